@@ -1,0 +1,153 @@
+package trade
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Contract names one future or option series, by its fields or by its ISIN.
+type Contract struct {
+	Product ProductCode `json:"product,omitzero"`
+	Expiry  Expiry      `json:"expiry,omitzero"`
+	PutCall PutCall     `json:"put_call,omitzero"`
+	Strike  Price       `json:"strike,omitzero"`
+	// Version counts corporate actions; the standard series is 0.
+	Version uint8 `json:"version,omitzero"`
+	ISIN    ISIN  `json:"isin,omitzero"`
+	Flex    bool  `json:"flex,omitzero"`
+}
+
+// Name returns the contract as messages write it, such as "OESX 2027-03 CALL 5800".
+func (c Contract) Name() string {
+	if c.Product == "" {
+		return string(c.ISIN)
+	}
+	name := string(c.Product)
+	if c.Expiry != 0 {
+		name += " " + c.Expiry.String()
+	}
+	if c.PutCall != "" {
+		name += " " + string(c.PutCall) + " " + c.Strike.String()
+	}
+	if c.Version != 0 {
+		name += " version " + Quantity(c.Version).String()
+	}
+	return name
+}
+
+// Trade is an off-book trade as a broker would enter it.
+type Trade struct {
+	ID   string `json:"id,omitzero"`
+	Type Type   `json:"type,omitzero"`
+	// Contract is empty for a strategy, which has Legs.
+	Contract
+	// Price is the net price of a strategy, and the spread in basis points of a total return future.
+	Price Price `json:"price"`
+	// Quantity is the total bought where the trade has Sides.
+	Quantity Quantity `json:"quantity"`
+	Side     Side     `json:"side,omitzero"`
+	Account  Account  `json:"account,omitzero"`
+	// Sides are all parties of a trade with more than our one side.
+	Sides []Party `json:"sides,omitempty"`
+	Legs  []Leg   `json:"legs,omitempty"`
+	// Hedge is an option strategy's futures hedge, outside the net price.
+	Hedge *Hedge `json:"hedge,omitzero"`
+	// Reference is what an EFP or EFS is traded against.
+	Reference *Reference `json:"reference,omitzero"`
+	// Option is the options trade that a Vola trade hedges.
+	Option *Option `json:"option,omitzero"`
+	// AtIndexClose marks an EFP-I as a trade at index close.
+	AtIndexClose bool `json:"at_index_close,omitzero"`
+	// IndexLevel is the agreed level of a TAM trade.
+	IndexLevel Price     `json:"index_level,omitzero"`
+	AgreedAt   time.Time `json:"agreed_at,omitzero"`
+	// At is the moment of entry to judge; zero means now.
+	At time.Time `json:"at,omitzero"`
+	// Replaces is the id of the reservation that this one amends.
+	Replaces string `json:"replaces,omitzero"`
+	Tags     Tags   `json:"tags,omitempty"`
+}
+
+// Party is one side of a multilateral trade.
+type Party struct {
+	Side     Side     `json:"side"`
+	Quantity Quantity `json:"quantity"`
+	Account  Account  `json:"account,omitzero"`
+}
+
+// Leg is one contract of a strategy. Its side is that of the strategy's buyer.
+type Leg struct {
+	Contract
+	Side  Side      `json:"side"`
+	Ratio Quantity  `json:"ratio"`
+	Price NullPrice `json:"price,omitzero"`
+}
+
+// Hedge is the futures leg of an option strategy. Its side is that of the strategy's buyer.
+type Hedge struct {
+	Contract
+	Side     Side     `json:"side"`
+	Quantity Quantity `json:"quantity"`
+	Price    Price    `json:"price"`
+}
+
+// Option is the options trade behind a Vola trade: one contract, or Legs.
+type Option struct {
+	Contract
+	Legs     []Leg    `json:"legs,omitempty"`
+	Side     Side     `json:"side"`
+	Quantity Quantity `json:"quantity"`
+	// Delta is per option, or the signed net for the buyer of Legs.
+	Delta   NullPrice `json:"delta,omitzero"`
+	TradeID string    `json:"trade_id,omitzero"`
+}
+
+// Reference is the transaction that an EFP or EFS is traded against.
+type Reference struct {
+	Kind ReferenceKind `json:"kind,omitzero"`
+	ID   string        `json:"id,omitzero"`
+	// Side is what the futures party does in the reference; paying fixed is Sell.
+	Side                Side            `json:"side,omitzero"`
+	Currency            Currency        `json:"currency,omitzero"`
+	ISIN                ISIN            `json:"isin,omitzero"`
+	Nominal             decimal.Decimal `json:"nominal,omitzero"`
+	Value               decimal.Decimal `json:"value,omitzero"`
+	Maturity            Date            `json:"maturity,omitzero"`
+	HedgeType           string          `json:"hedge_type,omitzero"`
+	IndexMembers        Quantity        `json:"index_members,omitzero"`
+	IndexWeightPercent  NullPrice       `json:"index_weight_percent,omitzero"`
+	MembersValuePercent NullPrice       `json:"members_value_percent,omitzero"`
+	MasterAgreement     string          `json:"master_agreement,omitzero"`
+	Start               Date            `json:"start,omitzero"`
+	End                 Date            `json:"end,omitzero"`
+}
+
+// Tag is one item of the caller's own data.
+type Tag struct{ Key, Value string }
+
+// Tags are echoed and journalled, never judged. In JSON they are an object of strings.
+type Tags []Tag
+
+// MarshalJSON writes an object with sorted keys.
+func (t Tags) MarshalJSON() ([]byte, error) {
+	object := make(map[string]string, len(t))
+	for _, tag := range t {
+		object[tag.Key] = tag.Value
+	}
+	return json.Marshal(object)
+}
+
+// UnmarshalJSON reads an object of strings, and sorts it by key.
+func (t *Tags) UnmarshalJSON(data []byte) error {
+	var object map[string]string
+	err := json.Unmarshal(data, &object)
+	*t = nil
+	for _, key := range slices.Sorted(maps.Keys(object)) {
+		*t = append(*t, Tag{key, object[key]})
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+package trade
+
+import (
+	"slices"
+	"time"
+)
+
+// Outcome says whether a trade passes.
+type Outcome string
+
+// The outcomes.
+const (
+	Accept Outcome = "ACCEPT"
+	Reject Outcome = "REJECT"
+)
+
+// State is where a reservation stands.
+type State string
+
+// The states of a reservation.
+const (
+	Reserved  State = "RESERVED"
+	Confirmed State = "CONFIRMED"
+	Released  State = "RELEASED"
+)
+
+// Publication says when Eurex publishes a block.
+type Publication string
+
+const (
+	// Intraday is for a block below the non-disclosure limit.
+	Intraday Publication = "INTRADAY"
+	// Deferred is for a block that may be withheld until after the day.
+	Deferred Publication = "DEFERRED"
+)
+
+// Strategy is the kind of a trade with legs, as its legs show it.
+type Strategy string
+
+// The kinds of strategy.
+const (
+	CalendarSpread     Strategy = "CALENDAR_SPREAD"
+	Butterfly          Strategy = "BUTTERFLY"
+	Condor             Strategy = "CONDOR"
+	Pack               Strategy = "PACK"
+	Bundle             Strategy = "BUNDLE"
+	Strip              Strategy = "STRIP"
+	FuturesStrategy    Strategy = "FUTURES_STRATEGY"
+	OptionStrategy     Strategy = "OPTION_STRATEGY"
+	VolatilityStrategy Strategy = "VOLATILITY_STRATEGY"
+)
+
+// Verdict is the answer to a trade.
+type Verdict struct {
+	ID      string  `json:"id,omitzero"`
+	Outcome Outcome `json:"verdict"`
+	// Refdata is the version of the reference data that judged the trade.
+	Refdata       string      `json:"refdata"`
+	LimitsChecked bool        `json:"limits_checked"`
+	Reasons       []Reason    `json:"reasons"`
+	Warnings      []Reason    `json:"warnings"`
+	Bounds        Bounds      `json:"bounds,omitzero"`
+	Strategy      Strategy    `json:"strategy,omitzero"`
+	Publication   Publication `json:"publication,omitzero"`
+	// State is set for a reservation.
+	State State `json:"state,omitzero"`
+	Tags  Tags  `json:"tags,omitempty"`
+	// Figures holds, on request, what each contract was judged by: the outright or the legs, then the hedge or the options.
+	Figures []Figures `json:"figures,omitempty"`
+	// Explanation holds, on request, each rule with its inputs and arithmetic.
+	Explanation []Step `json:"explanation,omitempty"`
+}
+
+// Reason is one breach, or one warning.
+type Reason struct {
+	Code Code `json:"code"`
+	// Field is a path into the trade, such as legs[1].price.
+	Field  string `json:"field,omitzero"`
+	Actual string `json:"actual,omitzero"`
+	Bound  string `json:"bound,omitzero"`
+	// Nearest is the value of Field closest to Actual that passes this rule, where there is one.
+	Nearest string `json:"nearest,omitzero"`
+	// Clause is the clause of Eurex's Contract Specifications.
+	Clause  string `json:"clause,omitzero"`
+	Message string `json:"message"`
+}
+
+// Bounds says what would pass. A bound that is unknown is left out.
+type Bounds struct {
+	// MinQuantity and MaxQuantity are, for a Vola trade, the range of futures that hedges the options.
+	MinQuantity Quantity `json:"min_quantity,omitzero"`
+	MaxQuantity Quantity `json:"max_quantity,omitzero"`
+	// MinOptionQuantity is the minimum of a Vola trade's options.
+	MinOptionQuantity  Quantity `json:"min_option_quantity,omitzero"`
+	NonDisclosureLimit Quantity `json:"non_disclosure_limit,omitzero"`
+	Tick               Price    `json:"tick,omitzero"`
+	// PriceLow and PriceHigh are the outermost prices on the tick that pass.
+	PriceLow     NullPrice `json:"price_low,omitzero"`
+	PriceHigh    NullPrice `json:"price_high,omitzero"`
+	WindowCloses time.Time `json:"window_closes,omitzero"`
+}
+
+// Accepted reports whether the trade passes.
+func (v *Verdict) Accepted() bool { return v.Outcome == Accept }
+
+// Has reports whether code is among the reasons or the warnings.
+func (v *Verdict) Has(code Code) bool {
+	is := func(r Reason) bool { return r.Code == code }
+	return slices.ContainsFunc(v.Reasons, is) || slices.ContainsFunc(v.Warnings, is)
+}
+
+// Reject adds a breach, in the catalogue's order.
+func (v *Verdict) Reject(r Reason) {
+	v.Outcome, v.Reasons = Reject, insertReason(v.Reasons, r)
+}
+
+// Warn adds a warning, in the catalogue's order.
+func (v *Verdict) Warn(r Reason) { v.Warnings = insertReason(v.Warnings, r) }
+
+// RejectOn turns each warning with one of the codes into a reason.
+func (v *Verdict) RejectOn(codes []Code) {
+	if len(codes) == 0 {
+		return
+	}
+	v.Warnings = slices.DeleteFunc(v.Warnings, func(r Reason) bool {
+		strict := slices.Contains(codes, r.Code)
+		if strict {
+			v.Reject(r)
+		}
+		return strict
+	})
+}
+
+func insertReason(list []Reason, r Reason) []Reason {
+	list = append(list, r)
+	for i := len(list) - 1; i > 0 && ranks[list[i-1].Code] > ranks[r.Code]; i-- {
+		list[i-1], list[i] = list[i], list[i-1]
+	}
+	return list
+}
