@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// commands holds the makers of the commands by the name of their parent; "" is the root.
+var commands = map[string][]func() *cobra.Command{}
+
+// register adds a command. Each command's file calls it from init.
+func register(command func() *cobra.Command) { registerUnder("", command) }
+
+// registerUnder adds a subcommand to a command of another file.
+func registerUnder(parent string, command func() *cobra.Command) {
+	commands[parent] = append(commands[parent], command)
+}
+
+func newRoot() *cobra.Command {
+	cobra.EnableTraverseRunHooks = true
+	root := &cobra.Command{
+		Use:   "tesgate",
+		Short: "Check Eurex off-book (TES) trades before entry",
+		Long: `tesgate tells a broker, before entry, whether Eurex will take an off-book (TES) trade.
+
+Every flag is also an environment variable: --reject-on is TESGATE_REJECT_ON. A flag beats its variable.
+The exit code is 0 for success, 1 for a rejected trade or a missed threshold, and 2 if the command could not do its job.`,
+		Example: `  tesgate serve                       # a gateway on the demo market, at http://127.0.0.1:8080
+  tesgate check --demo blotter.csv    # a verdict for each row
+  tesgate completion bash             # a script that completes commands and flags`,
+		Version:           programVersion(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readEnvironment(cmd.Flags()) },
+	}
+	root.SetVersionTemplate("tesgate {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
+	})
+	for _, command := range commands[""] {
+		root.AddCommand(command())
+	}
+	for parent, children := range commands {
+		if parent == "" {
+			continue
+		}
+		group, _, err := root.Find([]string{parent})
+		if err != nil {
+			group = &cobra.Command{Use: parent}
+			root.AddCommand(group)
+		}
+		for _, command := range children {
+			group.AddCommand(command())
+		}
+	}
+	refuseUnknownSubcommands(root)
+	return root
+}
+
+// refuseUnknownSubcommands keeps a mistyped subcommand in a script from printing help and exiting 0.
+func refuseUnknownSubcommands(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
+		if cmd.HasSubCommands() && !cmd.Runnable() {
+			cmd.Args = cobra.NoArgs
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		}
+		refuseUnknownSubcommands(cmd)
+	}
+}
+
+const environmentMark = "environment"
+
+// readEnvironment runs after parsing, so that --help never shows a variable's value as a default.
+func readEnvironment(flags *pflag.FlagSet) error {
+	var errs []error
+	flags.VisitAll(func(flag *pflag.Flag) {
+		name := "TESGATE_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		value := os.Getenv(name)
+		if flag.Changed || value == "" || flag.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
+			return
+		}
+		// pflag's own error would quote the value, which may be a secret.
+		if flags.Set(flag.Name, value) != nil {
+			errs = append(errs, fmt.Errorf("%s does not hold a valid %s for --%s", name, flag.Value.Type(), flag.Name))
+		}
+		errs = append(errs, flags.SetAnnotation(flag.Name, environmentMark, []string{name}))
+	})
+	return errors.Join(errs...)
+}
+
+// onCommandLine reports whether a flag was typed, not taken from the environment.
+func onCommandLine(cmd *cobra.Command, name string) bool {
+	flag := cmd.Flags().Lookup(name)
+	return flag.Changed && flag.Annotations[environmentMark] == nil
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/tesgate/tesgate/gateway"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { register(serveCommand) }
+
+type serveOptions struct {
+	config                   gateway.Config
+	listen, clock, logFormat string
+	rejectOn                 []string
+}
+
+func serveCommand() *cobra.Command {
+	var o serveOptions
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the gateway",
+		Long: `Run the gateway: the HTTP API and the desk page.
+
+Without --keys it listens on loopback only and asks for no key; given no data it then serves the demo market.
+SIGHUP reloads the keys, the certificate and the reference data, and reopens the decision log.
+SIGINT and SIGTERM finish the requests in flight and stop.`,
+		Example: `  tesgate serve --clock 2026-12-15T11:00:00+01:00
+  tesgate serve --refdata refdata --listen :8443 --keys keys.json --tls-cert cert.pem --tls-key key.pem
+  tesgate serve --redis redis://127.0.0.1:6379 --reject-on ESTIMATED_SETTLEMENT,DEMO_DATA`,
+		Args: cobra.NoArgs,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.listen, "listen", "127.0.0.1:8080", "`address` to listen on; port 0 takes a free one")
+	flags.StringVar(&o.clock, "clock", "", "start the clock at this `time`, for rehearsals and tests")
+	flags.StringSliceVar(&o.rejectOn, "reject-on", nil, "`warnings` that reject a trade, separated by commas")
+	flags.StringVar(&o.config.DecisionLog, "decision-log", "", "append every plain check to this `file`")
+	flags.StringVar(&o.logFormat, "log-format", "auto", "`format` of the log: text, json, or auto (text on a terminal)")
+	flags.StringVar(&o.config.Access.KeysFile, "keys", "", "`file` of API keys, made by tesgate keys add")
+	flags.StringVar(&o.config.Access.CertFile, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `file`")
+	flags.StringVar(&o.config.Access.KeyFile, "tls-key", "", "PEM `file` of the certificate's private key")
+	finishData, finishLimits := serveDataFlags(cmd, &o.config), serveLimitsFlags(cmd, &o.config)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := o.finish(cmd.ErrOrStderr()); err != nil {
+			return err
+		}
+		if err := errors.Join(finishData(), finishLimits()); err != nil {
+			return err
+		}
+		return o.serve(cmd.Context())
+	}
+	return cmd
+}
+
+func (o *serveOptions) finish(stderr io.Writer) (err error) {
+	o.config.Version = programVersion()
+	if o.config.Log, err = newLogger(stderr, o.logFormat); err != nil {
+		return err
+	}
+	if o.config.RejectOn, err = parseRejectOn(o.rejectOn); err != nil {
+		return err
+	}
+	if o.clock != "" {
+		start, err := trade.ParseTime(o.clock)
+		if err != nil {
+			return fmt.Errorf("--clock %q %w", o.clock, err)
+		}
+		began := time.Now()
+		o.config.Clock = func() time.Time { return start.Add(time.Since(began)) }
+		o.config.Log.Warn().Msgf("the clock is set to %s: this is a rehearsal", start.Format(time.RFC3339))
+	}
+	return nil
+}
+
+func parseRejectOn(names []string) ([]trade.Code, error) {
+	var codes []trade.Code
+	for _, name := range names {
+		code, err := trade.ParseWarning(strings.TrimSpace(name))
+		if err != nil {
+			return nil, fmt.Errorf("--reject-on %q %w", name, err)
+		}
+		codes = append(codes, code)
+	}
+	return codes, nil
+}
+
+func newLogger(out io.Writer, format string) (zerolog.Logger, error) {
+	file, ok := out.(*os.File)
+	terminal := ok && term.IsTerminal(int(file.Fd()))
+	switch {
+	case format == "text" || format == "auto" && terminal:
+		out = zerolog.ConsoleWriter{Out: out, NoColor: !terminal, TimeFormat: time.TimeOnly}
+	case format != "json" && format != "auto":
+		return zerolog.Nop(), fmt.Errorf("--log-format %q is not one of text, json, auto", format)
+	}
+	return zerolog.New(zerolog.SyncWriter(out)).Level(zerolog.InfoLevel).With().Timestamp().Logger(), nil
+}
+
+func (o *serveOptions) serve(ctx context.Context) (err error) {
+	// A SIGHUP during a long load must not end the process.
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+
+	listener, err := net.Listen("tcp", o.listen)
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	defer listener.Close()
+	g, err := gateway.Open(ctx, o.config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, g.Close()) }()
+
+	log := o.config.Log
+	log.Info().Str("version", o.config.Version).Msgf("listening on http://%s", listener.Addr())
+	done := make(chan error, 1)
+	go func() { done <- g.Serve(ctx, listener) }()
+	for {
+		select {
+		case err := <-done:
+			return err
+		case <-hangups:
+			if err := g.Reload(); err != nil {
+				log.Error().Err(err).Msg("reload failed; what failed stays as it was")
+			} else {
+				log.Info().Msg("reloaded")
+			}
+		}
+	}
+}

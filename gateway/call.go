@@ -1,0 +1,106 @@
+package gateway
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+
+	"github.com/valyala/fasthttp"
+
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/strictjson"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// errorCode names an error that is no verdict.
+type errorCode string
+
+const (
+	codeBadRequest       errorCode = "BAD_REQUEST"
+	codeUnauthorised     errorCode = "UNAUTHORIZED"
+	codeForbidden        errorCode = "FORBIDDEN"
+	codeNotFound         errorCode = "NOT_FOUND"
+	codeMethodNotAllowed errorCode = "METHOD_NOT_ALLOWED"
+	codeConflict         errorCode = "CONFLICT"
+	codeTooLarge         errorCode = "TOO_LARGE"
+	codeRateLimited      errorCode = "RATE_LIMITED"
+	codeOverloaded       errorCode = "OVERLOADED"
+	codeUnavailable      errorCode = "UNAVAILABLE"
+	codeInternal         errorCode = "INTERNAL"
+)
+
+// problem is the body of an error that is no verdict.
+type problem struct {
+	Code    errorCode `json:"code"`
+	Message string    `json:"message"`
+}
+
+// call is one request and its reply. It is pooled: keep neither it nor its body after the handler returns.
+type call struct {
+	// http is not for use as a context.Context: that one ends when a shutdown begins, before the requests in flight do.
+	http *fasthttp.RequestCtx
+	// key is the caller, never nil: keys.Local on a gateway without keys.
+	key        *keys.Key
+	parameters []parameter
+	// scratch keeps its memory from one request to the next.
+	scratch checkScratch
+}
+
+func (c *call) body() []byte { return c.http.Request.Body() }
+
+// param returns a path parameter, unescaped: valid UTF-8, not empty, without control characters.
+func (c *call) param(name string) string {
+	for _, p := range c.parameters {
+		if p.name == name {
+			return p.value
+		}
+	}
+	return ""
+}
+
+// query returns a query argument, or "".
+func (c *call) query(name string) string { return string(c.http.QueryArgs().Peek(name)) }
+
+// decode reads the body strictly into v. If it cannot, it answers 400 and returns false.
+func (c *call) decode(v any) bool {
+	if err := strictjson.Unmarshal(c.body(), v); err != nil {
+		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
+		return false
+	}
+	return true
+}
+
+// covers reports whether the caller's key covers the account. If not, it answers 403.
+func (c *call) covers(account trade.Account) bool {
+	if !c.key.Covers(account) {
+		c.fail(http.StatusForbidden, codeForbidden, "key %s does not cover account %q", c.key.Name, account)
+		return false
+	}
+	return true
+}
+
+// send answers with a copy of body, which is JSON already.
+func (c *call) send(status int, body []byte) { c.sendAs(status, "application/json", body) }
+
+// sendAs answers with a copy of body.
+func (c *call) sendAs(status int, contentType string, body []byte) {
+	reply := &c.http.Response
+	reply.SetStatusCode(status)
+	reply.Header.SetContentType(contentType)
+	reply.SetBody(body)
+}
+
+// reply answers with v as JSON.
+func (c *call) reply(status int, v any) {
+	body, err := json.Marshal(v)
+	if err != nil {
+		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
+		return
+	}
+	c.send(status, append(body, '\n'))
+}
+
+// fail answers with an error that is no verdict.
+func (c *call) fail(status int, code errorCode, format string, args ...any) {
+	c.reply(status, problem{code, fmt.Sprintf(format, args...)})
+}

@@ -1,0 +1,96 @@
+// Package gateway serves tesgate's HTTP API. It holds no rule of its own.
+package gateway
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Config sets up a Gateway.
+type Config struct {
+	// Clock tells the time at which trades are judged. It defaults to time.Now.
+	Clock func() time.Time
+	// Log takes the operator's log. The zero value discards it.
+	Log zerolog.Logger
+	// Version is the program's version, as the journal and the metrics cite it.
+	Version string
+	// RejectOn lists the warnings that reject a trade.
+	RejectOn []trade.Code
+	// DecisionLog is a file to which every plain check is appended; empty for none.
+	DecisionLog string
+
+	Data   DataConfig
+	Limits LimitsConfig
+	Access AccessConfig
+}
+
+// Gateway answers brokers, risk officers and feeds over HTTP.
+type Gateway struct {
+	clock    func() time.Time
+	log      zerolog.Logger
+	version  string
+	rejectOn []trade.Code
+
+	access *access
+	data   *data
+	firm   *firm
+	router *router
+}
+
+// Open loads the keys and the reference data and opens the store. The context bounds only the opening.
+func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
+	g := &Gateway{clock: cfg.Clock, log: cfg.Log, version: cfg.Version, rejectOn: slices.Clone(cfg.RejectOn)}
+	if g.clock == nil {
+		g.clock = time.Now
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, g.Close())
+		}
+	}()
+	if g.access, err = openAccess(cfg.Access); err != nil {
+		return nil, err
+	}
+	if g.data, err = g.openData(ctx, cfg.Data); err != nil {
+		return nil, err
+	}
+	if g.firm, err = g.openFirm(ctx, cfg.Limits); err != nil {
+		return nil, err
+	}
+	if g.router, err = newRouter(g.routes()); err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *Gateway) routes() []route {
+	return slices.Concat(
+		g.checkRoutes(), g.lookupRoutes(), g.varianceRoutes(), g.blotterRoutes(),
+		g.dataRoutes(), g.marketRoutes(), g.firmRoutes(),
+		g.accessRoutes(), g.healthRoutes(), g.deskRoutes(),
+	)
+}
+
+// Reload reads the keys, the TLS certificate and the reference data again, and reopens the decision log.
+// A part that fails stays as it was, and does not hold up the others.
+func (g *Gateway) Reload() error {
+	return errors.Join(g.access.reload(), g.data.reload())
+}
+
+// Close releases what Open took. Call it once Serve has returned.
+func (g *Gateway) Close() error {
+	var errs []error
+	if g.firm != nil {
+		errs = append(errs, g.firm.close())
+	}
+	if g.data != nil {
+		errs = append(errs, g.data.close())
+	}
+	return errors.Join(errs...)
+}

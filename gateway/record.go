@@ -1,0 +1,18 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// recordCheck counts a plain check and writes it to the decision log. sent is the trade as it came and
+// reply the verdict as it goes, both JSON; neither is kept. kind is empty for a block or a malformed trade.
+func (g *Gateway) recordCheck(c *call, now time.Time, kind trade.Type, v *trade.Verdict, sent, reply []byte) {
+}
+
+// countVerdict counts a verdict that the journal records in place of the decision log.
+func (g *Gateway) countVerdict(kind trade.Type, v *trade.Verdict) {}
+
+// logsDecisions lets a caller skip making JSON that only the decision log would read.
+func (g *Gateway) logsDecisions() bool { return false }

@@ -1,0 +1,122 @@
+// Package keys makes, stores and recognises the gateway's API keys.
+package keys
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Role is what a key is for. Roles combine with | into the set that a route admits.
+type Role uint8
+
+const (
+	// Broker checks and reserves trades, for its own accounts only.
+	Broker Role = 1 << iota
+	// Risk sets limits, stops trading, approves overrides and reads the journal.
+	Risk
+	// Feed sends the day's ranges.
+	Feed
+	// ReadOnly sees everything and changes nothing.
+	ReadOnly
+	anonymous
+
+	// AnyRole admits every valid key.
+	AnyRole = Broker | Risk | Feed | ReadOnly
+	// Public admits callers without a key too.
+	Public = AnyRole | anonymous
+)
+
+var roleNames = map[Role]string{Broker: "broker", Risk: "risk", Feed: "feed", ReadOnly: "read-only"}
+
+// ParseRole reads one role in any letter case.
+func ParseRole(s string) (Role, error) {
+	for role, name := range roleNames {
+		if strings.EqualFold(s, name) {
+			return role, nil
+		}
+	}
+	return 0, fmt.Errorf("role %q is not one of %s", s, AnyRole)
+}
+
+// Names lists the roles in the set.
+func (r Role) Names() []string {
+	names := []string{}
+	for role := Broker; role < anonymous; role <<= 1 {
+		if r&role != 0 {
+			names = append(names, roleNames[role])
+		}
+	}
+	return names
+}
+
+func (r Role) String() string { return strings.Join(r.Names(), ", ") }
+
+// MarshalText writes the role's name.
+func (r Role) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText reads one role.
+func (r *Role) UnmarshalText(text []byte) (err error) {
+	*r, err = ParseRole(string(text))
+	return err
+}
+
+// Digest is the SHA-256 of a secret. Secrets are random and long, so a slow hash would add nothing.
+type Digest [sha256.Size]byte
+
+// DigestOf hashes a secret.
+func DigestOf(secret []byte) Digest { return sha256.Sum256(secret) }
+
+// MarshalText writes hexadecimal.
+func (d Digest) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, d[:]), nil }
+
+// UnmarshalText reads hexadecimal.
+func (d *Digest) UnmarshalText(text []byte) error {
+	raw, err := hex.DecodeString(string(text))
+	if err != nil || len(raw) != len(d) {
+		return errors.New("sha256 is not 64 hexadecimal digits")
+	}
+	copy(d[:], raw)
+	return nil
+}
+
+// AllAccounts, among a broker's accounts, stands for every account.
+const AllAccounts trade.Account = "*"
+
+// Key describes a caller. It never holds the secret.
+type Key struct {
+	// Name is what the journal records. It is never given out twice.
+	Name string `json:"name"`
+	Role Role   `json:"role"`
+	// Accounts are a broker's accounts. The other roles are not tied to accounts.
+	Accounts []trade.Account `json:"accounts,omitempty"`
+	// Rate is the most requests a second; 0 leaves it to the gateway.
+	Rate    int       `json:"rate,omitzero"`
+	Digest  Digest    `json:"sha256,omitzero"`
+	Created time.Time `json:"created"`
+	Revoked time.Time `json:"revoked,omitzero"`
+}
+
+var (
+	// Local is every caller of a gateway without keys. It has all roles and all accounts.
+	Local = &Key{Name: "local", Role: AnyRole}
+	// Anonymous is a caller without a key, on a public route of a gateway with keys.
+	Anonymous = &Key{Role: anonymous}
+)
+
+// Is reports whether the key has one of the roles.
+func (k *Key) Is(roles Role) bool { return k.Role&roles != 0 }
+
+// Covers reports whether the key may see the account, and act for it as far as its role goes.
+func (k *Key) Covers(account trade.Account) bool {
+	if k.Is(Risk | ReadOnly) {
+		return true
+	}
+	return k.Is(Broker) && (slices.Contains(k.Accounts, account) || slices.Contains(k.Accounts, AllAccounts))
+}
