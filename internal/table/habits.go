@@ -1,0 +1,107 @@
+package table
+
+import (
+	"fmt"
+	"strings"
+)
+
+// witness is the first cell of a file that can be read in one way only.
+type witness struct {
+	line int
+	text string
+}
+
+func (w *witness) see(line int, text string) {
+	if w.line == 0 {
+		*w = witness{line, text}
+	}
+}
+
+func (w witness) String() string { return fmt.Sprintf("line %d has %.40q", w.line, w.text) }
+
+// habits is how a file as a whole writes numbers and dates.
+type habits struct {
+	point, comma witness
+	dmy, mdy     witness
+	// anyComma is set if some number holds a comma, whatever it means there.
+	anyComma bool
+}
+
+// survey reads the whole file a second time, when the first value turns up that needs it.
+func (r *Reader) survey() *habits {
+	if r.habits != nil {
+		return r.habits
+	}
+	r.habits = &habits{}
+	var w row
+	// A read error ends the survey early; Next will meet the same error and report it.
+	for next, rows := r.belowHeader(), 0; rows < r.options.MaxRows && next(&w) == nil; rows++ {
+		if r.misfit(&w) != nil {
+			continue
+		}
+		for col, at := range r.header.positions {
+			if text, typ := w.cell(at); text != "" && typ == textCell {
+				r.habits.see(w.line, text, r.header.columns[col].Kind)
+			}
+		}
+	}
+	return r.habits
+}
+
+func (h *habits) see(line int, text string, kind Kind) {
+	switch kind {
+	case Number:
+		n, ok := scanNumber(text)
+		h.anyComma = h.anyComma || ok && strings.Contains(text, ",")
+		if ok && n.mark == '.' {
+			h.point.see(line, text)
+		} else if ok && n.mark == ',' {
+			h.comma.see(line, text)
+		}
+	case Date, Expiry, Instant:
+		if isISO(text) {
+			return
+		}
+		if d, ok := scanDate(text); ok && d.unordered && d.day > 12 {
+			h.dmy.see(line, text)
+		} else if ok && d.unordered && d.month > 12 {
+			h.mdy.see(line, text)
+		}
+	case Text, Clock, Bool:
+	}
+}
+
+// decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
+func (r *Reader) decimalMark(text string, n number) (byte, error) {
+	h, commaSeparated := r.survey(), r.source.separator == ','
+	why := "nothing else in the file settles it"
+	switch {
+	case commaSeparated && !h.anyComma, h.point.line > 0 && h.comma.line == 0:
+		return '.', nil
+	case h.point.line > 0:
+		why = fmt.Sprintf("the file has both habits (%v, %v)", h.point, h.comma)
+	case h.comma.line > 0 && commaSeparated && n.unsure == '.':
+		// One slip of the hand in a file of points must not turn 97.900 into 97900.
+		why = fmt.Sprintf("the file is comma-separated, yet %v", h.comma)
+	case h.comma.line > 0:
+		return ',', nil
+	}
+	return 0, fmt.Errorf("%.40q is ambiguous: it is %s with --decimal point and %s with --decimal comma, and %s",
+		text, n.canonical('.'), n.canonical(','), why)
+}
+
+// dateOrder settles a date such as 03/04/2027.
+func (r *Reader) dateOrder(text string, d date) (string, error) {
+	h := r.survey()
+	why := "nothing else in the file settles it"
+	switch {
+	case h.dmy.line > 0 && h.mdy.line > 0:
+		why = fmt.Sprintf("the file has both habits (%v, %v)", h.dmy, h.mdy)
+	case h.dmy.line > 0:
+		return "dmy", nil
+	case h.mdy.line > 0:
+		return "mdy", nil
+	}
+	return "", fmt.Errorf("%.40q is ambiguous: it is %s with --date-order dmy and %s with --date-order mdy, and %s",
+		text, d, d.swapped(), why)
+}

@@ -1,0 +1,181 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// maxTitleRows is how many rows that are not blank may stand above the header.
+const maxTitleRows = 50
+
+// header is a row read as the names of columns.
+type header struct {
+	line    int
+	cells   []string
+	columns []Column
+	// positions holds, for each column, its place in cells or -1.
+	positions []int
+	extra     []string
+	known     int
+	// err is why the row will not do, should it be the best there is.
+	err error
+}
+
+// Key reduces a header to what is compared: its letters and digits, in lower case.
+func Key(header string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return unicode.ToLower(c)
+		}
+		return -1
+	}, header)
+}
+
+type matcher struct {
+	columns []Column
+	byKey   map[string]int
+	more    func(string) (Column, bool)
+}
+
+func newMatcher(columns []Column, more func(string) (Column, bool)) matcher {
+	m := matcher{columns, map[string]int{}, more}
+	for col, c := range columns {
+		for _, synonym := range c.Synonyms {
+			m.byKey[Key(synonym)] = col
+		}
+	}
+	for col, c := range columns {
+		m.byKey[Key(c.Name)] = col
+	}
+	return m
+}
+
+// column returns the index in h.columns of the column that cell names, or -1.
+func (m matcher) column(h *header, cell string) int {
+	if col, ok := m.byKey[Key(cell)]; ok {
+		return col
+	}
+	if m.more == nil {
+		return -1
+	}
+	c, ok := m.more(cell)
+	if !ok {
+		return -1
+	}
+	if col := slices.IndexFunc(h.columns, func(d Column) bool { return d.Name == c.Name }); col >= 0 {
+		return col
+	}
+	h.columns, h.positions = append(h.columns, c), append(h.positions, -1)
+	return len(h.columns) - 1
+}
+
+func (m matcher) read(w *row) header {
+	h := header{line: w.line, cells: slices.Clone(w.cells), columns: slices.Clip(m.columns), positions: slices.Repeat([]int{-1}, len(m.columns))}
+	for at, cell := range h.cells {
+		if cell == "" {
+			continue
+		}
+		switch col := m.column(&h, cell); {
+		case col < 0 && slices.Contains(h.extra, cell):
+			h.err = fmt.Errorf("the header %.40q is repeated: rename or remove one", cell)
+		case col < 0:
+			h.extra = append(h.extra, cell)
+		case h.positions[col] >= 0:
+			h.err = fmt.Errorf("the column %s is repeated, as %.40q and %.40q: rename or remove one",
+				h.columns[col].Name, h.cells[h.positions[col]], cell)
+		default:
+			h.positions[col] = at
+			h.known++
+		}
+	}
+	if missing := h.missing(); missing != nil && h.err == nil {
+		h.err = fmt.Errorf("the header has no column %s", strings.Join(missing, " and no column "))
+	}
+	return h
+}
+
+func (h *header) missing() (names []string) {
+	for col, c := range h.columns {
+		if c.Required && h.positions[col] < 0 {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// find returns the header of one source. A title may happen to name a column or two, so the row that names
+// most is sought; but an earlier row that comes close wins, lest the rows below it be dropped unseen.
+func (m matcher) find(s source) (header, error) {
+	var (
+		w          row
+		best       header
+		candidates []header
+		err        error
+	)
+	for next := s.start(); len(candidates) <= maxTitleRows; {
+		if err = next(&w); err != nil {
+			break
+		}
+		if !w.blank() {
+			h := m.read(&w)
+			if candidates = append(candidates, h); h.known > best.known {
+				best = h
+			}
+		}
+	}
+	for _, h := range candidates {
+		if h.known > 1 && 2*h.known > best.known && h.missing() == nil {
+			return h, nil
+		}
+	}
+	if best.known > 0 || errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return best, err
+}
+
+// chooseHeader picks the separator, or the sheet, under which most columns are known.
+func chooseHeader(sources []source, m matcher) (source, header, error) {
+	var (
+		chosen  source
+		best    header
+		sheets  []string
+		readErr error
+	)
+	for i, s := range sources {
+		h, err := m.find(s)
+		if i == 0 || s.sheet != "" && readErr == nil {
+			readErr = err
+		}
+		if s.sheet != "" && h.known > 2 && h.missing() == nil {
+			sheets = append(sheets, s.sheet)
+		}
+		if h.known > best.known {
+			chosen, best = s, h
+		}
+	}
+	var err error
+	switch {
+	case readErr != nil && (best.known == 0 || chosen.sheet != ""):
+		err = readErr
+	case best.known == 0:
+		err = fmt.Errorf("%w: no row near the top names columns such as %s", ErrNoHeader, m.examples())
+	case len(sheets) > 1:
+		err = fmt.Errorf("the sheets %.40q all hold such a table: keep one, or name it with --sheet", sheets)
+	case best.err != nil:
+		err = &Error{Line: best.line, Err: best.err}
+	}
+	return chosen, best, err
+}
+
+func (m matcher) examples() string {
+	var names []string
+	for _, c := range m.columns[:min(len(m.columns), 4)] {
+		names = append(names, c.Name)
+	}
+	return strings.Join(names, ", ")
+}

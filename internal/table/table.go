@@ -1,0 +1,309 @@
+// Package table reads CSV and xlsx files as desks save them, and writes them so that text stays text.
+//
+// It finds the encoding, the separator and the header row, and gives each cell in one canonical form.
+// A value that can be read in two ways is settled by the rest of the file, or is an error: never a guess.
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// Kind says what a column holds, and so the canonical form of its cells.
+type Kind uint8
+
+// The kinds, each with its canonical form.
+const (
+	Text    Kind = iota // trimmed
+	Number              // 1234.5 or 8%
+	Date                // 2027-03-19
+	Expiry              // 2027-03 or 2027-03-19
+	Instant             // 2026-12-15T11:00:00, then Z or an offset if the cell has a zone
+	Clock               // 22:00, with seconds unless they are zero, then the cell's zone
+	Bool                // true or false
+)
+
+// Column is a column that the caller knows. Headers match whatever their case, spaces and punctuation.
+type Column struct {
+	Name     string
+	Synonyms []string
+	Kind     Kind
+	Required bool
+}
+
+// The limits of a table. Options may set the first two.
+const (
+	DefaultMaxBytes = 2 << 30
+	DefaultMaxRows  = 10_000_000
+	MaxColumns      = 1000
+	MaxRowBytes     = 1 << 20
+)
+
+// Options settle what a file may leave open. The zero value reads most files.
+type Options struct {
+	Decimal   string // "point", "comma", or empty to let the file decide
+	DateOrder string // "dmy", "mdy", or empty to let the file decide
+	// Sheet names the sheet of a workbook. Without it, just one visible sheet must have the columns.
+	Sheet string
+	// MaxBytes binds a workbook's unpacked size too.
+	MaxBytes int64
+	MaxRows  int
+	// More recognises columns that cannot be listed beforehand, such as legs[3].price.
+	More func(header string) (Column, bool)
+}
+
+// Validate refuses an unknown Decimal or DateOrder.
+func (o Options) Validate() error {
+	if o.Decimal != "" && o.Decimal != "point" && o.Decimal != "comma" {
+		return fmt.Errorf("decimal %.40q is neither point nor comma", o.Decimal)
+	}
+	if o.DateOrder != "" && o.DateOrder != "dmy" && o.DateOrder != "mdy" {
+		return fmt.Errorf("date order %.40q is neither dmy nor mdy", o.DateOrder)
+	}
+	return nil
+}
+
+var (
+	// ErrNoHeader is in the error for a file in which no row names any of the columns.
+	ErrNoHeader = errors.New("no header row")
+	// ErrTooLarge is in the error for a file past a limit.
+	ErrTooLarge = errors.New("too large")
+)
+
+// Error is a fault at a place in a file. Line is 0 and Column empty where they do not apply.
+type Error struct {
+	File   string
+	Line   int
+	Column string
+	Err    error
+}
+
+func (e *Error) Error() string {
+	place := e.File
+	if e.Line > 0 {
+		place += fmt.Sprintf(", line %d", e.Line)
+	}
+	if e.Column != "" {
+		place += ", column " + e.Column
+	}
+	return place + ": " + e.Err.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// row is one record. Its slices are reused for the next.
+type row struct {
+	line  int
+	cells []string
+	// types is empty for CSV, where all is text.
+	types []cellType
+	// open marks a last line that has no line break.
+	open bool
+}
+
+func (r *row) blank() bool {
+	for _, cell := range r.cells {
+		if cell != "" {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *row) cell(at int) (string, cellType) {
+	switch {
+	case at < 0 || at >= len(r.cells):
+		return "", textCell
+	case at >= len(r.types):
+		return r.cells[at], textCell
+	}
+	return r.cells[at], r.types[at]
+}
+
+// cursor fills in the next row, and returns io.EOF after the last.
+type cursor func(*row) error
+
+// source is one way to read a file: a sheet, or text with one separator.
+type source struct {
+	sheet     string
+	separator byte
+	// start returns a cursor that is independent of all others.
+	start func() cursor
+}
+
+// Reader streams the rows below a table's header.
+type Reader struct {
+	name    string
+	options Options
+	source  source
+	header  header
+	next    cursor
+	row     row
+	rowErr  error
+	rows    int
+	err     error
+	habits  *habits
+}
+
+// Open finds the header of the table in src, which it reads from the start. Errors name the file as name.
+func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, DefaultMaxBytes), cmp.Or(o.MaxRows, DefaultMaxRows)
+	r := &Reader{name: name, options: o}
+	sources, err := openSources(src, o)
+	if err == nil {
+		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o.More))
+	}
+	if err != nil {
+		return nil, r.Fault(-1, err)
+	}
+	r.next = r.belowHeader()
+	return r, nil
+}
+
+// belowHeader returns a new cursor over the data rows that are not blank.
+func (r *Reader) belowHeader() cursor {
+	next := r.source.start()
+	return func(into *row) error {
+		for {
+			if err := next(into); err != nil || into.line > r.header.line && !into.blank() {
+				return err
+			}
+		}
+	}
+}
+
+// Next moves to the next row that is not blank. After false, see Err.
+func (r *Reader) Next() bool {
+	if r.err != nil {
+		return false
+	}
+	if r.err = r.next(&r.row); r.err != nil {
+		return false
+	}
+	if r.rows++; r.rows > r.options.MaxRows {
+		r.err = fmt.Errorf("%w: the limit is %d rows", ErrTooLarge, r.options.MaxRows)
+		return false
+	}
+	r.rowErr = r.Fault(-1, r.misfit(&r.row))
+	return true
+}
+
+// misfit says why the cells of a CSV row cannot be matched to the header's.
+func (r *Reader) misfit(w *row) error {
+	have, want := len(w.cells), len(r.header.cells)
+	switch {
+	case have == want || r.source.separator == 0:
+	case have < want && w.open:
+		return fmt.Errorf("the last row is cut short: it has %d cells and the header has %d", have, want)
+	case have > want && (!(&row{cells: w.cells[want:]}).blank() || r.maySplitNumber(w)):
+		return fmt.Errorf("the row has %d cells and the header has %d; a value that holds %q needs quotes around it",
+			have, want, r.source.separator)
+	}
+	return nil
+}
+
+// maySplitNumber reports whether an unquoted 5801,5 may have pushed an empty cell off the row's end.
+func (r *Reader) maySplitNumber(w *row) bool {
+	for col, at := range r.header.positions {
+		if r.source.separator != ',' || at < 0 || r.header.columns[col].Kind != Number {
+			continue
+		}
+		if after := w.cells[at+1]; allDigits(strings.TrimPrefix(w.cells[at], "-")) && after != "" && isDigit(after[0]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Err returns what stopped Next before the end of the file.
+func (r *Reader) Err() error {
+	if errors.Is(r.err, io.EOF) {
+		return nil
+	}
+	return r.Fault(-1, r.err)
+}
+
+// RowErr says why the current row has too many or too few cells to be read. Cell returns it too.
+func (r *Reader) RowErr() error { return r.rowErr }
+
+// Line returns the line on which the current row starts, or its row number in a sheet.
+func (r *Reader) Line() int { return r.row.line }
+
+// Columns returns the columns given to Open, then those that Options.More recognised.
+func (r *Reader) Columns() []Column { return r.header.columns }
+
+// Has reports whether the file has the column.
+func (r *Reader) Has(col int) bool { return r.header.positions[col] >= 0 }
+
+// Position returns where the column stands in Header and Cells, or -1.
+func (r *Reader) Position(col int) int { return r.header.positions[col] }
+
+// Header returns the header row as written.
+func (r *Reader) Header() []string { return r.header.cells }
+
+// Extra returns the headers that name no known column.
+func (r *Reader) Extra() []string { return r.header.extra }
+
+// Separator returns what parts the cells of a CSV file, and 0 for a workbook.
+func (r *Reader) Separator() byte { return r.source.separator }
+
+// Cells returns the current row as written, trimmed. The slice is valid until Next.
+func (r *Reader) Cells() []string { return r.row.cells }
+
+// Cell returns the canonical text of a column in the current row, or "" if it is empty or absent.
+// What is not of the column's Kind at all comes back as written, for the caller to judge.
+// The text may share memory with the whole row: clone what you keep of a large file.
+func (r *Reader) Cell(col int) (string, error) {
+	text, typ := r.row.cell(r.header.positions[col])
+	if r.rowErr != nil || text == "" {
+		return "", r.rowErr
+	}
+	var err error
+	switch kind := r.header.columns[col].Kind; kind {
+	case Number:
+		if typ == textCell {
+			text, err = r.number(text)
+		}
+	case Date, Expiry, Instant:
+		text, err = r.date(text, kind, typ)
+	case Clock:
+		text = canonicalClock(text)
+	case Bool:
+		text = canonicalBool(text)
+	case Text:
+	}
+	return text, r.Fault(col, err)
+}
+
+// Fault returns err as an *Error at the current row, in column col unless that is negative.
+// It leaves nil alone, and so an error that already has its place.
+func (r *Reader) Fault(col int, err error) error {
+	if err == nil {
+		return nil
+	}
+	if placed, ok := errors.AsType[*Error](err); ok {
+		placed.File = cmp.Or(placed.File, r.name)
+		return err
+	}
+	fault := &Error{File: r.name, Line: r.row.line, Err: err}
+	if col >= 0 {
+		fault.Column = r.header.columns[col].Name
+	}
+	return fault
+}
+
+func canonicalBool(s string) string {
+	switch strings.ToLower(s) {
+	case "true", "yes", "y", "1", "x", "wahr", "ja", "j":
+		return "true"
+	case "false", "no", "n", "0", "falsch", "nein":
+		return "false"
+	}
+	return s
+}

@@ -1,0 +1,145 @@
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// seekerAt lets several cursors of one goroutine share a file.
+type seekerAt struct{ io.ReadSeeker }
+
+func (s seekerAt) ReadAt(p []byte, offset int64) (int, error) {
+	if _, err := s.Seek(offset, io.SeekStart); err != nil {
+		return 0, err
+	}
+	n, err := io.ReadFull(s, p)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = io.EOF
+	}
+	return n, err
+}
+
+// IsWorkbook reports whether a file that starts with head is a spreadsheet's own format rather than text.
+func IsWorkbook(head []byte) bool {
+	return bytes.HasPrefix(head, []byte(zipMagic)) || bytes.HasPrefix(head, []byte(oleMagic))
+}
+
+const (
+	zipMagic = "PK\x03\x04"
+	oleMagic = "\xd0\xcf\x11\xe0"
+)
+
+func openSources(src io.ReadSeeker, o Options) ([]source, error) {
+	size, err := src.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, err
+	}
+	if size > o.MaxBytes {
+		return nil, fmt.Errorf("%w: it has %d bytes and the limit is %d", ErrTooLarge, size, o.MaxBytes)
+	}
+	file := seekerAt{src}
+	head := make([]byte, min(size, 512))
+	if _, err := file.ReadAt(head, 0); err != nil {
+		return nil, err
+	}
+	switch {
+	case bytes.HasPrefix(head, []byte(zipMagic)):
+		return openWorkbook(file, size, o)
+	case bytes.HasPrefix(head, []byte(oleMagic)):
+		return nil, errors.New("it is an old .xls workbook, or one with a password: save it as plain xlsx or as CSV")
+	}
+	return openText(func() io.Reader { return Decode(io.NewSectionReader(file, 0, size)) })
+}
+
+// Decode drops a byte order mark and turns UTF-16, with or without one, into UTF-8. Other bytes pass unchanged.
+func Decode(src io.Reader) io.Reader {
+	in := bufio.NewReader(src)
+	head, _ := in.Peek(4) // a failure comes back with the first read
+	has := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
+	switch {
+	case has("\xef\xbb\xbf"):
+		_, _ = in.Discard(3)
+	case has("\xff\xfe"), len(head) == 4 && head[0] != 0 && head[1] == 0 && head[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	case has("\xfe\xff"), len(head) == 4 && head[1] != 0 && head[0] == 0 && head[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	}
+	return in
+}
+
+// UTF8 returns text as a string, and reads it as Windows-1252 if it is not UTF-8.
+func UTF8(text []byte) string {
+	if utf8.Valid(text) {
+		return string(text)
+	}
+	var s strings.Builder
+	for _, c := range text {
+		s.WriteRune(charmap.Windows1252.DecodeByte(c))
+	}
+	return s.String()
+}
+
+// lines reads text that ends its lines as Unix, Windows or old Macs do.
+type lines struct {
+	scanner *bufio.Scanner
+	number  int
+	open    bool
+}
+
+func newLines(src io.Reader) *lines {
+	l := &lines{scanner: bufio.NewScanner(src)}
+	l.scanner.Buffer(make([]byte, 16<<10), MaxRowBytes)
+	l.scanner.Split(l.split)
+	return l
+}
+
+func (l *lines) split(data []byte, atEOF bool) (int, []byte, error) {
+	end := bytes.IndexByte(data, '\n')
+	line := data
+	if end >= 0 {
+		line = data[:end]
+	}
+	switch cr := bytes.IndexByte(line, '\r'); {
+	case cr >= 0 && cr == end-1:
+		return end + 1, data[:cr], nil
+	case cr >= 0 && (cr < len(data)-1 || atEOF):
+		return cr + 1, data[:cr], nil
+	case end >= 0:
+		return end + 1, line, nil
+	case atEOF && len(data) > 0:
+		l.open = true
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+func (l *lines) next() (string, error) {
+	l.number++
+	if l.scanner.Scan() {
+		if bytes.IndexByte(l.scanner.Bytes(), 0) >= 0 {
+			return "", &Error{Line: l.number, Err: errors.New("it holds binary data: this is neither CSV nor xlsx, or it is damaged")}
+		}
+		return UTF8(l.scanner.Bytes()), nil
+	}
+	switch err := l.scanner.Err(); {
+	case err == nil:
+		return "", io.EOF
+	case errors.Is(err, bufio.ErrTooLong):
+		return "", &Error{Line: l.number, Err: errLongRow}
+	default:
+		return "", err
+	}
+}
+
+var (
+	errLongRow = fmt.Errorf("%w: the limit is %d bytes in a row", ErrTooLarge, MaxRowBytes)
+	errWideRow = fmt.Errorf("%w: the limit is %d columns", ErrTooLarge, MaxColumns)
+)

@@ -1,0 +1,204 @@
+package table
+
+import (
+	"archive/zip"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"strings"
+)
+
+// maxPartBytes binds the parts of a workbook that are parsed whole: its list of sheets and its styles.
+const maxPartBytes = 16 << 20
+
+// workbook is what the sheets of an xlsx file share.
+//
+// Sheets are streamed from the archive rather than through excelize, whose row iterator tells neither a number
+// from text nor a date from a number, and ends a damaged sheet without an error.
+type workbook struct {
+	archive  *zip.Reader
+	date1904 bool
+	texts    []string
+	// formats holds what each style makes of a number.
+	formats []cellType
+}
+
+func damaged(err error) error {
+	// The cause is flattened, so that an io.EOF in it is not taken for the end of the table.
+	return errors.New("the workbook is damaged or cut short: " + err.Error())
+}
+
+// openWorkbook returns the sheet that o names, or else each visible sheet.
+func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
+	archive, err := zip.NewReader(file, size)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	// archive/zip fails a part that outgrows its stated size, so the stated sizes can be trusted.
+	room := uint64(o.MaxBytes)
+	for _, part := range archive.File {
+		if part.UncompressedSize64 > room {
+			return nil, fmt.Errorf("%w: the limit is %d bytes, unpacked", ErrTooLarge, o.MaxBytes)
+		}
+		room -= part.UncompressedSize64
+	}
+	b := &workbook{archive: archive}
+	sheets, err := b.load()
+	if err != nil {
+		return nil, err
+	}
+	var sources []source
+	var names []string
+	for _, s := range sheets {
+		if names = append(names, s.Name); strings.EqualFold(s.Name, o.Sheet) || o.Sheet == "" && cmp.Or(s.State, "visible") == "visible" {
+			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: func() cursor { return b.rows(s.part) }})
+		}
+	}
+	if sources == nil {
+		return nil, fmt.Errorf("the workbook has no visible sheet or none named %.40q; its sheets are %.40q", o.Sheet, names)
+	}
+	return sources, nil
+}
+
+type sheetEntry struct {
+	Name  string `xml:"name,attr"`
+	State string `xml:"state,attr"`
+	ID    string `xml:"id,attr"`
+	part  string
+}
+
+// maxSheets keeps the search for the header short.
+const maxSheets = 256
+
+func (b *workbook) load() ([]sheetEntry, error) {
+	var book struct {
+		Properties struct {
+			Date1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []sheetEntry `xml:"sheets>sheet"`
+	}
+	var links struct {
+		All []struct {
+			ID     string `xml:"Id,attr"`
+			Type   string `xml:"Type,attr"`
+			Target string `xml:"Target,attr"`
+		} `xml:"Relationship"`
+	}
+	if _, err := fs.Stat(b.archive, "xl/workbook.xml"); err != nil {
+		return nil, errors.New("it is a zip archive but no xlsx workbook: unpack it, or save it as xlsx or CSV")
+	}
+	if err := cmp.Or(b.parse("xl/workbook.xml", &book), b.parse("xl/_rels/workbook.xml.rels", &links)); err != nil {
+		return nil, err
+	}
+	if len(book.Sheets) > maxSheets {
+		return nil, fmt.Errorf("%w: the limit is %d sheets", ErrTooLarge, maxSheets)
+	}
+	b.date1904 = book.Properties.Date1904
+	byID, byType := map[string]string{}, map[string]string{}
+	for _, link := range links.All {
+		part, absolute := strings.CutPrefix(link.Target, "/")
+		if !absolute {
+			part = path.Join("xl", part)
+		}
+		byID[link.ID], byType[path.Base(link.Type)] = part, part
+	}
+	for i := range book.Sheets {
+		book.Sheets[i].part = byID[book.Sheets[i].ID]
+	}
+	return book.Sheets, cmp.Or(b.loadFormats(byType["styles"]), b.loadTexts(byType["sharedStrings"]))
+}
+
+func (b *workbook) parse(part string, into any) error {
+	f, err := b.archive.Open(part)
+	if err != nil {
+		return damaged(err)
+	}
+	defer func() { _ = f.Close() }()
+	if info, err := f.Stat(); err == nil && info.Size() > maxPartBytes {
+		return fmt.Errorf("%w: the limit is %d bytes in %.60q", ErrTooLarge, maxPartBytes, part)
+	}
+	if err := xml.NewDecoder(f).Decode(into); err != nil {
+		return damaged(err)
+	}
+	return nil
+}
+
+func (b *workbook) loadFormats(part string) error {
+	if part == "" {
+		return nil
+	}
+	type format struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
+	}
+	var styles struct {
+		Custom []format `xml:"numFmts>numFmt"`
+		Cells  []format `xml:"cellXfs>xf"`
+	}
+	if err := b.parse(part, &styles); err != nil {
+		return err
+	}
+	custom := map[int]cellType{}
+	for _, f := range styles.Custom {
+		custom[f.ID] = customFormat(f.Code)
+	}
+	for _, f := range styles.Cells {
+		b.formats = append(b.formats, cmp.Or(custom[f.ID], builtInFormat(f.ID)))
+	}
+	return nil
+}
+
+func (b *workbook) loadTexts(part string) error {
+	if part == "" {
+		return nil
+	}
+	f, err := b.archive.Open(part)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // some writers link the part and leave it out; a cell that needs it fails later
+	} else if err != nil {
+		return damaged(err)
+	}
+	defer func() { _ = f.Close() }()
+	for decoder := xml.NewDecoder(f); ; {
+		token, err := decoder.RawToken()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
+			var text string
+			text, err = innerText(decoder, "si")
+			b.texts = append(b.texts, tidy(text))
+		}
+		if err != nil {
+			return damaged(err)
+		}
+	}
+}
+
+// innerText gathers the value or the runs of text up to the end of an element, without formulas and phonetic hints.
+func innerText(decoder *xml.Decoder, element string) (string, error) {
+	var text []byte
+	var wanted, phonetic bool
+	for {
+		token, err := decoder.RawToken()
+		switch t := token.(type) {
+		case nil:
+			return "", err
+		case xml.StartElement:
+			phonetic = phonetic || t.Name.Local == "rPh"
+			wanted = !phonetic && (t.Name.Local == "t" || t.Name.Local == "v")
+		case xml.CharData:
+			if wanted {
+				text = append(text, t...)
+			}
+		case xml.EndElement:
+			if wanted = false; t.Name.Local == element {
+				return strings.ReplaceAll(string(text), "_x000D_", ""), nil
+			}
+		}
+	}
+}
