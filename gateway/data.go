@@ -15,3 +15,5 @@ func (d *data) close() error       { return nil }
 func (d *data) status() dataStatus { return dataStatus{} }
 
 func (g *Gateway) dataRoutes() []route { return nil }
+
+func (d *data) loaded() bool { return true }
