@@ -1,0 +1,226 @@
+package dayrange
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+const (
+	format    = 1
+	batchSize = 1000
+	// slack is how many ranges a log may hold beyond twice the book's before it is written afresh.
+	slack = 2000
+)
+
+// ErrFormat marks a log that this tesgate cannot read, as against one that cannot be reached.
+var ErrFormat = errors.New("cannot be read")
+
+// Log stores a day's batches.
+type Log interface {
+	fmt.Stringer
+	// read returns the batches that it has not returned before. With fromStart, they are all that the log now holds.
+	read(ctx context.Context, day trade.Date) (batches [][]byte, fromStart bool, err error)
+	// write appends batches. With whole, they hold all that read has returned, which the log may then drop.
+	write(ctx context.Context, day trade.Date, batches [][]byte, whole bool) error
+}
+
+// batch is one entry of a log.
+type batch struct {
+	Format int `json:"format"`
+	// Whole marks a part of a copy of the whole book.
+	Whole  bool    `json:"whole,omitzero"`
+	Ranges []Range `json:"ranges"`
+}
+
+// Book is one gateway's copy of today's ranges. It is safe for concurrent use.
+type Book struct {
+	clock   func() time.Time
+	log     Log
+	changed func(day trade.Date, ranges []Range)
+	fault   atomic.Pointer[error]
+
+	mu  sync.Mutex
+	day trade.Date
+	// known is all that this gateway knows, stored what it has read in the log, and unsaved where the two differ.
+	known, stored map[trade.Contract]Range
+	unsaved       map[trade.Contract]bool
+	// logged counts the ranges in the log since its last whole copy.
+	logged     int
+	unreadable error
+}
+
+// NewBook returns an empty book. Without a log it lives in memory. It calls changed, one call at a time,
+// with the ranges that have changed, and with none when a day begins.
+func NewBook(clock func() time.Time, log Log, changed func(day trade.Date, ranges []Range)) *Book {
+	return &Book{clock: clock, log: log, changed: changed}
+}
+
+// Err returns why the log was last out of reach, or nil. It never waits.
+func (b *Book) Err() error {
+	if err := b.fault.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Sync takes in what others have stored, and stores what the log lacks.
+func (b *Book) Sync(ctx context.Context) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.turnDay()
+	return b.sync(ctx)
+}
+
+// Apply puts the updates of a day in force here, and then stores them. Its error is ErrDayOver,
+// or says why they are not stored yet: a later Sync does that.
+func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.turnDay(); day != b.day {
+		return ErrDayOver
+	}
+	// Reading first puts these updates after another gateway's correction. A log known to be away is not waited for.
+	err := b.Err()
+	if err == nil {
+		err = b.sync(ctx)
+	}
+	now, touched := b.clock(), map[trade.Contract]bool{}
+	for i := range updates {
+		contract := updates[i].Contract
+		contract.ISIN = ""
+		was := b.known[contract]
+		was.Contract = contract
+		if is := was.with(&updates[i], now); is != was {
+			b.known[contract], b.unsaved[contract], touched[contract] = is, true, true
+		}
+	}
+	b.announce(touched)
+	if err == nil {
+		err = b.sync(ctx)
+	}
+	// Only a writer compacts, so that readers never answer a copy with a copy.
+	if err == nil && b.logged > 2*len(b.known)+slack {
+		b.logged = 0
+		b.note(b.write(ctx, slices.Collect(maps.Values(b.known)), true))
+	}
+	return err
+}
+
+// ErrDayOver is Apply's error for updates that midnight has overtaken.
+var ErrDayOver = errors.New("the day has ended")
+
+// Ranges returns today's ranges, in no order.
+func (b *Book) Ranges() (trade.Date, []Range) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.turnDay()
+	return b.day, slices.Collect(maps.Values(b.known))
+}
+
+func (b *Book) turnDay() {
+	if today := trade.DayOf(b.clock()); today != b.day {
+		b.day, b.logged, b.unreadable = today, 0, nil
+		b.known, b.stored, b.unsaved = map[trade.Contract]Range{}, map[trade.Contract]Range{}, map[trade.Contract]bool{}
+		b.changed(today, nil)
+	}
+}
+
+func (b *Book) sync(ctx context.Context) error {
+	if b.log == nil {
+		return nil
+	}
+	err := b.read(ctx)
+	if err == nil && len(b.unsaved) > 0 {
+		if err = b.write(ctx, b.pick(b.unsaved), false); err == nil {
+			err = b.read(ctx)
+		}
+	}
+	b.note(err)
+	return b.Err()
+}
+
+func (b *Book) note(err error) {
+	if err != nil {
+		err = fmt.Errorf("the day's ranges in %s: %w", b.log, err)
+	}
+	b.fault.Store(&err)
+}
+
+func (b *Book) read(ctx context.Context) error {
+	batches, fromStart, err := b.log.read(ctx, b.day)
+	if err != nil {
+		return err
+	}
+	if fromStart {
+		b.stored, b.logged, b.unreadable = map[trade.Contract]Range{}, 0, nil
+		for contract := range b.known {
+			b.unsaved[contract] = true
+		}
+	}
+	touched := map[trade.Contract]bool{}
+	for _, text := range batches {
+		if err := b.take(text, touched); err != nil {
+			b.unreadable = err
+		}
+	}
+	b.announce(touched)
+	return b.unreadable
+}
+
+func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
+	var in batch
+	err := json.Unmarshal(text, &in)
+	if in.Format > format {
+		return fmt.Errorf("an entry %w: it has format %d and this tesgate reads %d; upgrade tesgate", ErrFormat, in.Format, format)
+	} else if err != nil || in.Format != format {
+		return fmt.Errorf("an entry %w: it is damaged; delete the ranges and feed them again", ErrFormat)
+	}
+	if b.logged += len(in.Ranges); in.Whole {
+		b.logged = 0
+	}
+	for _, r := range in.Ranges {
+		stored, known := join(b.stored[r.Contract], r), join(b.known[r.Contract], r)
+		if known != b.known[r.Contract] {
+			touched[r.Contract] = true
+		}
+		if b.stored[r.Contract], b.known[r.Contract] = stored, known; stored == known {
+			delete(b.unsaved, r.Contract)
+		}
+	}
+	return nil
+}
+
+func (b *Book) write(ctx context.Context, ranges []Range, whole bool) error {
+	var batches [][]byte
+	for part := range slices.Chunk(ranges, batchSize) {
+		text, err := json.Marshal(batch{format, whole, part})
+		if err != nil {
+			return err
+		}
+		batches = append(batches, text)
+	}
+	return b.log.write(ctx, b.day, batches, whole)
+}
+
+func (b *Book) announce(touched map[trade.Contract]bool) {
+	if len(touched) > 0 {
+		b.changed(b.day, b.pick(touched))
+	}
+}
+
+func (b *Book) pick(contracts map[trade.Contract]bool) []Range {
+	ranges := make([]Range, 0, len(contracts))
+	for contract := range contracts {
+		ranges = append(ranges, b.known[contract])
+	}
+	return ranges
+}
