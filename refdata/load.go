@@ -1,0 +1,187 @@
+package refdata
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Locale settles what a file leaves ambiguous. An empty field leaves it to the file.
+type Locale struct {
+	// Decimal is "point" or "comma".
+	Decimal string
+	// DateOrder is "dmy" or "mdy".
+	DateOrder string
+}
+
+// Load reads a reference data folder on top of the built-in rulebook.
+// Any fault refuses the folder whole, with its file, line and column.
+func Load(dir string) (*Snapshot, error) { return LoadWith(dir, Locale{}) }
+
+// LoadWith is Load for files whose numbers or dates can be read two ways.
+func LoadWith(dir string, locale Locale) (*Snapshot, error) {
+	source, err := folder.Open(dir, table.Options{Decimal: locale.Decimal, DateOrder: locale.DateOrder})
+	if err != nil {
+		return nil, err
+	}
+	return read(source)
+}
+
+func read(source *folder.Source) (*Snapshot, error) {
+	defer source.Close()
+	rules, err := source.Rules()
+	if err != nil {
+		return nil, err
+	}
+	b := builder{Snapshot: newSnapshot(rules), listings: map[listingKey]*listing{}}
+	if err := source.Contracts(b.add); err != nil {
+		return nil, err
+	}
+	if b.count == 0 {
+		return nil, fmt.Errorf("%s lists no contract", source.ContractsName())
+	}
+	if err := b.finish(); err != nil {
+		return nil, fmt.Errorf("%s, %w", source.ContractsName(), err)
+	}
+	return b.Snapshot, nil
+}
+
+// builder gathers the rows of contracts.csv, in any order, into listings.
+type builder struct {
+	*Snapshot
+	listings map[listingKey]*listing
+	last     *listing
+}
+
+type listingKey struct {
+	product trade.ProductCode
+	expiry  trade.Expiry
+	date    trade.Date
+}
+
+func (b *builder) add(c *folder.Contract, line int) *folder.CellError {
+	l := b.last
+	if l == nil || l.expiry != c.Expiry || l.date != c.Date || l.product != c.Product {
+		var fault *folder.CellError
+		if l, fault = b.listingOf(c); fault != nil {
+			return fault
+		}
+		b.last = l
+	}
+	switch {
+	case len(l.rows) > 0 && (l.rows[0].right == noRight) != (c.PutCall == ""):
+		return &folder.CellError{Column: "put_call", Err: fmt.Errorf("%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)}
+	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
+		return &folder.CellError{Column: "last_trading_day", Err: fmt.Errorf(
+			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry", c.LastTradingDay, l.lastTradingDay, l.rows[0].line)}
+	case c.ExpiryIndex != 0 && l.index != 0 && c.ExpiryIndex != l.index:
+		return &folder.CellError{Column: "expiry_index", Err: fmt.Errorf("%d differs from %d in an earlier row of the same expiry", c.ExpiryIndex, l.index)}
+	}
+	l.index = cmp.Or(l.index, c.ExpiryIndex)
+	l.add(c, line)
+	b.count++
+	return nil
+}
+
+func (b *builder) listingOf(c *folder.Contract) (*listing, *folder.CellError) {
+	if l := b.listings[listingKey{c.Product, c.Expiry, c.Date}]; l != nil {
+		return l, nil
+	}
+	// A file in order never comes back to a listing, so its spare room can go at once.
+	if b.last != nil && len(b.last.rows) < cap(b.last.rows) {
+		b.last.rows = append(make([]row, 0, len(b.last.rows)), b.last.rows...)
+	}
+	l := &listing{product: trade.ProductCode(strings.Clone(string(c.Product))), date: c.Date, expiry: c.Expiry, lastTradingDay: c.LastTradingDay}
+	rows := b.rows(l.product)
+	t, described := b.terms(rows, c.Date)
+	unclassed := t.Class == trade.OtherFuture || t.Class == trade.OtherOption
+	if described && (!unclassed || len(rows.listings) > 0) && t.Class.IsOption() != (c.PutCall != "") {
+		return nil, &folder.CellError{Column: "put_call", Err: fmt.Errorf("%s is of class %s: put_call and strike are for options, and every option needs them", c.Product, t.Class)}
+	}
+	if c.Expiry.IsDate() {
+		l.lastTradingDay = cmp.Or(l.lastTradingDay, c.Expiry.Date())
+	} else if c.Expiry != 0 && l.lastTradingDay == 0 {
+		if l.lastTradingDay = lastTradingDay(t.LastDayRule, c.Expiry); l.lastTradingDay == 0 {
+			return nil, &folder.CellError{Column: "last_trading_day", Err: errors.New("last_trading_day is empty, and no rule gives it for " + string(c.Product))}
+		}
+	}
+	b.listings[listingKey{l.product, l.expiry, l.date}], rows.listings = l, append(rows.listings, l)
+	return l, nil
+}
+
+// finish sorts what add gathered, refuses repeated contracts and ISINs, and gives the snapshot its version.
+func (b *builder) finish() error {
+	b.sortCodes()
+	dates := map[trade.Date]bool{}
+	for _, code := range b.codes {
+		listings := b.products[code].listings
+		slices.SortFunc(listings, func(a, b *listing) int { return cmp.Or(cmp.Compare(a.expiry, b.expiry), cmp.Compare(a.date, b.date)) })
+		for _, l := range listings {
+			l.sort()
+			for i := 1; i < len(l.rows); i++ {
+				if first, again := &l.rows[i-1], &l.rows[i]; compareRows(first, again) == 0 {
+					return fmt.Errorf("line %d, column product: %s on %s is in line %d already", again.line, l.name(again).Name(), l.date, first.line)
+				}
+			}
+			if !dates[l.date] {
+				dates[l.date], b.dates = true, append(b.dates, l.date)
+			}
+		}
+	}
+	slices.Sort(b.dates)
+	b.version = b.digest()
+	return b.indexISINs()
+}
+
+func (l *listing) sort() {
+	slices.SortFunc(l.rows, func(a, b row) int { return cmp.Or(compareRows(&a, &b), cmp.Compare(a.line, b.line)) })
+}
+
+func (b *builder) indexISINs() error {
+	count := 0
+	for l, i := range b.contracts {
+		if l.rows[i].isin != 0 {
+			count++
+		}
+	}
+	b.isins = make([]isinEntry, 0, count)
+	for l, i := range b.contracts {
+		if l.rows[i].isin != 0 {
+			b.isins = append(b.isins, isinEntry{l, i})
+		}
+	}
+	compare := func(a, b isinEntry) int {
+		if order := cmp.Compare(a.isin(), b.isin()); order != 0 {
+			return order
+		}
+		return cmp.Compare(a.listing.date, b.listing.date)
+	}
+	slices.SortFunc(b.isins, compare)
+	for i := 1; i < len(b.isins); i++ {
+		if x, y := b.isins[i-1], b.isins[i]; compare(x, y) == 0 {
+			lineX, lineY := x.listing.rows[x.row].line, y.listing.rows[y.row].line
+			return fmt.Errorf("line %d, column isin: %s names another contract in line %d; a product's own ISIN goes in products.csv",
+				max(lineX, lineY), unpackISIN(x.isin()), min(lineX, lineY))
+		}
+	}
+	return nil
+}
+
+// contracts yields the place of every row, in the one order that does not depend on the file's.
+func (s *Snapshot) contracts(yield func(*listing, int) bool) {
+	for _, code := range s.codes {
+		for _, l := range s.products[code].listings {
+			for i := range l.rows {
+				if !yield(l, i) {
+					return
+				}
+			}
+		}
+	}
+}

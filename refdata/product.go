@@ -1,0 +1,231 @@
+package refdata
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Product is a product as it stands on one day: every row in force laid over the others, and its listed contracts.
+// What is unknown is zero. Treat it as read-only.
+type Product struct {
+	Day        trade.Date
+	Code       trade.ProductCode
+	Name       string
+	Class      trade.Class
+	Group      string
+	Currency   trade.Currency
+	PointValue trade.Price
+	Underlying trade.ProductCode
+	// ISIN is the product's own, not a contract's.
+	ISIN trade.ISIN
+
+	// ClosedFor names the weekend day or holiday that closes the product. It is empty on an open day.
+	ClosedFor string
+	// Opens and Closes are the ends of the off-book window.
+	Opens, Closes Moment
+	MaxQuantity   trade.Quantity
+
+	Flexible     bool
+	FlexibleMark trade.Mark
+	AddOn        AddOn
+	// VolaFutures are the futures that may hedge an option in a Vola trade.
+	VolaFutures []VolaFuture
+	// Expirations are in the order of their last trading days. Expired ones that the data still holds are among them.
+	Expirations []Expiration
+
+	terms    terms
+	profiles []profileRow
+}
+
+// Moment is an instant with the mark of the figure that gives it.
+type Moment struct {
+	Time time.Time
+	Mark trade.Mark
+}
+
+// AddOn widens a future's price interval. For total return and market-on-close futures Points is the whole width each way.
+type AddOn struct {
+	Percent, Points trade.Price
+	Origin
+}
+
+// VolaFuture is one half of a listed Vola pair.
+type VolaFuture struct {
+	Code trade.ProductCode
+	Mark trade.Mark
+}
+
+// Origin says where a figure comes from. Mark is empty if there is no figure.
+type Origin struct {
+	Mark   trade.Mark
+	Source string
+	// Confirmed is when the figure was last known to hold, if a row says so.
+	Confirmed trade.Date
+}
+
+// Dated reports whether the figure was last confirmed over a year before day. An undated notice counts as old.
+func (o Origin) Dated(day trade.Date) bool {
+	if o.Confirmed == 0 {
+		return o.Mark == trade.Notice
+	}
+	year, month, date := o.Confirmed.Parts()
+	return day > trade.NewDate(year+1, month, date)
+}
+
+func originOf(o *folder.Origin) Origin { return Origin{o.Mark, o.Source, o.Confirmed} }
+
+// terms is the rows of a product laid over each other, with the origin of each figure whose mark matters.
+type terms struct {
+	folder.Product
+	minBlock, opens, closes, lastDay, flex, margin Origin
+}
+
+func (t *terms) overlay(row *folder.Product) {
+	origin := originOf(&row.Origin)
+	t.Name, t.Class, t.Group = cmp.Or(row.Name, t.Name), cmp.Or(row.Class, t.Class), cmp.Or(row.Group, t.Group)
+	t.Currency, t.PointValue = cmp.Or(row.Currency, t.Currency), cmp.Or(row.PointValue, t.PointValue)
+	t.Tick, t.MaxQuantity = cmp.Or(row.Tick, t.Tick), cmp.Or(row.MaxQuantity, t.MaxQuantity)
+	t.Underlying, t.ProductISIN = cmp.Or(row.Underlying, t.Underlying), cmp.Or(row.ProductISIN, t.ProductISIN)
+	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
+	if row.MinBlock != 0 {
+		t.MinBlock, t.minBlock = row.MinBlock, origin
+	}
+	if row.Opens.Zone != nil {
+		t.Opens, t.opens = row.Opens, origin
+	}
+	if row.Closes.Zone != nil {
+		t.Closes, t.closes = row.Closes, origin
+	}
+	if row.LastDayCloses.Zone != nil {
+		t.LastDayCloses, t.MarchCloses, t.lastDay = row.LastDayCloses, row.MarchCloses, origin
+	}
+	if row.Flex != folder.Unknown {
+		t.Flex, t.flex = row.Flex, origin
+	}
+	if row.Margin.Value != 0 {
+		t.Margin, t.margin = row.Margin, origin
+	}
+}
+
+// covers reports whether a row for a group, a class, both or neither is about the product.
+func (t *terms) covers(group string, class trade.Class) bool {
+	return (group == "" || group == t.Group) && (class == "" || class == t.Class)
+}
+
+// terms is false if no row of the product is in force on the day.
+func (s *Snapshot) terms(rows *productRows, day trade.Date) (t terms, ok bool) {
+	var own terms
+	for i := range rows.terms {
+		if rows.terms[i].InForce(day) {
+			own.overlay(&rows.terms[i])
+			ok = true
+		}
+	}
+	if own.Class == "" {
+		if own.Class = trade.OtherFuture; len(rows.listings) > 0 && rows.listings[0].rows[0].right != noRight {
+			own.Class = trade.OtherOption
+		}
+	}
+	// The class and the group decide which defaults lie underneath, so the product's rows are applied twice.
+	for i := range s.defaults {
+		if row := &s.defaults[i]; row.InForce(day) && own.covers(row.Group, row.Class) {
+			t.overlay(row)
+		}
+	}
+	t.Class = own.Class
+	for i := range rows.terms {
+		if rows.terms[i].InForce(day) {
+			t.overlay(&rows.terms[i])
+		}
+	}
+	return t, ok
+}
+
+// Product returns the product as it stands on the day, or false if no row describes it then.
+// It takes time in proportion to the product's contracts, so keep the result.
+func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bool) {
+	rows := s.products[code]
+	if rows == nil {
+		return nil, false
+	}
+	t, ok := s.terms(rows, day)
+	if !ok {
+		return nil, false
+	}
+	p := &Product{
+		Day: day, Code: code, Name: t.Name, Class: t.Class, Group: t.Group, Currency: t.Currency,
+		PointValue: t.PointValue, Underlying: t.Underlying, ISIN: t.ProductISIN, terms: t,
+		ClosedFor: s.closedFor(code, t.Group, day),
+		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
+		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),
+		Flexible:    t.Flex == folder.Yes, FlexibleMark: t.flex.Mark,
+		AddOn: s.addOn(rows, &t, day), profiles: s.profiles(rows, &t, day),
+	}
+	for _, pair := range rows.volaPairs {
+		if pair.InForce(day) {
+			p.VolaFutures = slices.DeleteFunc(p.VolaFutures, func(f VolaFuture) bool { return f.Code == pair.Future })
+			p.VolaFutures = append(p.VolaFutures, VolaFuture{pair.Future, pair.Mark})
+		}
+	}
+	listings := rows.listings
+	if s.generated {
+		listings = s.demoListings(code, &t, day)
+	}
+	p.list(listings, s.priceMark())
+	return p, true
+}
+
+func (s *Snapshot) priceMark() trade.Mark {
+	if s.madeUp {
+		return trade.MadeUp
+	}
+	return trade.Operator
+}
+
+func (s *Snapshot) closedFor(code trade.ProductCode, group string, day trade.Date) string {
+	switch name := closedFor(day); {
+	case name != "":
+		return name
+	case s.holidays[holiday{day: day}]:
+		return "a holiday of the exchange"
+	case s.holidays[holiday{day: day, product: code}]:
+		return "a holiday of the product"
+	case s.holidays[holiday{day: day, group: group}]:
+		return "a holiday of group " + group
+	}
+	return ""
+}
+
+func (s *Snapshot) addOn(rows *productRows, t *terms, day trade.Date) (addOn AddOn) {
+	// These two classes have a band in points in place of the interval of 3.1.1, so a percentage says nothing of them.
+	band := t.Class == trade.TotalReturnFuture || t.Class == trade.MOCFuture
+	for _, list := range [][]folder.AddOn{s.addOns, rows.addOns} {
+		for i := range list {
+			row := &list[i]
+			general := row.Product == "" && row.Group == "" && row.Class == ""
+			if row.InForce(day) && (row.Product != "" || t.covers(row.Group, row.Class)) && (!band || row.Points.Valid && !general) {
+				addOn = AddOn{row.Percent.Price, row.Points.Price, originOf(&row.Origin)}
+			}
+		}
+	}
+	if t.Class.IsOption() {
+		return AddOn{}
+	}
+	return addOn
+}
+
+// ClosesFor returns when the window closes on the product's day for a contract: earlier on its last trading day.
+func (p *Product) ClosesFor(expiry trade.Expiry, lastTradingDay trade.Date) Moment {
+	clock := p.terms.LastDayCloses
+	if _, month := expiry.Month(); month == time.March && p.terms.MarchCloses.Zone != nil {
+		clock = p.terms.MarchCloses
+	}
+	if early := clock.On(p.Day); lastTradingDay == p.Day && !early.IsZero() && early.Before(p.Closes.Time) {
+		return Moment{early, p.terms.lastDay.Mark}
+	}
+	return p.Closes
+}

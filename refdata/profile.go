@@ -1,0 +1,130 @@
+package refdata
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Instrument is Eurex's instrument type, as far as sizes and ticks differ by it.
+type Instrument string
+
+// The instrument types.
+const (
+	Outright = Instrument(folder.Outright)
+	// Strategy is any trade with legs but a Strip.
+	Strategy = Instrument(folder.Strategy)
+	// Strip is a pack, a bundle or a strip.
+	Strip = Instrument(folder.Strip)
+)
+
+// NotAdmitted is the minimum of a trade type that the product does not have.
+const NotAdmitted = folder.NotAdmitted
+
+// Profile is what holds for one trade type, instrument type and expiry tier. What is unknown is zero.
+type Profile struct {
+	// MinQuantity is given by a row for this very trade type; for a block, the product's own row counts too.
+	MinQuantity trade.Quantity
+	// MinNonPrimary binds contracts that are not primary, where it is given.
+	MinNonPrimary trade.Quantity
+	MinOrigin     Origin
+	// Ticks are in the order of their From, and the first starts at 0.
+	Ticks              []Tick
+	NonDisclosureLimit trade.Quantity
+	MaxSides           int
+}
+
+// Tick is the price step for prices whose size is From or more.
+type Tick struct{ From, Step trade.Price }
+
+// profiles returns the rows in force, in the order in which they apply.
+func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profileRow {
+	var inForce []profileRow
+	if t.Class == trade.MoneyMarketFuture {
+		inForce = append(inForce, profileRow{Profile: &folder.Profile{Instrument: folder.Strip, Tick: s.Parameter(MoneyMarketStripTick, day).Value}})
+	}
+	for _, row := range rows.profiles {
+		if row.InForce(day) {
+			inForce = append(inForce, row)
+		}
+	}
+	slices.SortStableFunc(inForce, func(a, b profileRow) int {
+		if a.own == b.own {
+			return cmp.Compare(max(a.FromExpiryIndex, 1), max(b.FromExpiryIndex, 1))
+		} else if b.own {
+			return -1
+		}
+		return 1
+	})
+	return inForce
+}
+
+// Profile lays the product's profile rows over each other. A strip falls back on the strategy's figures, and a strategy on
+// the outright's; the tick and the number of sides of another trade type fall back on the block's.
+func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryIndex int) Profile {
+	var profile Profile
+	if p.terms.Tick != 0 {
+		profile.Ticks = []Tick{{Step: p.terms.Tick}}
+	}
+	if tradeType == trade.Block {
+		profile.MinQuantity, profile.MinOrigin = p.terms.MinBlock, p.terms.minBlock
+	}
+	for _, level := range []Instrument{Outright, Strategy, Strip} {
+		for _, rowType := range slices.Compact([]trade.Type{trade.Block, tradeType}) {
+			var ticks []Tick
+			for _, row := range p.profiles {
+				if cmp.Or(row.TradeType, trade.Block) == rowType && cmp.Or(Instrument(row.Instrument), Outright) == level &&
+					row.FromExpiryIndex <= max(expiryIndex, 1) {
+					profile.overlay(row.Profile, rowType == tradeType)
+					ticks = withTick(ticks, Tick{row.FromPrice, row.Tick})
+				}
+			}
+			if len(ticks) > 0 && ticks[0].From != 0 && len(profile.Ticks) > 0 {
+				ticks = withTick(ticks, profile.Ticks[0])
+			}
+			if len(ticks) > 0 && ticks[0].From == 0 {
+				profile.Ticks = ticks
+			}
+		}
+		if level == instrument {
+			break
+		}
+	}
+	return profile
+}
+
+func (p *Profile) overlay(row *folder.Profile, sameType bool) {
+	p.MaxSides = cmp.Or(row.MaxSides, p.MaxSides)
+	if !sameType {
+		return
+	}
+	p.NonDisclosureLimit = cmp.Or(row.NonDisclosureLimit, p.NonDisclosureLimit)
+	if row.MinQuantity != 0 {
+		p.MinQuantity, p.MinNonPrimary, p.MinOrigin = row.MinQuantity, row.MinNonPrimary, originOf(&row.Origin)
+	}
+}
+
+func withTick(ticks []Tick, tick Tick) []Tick {
+	at, found := slices.BinarySearchFunc(ticks, tick, func(a, b Tick) int { return cmp.Compare(a.From, b.From) })
+	switch {
+	case tick.Step == 0:
+		return ticks
+	case found:
+		ticks[at] = tick
+		return ticks
+	}
+	return slices.Insert(ticks, at, tick)
+}
+
+// Minimum returns the minimum for a contract. Where it is not known whether that is primary, the higher one binds.
+func (p *Profile) Minimum(s *Series) trade.Quantity {
+	switch {
+	case p.MinQuantity <= 0 || p.MinNonPrimary == 0 || s.primary == folder.Yes:
+		return p.MinQuantity
+	case s.primary == folder.No:
+		return p.MinNonPrimary
+	}
+	return max(p.MinQuantity, p.MinNonPrimary)
+}

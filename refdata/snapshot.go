@@ -1,0 +1,158 @@
+// Package refdata holds reference data: Eurex's built-in figures, the operator's files on top of them,
+// and the contracts of each business day, as one immutable Snapshot. The day's ranges are a Market beside it.
+package refdata
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Snapshot is one version of the reference data. It never changes, so any number of goroutines may read it.
+type Snapshot struct {
+	version string
+	// own are the operator's rows as they were read, to write them out again.
+	own folder.Rules
+	// madeUp stays set when the demo market is written out and loaded again.
+	madeUp bool
+	// generated is set for the demo market, which lists its contracts on demand.
+	generated bool
+
+	codes    []trade.ProductCode
+	products map[trade.ProductCode]*productRows
+	// Rows of rules stand in the order in which they apply, so that the last in force wins.
+	defaults   []folder.Product
+	addOns     []folder.AddOn
+	parameters map[Parameter][]folder.Parameter
+	holidays   map[holiday]bool
+
+	dates []trade.Date
+	count int
+	isins []isinEntry
+}
+
+// productRows is all that is held about one product, for all days.
+type productRows struct {
+	terms     []folder.Product
+	profiles  []profileRow
+	addOns    []folder.AddOn
+	volaPairs []folder.VolaPair
+	// listings are sorted by expiry, then date.
+	listings []*listing
+}
+
+type profileRow struct {
+	*folder.Profile
+	own bool
+}
+
+type holiday struct {
+	day     trade.Date
+	product trade.ProductCode
+	group   string
+}
+
+// Version is the last business day and a digest of the content, such as 2026-12-15.3f9a1c.
+func (s *Snapshot) Version() string { return s.version }
+
+// IsDemo reports whether the prices are made up.
+func (s *Snapshot) IsDemo() bool { return s.madeUp }
+
+// Dates lists the business days that have contracts, in order. The demo market, which serves any day, lists none.
+func (s *Snapshot) Dates() []trade.Date { return slices.Clone(s.dates) }
+
+// Len counts the contracts, once for each day that lists them.
+func (s *Snapshot) Len() int { return s.count }
+
+// Codes lists every product that any row names, in order. Product says which of them exist on a given day.
+func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
+
+// newSnapshot lays the operator's rules over the built-in ones. It has no contracts yet.
+func newSnapshot(own folder.Rules) *Snapshot {
+	s := &Snapshot{
+		own: own, products: map[trade.ProductCode]*productRows{},
+		parameters: map[Parameter][]folder.Parameter{}, holidays: map[holiday]bool{},
+	}
+	s.addRules(builtin(), false)
+	s.addRules(&own, true)
+	return s
+}
+
+func (s *Snapshot) addRules(rules *folder.Rules, own bool) {
+	for _, row := range byDate(rules.Products, func(r *folder.Product) *folder.Origin { return &r.Origin }) {
+		s.rows(row.Product).terms = append(s.rows(row.Product).terms, row)
+		s.madeUp = s.madeUp || row.Mark == trade.MadeUp
+	}
+	s.defaults = append(s.defaults, byDate(rules.Defaults, func(r *folder.Product) *folder.Origin { return &r.Origin })...)
+	slices.SortStableFunc(s.defaults, func(a, b folder.Product) int {
+		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
+	})
+	profiles := byDate(rules.Profiles, func(r *folder.Profile) *folder.Origin { return &r.Origin })
+	for i, row := range profiles {
+		s.rows(row.Product).profiles = append(s.rows(row.Product).profiles, profileRow{&profiles[i], own})
+	}
+	for _, row := range byDate(rules.AddOns, func(r *folder.AddOn) *folder.Origin { return &r.Origin }) {
+		if row.Product == "" {
+			s.addOns = append(s.addOns, row)
+		} else {
+			s.rows(row.Product).addOns = append(s.rows(row.Product).addOns, row)
+		}
+	}
+	slices.SortStableFunc(s.addOns, func(a, b folder.AddOn) int {
+		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
+	})
+	for _, row := range byDate(rules.Parameters, func(r *folder.Parameter) *folder.Origin { return &r.Origin }) {
+		s.parameters[Parameter(row.Name)] = append(s.parameters[Parameter(row.Name)], row)
+	}
+	for _, row := range byDate(rules.VolaPairs, func(r *folder.VolaPair) *folder.Origin { return &r.Origin }) {
+		s.rows(row.Option).volaPairs = append(s.rows(row.Option).volaPairs, row)
+	}
+	for _, row := range rules.Holidays {
+		if row.Product != "" {
+			row.Group = ""
+		}
+		s.holidays[holiday{row.Date, row.Product, row.Group}] = true
+	}
+}
+
+// byDate copies rows into the order of their first day, and marks those without a mark as the operator's.
+func byDate[R any](rows []R, origin func(*R) *folder.Origin) []R {
+	rows = slices.Clone(rows)
+	order := make([]*R, len(rows))
+	for i := range rows {
+		order[i] = &rows[i]
+		o := origin(order[i])
+		o.Mark = cmp.Or(o.Mark, trade.Operator)
+	}
+	slices.SortStableFunc(order, func(a, b *R) int { return cmp.Compare(origin(a).ValidFrom, origin(b).ValidFrom) })
+	sorted := make([]R, len(rows))
+	for i, row := range order {
+		sorted[i] = *row
+	}
+	return sorted
+}
+
+// reach orders rows so that a group beats a class, and a class beats a row for all.
+func reach(group string, class trade.Class) int {
+	switch {
+	case group != "":
+		return 2
+	case class != "":
+		return 1
+	}
+	return 0
+}
+
+func (s *Snapshot) rows(code trade.ProductCode) *productRows {
+	rows := s.products[code]
+	if rows == nil {
+		rows = &productRows{}
+		s.products[code] = rows
+	}
+	return rows
+}
+
+func (s *Snapshot) sortCodes() { s.codes = slices.Sorted(maps.Keys(s.products)) }
