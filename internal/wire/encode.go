@@ -1,0 +1,131 @@
+package wire
+
+import (
+	"encoding/json"
+	"strconv"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// AppendVerdict appends v as one line of JSON, with the fields that encoding/json would write.
+func AppendVerdict(b []byte, v *trade.Verdict) []byte {
+	if b = append(b, '{'); v.ID != "" {
+		b = append(appendString(append(b, `"id":`...), v.ID), ',')
+	}
+	b = append(append(b, `"verdict":"`...), v.Outcome...)
+	b = appendString(append(b, `","refdata":`...), v.Refdata)
+	b = strconv.AppendBool(append(b, `,"limits_checked":`...), v.LimitsChecked)
+	b = appendReasons(append(b, `,"reasons":[`...), v.Reasons)
+	b = appendReasons(append(b, `],"warnings":[`...), v.Warnings)
+	b = appendBounds(append(b, ']'), &v.Bounds)
+	b = appendText(b, `,"strategy":`, string(v.Strategy))
+	b = appendText(b, `,"publication":`, string(v.Publication))
+	b = appendText(b, `,"state":`, string(v.State))
+	if len(v.Tags) > 0 {
+		b = append(b, `,"tags":{`...)
+		for _, tag := range v.Tags {
+			b = append(appendString(append(appendString(b, tag.Key), ':'), tag.Value), ',')
+		}
+		b[len(b)-1] = '}'
+	}
+	if len(v.Figures) > 0 {
+		b = appendJSON(append(b, `,"figures":`...), v.Figures)
+	}
+	if len(v.Explanation) > 0 {
+		b = appendJSON(append(b, `,"explanation":`...), v.Explanation)
+	}
+	return append(b, '}')
+}
+
+// appendJSON is for what is asked for too seldom to need speed.
+func appendJSON[T string | []trade.Figures | []trade.Step](b []byte, value T) []byte {
+	text, err := json.Marshal(value)
+	if err != nil {
+		return append(b, "null"...)
+	}
+	return append(b, text...)
+}
+
+func appendReasons(b []byte, reasons []trade.Reason) []byte {
+	for i := range reasons {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		r := &reasons[i]
+		b = append(append(append(b, `{"code":"`...), r.Code...), '"')
+		b = appendText(b, `,"field":`, r.Field)
+		b = appendText(b, `,"actual":`, r.Actual)
+		b = appendText(b, `,"bound":`, r.Bound)
+		b = appendText(b, `,"nearest":`, r.Nearest)
+		b = appendText(b, `,"clause":`, r.Clause)
+		b = append(appendString(append(b, `,"message":`...), r.Message), '}')
+	}
+	return b
+}
+
+func appendBounds(b []byte, bounds *trade.Bounds) []byte {
+	start := len(b)
+	b = append(b, `,"bounds":`...)
+	first := len(b)
+	b = appendQuantity(b, `,"min_quantity":`, bounds.MinQuantity)
+	b = appendQuantity(b, `,"max_quantity":`, bounds.MaxQuantity)
+	b = appendQuantity(b, `,"min_option_quantity":`, bounds.MinOptionQuantity)
+	b = appendQuantity(b, `,"non_disclosure_limit":`, bounds.NonDisclosureLimit)
+	if bounds.Tick != 0 {
+		b = append(bounds.Tick.Append(append(b, `,"tick":"`...)), '"')
+	}
+	if bounds.PriceLow.Valid {
+		b = append(bounds.PriceLow.Price.Append(append(b, `,"price_low":"`...)), '"')
+	}
+	if bounds.PriceHigh.Valid {
+		b = append(bounds.PriceHigh.Price.Append(append(b, `,"price_high":"`...)), '"')
+	}
+	if !bounds.WindowCloses.IsZero() {
+		b = append(bounds.WindowCloses.AppendFormat(append(b, `,"window_closes":"`...), time.RFC3339), '"')
+	}
+	if len(b) == first {
+		return b[:start]
+	}
+	b[first] = '{'
+	return append(b, '}')
+}
+
+func appendQuantity(b []byte, key string, q trade.Quantity) []byte {
+	if q == 0 {
+		return b
+	}
+	return strconv.AppendInt(append(b, key...), int64(q), 10)
+}
+
+func appendText(b []byte, key, value string) []byte {
+	if value == "" {
+		return b
+	}
+	return appendString(append(b, key...), value)
+}
+
+func appendString(b []byte, s string) []byte {
+	if !isPlain(s) {
+		return appendJSON(b, s)
+	}
+	return append(append(append(b, '"'), s...), '"')
+}
+
+// isPlain reports whether s is ASCII that needs no escape. It tests eight bytes at a time, since messages are long.
+func isPlain(s string) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	for ; len(s) >= 8; s = s[8:] {
+		w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		if (w|(w-ones*' ')|((w^ones*'"')-ones)|((w^ones*'\\')-ones))&tops != 0 {
+			return false
+		}
+	}
+	for i := range len(s) {
+		if special[s[i]] || s[i] > 0x7f {
+			return false
+		}
+	}
+	return true
+}
