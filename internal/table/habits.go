@@ -71,6 +71,15 @@ func (h *habits) see(line int, text string, kind Kind) {
 	}
 }
 
+// DecimalComma reports whether the file is known to write its decimals with a comma.
+func (r *Reader) DecimalComma() bool {
+	if r.options.Decimal != "" {
+		return r.options.Decimal == "comma"
+	}
+	h := r.survey()
+	return h.comma.line > 0 && h.point.line == 0
+}
+
 // decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
 func (r *Reader) decimalMark(text string, n number) (byte, error) {
 	h, commaSeparated := r.survey(), r.source.separator == ','

@@ -226,7 +226,7 @@ func (r *Reader) Err() error {
 	if errors.Is(r.err, io.EOF) {
 		return nil
 	}
-	return r.Fault(-1, r.err)
+	return r.place(0, -1, r.err)
 }
 
 // RowErr says why the current row has too many or too few cells to be read. Cell returns it too.
@@ -256,6 +256,12 @@ func (r *Reader) Separator() byte { return r.source.separator }
 // Cells returns the current row as written, trimmed. The slice is valid until Next.
 func (r *Reader) Cells() []string { return r.row.cells }
 
+// IsNumber reports whether a workbook stores the cell at that place in Cells as a number.
+func (r *Reader) IsNumber(at int) bool {
+	_, typ := r.row.cell(at)
+	return typ == numberCell
+}
+
 // Cell returns the canonical text of a column in the current row, or "" if it is empty or absent.
 // What is not of the column's Kind at all comes back as written, for the caller to judge.
 // The text may share memory with the whole row: clone what you keep of a large file.
@@ -283,7 +289,9 @@ func (r *Reader) Cell(col int) (string, error) {
 
 // Fault returns err as an *Error at the current row, in column col unless that is negative.
 // It leaves nil alone, and so an error that already has its place.
-func (r *Reader) Fault(col int, err error) error {
+func (r *Reader) Fault(col int, err error) error { return r.place(r.row.line, col, err) }
+
+func (r *Reader) place(line, col int, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -291,7 +299,7 @@ func (r *Reader) Fault(col int, err error) error {
 		placed.File = cmp.Or(placed.File, r.name)
 		return err
 	}
-	fault := &Error{File: r.name, Line: r.row.line, Err: err}
+	fault := &Error{File: r.name, Line: line, Err: err}
 	if col >= 0 {
 		fault.Column = r.header.columns[col].Name
 	}
