@@ -1,0 +1,144 @@
+// Package limits keeps the firm's own limits: what each account may trade, what it has reserved today, the kill
+// switches, overrides, and a journal of every change.
+//
+// A change and its journal entry are one atomic step, durable before the call returns. Changes are serial across all
+// processes that share a store, and concurrent ones share a commit.
+package limits
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/singleflight"
+
+	"github.com/tesgate/tesgate/limits/internal/batch"
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Options say where a Book is kept, and what its entries cite.
+type Options struct {
+	// File is the state file, used without Redis. If it is empty, the book ends with the process.
+	File string
+	// Redis keeps the book under keys that begin with Prefix. The caller closes it.
+	Redis  redis.UniversalClient
+	Prefix string
+	// WaitReplicas must hold each change within WaitTimeout, or the store counts as unavailable.
+	WaitReplicas int
+	WaitTimeout  time.Duration
+
+	// Demo marks a book of made-up trades. A store holds either those or real ones.
+	Demo bool
+	// Program is the version of the program, for the journal.
+	Program string
+	// RejectOn lists the warnings that reject a trade.
+	RejectOn []trade.Code
+}
+
+// Book is the firm's limits and their use. It is safe for concurrent use.
+type Book struct {
+	options Options
+	store   store.Store
+	changes *batch.Queue[*change]
+	decoded decodedRows
+	keeping singleflight.Group
+}
+
+// Call says who asks, when and why.
+type Call struct {
+	// By is the name of the caller's key.
+	By string
+	// Risk lets the caller release a confirmed trade.
+	Risk bool
+	// Covers reports whether the caller may reach an account. Nil covers all.
+	Covers func(trade.Account) bool
+	Now    time.Time
+	Reason string
+}
+
+// An error of this package is one of these, with nothing changed; or else the store is unavailable,
+// and a change may or may not have been made.
+var (
+	ErrInvalid   = errors.New("invalid")
+	ErrForbidden = errors.New("forbidden")
+	ErrNotFound  = errors.New("not found")
+	ErrConflict  = errors.New("conflict")
+)
+
+type refusal struct {
+	kind    error
+	message string
+}
+
+func (r *refusal) Error() string { return r.message }
+func (r *refusal) Unwrap() error { return r.kind }
+
+func refuse(kind error, format string, args ...any) error {
+	return &refusal{kind, fmt.Sprintf(format, args...)}
+}
+
+// Open refuses a store of a newer format, and one that would mix demo trades with real ones.
+// A Redis that does not answer yet is no error.
+func Open(o Options) (*Book, error) {
+	b := &Book{options: o}
+	if o.Redis != nil {
+		b.store = store.NewRedis(o.Redis, o.Prefix, store.ReplicaWait{Replicas: o.WaitReplicas, Timeout: o.WaitTimeout})
+	} else {
+		file, err := store.OpenFile(o.File)
+		if err != nil {
+			return nil, err
+		}
+		b.store = file
+	}
+	b.changes = batch.New(b.commit)
+	if x := b.read(); x.err != nil && (o.Redis == nil || errors.Is(x.err, errUnfit)) {
+		return nil, errors.Join(x.err, b.Close())
+	}
+	return b, nil
+}
+
+// Risks says how the store is set up so that it could lose what it has acknowledged.
+func (b *Book) Risks(ctx context.Context) []string { return b.store.Risks(ctx) }
+
+// Close finishes the changes under way.
+func (b *Book) Close() error {
+	b.changes.Close()
+	return b.store.Close()
+}
+
+func (c *Call) day() trade.Date { return trade.DayOf(c.Now) }
+
+func (c *Call) covers(accounts ...trade.Account) bool {
+	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
+}
+
+func (c *Call) mustCover(accounts ...trade.Account) error {
+	for _, account := range accounts {
+		if !c.covers(account) {
+			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
+		}
+	}
+	return nil
+}
+
+const (
+	maxName   = 128
+	maxReason = 1000
+)
+
+// checkText holds names and reasons to one line of bounded length.
+func checkText(field, text string, most int) error {
+	switch {
+	case !utf8.ValidString(text) || slices.ContainsFunc([]rune(text), unicode.IsControl):
+		return refuse(ErrInvalid, "%s holds a control character, or is not UTF-8", field)
+	case utf8.RuneCountInString(text) > most:
+		return refuse(ErrInvalid, "%s is longer than %d characters", field, most)
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+// Package batch lets concurrent callers share one trip to a store.
+package batch
+
+import (
+	"errors"
+	"runtime"
+	"sync"
+)
+
+// ErrClosed is the answer of a queue that was closed.
+var ErrClosed = errors.New("the store is closed")
+
+// most bounds the work, and so the time, of one trip.
+const most = 512
+
+// Queue hands whatever gathered during one trip to the next. A lone caller waits for nobody.
+type Queue[T any] struct {
+	run func([]T) error
+
+	mu      sync.Mutex
+	waiting []*trip[T]
+	busy    bool
+	closed  bool
+	worker  sync.WaitGroup
+}
+
+type trip[T any] struct {
+	items []T
+	err   error
+	done  chan struct{}
+}
+
+// New returns a queue that calls run with one batch at a time.
+func New[T any](run func([]T) error) *Queue[T] { return &Queue[T]{run: run} }
+
+// Do returns once the item's batch has run, with the error of the batch.
+func (q *Queue[T]) Do(item T) error {
+	q.mu.Lock()
+	if q.closed {
+		q.mu.Unlock()
+		return ErrClosed
+	}
+	if n := len(q.waiting); n == 0 || len(q.waiting[n-1].items) == most {
+		q.waiting = append(q.waiting, &trip[T]{done: make(chan struct{})})
+	}
+	t := q.waiting[len(q.waiting)-1]
+	t.items = append(t.items, item)
+	if !q.busy {
+		q.busy = true
+		q.worker.Go(q.work)
+	}
+	q.mu.Unlock()
+	<-t.done
+	return t.err
+}
+
+func (q *Queue[T]) work() {
+	for {
+		// Callers that are ready to run get to join first.
+		runtime.Gosched()
+		t := q.next()
+		if t == nil {
+			return
+		}
+		if t.err = q.run(t.items); t.err != nil {
+			q.fail(t.err)
+		}
+		close(t.done)
+	}
+}
+
+func (q *Queue[T]) next() *trip[T] {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.waiting) == 0 {
+		q.busy = false
+		return nil
+	}
+	t := q.waiting[0]
+	q.waiting[0], q.waiting = nil, q.waiting[1:]
+	return t
+}
+
+// fail spares those who queued behind a trip that timed out from sitting through another.
+func (q *Queue[T]) fail(err error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, t := range q.waiting {
+		t.err = err
+		close(t.done)
+	}
+	q.waiting = nil
+}
+
+// Close finishes what is queued and refuses the rest.
+func (q *Queue[T]) Close() {
+	q.mu.Lock()
+	q.closed = true
+	q.mu.Unlock()
+	q.worker.Wait()
+}

@@ -1,0 +1,252 @@
+package limits
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// AllProducts is the product of a limit that covers every product.
+const AllProducts trade.ProductCode = "*"
+
+const maxLimits = 5000
+
+// Limit is one row of an account's or the firm's limits. Every row that covers a product applies to it, and a row
+// counts all that it covers together, bought and sold apart. A figure that is nil sets no limit; zero allows nothing.
+type Limit struct {
+	// Either Product or Class says what the row covers.
+	Product trade.ProductCode `json:"product,omitzero"`
+	Class   trade.Class       `json:"class,omitzero"`
+	// Types are the permitted trade types; none permits all.
+	Types []trade.Type `json:"types,omitempty"`
+
+	MaxTradeQuantity *trade.Quantity  `json:"max_trade_quantity,omitempty"`
+	MaxDailyQuantity *trade.Quantity  `json:"max_daily_quantity,omitempty"`
+	MaxTradeNotional *decimal.Decimal `json:"max_trade_notional,omitempty"`
+	MaxDailyNotional *decimal.Decimal `json:"max_daily_notional,omitempty"`
+	// Currency is that of the notionals, and Rates say what one unit of another is worth in it.
+	Currency trade.Currency                 `json:"currency,omitzero"`
+	Rates    map[trade.Currency]trade.Price `json:"rates,omitempty"`
+
+	MaxPriceDeviation *Deviation `json:"max_price_deviation,omitempty"`
+
+	// Used is the day's use of the row, as Book.Account shows it. It is ignored when limits are set.
+	Used *Used `json:"used,omitempty"`
+}
+
+// Deviation is a distance from the previous settlement price, in price points or in per cent of it.
+type Deviation struct {
+	Value   trade.Price
+	Percent bool
+}
+
+func (d Deviation) String() string {
+	if d.Percent {
+		return d.Value.String() + "%"
+	}
+	return d.Value.String()
+}
+
+// MarshalText writes 40 or 2%.
+func (d Deviation) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
+func (l *Limit) covers(product trade.ProductCode, class trade.Class) bool {
+	return l.Product == AllProducts || l.Product == product || l.Class != "" && l.Class == class
+}
+
+func (l *Limit) scope() string {
+	if l.Product == AllProducts {
+		return "all products"
+	}
+	return string(l.Product) + string(l.Class)
+}
+
+func (l *Limit) hasNotional() bool { return l.MaxTradeNotional != nil || l.MaxDailyNotional != nil }
+
+// convert turns an amount into the row's currency.
+func (l *Limit) convert(amount decimal.Decimal, from trade.Currency) (decimal.Decimal, bool) {
+	rate, stated := l.Rates[from]
+	switch {
+	case from == l.Currency:
+		return amount, true
+	case stated:
+		return amount.Mul(rate.Decimal()), true
+	case from == "GBX":
+		return l.convert(amount.Shift(-2), "GBP")
+	}
+	return decimal.Zero, false
+}
+
+// UnmarshalJSON refuses an unknown field, and a row that cannot apply. Numbers may be strings, and so may the types
+// ("BLOCK EFP_F") and the rates ("CHF=1.07 USD=0.92"), as a spreadsheet holds them.
+func (l *Limit) UnmarshalJSON(data []byte) error {
+	var fields map[string]json.RawMessage
+	if json.Unmarshal(data, &fields) != nil {
+		return errors.New("a limit must be an object")
+	}
+	*l = Limit{}
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if value := fields[name]; string(value) != "null" {
+			if err := l.set(name, value); err != nil {
+				return fmt.Errorf("%.40s %.60s %w", name, value, err)
+			}
+		}
+	}
+	return l.check()
+}
+
+func (l *Limit) set(name string, value json.RawMessage) (err error) {
+	text := textOf(value)
+	switch strings.ToLower(name) {
+	case "product":
+		if l.Product = AllProducts; text != string(AllProducts) {
+			l.Product, err = trade.ParseProductCode(text)
+		}
+	case "class":
+		l.Class, err = trade.ParseClass(text)
+	case "types":
+		l.Types, err = parseTypes(value)
+	case "max_trade_quantity":
+		l.MaxTradeQuantity, err = pointer(trade.ParseQuantity(text))
+	case "max_daily_quantity":
+		l.MaxDailyQuantity, err = pointer(trade.ParseQuantity(text))
+	case "max_trade_notional":
+		l.MaxTradeNotional, err = pointer(trade.ParseAmount(text))
+	case "max_daily_notional":
+		l.MaxDailyNotional, err = pointer(trade.ParseAmount(text))
+	case "currency":
+		l.Currency, err = trade.ParseCurrency(text)
+	case "rates":
+		l.Rates, err = parseRates(value)
+	case "max_price_deviation":
+		number, percent := strings.CutSuffix(text, "%")
+		l.MaxPriceDeviation = &Deviation{Percent: percent}
+		l.MaxPriceDeviation.Value, err = trade.ParsePrice(strings.TrimSpace(number))
+	case "used":
+		err = json.Unmarshal(value, &l.Used)
+	default:
+		err = errors.New("is not a field of a limit")
+	}
+	return err
+}
+
+func pointer[T any](value T, err error) (*T, error) { return &value, err }
+
+// textOf returns the content of a JSON string, and any other value as it is written.
+func textOf(value json.RawMessage) string {
+	var text string
+	if json.Unmarshal(value, &text) != nil {
+		return string(value)
+	}
+	return text
+}
+
+func parseTypes(value json.RawMessage) (types []trade.Type, err error) {
+	words := strings.FieldsFunc(textOf(value), func(r rune) bool { return strings.ContainsRune(" ,;|", r) })
+	var list []json.RawMessage
+	if json.Unmarshal(value, &list) == nil {
+		words = nil
+		for _, item := range list {
+			words = append(words, textOf(item))
+		}
+	}
+	if len(words) == 0 {
+		return nil, errors.New("is empty: leave it out to permit every type, or set a quantity of 0 to permit none")
+	}
+	for _, word := range words {
+		kind, err := trade.ParseType(word)
+		if err != nil {
+			return nil, fmt.Errorf("holds %.20q, which %w", word, err)
+		}
+		if !slices.Contains(types, kind) {
+			types = append(types, kind)
+		}
+	}
+	return types, nil
+}
+
+func parseRates(value json.RawMessage) (map[trade.Currency]trade.Price, error) {
+	var pairs []string
+	if object := map[string]json.RawMessage{}; bytes.HasPrefix(value, []byte("{")) && json.Unmarshal(value, &object) == nil {
+		for name, rate := range object {
+			pairs = append(pairs, name+"="+textOf(rate))
+		}
+	} else {
+		pairs = strings.FieldsFunc(textOf(value), func(r rune) bool { return strings.ContainsRune(" ;|", r) })
+	}
+	rates := map[trade.Currency]trade.Price{}
+	for _, pair := range pairs {
+		name, number, _ := strings.Cut(strings.TrimSuffix(pair, ","), "=")
+		currency, badCurrency := trade.ParseCurrency(name)
+		rate, badRate := trade.ParsePrice(number)
+		if _, repeated := rates[currency]; badCurrency != nil || badRate != nil || repeated {
+			return nil, errors.New("is not one rate for each currency, with a decimal point, such as CHF=1.07 USD=0.92")
+		}
+		rates[currency] = rate
+	}
+	return rates, nil
+}
+
+func (l *Limit) check() error {
+	_, ownRate := l.Rates[l.Currency]
+	switch {
+	case (l.Product == "") == (l.Class == ""):
+		return errors.New(`a limit needs either a product ("*" for all) or a class`)
+	case l.hasNotional() && l.Currency == "":
+		return errors.New("a notional limit needs a currency")
+	case ownRate:
+		return errors.New("rates holds the limit's own currency")
+	}
+	for currency, rate := range l.Rates {
+		if rate <= 0 {
+			return fmt.Errorf("the rate of %s is not above 0", currency)
+		}
+	}
+	for _, figure := range []struct {
+		name     string
+		negative bool
+	}{
+		{"max_trade_quantity", l.MaxTradeQuantity != nil && *l.MaxTradeQuantity < 0},
+		{"max_daily_quantity", l.MaxDailyQuantity != nil && *l.MaxDailyQuantity < 0},
+		{"max_trade_notional", l.MaxTradeNotional != nil && l.MaxTradeNotional.IsNegative()},
+		{"max_daily_notional", l.MaxDailyNotional != nil && l.MaxDailyNotional.IsNegative()},
+		{"max_price_deviation", l.MaxPriceDeviation != nil && l.MaxPriceDeviation.Value < 0},
+	} {
+		if figure.negative {
+			return fmt.Errorf("%s is negative", figure.name)
+		}
+	}
+	return nil
+}
+
+// cleanLimits returns rows as the store will read them back, so that none is stored that could not be.
+func cleanLimits(rows []Limit) ([]Limit, error) {
+	if len(rows) > maxLimits {
+		return nil, fmt.Errorf("limits has more than %d rows", maxLimits)
+	}
+	clean, seen := make([]Limit, len(rows)), map[[2]string]int{}
+	for i, row := range rows {
+		row.Used = nil
+		text, err := json.Marshal(row)
+		if err == nil {
+			err = clean[i].UnmarshalJSON(text)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("limits[%d]: %w", i, err)
+		}
+		scope := [2]string{string(clean[i].Product), string(clean[i].Class)}
+		if first, repeated := seen[scope]; repeated {
+			return nil, fmt.Errorf("limits[%d] and limits[%d] are both for %s", first, i, clean[i].scope())
+		}
+		seen[scope] = i
+	}
+	return clean, nil
+}

@@ -1,0 +1,198 @@
+package limits
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Reserve judges a trade and, if it passes, takes its part of the limits of all its accounts and of the firm.
+// The verdict becomes the answer, which is journalled either way. The same id and trade again get the first verdict.
+// If the store is unavailable, the verdict says so as well as the error.
+func (b *Book) Reserve(c Call, r Request) error {
+	q := prepare(r, c.day())
+	if malformed, found := q.unreservable(); found {
+		*r.Verdict = trade.Verdict{ID: r.Verdict.ID, Refdata: r.Verdict.Refdata, Tags: r.Verdict.Tags}
+		r.Verdict.Reject(malformed)
+		return b.RecordUnread(c, r.Verdict)
+	}
+	if err := c.mustCover(q.accounts...); err != nil {
+		return err
+	}
+	var answer trade.Verdict
+	keys := append(q.keys(), tradeKey(r.Trade.ID))
+	err := b.citing(&c, r, keys, func(x *txn) (err error) {
+		answer, err = x.reserve(&c, q)
+		return err
+	})
+	if _, refused := errors.AsType[*refusal](err); err == nil {
+		*r.Verdict = answer
+	} else if !refused {
+		unavailable(r.Verdict)
+	}
+	return err
+}
+
+// RecordUnread journals the rejection of a request for a reservation that held no trade fit to be judged.
+func (b *Book) RecordUnread(c Call, v *trade.Verdict) error {
+	return b.change(&c, nil, func(x *txn) error {
+		x.append(&c, &Entry{Kind: Rejected, ID: v.ID, Verdict: v})
+		return nil
+	})
+}
+
+func (q *request) unreservable() (trade.Reason, bool) {
+	r := trade.Reason{Code: trade.Malformed}
+	switch t := q.Trade; {
+	case t.ID == "":
+		r.Field, r.Message = "id", "a reservation needs an id"
+	case len(q.accounts) == 0:
+		r.Field, r.Message = "account", "a reservation needs an account"
+	case !t.At.IsZero():
+		r.Field, r.Message = "at", "a reservation is judged now, and takes no at"
+	case checkText("id", t.ID, maxName) != nil:
+		r.Field, r.Message = "id", checkText("id", t.ID, maxName).Error()
+	}
+	return r, r.Field != ""
+}
+
+func (x *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
+	t := q.Trade
+	if s, first := x.reservation(t.ID); first != nil {
+		return x.again(c, q, s, first), nil
+	}
+	replaced, conflict, err := x.replaceable(c, t.Replaces)
+	if err != nil {
+		return trade.Verdict{}, err
+	}
+	if conflict != "" {
+		return x.conflict(c, q, "replaces", t.Replaces, conflict, ""), nil
+	}
+	j := q.judge(x, replaced, true)
+	override := j.applyOverride()
+	v := j.verdict(true)
+	entry := x.entryFor(q, &v)
+	if !v.Accepted() {
+		x.append(c, entry)
+		return v, nil
+	}
+	if replaced != nil {
+		x.release(c, replaced, t.ID)
+	}
+	if override != nil {
+		entry.Override = x.useOverride(q.day, t.ID)
+	}
+	v.State, entry.Kind, entry.Charges, entry.Due = trade.Reserved, Reserved, q.charges, q.due(c.Now)
+	place := x.append(c, entry)
+	x.put(tradeKey(t.ID), x.encode(standing{Entry: place, State: trade.Reserved}))
+	x.markOpen(place, true)
+	if slices.ContainsFunc(q.charges, isVariance) {
+		edit[positions](x, positionsKey).learn(q.day, q.parts)
+	}
+	x.charge(q.day, entry, 1)
+	return v, nil
+}
+
+// due counts from the agreement, as Eurex does, where the trade says when that was.
+func (q *request) due(now time.Time) time.Time {
+	if agreed := q.Trade.AgreedAt; !agreed.IsZero() && agreed.Before(now) {
+		now = agreed
+	}
+	return now.Add(q.Allowance).In(trade.Frankfurt())
+}
+
+// entryFor returns the entry of a rejection.
+func (x *txn) entryFor(q *request, v *trade.Verdict) *Entry {
+	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, RejectOn: x.book.options.RejectOn}
+}
+
+// again answers a trade whose id is taken.
+func (x *txn) again(c *Call, q *request, s *standing, first *Entry) trade.Verdict {
+	id := q.Trade.ID
+	switch {
+	case s.State == trade.Released && c.covers(first.Accounts...):
+		return x.conflict(c, q, "id", id, "was released, and its limit is gone", trade.Released)
+	case !sameTrade(first.Trade, q.Trade):
+		return x.conflict(c, q, "id", id, "belongs to another trade", "")
+	}
+	v := *first.Verdict
+	v.State = s.State
+	return v
+}
+
+func sameTrade(a, b *trade.Trade) bool {
+	canonical := func(t trade.Trade) []byte {
+		t.Type, t.AgreedAt, t.At = cmp.Or(t.Type, trade.Block), t.AgreedAt.UTC(), time.Time{}
+		text, _ := json.Marshal(t)
+		return text
+	}
+	text := canonical(*a)
+	return text != nil && bytes.Equal(text, canonical(*b))
+}
+
+func (x *txn) conflict(c *Call, q *request, field, id, what string, state trade.State) trade.Verdict {
+	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Tags: q.Verdict.Tags, State: state}
+	v.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: fmt.Sprintf("id %s %s", id, what)})
+	x.append(c, x.entryFor(q, &v))
+	return v
+}
+
+// replaceable returns the entry of the reservation that a trade amends, or why its id will not do.
+func (x *txn) replaceable(c *Call, id string) (entry *Entry, conflict string, err error) {
+	s, entry := x.reservation(id)
+	switch {
+	case id == "":
+		return nil, "", nil
+	case entry == nil:
+		return nil, "names no reservation", nil
+	case !c.covers(entry.Accounts...):
+		return nil, "", notCovered(c, id)
+	case s.State == trade.Released:
+		return nil, "was released already", nil
+	}
+	return entry, "", mayRelease(c, id, s)
+}
+
+// charge moves the use of a day by the charges of an entry.
+func (x *txn) charge(day trade.Date, entry *Entry, sign trade.Quantity) {
+	tables := x.on(day)
+	edit[usage](x, tables.useKey(theFirm)).add(theFirm, entry.Charges, sign)
+	for _, account := range entry.Accounts {
+		edit[usage](x, tables.useKey(account)).add(account, entry.Charges, sign)
+	}
+	if slices.ContainsFunc(entry.Charges, isVariance) {
+		edit[positions](x, positionsKey).add(entry.Charges, sign)
+	}
+}
+
+var errNotKept = errors.New("the version of the reference data is not in the store")
+
+// citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
+// Only the calls that cite the missing version wait for that.
+func (b *Book) citing(c *Call, r Request, keys []store.Key, apply func(*txn) error) error {
+	version := r.Verdict.Refdata
+	if version == "" {
+		return b.change(c, keys, apply)
+	}
+	keys = append(keys, versionKey(version))
+	guarded := func(x *txn) error {
+		if load[keptVersion](x, versionKey(version)).SHA256 == "" {
+			return errNotKept
+		}
+		return apply(x)
+	}
+	err := b.change(c, keys, guarded)
+	if errors.Is(err, errNotKept) {
+		if err = b.keep(c, version, r.WriteRefdata); err == nil {
+			err = b.change(c, keys, guarded)
+		}
+	}
+	return err
+}

@@ -1,0 +1,225 @@
+package limits
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// MaxPage is the most entries or reservations in one page.
+const MaxPage = 1000
+
+const (
+	// A page ends after so many entries were read, so that a search which finds little still answers soon.
+	entriesPerPage = 20_000
+	entriesPerTrip = 250
+	// It also ends at this size: an entry of a large strategy runs to many kilobytes.
+	bytesPerPage = 16 << 20
+)
+
+func pageSize(limit int) int { return min(cmp.Or(max(limit, 0), 100), MaxPage) }
+
+// Query selects entries. A field left empty selects all.
+type Query struct {
+	// From and To are both included.
+	From, To trade.Date
+	Kinds    []Kind
+	Account  trade.Account
+	ID       string
+	Product  trade.ProductCode
+	By       string
+	// Code is a reason or a warning of the verdict.
+	Code trade.Code
+
+	NewestFirst bool
+	// Limit is the most in a page, and After the Next of the last page.
+	Limit int
+	After Place
+}
+
+// Page is a part of the journal. It may be short, or empty, while Next is set.
+type Page struct {
+	Entries []Entry `json:"entries"`
+	Next    Place   `json:"next,omitzero"`
+	// Archived lists the days asked for whose entries are in an archive, and so were not searched.
+	Archived []trade.Date `json:"archived,omitempty"`
+}
+
+// Search returns one page of the journal.
+func (b *Book) Search(q Query) (Page, error) {
+	if err := q.check(); err != nil {
+		return Page{}, err
+	}
+	days, err := b.Days()
+	if err != nil {
+		return Page{}, err
+	}
+	days = slices.DeleteFunc(days, func(d Day) bool { return d.Day < q.From || q.To != 0 && d.Day > q.To })
+	page := Page{Entries: []Entry{}}
+	for _, day := range days {
+		if day.Archived {
+			page.Archived = append(page.Archived, day.Day)
+		}
+	}
+	s := scan{book: b, after: q.After, backwards: q.NewestFirst, clues: cluesOf(string(q.Account), q.ID, string(q.Product), q.By, string(q.Code))}
+	if len(q.Kinds) == 1 {
+		s.clues = append(s.clues, cluesOf(string(q.Kinds[0]))...)
+	}
+	page.Next, err = s.run(days, func(e *Entry) bool {
+		if q.matches(e) {
+			page.Entries = append(page.Entries, *e)
+		}
+		return len(page.Entries) < pageSize(q.Limit)
+	})
+	return page, err
+}
+
+// check refuses what could only find nothing, since an auditor would take that for an answer.
+func (q *Query) check() error {
+	for _, kind := range q.Kinds {
+		if !slices.Contains(kinds, kind) {
+			return refuse(ErrInvalid, "kind %.40q is not one of %s", kind, strings.Trim(fmt.Sprint(kinds), "[]"))
+		}
+	}
+	switch {
+	case q.Code != "" && !slices.ContainsFunc(trade.Catalogue(), func(e trade.Entry) bool { return e.Code == q.Code }):
+		return refuse(ErrInvalid, "code %.40q is no reason or warning", q.Code)
+	case q.To != 0 && q.To < q.From:
+		return refuse(ErrInvalid, "to %s is before from %s", q.To, q.From)
+	}
+	return nil
+}
+
+func (q *Query) matches(e *Entry) bool {
+	return (len(q.Kinds) == 0 || slices.Contains(q.Kinds, e.Kind)) &&
+		(q.Account == "" || slices.Contains(e.Accounts, q.Account)) &&
+		(q.ID == "" || e.ID == q.ID || e.ReplacedBy == q.ID) &&
+		(q.By == "" || e.By == q.By) &&
+		(q.Code == "" || e.Verdict != nil && e.Verdict.Has(q.Code)) &&
+		(q.Product == "" || e.concerns(q.Product))
+}
+
+func (e *Entry) concerns(product trade.ProductCode) bool {
+	t, isLimit := e.Trade, func(l Limit) bool { return l.Product == product }
+	return slices.ContainsFunc(e.Limits, isLimit) || slices.ContainsFunc(e.LimitsBefore, isLimit) ||
+		slices.ContainsFunc(e.Charges, func(c Charge) bool { return c.Contract.Product == product }) ||
+		e.Verdict != nil && slices.ContainsFunc(e.Verdict.Figures, func(f trade.Figures) bool { return f.Contract.Product == product }) ||
+		t != nil && (t.Product == product || t.Hedge != nil && t.Hedge.Product == product ||
+			slices.ContainsFunc(t.Legs, func(l trade.Leg) bool { return l.Product == product }))
+}
+
+// cluesOf returns texts that a matching entry must hold, which spares decoding most of the others.
+// A text that JSON may escape gives no clue.
+func cluesOf(texts ...string) (clues [][]byte) {
+	for _, text := range texts {
+		if text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }) {
+			clues = append(clues, []byte(`"`+text+`"`))
+		}
+	}
+	return clues
+}
+
+// scan walks the journal for one page.
+type scan struct {
+	book                *Book
+	after               Place
+	backwards, onlyOpen bool
+	clues               [][]byte
+
+	entries, bytes int
+}
+
+// run stops when visit returns false or the page has cost enough, and returns where; or zero at the end.
+func (s *scan) run(days []Day, visit func(*Entry) (more bool)) (Place, error) {
+	if s.backwards {
+		slices.Reverse(days)
+	}
+	for _, day := range days {
+		for numbers, err := range s.trips(day) {
+			if err != nil {
+				return Place{}, err
+			}
+			if stop, err := s.visit(day.Day, numbers, visit); err != nil || stop != 0 {
+				return Place{day.Day, stop}, err
+			}
+		}
+	}
+	return Place{}, nil
+}
+
+// span returns the first and last number to visit on a day, which are the wrong way round if there is none.
+func (s *scan) span(day Day) (low, high int64) {
+	switch after := s.after; {
+	case day.Archived:
+	case after.Day == 0 || s.backwards && day.Day < after.Day || !s.backwards && day.Day > after.Day:
+		return 1, day.Entries
+	case day.Day == after.Day && s.backwards:
+		return 1, min(after.Number-1, day.Entries)
+	case day.Day == after.Day:
+		return after.Number + 1, day.Entries
+	}
+	return 1, 0
+}
+
+// trips yields the numbers to visit, as many at a time as are read together.
+func (s *scan) trips(day Day) func(func([]int64, error) bool) {
+	return func(yield func([]int64, error) bool) {
+		low, high := s.span(day)
+		if low > high {
+			return
+		}
+		x := s.book.read()
+		var numbers []int64
+		for i := range high - low + 1 {
+			number := low + i
+			if s.backwards {
+				number = high - i
+			}
+			if !s.onlyOpen || load[openMarks](x, x.on(day.Day).marksKey(number)).has(number) {
+				numbers = append(numbers, number)
+			}
+			if len(numbers) == entriesPerTrip {
+				if !yield(numbers, x.err) {
+					return
+				}
+				numbers = numbers[:0]
+			}
+		}
+		yield(numbers, x.err)
+	}
+}
+
+func (s *scan) visit(day trade.Date, numbers []int64, visit func(*Entry) bool) (stop int64, err error) {
+	tables, keys := tablesOf(day), make([]store.Key, len(numbers))
+	for i, number := range numbers {
+		keys[i] = tables.entryKey(number)
+	}
+	texts, err := s.book.store.Get(keys)
+	if err != nil {
+		return 0, err
+	}
+	for i, text := range texts {
+		if text == nil {
+			return 0, fmt.Errorf("journal entry %s is missing", Place{day, numbers[i]})
+		}
+		more := true
+		if !slices.ContainsFunc(s.clues, func(clue []byte) bool { return !bytes.Contains(text, clue) }) {
+			var e Entry
+			if err := json.Unmarshal(text, &e); err != nil {
+				return 0, fmt.Errorf("journal entry %s is damaged: %w", Place{day, numbers[i]}, err)
+			}
+			more = visit(&e)
+			s.bytes += len(text)
+		}
+		if s.entries++; !more || s.entries >= entriesPerPage || s.bytes >= bytesPerPage {
+			return numbers[i], nil
+		}
+	}
+	return 0, nil
+}

@@ -1,0 +1,244 @@
+package limits
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"sync"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// txn is a view of the store, and the changes that a batch has made to it so far.
+// Its first error sticks: later reads find nothing, and nothing is written.
+type txn struct {
+	book *Book
+	get  store.Get
+	err  error
+
+	rows    map[store.Key]*row
+	written []store.Key
+
+	tablesDay trade.Date
+	tables    dayTables
+}
+
+type row struct {
+	// text is nil for a row that does not exist, and out of date once value is edited.
+	text  []byte
+	value any
+	// written rows go to the store: the value if it is edited, else the text.
+	written, edited bool
+}
+
+func (b *Book) begin(get store.Get, keys []store.Key) *txn {
+	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)+1)}
+	if x.fetch(append(keys, headerKey)...); x.err == nil {
+		x.fail(load[header](x, headerKey).check(b.options.Demo))
+	}
+	return x
+}
+
+// read begins a view that writes nothing, with these rows as they stand at one moment.
+func (b *Book) read(keys ...store.Key) *txn { return b.begin(b.store.Get, keys) }
+
+func (x *txn) fail(err error) {
+	if x.err == nil {
+		x.err = err
+	}
+}
+
+// or prefers the error of the store, after which any other rests on rows that were not read.
+func (x *txn) or(err error) error {
+	if x.err != nil {
+		return x.err
+	}
+	return err
+}
+
+func (x *txn) on(day trade.Date) dayTables {
+	if x.tablesDay != day {
+		x.tablesDay, x.tables = day, tablesOf(day)
+	}
+	return x.tables
+}
+
+// fetch reads in one trip the rows that are not here yet.
+func (x *txn) fetch(keys ...store.Key) {
+	var missing []store.Key
+	for _, key := range keys {
+		if x.rows[key] == nil {
+			x.rows[key], missing = &row{}, append(missing, key)
+		}
+	}
+	if len(missing) == 0 || x.err != nil {
+		return
+	}
+	texts, err := x.get(missing)
+	if x.fail(err); err == nil {
+		for i, key := range missing {
+			x.rows[key].text = texts[i]
+		}
+	}
+}
+
+func (x *txn) row(key store.Key) *row {
+	if r := x.rows[key]; r != nil {
+		return r
+	}
+	x.fetch(key)
+	return x.rows[key]
+}
+
+// has is for rows that are put whole, never edited.
+func (x *txn) has(key store.Key) bool { return x.row(key).text != nil }
+
+// load returns a row, or its zero value if there is none. The caller must not change it.
+func load[T any](x *txn, key store.Key) *T {
+	r := x.row(key)
+	if r.value == nil && r.text != nil {
+		r.value = x.book.decoded.find(key, r.text)
+	}
+	if r.value == nil {
+		value := new(T)
+		if r.value = value; r.text != nil {
+			if err := json.Unmarshal(r.text, value); err != nil {
+				x.fail(fmt.Errorf("row %q of table %s is damaged: %w", key.Name, key.Table, err))
+			} else if _, busy := r.value.(busyRow); busy {
+				x.book.decoded.keep(key, r.text, value)
+			}
+		}
+	}
+	return r.value.(*T)
+}
+
+// edit returns a row to change in place. It is encoded once, when the batch ends.
+func edit[T any](x *txn, key store.Key) *T {
+	value, r := load[T](x, key), x.rows[key]
+	if !r.edited {
+		private := *value
+		r.value, r.edited = &private, true
+		x.note(key, r)
+		if shared, ok := r.value.(busyRow); ok {
+			shared.detach()
+		}
+	}
+	return r.value.(*T)
+}
+
+// put sets a row without reading it. Nil deletes it.
+func (x *txn) put(key store.Key, text []byte) {
+	r := x.rows[key]
+	if r == nil {
+		r = &row{}
+		x.rows[key] = r
+	}
+	r.text, r.value, r.edited = text, nil, false
+	x.note(key, r)
+}
+
+func (x *txn) note(key store.Key, r *row) {
+	if !r.written {
+		r.written, x.written = true, append(x.written, key)
+	}
+}
+
+func (x *txn) drop(table string) { x.put(store.Key{Table: table}, nil) }
+
+func (x *txn) encode(value any) []byte {
+	text, err := json.Marshal(value)
+	x.fail(err)
+	return text
+}
+
+func (x *txn) writes() ([]store.Write, error) {
+	if len(x.written) > 0 && load[header](x, headerKey).Format == 0 {
+		h := edit[header](x, headerKey)
+		h.Format, h.Demo = format, x.book.options.Demo
+	}
+	writes := make([]store.Write, len(x.written))
+	for i, key := range x.written {
+		r := x.rows[key]
+		if r.edited {
+			r.text = x.encode(r.value)
+			if _, busy := r.value.(busyRow); busy {
+				x.book.decoded.keep(key, r.text, r.value)
+			}
+		}
+		writes[i] = store.Write{Key: key, Value: r.text}
+	}
+	return writes, x.err
+}
+
+// busyRow is a row that most calls read, and whose decoded form they therefore share.
+type busyRow interface {
+	// detach gives a shallow copy its own version of whatever is changed in place.
+	detach()
+}
+
+// decodedRows remembers how the text of a row decodes. It is never out of date, since the text is always read.
+type decodedRows struct {
+	mu   sync.RWMutex
+	rows map[store.Key]row
+}
+
+func (d *decodedRows) find(key store.Key, text []byte) any {
+	d.mu.RLock()
+	r := d.rows[key]
+	d.mu.RUnlock()
+	if !bytes.Equal(r.text, text) {
+		return nil
+	}
+	return r.value
+}
+
+func (d *decodedRows) keep(key store.Key, text []byte, value any) {
+	const most = 50_000
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.rows == nil || len(d.rows) >= most {
+		d.rows = map[store.Key]row{}
+	}
+	d.rows[key] = row{text: text, value: value}
+}
+
+// change is one call's part of a batch.
+type change struct {
+	day trade.Date
+	// keys are fetched for the whole batch in one trip; any other row costs a trip of its own.
+	keys []store.Key
+	// apply refuses before it writes anything. It runs again if another gateway commits first.
+	apply   func(*txn) error
+	refusal error
+}
+
+// change returns once what apply did, and what it saw, is durable.
+func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
+	if err := checkText("reason", c.Reason, maxReason); err != nil {
+		return err
+	}
+	one := &change{day: c.day(), keys: keys, apply: apply}
+	if err := b.changes.Do(one); err != nil {
+		return err
+	}
+	return one.refusal
+}
+
+func (b *Book) commit(changes []*change) error {
+	return b.store.Update(func(get store.Get) ([]store.Write, error) {
+		keys := append(make([]store.Key, 0, 8*len(changes)+2), tablesOf(changes[0].day).dayKey())
+		for _, one := range changes {
+			keys = append(keys, one.keys...)
+		}
+		x := b.begin(get, keys)
+		for _, one := range changes {
+			if load[Day](x, x.on(one.day).dayKey()).Archived {
+				one.refusal = refuse(ErrConflict, "the gateway's clock says %s, a day that is archived", one.day)
+			} else if x.err == nil {
+				one.refusal = one.apply(x)
+			}
+		}
+		return x.writes()
+	})
+}

@@ -1,0 +1,99 @@
+package limits
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// assumedVolatility stands in, in volatility points, for an expiry for which none was ever known.
+// It is no Eurex figure, and is high so that the warning comes early.
+const assumedVolatility = 100 * trade.One
+
+// position is the firm's holding of one variance future, as far as it was reserved here. It outlasts the day.
+type position struct {
+	Contract trade.Contract `json:"contract"`
+	// The counts are decimals because no day's bound holds them.
+	Net decimal.Decimal `json:"net"`
+	// Unsided counts the contracts of trades without a side, which may have added to the position either way.
+	Unsided        decimal.Decimal `json:"unsided"`
+	Volatility     trade.Price     `json:"volatility,omitzero"`
+	LastTradingDay trade.Date      `json:"last_trading_day,omitzero"`
+}
+
+type positions []position
+
+func isVariance(c Charge) bool { return c.Class == trade.VarianceFuture }
+
+func (ps *positions) detach() { *ps = slices.Clone(*ps) }
+
+func (ps positions) find(contract trade.Contract) int {
+	return slices.IndexFunc(ps, func(p position) bool {
+		return p.Contract.Product == contract.Product && p.Contract.Expiry == contract.Expiry
+	})
+}
+
+// learn drops what has expired, and notes the latest figures of the contracts in a trade.
+func (ps *positions) learn(day trade.Date, parts []part) {
+	*ps = slices.DeleteFunc(*ps, func(p position) bool { return p.LastTradingDay != 0 && p.LastTradingDay < day })
+	for _, part := range parts {
+		if part.Class != trade.VarianceFuture {
+			continue
+		}
+		i := ps.find(part.Contract)
+		if i < 0 {
+			i, *ps = len(*ps), append(*ps, position{Contract: part.Contract})
+		}
+		p := &(*ps)[i]
+		if p.LastTradingDay = part.LastTradingDay; p.LastTradingDay == 0 && part.Contract.Expiry != 0 {
+			p.LastTradingDay = part.Contract.Expiry.Date()
+		}
+		if part.Volatility.Value > 0 {
+			p.Volatility = part.Volatility.Value
+		}
+	}
+}
+
+func (ps positions) add(charges []Charge, sign trade.Quantity) {
+	for _, c := range charges {
+		i := ps.find(c.Contract)
+		if i < 0 || !isVariance(c) {
+			continue
+		}
+		switch p, n := &ps[i], (sign * c.Quantity).Decimal(); c.Side {
+		case trade.Buy:
+			p.Net = p.Net.Add(n)
+		case trade.Sell:
+			p.Net = p.Net.Sub(n)
+		default:
+			p.Unsided = p.Unsided.Add(n)
+		}
+	}
+}
+
+// vega warns above Eurex Clearing's limit, which adds up each expiry's net position without netting between them.
+// A contract's vega is 2σ × (T − t) ÷ T. The days observed are not known here, so it takes t = 0, where vega is greatest.
+func (j *judgement) vega(replaced []Charge) {
+	if !j.VegaLimit.Known() || !slices.ContainsFunc(j.charges, isVariance) {
+		return
+	}
+	held := slices.Clone(*load[positions](j.x, positionsKey))
+	held.learn(j.day, j.parts)
+	held.add(replaced, -1)
+	held.add(j.charges, 1)
+	total, assumed := decimal.Zero, ""
+	for _, p := range held {
+		contracts := p.Net.Abs().Add(p.Unsided)
+		if p.Volatility == 0 && !contracts.IsZero() {
+			p.Volatility, assumed = assumedVolatility, ", and a volatility of "+assumedVolatility.String()+" where none is known"
+		}
+		total = total.Add(contracts.Mul((2 * p.Volatility).Decimal()))
+	}
+	if most := j.VegaLimit.Value; total.GreaterThan(most.Decimal()) {
+		j.warnings = append(j.warnings, trade.Reason{Code: trade.PositionLimit, Field: "quantity", Actual: total.String(), Bound: most.String(),
+			Message: fmt.Sprintf("the firm's variance futures hold up to EUR %s of vega, above Eurex Clearing's limit of %s; this assumes that no observation day has passed%s", total, most, assumed)})
+	}
+}

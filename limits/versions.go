@@ -1,0 +1,116 @@
+package limits
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// pieceSize keeps the commit that carries a piece of reference data, and the reservations in it, quick.
+const pieceSize = 256 << 10
+
+// keptVersion says that a version of the reference data is in the store, whole.
+type keptVersion struct {
+	SHA256 string     `json:"sha256"`
+	Pieces int64      `json:"pieces"`
+	KeptOn trade.Date `json:"kept_on"`
+	// CitedOn lists the days, not yet archived, whose entries cite it.
+	CitedOn []trade.Date `json:"cited_on,omitempty"`
+}
+
+func (k *keptVersion) detach() { k.CitedOn = slices.Clone(k.CitedOn) }
+
+// table is named by content, so that two gateways that write one version differently cannot mix their pieces.
+func (k *keptVersion) table() string { return "refdata:" + k.SHA256 }
+
+func digestOf(content []byte) string {
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
+}
+
+// KeepRefdata stores a version of the reference data ahead of the first entry that cites it, which then need not wait.
+// While no account is set up it does nothing and reports false.
+func (b *Book) KeepRefdata(c Call, version string, write func(io.Writer) error) (bool, error) {
+	x := b.read()
+	if load[header](x, headerKey).Accounts == 0 {
+		return false, x.err
+	}
+	err := b.keep(&c, version, write)
+	return err == nil, err
+}
+
+func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error {
+	_, err, _ := b.keeping.Do(version, func() (any, error) {
+		if x := b.read(versionKey(version)); x.has(versionKey(version)) || x.err != nil {
+			return nil, x.err
+		}
+		if write == nil {
+			return nil, errNotKept
+		}
+		var content bytes.Buffer
+		if err := write(&content); err != nil {
+			return nil, fmt.Errorf("cannot write version %s of the reference data: %w", version, err)
+		}
+		return nil, b.storeVersion(c, version, content.Bytes())
+	})
+	return err
+}
+
+func (b *Book) storeVersion(c *Call, version string, content []byte) error {
+	kept := keptVersion{SHA256: digestOf(content), KeptOn: c.day()}
+	for piece := range slices.Chunk(content, pieceSize) {
+		err := b.change(c, nil, func(x *txn) error {
+			x.put(numbered(kept.table(), kept.Pieces), piece)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		kept.Pieces++
+	}
+	return b.change(c, []store.Key{versionKey(version)}, func(x *txn) error {
+		if !x.has(versionKey(version)) {
+			x.put(versionKey(version), x.encode(kept))
+		}
+		return nil
+	})
+}
+
+// Refdata returns a version of the reference data as it was written for the first entry that cites it.
+func (b *Book) Refdata(version string) ([]byte, error) {
+	x := b.read(versionKey(version))
+	kept := load[keptVersion](x, versionKey(version))
+	if kept.SHA256 == "" {
+		return nil, x.or(refuse(ErrNotFound, "the journal keeps no version %.60q of the reference data", version))
+	}
+	var content []byte
+	for i := range kept.Pieces {
+		content = append(content, x.row(numbered(kept.table(), i)).text...)
+	}
+	if digestOf(content) != kept.SHA256 {
+		return nil, x.or(errors.New("the stored copy of version " + version + " of the reference data is damaged"))
+	}
+	return content, nil
+}
+
+// forgetVersions drops the versions that an archived day was the last to cite, and older ones that none cited.
+func (x *txn) forgetVersions(versions []string, archived trade.Date) {
+	for _, version := range versions {
+		key := versionKey(version)
+		if !x.has(key) || load[keptVersion](x, key).KeptOn > archived && !slices.Contains(load[keptVersion](x, key).CitedOn, archived) {
+			continue
+		}
+		kept := edit[keptVersion](x, key)
+		if kept.CitedOn = slices.DeleteFunc(kept.CitedOn, func(d trade.Date) bool { return d == archived }); len(kept.CitedOn) == 0 {
+			x.drop(kept.table())
+			x.put(key, nil)
+		}
+	}
+}
