@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
@@ -147,6 +148,15 @@ func (b *Blotter) Extra() []string {
 		names[i] = b.Columns[at]
 	}
 	return names
+}
+
+// EnterAt sets the moment of entry of the trades that give none.
+func (b *Blotter) EnterAt(at time.Time) {
+	for _, r := range b.Rows {
+		if r.Trade != nil && r.Trade.At.IsZero() {
+			r.Trade.At = at
+		}
+	}
 }
 
 // Rejected counts the rows whose verdict is not an acceptance.

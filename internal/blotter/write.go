@@ -2,6 +2,7 @@ package blotter
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 	"iter"
 	"slices"
@@ -15,10 +16,21 @@ import (
 // verdictColumns follow the blotter's own columns in a sheet that is written back.
 var verdictColumns = []string{"verdict", "reasons", "warnings", "message", "min_quantity", "price_low", "price_high", "refdata"}
 
-// WriteCSV writes the sheet with its verdict columns for programs: parted by commas, the bounds with a decimal point.
-func (b *Blotter) WriteCSV(out io.Writer) error { return table.WriteCSV(out, ',', b.sheet(false)) }
+// WriteCSV writes the sheet with its verdict columns for programs: parted by commas, with numbers in canonical form.
+func (b *Blotter) WriteCSV(out io.Writer) error {
+	return table.WriteCSV(out, ',', func(yield func([]table.Value) bool) {
+		for values := range b.sheet(false) {
+			for i, v := range values {
+				values[i].Text = cmp.Or(v.Number, v.Text)
+			}
+			if !yield(values) {
+				return
+			}
+		}
+	})
+}
 
-// WriteSpreadsheetCSV is WriteCSV in the habits of the file that was read, and marked as UTF-8 for Excel.
+// WriteSpreadsheetCSV writes the sheet with its verdict columns in the habits of the file that was read, marked as UTF-8 for Excel.
 func (b *Blotter) WriteSpreadsheetCSV(out io.Writer) error {
 	if _, err := io.WriteString(out, "\ufeff"); err != nil {
 		return err

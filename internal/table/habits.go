@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -85,6 +86,11 @@ func (r *Reader) decimalMark(text string, n number) (byte, error) {
 	h, commaSeparated := r.survey(), r.source.separator == ','
 	why := "nothing else in the file settles it"
 	switch {
+	case r.statedMark == '.' && h.comma.line > 0 && h.point.line == 0, r.statedMark == ',' && h.point.line > 0 && h.comma.line == 0:
+		// A setting left over from another file must not turn 97.905 into 97905.
+		return 0, fmt.Errorf("%.40q %w: --decimal %s is set, yet %v", text, ErrAmbiguous, r.options.Decimal, cmp.Or(h.point, h.comma))
+	case r.statedMark != 0:
+		return r.statedMark, nil
 	case commaSeparated && !h.anyComma, h.point.line > 0 && h.comma.line == 0:
 		return '.', nil
 	case h.point.line > 0:
@@ -95,8 +101,8 @@ func (r *Reader) decimalMark(text string, n number) (byte, error) {
 	case h.comma.line > 0:
 		return ',', nil
 	}
-	return 0, fmt.Errorf("%.40q is ambiguous: it is %s with --decimal point and %s with --decimal comma, and %s",
-		text, n.canonical('.'), n.canonical(','), why)
+	return 0, fmt.Errorf("%.40q %w: it is %s with --decimal point and %s with --decimal comma, and %s",
+		text, ErrAmbiguous, n.canonical('.'), n.canonical(','), why)
 }
 
 // dateOrder settles a date such as 03/04/2027.
@@ -111,6 +117,6 @@ func (r *Reader) dateOrder(text string, d date) (string, error) {
 	case h.mdy.line > 0:
 		return "mdy", nil
 	}
-	return "", fmt.Errorf("%.40q is ambiguous: it is %s with --date-order dmy and %s with --date-order mdy, and %s",
-		text, d, d.swapped(), why)
+	return "", fmt.Errorf("%.40q %w: it is %s with --date-order dmy and %s with --date-order mdy, and %s",
+		text, ErrAmbiguous, d, d.swapped(), why)
 }

@@ -142,17 +142,11 @@ func (r *Reader) number(text string) (string, error) {
 	if !ok {
 		return text, nil
 	}
-	var mark byte
-	switch r.options.Decimal {
-	case "point":
-		mark = '.'
-	case "comma":
-		mark = ','
-	}
+	mark := r.statedMark
 	if mark != 0 && n.mark == otherMark(mark) {
 		return "", fmt.Errorf("%.40q is not a number with --decimal %s", text, r.options.Decimal)
 	}
-	if mark == 0 && n.unsure != 0 {
+	if n.unsure != 0 {
 		var err error
 		if mark, err = r.decimalMark(text, n); err != nil {
 			return "", err

@@ -69,6 +69,8 @@ func (o Options) Validate() error {
 var (
 	// ErrNoHeader is in the error for a file in which no row names any of the columns.
 	ErrNoHeader = errors.New("no header row")
+	// ErrAmbiguous is in the error for a value that Options would settle.
+	ErrAmbiguous = errors.New("is ambiguous")
 	// ErrTooLarge is in the error for a file past a limit.
 	ErrTooLarge = errors.New("too large")
 )
@@ -146,6 +148,8 @@ type Reader struct {
 	rows    int
 	err     error
 	habits  *habits
+	// statedMark is options.Decimal as a character, or 0.
+	statedMark byte
 }
 
 // Open finds the header of the table in src, which it reads from the start. Errors name the file as name.
@@ -154,7 +158,7 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 		return nil, err
 	}
 	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, DefaultMaxBytes), cmp.Or(o.MaxRows, DefaultMaxRows)
-	r := &Reader{name: name, options: o}
+	r := &Reader{name: name, options: o, statedMark: map[string]byte{"point": '.', "comma": ','}[o.Decimal]}
 	sources, err := openSources(src, o)
 	if err == nil {
 		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o.More))
