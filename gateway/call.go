@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -21,6 +22,7 @@ const (
 	codeForbidden        errorCode = "FORBIDDEN"
 	codeNotFound         errorCode = "NOT_FOUND"
 	codeMethodNotAllowed errorCode = "METHOD_NOT_ALLOWED"
+	codeTimeout          errorCode = "TIMEOUT"
 	codeConflict         errorCode = "CONFLICT"
 	codeTooLarge         errorCode = "TOO_LARGE"
 	codeRateLimited      errorCode = "RATE_LIMITED"
@@ -42,6 +44,11 @@ type call struct {
 	// key is the caller, never nil: keys.Local on a gateway without keys.
 	key        *keys.Key
 	parameters []parameter
+	// route is nil until it is found, and conn is nil if the request did not come through Serve.
+	route *route
+	conn  *conn
+	// shard spreads the metrics' counters, so that cores do not fight over them.
+	shard uint32
 	// scratch keeps its memory from one request to the next.
 	scratch checkScratch
 }
@@ -87,6 +94,11 @@ func (c *call) sendAs(status int, contentType string, body []byte) {
 	reply := &c.http.Response
 	reply.SetStatusCode(status)
 	reply.Header.SetContentType(contentType)
+	if len(body) > smallBody {
+		// The connection's own buffer would stay this large for as long as it is open.
+		reply.SetBodyRaw(bytes.Clone(body))
+		return
+	}
 	reply.SetBody(body)
 }
 
@@ -97,6 +109,8 @@ func (c *call) reply(status int, v any) {
 		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
 		return
 	}
+	c.http.Response.Header.Set("X-Content-Type-Options", "nosniff")
+	c.http.Response.Header.Set("Cache-Control", "no-store")
 	c.send(status, append(body, '\n'))
 }
 

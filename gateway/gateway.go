@@ -24,6 +24,8 @@ type Config struct {
 	RejectOn []trade.Code
 	// DecisionLog is a file to which every plain check is appended; empty for none.
 	DecisionLog string
+	// MaxConnections is how many connections are served at one time; 0 means 4096.
+	MaxConnections int
 
 	Data   DataConfig
 	Limits LimitsConfig
@@ -41,6 +43,11 @@ type Gateway struct {
 	data   *data
 	firm   *firm
 	router *router
+
+	capacity *capacity
+	metrics  *metrics
+	// decisions is nil without a decision log.
+	decisions *decisionLog
 }
 
 // Open loads the keys and the reference data and opens the store. The context bounds only the opening.
@@ -54,8 +61,16 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 			err = errors.Join(err, g.Close())
 		}
 	}()
+	if g.capacity, err = newCapacity(cfg.MaxConnections); err != nil {
+		return nil, err
+	}
 	if g.access, err = openAccess(cfg.Access); err != nil {
 		return nil, err
+	}
+	if cfg.DecisionLog != "" {
+		if g.decisions, err = openDecisionLog(cfg.DecisionLog, g.log); err != nil {
+			return nil, err
+		}
 	}
 	if g.data, err = g.openData(ctx, cfg.Data); err != nil {
 		return nil, err
@@ -66,6 +81,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 	if g.router, err = newRouter(g.routes()); err != nil {
 		return nil, err
 	}
+	g.metrics = g.newMetrics()
 	return g, nil
 }
 
@@ -80,7 +96,11 @@ func (g *Gateway) routes() []route {
 // Reload reads the keys, the TLS certificate and the reference data again, and reopens the decision log.
 // A part that fails stays as it was, and does not hold up the others.
 func (g *Gateway) Reload() error {
-	return errors.Join(g.access.reload(), g.data.reload())
+	err := g.access.reload()
+	if g.decisions != nil {
+		err = errors.Join(err, g.decisions.reopen())
+	}
+	return errors.Join(err, g.data.reload())
 }
 
 // Close releases what Open took. Call it once Serve has returned.
@@ -91,6 +111,9 @@ func (g *Gateway) Close() error {
 	}
 	if g.data != nil {
 		errs = append(errs, g.data.close())
+	}
+	if g.decisions != nil {
+		errs = append(errs, g.decisions.close())
 	}
 	return errors.Join(errs...)
 }

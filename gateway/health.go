@@ -38,9 +38,40 @@ type firmStatus struct {
 
 func (g *Gateway) healthRoutes() []route {
 	return []route{
-		{method: http.MethodGet, path: "/healthz", roles: keys.Public, handle: g.healthz},
-		{method: http.MethodGet, path: "/readyz", roles: keys.Public, handle: g.healthz},
+		{method: http.MethodGet, path: "/healthz", roles: keys.Public, vital: true, handle: healthz},
+		{method: http.MethodGet, path: "/readyz", roles: keys.Public, vital: true, handle: g.readyz},
+		{method: http.MethodGet, path: "/metrics", roles: keys.AnyRole, vital: true, handle: g.serveMetrics},
 	}
 }
 
-func (g *Gateway) healthz(c *call) { c.send(http.StatusOK, []byte(`{"status":"ok"}`+"\n")) }
+type health struct {
+	// Status is "ok", or "degraded" where there are Problems.
+	Status   string   `json:"status"`
+	Refdata  string   `json:"refdata,omitzero"`
+	Problems []string `json:"problems,omitempty"`
+}
+
+func healthz(c *call) { c.reply(http.StatusOK, health{Status: "ok"}) }
+
+// readyz fails only without data. A lost store or stale data is the same for all gateways, and taking them
+// all out of service would turn clear rejections, and the checks that still work, into no answer at all.
+// It needs no key, so it leaves the causes to the log.
+func (g *Gateway) readyz(c *call) {
+	data := g.data.status()
+	if data.version == "" {
+		c.fail(http.StatusServiceUnavailable, codeUnavailable, "no reference data is loaded")
+		return
+	}
+	reply := health{Status: "ok", Refdata: data.version}
+	note := func(present bool, problem string) {
+		if present {
+			reply.Status, reply.Problems = "degraded", append(reply.Problems, problem)
+		}
+	}
+	note(data.stale, "the reference data has no prices for today")
+	note(data.loadErr != nil, "the latest reference data was refused")
+	note(data.redisErr != nil, "Redis does not answer")
+	note(g.firm.status().err != nil, "the store of the limits does not answer")
+	note(g.decisions != nil && g.decisions.failing.Load(), "the decision log cannot be written")
+	c.reply(http.StatusOK, reply)
+}

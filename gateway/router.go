@@ -25,34 +25,43 @@ type route struct {
 	// tooLarge, if set, answers a body above maxBody in place of the usual error.
 	tooLarge func(c *call, message string)
 	// heavy marks a route that is costly whatever its body. It queues, and is shed, with the large bodies.
-	heavy  bool
+	heavy bool
+	// vital marks a route that answers before any reference data is loaded, and on a gateway with too many connections.
+	vital  bool
 	handle func(c *call)
+
+	// index is the route's place in router.routes.
+	index int
 }
 
 // resource is the routes that share a path.
 type resource struct {
-	path     string
+	path string
+	// segments is nil for a path without parameters.
 	segments []string
 	routes   []*route
 }
 
 type router struct {
+	routes []route
 	// literal is searched in order: with so few paths that beats hashing, and the check comes first.
 	literal  []*resource
 	patterns []*resource
 }
 
 func newRouter(routes []route) (*router, error) {
-	r := new(router)
+	r := &router{routes: routes}
 	for i := range routes {
 		rt := &routes[i]
+		rt.index = i
 		list := &r.literal
+		var segments []string
 		if strings.Contains(rt.path, "{") {
-			list = &r.patterns
+			list, segments = &r.patterns, strings.Split(rt.path, "/")
 		}
 		at := slices.IndexFunc(*list, func(res *resource) bool { return res.path == rt.path })
 		if at < 0 {
-			at, *list = len(*list), append(*list, &resource{path: rt.path, segments: strings.Split(rt.path, "/")})
+			at, *list = len(*list), append(*list, &resource{path: rt.path, segments: segments})
 		}
 		res := (*list)[at]
 		if rt.roles == 0 || slices.ContainsFunc(res.routes, func(o *route) bool { return o.method == rt.method }) {

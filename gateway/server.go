@@ -2,60 +2,137 @@ package gateway
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"net"
 	"net/http"
-	"strings"
-	"sync"
+	"os"
 
 	"github.com/valyala/fasthttp"
 )
 
-var calls = sync.Pool{New: func() any { return new(call) }}
-
 // Serve answers on the listener until the context ends, then finishes the requests in flight and returns.
-func (g *Gateway) Serve(ctx context.Context, listener net.Listener) error {
-	server := &fasthttp.Server{Handler: g.handle, MaxRequestBodySize: 64 << 20, NoDefaultServerHeader: true, NoDefaultDate: true}
-	done := make(chan error, 1)
-	go func() { done <- server.Serve(listener) }()
-	select {
-	case err := <-done:
+// It closes the listener. Without keys it refuses one that is not on loopback.
+func (g *Gateway) Serve(ctx context.Context, inner net.Listener) error {
+	l := g.newListener(inner)
+	defer l.Close()
+	if err := g.announce(inner.Addr()); err != nil {
 		return err
-	case <-ctx.Done():
-		_ = listener.Close()
-		_ = server.Shutdown()
-		return <-done
+	}
+	watching, stopWatching := context.WithCancel(context.Background())
+	defer stopWatching()
+	go l.watch(watching)
+	defer context.AfterFunc(ctx, func() { _ = l.Close() })()
+
+	server := g.newServer()
+	err := server.Serve(l)
+
+	g.log.Info().Msg("stopping: finishing the requests in flight")
+	grace, cancel := context.WithTimeout(context.Background(), g.capacity.shutdownTimeout)
+	defer cancel()
+	if errors.Is(server.ShutdownWithContext(grace), context.DeadlineExceeded) {
+		l.interrupt(func(*conn) bool { return true })
+		return fmt.Errorf("requests were still in flight after %v, and were cut off", g.capacity.shutdownTimeout)
+	}
+	return err
+}
+
+func (g *Gateway) announce(address net.Addr) error {
+	tcp, ok := address.(*net.TCPAddr)
+	exposed := ok && !tcp.IP.IsLoopback()
+	if exposed && g.access.local() {
+		return fmt.Errorf("%s is not a loopback address, so the gateway needs keys", address)
+	}
+	if exposed && g.access.CertFile == "" {
+		g.log.Warn().Msg("keys and trades cross the network in clear: set --tls-cert and --tls-key, unless a proxy in front ends TLS")
+	}
+	g.log.Info().Str("version", g.version).Bool("keys", !g.access.local()).Msgf("listening on %s://%s", g.access.scheme(), address)
+	return nil
+}
+
+// newServer sets no timeouts: the listener keeps them.
+func (g *Gateway) newServer() *fasthttp.Server {
+	return &fasthttp.Server{
+		Handler:                      g.handle,
+		HeaderReceived:               g.screen,
+		ErrorHandler:                 g.refuseUnreadable,
+		MaxRequestBodySize:           smallBody,
+		ReadBufferSize:               maxHeader,
+		Concurrency:                  2 * (g.capacity.maxConnections + maxSurplus),
+		Logger:                       silence{},
+		SecureErrorLogMessage:        true,
+		DisablePreParseMultipartForm: true,
+		LazyRequestTime:              true,
+		NoDefaultServerHeader:        true,
+		NoDefaultDate:                true,
+		CloseOnShutdown:              true,
 	}
 }
 
-func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
-	c := calls.Get().(*call)
-	defer calls.Put(c)
-	c.http, c.parameters = ctx, c.parameters[:0]
-	path := ctx.URI().PathOriginal()
-	res := g.router.find(path)
-	if res == nil {
-		c.fail(http.StatusNotFound, codeNotFound, "there is no route %.200q", path)
-		return
+// silence drops fasthttp's log, which quotes broken requests and could so quote a key.
+type silence struct{}
+
+func (silence) Printf(string, ...any) {}
+
+// withheldHeader marks a request whose body screen left unread.
+const withheldHeader = "Tesgate-Body-Withheld"
+
+// screen sees the header before the body is read. A large body is read only if the route and the caller's key
+// allow it. Otherwise the request goes on without it, to be refused as any other is.
+func (g *Gateway) screen(h *fasthttp.RequestHeader) (config fasthttp.RequestConfig) {
+	const chunked = -1
+	length := h.ContentLength()
+	if length <= smallBody && length != chunked {
+		return config
 	}
-	rt := res.route(ctx.Method())
-	if rt == nil {
-		ctx.Response.Header.Set("Allow", res.methods())
-		c.fail(http.StatusMethodNotAllowed, codeMethodNotAllowed, "%s takes %s", res.path, res.methods())
-		return
+	if limit := g.bodyLimit(h); limit > 0 && length <= limit {
+		config.MaxRequestBodySize = limit
+		return config
 	}
-	if !g.access.admit(c, rt) {
-		return
+	h.SetContentLength(0)
+	h.Del("Expect")
+	h.SetConnectionClose()
+	h.Set(withheldHeader, "1")
+	return config
+}
+
+func (g *Gateway) bodyLimit(h *fasthttp.RequestHeader) int {
+	uri := fasthttp.AcquireURI()
+	defer fasthttp.ReleaseURI(uri)
+	if uri.Parse(h.Host(), h.RequestURI()) != nil {
+		return 0
 	}
-	if len(c.body()) > rt.maxBody {
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "the body is above this route's limit of %d bytes", rt.maxBody)
-		return
-	}
-	if strings.Contains(res.path, "{") {
-		var err error
-		if c.parameters, err = res.appendParameters(c.parameters, path); err != nil {
-			c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
-			return
+	if res := g.router.find(uri.PathOriginal()); res != nil {
+		if rt := res.route(h.Method()); rt != nil && g.access.wouldAdmit(h, rt) {
+			return rt.maxBody
 		}
 	}
-	rt.handle(c)
+	return 0
+}
+
+func withheld(h *fasthttp.RequestHeader) bool {
+	return h.ConnectionClose() && len(h.Peek(withheldHeader)) > 0
+}
+
+// refuseUnreadable answers a request that never reached a route.
+func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
+	c := &call{http: ctx}
+	_, longHeader := errors.AsType[*fasthttp.ErrSmallBuffer](err)
+	switch {
+	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout):
+		c.fail(http.StatusRequestTimeout, codeTimeout, "the request did not arrive in time")
+	case errors.Is(err, errBuffersFull):
+		g.shed(c, errBuffersFull.Error())
+	case errors.Is(err, fasthttp.ErrBodyTooLarge):
+		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "the body is above this route's limit")
+	case longHeader:
+		c.fail(http.StatusRequestHeaderFieldsTooLarge, codeTooLarge, "the request's line and headers are above %d bytes", maxHeader)
+	default:
+		c.fail(http.StatusBadRequest, codeBadRequest, "the request is not well-formed HTTP/1.1")
+	}
+	status := ctx.Response.StatusCode()
+	if client, ok := ctx.Conn().(*conn); ok && status != http.StatusRequestTimeout {
+		client.unread.Store(true)
+	}
+	g.metrics.countRequest(c, nil, status, 0)
 }

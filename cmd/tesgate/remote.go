@@ -11,8 +11,11 @@ import (
 	"github.com/tesgate/tesgate/internal/api"
 )
 
-// defaultURL is where serve listens unless it is told otherwise.
-const defaultURL = "http://127.0.0.1:8080"
+// Where serve listens unless it is told otherwise.
+const (
+	defaultAddress = "127.0.0.1:8080"
+	defaultURL     = "http://" + defaultAddress
+)
 
 // remote holds the flags of a command that talks to a running gateway.
 type remote struct{ url, key, ca string }

@@ -23,9 +23,9 @@ import (
 func init() { register(serveCommand) }
 
 type serveOptions struct {
-	config                   gateway.Config
-	listen, clock, logFormat string
-	rejectOn                 []string
+	config                             gateway.Config
+	listen, clock, logFormat, firstKey string
+	rejectOn                           []string
 }
 
 func serveCommand() *cobra.Command {
@@ -44,12 +44,15 @@ SIGINT and SIGTERM finish the requests in flight and stop.`,
 		Args: cobra.NoArgs,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&o.listen, "listen", "127.0.0.1:8080", "`address` to listen on; port 0 takes a free one")
+	flags.StringVar(&o.listen, "listen", defaultAddress, "`address` to listen on; port 0 takes a free one")
 	flags.StringVar(&o.clock, "clock", "", "start the clock at this `time`, for rehearsals and tests")
 	flags.StringSliceVar(&o.rejectOn, "reject-on", nil, "`warnings` that reject a trade, separated by commas")
 	flags.StringVar(&o.config.DecisionLog, "decision-log", "", "append every plain check to this `file`")
 	flags.StringVar(&o.logFormat, "log-format", "auto", "`format` of the log: text, json, or auto (text on a terminal)")
 	flags.StringVar(&o.config.Access.KeysFile, "keys", "", "`file` of API keys, made by tesgate keys add")
+	flags.StringVar(&o.firstKey, "first-key", "", "if the keys file does not exist, start it with a risk key and write that to this `file`")
+	flags.IntVar(&o.config.Access.RateLimit, "rate-limit", 0, "most `requests` a second for each key without a rate of its own (default no limit)")
+	flags.IntVar(&o.config.MaxConnections, "max-connections", 0, "most `connections` served at one time (default 4096)")
 	flags.StringVar(&o.config.Access.CertFile, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `file`")
 	flags.StringVar(&o.config.Access.KeyFile, "tls-key", "", "PEM `file` of the certificate's private key")
 	finishData, finishLimits := serveDataFlags(cmd, &o.config), serveLimitsFlags(cmd, &o.config)
@@ -67,6 +70,9 @@ SIGINT and SIGTERM finish the requests in flight and stop.`,
 
 func (o *serveOptions) finish(stderr io.Writer) (err error) {
 	o.config.Version = programVersion()
+	if o.firstKey != "" && o.config.Access.KeysFile == "" {
+		return errors.New("--first-key needs --keys")
+	}
 	if o.config.Log, err = newLogger(stderr, o.logFormat); err != nil {
 		return err
 	}
@@ -109,17 +115,38 @@ func newLogger(out io.Writer, format string) (zerolog.Logger, error) {
 	return zerolog.New(zerolog.SyncWriter(out)).Level(zerolog.InfoLevel).With().Timestamp().Logger(), nil
 }
 
+// bind comes before the data is loaded, so that a wrong address is reported at once.
+func (o *serveOptions) bind() (net.Listener, error) {
+	address, err := net.ResolveTCPAddr("tcp", o.listen)
+	if err != nil {
+		return nil, fmt.Errorf("--listen takes an address such as %s: %w", defaultAddress, err)
+	}
+	if !address.IP.IsLoopback() && o.config.Access.KeysFile == "" {
+		return nil, fmt.Errorf("--listen %s is beyond loopback, so it needs --keys; tesgate keys add makes the file", o.listen)
+	}
+	listener, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("--listen: %w", err)
+	}
+	return listener, nil
+}
+
 func (o *serveOptions) serve(ctx context.Context) (err error) {
 	// A SIGHUP during a long load must not end the process.
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
 
-	listener, err := net.Listen("tcp", o.listen)
+	listener, err := o.bind()
 	if err != nil {
-		return fmt.Errorf("--listen: %w", err)
+		return err
 	}
 	defer listener.Close()
+	if o.firstKey != "" {
+		if err := makeFirstKey(o.config.Access.KeysFile, o.firstKey, o.config.Log); err != nil {
+			return fmt.Errorf("--first-key: %w", err)
+		}
+	}
 	g, err := gateway.Open(ctx, o.config)
 	if err != nil {
 		return err
@@ -127,7 +154,6 @@ func (o *serveOptions) serve(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, g.Close()) }()
 
 	log := o.config.Log
-	log.Info().Str("version", o.config.Version).Msgf("listening on http://%s", listener.Addr())
 	done := make(chan error, 1)
 	go func() { done <- g.Serve(ctx, listener) }()
 	for {

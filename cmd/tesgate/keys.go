@@ -1,0 +1,164 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { register(keysCommand) }
+
+const reloadHint = "A running gateway takes this up on SIGHUP."
+
+func keysCommand() *cobra.Command {
+	var path string
+	cmd := &cobra.Command{
+		Use:   "keys",
+		Short: "Make, list and revoke API keys",
+		Long: `Make, list and revoke the API keys that serve --keys asks for. The file holds only their hashes.
+
+Roles:
+  broker     checks and reserves trades, for its own accounts only
+  risk       sets limits, stops trading, approves overrides, reads the journal
+  feed       sends the day's ranges
+  read-only  sees everything and changes nothing`,
+		Example: `  tesgate keys add anna --role broker --accounts ACME,BOREAS
+  tesgate keys list
+  tesgate keys revoke anna`,
+	}
+	cmd.PersistentFlags().StringVar(&path, "keys", "keys.json", "`file` of API keys")
+	cmd.AddCommand(keysAddCommand(&path), keysListCommand(&path), keysRevokeCommand(&path))
+	return cmd
+}
+
+func keysAddCommand(path *string) *cobra.Command {
+	var (
+		role     string
+		accounts []string
+		rate     int
+	)
+	cmd := &cobra.Command{
+		Use:   "add NAME",
+		Short: "Make a key and print it, once",
+		Example: `  tesgate keys add anna --role broker --accounts ACME,BOREAS
+  tesgate keys add order-router --role broker --accounts '*' --rate-limit 5000
+  export TESGATE_KEY=$(tesgate keys add rita --role risk)`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			key := keys.Key{Name: args[0], Created: thisSecond()}
+			// The variable is the gateway's limit for all keys, which must not be frozen into this one.
+			if onCommandLine(cmd, "rate-limit") {
+				key.Rate = rate
+			}
+			if key.Role, err = keys.ParseRole(role); err != nil {
+				return err
+			}
+			for _, account := range accounts {
+				key.Accounts = append(key.Accounts, trade.Account(strings.TrimSpace(account)))
+			}
+			secret, err := keys.Add(*path, key)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "Added %s (%s) to %s. The key is shown only now. %s\n", key.Name, key.Role, *path, reloadHint)
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), secret)
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&role, "role", "", "the key's `role`: "+keys.AnyRole.String())
+	cmd.Flags().StringSliceVar(&accounts, "accounts", nil, "a broker's `accounts`, separated by commas, or '*' for all")
+	cmd.Flags().IntVar(&rate, "rate-limit", 0, "most `requests` a second, in place of the gateway's --rate-limit")
+	_ = cmd.MarkFlagRequired("role")
+	_ = cmd.RegisterFlagCompletionFunc("role", cobra.FixedCompletions(keys.AnyRole.Names(), cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func keysListCommand(path *string) *cobra.Command {
+	return &cobra.Command{
+		Use:     "list",
+		Short:   "List the keys",
+		Example: "  tesgate keys list --keys /etc/tesgate/keys.json",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			list, err := keys.Load(*path)
+			if err != nil {
+				return err
+			}
+			out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED")
+			for _, key := range list {
+				accounts, rate, revoked := "", "-", "-"
+				for _, account := range key.Accounts {
+					accounts += "," + string(account)
+				}
+				if key.Rate > 0 {
+					rate = strconv.Itoa(key.Rate) + "/s"
+				}
+				if !key.Revoked.IsZero() {
+					revoked = key.Revoked.Format(time.RFC3339)
+				}
+				fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\t%s\n",
+					key.Name, key.Role, cmp.Or(accounts, ",-")[1:], rate, key.Created.Format(time.RFC3339), revoked)
+			}
+			return out.Flush()
+		},
+	}
+}
+
+func keysRevokeCommand(path *string) *cobra.Command {
+	return &cobra.Command{
+		Use:     "revoke NAME",
+		Short:   "Revoke a key",
+		Example: "  tesgate keys revoke anna && kill -HUP $(pidof tesgate)",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := keys.Revoke(*path, args[0], thisSecond()); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "Revoked %s in %s. %s\n", args[0], *path, reloadHint)
+			return nil
+		},
+	}
+}
+
+func thisSecond() time.Time { return time.Now().UTC().Truncate(time.Second) }
+
+// makeFirstKey starts a keys file that does not exist yet. The secret goes to a file, since a container's output is a log.
+func makeFirstKey(keysFile, secretFile string, log zerolog.Logger) error {
+	if _, err := os.Stat(keysFile); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	// The file comes first: a key whose secret could not be written would lock everyone out.
+	file, err := os.CreateTemp(filepath.Dir(secretFile), ".first-key")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	defer file.Close()
+	secret, err := keys.Add(keysFile, keys.Key{Name: "first", Role: keys.Risk, Created: thisSecond()})
+	if err != nil {
+		if _, loadErr := keys.Load(keysFile); loadErr == nil {
+			return nil // another gateway on the same volume was quicker
+		}
+		return err
+	}
+	_, err = fmt.Fprintln(file, secret)
+	if err := errors.Join(err, file.Sync(), file.Close(), os.Rename(file.Name(), secretFile)); err != nil {
+		return err
+	}
+	log.Info().Msgf("made a first key with the role risk: take it from %s", secretFile)
+	return nil
+}

@@ -1,0 +1,186 @@
+package gateway
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/keys"
+)
+
+// stall is a pair of routes whose requests stay in flight until they are let go.
+type stall struct {
+	inside  atomic.Int64
+	proceed chan struct{}
+	letGo   func()
+}
+
+func startStalling(t *testing.T, tune func(*capacity)) (*testGateway, *stall) {
+	s := &stall{proceed: make(chan struct{})}
+	s.letGo = sync.OnceFunc(func() { close(s.proceed) })
+	handle := func(c *call) {
+		s.inside.Add(1)
+		<-s.proceed
+		c.reply(200, "done")
+	}
+	g := openWithRoutes(t, append([]route{
+		{method: "GET", path: "/test/stall", roles: keys.AnyRole, handle: handle},
+		{method: "GET", path: "/test/heavy", roles: keys.AnyRole, heavy: true, handle: handle},
+		{method: "GET", path: "/test/risk", roles: keys.Risk, handle: healthz},
+		{method: "GET", path: "/test/huge", roles: keys.AnyRole, handle: func(c *call) { c.send(200, make([]byte, 32<<20)) }},
+	}, probeRoutes...))
+	tune(g.capacity)
+	served := serveGateway(t, g)
+	t.Cleanup(s.letGo)
+	return served, s
+}
+
+func (s *stall) await(t *testing.T, n int) {
+	t.Helper()
+	eventually(t, "the requests are in flight", func() bool { return s.inside.Load() == int64(n) })
+}
+
+func (r testReply) wantShed() {
+	r.t.Helper()
+	if r.want(503, `"OVERLOADED"`).header.Get("Retry-After") != "1" {
+		r.t.Errorf("no Retry-After in %v", r.header)
+	}
+}
+
+func TestSlowAndIdleClientsAreCutOff(t *testing.T) {
+	t.Parallel()
+	g, s := startStalling(t, func(p *capacity) { p.transferTimeout, p.idleTimeout = time.Second, time.Second })
+	patient := g.dial().send(requestHead("GET /test/stall"))
+	silent, halfHeader := g.dial(), g.dial().send("GET /healthz HTTP/1.1\r\nHo")
+	halfBody := g.dial().send(requestHead("POST /test/measure", "Content-Length: 100") + "x")
+	idle := g.dial().send(requestHead("GET /healthz"))
+	idle.reply().want(200)
+
+	dripping := g.dial().send("GET /healthz HTTP/1.1\r\nX-Slow: ")
+	eventually(t, "the dripping client is cut off", func() bool {
+		time.Sleep(20 * time.Millisecond)
+		_, err := io.WriteString(dripping, "x")
+		return err != nil
+	})
+	for _, c := range []*rawConn{silent, halfHeader, halfBody} {
+		c.reply().want(408, `"TIMEOUT"`)
+		c.wantClosed()
+	}
+	idle.wantClosed()
+
+	// The time that the gateway itself takes is not the client's fault.
+	s.letGo()
+	patient.reply().want(200, "done")
+}
+
+func TestWaitingClientsMakeRoom(t *testing.T) {
+	t.Parallel()
+	for name, opening := range map[string]string{
+		"silent":      "",
+		"idle":        requestHead("GET /healthz"),
+		"slow header": "GET /healthz HT",
+		"slow body":   requestHead("POST /test/measure", "Content-Length: 100"),
+		"not reading": requestHead("GET /test/huge"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			g, _ := startStalling(t, func(p *capacity) { p.maxConnections, p.evictAfter, p.transferTimeout = 2, 0, time.Hour })
+			g.dial().send(opening)
+			g.dial().send(opening)
+			eventually(t, "a newcomer is served", func() bool { return g.do("GET", "/test/x/y", "").status == 200 })
+		})
+	}
+}
+
+func TestSurplusConnectionsAreShed(t *testing.T) {
+	t.Parallel()
+	g, s := startStalling(t, func(p *capacity) { p.maxConnections, p.evictAfter = 2, time.Hour })
+	busy := []*rawConn{g.dial().send(requestHead("GET /test/stall")), g.dial().send(requestHead("GET /test/stall"))}
+	s.await(t, 2)
+
+	g.do("GET", "/test/x/y", "").wantShed()
+	g.do("GET", "/test/risk", "").want(200)
+	g.do("GET", "/metrics", "").want(200, "tesgate_shed_total 1\n")
+
+	s.letGo()
+	for _, c := range busy {
+		c.reply().want(200)
+		_ = c.Close()
+	}
+	eventually(t, "the gateway recovers", func() bool { return g.do("GET", "/test/x/y", "").status == 200 })
+}
+
+func TestHeavyWorkQueuesAndIsShed(t *testing.T) {
+	t.Parallel()
+	g, s := startStalling(t, func(p *capacity) { p.lanes, p.maxQueued, p.queueTimeout = make(chan struct{}, 1), 1, time.Hour })
+	large := strings.Repeat("x", smallBody+1)
+	working := g.dial().send(requestHead("GET /test/heavy"))
+	s.await(t, 1)
+	queued := g.dial().send(requestHead("GET /test/heavy"))
+	eventually(t, "one is queued", func() bool { return g.capacity.queued.Load() == 1 })
+
+	g.do("POST", "/test/measure", large).wantShed()
+	g.do("POST", "/test/measure", "small").want(200)
+
+	s.letGo()
+	working.reply().want(200)
+	queued.reply().want(200)
+	g.do("POST", "/test/measure", large).want(200)
+}
+
+func TestQueueingEnds(t *testing.T) {
+	t.Parallel()
+	g, s := startStalling(t, func(p *capacity) { p.lanes, p.queueTimeout = make(chan struct{}, 1), 200*time.Millisecond })
+	g.dial().send(requestHead("GET /test/heavy"))
+	s.await(t, 1)
+	g.do("GET", "/test/heavy", "").wantShed()
+}
+
+func TestUploadsShareOneBudget(t *testing.T) {
+	t.Parallel()
+	g, _ := startStalling(t, func(p *capacity) { p.maxBuffered = measureLimit + 2*smallBody })
+	body := strings.Repeat("x", measureLimit)
+	hog := g.dial().send(requestHead("POST /test/measure", fmt.Sprint("Content-Length: ", measureLimit)) + body[1:])
+	eventually(t, "the upload is counted", func() bool { return g.capacity.buffered.Load() > measureLimit/2 })
+	g.do("POST", "/test/measure", body).wantShed()
+	g.do("POST", "/test/measure", "small").want(200)
+
+	_ = hog.Close()
+	for range 3 {
+		eventually(t, "the budget is free", func() bool { return g.capacity.buffered.Load() == 0 })
+		g.do("POST", "/test/measure", body).want(200)
+	}
+}
+
+func TestShutdownFinishesRequestsInFlight(t *testing.T) {
+	t.Parallel()
+	g, s := startStalling(t, func(*capacity) {})
+	g.dial()
+	busy := g.dial().send(requestHead("GET /test/stall"))
+	s.await(t, 1)
+	stopped := make(chan struct{})
+	go func() {
+		g.stop()
+		close(stopped)
+	}()
+	eventually(t, "the port is closed", func() bool {
+		c, err := net.Dial("tcp", strings.TrimPrefix(g.url, "http://"))
+		if err == nil {
+			_ = c.Close()
+		}
+		return err != nil
+	})
+	select {
+	case <-stopped:
+		t.Fatal("Serve returned with a request in flight")
+	default:
+	}
+	s.letGo()
+	busy.reply().want(200, "done")
+	<-stopped
+}

@@ -1,0 +1,182 @@
+package gateway
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/keys"
+)
+
+// openWithRoutes opens a gateway that has routes for the test besides its own.
+func openWithRoutes(t testing.TB, extra []route, options ...func(*Config)) *Gateway {
+	t.Helper()
+	g := openGateway(t, options...)
+	var err error
+	if g.router, err = newRouter(append(extra, g.routes()...)); err != nil {
+		t.Fatal(err)
+	}
+	g.metrics = g.newMetrics()
+	return g
+}
+
+const measureLimit = 1 << 20
+
+var probeRoutes = []route{
+	{method: "POST", path: "/test/measure", roles: keys.Broker, maxBody: measureLimit, handle: func(c *call) { c.reply(200, len(c.body())) }},
+	{method: "GET", path: "/test/{a}/{b}", roles: keys.AnyRole, handle: func(c *call) { c.reply(200, c.param("a")+"|"+c.param("b")) }},
+	{method: "GET", path: "/test/{a}/fixed", roles: keys.AnyRole, handle: func(c *call) { c.reply(200, "fixed "+c.param("a")) }},
+	{method: "GET", path: "/test/panic", roles: keys.AnyRole, handle: func(*call) { panic("on purpose") }},
+	{method: "POST", path: "/test/tiny", roles: keys.AnyRole, maxBody: 10, handle: func(c *call) { c.reply(200, "fits") },
+		tooLarge: func(c *call, message string) { c.reply(400, "own: "+message) }},
+}
+
+func startProbe(t testing.TB, options ...func(*Config)) *testGateway {
+	t.Helper()
+	return serveGateway(t, openWithRoutes(t, probeRoutes, options...))
+}
+
+// rawConn is a client that sends what it likes, when it likes.
+type rawConn struct {
+	net.Conn
+	t      testing.TB
+	reader *bufio.Reader
+}
+
+func (g *testGateway) dial() *rawConn {
+	g.t.Helper()
+	c, err := net.Dial("tcp", strings.TrimPrefix(g.url, "http://"))
+	if err != nil {
+		g.t.Fatal(err)
+	}
+	g.t.Cleanup(func() { _ = c.Close() })
+	_ = c.SetDeadline(time.Now().Add(time.Minute))
+	return &rawConn{c, g.t, bufio.NewReader(c)}
+}
+
+func requestHead(line string, headers ...string) string {
+	return strings.Join(append([]string{line + " HTTP/1.1", "Host: localhost"}, headers...), "\r\n") + "\r\n\r\n"
+}
+
+func (c *rawConn) send(text string) *rawConn {
+	c.t.Helper()
+	if _, err := io.WriteString(c, text); err != nil {
+		c.t.Fatal(err)
+	}
+	return c
+}
+
+func (c *rawConn) reply() testReply {
+	c.t.Helper()
+	response, err := http.ReadResponse(c.reader, nil)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	body, err := io.ReadAll(response.Body)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	return testReply{c.t, response.StatusCode, response.Header, string(body)}
+}
+
+func (c *rawConn) wantClosed() {
+	c.t.Helper()
+	if rest, err := io.ReadAll(c.reader); len(rest) > 0 || err != nil {
+		c.t.Fatalf("want the connection closed, got %q, %v", rest, err)
+	}
+}
+
+func TestRouterMatchesThePathAsSent(t *testing.T) {
+	g := startProbe(t)
+	for _, c := range []struct {
+		line   string
+		status int
+		text   string
+	}{
+		{"GET /test/x/y?q=1", 200, `"x|y"`},
+		{"GET /test/x/fixed", 200, `"fixed x"`},
+		{"GET /test/a%2Fb/%2E%2E", 200, `"a/b|.."`},
+		{"GET /test/M%C3%BCller+S/50%25", 200, `"Müller+S|50%"`},
+		{"GET /test/%252F/y", 200, `"%2F|y"`},
+		{"GET http://localhost/test/x/y", 200, `"x|y"`},
+		{"GET /test/x/%0A", 400, "the b in the path"},
+		{"GET /test/%FF/y", 400, "the a in the path"},
+		{"GET /test/%zz/y", 400, `"BAD_REQUEST"`},
+		{"GET /test//y", 404, `"NOT_FOUND"`},
+		{"GET /test/x/y/", 404, `"NOT_FOUND"`},
+		{"GET /test/x/../../healthz", 404, `"NOT_FOUND"`},
+		{"PUT /test/x/y", 405, `"METHOD_NOT_ALLOWED"`},
+	} {
+		g.dial().send(requestHead(c.line)).reply().want(c.status, c.text)
+	}
+	if allow := g.do("GET", "/test/measure", "").want(405).header.Get("Allow"); allow != "POST" {
+		t.Errorf("Allow is %q", allow)
+	}
+	g.do("HEAD", "/healthz", "").want(200)
+}
+
+func TestRouterRefusesAFaultyTable(t *testing.T) {
+	open := route{method: "GET", path: "/a", roles: keys.Public}
+	for name, routes := range map[string][]route{"repeated": {open, open}, "no role": {{method: "GET", path: "/a"}}} {
+		if _, err := newRouter(routes); err == nil {
+			t.Errorf("%s: no error", name)
+		}
+	}
+}
+
+func TestBodyLimits(t *testing.T) {
+	g := startProbe(t)
+	g.do("POST", "/test/measure", strings.Repeat("x", measureLimit)).want(200, fmt.Sprint(measureLimit))
+	g.do("POST", "/test/measure", strings.Repeat("x", measureLimit+1)).want(413, `"TOO_LARGE"`, fmt.Sprint(measureLimit))
+	g.do("POST", "/test/tiny", "0123456789").want(200)
+	g.do("POST", "/test/tiny", "0123456789a").want(400, "own: ")
+	g.do("POST", "/test/tiny", strings.Repeat("x", 2*smallBody)).want(400, "own: ")
+	g.do("GET", "/healthz", "x").want(413, "takes no body")
+
+	chunked := func(size int) testReply {
+		head := requestHead("POST /test/measure", "Transfer-Encoding: chunked")
+		return g.dial().send(fmt.Sprintf("%s%x\r\n%s\r\n0\r\n\r\n", head, size, strings.Repeat("x", size))).reply()
+	}
+	chunked(measureLimit).want(200, fmt.Sprint(measureLimit))
+	chunked(measureLimit+1).want(413, `"TOO_LARGE"`)
+}
+
+func TestLargeBodyIsRefusedUnread(t *testing.T) {
+	g := startProbe(t, withKeys(t))
+	key := "Authorization: Bearer " + g.as("anna", keys.Broker, "ACME").secret
+	g.dial().send(requestHead("POST /test/measure", key, "Content-Length: 99999999999")).reply().want(413)
+	g.dial().send(requestHead("POST /test/measure", key, "Content-Length: 9999999", "Expect: 100-continue")).reply().want(413)
+	g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999")).reply().want(401)
+	g.dial().send(requestHead("POST /nowhere", key, "Content-Length: 999999")).reply().want(404)
+
+	t.Run("a client that reads only after sending all still sees why", func(*testing.T) {
+		const size = 8 * measureLimit
+		g.dial().send(requestHead("POST /test/measure", key, fmt.Sprint("Content-Length: ", size))+strings.Repeat("x", size)).reply().want(413)
+	})
+	t.Run("the unread body is not taken for a request", func(*testing.T) {
+		c := g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999") + requestHead("GET /healthz"))
+		c.reply().want(401)
+		c.wantClosed()
+	})
+}
+
+func TestBrokenRequestsGetJSON(t *testing.T) {
+	g := startProbe(t)
+	g.dial().send("hello\r\n\r\n").reply().want(400, `"BAD_REQUEST"`)
+	g.dial().send(requestHead("GET /healthz", "X-Long: "+strings.Repeat("x", maxHeader))).reply().want(431, `"TOO_LARGE"`)
+}
+
+func TestPanicCostsOneRequest(t *testing.T) {
+	log, option := captureLog()
+	g := startProbe(t, option)
+	g.do("GET", "/test/panic", "").want(500, `"INTERNAL"`)
+	g.do("GET", "/healthz", "").want(200)
+	if !strings.Contains(log.String(), "on purpose") {
+		t.Errorf("the log lacks the cause: %s", log)
+	}
+}
