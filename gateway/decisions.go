@@ -167,7 +167,8 @@ func (d *decisionLog) drain() error {
 		d.unwritten = d.unwritten[n:]
 		return err
 	}
-	if d.unwritten = d.unwritten[:0]; cap(d.unwritten) > 32*flushSize {
+	// The memory of a backlog is given back once the rush is over.
+	if d.unwritten = d.unwritten[:0]; n < flushSize && cap(d.unwritten) > 32*flushSize {
 		d.unwritten = nil
 	}
 	return nil

@@ -1,0 +1,84 @@
+# Prometheus alert rules. They expect the scrape job to be named tesgate.
+groups:
+  - name: tesgate
+    rules:
+      - alert: TesgateDown
+        expr: up{job="tesgate"} == 0 or absent(up{job="tesgate"})
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "A gateway does not answer Prometheus."
+
+      - alert: TesgateNoData
+        expr: tesgate_refdata_loaded == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The gateway has no reference data and judges nothing. Publish a version."
+
+      - alert: TesgateStaleData
+        expr: tesgate_refdata_stale == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The reference data has no prices for today, so trades are rejected. Load the day's settlement prices."
+
+      - alert: TesgateDataRefused
+        expr: tesgate_refdata_refused == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The latest reference data was refused and the version before is in force. The log says why."
+
+      - alert: TesgateDemoData
+        expr: tesgate_refdata_info{demo="true"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The gateway judges by made-up prices."
+
+      - alert: TesgateVersionsDiffer
+        expr: count by (job) (count by (job, version) (tesgate_refdata_info)) > 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The gateways hold different versions of the reference data."
+
+      # 08:00 to 16:00 UTC lies inside Eurex's core hours in summer and in winter.
+      - alert: TesgateMarketFeedSilent
+        expr: tesgate_market_age_seconds > 900 and on () (hour() >= 8 < 16)
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The day's ranges were last fed over 15 minutes ago, so trades at new highs and lows may be rejected."
+
+      - alert: TesgateStoreLost
+        expr: tesgate_store_up == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The store of the limits does not answer, so trades that name an account get LIMITS_UNAVAILABLE."
+
+      - alert: TesgateRedisLost
+        expr: tesgate_redis_up == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Redis does not answer, so the gateway learns of no new data or ranges."
+
+      - alert: TesgateShedding
+        expr: increase(tesgate_shed_total[5m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The gateway is past its capacity and turns requests away."
+
+      - alert: TesgateDecisionLogFailing
+        expr: tesgate_decision_log_up == 0 or increase(tesgate_decision_log_lost_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The decision log cannot be written, or has lost lines."
+
+      - alert: TesgateCertificateExpires
+        expr: tesgate_tls_expiry_timestamp_seconds - time() < 14 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "The TLS certificate expires within two weeks."

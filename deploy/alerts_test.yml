@@ -1,0 +1,27 @@
+# promtool test rules deploy/alerts_test.yml
+rule_files: [alerts.yml]
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x30}
+      - {series: tesgate_refdata_stale, values: 0x9 1x10 0x10}
+      - {series: tesgate_store_up, values: 1x9 0x10 1x10}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 5m, exp_samples: []}
+      - expr: ALERTS{alertstate="firing"}
+        eval_time: 16m
+        exp_samples:
+          - {labels: 'ALERTS{alertname="TesgateStaleData", alertstate="firing", severity="critical"}', value: 1}
+          - {labels: 'ALERTS{alertname="TesgateStoreLost", alertstate="firing", severity="critical"}', value: 1}
+      - {expr: ALERTS, eval_time: 25m, exp_samples: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x600}
+      - {series: tesgate_market_age_seconds, values: 0+60x600}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 7h, exp_samples: []}
+      - expr: ALERTS
+        eval_time: 9h
+        exp_samples:
+          - {labels: 'ALERTS{alertname="TesgateMarketFeedSilent", alertstate="firing", severity="warning"}', value: 1}
