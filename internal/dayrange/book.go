@@ -118,14 +118,6 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) erro
 // ErrDayOver is Apply's error for updates that midnight has overtaken.
 var ErrDayOver = errors.New("the day has ended")
 
-// Ranges returns today's ranges, in no order.
-func (b *Book) Ranges() (trade.Date, []Range) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.turnDay()
-	return b.day, slices.Collect(maps.Values(b.known))
-}
-
 func (b *Book) turnDay() {
 	if today := trade.DayOf(b.clock()); today != b.day {
 		b.day, b.logged, b.unreadable = today, 0, nil

@@ -26,6 +26,9 @@ type Range struct {
 	UnderlyingAsOf  time.Time       `json:"underlying_as_of,omitzero"`
 }
 
+// LastFed returns the time of the newest figure.
+func (r Range) LastFed() time.Time { return later(r.AsOf, r.UnderlyingAsOf) }
+
 // Figure is one price of an update: left out, null or a number.
 type Figure struct {
 	trade.NullPrice

@@ -58,16 +58,25 @@ type Trade struct {
 // Kind says what a record is. Only an OrderBook record has its Trade filled in.
 type Kind string
 
-// The kinds of record, worded for a summary.
+// The kinds of record.
 const (
-	OrderBook    Kind = "order-book trades"
-	Cancellation Kind = "cancellations"
-	OffBook      Kind = "off-book trades"
-	StrategyLeg  Kind = "legs of strategies"
-	Unpriced     Kind = "without a price"
-	NonStandard  Kind = "in non-standard contracts"
-	OtherMode    Kind = "in an unknown trading mode"
+	OrderBook    Kind = "order_book"
+	Cancellation Kind = "cancellation"
+	OffBook      Kind = "off_book"
+	StrategyLeg  Kind = "strategy_leg"
+	Unpriced     Kind = "unpriced"
+	NonStandard  Kind = "non_standard"
+	OtherMode    Kind = "other_mode"
 )
+
+// Describe words the kind for a summary, after a count.
+func (k Kind) Describe() string {
+	return map[Kind]string{
+		OrderBook: "order-book trades", Cancellation: "cancellations", OffBook: "off-book trades, left out",
+		StrategyLeg: "legs of strategies, left out", Unpriced: "without a price, left out",
+		NonStandard: "in non-standard contracts, left out", OtherMode: "in an unknown trading mode, left out",
+	}[k]
+}
 
 // Record is one line.
 type Record struct {

@@ -153,6 +153,12 @@ func (s Settings) tlsConfig(wanted bool) (*tls.Config, error) {
 	return config, nil
 }
 
+// Rejected reports whether an error comes of the password or a certificate, which waiting will not mend.
+func Rejected(err error) bool {
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	return untrusted || redis.IsAuthError(err) || redis.IsPermissionError(err)
+}
+
 // driverLog takes the lines that go-redis would print to standard error. The driver has one logger a process.
 type driverLog struct {
 	to atomic.Pointer[zerolog.Logger]

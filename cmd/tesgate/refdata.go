@@ -1,0 +1,135 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/cache"
+	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { register(refdataCommand) }
+
+func refdataCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "refdata",
+		Short: "Build, inspect and publish reference data",
+		Long: `Reference data is a folder of CSV files. import and sync fill it; show and diff look it over;
+publish hands it to every gateway through Redis; rollback returns to the version before.`,
+		Example: `  tesgate refdata show refdata
+  tesgate refdata diff refdata --redis redis://127.0.0.1:6379
+  tesgate refdata publish refdata --redis redis://127.0.0.1:6379`,
+	}
+}
+
+func folderLocale(o *table.Options) refdata.Locale {
+	return refdata.Locale{Decimal: o.Decimal, DateOrder: o.DateOrder}
+}
+
+// versions holds the flags by which a command finds versions: in folders, and in Redis.
+type versions struct {
+	cmd    *cobra.Command
+	dir    string
+	date   optionalDate
+	locale *table.Options
+	redis  *redisconn.Settings
+}
+
+func versionsFlags(cmd *cobra.Command) *versions {
+	v := &versions{cmd: cmd, locale: localeFlags(cmd), redis: redisFlags(cmd.Flags())}
+	cmd.Flags().StringVar(&v.dir, "refdata", "", "reference data `folder`, in place of the argument")
+	cmd.Flags().Var(&v.date, "date", "take this `day` (YYYY-MM-DD) for today")
+	return v
+}
+
+type optionalDate struct{ trade.Date }
+
+func (d *optionalDate) Set(text string) error { return d.UnmarshalText([]byte(text)) }
+func (d *optionalDate) Type() string          { return "date" }
+
+func (v *versions) today() trade.Date {
+	if v.date.Date != 0 {
+		return v.date.Date
+	}
+	return trade.DayOf(time.Now())
+}
+
+// folder returns the argument, or else --refdata.
+func (v *versions) folder(args []string) string {
+	if len(args) > 0 {
+		return args[0]
+	}
+	return v.dir
+}
+
+var versionName = regexp.MustCompile(`^(` + cache.Current + `|` + cache.Previous + `|\d{4}-\d\d-\d\d\.[0-9a-f]+)$`)
+
+// open loads a folder or, where there is none of that name, a version in Redis.
+func (v *versions) open(ctx context.Context, name string) (s *refdata.Snapshot, err error) {
+	if _, err := os.Stat(name); err == nil || !versionName.MatchString(name) {
+		return refdata.LoadWith(name, folderLocale(v.locale))
+	}
+	return v.published(ctx, name)
+}
+
+func (v *versions) published(ctx context.Context, name string) (s *refdata.Snapshot, err error) {
+	err = withCache(v.redis, func(c *cache.Cache) error {
+		s, err = c.Open(ctx, name)
+		return err
+	})
+	return s, err
+}
+
+// chosen returns the one of the flags that is set. A typed flag beats the environment, which may well set several.
+func (v *versions) chosen(names ...string) (string, error) {
+	var typed, set []string
+	for _, name := range names {
+		if flag := v.cmd.Flags().Lookup(name); flag.Value.String() != flag.DefValue {
+			if set = append(set, name); onCommandLine(v.cmd, name) {
+				typed = append(typed, name)
+			}
+		}
+	}
+	if len(typed) > 0 {
+		set = typed
+	}
+	switch len(set) {
+	case 0:
+		return "", fmt.Errorf("name a folder, or Redis with --redis URL\nSee '%s --help'", v.cmd.CommandPath())
+	case 1:
+		return set[0], nil
+	}
+	return "", fmt.Errorf("both --%s and --%s are set; give one of them on the command line", set[0], set[1])
+}
+
+// forceHint tells how to override a refusal.
+func forceHint(version string, err error) error {
+	if errors.Is(err, survey.ErrRefused) {
+		return fmt.Errorf("version %s is %w\nNothing has changed. If it is right, repeat with --force", version, err)
+	}
+	return err
+}
+
+func reportFormatFlag(cmd *cobra.Command) *string {
+	format := "table"
+	choiceFlag(cmd, &format, "format", "`format` of the output: table or json", "table", "json")
+	return &format
+}
+
+func writeIndented[T any](out io.Writer, value T) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/cache"
+	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/refdata"
+)
+
+func init() { registerUnder("refdata", refdataPublishCommand) }
+
+func refdataPublishCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "publish DIR --redis URL",
+		Short: "Put a folder in force at every gateway",
+		Long: `Check a folder whole and store it in Redis as one version. Gateways started with --redis take it without a restart.
+
+A version is refused, unless forced, if it is over a third smaller than the one in force or takes away today's prices.`,
+		Example: `  tesgate refdata publish refdata --redis redis://127.0.0.1:6379`,
+		Args:    cobra.MaximumNArgs(1),
+	}
+	v := versionsFlags(cmd)
+	force := cmd.Flags().Bool("force", false, "publish a version that is far smaller or lacks today's prices")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		dir := v.folder(args)
+		if dir == "" {
+			return errors.New("name the folder to publish")
+		}
+		return withCache(v.redis, func(c *cache.Cache) error { return v.publish(c, dir, *force) })
+	}
+	return cmd
+}
+
+func (v *versions) publish(c *cache.Cache, dir string, force bool) error {
+	ctx, today := v.cmd.Context(), v.today()
+	// A wrong address shows at once, not after a long load.
+	if _, err := c.Head(ctx); err != nil {
+		return err
+	}
+	s, err := refdata.LoadWith(dir, folderLocale(v.locale))
+	if err != nil {
+		return err
+	}
+	archive, err := cache.Pack(s, survey.Take(s, today))
+	if err != nil {
+		return err
+	}
+	_, before, err := c.Publish(ctx, archive, func(h cache.Head) error {
+		if force {
+			return nil
+		}
+		return survey.Vet(h.Current().Census, archive.Census, today)
+	})
+	if err != nil {
+		return forceHint(s.Version(), err)
+	}
+	out, size := v.cmd.OutOrStdout(), archive.Largest()
+	switch before {
+	case s.Version():
+		fmt.Fprintf(out, "%s is in force already at %s.\n", before, c)
+	case "":
+		fmt.Fprintf(out, "Published %s at %s.\n", s.Version(), c)
+	default:
+		fmt.Fprintf(out, "Published %s at %s, in place of %s.\n", s.Version(), c, before)
+	}
+	fmt.Fprintf(out, "Products: %d. Contracts: %d. Days: %s.\n", size.Products, size.Contracts, listDays(s.Dates()))
+	if day := survey.BusinessDay(today); archive.On(day).Priced == 0 {
+		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: it has no settlement price for %s, so that day's trades will be rejected.\n", day)
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/cache"
+	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { registerUnder("refdata", refdataShowCommand) }
+
+// shownVersion is what refdata show prints.
+type shownVersion struct {
+	survey.Report
+	// Published lists the versions in Redis, from the one in force backwards.
+	Published []cache.Entry `json:"published,omitempty"`
+}
+
+func refdataShowCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "show (DIR | [VERSION] --redis URL | --url URL | --demo)",
+		Short: "Say how complete the data is",
+		Long: `Show a version, its days, and which products have no fresh settlement price, margin parameter, group, window or minimum.
+
+The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`,
+		Example: `  tesgate refdata show refdata
+  tesgate refdata show --redis redis://127.0.0.1:6379 --all
+  tesgate refdata show --url http://127.0.0.1:8080 --format json`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	v, gateway, format := versionsFlags(cmd), remoteFlags(cmd.Flags(), ""), reportFormatFlag(cmd)
+	cmd.Flags().Bool("demo", false, "show the demo market")
+	all := cmd.Flags().Bool("all", false, "name every product of a gap, not the first few")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		shown, err := v.show(cmd.Context(), args, gateway)
+		if err != nil {
+			return err
+		} else if *format == "json" {
+			return writeIndented(cmd.OutOrStdout(), shown)
+		}
+		return shown.print(cmd.OutOrStdout(), *all)
+	}
+	return cmd
+}
+
+func (v *versions) show(ctx context.Context, args []string, gateway *remote) (shown shownVersion, err error) {
+	var flag string
+	if len(args) == 0 {
+		if flag, err = v.chosen("refdata", "redis", "url", "demo"); err != nil {
+			return shown, err
+		}
+	}
+	var s *refdata.Snapshot
+	switch flag {
+	case "url":
+		if onCommandLine(v.cmd, "date") {
+			return shown, fmt.Errorf("a gateway reports on its own business day; leave out --date")
+		}
+		client, err := gateway.client()
+		if err == nil {
+			err = client.JSON(ctx, http.MethodGet, "/v1/refdata", nil, &shown)
+		}
+		return shown, err
+	case "demo":
+		s = refdata.Demo()
+	case "redis":
+		err = withCache(v.redis, func(c *cache.Cache) error {
+			head, err := c.Head(ctx)
+			if shown.Published = head.Versions; err == nil {
+				s, err = c.Open(ctx, cache.Current)
+			}
+			return err
+		})
+	default:
+		s, err = v.open(ctx, v.folder(args))
+	}
+	if err != nil {
+		return shown, err
+	}
+	day, dates := survey.BusinessDay(v.today()), s.Dates()
+	if after, held := slices.BinarySearch(dates, day); !held && len(dates) > 0 && v.date.Date == 0 {
+		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: this version has no prices for %s, so that day's trades would be rejected.\n", day)
+		day = dates[max(after-1, 0)]
+	}
+	shown.Report = survey.Inspect(s, day)
+	return shown, nil
+}
+
+func (s *shownVersion) print(out io.Writer, all bool) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "Version\t%s\nDays\t%s\n", s.Version, listDays(s.Days))
+	if s.Demo {
+		fmt.Fprintln(w, "Prices\tmade up")
+	}
+	fmt.Fprintf(w, "\nOn %s\nProducts\t%d\nContracts\t%d\nWith a settlement price\t%d", s.Date, s.Products, s.Contracts, s.Priced)
+	if s.Estimated > 0 {
+		fmt.Fprintf(w, " (%d estimated)", s.Estimated)
+	}
+	fmt.Fprint(w, "\n\nProducts without\n")
+	for _, gap := range []struct {
+		what  string
+		codes []trade.ProductCode
+	}{
+		{"a fresh settlement price", s.Gaps.Settlement}, {"a margin parameter", s.Gaps.MarginParameter},
+		{"a group (stock futures)", s.Gaps.Group}, {"a known window", s.Gaps.Window}, {"a known minimum", s.Gaps.Minimum},
+	} {
+		fmt.Fprintf(w, "  %s\t%d", gap.what, len(gap.codes))
+		const perLine = 8
+		before := "\t"
+		for line := range slices.Chunk(gap.codes, perLine) {
+			fmt.Fprint(w, before, strings.Trim(fmt.Sprint(line), "[]"))
+			if before = "\n\t\t"; !all && len(gap.codes) > perLine {
+				fmt.Fprint(w, " ... (--all)")
+				break
+			}
+		}
+		if len(gap.codes) == 0 {
+			fmt.Fprint(w, "\t-")
+		}
+		fmt.Fprintln(w)
+	}
+	for i, e := range s.Published {
+		if i == 0 {
+			fmt.Fprint(w, "\nIn Redis\tPublished (Frankfurt)\tContracts\n")
+			e.Version += " (in force)"
+		}
+		fmt.Fprintf(w, "%s\t%s\t%d\n", e.Version, e.PublishedAt.In(trade.Frankfurt()).Format("2006-01-02 15:04:05"), e.Largest().Contracts)
+	}
+	return w.Flush()
+}
+
+func listDays(days []trade.Date) string {
+	switch {
+	case len(days) == 0:
+		return "any"
+	case len(days) > 5:
+		return fmt.Sprintf("%d, from %s to %s", len(days), days[0], days[len(days)-1])
+	}
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(days), "[]"), " ", ", ")
+}
