@@ -156,7 +156,7 @@ func TestLargeBodyIsRefusedUnread(t *testing.T) {
 
 	t.Run("a client that reads only after sending all still sees why", func(*testing.T) {
 		const size = 8 * measureLimit
-		g.dial().send(requestHead("POST /test/measure", key, fmt.Sprint("Content-Length: ", size))+strings.Repeat("x", size)).reply().want(413)
+		g.dial().send(requestHead("POST /test/measure", key, fmt.Sprint("Content-Length: ", size)) + strings.Repeat("x", size)).reply().want(413)
 	})
 	t.Run("the unread body is not taken for a request", func(*testing.T) {
 		c := g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999") + requestHead("GET /healthz"))

@@ -86,7 +86,7 @@ func (d *Digest) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// AllAccounts, among a broker's accounts, stands for every account.
+// AllAccounts stands for every account in a broker's list.
 const AllAccounts trade.Account = "*"
 
 // Key describes a caller. It never holds the secret.
