@@ -14,6 +14,7 @@ USER 65532:65532
 WORKDIR /data
 VOLUME /data
 ENV PATH=/usr/local/bin \
+    XDG_STATE_HOME=/data \
     TESGATE_LISTEN=:8080 \
     TESGATE_KEYS=/data/keys.json \
     TESGATE_FIRST_KEY=/data/first-key.txt

@@ -59,12 +59,12 @@ var build = sync.OnceValues(func() (string, error) {
 	return path, nil
 })
 
-// Command prepares tesgate with the arguments, in an empty directory and without the user's TESGATE_ variables.
+// Command prepares tesgate with the arguments, in an empty directory and without the user's state and TESGATE_ variables.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.Command(Binary(t), args...)
 	cmd.Dir = t.TempDir()
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TESGATE_") })
-	cmd.Env = append(cmd.Env, "GORACE=halt_on_error=1 atexit_sleep_ms=0")
+	cmd.Env = append(cmd.Env, "XDG_STATE_HOME="+cmd.Dir, "GORACE=halt_on_error=1 atexit_sleep_ms=0")
 	return cmd
 }
