@@ -92,7 +92,12 @@ func printDiff(out io.Writer, diff *survey.Diff, all bool) error {
 	if len(diff.DaysRemoved) > 0 {
 		fmt.Fprintf(w, "Days no longer held: %s\n", listDays(diff.DaysRemoved))
 	}
+	quiet := len(diff.DaysRemoved) == 0
 	for _, day := range diff.Days {
+		if day.Against == day.Date && len(day.Changes)+day.Added+day.Removed == 0 {
+			continue
+		}
+		quiet = false
 		fmt.Fprintf(w, "\n%s", day.Date)
 		if day.Against != day.Date {
 			fmt.Fprintf(w, " (new, set against %s)", day.Against)
@@ -112,6 +117,9 @@ func printDiff(out io.Writer, diff *survey.Diff, all bool) error {
 				fmt.Fprintf(w, "  %s\t...\t%d more\t(--all)\n", kind, counts[c.Kind]-perKind)
 			}
 		}
+	}
+	if quiet {
+		fmt.Fprintln(w, "They differ in nothing that is listed here; --move 0 lists every move of a price.")
 	}
 	if diff.Refusal != "" {
 		fmt.Fprintf(w, "\n%s would be %s.\n", diff.New, diff.Refusal)

@@ -69,7 +69,7 @@ func TestPasswordAndTLS(t *testing.T) {
 		"no certificate": {func(s *redisconn.Settings) { s.CertFile, s.KeyFile = "", "" }, false},
 	} {
 		s := server.Settings()
-		s.CertFile, s.KeyFile = server.CAFile, server.KeyFile()
+		s.CertFile, s.KeyFile = server.CAFile, server.KeyFile
 		c.change(&s)
 		err := redistest.Open(t, s).Ping(t.Context()).Err()
 		if (err == nil) != c.works || strings.Contains(fmt.Sprint(err), secret) {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/certtest"
 	"github.com/tesgate/tesgate/internal/redisconn"
 )
 
@@ -30,8 +31,8 @@ type Options struct {
 type Server struct {
 	// Addr is host:port.
 	Addr string
-	// CAFile verifies a TLS server.
-	CAFile string
+	// CAFile verifies a TLS server. With KeyFile it serves as a client's certificate too.
+	CAFile, KeyFile string
 
 	t        testing.TB
 	options  Options
@@ -48,9 +49,9 @@ func Start(t testing.TB, o Options) *Server {
 }
 
 // start asks extra for more configuration on each attempt, since another process may take a free port first.
-func start(t testing.TB, o Options, cert certificate, sentinel bool, extra func() []string) *Server {
+func start(t testing.TB, o Options, cert certtest.Certificate, sentinel bool, extra func() []string) *Server {
 	t.Helper()
-	s := &Server{t: t, options: o, dir: t.TempDir(), sentinel: sentinel, CAFile: cert.certFile}
+	s := &Server{t: t, options: o, dir: t.TempDir(), sentinel: sentinel, CAFile: cert.CertFile, KeyFile: cert.KeyFile}
 	t.Cleanup(s.Kill)
 	var err error
 	for range 5 {
@@ -66,12 +67,12 @@ func start(t testing.TB, o Options, cert certificate, sentinel bool, extra func(
 	return nil
 }
 
-func (s *Server) config(port string, cert certificate) []string {
+func (s *Server) config(port string, cert certtest.Certificate) []string {
 	lines := []string{"bind 127.0.0.1", "port " + port, "dir " + strconv.Quote(s.dir), "logfile redis.log"}
 	if s.options.TLS {
 		lines = append(lines, "port 0", "tls-port "+port, "tls-auth-clients no", "tls-replication yes", "tls-cluster yes",
-			"tls-cert-file "+strconv.Quote(cert.certFile), "tls-ca-cert-file "+strconv.Quote(cert.certFile),
-			"tls-key-file "+strconv.Quote(cert.keyFile))
+			"tls-cert-file "+strconv.Quote(cert.CertFile), "tls-ca-cert-file "+strconv.Quote(cert.CertFile),
+			"tls-key-file "+strconv.Quote(cert.KeyFile))
 	}
 	if s.sentinel {
 		return lines
@@ -188,6 +189,13 @@ func Eventually(t testing.TB, what string, try func() error) {
 			t.Fatalf("waiting for %s: %v", what, err)
 		}
 	}
+}
+
+func newCertificate(t testing.TB, o Options) (cert certtest.Certificate) {
+	if o.TLS {
+		cert = certtest.Write(t, t.TempDir())
+	}
+	return cert
 }
 
 func scheme(o Options) string {

@@ -29,15 +29,13 @@ type Day struct {
 	Minimums int `json:"minimums"`
 }
 
-// maxDays bounds the work on a folder that has gathered months of days.
-const maxDays = 5
-
-// days picks those that matter: today and the next ones, or else the last ones.
+// days returns all of a version's days or, in a large one that has gathered many, today and the next ones, or else the last ones.
+// Each day takes time in proportion to the whole version.
 func days(s *refdata.Snapshot, today trade.Date) []trade.Date {
-	dates := s.Dates()
+	dates, most := s.Dates(), max(5, 2_000_000/max(s.Len(), 1))
 	from, _ := slices.BinarySearch(dates, today)
-	from = max(0, min(from, len(dates)-maxDays))
-	return dates[from:min(len(dates), from+maxDays)]
+	from = max(0, min(from, len(dates)-most))
+	return dates[from:min(len(dates), from+most)]
 }
 
 // traded yields the products that have a contract on the day.

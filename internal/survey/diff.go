@@ -63,7 +63,8 @@ type Diff struct {
 	Refusal string `json:"refusal,omitzero"`
 }
 
-// Compare lists the changes from one version to the next. Prices count where they move by the percentage or more.
+// Compare lists the changes from one version to the next, each on the first day that shows it.
+// Prices count where they move by the percentage or more.
 func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.Price) Diff {
 	lastDates, nextDates := last.Dates(), next.Dates()
 	diff := Diff{Old: last.Version(), New: next.Version(), DaysRemoved: []trade.Date{}}
@@ -76,6 +77,7 @@ func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.P
 		diff.Refusal = err.Error()
 	}
 	codes := slices.Compact(slices.Sorted(slices.Values(append(last.Codes(), next.Codes()...))))
+	listed := map[Change]bool{}
 	for _, day := range days(next, today) {
 		d := DayDiff{Date: day, Against: day, Changes: []Change{}, move: movePercent.Decimal()}
 		if after, _ := slices.BinarySearch(lastDates, day+1); len(lastDates) > 0 {
@@ -84,6 +86,11 @@ func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.P
 		for _, code := range codes {
 			d.product(product(last, code, d.Against), product(next, code, day))
 		}
+		d.Changes = slices.DeleteFunc(d.Changes, func(c Change) bool {
+			again := listed[c]
+			listed[c] = true
+			return again
+		})
 		slices.SortStableFunc(d.Changes, func(a, b Change) int { return slices.Index(Kinds, a.Kind) - slices.Index(Kinds, b.Kind) })
 		diff.Days = append(diff.Days, d)
 	}
