@@ -20,6 +20,9 @@ type Product struct {
 	Currency   trade.Currency
 	PointValue trade.Price
 	Underlying trade.ProductCode
+	// BaseCurrency is what an FX future buys, and ContractValue the nominal of one rate future.
+	BaseCurrency  trade.Currency
+	ContractValue trade.Price
 	// ISIN is the product's own, not a contract's.
 	ISIN trade.ISIN
 
@@ -91,6 +94,7 @@ func (t *terms) overlay(row *folder.Product) {
 	t.Tick, t.MaxQuantity = cmp.Or(row.Tick, t.Tick), cmp.Or(row.MaxQuantity, t.MaxQuantity)
 	t.Underlying, t.ProductISIN = cmp.Or(row.Underlying, t.Underlying), cmp.Or(row.ProductISIN, t.ProductISIN)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
+	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
 	if row.MinBlock != 0 {
 		t.MinBlock, t.minBlock = row.MinBlock, origin
 	}
@@ -159,6 +163,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 	p := &Product{
 		Day: day, Code: code, Name: t.Name, Class: t.Class, Group: t.Group, Currency: t.Currency,
 		PointValue: t.PointValue, Underlying: t.Underlying, ISIN: t.ProductISIN, terms: t,
+		BaseCurrency: t.BaseCurrency, ContractValue: t.ContractValue,
 		ClosedFor: s.closedFor(code, t.Group, day),
 		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
 		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),

@@ -98,7 +98,7 @@ var catalogue = []Entry{
 	{PriceBelowInterval, "At what price", "The price is below the entry interval.", "Raise it to the bound; if the market has moved, feed the day's range.", false},
 	{IntervalUndecided, "At what price", "The price is outside what the known figures allow, and a figure that could allow it is missing.", "Supply the figure that the message names, or keep to the bounds.", false},
 	{LegPricesMismatch, "At what price", "The leg prices do not add up to the net price.", "Correct the net or a leg price.", false},
-	{ReferenceMissing, "Against what", "The reference transaction, a detail needed to trace or test it, or a Vola trade's option is missing.", "Add the field that the reason names.", false},
+	{ReferenceMissing, "Against what", "The reference transaction, its kind, id or side, or a Vola trade's option is missing.", "Add the field that the reason names.", false},
 	{ReferenceNotOpposite, "Against what", "The reference transaction is on the same side as the futures.", "Correct one of the two sides.", false},
 	{ReferenceNotEligible, "Against what", "The reference's kind, currency, composition, agreement or dates do not qualify.", "Use a reference that qualifies, or trade a block.", false},
 	{ReferenceValueMismatch, "Against what", "The reference's value does not match the futures, or is too small.", "Bring the value or the quantity inside the bound.", false},

@@ -58,6 +58,7 @@ var (
 	expiryCell   = codec[trade.Expiry]{table.Expiry, trade.ParseExpiry, trade.Expiry.String}
 	productCell  = codec[trade.ProductCode]{table.Text, trade.ParseProductCode, name[trade.ProductCode]}
 	classCell    = codec[trade.Class]{table.Text, trade.ParseClass, name[trade.Class]}
+	currencyCell = codec[trade.Currency]{table.Text, trade.ParseCurrency, name[trade.Currency]}
 	isinCell     = codec[trade.ISIN]{table.Text, trade.ParseISIN, name[trade.ISIN]}
 	groupCell    = codec[string]{table.Text, parseGroup, name[string]}
 	textCell     = codec[string]{table.Text, parseText, formatText}
@@ -127,8 +128,9 @@ var (
 	classColumn = field("class", classCell, func(r *Product) *trade.Class { return &r.Class })
 	groupColumn = field("group", groupCell, func(r *Product) *string { return &r.Group })
 	termColumns = append([]column[Product]{
-		field("currency", codec[trade.Currency]{table.Text, trade.ParseCurrency, name[trade.Currency]},
-			func(r *Product) *trade.Currency { return &r.Currency }, "ccy"),
+		field("currency", currencyCell, func(r *Product) *trade.Currency { return &r.Currency }, "ccy"),
+		field("base_currency", currencyCell, func(r *Product) *trade.Currency { return &r.BaseCurrency }),
+		field("contract_value", positiveCell, func(r *Product) *trade.Price { return &r.ContractValue }),
 		field("point_value", positiveCell, func(r *Product) *trade.Price { return &r.PointValue }),
 		field("tick", positiveCell, func(r *Product) *trade.Price { return &r.Tick }, "tick_size"),
 		field("min_block", minimumCell, func(r *Product) *trade.Quantity { return &r.MinBlock }, "min_block_size"),

@@ -78,6 +78,10 @@ type Product struct {
 	American    Flag
 	Underlying  trade.ProductCode
 	ProductISIN trade.ISIN
+	// BaseCurrency is what an FX future buys; Currency is what it is quoted in.
+	BaseCurrency trade.Currency
+	// ContractValue is the nominal of one rate future.
+	ContractValue trade.Price
 	// Margin serves each contract that has none of its own.
 	Margin Margin
 	Origin

@@ -1,0 +1,130 @@
+// Package validate applies Eurex's rules for off-book trades. It touches no clock, network, disk or log:
+// a verdict depends on the trade, the reference data, the day's ranges and the time that the caller gives.
+package validate
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Validator judges trades by one version of the reference data. It works out each contract's bounds on first use
+// and keeps them, so make one for a version and share it; it is safe for concurrent use.
+type Validator struct {
+	snapshot *refdata.Snapshot
+	products map[trade.ProductCode]*productDays
+}
+
+// productDays keeps a product for a few neighbouring days, so that checks for tomorrow do not push out today.
+type productDays [4]atomic.Pointer[product]
+
+// New returns a validator for the snapshot.
+func New(snapshot *refdata.Snapshot) *Validator {
+	codes := snapshot.Codes()
+	v := &Validator{snapshot, make(map[trade.ProductCode]*productDays, len(codes))}
+	for _, code := range codes {
+		v.products[code] = new(productDays)
+	}
+	return v
+}
+
+// Snapshot returns the reference data that v judges by.
+func (v *Validator) Snapshot() *refdata.Snapshot { return v.snapshot }
+
+// Product is Snapshot.Product from the validator's memory.
+func (v *Validator) Product(code trade.ProductCode, day trade.Date) (*refdata.Product, bool) {
+	if p := v.product(code, day); p != nil {
+		return p.Product, true
+	}
+	return nil, false
+}
+
+// Detail says how much a verdict shows beyond its reasons and bounds.
+type Detail uint8
+
+const (
+	// Plain shows no more.
+	Plain Detail = iota
+	// WithFigures fills Verdict.Figures.
+	WithFigures
+	// Explained fills Verdict.Figures and Verdict.Explanation.
+	Explained
+)
+
+// Check judges t at t.At, or at now if that is zero. The market may be nil.
+func (v *Validator) Check(t *trade.Trade, market *refdata.Market, now time.Time) trade.Verdict {
+	var verdict trade.Verdict
+	v.CheckInto(&verdict, t, market, now, Plain)
+	return verdict
+}
+
+var checks = sync.Pool{New: func() any { return new(check) }}
+
+// CheckInto is Check into a verdict whose slices it reuses, so that an accepted block allocates nothing.
+// The verdict shares its id and tags with t.
+func (v *Validator) CheckInto(out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time, detail Detail) {
+	v.begin(out, t.ID)
+	out.Tags = t.Tags
+	if !t.At.IsZero() {
+		now = t.At
+	}
+	c := checks.Get().(*check)
+	*c = check{validator: v, trade: t, market: market, verdict: out, at: now, day: trade.DayOf(now), explaining: detail == Explained, contracts: c.contracts[:0]}
+	if c.run() && detail != Plain {
+		c.addFigures()
+	}
+	// A pooled check must not keep an old version of the reference data alive.
+	clear(c.contracts)
+	*c = check{contracts: c.contracts}
+	checks.Put(c)
+}
+
+// Malformed fills out with the verdict on a trade that could not be read.
+func (v *Validator) Malformed(out *trade.Verdict, id string, reason trade.Reason) {
+	v.begin(out, id)
+	out.Reject(reason)
+}
+
+func (v *Validator) begin(out *trade.Verdict, id string) {
+	reasons, warnings := out.Reasons[:0], out.Warnings[:0]
+	if reasons == nil {
+		reasons = []trade.Reason{}
+	}
+	if warnings == nil {
+		warnings = []trade.Reason{}
+	}
+	*out = trade.Verdict{ID: id, Outcome: trade.Accept, Refdata: v.snapshot.Version(), Reasons: reasons, Warnings: warnings, Figures: out.Figures[:0]}
+	if v.snapshot.IsDemo() {
+		out.Warn(trade.Reason{Code: trade.DemoData, Message: "the prices are made up"})
+	}
+}
+
+// Bounds says what would pass in one contract at a moment, with its figures.
+// The verdict is a rejection only for what no price or quantity can mend.
+func (v *Validator) Bounds(contract trade.Contract, tradeType trade.Type, market *refdata.Market, at time.Time) trade.Verdict {
+	t := trade.Trade{Type: tradeType, Contract: contract, Quantity: 1, Side: trade.Buy}
+	if tradeType == trade.TAM {
+		t.IndexLevel = trade.One
+	}
+	var verdict trade.Verdict
+	v.CheckInto(&verdict, &t, market, at, WithFigures)
+	aboutTheProbe := func(r trade.Reason) bool {
+		switch r.Code {
+		case trade.BelowMinSize, trade.ReferenceMissing, trade.PriceAboveInterval, trade.PriceBelowInterval, trade.NoDayRange:
+			return true
+		case trade.IntervalUndecided:
+			return verdict.Bounds.Tick != 0 && verdict.Bounds.PriceLow.Valid
+		}
+		return r.Code == trade.AssumedParameter && r.Field == "price"
+	}
+	verdict.Reasons = slices.DeleteFunc(verdict.Reasons, aboutTheProbe)
+	verdict.Warnings = slices.DeleteFunc(verdict.Warnings, aboutTheProbe)
+	if len(verdict.Reasons) == 0 {
+		verdict.Outcome = trade.Accept
+	}
+	return verdict
+}
