@@ -1,0 +1,196 @@
+package loadtest
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// fake is a gateway with one future and rules of its own, which a test can make slow or wrong.
+// The real gateway meets the load test in the tests of cmd/tesgate.
+type fake struct {
+	*httptest.Server
+	// intercept, if set before a run, may answer a check itself. n counts the checks from 1.
+	intercept func(w http.ResponseWriter, n int) (answered bool)
+	// tamper, if set before a run, changes the verdicts of checks.
+	tamper func(*trade.Verdict)
+
+	mu      sync.Mutex
+	version string
+	memory  int
+	checks  []string
+	// writes are the requests that change something, and keys the Authorization headers seen.
+	writes, keys map[string]int
+	ids          map[string]bool
+}
+
+const (
+	fakeDay = "2026-12-18"
+	// The fake's clock is on a Sunday, unless a test asks for a live one.
+	fakeSunday = "2026-12-20"
+)
+
+func startFake(t testing.TB) *fake { return startFakeOn(t, fakeDay) }
+
+func startFakeOn(t testing.TB, today string) *fake {
+	f := &fake{version: "v1", memory: 50 << 20, writes: map[string]int{}, keys: map[string]int{}, ids: map[string]bool{}}
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /v1/products", func(w http.ResponseWriter, r *http.Request) {
+		day := (r.FormValue("at") + today)[:10]
+		fmt.Fprintf(w, `{"day":%q,"now":"%sT09:30:00+01:00","products":[{"product":"FESX","class":"OTHER_FUTURE","closed":%v,"contracts":1}]}`, day, today, day != fakeDay)
+	})
+	mux.HandleFunc("GET /v1/contracts", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `{"expiries":[{"expiry":"2026-12","last_trading_day":%q}],
+			"contracts":[{"product":"FESX","expiry":"2026-12","last_trading_day":%[1]q,"previous_settlement":"5800"}]}`, fakeDay)
+	})
+	mux.HandleFunc("GET /v1/bounds", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `{"bounds":{"min_quantity":2000,"tick":"0.5","price_low":"5700","price_high":"5900"},"figures":[{
+			"window_opens":"%sT01:15:00+01:00","window_closes":"%[1]sT12:00:00+01:00","margin_parameter":{"value":"400","mark":"O"}}]}`, fakeDay)
+	})
+	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
+		f.with(func() {
+			fmt.Fprintf(w, "process_cpu_seconds_total %v\nprocess_resident_memory_bytes %e\n", float64(len(f.checks))/1000, float64(f.memory))
+		})
+	})
+	mux.HandleFunc("POST /v1/check", f.check)
+	mux.HandleFunc("POST /v1/trades", f.check)
+	mux.HandleFunc("POST /v1/check/batch", func(w http.ResponseWriter, r *http.Request) {
+		var trades []trade.Trade
+		_ = json.NewDecoder(r.Body).Decode(&trades)
+		verdicts := make([]trade.Verdict, len(trades))
+		for i := range trades {
+			verdicts[i] = f.judge(trades[i])
+		}
+		_ = json.NewEncoder(w).Encode(verdicts)
+	})
+	mux.HandleFunc("POST /v1/market", func(http.ResponseWriter, *http.Request) {})
+	mux.HandleFunc("GET /v1/accounts/", http.NotFound)
+	mux.HandleFunc("PUT /v1/accounts/", func(http.ResponseWriter, *http.Request) {})
+	f.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		f.with(func() {
+			if f.keys[r.Header.Get("Authorization")]++; r.Method != http.MethodGet && !strings.HasPrefix(r.URL.Path, "/v1/check") {
+				f.writes[r.URL.Path]++
+			}
+		})
+		mux.ServeHTTP(w, r)
+	}))
+	t.Cleanup(f.Close)
+	return f
+}
+
+func (f *fake) with(do func()) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	do()
+}
+
+func (f *fake) check(w http.ResponseWriter, r *http.Request) {
+	body, _ := io.ReadAll(r.Body)
+	var t trade.Trade
+	_ = json.Unmarshal(body, &t)
+	var n int
+	var again bool
+	f.with(func() {
+		f.checks = append(f.checks, string(body))
+		n, again, f.ids[t.ID] = len(f.checks), f.ids[t.ID], true
+	})
+	if f.intercept != nil && f.intercept(w, n) {
+		return
+	}
+	v := f.judge(t)
+	switch reserves := r.URL.Path == "/v1/trades"; {
+	case reserves && (again || !t.At.IsZero() || t.Account == ""):
+		v.Reject(trade.Reason{Code: trade.IDConflict})
+		w.WriteHeader(http.StatusConflict)
+	case reserves && v.Accepted():
+		w.WriteHeader(http.StatusCreated)
+	case reserves:
+		w.WriteHeader(http.StatusUnprocessableEntity)
+	}
+	_ = json.NewEncoder(w).Encode(v)
+}
+
+func (f *fake) judge(t trade.Trade) trade.Verdict {
+	v := trade.Verdict{ID: t.ID, Outcome: trade.Accept}
+	f.with(func() { v.Refdata = f.version })
+	for code, breached := range map[trade.Code]bool{
+		trade.UnknownProduct:     t.Product != "FESX",
+		trade.OutsideWindow:      !t.At.IsZero() && t.At.In(trade.Frankfurt()).Hour() >= 12,
+		trade.BelowMinSize:       t.Quantity < 2000,
+		trade.AboveMaxSize:       t.Quantity > 999_999,
+		trade.OffTick:            t.Price%(trade.One/2) != 0,
+		trade.PriceAboveInterval: t.Price > 5900*trade.One,
+		trade.PriceBelowInterval: t.Price < 5700*trade.One,
+	} {
+		if breached {
+			v.Reject(trade.Reason{Code: code})
+		}
+	}
+	if f.tamper != nil {
+		f.tamper(&v)
+	}
+	return v
+}
+
+func writeFile(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// runAgainst runs a scenario, given as YAML, to its end. By default it has 100 requests, a third built to fail.
+func runAgainst(t testing.TB, f *fake, scenario string, config Config) *Result {
+	t.Helper()
+	if scenario == "" {
+		scenario = "reject_percent: 33\nphases: [{duration: 500ms, rate: 200}]"
+	}
+	config.URL, config.Scenario = f.URL, must(LoadScenario(writeFile(t, "test.yaml", scenario)))
+	if config.Connections == 0 {
+		config.Connections = 4
+	}
+	if config.Timeout == 0 {
+		config.Timeout = time.Minute
+	}
+	result, err := Run(t.Context(), config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func summary(r *Result) string {
+	var text bytes.Buffer
+	_ = r.WriteText(&text)
+	return text.String()
+}
+
+// says fails the test unless text holds each part, wherever its lines break.
+func says(t testing.TB, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), part) {
+			t.Errorf("no %q in\n%s", part, text)
+		}
+	}
+}

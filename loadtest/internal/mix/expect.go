@@ -1,0 +1,72 @@
+// Package mix builds trades from a gateway's own contracts, each to pass or to fail for a known reason.
+//
+// The gateway is asked for figures only: settlement prices, ticks, minimum sizes and windows.
+// What a trade must get follows from how it was built, so a gateway that is always wrong in the same way is found out.
+package mix
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Expect is the verdict that a trade must get. With no codes, it must pass.
+type Expect struct {
+	Codes []trade.Code
+	// Undecided lets INTERVAL_UNDECIDED stand for the codes, where the gateway lacks the figures of the whole interval.
+	Undecided bool
+}
+
+func fails(code trade.Code) Expect { return Expect{Codes: []trade.Code{code}} }
+
+var warnings = func() map[trade.Code]bool {
+	set := map[trade.Code]bool{}
+	for _, entry := range trade.Catalogue() {
+		set[entry.Code] = entry.Warning
+	}
+	return set
+}()
+
+// Breaches returns codes sorted and once each. It leaves out warnings, which are reasons only by a firm's choice.
+func Breaches(codes []trade.Code) []trade.Code {
+	codes = slices.DeleteFunc(slices.Clone(codes), func(code trade.Code) bool { return warnings[code] })
+	slices.Sort(codes)
+	return slices.Compact(codes)
+}
+
+// Codes returns the codes of reasons.
+func Codes(reasons []trade.Reason) []trade.Code {
+	codes := make([]trade.Code, len(reasons))
+	for i, reason := range reasons {
+		codes[i] = reason.Code
+	}
+	return codes
+}
+
+// Met reports whether a verdict with these reasons is the right one: no reason missing, and none too many.
+func (e Expect) Met(outcome trade.Outcome, reasons []trade.Code) bool {
+	want := trade.Reject
+	if len(reasons) == 0 {
+		want = trade.Accept
+	}
+	breaches := Breaches(reasons)
+	return outcome == want &&
+		(slices.Equal(breaches, e.Codes) || e.Undecided && slices.Equal(breaches, []trade.Code{trade.IntervalUndecided}))
+}
+
+func (e Expect) String() string {
+	if len(e.Codes) == 0 {
+		return string(trade.Accept)
+	}
+	return Describe(trade.Reject, e.Codes)
+}
+
+// Describe writes a verdict in a few words.
+func Describe(outcome trade.Outcome, codes []trade.Code) string {
+	words := []string{string(outcome)}
+	for _, code := range codes {
+		words = append(words, string(code))
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,189 @@
+package loadtest
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"runtime"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Config says what to run against which gateway. With only URL and Scenario, a run changes nothing at the gateway.
+type Config struct {
+	URL, Key string
+	TLS      *tls.Config
+	Scenario *Scenario
+	// Rate becomes the scenario's highest rate, in requests a second, and Duration its length; its shape stays.
+	// Without Rate, a peak in the thresholds makes it twice that peak.
+	Rate     float64
+	Duration time.Duration
+	// Seed and Thresholds replace the scenario's.
+	Seed       *uint64
+	Thresholds *Thresholds
+	// Day is the trading day that the trades carry. Zero picks one on which the gateway has prices.
+	Day trade.Date
+	// Replay and Speed replace those of a replay scenario.
+	Replay string
+	Speed  float64
+	// Decimal ("point" or "comma") and DateOrder ("dmy" or "mdy") settle what a blotter leaves ambiguous.
+	Decimal, DateOrder string
+
+	// Connections is 64 and Timeout is ten seconds, unless set. The timeout counts from when a request was due.
+	Connections int
+	Timeout     time.Duration
+	// StartAt lets several generators begin together.
+	StartAt time.Time
+
+	// Account allows reservations, on this account. It is set up with no effective limit if it does not exist.
+	Account trade.Account
+	// MarketUpdates allows the scenario's market updates, which widen the day's ranges with made-up prices.
+	MarketUpdates bool
+	// Swap gives the gateway a new version of its reference data with the same figures. Without it nothing is swapped.
+	Swap func(context.Context) error
+
+	// Progress gets a line now and then, or one that is rewritten in place if it is a terminal.
+	Progress io.Writer
+}
+
+const (
+	usualConnections = 64
+	maxConnections   = 10_000
+	usualTimeout     = 10 * time.Second
+)
+
+func (c *Config) check() error {
+	if c.Scenario == nil {
+		return errors.New("there is no scenario")
+	}
+	c.Connections, c.Timeout = cmp.Or(c.Connections, usualConnections), cmp.Or(c.Timeout, usualTimeout)
+	c.Seed, c.Thresholds = cmp.Or(c.Seed, &c.Scenario.spec.Seed), cmp.Or(c.Thresholds, new(c.Scenario.Thresholds()))
+	if c.Rate == 0 && c.Scenario.spec.Replay == nil && !c.Scenario.spec.StopWhenBroken {
+		c.Rate = stressFactor * c.Thresholds.Peak
+	}
+	if c.Scenario.spec.Replay == nil && (c.Replay != "" || c.Speed != 0) {
+		return fmt.Errorf("a file and a speed belong to a replay, which the scenario %s is not", c.Scenario.spec.Name)
+	}
+	return cmp.Or(c.Thresholds.check(), errors.Join(
+		within("the rate", c.Rate, 0, maxRate),
+		within("the duration in seconds", c.Duration.Seconds(), 0, maxDuration.Seconds()),
+		within("the speed", c.Speed, 0, maxRate),
+		within("the number of connections", float64(c.Connections), 1, maxConnections),
+		within("the timeout in seconds", c.Timeout.Seconds(), 0, 600)))
+}
+
+// run is one run under way.
+type run struct {
+	Config
+	id       string
+	gateway  *remote.Client
+	result   *Result
+	plan     *plan
+	recorder *recorder
+	driver   *driver
+}
+
+// Run runs a scenario. It returns an error if the run could not begin; all that goes wrong later is in the result.
+// Ending ctx ends the run, and gives the result so far.
+func Run(ctx context.Context, config Config) (*Result, error) {
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	gateway, err := remote.New(config.URL, config.Key, config.TLS)
+	if err != nil {
+		return nil, err
+	}
+	defer gateway.Close()
+	r := &run{Config: config, id: strings.ToLower(rand.Text()[:10]), gateway: gateway,
+		result: newResult(config.Scenario.spec.Name, gateway.Base.String(), 0)}
+	if r.plan, err = r.prepare(ctx); err != nil {
+		return nil, err
+	}
+	r.result.Phases, r.result.Ramp = r.plan.phases, r.Scenario.spec.StopWhenBroken
+	r.recorder = newRecorder(r.result, r.plan.length, r.Timeout)
+	r.driver = &driver{recorder: r.recorder, timeout: r.Timeout,
+		queue: make(chan job, int(min(r.plan.topRate*r.Timeout.Seconds()+1024, maxQueue)))}
+	defer r.driver.close()
+	// Connections are opened shortly before the start, since a gateway drops those that stay silent.
+	if !r.StartAt.IsZero() && !r.await(ctx, r.StartAt.Add(-time.Second)) {
+		return nil, ctx.Err()
+	}
+	if err := r.driver.connect(ctx, gateway, r.Connections); err != nil {
+		return nil, err
+	}
+	r.measure(ctx)
+	return r.result, r.result.Judge(*r.Thresholds)
+}
+
+func (r *run) await(ctx context.Context, t time.Time) bool {
+	if r.Progress != nil && time.Until(t) > 0 {
+		_, _ = fmt.Fprintf(r.Progress, "Waiting for %s\n", r.StartAt.Format(time.RFC3339))
+	}
+	return sleepUntil(ctx, t)
+}
+
+func sleepUntil(ctx context.Context, t time.Time) bool {
+	select {
+	case <-time.After(time.Until(t)):
+		return ctx.Err() == nil
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func (r *run) measure(ctx context.Context) {
+	runtime.GC() // the garbage of the preparation is not to be collected during the run
+	before, metricsErr := readGauges(ctx, r.gateway)
+	if metricsErr != nil {
+		r.result.note("The gateway's memory and processor time are unknown: " + metricsErr.Error() + ".")
+	}
+	if late := time.Since(r.StartAt); !r.StartAt.IsZero() && late > time.Second {
+		r.result.note("The run began " + elapsed(late.Seconds()) + " after its start time.")
+	}
+	r.driver.start = time.Now().Add(max(0, time.Until(r.StartAt)))
+	r.result.Started = r.driver.start.Round(time.Millisecond)
+
+	beside, stop := context.WithCancel(ctx)
+	var helpers sync.WaitGroup
+	helpers.Go(func() { r.watch(beside) })
+	helpers.Go(func() { r.feed(beside) })
+	helpers.Go(func() { r.swap(beside) })
+	if metricsErr == nil {
+		helpers.Go(func() { r.sample(beside, before) })
+	}
+	cpu := ownCPU()
+	cut := r.driver.run(ctx, r.plan.jobs)
+	cpu = ownCPU() - cpu
+	stop()
+	helpers.Wait()
+
+	r.result.Interrupted = cut > 0 && !r.driver.enough.Load()
+	r.recorder.finish(cmp.Or(cut, r.plan.length))
+	r.result.total()
+	perRequest := func(d time.Duration) float64 {
+		return round(float64(d.Microseconds())/float64(max(1, r.result.Sent)), 1)
+	}
+	if after, err := readGauges(ctx, r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
+		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)
+	}
+	g := Generator{ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
+		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: r.recorder.bottleneck(r.Connections, *r.Thresholds, r.onLoopback())}
+	r.result.Generators, r.result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
+	if r.result.Ramp && cut == 0 {
+		r.result.note("The ramp ended before anything gave way for three seconds; the breaking point may be higher.")
+	}
+}
+
+func (r *run) onLoopback() bool {
+	address, err := netip.ParseAddr(r.gateway.Base.Hostname())
+	return err == nil && address.IsLoopback() || r.gateway.Base.Hostname() == "localhost"
+}

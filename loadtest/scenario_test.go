@@ -1,0 +1,72 @@
+package loadtest
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestAPrintedScenarioLoadsAgain(t *testing.T) {
+	if len(Scenarios()) != 5 {
+		t.Fatal(Scenarios())
+	}
+	for _, name := range Scenarios() {
+		built := must(LoadScenario(name))
+		fromNotepad := "\uFEFF" + strings.ReplaceAll(built.String(), "\n", "\r\n")
+		if again := must(LoadScenario(writeFile(t, "copy.yaml", fromNotepad))); !reflect.DeepEqual(built.spec, again.spec) || built.spec.Name != name {
+			t.Errorf("%s: %+v became %+v", name, built.spec, again.spec)
+		}
+	}
+}
+
+func TestScenarioVersion1(t *testing.T) {
+	s := must(LoadScenario("testdata/scenario-v1.yaml"))
+	want := phaseSpec{"rush", clockSpan{11*time.Hour + 45*time.Minute, 12 * time.Hour}, 90 * time.Second, 100, new(300.0), true}
+	if got := s.spec; !reflect.DeepEqual(got.Phases[0], want) || got.Products["FESX"] != 3 || got.Products["*"] != 1 || got.Mix["vola"] != 2 ||
+		got.Seed != 9 || s.Thresholds() != (Thresholds{20, 0.5, 200, 10, 150}) {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestBadScenariosNameTheirFault(t *testing.T) {
+	const phases = "\nphases: [{duration: 1s, rate: 1}]"
+	for text, want := range map[string]string{
+		"":                                  "the file is empty",
+		"name: x":                           "needs 1 to 100 phases",
+		"version: 2\nnew_key: 1":            "version 2, and this tesgate reads up to 1",
+		"rejct_percent: 5" + phases:         `line 1: unknown key "rejct_percent"`,
+		"seed: 1\nseed: 2" + phases:         `line 2: mapping key "seed" already defined`,
+		"reject_percent: 10%" + phases:      "line 1: `10%` is not a plain number",
+		"reject_percent: .nan" + phases:     "reject_percent is NaN",
+		"mix: {rolls: 1}" + phases:          `mix: "rolls" is not one of [future roll`,
+		"mix: {roll: 0}" + phases:           "mix: no weight is above 0",
+		"mix: [roll]" + phases:              "line 1: this is not a set of keys with values",
+		"products: {FE SX: 1}" + phases:     `products: "FE SX" is not a product code`,
+		"replay: {speed: 2}" + phases:       "phases or a replay, not both",
+		phases + "\n---" + phases:           "a file holds one scenario",
+		"phases: [{duration: 30, rate: 1}]": "line 1: `30` is not a duration such as 30s",
+		"phases: [{rate: 1}]":               "phase 1 needs a duration",
+		"phases: [{duration: 1s}]":          "no phase has a rate",
+		"phases: [{rate: -1}]":              "phase 1: rate is -1, but must be from 0 to 1,000,000",
+		"phases: [{rate: 1,000}]":           `unknown key "000"`,
+		"phases:\n- clock: 12:00-11:00":     `line 2: clock "12:00-11:00" is not a span`,
+		"phases:\n\t- rate: 1":              "line 2",
+		strings.Repeat("# padding\n", 7000): "larger than 64 KiB",
+	} {
+		if _, err := LoadScenario(writeFile(t, "bad.yaml", text)); err == nil {
+			t.Errorf("no error for %q", text)
+		} else {
+			says(t, err.Error(), "bad.yaml", want)
+		}
+	}
+	_, err := LoadScenario("stedy")
+	says(t, err.Error(), "nor one of the scenarios expiry-day, ramp")
+}
+
+func TestScalingKeepsTheShape(t *testing.T) {
+	phases := scale(must(LoadScenario("expiry-day")).spec.Phases, 400, 7*time.Second)
+	if first := phases[0]; topRate(phases) != 400 || totalDuration(phases) != 7*time.Second || first.Rate != 50 || first.endRate() != 100 {
+		t.Errorf("%+v", phases)
+	}
+}

@@ -1,0 +1,132 @@
+package loadtest
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strconv"
+	"sync/atomic"
+
+	"github.com/tesgate/tesgate/loadtest/internal/mix"
+	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// serialDigits end a reservation's id. They are filled in as it is sent, since no two may share an id.
+const serialDigits = 12
+
+// shot is a request, whole and ready to send, with the verdict that it must get.
+type shot struct {
+	request []byte
+	// body is where the trade begins in request, and serial where a reservation's serial number does.
+	body, serial int
+	id           string
+	kind         mix.Kind
+	expect       mix.Expect
+	// right is the last right answer. The same bytes again need no parsing, which keeps the generator cheap.
+	right atomic.Pointer[verdict]
+	once  bool
+}
+
+// verdict is an answer, read and checked.
+type verdict struct {
+	raw     []byte
+	outcome trade.Outcome
+	refdata string
+	reasons []trade.Code
+	// wrong describes an answer that is not the expected one.
+	wrong string
+}
+
+// newShot makes a check of c, or a reservation if its trade names an account.
+func newShot(gateway *remote.Client, c mix.Case, id string) (*shot, error) {
+	path, reserves := "/v1/check", c.Trade.Account != ""
+	if c.Trade.ID = id; reserves {
+		path, c.Trade.ID = "/v1/trades", fmt.Sprintf("%s%0*d", id, serialDigits, 0)
+	}
+	body, err := json.Marshal(c.Trade)
+	if err != nil {
+		return nil, err
+	}
+	head := fmt.Sprintf("POST %s%s HTTP/1.1\r\nHost: %s\r\nUser-Agent: tesgate-loadtest\r\nContent-Type: application/json\r\nContent-Length: %d\r\n",
+		gateway.Base.EscapedPath(), path, gateway.Base.Host, len(body))
+	if gateway.Key != "" {
+		head += "Authorization: Bearer " + gateway.Key + "\r\n"
+	}
+	head += "\r\n"
+	s := &shot{request: append([]byte(head), body...), body: len(head), id: id, kind: c.Kind, expect: c.Expect, once: reserves}
+	if reserves {
+		s.serial = s.body + bytes.Index(body, []byte(c.Trade.ID)) + len(id)
+	}
+	return s, nil
+}
+
+// load returns the bytes to send. A reservation's are written into scratch.
+func (s *shot) load(scratch *[]byte, serial int64) []byte {
+	if s.serial == 0 {
+		return s.request
+	}
+	*scratch = append((*scratch)[:0], s.request...)
+	for i := s.serial + serialDigits - 1; serial > 0; i, serial = i-1, serial/10 {
+		(*scratch)[i] = byte('0' + serial%10)
+	}
+	return *scratch
+}
+
+// judge checks the answer to request. An answer that is no verdict gets a cause.
+func (s *shot) judge(request []byte, status int, body []byte) (v *verdict, cause string) {
+	if right := s.right.Load(); right != nil && status == http.StatusOK && bytes.Equal(right.raw, body) {
+		return right, ""
+	}
+	var answer struct {
+		ID      string        `json:"id"`
+		Outcome trade.Outcome `json:"verdict"`
+		Refdata string        `json:"refdata"`
+		Reasons []struct {
+			Code trade.Code `json:"code"`
+		} `json:"reasons"`
+		Code string `json:"code"`
+	}
+	err := json.Unmarshal(body, &answer)
+	v = &verdict{outcome: answer.Outcome, refdata: answer.Refdata}
+	for _, reason := range answer.Reasons {
+		v.reasons = append(v.reasons, reason.Code)
+	}
+	if status/100 != 2 && (err != nil || v.outcome == "" || status/100 != 4) {
+		if answer.Code == "" && len(v.reasons) > 0 {
+			answer.Code = string(v.reasons[0])
+		}
+		return nil, remote.Plain("HTTP "+strconv.Itoa(status)+" "+answer.Code, 60)
+	}
+	id := s.id
+	if s.serial > 0 {
+		id += string(request[s.serial : s.serial+serialDigits])
+	}
+	switch {
+	case err != nil || v.outcome == "":
+		v.wrong = "no verdict: " + remote.Plain(string(body), 120)
+	case !s.expect.Met(v.outcome, v.reasons):
+		v.wrong = remote.Plain(mix.Describe(v.outcome, v.reasons), 200)
+	case answer.ID != id && !(answer.ID == "" && len(v.reasons) == 1 && v.reasons[0] == trade.Malformed):
+		v.wrong = fmt.Sprintf("the verdict of trade %q", remote.Plain(answer.ID, 80))
+	case !s.fits(status, v):
+		v.wrong = fmt.Sprintf("%s with HTTP status %d", v.outcome, status)
+	case !s.once:
+		v.raw = bytes.Clone(body)
+		s.right.Store(v)
+	}
+	return v, ""
+}
+
+func (s *shot) fits(status int, v *verdict) bool {
+	switch {
+	case len(v.reasons) > 0 && v.reasons[0] == trade.Malformed:
+		return status == http.StatusBadRequest
+	case s.serial == 0:
+		return status == http.StatusOK
+	case v.outcome == trade.Accept:
+		return status == http.StatusCreated
+	}
+	return status == http.StatusUnprocessableEntity
+}
