@@ -1,19 +1,188 @@
 package gateway
 
-import "context"
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strconv"
+	"time"
 
-// DataConfig says where the reference data comes from.
-type DataConfig struct{}
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/live"
+	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
+)
 
-type data struct{}
+// DataConfig says where the reference data comes from. With none of Dir, Demo and Redis,
+// a gateway without keys serves the demo market, and one with keys does not open.
+type DataConfig struct {
+	// Dir is a reference data folder, and Locale settles what its files leave ambiguous.
+	Dir    string
+	Locale refdata.Locale
+	// Demo serves the made-up market.
+	Demo bool
+	// Redis shares the limits and the day's ranges. Without Dir and Demo, the gateway serves the version published there.
+	Redis RedisConfig
+	// MarketFile keeps the day's ranges across a restart where there is no Redis. Without either they live in memory.
+	MarketFile string
+	// Refresh says when to read Dir again: an interval such as "15m", or Frankfurt times such as "00:30,07:00".
+	Refresh string
+	// Sync, if set, brings Dir up to date before each refresh. With Redis, the gateway then publishes Dir and serves what is published.
+	Sync func(context.Context) error
+}
 
-// openData runs after the keys are loaded: g.access.local() says "loopback and no keys".
-func (g *Gateway) openData(ctx context.Context, cfg DataConfig) (*data, error) { return &data{}, nil }
+// RedisConfig says how to reach Redis. An empty URL means no Redis.
+type RedisConfig struct {
+	// URL is redis://host:port/db, redis+sentinel://host,host/master or redis+cluster://host,host; rediss is TLS.
+	URL string
+	// Prefix begins every key. It defaults to "tesgate".
+	Prefix string
+	// Password, or the content of PasswordFile, stands in for one in the URL.
+	Password, PasswordFile string
+	// SentinelPassword is that of the sentinels themselves.
+	SentinelPassword string
+	// CAFile holds the certificates to trust in place of the system's.
+	CAFile string
+	// CertFile and KeyFile are for a server that asks clients for a certificate.
+	CertFile, KeyFile string
+	// Timeout bounds each dial, read and write. It defaults to a second.
+	Timeout time.Duration
+}
 
-func (d *data) reload() error      { return nil }
-func (d *data) close() error       { return nil }
-func (d *data) status() dataStatus { return dataStatus{} }
+// String leaves the passwords out.
+func (r RedisConfig) String() string { return redisconn.Settings(r).String() }
 
-func (g *Gateway) dataRoutes() []route { return nil }
+func (cfg *DataConfig) source(local bool) (live.Source, error) {
+	switch {
+	case cfg.Demo && cfg.Dir != "":
+		return "", errors.New("give --demo or --refdata, not both")
+	case cfg.Dir == "" && (cfg.Refresh != "" || cfg.Sync != nil):
+		return "", errors.New("--refresh and --sync need the folder to refresh, --refdata; a gateway follows Redis without them")
+	case cfg.Sync != nil && cfg.Refresh == "":
+		return "", errors.New("--sync needs a schedule, such as --refresh 00:30,07:00")
+	case cfg.Demo:
+		return live.FromDemo, nil
+	case cfg.Redis.URL != "" && (cfg.Dir == "" || cfg.Sync != nil):
+		return live.FromRedis, nil
+	case cfg.Dir != "":
+		return live.FromFolder, nil
+	case local:
+		return live.FromDemo, nil
+	}
+	return "", errors.New("no reference data: give --refdata or --redis. A gateway with keys serves made-up prices only with --demo")
+}
 
-func (d *data) loaded() bool { return true }
+type data struct {
+	live *live.Data
+	// redis is nil without Redis.
+	redis *redisconn.Conn
+}
+
+// openData runs after the keys are loaded.
+func (g *Gateway) openData(ctx context.Context, cfg DataConfig) (_ *data, err error) {
+	o := live.Options{Dir: cfg.Dir, Locale: cfg.Locale, RangesFile: cfg.MarketFile, Sync: cfg.Sync, Clock: g.clock, Log: g.log}
+	if o.Source, err = cfg.source(g.access.local()); err != nil {
+		return nil, err
+	}
+	if o.Refresh, err = live.ParseSchedule(cfg.Refresh); err != nil {
+		return nil, err
+	}
+	if cfg.Redis.URL != "" {
+		if o.Redis, err = redisconn.Open(redisconn.Settings(cfg.Redis)); err != nil {
+			return nil, err
+		}
+	}
+	if o.Source == live.FromDemo {
+		g.log.Warn().Msg("serving the demo market: its prices are made up. Give --refdata or --redis for real ones")
+	}
+	d := &data{redis: o.Redis}
+	if d.live, err = live.Open(ctx, o); err != nil {
+		return nil, errors.Join(err, d.close())
+	}
+	return d, nil
+}
+
+// current takes no lock and allocates nothing. The validator is nil until loaded.
+func (d *data) current() (*validate.Validator, *refdata.Market) { return d.live.Current() }
+
+// loaded is false only while the gateway waits for a first version to be published.
+func (d *data) loaded() bool {
+	validator, _ := d.current()
+	return validator != nil
+}
+
+func (d *data) reload() error { return d.live.Reload(context.Background(), false) }
+
+func (d *data) close() error {
+	if d.live != nil {
+		d.live.Close()
+	}
+	if d.redis == nil {
+		return nil
+	}
+	return d.redis.Close()
+}
+
+func (d *data) status() dataStatus {
+	s := d.live.Status()
+	status := dataStatus{
+		loadedAt: s.LoadedAt, stale: s.Stale, marketAt: s.FedAt,
+		loadErr: s.LoadErr, usesRedis: d.redis != nil, redisErr: s.RedisErr,
+	}
+	if s.Snapshot != nil {
+		status.version, status.demo, status.contracts = s.Snapshot.Version(), s.Snapshot.IsDemo(), s.Snapshot.Len()
+	}
+	return status
+}
+
+func (g *Gateway) dataRoutes() []route {
+	return []route{
+		{method: http.MethodGet, path: "/v1/refdata", roles: keys.AnyRole, handle: g.showRefdata},
+		{method: http.MethodPost, path: "/v1/refdata/reload", roles: keys.Risk, handle: g.reloadRefdata},
+	}
+}
+
+// refdataReport is the answer of GET /v1/refdata.
+type refdataReport struct {
+	survey.Report
+	Source   live.Source `json:"source"`
+	LoadedAt time.Time   `json:"loaded_at"`
+	// Now is the gateway's clock, and ExchangeDay whether Eurex trades on its day.
+	Now         time.Time `json:"now"`
+	ExchangeDay bool      `json:"exchange_day"`
+	Stale       bool      `json:"stale"`
+	MarketAsOf  time.Time `json:"market_as_of,omitzero"`
+	LoadError   string    `json:"load_error,omitzero"`
+}
+
+func (g *Gateway) showRefdata(c *call) {
+	wall := func(t time.Time) time.Time { return t.In(trade.Frankfurt()).Truncate(time.Second) }
+	now, status := g.clock(), g.data.live.Status()
+	today := trade.DayOf(now)
+	report := refdataReport{
+		Report: g.data.live.Report(survey.BusinessDay(today)), Source: g.data.live.Source, LoadedAt: wall(status.LoadedAt),
+		Now: wall(now), ExchangeDay: refdata.IsExchangeDay(today), Stale: status.Stale, MarketAsOf: wall(status.FedAt),
+	}
+	if status.LoadErr != nil {
+		report.LoadError = status.LoadErr.Error()
+	}
+	c.reply(http.StatusOK, report)
+}
+
+func (g *Gateway) reloadRefdata(c *call) {
+	force, err := strconv.ParseBool(c.query("force"))
+	if err != nil && c.query("force") != "" {
+		c.fail(http.StatusBadRequest, codeBadRequest, "force must be true or false")
+		return
+	}
+	err = g.data.live.Reload(context.Background(), force)
+	g.log.Info().Str("key", c.key.Name).Bool("force", force).Err(err).Msg("reload of the reference data on request")
+	if err != nil {
+		c.fail(http.StatusConflict, codeConflict, "%v", err)
+		return
+	}
+	g.showRefdata(c)
+}

@@ -3,4 +3,4 @@ package gateway
 import "testing"
 
 // testDataConfig is what startGateway begins with.
-func testDataConfig(testing.TB) DataConfig { return DataConfig{} }
+func testDataConfig(testing.TB) DataConfig { return DataConfig{Demo: true} }

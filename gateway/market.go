@@ -1,3 +1,47 @@
 package gateway
 
-func (g *Gateway) marketRoutes() []route { return nil }
+import (
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/dayrange"
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+const maxMarketBody = 4 << 20
+
+func (g *Gateway) marketRoutes() []route {
+	return []route{
+		{method: http.MethodPost, path: "/v1/market", roles: keys.Feed, maxBody: maxMarketBody, handle: g.feedMarket},
+		{method: http.MethodGet, path: "/v1/market", roles: keys.AnyRole, heavy: true, handle: g.showMarket},
+	}
+}
+
+func (g *Gateway) feedMarket(c *call) {
+	now := g.clock()
+	updates, err := dayrange.Parse(c.body(), now)
+	if err != nil {
+		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
+		return
+	}
+	fed, err := g.data.live.Feed(context.Background(), trade.DayOf(now), updates)
+	if err != nil {
+		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
+		return
+	}
+	c.reply(http.StatusOK, fed)
+}
+
+// showMarket answers with what was fed today, in the form that feedMarket takes.
+func (g *Gateway) showMarket(c *call) {
+	_, market := g.data.current()
+	product, today := trade.ProductCode(strings.ToUpper(c.query("product"))), trade.DayOf(g.clock())
+	updates := slices.DeleteFunc(market.Updates(), func(u refdata.Update) bool {
+		return u.Date != today || product != "" && u.Product != product || !u.HasRange() && !u.UnderlyingPrice.Valid
+	})
+	c.reply(http.StatusOK, append([]refdata.Update{}, updates...))
+}

@@ -4,9 +4,22 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
+	"github.com/tesgate/tesgate/internal/redisconn"
 )
 
 // serveDataFlags adds its flags to serve. finish runs once they are parsed, before the gateway opens.
 func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error) {
-	return func() error { return nil }
+	flags, data := cmd.Flags(), &cfg.Data
+	flags.StringVar(&data.Dir, "refdata", "", "reference data `folder`")
+	flags.BoolVar(&data.Demo, "demo", false, "serve the made-up demo market")
+	flags.StringVar(&data.Refresh, "refresh", "", "read the folder again on this `schedule`: an interval (15m) or Frankfurt times (00:30,07:00)")
+	locale, redis := localeFlags(cmd), redisFlags(flags)
+	return func() error {
+		data.Locale, data.Redis = folderLocale(locale), gateway.RedisConfig(*redis)
+		if state := flags.Lookup("state"); state != nil && state.Value.String() != "" {
+			data.MarketFile = state.Value.String() + ".market"
+		}
+		redisconn.LogTo(cfg.Log)
+		return nil
+	}
 }
