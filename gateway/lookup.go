@@ -1,3 +1,184 @@
 package gateway
 
-func (g *Gateway) lookupRoutes() []route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func (g *Gateway) lookupRoutes() []route {
+	return []route{
+		{method: http.MethodGet, path: "/v1/products", roles: keys.AnyRole, heavy: true, handle: g.listProducts},
+		{method: http.MethodGet, path: "/v1/contracts", roles: keys.AnyRole, handle: g.listContracts},
+		{method: http.MethodGet, path: "/v1/bounds", roles: keys.AnyRole, handle: g.showBounds},
+		{method: http.MethodGet, path: "/v1/reasons", roles: keys.AnyRole, handle: func(c *call) {
+			c.reply(http.StatusOK, struct {
+				Reasons []trade.Entry `json:"reasons"`
+			}{trade.Catalogue()})
+		}},
+	}
+}
+
+type productView struct {
+	Product      trade.ProductCode `json:"product"`
+	Name         string            `json:"name,omitzero"`
+	Class        trade.Class       `json:"class"`
+	Group        string            `json:"group,omitzero"`
+	Currency     trade.Currency    `json:"currency,omitzero"`
+	PointValue   trade.Price       `json:"point_value,omitzero"`
+	Tick         trade.Price       `json:"tick,omitzero"`
+	MinBlock     trade.Quantity    `json:"min_block,omitzero"`
+	Underlying   trade.ProductCode `json:"underlying,omitzero"`
+	ProductISIN  trade.ISIN        `json:"product_isin,omitzero"`
+	VolaFuture   trade.ProductCode `json:"vola_future,omitzero"`
+	Flex         bool              `json:"flex"`
+	Closed       bool              `json:"closed"`
+	WindowOpens  time.Time         `json:"window_opens"`
+	WindowCloses time.Time         `json:"window_closes"`
+	Contracts    int               `json:"contracts"`
+}
+
+func viewOfProduct(p *refdata.Product) productView {
+	block := p.Profile(trade.Block, refdata.Outright, 1)
+	view := productView{
+		Product: p.Code, Name: p.Name, Class: p.Class, Group: p.Group, Currency: p.Currency, PointValue: p.PointValue,
+		MinBlock: max(block.MinQuantity, 0), Underlying: p.Underlying, ProductISIN: p.ISIN, Flex: p.Flexible, Closed: p.ClosedFor != "",
+		WindowOpens: p.Opens.Time, WindowCloses: p.Closes.Time,
+	}
+	if len(block.Ticks) > 0 {
+		view.Tick = block.Ticks[0].Step
+	}
+	if len(p.VolaFutures) > 0 {
+		view.VolaFuture = p.VolaFutures[0].Code
+	}
+	for i := range p.Expirations {
+		if e := &p.Expirations[i]; !e.Expired() {
+			view.Contracts += e.Len()
+		}
+	}
+	return view
+}
+
+func (g *Gateway) listProducts(c *call) {
+	a, now := argumentsOf(c, "q", "product", "at"), g.clock()
+	at, only, words := a.moment(now), argument(a, "product", trade.ParseProductCode), strings.ToUpper(c.query("q"))
+	if a.failed {
+		return
+	}
+	validator, _ := g.data.current()
+	snapshot, day := validator.Snapshot(), trade.DayOf(at)
+	products := []productView{}
+	for _, code := range snapshot.Codes() {
+		if p, ok := validator.Product(code, day); ok && cmp.Or(only, code) == code && strings.Contains(string(code)+" "+strings.ToUpper(p.Name), words) {
+			products = append(products, viewOfProduct(p))
+		}
+	}
+	c.reply(http.StatusOK, struct {
+		Refdata  string        `json:"refdata"`
+		Demo     bool          `json:"demo"`
+		Now      time.Time     `json:"now"`
+		Day      trade.Date    `json:"day"`
+		Days     []trade.Date  `json:"days"`
+		Products []productView `json:"products"`
+	}{snapshot.Version(), snapshot.IsDemo(), now.In(trade.Frankfurt()), day, append([]trade.Date{}, snapshot.Dates()...), products})
+}
+
+type expiryView struct {
+	Expiry         trade.Expiry `json:"expiry,omitzero"`
+	LastTradingDay trade.Date   `json:"last_trading_day,omitzero"`
+	ExpiryIndex    int          `json:"expiry_index"`
+	Contracts      int          `json:"contracts"`
+}
+
+type contractView struct {
+	trade.Contract
+	LastTradingDay     trade.Date      `json:"last_trading_day,omitzero"`
+	PreviousSettlement trade.NullPrice `json:"previous_settlement,omitzero"`
+	UnderlyingPrice    trade.NullPrice `json:"underlying_price,omitzero"`
+	Delta              trade.NullPrice `json:"delta,omitzero"`
+}
+
+type contractList struct {
+	Refdata string     `json:"refdata"`
+	Day     trade.Date `json:"day"`
+	// Total counts the contracts that match, of which Contracts is a page. Expiries are always all of the product's.
+	Total     int            `json:"total"`
+	Expiries  []expiryView   `json:"expiries"`
+	Contracts []contractView `json:"contracts"`
+}
+
+const (
+	contractPage    = 1000
+	maxContractPage = 10_000
+)
+
+func (g *Gateway) listContracts(c *call) {
+	a := argumentsOf(c, "product", "expiry", "at", "limit", "offset")
+	code, expiry := argument(a, "product", trade.ParseProductCode), argument(a, "expiry", trade.ParseExpiry)
+	limit, offset := cmp.Or(argument(a, "limit", upTo(maxContractPage)), contractPage), argument(a, "offset", upTo(1<<30))
+	day := trade.DayOf(a.moment(g.clock()))
+	if a.failed {
+		return
+	}
+	validator, _ := g.data.current()
+	p, ok := validator.Product(code, day)
+	if code == "" {
+		c.fail(http.StatusBadRequest, codeBadRequest, "product is missing: ask for /v1/contracts?product=FESX")
+		return
+	} else if !ok {
+		c.fail(http.StatusNotFound, codeNotFound, "no product %s is known on %s", code, day)
+		return
+	}
+	list := contractList{Refdata: validator.Snapshot().Version(), Day: day, Expiries: []expiryView{}, Contracts: []contractView{}}
+	wanted, listed := p.Expiration(expiry)
+	for i := range p.Expirations {
+		e := &p.Expirations[i]
+		if e.Expired() {
+			continue
+		}
+		list.Expiries = append(list.Expiries, expiryView{e.Expiry, e.LastTradingDay, e.Index, e.Len()})
+		if expiry != 0 && (!listed || i != wanted) {
+			continue
+		}
+		for j := max(offset-list.Total, 0); j < e.Len() && len(list.Contracts) < limit; j++ {
+			s := e.Series(j)
+			settlement := trade.NullPrice{Price: s.Settlement.Value, Valid: s.Settlement.Known()}
+			list.Contracts = append(list.Contracts, contractView{s.Contract, e.LastTradingDay, settlement, s.UnderlyingPrice, s.Delta})
+		}
+		list.Total += e.Len()
+	}
+	c.reply(http.StatusOK, list)
+}
+
+func (g *Gateway) showBounds(c *call) {
+	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "type", "at")
+	contract := trade.Contract{
+		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
+		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),
+		Version: uint8(argument(a, "version", upTo(255))), ISIN: argument(a, "isin", trade.ParseISIN),
+	}
+	tradeType, at := argument(a, "type", trade.ParseType), a.moment(g.clock())
+	if a.failed {
+		return
+	}
+	validator, market := g.data.current()
+	v := validator.Bounds(contract, tradeType, market, at)
+	if isMalformed(&v) {
+		c.fail(http.StatusBadRequest, codeBadRequest, "%s", v.Reasons[0].Message)
+		return
+	}
+	v.RejectOn(g.rejectOn)
+	c.reply(http.StatusOK, struct {
+		Refdata  string          `json:"refdata"`
+		Tradable bool            `json:"tradable"`
+		Reasons  []trade.Reason  `json:"reasons"`
+		Warnings []trade.Reason  `json:"warnings"`
+		Bounds   trade.Bounds    `json:"bounds"`
+		Figures  []trade.Figures `json:"figures,omitempty"`
+	}{v.Refdata, v.Accepted(), v.Reasons, v.Warnings, v.Bounds, v.Figures})
+}

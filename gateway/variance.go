@@ -1,3 +1,27 @@
 package gateway
 
-func (g *Gateway) varianceRoutes() []route { return nil }
+import (
+	"net/http"
+
+	"github.com/tesgate/tesgate/internal/variance"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func (g *Gateway) varianceRoutes() []route {
+	return []route{{method: http.MethodPost, path: "/v1/variance", roles: checkers, maxBody: 256 << 10, handle: g.convertVariance}}
+}
+
+func (g *Gateway) convertVariance(c *call) {
+	var request variance.Request
+	if !c.decode(&request) {
+		return
+	}
+	validator, _ := g.data.current()
+	result, err := variance.Convert(request, validator.Snapshot().Parameter(refdata.VarianceConstant, trade.DayOf(g.clock())))
+	if err != nil {
+		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
+		return
+	}
+	c.reply(http.StatusOK, result)
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/strictjson"
+	"github.com/tesgate/tesgate/internal/variance"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { register(varianceCommand) }
+
+const maxVarianceBytes = 1 << 20
+
+func varianceCommand() *cobra.Command {
+	format := "table"
+	cmd := &cobra.Command{
+		Use:   "variance [FILE|-]",
+		Short: "Turn vega and volatility into variance futures and their price",
+		Long: `Variance futures are agreed in vega and volatility, and entered in contracts at a futures price (clause 1.20.7).
+
+Give Eurex's published conversion parameters as flags. To have them worked out from closes, rates and
+settlements, give a FILE with the JSON body of POST /v1/variance; flags add to it.`,
+		Example: `  tesgate variance --vega 100000 --volatility 26 --total-observations 15 --observations 7 \
+    --realised-volatility 13.54 --standard-volatility 25.871 --discount-factor 1 --armvm 0`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	flags := cmd.Flags()
+	figures := map[string]*string{}
+	for _, f := range [][2]string{
+		{"vega", "notional vega in euros"},
+		{"volatility", "agreed volatility in percent"},
+		{"total-observations", "daily observations in the contract's life (T)"},
+		{"observations", "daily observations so far, today's included (t)"},
+		{"realised-variance", "realised variance so far"},
+		{"realised-volatility", "the same as a volatility in percent"},
+		{"standard-variance", "the contract's standard variance"},
+		{"standard-volatility", "the same as a volatility in percent"},
+		{"discount-factor", "discount factor to maturity"},
+		{"armvm", "accumulated return on modified variation margin"},
+	} {
+		figures[strings.ReplaceAll(f[0], "-", "_")] = flags.String(f[0], "", "`number`: "+f[1])
+	}
+	choiceFlag(cmd, &format, "format", "output `format`: table or json", "table", "json")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		request, err := varianceRequest(cmd.InOrStdin(), args, figures)
+		if err != nil {
+			return err
+		}
+		result, err := variance.Convert(request, refdata.Demo().Parameter(refdata.VarianceConstant, trade.DayOf(time.Now())))
+		if err != nil {
+			return err
+		}
+		if format == "json" {
+			return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
+		}
+		return printVariance(cmd.OutOrStdout(), &result)
+	}
+	return cmd
+}
+
+// varianceRequest reads the flags as a second JSON body, so that both ways in give the same errors.
+func varianceRequest(stdin io.Reader, args []string, figures map[string]*string) (request variance.Request, err error) {
+	if len(args) == 1 {
+		if args[0] != "-" {
+			file, err := os.Open(args[0])
+			if err != nil {
+				return request, err
+			}
+			defer func() { _ = file.Close() }() // opened for reading only
+			stdin = file
+		}
+		body, err := io.ReadAll(io.LimitReader(stdin, maxVarianceBytes+1))
+		if len(body) > maxVarianceBytes {
+			err = fmt.Errorf("it is larger than %d bytes", maxVarianceBytes)
+		} else if err == nil {
+			err = strictjson.Unmarshal(body, &request)
+		}
+		if err != nil {
+			return request, fmt.Errorf("%s: %w", args[0], err)
+		}
+	}
+	given := map[string]string{}
+	for name, value := range figures {
+		if *value != "" {
+			given[name] = *value
+		}
+	}
+	body, err := json.Marshal(given)
+	if err != nil {
+		return request, err
+	}
+	return request, strictjson.Unmarshal(body, &request)
+}
+
+func printVariance(out io.Writer, r *variance.Result) error {
+	var text strings.Builder
+	fmt.Fprintf(&text, "contracts\t%s (%s before rounding)\n", r.Contracts, r.ExactContracts)
+	for _, line := range []struct {
+		name  string
+		value trade.NullPrice
+	}{{"price", r.Price}, {"traded variance", r.TradedVariance}, {"realised variance", r.RealisedVariance}, {"discount factor", r.DiscountFactor}, {"ARMVM", r.ARMVM}} {
+		if line.value.Valid {
+			fmt.Fprintf(&text, "%s\t%s\n", line.name, line.value)
+		}
+	}
+	if !r.Price.Valid {
+		fmt.Fprintf(&text, "no price without\t%s\n", strings.Join(r.Missing, "\n\t"))
+	}
+	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	if _, err := io.WriteString(columns, text.String()); err != nil {
+		return err
+	}
+	return columns.Flush()
+}

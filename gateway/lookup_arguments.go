@@ -1,0 +1,64 @@
+package gateway
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// arguments reads a query. After the first faulty argument it has answered 400.
+type arguments struct {
+	c      *call
+	failed bool
+}
+
+// argumentsOf refuses an argument that the route does not know: a misspelt one must not pass unnoticed.
+func argumentsOf(c *call, known ...string) *arguments {
+	a := &arguments{c: c}
+	for name := range c.http.QueryArgs().All() {
+		if !slices.Contains(known, string(name)) && !a.failed {
+			a.failed = true
+			c.fail(http.StatusBadRequest, codeBadRequest, "%.40q is not an argument of this route, which takes %s", name, strings.Join(known, ", "))
+		}
+	}
+	return a
+}
+
+// argument is the zero value if the argument is absent.
+func argument[T any](a *arguments, name string, parse func(string) (T, error)) (value T) {
+	if text := a.c.query(name); text != "" && !a.failed {
+		var err error
+		if value, err = parse(text); err != nil {
+			a.failed = true
+			a.c.fail(http.StatusBadRequest, codeBadRequest, "%s %.40q %v", name, text, err)
+		}
+	}
+	return value
+}
+
+func upTo(most int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		n, err := trade.ParseQuantity(text)
+		if err == nil && (n < 0 || n > trade.Quantity(most)) {
+			err = errors.New("must be from 0 to " + trade.Quantity(most).String())
+		}
+		return int(n), err
+	}
+}
+
+// moment is the argument at, or now.
+func (a *arguments) moment(now time.Time) time.Time {
+	at := argument(a, "at", func(text string) (time.Time, error) {
+		// The + of an offset arrives as a space unless the caller escapes it.
+		if i := strings.LastIndexByte(text, ' '); i > len(time.DateOnly) {
+			text = text[:i] + "+" + text[i+1:]
+		}
+		return trade.ParseTime(text)
+	})
+	return cmp.Or(at, now)
+}
