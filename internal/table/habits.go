@@ -72,13 +72,20 @@ func (h *habits) see(line int, text string, kind Kind) {
 	}
 }
 
+// only returns the decimal mark that the file proves, or 0 if it proves none or both.
+func (h *habits) only() byte {
+	switch {
+	case h.point.line > 0 && h.comma.line == 0:
+		return '.'
+	case h.comma.line > 0 && h.point.line == 0:
+		return ','
+	}
+	return 0
+}
+
 // DecimalComma reports whether the file is known to write its decimals with a comma.
 func (r *Reader) DecimalComma() bool {
-	if r.options.Decimal != "" {
-		return r.options.Decimal == "comma"
-	}
-	h := r.survey()
-	return h.comma.line > 0 && h.point.line == 0
+	return cmp.Or(r.survey().only(), r.statedMark) == ','
 }
 
 // decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
@@ -86,12 +93,12 @@ func (r *Reader) decimalMark(text string, n number) (byte, error) {
 	h, commaSeparated := r.survey(), r.source.separator == ','
 	why := "nothing else in the file settles it"
 	switch {
-	case r.statedMark == '.' && h.comma.line > 0 && h.point.line == 0, r.statedMark == ',' && h.point.line > 0 && h.comma.line == 0:
+	case r.statedMark != 0 && h.only() == otherMark(r.statedMark):
 		// A setting left over from another file must not turn 97.905 into 97905.
 		return 0, fmt.Errorf("%.40q %w: --decimal %s is set, yet %v", text, ErrAmbiguous, r.options.Decimal, cmp.Or(h.point, h.comma))
 	case r.statedMark != 0:
 		return r.statedMark, nil
-	case commaSeparated && !h.anyComma, h.point.line > 0 && h.comma.line == 0:
+	case commaSeparated && !h.anyComma, h.only() == '.':
 		return '.', nil
 	case h.point.line > 0:
 		why = fmt.Sprintf("the file has both habits (%v, %v)", h.point, h.comma)

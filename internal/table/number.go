@@ -143,7 +143,8 @@ func (r *Reader) number(text string) (string, error) {
 		return text, nil
 	}
 	mark := r.statedMark
-	if mark != 0 && n.mark == otherMark(mark) {
+	// A file that has just the other habit is left to it: one flag serves a whole folder.
+	if mark != 0 && n.mark == otherMark(mark) && r.survey().only() != n.mark {
 		return "", fmt.Errorf("%.40q is not a number with --decimal %s", text, r.options.Decimal)
 	}
 	if n.unsure != 0 {

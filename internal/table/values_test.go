@@ -61,7 +61,8 @@ func TestTheFileSettlesWhatACellLeavesOpen(t *testing.T) {
 		{"product;price;note\nA;1.500;2,5\n", Options{}, "is ambiguous"},
 		{"product;price\nA;1.500\n", Options{Decimal: "comma"}, "A 1500"},
 		{"product;price\nA;1.500\n", Options{Decimal: "point"}, "A 1.5"},
-		{"product;price\nA;2.5\n", Options{Decimal: "comma"}, `"2.5" is not a number with --decimal comma`},
+		{"product;price\nA;2.5\n", Options{Decimal: "comma"}, "A 2.5"},
+		{"product;price\nA;2.5\nB;2,5\n", Options{Decimal: "comma"}, `"2.5" is not a number with --decimal comma`},
 		{"product;price\nA;97.905\nB;2.5\n", Options{Decimal: "comma"}, `"97.905" is ambiguous: --decimal comma is set, yet line 3 has "2.5"`},
 		{"product;price\n", Options{Decimal: "dot"}, "neither point nor comma"},
 
