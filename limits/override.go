@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -58,7 +59,7 @@ func (b *Book) AskOverride(c Call, r Request) (o Override, err error) {
 	if malformed, found := q.unreservable(); found {
 		return o, refuse(ErrInvalid, "%s", malformed.Message)
 	}
-	if err := errors.Join(c.mustCover(q.accounts...), needReason(&c, "an override")); err != nil {
+	if err := cmp.Or(c.mustCover(q.accounts...), needReason(&c, "an override")); err != nil {
 		return o, err
 	}
 	var v trade.Verdict

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
@@ -132,10 +133,15 @@ func (w *View) Look(c Call, r Request) error {
 	if len(q.accounts) == 0 || q.ended {
 		return nil
 	}
+	// The view outlives this trade, whose text the caller may overwrite with the next.
+	keys := q.keys()
+	for i := range keys {
+		keys[i].Name = strings.Clone(keys[i].Name)
+	}
 	if w.x == nil {
-		w.x = w.book.read(q.keys()...)
+		w.x = w.book.read(keys...)
 	} else {
-		w.x.fetch(q.keys()...)
+		w.x.fetch(keys...)
 	}
 	x := w.x
 	setUp := load[header](x, headerKey).Accounts > 0

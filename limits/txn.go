@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
@@ -200,6 +201,7 @@ func (d *decodedRows) keep(key store.Key, text []byte, value any) {
 	if d.rows == nil || len(d.rows) >= most {
 		d.rows = map[store.Key]row{}
 	}
+	key.Name = strings.Clone(key.Name) // it may be part of a request's buffer
 	d.rows[key] = row{text: text, value: value}
 }
 
