@@ -1,0 +1,138 @@
+package limits_test
+
+import (
+	"encoding/json"
+	"flag"
+	"io"
+	"os"
+	"strings"
+	"testing"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+const fixture = "testdata/format-1.json"
+
+var writeFixture = flag.Bool("write-fixture", false, "write "+fixture+"; only for a new format, under a new name")
+
+// tables are the rows of a store, by table and name.
+type tables map[string]map[string]string
+
+func fillFixture(t *testing.T) tables {
+	o := onFile(t)
+	d := open(t, o)
+	d.set("", `{"class":"INDEX_FUTURE","max_daily_notional":1e9,"currency":"EUR","rates":"CHF=1.07"}`)
+	d.set("A", `{"product":"*","types":"BLOCK","max_trade_quantity":200000,"max_price_deviation":"2%"}`)
+	d.set("B", `{"product":"FESX","max_trade_quantity":1}`)
+	d.ok(d.book.KeepRefdata(d.call, "v1", func(w io.Writer) error { _, err := io.WriteString(w, "zip"); return err }))
+	d.reserve(block("open", "A", "BUY", 10))
+	d.reserve(block("done", "A", "SELL", 20))
+	d.reserve(`{"id":"vega","account":"A",` + outright("EVAR", "3000", 200_000) + `}`)
+	d.ok(d.book.Confirm(d.call, "done", "77"))
+	d.ok(d.book.AskOverride(d.because("roll").call, d.request(block("large", "B", "BUY", 2))))
+	d.ok(d.book.DecideOverride(d.officer("ralf").because("fine").call, "large", true))
+	d.ok(d.book.SetStop(d.call, "B", true))
+	d.must(d.book.Close())
+
+	db, err := bolt.Open(o.File, 0o600, nil)
+	d.must(err)
+	defer db.Close()
+	all := tables{}
+	d.must(db.View(func(tx *bolt.Tx) error {
+		return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
+			all[string(table)] = map[string]string{}
+			return bucket.ForEach(func(name, value []byte) error {
+				all[string(table)][string(name)] = string(value)
+				return nil
+			})
+		})
+	}))
+	return all
+}
+
+func (all tables) inFile(d *desk) limits.Options {
+	o := onFile(d.t)
+	db, err := bolt.Open(o.File, 0o600, nil)
+	d.must(err)
+	defer db.Close()
+	d.must(db.Update(func(tx *bolt.Tx) error {
+		for table, rows := range all {
+			bucket, err := tx.CreateBucket([]byte(table))
+			d.must(err)
+			for name, value := range rows {
+				d.must(bucket.Put([]byte(name), []byte(value)))
+			}
+		}
+		return nil
+	}))
+	return o
+}
+
+func (all tables) inRedis(d *desk) limits.Options {
+	o := onRedis(d.t, redistest.Start(d.t, redistest.Options{}).Conn())
+	for table, rows := range all {
+		d.must(o.Redis.HSet(d.t.Context(), o.Prefix+":{limits}:"+table, rows).Err())
+	}
+	return o
+}
+
+func TestFormat1(t *testing.T) {
+	t.Parallel()
+	d := &desk{t: t}
+	if *writeFixture {
+		text, err := json.MarshalIndent(fillFixture(t), "", " ")
+		d.must(err)
+		d.must(os.WriteFile(fixture, append(text, '\n'), 0o644))
+	}
+	text, err := os.ReadFile(fixture)
+	d.must(err)
+	for _, fill := range []func(tables, *desk) limits.Options{tables.inFile, tables.inRedis} {
+		var all tables
+		d.must(json.Unmarshal(text, &all))
+		checkFixture(open(t, fill(all, d)))
+
+		all["firm"]["header"] = `{"format":2}`
+		if _, err := limits.Open(fill(all, d)); err == nil || !strings.Contains(err.Error(), "it has format 2") {
+			t.Errorf("a newer format: %v", err)
+		}
+	}
+}
+
+func checkFixture(d *desk) {
+	d.equal(d.used("A"), "EVAR 200000/0 600000000/0, FESX 10/20 580000/1160000")
+	d.equal(d.account("").Limits[0].Used.SoldNotional, 1160000)
+	d.equal(d.state("done"), trade.Confirmed)
+	d.equal(len(d.search(limits.Query{})), 10)
+	stillOpen, _, err := d.book.OpenReservations(d.call, limits.OpenQuery{})
+	d.must(err)
+	d.equal([]string{stillOpen[0].ID, stillOpen[1].ID}, "[open vega]")
+	d.look(block("large", "B", "BUY", 2), trade.AccountStopped, trade.Overridden)
+	d.look(`{"account":"A",`+outright("EVAR", "3061", 1)+`}`, trade.PriceCollarExceeded, trade.PositionLimit)
+	d.reserve(block("open", "A", "BUY", 10))
+	d.ok(d.book.Release(d.call, "open"))
+	d.equal(d.used(""), "EVAR 200000/0 600000000/0, FESX 0/20 0/1160000")
+	content, err := d.book.Refdata("v1")
+	d.must(err)
+	d.equal(string(content), "zip")
+}
+
+func TestStateFileIsNotShared(t *testing.T) {
+	t.Parallel()
+	o := onFile(t)
+	open(t, o)
+	if _, err := limits.Open(o); err == nil || !strings.Contains(err.Error(), "in use by another gateway") {
+		t.Errorf("a second open: %v", err)
+	}
+}
+
+func TestOtherFileIsLeftAlone(t *testing.T) {
+	d, o, content := &desk{t: t}, onFile(t), strings.Repeat("account,product\n", 1000)
+	d.must(os.WriteFile(o.File, []byte(content), 0o600))
+	_, err := limits.Open(o)
+	after, _ := os.ReadFile(o.File)
+	d.equal([]bool{err != nil, string(after) == content}, "[true true]")
+}

@@ -1,0 +1,83 @@
+package limits_test
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func testJournal(d *desk) {
+	const odd = `Müller & <Söhne> "{x}"`
+	d.set(odd, `{"product":"*"}`)
+	d.set(odd, `{"product":"FESX"}`)
+	d.set(odd, `{"product":"fesx"}`)
+	d.broker(odd).reserve(block("a:{1}", odd, "BUY", 1))
+	next := d.at(morning.AddDate(0, 0, 1)).citing("v2")
+	next.reserve(`{"id":"b","account":"B",`+outright("FDAX", "1", 1)+`}`, trade.UnknownAccount)
+	next.ok(d.book.Release(next.call, "a:{1}"))
+
+	all := d.search(limits.Query{Limit: 1})
+	var places []limits.Place
+	for _, e := range all {
+		places = append(places, e.Place)
+	}
+	d.equal(places, "[2026-12-15.1 2026-12-15.2 2026-12-15.3 2026-12-16.1 2026-12-16.2]")
+	d.equal([]any{all[1].LimitsBefore[0].Product, all[1].Limits[0].Product, all[4].Releases}, "[* FESX 2026-12-15.3]")
+	e := all[2]
+	d.equal([]any{e.By, e.Time.Equal(morning), e.Program, e.Refdata, e.Trade.Account, e.Verdict.Figures[0].Settlement}, []any{"bob", true, "test", "v1", odd, figure("5800")})
+
+	tomorrow := trade.DayOf(morning) + 1
+	for want, q := range map[string]limits.Query{
+		"RELEASED a:{1}, REJECTED b, RESERVED a:{1}, LIMITS_SET, LIMITS_SET": {NewestFirst: true, Limit: 2},
+		"LIMITS_SET, LIMITS_SET, RESERVED a:{1}, RELEASED a:{1}":             {Account: odd},
+		"LIMITS_SET, RESERVED a:{1}, RELEASED a:{1}":                         {Product: "FESX"},
+		"REJECTED b, RELEASED a:{1}":                                         {From: tomorrow},
+		"RESERVED a:{1}":                                                     {To: tomorrow - 1, By: "bob"},
+		"REJECTED b":                                                         {Code: trade.UnknownAccount},
+		"":                                                                   {ID: "B"},
+	} {
+		d.equal(d.story(q), want)
+	}
+	for _, q := range []limits.Query{{Kinds: []limits.Kind{"RESERVE"}}, {Code: "OFF_TIK"}, {From: tomorrow, To: tomorrow - 1}} {
+		d.refused(limits.ErrInvalid)(d.book.Search(q))
+	}
+	for _, version := range []string{"v1", "v2"} {
+		content, err := d.book.Refdata(version)
+		d.must(err)
+		d.equal(string(content) == contentOf(version), true)
+	}
+}
+
+func testArchive(d *desk) {
+	d.set("A", `{"product":"*"}`)
+	d.citing("only that day").reserve(block("a", "A", "BUY", 1))
+	d.reserve(block("b", "A", "BUY", 1))
+	d.ok(d.book.Confirm(d.call, "b", ""))
+	next := d.at(morning.AddDate(0, 0, 1))
+	next.reserve(block("c", "A", "BUY", 1))
+
+	whole := limits.Archive{Day: trade.DayOf(morning), Entries: 4, SHA256: strings.Repeat("ab", 32)}
+	short := whole
+	short.Entries--
+	d.refused(limits.ErrConflict)(d.book.Archive(d.call, whole, true))
+	d.refused(limits.ErrConflict)(d.book.Archive(next.call, short, true))
+	d.refused(limits.ErrConflict)(d.book.Archive(next.call, whole, false))
+	d.equal(len(d.search(limits.Query{})), 5)
+	for range 2 {
+		d.ok(d.book.Archive(next.call, whole, true))
+	}
+
+	page, err := d.book.Search(limits.Query{})
+	d.must(err)
+	d.equal([]any{d.story(limits.Query{}), page.Archived, page.Entries[1].Archive.Open}, "[RESERVED c, ARCHIVED [2026-12-15] 1]")
+	d.refused(limits.ErrNotFound)(d.book.Refdata("only that day"))
+	d.ok(d.book.Refdata("v1"))
+	next.citing("only that day").reserve(block("a", "A", "BUY", 2))
+	d.ok(d.book.Refdata("only that day"))
+	d.refused(limits.ErrConflict)(d.try(block("d", "A", "BUY", 1)))
+	days, err := d.book.Days()
+	d.must(err)
+	d.equal(slices.IndexFunc(days, func(day limits.Day) bool { return !day.Archived }), 1)
+}
