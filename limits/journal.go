@@ -75,8 +75,10 @@ type Entry struct {
 	Refdata string       `json:"refdata,omitzero"`
 	Trade   *trade.Trade `json:"trade,omitzero"`
 	// Verdict holds the figures that decided.
-	Verdict  *trade.Verdict `json:"verdict,omitzero"`
-	RejectOn []trade.Code   `json:"reject_on,omitempty"`
+	Verdict *trade.Verdict `json:"verdict,omitzero"`
+	// Fed is what the market feed had said of the contracts.
+	Fed      json.RawMessage `json:"fed,omitempty"`
+	RejectOn []trade.Code    `json:"reject_on,omitempty"`
 	// Charges are what a reservation took, or what a release gave back to the day of the entry that it Releases.
 	Charges    []Charge  `json:"charges,omitempty"`
 	Due        time.Time `json:"due,omitzero"`

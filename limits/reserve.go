@@ -110,7 +110,7 @@ func (q *request) due(now time.Time) time.Time {
 
 // entryFor returns the entry of a rejection.
 func (x *txn) entryFor(q *request, v *trade.Verdict) *Entry {
-	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, RejectOn: x.book.options.RejectOn}
+	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, Fed: q.Fed, RejectOn: x.book.options.RejectOn}
 }
 
 // again answers a trade whose id is taken.

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/dayarchive"
+	"github.com/tesgate/tesgate/internal/replay"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func journalReplayCommand() *cobra.Command {
+	var l listing
+	var dir string
+	var locale *table.Options
+	cmd := officerCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", cobra.ExactArgs(1), func(o officer) (err error) {
+		var other *refdata.Snapshot
+		if dir != "" {
+			if other, err = refdata.LoadWith(dir, refdata.Locale{Decimal: locale.Decimal, DateOrder: locale.DateOrder}); err != nil {
+				return err
+			}
+		}
+		if hasExtension(o.args[0], ".zip") {
+			day, file, err := openArchive(o.args[0])
+			if err != nil {
+				return fmt.Errorf("%s: %w", o.args[0], err)
+			}
+			defer file.Close()
+			return o.replay(day, other, l)
+		}
+		day, err := o.journalDay(o.args[0])
+		if err != nil {
+			return err
+		}
+		if day.Day.Archived {
+			return fmt.Errorf("%s is archived: name its file, journal-%[1]s.zip", day.Day.Day)
+		}
+		return o.replay(day, other, l)
+	})
+	cmd.Long = `Judge each trade of a past day again by Eurex's rules, at its own time and with the day range that was fed then.
+
+With --refdata it shows what other reference data would have changed. Without, each trade is judged by the version that
+it cites, which shows what this program does differently. The firm's limits are not applied again.
+The exit code is 1 if a verdict or its reasons change.`
+	cmd.Flags().StringVar(&dir, "refdata", "", "`folder` of the other reference data")
+	locale = localeFlags(cmd)
+	return l.flag(cmd)
+}
+
+func (o officer) replay(day dayarchive.Source, other *refdata.Snapshot, l listing) error {
+	report, err := replay.Day(day, other)
+	if err != nil {
+		return err
+	}
+	if len(report.Changes) > 0 {
+		err = printListing(o.cmd.OutOrStdout(), l, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", func(c replay.Change) [][]string {
+			line := func(v trade.Verdict) string { return strings.TrimSpace(string(v.Outcome) + " " + codesLine(v.Reasons)) }
+			why := ""
+			if len(c.Now.Reasons) > 0 {
+				why = c.Now.Reasons[0].Message
+			}
+			return [][]string{{c.Entry.String(), c.Trade.ID, tradeLine(c.Trade), line(c.Then), line(c.Now), why}}
+		})
+	}
+	fmt.Fprintf(o.cmd.ErrOrStderr(), "judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; rejected for other reasons: %d\n",
+		report.Judged, report.NowRejected, report.NowAccepted, len(report.Changes)-report.NowRejected-report.NowAccepted)
+	if err == nil && len(report.Changes) > 0 {
+		return errRejected
+	}
+	return err
+}

@@ -1,0 +1,222 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/limitsfile"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { register(limitsCommand) }
+
+func limitsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "limits",
+		Short: "Set and watch the firm's limits on a running gateway",
+		Example: `  tesgate limits set limits.csv --reason "quarterly review"
+  tesgate limits show ACME
+  tesgate limits stop ACME --reason "margin call"`,
+	}
+	cmd.AddCommand(limitsSetCommand(), limitsExportCommand(), limitsShowCommand(), limitsRemoveCommand(),
+		stopCommand("stop", "Turn on the kill switch of an account or of the firm", http.MethodPut),
+		stopCommand("resume", "Turn off the kill switch of an account or of the firm", http.MethodDelete),
+		limitsOpenCommand(), limitsConfirmCommand(), limitsReleaseCommand(),
+		limitsOverridesCommand(), decideCommand("approve", "Approve the override for a trade id", http.MethodPost, "/approve"),
+		decideCommand("decline", "Decline or withdraw the override for a trade id", http.MethodDelete, ""))
+	return cmd
+}
+
+// officer is one run of a command that talks to a gateway's limits or journal.
+type officer struct {
+	*api.Client
+	cmd  *cobra.Command
+	args []string
+}
+
+func officerCommand(use, short string, args cobra.PositionalArgs, run func(officer) error) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Args: args}
+	gateway := remoteFlags(cmd.Flags(), defaultURL)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		client, err := gateway.client()
+		if err != nil {
+			return err
+		}
+		return run(officer{client, cmd, args})
+	}
+	return cmd
+}
+
+func (o officer) get(path string, out any) error {
+	return o.JSON(o.cmd.Context(), http.MethodGet, path, nil, out)
+}
+
+func (o officer) say(format string, args ...any) {
+	fmt.Fprintln(o.cmd.OutOrStdout(), table.Printable(fmt.Sprintf(format, args...)))
+}
+
+// withReason is the body of a change.
+type withReason struct {
+	Reason string `json:"reason,omitzero"`
+}
+
+func (r *withReason) flag(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().StringVar(&r.Reason, "reason", "", "`text` for the journal")
+	return cmd
+}
+
+// listing prints rows for people, or each item as a line of JSON.
+type listing struct{ format string }
+
+func (l *listing) flag(cmd *cobra.Command) *cobra.Command {
+	l.format = "table"
+	choiceFlag(cmd, &l.format, "format", "`format` of the output: table or json", "table", "json")
+	return cmd
+}
+
+func printListing[T any](out io.Writer, l listing, items []T, header string, rows func(T) [][]string) error {
+	if l.format == "json" {
+		lines := json.NewEncoder(out)
+		for _, item := range items {
+			if err := lines.Encode(item); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, header)
+	oneLine := strings.NewReplacer("\t", " ", "\n", " ", "\r", " ")
+	for _, item := range items {
+		for _, row := range rows(item) {
+			for i, cell := range row {
+				row[i] = oneLine.Replace(table.Printable(cell))
+			}
+			fmt.Fprintln(columns, strings.Join(row, "\t"))
+		}
+	}
+	return columns.Flush()
+}
+
+func accountPath(name string) string { return "/v1/accounts/" + api.Segment(name) }
+
+// everyAccount returns the firm first, if the key may see it and it has anything to show.
+func (o officer) everyAccount() ([]limits.Account, error) {
+	var list struct{ Accounts []limits.Account }
+	if err := o.get("/v1/accounts", &list); err != nil {
+		return nil, err
+	}
+	var firm limits.Account
+	err := o.get("/v1/firm", &firm)
+	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status == http.StatusForbidden {
+		err = o.get("/v1/stop", &firm)
+	}
+	if len(firm.Limits) == 0 && !firm.Stopped {
+		return list.Accounts, err
+	}
+	return append([]limits.Account{firm}, list.Accounts...), err
+}
+
+func limitsShowCommand() *cobra.Command {
+	var l listing
+	return l.flag(officerCommand("show [ACCOUNT]", "Show limits with today's use", cobra.MaximumNArgs(1), func(o officer) (err error) {
+		accounts := make([]limits.Account, 1)
+		if len(o.args) == 0 {
+			accounts, err = o.everyAccount()
+		} else {
+			err = o.get(accountPath(o.args[0]), &accounts[0])
+		}
+		if err != nil {
+			return err
+		}
+		err = printListing(o.cmd.OutOrStdout(), l, accounts, "ACCOUNT\tCOVERS\tUNIT\tA TRADE\tA DAY\tBOUGHT\tSOLD\tUSED\tCOLLAR\tTYPES", limitRows)
+		for _, a := range accounts {
+			if a.Stopped && l.format == "table" {
+				o.say("%s", stopLine(a))
+			}
+		}
+		return err
+	}))
+}
+
+func limitRows(a limits.Account) (rows [][]string) {
+	name := limitsfile.Name(a.Account)
+	if len(a.Limits) == 0 {
+		return [][]string{{name, "nothing", "", "", "", "", "", "", "", ""}}
+	}
+	for _, l := range a.Limits {
+		used, percent := l.Used, ""
+		if used.Percent != nil {
+			percent = strconv.FormatInt(*used.Percent, 10) + "%"
+		}
+		rows = append(rows, []string{name, string(l.Product) + string(l.Class), "contracts", limitsfile.Text(l.MaxTradeQuantity), limitsfile.Text(l.MaxDailyQuantity),
+			used.Bought.String(), used.Sold.String(), percent, limitsfile.Text(l.MaxPriceDeviation), limitsfile.Types(l)})
+		if used.BoughtNotional == nil {
+			continue
+		}
+		partial := ""
+		if used.Uncounted {
+			partial = "incomplete"
+		}
+		rows = append(rows, []string{"", "", string(l.Currency), limitsfile.Text(l.MaxTradeNotional), limitsfile.Text(l.MaxDailyNotional),
+			limitsfile.Text(used.BoughtNotional), limitsfile.Text(used.SoldNotional), partial, "", ""})
+	}
+	return rows
+}
+
+func frankfurtTime(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.DateTime) }
+
+func stopLine(a limits.Account) string {
+	who := "account " + string(a.Account)
+	if a.Account == "" {
+		who = "the firm"
+	}
+	if a.Stop == nil {
+		return who + " is not stopped"
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%s is STOPPED since %s, by %s: %s", who, frankfurtTime(a.Stop.Time), a.Stop.By, a.Stop.Reason), ": ")
+}
+
+func stopCommand(name, short, method string) *cobra.Command {
+	var body withReason
+	var firm bool
+	cmd := officerCommand(name+" (ACCOUNT | --firm)", short, cobra.MaximumNArgs(1), func(o officer) error {
+		path := "/v1/stop"
+		if firm == (len(o.args) == 1) {
+			return errors.New("name an account, or give --firm")
+		} else if !firm {
+			path = accountPath(o.args[0]) + "/stop"
+		}
+		var a limits.Account
+		if err := o.JSON(o.cmd.Context(), method, path, body, &a); err != nil {
+			return err
+		}
+		o.say("%s", stopLine(a))
+		return nil
+	})
+	cmd.Flags().BoolVar(&firm, "firm", false, "every account at once")
+	return body.flag(cmd)
+}
+
+func limitsRemoveCommand() *cobra.Command {
+	var body withReason
+	return body.flag(officerCommand("remove ACCOUNT", "Remove an account's limits; its trades stay", cobra.ExactArgs(1), func(o officer) error {
+		err := o.JSON(o.cmd.Context(), http.MethodDelete, accountPath(o.args[0]), body, nil)
+		if err == nil {
+			o.say("account %s is removed", o.args[0])
+		}
+		return err
+	}))
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/limitsfile"
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+type limitsUpload struct {
+	withReason
+	Firm     *limitsfile.Set  `json:"firm,omitzero"`
+	Accounts []limitsfile.Set `json:"accounts"`
+}
+
+func limitsSetCommand() *cobra.Command {
+	var body limitsUpload
+	var locale *table.Options
+	var dryRun bool
+	cmd := officerCommand("set FILE|-", "Set limits from a CSV or xlsx file", cobra.ExactArgs(1), func(o officer) error {
+		sets, err := readLimitsFile(o.args[0], o.cmd.InOrStdin(), *locale)
+		if err != nil {
+			return err
+		}
+		if dryRun {
+			return table.WriteCSV(o.cmd.OutOrStdout(), ',', slices.Values(limitsfile.Rows(sets)))
+		}
+		for _, set := range sets {
+			if set.Account == "" {
+				body.Firm = &set
+			} else {
+				body.Accounts = append(body.Accounts, set)
+			}
+		}
+		var answer struct{ Changed int }
+		if err := o.JSON(o.cmd.Context(), http.MethodPut, "/v1/limits", body, &answer); err != nil {
+			return err
+		}
+		o.say("limits set: %d changed, %d as before", answer.Changed, len(sets)-answer.Changed)
+		return nil
+	})
+	cmd.Long = `Set limits from a CSV or xlsx file, all of them or none.
+
+The rows of an account replace all its limits; accounts that the file does not name keep theirs. The account (firm) is the
+level above the accounts. Columns: account, product (* for all) or class, types, max_trade_quantity, max_daily_quantity,
+max_trade_notional, max_daily_notional, currency, rates, max_price_deviation, note. An empty cell sets no limit.`
+	locale = localeFlags(cmd)
+	cmd.Flags().StringVar(&locale.Sheet, "sheet", "", "`name` of the workbook's sheet")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print the limits as they were read, and set nothing")
+	return body.flag(cmd)
+}
+
+func readLimitsFile(name string, stdin io.Reader, o table.Options) ([]limitsfile.Set, error) {
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		stdin = file
+	}
+	// One byte more than is allowed lets the reader say so.
+	content, err := io.ReadAll(io.LimitReader(stdin, limitsfile.MaxBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return limitsfile.Read(name, bytes.NewReader(content), o)
+}
+
+func limitsExportCommand() *cobra.Command {
+	var out string
+	cmd := officerCommand("export", "Write all limits as a file that set reads", cobra.NoArgs, func(o officer) error {
+		accounts, err := o.everyAccount()
+		if err != nil {
+			return err
+		}
+		sets := make([]limitsfile.Set, len(accounts))
+		for i, a := range accounts {
+			sets[i] = limitsfile.Set{Account: a.Account, Limits: a.Limits}
+		}
+		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", slices.Values(limitsfile.Rows(sets))) })
+	})
+	cmd.Flags().StringVar(&out, "out", "", "`file` to write, .csv or .xlsx (default CSV on standard output)")
+	return cmd
+}
+
+func hasExtension(name, extension string) bool {
+	return strings.EqualFold(filepath.Ext(name), extension)
+}
+
+func writeSheet(w io.Writer, name, sheet string, rows iter.Seq[[]table.Value]) error {
+	if hasExtension(name, ".xlsx") {
+		return table.WriteXLSX(w, sheet, rows)
+	}
+	return table.WriteCSV(w, ',', rows)
+}
+
+// export writes to standard output, or to a file that appears only once it is whole and on disk.
+func (o officer) export(path string, write func(io.Writer) error) error {
+	if path == "" || path == "-" {
+		out := bufio.NewWriter(o.cmd.OutOrStdout())
+		return errors.Join(write(out), out.Flush())
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".tesgate-*")
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	defer os.Remove(file.Name())
+	out := bufio.NewWriter(file)
+	if err := errors.Join(write(out), out.Flush(), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(file.Name(), path); err != nil {
+		return err
+	}
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = folder.Sync() // some systems cannot
+		_ = folder.Close()
+	}
+	return nil
+}

@@ -1,0 +1,127 @@
+package gateway
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+const (
+	deskRoles    = keys.Broker | keys.Risk
+	viewerRoles  = keys.Broker | keys.Risk | keys.ReadOnly
+	auditorRoles = keys.Risk | keys.ReadOnly
+
+	maxNoteBytes = 16 << 10
+)
+
+// caller takes the reason from the query unless the body gave one.
+func (f *firm) caller(c *call, reason string) limits.Call {
+	return limits.Call{By: c.key.Name, Risk: c.key.Is(keys.Risk), Covers: c.key.Covers, Now: f.g.clock(), Reason: cmp.Or(reason, c.query("reason"))}
+}
+
+// because is the body of a request that takes a reason and nothing else.
+type because struct {
+	Reason string `json:"reason"`
+}
+
+// decodeOptional is decode for a body that may be left out.
+func decodeOptional(c *call, v any) bool { return len(bytes.TrimSpace(c.body())) == 0 || c.decode(v) }
+
+// failed answers an error of the book, and reports whether there was one.
+func (f *firm) failed(c *call, err error) bool {
+	f.note(err)
+	if status, code := refusalOf(err); status != 0 {
+		c.fail(status, code, "%v", err)
+	} else if err != nil {
+		c.http.Response.Header.Set("Retry-After", "1")
+		message := "the store of the limits is not available, so a change may or may not have been made; send the request again"
+		if c.key.Is(auditorRoles) {
+			message += " (" + err.Error() + ")"
+		}
+		c.fail(http.StatusServiceUnavailable, errorCode(trade.LimitsUnavailable), "%s", message)
+	}
+	return err != nil
+}
+
+func (f *firm) answer(c *call, v any, err error) {
+	if !f.failed(c, err) {
+		c.reply(http.StatusOK, v)
+	}
+}
+
+// filters maps the name of each query argument that a list takes to what reads it.
+type filters map[string]func(value string) error
+
+// read answers 400 to an unknown or repeated argument: a misspelt filter must not pass for an answer.
+func (f filters) read(c *call) bool {
+	var seen []string
+	for key, value := range c.http.QueryArgs().All() {
+		name, parse := string(key), f[string(key)]
+		switch {
+		case parse == nil:
+			c.fail(http.StatusBadRequest, codeBadRequest, "%.40q is not an argument of this route", name)
+			return false
+		case slices.Contains(seen, name):
+			c.fail(http.StatusBadRequest, codeBadRequest, "%s is given twice", name)
+			return false
+		case len(value) == 0:
+			continue
+		}
+		if err := parse(string(value)); err != nil {
+			c.fail(http.StatusBadRequest, codeBadRequest, "%s %.40q %v", name, value, err)
+			return false
+		}
+		seen = append(seen, name)
+	}
+	return true
+}
+
+func textFilter[T ~string](into *T) func(string) error {
+	return func(value string) error {
+		*into = T(value)
+		return nil
+	}
+}
+
+func parsedFilter[T any](into *T, parse func(string) (T, error)) func(string) error {
+	return func(value string) (err error) {
+		*into, err = parse(value)
+		return err
+	}
+}
+
+// wordFilter takes one of the words in any letter case.
+func wordFilter[T ~string](into *T, words ...T) func(string) error {
+	return func(value string) error {
+		for _, word := range words {
+			if *into = word; strings.EqualFold(value, string(word)) {
+				return nil
+			}
+		}
+		return fmt.Errorf("is not one of %s", strings.Trim(fmt.Sprint(words), "[]"))
+	}
+}
+
+func parsePageSize(value string) (int, error) {
+	n, err := strconv.Atoi(value)
+	if err != nil || n < 1 || n > limits.MaxPage {
+		return 0, fmt.Errorf("is not a number from 1 to %d", limits.MaxPage)
+	}
+	return n, nil
+}
+
+func parsePlace(value string) (place limits.Place, err error) {
+	if place.UnmarshalText([]byte(value)) != nil {
+		err = errors.New("is not the next of a page, such as 2026-12-15.17")
+	}
+	return place, err
+}
