@@ -1,10 +1,15 @@
 package main
 
 import (
+	"context"
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/source"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // serveDataFlags adds its flags to serve. finish runs once they are parsed, before the gateway opens.
@@ -13,13 +18,29 @@ func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() erro
 	flags.StringVar(&data.Dir, "refdata", "", "reference data `folder`")
 	flags.BoolVar(&data.Demo, "demo", false, "serve the made-up demo market")
 	flags.StringVar(&data.Refresh, "refresh", "", "read the folder again on this `schedule`: an interval (15m) or Frankfurt times (00:30,07:00)")
-	locale, redis := localeFlags(cmd), redisFlags(flags)
+	syncing := flags.Bool("sync", false, "sync the folder from Eurex's API before each refresh; with --redis, publish it too")
+	api, locale, redis := syncFlags(cmd), localeFlags(cmd), redisFlags(flags)
 	return func() error {
 		data.Locale, data.Redis = folderLocale(locale), gateway.RedisConfig(*redis)
 		if state := flags.Lookup("state"); state != nil && state.Value.String() != "" {
 			data.MarketFile = state.Value.String() + ".market"
 		}
 		redisconn.LogTo(cfg.Log)
-		return nil
+		if !*syncing {
+			return nil
+		}
+		data.Sync = func(ctx context.Context) error {
+			now := time.Now
+			if cfg.Clock != nil {
+				now = cfg.Clock
+			}
+			report, err := api.sync(ctx, data.Dir, source.Options{Today: trade.DayOf(now()), Table: *locale})
+			if err == nil && !report.Unchanged {
+				cfg.Log.Info().Str("report", report.String()).Msg("synced")
+			}
+			return err
+		}
+		_, err := api.service()
+		return err
 	}
 }

@@ -132,15 +132,17 @@ func (f *Feeder) post(ctx context.Context, updates []update, spans map[posttrade
 
 // products maps product ISINs to codes. One that several products claim maps to none.
 func (f *Feeder) products(ctx context.Context) (map[trade.ISIN]trade.ProductCode, error) {
-	var list []struct {
-		Code trade.ProductCode `json:"product"`
-		ISIN trade.ISIN        `json:"product_isin"`
+	var list struct {
+		Products []struct {
+			Code trade.ProductCode `json:"product"`
+			ISIN trade.ISIN        `json:"product_isin"`
+		}
 	}
 	if err := f.Gateway.JSON(ctx, http.MethodGet, "/v1/products", nil, &list); err != nil {
 		return nil, err
 	}
 	codes := map[trade.ISIN]trade.ProductCode{}
-	for _, p := range list {
+	for _, p := range list.Products {
 		if _, claimed := codes[p.ISIN]; claimed {
 			p.Code = ""
 		}

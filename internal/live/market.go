@@ -57,17 +57,14 @@ func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 		d.fedAt.Store(nil)
 		return
 	}
-	updates, fedAt := make([]refdata.Update, 0, len(ranges)), d.fedAt.Load()
+	updates, fedAt := make([]refdata.Update, 0, 2*len(ranges)), d.fedAt.Load()
 	for _, r := range ranges {
 		u := refdata.Update{
 			Contract: r.Contract, DayHigh: r.DayHigh, DayLow: r.DayLow, SyntheticHigh: r.SyntheticHigh, SyntheticLow: r.SyntheticLow,
 			UnderlyingPrice: r.UnderlyingPrice, AsOf: r.AsOf, Correction: !r.CorrectedAt.IsZero(),
 		}
-		if u.Correction || !r.UnderlyingAsOf.IsZero() && !r.UnderlyingPrice.Valid {
-			// A figure may have gone. An empty correction takes back what the market holds, so let it hold something.
-			updates = append(updates, u, refdata.Update{Contract: r.Contract, Correction: true})
-		}
-		updates = append(updates, u)
+		// The book's range is the whole truth, so an empty correction first takes back what the market holds.
+		updates = append(updates, refdata.Update{Contract: r.Contract, Correction: true}, u)
 		if asOf := r.LastFed(); fedAt == nil || asOf.After(*fedAt) {
 			fedAt = &asOf
 		}
