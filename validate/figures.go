@@ -14,6 +14,13 @@ func (c *check) dataMark() trade.Mark {
 	return trade.Operator
 }
 
+func (c *check) dataFigure(price trade.NullPrice) trade.Figure {
+	if !price.Valid {
+		return trade.Figure{}
+	}
+	return trade.Figure{Value: price.Price, Mark: c.dataMark()}
+}
+
 // addFigures records what each contract was judged by, for the journal and the desk page.
 func (c *check) addFigures() {
 	c.explaining = false
@@ -32,13 +39,10 @@ func (c *check) addFigures() {
 		if p.ClosedFor == "" {
 			f.WindowOpens, f.WindowCloses, f.WindowMark = p.Opens.Time, k.expiration.closes.Time, k.expiration.closes.Mark
 		}
-		if moved := rangeOf(&day); !moved.empty() {
-			f.DayLow, f.DayHigh = trade.Figure{Value: moved.low, Mark: c.dataMark()}, trade.Figure{Value: moved.high, Mark: c.dataMark()}
-		}
+		moved := rangeOf(&day)
+		f.DayLow, f.DayHigh = c.dataFigure(moved.low), c.dataFigure(moved.high)
 		f.AddOn = trade.Figure{Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0, Mark: p.AddOn.Mark, Source: p.AddOn.Source}
-		if price := cmp.Or(day.UnderlyingPrice, series.UnderlyingPrice); price.Valid {
-			f.UnderlyingPrice = trade.Figure{Value: price.Price, Mark: c.dataMark()}
-		}
+		f.UnderlyingPrice = c.dataFigure(cmp.Or(day.UnderlyingPrice, series.UnderlyingPrice))
 		if series.Volatility != 0 {
 			f.Volatility = trade.Figure{Value: series.Volatility, Percent: true, Mark: c.dataMark()}
 		} else if in.volatility != 0 {

@@ -122,11 +122,7 @@ func (c *check) flexFuture(in *interval, k *contract, before, after *expiration)
 		return
 	}
 	day := c.market.Range(&series, c.day)
-	moved, basis := rangeOf(&day), settlement-series.Settlement.Value
-	if !moved.empty() {
-		moved = span{moved.low + basis, moved.high + basis}
-	}
-	c.futuresInterval(in, k.product, settlement, series.Margin, moved)
+	c.futuresInterval(in, k.product, settlement, series.Margin, rangeOf(&day).shifted(settlement-series.Settlement.Value))
 	in.rangeFed = fedAt(&day)
 }
 

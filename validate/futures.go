@@ -1,6 +1,8 @@
 package validate
 
 import (
+	"cmp"
+
 	"github.com/shopspring/decimal"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -9,17 +11,17 @@ import (
 
 // futuresInterval applies 3.1.1: the settlement price with a share of the margin parameter either way,
 // or the day's range where that is wider, and then the add-on. What is unknown can only narrow it.
-func (c *check) futuresInterval(in *interval, p *product, settlement trade.Price, margin trade.Figure, day span) {
+func (c *check) futuresInterval(in *interval, p *product, settlement trade.Price, margin trade.Figure, day dayRange) {
 	move := c.marginShare(margin, settlement)
 	bottom, top := settlement.Decimal().Sub(move), settlement.Decimal().Add(move)
 	in.band = spanOf(bottom, top)
 	if c.explaining && margin.Known() {
 		c.notef("margin band: %s ± %s = %s to %s", settlement, move, bottom, top)
 	}
-	if !day.empty() {
-		if bottom, top = decimal.Min(bottom, day.low.Decimal()), decimal.Max(top, day.high.Decimal()); c.explaining {
-			c.notef("with the day's range of %s to %s: %s to %s", day.low, day.high, bottom, top)
-		}
+	traded := day.widen(span{settlement, settlement})
+	bottom, top = decimal.Min(bottom, traded.low.Decimal()), decimal.Max(top, traded.high.Decimal())
+	if c.explaining && (day.low.Valid || day.high.Valid) {
+		c.notef("with the day's range of %s to %s: %s to %s", cmp.Or(day.low.String(), "unknown"), cmp.Or(day.high.String(), "unknown"), bottom, top)
 	}
 	addOn := func(edge decimal.Decimal) decimal.Decimal {
 		return percentOf(edge.Abs(), p.AddOn.Percent).Add(p.AddOn.Points.Decimal())
@@ -36,7 +38,7 @@ func (c *check) futuresInterval(in *interval, p *product, settlement trade.Price
 	if !margin.Known() {
 		in.missing = marginMissing
 	} else if margin.Mark == trade.Assumed {
-		in.assumed, in.certain = true, day.with(settlement)
+		in.assumed, in.certain = true, traded
 	}
 }
 

@@ -1,11 +1,8 @@
 package validate
 
 import (
-	"math"
 	"sync/atomic"
-	"time"
 
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -45,8 +42,6 @@ var missingText = [...]string{
 	underlyingMissing: "the underlying price is missing",
 	volatilityMissing: "no volatility is given, and the settlement price implies none",
 }
-
-const neverAges = math.MaxInt64
 
 // interval returns the contract's interval from memory, or works it out if the ranges have changed.
 func (c *check) interval(k *contract) *interval {
@@ -107,27 +102,6 @@ func (in *interval) keepPositive(p *product) {
 	}
 }
 
-// rangeOf returns the day's range, the synthetic one taken in.
-func rangeOf(day *refdata.Update) span {
-	s := emptySpan
-	for _, p := range [...]trade.NullPrice{day.DayLow, day.DayHigh, day.SyntheticLow, day.SyntheticHigh} {
-		if p.Valid {
-			s = s.with(p.Price)
-		}
-	}
-	return s
-}
-
-func fedAt(day *refdata.Update) int64 {
-	switch {
-	case !day.HasRange():
-		return 0
-	case day.AsOf.IsZero():
-		return neverAges
-	}
-	return day.AsOf.Unix()
-}
-
 // sure reports whether the price passes whatever the assumed figures are.
 func (in *interval) sure(price trade.Price) bool {
 	return in.certain.holds(price) || in.settlement.holds(price)
@@ -154,11 +128,4 @@ func (in *interval) nearest(price trade.Price, t ticks) (best trade.NullPrice) {
 		}
 	}
 	return best
-}
-
-// rangeLife is how long a fed day range counts as current.
-const rangeLife = 15 * time.Minute
-
-func (in *interval) rangeIsCurrent(at time.Time) bool {
-	return in.rangeFed == neverAges || in.rangeFed != 0 && at.Sub(time.Unix(in.rangeFed, 0)) <= rangeLife
 }

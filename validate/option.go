@@ -12,7 +12,7 @@ import (
 // optionInterval stands in for 3.1.2, whose text is not public. The previous settlement and the series' own day range
 // pass for certain; beyond them it is the assumed model's values.
 func (c *check) optionInterval(in *interval, k *contract, series *refdata.Series, day *refdata.Update) {
-	in.assumed, in.certain, in.rangeFed = true, rangeOf(day), fedAt(day)
+	in.assumed, in.certain, in.rangeFed = true, rangeOf(day).widen(emptySpan), fedAt(day)
 	if !in.certain.empty() && k.product.Class == trade.FXOption {
 		low, high, wider := in.certain.low.Decimal(), in.certain.high.Decimal(), c.parameter(refdata.FXOptionRangePercent).Value
 		in.certain = spanOf(low.Sub(percentOf(low, wider)), high.Add(percentOf(high, wider)))
@@ -58,10 +58,8 @@ func (c *check) underlyingOf(k *contract, series *refdata.Series, day *refdata.U
 		move = c.marginShare(margin, u.price)
 	}
 	u.moves = spanOf(price.Sub(move), price.Add(move))
-	// The future's range is carried over as a move, since it may stand at a basis to the underlying.
-	if moved := rangeOf(&futureDay); !moved.empty() && future.Settlement.Known() {
-		basis := u.price - future.Settlement.Value
-		u.moves, u.rangeFed = u.moves.hull(span{moved.low + basis, moved.high + basis}), fedAt(&futureDay)
+	if future.Settlement.Known() {
+		u.moves, u.rangeFed = rangeOf(&futureDay).shifted(u.price-future.Settlement.Value).widen(u.moves), fedAt(&futureDay)
 	}
 	if day.UnderlyingPrice.Valid {
 		u.moves = u.moves.with(day.UnderlyingPrice.Price)
