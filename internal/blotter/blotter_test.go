@@ -63,9 +63,9 @@ func with(base, more string) string { return strings.TrimSuffix(base, "}") + ","
 func TestEveryFormatGivesTheSameTrades(t *testing.T) {
 	for _, file := range []string{
 		"product,expiry,put_call,strike,quantity,price\nFESX,2027-03,,,2000,5801.5\nOESX,2027-03,C,5800,1500,185\n",
-		"Blotter\n\nSymbol;Contract Month;C/P;Strike Price;Qty;Price (EUR);Desk\nfesx;Mar27;-;-;2.000;5.801,50;A\nOESX;202703;Call;5.800;1.500;185;B",
+		"Blotter\n\nSymbol;Contract Month;C/P;Strike Price;Qty;Price (EUR);Desk\nfesx;Mar27;-;-;2.000;5.801,50;A\nOESX;202703;Call;5.800;1.500;185;B\nSumme:;;;;3.500;;\n",
 		"Product\tExpiry\tCall/Put\tStrike\tLots\tPx\r\nFESX\tMar-27\t\t\t2,000\t5,801.50\r\nOESX\tMar-27\tC\t5,800\t1,500\t185\r\n",
-		"\ufeff" + future + "\r\n\r\n" + option,
+		"\ufeff// export\r\n" + future + "\r\n\r\n" + option,
 		"[\n" + future + ",\n" + option + "\n]\n",
 		strings.ReplaceAll(future+option, ",", ",\n  "),
 		"# morning\nFESX Mar27 2,000 @ 5801.5\n\nOESX Mar27 5800 C 1,500 @ 185\n",
@@ -107,6 +107,8 @@ func TestABadRowKeepsToItself(t *testing.T) {
 		"line 2: quantity", "line 3: the row has 6 cells", future, `line 5: expiry "03/04/2027" is ambiguous`, "line 6: the last row is cut short")
 	wantTrades(t, "oops\n"+future+"\n{\"product\":\n"+with(future, `"acount":"A"`)+"\n"+option, "line 1: ", future, "line 3: ", "line 4: ", option)
 	wantTrades(t, "[\n7,\n"+future+"]", "line 2: ", future)
+	wantTrades(t, "product,expiry,quantity,price\nTotal,Mar27,x,1\n", "line 2: ")
+	wantTrades(t, "#1 FESX Mar27 2000 @ 5801.5", "line 1: ")
 	wantTrades(t, "good morning\nFESX Mar27 2000 @ 5801.5", "line 1: ", future)
 
 	r := mustRead(t, "id;quantity;price\nT-9;1;1,500\n").Rows[0]

@@ -12,12 +12,13 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 )
 
-// filledLines yields the lines that are not blank, trimmed, with their numbers.
+// filledLines yields the lines that are neither blank nor comments, trimmed, with their numbers.
 func filledLines(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		number := 0
 		for line := range strings.Lines(text) {
-			if number++; strings.TrimSpace(line) != "" && !yield(number, strings.TrimSpace(line)) {
+			number, line = number+1, strings.TrimSpace(line)
+			if line != "" && !strings.HasPrefix(line+" ", "# ") && !strings.HasPrefix(line, "//") && !yield(number, line) {
 				return
 			}
 		}

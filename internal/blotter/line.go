@@ -40,7 +40,6 @@ func (b *Blotter) readLines(text string, o table.Options) error {
 	if err != nil {
 		return err
 	}
-	records = slices.DeleteFunc(records, func(r record) bool { return r.text[0] == '#' })
 	rows, lines := make([]Row, len(records)), make([]ticket, 0, len(records))
 	names := map[string]bool{"price": true, "quantity": true}
 	for i, rec := range records {

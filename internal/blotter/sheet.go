@@ -50,7 +50,9 @@ func (b *Blotter) readTable(data []byte, o table.Options) error {
 	b.Columns = slices.Clone(s.Header())
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
-		s.fill(&row)
+		if s.fill(&row); row.Fault != nil && isTotal(row.Cells) {
+			continue
+		}
 		if err := b.add(row); err != nil {
 			return err
 		}
@@ -58,6 +60,13 @@ func (b *Blotter) readTable(data []byte, o table.Options) error {
 	b.separator, b.decimalComma = cmp.Or(s.Separator(), ','), s.Separator() != 0 && s.DecimalComma()
 	b.nameExtraColumns(s.Extra())
 	return s.Err()
+}
+
+// isTotal reports whether a row is a label such as Total with nothing but sums after it.
+func isTotal(cells []string) bool {
+	text := strings.Join(cells, "")
+	label := strings.TrimRight(text, "0123456789.,'-:%€ \u00a0\u202f")
+	return slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, table.Key(label))
 }
 
 // nameExtraColumns notes the user's own columns, those without a header too, and drops the verdicts of an earlier check.

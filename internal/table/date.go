@@ -148,6 +148,9 @@ func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 	case isISO(text):
 		return text, nil
 	}
+	if moment, ok := fromSerial(text, kind); ok {
+		return moment, nil
+	}
 	d, ok := scanDate(text)
 	if !ok || d.day == 0 && kind != Expiry {
 		return text, nil
@@ -192,4 +195,20 @@ func (r *Reader) ordered(text string, d date) (_ date, err error) {
 		return d, fmt.Errorf("%.40q is not a date with --date-order %s", text, order)
 	}
 	return d, nil
+}
+
+// fromSerial reads a date that has lost its format, and is a spreadsheet's count of days in the years 2000 to 2099.
+// An instant needs five decimals to be good to the second.
+func fromSerial(text string, kind Kind) (string, bool) {
+	text = strings.Replace(text, ",", ".", 1)
+	days, fraction, _ := strings.Cut(text, ".")
+	if len(days) != 5 || !allDigits(days+fraction) || days < "36526" || days > "73050" {
+		return "", false
+	}
+	serial, _ := strconv.ParseFloat(text, 64)
+	t := serialEpoch.Add(time.Duration(serial * float64(24*time.Hour))).Round(time.Second)
+	if kind == Instant {
+		return t.Format("2006-01-02T15:04:05"), len(fraction) >= 5
+	}
+	return t.Format(time.DateOnly), fraction == ""
 }

@@ -188,10 +188,13 @@ func (b *workbook) number(text string, format cellType) (string, cellType, error
 	return exact.String(), numberCell, err
 }
 
+// serialEpoch is day 0 of a spreadsheet's dates, for all that follow February 1900.
+var serialEpoch = time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+
 // moment reads a count of days, to the second.
 func (b *workbook) moment(serial float64, format cellType) (string, cellType) {
 	const day = 24 * 60 * 60
-	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+	epoch := serialEpoch
 	if b.date1904 {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
