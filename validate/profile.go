@@ -84,7 +84,8 @@ func (c *check) profile(k *contract, of kind, in instrument) *profile {
 		p.MinQuantity, p.MinOrigin = trade.Quantity(least.Value/trade.One), refdata.Origin{Mark: least.Mark, Source: least.Source}
 	}
 	p.ticks, p.MaxSides = p.Ticks, cmp.Or(p.MaxSides, int(c.parameter(refdata.MaxSides).Value/trade.One))
-	if p.MinQuantity > 0 && p.MinOrigin.Dated(c.day) {
+	// A block minimum that is assumed comes from a list without a date.
+	if o := p.MinOrigin; p.MinQuantity > 0 && (o.Dated(c.day) || of.blockLike() && o.Mark == trade.Assumed && o.Confirmed == 0) {
 		p.dated = dated("quantity", "3.2.1", "the minimum of "+p.MinQuantity.String()+" for "+string(k.product.Code), p.MinOrigin)
 	}
 	slot.Store(p)
