@@ -69,7 +69,7 @@ func (r *run) swap(ctx context.Context) {
 		}
 		var before, now int
 		r.recorder.update(func(result *Result) {
-			before, result.SwapsS = max(1, len(result.Refdata)), append(result.SwapsS, round(at.Seconds(), 1))
+			before, result.SwapsS = max(1, len(result.Refdata)), append(result.SwapsS, tenths(at.Seconds()))
 		})
 		err := r.Swap(ctx)
 		if err != nil && ctx.Err() == nil {
@@ -129,7 +129,7 @@ func (r *run) sample(ctx context.Context, last gauges) {
 			continue
 		}
 		r.recorder.update(func(result *Result) {
-			result.Memory = append(result.Memory, MemorySample{round(g.at.Sub(r.driver.start).Seconds(), 1), g.memory})
+			result.Memory = append(result.Memory, MemorySample{tenths(g.at.Sub(r.driver.start).Seconds()), g.memory})
 			r.recorder.strains[r.recorder.index(ends-1)].gatewayCores = float64(g.cpu-last.cpu) / float64(g.at.Sub(last.at))
 		})
 		last = g

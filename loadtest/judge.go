@@ -52,7 +52,7 @@ func (r *Result) Judge(t Thresholds) error {
 	if err := t.check(); err != nil {
 		return err
 	}
-	r.Thresholds, r.HeldRate, r.Headroom = t, r.heldRate(t), 0
+	r.Thresholds, r.HeldRate, r.Headroom = t, r.bestRate(t.holds), 0
 	if t.Peak > 0 {
 		// Rounded down, so that 1.999 never reads as twice.
 		r.Headroom = math.Floor(r.HeldRate/t.Peak*100) / 100
@@ -81,6 +81,10 @@ func (r *Result) failures(t Thresholds) []string {
 	failIf(r.HeldRate < t.MinRate, fmt.Sprintf("%s requests a second were held, not %s.", count(r.HeldRate), count(t.MinRate)))
 	failIf(r.HeldRate < stressFactor*t.Peak,
 		fmt.Sprintf("%s requests a second were held, and twice the peak is %s.", count(r.HeldRate), count(stressFactor*t.Peak)))
+	if asked := max(t.MinRate, stressFactor*t.Peak); !r.Ramp && !r.Interrupted && r.Errors == 0 {
+		failIf(r.bestRate(func(Interval) bool { return true }) < asked,
+			"The load itself never stayed at that rate for three whole seconds: raise --rate or --duration.")
+	}
 	if limit, growth := t.MemoryGrowthPercent, r.MemoryGrowthPercent; limit > 0 && growth == nil {
 		failures = append(failures, fmt.Sprintf("Memory growth is unknown: it takes %d samples from the gateway's /metrics, and there are %d.", leastSamples, len(r.Memory)))
 	} else if limit > 0 {
@@ -89,12 +93,12 @@ func (r *Result) failures(t Thresholds) []string {
 	return failures
 }
 
-// heldRate is the best mean over holdSeconds, or over the whole of a shorter run, in which every interval held.
-func (r *Result) heldRate(t Thresholds) (best float64) {
+// bestRate is the best mean over holdSeconds, or over the whole of a shorter run, in which every interval is good.
+func (r *Result) bestRate(good func(Interval) bool) (best float64) {
 	need := min(holdSeconds, r.DurationS)
 	for first := range r.Intervals {
 		var verdicts, seconds float64
-		for i := first; i < len(r.Intervals) && seconds < need && t.holds(r.Intervals[i]); i++ {
+		for i := first; i < len(r.Intervals) && seconds < need && good(r.Intervals[i]); i++ {
 			verdicts += float64(r.Intervals[i].Due - r.Intervals[i].Errors)
 			seconds += r.span(i)
 		}
@@ -112,13 +116,13 @@ func (r *Result) total() {
 		r.Counts.add(p.Counts)
 		r.Latency.add(p.Latency)
 	}
-	r.Rate = round(float64(r.Due-r.Errors)/r.DurationS, 1)
+	r.Rate = tenths(float64(r.Due-r.Errors) / r.DurationS)
 	r.GeneratorBound = slices.ContainsFunc(r.Generators, func(g Generator) bool { return g.Bottleneck != "" })
 	r.MemoryGrowthPercent = nil
 	if n := len(r.Memory); n >= leastSamples {
 		// The first fifth is the warm-up.
 		if early := medianBytes(r.Memory[n/5 : 2*n/5]); early > 0 {
-			r.MemoryGrowthPercent = new(round((medianBytes(r.Memory[4*n/5:])/early-1)*100, 1))
+			r.MemoryGrowthPercent = new(tenths((medianBytes(r.Memory[4*n/5:])/early - 1) * 100))
 		}
 	}
 }
@@ -128,9 +132,7 @@ func medianBytes(samples []MemorySample) float64 {
 	return float64(sorted[len(sorted)/2].Bytes)
 }
 
-func round(x float64, decimals int) float64 {
-	return math.Round(x*math.Pow10(decimals)) / math.Pow10(decimals)
-}
+func tenths(x float64) float64 { return math.Round(x*10) / 10 }
 
 // stressStatement says what the run shows under RTS 6. It is empty without a peak.
 func (r *Result) stressStatement() string {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/netip"
 	"runtime"
 	"strings"
@@ -68,7 +69,7 @@ func (c *Config) check() error {
 	c.Connections, c.Timeout = cmp.Or(c.Connections, usualConnections), cmp.Or(c.Timeout, usualTimeout)
 	c.Seed, c.Thresholds = cmp.Or(c.Seed, &c.Scenario.spec.Seed), cmp.Or(c.Thresholds, new(c.Scenario.Thresholds()))
 	if c.Rate == 0 && c.Scenario.spec.Replay == nil && !c.Scenario.spec.StopWhenBroken {
-		c.Rate = stressFactor * c.Thresholds.Peak
+		c.Rate = math.Ceil(stressFactor * c.Thresholds.Peak)
 	}
 	if c.Scenario.spec.Replay == nil && (c.Replay != "" || c.Speed != 0) {
 		return fmt.Errorf("a file and a speed belong to a replay, which the scenario %s is not", c.Scenario.spec.Name)
@@ -170,7 +171,7 @@ func (r *run) measure(ctx context.Context) {
 	r.recorder.finish(cmp.Or(cut, r.plan.length))
 	r.result.total()
 	perRequest := func(d time.Duration) float64 {
-		return round(float64(d.Microseconds())/float64(max(1, r.result.Sent)), 1)
+		return tenths(float64(d.Microseconds()) / float64(max(1, r.result.Sent)))
 	}
 	if after, err := readGauges(ctx, r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
 		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)

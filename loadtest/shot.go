@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync/atomic"
 
@@ -108,7 +109,7 @@ func (s *shot) judge(request []byte, status int, body []byte) (v *verdict, cause
 		v.wrong = "no verdict: " + remote.Plain(string(body), 120)
 	case !s.expect.Met(v.outcome, v.reasons):
 		v.wrong = remote.Plain(mix.Describe(v.outcome, v.reasons), 200)
-	case answer.ID != id && !(answer.ID == "" && len(v.reasons) == 1 && v.reasons[0] == trade.Malformed):
+	case answer.ID != id && (answer.ID != "" || !slices.Contains(v.reasons, trade.Malformed)):
 		v.wrong = fmt.Sprintf("the verdict of trade %q", remote.Plain(answer.ID, 80))
 	case !s.fits(status, v):
 		v.wrong = fmt.Sprintf("%s with HTTP status %d", v.outcome, status)

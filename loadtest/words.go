@@ -39,7 +39,7 @@ func duration(ms float64) string {
 // elapsed writes a span of a run.
 func elapsed(seconds float64) string {
 	if seconds < 120 {
-		return fmt.Sprintf("%v s", round(seconds, 1))
+		return fmt.Sprintf("%v s", tenths(seconds))
 	}
 	text := time.Duration(math.Round(seconds) * float64(time.Second)).String()
 	text = strings.NewReplacer("h", " h ", "m", " min ", "s", " s").Replace(text)
@@ -62,7 +62,7 @@ func ranked(counts map[string]int64) []tally {
 	}
 	slices.SortStableFunc(all, func(a, b tally) int { return cmp.Compare(b.Count, a.Count) })
 	for i := range all {
-		all[i].Percent = round(float64(all[i].Count)/float64(max(1, all[0].Count))*100, 1)
+		all[i].Percent = tenths(float64(all[i].Count) / float64(max(1, all[0].Count)) * 100)
 	}
 	return all
 }

@@ -91,8 +91,8 @@ func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, er
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { _ = process.Process.Kill() })()
-	last := "it said nothing"
-	for lines := bufio.NewScanner(log); lines.Scan(); last = lines.Text() {
+	var said []string
+	for lines := bufio.NewScanner(log); lines.Scan(); said = append(said, lines.Text()) {
 		var entry struct{ Message string }
 		_ = json.Unmarshal(lines.Bytes(), &entry) // its last words are plain text
 		if url, ok := strings.CutPrefix(entry.Message, "listening on "); ok {
@@ -100,7 +100,7 @@ func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, er
 			return url, nil
 		}
 	}
-	return "", cmp.Or(ctx.Err(), fmt.Errorf("the load test's own gateway did not start: %s", last))
+	return "", cmp.Or(ctx.Err(), fmt.Errorf("the load test's own gateway did not start:\n%s", strings.Join(said, "\n")))
 }
 
 // swap adds a closing day far in the future, which makes a new version and changes no verdict, and has the gateway load it.
