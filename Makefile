@@ -4,11 +4,9 @@ TESTFLAGS ?=
 LINT_VERSION := 2.15.0
 
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.releaseVersion=$(VERSION)'
-# bench/ is a module of its own, which keeps the peers it measures out of go.mod.
-MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/go.mod))
 LINT = $(if $(findstring version $(LINT_VERSION) ,$(shell golangci-lint version 2>/dev/null)),golangci-lint,$(CURDIR)/bin/lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: build test tools vet lint bench dist clean
+.PHONY: build test tools lint bench dist clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/tesgate
@@ -20,16 +18,13 @@ test: tools
 tools:
 	@scripts/install-test-tools
 
-vet:
-	for module in $(MODULES); do (cd $$module && go vet ./...) || exit; done
-
 lint:
 	command -v $(LINT) >/dev/null || GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)
-	for module in $(MODULES); do (cd $$module && $(LINT) run --allow-parallel-runners ./...) || exit; done
+	$(LINT) run --allow-parallel-runners ./...
 
 bench:
 	@scripts/install-test-tools redis-server
-	cd bench && go run .
+	go run ./bench
 
 dist:
 	rm -rf dist

@@ -185,6 +185,7 @@ func TestDecisionLogOutlivesAFailingDisk(t *testing.T) {
 	g.decisions.breakFile(t)
 	g.decisions.record(testNow, "anna", &acceptedVerdict, []byte(`{"id":"kept"}`), []byte("{}"))
 	eventually(t, "the failure is logged", func() bool { return strings.Contains(log.String(), "cannot be written") })
+	g.do("GET", "/readyz", "").want(200, "degraded", "decision log")
 	g.do("GET", "/metrics", "").want(200, "tesgate_decision_log_up 0")
 
 	if err := g.Reload(); err != nil {
