@@ -1,13 +1,17 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/casetest"
+	"github.com/tesgate/tesgate/internal/proctest"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -110,5 +114,53 @@ func TestCheckFlagBeatsAnotherSourceInTheEnvironment(t *testing.T) {
 	r := runCommand(t, "", "check", checkFolder(t, "5800"), checkTime, "FESX Mar27 2000 @ 5801.5").want(exitOK)
 	if strings.Contains(r.stdout, "DEMO_DATA") {
 		t.Error(r.stdout)
+	}
+}
+
+func TestCheckAtAGatewayInBatches(t *testing.T) {
+	data := checkFolder(t, "5800")
+	gateway := proctest.Serve(t, data, "--clock=2026-12-15T11:00:00+01:00")
+	var blotter strings.Builder
+	blotter.WriteString(checkBlotter)
+	for i := range 2 * batchTrades {
+		fmt.Fprintf(&blotter, "%d;FESX;Mar27;%d;5800;\n", i, i)
+	}
+	here := runCommand(t, blotter.String(), "check", data, checkTime, "--format=json", "-").want(exitRejected)
+	there := runCommand(t, blotter.String(), "check", "--url", gateway.URL, "--format=json", "-").want(exitRejected)
+	if got, want := checkSummary(t, there.stdout), checkSummary(t, here.stdout); len(got) != 3+2*batchTrades || !slices.Equal(got, want) {
+		t.Errorf("the gateway's %d verdicts differ from the %d made here", len(got), len(want))
+	}
+	runCommand(t, "", "check", "--url", gateway.URL, "--explain", "FESX Mar27 2000 @ 5801.5").want(exitOK, "passed: ")
+}
+
+// The cases go in as JSON Lines, and then again as the sheets that the first check wrote.
+func TestCheckGivesTheKnownVerdictsInEveryFormat(t *testing.T) {
+	cases, dir := casetest.All(t), t.TempDir()
+	var lines bytes.Buffer
+	for _, c := range cases {
+		if json.Compact(&lines, c.Body()) != nil {
+			lines.Write(c.Body())
+		}
+		lines.WriteByte('\n')
+	}
+	check := []string{"check", "--refdata", casetest.Refdata(t), checkTime, "--format=json"}
+	inputs := []string{writeCheckFile(t, dir, "cases.jsonl", lines.String()), filepath.Join(dir, "cases.csv"), filepath.Join(dir, "cases.xlsx")}
+	for _, sheet := range inputs[1:] {
+		runCommand(t, "", append(check, inputs[0], "--out", sheet)...).want(exitRejected)
+	}
+	for _, input := range inputs {
+		verdicts := slices.Collect(strings.Lines(runCommand(t, "", append(check, input)...).want(exitRejected).stdout))
+		if len(verdicts) != len(cases) {
+			t.Fatalf("%s: %d verdicts for %d cases", input, len(verdicts), len(cases))
+		}
+		for i, c := range cases {
+			t.Run(filepath.Ext(input)+" "+c.Name, func(t *testing.T) {
+				var v trade.Verdict
+				if err := json.Unmarshal([]byte(verdicts[i]), &v); err != nil {
+					t.Fatal(err)
+				}
+				c.Verify(t, &v)
+			})
+		}
 	}
 }

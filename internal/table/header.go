@@ -9,8 +9,12 @@ import (
 	"unicode"
 )
 
-// maxTitleRows is how many rows that are not blank may stand above the header.
-const maxTitleRows = 50
+const (
+	// maxTitleRows is how many rows that are not blank may stand above the header.
+	maxTitleRows = 50
+	// maxNameBytes is the longest cell that may name a known column.
+	maxNameBytes = 200
+)
 
 // header is a row read as the names of columns.
 type header struct {
@@ -56,6 +60,9 @@ func newMatcher(columns []Column, more func(string) (Column, bool)) matcher {
 
 // column returns the index in h.columns of the column that cell names, or -1.
 func (m matcher) column(h *header, cell string) int {
+	if len(cell) > maxNameBytes {
+		return -1
+	}
 	if col, ok := m.byKey[Key(cell)]; ok {
 		return col
 	}

@@ -106,8 +106,13 @@ func (b *workbook) load() ([]sheetEntry, error) {
 		}
 		byID[link.ID], byType[path.Base(link.Type)] = part, part
 	}
-	for i := range book.Sheets {
-		book.Sheets[i].part = byID[book.Sheets[i].ID]
+	taken := map[string]bool{}
+	for i, s := range book.Sheets {
+		// A part that served many sheets would be unpacked as often, past the limit.
+		if book.Sheets[i].part = byID[s.ID]; taken[byID[s.ID]] && byID[s.ID] != "" {
+			return nil, damaged(fmt.Errorf("sheet %.40q has no cells of its own", s.Name))
+		}
+		taken[byID[s.ID]] = true
 	}
 	return book.Sheets, cmp.Or(b.loadFormats(byType["styles"]), b.loadTexts(byType["sharedStrings"]))
 }
