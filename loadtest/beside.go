@@ -56,7 +56,7 @@ func (r *run) sendUpdate(ctx context.Context, random *rand.Rand) error {
 	}
 	body, err := json.Marshal([]mix.Update{update})
 	if err == nil {
-		_, err = r.gateway.Call(ctx, http.MethodPost, "/v1/market", body)
+		_, err = r.feeder.Call(ctx, http.MethodPost, "/v1/market", body)
 	}
 	return err
 }

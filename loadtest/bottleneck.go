@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// smallLate is a lateness that any busy machine shows, and that decides no threshold worth setting.
+	// smallLateMs is a lateness that any busy machine shows, and that decides no threshold worth setting.
 	smallLateMs = 5
 	// full is the use from which cores or connections count as used up.
 	full = 0.85

@@ -39,6 +39,9 @@ func (t Thresholds) check() error {
 
 func (t Thresholds) holdingP99() float64 { return cmp.Or(t.P99Ms, usualP99Ms) }
 
+// judgesLatency is also set by a peak: three good seconds in a run that stalled are no evidence.
+func (t Thresholds) judgesLatency() bool { return t.P99Ms > 0 || t.Peak > 0 }
+
 func (t Thresholds) tooManyErrors(c Counts) bool {
 	return float64(c.Errors)*100 > t.ErrorPercent*float64(c.Due)
 }
@@ -76,7 +79,7 @@ func (r *Result) failures(t Thresholds) []string {
 		failIf(r.HeldRate == 0, "Not even the lowest rate was held.")
 	} else {
 		failIf(t.tooManyErrors(r.Counts), fmt.Sprintf("%s of %s requests got no verdict; %v %% may.", count(r.Errors), count(r.Due), t.ErrorPercent))
-		failIf(t.P99Ms > 0 && r.P99Ms > t.P99Ms, fmt.Sprintf("The p99 of %s is above %s.", duration(r.P99Ms), duration(t.P99Ms)))
+		failIf(t.judgesLatency() && r.P99Ms > t.holdingP99(), fmt.Sprintf("The p99 of %s is above %s.", duration(r.P99Ms), duration(t.holdingP99())))
 	}
 	failIf(r.HeldRate < t.MinRate, fmt.Sprintf("%s requests a second were held, not %s.", count(r.HeldRate), count(t.MinRate)))
 	failIf(r.HeldRate < stressFactor*t.Peak,

@@ -136,10 +136,10 @@ func (r *Result) latencyChart() plot.Chart {
 }
 
 func (r *Result) p99Level() []plot.Mark {
-	if r.Thresholds.P99Ms == 0 {
+	if !r.Thresholds.judgesLatency() {
 		return nil
 	}
-	return []plot.Mark{{Name: "p99 threshold", At: r.Thresholds.P99Ms}}
+	return []plot.Mark{{Name: "p99 threshold", At: r.Thresholds.holdingP99()}}
 }
 
 func (r *Result) memoryChart() plot.Chart {

@@ -49,6 +49,8 @@ type Config struct {
 	Account trade.Account
 	// MarketUpdates allows the scenario's market updates, which widen the day's ranges with made-up prices.
 	MarketUpdates bool
+	// FeedKey sends them in place of Key, since a key has one role.
+	FeedKey string
 	// Swap gives the gateway a new version of its reference data with the same figures. Without it nothing is swapped.
 	Swap func(context.Context) error
 
@@ -87,6 +89,7 @@ type run struct {
 	Config
 	id       string
 	gateway  *remote.Client
+	feeder   *remote.Client
 	result   *Result
 	plan     *plan
 	recorder *recorder
@@ -104,7 +107,12 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 		return nil, err
 	}
 	defer gateway.Close()
-	r := &run{Config: config, id: strings.ToLower(rand.Text()[:10]), gateway: gateway,
+	feeder, err := remote.New(config.URL, cmp.Or(config.FeedKey, config.Key), config.TLS)
+	if err != nil {
+		return nil, err
+	}
+	defer feeder.Close()
+	r := &run{Config: config, id: strings.ToLower(rand.Text()[:10]), gateway: gateway, feeder: feeder,
 		result: newResult(config.Scenario.spec.Name, gateway.Base.String(), 0)}
 	if r.plan, err = r.prepare(ctx); err != nil {
 		return nil, err

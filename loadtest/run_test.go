@@ -179,9 +179,10 @@ func TestChangesAreMadeWhenAllowed(t *testing.T) {
 	f := startFake(t)
 	swap := func(context.Context) error { f.with(func() { f.version = "v2" }); return nil }
 	r := runAgainst(t, f, "reject_percent: 20\nmarket_updates: 50\nreserve_percent: 25\nphases: [{duration: 400ms, rate: 100, swap: true}, {duration: 2s, rate: 80}]",
-		Config{Account: "A/1", MarketUpdates: true, Swap: swap})
+		Config{Account: "A/1", MarketUpdates: true, FeedKey: "feed", Swap: swap})
 	f.Close()
-	if !r.Passed || f.writes["/v1/trades"] != 50 || f.writes["/v1/accounts/A/1"] != 1 || r.Reserved < 25 || r.MarketUpdates == 0 || r.Refdata["v2"] == 0 {
+	if !r.Passed || f.writes["/v1/trades"] != 50 || f.writes["/v1/accounts/A/1"] != 1 || r.Reserved < 25 || r.MarketUpdates == 0 ||
+		f.keys["Bearer feed"] != f.writes["/v1/market"] || r.Refdata["v2"] == 0 {
 		t.Fatal(f.writes, summary(r))
 	}
 }

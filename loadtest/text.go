@@ -127,7 +127,12 @@ func (r *Result) remarks() (remarks []string) {
 	for _, g := range r.Generators {
 		if g.Bottleneck != "" {
 			remarks = append(remarks, "The generator was the bottleneck: "+g.Bottleneck+". The gateway may do better than these figures.")
+		} else if g.LateP99Ms > smallLateMs {
+			remarks = append(remarks, "The generator's machine was busy: it came to its requests "+duration(g.LateP99Ms)+" late at the p99, which counts as latency.")
 		}
+	}
+	if !r.Ramp && !r.Thresholds.judgesLatency() && r.P99Ms > usualP99Ms {
+		remarks = append(remarks, "The p99 of "+duration(r.P99Ms)+" does not fail the run, since no --max-p99 was set.")
 	}
 	return append(remarks, r.Notes...)
 }

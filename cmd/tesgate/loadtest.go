@@ -66,6 +66,7 @@ The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold mi
 	flags.BoolVar(&o.reserve, "reserve", false, "send reservations, which stay in the gateway's journal")
 	flags.StringVar(&o.account, "account", "LOADTEST", "the `account` of the reservations; set up without limits if it does not exist")
 	flags.BoolVar(&c.MarketUpdates, "market-updates", false, "with --url, send made-up day ranges, which widen what passes there")
+	flags.StringVar(&c.FeedKey, "feed-key", "", "API `key` for the market updates; better set TESGATE_FEED_KEY")
 	flags.StringVar(&o.swapCommand, "swap-command", "", "with --url, the shell `command` that gives the gateway new reference data")
 	cmd.AddCommand(loadtestScenariosCommand(), loadtestReportCommand(), loadtestMergeCommand(), loadtestCompareCommand())
 	return cmd
@@ -158,6 +159,7 @@ func loadtestScenariosCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:       "scenarios [SCENARIO]",
 		Short:     "List the built-in scenarios, or print one to edit",
+		Example:   "  tesgate loadtest scenarios expiry-day > ours.yaml",
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: loadtest.Scenarios(),
 		RunE: func(cmd *cobra.Command, args []string) error {

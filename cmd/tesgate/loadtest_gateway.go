@@ -51,7 +51,7 @@ func startRehearsalGateway(ctx context.Context, config *loadtest.Config) (_ *reh
 		}
 		args = append(args, "--refdata", g.folder())
 	}
-	config.Key, config.Day, config.MarketUpdates, config.Swap = "", day, true, g.swap
+	config.Key, config.FeedKey, config.Day, config.MarketUpdates, config.Swap = "", "", day, true, g.swap
 	config.URL, err = g.start(ctx, args)
 	return g, err
 }
