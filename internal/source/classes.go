@@ -60,8 +60,8 @@ var byName = []struct {
 }{
 	{"FINX FSTK", regexp.MustCompile(`\bTRF\b|TOTAL RETURN FUT`), trade.TotalReturnFuture},
 	{"FSTK", regexp.MustCompile(`\bETF\b`), trade.ETFFuture},
-	{"FSTK", regexp.MustCompile(`^STF\b|XETRA.GOLD|WISDOMTREE`), trade.OtherFuture},
-	{"FSTK", regexp.MustCompile(`\bDIV(I|ID|IDE|IDEN|IDEND)?\b|DIV\.?FUT`), trade.StockDividendFuture},
+	{"FSTK", regexp.MustCompile(`^STF\b|XETRA.GOLD|WISDOMTREE|\bETFS\b`), trade.OtherFuture},
+	{"FSTK", regexp.MustCompile(`\bDIV(I|ID|IDE|IDEN|IDENDS?)?\b`), trade.StockDividendFuture},
 	{"FINX", regexp.MustCompile(`VARIANCE`), trade.VarianceFuture},
 	{"FINX", regexp.MustCompile(`MARKET ON CLOSE`), trade.MOCFuture},
 	{"FINX", regexp.MustCompile(`(IDX|IND|INDEX)\W+DIV|\bDVP\b`), trade.IndexDividendFuture},
@@ -70,7 +70,7 @@ var byName = []struct {
 	{"FINX", regexp.MustCompile(`\bI?PD UK\b`), trade.PropertyFuture},
 	{"FINX", regexp.MustCompile(`ON (GOLD|SILVER)$`), trade.PreciousMetalFuture},
 	{"FBND", regexp.MustCompile(`SWAP|CONSTANT MAT`), trade.SwapFuture},
-	{"OSTK", regexp.MustCompile(`\bETF\b|ISHARES|XETRA.GOLD|WISDOMTREE`), trade.OtherOption},
+	{"OSTK", regexp.MustCompile(`\bETFS?\b|ISHARES|X-?TRACK|XETRA.GOLD|WISDOMTREE`), trade.OtherOption},
 	{"OINX", regexp.MustCompile(`KOSPI|ON (GOLD|SILVER)$`), trade.OtherOption},
 }
 

@@ -191,10 +191,11 @@ func (m *merger) addContracts(b *batch) {
 		m.mend(b, c)
 	}
 	m.carryMargins(b.contracts)
-	if len(m.data.Contracts) == 0 {
-		m.data.Contracts = b.contracts
-	} else {
+	// A new day needs no index of the others, which for a whole market is most of the work.
+	if slices.ContainsFunc(m.data.Contracts, func(c folder.Contract) bool { return c.Date == b.day }) {
 		m.data = folder.Merge(m.data, folder.Data{Contracts: b.contracts})
+	} else {
+		m.data.Contracts = append(m.data.Contracts, b.contracts...)
 	}
 }
 
