@@ -68,7 +68,7 @@ func (o *settleOptions) run(cmd *cobra.Command, tapes []string) error {
 		return err
 	}
 	for _, why := range slices.Sorted(maps.Keys(day.Skipped)) {
-		cmd.PrintErrf("not counted: %d %s\n", day.Skipped[why], why)
+		cmd.PrintErrf("%d not counted: %s\n", day.Skipped[why], why)
 	}
 	if !slices.ContainsFunc(results, func(r settle.Result) bool { return r.Price.Valid }) {
 		cmd.PrintErrln("no contract got a price")

@@ -56,9 +56,9 @@ func NewDay(tape *Tape, date trade.Date, snapshot *refdata.Snapshot) (*Day, erro
 	}
 	for _, deal := range tape.deals {
 		if deal.product = cmp.Or(deal.product, byISIN[deal.isin]); deal.product == "" {
-			d.Skipped["with a product ISIN that the reference data lacks; import Eurex's product specification, or sync"]++
+			d.Skipped["the reference data lacks their product's ISIN; import Eurex's product specification, or sync"]++
 		} else if err := d.add(deal); err != nil {
-			d.Skipped["left out: "+err.Error()]++
+			d.Skipped[err.Error()]++
 		}
 	}
 	return d, nil

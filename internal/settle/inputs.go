@@ -51,7 +51,7 @@ var inputColumns = []table.Column{
 	inTheoretical: {Name: "theoretical", Kind: table.Number, Synonyms: []string{"theoretical_price"}},
 	inReference:   {Name: "reference_time", Kind: table.Clock},
 	inTick:        {Name: "tick", Kind: table.Number, Synonyms: []string{"tick_size"}},
-	{Name: "comment", Synonyms: []string{"comments", "note", "notes"}},
+	{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark", "remarks"}},
 }
 
 // ReadInputs adds a table with one row for each contract.

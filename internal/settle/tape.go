@@ -147,7 +147,7 @@ func (t *Tape) readTable(name string, src io.ReadSeeker) error {
 	return err
 }
 
-const inOptions = "in options, which settle by a model"
+const inOptions = "options, which settle by a model"
 
 func parseInstant(s string, date trade.Date) (time.Time, error) {
 	colon := strings.IndexByte(s, ':')

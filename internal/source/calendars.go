@@ -84,16 +84,20 @@ func readDayByDay(b *batch, in input, o table.Options) error {
 // readHolidayMatrix reads the API's holidays with a column for each product, in which 1 is closed.
 // A table of the days alone closes the exchange.
 func readHolidayMatrix(b *batch, in input, o table.Options) error {
+	const longestCode = 4 // tells a product from a column of remarks
 	o.More = func(header string) (table.Column, bool) {
 		code, err := trade.ParseProductCode(header)
-		return table.Column{Name: string(code), Kind: table.Number, Required: true}, err == nil && strings.Trim(header, "0123456789") != ""
+		return table.Column{Name: string(code), Kind: table.Number, Required: true}, err == nil && len(code) <= longestCode && strings.Trim(header, "0123456789") != ""
 	}
 	reader, err := table.Open(in.name, in.fromStart(), []table.Column{{Name: "holiday", Kind: table.Date, Required: true}}, o)
 	if err != nil {
 		return err
 	}
-	if extra := reader.Extra(); len(extra) > 0 {
-		return reader.Fault(-1, fmt.Errorf("the header %.40q is not a product code", extra[0]))
+	for _, header := range reader.Extra() {
+		if len(reader.Columns()) == 1 {
+			return reader.Fault(-1, fmt.Errorf("the header %.40q is not a product code", header))
+		}
+		b.noteText("columns skipped: they name no product", clip(header))
 	}
 	return b.calendarRead("holidays by product", cells.Each(reader, func(row *cells.Row) {
 		day, columns := cells.Get(row, 0, trade.ParseDate), row.Columns()

@@ -201,5 +201,5 @@ func origins(rules *folder.Rules) iter.Seq[*folder.Origin] {
 
 // clip makes text from outside fit a cell of the folder, in the form in which it reads back.
 func clip(s string) string {
-	return strings.Join(strings.Fields(progress.Printable(fmt.Sprintf("%.100s", s))), " ")
+	return progress.Printable(strings.Join(strings.Fields(fmt.Sprintf("%.100s", s)), " "))
 }

@@ -233,6 +233,15 @@ func TestTheFoldersOwnFilesGoOnTop(t *testing.T) {
 	}
 }
 
+func TestWhatSpreadsheetsAddIsSkipped(t *testing.T) {
+	d := newDesk(t)
+	d.says(d.imports(d.file("a", "Product;Name;Block Size\nXYZ;X\u00a0AG;5\nTotal;;5\n"), d.file("b", "Holiday,XYZ,Remarks\n2027-01-06,1,checked\n")),
+		"took 1 product,", "they are sums", "took 1 further closing day", "name no product (Remarks)", "has no contracts yet")
+	if name := d.data().Products[0].Name; name != "X AG" {
+		t.Errorf("the name is %q", name)
+	}
+}
+
 func TestDatesInNames(t *testing.T) {
 	for name, want := range map[string]when{
 		"a-2021-03-14.csv": {day: date("2021-03-14")}, "Hours20210314.csv": {day: date("2021-03-14")}, "list 3.4.2021.csv": {day: date("2021-04-03")},

@@ -94,6 +94,9 @@ type listed struct {
 func (b *batch) addListed(row *cells.Row, seen map[trade.ProductCode]listed, p folder.Product) bool {
 	first, repeated := seen[p.Product]
 	switch first.Name = p.Name; {
+	case p.Product == "TOTAL" || p.Product == "SUMME":
+		b.note("rows skipped: they are sums", p.Product)
+		return false
 	case !repeated:
 		seen[p.Product], b.products = listed{p, row.Line()}, append(b.products, p)
 	case first.Product == p:

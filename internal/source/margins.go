@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -37,6 +38,8 @@ var marginColumns = []table.Column{
 	marginDate: {Name: "date", Kind: table.Date, Synonyms: []string{"business_day", "effective_date"}},
 }
 
+var percentHeader = regexp.MustCompile(`(?i)%|percent\b`)
+
 func readMargins(b *batch, in input, o table.Options) error {
 	reader, err := openTable(in, marginColumns, o)
 	if err != nil {
@@ -44,9 +47,9 @@ func readMargins(b *batch, in input, o table.Options) error {
 	}
 	b.kind = "margin parameters"
 	for _, header := range reader.Extra() {
-		b.noteText("columns that are not used", clip(header))
+		b.noteText("columns skipped", clip(header))
 	}
-	header := strings.ToLower(reader.Header()[reader.Position(marginValue)])
+	inPercent := percentHeader.MatchString(reader.Header()[reader.Position(marginValue)])
 	seen, percents, bare := map[margin]folder.Margin{}, false, 0
 	err = cells.Each(reader, func(row *cells.Row) {
 		key := margin{
@@ -55,7 +58,7 @@ func readMargins(b *batch, in input, o table.Options) error {
 		}
 		value := cells.Get(row, marginValue, folder.ParseMargin)
 		switch unit := strings.ToLower(row.Text(marginUnit)); {
-		case unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && (strings.Contains(header, "%") || strings.Contains(header, "percent") && !strings.Contains(header, "percentile")):
+		case unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
 			value.Percent = true
 		case unit != "" && (value.Percent || unit != "points" && unit != "absolute"):
 			row.Fail(marginUnit, fmt.Errorf("%.40q is neither percent nor points, or contradicts the parameter", unit))
