@@ -7,7 +7,6 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/blotter"
@@ -82,15 +81,10 @@ func (g *Gateway) checkBlotter(c *call) {
 
 // readBlotter reads the body. If it cannot, it answers and returns false.
 func readBlotter(c *call) (*blotter.Blotter, bool) {
-	var at time.Time
-	// A plus that was not escaped arrives as a space, and is the zone's.
-	if text := c.query("at"); text != "" {
-		day, clock := text[:min(len(text), 11)], text[min(len(text), 11):]
-		var err error
-		if at, err = trade.ParseTime(day + strings.ReplaceAll(clock, " ", "+")); err != nil {
-			c.fail(http.StatusBadRequest, codeBadRequest, "at %.40q %v", text, err)
-			return nil, false
-		}
+	a := argumentsOf(c, "at", "decimal", "date_order", "sheet", "format", "explain")
+	at := a.moment(time.Time{})
+	if a.failed {
+		return nil, false
 	}
 	b, err := blotter.Read("the blotter", bytes.NewReader(c.body()), table.Options{
 		Decimal: c.query("decimal"), DateOrder: c.query("date_order"), Sheet: c.query("sheet"),

@@ -69,6 +69,7 @@ func TestBlotterQuery(t *testing.T) {
 		_, value, _ := strings.Cut(query, "=")
 		g.do("POST", blotterPath+"?"+query, line).want(http.StatusBadRequest, value)
 	}
+	g.do("POST", blotterPath+"?dateorder=mdy", line).want(http.StatusBadRequest, "dateorder")
 	g.do("POST", blotterPath, "").want(http.StatusBadRequest, "empty")
 	g.do("POST", blotterPath, "product,qty,price,acount\n").want(http.StatusBadRequest, "misspelling of account")
 }

@@ -94,7 +94,7 @@ func TestCheckCannotDoItsJob(t *testing.T) {
 	file := writeCheckFile(t, t.TempDir(), "blotter.csv", checkBlotter)
 	for want, args := range map[string][]string{
 		"exactly one of":        {file},
-		"give exactly one":      {"--demo", "--url=127.0.0.1:1", file},
+		"give exactly one":      {"--demo", "--refdata=refdata", file},
 		"give one file":         {"--demo"},
 		"no such file":          {"--demo", "my old blotter.csv"},
 		"not one of table":      {"--demo", "--format=xml", file},

@@ -41,7 +41,7 @@ type reportColumn struct {
 }
 
 type report struct {
-	*bufio.Writer
+	out *bufio.Writer
 	Terminal
 	columns []reportColumn
 }
@@ -49,7 +49,7 @@ type report struct {
 // WriteReport writes a table for people: a line to a trade, its reasons below it, and a summary.
 func (b *Blotter) WriteReport(out io.Writer, t Terminal) error {
 	w := report{bufio.NewWriter(out), t, b.reportColumns()}
-	w.WriteString(w.paint(faint, w.line(func(c reportColumn) string { return c.title })) + "\n")
+	w.put(w.paint(faint, w.line(func(c reportColumn) string { return c.title })) + "\n")
 	common := b.commonWarnings()
 	indent := w.columns[0].width + 2
 	for i := range b.Rows {
@@ -58,7 +58,7 @@ func (b *Blotter) WriteReport(out io.Writer, t Terminal) error {
 		if r.Verdict.Accepted() {
 			colour = green
 		}
-		w.WriteString(strings.Replace(w.line(func(c reportColumn) string { return c.text(r) }), outcome, w.paint(colour, outcome), 1) + "\n")
+		w.put(strings.Replace(w.line(func(c reportColumn) string { return c.text(r) }), outcome, w.paint(colour, outcome), 1) + "\n")
 		for _, reason := range r.Verdict.Reasons {
 			w.note(indent, red, string(reason.Code), advice(r, reason))
 		}
@@ -69,12 +69,12 @@ func (b *Blotter) WriteReport(out io.Writer, t Terminal) error {
 		}
 		w.explain(indent, r.Verdict.Explanation)
 	}
-	w.WriteString("\n")
+	w.put("\n")
 	for _, warning := range common {
 		w.note(0, yellow, "warning "+string(warning.Code), warning.Message)
 	}
 	w.note(0, "", "", b.summary())
-	return w.Flush()
+	return w.out.Flush()
 }
 
 func (b *Blotter) reportColumns() []reportColumn {
@@ -127,6 +127,9 @@ func describe(t *trade.Trade) string {
 	return name
 }
 
+// put leaves an error for Flush to return.
+func (w report) put(text string) { _, _ = w.out.WriteString(text) }
+
 func oneLine(text string) string { return strings.Join(strings.Fields(table.Printable(text)), " ") }
 
 func (w report) line(text func(reportColumn) string) string {
@@ -153,22 +156,22 @@ func (w report) paint(colour, text string) string {
 // note writes a label and its text, wrapped to the terminal.
 func (w report) note(indent int, colour, label, text string) {
 	margin := strings.Repeat(" ", indent)
-	w.WriteString(margin)
+	w.put(margin)
 	used, gap := indent, ""
 	if label != "" {
-		w.WriteString(w.paint(colour, oneLine(label)) + ":")
+		w.put(w.paint(colour, oneLine(label)) + ":")
 		used, gap = used+len(label)+1, " "
 	}
 	for word := range strings.FieldsSeq(table.Printable(text)) {
 		length := utf8.RuneCountInString(word)
 		if w.Width > 0 && gap != "" && used+1+length > w.Width {
-			w.WriteString("\n" + margin + "  ")
+			w.put("\n" + margin + "  ")
 			used, gap = indent+2, ""
 		}
-		w.WriteString(gap + word)
+		w.put(gap + word)
 		used, gap = used+len(gap)+length, " "
 	}
-	w.WriteString("\n")
+	w.put("\n")
 }
 
 func (w report) explain(indent int, steps []trade.Step) {

@@ -119,9 +119,14 @@ func (b *workbook) rows(part string) cursor {
 }
 
 func (b *workbook) readCell(decoder *xml.Decoder, c xml.StartElement, w *row) error {
-	text, err := innerText(decoder, "c")
+	text, formula, err := innerText(decoder, "c")
 	if err != nil {
 		return damaged(err)
+	}
+	stored := attribute(c, "t")
+	if text == "" && formula != "" && stored != "str" {
+		// A formula that was never worked out must not pass for an empty cell.
+		text, stored = "="+formula, "str"
 	}
 	column := len(w.cells) + 1
 	if name := attribute(c, "r"); name != "" {
@@ -134,7 +139,7 @@ func (b *workbook) readCell(decoder *xml.Decoder, c xml.StartElement, w *row) er
 	if text == "" {
 		return nil
 	}
-	text, typ, err := b.value(text, c)
+	text, typ, err := b.value(text, stored, attribute(c, "s"))
 	switch {
 	case err != nil:
 		return damaged(err)
@@ -150,8 +155,8 @@ func (b *workbook) readCell(decoder *xml.Decoder, c xml.StartElement, w *row) er
 	return nil
 }
 
-func (b *workbook) value(text string, c xml.StartElement) (string, cellType, error) {
-	switch attribute(c, "t") {
+func (b *workbook) value(text, stored, styleID string) (string, cellType, error) {
+	switch stored {
 	case "s":
 		i, err := strconv.Atoi(text)
 		if err != nil || i < 0 || i >= len(b.texts) {
@@ -162,7 +167,7 @@ func (b *workbook) value(text string, c xml.StartElement) (string, cellType, err
 		return canonicalBool(text), textCell, nil
 	case "", "n":
 		format := numberCell
-		if style, _ := strconv.Atoi(attribute(c, "s")); style >= 0 && style < len(b.formats) {
+		if style, _ := strconv.Atoi(styleID); style >= 0 && style < len(b.formats) {
 			format = b.formats[style]
 		}
 		return b.number(text, format)

@@ -118,10 +118,8 @@ func TestLimits(t *testing.T) {
 		"line":    {header + strings.Repeat("x", MaxRowBytes+1), Options{}},
 	} {
 		r, err := Open("f", strings.NewReader(c.file), testColumns, c.o)
-		for err == nil && r.Next() {
-		}
-		if err == nil {
-			err = r.Err()
+		for more := err == nil; more; {
+			more, err = r.Next(), r.Err()
 		}
 		if !errors.Is(err, ErrTooLarge) {
 			t.Errorf("%s: got %v", name, err)

@@ -175,7 +175,7 @@ func (b *workbook) loadTexts(part string) error {
 		}
 		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
 			var text string
-			text, err = innerText(decoder, "si")
+			text, _, err = innerText(decoder, "si")
 			b.texts = append(b.texts, tidy(text))
 		}
 		if err != nil {
@@ -184,25 +184,27 @@ func (b *workbook) loadTexts(part string) error {
 	}
 }
 
-// innerText gathers the value or the runs of text up to the end of an element, without formulas and phonetic hints.
-func innerText(decoder *xml.Decoder, element string) (string, error) {
-	var text []byte
-	var wanted, phonetic bool
+// innerText gathers the value or the runs of text up to the end of an element, without phonetic hints, and any formula apart.
+func innerText(decoder *xml.Decoder, element string) (value, formula string, err error) {
+	var text, source []byte
+	var inside string
+	var phonetic bool
 	for {
 		token, err := decoder.RawToken()
 		switch t := token.(type) {
 		case nil:
-			return "", err
+			return "", "", err
 		case xml.StartElement:
-			phonetic = phonetic || t.Name.Local == "rPh"
-			wanted = !phonetic && (t.Name.Local == "t" || t.Name.Local == "v")
+			inside, phonetic = t.Name.Local, phonetic || t.Name.Local == "rPh"
 		case xml.CharData:
-			if wanted {
+			if !phonetic && (inside == "t" || inside == "v") {
 				text = append(text, t...)
+			} else if inside == "f" {
+				source = append(source, t...)
 			}
 		case xml.EndElement:
-			if wanted = false; t.Name.Local == element {
-				return strings.ReplaceAll(string(text), "_x000D_", ""), nil
+			if inside = ""; t.Name.Local == element {
+				return strings.ReplaceAll(string(text), "_x000D_", ""), string(source), nil
 			}
 		}
 	}

@@ -143,6 +143,15 @@ func TestDamagedAndOversizedWorkbooks(t *testing.T) {
 	}
 }
 
+func TestFormulaGivesItsResultOrItself(t *testing.T) {
+	book := excelize.NewFile()
+	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", 1}, []any{"B", 2})
+	file := rewritten(t, saved(t, book), strings.NewReplacer(`"B2"><v>1</v>`, `"B2"><f>3+4</f><v>7</v>`, `"B3"><v>2</v>`, `"B3"><f>5+6</f><v/>`).Replace)
+	if got := dump(file, Options{}); got != "A 7 / B =5+6" {
+		t.Error(got)
+	}
+}
+
 func TestWrittenTextStaysText(t *testing.T) {
 	rows := slices.Values([][]Value{
 		{{Text: "product"}, {Text: "price"}},
