@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -64,7 +65,7 @@ func (v *versions) show(ctx context.Context, args []string, gateway *remote) (sh
 	switch flag {
 	case "url":
 		if onCommandLine(v.cmd, "date") {
-			return shown, fmt.Errorf("a gateway reports on its own business day; leave out --date")
+			return shown, errors.New("a gateway reports on its own business day; leave out --date")
 		}
 		client, err := gateway.client()
 		if err == nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
+	"github.com/tesgate/tesgate/internal/live"
 	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/internal/source"
 	"github.com/tesgate/tesgate/trade"
@@ -22,9 +23,7 @@ func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() erro
 	api, locale, redis := syncFlags(cmd), localeFlags(cmd), redisFlags(flags)
 	return func() error {
 		data.Locale, data.Redis = folderLocale(locale), gateway.RedisConfig(*redis)
-		if state := flags.Lookup("state"); state != nil && state.Value.String() != "" {
-			data.MarketFile = state.Value.String() + ".market"
-		}
+		live.KeepHeapLean()
 		redisconn.LogTo(cfg.Log)
 		if !*syncing {
 			return nil

@@ -4,7 +4,6 @@ package live
 import (
 	"context"
 	"errors"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -51,7 +50,8 @@ type Options struct {
 
 // version is one snapshot in force.
 type version struct {
-	validator *validate.Validator
+	snapshot  *refdata.Snapshot
+	validator atomic.Pointer[validate.Validator]
 	loadedAt  time.Time
 	census    survey.Census
 
@@ -75,7 +75,7 @@ type Data struct {
 
 	// loading lets one version load at a time, which bounds memory too.
 	loading sync.Mutex
-	// offered is the folder's version when it was last taken.
+	// offered is the folder's fingerprint when it was last taken.
 	offered string
 	// sequence is the head that is in force here, and unreadable the last one that would not load.
 	sequence, unreadable int64
@@ -137,7 +137,7 @@ func sleep(ctx context.Context, wait time.Duration) (slept bool) {
 // Current returns what to judge by, without a lock or an allocation. The validator is nil until a version has loaded.
 func (d *Data) Current() (*validate.Validator, *refdata.Market) {
 	if v := d.version.Load(); v != nil {
-		return v.validator, d.market.Load()
+		return v.validator.Load(), d.market.Load()
 	}
 	return nil, nil
 }
@@ -149,7 +149,9 @@ func (d *Data) install(s *refdata.Snapshot, census survey.Census) {
 	if d.inForce() == s.Version() {
 		return
 	}
-	d.version.Store(&version{validator: validate.New(s), loadedAt: d.Clock(), census: census})
+	v := &version{snapshot: s, loadedAt: d.Clock(), census: census}
+	v.validator.Store(validate.New(s))
+	d.version.Store(v)
 	d.Log.Info().Str("refdata", s.Version()).Str("source", string(d.Source)).Int("contracts", s.Len()).Msg("reference data in force")
 	if d.Status().Stale {
 		d.Log.Warn().Msgf("the reference data has no settlement price for %s: today's trades will be rejected", d.today())
@@ -158,10 +160,7 @@ func (d *Data) install(s *refdata.Snapshot, census survey.Census) {
 
 func (d *Data) inForce() string {
 	if v := d.version.Load(); v != nil {
-		return v.validator.Snapshot().Version()
+		return v.snapshot.Version()
 	}
 	return ""
 }
-
-// release hands the memory of a replaced or refused version back at once; the collector alone takes minutes over it.
-func release() { debug.FreeOSMemory() }

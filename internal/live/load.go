@@ -2,9 +2,13 @@ package live
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -110,14 +114,15 @@ const (
 func (d *Data) offer(ctx context.Context, why occasion) error {
 	d.loading.Lock()
 	defer d.loading.Unlock()
-	defer release()
+	// An unchanged folder is not worth a load, and must not undo what someone has published since.
+	files := fingerprint(d.Dir)
+	if why == scheduled && files != "" && files == d.offered {
+		return nil
+	}
+	defer d.makeRoom()()
 	s, err := refdata.LoadWith(d.Dir, d.Locale)
 	if err != nil {
 		return err
-	}
-	// An unchanged folder must not undo what someone has published since.
-	if why == scheduled && s.Version() == d.offered {
-		return nil
 	}
 	today := d.today()
 	census := survey.Take(s, today)
@@ -133,16 +138,39 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	if d.Source == FromRedis {
 		err = d.publish(ctx, s, census, vet)
 	} else if v := d.version.Load(); v != nil {
-		err = vet(survey.Take(v.validator.Snapshot(), today), nil)
+		err = vet(survey.Take(v.snapshot, today), nil)
 	}
 	if errors.Is(err, survey.ErrRefused) {
 		return fmt.Errorf("version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true", s.Version(), d.Dir, err)
 	} else if err != nil {
 		return err
 	}
-	d.offered = s.Version()
+	d.offered = files
 	d.install(s, census)
 	return nil
+}
+
+// fingerprint changes with any byte of the folder's files. It is empty if they cannot be read, of which a load will say more.
+func fingerprint(dir string) string {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return ""
+	}
+	hash := sha256.New()
+	for _, entry := range entries {
+		if _, ours := folder.Kind(entry.Name()); !ours {
+			continue
+		}
+		f, err := os.Open(filepath.Join(dir, entry.Name()))
+		if err != nil {
+			return ""
+		}
+		size, err := io.Copy(hash, f)
+		if fmt.Fprintln(hash, entry.Name(), size); errors.Join(err, f.Close()) != nil {
+			return ""
+		}
+	}
+	return string(hash.Sum(nil))
 }
 
 func (d *Data) publish(ctx context.Context, s *refdata.Snapshot, census survey.Census, vet func(survey.Census, []string) error) error {
@@ -188,7 +216,7 @@ func (d *Data) catchUp(ctx context.Context) error {
 		return d.publishedErr.get()
 	}
 	if entry := head.Current(); entry.Version != d.inForce() {
-		defer release()
+		defer d.makeRoom()()
 		s, err := d.cache.Load(ctx, entry)
 		if errors.Is(err, cache.ErrFormat) {
 			d.unreadable = head.Sequence
@@ -204,7 +232,7 @@ func (d *Data) catchUp(ctx context.Context) error {
 
 // restore runs when Redis has come back empty or from an older copy. Following it would be a rollback that nobody asked for.
 func (d *Data) restore(ctx context.Context) error {
-	s := d.version.Load().validator.Snapshot()
+	s := d.version.Load().snapshot
 	archive, err := cache.Pack(s, survey.Take(s, d.today()))
 	if err == nil {
 		err = d.cache.Restore(ctx, archive, d.sequence)

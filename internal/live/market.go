@@ -26,7 +26,7 @@ type Unknown struct {
 
 // Feed puts a day's updates in force, here at once and at other gateways through Redis. Its only error is dayrange.ErrDayOver.
 func (d *Data) Feed(ctx context.Context, day trade.Date, updates []dayrange.Update) (Fed, error) {
-	s := d.version.Load().validator.Snapshot()
+	s := d.version.Load().snapshot
 	fed, known := Fed{Date: day, Unknown: []Unknown{}}, updates[:0]
 	for i, u := range updates {
 		listed, ok := s.Resolve(u.Contract, day)

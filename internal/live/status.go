@@ -59,7 +59,7 @@ func (d *Data) Status() Status {
 		s.FedAt = at.In(trade.Frankfurt())
 	}
 	if v := d.version.Load(); v != nil {
-		s.Snapshot, s.LoadedAt = v.validator.Snapshot(), v.loadedAt
+		s.Snapshot, s.LoadedAt = v.snapshot, v.loadedAt
 		s.Stale = d.Source != FromDemo && refdata.IsExchangeDay(today) && !v.prices(today)
 	}
 	return s
@@ -70,7 +70,7 @@ func (v *version) prices(day trade.Date) bool {
 	if counted := v.census.On(day); counted.Contracts > 0 {
 		return counted.Priced > 0
 	}
-	return slices.Contains(v.validator.Snapshot().Dates(), day)
+	return slices.Contains(v.snapshot.Dates(), day)
 }
 
 // Report describes the version in force on a day. It is worked out once a version and day.
@@ -79,7 +79,7 @@ func (d *Data) Report(day trade.Date) survey.Report {
 	v.reporting.Lock()
 	defer v.reporting.Unlock()
 	if v.report.Date != day {
-		v.report = survey.Inspect(v.validator.Snapshot(), day)
+		v.report = survey.Inspect(v.snapshot, day)
 	}
 	return v.report
 }

@@ -1,0 +1,43 @@
+package live
+
+import (
+	"os"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"time"
+
+	"github.com/tesgate/tesgate/validate"
+)
+
+// makeRoom is called before a version is loaded beside the one in force, and its result afterwards.
+// The bounds that checks have worked out can outweigh a snapshot, and the swap would discard them anyway.
+func (d *Data) makeRoom() (tidy func()) {
+	if v := d.version.Load(); v != nil {
+		v.validator.Store(validate.New(v.snapshot))
+		debug.FreeOSMemory()
+	}
+	// The collector alone takes minutes to hand back a replaced or refused version.
+	return debug.FreeOSMemory
+}
+
+// KeepHeapLean paces the collector for the rest of the process, unless GOGC does.
+// Go lets a heap double between collections. A gateway's is large, but holds few pointers and makes little garbage,
+// so collecting sooner costs next to nothing.
+var KeepHeapLean = sync.OnceFunc(func() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	go func() {
+		const headroom = 48 << 20
+		live, was := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}, 100
+		for range time.Tick(pollEvery) {
+			metrics.Read(live)
+			// In steps of 25, since each change stops the world for a moment.
+			if percent := int(min(max(4*headroom/max(live[0].Value.Uint64(), 1), 1), 4)) * 25; percent != was {
+				debug.SetGCPercent(percent)
+				was = percent
+			}
+		}
+	}()
+})
