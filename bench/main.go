@@ -1,0 +1,165 @@
+//go:build linux
+
+// Bench measures tesgate beside bare fasthttp and two usual ways to build such a gateway, in one run on loopback.
+// docs/performance.md describes the method.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+type settings struct {
+	rounds   int
+	round    time.Duration
+	products int
+	peers    bool
+	profile  string
+}
+
+func main() {
+	var s settings
+	flag.IntVar(&s.rounds, "rounds", 21, "interleaved rounds")
+	flag.DurationVar(&s.round, "round", 250*time.Millisecond, "length of one server's turn in a round")
+	flag.IntVar(&s.products, "products", 3000, "products of the made-up market; 3000 give 700,000 contracts")
+	flag.BoolVar(&s.peers, "peers", true, "measure the usual build and Open Policy Agent too")
+	flag.StringVar(&s.profile, "profile", "", "write a CPU profile of the gateway under this load to `file`, in place of measuring")
+	role := flag.String("serve", "", "for the benchmark's own use: be one of its servers")
+	flag.Parse()
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	var err error
+	if *role != "" {
+		err = serve(ctx, *role, flag.Args())
+	} else {
+		err = run(ctx, s)
+	}
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+// The loads, by the names under which they are reported.
+const (
+	bare     = "bare fasthttp"
+	control  = "bare fasthttp, again"
+	accepted = "tesgate"
+	rejected = "tesgate, rejections"
+	logged   = "tesgate, decision log"
+	keyed    = "tesgate, API key"
+	batched  = "tesgate, batches of 100"
+	usual    = "usual build and its Redis"
+	opa      = "Open Policy Agent"
+)
+
+func run(ctx context.Context, s settings) error {
+	rig, err := newRig(ctx, s)
+	if err != nil {
+		return err
+	}
+	defer rig.close()
+	loads, err := rig.loads(s)
+	if err != nil {
+		return err
+	}
+	runtime.LockOSThread()
+	if err := pin(rig.loadCPU); err != nil {
+		return err
+	}
+	results := map[string][]sample{}
+	// Round 0 warms up: it makes the gateway work out each contract's interval.
+	for round := 0; round <= s.rounds && ctx.Err() == nil; round++ {
+		fmt.Fprintf(os.Stderr, "\rround %d of %d ", round, s.rounds)
+		for i := range loads {
+			l := loads[(i+round)%len(loads)]
+			measured, err := l.saturate(s.round)
+			if err != nil {
+				return fmt.Errorf("%s: %w", l.name, err)
+			}
+			if round > 0 {
+				results[l.name] = append(results[l.name], measured)
+			}
+		}
+	}
+	if fmt.Fprintln(os.Stderr); s.profile != "" || ctx.Err() != nil {
+		return ctx.Err()
+	}
+	rate := median(values(results[bare], func(m sample) float64 { return m.rate })) / 2
+	p99s, err := tails(loads, s, rate)
+	if err == nil {
+		report(loads, results, p99s, rate, rig.contracts)
+	}
+	return err
+}
+
+// tails measures the p99 of the bare handler, its control and tesgate at one fixed rate.
+func tails(loads []*load, s settings, rate float64) (map[string][]float64, error) {
+	p99s := map[string][]float64{}
+	for round := range s.rounds {
+		for i := range 3 {
+			l := loads[(i+round)%3]
+			p99, err := l.pace(rate, s.round)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", l.name, err)
+			}
+			p99s[l.name] = append(p99s[l.name], float64(p99)/1e3)
+		}
+	}
+	return p99s, nil
+}
+
+func values(samples []sample, of func(sample) float64) []float64 {
+	list := make([]float64, len(samples))
+	for i, m := range samples {
+		list[i] = of(m)
+	}
+	return list
+}
+
+func quantile(list []float64, q float64) float64 {
+	return slices.Sorted(slices.Values(list))[int(q*float64(len(list)-1)+0.5)]
+}
+
+func median(list []float64) float64 { return quantile(list, 0.5) }
+
+func report(loads []*load, results map[string][]sample, p99s map[string][]float64, rate float64, contracts int) {
+	cpu := func(name string) []float64 { return values(results[name], func(m sample) float64 { return m.cpu }) }
+	speed := func(name string) []float64 { return values(results[name], func(m sample) float64 { return m.rate }) }
+	fmt.Printf("%d contracts loaded, %d connections; medians over the rounds\n\n", contracts, connections)
+	fmt.Printf("%-28s %14s %12s %6s\n", "", "CPU µs a trade", "trades/s", "busy")
+	for _, l := range loads {
+		busy := median(values(results[l.name], func(m sample) float64 { return m.cpu * m.rate / 1e4 }))
+		fmt.Printf("%-28s %14.2f %12.0f %5.0f%%\n", l.name, median(cpu(l.name)), median(speed(l.name)), busy)
+	}
+	fmt.Printf("\np99 at %.0f requests/s: bare %.0f µs, tesgate %.0f µs\n\n", rate, median(p99s[bare]), median(p99s[accepted]))
+	fmt.Printf("%-44s %6s  %-14s %s\n", "ratio within a round", "median", "quartiles", "goal")
+	line := func(name string, over, under []float64, goal string) {
+		if len(over) == 0 {
+			return
+		}
+		ratios := make([]float64, len(over))
+		for i := range over {
+			ratios[i] = over[i] / under[i]
+		}
+		quartiles := fmt.Sprintf("%.2f to %.2f", quantile(ratios, 0.25), quantile(ratios, 0.75))
+		fmt.Println(strings.TrimRight(fmt.Sprintf("%-44s %6.2f  %-14s %s", name, median(ratios), quartiles, goal), " "))
+	}
+	line("control: CPU, bare ÷ bare", cpu(control), cpu(bare), "1")
+	line("CPU per check ÷ bare", cpu(accepted), cpu(bare), "at most 1.25")
+	line("  with the decision log", cpu(logged), cpu(bare), "at most 1.45")
+	line("  with an API key", cpu(keyed), cpu(bare), "")
+	line("usual build and its Redis ÷ tesgate", cpu(usual), cpu(accepted), "at least 4")
+	line("Open Policy Agent ÷ tesgate", cpu(opa), cpu(accepted), "at least 20")
+	line("trades/s in batches of 100 ÷ bare requests/s", speed(batched), speed(bare), "at least 6")
+	line("rejection ÷ acceptance", cpu(rejected), cpu(accepted), "at most 1.2")
+	line("control: p99, bare ÷ bare", p99s[control], p99s[bare], "1")
+	line("p99 ÷ bare p99, at half its peak rate", p99s[accepted], p99s[bare], "at most 1.5")
+}
