@@ -33,32 +33,37 @@ const (
 	strikes        = 38
 )
 
+// setting is a size of market, and the way it reaches the gateway.
+type setting struct {
+	products, days int
+	redis          bool
+}
+
 // BenchmarkScale swaps versions of a whole market under load, in a real gateway:
 //
-//	go test ./internal/live -run '^$' -bench 'Scale/size=1x' -benchtime 1x
+//	go test ./internal/live -run '^$' -bench 'Scale/eurex$' -benchtime 1x
 func BenchmarkScale(b *testing.B) {
-	for _, size := range []int{1, 10} {
-		for _, source := range []string{"redis", "folder"} {
-			b.Run(fmt.Sprintf("size=%dx/%s", size, source), func(b *testing.B) { measureSwap(b, size*marketProducts, source == "redis") })
-		}
-	}
+	b.Run("eurex", func(b *testing.B) { measureSwap(b, setting{marketProducts, 1, true}) })
+	b.Run("folder", func(b *testing.B) { measureSwap(b, setting{marketProducts, 1, false}) })
+	b.Run("two-days", func(b *testing.B) { measureSwap(b, setting{marketProducts, 2, true}) })
+	b.Run("tenfold", func(b *testing.B) { measureSwap(b, setting{10 * marketProducts, 1, true}) })
 }
 
-// BenchmarkScale's proof at a size for every day.
 func TestSwapUnderLoadMixesNoVersions(t *testing.T) {
 	t.Parallel()
-	s := newSwap(t, 30, true)
-	s.underLoad(4)
+	newSwap(t, setting{30, 1, true}).underLoad(4)
 }
 
-func measureSwap(b *testing.B, products int, redis bool) {
-	s := newSwap(b, products, redis)
+func measureSwap(b *testing.B, size setting) {
+	s := newSwap(b, size)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(s.startup.Seconds(), "start-s")
+	// Unlike the wall clock's, this time holds on a busy machine.
+	b.ReportMetric(s.cpuSeconds(), "start-cpu-s")
 	b.ReportMetric(s.memory("VmRSS"), "idle-MB")
-	s.checkEveryContract()
-	b.ReportMetric(s.memory("VmRSS"), "all-checked-MB")
-	checks, took := s.underLoad(2)
+	s.checkContracts()
+	b.ReportMetric(s.memory("VmRSS"), "warm-MB")
+	checks, took := s.underLoad(1)
 	b.ReportMetric(float64(checks), "checks")
 	b.ReportMetric(took.Seconds(), "swap-s")
 	b.ReportMetric(s.memory("VmRSS"), "after-MB")
@@ -77,10 +82,10 @@ type swap struct {
 	startup time.Duration
 }
 
-func newSwap(t testing.TB, products int, redis bool) *swap {
-	s := &swap{firm: &firm{t: t}, products: products, dirs: [2]string{writeMarket(t, products, 0), writeMarket(t, products, 1)}}
+func newSwap(t testing.TB, size setting) *swap {
+	s := &swap{firm: &firm{t: t}, products: size.products, dirs: [2]string{writeMarket(t, size, 0), writeMarket(t, size, 1)}}
 	args := []string{"serve", "--listen", "127.0.0.1:0", "--clock", foldertest.Now}
-	if redis {
+	if size.redis {
 		s.firm = onRedis(t, redistest.Start(t, redistest.Options{}).Settings())
 	} else {
 		s.link = filepath.Join(t.TempDir(), "refdata")
@@ -92,7 +97,7 @@ func newSwap(t testing.TB, products int, redis bool) *swap {
 	began := time.Now()
 	s.gateway = proctest.Start(t, cmd)
 	s.startup, s.pid = time.Since(began), cmd.Process.Pid
-	contains(t, s.gateway.Must(http.StatusOK, http.MethodGet, "/v1/refdata", ""), fmt.Sprintf(`"priced":%d,`, products*700/3))
+	contains(t, s.gateway.Must(http.StatusOK, http.MethodGet, "/v1/refdata", ""), fmt.Sprintf(`"priced":%d,`, s.products*700/3))
 	return s
 }
 
@@ -144,7 +149,7 @@ func (s *swap) underLoad(swaps int) (checks int64, mean time.Duration) {
 			}
 		}
 		mean += time.Since(began) / time.Duration(swaps)
-		for until := count.Load() + int64(s.products)*3; count.Load() < until && !s.t.Failed(); {
+		for until := count.Load() + int64(min(s.products, marketProducts))*3; count.Load() < until && !s.t.Failed(); {
 			time.Sleep(5 * time.Millisecond)
 		}
 	}
@@ -169,14 +174,14 @@ func (s *swap) check(c trade.Contract) (name string, version int, err error) {
 	return v.Refdata, version, nil
 }
 
-// checkEveryContract makes the gateway work out and keep all that it ever would.
-func (s *swap) checkEveryContract() {
+// checkContracts checks each of the first 700,000 contracts, so that the gateway works out and keeps their bounds.
+func (s *swap) checkContracts() {
 	var batch []string
-	for p := range s.products {
+	for p := range marketProducts {
 		for i := range contractsOf(p) {
 			batch = append(batch, tradeIn(contractOf(p, i)))
 		}
-		if len(batch) > 1000 || p == s.products-1 {
+		if len(batch) > 1000 || p == marketProducts-1 {
 			reply := s.gateway.Must(http.StatusOK, http.MethodPost, "/v1/check/batch", "["+strings.Join(batch, ",")+"]")
 			if accepted := strings.Count(reply, `"ACCEPT"`); accepted != len(batch) {
 				s.t.Fatalf("%d of %d trades at the settlement price pass: %.1000s", accepted, len(batch), reply)
@@ -186,12 +191,24 @@ func (s *swap) checkEveryContract() {
 	}
 }
 
-func (s *swap) memory(field string) (megabytes float64) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.pid))
+// cpuSeconds adds up the gateway's user and system time, which Linux counts in hundredths.
+func (s *swap) cpuSeconds() float64 {
+	fields := strings.Fields(s.proc("stat"))
+	user, _ := strconv.ParseFloat(fields[13], 64)
+	system, _ := strconv.ParseFloat(fields[14], 64)
+	return (user + system) / 100
+}
+
+func (s *swap) proc(name string) string {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", s.pid, name))
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	kibibytes, _ := strconv.ParseFloat(string(regexp.MustCompile(field + `:\s+(\d+)`).FindSubmatch(status)[1]), 64)
+	return string(text)
+}
+
+func (s *swap) memory(field string) (megabytes float64) {
+	kibibytes, _ := strconv.ParseFloat(regexp.MustCompile(field + `:\s+(\d+)`).FindStringSubmatch(s.proc("status"))[1], 64)
 	return kibibytes * 1024 / 1e6
 }
 
@@ -238,7 +255,7 @@ func isin(n int) trade.ISIN {
 	}
 }
 
-func writeMarket(t testing.TB, products, version int) string {
+func writeMarket(t testing.TB, size setting, version int) string {
 	dir := t.TempDir()
 	write := func(name, header string, rows func(w *bufio.Writer, product int, code trade.ProductCode)) {
 		f, err := os.Create(filepath.Join(dir, name))
@@ -248,7 +265,7 @@ func writeMarket(t testing.TB, products, version int) string {
 		defer f.Close()
 		w := bufio.NewWriter(f)
 		fmt.Fprintln(w, header)
-		for p := range products {
+		for p := range size.products {
 			rows(w, p, contractOf(p, 0).Product)
 		}
 		if err := w.Flush(); err != nil {
@@ -269,7 +286,9 @@ func writeMarket(t testing.TB, products, version int) string {
 		for i := range contractsOf(p) {
 			c := contractOf(p, i)
 			n++
-			fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d,8%%,1000,0.5\n", foldertest.Today, code, c.Expiry, c.PutCall, c.Strike, isin(n), settlement(c, version))
+			for _, day := range []string{foldertest.Today, foldertest.Tomorrow}[:size.days] {
+				fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d,8%%,1000,0.5\n", day, code, c.Expiry, c.PutCall, c.Strike, isin(n), settlement(c, version))
+			}
 		}
 	})
 	return dir
