@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"bytes"
 	"net/http"
 	"slices"
 	"time"
@@ -45,23 +44,22 @@ type sitting struct {
 	detail    validate.Detail
 }
 
-// sit starts the judging of a request. If its explain argument is faulty, it answers 400 and returns false.
-func (g *Gateway) sit(c *call) (s sitting, ok bool) {
+// sit starts the judging of a request. If its explain argument is faulty, or it has one that is not among known,
+// it answers 400 and returns false. With no known ones, the route tests its arguments itself.
+func (g *Gateway) sit(c *call, known ...string) (s sitting, ok bool) {
 	s = sitting{g: g, c: c, now: g.clock()}
 	s.validator, s.market = g.data.current()
-	// Parsing the URI costs a tenth of a check, and most requests have no query.
-	if bytes.IndexByte(c.http.Request.Header.RequestURI(), '?') < 0 {
+	if len(c.http.URI().QueryString()) == 0 {
 		return s, true
 	}
-	switch explain := c.query("explain"); explain {
-	case "true", "1":
-		s.detail = validate.Explained
-	case "", "false", "0":
-	default:
-		c.fail(http.StatusBadRequest, codeBadRequest, "explain %.40q is not true or false", explain)
-		return s, false
+	a := &arguments{c: c}
+	if len(known) > 0 {
+		a = argumentsOf(c, known...)
 	}
-	return s, true
+	if argument(a, "explain", parseSwitch) {
+		s.detail = validate.Explained
+	}
+	return s, !a.failed
 }
 
 // judge fills v with the verdict on t, or on its fault, and appends v to reply. sent is the trade's JSON, for the decision log.
@@ -96,7 +94,7 @@ func isMalformed(v *trade.Verdict) bool {
 }
 
 func (g *Gateway) check(c *call) {
-	s, ok := g.sit(c)
+	s, ok := g.sit(c, "explain")
 	if !ok {
 		return
 	}
@@ -121,7 +119,7 @@ func (g *Gateway) refuseTrade(c *call, message string) {
 }
 
 func (g *Gateway) checkBatch(c *call) {
-	s, ok := g.sit(c)
+	s, ok := g.sit(c, "explain")
 	if !ok {
 		return
 	}

@@ -156,11 +156,12 @@ func (g *Gateway) listContracts(c *call) {
 }
 
 func (g *Gateway) showBounds(c *call) {
-	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "type", "at")
+	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "flex", "type", "at")
 	contract := trade.Contract{
 		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
 		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),
 		Version: uint8(argument(a, "version", upTo(255))), ISIN: argument(a, "isin", trade.ParseISIN),
+		Flex: argument(a, "flex", parseSwitch),
 	}
 	tradeType, at := argument(a, "type", trade.ParseType), a.moment(g.clock())
 	if a.failed {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -49,6 +50,14 @@ func upTo(most int) func(string) (int, error) {
 		}
 		return int(n), err
 	}
+}
+
+func parseSwitch(text string) (bool, error) {
+	on, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, errors.New("is not true or false")
+	}
+	return on, nil
 }
 
 // moment is the argument at, or now.

@@ -32,8 +32,8 @@ func (c *check) referenceOfEFPF(r *trade.Reference) {
 	}
 }
 
-// repoMatches asks for a nominal of the futures' contract value. Eurex's product pages use those words for the face value;
-// the price times the point value is the other reading, which passes as an assumption.
+// repoMatches asks for a nominal of the futures' contract value. Eurex's pages on FEU3 use those words both for the
+// face value and for the point value, so the price times the point value passes too, as an assumption.
 func (c *check) repoMatches(r *trade.Reference, k *contract) {
 	worth, ok := c.futuresValue(k, c.trade.Price)
 	if !ok || !c.canCompare(r, "nominal", r.Nominal, k.product.Currency) {
