@@ -62,7 +62,7 @@ func accountKeys(day trade.Date, holders ...trade.Account) (keys []store.Key) {
 }
 
 func (x *txn) account(day trade.Date, holder trade.Account) Account {
-	p, used := load[profile](x, profileKey(holder)), *load[usage](x, x.on(day).useKey(holder))
+	p, used := load[profile](x, profileKey(holder)), *load[usage](x, tablesOf(day).useKey(holder))
 	a := Account{Account: holder, Day: day, Limits: append([]Limit{}, p.Limits...), Use: append([]Use{}, used...), Stopped: p.Stop != nil, Stop: p.Stop}
 	for i := range a.Limits {
 		l := &a.Limits[i]

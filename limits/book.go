@@ -47,6 +47,7 @@ type Book struct {
 	store   store.Store
 	changes *batch.Queue[*change]
 	decoded decodedRows
+	figures encodedFigures
 	keeping singleflight.Group
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -40,10 +41,17 @@ type Place struct {
 }
 
 // String is such as 2026-12-15.17.
-func (p Place) String() string { return p.Day.String() + "." + strconv.FormatInt(p.Number, 10) }
+func (p Place) String() string { return string(p.append(nil)) }
+
+func (p Place) append(b []byte) []byte {
+	if p.Day == 0 {
+		return b
+	}
+	return strconv.AppendInt(append(p.Day.Expiry().Append(b), '.'), p.Number, 10)
+}
 
 // MarshalText is String.
-func (p Place) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
+func (p Place) MarshalText() ([]byte, error) { return p.append(nil), nil }
 
 // UnmarshalText reads what String writes.
 func (p *Place) UnmarshalText(text []byte) error {
@@ -59,9 +67,9 @@ func (p *Place) UnmarshalText(text []byte) error {
 
 // Entry is one line of the journal. It never changes.
 type Entry struct {
-	Place Place     `json:"entry"`
+	Place Place     `json:"entry,omitzero"`
 	Time  time.Time `json:"time"`
-	Kind  Kind      `json:"kind"`
+	Kind  Kind      `json:"kind,omitzero"`
 	// By is the caller's key, and Program the version of the gateway.
 	By      string `json:"by"`
 	Program string `json:"program"`
@@ -107,22 +115,30 @@ func (d *Day) detach() { d.Refdata = append([]string{}, d.Refdata...) }
 
 // append fills in where, when and who.
 func (x *txn) append(c *Call, e *Entry) Place {
-	today := c.day()
-	tables := x.on(today)
-	day := edit[Day](x, tables.dayKey())
-	day.Day = today
-	day.Entries++
-	if e.Refdata != "" && !slices.Contains(day.Refdata, e.Refdata) {
-		day.Refdata = append(day.Refdata, e.Refdata)
-		kept := edit[keptVersion](x, versionKey(e.Refdata))
-		kept.CitedOn = append(kept.CitedOn, today)
-	}
-	e.Place, e.Time, e.By, e.Program, e.Reason = Place{today, day.Entries}, c.Now.In(trade.Frankfurt()), c.By, x.book.options.Program, c.Reason
-	x.put(tables.entryKey(day.Entries), x.encodeEntry(e))
+	x.book.sign(c, e)
+	e.Place = x.nextPlace(c.day(), e.Refdata)
+	x.put(entryKey(e.Place), x.encode(e))
 	return e.Place
 }
 
-func (x *txn) encodeEntry(e *Entry) []byte { return x.encode(e) }
+func (b *Book) sign(c *Call, e *Entry) {
+	e.Time, e.By, e.Program, e.Reason = c.Now.In(trade.Frankfurt()), c.By, b.options.Program, c.Reason
+}
+
+func entryKey(place Place) store.Key { return tablesOf(place.Day).entryKey(place.Number) }
+
+// nextPlace counts an entry, which may cite a version of the reference data.
+func (x *txn) nextPlace(today trade.Date, version string) Place {
+	day := edit[Day](x, tablesOf(today).dayKey())
+	day.Day = today
+	day.Entries++
+	if version != "" && !slices.Contains(day.Refdata, version) {
+		day.Refdata = append(day.Refdata, version)
+		kept := edit[keptVersion](x, versionKey(version))
+		kept.CitedOn = append(kept.CitedOn, today)
+	}
+	return Place{today, day.Entries}
+}
 
 // Days lists the days that have entries, or had before they were archived, oldest first.
 func (b *Book) Days() ([]Day, error) {

@@ -1,8 +1,11 @@
 package limits_test
 
 import (
+	"bytes"
+	"encoding/json"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -80,4 +83,22 @@ func testArchive(d *desk) {
 	days, err := d.book.Days()
 	d.must(err)
 	d.equal(slices.IndexFunc(days, func(day limits.Day) bool { return !day.Archived }), 1)
+}
+
+// An explained verdict takes the plain way into the journal, and any other the one that is encoded ahead.
+func TestBothWaysWriteTheSameEntry(t *testing.T) {
+	var entries [2][]byte
+	for i := range entries {
+		d := open(t, limits.Options{RejectOn: []trade.Code{trade.LateEntry}}).because("a <reason>")
+		r := d.request(`{"id":"\"","account":"Ä","tags":{"k":"é"},` + hedged + `}`)
+		r.Fed, r.Verdict.Explanation = []byte(`[{"day_high":"1"}]`), make([]trade.Step, i)
+		d.set("Ä", `{"product":"*","max_daily_quantity":250}`)
+		d.must(d.book.Reserve(d.call, r))
+		entry := d.search(limits.Query{Kinds: []limits.Kind{limits.Reserved}, Code: trade.LimitNearlyUsed})[0]
+		entry.Verdict.Explanation = nil
+		entries[i], _ = json.Marshal(entry)
+	}
+	if len(entries[0]) == 0 || !bytes.Equal(entries[0], entries[1]) {
+		t.Fatalf("\n%s\n%s", entries[0], entries[1])
+	}
 }

@@ -3,6 +3,7 @@ package limits
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
@@ -37,24 +38,35 @@ func tradeKey(id string) store.Key        { return store.Key{Table: tradesTable,
 func versionKey(version string) store.Key { return store.Key{Table: versionsTable, Name: version} }
 
 // dayTables names the tables that end when a day is archived.
-type dayTables struct{ day, use, journal, open, overrides string }
-
-func tablesOf(day trade.Date) dayTables {
-	name := day.String()
-	return dayTables{name, "use:" + name, "journal:" + name, "open:" + name, "overrides:" + name}
+type dayTables struct {
+	date                               trade.Date
+	day, use, journal, open, overrides string
 }
 
-func (t dayTables) dayKey() store.Key { return store.Key{Table: daysTable, Name: t.day} }
+// lastTables spares nearly every call from spelling the names again.
+var lastTables atomic.Pointer[dayTables]
 
-func (t dayTables) useKey(holder trade.Account) store.Key {
+func tablesOf(day trade.Date) *dayTables {
+	tables := lastTables.Load()
+	if tables == nil || tables.date != day {
+		name := day.String()
+		tables = &dayTables{day, name, "use:" + name, "journal:" + name, "open:" + name, "overrides:" + name}
+		lastTables.Store(tables)
+	}
+	return tables
+}
+
+func (t *dayTables) dayKey() store.Key { return store.Key{Table: daysTable, Name: t.day} }
+
+func (t *dayTables) useKey(holder trade.Account) store.Key {
 	if holder == theFirm {
 		return store.Key{Table: t.use, Name: "firm"}
 	}
 	return store.Key{Table: t.use, Name: "account:" + string(holder)}
 }
 
-func (t dayTables) entryKey(number int64) store.Key { return numbered(t.journal, number) }
-func (t dayTables) overrideKey(id string) store.Key { return store.Key{Table: t.overrides, Name: id} }
+func (t *dayTables) entryKey(number int64) store.Key { return numbered(t.journal, number) }
+func (t *dayTables) overrideKey(id string) store.Key { return store.Key{Table: t.overrides, Name: id} }
 
 // numbered pads, so that a file keeps the rows in order.
 func numbered(table string, number int64) store.Key {

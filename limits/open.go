@@ -20,10 +20,10 @@ func (m openMarks) has(number int64) bool {
 	return i < int64(len(m)) && m[i]&(1<<(number%8)) != 0
 }
 
-func (t dayTables) marksKey(number int64) store.Key { return numbered(t.open, number/marksPerRow) }
+func (t *dayTables) marksKey(number int64) store.Key { return numbered(t.open, number/marksPerRow) }
 
 func (x *txn) markOpen(place Place, open bool) {
-	tables := x.on(place.Day)
+	tables := tablesOf(place.Day)
 	day, marks := edit[Day](x, tables.dayKey()), edit[openMarks](x, tables.marksKey(place.Number))
 	i, bit := int(place.Number%marksPerRow/8), byte(1)<<(place.Number%8)
 	*marks = append(*marks, make([]byte, max(i+1-len(*marks), 0))...)

@@ -93,7 +93,7 @@ func (x *txn) askOverride(c *Call, q *request) (o Override, v trade.Verdict, err
 			o.Breaches, o.Lifts = append(o.Breaches, b.Reason), append(o.Lifts, b.limit)
 		}
 	}
-	key := x.on(q.day).overrideKey(id)
+	key := tablesOf(q.day).overrideKey(id)
 	earlier := load[Override](x, key)
 	live := earlier.State == Waiting || earlier.State == Approved
 	switch {
@@ -108,7 +108,7 @@ func (x *txn) askOverride(c *Call, q *request) (o Override, v trade.Verdict, err
 		return o, v, refuse(ErrConflict, "id %q has an override for another trade or other limits: use a new id", id)
 	}
 	x.put(key, x.encode(o))
-	entry := x.entryFor(q, &v)
+	entry := x.book.entryFor(q, &v)
 	entry.Kind, entry.Override = OverrideAsked, &o
 	x.append(c, entry)
 	return o, v, nil
@@ -186,7 +186,7 @@ func (j *judgement) applyOverride() (applied *Override) {
 	if len(j.breaches) == 0 || j.Trade.ID == "" {
 		return nil
 	}
-	o := load[Override](j.x, j.x.on(j.day).overrideKey(j.Trade.ID))
+	o := load[Override](j.x, tablesOf(j.day).overrideKey(j.Trade.ID))
 	if o.State != Approved || !sameTrade(o.Trade, j.Trade) {
 		return nil
 	}
@@ -203,7 +203,7 @@ func (j *judgement) applyOverride() (applied *Override) {
 }
 
 func (x *txn) useOverride(day trade.Date, id string) *Override {
-	key := x.on(day).overrideKey(id)
+	key := tablesOf(day).overrideKey(id)
 	o := *load[Override](x, key)
 	o.State = Spent
 	x.put(key, x.encode(o))

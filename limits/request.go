@@ -38,6 +38,7 @@ type request struct {
 	parts     []part
 	charges   []Charge
 	countable bool
+	draft     *draft
 }
 
 var endingCodes = func() (codes []trade.Code) {

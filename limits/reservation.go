@@ -46,7 +46,7 @@ func (x *txn) reservation(id string) (*standing, *Entry) {
 		return nil, nil
 	}
 	s := load[standing](x, tradeKey(id))
-	entry := load[Entry](x, x.on(s.Entry.Day).entryKey(s.Entry.Number))
+	entry := load[Entry](x, entryKey(s.Entry))
 	if entry.Trade == nil || entry.Verdict == nil {
 		x.fail(fmt.Errorf("journal entry %s, which reserved id %q, is missing", s.Entry, id))
 		return nil, nil
@@ -151,7 +151,7 @@ func mayRelease(c *Call, id string, s *standing) error {
 func (x *txn) release(c *Call, entry *Entry, replacedBy string) {
 	tesID := load[standing](x, tradeKey(entry.ID)).TESID
 	x.move(c, entry, standing{State: trade.Released, TESID: tesID, ReplacedBy: replacedBy})
-	x.charge(entry.Place.Day, entry, -1)
+	x.charge(entry.Place.Day, entry.Accounts, entry.Charges, -1)
 	x.append(c, &Entry{Kind: Released, ID: entry.ID, Accounts: entry.Accounts, Trade: entry.Trade, Charges: entry.Charges, Releases: entry.Place, ReplacedBy: replacedBy})
 }
 

@@ -26,6 +26,7 @@ func (b *Book) Reserve(c Call, r Request) error {
 	if err := c.mustCover(q.accounts...); err != nil {
 		return err
 	}
+	q.draft = b.draftOf(&c, q)
 	var answer trade.Verdict
 	keys := append(q.keys(), tradeKey(r.Trade.ID))
 	err := b.citing(&c, r, keys, func(x *txn) (err error) {
@@ -78,25 +79,31 @@ func (x *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
 	j := q.judge(x, replaced, true)
 	override := j.applyOverride()
 	v := j.verdict(true)
-	entry := x.entryFor(q, &v)
 	if !v.Accepted() {
-		x.append(c, entry)
+		x.append(c, x.book.entryFor(q, new(v)))
 		return v, nil
 	}
 	if replaced != nil {
 		x.release(c, replaced, t.ID)
 	}
-	if override != nil {
-		entry.Override = x.useOverride(q.day, t.ID)
+	v.State = trade.Reserved
+	var place Place
+	if q.draft != nil && override == nil {
+		place = x.nextPlace(q.day, v.Refdata)
+		x.put(entryKey(place), q.draft.finish(place, v))
+	} else {
+		entry := x.book.entryFor(q, new(v))
+		if entry.Kind, entry.Charges, entry.Due = Reserved, q.charges, q.due(c.Now); override != nil {
+			entry.Override = x.useOverride(q.day, t.ID)
+		}
+		place = x.append(c, entry)
 	}
-	v.State, entry.Kind, entry.Charges, entry.Due = trade.Reserved, Reserved, q.charges, q.due(c.Now)
-	place := x.append(c, entry)
-	x.put(tradeKey(t.ID), x.encode(standing{Entry: place, State: trade.Reserved}))
+	x.put(tradeKey(t.ID), freshStanding(place))
 	x.markOpen(place, true)
 	if slices.ContainsFunc(q.charges, isVariance) {
 		edit[positions](x, positionsKey).learn(q.day, q.parts)
 	}
-	x.charge(q.day, entry, 1)
+	x.charge(q.day, q.accounts, q.charges, 1)
 	return v, nil
 }
 
@@ -109,8 +116,8 @@ func (q *request) due(now time.Time) time.Time {
 }
 
 // entryFor returns the entry of a rejection.
-func (x *txn) entryFor(q *request, v *trade.Verdict) *Entry {
-	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, Fed: q.Fed, RejectOn: x.book.options.RejectOn}
+func (b *Book) entryFor(q *request, v *trade.Verdict) *Entry {
+	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, Fed: q.Fed, RejectOn: b.options.RejectOn}
 }
 
 // again answers a trade whose id is taken.
@@ -140,7 +147,7 @@ func sameTrade(a, b *trade.Trade) bool {
 func (x *txn) conflict(c *Call, q *request, field, id, what string, state trade.State) trade.Verdict {
 	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Tags: q.Verdict.Tags, State: state}
 	v.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: fmt.Sprintf("id %s %s", id, what)})
-	x.append(c, x.entryFor(q, &v))
+	x.append(c, x.book.entryFor(q, &v))
 	return v
 }
 
@@ -160,15 +167,15 @@ func (x *txn) replaceable(c *Call, id string) (entry *Entry, conflict string, er
 	return entry, "", mayRelease(c, id, s)
 }
 
-// charge moves the use of a day by the charges of an entry.
-func (x *txn) charge(day trade.Date, entry *Entry, sign trade.Quantity) {
-	tables := x.on(day)
-	edit[usage](x, tables.useKey(theFirm)).add(theFirm, entry.Charges, sign)
-	for _, account := range entry.Accounts {
-		edit[usage](x, tables.useKey(account)).add(account, entry.Charges, sign)
+// charge moves the use of a day by a trade's charges.
+func (x *txn) charge(day trade.Date, accounts []trade.Account, charges []Charge, sign trade.Quantity) {
+	tables := tablesOf(day)
+	edit[usage](x, tables.useKey(theFirm)).add(theFirm, charges, sign)
+	for _, account := range accounts {
+		edit[usage](x, tables.useKey(account)).add(account, charges, sign)
 	}
-	if slices.ContainsFunc(entry.Charges, isVariance) {
-		edit[positions](x, positionsKey).add(entry.Charges, sign)
+	if slices.ContainsFunc(charges, isVariance) {
+		edit[positions](x, positionsKey).add(charges, sign)
 	}
 }
 

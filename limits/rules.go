@@ -102,7 +102,7 @@ func (j *judgement) limits() {
 
 // used is the holder's use without the trade that this one replaces.
 func (j *judgement) used(holder trade.Account) usage {
-	used := *load[usage](j.x, j.x.on(j.day).useKey(holder))
+	used := *load[usage](j.x, tablesOf(j.day).useKey(holder))
 	if len(j.freed) > 0 {
 		used.detach()
 		used.add(holder, j.freed, -1)

@@ -181,7 +181,7 @@ func (s *scan) trips(day Day) func(func([]int64, error) bool) {
 			if s.backwards {
 				number = high - i
 			}
-			if !s.onlyOpen || load[openMarks](x, x.on(day.Day).marksKey(number)).has(number) {
+			if !s.onlyOpen || load[openMarks](x, tablesOf(day.Day).marksKey(number)).has(number) {
 				numbers = append(numbers, number)
 			}
 			if len(numbers) == entriesPerTrip {

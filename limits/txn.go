@@ -20,9 +20,6 @@ type txn struct {
 
 	rows    map[store.Key]*row
 	written []store.Key
-
-	tablesDay trade.Date
-	tables    dayTables
 }
 
 type row struct {
@@ -58,19 +55,12 @@ func (x *txn) or(err error) error {
 	return err
 }
 
-func (x *txn) on(day trade.Date) dayTables {
-	if x.tablesDay != day {
-		x.tablesDay, x.tables = day, tablesOf(day)
-	}
-	return x.tables
-}
-
 // fetch reads in one trip the rows that are not here yet.
 func (x *txn) fetch(keys ...store.Key) {
-	var missing []store.Key
+	missing, rows := make([]store.Key, 0, len(keys)), make([]row, len(keys))
 	for _, key := range keys {
 		if x.rows[key] == nil {
-			x.rows[key], missing = &row{}, append(missing, key)
+			x.rows[key], missing = &rows[len(missing)], append(missing, key)
 		}
 	}
 	if len(missing) == 0 || x.err != nil {
@@ -78,8 +68,8 @@ func (x *txn) fetch(keys ...store.Key) {
 	}
 	texts, err := x.get(missing)
 	if x.fail(err); err == nil {
-		for i, key := range missing {
-			x.rows[key].text = texts[i]
+		for i := range missing {
+			rows[i].text = texts[i]
 		}
 	}
 }
@@ -116,9 +106,9 @@ func load[T any](x *txn, key store.Key) *T {
 
 // edit returns a row to change in place. It is encoded once, when the batch ends.
 func edit[T any](x *txn, key store.Key) *T {
-	value, r := load[T](x, key), x.rows[key]
+	r := x.row(key)
 	if !r.edited {
-		private := *value
+		private := *load[T](x, key)
 		r.value, r.edited = &private, true
 		x.note(key, r)
 		if shared, ok := r.value.(busyRow); ok {
@@ -235,7 +225,7 @@ func (b *Book) commit(changes []*change) error {
 		}
 		x := b.begin(get, keys)
 		for _, one := range changes {
-			if load[Day](x, x.on(one.day).dayKey()).Archived {
+			if load[Day](x, tablesOf(one.day).dayKey()).Archived {
 				one.refusal = refuse(ErrConflict, "the gateway's clock says %s, a day that is archived", one.day)
 			} else if x.err == nil {
 				one.refusal = one.apply(x)
