@@ -13,6 +13,8 @@ import (
 // whoMayCall is written apart from the routes, so that a slip in one is not copied into the other.
 // A new route fails the test until it has a line here.
 const whoMayCall = `
+GET    /                                 nobody broker risk feed read-only
+GET    /desk/{file}                      nobody broker risk feed read-only
 GET    /healthz                          nobody broker risk feed read-only
 GET    /readyz                           nobody broker risk feed read-only
 GET    /v1/whoami                        nobody broker risk feed read-only

@@ -1,0 +1,128 @@
+//go:build unix
+
+package desk_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+	"github.com/xuri/excelize/v2"
+)
+
+func (p *tab) drop(path string) {
+	p.t.Helper()
+	data := &input.DragData{Items: []*input.DragDataItem{}, Files: []string{path}, DragOperationsMask: 1}
+	for _, step := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
+		must(chromedp.Call(p.ctx, input.DispatchDragEvent, input.DispatchDragEventParams{Type: step, X: 300, Y: 300, Data: data}))(p.t)
+	}
+}
+
+// paste goes through the browser's clipboard.
+func (p *tab) paste(text string) {
+	p.t.Helper()
+	copyText := script(`addEventListener('copy', e => { e.clipboardData.setData('text/plain', %s); e.preventDefault() }, {once: true}), document.execCommand('copy')`, text)
+	if !run(p, chromedp.Evaluate[bool](copyText, func(params *runtime.EvaluateParams) { params.UserGesture = new(true) })) {
+		p.t.Fatal("the browser did not copy")
+	}
+	must(chromedp.Call(p.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "keyDown", Commands: []string{"paste"}}))(p.t)
+}
+
+// save presses a button and returns the file that the browser then saves.
+func (p *tab) save(button, name string) []byte {
+	p.t.Helper()
+	dir := p.t.TempDir()
+	must(chromedp.CallBrowser(p.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
+		Behavior: browser.SetDownloadBehaviorBehaviorAllow, BrowserContextID: chromedp.FromContext(p.ctx).BrowserContextID, DownloadPath: dir,
+	}))(p.t)
+	p.press(button)
+	for deadline := time.Now().Add(2 * patience); time.Now().Before(deadline); time.Sleep(25 * time.Millisecond) {
+		if content, err := os.ReadFile(filepath.Join(dir, name)); err == nil && len(content) > 0 {
+			return content
+		}
+	}
+	p.t.Fatalf("the browser saved no %s", name)
+	return nil
+}
+
+func TestBlotterOfTenThousandRows(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("id,product,expiry,side,quantity,price,Desk\n")
+	for i := 1; i <= 10_000; i++ {
+		quantity, price := 2000+i%9*250, 5780+i%40
+		if i%10 == 0 {
+			quantity = 500
+		}
+		if i%25 == 0 {
+			price = 5950
+		}
+		fmt.Fprintf(&text, "T-%d,FESX,2027-03,BUY,%d,%d.5,Index %d\n", i, quantity, price, i%3)
+	}
+	p := open(t, serveCases(t).URL)
+	p.click("nav a", "Blotter")
+	p.see("#drop", "Drop a blotter")
+	p.shoot("blotter-empty")
+	p.drop(write(t, filepath.Join(t.TempDir(), "day.csv"), []byte(text.String())))
+	p.see("#blotter-note", "10,000 rows", "1,200 rejected")
+	p.see("#filters", "Accepted 8,800", "Below min size 1,000", "Price above interval 400")
+	if p.holds(`document.querySelectorAll('#grid tr').length > 100`) {
+		t.Error("rows out of sight are in the document")
+	}
+	p.click("#grid td", "T-10")
+	p.see("#row-detail", "Line 11", "BELOW_MIN_SIZE")
+	p.shoot("blotter")
+	p.keys(kb.End)
+	p.see("#grid [aria-selected=true]", "T-10000")
+	p.await(`(row => row.closest('#grid').getBoundingClientRect().bottom + 1 >= row.getBoundingClientRect().bottom)(document.querySelector('#grid [aria-selected=true]'))`)
+
+	p.press("Price above interval")
+	p.await(`document.querySelector('#grid table').ariaRowCount === '401'`)
+	p.click("#search", "")
+	p.keys("t-9975")
+	p.await(`document.querySelector('#grid table').ariaRowCount === '2'`)
+
+	saved := must(csv.NewReader(bytes.NewReader(p.save("Save CSV", "day-checked.csv"))).ReadAll())(t)
+	if len(saved) != 10_001 || !slices.Contains(saved[10], "REJECT") || !slices.Contains(saved[10], "Index 1") || !slices.Contains(saved[11], "ACCEPT") {
+		t.Errorf("saved %d rows, with %q", len(saved), saved[10:12])
+	}
+
+	p.click("#grid td", "T-9975")
+	p.keys(kb.Enter)
+	p.verdict("Reject", "Buy FESX Mar27 2,750 @ 5950.5")
+	p.wantField("id", "T-9975")
+}
+
+func TestPastedCellsAndWorkbooks(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.paste("Product\tExpiry\tQty\tPrice\tNote\nFESX\tMar27\t2.000\t5800\t=1+1\n")
+	p.see("#blotter-note", "1 rejected", "choose under Numbers")
+	p.await(`(document.querySelector('[name=decimal]').focus(), true)`)
+	p.keys(kb.End)
+	p.see("#blotter-note", "0 rejected")
+
+	saved := p.save("Save xlsx", "Pasted cells-checked.xlsx")
+	book := must(excelize.OpenReader(bytes.NewReader(saved)))(t)
+	sheet := book.GetSheetName(0)
+	if row := must(book.GetRows(sheet))(t)[1]; !slices.Contains(row, "ACCEPT") || row[4] != "=1+1" || must(book.GetCellFormula(sheet, "E2"))(t) != "" {
+		t.Errorf("the saved row is %q", row)
+	}
+
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#blotter-file"), []string{write(t, filepath.Join(t.TempDir(), "again.xlsx"), saved)}))
+	p.see("#drop", "again.xlsx", "1 row checked")
+
+	p.drop(write(t, filepath.Join(t.TempDir(), "notes.csv"), []byte("colour,shape,size\nred,round,1\n")))
+	p.see("#drop", "notes.csv")
+	p.see("#blotter-note.fault", "price")
+	p.gone("#grid")
+}

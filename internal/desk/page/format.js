@@ -1,0 +1,82 @@
+// @ts-check
+// Writes numbers, times and trades as a desk reads them. Times are Frankfurt's, wherever the browser is.
+
+/** @import {Contract, Trade} from './types.js' */
+
+const months = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+const weekdays = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
+
+/** @type {Record<string, string>} */
+export const tradeTypes = { BLOCK: 'Block', ENLIGHT: 'EnLight', QTPIP: 'QTPIP', TAM: 'TAM', EFP_F: 'EFP-F', EFP_I: 'EFP-I', EFS: 'EFS', VOLA: 'Vola' };
+
+/** Groups the digits of a quantity or an amount, as text. @param {number|string} amount */
+export const grouped = (amount) => String(amount).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+
+/** @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** @param {string} text */
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** BELOW_MIN_SIZE reads "Below min size". @param {string} code */
+export const words = (code) => capitalised(code.toLowerCase().replaceAll('_', ' ')).replace(/\b(id|etf|fx|isin)\b/gi, (w) => w.toUpperCase());
+
+/** 2027-03 reads Mar27; a date stays as it is. @param {string} expiry */
+export function expiryText(expiry) {
+  const match = /^20(\d\d)-(0[1-9]|1[0-2])$/.exec(expiry);
+  return match ? months[Number(match[2]) - 1] + match[1] : expiry;
+}
+
+/** Undoes expiryText. @param {string} text */
+export function expiryValue(text) {
+  const match = /^([a-z]{3})[ -]?(?:20)?(\d\d)$/i.exec(text);
+  const month = match ? months.indexOf(capitalised(match[1].toLowerCase())) + 1 : 0;
+  return match && month ? `20${match[2]}-${String(month).padStart(2, '0')}` : text;
+}
+
+// Swedish writes dates and times as ISO 8601 does.
+const frankfurt = new Intl.DateTimeFormat('sv-SE', { timeZone: 'Europe/Berlin', dateStyle: 'short', timeStyle: 'medium' });
+
+/** Such as 2026-12-15T11:00:00. @param {number|string} instant */
+export const wallClock = (instant) => frankfurt.format(new Date(instant)).replace(' ', 'T');
+
+/** Milliseconds of a time, which is Frankfurt's if it has no zone; NaN if it is none. @param {string} time */
+export function instantOf(time) {
+  if (/(Z|[+-]\d\d:?\d\d)$/i.test(time)) return Date.parse(time);
+  const wall = time.replace(' ', 'T'), summer = Date.parse(`${wall}+02:00`);
+  return Number.isNaN(summer) || wallClock(summer).startsWith(wall.slice(0, 16)) ? summer : Date.parse(`${wall}+01:00`);
+}
+
+/** @param {number|string} instant */
+export const minuteText = (instant) => wallClock(instant).slice(11, 16);
+
+/** @param {number|string} instant */
+export const secondText = (instant) => wallClock(instant).slice(11);
+
+/** 2026-12-15 reads "Tue 15 Dec 2026". @param {string} date */
+export function dayText(date) {
+  const day = new Date(`${date.slice(0, 10)}T00:00Z`);
+  return `${weekdays[day.getUTCDay()]} ${day.getUTCDate()} ${months[day.getUTCMonth()]} ${day.getUTCFullYear()}`;
+}
+
+/** @param {number|string} instant */
+export const momentText = (instant) => `${dayText(wallClock(instant))} ${minuteText(instant)}`;
+
+/** Rounds down: better too little time shown than too much. @param {number} milliseconds */
+export function durationText(milliseconds) {
+  const seconds = Math.floor(milliseconds / 1000), minutes = Math.floor(seconds / 60);
+  const two = (/** @type {number} */ n) => String(n % 60).padStart(2, '0');
+  return minutes < 60 ? `${minutes} min ${two(seconds)} s` : `${Math.floor(minutes / 60)} h ${two(minutes)} min`;
+}
+
+/** @param {Contract} c */
+export const contractText = (c) =>
+  [c.product ?? c.isin, c.flex && 'flex', c.expiry && expiryText(c.expiry), c.strike, c.put_call?.charAt(0)].filter(Boolean).join(' ');
+
+/** A trade in one line. @param {Trade} t */
+export function tradeText(t) {
+  const legs = t.legs?.map((leg) => `${leg.side === 'SELL' ? '−' : '+'}${leg.ratio} ${contractText(leg)}`).join(' ');
+  const type = t.type !== 'BLOCK' && tradeTypes[t.type ?? ''];
+  const terms = t.quantity && t.price && `${grouped(t.quantity)} @ ${t.price}`;
+  return [type, t.side && words(t.side), legs ? `(${legs})` : contractText(t), terms, t.hedge && `vs ${contractText(t.hedge)}`].filter(Boolean).join(' ');
+}

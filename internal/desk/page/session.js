@@ -1,0 +1,105 @@
+// @ts-check
+// What all views share: who calls, the gateway's clock and data, and the moment that trades are judged at.
+
+/** @import {Caller, Product, Refdata, Switch} from './types.js' */
+import { Failure, call, messageOf } from './api.js';
+import { instantOf, wallClock } from './format.js';
+
+const pollEvery = 3000;
+
+export const session = {
+  /** @type {Caller} */
+  caller: { keys_required: false, roles: [] },
+  /** @type {Refdata|undefined} */
+  refdata: undefined,
+  /** @type {Switch} */
+  firm: { stopped: false },
+  /** @type {Map<string, Product>} */
+  products: new Map(),
+  /** Frankfurt's wall clock at the moment to judge at; empty for now. */
+  at: '',
+  /** Why the gateway cannot be asked; empty while it can. */
+  trouble: '',
+};
+
+/**
+ * poll: the gateway was asked how it is. second: the clock moved. moment: session.at changed. products: their list did.
+ * view: another view is shown. book: this page changed a reservation, an override or an account. locked: the key is no longer good.
+ * @typedef {'poll'|'second'|'moment'|'products'|'view'|'book'|'locked'} Topic
+ */
+const topics = new EventTarget();
+
+/** @param {Topic[]} names @param {() => unknown} listener */
+export const on = (names, listener) => names.forEach((name) => topics.addEventListener(name, () => listener()));
+
+/** @param {Topic} name */
+export const announce = (name) => topics.dispatchEvent(new Event(name));
+
+/** @param {...('broker'|'risk'|'read-only')} roles */
+export const may = (...roles) => roles.some((role) => session.caller.roles.includes(role));
+
+// The browser's own clock may be wrong, and a rehearsal's gateway is in another year.
+let clockOffset = 0;
+
+/** The gateway's clock, in milliseconds. */
+export const now = () => performance.now() + clockOffset;
+
+/** The moment that trades are judged at, in milliseconds. */
+export const moment = () => (session.at ? instantOf(session.at) : now());
+
+/** @param {string} at empty for now */
+export function judgeAt(at) {
+  session.at = at && wallClock(instantOf(at)).slice(0, 16);
+  announce('moment');
+  loadProducts().catch(() => {}); // the next poll tries again, and reports
+}
+
+/** The version and day that session.products is for. */
+let listed = '';
+
+async function loadProducts() {
+  const wanted = () => `${session.refdata?.version} ${wallClock(moment()).slice(0, 10)}`;
+  const asked = wanted();
+  if (asked === listed) return;
+  /** @type {{products: Product[]}} */
+  const { products } = await call('GET', 'v1/products', { query: { at: session.at }, patience: 20_000 });
+  if (asked !== wanted()) return;
+  listed = asked;
+  session.products = new Map(products.map((p) => [p.product, p]));
+  announce('products');
+}
+
+async function poll() {
+  try {
+    /** @type {Refdata} */
+    const refdata = await call('GET', 'v1/refdata');
+    clockOffset = Date.parse(refdata.now) - performance.now();
+    session.refdata = refdata;
+    await loadProducts();
+    session.trouble = '';
+    await loadSwitch();
+  } catch (error) {
+    const status = error instanceof Failure ? error.status : 0;
+    // Past its rate a key is told to wait, which says nothing against the verdict it has.
+    if (status !== 429) session.trouble = messageOf(error);
+    if (status === 401) announce('locked');
+  }
+  announce('poll');
+}
+
+/** Plain checks go on while the limits are away, so a failure here is no trouble. */
+async function loadSwitch() {
+  session.firm = await call('GET', 'v1/stop').catch(() => session.firm);
+}
+
+/** Starts the polls and the clock. It resolves after the first poll. */
+export async function watchGateway() {
+  const again = async () => {
+    if (!document.hidden || !session.refdata) await poll();
+    setTimeout(again, pollEvery);
+  };
+  await again();
+  setInterval(() => announce('second'), 500);
+  on(['book'], poll);
+  document.addEventListener('visibilitychange', () => document.hidden || poll());
+}

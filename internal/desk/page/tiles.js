@@ -1,0 +1,51 @@
+// @ts-check
+// The bounds beside the picture: minimum size, tick, and the time left in the window.
+
+/** @import {Child} from './dom.js' */
+/** @import {Outcome} from './judge.js' */
+/** @import {Verdict} from './types.js' */
+import { draw, el, find } from './dom.js';
+import { durationText, grouped, instantOf, minuteText } from './format.js';
+import { markOf } from './marks.js';
+import { now } from './session.js';
+
+/** Entry is due this long after agreement, so less than this is short. */
+const shortTime = 15 * 60_000;
+
+/** @param {string} id @param {string} term @param {string} value @param {Child[]} notes */
+const tile = (id, term, value, notes, urgent = false) =>
+  el('div', { id, class: urgent && 'urgent' }, el('dt', {}, term), el('dd', 'value', value), el('dd', 'muted', notes));
+
+/** @param {Verdict} answer @param {boolean} vola */
+function size({ bounds = {}, figures = [] }, vola) {
+  const { min_quantity: least, max_quantity: most, min_option_quantity: options } = bounds;
+  if (vola && least && most) {
+    return tile('size', 'Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [options ? `${grouped(options)} options or more` : '']);
+  }
+  const figure = figures.find((f) => f.min_quantity?.value === String(least))?.min_quantity;
+  return tile('size', 'Minimum size', least ? grouped(least) : '–', [least ? 'contracts' : '', markOf(figure)]);
+}
+
+/** The window that closes first. @param {Verdict} answer @param {number} at */
+function windowOf({ bounds, figures = [] }, at) {
+  const closes = Date.parse(bounds?.window_closes ?? ''), first = figures.find((f) => Date.parse(f.window_closes ?? '') === closes);
+  if (!first?.window_opens) return { text: 'Closed', hours: 'no window on this day', urgent: false };
+  const opens = Date.parse(first.window_opens), hours = `${minuteText(opens)} – ${minuteText(closes)}`;
+  const text = at >= closes ? 'Closed' : at < opens ? 'Not open yet' : durationText(closes - at);
+  return { text, hours, mark: first.window_mark, urgent: at < closes && closes - at < shortTime };
+}
+
+/** @param {Outcome} outcome */
+export function showTiles({ trade, answer }) {
+  const place = find('#tiles');
+  if (!trade || !answer?.figures) return draw(place, null, () => null);
+  const { tick, non_disclosure_limit: deferral } = answer.bounds ?? {};
+  const time = windowOf(answer, trade.at ? instantOf(trade.at) : now());
+  return draw(place, [answer.bounds, answer.figures, answer.publication, trade.type, time], () => [
+    size(answer, trade.type === 'VOLA'),
+    tile('tick', 'Tick', tick ?? '–', [tick && 'in the price: ↑ ↓']),
+    tile('window', time.urgent ? 'Window closes soon' : 'Left in the window', time.text, [time.hours, markOf(time)], time.urgent),
+    deferral && answer.publication
+      ? tile('publication', 'Published', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [`deferred from ${grouped(deferral)}`]) : null,
+  ]);
+}
