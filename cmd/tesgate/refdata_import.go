@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -72,6 +73,8 @@ func (t *mergeTarget) run(cmd *cobra.Command, merge func(source.Options) (*sourc
 	case t.options.KeepDays < 1:
 		return errors.New("--keep-days must be 1 or more")
 	}
+	// A whole market's rows are most of the heap, and the default would let it grow to twice that.
+	defer debug.SetGCPercent(debug.SetGCPercent(40))
 	o := t.options
 	o.Today, o.Table, o.Meter = cmp.Or(t.today.Date, trade.DayOf(time.Now())), *t.locale, progress.New(cmd.ErrOrStderr())
 	report, err := merge(o)

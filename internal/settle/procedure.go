@@ -68,15 +68,15 @@ var procedures = sync.OnceValue(func() (rows []procedure) {
 	return rows
 })
 
-func procedureFor(p *refdata.Product, methods ...method) (procedure, bool) {
+func procedureFor(p *refdata.Product, methods ...method) procedure {
 	fits := func(cell, value string) bool { return cell == "" || cell == value }
 	for _, row := range procedures() {
 		if slices.Contains(methods, row.method) && (len(row.products) == 0 || slices.Contains(row.products, string(p.Code))) &&
 			fits(row.group, p.Group) && fits(row.class, string(p.Class)) && fits(row.currency, string(p.Currency)) {
-			return row, true
+			return row
 		}
 	}
-	return procedure{}, false
+	return procedure{}
 }
 
 // Step names what decided a price.

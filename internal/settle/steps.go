@@ -100,7 +100,7 @@ func (f *future) steps(lastDay bool) []func() outcome {
 	if lastDay {
 		methods = []method{final}
 	}
-	f.procedure, _ = procedureFor(f.Product, methods...)
+	f.procedure = procedureFor(f.Product, methods...)
 	f.reference = cmp.Or(f.inputs.reference, f.procedure.reference).On(f.Day)
 	front := []func() outcome{f.closingAuction, f.lastMinute, f.lastTrades}
 	switch f.procedure.method {
@@ -135,7 +135,7 @@ func before(deals []deal, t time.Time) []deal {
 }
 
 func (f *future) closingAuction() outcome {
-	limit, _ := procedureFor(f.Product, auctionBy)
+	limit := procedureFor(f.Product, auctionBy)
 	for _, d := range slices.Backward(before(f.deals, limit.reference.On(f.Day))) {
 		if d.kind == closing {
 			return outcome{ClosingAuction, exactly(d.price), "the closing auction at " + clock(d.at)}

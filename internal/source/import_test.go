@@ -102,6 +102,15 @@ func TestABadFileChangesNothing(t *testing.T) {
 	d.refuses("tesgate check", d.file("trades.csv", "product,expiry,price,qty\nFESX,2027-03,5800,2000\n"))
 }
 
+func TestARepeatedSeriesKeepsOnlyAPriceThatAgrees(t *testing.T) {
+	d, record := newDesk(t), func(product, price string) string {
+		return "P;" + product + ";0.01;0.1;EUR;F\nE;27;3;27;3;19;0\nS;;0;0;A;1;C;;;N;" + price + ";0;\n"
+	}
+	d.says(d.imports(d.file("p", record("FESX", "5800")+record("FGBL", "129")+record("FESX", "5801")+record("FGBL", "129")+"*EOF*;P;4;20261214\n")), "neither price is taken (FESX 2027-03)")
+	d.gets("2026-12-15", "FESX 2027-03 5800 2000", trade.NoSettlementPrice)
+	d.gets("2026-12-15", "FGBL 2027-03 129 2000")
+}
+
 func TestAStreamStopsAtTheLimit(t *testing.T) {
 	d := newDesk(t)
 	u := unpacker{room: 1000, use: func(input) error { return nil }}

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,9 +56,20 @@ type series struct {
 // list makes the names of the batch's contracts unique.
 func (b *batch) list() {
 	b.nameByDate()
-	first := make(map[trade.Contract]int, len(b.contracts))
+	// One product at a time keeps the index small.
+	byProduct := func(x, y folder.Contract) int { return cmp.Compare(x.Product, y.Product) }
+	if !slices.IsSortedFunc(b.contracts, byProduct) {
+		slices.SortFunc(b.contracts, func(x, y folder.Contract) int {
+			return cmp.Or(byProduct(x, y), cmp.Compare(x.Expiry, y.Expiry), cmp.Compare(x.Strike, y.Strike),
+				cmp.Compare(x.PutCall, y.PutCall), cmp.Compare(x.Version, y.Version))
+		})
+	}
+	first := map[trade.Contract]int{}
 	kept := b.contracts[:0]
 	for _, c := range b.contracts {
+		if len(kept) > 0 && kept[len(kept)-1].Product != c.Product {
+			first = map[trade.Contract]int{}
+		}
 		name := c.Contract
 		name.ISIN = ""
 		at, repeated := first[name]

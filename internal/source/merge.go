@@ -192,11 +192,15 @@ func (m *merger) addContracts(b *batch) {
 	}
 	m.carryMargins(b.contracts)
 	// A new day needs no index of the others, which for a whole market is most of the work.
-	if slices.ContainsFunc(m.data.Contracts, func(c folder.Contract) bool { return c.Date == b.day }) {
+	switch {
+	case slices.ContainsFunc(m.data.Contracts, func(c folder.Contract) bool { return c.Date == b.day }):
 		m.data = folder.Merge(m.data, folder.Data{Contracts: b.contracts})
-	} else {
+	case len(m.data.Contracts) == 0:
+		m.data.Contracts = b.contracts
+	default:
 		m.data.Contracts = append(m.data.Contracts, b.contracts...)
 	}
+	b.contracts = nil // the batch lives on for the report
 }
 
 // mend corrects what Eurex's files mean in another sense than the rules do.

@@ -1,28 +1,18 @@
 package source
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/table"
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
 // ErrFarSmaller is in the error of a result that is over a third smaller than what the folder has.
 var ErrFarSmaller = errors.New("it may be incomplete; --force takes it all the same")
-
-var errUnchanged = errors.New("unchanged")
 
 // update merges batches into dir. Where they are about some products only, chosen names these.
 func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
@@ -64,66 +54,6 @@ func AddEstimates(ctx context.Context, dir string, estimates []folder.Contract, 
 		return nil
 	})
 	return taken, report, err
-}
-
-// rewrite replaces the folder only with one that a gateway would load.
-func rewrite(ctx context.Context, report *Report, o Options, change func(*merger) error) error {
-	dir := report.Dir
-	held, err := folder.Read(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
-	if err != nil {
-		return err
-	}
-	before, m := digest(dir), newMerger(held, o)
-	if err := change(m); err != nil {
-		return err
-	}
-	report.Days = daysOf(m.data.Contracts)
-	o.Meter.Start("writing and checking "+dir, 0)
-	err = folder.Write(dir, m.data, func(staged string) (err error) {
-		if report.Version, err = load(staged, len(m.data.Contracts) > 0); err != nil {
-			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), ""))
-		}
-		switch {
-		case !bytes.Equal(before, digest(dir)):
-			return fmt.Errorf("something else changed %s meanwhile; run the command again", dir)
-		case bytes.Equal(before, digest(staged)):
-			// Writing it again would push the version before out of reach of a rollback.
-			return errUnchanged
-		}
-		return ctx.Err()
-	})
-	if report.Unchanged = errors.Is(err, errUnchanged); report.Unchanged {
-		return nil
-	}
-	return err
-}
-
-func load(dir string, hasContracts bool) (version string, err error) {
-	if !hasContracts {
-		_, err := folder.Read(dir, table.Options{})
-		return "", err
-	}
-	snapshot, err := refdata.Load(dir)
-	if err != nil {
-		return "", err
-	}
-	return snapshot.Version(), nil
-}
-
-// digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.
-func digest(dir string) []byte {
-	sum := sha256.New()
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if _, ok := folder.Kind(entry.Name()); !ok {
-			continue
-		}
-		if f, err := os.Open(filepath.Join(dir, entry.Name())); err == nil {
-			_, _ = io.Copy(sum, io.MultiReader(strings.NewReader(entry.Name()), f))
-			_ = f.Close()
-		}
-	}
-	return sum.Sum(nil)
 }
 
 func only(contracts []folder.Contract, chosen codes) []folder.Contract {

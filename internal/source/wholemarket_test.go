@@ -140,6 +140,9 @@ func wantCounts(t *testing.T, got, want map[string]int) {
 }
 
 func TestTheWholeMarketThroughRedis(t *testing.T) {
+	if testing.Short() {
+		t.Skip("half a million checks through real processes")
+	}
 	all, dir, redis := readRealMarket(t), t.TempDir(), redistest.Start(t, redistest.Options{})
 	for _, args := range [][]string{
 		{"refdata", "import", eurextest.File(t, realPrices), eurextest.File(t, realBlocks), "--out", dir},

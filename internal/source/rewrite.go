@@ -1,0 +1,118 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"unique"
+
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+var errUnchanged = errors.New("unchanged")
+
+// rewrite replaces the folder only with one that a gateway would load.
+func rewrite(ctx context.Context, report *Report, o Options, change func(*merger) error) error {
+	dir := report.Dir
+	held, err := readHeld(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
+	if err != nil {
+		return err
+	}
+	before, m := digest(dir), newMerger(held, o)
+	if err := change(m); err != nil {
+		return err
+	}
+	report.Days = daysOf(m.data.Contracts)
+	o.Meter.Start("writing and checking "+dir, 0)
+	err = folder.Write(dir, m.data, func(staged string) (err error) {
+		if report.Version, err = load(staged, len(report.Days) > 0); err != nil {
+			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), ""))
+		}
+		switch {
+		case !bytes.Equal(before, digest(dir)):
+			return fmt.Errorf("something else changed %s meanwhile; run the command again", dir)
+		case bytes.Equal(before, digest(staged)):
+			// Writing it again would push the version before out of reach of a rollback.
+			return errUnchanged
+		}
+		return ctx.Err()
+	})
+	if report.Unchanged = errors.Is(err, errUnchanged); report.Unchanged {
+		return nil
+	}
+	return err
+}
+
+// readHeld is folder.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
+func readHeld(dir string, o table.Options) (data folder.Data, err error) {
+	opened, err := folder.Open(dir, o)
+	if err != nil {
+		return folder.Read(dir, o) // which mends a folder that is missing or half written
+	}
+	defer opened.Close()
+	if data.Rules, err = opened.Rules(); err != nil {
+		return data, err
+	}
+	data.Contracts = make([]folder.Contract, 0, min(linesIn(opened.ContractsName()), folder.MaxContracts))
+	err = opened.Contracts(func(row *folder.Contract, _ int) *folder.CellError {
+		// The row's strings would keep its whole line alive.
+		row.Product, row.ISIN = unique.Make(row.Product).Value(), trade.ISIN(strings.Clone(string(row.ISIN)))
+		data.Contracts = append(data.Contracts, *row)
+		return nil
+	})
+	if errors.Is(err, folder.ErrNoContracts) {
+		err = nil
+	}
+	return data, err
+}
+
+// linesIn is only a hint, so a fault ends the count.
+func linesIn(name string) (lines int) {
+	f, err := os.Open(name)
+	if err != nil {
+		return 0
+	}
+	defer func() { _ = f.Close() }()
+	for scanner := bufio.NewScanner(f); scanner.Scan(); {
+		lines++
+	}
+	return lines
+}
+
+func load(dir string, hasContracts bool) (version string, err error) {
+	if !hasContracts {
+		_, err := folder.Read(dir, table.Options{})
+		return "", err
+	}
+	snapshot, err := refdata.Load(dir)
+	if err != nil {
+		return "", err
+	}
+	return snapshot.Version(), nil
+}
+
+// digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.
+func digest(dir string) []byte {
+	sum := sha256.New()
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if _, ok := folder.Kind(entry.Name()); !ok {
+			continue
+		}
+		if f, err := os.Open(filepath.Join(dir, entry.Name())); err == nil {
+			_, _ = io.Copy(sum, io.MultiReader(strings.NewReader(entry.Name()), f))
+			_ = f.Close()
+		}
+	}
+	return sum.Sum(nil)
+}
