@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -101,7 +102,23 @@ func (f *firm) close() error {
 }
 
 func (g *Gateway) firmRoutes() []route {
-	return slices.Concat(g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes())
+	routes := slices.Concat(g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes())
+	for i, rt := range routes {
+		if rt.method == http.MethodGet {
+			continue
+		}
+		// A change is not made on a guess at what ?dry_run=true or ?reson= was meant to do.
+		takes := filters{"reason": anyText}
+		if strings.HasSuffix(rt.path, "/confirm") {
+			takes["tes_id"] = anyText
+		}
+		routes[i].handle = func(c *call) {
+			if takes.read(c) {
+				rt.handle(c)
+			}
+		}
+	}
+	return routes
 }
 
 // request adds to a verdict what the limits need of the reference data.

@@ -58,7 +58,7 @@ func (f *firm) answer(c *call, v any, err error) {
 	}
 }
 
-// filters maps the name of each query argument that a list takes to what reads it.
+// filters maps the name of each query argument that a route takes to what reads it.
 type filters map[string]func(value string) error
 
 // read answers 400 to an unknown or repeated argument: a misspelt filter must not pass for an answer.
@@ -84,6 +84,8 @@ func (f filters) read(c *call) bool {
 	}
 	return true
 }
+
+func anyText(string) error { return nil }
 
 func textFilter[T ~string](into *T) func(string) error {
 	return func(value string) error {

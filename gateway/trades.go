@@ -81,7 +81,10 @@ func sendReservationVerdict(c *call, v *trade.Verdict) {
 	// The figures are for the journal and for GET /v1/trades/{id}.
 	answer := *v
 	answer.Figures = nil
-	c.send(status, append(wire.AppendVerdict(make([]byte, 0, 1024), &answer), '\n'))
+	reply := append(wire.AppendVerdict(c.scratch.reply[:0], &answer), '\n')
+	if c.send(status, reply); cap(reply) <= keptReplyBytes {
+		c.scratch.reply = reply
+	}
 }
 
 func (f *firm) showTrade(c *call) {

@@ -113,6 +113,7 @@ func TestLimitRoutesRefuseBadInput(t *testing.T) {
 		{"PUT", "/v1/firm", `{"account":"A","limits":[]}`, "the body is for account"},
 		{"PUT", "/v1/limits", `{"accounts":[{"limits":[]}]}`, "accounts[0]"},
 		{"PUT", "/v1/stop", `{"stopped":false}`, "stopped"},
+		{"POST", "/v1/trades?dry_run=true", fesxFor("A", "a", 2000), "dry_run"},
 		{"GET", "/v1/journal?acount=A", "", "acount"},
 		{"GET", "/v1/journal?limit=1001", "", "from 1 to 1000"},
 		{"GET", "/v1/journal?kind=reserve", "", "is not one of"},

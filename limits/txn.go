@@ -31,7 +31,7 @@ type row struct {
 }
 
 func (b *Book) begin(get store.Get, keys []store.Key) *txn {
-	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)+1)}
+	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)/2)}
 	if x.fetch(append(keys, headerKey)...); x.err == nil {
 		x.fail(load[header](x, headerKey).check(b.options.Demo))
 	}
@@ -55,12 +55,12 @@ func (x *txn) or(err error) error {
 	return err
 }
 
-// fetch reads in one trip the rows that are not here yet.
+// fetch reads in one trip the rows that are not here yet. It overwrites keys.
 func (x *txn) fetch(keys ...store.Key) {
-	missing, rows := make([]store.Key, 0, len(keys)), make([]row, len(keys))
+	missing := keys[:0]
 	for _, key := range keys {
 		if x.rows[key] == nil {
-			x.rows[key], missing = &rows[len(missing)], append(missing, key)
+			x.rows[key], missing = &row{}, append(missing, key)
 		}
 	}
 	if len(missing) == 0 || x.err != nil {
@@ -68,8 +68,10 @@ func (x *txn) fetch(keys ...store.Key) {
 	}
 	texts, err := x.get(missing)
 	if x.fail(err); err == nil {
-		for i := range missing {
-			rows[i].text = texts[i]
+		for i, text := range texts {
+			if text != nil {
+				x.rows[missing[i]].text = text
+			}
 		}
 	}
 }

@@ -86,9 +86,12 @@ func limitsExportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		sets := make([]limitsfile.Set, len(accounts))
-		for i, a := range accounts {
-			sets[i] = limitsfile.Set{Account: a.Account, Limits: a.Limits}
+		var sets []limitsfile.Set
+		for _, a := range accounts {
+			// An empty row for the firm, from a key that cannot see its limits, would clear them when the file is set.
+			if a.Account != "" || len(a.Limits) > 0 {
+				sets = append(sets, limitsfile.Set{Account: a.Account, Limits: a.Limits})
+			}
 		}
 		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", slices.Values(limitsfile.Rows(sets))) })
 	})
@@ -112,6 +115,9 @@ func (o officer) export(path string, write func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		out := bufio.NewWriter(o.cmd.OutOrStdout())
 		return errors.Join(write(out), out.Flush())
+	}
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a plain file: name one, or leave out --out for standard output", path)
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), ".tesgate-*")
 	if err != nil {

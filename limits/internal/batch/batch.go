@@ -55,13 +55,9 @@ func (q *Queue[T]) Do(item T) error {
 }
 
 func (q *Queue[T]) work() {
-	for {
-		// Callers that are ready to run get to join first.
-		runtime.Gosched()
-		t := q.next()
-		if t == nil {
-			return
-		}
+	// Callers that are ready to run get to join the first trip.
+	runtime.Gosched()
+	for t := q.next(); t != nil; t = q.next() {
 		if t.err = q.run(t.items); t.err != nil {
 			q.fail(t.err)
 		}
