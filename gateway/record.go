@@ -19,6 +19,3 @@ func (g *Gateway) recordCheck(c *call, now time.Time, kind trade.Type, v *trade.
 func (g *Gateway) countVerdict(kind trade.Type, v *trade.Verdict) {
 	g.metrics.shards[0].countVerdict(kind, v)
 }
-
-// logsDecisions lets a caller skip making JSON that only the decision log would read.
-func (g *Gateway) logsDecisions() bool { return g.decisions != nil }
