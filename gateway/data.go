@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strconv"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/keys"
@@ -173,12 +172,12 @@ func (g *Gateway) showRefdata(c *call) {
 }
 
 func (g *Gateway) reloadRefdata(c *call) {
-	force, err := strconv.ParseBool(c.query("force"))
-	if err != nil && c.query("force") != "" {
-		c.fail(http.StatusBadRequest, codeBadRequest, "force must be true or false")
+	a := argumentsOf(c, "force")
+	force := argument(a, "force", parseSwitch)
+	if a.failed {
 		return
 	}
-	err = g.data.live.Reload(context.Background(), force)
+	err := g.data.live.Reload(context.Background(), force)
 	g.log.Info().Str("key", c.key.Name).Bool("force", force).Err(err).Msg("reload of the reference data on request")
 	if err != nil {
 		c.fail(http.StatusConflict, codeConflict, "%v", err)

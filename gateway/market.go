@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/tesgate/tesgate/internal/dayrange"
 	"github.com/tesgate/tesgate/internal/keys"
@@ -38,8 +37,12 @@ func (g *Gateway) feedMarket(c *call) {
 
 // showMarket answers with what was fed today, in the form that feedMarket takes.
 func (g *Gateway) showMarket(c *call) {
+	a := argumentsOf(c, "product")
+	product, today := argument(a, "product", trade.ParseProductCode), trade.DayOf(g.clock())
+	if a.failed {
+		return
+	}
 	_, market := g.data.current()
-	product, today := trade.ProductCode(strings.ToUpper(c.query("product"))), trade.DayOf(g.clock())
 	updates := slices.DeleteFunc(market.Updates(), func(u refdata.Update) bool {
 		return u.Date != today || product != "" && u.Product != product || !u.HasRange() && !u.UnderlyingPrice.Valid
 	})

@@ -44,6 +44,7 @@ func TestMarketWidensIsCorrectedAndEndsWithTheDay(t *testing.T) {
 	g.wantFESX("5489", "6012")
 	fed := g.do("GET", "/v1/market?product=fesx", "").want(http.StatusOK, `"expiry":"2027-03","day_low":"5500","synthetic_high":"6000"`)
 	g.do("POST", "/v1/market", fed.body).want(http.StatusOK, `"applied":1`)
+	g.do("GET", "/v1/market?prodcut=OESX", "").want(http.StatusBadRequest)
 	g.do("GET", "/v1/market?product=OESX", "").want(http.StatusOK, "[]")
 
 	advance(24 * time.Hour)

@@ -25,7 +25,7 @@ A version is refused, unless forced, if it is over a third smaller than the one 
 	}
 	v := versionsFlags(cmd)
 	force := cmd.Flags().Bool("force", false, "publish a version that is far smaller or lacks today's prices")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		dir := v.folder(args)
 		if dir == "" {
 			return errors.New("name the folder to publish")

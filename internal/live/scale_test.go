@@ -51,7 +51,11 @@ func BenchmarkScale(b *testing.B) {
 
 func TestSwapUnderLoadMixesNoVersions(t *testing.T) {
 	t.Parallel()
-	newSwap(t, setting{30, 1, true}).underLoad(4)
+	s := newSwap(t, setting{30, 2, true})
+	s.underLoad(4)
+	if cpu, peak := s.cpuSeconds(), s.memory("VmHWM"); cpu <= 0 || peak <= 0 {
+		t.Errorf("the benchmark's gauges read %v s and %v MB", cpu, peak)
+	}
 }
 
 func measureSwap(b *testing.B, size setting) {
@@ -281,13 +285,11 @@ func writeMarket(t testing.TB, size setting, version int) string {
 			fmt.Fprintf(w, "%s,%s,%d,0.01,made up for a benchmark\n", code, rule, 100+version)
 		}
 	})
-	n := 0
 	write("contracts.csv", "date,product,expiry,put_call,strike,isin,previous_settlement,margin_parameter,underlying_price,delta", func(w *bufio.Writer, p int, code trade.ProductCode) {
-		for i := range contractsOf(p) {
-			c := contractOf(p, i)
-			n++
-			for _, day := range []string{foldertest.Today, foldertest.Tomorrow}[:size.days] {
-				fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d,8%%,1000,0.5\n", day, code, c.Expiry, c.PutCall, c.Strike, isin(n), settlement(c, version))
+		for _, day := range []string{foldertest.Today, foldertest.Tomorrow}[:size.days] {
+			for i := range contractsOf(p) {
+				c := contractOf(p, i)
+				fmt.Fprintf(w, "%s,%s,%s,%s,%s,%s,%d,8%%,1000,0.5\n", day, code, c.Expiry, c.PutCall, c.Strike, isin(1000*p+i), settlement(c, version))
 			}
 		}
 	})
