@@ -48,6 +48,7 @@ func (f firm) open(t *testing.T, name, view string) *tab {
 }
 
 func TestKeyPrompt(t *testing.T) {
+	t.Parallel()
 	f := serveFirm(t)
 	p := open(t, f.URL)
 	p.keys("wrong" + kb.Enter)
@@ -88,7 +89,7 @@ func TestReserveConfirmAndRelease(t *testing.T) {
 	p.line("buy FESX Mar27 4000 @ 5801.5 for ACME")
 	p.verdict("Accept", "limits checked for ACME")
 	p.ctrl(kb.Enter)
-	p.verdict("Reserved", "enter and confirm by 11:")
+	p.verdict("Reserved", "confirm by 11:")
 	p.see("#own-reservations", "Buy FESX Mar27 4,000 @ 5801.5")
 	p.shoot("reserved")
 
@@ -118,6 +119,7 @@ func TestReserveConfirmAndRelease(t *testing.T) {
 }
 
 func TestOverrideTakesASecondKey(t *testing.T) {
+	t.Parallel()
 	f := serveFirm(t)
 	f.Must(http.StatusOK, "PUT", "/v1/accounts/BOREAS", `{"limits":[{"product":"*","max_daily_quantity":5000}]}`)
 	f.Must(http.StatusCreated, "POST", "/v1/trades",
@@ -132,7 +134,7 @@ func TestOverrideTakesASecondKey(t *testing.T) {
 
 	rita := f.open(t, "rita", "risk")
 	rita.see("#overrides", "6,000 @ 5800", "quarter-end roll")
-	rita.see("#accounts", "90 %")
+	rita.see("#accounts", "90 %", "EUR 2.5 bn")
 	rita.see("#reservations td", "T-1", "Overdue")
 	rita.see("#journal td", "Override asked")
 	rita.shoot("risk")
@@ -153,6 +155,7 @@ func TestOverrideTakesASecondKey(t *testing.T) {
 }
 
 func TestKillSwitchNeedsAConfirmation(t *testing.T) {
+	t.Parallel()
 	f := serveFirm(t)
 	stopped := func() bool { return strings.Contains(f.Must(http.StatusOK, "GET", "/v1/stop", ""), `"stopped":true`) }
 	anna, rita := f.open(t, "anna", "ticket"), f.open(t, "rita", "risk")

@@ -67,15 +67,18 @@ func TestTicketFromTheKeyboardAlone(t *testing.T) {
 
 func TestLineAndOneClickFixes(t *testing.T) {
 	p := open(t, serveCases(t).URL)
-	p.keys("FESX Mar27 500")
+	p.press("OESX Mar27")
+	p.verdict("Accept", "OESX Mar27 5800 C 1,500 @ 185", "110.44… – 265.77…")
+	p.line("FESX Mar27 500")
 	p.see("#line-note", "Price is missing")
 	p.verdict("Incomplete")
 	p.keys(" @ 5900")
 	p.verdict("Reject", "2 reasons", "BELOW_MIN_SIZE", "PRICE_ABOVE_INTERVAL", "8.24 above", "5708.56 – 5891.76", "10 h 5")
 	p.wantField("expiry", "Mar27")
 	p.await(script(`document.querySelector(%s).ariaInvalid === 'true'`, field("price")))
-	const box = `document.querySelector('.total %s').getBoundingClientRect()`
-	edges := func(selector string) string { return strings.Replace(box, "%s", selector, 1) }
+	edges := func(selector string) string {
+		return script(`document.querySelector(%s).getBoundingClientRect()`, ".total "+selector)
+	}
 	if !p.holds(edges(".bar.known") + ".right < " + edges(".bar.assumed") + ".right && " + edges(".bar.assumed") + ".right < " + edges(".needle") + ".left") {
 		t.Error("the picture does not show, from left to right, what is certain, what is assumed, and the price")
 	}
@@ -138,8 +141,13 @@ func TestPartsOfATicket(t *testing.T) {
 	p.press("Use 80")
 	p.press("+ Hedge")
 	p.fill("hedge.side=s hedge.quantity=1200 hedge.product=FESX hedge.expiry=Mar27 hedge.price=5800")
-	p.verdict("Accept", "volatility strategy", "(+1 OESX Mar27 5800 C −1 OESX Mar27 5600 P) 1,500 @ 80 vs FESX Mar27", "Hedge FESX Mar27")
+	p.verdict("Accept", "volatility strategy", "(+1 OESX Mar27 5800 C −1 OESX Mar27 5600 P) 1,500 @ 80 vs FESX Mar27", "Hedge 5800 inside")
 	p.shoot("strategy")
+	p.do(chromedp.EmulateViewport(960, 800))
+	p.shoot("half-screen")
+	if p.holds(`(main => main.scrollWidth > main.clientWidth)(document.querySelector('main'))`) {
+		t.Error("the ticket does not fit half a screen")
+	}
 	p.press("− Hedge")
 	p.press("Remove leg 1")
 	p.wantField("strike", "5600")
@@ -166,7 +174,11 @@ func TestVegaBecomesContracts(t *testing.T) {
 	p.keys(kb.Escape)
 	p.click("#variance label", "Vega")
 	// Eurex's published example.
-	p.keys("100000\t26\t15\t7")
+	p.keys("100.000\t26\t15\t7")
+	p.see("#variance", "without separators")
+	p.click("#variance label", "Vega")
+	p.ctrl("a")
+	p.keys("100000\t\t\t")
 	p.see("#variance", "3,606 contracts", "The price needs")
 	p.keys("\t13.54\t20\t1\t0")
 	p.see("#variance", "at 3046.0881")
@@ -180,6 +192,7 @@ func TestVegaBecomesContracts(t *testing.T) {
 }
 
 func TestNoVerdictOutlivesItsTicketOrItsGateway(t *testing.T) {
+	t.Parallel()
 	g := serveCases(t)
 	p := open(t, g.URL)
 	p.line("FESX Mar27 2000 @ 5800")
@@ -222,6 +235,11 @@ func TestAnotherMomentOnAClosedDay(t *testing.T) {
 	p.see("#reserve-note", "Only a trade judged now")
 	p.await(`document.querySelector('#reserve').disabled && document.title.includes('NOT NOW')`)
 	p.shoot("not-now")
+	p.paste("FESX Mar27 3000 @ 5800\nFESX Mar27 500 @ 5800\n")
+	p.see("#blotter-note", "as at Mon 28 Dec 2026 11:00; 1 rejected")
+	p.click("#grid td", "FESX Mar27 3000")
+	p.press("Open on the ticket")
+	p.verdict("Accept", "3,000")
 	p.press("Back to now")
 	p.verdict("Reject", "MARKET_CLOSED")
 	p.gone("#not-now")
@@ -230,6 +248,14 @@ func TestAnotherMomentOnAClosedDay(t *testing.T) {
 	p.click("#data", "")
 	p.see("#data-details", "the demo market")
 	p.shoot("data")
+}
+
+func TestStaleDataShowsItsOwnDay(t *testing.T) {
+	p := open(t, proctest.Serve(t, "--refdata", casetest.Refdata(t), "--clock", "2027-06-02T11:00:00+02:00").URL)
+	p.see("#stale", "no prices for Wed 2 Jun 2027")
+	p.see("#data", "Data for Tue 1 Jun 2027", "Stale")
+	p.press("Judge on a day with prices")
+	p.see("#not-now", "Tue 1 Jun 2027 at 11:00")
 }
 
 func TestSummerTimeIsFrankfurts(t *testing.T) {
@@ -250,7 +276,6 @@ func TestReadmePicture(t *testing.T) {
 	g.Must(http.StatusOK, "POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_low":"5768","day_high":"5851"}]`)
 	g.Must(http.StatusCreated, "POST", "/v1/trades", `{"id":"T-1041","product":"FESX","expiry":"2027-03","side":"SELL","quantity":2500,"price":"5812","account":"ACME"}`)
 	p := open(t, g.URL)
-	p.do(chromedp.EmulateViewport(1280, 760))
 	p.line("buy FESX Mar27 1500 @ 5925 for ACME")
 	p.verdict("Reject", "BELOW_MIN_SIZE", "PRICE_ABOVE_INTERVAL", "for ACME")
 	p.see("#own-reservations", "T-1041")

@@ -6,7 +6,7 @@ import { Failure, call, route } from './api.js';
 import { change } from './booking.js';
 import { ask } from './dialog.js';
 import { badge, el, nothing, table } from './dom.js';
-import { grouped, tradeTypes, words } from './format.js';
+import { abridged, grouped, tradeTypes, words } from './format.js';
 import { accountSwitch, stopText } from './killswitch.js';
 
 const nearlyUsed = 80;
@@ -27,7 +27,7 @@ export const scopeText = ({ product, class: kind, types = [] }) =>
 
 /** @param {Limit} limit @param {number|undefined} quantity @param {string|undefined} money */
 const amounts = (limit, quantity, money) => el('td', 'number',
-  quantity === undefined ? !money && '–' : grouped(quantity), money && el('small', {}, `${limit.currency ?? ''} ${grouped(money)}`));
+  quantity === undefined ? !money && '–' : grouped(quantity), money && el('small', { title: grouped(money) }, `${limit.currency ?? ''} ${abridged(money)}`));
 
 /** @param {Limit} limit */
 function meter({ used }) {
@@ -63,7 +63,7 @@ function rows(a) {
 
 /** @param {Account[]} accounts */
 export const accountTable = (accounts) => accounts.length
-  ? table(['Account', 'Covers', '#A trade', '#A day', '#Bought', '#Sold', 'Used', ''], accounts.flatMap(rows))
+  ? table(['Account', 'Covers', '#Trade limit', '#Daily limit', '#Bought', '#Sold', 'Used', ''], accounts.flatMap(rows))
   : nothing('No account is set up, so no limit is checked and nothing can be reserved.');
 
 /** @param {string} path */

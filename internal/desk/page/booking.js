@@ -10,6 +10,8 @@ import { capitalised, tradeText, wallClock } from './format.js';
 import { unknown } from './judge.js';
 import { announce, may, now } from './session.js';
 
+/** A change is worth a longer wait than a check: without an answer, nobody knows whether it was made. */
+const patience = 20_000;
 const overridableCodes = ['PRICE_COLLAR_EXCEEDED', 'TRADE_LIMIT_EXCEEDED', 'DAILY_LIMIT_EXCEEDED'];
 
 /** Such as 261215-9F3A61C2. Ids are the firm's, so it must not meet another desk's. */
@@ -30,7 +32,7 @@ export function hindrance({ state, trade }) {
 export const overridable = ({ state, answer }) => state === 'reject' && Boolean(answer?.reasons.every((r) => overridableCodes.includes(r.code)));
 
 /** Makes a change, and has the page look again even if it failed: someone else may have been first. @param {string} method @param {string} path @param {unknown} json */
-export const change = (method, path, json) => call(method, path, { json }).finally(() => announce('book'));
+export const change = (method, path, json) => call(method, path, { json, patience }).finally(() => announce('book'));
 
 /** @param {string} id @returns {Promise<Outcome>} */
 export async function lookUp(id) {
@@ -43,14 +45,12 @@ export async function lookUp(id) {
   }
 }
 
-/** @param {Trade} trade with an id @returns {Promise<Outcome>} */
+/** @param {Trade} trade with an id @returns {Promise<Outcome|undefined>} why it is not reserved; nothing if it is */
 export async function reserve(trade) {
   try {
     /** @type {Verdict} */
-    const answer = await call('POST', 'v1/trades', { json: trade, also: [400, 409, 422, 503], patience: 15_000 });
-    if (answer.verdict !== 'ACCEPT') return { state: 'reject', trade, answer };
-    const booked = await lookUp(trade.id ?? '');
-    return booked.reservation ? booked : unknown(`${trade.id} is reserved, but the gateway has not answered since.`);
+    const answer = await call('POST', 'v1/trades', { json: trade, also: [400, 409, 422, 503], patience });
+    return answer.verdict === 'ACCEPT' ? undefined : { state: 'reject', trade, answer };
   } catch (error) {
     const lost = error instanceof Failure && error.status === 0;
     return unknown(lost ? `No answer came, so ${trade.id} may or may not be reserved. Reserving it again unchanged is safe.` : messageOf(error));

@@ -12,6 +12,12 @@ export const tradeTypes = { BLOCK: 'Block', ENLIGHT: 'EnLight', QTPIP: 'QTPIP', 
 /** Groups the digits of a quantity or an amount, as text. @param {number|string} amount */
 export const grouped = (amount) => String(amount).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 
+/** 2543000000 reads "2.54 bn": cut, not rounded. @param {string} amount */
+export function abridged(amount) {
+  const [lead, next, ...rest] = grouped(amount.split('.')[0]).split(','), unit = ['', 'm', 'bn', 'tn'][rest.length];
+  return unit ? `${`${lead}.${next.slice(0, 2)}`.replace(/\.?0+$/, '')} ${unit}` : grouped(amount.split('.')[0]);
+}
+
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 

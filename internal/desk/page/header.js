@@ -15,8 +15,9 @@ const gapsOf = (data) => Object.entries(data.gaps).filter(([, codes]) => codes?.
 /** @param {Refdata} data */
 function summary(data) {
   const lacking = new Set(gapsOf(data).flatMap(([, codes]) => codes)).size;
+  const day = data.stale ? data.days.findLast((held) => held < data.date) ?? data.days[0] ?? data.date : data.date;
   return [
-    el('span', 'muted', 'Data for'), el('b', {}, dayText(data.date)), el('code', {}, data.version),
+    el('span', 'muted', 'Data for'), el('b', {}, dayText(day)), el('code', {}, data.version),
     data.stale && badge('bad', 'Stale'),
     lacking ? badge('warn', `Gaps in ${counted(lacking, 'product')}`) : badge('good', 'No gaps'),
   ];
@@ -51,7 +52,7 @@ atInput.addEventListener('change', () => atInput.value && atInput.validity.valid
 const notices = {
   trouble: notice('trouble', 'bad', 'No verdicts'),
   stopped: notice('stopped', 'bad', 'Trading is stopped'),
-  stale: notice('stale', 'bad', 'Stale data'),
+  stale: notice('stale', 'bad', 'Stale data', button('Judge on a day with prices', () => judgeWhileOpen(), 'small')),
   refused: notice('refused', 'warn', 'New data refused'),
   demo: notice('demo', 'demo', 'Demo market'),
   closed: notice('closed', 'plain', 'Market closed', button('Judge at an open moment', () => judgeWhileOpen(), 'small primary')),

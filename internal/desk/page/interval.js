@@ -1,6 +1,6 @@
 // @ts-check
 // The picture of the price interval: one bar for each figure that goes into it, and a line where the price lies.
-// Floats place the bars; every number shown is the gateway's own text.
+// Floats place the bars; no number that is shown has been one.
 
 /** @import {Bounds, Figure, Figures, Mark, Price, Trade, Verdict} from './types.js' */
 import { el } from './dom.js';
@@ -14,7 +14,10 @@ import { doubtful, markOf } from './marks.js';
  */
 
 /** @param {Price|undefined} low @param {Price|undefined} high */
-const span = (low, high) => (low && high ? `${low} – ${high}` : 'not known');
+const span = (low, high) => (low && high ? `${low} ${low.startsWith('-') ? 'to' : '–'} ${high}` : 'not known');
+
+/** A model's value has eight decimals, of which few say anything. @param {Price|undefined} price */
+const cut = (price) => price?.replace(/^(-?0\.\d{5}|-?[1-9]\.\d{4}|-?\d{2,}\.\d{2})\d{3,}$/, '$1…');
 
 /** @param {Figure} figure */
 const amount = (figure) => figure.value + (figure.percent ? ' %' : ' points');
@@ -37,7 +40,7 @@ function ingredients(f) {
     { name: 'Previous settlement', text: settlement?.value ?? 'not known', origin: settlement,
       bars: [{ from: settlement?.value, to: settlement?.value, look: `point ${look(settlement?.mark)}` }] },
     !fixedWidth && { name: option ? 'Model values' : 'Margin band', note: option ? undefined : margin && `parameter ${amount(margin)}`,
-      text: option || margin ? span(f.band_low, f.band_high) : 'not known', origin: band,
+      text: option || margin ? span(cut(f.band_low), cut(f.band_high)) : 'not known', origin: band,
       bars: option || margin ? [{ from: f.band_low, to: f.band_high, look: look(band?.mark) }] : [] },
     !fixedWidth && { name: "Day's range", note: f.day_range_as_of && `as of ${minuteText(f.day_range_as_of)}`,
       text: day_low ? span(day_low.value, day_high?.value) : 'none held', origin: day_low,
@@ -101,9 +104,9 @@ function picture(title, lanes, typed) {
 function pictureOf(trade, f, bounds) {
   const name = contractText(f.contract), leg = /^legs\[(\d+)\]$/.exec(f.field ?? '');
   if (!f.field) return picture(name, [...ingredients(f), passing(bounds.price_low, bounds.price_high, f)], trade.price);
-  const lane = { ...passing(f.low, f.high, f), note: f.settlement && `settled at ${f.settlement.value}` };
-  if (leg) return picture(`${Number(leg[1]) + 1}. ${name}`, [lane], trade.legs?.[Number(leg[1])]?.price);
-  return f.field === 'hedge' && picture(`Hedge ${name}`, [lane], trade.hedge?.price);
+  const lane = { ...passing(f.low, f.high, f), name, text: span(cut(f.low), cut(f.high)), note: f.settlement && `settled at ${f.settlement.value}` };
+  if (leg) return picture(`Leg ${Number(leg[1]) + 1}`, [lane], trade.legs?.[Number(leg[1])]?.price);
+  return f.field === 'hedge' && picture('Hedge', [lane], trade.hedge?.price);
 }
 
 /** @param {Trade} trade @param {Verdict} answer */

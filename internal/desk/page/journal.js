@@ -27,7 +27,7 @@ async function load(filter, after) {
 /** @param {Entry} e */
 const detail = (e) => [
   e.verdict?.reasons.map((reason) => reason.code).join(', '),
-  e.limits && `Covers ${e.limits.map(scopeText).join('; ') || 'nothing'}`,
+  e.limits && `Covers: ${e.limits.map(scopeText).join('; ') || 'nothing'}`,
   e.tes_id && `TES id ${e.tes_id}`,
   e.reason && `“${e.reason}”`,
 ].filter(Boolean).join(' · ');

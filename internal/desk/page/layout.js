@@ -41,7 +41,7 @@ function contract(draft, prefix) {
   const option = product ? product.class.endsWith('_OPTION') : prefix.startsWith('option.') || draft.has(`${prefix}strike`);
   const added = [field(`${prefix}flex`, 'Flexible', 'flag', 2), field(`${prefix}isin`, 'ISIN', 'code', 4), field(`${prefix}version`, 'Version', 'count', 2)];
   return [
-    needed(field(`${prefix}product`, 'Product', 'product'), named),
+    needed(field(`${prefix}product`, !prefix && product?.name ? `Product: ${product.name}` : 'Product', 'product', prefix ? 3 : 6), named),
     field(`${prefix}expiry`, 'Expiry', 'expiry'),
     ...(option ? [needed(field(`${prefix}strike`, 'Strike', 'strike'), named), needed(choice(`${prefix}put_call`, 'Call or put', ['CALL', 'PUT']), named)] : []),
     ...added.filter((f) => draft.has(f.path)),

@@ -2,7 +2,7 @@
 // Fills the ticket from a line as brokers write it. The gateway reads the line, as it does for `tesgate check`.
 
 /** @import {Blotter} from './types.js' */
-import { Turns, call } from './api.js';
+import { Failure, Turns, call } from './api.js';
 import { find } from './dom.js';
 import { capitalised } from './format.js';
 import { unknown } from './judge.js';
@@ -39,13 +39,20 @@ async function read() {
     else unread(row.verdict.reasons[0].message);
   } catch (error) {
     if (!current()) return;
-    unanswered = /** @type {{status?: number}} */ (error).status !== 400;
+    unanswered = !(error instanceof Failure && error.status === 400);
     if (unanswered) holdTicket(unknown(error));
-    else unread(`write a trade as ${input.placeholder}`);
+    else unread('write a trade as FESX Mar27 2000 @ 5801.5');
   }
 }
 
 export function startLine() {
   input.addEventListener('input', read);
+  for (const example of find('#examples').querySelectorAll('button')) {
+    example.addEventListener('click', () => {
+      input.value = example.innerText;
+      input.focus();
+      read();
+    });
+  }
   on(['poll'], () => unanswered && input.value && !session.trouble && read());
 }

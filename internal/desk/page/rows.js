@@ -4,18 +4,16 @@
 /** @import {Column} from './grid.js' */
 /** @import {Blotter, Row} from './types.js' */
 import { badge, button, el, find } from './dom.js';
-import { capitalised, grouped, words } from './format.js';
+import { capitalised, grouped, instantOf, words } from './format.js';
 import { Grid } from './grid.js';
+import { moment, session } from './session.js';
 import { openTicket } from './ticket.js';
-import { finding } from './verdict.js';
+import { finding, warningsOf } from './verdict.js';
 
 /** @typedef {{key: string, label: string, tone: string, rows: Row[]}} Filter */
 
 const sampleRows = 200;
 const search = find('#search', HTMLInputElement), filterBar = find('#filters'), detail = find('#row-detail');
-
-/** Every verdict of the demo market has that warning, and the header says so. @param {Row} row */
-const warningsOf = (row) => row.verdict.warnings.filter((warning) => warning.code !== 'DEMO_DATA');
 
 /** @param {Row} row */
 const accepted = (row) => row.verdict.verdict === 'ACCEPT';
@@ -25,7 +23,7 @@ function filtersOf(rows) {
   /** @type {Map<string, Filter>} */
   const byCode = new Map();
   for (const row of rows) {
-    for (const [tone, found] of Object.entries({ bad: row.verdict.reasons, warn: warningsOf(row) })) {
+    for (const [tone, found] of Object.entries({ bad: row.verdict.reasons, warn: warningsOf(row.verdict) })) {
       for (const { code } of found) {
         const filter = byCode.get(code) ?? { key: code, label: words(code), tone, rows: [] };
         if (filter.rows.at(-1) !== row) filter.rows.push(row);
@@ -43,7 +41,7 @@ function filtersOf(rows) {
 
 /** @param {Row} row */
 function summary(row) {
-  const [first, ...more] = [...row.verdict.reasons, ...warningsOf(row)];
+  const [first, ...more] = [...row.verdict.reasons, ...warningsOf(row.verdict)];
   return first && el('span', accepted(row) ? 'muted' : {}, more.length > 0 && el('b', 'more', `+${more.length}`),
     accepted(row) && '▲ ', capitalised(first.message.replace(/^line \d+: /, '')));
 }
@@ -56,21 +54,27 @@ function columnsOf({ columns, rows }) {
     const width = Math.min(Math.max(title.length, ...sample.map((text) => text.length + 2)), 32);
     return { title, width, numeric: sample.every((text) => /^[-+]?[\d.,' ]+$/.test(text)), cell: (row) => row.cells[i] };
   });
+  // Behind a wide sheet the reason would be out of sight.
+  const why = { title: 'Why', width: 60, cell: summary }, wide = own.reduce((sum, column) => sum + column.width, 0) > 80;
   return [
     { title: 'Line', width: 5, numeric: true, cell: (row) => String(row.line) },
     { title: 'Verdict', width: 9, cell: (row) => (accepted(row) ? badge('good', 'Accept') : badge('bad', 'Reject')) },
-    { title: 'Why', width: 64, cell: summary },
-    ...own,
+    ...(wide ? [why, ...own] : [...own, why]),
   ];
 }
 
 /** @param {Row} row */
-const open = (row) => row.trade && openTicket(row.trade);
+function open({ trade }) {
+  if (!trade) return;
+  // The moment that the page judges at is not the trade's own, and must not outlast "Back to now".
+  const { at, ...timeless } = trade;
+  openTicket(at && session.at && instantOf(at) === moment() ? timeless : trade);
+}
 
 /** @param {Row|undefined} row */
 function select(row) {
   if (!row) return detail.replaceChildren(el('p', 'muted', 'Select a row for all its reasons; Enter opens it on the ticket.'));
-  const found = [...row.verdict.reasons.map((r) => finding(r, 'bad')), ...warningsOf(row).map((r) => finding(r, 'warn'))];
+  const found = [...row.verdict.reasons.map((r) => finding(r, 'bad')), ...warningsOf(row.verdict).map((r) => finding(r, 'warn'))];
   return detail.replaceChildren(el('b', {}, `Line ${row.line}`), found.length ? el('ul', 'findings', found) : el('p', {}, 'Passes every rule.'),
     row.trade ? button('Open on the ticket', () => open(row), 'small') : '');
 }

@@ -116,6 +116,7 @@ export function holdTicket(instead) {
 /** Puts a trade on the ticket, in place of what it held. @param {Trade} trade */
 export function loadTicket(trade) {
   form.load(draftOf(trade));
+  find('#variance', HTMLFormElement).reset();
   idSpent = held = false;
   reserved = '';
   check();
@@ -149,11 +150,11 @@ export function reserveTicket() {
   const trade = withId();
   show({ state: 'checking' });
   return settle(async (latest) => {
-    const next = await reserve(trade);
-    if (latest() && next.reservation) [reserved, idSpent] = [next.reservation.id, true];
-    else if (next.reservation) toast(`${trade.id} is reserved as it stood before your change.`);
-    else toast(next.note ?? `${trade.id} is not reserved: ${next.answer?.reasons[0]?.message}`, 'bad');
-    return next;
+    const refusal = await reserve(trade), { id = '' } = trade;
+    if (refusal) toast(refusal.note ?? `${id} is not reserved: ${refusal.answer?.reasons[0]?.message}`, 'bad');
+    else if (latest()) [reserved, idSpent] = [id, true];
+    else toast(`${id} is reserved as it stood before your change.`);
+    return refusal ?? lookUp(id);
   });
 }
 

@@ -23,7 +23,7 @@ function size({ bounds = {}, figures = [] }, vola) {
     return tile('size', 'Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [options ? `${grouped(options)} options or more` : '']);
   }
   const figure = figures.find((f) => f.min_quantity?.value === String(least))?.min_quantity;
-  return tile('size', 'Minimum size', least ? grouped(least) : '–', [least ? 'contracts' : '', markOf(figure)]);
+  return tile('size', 'Minimum size', least ? grouped(least) : '–', [least === 1 ? 'contract' : least ? 'contracts' : '', markOf(figure)]);
 }
 
 /** The window that closes first. @param {Verdict} answer @param {number} at */
@@ -43,9 +43,9 @@ export function showTiles({ trade, answer }) {
   const time = windowOf(answer, trade.at ? instantOf(trade.at) : now());
   return draw(place, [answer.bounds, answer.figures, answer.publication, trade.type, time], () => [
     size(answer, trade.type === 'VOLA'),
-    tile('tick', 'Tick', tick ?? '–', [tick && 'in the price: ↑ ↓']),
+    tile('tick', 'Tick', tick ?? '–', [tick && '↑ ↓ step the price']),
     tile('window', time.urgent ? 'Window closes soon' : 'Left in the window', time.text, [time.hours, markOf(time)], time.urgent),
     deferral && answer.publication
-      ? tile('publication', 'Published', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [`deferred from ${grouped(deferral)}`]) : null,
+      ? tile('publication', 'Publication', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [`deferred from ${grouped(deferral)}`]) : null,
   ]);
 }

@@ -26,12 +26,21 @@ export function startVariance(edit) {
   let conversion;
   form.append(el('h3', {}, 'From vega'), row(agreed), row(published), el('div', 'conversion', use, result));
 
-  form.addEventListener('input', async () => {
-    const latest = turns.take(), values = valuesOf(form);
+  function forget() {
     conversion = undefined;
     use.disabled = true;
     result.value = '';
+    return turns.take();
+  }
+
+  form.addEventListener('reset', forget);
+  form.addEventListener('input', async () => {
+    const latest = forget(), values = valuesOf(form);
     if (Object.keys(agreed).some((name) => !values[name])) return;
+    if (/\.\d{3}$/.test(values.vega)) {
+      result.value = 'Write the vega without separators, such as 100000.';
+      return;
+    }
     const json = Object.fromEntries(Object.entries(values).filter(([, text]) => text).map(([name, text]) => [name, withPoint(text)]));
     try {
       /** @type {Conversion} */

@@ -2,7 +2,7 @@
 // Shows an outcome: the verdict, its reasons with their fixes, and the figures behind it.
 
 /** @import {Outcome} from './judge.js' */
-/** @import {Reason, Step} from './types.js' */
+/** @import {Reason, Step, Verdict} from './types.js' */
 import { endings } from './booking.js';
 import { badge, button, draw, el, find } from './dom.js';
 import { capitalised, counted, expiryText, instantOf, minuteText, momentText, tradeText, words } from './format.js';
@@ -11,19 +11,24 @@ import { judgeWhileOpen } from './opening.js';
 import { session } from './session.js';
 import { showTiles } from './tiles.js';
 
-/** Each state has a sign and a word, so that none is told by colour alone. */
+/** Each state has a word, so that none is told by colour alone. */
 const headings = {
-  blank: ['○', 'No trade yet'], incomplete: ['○', 'Incomplete'], checking: ['…', 'Checking'], unknown: ['?', 'No verdict'],
-  accept: ['✓', 'Accept'], reject: ['✕', 'Reject'], booked: ['■', ''],
+  blank: ['', 'No trade yet'], incomplete: ['', 'Incomplete'], checking: ['', 'Checking'], unknown: ['?', 'No verdict'],
+  accept: ['✓', 'Accept'], reject: ['✕', 'Reject'], booked: ['', ''],
+  RESERVED: ['◷', 'Reserved'], CONFIRMED: ['✓', 'Confirmed'], RELEASED: ['–', 'Released'],
 };
+
+/** Every verdict of the demo market warns of that, which the page says more loudly. @param {Verdict|undefined} verdict */
+export const warningsOf = (verdict) => verdict?.warnings.filter((warning) => warning.code !== 'DEMO_DATA') ?? [];
 
 /** @param {Outcome} outcome */
 function remarks({ state, trade, answer, reservation: r }) {
-  if (r?.state === 'RESERVED') return [r.id, r.overdue ? `overdue since ${minuteText(r.due)}` : `enter and confirm by ${minuteText(r.due)}`];
+  if (r?.state === 'RESERVED') return [r.id, r.overdue ? `overdue since ${minuteText(r.due)}` : `confirm by ${minuteText(r.due)}`];
   if (r) return [r.id, r.tes_id && `TES id ${r.tes_id}`];
   if (!answer || (state !== 'accept' && state !== 'reject')) return [];
   return [
     state === 'reject' && counted(answer.reasons.length, 'reason'),
+    warningsOf(answer).length > 0 && counted(warningsOf(answer).length, 'warning'),
     answer.strategy && words(answer.strategy).toLowerCase(),
     answer.limits_checked ? `limits checked${trade?.account ? ` for ${trade.account}` : ''}` : 'limits not checked',
   ];
@@ -31,12 +36,12 @@ function remarks({ state, trade, answer, reservation: r }) {
 
 /** @param {Outcome} outcome */
 function heading(outcome) {
-  const { state, note, trade, reservation } = outcome, [sign, word] = headings[state];
+  const { state, note, trade, reservation } = outcome, [sign, word] = headings[reservation?.state ?? state];
   const at = instantOf(trade?.at ?? '');
   return [
     el('span', { class: 'sign', 'aria-hidden': 'true' }, sign),
     el('div', {},
-      el('p', 'headline', el('strong', {}, reservation ? words(reservation.state) : word), el('span', {}, remarks(outcome).filter(Boolean).join(' · '))),
+      el('p', 'headline', el('strong', {}, word), el('span', {}, remarks(outcome).filter(Boolean).join(' · '))),
       el('p', note || !trade ? {} : 'trade', note ?? (trade ? tradeText(trade) : state === 'blank' && 'Type a line, or fill in the ticket. It is checked as you type.'))),
     el('div', 'aside',
       trade && session.refdata?.demo && el('span', 'badge demo', 'Demo prices'),
@@ -64,11 +69,7 @@ export const finding = (reason, tone, action) => el('li', tone,
 
 /** @param {Outcome} outcome @param {(reason: Reason) => void} fix */
 function findings(outcome, fix) {
-  const { reasons = [], warnings = [] } = outcome.answer ?? {};
-  const list = el('ul', 'findings',
-    reasons.map((reason) => finding(reason, 'bad', remedy(reason, outcome, fix))),
-    // The heading says so already.
-    warnings.filter((warning) => warning.code !== 'DEMO_DATA').map((warning) => finding(warning, 'warn')));
+  const list = el('ul', 'findings', outcome.answer?.reasons.map((reason) => finding(reason, 'bad', remedy(reason, outcome, fix))));
   list.querySelector('.fix')?.append(el('kbd', {}, 'Ctrl .'));
   return list.childElementCount > 0 && list;
 }
@@ -86,7 +87,8 @@ export function showOutcome(outcome, fix) {
   list.style.minHeight = state === 'checking' ? `${list.offsetHeight}px` : '';
   card.dataset.state = state;
   draw(find('#verdict'), [state, note, trade, remarks(outcome), reservation?.state], () => heading(outcome));
-  draw(list, [answer?.reasons, answer?.warnings, trade], () => findings(outcome, fix));
+  draw(list, [answer?.reasons, trade], () => findings(outcome, fix));
+  draw(find('#warnings'), warningsOf(answer), () => el('ul', 'findings', warningsOf(answer).map((warning) => finding(warning, 'warn'))));
   find('#figures').inert = find('#explanation').inert = state === 'checking';
   if (state === 'checking') return;
   showTiles(outcome);
