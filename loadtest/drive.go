@@ -92,11 +92,13 @@ func (d *driver) run(ctx context.Context, jobs iter.Seq[job]) (cut time.Duration
 func (d *driver) work(ctx context.Context, c *connection) {
 	var scratch []byte
 	for j := range d.queue {
-		now, deadline := time.Now(), d.start.Add(j.due+d.timeout)
+		now := time.Now()
 		o := outcome{cause: timedOutUnsent, began: now.Sub(d.start)}
-		if now.Before(deadline) {
+		// A request that is sent gets a whole timeout of its own. With only what the queue left of it,
+		// an overload would break one connection after another.
+		if o.began < j.due+d.timeout {
 			o.request = j.shot.load(&scratch, j.serial)
-			o.cause = c.exchange(ctx, o.request, now, deadline)
+			o.cause = c.exchange(ctx, o.request, now, now.Add(d.timeout))
 		}
 		o.ended = time.Since(d.start)
 		if o.cause == "" {

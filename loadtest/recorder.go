@@ -57,7 +57,7 @@ type recorder struct {
 func newRecorder(result *Result, length, timeout time.Duration) *recorder {
 	result.IntervalS = int(math.Ceil(length.Seconds() / mostIntervals))
 	r := &recorder{result: result, step: time.Duration(result.IntervalS) * time.Second, quickest: math.MaxInt64}
-	n := (length+timeout)/r.step + 2
+	n := (length+2*timeout)/r.step + 2
 	r.expected, r.strains, result.Intervals = make([]atomic.Int64, n), make([]strain, n), make([]Interval, n)
 	for range result.Phases {
 		r.phases = append(r.phases, hdr.New(1, longestLatency.Microseconds(), fineDigits))

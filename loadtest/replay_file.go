@@ -51,7 +51,7 @@ func (r *recording) skip(line int, why string) {
 
 type decision struct {
 	Version int             `json:"v"`
-	Time    time.Time       `json:"time"`
+	Time    string          `json:"time"`
 	Trade   json.RawMessage `json:"trade"`
 	Verdict *trade.Verdict  `json:"verdict"`
 }
@@ -113,19 +113,20 @@ func readDecisions(path string, src io.Reader) (*recording, error) {
 		}
 		var d decision
 		err := json.Unmarshal(lines.Bytes(), &d)
+		when, noTime := trade.ParseTime(d.Time)
 		switch {
 		case d.Version > decisionVersion:
 			return nil, fmt.Errorf("%s, line %d: the decision log has version %d, and this tesgate reads up to %d", path, line, d.Version, decisionVersion)
 		case len(r.trades) == maxReplayTrades:
 			return nil, fmt.Errorf("%s has more than %s trades: replay a part of it", path, count(maxReplayTrades))
-		case err != nil || d.Verdict == nil || d.Time.IsZero():
+		case err != nil || d.Verdict == nil || noTime != nil:
 			r.skip(line, "it is not a decision with a time, a trade and a verdict")
 			continue
 		}
 		if t, fault := wire.ParseTrade(d.Trade); fault != nil {
 			r.skip(line, fault.Message)
 		} else {
-			r.trades = append(r.trades, recorded{t, d.Time, d.Verdict.Refdata, mix.Codes(d.Verdict.Reasons)})
+			r.trades = append(r.trades, recorded{t, when, d.Verdict.Refdata, mix.Codes(d.Verdict.Reasons)})
 		}
 	}
 	if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {

@@ -27,7 +27,7 @@ func TestReplayOfADecisionLog(t *testing.T) {
 		t.Fatal(summary(r))
 	}
 	says(t, summary(r), "the first being line 5", "1 of the 4 trades have no logged verdict")
-	says(t, f.checks[1], `"quantity":2001`, `"at":"2026-12-18T09:00:10Z"`)
+	says(t, f.checks[1], `"quantity":2001`, `"at":"2026-12-18T10:00:10+01:00"`)
 	if strings.Contains(f.checks[1], "ACME") {
 		t.Error("the account was sent")
 	}

@@ -39,7 +39,7 @@ type Config struct {
 	// Decimal ("point" or "comma") and DateOrder ("dmy" or "mdy") settle what a blotter leaves ambiguous.
 	Decimal, DateOrder string
 
-	// Connections is 64 and Timeout is ten seconds, unless set. The timeout counts from when a request was due.
+	// Connections is 64 and Timeout is ten seconds, unless set. A request waits that long for a connection, and again for its answer.
 	Connections int
 	Timeout     time.Duration
 	// StartAt lets several generators begin together.
@@ -181,7 +181,7 @@ func (r *run) measure(ctx context.Context) {
 	perRequest := func(d time.Duration) float64 {
 		return tenths(float64(d.Microseconds()) / float64(max(1, r.result.Sent)))
 	}
-	if after, err := readGauges(ctx, r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
+	if after, err := readGauges(context.WithoutCancel(ctx), r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
 		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)
 	}
 	g := Generator{ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),

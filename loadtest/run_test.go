@@ -120,7 +120,7 @@ func TestAGatewayThatNeverAnswersEndsInTimeouts(t *testing.T) {
 	f := startFake(t)
 	f.intercept = func(http.ResponseWriter, int) bool { <-t.Context().Done(); return true }
 	r := runAgainst(t, f, "", Config{Timeout: 300 * time.Millisecond})
-	if r.Passed || r.Errors != 100 || r.Histogram.total() < 4 || r.P50Ms < 299 {
+	if r.Passed || r.Errors != 100 || r.Histogram.total() < 4 || r.P50Ms < 299 || r.ErrorCauses[timedOutUnsent] == 0 || r.Sent >= r.Due {
 		t.Fatal(summary(r))
 	}
 }

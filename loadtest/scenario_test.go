@@ -13,7 +13,7 @@ func TestAPrintedScenarioLoadsAgain(t *testing.T) {
 	}
 	for _, name := range Scenarios() {
 		built := must(LoadScenario(name))
-		fromNotepad := "\uFEFF" + strings.ReplaceAll(built.String(), "\n", "\r\n")
+		fromNotepad := "\uFEFF" + strings.NewReplacer("\n", "\r\n", ": ", ":\u00a0").Replace(built.String())
 		if again := must(LoadScenario(writeFile(t, "copy.yaml", fromNotepad))); !reflect.DeepEqual(built.spec, again.spec) || built.spec.Name != name {
 			t.Errorf("%s: %+v became %+v", name, built.spec, again.spec)
 		}
@@ -51,7 +51,7 @@ func TestBadScenariosNameTheirFault(t *testing.T) {
 		"phases: [{rate: -1}]":              "phase 1: rate is -1, but must be from 0 to 1,000,000",
 		"phases: [{rate: 1,000}]":           `unknown key "000"`,
 		"phases:\n- clock: 12:00-11:00":     `line 2: clock "12:00-11:00" is not a span`,
-		"phases:\n\t- rate: 1":              "line 2",
+		"phases:\n\t- rate: 1":              "line 2: it has a tab",
 		strings.Repeat("# padding\n", 7000): "larger than 64 KiB",
 	} {
 		if _, err := LoadScenario(writeFile(t, "bad.yaml", text)); err == nil {

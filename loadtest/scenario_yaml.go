@@ -37,6 +37,10 @@ func (c *clockSpan) UnmarshalYAML(node *yaml.Node) error {
 }
 
 func decodeScenario(text []byte) (f scenarioFile, err error) {
+	if text, err = fromAnyUnicode(text); err != nil {
+		return f, err
+	}
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a page
 	// The version comes first, since a newer file may well have keys that this build does not know.
 	var head struct{ Version int }
 	if yaml.Unmarshal(text, &head) == nil && head.Version > scenarioVersion {
@@ -62,10 +66,11 @@ var rewordings = []struct {
 	words   string
 }{
 	{regexp.MustCompile(`^yaml: (unmarshal errors:\s+)?`), ""},
+	{regexp.MustCompile(`found character that cannot start any token`), "it has a tab or another character that YAML does not take there"},
 	{regexp.MustCompile(`field (.+?) not found in type \S+`), `unknown key "$1"`},
 	{regexp.MustCompile(`cannot unmarshal !!(map|seq) into`), "cannot unmarshal !!x this into"},
 	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into time.Duration`), "$1 is not a duration such as 30s or 10m"},
-	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into (float64|u?int\d*)`), "$1 is not a plain number such as 1500"},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into (float64|u?int\d*)`), "$1 is not a plain number such as 1500, without quotes or unit"},
 	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into bool`), "$1 is not true or false"},
 	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into \[\]\S+`), "$1 is not a list"},
 	{regexp.MustCompile(`cannot unmarshal !!\w+ (.+) into string`), "$1 is not text"},

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	lineWidth  = 100
+	lineWidth  = 80
 	wrongShown = 3
 )
 
@@ -56,10 +56,10 @@ func (r *Result) phaseTable(out io.Writer) {
 		width = max(width, utf8.RuneCountInString(remote.Plain(p.Name, 30)))
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
-	row(table, pad("phase", width), "requests", "a second", "p50", "p99", "p99.9", "max", "errors", "wrong")
+	row(table, pad("phase", width), "requests", "a second", "p50", "p99", "max", "errors", "wrong")
 	for _, p := range phases {
 		row(table, pad(remote.Plain(p.Name, 30), width), count(p.Due), count(p.rate()),
-			duration(p.P50Ms), duration(p.P99Ms), duration(p.P999Ms), duration(p.MaxMs), count(p.Errors), count(p.WrongVerdicts))
+			duration(p.P50Ms), duration(p.P99Ms), duration(p.MaxMs), count(p.Errors), count(p.WrongVerdicts))
 	}
 	_ = table.Flush() // into memory
 }
@@ -90,7 +90,7 @@ func (r *Result) facts() []fact {
 			facts = append(facts, fact{name, strings.Join(parts, "; ")})
 		}
 	}
-	var causes, data, gateway []string
+	var causes, data, swaps, gateway []string
 	for _, cause := range ranked(r.ErrorCauses) {
 		causes = append(causes, count(cause.Count)+" "+cause.Name)
 	}
@@ -99,7 +99,10 @@ func (r *Result) facts() []fact {
 		data = append(data, count(r.MarketUpdates)+" market updates")
 	}
 	for _, at := range r.SwapsS {
-		data = append(data, "reference data swapped at "+elapsed(at))
+		swaps = append(swaps, elapsed(at))
+	}
+	if len(swaps) > 0 {
+		data = append(data, "reference data swapped at "+strings.Join(swaps, ", "))
 	}
 	add("Data", data...)
 	if r.GatewayCPUMicros > 0 {
@@ -131,7 +134,7 @@ func (r *Result) remarks() (remarks []string) {
 			remarks = append(remarks, "The generator's machine was busy: it came to its requests "+duration(g.LateP99Ms)+" late at the p99, which counts as latency.")
 		}
 	}
-	if !r.Ramp && !r.Thresholds.judgesLatency() && r.P99Ms > usualP99Ms {
+	if r.Passed && !r.Ramp && !r.Thresholds.judgesLatency() && r.P99Ms > usualP99Ms {
 		remarks = append(remarks, "The p99 of "+duration(r.P99Ms)+" does not fail the run, since no --max-p99 was set.")
 	}
 	return append(remarks, r.Notes...)

@@ -61,7 +61,7 @@ The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold mi
 	flags.Float64Var(&c.Speed, "speed", 0, "replay at this `multiple` of the file's own pace (default 2)")
 	o.locale = localeFlags(cmd)
 	flags.IntVar(&c.Connections, "connections", 64, "`number` of connections")
-	flags.DurationVar(&c.Timeout, "timeout", 10*time.Second, "give a request up this `long` after it was due")
+	flags.DurationVar(&c.Timeout, "timeout", 10*time.Second, "how `long` a request waits for a free connection, and then for its answer")
 	flags.StringVar(&o.startAt, "start-at", "", "begin at this `time`, so that several generators run together")
 	flags.BoolVar(&o.reserve, "reserve", false, "send reservations, which stay in the gateway's journal")
 	flags.StringVar(&o.account, "account", "LOADTEST", "the `account` of the reservations; set up without limits if it does not exist")
@@ -85,7 +85,7 @@ func (o *loadtestOptions) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		defer own.close()
-		fmt.Fprintf(cmd.ErrOrStderr(), "Started a gateway on the demo market at %s, on this machine's cores.\n", o.config.URL)
+		fmt.Fprintf(cmd.ErrOrStderr(), "Started a gateway on the demo market at %s\n", o.config.URL)
 	}
 	result, err := loadtest.Run(cmd.Context(), o.config)
 	if err != nil {
