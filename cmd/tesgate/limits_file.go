@@ -86,12 +86,9 @@ func limitsExportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var sets []limitsfile.Set
-		for _, a := range accounts {
-			// An empty row for the firm, from a key that cannot see its limits, would clear them when the file is set.
-			if a.Account != "" || len(a.Limits) > 0 {
-				sets = append(sets, limitsfile.Set{Account: a.Account, Limits: a.Limits})
-			}
+		sets := make([]limitsfile.Set, len(accounts))
+		for i, a := range accounts {
+			sets[i] = limitsfile.Set{Account: a.Account, Limits: a.Limits}
 		}
 		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", slices.Values(limitsfile.Rows(sets))) })
 	})

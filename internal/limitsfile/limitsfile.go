@@ -40,12 +40,12 @@ var columns = []table.Column{
 	{Name: "currency", Synonyms: []string{"währung"}},
 	{Name: "rates"},
 	{Name: "max_price_deviation", Kind: table.Number},
-	{Name: "note", Synonyms: []string{"notes", "comment"}},
+	{Name: "note", Synonyms: []string{"notes", "comment", "comments", "remark", "remarks"}},
 }
 
 var fields = columns[1 : len(columns)-1]
 
-// Read returns the accounts in the file's order. An account alone on its row has no limits, and so may trade nothing.
+// Read returns the accounts in the file's order.
 func Read(name string, src io.ReadSeeker, o table.Options) ([]Set, error) {
 	o.MaxBytes, o.MaxRows = MaxBytes, 100_000
 	r, err := table.Open(name, src, columns, o)
@@ -64,10 +64,7 @@ func Read(name string, src io.ReadSeeker, o table.Options) ([]Set, error) {
 			return nil, r.Fault(-1, err)
 		}
 		if _, found := places[account]; !found {
-			places[account], sets = len(sets), append(sets, Set{account, []limits.Limit{}})
-		}
-		if limit == nil {
-			continue
+			places[account], sets = len(sets), append(sets, Set{Account: account})
 		}
 		scope := [3]string{string(account), string(limit.Product), string(limit.Class)}
 		if line := lines[scope]; line > 0 {
@@ -91,6 +88,9 @@ func readRow(r *table.Reader) (trade.Account, *limits.Limit, error) {
 		return "", nil, r.Fault(0, errors.New("needs an account, or "+Firm+" for the firm"))
 	case strings.EqualFold(account, Firm):
 		account = ""
+	case table.Key(account) == table.Key(Firm):
+		// Taken for an account, it would leave the firm without the limit.
+		return "", nil, r.Fault(0, fmt.Errorf("write %s for the firm; an account named %q is set through the API", Firm, account))
 	}
 	cells := map[string]string{}
 	for i, column := range fields {
@@ -101,9 +101,6 @@ func readRow(r *table.Reader) (trade.Account, *limits.Limit, error) {
 		if text != "" {
 			cells[column.Name] = text
 		}
-	}
-	if len(cells) == 0 {
-		return trade.Account(account), nil, nil
 	}
 	limit := new(limits.Limit)
 	text, err := json.Marshal(cells)
@@ -135,11 +132,7 @@ func Rows(sets []Set) [][]table.Value {
 		rows[0] = append(rows[0], table.Value{Text: name})
 	}
 	for _, set := range sets {
-		list := set.Limits
-		if len(list) == 0 {
-			list = make([]limits.Limit, 1)
-		}
-		for _, l := range list {
+		for _, l := range set.Limits {
 			rows = append(rows, []table.Value{
 				{Text: Name(set.Account)}, {Text: string(l.Product)}, {Text: string(l.Class)}, {Text: Types(l)},
 				number(l.MaxTradeQuantity), number(l.MaxDailyQuantity), number(l.MaxTradeNotional), number(l.MaxDailyNotional),
