@@ -124,8 +124,20 @@ func (p *Product) Expiration(expiry trade.Expiry) (int, bool) {
 				return i, true
 			}
 		}
+		return 0, false
 	}
-	return 0, false
+	// A file may name a monthly contract by a date.
+	last := lastTradingDay(p.terms.LastDayRule, expiry)
+	at := slices.IndexFunc(p.Expirations, func(e Expiration) bool { return last != 0 && e.LastTradingDay == last })
+	return max(at, 0), at >= 0 && expiry != 0
+}
+
+// LastTradingDay returns the latest day on which an expiry that is not listed can have traded.
+func (p *Product) LastTradingDay(expiry trade.Expiry) trade.Date {
+	if expiry.IsDate() {
+		return expiry.Date()
+	}
+	return cmp.Or(lastTradingDay(p.terms.LastDayRule, expiry), expiry.Date())
 }
 
 // Expired reports whether the last trading day is before the product's day.
@@ -175,6 +187,10 @@ func (e *Expiration) Series(i int) Series {
 	}
 	if m := p.terms.Margin; m.Value != 0 {
 		s.Margin = trade.Figure{Value: m.Value, Percent: m.Percent, Mark: p.terms.margin.Mark, Source: p.terms.margin.Source}
+	}
+	// A future that cannot trade at 0 has no price there: files write that for "none".
+	if c.Settlement.Price <= 0 && c.PutCall == "" && !p.Class.HasBand() {
+		c.Settlement = trade.NullPrice{}
 	}
 	if c.Date != p.Day || !c.Settlement.Valid {
 		s.OlderSettlement = e.lastSettled(r)

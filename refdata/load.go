@@ -104,6 +104,9 @@ func (b *builder) listingOf(c *folder.Contract) (*listing, *folder.CellError) {
 	if described && (!unclassed || len(rows.listings) > 0) && t.Class.IsOption() != (c.PutCall != "") {
 		return nil, &folder.CellError{Column: "put_call", Err: fmt.Errorf("%s is of class %s: put_call and strike are for options, and every option needs them", c.Product, t.Class)}
 	}
+	if c.Expiry == 0 && t.LastDayRule != "" || len(rows.listings) > 0 && (rows.listings[0].expiry == 0) != (c.Expiry == 0) {
+		return nil, &folder.CellError{Column: "expiry", Err: fmt.Errorf("%s expires, so each of its rows needs an expiry", c.Product)}
+	}
 	if c.Expiry.IsDate() {
 		l.lastTradingDay = cmp.Or(l.lastTradingDay, c.Expiry.Date())
 	} else if c.Expiry != 0 && l.lastTradingDay == 0 {

@@ -34,6 +34,17 @@ func (u *Update) HasRange() bool {
 	return u.DayHigh.Valid || u.DayLow.Valid || u.SyntheticHigh.Valid || u.SyntheticLow.Valid
 }
 
+// withoutPlaceholders drops each high or low that is not above 0. Feeds write 0 for "no trade yet",
+// and no contract whose interval a range widens can trade there.
+func (u Update) withoutPlaceholders() Update {
+	for _, figure := range [...]*trade.NullPrice{&u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow} {
+		if figure.Price <= 0 {
+			*figure = trade.NullPrice{}
+		}
+	}
+	return u
+}
+
 // over returns what is held after u arrives on top of held.
 func (u Update) over(held Update) Update {
 	if u.Correction && !u.HasRange() && !u.UnderlyingPrice.Valid {
@@ -102,7 +113,7 @@ func (m *Market) With(updates []Update) *Market {
 				ranges.updates = maps.Clone(old.updates)
 			}
 		}
-		u = u.over(*cmp.Or(ranges.updates[u.Contract], &Update{}))
+		u = u.withoutPlaceholders().over(*cmp.Or(ranges.updates[u.Contract], &Update{}))
 		ranges.updates[u.Contract] = &u
 	}
 	return next
@@ -146,6 +157,7 @@ func (m *Market) Generation(product trade.ProductCode, day trade.Date) uint64 {
 // AsOf is zero for a range that only the reference data gives.
 func (m *Market) Range(s *Series, day trade.Date) Update {
 	held := Update{Contract: s.Contract, Date: day, DayHigh: s.DayHigh, DayLow: s.DayLow, SyntheticHigh: s.SyntheticHigh, SyntheticLow: s.SyntheticLow}
+	held = held.withoutPlaceholders()
 	held.ISIN = ""
 	if ranges := m.ranges(s.Product, day); ranges != nil {
 		if fed := ranges.updates[held.Contract]; fed != nil && (fed.HasRange() || fed.UnderlyingPrice.Valid) {

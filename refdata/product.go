@@ -84,19 +84,23 @@ func originOf(o *folder.Origin) Origin { return Origin{o.Mark, o.Source, o.Confi
 // terms is the rows of a product laid over each other, with the origin of each figure whose mark matters.
 type terms struct {
 	folder.Product
-	minBlock, opens, closes, lastDay, flex, margin Origin
+	tick, minBlock, opens, closes, lastDay, flex, margin Origin
+	minBlockFrom                                         trade.Date
 }
 
 func (t *terms) overlay(row *folder.Product) {
 	origin := originOf(&row.Origin)
 	t.Name, t.Class, t.Group = cmp.Or(row.Name, t.Name), cmp.Or(row.Class, t.Class), cmp.Or(row.Group, t.Group)
 	t.Currency, t.PointValue = cmp.Or(row.Currency, t.Currency), cmp.Or(row.PointValue, t.PointValue)
-	t.Tick, t.MaxQuantity = cmp.Or(row.Tick, t.Tick), cmp.Or(row.MaxQuantity, t.MaxQuantity)
+	t.MaxQuantity = cmp.Or(row.MaxQuantity, t.MaxQuantity)
 	t.Underlying, t.ProductISIN = cmp.Or(row.Underlying, t.Underlying), cmp.Or(row.ProductISIN, t.ProductISIN)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
 	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
+	if row.Tick != 0 {
+		t.Tick, t.tick = row.Tick, origin
+	}
 	if row.MinBlock != 0 {
-		t.MinBlock, t.minBlock = row.MinBlock, origin
+		t.MinBlock, t.minBlock, t.minBlockFrom = row.MinBlock, origin, row.ValidFrom
 	}
 	if row.Opens.Zone != nil {
 		t.Opens, t.opens = row.Opens, origin
@@ -104,7 +108,8 @@ func (t *terms) overlay(row *folder.Product) {
 	if row.Closes.Zone != nil {
 		t.Closes, t.closes = row.Closes, origin
 	}
-	if row.LastDayCloses.Zone != nil {
+	// A row that only repeats the last day's close leaves the earlier one of March as it is.
+	if row.LastDayCloses.Zone != nil && (row.LastDayCloses != t.LastDayCloses || row.MarchCloses.Zone != nil || t.MarchCloses.Zone == nil) {
 		t.LastDayCloses, t.MarchCloses, t.lastDay = row.LastDayCloses, row.MarchCloses, origin
 	}
 	if row.Flex != folder.Unknown {
@@ -206,8 +211,8 @@ func (s *Snapshot) closedFor(code trade.ProductCode, group string, day trade.Dat
 }
 
 func (s *Snapshot) addOn(rows *productRows, t *terms, day trade.Date) (addOn AddOn) {
-	// These two classes have a band in points in place of the interval of 3.1.1, so a percentage says nothing of them.
-	band := t.Class == trade.TotalReturnFuture || t.Class == trade.MOCFuture
+	// A band is in points, so a percentage says nothing of it.
+	band := t.Class.HasBand()
 	for _, list := range [][]folder.AddOn{s.addOns, rows.addOns} {
 		for i := range list {
 			row := &list[i]

@@ -37,7 +37,10 @@ type Profile struct {
 }
 
 // Tick is the price step for prices whose size is From or more.
-type Tick struct{ From, Step trade.Price }
+type Tick struct {
+	From, Step trade.Price
+	Mark       trade.Mark
+}
 
 // profiles returns the rows in force, in the order in which they apply.
 func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profileRow {
@@ -46,9 +49,14 @@ func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profi
 		inForce = append(inForce, profileRow{Profile: &folder.Profile{Instrument: folder.Strip, Tick: s.Parameter(MoneyMarketStripTick, day).Value}})
 	}
 	for _, row := range rows.profiles {
-		if row.InForce(day) {
-			inForce = append(inForce, row)
+		if !row.InForce(day) {
+			continue
 		}
+		if t.supersedes(row.Profile) {
+			rest := *row.Profile
+			rest.MinQuantity, row.Profile = 0, &rest
+		}
+		inForce = append(inForce, row)
 	}
 	slices.SortStableFunc(inForce, func(a, b profileRow) int {
 		if a.own == b.own {
@@ -61,12 +69,20 @@ func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profi
 	return inForce
 }
 
+// supersedes reports whether the operator's min_block beats a block profile's minimum, though that is the finer rule:
+// where it is the newer one, or says that the product takes no blocks.
+func (t *terms) supersedes(row *folder.Profile) bool {
+	newer := row.ValidFrom != 0 && row.ValidFrom < t.minBlockFrom
+	barred := t.MinBlock == NotAdmitted && row.ValidFrom <= t.minBlockFrom
+	return t.minBlock.Mark == trade.Operator && cmp.Or(row.TradeType, trade.Block) == trade.Block && (newer || barred)
+}
+
 // Profile lays the product's profile rows over each other. A strip falls back on the strategy's figures, and a strategy on
 // the outright's; the tick and the number of sides of another trade type fall back on the block's.
 func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryIndex int) Profile {
 	var profile Profile
 	if p.terms.Tick != 0 {
-		profile.Ticks = []Tick{{Step: p.terms.Tick}}
+		profile.Ticks = []Tick{{Step: p.terms.Tick, Mark: p.terms.tick.Mark}}
 	}
 	if tradeType == trade.Block {
 		profile.MinQuantity, profile.MinOrigin = p.terms.MinBlock, p.terms.minBlock
@@ -78,7 +94,7 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 				if cmp.Or(row.TradeType, trade.Block) == rowType && cmp.Or(Instrument(row.Instrument), Outright) == level &&
 					row.FromExpiryIndex <= max(expiryIndex, 1) {
 					profile.overlay(row.Profile, rowType == tradeType)
-					ticks = withTick(ticks, Tick{row.FromPrice, row.Tick})
+					ticks = withTick(ticks, Tick{row.FromPrice, row.Tick, row.Mark})
 				}
 			}
 			if len(ticks) > 0 && ticks[0].From != 0 && len(profile.Ticks) > 0 {

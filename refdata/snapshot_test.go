@@ -156,6 +156,7 @@ func TestABadFolderNamesFileLineAndColumn(t *testing.T) {
 		{"contracts.csv", header + "2026-12-15,OESX,2027-03,2027-03-19,C,,1\n", "line 2|strike"},
 		{"contracts.csv", header + "2026-12-15,AAPG,2027-03,,,,1\n", "line 2|last_trading_day"},
 		{"contracts.csv", header + "2026-12-15,OESX,2027-03,2027-03-19,C,1,1\n2026-12-15,OESX,2027-03,2027-03-12,C,2,1\n", "line 3|last_trading_day|weekly"},
+		{"contracts.csv", oneDay + "2026-12-15,FESX,,,,,5801\n", "line 3|expiry"},
 		{"contracts.csv", header, "lists no contract"},
 		{"contracts.csv", withISIN + "2026-12-15,FESX,2027-03,DE0001102580\n2026-12-15,FESX,2027-06,DE0001102580\n", "line 3|isin|line 2"},
 		{"contracts.csv", "date,product,expiry,day_high,day_low\n2026-12-15,FESX,2027-03,1,2\n", "line 2|day_high"},

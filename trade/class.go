@@ -45,5 +45,8 @@ func Classes() []Class { return slices.Clone(classes.all) }
 // ParseClass takes any letter case, and spaces or hyphens for underscores.
 func ParseClass(s string) (Class, error) { return classes.parse(s) }
 
+// HasBand reports whether prices of the class are spreads, which may be zero or negative and keep to a fixed band.
+func (c Class) HasBand() bool { return c == TotalReturnFuture || c == MOCFuture }
+
 // IsOption reports whether products of the class are options.
 func (c Class) IsOption() bool { return strings.HasSuffix(string(c), "_OPTION") }

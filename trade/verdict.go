@@ -62,6 +62,9 @@ type Verdict struct {
 	Bounds        Bounds      `json:"bounds,omitzero"`
 	Strategy      Strategy    `json:"strategy,omitzero"`
 	Publication   Publication `json:"publication,omitzero"`
+	// CertainLow and CertainHigh are the outermost prices that pass with no assumed figure, for RejectOn.
+	CertainLow  NullPrice `json:"-"`
+	CertainHigh NullPrice `json:"-"`
 	// State is set for a reservation.
 	State State `json:"state,omitzero"`
 	Tags  Tags  `json:"tags,omitempty"`
@@ -118,9 +121,13 @@ func (v *Verdict) Reject(r Reason) {
 func (v *Verdict) Warn(r Reason) { v.Warnings = insertReason(v.Warnings, r) }
 
 // RejectOn turns each warning with one of the codes into a reason.
+// With AssumedParameter among them, the price bounds shrink to what is certain.
 func (v *Verdict) RejectOn(codes []Code) {
 	if len(codes) == 0 {
 		return
+	}
+	if slices.Contains(codes, AssumedParameter) {
+		v.keepToCertain()
 	}
 	v.Warnings = slices.DeleteFunc(v.Warnings, func(r Reason) bool {
 		strict := slices.Contains(codes, r.Code)
@@ -129,6 +136,18 @@ func (v *Verdict) RejectOn(codes []Code) {
 		}
 		return strict
 	})
+}
+
+func (v *Verdict) keepToCertain() {
+	v.Bounds.PriceLow, v.Bounds.PriceHigh = v.CertainLow, v.CertainHigh
+	for i := range v.Reasons {
+		r := &v.Reasons[i]
+		if nearest, err := ParsePrice(r.Nearest); err == nil && r.Field == "price" && r.Code != OffTick && r.Code != LegPricesMismatch {
+			if r.Nearest = ""; v.CertainLow.Valid {
+				r.Nearest = min(max(nearest, v.CertainLow.Price), v.CertainHigh.Price).String()
+			}
+		}
+	}
 }
 
 func insertReason(list []Reason, r Reason) []Reason {

@@ -31,7 +31,7 @@ func typeAdmitted(c *check) {
 			in = strategy
 		}
 		// A hedge needs no size of its own, so its profile only gives the tick.
-		if k.profile = c.profile(k, block, in); c.kind == vola && !c.hasMinimum(k, block, k.profile) {
+		if k.profile = c.profile(k, block, in); (c.kind == vola || k.profile.MinQuantity == refdata.NotAdmitted) && !c.hasMinimum(k, block, k.profile) {
 			return
 		}
 	}

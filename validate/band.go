@@ -2,11 +2,6 @@ package validate
 
 import "github.com/tesgate/tesgate/trade"
 
-// hasBand reports whether the class has a fixed band in place of the interval of 3.1.1.
-func hasBand(class trade.Class) bool {
-	return class == trade.TotalReturnFuture || class == trade.MOCFuture
-}
-
 // bandInterval applies 3.1.3 and 3.1.4: fixed points either side of the previous settlement spread or the valuation price.
 func (c *check) bandInterval(in *interval, p *product, settlement trade.Price) {
 	in.rangeFed, in.outer = neverAges, in.settlement

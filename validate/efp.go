@@ -24,8 +24,11 @@ func (c *check) referenceOfEFPF(r *trade.Reference) {
 			c.notEligible("maturity", r.Maturity.String(), c.day.String(), "the security has matured")
 		}
 	case trade.Future:
-		if r.ISIN != "" && r.ISIN == k.series().ISIN {
-			c.notEligible("isin", string(r.ISIN), "", "the reference must be another future than the one traded")
+		// A future of another exchange is not in the reference data, and is taken at its word.
+		if other, listed := c.validator.snapshot.ByISIN(r.ISIN, c.day); listed {
+			if p := c.validator.product(other.Product, c.day); other == k.name() || p != nil && !isRateFuture(p.Class) {
+				c.notEligible("isin", string(r.ISIN), "", "it is "+other.Name()+", and the reference must be another rate future")
+			}
 		}
 	default:
 		c.repoMatches(r, k)
@@ -39,7 +42,11 @@ func (c *check) repoMatches(r *trade.Reference, k *contract) {
 	if !ok || !c.canCompare(r, "nominal", r.Nominal, k.product.Currency) {
 		return
 	}
-	face := k.product.ContractValue.Decimal().Mul(c.trade.Quantity.Decimal())
+	face := k.product.ContractValue.Decimal()
+	if face.IsZero() && k.product.Class != trade.MoneyMarketFuture {
+		face = k.product.PointValue.Decimal().Shift(2) // its price is in percent of the face value
+	}
+	face = face.Mul(c.trade.Quantity.Decimal())
 	if c.explaining {
 		c.notef("nominal %s against the contract value: %s at face, %s at the trade's price", r.Nominal, face, worth)
 	}
@@ -48,7 +55,7 @@ func (c *check) repoMatches(r *trade.Reference, k *contract) {
 	case r.Nominal.Equal(worth):
 		c.assumed("reference.nominal", "3.2.2", "the futures' contract value is taken as price times point value; Eurex may mean their face value")
 	case face.IsZero():
-		c.valueMismatch("nominal", r.Nominal, worth, "is not the futures' contract value, ")
+		c.valueMismatch("nominal", r.Nominal, worth, "is not the futures' value, and products.csv gives no contract_value; that value is ")
 	default:
 		c.valueMismatch("nominal", r.Nominal, face, "is not the futures' contract value, ")
 	}
@@ -113,6 +120,8 @@ func (c *check) currencyTradeMatches(r *trade.Reference, k *contract) {
 		return
 	case r.Currency == p.Currency:
 		price = c.trade.Price
+	case p.BaseCurrency == "":
+		c.assumed("reference.currency", "3.2.3", string(r.Currency)+" is assumed to be the base currency of "+string(p.Code)+"; give base_currency in products.csv")
 	}
 	if nominal, ok := c.futuresValue(k, price); ok && c.canCompare(r, "nominal", r.Nominal, r.Currency) {
 		c.withinTolerance("nominal", r.Nominal, nominal)

@@ -43,7 +43,7 @@ func (c *check) addFigures() {
 		f.DayLow, f.DayHigh = c.dataFigure(moved.low), c.dataFigure(moved.high)
 		f.AddOn = trade.Figure{Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0, Mark: p.AddOn.Mark, Source: p.AddOn.Source}
 		f.UnderlyingPrice = c.dataFigure(cmp.Or(day.UnderlyingPrice, series.UnderlyingPrice))
-		if series.Volatility != 0 {
+		if series.Volatility != 0 && (in.volatility == 0 || in.volatility == series.Volatility) {
 			f.Volatility = trade.Figure{Value: series.Volatility, Percent: true, Mark: c.dataMark()}
 		} else if in.volatility != 0 {
 			f.Volatility = trade.Figure{Value: in.volatility, Percent: true, Mark: trade.Assumed}

@@ -3,6 +3,7 @@ package validate
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/tesgate/tesgate/internal/model"
 	"github.com/tesgate/tesgate/refdata"
@@ -33,16 +34,7 @@ func (c *check) flexTerms(k *contract) {
 		c.reject(trade.Reason{Code: trade.FlexTermsInvalid, Field: k.place.prefix + field, Actual: actual, Bound: bound, Nearest: bound, Clause: "3.2.1",
 			Message: "the flexible " + field + " " + actual + " " + problem + bound})
 	}
-	var last trade.Date
-	var highest trade.Price
-	for i := range k.product.Expirations {
-		if e := &k.product.Expirations[i]; !e.Expired() {
-			last = e.LastTradingDay
-			for j := range e.Len() {
-				highest = max(highest, e.Contract(j).Strike)
-			}
-		}
-	}
+	last, highest := k.product.outermost()
 	expiry, first := k.expiration.lastTradingDay, refdata.NextExchangeDay(c.day)
 	switch {
 	case expiry < first:
@@ -63,6 +55,19 @@ func (c *check) flexTerms(k *contract) {
 	if c.explaining {
 		c.notef("expiry %s against %s to %s", expiry, first, last)
 	}
+}
+
+// outermostTerms returns the last trading day of the longest listed expiry, and the highest listed strike.
+func outermostTerms(p *refdata.Product) (last trade.Date, highest trade.Price) {
+	for i := range p.Expirations {
+		if e := &p.Expirations[i]; !e.Expired() {
+			last = e.LastTradingDay
+			for j := range e.Len() {
+				highest = max(highest, e.Contract(j).Strike)
+			}
+		}
+	}
+	return last, highest
 }
 
 // flexExpiration gives a flexible contract the tier of the next listed expiry.
@@ -117,7 +122,7 @@ func (c *check) flexFuture(in *interval, k *contract, before, after *expiration)
 	if c.explaining {
 		c.notef("%s: settlement estimated as %s from %s and the expiry before it [A]", k.name().Name(), settlement, series.Name())
 	}
-	if in.settlement = emptySpan.with(settlement); hasBand(k.product.Class) {
+	if in.settlement = emptySpan.with(settlement); k.product.Class.HasBand() {
 		c.bandInterval(in, k.product, settlement)
 		return
 	}
@@ -129,12 +134,13 @@ func (c *check) flexFuture(in *interval, k *contract, before, after *expiration)
 // flexOption takes the volatility and the underlying of the nearest strike of the next listed expiry that has both.
 func (c *check) flexOption(in *interval, k *contract, after *expiration) {
 	const mostTried = 20
-	order := make([]int, after.listed.Len())
-	for i := range order {
-		order[i] = i
+	strike := func(i int) trade.Price { return after.listed.Contract(i).Strike }
+	above := sort.Search(after.listed.Len(), func(i int) bool { return strike(i) >= k.given.Strike })
+	var order []int
+	for i := max(above-mostTried, 0); i < min(above+mostTried, after.listed.Len()); i++ {
+		order = append(order, i)
 	}
-	gap := func(i int) trade.Price { return abs(after.listed.Contract(i).Strike - k.given.Strike) }
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(gap(a), gap(b)) })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(abs(strike(a)-k.given.Strike), abs(strike(b)-k.given.Strike)) })
 	for _, i := range order[:min(len(order), mostTried)] {
 		neighbour := contract{product: k.product, expiration: after, index: i}
 		known := c.interval(&neighbour)

@@ -86,7 +86,7 @@ func (c *check) workOut(k *contract) *interval {
 	switch day := c.market.Range(&series, c.day); {
 	case k.product.option:
 		c.optionInterval(in, k, &series, &day)
-	case hasBand(k.product.Class):
+	case k.product.Class.HasBand():
 		c.bandInterval(in, k.product, series.Settlement.Value)
 	default:
 		c.futuresInterval(in, k.product, series.Settlement.Value, series.Margin, rangeOf(&day))
@@ -107,15 +107,15 @@ func (in *interval) sure(price trade.Price) bool {
 	return in.certain.holds(price) || in.settlement.holds(price)
 }
 
-// bounds returns the outermost prices on the tick that pass.
-func (in *interval) bounds(t ticks) span {
-	all := in.outer.onTick(t)
-	for _, s := range [...]span{in.certain, in.settlement} {
-		if s.low < in.outer.low || s.high > in.outer.high {
-			all = all.hull(s.onTick(t))
-		}
+// bounds returns the outermost prices on the tick that pass, and those that pass for certain.
+func (in *interval) bounds(t ticks) (all, certain span) {
+	if certain = in.certain.onTick(t); !in.certain.holds(in.settlement.low) {
+		certain = certain.hull(in.settlement.onTick(t))
 	}
-	return all
+	if in.outer == in.certain {
+		return certain, certain
+	}
+	return in.outer.onTick(t).hull(certain), certain
 }
 
 // nearest returns the price on the tick that passes and is closest to price.

@@ -122,7 +122,7 @@ func (c *check) findSeries(k *contract, name *trade.Contract) bool {
 		c.expired(k, name, "had its last trading day on "+p.Expirations[at].LastTradingDay.String())
 	case !ok && name.Expiry == 0:
 		c.malformed(k.place.prefix+"expiry", "is missing")
-	case !ok && name.Expiry.Date() < c.day:
+	case !ok && p.LastTradingDay(name.Expiry) < c.day:
 		c.expired(k, name, "is in the past")
 	case !ok:
 		c.unknownExpiry(k, name)

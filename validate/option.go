@@ -27,11 +27,13 @@ func (c *check) optionInterval(in *interval, k *contract, series *refdata.Series
 	}
 	in.rangeFed = max(in.rangeFed, u.rangeFed)
 	option, volatility := c.modelOf(k, series, u), model.Float(series.Volatility)/100
-	if volatility == 0 {
-		if volatility, ok = option.Implied(model.Float(u.price), model.Float(series.Settlement.Value)); !ok {
-			in.missing = volatilityMissing
-			return
-		}
+	// A given volatility this far from the implied one is in the wrong unit: 0.5 meant as 0.5 %, and read as 50 %.
+	const unitSlip = 30
+	if implied, ok := option.Implied(model.Float(u.price), model.Float(series.Settlement.Value)); ok && (volatility == 0 || volatility > unitSlip*implied) {
+		volatility = implied
+	} else if volatility == 0 {
+		in.missing = volatilityMissing
+		return
 	}
 	c.modelInterval(in, k, option, u, volatility)
 }

@@ -14,7 +14,7 @@ func priceInterval(c *check) {
 	}
 	if k := &c.contracts[0]; len(t.Legs) == 0 {
 		if in := c.settled(k); in != nil {
-			c.verdict.Bounds.PriceLow, c.verdict.Bounds.PriceHigh = in.bounds(k.profile.ticks).ends()
+			c.setBounds(in.bounds(k.profile.ticks))
 			c.priceWithin(k, in, t.Price, k.profile.ticks)
 		}
 	}
@@ -30,6 +30,11 @@ func priceInterval(c *check) {
 			c.priceWithin(k, in, t.Hedge.Price, k.profile.ticks)
 		}
 	}
+}
+
+func (c *check) setBounds(all, certain span) {
+	c.verdict.Bounds.PriceLow, c.verdict.Bounds.PriceHigh = all.ends()
+	c.verdict.CertainLow, c.verdict.CertainHigh = certain.ends()
 }
 
 // judgesPrices is false on a closed day, and without a tick, which the tick rule has reported.
@@ -71,7 +76,8 @@ func (c *check) settled(k *contract) *interval {
 
 func (c *check) priceWithin(k *contract, in *interval, price trade.Price, ticks ticks) {
 	if c.explaining {
-		low, high := in.bounds(ticks).ends()
+		all, _ := in.bounds(ticks)
+		low, high := all.ends()
 		c.notef("%s %s against %s to %s on the tick", k.place.price, price, low, high)
 	}
 	if in.sure(price) {
@@ -90,7 +96,7 @@ func (c *check) priceWithin(k *contract, in *interval, price trade.Price, ticks 
 	}
 	passing := in.outer.onTick(ticks)
 	if in.outer.empty() {
-		passing = in.bounds(ticks)
+		passing, _ = in.bounds(ticks)
 	}
 	c.outside(r, price > in.outer.high, passing, k.name().Name(), k, in)
 	c.doubts(k, in, k.place.price)

@@ -2,6 +2,7 @@ package validate
 
 import (
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +20,8 @@ type product struct {
 	// The warnings that an accepted trade may carry are worded once.
 	assumedInterval string
 	datedBand       *trade.Reason
+	// outermost bounds the terms of a flexible contract.
+	outermost func() (trade.Date, trade.Price)
 }
 
 // expiration is one expiry of a product on one day.
@@ -55,8 +58,9 @@ func (v *Validator) product(code trade.ProductCode, day trade.Date) *product {
 func newProduct(found *refdata.Product) *product {
 	p := &product{
 		Product: found, expirations: make([]expiration, len(found.Expirations)), option: found.Class.IsOption(),
-		signed: hasBand(found.Class),
+		signed: found.Class.HasBand(),
 	}
+	p.outermost = sync.OnceValues(func() (trade.Date, trade.Price) { return outermostTerms(found) })
 	for i := range p.expirations {
 		e, listed := &p.expirations[i], &found.Expirations[i]
 		e.listed, e.lastTradingDay, e.tier = listed, listed.LastTradingDay, listed.Index

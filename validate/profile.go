@@ -83,7 +83,8 @@ func (c *check) profile(k *contract, of kind, in instrument) *profile {
 		least := c.parameter(refdata.ReferenceMinQuantity)
 		p.MinQuantity, p.MinOrigin = trade.Quantity(least.Value/trade.One), refdata.Origin{Mark: least.Mark, Source: least.Source}
 	}
-	p.ticks, p.MaxSides = p.Ticks, cmp.Or(p.MaxSides, int(c.parameter(refdata.MaxSides).Value/trade.One))
+	most := int(c.parameter(refdata.MaxSides).Value / trade.One)
+	p.ticks, p.MaxSides = p.Ticks, min(cmp.Or(p.MaxSides, most), most)
 	// A block minimum that is assumed comes from a list without a date.
 	if o := p.MinOrigin; p.MinQuantity > 0 && (o.Dated(c.day) || of.blockLike() && o.Mark == trade.Assumed && o.Confirmed == 0) {
 		p.dated = dated("quantity", "3.2.1", "the minimum of "+p.MinQuantity.String()+" for "+string(k.product.Code), p.MinOrigin)

@@ -100,6 +100,54 @@ func TestFieldsBelongToTheirType(t *testing.T) {
 	}.run(t, cases(t), nil, future)
 }
 
+func TestTheReferenceIsHeldAgainstOurSide(t *testing.T) {
+	table{
+		{`"account":"B"`, ""},
+		{`"account":"S"`, "REFERENCE_NOT_OPPOSITE"},
+		{`"account":"S","side":"BUY"`, "MALFORMED:account"},
+		{``, "MALFORMED:side"},
+	}.run(t, cases(t), nil, `{"type":"EFP_F","product":"FGBL","expiry":"2027-03","price":131,"quantity":5,"reference":{"kind":"FUTURE","id":"R","side":"SELL"},
+		"sides":[{"side":"BUY","quantity":5,"account":"B"},{"side":"SELL","quantity":5,"account":"S"}]}`)
+}
+
+func TestPlaceholdersAndSlipsInTheDataLetNothingPass(t *testing.T) {
+	v := folderOf(t, map[string]string{
+		"contracts.csv": `date,product,expiry,last_trading_day,put_call,strike,isin,previous_settlement,margin_parameter,day_high,day_low,underlying_price,volatility
+2026-12-15,FESX,2027-03,,,,DE0001102580,5800,400,0,0,,
+2026-12-15,FESX,2027-06-18,,,,,0,400,,,,
+2026-12-15,FGBL,2027-03,,,,,131,2,,,,
+2026-12-15,FDAX,2027-03,,,,,24000,,,,,
+2026-12-15,FCEU,2027-03,2027-03-15,,,,1.1,,,,,
+2026-12-15,OGBL,2027-03,,C,131,,0.2,,,,131,0.9
+2026-12-15,OMEU,2027-03,2027-03-19,C,400,,10,,,,400,
+2027-03-19,AAPG,2027-03,2027-03-19,,,,250,,,,,
+`,
+		"product.csv":  "product,min_block,last_day_closes,underlying\nAAPG,,15:30,\nFDAX,-,,\nFCEU,1,,\nOMEU,,,FMEU\n",
+		"profiles.csv": "product,min_quantity\nFDAX,10\n",
+	})
+	table{
+		{`"price":58`, "PRICE_BELOW_INTERVAL:price=5708.56 +NO_DAY_RANGE"},
+		{`"expiry":"2027-06","price":58`, "NO_SETTLEMENT_PRICE"},
+		{`"expiry":"2026-12","at":"2026-12-21T11:00"`, "CONTRACT_EXPIRED"},
+		{`"product":"FDAX"`, "TYPE_NOT_ADMITTED"},
+		{`"product":"FCEU","price":1.100005`, "OFF_TICK +ASSUMED_PARAMETER"},
+		{`"product":"AAPG","price":250,"at":"2027-03-19T15:00"`, "OUTSIDE_WINDOW"},
+		{`"product":"OGBL","put_call":"C","strike":131,"price":20`, "PRICE_ABOVE_INTERVAL"},
+		{`"product":"OGBL","put_call":"C","strike":131,"price":0.21`, ""},
+		{`"product":"OGBL","put_call":"C","expiry":"2027-02-10","flex":true,"isin":"US0378331005"`, "MALFORMED:strike"},
+		{`"product":"OMEU","put_call":"C","strike":400,"price":10,"hedge":` + march + `,"quantity":1,"price":5800}`, "VOLA_PAIR_NOT_ADMITTED"},
+		{`"type":"EFP_F","product":"FGBL","price":131,"side":"B","reference":{"kind":"FUTURE","id":"R","side":"S","isin":"DE0001102580"}`, "REFERENCE_NOT_ELIGIBLE"},
+	}.run(t, v, nil, future)
+}
+
+func TestRejectingOnAssumptionsNarrowsTheBounds(t *testing.T) {
+	verdict := judge(cases(t), changed(t, future, `"price":6000`), nil, validate.Plain)
+	verdict.RejectOn([]trade.Code{trade.AssumedParameter})
+	if b := verdict.Bounds; b.PriceLow.String() != "5720" || b.PriceHigh.String() != "5880" || verdict.Reasons[0].Nearest != "5880" {
+		t.Errorf("%+v", verdict)
+	}
+}
+
 func TestRejectionsOfferWhatPasses(t *testing.T) {
 	table{
 		{`"quantity":1999`, "BELOW_MIN_SIZE:quantity=2000"},

@@ -11,6 +11,11 @@ func size(c *check) {
 	t, bounds := c.trade, &c.verdict.Bounds
 	bounds.MinQuantity = c.minSize(c.contracts[:c.own], c.kind, "quantity", t.Quantity)
 	bounds.MaxQuantity = c.maxSize(c.contracts[:c.own], "quantity", t.Quantity)
+	for i := range t.Legs {
+		if t.Quantity <= bounds.MaxQuantity && t.Quantity*t.Legs[i].Ratio > bounds.MaxQuantity {
+			c.assumed("quantity", "3.2.1", "a leg is above the maximum of one entry, which is assumed to bind the strategy's quantity only")
+		}
+	}
 	switch others := c.contracts[c.own:]; {
 	case t.Hedge != nil:
 		c.maxSize(others, "hedge.quantity", t.Hedge.Quantity)

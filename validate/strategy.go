@@ -79,12 +79,13 @@ func strategyPrice(c *check) {
 		if !in.settled {
 			return
 		}
-		all.add(in.bounds(c.legTicks(k)), leg.Side, leg.Ratio)
-		sure.add(in.certain.hull(in.settlement), leg.Side, leg.Ratio)
+		passing, certain := in.bounds(c.legTicks(k))
+		all.add(passing, leg.Side, leg.Ratio)
+		sure.add(certain, leg.Side, leg.Ratio)
 	}
-	reach := all.span()
-	passing := reach.onTick(c.netTicks())
-	c.verdict.Bounds.PriceLow, c.verdict.Bounds.PriceHigh = passing.ends()
+	reach, ticks := all.span(), c.netTicks()
+	passing := reach.onTick(ticks)
+	c.setBounds(passing, sure.span().onTick(ticks))
 	if t.Legs[0].Price.Valid {
 		return
 	}

@@ -42,7 +42,9 @@ func (c *check) priceOnTick(field string, price trade.Price, ticks ticks) {
 		r.Nearest = high
 	}
 	r.Message = field + " " + r.Actual + " is not a multiple of the tick " + r.Bound + "; " + low + " and " + high + " are"
-	c.reject(r)
+	if c.reject(r); ticks[ticks.band(price)].Mark == trade.Assumed {
+		c.assumed(field, r.Clause, "the tick is assumed; give Eurex's in products.csv")
+	}
 }
 
 // netTicks are the ticks of the trade's own price: the finest among its legs.

@@ -23,8 +23,15 @@ func volaPair(c *check) {
 		option, code := options[i].product, future.product.Code
 		pairs := option.VolaFutures
 		at := slices.IndexFunc(pairs, func(f refdata.VolaFuture) bool { return f.Code == code })
-		if c.trade.Hedge != nil && (at >= 0 || len(pairs) == 0 || option.Underlying == code) {
+		if c.trade.Hedge != nil && (at >= 0 || option.Underlying == code) {
 			continue
+		}
+		if own := c.validator.product(option.Underlying, c.day); c.trade.Hedge != nil && len(pairs) == 0 {
+			if own == nil || own.option {
+				c.assumed("hedge.product", "3.2.5", "no future is known as the hedge of "+string(option.Code)+", so any is assumed to be; give it in vola_pairs.csv")
+				continue
+			}
+			pairs = []refdata.VolaFuture{{Code: own.Code}}
 		}
 		if at < 0 {
 			r := trade.Reason{Code: trade.VolaPairNotAdmitted, Field: future.place.prefix + "product", Actual: string(code), Clause: "3.2.5",

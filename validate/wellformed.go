@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/tesgate/tesgate/trade"
@@ -23,8 +24,8 @@ func wellFormed(c *check) {
 	}
 	c.formOfPrice("price", t.Price)
 	c.formOfCount("quantity", t.Quantity)
-	if t.Side != "" || len(t.Sides) == 0 && (t.Reference != nil || t.Option != nil) {
-		c.formOfSide("", t.Side)
+	if t.Side != "" || t.Reference != nil || t.Option != nil {
+		c.formOfSide("", c.ourSide())
 	}
 	c.belongs("legs", len(t.Legs) > 0, c.kind.blockLike())
 	c.belongs("hedge", t.Hedge != nil, c.kind.blockLike())
@@ -94,9 +95,9 @@ func (c *check) formOfContract(at *place, k *trade.Contract) {
 		c.malformed(at.prefix+"put_call", "must be CALL or PUT")
 	case k.Strike < 0 || k.Strike > trade.MaxPrice:
 		c.malformed(at.prefix+"strike", "must be above 0 and have at most 10 digits before the point")
-	case k.ISIN == "" && k.PutCall != "" && k.Strike == 0:
+	case (k.ISIN == "" || k.Flex) && k.PutCall != "" && k.Strike == 0:
 		c.malformed(at.prefix+"strike", "is missing: an option needs put_call and strike")
-	case k.ISIN == "" && k.PutCall == "" && k.Strike != 0:
+	case (k.ISIN == "" || k.Flex) && k.PutCall == "" && k.Strike != 0:
 		c.malformed(at.prefix+"put_call", "is missing: an option needs put_call and strike")
 	case k.Flex && k.Product == "":
 		c.malformed(at.prefix+"product", "is missing: a flexible contract is not listed under an ISIN")
@@ -169,13 +170,13 @@ func (c *check) formOfSides() {
 	}
 	named := t.Account == ""
 	for i, party := range t.Sides {
-		if named = named || party.Account == t.Account; party.Side.Opposite() == "" || party.Quantity <= 0 || party.Quantity > maxCount {
+		if named = named || party.Account == t.Account && cmp.Or(t.Side, party.Side) == party.Side; party.Side.Opposite() == "" || party.Quantity <= 0 || party.Quantity > maxCount {
 			c.formOfSide(sidePath(i), party.Side)
 			c.formOfCount(sidePath(i)+"quantity", party.Quantity)
 		}
 	}
 	if !named {
-		c.malformed("account", "is on none of the sides: with sides, each side names its own account")
+		c.malformed("account", "must be on one of the sides, the trade's side if it gives one: with sides, each names its own account")
 	}
 }
 
@@ -213,10 +214,20 @@ func (c *check) formOfReference(r *trade.Reference) {
 	percent("reference.members_value_percent", r.MembersValuePercent)
 }
 
-// ourSide is the side that a reference or an option is held against: the trade's, or else that of the first of its sides.
-func (c *check) ourSide() trade.Side {
-	if c.trade.Side == "" {
-		return c.trade.Sides[0].Side
+// ourSide is the side that a reference or an option is held against: the trade's, or else the one side that its account is on.
+func (c *check) ourSide() (side trade.Side) {
+	t := c.trade
+	if t.Side != "" || t.Account == "" {
+		return t.Side
 	}
-	return c.trade.Side
+	for _, party := range t.Sides {
+		if party.Account != t.Account {
+			continue
+		}
+		if side == party.Side.Opposite() {
+			return ""
+		}
+		side = party.Side
+	}
+	return side
 }

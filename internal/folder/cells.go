@@ -190,7 +190,7 @@ func parseVolatility(s string) (trade.Price, error) {
 		return 0, errors.New("is above 1000%")
 	case percent || v >= 5*trade.One:
 		return v, nil
-	case v > 2*trade.One:
+	case v >= trade.One:
 		return 0, fmt.Errorf("is ambiguous: write %s%% or %s%%", v, v*100)
 	}
 	return v * 100, nil
@@ -211,7 +211,7 @@ func formatWhole[T ~int | ~int64 | ~uint8](n T) string { return strconv.FormatIn
 var parseQuantity = whole[trade.Quantity](1, 999_999_999)
 
 func parseMinimum(s string) (trade.Quantity, error) {
-	if s == "-" || s == "–" {
+	if s == "-" || s == "–" || strings.EqualFold(strings.ReplaceAll(s, " ", ""), "N/A") {
 		return NotAdmitted, nil
 	}
 	return parseQuantity(s)

@@ -91,15 +91,28 @@ func OpenFS(where string, fsys fs.FS, o table.Options) (*Source, error) {
 }
 
 // Kind returns which of the folder's files a name stands for, such as "contracts" for Contracts.xlsx.
+// It takes "holiday.csv" and "add-ons.csv" too, since a file that is passed over would let trades pass.
 func Kind(name string) (kind string, ok bool) {
 	name = strings.ToLower(filepath.Base(name))
-	kind = strings.TrimSuffix(strings.TrimSuffix(name, ".csv"), ".xlsx")
-	ok = kind == contractsFile.name
-	for _, f := range ruleFiles {
-		ok = ok || kind == f.name
+	if ext := filepath.Ext(name); ext == ".csv" || ext == ".xlsx" {
+		name = strings.TrimSuffix(name, ext)
+	} else {
+		return "", false
 	}
-	return kind, ok && kind != name
+	if kind = contractsFile.name; stem(name) == stem(kind) {
+		return kind, true
+	}
+	for _, f := range ruleFiles {
+		if stem(name) == stem(f.name) {
+			return f.name, true
+		}
+	}
+	return "", false
 }
+
+var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+
+func stem(name string) string { return strings.TrimSuffix(separators.Replace(name), "s") }
 
 func (s *Source) open(fsys fs.FS, kind, name string) error {
 	path := filepath.Join(s.where, name)

@@ -95,10 +95,12 @@ func (d *Decoder) next(o *object) bool {
 		}
 		repeated, c := o.seen.has(o.field), d.peek()
 		switch o.seen |= 1 << o.field; {
-		case !o.layout.allowed.has(o.field):
+		case d.fault != nil && o.field != fID:
+			d.skip()
+		case !o.layout.allowed.has(o.field) && d.fault == nil:
 			d.malformed(o, key, "", "is not a field of "+o.layout.what+hint(key, o.layout))
 			d.skip()
-		case repeated:
+		case repeated || !o.layout.allowed.has(o.field):
 			d.malformed(o, fieldNames[o.field], "", "is given twice")
 			d.skip()
 		case c == 'n' && d.word("null"), c == '"' && d.at+1 < len(d.text) && d.text[d.at+1] == '"' && d.word(`""`):
