@@ -12,6 +12,7 @@ import (
 	"io/fs"
 
 	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -45,7 +46,7 @@ func ReadArchive(data []byte) (*Snapshot, error) {
 	if _, err := fs.Stat(archive, demoMarker); err == nil {
 		return Demo(), nil
 	}
-	source, err := folder.OpenFS("archive", archive, plainForm)
+	source, err := folder.OpenFS("archive", archive, table.Options{Decimal: "point"})
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/folder"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -18,11 +19,11 @@ type closingDays struct {
 
 var yearly = sync.OnceValue(func() closingDays {
 	days := closingDays{map[[2]int]string{}, map[trade.Date]string{}}
-	for _, record := range embeddedRecords("builtin/closing_days.csv") {
+	for _, record := range builtin.Records("closing_days.csv") {
 		if offset, ok := strings.CutPrefix(record[0], "easter"); ok {
-			days.byEaster[trade.Date(must(strconv.Atoi(offset)))] = record[1]
+			days.byEaster[trade.Date(builtin.Must(strconv.Atoi(offset)))] = record[1]
 		} else {
-			date := must(time.Parse("01-02", record[0]))
+			date := builtin.Must(time.Parse("01-02", record[0]))
 			days.fixed[[2]int{int(date.Month()), date.Day()}] = record[1]
 		}
 	}

@@ -6,9 +6,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/eurextest"
 	"github.com/tesgate/tesgate/trade"
 )
+
+func must[T any](v T, err error) T { return builtin.Must(v, err) }
 
 func date(s string) trade.Date { return must(trade.ParseDate(s)) }
 

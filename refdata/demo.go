@@ -2,20 +2,26 @@ package refdata
 
 import (
 	"cmp"
+	"embed"
+	"io/fs"
 	"strconv"
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/folder"
 	"github.com/tesgate/tesgate/internal/model"
 	"github.com/tesgate/tesgate/trade"
 )
 
+//go:embed demo/*.csv
+var demoFiles embed.FS
+
 // Demo returns a made-up market over the built-in products. It serves any day, and its prices are the same in every run.
 func Demo() *Snapshot { return demo() }
 
 var demo = sync.OnceValue(func() *Snapshot {
-	s := newSnapshot(embeddedRules("demo"))
+	s := newSnapshot(builtin.RulesOf(builtin.Must(fs.Sub(demoFiles, "demo"))))
 	s.version, s.generated = "demo", true
 	s.sortCodes()
 	return s
@@ -36,7 +42,7 @@ func (s *Snapshot) On(day trade.Date) *Snapshot {
 			b.count += len(l.rows)
 		}
 	}
-	return must(b.Snapshot, b.finish())
+	return builtin.Must(b.Snapshot, b.finish())
 }
 
 // demoPrices is a row of demo/prices.csv.
@@ -53,15 +59,15 @@ type demoPrices struct {
 
 var demoTable = sync.OnceValue(func() map[string]demoPrices {
 	price := func(s string) trade.Price { return trade.MustPrice(cmp.Or(s, "0")) }
-	count := func(s string) int { return must(strconv.Atoi(cmp.Or(s, "0"))) }
+	count := func(s string) int { return builtin.Must(strconv.Atoi(cmp.Or(s, "0"))) }
 	rows := map[string]demoPrices{}
-	for _, r := range embeddedRecords("demo/prices.csv") {
+	for _, r := range builtin.RecordsOf(demoFiles, "demo/prices.csv") {
 		row := demoPrices{
 			price: price(r[1]), perMonth: price(r[2]), months: count(r[4]), quarters: count(r[5]), years: count(r[6]),
 			strikeStep: price(r[7]), strikes: count(r[8]), volatility: price(r[9]),
 		}
 		if r[3] != "" {
-			row.margin = must(folder.ParseMargin(r[3]))
+			row.margin = builtin.Must(folder.ParseMargin(r[3]))
 		}
 		rows[r[0]] = row
 	}

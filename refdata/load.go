@@ -94,7 +94,8 @@ func (b *builder) listingOf(c *folder.Contract) (*listing, *folder.CellError) {
 		return l, nil
 	}
 	// A file in order never comes back to a listing, so its spare room can go at once.
-	if b.last != nil && len(b.last.rows) < cap(b.last.rows) {
+	if b.last != nil && !b.last.trimmed {
+		b.last.trimmed = true
 		b.last.rows = append(make([]row, 0, len(b.last.rows)), b.last.rows...)
 	}
 	l := &listing{product: trade.ProductCode(strings.Clone(string(c.Product))), date: c.Date, expiry: c.Expiry, lastTradingDay: c.LastTradingDay}

@@ -18,6 +18,8 @@ type listing struct {
 	// rows are sorted by their keys, and there is at least one.
 	rows   []row
 	extras []extra
+	// trimmed is set once the loader has given back the spare room of rows.
+	trimmed bool
 }
 
 // row is a contract in 56 bytes and without a pointer, so that a whole market is small and the collector skips it.

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/folder"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -76,7 +77,7 @@ func newSnapshot(own folder.Rules) *Snapshot {
 		own: own, products: map[trade.ProductCode]*productRows{},
 		parameters: map[Parameter][]folder.Parameter{}, holidays: map[holiday]bool{},
 	}
-	s.addRules(builtin(), false)
+	s.addRules(builtin.Rules(), false)
 	s.addRules(&own, true)
 	return s
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/folder"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -44,7 +45,7 @@ func (f files) product(t *testing.T, code trade.ProductCode, day string) *Produc
 }
 
 func TestEveryBuiltInRowHasItsSourceAndMark(t *testing.T) {
-	rules, rows := builtin(), 0
+	rules, rows := builtin.Rules(), 0
 	check := func(o folder.Origin) {
 		if rows++; o.Source == "" || !slices.Contains([]trade.Mark{trade.Notice, trade.Published, trade.Assumed}, o.Mark) ||
 			(o.Mark == trade.Assumed) != strings.HasPrefix(o.Source, "Assumed") {

@@ -1,7 +1,45 @@
-// Package builtin lends the built-in rulebook's rows to the importers, without making them part of package refdata's interface.
+// Package builtin holds Eurex's figures as dated rows, each with its source and mark.
+// A fault in an embedded file is a bug that every test shows, so it panics.
 package builtin
 
-import "github.com/tesgate/tesgate/internal/folder"
+import (
+	"embed"
+	"encoding/csv"
+	"io/fs"
+	"sync"
 
-// Rules is set by package refdata, which embeds the rows. Treat them as read-only.
-var Rules func() *folder.Rules
+	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+//go:embed *.csv
+var files embed.FS
+
+// Rules returns the rows that are in the format of the operator's folder. Treat them as read-only.
+var Rules = sync.OnceValue(func() *folder.Rules {
+	rules := RulesOf(files)
+	return &rules
+})
+
+// Records returns the rows of a file that has no counterpart in the operator's folder.
+func Records(name string) [][]string { return RecordsOf(files, name) }
+
+// RulesOf reads an embedded folder.
+func RulesOf(dir fs.FS) folder.Rules {
+	source := Must(folder.OpenFS("embedded", dir, table.Options{Decimal: "point"}))
+	defer source.Close()
+	return Must(source.Rules())
+}
+
+// RecordsOf reads an embedded CSV file, without its header.
+func RecordsOf(dir fs.FS, name string) [][]string {
+	return Must(csv.NewReader(Must(dir.Open(name))).ReadAll())[1:]
+}
+
+// Must is for what is read from embedded files.
+func Must[T any](v T, err error) T {
+	if err != nil {
+		panic("embedded data: " + err.Error())
+	}
+	return v
+}
