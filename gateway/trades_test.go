@@ -52,9 +52,9 @@ func TestReservationStatuses(t *testing.T) {
 	g.do("GET", "/v1/trades/b", "").want(404, "NOT_FOUND")
 
 	var page limits.Page
-	g.do("GET", "/v1/journal?kind=rejected&day=2026-12-15", "").want(200).into(&page)
-	if len(page.Entries) != 9 {
-		t.Fatalf("%d rejections are journalled, want 9", len(page.Entries))
+	journal := g.do("GET", "/v1/journal?kind=rejected&day=2026-12-15", "").want(200)
+	if journal.into(&page); len(page.Entries) != 9 || strings.Contains(journal.body, "null") {
+		t.Fatalf("want 9 rejections, with lists that are never null: %s", journal.body)
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 func (b *Book) Reserve(c Call, r Request) error {
 	q := prepare(r, c.day())
 	if malformed, found := q.unreservable(); found {
-		*r.Verdict = trade.Verdict{ID: r.Verdict.ID, Refdata: r.Verdict.Refdata, Tags: r.Verdict.Tags}
+		*r.Verdict = trade.Verdict{ID: r.Verdict.ID, Refdata: r.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: r.Verdict.Tags}
 		r.Verdict.Reject(malformed)
 		return b.RecordUnread(c, r.Verdict)
 	}
@@ -145,7 +145,7 @@ func sameTrade(a, b *trade.Trade) bool {
 }
 
 func (x *txn) conflict(c *Call, q *request, field, id, what string, state trade.State) trade.Verdict {
-	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Tags: q.Verdict.Tags, State: state}
+	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags, State: state}
 	v.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: fmt.Sprintf("id %s %s", id, what)})
 	x.append(c, x.book.entryFor(q, &v))
 	return v
