@@ -89,7 +89,7 @@ func (g *Gateway) routes() []route {
 	return slices.Concat(
 		g.checkRoutes(), g.lookupRoutes(), g.varianceRoutes(), g.blotterRoutes(),
 		g.dataRoutes(), g.marketRoutes(), g.firmRoutes(),
-		g.accessRoutes(), g.healthRoutes(), g.deskRoutes(),
+		g.accessRoutes(), g.healthRoutes(), g.openAPIRoutes(), g.deskRoutes(),
 	)
 }
 

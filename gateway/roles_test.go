@@ -18,6 +18,7 @@ GET    /desk/{file}                      nobody broker risk feed read-only
 GET    /healthz                          nobody broker risk feed read-only
 GET    /readyz                           nobody broker risk feed read-only
 GET    /v1/whoami                        nobody broker risk feed read-only
+GET    /openapi.json                     nobody broker risk feed read-only
 GET    /metrics                                 broker risk feed read-only
 
 GET    /v1/products                             broker risk feed read-only

@@ -1,0 +1,32 @@
+# The files of this folder are joined into /openapi.json, each read with this one before it.
+# openapi.go adds the reason codes, classes and trade types, and each route's roles, body limit and common refusals.
+anchors:
+  - &text {type: string}
+  - &flag {type: boolean}
+  - &count {type: integer, format: int64, minimum: 0}
+  - &quantity {type: integer, format: int64, minimum: 1}
+  - &decimal {type: string, format: decimal, pattern: '^-?[0-9]+(\.[0-9]+)?$'}
+  - &date {type: string, format: date}
+  - &time {type: string, format: date-time}
+  - &name {type: string, minLength: 1, maxLength: 128}
+  - &product {type: string, pattern: '^[A-Za-z0-9]{1,12}$', example: FESX}
+  - &expiry {type: string, pattern: '^[0-9]{4}-[0-9]{2}(-[0-9]{2})?$', example: "2027-03"}
+  - &isin {type: string, pattern: '^[A-Za-z]{2}[A-Za-z0-9]{9}[0-9]$'}
+  - &currency {type: string, pattern: '^[A-Za-z]{3}$', example: EUR}
+  - &side {type: string, enum: [BUY, SELL]}
+  - &putCall {type: string, enum: [CALL, PUT]}
+  - &place {type: string, example: "2026-12-15.17"}
+  - &refdata {type: string, description: "The version of the reference data.", example: "2026-12-15.3f9a1c"}
+  - &reason {type: string, maxLength: 1000, description: "Why; kept in the journal."}
+  - &texts {type: array, items: *text}
+  - &error {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+  - &verdict {application/json: {schema: {$ref: '#/components/schemas/Verdict'}}}
+  - &verdictOrError {application/json: {schema: {oneOf: [{$ref: '#/components/schemas/Verdict'}, {$ref: '#/components/schemas/Error'}]}}}
+  - &badRequest {description: "`BAD_REQUEST`: the message names the field or argument.", content: *error}
+  - &notFound {description: "`NOT_FOUND`.", content: *error}
+  - &because {content: {application/json: {schema: {$ref: '#/components/schemas/Because'}}}}
+  - &at {name: at, in: query, schema: *time, description: "The moment to judge; the default is now."}
+  - &explain {name: explain, in: query, schema: *flag, description: "Adds `figures` and `explanation` to each verdict."}
+  - &pageSize {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+  - &after {name: after, in: query, schema: *place, description: "The `next` of the page before."}
+  - &reasonArgument {name: reason, in: query, schema: *reason, description: "Stands in for `reason` in a body."}

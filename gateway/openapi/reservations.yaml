@@ -1,0 +1,164 @@
+paths:
+  /v1/trades:
+    post:
+      tags: [trades]
+      operationId: reserve
+      summary: Judge a trade and reserve its limits
+      description: >
+        The trade needs `id` and an account, and takes no `at`. The same id with the same fields is a retry: it gets 201 and
+        its first verdict, with `state` as it now stands. A rejected trade leaves its id free.
+        With `replaces`, the old trade is released and the new one reserved in one step, or neither.
+      parameters:
+        - {<<: *reasonArgument, description: "Needed, with the risk role, to replace a confirmed trade."}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
+      responses:
+        "201": {description: "Accepted and reserved.", content: *verdict}
+        "400": {description: "A `MALFORMED` verdict, or an error where a reason is missing.", content: *verdictOrError}
+        "409": {description: "`ID_CONFLICT`: the id is another trade's or was released, or the trade to replace is not open.", content: *verdict}
+        "422": {description: "Rejected.", content: *verdict}
+        "503":
+          description: "A `LIMITS_UNAVAILABLE` verdict: the trade may or may not be reserved, so send it again. Or an error, and nothing was done."
+          headers: {Retry-After: {$ref: '#/components/headers/RetryAfter'}}
+          content: *verdictOrError
+    get:
+      tags: [trades]
+      operationId: listOpenTrades
+      summary: The reservations that are neither confirmed nor released
+      description: A broker sees those of the key's accounts.
+      parameters:
+        - {name: account, in: query, schema: *name}
+        - {name: overdue, in: query, schema: *flag, description: "true keeps only those past `due`."}
+        - *pageSize
+        - *after
+      responses:
+        "200":
+          description: Oldest first. There is more while `next` is set.
+          content: {application/json: {schema: {type: object, required: [trades], properties: {trades: {type: array, items: {$ref: '#/components/schemas/Reservation'}}, next: *place}}}}
+        "400": *badRequest
+  /v1/trades/{id}:
+    parameters: &id
+      - {name: id, in: path, required: true, schema: *name, description: "The trade's id, percent-encoded."}
+    get:
+      tags: [trades]
+      operationId: getTrade
+      summary: Look up a reservation
+      responses:
+        "200": &reservation {description: "The reservation as it now stands.", content: {application/json: {schema: {$ref: '#/components/schemas/Reservation'}}}}
+        "404": *notFound
+    delete:
+      tags: [trades]
+      operationId: release
+      summary: Release a trade's limits
+      description: Once the trade is confirmed, this takes the risk role and a reason. Its id stays used.
+      parameters: [*reasonArgument]
+      responses:
+        "200": *reservation
+        "400": *badRequest
+        "404": *notFound
+  /v1/trades/{id}/confirm:
+    parameters: *id
+    post:
+      tags: [trades]
+      operationId: confirm
+      summary: Record that Eurex has taken a trade
+      requestBody:
+        content: {application/json: {schema: {type: object, properties: {tes_id: {<<: *name, description: "Eurex's id for the trade."}, reason: *reason}}}}
+      responses:
+        "200": *reservation
+        "400": *badRequest
+        "404": *notFound
+        "409": {description: "`CONFLICT`: it was released, or confirmed with another `tes_id`.", content: *error}
+
+  /v1/overrides:
+    post:
+      tags: [overrides]
+      operationId: askOverride
+      summary: Ask to lift the collar, trade or daily limits that one trade breaks
+      description: Once another key has approved it, send the same trade to `POST /v1/trades` on the same day.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [trade, reason], properties: {trade: {$ref: '#/components/schemas/Trade'}, reason: *reason}}}}
+      responses:
+        "201": &override {description: "The override as it now stands.", content: {application/json: {schema: {$ref: '#/components/schemas/Override'}}}}
+        "400": {description: "A `MALFORMED` verdict for the trade, or an error for the rest of the body.", content: *verdictOrError}
+        "409": {description: "The trade breaks no limit, or its id is taken.", content: *verdictOrError}
+        "422": {description: "Something that cannot be overridden rejects the trade.", content: *verdict}
+    get:
+      tags: [overrides]
+      operationId: listOverrides
+      summary: Today's overrides
+      parameters:
+        - {name: state, in: query, schema: {$ref: '#/components/schemas/OverrideState'}}
+      responses:
+        "200":
+          description: Oldest first.
+          content: {application/json: {schema: {type: object, required: [overrides], properties: {overrides: {type: array, items: {$ref: '#/components/schemas/Override'}}}}}}
+        "400": *badRequest
+  /v1/overrides/{id}/approve:
+    parameters: *id
+    post:
+      tags: [overrides]
+      operationId: approveOverride
+      summary: Approve an override
+      description: It takes a reason, and another key than the asker's, so a gateway without keys always answers 403.
+      requestBody: {<<: *because, required: true}
+      responses:
+        "200": *override
+        "400": *badRequest
+        "404": *notFound
+        "409": {description: "`CONFLICT`: it was declined or used.", content: *error}
+  /v1/overrides/{id}:
+    parameters: *id
+    delete:
+      tags: [overrides]
+      operationId: declineOverride
+      summary: Decline or withdraw an override
+      parameters: [*reasonArgument]
+      responses:
+        "200": *override
+        "404": *notFound
+        "409": {description: "`CONFLICT`: it was used.", content: *error}
+
+components:
+  schemas:
+    Because:
+      type: object
+      properties:
+        reason: *reason
+    Reservation:
+      description: A reserved trade with its first verdict.
+      allOf:
+        - {$ref: '#/components/schemas/Verdict'}
+        - type: object
+          required: [trade, accounts, entry, reserved_at, reserved_by, due, overdue]
+          properties:
+            trade: {$ref: '#/components/schemas/Trade'}
+            accounts: *texts
+            entry: {<<: *place, description: "Its place in the journal."}
+            reserved_at: *time
+            reserved_by: {<<: *text, description: "The name of a key."}
+            due: {<<: *time, description: "When Eurex's time for entry and approval ends."}
+            overdue: {<<: *flag, description: "It is past `due`, and neither confirmed nor released."}
+            tes_id: *text
+            replaced_by: *text
+            changed_at: {<<: *time, description: "When it was confirmed or released."}
+            changed_by: *text
+            reason: *reason
+    OverrideState: {type: string, x-extensible-enum: [WAITING, APPROVED, DECLINED, USED]}
+    Override:
+      description: Good for that very trade, once, on the day on which it was asked for.
+      type: object
+      required: [id, state, trade, accounts, breaches, lifts, reason, asked_by, asked_at]
+      properties:
+        id: {<<: *text, description: "The trade's."}
+        state: {$ref: '#/components/schemas/OverrideState'}
+        trade: {$ref: '#/components/schemas/Trade'}
+        accounts: *texts
+        breaches: {type: array, items: {$ref: '#/components/schemas/Reason'}}
+        lifts: {<<: *texts, description: "The limit behind each breach."}
+        reason: *reason
+        asked_by: *text
+        asked_at: *time
+        decided_by: *text
+        decided_at: *time
+        decision_reason: *text

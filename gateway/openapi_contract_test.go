@@ -1,0 +1,236 @@
+package gateway
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/openapi3filter"
+	"github.com/getkin/kin-openapi/routers"
+)
+
+// contract holds requests and replies to the document that a gateway serves, and notes which parts of it they bore out.
+type contract struct {
+	t        *testing.T
+	document *openapi3.T
+	// seen holds a *openapi3.Parameter, a documentedStatus or a documentedField.
+	seen map[any]bool
+}
+
+type documentedStatus struct {
+	operation *openapi3.Operation
+	status    string
+}
+
+type documentedField struct {
+	schema *openapi3.Schema
+	name   string
+}
+
+func newContract(t *testing.T, g *testGateway) *contract {
+	t.Helper()
+	document, err := openapi3.NewLoader().LoadFromData([]byte(g.do("GET", "/openapi.json", "").want(200).body))
+	if err == nil {
+		err = document.Validate(t.Context())
+	}
+	if err != nil {
+		t.Fatalf("the document is not valid: %.3000v", err)
+	}
+	return &contract{t, document, map[any]bool{}}
+}
+
+// call sends "METHOD /path?query" and wants the status. A request that is not refused for its form must match the document too.
+func (c *contract) call(g *testGateway, status int, line, body string, headers ...string) testReply {
+	c.t.Helper()
+	method, target, _ := strings.Cut(line, " ")
+	reply := g.do(method, target, body, headers...)
+	if reply.status != status {
+		c.t.Fatalf("%s: status %d, want %d: %.1000s", line, reply.status, status, reply.body)
+	}
+	input := c.checkReply(g, line, body, reply)
+	if !slices.Contains([]int{400, 401, 403, 413, 429, 503}, status) {
+		c.checkRequest(line, input, body)
+	}
+	return reply
+}
+
+func (c *contract) input(g *testGateway, line, body string) *openapi3filter.RequestValidationInput {
+	c.t.Helper()
+	method, target, _ := strings.Cut(line, " ")
+	request, err := http.NewRequest(method, target, strings.NewReader(body))
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	request.Header.Set("Content-Type", "application/json")
+	path := []byte(request.URL.EscapedPath())
+	res := g.router.find(path)
+	item := c.document.Paths.Value(res.path)
+	if item == nil || item.GetOperation(method) == nil {
+		c.t.Fatalf("%s is not documented", line)
+	}
+	values := map[string]string{}
+	if res.segments != nil {
+		parameters, _ := res.appendParameters(nil, path)
+		for _, p := range parameters {
+			values[p.name] = p.value
+		}
+	}
+	return &openapi3filter.RequestValidationInput{
+		Request: request, PathParams: values,
+		Route:   &routers.Route{Spec: c.document, Path: res.path, PathItem: item, Method: method, Operation: item.GetOperation(method)},
+		Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true},
+	}
+}
+
+func (c *contract) checkRequest(line string, input *openapi3filter.RequestValidationInput, body string) {
+	c.t.Helper()
+	operation := input.Route.Operation
+	for name := range input.Request.URL.Query() {
+		parameter := operation.Parameters.GetByInAndName("query", name)
+		if c.seen[parameter] = true; parameter == nil {
+			c.t.Errorf("%s: the argument %s is not documented", line, name)
+		}
+	}
+	switch {
+	case body == "":
+	case operation.RequestBody == nil:
+		c.t.Errorf("%s: no body is documented", line)
+	case json.Valid([]byte(body)):
+		c.checkFields(line, operation.RequestBody.Value.Content, body)
+	default:
+		input.Request.Header.Set("Content-Type", "text/plain")
+	}
+	if err := openapi3filter.ValidateRequest(c.t.Context(), input); err != nil {
+		c.t.Errorf("%s: %.1500v", line, err)
+	}
+}
+
+func (c *contract) checkReply(g *testGateway, line, body string, reply testReply) *openapi3filter.RequestValidationInput {
+	c.t.Helper()
+	input := c.input(g, line, body)
+	operation := input.Route.Operation
+	response := operation.Responses.Status(reply.status)
+	if response == nil {
+		c.t.Fatalf("%s: the status %d is not documented: %.500s", line, reply.status, reply.body)
+	}
+	c.seen[documentedStatus{operation, strconv.Itoa(reply.status)}] = true
+	contentType := reply.header.Get("Content-Type")
+	isJSON := contentType == "application/json"
+	if reply.body != "" && response.Value.Content.Get(contentType) == nil {
+		c.t.Errorf("%s: the content type %s is not documented", line, contentType)
+	} else if isJSON {
+		c.checkFields(line, response.Value.Content, reply.body)
+	}
+	if err := openapi3filter.ValidateResponse(c.t.Context(), &openapi3filter.ResponseValidationInput{
+		RequestValidationInput: input, Status: reply.status, Header: reply.header, Body: io.NopCloser(strings.NewReader(reply.body)),
+		Options: &openapi3filter.Options{ExcludeResponseBody: !isJSON},
+	}); err != nil {
+		c.t.Errorf("%s: %.1500v", line, err)
+	}
+	return input
+}
+
+// checkFields is stricter than the document, which leaves room for fields and values to come.
+func (c *contract) checkFields(line string, content openapi3.Content, body string) {
+	c.t.Helper()
+	var value any
+	if err := json.Unmarshal([]byte(body), &value); err != nil {
+		c.t.Fatalf("%s: %v", line, err)
+	}
+	for _, fault := range c.undocumented("body", content.Get("application/json").Schema.Value, value) {
+		c.t.Errorf("%s: %s is not documented", line, fault)
+	}
+}
+
+func (c *contract) undocumented(path string, schema *openapi3.Schema, value any) (faults []string) {
+	for _, choice := range schema.OneOf {
+		if choice.Value.VisitJSON(value) == nil {
+			schema = choice.Value
+		}
+	}
+	switch value := value.(type) {
+	case string:
+		if known, listed := schema.Extensions[knownValues].([]any); listed && !slices.Contains(known, any(value)) {
+			return []string{fmt.Sprintf("%s = %q", path, value)}
+		}
+	case []any:
+		for i := 0; schema.Items != nil && i < len(value); i++ {
+			faults = append(faults, c.undocumented(path+"[]", schema.Items.Value, value[i])...)
+		}
+	case map[string]any:
+		owners := fieldOwners(schema)
+		for name, inner := range value {
+			if owner := owners[name]; owner != nil {
+				c.seen[documentedField{owner, name}] = true
+				faults = append(faults, c.undocumented(path+"."+name, owner.Properties[name].Value, inner)...)
+			} else if len(owners) > 0 {
+				faults = append(faults, path+"."+name)
+			}
+		}
+	}
+	return faults
+}
+
+// fieldOwners gives, for each field of an object, the part of its schema that declares it.
+func fieldOwners(schema *openapi3.Schema) map[string]*openapi3.Schema {
+	owners := map[string]*openapi3.Schema{}
+	for name := range schema.Properties {
+		owners[name] = schema
+	}
+	for _, part := range schema.AllOf {
+		maps.Copy(owners, fieldOwners(part.Value))
+	}
+	return owners
+}
+
+// unseen lists the statuses, query arguments and fields that are documented and that no call bore out.
+func (c *contract) unseen() (parts []string) {
+	listed := map[documentedField]bool{}
+	var walk func(path string, schema *openapi3.SchemaRef)
+	walk = func(path string, schema *openapi3.SchemaRef) {
+		if schema == nil {
+			return
+		}
+		for _, part := range append(slices.Clone(schema.Value.OneOf), schema.Value.Items) {
+			walk(path, part)
+		}
+		for name, owner := range fieldOwners(schema.Value) {
+			if field := (documentedField{owner, name}); !listed[field] {
+				if listed[field] = true; !c.seen[field] {
+					parts = append(parts, path+"."+name)
+				}
+				walk(path+"."+name, owner.Properties[name])
+			}
+		}
+	}
+	for path, item := range c.document.Paths.Map() {
+		for method, operation := range item.Operations() {
+			line := method + " " + path
+			for _, p := range operation.Parameters {
+				if p.Value.In == "query" && !c.seen[p.Value] {
+					parts = append(parts, line+"?"+p.Value.Name)
+				}
+			}
+			if body := operation.RequestBody; body != nil && body.Value.Content.Get("application/json") != nil {
+				walk(line+" request", body.Value.Content.Get("application/json").Schema)
+			}
+			for status, response := range operation.Responses.Map() {
+				if status != "default" && !c.seen[documentedStatus{operation, status}] {
+					parts = append(parts, line+" "+status)
+				}
+				for _, media := range response.Value.Content {
+					walk(line+" "+status+" reply", media.Schema)
+				}
+			}
+		}
+	}
+	slices.Sort(parts)
+	return parts
+}
