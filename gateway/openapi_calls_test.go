@@ -24,7 +24,7 @@ func (c *contract) checksAndLookups() {
 		"/healthz", "/readyz", "/metrics", "/openapi.json", "/v1/whoami", "/v1/reasons", "/v1/products",
 		"/v1/products?q=stoxx&product=FESX&" + at, "/v1/contracts?product=OESX&expiry=2027-03&limit=2&offset=1&" + at,
 		"/v1/bounds?product=OESX&expiry=2027-03&put_call=CALL&strike=5800&version=0&type=ENLIGHT&" + at,
-		"/v1/bounds?product=FESX&expiry=2027-02-10&flex=true", "/v1/bounds?isin=DE0001102580",
+		"/v1/bounds?product=FESX&expiry=2027-02-10&flex=true",
 	} {
 		c.call(g, 200, "GET "+path, "")
 	}
@@ -35,6 +35,10 @@ func (c *contract) checksAndLookups() {
 		c.call(g, 400, line, "")
 	}
 	c.call(g, 404, "GET /v1/contracts?product=NONE", "")
+	for _, line := range []string{"GET /", "GET /desk/main.js"} {
+		c.call(g, 304, line, "", "If-None-Match", c.call(g, 200, line, "").header.Get("ETag"))
+	}
+	c.call(g, 404, "GET /desk/none.js", "")
 
 	for _, body := range []string{
 		sampleBlock("T-1", 10000, `"tags":{"desk":"A"}`, `"agreed_at":"2026-12-15T10:58:00+01:00"`),
@@ -70,9 +74,10 @@ func (c *contract) checksAndLookups() {
 func (c *contract) referenceData() {
 	dir := c.t.TempDir()
 	foldertest.Put(c.t, dir, "products.csv", "product,class,currency,tick,min_block,opens,closes,product_isin\nFABC,INDEX_FUTURE,EUR,1,10,08:00,22:00,DE0009652388\n")
-	foldertest.Put(c.t, dir, "contracts.csv", "date,product,expiry,last_trading_day,previous_settlement,margin_parameter\n2026-12-15,FABC,2027-03,2027-03-19,100,10\n")
+	foldertest.Put(c.t, dir, "contracts.csv", "date,product,expiry,last_trading_day,isin,previous_settlement,margin_parameter\n2026-12-15,FABC,2027-03,2027-03-19,DE0001102580,100,10\n")
 	g := startGateway(c.t, func(cfg *Config) { cfg.Data = DataConfig{Dir: dir} })
 	c.call(g, 200, "GET /v1/products?product=FABC", "")
+	c.call(g, 200, "GET /v1/bounds?isin=DE0001102580", "").want(200, `"tradable":true`)
 
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","day_high":"101","day_low":"99","synthetic_high":"102",
 		"synthetic_low":"98","underlying_price":"100","date":"2026-12-15","as_of":"2026-12-15T10:59:00+01:00"},
@@ -123,6 +128,9 @@ func (c *contract) settingLimits(risk *testGateway) {
 	c.call(risk, 200, "DELETE /v1/accounts/OLD?reason=closed", "")
 	for _, path := range []string{"/v1/limits", "/v1/firm", "/v1/stop", "/v1/accounts/ACME", "/v1/accounts/ACME/stop"} {
 		c.call(risk, 400, "PUT "+path, `{"limts":[]}`)
+	}
+	for _, path := range []string{"/v1/stop", "/v1/accounts/ACME", "/v1/accounts/ACME/stop"} {
+		c.call(risk, 400, "DELETE "+path+"?reson=over", "")
 	}
 	for _, line := range []string{"GET /v1/accounts/NONE", "DELETE /v1/accounts/NONE", "PUT /v1/accounts/NONE/stop", "DELETE /v1/accounts/NONE/stop"} {
 		c.call(risk, 404, line, "")
@@ -175,6 +183,7 @@ func (c *contract) overriding(broker, risk *testGateway) {
 	c.call(risk, 409, "POST /v1/overrides/O-2/approve", reason)
 	c.call(risk, 404, "POST /v1/overrides/NONE/approve", reason)
 	c.call(risk, 404, "DELETE /v1/overrides/NONE", "")
+	c.call(risk, 400, "DELETE /v1/overrides/O-2?reson=no", "")
 	c.call(broker, 200, "GET /v1/overrides?state=USED", "")
 	c.call(broker, 400, "GET /v1/overrides?state=LOST", "")
 }

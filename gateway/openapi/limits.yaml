@@ -34,6 +34,7 @@ paths:
       parameters: [*reasonArgument]
       responses:
         "200": *account
+        "400": *badRequest
         "404": *notFound
   /v1/accounts/{account}/stop:
     parameters: *accountName
@@ -53,6 +54,7 @@ paths:
       parameters: [*reasonArgument]
       responses:
         "200": *account
+        "400": *badRequest
         "404": *notFound
   /v1/firm:
     get:
@@ -94,6 +96,7 @@ paths:
       parameters: [*reasonArgument]
       responses:
         "200": *firm
+        "400": *badRequest
   /v1/limits:
     put:
       tags: [limits]
