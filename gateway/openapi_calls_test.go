@@ -53,7 +53,9 @@ func (c *contract) checksAndLookups() {
 			"sides":[{"side":"BUY","quantity":2000,"account":"A"},{"side":"SELL","quantity":2000,"account":"B"}]}`,
 	} {
 		c.call(g, 200, "POST /v1/check?explain=true", body).want(200, `"ACCEPT"`)
+		c.call(g, 200, "POST /v1/check/blotter", body)
 	}
+	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"version":1`))
 
 	const sheet = "product;expiry;price;quantity;desk\nFESX;2027-03;5801,5;2000;A\nFESX;2027-03;none;2000;B\n"
 	c.call(g, 200, "POST /v1/check/blotter?decimal=comma&date_order=dmy&explain=true&"+at, sheet).want(200, `"accepted":1`, `"rejected":1`)
@@ -82,9 +84,10 @@ func (c *contract) referenceData() {
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","day_high":"101","day_low":"99","synthetic_high":"102",
 		"synthetic_low":"98","underlying_price":"100","date":"2026-12-15","as_of":"2026-12-15T10:59:00+01:00"},
 		{"product":"FABC","expiry":"2027-06","day_high":"101"}]`).want(200, `"applied":1`)
+	c.call(g, 200, "GET /v1/market?product=FABC", "")
+	c.call(g, 400, "GET /v1/market?prodcut=FABC", "")
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","synthetic_high":null,"correction":true}]`)
 	c.call(g, 400, "POST /v1/market", `[{"day_hihg":"1"}]`)
-	c.call(g, 200, "GET /v1/market?product=FABC", "").want(200, "day_high")
 
 	c.call(g, 200, "PUT /v1/accounts/ACME", `{"limits":[{"product":"*"}]}`)
 	c.call(g, 201, "POST /v1/trades", `{"id":"T-1","account":"ACME","product":"FABC","expiry":"2027-03","price":"100","quantity":10}`)

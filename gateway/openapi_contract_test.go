@@ -32,7 +32,13 @@ type documentedStatus struct {
 type documentedField struct {
 	schema *openapi3.Schema
 	name   string
+	way    way
 }
+
+// way tells a request's field from a reply's.
+type way bool
+
+const sent, answered way = true, false
 
 func newContract(t *testing.T, g *testGateway) *contract {
 	t.Helper()
@@ -102,8 +108,8 @@ func (c *contract) checkRequest(line string, input *openapi3filter.RequestValida
 	case body == "":
 	case operation.RequestBody == nil:
 		c.t.Errorf("%s: no body is documented", line)
-	case json.Valid([]byte(body)):
-		c.checkFields(line, operation.RequestBody.Value.Content, body)
+	case operation.RequestBody.Value.Content.Get("application/json") != nil:
+		c.checkFields(line, operation.RequestBody.Value.Content, body, sent)
 	default:
 		input.Request.Header.Set("Content-Type", "text/plain")
 	}
@@ -126,7 +132,7 @@ func (c *contract) checkReply(g *testGateway, line, body string, reply testReply
 	if reply.body != "" && response.Value.Content.Get(contentType) == nil {
 		c.t.Errorf("%s: the content type %s is not documented", line, contentType)
 	} else if isJSON {
-		c.checkFields(line, response.Value.Content, reply.body)
+		c.checkFields(line, response.Value.Content, reply.body, answered)
 	}
 	if err := openapi3filter.ValidateResponse(c.t.Context(), &openapi3filter.ResponseValidationInput{
 		RequestValidationInput: input, Status: reply.status, Header: reply.header, Body: io.NopCloser(strings.NewReader(reply.body)),
@@ -138,18 +144,18 @@ func (c *contract) checkReply(g *testGateway, line, body string, reply testReply
 }
 
 // checkFields is stricter than the document, which leaves room for fields and values to come.
-func (c *contract) checkFields(line string, content openapi3.Content, body string) {
+func (c *contract) checkFields(line string, content openapi3.Content, body string, w way) {
 	c.t.Helper()
 	var value any
 	if err := json.Unmarshal([]byte(body), &value); err != nil {
 		c.t.Fatalf("%s: %v", line, err)
 	}
-	for _, fault := range c.undocumented("body", content.Get("application/json").Schema.Value, value) {
+	for _, fault := range c.undocumented("body", content.Get("application/json").Schema.Value, value, w) {
 		c.t.Errorf("%s: %s is not documented", line, fault)
 	}
 }
 
-func (c *contract) undocumented(path string, schema *openapi3.Schema, value any) (faults []string) {
+func (c *contract) undocumented(path string, schema *openapi3.Schema, value any, w way) (faults []string) {
 	for _, choice := range schema.OneOf {
 		if choice.Value.VisitJSON(value) == nil {
 			schema = choice.Value
@@ -162,14 +168,14 @@ func (c *contract) undocumented(path string, schema *openapi3.Schema, value any)
 		}
 	case []any:
 		for i := 0; schema.Items != nil && i < len(value); i++ {
-			faults = append(faults, c.undocumented(path+"[]", schema.Items.Value, value[i])...)
+			faults = append(faults, c.undocumented(path+"[]", schema.Items.Value, value[i], w)...)
 		}
 	case map[string]any:
 		owners := fieldOwners(schema)
 		for name, inner := range value {
 			if owner := owners[name]; owner != nil {
-				c.seen[documentedField{owner, name}] = true
-				faults = append(faults, c.undocumented(path+"."+name, owner.Properties[name].Value, inner)...)
+				c.seen[documentedField{owner, name, w}] = true
+				faults = append(faults, c.undocumented(path+"."+name, owner.Properties[name].Value, inner, w)...)
 			} else if len(owners) > 0 {
 				faults = append(faults, path+"."+name)
 			}
@@ -193,20 +199,21 @@ func fieldOwners(schema *openapi3.Schema) map[string]*openapi3.Schema {
 // unseen lists the statuses, query arguments and fields that are documented and that no call bore out.
 func (c *contract) unseen() (parts []string) {
 	listed := map[documentedField]bool{}
-	var walk func(path string, schema *openapi3.SchemaRef)
-	walk = func(path string, schema *openapi3.SchemaRef) {
+	var walk func(path string, schema *openapi3.SchemaRef, w way)
+	walk = func(path string, schema *openapi3.SchemaRef, w way) {
 		if schema == nil {
 			return
 		}
 		for _, part := range append(slices.Clone(schema.Value.OneOf), schema.Value.Items) {
-			walk(path, part)
+			walk(path, part, w)
 		}
 		for name, owner := range fieldOwners(schema.Value) {
-			if field := (documentedField{owner, name}); !listed[field] {
-				if listed[field] = true; !c.seen[field] {
+			if field := (documentedField{owner, name, w}); !listed[field] {
+				// A schema that goes both ways has fields that only a reply fills.
+				if listed[field] = true; !c.seen[field] && !c.seen[documentedField{owner, name, answered}] {
 					parts = append(parts, path+"."+name)
 				}
-				walk(path+"."+name, owner.Properties[name])
+				walk(path+"."+name, owner.Properties[name], w)
 			}
 		}
 	}
@@ -219,14 +226,14 @@ func (c *contract) unseen() (parts []string) {
 				}
 			}
 			if body := operation.RequestBody; body != nil && body.Value.Content.Get("application/json") != nil {
-				walk(line+" request", body.Value.Content.Get("application/json").Schema)
+				walk(line+" request", body.Value.Content.Get("application/json").Schema, sent)
 			}
 			for status, response := range operation.Responses.Map() {
 				if status != "default" && !c.seen[documentedStatus{operation, status}] {
 					parts = append(parts, line+" "+status)
 				}
 				for _, media := range response.Value.Content {
-					walk(line+" "+status+" reply", media.Schema)
+					walk(line+" "+status+" reply", media.Schema, answered)
 				}
 			}
 		}

@@ -51,7 +51,7 @@ func TestOpenAPIHoldsToTheHandlers(t *testing.T) {
 func TestContractNoticesWhatIsUndocumented(t *testing.T) {
 	c := newContract(t, startGateway(t))
 	verdict := c.document.Components.Schemas["Verdict"].Value
-	faults := c.undocumented("body", verdict, node{"verdict": "ACCEPT", "bounds": node{"new": 1}, "reasons": []any{node{"code": "NEW"}}})
+	faults := c.undocumented("body", verdict, node{"verdict": "ACCEPT", "bounds": node{"new": 1}, "reasons": []any{node{"code": "NEW"}}}, answered)
 	if slices.Sort(faults); !slices.Equal(faults, []string{"body.bounds.new", `body.reasons[].code = "NEW"`}) {
 		t.Errorf("faults: %q", faults)
 	}
@@ -91,6 +91,7 @@ func (c *contract) sharedCases() {
 		}
 	}
 	c.call(g, 200, "POST /v1/check/batch?explain=false", "["+strings.Join(canonical, ",")+"]")
+	c.call(g, 200, "POST /v1/check/blotter", strings.Join(canonical, "\n"))
 	reply := g.do("POST", "/v1/check/batch", "["+strings.Join(written, ",")+"]").want(200)
 	c.checkReply(g, "POST /v1/check/batch", "", reply)
 	var verdicts []trade.Verdict

@@ -67,7 +67,7 @@ paths:
       operationId: reloadRefdata
       summary: Read the reference data again
       parameters:
-        - {name: force, in: query, schema: *flag, description: "Takes a version that is much smaller than the one in force."}
+        - {name: force, in: query, schema: *flag, description: "Skips the comparison with the version in force, never a fault in the files."}
       responses:
         "200": {description: "The version now in force.", content: {application/json: {schema: {$ref: '#/components/schemas/Refdata'}}}}
         "400": *badRequest
@@ -81,6 +81,7 @@ paths:
         - {name: product, in: query, schema: *product}
       responses:
         "200": {description: "One element for each contract.", content: {application/json: {schema: {type: array, items: {$ref: '#/components/schemas/MarketUpdate'}}}}}
+        "400": *badRequest
     post:
       tags: [reference data]
       operationId: feedMarket
