@@ -97,7 +97,7 @@ components:
       content: *error
     Other:
       description: >
-        Any route may also answer 400 (not HTTP), 403 (another site's page calls a gateway without keys), 405, 408,
+        Any route may also answer 400 (a faulty path, or not HTTP), 403 (another site's page calls a gateway without keys), 405, 408,
         413 (a body where none is taken), 431, 500, or 503 `OVERLOADED`.
       content: *error
   schemas:
