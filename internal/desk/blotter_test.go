@@ -112,6 +112,10 @@ func TestPastedCellsAndWorkbooks(t *testing.T) {
 	p.see("#blotter-note", "0 rejected")
 
 	saved := p.save("Save xlsx", "Pasted cells-checked.xlsx")
+	p.see("#grid", "Accept")
+	if !p.holds(`document.activeElement.id === 'export-xlsx'`) {
+		t.Error("saving lost the focus")
+	}
 	book := must(excelize.OpenReader(bytes.NewReader(saved)))(t)
 	sheet := book.GetSheetName(0)
 	if row := must(book.GetRows(sheet))(t)[1]; !slices.Contains(row, "ACCEPT") || row[4] != "=1+1" || must(book.GetCellFormula(sheet, "E2"))(t) != "" {

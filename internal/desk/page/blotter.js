@@ -40,7 +40,9 @@ function report({ rows, rejected }) {
 async function check(fresh = false) {
   if (!source) return;
   const latest = turns.take();
-  result.hidden = true;
+  // For the same blotter only the rows go, so that the button that was pressed keeps the focus.
+  result.hidden ||= fresh;
+  result.ariaBusy = 'true';
   find('#blotter-name').textContent = source.name;
   if (source.body.size > mostBytes) return say('The file is larger than 16 MiB. Split it, or use “tesgate check”.', true);
   say('Checking…');
@@ -49,20 +51,23 @@ async function check(fresh = false) {
     const blotter = await call('POST', 'v1/check/blotter', { body: source.body, query: query(), patience });
     if (!latest()) return;
     result.hidden = false;
+    result.ariaBusy = 'false';
     showRows(blotter, fresh);
     report(blotter);
   } catch (error) {
-    if (latest()) say(capitalised(messageOf(error)), true);
+    if (!latest()) return;
+    result.hidden = true;
+    say(capitalised(messageOf(error)), true);
   }
 }
 
 /** @param {string} name @param {Blob} content */
 export const checkBlotter = (name, content) => attempt(async () => {
   location.hash = 'blotter';
+  // How the last file wrote its numbers says nothing of this one.
+  if (source) reading.reset();
   // A copy, since the browser refuses to read a file again once it has been saved anew.
   source = { name, body: content.size > mostBytes ? content : new Blob([await content.arrayBuffer()]) };
-  // How the last file wrote its numbers says nothing of this one.
-  reading.reset();
   await check(true);
 });
 
