@@ -70,7 +70,7 @@ func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := o.vetOut(args); err != nil {
+	if err := o.vetOut(cmd, args); err != nil {
 		return err
 	}
 	b, err := o.readBlotter(cmd.InOrStdin(), args)
@@ -157,9 +157,12 @@ func (o *checkOptions) sheetWriter() func(*blotter.Blotter, io.Writer) error {
 	return sheetWriters[strings.ToLower(filepath.Ext(o.out))]
 }
 
-func (o *checkOptions) vetOut(args []string) error {
+func (o *checkOptions) vetOut(cmd *cobra.Command, args []string) error {
 	if o.out != "" && o.sheetWriter() == nil {
-		return fmt.Errorf("--out %q must end in .csv or .xlsx", o.out)
+		if info, err := os.Stat(o.out); onCommandLine(cmd, "out") || err != nil || !info.IsDir() {
+			return fmt.Errorf("--out %q must end in .csv or .xlsx", o.out)
+		}
+		o.out = "" // TESGATE_OUT also names the folder of refdata import and sync
 	}
 	in, inErr := os.Stat(strings.Join(args, " "))
 	if out, err := os.Stat(o.out); err == nil && inErr == nil && os.SameFile(in, out) {

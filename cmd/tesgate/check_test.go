@@ -164,3 +164,11 @@ func TestCheckGivesTheKnownVerdictsInEveryFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckIgnoresTheFolderThatTheEnvironmentNamesForImport(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("TESGATE_OUT", dir)
+	args := []string{"check", "--demo", "--at", "2026-12-15 11:00", "FESX Mar27 1 @ 5801.5"}
+	runCommand(t, "", args...).want(exitRejected, "BELOW_MIN_SIZE")
+	runCommand(t, "", append(args, "--out", dir)...).want(exitFailed, "must end in .csv or .xlsx")
+}

@@ -47,7 +47,7 @@ type syncSettings struct {
 func syncFlags(cmd *cobra.Command) *syncSettings {
 	s, flags := &syncSettings{}, cmd.Flags()
 	flags.StringVar(&s.url, "api-url", "", "`address` of Eurex's Reference Data API")
-	flags.StringVar(&s.key, "api-key", "", "`key` for the API; TESGATE_API_KEY keeps it out of the process list")
+	flags.StringVar(&s.key, "api-key", "", "`key` for Eurex's API, not a gateway's; TESGATE_API_KEY keeps it out of the process list")
 	flags.StringSliceVar(&s.products, "products", nil, "fetch only these `codes`, not the whole market")
 	spellingFlag(cmd, &s.spellings)
 	return s

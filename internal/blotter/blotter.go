@@ -48,13 +48,18 @@ type Row struct {
 	numbers []string
 }
 
-// expansion is how many times its limit of bytes a blotter may take up once unpacked.
-const expansion = 4
+const (
+	// expansion is how many times its limit of bytes a blotter may take up once unpacked.
+	expansion = 4
+	// cellOverhead is what even an empty cell takes up.
+	cellOverhead = 16
+)
 
 // Read reads CSV, xlsx, JSON, JSON Lines or brokers' lines, whichever src holds. o must set MaxBytes and MaxRows.
 // An error is about the file as a whole; a bad row only gets a Fault.
 func Read(name string, src io.Reader, o table.Options) (*Blotter, error) {
-	b := &Blotter{name: name, maxRows: o.MaxRows, room: expansion * o.MaxBytes, separator: ','}
+	limit := o.MaxBytes
+	b := &Blotter{name: name, maxRows: o.MaxRows, room: expansion * limit, separator: ','}
 	data, err := io.ReadAll(io.LimitReader(src, o.MaxBytes+1))
 	if int64(len(data)) > o.MaxBytes {
 		err = fmt.Errorf("%w: the limit is %d bytes", table.ErrTooLarge, o.MaxBytes)
@@ -65,6 +70,10 @@ func Read(name string, src io.Reader, o table.Options) (*Blotter, error) {
 	}
 	if err == nil && len(b.Rows) == 0 {
 		err = errors.New("it holds no trades")
+	}
+	if err == nil && int64(len(b.Rows))*int64(len(b.Columns))*cellOverhead > expansion*limit {
+		// Short rows are written back at the header's width.
+		err = fmt.Errorf("%w: it has %d rows of %d columns; split the file", table.ErrTooLarge, len(b.Rows), len(b.Columns))
 	}
 	if _, placed := errors.AsType[*table.Error](err); placed {
 		return nil, err
@@ -115,7 +124,6 @@ func (r *Row) place() string { return fmt.Sprintf("line %d: ", r.Line) }
 
 // add keeps the row, if the limits allow.
 func (b *Blotter) add(r Row) error {
-	const cellOverhead = 16
 	for _, cell := range r.Cells {
 		b.room -= int64(len(cell) + cellOverhead)
 	}

@@ -153,6 +153,17 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestShortRowsCountAtTheHeadersWidth(t *testing.T) {
+	file := "quantity,price" + strings.Repeat(",", 900) + "\n" + strings.Repeat("1,1\n", 90)
+	if _, err := Read("f", strings.NewReader(file), table.Options{MaxBytes: 1 << 16, MaxRows: 100}); !errors.Is(err, table.ErrTooLarge) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAQuantityWithAPointIsNotTakenForDecimalsUnasked(t *testing.T) {
+	wantTrades(t, "FESX Mar27 2.000 @ 5801", `line 1: quantity "2.000" is ambiguous`)
+}
+
 func TestNestedColumns(t *testing.T) {
 	wantTrades(t, "quantity,price,Leg 1 Symbol,Leg 1 Expiry,Leg 1 Side,Leg 1 Ratio,legs[10].product,legs[10].expiry,legs[10].side,legs[10].ratio,"+
 		"legs[2].flex,hedge.price,tags.My Desk\n5,-1,FESX,Mar27,bought,1,FESX,Jun27,S,2,no,,A\n",

@@ -17,7 +17,7 @@ func field(name string, kind table.Kind, synonyms ...string) table.Column {
 var (
 	sideField     = field("side", table.Text, "buy/sell", "B/S", "direction", "Kauf/Verkauf")
 	priceField    = field("price", table.Number, "px", "trade price", "net price", "Preis", "Kurs")
-	quantityField = field("quantity", table.Number, "qty", "size", "lots", "contracts", "volume", "Menge", "Anzahl")
+	quantityField = field("quantity", table.Count, "qty", "size", "lots", "contracts", "volume", "Menge", "Anzahl")
 	accountField  = field("account", table.Text, "acct", "A/C", "account id", "account no", "Konto")
 
 	contractFields = []table.Column{

@@ -147,7 +147,7 @@ func (f flatColumns) put(b *Blotter, r *Row, path, text string) {
 	column, ok := f[path]
 	if !ok {
 		c, _ := moreFields(path)
-		column = flatColumn{len(b.Columns), c.Kind == table.Number}
+		column = flatColumn{len(b.Columns), c.Kind.Numeric()}
 		f[path], b.Columns = column, append(b.Columns, path)
 	}
 	for len(r.Cells) <= column.at {

@@ -124,7 +124,7 @@ func (s sheet) fill(r *Row) {
 		if err != nil || text == "" {
 			continue
 		}
-		if c.Kind == table.Number && at < len(r.numbers) {
+		if c.Kind.Numeric() && at < len(r.numbers) {
 			r.numbers[at] = text
 		} else if c.Kind == table.Expiry && s.Separator() == 0 {
 			r.Cells[at] = text // a cell shown as Mar-27 holds the first of March

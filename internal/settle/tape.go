@@ -108,7 +108,7 @@ var (
 		tapeExpiry:   expiryColumn,
 		tapeTime:     {Name: "time", Kind: table.Instant, Required: true, Synonyms: []string{"at", "timestamp", "trade_time", "date_time"}},
 		tapePrice:    {Name: "price", Kind: table.Number, Required: true, Synonyms: []string{"px", "trade_price"}},
-		tapeQuantity: {Name: "quantity", Kind: table.Number, Required: true, Synonyms: []string{"qty", "size", "volume", "lots"}},
+		tapeQuantity: {Name: "quantity", Kind: table.Count, Required: true, Synonyms: []string{"qty", "size", "volume", "lots"}},
 		tapeDate:     {Name: "date", Kind: table.Date, Synonyms: []string{"trade_date"}},
 		tapeKind:     {Name: "kind", Synonyms: []string{"type", "trade_type", "phase"}},
 		tapePutCall:  {Name: "put_call", Synonyms: []string{"call_put"}},

@@ -53,6 +53,23 @@ func fromAnswers(tables *api.Answers, spellings map[string]string) []*batch {
 	return batches
 }
 
+// unjoined names the saved tables that say nothing without another, which is not there.
+func unjoined(a *api.Answers) (skipped []string) {
+	for _, t := range []struct {
+		name, needs string
+		alone       bool
+	}{
+		{"TickRules", "TESProfiles", a.TickRules.Date != 0 && a.TESProfiles.Date == 0},
+		{"Expirations", "Contracts", a.Expirations.Date != 0 && a.Contracts.Date == 0},
+		{"SettlementPrices", "Contracts", a.SettlementPrices.Date != 0 && a.Contracts.Date == 0},
+	} {
+		if t.alone {
+			skipped = append(skipped, "the table "+t.name+" needs "+t.needs+" in the same import")
+		}
+	}
+	return skipped
+}
+
 // dayOfStamp moves a stamp off a weekend or a holiday.
 func dayOfStamp(stamp trade.Date) trade.Date { return refdata.NextExchangeDay(stamp - 1) }
 

@@ -65,6 +65,7 @@ func Import(ctx context.Context, paths []string, dir string, o Options) (*Report
 	if err := r.answers.Complete(); err != nil {
 		return nil, err
 	}
+	r.foreign = append(r.foreign, unjoined(&r.answers)...)
 	batches := slices.Concat(r.batches, fromAnswers(&r.answers, o.Spellings))
 	if len(batches) == 0 {
 		return nil, errors.New(strings.Join(append(r.foreign, "there is no reference data to import"), "\n"))

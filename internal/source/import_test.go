@@ -226,6 +226,18 @@ func TestGroupsComeFromEurexsProductList(t *testing.T) {
 	d.gets("2026-12-15T21:00", "XYZF 2027-03 52.7001 1")
 }
 
+func TestAListsBlockSizeIsNeitherLostNorMisread(t *testing.T) {
+	d := newDesk(t)
+	d.AsOf = d.Today
+	d.imports(d.prices("20261214", "5800"), d.file("groups.csv", "product;group id;block size\nXYZF;US01;50\n"))
+	d.gets("2026-12-15", "XYZF 2027-03 50.2 50")
+	d.gets("2026-12-15", "XYZF 2027-03 50.2 49", trade.BelowMinSize)
+	d.refuses(`"2.000" is ambiguous`, d.file("b.csv", "product,block size\nFESX,2.000\n"))
+	d.refuses(`the column "TES Type"`, d.file("b.csv", "product;TES Type;Min Lot Size\nFESX;EFP_I;1\n"))
+	d.refuses(`the column "expiry"`, d.file("b.csv", "product;expiry;block size\nFESX;2030-03;50\n"))
+	d.says(d.imports(d.file("b.csv", "product;block size;margin\nFESX;2000;8%\n")), "margin parameters need a file of their own (margin)")
+}
+
 func TestTheFoldersOwnFilesGoOnTop(t *testing.T) {
 	d := newDesk(t)
 	d.imports(d.prices("20261214", "5800"), d.file("a", "product,tick,min_block\nFESX,100,900\n"), d.file("b", "date;product\n16.12.2026;FESX\n"))

@@ -42,9 +42,9 @@ var listColumns = []table.Column{
 	listTick:      {Name: "tick_size", Synonyms: []string{"tick"}, Kind: table.Number},
 	listTickValue: {Name: "tick_value", Kind: table.Number},
 	listUnits:     {Name: "contract_size", Synonyms: []string{"trad_unit", "trading_unit"}, Kind: table.Number},
-	listMinimum: {Name: "min_block_size", Kind: table.Number, Synonyms: []string{"min_block", "block_size", "minimum_block", "minimum_block_size",
+	listMinimum: {Name: "min_block_size", Kind: table.Count, Synonyms: []string{"min_block", "block_size", "minimum_block", "minimum_block_size",
 		"min_block_trade_size", "minimum_block_trade_size", "block_trade_size", "block_minimum", "min_lot_size"}},
-	listMaximum:        {Name: "max_tes_qty", Synonyms: []string{"max_tes_qty_tsl"}, Kind: table.Number},
+	listMaximum:        {Name: "max_tes_qty", Synonyms: []string{"max_tes_qty_tsl"}, Kind: table.Count},
 	listUnderlying:     {Name: "underlying"},
 	listUnderlyingKind: {Name: "underlying_category"},
 	listGroup:          {Name: "group_id", Synonyms: []string{"group"}},
@@ -67,6 +67,9 @@ func readProductList(b *batch, in input, o table.Options) error {
 	if b.kind = "a product list with block sizes"; !reader.Has(listMinimum) {
 		b.kind, b.mark = "Eurex's product specification", trade.Published
 	}
+	if err := b.vetColumns(reader); err != nil {
+		return err
+	}
 	seen := map[trade.ProductCode]listed{}
 	err = cells.Each(reader, func(row *cells.Row) {
 		p := folder.Product{
@@ -83,6 +86,23 @@ func readProductList(b *batch, in input, o table.Options) error {
 		}
 	})
 	return b.listRead(err)
+}
+
+// narrowing are headers by which a block size holds for a part of a product only.
+var narrowing = headersOf(marginColumns[marginExpiry]) + " TESType MinExpiryRange ExpirationIndex"
+
+// vetColumns looks among a list's unread columns for those that the operator would expect to count.
+func (b *batch) vetColumns(reader *table.Reader) error {
+	for _, header := range reader.Extra() {
+		among := func(set string) bool { return hasOneOf(map[string]bool{table.Key(header): true}, set) }
+		switch {
+		case reader.Has(listMinimum) && among(narrowing):
+			return fmt.Errorf("%s has the column %.40q, yet a list's block size holds for all of a product's blocks: remove it, or give finer minimums in a profiles.csv", b.name, header)
+		case among(headersOf(marginColumns[marginValue])):
+			b.noteText("columns skipped: margin parameters need a file of their own", clip(header))
+		}
+	}
+	return nil
 }
 
 // listed is a product's first row in a list.
@@ -161,7 +181,12 @@ func readGroups(b *batch, in input, o table.Options) error {
 	if err != nil {
 		return err
 	}
-	b.kind, b.mark = "Eurex's product list with groups", trade.Published
+	if b.kind = "a product list with groups and block sizes"; !reader.Has(listMinimum) {
+		b.kind, b.mark = "Eurex's product list with groups", trade.Published
+	}
+	if err := b.vetColumns(reader); err != nil {
+		return err
+	}
 	seen := map[trade.ProductCode]listed{}
 	err = cells.Each(reader, func(row *cells.Row) {
 		// Eurex writes more fields than the header has, so only a row with too few is a fault.
@@ -186,6 +211,11 @@ func readGroups(b *batch, in input, o table.Options) error {
 		}
 		p.Class = b.classify(code, p.Name, text(listType), text(listTypeCode))
 		p.ProductISIN, p.Group = b.isin(text(listISIN), code), b.group(text(listGroup), code)
+		if row.RowErr() == nil {
+			p.MinBlock = cells.Get(row, listMinimum, parseBlockSize)
+		} else if row.Has(listMinimum) {
+			b.note("block sizes left out: their rows have more fields than the header", code)
+		}
 		b.addListed(row, seen, p)
 	})
 	return b.listRead(err)

@@ -65,11 +65,12 @@ func headersOf(c table.Column) string {
 	return strings.Join(append([]string{c.Name}, c.Synonyms...), " ")
 }
 
+func hasOneOf(headers map[string]bool, set string) bool {
+	return slices.ContainsFunc(strings.Fields(set), func(header string) bool { return headers[table.Key(header)] })
+}
+
 func (l *layout) fits(headers map[string]bool) bool {
-	hasOneOf := func(set string) bool {
-		return slices.ContainsFunc(strings.Fields(set), func(header string) bool { return headers[table.Key(header)] })
-	}
-	return !hasOneOf(l.never) && !slices.ContainsFunc(l.needs, func(set string) bool { return !hasOneOf(set) })
+	return !hasOneOf(headers, l.never) && !slices.ContainsFunc(l.needs, func(set string) bool { return !hasOneOf(headers, set) })
 }
 
 // headersIn finds the header row by the words of all layouts.

@@ -177,7 +177,8 @@ func TestSavedAnswersImportInAnyOrder(t *testing.T) {
 		{"data":{"ProductInfos":{"date":"2026-12-15","data":[{"Product":"OGBL","ProductType":"OPTIONS ON FIXED INCOME FUTURES"}]}}}`)
 	d.refuses("cut short", first)
 	d.refuses("holds an error", d.file("3.json", `{"errors":[{"message":"quota"}]}`))
-	d.says(d.imports(last, first), "VendorCodes")
+	ticks := d.file("4.json", `{"data":{"TickRules":{"date":"2026-12-15","data":[{"Product":"FESX"}]}}}`)
+	d.says(d.imports(last, first, ticks), "VendorCodes", "skipped: the table TickRules needs TESProfiles")
 	d.gets("2026-12-15", "FESX 2027-03 5800 2000")
 	d.gets("2026-12-15", "OGBL 2027-03 C 130 0.87 100")
 }

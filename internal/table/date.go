@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -176,13 +177,12 @@ func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 
 // ordered puts the day and the month of an unordered date in their places.
 func (r *Reader) ordered(text string, d date) (_ date, err error) {
-	order := r.options.DateOrder
+	var order string
 	switch {
-	case order != "":
 	case d.day > 12:
-		order = "dmy"
+		order = cmp.Or(r.options.DateOrder, "dmy")
 	case d.month > 12:
-		order = "mdy"
+		order = cmp.Or(r.options.DateOrder, "mdy")
 	default:
 		if order, err = r.dateOrder(text, d); err != nil {
 			return d, err

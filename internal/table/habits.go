@@ -51,7 +51,7 @@ func (r *Reader) survey() *habits {
 
 func (h *habits) see(line int, text string, kind Kind) {
 	switch kind {
-	case Number:
+	case Number, Count:
 		n, ok := scanNumber(text)
 		h.anyComma = h.anyComma || ok && strings.Contains(text, ",")
 		if ok && n.mark == '.' {
@@ -89,7 +89,7 @@ func (r *Reader) DecimalComma() bool {
 }
 
 // decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
-func (r *Reader) decimalMark(text string, n number) (byte, error) {
+func (r *Reader) decimalMark(text string, n number, kind Kind) (byte, error) {
 	h, commaSeparated := r.survey(), r.source.separator == ','
 	why := "nothing else in the file settles it"
 	switch {
@@ -98,7 +98,7 @@ func (r *Reader) decimalMark(text string, n number) (byte, error) {
 		return 0, fmt.Errorf("%.40q %w: --decimal %s is set, yet %v", text, ErrAmbiguous, r.options.Decimal, cmp.Or(h.point, h.comma))
 	case r.statedMark != 0:
 		return r.statedMark, nil
-	case commaSeparated && !h.anyComma, h.only() == '.':
+	case commaSeparated && !h.anyComma && kind != Count, h.only() == '.':
 		return '.', nil
 	case h.point.line > 0:
 		why = fmt.Sprintf("the file has both habits (%v, %v)", h.point, h.comma)
@@ -114,9 +114,13 @@ func (r *Reader) decimalMark(text string, n number) (byte, error) {
 
 // dateOrder settles a date such as 03/04/2027.
 func (r *Reader) dateOrder(text string, d date) (string, error) {
-	h := r.survey()
+	h, stated := r.survey(), r.options.DateOrder
 	why := "nothing else in the file settles it"
 	switch {
+	case stated == "dmy" && h.dmy.line == 0 && h.mdy.line > 0, stated == "mdy" && h.mdy.line == 0 && h.dmy.line > 0:
+		why = fmt.Sprintf("--date-order %s is set, yet %v", stated, cmp.Or(h.dmy, h.mdy))
+	case stated != "":
+		return stated, nil
 	case h.dmy.line > 0 && h.mdy.line > 0:
 		why = fmt.Sprintf("the file has both habits (%v, %v)", h.dmy, h.mdy)
 	case h.dmy.line > 0:

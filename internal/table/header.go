@@ -150,7 +150,7 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 	var (
 		chosen  source
 		best    header
-		sheets  []string
+		tables  = map[string]int{}
 		readErr error
 	)
 	for i, s := range sources {
@@ -158,11 +158,18 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 		if i == 0 || s.sheet != "" && readErr == nil {
 			readErr = err
 		}
-		if s.sheet != "" && h.known > 2 && h.missing() == nil {
-			sheets = append(sheets, s.sheet)
+		if s.sheet != "" && h.known > 1 && h.missing() == nil {
+			tables[s.sheet] = h.known
 		}
 		if h.known > best.known {
 			chosen, best = s, h
+		}
+	}
+	// Two known columns may be chance beside a wider table, but are all that a list of margin parameters has.
+	var sheets []string
+	for _, s := range sources {
+		if known := tables[s.sheet]; known > 0 && known >= min(best.known, 3) {
+			sheets = append(sheets, s.sheet)
 		}
 	}
 	var err error

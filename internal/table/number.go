@@ -137,7 +137,7 @@ func (n number) canonical(mark byte) string {
 	return whole + "." + fraction + n.suffix
 }
 
-func (r *Reader) number(text string) (string, error) {
+func (r *Reader) number(text string, kind Kind) (string, error) {
 	n, ok := scanNumber(text)
 	if !ok {
 		return text, nil
@@ -149,7 +149,7 @@ func (r *Reader) number(text string) (string, error) {
 	}
 	if n.unsure != 0 {
 		var err error
-		if mark, err = r.decimalMark(text, n); err != nil {
+		if mark, err = r.decimalMark(text, n, kind); err != nil {
 			return "", err
 		}
 	}

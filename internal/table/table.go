@@ -24,7 +24,11 @@ const (
 	Instant             // 2026-12-15T11:00:00, then Z or an offset if the cell has a zone
 	Clock               // 22:00, with seconds unless they are zero, then the cell's zone
 	Bool                // true or false
+	Count               // a Number that ought to be whole, so that 2.000 is more likely 2000 than 2
 )
+
+// Numeric reports whether cells of the kind are numbers.
+func (k Kind) Numeric() bool { return k == Number || k == Count }
 
 // Column is a column that the caller knows. Headers match whatever their case, spaces and punctuation.
 type Column struct {
@@ -215,7 +219,7 @@ func (r *Reader) misfit(w *row) error {
 // maySplitNumber reports whether an unquoted 5801,5 may have pushed an empty cell off the row's end.
 func (r *Reader) maySplitNumber(w *row) bool {
 	for col, at := range r.header.positions {
-		if r.source.separator != ',' || at < 0 || r.header.columns[col].Kind != Number {
+		if r.source.separator != ',' || at < 0 || !r.header.columns[col].Kind.Numeric() {
 			continue
 		}
 		if after := w.cells[at+1]; allDigits(strings.TrimPrefix(w.cells[at], "-")) && after != "" && isDigit(after[0]) {
@@ -276,9 +280,9 @@ func (r *Reader) Cell(col int) (string, error) {
 	}
 	var err error
 	switch kind := r.header.columns[col].Kind; kind {
-	case Number:
+	case Number, Count:
 		if typ == textCell {
-			text, err = r.number(text)
+			text, err = r.number(text, kind)
 		}
 	case Date, Expiry, Instant:
 		text, err = r.date(text, kind, typ)

@@ -19,6 +19,7 @@ var testColumns = []Column{
 	{Name: "at", Kind: Instant},
 	{Name: "closes", Kind: Clock},
 	{Name: "flex", Kind: Bool},
+	{Name: "lots", Kind: Count},
 }
 
 // dump returns each row's filled cells parted by spaces and the rows by " / ", with errors in their places.

@@ -64,6 +64,9 @@ func TestTheFileSettlesWhatACellLeavesOpen(t *testing.T) {
 		{"product;price\nA;2.5\n", Options{Decimal: "comma"}, "A 2.5"},
 		{"product;price\nA;2.5\nB;2,5\n", Options{Decimal: "comma"}, `"2.5" is not a number with --decimal comma`},
 		{"product;price\nA;97.905\nB;2.5\n", Options{Decimal: "comma"}, `"97.905" is ambiguous: --decimal comma is set, yet line 3 has "2.5"`},
+		{"product,lots\nA,2.000\n", Options{}, `"2.000" is ambiguous: it is 2 with --decimal point and 2000 with`},
+		{"product,lots\nA,2.000\n", Options{Decimal: "comma"}, "A 2000"},
+		{"product,price,lots\nA,2.5,500.000\n", Options{}, "A 2.5 500"},
 		{"product;price\n", Options{Decimal: "dot"}, "neither point nor comma"},
 
 		{"product,expiry\nA,03/04/2027\n", Options{}, "it is 2027-04-03 with --date-order dmy and 2027-03-04 with --date-order mdy"},
@@ -71,6 +74,7 @@ func TestTheFileSettlesWhatACellLeavesOpen(t *testing.T) {
 		{"product,expiry,at\nA,03/04/2027,12/15/2026 11:00\n", Options{}, "A 2027-03-04 2026-12-15T11:00:00"},
 		{"product,expiry\nA,03/04/2027\nB,19/03/2027\nC,03/19/2027\n", Options{}, "both habits"},
 		{"product,expiry\nA,03/04/2027\n", Options{DateOrder: "mdy"}, "A 2027-03-04"},
+		{"product,expiry\nA,03/04/2027\nB,19/03/2027\n", Options{DateOrder: "mdy"}, `--date-order mdy is set, yet line 3 has "19/03/2027"`},
 		{"product,expiry\nA,19/03/2027\n", Options{DateOrder: "mdy"}, "is not a date with --date-order mdy"},
 	} {
 		if got := dump(c.file, c.o); !strings.Contains(got+"\n", c.want) || strings.HasPrefix(c.want, "A ") && got != c.want {

@@ -103,6 +103,19 @@ func TestWorkbookSheets(t *testing.T) {
 	}
 }
 
+func TestASecondSheetOfTwoColumnsIsNotDropped(t *testing.T) {
+	book := excelize.NewFile()
+	fillSheet(t, book, "Futures", []any{"product", "price"}, []any{"A", 1})
+	fillSheet(t, book, "Options", []any{"product", "price"}, []any{"B", 2})
+	if got := dump(saved(t, book), Options{}); !strings.Contains(got, `["Futures" "Options"] all hold such a table`) {
+		t.Errorf("got %q", got)
+	}
+	fillSheet(t, book, "Trades", []any{"product", "expiry", "price"}, []any{"C", nil, 3})
+	if got := dump(saved(t, book), Options{}); got != "C 3" {
+		t.Errorf("beside a wider table: got %q", got)
+	}
+}
+
 // rewritten returns the workbook with its first sheet changed.
 func rewritten(t *testing.T, file string, change func(string) string) string {
 	t.Helper()
