@@ -49,7 +49,7 @@ func TestEveryTableReachesTheVerdict(t *testing.T) {
 	d.gets("2027-01-06", "BMW 2027-06 C 36 28.15 250", trade.MarketClosed)
 	bmw := d.product("BMW", day)
 	profile, adjusted := bmw.Profile(trade.Block, refdata.Outright, 1), bmw.Expirations[0].Series(0)
-	if want := []refdata.Tick{{Step: trade.MustPrice("0.01")}, {From: 10 * trade.One, Step: trade.MustPrice("0.05")}}; !slices.Equal(profile.Ticks, want) || profile.MaxSides != 2 {
+	if want := []refdata.Tick{{Step: trade.MustPrice("0.01"), Mark: trade.Published}, {From: 10 * trade.One, Step: trade.MustPrice("0.05"), Mark: trade.Published}}; !slices.Equal(profile.Ticks, want) || profile.MaxSides != 2 {
 		t.Errorf("%+v", profile)
 	}
 	if adjusted.Settlement.Value != 29*trade.One || adjusted.PointValue != trade.MustPrice("102.5") || !adjusted.American {
