@@ -85,6 +85,21 @@ func TestRangeWidensUntilCorrected(t *testing.T) {
 	}
 }
 
+func TestZeroForNoTradeYetSpoilsNoRange(t *testing.T) {
+	d := newDesk(t, nil)
+	for _, step := range [][2]string{
+		{`"day_high":0,"day_low":0`, ""},
+		{`"day_high":5900,"day_low":5800`, "5800 5900"},
+		{`"day_high":0,"day_low":0`, "5800 5900"},
+		{`"day_high":0,"day_low":5790`, "5790 5900"},
+		{`"day_low":0,"correction":true`, "5900"},
+		{`"day_low":5810`, "5810 5900"},
+	} {
+		must(t, d.feed(step[0]))
+		d.want(step[1])
+	}
+}
+
 func TestRangesEndWithTheDay(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "state.market")
 	d := newDesk(t, InFile(path))

@@ -162,7 +162,9 @@ func (e *element) today(day trade.Date) error {
 }
 
 func (e *element) check() (field string, err error) {
-	inverted := func(low, high Figure) bool { return low.Valid && high.Valid && high.Price < low.Price }
+	inverted := func(low, high Figure) bool {
+		return low.traded().Valid && high.traded().Valid && high.Price < low.Price
+	}
 	says := func(f Figure) bool { return f.Valid || f.Given && e.Correction }
 	switch {
 	case e.Product == "" && e.ISIN == "":

@@ -35,6 +35,14 @@ type Figure struct {
 	Given bool
 }
 
+// traded is a high or low without the 0 that feeds write for "no trade yet", which as a low would outdo every real one.
+func (f Figure) traded() trade.NullPrice {
+	if f.Price <= 0 {
+		return trade.NullPrice{}
+	}
+	return f.NullPrice
+}
+
 // Update is one report on a listed contract.
 type Update struct {
 	trade.Contract
@@ -55,10 +63,10 @@ func (r Range) with(u *Update, now time.Time) Range {
 		{&r.DayHigh, u.DayHigh, higher}, {&r.DayLow, u.DayLow, lower},
 		{&r.SyntheticHigh, u.SyntheticHigh, higher}, {&r.SyntheticLow, u.SyntheticLow, lower},
 	} {
-		if u.Correction && f.given.Given {
-			*f.held, ranged = f.given.NullPrice, true
-		} else if f.given.Valid {
-			*f.held, ranged = f.widen(*f.held, f.given.NullPrice), true
+		if price := f.given.traded(); u.Correction && f.given.Given {
+			*f.held, ranged = price, true
+		} else if price.Valid {
+			*f.held, ranged = f.widen(*f.held, price), true
 		}
 	}
 	if ranged {
