@@ -21,6 +21,7 @@ type Options struct {
 	// Key is an API key.
 	Key string
 	// HTTPClient sends each attempt. Set it to trust a private certificate authority, or to bound each attempt's time.
+	// No redirect is followed, since that would turn a release into a look-up.
 	HTTPClient *http.Client
 	// Attempts is how often a request is sent at most; 0 means 6.
 	Attempts int
@@ -36,7 +37,9 @@ func New(url string, o Options) (*Client, error) {
 		return nil, err
 	}
 	if o.HTTPClient != nil {
-		inner.HTTP = o.HTTPClient
+		own := *o.HTTPClient
+		own.CheckRedirect = inner.HTTP.CheckRedirect
+		inner.HTTP = &own
 	}
 	if o.Attempts > 0 {
 		inner.Attempts = o.Attempts

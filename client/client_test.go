@@ -129,3 +129,18 @@ func TestNoVerdictIsNeverAnAccept(t *testing.T) {
 		server.Close()
 	}
 }
+
+func TestARedirectIsNoSuccess(t *testing.T) {
+	// Followed, the release would become a GET of the trade, which answers 200.
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method != http.MethodGet {
+			http.Redirect(w, r, r.URL.Path, http.StatusMovedPermanently)
+		}
+	}))
+	defer proxy.Close()
+	own := &http.Client{}
+	err := must(client.New(proxy.URL, client.Options{HTTPClient: own})).Release(t.Context(), "T-1", "")
+	if e, ok := errors.AsType[*client.Error](err); !ok || e.Status != http.StatusMovedPermanently || own.CheckRedirect != nil {
+		t.Errorf("got %v", err)
+	}
+}
