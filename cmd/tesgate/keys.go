@@ -122,7 +122,7 @@ func keysRevokeCommand(path *string) *cobra.Command {
 	return &cobra.Command{
 		Use:     "revoke NAME",
 		Short:   "Revoke a key",
-		Example: "  tesgate keys revoke anna && kill -HUP $(pidof tesgate)",
+		Example: "  tesgate keys revoke anna   # then send each gateway SIGHUP",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := keys.Revoke(*path, args[0], thisSecond()); err != nil {

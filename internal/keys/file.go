@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -127,6 +128,9 @@ func Revoke(path, name string, at time.Time) error {
 
 // update rewrites the file in one step. The new file doubles as a lock, so that two commands cannot lose each other's change.
 func update(path string, change func([]Key) ([]Key, error)) (err error) {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
 	next, err := lock(path + ".lock")
 	if err != nil {
 		return err
@@ -143,6 +147,11 @@ func update(path string, change func([]Key) ([]Key, error)) (err error) {
 	}
 	if list, err = change(list); err != nil {
 		return err
+	}
+	// A file that the gateway can no longer read, as after sudo, would leave a revoked key in force.
+	if old, err := os.Stat(path); err == nil {
+		keepOwner(next, old)
+		_ = next.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
 	encoder := json.NewEncoder(next)
 	encoder.SetIndent("", "  ")
