@@ -17,6 +17,9 @@ const (
 	exitFailed   = 2
 )
 
+// errorPrefix begins the line that says why a command failed.
+const errorPrefix = "tesgate: "
+
 // errRejected, returned by a command that did its job and has said what it found, makes the exit code 1.
 // Any other error is printed and makes it 2.
 var errRejected = errors.New("rejected")
@@ -40,7 +43,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case errors.Is(err, errRejected):
 		return exitRejected
 	default:
-		fmt.Fprintln(stderr, "tesgate:", err)
+		fmt.Fprintln(stderr, errorPrefix+err.Error())
 		return exitFailed
 	}
 }

@@ -1,16 +1,11 @@
 package main
 
 import (
-	"context"
-	"time"
-
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/live"
 	"github.com/tesgate/tesgate/internal/redisconn"
-	"github.com/tesgate/tesgate/internal/source"
-	"github.com/tesgate/tesgate/trade"
 )
 
 // serveDataFlags adds its flags to serve. finish runs once they are parsed, before the gateway opens.
@@ -21,25 +16,13 @@ func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() erro
 	flags.StringVar(&data.Refresh, "refresh", "", "read the folder again on this `schedule`: an interval (15m) or Frankfurt times (00:30,07:00)")
 	syncing := flags.Bool("sync", false, "sync the folder from Eurex's API before each refresh; with --redis, publish it too")
 	api, locale, redis := syncFlags(cmd), localeFlags(cmd), redisFlags(flags)
-	return func() error {
+	return func() (err error) {
 		data.Locale, data.Redis = folderLocale(locale), gateway.RedisConfig(*redis)
 		live.KeepHeapLean()
 		redisconn.LogTo(cfg.Log)
-		if !*syncing {
-			return nil
+		if *syncing {
+			data.Sync, err = api.inChild(cfg)
 		}
-		data.Sync = func(ctx context.Context) error {
-			now := time.Now
-			if cfg.Clock != nil {
-				now = cfg.Clock
-			}
-			report, err := api.sync(ctx, data.Dir, source.Options{Today: trade.DayOf(now()), Table: *locale})
-			if err == nil && !report.Unchanged {
-				cfg.Log.Info().Str("report", report.String()).Msg("synced")
-			}
-			return err
-		}
-		_, err := api.service()
 		return err
 	}
 }

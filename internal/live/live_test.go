@@ -94,6 +94,32 @@ func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 	refreshed(3, 4, "rolled back")
 }
 
+func TestLatePricesDoNotWaitForTheSchedule(t *testing.T) {
+	t.Parallel()
+	dir := foldertest.Market{Prices: map[string]int{"2026-12-14": 5800}}.Folder(t)
+	var minutes, syncs atomic.Int64
+	start := must(trade.ParseTime(foldertest.Now))
+	d := must(Open(t.Context(), Options{
+		Source: FromFolder, Dir: dir, Refresh: must(ParseSchedule("07:00")),
+		Clock: func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) },
+		Sync: func(context.Context) error {
+			if syncs.Add(1) > 1 {
+				foldertest.Market{}.Write(t, dir)
+			}
+			return nil
+		},
+	}))
+	defer d.Close()
+	redistest.Eventually(t, "today's prices", func() error {
+		if d.Status().Stale {
+			minutes.Store(min(minutes.Load()+1, 12*60))
+			time.Sleep(pollEvery / 2)
+			return errors.New("they are missing")
+		}
+		return nil
+	})
+}
+
 func TestCurrentDoesNotAllocate(t *testing.T) {
 	d := must(Open(t.Context(), Options{Source: FromDemo, Clock: time.Now}))
 	defer d.Close()

@@ -18,7 +18,7 @@ import (
 	"github.com/tesgate/tesgate/refdata"
 )
 
-// retryAfter is how soon a failed refresh is tried again, if the schedule is not sooner.
+// retryAfter is how soon a refresh is tried again that fails or leaves today without prices, if the schedule is not sooner.
 const retryAfter = 5 * time.Minute
 
 func (d *Data) loadFirst(ctx context.Context) error {
@@ -78,7 +78,7 @@ func (d *Data) keepRefreshing(ctx context.Context) {
 			return
 		}
 		next = d.Refresh.after(d.Clock())
-		if retry := d.Clock().Add(retryAfter); err != nil && retry.Before(next) {
+		if retry := d.Clock().Add(retryAfter); (err != nil || d.Status().Stale) && retry.Before(next) {
 			next = retry
 		}
 		if d.offerErr.set(err) && err != nil {

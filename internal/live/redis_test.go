@@ -152,6 +152,10 @@ func TestOneGatewaySyncsForAll(t *testing.T) {
 	f, eurex := onRedis(t, redistest.Start(t, redistest.Options{}).Settings()), apitest.Start(t, foldertest.Today, "2026-12-14")
 	follower := f.serve()
 	f.run(2, "API key", "serve", "--sync", "--api-url", eurex.URL)
-	f.serve("--refdata", filepath.Join(t.TempDir(), "refdata"), "--sync", "--refresh", "00:30,07:00", "--api-url", eurex.URL, "--api-key", apitest.Key)
+	syncing := []string{"--refdata", filepath.Join(t.TempDir(), "refdata"), "--sync", "--refresh", "00:30,07:00", "--api-url", eurex.URL, "--api-key", apitest.Key}
+	f.run(2, "tesgate: sync: the service does not know the product FSEX", append([]string{"serve", "--listen", "127.0.0.1:0", "--products", "FESX,FSEX"}, syncing...)...)
+	// The sync would refuse this variable, if it saw it.
+	f.env = append(f.env, "TESGATE_KEEP_DAYS=0")
+	f.serve(append(syncing, "--spelling", "EFP_FIN=EFP_F,SECONDARY=no", "--decimal", "point")...).AwaitLog("is now version")
 	f.says(follower, "/v1/bounds?product=FESX&expiry=2027-03", `"min_quantity":1800`)
 }
