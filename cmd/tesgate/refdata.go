@@ -76,12 +76,17 @@ func (v *versions) folder(args []string) string {
 
 var versionName = regexp.MustCompile(`^(` + cache.Current + `|` + cache.Previous + `|\d{4}-\d\d-\d\d\.[0-9a-f]+)$`)
 
-// open loads a folder or, where there is none of that name, a version in Redis.
-func (v *versions) open(ctx context.Context, name string) (s *refdata.Snapshot, err error) {
-	if _, err := os.Stat(name); err == nil || !versionName.MatchString(name) {
-		return refdata.LoadWith(name, folderLocale(v.locale))
+// namesVersion reports whether an argument means a version in Redis. A folder of the same name comes first.
+func namesVersion(name string) bool {
+	_, err := os.Stat(name)
+	return err != nil && versionName.MatchString(name)
+}
+
+func (v *versions) open(ctx context.Context, name string) (*refdata.Snapshot, error) {
+	if namesVersion(name) {
+		return v.published(ctx, name)
 	}
-	return v.published(ctx, name)
+	return refdata.LoadWith(name, folderLocale(v.locale))
 }
 
 func (v *versions) published(ctx context.Context, name string) (s *refdata.Snapshot, err error) {

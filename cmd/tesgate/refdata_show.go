@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/internal/cache"
+	"github.com/tesgate/tesgate/internal/folder"
 	"github.com/tesgate/tesgate/internal/survey"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -25,6 +27,8 @@ type shownVersion struct {
 	survey.Report
 	// Published lists the versions in Redis, from the one in force backwards.
 	Published []cache.Entry `json:"published,omitempty"`
+	// Strays are known only of a folder.
+	Strays []survey.Stray `json:"stray_rules,omitempty"`
 }
 
 func refdataShowCommand() *cobra.Command {
@@ -32,6 +36,7 @@ func refdataShowCommand() *cobra.Command {
 		Use:   "show (DIR | [VERSION] --redis URL | --url URL | --demo)",
 		Short: "Say how complete the data is",
 		Long: `Show a version, its days, and which products have no fresh settlement price, margin parameter, group, window or minimum.
+Of a folder it also names the products that have rules but no class or contract, since a misspelt code binds no trade.
 
 The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`,
 		Example: `  tesgate refdata show refdata
@@ -94,7 +99,23 @@ func (v *versions) show(ctx context.Context, args []string, gateway *remote) (sh
 		day = dates[max(after-1, 0)]
 	}
 	shown.Report = survey.Inspect(s, day)
-	return shown, nil
+	if dir := v.folder(args); flag != "demo" && flag != "redis" && !namesVersion(dir) {
+		shown.Strays, err = v.strays(dir, s, day)
+	}
+	return shown, err
+}
+
+func (v *versions) strays(dir string, s *refdata.Snapshot, day trade.Date) ([]survey.Stray, error) {
+	source, err := folder.Open(dir, *v.locale)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	rules, err := source.Rules()
+	if err != nil {
+		return nil, err
+	}
+	return survey.Strays(&rules, s, day), nil
 }
 
 func (s *shownVersion) print(out io.Writer, all bool) error {
@@ -115,20 +136,17 @@ func (s *shownVersion) print(out io.Writer, all bool) error {
 		{"a fresh settlement price", s.Gaps.Settlement}, {"a margin parameter", s.Gaps.MarginParameter},
 		{"a group (stock futures)", s.Gaps.Group}, {"a known window", s.Gaps.Window}, {"a known minimum", s.Gaps.Minimum},
 	} {
-		fmt.Fprintf(w, "  %s\t%d", gap.what, len(gap.codes))
-		const perLine = 8
-		before := "\t"
-		for line := range slices.Chunk(gap.codes, perLine) {
-			fmt.Fprint(w, before, strings.Trim(fmt.Sprint(line), "[]"))
-			if before = "\n\t\t"; !all && len(gap.codes) > perLine {
-				fmt.Fprint(w, " ... (--all)")
-				break
-			}
-		}
-		if len(gap.codes) == 0 {
-			fmt.Fprint(w, "\t-")
-		}
-		fmt.Fprintln(w)
+		printCodes(w, gap.what, gap.codes, all)
+	}
+	strays := map[string][]trade.ProductCode{}
+	for _, stray := range s.Strays {
+		strays[stray.File] = append(strays[stray.File], stray.Product)
+	}
+	if len(strays) > 0 {
+		fmt.Fprint(w, "\nRules for products that nothing describes (they may be misspelt)\n")
+	}
+	for _, file := range slices.Sorted(maps.Keys(strays)) {
+		printCodes(w, file, strays[file], all)
 	}
 	for i, e := range s.Published {
 		if i == 0 {
@@ -138,6 +156,23 @@ func (s *shownVersion) print(out io.Writer, all bool) error {
 		fmt.Fprintf(w, "%s\t%s\t%d\n", e.Version, e.PublishedAt.In(trade.Frankfurt()).Format("2006-01-02 15:04:05"), e.Largest().Contracts)
 	}
 	return w.Flush()
+}
+
+func printCodes(w io.Writer, what string, codes []trade.ProductCode, all bool) {
+	const perLine = 8
+	fmt.Fprintf(w, "  %s\t%d", what, len(codes))
+	before := "\t"
+	for line := range slices.Chunk(codes, perLine) {
+		fmt.Fprint(w, before, strings.Trim(fmt.Sprint(line), "[]"))
+		if before = "\n\t\t"; !all && len(codes) > perLine {
+			fmt.Fprint(w, " ... (--all)")
+			break
+		}
+	}
+	if len(codes) == 0 {
+		fmt.Fprint(w, "\t-")
+	}
+	fmt.Fprintln(w)
 }
 
 func listDays(days []trade.Date) string {
