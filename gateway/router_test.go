@@ -144,6 +144,9 @@ func TestBodyLimits(t *testing.T) {
 	}
 	chunked(measureLimit).want(200, fmt.Sprint(measureLimit))
 	chunked(measureLimit+1).want(413, `"TOO_LARGE"`)
+	bodiless := requestHead("GET /healthz", "Transfer-Encoding: chunked")
+	g.dial().send(bodiless + "0\r\n\r\n").reply().want(200)
+	g.dial().send(bodiless + "2\r\nxx\r\n0\r\n\r\n").reply().want(413)
 }
 
 func TestLargeBodyIsRefusedUnread(t *testing.T) {

@@ -104,7 +104,8 @@ func (g *Gateway) bodyLimit(h *fasthttp.RequestHeader) int {
 	}
 	if res := g.router.find(uri.PathOriginal()); res != nil {
 		if rt := res.route(h.Method()); rt != nil && g.access.wouldAdmit(h, rt) {
-			return rt.maxBody
+			// Some clients and proxies send even no body in chunks, and only reading shows that it is empty.
+			return max(rt.maxBody, 1)
 		}
 	}
 	return 0
