@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	// DefaultAttempts with the pauses between them span about three seconds.
-	DefaultAttempts = 6
+	// defaultAttempts with the pauses between them span about three seconds.
+	defaultAttempts = 6
 	firstPause      = 100 * time.Millisecond
 	// longestPause is the longest Retry-After that is waited for.
 	longestPause = 30 * time.Second
@@ -62,7 +62,7 @@ func New(address, key string, config *tls.Config) (*Client, error) {
 	}
 	// A redirect would turn a POST into a GET, or take the key elsewhere.
 	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{strings.TrimRight(u.String(), "/"), key, &http.Client{Transport: transport, CheckRedirect: noRedirects}, DefaultAttempts}, nil
+	return &Client{strings.TrimRight(u.String(), "/"), key, &http.Client{Transport: transport, CheckRedirect: noRedirects}, defaultAttempts}, nil
 }
 
 // Request is one call.
@@ -128,44 +128,23 @@ func (c *Client) JSON(ctx context.Context, method, path string, in, out any) (er
 }
 
 // Do returns the body of a 2xx answer. Any other answer is an *Error.
-func (c *Client) Do(ctx context.Context, r Request) (body []byte, err error) {
-	err = c.retry(ctx, r, func(answer io.ReadCloser) (err error) {
-		defer answer.Close()
-		body, err = io.ReadAll(answer)
-		return err
-	})
-	return body, err
-}
-
-// Stream is Do for a long answer, which the caller reads and closes.
-func (c *Client) Stream(ctx context.Context, r Request) (body io.ReadCloser, err error) {
-	err = c.retry(ctx, r, func(answer io.ReadCloser) error {
-		body = answer
-		return nil
-	})
-	return body, err
-}
-
-func (c *Client) retry(ctx context.Context, r Request, take func(io.ReadCloser) error) error {
+func (c *Client) Do(ctx context.Context, r Request) ([]byte, error) {
 	backoff := firstPause
 	for attempt := 1; ; attempt++ {
-		answer, err := c.send(ctx, r)
-		if err == nil {
-			err = take(answer)
-		}
+		body, err := c.send(ctx, r)
 		if err == nil || attempt >= c.Attempts || ctx.Err() != nil || !r.worthRepeating(err) {
-			return err
+			return body, err
 		}
 		pause := backoff/2 + rand.N(backoff)
 		if refusal, ok := errors.AsType[*Error](err); ok {
 			pause += refusal.retryAfter
 		}
 		if deadline, ok := ctx.Deadline(); pause > longestPause || ok && time.Until(deadline) < pause {
-			return err
+			return nil, err
 		}
 		select {
 		case <-ctx.Done():
-			return errors.Join(ctx.Err(), err)
+			return nil, errors.Join(ctx.Err(), err)
 		case <-time.After(pause):
 		}
 		backoff = min(2*backoff, 2*time.Second)
@@ -182,7 +161,7 @@ func (r Request) worthRepeating(err error) bool {
 	return repeatable && !untrusted && !errors.Is(err, http.ErrSchemeMismatch)
 }
 
-func (c *Client) send(ctx context.Context, r Request) (io.ReadCloser, error) {
+func (c *Client) send(ctx context.Context, r Request) ([]byte, error) {
 	target := c.URL + r.Path
 	if len(r.Query) > 0 {
 		target += "?" + r.Query.Encode()
@@ -203,10 +182,10 @@ func (c *Client) send(ctx context.Context, r Request) (io.ReadCloser, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if response.StatusCode/100 == 2 {
-		return response.Body, nil
-	}
 	defer response.Body.Close()
+	if response.StatusCode/100 == 2 {
+		return io.ReadAll(response.Body)
+	}
 	return nil, readError(response)
 }
 

@@ -255,7 +255,7 @@ func TestParseNamesElementAndField(t *testing.T) {
 		`[{"product":"FESX","day_low":2,"day_high":1}]`:                   "[0].day_high: 1 is below day_low 2",
 		`[{"product":"FESX","synthetic_low":2,"synthetic_high":1}]`:       "[0].synthetic_high",
 		`[{"product":"FESX","day_low":2,"as_of":"2026-12-14T22:59:59Z"}]`: "[0].as_of",
-		`[` + strings.Repeat(good+",", MaxUpdates) + good + `]`:           "more than 10000",
+		`[` + strings.Repeat(good+",", maxUpdates) + good + `]`:           "more than 10000",
 	} {
 		if _, err := Parse([]byte(body), morning); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80s: got %v, want %q", body, err, want)

@@ -12,8 +12,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// MaxUpdates is the most that one request may hold.
-const MaxUpdates = 10_000
+// maxUpdates is the most that one request may hold.
+const maxUpdates = 10_000
 
 // Parse reads the body of POST /v1/market, which arrives now. Its error names the element and the field.
 func Parse(body []byte, now time.Time) ([]Update, error) {
@@ -24,8 +24,8 @@ func Parse(body []byte, now time.Time) ([]Update, error) {
 	}
 	var updates []Update
 	for i := 0; tokens.More(); i++ {
-		if i == MaxUpdates {
-			return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", MaxUpdates)
+		if i == maxUpdates {
+			return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", maxUpdates)
 		}
 		e := element{Update: Update{AsOf: now}, now: now}
 		field, err := e.read(tokens)

@@ -82,7 +82,7 @@ func (k *Key) check(others []Key) error {
 	case k.Role == 0:
 		return fmt.Errorf("%s has no role", k.Name)
 	case k.Role == Broker && len(k.Accounts) == 0:
-		return fmt.Errorf("a broker's key needs accounts, or %s for all", AllAccounts)
+		return fmt.Errorf("a broker's key needs accounts, or %s for all", allAccounts)
 	case k.Role != Broker && len(k.Accounts) > 0:
 		return errors.New("only a broker's key is limited to accounts")
 	case slices.ContainsFunc(k.Accounts, badAccount):

@@ -86,8 +86,8 @@ func (d *Digest) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// AllAccounts stands for every account in a broker's list.
-const AllAccounts trade.Account = "*"
+// allAccounts stands for every account in a broker's list.
+const allAccounts trade.Account = "*"
 
 // Key describes a caller. It never holds the secret.
 type Key struct {
@@ -118,5 +118,5 @@ func (k *Key) Covers(account trade.Account) bool {
 	if k.Is(Risk | ReadOnly) {
 		return true
 	}
-	return k.Is(Broker) && (slices.Contains(k.Accounts, account) || slices.Contains(k.Accounts, AllAccounts))
+	return k.Is(Broker) && (slices.Contains(k.Accounts, account) || slices.Contains(k.Accounts, allAccounts))
 }

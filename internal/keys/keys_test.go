@@ -113,7 +113,7 @@ func TestCovers(t *testing.T) {
 		want bool
 	}{
 		{&Key{Role: Broker, Accounts: []trade.Account{"BOREAS", "ACME"}}, true},
-		{&Key{Role: Broker, Accounts: []trade.Account{AllAccounts}}, true},
+		{&Key{Role: Broker, Accounts: []trade.Account{allAccounts}}, true},
 		{&Key{Role: Broker, Accounts: []trade.Account{"ACME2"}}, false},
 		{&Key{Role: Risk}, true},
 		{&Key{Role: ReadOnly}, true},

@@ -27,8 +27,8 @@ const (
 	Price   Kind = "PRICE"
 )
 
-// Kinds lists them in the order of a report.
-var Kinds = []Kind{Listing, Minimum, Hours, Tick, Terms, Margin, Price}
+// kinds lists them in the order of a report.
+var kinds = []Kind{Listing, Minimum, Hours, Tick, Terms, Margin, Price}
 
 // Change is one figure that differs. An empty Old or New is a figure that is missing.
 type Change struct {
@@ -91,7 +91,7 @@ func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.P
 			listed[c] = true
 			return again
 		})
-		slices.SortStableFunc(d.Changes, func(a, b Change) int { return slices.Index(Kinds, a.Kind) - slices.Index(Kinds, b.Kind) })
+		slices.SortStableFunc(d.Changes, func(a, b Change) int { return slices.Index(kinds, a.Kind) - slices.Index(kinds, b.Kind) })
 		diff.Days = append(diff.Days, d)
 	}
 	return diff
