@@ -8,8 +8,8 @@ import (
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 )
 
-// Latency is the time from when a request was due until its verdict came or it timed out.
-// A refusal that comes at once is left out, so that it cannot flatter the figures.
+// Latency is the time from when a request was due until its verdict came or it failed.
+// A refusal that comes within the p99 threshold is left out, so that it cannot flatter the figures.
 type Latency struct {
 	P50Ms  float64 `json:"p50_ms"`
 	P90Ms  float64 `json:"p90_ms"`

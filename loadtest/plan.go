@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/quarter"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
 	"github.com/tesgate/tesgate/loadtest/internal/remote"
@@ -52,7 +53,7 @@ func (r *run) prepare(ctx context.Context) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.today = market; market.Day != listing.Day && (r.Account != "" || r.feeds()) {
+	if p.today = market; market.Day != listing.Day && (r.reserves() || r.feeds()) {
 		if p.today, err = mix.Survey(ctx, r.gateway, []trade.Date{listing.Day}, r.weights()); err != nil {
 			return nil, fmt.Errorf("reservations and market updates are for the gateway's own day, but %w", err)
 		}
@@ -80,7 +81,7 @@ func (r *run) prepare(ctx context.Context) (*plan, error) {
 		}
 		start += phase.Duration
 	}
-	p.jobs = deal(segments, checks, reservations, cmp.Or(spec.ReservePercent, 100))
+	p.jobs = deal(segments, checks, reservations, spec.reservePercent())
 	r.noteOmissions(market, p)
 	return p, nil
 }
@@ -105,6 +106,8 @@ func deal(segments []pace.Segment, checks [][]*shot, reservations []*shot, reser
 	}
 }
 
+func (r *run) reserves() bool { return r.Account != "" && r.Scenario.spec.reservePercent() > 0 }
+
 func (r *run) feeds() bool { return r.MarketUpdates && r.Scenario.spec.MarketUpdates > 0 }
 
 func (r *run) weights() map[trade.ProductCode]float64 {
@@ -119,7 +122,7 @@ func (r *run) survey(ctx context.Context, listing mix.Listing) (*mix.Market, err
 	if r.Day != 0 {
 		days = []trade.Date{r.Day}
 	} else if r.Scenario.spec.ExpiryDay && listing.Demo {
-		days = []trade.Date{mix.NextExpiry(listing.Day)}
+		days = []trade.Date{quarter.NextExpiry(listing.Day)}
 	}
 	market, err := mix.Survey(ctx, r.gateway, days, r.weights())
 	if err == nil {
@@ -150,7 +153,7 @@ func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool
 
 // reservations are judged at the gateway's own time, so they keep to contracts that stay open to the end of the run.
 func (r *run) reservations(ctx context.Context, random *rand.Rand, p *plan, now time.Time) ([]*shot, error) {
-	if r.Account == "" {
+	if !r.reserves() {
 		return nil, nil
 	}
 	end := now.Add(max(0, time.Until(r.StartAt)) + p.length + closeMargin)
@@ -183,6 +186,9 @@ func (r *run) noteOmissions(market *mix.Market, p *plan) {
 	}
 	if spec.ExpiryDay && !market.Expires() {
 		r.result.note(fmt.Sprintf("None of the contracts expires on %s, so no trade met a last-day close.", market.Day))
+	}
+	if r.Account != "" && !r.reserves() {
+		r.result.note("No reservations were made: the scenario's reserve_percent is 0.")
 	}
 	if spec.MarketUpdates > 0 && !r.MarketUpdates {
 		r.result.note("No market updates were sent: they change the gateway, and need --market-updates.")

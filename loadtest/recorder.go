@@ -84,7 +84,8 @@ func (r *recorder) record(j job, o outcome) {
 	if o.cause != timedOutUnsent && o.cause != noConnection {
 		counts.Sent = 1
 	}
-	if o.verdict != nil || o.cause == timedOut || o.cause == timedOutUnsent {
+	slow := milliseconds(latency) > r.result.Thresholds.holdingP99()
+	if o.verdict != nil || slow || o.cause == timedOut || o.cause == timedOutUnsent {
 		interval.record(latency)
 		_ = r.phases[j.phase].RecordValue(micros(latency)) // in range
 	}

@@ -101,7 +101,7 @@ func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.List
 		}
 		for i, record := range batch {
 			codes := mix.Breaches(mix.Codes(atRest[i].Reasons))
-			if record.refdata == "" || record.refdata != atRest[i].Refdata {
+			if !record.binds(atRest[i].Refdata) {
 				unlogged++
 			} else if !slices.Equal(lasting(record.codes), lasting(codes)) {
 				codes = mix.Breaches(slices.DeleteFunc(record.codes, aboutAccounts))
@@ -121,6 +121,12 @@ func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.List
 	return shots, nil
 }
 
+// binds reports whether the logged verdict holds for the replayed trade under that version of the reference data.
+func (r recorded) binds(refdata string) bool {
+	// What was malformed may have been the account, which the replay leaves out.
+	return r.refdata != "" && r.refdata == refdata && (r.trade.Account == "" || !slices.Contains(r.codes, trade.Malformed))
+}
+
 // check returns the trade pinned to its moment and without its accounts, whose limits have moved on.
 func (r recorded) check(now time.Time) trade.Trade {
 	t := r.trade
@@ -129,11 +135,25 @@ func (r recorded) check(now time.Time) trade.Trade {
 			t.At = now
 		}
 	}
-	t.Account, t.Replaces, t.Sides = "", "", slices.Clone(t.Sides)
+	t.Side, t.Account, t.Replaces, t.Sides = cmp.Or(t.Side, accountSide(t)), "", "", slices.Clone(t.Sides)
 	for i := range t.Sides {
 		t.Sides[i].Account = ""
 	}
 	return t
+}
+
+// accountSide is the one side that the trade's account is on. A reference or a Vola hedge is held against it.
+func accountSide(t trade.Trade) (side trade.Side) {
+	for _, party := range t.Sides {
+		if t.Account == "" || party.Account != t.Account {
+			continue
+		}
+		if side != "" && side != party.Side {
+			return ""
+		}
+		side = party.Side
+	}
+	return side
 }
 
 var accountCodes = []trade.Code{trade.UnknownAccount, trade.AccountStopped, trade.NotPermitted, trade.PriceCollarExceeded,

@@ -117,7 +117,7 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if r.plan, err = r.prepare(ctx); err != nil {
 		return nil, err
 	}
-	r.result.Phases, r.result.Ramp = r.plan.phases, r.Scenario.spec.StopWhenBroken
+	r.result.Phases, r.result.Ramp, r.result.Thresholds = r.plan.phases, r.Scenario.spec.StopWhenBroken, *r.Thresholds
 	r.recorder = newRecorder(r.result, r.plan.length, r.Timeout)
 	r.driver = &driver{recorder: r.recorder, timeout: r.Timeout,
 		queue: make(chan job, int(min(r.plan.topRate*r.Timeout.Seconds()+1024, maxQueue)))}
@@ -172,10 +172,12 @@ func (r *run) measure(ctx context.Context) {
 	cpu := ownCPU()
 	cut := r.driver.run(ctx, r.plan.jobs)
 	cpu = ownCPU() - cpu
+	// Also after the last request is due, an interruption drops those that wait, which are the slowest.
+	interrupted := ctx.Err() != nil
 	stop()
 	helpers.Wait()
 
-	r.result.Interrupted = cut > 0 && !r.driver.enough.Load()
+	r.result.Interrupted = interrupted
 	r.recorder.finish(cmp.Or(cut, r.plan.length))
 	r.result.total()
 	perRequest := func(d time.Duration) float64 {

@@ -62,9 +62,11 @@ func TestAWarningThatTheFirmRejectsOnIsNotWrong(t *testing.T) {
 	t.Parallel()
 	f := startFake(t)
 	f.tamper = func(v *trade.Verdict) { v.Reject(trade.Reason{Code: trade.DatedParameter}) }
-	if r := runAgainst(t, f, "", Config{}); !r.Passed || r.Reasons["DATED_PARAMETER"] != 100 {
+	r := runAgainst(t, f, "", Config{})
+	if !r.Passed || r.Reasons["DATED_PARAMETER"] != 100 {
 		t.Fatal(summary(r))
 	}
+	says(t, summary(r), "rejected trades on the warnings DATED_PARAMETER (100)", "accepted none")
 }
 
 // A closed loop would see one slow request per connection, 4 in 600, and a p99 that hides the stall.
@@ -105,7 +107,7 @@ func TestErrorsAreCountedByCause(t *testing.T) {
 		}
 		return true
 	}
-	r := runAgainst(t, f, "", Config{Connections: 1})
+	r := runAgainst(t, f, "", Config{Connections: 1, Thresholds: &Thresholds{P99Ms: 60_000}})
 	if r.ErrorCauses["HTTP 503 OVERLOADED [2J"] != 10 || r.ErrorCauses[notHTTP] != 10 || r.ErrorCauses[connectionLost] == 0 ||
 		r.Passed || r.Due != 100 || r.WrongVerdicts != 0 || r.Histogram.total() != r.Due-r.Errors {
 		t.Fatal(r.ErrorCauses, summary(r))
@@ -236,4 +238,48 @@ func TestARunThatCannotBeginSaysWhy(t *testing.T) {
 	if len(sunday.checks)+len(sunday.writes) > 0 {
 		t.Error("a run that could not begin sent something")
 	}
+}
+
+func TestAnInterruptionAfterTheLastRequestFailsTheRun(t *testing.T) {
+	t.Parallel()
+	f := startFake(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	f.intercept = func(_ http.ResponseWriter, n int) bool {
+		if n == 20 {
+			cancel()
+			<-t.Context().Done()
+		}
+		return false
+	}
+	r := must(Run(ctx, Config{URL: f.URL, Scenario: must(LoadScenario("steady")), Rate: 100, Duration: 200 * time.Millisecond, Connections: 1}))
+	if r.Passed || !r.Interrupted {
+		t.Fatal(summary(r))
+	}
+}
+
+func TestASlowRefusalCountsAsLatency(t *testing.T) {
+	t.Parallel()
+	f := startFake(t)
+	f.intercept = func(w http.ResponseWriter, n int) bool {
+		if n%25 == 0 {
+			time.Sleep(time.Second)
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		return n%25 == 0
+	}
+	r := runAgainst(t, f, "", Config{Connections: 8, Thresholds: &Thresholds{P99Ms: 900, ErrorPercent: 5}})
+	if r.Passed || r.Errors != 4 || r.P99Ms < 1000 {
+		t.Fatal(summary(r))
+	}
+}
+
+func TestAScenarioWithNoShareOfReservationsMakesNone(t *testing.T) {
+	t.Parallel()
+	f := startFake(t)
+	r := runAgainst(t, f, "reserve_percent: 0\nphases: [{duration: 100ms, rate: 100}]", Config{Account: "A"})
+	if !r.Passed || len(f.writes) > 0 {
+		t.Fatal(f.writes, summary(r))
+	}
+	says(t, summary(r), "No reservations were made")
 }

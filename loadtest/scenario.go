@@ -46,12 +46,14 @@ type scenarioFile struct {
 	Mix            map[mix.Kind]float64          `yaml:"mix"`
 	Products       map[trade.ProductCode]float64 `yaml:"products"`
 	RejectPercent  float64                       `yaml:"reject_percent"`
-	ReservePercent float64                       `yaml:"reserve_percent"`
+	ReservePercent *float64                      `yaml:"reserve_percent"`
 	MarketUpdates  float64                       `yaml:"market_updates"`
 	Phases         []phaseSpec                   `yaml:"phases"`
 	Replay         *replaySpec                   `yaml:"replay"`
 	Thresholds     thresholdSpec                 `yaml:"thresholds"`
 }
+
+func (f *scenarioFile) reservePercent() float64 { return *cmp.Or(f.ReservePercent, new(100.0)) }
 
 type phaseSpec struct {
 	Name     string        `yaml:"name"`
@@ -128,9 +130,6 @@ func (s *Scenario) Thresholds() Thresholds {
 	return Thresholds{milliseconds(t.P99), t.ErrorPercent, t.MinRate, t.MemoryGrowthPercent, t.Peak}
 }
 
-// NextExpiry returns the first quarterly expiry, the third Friday of March, June, September or December, from day on.
-func NextExpiry(day trade.Date) trade.Date { return mix.NextExpiry(day) }
-
 func readAtMost(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -156,7 +155,7 @@ func within(name string, value, low, high float64) error {
 func (f *scenarioFile) check() error {
 	errs := []error{
 		within("reject_percent", f.RejectPercent, 0, 100),
-		within("reserve_percent", f.ReservePercent, 0, 100),
+		within("reserve_percent", f.reservePercent(), 0, 100),
 		within("market_updates", f.MarketUpdates, 0, maxMarketUpdates),
 		(&Scenario{spec: *f}).Thresholds().check(),
 		f.checkMix(), f.checkProducts(),

@@ -8,7 +8,9 @@ import (
 	"text/tabwriter"
 	"unicode/utf8"
 
+	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const (
@@ -137,7 +139,25 @@ func (r *Result) remarks() (remarks []string) {
 	if r.Passed && !r.Ramp && !r.Thresholds.judgesLatency() && r.P99Ms > usualP99Ms {
 		remarks = append(remarks, "The p99 of "+duration(r.P99Ms)+" does not fail the run, since no --max-p99 was set.")
 	}
-	return append(remarks, r.Notes...)
+	return slices.Concat(remarks, r.strictness(), r.Notes)
+}
+
+// strictness points out rejections that the run cannot judge, since the gateway does not tell its --reject-on.
+func (r *Result) strictness() []string {
+	var codes []string
+	for _, reason := range ranked(r.Reasons) {
+		if mix.IsWarning(trade.Code(reason.Name)) {
+			codes = append(codes, reason.Name+" ("+count(reason.Count)+")")
+		}
+	}
+	if len(codes) == 0 {
+		return nil
+	}
+	text := "The gateway rejected trades on the warnings " + strings.Join(codes, ", ") + ". That counts as right, and is so only if its --reject-on names them."
+	if r.Accepted == 0 {
+		text += " It accepted none, so the run says nothing of accepted trades."
+	}
+	return []string{text}
 }
 
 func row(table io.Writer, cells ...string) {

@@ -149,6 +149,7 @@ func (o *loadtestOptions) scenarioName(args []string) string {
 func (o *loadtestOptions) swap(ctx context.Context) error {
 	command := exec.CommandContext(ctx, "sh", "-c", o.swapCommand)
 	command.WaitDelay = time.Second
+	cancelWithChildren(command)
 	if output, err := command.CombinedOutput(); err != nil {
 		return errors.New(strings.TrimSpace(err.Error() + " " + string(output)))
 	}

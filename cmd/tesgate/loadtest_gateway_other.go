@@ -2,6 +2,11 @@
 
 package main
 
-import "syscall"
+import (
+	"os/exec"
+	"syscall"
+)
 
 func rehearsalAttributes() *syscall.SysProcAttr { return nil }
+
+func cancelWithChildren(*exec.Cmd) {}

@@ -83,10 +83,38 @@ func TestLoadtestAgainstARunningGateway(t *testing.T) {
 	runCommand(t, "", "loadtest", "compare", file("a.json"), file("lax.json")).want(exitRejected, "wrong_verdicts")
 
 	g.Stop()
+	log, _ := os.ReadFile(file("decisions.log"))
+	for line := range strings.Lines(string(log)) {
+		if !strings.Contains(line, `"id":"LOAD-`) {
+			t.Fatalf("nothing marks this as a load test's: %s", line)
+		}
+	}
 	g = g.Restart()
 	replay := runLoadtest(t, exitOK, "--url", g.URL, "--replay", file("decisions.log"), "--duration", "1s")
 	if replay.Sent < first.Sent || replay.Rejected < first.Rejected || len(replay.Notes) > 0 {
 		t.Errorf("the replay sent %d, %d rejected; notes %v", replay.Sent, replay.Rejected, replay.Notes)
+	}
+}
+
+func TestAReplayWithoutAccountsKeepsTheVerdicts(t *testing.T) {
+	t.Parallel()
+	dir, log := t.TempDir(), filepath.Join(t.TempDir(), "decisions.log")
+	contracts := "date,product,expiry,last_trading_day,previous_settlement,margin_parameter\n2026-12-15,FESX,2027-03,2027-03-19,5800,400\n"
+	if err := os.WriteFile(filepath.Join(dir, "contracts.csv"), []byte(contracts), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	g := proctest.Serve(t, "--refdata", dir, "--clock", "2026-12-15T11:00", "--decision-log", log)
+	const efp = `{"type":"EFP_I","product":"FESX","expiry":"2027-03","price":5800,"quantity":2000,%s,
+		"sides":[{"side":"BUY","quantity":2000,"account":"ACME"},{"side":"SELL","quantity":2000,"account":"OTHER"}],
+		"reference":{"kind":"BASKET","id":"B","side":"BUY","currency":"EUR","value":116000000,
+			"index_members":20,"index_weight_percent":60,"members_value_percent":100}}`
+	g.Must(http.StatusOK, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"ACME"`))
+	g.Must(http.StatusOK, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"OTHER"`))
+	g.Must(http.StatusBadRequest, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"ON-NO-SIDE","side":"SELL"`))
+	g.Stop()
+	r := runLoadtest(t, exitOK, "--url", g.Restart().URL, "--replay", log, "--rate", "100")
+	if r.Sent != 3 || r.Accepted != 2 || r.Reasons["REFERENCE_NOT_OPPOSITE"] != 1 {
+		t.Errorf("sent %d, accepted %d, reasons %v", r.Sent, r.Accepted, r.Reasons)
 	}
 }
 

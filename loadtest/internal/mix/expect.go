@@ -28,9 +28,12 @@ var warnings = func() map[trade.Code]bool {
 	return set
 }()
 
-// Breaches returns codes sorted and once each. It leaves out warnings, which are reasons only by a firm's choice.
+// IsWarning reports whether code is a reason only by a firm's choice.
+func IsWarning(code trade.Code) bool { return warnings[code] }
+
+// Breaches returns codes sorted and once each. It leaves out warnings.
 func Breaches(codes []trade.Code) []trade.Code {
-	codes = slices.DeleteFunc(slices.Clone(codes), func(code trade.Code) bool { return warnings[code] })
+	codes = slices.DeleteFunc(slices.Clone(codes), IsWarning)
 	slices.Sort(codes)
 	return slices.Compact(codes)
 }

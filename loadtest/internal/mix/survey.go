@@ -104,17 +104,6 @@ func (l Listing) Candidates() []trade.Date {
 	return days[:min(len(days), daysTried)]
 }
 
-// NextExpiry returns the first third Friday of a quarter's last month from day on.
-func NextExpiry(day trade.Date) trade.Date {
-	year, month, _ := day.Parts()
-	for month = (month + 2) / 3 * 3; ; month += 3 {
-		fifteenth := trade.NewDate(year, month, 15)
-		if friday := fifteenth + trade.Date(time.Friday-fifteenth.Weekday()+7)%7; friday >= day {
-			return friday
-		}
-	}
-}
-
 // At returns a time of day in Frankfurt.
 func At(day trade.Date, clock time.Duration) time.Time {
 	year, month, date := day.Parts()
@@ -253,7 +242,7 @@ func (s *surveyor) add(ctx context.Context, p *product, listed listedContract) e
 		return err
 	}
 	for _, reason := range answer.Reasons {
-		if !warnings[reason.Code] {
+		if !IsWarning(reason.Code) {
 			s.obstacle = remote.Plain(reason.Message, 200)
 			return nil
 		}

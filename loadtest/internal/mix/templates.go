@@ -175,7 +175,7 @@ func (s *surveyor) templates(ctx context.Context, products []*product) ([]templa
 	probes := make([]trade.Trade, len(pending))
 	for i, t := range pending {
 		probes[i] = t.good
-		probes[i].At = s.at
+		probes[i].ID, probes[i].At = fmt.Sprintf("LOAD-PROBE-%d", i), s.at
 	}
 	answers, err := Ask(ctx, s.gateway, probes)
 	for i, answer := range answers {
