@@ -59,7 +59,7 @@ The exit code is 1 if no contract got a price.`,
 }
 
 func (o *settleOptions) run(cmd *cobra.Command, tapes []string) error {
-	day, err := o.read(tapes)
+	day, err := o.read(cmd, tapes)
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (o *settleOptions) run(cmd *cobra.Command, tapes []string) error {
 	return err
 }
 
-func (o *settleOptions) read(tapes []string) (*settle.Day, error) {
+func (o *settleOptions) read(cmd *cobra.Command, tapes []string) (*settle.Day, error) {
 	if len(tapes) == 0 && o.inputs == "" {
 		return nil, errors.New("name a trade tape, or --inputs\nSee 'tesgate settle --help'")
 	}
@@ -101,6 +101,10 @@ func (o *settleOptions) read(tapes []string) (*settle.Day, error) {
 		if err := withFile(name, tape.Read); err != nil {
 			return nil, err
 		}
+	}
+	// Such a column may mark the trades that were cancelled.
+	if unread := slices.Compact(slices.Sorted(slices.Values(tape.Unread))); len(unread) > 0 {
+		cmd.PrintErrf("columns of the tape that are not read: %.40q\n", unread)
 	}
 	day, err := settle.NewDay(tape, o.date.Date, snapshot)
 	if err != nil || o.inputs == "" {

@@ -34,3 +34,9 @@ func TestSettleNeedsNoFolder(t *testing.T) {
 	runCommand(t, "", "settle", tape, "--date", "2026-12-15", "--format", "csv").want(exitOK, "2026-12-15,FGBL,2027-03,false,129.5,129.5,LAST_MINUTE,")
 	runCommand(t, "", "settle", sourceFile(t, "product,expiry,time,price,quantity\n"+row), "--date", "2026-12-15").want(exitRejected, "1 of the 5 trades needed")
 }
+
+func TestSettleSaysWhatItLeavesOfATape(t *testing.T) {
+	tape := sourceFile(t, "product,expiry,put_call,time,price,quantity,kind,Status\n"+
+		strings.Repeat("FGBL,2027-03,-,17:14:30,129.5,10,,\n", 6)+"FGBL,2027-03,-,17:14:31,130,10,BLOCK,\n")
+	runCommand(t, "", "settle", tape, "--date", "2026-12-15").want(exitOK, "6 trades in the minute", "1 not counted: off-book trades\n", `not read: ["Status"]`)
+}

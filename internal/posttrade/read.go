@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// MaxBytes bounds a file once unpacked. A whole day has about 600 MB.
-	MaxBytes = 4 << 30
+	// maxBytes bounds a file once unpacked. A whole day has about 600 MB.
+	maxBytes = 4 << 30
 	maxLine  = 64 << 10
 )
 
@@ -117,7 +117,7 @@ func Read(name string, src io.Reader, each func(Record)) error {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	limited := &io.LimitedReader{R: src, N: MaxBytes + 1}
+	limited := &io.LimitedReader{R: src, N: maxBytes + 1}
 	lines := bufio.NewScanner(transform.NewReader(limited, unicode.BOMOverride(transform.Nop)))
 	lines.Buffer(make([]byte, maxLine), maxLine)
 	n := 1
@@ -132,7 +132,7 @@ func Read(name string, src io.Reader, each func(Record)) error {
 	}
 	switch err := lines.Err(); {
 	case limited.N <= 0:
-		return fmt.Errorf("%s unpacks to more than %d GiB", name, MaxBytes>>30)
+		return fmt.Errorf("%s unpacks to more than %d GiB", name, maxBytes>>30)
 	case errors.Is(err, bufio.ErrTooLong):
 		return fmt.Errorf("%s, line %d: longer than %d KiB; a post-trade file has one record a line", name, n, maxLine>>10)
 	case errors.Is(err, io.ErrUnexpectedEOF):

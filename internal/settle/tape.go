@@ -57,6 +57,8 @@ type Tape struct {
 	// Date serves rows that have only a time of day.
 	Date  trade.Date
 	Table table.Options
+	// Unread gathers the headers of the columns that play no part.
+	Unread []string
 
 	deals     []deal
 	published posttrade.Tape
@@ -71,6 +73,8 @@ func (t *Tape) skip(why string) {
 	t.skipped[why]++
 }
 
+func (t *Tape) skipKind(k posttrade.Kind) { t.skip(strings.TrimSuffix(k.Describe(), ", left out")) }
+
 // Read adds a table of trades, or a post-trade file of Deutsche Börse.
 func (t *Tape) Read(name string, src io.ReadSeeker) error {
 	head := make([]byte, 64)
@@ -83,7 +87,7 @@ func (t *Tape) Read(name string, src io.ReadSeeker) error {
 	}
 	return posttrade.Read(name, src, func(r posttrade.Record) {
 		if t.published.Add(r); r.Kind != posttrade.OrderBook {
-			t.skip(string(r.Kind))
+			t.skipKind(r.Kind)
 		}
 	})
 }
@@ -120,6 +124,7 @@ func (t *Tape) readTable(name string, src io.ReadSeeker) error {
 	if err != nil {
 		return err
 	}
+	t.Unread = append(t.Unread, reader.Extra()...)
 	first := len(t.deals)
 	err = cells.Each(reader, func(row *cells.Row) {
 		date := cmp.Or(cells.Get(row, tapeDate, trade.ParseDate), t.Date)
@@ -130,12 +135,12 @@ func (t *Tape) readTable(name string, src io.ReadSeeker) error {
 			kind: cells.Get(row, tapeKind, parseKind),
 		}
 		switch {
-		case row.Text(tapePutCall) != "":
+		case !slices.Contains([]string{"", "-", "–", "n/a"}, strings.ToLower(row.Text(tapePutCall))):
 			t.skip(inOptions)
 		case d.kind == offBook:
-			t.skip(string(posttrade.OffBook))
+			t.skipKind(posttrade.OffBook)
 		case d.kind == cancelled:
-			t.skip(string(posttrade.Cancellation))
+			t.skipKind(posttrade.Cancellation)
 		default:
 			t.deals = append(t.deals, d)
 		}

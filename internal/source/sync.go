@@ -49,7 +49,7 @@ func Sync(ctx context.Context, s Service, dir string, o Options) (*Report, error
 	case len(answers.ProductInfos.Rows) == 0 || len(answers.Contracts.Rows) == 0:
 		return nil, errors.New("the service lists no products or no contracts; try again later")
 	case len(answers.TESProfiles.Rows) == 0 && !o.Force:
-		return nil, fmt.Errorf("the service lists no TES profiles: %w", ErrFarSmaller)
+		return nil, fmt.Errorf("the service lists no TES profiles: %w", errFarSmaller)
 	}
 	return update(ctx, dir, fromAnswers(answers, o.Spellings), chosen, o)
 }

@@ -163,7 +163,7 @@ func TestChosenProductsLeaveTheOthersAlone(t *testing.T) {
 	d.syncs(tomorrow(t), "FESX", "FESX")
 	d.gets("2026-12-16", "FESX 2027-03 5800 1800")
 	d.gets("2026-12-16", "BMW 2027-06 C 36 28.15 250", trade.StaleSettlementPrice)
-	if _, err := d.trySync(tomorrow(t), "FESY"); err == nil || errors.Is(err, ErrFarSmaller) || !strings.Contains(err.Error(), "FESY") {
+	if _, err := d.trySync(tomorrow(t), "FESY"); err == nil || errors.Is(err, errFarSmaller) || !strings.Contains(err.Error(), "FESY") {
 		t.Error(err)
 	}
 }

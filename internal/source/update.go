@@ -11,8 +11,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// ErrFarSmaller is in the error of a result that is over a third smaller than what the folder has.
-var ErrFarSmaller = errors.New("it may be incomplete; --force takes it all the same")
+// errFarSmaller is in the error of a result that is over a third smaller than what the folder has.
+var errFarSmaller = errors.New("it may be incomplete; --force takes it all the same")
 
 // update merges batches into dir. Where they are about some products only, chosen names these.
 func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
@@ -99,9 +99,9 @@ func (m *merger) enoughContracts(held, now []Day, brought []trade.Date) error {
 		case m.Force || !slices.Contains(brought, day.Date) || slices.ContainsFunc(held, func(was Day) bool { return was.Date == day.Date }):
 			// Merging takes nothing away from a day that is held.
 		case farSmaller(day.Contracts, last.Contracts):
-			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Contracts, "contract"), grouped(last.Contracts), last.Date, ErrFarSmaller)
+			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Contracts, "contract"), grouped(last.Contracts), last.Date, errFarSmaller)
 		case farSmaller(day.Priced, last.Priced):
-			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Priced, "settlement price"), grouped(last.Priced), last.Date, ErrFarSmaller)
+			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Priced, "settlement price"), grouped(last.Priced), last.Date, errFarSmaller)
 		}
 	}
 	return nil
@@ -116,7 +116,7 @@ func (m *merger) enoughProfiles(batches []*batch, chosen codes) error {
 			}
 		}
 		if !m.Force && b.source == profilesSource && farSmaller(len(b.profiles), held) {
-			return fmt.Errorf("%s gives %s, against %s held: %w", b.name, count(len(b.profiles), "profile"), grouped(held), ErrFarSmaller)
+			return fmt.Errorf("%s gives %s, against %s held: %w", b.name, count(len(b.profiles), "profile"), grouped(held), errFarSmaller)
 		}
 	}
 	return nil

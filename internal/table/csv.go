@@ -72,7 +72,7 @@ func (s *splitter) unquote(text string, line int) (cell, rest string, err error)
 		before, after, found := strings.Cut(text, `"`)
 		b.WriteString(before)
 		switch {
-		case b.Len() > MaxRowBytes:
+		case b.Len() > maxRowBytes:
 			return "", "", &Error{Line: line, Err: errOpenQuote}
 		case !found:
 			b.WriteByte('\n')

@@ -40,10 +40,10 @@ type Column struct {
 
 // The limits of a table. Options may set the first two.
 const (
-	DefaultMaxBytes = 2 << 30
-	DefaultMaxRows  = 10_000_000
+	defaultMaxBytes = 2 << 30
+	defaultMaxRows  = 10_000_000
 	MaxColumns      = 1000
-	MaxRowBytes     = 1 << 20
+	maxRowBytes     = 1 << 20
 )
 
 // Options settle what a file may leave open. The zero value reads most files.
@@ -161,7 +161,7 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, DefaultMaxBytes), cmp.Or(o.MaxRows, DefaultMaxRows)
+	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, defaultMaxBytes), cmp.Or(o.MaxRows, defaultMaxRows)
 	r := &Reader{name: name, options: o, statedMark: map[string]byte{"point": '.', "comma": ','}[o.Decimal]}
 	sources, err := openSources(src, o)
 	if err == nil {

@@ -96,7 +96,7 @@ type lines struct {
 
 func newLines(src io.Reader) *lines {
 	l := &lines{scanner: bufio.NewScanner(src)}
-	l.scanner.Buffer(make([]byte, 16<<10), MaxRowBytes)
+	l.scanner.Buffer(make([]byte, 16<<10), maxRowBytes)
 	l.scanner.Split(l.split)
 	return l
 }
@@ -140,6 +140,6 @@ func (l *lines) next() (string, error) {
 }
 
 var (
-	errLongRow = fmt.Errorf("%w: the limit is %d bytes in a row", ErrTooLarge, MaxRowBytes)
+	errLongRow = fmt.Errorf("%w: the limit is %d bytes in a row", ErrTooLarge, maxRowBytes)
 	errWideRow = fmt.Errorf("%w: the limit is %d columns", ErrTooLarge, MaxColumns)
 )

@@ -106,8 +106,8 @@ func (*Table[R]) fields() []field {
 	return fields
 }
 
-// ErrNoAnswer is the error of JSON that is not an answer of the API.
-var ErrNoAnswer = errors.New("is JSON, but no answer of Eurex's Reference Data API")
+// errNoAnswer is the error of JSON that is not an answer of the API.
+var errNoAnswer = errors.New("is JSON, but no answer of Eurex's Reference Data API")
 
 // ReadSaved adds the answers in r, one after another as a client saved them, and returns the names of the tables that tesgate has no use for.
 func (a *Answers) ReadSaved(r io.Reader) (unused []string, err error) {
@@ -115,7 +115,7 @@ func (a *Answers) ReadSaved(r io.Reader) (unused []string, err error) {
 		var answer envelope
 		var wrongType *json.UnmarshalTypeError
 		if err := decoder.Decode(&answer); errors.As(err, &wrongType) || err == nil && answer.Data == nil && answer.Errors == nil {
-			return nil, ErrNoAnswer
+			return nil, errNoAnswer
 		} else if err != nil {
 			return nil, fmt.Errorf("is cut short or no JSON: %w", err)
 		}
