@@ -163,6 +163,7 @@ func TestABadFolderNamesFileLineAndColumn(t *testing.T) {
 		{"contracts.csv", "date,product,expiry,day_high,day_low\n2026-12-15,FESX,2027-03,1,2\n", "line 2|day_high"},
 		{"contracts.csv", "date,product,expiry,volatility\n2026-12-15,FESX,2027-03,3\n", "line 2|volatility|3% or 300%"},
 		{"products.csv", "product,min_blok\nFESX,5\n", "min_blok"},
+		{"products.csv", "product,min_block\nFESX,2.000\n", "line 2|min_block|--decimal"},
 		{"products.csv", "product,tick\nFESX,0\n", "line 2|tick|above 0"},
 		{"products.csv", "product,opens\nFESX,09:00 Mars/Base\n", "line 2|opens|zone"},
 		{"products.csv", "product,opens,closes\nFESX,19:00,09:00\n", "line 2|closes"},

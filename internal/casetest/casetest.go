@@ -26,7 +26,9 @@ type Case struct {
 }
 
 // Refdata returns the folder that the cases are judged by.
-func Refdata(t testing.TB) string { return filepath.Join(eurextest.Root(t), "testdata", "cases", "refdata") }
+func Refdata(t testing.TB) string {
+	return filepath.Join(eurextest.Root(t), "testdata", "cases", "refdata")
+}
 
 // All returns the cases of every file.
 func All(t testing.TB) []Case {

@@ -65,8 +65,8 @@ var (
 	priceCell    = codec[trade.NullPrice]{table.Number, parseNullPrice, trade.NullPrice.String}
 	positiveCell = codec[trade.Price]{table.Number, parsePositive, trade.Price.String}
 	marginCell   = codec[Margin]{table.Number, ParseMargin, Margin.String}
-	minimumCell  = codec[trade.Quantity]{table.Number, parseMinimum, formatMinimum}
-	quantityCell = codec[trade.Quantity]{table.Number, parseQuantity, trade.Quantity.String}
+	minimumCell  = codec[trade.Quantity]{table.Count, parseMinimum, formatMinimum}
+	quantityCell = codec[trade.Quantity]{table.Count, parseQuantity, trade.Quantity.String}
 	indexCell    = codec[int]{table.Number, whole(0, 9999), formatWhole[int]}
 	clockCell    = codec[Clock]{table.Clock, ParseClock, Clock.String}
 	flagCell     = codec[Flag]{table.Bool, ParseFlag, Flag.String}

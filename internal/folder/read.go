@@ -17,9 +17,9 @@ const (
 	// formatLine is the version of the folder's layout. A folder without the file, as a desk writes it, has this one.
 	formatLine = "tesgate reference data 1"
 
-	// MaxContracts and MaxFileBytes leave room for ten times Eurex's market, with a margin.
+	// MaxContracts and maxFileBytes leave room for ten times Eurex's market, with a margin.
 	MaxContracts = 10_000_000
-	MaxFileBytes = 2 << 30
+	maxFileBytes = 2 << 30
 	maxRuleRows  = 2_000_000
 )
 
@@ -140,7 +140,7 @@ func (s *Source) Close() {
 
 func (s *Source) limited(rows int) table.Options {
 	o := s.options
-	o.MaxBytes, o.MaxRows, o.Sheet = MaxFileBytes, rows, ""
+	o.MaxBytes, o.MaxRows, o.Sheet = maxFileBytes, rows, ""
 	return o
 }
 
