@@ -34,6 +34,7 @@ func BenchmarkReservations(b *testing.B) {
 
 func benchReservations(b *testing.B, store func(*Config)) {
 	g := startGateway(b, withOneFuture(b), store)
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_high":"5830","day_low":"5790"}]`).want(200)
 	const rows = `{"limits":[{"product":"FESX","max_trade_quantity":5000,"max_daily_quantity":1e12,"max_daily_notional":1e17,"currency":"EUR","max_price_deviation":"2%"}]}`
 	g.do("PUT", "/v1/firm", rows).want(200)
 	for i := range 8 {

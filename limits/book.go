@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
@@ -17,6 +18,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/singleflight"
 
+	"github.com/tesgate/tesgate/internal/memo"
 	"github.com/tesgate/tesgate/limits/internal/batch"
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
@@ -47,7 +49,8 @@ type Book struct {
 	store   store.Store
 	changes *batch.Queue[*change]
 	decoded decodedRows
-	figures encodedFigures
+	// figures stay the same from trade to trade until the market moves.
+	figures memo.JSON[trade.Figures]
 	keeping singleflight.Group
 }
 
@@ -136,7 +139,7 @@ const (
 // checkText holds names and reasons to one line of bounded length.
 func checkText(field, text string, most int) error {
 	switch {
-	case !utf8.ValidString(text) || slices.ContainsFunc([]rune(text), unicode.IsControl):
+	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
 		return refuse(ErrInvalid, "%s holds a control character, or is not UTF-8", field)
 	case utf8.RuneCountInString(text) > most:
 		return refuse(ErrInvalid, "%s is longer than %d characters", field, most)

@@ -1,7 +1,8 @@
 package limits
 
 import (
-	"encoding/json"
+	"cmp"
+	"strconv"
 	"sync"
 
 	"github.com/tesgate/tesgate/internal/wire"
@@ -11,74 +12,96 @@ import (
 // draft is the JSON of a reservation's entry as far as it is known before the store is asked. Each caller writes
 // its own, side by side with the others, which leaves little for the one goroutine that commits.
 type draft struct {
-	// fields is an object of all but the place, the kind and the verdict.
+	// fields are all but the place, the kind and the verdict, each after a comma.
 	fields  []byte
-	figures [][]byte
+	figures []byte
+	whole   []byte
 }
+
+var drafts = sync.Pool{New: func() any { return new(draft) }}
 
 // draftOf returns nil for a trade that cannot be reserved.
 func (b *Book) draftOf(c *Call, q *request) *draft {
 	if !q.Verdict.Accepted() || len(q.Verdict.Figures) == 0 || len(q.Verdict.Explanation) > 0 {
 		return nil
 	}
-	e := b.entryFor(q, nil)
-	e.Kind, e.Charges, e.Due = "", q.charges, q.due(c.Now)
-	b.sign(c, e)
-	var d draft
-	var err error
-	d.fields, err = json.Marshal(e)
-	for i := 0; i < len(q.Verdict.Figures) && err == nil; i++ {
-		var text []byte
-		text, err = b.figures.encode(&q.Verdict.Figures[i])
-		d.figures = append(d.figures, text)
-	}
-	if err != nil {
+	e := b.reservedEntry(c, q, nil)
+	b.sign(c, &e)
+	d := drafts.Get().(*draft)
+	var badFields, badFigures error
+	d.fields, badFields = appendFields(d.fields[:0], &e)
+	d.figures, badFigures = b.figures.AppendList(d.figures[:0], q.Verdict.Figures)
+	if badFields != nil || badFigures != nil {
 		return nil
 	}
-	return &d
+	return d
+}
+
+// discard may be called once the store's Update has returned, after which no store holds on to a value.
+func (d *draft) discard() {
+	const kept = 16 << 10
+	if d != nil && cap(d.fields)+cap(d.whole) <= kept {
+		drafts.Put(d)
+	}
+}
+
+func appendFields(b []byte, e *Entry) ([]byte, error) {
+	b, badTime := wire.AppendTime(b, `,"time":`, e.Time)
+	b = wire.AppendString(append(b, `,"by":`...), e.By)
+	b = wire.AppendString(append(b, `,"program":`...), e.Program)
+	b = wire.AppendField(b, `,"id":`, e.ID)
+	b = appendWords(b, `,"accounts":`, e.Accounts)
+	b = wire.AppendField(b, `,"reason":`, e.Reason)
+	b = wire.AppendField(b, `,"refdata":`, e.Refdata)
+	b, badTrade := wire.AppendTrade(append(b, `,"trade":`...), e.Trade)
+	if len(e.Fed) > 0 {
+		b = append(append(b, `,"fed":`...), e.Fed...)
+	}
+	b = appendWords(b, `,"reject_on":`, e.RejectOn)
+	b = appendList(b, `,"charges":`, e.Charges, appendCharge)
+	b, badDue := wire.AppendTime(b, `,"due":`, e.Due)
+	return b, cmp.Or(badTime, badTrade, badDue)
+}
+
+func appendCharge(b []byte, c *Charge) []byte {
+	b = wire.AppendString(append(b, `{"account":`...), c.Account)
+	b = wire.AppendContract(append(b, `,"contract":`...), &c.Contract)
+	b = wire.AppendString(append(b, `,"class":`...), c.Class)
+	b = wire.AppendField(b, `,"side":`, c.Side)
+	b = strconv.AppendInt(append(b, `,"quantity":`...), int64(c.Quantity), 10)
+	b = wire.AppendField(b, `,"currency":`, c.Currency)
+	if c.Notional != nil {
+		b = wire.AppendField(b, `,"notional":`, c.Notional.String())
+	}
+	return append(b, '}')
+}
+
+func appendWords[T ~string](b []byte, key string, words []T) []byte {
+	return appendList(b, key, words, func(b []byte, word *T) []byte { return wire.AppendString(b, *word) })
+}
+
+// appendList leaves an empty list out.
+func appendList[T any](b []byte, key string, items []T, appendItem func([]byte, *T) []byte) []byte {
+	if len(items) == 0 {
+		return b
+	}
+	b = append(append(b, key...), '[')
+	for i := range items {
+		b = append(appendItem(b, &items[i]), ',')
+	}
+	return append(b[:len(b)-1], ']')
 }
 
 // finish returns what json.Marshal would make of the whole entry, apart from the order of the fields.
+// It overwrites what it returned before.
 func (d *draft) finish(place Place, v trade.Verdict) []byte {
-	size := len(d.fields) + 400 + 250*len(v.Warnings)
-	for _, text := range d.figures {
-		size += len(text)
-	}
-	text := place.append(append(make([]byte, 0, size), `{"entry":"`...))
-	text = append(append(text, `","kind":"`+Reserved+`",`...), d.fields[1:len(d.fields)-1]...)
+	text := place.append(append(d.whole[:0], `{"entry":"`...))
+	text = append(append(text, `","kind":"`+Reserved+`"`...), d.fields...)
 	v.Figures = nil
 	text = wire.AppendVerdict(append(text, `,"verdict":`...), &v)
-	text = append(text[:len(text)-1], `,"figures":[`...)
-	for _, figures := range d.figures {
-		text = append(append(text, figures...), ',')
-	}
-	return append(text[:len(text)-1], "]}}"...)
-}
-
-// encodedFigures remembers the JSON of figures, which stay the same from trade to trade until the market moves.
-type encodedFigures struct {
-	mu    sync.RWMutex
-	texts map[trade.Figures][]byte
-}
-
-func (e *encodedFigures) encode(f *trade.Figures) (text []byte, err error) {
-	e.mu.RLock()
-	text = e.texts[*f]
-	e.mu.RUnlock()
-	if text != nil {
-		return text, nil
-	}
-	if text, err = json.Marshal(f); err != nil {
-		return nil, err
-	}
-	const most = 2048
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if e.texts == nil || len(e.texts) >= most {
-		e.texts = map[trade.Figures][]byte{}
-	}
-	e.texts[*f] = text
-	return text, nil
+	text = append(append(text[:len(text)-1], `,"figures":`...), d.figures...)
+	d.whole = append(text, "}}"...)
+	return d.whole
 }
 
 // freshStanding is json.Marshal of the standing of a new reservation.

@@ -14,8 +14,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// AllProducts is the product of a limit that covers every product.
-const AllProducts trade.ProductCode = "*"
+// allProducts is the product of a limit that covers every product.
+const allProducts trade.ProductCode = "*"
 
 const maxLimits = 5000
 
@@ -59,11 +59,11 @@ func (d Deviation) String() string {
 func (d Deviation) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
 func (l *Limit) covers(product trade.ProductCode, class trade.Class) bool {
-	return l.Product == AllProducts || l.Product == product || l.Class != "" && l.Class == class
+	return l.Product == allProducts || l.Product == product || l.Class != "" && l.Class == class
 }
 
 func (l *Limit) scope() string {
-	if l.Product == AllProducts {
+	if l.Product == allProducts {
 		return "all products"
 	}
 	return string(l.Product) + string(l.Class)
@@ -107,7 +107,7 @@ func (l *Limit) set(name string, value json.RawMessage) (err error) {
 	text := textOf(value)
 	switch strings.ToLower(name) {
 	case "product":
-		if l.Product = AllProducts; text != string(AllProducts) {
+		if l.Product = allProducts; text != string(allProducts) {
 			l.Product, err = trade.ParseProductCode(text)
 		}
 	case "class":

@@ -21,7 +21,7 @@ type Request struct {
 	VegaLimit trade.Figure
 	// Allowance is Eurex's time for entry and approval together, after which an open reservation is overdue.
 	Allowance time.Duration
-	// Fed is JSON for the entry: what the market feed had said of the contracts.
+	// Fed is valid JSON for the entry: what the market feed had said of the contracts.
 	Fed json.RawMessage
 	// WriteRefdata writes the version that the verdict cites. It is called only if the store does not hold that yet.
 	WriteRefdata func(io.Writer) error

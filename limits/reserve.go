@@ -27,6 +27,7 @@ func (b *Book) Reserve(c Call, r Request) error {
 		return err
 	}
 	q.draft = b.draftOf(&c, q)
+	defer q.draft.discard()
 	var answer trade.Verdict
 	keys := append(q.keys(), tradeKey(r.Trade.ID))
 	err := b.citing(&c, r, keys, func(x *txn) (err error) {
@@ -58,6 +59,9 @@ func (q *request) unreservable() (trade.Reason, bool) {
 		r.Field, r.Message = "account", "a reservation needs an account"
 	case !t.At.IsZero():
 		r.Field, r.Message = "at", "a reservation is judged now, and takes no at"
+	case max(t.AgreedAt.Year(), t.AgreedAt.UTC().Year()) > 9999:
+		// JSON cannot hold it, and an entry that cannot be written would fail its whole batch.
+		r.Field, r.Message = "agreed_at", "agreed_at is after the year 9999"
 	case checkText("id", t.ID, maxName) != nil:
 		r.Field, r.Message = "id", checkText("id", t.ID, maxName).Error()
 	}
@@ -92,11 +96,11 @@ func (x *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
 		place = x.nextPlace(q.day, v.Refdata)
 		x.put(entryKey(place), q.draft.finish(place, v))
 	} else {
-		entry := x.book.entryFor(q, new(v))
-		if entry.Kind, entry.Charges, entry.Due = Reserved, q.charges, q.due(c.Now); override != nil {
+		entry := x.book.reservedEntry(c, q, new(v))
+		if override != nil {
 			entry.Override = x.useOverride(q.day, t.ID)
 		}
-		place = x.append(c, entry)
+		place = x.append(c, &entry)
 	}
 	x.put(tradeKey(t.ID), freshStanding(place))
 	x.markOpen(place, true)
@@ -118,6 +122,12 @@ func (q *request) due(now time.Time) time.Time {
 // entryFor returns the entry of a rejection.
 func (b *Book) entryFor(q *request, v *trade.Verdict) *Entry {
 	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, Fed: q.Fed, RejectOn: b.options.RejectOn}
+}
+
+func (b *Book) reservedEntry(c *Call, q *request, v *trade.Verdict) Entry {
+	e := *b.entryFor(q, v)
+	e.Kind, e.Charges, e.Due = Reserved, q.charges, q.due(c.Now)
+	return e
 }
 
 // again answers a trade whose id is taken.

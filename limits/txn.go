@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
-	"github.com/tesgate/tesgate/trade"
 )
 
 // txn is a view of the store, and the changes that a batch has made to it so far.
@@ -20,6 +19,8 @@ type txn struct {
 
 	rows    map[store.Key]*row
 	written []store.Key
+	// spare rows are allocated together.
+	spare []row
 }
 
 type row struct {
@@ -31,7 +32,7 @@ type row struct {
 }
 
 func (b *Book) begin(get store.Get, keys []store.Key) *txn {
-	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)/2)}
+	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)/2), written: make([]store.Key, 0, len(keys)/3)}
 	if x.fetch(append(keys, headerKey)...); x.err == nil {
 		x.fail(load[header](x, headerKey).check(b.options.Demo))
 	}
@@ -60,7 +61,7 @@ func (x *txn) fetch(keys ...store.Key) {
 	missing := keys[:0]
 	for _, key := range keys {
 		if x.rows[key] == nil {
-			x.rows[key], missing = &row{}, append(missing, key)
+			x.rows[key], missing = x.newRow(), append(missing, key)
 		}
 	}
 	if len(missing) == 0 || x.err != nil {
@@ -74,6 +75,15 @@ func (x *txn) fetch(keys ...store.Key) {
 			}
 		}
 	}
+}
+
+func (x *txn) newRow() *row {
+	if len(x.spare) == 0 {
+		x.spare = make([]row, min(len(x.rows)+8, 64))
+	}
+	r := &x.spare[0]
+	x.spare = x.spare[1:]
+	return r
 }
 
 func (x *txn) row(key store.Key) *row {
@@ -124,7 +134,7 @@ func edit[T any](x *txn, key store.Key) *T {
 func (x *txn) put(key store.Key, text []byte) {
 	r := x.rows[key]
 	if r == nil {
-		r = &row{}
+		r = x.newRow()
 		x.rows[key] = r
 	}
 	r.text, r.value, r.edited = text, nil, false
@@ -195,44 +205,4 @@ func (d *decodedRows) keep(key store.Key, text []byte, value any) {
 	}
 	key.Name = strings.Clone(key.Name) // it may be part of a request's buffer
 	d.rows[key] = row{text: text, value: value}
-}
-
-// change is one call's part of a batch.
-type change struct {
-	day trade.Date
-	// keys are fetched for the whole batch in one trip; any other row costs a trip of its own.
-	keys []store.Key
-	// apply refuses before it writes anything. It runs again if another gateway commits first.
-	apply   func(*txn) error
-	refusal error
-}
-
-// change returns once what apply did, and what it saw, is durable.
-func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
-	if err := checkText("reason", c.Reason, maxReason); err != nil {
-		return err
-	}
-	one := &change{day: c.day(), keys: keys, apply: apply}
-	if err := b.changes.Do(one); err != nil {
-		return err
-	}
-	return one.refusal
-}
-
-func (b *Book) commit(changes []*change) error {
-	return b.store.Update(func(get store.Get) ([]store.Write, error) {
-		keys := append(make([]store.Key, 0, 8*len(changes)+2), tablesOf(changes[0].day).dayKey())
-		for _, one := range changes {
-			keys = append(keys, one.keys...)
-		}
-		x := b.begin(get, keys)
-		for _, one := range changes {
-			if load[Day](x, tablesOf(one.day).dayKey()).Archived {
-				one.refusal = refuse(ErrConflict, "the gateway's clock says %s, a day that is archived", one.day)
-			} else if x.err == nil {
-				one.refusal = one.apply(x)
-			}
-		}
-		return x.writes()
-	})
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tesgate/tesgate/internal/dayarchive"
+	"github.com/tesgate/tesgate/internal/memo"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -117,7 +118,7 @@ func withoutFirm(v trade.Verdict) trade.Verdict {
 // Fed returns, for an entry of the journal, what the market feed has said of a trade's contracts and of the futures
 // that their intervals lean on. The verdict's figures will not do for a replay: they mix it with the reference data.
 func Fed(validator *validate.Validator, market *refdata.Market, day trade.Date, figures []trade.Figures) json.RawMessage {
-	var updates []refdata.Update
+	updates := make([]refdata.Update, 0, 2)
 	add := func(contract trade.Contract) {
 		u := market.Range(&refdata.Series{Contract: contract}, day)
 		if (u.HasRange() || u.UnderlyingPrice.Valid) && !slices.ContainsFunc(updates, func(o refdata.Update) bool { return o.Contract == u.Contract }) {
@@ -141,6 +142,8 @@ func Fed(validator *validate.Validator, market *refdata.Market, day trade.Date, 
 	if len(updates) == 0 {
 		return nil
 	}
-	text, _ := json.Marshal(updates) // an Update always marshals
+	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
 	return text
 }
+
+var fedTexts memo.JSON[refdata.Update]

@@ -41,7 +41,7 @@ func (q *Queue[T]) Do(item T) error {
 		return ErrClosed
 	}
 	if n := len(q.waiting); n == 0 || len(q.waiting[n-1].items) == most {
-		q.waiting = append(q.waiting, &trip[T]{done: make(chan struct{})})
+		q.waiting = append(q.waiting, &trip[T]{items: make([]T, 0, 32), done: make(chan struct{})})
 	}
 	t := q.waiting[len(q.waiting)-1]
 	t.items = append(t.items, item)

@@ -25,6 +25,7 @@ type Store interface {
 	// Update applies the writes of change in one step, provided that nothing was written since change first read;
 	// otherwise it calls change again. Once it returns nil, what change read and wrote is durable.
 	// After an error, the writes may or may not have been applied. One process makes one Update at a time.
+	// The values that change wrote are the caller's again once change is called anew, or Update returns.
 	Update(change func(Get) ([]Write, error)) error
 	// Risks says how the store is set up so that it could lose what it has acknowledged.
 	Risks(ctx context.Context) []string
