@@ -24,14 +24,14 @@ func (g *Gateway) accountRoutes() []route {
 		{method: http.MethodGet, path: "/v1/accounts/{account}", roles: viewerRoles, handle: f.showAccount},
 		{method: http.MethodPut, path: "/v1/accounts/{account}", roles: keys.Risk, maxBody: maxLimitsBytes, handle: f.setAccount},
 		{method: http.MethodDelete, path: "/v1/accounts/{account}", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.removeAccount},
-		{method: http.MethodPut, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.setStop},
-		{method: http.MethodDelete, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.setStop},
+		{method: http.MethodPut, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
+		{method: http.MethodDelete, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
 
 		{method: http.MethodGet, path: "/v1/firm", roles: auditorRoles, handle: f.showAccount},
 		{method: http.MethodPut, path: "/v1/firm", roles: keys.Risk, maxBody: maxLimitsBytes, handle: f.setAccount},
 		{method: http.MethodGet, path: "/v1/stop", roles: viewerRoles, handle: f.showStop},
-		{method: http.MethodPut, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.setStop},
-		{method: http.MethodDelete, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.setStop},
+		{method: http.MethodPut, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
+		{method: http.MethodDelete, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
 
 		{method: http.MethodPut, path: "/v1/limits", roles: keys.Risk, maxBody: maxAllLimitsBytes, handle: f.setMany},
 	}

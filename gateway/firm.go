@@ -108,12 +108,12 @@ func (g *Gateway) firmRoutes() []route {
 			continue
 		}
 		// A change is not made on a guess at what ?dry_run=true or ?reson= was meant to do.
-		takes := filters{"reason": anyText}
+		takes := []string{"reason"}
 		if strings.HasSuffix(rt.path, "/confirm") {
-			takes["tes_id"] = anyText
+			takes = append(takes, "tes_id")
 		}
 		routes[i].handle = func(c *call) {
-			if takes.read(c) {
+			if len(c.http.URI().QueryString()) == 0 || !argumentsOf(c, takes...).failed {
 				rt.handle(c)
 			}
 		}

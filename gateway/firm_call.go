@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tesgate/tesgate/internal/keys"
 	"github.com/tesgate/tesgate/limits"
@@ -55,61 +53,6 @@ func (f *firm) failed(c *call, err error) bool {
 func (f *firm) answer(c *call, v any, err error) {
 	if !f.failed(c, err) {
 		c.reply(http.StatusOK, v)
-	}
-}
-
-// filters maps the name of each query argument that a route takes to what reads it.
-type filters map[string]func(value string) error
-
-// read answers 400 to an unknown or repeated argument: a misspelt filter must not pass for an answer.
-func (f filters) read(c *call) bool {
-	var seen []string
-	for key, value := range c.http.QueryArgs().All() {
-		name, parse := string(key), f[string(key)]
-		switch {
-		case parse == nil:
-			c.fail(http.StatusBadRequest, codeBadRequest, "%.40q is not an argument of this route", name)
-			return false
-		case slices.Contains(seen, name):
-			c.fail(http.StatusBadRequest, codeBadRequest, "%s is given twice", name)
-			return false
-		case len(value) == 0:
-			continue
-		}
-		if err := parse(string(value)); err != nil {
-			c.fail(http.StatusBadRequest, codeBadRequest, "%s %.40q %v", name, value, err)
-			return false
-		}
-		seen = append(seen, name)
-	}
-	return true
-}
-
-func anyText(string) error { return nil }
-
-func textFilter[T ~string](into *T) func(string) error {
-	return func(value string) error {
-		*into = T(value)
-		return nil
-	}
-}
-
-func parsedFilter[T any](into *T, parse func(string) (T, error)) func(string) error {
-	return func(value string) (err error) {
-		*into, err = parse(value)
-		return err
-	}
-}
-
-// wordFilter takes one of the words in any letter case.
-func wordFilter[T ~string](into *T, words ...T) func(string) error {
-	return func(value string) error {
-		for _, word := range words {
-			if *into = word; strings.EqualFold(value, string(word)) {
-				return nil
-			}
-		}
-		return fmt.Errorf("is not one of %s", strings.Trim(fmt.Sprint(words), "[]"))
 	}
 }
 

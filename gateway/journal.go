@@ -20,16 +20,16 @@ func (g *Gateway) journalRoutes() []route {
 }
 
 func (f *firm) searchJournal(c *call) {
-	var q limits.Query
-	var day trade.Date
-	var kinds, order string
-	takes := filters{
-		"from": parsedFilter(&q.From, trade.ParseDate), "to": parsedFilter(&q.To, trade.ParseDate), "day": parsedFilter(&day, trade.ParseDate),
-		"kind": textFilter(&kinds), "account": textFilter(&q.Account), "id": textFilter(&q.ID), "by": textFilter(&q.By),
-		"product": parsedFilter(&q.Product, trade.ParseProductCode), "code": textFilter(&q.Code),
-		"order": wordFilter(&order, "oldest", "newest"), "limit": parsedFilter(&q.Limit, parsePageSize), "after": parsedFilter(&q.After, parsePlace),
+	a := argumentsOf(c, "day", "from", "to", "kind", "account", "id", "by", "product", "code", "order", "limit", "after")
+	q := limits.Query{
+		From: argument(a, "from", trade.ParseDate), To: argument(a, "to", trade.ParseDate),
+		Account: trade.Account(c.query("account")), ID: c.query("id"), By: c.query("by"),
+		Product: argument(a, "product", trade.ParseProductCode), Code: trade.Code(strings.ToUpper(c.query("code"))),
+		NewestFirst: argument(a, "order", oneOf("oldest", "newest")) == "newest",
+		Limit:       argument(a, "limit", parsePageSize), After: argument(a, "after", parsePlace),
 	}
-	if !takes.read(c) {
+	day := argument(a, "day", trade.ParseDate)
+	if a.failed {
 		return
 	}
 	if day != 0 {
@@ -39,10 +39,9 @@ func (f *firm) searchJournal(c *call) {
 		}
 		q.From, q.To = day, day
 	}
-	for _, kind := range strings.FieldsFunc(strings.ToUpper(kinds), func(r rune) bool { return r == ',' || r == ' ' }) {
+	for _, kind := range strings.FieldsFunc(strings.ToUpper(c.query("kind")), func(r rune) bool { return r == ',' || r == ' ' }) {
 		q.Kinds = append(q.Kinds, limits.Kind(kind))
 	}
-	q.Code, q.NewestFirst = trade.Code(strings.ToUpper(string(q.Code))), order == "newest"
 	page, err := f.book.Search(q)
 	f.answer(c, page, err)
 }

@@ -135,7 +135,7 @@ func (c *contract) settingLimits(risk *testGateway) {
 	for _, path := range []string{"/v1/stop", "/v1/accounts/ACME", "/v1/accounts/ACME/stop"} {
 		c.call(risk, 400, "DELETE "+path+"?reson=over", "")
 	}
-	for _, line := range []string{"GET /v1/accounts/NONE", "DELETE /v1/accounts/NONE", "PUT /v1/accounts/NONE/stop", "DELETE /v1/accounts/NONE/stop"} {
+	for _, line := range []string{"GET /v1/accounts/NONE", "DELETE /v1/accounts/NONE"} {
 		c.call(risk, 404, line, "")
 	}
 }

@@ -161,5 +161,8 @@ func (c *contract) withoutData() {
 	server.Kill()
 	c.call(g, 503, "POST /v1/trades", sampleBlock("T-1", 2000)).want(503, `"verdict"`, "LIMITS_UNAVAILABLE")
 	c.call(g, 503, "GET /v1/accounts", "").want(503, "LIMITS_UNAVAILABLE")
+	for _, line := range []string{"PUT /v1/stop", "DELETE /v1/stop", "PUT /v1/accounts/ACME/stop", "DELETE /v1/accounts/ACME/stop"} {
+		c.call(g, 503, line, "").want(503, "LIMITS_UNAVAILABLE")
+	}
 	c.call(g, 200, "GET /readyz", "").want(200, "degraded")
 }

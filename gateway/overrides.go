@@ -63,8 +63,9 @@ type overrideList struct {
 }
 
 func (f *firm) listOverrides(c *call) {
-	var state limits.OverrideState
-	if takes := (filters{"state": wordFilter(&state, limits.Waiting, limits.Approved, limits.Declined, limits.Spent)}); !takes.read(c) {
+	a := argumentsOf(c, "state")
+	state := argument(a, "state", oneOf(limits.Waiting, limits.Approved, limits.Declined, limits.Spent))
+	if a.failed {
 		return
 	}
 	all, err := f.book.Overrides(f.caller(c, ""))

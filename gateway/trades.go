@@ -17,7 +17,7 @@ import (
 func (g *Gateway) tradeRoutes() []route {
 	f := g.firm
 	return []route{
-		{method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes, handle: f.reserve},
+		{method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes, tooLarge: f.refuseLarge, handle: f.reserve},
 		{method: http.MethodGet, path: "/v1/trades", roles: viewerRoles, heavy: true, handle: f.listOpen},
 		{method: http.MethodGet, path: "/v1/trades/{id}", roles: viewerRoles, handle: f.showTrade},
 		{method: http.MethodDelete, path: "/v1/trades/{id}", roles: deskRoles, maxBody: maxNoteBytes, handle: f.release},
@@ -32,14 +32,16 @@ func (f *firm) judge(c *call, caller limits.Call, body []byte) (r limits.Request
 		c.fail(http.StatusServiceUnavailable, codeUnavailable, "no reference data is loaded yet")
 		return r, false, false
 	}
-	t, fault := wire.ParseTrade(body)
-	v := new(trade.Verdict)
+	// The book remembers some of a trade's strings, and fasthttp reuses the body.
+	t, fault := c.scratch.decoder.Trade(bytes.Clone(body))
 	if fault != nil {
-		validator.Malformed(v, t.ID, *fault)
+		validator.Malformed(&c.scratch.verdict, t.ID, *fault)
 	} else {
-		validator.CheckInto(v, &t, market, caller.Now, validate.WithFigures)
+		validator.CheckInto(&c.scratch.verdict, t, market, caller.Now, validate.WithFigures)
 	}
-	r = request(validator.Snapshot(), caller.Now, &t, v)
+	// The book gets a copy, since it may answer with lists that other calls share.
+	v := new(c.scratch.verdict)
+	r = request(validator.Snapshot(), caller.Now, t, v)
 	r.Fed = replay.Fed(validator, market, trade.DayOf(caller.Now), v.Figures)
 	return r, fault != nil, true
 }
@@ -63,6 +65,20 @@ func (f *firm) reserve(c *call) {
 	f.note(err)
 	f.g.countVerdict(r.Trade.Type, r.Verdict)
 	sendReservationVerdict(c, r.Verdict)
+}
+
+// refuseLarge answers and journals a body that is too large for a trade as any other malformed one.
+func (f *firm) refuseLarge(c *call, message string) {
+	validator, _ := f.g.data.current()
+	if validator == nil {
+		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
+		return
+	}
+	var v trade.Verdict
+	validator.Malformed(&v, "", trade.Reason{Code: trade.Malformed, Message: message})
+	f.note(f.book.RecordUnread(f.caller(c, ""), &v))
+	f.g.countVerdict("", &v)
+	sendReservationVerdict(c, &v)
 }
 
 func sendReservationVerdict(c *call, v *trade.Verdict) {
@@ -129,16 +145,14 @@ type openTrades struct {
 }
 
 func (f *firm) listOpen(c *call) {
-	var q limits.OpenQuery
-	var overdue string
-	takes := filters{
-		"account": textFilter(&q.Account), "overdue": wordFilter(&overdue, "true", "false"),
-		"limit": parsedFilter(&q.Limit, parsePageSize), "after": parsedFilter(&q.After, parsePlace),
+	a := argumentsOf(c, "account", "overdue", "limit", "after")
+	q := limits.OpenQuery{
+		Account: trade.Account(c.query("account")), Overdue: argument(a, "overdue", parseSwitch),
+		Limit: argument(a, "limit", parsePageSize), After: argument(a, "after", parsePlace),
 	}
-	if !takes.read(c) || q.Account != "" && !c.covers(q.Account) {
+	if a.failed || q.Account != "" && !c.covers(q.Account) {
 		return
 	}
-	q.Overdue = overdue == "true"
 	found, next, err := f.book.OpenReservations(f.caller(c, ""), q)
 	f.answer(c, openTrades{found, next}, err)
 }

@@ -8,7 +8,10 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // withOneFuture serves a made-up FESX contract.
@@ -56,6 +59,44 @@ func TestReservationStatuses(t *testing.T) {
 	if journal.into(&page); len(page.Entries) != 9 || strings.Contains(journal.body, "null") {
 		t.Fatalf("want 9 rejections, with lists that are never null: %s", journal.body)
 	}
+}
+
+func TestUnreadableReservationIsMalformedAndJournalled(t *testing.T) {
+	g := startGateway(t, withOneFuture(t))
+	g.do("POST", "/v1/trades", strings.Replace(fesxFor("A", "a", 2000), "{", `{"agreed_at":"9999-12-31T23:59:00Z",`, 1)).want(400, `"verdict":"REJECT"`, "MALFORMED", "agreed_at")
+	g.do("POST", "/v1/trades", strings.Repeat(" ", wire.MaxTradeBytes+1)).want(400, `"verdict":"REJECT"`, "MALFORMED", "above the limit")
+	g.do("GET", "/v1/journal?code=malformed", "").want(200, "agreed_at", "above the limit")
+}
+
+func TestStopComesBeforeLimitsAndReferenceData(t *testing.T) {
+	const all = `{"limits":[{"product":"*"}]}`
+	g := startGateway(t, withOneFuture(t))
+	g.do("PUT", "/v1/accounts/A", all).want(200)
+	g.do("PUT", "/v1/accounts/NEW/stop", "").want(200, `"stopped":true`)
+	g.do("PUT", "/v1/accounts/NEW", all).want(200, `"stopped":true`)
+	g.do("POST", "/v1/trades", fesxFor("NEW", "a", 2000)).want(422, "ACCOUNT_STOPPED")
+	g.do("DELETE", "/v1/accounts/NEW/stop", "").want(200)
+	g.do("POST", "/v1/trades", fesxFor("NEW", "a", 2000)).want(201)
+
+	empty := startGateway(t, func(cfg *Config) {
+		cfg.Data = DataConfig{}
+		cfg.Data.Redis.URL = redistest.Start(t, redistest.Options{}).URL()
+	})
+	empty.do("POST", "/v1/check", fesxFor("A", "a", 2000)).want(503)
+	empty.do("PUT", "/v1/stop", "").want(200, `"stopped":true`)
+}
+
+func TestRetryKeepsNarrowedBounds(t *testing.T) {
+	g := startGateway(t, withOneFuture(t), func(cfg *Config) { cfg.RejectOn = []trade.Code{trade.AssumedParameter} })
+	g.do("PUT", "/v1/accounts/A", `{"limits":[{"product":"*"}]}`).want(200)
+	var checked, reserved trade.Verdict
+	g.do("POST", "/v1/check", fesxFor("A", "a", 2000)).want(200).into(&checked)
+	first := g.do("POST", "/v1/trades", fesxFor("A", "a", 2000)).want(201)
+	if first.into(&reserved); !reserved.Bounds.PriceLow.Valid || reserved.Bounds.PriceLow != checked.Bounds.PriceLow || reserved.Bounds.PriceHigh != checked.Bounds.PriceHigh {
+		t.Errorf("reserved within %+v, checked within %+v", reserved.Bounds, checked.Bounds)
+	}
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_high":"6000","day_low":"5600"}]`).want(200)
+	g.do("POST", "/v1/trades", fesxFor("A", "a", 2000)).want(201, first.body)
 }
 
 func TestBrokerReachesOwnAccountsOnly(t *testing.T) {
@@ -115,6 +156,8 @@ func TestLimitRoutesRefuseBadInput(t *testing.T) {
 		{"PUT", "/v1/stop", `{"stopped":false}`, "stopped"},
 		{"POST", "/v1/trades?dry_run=true", fesxFor("A", "a", 2000), "dry_run"},
 		{"GET", "/v1/journal?acount=A", "", "acount"},
+		{"GET", "/v1/journal?id=a&id=b", "", "id is given twice"},
+		{"GET", "/v1/overrides?state=open", "", "is not one of"},
 		{"GET", "/v1/journal?limit=1001", "", "from 1 to 1000"},
 		{"GET", "/v1/journal?kind=reserve", "", "is not one of"},
 		{"GET", "/v1/trades?after=17", "", "after"},

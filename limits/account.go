@@ -183,12 +183,9 @@ func (b *Book) RemoveAccount(c Call, name trade.Account) (Account, error) {
 }
 
 // SetStop turns the kill switch of an account, or for an empty name the firm's, on or off.
-// Where accounts are set up it refuses any other name, so that a misspelt one does not pass for a stop.
+// An account can be stopped before it has limits, and stays stopped when it gets them.
 func (b *Book) SetStop(c Call, name trade.Account, on bool) (Account, error) {
 	return b.changeAccount(&c, name, func(x *txn, p profile) error {
-		if err := x.mustExist(name); err != nil && load[header](x, headerKey).Accounts > 0 {
-			return err
-		}
 		if on == (p.Stop != nil) {
 			return nil
 		}

@@ -139,7 +139,6 @@ func testStops(d *desk) {
 
 	d.set("A", `{"product":"*"}`)
 	d.set("B", `{"product":"*"}`)
-	d.refused(limits.ErrNotFound)(d.book.SetStop(d.call, "a", true))
 	d.reserve(block("a", "A", "BUY", 1), trade.AccountStopped)
 	d.reserve(block("b", "B", "BUY", 1))
 	for range 2 {

@@ -90,7 +90,7 @@ func journalSearchCommand() *cobra.Command {
 	var l listing
 	var last int
 	var filters func() url.Values
-	cmd := officerCommand("search", "Show the latest entries that match", cobra.NoArgs, func(o officer) error {
+	cmd := officerCommand("search", "Show the latest entries that match", "journal search --account ACME --kind rejected", cobra.NoArgs, func(o officer) error {
 		if last < 1 {
 			return errors.New("--last must be at least 1")
 		}
@@ -148,7 +148,7 @@ func entryLine(e *limits.Entry) string {
 func journalExportCommand() *cobra.Command {
 	var out, format string
 	var filters func() url.Values
-	cmd := officerCommand("export", "Write every entry that matches, as JSON Lines, CSV or xlsx", cobra.NoArgs, func(o officer) error {
+	cmd := officerCommand("export", "Write every entry that matches, as JSON Lines, CSV or xlsx", "journal export --day 2026-12-15 --out day.xlsx", cobra.NoArgs, func(o officer) error {
 		for _, known := range []string{"csv", "xlsx"} {
 			if format == "" && hasExtension(out, "."+known) {
 				format = known

@@ -50,7 +50,7 @@ func (o officer) journalDay(text string) (dayarchive.Source, error) {
 
 func journalDaysCommand() *cobra.Command {
 	var l listing
-	return l.flag(officerCommand("days", "List the days of the journal", cobra.NoArgs, func(o officer) error {
+	return l.flag(officerCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, func(o officer) error {
 		days, err := o.days()
 		if err != nil {
 			return err
@@ -63,7 +63,7 @@ func journalDaysCommand() *cobra.Command {
 
 func journalRefdataCommand() *cobra.Command {
 	var out string
-	cmd := officerCommand("refdata VERSION", "Download a version of the reference data that the journal cites", cobra.ExactArgs(1), func(o officer) error {
+	cmd := officerCommand("refdata VERSION", "Download a version of the reference data that the journal cites", "journal refdata 2026-12-15.3f9a1c", cobra.ExactArgs(1), func(o officer) error {
 		content, err := o.keptRefdata(o.args[0])
 		if err != nil {
 			return err
@@ -91,7 +91,7 @@ type archiveOrder struct {
 func journalArchiveCommand() *cobra.Command {
 	var order archiveOrder
 	var dir string
-	cmd := officerCommand("archive DAY", "Move a past day from the gateway's store into a file", cobra.ExactArgs(1), func(o officer) error {
+	cmd := officerCommand("archive DAY", "Move a past day from the gateway's store into a file", "journal archive 2026-12-15 --out archive/", cobra.ExactArgs(1), func(o officer) error {
 		day, err := o.journalDay(o.args[0])
 		if err != nil {
 			return err

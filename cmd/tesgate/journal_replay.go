@@ -17,7 +17,7 @@ func journalReplayCommand() *cobra.Command {
 	var l listing
 	var dir string
 	var locale *table.Options
-	cmd := officerCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", cobra.ExactArgs(1), func(o officer) (err error) {
+	cmd := officerCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", "journal replay 2026-12-15 --refdata corrected/", cobra.ExactArgs(1), func(o officer) (err error) {
 		var other *refdata.Snapshot
 		if dir != "" {
 			if other, err = refdata.LoadWith(dir, refdata.Locale{Decimal: locale.Decimal, DateOrder: locale.DateOrder}); err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -46,8 +47,8 @@ type officer struct {
 	args []string
 }
 
-func officerCommand(use, short string, args cobra.PositionalArgs, run func(officer) error) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Args: args}
+func officerCommand(use, short, example string, args cobra.PositionalArgs, run func(officer) error) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Example: "  tesgate " + example, Args: args}
 	gateway := remoteFlags(cmd.Flags(), defaultURL)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		client, err := gateway.client()
@@ -131,7 +132,7 @@ func (o officer) everyAccount() ([]limits.Account, error) {
 
 func limitsShowCommand() *cobra.Command {
 	var l listing
-	return l.flag(officerCommand("show [ACCOUNT]", "Show limits with today's use", cobra.MaximumNArgs(1), func(o officer) (err error) {
+	return l.flag(officerCommand("show [ACCOUNT]", "Show limits with today's use", "limits show ACME", cobra.MaximumNArgs(1), func(o officer) (err error) {
 		accounts := make([]limits.Account, 1)
 		if len(o.args) == 0 {
 			accounts, err = o.everyAccount()
@@ -192,7 +193,7 @@ func stopLine(a limits.Account) string {
 func stopCommand(name, short, method string) *cobra.Command {
 	var body withReason
 	var firm bool
-	cmd := officerCommand(name+" (ACCOUNT | --firm)", short, cobra.MaximumNArgs(1), func(o officer) error {
+	cmd := officerCommand(name+" (ACCOUNT | --firm)", short, "limits "+name+` ACME --reason "margin call"`, cobra.MaximumNArgs(1), func(o officer) error {
 		path := "/v1/stop"
 		if firm == (len(o.args) == 1) {
 			return errors.New("name an account, or give --firm")
@@ -203,7 +204,17 @@ func stopCommand(name, short, method string) *cobra.Command {
 		if err := o.JSON(o.cmd.Context(), method, path, body, &a); err != nil {
 			return err
 		}
-		o.say("%s", stopLine(a))
+		if o.say("%s", stopLine(a)); firm || len(a.Limits) > 0 {
+			return nil
+		}
+		// Where other accounts have limits, this name is most likely a typo, which must not pass for a stop.
+		var list struct{ Accounts []limits.Account }
+		if o.get("/v1/accounts", &list) != nil || !slices.ContainsFunc(list.Accounts, func(a limits.Account) bool { return len(a.Limits) > 0 }) {
+			return nil
+		} else if a.Stopped {
+			return fmt.Errorf("account %q is stopped, but has no limits set up: check the spelling", a.Account)
+		}
+		o.say("it has no limits set up: check the spelling")
 		return nil
 	})
 	cmd.Flags().BoolVar(&firm, "firm", false, "every account at once")
@@ -212,7 +223,7 @@ func stopCommand(name, short, method string) *cobra.Command {
 
 func limitsRemoveCommand() *cobra.Command {
 	var body withReason
-	return body.flag(officerCommand("remove ACCOUNT", "Remove an account's limits; its trades stay", cobra.ExactArgs(1), func(o officer) error {
+	return body.flag(officerCommand("remove ACCOUNT", "Remove an account's limits; its trades stay", `limits remove ACME --reason "client has left"`, cobra.ExactArgs(1), func(o officer) error {
 		err := o.JSON(o.cmd.Context(), http.MethodDelete, accountPath(o.args[0]), body, nil)
 		if err == nil {
 			o.say("account %s is removed", o.args[0])

@@ -29,7 +29,7 @@ func limitsSetCommand() *cobra.Command {
 	var body limitsUpload
 	var locale *table.Options
 	var dryRun bool
-	cmd := officerCommand("set FILE|-", "Set limits from a CSV or xlsx file", cobra.ExactArgs(1), func(o officer) error {
+	cmd := officerCommand("set FILE|-", "Set limits from a CSV or xlsx file", `limits set limits.csv --reason "quarterly review"`, cobra.ExactArgs(1), func(o officer) error {
 		sets, err := readLimitsFile(o.args[0], o.cmd.InOrStdin(), *locale)
 		if err != nil {
 			return err
@@ -81,7 +81,7 @@ func readLimitsFile(name string, stdin io.Reader, o table.Options) ([]limitsfile
 
 func limitsExportCommand() *cobra.Command {
 	var out string
-	cmd := officerCommand("export", "Write all limits as a file that set reads", cobra.NoArgs, func(o officer) error {
+	cmd := officerCommand("export", "Write all limits as a file that set reads", "limits export --out limits.xlsx", cobra.NoArgs, func(o officer) error {
 		accounts, err := o.everyAccount()
 		if err != nil {
 			return err

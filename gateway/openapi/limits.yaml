@@ -42,11 +42,12 @@ paths:
       tags: [limits]
       operationId: stopAccount
       summary: Turn an account's kill switch on
+      description: An account can be stopped before it has limits.
       requestBody: *because
       responses:
         "200": *account
         "400": *badRequest
-        "404": *notFound
+        "503": {$ref: '#/components/responses/Unavailable'}
     delete:
       tags: [limits]
       operationId: resumeAccount
@@ -55,7 +56,7 @@ paths:
       responses:
         "200": *account
         "400": *badRequest
-        "404": *notFound
+        "503": {$ref: '#/components/responses/Unavailable'}
   /v1/firm:
     get:
       tags: [limits]
@@ -89,6 +90,7 @@ paths:
       responses:
         "200": *firm
         "400": *badRequest
+        "503": {$ref: '#/components/responses/Unavailable'}
     delete:
       tags: [limits]
       operationId: resumeFirm
@@ -97,6 +99,7 @@ paths:
       responses:
         "200": *firm
         "400": *badRequest
+        "503": {$ref: '#/components/responses/Unavailable'}
   /v1/limits:
     put:
       tags: [limits]

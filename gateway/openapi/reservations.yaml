@@ -13,7 +13,7 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
       responses:
         "201": {description: "Accepted and reserved.", content: *verdict}
-        "400": {description: "A `MALFORMED` verdict, or an error for a faulty argument or a missing reason.", content: *verdictOrError}
+        "400": {description: "A `MALFORMED` verdict, also for a body that is too large; an error for a faulty argument or a missing reason.", content: *verdictOrError}
         "409": {description: "`ID_CONFLICT`: the id is another trade's or was released, or the trade to replace is not open.", content: *verdict}
         "422": {description: "Rejected.", content: *verdict}
         "503":

@@ -3,6 +3,7 @@ package gateway
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -18,16 +19,26 @@ type arguments struct {
 	failed bool
 }
 
-// argumentsOf refuses an argument that the route does not know: a misspelt one must not pass unnoticed.
+// argumentsOf refuses an argument that is repeated, or that the route does not know: a misspelt one must not pass unnoticed.
 func argumentsOf(c *call, known ...string) *arguments {
-	a := &arguments{c: c}
-	for name := range c.http.QueryArgs().All() {
-		if !slices.Contains(known, string(name)) && !a.failed {
-			a.failed = true
-			c.fail(http.StatusBadRequest, codeBadRequest, "%.40q is not an argument of this route, which takes %s", name, strings.Join(known, ", "))
+	a, query := &arguments{c: c}, c.http.QueryArgs()
+	for name := range query.All() {
+		switch {
+		case !slices.Contains(known, string(name)):
+			a.fail("%.40q is not an argument of this route, which takes %s", name, strings.Join(known, ", "))
+		case len(query.PeekMultiBytes(name)) > 1:
+			a.fail("%s is given twice", name)
+		}
+		if a.failed {
+			break
 		}
 	}
 	return a
+}
+
+func (a *arguments) fail(format string, args ...any) {
+	a.failed = true
+	a.c.fail(http.StatusBadRequest, codeBadRequest, format, args...)
 }
 
 // argument is the zero value if the argument is absent.
@@ -35,8 +46,7 @@ func argument[T any](a *arguments, name string, parse func(string) (T, error)) (
 	if text := a.c.query(name); text != "" && !a.failed {
 		var err error
 		if value, err = parse(text); err != nil {
-			a.failed = true
-			a.c.fail(http.StatusBadRequest, codeBadRequest, "%s %.40q %v", name, text, err)
+			a.fail("%s %.40q %v", name, text, err)
 		}
 	}
 	return value
@@ -49,6 +59,18 @@ func upTo(most int) func(string) (int, error) {
 			err = errors.New("must be from 0 to " + trade.Quantity(most).String())
 		}
 		return int(n), err
+	}
+}
+
+// oneOf takes one of the words in any letter case.
+func oneOf[T ~string](words ...T) func(string) (T, error) {
+	return func(text string) (T, error) {
+		for _, word := range words {
+			if strings.EqualFold(text, string(word)) {
+				return word, nil
+			}
+		}
+		return "", fmt.Errorf("is not one of %s", strings.Trim(fmt.Sprint(words), "[]"))
 	}
 }
 
