@@ -87,6 +87,9 @@ func refuse(kind error, format string, args ...any) error {
 	return &refusal{kind, fmt.Sprintf(format, args...)}
 }
 
+// linger is the longest that a commit waits for others to share its sync to disk.
+const linger = 5 * time.Millisecond
+
 // Open refuses a store of a newer format, and one that would mix demo trades with real ones.
 // A Redis that does not answer yet is no error.
 func Open(o Options) (*Book, error) {
@@ -100,7 +103,7 @@ func Open(o Options) (*Book, error) {
 		}
 		b.store = file
 	}
-	b.changes = batch.New(b.commit)
+	b.changes = batch.New(b.commit, linger)
 	if x := b.read(); x.err != nil && (o.Redis == nil || errors.Is(x.err, errUnfit)) {
 		return nil, errors.Join(x.err, b.Close())
 	}

@@ -5,23 +5,32 @@ import (
 	"errors"
 	"runtime"
 	"sync"
+	"time"
 )
 
 // ErrClosed is the answer of a queue that was closed.
 var ErrClosed = errors.New("the store is closed")
 
-// most bounds the work, and so the time, of one trip.
-const most = 512
+const (
+	// most bounds the work, and so the time, of one trip.
+	most = 512
+	// crowd is the fewest callers at once for whom a trip lingers.
+	crowd = 16
+)
 
 // Queue hands whatever gathered during one trip to the next. A lone caller waits for nobody.
 type Queue[T any] struct {
-	run func([]T) error
+	run    func([]T) error
+	linger time.Duration
 
 	mu      sync.Mutex
 	waiting []*trip[T]
-	busy    bool
-	closed  bool
-	worker  sync.WaitGroup
+	// gathered, unless nil, is closed once the next trip has so many items as are expected.
+	gathered chan struct{}
+	expected int
+	busy     bool
+	closed   bool
+	worker   sync.WaitGroup
 }
 
 type trip[T any] struct {
@@ -31,7 +40,10 @@ type trip[T any] struct {
 }
 
 // New returns a queue that calls run with one batch at a time.
-func New[T any](run func([]T) error) *Queue[T] { return &Queue[T]{run: run} }
+// In a crowd, it waits up to linger between two trips, and never longer than the first of them took.
+func New[T any](run func([]T) error, linger time.Duration) *Queue[T] {
+	return &Queue[T]{run: run, linger: linger}
+}
 
 // Do returns once the item's batch has run, with the error of the batch.
 func (q *Queue[T]) Do(item T) error {
@@ -45,6 +57,10 @@ func (q *Queue[T]) Do(item T) error {
 	}
 	t := q.waiting[len(q.waiting)-1]
 	t.items = append(t.items, item)
+	if q.gathered != nil && len(t.items) >= q.expected {
+		close(q.gathered)
+		q.gathered = nil
+	}
 	if !q.busy {
 		q.busy = true
 		q.worker.Go(q.work)
@@ -58,11 +74,35 @@ func (q *Queue[T]) work() {
 	// Callers that are ready to run get to join the first trip.
 	runtime.Gosched()
 	for t := q.next(); t != nil; t = q.next() {
+		began := time.Now()
 		if t.err = q.run(t.items); t.err != nil {
 			q.fail(t.err)
 		}
+		gathered := q.expect(len(t.items))
 		close(t.done)
+		if gathered != nil {
+			select {
+			case <-gathered:
+			case <-time.After(min(time.Since(began), q.linger)):
+			}
+		}
 	}
+}
+
+// expect returns what to wait for, or nil. Callers who have just been answered tend to come straight back.
+// Left alone, a crowd splits into two halves that take turns, and pays for two trips where one would do.
+func (q *Queue[T]) expect(answered int) <-chan struct{} {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	queued := 0
+	if len(q.waiting) > 0 {
+		queued = len(q.waiting[0].items)
+	}
+	q.gathered, q.expected = nil, min(answered+queued, most)
+	if q.linger > 0 && q.expected >= crowd && queued < q.expected {
+		q.gathered = make(chan struct{})
+	}
+	return q.gathered
 }
 
 func (q *Queue[T]) next() *trip[T] {

@@ -60,7 +60,7 @@ type ReplicaWait struct {
 // NewRedis does not dial, and leaves the closing of the client to its owner.
 func NewRedis(client redis.UniversalClient, prefix string, wait ReplicaWait) *Redis {
 	r := &Redis{client: client, prefix: prefix + ":{limits}:", wait: wait, self: rand.Text()}
-	r.reads = batch.New(r.readTogether)
+	r.reads = batch.New(r.readTogether, 0)
 	return r
 }
 
