@@ -119,11 +119,11 @@ func (u usage) under(l *Limit) (t tally) {
 			continue
 		}
 		for side, amount := range [2]decimal.Decimal{r.BoughtNotional, r.SoldNotional} {
-			converted, comparable := l.convert(amount, r.Currency)
+			converted, rated := l.convert(amount, r.Currency)
 			t.notional[side] = plus(t.notional[side], converted)
 			if r.Unvalued > 0 {
 				t.uncounted = "the point value, currency or price level of " + string(r.Product) + " is missing"
-			} else if !comparable {
+			} else if !rated {
 				t.uncounted = string(r.Product) + " is in " + string(r.Currency) + " and the limit has no rate for it"
 			}
 		}

@@ -47,7 +47,10 @@ func openFloor(t *testing.T, quantity func(client int) int, gateways ...*proctes
 	f := &floor{t: t, gateways: gateways, acknowledged: map[string]trade.Quantity{}}
 	for client := range racingClients {
 		f.clients.Go(func() {
-			for n := 0; !f.closing.Load() && f.reserve(client, fmt.Sprintf("c%d-%d", client, n), quantity(client)); n++ {
+			for n := 0; !f.closing.Load(); n++ {
+				if !f.reserve(client, fmt.Sprintf("c%d-%d", client, n), quantity(client)) {
+					return
+				}
 			}
 		})
 	}

@@ -41,7 +41,10 @@ func TestFormat1(t *testing.T) {
 		t.Fatal(err, day.Verify())
 	}
 	var story []string
-	for entry := range day.Decoded {
+	for entry, err := range day.Decoded {
+		if err != nil {
+			t.Fatal(err)
+		}
 		story = append(story, entry.By+" "+string(entry.Kind))
 	}
 	if content, _ := day.Refdata("v1"); strings.Join(story, ", ") != "rita STOPPED, bob REJECTED" || !bytes.HasPrefix(content, []byte("stands in")) {

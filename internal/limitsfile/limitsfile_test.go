@@ -44,3 +44,10 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestQuantityWithAThousandsPointIsNeverReadAsSmall(t *testing.T) {
+	sets, err := Read("limits.csv", strings.NewReader("account,product,max_daily_quantity\nA,FESX,2.000\n"), table.Options{})
+	if err == nil && *sets[0].Limits[0].MaxDailyQuantity != 2000 || err != nil && !strings.Contains(err.Error(), "--decimal") {
+		t.Errorf("%+v, %v", sets, err)
+	}
+}
