@@ -62,7 +62,7 @@ func (v *Validator) Check(t *trade.Trade, market *refdata.Market, now time.Time)
 	return verdict
 }
 
-var checks = sync.Pool{New: func() any { return new(check) }}
+var checks = sync.Pool{New: func() any { return &check{contracts: make([]contract, 0, maxLegs+1)} }}
 
 // CheckInto is Check into a verdict whose slices it reuses, so that an accepted block allocates nothing.
 // The verdict shares its id and tags with t.
