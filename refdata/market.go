@@ -69,8 +69,9 @@ func (u Update) over(held Update) Update {
 
 // Market is the ranges fed for one day. It never changes; With returns a new one. A nil *Market is empty.
 type Market struct {
-	day      trade.Date
-	products map[trade.ProductCode]*productRanges
+	day        trade.Date
+	generation uint64
+	products   map[trade.ProductCode]*productRanges
 }
 
 type productRanges struct {
@@ -99,7 +100,7 @@ func (m *Market) With(updates []Update) *Market {
 	} else if m == nil {
 		return nil
 	}
-	next := &Market{m.day, make(map[trade.ProductCode]*productRanges, len(m.products))}
+	next := &Market{m.day, generations.Add(1), make(map[trade.ProductCode]*productRanges, len(m.products))}
 	maps.Copy(next.products, m.products)
 	for _, u := range updates {
 		if u.Date = cmp.Or(u.Date, m.day); u.Date != m.day {
@@ -145,8 +146,11 @@ func (m *Market) ranges(product trade.ProductCode, day trade.Date) *productRange
 }
 
 // Generation changes whenever the product's ranges on the day do, and is 0 where there are none.
-// What was worked out from them holds as long as it stays the same.
+// What was worked out from them holds as long as it stays the same. That of no product changes with any.
 func (m *Market) Generation(product trade.ProductCode, day trade.Date) uint64 {
+	if product == "" && m != nil && m.day == day {
+		return m.generation
+	}
 	if ranges := m.ranges(product, day); ranges != nil {
 		return ranges.generation
 	}

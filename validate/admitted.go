@@ -60,8 +60,7 @@ func isRateFuture(class trade.Class) bool {
 }
 
 func (c *check) hasMinimum(k *contract, of kind, p *profile) bool {
-	code := string(k.product.Code)
-	switch {
+	switch code := string(k.terms.code); {
 	case p.MinQuantity > 0:
 		return true
 	case p.MinQuantity == refdata.NotAdmitted:

@@ -8,7 +8,7 @@ import (
 func calendar(c *check) {
 	entered := c.entered()
 	for i := range entered {
-		if p := entered[i].product; p.ClosedFor != "" {
+		if p := entered[i].product; entered[i].terms.closed {
 			c.closed = true
 			day := c.day.String()
 			c.reject(trade.Reason{Code: trade.MarketClosed, Field: "at", Actual: day, Message: string(p.Code) + " does not trade on " + day + ", " + p.ClosedFor})

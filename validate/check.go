@@ -66,8 +66,10 @@ type contract struct {
 	product    *product
 	expiration *expiration
 	// index is the place of the series in its expiration; a flexible contract has none.
-	index   int
-	profile *profile
+	index int
+	terms *terms
+	// profile is that of the trade's type and instrument. block is that of an outright block, where it is at hand.
+	profile, block *profile
 	// cached is filled by check.interval.
 	cached *interval
 }
@@ -169,6 +171,11 @@ func (k *contract) name() trade.Contract {
 		return name
 	}
 	return k.expiration.listed.Contract(k.index)
+}
+
+// closes returns the end of the contract's window, with its mark.
+func (k *contract) closes() refdata.Moment {
+	return refdata.Moment{Time: k.terms.closes, Mark: k.expiration.closesMark}
 }
 
 // series returns the contract's row. It costs too much for the way of a plain block.

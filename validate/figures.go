@@ -37,7 +37,7 @@ func (c *check) addFigures() {
 			f.MinQuantity = trade.Figure{Value: trade.Price(least) * trade.One, Mark: k.profile.MinOrigin.Mark, Source: k.profile.MinOrigin.Source}
 		}
 		if p.ClosedFor == "" {
-			f.WindowOpens, f.WindowCloses, f.WindowMark = p.Opens.Time, k.expiration.closes.Time, k.expiration.closes.Mark
+			f.WindowOpens, f.WindowCloses, f.WindowMark = p.Opens.Time, k.terms.closes, k.expiration.closesMark
 		}
 		moved := rangeOf(&day)
 		f.DayLow, f.DayHigh = c.dataFigure(moved.low), c.dataFigure(moved.high)

@@ -72,7 +72,7 @@ func outermostTerms(p *refdata.Product) (last trade.Date, highest trade.Price) {
 
 // flexExpiration gives a flexible contract the tier of the next listed expiry.
 func flexExpiration(p *product, expiry trade.Expiry) *expiration {
-	e := &expiration{lastTradingDay: expiry.Date(), tier: 1, closes: withFixedZone(p.Closes)}
+	e := &expiration{lastTradingDay: expiry.Date(), tier: 1, terms: p.terms, closesMark: p.Closes.Mark}
 	if _, after := p.neighbours(e.lastTradingDay); after != nil {
 		e.tier = after.tier
 	}

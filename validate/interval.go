@@ -52,11 +52,7 @@ func (c *check) interval(k *contract) *interval {
 		k.cached = c.flexInterval(k)
 		return k.cached
 	}
-	generations := [2]uint64{c.market.Generation(k.product.Code, c.day)}
-	if k.product.option && k.product.Underlying != "" {
-		generations[1] = c.market.Generation(k.product.Underlying, c.day)
-	}
-	slots := k.expiration.intervals.Load()
+	generations, slots := c.generations(k.product), k.expiration.intervals.Load()
 	if slots == nil {
 		fresh := make([]atomic.Pointer[interval], k.expiration.listed.Len())
 		k.expiration.intervals.CompareAndSwap(nil, &fresh)
@@ -70,6 +66,14 @@ func (c *check) interval(k *contract) *interval {
 		slot.Store(k.cached)
 	}
 	return k.cached
+}
+
+func (c *check) generations(p *product) [2]uint64 {
+	generations := [2]uint64{c.market.Generation(p.Code, c.day)}
+	if p.option && p.Underlying != "" {
+		generations[1] = c.market.Generation(p.Underlying, c.day)
+	}
+	return generations
 }
 
 func (c *check) workOut(k *contract) *interval {

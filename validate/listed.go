@@ -28,7 +28,7 @@ func listed(c *check) {
 			c.malformed("option.delta", "cannot be negative for a call: option.side says whether it is bought or sold")
 		}
 	}
-	if len(t.Legs) > 0 || t.Hedge != nil {
+	if len(c.verdict.Reasons) == 0 && (len(t.Legs) > 0 || t.Hedge != nil) {
 		c.verdict.Strategy, c.instrument = c.classify()
 	}
 }
@@ -59,13 +59,31 @@ func (c *check) findAll(at *place, given *trade.Contract, legs []trade.Leg, plac
 
 func (k *contract) same(other *contract) bool {
 	if k.given.Flex || other.given.Flex || k.product != other.product {
-		return k.product.Code == other.product.Code && k.name() == other.name()
+		return k.terms.code == other.terms.code && k.name() == other.name()
 	}
 	return k.expiration == other.expiration && k.index == other.index
 }
 
 // find appends the contract to c.contracts, or rejects the trade.
 func (c *check) find(at *place, given *trade.Contract) bool {
+	c.contracts = append(c.contracts, contract{place: at, given: given})
+	k := &c.contracts[len(c.contracts)-1]
+	if c.recall(k) {
+		return true
+	}
+	if !c.lookUp(k) {
+		return false
+	}
+	k.terms = &k.expiration.terms
+	if c.remember(k); c.explaining {
+		c.notef("%s: %s, class %s, last trading day %s, expiry tier %d", k.name().Name(), cmp.Or(k.product.Name, string(k.product.Code)), k.product.Class,
+			cmp.Or(k.expiration.lastTradingDay.String(), "none"), k.expiration.tier)
+	}
+	return true
+}
+
+func (c *check) lookUp(k *contract) bool {
+	at, given := k.place, k.given
 	name := given
 	if given.ISIN != "" && !given.Flex {
 		if name = c.byISIN(at, given); name == nil {
@@ -85,17 +103,11 @@ func (c *check) find(at *place, given *trade.Contract) bool {
 		c.malformed(at.prefix+"put_call", "does not belong to "+string(p.Code)+", which is a future")
 		return false
 	}
-	k := contract{place: at, given: given, product: p}
-	if given.Flex {
+	if k.product = p; given.Flex {
 		k.expiration = flexExpiration(p, given.Expiry)
-	} else if !c.findSeries(&k, name) {
-		return false
+		return true
 	}
-	if c.contracts = append(c.contracts, k); c.explaining {
-		c.notef("%s: %s, class %s, last trading day %s, expiry tier %d", k.name().Name(), cmp.Or(p.Name, string(p.Code)), p.Class,
-			cmp.Or(k.expiration.lastTradingDay.String(), "none"), k.expiration.tier)
-	}
-	return true
+	return c.findSeries(k, name)
 }
 
 // byISIN returns the name to look up, or nil after a rejection. Fields given beside the ISIN must agree with it.

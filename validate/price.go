@@ -59,12 +59,12 @@ func (c *check) settled(k *contract) *interval {
 		if in.estimated {
 			c.warn(&trade.Reason{Code: trade.EstimatedSettlement, Field: k.place.price, Message: "the settlement price is an estimate; Eurex Clearing may have set another"})
 		}
-		if k.product.datedBand != nil {
-			c.warn(k.product.datedBand)
+		if k.terms.datedBand != nil {
+			c.warn(k.terms.datedBand)
 		}
 		return in
 	}
-	r := trade.Reason{Code: trade.NoSettlementPrice, Field: k.place.price, Clause: intervalClause(k.product.Class),
+	r := trade.Reason{Code: trade.NoSettlementPrice, Field: k.place.price, Clause: k.terms.clause,
 		Message: "the reference data has no settlement price for " + k.name().Name() + " on " + c.day.String() + ", so it has no interval"}
 	if in.olderSettlement != 0 {
 		r.Code, r.Actual, r.Bound = trade.StaleSettlementPrice, in.olderSettlement.String(), c.day.String()
@@ -88,7 +88,7 @@ func (c *check) priceWithin(k *contract, in *interval, price trade.Price, ticks 
 		return
 	}
 	nearest := in.nearest(price, ticks).String()
-	r := trade.Reason{Field: k.place.price, Actual: price.String(), Bound: nearest, Nearest: nearest, Clause: intervalClause(k.product.Class)}
+	r := trade.Reason{Field: k.place.price, Actual: price.String(), Bound: nearest, Nearest: nearest, Clause: k.terms.clause}
 	if price <= 0 && !k.product.signed {
 		r.Code, r.Message = trade.PriceBelowInterval, r.Field+" "+r.Actual+" is not above 0, as every price of "+string(k.product.Code)+" must be"
 		c.reject(r)
@@ -136,10 +136,10 @@ func (c *check) doubts(k *contract, in *interval, field string) {
 }
 
 func (c *check) assumedInterval(k *contract, in *interval, field string) {
-	switch clause := intervalClause(k.product.Class); {
+	switch clause := k.terms.clause; {
 	case k.given.Flex:
 		c.assumed(field, clause, "the interval of a flexible contract is estimated from its listed neighbours")
 	case in.assumed:
-		c.assumed(field, clause, k.product.assumedInterval)
+		c.assumed(field, clause, k.terms.assumedInterval)
 	}
 }

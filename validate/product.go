@@ -17,11 +17,21 @@ type product struct {
 	option      bool
 	// signed products may trade at zero or below.
 	signed bool
-	// The warnings that an accepted trade may carry are worded once.
-	assumedInterval string
-	datedBand       *trade.Reason
+	// terms lack only a contract's own close.
+	terms terms
 	// outermost bounds the terms of a flexible contract.
 	outermost func() (trade.Date, trade.Price)
+}
+
+// terms is what every check reads of a contract's product and expiry.
+type terms struct {
+	code          trade.ProductCode
+	opens, closes time.Time
+	maxQuantity   trade.Quantity
+	closed        bool
+	// clause is that of the price interval. The warnings that an accepted trade may carry are worded once.
+	clause, assumedInterval string
+	datedBand               *trade.Reason
 }
 
 // expiration is one expiry of a product on one day.
@@ -30,7 +40,8 @@ type expiration struct {
 	listed         *refdata.Expiration
 	lastTradingDay trade.Date
 	tier           int
-	closes         refdata.Moment
+	terms          terms
+	closesMark     trade.Mark
 	profiles       [kinds][instruments]atomic.Pointer[profile]
 	intervals      atomic.Pointer[[]atomic.Pointer[interval]]
 }
@@ -61,21 +72,24 @@ func newProduct(found *refdata.Product) *product {
 		signed: found.Class.HasBand(),
 	}
 	p.outermost = sync.OnceValues(func() (trade.Date, trade.Price) { return outermostTerms(found) })
-	for i := range p.expirations {
-		e, listed := &p.expirations[i], &found.Expirations[i]
-		e.listed, e.lastTradingDay, e.tier = listed, listed.LastTradingDay, listed.Index
-		e.closes = withFixedZone(found.ClosesFor(listed.Expiry, listed.LastTradingDay))
-	}
+	p.terms = terms{code: p.Code, opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time), maxQuantity: p.MaxQuantity,
+		closed: p.ClosedFor != "", clause: intervalClause(p.Class)}
 	switch addOn := found.AddOn; {
 	case p.option:
-		p.assumedInterval = "the option interval comes from an assumed model, not from Eurex's own"
+		p.terms.assumedInterval = "the option interval comes from an assumed model, not from Eurex's own"
 	case addOn.Points != 0:
-		p.assumedInterval = "the " + addOn.Points.String() + " points that widen the interval of " + string(p.Code) + " are assumed"
+		p.terms.assumedInterval = "the " + addOn.Points.String() + " points that widen the interval of " + string(p.Code) + " are assumed"
 	default:
-		p.assumedInterval = "the add-on of " + addOn.Percent.String() + " % for " + string(p.Code) + " is assumed; give Eurex's in addons.csv"
+		p.terms.assumedInterval = "the add-on of " + addOn.Percent.String() + " % for " + string(p.Code) + " is assumed; give Eurex's in addons.csv"
 	}
 	if p.signed && found.AddOn.Dated(found.Day) {
-		p.datedBand = dated("price", intervalClause(found.Class), "the band of "+found.AddOn.Points.String()+" for "+string(p.Code), found.AddOn.Origin)
+		p.terms.datedBand = dated("price", p.terms.clause, "the band of "+found.AddOn.Points.String()+" for "+string(p.Code), found.AddOn.Origin)
+	}
+	for i := range p.expirations {
+		e, listed := &p.expirations[i], &found.Expirations[i]
+		e.listed, e.lastTradingDay, e.tier, e.terms = listed, listed.LastTradingDay, listed.Index, p.terms
+		closes := p.ClosesFor(listed.Expiry, listed.LastTradingDay)
+		e.terms.closes, e.closesMark = withFixedZone(closes.Time), closes.Mark
 	}
 	return p
 }
@@ -89,8 +103,7 @@ func dated(field, clause, figure string, origin refdata.Origin) *trade.Reason {
 }
 
 // withFixedZone spares each verdict that prints the moment a walk through Frankfurt's zone rules.
-func withFixedZone(m refdata.Moment) refdata.Moment {
-	_, offset := m.Time.Zone()
-	m.Time = m.Time.In(time.FixedZone("", offset))
-	return m
+func withFixedZone(t time.Time) time.Time {
+	_, offset := t.Zone()
+	return t.In(time.FixedZone("", offset))
 }

@@ -69,6 +69,9 @@ type profile struct {
 }
 
 func (c *check) profile(k *contract, of kind, in instrument) *profile {
+	if of == block && in == outright && k.block != nil {
+		return k.block
+	}
 	slot := &k.expiration.profiles[of][in]
 	if p := slot.Load(); p != nil {
 		return p

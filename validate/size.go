@@ -48,7 +48,7 @@ func (c *check) minSize(contracts []contract, of kind, field string, quantity tr
 	if quantity >= highest {
 		return highest
 	}
-	c.belowMinimum(field, quantity, highest, "the minimum "+of.String()+" of "+highest.String()+" for "+string(binding.product.Code))
+	c.belowMinimum(field, quantity, highest, "the minimum "+of.String()+" of "+highest.String()+" for "+string(binding.terms.code))
 	if origin.Mark == trade.Assumed {
 		c.assumed(field, "3.2.1", "the minimum for "+string(binding.product.Code)+" is assumed")
 	} else if quantity >= lowest {
@@ -75,9 +75,9 @@ func (c *check) belowMinimum(field string, quantity, least trade.Quantity, what 
 
 // maxSize tests the quantity against the lowest maximum among the contracts, and returns that.
 func (c *check) maxSize(contracts []contract, field string, quantity trade.Quantity) trade.Quantity {
-	most := contracts[0].product.MaxQuantity
+	most := contracts[0].terms.maxQuantity
 	for i := 1; i < len(contracts); i++ {
-		most = min(most, contracts[i].product.MaxQuantity)
+		most = min(most, contracts[i].terms.maxQuantity)
 	}
 	if c.explaining {
 		c.notef("%s %s against the maximum %s of one entry", field, quantity, most)

@@ -12,7 +12,7 @@ func (c *check) classify() (trade.Strategy, instrument) {
 	switch {
 	case c.trade.Hedge != nil:
 		return trade.VolatilityStrategy, strategy
-	case len(c.contracts) < len(legs) || c.contracts[0].product.option:
+	case c.contracts[0].product.option:
 		return trade.OptionStrategy, strategy
 	}
 	// Each leg as its month and its signed ratio, in the order of expiry.
@@ -127,7 +127,7 @@ func (c *check) legsAddUp() {
 }
 
 func (c *check) netOutside(passing span, above bool) {
-	r := trade.Reason{Field: "price", Actual: c.trade.Price.String(), Clause: intervalClause(c.contracts[0].product.Class)}
+	r := trade.Reason{Field: "price", Actual: c.trade.Price.String(), Clause: c.contracts[0].terms.clause}
 	if !passing.empty() {
 		r.Bound = min(max(c.trade.Price, passing.low), passing.high).String()
 		r.Nearest = r.Bound

@@ -17,6 +17,7 @@ import (
 type Validator struct {
 	snapshot *refdata.Snapshot
 	products map[trade.ProductCode]*productDays
+	recents  *recents
 }
 
 // productDays keeps a product for a few neighbouring days, so that checks for tomorrow do not push out today.
@@ -25,7 +26,7 @@ type productDays [4]atomic.Pointer[product]
 // New returns a validator for the snapshot.
 func New(snapshot *refdata.Snapshot) *Validator {
 	codes := snapshot.Codes()
-	v := &Validator{snapshot, make(map[trade.ProductCode]*productDays, len(codes))}
+	v := &Validator{snapshot, make(map[trade.ProductCode]*productDays, len(codes)), new(recents)}
 	for _, code := range codes {
 		v.products[code] = new(productDays)
 	}

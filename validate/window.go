@@ -14,22 +14,22 @@ func window(c *check) {
 	entered := c.entered()
 	for i := range entered {
 		k := &entered[i]
-		opens, closes := k.product.Opens, k.expiration.closes
-		if first := &c.verdict.Bounds.WindowCloses; i == 0 || closes.Time.Before(*first) {
-			*first = closes.Time
+		opens, closes := k.terms.opens, k.terms.closes
+		if first := &c.verdict.Bounds.WindowCloses; i == 0 || closes.Before(*first) {
+			*first = closes
 		}
 		if c.explaining {
 			c.notef("%s: open from %s [%s] until %s [%s]; entry at %s, all Frankfurt time",
-				k.name().Name(), clock(opens.Time), opens.Mark, clock(closes.Time), closes.Mark, clock(c.at))
+				k.name().Name(), clock(opens), k.product.Opens.Mark, clock(closes), k.expiration.closesMark, clock(c.at))
 		}
-		if c.at.Before(opens.Time) || !c.at.Before(closes.Time) {
+		if c.at.Before(opens) || !c.at.Before(closes) {
 			c.outsideWindow(k)
 		}
 	}
 }
 
 func (c *check) outsideWindow(k *contract) {
-	opens, closes, code := k.product.Opens, k.expiration.closes, string(k.product.Code)
+	opens, closes, code := k.product.Opens, k.closes(), string(k.product.Code)
 	at, edge := c.at.In(trade.Frankfurt()), closes
 	r := trade.Reason{Code: trade.OutsideWindow, Field: "at", Actual: at.Format(time.RFC3339Nano), Clause: "Annex C"}
 	switch {
