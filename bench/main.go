@@ -74,46 +74,48 @@ func run(ctx context.Context, s settings) error {
 	if err := pin(rig.loadCPU); err != nil {
 		return err
 	}
-	results := map[string][]sample{}
+	results, p99s := map[string][]sample{}, map[string][]float64{}
 	// Round 0 warms up: it makes the gateway work out each contract's interval.
 	for round := 0; round <= s.rounds && ctx.Err() == nil; round++ {
 		fmt.Fprintf(os.Stderr, "\rround %d of %d ", round, s.rounds)
+		if round == 1 {
+			clear(results)
+			clear(p99s)
+		}
 		for i := range loads {
 			l := loads[(i+round)%len(loads)]
 			measured, err := l.saturate(s.round)
 			if err != nil {
 				return fmt.Errorf("%s: %w", l.name, err)
 			}
-			if round > 0 {
-				results[l.name] = append(results[l.name], measured)
+			results[l.name] = append(results[l.name], measured)
+		}
+		if s.profile == "" {
+			if err := tails(loads[:3], round, s.round, p99s); err != nil {
+				return err
 			}
 		}
 	}
-	if fmt.Fprintln(os.Stderr); s.profile != "" || ctx.Err() != nil {
-		return ctx.Err()
+	if fmt.Fprintln(os.Stderr); s.profile == "" && ctx.Err() == nil {
+		report(loads, results, p99s, rig.contracts)
 	}
-	rate := median(values(results[bare], func(m sample) float64 { return m.rate })) / 2
-	p99s, err := tails(loads, s, rate)
-	if err == nil {
-		report(loads, results, p99s, rate, rig.contracts)
-	}
-	return err
+	return ctx.Err()
 }
 
-// tails measures the p99 of the bare handler, its control and tesgate at one fixed rate.
-func tails(loads []*load, s settings, rate float64) (map[string][]float64, error) {
-	p99s := map[string][]float64{}
-	for round := range s.rounds {
-		for i := range 3 {
-			l := loads[(i+round)%3]
-			p99, err := l.pace(rate, s.round)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", l.name, err)
-			}
-			p99s[l.name] = append(p99s[l.name], float64(p99)/1e3)
+// tails adds the p99 of the bare handler, its control and tesgate at half of the bare handler's peak rate.
+// The peak is taken just before, since a shared machine's speed drifts.
+func tails(loads []*load, round int, length time.Duration, p99s map[string][]float64) error {
+	peak, err := loads[0].saturate(length)
+	for i := 0; i < len(loads) && err == nil; i++ {
+		l := loads[(i+round)%len(loads)]
+		var p99 time.Duration
+		// The first moments only bring the server back into the CPU's caches, from which the others have pushed it.
+		if _, err = l.saturate(length / 5); err == nil {
+			p99, err = l.pace(peak.rate/2, length)
 		}
+		p99s[l.name] = append(p99s[l.name], float64(p99)/1e3)
 	}
-	return p99s, nil
+	return err
 }
 
 func values(samples []sample, of func(sample) float64) []float64 {
@@ -130,7 +132,7 @@ func quantile(list []float64, q float64) float64 {
 
 func median(list []float64) float64 { return quantile(list, 0.5) }
 
-func report(loads []*load, results map[string][]sample, p99s map[string][]float64, rate float64, contracts int) {
+func report(loads []*load, results map[string][]sample, p99s map[string][]float64, contracts int) {
 	cpu := func(name string) []float64 { return values(results[name], func(m sample) float64 { return m.cpu }) }
 	speed := func(name string) []float64 { return values(results[name], func(m sample) float64 { return m.rate }) }
 	fmt.Printf("%d contracts loaded, %d connections; medians over the rounds\n\n", contracts, connections)
@@ -139,7 +141,7 @@ func report(loads []*load, results map[string][]sample, p99s map[string][]float6
 		busy := median(values(results[l.name], func(m sample) float64 { return m.cpu * m.rate / 1e4 }))
 		fmt.Printf("%-28s %14.2f %12.0f %5.0f%%\n", l.name, median(cpu(l.name)), median(speed(l.name)), busy)
 	}
-	fmt.Printf("\np99 at %.0f requests/s: bare %.0f µs, tesgate %.0f µs\n\n", rate, median(p99s[bare]), median(p99s[accepted]))
+	fmt.Printf("\np99 at half of bare's peak: bare %.0f µs, tesgate %.0f µs\n\n", median(p99s[bare]), median(p99s[accepted]))
 	fmt.Printf("%-44s %6s  %-14s %s\n", "ratio within a round", "median", "quartiles", "goal")
 	line := func(name string, over, under []float64, goal string) {
 		if len(over) == 0 {

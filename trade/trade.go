@@ -26,17 +26,17 @@ func (c Contract) Name() string {
 	if c.Product == "" {
 		return string(c.ISIN)
 	}
-	name := string(c.Product)
+	name := append(make([]byte, 0, 64), c.Product...)
 	if c.Expiry != 0 {
-		name += " " + c.Expiry.String()
+		name = c.Expiry.Append(append(name, ' '))
 	}
 	if c.PutCall != "" {
-		name += " " + string(c.PutCall) + " " + c.Strike.String()
+		name = c.Strike.Append(append(append(append(name, ' '), c.PutCall...), ' '))
 	}
 	if c.Version != 0 {
-		name += " version " + Quantity(c.Version).String()
+		name = append(append(name, " version "...), Quantity(c.Version).String()...)
 	}
-	return name
+	return string(name)
 }
 
 // Trade is an off-book trade as a broker would enter it.

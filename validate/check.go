@@ -173,6 +173,14 @@ func (k *contract) name() trade.Contract {
 	return k.expiration.listed.Contract(k.index)
 }
 
+// label is the contract in a message: as the trade named it, which is at hand, unless that was by ISIN.
+func (k *contract) label() string {
+	if k.given.ISIN != "" {
+		return k.name().Name()
+	}
+	return k.given.Name()
+}
+
 // closes returns the end of the contract's window, with its mark.
 func (k *contract) closes() refdata.Moment {
 	return refdata.Moment{Time: k.terms.closes, Mark: k.expiration.closesMark}

@@ -98,23 +98,31 @@ func (c *check) priceWithin(k *contract, in *interval, price trade.Price, ticks 
 	if in.outer.empty() {
 		passing, _ = in.bounds(ticks)
 	}
-	c.outside(r, price > in.outer.high, passing, k.name().Name(), k, in)
+	c.outside(r, price > in.outer.high, passing, k.label(), k, in)
 	c.doubts(k, in, k.place.price)
 }
 
 // outside rejects a price beyond what passes. Where the contract k lacks a figure, nobody can tell that it is too far.
 func (c *check) outside(r trade.Reason, above bool, passing span, of string, k *contract, in *interval) {
-	interval := "the interval of " + of + ", which holds no price on the tick"
-	if !passing.empty() {
-		interval = "the interval of " + of + ", " + passing.low.String() + " to " + passing.high.String()
-	}
-	switch {
+	where := " is outside what is known of"
+	switch r.Code = trade.IntervalUndecided; {
 	case in.missing != nothingMissing:
-		r.Code, r.Message = trade.IntervalUndecided, r.Field+" "+r.Actual+" is outside what is known of "+interval+"; for "+k.name().Name()+" "+missingText[in.missing]
 	case above:
-		r.Code, r.Message = trade.PriceAboveInterval, r.Field+" "+r.Actual+" is above "+interval
+		r.Code, where = trade.PriceAboveInterval, " is above"
 	default:
-		r.Code, r.Message = trade.PriceBelowInterval, r.Field+" "+r.Actual+" is below "+interval
+		r.Code, where = trade.PriceBelowInterval, " is below"
+	}
+	text := make([]byte, 0, 256)
+	for _, part := range [...]string{r.Field, " ", r.Actual, where, " the interval of ", of, ", "} {
+		text = append(text, part...)
+	}
+	if passing.empty() {
+		text = append(text, "which holds no price on the tick"...)
+	} else {
+		text = passing.high.Append(append(passing.low.Append(text), " to "...))
+	}
+	if r.Message = string(text); in.missing != nothingMissing {
+		r.Message += "; for " + k.label() + " " + missingText[in.missing]
 	}
 	c.reject(r)
 }

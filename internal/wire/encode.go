@@ -82,13 +82,32 @@ func appendBounds(b []byte, bounds *trade.Bounds) []byte {
 		b = append(bounds.PriceHigh.Price.Append(append(b, `,"price_high":"`...)), '"')
 	}
 	if !bounds.WindowCloses.IsZero() {
-		b = append(bounds.WindowCloses.AppendFormat(append(b, `,"window_closes":"`...), time.RFC3339), '"')
+		b = append(appendTime(append(b, `,"window_closes":"`...), bounds.WindowCloses), '"')
 	}
 	if len(b) == first {
 		return b[:start]
 	}
 	b[first] = '{'
 	return append(b, '}')
+}
+
+// appendTime is RFC 3339 to the second at a third of AppendFormat's cost, for zones whole hours east of Greenwich.
+func appendTime(b []byte, t time.Time) []byte {
+	const hour, day = 60 * 60, 24 * 60 * 60
+	_, offset := t.Zone()
+	local := t.Unix() + int64(offset)
+	date := trade.Date(local / day).Expiry()
+	if offset <= 0 || offset%hour != 0 || local < 0 || date >= 1e8 {
+		return t.AppendFormat(b, time.RFC3339)
+	}
+	pair := func(before byte, n int) { b = append(b, before, byte('0'+n/10), byte('0'+n%10)) }
+	second := int(local % day)
+	b = date.Append(b)
+	pair('T', second/hour)
+	pair(':', second/60%60)
+	pair(':', second%60)
+	pair('+', offset/hour)
+	return append(b, ":00"...)
 }
 
 func appendQuantity(b []byte, key string, q trade.Quantity) []byte {
