@@ -22,6 +22,8 @@ type settings struct {
 	products int
 	peers    bool
 	profile  string
+	other    string
+	active   int
 }
 
 func main() {
@@ -29,6 +31,8 @@ func main() {
 	flag.IntVar(&s.rounds, "rounds", 21, "interleaved rounds")
 	flag.DurationVar(&s.round, "round", 250*time.Millisecond, "length of one server's turn in a round")
 	flag.IntVar(&s.products, "products", 3000, "products of the made-up market; 3000 give 700,000 contracts")
+	flag.IntVar(&s.active, "contracts", 2000, "different contracts that the load asks about, all equally often")
+	flag.StringVar(&s.other, "other", "", "measure this other `build` of tesgate too")
 	flag.BoolVar(&s.peers, "peers", true, "measure the usual build and Open Policy Agent too")
 	flag.StringVar(&s.profile, "profile", "", "write a CPU profile of the gateway under this load to `file`, in place of measuring")
 	role := flag.String("serve", "", "for the benchmark's own use: be one of its servers")
@@ -49,15 +53,17 @@ func main() {
 
 // The loads, by the names under which they are reported.
 const (
-	bare     = "bare fasthttp"
-	control  = "bare fasthttp, again"
-	accepted = "tesgate"
-	rejected = "tesgate, rejections"
-	logged   = "tesgate, decision log"
-	keyed    = "tesgate, API key"
-	batched  = "tesgate, batches of 100"
-	usual    = "usual build and its Redis"
-	opa      = "Open Policy Agent"
+	bare         = "bare fasthttp"
+	control      = "bare fasthttp, again"
+	accepted     = "tesgate"
+	rejected     = "tesgate, rejections"
+	logged       = "tesgate, decision log"
+	keyed        = "tesgate, API key"
+	batched      = "tesgate, batches of 100"
+	other        = "other build"
+	otherBatched = "other build, batches of 100"
+	usual        = "usual build and its Redis"
+	opa          = "Open Policy Agent"
 )
 
 func run(ctx context.Context, s settings) error {
@@ -162,6 +168,8 @@ func report(loads []*load, results map[string][]sample, p99s map[string][]float6
 	line("Open Policy Agent ÷ tesgate", cpu(opa), cpu(accepted), "at least 20")
 	line("trades/s in batches of 100 ÷ bare requests/s", speed(batched), speed(bare), "at least 6")
 	line("rejection ÷ acceptance", cpu(rejected), cpu(accepted), "at most 1.2")
+	line("CPU, other build ÷ this one", cpu(other), cpu(accepted), "")
+	line("  in batches", cpu(otherBatched), cpu(batched), "")
 	line("control: p99, bare ÷ bare", p99s[control], p99s[bare], "1")
 	line("p99 ÷ bare p99, at half its peak rate", p99s[accepted], p99s[bare], "at most 1.5")
 }

@@ -15,8 +15,6 @@ const (
 	clockStart = "2026-12-15T11:00:00+01:00"
 	minBlock   = 100
 	tick       = trade.One / 100
-	// activeContracts is how many different contracts the load asks about, so that not all of it stays in the CPU's first caches.
-	activeContracts = 2000
 )
 
 // writeMarket makes a market of Eurex's proportions: two futures products to one of options, which has 690 series.
@@ -51,13 +49,16 @@ func writeMarket(dir string, products int) ([]folder.Contract, error) {
 }
 
 // active draws the contracts that the load asks about: as many futures as options.
-func active(all []folder.Contract) []folder.Contract {
+func active(all []folder.Contract, count int) []folder.Contract {
 	random := rand.New(rand.NewPCG(1, 1))
 	var drawn []folder.Contract
-	for len(drawn) < activeContracts {
+	for len(drawn) < count {
 		if c := all[random.IntN(len(all))]; (c.PutCall == "") == (len(drawn)%2 == 0) {
 			drawn = append(drawn, c)
 		}
+	}
+	for i := 0; len(drawn)%100 != 0; i++ {
+		drawn = append(drawn, drawn[i]) // to fill the last batch
 	}
 	return drawn
 }

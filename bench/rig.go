@@ -55,7 +55,7 @@ func newRig(ctx context.Context, s settings) (*rig, error) {
 		r.close()
 		return nil, err
 	}
-	r.contracts, r.active = len(all), active(all)
+	r.contracts, r.active = len(all), active(all, max(s.active, 1))
 	return r, nil
 }
 
@@ -129,7 +129,11 @@ func (r *rig) gateway(s settings, args ...string) (server, error) {
 	if s.profile != "" {
 		return r.start(os.Args[0], "-serve", "profile", "{address}", r.path("refdata"), s.profile)
 	}
-	return r.start(r.path("tesgate"), append([]string{"serve", "--listen", "{address}", "--refdata", r.path("refdata"), "--clock", clockStart}, args...)...)
+	return r.startBuild(r.path("tesgate"), args...)
+}
+
+func (r *rig) startBuild(program string, args ...string) (server, error) {
+	return r.start(program, append([]string{"serve", "--listen", "{address}", "--refdata", r.path("refdata"), "--clock", clockStart}, args...)...)
 }
 
 // plan is a load before its server is known.
@@ -176,6 +180,7 @@ func (r *rig) loads(s settings) (loads []*load, err error) {
 		}
 	}
 	single := func(name string) plan { return plan{name: name, path: "/v1/check", wrap: "%s", trades: 1} }
+	batch := func(name string) plan { return plan{name: name, path: "/v1/check/batch", wrap: "[%s]", trades: 100} }
 	if s.profile == "" {
 		add(single(bare), need(r.start(os.Args[0], "-serve", "bare", "{address}")))
 		add(single(control), need(r.start(os.Args[0], "-serve", "bare", "{address}")))
@@ -184,9 +189,14 @@ func (r *rig) loads(s settings) (loads []*load, err error) {
 	rejections.rejects = true
 	add(single(accepted), gateway)
 	add(rejections, gateway)
-	add(plan{name: batched, path: "/v1/check/batch", wrap: "[%s]", trades: 100}, gateway)
+	add(batch(batched), gateway)
 	if s.profile != "" {
 		return loads, err
+	}
+	if s.other != "" {
+		build := need(r.startBuild(s.other))
+		add(single(other), build)
+		add(batch(otherBatched), build)
 	}
 	add(single(logged), need(r.gateway(s, "--decision-log", r.path("decisions.log"))))
 	secret, keyErr := keys.Add(r.path("keys.json"), keys.Key{Name: "bench", Role: keys.Risk})

@@ -15,6 +15,7 @@ import (
 
 	"github.com/valyala/fasthttp"
 
+	"github.com/tesgate/tesgate/internal/live"
 	"github.com/tesgate/tesgate/internal/redistest"
 	"github.com/tesgate/tesgate/limits"
 )
@@ -24,6 +25,7 @@ import (
 //
 //	go test ./gateway -run '^$' -bench Reservations -benchtime 100000x
 func BenchmarkReservations(b *testing.B) {
+	live.KeepHeapLean() // as tesgate serve does
 	b.Run("file", func(b *testing.B) {
 		benchReservations(b, func(cfg *Config) { cfg.Limits.StateFile = filepath.Join(b.TempDir(), "state.db") })
 	})

@@ -123,7 +123,31 @@ func scanExponent(s string) (exponent int, ok bool) {
 	return sign * exponent, s != ""
 }
 
+var powersOfTen = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+// parsePlain reads in one pass what nearly every number is: a few digits, perhaps with a point among them.
+func parsePlain(s string, decimals int) (v int64, ok bool) {
+	const mostDigits = 10
+	point := len(s) - 1
+	for i, c := range []byte(s) {
+		if c-'0' <= 9 {
+			v = v*10 + int64(c-'0')
+		} else if c != '.' || i == 0 || point < len(s)-1 {
+			return 0, false
+		} else {
+			point = i
+		}
+	}
+	if zeros := decimals - (len(s) - 1 - point); zeros >= 0 && 0 < len(s) && len(s) <= mostDigits && s[len(s)-1] != '.' {
+		return v * powersOfTen[zeros], true
+	}
+	return 0, false
+}
+
 func parseScaled(s string, decimals, maxDigits int, tooFine, tooLarge error) (int64, error) {
+	if v, ok := parsePlain(s, decimals); ok {
+		return v, nil
+	}
 	n, ok := scanNumber(s)
 	zeros := n.exponent + decimals
 	switch {

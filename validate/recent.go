@@ -28,19 +28,25 @@ type recent struct {
 
 // recentKey is a contract as a trade names it, on a day.
 type recentKey struct {
-	product        [16]byte
-	strike         trade.Price
-	expiry         trade.Expiry
-	day            trade.Date
-	right, version uint8
+	product [2]uint64
+	strike  trade.Price
+	expiry  trade.Expiry
+	day     trade.Date
+	// series is the right and the version; a word of its own leaves no padding to compare around.
+	series uint64
 }
 
 // keyOf is false for a name that is looked up each time.
 func keyOf(c *trade.Contract, day trade.Date) (key recentKey, ok bool) {
-	// The rights differ in length, and so does no right at all.
-	key = recentKey{strike: c.Strike, expiry: c.Expiry, day: day, right: uint8(len(c.PutCall)), version: c.Version}
-	key.product[len(key.product)-1] = byte(copy(key.product[:], c.Product))
-	return key, !c.Flex && c.ISIN == "" && len(c.Product) < len(key.product)
+	var code [16]byte
+	code[len(code)-1] = byte(copy(code[:], c.Product))
+	key = recentKey{
+		product: [2]uint64{binary.LittleEndian.Uint64(code[:8]), binary.LittleEndian.Uint64(code[8:])},
+		strike:  c.Strike, expiry: c.Expiry, day: day,
+		// The rights differ in length, and so does no right at all.
+		series: uint64(c.Version)<<4 | uint64(len(c.PutCall)),
+	}
+	return key, !c.Flex && c.ISIN == "" && len(c.Product) < len(code)
 }
 
 func (k *recentKey) hash() uint64 {
@@ -48,9 +54,7 @@ func (k *recentKey) hash() uint64 {
 		high, low := bits.Mul64(a^0x9e3779b97f4a7c15, b^0xc2b2ae3d27d4eb4f)
 		return high ^ low
 	}
-	name := mix(binary.LittleEndian.Uint64(k.product[:8]), binary.LittleEndian.Uint64(k.product[8:]))
-	series := mix(uint64(k.strike), uint64(k.expiry)<<32^uint64(k.day)<<12^uint64(k.version)<<4^uint64(k.right))
-	return mix(name, series)
+	return mix(mix(k.product[0], k.product[1]), mix(uint64(k.strike), uint64(k.expiry)<<32^uint64(k.day)<<12^k.series))
 }
 
 // recents holds the contracts that were checked last: about 40,000, in some 20 MB at most.

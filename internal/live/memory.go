@@ -1,6 +1,7 @@
 package live
 
 import (
+	"math/bits"
 	"os"
 	"runtime/debug"
 	"runtime/metrics"
@@ -22,8 +23,8 @@ func (d *Data) makeRoom() (tidy func()) {
 }
 
 // KeepHeapLean paces the collector for the rest of the process, unless GOGC does.
-// Go lets a heap double between collections. A gateway's is large, but holds few pointers and makes little garbage,
-// so collecting sooner costs next to nothing.
+// Go lets a heap double between collections. This gives it a fixed headroom instead: a large heap holds few pointers, so
+// collecting it sooner costs next to nothing, and a small one is not collected many times a second under reservations.
 var KeepHeapLean = sync.OnceFunc(func() {
 	if os.Getenv("GOGC") != "" {
 		return
@@ -33,8 +34,8 @@ var KeepHeapLean = sync.OnceFunc(func() {
 		live, was := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}, 100
 		for range time.Tick(pollEvery) {
 			metrics.Read(live)
-			// In steps of 25, since each change stops the world for a moment.
-			if percent := int(min(max(4*headroom/max(live[0].Value.Uint64(), 1), 1), 4)) * 25; percent != was {
+			// From 25 to 800 by doubling, since each change stops the world for a moment.
+			if percent := 25 << (bits.Len64(min(max(4*headroom/max(live[0].Value.Uint64(), 1), 1), 32)) - 1); percent != was {
 				debug.SetGCPercent(percent)
 				was = percent
 			}
