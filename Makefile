@@ -3,7 +3,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 TESTFLAGS ?=
 LINT_VERSION := 2.15.0
 
-BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.releaseVersion=$(VERSION)'
+BUILD := CGO_ENABLED=0 go build -pgo cmd/tesgate/release.pgo -trimpath -ldflags '-s -w -X main.releaseVersion=$(VERSION)'
 LINT = $(if $(findstring version $(LINT_VERSION) ,$(shell golangci-lint version 2>/dev/null)),golangci-lint,$(CURDIR)/bin/lint-$(LINT_VERSION)/golangci-lint)
 
 .PHONY: build test tools lint bench dist clean

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"slices"
 	"strconv"
 	"time"
 
@@ -32,6 +31,8 @@ type load struct {
 
 	sockets []socket
 	next    int
+	// latencies are those of all paced turns.
+	latencies []float64
 }
 
 type socket struct {
@@ -126,10 +127,10 @@ func (l *load) saturate(length time.Duration) (sample, error) {
 	return sample{float64(cpuTime(l.pids)-cpu) / 1e3 / trades, trades / took.Seconds()}, nil
 }
 
-// pace sends at a fixed rate and returns the 99th percentile of the time from when a request was due to its reply.
-func (l *load) pace(rate float64, length time.Duration) (time.Duration, error) {
+// pace sends at a fixed rate and returns the 99th percentile of the microseconds from when a request was due to its reply.
+func (l *load) pace(rate float64, length time.Duration) (float64, error) {
 	total, sent := int(rate*length.Seconds()), 0
-	latencies := make([]time.Duration, 0, total)
+	latencies := make([]float64, 0, total)
 	for start := time.Now(); len(latencies) < total; {
 		for i := range l.sockets {
 			s := &l.sockets[i]
@@ -137,7 +138,7 @@ func (l *load) pace(rate float64, length time.Duration) (time.Duration, error) {
 				if done, err := l.receive(s); err != nil {
 					return 0, err
 				} else if done {
-					latencies, s.due = append(latencies, time.Since(s.due)), time.Time{}
+					latencies, s.due = append(latencies, float64(time.Since(s.due))/1e3), time.Time{}
 				}
 			} else if due := start.Add(time.Duration(float64(sent) / rate * 1e9)); sent < total && time.Since(due) >= 0 {
 				if sent++; l.send(s, due) != nil {
@@ -146,8 +147,8 @@ func (l *load) pace(rate float64, length time.Duration) (time.Duration, error) {
 			}
 		}
 	}
-	slices.Sort(latencies)
-	return latencies[total*99/100], nil
+	l.latencies = append(l.latencies, latencies...)
+	return quantile(latencies, 0.99), nil
 }
 
 // cpuTime adds up the processes' CPU clocks, user and system time alike.

@@ -22,6 +22,7 @@ type settings struct {
 	products int
 	peers    bool
 	profile  string
+	pgo      string
 	other    string
 	active   int
 }
@@ -33,6 +34,7 @@ func main() {
 	flag.IntVar(&s.products, "products", 3000, "products of the made-up market; 3000 give 700,000 contracts")
 	flag.IntVar(&s.active, "contracts", 2000, "different contracts that the load asks about, all equally often")
 	flag.StringVar(&s.other, "other", "", "measure this other `build` of tesgate too")
+	flag.StringVar(&s.pgo, "pgo", "cmd/tesgate/release.pgo", "`profile` to build tesgate with, as make dist does; or off")
 	flag.BoolVar(&s.peers, "peers", true, "measure the usual build and Open Policy Agent too")
 	flag.StringVar(&s.profile, "profile", "", "write a CPU profile of the gateway under this load to `file`, in place of measuring")
 	role := flag.String("serve", "", "for the benchmark's own use: be one of its servers")
@@ -109,17 +111,19 @@ func run(ctx context.Context, s settings) error {
 }
 
 // tails adds the p99 of the bare handler, its control and tesgate at half of the bare handler's peak rate.
-// The peak is taken just before, since a shared machine's speed drifts.
+// The peak is taken just before, since a shared machine's speed drifts, and the turns are short,
+// since it also stalls for milliseconds at a time.
 func tails(loads []*load, round int, length time.Duration, p99s map[string][]float64) error {
+	const turns = 8
 	peak, err := loads[0].saturate(length)
-	for i := 0; i < len(loads) && err == nil; i++ {
+	for i := 0; i < turns*len(loads) && err == nil; i++ {
 		l := loads[(i+round)%len(loads)]
-		var p99 time.Duration
+		var p99 float64
 		// The first moments only bring the server back into the CPU's caches, from which the others have pushed it.
-		if _, err = l.saturate(length / 5); err == nil {
-			p99, err = l.pace(peak.rate/2, length)
+		if _, err = l.saturate(length / turns); err == nil {
+			p99, err = l.pace(peak.rate/2, length/turns)
 		}
-		p99s[l.name] = append(p99s[l.name], float64(p99)/1e3)
+		p99s[l.name] = append(p99s[l.name], p99)
 	}
 	return err
 }
@@ -147,7 +151,11 @@ func report(loads []*load, results map[string][]sample, p99s map[string][]float6
 		busy := median(values(results[l.name], func(m sample) float64 { return m.cpu * m.rate / 1e4 }))
 		fmt.Printf("%-28s %14.2f %12.0f %5.0f%%\n", l.name, median(cpu(l.name)), median(speed(l.name)), busy)
 	}
-	fmt.Printf("\np99 at half of bare's peak: bare %.0f µs, tesgate %.0f µs\n\n", median(p99s[bare]), median(p99s[accepted]))
+	fmt.Printf("\n%-28s %8s %12s %14s\n", "µs at half of bare's peak", "p50", "p99 a turn", "p99 of all")
+	for _, l := range loads[:3] {
+		fmt.Printf("%-28s %8.0f %12.0f %14.0f\n", l.name, median(l.latencies), median(p99s[l.name]), quantile(l.latencies, 0.99))
+	}
+	fmt.Println()
 	fmt.Printf("%-44s %6s  %-14s %s\n", "ratio within a round", "median", "quartiles", "goal")
 	line := func(name string, over, under []float64, goal string) {
 		if len(over) == 0 {

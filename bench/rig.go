@@ -51,7 +51,7 @@ func newRig(ctx context.Context, s settings) (*rig, error) {
 	}
 	fmt.Fprintln(os.Stderr, "building tesgate and writing the market")
 	all, err := writeMarket(r.path("refdata"), s.products)
-	if err = errors.Join(err, r.goCommand(nil, "build", "-o", r.path("tesgate"), "github.com/tesgate/tesgate/cmd/tesgate")); err != nil {
+	if err = errors.Join(err, r.goCommand(nil, "build", "-pgo", s.pgo, "-o", r.path("tesgate"), "./cmd/tesgate")); err != nil {
 		r.close()
 		return nil, err
 	}
