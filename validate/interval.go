@@ -7,7 +7,7 @@ import (
 )
 
 // interval is the prices that pass in one contract, worked out from the reference data and the day's ranges.
-// One is kept for each contract that was checked, so it is small and has no pointer.
+// Many are kept, so it is small and has no pointer.
 type interval struct {
 	// generations are those of the ranges that went into it: the product's own and its underlying's.
 	generations [2]uint64
@@ -43,6 +43,10 @@ var missingText = [...]string{
 	volatilityMissing: "no volatility is given, and the settlement price implies none",
 }
 
+// mostKept bounds the intervals that stay with their products at some 30 MB. No desk trades that many contracts on one
+// version; after a sweep of the whole market, further ones are held only while they are among the recent contracts.
+const mostKept = 250_000
+
 // interval returns the contract's interval from memory, or works it out if the ranges have changed.
 func (c *check) interval(k *contract) *interval {
 	if k.cached != nil {
@@ -60,10 +64,12 @@ func (c *check) interval(k *contract) *interval {
 	}
 	slot := &(*slots)[k.index]
 	// An explanation shows the arithmetic as it is done.
-	if k.cached = slot.Load(); k.cached == nil || k.cached.generations != generations || c.explaining {
+	held := slot.Load()
+	if k.cached = held; held == nil || held.generations != generations || c.explaining {
 		k.cached = c.workOut(k)
-		k.cached.generations = generations
-		slot.Store(k.cached)
+		if k.cached.generations = generations; held != nil || c.validator.kept.Add(1) <= mostKept {
+			slot.Store(k.cached)
+		}
 	}
 	return k.cached
 }

@@ -58,7 +58,7 @@ func (k *recentKey) hash() uint64 {
 }
 
 // recents holds the contracts that were checked last: about 40,000, in some 20 MB at most.
-// One that is pushed out is put together again from its product, which keeps its interval.
+// One that is pushed out is put together again from its product.
 type recents [1 << 13]bucket
 
 // bucket fills one cache line. A tag only spares the load of a contract that cannot match.

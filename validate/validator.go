@@ -18,6 +18,8 @@ type Validator struct {
 	snapshot *refdata.Snapshot
 	products map[trade.ProductCode]*productDays
 	recents  *recents
+	// kept counts the intervals that were offered for keeping.
+	kept atomic.Int64
 }
 
 // productDays keeps a product for a few neighbouring days, so that checks for tomorrow do not push out today.
@@ -26,7 +28,7 @@ type productDays [4]atomic.Pointer[product]
 // New returns a validator for the snapshot.
 func New(snapshot *refdata.Snapshot) *Validator {
 	codes := snapshot.Codes()
-	v := &Validator{snapshot, make(map[trade.ProductCode]*productDays, len(codes)), new(recents)}
+	v := &Validator{snapshot: snapshot, products: make(map[trade.ProductCode]*productDays, len(codes)), recents: new(recents)}
 	for _, code := range codes {
 		v.products[code] = new(productDays)
 	}
