@@ -103,6 +103,7 @@ func Open(o Options) (*Book, error) {
 		}
 		b.store = file
 	}
+	b.store = store.Packed(b.store, journalPrefix)
 	b.changes = batch.New(b.commit, linger)
 	if x := b.read(); x.err != nil && (o.Redis == nil || errors.Is(x.err, errUnfit)) {
 		return nil, errors.Join(x.err, b.Close())

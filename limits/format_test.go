@@ -12,6 +12,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/redistest"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -46,8 +47,9 @@ func fillFixture(t *testing.T) tables {
 		return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
 			all[string(table)] = map[string]string{}
 			return bucket.ForEach(func(name, value []byte) error {
-				all[string(table)][string(name)] = string(value)
-				return nil
+				text, err := store.Unpack(value)
+				all[string(table)][string(name)] = string(text)
+				return err
 			})
 		})
 	}))

@@ -17,6 +17,7 @@ const (
 	tradesTable   = "trades"   // id → standing
 	daysTable     = "days"     // day → Day
 	versionsTable = "versions" // version of the reference data → keptVersion
+	journalPrefix = "journal:" // and a day: number → Entry, packed
 )
 
 var (
@@ -50,7 +51,7 @@ func tablesOf(day trade.Date) *dayTables {
 	tables := lastTables.Load()
 	if tables == nil || tables.date != day {
 		name := day.String()
-		tables = &dayTables{day, name, "use:" + name, "journal:" + name, "open:" + name, "overrides:" + name}
+		tables = &dayTables{day, name, "use:" + name, journalPrefix + name, "open:" + name, "overrides:" + name}
 		lastTables.Store(tables)
 	}
 	return tables
