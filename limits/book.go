@@ -48,7 +48,9 @@ type Book struct {
 	options Options
 	store   store.Store
 	changes *batch.Queue[*change]
-	decoded decodedRows
+	// lastEntry is a hint, and belongs to the one commit under way.
+	lastEntry int64
+	decoded   decodedRows
 	// figures stay the same from trade to trade until the market moves.
 	figures memo.JSON[trade.Figures]
 	keeping singleflight.Group

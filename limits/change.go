@@ -29,7 +29,9 @@ func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
 
 func (b *Book) commit(changes []*change) error {
 	return b.store.Update(func(get store.Get) ([]store.Write, error) {
-		keys := append(make([]store.Key, 0, 8*len(changes)+2), tablesOf(changes[0].day).dayKey())
+		// The marks that the last batch wrote are most likely this one's too, which saves a trip.
+		tables := tablesOf(changes[0].day)
+		keys := append(make([]store.Key, 0, 8*len(changes)+3), tables.dayKey(), tables.marksKey(b.lastEntry+1))
 		for _, one := range changes {
 			keys = append(keys, one.keys...)
 		}
@@ -41,6 +43,7 @@ func (b *Book) commit(changes []*change) error {
 				one.refusal = one.apply(x)
 			}
 		}
+		b.lastEntry = load[Day](x, tables.dayKey()).Entries
 		return x.writes()
 	})
 }
