@@ -49,6 +49,7 @@ type Redis struct {
 	self        string
 	commits     int64
 	overtakenAt time.Time
+	memory      memory
 }
 
 // ReplicaWait is how many replicas must hold a write before it counts, and how long they may take.
@@ -163,6 +164,9 @@ func (r *Redis) Table(name string) (map[string][]byte, error) {
 func (r *Redis) Update(change func(Get) ([]Write, error)) error {
 	ctx, cancel := context.WithTimeout(context.Background(), patience+r.wait.Timeout)
 	defer cancel()
+	if err := r.guess(ctx, change); !errors.Is(err, errOvertaken) {
+		return err
+	}
 	for ctx.Err() == nil {
 		if err := r.attempt(ctx, change); !errors.Is(err, errOvertaken) {
 			return err
@@ -172,31 +176,44 @@ func (r *Redis) Update(change func(Get) ([]Write, error)) error {
 	return errOvertaken
 }
 
+func (r *Redis) contended() bool { return time.Since(r.overtakenAt) < time.Second }
+
 func (r *Redis) attempt(ctx context.Context, change func(Get) ([]Write, error)) error {
 	var head, claimant string
-	if time.Since(r.overtakenAt) < time.Second {
+	if r.contended() {
 		claimant = r.self
 	}
-	first := true
+	first, read := true, map[Key][]byte{}
 	writes, err := change(func(keys []Key) ([][]byte, error) {
 		now, values, err := r.read(ctx, keys, claimant)
 		if err == nil && !first && now != head {
 			err = errOvertaken
 		}
 		head, first = now, false
+		for i, value := range values {
+			read[keys[i]] = value
+		}
 		return values, err
 	})
 	if err != nil {
 		return err
 	}
 	// Even with nothing to write: what was read may be another gateway's commit that no replica has yet.
-	return r.commit(ctx, head, writes)
+	return r.commit(ctx, head, nil, read, writes)
 }
 
-func (r *Redis) commit(ctx context.Context, head string, writes []Write) error {
+// commit applies the writes if the head is still this one and none of the absent rows exists.
+func (r *Redis) commit(ctx context.Context, head string, absent []Key, read map[Key][]byte, writes []Write) error {
 	r.commits++
 	keys := []string{r.prefix + "head", r.prefix + "turn", r.prefix + "last:" + r.self}
-	args := append(make([]any, 0, 2*len(writes)+32), r.self, head, r.self+"."+strconv.FormatInt(r.commits, 10))
+	next, guesses := r.self+"."+strconv.FormatInt(r.commits, 10), group(len(absent), func(i int) string { return absent[i].Table })
+	args := append(make([]any, 0, len(absent)+2*len(writes)+32), r.self, head, next, len(guesses))
+	for _, members := range guesses {
+		keys, args = append(keys, r.prefix+absent[members[0]].Table), append(args, len(members))
+		for _, i := range members {
+			args = append(args, absent[i].Name)
+		}
+	}
 	for _, members := range group(len(writes), func(i int) [2]string { return [2]string{command(writes[i]), writes[i].Table} }) {
 		first := writes[members[0]]
 		keys, args = append(keys, r.prefix+first.Table), append(args, command(first), 0)
@@ -211,10 +228,15 @@ func (r *Redis) commit(ctx context.Context, head string, writes []Write) error {
 		args[start-1] = len(args) - start
 	}
 	applied, err := r.runCommit(ctx, keys, args)
-	if err == nil && !applied {
+	switch {
+	case err != nil:
+		r.memory = memory{}
+		return err
+	case !applied:
 		return errOvertaken
 	}
-	return err
+	r.memory.learn(head, next, read, writes)
+	return nil
 }
 
 func command(w Write) string {

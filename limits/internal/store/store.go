@@ -2,10 +2,16 @@
 // inside Update, so that both stores decide alike.
 package store
 
-import "context"
+import (
+	"context"
+	"strings"
+)
 
 // Key names a row.
 type Key struct{ Table, Name string }
+
+// clone is for keeping a key, whose name may be part of a request's buffer.
+func (k Key) clone() Key { return Key{k.Table, strings.Clone(k.Name)} }
 
 // Write sets a row. A nil Value deletes the row, and a Key without a Name deletes the table.
 type Write struct {
