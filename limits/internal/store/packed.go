@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/compress/s2"
 )
@@ -54,15 +55,28 @@ func (p *packed) unpacking(get Get) Get {
 func (p *packed) Update(change func(Get) ([]Write, error)) error {
 	return p.Store.Update(func(get Get) ([]Write, error) {
 		writes, err := change(p.unpacking(get))
-		var block []byte
-		for i := range writes {
-			if w := &writes[i]; w.Value != nil && strings.HasPrefix(w.Table, p.prefix) {
-				block = dictionary.Encode(block[:cap(block)], w.Value)
-				w.Value = append(append(make([]byte, 0, 1+len(block)), packedMarker), block...)
-			}
+		// Every caller of a large batch is waiting for it, so a second core is idle.
+		const large = 32
+		var helper sync.WaitGroup
+		own := writes
+		if half := len(writes) / 2; len(writes) >= large {
+			own = writes[:half]
+			helper.Go(func() { p.pack(writes[half:]) })
 		}
+		p.pack(own)
+		helper.Wait()
 		return writes, err
 	})
+}
+
+func (p *packed) pack(writes []Write) {
+	var block []byte
+	for i := range writes {
+		if w := &writes[i]; w.Value != nil && strings.HasPrefix(w.Table, p.prefix) {
+			block = dictionary.Encode(block[:cap(block)], w.Value)
+			w.Value = append(append(make([]byte, 0, 1+len(block)), packedMarker), block...)
+		}
+	}
 }
 
 // Unpack returns the JSON of a value in a packed table.

@@ -41,3 +41,23 @@ func TestOvertakenUpdateDecidesAgain(t *testing.T) {
 		t.Fatalf("%q, %v", values, err)
 	}
 }
+
+// Each update follows the last at once, so it is first tried from memory.
+func TestAWrongGuessIsNeverCommitted(t *testing.T) {
+	conn, slack := redistest.Start(t, redistest.Options{}).Conn(), ReplicaWait{Timeout: time.Minute}
+	one, other := NewRedis(conn, "test", slack), NewRedis(conn, "test", slack)
+	inARush := func(text string) {
+		one.memory.at, one.overtakenAt = time.Now().Add(time.Hour), time.Time{}
+		add(t, one, text, nil)
+	}
+	add(t, one, "a", nil)
+	// The row was written but not read as existing, so it is guessed to be absent.
+	inARush("b")
+	inARush("c")
+	// Now the row is remembered, but out of date.
+	add(t, other, "d", nil)
+	inARush("e")
+	if values, err := one.Get([]Key{counter}); err != nil || string(values[0]) != "abcde" {
+		t.Fatalf("%q, %v", values, err)
+	}
+}
