@@ -18,7 +18,7 @@ func TestLostReplyChangesOnce(t *testing.T) {
 	d.reserve(block("a", "A", "BUY", 1))
 
 	// The driver sends the commit again by itself.
-	proxy.DropReplies("REJECTED", 1)
+	proxy.DropReplies("HSET", 1)
 	d.reserve(block("b", "A", "BUY", 6), trade.TradeLimitExceeded)
 
 	// Both replies are lost, so the caller has to.
