@@ -71,3 +71,19 @@ func TestTheFastEncoderWritesWhatEncodingJSONReads(t *testing.T) {
 		}
 	}
 }
+
+// FuzzCheck asks of any text that the rules survive it, and that remembering a contract changes no verdict.
+func FuzzCheck(f *testing.F) {
+	for _, c := range casetest.All(f) {
+		f.Add(c.Body())
+	}
+	v := load(f, casetest.Refdata(f))
+	f.Fuzz(func(t *testing.T, body []byte) {
+		judge(v, body, nil, validate.Plain)
+		again, afresh := judge(v, body, nil, validate.WithFigures), judge(v, body, nil, validate.Explained)
+		afresh.Explanation = nil
+		if a, b := wire.AppendVerdict(nil, again), wire.AppendVerdict(nil, afresh); string(a) != string(b) || !json.Valid(a) {
+			t.Fatalf("%s\n%s\n%s", body, a, b)
+		}
+	})
+}

@@ -68,13 +68,12 @@ func (d *Decoder) malformed(o *object, key, actual, problem string) {
 
 // wrongKind notes a value of the wrong JSON kind and passes over it.
 func (d *Decoder) wrongKind(o *object, key, want string) {
-	if d.peek() == 0 {
+	if d.peek(); d.at == len(d.text) {
 		d.fail("a value")
 	}
-	start, syntax := d.at, d.syntax
+	start := d.at
 	d.skip()
 	d.malformed(o, key, strings.TrimSpace(d.text[start:d.at]), "is not "+want)
-	d.syntax = syntax
 }
 
 // next moves to the object's next member that has a value: null and "" are the same as leaving it out.
