@@ -40,7 +40,7 @@ func (m *memory) learn(before, after string, read map[Key][]byte, writes []Write
 		} else if held && w.Value == nil {
 			delete(m.rows, w.Key)
 		} else if held {
-			m.rows[w.Key.clone()] = append([]byte{}, w.Value...)
+			m.rows[w.clone()] = append([]byte{}, w.Value...)
 		}
 	}
 }
