@@ -8,8 +8,10 @@ import (
 // change is one call's part of a batch.
 type change struct {
 	day trade.Date
-	// keys are fetched for the whole batch in one trip; any other row costs a trip of its own.
+	// keys are fetched from Redis for the whole batch in one trip; any other row costs a trip of its own.
 	keys []store.Key
+	// request, if there is one, stands for the keys that reserving it reads.
+	request *request
 	// apply refuses before it writes anything. It runs again if another gateway commits first.
 	apply   func(*txn) error
 	refusal error
@@ -17,10 +19,14 @@ type change struct {
 
 // change returns once what apply did, and what it saw, is durable.
 func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
+	return b.submit(c, &change{keys: keys, apply: apply})
+}
+
+func (b *Book) submit(c *Call, one *change) error {
 	if err := checkText("reason", c.Reason, maxReason); err != nil {
 		return err
 	}
-	one := &change{day: c.day(), keys: keys, apply: apply}
+	one.day = c.day()
 	if err := b.changes.Do(one); err != nil {
 		return err
 	}
@@ -28,14 +34,20 @@ func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
 }
 
 func (b *Book) commit(changes []*change) error {
-	return b.store.Update(func(get store.Get) ([]store.Write, error) {
+	tables := tablesOf(changes[0].day)
+	likely := func() []store.Key {
 		// The marks that the last batch wrote are most likely this one's too, which saves a trip.
-		tables := tablesOf(changes[0].day)
 		keys := append(make([]store.Key, 0, 8*len(changes)+3), tables.dayKey(), tables.marksKey(b.lastEntry+1))
 		for _, one := range changes {
 			keys = append(keys, one.keys...)
+			if q := one.request; q != nil {
+				keys = append(append(keys, q.keys()...), tradeKey(q.Trade.ID), versionKey(q.Verdict.Refdata))
+			}
 		}
-		x := b.begin(get, keys)
+		return keys
+	}
+	return b.store.Update(likely, func(get store.Get) ([]store.Write, error) {
+		x := b.begin(get, 2*len(changes)+24, nil)
 		for _, one := range changes {
 			if load[Day](x, tablesOf(one.day).dayKey()).Archived {
 				one.refusal = refuse(ErrConflict, "the gateway's clock says %s, a day that is archived", one.day)

@@ -2,6 +2,7 @@ package limits
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -22,7 +23,7 @@ func (j *judgement) collar(holder trade.Account, l *Limit) {
 			unpriced = true
 		case !p.Settlement.Known():
 			j.noSettlement(holder, l, p)
-		default:
+		case !l.MaxPriceDeviation.allows(p.price.Price, p.Settlement.Value):
 			j.within(holder, l, p.priceField(), p.price.Price, compact(p.Settlement.Value), l.MaxPriceDeviation.from(p.Settlement.Value))
 		}
 	}
@@ -52,6 +53,17 @@ func (j *judgement) netCollar(holder trade.Account, l *Limit) {
 		centre = centre.Add(price.Decimal().Mul(ratio))
 	}
 	j.within(holder, l, "price", j.Trade.Price, centre, room)
+}
+
+// allows is within in whole numbers, for the many prices that pass.
+func (d *Deviation) allows(price, settlement trade.Price) bool {
+	distance := uint64(max(price, settlement) - min(price, settlement))
+	if !d.Percent {
+		return distance <= uint64(d.Value)
+	}
+	high, low := bits.Mul64(distance, uint64(100*trade.One))
+	roomHigh, roomLow := bits.Mul64(uint64(max(settlement, -settlement)), uint64(d.Value))
+	return high < roomHigh || high == roomHigh && low <= roomLow
 }
 
 // from returns the deviation in price points.

@@ -1,6 +1,7 @@
 package limits_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"flag"
 	"io"
@@ -47,8 +48,8 @@ func fillFixture(t *testing.T) tables {
 		return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
 			all[string(table)] = map[string]string{}
 			return bucket.ForEach(func(name, value []byte) error {
-				text, err := store.Unpack(value)
-				all[string(table)][string(name)] = string(text)
+				run, err := store.Unpack(value)
+				all[string(table)][string(name)] = string(bytes.Join(run, nil)) // each step was a commit of its own
 				return err
 			})
 		})

@@ -73,6 +73,7 @@ func TestStores(t *testing.T) {
 		"Rules": testRules, "DailyUse": testDailyUse, "AllAccountsOrNone": testAllAccountsOrNone, "Exact": testExact, "Vega": testVega,
 		"Retry": testRetry, "Lifecycle": testLifecycle, "Replace": testReplace, "Open": testOpen, "Stops": testStops, "Overrides": testOverrides,
 		"RejectOn": testRejectOn, "Journal": testJournal, "Archive": testArchive, "Reopen": testReopen, "Race": testRace, "Model": testModel,
+		"ArchiveOfACrowd": testArchiveOfACrowd,
 	}
 	for kind, start := range map[string]func(*testing.T) *redisconn.Conn{
 		"file":     func(*testing.T) *redisconn.Conn { return nil },

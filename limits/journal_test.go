@@ -3,8 +3,10 @@ package limits_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/tesgate/tesgate/limits"
@@ -83,6 +85,37 @@ func testArchive(d *desk) {
 	days, err := d.book.Days()
 	d.must(err)
 	d.equal(slices.IndexFunc(days, func(day limits.Day) bool { return !day.Archived }), 1)
+}
+
+// A crowd shares commits, and so its entries share rows.
+func testArchiveOfACrowd(d *desk) {
+	const brokers, each = 30, 10
+	d.set("A", `{"product":"*"}`)
+	crowd := func(d *desk) {
+		var all sync.WaitGroup
+		for broker := range brokers {
+			all.Go(func() {
+				for i := range each {
+					if v, err := d.try(block(fmt.Sprint(broker, "-", i), "A", "BUY", 1)); err != nil || !v.Accepted() {
+						d.t.Errorf("%+v, %v", v, err)
+					}
+				}
+			})
+		}
+		all.Wait()
+	}
+	crowd(d)
+	crowd(d)
+	entries := d.search(limits.Query{})
+	d.equal(len(entries), 1+brokers*each)
+	for i, entry := range entries {
+		d.equal(entry.Place.Number, i+1)
+	}
+
+	next := d.at(morning.AddDate(0, 0, 1))
+	d.ok(d.book.Archive(next.call, limits.Archive{Day: trade.DayOf(morning), Entries: 1 + brokers*each, SHA256: strings.Repeat("ab", 32)}, true))
+	crowd(next)
+	d.equal(len(d.search(limits.Query{Kinds: []limits.Kind{limits.Reserved}})), brokers*each)
 }
 
 // An explained verdict takes the plain way into the journal, and any other the one that is encoded ahead.

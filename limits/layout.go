@@ -17,7 +17,7 @@ const (
 	tradesTable   = "trades"   // id → standing
 	daysTable     = "days"     // day → Day
 	versionsTable = "versions" // version of the reference data → keptVersion
-	journalPrefix = "journal:" // and a day: number → Entry, packed
+	journalPrefix = "journal:" // and a day: number → Entry, packed in runs
 )
 
 var (
@@ -66,17 +66,8 @@ func (t *dayTables) useKey(holder trade.Account) store.Key {
 	return store.Key{Table: t.use, Name: "account:" + string(holder)}
 }
 
-func (t *dayTables) entryKey(number int64) store.Key { return numbered(t.journal, number) }
+func (t *dayTables) entryKey(number int64) store.Key { return store.Numbered(t.journal, number) }
 func (t *dayTables) overrideKey(id string) store.Key { return store.Key{Table: t.overrides, Name: id} }
-
-// numbered pads, so that a file keeps the rows in order.
-func numbered(table string, number int64) store.Key {
-	name := []byte("0000000000")
-	for i := len(name) - 1; i >= 0; i-- {
-		name[i], number = byte('0'+number%10), number/10
-	}
-	return store.Key{Table: table, Name: string(name)}
-}
 
 // header is read with every other row, so that a gateway never works on a store that it should have refused.
 type header struct {

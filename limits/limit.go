@@ -40,6 +40,9 @@ type Limit struct {
 
 	// Used is the day's use of the row, as Book.Account shows it. It is ignored when limits are set.
 	Used *Used `json:"used,omitempty"`
+
+	// warnNotional is where the warning of MaxDailyNotional begins. It is worked out as the row is read from the store.
+	warnNotional decimal.Decimal
 }
 
 // Deviation is a distance from the previous settlement price, in price points or in per cent of it.
@@ -99,6 +102,10 @@ func (l *Limit) UnmarshalJSON(data []byte) error {
 				return fmt.Errorf("%.40s %.60s %w", name, value, err)
 			}
 		}
+	}
+	if most := l.MaxDailyNotional; most != nil {
+		// Without its trailing zeros it compares with most sums as it is.
+		l.warnNotional = decimal.RequireFromString(most.Mul(decimal.New(warnPercent, -2)).String())
 	}
 	return l.check()
 }

@@ -117,7 +117,8 @@ func (j *judgement) holder(holder trade.Account, rows []Limit) {
 	if len(rows) == 0 {
 		return
 	}
-	var asked usage
+	asked := &j.x.asked
+	*asked = (*asked)[:0]
 	asked.add(holder, j.charges, 1)
 	used := j.used(holder)
 	for i := range rows {
@@ -188,7 +189,7 @@ func (j *judgement) perDay(holder trade.Account, l *Limit, before, wanted *tally
 		if most := l.MaxDailyQuantity; most != nil && nearlyUsed(before.quantity[side]+wanted.quantity[side], *most) {
 			j.daily(holder, l, "max_daily_quantity", "contracts", word, before.quantity[side].Decimal(), wanted.quantity[side].Decimal(), most.Decimal())
 		}
-		if most := l.MaxDailyNotional; most != nil && missing == "" {
+		if most := l.MaxDailyNotional; most != nil && missing == "" && !plus(before.notional[side], wanted.notional[side]).LessThan(l.warnNotional) {
 			j.daily(holder, l, "max_daily_notional", string(l.Currency), word, before.notional[side], wanted.notional[side], *most)
 		}
 	}
@@ -196,15 +197,11 @@ func (j *judgement) perDay(holder trade.Account, l *Limit, before, wanted *tally
 
 const warnPercent = 80
 
-var warnShare = decimal.New(warnPercent, -2)
-
 func nearlyUsed(total, most trade.Quantity) bool { return 100*total >= warnPercent*most }
 
+// daily warns of a limit that is nearly used, or rejects.
 func (j *judgement) daily(holder trade.Account, l *Limit, figure, unit, word string, before, wanted, most decimal.Decimal) {
 	total := plus(before, wanted)
-	if total.LessThan(most.Mul(warnShare)) {
-		return
-	}
 	r := trade.Reason{Field: "quantity", Actual: total.String(), Bound: most.String()}
 	r.Message = "with this trade, " + holderName(holder) + " has " + word + " " + r.Actual + " " + unit + " in " + l.scope() + " today"
 	if !total.GreaterThan(most) {

@@ -21,6 +21,9 @@ type txn struct {
 	written []store.Key
 	// spare rows are allocated together.
 	spare []row
+	// one and asked are scratch, which spares each trade their allocation.
+	one   [1]store.Key
+	asked usage
 }
 
 type row struct {
@@ -31,8 +34,9 @@ type row struct {
 	written, edited bool
 }
 
-func (b *Book) begin(get store.Get, keys []store.Key) *txn {
-	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, len(keys)/2), written: make([]store.Key, 0, len(keys)/3)}
+// begin fetches the keys, and makes room for so many rows to be written.
+func (b *Book) begin(get store.Get, room int, keys []store.Key) *txn {
+	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, room), written: make([]store.Key, 0, room)}
 	if x.fetch(append(keys, headerKey)...); x.err == nil {
 		x.fail(load[header](x, headerKey).check(b.options.Demo))
 	}
@@ -40,7 +44,7 @@ func (b *Book) begin(get store.Get, keys []store.Key) *txn {
 }
 
 // read begins a view that writes nothing, with these rows as they stand at one moment.
-func (b *Book) read(keys ...store.Key) *txn { return b.begin(b.store.Get, keys) }
+func (b *Book) read(keys ...store.Key) *txn { return b.begin(b.store.Get, 0, keys) }
 
 func (x *txn) fail(err error) {
 	if x.err == nil {
@@ -90,7 +94,8 @@ func (x *txn) row(key store.Key) *row {
 	if r := x.rows[key]; r != nil {
 		return r
 	}
-	x.fetch(key)
+	x.one[0] = key
+	x.fetch(x.one[:]...)
 	return x.rows[key]
 }
 

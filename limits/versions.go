@@ -67,7 +67,7 @@ func (b *Book) storeVersion(c *Call, version string, content []byte) error {
 	kept := keptVersion{SHA256: digestOf(content), KeptOn: c.day()}
 	for piece := range slices.Chunk(content, pieceSize) {
 		err := b.change(c, nil, func(x *txn) error {
-			x.put(numbered(kept.table(), kept.Pieces), piece)
+			x.put(store.Numbered(kept.table(), kept.Pieces), piece)
 			return nil
 		})
 		if err != nil {
@@ -92,7 +92,7 @@ func (b *Book) Refdata(version string) ([]byte, error) {
 	}
 	var content []byte
 	for i := range kept.Pieces {
-		content = append(content, x.row(numbered(kept.table(), i)).text...)
+		content = append(content, x.row(store.Numbered(kept.table(), i)).text...)
 	}
 	if digestOf(content) != kept.SHA256 {
 		return nil, x.or(errors.New("the stored copy of version " + version + " of the reference data is damaged"))

@@ -102,7 +102,7 @@ func (f *File) Table(name string) (map[string][]byte, error) {
 }
 
 // Update implements Store.
-func (f *File) Update(change func(Get) ([]Write, error)) error {
+func (f *File) Update(_ func() []Key, change func(Get) ([]Write, error)) error {
 	tx, err := f.db.Begin(true)
 	if err != nil {
 		return err

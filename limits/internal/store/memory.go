@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"time"
 )
 
@@ -20,8 +19,6 @@ const (
 	rush           = 100 * time.Millisecond
 	mostRemembered = 4096
 )
-
-var errGuessed = errors.New("the update needs a row that is not remembered")
 
 // learn takes in what a commit read at the head before, and what it wrote to those rows.
 func (m *memory) learn(before, after string, read map[Key][]byte, writes []Write) {
@@ -51,20 +48,13 @@ func (r *Redis) guess(ctx context.Context, change func(Get) ([]Write, error)) er
 		return errOvertaken
 	}
 	var absent []Key
-	first := true
 	writes, err := change(func(keys []Key) ([][]byte, error) {
 		values := make([][]byte, len(keys))
 		for i, key := range keys {
-			if values[i] = r.memory.rows[key]; values[i] != nil {
-				continue
+			if values[i] = r.memory.rows[key]; values[i] == nil {
+				absent = append(absent, key)
 			}
-			// A later read follows a row to another, which is likely to exist.
-			if !first {
-				return nil, errGuessed
-			}
-			absent = append(absent, key)
 		}
-		first = false
 		return values, nil
 	})
 	if err != nil {

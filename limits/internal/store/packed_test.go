@@ -1,33 +1,92 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
-func TestPackedTablesReadAsTheyWereWritten(t *testing.T) {
+func packedFile(t *testing.T) (*File, Store) {
 	file, err := OpenFile(filepath.Join(t.TempDir(), "state.db"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	const entry = `{"entry":"2026-12-15.7","kind":"RESERVED","time":"2026-12-15T11:00:00+01:00"}`
-	s, keys := Packed(file, "journal:"), []Key{{"journal:a", "1"}, {"other", "1"}}
-	if err := s.Update(func(Get) ([]Write, error) {
-		return []Write{{keys[0], []byte(entry)}, {keys[1], []byte{packedMarker}}}, nil
-	}); err != nil {
+	t.Cleanup(func() { file.Close() })
+	return file, Packed(file, "journal:")
+}
+
+func write(t *testing.T, s Store, writes ...Write) {
+	t.Helper()
+	if err := s.Update(nil, func(Get) ([]Write, error) { return writes, nil }); err != nil {
 		t.Fatal(err)
 	}
-	stored, _ := file.Get(keys)
-	values, err := s.Get(keys)
-	rows, _ := s.Table("journal:a")
-	if err != nil || string(values[0]) != entry || string(rows["1"]) != entry || len(values[1]) != 1 || len(stored[0]) > len(entry)/2 {
-		t.Errorf("stored %q, read %q, %v", stored, values, err)
+}
+
+func TestPackedTablesReadAsTheyWereWritten(t *testing.T) {
+	file, s := packedFile(t)
+	random, want, last := rand.New(rand.NewPCG(1, 2)), map[Key][]byte{}, map[string]int64{}
+	for range 20 {
+		var writes []Write
+		for range 1 + random.IntN(60) {
+			table := []string{"journal:a", "journal:a", "journal:a", "journal:a", "journal:a", "journal:b", "other"}[random.IntN(7)]
+			last[table]++
+			key, size := Numbered(table, last[table]), random.IntN(100)
+			if size == 0 {
+				size = runBytes
+			}
+			want[key] = fmt.Appendf(nil, "\x01%v%*s", key, size, "")
+			writes = append(writes, Write{key, want[key]})
+		}
+		write(t, s, writes...)
 	}
-	if text, err := Unpack([]byte("\x01\x4d\x52\xef\x06\x00\x37\xc1\xef\x15\x00\x28\x08\x30\x22\x7d")); string(text) != entry {
-		t.Errorf("format 1 reads as %s, %v", text, err)
+	if rows, _ := file.Table("journal:a"); int64(len(rows)) > last["journal:a"]/2 {
+		t.Errorf("%d rows are stored as %d", last["journal:a"], len(rows))
+	}
+
+	var gone []Write
+	for n := range int64(2 * RunLength) {
+		gone = append(gone, Write{Key: Numbered("journal:a", n+1)})
+		delete(want, gone[n].Key)
+	}
+	write(t, s, gone...)
+
+	var keys []Key
+	for table, n := range last {
+		for n += 2; n > 0; n-- {
+			keys = append(keys, Numbered(table, n))
+		}
+	}
+	together, err := s.Get(keys)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, key := range keys {
+		if alone, err := s.Get([]Key{key}); err != nil || !bytes.Equal(alone[0], want[key]) || !bytes.Equal(together[i], want[key]) {
+			t.Fatalf("%v reads as %.40q alone and %.40q with the rest, %v", key, alone, together[i], err)
+		}
+	}
+}
+
+func TestARunOfFormat1(t *testing.T) {
+	file, s := packedFile(t)
+	write(t, file, Write{Numbered("journal:a", 7), []byte("\x01\x56\x00\x2a\x52\xf0\x06\x00\x37\x4a\xf0\x06\x00\x7d\x56\x2b\x00\x00\x38\x15\x00\x05\x18\x45\x52\x56\x45\x44\x22\x7d")})
+	values, err := s.Get([]Key{Numbered("journal:a", 6), Numbered("journal:a", 7), Numbered("journal:a", 8), Numbered("journal:a", 9)})
+	if got := string(bytes.Join(values, []byte("|"))); got != `|{"entry":"2026-12-15.7","kind":"RESERVED"}|{"entry":"2026-12-15.8","kind":"RESERVED"}|` {
+		t.Errorf("it reads as %s, %v", got, err)
+	}
+}
+
+func TestADamagedRunIsNamed(t *testing.T) {
+	file, s := packedFile(t)
+	for _, block := range [][]byte{{0xff}, dictionary.Encode(nil, []byte("\x09{}"))} {
+		write(t, file, Write{Numbered("journal:a", 1), append([]byte{packedMarker}, block...)})
+		if _, err := s.Get([]Key{Numbered("journal:a", 2)}); err == nil || !strings.Contains(err.Error(), "row 0000000001 of table journal:a is damaged") {
+			t.Errorf("%q: %v", block, err)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -161,14 +162,14 @@ func (r *Redis) Table(name string) (map[string][]byte, error) {
 }
 
 // Update implements Store.
-func (r *Redis) Update(change func(Get) ([]Write, error)) error {
+func (r *Redis) Update(likely func() []Key, change func(Get) ([]Write, error)) error {
 	ctx, cancel := context.WithTimeout(context.Background(), patience+r.wait.Timeout)
 	defer cancel()
 	if err := r.guess(ctx, change); !errors.Is(err, errOvertaken) {
 		return err
 	}
 	for ctx.Err() == nil {
-		if err := r.attempt(ctx, change); !errors.Is(err, errOvertaken) {
+		if err := r.attempt(ctx, likely(), change); !errors.Is(err, errOvertaken) {
 			return err
 		}
 		r.overtakenAt = time.Now()
@@ -178,22 +179,37 @@ func (r *Redis) Update(change func(Get) ([]Write, error)) error {
 
 func (r *Redis) contended() bool { return time.Since(r.overtakenAt) < time.Second }
 
-func (r *Redis) attempt(ctx context.Context, change func(Get) ([]Write, error)) error {
+func (r *Redis) attempt(ctx context.Context, likely []Key, change func(Get) ([]Write, error)) error {
 	var head, claimant string
 	if r.contended() {
 		claimant = r.self
 	}
-	first, read := true, map[Key][]byte{}
+	first, read := true, make(map[Key][]byte, len(likely)/2)
 	writes, err := change(func(keys []Key) ([][]byte, error) {
-		now, values, err := r.read(ctx, keys, claimant)
-		if err == nil && !first && now != head {
-			err = errOvertaken
+		var missing []Key
+		for _, key := range slices.Concat(keys, likely) {
+			if _, found := read[key]; !found {
+				read[key], missing = nil, append(missing, key)
+			}
 		}
-		head, first = now, false
-		for i, value := range values {
-			read[keys[i]] = value
+		if likely = nil; len(missing) > 0 {
+			now, values, err := r.read(ctx, missing, claimant)
+			if err == nil && !first && now != head {
+				err = errOvertaken
+			}
+			if err != nil {
+				return nil, err
+			}
+			head, first = now, false
+			for i, value := range values {
+				read[missing[i]] = value
+			}
 		}
-		return values, err
+		values := make([][]byte, len(keys))
+		for i, key := range keys {
+			values[i] = read[key]
+		}
+		return values, nil
 	})
 	if err != nil {
 		return err

@@ -12,7 +12,7 @@ var counter = Key{"table", "counter"}
 // add appends to the row, and calls meanwhile between its first read and its commit.
 func add(t *testing.T, r *Redis, text string, meanwhile func()) {
 	t.Helper()
-	err := r.Update(func(get Get) ([]Write, error) {
+	err := r.Update(func() []Key { return nil }, func(get Get) ([]Write, error) {
 		values, err := get([]Key{counter})
 		if err != nil {
 			return nil, err

@@ -32,7 +32,8 @@ type Store interface {
 	// otherwise it calls change again. Once it returns nil, what change read and wrote is durable.
 	// After an error, the writes may or may not have been applied. One process makes one Update at a time.
 	// The values that change wrote are the caller's again once change is called anew, or Update returns.
-	Update(change func(Get) ([]Write, error)) error
+	// A store for which each read is a trip fetches the likely rows together.
+	Update(likely func() []Key, change func(Get) ([]Write, error)) error
 	// Risks says how the store is set up so that it could lose what it has acknowledged.
 	Risks(ctx context.Context) []string
 	Close() error

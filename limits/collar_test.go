@@ -1,0 +1,27 @@
+package limits
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+func TestCollarInWholeNumbersEqualsDecimals(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	anySize := func() trade.Price { return trade.Price(random.Int64N(int64(trade.MaxPrice)) >> random.IntN(60)) }
+	for range 5000 {
+		d, settlement := Deviation{Value: anySize(), Percent: random.IntN(2) == 0}, anySize()-anySize()
+		room := d.from(settlement)
+		prices := []trade.Price{settlement, trade.MaxPrice, -trade.MaxPrice}
+		if room.LessThan(trade.MaxPrice.Decimal()) {
+			edge := trade.Price(room.Shift(8).IntPart())
+			prices = append(prices, settlement+edge, settlement+edge+1, settlement-edge, settlement-edge-1)
+		}
+		for _, price := range prices {
+			if want := price.Decimal().Sub(settlement.Decimal()).Abs().LessThanOrEqual(room); d.allows(price, settlement) != want {
+				t.Fatalf("%s within %s of %s should be %t", price, d, settlement, want)
+			}
+		}
+	}
+}
