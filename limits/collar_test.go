@@ -11,7 +11,10 @@ func TestCollarInWholeNumbersEqualsDecimals(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	anySize := func() trade.Price { return trade.Price(random.Int64N(int64(trade.MaxPrice)) >> random.IntN(60)) }
 	for range 5000 {
-		d, settlement := Deviation{Value: anySize(), Percent: random.IntN(2) == 0}, anySize()-anySize()
+		d, settlement := Deviation{Value: anySize(), Percent: random.IntN(2) == 0}, anySize()
+		if random.IntN(2) == 0 {
+			settlement = -settlement
+		}
 		room := d.from(settlement)
 		prices := []trade.Price{settlement, trade.MaxPrice, -trade.MaxPrice}
 		if room.LessThan(trade.MaxPrice.Decimal()) {

@@ -20,7 +20,9 @@ func (m openMarks) has(number int64) bool {
 	return i < int64(len(m)) && m[i]&(1<<(number%8)) != 0
 }
 
-func (t *dayTables) marksKey(number int64) store.Key { return store.Numbered(t.open, number/marksPerRow) }
+func (t *dayTables) marksKey(number int64) store.Key {
+	return store.Numbered(t.open, number/marksPerRow)
+}
 
 func (x *txn) markOpen(place Place, open bool) {
 	tables := tablesOf(place.Day)
