@@ -10,8 +10,6 @@ type change struct {
 	day trade.Date
 	// keys are fetched from Redis for the whole batch in one trip; any other row costs a trip of its own.
 	keys []store.Key
-	// request, if there is one, stands for the keys that reserving it reads.
-	request *request
 	// apply refuses before it writes anything. It runs again if another gateway commits first.
 	apply   func(*txn) error
 	refusal error
@@ -19,14 +17,10 @@ type change struct {
 
 // change returns once what apply did, and what it saw, is durable.
 func (b *Book) change(c *Call, keys []store.Key, apply func(*txn) error) error {
-	return b.submit(c, &change{keys: keys, apply: apply})
-}
-
-func (b *Book) submit(c *Call, one *change) error {
 	if err := checkText("reason", c.Reason, maxReason); err != nil {
 		return err
 	}
-	one.day = c.day()
+	one := &change{day: c.day(), keys: keys, apply: apply}
 	if err := b.changes.Do(one); err != nil {
 		return err
 	}
@@ -40,9 +34,6 @@ func (b *Book) commit(changes []*change) error {
 		keys := append(make([]store.Key, 0, 8*len(changes)+3), tables.dayKey(), tables.marksKey(b.lastEntry+1))
 		for _, one := range changes {
 			keys = append(keys, one.keys...)
-			if q := one.request; q != nil {
-				keys = append(append(keys, q.keys()...), tradeKey(q.Trade.ID), versionKey(q.Verdict.Refdata))
-			}
 		}
 		return keys
 	}

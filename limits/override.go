@@ -63,7 +63,7 @@ func (b *Book) AskOverride(c Call, r Request) (o Override, err error) {
 		return o, err
 	}
 	var v trade.Verdict
-	err = b.citing(&c, q, func(x *txn) (err error) {
+	err = b.citing(&c, r, append(q.keys(), tradeKey(r.Trade.ID)), func(x *txn) (err error) {
 		o, v, err = x.askOverride(&c, q)
 		return err
 	})

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -28,7 +29,8 @@ func (b *Book) Reserve(c Call, r Request) error {
 	q.draft = b.draftOf(&c, q)
 	defer q.draft.discard()
 	var answer trade.Verdict
-	err := b.citing(&c, q, func(x *txn) (err error) {
+	keys := append(q.keys(), tradeKey(r.Trade.ID))
+	err := b.citing(&c, r, keys, func(x *txn) (err error) {
 		answer, err = x.reserve(&c, q)
 		return err
 	})
@@ -191,18 +193,22 @@ var errNotKept = errors.New("the version of the reference data is not in the sto
 
 // citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
 // Only the calls that cite the missing version wait for that.
-func (b *Book) citing(c *Call, q *request, apply func(*txn) error) error {
-	version := q.Verdict.Refdata
-	one := &change{request: q, apply: func(x *txn) error {
-		if version != "" && load[keptVersion](x, versionKey(version)).SHA256 == "" {
+func (b *Book) citing(c *Call, r Request, keys []store.Key, apply func(*txn) error) error {
+	version := r.Verdict.Refdata
+	if version == "" {
+		return b.change(c, keys, apply)
+	}
+	keys = append(keys, versionKey(version))
+	guarded := func(x *txn) error {
+		if load[keptVersion](x, versionKey(version)).SHA256 == "" {
 			return errNotKept
 		}
 		return apply(x)
-	}}
-	err := b.submit(c, one)
+	}
+	err := b.change(c, keys, guarded)
 	if errors.Is(err, errNotKept) {
-		if err = b.keep(c, version, q.WriteRefdata); err == nil {
-			err = b.submit(c, one)
+		if err = b.keep(c, version, r.WriteRefdata); err == nil {
+			err = b.change(c, keys, guarded)
 		}
 	}
 	return err

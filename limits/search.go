@@ -18,10 +18,10 @@ const MaxPage = 1000
 const (
 	// A page ends after so many entries were read, so that a search which finds little still answers soon.
 	entriesPerPage = 20_000
-	// An archive deletes so many in a step, which must be whole runs.
-	entriesPerTrip = 16 * store.RunLength
 	// It also ends at this size: an entry of a large strategy runs to many kilobytes.
 	bytesPerPage = 16 << 20
+	// An archive deletes so many in a step, which must be whole runs.
+	entriesPerTrip = 16 * store.RunLength
 )
 
 func pageSize(limit int) int { return min(cmp.Or(max(limit, 0), 100), MaxPage) }
