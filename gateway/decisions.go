@@ -92,7 +92,7 @@ func (d *decisionLog) record(now time.Time, key string, v *trade.Verdict, sent, 
 	stamp := append(now.UTC().AppendFormat(append(buffer[:0], '"'), time.RFC3339Nano), '"')
 	line := d.lines.Log().RawJSON("time", stamp).Str("key", key)
 	sent = bytes.TrimPrefix(sent, []byte("\ufeff"))
-	if len(v.Reasons) > 0 && v.Reasons[0].Code == trade.Malformed && (!json.Valid(sent) || !utf8.Valid(sent)) {
+	if isMalformed(v) && (!json.Valid(sent) || !utf8.Valid(sent)) {
 		line.Bytes("trade", sent)
 	} else {
 		line.RawJSON("trade", bytes.TrimSpace(sent))

@@ -97,10 +97,8 @@ func sendReservationVerdict(c *call, v *trade.Verdict) {
 	// The figures are for the journal and for GET /v1/trades/{id}.
 	answer := *v
 	answer.Figures = nil
-	reply := append(wire.AppendVerdict(c.scratch.reply[:0], &answer), '\n')
-	if c.send(status, reply); cap(reply) <= keptReplyBytes {
-		c.scratch.reply = reply
-	}
+	c.scratch.reply = wire.AppendVerdict(c.scratch.reply[:0], &answer)
+	c.sendScratch(status)
 }
 
 func (f *firm) showTrade(c *call) {

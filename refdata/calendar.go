@@ -8,6 +8,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/builtin"
 	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/weekday"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -32,8 +33,8 @@ var yearly = sync.OnceValue(func() closingDays {
 
 // closedFor names why the whole exchange is closed on a day, or is empty.
 func closedFor(day trade.Date) string {
-	if weekday := day.Weekday(); weekday == time.Saturday || weekday == time.Sunday {
-		return "a " + weekday.String()
+	if name := day.Weekday(); name == time.Saturday || name == time.Sunday {
+		return "a " + name.String()
 	}
 	year, month, date := day.Parts()
 	if name := yearly().fixed[[2]int{int(month), date}]; name != "" {
@@ -70,11 +71,6 @@ func easter(year int) trade.Date {
 	return trade.NewDate(year, time.March, fullMoon+7-(fullMoon-firstSunday)%7)
 }
 
-func nthWeekday(year int, month time.Month, weekday time.Weekday, n int) trade.Date {
-	first := trade.NewDate(year, month, 1)
-	return first + trade.Date((int(weekday-first.Weekday())+7)%7+7*(n-1))
-}
-
 // lastTradingDay applies a product's rule to a contract month. It is zero without a rule.
 func lastTradingDay(rule folder.LastDayRule, expiry trade.Expiry) trade.Date {
 	year, month := expiry.Month()
@@ -82,17 +78,17 @@ func lastTradingDay(rule folder.LastDayRule, expiry trade.Expiry) trade.Date {
 	twoBefore := func(day trade.Date) trade.Date { return PreviousExchangeDay(PreviousExchangeDay(day)) }
 	switch rule {
 	case folder.ThirdFriday:
-		return orBefore(nthWeekday(year, month, time.Friday, 3))
+		return orBefore(weekday.Nth(year, month, time.Friday, 3))
 	case folder.BeforeThirdFriday:
-		return PreviousExchangeDay(orBefore(nthWeekday(year, month, time.Friday, 3)))
+		return PreviousExchangeDay(orBefore(weekday.Nth(year, month, time.Friday, 3)))
 	case folder.SecondFriday:
-		return orBefore(nthWeekday(year, month, time.Friday, 2))
+		return orBefore(weekday.Nth(year, month, time.Friday, 2))
 	case folder.BeforeThirdWed:
-		return twoBefore(nthWeekday(year, month, time.Wednesday, 3))
+		return twoBefore(weekday.Nth(year, month, time.Wednesday, 3))
 	case folder.BondDelivery:
 		return twoBefore(walk(trade.NewDate(year, month, 10), +1, IsExchangeDay))
 	case folder.VolatilityExpiry:
-		return orBefore(nthWeekday(year, month+1, time.Friday, 3) - 30)
+		return orBefore(weekday.Nth(year, month+1, time.Friday, 3) - 30)
 	case folder.BondOptionExpiry:
 		return bondOptionLastDay(trade.NewDate(year, month, 1))
 	}
@@ -107,7 +103,7 @@ func bondOptionLastDay(monthStart trade.Date) trade.Date {
 	open := func(day trade.Date) bool {
 		// Only Memorial Day and Thanksgiving fall on an exchange day that late in a month.
 		year, _, _ := day.Parts()
-		return IsExchangeDay(day) && day != nthWeekday(year, time.June, time.Monday, 0) && day != nthWeekday(year, time.November, time.Thursday, 4)
+		return IsExchangeDay(day) && day != weekday.Nth(year, time.June, time.Monday, 0) && day != weekday.Nth(year, time.November, time.Thursday, 4)
 	}
 	if open(friday) && twoBefore(open) > friday {
 		return friday

@@ -51,7 +51,7 @@ func (o *checkOptions) snapshot() (*refdata.Snapshot, error) {
 	// --decimal is first of all the blotter's: it must not change a folder that reads without it.
 	snapshot, err := refdata.Load(o.refdata)
 	if errors.Is(err, table.ErrAmbiguous) {
-		return refdata.LoadWith(o.refdata, refdata.Locale{Decimal: o.locale.Decimal, DateOrder: o.locale.DateOrder})
+		return refdata.LoadWith(o.refdata, folderLocale(o.locale))
 	}
 	return snapshot, err
 }

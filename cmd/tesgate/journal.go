@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/blotter"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -119,18 +120,10 @@ func journalSearchCommand() *cobra.Command {
 	return l.flag(cmd)
 }
 
-func codesLine(reasons []trade.Reason) string {
-	codes := make([]string, len(reasons))
-	for i, reason := range reasons {
-		codes[i] = string(reason.Code)
-	}
-	return strings.Join(slices.Compact(codes), " ")
-}
-
 func entryLine(e *limits.Entry) string {
 	parts := []string{tradeLine(e.Trade)}
 	if e.Verdict != nil {
-		parts = append(parts, codesLine(e.Verdict.Reasons), codesLine(e.Verdict.Warnings))
+		parts = append(parts, blotter.Codes(e.Verdict.Reasons), blotter.Codes(e.Verdict.Warnings))
 	}
 	switch {
 	case e.Kind == limits.LimitsSet:
@@ -212,7 +205,7 @@ func journalRow(e *limits.Entry) []table.Value {
 		})
 	}
 	if v := e.Verdict; v != nil {
-		cells["verdict"], cells["reasons"], cells["warnings"] = string(v.Outcome), codesLine(v.Reasons), codesLine(v.Warnings)
+		cells["verdict"], cells["reasons"], cells["warnings"] = string(v.Outcome), blotter.Codes(v.Reasons), blotter.Codes(v.Warnings)
 		add := func(column, text string) { cells[column] = strings.TrimPrefix(cells[column]+"; "+text, "; ") }
 		for _, reason := range slices.Concat(v.Reasons, v.Warnings) {
 			add("messages", reason.Message)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/blotter"
 	"github.com/tesgate/tesgate/internal/dayarchive"
 	"github.com/tesgate/tesgate/internal/replay"
 	"github.com/tesgate/tesgate/internal/table"
@@ -20,7 +21,7 @@ func journalReplayCommand() *cobra.Command {
 	cmd := officerCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", "journal replay 2026-12-15 --refdata corrected/", cobra.ExactArgs(1), func(o officer) (err error) {
 		var other *refdata.Snapshot
 		if dir != "" {
-			if other, err = refdata.LoadWith(dir, refdata.Locale{Decimal: locale.Decimal, DateOrder: locale.DateOrder}); err != nil {
+			if other, err = refdata.LoadWith(dir, folderLocale(locale)); err != nil {
 				return err
 			}
 		}
@@ -58,7 +59,9 @@ func (o officer) replay(day dayarchive.Source, other *refdata.Snapshot, l listin
 	}
 	if len(report.Changes) > 0 {
 		err = printListing(o.cmd.OutOrStdout(), l, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", func(c replay.Change) [][]string {
-			line := func(v trade.Verdict) string { return strings.TrimSpace(string(v.Outcome) + " " + codesLine(v.Reasons)) }
+			line := func(v trade.Verdict) string {
+				return strings.TrimSpace(string(v.Outcome) + " " + blotter.Codes(v.Reasons))
+			}
 			why := ""
 			if len(c.Now.Reasons) > 0 {
 				why = c.Now.Reasons[0].Message

@@ -79,16 +79,15 @@ func (r *withReason) flag(cmd *cobra.Command) *cobra.Command {
 }
 
 // listing prints rows for people, or each item as a line of JSON.
-type listing struct{ format string }
+type listing struct{ format *string }
 
 func (l *listing) flag(cmd *cobra.Command) *cobra.Command {
-	l.format = "table"
-	choiceFlag(cmd, &l.format, "format", "`format` of the output: table or json", "table", "json")
+	l.format = reportFormatFlag(cmd)
 	return cmd
 }
 
 func printListing[T any](out io.Writer, l listing, items []T, header string, rows func(T) [][]string) error {
-	if l.format == "json" {
+	if *l.format == "json" {
 		lines := json.NewEncoder(out)
 		for _, item := range items {
 			if err := lines.Encode(item); err != nil {
@@ -144,7 +143,7 @@ func limitsShowCommand() *cobra.Command {
 		}
 		err = printListing(o.cmd.OutOrStdout(), l, accounts, "ACCOUNT\tCOVERS\tUNIT\tA TRADE\tA DAY\tBOUGHT\tSOLD\tUSED\tCOLLAR\tTYPES", limitRows)
 		for _, a := range accounts {
-			if a.Stopped && l.format == "table" {
+			if a.Stopped && *l.format == "table" {
 				o.say("%s", stopLine(a))
 			}
 		}

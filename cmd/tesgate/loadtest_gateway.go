@@ -12,7 +12,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -79,7 +78,7 @@ func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, er
 	}
 	process := exec.Command(program, args...)
 	// The user's settings, such as TESGATE_REDIS, must not lead a rehearsal to the real thing.
-	process.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TESGATE_") })
+	process.Env = environmentWithoutFlags()
 	process.Dir, process.SysProcAttr = g.scratch, rehearsalAttributes()
 	log, err := process.StderrPipe()
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -73,13 +74,21 @@ func refuseUnknownSubcommands(parent *cobra.Command) {
 	}
 }
 
-const environmentMark = "environment"
+const (
+	variablePrefix  = "TESGATE_"
+	environmentMark = "environment"
+)
+
+// environmentWithoutFlags is for a child tesgate, which would read this one's variables as its own flags.
+func environmentWithoutFlags() []string {
+	return slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, variablePrefix) })
+}
 
 // readEnvironment runs after parsing, so that --help never shows a variable's value as a default.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var errs []error
 	flags.VisitAll(func(flag *pflag.Flag) {
-		name := "TESGATE_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		name := variablePrefix + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		value := os.Getenv(name)
 		if flag.Changed || value == "" || flag.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -31,7 +30,7 @@ func (s *syncSettings) inChild(cfg *gateway.Config) (func(context.Context) error
 	return func(ctx context.Context) error {
 		child := exec.CommandContext(ctx, program, s.arguments(&cfg.Data, trade.DayOf(now()))...)
 		// Variables that serve ignores, such as TESGATE_FORCE, must not reach the sync. The key stays out of the process list.
-		child.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TESGATE_") })
+		child.Env = environmentWithoutFlags()
 		child.Env = append(child.Env, "TESGATE_API_URL="+s.url, "TESGATE_API_KEY="+s.key)
 		// An interrupt lets it finish a write of the folder that has begun.
 		child.Cancel, child.WaitDelay = func() error { return child.Process.Signal(os.Interrupt) }, 5*time.Second

@@ -217,7 +217,7 @@ func (b *Blotter) summary() string {
 	counts, versions, unlimited := map[string]int{}, map[string]bool{}, 0
 	for i := range b.Rows {
 		r := &b.Rows[i]
-		for code := range strings.FieldsSeq(codes(r.Verdict.Reasons)) {
+		for code := range strings.FieldsSeq(Codes(r.Verdict.Reasons)) {
 			counts[code]++
 		}
 		if r.Verdict.Refdata != "" {

@@ -83,12 +83,13 @@ func verdictValues(v *trade.Verdict, decimalComma bool) []table.Value {
 		messages[i] = reason.Message
 	}
 	return []table.Value{
-		{Text: string(v.Outcome)}, {Text: codes(v.Reasons)}, {Text: codes(v.Warnings)}, {Text: strings.Join(messages, " | ")},
+		{Text: string(v.Outcome)}, {Text: Codes(v.Reasons)}, {Text: Codes(v.Warnings)}, {Text: strings.Join(messages, " | ")},
 		number(minimum), number(v.Bounds.PriceLow.String()), number(v.Bounds.PriceHigh.String()), {Text: v.Refdata},
 	}
 }
 
-func codes(reasons []trade.Reason) string {
+// Codes writes the codes of the reasons in one cell.
+func Codes(reasons []trade.Reason) string {
 	names := make([]string, len(reasons))
 	for i, reason := range reasons {
 		names[i] = string(reason.Code)

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -144,7 +145,7 @@ var (
 	parseMark        = oneOf(trade.Notice, trade.Published, trade.Assumed, trade.Operator, trade.Estimated, trade.MadeUp)
 	parseParameter   = oneOf(ParameterNames...)
 
-	errNotPositive = errors.New("must be above 0")
+	parsePositive = cells.Positive(trade.ParsePrice)
 )
 
 func oneOf[T ~string](all ...T) func(string) (T, error) {
@@ -156,14 +157,6 @@ func oneOf[T ~string](all ...T) func(string) (T, error) {
 	}
 }
 
-func parsePositive(s string) (trade.Price, error) {
-	p, err := trade.ParsePrice(s)
-	if err == nil && p <= 0 {
-		err = errNotPositive
-	}
-	return p, err
-}
-
 // within reads a price from low to high, which may be written with a percent sign if unit is "%".
 func within(low, high trade.Price, unit string) func(string) (trade.NullPrice, error) {
 	return func(s string) (trade.NullPrice, error) {
@@ -173,11 +166,6 @@ func within(low, high trade.Price, unit string) func(string) (trade.NullPrice, e
 		}
 		return trade.Some(p), err
 	}
-}
-
-func parseNullPrice(s string) (trade.NullPrice, error) {
-	p, err := trade.ParsePrice(s)
-	return trade.Some(p), err
 }
 
 func parseVolatility(s string) (trade.Price, error) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -62,7 +63,7 @@ var (
 	isinCell     = codec[trade.ISIN]{table.Text, trade.ParseISIN, name[trade.ISIN]}
 	groupCell    = codec[string]{table.Text, parseGroup, name[string]}
 	textCell     = codec[string]{table.Text, parseText, formatText}
-	priceCell    = codec[trade.NullPrice]{table.Number, parseNullPrice, trade.NullPrice.String}
+	priceCell    = codec[trade.NullPrice]{table.Number, cells.Price, trade.NullPrice.String}
 	positiveCell = codec[trade.Price]{table.Number, parsePositive, trade.Price.String}
 	marginCell   = codec[Margin]{table.Number, ParseMargin, Margin.String}
 	minimumCell  = codec[trade.Quantity]{table.Count, parseMinimum, formatMinimum}

@@ -2,13 +2,9 @@ package live
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -152,25 +148,11 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 
 // fingerprint changes with any byte of the folder's files. It is empty if they cannot be read, of which a load will say more.
 func fingerprint(dir string) string {
-	entries, err := os.ReadDir(dir)
+	sum, err := folder.Fingerprint(dir)
 	if err != nil {
 		return ""
 	}
-	hash := sha256.New()
-	for _, entry := range entries {
-		if _, ours := folder.Kind(entry.Name()); !ours {
-			continue
-		}
-		f, err := os.Open(filepath.Join(dir, entry.Name()))
-		if err != nil {
-			return ""
-		}
-		size, err := io.Copy(hash, f)
-		if fmt.Fprintln(hash, entry.Name(), size); errors.Join(err, f.Close()) != nil {
-			return ""
-		}
-	}
-	return string(hash.Sum(nil))
+	return string(sum)
 }
 
 func (d *Data) publish(ctx context.Context, s *refdata.Snapshot, census survey.Census, vet func(survey.Census, []string) error) error {

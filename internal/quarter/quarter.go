@@ -4,6 +4,7 @@ package quarter
 import (
 	"time"
 
+	"github.com/tesgate/tesgate/internal/weekday"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -11,8 +12,7 @@ import (
 func NextExpiry(day trade.Date) trade.Date {
 	year, month, _ := day.Parts()
 	for month = (month + 2) / 3 * 3; ; month += 3 {
-		fifteenth := trade.NewDate(year, month, 15)
-		if friday := fifteenth + trade.Date(time.Friday-fifteenth.Weekday()+7)%7; friday >= day {
+		if friday := weekday.Nth(year, month, time.Friday, 3); friday >= day {
 			return friday
 		}
 	}

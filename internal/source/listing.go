@@ -9,6 +9,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/weekday"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -107,9 +108,5 @@ func (b *batch) nameByDate() {
 // thirdFriday is the exchange day before it if that is a holiday.
 func thirdFriday(e trade.Expiry) trade.Date {
 	year, month := e.Month()
-	day := trade.NewDate(year, month, 15)
-	for day.Weekday() != time.Friday {
-		day++
-	}
-	return refdata.PreviousExchangeDay(day + 1)
+	return refdata.PreviousExchangeDay(weekday.Nth(year, month, time.Friday, 3) + 1)
 }

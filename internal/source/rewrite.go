@@ -4,10 +4,8 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -103,16 +101,6 @@ func load(dir string, hasContracts bool) (version string, err error) {
 
 // digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.
 func digest(dir string) []byte {
-	sum := sha256.New()
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if _, ok := folder.Kind(entry.Name()); !ok {
-			continue
-		}
-		if f, err := os.Open(filepath.Join(dir, entry.Name())); err == nil {
-			_, _ = io.Copy(sum, io.MultiReader(strings.NewReader(entry.Name()), f))
-			_ = f.Close()
-		}
-	}
-	return sum.Sum(nil)
+	sum, _ := folder.Fingerprint(dir)
+	return sum
 }

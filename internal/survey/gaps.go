@@ -60,7 +60,7 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 			}
 		}
 		note(&in.Gaps.Settlement, unpriced)
-		note(&in.Gaps.MarginParameter, unmargined && !p.Class.IsOption() && p.Class != trade.TotalReturnFuture && p.Class != trade.MOCFuture)
+		note(&in.Gaps.MarginParameter, unmargined && !p.Class.IsOption() && !p.Class.HasBand())
 		note(&in.Gaps.Group, p.Group == "" && p.Class == trade.StockFuture)
 		note(&in.Gaps.Window, assumed(p.Opens.Mark) || assumed(p.Closes.Mark))
 		note(&in.Gaps.Minimum, unsized)

@@ -23,11 +23,7 @@ func AppendVerdict(b []byte, v *trade.Verdict) []byte {
 	b = appendText(b, `,"publication":`, string(v.Publication))
 	b = appendText(b, `,"state":`, string(v.State))
 	if len(v.Tags) > 0 {
-		b = append(b, `,"tags":{`...)
-		for _, tag := range v.Tags {
-			b = append(appendString(append(appendString(b, tag.Key), ':'), tag.Value), ',')
-		}
-		b[len(b)-1] = '}'
+		b = appendTags(b, v.Tags)
 	}
 	if len(v.Figures) > 0 {
 		b = appendJSON(append(b, `,"figures":`...), v.Figures)

@@ -142,7 +142,7 @@ func drafts(p *product, products []*product) (drafts []template) {
 	for i, c := range p.contracts {
 		if i > 0 {
 			switch before := p.contracts[i-1]; {
-			case c.PutCall == "" && p.Class != trade.TotalReturnFuture && p.Class != trade.MOCFuture:
+			case c.PutCall == "" && !p.Class.HasBand():
 				drafts = append(drafts, spread(Roll, p, c, before))
 			case c.PutCall != "" && c.PutCall == before.PutCall && c.Expiry == before.Expiry:
 				drafts = append(drafts, spread(OptionSpread, p, before, c))
