@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -18,13 +18,13 @@ const (
 )
 
 // writeMarket makes a market of Eurex's proportions: two futures products to one of options, which has 690 series.
-func writeMarket(dir string, products int) ([]folder.Contract, error) {
-	var data folder.Data
+func writeMarket(dir string, products int) ([]reffile.Contract, error) {
+	var data reffile.Data
 	day := trade.NewDate(2026, time.December, 15)
 	for i := range products {
-		product := folder.Product{
+		product := reffile.Product{
 			Product: trade.ProductCode(fmt.Sprintf("P%03X", i)), Class: trade.StockFuture, Group: "US01", Currency: "EUR",
-			PointValue: 100 * trade.One, Tick: tick, MinBlock: minBlock, LastDayRule: folder.ThirdFriday,
+			PointValue: 100 * trade.One, Tick: tick, MinBlock: minBlock, LastDayRule: reffile.ThirdFriday,
 		}
 		level, expiries, strikes := trade.Price(100+i)*trade.One, 5, 1
 		if i%3 == 2 {
@@ -33,9 +33,9 @@ func writeMarket(dir string, products int) ([]folder.Contract, error) {
 		data.Products = append(data.Products, product)
 		for month := range expiries {
 			for s := range strikes {
-				c := folder.Contract{
+				c := reffile.Contract{
 					Date: day, Contract: trade.Contract{Product: product.Product, Expiry: trade.NewExpiry(2027, time.Month(1+month))},
-					Settlement: trade.Some(level), Margin: folder.Margin{Value: 8 * trade.One, Percent: true},
+					Settlement: trade.Some(level), Margin: reffile.Margin{Value: 8 * trade.One, Percent: true},
 				}
 				if product.Class == trade.StockOption {
 					c.PutCall, c.Strike = []trade.PutCall{trade.Call, trade.Put}[s%2], level+trade.Price(s/2-11)*trade.One
@@ -45,13 +45,13 @@ func writeMarket(dir string, products int) ([]folder.Contract, error) {
 			}
 		}
 	}
-	return data.Contracts, folder.Write(dir, data, nil)
+	return data.Contracts, reffile.Write(dir, data, nil)
 }
 
 // active draws the contracts that the load asks about: as many futures as options.
-func active(all []folder.Contract, count int) []folder.Contract {
+func active(all []reffile.Contract, count int) []reffile.Contract {
 	random := rand.New(rand.NewPCG(1, 1))
-	var drawn []folder.Contract
+	var drawn []reffile.Contract
 	for len(drawn) < count {
 		if c := all[random.IntN(len(all))]; (c.PutCall == "") == (len(drawn)%2 == 0) {
 			drawn = append(drawn, c)
@@ -64,7 +64,7 @@ func active(all []folder.Contract, count int) []folder.Contract {
 }
 
 // tradeJSON is a block in the contract. It passes unless fault is 1, 2 or 3, which spoil its size, tick or price.
-func tradeJSON(c *folder.Contract, id, fault int) string {
+func tradeJSON(c *reffile.Contract, id, fault int) string {
 	price, quantity := c.Settlement.Price, minBlock+id%400
 	if c.PutCall == "" {
 		price += trade.Price(id%50) * tick

@@ -17,8 +17,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 )
 
 // rig is the servers of one run, all on one core, and the scratch folder of their files.
@@ -27,7 +27,7 @@ type rig struct {
 	dir                string
 	serverCPU, loadCPU int
 	contracts          int
-	active             []folder.Contract
+	active             []reffile.Contract
 	started            []*exec.Cmd
 }
 

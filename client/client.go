@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -28,11 +28,11 @@ type Options struct {
 }
 
 // Client is safe for concurrent use.
-type Client struct{ api *api.Client }
+type Client struct{ api *apiclient.Client }
 
 // New returns a client of the gateway at url, such as https://tesgate.example.com:8443.
 func New(url string, o Options) (*Client, error) {
-	inner, err := api.New(url, o.Key, nil)
+	inner, err := apiclient.New(url, o.Key, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	return (&api.Error{Status: e.Status, Code: e.Code, Message: e.Message}).Error()
+	return (&apiclient.Error{Status: e.Status, Code: e.Code, Message: e.Message}).Error()
 }
 
 // Check judges a trade and changes nothing.
@@ -92,7 +92,7 @@ func (c *Client) Reserve(ctx context.Context, t trade.Trade) (trade.Verdict, err
 
 // Confirm records that Eurex has taken a reserved trade. tesID is Eurex's id for it, and may be empty.
 func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
-	_, err := c.send(ctx, http.MethodPost, "/v1/trades/"+api.Segment(id)+"/confirm", struct {
+	_, err := c.send(ctx, http.MethodPost, "/v1/trades/"+apiclient.Segment(id)+"/confirm", struct {
 		TESID string `json:"tes_id,omitzero"`
 	}{tesID})
 	return exported(err)
@@ -100,7 +100,7 @@ func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
 
 // Release frees a trade's limits. Once the trade is confirmed, that takes the risk role and a reason.
 func (c *Client) Release(ctx context.Context, id, reason string) error {
-	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+api.Segment(id), struct {
+	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
 		Reason string `json:"reason,omitzero"`
 	}{reason})
 	return exported(err)
@@ -109,7 +109,7 @@ func (c *Client) Release(ctx context.Context, id, reason string) error {
 func (c *Client) judge(ctx context.Context, path string, t trade.Trade) (trade.Verdict, error) {
 	body, err := c.send(ctx, http.MethodPost, path, t)
 	// A rejection may come with a status of 4xx. With 503 the outcome is open, which a verdict would hide.
-	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status/100 == 4 {
+	if refusal, ok := errors.AsType[*apiclient.Error](err); ok && refusal.Status/100 == 4 {
 		if v, err := parseVerdict(refusal.Body); err == nil && !v.Accepted() {
 			return v, nil
 		}
@@ -135,12 +135,12 @@ func (c *Client) send(ctx context.Context, method, path string, in any) ([]byte,
 	if err != nil {
 		return nil, err
 	}
-	return c.api.Do(ctx, api.Request{Method: method, Path: path, Body: body, Repeatable: true})
+	return c.api.Do(ctx, apiclient.Request{Method: method, Path: path, Body: body, Repeatable: true})
 }
 
 // exported puts Error in place of the internal one, and keeps a context's error beside it.
 func exported(err error) error {
-	refusal, ok := errors.AsType[*api.Error](err)
+	refusal, ok := errors.AsType[*apiclient.Error](err)
 	if !ok {
 		return err
 	}

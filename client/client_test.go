@@ -15,8 +15,8 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/client"
-	"github.com/tesgate/tesgate/internal/keys"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/trade"
 )
 

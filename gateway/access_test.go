@@ -12,8 +12,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/tesgate/tesgate/internal/certtest"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/certtest"
 )
 
 type capturedLog struct {

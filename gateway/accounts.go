@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -9,8 +9,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/trade"
 )
 

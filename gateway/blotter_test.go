@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/casetest"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/trade"
 )
 

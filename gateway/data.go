@@ -6,10 +6,10 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/keys"
-	"github.com/tesgate/tesgate/internal/live"
-	"github.com/tesgate/tesgate/internal/redisconn"
-	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/supply/live"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
@@ -146,7 +146,7 @@ func (g *Gateway) dataRoutes() []route {
 
 // refdataReport is the answer of GET /v1/refdata.
 type refdataReport struct {
-	survey.Report
+	vet.Report
 	Source   live.Source `json:"source"`
 	LoadedAt time.Time   `json:"loaded_at"`
 	// Now is the gateway's clock, and ExchangeDay whether Eurex trades on its day.
@@ -162,7 +162,7 @@ func (g *Gateway) showRefdata(c *call) {
 	now, status := g.clock(), g.data.live.Status()
 	today := trade.DayOf(now)
 	report := refdataReport{
-		Report: g.data.live.Report(survey.BusinessDay(today)), Source: g.data.live.Source, LoadedAt: wall(status.LoadedAt),
+		Report: g.data.live.Report(vet.BusinessDay(today)), Source: g.data.live.Source, LoadedAt: wall(status.LoadedAt),
 		Now: wall(now), ExchangeDay: refdata.IsExchangeDay(today), Stale: status.Stale, MarketAsOf: wall(status.FedAt),
 	}
 	if status.LoadErr != nil {

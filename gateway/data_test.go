@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/foldertest"
-	"github.com/tesgate/tesgate/internal/keys"
-	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )
 
 // testDataConfig is what startGateway begins with.

@@ -3,8 +3,8 @@ package gateway
 import (
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/desk"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/gateway/internal/desk"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 )
 
 // The page holds no data, so it is public: it is what asks for the key.

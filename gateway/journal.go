@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,8 +5,8 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/dayrange"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/market/dayrange"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

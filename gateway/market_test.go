@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/foldertest"
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/replay"
-	"github.com/tesgate/tesgate/internal/wire"
+	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/office/replay"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"

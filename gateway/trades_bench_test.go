@@ -15,8 +15,8 @@ import (
 
 	"github.com/valyala/fasthttp"
 
-	"github.com/tesgate/tesgate/internal/live"
-	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/supply/live"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
 )
 

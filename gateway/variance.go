@@ -3,7 +3,7 @@ package gateway
 import (
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/variance"
+	"github.com/tesgate/tesgate/internal/rulebook/variance"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

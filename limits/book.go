@@ -18,7 +18,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/singleflight"
 
-	"github.com/tesgate/tesgate/internal/memo"
+	"github.com/tesgate/tesgate/internal/codec/memo"
 	"github.com/tesgate/tesgate/limits/internal/batch"
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"

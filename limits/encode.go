@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/tesgate/tesgate/internal/wire"
+	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

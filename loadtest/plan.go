@@ -11,8 +11,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/api"
-	"github.com/tesgate/tesgate/internal/quarter"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
 	"github.com/tesgate/tesgate/loadtest/internal/remote"
@@ -122,7 +122,7 @@ func (r *run) survey(ctx context.Context, listing mix.Listing) (*mix.Market, err
 	if r.Day != 0 {
 		days = []trade.Date{r.Day}
 	} else if r.Scenario.spec.ExpiryDay && listing.Demo {
-		days = []trade.Date{quarter.NextExpiry(listing.Day)}
+		days = []trade.Date{calendar.NextQuarterlyExpiry(listing.Day)}
 	}
 	market, err := mix.Survey(ctx, r.gateway, days, r.weights())
 	if err == nil {
@@ -161,7 +161,7 @@ func (r *run) reservations(ctx context.Context, random *rand.Rand, p *plan, now 
 	if err != nil {
 		return nil, fmt.Errorf("reservations are judged by the gateway's own clock, and %w", err)
 	}
-	path := "/v1/accounts/" + api.Segment(string(r.Account))
+	path := "/v1/accounts/" + apiclient.Segment(string(r.Account))
 	if _, err = r.gateway.Call(ctx, http.MethodGet, path, nil); remote.HasStatus(err, http.StatusNotFound) {
 		_, err = r.gateway.Call(ctx, http.MethodPut, path, []byte(`{"limits":[{"product":"*"}]}`))
 	}

@@ -10,9 +10,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/table"
-	"github.com/tesgate/tesgate/internal/wire"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )

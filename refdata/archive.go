@@ -11,8 +11,8 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -23,8 +23,8 @@ const demoMarker = "demo.txt"
 func (s *Snapshot) WriteArchive(w io.Writer) error {
 	archive := zip.NewWriter(w)
 	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
-	err := folder.WriteFiles(archive.Create, &s.own, func(yield func(*folder.Contract) bool) {
-		var c folder.Contract
+	err := reffile.WriteFiles(archive.Create, &s.own, func(yield func(*reffile.Contract) bool) {
+		var c reffile.Contract
 		for l, i := range s.contracts {
 			if c = l.contract(&l.rows[i]); !yield(&c) {
 				return
@@ -46,7 +46,7 @@ func ReadArchive(data []byte) (*Snapshot, error) {
 	if _, err := fs.Stat(archive, demoMarker); err == nil {
 		return Demo(), nil
 	}
-	source, err := folder.OpenFS("archive", archive, table.Options{Decimal: "point"})
+	source, err := reffile.OpenFS("archive", archive, table.Options{Decimal: "point"})
 	if err != nil {
 		return nil, err
 	}

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/builtin"
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/weekday"
+	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/rulebook/calendar"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -72,24 +72,24 @@ func easter(year int) trade.Date {
 }
 
 // lastTradingDay applies a product's rule to a contract month. It is zero without a rule.
-func lastTradingDay(rule folder.LastDayRule, expiry trade.Expiry) trade.Date {
+func lastTradingDay(rule reffile.LastDayRule, expiry trade.Expiry) trade.Date {
 	year, month := expiry.Month()
 	orBefore := func(day trade.Date) trade.Date { return walk(day, -1, IsExchangeDay) }
 	twoBefore := func(day trade.Date) trade.Date { return PreviousExchangeDay(PreviousExchangeDay(day)) }
 	switch rule {
-	case folder.ThirdFriday:
-		return orBefore(weekday.Nth(year, month, time.Friday, 3))
-	case folder.BeforeThirdFriday:
-		return PreviousExchangeDay(orBefore(weekday.Nth(year, month, time.Friday, 3)))
-	case folder.SecondFriday:
-		return orBefore(weekday.Nth(year, month, time.Friday, 2))
-	case folder.BeforeThirdWed:
-		return twoBefore(weekday.Nth(year, month, time.Wednesday, 3))
-	case folder.BondDelivery:
+	case reffile.ThirdFriday:
+		return orBefore(calendar.NthWeekday(year, month, time.Friday, 3))
+	case reffile.BeforeThirdFriday:
+		return PreviousExchangeDay(orBefore(calendar.NthWeekday(year, month, time.Friday, 3)))
+	case reffile.SecondFriday:
+		return orBefore(calendar.NthWeekday(year, month, time.Friday, 2))
+	case reffile.BeforeThirdWed:
+		return twoBefore(calendar.NthWeekday(year, month, time.Wednesday, 3))
+	case reffile.BondDelivery:
 		return twoBefore(walk(trade.NewDate(year, month, 10), +1, IsExchangeDay))
-	case folder.VolatilityExpiry:
-		return orBefore(weekday.Nth(year, month+1, time.Friday, 3) - 30)
-	case folder.BondOptionExpiry:
+	case reffile.VolatilityExpiry:
+		return orBefore(calendar.NthWeekday(year, month+1, time.Friday, 3) - 30)
+	case reffile.BondOptionExpiry:
 		return bondOptionLastDay(trade.NewDate(year, month, 1))
 	}
 	return 0
@@ -103,7 +103,7 @@ func bondOptionLastDay(monthStart trade.Date) trade.Date {
 	open := func(day trade.Date) bool {
 		// Only Memorial Day and Thanksgiving fall on an exchange day that late in a month.
 		year, _, _ := day.Parts()
-		return IsExchangeDay(day) && day != weekday.Nth(year, time.June, time.Monday, 0) && day != weekday.Nth(year, time.November, time.Thursday, 4)
+		return IsExchangeDay(day) && day != calendar.NthWeekday(year, time.June, time.Monday, 0) && day != calendar.NthWeekday(year, time.November, time.Thursday, 4)
 	}
 	if open(friday) && twoBefore(open) > friday {
 		return friday

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/builtin"
-	"github.com/tesgate/tesgate/internal/eurextest"
+	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/trade"
 )
 

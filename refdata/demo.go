@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/builtin"
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/model"
+	"github.com/tesgate/tesgate/internal/rulebook/black76"
+	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -49,7 +49,7 @@ func (s *Snapshot) On(day trade.Date) *Snapshot {
 type demoPrices struct {
 	// price is that of the current month, and perMonth what each later month adds.
 	price, perMonth trade.Price
-	margin          folder.Margin
+	margin          reffile.Margin
 	// The expiries are so many months, then quarters, then Decembers.
 	months, quarters, years int
 	// strikes counts those on either side of the money.
@@ -67,7 +67,7 @@ var demoTable = sync.OnceValue(func() map[string]demoPrices {
 			strikeStep: price(r[7]), strikes: count(r[8]), volatility: price(r[9]),
 		}
 		if r[3] != "" {
-			row.margin = builtin.Must(folder.ParseMargin(r[3]))
+			row.margin = builtin.Must(reffile.ParseMargin(r[3]))
 		}
 		rows[r[0]] = row
 	}
@@ -109,7 +109,7 @@ func (s *Snapshot) demoListings(code trade.ProductCode, t *terms, day trade.Date
 }
 
 func (l *listing) addDemoFuture(prices demoPrices, price trade.Price, t *terms) {
-	c := folder.Contract{Settlement: trade.Some(price), Margin: prices.margin, Volatility: prices.volatility}
+	c := reffile.Contract{Settlement: trade.Some(price), Margin: prices.margin, Volatility: prices.volatility}
 	if t.Class == trade.IndexFuture {
 		c.UnderlyingPrice = trade.Some(prices.price)
 	}
@@ -126,17 +126,17 @@ func (l *listing) addDemoFuture(prices demoPrices, price trade.Price, t *terms) 
 
 func (l *listing) addDemoOptions(prices demoPrices, underlying trade.Price, t *terms) {
 	middle := (underlying + prices.strikeStep/2) / prices.strikeStep
-	spot, volatility := model.Float(underlying), model.Float(prices.volatility)/100
+	spot, volatility := black76.Float(underlying), black76.Float(prices.volatility)/100
 	for step := middle - trade.Price(prices.strikes); step <= middle+trade.Price(prices.strikes); step++ {
 		for _, right := range []trade.PutCall{trade.Call, trade.Put} {
 			strike := step * prices.strikeStep
-			option := model.Option{Call: right == trade.Call, Strike: model.Float(strike), Years: model.Years(l.date, l.lastTradingDay)}
-			ticks := (model.Price(option.Value(spot, volatility)) + t.Tick/2) / t.Tick
+			option := black76.Option{Call: right == trade.Call, Strike: black76.Float(strike), Years: black76.Years(l.date, l.lastTradingDay)}
+			ticks := (black76.Price(option.Value(spot, volatility)) + t.Tick/2) / t.Tick
 			const deltaStep = trade.One / 10000
-			l.add(&folder.Contract{
+			l.add(&reffile.Contract{
 				Contract:   trade.Contract{PutCall: right, Strike: strike},
 				Settlement: trade.Some(max(ticks, 1) * t.Tick), UnderlyingPrice: trade.Some(underlying), Volatility: prices.volatility,
-				Delta: trade.Some(model.Price(option.Delta(spot, volatility)) / deltaStep * deltaStep),
+				Delta: trade.Some(black76.Price(option.Delta(spot, volatility)) / deltaStep * deltaStep),
 			}, 0)
 		}
 	}

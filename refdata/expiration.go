@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -45,7 +45,7 @@ type Series struct {
 	PointValue trade.Price
 	American   bool
 
-	primary folder.Flag
+	primary reffile.Flag
 }
 
 // list fills p.Expirations. Listings of later days are left out, so that loading tomorrow changes nothing today;
@@ -183,7 +183,7 @@ func (e *Expiration) Series(i int) Series {
 	c, p := l.contract(r), e.product
 	s := Series{
 		Contract: c.Contract, PointValue: cmp.Or(c.PointValue, p.PointValue), primary: c.Primary,
-		American: cmp.Or(c.American, p.terms.American) == folder.Yes,
+		American: cmp.Or(c.American, p.terms.American) == reffile.Yes,
 	}
 	if m := p.terms.Margin; m.Value != 0 {
 		s.Margin = trade.Figure{Value: m.Value, Percent: m.Percent, Mark: p.terms.margin.Mark, Source: p.terms.margin.Source}

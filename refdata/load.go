@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -26,14 +26,14 @@ func Load(dir string) (*Snapshot, error) { return LoadWith(dir, Locale{}) }
 
 // LoadWith is Load for files whose numbers or dates can be read two ways.
 func LoadWith(dir string, locale Locale) (*Snapshot, error) {
-	source, err := folder.Open(dir, table.Options{Decimal: locale.Decimal, DateOrder: locale.DateOrder})
+	source, err := reffile.Open(dir, table.Options{Decimal: locale.Decimal, DateOrder: locale.DateOrder})
 	if err != nil {
 		return nil, err
 	}
 	return read(source)
 }
 
-func read(source *folder.Source) (*Snapshot, error) {
+func read(source *reffile.Source) (*Snapshot, error) {
 	defer source.Close()
 	rules, err := source.Rules()
 	if err != nil {
@@ -65,10 +65,10 @@ type listingKey struct {
 	date    trade.Date
 }
 
-func (b *builder) add(c *folder.Contract, line int) *folder.CellError {
+func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 	l := b.last
 	if l == nil || l.expiry != c.Expiry || l.date != c.Date || l.product != c.Product {
-		var fault *folder.CellError
+		var fault *reffile.CellError
 		if l, fault = b.listingOf(c); fault != nil {
 			return fault
 		}
@@ -76,12 +76,12 @@ func (b *builder) add(c *folder.Contract, line int) *folder.CellError {
 	}
 	switch {
 	case len(l.rows) > 0 && (l.rows[0].right == noRight) != (c.PutCall == ""):
-		return &folder.CellError{Column: "put_call", Err: fmt.Errorf("%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)}
+		return &reffile.CellError{Column: "put_call", Err: fmt.Errorf("%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)}
 	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
-		return &folder.CellError{Column: "last_trading_day", Err: fmt.Errorf(
+		return &reffile.CellError{Column: "last_trading_day", Err: fmt.Errorf(
 			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry", c.LastTradingDay, l.lastTradingDay, l.rows[0].line)}
 	case c.ExpiryIndex != 0 && l.index != 0 && c.ExpiryIndex != l.index:
-		return &folder.CellError{Column: "expiry_index", Err: fmt.Errorf("%d differs from %d in an earlier row of the same expiry", c.ExpiryIndex, l.index)}
+		return &reffile.CellError{Column: "expiry_index", Err: fmt.Errorf("%d differs from %d in an earlier row of the same expiry", c.ExpiryIndex, l.index)}
 	}
 	l.index = cmp.Or(l.index, c.ExpiryIndex)
 	l.add(c, line)
@@ -89,7 +89,7 @@ func (b *builder) add(c *folder.Contract, line int) *folder.CellError {
 	return nil
 }
 
-func (b *builder) listingOf(c *folder.Contract) (*listing, *folder.CellError) {
+func (b *builder) listingOf(c *reffile.Contract) (*listing, *reffile.CellError) {
 	if l := b.listings[listingKey{c.Product, c.Expiry, c.Date}]; l != nil {
 		return l, nil
 	}
@@ -103,16 +103,16 @@ func (b *builder) listingOf(c *folder.Contract) (*listing, *folder.CellError) {
 	t, described := b.terms(rows, c.Date)
 	unclassed := t.Class == trade.OtherFuture || t.Class == trade.OtherOption
 	if described && (!unclassed || len(rows.listings) > 0) && t.Class.IsOption() != (c.PutCall != "") {
-		return nil, &folder.CellError{Column: "put_call", Err: fmt.Errorf("%s is of class %s: put_call and strike are for options, and every option needs them", c.Product, t.Class)}
+		return nil, &reffile.CellError{Column: "put_call", Err: fmt.Errorf("%s is of class %s: put_call and strike are for options, and every option needs them", c.Product, t.Class)}
 	}
 	if c.Expiry == 0 && t.LastDayRule != "" || len(rows.listings) > 0 && (rows.listings[0].expiry == 0) != (c.Expiry == 0) {
-		return nil, &folder.CellError{Column: "expiry", Err: fmt.Errorf("%s expires, so each of its rows needs an expiry", c.Product)}
+		return nil, &reffile.CellError{Column: "expiry", Err: fmt.Errorf("%s expires, so each of its rows needs an expiry", c.Product)}
 	}
 	if c.Expiry.IsDate() {
 		l.lastTradingDay = cmp.Or(l.lastTradingDay, c.Expiry.Date())
 	} else if c.Expiry != 0 && l.lastTradingDay == 0 {
 		if l.lastTradingDay = lastTradingDay(t.LastDayRule, c.Expiry); l.lastTradingDay == 0 {
-			return nil, &folder.CellError{Column: "last_trading_day", Err: errors.New("last_trading_day is empty, and no rule gives it for " + string(c.Product))}
+			return nil, &reffile.CellError{Column: "last_trading_day", Err: errors.New("last_trading_day is empty, and no rule gives it for " + string(c.Product))}
 		}
 	}
 	b.listings[listingKey{l.product, l.expiry, l.date}], rows.listings = l, append(rows.listings, l)

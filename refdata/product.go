@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -79,16 +79,16 @@ func (o Origin) Dated(day trade.Date) bool {
 	return day > trade.NewDate(year+1, month, date)
 }
 
-func originOf(o *folder.Origin) Origin { return Origin{o.Mark, o.Source, o.Confirmed} }
+func originOf(o *reffile.Origin) Origin { return Origin{o.Mark, o.Source, o.Confirmed} }
 
 // terms is the rows of a product laid over each other, with the origin of each figure whose mark matters.
 type terms struct {
-	folder.Product
+	reffile.Product
 	tick, minBlock, opens, closes, lastDay, flex, margin Origin
 	minBlockFrom                                         trade.Date
 }
 
-func (t *terms) overlay(row *folder.Product) {
+func (t *terms) overlay(row *reffile.Product) {
 	origin := originOf(&row.Origin)
 	t.Name, t.Class, t.Group = cmp.Or(row.Name, t.Name), cmp.Or(row.Class, t.Class), cmp.Or(row.Group, t.Group)
 	t.Currency, t.PointValue = cmp.Or(row.Currency, t.Currency), cmp.Or(row.PointValue, t.PointValue)
@@ -112,7 +112,7 @@ func (t *terms) overlay(row *folder.Product) {
 	if row.LastDayCloses.Zone != nil && (row.LastDayCloses != t.LastDayCloses || row.MarchCloses.Zone != nil || t.MarchCloses.Zone == nil) {
 		t.LastDayCloses, t.MarchCloses, t.lastDay = row.LastDayCloses, row.MarchCloses, origin
 	}
-	if row.Flex != folder.Unknown {
+	if row.Flex != reffile.Unknown {
 		t.Flex, t.flex = row.Flex, origin
 	}
 	if row.Margin.Value != 0 {
@@ -172,7 +172,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 		ClosedFor: s.closedFor(code, t.Group, day),
 		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
 		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),
-		Flexible:    t.Flex == folder.Yes, FlexibleMark: t.flex.Mark,
+		Flexible:    t.Flex == reffile.Yes, FlexibleMark: t.flex.Mark,
 		AddOn: s.addOn(rows, &t, day), profiles: s.profiles(rows, &t, day),
 	}
 	for _, pair := range rows.volaPairs {
@@ -213,7 +213,7 @@ func (s *Snapshot) closedFor(code trade.ProductCode, group string, day trade.Dat
 func (s *Snapshot) addOn(rows *productRows, t *terms, day trade.Date) (addOn AddOn) {
 	// A band is in points, so a percentage says nothing of it.
 	band := t.Class.HasBand()
-	for _, list := range [][]folder.AddOn{s.addOns, rows.addOns} {
+	for _, list := range [][]reffile.AddOn{s.addOns, rows.addOns} {
 		for i := range list {
 			row := &list[i]
 			general := row.Product == "" && row.Group == "" && row.Class == ""

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -13,15 +13,15 @@ type Instrument string
 
 // The instrument types.
 const (
-	Outright = Instrument(folder.Outright)
+	Outright = Instrument(reffile.Outright)
 	// Strategy is any trade with legs but a Strip.
-	Strategy = Instrument(folder.Strategy)
+	Strategy = Instrument(reffile.Strategy)
 	// Strip is a pack, a bundle or a strip.
-	Strip = Instrument(folder.Strip)
+	Strip = Instrument(reffile.Strip)
 )
 
 // NotAdmitted is the minimum of a trade type that the product does not have.
-const NotAdmitted = folder.NotAdmitted
+const NotAdmitted = reffile.NotAdmitted
 
 // Profile is what holds for one trade type, instrument type and expiry tier. What is unknown is zero.
 type Profile struct {
@@ -46,7 +46,7 @@ type Tick struct {
 func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profileRow {
 	var inForce []profileRow
 	if t.Class == trade.MoneyMarketFuture {
-		inForce = append(inForce, profileRow{Profile: &folder.Profile{Instrument: folder.Strip, Tick: s.Parameter(MoneyMarketStripTick, day).Value}})
+		inForce = append(inForce, profileRow{Profile: &reffile.Profile{Instrument: reffile.Strip, Tick: s.Parameter(MoneyMarketStripTick, day).Value}})
 	}
 	for _, row := range rows.profiles {
 		if !row.InForce(day) {
@@ -71,7 +71,7 @@ func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profi
 
 // supersedes reports whether the operator's min_block beats a block profile's minimum, though that is the finer rule:
 // where it is the newer one, or says that the product takes no blocks.
-func (t *terms) supersedes(row *folder.Profile) bool {
+func (t *terms) supersedes(row *reffile.Profile) bool {
 	newer := row.ValidFrom != 0 && row.ValidFrom < t.minBlockFrom
 	barred := t.MinBlock == NotAdmitted && row.ValidFrom <= t.minBlockFrom
 	return t.minBlock.Mark == trade.Operator && cmp.Or(row.TradeType, trade.Block) == trade.Block && (newer || barred)
@@ -111,7 +111,7 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 	return profile
 }
 
-func (p *Profile) overlay(row *folder.Profile, sameType bool) {
+func (p *Profile) overlay(row *reffile.Profile, sameType bool) {
 	p.MaxSides = cmp.Or(row.MaxSides, p.MaxSides)
 	if !sameType {
 		return
@@ -137,9 +137,9 @@ func withTick(ticks []Tick, tick Tick) []Tick {
 // Minimum returns the minimum for a contract. Where it is not known whether that is primary, the higher one binds.
 func (p *Profile) Minimum(s *Series) trade.Quantity {
 	switch {
-	case p.MinQuantity <= 0 || p.MinNonPrimary == 0 || s.primary == folder.Yes:
+	case p.MinQuantity <= 0 || p.MinNonPrimary == 0 || s.primary == reffile.Yes:
 		return p.MinQuantity
-	case s.primary == folder.No:
+	case s.primary == reffile.No:
 		return p.MinNonPrimary
 	}
 	return max(p.MinQuantity, p.MinNonPrimary)

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -106,7 +106,7 @@ func unpackISIN(n uint64) trade.ISIN {
 	return trade.ISIN(strings.ToUpper(strconv.FormatUint(n, 36)))
 }
 
-func (l *listing) add(c *folder.Contract, line int) {
+func (l *listing) add(c *reffile.Contract, line int) {
 	r := row{
 		strike: c.Strike, settlement: c.Settlement.Price, underlying: c.UnderlyingPrice.Price, margin: c.Margin.Value,
 		isin: packISIN(c.ISIN), delta: int32(c.Delta.Price), line: int32(line), right: rightOf(c.PutCall), version: c.Version,
@@ -133,16 +133,16 @@ func (l *listing) name(r *row) trade.Contract {
 }
 
 // contract undoes add.
-func (l *listing) contract(r *row) folder.Contract {
+func (l *listing) contract(r *row) reffile.Contract {
 	e := l.extraOf(r)
-	c := folder.Contract{
+	c := reffile.Contract{
 		Date: l.date, Contract: l.name(r), LastTradingDay: l.lastTradingDay, ExpiryIndex: l.index,
 		Settlement:      trade.NullPrice{Price: r.settlement, Valid: r.flags&hasSettlement != 0},
 		UnderlyingPrice: trade.NullPrice{Price: r.underlying, Valid: r.flags&hasUnderlying != 0},
 		Delta:           trade.NullPrice{Price: trade.Price(r.delta), Valid: r.flags&hasDelta != 0},
-		Margin:          folder.Margin{Value: r.margin, Percent: r.flags&marginInPercent != 0},
+		Margin:          reffile.Margin{Value: r.margin, Percent: r.flags&marginInPercent != 0},
 		Estimated:       r.flags&estimated != 0,
-		American:        folder.Flag(r.flags >> americanShift & 3), Primary: folder.Flag(r.flags >> primaryShift & 3),
+		American:        reffile.Flag(r.flags >> americanShift & 3), Primary: reffile.Flag(r.flags >> primaryShift & 3),
 		DayHigh: e.dayHigh, DayLow: e.dayLow, SyntheticHigh: e.syntheticHigh, SyntheticLow: e.syntheticLow,
 		Volatility: e.volatility, PointValue: e.pointValue,
 	}

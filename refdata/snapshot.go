@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/builtin"
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -16,7 +16,7 @@ import (
 type Snapshot struct {
 	version string
 	// own are the operator's rows as they were read, to write them out again.
-	own folder.Rules
+	own reffile.Rules
 	// madeUp stays set when the demo market is written out and loaded again.
 	madeUp bool
 	// generated is set for the demo market, which lists its contracts on demand.
@@ -25,9 +25,9 @@ type Snapshot struct {
 	codes    []trade.ProductCode
 	products map[trade.ProductCode]*productRows
 	// Rows of rules stand in the order in which they apply, so that the last in force wins.
-	defaults   []folder.Product
-	addOns     []folder.AddOn
-	parameters map[Parameter][]folder.Parameter
+	defaults   []reffile.Product
+	addOns     []reffile.AddOn
+	parameters map[Parameter][]reffile.Parameter
 	holidays   map[holiday]bool
 
 	dates []trade.Date
@@ -37,16 +37,16 @@ type Snapshot struct {
 
 // productRows is all that is held about one product, for all days.
 type productRows struct {
-	terms     []folder.Product
+	terms     []reffile.Product
 	profiles  []profileRow
-	addOns    []folder.AddOn
-	volaPairs []folder.VolaPair
+	addOns    []reffile.AddOn
+	volaPairs []reffile.VolaPair
 	// listings are sorted by expiry, then date.
 	listings []*listing
 }
 
 type profileRow struct {
-	*folder.Profile
+	*reffile.Profile
 	own bool
 }
 
@@ -72,43 +72,43 @@ func (s *Snapshot) Len() int { return s.count }
 func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
 
 // newSnapshot lays the operator's rules over the built-in ones. It has no contracts yet.
-func newSnapshot(own folder.Rules) *Snapshot {
+func newSnapshot(own reffile.Rules) *Snapshot {
 	s := &Snapshot{
 		own: own, products: map[trade.ProductCode]*productRows{},
-		parameters: map[Parameter][]folder.Parameter{}, holidays: map[holiday]bool{},
+		parameters: map[Parameter][]reffile.Parameter{}, holidays: map[holiday]bool{},
 	}
 	s.addRules(builtin.Rules(), false)
 	s.addRules(&own, true)
 	return s
 }
 
-func (s *Snapshot) addRules(rules *folder.Rules, own bool) {
-	for _, row := range byDate(rules.Products, func(r *folder.Product) *folder.Origin { return &r.Origin }) {
+func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
+	for _, row := range byDate(rules.Products, func(r *reffile.Product) *reffile.Origin { return &r.Origin }) {
 		s.rows(row.Product).terms = append(s.rows(row.Product).terms, row)
 		s.madeUp = s.madeUp || row.Mark == trade.MadeUp
 	}
-	s.defaults = append(s.defaults, byDate(rules.Defaults, func(r *folder.Product) *folder.Origin { return &r.Origin })...)
-	slices.SortStableFunc(s.defaults, func(a, b folder.Product) int {
+	s.defaults = append(s.defaults, byDate(rules.Defaults, func(r *reffile.Product) *reffile.Origin { return &r.Origin })...)
+	slices.SortStableFunc(s.defaults, func(a, b reffile.Product) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
-	profiles := byDate(rules.Profiles, func(r *folder.Profile) *folder.Origin { return &r.Origin })
+	profiles := byDate(rules.Profiles, func(r *reffile.Profile) *reffile.Origin { return &r.Origin })
 	for i, row := range profiles {
 		s.rows(row.Product).profiles = append(s.rows(row.Product).profiles, profileRow{&profiles[i], own})
 	}
-	for _, row := range byDate(rules.AddOns, func(r *folder.AddOn) *folder.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.AddOns, func(r *reffile.AddOn) *reffile.Origin { return &r.Origin }) {
 		if row.Product == "" {
 			s.addOns = append(s.addOns, row)
 		} else {
 			s.rows(row.Product).addOns = append(s.rows(row.Product).addOns, row)
 		}
 	}
-	slices.SortStableFunc(s.addOns, func(a, b folder.AddOn) int {
+	slices.SortStableFunc(s.addOns, func(a, b reffile.AddOn) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
-	for _, row := range byDate(rules.Parameters, func(r *folder.Parameter) *folder.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.Parameters, func(r *reffile.Parameter) *reffile.Origin { return &r.Origin }) {
 		s.parameters[Parameter(row.Name)] = append(s.parameters[Parameter(row.Name)], row)
 	}
-	for _, row := range byDate(rules.VolaPairs, func(r *folder.VolaPair) *folder.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.VolaPairs, func(r *reffile.VolaPair) *reffile.Origin { return &r.Origin }) {
 		s.rows(row.Option).volaPairs = append(s.rows(row.Option).volaPairs, row)
 	}
 	for _, row := range rules.Holidays {
@@ -120,7 +120,7 @@ func (s *Snapshot) addRules(rules *folder.Rules, own bool) {
 }
 
 // byDate copies rows into the order of their first day, and marks those without a mark as the operator's.
-func byDate[R any](rows []R, origin func(*R) *folder.Origin) []R {
+func byDate[R any](rows []R, origin func(*R) *reffile.Origin) []R {
 	rows = slices.Clone(rows)
 	order := make([]*R, len(rows))
 	for i := range rows {

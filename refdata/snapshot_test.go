@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/builtin"
-	"github.com/tesgate/tesgate/internal/folder"
+	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -46,7 +46,7 @@ func (f files) product(t *testing.T, code trade.ProductCode, day string) *Produc
 
 func TestEveryBuiltInRowHasItsSourceAndMark(t *testing.T) {
 	rules, rows := builtin.Rules(), 0
-	check := func(o folder.Origin) {
+	check := func(o reffile.Origin) {
 		if rows++; o.Source == "" || !slices.Contains([]trade.Mark{trade.Notice, trade.Published, trade.Assumed}, o.Mark) ||
 			(o.Mark == trade.Assumed) != strings.HasPrefix(o.Source, "Assumed") {
 			t.Errorf("%+v", o)
@@ -67,7 +67,7 @@ func TestEveryBuiltInRowHasItsSourceAndMark(t *testing.T) {
 	for _, r := range rules.VolaPairs {
 		check(r.Origin)
 	}
-	for _, name := range folder.ParameterNames {
+	for _, name := range reffile.ParameterNames {
 		if !Demo().Parameter(Parameter(name), date("1990-01-02")).Known() {
 			t.Errorf("no built-in figure for %s", name)
 		}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/tesgate/tesgate/internal/model"
+	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -155,7 +155,7 @@ func (c *check) flexOption(in *interval, k *contract, after *expiration) {
 			c.notef("%s takes the volatility of %s [A]", k.name().Name(), series.Name())
 		}
 		series.Contract = k.name()
-		c.modelInterval(in, k, c.modelOf(k, &series, u), u, model.Float(known.volatility)/100)
+		c.modelInterval(in, k, c.modelOf(k, &series, u), u, black76.Float(known.volatility)/100)
 		in.missing, in.estimated, in.rangeFed = nothingMissing, known.estimated, u.rangeFed
 		return
 	}

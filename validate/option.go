@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/tesgate/tesgate/internal/model"
+	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -26,10 +26,10 @@ func (c *check) optionInterval(in *interval, k *contract, series *refdata.Series
 		return
 	}
 	in.rangeFed = max(in.rangeFed, u.rangeFed)
-	option, volatility := c.modelOf(k, series, u), model.Float(series.Volatility)/100
+	option, volatility := c.modelOf(k, series, u), black76.Float(series.Volatility)/100
 	// A given volatility this far from the implied one is in the wrong unit: 0.5 meant as 0.5 %, and read as 50 %.
 	const unitSlip = 30
-	if implied, ok := option.Implied(model.Float(u.price), model.Float(series.Settlement.Value)); ok && (volatility == 0 || volatility > unitSlip*implied) {
+	if implied, ok := option.Implied(black76.Float(u.price), black76.Float(series.Settlement.Value)); ok && (volatility == 0 || volatility > unitSlip*implied) {
 		volatility = implied
 	} else if volatility == 0 {
 		in.missing = volatilityMissing
@@ -87,10 +87,10 @@ func (c *check) underlyingFuture(k *contract) (series refdata.Series, day refdat
 	return series, day
 }
 
-func (c *check) modelOf(k *contract, series *refdata.Series, u underlying) model.Option {
-	option := model.Option{
-		Call: series.PutCall == trade.Call, American: series.American, Strike: model.Float(series.Strike),
-		Years: model.Years(c.day, k.expiration.lastTradingDay), Rate: model.Float(c.parameter(refdata.OptionRatePercent).Value) / 100,
+func (c *check) modelOf(k *contract, series *refdata.Series, u underlying) black76.Option {
+	option := black76.Option{
+		Call: series.PutCall == trade.Call, American: series.American, Strike: black76.Float(series.Strike),
+		Years: black76.Years(c.day, k.expiration.lastTradingDay), Rate: black76.Float(c.parameter(refdata.OptionRatePercent).Value) / 100,
 	}
 	if !u.future {
 		option.Carry = option.Rate
@@ -99,20 +99,20 @@ func (c *check) modelOf(k *contract, series *refdata.Series, u underlying) model
 }
 
 // modelInterval is the option's least and greatest value, widened by half the quote spread.
-func (c *check) modelInterval(in *interval, k *contract, option model.Option, u underlying, volatility float64) {
-	fraction := func(name refdata.Parameter) float64 { return model.Float(c.parameter(name).Value) / 100 }
+func (c *check) modelInterval(in *interval, k *contract, option black76.Option, u underlying, volatility float64) {
+	fraction := func(name refdata.Parameter) float64 { return black76.Float(c.parameter(name).Value) / 100 }
 	shift := fraction(refdata.OptionVolatilityShiftPercent)
-	least, greatest := option.Range(model.Float(u.moves.low), model.Float(u.moves.high), volatility, shift)
+	least, greatest := option.Range(black76.Float(u.moves.low), black76.Float(u.moves.high), volatility, shift)
 	var leastSpread float64
 	if ticks := c.profile(k, block, outright).ticks; len(ticks) > 0 {
-		leastSpread = model.Float(c.parameter(refdata.OptionSpreadTicks).Value) * model.Float(ticks[0].Step)
+		leastSpread = black76.Float(c.parameter(refdata.OptionSpreadTicks).Value) * black76.Float(ticks[0].Step)
 	}
 	halfSpread := func(value float64) float64 {
 		return math.Max(value*fraction(refdata.OptionSpreadPercent), leastSpread) / 2
 	}
-	in.band = span{model.Price(least), model.Price(greatest)}
-	in.outer = span{model.Price(least - halfSpread(least)), model.Price(greatest + halfSpread(greatest))}
-	in.volatility, in.delta = model.Price(volatility*100), model.Price(option.Delta(model.Float(u.price), volatility))
+	in.band = span{black76.Price(least), black76.Price(greatest)}
+	in.outer = span{black76.Price(least - halfSpread(least)), black76.Price(greatest + halfSpread(greatest))}
+	in.volatility, in.delta = black76.Price(volatility*100), black76.Price(option.Delta(black76.Float(u.price), volatility))
 	if c.explaining {
 		c.notef("volatility %.4f %% ± %.0f %% of it, %.4f years: worth %s to %s [A]", volatility*100, shift*100, option.Years, in.band.low, in.band.high)
 		c.notef("with half the quote spread: %s to %s [A]", in.outer.low, in.outer.high)

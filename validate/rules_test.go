@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/casetest"
+	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"

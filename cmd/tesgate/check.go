@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/api"
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
@@ -110,8 +110,8 @@ func (o *checkOptions) judgeAtGateway(ctx context.Context, b *blotter.Blotter) e
 	return nil
 }
 
-func (o *checkOptions) sendBatch(ctx context.Context, gateway *api.Client, rows []*blotter.Row, body []byte) error {
-	request := api.Request{Method: http.MethodPost, Path: "/v1/check/batch", Body: body, Repeatable: true}
+func (o *checkOptions) sendBatch(ctx context.Context, gateway *apiclient.Client, rows []*blotter.Row, body []byte) error {
+	request := apiclient.Request{Method: http.MethodPost, Path: "/v1/check/batch", Body: body, Repeatable: true}
 	if o.explain {
 		request.Query = url.Values{"explain": {"true"}}
 	}

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/casetest"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/casetest"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -16,11 +16,11 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/api"
-	"github.com/tesgate/tesgate/internal/eurextest"
-	"github.com/tesgate/tesgate/internal/feed"
-	"github.com/tesgate/tesgate/internal/foldertest"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/market/feed"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/testkit/eurextest"
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/refdata"
 )
 
@@ -114,7 +114,7 @@ func TestFeedByPolling(t *testing.T) {
 	g := proctest.Serve(t, "--refdata", foldertest.Market{}.Folder(t), "--clock", foldertest.Now)
 	feeder := feed.Feeder{Patient: true}
 	feeder.Source, _ = feed.Web(server.URL + "/api/DEUR-posttrade")
-	feeder.Gateway, _ = api.New(g.URL, "", nil)
+	feeder.Gateway, _ = apiclient.New(g.URL, "", nil)
 	round := func(sent int, fault, ranges string) {
 		t.Helper()
 		if r, err := feeder.Round(t.Context()); r.Ranges != sent || !strings.Contains(fmt.Sprint(err), fault) {

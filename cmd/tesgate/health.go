@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 )
 
 func init() { register(healthCommand) }
@@ -56,7 +56,7 @@ Without --url it asks the gateway that serve's --listen and --tls-cert describe,
 	return cmd
 }
 
-func ownGateway(listen string, secure bool) (*api.Client, error) {
+func ownGateway(listen string, secure bool) (*apiclient.Client, error) {
 	host, port, err := net.SplitHostPort(listen)
 	if err != nil {
 		return nil, fmt.Errorf("--listen: %w", err)
@@ -65,8 +65,8 @@ func ownGateway(listen string, secure bool) (*api.Client, error) {
 		host = "127.0.0.1"
 	}
 	if !secure {
-		return api.New(net.JoinHostPort(host, port), "", nil)
+		return apiclient.New(net.JoinHostPort(host, port), "", nil)
 	}
 	// The certificate names the service, not this address, and the probe sends no key.
-	return api.New("https://"+net.JoinHostPort(host, port), "", &tls.Config{InsecureSkipVerify: true})
+	return apiclient.New("https://"+net.JoinHostPort(host, port), "", &tls.Config{InsecureSkipVerify: true})
 }

@@ -16,8 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

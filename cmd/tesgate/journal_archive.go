@@ -16,8 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/api"
-	"github.com/tesgate/tesgate/internal/dayarchive"
+	"github.com/tesgate/tesgate/internal/office/dayarchive"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -29,7 +29,7 @@ func (o officer) days() ([]limits.Day, error) {
 }
 
 func (o officer) keptRefdata(version string) ([]byte, error) {
-	return o.Do(o.cmd.Context(), api.Request{Method: http.MethodGet, Path: "/v1/journal/refdata/" + api.Segment(version)})
+	return o.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: "/v1/journal/refdata/" + apiclient.Segment(version)})
 }
 
 func (o officer) journalDay(text string) (dayarchive.Source, error) {
@@ -128,7 +128,7 @@ func (o officer) archive(day dayarchive.Source, path string, order archiveOrder)
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	err = o.JSON(o.cmd.Context(), http.MethodPost, "/v1/journal/days/"+day.Day.Day.String()+"/archive", order, nil)
-	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status < http.StatusInternalServerError && absent != nil {
+	if refusal, ok := errors.AsType[*apiclient.Error](err); ok && refusal.Status < http.StatusInternalServerError && absent != nil {
 		// The gateway removed nothing, and the file would only stand in the way of the next try.
 		return errors.Join(err, os.Remove(path))
 	} else if err == nil {

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/blotter"
-	"github.com/tesgate/tesgate/internal/dayarchive"
-	"github.com/tesgate/tesgate/internal/replay"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/office/dayarchive"
+	"github.com/tesgate/tesgate/internal/office/replay"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

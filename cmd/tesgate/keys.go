@@ -15,7 +15,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/keys"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -14,9 +14,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/api"
-	"github.com/tesgate/tesgate/internal/limitsfile"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/office/limitsfile"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -42,7 +42,7 @@ func limitsCommand() *cobra.Command {
 
 // officer is one run of a command that talks to a gateway's limits or journal.
 type officer struct {
-	*api.Client
+	*apiclient.Client
 	cmd  *cobra.Command
 	args []string
 }
@@ -110,7 +110,7 @@ func printListing[T any](out io.Writer, l listing, items []T, header string, row
 	return columns.Flush()
 }
 
-func accountPath(name string) string { return "/v1/accounts/" + api.Segment(name) }
+func accountPath(name string) string { return "/v1/accounts/" + apiclient.Segment(name) }
 
 // everyAccount returns the firm first, if the key may see it and it has anything to show.
 func (o officer) everyAccount() ([]limits.Account, error) {
@@ -120,7 +120,7 @@ func (o officer) everyAccount() ([]limits.Account, error) {
 	}
 	var firm limits.Account
 	err := o.get("/v1/firm", &firm)
-	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status == http.StatusForbidden {
+	if refusal, ok := errors.AsType[*apiclient.Error](err); ok && refusal.Status == http.StatusForbidden {
 		err = o.get("/v1/stop", &firm)
 	}
 	if len(firm.Limits) == 0 && !firm.Stopped {

@@ -16,9 +16,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/proctest"
-	"github.com/tesgate/tesgate/internal/redisconn"
-	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

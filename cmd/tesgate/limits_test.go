@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/keys"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

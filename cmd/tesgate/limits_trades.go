@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -66,7 +66,7 @@ func limitsOpenCommand() *cobra.Command {
 
 func (o officer) changeTrade(method, step string, body any) error {
 	var r limits.Reservation
-	err := o.JSON(o.cmd.Context(), method, "/v1/trades/"+api.Segment(o.args[0])+step, body, &r)
+	err := o.JSON(o.cmd.Context(), method, "/v1/trades/"+apiclient.Segment(o.args[0])+step, body, &r)
 	if err == nil {
 		o.say("%s is %s: %s", r.ID, r.State, tradeLine(r.Trade))
 	}
@@ -112,7 +112,7 @@ func decideCommand(name, short, method, step string) *cobra.Command {
 	var body withReason
 	return body.flag(officerCommand(name+" ID", short, "limits "+name+` T-1001 --reason "quarterly roll"`, cobra.ExactArgs(1), func(o officer) error {
 		var v limits.Override
-		err := o.JSON(o.cmd.Context(), method, "/v1/overrides/"+api.Segment(o.args[0])+step, body, &v)
+		err := o.JSON(o.cmd.Context(), method, "/v1/overrides/"+apiclient.Segment(o.args[0])+step, body, &v)
 		if err == nil {
 			o.say("the override for %s is %s: %s", v.ID, v.State, tradeLine(v.Trade))
 		}

@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/quarter"
+	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/loadtest"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -40,7 +40,7 @@ func startRehearsalGateway(ctx context.Context, config *loadtest.Config) (_ *reh
 			g.close()
 		}
 	}()
-	day := cmp.Or(config.Day, quarter.NextExpiry(trade.DayOf(time.Now())))
+	day := cmp.Or(config.Day, calendar.NextQuarterlyExpiry(trade.DayOf(time.Now())))
 	args := []string{"serve", "--listen", "127.0.0.1:0", "--log-format", "json",
 		"--clock", day.String() + "T09:05", "--state", filepath.Join(g.scratch, "state.db")}
 	if config.Scenario.Replays() {

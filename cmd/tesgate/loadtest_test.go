@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/loadtest"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/eurextest"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/eurextest"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 )
 
 // The manual's examples follow these rules:

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tesgate/tesgate/internal/cache"
-	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/supply/published"
 )
 
 // redisFlags adds --redis and its companions.
@@ -25,7 +25,7 @@ func redisFlags(flags *pflag.FlagSet) *redisconn.Settings {
 }
 
 // withCache connects for the length of one job.
-func withCache(s *redisconn.Settings, job func(*cache.Cache) error) error {
+func withCache(s *redisconn.Settings, job func(*published.Cache) error) error {
 	if s.URL == "" {
 		return errors.New("name Redis with --redis URL, such as redis://127.0.0.1:6379")
 	}
@@ -33,5 +33,5 @@ func withCache(s *redisconn.Settings, job func(*cache.Cache) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(job(cache.New(conn)), conn.Close())
+	return errors.Join(job(published.New(conn)), conn.Close())
 }

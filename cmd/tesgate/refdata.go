@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/cache"
-	"github.com/tesgate/tesgate/internal/redisconn"
-	"github.com/tesgate/tesgate/internal/survey"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -74,7 +74,7 @@ func (v *versions) folder(args []string) string {
 	return v.dir
 }
 
-var versionName = regexp.MustCompile(`^(` + cache.Current + `|` + cache.Previous + `|\d{4}-\d\d-\d\d\.[0-9a-f]+)$`)
+var versionName = regexp.MustCompile(`^(` + published.Current + `|` + published.Previous + `|\d{4}-\d\d-\d\d\.[0-9a-f]+)$`)
 
 // namesVersion reports whether an argument means a version in Redis. A folder of the same name comes first.
 func namesVersion(name string) bool {
@@ -90,7 +90,7 @@ func (v *versions) open(ctx context.Context, name string) (*refdata.Snapshot, er
 }
 
 func (v *versions) published(ctx context.Context, name string) (s *refdata.Snapshot, err error) {
-	err = withCache(v.redis, func(c *cache.Cache) error {
+	err = withCache(v.redis, func(c *published.Cache) error {
 		s, err = c.Open(ctx, name)
 		return err
 	})
@@ -121,7 +121,7 @@ func (v *versions) chosen(names ...string) (string, error) {
 
 // forceHint tells how to override a refusal.
 func forceHint(version string, err error) error {
-	if errors.Is(err, survey.ErrRefused) {
+	if errors.Is(err, vet.ErrRefused) {
 		return fmt.Errorf("version %s is %w\nNothing has changed. If it is right, repeat with --force", version, err)
 	}
 	return err

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/cache"
-	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -44,7 +44,7 @@ Without OLD it is the published version or, without --redis, what the folder hel
 		if err != nil {
 			return err
 		}
-		diff := survey.Compare(last, next, v.today(), percent)
+		diff := vet.Compare(last, next, v.today(), percent)
 		if *format == "json" {
 			return writeIndented(cmd.OutOrStdout(), diff)
 		}
@@ -61,7 +61,7 @@ func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata
 	case len(args) == 2:
 		last, err = v.open(ctx, args[0])
 	case len(args) == 1 && v.redis.URL != "":
-		last, err = v.published(ctx, cache.Current)
+		last, err = v.published(ctx, published.Current)
 	case len(args) == 1:
 		var previous string
 		if previous, err = previousOf(args[0]); err == nil {
@@ -69,20 +69,20 @@ func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata
 		}
 	default:
 		if _, err = v.chosen("redis"); err == nil {
-			last, err = v.published(ctx, cache.Previous)
+			last, err = v.published(ctx, published.Previous)
 		}
 	}
 	switch {
 	case err != nil:
 	case len(args) == 0:
-		next, err = v.published(ctx, cache.Current)
+		next, err = v.published(ctx, published.Current)
 	default:
 		next, err = v.open(ctx, args[len(args)-1])
 	}
 	return last, next, err
 }
 
-func printDiff(out io.Writer, diff *survey.Diff, all bool) error {
+func printDiff(out io.Writer, diff *vet.Diff, all bool) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if diff.Old == diff.New {
 		fmt.Fprintf(w, "Both are version %s.\n", diff.New)
@@ -104,7 +104,7 @@ func printDiff(out io.Writer, diff *survey.Diff, all bool) error {
 		}
 		fmt.Fprintf(w, ": changes %d, contracts added %d, removed %d\n", len(day.Changes), day.Added, day.Removed)
 		const perKind = 20
-		counts := map[survey.Kind]int{}
+		counts := map[vet.Kind]int{}
 		for i, c := range day.Changes {
 			kind := strings.ReplaceAll(strings.ToLower(string(c.Kind)), "_", " ")
 			if counts[c.Kind]++; all || counts[c.Kind] <= perKind {

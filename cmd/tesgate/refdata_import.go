@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/progress"
-	"github.com/tesgate/tesgate/internal/source"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/platform/progress"
+	"github.com/tesgate/tesgate/internal/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -42,8 +42,8 @@ A list without a date inside holds from --as-of, or else from the date in its na
 	spellingFlag(cmd, &target.options.Spellings)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		target.options.AsOf = asOf.Date
-		return target.run(cmd, func(o source.Options) (*source.Report, error) {
-			return source.Import(cmd.Context(), files, target.dir, o)
+		return target.run(cmd, func(o importer.Options) (*importer.Report, error) {
+			return importer.Import(cmd.Context(), files, target.dir, o)
 		})
 	}
 	return cmd
@@ -54,19 +54,19 @@ type mergeTarget struct {
 	dir     string
 	today   optionalDate
 	locale  *table.Options
-	options source.Options
+	options importer.Options
 }
 
 func mergeFlags(cmd *cobra.Command) *mergeTarget {
 	t, flags := &mergeTarget{locale: localeFlags(cmd)}, cmd.Flags()
 	flags.StringVar(&t.dir, "out", "", "reference data `folder` to merge into; it is made if need be")
 	flags.Var(&t.today, "date", "take this `day` (YYYY-MM-DD) for today, which is never pruned")
-	flags.IntVar(&t.options.KeepDays, "keep-days", source.DefaultKeepDays, "business days of contracts to keep")
+	flags.IntVar(&t.options.KeepDays, "keep-days", importer.DefaultKeepDays, "business days of contracts to keep")
 	flags.BoolVar(&t.options.Force, "force", false, "take a result that is over a third smaller than the last")
 	return t
 }
 
-func (t *mergeTarget) run(cmd *cobra.Command, merge func(source.Options) (*source.Report, error)) error {
+func (t *mergeTarget) run(cmd *cobra.Command, merge func(importer.Options) (*importer.Report, error)) error {
 	switch {
 	case t.dir == "":
 		return errors.New("name the reference data folder with --out DIR")

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/cache"
-	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 )
 
@@ -30,12 +30,12 @@ A version is refused, unless forced, if it is over a third smaller than the one 
 		if dir == "" {
 			return errors.New("name the folder to publish")
 		}
-		return withCache(v.redis, func(c *cache.Cache) error { return v.publish(c, dir, *force) })
+		return withCache(v.redis, func(c *published.Cache) error { return v.publish(c, dir, *force) })
 	}
 	return cmd
 }
 
-func (v *versions) publish(c *cache.Cache, dir string, force bool) error {
+func (v *versions) publish(c *published.Cache, dir string, force bool) error {
 	ctx, today := v.cmd.Context(), v.today()
 	// A wrong address shows at once, not after a long load.
 	if _, err := c.Head(ctx); err != nil {
@@ -45,15 +45,15 @@ func (v *versions) publish(c *cache.Cache, dir string, force bool) error {
 	if err != nil {
 		return err
 	}
-	archive, err := cache.Pack(s, survey.Take(s, today))
+	archive, err := published.Pack(s, vet.Take(s, today))
 	if err != nil {
 		return err
 	}
-	_, before, err := c.Publish(ctx, archive, func(h cache.Head) error {
+	_, before, err := c.Publish(ctx, archive, func(h published.Head) error {
 		if force {
 			return nil
 		}
-		return survey.Vet(h.Current().Census, archive.Census, today)
+		return vet.Vet(h.Current().Census, archive.Census, today)
 	})
 	if err != nil {
 		return forceHint(s.Version(), err)
@@ -68,7 +68,7 @@ func (v *versions) publish(c *cache.Cache, dir string, force bool) error {
 		fmt.Fprintf(out, "Published %s at %s, in place of %s.\n", s.Version(), c, before)
 	}
 	fmt.Fprintf(out, "Products: %d. Contracts: %d. Days: %s.\n", size.Products, size.Contracts, listDays(s.Dates()))
-	if day := survey.BusinessDay(today); archive.On(day).Priced == 0 {
+	if day := vet.BusinessDay(today); archive.On(day).Priced == 0 {
 		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: it has no settlement price for %s, so that day's trades will be rejected.\n", day)
 	}
 	return nil

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/cache"
-	"github.com/tesgate/tesgate/internal/folder"
-	"github.com/tesgate/tesgate/internal/survey"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -24,11 +24,11 @@ func init() { registerUnder("refdata", refdataShowCommand) }
 
 // shownVersion is what refdata show prints.
 type shownVersion struct {
-	survey.Report
+	vet.Report
 	// Published lists the versions in Redis, from the one in force backwards.
-	Published []cache.Entry `json:"published,omitempty"`
+	Published []published.Entry `json:"published,omitempty"`
 	// Strays are known only of a folder.
-	Strays []survey.Stray `json:"stray_rules,omitempty"`
+	Strays []vet.Stray `json:"stray_rules,omitempty"`
 }
 
 func refdataShowCommand() *cobra.Command {
@@ -80,10 +80,10 @@ func (v *versions) show(ctx context.Context, args []string, gateway *remote) (sh
 	case "demo":
 		s = refdata.Demo()
 	case "redis":
-		err = withCache(v.redis, func(c *cache.Cache) error {
+		err = withCache(v.redis, func(c *published.Cache) error {
 			head, err := c.Head(ctx)
 			if shown.Published = head.Versions; err == nil {
-				s, err = c.Open(ctx, cache.Current)
+				s, err = c.Open(ctx, published.Current)
 			}
 			return err
 		})
@@ -93,20 +93,20 @@ func (v *versions) show(ctx context.Context, args []string, gateway *remote) (sh
 	if err != nil {
 		return shown, err
 	}
-	day, dates := survey.BusinessDay(v.today()), s.Dates()
+	day, dates := vet.BusinessDay(v.today()), s.Dates()
 	if after, held := slices.BinarySearch(dates, day); !held && len(dates) > 0 && v.date.Date == 0 {
 		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: this version has no prices for %s, so that day's trades would be rejected.\n", day)
 		day = dates[max(after-1, 0)]
 	}
-	shown.Report = survey.Inspect(s, day)
+	shown.Report = vet.Inspect(s, day)
 	if dir := v.folder(args); flag != "demo" && flag != "redis" && !namesVersion(dir) {
 		shown.Strays, err = v.strays(dir, s, day)
 	}
 	return shown, err
 }
 
-func (v *versions) strays(dir string, s *refdata.Snapshot, day trade.Date) ([]survey.Stray, error) {
-	source, err := folder.Open(dir, *v.locale)
+func (v *versions) strays(dir string, s *refdata.Snapshot, day trade.Date) ([]vet.Stray, error) {
+	source, err := reffile.Open(dir, *v.locale)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +115,7 @@ func (v *versions) strays(dir string, s *refdata.Snapshot, day trade.Date) ([]su
 	if err != nil {
 		return nil, err
 	}
-	return survey.Strays(&rules, s, day), nil
+	return vet.Strays(&rules, s, day), nil
 }
 
 func (s *shownVersion) print(out io.Writer, all bool) error {

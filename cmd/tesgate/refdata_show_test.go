@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/foldertest"
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 )
 
 func TestShowNamesRulesForUnknownProducts(t *testing.T) {

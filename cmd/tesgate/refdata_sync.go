@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/source"
+	"github.com/tesgate/tesgate/internal/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -32,7 +32,7 @@ A key is free at Deutsche Börse's developer portal. sync has been tested agains
 	}
 	target, settings := mergeFlags(cmd), syncFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return target.run(cmd, func(o source.Options) (*source.Report, error) { return settings.sync(cmd.Context(), target.dir, o) })
+		return target.run(cmd, func(o importer.Options) (*importer.Report, error) { return settings.sync(cmd.Context(), target.dir, o) })
 	}
 	return cmd
 }
@@ -58,8 +58,8 @@ func spellingFlag(cmd *cobra.Command, into *map[string]string) {
 }
 
 // service checks the flags, and makes no request.
-func (s *syncSettings) service() (source.Service, error) {
-	service := source.Service{URL: s.url, Key: s.key}
+func (s *syncSettings) service() (importer.Service, error) {
+	service := importer.Service{URL: s.url, Key: s.key}
 	switch {
 	case s.url == "":
 		return service, errors.New("name the API with --api-url or TESGATE_API_URL; Eurex's is " + eurexAPI)
@@ -76,11 +76,11 @@ func (s *syncSettings) service() (source.Service, error) {
 	return service, service.Validate()
 }
 
-func (s *syncSettings) sync(ctx context.Context, dir string, o source.Options) (*source.Report, error) {
+func (s *syncSettings) sync(ctx context.Context, dir string, o importer.Options) (*importer.Report, error) {
 	service, err := s.service()
 	if err != nil {
 		return nil, err
 	}
 	o.Spellings = s.spellings
-	return source.Sync(ctx, service, dir, o)
+	return importer.Sync(ctx, service, dir, o)
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 )
 
 // Where serve listens unless it is told otherwise.
@@ -29,12 +29,12 @@ func remoteFlags(flags *pflag.FlagSet, url string) *remote {
 	return r
 }
 
-func (r *remote) client() (*api.Client, error) {
+func (r *remote) client() (*apiclient.Client, error) {
 	config, err := r.tlsConfig()
 	if err != nil {
 		return nil, err
 	}
-	return api.New(r.url, r.key, config)
+	return apiclient.New(r.url, r.key, config)
 }
 
 // tlsConfig trusts the system's authorities unless --tls-ca names others.

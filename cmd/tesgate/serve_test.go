@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/certtest"
-	"github.com/tesgate/tesgate/internal/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/certtest"
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
 )
 
 func TestServeRefusesBadSettings(t *testing.T) {

@@ -16,9 +16,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/settle"
-	"github.com/tesgate/tesgate/internal/source"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/supply/importer"
+	"github.com/tesgate/tesgate/internal/supply/settle"
 	"github.com/tesgate/tesgate/refdata"
 )
 
@@ -78,7 +78,7 @@ func (o *settleOptions) run(cmd *cobra.Command, tapes []string) error {
 	if o.out == "" || len(estimates) == 0 {
 		return nil
 	}
-	taken, report, err := source.AddEstimates(cmd.Context(), o.out, estimates, source.Options{Table: *o.locale})
+	taken, report, err := importer.AddEstimates(cmd.Context(), o.out, estimates, importer.Options{Table: *o.locale})
 	if err == nil {
 		cmd.PrintErrf("for %s: %d estimated, %d left at the official price\n%s", estimates[0].Date, taken, len(estimates)-taken, report)
 	}

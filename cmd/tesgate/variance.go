@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/strictjson"
-	"github.com/tesgate/tesgate/internal/variance"
+	"github.com/tesgate/tesgate/internal/codec/strictjson"
+	"github.com/tesgate/tesgate/internal/rulebook/variance"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

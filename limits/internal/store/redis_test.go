@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/redistest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )
 
 var counter = Key{"table", "counter"}

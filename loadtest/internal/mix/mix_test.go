@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/eurextest"
+	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -11,19 +11,19 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/tesgate/tesgate/internal/api"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
 )
 
 // Client talks to one gateway.
 type Client struct {
-	*api.Client
+	*apiclient.Client
 	Base *url.URL
 	TLS  *tls.Config
 }
 
 // New checks the address and the key.
 func New(address, key string, config *tls.Config) (*Client, error) {
-	client, err := api.New(address, key, config.Clone())
+	client, err := apiclient.New(address, key, config.Clone())
 	if err != nil {
 		return nil, err
 	}
@@ -41,13 +41,13 @@ func (c *Client) Close() { c.HTTP.CloseIdleConnections() }
 
 // HasStatus reports whether err is an answer with that status.
 func HasStatus(err error, status int) bool {
-	refusal, ok := errors.AsType[*api.Error](err)
+	refusal, ok := errors.AsType[*apiclient.Error](err)
 	return ok && refusal.Status == status
 }
 
 // Call returns the body of a 2xx answer.
 func (c *Client) Call(ctx context.Context, method, path string, body []byte) ([]byte, error) {
-	answer, err := c.Do(ctx, api.Request{Method: method, Path: path, Body: body})
+	answer, err := c.Do(ctx, apiclient.Request{Method: method, Path: path, Body: body})
 	return answer, about(method, path, err)
 }
 

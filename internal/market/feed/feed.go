@@ -1,0 +1,109 @@
+// Package feed turns Deutsche Börse's post-trade files into the day's ranges of a gateway.
+package feed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/market/posttrade"
+	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Feeder remembers the day's trades from one round to the next, since any of them may yet be cancelled.
+type Feeder struct {
+	Gateway *apiclient.Client
+	Source  Source
+	// Patient lets a round go on past a file that it cannot read, to try it again in the next.
+	Patient bool
+
+	day  trade.Date
+	tape posttrade.Tape
+	// read holds the stamp of each file that was read whole.
+	read map[string]string
+	sent map[posttrade.Instrument]span
+}
+
+// Round is what one round did.
+type Round struct {
+	Date  trade.Date `json:"date"`
+	Files int        `json:"files"`
+	// Records counts those of the new files by kind, and OtherDays the order-book trades among them that are not of Date.
+	Records   map[posttrade.Kind]int `json:"records"`
+	OtherDays int                    `json:"other_days"`
+	// Ranges counts the contracts whose range was sent and taken, the Corrections among them.
+	Ranges      int `json:"ranges"`
+	Corrections int `json:"corrections"`
+	// UnknownISINs belong to no product of the gateway, or to several.
+	UnknownISINs     []trade.ISIN `json:"unknown_product_isins"`
+	UnknownContracts []string     `json:"unknown_contracts"`
+	// Pending is set if the gateway could not store the ranges yet.
+	Pending bool `json:"pending"`
+}
+
+// Round reads the files that are new or changed, and sends the ranges that they change. The day is the gateway's.
+func (f *Feeder) Round(ctx context.Context) (Round, error) {
+	var state struct {
+		Now        time.Time `json:"now"`
+		MarketAsOf time.Time `json:"market_as_of"`
+	}
+	if err := f.Gateway.JSON(ctx, http.MethodGet, "/v1/refdata", nil, &state); err != nil {
+		return Round{}, err
+	}
+	if today := trade.DayOf(state.Now); today != f.day {
+		f.day, f.tape, f.read, f.sent = today, posttrade.Tape{}, map[string]string{}, nil
+	}
+	// A gateway that holds no range has lost those sent before.
+	if f.sent == nil || state.MarketAsOf.IsZero() {
+		f.sent = map[posttrade.Instrument]span{}
+	}
+	round := Round{Date: f.day, Records: map[posttrade.Kind]int{}, UnknownISINs: []trade.ISIN{}, UnknownContracts: []string{}}
+	err := f.readFiles(ctx, &round)
+	if err == nil || f.Patient {
+		err = errors.Join(err, f.send(ctx, &round))
+	}
+	return round, err
+}
+
+func (f *Feeder) readFiles(ctx context.Context, round *Round) error {
+	files, err := f.Source(ctx, f.day)
+	if err != nil {
+		return err
+	}
+	var failed []error
+	for _, file := range files {
+		if stamp, read := f.read[file.Name]; read && stamp == file.stamp {
+			continue
+		}
+		if err := f.readFile(ctx, file, round); err == nil {
+			f.read[file.Name] = file.stamp
+			round.Files++
+		} else if failed = append(failed, err); !f.Patient || errors.Is(err, errServer) || ctx.Err() != nil {
+			break
+		}
+	}
+	if len(failed) > 1 {
+		return fmt.Errorf("%w (and %d more files)", failed[0], len(failed)-1)
+	}
+	return errors.Join(failed...)
+}
+
+func (f *Feeder) readFile(ctx context.Context, file File, round *Round) error {
+	content, err := file.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	// An interrupt ends a long read by closing what is being read.
+	defer context.AfterFunc(ctx, func() { _ = content.Close() })()
+	return posttrade.Read(file.Name, content, func(r posttrade.Record) {
+		if round.Records[r.Kind]++; r.Kind == posttrade.OrderBook && trade.DayOf(r.Time) != f.day {
+			round.OtherDays++
+		} else {
+			f.tape.Add(r)
+		}
+	})
+}

@@ -1,0 +1,149 @@
+// Package replay judges the trades of a day of the journal again by Eurex's rules.
+package replay
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/tesgate/tesgate/internal/codec/memo"
+	"github.com/tesgate/tesgate/internal/office/dayarchive"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
+)
+
+// Change is a trade whose verdict or reasons differ. Both verdicts are without the firm's limits.
+type Change struct {
+	Entry limits.Place  `json:"entry"`
+	Trade *trade.Trade  `json:"trade"`
+	Then  trade.Verdict `json:"then"`
+	Now   trade.Verdict `json:"now"`
+}
+
+// Report is what a replay found.
+type Report struct {
+	Judged, NowRejected, NowAccepted int
+	Changes                          []Change
+}
+
+// Day judges by other, or if that is nil by the version that each entry cites.
+func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err error) {
+	judges := judges{day: day, cited: map[string]*validate.Validator{}}
+	if other != nil {
+		judges.other = validate.New(other)
+	}
+	for entry, err := range day.Decoded {
+		if err != nil {
+			return report, err
+		}
+		// A conflict of ids is found before any rule runs, so it holds no verdict of theirs.
+		if entry.Kind != limits.Reserved && entry.Kind != limits.Rejected || entry.Trade == nil || entry.Verdict == nil || entry.Verdict.Has(trade.IDConflict) {
+			continue
+		}
+		validator, err := judges.of(entry)
+		if err != nil {
+			return report, err
+		}
+		var fed []refdata.Update
+		if entry.Fed != nil {
+			if err := json.Unmarshal(entry.Fed, &fed); err != nil {
+				return report, fmt.Errorf("entry %s: %w", entry.Place, err)
+			}
+		}
+		report.add(entry, validator, refdata.NewMarket(entry.Place.Day).With(fed))
+	}
+	return report, nil
+}
+
+type judges struct {
+	day   dayarchive.Source
+	other *validate.Validator
+	cited map[string]*validate.Validator
+}
+
+func (j *judges) of(entry *limits.Entry) (*validate.Validator, error) {
+	if j.other != nil {
+		return j.other, nil
+	}
+	if j.cited[entry.Refdata] == nil {
+		content, err := j.day.Refdata(entry.Refdata)
+		if err != nil {
+			return nil, err
+		}
+		data, err := refdata.ReadArchive(content)
+		if err != nil {
+			return nil, fmt.Errorf("version %s of the reference data: %w", entry.Refdata, err)
+		}
+		// A day may cite hundreds of versions, each for a short while.
+		if len(j.cited) >= 4 {
+			clear(j.cited)
+		}
+		j.cited[entry.Refdata] = validate.New(data)
+	}
+	return j.cited[entry.Refdata], nil
+}
+
+func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market *refdata.Market) {
+	change := Change{Entry: entry.Place, Trade: entry.Trade, Then: withoutFirm(*entry.Verdict)}
+	validator.CheckInto(&change.Now, entry.Trade, market, entry.Time, validate.WithFigures)
+	change.Now.RejectOn(entry.RejectOn)
+	r.Judged++
+	switch {
+	case slices.EqualFunc(change.Then.Reasons, change.Now.Reasons, func(a, b trade.Reason) bool { return a.Code == b.Code && a.Field == b.Field }):
+		return
+	case change.Then.Accepted():
+		r.NowRejected++
+	case change.Now.Accepted():
+		r.NowAccepted++
+	}
+	r.Changes = append(r.Changes, change)
+}
+
+var firmCodes = []trade.Code{
+	trade.UnknownAccount, trade.AccountStopped, trade.NotPermitted, trade.PriceCollarExceeded, trade.TradeLimitExceeded, trade.DailyLimitExceeded,
+	trade.SelfCross, trade.PositionLimit, trade.LimitNearlyUsed, trade.Overridden,
+}
+
+func withoutFirm(v trade.Verdict) trade.Verdict {
+	isFirms := func(r trade.Reason) bool { return slices.Contains(firmCodes, r.Code) }
+	v.Reasons, v.Warnings = slices.DeleteFunc(v.Reasons, isFirms), slices.DeleteFunc(v.Warnings, isFirms)
+	if v.LimitsChecked, v.State = false, ""; len(v.Reasons) == 0 {
+		v.Outcome = trade.Accept
+	}
+	return v
+}
+
+// Fed returns, for an entry of the journal, what the market feed has said of a trade's contracts and of the futures
+// that their intervals lean on. The verdict's figures will not do for a replay: they mix it with the reference data.
+func Fed(validator *validate.Validator, market *refdata.Market, day trade.Date, figures []trade.Figures) json.RawMessage {
+	updates := make([]refdata.Update, 0, 2)
+	add := func(contract trade.Contract) {
+		u := market.Range(&refdata.Series{Contract: contract}, day)
+		if (u.HasRange() || u.UnderlyingPrice.Valid) && !slices.ContainsFunc(updates, func(o refdata.Update) bool { return o.Contract == u.Contract }) {
+			updates = append(updates, u)
+		}
+	}
+	for i := range figures {
+		f := &figures[i]
+		add(f.Contract)
+		if !f.Class.IsOption() && !f.Contract.Flex {
+			continue
+		}
+		p, found := validator.Product(f.Contract.Product, day)
+		if found && f.Class.IsOption() {
+			p, found = validator.Product(p.Underlying, day)
+		}
+		for e := 0; found && e < len(p.Expirations); e++ {
+			add(p.Expirations[e].Series(0).Contract)
+		}
+	}
+	if len(updates) == 0 {
+		return nil
+	}
+	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
+	return text
+}
+
+var fedTexts memo.JSON[refdata.Update]

@@ -1,0 +1,14 @@
+// Package calendar finds days such as a month's third Friday.
+package calendar
+
+import (
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// NthWeekday counts from 1; 0 is the last such day of the month before.
+func NthWeekday(year int, month time.Month, day time.Weekday, n int) trade.Date {
+	first := trade.NewDate(year, month, 1)
+	return first + trade.Date((int(day-first.Weekday())+7)%7+7*(n-1))
+}

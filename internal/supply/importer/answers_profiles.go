@@ -1,0 +1,207 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/supply/eurexapi"
+	"github.com/tesgate/tesgate/trade"
+)
+
+const (
+	orderBook = "ORDER_BOOK"
+	flexible  = "FLEXIBLE_INSTRUMENT"
+)
+
+// instruments holds the instrument types of T7's own interface. The API is known to use the first.
+var instruments = map[string]reffile.Instrument{
+	"SIMPLE_INSTRUMENT":            reffile.Outright,
+	"FUTURES_SPREAD":               reffile.Strategy,
+	"STANDARD_FUTURES_STRATEGY":    reffile.Strategy,
+	"INTER_PRODUCT_SPREAD":         reffile.Strategy,
+	"STANDARD_OPTION_STRATEGY":     reffile.Strategy,
+	"NON_STANDARD_OPTION_STRATEGY": reffile.Strategy,
+	"VOLATILITY_STRATEGY":          reffile.Strategy,
+	"PACK_AND_BUNDLE":              reffile.Strip,
+	"STRIP":                        reffile.Strip,
+
+	string(reffile.Outright): reffile.Outright,
+	string(reffile.Strategy): reffile.Strategy,
+}
+
+// tickKey holds the API's words in upper case.
+type tickKey struct {
+	product               trade.ProductCode
+	tradeType, instrument string
+}
+
+// profileKey is what a row of profiles.csv is about.
+type profileKey struct {
+	product    trade.ProductCode
+	tradeType  trade.Type
+	instrument reffile.Instrument
+	index      int
+	from       trade.Price
+}
+
+// profileSet joins the rows of the several instrument types that are one to the rules.
+type profileSet struct {
+	*batch
+	at map[profileKey]int
+	// blocks is, for each product, its place in the batch's products.
+	blocks map[trade.ProductCode]int
+}
+
+func (a *answers) profiles(b *batch) {
+	set, ticks := profileSet{b, map[profileKey]int{}, map[trade.ProductCode]int{}}, a.tickRules(b)
+	rows := slices.Clone(a.TESProfiles.Rows)
+	slices.SortStableFunc(rows, func(x, y eurexapi.TESProfile) int { return cmp.Compare(x.MinExpiryRange, y.MinExpiryRange) })
+	unsure := codes{}
+	for _, row := range rows {
+		code, ok := b.code(row.Product)
+		if !ok {
+			continue
+		}
+		key := tickKey{code, a.word(row.TESType), a.word(row.InstrumentType)}
+		p, why := profileOf(key, &row)
+		switch product := set.product(code); {
+		case key.instrument == flexible:
+			product.Flex = reffile.Yes
+		case why != "":
+			unsure[code] = true
+			b.note(why, code)
+		default:
+			set.add(p, bands(ticks, key, row.TESminStep.Null().Price))
+			if p.TradeType == trade.Block && p.Instrument == reffile.Outright && product.MinBlock == 0 {
+				product.MinBlock = p.MinQuantity
+			}
+		}
+	}
+	for i := range b.products {
+		if p := &b.products[i]; p.MinBlock == 0 && !unsure[p.Product] {
+			p.MinBlock = reffile.NotAdmitted
+			b.note("products with profiles, but none for an outright block: taken as not admitted", p.Product)
+		}
+	}
+	for _, row := range a.ProductInfos.Rows {
+		if _, ok := set.blocks[trade.ProductCode(row.Product)]; !ok {
+			b.noteText("products without any profile: they keep the minimum that they had, if any", clip(string(row.Product)))
+		}
+	}
+	b.took = fmt.Sprintf("%s of %s, %s", count(len(b.profiles), "profile"), count(len(b.products), "product"), b.span())
+}
+
+// profileOf says why, if the row cannot be used.
+func profileOf(key tickKey, row *eurexapi.TESProfile) (p reffile.Profile, why string) {
+	tradeType, err := trade.ParseType(key.tradeType)
+	instrument, ok := instruments[key.instrument]
+	switch {
+	// A number here would be T7's TES type, which is not the TrdType that ParseType knows.
+	case err != nil || strings.Trim(key.tradeType, "0123456789") == "":
+		return p, fmt.Sprintf("profiles skipped for the unknown TES type %.40q; --spelling says what it means", row.TESType)
+	case !ok:
+		return p, fmt.Sprintf("profiles skipped for the unknown instrument type %.40q; --spelling says what it means", row.InstrumentType)
+	case row.MinLotSize < 1:
+		return p, "profiles skipped: they have no minimum"
+	}
+	p = reffile.Profile{
+		Product: key.product, TradeType: tradeType, Instrument: instrument, FromExpiryIndex: max(row.MinExpiryRange, 1),
+		MinQuantity: row.MinLotSize, NonDisclosureLimit: max(row.NonDisclosureLimit, 0),
+	}
+	if row.MinLotSizeNonPrimary > 0 && row.MinLotSizeNonPrimary != row.MinLotSize {
+		p.MinNonPrimary = row.MinLotSizeNonPrimary
+	}
+	if row.MaxTrader >= 2 {
+		p.MaxSides = min(row.MaxTrader, 9999)
+	}
+	return p, ""
+}
+
+func (s *profileSet) product(code trade.ProductCode) *reffile.Product {
+	if _, ok := s.blocks[code]; !ok {
+		s.blocks[code], s.products = len(s.products), append(s.products, reffile.Product{Product: code})
+	}
+	return &s.products[s.blocks[code]]
+}
+
+func (s *profileSet) add(p reffile.Profile, ticks []band) {
+	rows := []reffile.Profile{p}
+	for _, tick := range ticks {
+		if tick.from == 0 {
+			rows[0].Tick = tick.step
+		} else {
+			rows = append(rows, reffile.Profile{Product: p.Product, TradeType: p.TradeType, Instrument: p.Instrument,
+				FromExpiryIndex: p.FromExpiryIndex, FromPrice: tick.from, Tick: tick.step})
+		}
+	}
+	for _, row := range rows {
+		key := profileKey{row.Product, row.TradeType, row.Instrument, row.FromExpiryIndex, row.FromPrice}
+		at, repeated := s.at[key]
+		if !repeated {
+			s.at[key], s.profiles = len(s.profiles), append(s.profiles, row)
+		} else if held := &s.profiles[at]; *held != row {
+			s.note("profiles that differ from another of the same kind of instrument: the stricter figures are taken", row.Product)
+			if held.MinNonPrimary != 0 || row.MinNonPrimary != 0 {
+				held.MinNonPrimary = max(cmp.Or(held.MinNonPrimary, held.MinQuantity), cmp.Or(row.MinNonPrimary, row.MinQuantity))
+			}
+			held.MinQuantity, held.Tick = max(held.MinQuantity, row.MinQuantity), max(held.Tick, row.Tick)
+			held.NonDisclosureLimit = max(held.NonDisclosureLimit, row.NonDisclosureLimit)
+			held.MaxSides = min(cmp.Or(held.MaxSides, row.MaxSides), cmp.Or(row.MaxSides, held.MaxSides))
+		}
+	}
+}
+
+// band is the price step from a size of price on. A step of 0 leaves it to the order book's rule.
+type band struct{ from, step trade.Price }
+
+func (a *answers) tickRules(b *batch) map[tickKey][]band {
+	rules := map[tickKey][]band{}
+	for _, row := range a.TickRules.Rows {
+		code, ok := b.code(row.Product)
+		key := tickKey{code, a.word(row.TradeType), a.word(row.InstrumentType)}
+		_, known := instruments[key.instrument]
+		switch _, err := trade.ParseType(key.tradeType); {
+		case !ok || key.instrument == flexible || row.EndPrice.Valid && row.EndPrice.Price <= 0:
+			// The rules go by the size of a price, so bands below zero add nothing.
+		case err != nil && key.tradeType != orderBook:
+			b.note(fmt.Sprintf("tick rules skipped for the unknown trade type %.40q; --spelling says what it means", row.TradeType), code)
+		case !known:
+			b.note(fmt.Sprintf("tick rules skipped for the unknown instrument type %.40q; --spelling says what it means", row.InstrumentType), code)
+		case row.PriceStep.Inexact || row.PriceStep.Price < 0:
+			b.note("tick rules skipped: their step is no price", code)
+		default:
+			rules[key] = append(rules[key], band{max(row.StartPrice.Price, 0), row.PriceStep.Price})
+		}
+	}
+	for _, list := range rules {
+		slices.SortStableFunc(list, func(x, y band) int { return cmp.Compare(x.from, y.from) })
+	}
+	return rules
+}
+
+// bands takes, for each price, the trade type's own rule, else the profile's finest step, else the order book's rule.
+func bands(rules map[tickKey][]band, key tickKey, finest trade.Price) []band {
+	own, book := rules[key], rules[tickKey{key.product, orderBook, key.instrument}]
+	stepAt := func(list []band, price trade.Price) (step trade.Price) {
+		for i, b := range list {
+			if i == 0 || b.from <= price {
+				step = b.step
+			}
+		}
+		return step
+	}
+	starts := []trade.Price{0}
+	for _, b := range slices.Concat(own, book) {
+		starts = append(starts, b.from)
+	}
+	var all []band
+	for _, from := range slices.Sorted(slices.Values(starts)) {
+		if step := cmp.Or(stepAt(own, from), max(finest, 0), stepAt(book, from)); step != 0 && (all == nil || all[len(all)-1].step != step) {
+			all = append(all, band{from, step})
+		}
+	}
+	return all
+}

@@ -1,0 +1,169 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/codec/cells"
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// margin is the parameter of a product, or of one expiry, from a day on.
+type margin struct {
+	series
+	from trade.Date
+	reffile.Margin
+}
+
+const (
+	marginProduct = iota
+	marginExpiry
+	marginValue
+	marginUnit
+	marginDate
+)
+
+var marginColumns = []table.Column{
+	marginProduct: productColumn,
+	marginExpiry:  {Name: "expiry", Kind: table.Expiry, Synonyms: []string{"contract_month", "maturity", "expiration", "expiry_date"}},
+	marginValue: {Name: "margin_parameter", Kind: table.Number, Required: true, Synonyms: []string{"margin", "parameter", "margin_param",
+		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points", "margin_parameter_points", "price_change_percentile"}},
+	marginUnit: {Name: "unit", Synonyms: []string{"margin_unit", "parameter_unit", "margin_type", "parameter_type"}},
+	marginDate: {Name: "date", Kind: table.Date, Synonyms: []string{"business_day", "effective_date"}},
+}
+
+var percentHeader = regexp.MustCompile(`(?i)%|percent\b`)
+
+func readMargins(b *batch, in input, o table.Options) error {
+	reader, err := openTable(in, marginColumns, o)
+	if err != nil {
+		return err
+	}
+	b.kind = "margin parameters"
+	for _, header := range reader.Extra() {
+		b.noteText("columns skipped", clip(header))
+	}
+	inPercent := percentHeader.MatchString(reader.Header()[reader.Position(marginValue)])
+	seen, percents, bare := map[margin]reffile.Margin{}, false, 0
+	err = cells.Each(reader, func(row *cells.Row) {
+		key := margin{
+			series: series{cells.Get(row, marginProduct, trade.ParseProductCode), cells.Get(row, marginExpiry, trade.ParseExpiry)},
+			from:   cells.Get(row, marginDate, trade.ParseDate),
+		}
+		value := cells.Get(row, marginValue, reffile.ParseMargin)
+		switch unit := strings.ToLower(row.Text(marginUnit)); {
+		case unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
+			value.Percent = true
+		case unit != "" && (value.Percent || unit != "points" && unit != "absolute"):
+			row.Fail(marginUnit, fmt.Errorf("%.40q is neither percent nor points, or contradicts the parameter", unit))
+		case unit == "" && !value.Percent:
+			bare++
+		}
+		if was, repeated := seen[key]; repeated && was != value {
+			row.Fail(marginValue, fmt.Errorf("%s contradicts %s in an earlier row for %s", value, was, key.product))
+		} else if !repeated {
+			seen[key], key.Margin, percents = value, value, percents || value.Percent
+			b.margins = append(b.margins, key)
+		}
+	})
+	if err == nil && len(b.margins) == 0 {
+		return fmt.Errorf("%s has a header but no rows", b.name)
+	}
+	if bare > 0 && !percents {
+		b.notes = append(b.notes, Note{Count: bare, Why: "parameters without a % sign: taken as price points"})
+	}
+	return err
+}
+
+// addMargins lets each parameter hold from its day until another replaces it.
+func (m *merger) addMargins(b *batch) {
+	// Parameters are published for a day, so a file without one is for the newest that the folder has.
+	day := b.day
+	if day == 0 || b.rough {
+		day = m.Today
+		if days := daysOf(m.data.Contracts); len(days) > 0 {
+			day = days[len(days)-1].Date
+		}
+	}
+	byDay := map[trade.Date]map[series]reffile.Margin{}
+	for _, row := range b.margins {
+		from := cmp.Or(row.from, day)
+		if byDay[from] == nil {
+			byDay[from] = map[series]reffile.Margin{}
+		}
+		byDay[from][row.series] = row.Margin
+	}
+	days, taken := slices.Sorted(maps.Keys(byDay)), 0
+	for _, from := range days {
+		taken += m.setMargins(b, from, byDay[from])
+	}
+	b.took = count(taken, "parameter") + ", from " + days[0].String()
+}
+
+func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffile.Margin) (taken int) {
+	used := map[series]bool{}
+	for i := range m.data.Contracts {
+		c := &m.data.Contracts[i]
+		// The last key is the product's parameter, which ends an older one of the contract.
+		for _, key := range []series{{c.Product, c.Expiry}, {c.Product, c.LastTradingDay.Expiry()}, {product: c.Product}} {
+			if value, ok := margins[key]; ok && c.Date >= from {
+				if c.Margin, used[key] = value, true; key.expiry == 0 {
+					c.Margin = reffile.Margin{}
+				}
+				break
+			}
+		}
+	}
+	var rows []reffile.Product
+	for _, key := range slices.SortedFunc(maps.Keys(margins), func(a, b series) int {
+		return cmp.Or(cmp.Compare(a.product, b.product), cmp.Compare(a.expiry, b.expiry))
+	}) {
+		switch {
+		case key.expiry != 0 && !used[key]:
+			b.noteText("parameters skipped: the folder does not list the expiry from "+from.String()+"; import that day's contracts first",
+				string(key.product)+" "+key.expiry.String())
+		case key.expiry != 0:
+			taken++
+		case !m.described[key.product]:
+			b.note("parameters skipped: the folder does not know the product; import the products first", key.product)
+		default:
+			rows = append(rows, reffile.Product{Product: key.product, Margin: margins[key],
+				Origin: reffile.Origin{ValidFrom: from, Confirmed: from, Source: b.source}})
+		}
+	}
+	m.data.Products = products.revise(m.data.Products, rows, from, b.source, codesOf(rows))
+	return taken + len(rows)
+}
+
+// carryMargins gives the contracts of a new day the parameters of their expiries on the day before,
+// unless the product has had a parameter of its own since.
+func (m *merger) carryMargins(fresh []reffile.Contract) {
+	last := map[series]*reffile.Contract{}
+	if len(fresh) == 0 {
+		return
+	}
+	day := fresh[0].Date
+	for i := range m.data.Contracts {
+		c := &m.data.Contracts[i]
+		if was := last[series{c.Product, c.Expiry}]; c.Date <= day && (was == nil || was.Date < c.Date) {
+			last[series{c.Product, c.Expiry}] = c
+		}
+	}
+	newest := map[trade.ProductCode]trade.Date{}
+	for i := range m.data.Products {
+		if p := &m.data.Products[i]; p.Margin.Value != 0 && p.InForce(day) {
+			newest[p.Product] = max(newest[p.Product], p.ValidFrom, min(p.Confirmed, day))
+		}
+	}
+	for i := range fresh {
+		if was := last[series{fresh[i].Product, fresh[i].Expiry}]; was != nil && was.Date >= newest[was.Product] {
+			fresh[i].Margin = was.Margin
+		}
+	}
+}
