@@ -38,9 +38,9 @@ func TestOpenAPIListsTheRoutesAndNoOthers(t *testing.T) {
 func TestOpenAPIHoldsToTheHandlers(t *testing.T) {
 	c := newContract(t, startGateway(t))
 	c.sharedCases()
-	c.checksAndLookups()
-	c.referenceData()
-	c.tradingDay()
+	for _, tour := range tours {
+		tour(c)
+	}
 	c.commonRefusals()
 	c.withoutData()
 	for _, part := range c.unseen() {
