@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"fmt"
 	"sync/atomic"
 	"time"
 
