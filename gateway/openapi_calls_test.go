@@ -31,6 +31,8 @@ func (c *contract) checks() {
 		c.call(g, 200, "POST /v1/check?explain=true", body).want(200, `"ACCEPT"`)
 		c.call(g, 200, "POST /v1/check/blotter", body)
 	}
+	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"tes_id":"4711"`, `"instrument_id":17`,
+		`"share_price":"96.87"`, `"market":{"last":"5810","day_high":"5820","day_low":"5790"}`))
 	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"version":1`))
 
 	for _, parameters := range []string{

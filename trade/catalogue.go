@@ -1,151 +1,275 @@
 package trade
 
-import (
-	"errors"
-	"slices"
-	"strings"
-)
-
-// Code names a reason or a warning. Clients must tolerate codes that they do not know.
-type Code string
-
-// The codes, in the order in which a verdict lists them.
-const (
-	Malformed Code = "MALFORMED"
-
-	UnknownProduct      Code = "UNKNOWN_PRODUCT"
-	ContractExpired     Code = "CONTRACT_EXPIRED"
-	UnknownContract     Code = "UNKNOWN_CONTRACT"
-	TypeNotAdmitted     Code = "TYPE_NOT_ADMITTED"
-	FlexNotAdmitted     Code = "FLEX_NOT_ADMITTED"
-	FlexTermsInvalid    Code = "FLEX_TERMS_INVALID"
-	VolaPairNotAdmitted Code = "VOLA_PAIR_NOT_ADMITTED"
-
-	MarketClosed  Code = "MARKET_CLOSED"
-	OutsideWindow Code = "OUTSIDE_WINDOW"
-
-	BelowMinSize    Code = "BELOW_MIN_SIZE"
-	AboveMaxSize    Code = "ABOVE_MAX_SIZE"
-	SidesUnbalanced Code = "SIDES_UNBALANCED"
-	TooManySides    Code = "TOO_MANY_SIDES"
-
-	OffTick              Code = "OFF_TICK"
-	NoSettlementPrice    Code = "NO_SETTLEMENT_PRICE"
-	StaleSettlementPrice Code = "STALE_SETTLEMENT_PRICE"
-	PriceAboveInterval   Code = "PRICE_ABOVE_INTERVAL"
-	PriceBelowInterval   Code = "PRICE_BELOW_INTERVAL"
-	IntervalUndecided    Code = "INTERVAL_UNDECIDED"
-	LegPricesMismatch    Code = "LEG_PRICES_MISMATCH"
-
-	ReferenceMissing       Code = "REFERENCE_MISSING"
-	ReferenceNotOpposite   Code = "REFERENCE_NOT_OPPOSITE"
-	ReferenceNotEligible   Code = "REFERENCE_NOT_ELIGIBLE"
-	ReferenceValueMismatch Code = "REFERENCE_VALUE_MISMATCH"
-	VolaHedgeMismatch      Code = "VOLA_HEDGE_MISMATCH"
-
-	UnknownAccount      Code = "UNKNOWN_ACCOUNT"
-	AccountStopped      Code = "ACCOUNT_STOPPED"
-	NotPermitted        Code = "NOT_PERMITTED"
-	PriceCollarExceeded Code = "PRICE_COLLAR_EXCEEDED"
-	TradeLimitExceeded  Code = "TRADE_LIMIT_EXCEEDED"
-	DailyLimitExceeded  Code = "DAILY_LIMIT_EXCEEDED"
-	LimitsUnavailable   Code = "LIMITS_UNAVAILABLE"
-	IDConflict          Code = "ID_CONFLICT"
-
-	AssumedParameter    Code = "ASSUMED_PARAMETER"
-	DatedParameter      Code = "DATED_PARAMETER"
-	EstimatedSettlement Code = "ESTIMATED_SETTLEMENT"
-	NoDayRange          Code = "NO_DAY_RANGE"
-	LateEntry           Code = "LATE_ENTRY"
-	AggregatedSide      Code = "AGGREGATED_SIDE"
-	SelfCross           Code = "SELF_CROSS"
-	PositionLimit       Code = "POSITION_LIMIT"
-	LimitNearlyUsed     Code = "LIMIT_NEARLY_USED"
-	Overridden          Code = "OVERRIDDEN"
-	DemoData            Code = "DEMO_DATA"
-)
-
-// Entry describes one code.
-type Entry struct {
-	Code Code `json:"code"`
-	// About is the question that the code answers, such as "How much".
-	About   string `json:"about"`
-	Meaning string `json:"meaning"`
-	Remedy  string `json:"remedy"`
-	// Warning is set for a code that does not reject a trade, unless the firm asks for that.
-	Warning bool `json:"warning"`
-}
-
+// catalogue is the one home of what each code means and does, in the order in which a verdict lists them.
 var catalogue = []Entry{
-	{Malformed, "Input", "The trade cannot be read, or a field is missing, repeated, unknown or does not belong to its type.", "Correct the field that the reason names.", false},
-	{UnknownProduct, "What is traded", "Neither the rulebook nor the reference data describes the product on the trade's day.", "Check the code, or add the product to products.csv.", false},
-	{ContractExpired, "What is traded", "The contract's last trading day has passed.", "Trade a later expiry.", false},
-	{UnknownContract, "What is traded", "The reference data does not list this expiry, strike, version or ISIN.", "Pick a listed contract, or mark the trade as flexible.", false},
-	{TypeNotAdmitted, "What is traded", "The product is not admitted to this trade type, or its minimum size is not known.", "Use another trade type, or give the minimum in products.csv or profiles.csv.", false},
-	{FlexNotAdmitted, "What is traded", "The product has no flexible contracts.", "Trade a listed contract.", false},
-	{FlexTermsInvalid, "What is traded", "The expiry or strike of a flexible contract is outside its limits.", "Move it inside the bound.", false},
-	{VolaPairNotAdmitted, "What is traded", "The future is not the listed hedge of the option.", "Hedge with the listed future, or add the pair to vola_pairs.csv.", false},
-	{MarketClosed, "When", "The day is a weekend or a holiday of the exchange, the product or its group.", "Enter the trade on the next exchange day.", false},
-	{OutsideWindow, "When", "The off-book window is not open, or the expiring contract has closed on its last day.", "Enter the trade inside the window.", false},
-	{BelowMinSize, "How much", "The quantity is below the minimum for the product, trade type and expiry.", "Trade at least the bound, or use the order book.", false},
-	{AboveMaxSize, "How much", "The quantity is above the maximum of one entry.", "Split the trade.", false},
-	{SidesUnbalanced, "How much", "The sides' bought total differs from their sold total or from the trade's quantity.", "Correct the sides' quantities.", false},
-	{TooManySides, "How much", "The trade has more sides than the product allows.", "Split the trade.", false},
-	{OffTick, "At what price", "The price is not a whole multiple of the tick.", "Use the nearest price on the tick.", false},
-	{NoSettlementPrice, "At what price", "The reference data has no settlement price for the contract, so there is no interval.", "Load the day's settlement prices.", false},
-	{StaleSettlementPrice, "At what price", "Only a settlement price for an earlier day is held, so there is no interval.", "Load the day's settlement prices.", false},
-	{PriceAboveInterval, "At what price", "The price is above the entry interval.", "Lower it to the bound; if the market has moved, feed the day's range.", false},
-	{PriceBelowInterval, "At what price", "The price is below the entry interval.", "Raise it to the bound; if the market has moved, feed the day's range.", false},
-	{IntervalUndecided, "At what price", "The price is outside what the known figures allow, and a figure that could allow it is missing.", "Supply the figure that the message names, or keep to the bounds.", false},
-	{LegPricesMismatch, "At what price", "The leg prices do not add up to the net price.", "Correct the net or a leg price.", false},
-	{ReferenceMissing, "Against what", "The reference transaction, its kind, id or side, or a Vola trade's option is missing.", "Add the field that the reason names.", false},
-	{ReferenceNotOpposite, "Against what", "The reference transaction is on the same side as the futures.", "Correct one of the two sides.", false},
-	{ReferenceNotEligible, "Against what", "The reference's kind, currency, composition, agreement or dates do not qualify.", "Use a reference that qualifies, or trade a block.", false},
-	{ReferenceValueMismatch, "Against what", "The reference's value does not match the futures, or is too small.", "Bring the value or the quantity inside the bound.", false},
-	{VolaHedgeMismatch, "Against what", "The futures do not offset the options' delta in direction or size, or no delta is known.", "Use the side and a quantity that the verdict gives.", false},
-	{UnknownAccount, "For whom", "The account has no limits set up.", "Check its name, or ask risk to set it up.", false},
-	{AccountStopped, "For whom", "The kill switch of the account or the firm is on.", "Ask risk.", false},
-	{NotPermitted, "For whom", "No limit of the account covers this product or trade type.", "Ask risk for a limit.", false},
-	{PriceCollarExceeded, "For whom", "The price is further from the previous settlement than the firm allows.", "Move the price, or ask for an override.", false},
-	{TradeLimitExceeded, "For whom", "The trade's quantity or notional is above the firm's limit for one trade.", "Reduce it, or ask for an override.", false},
-	{DailyLimitExceeded, "For whom", "The trade would take the day's quantity or notional above the firm's limit.", "Reduce it to what is left, or ask for an override.", false},
-	{LimitsUnavailable, "For whom", "The store of the limits does not answer.", "Send the same trade with the same id again.", false},
-	{IDConflict, "For whom", "The id belongs to another trade, or to one that was released.", "Use a new id.", false},
-	{AssumedParameter, "Warnings", "An assumed figure decided the verdict; Eurex's own may differ.", "Replace the figure in the reference data.", true},
-	{DatedParameter, "Warnings", "A built-in minimum or TRF band was last confirmed over a year before the trade.", "Load current TES profiles.", true},
-	{EstimatedSettlement, "Warnings", "The settlement price is tesgate's estimate, not Eurex Clearing's.", "Load the official price.", true},
-	{NoDayRange, "Warnings", "The price was rejected without a day range, or with one last fed over 15 minutes ago.", "Feed the day's range: the market may have moved there.", true},
-	{LateEntry, "Warnings", "Entry is later than the time allowed after agreement. T7 takes the trade, but it is a breach.", "Enter it at once and tell compliance.", true},
-	{AggregatedSide, "Warnings", "The total reaches the minimum but one side does not.", "Check the current rule on adding up orders.", true},
-	{SelfCross, "Warnings", "One account is on both sides.", "Check that this is meant.", true},
-	{PositionLimit, "Warnings", "The vega position in variance futures is above Eurex Clearing's limit.", "Tell risk: Eurex applies the limit after the trade.", true},
-	{LimitNearlyUsed, "Warnings", "The trade takes a daily limit to 80 % or more.", "Tell risk if more is to come.", true},
-	{Overridden, "Warnings", "A firm limit was overridden for this trade.", "Nothing: the journal has who asked and who approved.", true},
-	{DemoData, "Warnings", "The prices are made up.", "Load real reference data before you rely on a verdict.", true},
-}
-
-var ranks = func() map[Code]int {
-	ranks := make(map[Code]int, len(catalogue))
-	for i, entry := range catalogue {
-		ranks[entry.Code] = i
-	}
-	return ranks
-}()
-
-// Catalogue describes every code, in the order in which a verdict lists them.
-func Catalogue() []Entry { return slices.Clone(catalogue) }
-
-// ParseWarning reads the code of a warning in any letter case.
-func ParseWarning(s string) (Code, error) {
-	var warnings []string
-	for _, entry := range catalogue {
-		if !entry.Warning {
-			continue
-		}
-		if strings.EqualFold(s, string(entry.Code)) {
-			return entry.Code, nil
-		}
-		warnings = append(warnings, string(entry.Code))
-	}
-	return "", errors.New("is not one of the warnings " + strings.Join(warnings, ", "))
+	{
+		Code: Malformed, About: "Input", EndsCheck: true,
+		Meaning: "The trade cannot be read, or a field is missing, repeated, unknown or does not belong to its type.",
+		Remedy:  "Correct the field that the reason names.",
+	},
+	{
+		Code: UnknownProduct, About: "What is traded", EndsCheck: true,
+		Meaning: "Neither the rulebook nor the reference data describes the product on the trade's day.",
+		Remedy:  "Check the code, or add the product to products.csv.",
+	},
+	{
+		Code: ContractExpired, About: "What is traded", EndsCheck: true,
+		Meaning: "The contract's last trading day has passed.",
+		Remedy:  "Trade a later expiry.",
+	},
+	{
+		Code: UnknownContract, About: "What is traded", EndsCheck: true,
+		Meaning: "The reference data does not list this expiry, strike, version, ISIN or instrument id.",
+		Remedy:  "Pick a listed contract, or mark the trade as flexible.",
+	},
+	{
+		Code: TypeNotAdmitted, About: "What is traded", EndsCheck: true,
+		Meaning: "The product is not admitted to this trade type, or its minimum size is not known.",
+		Remedy:  "Use another trade type, or give the minimum in products.csv or profiles.csv.",
+	},
+	{
+		Code: FlexNotAdmitted, About: "What is traded", EndsCheck: true,
+		Meaning: "The product has no flexible contracts.",
+		Remedy:  "Trade a listed contract.",
+	},
+	{
+		Code: FlexTermsInvalid, About: "What is traded", EndsCheck: true,
+		Meaning: "The expiry or strike of a flexible contract is outside its limits.",
+		Remedy:  "Move it inside the bound.",
+	},
+	{
+		Code: VolaPairNotAdmitted, About: "What is traded", EndsCheck: true,
+		Meaning: "The future is not the listed hedge of the option.",
+		Remedy:  "Hedge with the listed future, or add the pair to vola_pairs.csv.",
+	},
+	{
+		Code: MarketClosed, About: "When",
+		Meaning: "The day is a weekend or a holiday of the exchange, the product or its group.",
+		Remedy:  "Enter the trade on the next exchange day.",
+	},
+	{
+		Code: OutsideWindow, About: "When",
+		Meaning: "The off-book window is not open, or the expiring contract has closed on its last day.",
+		Remedy:  "Enter the trade inside the window.",
+	},
+	{
+		Code: BelowMinSize, About: "How much",
+		Meaning: "The quantity is below the minimum for the product, trade type and expiry.",
+		Remedy:  "Trade at least the bound, or use the order book.",
+	},
+	{
+		Code: AboveMaxSize, About: "How much",
+		Meaning: "The quantity is above the maximum of one entry.",
+		Remedy:  "Split the trade.",
+	},
+	{
+		Code: SidesUnbalanced, About: "How much",
+		Meaning: "The sides' bought total differs from their sold total or from the trade's quantity.",
+		Remedy:  "Correct the sides' quantities.",
+	},
+	{
+		Code: TooManySides, About: "How much",
+		Meaning: "The trade has more sides than the product allows.",
+		Remedy:  "Split the trade.",
+	},
+	{
+		Code: OffTick, About: "At what price",
+		Meaning: "The price is not a whole multiple of the tick.",
+		Remedy:  "Use the nearest price on the tick.",
+	},
+	{
+		Code: NoSettlementPrice, About: "At what price",
+		Meaning: "The reference data has no settlement price for the contract, so there is no interval.",
+		Remedy:  "Load the day's settlement prices.",
+	},
+	{
+		Code: StaleSettlementPrice, About: "At what price",
+		Meaning: "Only a settlement price for an earlier day is held, so there is no interval.",
+		Remedy:  "Load the day's settlement prices.",
+	},
+	{
+		Code: PriceAboveInterval, About: "At what price",
+		Meaning: "The price is above the entry interval.",
+		Remedy:  "Lower it to the bound; if the market has moved, state it on the trade or feed the day's range.",
+	},
+	{
+		Code: PriceBelowInterval, About: "At what price",
+		Meaning: "The price is below the entry interval.",
+		Remedy:  "Raise it to the bound; if the market has moved, state it on the trade or feed the day's range.",
+	},
+	{
+		Code: IntervalUndecided, About: "At what price",
+		Meaning: "The price is outside what the known figures allow, and a figure that could allow it is missing.",
+		Remedy:  "Supply the figure that the message names, or keep to the bounds.",
+	},
+	{
+		Code: LegPricesMismatch, About: "At what price",
+		Meaning: "The leg prices do not add up to the net price.",
+		Remedy:  "Correct the net or a leg price.",
+	},
+	{
+		Code: IndexLevelImplausible, About: "At what price",
+		Meaning: "A TAM trade's index level is far from the index.",
+		Remedy:  "Correct the level; if the index has moved there, state the market.",
+	},
+	{
+		Code: ReferenceMissing, About: "Against what",
+		Meaning: "The reference transaction, its kind, id or side, or a Vola trade's option is missing.",
+		Remedy:  "Add the field that the reason names.",
+	},
+	{
+		Code: ReferenceNotOpposite, About: "Against what",
+		Meaning: "The reference transaction is on the same side as the futures.",
+		Remedy:  "Correct one of the two sides.",
+	},
+	{
+		Code: ReferenceNotEligible, About: "Against what",
+		Meaning: "The reference's kind, currency, composition, agreement or dates do not qualify.",
+		Remedy:  "Use a reference that qualifies, or trade a block.",
+	},
+	{
+		Code: ReferenceValueMismatch, About: "Against what",
+		Meaning: "The reference's value does not match the futures, or is too small.",
+		Remedy:  "Bring the value or the quantity inside the bound.",
+	},
+	{
+		Code: VolaHedgeMismatch, About: "Against what",
+		Meaning: "The futures do not offset the options' delta in direction or size, or no delta is known.",
+		Remedy:  "Use the side and a quantity that the verdict gives.",
+	},
+	{
+		Code: UnknownAccount, About: "For whom", Firm: true,
+		Meaning: "The account has no limits set up.",
+		Remedy:  "Check its name, or ask risk to set it up.",
+	},
+	{
+		Code: AccountStopped, About: "For whom", Firm: true,
+		Meaning: "The kill switch of the account or the firm is on.",
+		Remedy:  "Ask risk.",
+	},
+	{
+		Code: NotPermitted, About: "For whom", Firm: true,
+		Meaning: "No limit of the account covers this product or trade type.",
+		Remedy:  "Ask risk for a limit.",
+	},
+	{
+		Code: PriceCollarExceeded, About: "For whom", Firm: true, Overridable: true,
+		Meaning: "The price is further from the previous settlement, or from fair value, than the firm allows.",
+		Remedy:  "Move the price, or ask for an override.",
+	},
+	{
+		Code: TradeLimitExceeded, About: "For whom", Firm: true, Overridable: true,
+		Meaning: "The trade's quantity or notional is above the firm's limit for one trade.",
+		Remedy:  "Reduce it, or ask for an override.",
+	},
+	{
+		Code: DailyLimitExceeded, About: "For whom", Firm: true, Overridable: true,
+		Meaning: "The trade would take the day's quantity or notional above the firm's limit.",
+		Remedy:  "Reduce it to what is left, or ask for an override.",
+	},
+	{
+		Code: LimitsUnavailable, About: "For whom", Firm: true,
+		Meaning: "The store of the limits does not answer.",
+		Remedy:  "Send the same trade with the same id again.",
+	},
+	{
+		Code: IDConflict, About: "For whom", Firm: true,
+		Meaning: "The id belongs to another trade, or to one that was released.",
+		Remedy:  "Use a new id.",
+	},
+	{
+		Code: OffFairValue, About: "Warnings", Warning: true,
+		Meaning: "Eurex may take the price, but it is far from the model's value and looks like a slip.",
+		Remedy:  "Check the digits and the sign; the message names the likely slip.",
+	},
+	{
+		Code: HedgeMismatch, About: "Warnings", Warning: true,
+		Meaning: "The hedge has the wrong underlying, side or size for the options.",
+		Remedy:  "Use the future, side and quantity that the message gives.",
+	},
+	{
+		Code: StrategyNotListed, About: "Warnings", Warning: true,
+		Meaning: "As far as is known, T7 has no instrument with these legs.",
+		Remedy:  "Check the legs and ratios, or enter them as separate trades.",
+	},
+	{
+		Code: EntryFieldMissing, About: "Warnings", Warning: true,
+		Meaning: "T7's entry needs a field that the trade lacks.",
+		Remedy:  "Have the field ready, or add it to the trade.",
+	},
+	{
+		Code: SharesNotChecked, About: "Warnings", Warning: true,
+		Meaning: "The options are hedged in shares, and only the options were checked.",
+		Remedy:  "Check the share trade yourself.",
+	},
+	{
+		Code: StatedMarket, About: "Warnings", Warning: true,
+		Meaning: "The market that the trade states decided the verdict.",
+		Remedy:  "Check the level against your screen.",
+	},
+	{
+		Code: AssumedParameter, About: "Warnings", Warning: true,
+		Meaning: "An assumed figure decided the verdict; Eurex's own may differ.",
+		Remedy:  "Replace the figure in the reference data.",
+	},
+	{
+		Code: DatedParameter, About: "Warnings", Warning: true,
+		Meaning: "A built-in minimum or TRF band was last confirmed over a year before the trade.",
+		Remedy:  "Load current TES profiles.",
+	},
+	{
+		Code: EstimatedSettlement, About: "Warnings", Warning: true,
+		Meaning: "The settlement price is tesgate's estimate, not Eurex Clearing's.",
+		Remedy:  "Load the official price.",
+	},
+	{
+		Code: NoDayRange, About: "Warnings", Warning: true,
+		Meaning: "The price was rejected without a day range, or with one last fed over 15 minutes ago.",
+		Remedy:  "State the market on the trade, or feed the day's range: the market may have moved there.",
+	},
+	{
+		Code: LateEntry, About: "Warnings", Warning: true,
+		Meaning: "Entry is later than the time allowed after agreement. T7 takes the trade, but it is a breach.",
+		Remedy:  "Enter it at once and tell compliance.",
+	},
+	{
+		Code: AggregatedSide, About: "Warnings", Warning: true,
+		Meaning: "The total reaches the minimum but one side does not.",
+		Remedy:  "Check the current rule on adding up orders.",
+	},
+	{
+		Code: SelfCross, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "One account is on both sides.",
+		Remedy:  "Check that this is meant.",
+	},
+	{
+		Code: PositionLimit, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "The vega position in variance futures is above Eurex Clearing's limit.",
+		Remedy:  "Tell risk: Eurex applies the limit after the trade.",
+	},
+	{
+		Code: LimitNearlyUsed, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "The trade takes a daily limit to 80 % or more.",
+		Remedy:  "Tell risk if more is to come.",
+	},
+	{
+		Code: Overridden, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "A firm limit was overridden for this trade.",
+		Remedy:  "Nothing: the journal has who asked and who approved.",
+	},
+	{
+		Code: PossibleDuplicate, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "The account reserved the same trade under another id minutes ago.",
+		Remedy:  "Release one of the two, unless both are meant.",
+	},
+	{
+		Code: EarlierDay, About: "Warnings", Warning: true, Firm: true,
+		Meaning: "This is the answer that the id got on an earlier day; nothing was reserved today.",
+		Remedy:  "Use a new id for a new trade.",
+	},
+	{
+		Code: DemoData, About: "Warnings", Warning: true,
+		Meaning: "The prices are made up.",
+		Remedy:  "Load real reference data before you rely on a verdict.",
+	},
 }

@@ -26,7 +26,7 @@ func NewDate(year int, month time.Month, day int) Date {
 // ParseDate reads YYYY-MM-DD.
 func ParseDate(s string) (Date, error) {
 	e, err := ParseExpiry(s)
-	if err != nil || !e.IsDate() {
+	if err != nil || len(s) != len(time.DateOnly) {
 		return 0, errNotDate
 	}
 	return e.Date(), nil
@@ -70,19 +70,29 @@ func NewExpiry(year int, month time.Month) Expiry {
 	return Expiry(months/12*10000 + (months%12+1)*100)
 }
 
-// ParseExpiry reads YYYY-MM or YYYY-MM-DD.
+// ParseExpiry reads YYYY-MM or YYYY-MM-DD, also without the hyphens, as FIX and T7 write them.
 func ParseExpiry(s string) (Expiry, error) {
-	if len(s) != 7 && (len(s) != 10 || s[7] != '-') || s[4] != '-' {
-		return 0, errNotExpiry
+	switch {
+	case len(s) == 7 && s[4] == '-':
+		return expiryOf(s[:4], s[5:], "")
+	case len(s) == 10 && s[4] == '-' && s[7] == '-':
+		return expiryOf(s[:4], s[5:7], s[8:])
+	case len(s) == 6 || len(s) == 8:
+		return expiryOf(s[:4], s[4:6], s[6:])
 	}
-	year, month, day := digits(s[:4]), time.Month(digits(s[5:7])), 0
+	return 0, errNotExpiry
+}
+
+func expiryOf(yyyy, mm, dd string) (Expiry, error) {
+	year := digits(yyyy)
+	month := time.Month(digits(mm))
+	day := digits(dd)
 	if year < firstYear || month < 1 || month > 12 {
 		return 0, errNotExpiry
 	}
-	if len(s) == 10 {
-		if day = digits(s[8:]); day < 1 || day > 28 && NewDate(year, month, day) >= NewDate(year, month+1, 1) {
-			return 0, errNotExpiry
-		}
+	pastMonthEnd := day > 28 && NewDate(year, month, day) >= NewDate(year, month+1, 1)
+	if dd != "" && day < 1 || pastMonthEnd {
+		return 0, errNotExpiry
 	}
 	return NewExpiry(year, month) + Expiry(day), nil
 }

@@ -3,6 +3,7 @@ package trade
 import (
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -18,11 +19,26 @@ type Account string
 // ISIN is an ISO 6166 securities number in upper case.
 type ISIN string
 
+// InstrumentID is T7's number for a contract. Zero is none.
+type InstrumentID int64
+
+func (id InstrumentID) String() string { return strconv.FormatInt(int64(id), 10) }
+
+// ParseInstrumentID reads a whole number above 0.
+func ParseInstrumentID(s string) (InstrumentID, error) {
+	id, err := strconv.ParseUint(s, 10, 63)
+	if err != nil || id == 0 {
+		return 0, errNotInstrument
+	}
+	return InstrumentID(id), nil
+}
+
 var (
-	errNotProduct  = errors.New("is not a product code: 1 to 12 letters or digits, such as FESX")
-	errNotCurrency = errors.New("is not a currency code such as EUR")
-	errNotISIN     = errors.New("is not an ISIN: two letters, nine letters or digits, and a check digit")
-	errISINDigit   = errors.New("has a wrong ISIN check digit")
+	errNotInstrument = errors.New("is not an instrument id: T7's whole number for the contract")
+	errNotProduct    = errors.New("is not a product code: 1 to 12 letters or digits, such as FESX")
+	errNotCurrency   = errors.New("is not a currency code such as EUR")
+	errNotISIN       = errors.New("is not an ISIN: two letters, nine letters or digits, and a check digit")
+	errISINDigit     = errors.New("has a wrong ISIN check digit")
 )
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }

@@ -9,7 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Contract names one future or option series, by its fields or by its ISIN.
+// Contract names one future or option series, by its fields, its ISIN or its instrument id.
 type Contract struct {
 	Product ProductCode `json:"product,omitzero"`
 	Expiry  Expiry      `json:"expiry,omitzero"`
@@ -19,10 +19,15 @@ type Contract struct {
 	Version uint8 `json:"version,omitzero"`
 	ISIN    ISIN  `json:"isin,omitzero"`
 	Flex    bool  `json:"flex,omitzero"`
+	// InstrumentID may stand for the other fields, as ISIN may.
+	InstrumentID InstrumentID `json:"instrument_id,omitzero"`
 }
 
 // Name returns the contract as messages write it, such as "OESX 2027-03 CALL 5800".
 func (c Contract) Name() string {
+	if c.Product == "" && c.ISIN == "" && c.InstrumentID != 0 {
+		return "instrument " + c.InstrumentID.String()
+	}
 	if c.Product == "" {
 		return string(c.ISIN)
 	}
@@ -70,6 +75,19 @@ type Trade struct {
 	// Replaces is the id of the reservation that this one amends.
 	Replaces string `json:"replaces,omitzero"`
 	Tags     Tags   `json:"tags,omitempty"`
+	// Market counts for this trade only.
+	Market *Market `json:"market,omitzero"`
+	// SharePrice is the price of the shares that hedge stock options. The shares are not checked.
+	SharePrice Price `json:"share_price,omitzero"`
+	// TESID is T7's id for a trade that it has taken.
+	TESID string `json:"tes_id,omitzero"`
+}
+
+// Market is what the broker's screen shows for the front future of the trade's underlying, or for the share.
+type Market struct {
+	Last    NullPrice `json:"last,omitzero"`
+	DayHigh NullPrice `json:"day_high,omitzero"`
+	DayLow  NullPrice `json:"day_low,omitzero"`
 }
 
 // Party is one side of a multilateral trade.

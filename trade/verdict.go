@@ -50,6 +50,34 @@ const (
 	VolatilityStrategy Strategy = "VOLATILITY_STRATEGY"
 )
 
+// PriceForm says how the price of a pack, bundle or strip was read.
+type PriceForm string
+
+// The forms of a strip's price.
+const (
+	SumOfLegs     PriceForm = "SUM"
+	AverageOfLegs PriceForm = "AVERAGE"
+)
+
+// T7Strategy is a strategy as T7 lists it.
+type T7Strategy struct {
+	// Name is T7's short name, such as BUL, RBER+U or SPD.
+	Name string `json:"name"`
+	// Side is the one to enter it with. T7's buyer is not always the trade's.
+	Side Side `json:"side"`
+}
+
+// Fair is the model's value of an option or a strategy, for the trade's buyer.
+type Fair struct {
+	Value Price `json:"value"`
+	// Low and High bound the prices that do not warn OffFairValue.
+	Low   Price `json:"low"`
+	High  Price `json:"high"`
+	Delta Price `json:"delta"`
+	// Level is that of the underlying at which the model was read.
+	Level Price `json:"level"`
+}
+
 // Verdict is the answer to a trade.
 type Verdict struct {
 	ID      string  `json:"id,omitzero"`
@@ -68,10 +96,16 @@ type Verdict struct {
 	// State is set for a reservation.
 	State State `json:"state,omitzero"`
 	Tags  Tags  `json:"tags,omitempty"`
-	// Figures holds, on request, what each contract was judged by: the outright or the legs, then the hedge or the options.
+	// Figures holds, on request, what each contract was judged by: the outright or the legs, then the hedge or the
+	// options.
 	Figures []Figures `json:"figures,omitempty"`
 	// Explanation holds, on request, each rule with its inputs and arithmetic.
 	Explanation []Step `json:"explanation,omitempty"`
+	// Doubtful marks a rejection whose reasons are all doubtful. People read it as "Can't tell".
+	Doubtful   bool       `json:"doubtful,omitzero"`
+	T7Strategy T7Strategy `json:"t7_strategy,omitzero"`
+	PriceForm  PriceForm  `json:"price_form,omitzero"`
+	Fair       Fair       `json:"fair,omitzero"`
 }
 
 // Reason is one breach, or one warning.
@@ -86,6 +120,10 @@ type Reason struct {
 	// Clause is the clause of Eurex's Contract Specifications.
 	Clause  string `json:"clause,omitzero"`
 	Message string `json:"message"`
+	// Doubtful is set where the reason would not stand under some plausible value of a figure that is missing or
+	// assumed, or of a day's range that is absent or old. PassesIf is then the fact that would lift it.
+	Doubtful bool   `json:"doubtful,omitzero"`
+	PassesIf string `json:"passes_if,omitzero"`
 }
 
 // Bounds says what would pass. A bound that is unknown is left out.
@@ -114,7 +152,9 @@ func (v *Verdict) Has(code Code) bool {
 
 // Reject adds a breach, in the catalogue's order.
 func (v *Verdict) Reject(r Reason) {
-	v.Outcome, v.Reasons = Reject, insertReason(v.Reasons, r)
+	v.Outcome = Reject
+	v.Reasons = insertReason(v.Reasons, r)
+	v.Doubtful = !slices.ContainsFunc(v.Reasons, func(r Reason) bool { return !r.Doubtful })
 }
 
 // Warn adds a warning, in the catalogue's order.

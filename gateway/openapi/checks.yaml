@@ -31,6 +31,7 @@ components:
       properties:
         id: {<<: *text, description: "The trade's."}
         verdict: {type: string, enum: [ACCEPT, REJECT]}
+        doubtful: {<<: *flag, description: "A rejection whose reasons are all doubtful. Show it as \"Can't tell\"."}
         refdata: *refdata
         limits_checked: {<<: *flag, description: "Whether the firm's limits were looked at."}
         reasons: {type: array, items: {$ref: '#/components/schemas/Reason'}, description: "Every breach; empty on `ACCEPT`. A fault in the input or in what is traded ends the check."}
@@ -40,6 +41,9 @@ components:
           type: string
           description: The kind of a trade with legs, as its legs show it.
           x-extensible-enum: [CALENDAR_SPREAD, BUTTERFLY, CONDOR, PACK, BUNDLE, STRIP, FUTURES_STRATEGY, OPTION_STRATEGY, VOLATILITY_STRATEGY]
+        t7_strategy: {$ref: '#/components/schemas/T7Strategy'}
+        price_form: {type: string, x-extensible-enum: [SUM, AVERAGE], description: "How the price of a pack, bundle or strip was read."}
+        fair: {$ref: '#/components/schemas/Fair'}
         publication: {type: string, x-extensible-enum: [INTRADAY, DEFERRED], description: "When Eurex publishes a block, where its non-disclosure limit is known."}
         state: {type: string, x-extensible-enum: [RESERVED, CONFIRMED, RELEASED], description: "Where a reservation now stands."}
         tags: {$ref: '#/components/schemas/Tags'}
@@ -66,6 +70,25 @@ components:
         nearest: {<<: *text, description: "The closest value of the field that passes this rule."}
         clause: {<<: *text, description: "The clause of Eurex's Contract Specifications."}
         message: {<<: *text, description: "For people."}
+        doubtful: {<<: *flag, description: "The reason would not stand under some plausible value of a figure that is missing or assumed, or of a day's range that is absent or old."}
+        passes_if: {<<: *text, description: "The fact that would lift a doubtful reason.", example: "FESX has traded at 3513 or higher today"}
+    T7Strategy:
+      description: The strategy as T7 lists it.
+      type: object
+      required: [name, side]
+      properties:
+        name: {<<: *text, description: "T7's short name.", example: BUL}
+        side: {<<: *side, description: "The side to enter it with. T7's buyer is not always the trade's."}
+    Fair:
+      description: The model's value of an option or a strategy, for the trade's buyer.
+      type: object
+      required: [value, low, high, delta, level]
+      properties:
+        value: *decimal
+        low: {<<: *decimal, description: "From here to `high`, a price does not warn `OFF_FAIR_VALUE`."}
+        high: *decimal
+        delta: *decimal
+        level: {<<: *decimal, description: "The underlying's level at which the model was read."}
     Bounds:
       description: What would pass. A bound that is unknown is left out.
       type: object

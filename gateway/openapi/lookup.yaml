@@ -132,3 +132,6 @@ components:
         meaning: *text
         remedy: *text
         warning: {<<: *flag, description: "It rejects a trade only where the gateway was started with `--reject-on` for it."}
+        ends_check: {<<: *flag, description: "It is unknown what is traded, so no further rule runs."}
+        firm: {<<: *flag, description: "The firm's limits give it, not Eurex's rules."}
+        overridable: {<<: *flag, description: "An override can lift it. It can lift any doubtful reason too."}

@@ -7,15 +7,16 @@ components:
         T7's TrdType numbers are read too: 1, 12, 1000, 1001, 1002, 1004 and 1007.
     Class: {type: string, description: "The family of a product, which decides its price interval and trade types."}
     Contract:
-      description: One future or option series, by product and expiry or by ISIN.
+      description: One future or option series, by product and expiry, by ISIN or by instrument id.
       type: object
       properties:
         product: *product
-        expiry: {<<: *expiry, description: "The contract month, or a date for weekly, daily and flexible contracts. A last trading day finds its contract too."}
+        expiry: {<<: *expiry, description: "The contract month, or a date for weekly, daily and flexible contracts. A last trading day finds its contract too. The hyphens may be left out."}
         put_call: {<<: *putCall, description: "For an option. C and P are read too."}
         strike: *decimal
         version: {type: integer, minimum: 0, maximum: 255, description: "Counts corporate actions; the standard series is 0."}
         isin: {<<: *isin, description: "May stand for all the other fields."}
+        instrument_id: {<<: *quantity, description: "T7's number for the contract. It may stand for all the other fields."}
         flex: {<<: *flag, description: "Marks a flexible contract."}
     Trade:
       description: An off-book trade as a broker would enter it. It has the fields of one contract, or `legs`.
@@ -41,7 +42,17 @@ components:
             at: {<<: *time, description: "The moment of entry to judge; the default is now. A reservation takes none."}
             replaces: {<<: *name, description: "The id of the reservation that this one amends."}
             tags: {$ref: '#/components/schemas/Tags'}
+            market: {$ref: '#/components/schemas/StatedMarket'}
+            share_price: {<<: *decimal, description: "The price of the shares that hedge stock options. The shares are not checked."}
+            tes_id: {<<: *name, description: "T7's id for a trade that it has taken. An execution needs it."}
       example: {id: T-1001, product: FESX, expiry: "2027-03", price: "5801.5", quantity: 2000, side: BUY, account: ACME}
+    StatedMarket:
+      description: What the broker's screen shows for the front future of the trade's underlying, or for the share. It counts for this trade only.
+      type: object
+      properties:
+        last: *decimal
+        day_high: *decimal
+        day_low: *decimal
     Party:
       type: object
       required: [side, quantity]

@@ -1,14 +1,11 @@
 package wire
 
 import (
-	"errors"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -31,11 +28,14 @@ type Decoder struct {
 	scanner
 	fault *trade.Reason
 	start int
+	// objects holds the one being read at each depth: the trade, its option, and the option's leg.
+	objects [3]object
 
 	trade            trade.Trade
 	hedge            trade.Hedge
 	option           trade.Option
 	reference        trade.Reference
+	market           trade.Market
 	sides            []trade.Party
 	legs, optionLegs []trade.Leg
 	tags             trade.Tags
@@ -104,185 +104,11 @@ func (d *Decoder) Raw() []byte {
 }
 
 func (d *Decoder) readTrade() {
-	d.trade, d.fault, d.start = trade.Trade{}, nil, d.at
-	t, o := &d.trade, object{layout: &tradeLayout}
-	for d.next(&o) {
-		switch o.field {
-		case fID:
-			t.ID = read(d, &o, parseText)
-		case fType:
-			t.Type = read(d, &o, trade.ParseType)
-		case fPrice:
-			t.Price = read(d, &o, trade.ParsePrice)
-		case fQuantity:
-			t.Quantity = read(d, &o, parseCount)
-		case fSide:
-			t.Side = read(d, &o, trade.ParseSide)
-		case fAccount:
-			t.Account = trade.Account(read(d, &o, parseText))
-		case fAt:
-			t.At = read(d, &o, trade.ParseTime)
-		case fAgreedAt:
-			t.AgreedAt = read(d, &o, trade.ParseTime)
-		case fAtIndexClose:
-			t.AtIndexClose = d.boolean(&o)
-		case fIndexLevel:
-			t.IndexLevel = read(d, &o, parsePositive)
-		case fReplaces:
-			t.Replaces = read(d, &o, parseText)
-		case fSides:
-			t.Sides = d.readSides(&o)
-		case fLegs:
-			t.Legs = d.readLegs(&o, &d.legs)
-		case fHedge:
-			t.Hedge = d.readHedge(o.child(&hedgeLayout, -1))
-		case fOption:
-			t.Option = d.readOption(o.child(&optionLayout, -1))
-		case fReference:
-			t.Reference = d.readReference(o.child(&referenceLayout, -1))
-		case fTags:
-			t.Tags = d.readTags(&o)
-		default:
-			d.readContract(&o, &t.Contract)
-		}
-	}
-}
-
-func (d *Decoder) readContract(o *object, c *trade.Contract) {
-	switch o.field {
-	case fProduct:
-		c.Product = read(d, o, trade.ParseProductCode)
-	case fExpiry:
-		c.Expiry = read(d, o, trade.ParseExpiry)
-	case fPutCall:
-		c.PutCall = read(d, o, trade.ParsePutCall)
-	case fStrike:
-		c.Strike = read(d, o, parsePositive)
-	case fVersion:
-		c.Version = read(d, o, parseVersion)
-	case fISIN:
-		c.ISIN = read(d, o, trade.ParseISIN)
-	case fFlex:
-		c.Flex = d.boolean(o)
-	}
-}
-
-func (d *Decoder) readSides(parent *object) []trade.Party {
-	for d.sides = d.sides[:0]; d.element(parent, len(d.sides), maxSides); {
-		var side trade.Party
-		o := parent.child(&sideLayout, len(d.sides))
-		for d.next(&o) {
-			switch o.field {
-			case fSide:
-				side.Side = read(d, &o, trade.ParseSide)
-			case fQuantity:
-				side.Quantity = read(d, &o, parseCount)
-			case fAccount:
-				side.Account = trade.Account(read(d, &o, parseText))
-			}
-		}
-		d.sides = append(d.sides, side)
-	}
-	return d.sides
-}
-
-func (d *Decoder) readLegs(parent *object, legs *[]trade.Leg) []trade.Leg {
-	for *legs = (*legs)[:0]; d.element(parent, len(*legs), maxLegs); {
-		leg := trade.Leg{Ratio: 1}
-		o := parent.child(&legLayout, len(*legs))
-		for d.next(&o) {
-			switch o.field {
-			case fSide:
-				leg.Side = read(d, &o, trade.ParseSide)
-			case fRatio:
-				leg.Ratio = read(d, &o, parseCount)
-			case fPrice:
-				leg.Price = trade.Some(read(d, &o, trade.ParsePrice))
-			default:
-				d.readContract(&o, &leg.Contract)
-			}
-		}
-		*legs = append(*legs, leg)
-	}
-	return *legs
-}
-
-func (d *Decoder) readHedge(o object) *trade.Hedge {
-	d.hedge = trade.Hedge{}
-	for d.next(&o) {
-		switch o.field {
-		case fSide:
-			d.hedge.Side = read(d, &o, trade.ParseSide)
-		case fQuantity:
-			d.hedge.Quantity = read(d, &o, parseCount)
-		case fPrice:
-			d.hedge.Price = read(d, &o, trade.ParsePrice)
-		default:
-			d.readContract(&o, &d.hedge.Contract)
-		}
-	}
-	return &d.hedge
-}
-
-func (d *Decoder) readOption(o object) *trade.Option {
-	d.option = trade.Option{}
-	for d.next(&o) {
-		switch o.field {
-		case fSide:
-			d.option.Side = read(d, &o, trade.ParseSide)
-		case fQuantity:
-			d.option.Quantity = read(d, &o, parseCount)
-		case fDelta:
-			d.option.Delta = trade.Some(read(d, &o, trade.ParsePrice))
-		case fTradeID:
-			d.option.TradeID = read(d, &o, parseText)
-		case fLegs:
-			d.option.Legs = d.readLegs(&o, &d.optionLegs)
-		default:
-			d.readContract(&o, &d.option.Contract)
-		}
-	}
-	return &d.option
-}
-
-func (d *Decoder) readReference(o object) *trade.Reference {
-	d.reference = trade.Reference{}
-	r := &d.reference
-	for d.next(&o) {
-		switch o.field {
-		case fKind:
-			r.Kind = read(d, &o, trade.ParseReferenceKind)
-		case fID:
-			r.ID = read(d, &o, parseText)
-		case fSide:
-			r.Side = read(d, &o, trade.ParseSide)
-		case fCurrency:
-			r.Currency = read(d, &o, trade.ParseCurrency)
-		case fISIN:
-			r.ISIN = read(d, &o, trade.ParseISIN)
-		case fNominal:
-			r.Nominal = read(d, &o, parseAmount)
-		case fValue:
-			r.Value = read(d, &o, parseAmount)
-		case fMaturity:
-			r.Maturity = read(d, &o, trade.ParseDate)
-		case fHedgeType:
-			r.HedgeType = read(d, &o, parseText)
-		case fIndexMembers:
-			r.IndexMembers = read(d, &o, trade.ParseQuantity)
-		case fIndexWeightPercent:
-			r.IndexWeightPercent = trade.Some(read(d, &o, trade.ParsePrice))
-		case fMembersValuePercent:
-			r.MembersValuePercent = trade.Some(read(d, &o, trade.ParsePrice))
-		case fMasterAgreement:
-			r.MasterAgreement = read(d, &o, parseText)
-		case fStart:
-			r.Start = read(d, &o, trade.ParseDate)
-		case fEnd:
-			r.End = read(d, &o, trade.ParseDate)
-		}
-	}
-	return r
+	d.trade = trade.Trade{}
+	d.fault = nil
+	d.start = d.at
+	d.objects[0] = object{}
+	tradeLayout.read(d, &d.objects[0], &d.trade)
 }
 
 func (d *Decoder) readTags(o *object) trade.Tags {
@@ -313,41 +139,4 @@ func (d *Decoder) readTags(o *object) trade.Tags {
 		}
 	}
 	return d.tags
-}
-
-var (
-	errNotPositive = errors.New("must be above 0")
-	errNotVersion  = errors.New("is not a version from 0 to 255")
-)
-
-func parseCount(s string) (trade.Quantity, error) {
-	q, err := trade.ParseQuantity(s)
-	if err == nil && q <= 0 {
-		err = errNotPositive
-	}
-	return q, err
-}
-
-func parsePositive(s string) (trade.Price, error) {
-	p, err := trade.ParsePrice(s)
-	if err == nil && p <= 0 {
-		err = errNotPositive
-	}
-	return p, err
-}
-
-func parseAmount(s string) (decimal.Decimal, error) {
-	amount, err := trade.ParseAmount(s)
-	if err == nil && !amount.IsPositive() {
-		err = errNotPositive
-	}
-	return amount, err
-}
-
-func parseVersion(s string) (uint8, error) {
-	q, err := trade.ParseQuantity(s)
-	if err != nil || q < 0 || q > 255 {
-		return 0, errNotVersion
-	}
-	return uint8(q), nil
 }

@@ -31,7 +31,28 @@ func AppendVerdict(b []byte, v *trade.Verdict) []byte {
 	if len(v.Explanation) > 0 {
 		b = appendJSON(append(b, `,"explanation":`...), v.Explanation)
 	}
+	if v.Doubtful {
+		b = append(b, `,"doubtful":true`...)
+	}
+	if v.T7Strategy.Name != "" {
+		b = appendString(append(b, `,"t7_strategy":{"name":`...), v.T7Strategy.Name)
+		b = appendString(append(b, `,"side":`...), string(v.T7Strategy.Side))
+		b = append(b, '}')
+	}
+	b = appendText(b, `,"price_form":`, string(v.PriceForm))
+	if v.Fair != (trade.Fair{}) {
+		b = appendFair(b, &v.Fair)
+	}
 	return append(b, '}')
+}
+
+func appendFair(b []byte, fair *trade.Fair) []byte {
+	b = fair.Value.Append(append(b, `,"fair":{"value":"`...))
+	b = fair.Low.Append(append(b, `","low":"`...))
+	b = fair.High.Append(append(b, `","high":"`...))
+	b = fair.Delta.Append(append(b, `","delta":"`...))
+	b = fair.Level.Append(append(b, `","level":"`...))
+	return append(b, `"}`...)
 }
 
 // appendJSON is for what is asked for too seldom to need speed.
@@ -55,7 +76,12 @@ func appendReasons(b []byte, reasons []trade.Reason) []byte {
 		b = appendText(b, `,"bound":`, r.Bound)
 		b = appendText(b, `,"nearest":`, r.Nearest)
 		b = appendText(b, `,"clause":`, r.Clause)
-		b = append(appendString(append(b, `,"message":`...), r.Message), '}')
+		b = appendString(append(b, `,"message":`...), r.Message)
+		if r.Doubtful {
+			b = append(b, `,"doubtful":true`...)
+		}
+		b = appendText(b, `,"passes_if":`, r.PassesIf)
+		b = append(b, '}')
 	}
 	return b
 }

@@ -10,7 +10,8 @@ import (
 
 // AppendTrade appends t with the fields that encoding/json would write. It does an outright itself, and hands on the rest.
 func AppendTrade(b []byte, t *trade.Trade) ([]byte, error) {
-	if len(t.Sides)+len(t.Legs) > 0 || t.Hedge != nil || t.Reference != nil || t.Option != nil || t.AtIndexClose || t.IndexLevel != 0 || !t.At.IsZero() {
+	if len(t.Sides)+len(t.Legs) > 0 || t.Hedge != nil || t.Reference != nil || t.Option != nil || t.AtIndexClose || t.IndexLevel != 0 || !t.At.IsZero() ||
+		t.Market != nil || t.SharePrice != 0 || t.TESID != "" {
 		text, err := json.Marshal(t)
 		return append(b, text...), err
 	}
@@ -52,7 +53,7 @@ func appendContractFields(b []byte, c *trade.Contract) []byte {
 	if c.Flex {
 		b = append(b, `,"flex":true`...)
 	}
-	return b
+	return appendQuantity(b, `,"instrument_id":`, trade.Quantity(c.InstrumentID))
 }
 
 func appendTags(b []byte, tags trade.Tags) []byte {

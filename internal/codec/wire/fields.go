@@ -1,122 +1,113 @@
 package wire
 
-// field is a key of a trade's JSON, at any depth.
-type field uint8
+import (
+	"slices"
+	"time"
 
-const (
-	noField field = iota
-	fID
-	fType
-	fProduct
-	fExpiry
-	fPutCall
-	fStrike
-	fVersion
-	fISIN
-	fFlex
-	fPrice
-	fQuantity
-	fSide
-	fAccount
-	fSides
-	fLegs
-	fHedge
-	fReference
-	fOption
-	fAtIndexClose
-	fIndexLevel
-	fAgreedAt
-	fAt
-	fReplaces
-	fTags
-	fRatio
-	fDelta
-	fTradeID
-	fKind
-	fCurrency
-	fNominal
-	fValue
-	fMaturity
-	fHedgeType
-	fIndexMembers
-	fIndexWeightPercent
-	fMembersValuePercent
-	fMasterAgreement
-	fStart
-	fEnd
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/trade"
 )
 
-var fieldNames = [...]string{
-	fID: "id", fType: "type", fProduct: "product", fExpiry: "expiry",
-	fPutCall: "put_call", fStrike: "strike", fVersion: "version", fISIN: "isin",
-	fFlex: "flex", fPrice: "price", fQuantity: "quantity", fSide: "side",
-	fAccount: "account", fSides: "sides", fLegs: "legs", fHedge: "hedge",
-	fReference: "reference", fOption: "option", fAtIndexClose: "at_index_close", fIndexLevel: "index_level",
-	fAgreedAt: "agreed_at", fAt: "at", fReplaces: "replaces", fTags: "tags",
-	fRatio: "ratio", fDelta: "delta", fTradeID: "trade_id", fKind: "kind",
-	fCurrency: "currency", fNominal: "nominal", fValue: "value", fMaturity: "maturity",
-	fHedgeType: "hedge_type", fIndexMembers: "index_members", fIndexWeightPercent: "index_weight_percent", fMembersValuePercent: "members_value_percent",
-	fMasterAgreement: "master_agreement", fStart: "start", fEnd: "end",
+// The layouts name each field of a trade once, with its parser and its place. A test holds them to trade's JSON tags.
+
+const aTrade = "a trade"
+
+var tradeLayout = newLayout(aTrade, withContract(func(t *trade.Trade) *trade.Contract { return &t.Contract },
+	value("id", parseText, func(t *trade.Trade) *string { return &t.ID }),
+	value("type", trade.ParseType, func(t *trade.Trade) *trade.Type { return &t.Type }),
+	needed(value("price", trade.ParsePrice, func(t *trade.Trade) *trade.Price { return &t.Price })),
+	needed(value("quantity", parseCount, func(t *trade.Trade) *trade.Quantity { return &t.Quantity })),
+	value("side", trade.ParseSide, func(t *trade.Trade) *trade.Side { return &t.Side }),
+	value("account", parseAccount, func(t *trade.Trade) *trade.Account { return &t.Account }),
+	nested("sides", func(d *Decoder, o *object, t *trade.Trade) {
+		t.Sides = sideLayout.readList(d, o, &d.sides, trade.Party{}, maxSides)
+	}),
+	nested("legs", func(d *Decoder, o *object, t *trade.Trade) {
+		t.Legs = legLayout.readList(d, o, &d.legs, trade.Leg{Ratio: 1}, maxLegs)
+	}),
+	nested("hedge", func(d *Decoder, o *object, t *trade.Trade) { t.Hedge = hedgeLayout.readOne(d, o, &d.hedge) }),
+	nested("reference", func(d *Decoder, o *object, t *trade.Trade) {
+		t.Reference = referenceLayout.readOne(d, o, &d.reference)
+	}),
+	nested("option", func(d *Decoder, o *object, t *trade.Trade) { t.Option = optionLayout.readOne(d, o, &d.option) }),
+	flag("at_index_close", func(t *trade.Trade) *bool { return &t.AtIndexClose }),
+	value("index_level", parsePositive, func(t *trade.Trade) *trade.Price { return &t.IndexLevel }),
+	value("agreed_at", trade.ParseTime, func(t *trade.Trade) *time.Time { return &t.AgreedAt }),
+	value("at", trade.ParseTime, func(t *trade.Trade) *time.Time { return &t.At }),
+	value("replaces", parseText, func(t *trade.Trade) *string { return &t.Replaces }),
+	nested("tags", func(d *Decoder, o *object, t *trade.Trade) { t.Tags = d.readTags(o) }),
+	nested("market", func(d *Decoder, o *object, t *trade.Trade) { t.Market = marketLayout.readOne(d, o, &d.market) }),
+	value("share_price", parsePositive, func(t *trade.Trade) *trade.Price { return &t.SharePrice }),
+	value("tes_id", parseText, func(t *trade.Trade) *string { return &t.TESID }),
+)...)
+
+// withContract puts the fields of the contract that a T embeds before its own.
+func withContract[T any](of func(*T) *trade.Contract, own ...member[T]) []member[T] {
+	return slices.Concat([]member[T]{
+		value("product", trade.ParseProductCode, func(t *T) *trade.ProductCode { return &of(t).Product }),
+		value("expiry", trade.ParseExpiry, func(t *T) *trade.Expiry { return &of(t).Expiry }),
+		value("put_call", trade.ParsePutCall, func(t *T) *trade.PutCall { return &of(t).PutCall }),
+		value("strike", parsePositive, func(t *T) *trade.Price { return &of(t).Strike }),
+		value("version", parseVersion, func(t *T) *uint8 { return &of(t).Version }),
+		value("isin", trade.ParseISIN, func(t *T) *trade.ISIN { return &of(t).ISIN }),
+		flag("flex", func(t *T) *bool { return &of(t).Flex }),
+		value("instrument_id", trade.ParseInstrumentID, func(t *T) *trade.InstrumentID { return &of(t).InstrumentID }),
+	}, own)
 }
 
-// fieldsByShape finds the few fields that a key can be without hashing it.
-var fieldsByShape = func() (table [256][]field) {
-	for f, name := range fieldNames[1:] {
-		table[shape(name)] = append(table[shape(name)], field(f+1))
-	}
-	return table
-}()
+var sideLayout = newLayout("a side",
+	needed(value("quantity", parseCount, func(p *trade.Party) *trade.Quantity { return &p.Quantity })),
+	needed(value("side", trade.ParseSide, func(p *trade.Party) *trade.Side { return &p.Side })),
+	value("account", parseAccount, func(p *trade.Party) *trade.Account { return &p.Account }),
+)
 
-func shape(key string) byte { return key[0]*8 + key[len(key)-1]*3 + byte(len(key)) }
+var legLayout = newLayout("a leg", withContract(func(l *trade.Leg) *trade.Contract { return &l.Contract },
+	value("price", parseNullPrice, func(l *trade.Leg) *trade.NullPrice { return &l.Price }),
+	needed(value("side", trade.ParseSide, func(l *trade.Leg) *trade.Side { return &l.Side })),
+	value("ratio", parseCount, func(l *trade.Leg) *trade.Quantity { return &l.Ratio }),
+)...)
 
-func fieldOf(key string) field {
-	if key != "" {
-		for _, f := range fieldsByShape[shape(key)] {
-			if fieldNames[f] == key {
-				return f
-			}
-		}
-	}
-	return noField
-}
+var hedgeLayout = newLayout("a hedge", withContract(func(h *trade.Hedge) *trade.Contract { return &h.Contract },
+	needed(value("price", trade.ParsePrice, func(h *trade.Hedge) *trade.Price { return &h.Price })),
+	needed(value("quantity", parseCount, func(h *trade.Hedge) *trade.Quantity { return &h.Quantity })),
+	needed(value("side", trade.ParseSide, func(h *trade.Hedge) *trade.Side { return &h.Side })),
+)...)
 
-// fields is a set of fields.
-type fields uint64
+var optionLayout = newLayout("an option", withContract(func(o *trade.Option) *trade.Contract { return &o.Contract },
+	needed(value("quantity", parseCount, func(o *trade.Option) *trade.Quantity { return &o.Quantity })),
+	needed(value("side", trade.ParseSide, func(o *trade.Option) *trade.Side { return &o.Side })),
+	nested("legs", func(d *Decoder, o *object, option *trade.Option) {
+		option.Legs = legLayout.readList(d, o, &d.optionLegs, trade.Leg{Ratio: 1}, maxLegs)
+	}),
+	value("delta", parseNullPrice, func(o *trade.Option) *trade.NullPrice { return &o.Delta }),
+	value("trade_id", parseText, func(o *trade.Option) *string { return &o.TradeID }),
+)...)
 
-func (set fields) has(f field) bool { return set&(1<<f) != 0 }
+var marketLayout = newLayout("a market",
+	value("last", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.Last }),
+	value("day_high", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.DayHigh }),
+	value("day_low", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.DayLow }),
+)
 
-func setOf(list ...field) (set fields) {
-	for _, f := range list {
-		set |= 1 << f
-	}
-	return set
-}
+type reference = trade.Reference
 
-func (set fields) names() (names []string) {
-	for f, name := range fieldNames {
-		if set.has(field(f)) {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
-// layout says which keys one kind of object may have, and which it must.
-type layout struct {
-	what            string
-	allowed, needed fields
-}
-
-var (
-	contractFields = setOf(fProduct, fExpiry, fPutCall, fStrike, fVersion, fISIN, fFlex)
-
-	tradeLayout = layout{"a trade", contractFields | setOf(fID, fType, fPrice, fQuantity, fSide, fAccount, fSides, fLegs, fHedge,
-		fReference, fOption, fAtIndexClose, fIndexLevel, fAgreedAt, fAt, fReplaces, fTags), setOf(fPrice, fQuantity)}
-	sideLayout   = layout{"a side", setOf(fSide, fQuantity, fAccount), setOf(fSide, fQuantity)}
-	legLayout    = layout{"a leg", contractFields | setOf(fSide, fRatio, fPrice), setOf(fSide)}
-	hedgeLayout  = layout{"a hedge", contractFields | setOf(fSide, fQuantity, fPrice), setOf(fSide, fQuantity, fPrice)}
-	optionLayout = layout{"an option", contractFields | setOf(fLegs, fSide, fQuantity, fDelta, fTradeID), setOf(fSide, fQuantity)}
-
-	referenceLayout = layout{"a reference", setOf(fKind, fID, fSide, fCurrency, fISIN, fNominal, fValue, fMaturity, fHedgeType,
-		fIndexMembers, fIndexWeightPercent, fMembersValuePercent, fMasterAgreement, fStart, fEnd), 0}
+var referenceLayout = newLayout("a reference",
+	value("kind", trade.ParseReferenceKind, func(r *reference) *trade.ReferenceKind { return &r.Kind }),
+	value("id", parseText, func(r *reference) *string { return &r.ID }),
+	value("side", trade.ParseSide, func(r *reference) *trade.Side { return &r.Side }),
+	value("currency", trade.ParseCurrency, func(r *reference) *trade.Currency { return &r.Currency }),
+	value("isin", trade.ParseISIN, func(r *reference) *trade.ISIN { return &r.ISIN }),
+	value("nominal", parseAmount, func(r *reference) *decimal.Decimal { return &r.Nominal }),
+	value("value", parseAmount, func(r *reference) *decimal.Decimal { return &r.Value }),
+	value("maturity", trade.ParseDate, func(r *reference) *trade.Date { return &r.Maturity }),
+	value("hedge_type", parseText, func(r *reference) *string { return &r.HedgeType }),
+	value("index_members", trade.ParseQuantity, func(r *reference) *trade.Quantity { return &r.IndexMembers }),
+	value("index_weight_percent", parseNullPrice, func(r *reference) *trade.NullPrice { return &r.IndexWeightPercent }),
+	value("members_value_percent", parseNullPrice, func(r *reference) *trade.NullPrice {
+		return &r.MembersValuePercent
+	}),
+	value("master_agreement", parseText, func(r *reference) *string { return &r.MasterAgreement }),
+	value("start", trade.ParseDate, func(r *reference) *trade.Date { return &r.Start }),
+	value("end", trade.ParseDate, func(r *reference) *trade.Date { return &r.End }),
 )

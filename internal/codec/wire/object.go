@@ -1,37 +1,41 @@
 package wire
 
 import (
-	"errors"
 	"math/bits"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/tesgate/tesgate/internal/codec/spelling"
 	"github.com/tesgate/tesgate/trade"
 )
 
 // object is one JSON object being read. A faulty member is noted and passed over, so that the trade's id is still found.
 type object struct {
-	layout *layout
-	// The object is the member name of parent, or the element index of that member.
+	schema *schema
+	// The object is the current member of parent, or the element index of that member.
 	parent *object
-	name   field
 	index  int
+	depth  int
 
 	field       field
 	seen, given fields
 	started     bool
 }
 
-func (o *object) child(l *layout, index int) object {
-	return object{layout: l, parent: o, name: o.field, index: index}
+// child begins the object that is o's current member, or with an index of 0 or more that member's element.
+func (d *Decoder) child(o *object, index int) *object {
+	depth := o.depth + 1
+	d.objects[depth] = object{parent: o, index: index, depth: depth}
+	return &d.objects[depth]
 }
+
+// key is the name of the current member.
+func (o *object) key() string { return o.schema.names[o.field] }
 
 // appendPath appends the path of the object's member key, such as legs[1].price.
 func (o *object) appendPath(b []byte, key string) []byte {
 	if o.parent != nil {
-		if b = o.parent.appendPath(b, fieldNames[o.name]); o.index >= 0 {
+		if b = o.parent.appendPath(b, o.parent.key()); o.index >= 0 {
 			b = append(strconv.AppendInt(append(b, '['), int64(o.index), 10), ']')
 		}
 		if key != "" {
@@ -85,8 +89,8 @@ func (d *Decoder) next(o *object) bool {
 	for d.more(!o.started, '}') {
 		o.started = true
 		key := d.quoted()
-		if o.field = fieldOf(key); o.field == noField {
-			o.field = fieldOf(strings.ToLower(key))
+		if o.field = o.schema.fieldOf(key); o.field == noField {
+			o.field = o.schema.fieldOf(strings.ToLower(key))
 		}
 		if !d.take(':') {
 			d.fail("a colon")
@@ -94,13 +98,13 @@ func (d *Decoder) next(o *object) bool {
 		}
 		repeated, c := o.seen.has(o.field), d.peek()
 		switch o.seen |= 1 << o.field; {
-		case d.fault != nil && o.field != fID:
+		case d.fault != nil && o.key() != "id":
 			d.skip()
-		case !o.layout.allowed.has(o.field) && d.fault == nil:
-			d.malformed(o, key, "", "is not a field of "+o.layout.what+hint(key, o.layout))
+		case o.field == noField:
+			d.malformed(o, key, "", "is not a field of "+o.schema.what+hint(key, o.schema))
 			d.skip()
-		case repeated || !o.layout.allowed.has(o.field):
-			d.malformed(o, fieldNames[o.field], "", "is given twice")
+		case repeated:
+			d.malformed(o, o.key(), "", "is given twice")
 			d.skip()
 		case c == 'n' && d.word("null"), c == '"' && d.at+1 < len(d.text) && d.text[d.at+1] == '"' && d.word(`""`):
 		default:
@@ -109,50 +113,24 @@ func (d *Decoder) next(o *object) bool {
 		}
 	}
 	if d.syntax != "" && d.fault == nil {
-		d.fault = &trade.Reason{Code: trade.Malformed, Field: string(o.appendPath(nil, fieldNames[o.field])), Message: d.syntax}
+		d.fault = &trade.Reason{Code: trade.Malformed, Field: string(o.appendPath(nil, o.key())), Message: d.syntax}
 	}
-	if missing := o.layout.needed &^ o.given; missing != 0 {
-		d.malformed(o, fieldNames[bits.TrailingZeros64(uint64(missing))], "", "is missing")
+	if missing := o.schema.needed &^ o.given; missing != 0 {
+		d.malformed(o, o.schema.names[bits.TrailingZeros64(uint64(missing))], "", "is missing")
 	}
 	return false
 }
 
 // hint names the field that a misspelt key probably means.
-func hint(key string, l *layout) string {
-	best, least := "", 3
-	for _, name := range l.allowed.names() {
-		if len(key) <= 2*len(name) {
-			if d := distance(strings.ToLower(key), name); d < least && d < len(name)-1 {
-				best, least = name, d
-			}
-		}
+func hint(key string, s *schema) string {
+	names := s.names[1:]
+	if likely, found := spelling.Closest(key, names); found {
+		return "; did you mean " + likely + "?"
 	}
-	switch {
-	case best != "":
-		return "; did you mean " + best + "?"
-	case l == &tradeLayout:
+	if s.what == aTrade {
 		return "; your own data goes in tags"
 	}
-	return ", which has " + strings.Join(l.allowed.names(), ", ")
-}
-
-// distance counts the edits from a to b.
-func distance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
+	return ", which has " + strings.Join(names, ", ")
 }
 
 // scalar returns the text of a string or a number. It is empty after a fault.
@@ -163,7 +141,7 @@ func (d *Decoder) scalar(o *object) string {
 	case c == '-' || c-'0' <= 9:
 		return d.number()
 	}
-	d.wrongKind(o, fieldNames[o.field], "a string or a number")
+	d.wrongKind(o, o.key(), "a string or a number")
 	return ""
 }
 
@@ -172,7 +150,7 @@ func read[T any](d *Decoder, o *object, parse func(string) (T, error)) T {
 	text := d.scalar(o)
 	value, err := parse(text)
 	if err != nil {
-		d.malformed(o, fieldNames[o.field], text, err.Error())
+		d.malformed(o, o.key(), text, err.Error())
 	}
 	return value
 }
@@ -181,7 +159,7 @@ func (d *Decoder) boolean(o *object) bool {
 	if d.peek(); d.word("true") {
 		return true
 	} else if !d.word("false") {
-		d.wrongKind(o, fieldNames[o.field], "true or false")
+		d.wrongKind(o, o.key(), "true or false")
 	}
 	return false
 }
@@ -189,41 +167,21 @@ func (d *Decoder) boolean(o *object) bool {
 // element moves to element index of the array that is the current member.
 func (d *Decoder) element(o *object, index, most int) bool {
 	if index == 0 && !d.take('[') {
-		d.wrongKind(o, fieldNames[o.field], "a JSON array")
+		d.wrongKind(o, o.key(), "a JSON array")
 		return false
 	}
 	if !d.more(index == 0, ']') {
 		if index == 0 {
-			d.malformed(o, fieldNames[o.field], "", "is empty")
+			d.malformed(o, o.key(), "", "is empty")
 		}
 		return false
 	}
 	if index == most {
-		d.malformed(o, fieldNames[o.field], "", "has more than "+strconv.Itoa(most)+" elements")
+		d.malformed(o, o.key(), "", "has more than "+strconv.Itoa(most)+" elements")
 		for d.skip(); d.more(false, ']'); {
 			d.skip()
 		}
 		return false
 	}
 	return true
-}
-
-var (
-	errNotText = errors.New("is not UTF-8 text without control characters")
-	errTooLong = errors.New("is longer than " + strconv.Itoa(maxTextBytes) + " bytes")
-)
-
-func parseText(s string) (string, error) {
-	if len(s) > maxTextBytes {
-		return "", errTooLong
-	}
-	for i := range len(s) {
-		if c := s[i]; c < ' ' || c > '~' {
-			if !utf8.ValidString(s) || strings.ContainsFunc(s, unicode.IsControl) {
-				return "", errNotText
-			}
-			break
-		}
-	}
-	return s, nil
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,11 +16,13 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
 	"github.com/tesgate/tesgate/trade"
 )
 
 const (
-	fileVersion = 1
+	// Version 2 adds counterparties. A file without any is written as version 1, which older gateways read too.
+	fileVersion = 2
 	// secretPrefix lets people and secret scanners recognise a key.
 	secretPrefix = "tg_"
 )
@@ -83,10 +86,13 @@ func (k *Key) check(others []Key) error {
 		return fmt.Errorf("%s has no role", k.Name)
 	case k.Role == Broker && len(k.Accounts) == 0:
 		return fmt.Errorf("a broker's key needs accounts, or %s for all", allAccounts)
-	case k.Role != Broker && len(k.Accounts) > 0:
+	case k.Role != Broker && len(k.Accounts)+len(k.Counterparties) > 0:
 		return errors.New("only a broker's key is limited to accounts")
 	case slices.ContainsFunc(k.Accounts, badAccount):
 		return fmt.Errorf("one of the accounts %q is empty, or has a control character or outer spaces", k.Accounts)
+	case slices.ContainsFunc(k.Counterparties, badAccount):
+		return fmt.Errorf("one of the counterparties %q is empty, or has a control character or outer spaces",
+			k.Counterparties)
 	case k.Rate < 0:
 		return errors.New("a rate cannot be negative")
 	case k.Digest == Digest{} || slices.ContainsFunc(others, func(o Key) bool { return o.Digest == k.Digest }):
@@ -101,8 +107,7 @@ func named(list []Key, name string) int {
 
 // Add stores a new key, creating the file if need be, and returns its secret, which is kept nowhere.
 func Add(path string, key Key) (secret string, err error) {
-	secret = secretPrefix + rand.Text()
-	key.Digest = DigestOf([]byte(secret))
+	secret = key.newSecret()
 	err = update(path, func(list []Key) ([]Key, error) {
 		return append(list, key), key.check(list)
 	})
@@ -110,6 +115,48 @@ func Add(path string, key Key) (secret string, err error) {
 		return "", err
 	}
 	return secret, nil
+}
+
+func (k *Key) newSecret() string {
+	secret := secretPrefix + rand.Text()
+	k.Digest = DigestOf([]byte(secret))
+	return secret
+}
+
+var errStarted = errors.New("the keys file has keys")
+
+// Start makes a keys file with a first key, unless there is one, and puts the key's secret into secretFile.
+func Start(path, secretFile string, key Key) (made bool, err error) {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		return false, err
+	}
+	err = update(path, func(list []Key) ([]Key, error) {
+		if len(list) > 0 {
+			return nil, errStarted // by another gateway on the same volume
+		}
+		// The secret comes first: a key whose secret could not be written would lock everyone out.
+		if err := writeSecret(secretFile, key.newSecret(), path); err != nil {
+			return nil, err
+		}
+		return []Key{key}, key.check(nil)
+	})
+	if errors.Is(err, errStarted) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func writeSecret(path, secret, keysFile string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		_ = os.Chmod(path, 0o600) // some file systems have no modes
+	}
+	if err := atomicfile.WriteBytes(path, 0o600, []byte(secret+"\n")); err != nil {
+		return err
+	}
+	if _, err := os.Stat(keysFile); err == nil {
+		return errors.Join(fmt.Errorf("the first key's secret cannot go into the keys file %s", keysFile), os.Remove(keysFile))
+	}
+	return nil
 }
 
 // Revoke ends a key. Revoking it again changes nothing.
@@ -126,39 +173,37 @@ func Revoke(path, name string, at time.Time) error {
 	})
 }
 
-// update rewrites the file in one step. The new file doubles as a lock, so that two commands cannot lose each other's change.
-func update(path string, change func([]Key) ([]Key, error)) (err error) {
+// update rewrites the file in one step. It holds a lock, so that two commands cannot lose each other's change.
+func update(path string, change func([]Key) ([]Key, error)) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	next, err := lock(path + ".lock")
+	held, err := lock(path + ".lock")
 	if err != nil {
 		return err
 	}
-	defer func() {
-		if err != nil {
-			_ = next.Close()
-			_ = os.Remove(next.Name())
-		}
-	}()
+	defer os.Remove(held.Name())
+	defer held.Close()
 	list, err := Load(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if list, err = change(list); err != nil {
+	list, err = change(list)
+	if err != nil {
 		return err
 	}
-	// A file that the gateway can no longer read, as after sudo, would leave a revoked key in force.
-	if old, err := os.Stat(path); err == nil {
-		keepOwner(next, old)
-		_ = next.Chmod(old.Mode().Perm()) // some file systems have no modes
+	return atomicfile.Write(path, 0o600, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(file{versionOf(list), list})
+	})
+}
+
+func versionOf(list []Key) int {
+	if slices.ContainsFunc(list, func(k Key) bool { return len(k.Counterparties) > 0 }) {
+		return fileVersion
 	}
-	encoder := json.NewEncoder(next)
-	encoder.SetIndent("", "  ")
-	if err := errors.Join(encoder.Encode(file{fileVersion, list}), next.Sync(), next.Close()); err != nil {
-		return err
-	}
-	return os.Rename(next.Name(), path)
+	return 1
 }
 
 func lock(path string) (*os.File, error) {

@@ -96,6 +96,8 @@ type Key struct {
 	Role Role   `json:"role"`
 	// Accounts are a broker's accounts. The other roles are not tied to accounts.
 	Accounts []trade.Account `json:"accounts,omitempty"`
+	// Counterparties are colleagues' accounts that a broker may name as the other side, and cannot see.
+	Counterparties []trade.Account `json:"counterparties,omitempty"`
 	// Rate is the most requests a second; 0 leaves it to the gateway.
 	Rate    int       `json:"rate,omitzero"`
 	Digest  Digest    `json:"sha256,omitzero"`
@@ -119,4 +121,10 @@ func (k *Key) Covers(account trade.Account) bool {
 		return true
 	}
 	return k.Is(Broker) && (slices.Contains(k.Accounts, account) || slices.Contains(k.Accounts, allAccounts))
+}
+
+// MayFace reports whether the key may name the account as the other side of a trade for an account that it covers.
+func (k *Key) MayFace(account trade.Account) bool {
+	named := slices.Contains(k.Counterparties, account) || slices.Contains(k.Counterparties, allAccounts)
+	return k.Covers(account) || k.Is(Broker) && named
 }
