@@ -30,7 +30,7 @@ A folder returns to what it held before import, sync or settle last wrote it. A 
 	v := versionsFlags(cmd)
 	force := cmd.Flags().Bool("force", false, "go back even to a version that lacks today's prices")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		vet := func(from, to vet.Census) error {
+		vetted := func(from, to vet.Census) error {
 			if *force {
 				return nil
 			}
@@ -39,15 +39,15 @@ A folder returns to what it held before import, sync or settle last wrote it. A 
 		if len(args) > 0 && onCommandLine(cmd, "redis") {
 			return errors.New("roll back the folder or Redis, one at a time")
 		} else if len(args) > 0 {
-			return v.rollBackFolder(args[0], vet)
+			return v.rollBackFolder(args[0], vetted)
 		}
 		if flag, err := v.chosen("refdata", "redis"); err != nil {
 			return err
 		} else if flag == "refdata" {
-			return v.rollBackFolder(v.dir, vet)
+			return v.rollBackFolder(v.dir, vetted)
 		}
 		return withCache(v.redis, func(c *published.Cache) error {
-			from, to, err := c.Rollback(cmd.Context(), func(from, to published.Entry) error { return vet(from.Census, to.Census) })
+			from, to, err := c.Rollback(cmd.Context(), func(from, to published.Entry) error { return vetted(from.Census, to.Census) })
 			if err == nil {
 				fmt.Fprintf(cmd.OutOrStdout(), "Withdrew %s. %s is in force at %s.\n", from.Version, to.Version, c)
 			}
@@ -68,7 +68,7 @@ func previousOf(dir string) (string, error) {
 	return reffile.Previous(dir), nil
 }
 
-func (v *versions) rollBackFolder(dir string, vet func(from, to vet.Census) error) error {
+func (v *versions) rollBackFolder(dir string, vetted func(from, to vet.Census) error) error {
 	previous, err := previousOf(dir)
 	if err != nil {
 		return err
@@ -89,7 +89,7 @@ func (v *versions) rollBackFolder(dir string, vet func(from, to vet.Census) erro
 			return fmt.Errorf("the version before does not load: %w", err)
 		}
 		version = s.Version()
-		return vet(from, vet.Take(s, v.today()))
+		return vetted(from, vet.Take(s, v.today()))
 	})
 	if err == nil {
 		fmt.Fprintf(v.cmd.OutOrStdout(), "%s holds %s again; what it held is in %s.\nA gateway takes it on SIGHUP, at its next refresh, or once you publish it.\n",
