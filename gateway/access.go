@@ -215,14 +215,15 @@ func (a *access) admit(c *call) bool {
 }
 
 type whoami struct {
-	KeysRequired bool            `json:"keys_required"`
-	Name         string          `json:"name,omitzero"`
-	Roles        []string        `json:"roles"`
-	Accounts     []trade.Account `json:"accounts,omitempty"`
+	KeysRequired   bool            `json:"keys_required"`
+	Name           string          `json:"name,omitzero"`
+	Roles          []string        `json:"roles"`
+	Accounts       []trade.Account `json:"accounts,omitempty"`
+	Counterparties []trade.Account `json:"counterparties,omitempty"`
 }
 
 func (g *Gateway) accessRoutes() []route {
 	return []route{{method: http.MethodGet, path: "/v1/whoami", roles: keys.Public, handle: func(c *call) {
-		c.reply(http.StatusOK, whoami{!g.access.local(), c.key.Name, c.key.Role.Names(), c.key.Accounts})
+		c.reply(http.StatusOK, whoami{!g.access.local(), c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties})
 	}}}
 }

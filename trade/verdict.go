@@ -124,6 +124,8 @@ type Reason struct {
 	// assumed, or of a day's range that is absent or old. PassesIf is then the fact that would lift it.
 	Doubtful bool   `json:"doubtful,omitzero"`
 	PassesIf string `json:"passes_if,omitzero"`
+	// Account is the one whose limit or stop the reason is about.
+	Account Account `json:"account,omitzero"`
 }
 
 // Bounds says what would pass. A bound that is unknown is left out.

@@ -2,11 +2,7 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -46,9 +42,10 @@ Roles:
 
 func keysAddCommand(path *string) *cobra.Command {
 	var (
-		role     string
-		accounts []string
-		rate     int
+		role           string
+		accounts       []string
+		counterparties []string
+		rate           int
 	)
 	cmd := &cobra.Command{
 		Use:   "add NAME",
@@ -66,9 +63,8 @@ func keysAddCommand(path *string) *cobra.Command {
 			if key.Role, err = keys.ParseRole(role); err != nil {
 				return err
 			}
-			for _, account := range accounts {
-				key.Accounts = append(key.Accounts, trade.Account(strings.TrimSpace(account)))
-			}
+			key.Accounts = keyAccounts(accounts)
+			key.Counterparties = keyAccounts(counterparties)
 			secret, err := keys.Add(*path, key)
 			if err != nil {
 				return err
@@ -80,10 +76,27 @@ func keysAddCommand(path *string) *cobra.Command {
 	}
 	cmd.Flags().StringVar(&role, "role", "", "the key's `role`: "+keys.AnyRole.String())
 	cmd.Flags().StringSliceVar(&accounts, "accounts", nil, "a broker's `accounts`, separated by commas, or '*' for all")
+	cmd.Flags().StringSliceVar(&counterparties, "counterparties", nil,
+		"colleagues' `accounts` that a broker may name as the other side, without seeing their limits, or '*' for all")
 	cmd.Flags().IntVar(&rate, "rate-limit", 0, "most `requests` a second, in place of the gateway's --rate-limit")
 	_ = cmd.MarkFlagRequired("role")
 	_ = cmd.RegisterFlagCompletionFunc("role", cobra.FixedCompletions(keys.AnyRole.Names(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
+}
+
+func keyAccounts(names []string) (accounts []trade.Account) {
+	for _, name := range names {
+		accounts = append(accounts, trade.Account(strings.TrimSpace(name)))
+	}
+	return accounts
+}
+
+func keyAccountsCell(accounts []trade.Account) string {
+	cell := ""
+	for _, account := range accounts {
+		cell += "," + string(account)
+	}
+	return cmp.Or(strings.TrimPrefix(cell, ","), "-")
 }
 
 func keysListCommand(path *string) *cobra.Command {
@@ -98,20 +111,17 @@ func keysListCommand(path *string) *cobra.Command {
 				return err
 			}
 			out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED")
+			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED\tCOUNTERPARTIES")
 			for _, key := range list {
-				accounts, rate, revoked := "", "-", "-"
-				for _, account := range key.Accounts {
-					accounts += "," + string(account)
-				}
+				rate, revoked := "-", "-"
 				if key.Rate > 0 {
 					rate = strconv.Itoa(key.Rate) + "/s"
 				}
 				if !key.Revoked.IsZero() {
 					revoked = key.Revoked.Format(time.RFC3339)
 				}
-				fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\t%s\n",
-					key.Name, key.Role, cmp.Or(accounts, ",-")[1:], rate, key.Created.Format(time.RFC3339), revoked)
+				fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", key.Name, key.Role, keyAccountsCell(key.Accounts),
+					rate, key.Created.Format(time.RFC3339), revoked, keyAccountsCell(key.Counterparties))
 			}
 			return out.Flush()
 		},
@@ -138,27 +148,9 @@ func thisSecond() time.Time { return time.Now().UTC().Truncate(time.Second) }
 
 // makeFirstKey starts a keys file that does not exist yet. The secret goes to a file, since a container's output is a log.
 func makeFirstKey(keysFile, secretFile string, log zerolog.Logger) error {
-	if _, err := os.Stat(keysFile); !errors.Is(err, fs.ErrNotExist) {
-		return err
+	made, err := keys.Start(keysFile, secretFile, keys.Key{Name: "first", Role: keys.Risk, Created: thisSecond()})
+	if made {
+		log.Info().Msgf("made a first key with the role risk: take it from %s", secretFile)
 	}
-	// The file comes first: a key whose secret could not be written would lock everyone out.
-	file, err := os.CreateTemp(filepath.Dir(secretFile), ".first-key")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	defer file.Close()
-	secret, err := keys.Add(keysFile, keys.Key{Name: "first", Role: keys.Risk, Created: thisSecond()})
-	if err != nil {
-		if _, loadErr := keys.Load(keysFile); loadErr == nil {
-			return nil // another gateway on the same volume was quicker
-		}
-		return err
-	}
-	_, err = fmt.Fprintln(file, secret)
-	if err := errors.Join(err, file.Sync(), file.Close(), os.Rename(file.Name(), secretFile)); err != nil {
-		return err
-	}
-	log.Info().Msgf("made a first key with the role risk: take it from %s", secretFile)
-	return nil
+	return err
 }

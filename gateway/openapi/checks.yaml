@@ -72,6 +72,7 @@ components:
         message: {<<: *text, description: "For people."}
         doubtful: {<<: *flag, description: "The reason would not stand under some plausible value of a figure that is missing or assumed, or of a day's range that is absent or old."}
         passes_if: {<<: *text, description: "The fact that would lift a doubtful reason.", example: "FESX has traded at 3513 or higher today"}
+        account: {<<: *name, description: "The account whose limit or stop the reason is about."}
     T7Strategy:
       description: The strategy as T7 lists it.
       type: object

@@ -81,6 +81,7 @@ func appendReasons(b []byte, reasons []trade.Reason) []byte {
 			b = append(b, `,"doubtful":true`...)
 		}
 		b = appendText(b, `,"passes_if":`, r.PassesIf)
+		b = appendText(b, `,"account":`, string(r.Account))
 		b = append(b, '}')
 	}
 	return b
