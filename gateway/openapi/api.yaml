@@ -127,3 +127,4 @@ components:
         name: *text
         roles: {type: array, items: {type: string, x-extensible-enum: [broker, risk, feed, read-only]}}
         accounts: {<<: *texts, description: "The accounts that a broker's key covers."}
+        counterparties: {<<: *texts, description: "Colleagues' accounts that the key may name as the other side."}
