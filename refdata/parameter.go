@@ -1,6 +1,10 @@
 package refdata
 
-import "github.com/tesgate/tesgate/trade"
+import (
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
 
 // Parameter names a figure of the rules that holds for the whole market. The operator's parameters.csv can replace each.
 type Parameter string
@@ -43,4 +47,20 @@ func (s *Snapshot) Parameter(name Parameter, day trade.Date) (figure trade.Figur
 		}
 	}
 	return figure
+}
+
+// Count returns a parameter that counts contracts, sides or members.
+func (s *Snapshot) Count(name Parameter, day trade.Date) trade.Quantity {
+	return trade.Quantity(s.Parameter(name, day).Value / trade.One)
+}
+
+// Enabled reports whether a parameter that switches a rule is on.
+func (s *Snapshot) Enabled(name Parameter, day trade.Date) bool {
+	return s.Parameter(name, day).Value != 0
+}
+
+// Duration returns a parameter that is given in minutes.
+func (s *Snapshot) Duration(name Parameter, day trade.Date) time.Duration {
+	const perStep = time.Minute / time.Duration(trade.One)
+	return time.Duration(s.Parameter(name, day).Value) * perStep
 }

@@ -81,3 +81,39 @@ type Step struct {
 	// Lines are the rule's inputs and arithmetic, for people to read.
 	Lines []string `json:"lines"`
 }
+
+// Assumption names the assumed figure or rule that an AssumedParameter warning is about.
+type Assumption string
+
+// The assumptions.
+const (
+	AssumedMargin           Assumption = "margin_parameter"
+	AssumedAddOn            Assumption = "add_on"
+	AssumedSyntheticRange   Assumption = "synthetic_range"
+	AssumedOptionModel      Assumption = "option_model"
+	AssumedFlexInterval     Assumption = "flexible_interval"
+	AssumedStrategyInterval Assumption = "strategy_interval"
+	AssumedPlausibleLevel   Assumption = "plausible_level"
+	AssumedAdmission        Assumption = "admission"
+	AssumedHours            Assumption = "hours"
+	AssumedSize             Assumption = "size"
+	AssumedTick             Assumption = "tick"
+	AssumedReference        Assumption = "reference"
+	AssumedVolaPair         Assumption = "vola_pair"
+	AssumedVolaTolerance    Assumption = "vola_tolerance"
+	AssumedDelta            Assumption = "delta"
+)
+
+// Assumptions lists the assumptions.
+func Assumptions() []Assumption {
+	return []Assumption{
+		AssumedMargin, AssumedAddOn, AssumedSyntheticRange, AssumedOptionModel, AssumedFlexInterval,
+		AssumedStrategyInterval, AssumedPlausibleLevel, AssumedAdmission, AssumedHours, AssumedSize, AssumedTick,
+		AssumedReference, AssumedVolaPair, AssumedVolaTolerance, AssumedDelta,
+	}
+}
+
+// Routine reports whether most ordinary trades of a kind rest on the assumption, so that a report may name it once.
+func (a Assumption) Routine() bool {
+	return a == AssumedMargin || a == AssumedOptionModel || a == AssumedSyntheticRange
+}

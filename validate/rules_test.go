@@ -1,10 +1,6 @@
 package validate_test
 
 import (
-	"encoding/json"
-	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,34 +11,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
 )
-
-func folderOf(t testing.TB, files map[string]string) *validate.Validator {
-	t.Helper()
-	dir := t.TempDir()
-	for name, text := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return load(t, dir)
-}
-
-// changed lays the members in changes over the JSON object base, at any depth. A null removes one.
-func changed(t *testing.T, base, changes string) []byte {
-	t.Helper()
-	var into, top map[string]json.RawMessage
-	if err := json.Unmarshal([]byte(base), &into); err != nil || json.Unmarshal([]byte("{"+changes+"}"), &top) != nil {
-		t.Fatalf("bad JSON in %s or %s", base, changes)
-	}
-	for key, value := range top {
-		if old := into[key]; len(old) > 0 && old[0] == '{' && value[0] == '{' {
-			top[key] = changed(t, string(old), string(value[1:len(value)-1]))
-		}
-	}
-	maps.Copy(into, top)
-	body, _ := json.Marshal(into)
-	return body
-}
 
 // table holds changes to one trade against what they must give: reasons as CODE or CODE:field or CODE:field=nearest,
 // warnings that must appear as +CODE and those that must not as -CODE.
@@ -67,17 +35,6 @@ func (cases table) run(t *testing.T, v *validate.Validator, market *refdata.Mark
 		}
 	}
 }
-
-func cases(t testing.TB) *validate.Validator { return load(t, casetest.Refdata(t)) }
-
-const (
-	future = `{"product":"FESX","expiry":"2027-03","price":5800,"quantity":2000}`
-	option = `{"product":"OESX","expiry":"2027-03","put_call":"C","strike":5800,"price":185,"quantity":1500}`
-	march  = `{"product":"FESX","expiry":"2027-03","side":"BUY"`
-	dec    = `{"product":"FESX","expiry":"2026-12","side":"SELL"`
-	call   = `{"product":"OESX","expiry":"2027-03","put_call":"C","strike":5800,"side":"BUY"`
-	put    = `{"product":"OESX","expiry":"2027-03","put_call":"P","strike":5600,"side":"BUY"`
-)
 
 func TestFieldsBelongToTheirType(t *testing.T) {
 	table{

@@ -3,7 +3,6 @@
 package validate
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -75,14 +74,29 @@ func (v *Validator) CheckInto(out *trade.Verdict, t *trade.Trade, market *refdat
 	if !t.At.IsZero() {
 		now = t.At
 	}
-	c := checks.Get().(*check)
-	*c = check{validator: v, trade: t, market: market, verdict: out, at: now, day: trade.DayOf(now), explaining: detail == Explained, contracts: c.contracts[:0]}
+	c := v.newCheck(out, t, market, now)
+	c.explaining = detail == Explained
 	if c.run() && detail != Plain {
 		c.addFigures()
 	}
-	// A pooled check must not keep an old version of the reference data alive.
+	c.release()
+}
+
+func (v *Validator) newCheck(out *trade.Verdict, t *trade.Trade, market *refdata.Market, at time.Time) *check {
+	c := checks.Get().(*check)
+	c.validator = v
+	c.trade = t
+	c.market = market
+	c.verdict = out
+	c.at = at
+	c.day = trade.DayOf(at)
+	return c
+}
+
+// release empties the check: a pooled one must not keep an old version of the reference data alive.
+func (c *check) release() {
 	clear(c.contracts)
-	*c = check{contracts: c.contracts}
+	*c = check{contracts: c.contracts[:0]}
 	checks.Put(c)
 }
 
@@ -104,30 +118,4 @@ func (v *Validator) begin(out *trade.Verdict, id string) {
 	if v.snapshot.IsDemo() {
 		out.Warn(trade.Reason{Code: trade.DemoData, Message: "the prices are made up"})
 	}
-}
-
-// Bounds says what would pass in one contract at a moment, with its figures.
-// The verdict is a rejection only for what no price or quantity can mend.
-func (v *Validator) Bounds(contract trade.Contract, tradeType trade.Type, market *refdata.Market, at time.Time) trade.Verdict {
-	t := trade.Trade{Type: tradeType, Contract: contract, Quantity: 1, Side: trade.Buy}
-	if tradeType == trade.TAM {
-		t.IndexLevel = trade.One
-	}
-	var verdict trade.Verdict
-	v.CheckInto(&verdict, &t, market, at, WithFigures)
-	aboutTheProbe := func(r trade.Reason) bool {
-		switch r.Code {
-		case trade.BelowMinSize, trade.ReferenceMissing, trade.PriceAboveInterval, trade.PriceBelowInterval, trade.NoDayRange:
-			return true
-		case trade.IntervalUndecided:
-			return verdict.Bounds.Tick != 0 && verdict.Bounds.PriceLow.Valid
-		}
-		return r.Code == trade.AssumedParameter && r.Field == "price"
-	}
-	verdict.Reasons = slices.DeleteFunc(verdict.Reasons, aboutTheProbe)
-	verdict.Warnings = slices.DeleteFunc(verdict.Warnings, aboutTheProbe)
-	if len(verdict.Reasons) == 0 {
-		verdict.Outcome = trade.Accept
-	}
-	return verdict
 }
