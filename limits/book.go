@@ -8,12 +8,7 @@ package limits
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/singleflight"
@@ -56,39 +51,6 @@ type Book struct {
 	keeping singleflight.Group
 }
 
-// Call says who asks, when and why.
-type Call struct {
-	// By is the name of the caller's key.
-	By string
-	// Risk lets the caller release a confirmed trade.
-	Risk bool
-	// Covers reports whether the caller may reach an account. Nil covers all.
-	Covers func(trade.Account) bool
-	Now    time.Time
-	Reason string
-}
-
-// An error of this package is one of these, with nothing changed; or else the store is unavailable,
-// and a change may or may not have been made.
-var (
-	ErrInvalid   = errors.New("invalid")
-	ErrForbidden = errors.New("forbidden")
-	ErrNotFound  = errors.New("not found")
-	ErrConflict  = errors.New("conflict")
-)
-
-type refusal struct {
-	kind    error
-	message string
-}
-
-func (r *refusal) Error() string { return r.message }
-func (r *refusal) Unwrap() error { return r.kind }
-
-func refuse(kind error, format string, args ...any) error {
-	return &refusal{kind, fmt.Sprintf(format, args...)}
-}
-
 // linger is the longest that a commit waits for others to share its sync to disk.
 const linger = 5 * time.Millisecond
 
@@ -120,35 +82,4 @@ func (b *Book) Risks(ctx context.Context) []string { return b.store.Risks(ctx) }
 func (b *Book) Close() error {
 	b.changes.Close()
 	return b.store.Close()
-}
-
-func (c *Call) day() trade.Date { return trade.DayOf(c.Now) }
-
-func (c *Call) covers(accounts ...trade.Account) bool {
-	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
-}
-
-func (c *Call) mustCover(accounts ...trade.Account) error {
-	for _, account := range accounts {
-		if !c.covers(account) {
-			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
-		}
-	}
-	return nil
-}
-
-const (
-	maxName   = 128
-	maxReason = 1000
-)
-
-// checkText holds names and reasons to one line of bounded length.
-func checkText(field, text string, most int) error {
-	switch {
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
-		return refuse(ErrInvalid, "%s holds a control character, or is not UTF-8", field)
-	case utf8.RuneCountInString(text) > most:
-		return refuse(ErrInvalid, "%s is longer than %d characters", field, most)
-	}
-	return nil
 }

@@ -114,6 +114,9 @@ func load[T any](x *txn, key store.Key) *T {
 			if err := json.Unmarshal(r.text, value); err != nil {
 				x.fail(fmt.Errorf("row %q of table %s is damaged: %w", key.Name, key.Table, err))
 			} else if _, busy := r.value.(busyRow); busy {
+				if indexer, ok := r.value.(interface{ index() }); ok {
+					indexer.index()
+				}
 				x.book.decoded.keep(key, r.text, value)
 			}
 		}

@@ -1,0 +1,77 @@
+package limits
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Call says who asks, when and why.
+type Call struct {
+	// By is the name of the caller's key.
+	By string
+	// Risk lets the caller release a confirmed trade.
+	Risk bool
+	// Covers reports whether the caller may reach an account. Nil covers all.
+	Covers func(trade.Account) bool
+	Now    time.Time
+	Reason string
+}
+
+// An error of this package is one of these, with nothing changed; or else the store is unavailable,
+// and a change may or may not have been made.
+var (
+	ErrInvalid   = errors.New("invalid")
+	ErrForbidden = errors.New("forbidden")
+	ErrNotFound  = errors.New("not found")
+	ErrConflict  = errors.New("conflict")
+)
+
+type refusal struct {
+	kind    error
+	message string
+}
+
+func (r *refusal) Error() string { return r.message }
+func (r *refusal) Unwrap() error { return r.kind }
+
+func refuse(kind error, format string, args ...any) error {
+	return &refusal{kind, fmt.Sprintf(format, args...)}
+}
+
+func (c *Call) day() trade.Date { return trade.DayOf(c.Now) }
+
+func (c *Call) covers(accounts ...trade.Account) bool {
+	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
+}
+
+func (c *Call) mustCover(accounts ...trade.Account) error {
+	for _, account := range accounts {
+		if !c.covers(account) {
+			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
+		}
+	}
+	return nil
+}
+
+const (
+	maxName   = 128
+	maxReason = 1000
+)
+
+// checkText holds names and reasons to one line of bounded length.
+func checkText(field, text string, most int) error {
+	switch {
+	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
+		return refuse(ErrInvalid, "%s holds a control character, or is not UTF-8", field)
+	case utf8.RuneCountInString(text) > most:
+		return refuse(ErrInvalid, "%s is longer than %d characters", field, most)
+	}
+	return nil
+}

@@ -1,0 +1,113 @@
+package limits
+
+import (
+	"encoding/binary"
+	"math/big"
+	"math/bits"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// money is an exact amount in units of 10⁻²⁶: a 256-bit integer in two's complement, lowest word first.
+// Unlike a decimal it is added and compared without allocation.
+//
+// A price times a point value has 16 decimals, pence add 2 and a rate 8. The largest price, point value, rate and
+// count of a day multiply to 10⁴⁸, and the type holds 10⁵⁰, so nothing is rounded and nothing overflows.
+type money [4]uint64
+
+const (
+	moneyDecimals = 26
+	// unitsInNotional turns the 16 decimals of a price times a point value into money's.
+	unitsInNotional = 10_000_000_000
+)
+
+// notionalOf is what so many contracts are worth at a level, whatever the level's sign.
+func notionalOf(level, pointValue trade.Price, quantity trade.Quantity) money {
+	var m money
+	m[1], m[0] = bits.Mul64(uint64(max(level, -level)), uint64(pointValue))
+	return m.times(uint64(quantity)).times(unitsInNotional)
+}
+
+// moneyOf allocates, so it is for amounts that are read once.
+func moneyOf(amount decimal.Decimal) money {
+	units := amount.Shift(moneyDecimals).BigInt()
+	var m money
+	for i := range m {
+		m[i] = new(big.Int).Rsh(new(big.Int).Abs(units), uint(64*i)).Uint64()
+	}
+	if units.Sign() < 0 {
+		return money{}.minus(m)
+	}
+	return m
+}
+
+func (m money) plus(other money) money {
+	var carry uint64
+	for i := range m {
+		m[i], carry = bits.Add64(m[i], other[i], carry)
+	}
+	return m
+}
+
+func (m money) minus(other money) money {
+	var borrow uint64
+	for i := range m {
+		m[i], borrow = bits.Sub64(m[i], other[i], borrow)
+	}
+	return m
+}
+
+func (m money) times(factor uint64) money {
+	var carry uint64
+	for i := range m {
+		high, low := bits.Mul64(m[i], factor)
+		m[i], carry = bits.Add64(low, carry, 0)
+		carry += high
+	}
+	return m
+}
+
+// over divides an amount that is not negative.
+func (m money) over(divisor uint64) money {
+	var rest uint64
+	for i := len(m) - 1; i >= 0; i-- {
+		if rest != 0 || m[i] != 0 {
+			m[i], rest = bits.Div64(rest, m[i], divisor)
+		}
+	}
+	return m
+}
+
+// at converts a notional at a rate of exchange.
+func (m money) at(rate trade.Price) money { return m.over(uint64(trade.One)).times(uint64(rate)) }
+
+func (m money) isZero() bool           { return m == money{} }
+func (m money) isNegative() bool       { return int64(m[3]) < 0 }
+func (m money) above(other money) bool { return other.minus(m).isNegative() }
+
+// decimal has no zeros at the end of its fraction.
+func (m money) decimal() decimal.Decimal {
+	if m.isNegative() {
+		return money{}.minus(m).decimal().Neg()
+	}
+	exponent := int32(-moneyDecimals)
+	for _, step := range [...]struct {
+		divisor uint64
+		digits  int32
+	}{{1e16, 16}, {1e8, 8}, {1e4, 4}, {1e2, 2}, {10, 1}} {
+		shorter := m.over(step.divisor)
+		if exponent+step.digits <= 0 && shorter.times(step.divisor) == m {
+			m = shorter
+			exponent += step.digits
+		}
+	}
+	var bytes [32]byte
+	for i, word := range m {
+		binary.BigEndian.PutUint64(bytes[24-8*i:], word)
+	}
+	return decimal.NewFromBigInt(new(big.Int).SetBytes(bytes[:]), exponent)
+}
+
+func (m money) String() string { return m.decimal().String() }
