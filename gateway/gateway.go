@@ -87,7 +87,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 
 func (g *Gateway) routes() []route {
 	return slices.Concat(
-		g.checkRoutes(), g.lookupRoutes(), g.varianceRoutes(), g.blotterRoutes(),
+		g.checkRoutes(), g.lookupRoutes(), g.typeRoutes(), g.varianceRoutes(), g.blotterRoutes(),
 		g.dataRoutes(), g.marketRoutes(), g.firmRoutes(),
 		g.accessRoutes(), g.healthRoutes(), g.openAPIRoutes(), g.deskRoutes(),
 	)
