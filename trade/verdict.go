@@ -126,6 +126,8 @@ type Reason struct {
 	PassesIf string `json:"passes_if,omitzero"`
 	// Account is the one whose limit or stop the reason is about.
 	Account Account `json:"account,omitzero"`
+	// Assumption tells one AssumedParameter warning from another.
+	Assumption Assumption `json:"assumption,omitzero"`
 }
 
 // Bounds says what would pass. A bound that is unknown is left out.

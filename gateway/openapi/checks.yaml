@@ -73,6 +73,7 @@ components:
         doubtful: {<<: *flag, description: "The reason would not stand under some plausible value of a figure that is missing or assumed, or of a day's range that is absent or old."}
         passes_if: {<<: *text, description: "The fact that would lift a doubtful reason.", example: "FESX has traded at 3513 or higher today"}
         account: {<<: *name, description: "The account whose limit or stop the reason is about."}
+        assumption: {<<: *text, description: "The assumed figure or rule that an `ASSUMED_PARAMETER` warning is about.", example: add_on}
     T7Strategy:
       description: The strategy as T7 lists it.
       type: object

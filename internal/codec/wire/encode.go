@@ -82,6 +82,7 @@ func appendReasons(b []byte, reasons []trade.Reason) []byte {
 		}
 		b = appendText(b, `,"passes_if":`, r.PassesIf)
 		b = appendText(b, `,"account":`, string(r.Account))
+		b = appendText(b, `,"assumption":`, string(r.Assumption))
 		b = append(b, '}')
 	}
 	return b
