@@ -2,11 +2,12 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 TESTFLAGS ?=
 LINT_VERSION := 2.15.0
+TYPESCRIPT_VERSION := 5.9.3
 
 BUILD := CGO_ENABLED=0 go build -pgo cmd/tesgate/release.pgo -trimpath -ldflags '-s -w -X main.releaseVersion=$(VERSION)'
 LINT = $(if $(findstring version $(LINT_VERSION) ,$(shell golangci-lint version 2>/dev/null)),golangci-lint,$(CURDIR)/bin/lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: build test tools lint bench dist clean
+.PHONY: build test tools lint types bench dist clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/tesgate
@@ -21,6 +22,9 @@ tools:
 lint:
 	command -v $(LINT) >/dev/null || GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)
 	$(LINT) run --allow-parallel-runners ./...
+
+types:
+	npx --yes --package typescript@$(TYPESCRIPT_VERSION) tsc -p gateway/internal/desk/jsconfig.json
 
 bench:
 	@scripts/install-test-tools redis-server
