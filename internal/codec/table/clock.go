@@ -2,8 +2,12 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
+	"time"
+	_ "time/tzdata" // a file must read alike on a host without a zone database
 )
 
 // clock is a time of day as written.
@@ -43,16 +47,84 @@ func scanClock(s string) (c clock, ok bool) {
 
 func (c clock) midnight() bool { return c.hour == 0 && c.minute == "00" && c.second == "00" }
 
-// inInstant writes the clock as RFC 3339 does. Frankfurt time, which desks call CET all year, gets no zone.
-func (c clock) inInstant() string {
-	zone := c.zone
-	switch strings.ToUpper(zone) {
-	case "UTC", "GMT":
-		zone = "Z"
-	case "CET", "CEST", "MEZ", "MESZ":
-		zone = ""
+// withColons turns 110508 into 11:05:08, and keeps what follows it.
+func withColons(s string) string { return s[:2] + ":" + s[2:4] + ":" + s[4:] }
+
+// zoneOffsets are the names that mean one offset to a European desk. Frankfurt time, which desks call CET all year,
+// gets no zone.
+var zoneOffsets = map[string]string{
+	"": "", "CET": "", "CEST": "", "MEZ": "", "MESZ": "", "UHR": "", "Z": "Z", "UTC": "Z", "GMT": "Z", "BST": "+01:00",
+}
+
+// statedOffset is such as +01, +0100, UTC+1 or +01:00[Europe/Berlin].
+var statedOffset = regexp.MustCompile(`^(?:UTC|GMT)? ?([-+])(\d\d?)(?::?(\d\d))?(?: ?[A-Z]{3,4}|\[[\w/]+\])?$`)
+
+// on writes the clock on an ISO day as RFC 3339 does. A zone that is not known stays as written.
+func (c clock) on(day string) string {
+	local := fmt.Sprintf("%sT%02d:%s:%s", day, c.hour, c.minute, c.second)
+	if offset, ok := zoneOffsets[strings.ToUpper(c.zone)]; ok {
+		return local + offset
 	}
-	return fmt.Sprintf("%02d:%s:%s%s", c.hour, c.minute, c.second, zone)
+	if m := statedOffset.FindStringSubmatch(c.zone); m != nil {
+		return fmt.Sprintf("%s%s%02s:%02s", local, m[1], m[2], m[3])
+	}
+	if zone := namedZone(c.zone); zone != nil {
+		if t, err := time.ParseInLocation("2006-01-02T15:04:05", local, zone); err == nil {
+			return t.Format(time.RFC3339Nano)
+		}
+	}
+	return local + c.zone
+}
+
+var (
+	zoneName    = regexp.MustCompile(`^[A-Z][A-Za-z]+(/[A-Z][A-Za-z_-]+){1,2}$`)
+	loadedZones sync.Map
+)
+
+// namedZone returns a zone such as Europe/London, or nil.
+func namedZone(name string) *time.Location {
+	if loaded, ok := loadedZones.Load(name); ok {
+		return loaded.(*time.Location)
+	}
+	if !zoneName.MatchString(name) {
+		return nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return nil
+	}
+	loadedZones.Store(name, zone)
+	return zone
+}
+
+// JoinInstant makes one canonical Instant of two cells of that kind, of which one holds the day and one the time.
+func JoinInstant(day, timeOfDay string) (string, bool) {
+	if !startsWithDay(day) {
+		day, timeOfDay = timeOfDay, day
+	}
+	if !startsWithDay(day) {
+		return "", false
+	}
+	day = day[:len(time.DateOnly)]
+	if startsWithDay(timeOfDay) {
+		// A time that was formatted to hide its date has the day's own, or a spreadsheet's day 0 or 1.
+		if !strings.HasPrefix(timeOfDay, day) && timeOfDay >= "1905" {
+			return "", false
+		}
+		timeOfDay = strings.TrimPrefix(timeOfDay[len(day):], "T")
+	}
+	if leadingDigits(timeOfDay) == len("90508") {
+		timeOfDay = "0" + timeOfDay
+	}
+	if leadingDigits(timeOfDay) == len("110508") {
+		timeOfDay = withColons(timeOfDay)
+	}
+	c, ok := scanClock(timeOfDay)
+	return c.on(day), ok
+}
+
+func startsWithDay(s string) bool {
+	return len(s) >= len(time.DateOnly) && isISO(s[:len(time.DateOnly)])
 }
 
 func canonicalClock(s string) string {

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -78,14 +79,22 @@ func words(s string) (parts []string, shape string, ok bool) {
 	return parts, shape, s == ""
 }
 
+// compactInstant is a date and a time without colons, such as 20261215;110508 or 20261215T110508Z.
+var compactInstant = regexp.MustCompile(`^(\d{8}|\d{4}-\d\d-\d\d)[;,T_ -]{0,2}(\d{6}(?:\D.*)?)$`)
+
 // cutClock parts "15.12.2026 11:00" before the hour.
 func cutClock(s string) (day, clock string) {
+	if len(s) >= len("20261215110508") {
+		if m := compactInstant.FindStringSubmatch(s); m != nil {
+			return m[1], withColons(m[2])
+		}
+	}
 	colon := strings.IndexByte(s, ':')
 	if colon < 0 {
 		return s, ""
 	}
 	hour := len(strings.TrimRight(s[:colon], "0123456789"))
-	return strings.TrimRight(s[:hour], " ,Tt-"), s[hour:]
+	return strings.TrimRight(s[:hour], " ,;_Tt-"), s[hour:]
 }
 
 func scanDate(s string) (d date, ok bool) {
@@ -145,14 +154,18 @@ func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 	case kind == Expiry && typ == monthCell:
 		return text[:len("2027-03")], nil
 	case kind == Expiry && typ == yearlessCell:
-		return "", fmt.Errorf("the cell shows no year and holds %s: a spreadsheet makes that of an entry such as Mar27, so write the expiry as 202703", text)
+		return "", fmt.Errorf("the cell shows no year and holds %s: a spreadsheet makes that of an entry such as "+
+			"Mar27, so write the expiry as 202703", text)
 	case isISO(text):
 		return text, nil
 	}
 	if moment, ok := fromSerial(text, kind); ok {
 		return moment, nil
 	}
-	d, ok := scanDate(text)
+	if moment, ok := fromEpoch(text); ok && kind == Instant {
+		return moment, nil
+	}
+	d, ok := scanDate(withoutZeroFraction(text))
 	if !ok || d.day == 0 && kind != Expiry {
 		return text, nil
 	}
@@ -168,11 +181,33 @@ func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 	c, ok := scanClock(d.clock)
 	switch {
 	case ok && kind == Instant:
-		return d.String() + "T" + c.inInstant(), nil
+		return c.on(d.String()), nil
 	case ok && c.midnight():
 		return d.String(), nil
 	}
 	return text, nil
+}
+
+// withoutZeroFraction undoes the 202703.0 that pandas makes of a column with gaps.
+func withoutZeroFraction(text string) string {
+	digits := leadingDigits(text)
+	if (digits == len("202703") || digits == len("20270319")) && len(text) > digits+1 {
+		if mark := strings.TrimRight(text[digits:], "0"); mark == "." || mark == "," {
+			return text[:digits]
+		}
+	}
+	return text
+}
+
+// fromEpoch reads the seconds, milliseconds, microseconds or nanoseconds since 1970, for the years 2001 to 2033.
+func fromEpoch(text string) (string, bool) {
+	const digitsOfSeconds = 10
+	extra := len(text) - digitsOfSeconds
+	if extra < 0 || extra > 9 || extra%3 != 0 || text[0] != '1' || !allDigits(text) {
+		return "", false
+	}
+	nanoseconds, _ := strconv.ParseInt(text+strings.Repeat("0", 9-extra), 10, 64)
+	return time.Unix(0, nanoseconds).UTC().Format(time.RFC3339Nano), true
 }
 
 // ordered puts the day and the month of an unordered date in their places.
@@ -210,5 +245,5 @@ func fromSerial(text string, kind Kind) (string, bool) {
 	if kind == Instant {
 		return t.Format("2006-01-02T15:04:05"), len(fraction) >= 5
 	}
-	return t.Format(time.DateOnly), fraction == ""
+	return t.Format(time.DateOnly), strings.Trim(fraction, "0") == ""
 }

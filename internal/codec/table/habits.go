@@ -37,7 +37,7 @@ func (r *Reader) survey() *habits {
 	var w row
 	// A read error ends the survey early; Next will meet the same error and report it.
 	for next, rows := r.belowHeader(), 0; rows < r.options.MaxRows && next(&w) == nil; rows++ {
-		if r.misfit(&w) != nil {
+		if r.misfit(&w) != nil || w.hasUnread() {
 			continue
 		}
 		for col, at := range r.header.positions {

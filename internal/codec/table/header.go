@@ -23,10 +23,22 @@ type header struct {
 	columns []Column
 	// positions holds, for each column, its place in cells or -1.
 	positions []int
-	extra     []string
-	known     int
+	// kinds holds the kind of each of cells, and width counts them up to the last that is not empty.
+	kinds []Kind
+	width int
+	extra []string
+	known int
+	// above holds the rows that are not blank above this one.
+	above []SkippedRow
 	// err is why the row will not do, should it be the best there is.
 	err error
+}
+
+func (h *header) kindAt(at int) Kind {
+	if at < len(h.kinds) {
+		return h.kinds[at]
+	}
+	return Text
 }
 
 // Key reduces a header to what is compared: its letters and digits, in lower case.
@@ -43,10 +55,11 @@ type matcher struct {
 	columns []Column
 	byKey   map[string]int
 	more    func(string) (Column, bool)
+	rename  func([]string) []string
 }
 
-func newMatcher(columns []Column, more func(string) (Column, bool)) matcher {
-	m := matcher{columns, map[string]int{}, more}
+func newMatcher(columns []Column, o Options) matcher {
+	m := matcher{columns, map[string]int{}, o.More, o.Rename}
 	for col, c := range columns {
 		for _, synonym := range c.Synonyms {
 			m.byKey[Key(synonym)] = col
@@ -60,7 +73,7 @@ func newMatcher(columns []Column, more func(string) (Column, bool)) matcher {
 
 // column returns the index in h.columns of the column that cell names, or -1.
 func (m matcher) column(h *header, cell string) int {
-	if len(cell) > maxNameBytes {
+	if cell == "" || len(cell) > maxNameBytes {
 		return -1
 	}
 	if col, ok := m.byKey[Key(cell)]; ok {
@@ -81,12 +94,24 @@ func (m matcher) column(h *header, cell string) int {
 }
 
 func (m matcher) read(w *row) header {
-	h := header{line: w.line, cells: slices.Clone(w.cells), columns: slices.Clip(m.columns), positions: slices.Repeat([]int{-1}, len(m.columns))}
+	h := header{
+		line:      w.line,
+		cells:     slices.Clone(w.cells),
+		columns:   slices.Clip(m.columns),
+		positions: slices.Repeat([]int{-1}, len(m.columns)),
+		kinds:     make([]Kind, len(w.cells)),
+	}
+	names := h.cells
+	if m.rename != nil {
+		names = m.rename(h.cells)
+	}
 	for at, cell := range h.cells {
 		if cell == "" {
 			continue
 		}
-		switch col := m.column(&h, cell); {
+		h.width = at + 1
+		col := m.column(&h, names[at])
+		switch {
 		case col < 0 && slices.Contains(h.extra, cell):
 			h.err = fmt.Errorf("the header %.40q is repeated: rename or remove one", cell)
 		case col < 0:
@@ -96,6 +121,7 @@ func (m matcher) read(w *row) header {
 				h.columns[col].Name, h.cells[h.positions[col]], cell)
 		default:
 			h.positions[col] = at
+			h.kinds[at] = h.columns[col].Kind
 			h.known++
 		}
 	}
@@ -121,6 +147,7 @@ func (m matcher) find(s source) (header, error) {
 		w          row
 		best       header
 		candidates []header
+		above      []SkippedRow
 		err        error
 	)
 	for next := s.start(); len(candidates) <= maxTitleRows; {
@@ -129,7 +156,11 @@ func (m matcher) find(s source) (header, error) {
 		}
 		if !w.blank() {
 			h := m.read(&w)
-			if candidates = append(candidates, h); h.known > best.known {
+			h.above = slices.Clip(above)
+			above = append(above, SkippedRow{Line: h.line, Cells: h.cells})
+			candidates = append(candidates, h)
+			// Where no row names a column, the first of the widest is most likely meant to.
+			if h.known > best.known || best.known == 0 && h.width > best.width {
 				best = h
 			}
 		}
@@ -152,6 +183,7 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 		best    header
 		tables  = map[string]int{}
 		readErr error
+		widest  []string
 	)
 	for i, s := range sources {
 		h, err := m.find(s)
@@ -163,6 +195,9 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 		}
 		if h.known > best.known {
 			chosen, best = s, h
+		}
+		if len(h.cells) > len(widest) {
+			widest = h.cells
 		}
 	}
 	// Two known columns may be chance beside a wider table, but are all that a list of margin parameters has.
@@ -178,10 +213,12 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 		err = readErr
 	case best.known == 0:
 		err = fmt.Errorf("%w: no row near the top names columns such as %s", ErrNoHeader, m.examples())
+		err = &Error{Err: err, Header: widest}
 	case len(sheets) > 1:
 		err = fmt.Errorf("the sheets %.40q all hold such a table: keep one, or name it with --sheet", sheets)
+		err = &Error{Err: err, Sheets: sheets}
 	case best.err != nil:
-		err = &Error{Line: best.line, Err: best.err}
+		err = &Error{Line: best.line, Err: best.err, Header: best.cells}
 	}
 	return chosen, best, err
 }

@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"strings"
+
+	"github.com/shopspring/decimal"
 )
 
 // number is a number as written, taken apart.
@@ -153,5 +155,38 @@ func (r *Reader) number(text string, kind Kind) (string, error) {
 			return "", err
 		}
 	}
-	return n.canonical(mark), nil
+	text = n.canonical(mark)
+	if len(n.fraction) > noiseDecimals && len(text) < 64 && n.suffix == "" {
+		text = withoutNoise(decimal.RequireFromString(text)).String()
+	}
+	return text, nil
+}
+
+// Prices have eight decimals. What differs from such a number only beyond the tenth is the noise of binary
+// arithmetic: 5800.01 less 5812.37 is -12.359999999999673 in a spreadsheet.
+const (
+	priceDecimals = 8
+	noiseDecimals = 10
+)
+
+func withoutNoise(d decimal.Decimal) decimal.Decimal {
+	if -d.Exponent() <= noiseDecimals {
+		return d
+	}
+	rounded := d.Round(priceDecimals)
+	if rounded.Equal(d.Round(noiseDecimals)) {
+		return rounded
+	}
+	return d
+}
+
+// Unambiguous writes a canonical number so that no file and no setting can take its decimal mark for one of thousands.
+func Unambiguous(canonical string, decimalComma bool) string {
+	if n, ok := scanNumber(canonical); ok && n.unsure != 0 {
+		canonical += "0"
+	}
+	if decimalComma {
+		return strings.Replace(canonical, ".", ",", 1)
+	}
+	return canonical
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -12,62 +13,6 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/xuri/excelize/v2"
 )
-
-// cellType is what a sheet knows of a cell. All but text are held in canonical form.
-type cellType uint8
-
-const (
-	textCell cellType = iota
-	numberCell
-	percentCell
-	dateCell     // a day, an instant or a time of day
-	monthCell    // a day shown as Mar-27
-	yearlessCell // a day shown as 27-Mar
-)
-
-// builtInFormat follows ECMA-376, part 1, 18.8.30.
-func builtInFormat(id int) cellType {
-	switch {
-	case id == 9 || id == 10:
-		return percentCell
-	case id == 16:
-		return yearlessCell
-	case id == 17:
-		return monthCell
-	case id >= 14 && id <= 22, id >= 27 && id <= 36, id >= 45 && id <= 47, id >= 50 && id <= 58:
-		return dateCell
-	}
-	return numberCell
-}
-
-func customFormat(code string) cellType {
-	var symbols []byte
-	code = strings.ToLower(code)
-	for i := 0; i < len(code) && code[i] != ';'; i++ {
-		switch code[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += strings.IndexByte(code[i+1:], '"') + 1
-		case '[':
-			i += strings.IndexByte(code[i+1:], ']') + 1
-		default:
-			symbols = append(symbols, code[i])
-		}
-	}
-	has := func(chars string) bool { return strings.ContainsAny(string(symbols), chars) }
-	switch {
-	case has("%"):
-		return percentCell
-	case has("0#?") && !has(":"), !has("ymdh"):
-		return numberCell
-	case has("y") && !has("d"):
-		return monthCell
-	case has("d") && !has("y"):
-		return yearlessCell
-	}
-	return dateCell
-}
 
 func attribute(e xml.StartElement, name string) string {
 	for _, a := range e.Attr {
@@ -80,11 +25,17 @@ func attribute(e xml.StartElement, name string) string {
 
 // rows streams one sheet. The part needs no closing: it holds nothing but memory.
 func (b *workbook) rows(part string) cursor {
+	areas, err := b.mergedAreas(part)
+	if err != nil {
+		return func(*row) error { return err }
+	}
 	f, err := b.archive.Open(part)
 	if err != nil {
 		return func(*row) error { return damaged(err) }
 	}
-	decoder, line := xml.NewDecoder(f), 0
+	decoder := xml.NewDecoder(f)
+	merges := merges{ahead: areas}
+	line := 0
 	return func(w *row) error {
 		for {
 			token, err := decoder.RawToken()
@@ -94,7 +45,7 @@ func (b *workbook) rows(part string) cursor {
 				case "row":
 					stated, _ := strconv.Atoi(attribute(t, "r"))
 					line = max(line+1, stated)
-					w.line, w.cells, w.types = line, w.cells[:0], w.types[:0]
+					*w = row{line: line, cells: w.cells[:0], types: w.types[:0], remarks: w.remarks[:0]}
 				case "c":
 					if err := b.readCell(decoder, t, w); err != nil {
 						return &Error{Line: line, Err: err}
@@ -103,7 +54,7 @@ func (b *workbook) rows(part string) cursor {
 			case xml.EndElement:
 				switch t.Name.Local {
 				case "row":
-					return nil
+					return merges.apply(w)
 				case "worksheet", "chartsheet":
 					// The checksum is tested at the end of the part.
 					if _, err = io.Copy(io.Discard, f); err == nil {
@@ -119,78 +70,131 @@ func (b *workbook) rows(part string) cursor {
 }
 
 func (b *workbook) readCell(decoder *xml.Decoder, c xml.StartElement, w *row) error {
-	text, formula, err := innerText(decoder, "c")
+	content, err := readContent(decoder, "c")
 	if err != nil {
 		return damaged(err)
 	}
-	stored := attribute(c, "t")
-	if text == "" && formula != "" && stored != "str" {
-		// A formula that was never worked out must not pass for an empty cell.
-		text, stored = "="+formula, "str"
-	}
-	column := len(w.cells) + 1
-	if name := attribute(c, "r"); name != "" {
-		if column, _, err = excelize.CellNameToCoordinates(name); err != nil || column <= len(w.cells) {
+	at := len(w.cells)
+	name := attribute(c, "r")
+	if name != "" {
+		column, _, err := excelize.CellNameToCoordinates(name)
+		if err != nil || column <= len(w.cells) {
 			return damaged(fmt.Errorf("cell %.20q is out of place", name))
 		}
-	} else if text == "" && column <= MaxColumns {
-		w.cells, w.types = append(w.cells, ""), append(w.types, textCell)
+		at = column - 1
 	}
-	if text == "" {
-		return nil
-	}
-	text, typ, err := b.value(text, stored, attribute(c, "s"))
+	value, err := b.value(content, attribute(c, "t"), attribute(c, "s"))
 	switch {
 	case err != nil:
 		return damaged(err)
-	case column > MaxColumns:
+	case value.text == "" && (name != "" || at >= MaxColumns):
+		return nil
+	case at >= MaxColumns:
 		return errWideRow
-	case len(text) > excelize.TotalCellChars*4:
+	case len(value.text) > excelize.TotalCellChars*4:
 		return errLongRow
 	}
-	for len(w.cells) < column-1 {
-		w.cells, w.types = append(w.cells, ""), append(w.types, textCell)
-	}
-	w.cells, w.types = append(w.cells, text), append(w.types, typ)
+	w.set(at, value)
 	return nil
 }
 
-func (b *workbook) value(text, stored, styleID string) (string, cellType, error) {
+// sheetCell is one cell of a sheet.
+type sheetCell struct {
+	text string
+	typ  cellType
+	// shown is how a number that may be a code appears, where that differs from text.
+	shown string
+	// fault is set for a faultyCell.
+	fault error
+}
+
+var errNotCalculated = errors.New(
+	"is a formula without a value, as the workbook's formulas were never calculated: open it in a spreadsheet and save it")
+
+func (b *workbook) value(c content, stored, styleID string) (sheetCell, error) {
+	if c.hasFormula && !b.calculated(c, stored) {
+		return sheetCell{text: "=" + c.formula, typ: faultyCell, fault: errNotCalculated}, nil
+	}
+	if c.inline != "" {
+		return inlineValue(c), nil
+	}
+	if c.value == "" {
+		return sheetCell{}, nil
+	}
+	format := cellFormat{typ: numberCell}
+	style, _ := strconv.Atoi(styleID)
+	if style >= 0 && style < len(b.formats) {
+		format = b.formats[style]
+	}
 	switch stored {
 	case "s":
-		i, err := strconv.Atoi(text)
+		i, err := strconv.Atoi(c.value)
 		if err != nil || i < 0 || i >= len(b.texts) {
-			return "", textCell, fmt.Errorf("it has no shared text %.20q", text)
+			return sheetCell{}, fmt.Errorf("it has no shared text %.20q", c.value)
 		}
-		return b.texts[i], textCell, nil
+		return sheetCell{text: b.texts[i]}, nil
 	case "b":
-		return canonicalBool(text), textCell, nil
+		return sheetCell{text: canonicalBool(c.value)}, nil
+	case "d":
+		return isoMoment(c.value, format.typ), nil
 	case "", "n":
-		format := numberCell
-		if style, _ := strconv.Atoi(styleID); style >= 0 && style < len(b.formats) {
-			format = b.formats[style]
-		}
-		return b.number(text, format)
+		return b.number(strings.TrimSpace(c.value), format)
 	}
-	return tidy(text), textCell, nil
+	return sheetCell{text: tidy(c.value)}, nil
+}
+
+// calculated reports whether a formula's cell holds its result. Programs that cannot calculate leave the result out,
+// or write a 0 and ask the spreadsheet to calculate on opening.
+func (b *workbook) calculated(c content, stored string) bool {
+	if c.value == "" && c.inline == "" {
+		return c.hasValue && stored == "str" && !b.calculatesOnLoad
+	}
+	return c.value != "0" || !b.calculatesOnLoad
+}
+
+// inlineValue reads a cell with its own text, which some programs repeat as its value.
+func inlineValue(c content) sheetCell {
+	text := tidy(c.inline)
+	if c.value != "" && tidy(c.value) != text {
+		fault := fmt.Errorf("holds two values, %.40q and %.40q: type it again", text, c.value)
+		return sheetCell{text: text, typ: faultyCell, fault: fault}
+	}
+	return sheetCell{text: text}
+}
+
+// isoMoment reads a date that is stored as text, and keeps what its format hides.
+func isoMoment(text string, format cellType) sheetCell {
+	day, clock, _ := strings.Cut(text, "T")
+	if len(day) == len(time.DateOnly) && isISO(day) && strings.Trim(clock, "0:.Z") == "" {
+		return sheetCell{text: day, typ: max(format, dateCell)}
+	}
+	return sheetCell{text: strings.TrimPrefix(text, "T"), typ: dateCell}
 }
 
 // number writes a stored float with the 15 digits that a spreadsheet keeps, so that 0.1+0.2 is 0.3.
-func (b *workbook) number(text string, format cellType) (string, cellType, error) {
-	f, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
+	f, err := strconv.ParseFloat(stored, 64)
 	if err != nil || math.IsNaN(f) || math.IsInf(f, 0) {
-		return "", textCell, fmt.Errorf("the number cell %.40q holds no number", text)
+		return sheetCell{}, fmt.Errorf("the number cell %.40q holds no number", stored)
 	}
 	const lastSerial = 2958465 // 9999-12-31
-	if format >= dateCell && f >= 0 && f <= lastSerial {
-		text, format = b.moment(f, format)
-		return text, format, nil
+	if format.typ >= dateCell && f >= 0 && f <= lastSerial {
+		text, typ := b.moment(f, format.typ)
+		return sheetCell{text: text, typ: typ}, nil
 	}
 	exact, err := decimal.NewFromString(strconv.FormatFloat(f, 'e', 14, 64))
-	if format == percentCell {
-		return exact.Shift(2).String() + "%", percentCell, err
+	exact = withoutNoise(exact)
+	if format.typ == percentCell {
+		return sheetCell{text: exact.Shift(2).String() + "%", typ: percentCell}, err
 	}
-	return exact.String(), numberCell, err
+	cell := sheetCell{text: exact.String(), typ: numberCell}
+	switch {
+	case format.mask != "" && allDigits(cell.text):
+		cell.shown = masked(cell.text, format.mask)
+	case len(stored) > 15 && allDigits(stored):
+		cell.shown = stored
+	}
+	return cell, err
 }
 
 // serialEpoch is day 0 of a spreadsheet's dates, for all that follow February 1900.

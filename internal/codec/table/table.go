@@ -57,6 +57,11 @@ type Options struct {
 	MaxRows  int
 	// More recognises columns that cannot be listed beforehand, such as legs[3].price.
 	More func(header string) (Column, bool)
+	// Rename, if set, says for a whole header row by which name each cell is to be matched; "" matches nothing.
+	Rename func(header []string) []string
+	// SkipAbove leaves rows above the header that read as data to the caller, who finds them in Above.
+	// Without it they are an error.
+	SkipAbove bool
 }
 
 // Validate refuses an unknown Decimal or DateOrder.
@@ -85,6 +90,8 @@ type Error struct {
 	Line   int
 	Column string
 	Err    error
+	// Header and Sheets are set where the user may choose among them to mend the fault.
+	Header, Sheets []string
 }
 
 func (e *Error) Error() string {
@@ -99,35 +106,6 @@ func (e *Error) Error() string {
 }
 
 func (e *Error) Unwrap() error { return e.Err }
-
-// row is one record. Its slices are reused for the next.
-type row struct {
-	line  int
-	cells []string
-	// types is empty for CSV, where all is text.
-	types []cellType
-	// open marks a last line that has no line break.
-	open bool
-}
-
-func (r *row) blank() bool {
-	for _, cell := range r.cells {
-		if cell != "" {
-			return false
-		}
-	}
-	return true
-}
-
-func (r *row) cell(at int) (string, cellType) {
-	switch {
-	case at < 0 || at >= len(r.cells):
-		return "", textCell
-	case at >= len(r.types):
-		return r.cells[at], textCell
-	}
-	return r.cells[at], r.types[at]
-}
 
 // cursor fills in the next row, and returns io.EOF after the last.
 type cursor func(*row) error
@@ -165,7 +143,10 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 	r := &Reader{name: name, options: o, statedMark: map[string]byte{"point": '.', "comma": ','}[o.Decimal]}
 	sources, err := openSources(src, o)
 	if err == nil {
-		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o.More))
+		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o))
+	}
+	if err == nil && !o.SkipAbove {
+		err = r.refuseDataAbove()
 	}
 	if err != nil {
 		return nil, r.Fault(-1, err)
@@ -199,34 +180,14 @@ func (r *Reader) Next() bool {
 		return false
 	}
 	r.rowErr = r.Fault(-1, r.misfit(&r.row))
+	for _, m := range r.row.remarks {
+		// Where text is wanted, the number 815 in the format 000000 is the code 000815.
+		if m.shown != "" && r.header.kindAt(m.from) == Text {
+			r.row.cells[m.from] = m.shown
+			r.row.types[m.from] = textCell
+		}
+	}
 	return true
-}
-
-// misfit says why the cells of a CSV row cannot be matched to the header's.
-func (r *Reader) misfit(w *row) error {
-	have, want := len(w.cells), len(r.header.cells)
-	switch {
-	case have == want || r.source.separator == 0:
-	case have < want && w.open:
-		return fmt.Errorf("the last row is cut short: it has %d cells and the header has %d", have, want)
-	case have > want && (!(&row{cells: w.cells[want:]}).blank() || r.maySplitNumber(w)):
-		return fmt.Errorf("the row has %d cells and the header has %d; a value that holds %q needs quotes around it",
-			have, want, r.source.separator)
-	}
-	return nil
-}
-
-// maySplitNumber reports whether an unquoted 5801,5 may have pushed an empty cell off the row's end.
-func (r *Reader) maySplitNumber(w *row) bool {
-	for col, at := range r.header.positions {
-		if r.source.separator != ',' || at < 0 || !r.header.columns[col].Kind.Numeric() {
-			continue
-		}
-		if after := w.cells[at+1]; allDigits(strings.TrimPrefix(w.cells[at], "-")) && after != "" && isDigit(after[0]) {
-			return true
-		}
-	}
-	return false
 }
 
 // Err returns what stopped Next before the end of the file.
@@ -274,9 +235,16 @@ func (r *Reader) IsNumber(at int) bool {
 // What is not of the column's Kind at all comes back as written, for the caller to judge.
 // The text may share memory with the whole row: clone what you keep of a large file.
 func (r *Reader) Cell(col int) (string, error) {
-	text, typ := r.row.cell(r.header.positions[col])
-	if r.rowErr != nil || text == "" {
+	at := r.header.positions[col]
+	if r.rowErr != nil || at < 0 {
 		return "", r.rowErr
+	}
+	if err := r.row.fault(at); err != nil {
+		return "", r.Fault(col, err)
+	}
+	text, typ := r.row.cell(at)
+	if text == "" {
+		return "", nil
 	}
 	var err error
 	switch kind := r.header.columns[col].Kind; kind {
@@ -316,9 +284,9 @@ func (r *Reader) place(line, col int, err error) error {
 
 func canonicalBool(s string) string {
 	switch strings.ToLower(s) {
-	case "true", "yes", "y", "1", "x", "wahr", "ja", "j":
+	case "true", "yes", "y", "1", "1.0", "x", "wahr", "ja", "j":
 		return "true"
-	case "false", "no", "n", "0", "falsch", "nein":
+	case "false", "no", "n", "0", "0.0", "falsch", "nein":
 		return "false"
 	}
 	return s

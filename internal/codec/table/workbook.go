@@ -9,6 +9,8 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -22,9 +24,13 @@ const maxPartBytes = 16 << 20
 type workbook struct {
 	archive  *zip.Reader
 	date1904 bool
-	texts    []string
+	// calculatesOnLoad is set by programs that write formulas without working them out.
+	calculatesOnLoad bool
+	texts            []string
 	// formats holds what each style makes of a number.
-	formats []cellType
+	formats []cellFormat
+	// merged holds the merged areas of each sheet that has been read.
+	merged map[string][]area
 }
 
 func damaged(err error) error {
@@ -46,7 +52,7 @@ func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
 		}
 		room -= part.UncompressedSize64
 	}
-	b := &workbook{archive: archive}
+	b := &workbook{archive: archive, merged: map[string][]area{}}
 	sheets, err := b.load()
 	if err != nil {
 		return nil, err
@@ -54,12 +60,16 @@ func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
 	var sources []source
 	var names []string
 	for _, s := range sheets {
-		if names = append(names, s.Name); strings.EqualFold(s.Name, o.Sheet) || o.Sheet == "" && cmp.Or(s.State, "visible") == "visible" {
-			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: func() cursor { return b.rows(s.part) }})
+		names = append(names, s.Name)
+		visible := cmp.Or(s.State, "visible") == "visible"
+		if strings.EqualFold(s.Name, o.Sheet) || o.Sheet == "" && visible {
+			start := func() cursor { return b.rows(s.part) }
+			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: start})
 		}
 	}
 	if sources == nil {
-		return nil, fmt.Errorf("the workbook has no visible sheet or none named %.40q; its sheets are %.40q", o.Sheet, names)
+		err := fmt.Errorf("the workbook has no visible sheet or none named %.40q; its sheets are %.40q", o.Sheet, names)
+		return nil, &Error{Err: err, Sheets: names}
 	}
 	return sources, nil
 }
@@ -79,6 +89,9 @@ func (b *workbook) load() ([]sheetEntry, error) {
 		Properties struct {
 			Date1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []sheetEntry `xml:"sheets>sheet"`
 	}
 	var links struct {
@@ -98,6 +111,7 @@ func (b *workbook) load() ([]sheetEntry, error) {
 		return nil, fmt.Errorf("%w: the limit is %d sheets", ErrTooLarge, maxSheets)
 	}
 	b.date1904 = book.Properties.Date1904
+	b.calculatesOnLoad = book.Calculation.OnLoad
 	byID, byType := map[string]string{}, map[string]string{}
 	for _, link := range links.All {
 		part, absolute := strings.CutPrefix(link.Target, "/")
@@ -147,12 +161,12 @@ func (b *workbook) loadFormats(part string) error {
 	if err := b.parse(part, &styles); err != nil {
 		return err
 	}
-	custom := map[int]cellType{}
+	custom := map[int]cellFormat{}
 	for _, f := range styles.Custom {
-		custom[f.ID] = customFormat(f.Code)
+		custom[f.ID] = cellFormat{customFormat(f.Code), maskOf(f.Code)}
 	}
 	for _, f := range styles.Cells {
-		b.formats = append(b.formats, cmp.Or(custom[f.ID], builtInFormat(f.ID)))
+		b.formats = append(b.formats, cmp.Or(custom[f.ID], cellFormat{typ: builtInFormat(f.ID)}))
 	}
 	return nil
 }
@@ -174,9 +188,9 @@ func (b *workbook) loadTexts(part string) error {
 			return nil
 		}
 		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			var text string
-			text, _, err = innerText(decoder, "si")
-			b.texts = append(b.texts, tidy(text))
+			var c content
+			c, err = readContent(decoder, "si")
+			b.texts = append(b.texts, tidy(c.inline))
 		}
 		if err != nil {
 			return damaged(err)
@@ -184,28 +198,61 @@ func (b *workbook) loadTexts(part string) error {
 	}
 }
 
-// innerText gathers the value or the runs of text up to the end of an element, without phonetic hints, and any formula apart.
-func innerText(decoder *xml.Decoder, element string) (value, formula string, err error) {
-	var text, source []byte
+// content is what a cell or a shared text holds.
+type content struct {
+	value, inline, formula string
+	hasValue, hasFormula   bool
+}
+
+// readContent reads up to the end of an element. It joins runs of text, and leaves out phonetic hints.
+func readContent(decoder *xml.Decoder, element string) (content, error) {
+	var c content
+	var value, inline, formula []byte
 	var inside string
 	var phonetic bool
 	for {
 		token, err := decoder.RawToken()
 		switch t := token.(type) {
 		case nil:
-			return "", "", err
+			return c, err
 		case xml.StartElement:
-			inside, phonetic = t.Name.Local, phonetic || t.Name.Local == "rPh"
+			inside = t.Name.Local
+			phonetic = phonetic || inside == "rPh"
+			c.hasValue = c.hasValue || inside == "v"
+			c.hasFormula = c.hasFormula || inside == "f"
 		case xml.CharData:
-			if !phonetic && (inside == "t" || inside == "v") {
-				text = append(text, t...)
-			} else if inside == "f" {
-				source = append(source, t...)
+			switch {
+			case inside == "v":
+				value = append(value, t...)
+			case inside == "t" && !phonetic:
+				inline = append(inline, t...)
+			case inside == "f":
+				formula = append(formula, t...)
 			}
 		case xml.EndElement:
-			if inside = ""; t.Name.Local == element {
-				return strings.ReplaceAll(string(text), "_x000D_", ""), string(source), nil
+			inside = ""
+			if t.Name.Local == element {
+				c.value = unescape(string(value))
+				c.inline = unescape(string(inline))
+				c.formula = string(formula)
+				return c, nil
 			}
 		}
 	}
+}
+
+var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+// unescape undoes the _x0020_ of ECMA-376, part 1, 22.9.2.19. Carriage returns are dropped, as in CSV.
+func unescape(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
+		code, _ := strconv.ParseUint(escape[2:6], 16, 16)
+		if code == '\r' {
+			return ""
+		}
+		return string(rune(code))
+	})
 }

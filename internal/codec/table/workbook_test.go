@@ -156,11 +156,11 @@ func TestDamagedAndOversizedWorkbooks(t *testing.T) {
 	}
 }
 
-func TestFormulaGivesItsResultOrItself(t *testing.T) {
+func TestFormulaGivesItsResultOrIsRefused(t *testing.T) {
 	book := excelize.NewFile()
 	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", 1}, []any{"B", 2})
 	file := rewritten(t, saved(t, book), strings.NewReplacer(`"B2"><v>1</v>`, `"B2"><f>3+4</f><v>7</v>`, `"B3"><v>2</v>`, `"B3"><f>5+6</f><v/>`).Replace)
-	if got := dump(file, Options{}); got != "A 7 / B =5+6" {
+	if got := dump(file, Options{}); !strings.HasPrefix(got, "A 7 / B f, line 3, column price: is a formula without") {
 		t.Error(got)
 	}
 }
