@@ -68,6 +68,10 @@ func (s *Snapshot) digest() string {
 		if b = b[:0]; i == 0 {
 			b = append(b, l.product...)
 			put(int64(l.date), int64(l.expiry), int64(l.lastTradingDay), int64(l.index), int64(len(l.rows)))
+			if l.expirationDate != 0 {
+				b = append(b, "expiration_date="...)
+				put(int64(l.expirationDate))
+			}
 		}
 		r := &l.rows[i]
 		put(int64(r.strike), int64(r.settlement), int64(r.underlying), int64(r.margin), int64(r.isin), int64(r.delta),
@@ -79,6 +83,10 @@ func (s *Snapshot) digest() string {
 					b = p.Price.Append(b)
 				}
 			}
+		}
+		if r.instrumentID != 0 {
+			b = append(b, "instrument_id="...)
+			put(int64(r.instrumentID))
 		}
 		hash.Write(b)
 	}

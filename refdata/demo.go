@@ -23,7 +23,7 @@ func Demo() *Snapshot { return demo() }
 var demo = sync.OnceValue(func() *Snapshot {
 	s := newSnapshot(builtin.RulesOf(builtin.Must(fs.Sub(demoFiles, "demo"))))
 	s.version, s.generated = "demo", true
-	s.sortCodes()
+	s.indexProducts()
 	return s
 })
 

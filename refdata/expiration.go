@@ -13,11 +13,15 @@ type Expiration struct {
 	Expiry trade.Expiry
 	// LastTradingDay is zero for a future that never expires.
 	LastTradingDay trade.Date
+	// ExpirationDate is the day by which Eurex dates the contracts. For most it is LastTradingDay.
+	ExpirationDate trade.Date
 	// Index is the expiry's tier: 1 for the front.
 	Index int
 
 	product *Product
 	mark    trade.Mark
+	// futureMargin serves an option that has no margin parameter of its own.
+	futureMargin trade.Figure
 	// listings are those up to the product's day, oldest first.
 	listings []*listing
 	// strays are the series that only listings before the newest hold.
@@ -80,7 +84,11 @@ func (p *Product) list(listings []*listing, mark trade.Mark) {
 
 func newExpiration(p *Product, listings []*listing, mark trade.Mark) Expiration {
 	newest := listings[len(listings)-1]
-	e := Expiration{Expiry: newest.expiry, LastTradingDay: newest.lastTradingDay, Index: newest.index, product: p, mark: mark, listings: listings}
+	e := Expiration{
+		Expiry: newest.expiry, LastTradingDay: newest.lastTradingDay, Index: newest.index,
+		ExpirationDate: cmp.Or(newest.expirationDate, newest.lastTradingDay),
+		product:        p, mark: mark, listings: listings,
+	}
 	for _, l := range slices.Backward(listings[:len(listings)-1]) {
 		for i := range l.rows {
 			if _, listed := newest.find(&l.rows[i]); !listed {
@@ -110,7 +118,7 @@ func (l *listing) find(key *row) (int, bool) {
 	return 0, false
 }
 
-// Expiration returns the place in Expirations of an expiry. A monthly contract's last trading day finds it too.
+// Expiration returns the place in Expirations of an expiry. Either of its two dates finds it too.
 func (p *Product) Expiration(expiry trade.Expiry) (int, bool) {
 	for i := range p.Expirations {
 		if p.Expirations[i].Expiry == expiry {
@@ -121,6 +129,11 @@ func (p *Product) Expiration(expiry trade.Expiry) (int, bool) {
 		date := expiry.Date()
 		for i := range p.Expirations {
 			if p.Expirations[i].LastTradingDay == date {
+				return i, true
+			}
+		}
+		for i := range p.Expirations {
+			if p.Expirations[i].ExpirationDate == date {
 				return i, true
 			}
 		}
@@ -171,7 +184,7 @@ func (e *Expiration) row(i int) (*listing, *row) {
 	return s.listing, s.row
 }
 
-// Contract names the series at place i, without its ISIN. It costs far less than Series.
+// Contract names the series at place i, without its identifiers. It costs far less than Series.
 func (e *Expiration) Contract(i int) trade.Contract {
 	l, r := e.row(i)
 	return l.name(r)
@@ -185,9 +198,7 @@ func (e *Expiration) Series(i int) Series {
 		Contract: c.Contract, PointValue: cmp.Or(c.PointValue, p.PointValue), primary: c.Primary,
 		American: cmp.Or(c.American, p.terms.American) == reffile.Yes,
 	}
-	if m := p.terms.Margin; m.Value != 0 {
-		s.Margin = trade.Figure{Value: m.Value, Percent: m.Percent, Mark: p.terms.margin.Mark, Source: p.terms.margin.Source}
-	}
+	s.Margin = cmp.Or(p.terms.marginFigure(), e.futureMargin)
 	// A future that cannot trade at 0 has no price there: files write that for "none".
 	if c.Settlement.Price <= 0 && c.PutCall == "" && !p.Class.HasBand() {
 		c.Settlement = trade.NullPrice{}

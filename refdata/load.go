@@ -80,10 +80,19 @@ func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
 		return &reffile.CellError{Column: "last_trading_day", Err: fmt.Errorf(
 			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry", c.LastTradingDay, l.lastTradingDay, l.rows[0].line)}
+	case c.ExpirationDate != 0 && c.ExpirationDate < l.lastTradingDay:
+		return &reffile.CellError{Column: "expiration_date", Err: fmt.Errorf(
+			"%s is before the last trading day, %s", c.ExpirationDate, l.lastTradingDay)}
+	case c.ExpirationDate != 0 && l.expirationDate != 0 && c.ExpirationDate != l.expirationDate:
+		return &reffile.CellError{Column: "expiration_date", Err: fmt.Errorf(
+			"%s differs from %s in an earlier row of the same expiry", c.ExpirationDate, l.expirationDate)}
 	case c.ExpiryIndex != 0 && l.index != 0 && c.ExpiryIndex != l.index:
 		return &reffile.CellError{Column: "expiry_index", Err: fmt.Errorf("%d differs from %d in an earlier row of the same expiry", c.ExpiryIndex, l.index)}
 	}
 	l.index = cmp.Or(l.index, c.ExpiryIndex)
+	if c.ExpirationDate > l.lastTradingDay {
+		l.expirationDate = c.ExpirationDate
+	}
 	l.add(c, line)
 	b.count++
 	return nil
@@ -119,9 +128,9 @@ func (b *builder) listingOf(c *reffile.Contract) (*listing, *reffile.CellError) 
 	return l, nil
 }
 
-// finish sorts what add gathered, refuses repeated contracts and ISINs, and gives the snapshot its version.
+// finish sorts what add gathered, refuses repeated contracts and identifiers, and gives the snapshot its version.
 func (b *builder) finish() error {
-	b.sortCodes()
+	b.indexProducts()
 	dates := map[trade.Date]bool{}
 	for _, code := range b.codes {
 		listings := b.products[code].listings
@@ -140,41 +149,11 @@ func (b *builder) finish() error {
 	}
 	slices.Sort(b.dates)
 	b.version = b.digest()
-	return b.indexISINs()
+	return b.indexIdentifiers()
 }
 
 func (l *listing) sort() {
 	slices.SortFunc(l.rows, func(a, b row) int { return cmp.Or(compareRows(&a, &b), cmp.Compare(a.line, b.line)) })
-}
-
-func (b *builder) indexISINs() error {
-	count := 0
-	for l, i := range b.contracts {
-		if l.rows[i].isin != 0 {
-			count++
-		}
-	}
-	b.isins = make([]isinEntry, 0, count)
-	for l, i := range b.contracts {
-		if l.rows[i].isin != 0 {
-			b.isins = append(b.isins, isinEntry{l, i})
-		}
-	}
-	compare := func(a, b isinEntry) int {
-		if order := cmp.Compare(a.isin(), b.isin()); order != 0 {
-			return order
-		}
-		return cmp.Compare(a.listing.date, b.listing.date)
-	}
-	slices.SortFunc(b.isins, compare)
-	for i := 1; i < len(b.isins); i++ {
-		if x, y := b.isins[i-1], b.isins[i]; compare(x, y) == 0 {
-			lineX, lineY := x.listing.rows[x.row].line, y.listing.rows[y.row].line
-			return fmt.Errorf("line %d, column isin: %s names another contract in line %d; a product's own ISIN goes in products.csv",
-				max(lineX, lineY), unpackISIN(x.isin()), min(lineX, lineY))
-		}
-	}
-	return nil
 }
 
 // contracts yields the place of every row, in the one order that does not depend on the file's.

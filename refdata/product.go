@@ -19,7 +19,12 @@ type Product struct {
 	Group      string
 	Currency   trade.Currency
 	PointValue trade.Price
+	// Underlying is the future that the data names as the product's underlying.
 	Underlying trade.ProductCode
+	// UnderlyingSymbol is the same for all products on one share, index or bond. It is never empty.
+	UnderlyingSymbol UnderlyingSymbol
+	// Future is Underlying, or else the main listed future on UnderlyingSymbol: FDAX for FDAX, FDXM and ODAX.
+	Future trade.ProductCode
 	// BaseCurrency is what an FX future buys, and ContractValue the nominal of one rate future.
 	BaseCurrency  trade.Currency
 	ContractValue trade.Price
@@ -94,6 +99,7 @@ func (t *terms) overlay(row *reffile.Product) {
 	t.Currency, t.PointValue = cmp.Or(row.Currency, t.Currency), cmp.Or(row.PointValue, t.PointValue)
 	t.MaxQuantity = cmp.Or(row.MaxQuantity, t.MaxQuantity)
 	t.Underlying, t.ProductISIN = cmp.Or(row.Underlying, t.Underlying), cmp.Or(row.ProductISIN, t.ProductISIN)
+	t.UnderlyingSymbol = cmp.Or(row.UnderlyingSymbol, t.UnderlyingSymbol)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
 	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
 	if row.Tick != 0 {
@@ -120,6 +126,10 @@ func (t *terms) overlay(row *reffile.Product) {
 	}
 }
 
+func (t *terms) marginFigure() trade.Figure {
+	return trade.Figure{Value: t.Margin.Value, Percent: t.Margin.Percent, Mark: t.margin.Mark, Source: t.margin.Source}
+}
+
 // covers reports whether a row for a group, a class, both or neither is about the product.
 func (t *terms) covers(group string, class trade.Class) bool {
 	return (group == "" || group == t.Group) && (class == "" || class == t.Class)
@@ -138,6 +148,9 @@ func (s *Snapshot) terms(rows *productRows, day trade.Date) (t terms, ok bool) {
 		if own.Class = trade.OtherFuture; len(rows.listings) > 0 && rows.listings[0].rows[0].right != noRight {
 			own.Class = trade.OtherOption
 		}
+	}
+	for i := range rows.benchmarks {
+		t.overlay(&rows.benchmarks[i])
 	}
 	// The class and the group decide which defaults lie underneath, so the product's rows are applied twice.
 	for i := range s.defaults {
@@ -186,6 +199,14 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 		listings = s.demoListings(code, &t, day)
 	}
 	p.list(listings, s.priceMark())
+	p.UnderlyingSymbol = s.underlyingOf(code, &t, day)
+	p.Future = t.Underlying
+	if p.Future == "" {
+		p.Future = s.mainFuture(p.UnderlyingSymbol, day)
+	}
+	if t.Class.IsOption() {
+		s.takeFutureMargins(p)
+	}
 	return p, true
 }
 

@@ -13,8 +13,10 @@ import (
 type listing struct {
 	product              trade.ProductCode
 	date, lastTradingDay trade.Date
-	expiry               trade.Expiry
-	index                int
+	// expirationDate is zero where it is the last trading day.
+	expirationDate trade.Date
+	expiry         trade.Expiry
+	index          int
 	// rows are sorted by their keys, and there is at least one.
 	rows   []row
 	extras []extra
@@ -22,12 +24,13 @@ type listing struct {
 	trimmed bool
 }
 
-// row is a contract in 56 bytes and without a pointer, so that a whole market is small and the collector skips it.
+// row is a contract in 64 bytes and without a pointer, so that a whole market is small and the collector skips it.
 type row struct {
 	strike, settlement, underlying, margin trade.Price
 	// isin is the twelve characters as a number in base 36.
-	isin  uint64
-	delta int32
+	isin         uint64
+	instrumentID trade.InstrumentID
+	delta        int32
 	// extra counts from 1 into the listing's extras.
 	extra int32
 	// line is where the row stood, to name a repeated one.
@@ -109,7 +112,8 @@ func unpackISIN(n uint64) trade.ISIN {
 func (l *listing) add(c *reffile.Contract, line int) {
 	r := row{
 		strike: c.Strike, settlement: c.Settlement.Price, underlying: c.UnderlyingPrice.Price, margin: c.Margin.Value,
-		isin: packISIN(c.ISIN), delta: int32(c.Delta.Price), line: int32(line), right: rightOf(c.PutCall), version: c.Version,
+		isin: packISIN(c.ISIN), instrumentID: c.InstrumentID,
+		delta: int32(c.Delta.Price), line: int32(line), right: rightOf(c.PutCall), version: c.Version,
 		flags: hasSettlement.when(c.Settlement.Valid) | hasUnderlying.when(c.UnderlyingPrice.Valid) | hasDelta.when(c.Delta.Valid) |
 			marginInPercent.when(c.Margin.Percent) | estimated.when(c.Estimated) |
 			flags(c.American)<<americanShift | flags(c.Primary)<<primaryShift,
@@ -119,6 +123,11 @@ func (l *listing) add(c *reffile.Contract, line int) {
 		r.extra = int32(len(l.extras))
 	}
 	l.rows = append(l.rows, r)
+}
+
+// datedAt reports whether day is one of the expiry's two dates.
+func (l *listing) datedAt(day trade.Date) bool {
+	return day != 0 && (day == l.lastTradingDay || day == l.expirationDate)
 }
 
 func (l *listing) extraOf(r *row) extra {
@@ -137,6 +146,7 @@ func (l *listing) contract(r *row) reffile.Contract {
 	e := l.extraOf(r)
 	c := reffile.Contract{
 		Date: l.date, Contract: l.name(r), LastTradingDay: l.lastTradingDay, ExpiryIndex: l.index,
+		ExpirationDate:  l.expirationDate,
 		Settlement:      trade.NullPrice{Price: r.settlement, Valid: r.flags&hasSettlement != 0},
 		UnderlyingPrice: trade.NullPrice{Price: r.underlying, Valid: r.flags&hasUnderlying != 0},
 		Delta:           trade.NullPrice{Price: trade.Price(r.delta), Valid: r.flags&hasDelta != 0},
@@ -147,5 +157,6 @@ func (l *listing) contract(r *row) reffile.Contract {
 		Volatility: e.volatility, PointValue: e.pointValue,
 	}
 	c.ISIN = unpackISIN(r.isin)
+	c.InstrumentID = r.instrumentID
 	return c
 }

@@ -32,15 +32,23 @@ type Snapshot struct {
 
 	dates []trade.Date
 	count int
-	isins []isinEntry
+
+	isins, instrumentIDs identifierIndex
+	// productISINs and underlyings list the products that have the key on some day.
+	productISINs map[trade.ISIN][]trade.ProductCode
+	underlyings  map[UnderlyingSymbol][]trade.ProductCode
+	// optionFutures holds the futures that another product names as its underlying.
+	optionFutures map[trade.ProductCode]bool
 }
 
 // productRows is all that is held about one product, for all days.
 type productRows struct {
-	terms     []reffile.Product
-	profiles  []profileRow
-	addOns    []reffile.AddOn
-	volaPairs []reffile.VolaPair
+	// benchmarks lie beneath the defaults, and do not make the product known.
+	benchmarks []reffile.Product
+	terms      []reffile.Product
+	profiles   []profileRow
+	addOns     []reffile.AddOn
+	volaPairs  []reffile.VolaPair
 	// listings are sorted by expiry, then date.
 	listings []*listing
 }
@@ -79,6 +87,10 @@ func newSnapshot(own reffile.Rules) *Snapshot {
 	}
 	s.addRules(builtin.Rules(), false)
 	s.addRules(&own, true)
+	for _, row := range builtin.Benchmarks() {
+		rows := s.rows(row.Product)
+		rows.benchmarks = append(rows.benchmarks, row)
+	}
 	return s
 }
 
@@ -156,4 +168,9 @@ func (s *Snapshot) rows(code trade.ProductCode) *productRows {
 	return rows
 }
 
-func (s *Snapshot) sortCodes() { s.codes = slices.Sorted(maps.Keys(s.products)) }
+// indexProducts runs once all products are there.
+func (s *Snapshot) indexProducts() {
+	s.codes = slices.Sorted(maps.Keys(s.products))
+	s.indexProductISINs()
+	s.indexUnderlyings()
+}

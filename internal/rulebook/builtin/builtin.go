@@ -3,6 +3,7 @@
 package builtin
 
 import (
+	"bytes"
 	"embed"
 	"encoding/csv"
 	"io/fs"
@@ -19,6 +20,14 @@ var files embed.FS
 var Rules = sync.OnceValue(func() *reffile.Rules {
 	rules := RulesOf(files)
 	return &rules
+})
+
+// Benchmarks returns the underlyings and margin parameters of Eurex's main products. Such a row lies beneath all
+// others, and does not make its product known. Treat the rows as read-only.
+var Benchmarks = sync.OnceValue(func() []reffile.Product {
+	const name = "benchmarks.csv"
+	text := bytes.NewReader(Must(files.ReadFile(name)))
+	return Must(reffile.ReadFile("products", name, text, table.Options{Decimal: "point"})).Products
 })
 
 // Records returns the rows of a file that has no counterpart in the operator's folder.

@@ -3,6 +3,7 @@ package reffile
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -238,6 +239,17 @@ func parseGroup(s string) (string, error) {
 		return "", errors.New("is not a group such as US01")
 	}
 	return string(code), nil
+}
+
+var symbolForm = regexp.MustCompile(`^[A-Z0-9][A-Z0-9._-]{0,19}$`)
+
+// ParseSymbol reads the symbol of a share or an index.
+func ParseSymbol(s string) (string, error) {
+	symbol := strings.ToUpper(s)
+	if !symbolForm.MatchString(symbol) {
+		return "", errors.New("is not a symbol such as SX5E or DAI")
+	}
+	return strings.Clone(symbol), nil
 }
 
 func name[T ~string](s T) string { return string(s) }

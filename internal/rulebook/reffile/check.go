@@ -26,6 +26,10 @@ func (r *Contract) check() (string, error) {
 		return "put_call", errors.New("a row with a strike needs C or P")
 	case r.Expiry == 0 && (r.PutCall != "" || r.LastTradingDay != 0):
 		return "expiry", errors.New("is empty, which only a future that never expires may be")
+	case r.ExpirationDate != 0 && r.ExpirationDate < r.LastTradingDay:
+		return "expiration_date", fmt.Errorf("%s is before last_trading_day %s", r.ExpirationDate, r.LastTradingDay)
+	case r.ExpirationDate != 0 && r.Expiry == 0:
+		return "expiry", errors.New("is empty, but the row has an expiration_date")
 	case r.PutCall != "" && r.Settlement.Price < 0:
 		return "previous_settlement", errors.New("an option's price cannot be negative")
 	case inverted(r.DayLow, r.DayHigh):

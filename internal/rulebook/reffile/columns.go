@@ -17,6 +17,8 @@ type column[R any] struct {
 	copy  func(to, from *R)
 	// key columns say which thing a row is about; the others say something of it.
 	key bool
+	// since is the format that brought the column, or 0 for the first.
+	since format
 }
 
 // codec is how one type of cell is read and written.
@@ -49,6 +51,11 @@ func key[R any](c column[R]) column[R] {
 	return c
 }
 
+func since[R any](f format, c column[R]) column[R] {
+	c.since = f
+	return c
+}
+
 func requiredKey[R any](c column[R]) column[R] {
 	c.Required = true
 	return key(c)
@@ -62,6 +69,7 @@ var (
 	currencyCell = codec[trade.Currency]{table.Text, trade.ParseCurrency, name[trade.Currency]}
 	isinCell     = codec[trade.ISIN]{table.Text, trade.ParseISIN, name[trade.ISIN]}
 	groupCell    = codec[string]{table.Text, parseGroup, name[string]}
+	symbolCell   = codec[string]{table.Text, ParseSymbol, name[string]}
 	textCell     = codec[string]{table.Text, parseText, formatText}
 	priceCell    = codec[trade.NullPrice]{table.Number, cells.Price, trade.NullPrice.String}
 	positiveCell = codec[trade.Price]{table.Number, parsePositive, trade.Price.String}
@@ -75,6 +83,7 @@ var (
 		flag, err := ParseFlag(s)
 		return flag == Yes, err
 	}, func(bool) string { return Yes.String() }}
+	instrumentIDCell = codec[trade.InstrumentID]{table.Text, trade.ParseInstrumentID, trade.InstrumentID.String}
 	// zeroCell is for figures where 0 says the same as an empty cell.
 	zeroCell = codec[trade.Price]{table.Number, func(s string) (trade.Price, error) {
 		p, err := within(0, trade.MaxPrice, "")(s)
@@ -123,6 +132,9 @@ var contractsFile = file[Contract]{name: "contracts", check: (*Contract).check, 
 	field("american", flagCell, func(r *Contract) *Flag { return &r.American }),
 	field("primary", flagCell, func(r *Contract) *Flag { return &r.Primary }),
 	field("estimated", boolCell, func(r *Contract) *bool { return &r.Estimated }),
+	since(format2, field("expiration_date", dateCell, func(r *Contract) *trade.Date { return &r.ExpirationDate })),
+	since(format2, field("instrument_id", instrumentIDCell,
+		func(r *Contract) *trade.InstrumentID { return &r.InstrumentID })),
 }}
 
 var (
@@ -153,6 +165,7 @@ var productsFile = file[Product]{name: "products", check: (*Product).check, colu
 	field("name", textCell, func(r *Product) *string { return &r.Name }, "product_name"),
 	field("product_isin", isinCell, func(r *Product) *trade.ISIN { return &r.ProductISIN }),
 	classColumn, groupColumn,
+	since(format2, field("underlying_symbol", symbolCell, func(r *Product) *string { return &r.UnderlyingSymbol })),
 }, termColumns)}
 
 var defaultsFile = file[Product]{name: "defaults", check: (*Product).check,

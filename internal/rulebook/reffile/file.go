@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -16,6 +17,8 @@ type file[R any] struct {
 	name    string
 	columns []column[R]
 	check   func(*R) (column string, err error)
+	// since is the format that brought the file, or 0 for the first.
+	since format
 }
 
 // commentColumn is the one header that is no data. Any other unknown one may be a misspelt rule.
@@ -154,16 +157,20 @@ func (f *file[R]) merge(base, top []R, overlay func(row, top *R)) []R {
 	return rows
 }
 
-func (f *file[R]) write(w io.Writer, rows func(yield func(*R) bool)) error {
+func (f *file[R]) write(w io.Writer, written format, rows iter.Seq[*R]) error {
 	out := csv.NewWriter(w)
-	record := f.headers()
+	columns := f.columnsOf(written)
+	record := make([]string, len(columns))
+	for i, c := range columns {
+		record[i] = c.Name
+	}
 	err := out.Write(record)
 	for row := range rows {
 		if err != nil {
 			return err
 		}
-		for i, c := range f.columns {
-			record[i] = c.write(row)
+		for i := range columns {
+			record[i] = columns[i].write(row)
 		}
 		err = out.Write(record)
 	}
@@ -183,11 +190,13 @@ func each[R any](rows []R) func(func(*R) bool) {
 
 // ruleFile is a file of Rules with its row type hidden, so that the files can stand in one list.
 type ruleFile struct {
-	name   string
-	read   func(into *Rules, name string, src io.ReadSeeker, o table.Options) error
-	write  func(w io.Writer, from *Rules) error
-	merge  func(into, top *Rules)
-	digest func(h hash.Hash, from *Rules)
+	name     string
+	read     func(into *Rules, name string, src io.ReadSeeker, o table.Options) error
+	since    format
+	formatOf func(from *Rules) format
+	write    func(w io.Writer, written format, from *Rules) error
+	merge    func(into, top *Rules)
+	digest   func(h hash.Hash, from *Rules)
 }
 
 func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
@@ -197,8 +206,10 @@ func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
 			*at(into), err = f.collect(name, src, o)
 			return err
 		},
-		write: func(w io.Writer, from *Rules) error { return f.write(w, each(*at(from))) },
-		merge: func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
+		since:    f.since,
+		formatOf: func(from *Rules) format { return f.formatOf(each(*at(from))) },
+		write:    func(w io.Writer, written format, from *Rules) error { return f.write(w, written, each(*at(from))) },
+		merge:    func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
 		digest: func(h hash.Hash, from *Rules) {
 			for row := range each(*at(from)) {
 				line := f.name

@@ -13,10 +13,6 @@ import (
 )
 
 const (
-	formatFile = "format.txt"
-	// formatLine is the version of the folder's layout. A folder without the file, as a desk writes it, has this one.
-	formatLine = "tesgate reference data 1"
-
 	// MaxContracts and maxFileBytes leave room for ten times Eurex's market, with a margin.
 	MaxContracts = 10_000_000
 	maxFileBytes = 2 << 30
@@ -71,8 +67,8 @@ func (s *Source) changedIn(dir string) bool {
 
 // OpenFS opens the files at the top of fsys; where is its name in errors.
 func OpenFS(where string, fsys fs.FS, o table.Options) (*Source, error) {
-	if line, err := fs.ReadFile(fsys, formatFile); err == nil && strings.TrimSpace(strings.TrimPrefix(string(line), "\ufeff")) != formatLine {
-		return nil, fmt.Errorf("%s says %.40q, but this tesgate reads %q: upgrade tesgate", filepath.Join(where, formatFile), line, formatLine)
+	if err := checkFormat(where, fsys); err != nil {
+		return nil, err
 	}
 	entries, err := fs.ReadDir(fsys, ".")
 	if err != nil {

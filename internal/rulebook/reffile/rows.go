@@ -45,6 +45,8 @@ type Contract struct {
 	Date trade.Date
 	trade.Contract
 	LastTradingDay trade.Date
+	// ExpirationDate is given where Eurex dates the contract by another day than its last trading day.
+	ExpirationDate trade.Date
 	// Settlement is the price of the exchange day before Date.
 	Settlement trade.NullPrice
 	Estimated  bool
@@ -76,8 +78,10 @@ type Product struct {
 	LastDayRule LastDayRule
 	Flex        Flag
 	American    Flag
-	Underlying  trade.ProductCode
-	ProductISIN trade.ISIN
+	// Underlying is the future that the product is on, and UnderlyingSymbol the share or index.
+	Underlying       trade.ProductCode
+	UnderlyingSymbol string
+	ProductISIN      trade.ISIN
 	// BaseCurrency is what an FX future buys; Currency is what it is quoted in.
 	BaseCurrency trade.Currency
 	// ContractValue is the nominal of one rate future.

@@ -2,6 +2,7 @@ package reffile
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"iter"
@@ -23,25 +24,31 @@ type Create func(name string) (io.Writer, error)
 
 // WriteFiles writes every file of a folder in its plain form.
 func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) error {
+	written := formatOf(rules, contracts)
 	w, err := create(formatFile)
-	if err == nil {
-		_, err = io.WriteString(w, formatLine+"\n")
-	}
-	for _, f := range ruleFiles {
-		if err == nil {
-			w, err = create(f.name + ".csv")
-		}
-		if err == nil {
-			err = f.write(w, rules)
-		}
-	}
-	if err == nil {
-		w, err = create(contractsFile.name + ".csv")
-	}
 	if err != nil {
 		return err
 	}
-	return contractsFile.write(w, contracts)
+	if _, err := fmt.Fprintln(w, written); err != nil {
+		return err
+	}
+	for _, f := range ruleFiles {
+		if f.since > written {
+			continue
+		}
+		w, err := create(f.name + ".csv")
+		if err != nil {
+			return err
+		}
+		if err := f.write(w, written, rules); err != nil {
+			return err
+		}
+	}
+	w, err = create(contractsFile.name + ".csv")
+	if err != nil {
+		return err
+	}
+	return contractsFile.write(w, written, contracts)
 }
 
 // Write replaces the files of dir, all or none, and keeps the old ones in Previous(dir).

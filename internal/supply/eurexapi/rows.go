@@ -74,6 +74,7 @@ type Contract struct {
 	Strike                                      Number     `api:"required"`
 	VersionNr                                   int32      `api:"required"`
 	LastTradingDate                             trade.Date `api:"required"`
+	InstrumentID                                int64
 	ContractDate, ExpirationDate                trade.Date
 	FirstTradingDate, SettlementDate            trade.Date
 	ISIN                                        string

@@ -108,8 +108,8 @@ func (a *answers) products(b *batch) {
 			Class:       b.classify(code, row.Name, a.word(row.ProductType), a.word(row.ProductTypeCode)),
 			PointValue:  pointValue(row.TickSize.Null().Price, row.TickValue.Price, row.ContractSize.Price),
 			MaxQuantity: max(trade.Quantity(row.MaxTESQty.Price/trade.One), 0),
-			Underlying:  underlyingFuture(string(row.Underlying), string(row.UnderlyingCategory)),
 		}
+		setUnderlying(&p, string(row.Underlying), string(row.UnderlyingCategory))
 		var err error
 		if p.Currency, err = trade.ParseCurrency(a.word(row.Currency)); err != nil && row.Currency != "" {
 			b.note(unknown("currency", string(row.Currency)), code)

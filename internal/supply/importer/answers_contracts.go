@@ -21,12 +21,18 @@ type listing struct {
 	prices map[int64]trade.NullPrice
 	closed map[reffile.Holiday]bool
 	// rolled holds the products whose front expiry differs between the days of Contracts and of Expirations.
-	rolled codes
-	isins  map[trade.ISIN]bool
+	rolled          codes
+	isins           map[trade.ISIN]bool
+	instrumentIDs   map[trade.InstrumentID]bool
+	expirationDates map[lastDay]trade.Date
 }
 
 func (a *answers) contracts(b *batch) {
-	l := &listing{a, b, map[[2]eurexapi.Word]int{}, map[int64]trade.NullPrice{}, map[reffile.Holiday]bool{}, codes{}, map[trade.ISIN]bool{}}
+	l := &listing{
+		answers: a, batch: b, indexes: map[[2]eurexapi.Word]int{}, prices: map[int64]trade.NullPrice{},
+		closed: map[reffile.Holiday]bool{}, rolled: codes{}, expirationDates: map[lastDay]trade.Date{},
+		isins: map[trade.ISIN]bool{}, instrumentIDs: map[trade.InstrumentID]bool{},
+	}
 	l.join()
 	b.contracts = make([]reffile.Contract, 0, len(a.Contracts.Rows))
 	orphans := map[trade.ProductCode]reffile.Product{}
@@ -120,6 +126,14 @@ func (l *listing) describe(c *reffile.Contract, row *eurexapi.Contract) {
 	if isin := l.isin(row.ISIN, c.Product); isin != "" && !l.isins[isin] {
 		c.ISIN, l.isins[isin] = isin, true
 	}
+	id := trade.InstrumentID(max(row.InstrumentID, 0))
+	if id != 0 && !l.instrumentIDs[id] {
+		c.InstrumentID = id
+		l.instrumentIDs[id] = true
+	}
+	if c.Expiry != 0 {
+		c.ExpirationDate = l.expirationDate(c, row)
+	}
 	if c.Settlement = l.settlement(row); !c.Settlement.Valid || c.PutCall != "" && c.Settlement.Price < 0 {
 		c.Settlement = trade.NullPrice{}
 		l.note("contracts without one clear price of the exchange day before", c.Product)
@@ -145,6 +159,23 @@ func (l *listing) describe(c *reffile.Contract, row *eurexapi.Contract) {
 	if !l.rolled[c.Product] {
 		c.ExpiryIndex = l.indexes[[2]eurexapi.Word{row.Product, row.MasterContract}]
 	}
+}
+
+// expirationDate returns the day after the last trading day by which Eurex names the contract, or 0. All series of
+// an expiry get that of the first, since the folder has one for each.
+func (l *listing) expirationDate(c *reffile.Contract, row *eurexapi.Contract) trade.Date {
+	key := lastDay{c.Product, c.LastTradingDay}
+	date, seen := l.expirationDates[key]
+	if seen {
+		return date
+	}
+	for _, candidate := range []trade.Date{row.ContractDate, row.ExpirationDate} {
+		if date == 0 && candidate > c.LastTradingDay {
+			date = candidate
+		}
+	}
+	l.expirationDates[key] = date
+	return date
 }
 
 // settlement takes only a price of the product's last trading day before the batch's.

@@ -32,7 +32,9 @@ type batch struct {
 	holidays   []reffile.Holiday
 	calendarOf map[trade.ProductCode]bool
 	contracts  []reffile.Contract
-	margins    []margin
+	// onlyExpirationDates is set where a contract's LastTradingDay is in truth the day on which it expires.
+	onlyExpirationDates bool
+	margins             []margin
 	// own is rows in the folder's own layout, which are the operator's word and go in as they stand.
 	own *reffile.Data
 

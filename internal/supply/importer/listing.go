@@ -54,6 +54,12 @@ type series struct {
 	expiry  trade.Expiry
 }
 
+// lastDay is a product's contracts that stop trading on one day.
+type lastDay struct {
+	product trade.ProductCode
+	day     trade.Date
+}
+
 // list makes the names of the batch's contracts unique.
 func (b *batch) list() {
 	b.nameByDate()
@@ -73,6 +79,7 @@ func (b *batch) list() {
 		}
 		name := c.Contract
 		name.ISIN = ""
+		name.InstrumentID = 0
 		at, repeated := first[name]
 		switch {
 		case !repeated:
@@ -89,14 +96,14 @@ func (b *batch) list() {
 
 // nameByDate gives expiries that share a contract month their last trading days as names; the third Friday's keeps the month.
 func (b *batch) nameByDate() {
-	lastDay, shared := map[series]trade.Date{}, map[series]bool{}
+	lastDays, shared := map[series]trade.Date{}, map[series]bool{}
 	for i := range b.contracts {
 		c := &b.contracts[i]
 		key := series{c.Product, c.Expiry}
-		if day, ok := lastDay[key]; ok && day != c.LastTradingDay {
+		if day, ok := lastDays[key]; ok && day != c.LastTradingDay {
 			shared[key] = true
 		}
-		lastDay[key] = c.LastTradingDay
+		lastDays[key] = c.LastTradingDay
 	}
 	for i := range b.contracts {
 		if c := &b.contracts[i]; shared[series{c.Product, c.Expiry}] && c.LastTradingDay != thirdFriday(c.Expiry) {

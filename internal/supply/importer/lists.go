@@ -80,7 +80,7 @@ func readProductList(b *batch, in input, o table.Options) error {
 		p.PointValue = pointValue(p.Tick, cells.Get(row, listTickValue, positivePrice), cells.Get(row, listUnits, positivePrice))
 		p.Class = b.classify(p.Product, p.Name, row.Text(listType), row.Text(listTypeCode))
 		p.ProductISIN, p.Group = b.isin(row.Text(listISIN), p.Product), b.group(row.Text(listGroup), p.Product)
-		p.Underlying = underlyingFuture(row.Text(listUnderlying), row.Text(listUnderlyingKind))
+		setUnderlying(&p, row.Text(listUnderlying), row.Text(listUnderlyingKind))
 		if b.addListed(row, seen, p) && p.MinBlock == reffile.NotAdmitted {
 			b.note(`products with "No" or "-" for a block size: taken as not admitted`, p.Product)
 		}
@@ -166,13 +166,14 @@ func (b *batch) group(text string, product trade.ProductCode) string {
 	return ""
 }
 
-// underlyingFuture is empty for a share or an index, whose symbol may happen to be an option's product code.
-func underlyingFuture(symbol, category string) trade.ProductCode {
-	code, err := trade.ParseProductCode(symbol)
-	if err != nil || !strings.EqualFold(category, "FUTURES") {
-		return ""
+// setUnderlying goes by the category, since the symbol of a share or an index may happen to be a product's code.
+func setUnderlying(p *reffile.Product, symbol, category string) {
+	// A symbol that cannot be read leaves the product on its own.
+	if strings.EqualFold(category, "FUTURES") {
+		p.Underlying, _ = trade.ParseProductCode(symbol)
+	} else {
+		p.UnderlyingSymbol, _ = reffile.ParseSymbol(symbol)
 	}
-	return code
 }
 
 // readGroups reads Eurex's productlist.csv. Its tick is the order book's, so it stays out.

@@ -111,7 +111,8 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 	for i := range m.data.Contracts {
 		c := &m.data.Contracts[i]
 		// The last key is the product's parameter, which ends an older one of the contract.
-		for _, key := range []series{{c.Product, c.Expiry}, {c.Product, c.LastTradingDay.Expiry()}, {product: c.Product}} {
+		for _, key := range []series{{c.Product, c.Expiry}, {c.Product, c.LastTradingDay.Expiry()},
+			{c.Product, cmp.Or(c.ExpirationDate, c.LastTradingDay).Expiry()}, {product: c.Product}} {
 			if value, ok := margins[key]; ok && c.Date >= from {
 				if c.Margin, used[key] = value, true; key.expiry == 0 {
 					c.Margin = reffile.Margin{}

@@ -168,11 +168,10 @@ func (m *merger) addContracts(b *batch) {
 	if len(b.contracts) == 0 {
 		return
 	}
-	// Two sources may name one expiry by its month and by its day.
-	type lastDay struct {
-		product trade.ProductCode
-		day     trade.Date
+	if b.onlyExpirationDates {
+		m.findLastTradingDays(b)
 	}
+	// Two sources may name one expiry by its month and by its day.
 	names, held := map[lastDay]trade.Expiry{}, map[series]bool{}
 	for i := range m.data.Contracts {
 		if c := &m.data.Contracts[i]; c.LastTradingDay != 0 {
@@ -203,6 +202,33 @@ func (m *merger) addContracts(b *batch) {
 	b.contracts = nil // the batch lives on for the report
 }
 
+// findLastTradingDays mends the products, such as those on MSCI indices, whose every expiry is dated the exchange day
+// after the third Friday. They settle on that Friday's closing prices, and do not trade after it.
+func (m *merger) findLastTradingDays(b *batch) {
+	datedOtherwise := codes{}
+	var last series
+	for i := range b.contracts {
+		c := &b.contracts[i]
+		if last == (series{c.Product, c.Expiry}) {
+			continue
+		}
+		last = series{c.Product, c.Expiry}
+		// A money-market future ends on that Monday in some months, and does trade on it.
+		moneyMarket := m.classes[c.Product] == trade.MoneyMarketFuture
+		if moneyMarket || c.LastTradingDay != refdata.NextExchangeDay(thirdFriday(c.Expiry)) {
+			datedOtherwise[c.Product] = true
+		}
+	}
+	for i := range b.contracts {
+		c := &b.contracts[i]
+		if !datedOtherwise[c.Product] {
+			c.ExpirationDate = c.LastTradingDay
+			c.LastTradingDay = thirdFriday(c.Expiry)
+			b.note("contracts dated the exchange day after the third Friday: that Friday is their last trading day", c.Product)
+		}
+	}
+}
+
 // mend corrects what Eurex's files mean in another sense than the rules do.
 func (m *merger) mend(b *batch, c *reffile.Contract) {
 	switch m.classes[c.Product] {
@@ -214,6 +240,7 @@ func (m *merger) mend(b *batch, c *reffile.Contract) {
 	case trade.VarianceFuture:
 		// They stop trading the day before they expire.
 		if c.Expiry != 0 && c.LastTradingDay == thirdFriday(c.Expiry) {
+			c.ExpirationDate = c.LastTradingDay
 			c.LastTradingDay = refdata.PreviousExchangeDay(c.LastTradingDay)
 		}
 	default:

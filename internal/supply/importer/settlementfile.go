@@ -56,6 +56,7 @@ func readSettlementFile(b *batch, in input, meter *progress.Meter) error {
 		b.contracts[i].Date = b.day
 	}
 	b.list()
+	b.onlyExpirationDates = true
 	b.took = fmt.Sprintf("%s of %s, for %s", count(len(b.contracts), "contract"), count(len(b.products), "product"), b.day)
 	return nil
 }

@@ -19,6 +19,7 @@ var terms = []term{
 	{"", func(to, from *reffile.Product) { to.Name = from.Name }},
 	{"", func(to, from *reffile.Product) { to.ProductISIN = from.ProductISIN }},
 	{"", func(to, from *reffile.Product) { to.Underlying = from.Underlying }},
+	{"", func(to, from *reffile.Product) { to.UnderlyingSymbol = from.UnderlyingSymbol }},
 	{"class", func(to, from *reffile.Product) { to.Class = from.Class }},
 	{"group", func(to, from *reffile.Product) { to.Group = from.Group }},
 	{"currency", func(to, from *reffile.Product) { to.Currency = from.Currency }},

@@ -47,7 +47,9 @@ func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract,
 		m.carryMargins(estimates)
 		m.data = reffile.Merge(m.data, reffile.Data{Contracts: estimates})
 		for _, c := range m.data.Contracts {
-			if c.ISIN = ""; c.Estimated && fresh[c.Contract] && c.Date == estimates[0].Date {
+			c.ISIN = ""
+			c.InstrumentID = 0
+			if c.Estimated && fresh[c.Contract] && c.Date == estimates[0].Date {
 				taken++
 			}
 		}
