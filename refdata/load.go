@@ -40,6 +40,10 @@ func read(source *reffile.Source) (*Snapshot, error) {
 		return nil, err
 	}
 	b := builder{Snapshot: newSnapshot(rules), listings: map[listingKey]*listing{}}
+	b.catalogue, err = rules.Catalogue()
+	if err != nil {
+		return nil, fmt.Errorf("strategies.csv: %w", err)
+	}
 	if err := source.Contracts(b.add); err != nil {
 		return nil, err
 	}

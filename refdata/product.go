@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -30,6 +31,10 @@ type Product struct {
 	ContractValue trade.Price
 	// ISIN is the product's own, not a contract's.
 	ISIN trade.ISIN
+	// VendorCodes are its names at Bloomberg, Reuters and the like, as an imported list writes them: "VGA Index".
+	VendorCodes []string
+	// InstrumentTypes are those that T7's trading parameters give it.
+	InstrumentTypes strategies.Types
 
 	// ClosedFor names the weekend day or holiday that closes the product. It is empty on an open day.
 	ClosedFor string
@@ -100,6 +105,9 @@ func (t *terms) overlay(row *reffile.Product) {
 	t.MaxQuantity = cmp.Or(row.MaxQuantity, t.MaxQuantity)
 	t.Underlying, t.ProductISIN = cmp.Or(row.Underlying, t.Underlying), cmp.Or(row.ProductISIN, t.ProductISIN)
 	t.UnderlyingSymbol = cmp.Or(row.UnderlyingSymbol, t.UnderlyingSymbol)
+	t.VendorCodes = cmp.Or(row.VendorCodes, t.VendorCodes)
+	t.InstrumentTypes = cmp.Or(row.InstrumentTypes, t.InstrumentTypes)
+	t.SkippedProfiles = cmp.Or(row.SkippedProfiles, t.SkippedProfiles)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
 	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
 	if row.Tick != 0 {
@@ -182,6 +190,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 		Day: day, Code: code, Name: t.Name, Class: t.Class, Group: t.Group, Currency: t.Currency,
 		PointValue: t.PointValue, Underlying: t.Underlying, ISIN: t.ProductISIN, terms: t,
 		BaseCurrency: t.BaseCurrency, ContractValue: t.ContractValue,
+		VendorCodes: t.VendorCodes.Items(), InstrumentTypes: t.InstrumentTypes,
 		ClosedFor: s.closedFor(code, t.Group, day),
 		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
 		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),
@@ -215,6 +224,11 @@ func (s *Snapshot) priceMark() trade.Mark {
 		return trade.MadeUp
 	}
 	return trade.Operator
+}
+
+// ClosedFor names the weekend day or holiday that closes the product on any day. It is empty if that day is open.
+func (s *Snapshot) ClosedFor(p *Product, day trade.Date) string {
+	return s.closedFor(p.Code, p.Group, day)
 }
 
 func (s *Snapshot) closedFor(code trade.ProductCode, group string, day trade.Date) string {

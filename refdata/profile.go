@@ -3,6 +3,7 @@ package refdata
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
@@ -18,6 +19,8 @@ const (
 	Strategy = Instrument(reffile.Strategy)
 	// Strip is a pack, a bundle or a strip.
 	Strip = Instrument(reffile.Strip)
+	// Flexible is a flexible contract.
+	Flexible = Instrument(reffile.Flexible)
 )
 
 // NotAdmitted is the minimum of a trade type that the product does not have.
@@ -34,6 +37,10 @@ type Profile struct {
 	Ticks              []Tick
 	NonDisclosureLimit trade.Quantity
 	MaxSides           int
+	// NoBrokerEntry is set where T7 takes the trade only from a firm that is one of its sides.
+	NoBrokerEntry bool
+	// Skipped names a profile of Eurex's that could not be read and may be the one that applies, or is empty.
+	Skipped string
 }
 
 // Tick is the price step for prices whose size is From or more.
@@ -77,8 +84,9 @@ func (t *terms) supersedes(row *reffile.Profile) bool {
 	return t.minBlock.Mark == trade.Operator && cmp.Or(row.TradeType, trade.Block) == trade.Block && (newer || barred)
 }
 
-// Profile lays the product's profile rows over each other. A strip falls back on the strategy's figures, and a strategy on
-// the outright's; the tick and the number of sides of another trade type fall back on the block's.
+// Profile lays the product's profile rows over each other. A strip falls back on the strategy's figures, and a
+// strategy or a flexible contract on the outright's; the tick and the number of sides of another trade type fall back
+// on the block's.
 func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryIndex int) Profile {
 	var profile Profile
 	if p.terms.Tick != 0 {
@@ -87,7 +95,7 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 	if tradeType == trade.Block {
 		profile.MinQuantity, profile.MinOrigin = p.terms.MinBlock, p.terms.minBlock
 	}
-	for _, level := range []Instrument{Outright, Strategy, Strip} {
+	for _, level := range instrument.fallbacks() {
 		for _, rowType := range slices.Compact([]trade.Type{trade.Block, tradeType}) {
 			var ticks []Tick
 			for _, row := range p.profiles {
@@ -104,17 +112,56 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 				profile.Ticks = ticks
 			}
 		}
-		if level == instrument {
-			break
+	}
+	profile.Skipped = p.skippedProfile(tradeType, instrument)
+	return profile
+}
+
+// fallbacks lists the instrument types whose figures count, the most general first.
+func (i Instrument) fallbacks() []Instrument {
+	switch i {
+	case Outright:
+		return []Instrument{Outright}
+	case Strategy, Flexible:
+		return []Instrument{Outright, i}
+	default:
+		return []Instrument{Outright, Strategy, Strip}
+	}
+}
+
+// skippedProfile takes a word that it does not know to mean anything for which the operator's data has no profile.
+func (p *Product) skippedProfile(tradeType trade.Type, instrument Instrument) string {
+	if p.terms.SkippedProfiles == "" {
+		return ""
+	}
+	held := slices.ContainsFunc(p.profiles, func(row profileRow) bool {
+		return row.own && row.MinQuantity != 0 && cmp.Or(row.TradeType, trade.Block) == tradeType &&
+			cmp.Or(Instrument(row.Instrument), Outright) == instrument
+	})
+	for _, skipped := range p.terms.SkippedProfiles.Items() {
+		typeWord, instrumentWord, _ := strings.Cut(skipped, "/")
+		skippedType, typeErr := trade.ParseType(typeWord)
+		skippedInstrument, instrumentErr := reffile.ParseInstrument(instrumentWord)
+		// A number would be T7's TES type, which is not the TrdType that ParseType knows.
+		typeKnown := typeErr == nil && string(skippedType) == typeWord
+		instrumentKnown := instrumentErr == nil
+		switch {
+		case typeKnown && skippedType != tradeType:
+		case instrumentKnown && Instrument(skippedInstrument) != instrument:
+		case typeKnown && instrumentKnown, !held:
+			return skipped
 		}
 	}
-	return profile
+	return ""
 }
 
 func (p *Profile) overlay(row *reffile.Profile, sameType bool) {
 	p.MaxSides = cmp.Or(row.MaxSides, p.MaxSides)
 	if !sameType {
 		return
+	}
+	if row.AllowBroker != reffile.Unknown {
+		p.NoBrokerEntry = row.AllowBroker == reffile.No
 	}
 	p.NonDisclosureLimit = cmp.Or(row.NonDisclosureLimit, p.NonDisclosureLimit)
 	if row.MinQuantity != 0 {

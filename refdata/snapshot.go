@@ -9,6 +9,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/rulebook/builtin"
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -29,6 +30,7 @@ type Snapshot struct {
 	addOns     []reffile.AddOn
 	parameters map[Parameter][]reffile.Parameter
 	holidays   map[holiday]bool
+	catalogue  *strategies.Catalogue
 
 	dates []trade.Date
 	count int
@@ -79,10 +81,28 @@ func (s *Snapshot) Len() int { return s.count }
 // Codes lists every product that any row names, in order. Product says which of them exist on a given day.
 func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
 
+// Alias is a desk's own word for a product, as aliases.csv writes it. One word may stand for several products.
+type Alias struct {
+	Name    string
+	Product trade.ProductCode
+}
+
+// Aliases lists the rows of aliases.csv.
+func (s *Snapshot) Aliases() []Alias {
+	aliases := make([]Alias, len(s.own.Aliases))
+	for i, row := range s.own.Aliases {
+		aliases[i] = Alias(row)
+	}
+	return aliases
+}
+
+// Strategies returns T7's catalogue: that of strategies.csv, or else the built-in one.
+func (s *Snapshot) Strategies() *strategies.Catalogue { return s.catalogue }
+
 // newSnapshot lays the operator's rules over the built-in ones. It has no contracts yet.
 func newSnapshot(own reffile.Rules) *Snapshot {
 	s := &Snapshot{
-		own: own, products: map[trade.ProductCode]*productRows{},
+		own: own, catalogue: strategies.BuiltIn(), products: map[trade.ProductCode]*productRows{},
 		parameters: map[Parameter][]reffile.Parameter{}, holidays: map[holiday]bool{},
 	}
 	s.addRules(builtin.Rules(), false)

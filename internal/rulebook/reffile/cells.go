@@ -60,6 +60,36 @@ func (m Margin) String() string {
 	return m.Value.String()
 }
 
+// List is several texts in one cell, with a bar between them. Unlike a slice it keeps a row comparable.
+type List string
+
+// Items returns the texts.
+func (l List) Items() []string {
+	var items []string
+	for item := range strings.SplitSeq(string(l), "|") {
+		if strings.TrimSpace(item) != "" {
+			items = append(items, strings.TrimSpace(item))
+		}
+	}
+	return items
+}
+
+// With adds a text that is new, as long as the list fits a cell. The texts stay sorted.
+func (l List) With(item string) List {
+	items := slices.Concat(l.Items(), List(item).Items())
+	slices.Sort(items)
+	longer := strings.Join(slices.Compact(items), "|")
+	if len(longer) > maxTextBytes {
+		return l
+	}
+	return List(longer)
+}
+
+func parseList(s string) (List, error) {
+	text, err := parseText(s)
+	return List(text), err
+}
+
 // Clock is a time of day in a zone.
 type Clock struct {
 	Seconds int
@@ -142,12 +172,14 @@ const (
 
 var (
 	parseLastDayRule = oneOf(ThirdFriday, BeforeThirdFriday, SecondFriday, BeforeThirdWed, BondDelivery, BondOptionExpiry, VolatilityExpiry)
-	parseInstrument  = oneOf(Outright, Strategy, Strip)
 	parseMark        = oneOf(trade.Notice, trade.Published, trade.Assumed, trade.Operator, trade.Estimated, trade.MadeUp)
 	parseParameter   = oneOf(ParameterNames...)
 
 	parsePositive = cells.Positive(trade.ParsePrice)
 )
+
+// ParseInstrument reads an instrument type in any letter case.
+var ParseInstrument = oneOf(Outright, Strategy, Strip, Flexible)
 
 func oneOf[T ~string](all ...T) func(string) (T, error) {
 	return func(s string) (T, error) {
@@ -216,12 +248,14 @@ func formatMinimum(q trade.Quantity) string {
 // formulaStarts make a spreadsheet run a cell, so text that begins with one is written behind an apostrophe.
 const formulaStarts = "=+-@'"
 
+const maxTextBytes = 500
+
 func parseText(s string) (string, error) {
 	if len(s) > 1 && s[0] == '\'' && strings.ContainsRune(formulaStarts, rune(s[1])) {
 		s = s[1:]
 	}
-	if len(s) > 500 {
-		return "", errors.New("is longer than 500 bytes")
+	if len(s) > maxTextBytes {
+		return "", fmt.Errorf("is longer than %d bytes", maxTextBytes)
 	}
 	return strings.Clone(strings.Join(strings.Fields(s), " ")), nil
 }

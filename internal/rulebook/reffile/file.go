@@ -17,8 +17,10 @@ type file[R any] struct {
 	name    string
 	columns []column[R]
 	check   func(*R) (column string, err error)
-	// since is the format that brought the file, or 0 for the first.
-	since format
+	// needs returns the format that a row needs by its values. It is nil where the columns alone decide.
+	needs func(*R) format
+	// whole is set where new rows replace all that are held.
+	whole bool
 }
 
 // commentColumn is the one header that is no data. Any other unknown one may be a misspelt rule.
@@ -141,6 +143,9 @@ func (f *file[R]) merge(base, top []R, overlay func(row, top *R)) []R {
 	if len(top) == 0 {
 		return base
 	}
+	if f.whole {
+		return top
+	}
 	rows := slices.Clone(base)
 	index := make(map[string]int, len(rows))
 	for i := range rows {
@@ -192,11 +197,11 @@ func each[R any](rows []R) func(func(*R) bool) {
 type ruleFile struct {
 	name     string
 	read     func(into *Rules, name string, src io.ReadSeeker, o table.Options) error
-	since    format
 	formatOf func(from *Rules) format
 	write    func(w io.Writer, written format, from *Rules) error
 	merge    func(into, top *Rules)
 	digest   func(h hash.Hash, from *Rules)
+	size     func(*Rules) int
 }
 
 func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
@@ -206,10 +211,10 @@ func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
 			*at(into), err = f.collect(name, src, o)
 			return err
 		},
-		since:    f.since,
 		formatOf: func(from *Rules) format { return f.formatOf(each(*at(from))) },
 		write:    func(w io.Writer, written format, from *Rules) error { return f.write(w, written, each(*at(from))) },
 		merge:    func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
+		size:     func(r *Rules) int { return len(*at(r)) },
 		digest: func(h hash.Hash, from *Rules) {
 			for row := range each(*at(from)) {
 				line := f.name
@@ -232,12 +237,23 @@ var ruleFiles = []ruleFile{
 	holidaysFile.in(func(r *Rules) *[]Holiday { return &r.Holidays }),
 	parametersFile.in(func(r *Rules) *[]Parameter { return &r.Parameters }),
 	volaPairsFile.in(func(r *Rules) *[]VolaPair { return &r.VolaPairs }),
+	aliasesFile.in(func(r *Rules) *[]Alias { return &r.Aliases }),
+	strategiesFile.in(func(r *Rules) *[]StrategyRow { return &r.Strategies }),
 }
 
 // Digest feeds the filled cells of every row to h.
 func (r *Rules) Digest(h hash.Hash) {
 	for _, f := range ruleFiles {
 		f.digest(h, r)
+	}
+}
+
+// Sizes yields the name of each file, such as profiles.csv, and the number of its rows.
+func (r *Rules) Sizes(yield func(file string, rows int) bool) {
+	for _, f := range ruleFiles {
+		if !yield(f.name+".csv", f.size(r)) {
+			return
+		}
 	}
 }
 

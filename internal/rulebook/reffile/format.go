@@ -51,7 +51,9 @@ func formatOf(rules *Rules, contracts iter.Seq[*Contract]) format {
 func (f *file[R]) formatOf(rows iter.Seq[*R]) format {
 	needed := format1
 	for row := range rows {
-		needed = max(needed, f.since)
+		if f.needs != nil {
+			needed = max(needed, f.needs(row))
+		}
 		for i := range f.columns {
 			c := &f.columns[i]
 			if c.since > needed && c.write(row) != "" {
@@ -74,4 +76,11 @@ func (f *file[R]) columnsOf(written format) []column[R] {
 		}
 	}
 	return columns
+}
+
+func (r *Profile) needs() format {
+	if r.Instrument == Flexible {
+		return format2
+	}
+	return format1
 }

@@ -1,6 +1,7 @@
 package reffile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -108,7 +109,12 @@ func Kind(name string) (kind string, ok bool) {
 
 var separators = strings.NewReplacer("-", "", "_", "", " ", "")
 
-func stem(name string) string { return strings.TrimSuffix(separators.Replace(name), "s") }
+// stem is the same for a name in the singular and in the plural.
+func stem(name string) string {
+	name = separators.Replace(name)
+	singulars := map[string]string{"aliases": "alias", "strategies": "strategy"}
+	return strings.TrimSuffix(cmp.Or(singulars[name], name), "s")
+}
 
 func (s *Source) open(fsys fs.FS, kind, name string) error {
 	path := filepath.Join(s.where, name)

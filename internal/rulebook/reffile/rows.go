@@ -2,7 +2,10 @@
 // In every row a zero value is an empty cell.
 package reffile
 
-import "github.com/tesgate/tesgate/trade"
+import (
+	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/trade"
+)
 
 // Data is a whole folder.
 type Data struct {
@@ -20,6 +23,9 @@ type Rules struct {
 	Holidays   []Holiday
 	Parameters []Parameter
 	VolaPairs  []VolaPair
+	Aliases    []Alias
+	// Strategies replace the built-in catalogue whole.
+	Strategies []StrategyRow
 }
 
 // Origin says when a row holds and where its figures come from.
@@ -88,6 +94,11 @@ type Product struct {
 	ContractValue trade.Price
 	// Margin serves each contract that has none of its own.
 	Margin Margin
+	// VendorCodes are the product's names at Bloomberg, Reuters and the like.
+	VendorCodes     List
+	InstrumentTypes strategies.Types
+	// SkippedProfiles names Eurex's TES profiles that could not be read, each as trade type/instrument type.
+	SkippedProfiles List
 	Origin
 }
 
@@ -99,6 +110,7 @@ const (
 	Outright Instrument = "OUTRIGHT"
 	Strategy Instrument = "STRATEGY"
 	Strip    Instrument = "STRIP"
+	Flexible Instrument = "FLEXIBLE"
 )
 
 // Profile is a finer rule, as in Eurex's TES profiles.
@@ -115,6 +127,8 @@ type Profile struct {
 	Tick, FromPrice    trade.Price
 	NonDisclosureLimit trade.Quantity
 	MaxSides           int
+	// AllowBroker says whether a firm that is on neither side may enter the trade.
+	AllowBroker Flag
 	Origin
 }
 

@@ -22,7 +22,8 @@ func Previous(dir string) string { return filepath.Join(dir, previousDir) }
 // Create returns the writer of one file. It is called for the next file only when the last is complete.
 type Create func(name string) (io.Writer, error)
 
-// WriteFiles writes every file of a folder in its plain form.
+// WriteFiles writes every file of a folder in its plain form. Even an empty file is written, so that it replaces
+// one that had rows.
 func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) error {
 	written := formatOf(rules, contracts)
 	w, err := create(formatFile)
@@ -33,9 +34,6 @@ func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) erro
 		return err
 	}
 	for _, f := range ruleFiles {
-		if f.since > written {
-			continue
-		}
 		w, err := create(f.name + ".csv")
 		if err != nil {
 			return err

@@ -24,6 +24,8 @@ type batch struct {
 	until trade.Date
 
 	products []reffile.Product
+	// addsOnly is set where products only add to what is known of a product, and make none known.
+	addsOnly bool
 	// guessed holds the products whose class was read off a name.
 	guessed map[trade.ProductCode]bool
 	// profiles replace all earlier ones of the source for each of products.

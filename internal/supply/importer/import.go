@@ -152,7 +152,7 @@ func (r *reading) json(in input, head []byte) error {
 // own takes rows of the folder's own layout, gives those without a source the file's name, and counts them.
 func (r *reading) own(b *batch, data reffile.Data) int {
 	source := clip(filepath.Base(b.name))
-	rules := 0
+	rules := len(data.Aliases) + len(data.Strategies)
 	for origin := range origins(&data.Rules) {
 		if rules++; origin.Source == "" {
 			origin.Source = source

@@ -30,6 +30,8 @@ const (
 	listUnderlying
 	listUnderlyingKind
 	listGroup
+	listBloomberg
+	listReuters
 )
 
 var listColumns = []table.Column{
@@ -48,6 +50,8 @@ var listColumns = []table.Column{
 	listUnderlying:     {Name: "underlying"},
 	listUnderlyingKind: {Name: "underlying_category"},
 	listGroup:          {Name: "group_id", Synonyms: []string{"group"}},
+	listBloomberg:      {Name: "bloomberg", Synonyms: []string{"code_link", "bloomberg_code", "bloomberg_ticker", "bbg", "bbg_code", "bbg_ticker"}},
+	listReuters:        {Name: "reuters", Synonyms: []string{"reuters_code", "ric", "refinitiv", "refinitiv_code"}},
 }
 
 // openTable lets Product stand beside the API's numeric ProductID.
@@ -80,6 +84,7 @@ func readProductList(b *batch, in input, o table.Options) error {
 		p.PointValue = pointValue(p.Tick, cells.Get(row, listTickValue, positivePrice), cells.Get(row, listUnits, positivePrice))
 		p.Class = b.classify(p.Product, p.Name, row.Text(listType), row.Text(listTypeCode))
 		p.ProductISIN, p.Group = b.isin(row.Text(listISIN), p.Product), b.group(row.Text(listGroup), p.Product)
+		p.VendorCodes = p.VendorCodes.With(clip(row.Text(listBloomberg))).With(clip(row.Text(listReuters)))
 		setUnderlying(&p, row.Text(listUnderlying), row.Text(listUnderlyingKind))
 		if b.addListed(row, seen, p) && p.MinBlock == reffile.NotAdmitted {
 			b.note(`products with "No" or "-" for a block size: taken as not admitted`, p.Product)
@@ -113,7 +118,9 @@ type listed struct {
 
 func (b *batch) addListed(row *cells.Row, seen map[trade.ProductCode]listed, p reffile.Product) bool {
 	first, repeated := seen[p.Product]
-	switch first.Name = p.Name; {
+	first.Name = p.Name
+	first.VendorCodes = p.VendorCodes
+	switch {
 	case p.Product == "TOTAL" || p.Product == "SUMME":
 		b.note("rows skipped: they are sums", p.Product)
 		return false

@@ -70,7 +70,10 @@ func (m *merger) add(batches []*batch) {
 	})
 	before := maps.Clone(m.classes)
 	for _, b := range batches {
-		if m.learn(b.products, b.guessed); b.own != nil {
+		if !b.addsOnly {
+			m.learn(b.products, b.guessed)
+		}
+		if b.own != nil {
 			m.learn(b.own.Products, nil)
 		}
 	}
@@ -82,6 +85,7 @@ func (m *merger) add(batches []*batch) {
 		case b.margins != nil:
 			m.addMargins(b)
 		default:
+			m.dropUnknown(b)
 			m.addProducts(b)
 			m.addProfiles(b)
 			m.addHolidays(b)
@@ -89,6 +93,20 @@ func (m *merger) add(batches []*batch) {
 		}
 	}
 	orderProducts(m.data.Products)
+}
+
+// dropUnknown keeps a file that says little of each product from making products of which nothing else is known.
+func (m *merger) dropUnknown(b *batch) {
+	if !b.addsOnly {
+		return
+	}
+	b.products = slices.DeleteFunc(b.products, func(p reffile.Product) bool {
+		if !m.described[p.Product] {
+			b.note("products skipped: the folder does not know them; import the products first", p.Product)
+		}
+		return !m.described[p.Product]
+	})
+	b.took = count(len(b.products), "product") + ", " + b.span()
 }
 
 // stage puts the operator's own rows over Eurex's, and margin parameters after the contracts that they are for.
@@ -202,28 +220,28 @@ func (m *merger) addContracts(b *batch) {
 	b.contracts = nil // the batch lives on for the report
 }
 
-// findLastTradingDays mends the products, such as those on MSCI indices, whose every expiry is dated the exchange day
-// after the third Friday. They settle on that Friday's closing prices, and do not trade after it.
+// findLastTradingDays mends the products, such as those on MSCI indices, whose expiries are dated the exchange day
+// after the third Friday, or that Friday where their home market has a holiday. They do not trade after the Friday.
 func (m *merger) findLastTradingDays(b *batch) {
 	datedOtherwise := codes{}
-	var last series
+	thirdFridays := map[trade.Expiry]trade.Date{}
 	for i := range b.contracts {
 		c := &b.contracts[i]
-		if last == (series{c.Product, c.Expiry}) {
-			continue
+		if thirdFridays[c.Expiry] == 0 {
+			thirdFridays[c.Expiry] = thirdFriday(c.Expiry)
 		}
-		last = series{c.Product, c.Expiry}
 		// A money-market future ends on that Monday in some months, and does trade on it.
 		moneyMarket := m.classes[c.Product] == trade.MoneyMarketFuture
-		if moneyMarket || c.LastTradingDay != refdata.NextExchangeDay(thirdFriday(c.Expiry)) {
+		friday := thirdFridays[c.Expiry]
+		if moneyMarket || c.LastTradingDay != friday && c.LastTradingDay != refdata.NextExchangeDay(friday) {
 			datedOtherwise[c.Product] = true
 		}
 	}
 	for i := range b.contracts {
 		c := &b.contracts[i]
-		if !datedOtherwise[c.Product] {
+		if !datedOtherwise[c.Product] && c.LastTradingDay > thirdFridays[c.Expiry] {
 			c.ExpirationDate = c.LastTradingDay
-			c.LastTradingDay = thirdFriday(c.Expiry)
+			c.LastTradingDay = thirdFridays[c.Expiry]
 			b.note("contracts dated the exchange day after the third Friday: that Friday is their last trading day", c.Product)
 		}
 	}

@@ -41,6 +41,10 @@ var layouts = []layout{
 	{needs: []string{"contract_month", "expiry_date"}, never: "date " + headersOf(marginColumns[marginValue]),
 		foreign: "is a list of expiry dates without a business day: no command takes it; contracts come from a settlement price file, `tesgate refdata sync` or a contracts.csv"},
 	{needs: []string{"price", "quantity qty"}, foreign: errBlotter},
+	{needs: []string{"InstrumentSubTypeID", "ShortName"}, read: readCatalogue},
+	{needs: []string{"Symbol", "InstrumentType", "market"}, read: readTradingParameters},
+	{needs: []string{"name", "legs"}, own: "strategies"},
+	{needs: []string{"alias", productHeaders}, own: "aliases"},
 	{needs: []string{productHeaders, "StartTES", "EndTES"}, read: readHours},
 	{needs: []string{"open", "close"}, never: productHeaders, read: readSessions},
 	{needs: []string{"date", "status"}, never: productHeaders, read: readDayByDay},
@@ -115,7 +119,8 @@ func (r *reading) table(b *batch, in input) error {
 		return found.read(b, in, o)
 	case found.own == "":
 		return fmt.Errorf("%s is none of the files that import takes: a settlement price file, a product list, margin parameters "+
-			"(columns product and margin_parameter), a calendar, a saved answer of the API, or a file of a reference data folder", in.name)
+			"(columns product and margin_parameter), a calendar, T7's strategies or trading parameters, a saved answer of the API, "+
+			"or a file of a reference data folder", in.name)
 	}
 	data, err := reffile.ReadFile(found.own, in.name, in.fromStart(), o)
 	b.kind = "rows of " + found.own + ".csv"

@@ -23,6 +23,9 @@ func update(ctx context.Context, dir string, batches []*batch, chosen codes, o O
 		if err := m.enoughProfiles(batches, chosen); err != nil {
 			return err
 		}
+		if err := m.enoughStrategies(batches); err != nil {
+			return err
+		}
 		report.Pruned = m.prune(brought)
 		m.add(batches)
 		return m.enoughContracts(held, daysOf(only(m.data.Contracts, chosen)), brought)
@@ -119,6 +122,20 @@ func (m *merger) enoughProfiles(batches []*batch, chosen codes) error {
 		}
 		if !m.Force && b.source == profilesSource && farSmaller(len(b.profiles), held) {
 			return fmt.Errorf("%s gives %s, against %s held: %w", b.name, count(len(b.profiles), "profile"), grouped(held), errFarSmaller)
+		}
+	}
+	return nil
+}
+
+func (m *merger) enoughStrategies(batches []*batch) error {
+	held, err := m.data.Catalogue()
+	if err != nil || m.Force {
+		return err
+	}
+	for _, b := range batches {
+		if b.own != nil && len(b.own.Strategies) > 0 && farSmaller(len(b.own.Strategies), len(held.All())) {
+			return fmt.Errorf("%s would leave %d of %d strategies: %w",
+				b.name, len(b.own.Strategies), len(held.All()), errFarSmaller)
 		}
 	}
 	return nil
