@@ -61,8 +61,11 @@ func ParseProductCode(s string) (ProductCode, error) {
 	return ProductCode(strings.ToUpper(s)), nil
 }
 
-// ParseCurrency takes any letter case.
+// ParseCurrency takes any letter case, except that GBp is the market's spelling of pence.
 func ParseCurrency(s string) (Currency, error) {
+	if s == "GBp" {
+		return "GBX", nil
+	}
 	if len(s) != 3 || !isLetter(s[0]) || !isLetter(s[1]) || !isLetter(s[2]) {
 		return "", errNotCurrency
 	}
