@@ -29,7 +29,7 @@ type checkOptions struct {
 	refdata, at, format, out string
 	demo, explain            bool
 	rejectOn                 []string
-	remote                   *remote
+	remote                   *gatewayFlags
 	locale                   *table.Options
 }
 

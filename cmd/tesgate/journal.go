@@ -58,7 +58,7 @@ func journalFilters(cmd *cobra.Command) func() url.Values {
 }
 
 // entries walks every page. They stay JSON, so that an export loses no field of a newer gateway.
-func (o officer) entries(filters url.Values) iter.Seq2[json.RawMessage, error] {
+func (o gatewayRun) entries(filters url.Values) iter.Seq2[json.RawMessage, error] {
 	return func(yield func(json.RawMessage, error) bool) {
 		query := maps.Clone(filters)
 		query.Set("limit", cmp.Or(query.Get("limit"), strconv.Itoa(limits.MaxPage)))
@@ -91,7 +91,7 @@ func journalSearchCommand() *cobra.Command {
 	var l listing
 	var last int
 	var filters func() url.Values
-	cmd := officerCommand("search", "Show the latest entries that match", "journal search --account ACME --kind rejected", cobra.NoArgs, func(o officer) error {
+	cmd := gatewayCommand("search", "Show the latest entries that match", "journal search --account ACME --kind rejected", cobra.NoArgs, func(o gatewayRun) error {
 		if last < 1 {
 			return errors.New("--last must be at least 1")
 		}
@@ -141,7 +141,7 @@ func entryLine(e *limits.Entry) string {
 func journalExportCommand() *cobra.Command {
 	var out, format string
 	var filters func() url.Values
-	cmd := officerCommand("export", "Write every entry that matches, as JSON Lines, CSV or xlsx", "journal export --day 2026-12-15 --out day.xlsx", cobra.NoArgs, func(o officer) error {
+	cmd := gatewayCommand("export", "Write every entry that matches, as JSON Lines, CSV or xlsx", "journal export --day 2026-12-15 --out day.xlsx", cobra.NoArgs, func(o gatewayRun) error {
 		for _, known := range []string{"csv", "xlsx"} {
 			if format == "" && hasExtension(out, "."+known) {
 				format = known

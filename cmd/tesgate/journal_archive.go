@@ -22,17 +22,17 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func (o officer) days() ([]limits.Day, error) {
+func (o gatewayRun) days() ([]limits.Day, error) {
 	var list struct{ Days []limits.Day }
 	err := o.get("/v1/journal/days", &list)
 	return list.Days, err
 }
 
-func (o officer) keptRefdata(version string) ([]byte, error) {
+func (o gatewayRun) keptRefdata(version string) ([]byte, error) {
 	return o.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: "/v1/journal/refdata/" + apiclient.Segment(version)})
 }
 
-func (o officer) journalDay(text string) (dayarchive.Source, error) {
+func (o gatewayRun) journalDay(text string) (dayarchive.Source, error) {
 	date, err := trade.ParseDate(text)
 	if err != nil {
 		return dayarchive.Source{}, fmt.Errorf("%q %w", text, err)
@@ -50,7 +50,7 @@ func (o officer) journalDay(text string) (dayarchive.Source, error) {
 
 func journalDaysCommand() *cobra.Command {
 	var l listing
-	return l.flag(officerCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, func(o officer) error {
+	return l.flag(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, func(o gatewayRun) error {
 		days, err := o.days()
 		if err != nil {
 			return err
@@ -63,7 +63,7 @@ func journalDaysCommand() *cobra.Command {
 
 func journalRefdataCommand() *cobra.Command {
 	var out string
-	cmd := officerCommand("refdata VERSION", "Download a version of the reference data that the journal cites", "journal refdata 2026-12-15.3f9a1c", cobra.ExactArgs(1), func(o officer) error {
+	cmd := gatewayCommand("refdata VERSION", "Download a version of the reference data that the journal cites", "journal refdata 2026-12-15.3f9a1c", cobra.ExactArgs(1), func(o gatewayRun) error {
 		content, err := o.keptRefdata(o.args[0])
 		if err != nil {
 			return err
@@ -91,7 +91,7 @@ type archiveOrder struct {
 func journalArchiveCommand() *cobra.Command {
 	var order archiveOrder
 	var dir string
-	cmd := officerCommand("archive DAY", "Move a past day from the gateway's store into a file", "journal archive 2026-12-15 --out archive/", cobra.ExactArgs(1), func(o officer) error {
+	cmd := gatewayCommand("archive DAY", "Move a past day from the gateway's store into a file", "journal archive 2026-12-15 --out archive/", cobra.ExactArgs(1), func(o gatewayRun) error {
 		day, err := o.journalDay(o.args[0])
 		if err != nil {
 			return err
@@ -108,7 +108,7 @@ The file is on disk and read back before the gateway removes anything. The day's
 
 // archive never overwrites a file, which may be the only copy of another gateway's day.
 // With the file of a day that is archived already, it finishes a removal that was cut short.
-func (o officer) archive(day dayarchive.Source, path string, order archiveOrder) (err error) {
+func (o gatewayRun) archive(day dayarchive.Source, path string, order archiveOrder) (err error) {
 	_, absent := os.Stat(path)
 	switch {
 	case day.Day.Archived && absent != nil:

@@ -18,7 +18,7 @@ func journalReplayCommand() *cobra.Command {
 	var l listing
 	var dir string
 	var locale *table.Options
-	cmd := officerCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", "journal replay 2026-12-15 --refdata corrected/", cobra.ExactArgs(1), func(o officer) (err error) {
+	cmd := gatewayCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", "journal replay 2026-12-15 --refdata corrected/", cobra.ExactArgs(1), func(o gatewayRun) (err error) {
 		var other *refdata.Snapshot
 		if dir != "" {
 			if other, err = refdata.LoadWith(dir, folderLocale(locale)); err != nil {
@@ -52,7 +52,7 @@ The exit code is 1 if a verdict or its reasons change.`
 	return l.flag(cmd)
 }
 
-func (o officer) replay(day dayarchive.Source, other *refdata.Snapshot, l listing) error {
+func (o gatewayRun) replay(day dayarchive.Source, other *refdata.Snapshot, l listing) error {
 	report, err := replay.Day(day, other)
 	if err != nil {
 		return err

@@ -1,24 +1,18 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/office/limitsfile"
 	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/limits"
-	"github.com/tesgate/tesgate/trade"
 )
 
 func init() { register(limitsCommand) }
@@ -40,80 +34,14 @@ func limitsCommand() *cobra.Command {
 	return cmd
 }
 
-// officer is one run of a command that talks to a gateway's limits or journal.
-type officer struct {
-	*apiclient.Client
-	cmd  *cobra.Command
-	args []string
-}
-
-func officerCommand(use, short, example string, args cobra.PositionalArgs, run func(officer) error) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Example: "  tesgate " + example, Args: args}
-	gateway := remoteFlags(cmd.Flags(), defaultURL)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		client, err := gateway.client()
-		if err != nil {
-			return err
-		}
-		return run(officer{client, cmd, args})
-	}
-	return cmd
-}
-
-func (o officer) get(path string, out any) error {
+func (o gatewayRun) get(path string, out any) error {
 	return o.JSON(o.cmd.Context(), http.MethodGet, path, nil, out)
-}
-
-func (o officer) say(format string, args ...any) {
-	fmt.Fprintln(o.cmd.OutOrStdout(), table.Printable(fmt.Sprintf(format, args...)))
-}
-
-// withReason is the body of a change.
-type withReason struct {
-	Reason string `json:"reason,omitzero"`
-}
-
-func (r *withReason) flag(cmd *cobra.Command) *cobra.Command {
-	cmd.Flags().StringVar(&r.Reason, "reason", "", "`text` for the journal")
-	return cmd
-}
-
-// listing prints rows for people, or each item as a line of JSON.
-type listing struct{ format *string }
-
-func (l *listing) flag(cmd *cobra.Command) *cobra.Command {
-	l.format = reportFormatFlag(cmd)
-	return cmd
-}
-
-func printListing[T any](out io.Writer, l listing, items []T, header string, rows func(T) [][]string) error {
-	if *l.format == "json" {
-		lines := json.NewEncoder(out)
-		for _, item := range items {
-			if err := lines.Encode(item); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, header)
-	oneLine := strings.NewReplacer("\t", " ", "\n", " ", "\r", " ")
-	for _, item := range items {
-		for _, row := range rows(item) {
-			for i, cell := range row {
-				row[i] = oneLine.Replace(table.Printable(cell))
-			}
-			fmt.Fprintln(columns, strings.Join(row, "\t"))
-		}
-	}
-	return columns.Flush()
 }
 
 func accountPath(name string) string { return "/v1/accounts/" + apiclient.Segment(name) }
 
 // everyAccount returns the firm first, if the key may see it and it has anything to show.
-func (o officer) everyAccount() ([]limits.Account, error) {
+func (o gatewayRun) everyAccount() ([]limits.Account, error) {
 	var list struct{ Accounts []limits.Account }
 	if err := o.get("/v1/accounts", &list); err != nil {
 		return nil, err
@@ -131,7 +59,7 @@ func (o officer) everyAccount() ([]limits.Account, error) {
 
 func limitsShowCommand() *cobra.Command {
 	var l listing
-	return l.flag(officerCommand("show [ACCOUNT]", "Show limits with today's use", "limits show ACME", cobra.MaximumNArgs(1), func(o officer) (err error) {
+	return l.flag(gatewayCommand("show [ACCOUNT]", "Show limits with today's use", "limits show ACME", cobra.MaximumNArgs(1), func(o gatewayRun) (err error) {
 		accounts := make([]limits.Account, 1)
 		if len(o.args) == 0 {
 			accounts, err = o.everyAccount()
@@ -176,8 +104,6 @@ func limitRows(a limits.Account) (rows [][]string) {
 	return rows
 }
 
-func frankfurtTime(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.DateTime) }
-
 func stopLine(a limits.Account) string {
 	who := "account " + string(a.Account)
 	if a.Account == "" {
@@ -192,7 +118,7 @@ func stopLine(a limits.Account) string {
 func stopCommand(name, short, method string) *cobra.Command {
 	var body withReason
 	var firm bool
-	cmd := officerCommand(name+" (ACCOUNT | --firm)", short, "limits "+name+` ACME --reason "margin call"`, cobra.MaximumNArgs(1), func(o officer) error {
+	cmd := gatewayCommand(name+" (ACCOUNT | --firm)", short, "limits "+name+` ACME --reason "margin call"`, cobra.MaximumNArgs(1), func(o gatewayRun) error {
 		path := "/v1/stop"
 		if firm == (len(o.args) == 1) {
 			return errors.New("name an account, or give --firm")
@@ -222,7 +148,7 @@ func stopCommand(name, short, method string) *cobra.Command {
 
 func limitsRemoveCommand() *cobra.Command {
 	var body withReason
-	return body.flag(officerCommand("remove ACCOUNT", "Remove an account's limits; its trades stay", `limits remove ACME --reason "client has left"`, cobra.ExactArgs(1), func(o officer) error {
+	return body.flag(gatewayCommand("remove ACCOUNT", "Remove an account's limits; its trades stay", `limits remove ACME --reason "client has left"`, cobra.ExactArgs(1), func(o gatewayRun) error {
 		err := o.JSON(o.cmd.Context(), http.MethodDelete, accountPath(o.args[0]), body, nil)
 		if err == nil {
 			o.say("account %s is removed", o.args[0])

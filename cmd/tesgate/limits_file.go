@@ -1,17 +1,11 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
-	"iter"
 	"net/http"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -29,7 +23,7 @@ func limitsSetCommand() *cobra.Command {
 	var body limitsUpload
 	var locale *table.Options
 	var dryRun bool
-	cmd := officerCommand("set FILE|-", "Set limits from a CSV or xlsx file", `limits set limits.csv --reason "quarterly review"`, cobra.ExactArgs(1), func(o officer) error {
+	cmd := gatewayCommand("set FILE|-", "Set limits from a CSV or xlsx file", `limits set limits.csv --reason "quarterly review"`, cobra.ExactArgs(1), func(o gatewayRun) error {
 		sets, err := readLimitsFile(o.args[0], o.cmd.InOrStdin(), *locale)
 		if err != nil {
 			return err
@@ -81,7 +75,7 @@ func readLimitsFile(name string, stdin io.Reader, o table.Options) ([]limitsfile
 
 func limitsExportCommand() *cobra.Command {
 	var out string
-	cmd := officerCommand("export", "Write all limits as a file that set reads", "limits export --out limits.xlsx", cobra.NoArgs, func(o officer) error {
+	cmd := gatewayCommand("export", "Write all limits as a file that set reads", "limits export --out limits.xlsx", cobra.NoArgs, func(o gatewayRun) error {
 		accounts, err := o.everyAccount()
 		if err != nil {
 			return err
@@ -94,43 +88,4 @@ func limitsExportCommand() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&out, "out", "", "`file` to write, .csv or .xlsx (default CSV on standard output)")
 	return cmd
-}
-
-func hasExtension(name, extension string) bool {
-	return strings.EqualFold(filepath.Ext(name), extension)
-}
-
-func writeSheet(w io.Writer, name, sheet string, rows iter.Seq[[]table.Value]) error {
-	if hasExtension(name, ".xlsx") {
-		return table.WriteXLSX(w, sheet, rows)
-	}
-	return table.WriteCSV(w, ',', rows)
-}
-
-// export writes to standard output, or to a file that appears only once it is whole and on disk.
-func (o officer) export(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
-		out := bufio.NewWriter(o.cmd.OutOrStdout())
-		return errors.Join(write(out), out.Flush())
-	}
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a plain file: name one, or leave out --out for standard output", path)
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".tesgate-*")
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
-	}
-	defer os.Remove(file.Name())
-	out := bufio.NewWriter(file)
-	if err := errors.Join(write(out), out.Flush(), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(file.Name(), path); err != nil {
-		return err
-	}
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = folder.Sync() // some systems cannot
-		_ = folder.Close()
-	}
-	return nil
 }

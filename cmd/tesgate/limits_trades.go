@@ -37,7 +37,7 @@ func limitsOpenCommand() *cobra.Command {
 	var l listing
 	var account string
 	var overdue bool
-	cmd := officerCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue", cobra.NoArgs, func(o officer) error {
+	cmd := gatewayCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue", cobra.NoArgs, func(o gatewayRun) error {
 		var all []limits.Reservation
 		query := url.Values{"account": {account}, "overdue": {strconv.FormatBool(overdue)}, "limit": {strconv.Itoa(limits.MaxPage)}}
 		for more := true; more; {
@@ -64,7 +64,7 @@ func limitsOpenCommand() *cobra.Command {
 	return l.flag(cmd)
 }
 
-func (o officer) changeTrade(method, step string, body any) error {
+func (o gatewayRun) changeTrade(method, step string, body any) error {
 	var r limits.Reservation
 	err := o.JSON(o.cmd.Context(), method, "/v1/trades/"+apiclient.Segment(o.args[0])+step, body, &r)
 	if err == nil {
@@ -77,7 +77,7 @@ func limitsConfirmCommand() *cobra.Command {
 	var body struct {
 		TESID string `json:"tes_id"`
 	}
-	cmd := officerCommand("confirm ID", "Note that Eurex has taken a reserved trade", "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), func(o officer) error {
+	cmd := gatewayCommand("confirm ID", "Note that Eurex has taken a reserved trade", "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), func(o gatewayRun) error {
 		return o.changeTrade(http.MethodPost, "/confirm", body)
 	})
 	cmd.Flags().StringVar(&body.TESID, "tes-id", "", "Eurex's `id` of the trade")
@@ -86,14 +86,14 @@ func limitsConfirmCommand() *cobra.Command {
 
 func limitsReleaseCommand() *cobra.Command {
 	var body withReason
-	return body.flag(officerCommand("release ID", "Give a reservation's limit back; a confirmed one needs --reason", `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), func(o officer) error {
+	return body.flag(gatewayCommand("release ID", "Give a reservation's limit back; a confirmed one needs --reason", `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), func(o gatewayRun) error {
 		return o.changeTrade(http.MethodDelete, "", body)
 	}))
 }
 
 func limitsOverridesCommand() *cobra.Command {
 	var l listing
-	return l.flag(officerCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, func(o officer) error {
+	return l.flag(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, func(o gatewayRun) error {
 		var list struct{ Overrides []limits.Override }
 		if err := o.get("/v1/overrides", &list); err != nil {
 			return err
@@ -110,7 +110,7 @@ func limitsOverridesCommand() *cobra.Command {
 
 func decideCommand(name, short, method, step string) *cobra.Command {
 	var body withReason
-	return body.flag(officerCommand(name+" ID", short, "limits "+name+` T-1001 --reason "quarterly roll"`, cobra.ExactArgs(1), func(o officer) error {
+	return body.flag(gatewayCommand(name+" ID", short, "limits "+name+` T-1001 --reason "quarterly roll"`, cobra.ExactArgs(1), func(o gatewayRun) error {
 		var v limits.Override
 		err := o.JSON(o.cmd.Context(), method, "/v1/overrides/"+apiclient.Segment(o.args[0])+step, body, &v)
 		if err == nil {

@@ -20,7 +20,7 @@ func init() { register(loadtestCommand) }
 
 type loadtestOptions struct {
 	config                             loadtest.Config
-	remote                             *remote
+	remote                             *gatewayFlags
 	locale                             *table.Options
 	outcome                            *loadtestOutcome
 	seed                               uint64

@@ -59,7 +59,7 @@ The figures are for today or the next exchange day. If the version lacks that da
 	return cmd
 }
 
-func (v *versions) show(ctx context.Context, args []string, gateway *remote) (shown shownVersion, err error) {
+func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlags) (shown shownVersion, err error) {
 	var flag string
 	if len(args) == 0 {
 		if flag, err = v.chosen("refdata", "redis", "url", "demo"); err != nil {

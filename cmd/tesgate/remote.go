@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/tesgate/tesgate/internal/office/remote"
 	"github.com/tesgate/tesgate/internal/platform/apiclient"
 )
 
@@ -17,19 +18,28 @@ const (
 	defaultURL     = "http://" + defaultAddress
 )
 
-// remote holds the flags of a command that talks to a running gateway.
-type remote struct{ url, key, ca string }
+// gatewayFlags holds the flags of a command that talks to a running gateway.
+type gatewayFlags struct{ url, key, ca string }
 
 // remoteFlags adds --url, --key and --tls-ca. url is the default: defaultURL, or "" where a gateway is optional.
-func remoteFlags(flags *pflag.FlagSet, url string) *remote {
-	r := new(remote)
+func remoteFlags(flags *pflag.FlagSet, url string) *gatewayFlags {
+	r := new(gatewayFlags)
 	flags.StringVar(&r.url, "url", url, "`URL` of a running gateway")
 	flags.StringVar(&r.key, "key", "", "API `key`; better set TESGATE_KEY, which other users cannot see")
 	flags.StringVar(&r.ca, "tls-ca", "", "trust the gateway's certificate if it is signed by one in this PEM `file`")
 	return r
 }
 
-func (r *remote) client() (*apiclient.Client, error) {
+// gateway returns the typed client.
+func (r *gatewayFlags) gateway() (*remote.Gateway, error) {
+	api, err := r.client()
+	if err != nil {
+		return nil, err
+	}
+	return remote.New(api), nil
+}
+
+func (r *gatewayFlags) client() (*apiclient.Client, error) {
 	config, err := r.tlsConfig()
 	if err != nil {
 		return nil, err
@@ -38,7 +48,7 @@ func (r *remote) client() (*apiclient.Client, error) {
 }
 
 // tlsConfig trusts the system's authorities unless --tls-ca names others.
-func (r *remote) tlsConfig() (*tls.Config, error) {
+func (r *gatewayFlags) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if r.ca == "" {
 		return config, nil
