@@ -8,75 +8,41 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
-
-// Update is news of one contract's trading day.
-type Update struct {
-	// Contract must be as Snapshot.Resolve gives it.
-	trade.Contract
-	DayHigh         trade.NullPrice `json:"day_high,omitzero"`
-	DayLow          trade.NullPrice `json:"day_low,omitzero"`
-	SyntheticHigh   trade.NullPrice `json:"synthetic_high,omitzero"`
-	SyntheticLow    trade.NullPrice `json:"synthetic_low,omitzero"`
-	UnderlyingPrice trade.NullPrice `json:"underlying_price,omitzero"`
-	// Date is the market's day if zero.
-	Date trade.Date `json:"date,omitzero"`
-	// AsOf is when the range was last fed.
-	AsOf time.Time `json:"as_of,omitzero"`
-	// Correction makes the given figures replace those held, the reference data's too; otherwise a range only widens.
-	// A correction with no figure at all takes back what was fed.
-	Correction bool `json:"correction,omitzero"`
-}
-
-// HasRange reports whether any high or low is given.
-func (u *Update) HasRange() bool {
-	return u.DayHigh.Valid || u.DayLow.Valid || u.SyntheticHigh.Valid || u.SyntheticLow.Valid
-}
-
-// withoutPlaceholders drops each high or low that is not above 0. Feeds write 0 for "no trade yet",
-// and no contract whose interval a range widens can trade there.
-func (u Update) withoutPlaceholders() Update {
-	for _, figure := range [...]*trade.NullPrice{&u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow} {
-		if figure.Price <= 0 {
-			*figure = trade.NullPrice{}
-		}
-	}
-	return u
-}
-
-// over returns what is held after u arrives on top of held.
-func (u Update) over(held Update) Update {
-	if u.Correction && !u.HasRange() && !u.UnderlyingPrice.Valid {
-		return Update{Contract: u.Contract, Date: u.Date}
-	}
-	if held.HasRange() && (!u.HasRange() || held.AsOf.After(u.AsOf)) {
-		u.AsOf = held.AsOf
-	}
-	merge := func(figure *trade.NullPrice, old trade.NullPrice, wider int) {
-		if !figure.Valid || old.Valid && !u.Correction && cmp.Compare(old.Price, figure.Price) == wider {
-			*figure = old
-		}
-	}
-	merge(&u.DayHigh, held.DayHigh, +1)
-	merge(&u.DayLow, held.DayLow, -1)
-	merge(&u.SyntheticHigh, held.SyntheticHigh, +1)
-	merge(&u.SyntheticLow, held.SyntheticLow, -1)
-	u.UnderlyingPrice = cmp.Or(u.UnderlyingPrice, held.UnderlyingPrice)
-	u.Correction = u.Correction || held.Correction
-	return u
-}
 
 // Market is the ranges fed for one day. It never changes; With returns a new one. A nil *Market is empty.
 type Market struct {
 	day        trade.Date
 	generation uint64
-	products   map[trade.ProductCode]*productRanges
+	// shards divide the products, so that an update copies a few of them and not the whole market.
+	shards [128]map[trade.ProductCode]*fedProduct
 }
 
-type productRanges struct {
+type fedProduct struct {
 	generation uint64
-	updates    map[trade.Contract]*Update
+	contracts  map[seriesKey]*fedContract
+}
+
+// seriesKey names a contract within its product. The zero key is the product's underlying.
+type seriesKey struct {
+	strike trade.Price
+	expiry trade.Expiry
+	// series is the right and the version.
+	series uint32
+}
+
+func seriesKeyOf(contract *trade.Contract) seriesKey {
+	return seriesKey{contract.Strike, contract.Expiry, uint32(contract.Version)<<8 | uint32(rightOf(contract.PutCall))}
+}
+
+func (m *Market) shardOf(product trade.ProductCode) int {
+	var hash uint
+	for i := range len(product) {
+		hash = hash*31 + uint(product[i])
+	}
+	return int(hash % uint(len(m.shards)))
 }
 
 var generations atomic.Uint64
@@ -95,78 +61,175 @@ func (m *Market) Day() trade.Date {
 // With returns the market after the updates, in their order. Those of another day are left out.
 // A nil market takes its day from the first update.
 func (m *Market) With(updates []Update) *Market {
-	if m == nil && len(updates) > 0 {
-		m = NewMarket(updates[0].Date)
-	} else if m == nil {
+	if m == nil && len(updates) == 0 {
 		return nil
 	}
-	next := &Market{m.day, generations.Add(1), make(map[trade.ProductCode]*productRanges, len(m.products))}
-	maps.Copy(next.products, m.products)
-	for _, u := range updates {
-		if u.Date = cmp.Or(u.Date, m.day); u.Date != m.day {
+	if m == nil {
+		m = NewMarket(updates[0].Date)
+	}
+	draft := m.draft()
+	for i := range updates {
+		u := &updates[i]
+		if u.Date != 0 && u.Date != m.day {
 			continue
 		}
-		u.Product, u.ISIN = trade.ProductCode(strings.Clone(string(u.Product))), ""
-		ranges := next.products[u.Product]
-		if old := m.products[u.Product]; ranges == old {
-			ranges = &productRanges{generations.Add(1), map[trade.Contract]*Update{}}
-			if next.products[u.Product] = ranges; old != nil {
-				ranges.updates = maps.Clone(old.updates)
-			}
+		var day levels.Day
+		held := draft.fed(&u.Contract, m.day)
+		if held != nil && !u.takesBack() {
+			day = held.day
 		}
-		u = u.withoutPlaceholders().over(*cmp.Or(ranges.updates[u.Contract], &Update{}))
-		ranges.updates[u.Contract] = &u
+		report := u.report()
+		draft.put(&u.Contract, day.With(&report, time.Time{}))
 	}
-	return next
+	return draft.Market
 }
 
-// Updates returns one update for each contract, from which With builds the same market again.
+// WithDays returns the market with each contract's day replaced. It serves the gateway's store of day ranges,
+// which has merged them already.
+func (m *Market) WithDays(days map[trade.Contract]levels.Day) *Market {
+	draft := m.draft()
+	for contract, day := range days {
+		draft.put(&contract, day)
+	}
+	return draft.Market
+}
+
+// marketDraft is a market that nobody reads yet. It copies each part of the last one before it changes it.
+type marketDraft struct {
+	*Market
+	copied [len(Market{}.shards)]bool
+}
+
+func (m *Market) draft() marketDraft {
+	return marketDraft{Market: &Market{day: m.day, generation: generations.Add(1), shards: m.shards}}
+}
+
+func (d *marketDraft) put(contract *trade.Contract, day levels.Day) {
+	// The code may be a part of a request's body, which must not be kept.
+	name := trade.Contract{
+		Product: trade.ProductCode(strings.Clone(string(contract.Product))),
+		Expiry:  contract.Expiry, PutCall: contract.PutCall, Strike: contract.Strike, Version: contract.Version,
+	}
+	contracts := d.product(name.Product).contracts
+	shown := updateOf(name, d.day, &day)
+	if shown.HasRange() || shown.HasUnderlying() {
+		contracts[seriesKeyOf(&name)] = &fedContract{day, shown}
+	} else {
+		delete(contracts, seriesKeyOf(&name))
+	}
+}
+
+func (d *marketDraft) product(code trade.ProductCode) *fedProduct {
+	at := d.shardOf(code)
+	if !d.copied[at] {
+		shard := make(map[trade.ProductCode]*fedProduct, len(d.shards[at]))
+		maps.Copy(shard, d.shards[at])
+		d.shards[at] = shard
+		d.copied[at] = true
+	}
+	held := d.shards[at][code]
+	if held != nil && held.generation == d.generation {
+		return held
+	}
+	product := &fedProduct{d.generation, map[seriesKey]*fedContract{}}
+	if held != nil {
+		product.contracts = maps.Clone(held.contracts)
+	}
+	d.shards[at][code] = product
+	return product
+}
+
+// Updates returns the updates from which With builds the same market again: one for each contract,
+// or two where a part of its range has been corrected.
 func (m *Market) Updates() []Update {
 	if m == nil {
 		return nil
 	}
 	var all []Update
-	for _, ranges := range m.products {
-		for _, u := range ranges.updates {
-			all = append(all, *u)
+	for _, shard := range &m.shards {
+		for _, product := range shard {
+			for _, contract := range product.contracts {
+				all = contract.appendUpdates(all)
+			}
 		}
 	}
-	slices.SortFunc(all, func(a, b Update) int {
-		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry), cmp.Compare(a.Strike, b.Strike),
-			cmp.Compare(a.PutCall, b.PutCall), cmp.Compare(a.Version, b.Version))
+	slices.SortStableFunc(all, func(a, b Update) int {
+		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry),
+			cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall), cmp.Compare(a.Version, b.Version))
 	})
 	return all
 }
 
-func (m *Market) ranges(product trade.ProductCode, day trade.Date) *productRanges {
+// AppendUpdates appends those of Updates that are about the contract on the day.
+func (m *Market) AppendUpdates(updates []Update, contract *trade.Contract, day trade.Date) []Update {
+	fed := m.fed(contract, day)
+	if fed == nil {
+		return updates
+	}
+	return fed.appendUpdates(updates)
+}
+
+func (m *Market) fedProduct(product trade.ProductCode, day trade.Date) *fedProduct {
 	if m == nil || m.day != day {
 		return nil
 	}
-	return m.products[product]
+	return m.shards[m.shardOf(product)][product]
+}
+
+func (m *Market) fed(contract *trade.Contract, day trade.Date) *fedContract {
+	product := m.fedProduct(contract.Product, day)
+	if product == nil {
+		return nil
+	}
+	return product.contracts[seriesKeyOf(contract)]
 }
 
 // Generation changes whenever the product's ranges on the day do, and is 0 where there are none.
-// What was worked out from them holds as long as it stays the same. That of no product changes with any.
+// What was worked out from them holds as long as it stays the same.
+// An empty product returns the whole market's generation.
 func (m *Market) Generation(product trade.ProductCode, day trade.Date) uint64 {
 	if product == "" && m != nil && m.day == day {
 		return m.generation
 	}
-	if ranges := m.ranges(product, day); ranges != nil {
-		return ranges.generation
+	fed := m.fedProduct(product, day)
+	if fed == nil {
+		return 0
 	}
-	return 0
+	return fed.generation
+}
+
+// Fed returns what has been fed for a contract on the day, or nil. Treat it as read-only.
+// It is the same pointer in every market until the contract is fed again.
+func (m *Market) Fed(contract *trade.Contract, day trade.Date) *Update {
+	fed := m.fed(contract, day)
+	if fed == nil {
+		return nil
+	}
+	return &fed.shown
 }
 
 // Range returns all that is known of a series' day: what was fed, on top of what the reference data holds.
 // AsOf is zero for a range that only the reference data gives.
 func (m *Market) Range(s *Series, day trade.Date) Update {
-	held := Update{Contract: s.Contract, Date: day, DayHigh: s.DayHigh, DayLow: s.DayLow, SyntheticHigh: s.SyntheticHigh, SyntheticLow: s.SyntheticLow}
-	held = held.withoutPlaceholders()
-	held.ISIN = ""
-	if ranges := m.ranges(s.Product, day); ranges != nil {
-		if fed := ranges.updates[held.Contract]; fed != nil && (fed.HasRange() || fed.UnderlyingPrice.Valid) {
-			return fed.over(held)
-		}
+	name := trade.Contract{
+		Product: s.Product, Expiry: s.Expiry, PutCall: s.PutCall, Strike: s.Strike, Version: s.Version, Flex: s.Flex,
 	}
-	return held
+	reference := Update{
+		Contract: name, Date: day,
+		DayHigh: s.DayHigh, DayLow: s.DayLow, SyntheticHigh: s.SyntheticHigh, SyntheticLow: s.SyntheticLow,
+	}
+	for _, price := range reference.ownRange() {
+		*price = levels.Figure{NullPrice: *price}.Traded()
+	}
+	fed := m.fed(&name, day)
+	switch {
+	case fed == nil || s.Flex:
+		return reference
+	case !reference.HasRange():
+		return fed.shown
+	}
+	report := reference.report()
+	held := levels.Day{}.With(&report, time.Time{})
+	joined := fed.over(&held)
+	return updateOf(name, day, &joined)
 }
