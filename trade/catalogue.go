@@ -198,6 +198,16 @@ var catalogue = []Entry{
 		Remedy:  "Have the field ready, or add it to the trade.",
 	},
 	{
+		Code: NoBrokerEntry, About: "Warnings", Warning: true,
+		Meaning: "The product's TES profile does not let a firm that is on neither side enter the trade.",
+		Remedy:  "Have one of the sides enter it.",
+	},
+	{
+		Code: ProfileSkipped, About: "Warnings", Warning: true,
+		Meaning: "Eurex has a TES profile for the product that could not be read, so its minimum or tick may differ.",
+		Remedy:  "Tell refdata sync what the unknown word means, with --spelling.",
+	},
+	{
 		Code: SharesNotChecked, About: "Warnings", Warning: true,
 		Meaning: "The options are hedged in shares, and only the options were checked.",
 		Remedy:  "Check the share trade yourself.",

@@ -57,6 +57,8 @@ const (
 	HedgeMismatch       Code = "HEDGE_MISMATCH"
 	StrategyNotListed   Code = "STRATEGY_NOT_LISTED"
 	EntryFieldMissing   Code = "ENTRY_FIELD_MISSING"
+	NoBrokerEntry       Code = "NO_BROKER_ENTRY"
+	ProfileSkipped      Code = "PROFILE_SKIPPED"
 	SharesNotChecked    Code = "SHARES_NOT_CHECKED"
 	StatedMarket        Code = "STATED_MARKET"
 	AssumedParameter    Code = "ASSUMED_PARAMETER"
