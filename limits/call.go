@@ -20,8 +20,11 @@ type Call struct {
 	Risk bool
 	// Covers reports whether the caller may reach an account. Nil covers all.
 	Covers func(trade.Account) bool
-	Now    time.Time
-	Reason string
+	// MayFace reports whether the caller may name an account, without seeing its limits, as the other side of a trade
+	// for one that she covers. Nil allows none.
+	MayFace func(trade.Account) bool
+	Now     time.Time
+	Reason  string
 }
 
 // An error of this package is one of these, with nothing changed; or else the store is unavailable,
@@ -51,6 +54,10 @@ func (c *Call) covers(accounts ...trade.Account) bool {
 	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
 }
 
+func (c *Call) mayName(account trade.Account) bool {
+	return c.covers(account) || c.MayFace != nil && c.MayFace(account)
+}
+
 func (c *Call) mustCover(accounts ...trade.Account) error {
 	for _, account := range accounts {
 		if !c.covers(account) {
@@ -74,4 +81,14 @@ func checkText(field, text string, most int) error {
 		return refuse(ErrInvalid, "%s is longer than %d characters", field, most)
 	}
 	return nil
+}
+
+// oneLine makes any text fit for checkText, where it must not be refused.
+func oneLine(text string) string {
+	lines := strings.FieldsFunc(strings.ToValidUTF8(text, "\uFFFD"), unicode.IsControl)
+	letters := []rune(strings.Join(lines, " "))
+	if len(letters) > maxReason {
+		letters = append(letters[:maxReason-1], '…')
+	}
+	return string(letters)
 }
