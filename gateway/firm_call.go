@@ -23,7 +23,25 @@ const (
 
 // caller takes the reason from the query unless the body gave one.
 func (f *firm) caller(c *call, reason string) limits.Call {
-	return limits.Call{By: c.key.Name, Risk: c.key.Is(keys.Risk), Covers: c.key.Covers, Now: f.g.clock(), Reason: cmp.Or(reason, c.query("reason"))}
+	return limits.Call{
+		By:      c.key.Name,
+		Risk:    c.key.Is(keys.Risk),
+		Covers:  c.key.Covers,
+		MayFace: c.key.MayFace,
+		Now:     f.g.clock(),
+		Reason:  cmp.Or(reason, c.query("reason")),
+	}
+}
+
+// changing wraps the handler of a change, which takes reason and the named arguments.
+// A change is not made on a guess at what ?dry_run=true or ?reson= was meant to do.
+func changing(handle func(*call), arguments ...string) func(*call) {
+	known := append([]string{"reason"}, arguments...)
+	return func(c *call) {
+		if len(c.http.URI().QueryString()) == 0 || !argumentsOf(c, known...).failed {
+			handle(c)
+		}
+	}
 }
 
 // because is the body of a request that takes a reason and nothing else.
@@ -37,11 +55,13 @@ func decodeOptional(c *call, v any) bool { return len(bytes.TrimSpace(c.body()))
 // failed answers an error of the book, and reports whether there was one.
 func (f *firm) failed(c *call, err error) bool {
 	f.note(err)
-	if status, code := refusalOf(err); status != 0 {
+	status, code := refusalOf(err)
+	if status != 0 {
 		c.fail(status, code, "%v", err)
 	} else if err != nil {
 		c.http.Response.Header.Set("Retry-After", "1")
-		message := "the store of the limits is not available, so a change may or may not have been made; send the request again"
+		message := "the store of the limits is not available, so a change may or may not have been made; " +
+			"send the request again"
 		if c.key.Is(auditorRoles) {
 			message += " (" + err.Error() + ")"
 		}

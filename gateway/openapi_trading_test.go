@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"fmt"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,7 @@ func (c *contract) tradingDay() {
 	c.settingLimits(risk)
 	c.reserving(broker, risk)
 	c.overriding(broker, risk)
+	c.executing(broker, risk)
 	later.Store(int64(24 * time.Hour))
 	c.auditing(risk)
 }
@@ -32,7 +34,12 @@ func (c *contract) settingLimits(risk *testGateway) {
 	c.call(risk, 200, "PUT /v1/limits", `{"firm":{"limits":[]},"accounts":[{"account":"ACME","limits":[{"product":"*"}]},{"account":"OLD","limits":[]}],"reason":"start"}`)
 	c.call(risk, 200, "PUT /v1/firm", `{"limits":[{"class":"INDEX_FUTURE","max_daily_notional":"9000000000","currency":"EUR","rates":{"CHF":"1.07"}}]}`)
 	c.call(risk, 200, "PUT /v1/accounts/ACME", `{"reason":"review","limits":[{"product":"FESX","types":["BLOCK"],"max_trade_quantity":5000,
-		"max_daily_quantity":50000,"max_trade_notional":"900000000","currency":"EUR","max_price_deviation":"2%"}]}`)
+		"max_daily_quantity":50000,"max_trade_notional":"900000000","currency":"EUR","max_price_deviation":"2%",
+		"collar_from":"FAIR_VALUE"}]}`)
+	for _, path := range []string{"/v1/firm", "/v1/accounts/ACME"} {
+		c.call(risk, 409, "PUT "+path+"?allow_unknown=true", `{"limits":[{"product":"FNEW"}],"limits_before":[]}`)
+	}
+	c.call(risk, 200, "PUT /v1/limits?allow_unknown=true", `{"accounts":[{"account":"OLD","limits":[{"product":"FNEW"}]}]}`)
 	for _, path := range []string{"/v1/accounts/ACME/stop", "/v1/stop"} {
 		c.call(risk, 200, "PUT "+path, `{"reason":"drill"}`)
 		c.call(risk, 200, "GET /v1/stop", "")
@@ -63,7 +70,9 @@ func (c *contract) reserving(broker, risk *testGateway) {
 	c.call(risk, 400, "DELETE /v1/trades/T%2F1", "")
 	c.call(risk, 201, "POST /v1/trades?reason=amended", sampleBlock("T-6", 2500, `"replaces":"T/1"`))
 	c.call(broker, 200, "GET /v1/trades/T%2F1", "")
-	c.call(broker, 200, "DELETE /v1/trades/T-2?reason=off", "")
+	c.call(broker, 409, "DELETE /v1/trades/T-2?if_state=CONFIRMED", "")
+	c.call(broker, 409, "POST /v1/trades?if_state=CONFIRMED", sampleBlock("T-7", 2500, `"replaces":"T-2"`))
+	c.call(broker, 200, "DELETE /v1/trades/T-2?reason=off&t7_error=Price+not+reasonable", "")
 	for _, line := range []string{"GET /v1/trades/NONE", "DELETE /v1/trades/NONE", "POST /v1/trades/NONE/confirm"} {
 		c.call(broker, 404, line, "")
 	}
@@ -72,8 +81,10 @@ func (c *contract) reserving(broker, risk *testGateway) {
 	c.call(broker, 200, "GET /v1/trades?after="+page.Next, "")
 	c.call(broker, 400, "GET /v1/trades?limit=0", "")
 	for _, path := range []string{"/v1/accounts", "/v1/accounts/ACME", "/v1/firm"} {
-		c.call(risk, 200, "GET "+path, "")
+		c.call(risk, 200, "GET "+path+"?day=2026-12-15", "")
+		c.call(risk, 400, "GET "+path+"?day=today", "")
 	}
+	c.call(risk, 200, "GET /v1/accounts?q=cm", "").want(200, "ACME")
 }
 
 func (c *contract) overriding(broker, risk *testGateway) {
@@ -89,7 +100,9 @@ func (c *contract) overriding(broker, risk *testGateway) {
 	ask(422, "O-3", 1)
 	ask(400, "O-3", 0)
 	c.call(risk, 400, "POST /v1/overrides/O-1/approve", `{}`)
-	c.call(risk, 200, "POST /v1/overrides/O-1/approve", reason)
+	c.call(risk, 200, "GET /v1/overrides/O-1", "")
+	c.call(risk, 404, "GET /v1/overrides/NONE", "")
+	c.call(risk, 200, "POST /v1/overrides/O-1/approve", `{"reason":"known client","seen":["6000"]}`)
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("O-1", 6000))
 	c.call(broker, 409, "DELETE /v1/overrides/O-1", "")
 	c.call(risk, 200, "DELETE /v1/overrides/O-2?reason=no", "")
@@ -99,6 +112,19 @@ func (c *contract) overriding(broker, risk *testGateway) {
 	c.call(risk, 400, "DELETE /v1/overrides/O-2?reson=no", "")
 	c.call(broker, 200, "GET /v1/overrides?state=USED", "")
 	c.call(broker, 400, "GET /v1/overrides?state=LOST", "")
+}
+
+func (c *contract) executing(broker, risk *testGateway) {
+	c.call(broker, 200, "GET /v1/trades/O-1", "")
+	c.call(broker, 201, "POST /v1/executions?reason=late", sampleBlock("T-3", 7000, `"tes_id":"5001"`))
+	c.call(broker, 409, "POST /v1/executions", sampleBlock("E-1", 2000, `"tes_id":"5001"`))
+	c.call(broker, 400, "POST /v1/executions", sampleBlock("E-1", 2000))
+	c.call(risk, 200, "PUT /v1/trades/T-3/tes_id", `{"tes_id":"5002","reason":"typo"}`)
+	c.call(risk, 400, "PUT /v1/trades/T-3/tes_id", `{"reason":"typo"}`)
+	c.call(risk, 404, "PUT /v1/trades/NONE/tes_id", `{"tes_id":"5002","reason":"typo"}`)
+	c.call(risk, 409, "PUT /v1/trades/T-4/tes_id", `{"tes_id":"5003","reason":"typo"}`)
+	c.call(risk, 200, "GET /v1/breaches?day=2026-12-15", "").want(200, "5002")
+	c.call(risk, 400, "GET /v1/breaches?day=today", "")
 }
 
 func (c *contract) auditing(risk *testGateway) {

@@ -25,6 +25,7 @@ GET    /v1/products                             broker risk feed read-only
 GET    /v1/contracts                            broker risk feed read-only
 GET    /v1/bounds                               broker risk feed read-only
 GET    /v1/reasons                              broker risk feed read-only
+GET    /v1/types                                broker risk feed read-only
 GET    /v1/refdata                              broker risk feed read-only
 POST   /v1/refdata/reload                              risk
 GET    /v1/market                               broker risk feed read-only
@@ -40,6 +41,9 @@ GET    /v1/trades                               broker risk      read-only
 GET    /v1/trades/{id}                          broker risk      read-only
 DELETE /v1/trades/{id}                          broker risk
 POST   /v1/trades/{id}/confirm                  broker risk
+PUT    /v1/trades/{id}/tes_id                          risk
+POST   /v1/executions                           broker risk
+GET    /v1/breaches                                    risk      read-only
 
 GET    /v1/accounts                             broker risk      read-only
 GET    /v1/accounts/{account}                   broker risk      read-only
@@ -56,6 +60,7 @@ DELETE /v1/stop                                        risk
 
 POST   /v1/overrides                            broker risk
 GET    /v1/overrides                            broker risk      read-only
+GET    /v1/overrides/{id}                       broker risk      read-only
 POST   /v1/overrides/{id}/approve                      risk
 DELETE /v1/overrides/{id}                       broker risk
 

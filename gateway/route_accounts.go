@@ -1,10 +1,13 @@
 package gateway
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
@@ -14,26 +17,42 @@ import (
 const (
 	maxLimitsBytes    = 1 << 20
 	maxAllLimitsBytes = 8 << 20
+	// maxStopBytes has room for a whole e-mail pasted as the reason.
+	maxStopBytes = 256 << 10
+
+	// allowUnknown is the argument that permits a limit on a product that is yet to be listed.
+	allowUnknown = "allow_unknown"
 )
 
 // accountRoutes serve the firm where the path names no account.
 func (g *Gateway) accountRoutes() []route {
 	f := g.firm
+	show := func(path string, roles keys.Role, handle func(*call)) route {
+		return route{method: http.MethodGet, path: path, roles: roles, handle: handle}
+	}
+	change := func(method, path string, maxBody int, handle func(*call)) route {
+		return route{method: method, path: path, roles: keys.Risk, maxBody: maxBody, handle: handle}
+	}
+	killSwitch := func(method, path string) route {
+		rt := change(method, path, maxStopBytes, changing(f.setStop))
+		rt.vital = true
+		return rt
+	}
 	return []route{
 		{method: http.MethodGet, path: "/v1/accounts", roles: viewerRoles, heavy: true, handle: f.listAccounts},
-		{method: http.MethodGet, path: "/v1/accounts/{account}", roles: viewerRoles, handle: f.showAccount},
-		{method: http.MethodPut, path: "/v1/accounts/{account}", roles: keys.Risk, maxBody: maxLimitsBytes, handle: f.setAccount},
-		{method: http.MethodDelete, path: "/v1/accounts/{account}", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.removeAccount},
-		{method: http.MethodPut, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
-		{method: http.MethodDelete, path: "/v1/accounts/{account}/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
+		show("/v1/accounts/{account}", viewerRoles, f.showAccount),
+		change(http.MethodPut, "/v1/accounts/{account}", maxLimitsBytes, changing(f.setAccount, allowUnknown)),
+		change(http.MethodDelete, "/v1/accounts/{account}", maxNoteBytes, changing(f.removeAccount)),
+		killSwitch(http.MethodPut, "/v1/accounts/{account}/stop"),
+		killSwitch(http.MethodDelete, "/v1/accounts/{account}/stop"),
 
-		{method: http.MethodGet, path: "/v1/firm", roles: auditorRoles, handle: f.showAccount},
-		{method: http.MethodPut, path: "/v1/firm", roles: keys.Risk, maxBody: maxLimitsBytes, handle: f.setAccount},
-		{method: http.MethodGet, path: "/v1/stop", roles: viewerRoles, handle: f.showStop},
-		{method: http.MethodPut, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
-		{method: http.MethodDelete, path: "/v1/stop", roles: keys.Risk, maxBody: maxNoteBytes, vital: true, handle: f.setStop},
+		show("/v1/firm", auditorRoles, f.showAccount),
+		change(http.MethodPut, "/v1/firm", maxLimitsBytes, changing(f.setAccount, allowUnknown)),
+		show("/v1/stop", viewerRoles, f.showStop),
+		killSwitch(http.MethodPut, "/v1/stop"),
+		killSwitch(http.MethodDelete, "/v1/stop"),
 
-		{method: http.MethodPut, path: "/v1/limits", roles: keys.Risk, maxBody: maxAllLimitsBytes, handle: f.setMany},
+		change(http.MethodPut, "/v1/limits", maxAllLimitsBytes, changing(f.setMany, allowUnknown)),
 	}
 }
 
@@ -46,13 +65,38 @@ type accountList struct {
 
 func (f *firm) listAccounts(c *call) {
 	caller := f.caller(c, "")
-	accounts, err := f.book.Accounts(caller)
-	f.answer(c, accountList{trade.DayOf(caller.Now), accounts}, err)
+	a := argumentsOf(c, "day", "q")
+	q := limits.AccountQuery{Day: a.day(caller.Now), NamePart: c.query("q")}
+	if !a.failed {
+		accounts, err := f.book.FindAccounts(caller, q)
+		f.answer(c, accountList{q.Day, accounts}, err)
+	}
 }
 
 func (f *firm) showAccount(c *call) {
-	a, err := f.book.Account(f.caller(c, ""), accountIn(c))
-	f.answer(c, a, err)
+	caller := f.caller(c, "")
+	a := argumentsOf(c, "day")
+	day := a.day(caller.Now)
+	if !a.failed {
+		account, err := f.book.AccountOn(caller, accountIn(c), day)
+		f.answer(c, account, err)
+	}
+}
+
+// day is the argument day, or today.
+func (a *arguments) day(now time.Time) trade.Date {
+	return cmp.Or(argument(a, "day", trade.ParseDate), trade.DayOf(now))
+}
+
+// setOptions holds new limits to the products of the reference data. If it reports false, it has answered.
+func (f *firm) setOptions(c *call) (limits.SetOptions, bool) {
+	var o limits.SetOptions
+	a := &arguments{c: c}
+	if !argument(a, allowUnknown, parseSwitch) {
+		validator, _ := f.g.data.current()
+		o.Products = validator.Snapshot().Codes()
+	}
+	return o, !a.failed
 }
 
 // limitsBody takes what GET shows too, so that an account can be fetched, edited and sent back.
@@ -73,10 +117,14 @@ func (b *limitsBody) rows() ([]limits.Limit, error) {
 	case b.Stopped != nil && b.Day == nil:
 		return nil, errors.New("stopped is not set here: use the stop route")
 	}
-	rows := make([]limits.Limit, len(b.Limits))
-	for i, text := range b.Limits {
+	return parseLimits("limits", b.Limits)
+}
+
+func parseLimits(field string, texts []json.RawMessage) ([]limits.Limit, error) {
+	rows := make([]limits.Limit, len(texts))
+	for i, text := range texts {
 		if err := rows[i].UnmarshalJSON(text); err != nil {
-			return nil, fmt.Errorf("limits[%d]: %w", i, err)
+			return nil, fmt.Errorf("%s[%d]: %w", field, i, err)
 		}
 	}
 	return rows, nil
@@ -86,12 +134,16 @@ func (f *firm) setAccount(c *call) {
 	var body struct {
 		limitsBody
 		because
+		Before []json.RawMessage `json:"limits_before"`
 	}
-	if !c.decode(&body) {
+	o, ok := f.setOptions(c)
+	if !ok || !c.decode(&body) {
 		return
 	}
 	name := accountIn(c)
-	rows, err := body.rows()
+	rows, badRows := body.rows()
+	before, badBefore := parseLimits("limits_before", body.Before)
+	err := cmp.Or(badRows, badBefore)
 	if body.Account != "" && body.Account != name {
 		err = fmt.Errorf("the body is for account %.130q, and the path is not", body.Account)
 	}
@@ -99,8 +151,14 @@ func (f *firm) setAccount(c *call) {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
 	}
-	if _, err := f.book.SetLimits(f.caller(c, body.Reason), map[trade.Account][]limits.Limit{name: rows}); !f.failed(c, err) {
-		f.showAccount(c)
+	if body.Before != nil {
+		o.Before = map[trade.Account][]limits.Limit{name: before}
+	}
+	caller := f.caller(c, body.Reason)
+	_, err = f.book.SetLimitsWith(caller, map[trade.Account][]limits.Limit{name: rows}, o)
+	if !f.failed(c, err) {
+		account, err := f.book.Account(caller, name)
+		f.answer(c, account, err)
 	}
 }
 
@@ -113,15 +171,18 @@ type manyLimits struct {
 func (m *manyLimits) byAccount() (all map[trade.Account][]limits.Limit, err error) {
 	all = map[trade.Account][]limits.Limit{}
 	if m.Firm != nil {
-		if all[""], err = m.Firm.rows(); err != nil {
+		all[""], err = m.Firm.rows()
+		if err != nil {
 			return nil, fmt.Errorf("firm: %w", err)
 		}
 	}
 	for i, one := range m.Accounts {
-		if _, repeated := all[one.Account]; repeated || one.Account == "" {
+		_, repeated := all[one.Account]
+		if repeated || one.Account == "" {
 			return nil, fmt.Errorf("accounts[%d]: the account is missing or repeated", i)
 		}
-		if all[one.Account], err = one.rows(); err != nil {
+		all[one.Account], err = one.rows()
+		if err != nil {
 			return nil, fmt.Errorf("accounts[%d]: %w", i, err)
 		}
 	}
@@ -137,7 +198,8 @@ type changedLimits struct {
 
 func (f *firm) setMany(c *call) {
 	var body manyLimits
-	if !c.decode(&body) {
+	o, ok := f.setOptions(c)
+	if !ok || !c.decode(&body) {
 		return
 	}
 	all, err := body.byAccount()
@@ -145,7 +207,7 @@ func (f *firm) setMany(c *call) {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
 	}
-	changed, err := f.book.SetLimits(f.caller(c, body.Reason), all)
+	changed, err := f.book.SetLimitsWith(f.caller(c, body.Reason), all, o)
 	f.answer(c, changedLimits{changed}, err)
 }
 
@@ -158,6 +220,8 @@ func (f *firm) removeAccount(c *call) {
 }
 
 func (f *firm) setStop(c *call) {
+	// A line break or a stray byte that was pasted into the reason is no valid JSON, and must not hold a stop up.
+	c.http.Request.SetBody(bytes.Map(func(r rune) rune { return max(r, ' ') }, c.body()))
 	var body because
 	if decodeOptional(c, &body) {
 		a, err := f.book.SetStop(f.caller(c, body.Reason), accountIn(c), c.http.IsPut())

@@ -15,10 +15,20 @@ import (
 func (g *Gateway) overrideRoutes() []route {
 	f := g.firm
 	return []route{
-		{method: http.MethodPost, path: "/v1/overrides", roles: deskRoles, maxBody: wire.MaxTradeBytes + maxNoteBytes, handle: f.askOverride},
+		{
+			method: http.MethodPost, path: "/v1/overrides", roles: deskRoles, maxBody: wire.MaxTradeBytes + maxNoteBytes,
+			handle: changing(f.askOverride),
+		},
 		{method: http.MethodGet, path: "/v1/overrides", roles: viewerRoles, handle: f.listOverrides},
-		{method: http.MethodPost, path: "/v1/overrides/{id}/approve", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.decideOverride},
-		{method: http.MethodDelete, path: "/v1/overrides/{id}", roles: deskRoles, maxBody: maxNoteBytes, handle: f.decideOverride},
+		{method: http.MethodGet, path: "/v1/overrides/{id}", roles: viewerRoles, handle: f.showOverride},
+		{
+			method: http.MethodPost, path: "/v1/overrides/{id}/approve", roles: keys.Risk, maxBody: maxNoteBytes,
+			handle: changing(f.approveOverride),
+		},
+		{
+			method: http.MethodDelete, path: "/v1/overrides/{id}", roles: deskRoles, maxBody: maxNoteBytes,
+			handle: changing(f.declineOverride),
+		},
 	}
 }
 
@@ -31,10 +41,11 @@ func (f *firm) askOverride(c *call) {
 		return
 	}
 	caller := f.caller(c, body.Reason)
-	r, _, ok := f.judge(c, caller, body.Trade)
-	if !ok {
+	t := f.readTrade(c, caller, body.Trade)
+	if t == nil {
 		return
 	}
+	r := f.judge(caller, t, &c.scratch.verdict)
 	if r.Verdict.Has(trade.Malformed) {
 		sendReservationVerdict(c, r.Verdict)
 		return
@@ -47,15 +58,32 @@ func (f *firm) askOverride(c *call) {
 	}
 }
 
-func (f *firm) decideOverride(c *call) {
-	var body because
-	approve := c.http.IsPost()
-	if approve && f.g.access.local() {
-		c.fail(http.StatusForbidden, codeForbidden, "an override takes two keys, and this gateway has none: start it with --keys")
-	} else if decodeOptional(c, &body) {
-		override, err := f.book.DecideOverride(f.caller(c, body.Reason), c.param("id"), approve)
+func (f *firm) approveOverride(c *call) {
+	if f.g.access.local() {
+		c.fail(http.StatusForbidden, codeForbidden, "an override takes two keys, and this gateway runs without keys")
+		return
+	}
+	var body struct {
+		because
+		Seen []string `json:"seen"`
+	}
+	if decodeOptional(c, &body) {
+		override, err := f.book.ApproveOverride(f.caller(c, body.Reason), c.param("id"), body.Seen)
 		f.answer(c, override, err)
 	}
+}
+
+func (f *firm) declineOverride(c *call) {
+	var body because
+	if decodeOptional(c, &body) {
+		override, err := f.book.DecideOverride(f.caller(c, body.Reason), c.param("id"), false)
+		f.answer(c, override, err)
+	}
+}
+
+func (f *firm) showOverride(c *call) {
+	override, err := f.book.Override(f.caller(c, ""), c.param("id"))
+	f.answer(c, override, err)
 }
 
 type overrideList struct {
@@ -69,5 +97,6 @@ func (f *firm) listOverrides(c *call) {
 		return
 	}
 	all, err := f.book.Overrides(f.caller(c, ""))
-	f.answer(c, overrideList{slices.DeleteFunc(all, func(o limits.Override) bool { return state != "" && o.State != state })}, err)
+	wanted := slices.DeleteFunc(all, func(o limits.Override) bool { return state != "" && o.State != state })
+	f.answer(c, overrideList{wanted}, err)
 }

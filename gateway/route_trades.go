@@ -6,79 +6,117 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/office/replay"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
 func (g *Gateway) tradeRoutes() []route {
 	f := g.firm
 	return []route{
-		{method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes, tooLarge: f.refuseLarge, handle: f.reserve},
+		{
+			method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes,
+			tooLarge: f.refuseLarge, handle: changing(f.reserve, "if_state"),
+		},
 		{method: http.MethodGet, path: "/v1/trades", roles: viewerRoles, heavy: true, handle: f.listOpen},
 		{method: http.MethodGet, path: "/v1/trades/{id}", roles: viewerRoles, handle: f.showTrade},
-		{method: http.MethodDelete, path: "/v1/trades/{id}", roles: deskRoles, maxBody: maxNoteBytes, handle: f.release},
-		{method: http.MethodPost, path: "/v1/trades/{id}/confirm", roles: deskRoles, maxBody: maxNoteBytes, handle: f.confirm},
+		{
+			method: http.MethodDelete, path: "/v1/trades/{id}", roles: deskRoles, maxBody: maxNoteBytes,
+			handle: changing(f.release, "t7_error", "if_state"),
+		},
+		{
+			method: http.MethodPost, path: "/v1/trades/{id}/confirm", roles: deskRoles, maxBody: maxNoteBytes,
+			handle: changing(f.confirm, "tes_id"),
+		},
+		{
+			method: http.MethodPut, path: "/v1/trades/{id}/tes_id", roles: keys.Risk, maxBody: maxNoteBytes,
+			handle: changing(f.correctTESID),
+		},
+		{
+			method: http.MethodPost, path: "/v1/executions", roles: deskRoles, maxBody: wire.MaxTradeBytes,
+			tooLarge: f.refuseLarge, handle: changing(f.recordExecution),
+		},
+		{method: http.MethodGet, path: "/v1/breaches", roles: auditorRoles, heavy: true, handle: f.listBreaches},
 	}
 }
 
-// judge applies Eurex's rules to a trade that is to be reserved. Without reference data it answers 503.
-func (f *firm) judge(c *call, caller limits.Call, body []byte) (r limits.Request, malformed, ok bool) {
-	validator, market := f.g.data.current()
-	if validator == nil {
-		c.fail(http.StatusServiceUnavailable, codeUnavailable, "no reference data is loaded yet")
-		return r, false, false
-	}
+// readTrade reads a trade for the book. If it cannot be read, it answers and journals that, and returns nil.
+func (f *firm) readTrade(c *call, caller limits.Call, body []byte) *trade.Trade {
 	// The book remembers some of a trade's strings, and fasthttp reuses the body.
 	t, fault := c.scratch.decoder.Trade(bytes.Clone(body))
 	if fault != nil {
-		validator.Malformed(&c.scratch.verdict, t.ID, *fault)
-	} else {
-		validator.CheckInto(&c.scratch.verdict, t, market, caller.Now, validate.WithFigures)
+		f.refuseUnread(c, caller, t.ID, *fault, accountsIn(body))
+		return nil
 	}
-	// The book gets a copy, since it may answer with lists that other calls share.
-	v := new(c.scratch.verdict)
-	r = request(validator.Snapshot(), caller.Now, t, v)
-	r.Fed = replay.Fed(validator, market, trade.DayOf(caller.Now), v.Figures)
-	return r, fault != nil, true
+	return t
 }
 
-func (f *firm) reserve(c *call) {
-	caller := f.caller(c, "")
-	r, malformed, ok := f.judge(c, caller, c.body())
-	if !ok {
-		return
+// accountsIn makes out what accounts it can in a trade that was refused.
+func accountsIn(body []byte) []trade.Account {
+	type named struct{ Account trade.Account }
+	var loose struct {
+		named
+		Sides []named
 	}
-	var err error
-	if malformed {
-		err = f.book.RecordUnread(caller, r.Verdict)
-	} else {
-		err = f.book.Reserve(caller, r)
+	_ = json.Unmarshal(body, &loose) // a field of the wrong type leaves the others read
+	var accounts []trade.Account
+	for _, side := range append(loose.Sides, loose.named) {
+		accounts = append(accounts, trade.Account(strings.TrimSpace(string(side.Account))))
 	}
-	if status, _ := refusalOf(err); status != 0 {
-		f.failed(c, err)
-		return
-	}
-	f.note(err)
-	f.g.countVerdict(r.Trade.Type, r.Verdict)
-	sendReservationVerdict(c, r.Verdict)
+	return accounts[:min(len(accounts), maxUnreadAccounts)]
+}
+
+const maxUnreadAccounts = 100
+
+func (f *firm) refuseUnread(c *call, caller limits.Call, id string, fault trade.Reason, accounts []trade.Account) {
+	validator, _ := f.g.data.current()
+	var v trade.Verdict
+	validator.Malformed(&v, id, fault)
+	err := f.book.RecordUnreadFor(caller, &v, accounts)
+	f.answerVerdict(c, "", &v, err)
 }
 
 // refuseLarge answers and journals a body that is too large for a trade as any other malformed one.
 func (f *firm) refuseLarge(c *call, message string) {
-	validator, _ := f.g.data.current()
-	if validator == nil {
+	if !f.g.data.loaded() {
 		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
 		return
 	}
-	var v trade.Verdict
-	validator.Malformed(&v, "", trade.Reason{Code: trade.Malformed, Message: message})
-	f.note(f.book.RecordUnread(f.caller(c, ""), &v))
-	f.g.countVerdict("", &v)
-	sendReservationVerdict(c, &v)
+	f.refuseUnread(c, f.caller(c, ""), "", trade.Reason{Code: trade.Malformed, Message: message}, nil)
+}
+
+var parseState = oneOf(trade.Reserved, trade.Confirmed)
+
+func (f *firm) reserve(c *call) {
+	a := &arguments{c: c}
+	ifState := argument(a, "if_state", parseState)
+	if a.failed {
+		return
+	}
+	caller := f.caller(c, "")
+	t := f.readTrade(c, caller, c.body())
+	if t == nil {
+		return
+	}
+	r := f.judge(caller, t, &c.scratch.verdict)
+	r.IfState = ifState
+	err := f.book.Reserve(caller, r)
+	f.answerVerdict(c, t.Type, r.Verdict, err)
+}
+
+// answerVerdict answers with the verdict, unless the book refused the request itself.
+func (f *firm) answerVerdict(c *call, kind trade.Type, v *trade.Verdict, err error) {
+	status, _ := refusalOf(err)
+	if status != 0 {
+		f.failed(c, err)
+		return
+	}
+	f.note(err)
+	f.g.countVerdict(kind, v)
+	sendReservationVerdict(c, v)
 }
 
 func sendReservationVerdict(c *call, v *trade.Verdict) {
@@ -107,11 +145,26 @@ func (f *firm) showTrade(c *call) {
 }
 
 func (f *firm) release(c *call) {
-	var body because
-	if decodeOptional(c, &body) {
-		r, err := f.book.Release(f.caller(c, body.Reason), c.param("id"))
-		f.answer(c, r, err)
+	var body struct {
+		because
+		T7Error string `json:"t7_error"`
+		IfState string `json:"if_state"`
 	}
+	if !decodeOptional(c, &body) {
+		return
+	}
+	o := limits.ReleaseOptions{T7Error: cmp.Or(body.T7Error, c.query("t7_error"))}
+	ifState := cmp.Or(body.IfState, c.query("if_state"))
+	if ifState != "" {
+		var err error
+		o.IfState, err = parseState(ifState)
+		if err != nil {
+			c.fail(http.StatusBadRequest, codeBadRequest, "if_state %.40q %v", ifState, err)
+			return
+		}
+	}
+	r, err := f.book.ReleaseWith(f.caller(c, body.Reason), c.param("id"), o)
+	f.answer(c, r, err)
 }
 
 func (f *firm) confirm(c *call) {
@@ -123,6 +176,22 @@ func (f *firm) confirm(c *call) {
 		r, err := f.book.Confirm(f.caller(c, body.Reason), c.param("id"), cmp.Or(string(body.TESID), c.query("tes_id")))
 		f.answer(c, r, err)
 	}
+}
+
+func (f *firm) correctTESID(c *call) {
+	var body struct {
+		because
+		TESID *tesID `json:"tes_id"`
+	}
+	if !c.decode(&body) {
+		return
+	}
+	if body.TESID == nil {
+		c.fail(http.StatusBadRequest, codeBadRequest, "tes_id is missing: send the right one, or an empty one for none")
+		return
+	}
+	r, err := f.book.CorrectTESID(f.caller(c, body.Reason), c.param("id"), string(*body.TESID))
+	f.answer(c, r, err)
 }
 
 // tesID is text, but T7's is a number and may come as one.
@@ -145,8 +214,10 @@ type openTrades struct {
 func (f *firm) listOpen(c *call) {
 	a := argumentsOf(c, "account", "overdue", "limit", "after")
 	q := limits.OpenQuery{
-		Account: trade.Account(c.query("account")), Overdue: argument(a, "overdue", parseSwitch),
-		Limit: argument(a, "limit", parsePageSize), After: argument(a, "after", parsePlace),
+		Account: trade.Account(c.query("account")),
+		Overdue: argument(a, "overdue", parseSwitch),
+		Limit:   argument(a, "limit", parsePageSize),
+		After:   argument(a, "after", parsePlace),
 	}
 	if a.failed || q.Account != "" && !c.covers(q.Account) {
 		return

@@ -131,7 +131,7 @@ func TestOverrideTakesTwoKeys(t *testing.T) {
 	local := startGateway(t, withOneFuture(t))
 	local.do("PUT", "/v1/accounts/A", account).want(200)
 	local.do("POST", "/v1/overrides", ask(3000)).want(201)
-	local.do("POST", "/v1/overrides/a/approve", because).want(403, "--keys")
+	local.do("POST", "/v1/overrides/a/approve", because).want(403, "without keys")
 
 	g := startGateway(t, withOneFuture(t), withKeys(t))
 	rita, ralf := g.as("rita", keys.Risk), g.as("ralf", keys.Risk)

@@ -1,9 +1,8 @@
 package limits
 
 import (
+	"crypto/sha256"
 	"encoding/hex"
-	"maps"
-	"slices"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
@@ -19,18 +18,21 @@ type Archive struct {
 	SHA256 string `json:"sha256"`
 }
 
-// Archive removes a past day from the store, frees its ids, and journals that. It refuses unless the file holds
-// every entry, and unless includeOpen allows for reservations that are still open. Call it again if it fails half way.
-func (b *Book) Archive(c Call, a Archive, includeOpen bool) (day Day, err error) {
-	if digest, err := hex.DecodeString(a.SHA256); err != nil || len(digest) != 32 {
+// Archive removes a past day from the store, frees its ids, and journals that. It refuses unless the file holds every
+// entry, and unless includeOpen allows for reservations that are still open. Call it again if it fails half way.
+func (b *Book) Archive(c Call, a Archive, includeOpen bool) (Day, error) {
+	digest, err := hex.DecodeString(a.SHA256)
+	if err != nil || len(digest) != sha256.Size {
 		return Day{}, refuse(ErrInvalid, "sha256 must be the 64 hexadecimal digits of the archive file's digest")
 	}
 	if a.Day >= c.day() {
 		return Day{}, refuse(ErrConflict, "%s is not over yet", a.Day)
 	}
-	tables := tablesOf(a.Day)
-	err = b.change(&c, []store.Key{tables.dayKey()}, func(x *txn) error {
-		switch day = *load[Day](x, tables.dayKey()); {
+	key := tablesOf(a.Day).dayKey()
+	var day Day
+	err = b.update(&c, urgent, func(tx *txn) error {
+		day = *load[Day](tx, key)
+		switch {
 		case day.Entries == 0:
 			return refuse(ErrNotFound, "the journal has no entry on %s", a.Day)
 		case day.Archived:
@@ -38,50 +40,78 @@ func (b *Book) Archive(c Call, a Archive, includeOpen bool) (day Day, err error)
 		case day.Entries != a.Entries:
 			return refuse(ErrConflict, "%s has %d entries, and the archive %d", a.Day, day.Entries, a.Entries)
 		case day.Open > 0 && !includeOpen:
-			return refuse(ErrConflict, "%s has %d open reservations: confirm or release them, or archive them as they are", a.Day, day.Open)
+			const message = "%s has %d open reservations: confirm or release them, or archive them as they are"
+			return refuse(ErrConflict, message, a.Day, day.Open)
 		}
-		a.Open, day.Archived = day.Open, true
-		edit[Day](x, tables.dayKey()).Archived = true
-		x.append(&c, &Entry{Kind: Archived, Archive: &a})
+		a.Open = day.Open
+		day.detach()
+		day.Archived = true
+		day.SHA256 = a.SHA256
+		*edit[Day](tx, key) = day
+		tx.append(&c, &Entry{Kind: Archived, Archive: &a})
 		return nil
 	})
-	if err == nil {
-		err = b.purge(&c, day)
+	if err != nil {
+		return day, err
 	}
-	return day, err
+	return day, b.purge(&c, day)
 }
 
 // purge works in small steps, between which reservations go on.
 func (b *Book) purge(c *Call, day Day) error {
-	tables := tablesOf(day.Day)
 	for first := int64(1); first <= day.Entries; first += entriesPerTrip {
-		var keys []store.Key
-		for number := first; number < first+entriesPerTrip && number <= day.Entries; number++ {
-			keys = append(keys, tables.entryKey(number))
-		}
-		if err := b.change(c, keys, func(x *txn) error { x.forgetEntries(keys); return nil }); err != nil {
+		last := min(first+entriesPerTrip-1, day.Entries)
+		err := b.update(c, urgent, func(tx *txn) error {
+			tx.forgetEntries(day.Day, first, last)
+			return nil
+		})
+		if err != nil {
 			return err
 		}
 	}
-	versions, err := b.store.Table(versionsTable)
-	if err != nil {
-		return err
-	}
-	return b.change(c, nil, func(x *txn) error {
-		for _, table := range []string{tables.journal, tables.use, tables.open, tables.overrides} {
-			x.drop(table)
-		}
-		x.forgetVersions(slices.Collect(maps.Keys(versions)), day.Day)
+	return b.update(c, urgent, func(tx *txn) error {
+		tx.dropDay(day.Day)
+		tx.forgetVersions(tx.names(versionsTable), day.Day)
 		return nil
 	})
 }
 
-// forgetEntries frees an id in the same step as it deletes the entry that reserved it.
-func (x *txn) forgetEntries(keys []store.Key) {
+// forgetEntries frees an id, and its TES id, in the same step as it deletes the entry with the trade's terms.
+func (tx *txn) forgetEntries(day trade.Date, first, last int64) {
+	var keys []store.Key
+	for number := first; number <= last; number++ {
+		keys = append(keys, tablesOf(day).entryKey(number))
+	}
+	tx.fetch(append([]store.Key{}, keys...)...)
+
+	var booked []*Entry
+	var standings []store.Key
 	for _, key := range keys {
-		if entry := load[Entry](x, key); entry.Kind == Reserved {
-			x.put(tradeKey(entry.ID), nil)
+		entry := load[Entry](tx, key)
+		if entry.Kind == Reserved || entry.Kind == Executed {
+			booked = append(booked, entry)
+			standings = append(standings, tradeKey(entry.ID))
 		}
-		x.put(key, nil)
+	}
+	tx.fetch(standings...)
+
+	var claims []store.Key
+	for _, entry := range booked {
+		tesID := load[standing](tx, tradeKey(entry.ID)).TESID
+		if tesID != "" {
+			claims = append(claims, tesIDs.key(tesID))
+		}
+	}
+	tx.fetch(claims...)
+
+	for _, entry := range booked {
+		stands := load[standing](tx, tradeKey(entry.ID))
+		if stands.Entry == entry.Place {
+			tx.dropTESID(stands.TESID, entry.ID)
+			tx.put(tradeKey(entry.ID), nil)
+		}
+	}
+	for _, key := range keys {
+		tx.put(key, nil)
 	}
 }

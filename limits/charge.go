@@ -1,8 +1,8 @@
 package limits
 
 import (
+	"math/bits"
 	"slices"
-	"strconv"
 
 	"github.com/shopspring/decimal"
 
@@ -14,151 +14,145 @@ const maxCount trade.Quantity = 999_999_999_999_999
 
 // Charge is what one contract of a trade takes from one account's limits, and from the firm's.
 type Charge struct {
+	// Account is empty for the sides that name none, which count for the firm only.
 	Account  trade.Account  `json:"account"`
 	Contract trade.Contract `json:"contract"`
-	Class    trade.Class    `json:"class"`
+	Class    trade.Class    `json:"class,omitzero"`
 	// Side is empty where the trade does not say, and the charge then counts as both bought and sold.
 	Side     trade.Side     `json:"side,omitzero"`
 	Quantity trade.Quantity `json:"quantity"`
 	Currency trade.Currency `json:"currency,omitzero"`
 	// Notional is never negative, and nil where a figure for it is missing.
 	Notional *decimal.Decimal `json:"notional,omitempty"`
+
+	// amount stands for Notional, if valued, until the charge is journalled.
+	amount money
+	valued bool
 }
 
-// party is a side of a trade that names an account.
-type party struct {
-	trade.Party
-	field string
+func (c *Charge) notional() (money, bool) {
+	if c.valued || c.Notional == nil {
+		return c.amount, c.valued
+	}
+	return moneyOf(*c.Notional), true
 }
 
-func partiesOf(t *trade.Trade) (parties []party) {
-	own := t.Account != ""
-	for i, side := range t.Sides {
-		if side.Account != "" {
-			parties = append(parties, party{side, "sides[" + strconv.Itoa(i) + "].account"})
-			own = own && side.Account != t.Account
+func (c *Charge) countsFor(holder trade.Account) bool {
+	return holder == theFirm || c.Account == holder
+}
+
+// journalled returns the charges as an entry holds them.
+func journalled(charges []Charge) []Charge {
+	charges = slices.Clone(charges)
+	for i := range charges {
+		if charges[i].valued {
+			charges[i].Notional = new(charges[i].amount.decimal())
 		}
 	}
-	if own {
-		parties = append(parties, party{trade.Party{Side: t.Side, Quantity: t.Quantity, Account: t.Account}, "account"})
-	}
-	return parties
+	return charges
 }
 
-func accountsOf(parties []party) (accounts []trade.Account) {
-	for _, p := range parties {
-		if !slices.Contains(accounts, p.Account) {
-			accounts = append(accounts, p.Account)
+// count fills in the charges. It reports false if a quantity is not above zero, or the trade is too large to count.
+func (q *request) count() bool {
+	unnamed := q.unnamedSides()
+	for i := range q.parts {
+		for _, who := range q.parties {
+			q.addCharge(&q.parts[i], who.Party)
 		}
-	}
-	return accounts
-}
-
-// part is one contract that changes hands. The options of a Vola trade are none: they were a trade of their own.
-type part struct {
-	*trade.Figures
-	// side is that of the trade's buyer.
-	side  trade.Side
-	price trade.NullPrice
-	// ratio is the contracts for one unit of the trade. A hedge has a quantity in its place.
-	ratio, quantity trade.Quantity
-}
-
-func (p *part) priceField() string {
-	if p.Field == "" {
-		return "price"
-	}
-	return p.Field + ".price"
-}
-
-// partsOf returns nothing unless the verdict has figures for every part.
-func partsOf(t *trade.Trade, v *trade.Verdict) (parts []part) {
-	whole := true
-	add := func(field string, p part) {
-		i := slices.IndexFunc(v.Figures, func(f trade.Figures) bool { return f.Field == field })
-		if whole = whole && i >= 0; whole {
-			p.Figures = &v.Figures[i]
-			parts = append(parts, p)
-		}
-	}
-	if len(t.Legs) == 0 {
-		add("", part{side: trade.Buy, price: trade.Some(t.Price), ratio: 1})
-	}
-	for i, leg := range t.Legs {
-		add("legs["+strconv.Itoa(i)+"]", part{side: leg.Side, price: leg.Price, ratio: leg.Ratio})
-	}
-	if h := t.Hedge; h != nil {
-		add("hedge", part{side: h.Side, price: trade.Some(h.Price), quantity: h.Quantity})
-	}
-	if !whole {
-		return nil
-	}
-	return parts
-}
-
-// chargesOf reports false if a quantity is not above zero, or the trade is too large to count.
-func chargesOf(t *trade.Trade, parties []party, parts []part) (charges []Charge, countable bool) {
-	var total trade.Quantity
-	for _, p := range parts {
-		value, valued := p.value(t)
-		for _, who := range parties {
-			c := Charge{Account: who.Account, Contract: p.Contract, Class: p.Class, Currency: p.Currency, Quantity: p.count(t, who.Quantity)}
-			if total += c.Quantity; c.Quantity <= 0 || total > maxCount {
-				return nil, false
+		for _, who := range unnamed {
+			if who.Quantity > 0 {
+				q.addCharge(&q.parts[i], who)
 			}
-			switch who.Side {
-			case trade.Buy:
-				c.Side = p.side
-			case trade.Sell:
-				c.Side = p.side.Opposite()
-			}
-			if valued {
-				c.Notional = new(value.Mul(c.Quantity.Decimal()))
-			}
-			charges = append(charges, c)
 		}
 	}
-	return charges, true
+	var contracts trade.Quantity
+	for i := range q.charges {
+		contracts += q.charges[i].Quantity
+		if q.charges[i].Quantity <= 0 || contracts > maxCount {
+			q.charges = q.charges[:0]
+			return false
+		}
+	}
+	return true
 }
 
-// count returns the part's contracts for a side of so many units, or 0 if they cannot be counted.
-func (p *part) count(t *trade.Trade, units trade.Quantity) trade.Quantity {
-	switch {
-	case units <= 0 || t.Quantity <= 0 || p.ratio > maxCount/units || p.quantity > maxCount:
-		return 0
-	case p.ratio > 0:
-		return p.ratio * units
+// unnamedSides is what no account takes of a trade with sides. The firm counts it, so that it sees the whole size.
+func (q *request) unnamedSides() [2]trade.Party {
+	rest := [2]trade.Party{{Side: trade.Buy}, {Side: trade.Sell}}
+	if len(q.Trade.Sides) == 0 {
+		return rest
 	}
-	// A side's share of the hedge is rounded up.
-	share, rest := p.quantity.Decimal().Mul(min(units, t.Quantity).Decimal()).QuoRem(t.Quantity.Decimal(), 0)
-	return trade.Quantity(share.IntPart() + int64(rest.Sign()))
+	for i := range rest {
+		r := &rest[i]
+		for _, side := range q.Trade.Sides {
+			if side.Side == r.Side {
+				r.Quantity += side.Quantity
+			}
+		}
+		r.Quantity = max(r.Quantity, q.Trade.Quantity)
+		for _, named := range q.parties {
+			if named.Side != r.Side.Opposite() {
+				r.Quantity -= named.Quantity
+			}
+		}
+	}
+	return rest
 }
 
-// value returns the notional of one contract.
-func (p *part) value(t *trade.Trade) (decimal.Decimal, bool) {
-	level := p.price
-	switch {
-	case p.Class.IsOption():
-		level = trade.NullPrice{Price: p.Contract.Strike, Valid: p.Contract.Strike != 0}
-	case p.Class == trade.TotalReturnFuture && t.IndexLevel != 0:
-		level = trade.Some(t.IndexLevel)
-	case p.Class == trade.TotalReturnFuture || p.Class == trade.MOCFuture:
-		// Their price is a spread, which says nothing of their size.
-		level = trade.NullPrice{Price: p.UnderlyingPrice.Value, Valid: p.UnderlyingPrice.Known()}
-	case !level.Valid:
-		level = trade.NullPrice{Price: p.Settlement.Value, Valid: p.Settlement.Known()}
+func (q *request) addCharge(p *part, who trade.Party) {
+	c := Charge{Account: who.Account, Contract: p.Contract, Class: p.Class, Currency: p.Currency}
+	c.Quantity = p.contracts(q.Trade, who.Quantity)
+	switch who.Side {
+	case trade.Buy:
+		c.Side = p.side
+	case trade.Sell:
+		c.Side = p.side.Opposite()
 	}
-	if !level.Valid || p.PointValue <= 0 || p.Currency == "" {
-		return decimal.Zero, false
+	level, known := p.level(q.Trade)
+	if known && p.PointValue > 0 && p.Currency != "" {
+		c.amount = notionalOf(level, p.PointValue, c.Quantity)
+		c.valued = true
 	}
-	return compact(max(level.Price, -level.Price)).Mul(compact(p.PointValue)), true
+	q.charges = append(q.charges, c)
 }
 
-// compact drops the zeros at the end of a price, which keeps products and sums within a machine word or two.
-func compact(p trade.Price) decimal.Decimal {
-	n, exponent := int64(p), int32(-8)
-	for exponent < 0 && n%10 == 0 {
-		n, exponent = n/10, exponent+1
+// shareOf is quantity × units ÷ whole, rounded up. units must not be above whole.
+func shareOf(quantity, units, whole trade.Quantity) trade.Quantity {
+	high, low := bits.Mul64(uint64(quantity), uint64(units))
+	share, rest := bits.Div64(high, low, uint64(whole))
+	if rest > 0 {
+		share++
 	}
-	return decimal.New(n, exponent)
+	return trade.Quantity(share)
+}
+
+// charge moves the use of a day by a trade's charges.
+func (tx *txn) charge(day trade.Date, charges []Charge, sign trade.Quantity) {
+	for i := range charges {
+		c := &charges[i]
+		tx.addUse(day, theFirm, c, sign)
+		if c.Account != theFirm {
+			tx.addUse(day, c.Account, c, sign)
+		}
+	}
+	if slices.ContainsFunc(charges, isVariance) {
+		edit[positions](tx, positionsKey).add(charges, sign)
+	}
+}
+
+// take counts a trade that is reserved or executed under id.
+func (tx *txn) take(c *Call, q *request, id string) {
+	if slices.ContainsFunc(q.charges, isVariance) {
+		edit[positions](tx, positionsKey).learn(q.day, q.parts)
+	}
+	tx.charge(q.day, q.charges, 1)
+	if q.day == c.day() {
+		tx.noteRecent(fingerprintOf(q.Trade, q.charges), id, c.Now)
+	}
+}
+
+// giveBack undoes take.
+func (tx *txn) giveBack(entry *Entry) {
+	tx.charge(entry.Place.Day, entry.Charges, -1)
+	tx.forgetRecent(fingerprintOf(entry.Trade, entry.Charges), entry.ID)
 }

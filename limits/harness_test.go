@@ -33,6 +33,7 @@ var products = map[trade.ProductCode]trade.Figures{
 	"VODF": {Class: trade.StockFuture, Currency: "GBX", PointValue: 1000 * trade.One, Settlement: figure("70")},
 	"OESX": {Class: trade.IndexOption, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("200")},
 	"TESX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("40")},
+	"TDAX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, UnderlyingPrice: figure("5000")},
 	"EVAR": {Class: trade.VarianceFuture, Currency: "EUR", PointValue: trade.One, Settlement: figure("3000"), Volatility: figure("25")},
 	"EVAX": {Class: trade.VarianceFuture, Currency: "EUR", PointValue: trade.One, Settlement: figure("3000")},
 	"NOPV": {Class: trade.OtherFuture, Currency: "EUR", Settlement: figure("100")},
@@ -202,9 +203,7 @@ func (d *desk) try(body string) (*trade.Verdict, error) {
 // reserve ends the test unless the verdict has just these reasons and warnings, and a plain check said the same before.
 func (d *desk) reserve(body string, codes ...trade.Code) *trade.Verdict {
 	d.t.Helper()
-	if !slices.Contains(codes, trade.IDConflict) {
-		d.look(body, codes...)
-	}
+	d.look(body, codes...)
 	v, err := d.try(body)
 	d.must(err)
 	d.want(v, codes)
@@ -223,7 +222,10 @@ func (d *desk) want(v *trade.Verdict, codes []trade.Code) {
 	d.t.Helper()
 	var got []trade.Code
 	for _, r := range slices.Concat(v.Reasons, v.Warnings) {
-		got = append(got, r.Code)
+		// Many tests book one trade again and again. testDuplicates holds this warning to its rule.
+		if r.Code != trade.PossibleDuplicate {
+			got = append(got, r.Code)
+		}
 	}
 	if !slices.Equal(got, codes) || v.Accepted() != (len(v.Reasons) == 0) {
 		d.t.Fatalf("%s: %s %+v %+v, want %v", v.ID, v.Outcome, v.Reasons, v.Warnings, codes)

@@ -1,7 +1,6 @@
 package limits
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -30,9 +29,17 @@ const (
 	OverrideApproved Kind = "OVERRIDE_APPROVED"
 	OverrideDeclined Kind = "OVERRIDE_DECLINED"
 	Archived         Kind = "ARCHIVED"
+	Executed         Kind = "EXECUTED"
+	TESIDCorrected   Kind = "TES_ID_CORRECTED"
+	// Lost stands for an entry that the store lost, and StoreAcknowledged says that risk let it go on.
+	Lost              Kind = "LOST"
+	StoreAcknowledged Kind = "STORE_ACKNOWLEDGED"
 )
 
-var kinds = []Kind{Reserved, Rejected, Confirmed, Released, LimitsSet, AccountRemoved, Stopped, Resumed, OverrideAsked, OverrideApproved, OverrideDeclined, Archived}
+var kinds = []Kind{
+	Reserved, Rejected, Confirmed, Executed, TESIDCorrected, Released, LimitsSet, AccountRemoved, Stopped, Resumed,
+	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged,
+}
 
 // Place is where an entry stands: each Frankfurt day numbers its entries from 1, without gaps.
 type Place struct {
@@ -87,12 +94,20 @@ type Entry struct {
 	// Fed is what the market feed had said of the contracts.
 	Fed      json.RawMessage `json:"fed,omitempty"`
 	RejectOn []trade.Code    `json:"reject_on,omitempty"`
-	// Charges are what a reservation took, or what a release gave back to the day of the entry that it Releases.
+	// Charges are what a reservation or an execution took from the day of its Place, or what a release gave back to
+	// the day of the entry that it Releases.
 	Charges    []Charge  `json:"charges,omitempty"`
 	Due        time.Time `json:"due,omitzero"`
 	Releases   Place     `json:"releases,omitzero"`
 	ReplacedBy string    `json:"replaced_by,omitzero"`
 	TESID      string    `json:"tes_id,omitzero"`
+	// Of is the entry that held the trade's terms until this one. An execution supersedes its terms and charges.
+	Of          Place  `json:"of,omitzero"`
+	TESIDBefore string `json:"tes_id_before,omitzero"`
+	// T7Error is T7's own words, where it refused the trade that is released.
+	T7Error string `json:"t7_error,omitzero"`
+	// Breach marks an execution that broke a stop or one of the firm's limits. The verdict says which.
+	Breach bool `json:"breach,omitzero"`
 
 	Limits       []Limit   `json:"limits,omitempty"`
 	LimitsBefore []Limit   `json:"limits_before,omitempty"`
@@ -109,32 +124,40 @@ type Day struct {
 	// Refdata lists the versions that its entries cite.
 	Refdata  []string `json:"refdata"`
 	Archived bool     `json:"archived"`
+	// SHA256 is that of the archive file. A day that format 1 archived has it in its Archived entry only.
+	SHA256 string `json:"sha256,omitzero"`
 }
 
 func (d *Day) detach() { d.Refdata = append([]string{}, d.Refdata...) }
 
 // append fills in where, when and who.
-func (x *txn) append(c *Call, e *Entry) Place {
-	x.book.sign(c, e)
-	e.Place = x.nextPlace(c.day(), e.Refdata)
-	x.put(entryKey(e.Place), x.encode(e))
+func (tx *txn) append(c *Call, e *Entry) Place { return tx.appendOn(c.day(), c, e) }
+
+// appendOn writes to the journal of a day that may be over.
+func (tx *txn) appendOn(day trade.Date, c *Call, e *Entry) Place {
+	tx.book.sign(c, e)
+	e.Place = tx.nextPlace(day, e.Refdata)
+	tx.put(entryKey(e.Place), tx.encode(e))
 	return e.Place
 }
 
 func (b *Book) sign(c *Call, e *Entry) {
-	e.Time, e.By, e.Program, e.Reason = c.Now.In(trade.Frankfurt()), c.By, b.options.Program, c.Reason
+	e.Time = c.Now.In(trade.Frankfurt())
+	e.By = c.By
+	e.Program = b.options.Program
+	e.Reason = c.Reason
 }
 
 func entryKey(place Place) store.Key { return tablesOf(place.Day).entryKey(place.Number) }
 
 // nextPlace counts an entry, which may cite a version of the reference data.
-func (x *txn) nextPlace(today trade.Date, version string) Place {
-	day := edit[Day](x, tablesOf(today).dayKey())
+func (tx *txn) nextPlace(today trade.Date, version string) Place {
+	day := edit[Day](tx, tablesOf(today).dayKey())
 	day.Day = today
 	day.Entries++
 	if version != "" && !slices.Contains(day.Refdata, version) {
 		day.Refdata = append(day.Refdata, version)
-		kept := edit[keptVersion](x, versionKey(version))
+		kept := edit[keptVersion](tx, versionKey(version))
 		kept.CitedOn = append(kept.CitedOn, today)
 	}
 	return Place{today, day.Entries}
@@ -142,18 +165,12 @@ func (x *txn) nextPlace(today trade.Date, version string) Place {
 
 // Days lists the days that have entries, or had before they were archived, oldest first.
 func (b *Book) Days() ([]Day, error) {
-	rows, err := b.store.Table(daysTable)
-	if err != nil {
-		return nil, err
-	}
-	days := make([]Day, 0, len(rows))
-	for name, text := range rows {
-		var day Day
-		if err := json.Unmarshal(text, &day); err != nil {
-			return nil, fmt.Errorf("the summary of day %s is damaged: %w", name, err)
-		}
+	tx := b.read()
+	days := []Day{}
+	for _, name := range tx.names(daysTable) {
+		day := *load[Day](tx, store.Key{Table: daysTable, Name: name})
+		day.detach()
 		days = append(days, day)
 	}
-	slices.SortFunc(days, func(a, b Day) int { return cmp.Compare(a.Day, b.Day) })
-	return days, nil
+	return days, tx.err
 }

@@ -37,15 +37,36 @@ type Limit struct {
 	Rates    map[trade.Currency]trade.Price `json:"rates,omitempty"`
 
 	MaxPriceDeviation *Deviation `json:"max_price_deviation,omitempty"`
+	// CollarFrom is what MaxPriceDeviation is measured from; empty is the previous settlement price.
+	CollarFrom CollarBase `json:"collar_from,omitzero"`
 
 	// Used is the day's use of the row, as Book.Account shows it. It is ignored when limits are set.
 	Used *Used `json:"used,omitempty"`
 
-	// warnNotional is where the warning of MaxDailyNotional begins. It is worked out as the row is read from the store.
-	warnNotional decimal.Decimal
+	// tradeNotional and dailyNotional are the notionals as the rules compare them. They are set as the row is read.
+	tradeNotional, dailyNotional money
 }
 
-// Deviation is a distance from the previous settlement price, in price points or in per cent of it.
+// CollarBase is the price from which a collar is measured.
+type CollarBase string
+
+// The bases of a collar. A trade without a fair value is measured from the settlement price.
+const (
+	FromSettlement CollarBase = "SETTLEMENT"
+	FromFairValue  CollarBase = "FAIR_VALUE"
+)
+
+func parseCollarBase(text string) (CollarBase, error) {
+	switch strings.ToUpper(strings.NewReplacer(" ", "_", "-", "_").Replace(strings.TrimSpace(text))) {
+	case string(FromSettlement):
+		return FromSettlement, nil
+	case string(FromFairValue), "FAIR":
+		return FromFairValue, nil
+	}
+	return "", errors.New("is neither SETTLEMENT nor FAIR_VALUE")
+}
+
+// Deviation is a distance from a collar's base, in price points or in per cent of it.
 type Deviation struct {
 	Value   trade.Price
 	Percent bool
@@ -97,15 +118,19 @@ func (l *Limit) UnmarshalJSON(data []byte) error {
 	}
 	*l = Limit{}
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		if value := fields[name]; string(value) != "null" {
-			if err := l.set(name, value); err != nil {
-				return fmt.Errorf("%.40s %.60s %w", name, value, err)
-			}
+		value := fields[name]
+		if string(value) == "null" {
+			continue
+		}
+		if err := l.set(name, value); err != nil {
+			return fmt.Errorf("%.40s %.60s %w", name, value, err)
 		}
 	}
-	if most := l.MaxDailyNotional; most != nil {
-		// Without its trailing zeros it compares with most sums as it is.
-		l.warnNotional = decimal.RequireFromString(most.Mul(decimal.New(warnPercent, -2)).String())
+	if l.MaxTradeNotional != nil {
+		l.tradeNotional = moneyOf(*l.MaxTradeNotional)
+	}
+	if l.MaxDailyNotional != nil {
+		l.dailyNotional = moneyOf(*l.MaxDailyNotional)
 	}
 	return l.check()
 }
@@ -114,7 +139,8 @@ func (l *Limit) set(name string, value json.RawMessage) (err error) {
 	text := textOf(value)
 	switch strings.ToLower(name) {
 	case "product":
-		if l.Product = allProducts; text != string(allProducts) {
+		l.Product = allProducts
+		if text != string(allProducts) {
 			l.Product, err = trade.ParseProductCode(text)
 		}
 	case "class":
@@ -137,6 +163,8 @@ func (l *Limit) set(name string, value json.RawMessage) (err error) {
 		number, percent := strings.CutSuffix(text, "%")
 		l.MaxPriceDeviation = &Deviation{Percent: percent}
 		l.MaxPriceDeviation.Value, err = trade.ParsePrice(strings.TrimSpace(number))
+	case "collar_from":
+		l.CollarFrom, err = parseCollarBase(text)
 	case "used":
 		err = json.Unmarshal(value, &l.Used)
 	default:
@@ -182,7 +210,8 @@ func parseTypes(value json.RawMessage) (types []trade.Type, err error) {
 
 func parseRates(value json.RawMessage) (map[trade.Currency]trade.Price, error) {
 	var pairs []string
-	if object := map[string]json.RawMessage{}; bytes.HasPrefix(value, []byte("{")) && json.Unmarshal(value, &object) == nil {
+	var object map[string]json.RawMessage
+	if bytes.HasPrefix(value, []byte("{")) && json.Unmarshal(value, &object) == nil {
 		for name, rate := range object {
 			pairs = append(pairs, name+"="+textOf(rate))
 		}
@@ -194,7 +223,8 @@ func parseRates(value json.RawMessage) (map[trade.Currency]trade.Price, error) {
 		name, number, _ := strings.Cut(strings.TrimSuffix(pair, ","), "=")
 		currency, badCurrency := trade.ParseCurrency(name)
 		rate, badRate := trade.ParsePrice(number)
-		if _, repeated := rates[currency]; badCurrency != nil || badRate != nil || repeated {
+		_, repeated := rates[currency]
+		if badCurrency != nil || badRate != nil || repeated {
 			return nil, errors.New("is not one rate for each currency, with a decimal point, such as CHF=1.07 USD=0.92")
 		}
 		rates[currency] = rate
@@ -209,6 +239,8 @@ func (l *Limit) check() error {
 		return errors.New(`a limit needs either a product ("*" for all) or a class`)
 	case l.hasNotional() && l.Currency == "":
 		return errors.New("a notional limit needs a currency")
+	case l.CollarFrom != "" && l.MaxPriceDeviation == nil:
+		return errors.New("collar_from needs a max_price_deviation")
 	case ownRate:
 		return errors.New("rates holds the limit's own currency")
 	}
@@ -239,7 +271,8 @@ func cleanLimits(rows []Limit) ([]Limit, error) {
 	if len(rows) > maxLimits {
 		return nil, fmt.Errorf("limits has more than %d rows", maxLimits)
 	}
-	clean, seen := make([]Limit, len(rows)), map[[2]string]int{}
+	clean := make([]Limit, len(rows))
+	seen := map[[2]string]int{}
 	for i, row := range rows {
 		row.Used = nil
 		text, err := json.Marshal(row)

@@ -1,14 +1,10 @@
 package limits
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
-	"slices"
-	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -25,145 +21,115 @@ type Request struct {
 	Fed json.RawMessage
 	// WriteRefdata writes the version that the verdict cites. It is called only if the store does not hold that yet.
 	WriteRefdata func(io.Writer) error
+	// Describe says what is known of a contract where the verdict has no figures, so that the trade can be counted
+	// if it is done all the same. It may be nil.
+	Describe func(trade.Contract) trade.Figures
+	// IfState, if set, refuses to replace a trade that is in another state.
+	IfState trade.State
 }
 
 // request adds what can be worked out before the store is asked.
 type request struct {
 	Request
+	// done is set for an execution, which counts whatever the verdict.
+	done bool
+
 	day      trade.Date
 	parties  []party
 	accounts []trade.Account
-	// ended is set where Eurex's rules could not tell what is traded.
-	ended     bool
+	// ended is set where Eurex's rules are certain that there is nothing to trade.
+	ended   bool
+	figures []trade.Figures
+	// parts is empty unless there are figures for all of them.
 	parts     []part
 	charges   []Charge
 	countable bool
-	draft     *draft
+
+	judgement judgement
 }
 
-var endingCodes = func() (codes []trade.Code) {
-	for _, entry := range trade.Catalogue() {
-		if entry.Code == trade.MarketClosed {
-			break
-		}
-		codes = append(codes, entry.Code)
-	}
-	return codes
-}()
+// prepare reuses the request's memory.
+func (q *request) prepare(r Request, day trade.Date) {
+	q.Request = r
+	q.day = day
+	q.parties = partiesOf(q.parties[:0], r.Trade)
+	q.accounts = accountsOf(q.accounts[:0], q.parties)
+	q.parts = q.parts[:0]
+	q.charges = q.charges[:0]
+	q.countable = false
+	q.figures = r.Verdict.Figures
 
-func prepare(r Request, day trade.Date) *request {
-	q := &request{Request: r, day: day, parties: partiesOf(r.Trade)}
-	q.accounts = accountsOf(q.parties)
-	if q.ended = len(r.Verdict.Reasons) > 0 && slices.Contains(endingCodes, r.Verdict.Reasons[0].Code); !q.ended {
-		q.parts = partsOf(r.Trade, r.Verdict)
-		q.charges, q.countable = chargesOf(r.Trade, q.parties, q.parts)
-	}
-	return q
-}
-
-// keys lists the rows that judging the trade will read.
-func (q *request) keys() []store.Key {
-	tables := tablesOf(q.day)
-	keys := append(make([]store.Key, 0, 8), profileKey(theFirm), tables.useKey(theFirm))
-	for _, account := range q.accounts {
-		keys = append(keys, profileKey(account), tables.useKey(account))
-	}
-	if slices.ContainsFunc(q.charges, isVariance) {
-		keys = append(keys, positionsKey)
-	}
-	if q.Trade.ID != "" {
-		keys = append(keys, tables.overrideKey(q.Trade.ID))
-	}
-	if q.Trade.Replaces != "" {
-		keys = append(keys, tradeKey(q.Trade.Replaces))
-	}
-	return keys
-}
-
-// judge applies the stops, and with limits set the rest. replaced is the entry of the reservation that is amended, or nil.
-func (q *request) judge(x *txn, replaced *Entry, limits bool) *judgement {
-	j := &judgement{request: q, x: x}
+	stoppedShort := len(r.Verdict.Reasons) > 0 && r.Verdict.Reasons[0].Code.EndsCheck()
+	q.ended = stoppedShort && !q.done && (!r.Verdict.Doubtful || r.Describe == nil)
 	if q.ended {
-		return j
+		return
 	}
-	var freed []Charge
-	if replaced != nil {
-		if freed = replaced.Charges; replaced.Place.Day == q.day {
-			j.freed = freed
-		}
+	if len(q.figures) == 0 && r.Describe != nil {
+		q.figures = describe(r.Trade, r.Describe)
 	}
-	j.stops()
-	j.selfCross()
-	if limits {
-		j.limits()
-		j.vega(freed)
-	}
-	return j
+	q.parts = partsOf(q.parts, r.Trade, q.figures)
+	q.countable = q.count()
 }
 
-// verdict returns Eurex's verdict with the judgement added, and leaves the request's own as it is.
-func (j *judgement) verdict(limitsChecked bool) trade.Verdict {
-	v := *j.Verdict
-	v.Reasons, v.Warnings = append([]trade.Reason{}, v.Reasons...), append([]trade.Reason{}, v.Warnings...)
-	v.LimitsChecked = limitsChecked && !j.ended
-	for _, b := range j.breaches {
-		v.Reject(b.Reason)
-	}
-	for _, warning := range j.warnings {
-		v.Warn(warning)
-	}
-	v.RejectOn(j.x.book.options.RejectOn)
-	return v
-}
-
-// View answers plain checks. It reads each row once, so use one for one request, however many trades that holds.
-// It is not safe for concurrent use.
-type View struct {
-	book *Book
-	x    *txn
-}
-
-// View reads nothing yet.
-func (b *Book) View() *View { return &View{book: b} }
-
-// Look adds to the verdict what Reserve would, and changes nothing. While no account is set up it applies only the stops.
-// On any error the verdict is a rejection.
-func (w *View) Look(c Call, r Request) error {
-	q := prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
-	if err := c.mustCover(q.accounts...); err != nil {
-		r.Verdict.Reject(trade.Reason{Code: trade.NotPermitted, Field: "account", Message: err.Error()})
+// look adds to the verdict what a reservation would, and changes nothing. After an error of the store it adds nothing.
+// While no limits are set up it applies only the stops.
+func (tx *txn) look(c *Call, q *request) error {
+	if err := c.mayTrade(q.parties); err != nil {
+		q.Verdict.Reject(trade.Reason{Code: trade.NotPermitted, Field: "account", Message: err.Error()})
 		return err
 	}
-	if len(q.accounts) == 0 || q.ended {
+	if len(q.accounts) == 0 {
 		return nil
 	}
-	// The view outlives this trade, whose text the caller may overwrite with the next.
-	keys := q.keys()
-	for i := range keys {
-		keys[i].Name = strings.Clone(keys[i].Name)
+	earlier := tx.booking(q.Trade.ID)
+	if earlier != nil {
+		return tx.lookAgain(c, q, earlier)
 	}
-	if w.x == nil {
-		w.x = w.book.read(keys...)
-	} else {
-		w.x.fetch(keys...)
-	}
-	x := w.x
-	setUp := load[header](x, headerKey).Accounts > 0
-	var replaced *Entry
-	if s, entry := x.reservation(r.Trade.Replaces); entry != nil && s.State != trade.Released && c.covers(entry.Accounts...) {
-		replaced = entry
-	}
-	j := q.judge(x, replaced, setUp)
+	replaced, conflict, refused := tx.replaceable(c, q)
+	j := q.judge(tx, replaced, tx.limitsSetUp(), c.Now)
 	j.applyOverride()
-	if x.err != nil {
-		unavailable(r.Verdict)
-		return x.err
+	switch {
+	case tx.err != nil:
+		return tx.err
+	case conflict != "":
+		q.answer(q.conflict("replaces", q.Trade.Replaces, conflict))
+		return nil
+	case refused != nil && !c.Risk:
+		// Risk lacks only a reason, which a check does not take.
+		j.reject(theFirm, trade.Reason{Code: trade.NotPermitted, Field: "replaces", Message: refused.Error()})
 	}
-	*r.Verdict = j.verdict(setUp)
+	j.addTo(q.Verdict)
+	if !c.covers(q.accounts...) {
+		*q.Verdict = c.visibleVerdict(*q.Verdict, q.accounts)
+	}
 	return nil
+}
+
+// lookAgain answers a check whose id is taken as a reservation would, except that a stop binds every check.
+func (tx *txn) lookAgain(c *Call, q *request, earlier *booking) error {
+	verdict, retry := tx.again(c, q, earlier)
+	if retry {
+		j := q.begin(tx)
+		j.stops()
+		for _, b := range j.breaches {
+			verdict.Reject(b.Reason)
+		}
+	}
+	if tx.err == nil {
+		q.answer(c.visibleVerdict(verdict, q.accounts))
+	}
+	return tx.err
+}
+
+// answer replaces a check's verdict. The figures and the explanation stay, since they are the caller's memory.
+func (q *request) answer(v trade.Verdict) {
+	v.Figures = q.Verdict.Figures
+	v.Explanation = q.Verdict.Explanation
+	*q.Verdict = v
 }
 
 // unavailable keeps the cause from the broker: it may name hosts.
 func unavailable(v *trade.Verdict) {
-	v.Reject(trade.Reason{Code: trade.LimitsUnavailable, Message: "the store of the limits is not available; send the same trade again"})
+	const message = "the store of the limits is not available; send the same trade again"
+	v.Reject(trade.Reason{Code: trade.LimitsUnavailable, Message: message})
 }

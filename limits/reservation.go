@@ -5,11 +5,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Reservation is a reserved trade with its first verdict, whose State is as it now stands.
+// Reservation is a reserved or executed trade with its verdict, whose State is as it now stands.
 type Reservation struct {
 	trade.Verdict
 	Trade      *trade.Trade    `json:"trade"`
@@ -17,12 +16,17 @@ type Reservation struct {
 	Entry      Place           `json:"entry"`
 	ReservedAt time.Time       `json:"reserved_at"`
 	ReservedBy string          `json:"reserved_by"`
-	// Due is when Eurex's time for entry and approval ends. Overdue is set after it, until the trade is confirmed or released.
+	// Due is when Eurex's time for entry and approval ends. Overdue is set after it, while the trade is open.
 	Due     time.Time `json:"due"`
 	Overdue bool      `json:"overdue"`
+	// Override is the one that let the trade pass.
+	Override *Override `json:"override,omitzero"`
+	// Breach marks an execution that broke a stop or one of the firm's limits.
+	Breach bool `json:"breach,omitzero"`
 
 	TESID      string `json:"tes_id,omitzero"`
 	ReplacedBy string `json:"replaced_by,omitzero"`
+	T7Error    string `json:"t7_error,omitzero"`
 	// ChangedAt, ChangedBy and Reason are those of the confirmation or the release.
 	ChangedAt time.Time `json:"changed_at,omitzero"`
 	ChangedBy string    `json:"changed_by,omitzero"`
@@ -35,34 +39,41 @@ type standing struct {
 	State      trade.State `json:"state"`
 	TESID      string      `json:"tes_id,omitzero"`
 	ReplacedBy string      `json:"replaced_by,omitzero"`
+	T7Error    string      `json:"t7_error,omitzero"`
 	ChangedAt  time.Time   `json:"changed_at,omitzero"`
 	ChangedBy  string      `json:"changed_by,omitzero"`
 	Reason     string      `json:"reason,omitzero"`
 }
 
-// reservation returns nil for an id that is free.
-func (x *txn) reservation(id string) (*standing, *Entry) {
-	if id == "" || !x.has(tradeKey(id)) {
-		return nil, nil
-	}
-	s := load[standing](x, tradeKey(id))
-	entry := load[Entry](x, entryKey(s.Entry))
-	if entry.Trade == nil || entry.Verdict == nil {
-		x.fail(fmt.Errorf("journal entry %s, which reserved id %q, is missing", s.Entry, id))
-		return nil, nil
-	}
-	return s, entry
+// booking is a trade that holds an id: where it stands, and the entry with its terms.
+type booking struct {
+	standing
+	entry *Entry
 }
 
-func (x *txn) reachable(c *Call, id string) (*standing, *Entry, error) {
-	s, entry := x.reservation(id)
-	switch {
-	case entry == nil:
-		return nil, nil, x.or(refuse(ErrNotFound, "no reservation has the id %.130q", id))
-	case !c.covers(entry.Accounts...):
-		return nil, nil, notCovered(c, id)
+// booking returns nil for an id that is free.
+func (tx *txn) booking(id string) *booking {
+	if id == "" || !tx.has(tradeKey(id)) {
+		return nil
 	}
-	return s, entry, nil
+	stands := load[standing](tx, tradeKey(id))
+	entry := load[Entry](tx, entryKey(stands.Entry))
+	if entry.Trade == nil || entry.Verdict == nil {
+		tx.fail(fmt.Errorf("journal entry %s, which reserved id %q, is missing", stands.Entry, id))
+		return nil
+	}
+	return &booking{*stands, entry}
+}
+
+func (tx *txn) reachable(c *Call, id string) (*booking, error) {
+	booked := tx.booking(id)
+	switch {
+	case booked == nil:
+		return nil, tx.or(refuse(ErrNotFound, "no reservation has the id %.130q", id))
+	case !c.reaches(booked.entry.Trade):
+		return nil, notCovered(c, id)
+	}
+	return booked, nil
 }
 
 // notCovered does not say whose trade it is.
@@ -70,76 +81,137 @@ func notCovered(c *Call, id string) error {
 	return refuse(ErrForbidden, "key %s does not cover every account of trade %q", c.By, id)
 }
 
-func (s *standing) show(entry *Entry, now time.Time) Reservation {
+func (b *booking) show(c *Call) Reservation {
+	entry := b.entry
 	r := Reservation{
-		Verdict: *entry.Verdict, Trade: entry.Trade, Accounts: entry.Accounts, Entry: entry.Place, ReservedAt: entry.Time, ReservedBy: entry.By,
-		Due: entry.Due, Overdue: s.State == trade.Reserved && now.After(entry.Due),
-		TESID: s.TESID, ReplacedBy: s.ReplacedBy, ChangedAt: s.ChangedAt, ChangedBy: s.ChangedBy, Reason: s.Reason,
+		Verdict:    c.visibleVerdict(*entry.Verdict, entry.Accounts),
+		Trade:      entry.Trade,
+		Accounts:   entry.Accounts,
+		Entry:      entry.Place,
+		ReservedAt: entry.Time,
+		ReservedBy: entry.By,
+		Due:        entry.Due,
+		Overdue:    b.State == trade.Reserved && c.Now.After(entry.Due),
+		Breach:     entry.Breach,
+		TESID:      b.TESID,
+		ReplacedBy: b.ReplacedBy,
+		T7Error:    b.T7Error,
+		ChangedAt:  b.ChangedAt,
+		ChangedBy:  b.ChangedBy,
+		Reason:     b.Reason,
 	}
-	r.State = s.State
+	r.State = b.State
+	if entry.Override != nil {
+		r.Override = new(c.visibleOverride(*entry.Override))
+	}
 	return r
 }
 
 // Reservation looks an id up.
 func (b *Book) Reservation(c Call, id string) (Reservation, error) {
-	s, entry, err := b.read(tradeKey(id)).reachable(&c, id)
+	booked, err := b.read().reachable(&c, id)
 	if err != nil {
 		return Reservation{}, err
 	}
-	return s.show(entry, c.Now), nil
+	return booked.show(&c), nil
 }
 
-// changeReservation applies a step to a reservation that the caller may reach.
-func (b *Book) changeReservation(c *Call, id string, step func(*txn, *standing, *Entry) error) (r Reservation, err error) {
-	err = b.change(c, []store.Key{tradeKey(id)}, func(x *txn) error {
-		s, entry, err := x.reachable(c, id)
-		if err == nil {
-			err = step(x, s, entry)
-			r = load[standing](x, tradeKey(id)).show(entry, c.Now)
+// changeBooking applies a step to a trade that the caller may reach.
+func (b *Book) changeBooking(c *Call, id string, step func(*txn, *booking) error) (Reservation, error) {
+	var shown Reservation
+	err := b.update(c, trading, func(tx *txn) error {
+		booked, err := tx.reachable(c, id)
+		if err != nil {
+			return err
 		}
-		return err
+		if err := step(tx, booked); err != nil {
+			return err
+		}
+		shown = booked.show(c)
+		return nil
 	})
 	if err != nil {
 		return Reservation{}, err
 	}
-	return r, nil
+	return shown, nil
 }
 
 // Confirm notes that Eurex has taken the trade, under tesID if that is known. Doing so again changes nothing.
 func (b *Book) Confirm(c Call, id, tesID string) (Reservation, error) {
-	if err := checkText("tes_id", tesID, maxName); err != nil {
+	tesID, err := cleanTESID(tesID)
+	if err != nil {
 		return Reservation{}, err
 	}
-	return b.changeReservation(&c, id, func(x *txn, s *standing, entry *Entry) error {
-		switch {
-		case s.State == trade.Released:
-			return refuse(ErrConflict, "trade %q was released, and its limit is gone", id)
-		case s.State == trade.Confirmed && (tesID == "" || tesID == s.TESID):
-			return nil
-		case s.TESID != "":
-			return refuse(ErrConflict, "trade %q is confirmed with the tes_id %q", id, s.TESID)
-		}
-		x.move(&c, entry, standing{State: trade.Confirmed, TESID: tesID})
-		x.append(&c, &Entry{Kind: Confirmed, ID: id, Accounts: entry.Accounts, Trade: entry.Trade, TESID: tesID})
-		return nil
+	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
+		return tx.confirm(&c, booked, tesID)
 	})
+}
+
+func (tx *txn) confirm(c *Call, booked *booking, tesID string) error {
+	entry := booked.entry
+	switch {
+	case booked.State == trade.Released:
+		return refuse(ErrConflict, "trade %q was released: if Eurex took it, record it as an execution", entry.ID)
+	case booked.State == trade.Confirmed && (tesID == "" || tesID == booked.TESID):
+		return nil
+	case booked.TESID != "":
+		return confirmedOtherwise(booked)
+	}
+	if err := tx.mayClaim(c, tesID, entry, ""); err != nil {
+		return err
+	}
+	tx.move(c, booked, standing{State: trade.Confirmed, TESID: tesID}, entry)
+	tx.append(c, booked.sequel(Confirmed))
+	return nil
+}
+
+func confirmedOtherwise(booked *booking) error {
+	const message = "trade %q is confirmed with the tes_id %q, which only risk can correct"
+	return refuse(ErrConflict, message, booked.entry.ID, booked.TESID)
+}
+
+// sequel begins an entry that says what became of the trade.
+func (b *booking) sequel(kind Kind) *Entry {
+	first := b.entry
+	return &Entry{Kind: kind, ID: first.ID, Accounts: first.Accounts, Trade: first.Trade, Of: first.Place, TESID: b.TESID}
+}
+
+// ReleaseOptions say more about a release.
+type ReleaseOptions struct {
+	// T7Error is T7's own words, where it refused the trade.
+	T7Error string
+	// IfState, if set, refuses the release of a trade that is in another state.
+	IfState trade.State
 }
 
 // Release gives a reservation's limit back to the day that it was taken from. Doing so again changes nothing.
 // Once the trade is confirmed, that takes the risk role and a reason.
 func (b *Book) Release(c Call, id string) (Reservation, error) {
-	return b.changeReservation(&c, id, func(x *txn, s *standing, entry *Entry) error {
-		if err := mayRelease(&c, id, s); err != nil || s.State == trade.Released {
+	return b.ReleaseWith(c, id, ReleaseOptions{})
+}
+
+// ReleaseWith is Release with options.
+func (b *Book) ReleaseWith(c Call, id string, o ReleaseOptions) (Reservation, error) {
+	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
+		if booked.State == trade.Released {
+			return nil
+		}
+		if err := mayUndo(&c, booked, o.IfState); err != nil {
 			return err
 		}
-		x.release(&c, entry, "")
+		tx.release(&c, booked, standing{T7Error: oneLine(o.T7Error)})
 		return nil
 	})
 }
 
-func mayRelease(c *Call, id string, s *standing) error {
+// mayUndo says whether the caller may release a trade, or put another in its place.
+func mayUndo(c *Call, booked *booking, ifState trade.State) error {
+	id := booked.entry.ID
 	switch {
-	case s.State != trade.Confirmed:
+	case ifState != "" && booked.State != ifState:
+		return refuse(ErrConflict, "trade %q is %s, not %s", id, booked.State, ifState)
+	case booked.State != trade.Confirmed:
+		return nil
 	case !c.Risk:
 		return refuse(ErrForbidden, "trade %q is confirmed, so only the risk role may release or replace it", id)
 	case strings.TrimSpace(c.Reason) == "":
@@ -148,17 +220,35 @@ func mayRelease(c *Call, id string, s *standing) error {
 	return nil
 }
 
-func (x *txn) release(c *Call, entry *Entry, replacedBy string) {
-	tesID := load[standing](x, tradeKey(entry.ID)).TESID
-	x.move(c, entry, standing{State: trade.Released, TESID: tesID, ReplacedBy: replacedBy})
-	x.charge(entry.Place.Day, entry.Accounts, entry.Charges, -1)
-	x.append(c, &Entry{Kind: Released, ID: entry.ID, Accounts: entry.Accounts, Trade: entry.Trade, Charges: entry.Charges, Releases: entry.Place, ReplacedBy: replacedBy})
+// release takes ReplacedBy and T7Error from to.
+func (tx *txn) release(c *Call, booked *booking, to standing) {
+	first := booked.entry
+	to.State = trade.Released
+	to.TESID = booked.TESID
+	tx.move(c, booked, to, first)
+	tx.giveBack(first)
+
+	entry := booked.sequel(Released)
+	entry.Releases = first.Place
+	entry.Charges = first.Charges
+	entry.ReplacedBy = to.ReplacedBy
+	entry.T7Error = to.T7Error
+	tx.append(c, entry)
 }
 
-func (x *txn) move(c *Call, entry *Entry, to standing) {
-	if load[standing](x, tradeKey(entry.ID)).State == trade.Reserved {
-		x.markOpen(entry.Place, false)
+// move gives a trade its next standing, on the terms of an entry. It keeps the open trades and the TES ids in step.
+func (tx *txn) move(c *Call, booked *booking, to standing, terms *Entry) {
+	if booked.State == trade.Reserved {
+		tx.setOpen(booked.Entry, booked.entry.Accounts, false)
 	}
-	to.Entry, to.ChangedAt, to.ChangedBy, to.Reason = entry.Place, c.Now.In(trade.Frankfurt()), c.By, c.Reason
-	x.put(tradeKey(entry.ID), x.encode(to))
+	if to.TESID != booked.TESID {
+		tx.dropTESID(booked.TESID, terms.ID)
+		tx.claimTESID(to.TESID, terms.ID)
+	}
+	to.Entry = terms.Place
+	to.ChangedAt = c.Now.In(trade.Frankfurt())
+	to.ChangedBy = c.By
+	to.Reason = c.Reason
+	*booked = booking{to, terms}
+	tx.put(tradeKey(terms.ID), tx.encode(to))
 }

@@ -22,6 +22,8 @@ func testRetry(d *desk) {
 	retry := d.request(`{"agreed_at":"2026-12-15T09:58:00.500Z","tags":{"y":"2","x":"<1>"},"type":"1","price":"5800.0","expiry":"2027-03","product":"fesx","quantity":"90","side":"B","account":"A","id":"a"}`)
 	retry.Verdict.Reject(trade.Reason{Code: trade.OutsideWindow})
 	d.must(d.book.Reserve(d.at(morning.AddDate(0, 0, 1)).call, retry))
+	d.want(retry.Verdict, []trade.Code{trade.LimitNearlyUsed, trade.EarlierDay})
+	retry.Verdict.Warnings = retry.Verdict.Warnings[:1]
 	want, _ := json.Marshal(first)
 	got, _ := json.Marshal(retry.Verdict)
 	d.equal(string(got), string(want))

@@ -1,15 +1,11 @@
 package limits
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -17,199 +13,219 @@ import (
 // The verdict becomes the answer, which is journalled either way. The same id and trade again get the first verdict.
 // If the store is unavailable, the verdict says so as well as the error.
 func (b *Book) Reserve(c Call, r Request) error {
-	q := prepare(r, c.day())
+	q := new(request)
+	q.prepare(r, c.day())
 	if malformed, found := q.unreservable(); found {
-		*r.Verdict = trade.Verdict{ID: r.Verdict.ID, Refdata: r.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: r.Verdict.Tags}
+		*r.Verdict = q.bareVerdict()
 		r.Verdict.Reject(malformed)
-		return b.RecordUnread(c, r.Verdict)
+		return b.RecordUnreadFor(c, r.Verdict, q.accounts)
 	}
-	if err := c.mustCover(q.accounts...); err != nil {
+	if err := c.mayTrade(q.parties); err != nil {
 		return err
 	}
-	q.draft = b.draftOf(&c, q)
-	defer q.draft.discard()
 	var answer trade.Verdict
-	keys := append(q.keys(), tradeKey(r.Trade.ID))
-	err := b.citing(&c, r, keys, func(x *txn) (err error) {
-		answer, err = x.reserve(&c, q)
+	err := b.citing(&c, r, func(tx *txn) (err error) {
+		answer, err = tx.reserve(&c, q)
 		return err
 	})
-	if _, refused := errors.AsType[*refusal](err); err == nil {
-		*r.Verdict = answer
+	_, refused := errors.AsType[*refusal](err)
+	if err == nil {
+		*r.Verdict = c.visibleVerdict(answer, q.accounts)
 	} else if !refused {
 		unavailable(r.Verdict)
 	}
 	return err
 }
 
-// RecordUnread journals the rejection of a request for a reservation that held no trade fit to be judged.
-func (b *Book) RecordUnread(c Call, v *trade.Verdict) error {
-	return b.change(&c, nil, func(x *txn) error {
-		x.append(&c, &Entry{Kind: Rejected, ID: v.ID, Verdict: v})
+// RecordUnread journals the rejection of a request that held no trade fit to be judged.
+func (b *Book) RecordUnread(c Call, v *trade.Verdict) error { return b.RecordUnreadFor(c, v, nil) }
+
+// RecordUnreadFor is RecordUnread where the request's accounts could be made out, so that a search for them finds it.
+func (b *Book) RecordUnreadFor(c Call, v *trade.Verdict, accounts []trade.Account) error {
+	var known []trade.Account
+	for _, account := range accounts {
+		fit := account != theFirm && checkText("account", string(account), maxName) == nil
+		if fit && c.mayName(account) && !slices.Contains(known, account) {
+			known = append(known, account)
+		}
+	}
+	return b.update(&c, trading, func(tx *txn) error {
+		tx.append(&c, &Entry{Kind: Rejected, ID: v.ID, Accounts: known, Verdict: v})
 		return nil
 	})
 }
 
 func (q *request) unreservable() (trade.Reason, bool) {
-	r := trade.Reason{Code: trade.Malformed}
-	switch t := q.Trade; {
-	case t.ID == "":
-		r.Field, r.Message = "id", "a reservation needs an id"
-	case len(q.accounts) == 0:
-		r.Field, r.Message = "account", "a reservation needs an account"
-	case !t.At.IsZero():
-		r.Field, r.Message = "at", "a reservation is judged now, and takes no at"
-	case max(t.AgreedAt.Year(), t.AgreedAt.UTC().Year()) > 9999:
-		// JSON cannot hold it, and an entry that cannot be written would fail its whole batch.
-		r.Field, r.Message = "agreed_at", "agreed_at is after the year 9999"
-	case checkText("id", t.ID, maxName) != nil:
-		r.Field, r.Message = "id", checkText("id", t.ID, maxName).Error()
+	malformed := func(field, message string) (trade.Reason, bool) {
+		return trade.Reason{Code: trade.Malformed, Field: field, Message: message}, true
 	}
-	return r, r.Field != ""
+	t := q.Trade
+	badID := checkText("id", t.ID, maxName)
+	switch {
+	case t.ID == "":
+		return malformed("id", "a reservation needs an id")
+	case len(q.accounts) == 0:
+		return malformed("account", "a reservation needs an account")
+	case !t.At.IsZero():
+		return malformed("at", "a reservation is judged now, and takes no at")
+	case t.TESID != "":
+		return malformed("tes_id", "a trade with a tes_id is done: record it as an execution")
+	case !fitsJSON(t.AgreedAt):
+		return malformed("agreed_at", "agreed_at is after the year 9999")
+	case badID != nil:
+		return malformed("id", badID.Error())
+	}
+	return trade.Reason{}, false
 }
 
-func (x *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
-	t := q.Trade
-	if s, first := x.reservation(t.ID); first != nil {
-		return x.again(c, q, s, first), nil
+func fitsJSON(t time.Time) bool { return max(t.Year(), t.UTC().Year()) <= 9999 }
+
+func (tx *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
+	id := q.Trade.ID
+	earlier := tx.booking(id)
+	if earlier != nil {
+		verdict, retry := tx.again(c, q, earlier)
+		if retry {
+			return verdict, nil
+		}
+		return tx.reject(c, q, verdict), nil
 	}
-	replaced, conflict, err := x.replaceable(c, t.Replaces)
+	replaced, conflict, err := tx.replaceable(c, q)
 	if err != nil {
 		return trade.Verdict{}, err
 	}
 	if conflict != "" {
-		return x.conflict(c, q, "replaces", t.Replaces, conflict, ""), nil
+		return tx.reject(c, q, q.conflict("replaces", q.Trade.Replaces, conflict)), nil
 	}
-	j := q.judge(x, replaced, true)
+
+	j := q.judge(tx, replaced, true, c.Now)
 	override := j.applyOverride()
-	v := j.verdict(true)
-	if !v.Accepted() {
-		x.append(c, x.book.entryFor(q, new(v)))
-		return v, nil
+	verdict := j.verdict()
+	if !verdict.Accepted() {
+		return tx.reject(c, q, verdict), nil
 	}
+
 	if replaced != nil {
-		x.release(c, replaced, t.ID)
+		tx.release(c, replaced, standing{ReplacedBy: id})
 	}
-	v.State = trade.Reserved
-	var place Place
-	if q.draft != nil && override == nil {
-		place = x.nextPlace(q.day, v.Refdata)
-		x.put(entryKey(place), q.draft.finish(place, v))
-	} else {
-		entry := x.book.reservedEntry(c, q, new(v))
-		if override != nil {
-			entry.Override = x.useOverride(q.day, t.ID)
-		}
-		place = x.append(c, &entry)
+	verdict.State = trade.Reserved
+	entry := tx.book.entryFor(Reserved, q, verdict)
+	entry.Charges = journalled(q.charges)
+	entry.Due = q.due(c.Now)
+	if override != nil {
+		entry.Override = tx.spend(q.day, *override)
 	}
-	x.put(tradeKey(t.ID), freshStanding(place))
-	x.markOpen(place, true)
-	if slices.ContainsFunc(q.charges, isVariance) {
-		edit[positions](x, positionsKey).learn(q.day, q.parts)
-	}
-	x.charge(q.day, q.accounts, q.charges, 1)
-	return v, nil
+	place := tx.append(c, entry)
+	tx.put(tradeKey(id), tx.encode(standing{Entry: place, State: trade.Reserved}))
+	tx.setOpen(place, q.accounts, true)
+	tx.take(c, q, id)
+	return verdict, nil
+}
+
+func (tx *txn) reject(c *Call, q *request, verdict trade.Verdict) trade.Verdict {
+	tx.append(c, tx.book.entryFor(Rejected, q, verdict))
+	return verdict
 }
 
 // due counts from the agreement, as Eurex does, where the trade says when that was.
 func (q *request) due(now time.Time) time.Time {
-	if agreed := q.Trade.AgreedAt; !agreed.IsZero() && agreed.Before(now) {
-		now = agreed
+	agreed := q.Trade.AgreedAt
+	if agreed.IsZero() || agreed.After(now) {
+		agreed = now
 	}
-	return now.Add(q.Allowance).In(trade.Frankfurt())
+	return agreed.Add(q.Allowance).In(trade.Frankfurt())
 }
 
-// entryFor returns the entry of a rejection.
-func (b *Book) entryFor(q *request, v *trade.Verdict) *Entry {
-	return &Entry{Kind: Rejected, ID: q.Trade.ID, Accounts: q.accounts, Refdata: q.Verdict.Refdata, Trade: q.Trade, Verdict: v, Fed: q.Fed, RejectOn: b.options.RejectOn}
+// entryFor begins the entry of a trade that was judged.
+func (b *Book) entryFor(kind Kind, q *request, verdict trade.Verdict) *Entry {
+	return &Entry{
+		Kind:     kind,
+		ID:       q.Trade.ID,
+		Accounts: q.accounts,
+		Refdata:  q.Verdict.Refdata,
+		Trade:    q.Trade,
+		Verdict:  &verdict,
+		Fed:      q.Fed,
+		RejectOn: b.options.RejectOn,
+	}
 }
 
-func (b *Book) reservedEntry(c *Call, q *request, v *trade.Verdict) Entry {
-	e := *b.entryFor(q, v)
-	e.Kind, e.Charges, e.Due = Reserved, q.charges, q.due(c.Now)
-	return e
-}
-
-// again answers a trade whose id is taken.
-func (x *txn) again(c *Call, q *request, s *standing, first *Entry) trade.Verdict {
+// again answers a trade whose id is taken: with the first verdict if it is a retry, else with a conflict.
+func (tx *txn) again(c *Call, q *request, earlier *booking) (verdict trade.Verdict, retry bool) {
 	id := q.Trade.ID
+	first := earlier.entry
 	switch {
-	case s.State == trade.Released && c.covers(first.Accounts...):
-		return x.conflict(c, q, "id", id, "was released, and its limit is gone", trade.Released)
+	case earlier.State == trade.Released && c.reaches(first.Trade):
+		verdict = q.conflict("id", id, "was released, and its limit is gone")
+		verdict.State = trade.Released
+		return verdict, false
 	case !sameTrade(first.Trade, q.Trade):
-		return x.conflict(c, q, "id", id, "belongs to another trade", "")
+		return q.conflict("id", id, "belongs to another trade"), false
+	case !first.Verdict.Accepted():
+		return q.conflict("id", id, "belongs to a trade that is recorded as done"), false
 	}
-	v := *first.Verdict
-	v.State = s.State
-	return v
-}
-
-func sameTrade(a, b *trade.Trade) bool {
-	canonical := func(t trade.Trade) []byte {
-		t.Type, t.AgreedAt, t.At = cmp.Or(t.Type, trade.Block), t.AgreedAt.UTC(), time.Time{}
-		text, _ := json.Marshal(t)
-		return text
+	verdict = ownLists(*first.Verdict)
+	verdict.State = earlier.State
+	if first.Place.Day < q.day {
+		const message = "this is the answer that id %s got on %s; it uses none of today's limit, so a new trade needs a new id"
+		verdict.Warn(trade.Reason{
+			Code:    trade.EarlierDay,
+			Field:   "id",
+			Actual:  id,
+			Message: fmt.Sprintf(message, id, first.Place.Day),
+		})
+		verdict.RejectOn(tx.book.options.RejectOn)
 	}
-	text := canonical(*a)
-	return text != nil && bytes.Equal(text, canonical(*b))
+	return verdict, true
 }
 
-func (x *txn) conflict(c *Call, q *request, field, id, what string, state trade.State) trade.Verdict {
-	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags, State: state}
-	v.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: fmt.Sprintf("id %s %s", id, what)})
-	x.append(c, x.book.entryFor(q, &v))
-	return v
+// bareVerdict is for a trade that is refused before any rule runs.
+func (q *request) bareVerdict() trade.Verdict {
+	return trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags}
 }
 
-// replaceable returns the entry of the reservation that a trade amends, or why its id will not do.
-func (x *txn) replaceable(c *Call, id string) (entry *Entry, conflict string, err error) {
-	s, entry := x.reservation(id)
-	switch {
-	case id == "":
+func (q *request) conflict(field, id, what string) trade.Verdict {
+	verdict := q.bareVerdict()
+	verdict.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: "id " + id + " " + what})
+	return verdict
+}
+
+// replaceable returns the trade that a request amends, or why its id will not do.
+func (tx *txn) replaceable(c *Call, q *request) (replaced *booking, conflict string, err error) {
+	id := q.Trade.Replaces
+	if id == "" {
 		return nil, "", nil
-	case entry == nil:
+	}
+	replaced = tx.booking(id)
+	switch {
+	case replaced == nil:
 		return nil, "names no reservation", nil
-	case !c.covers(entry.Accounts...):
+	case !c.reaches(replaced.entry.Trade):
 		return nil, "", notCovered(c, id)
-	case s.State == trade.Released:
+	case replaced.State == trade.Released:
 		return nil, "was released already", nil
 	}
-	return entry, "", mayRelease(c, id, s)
-}
-
-// charge moves the use of a day by a trade's charges.
-func (x *txn) charge(day trade.Date, accounts []trade.Account, charges []Charge, sign trade.Quantity) {
-	tables := tablesOf(day)
-	edit[usage](x, tables.useKey(theFirm)).add(theFirm, charges, sign)
-	for _, account := range accounts {
-		edit[usage](x, tables.useKey(account)).add(account, charges, sign)
-	}
-	if slices.ContainsFunc(charges, isVariance) {
-		edit[positions](x, positionsKey).add(charges, sign)
-	}
+	return replaced, "", mayUndo(c, replaced, q.IfState)
 }
 
 var errNotKept = errors.New("the version of the reference data is not in the store")
 
 // citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
 // Only the calls that cite the missing version wait for that.
-func (b *Book) citing(c *Call, r Request, keys []store.Key, apply func(*txn) error) error {
+func (b *Book) citing(c *Call, r Request, apply func(*txn) error) error {
 	version := r.Verdict.Refdata
-	if version == "" {
-		return b.change(c, keys, apply)
-	}
-	keys = append(keys, versionKey(version))
-	guarded := func(x *txn) error {
-		if load[keptVersion](x, versionKey(version)).SHA256 == "" {
+	guarded := func(tx *txn) error {
+		if version != "" && load[keptVersion](tx, versionKey(version)).SHA256 == "" {
 			return errNotKept
 		}
-		return apply(x)
+		return apply(tx)
 	}
-	err := b.change(c, keys, guarded)
-	if errors.Is(err, errNotKept) {
-		if err = b.keep(c, version, r.WriteRefdata); err == nil {
-			err = b.change(c, keys, guarded)
-		}
+	err := b.update(c, trading, guarded)
+	if !errors.Is(err, errNotKept) {
+		return err
 	}
-	return err
+	if err := b.keep(c, version, r.WriteRefdata); err != nil {
+		return err
+	}
+	return b.update(c, trading, guarded)
 }

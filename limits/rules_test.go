@@ -54,11 +54,11 @@ func testRules(d *desk) {
 
 		{fesxCap + `"5801500"}`, outright("FESX", "5801.5", 100), pass, ""},
 		{fesxCap + `"5801499.99999999"}`, outright("FESX", "5801.5", 100), tooLarge, "quantity 5801500 5801499.99999999 99"},
-		{fesxCap + `999}`, outright("FESX", "-1", 100), tooLarge, "quantity 1000 999 99"},
+		{fesxCap + `999}`, outright("FESX", "-1", 100), tooLarge, "quantity 5800000 999"},
 		{fesxCap + `11599999}`, spread("FESX", "-3", ""), tooLarge, "quantity 11600000 11599999 99"},
-		{fesxCap + `11599999}`, spread("FESX", "5700", `,"price":5700`), pass, ""},
+		{fesxCap + `11599999}`, spread("FESX", "5700", `,"price":5700`), tooLarge, "quantity 11600000 11599999 99"},
 		{allCap + `5999999}`, option + `,"price":1,"quantity":100`, tooLarge, "quantity 6000000 5999999 99"},
-		{allCap + `5000000}`, `"index_level":5001,` + outright("TESX", "40", 100), tooLarge, "quantity 5001000 5000000 99"},
+		{allCap + `5000000}`, `"index_level":5001,` + outright("TDAX", "40", 100), tooLarge, "quantity 5001000 5000000 99"},
 		{allCap + `1e17}`, outright("TESX", "40", 1), tooLarge, "quantity 100000000000000000"},
 		{allCap + `1e17}`, outright("NOPV", "100", 1), tooLarge, "quantity 100000000000000000"},
 		{allCap + `1e17}`, spread("NOSP", "0", ""), tooLarge, "quantity 100000000000000000"},
@@ -142,7 +142,7 @@ func testAllAccountsOrNone(d *desk) {
 	d.broker("A", "B").reserve(cross("a", fmt.Sprintf(sides, 10, 90)))
 	d.equal(d.used("A"), "FESX 0/35 0/2030000, OESX 100/100 6000000/6000000")
 	d.equal(d.used("B"), "FESX 4/0 232000/0, OESX 10/10 600000/600000")
-	d.equal(d.used(""), "FESX 4/35 232000/2030000, OESX 110/110 6600000/6600000")
+	d.equal(d.used(""), "FESX 36/35 2088000/2030000, OESX 200/200 12000000/12000000")
 	d.refused(limits.ErrForbidden)(d.book.Reservation(d.broker("A").call, "a"))
 	d.reserve(cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`), trade.SelfCross)
 

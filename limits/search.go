@@ -37,6 +37,12 @@ type Query struct {
 	By       string
 	// Code is a reason or a warning of the verdict.
 	Code trade.Code
+	// TESID finds the entries that gave a trade this TES id, took it away, or released the trade.
+	TESID string
+	// IDPart is a part of an id or of a TES id, in any letter case.
+	IDPart string
+	// Breach keeps only the executions that broke a stop or a limit.
+	Breach bool
 
 	NewestFirst bool
 	// Limit is the most in a page, and After the Next of the last page.
@@ -54,7 +60,7 @@ type Page struct {
 
 // Search returns one page of the journal.
 func (b *Book) Search(q Query) (Page, error) {
-	if err := q.check(); err != nil {
+	if err := q.Check(); err != nil {
 		return Page{}, err
 	}
 	days, err := b.Days()
@@ -68,12 +74,9 @@ func (b *Book) Search(q Query) (Page, error) {
 			page.Archived = append(page.Archived, day.Day)
 		}
 	}
-	s := scan{book: b, after: q.After, backwards: q.NewestFirst, clues: cluesOf(string(q.Account), q.ID, string(q.Product), q.By, string(q.Code))}
-	if len(q.Kinds) == 1 {
-		s.clues = append(s.clues, cluesOf(string(q.Kinds[0]))...)
-	}
+	s := scan{book: b, after: q.After, backwards: q.NewestFirst, clues: q.filter()}
 	page.Next, err = s.run(days, func(e *Entry) bool {
-		if q.matches(e) {
+		if q.Matches(e) {
 			page.Entries = append(page.Entries, *e)
 		}
 		return len(page.Entries) < pageSize(q.Limit)
@@ -81,15 +84,16 @@ func (b *Book) Search(q Query) (Page, error) {
 	return page, err
 }
 
-// check refuses what could only find nothing, since an auditor would take that for an answer.
-func (q *Query) check() error {
+// Check refuses what could only find nothing, since an auditor would take that for an answer.
+func (q *Query) Check() error {
 	for _, kind := range q.Kinds {
 		if !slices.Contains(kinds, kind) {
 			return refuse(ErrInvalid, "kind %.40q is not one of %s", kind, strings.Trim(fmt.Sprint(kinds), "[]"))
 		}
 	}
+	isCode := slices.ContainsFunc(trade.Catalogue(), func(e trade.Entry) bool { return e.Code == q.Code })
 	switch {
-	case q.Code != "" && !slices.ContainsFunc(trade.Catalogue(), func(e trade.Entry) bool { return e.Code == q.Code }):
+	case q.Code != "" && !isCode:
 		return refuse(ErrInvalid, "code %.40q is no reason or warning", q.Code)
 	case q.To != 0 && q.To < q.From:
 		return refuse(ErrInvalid, "to %s is before from %s", q.To, q.From)
@@ -97,33 +101,89 @@ func (q *Query) check() error {
 	return nil
 }
 
-func (q *Query) matches(e *Entry) bool {
+// Matches reports whether the query selects an entry. It leaves the days to the caller.
+func (q *Query) Matches(e *Entry) bool {
 	return (len(q.Kinds) == 0 || slices.Contains(q.Kinds, e.Kind)) &&
 		(q.Account == "" || slices.Contains(e.Accounts, q.Account)) &&
 		(q.ID == "" || e.ID == q.ID || e.ReplacedBy == q.ID) &&
+		(q.TESID == "" || e.TESID == q.TESID || e.TESIDBefore == q.TESID) &&
+		(q.IDPart == "" || e.hasIDPart(q.IDPart)) &&
 		(q.By == "" || e.By == q.By) &&
 		(q.Code == "" || e.Verdict != nil && e.Verdict.Has(q.Code)) &&
-		(q.Product == "" || e.concerns(q.Product))
+		(q.Product == "" || e.concerns(q.Product)) &&
+		(!q.Breach || e.Breach)
+}
+
+func (e *Entry) hasIDPart(part string) bool {
+	ids := []string{e.ID, e.ReplacedBy, e.TESID, e.TESIDBefore}
+	return slices.ContainsFunc(ids, func(id string) bool { return containsFold(id, part) })
 }
 
 func (e *Entry) concerns(product trade.ProductCode) bool {
-	t, isLimit := e.Trade, func(l Limit) bool { return l.Product == product }
-	return slices.ContainsFunc(e.Limits, isLimit) || slices.ContainsFunc(e.LimitsBefore, isLimit) ||
-		slices.ContainsFunc(e.Charges, func(c Charge) bool { return c.Contract.Product == product }) ||
-		e.Verdict != nil && slices.ContainsFunc(e.Verdict.Figures, func(f trade.Figures) bool { return f.Contract.Product == product }) ||
-		t != nil && (t.Product == product || t.Hedge != nil && t.Hedge.Product == product ||
-			slices.ContainsFunc(t.Legs, func(l trade.Leg) bool { return l.Product == product }))
-}
-
-// cluesOf returns texts that a matching entry must hold, which spares decoding most of the others.
-// A text that JSON may escape gives no clue.
-func cluesOf(texts ...string) (clues [][]byte) {
-	for _, text := range texts {
-		if text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }) {
-			clues = append(clues, []byte(`"`+text+`"`))
+	var products []trade.ProductCode
+	for _, l := range slices.Concat(e.Limits, e.LimitsBefore) {
+		products = append(products, l.Product)
+	}
+	for _, c := range e.Charges {
+		products = append(products, c.Contract.Product)
+	}
+	if e.Verdict != nil {
+		for _, f := range e.Verdict.Figures {
+			products = append(products, f.Contract.Product)
 		}
 	}
-	return clues
+	if e.Trade != nil {
+		products = append(products, e.Trade.Product)
+		for _, leg := range e.Trade.Legs {
+			products = append(products, leg.Product)
+		}
+		if e.Trade.Hedge != nil {
+			products = append(products, e.Trade.Hedge.Product)
+		}
+	}
+	return slices.Contains(products, product)
+}
+
+// prefilter holds texts that the JSON of a matching entry must contain, which spares decoding most of the others.
+type prefilter struct {
+	exact [][]byte
+	// folded is in lower case.
+	folded []byte
+}
+
+func (q *Query) filter() prefilter {
+	var f prefilter
+	values := []string{string(q.Account), q.ID, q.TESID, string(q.Product), q.By, string(q.Code)}
+	if len(q.Kinds) == 1 {
+		values = append(values, string(q.Kinds[0]))
+	}
+	if q.Breach {
+		values = append(values, "breach")
+	}
+	for _, value := range values {
+		if isPlain(value) {
+			f.exact = append(f.exact, []byte(`"`+value+`"`))
+		}
+	}
+	if isPlain(q.IDPart) {
+		f.folded = bytes.ToLower([]byte(q.IDPart))
+	}
+	return f
+}
+
+// isPlain is false for a text that JSON may escape.
+func isPlain(text string) bool {
+	escaped := func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }
+	return text != "" && !strings.ContainsFunc(text, escaped)
+}
+
+func (f *prefilter) passes(text []byte) bool {
+	for _, want := range f.exact {
+		if !bytes.Contains(text, want) {
+			return false
+		}
+	}
+	return f.folded == nil || bytes.Contains(bytes.ToLower(text), f.folded)
 }
 
 // scan walks the journal for one page.
@@ -131,7 +191,7 @@ type scan struct {
 	book                *Book
 	after               Place
 	backwards, onlyOpen bool
-	clues               [][]byte
+	clues               prefilter
 
 	entries, bytes int
 }
@@ -146,7 +206,8 @@ func (s *scan) run(days []Day, visit func(*Entry) (more bool)) (Place, error) {
 			if err != nil {
 				return Place{}, err
 			}
-			if stop, err := s.visit(day.Day, numbers, visit); err != nil || stop != 0 {
+			stop, err := s.visit(day.Day, numbers, visit)
+			if err != nil || stop != 0 {
 				return Place{day.Day, stop}, err
 			}
 		}
@@ -156,7 +217,8 @@ func (s *scan) run(days []Day, visit func(*Entry) (more bool)) (Place, error) {
 
 // span returns the first and last number to visit on a day, which are the wrong way round if there is none.
 func (s *scan) span(day Day) (low, high int64) {
-	switch after := s.after; {
+	after := s.after
+	switch {
 	case day.Archived:
 	case after.Day == 0 || s.backwards && day.Day < after.Day || !s.backwards && day.Day > after.Day:
 		return 1, day.Entries
@@ -175,29 +237,30 @@ func (s *scan) trips(day Day) func(func([]int64, error) bool) {
 		if low > high {
 			return
 		}
-		x := s.book.read()
+		tx := s.book.read()
 		var numbers []int64
 		for i := range high - low + 1 {
 			number := low + i
 			if s.backwards {
 				number = high - i
 			}
-			if !s.onlyOpen || load[openMarks](x, tablesOf(day.Day).marksKey(number)).has(number) {
+			if !s.onlyOpen || load[openMarks](tx, tablesOf(day.Day).marksKey(number)).has(number) {
 				numbers = append(numbers, number)
 			}
 			if len(numbers) == entriesPerTrip {
-				if !yield(numbers, x.err) {
+				if !yield(numbers, tx.err) {
 					return
 				}
 				numbers = numbers[:0]
 			}
 		}
-		yield(numbers, x.err)
+		yield(numbers, tx.err)
 	}
 }
 
 func (s *scan) visit(day trade.Date, numbers []int64, visit func(*Entry) bool) (stop int64, err error) {
-	tables, keys := tablesOf(day), make([]store.Key, len(numbers))
+	tables := tablesOf(day)
+	keys := make([]store.Key, len(numbers))
 	for i, number := range numbers {
 		keys[i] = tables.entryKey(number)
 	}
@@ -210,7 +273,7 @@ func (s *scan) visit(day trade.Date, numbers []int64, visit func(*Entry) bool) (
 			return 0, fmt.Errorf("journal entry %s is missing", Place{day, numbers[i]})
 		}
 		more := true
-		if !slices.ContainsFunc(s.clues, func(clue []byte) bool { return !bytes.Contains(text, clue) }) {
+		if s.clues.passes(text) {
 			var e Entry
 			if err := json.Unmarshal(text, &e); err != nil {
 				return 0, fmt.Errorf("journal entry %s is damaged: %w", Place{day, numbers[i]}, err)
@@ -218,7 +281,8 @@ func (s *scan) visit(day trade.Date, numbers []int64, visit func(*Entry) bool) (
 			more = visit(&e)
 			s.bytes += len(text)
 		}
-		if s.entries++; !more || s.entries >= entriesPerPage || s.bytes >= bytesPerPage {
+		s.entries++
+		if !more || s.entries >= entriesPerPage || s.bytes >= bytesPerPage {
 			return numbers[i], nil
 		}
 	}

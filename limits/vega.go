@@ -45,10 +45,12 @@ func (ps *positions) learn(day trade.Date, parts []part) {
 		}
 		i := ps.find(part.Contract)
 		if i < 0 {
-			i, *ps = len(*ps), append(*ps, position{Contract: part.Contract})
+			i = len(*ps)
+			*ps = append(*ps, position{Contract: part.Contract})
 		}
 		p := &(*ps)[i]
-		if p.LastTradingDay = part.LastTradingDay; p.LastTradingDay == 0 && part.Contract.Expiry != 0 {
+		p.LastTradingDay = part.LastTradingDay
+		if p.LastTradingDay == 0 && part.Contract.Expiry != 0 {
 			p.LastTradingDay = part.Contract.Expiry.Date()
 		}
 		if part.Volatility.Value > 0 {
@@ -60,10 +62,13 @@ func (ps *positions) learn(day trade.Date, parts []part) {
 func (ps positions) add(charges []Charge, sign trade.Quantity) {
 	for _, c := range charges {
 		i := ps.find(c.Contract)
-		if i < 0 || !isVariance(c) {
+		// A side without an account is not the firm's position.
+		if i < 0 || !isVariance(c) || c.Account == theFirm {
 			continue
 		}
-		switch p, n := &ps[i], (sign * c.Quantity).Decimal(); c.Side {
+		p := &ps[i]
+		n := (sign * c.Quantity).Decimal()
+		switch c.Side {
 		case trade.Buy:
 			p.Net = p.Net.Add(n)
 		case trade.Sell:
@@ -75,25 +80,45 @@ func (ps positions) add(charges []Charge, sign trade.Quantity) {
 }
 
 // vega warns above Eurex Clearing's limit, which adds up each expiry's net position without netting between them.
-// A contract's vega is 2σ × (T − t) ÷ T. The days observed are not known here, so it takes t = 0, where vega is greatest.
-func (j *judgement) vega(replaced []Charge) {
+func (j *judgement) vega() {
 	if !j.VegaLimit.Known() || !slices.ContainsFunc(j.charges, isVariance) {
 		return
 	}
-	held := slices.Clone(*load[positions](j.x, positionsKey))
-	held.learn(j.day, j.parts)
-	held.add(replaced, -1)
-	held.add(j.charges, 1)
-	total, assumed := decimal.Zero, ""
-	for _, p := range held {
+	after := slices.Clone(*load[positions](j.tx, positionsKey))
+	after.learn(j.day, j.parts)
+	if j.superseded != nil {
+		after.add(j.superseded.entry.Charges, -1)
+	}
+	after.add(j.charges, 1)
+	vega, assumed := after.vega()
+	most := j.VegaLimit.Value
+	if !vega.GreaterThan(most.Decimal()) {
+		return
+	}
+	const form = "the firm's variance futures hold up to EUR %s of vega, above Eurex Clearing's limit of %s"
+	message := fmt.Sprintf(form, vega, most) + "; this assumes that no observation day has passed"
+	if assumed {
+		message += ", and a volatility of " + assumedVolatility.String() + " where none is known"
+	}
+	j.warn(theFirm, trade.Reason{
+		Code:    trade.PositionLimit,
+		Field:   "quantity",
+		Actual:  vega.String(),
+		Bound:   most.String(),
+		Message: message,
+	})
+}
+
+// vega is 2σ × (T − t) ÷ T for each contract. The days observed are not known here, so it takes t = 0, where vega is
+// greatest. It reports whether it had to assume a volatility.
+func (ps positions) vega() (vega decimal.Decimal, assumed bool) {
+	for _, p := range ps {
 		contracts := p.Net.Abs().Add(p.Unsided)
 		if p.Volatility == 0 && !contracts.IsZero() {
-			p.Volatility, assumed = assumedVolatility, ", and a volatility of "+assumedVolatility.String()+" where none is known"
+			p.Volatility = assumedVolatility
+			assumed = true
 		}
-		total = total.Add(contracts.Mul((2 * p.Volatility).Decimal()))
+		vega = vega.Add(contracts.Mul((2 * p.Volatility).Decimal()))
 	}
-	if most := j.VegaLimit.Value; total.GreaterThan(most.Decimal()) {
-		j.warnings = append(j.warnings, trade.Reason{Code: trade.PositionLimit, Field: "quantity", Actual: total.String(), Bound: most.String(),
-			Message: fmt.Sprintf("the firm's variance futures hold up to EUR %s of vega, above Eurex Clearing's limit of %s; this assumes that no observation day has passed%s", total, most, assumed)})
-	}
+	return vega, assumed
 }

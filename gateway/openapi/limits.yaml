@@ -5,7 +5,11 @@ paths:
       operationId: listAccounts
       summary: Every account with its limits and today's use
       description: A broker sees the key's accounts.
+      parameters:
+        - &useDay {name: day, in: query, schema: *date, description: "The day whose use is shown; the default is today. The limits are today's."}
+        - {name: q, in: query, schema: *text, description: "A part of the name, in any letter case."}
       responses:
+        "400": *badRequest
         "200":
           description: By name.
           content: {application/json: {schema: {type: object, required: [day, accounts], properties: {day: *date, accounts: {type: array, items: {$ref: '#/components/schemas/Account'}}}}}}
@@ -16,17 +20,22 @@ paths:
       tags: [limits]
       operationId: getAccount
       summary: An account's limits and today's use
+      parameters: [*useDay]
       responses:
+        "400": *badRequest
         "200": &account {description: "The account as it now stands.", content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}}
         "404": *notFound
     put:
       tags: [limits]
       operationId: setAccountLimits
       summary: Set up an account, or replace its limits
+      parameters:
+        - &allowUnknown {name: allow_unknown, in: query, schema: *flag, description: "true permits a row for a product that the reference data lacks."}
       requestBody: &limits {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Limits'}}}}
       responses:
         "200": *account
         "400": *badRequest
+        "409": &changedMeanwhile {description: "`CONFLICT`: the limits are no longer `limits_before`.", content: *error}
     delete:
       tags: [limits]
       operationId: removeAccount
@@ -62,14 +71,18 @@ paths:
       tags: [limits]
       operationId: getFirm
       summary: The limits over all accounts, and today's use
+      parameters: [*useDay]
       responses:
+        "400": *badRequest
         "200": &firm {description: "The firm, as an account without a name.", content: {application/json: {schema: {$ref: '#/components/schemas/Account'}}}}
     put:
       tags: [limits]
       operationId: setFirmLimits
       summary: Replace the limits over all accounts
+      parameters: [*allowUnknown]
       requestBody: *limits
       responses:
+        "409": *changedMeanwhile
         "200": *firm
         "400": *badRequest
   /v1/stop:
@@ -106,6 +119,7 @@ paths:
       operationId: setManyLimits
       summary: Replace the limits of the firm and of many accounts at once
       description: Accounts that are not named stay as they are.
+      parameters: [*allowUnknown]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ManyLimits'}}}}
       responses:
         "200":
@@ -130,7 +144,8 @@ components:
         max_daily_notional: *decimal
         currency: {<<: *currency, description: "That of the notionals, which need it."}
         rates: {type: object, additionalProperties: *decimal, description: "What one unit of another currency is worth in `currency`.", example: {CHF: "1.07"}}
-        max_price_deviation: {type: string, pattern: '^[0-9]+(\.[0-9]+)?%?$', description: "From the previous settlement price, in points or in per cent.", example: "2%"}
+        max_price_deviation: {type: string, pattern: '^[0-9]+(\.[0-9]+)?%?$', description: "The collar, in points or in per cent.", example: "2%"}
+        collar_from: {type: string, enum: [SETTLEMENT, FAIR_VALUE], description: "What the collar is measured from; the default is the previous settlement price."}
         used: {$ref: '#/components/schemas/Used'}
     Used:
       description: Today's use of one row. It is ignored when limits are set.
@@ -149,6 +164,7 @@ components:
       required: [limits]
       properties:
         limits: &rows {type: array, items: {$ref: '#/components/schemas/Limit'}, maxItems: 5000}
+        limits_before: {<<: *rows, description: "The rows as they were read. If they have changed since, nothing is set."}
         reason: *reason
       example: {limits: [{product: FESX, max_trade_quantity: 5000, max_daily_quantity: 10000}]}
     ManyLimits:
@@ -170,7 +186,7 @@ components:
     Use:
       description: Today's use of one product, whether or not a limit covers it.
       type: object
-      required: [product, class, bought, sold, bought_notional, sold_notional]
+      required: [product, bought, sold, bought_notional, sold_notional]
       properties:
         product: *product
         class: {$ref: '#/components/schemas/Class'}

@@ -10,11 +10,16 @@ paths:
         With `replaces`, the old trade is released and the new one reserved in one step, or neither.
       parameters:
         - {<<: *reasonArgument, description: "Needed, with the risk role, to replace a confirmed trade."}
+        - &ifState
+          name: if_state
+          in: query
+          schema: {type: string, enum: [RESERVED, CONFIRMED]}
+          description: Answers 409 if the trade to release or replace is in another state.
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
       responses:
         "201": {description: "Accepted and reserved.", content: *verdict}
         "400": {description: "A `MALFORMED` verdict, also for a body that is too large; an error for a faulty argument or a missing reason.", content: *verdictOrError}
-        "409": {description: "`ID_CONFLICT`: the id is another trade's or was released, or the trade to replace is not open.", content: *verdict}
+        "409": {description: "`ID_CONFLICT`: the id is another trade's or was released, or the trade to replace is not open. An error for `if_state`.", content: *verdictOrError}
         "422": {description: "Rejected.", content: *verdict}
         "503":
           description: "A `LIMITS_UNAVAILABLE` verdict: the trade may or may not be reserved, so send it again. Or an error, and nothing was done."
@@ -50,11 +55,16 @@ paths:
       operationId: release
       summary: Release a trade's limits
       description: Once the trade is confirmed, this takes the risk role and a reason. Its id stays used.
-      parameters: [*reasonArgument]
+        The arguments may also stand in a JSON body.
+      parameters:
+        - *reasonArgument
+        - *ifState
+        - {name: t7_error, in: query, schema: *text, description: "T7's own words, where it refused the trade."}
       responses:
         "200": *reservation
         "400": *badRequest
         "404": *notFound
+        "409": {description: "`CONFLICT`: it is not in `if_state`.", content: *error}
   /v1/trades/{id}/confirm:
     parameters: *id
     post:
@@ -67,13 +77,54 @@ paths:
         "200": *reservation
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: it was released, or confirmed with another `tes_id`.", content: *error}
+        "409": {description: "`CONFLICT`: it was released, or confirmed with another `tes_id`, or this one confirms another trade of the account and side.", content: *error}
+  /v1/trades/{id}/tes_id:
+    parameters: *id
+    put:
+      tags: [trades]
+      operationId: correctTESID
+      summary: Correct the TES id of a confirmed trade
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [tes_id, reason], properties: {tes_id: {<<: *text, description: "An empty one removes it."}, reason: *reason}}}}
+      responses:
+        "200": *reservation
+        "400": *badRequest
+        "404": *notFound
+        "409": {description: "`CONFLICT`: the trade is not confirmed, or the `tes_id` confirms another of the account and side.", content: *error}
+  /v1/executions:
+    post:
+      tags: [trades]
+      operationId: recordExecution
+      summary: Record a trade that T7 has taken
+      description: >
+        The trade needs `tes_id` and an account. It counts whatever the verdict, on the day of `at` or else today, even beyond the
+        limits or under a stop. With the `id` of an open reservation it confirms that one at these terms. A retry counts once.
+      parameters:
+        - {<<: *reasonArgument, description: "Needed, with the risk role, to correct the terms of a confirmed trade."}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
+      responses:
+        "201": {description: "Recorded, with tesgate's verdict and `state` `CONFIRMED`.", content: {application/json: {schema: {$ref: '#/components/schemas/Reservation'}}}}
+        "400": {description: "A `MALFORMED` verdict for a trade that cannot be read, or an error for one that cannot be recorded.", content: *verdictOrError}
+        "409": {description: "`CONFLICT`: the `tes_id` or the `id` confirms another trade, or the day is archived.", content: *error}
+  /v1/breaches:
+    get:
+      tags: [trades]
+      operationId: listBreaches
+      summary: The executions that broke a stop or a limit
+      parameters:
+        - {name: day, in: query, schema: *date, description: "The default is today."}
+      responses:
+        "200":
+          description: Oldest first, each as it now stands.
+          content: {application/json: {schema: {type: object, required: [day, breaches], properties: {day: *date, breaches: {type: array, items: {$ref: '#/components/schemas/Reservation'}}}}}}
+        "400": *badRequest
 
   /v1/overrides:
     post:
       tags: [overrides]
       operationId: askOverride
-      summary: Ask to lift the collar, trade or daily limits that one trade breaks
+      summary: Ask to lift the collar, trade or daily limits that one trade breaks, or its doubtful reasons
       description: Once another key has approved it, send the same trade to `POST /v1/trades` on the same day.
       requestBody:
         required: true
@@ -101,14 +152,29 @@ paths:
       operationId: approveOverride
       summary: Approve an override
       description: It takes a reason, and another key than the asker's, so a gateway without keys always answers 403.
-      requestBody: {<<: *because, required: true}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                reason: *reason
+                seen: {<<: *texts, description: "The `actual` of each breach as it was shown, empty where it has none."}
       responses:
         "200": *override
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: it was declined or used.", content: *error}
+        "409": {description: "`CONFLICT`: it was declined or used, or its breaches are no longer those `seen`.", content: *error}
   /v1/overrides/{id}:
     parameters: *id
+    get:
+      tags: [overrides]
+      operationId: getOverride
+      summary: Look up today's override for a trade
+      responses:
+        "200": *override
+        "404": *notFound
     delete:
       tags: [overrides]
       operationId: declineOverride
@@ -127,7 +193,7 @@ components:
       properties:
         reason: *reason
     Reservation:
-      description: A reserved trade with its first verdict.
+      description: A reserved or executed trade with its verdict.
       allOf:
         - {$ref: '#/components/schemas/Verdict'}
         - type: object
@@ -140,7 +206,10 @@ components:
             reserved_by: {<<: *text, description: "The name of a key."}
             due: {<<: *time, description: "When Eurex's time for entry and approval ends."}
             overdue: {<<: *flag, description: "It is past `due`, and neither confirmed nor released."}
+            override: {$ref: '#/components/schemas/Override'}
+            breach: {<<: *flag, description: "It is an execution that broke a stop or one of the firm's limits."}
             tes_id: *text
+            t7_error: {<<: *text, description: "T7's own words, where it refused the trade."}
             replaced_by: *text
             changed_at: {<<: *time, description: "When it was confirmed or released."}
             changed_by: *text
@@ -155,8 +224,9 @@ components:
         state: {$ref: '#/components/schemas/OverrideState'}
         trade: {$ref: '#/components/schemas/Trade'}
         accounts: *texts
-        breaches: {type: array, items: {$ref: '#/components/schemas/Reason'}}
-        lifts: {<<: *texts, description: "The limit behind each breach."}
+        breaches: {type: array, items: {$ref: '#/components/schemas/Reason'}, description: "As they stand now while it waits; as they stood at approval after that."}
+        lifts: {<<: *texts, description: "The limit or rule behind each breach."}
+        entry: {<<: *place, description: "Where it was asked for."}
         reason: *reason
         asked_by: *text
         asked_at: *time

@@ -1,0 +1,111 @@
+package gateway
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/office/replay"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
+)
+
+// judge applies Eurex's rules to a trade that goes into the journal. It reuses the memory of scratch.
+func (f *firm) judge(caller limits.Call, t *trade.Trade, scratch *trade.Verdict) limits.Request {
+	validator, market := f.g.data.current()
+	validator.CheckInto(scratch, t, market, caller.Now, validate.WithFigures)
+	// The book gets a copy, since it may answer with lists that other calls share.
+	r := limitsRequest(validator, market, caller.Now, t, new(*scratch))
+	r.Fed = replay.Fed(validator, market, trade.DayOf(cmp.Or(t.At, caller.Now)), scratch.Figures)
+	r.WriteRefdata = validator.Snapshot().WriteArchive
+	return r
+}
+
+// limitsRequest adds to a verdict what a check of the limits needs of the reference data.
+func limitsRequest(
+	validator *validate.Validator, market *refdata.Market, now time.Time, t *trade.Trade, v *trade.Verdict,
+) limits.Request {
+	data := validator.Snapshot()
+	day := trade.DayOf(cmp.Or(t.At, now))
+	minutes := data.Parameter(refdata.EntryMinutes, day).Value + data.Parameter(refdata.ApprovalMinutes, day).Value
+	r := limits.Request{
+		Trade:     t,
+		Verdict:   v,
+		VegaLimit: data.Parameter(refdata.VegaLimit, day),
+		Allowance: time.Duration(minutes) * (time.Minute / time.Duration(trade.One)),
+	}
+	if len(v.Figures) == 0 {
+		r.Describe = describer(validator, market, day)
+	}
+	return r
+}
+
+// describer says what is known of a contract that Eurex's rules did not get as far as judging. One that is not listed
+// borrows the level of its product's front contract.
+func describer(validator *validate.Validator, market *refdata.Market, day trade.Date) func(trade.Contract) trade.Figures {
+	return func(contract trade.Contract) trade.Figures {
+		listed, isListed := validator.Snapshot().Resolve(contract, day)
+		if isListed {
+			contract = listed
+		}
+		figures := trade.Figures{Contract: contract}
+		product, known := validator.Product(contract.Product, day)
+		if !known {
+			return figures
+		}
+		figures.Class = product.Class
+		figures.Currency = product.Currency
+		figures.PointValue = product.PointValue
+
+		series, exact := nearestSeries(product, &contract)
+		level := cmp.Or(market.Range(&series, day).UnderlyingPrice, series.UnderlyingPrice)
+		if exact {
+			figures.Settlement = series.Settlement
+			figures.PointValue = cmp.Or(series.PointValue, product.PointValue)
+		} else if !product.Class.IsOption() && product.Class != trade.TotalReturnFuture && product.Class != trade.MOCFuture {
+			level = cmp.Or(level, trade.NullPrice{Price: series.Settlement.Value, Valid: series.Settlement.Known()})
+		}
+		if level.Valid {
+			figures.UnderlyingPrice = trade.Figure{Value: level.Price, Mark: trade.Operator}
+		}
+		return figures
+	}
+}
+
+// nearestSeries returns the contract's own series, or else one of the product's front expiry.
+func nearestSeries(product *refdata.Product, contract *trade.Contract) (series refdata.Series, exact bool) {
+	if at, found := product.Expiration(contract.Expiry); found {
+		if i, found := product.Expirations[at].Find(contract); found {
+			return product.Expirations[at].Series(i), true
+		}
+	}
+	for i := range product.Expirations {
+		expiration := &product.Expirations[i]
+		if !expiration.Expired() && expiration.Len() > 0 {
+			return expiration.Series(0), false
+		}
+	}
+	return series, false
+}
+
+// tallyKey finds the tally that the rows of one blotter share.
+type tallyKey struct{}
+
+// together returns the daily limits that an accepted trade would break if those that the call has passed here before
+// had been reserved. The verdict must have its figures.
+func (f *firm) together(c *call, t *trade.Trade, v *trade.Verdict) []trade.Reason {
+	tally, _ := c.http.UserValue(tallyKey{}).(*limits.Tally)
+	if tally == nil {
+		tally = f.book.Tally()
+		c.http.SetUserValue(tallyKey{}, tally)
+	}
+	validator, market := f.g.data.current()
+	caller := f.caller(c, "")
+	reasons, err := tally.Add(caller, limitsRequest(validator, market, caller.Now, t, v))
+	f.note(err)
+	if err != nil {
+		return []trade.Reason{{Code: trade.LimitsUnavailable, Message: "the rows could not be added up"}}
+	}
+	return reasons
+}

@@ -1,0 +1,166 @@
+package limits
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/codec/spelling"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// firmInFiles is what a file of limits calls the firm.
+const firmInFiles = "(firm)"
+
+// SetOptions guard a change of limits.
+type SetOptions struct {
+	// Products are those that exist, in order. A row for another is refused, unless its account has it already.
+	// Nil allows all.
+	Products []trade.ProductCode
+	// Before holds, for any of the accounts, the rows that it must still have.
+	Before map[trade.Account][]Limit
+}
+
+// SetLimits replaces the limits of each account, and under the empty name the firm's: all of them or none.
+// It returns how many of them differ from before. The day's use stays.
+func (b *Book) SetLimits(c Call, limits map[trade.Account][]Limit) (changed int, err error) {
+	return b.SetLimitsWith(c, limits, SetOptions{})
+}
+
+// newLimits are one holder's, encoded ahead so that the change itself is short.
+type newLimits struct {
+	holder trade.Account
+	rows   []Limit
+	text   []byte
+	// before is nil unless the caller said which rows the holder must have.
+	before []byte
+}
+
+// SetLimitsWith is SetLimits with options.
+func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOptions) (changed int, err error) {
+	holders := slices.Sorted(maps.Keys(limits))
+	view := b.read()
+	all := make([]newLimits, len(holders))
+	for i, holder := range holders {
+		if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
+			return 0, err
+		}
+		all[i], err = view.prepareLimits(holder, limits[holder], &o)
+		if err != nil {
+			return 0, view.or(refuse(ErrInvalid, "%s: %v", holderName(holder), err))
+		}
+	}
+	if err := view.checkNewNames(holders); err != nil {
+		return 0, err
+	}
+	err = b.update(&c, control, func(tx *txn) (err error) {
+		changed, err = tx.setLimits(&c, all)
+		return err
+	})
+	return changed, err
+}
+
+func (tx *txn) prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) (newLimits, error) {
+	rows, err := cleanLimits(rows)
+	if err != nil {
+		return newLimits{}, err
+	}
+	if err := checkProducts(rows, tx.settings(holder), o.Products); err != nil {
+		return newLimits{}, err
+	}
+	next := newLimits{holder: holder, rows: rows, text: rowsText(rows)}
+	if before, given := o.Before[holder]; given {
+		before, err = cleanLimits(before)
+		next.before = rowsText(before)
+	}
+	return next, err
+}
+
+func rowsText(rows []Limit) []byte {
+	text, _ := json.Marshal(append([]Limit{}, rows...)) // clean rows have been through JSON already
+	return text
+}
+
+func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
+	var differing []newLimits
+	for _, next := range all {
+		own := tx.settings(next.holder)
+		text := rowsText(own.Limits)
+		if own.SetUp && bytes.Equal(text, next.text) {
+			continue
+		}
+		if next.before != nil && !bytes.Equal(text, next.before) {
+			return 0, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(next.holder))
+		}
+		differing = append(differing, next)
+	}
+	for _, next := range differing {
+		before := tx.settings(next.holder)
+		tx.putSettings(next.holder, settings{SetUp: true, Limits: next.rows, Stop: before.Stop})
+		tx.append(c, &Entry{Kind: LimitsSet, Accounts: named(next.holder), Limits: next.rows, LimitsBefore: before.Limits})
+	}
+	return len(differing), nil
+}
+
+// checkProducts refuses a row that would limit nothing, because its product does not exist.
+func checkProducts(rows []Limit, own *settings, products []trade.ProductCode) error {
+	if products == nil {
+		return nil
+	}
+	for i := range rows {
+		product := rows[i].Product
+		_, exists := slices.BinarySearch(products, product)
+		_, had := own.byProduct[product]
+		if exists || had || product == "" || product == allProducts {
+			continue
+		}
+		hint := ""
+		if closest, found := spelling.Closest(string(product), products); found {
+			hint = " (did you mean " + string(closest) + "?)"
+		}
+		const message = "limits[%d]: the reference data has no product %s%s; if it is yet to be listed, allow unknown products"
+		return refuse(ErrInvalid, message, i, product, hint)
+	}
+	return nil
+}
+
+func checkAccount(name trade.Account) error {
+	if name == "*" || strings.TrimSpace(string(name)) != string(name) {
+		return refuse(ErrInvalid, "account %.130q is * or has a space at one end", name)
+	}
+	return checkText("account", string(name), maxName)
+}
+
+// checkNewNames refuses a new account whose name would be taken for another's, or for the firm's.
+func (tx *txn) checkNewNames(holders []trade.Account) error {
+	var taken map[string]string
+	for _, holder := range holders {
+		if holder == theFirm || tx.has(profileKey(holder)) {
+			continue
+		}
+		if taken == nil {
+			taken = tx.foldedNames()
+		}
+		folded := strings.ToLower(string(holder))
+		if folded == firmInFiles {
+			return refuse(ErrInvalid, "%s stands for the firm in a file of limits, so it is no name for an account", holder)
+		}
+		if twin, found := taken[folded]; found {
+			return refuse(ErrInvalid, "account %q differs from %q only in letter case", holder, twin)
+		}
+		taken[folded] = string(holder)
+	}
+	return tx.err
+}
+
+// foldedNames maps the name of each account, in lower case, to the name as it is.
+func (tx *txn) foldedNames() map[string]string {
+	names := map[string]string{}
+	for _, name := range tx.names(accountsTable) {
+		names[strings.ToLower(name)] = name
+	}
+	return names
+}

@@ -1,0 +1,64 @@
+package limits
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// duplicateWindow is how long the same terms under another id look like a slip.
+const duplicateWindow = 10 * time.Minute
+
+// duplicate warns of a trade that its accounts have just reserved or recorded under another id.
+func (j *judgement) duplicate(now time.Time) {
+	if len(j.charges) == 0 {
+		return
+	}
+	id, at, found := j.tx.recent(fingerprintOf(j.Trade, j.charges))
+	isAmended := j.superseded != nil && j.superseded.entry.ID == id
+	if !found || isAmended || now.Sub(at).Abs() > duplicateWindow {
+		return
+	}
+	since := at.In(trade.Frankfurt()).Format(time.TimeOnly)
+	j.warn(theFirm, trade.Reason{
+		Code:    trade.PossibleDuplicate,
+		Field:   "id",
+		Actual:  id,
+		Message: "the same trade was booked as " + id + " at " + since + ", and both would count",
+	})
+}
+
+// fingerprint is an FNV-1a hash. It is stored, so what goes into it is part of the store's format.
+type fingerprint uint64
+
+func (f *fingerprint) number(n int64) {
+	for shift := 0; shift < 64; shift += 8 {
+		*f = (*f ^ fingerprint(byte(n>>shift))) * 1099511628211
+	}
+}
+
+func (f *fingerprint) text(s string) {
+	for i := range len(s) {
+		*f = (*f ^ fingerprint(s[i])) * 1099511628211
+	}
+	*f = (*f ^ 0xff) * 1099511628211
+}
+
+// fingerprintOf is the same for trades of one type, price and size between the same accounts in the same contracts.
+func fingerprintOf(t *trade.Trade, charges []Charge) uint64 {
+	f := fingerprint(14695981039346656037)
+	f.text(string(cmp.Or(t.Type, trade.Block)))
+	f.number(int64(t.Price))
+	for i := range charges {
+		c := &charges[i]
+		f.text(string(c.Account))
+		f.text(string(c.Side))
+		f.number(int64(c.Quantity))
+		f.text(string(c.Contract.Product))
+		f.text(string(c.Contract.PutCall))
+		f.number(int64(c.Contract.Expiry)<<8 | int64(c.Contract.Version))
+		f.number(int64(c.Contract.Strike))
+	}
+	return uint64(f)
+}

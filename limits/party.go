@@ -1,0 +1,124 @@
+package limits
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// party is a side of a trade that names an account.
+type party struct {
+	trade.Party
+	// index is its place in the trade's sides, or ownSide.
+	index int
+}
+
+// ownSide is the index of the party that the trade's own account and side make.
+const ownSide = -1
+
+func (p *party) field() string {
+	if p.index == ownSide {
+		return "account"
+	}
+	return "sides[" + strconv.Itoa(p.index) + "].account"
+}
+
+// partiesOf appends to parties.
+func partiesOf(parties []party, t *trade.Trade) []party {
+	listed := false
+	for i, side := range t.Sides {
+		if side.Account != "" {
+			parties = append(parties, party{side, i})
+			listed = listed || side.Account == t.Account
+		}
+	}
+	if t.Account != "" && !listed {
+		parties = append(parties, party{trade.Party{Side: t.Side, Quantity: t.Quantity, Account: t.Account}, ownSide})
+	}
+	return parties
+}
+
+// accountsOf appends each account once.
+func accountsOf(accounts []trade.Account, parties []party) []trade.Account {
+	for i := range parties {
+		if !slices.Contains(accounts, parties[i].Account) {
+			accounts = append(accounts, parties[i].Account)
+		}
+	}
+	return accounts
+}
+
+// mayTrade lets a caller name her own accounts, and opposite one of them those that she may face.
+func (c *Call) mayTrade(parties []party) error {
+	for _, p := range parties {
+		if c.covers(p.Account) {
+			continue
+		}
+		if !c.mayName(p.Account) {
+			return c.mustCover(p.Account)
+		}
+		facesOwn := slices.ContainsFunc(parties, func(own party) bool {
+			return own.Side != "" && p.Side == own.Side.Opposite() && c.covers(own.Account)
+		})
+		if !facesOwn {
+			const message = "key %s may name account %q only as the other side of one of its own"
+			return refuse(ErrForbidden, message, c.By, p.Account)
+		}
+	}
+	return nil
+}
+
+// reaches reports whether the caller could have sent the trade, and so may see and change it.
+func (c *Call) reaches(t *trade.Trade) bool {
+	return c.Covers == nil || c.mayTrade(partiesOf(nil, t)) == nil
+}
+
+// visibleVerdict takes out of a verdict what it says of the limits of accounts that the caller does not cover.
+func (c *Call) visibleVerdict(v trade.Verdict, accounts []trade.Account) trade.Verdict {
+	if c.covers(accounts...) {
+		return v
+	}
+	v.Reasons = c.visibleReasons(v.Reasons, accounts)
+	v.Warnings = slices.DeleteFunc(slices.Clone(v.Warnings), func(r trade.Reason) bool {
+		return r.Code != trade.Overridden && c.hiddenAccount(&r, accounts) != ""
+	})
+	v.Warnings = c.visibleReasons(v.Warnings, accounts)
+	return v
+}
+
+func (c *Call) visibleOverride(o Override) Override {
+	if !c.covers(o.Accounts...) {
+		o.Breaches = c.visibleReasons(o.Breaches, o.Accounts)
+		o.Lifts = []string{}
+	}
+	return o
+}
+
+// visibleReasons leaves of a hidden account's reason the code and the account.
+func (c *Call) visibleReasons(reasons []trade.Reason, accounts []trade.Account) []trade.Reason {
+	visible := []trade.Reason{}
+	for _, r := range reasons {
+		if account := c.hiddenAccount(&r, accounts); account != "" {
+			message := "this concerns the limits of " + holderName(account) + ", which your key cannot see"
+			r = trade.Reason{Code: r.Code, Account: account, Message: message}
+		}
+		if !slices.Contains(visible, r) {
+			visible = append(visible, r)
+		}
+	}
+	return visible
+}
+
+// hiddenAccount returns the account that a reason is about, if the caller does not cover it.
+func (c *Call) hiddenAccount(r *trade.Reason, accounts []trade.Account) trade.Account {
+	for _, account := range accounts {
+		// In an entry of format 1, only the message names the account.
+		about := r.Account == account || r.Account == "" && strings.Contains(r.Message, holderName(account))
+		if about && !c.covers(account) {
+			return account
+		}
+	}
+	return ""
+}

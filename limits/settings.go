@@ -1,0 +1,81 @@
+package limits
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// settings are what risk has set for an account or the firm. They are always put whole.
+type settings struct {
+	SetUp  bool    `json:"set_up,omitzero"`
+	Limits []Limit `json:"limits,omitempty"`
+	Stop   *Stop   `json:"stop,omitzero"`
+
+	// byProduct and byClass give the place of a row in Limits, so that a check does not read them all.
+	byProduct map[trade.ProductCode]int
+	byClass   map[trade.Class]int
+}
+
+// UnmarshalJSON indexes the rows.
+func (s *settings) UnmarshalJSON(text []byte) error {
+	type fields settings
+	if err := json.Unmarshal(text, (*fields)(s)); err != nil {
+		return err
+	}
+	s.byProduct = map[trade.ProductCode]int{}
+	s.byClass = map[trade.Class]int{}
+	for i := range s.Limits {
+		l := &s.Limits[i]
+		if l.Class != "" {
+			s.byClass[l.Class] = i
+		} else {
+			s.byProduct[l.Product] = i
+		}
+	}
+	return nil
+}
+
+func (*settings) detach() {}
+
+// covering adds the rows that cover a part to those given, each once.
+func (s *settings) covering(rows []int, p *part) []int {
+	add := func(row int, found bool) {
+		if found && !slices.Contains(rows, row) {
+			rows = append(rows, row)
+		}
+	}
+	row, found := s.byProduct[allProducts]
+	add(row, found)
+	row, found = s.byProduct[p.Contract.Product]
+	add(row, found)
+	row, found = s.byClass[p.Class]
+	add(row, found)
+	return rows
+}
+
+func (tx *txn) settings(holder trade.Account) *settings {
+	return load[settings](tx, profileKey(holder))
+}
+
+// putSettings keeps the count of the accounts that are set up.
+func (tx *txn) putSettings(holder trade.Account, next settings) {
+	if holder != theFirm && tx.settings(holder).SetUp != next.SetUp {
+		change := -1
+		if next.SetUp {
+			change = 1
+		}
+		edit[header](tx, headerKey).Accounts += change
+	}
+	var text []byte
+	if next.SetUp || next.Stop != nil {
+		text = tx.encode(next)
+	}
+	tx.put(profileKey(holder), text)
+}
+
+// limitsSetUp reports whether an account or the firm has limits. Until then a check applies only the stops.
+func (tx *txn) limitsSetUp() bool {
+	return load[header](tx, headerKey).Accounts > 0 || len(tx.settings(theFirm).Limits) > 0
+}
