@@ -105,3 +105,11 @@ func TestRealContractsDatedTheMondayAfterStopOnTheFriday(t *testing.T) {
 		t.Error("FGDV still trades on the Monday")
 	}
 }
+
+func TestALaterListLeavesAnEarlierHolderOfItsCodeAlone(t *testing.T) {
+	p := realProduct(t, "TNEF")
+	settlement := p.Expirations[0].Series(0).Settlement
+	if p.Class == trade.TotalReturnFuture || p.ISIN != "DE000A1KQNF3" || p.UnderlyingSymbol == "NEF" || !settlement.Known() {
+		t.Errorf("TNEF is %s %s on %s, and settled at %s", p.Class, p.ISIN, p.UnderlyingSymbol, settlement.Value)
+	}
+}

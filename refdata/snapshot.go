@@ -66,7 +66,7 @@ type holiday struct {
 	group   string
 }
 
-// Version is the last business day and a digest of the content, such as 2026-12-15.3f9a1c.
+// Version is the last business day and a digest of the content, such as 2026-12-15.3f9a1c07d2b84e65.
 func (s *Snapshot) Version() string { return s.version }
 
 // IsDemo reports whether the prices are made up.
@@ -80,6 +80,10 @@ func (s *Snapshot) Len() int { return s.count }
 
 // Codes lists every product that any row names, in order. Product says which of them exist on a given day.
 func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
+
+// RuleCounts gives, for each of the operator's rule files that has rows, the number of things that they are about:
+// products in products.csv, closing days in holidays.csv. Rows that differ only in their days or source count once.
+func (s *Snapshot) RuleCounts() map[string]int { return s.own.Subjects() }
 
 // Alias is a desk's own word for a product, as aliases.csv writes it. One word may stand for several products.
 type Alias struct {

@@ -26,6 +26,7 @@ func importCommand() *cobra.Command {
   - Eurex Clearing's settlement price file, whose prices serve the next exchange day
   - Eurex's product specification, its productlist.csv, and lists with a block size column
   - margin parameters: columns product, margin_parameter and, if you like, expiry
+  - T7's price change percentiles, strategy catalogue and trading parameters
   - calendars, and saved answers of Eurex's Reference Data API
   - contracts.csv, products.csv and the other files of a folder, or a whole folder
 
@@ -62,7 +63,8 @@ func mergeFlags(cmd *cobra.Command) *mergeTarget {
 	flags.StringVar(&t.dir, "out", "", "reference data `folder` to merge into; it is made if need be")
 	flags.Var(&t.today, "date", "take this `day` (YYYY-MM-DD) for today, which is never pruned")
 	flags.IntVar(&t.options.KeepDays, "keep-days", importer.DefaultKeepDays, "business days of contracts to keep")
-	flags.BoolVar(&t.options.Force, "force", false, "take a result that is over a third smaller than the last")
+	flags.BoolVar(&t.options.Force, "force", false,
+		"take a result that is over a third smaller than the last, and margin parameters that look too wide")
 	return t
 }
 

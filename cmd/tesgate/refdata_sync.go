@@ -20,8 +20,9 @@ func syncCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sync --out DIR",
 		Short: "Fill a reference data folder from Eurex's Reference Data API",
-		Long: `sync fetches products, contracts, expirations, TES profiles, tick rules, hours, holidays and settlement prices,
-and merges them into DIR, all or none. Margin parameters and groups, which the API lacks, stay as they were imported.
+		Long: `sync fetches products, contracts, expirations, TES profiles, tick rules, hours, holidays, vendor codes and
+settlement prices, and merges them into DIR, all or none.
+Margin parameters and groups, which the API lacks, stay as they were imported.
 
 Eurex's address is ` + eurexAPI + `; for some users it works only with graphql added.
 A key is free at Deutsche Börse's developer portal. sync has been tested against a stand-in, not against the live service.`,
@@ -54,7 +55,8 @@ func syncFlags(cmd *cobra.Command) *syncSettings {
 }
 
 func spellingFlag(cmd *cobra.Command, into *map[string]string) {
-	cmd.Flags().StringToStringVar(into, "spelling", nil, "what an unknown word of the API means, as `THEIRS=OURS`, such as EFP_FIN=EFP_F")
+	cmd.Flags().StringToStringVar(into, "spelling", nil,
+		"what an unknown word of the API means, as `THEIRS=OURS`, such as SECONDARY=no; IGNORE passes a type over")
 }
 
 // service checks the flags, and makes no request.

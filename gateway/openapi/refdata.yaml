@@ -36,10 +36,11 @@ components:
         gaps:
           description: The products that lack a figure.
           type: object
-          required: [no_settlement, no_margin_parameter, no_group, no_window, no_minimum]
+          required: [no_settlement, no_margin_parameter, odd_margin_parameter, no_group, no_window, no_minimum]
           properties:
             no_settlement: *texts
             no_margin_parameter: *texts
+            odd_margin_parameter: {<<: *texts, description: "It is absurd beside the price, and may be in the wrong unit."}
             no_group: *texts
             no_window: *texts
             no_minimum: *texts

@@ -129,6 +129,21 @@ func (f *file[R]) key(row *R) string {
 	return key.String()
 }
 
+// subjects counts the keys that differ in more than their days and source.
+func (f *file[R]) subjects(rows []R) int {
+	seen := map[string]bool{}
+	for row := range each(rows) {
+		var subject strings.Builder
+		for _, c := range f.columns {
+			if c.key && c.Name != "valid_from" && c.Name != "valid_to" && c.Name != "source" {
+				subject.WriteString(c.write(row) + "\x00")
+			}
+		}
+		seen[subject.String()] = true
+	}
+	return len(seen)
+}
+
 // overlay copies the filled cells of top into row.
 func (f *file[R]) overlay(row, top *R) {
 	for _, c := range f.columns {
@@ -201,7 +216,7 @@ type ruleFile struct {
 	write    func(w io.Writer, written format, from *Rules) error
 	merge    func(into, top *Rules)
 	digest   func(h hash.Hash, from *Rules)
-	size     func(*Rules) int
+	subjects func(*Rules) int
 }
 
 func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
@@ -214,7 +229,7 @@ func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
 		formatOf: func(from *Rules) format { return f.formatOf(each(*at(from))) },
 		write:    func(w io.Writer, written format, from *Rules) error { return f.write(w, written, each(*at(from))) },
 		merge:    func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
-		size:     func(r *Rules) int { return len(*at(r)) },
+		subjects: func(r *Rules) int { return f.subjects(*at(r)) },
 		digest: func(h hash.Hash, from *Rules) {
 			for row := range each(*at(from)) {
 				line := f.name
@@ -248,13 +263,17 @@ func (r *Rules) Digest(h hash.Hash) {
 	}
 }
 
-// Sizes yields the name of each file, such as profiles.csv, and the number of its rows.
-func (r *Rules) Sizes(yield func(file string, rows int) bool) {
+// Subjects counts, by file name, the things that the rows are about. It leaves out empty files, and aliases.csv,
+// which decides no verdict.
+func (r *Rules) Subjects() map[string]int {
+	counts := map[string]int{}
 	for _, f := range ruleFiles {
-		if !yield(f.name+".csv", f.size(r)) {
-			return
+		subjects := f.subjects(r)
+		if subjects > 0 && f.name != aliasesFile.name {
+			counts[f.name+".csv"] = subjects
 		}
 	}
+	return counts
 }
 
 // Merge lays top over base. A row with the same key takes top's filled cells; other rows are appended.

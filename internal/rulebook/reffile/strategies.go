@@ -13,12 +13,16 @@ type StrategyRow struct {
 	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter string
 }
 
-var numberTextCell = codec[string]{table.Number, parseText, formatText}
+var (
+	numberTextCell = codec[string]{table.Number, parseText, formatText}
+	// legsCell has no limit of its own: twenty legs are longer than other text, and the catalogue refuses more.
+	legsCell = codec[string]{table.Text, func(s string) (string, error) { return strings.Clone(s), nil }, formatText}
+)
 
 var strategyColumns = []column[StrategyRow]{
 	requiredKey(field("name", textCell, func(r *StrategyRow) *string { return &r.Name })),
 	field("instrument_type", textCell, func(r *StrategyRow) *string { return &r.InstrumentType }),
-	field("legs", textCell, func(r *StrategyRow) *string { return &r.Legs }),
+	field("legs", legsCell, func(r *StrategyRow) *string { return &r.Legs }),
 	field("floor_ticks", numberTextCell, func(r *StrategyRow) *string { return &r.FloorTicks }),
 	field("hedge", textCell, func(r *StrategyRow) *string { return &r.Hedge }),
 	field("max_delta", numberTextCell, func(r *StrategyRow) *string { return &r.MaxDelta }),

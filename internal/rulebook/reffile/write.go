@@ -1,6 +1,7 @@
 package reffile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,8 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
 )
 
 const (
@@ -52,6 +55,21 @@ func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) erro
 // Write replaces the files of dir, all or none, and keeps the old ones in Previous(dir).
 // If accept is given, it sees the new files in a folder of their own first, and its error leaves dir as it was.
 func Write(dir string, data Data, accept func(staged string) error) error {
+	return Replace(dir, nil, data, accept)
+}
+
+// Settle completes an interrupted write, and returns the fingerprint that Replace takes. Call it before reading dir.
+func Settle(dir string) ([]byte, error) {
+	if err := finishWrite(dir); err != nil {
+		return nil, err
+	}
+	// A file that cannot be read counts as absent; reading it for its rows reports that.
+	fingerprint, _ := Fingerprint(dir)
+	return fingerprint, nil
+}
+
+// Replace is Write for data that was made from the folder. It fails if the folder has lost the fingerprint.
+func Replace(dir string, fingerprint []byte, data Data, accept func(staged string) error) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
@@ -71,10 +89,27 @@ func Write(dir string, data Data, accept func(staged string) error) error {
 			return err
 		}
 	}
-	if err := keepPrevious(dir); err != nil {
+	previous, err := os.MkdirTemp(dir, ".draft-")
+	if err != nil {
 		return err
 	}
-	if err := os.Rename(draft, filepath.Join(dir, stagedDir)); err != nil {
+	defer func() { _ = os.RemoveAll(previous) }() // gone already if it was kept
+	copied, err := copyDataFiles(previous, dir)
+	if err != nil {
+		return err
+	}
+	// All that takes time is done, so an edit has only an instant left in which to go unseen.
+	now, _ := Fingerprint(dir) // a file that has become unreadable changes it too
+	if fingerprint != nil && !bytes.Equal(now, fingerprint) {
+		return fmt.Errorf("something else changed %s meanwhile, so it stays as it is; run the command again", dir)
+	}
+	if copied > 0 {
+		err := errors.Join(os.Chmod(previous, 0o755), os.RemoveAll(Previous(dir)), atomicfile.Rename(previous, Previous(dir)))
+		if err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.Rename(draft, filepath.Join(dir, stagedDir)); err != nil {
 		return err
 	}
 	return finishWrite(dir)
@@ -92,6 +127,7 @@ func writeDraft(draft string, data *Data) error {
 	for _, f := range files {
 		err = errors.Join(err, f.Sync(), f.Close())
 	}
+	atomicfile.SyncFolder(draft)
 	return err
 }
 
@@ -107,22 +143,13 @@ func dataFiles(dir string) ([]string, error) {
 	return names, err
 }
 
-func keepPrevious(dir string) error {
-	names, err := dataFiles(dir)
-	if err != nil || len(names) == 0 {
-		return err
-	}
-	draft, err := os.MkdirTemp(dir, ".draft-")
-	if err != nil {
-		return err
-	}
+func copyDataFiles(to, from string) (copied int, err error) {
+	names, err := dataFiles(from)
 	for _, name := range names {
-		err = errors.Join(err, copyFile(filepath.Join(draft, name), filepath.Join(dir, name)))
+		err = errors.Join(err, copyFile(filepath.Join(to, name), filepath.Join(from, name)))
 	}
-	if err == nil {
-		err = errors.Join(os.Chmod(draft, 0o755), os.RemoveAll(Previous(dir)), os.Rename(draft, Previous(dir)))
-	}
-	return errors.Join(err, os.RemoveAll(draft))
+	atomicfile.SyncFolder(to)
+	return len(names), err
 }
 
 func copyFile(to, from string) error {
@@ -161,5 +188,6 @@ func finishWrite(dir string) error {
 	if err != nil {
 		return err
 	}
+	atomicfile.SyncFolder(dir)
 	return os.RemoveAll(staged)
 }

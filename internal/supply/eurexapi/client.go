@@ -24,7 +24,8 @@ const (
 	maxPageBytes   = 32 << 20
 	// rateLimitWait serves a 429 without Retry-After.
 	rateLimitWait = 10 * time.Second
-	longestWait   = 10 * time.Minute
+	// longestWait bounds one pause, and all pauses for the quota before one page.
+	longestWait = 10 * time.Minute
 )
 
 // Client asks one service with one key.
@@ -73,9 +74,12 @@ type passing struct {
 	error
 	// wait is what the service asked for, or negative.
 	wait time.Duration
+	// quota is set for a 429, which ends with time and not with attempts.
+	quota bool
 }
 
 func (c *Client) post(ctx context.Context, body []byte) (*envelope, error) {
+	var overQuota time.Duration
 	for attempt := 1; ; attempt++ {
 		answer, err := c.attempt(ctx, body)
 		var fault passing
@@ -84,10 +88,16 @@ func (c *Client) post(ctx context.Context, body []byte) (*envelope, error) {
 			return nil, ctx.Err()
 		case !errors.As(err, &fault):
 			return answer, err
-		case attempt == maxAttempts:
-			return nil, fmt.Errorf("gave up after %d attempts: %w", attempt, err)
 		case fault.wait > longestWait:
 			return nil, fmt.Errorf("%w, and asks for a pause of %s; try again then", err, fault.wait)
+		case fault.quota && overQuota >= longestWait:
+			return nil, fmt.Errorf("gave up after %s over the quota: %w", overQuota, err)
+		case fault.quota:
+			fault.wait = max(fault.wait, time.Second)
+			overQuota += fault.wait
+			attempt--
+		case attempt == maxAttempts:
+			return nil, fmt.Errorf("gave up after %d attempts: %w", attempt, err)
 		case fault.wait < 0:
 			fault.wait = time.Second << (attempt - 1)
 		}
@@ -107,7 +117,7 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	request.Header.Set(keyHeader, c.key)
 	response, err := c.http.Do(request)
 	if err != nil {
-		return nil, passing{err, -1}
+		return nil, passing{error: err, wait: -1}
 	}
 	defer func() { _ = response.Body.Close() }()
 	if err := statusFault(response); err != nil {
@@ -115,7 +125,7 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	}
 	text, err := io.ReadAll(io.LimitReader(response.Body, maxPageBytes+1))
 	if err != nil {
-		return nil, passing{fmt.Errorf("the answer broke off: %w", err), -1}
+		return nil, passing{error: fmt.Errorf("the answer broke off: %w", err), wait: -1}
 	} else if len(text) > maxPageBytes {
 		return nil, fmt.Errorf("one answer is larger than %d MB, which is the limit", maxPageBytes>>20)
 	}
@@ -137,9 +147,9 @@ func statusFault(response *http.Response) error {
 	case http.StatusOK, http.StatusBadRequest:
 		return nil
 	case http.StatusTooManyRequests:
-		return passing{err, retryAfter(response.Header, rateLimitWait)}
+		return passing{error: err, wait: retryAfter(response.Header, rateLimitWait), quota: true}
 	case http.StatusInternalServerError, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
-		return passing{err, retryAfter(response.Header, -1)}
+		return passing{error: err, wait: retryAfter(response.Header, -1)}
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return fmt.Errorf("%w: it does not take the API key", err)
 	case http.StatusNotFound:

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -93,9 +94,42 @@ func TestPassingFaultsAreRetriedAsTheServiceAsks(t *testing.T) {
 		return true
 	}
 	d := fetch(t, s.URL, apitest.Key)
-	want := []time.Duration{7 * time.Second, 10 * time.Second, 4 * time.Second, 30 * time.Second, time.Second}
+	want := []time.Duration{7 * time.Second, 10 * time.Second, time.Second, 30 * time.Second, time.Second}
 	if d.err != nil || !slices.Equal(d.waits, want) || len(d.TESProfiles.Rows) != 7 {
 		t.Errorf("%v, waits %v, want %v", d.err, d.waits, want)
+	}
+}
+
+func TestAQuotaByTheMinuteIsOutlasted(t *testing.T) {
+	for name, retryAfter := range map[string]string{"without Retry-After": "", "with one that is too short": "1"} {
+		t.Run(name, func(t *testing.T) {
+			s := start(t)
+			c, err := NewClient(s.URL, apitest.Key, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var clock atomic.Int64
+			c.sleep = func(_ context.Context, wait time.Duration) error {
+				clock.Add(int64(wait))
+				return nil
+			}
+			const perMinute = 4
+			requests := map[int64]int{}
+			s.Intercept = func(w http.ResponseWriter, _ int) bool {
+				minute := clock.Load() / int64(time.Minute)
+				requests[minute]++
+				if requests[minute] <= perMinute {
+					return false
+				}
+				w.Header().Set("Retry-After", retryAfter)
+				w.WriteHeader(http.StatusTooManyRequests)
+				return true
+			}
+			answers, err := c.Fetch(t.Context(), Selection{SettlementDay: func(stamp trade.Date) trade.Date { return stamp - 1 }})
+			if err != nil || len(answers.SettlementPrices.Rows) != 2 || time.Duration(clock.Load()) != 2*time.Minute {
+				t.Errorf("after %s: %v", time.Duration(clock.Load()), err)
+			}
+		})
 	}
 }
 
@@ -115,6 +149,7 @@ func TestLastingFaultsEndTheDownloadAndNeverShowTheKey(t *testing.T) {
 		{status: 403, want: "does not take the API key"},
 		{status: 404, want: "ends in /graphql"},
 		{status: 500, want: "gave up after 6 attempts", retries: 5},
+		{status: 429, want: "gave up after 10m0s over the quota", retries: 60},
 		{status: 429, header: "Retry-After", value: "86400", want: "pause of 24h"},
 		{status: 307, header: "Location", value: elsewhere.URL, want: "307"},
 		{status: 200, bodies: []string{"<html>"}, want: "other than GraphQL"},

@@ -36,9 +36,16 @@ func (c *Client) Fetch(ctx context.Context, s Selection) (*Answers, error) {
 			}
 			q.filter["SettlementDate"] = equals{s.SettlementDay(answers.Contracts.Date).String()}
 		}
-		if err := c.fetchTable(ctx, q, s.Products); ctx.Err() != nil {
+		err := c.fetchTable(ctx, q, s.Products)
+		_, refused := errors.AsType[refusal](err)
+		switch {
+		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		} else if err != nil {
+		case refused && t.name == "VendorCodes":
+			// No verdict rests on them, so they are not worth the day's prices.
+			answers.VendorCodes = Table[VendorCode]{}
+			q.missing = []string{t.name}
+		case err != nil:
 			return nil, errors.New(c.hide(fmt.Sprintf("table %s: %v", t.name, err)))
 		}
 		answers.Missing = append(answers.Missing, q.missing...)

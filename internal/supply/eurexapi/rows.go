@@ -97,6 +97,7 @@ type TESProfile struct {
 	MinExpiryRange                           int            `api:"required"`
 	MinLotSizeNonPrimary, NonDisclosureLimit trade.Quantity
 	TESminStep                               Number
+	AllowBroker                              Word
 	MaxTrader                                int
 }
 
@@ -127,6 +128,12 @@ type Settlement struct {
 	ContractType    Word
 }
 
+// VendorCode is a row of VendorCodes. A Vendor that ends in _UL gives the code of the product's underlying.
+type VendorCode struct {
+	Product, Vendor Word   `api:"required"`
+	Code            string `api:"required"`
+}
+
 // Table is the rows of one root query.
 type Table[R any] struct {
 	// Date is the table's own stamp, which may be a weekend or a day to come. It is 0 for a table that was not read.
@@ -143,6 +150,7 @@ type Answers struct {
 	TickRules        Table[TickRule]
 	TradingHours     Table[Hours]
 	Holidays         Table[Holiday]
+	VendorCodes      Table[VendorCode]
 	Expirations      Table[Expiration]
 	Contracts        Table[Contract]
 	SettlementPrices Table[Settlement]
@@ -155,7 +163,8 @@ type Answers struct {
 func (a *Answers) tables() []namedTable {
 	return []namedTable{
 		{"ProductInfos", &a.ProductInfos, 3_000}, {"TESProfiles", &a.TESProfiles, 21_000}, {"TickRules", &a.TickRules, 0},
-		{"TradingHours", &a.TradingHours, 3_100}, {"Holidays", &a.Holidays, 0}, {"Expirations", &a.Expirations, 34_000},
+		{"TradingHours", &a.TradingHours, 3_100}, {"Holidays", &a.Holidays, 0},
+		{"VendorCodes", &a.VendorCodes, 0}, {"Expirations", &a.Expirations, 34_000},
 		{"Contracts", &a.Contracts, 690_000}, {"SettlementPrices", &a.SettlementPrices, 690_000},
 	}
 }

@@ -2,6 +2,8 @@ package importer
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
@@ -37,7 +39,8 @@ func fromAnswers(tables *eurexapi.Answers, spellings map[string]string) []*batch
 		read  func(*batch)
 	}{
 		{"ProductInfos", a.ProductInfos.Date, a.products}, {"TESProfiles", a.TESProfiles.Date, a.profiles},
-		{"TradingHours", a.TradingHours.Date, a.hours}, {"Holidays", a.Holidays.Date, a.holidays}, {"Contracts", a.Contracts.Date, a.contracts},
+		{"TradingHours", a.TradingHours.Date, a.hours}, {"Holidays", a.Holidays.Date, a.holidays},
+		{"VendorCodes", a.VendorCodes.Date, a.vendorCodes}, {"Contracts", a.Contracts.Date, a.contracts},
 	} {
 		if t.stamp == 0 {
 			continue
@@ -73,10 +76,22 @@ func unjoined(a *eurexapi.Answers) (skipped []string) {
 // dayOfStamp moves a stamp off a weekend or a holiday.
 func dayOfStamp(stamp trade.Date) trade.Date { return refdata.NextExchangeDay(stamp - 1) }
 
-// word returns a word of the API in upper case, or what the operator says that it means.
+// t7Spellings are T7's names for what tesgate calls otherwise.
+var t7Spellings = map[string]string{
+	"EFP_FIN":     string(trade.EFPF),
+	"EFP_IDX":     string(trade.EFPI),
+	"BLOCK_QTPIP": string(trade.QTPIP),
+	"BLOCK_TAM":   string(trade.TAM),
+}
+
+// ignored is the operator's word for a TES type or an instrument type that the firm does not trade.
+const ignored = "IGNORE"
+
+// word returns a word of the API in upper case, or what it is known to mean.
 func (a *answers) word(w eurexapi.Word) string {
 	upper := strings.ToUpper(string(w))
-	return cmp.Or(a.spellings[upper], upper)
+	meant := cmp.Or(a.spellings[upper], upper)
+	return cmp.Or(t7Spellings[meant], meant)
 }
 
 func (b *batch) code(w eurexapi.Word) (trade.ProductCode, bool) {
@@ -148,4 +163,20 @@ func (a *answers) holidays(b *batch) {
 		}
 	}
 	b.took = count(len(b.holidays), "further closing day")
+}
+
+func (a *answers) vendorCodes(b *batch) {
+	b.addsOnly = true
+	lists := map[trade.ProductCode]reffile.List{}
+	for _, row := range a.VendorCodes.Rows {
+		code, ok := b.code(row.Product)
+		// Desks name an option by its underlying's code, but never a future.
+		ofUnderlying := strings.HasSuffix(a.word(row.Vendor), "_UL")
+		if ok && (!ofUnderlying || a.terms[code].Class.IsOption()) {
+			lists[code] = lists[code].With(clip(row.Code))
+		}
+	}
+	for _, code := range slices.Sorted(maps.Keys(lists)) {
+		b.products = append(b.products, reffile.Product{Product: code, VendorCodes: lists[code]})
+	}
 }

@@ -11,10 +11,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	orderBook = "ORDER_BOOK"
-	flexible  = "FLEXIBLE_INSTRUMENT"
-)
+const orderBook = "ORDER_BOOK"
 
 // instruments holds the instrument types of T7's own interface. The API is known to use the first.
 var instruments = map[string]reffile.Instrument{
@@ -27,7 +24,12 @@ var instruments = map[string]reffile.Instrument{
 	"VOLATILITY_STRATEGY":          reffile.Strategy,
 	"PACK_AND_BUNDLE":              reffile.Strip,
 	"STRIP":                        reffile.Strip,
+	"FLEXIBLE_INSTRUMENT":          reffile.Flexible,
 
+	"OPTION_VOLATILITY_STRATEGY":              reffile.Strategy,
+	"NON_STANDARD_OPTION_VOLATILITY_STRATEGY": reffile.Strategy,
+
+	string(reffile.Flexible): reffile.Flexible,
 	string(reffile.Outright): reffile.Outright,
 	string(reffile.Strategy): reffile.Strategy,
 }
@@ -59,29 +61,34 @@ func (a *answers) profiles(b *batch) {
 	set, ticks := profileSet{b, map[profileKey]int{}, map[trade.ProductCode]int{}}, a.tickRules(b)
 	rows := slices.Clone(a.TESProfiles.Rows)
 	slices.SortStableFunc(rows, func(x, y eurexapi.TESProfile) int { return cmp.Compare(x.MinExpiryRange, y.MinExpiryRange) })
-	unsure := codes{}
 	for _, row := range rows {
 		code, ok := b.code(row.Product)
 		if !ok {
 			continue
 		}
 		key := tickKey{code, a.word(row.TESType), a.word(row.InstrumentType)}
-		p, why := profileOf(key, &row)
-		switch product := set.product(code); {
-		case key.instrument == flexible:
+		product := set.product(code)
+		if key.tradeType == ignored || key.instrument == ignored {
+			continue
+		}
+		if instruments[key.instrument] == reffile.Flexible {
 			product.Flex = reffile.Yes
-		case why != "":
-			unsure[code] = true
+		}
+		p, why := profileOf(key, &row)
+		if why != "" {
+			product.SkippedProfiles = product.SkippedProfiles.With(key.skipped())
 			b.note(why, code)
-		default:
-			set.add(p, bands(ticks, key, row.TESminStep.Null().Price))
-			if p.TradeType == trade.Block && p.Instrument == reffile.Outright && product.MinBlock == 0 {
-				product.MinBlock = p.MinQuantity
-			}
+			continue
+		}
+		p.AllowBroker = a.allowBroker(b, row.AllowBroker, code)
+		set.add(p, bands(ticks, key, row.TESminStep.Null().Price))
+		if p.TradeType == trade.Block && p.Instrument == reffile.Outright && product.MinBlock == 0 {
+			product.MinBlock = p.MinQuantity
 		}
 	}
 	for i := range b.products {
-		if p := &b.products[i]; p.MinBlock == 0 && !unsure[p.Product] {
+		p := &b.products[i]
+		if p.MinBlock == 0 && p.SkippedProfiles == "" {
 			p.MinBlock = reffile.NotAdmitted
 			b.note("products with profiles, but none for an outright block: taken as not admitted", p.Product)
 		}
@@ -92,6 +99,27 @@ func (a *answers) profiles(b *batch) {
 		}
 	}
 	b.took = fmt.Sprintf("%s of %s, %s", count(len(b.profiles), "profile"), count(len(b.products), "product"), b.span())
+}
+
+func (a *answers) allowBroker(b *batch, word eurexapi.Word, code trade.ProductCode) reffile.Flag {
+	if word == "" {
+		return reffile.Unknown
+	}
+	allowed, err := reffile.ParseFlag(a.word(word))
+	switch {
+	case err != nil:
+		b.note("profiles "+unknown("AllowBroker", string(word)), code)
+	case allowed == reffile.No:
+		b.note("profiles by which only a side of the trade may enter it, not a broker: verdicts say so", code)
+	}
+	return allowed
+}
+
+// skipped names a profile that cannot be used, in tesgate's words as far as it has them.
+func (k tickKey) skipped() string {
+	plain := strings.NewReplacer("/", " ", "|", " ")
+	instrument := cmp.Or(string(instruments[k.instrument]), k.instrument)
+	return clip(fmt.Sprintf("%.40s/%.40s", plain.Replace(k.tradeType), plain.Replace(instrument)))
 }
 
 // profileOf says why, if the row cannot be used.
@@ -148,6 +176,7 @@ func (s *profileSet) add(p reffile.Profile, ticks []band) {
 				held.MinNonPrimary = max(cmp.Or(held.MinNonPrimary, held.MinQuantity), cmp.Or(row.MinNonPrimary, row.MinQuantity))
 			}
 			held.MinQuantity, held.Tick = max(held.MinQuantity, row.MinQuantity), max(held.Tick, row.Tick)
+			held.AllowBroker = max(held.AllowBroker, row.AllowBroker) // No is the greatest
 			held.NonDisclosureLimit = max(held.NonDisclosureLimit, row.NonDisclosureLimit)
 			held.MaxSides = min(cmp.Or(held.MaxSides, row.MaxSides), cmp.Or(row.MaxSides, held.MaxSides))
 		}
@@ -164,7 +193,8 @@ func (a *answers) tickRules(b *batch) map[tickKey][]band {
 		key := tickKey{code, a.word(row.TradeType), a.word(row.InstrumentType)}
 		_, known := instruments[key.instrument]
 		switch _, err := trade.ParseType(key.tradeType); {
-		case !ok || key.instrument == flexible || row.EndPrice.Valid && row.EndPrice.Price <= 0:
+		case !ok || key.tradeType == ignored || key.instrument == ignored:
+		case row.EndPrice.Valid && row.EndPrice.Price <= 0:
 			// The rules go by the size of a price, so bands below zero add nothing.
 		case err != nil && key.tradeType != orderBook:
 			b.note(fmt.Sprintf("tick rules skipped for the unknown trade type %.40q; --spelling says what it means", row.TradeType), code)
@@ -182,7 +212,8 @@ func (a *answers) tickRules(b *batch) map[tickKey][]band {
 	return rules
 }
 
-// bands takes, for each price, the trade type's own rule, else the profile's finest step, else the order book's rule.
+// bands takes, for each price, the trade type's own rule, whose empty step means the order book's.
+// Without such a rule it takes the profile's finest step, else the order book's rule.
 func bands(rules map[tickKey][]band, key tickKey, finest trade.Price) []band {
 	own, book := rules[key], rules[tickKey{key.product, orderBook, key.instrument}]
 	stepAt := func(list []band, price trade.Price) (step trade.Price) {
@@ -199,7 +230,11 @@ func bands(rules map[tickKey][]band, key tickKey, finest trade.Price) []band {
 	}
 	var all []band
 	for _, from := range slices.Sorted(slices.Values(starts)) {
-		if step := cmp.Or(stepAt(own, from), max(finest, 0), stepAt(book, from)); step != 0 && (all == nil || all[len(all)-1].step != step) {
+		step := cmp.Or(max(finest, 0), stepAt(book, from))
+		if len(own) > 0 {
+			step = cmp.Or(stepAt(own, from), stepAt(book, from), max(finest, 0))
+		}
+		if step != 0 && (all == nil || all[len(all)-1].step != step) {
 			all = append(all, band{from, step})
 		}
 	}

@@ -37,6 +37,8 @@ type batch struct {
 	// onlyExpirationDates is set where a contract's LastTradingDay is in truth the day on which it expires.
 	onlyExpirationDates bool
 	margins             []margin
+	// percentiles is set where the margins are T7's price change percentiles.
+	percentiles bool
 	// own is rows in the folder's own layout, which are the operator's word and go in as they stand.
 	own *reffile.Data
 

@@ -11,6 +11,7 @@ import (
 	"github.com/tesgate/tesgate/internal/codec/cells"
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -33,10 +34,12 @@ var marginColumns = []table.Column{
 	marginProduct: productColumn,
 	marginExpiry:  {Name: "expiry", Kind: table.Expiry, Synonyms: []string{"contract_month", "maturity", "expiration", "expiry_date"}},
 	marginValue: {Name: "margin_parameter", Kind: table.Number, Required: true, Synonyms: []string{"margin", "parameter", "margin_param",
-		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points", "margin_parameter_points", "price_change_percentile"}},
+		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points", "margin_parameter_points", percentileHeader}},
 	marginUnit: {Name: "unit", Synonyms: []string{"margin_unit", "parameter_unit", "margin_type", "parameter_type"}},
 	marginDate: {Name: "date", Kind: table.Date, Synonyms: []string{"business_day", "effective_date"}},
 }
+
+const percentileHeader = "price_change_percentile"
 
 var percentHeader = regexp.MustCompile(`(?i)%|percent\b`)
 
@@ -49,7 +52,11 @@ func readMargins(b *batch, in input, o table.Options) error {
 	for _, header := range reader.Extra() {
 		b.noteText("columns skipped", clip(header))
 	}
-	inPercent := percentHeader.MatchString(reader.Header()[reader.Position(marginValue)])
+	header := reader.Header()[reader.Position(marginValue)]
+	if table.Key(header) == table.Key(percentileHeader) {
+		return readPercentiles(b, reader)
+	}
+	inPercent := percentHeader.MatchString(header)
 	seen, percents, bare := map[margin]reffile.Margin{}, false, 0
 	err = cells.Each(reader, func(row *cells.Row) {
 		key := margin{
@@ -81,6 +88,33 @@ func readMargins(b *batch, in input, o table.Options) error {
 	return err
 }
 
+// readPercentiles reads T7's price change percentiles. The file names no unit; for futures it is percent.
+func readPercentiles(b *batch, reader *table.Reader) error {
+	b.kind = "T7's price change percentiles, read as margin parameters in percent"
+	b.percentiles = true
+	seen := map[margin]trade.Price{}
+	err := cells.Each(reader, func(row *cells.Row) {
+		key := margin{
+			series: series{cells.Get(row, marginProduct, trade.ParseProductCode), cells.Get(row, marginExpiry, trade.ParseExpiry)},
+			from:   cells.Get(row, marginDate, trade.ParseDate),
+		}
+		percent := cells.Get(row, marginValue, func(s string) (trade.Price, error) {
+			return positivePrice(strings.TrimSpace(strings.TrimSuffix(s, "%")))
+		})
+		was, repeated := seen[key]
+		if repeated && was != percent {
+			row.Fail(marginValue, fmt.Errorf("%s contradicts %s in an earlier row for %s", percent, was, key.product))
+		}
+		seen[key] = percent
+		key.Margin = reffile.Margin{Value: percent, Percent: true}
+		b.margins = append(b.margins, key)
+	})
+	if err == nil && len(b.margins) == 0 {
+		return fmt.Errorf("%s has a header but no rows", b.name)
+	}
+	return err
+}
+
 // addMargins lets each parameter hold from its day until another replaces it.
 func (m *merger) addMargins(b *batch) {
 	// Parameters are published for a day, so a file without one is for the newest that the folder has.
@@ -107,6 +141,7 @@ func (m *merger) addMargins(b *batch) {
 }
 
 func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffile.Margin) (taken int) {
+	covered := m.leaveOutAbsurd(b, from, margins)
 	used := map[series]bool{}
 	for i := range m.data.Contracts {
 		c := &m.data.Contracts[i]
@@ -122,9 +157,7 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 		}
 	}
 	var rows []reffile.Product
-	for _, key := range slices.SortedFunc(maps.Keys(margins), func(a, b series) int {
-		return cmp.Or(cmp.Compare(a.product, b.product), cmp.Compare(a.expiry, b.expiry))
-	}) {
+	for _, key := range slices.SortedFunc(maps.Keys(margins), compareSeries) {
 		switch {
 		case key.expiry != 0 && !used[key]:
 			b.noteText("parameters skipped: the folder does not list the expiry from "+from.String()+"; import that day's contracts first",
@@ -138,8 +171,67 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 				Origin: reffile.Origin{ValidFrom: from, Confirmed: from, Source: b.source}})
 		}
 	}
-	m.data.Products = products.revise(m.data.Products, rows, from, b.source, codesOf(rows))
+	maps.Copy(covered, codesOf(rows))
+	m.data.Products = products.revise(m.data.Products, rows, from, b.source, covered)
 	return taken + len(rows)
+}
+
+// leaveOutAbsurd removes the figures that are no margin parameter. It returns the products for which the file can
+// never give one, so that a figure which the folder once took from it ends too.
+func (m *merger) leaveOutAbsurd(b *batch, from trade.Date, margins map[series]reffile.Margin) codes {
+	options := codes{}
+	prices := map[trade.ProductCode]*reffile.Contract{}
+	for i := range m.data.Contracts {
+		c := &m.data.Contracts[i]
+		held := prices[c.Product]
+		if marginBase(c) > 0 && (held == nil || held.Date < c.Date) {
+			prices[c.Product] = c
+		}
+		if c.PutCall != "" && !options[c.Product] {
+			options[c.Product] = true
+		}
+	}
+	without := codes{}
+	for _, key := range slices.SortedFunc(maps.Keys(margins), compareSeries) {
+		class := m.classOn(key.product, from)
+		figure := trade.Figure{Value: margins[key].Value, Percent: margins[key].Percent}
+		price := marginBase(prices[key.product])
+		tooWide := vet.FitOfMargin(figure, class, price) == vet.MarginTooWide
+		switch {
+		case b.percentiles && (class.IsOption() || options[key.product]):
+			b.note("options left out: their percentile is no margin parameter, and they take their future's", key.product)
+		case b.percentiles && class.HasBand():
+			b.note("total return and market-on-close futures left out: their interval takes no margin parameter", key.product)
+		case b.percentiles && tooWide:
+			b.note("percentiles of 100 or more left out: they are no margin parameter", key.product)
+		case tooWide && !m.Force:
+			example := fmt.Sprintf("%s %s", key.product, margins[key])
+			if !figure.Percent {
+				example += " beside " + price.String()
+			}
+			b.noteText("parameters left out as absurdly wide: is a % sign missing? --force takes them", example)
+		default:
+			continue
+		}
+		delete(margins, key)
+		without[key.product] = b.percentiles
+	}
+	return without
+}
+
+// marginBase is the price that a contract's margin parameter is about, or 0.
+func marginBase(c *reffile.Contract) trade.Price {
+	switch {
+	case c == nil:
+		return 0
+	case c.PutCall != "":
+		return c.UnderlyingPrice.Price
+	}
+	return c.Settlement.Price
+}
+
+func compareSeries(a, b series) int {
+	return cmp.Or(cmp.Compare(a.product, b.product), cmp.Compare(a.expiry, b.expiry))
 }
 
 // carryMargins gives the contracts of a new day the parameters of their expiries on the day before,

@@ -19,9 +19,12 @@ type merger struct {
 	builtin map[trade.ProductCode][]*reffile.Product
 	// maximums are the built-in rows for the most contracts of a trade, oldest first.
 	maximums []reffile.Parameter
+	// stripTick is the built-in tick of money-market strips.
+	stripTick trade.Price
 	// classes is the best that any source knows; described holds every product that any names.
 	classes   map[trade.ProductCode]trade.Class
 	described codes
+	holders   map[trade.ProductCode][]holder
 }
 
 func newMerger(held reffile.Data, o Options) *merger {
@@ -34,6 +37,9 @@ func newMerger(held reffile.Data, o Options) *merger {
 	for _, row := range rules.Parameters {
 		if row.Name == "max_quantity" {
 			m.maximums = append(m.maximums, row)
+		}
+		if row.Name == string(refdata.MoneyMarketStripTick) {
+			m.stripTick = row.Value.Price
 		}
 	}
 	slices.SortStableFunc(m.maximums, func(a, b reffile.Parameter) int { return cmp.Compare(a.ValidFrom, b.ValidFrom) })
@@ -77,6 +83,7 @@ func (m *merger) add(batches []*batch) {
 			m.learn(b.own.Products, nil)
 		}
 	}
+	m.findReusedCodes(batches)
 	m.forgetClearingPrices(before)
 	for _, b := range batches {
 		switch {
@@ -86,12 +93,14 @@ func (m *merger) add(batches []*batch) {
 			m.addMargins(b)
 		default:
 			m.dropUnknown(b)
+			m.noteReusedCodes(b)
 			m.addProducts(b)
 			m.addProfiles(b)
 			m.addHolidays(b)
 			m.addContracts(b)
 		}
 	}
+	m.separateHolders()
 	orderProducts(m.data.Products)
 }
 
@@ -127,12 +136,15 @@ func (m *merger) forgetClearingPrices(classesBefore map[trade.ProductCode]trade.
 	fromFile, misread := sameFamily(settlementSource(m.Today)), codes{}
 	for i := range m.data.Products {
 		p := &m.data.Products[i]
-		if m.classes[p.Product] == trade.TotalReturnFuture && classesBefore[p.Product] != trade.TotalReturnFuture && fromFile(&p.Origin) {
-			p.Tick, misread[p.Product] = 0, true
+		newlyKnown := classesBefore[p.Product] != trade.TotalReturnFuture
+		if newlyKnown && m.classOn(p.Product, p.Confirmed) == trade.TotalReturnFuture && fromFile(&p.Origin) {
+			p.Tick = 0
+			misread[p.Product] = true
 		}
 	}
 	for i := range m.data.Contracts {
-		if c := &m.data.Contracts[i]; misread[c.Product] {
+		c := &m.data.Contracts[i]
+		if misread[c.Product] && m.classOn(c.Product, c.Date) == trade.TotalReturnFuture {
 			c.Settlement, c.Estimated = trade.NullPrice{}, false
 		}
 	}
@@ -155,7 +167,7 @@ func (m *merger) addProfiles(b *batch) {
 	}
 	var rows []reffile.Profile
 	for _, row := range b.profiles {
-		if row.Tick != 0 && m.classes[row.Product] == trade.TotalReturnFuture {
+		if row.Tick != 0 && m.classOn(row.Product, b.day) == trade.TotalReturnFuture {
 			b.note("ticks of total return futures left out: they may be in clearing notation, not spreads", row.Product)
 			row.Tick = 0
 		}
@@ -231,7 +243,7 @@ func (m *merger) findLastTradingDays(b *batch) {
 			thirdFridays[c.Expiry] = thirdFriday(c.Expiry)
 		}
 		// A money-market future ends on that Monday in some months, and does trade on it.
-		moneyMarket := m.classes[c.Product] == trade.MoneyMarketFuture
+		moneyMarket := m.classOn(c.Product, c.Date) == trade.MoneyMarketFuture
 		friday := thirdFridays[c.Expiry]
 		if moneyMarket || c.LastTradingDay != friday && c.LastTradingDay != refdata.NextExchangeDay(friday) {
 			datedOtherwise[c.Product] = true
@@ -249,7 +261,7 @@ func (m *merger) findLastTradingDays(b *batch) {
 
 // mend corrects what Eurex's files mean in another sense than the rules do.
 func (m *merger) mend(b *batch, c *reffile.Contract) {
-	switch m.classes[c.Product] {
+	switch m.classOn(c.Product, c.Date) {
 	case trade.TotalReturnFuture:
 		if c.Settlement.Valid {
 			c.Settlement = trade.NullPrice{}

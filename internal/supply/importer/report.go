@@ -20,6 +20,8 @@ type Report struct {
 	Days []Day
 	// Version is empty while the folder has no contracts.
 	Version string
+	// OddMargins lists the products whose margin parameter is absurd beside their price on the newest day.
+	OddMargins []trade.ProductCode
 	// Unchanged is set if the folder held all this already, and was left alone.
 	Unchanged bool
 }
@@ -55,6 +57,13 @@ func (r *Report) String() string {
 	}
 	for _, day := range r.Pruned {
 		line("pruned the contracts of %s", day)
+	}
+	var odd notes
+	for _, code := range r.OddMargins {
+		odd.note("whose margin parameter is absurd beside the price; is it meant in percent, or in points?", code)
+	}
+	for _, note := range odd {
+		line("check: %s %s", count(note.Count, "product"), note)
 	}
 	var days []string
 	for _, day := range r.Days {

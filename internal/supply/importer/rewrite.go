@@ -13,6 +13,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -22,24 +23,27 @@ var errUnchanged = errors.New("unchanged")
 // rewrite replaces the folder only with one that a gateway would load.
 func rewrite(ctx context.Context, report *Report, o Options, change func(*merger) error) error {
 	dir := report.Dir
+	// The fingerprint comes first, so that it shows an edit that is made while the folder is read.
+	before, err := reffile.Settle(dir)
+	if err != nil {
+		return err
+	}
 	held, err := readHeld(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
 	if err != nil {
 		return err
 	}
-	before, m := digest(dir), newMerger(held, o)
+	m := newMerger(held, o)
 	if err := change(m); err != nil {
 		return err
 	}
 	report.Days = daysOf(m.data.Contracts)
 	o.Meter.Start("writing and checking "+dir, 0)
-	err = reffile.Write(dir, m.data, func(staged string) (err error) {
-		if report.Version, err = load(staged, len(report.Days) > 0); err != nil {
-			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), ""))
+	err = reffile.Replace(dir, before, m.data, func(staged string) error {
+		if err := report.describe(staged); err != nil {
+			fault := strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), "")
+			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, fault)
 		}
-		switch {
-		case !bytes.Equal(before, digest(dir)):
-			return fmt.Errorf("something else changed %s meanwhile; run the command again", dir)
-		case bytes.Equal(before, digest(staged)):
+		if bytes.Equal(before, digest(staged)) {
 			// Writing it again would push the version before out of reach of a rollback.
 			return errUnchanged
 		}
@@ -51,11 +55,11 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 	return err
 }
 
-// readHeld is folder.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
+// readHeld is reffile.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
 func readHeld(dir string, o table.Options) (data reffile.Data, err error) {
 	opened, err := reffile.Open(dir, o)
 	if err != nil {
-		return reffile.Read(dir, o) // which mends a folder that is missing or half written
+		return reffile.Read(dir, o) // to which a missing folder is an empty one
 	}
 	defer opened.Close()
 	if data.Rules, err = opened.Rules(); err != nil {
@@ -87,16 +91,19 @@ func linesIn(name string) (lines int) {
 	return lines
 }
 
-func load(dir string, hasContracts bool) (version string, err error) {
-	if !hasContracts {
+// describe loads the folder as a gateway would.
+func (r *Report) describe(dir string) error {
+	if len(r.Days) == 0 {
 		_, err := reffile.Read(dir, table.Options{})
-		return "", err
+		return err
 	}
 	snapshot, err := refdata.Load(dir)
 	if err != nil {
-		return "", err
+		return err
 	}
-	return snapshot.Version(), nil
+	r.Version = snapshot.Version()
+	r.OddMargins = vet.Inspect(snapshot, r.Days[len(r.Days)-1].Date).Gaps.OddMargin
+	return nil
 }
 
 // digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.

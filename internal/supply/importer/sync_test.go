@@ -108,13 +108,13 @@ func TestTheOlderSchemaGivesPricesToo(t *testing.T) {
 
 func TestUnknownSpellingsAreReportedUntilTheOperatorExplainsThem(t *testing.T) {
 	d, s := newDesk(t), today(t)
-	add(s, "TESProfiles", "Product|InstrumentType|TESType|MinLotSize\nFEU3|SIMPLE_INSTRUMENT|EFP_FIN|7\nFEU3|LADDER|BLOCK|1\nFEU3|SIMPLE_INSTRUMENT|\"1\"|1\n"+
+	add(s, "TESProfiles", "Product|InstrumentType|TESType|MinLotSize\nFEU3|SIMPLE_INSTRUMENT|EFP_BOND|7\nFEU3|LADDER|BLOCK|1\nFEU3|SIMPLE_INSTRUMENT|\"1\"|1\n"+
 		"FESX|STANDARD_FUTURES_STRATEGY|BLOCK|2500\nFXYZ|SIMPLE_INSTRUMENT|EFS|1")
 	add(s, "ProductInfos", "Product|ProductType\nFXYZ|WEATHER FUTURES\n|INDEX FUTURES")
 	add(s, "Contracts", "Product|CallPut|Strike|LastTradingDate\nOESX|X|1|2027-03-19\nFESX|C|1|2027-03-19\nFESX|||\nORPH|||2027-03-19")
 	add(s, "TradingHours", "Product|StartTES|EndTES\nFXYZ|22:00:00|05:00:00")
 	s.Tables["Contracts"].Rows[2]["PrimaryContract"] = json.RawMessage(`"SECONDARY"`)
-	d.says(d.syncs(s), `TES type "EFP_FIN"`, `TES type "1"`, `instrument type "LADDER"`, `product type "WEATHER FUTURES"`, `CallPut "X"`, `PrimaryContract "SECONDARY"`,
+	d.says(d.syncs(s), `TES type "EFP_BOND"`, `TES type "1"`, `instrument type "LADDER"`, `product type "WEATHER FUTURES"`, `CallPut "X"`, `PrimaryContract "SECONDARY"`,
 		"no usable product code", "do not fit together (FESX)", "no last trading day", "ProductInfos lacks (ORPH)", "windows skipped", "stricter figures", "not admitted (FXYZ)")
 	d.gets("2026-12-15", "OESX 2027-03-12 C 5800 160.1 300", trade.BelowMinSize)
 	minimum := func(code trade.ProductCode, t trade.Type, i refdata.Instrument) trade.Quantity {
@@ -123,7 +123,7 @@ func TestUnknownSpellingsAreReportedUntilTheOperatorExplainsThem(t *testing.T) {
 	if got := []trade.Quantity{minimum("FEU3", trade.EFPF, refdata.Outright), minimum("FESX", trade.Block, refdata.Strategy)}; !slices.Equal(got, []trade.Quantity{0, 2500}) {
 		t.Error(got)
 	}
-	d.Spellings = map[string]string{"efp_fin": "EFP_F", "SECONDARY": "no"}
+	d.Spellings = map[string]string{"efp_bond": "EFP_F", "SECONDARY": "no"}
 	d.syncs(s)
 	if d.gets("2026-12-15", "OESX 2027-03-12 C 5800 160.1 300"); minimum("FEU3", trade.EFPF, refdata.Outright) != 7 {
 		t.Error("the spelling is not taken")
@@ -173,12 +173,12 @@ func TestSavedAnswersImportInAnyOrder(t *testing.T) {
 	first := d.file("1.json", `{"data":{"Contracts":{"date":"2026-12-15","pageInfo":{"hasNextPage":true,"endCursor":"x"},"data":[
 		{"Product":"OGBL","CallPut":"C","Strike":130,"ContractDate":"2027-02-19","LastTradingDate":"2027-02-19","PreviousDaySettlementPrice":0.87}]}}}`)
 	last := d.file("2.json", `{"data":{"Contracts":{"date":"2026-12-15","pageInfo":{"hasNextPage":false},"data":[
-		{"Product":"FESX","LastTradingDate":"2027-03-19","SettlementPrice":5800,"SettlementDate":"2026-12-14"}]},"VendorCodes":{}}}
+		{"Product":"FESX","LastTradingDate":"2027-03-19","SettlementPrice":5800,"SettlementDate":"2026-12-14"}]},"DeliverableBonds":{}}}
 		{"data":{"ProductInfos":{"date":"2026-12-15","data":[{"Product":"OGBL","ProductType":"OPTIONS ON FIXED INCOME FUTURES"}]}}}`)
 	d.refuses("cut short", first)
 	d.refuses("holds an error", d.file("3.json", `{"errors":[{"message":"quota"}]}`))
 	ticks := d.file("4.json", `{"data":{"TickRules":{"date":"2026-12-15","data":[{"Product":"FESX"}]}}}`)
-	d.says(d.imports(last, first, ticks), "VendorCodes", "skipped: the table TickRules needs TESProfiles")
+	d.says(d.imports(last, first, ticks), "DeliverableBonds", "skipped: the table TickRules needs TESProfiles")
 	d.gets("2026-12-15", "FESX 2027-03 5800 2000")
 	d.gets("2026-12-15", "OGBL 2027-03 C 130 0.87 100")
 }

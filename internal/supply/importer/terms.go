@@ -188,7 +188,7 @@ func orderProducts(rows []reffile.Product) {
 
 // usable takes out of a row what Eurex's files mean in another sense than the rules do.
 func (m *merger) usable(b *batch, p reffile.Product) reffile.Product {
-	class := m.classes[p.Product]
+	class := m.classOn(p.Product, b.day)
 	if b.guessed[p.Product] && class.IsOption() == p.Class.IsOption() {
 		p.Class = class
 	}
@@ -197,9 +197,9 @@ func (m *merger) usable(b *batch, p reffile.Product) reffile.Product {
 	case class == trade.TotalReturnFuture:
 		p.Tick = 0
 		b.note("ticks of total return futures left out: they are in clearing notation, not spreads", p.Product)
-	case class == trade.MoneyMarketFuture:
+	case class == trade.MoneyMarketFuture && p.Tick == m.stripTick:
 		p.Tick = 0
-		b.note("ticks of money-market futures left out: they may be the strip's, so the built-in ones hold", p.Product)
+		b.note("ticks of money-market futures left out: they equal the strip's, so the built-in ones hold", p.Product)
 	}
 	// A product's row would outlast the market's maximum that it only repeats.
 	if m.repeatsMarketMaximum(p.MaxQuantity, b.day) {

@@ -127,9 +127,10 @@ func (c *Cache) Restore(ctx context.Context, a *Archive, sequence int64) error {
 func (c *Cache) put(ctx context.Context, h *Head, a *Archive, now time.Time) error {
 	entry := a.Entry
 	entry.PublishedAt = now.UTC().Truncate(time.Second)
-	h.Versions = slices.Insert(slices.DeleteFunc(h.Versions, func(e Entry) bool { return e.Version == a.Version }), 0, entry)
+	h.Versions = slices.DeleteFunc(h.Versions, func(e Entry) bool { return sameName(e.Version, a.Version) })
+	h.Versions = slices.Insert(h.Versions, 0, entry)
 	h.Versions = h.Versions[:min(len(h.Versions), Kept)]
-	h.Withdrawn = slices.DeleteFunc(h.Withdrawn, func(v string) bool { return v == a.Version })
+	h.Withdrawn = slices.DeleteFunc(h.Withdrawn, func(v string) bool { return sameName(v, a.Version) })
 	return c.upload(ctx, a)
 }
 

@@ -184,9 +184,22 @@ func TestFormat1(t *testing.T) {
 	must(t, c.conn.HSet(t.Context(), "tesgate:{refdata}:archive:"+checksum(archive), "0", archive).Err())
 	head, err := c.Head(t.Context())
 	must(t, err)
-	wantInForce(t, c, head.Current().Version)
+	shortName := head.Current().Version
+	s, err := c.Open(t.Context(), shortName)
+	must(t, err)
+	if !s.HasVersion(shortName) || len(s.Version()) != len(shortName)+10 {
+		t.Fatalf("%s opens as %s", shortName, s.Version())
+	}
+	_, err = c.Open(t.Context(), s.Version())
+	must(t, err)
 	if again, _ := json.Marshal(head); string(again) != strings.TrimSpace(string(stored)) {
 		t.Errorf("the head is now written as %s", again)
+	}
+
+	head, _, err = c.Offer(t.Context(), s, today, ByOperator)
+	must(t, err)
+	if len(head.Versions) != 1 || head.Current().Version != s.Version() {
+		t.Errorf("published again, the version stands beside its short name: %+v", head.Versions)
 	}
 
 	for content, want := range map[string]string{fmt.Sprintf(`{"format":%d,"versions":7}`, format+1): "upgrade tesgate", "hello": "damaged"} {

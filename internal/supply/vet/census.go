@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -16,6 +17,8 @@ import (
 type Census struct {
 	Demo bool  `json:"demo,omitzero"`
 	Days []Day `json:"days"`
+	// Rules counts what each rule file has rules for. Versions published in format 1 lack it.
+	Rules map[string]int `json:"rules,omitempty"`
 }
 
 // Day counts what can be traded on one business day.
@@ -71,7 +74,7 @@ func live(p *refdata.Product) iter.Seq[*refdata.Expiration] {
 
 // Take counts a version as it bears on today.
 func Take(s *refdata.Snapshot, today trade.Date) Census {
-	c := Census{Demo: s.IsDemo()}
+	c := Census{Demo: s.IsDemo(), Rules: s.RuleCounts()}
 	for _, day := range days(s, today) {
 		c.Days = append(c.Days, Inspect(s, day).Day)
 	}
@@ -98,7 +101,7 @@ func (c Census) Largest() (most Day) {
 // ErrRefused marks a version that is sound in itself, and that may be forced in.
 var ErrRefused = errors.New("refused unless forced")
 
-// Vet says why next should not follow last: it is far smaller, made up, or takes away today's prices.
+// Vet says why next should not follow last: it is far smaller, loses rules, is made up, or takes away today's prices.
 func Vet(last, next Census, today trade.Date) error {
 	if last.Demo {
 		return nil
@@ -121,6 +124,23 @@ func Vet(last, next Census, today trade.Date) error {
 		if count.is*3 < count.was*2 {
 			return fmt.Errorf("%w: it has %d %s and the version before it %d, so a file may be cut short or missing",
 				ErrRefused, count.is, count.what, count.was)
+		}
+	}
+	return keepsRules(last, next)
+}
+
+// keepsRules objects to a rule file that is lost or cut short, since trades that it refused would then pass.
+func keepsRules(last, next Census) error {
+	for _, file := range slices.Sorted(maps.Keys(last.Rules)) {
+		was := last.Rules[file]
+		is := next.Rules[file]
+		switch {
+		case is == 0:
+			return fmt.Errorf("%w: its %s is missing or empty, and that of the version before it has rules (%d)",
+				ErrRefused, file, was)
+		case is*3 <= was*2:
+			return fmt.Errorf("%w: its %s has %d rules and that of the version before it %d, so it may be cut short",
+				ErrRefused, file, is, was)
 		}
 	}
 	return nil

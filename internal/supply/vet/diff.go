@@ -164,6 +164,8 @@ func (d *DayDiff) terms(was, is *refdata.Product) {
 		{Hours, "closed for", func(p *refdata.Product) string { return p.ClosedFor }},
 		{Terms, "class", func(p *refdata.Product) string { return string(p.Class) }},
 		{Terms, "group", func(p *refdata.Product) string { return p.Group }},
+		{Terms, "underlying", func(p *refdata.Product) string { return string(p.UnderlyingSymbol) }},
+		{Terms, "instrument types", func(p *refdata.Product) string { return p.InstrumentTypes.String() }},
 		{Terms, "currency", func(p *refdata.Product) string { return string(p.Currency) }},
 		{Terms, "point value", func(p *refdata.Product) string { return p.PointValue.String() }},
 		{Terms, "maximum quantity", func(p *refdata.Product) string { return p.MaxQuantity.String() }},
@@ -195,7 +197,7 @@ func (d *DayDiff) profiles(was, is *refdata.Product) {
 	}
 	seen := map[told]bool{}
 	for _, tradeType := range trade.Types() {
-		for _, instrument := range []refdata.Instrument{refdata.Outright, refdata.Strategy, refdata.Strip} {
+		for _, instrument := range []refdata.Instrument{refdata.Outright, refdata.Strategy, refdata.Strip, refdata.Flexible} {
 			for n, tier := range tiers {
 				a, b := was.Profile(tradeType, instrument, tier), is.Profile(tradeType, instrument, tier)
 				if a.MinQuantity == b.MinQuantity && a.MinNonPrimary == b.MinNonPrimary && slices.Equal(a.Ticks, b.Ticks) {

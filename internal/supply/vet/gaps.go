@@ -11,8 +11,10 @@ import (
 type Gaps struct {
 	// Settlement lists those with a contract that lacks the previous day's price.
 	Settlement []trade.ProductCode `json:"no_settlement"`
-	// MarginParameter lists futures with a contract that lacks it, where their interval uses one.
+	// MarginParameter lists futures with a contract that lacks it or has an assumed one, where their interval uses one.
 	MarginParameter []trade.ProductCode `json:"no_margin_parameter"`
+	// OddMargin lists those with a margin parameter that is absurd beside its price.
+	OddMargin []trade.ProductCode `json:"odd_margin_parameter"`
 	// Group lists stock futures: the group decides their add-on, window and holidays.
 	Group []trade.ProductCode `json:"no_group"`
 	// Window and Minimum count an assumed figure as missing.
@@ -37,16 +39,18 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 	none := []trade.ProductCode{}
 	in := Report{
 		Version: s.Version(), Demo: s.IsDemo(), Days: append([]trade.Date{}, s.Dates()...),
-		Day: Day{Date: day}, Gaps: Gaps{none, none, none, none, none},
+		Day: Day{Date: day}, Gaps: Gaps{none, none, none, none, none, none},
 	}
 	for p := range traded(s, day) {
-		var unpriced, unmargined, unsized bool
+		var unpriced, unmargined, oddlyMargined, unsized bool
 		for e := range live(p) {
 			profile := p.Profile(trade.Block, refdata.Outright, e.Index)
 			unsized = unsized || profile.MinQuantity == 0 || assumed(profile.MinOrigin.Mark)
+			oddlyMargined = oddlyMargined || hasOddMargin(p, e)
 			for i := range e.Len() {
 				series := e.Series(i)
-				unpriced, unmargined = unpriced || !series.Settlement.Known(), unmargined || !series.Margin.Known()
+				unpriced = unpriced || !series.Settlement.Known()
+				unmargined = unmargined || assumed(series.Margin.Mark)
 				in.Contracts++
 				in.Priced += one(series.Settlement.Known())
 				in.Estimated += one(series.Settlement.Mark == trade.Estimated)
@@ -61,11 +65,22 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 		}
 		note(&in.Gaps.Settlement, unpriced)
 		note(&in.Gaps.MarginParameter, unmargined && !p.Class.IsOption() && !p.Class.HasBand())
+		note(&in.Gaps.OddMargin, oddlyMargined)
 		note(&in.Gaps.Group, p.Group == "" && p.Class == trade.StockFuture)
 		note(&in.Gaps.Window, assumed(p.Opens.Mark) || assumed(p.Closes.Mark))
 		note(&in.Gaps.Minimum, unsized)
 	}
 	return in
+}
+
+// hasOddMargin looks at one series, since those of an expiry share their underlying.
+func hasOddMargin(p *refdata.Product, e *refdata.Expiration) bool {
+	series := e.Series(0)
+	price := series.Settlement.Value
+	if p.Class.IsOption() {
+		price = series.UnderlyingPrice.Price
+	}
+	return series.Margin.Known() && FitOfMargin(series.Margin, p.Class, price) != MarginPlausible
 }
 
 func assumed(mark trade.Mark) bool { return cmp.Or(mark, trade.Assumed) == trade.Assumed }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -14,6 +15,20 @@ type Stray struct {
 	// File is the file's kind, such as "profiles".
 	File    string            `json:"file"`
 	Product trade.ProductCode `json:"product"`
+}
+
+// StraysIn returns the strays of the folder from which s was loaded.
+func StraysIn(dir string, o table.Options, s *refdata.Snapshot, day trade.Date) ([]Stray, error) {
+	source, err := reffile.Open(dir, o)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	rules, err := source.Rules()
+	if err != nil {
+		return nil, err
+	}
+	return Strays(&rules, s, day), nil
 }
 
 // Strays goes through the rules from which s was loaded, leaving out those that ended before the day.
@@ -45,6 +60,9 @@ func Strays(rules *reffile.Rules, s *refdata.Snapshot, day trade.Date) []Stray {
 	for _, r := range rules.VolaPairs {
 		note("vola_pairs", r.Option, max(r.ValidFrom, day), r.ValidTo)
 		note("vola_pairs", r.Future, max(r.ValidFrom, day), r.ValidTo)
+	}
+	for _, r := range rules.Aliases {
+		note("aliases", r.Product, day, 0)
 	}
 	slices.SortFunc(strays, func(a, b Stray) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Product, b.Product)) })
 	return strays

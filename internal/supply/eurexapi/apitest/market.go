@@ -16,6 +16,7 @@ var schema = map[string]string{
 	"TickRules":    `ProductID Product TradeType InstrumentType StartPrice EndPrice PriceStep`,
 	"TradingHours": `ProductID Product StartTES EndTES LTDTES LTDBook StartContinuousTrading EndOpeningAuction EndContinuousTrading EndClosingAuction`,
 	"Holidays":     `ProductID Product Holiday ExchangeHoliday`,
+	"VendorCodes":  `ProductID Product Vendor Code`,
 	"Expirations": `ProductID Product MasterContract ExpirationIndex ContractDate ExpirationDate LastTradingDate LTDOffset
 		DaysToExpiration ExpDay ExpMonth ExpYear WeekNumber MonthWeek Weekday`,
 	"Contracts": `ProductID InstrumentID ContractID Product ProductLine ISIN CFI Contract MasterContract PrimaryContract ContractCycle
@@ -86,6 +87,11 @@ var market = map[string]string{
 		FESX|2027-01-01|1
 		BMW|2027-01-01|1
 		BMW|2027-01-06|0`,
+	"VendorCodes": `Product|Vendor|Code
+		FESX|BLOOMBERG|VGA Index
+		FESX|REUTERS|STXE
+		FESX|BLOOMBERG_UL|SX5E Index
+		BMW|BLOOMBERG_UL|BMW GR Equity`,
 	"Expirations": `Product|MasterContract|ExpirationIndex
 		FESX|FESX SI 20270319 CS|1
 		FESX|FESX SI 20270618 CS|2
