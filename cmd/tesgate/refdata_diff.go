@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/supply/rollback"
 	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -24,7 +25,7 @@ func refdataDiffCommand() *cobra.Command {
 		Short: "Show what a version changes",
 		Long: `Show what a version changes: products, minimums, hours, ticks, terms, and large moves of prices and margin parameters.
 
-OLD and NEW are folders or, with --redis, versions: "published", "previous", or a name such as 2026-12-15.3f9a1c.
+OLD and NEW are folders or, with --redis, versions: "published", "previous", or one's name.
 Without OLD it is the published version or, without --redis, what the folder held before it was last written.`,
 		Example: `  tesgate refdata diff refdata                                  # what the last import or sync changed
   tesgate refdata diff refdata --redis redis://127.0.0.1:6379   # what a publish would change
@@ -64,7 +65,7 @@ func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata
 		last, err = v.published(ctx, published.Current)
 	case len(args) == 1:
 		var previous string
-		if previous, err = previousOf(args[0]); err == nil {
+		if previous, err = rollback.Previous(args[0]); err == nil {
 			last, err = v.open(ctx, previous)
 		}
 	default:

@@ -19,7 +19,8 @@ func refdataPublishCommand() *cobra.Command {
 		Short: "Put a folder in force at every gateway",
 		Long: `Check a folder whole and store it in Redis as one version. Gateways started with --redis take it without a restart.
 
-A version is refused, unless forced, if it is over a third smaller than the one in force or takes away today's prices.`,
+A version is refused, unless forced, if it is over a third smaller than the one in force, loses a third of a rule file,
+or takes away today's prices.`,
 		Example: `  tesgate refdata publish refdata --redis redis://127.0.0.1:6379`,
 		Args:    cobra.MaximumNArgs(1),
 	}
@@ -45,20 +46,16 @@ func (v *versions) publish(c *published.Cache, dir string, force bool) error {
 	if err != nil {
 		return err
 	}
-	archive, err := published.Pack(s, vet.Take(s, today))
-	if err != nil {
-		return err
+	sender := published.ByOperator
+	if force {
+		sender = published.ByForce
 	}
-	_, before, err := c.Publish(ctx, archive, func(h published.Head) error {
-		if force {
-			return nil
-		}
-		return vet.Vet(h.Current().Census, archive.Census, today)
-	})
+	head, before, err := c.Offer(ctx, s, today, sender)
 	if err != nil {
 		return forceHint(s.Version(), err)
 	}
-	out, size := v.cmd.OutOrStdout(), archive.Largest()
+	out := v.cmd.OutOrStdout()
+	size := head.Current().Largest()
 	switch before {
 	case s.Version():
 		fmt.Fprintf(out, "%s is in force already at %s.\n", before, c)
@@ -68,7 +65,8 @@ func (v *versions) publish(c *published.Cache, dir string, force bool) error {
 		fmt.Fprintf(out, "Published %s at %s, in place of %s.\n", s.Version(), c, before)
 	}
 	fmt.Fprintf(out, "Products: %d. Contracts: %d. Days: %s.\n", size.Products, size.Contracts, listDays(s.Dates()))
-	if day := vet.BusinessDay(today); archive.On(day).Priced == 0 {
+	day := vet.BusinessDay(today)
+	if head.Current().On(day).Priced == 0 {
 		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: it has no settlement price for %s, so that day's trades will be rejected.\n", day)
 	}
 	return nil

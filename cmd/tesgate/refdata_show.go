@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/office/remote"
 	"github.com/tesgate/tesgate/internal/supply/published"
 	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
@@ -72,10 +71,11 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 		if onCommandLine(v.cmd, "date") {
 			return shown, errors.New("a gateway reports on its own business day; leave out --date")
 		}
-		client, err := gateway.client()
-		if err == nil {
-			err = client.JSON(ctx, http.MethodGet, "/v1/refdata", nil, &shown)
+		client, err := gateway.gateway()
+		if err != nil {
+			return shown, err
 		}
+		shown.Report, err = remote.Refdata[vet.Report](ctx, client)
 		return shown, err
 	case "demo":
 		s = refdata.Demo()
@@ -100,22 +100,9 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 	}
 	shown.Report = vet.Inspect(s, day)
 	if dir := v.folder(args); flag != "demo" && flag != "redis" && !namesVersion(dir) {
-		shown.Strays, err = v.strays(dir, s, day)
+		shown.Strays, err = vet.StraysIn(dir, *v.locale, s, day)
 	}
 	return shown, err
-}
-
-func (v *versions) strays(dir string, s *refdata.Snapshot, day trade.Date) ([]vet.Stray, error) {
-	source, err := reffile.Open(dir, *v.locale)
-	if err != nil {
-		return nil, err
-	}
-	defer source.Close()
-	rules, err := source.Rules()
-	if err != nil {
-		return nil, err
-	}
-	return vet.Strays(&rules, s, day), nil
 }
 
 func (s *shownVersion) print(out io.Writer, all bool) error {
@@ -137,6 +124,10 @@ func (s *shownVersion) print(out io.Writer, all bool) error {
 		{"a group (stock futures)", s.Gaps.Group}, {"a known window", s.Gaps.Window}, {"a known minimum", s.Gaps.Minimum},
 	} {
 		printCodes(w, gap.what, gap.codes, all)
+	}
+	if len(s.Gaps.OddMargin) > 0 {
+		fmt.Fprint(w, "\nFigures to check\n")
+		printCodes(w, "a margin parameter that is absurd beside the price", s.Gaps.OddMargin, all)
 	}
 	strays := map[string][]trade.ProductCode{}
 	for _, stray := range s.Strays {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
@@ -120,22 +119,7 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	if err != nil {
 		return err
 	}
-	today := d.today()
-	census := vet.Take(s, today)
-	vetted := func(last vet.Census, withdrawn []string) error {
-		if why == forced {
-			return nil
-		}
-		if slices.Contains(withdrawn, s.Version()) {
-			return fmt.Errorf("%w: it was rolled back", vet.ErrRefused)
-		}
-		return vet.Vet(last, census, today)
-	}
-	if d.Source == FromRedis {
-		err = d.publish(ctx, s, census, vetted)
-	} else if v := d.version.Load(); v != nil {
-		err = vetted(vet.Take(v.snapshot, today), nil)
-	}
+	census, err := d.admit(ctx, s, why)
 	if errors.Is(err, vet.ErrRefused) {
 		return fmt.Errorf("version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true", s.Version(), d.Dir, err)
 	} else if err != nil {
@@ -155,16 +139,26 @@ func fingerprint(dir string) string {
 	return string(sum)
 }
 
-func (d *Data) publish(ctx context.Context, s *refdata.Snapshot, census vet.Census, vetted func(vet.Census, []string) error) error {
-	archive, err := published.Pack(s, census)
-	if err != nil {
-		return err
+// admit holds a version against the one in force, and publishes it if the gateway follows Redis.
+func (d *Data) admit(ctx context.Context, s *refdata.Snapshot, why occasion) (vet.Census, error) {
+	today := d.today()
+	if d.Source == FromRedis {
+		sender := published.ByGateway
+		if why == forced {
+			sender = published.ByForce
+		}
+		head, _, err := d.cache.Offer(ctx, s, today, sender)
+		if err == nil {
+			d.sequence = head.Sequence
+		}
+		return head.Current().Census, err
 	}
-	head, _, err := d.cache.Publish(ctx, archive, func(h published.Head) error { return vetted(h.Current().Census, h.Withdrawn) })
-	if err == nil {
-		d.sequence = head.Sequence
+	census := vet.Take(s, today)
+	inForce := d.version.Load()
+	if why == forced || inForce == nil {
+		return census, nil
 	}
-	return err
+	return census, vet.Vet(vet.Take(inForce.snapshot, today), census, today)
 }
 
 // follow takes the version in force in Redis, which its publisher has vetted. It logs each new fault once.
