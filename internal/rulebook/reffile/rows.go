@@ -170,4 +170,5 @@ var ParameterNames = []string{
 	"reference_min_quantity", "efp_tolerance_percent", "efp_block_divisor", "efp_index_close_percent",
 	"efp_commodity_index", "basket_members", "basket_weight_percent", "basket_members_value_percent",
 	"money_market_strip_tick", "vola_tolerance_percent", "variance_constant", "vega_limit",
+	"reference_size_factor", "fair_band_percent",
 }
