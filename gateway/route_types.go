@@ -53,7 +53,8 @@ func viewOfType(terms *tradetypes.Terms) typeView {
 	}
 	for _, admission := range terms.Admits {
 		for _, kind := range admission.References {
-			view.References = append(view.References, referenceView{kind, admission.Classes, fieldsOfReference(terms, kind)})
+			fields := fieldsOfReference(terms, kind)
+			view.References = append(view.References, referenceView{kind, admission.Classes, fields})
 		}
 	}
 	return view

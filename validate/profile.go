@@ -3,50 +3,29 @@ package validate
 import (
 	"cmp"
 
+	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// kind is a trade type as an index.
+// kind is a trade type, as its row in tradetypes.Table.
 type kind uint8
 
 const (
-	block kind = iota
-	enLight
-	qtpip
-	tam
-	efpF
-	efpI
-	efs
-	vola
-	kinds
+	block kind = 0
+	kinds      = len(tradetypes.Table)
 )
 
-var kindTable = [kinds]struct {
-	tradeType    trade.Type
-	name, clause string
-}{
-	block: {trade.Block, "block", "3.2.1"}, enLight: {trade.EnLight, "EnLight entry", "3.2.1"},
-	qtpip: {trade.QTPIP, "QTPIP entry", "3.2.1"}, tam: {trade.TAM, "trade at market", "3.2.1"},
-	efpF: {trade.EFPF, "EFP-F", "3.2.2"}, efpI: {trade.EFPI, "EFP-I", "3.2.3"},
-	efs: {trade.EFS, "EFS", "3.2.4"}, vola: {trade.Vola, "Vola trade", "3.2.5"},
+var efpI, _ = kindOf(trade.EFPI)
+
+func kindOf(tradeType trade.Type) (kind, bool) {
+	row, known := tradetypes.Index(tradeType)
+	return kind(row), known
 }
 
-func kindOf(t trade.Type) (kind, bool) {
-	for k := range kindTable {
-		if kindTable[k].tradeType == t {
-			return kind(k), true
-		}
-	}
-	return block, t == ""
-}
-
-func (k kind) String() string { return kindTable[k].name }
-func (k kind) clause() string { return kindTable[k].clause }
-
-// blockLike kinds have a block's size rules and may have legs.
-func (k kind) blockLike() bool    { return k <= tam }
-func (k kind) hasReference() bool { return k >= efpF && k <= efs }
+func (k kind) terms() *tradetypes.Terms { return &tradetypes.Table[k] }
+func (k kind) String() string           { return k.terms().Noun }
+func (k kind) clause() string           { return k.terms().Clause }
 
 // instrument is an instrument type as an index.
 type instrument uint8
@@ -55,12 +34,16 @@ const (
 	outright instrument = iota
 	strategy
 	strip
+	flexible
 	instruments
 )
 
-var instrumentNames = [instruments]refdata.Instrument{refdata.Outright, refdata.Strategy, refdata.Strip}
+var instrumentNames = [instruments]refdata.Instrument{
+	refdata.Outright, refdata.Strategy, refdata.Strip, refdata.Flexible,
+}
 
-// profile is the sizes and ticks of one trade type, instrument type and expiry, with the rulebook's fallbacks applied.
+// profile is T7's TES profile: the sizes and ticks of one trade type, instrument type and expiry,
+// with the rulebook's fallbacks applied.
 type profile struct {
 	refdata.Profile
 	ticks ticks
@@ -68,38 +51,52 @@ type profile struct {
 	dated *trade.Reason
 }
 
-func (c *check) profile(k *contract, of kind, in instrument) *profile {
-	if of == block && in == outright && k.block != nil {
-		return k.block
+// profile returns the contract's profile from memory, or works it out.
+func (c *check) profile(contract *contract, of kind, form instrument) *profile {
+	if of == block && form == outright && contract.block != nil {
+		return contract.block
 	}
-	slot := &k.expiration.profiles[of][in]
-	if p := slot.Load(); p != nil {
-		return p
+	slot := &contract.expiration.profiles[of][form]
+	held := slot.Load()
+	if held == nil {
+		held = c.newProfile(contract, of, form)
+		slot.Store(held)
 	}
-	p := &profile{Profile: k.product.Profile(kindTable[of].tradeType, instrumentNames[in], k.expiration.tier)}
+	return held
+}
+
+func (c *check) newProfile(contract *contract, of kind, form instrument) *profile {
+	terms := of.terms()
+	p := &profile{Profile: contract.product.Profile(terms.Type, instrumentNames[form], contract.expiration.tier)}
+	p.ticks = p.Ticks
+	mostSides := int(c.count(refdata.MaxSides))
+	p.MaxSides = min(cmp.Or(p.MaxSides, mostSides), mostSides)
 	switch {
 	case p.MinQuantity != 0:
-	case of == tam:
-		asBlock := c.profile(k, block, in)
-		p.MinQuantity, p.MinNonPrimary, p.MinOrigin = asBlock.MinQuantity, asBlock.MinNonPrimary, asBlock.MinOrigin
-	case !of.blockLike():
-		least := c.parameter(refdata.ReferenceMinQuantity)
-		p.MinQuantity, p.MinOrigin = trade.Quantity(least.Value/trade.One), refdata.Origin{Mark: least.Mark, Source: least.Source}
+	case terms.Minimum == tradetypes.BlockMinimum:
+		asBlock := c.profile(contract, block, form)
+		p.MinQuantity = asBlock.MinQuantity
+		p.MinNonPrimary = asBlock.MinNonPrimary
+		p.MinOrigin = asBlock.MinOrigin
+	case terms.Minimum == tradetypes.ReferenceMinimum:
+		figure := c.parameter(refdata.ReferenceMinQuantity)
+		p.MinQuantity = c.count(refdata.ReferenceMinQuantity)
+		p.MinOrigin = refdata.Origin{Mark: figure.Mark, Source: figure.Source}
 	}
-	most := int(c.parameter(refdata.MaxSides).Value / trade.One)
-	p.ticks, p.MaxSides = p.Ticks, min(cmp.Or(p.MaxSides, most), most)
 	// A block minimum that is assumed comes from a list without a date.
-	if o := p.MinOrigin; p.MinQuantity > 0 && (o.Dated(c.day) || of.blockLike() && o.Mark == trade.Assumed && o.Confirmed == 0) {
-		p.dated = dated("quantity", "3.2.1", "the minimum of "+p.MinQuantity.String()+" for "+string(k.product.Code), p.MinOrigin)
+	origin := p.MinOrigin
+	undated := terms.Minimum != tradetypes.ReferenceMinimum && origin.Mark == trade.Assumed && origin.Confirmed == 0
+	if p.MinQuantity > 0 && (undated || origin.Dated(c.day)) {
+		figure := "the minimum of " + p.MinQuantity.String() + " for " + string(contract.product.Code)
+		p.dated = dated("quantity", "3.2.1", figure, origin)
 	}
-	slot.Store(p)
 	return p
 }
 
-func (p *profile) minimum(k *contract) trade.Quantity {
+func (p *profile) minimum(contract *contract) trade.Quantity {
 	if p.MinNonPrimary == 0 {
 		return p.MinQuantity
 	}
-	series := k.series()
+	series := contract.series()
 	return p.Minimum(&series)
 }

@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -8,72 +9,123 @@ import (
 // typeAdmitted applies 3.2: a product has a trade type only if its class does and a minimum is known for it.
 func typeAdmitted(c *check) {
 	for i := range c.own {
-		k := &c.contracts[i]
-		if !c.classAdmits(k.product) {
-			name := c.kind.String()
-			if c.trade.AtIndexClose {
-				name += " at index close"
-			}
-			c.notAdmitted(c.kind, string(k.product.Code)+", of class "+string(k.product.Class)+", takes no "+name)
+		contract := &c.contracts[i]
+		if !c.classAdmitted(contract.product) {
 			return
 		}
-		if k.profile = c.profile(k, c.kind, c.instrument); !c.hasMinimum(k, c.kind, k.profile) {
+		contract.profile = c.profile(contract, c.kind, contract.formIn(c.instrument))
+		c.warnOfProfile(contract)
+		if !c.hasMinimum(contract, c.kind, contract.profile) {
 			return
 		}
 	}
-	// The size of an EFP-I on an equity index is measured by the block's.
-	if k := &c.contracts[0]; c.kind == efpI && k.product.Class == trade.IndexFuture && !c.hasMinimum(k, block, c.profile(k, block, outright)) {
+	first := &c.contracts[0]
+	sizedByBlock := c.kind != block && c.admission(first.product).SizedByBlock
+	if sizedByBlock && !c.hasMinimum(first, block, c.profile(first, block, outright)) {
 		return
 	}
+	switch {
+	case c.trade.Hedge != nil:
+		c.hedgeAdmitted()
+	case c.trade.Option != nil:
+		c.optionsAdmitted()
+	}
+}
+
+// formIn returns the instrument type whose profile binds the contract in a trade of the given one.
+func (c *contract) formIn(form instrument) instrument {
+	if c.given.Flex && form == outright {
+		return flexible
+	}
+	return form
+}
+
+// warnOfProfile passes on what Eurex's profile says beyond sizes and ticks.
+func (c *check) warnOfProfile(contract *contract) {
+	if contract.profile.Skipped != "" {
+		c.warn(&trade.Reason{
+			Code: trade.ProfileSkipped, Field: "type",
+			Message: "Eurex has a TES profile for " + string(contract.terms.code) + " that could not be read (" +
+				contract.profile.Skipped + "), so this trade's minimum and tick may differ; " +
+				"refdata sync --spelling says what the word means",
+		})
+	}
+	if contract.profile.NoBrokerEntry {
+		c.warn(&trade.Reason{
+			Code: trade.NoBrokerEntry, Field: "type",
+			Message: "T7 does not let a third party enter this " + c.kind.String() + " in " +
+				string(contract.terms.code) + ": one of its sides must",
+		})
+	}
+}
+
+// admission returns the terms on which the trade's type admits the product's class, or nil.
+func (c *check) admission(product *product) *tradetypes.Admission {
+	return c.kind.terms().Admission(product.Class)
+}
+
+func (c *check) classAdmitted(product *product) bool {
+	admission := c.admission(product)
+	inForce := admission != nil && (admission.Parameter == "" || c.enabled(refdata.Parameter(admission.Parameter)))
+	if inForce && (admission.AtIndexClose || !c.trade.AtIndexClose) {
+		return true
+	}
+	name := c.kind.String()
+	if c.trade.AtIndexClose {
+		name += " at index close"
+	}
+	c.reject(c.notAdmitted(c.kind, string(product.Code)+", of class "+string(product.Class)+", takes no "+name))
+	return false
+}
+
+// hedgeAdmitted asks only that the future is not barred from blocks: a hedge needs no size of its own.
+func (c *check) hedgeAdmitted() {
+	future := &c.contracts[c.own]
+	future.profile = c.profile(future, block, outright)
+	if future.profile.MinQuantity == refdata.NotAdmitted {
+		c.hasMinimum(future, block, future.profile)
+	}
+}
+
+// optionsAdmitted asks that the options behind a Vola trade have a minimum block.
+func (c *check) optionsAdmitted() {
+	form := outright
+	if len(c.trade.Option.Legs) > 0 {
+		form = strategy
+	}
 	for i := c.own; i < len(c.contracts); i++ {
-		k, in := &c.contracts[i], outright
-		if c.kind == vola && len(c.trade.Option.Legs) > 0 {
-			in = strategy
-		}
-		// A hedge needs no size of its own, so its profile only gives the tick.
-		if k.profile = c.profile(k, block, in); (c.kind == vola || k.profile.MinQuantity == refdata.NotAdmitted) && !c.hasMinimum(k, block, k.profile) {
+		option := &c.contracts[i]
+		option.profile = c.profile(option, block, option.formIn(form))
+		if !c.hasMinimum(option, block, option.profile) {
 			return
 		}
 	}
 }
 
-func (c *check) classAdmits(p *product) bool {
-	switch c.kind {
-	case tam:
-		return p.Class == trade.TotalReturnFuture
-	case efpF:
-		return isRateFuture(p.Class)
-	case efs:
-		return isRateFuture(p.Class) || p.Class == trade.IndexFuture
-	case efpI:
-		other := p.Class == trade.FXFuture || p.Class == trade.VolatilityFuture ||
-			p.Class == trade.CommodityIndexFuture && c.parameter(refdata.EFPCommodityIndex).Value != 0
-		return p.Class == trade.IndexFuture || other && !c.trade.AtIndexClose
-	case vola:
-		return !p.option
-	}
-	return true
-}
-
-func isRateFuture(class trade.Class) bool {
-	return class == trade.BondFuture || class == trade.MoneyMarketFuture || class == trade.SwapFuture
-}
-
-func (c *check) hasMinimum(k *contract, of kind, p *profile) bool {
-	switch code := string(k.terms.code); {
-	case p.MinQuantity > 0:
+func (c *check) hasMinimum(contract *contract, of kind, profile *profile) bool {
+	if profile.MinQuantity > 0 {
 		return true
-	case p.MinQuantity == refdata.NotAdmitted:
-		c.notAdmitted(of, code+" takes no "+of.String())
-	case of == enLight || of == qtpip:
-		c.notAdmitted(of, "no profile admits "+code+" to this "+of.String()+"; enter it as a block, or add the profile to profiles.csv")
-		c.assumed("type", of.clause(), "a product without a profile for this trade type is assumed not to have it")
+	}
+	code := string(contract.terms.code)
+	switch {
+	case profile.MinQuantity == refdata.NotAdmitted:
+		c.reject(c.notAdmitted(of, code+" takes no "+of.String()))
+	case of.terms().Minimum == tradetypes.ProfileOnly:
+		message := "no profile admits " + code + " to this " + of.String() +
+			"; enter it as a block, or add the profile to profiles.csv"
+		c.doubt(c.notAdmitted(of, message), "Eurex has a profile that admits "+code+" to this "+of.String())
+		c.assume(trade.AssumedAdmission, "type", of.clause(),
+			"a product without a profile for this trade type is assumed not to have it")
 	default:
-		c.notAdmitted(of, "no minimum block size is known for "+code+"; give it in products.csv")
+		message := "no minimum block size is known for " + code + "; give it in products.csv"
+		c.doubt(c.notAdmitted(of, message), "Eurex admits blocks in "+code+", and the trade reaches their minimum")
 	}
 	return false
 }
 
-func (c *check) notAdmitted(of kind, message string) {
-	c.reject(trade.Reason{Code: trade.TypeNotAdmitted, Field: "type", Actual: string(kindTable[c.kind].tradeType), Clause: of.clause(), Message: message})
+func (c *check) notAdmitted(of kind, message string) trade.Reason {
+	return trade.Reason{
+		Code: trade.TypeNotAdmitted, Field: "type", Actual: string(c.kind.terms().Type), Clause: of.clause(),
+		Message: message,
+	}
 }

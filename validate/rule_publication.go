@@ -12,7 +12,8 @@ func publication(c *check) {
 		}
 		limit = max(limit, c.contracts[i].profile.NonDisclosureLimit)
 	}
-	c.verdict.Bounds.NonDisclosureLimit, c.verdict.Publication = limit, trade.Deferred
+	c.verdict.Bounds.NonDisclosureLimit = limit
+	c.verdict.Publication = trade.Deferred
 	if c.trade.Quantity < limit {
 		c.verdict.Publication = trade.Intraday
 	}

@@ -9,56 +9,90 @@ import (
 
 // sides tests a multilateral trade: bought equals sold, not too many parties, and each of them large enough.
 func sides(c *check) {
-	t := c.trade
-	if len(t.Sides) == 0 {
+	if len(c.trade.Sides) == 0 {
 		return
 	}
-	var bought, sold trade.Quantity
-	for _, party := range t.Sides {
+	c.sidesBalance()
+	c.sidesCount()
+	minimum := c.verdict.Bounds.MinQuantity
+	if c.trade.Quantity >= minimum {
+		c.smallSides(minimum)
+	}
+}
+
+func totalsOf(parties []trade.Party) (bought, sold trade.Quantity) {
+	for _, party := range parties {
 		if party.Side == trade.Buy {
 			bought += party.Quantity
 		} else {
 			sold += party.Quantity
 		}
 	}
-	most := c.contracts[0].profile.MaxSides
+	return bought, sold
+}
+
+func (c *check) sidesBalance() {
+	quantity := c.trade.Quantity
+	bought, sold := totalsOf(c.trade.Sides)
+	if c.explaining {
+		c.notef("the sides buy %s and sell %s; quantity %s", bought, sold, quantity)
+	}
+	switch {
+	case bought != sold:
+		c.reject(trade.Reason{
+			Code: trade.SidesUnbalanced, Field: "sides", Actual: sold.String(), Bound: bought.String(), Clause: "3.2.1",
+			Message: "the sides buy " + bought.String() + " contracts but sell " + sold.String(),
+		})
+	case bought != quantity:
+		c.reject(trade.Reason{
+			Code: trade.SidesUnbalanced, Field: "quantity", Actual: quantity.String(), Bound: bought.String(),
+			Nearest: bought.String(), Clause: "3.2.1",
+			Message: "quantity " + quantity.String() + " is not the " + bought.String() +
+				" contracts that the sides buy",
+		})
+	}
+}
+
+func (c *check) sidesCount() {
+	count := len(c.trade.Sides)
+	maximum := c.contracts[0].profile.MaxSides
 	for i := range c.own {
-		most = min(most, c.contracts[i].profile.MaxSides)
+		maximum = min(maximum, c.contracts[i].profile.MaxSides)
 	}
 	if c.explaining {
-		c.notef("%d sides of at most %d buy %s and sell %s; quantity %s", len(t.Sides), most, bought, sold, t.Quantity)
+		c.notef("%d sides of at most %d", count, maximum)
 	}
-	if bought != sold {
-		c.reject(trade.Reason{Code: trade.SidesUnbalanced, Field: "sides", Actual: sold.String(), Bound: bought.String(), Clause: "3.2.1",
-			Message: "the sides buy " + bought.String() + " contracts but sell " + sold.String()})
-	} else if bought != t.Quantity {
-		c.reject(trade.Reason{Code: trade.SidesUnbalanced, Field: "quantity", Actual: t.Quantity.String(), Bound: bought.String(), Nearest: bought.String(),
-			Clause: "3.2.1", Message: "quantity " + t.Quantity.String() + " is not the " + bought.String() + " contracts that the sides buy"})
-	}
-	if count := strconv.Itoa(len(t.Sides)); len(t.Sides) > most {
-		c.reject(trade.Reason{Code: trade.TooManySides, Field: "sides", Actual: count, Bound: strconv.Itoa(most), Clause: "3.2.1",
-			Message: count + " sides are more than the " + strconv.Itoa(most) + " of one entry; split the trade"})
-	}
-	if least := c.verdict.Bounds.MinQuantity; t.Quantity >= least {
-		c.smallSides(least)
+	if count > maximum {
+		actual := strconv.Itoa(count)
+		bound := strconv.Itoa(maximum)
+		c.reject(trade.Reason{
+			Code: trade.TooManySides, Field: "sides", Actual: actual, Bound: bound, Clause: "3.2.1",
+			Message: actual + " sides are more than the " + bound + " of one entry; split the trade",
+		})
 	}
 }
 
 // smallSides finds the sides that reach the minimum only together with others.
-func (c *check) smallSides(least trade.Quantity) {
+func (c *check) smallSides(minimum trade.Quantity) {
 	for i, party := range c.trade.Sides {
-		if party.Quantity >= least {
+		if party.Quantity >= minimum {
 			continue
 		}
-		field, allowed := sidePath(i)+"quantity", c.parameter(refdata.AggregationAllowed)
-		what := "the minimum of " + least.String() + " on side " + strconv.Itoa(i+1)
-		if allowed.Value != 0 {
-			c.warn(&trade.Reason{Code: trade.AggregatedSide, Field: field, Actual: party.Quantity.String(), Bound: least.String(), Clause: "3.2.1",
-				Message: party.Quantity.String() + " is below " + what + ", which reaches it only together with others"})
+		field := sidePath(i) + "quantity"
+		what := "the minimum of " + minimum.String() + " on side " + strconv.Itoa(i+1)
+		if c.enabled(refdata.AggregationAllowed) {
+			actual := party.Quantity.String()
+			c.warn(&trade.Reason{
+				Code: trade.AggregatedSide, Field: field, Actual: actual, Bound: minimum.String(), Clause: "3.2.1",
+				Message: actual + " is below " + what + ", which reaches it only together with others",
+			})
 			continue
 		}
-		if c.belowMinimum(field, party.Quantity, least, what+"; orders may not be added up to reach it"); allowed.Mark == trade.Assumed {
-			c.assumed("sides", "3.2.1", "the ban on adding up orders is assumed to bind each side")
+		reason := belowMinimum(field, party.Quantity, minimum, what+"; orders may not be added up to reach it")
+		assumed := c.parameter(refdata.AggregationAllowed).Mark == trade.Assumed
+		c.doubtIf(assumed, reason, "Eurex holds only the trade's total to the minimum")
+		if assumed {
+			c.assume(trade.AssumedSize, "sides", "3.2.1", "the ban on adding up orders is assumed to bind each side")
 		}
 	}
 }

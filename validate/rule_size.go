@@ -8,15 +8,19 @@ import (
 // size applies 3.2.1: the quantity must reach the minimum and keep to the maximum of one entry.
 // A hedge has no minimum, and in a Vola trade the block minimum binds the options.
 func size(c *check) {
-	t, bounds := c.trade, &c.verdict.Bounds
-	bounds.MinQuantity = c.minSize(c.contracts[:c.own], c.kind, "quantity", t.Quantity)
-	bounds.MaxQuantity = c.maxSize(c.contracts[:c.own], "quantity", t.Quantity)
+	t := c.trade
+	bounds := &c.verdict.Bounds
+	own := c.contracts[:c.own]
+	bounds.MinQuantity = c.minSize(own, c.kind, "quantity", t.Quantity)
+	bounds.MaxQuantity = c.maxSize(own, "quantity", t.Quantity)
 	for i := range t.Legs {
 		if t.Quantity <= bounds.MaxQuantity && t.Quantity*t.Legs[i].Ratio > bounds.MaxQuantity {
-			c.assumed("quantity", "3.2.1", "a leg is above the maximum of one entry, which is assumed to bind the strategy's quantity only")
+			c.assume(trade.AssumedSize, "quantity", "3.2.1",
+				"a leg is above the maximum of one entry, which is assumed to bind the strategy's quantity only")
 		}
 	}
-	switch others := c.contracts[c.own:]; {
+	others := c.contracts[c.own:]
+	switch {
 	case t.Hedge != nil:
 		c.maxSize(others, "hedge.quantity", t.Hedge.Quantity)
 	case t.Option != nil:
@@ -26,83 +30,112 @@ func size(c *check) {
 	}
 }
 
+// largestCut bounds how far an assumed minimum may be too high: CONF's fell from 500 to 50 (circular 015/23).
+const largestCut = 10
+
 // minSize tests the quantity against the highest minimum among the contracts, and returns that.
 func (c *check) minSize(contracts []contract, of kind, field string, quantity trade.Quantity) trade.Quantity {
-	var binding *contract
-	var lowest, highest trade.Quantity
-	for i := range contracts {
-		k := &contracts[i]
-		least := k.profile.minimum(k)
-		if least > highest {
-			binding, highest = k, least
-		}
-		if i == 0 || least < lowest {
-			lowest = least
+	binding := &contracts[0]
+	highest := binding.profile.minimum(binding)
+	lowest := highest
+	for i := 1; i < len(contracts); i++ {
+		minimum := contracts[i].profile.minimum(&contracts[i])
+		lowest = min(lowest, minimum)
+		if minimum > highest {
+			binding = &contracts[i]
+			highest = minimum
 		}
 	}
 	origin := &binding.profile.MinOrigin
 	if c.explaining {
-		c.notef("%s %s against the minimum %s of %s [%s]%s", field, quantity, highest, binding.name().Name(), origin.Mark, cite(origin.Source))
+		c.notef("%s %s against the minimum %s of %s [%s]%s",
+			field, quantity, highest, binding.name().Name(), origin.Mark, cite(origin.Source))
 	}
 	c.warnDated(binding.profile, field)
 	if quantity >= highest {
 		return highest
 	}
-	c.belowMinimum(field, quantity, highest, "the minimum "+of.String()+" of "+highest.String()+" for "+string(binding.terms.code))
-	if origin.Mark == trade.Assumed {
-		c.assumed(field, "3.2.1", "the minimum for "+string(binding.product.Code)+" is assumed")
-	} else if quantity >= lowest {
-		c.assumed(field, "3.2.1", "the highest minimum among the legs is assumed to bind")
+	code := string(binding.terms.code)
+	reason := belowMinimum(field, quantity, highest, "the minimum "+of.String()+" of "+highest.String()+" for "+code)
+	switch {
+	case origin.Mark == trade.Assumed:
+		c.doubtIf(quantity*largestCut >= highest, reason, "Eurex's minimum for "+code+" is "+reason.Actual+" or less")
+		c.assume(trade.AssumedSize, field, "3.2.1", "the minimum for "+code+" is assumed")
+	case quantity >= lowest:
+		c.doubt(reason, "Eurex holds the strategy to the lowest minimum among its legs, "+lowest.String())
+		c.assume(trade.AssumedSize, field, "3.2.1", "the highest minimum among the legs is assumed to bind")
+	default:
+		c.reject(reason)
 	}
 	return highest
 }
 
-func (c *check) warnDated(p *profile, field string) {
-	if p.dated != nil {
-		warning := *p.dated
+// doubtIf reports a breach that is in doubt only under a condition.
+func (c *check) doubtIf(doubtful bool, reason trade.Reason, passesIf string) {
+	if doubtful {
+		c.doubt(reason, passesIf)
+	} else {
+		c.reject(reason)
+	}
+}
+
+func (c *check) warnDated(profile *profile, field string) {
+	if profile.dated != nil {
+		warning := *profile.dated
 		warning.Field = field
 		c.warn(&warning)
 	}
 }
 
-func (c *check) belowMinimum(field string, quantity, least trade.Quantity, what string) {
-	actual, bound, unit := quantity.String(), least.String(), " contracts is below "
+func belowMinimum(field string, quantity, minimum trade.Quantity, what string) trade.Reason {
+	actual := quantity.String()
+	bound := minimum.String()
+	unit := " contracts is below "
 	if quantity == 1 {
 		unit = " contract is below "
 	}
-	c.reject(trade.Reason{Code: trade.BelowMinSize, Field: field, Actual: actual, Bound: bound, Nearest: bound, Clause: "3.2.1", Message: actual + unit + what})
+	return trade.Reason{
+		Code: trade.BelowMinSize, Field: field, Actual: actual, Bound: bound, Nearest: bound, Clause: "3.2.1",
+		Message: actual + unit + what,
+	}
 }
 
 // maxSize tests the quantity against the lowest maximum among the contracts, and returns that.
 func (c *check) maxSize(contracts []contract, field string, quantity trade.Quantity) trade.Quantity {
-	most := contracts[0].terms.maxQuantity
+	maximum := contracts[0].terms.maxQuantity
 	for i := 1; i < len(contracts); i++ {
-		most = min(most, contracts[i].terms.maxQuantity)
+		maximum = min(maximum, contracts[i].terms.maxQuantity)
 	}
 	if c.explaining {
-		c.notef("%s %s against the maximum %s of one entry", field, quantity, most)
+		c.notef("%s %s against the maximum %s of one entry", field, quantity, maximum)
 	}
-	if quantity > most {
-		actual, bound := quantity.String(), most.String()
-		c.reject(trade.Reason{Code: trade.AboveMaxSize, Field: field, Actual: actual, Bound: bound, Nearest: bound, Clause: "3.2.1",
-			Message: actual + " contracts is above the maximum of " + bound + " for one entry; split the trade"})
+	if quantity > maximum {
+		actual := quantity.String()
+		bound := maximum.String()
+		c.reject(trade.Reason{
+			Code: trade.AboveMaxSize, Field: field, Actual: actual, Bound: bound, Nearest: bound, Clause: "3.2.1",
+			Message: actual + " contracts is above the maximum of " + bound + " for one entry; split the trade",
+		})
 	}
-	return most
+	return maximum
 }
 
 // indexCloseSize asks a share of the minimum block of a trade at index close.
 func (c *check) indexCloseSize() {
-	k, bounds := &c.contracts[0], &c.verdict.Bounds
-	asBlock, share := c.profile(k, block, outright), c.parameter(refdata.EFPIndexClosePercent).Value
-	minBlock := asBlock.minimum(k)
-	least := trade.Quantity(percentOf(minBlock.Decimal(), share).Ceil().IntPart())
+	future := &c.contracts[0]
+	asBlock := c.profile(future, block, outright)
+	minBlock := asBlock.minimum(future)
+	share := c.number(refdata.EFPIndexClosePercent)
+	minimum := trade.Quantity(percentOf(minBlock.Decimal(), share).Ceil().IntPart())
 	if c.explaining {
-		c.notef("at index close: %s %% of the minimum block %s = %s", share, minBlock, least)
+		c.notef("at index close: %s %% of the minimum block %s = %s", share, minBlock, minimum)
 	}
 	c.warnDated(asBlock, "quantity")
-	if bounds.MinQuantity = max(bounds.MinQuantity, least); c.trade.Quantity < least {
-		c.belowMinimum("quantity", c.trade.Quantity, least,
-			"the minimum of "+least.String()+" at index close, which is "+share.String()+" % of the minimum block for "+string(k.product.Code))
+	c.verdict.Bounds.MinQuantity = max(c.verdict.Bounds.MinQuantity, minimum)
+	if c.trade.Quantity < minimum {
+		what := "the minimum of " + minimum.String() + " at index close, which is " + share.String() +
+			" % of the minimum block for " + string(future.product.Code)
+		c.reject(belowMinimum("quantity", c.trade.Quantity, minimum, what))
 	}
 }
 

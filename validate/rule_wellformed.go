@@ -17,34 +17,25 @@ const (
 // wellFormed tests what needs no reference data: that each field is there if its trade type needs it, and only then.
 func wellFormed(c *check) {
 	t := c.trade
-	var known bool
-	if c.kind, known = kindOf(t.Type); !known {
+	kind, known := kindOf(t.Type)
+	if !known {
 		c.malformed("type", "is not a trade type")
 		return
 	}
+	c.kind = kind
 	c.formOfPrice("price", t.Price)
 	c.formOfCount("quantity", t.Quantity)
 	if t.Side != "" || t.Reference != nil || t.Option != nil {
 		c.formOfSide("", c.ourSide())
 	}
-	c.belongs("legs", len(t.Legs) > 0, c.kind.blockLike())
-	c.belongs("hedge", t.Hedge != nil, c.kind.blockLike())
-	c.belongs("reference", t.Reference != nil, c.kind.hasReference())
-	c.belongs("option", t.Option != nil, c.kind == vola)
-	c.belongs("at_index_close", t.AtIndexClose, c.kind == efpI)
-	c.belongs("index_level", t.IndexLevel != 0, c.kind == tam)
-	if c.kind == tam && t.IndexLevel <= 0 {
-		c.malformed("index_level", "is missing: a TAM trade is agreed at an index level")
-	}
+	c.fieldsOfType()
+	c.formOfSharePrice()
 	c.formOfContracts(atTop, &t.Contract, t.Legs, &atLegs)
 	if len(t.Sides) > 0 {
 		c.formOfSides()
 	}
-	if h := t.Hedge; h != nil {
-		c.formOfContract(atHedge, &h.Contract)
-		c.formOfSide("hedge.", h.Side)
-		c.formOfCount("hedge.quantity", h.Quantity)
-		c.formOfPrice("hedge.price", h.Price)
+	if t.Hedge != nil {
+		c.formOfHedge(t.Hedge)
 	} else if len(t.Legs) == 1 {
 		c.malformed("legs", "has one leg: a strategy has two or more, or a hedge")
 	}
@@ -63,10 +54,49 @@ func (c *check) malformed(field, problem string) {
 	}
 }
 
-func (c *check) belongs(field string, given, allowed bool) {
-	if given && !allowed {
-		c.malformed(field, "does not belong to a trade of type "+string(kindTable[c.kind].tradeType))
+// fieldsOfType holds the trade's fields to its type's row in the table.
+func (c *check) fieldsOfType() {
+	t := c.trade
+	terms := c.kind.terms()
+	switch {
+	case len(t.Legs) > 0 && !terms.Legs:
+		c.doesNotBelong("legs")
+	case t.Hedge != nil && !terms.Legs:
+		c.doesNotBelong("hedge")
+	case t.Reference != nil && !terms.HasReference():
+		c.doesNotBelong("reference")
+	case t.Option != nil && !terms.Option:
+		c.doesNotBelong("option")
+	case t.AtIndexClose && !terms.HasIndexClose():
+		c.doesNotBelong("at_index_close")
+	case t.IndexLevel != 0 && !terms.IndexLevel:
+		c.doesNotBelong("index_level")
+	case t.IndexLevel <= 0 && terms.IndexLevel:
+		c.malformed("index_level", "is missing: a "+terms.Name+" trade is agreed at an index level")
 	}
+	c.formOfPrice("index_level", t.IndexLevel)
+}
+
+func (c *check) doesNotBelong(field string) {
+	c.malformed(field, "does not belong to a trade of type "+string(c.kind.terms().Type))
+}
+
+func (c *check) formOfSharePrice() {
+	price := c.trade.SharePrice
+	c.formOfPrice("share_price", price)
+	switch {
+	case price < 0:
+		c.malformed("share_price", "must be above 0")
+	case price != 0 && c.trade.Hedge != nil:
+		c.malformed("share_price", "does not belong beside hedge: the options are hedged in shares or in futures")
+	}
+}
+
+func (c *check) formOfHedge(hedge *trade.Hedge) {
+	c.formOfContract(atHedge, &hedge.Contract)
+	c.formOfSide("hedge.", hedge.Side)
+	c.formOfCount("hedge.quantity", hedge.Quantity)
+	c.formOfPrice("hedge.price", hedge.Price)
 }
 
 func (c *check) formOfPrice(field string, p trade.Price) {
@@ -87,24 +117,27 @@ func (c *check) formOfSide(prefix string, side trade.Side) {
 	}
 }
 
-func (c *check) formOfContract(at *place, k *trade.Contract) {
+func (c *check) formOfContract(at *place, given *trade.Contract) {
+	hasIdentifier := given.ISIN != "" || given.InstrumentID != 0
+	needsTerms := !hasIdentifier || given.Flex
 	switch {
-	case k.Product == "" && k.ISIN == "":
-		c.malformed(at.prefix+"product", "is missing: name the contract by product and expiry, or by isin")
-	case k.PutCall != "" && k.PutCall != trade.Call && k.PutCall != trade.Put:
+	case given.Product == "" && !hasIdentifier:
+		c.malformed(at.prefix+"product",
+			"is missing: name the contract by product and expiry, by isin or by instrument_id")
+	case given.PutCall != "" && given.PutCall != trade.Call && given.PutCall != trade.Put:
 		c.malformed(at.prefix+"put_call", "must be CALL or PUT")
-	case k.Strike < 0 || k.Strike > trade.MaxPrice:
+	case given.Strike < 0 || given.Strike > trade.MaxPrice:
 		c.malformed(at.prefix+"strike", "must be above 0 and have at most 10 digits before the point")
-	case (k.ISIN == "" || k.Flex) && k.PutCall != "" && k.Strike == 0:
+	case needsTerms && given.PutCall != "" && given.Strike == 0:
 		c.malformed(at.prefix+"strike", "is missing: an option needs put_call and strike")
-	case (k.ISIN == "" || k.Flex) && k.PutCall == "" && k.Strike != 0:
+	case needsTerms && given.PutCall == "" && given.Strike != 0:
 		c.malformed(at.prefix+"put_call", "is missing: an option needs put_call and strike")
-	case k.Flex && k.Product == "":
+	case given.Flex && given.Product == "":
 		c.malformed(at.prefix+"product", "is missing: a flexible contract is not listed under an ISIN")
-	case k.Flex && !k.Expiry.IsDate():
+	case given.Flex && !given.Expiry.IsDate():
 		c.malformed(at.prefix+"expiry", "must be a date for a flexible contract")
-	case k.ISIN != "":
-		c.formOfISIN(at.prefix, k.ISIN)
+	case given.ISIN != "":
+		c.formOfISIN(at.prefix, given.ISIN)
 	}
 }
 
@@ -115,20 +148,22 @@ func (c *check) formOfISIN(prefix string, isin trade.ISIN) {
 }
 
 // formOfContracts tests a contract, or the legs that stand in its place.
-func (c *check) formOfContracts(at *place, k *trade.Contract, legs []trade.Leg, places *[maxLegs]*place) {
+func (c *check) formOfContracts(at *place, given *trade.Contract, legs []trade.Leg, places *[maxLegs]*place) {
 	if len(legs) == 0 {
-		c.formOfContract(at, k)
+		c.formOfContract(at, given)
 		return
 	}
 	if len(legs) > maxLegs {
-		c.malformed(at.prefix+"legs", "has "+strconv.Itoa(len(legs))+" legs; a strategy has at most "+strconv.Itoa(maxLegs))
+		count := strconv.Itoa(len(legs))
+		c.malformed(at.prefix+"legs", "has "+count+" legs; a strategy has at most "+strconv.Itoa(maxLegs))
 		return
 	}
-	if *k != (trade.Contract{}) {
-		c.malformed(at.prefix+firstField(k), "does not belong beside legs: each leg names its own contract")
+	if *given != (trade.Contract{}) {
+		c.malformed(at.prefix+firstField(given), "does not belong beside legs: each leg names its own contract")
 	}
 	for i := range legs {
-		leg, at := &legs[i], places[i]
+		leg := &legs[i]
+		at := places[i]
 		c.formOfContract(at, &leg.Contract)
 		c.formOfSide(at.prefix, leg.Side)
 		c.formOfPrice(at.price, leg.Price.Price)
@@ -144,20 +179,22 @@ func (c *check) formOfContracts(at *place, k *trade.Contract, legs []trade.Leg, 
 	}
 }
 
-func firstField(k *trade.Contract) string {
+func firstField(given *trade.Contract) string {
 	switch {
-	case k.Product != "":
+	case given.Product != "":
 		return "product"
-	case k.Expiry != 0:
+	case given.Expiry != 0:
 		return "expiry"
-	case k.PutCall != "":
+	case given.PutCall != "":
 		return "put_call"
-	case k.Strike != 0:
+	case given.Strike != 0:
 		return "strike"
-	case k.Version != 0:
+	case given.Version != 0:
 		return "version"
-	case k.ISIN != "":
+	case given.ISIN != "":
 		return "isin"
+	case given.InstrumentID != 0:
+		return "instrument_id"
 	}
 	return "flex"
 }
@@ -170,39 +207,45 @@ func (c *check) formOfSides() {
 	}
 	named := t.Account == ""
 	for i, party := range t.Sides {
-		if named = named || party.Account == t.Account && cmp.Or(t.Side, party.Side) == party.Side; party.Side.Opposite() == "" || party.Quantity <= 0 || party.Quantity > maxCount {
+		if party.Account == t.Account && cmp.Or(t.Side, party.Side) == party.Side {
+			named = true
+		}
+		// Making the path allocates, so only a faulty side gets one.
+		if party.Side.Opposite() == "" || party.Quantity <= 0 || party.Quantity > maxCount {
 			c.formOfSide(sidePath(i), party.Side)
 			c.formOfCount(sidePath(i)+"quantity", party.Quantity)
 		}
 	}
 	if !named {
-		c.malformed("account", "must be on one of the sides, the trade's side if it gives one: with sides, each names its own account")
+		c.malformed("account",
+			"must be on one of the sides, the trade's side if it gives one: with sides, each names its own account")
 	}
 }
 
 func sidePath(i int) string { return "sides[" + strconv.Itoa(i) + "]." }
 
-func (c *check) formOfOption(o *trade.Option) {
-	c.formOfContracts(atOption, &o.Contract, o.Legs, &atOptionLegs)
-	c.formOfSide("option.", o.Side)
-	c.formOfCount("option.quantity", o.Quantity)
-	c.formOfPrice("option.delta", o.Delta.Price)
-	if delta := o.Delta.Price; len(o.Legs) == 0 && (delta < -trade.One || delta > trade.One) {
+func (c *check) formOfOption(option *trade.Option) {
+	c.formOfContracts(atOption, &option.Contract, option.Legs, &atOptionLegs)
+	c.formOfSide("option.", option.Side)
+	c.formOfCount("option.quantity", option.Quantity)
+	c.formOfPrice("option.delta", option.Delta.Price)
+	if len(option.Legs) == 0 && abs(option.Delta.Price) > trade.One {
 		c.malformed("option.delta", "must be from -1 to 1: write 50 % as 0.5")
 	}
 }
 
-func (c *check) formOfReference(r *trade.Reference) {
-	if _, err := trade.ParseReferenceKind(string(r.Kind)); r.Kind != "" && err != nil {
+func (c *check) formOfReference(reference *trade.Reference) {
+	_, err := trade.ParseReferenceKind(string(reference.Kind))
+	if reference.Kind != "" && err != nil {
 		c.malformed("reference.kind", err.Error())
 	}
-	if r.Side != "" {
-		c.formOfSide("reference.", r.Side)
+	if reference.Side != "" {
+		c.formOfSide("reference.", reference.Side)
 	}
-	if r.ISIN != "" {
-		c.formOfISIN("reference.", r.ISIN)
+	if reference.ISIN != "" {
+		c.formOfISIN("reference.", reference.ISIN)
 	}
-	if r.IndexMembers < 0 {
+	if reference.IndexMembers < 0 {
 		c.malformed("reference.index_members", "cannot be negative")
 	}
 	percent := func(field string, p trade.NullPrice) {
@@ -210,11 +253,12 @@ func (c *check) formOfReference(r *trade.Reference) {
 			c.malformed(field, "must be from 0 to 100")
 		}
 	}
-	percent("reference.index_weight_percent", r.IndexWeightPercent)
-	percent("reference.members_value_percent", r.MembersValuePercent)
+	percent("reference.index_weight_percent", reference.IndexWeightPercent)
+	percent("reference.members_value_percent", reference.MembersValuePercent)
 }
 
-// ourSide is the side that a reference or an option is held against: the trade's, or else the one side that its account is on.
+// ourSide is the side that a reference or an option is held against: the trade's,
+// or else the one side that its account is on.
 func (c *check) ourSide() (side trade.Side) {
 	t := c.trade
 	if t.Side != "" || t.Account == "" {

@@ -14,7 +14,8 @@ import (
 // The columns that mark Eurex's two files.
 var (
 	catalogueColumns = []string{
-		"InstrumentType", "ShortName", "NumberOfLegs", "Leg", "LegBuySell", "Ratio", "CallPut", "ExpiryRule", "StrikeRule",
+		"InstrumentType", "ShortName", "NumberOfLegs", "Leg", "LegBuySell", "Ratio", "CallPut",
+		"ExpiryRule", "StrikeRule",
 	}
 	parameterColumns = []string{"Symbol", "InstrumentType"}
 )

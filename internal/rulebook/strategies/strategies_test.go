@@ -69,7 +69,8 @@ func TestTheUsualTypesAreThoseOfEurexsFile(t *testing.T) {
 		t.Fatalf("%d products: %v", len(types), err)
 	}
 	for code, class := range map[trade.ProductCode]trade.Class{
-		"FESX": trade.IndexFuture, "FEU3": trade.MoneyMarketFuture, "OESX": trade.IndexOption, "EVAR": trade.VarianceFuture,
+		"FESX": trade.IndexFuture, "FEU3": trade.MoneyMarketFuture,
+		"OESX": trade.IndexOption, "EVAR": trade.VarianceFuture,
 	} {
 		usual := strategies.UsualTypes(code, class)
 		again, err := strategies.ParseTypes(usual.String())

@@ -1,0 +1,128 @@
+package validate
+
+import (
+	"slices"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// volaPair applies 3.2.5: the future must be the listed hedge of the option.
+// An option strategy's hedge may be any future on the option's underlying.
+func volaPair(c *check) {
+	switch {
+	case c.trade.Hedge != nil:
+		for i := range c.own {
+			c.hedgeOnUnderlying(c.contracts[i].product, &c.contracts[c.own])
+		}
+	case c.trade.Option != nil:
+		for i := c.own; i < len(c.contracts) && len(c.verdict.Reasons) == 0; i++ {
+			c.pairListed(c.contracts[i].product, &c.contracts[0])
+		}
+	}
+}
+
+func (p *product) volaFuture(code trade.ProductCode) (refdata.VolaFuture, bool) {
+	for _, future := range p.VolaFutures {
+		if future.Code == code {
+			return future, true
+		}
+	}
+	return refdata.VolaFuture{}, false
+}
+
+// hedgesOption reports whether the future is known to move with the option's underlying.
+func hedgesOption(future, option *product) bool {
+	if future.Code == option.Future || future.UnderlyingSymbol == option.UnderlyingSymbol && !future.signed {
+		return true
+	}
+	_, paired := option.volaFuture(future.Code)
+	return paired
+}
+
+func (c *check) pairListed(option *product, future *contract) {
+	code := future.product.Code
+	pair, listed := option.volaFuture(code)
+	if !listed {
+		c.pairNotListed(option, future)
+		return
+	}
+	if c.explaining {
+		c.notef("%s with %s is a listed pair [%s]", option.Code, code, pair.Mark)
+	}
+	if pair.Mark == trade.Assumed {
+		c.assume(trade.AssumedVolaPair, "option.product", "3.2.5", "the pair of "+string(option.Code)+" and "+
+			string(code)+" is assumed to be listed; confirm it in vola_pairs.csv")
+	}
+}
+
+// pairNotListed is in doubt where the pair could be real, since the notice shows only some of them.
+func (c *check) pairNotListed(option *product, future *contract) {
+	reason := wrongFuture(option, future)
+	if len(option.VolaFutures) == 0 {
+		reason.Bound = ""
+		reason.Message = "no future is listed as the hedge of " + string(option.Code) +
+			"; add the pair to vola_pairs.csv if Eurex has it"
+	}
+	possible := hedgesOption(future.product, option) || option.ownFuture() == "" && sameMarket(future.product, option)
+	c.doubtIf(possible, reason, "Eurex lists "+string(option.Code)+" with "+reason.Actual+" as a Vola pair")
+}
+
+// ownFuture is the future that an option is usually hedged with, if one is known.
+func (p *product) ownFuture() trade.ProductCode {
+	if len(p.VolaFutures) > 0 {
+		return p.VolaFutures[0].Code
+	}
+	return p.Future
+}
+
+func wrongFuture(option *product, future *contract) trade.Reason {
+	own := string(option.ownFuture())
+	given := string(future.product.Code)
+	return trade.Reason{
+		Code: trade.VolaPairNotAdmitted, Field: future.place.prefix + "product", Actual: given, Bound: own,
+		Clause: "3.2.5", Message: string(option.Code) + " is hedged with " + own + ", not with " + given,
+	}
+}
+
+// hedgeOnUnderlying rejects another future where the option's own is listed for it, and else warns.
+func (c *check) hedgeOnUnderlying(option *product, future *contract) {
+	if hedgesOption(future.product, option) {
+		return
+	}
+	code := string(option.Code)
+	reason := wrongFuture(option, future)
+	switch {
+	case len(option.VolaFutures) > 0 || option.Underlying != "" && option.Underlying == option.Future:
+		c.reject(reason)
+	case option.Future != "":
+		reason.Code = trade.HedgeMismatch
+		reason.Nearest = reason.Bound
+		c.warn(&reason)
+	case sameMarket(future.product, option):
+		c.assume(trade.AssumedVolaPair, "hedge.product", "3.2.5",
+			"no future is known as the hedge of "+code+", so "+reason.Actual+
+				" is assumed to be; give it in vola_pairs.csv")
+	default:
+		reason.Code = trade.HedgeMismatch
+		reason.Message = reason.Actual + " is not on the underlying of " + code + ", so it cannot hedge it"
+		c.warn(&reason)
+	}
+}
+
+// hedgeClasses are the classes of future that could be on the underlying of a class of option.
+var hedgeClasses = map[trade.Class][]trade.Class{
+	trade.IndexOption: {trade.IndexFuture, trade.IndexDividendFuture, trade.VolatilityFuture},
+	trade.StockOption: {trade.StockFuture, trade.ETFFuture},
+	trade.BondOption:  {trade.BondFuture},
+	trade.FXOption:    {trade.FXFuture},
+}
+
+// sameMarket reports whether, for all that is known, the future could be on the option's underlying.
+func sameMarket(future, option *product) bool {
+	classes, classKnown := hedgeClasses[option.Class]
+	if classKnown && future.Class != trade.OtherFuture && !slices.Contains(classes, future.Class) {
+		return false
+	}
+	return future.Currency == option.Currency || future.Currency == "" || option.Currency == ""
+}
