@@ -5,7 +5,6 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -82,7 +81,7 @@ func (c *check) ofPlausibleSize(reference *trade.Reference, price trade.Price) {
 	if amount.IsZero() || !worth.IsPositive() {
 		return
 	}
-	factor := c.number(refdata.ReferenceSizeFactor).Decimal()
+	factor := decimal.NewFromInt(20)
 	if c.explaining {
 		c.notef("%s %s against the futures' %s, within a factor of %s [A]", field, amount, worth, factor)
 	}
