@@ -2,8 +2,8 @@ package gateway
 
 import (
 	"net/http"
-	"strings"
 
+	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -13,37 +13,37 @@ func (g *Gateway) journalRoutes() []route {
 	f := g.firm
 	return []route{
 		{method: http.MethodGet, path: "/v1/journal", roles: auditorRoles, heavy: true, handle: f.searchJournal},
+		{method: http.MethodGet, path: "/v1/journal/trades", roles: auditorRoles, heavy: true, handle: f.listDayTrades},
+		{method: http.MethodGet, path: "/v1/journal/agreement", roles: auditorRoles, heavy: true, handle: f.showAgreement},
 		{method: http.MethodGet, path: "/v1/journal/days", roles: auditorRoles, handle: f.listDays},
-		{method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk, maxBody: maxNoteBytes, handle: f.archiveDay},
+		{method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk, maxBody: maxNoteBytes, handle: changing(f.archiveDay)},
 		{method: http.MethodGet, path: "/v1/journal/refdata/{version}", roles: keys.Risk, heavy: true, handle: f.sendRefdata},
+		{method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles, maxBody: maxBlotterBytes, heavy: true, handle: f.reconcile},
 	}
 }
 
 func (f *firm) searchJournal(c *call) {
-	a := argumentsOf(c, "day", "from", "to", "kind", "account", "id", "by", "product", "code", "order", "limit", "after")
-	q := limits.Query{
-		From: argument(a, "from", trade.ParseDate), To: argument(a, "to", trade.ParseDate),
-		Account: trade.Account(c.query("account")), ID: c.query("id"), By: c.query("by"),
-		Product: argument(a, "product", trade.ParseProductCode), Code: trade.Code(strings.ToUpper(c.query("code"))),
-		NewestFirst: argument(a, "order", oneOf("oldest", "newest")) == "newest",
-		Limit:       argument(a, "limit", parsePageSize), After: argument(a, "after", parsePlace),
+	known := []string{"order", "limit", "after"}
+	for _, filter := range daybook.Filters {
+		known = append(known, filter.Name)
 	}
-	day := argument(a, "day", trade.ParseDate)
-	if a.failed {
-		return
+	a := argumentsOf(c, known...)
+	q := a.journalQuery()
+	q.NewestFirst = argument(a, "order", oneOf("oldest", "newest")) == "newest"
+	q.Limit = argument(a, "limit", parsePageSize)
+	q.After = argument(a, "after", parsePlace)
+	if !a.failed {
+		page, err := f.book.Search(q)
+		f.answer(c, page, err)
 	}
-	if day != 0 {
-		if q.From != 0 || q.To != 0 {
-			c.fail(http.StatusBadRequest, codeBadRequest, "give day, or from and to, not both")
-			return
-		}
-		q.From, q.To = day, day
+}
+
+func (a *arguments) journalQuery() limits.Query {
+	q, err := daybook.ParseQuery(a.c.query)
+	if err != nil && !a.failed {
+		a.fail("%v", err)
 	}
-	for _, kind := range strings.FieldsFunc(strings.ToUpper(c.query("kind")), func(r rune) bool { return r == ',' || r == ' ' }) {
-		q.Kinds = append(q.Kinds, limits.Kind(kind))
-	}
-	page, err := f.book.Search(q)
-	f.answer(c, page, err)
+	return q
 }
 
 type dayList struct {

@@ -9,6 +9,7 @@ import (
 	"github.com/tesgate/tesgate/internal/codec/blotter"
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/office/dayarchive"
+	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/internal/office/replay"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -26,12 +27,12 @@ func journalReplayCommand() *cobra.Command {
 			}
 		}
 		if hasExtension(o.args[0], ".zip") {
-			day, file, err := openArchive(o.args[0])
+			files, err := o.openArchives(o.args)
 			if err != nil {
-				return fmt.Errorf("%s: %w", o.args[0], err)
+				return err
 			}
-			defer file.Close()
-			return o.replay(day, other, l)
+			defer files.Close()
+			return o.replay(files[0].Source, other, l)
 		}
 		day, err := o.journalDay(o.args[0])
 		if err != nil {
@@ -66,7 +67,7 @@ func (o gatewayRun) replay(day dayarchive.Source, other *refdata.Snapshot, l lis
 			if len(c.Now.Reasons) > 0 {
 				why = c.Now.Reasons[0].Message
 			}
-			return [][]string{{c.Entry.String(), c.Trade.ID, tradeLine(c.Trade), line(c.Then), line(c.Now), why}}
+			return [][]string{{c.Entry.String(), c.Trade.ID, daybook.Line(c.Trade, &c.Then), line(c.Then), line(c.Now), why}}
 		})
 	}
 	fmt.Fprintf(o.cmd.ErrOrStderr(), "judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; rejected for other reasons: %d\n",

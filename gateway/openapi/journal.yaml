@@ -11,6 +11,9 @@ paths:
         - {name: kind, in: query, explode: false, schema: {type: array, items: {$ref: '#/components/schemas/EntryKind'}}}
         - {name: account, in: query, schema: *name}
         - {name: id, in: query, schema: *name, description: "A trade's id."}
+        - {name: tes_id, in: query, schema: *name}
+        - {name: id_part, in: query, schema: *name, description: "A part of an id or a TES id, in any letter case."}
+        - {name: breach, in: query, schema: *flag, description: "Only executions that broke a limit or a stop."}
         - {name: product, in: query, schema: *product}
         - {name: by, in: query, schema: *text, description: "The name of a key."}
         - {name: code, in: query, schema: {$ref: '#/components/schemas/Code'}}
@@ -70,7 +73,7 @@ components:
     EntryKind:
       type: string
       x-extensible-enum: [RESERVED, REJECTED, CONFIRMED, RELEASED, LIMITS_SET, ACCOUNT_REMOVED, STOPPED, RESUMED,
-        OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED]
+        OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED, EXECUTED, TES_ID_CORRECTED, LOST, STORE_ACKNOWLEDGED]
     JournalPage:
       type: object
       required: [entries]
@@ -101,6 +104,10 @@ components:
         releases: {<<: *place, description: "The reservation that a release gives back."}
         replaced_by: *text
         tes_id: *text
+        tes_id_before: {<<: *text, description: "The one that risk corrected."}
+        of: {<<: *place, description: "The entry that held the trade's terms until this one. An execution supersedes its terms and charges."}
+        t7_error: {<<: *text, description: "T7's own words, where it refused the trade that is released."}
+        breach: {<<: *flag, description: "The execution broke a stop or one of the firm's limits."}
         limits: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         limits_before: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         override: {$ref: '#/components/schemas/Override'}
@@ -111,9 +118,9 @@ components:
     Charge:
       description: What one contract of a trade takes from one account's limits, and from the firm's.
       type: object
-      required: [account, contract, class, quantity]
+      required: [account, contract, quantity]
       properties:
-        account: *text
+        account: {<<: *text, description: "Empty for the sides that name no account, which count for the firm only."}
         contract: {$ref: '#/components/schemas/Contract'}
         class: {$ref: '#/components/schemas/Class'}
         side: {<<: *side, description: "Absent where the trade does not say; the charge then counts as both bought and sold."}
@@ -129,3 +136,4 @@ components:
         open: {<<: *count, description: "Its reservations that are neither confirmed nor released."}
         refdata: {<<: *texts, description: "The versions that its entries cite."}
         archived: *flag
+        sha256: *sha256

@@ -3,6 +3,8 @@ package dayarchive
 
 import (
 	"archive/zip"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,6 +25,8 @@ const (
 type manifest struct {
 	Format int `json:"format"`
 	limits.Day
+	// Members holds the SHA-256 of each other member. The first release wrote none.
+	Members map[string]string `json:"members,omitempty"`
 }
 
 func refdataName(version string) string { return "refdata/" + version + ".zip" }
@@ -38,43 +42,53 @@ type Source struct {
 // Write writes the whole day.
 func Write(out io.Writer, day Source) error {
 	w := zip.NewWriter(out)
-	create := func(name string) (io.Writer, error) {
-		return w.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: day.Day.Day.Start()})
-	}
-	file, err := create(manifestName)
-	if err == nil {
-		err = json.NewEncoder(file).Encode(manifest{format, day.Day})
-	}
-	if err == nil {
-		file, err = create(journalName)
-	}
-	if err != nil {
-		return err
-	}
-	for entry, err := range day.Entries {
-		if err == nil {
-			_, err = fmt.Fprintf(file, "%s\n", entry)
-		}
+	m := manifest{format, day.Day, map[string]string{}}
+	add := func(name string, write func(io.Writer) error) error {
+		file, err := w.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: day.Day.Day.Start()})
 		if err != nil {
 			return err
 		}
+		sum := sha256.New()
+		err = write(io.MultiWriter(file, sum))
+		m.Members[name] = hex.EncodeToString(sum.Sum(nil))
+		return err
+	}
+	if err := add(journalName, func(w io.Writer) error { return WriteLines(w, day.Entries) }); err != nil {
+		return err
 	}
 	for _, version := range day.Day.Refdata {
 		content, err := day.Refdata(version)
-		if err == nil {
-			file, err = create(refdataName(version))
-		}
-		if err == nil {
-			_, err = file.Write(content)
-		}
 		if err != nil {
 			return err
 		}
+		err = add(refdataName(version), func(w io.Writer) error {
+			_, err := w.Write(content)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	if err := add(manifestName, func(w io.Writer) error { return json.NewEncoder(w).Encode(m) }); err != nil {
+		return err
 	}
 	return w.Close()
 }
 
-// Read opens what Write wrote.
+// WriteLines writes entries as JSON Lines.
+func WriteLines(w io.Writer, entries iter.Seq2[json.RawMessage, error]) error {
+	for entry, err := range entries {
+		if err == nil {
+			_, err = fmt.Fprintf(w, "%s\n", entry)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Read opens what Write wrote, unless a member is not as the manifest says.
 func Read(src io.ReaderAt, size int64) (Source, error) {
 	r, err := zip.NewReader(src, size)
 	if err != nil {
@@ -91,7 +105,34 @@ func Read(src io.ReaderAt, size int64) (Source, error) {
 	case err != nil || m.Format < 1:
 		return Source{}, errors.New("it is no archive of the journal: " + manifestName + " is missing or damaged")
 	}
-	return Source{m.Day, entries(r), func(version string) ([]byte, error) { return member(r, refdataName(version)) }}, nil
+	if err := m.checkMembers(r); err != nil {
+		return Source{}, err
+	}
+	refdata := func(version string) ([]byte, error) { return member(r, refdataName(version)) }
+	return Source{m.Day, entries(r), refdata}, nil
+}
+
+// ErrChanged says that an archive is not the one that was written.
+var ErrChanged = errors.New("was changed after it was archived")
+
+func (m *manifest) checkMembers(r *zip.Reader) error {
+	for name, want := range m.Members {
+		file, err := r.Open(name)
+		if err != nil {
+			return fmt.Errorf("it %w: %s is missing", ErrChanged, name)
+		}
+		got, err := digest(file)
+		if errors.Join(err, file.Close()) != nil || got != want {
+			return fmt.Errorf("%s %w", name, ErrChanged)
+		}
+	}
+	return nil
+}
+
+func digest(r io.Reader) (string, error) {
+	sum := sha256.New()
+	_, err := io.Copy(sum, r)
+	return hex.EncodeToString(sum.Sum(nil)), err
 }
 
 func member(r *zip.Reader, name string) ([]byte, error) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/codec/memo"
 	"github.com/tesgate/tesgate/internal/office/dayarchive"
+	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -38,8 +39,7 @@ func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err err
 		if err != nil {
 			return report, err
 		}
-		// A conflict of ids is found before any rule runs, so it holds no verdict of theirs.
-		if entry.Kind != limits.Reserved && entry.Kind != limits.Rejected || entry.Trade == nil || entry.Verdict == nil || entry.Verdict.Has(trade.IDConflict) {
+		if !wasJudged(entry) {
 			continue
 		}
 		validator, err := judges.of(entry)
@@ -55,6 +55,12 @@ func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err err
 		report.add(entry, validator, refdata.NewMarket(entry.Place.Day).With(fed))
 	}
 	return report, nil
+}
+
+// wasJudged is false for a conflict of ids, which is found before any rule runs.
+func wasJudged(e *limits.Entry) bool {
+	judged := e.Kind == limits.Reserved || e.Kind == limits.Rejected || e.Kind == limits.Executed
+	return judged && e.Trade != nil && e.Verdict != nil && !e.Verdict.Has(trade.IDConflict)
 }
 
 type judges struct {
@@ -86,7 +92,7 @@ func (j *judges) of(entry *limits.Entry) (*validate.Validator, error) {
 }
 
 func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market *refdata.Market) {
-	change := Change{Entry: entry.Place, Trade: entry.Trade, Then: withoutFirm(*entry.Verdict)}
+	change := Change{Entry: entry.Place, Trade: entry.Trade, Then: daybook.EurexVerdict(entry.Verdict, entry.Override)}
 	validator.CheckInto(&change.Now, entry.Trade, market, entry.Time, validate.WithFigures)
 	change.Now.RejectOn(entry.RejectOn)
 	r.Judged++
@@ -99,20 +105,6 @@ func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market 
 		r.NowAccepted++
 	}
 	r.Changes = append(r.Changes, change)
-}
-
-var firmCodes = []trade.Code{
-	trade.UnknownAccount, trade.AccountStopped, trade.NotPermitted, trade.PriceCollarExceeded, trade.TradeLimitExceeded, trade.DailyLimitExceeded,
-	trade.SelfCross, trade.PositionLimit, trade.LimitNearlyUsed, trade.Overridden,
-}
-
-func withoutFirm(v trade.Verdict) trade.Verdict {
-	isFirms := func(r trade.Reason) bool { return slices.Contains(firmCodes, r.Code) }
-	v.Reasons, v.Warnings = slices.DeleteFunc(v.Reasons, isFirms), slices.DeleteFunc(v.Warnings, isFirms)
-	if v.LimitsChecked, v.State = false, ""; len(v.Reasons) == 0 {
-		v.Outcome = trade.Accept
-	}
-	return v
 }
 
 // Fed returns, for an entry of the journal, what the market feed has said of a trade's contracts and of the futures

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"io"
+	"net/url"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+)
+
+func init() { register(reconcileCommand) }
+
+func reconcileCommand() *cobra.Command {
+	var l listing
+	var why withReason
+	var day string
+	var apply bool
+	var fileArguments func() url.Values
+	cmd := gatewayCommand("reconcile FILE|-", "Hold a day's trades against Eurex's extract or a FIX log",
+		"reconcile t7-extract.csv --day 2026-12-15 --apply", cobra.ExactArgs(1), func(o gatewayRun) error {
+			extract, err := readExtract(o.args[0], o.cmd.InOrStdin())
+			if err != nil {
+				return err
+			}
+			arguments := fileArguments()
+			arguments.Set("day", day)
+			arguments.Set("apply", strconv.FormatBool(apply))
+			arguments.Set("reason", why.Reason)
+			report, err := o.gateway.Reconcile(o.cmd.Context(), extract, arguments)
+			if err != nil {
+				return err
+			}
+			if *l.format == "json" {
+				err = writeIndented(o.cmd.OutOrStdout(), report)
+			} else {
+				err = report.WriteText(o.cmd.OutOrStdout())
+			}
+			if err == nil && !report.AllMatch() {
+				return errRejected
+			}
+			return err
+		})
+	cmd.Long = `Hold a day's trades against a T7 or clearing extract, or a FIX log: by TES id, else by their terms.
+
+The file is read as tesgate check reads a blotter, with a column tes_id. --apply confirms the matches and records what
+is only at Eurex; running it twice does no harm. What differs, or is only here, is left to you.
+The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconciled.`
+	cmd.Flags().StringVar(&day, "day", "", "the `date` (default the file's, else today)")
+	cmd.Flags().BoolVar(&apply, "apply", false, "confirm the matches, and record what is only at Eurex")
+	fileArguments = func() url.Values { return url.Values{} }
+	return why.flag(l.flag(cmd))
+}
+
+func readExtract(path string, stdin io.Reader) ([]byte, error) {
+	if path == "-" {
+		return io.ReadAll(stdin)
+	}
+	return os.ReadFile(path)
+}

@@ -1,0 +1,66 @@
+package gateway
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+
+	"github.com/tesgate/tesgate/internal/office/reconcile"
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func (f *firm) reconcile(c *call) {
+	a := &arguments{c: c}
+	day := argument(a, "day", trade.ParseDate)
+	apply := argument(a, "apply", parseSwitch)
+	if a.failed {
+		return
+	}
+	if apply && !c.key.Is(keys.Risk) {
+		c.fail(http.StatusForbidden, codeForbidden, "only the role risk may apply a reconciliation")
+		return
+	}
+	extract, ok := readBlotter(c)
+	if !ok {
+		return
+	}
+	caller := f.caller(c, "")
+	caller.Reason = cmp.Or(caller.Reason, "reconciled with Eurex's extract")
+	day = cmp.Or(day, reconcile.DayOf(extract.Rows), trade.DayOf(caller.Now))
+	trades, ok := f.tradesOfOneDay(c, day)
+	if !ok {
+		return
+	}
+	validator, _ := f.g.data.current()
+	report := reconcile.Compare(day, trades, extract.Rows, reconcile.ListedIn(validator.Snapshot(), day))
+	if apply {
+		report.Apply(reconciledBook{f, caller}, caller.Now)
+	}
+	c.reply(http.StatusOK, report)
+}
+
+// reconciledBook applies a reconciliation in the caller's name.
+type reconciledBook struct {
+	firm   *firm
+	caller limits.Call
+}
+
+func (b reconciledBook) Confirm(id, tesID string) error {
+	_, err := b.firm.book.Confirm(b.caller, id, tesID)
+	return b.explain(err)
+}
+
+func (b reconciledBook) Record(t *trade.Trade) (string, error) {
+	done, err := b.firm.execute(b.caller, t)
+	return done.ID, b.explain(err)
+}
+
+func (b reconciledBook) explain(err error) error {
+	b.firm.note(err)
+	if status, _ := refusalOf(err); err != nil && status == 0 {
+		return errors.New("the store of the limits is not available; apply the file again (" + err.Error() + ")")
+	}
+	return err
+}
