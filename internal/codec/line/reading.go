@@ -8,6 +8,8 @@ import "github.com/tesgate/tesgate/trade"
 type Reading struct {
 	// Trade holds no more than its ID where there is a Fault.
 	Trade trade.Trade
+	// Fields are the line's name=value words, which the blotter lays over Trade as it would a row's cells.
+	Fields []Field
 	// ReadBack is the trade in plain words, so that a misreading shows.
 	ReadBack string
 	Fault    *trade.Reason

@@ -1,0 +1,167 @@
+package line
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// monthCodes are the futures market's letters for January to December.
+const monthCodes = "FGHJKMNQUVXZ"
+
+var (
+	monthCodeShape = whole(`[` + monthCodes + `]\d\d?`)
+	// shortDateShape is a month's name without a full year: Dec, 4Dec, 04-Dec, Dec5.
+	shortDateShape = whole(`(?:(\d\d?)-?)?(\pL{3,9})(\d?)`)
+	// yearsAhead is how many years ahead a contract may expire, so that Dec 2050 is a month and a strike.
+	yearsAhead = 30
+)
+
+func monthCode(code string) []Expiry {
+	expiry := Expiry{Month: time.Month(strings.Index(monthCodes, strings.ToUpper(code[:1])) + 1)}
+	expiry.Year, _ = strconv.Atoi(code[1:])
+	expiry.OneDigit = len(code) == 2
+	if !expiry.OneDigit {
+		expiry.Year += 2000
+	}
+	return []Expiry{expiry}
+}
+
+func startsExpiry(word string) bool {
+	first, _, _ := strings.Cut(word, "/")
+	start := scanner{tokens: []token{{kind: symbolWord}}}
+	return start.expiry(word) != nil || start.expiry(first) != nil || strings.EqualFold(word, "SI")
+}
+
+// expiry returns the readings of a word as a month or a date, or nil.
+func (s *scanner) expiry(word string) []Expiry {
+	// 202703 and X27 could as well be quantities.
+	afterProduct := s.last() == symbolWord || s.last() == unknownWord || s.last() == t7NameWord
+	if monthCodeShape.MatchString(word) {
+		if strings.EqualFold(word[:1], "x") && !afterProduct && s.dated && s.last() != slashWord {
+			return nil
+		}
+		return monthCode(word)
+	}
+	if m := shortDateShape.FindStringSubmatch(word); m != nil {
+		return shortDate(m[1], m[2], m[3])
+	}
+	onlyDigits := strings.Trim(word, "0123456789./-") == ""
+	if onlyDigits && s.dated || isNumber(word) && !afterProduct || hasPartWithMonthCode(word) {
+		return nil
+	}
+	var readings []Expiry
+	dayFirst, monthFirst := table.ExpiryReadings(word)
+	for _, text := range []string{dayFirst, monthFirst} {
+		parsed, err := trade.ParseExpiry(text)
+		if err == nil && (len(readings) == 0 || dayFirst != monthFirst) {
+			readings = append(readings, written(parsed))
+		}
+	}
+	return readings
+}
+
+// hasPartWithMonthCode keeps "H/27" and "15/Mar16" from being read as one date.
+func hasPartWithMonthCode(word string) bool {
+	return strings.Count(word, "/") == 1 && strings.Trim(word, "0123456789/") != "" && word[0] <= '9'
+}
+
+func shortDate(day, name, yearDigit string) []Expiry {
+	expiry := Expiry{Month: time.Month(table.MonthNamed(strings.ToLower(name))), OneDigit: yearDigit != ""}
+	expiry.Day, _ = strconv.Atoi(day)
+	expiry.Year, _ = strconv.Atoi(yearDigit)
+	if expiry.Month == 0 || expiry.Day > 31 || day != "" && expiry.Day == 0 {
+		return nil
+	}
+	return []Expiry{expiry}
+}
+
+func written(parsed trade.Expiry) (expiry Expiry) {
+	expiry.Year, expiry.Month = parsed.Month()
+	if parsed.IsDate() {
+		_, _, expiry.Day = parsed.Date().Parts()
+	}
+	return expiry
+}
+
+// expiry is the rule for a month or a date, with the year or the day that may follow a month's name.
+func (p *parser) expiry(t token) {
+	expiry := t.expiries[p.dateOrder(t)]
+	if !expiry.OneDigit && expiry.Year == 0 && expiry.Nth == 0 {
+		p.afterMonth(&expiry)
+	}
+	if p.day != 0 {
+		expiry.Day = p.day
+		p.day = 0
+	}
+	p.series.Expiries = append(p.series.Expiries, expiry)
+}
+
+func (p *parser) dateOrder(t token) int {
+	switch {
+	case len(t.expiries) == 1, p.options.DateOrder == "dmy":
+		return 0
+	case p.options.DateOrder == "mdy":
+		return 1
+	}
+	return p.fork.Pick(2, "write the month by its name, as in 19Mar27")
+}
+
+// afterMonth takes the number after a month's name, where that is its year or its day.
+func (p *parser) afterMonth(expiry *Expiry) {
+	const advice = "write the year on to the month, as in Mar27"
+	next := p.peek(0)
+	n, err := strconv.Atoi(strings.TrimPrefix(next.text, "'"))
+	inList := p.peek(1).kind == slashWord && p.peek(2).kind != expiryWord
+	sized := p.peek(1).place == next.place && p.peek(1).kind != slashWord && p.peek(1).kind != endOfLine
+	if next.kind != numberWord || err != nil || next.isSigned() || inList || sized {
+		return
+	}
+	thisYear, _, _ := p.options.Day.Parts()
+	year := n
+	if len(next.text) == 2 {
+		year += 2000
+	}
+	ahead := year - thisYear
+	switch {
+	case ahead < 0 && n >= 1 && n <= 31 && expiry.Day == 0 && p.day == 0 && p.fork.Rarely(advice):
+		expiry.Day = n
+		p.take()
+	case year < 2000 || year > 2099:
+	case p.fork.Either(advice):
+		expiry.Year = year
+		p.take()
+	case ahead >= 0 && ahead <= yearsAhead && len(next.text) == 2 || ahead >= 0 && ahead <= 3:
+		p.likeYear = next.place + 1
+	}
+}
+
+// isDay reports whether a number is the day of the month that follows it.
+func (p *parser) isDay(t token) bool {
+	next := p.peek(0)
+	n, err := strconv.Atoi(t.text)
+	if next.kind != expiryWord || err != nil || n < 1 || n > 31 || t.isSigned() || len(next.expiries) > 1 {
+		return false
+	}
+	month := next.expiries[0]
+	named := shortDateShape.MatchString(strings.TrimRight(next.text, "0123456789"))
+	if !named || month.Day != 0 || !p.fork.Either("write the day on to the month, as in 19Mar27") {
+		return false
+	}
+	p.day = n
+	return true
+}
+
+var tickerEnd = whole(`(.+?)([` + monthCodes + `]\d\d?)`)
+
+// CutMonthCode parts FESXH27 into FESX and H27. The code is empty if the word ends in none.
+func CutMonthCode(word string) (root, code string) {
+	m := tickerEnd.FindStringSubmatch(word)
+	if m == nil {
+		return word, ""
+	}
+	return m[1], m[2]
+}

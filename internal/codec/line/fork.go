@@ -1,0 +1,70 @@
+package line
+
+// maxReadings bounds the work on one line.
+const maxReadings = 64
+
+// Fork lets a rule try each meaning of words that have several. Explore runs the rules once for each combination.
+type Fork struct {
+	turns []turn
+	next  int
+	rare  bool
+}
+
+type turn struct {
+	taken, ways int
+	advice      string
+}
+
+// Explore calls read once for each way through the forks that it meets. It reports false if there are too many.
+func Explore(read func(*Fork)) bool {
+	var turns []turn
+	for range maxReadings {
+		fork := &Fork{turns: turns}
+		read(fork)
+		last := len(fork.turns) - 1
+		for last >= 0 && fork.turns[last].taken+1 == fork.turns[last].ways {
+			last--
+		}
+		if last < 0 {
+			return true
+		}
+		turns = append([]turn(nil), fork.turns[:last+1]...)
+		turns[last].taken++
+	}
+	return false
+}
+
+// Pick returns one of so many ways, from 0. The advice says how to write the line so that only one is left.
+func (f *Fork) Pick(ways int, advice string) int {
+	if ways < 2 {
+		return 0
+	}
+	if f.next == len(f.turns) {
+		f.turns = append(f.turns, turn{ways: ways, advice: advice})
+	}
+	f.next++
+	return f.turns[f.next-1].taken
+}
+
+// Either is true on the first of two ways.
+func (f *Fork) Either(advice string) bool { return f.Pick(2, advice) == 0 }
+
+// Rarely is true on a second way, which counts only if it leads to listed contracts.
+func (f *Fork) Rarely(advice string) bool {
+	taken := !f.Either(advice)
+	f.rare = f.rare || taken
+	return taken
+}
+
+// IsRare reports whether a rare way was taken.
+func (f *Fork) IsRare() bool { return f.rare }
+
+// Advice is that of the fork at which two readings part.
+func (f *Fork) Advice(other *Fork) string {
+	for i := range min(len(f.turns), len(other.turns)) {
+		if f.turns[i].taken != other.turns[i].taken {
+			return f.turns[i].advice
+		}
+	}
+	return ""
+}

@@ -1,0 +1,241 @@
+package line
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// unknownProduct takes a word that the market does not know for the product, if the line has no other.
+// The check then says that the product is unknown.
+func (p *parser) unknownProduct(t token) {
+	_, notCode := trade.ParseProductCode(t.text)
+	startsLeg := p.peek(-2).isSigned()
+	if notCode == nil && p.series.Symbol == "" && (startsLeg || !p.namesKnownProduct()) {
+		p.symbol(t)
+		return
+	}
+	p.fail("", t, "%.40q is not understood; write a trade as %s", t.word, Example)
+	p.fault.Unknown = true
+}
+
+func (p *parser) namesKnownProduct() bool {
+	for i, t := range p.tokens {
+		if t.kind == versusWord {
+			return false
+		}
+		if t.kind == symbolWord && !p.tokenAt(i-1).is(forWord, accountWord) {
+			return true
+		}
+	}
+	return false
+}
+
+// symbol reads a product's name, with the exchange that follows a share's ticker. It may be repeated, as in RXZ5/RXH6.
+func (p *parser) symbol(t token) {
+	name := t.text
+	country, isExchange := Country(p.peek(0).word)
+	if isExchange && p.peek(0).text == p.peek(0).word {
+		p.take()
+		name += " " + country
+	}
+	if p.series.Symbol != "" && !strings.EqualFold(p.series.Symbol, name) {
+		p.fail("product", t, "product is given twice, as %.40q and %.40q; write legs with signs, as in +1 FGBM Mar27 "+
+			"-1 FGBL Mar27", p.series.Symbol, name)
+	}
+	p.series.Symbol = name
+}
+
+func (p *parser) isin(t token) {
+	if p.series.ISIN != "" {
+		p.fail("isin", t, "isin is given twice, as %q and %q", p.series.ISIN, t.text)
+	}
+	p.series.ISIN = p.checkedISIN("isin", t)
+}
+
+func (p *parser) checkedISIN(field string, t token) trade.ISIN {
+	isin, err := trade.ParseISIN(t.text)
+	if err != nil {
+		p.fail(field, t, "%s %q %v", field, t.text, err)
+	}
+	return isin
+}
+
+// week reads "wk1". A bare "weekly" says nothing that the date beside it does not.
+func (p *parser) week(t token) {
+	if strings.EqualFold(t.text, "weekly") && len(p.peek(0).text) != 1 && hasDay(p.tokens) {
+		return
+	}
+	p.once("week", t)
+	p.series.Week = p.whole(t, 1, 5)
+}
+
+func hasDay(tokens []token) bool {
+	for _, t := range tokens {
+		if t.kind == expiryWord && t.expiries[0].Day != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *parser) version(t token) { p.series.Version = uint8(p.whole(t, 0, 255)) }
+
+// flex belongs to a leg only where it stands within that leg's words.
+func (p *parser) flex(token) {
+	if p.peek(-2).is(symbolWord, expiryWord, strikeWord, rightWord) {
+		p.series.Flex = true
+	} else {
+		p.draft.Flex = true
+	}
+}
+
+// t7Name reads what follows the product in T7's name of a contract: SI 20160318 CS, and for an option EU C 3500 0.
+func (p *parser) t7Name(t token) {
+	date, dated := p.accept(expiryWord)
+	settlement := strings.ToUpper(p.take().text)
+	if !dated || settlement != "CS" && settlement != "PS" {
+		p.fail("", t, "T7 names a contract as FESX SI 20270319 CS or OESX SI 20270319 CS EU C 5800 0")
+		return
+	}
+	expiry := date.expiries[0]
+	expiry.InT7Name = true
+	p.series.Expiries = append(p.series.Expiries, expiry)
+	style := strings.ToUpper(p.peek(0).text)
+	if style != "EU" && style != "AM" {
+		return
+	}
+	p.take()
+	right, hasRight := p.accept(rightWord)
+	strike, hasStrike := p.accept(numberWord)
+	if !hasRight || !hasStrike {
+		p.fail("", t, "T7 names an option as OESX SI 20270319 CS EU C 5800 0")
+		return
+	}
+	strike.meaning = right.meaning
+	p.series.Strikes = append(p.series.Strikes, p.strike(strike))
+	if p.peek(0).kind == numberWord && len(p.peek(0).text) == 1 {
+		p.version(t)
+	}
+}
+
+// strikes reads one strike, or several between slashes.
+func (p *parser) strikes(t token) {
+	first := t
+	for {
+		// In a list, a right after a space belongs to the strike before it, unless it ends the list.
+		if p.peek(0).kind == rightWord && p.peek(1).kind == slashWord && t.meaning == "" {
+			t.meaning = p.take().meaning
+		} else if p.peek(0).kind == rightWord && first.meaning != "" && t.meaning == "" {
+			t.meaning = p.take().meaning
+		}
+		if len(p.series.Strikes) > 0 && isShortened(p.series.Strikes[0].Price, p.strike(t).Price) {
+			p.fail("strike", t, "%.40q may be short for another strike; write each strike in full", t.word)
+		}
+		if first.meaning == "" && t.place == first.place && t.text == first.text {
+			first.meaning = t.meaning
+		}
+		p.series.Strikes = append(p.series.Strikes, p.strike(t))
+		if p.peek(0).kind != slashWord || !p.peek(1).is(numberWord, strikeWord) {
+			return
+		}
+		p.take()
+		t = p.take()
+	}
+}
+
+// isShortened catches the 700 of 3500/700 and the 2 of 161/2.
+func isShortened(first, later trade.Price) bool { return later < first/4 }
+
+func (p *parser) right(t token) {
+	right := trade.PutCall(t.meaning)
+	if p.series.Right != "" && p.series.Right != right {
+		p.fail("put_call", t, "put_call is given twice; write each right on its strike, as in 3200p/3700c")
+	}
+	p.series.Right = right
+	if p.series != &p.draft.Series && len(p.series.Strikes) == 0 && p.peek(0).kind == numberWord {
+		p.strikes(p.take())
+	}
+}
+
+// slash stands between expiries, or between an expiry's strike and the next expiry.
+func (p *parser) slash(t token) {
+	before := p.next - 2
+	if len(p.loose) > 0 && p.loose[len(p.loose)-1] == before && p.peek(0).is(expiryWord, symbolWord) {
+		return
+	}
+	spaced := p.peek(0).place != t.place && p.tokenAt(before).place != t.place
+	if !p.peek(0).is(expiryWord, symbolWord) && (!spaced || p.peek(0).kind == numberWord) {
+		p.misplaced(t)
+	}
+}
+
+// strategy reads a strategy's name. "spread" gives way to any other, as in "calendar spread".
+func (p *parser) strategy(t token) {
+	before := p.draft.Strategy
+	switch {
+	case before == nil, before == Spread:
+		p.draft.Strategy = t.strategy
+		p.said["strategy"] = t.word
+	case before.NeedsRatio && t.strategy.Right != "":
+		p.right(token{meaning: string(t.strategy.Right)})
+	case t.strategy.NeedsRatio && before.Right != "":
+		p.draft.Strategy = t.strategy
+	case t.strategy != Spread:
+		p.once("strategy", t)
+	}
+	if t.strategy.Right != "" {
+		p.right(token{meaning: string(t.strategy.Right), word: t.word})
+	}
+}
+
+var ratioSeparator = regexp.MustCompile(`(?i)x|×|by|:|\*`)
+
+func (p *parser) ratio(t token) {
+	p.once("ratio", t)
+	for _, part := range ratioSeparator.Split(t.text, -1) {
+		ratio := p.exact("ratio", t, part)
+		if ratio <= 0 {
+			p.fail("ratio", t, "ratio %.40q must be above 0", t.word)
+		}
+		p.draft.Ratio = append(p.draft.Ratio, ratio)
+	}
+}
+
+// isSpacedRatio reads "1 x 2" and "1 by 2" in a line of options.
+func (p *parser) isSpacedRatio(t token) bool {
+	second := p.peek(1)
+	if len(t.text) != 1 || len(second.text) != 1 || second.kind != numberWord || !anyIs(p.tokens, slashWord, strategyWord) {
+		return false
+	}
+	p.next += 2
+	t.text += "x" + second.text
+	p.ratio(t)
+	return true
+}
+
+func (p *parser) over(t token) {
+	p.once("over", t)
+	p.draft.Over = trade.PutCall(t.meaning)
+}
+
+// startsLeg reports whether a number is the signed ratio before a leg.
+func (p *parser) startsLeg(t token) bool {
+	_, err := strconv.Atoi(strings.ReplaceAll(t.text, "−", "-"))
+	next := p.peek(0)
+	return t.isSigned() && err == nil && (next.is(symbolWord, unknownWord, isinWord, expiryWord, strikeWord) ||
+		next.kind == numberWord && p.peek(1).kind == rightWord || next.kind == rightWord && p.peek(1).kind == numberWord)
+}
+
+func (p *parser) leg(t token) {
+	leg := Leg{Side: trade.Sell}
+	if t.text[0] == '+' {
+		leg.Side = trade.Buy
+	}
+	t.text = strings.TrimLeft(t.text, "+-−")
+	leg.Ratio = p.count("ratio", t, "")
+	p.draft.Legs = append(p.draft.Legs, leg)
+	p.series = &p.draft.Legs[len(p.draft.Legs)-1].Series
+}
