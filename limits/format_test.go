@@ -1,10 +1,7 @@
 package limits_test
 
 import (
-	"bytes"
 	"encoding/json"
-	"flag"
-	"io"
 	"os"
 	"strings"
 	"testing"
@@ -13,49 +10,13 @@ import (
 
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
 const fixture = "testdata/format-1.json"
 
-var writeFixture = flag.Bool("write-fixture", false, "write "+fixture+"; only for a new format, under a new name")
-
 // tables are the rows of a store, by table and name.
 type tables map[string]map[string]string
-
-func fillFixture(t *testing.T) tables {
-	o := onFile(t)
-	d := open(t, o)
-	d.set("", `{"class":"INDEX_FUTURE","max_daily_notional":1e9,"currency":"EUR","rates":"CHF=1.07"}`)
-	d.set("A", `{"product":"*","types":"BLOCK","max_trade_quantity":200000,"max_price_deviation":"2%"}`)
-	d.set("B", `{"product":"FESX","max_trade_quantity":1}`)
-	d.ok(d.book.KeepRefdata(d.call, "v1", func(w io.Writer) error { _, err := io.WriteString(w, "zip"); return err }))
-	d.reserve(block("open", "A", "BUY", 10))
-	d.reserve(block("done", "A", "SELL", 20))
-	d.reserve(`{"id":"vega","account":"A",` + outright("EVAR", "3000", 200_000) + `}`)
-	d.ok(d.book.Confirm(d.call, "done", "77"))
-	d.ok(d.book.AskOverride(d.because("roll").call, d.request(block("large", "B", "BUY", 2))))
-	d.ok(d.book.DecideOverride(d.officer("ralf").because("fine").call, "large", true))
-	d.ok(d.book.SetStop(d.call, "B", true))
-	d.must(d.book.Close())
-
-	db, err := bolt.Open(o.File, 0o600, nil)
-	d.must(err)
-	defer db.Close()
-	all := tables{}
-	d.must(db.View(func(tx *bolt.Tx) error {
-		return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
-			all[string(table)] = map[string]string{}
-			return bucket.ForEach(func(name, value []byte) error {
-				run, err := store.Unpack(value)
-				all[string(table)][string(name)] = string(bytes.Join(run, nil)) // each step was a commit of its own
-				return err
-			})
-		})
-	}))
-	return all
-}
 
 func (all tables) inFile(d *desk) limits.Options {
 	o := onFile(d.t)
@@ -86,11 +47,6 @@ func (all tables) inRedis(d *desk) limits.Options {
 func TestFormat1(t *testing.T) {
 	t.Parallel()
 	d := &desk{t: t}
-	if *writeFixture {
-		text, err := json.MarshalIndent(fillFixture(t), "", " ")
-		d.must(err)
-		d.must(os.WriteFile(fixture, append(text, '\n'), 0o644))
-	}
 	text, err := os.ReadFile(fixture)
 	d.must(err)
 	for _, fill := range []func(tables, *desk) limits.Options{tables.inFile, tables.inRedis} {
@@ -98,8 +54,8 @@ func TestFormat1(t *testing.T) {
 		d.must(json.Unmarshal(text, &all))
 		checkFixture(open(t, fill(all, d)))
 
-		all["firm"]["header"] = `{"format":2}`
-		if _, err := limits.Open(fill(all, d)); err == nil || !strings.Contains(err.Error(), "it has format 2") {
+		all["firm"]["header"] = `{"format":3}`
+		if _, err := limits.Open(fill(all, d)); err == nil || !strings.Contains(err.Error(), "it has format 3") {
 			t.Errorf("a newer format: %v", err)
 		}
 	}

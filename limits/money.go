@@ -59,6 +59,14 @@ func (m money) minus(other money) money {
 	return m
 }
 
+// add is plus, or with a sign of -1 minus.
+func (m money) add(other money, sign trade.Quantity) money {
+	if sign < 0 {
+		return m.minus(other)
+	}
+	return m.plus(other)
+}
+
 func (m money) times(factor uint64) money {
 	var carry uint64
 	for i := range m {

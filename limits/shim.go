@@ -1,11 +1,8 @@
 package limits
 
-import (
-	"time"
-)
+import "github.com/tesgate/tesgate/limits/internal/store"
 
-func cluesOf(text string) prefilter { return (&Query{ID: text}).filter() }
+type openMarks []byte
 
-func (s *standing) show(entry *Entry, now time.Time) Reservation {
-	return (&booking{*s, entry}).show(&Call{Now: now})
-}
+func (openMarks) has(int64) bool            { return false }
+func (*dayTables) marksKey(int64) store.Key { return headerKey }

@@ -20,7 +20,6 @@ type total struct {
 type gap struct {
 	contracts trade.Quantity
 	product   trade.ProductCode
-	class     trade.Class
 	currency  trade.Currency
 }
 
@@ -28,16 +27,12 @@ func (g *gap) add(product trade.ProductCode, line *useLine, contracts trade.Quan
 	g.contracts += contracts
 	if contracts > 0 {
 		g.product = product
-		g.class = line.class
 		g.currency = line.currency
 	}
 }
 
 func (g *gap) subject() string {
-	if g.product != "" {
-		return string(g.product)
-	}
-	return "a trade of today in " + string(cmp.Or(g.class, "an unknown product"))
+	return cmp.Or(string(g.product), "a product traded today")
 }
 
 // add takes in a charge if the limit covers it, or with a sign of -1 takes it off.
@@ -69,11 +64,7 @@ func (t *total) count(l *Limit, product trade.ProductCode, line *useLine, sign t
 		if rate != trade.One {
 			amount = amount.at(rate)
 		}
-		if sign > 0 {
-			t.notional[side] = t.notional[side].plus(amount)
-		} else {
-			t.notional[side] = t.notional[side].minus(amount)
-		}
+		t.notional[side] = t.notional[side].add(amount, sign)
 	}
 }
 

@@ -1,216 +1,342 @@
 package limits
 
 import (
-	"bytes"
+	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 )
 
-// txn is a view of the store, and the changes that a batch has made to it so far.
-// Its first error sticks: later reads find nothing, and nothing is written.
+// txn reads the store through the mirror, and keeps what it writes to itself until a commit takes that.
+// Its first error sticks: later reads find nothing that needs a trip, and nothing more is written.
 type txn struct {
 	book *Book
-	get  store.Get
 	err  error
+	// storeErr is that of a trip. It fails a whole batch, where any other error fails one change or one check.
+	storeErr error
+	// locked is set while the caller holds the mirror's read lock, so that all rows are those of one head.
+	locked bool
 
-	rows    map[store.Key]*row
-	written []store.Key
-	// spare rows are allocated together.
-	spare []row
-	// one and asked are scratch, which spares each trade their allocation.
-	one   [1]store.Key
-	asked usage
+	// rows are those that were fetched or written.
+	rows    map[store.Key]*ownRow
+	written []*ownRow
+	// pending is what the written rows add to the mirror's sums of use.
+	pending useSums
+
+	// batch is nil unless the txn is to be committed.
+	batch *batchState
+	// beforeTrip, if set, is called once before the first trip to the store.
+	beforeTrip func()
 }
 
-type row struct {
-	// text is nil for a row that does not exist, and out of date once value is edited.
-	text  []byte
-	value any
-	// written rows go to the store: the value if it is edited, else the text.
-	written, edited bool
+type ownRow struct {
+	key store.Key
+	*row
+	// edited is a value that is changed in place, and encoded as the batch ends. The row is out of date while it is set.
+	edited  any
+	written bool
 }
 
-// begin fetches the keys, and makes room for so many rows to be written.
-func (b *Book) begin(get store.Get, room int, keys []store.Key) *txn {
-	x := &txn{book: b, get: get, rows: make(map[store.Key]*row, room), written: make([]store.Key, 0, room)}
-	if x.fetch(append(keys, headerKey)...); x.err == nil {
-		x.fail(load[header](x, headerKey).check(b.options.Demo))
+// read begins a txn that is never committed. It sees every commit that was made before the call.
+func (b *Book) read(keys ...store.Key) *txn {
+	tx := &txn{book: b, err: b.current()}
+	tx.checkHeader()
+	tx.fetch(keys...)
+	return tx
+}
+
+func (tx *txn) checkHeader() {
+	if tx.err == nil {
+		tx.fail(load[header](tx, headerKey).check(tx.book.options.Demo))
 	}
-	return x
 }
 
-// read begins a view that writes nothing, with these rows as they stand at one moment.
-func (b *Book) read(keys ...store.Key) *txn { return b.begin(b.store.Get, 0, keys) }
-
-func (x *txn) fail(err error) {
-	if x.err == nil {
-		x.err = err
+func (tx *txn) fail(err error) {
+	if tx.err == nil {
+		tx.err = err
 	}
 }
 
 // or prefers the error of the store, after which any other rests on rows that were not read.
-func (x *txn) or(err error) error {
-	if x.err != nil {
-		return x.err
+func (tx *txn) or(err error) error {
+	if tx.err != nil {
+		return tx.err
 	}
 	return err
 }
 
-// fetch reads in one trip the rows that are not here yet. It overwrites keys.
-func (x *txn) fetch(keys ...store.Key) {
-	missing := keys[:0]
-	for _, key := range keys {
-		if x.rows[key] == nil {
-			x.rows[key], missing = x.newRow(), append(missing, key)
-		}
+func (tx *txn) lock() {
+	if !tx.locked {
+		tx.book.mirror.mu.RLock()
 	}
-	if len(missing) == 0 || x.err != nil {
+}
+
+func (tx *txn) unlock() {
+	if !tx.locked {
+		tx.book.mirror.mu.RUnlock()
+	}
+}
+
+// atHand returns nil for a row that needs a trip.
+func (tx *txn) atHand(key store.Key) (r *row, edited any) {
+	if own, ok := tx.rows[key]; ok {
+		return own.row, own.edited
+	}
+	tx.lock()
+	defer tx.unlock()
+	return tx.book.mirror.find(key), nil
+}
+
+func (tx *txn) row(key store.Key) (r *row, edited any) {
+	r, edited = tx.atHand(key)
+	if r != nil {
+		return r, edited
+	}
+	if tx.batch != nil && tx.batch.postpones(key) {
+		tx.fail(errPostponed)
+	}
+	tx.fetch(key)
+	if own, ok := tx.rows[key]; ok {
+		return own.row, nil
+	}
+	return noRow, nil
+}
+
+// fetch reads in one trip the rows that are not at hand.
+func (tx *txn) fetch(keys ...store.Key) {
+	if tx.err != nil {
 		return
 	}
-	texts, err := x.get(missing)
-	if x.fail(err); err == nil {
-		for i, text := range texts {
-			if text != nil {
-				x.rows[missing[i]].text = text
-			}
+	missing := tx.missing(keys)
+	if len(missing) == 0 {
+		return
+	}
+	if tx.locked {
+		// Commits must not wait for a reader's trip.
+		tx.book.mirror.mu.RUnlock()
+		tx.locked = false
+		defer func() {
+			tx.book.mirror.mu.RLock()
+			tx.locked = true
+		}()
+	}
+	if prefetch := tx.beforeTrip; prefetch != nil {
+		tx.beforeTrip = nil
+		prefetch()
+		tx.fetch(missing...)
+		return
+	}
+	texts, err := tx.get(missing)
+	tx.storeErr = err
+	tx.fail(err)
+	for i := 0; err == nil && i < len(missing); i++ {
+		tx.own(missing[i]).row = &row{text: texts[i]}
+	}
+}
+
+// fetchTrades reads in two trips what stands under these ids, and the entries with their terms.
+func (tx *txn) fetchTrades(ids []string) {
+	var standings, entries []store.Key
+	for _, id := range ids {
+		standings = append(standings, tradeKey(id))
+	}
+	tx.fetch(standings...)
+	for _, key := range standings {
+		r, _ := tx.row(key)
+		// A damaged row is left to whoever needs it.
+		stands, _ := decode[standing](r)
+		if stands.Entry.Day != 0 {
+			entries = append(entries, entryKey(stands.Entry))
 		}
 	}
+	tx.fetch(entries...)
 }
 
-func (x *txn) newRow() *row {
-	if len(x.spare) == 0 {
-		x.spare = make([]row, min(len(x.rows)+8, 64))
+func (tx *txn) missing(keys []store.Key) (missing []store.Key) {
+	for _, key := range keys {
+		r, _ := tx.atHand(key)
+		if r == nil {
+			missing = append(missing, key)
+		}
 	}
-	r := &x.spare[0]
-	x.spare = x.spare[1:]
-	return r
+	return missing
 }
 
-func (x *txn) row(key store.Key) *row {
-	if r := x.rows[key]; r != nil {
-		return r
+func (tx *txn) get(keys []store.Key) ([][]byte, error) {
+	if tx.batch == nil {
+		return tx.book.store.Get(keys)
 	}
-	x.one[0] = key
-	x.fetch(x.one[:]...)
-	return x.rows[key]
+	return tx.book.store.GetAt(tx.batch.base, keys)
 }
 
-// has is for rows that are put whole, never edited.
-func (x *txn) has(key store.Key) bool { return x.row(key).text != nil }
+// own copies the key, whose text may be part of a request's buffer.
+func (tx *txn) own(key store.Key) *ownRow {
+	own := tx.rows[key]
+	if own == nil {
+		key.Group = strings.Clone(key.Group)
+		key.Name = strings.Clone(key.Name)
+		own = &ownRow{key: key, row: noRow}
+		if tx.rows == nil {
+			tx.rows = map[store.Key]*ownRow{}
+		}
+		tx.rows[key] = own
+	}
+	return own
+}
+
+// text is for rows that are put whole, never edited. It is nil where there is none, and must not be changed.
+func (tx *txn) text(key store.Key) []byte {
+	r, _ := tx.row(key)
+	return r.text
+}
+
+func (tx *txn) has(key store.Key) bool { return tx.text(key) != nil }
+
+// names lists the rows of a held table, in order.
+func (tx *txn) names(table string) []string { return tx.members(table, "") }
+
+// members lists the rows in one group of a held table, in order.
+func (tx *txn) members(table, group string) []string {
+	tx.lock()
+	names := slices.Collect(maps.Keys(tx.book.mirror.tables[table][group]))
+	tx.unlock()
+	for _, own := range tx.written {
+		if own.key.Table == table && own.key.Group == group {
+			names = append(names, own.key.Name)
+		}
+	}
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		own := tx.rows[store.Key{Table: table, Group: group, Name: name}]
+		return own != nil && own.text == nil && own.edited == nil
+	})
+}
 
 // load returns a row, or its zero value if there is none. The caller must not change it.
-func load[T any](x *txn, key store.Key) *T {
-	r := x.row(key)
-	if r.value == nil && r.text != nil {
-		r.value = x.book.decoded.find(key, r.text)
+func load[T any](tx *txn, key store.Key) *T {
+	r, edited := tx.row(key)
+	if edited != nil {
+		return edited.(*T)
 	}
-	if r.value == nil {
-		value := new(T)
-		if r.value = value; r.text != nil {
-			if err := json.Unmarshal(r.text, value); err != nil {
-				x.fail(fmt.Errorf("row %q of table %s is damaged: %w", key.Name, key.Table, err))
-			} else if _, busy := r.value.(busyRow); busy {
-				if indexer, ok := r.value.(interface{ index() }); ok {
-					indexer.index()
-				}
-				x.book.decoded.keep(key, r.text, value)
-			}
-		}
+	value, err := decode[T](r)
+	if err != nil {
+		tx.fail(damagedRow(key, err))
 	}
-	return r.value.(*T)
+	return value
 }
 
-// edit returns a row to change in place. It is encoded once, when the batch ends.
-func edit[T any](x *txn, key store.Key) *T {
-	r := x.row(key)
-	if !r.edited {
-		private := *load[T](x, key)
-		r.value, r.edited = &private, true
-		x.note(key, r)
-		if shared, ok := r.value.(busyRow); ok {
-			shared.detach()
-		}
-	}
-	return r.value.(*T)
+// errDamaged fails only the requests that need the row.
+var errDamaged = errors.New("is damaged")
+
+func damagedRow(key store.Key, cause error) error {
+	return fmt.Errorf("row %q of table %s %w: %w", strings.TrimSpace(key.Group+" "+key.Name), key.Table, errDamaged, cause)
 }
 
-// put sets a row without reading it. Nil deletes it.
-func (x *txn) put(key store.Key, text []byte) {
-	r := x.rows[key]
-	if r == nil {
-		r = x.newRow()
-		x.rows[key] = r
+// zeroValues has one for each type of row, which spares an allocation for each row that does not exist.
+var zeroValues sync.Map
+
+func zeroValue[T any]() *T {
+	zero, found := zeroValues.Load((*T)(nil))
+	if !found {
+		zero, _ = zeroValues.LoadOrStore((*T)(nil), new(T))
 	}
-	r.text, r.value, r.edited = text, nil, false
-	x.note(key, r)
+	return zero.(*T)
 }
 
-func (x *txn) note(key store.Key, r *row) {
-	if !r.written {
-		r.written, x.written = true, append(x.written, key)
+// decode returns the zero value along with an error.
+func decode[T any](r *row) (*T, error) {
+	if r.text == nil {
+		return zeroValue[T](), nil
+	}
+	if value, ok := r.decoded.Load().(*T); ok {
+		return value, nil
+	}
+	value := new(T)
+	if err := json.Unmarshal(r.text, value); err != nil {
+		return zeroValue[T](), err
+	}
+	if r.decoded.Load() == nil {
+		r.decoded.Store(value)
+	}
+	return value, nil
+}
+
+// edit returns a row to change in place. It is a shallow copy; a type's detach method gives it lists of its own.
+func edit[T any](tx *txn, key store.Key) *T {
+	_, edited := tx.row(key)
+	if edited != nil && tx.err == nil {
+		tx.noteWrite()
+		return edited.(*T)
+	}
+	value := new(*load[T](tx, key))
+	if shared, ok := any(value).(interface{ detach() }); ok {
+		shared.detach()
+	}
+	if tx.err == nil {
+		tx.write(key).edited = value
+	}
+	return value
+}
+
+// put sets a row without reading it, and keeps the text. Nil deletes it.
+func (tx *txn) put(key store.Key, text []byte) {
+	if tx.err == nil {
+		own := tx.write(key)
+		own.row = &row{text: text}
+		own.edited = nil
 	}
 }
 
-func (x *txn) drop(table string) { x.put(store.Key{Table: table}, nil) }
+func (tx *txn) drop(table string) { tx.put(store.Key{Table: table}, nil) }
 
-func (x *txn) encode(value any) []byte {
+func (tx *txn) write(key store.Key) *ownRow {
+	tx.noteWrite()
+	own := tx.own(key)
+	if !own.written {
+		own.written = true
+		tx.written = append(tx.written, own)
+	}
+	return own
+}
+
+func (tx *txn) noteWrite() {
+	if tx.batch != nil {
+		tx.batch.wrote = true
+	}
+}
+
+func (tx *txn) encode(value any) []byte {
+	if tx.err != nil {
+		return nil
+	}
 	text, err := json.Marshal(value)
-	x.fail(err)
+	tx.fail(err)
 	return text
 }
 
-func (x *txn) writes() ([]store.Write, error) {
-	if len(x.written) > 0 && load[header](x, headerKey).Format == 0 {
-		h := edit[header](x, headerKey)
-		h.Format, h.Demo = format, x.book.options.Demo
+// writes ends a batch. rows has the row of each write, for the mirror.
+func (tx *txn) writes() (writes []store.Write, rows []*row) {
+	if len(tx.written) > 0 && load[header](tx, headerKey).Format == 0 {
+		h := edit[header](tx, headerKey)
+		h.Format = format
+		h.Demo = tx.book.options.Demo
+		h.Lineage = rand.Text()
 	}
-	writes := make([]store.Write, len(x.written))
-	for i, key := range x.written {
-		r := x.rows[key]
-		if r.edited {
-			r.text = x.encode(r.value)
-			if _, busy := r.value.(busyRow); busy {
-				x.book.decoded.keep(key, r.text, r.value)
-			}
+	writes = make([]store.Write, len(tx.written))
+	rows = make([]*row, len(tx.written))
+	for i, own := range tx.written {
+		if own.edited != nil {
+			own.row = &row{text: tx.encode(own.edited)}
+			own.decoded.Store(own.edited)
 		}
-		writes[i] = store.Write{Key: key, Value: r.text}
+		writes[i] = store.Write{Key: own.key, Value: own.text, Residence: residenceOf(own.key.Table)}
+		rows[i] = own.row
 	}
-	return writes, x.err
-}
-
-// busyRow is a row that most calls read, and whose decoded form they therefore share.
-type busyRow interface {
-	// detach gives a shallow copy its own version of whatever is changed in place.
-	detach()
-}
-
-// decodedRows remembers how the text of a row decodes. It is never out of date, since the text is always read.
-type decodedRows struct {
-	mu   sync.RWMutex
-	rows map[store.Key]row
-}
-
-func (d *decodedRows) find(key store.Key, text []byte) any {
-	d.mu.RLock()
-	r := d.rows[key]
-	d.mu.RUnlock()
-	if !bytes.Equal(r.text, text) {
-		return nil
-	}
-	return r.value
-}
-
-func (d *decodedRows) keep(key store.Key, text []byte, value any) {
-	const most = 50_000
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.rows == nil || len(d.rows) >= most {
-		d.rows = map[store.Key]row{}
-	}
-	key.Name = strings.Clone(key.Name) // it may be part of a request's buffer
-	d.rows[key] = row{text: text, value: value}
+	return writes, rows
 }

@@ -1,10 +1,14 @@
 package limits
 
 import (
+	"errors"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -35,122 +39,182 @@ type Used struct {
 	Uncounted bool `json:"uncounted,omitzero"`
 }
 
-// usage is the use of an account, or the firm, on one day.
-type usage []Use
+// useTables have a row for each holder and product, so a reservation writes only what it changes.
+var useTables = declareDaily("used", held)
 
-func (u *usage) detach() { *u = slices.Clone(*u) }
+const (
+	usePrefix = "used:"
+	// noProduct names the row of trades in an unknown product. A row cannot have an empty name.
+	noProduct = "?"
+)
 
-// add takes in the holder's charges, or with a sign of -1 gives them back.
-func (u *usage) add(holder trade.Account, charges []Charge, sign trade.Quantity) {
-	for i := range charges {
-		if c := &charges[i]; holder == theFirm || c.Account == holder {
-			u.addOne(c, sign)
+func useKey(day trade.Date, holder trade.Account, product trade.ProductCode) store.Key {
+	if product == "" {
+		product = noProduct
+	}
+	return store.Key{Table: useTables.on(day).name, Group: string(holder), Name: string(product)}
+}
+
+// useSums adds up the rows of use, by table. They are not stored: each gateway keeps them as the rows change,
+// so a limit on a class or on all products is checked as fast as one on a single product.
+type useSums map[string]map[useScope]*useSum
+
+// useScope is a holder's use in one class, or in anyClass.
+type useScope struct {
+	holder trade.Account
+	class  trade.Class
+}
+
+const anyClass trade.Class = "*"
+
+// useSum has a line for each currency.
+type useSum struct {
+	lines useLines
+	// damagedRows counts the holder's rows that cannot be read. Only the sum of anyClass has it.
+	damagedRows int
+}
+
+func (s useSums) at(table string, scope useScope) *useSum {
+	sum := s[table][scope]
+	if sum != nil {
+		return sum
+	}
+	if s[table] == nil {
+		s[strings.Clone(table)] = map[useScope]*useSum{}
+	}
+	sum = new(useSum)
+	scope.holder = trade.Account(strings.Clone(string(scope.holder)))
+	scope.class = trade.Class(strings.Clone(string(scope.class)))
+	s[table][scope] = sum
+	return sum
+}
+
+func (s useSums) add(key store.Key, line useLine, sign trade.Quantity) {
+	class := line.class
+	line.class = ""
+	for _, class := range [...]trade.Class{class, anyClass} {
+		sum := s.at(key.Table, useScope{trade.Account(key.Group), class})
+		sum.lines = sum.lines.plus(&line, sign)
+	}
+}
+
+// replace follows a row of use from one text to the next. The first is nil if the row is new.
+func (s useSums) replace(key store.Key, before, after *row) {
+	if before != nil {
+		s.addRow(key, before.text, -1)
+	}
+	s.addRow(key, after.text, 1)
+}
+
+func (s useSums) addRow(key store.Key, text []byte, sign trade.Quantity) {
+	var room [2]useLine
+	lines, err := parseUse(room[:0], text)
+	if err != nil {
+		s.at(key.Table, useScope{trade.Account(key.Group), anyClass}).damagedRows += int(sign)
+	}
+	for _, line := range lines {
+		s.add(key, line, sign)
+	}
+}
+
+func (tx *txn) useLines(room useLines, key store.Key) useLines {
+	lines, err := parseUse(room, tx.text(key))
+	if err != nil {
+		tx.fail(damagedRow(key, err))
+	}
+	return lines
+}
+
+// addUse charges a holder, or with a sign of -1 gives a charge back.
+func (tx *txn) addUse(day trade.Date, holder trade.Account, c *Charge, sign trade.Quantity) {
+	tx.addLine(useKey(day, holder, c.Contract.Product), lineOf(c), sign)
+}
+
+func (tx *txn) addLine(key store.Key, line useLine, sign trade.Quantity) {
+	var room [2]useLine
+	lines := tx.useLines(room[:0], key).plus(&line, sign)
+	if slices.ContainsFunc(lines, useLine.isNegative) {
+		tx.fail(fmt.Errorf("the use of %s by %s would fall below zero", key.Name, holderName(trade.Account(key.Group))))
+	}
+	if tx.err != nil {
+		return
+	}
+	tx.put(key, lines.text())
+	if tx.pending == nil {
+		tx.pending = useSums{}
+	}
+	tx.pending.add(key, line, sign)
+}
+
+// summed returns a holder's use in a class, or in anyClass, by currency.
+func (tx *txn) summed(room useLines, day trade.Date, scope useScope) useLines {
+	table := useTables.on(day).name
+	tx.lock()
+	defer tx.unlock()
+	sums := tx.book.mirror.sums[table]
+	sum := sums[useScope{scope.holder, anyClass}]
+	if sum != nil && sum.damagedRows > 0 {
+		tx.fail(damagedRow(store.Key{Table: table, Group: string(scope.holder)}, errors.New("its use cannot be added up")))
+	}
+	if scope.class != anyClass {
+		sum = sums[scope]
+	}
+	if sum != nil {
+		room = append(room, sum.lines...)
+	}
+	if pending, ok := tx.pending[table][scope]; ok {
+		for i := range pending.lines {
+			room = room.plus(&pending.lines[i], 1)
 		}
 	}
+	return room
 }
 
-func (u *usage) addOne(c *Charge, sign trade.Quantity) {
-	i := slices.IndexFunc(*u, func(r Use) bool {
-		return r.Product == c.Contract.Product && r.Class == c.Class && r.Currency == c.Currency
-	})
-	if i < 0 {
-		i, *u = len(*u), append(*u, Use{Product: c.Contract.Product, Class: c.Class, Currency: c.Currency})
-	}
-	r := &(*u)[i]
-	move := func(quantity *trade.Quantity, notional *decimal.Decimal) {
-		*quantity += sign * c.Quantity
-		switch {
-		case c.Notional == nil:
-		case sign > 0:
-			*notional = plus(*notional, *c.Notional)
-		default:
-			*notional = notional.Sub(*c.Notional)
-		}
-	}
-	if c.Side != trade.Sell {
-		move(&r.Bought, &r.BoughtNotional)
-	}
-	if c.Side != trade.Buy {
-		move(&r.Sold, &r.SoldNotional)
-	}
-	if c.Notional == nil {
-		r.Unvalued += sign * c.Quantity
-	}
-	if r.Bought == 0 && r.Sold == 0 {
-		*u = slices.Delete(*u, i, i+1)
-	}
-}
+// usualCurrencies is as many as Eurex's products have. More only cost an allocation.
+const usualCurrencies = 8
 
-func (u usage) contracts() (n trade.Quantity) {
-	for i := range u {
-		n += u[i].Bought + u[i].Sold
-	}
-	return n
-}
-
-// plus spares the rescaling that Add does even for zero.
-func plus(a, b decimal.Decimal) decimal.Decimal {
+// used is a holder's use under one limit. Its cost does not grow with the products that were traded.
+func (tx *txn) used(day trade.Date, holder trade.Account, l *Limit) (t total) {
+	var room [usualCurrencies]useLine
+	var lines useLines
+	var product trade.ProductCode
 	switch {
-	case a.IsZero():
-		return b
-	case b.IsZero():
-		return a
+	case l.Product == allProducts:
+		lines = tx.summed(room[:0], day, useScope{holder, anyClass})
+	case l.Product == "":
+		lines = tx.summed(room[:0], day, useScope{holder, l.Class})
+	default:
+		product = l.Product
+		lines = tx.useLines(room[:0], useKey(day, holder, product))
 	}
-	return a.Add(b)
-}
-
-// tally is the use that one limit covers: bought, then sold.
-type tally struct {
-	quantity [2]trade.Quantity
-	notional [2]decimal.Decimal
-	// uncounted says why the notionals are incomplete, if they are.
-	uncounted string
-}
-
-func (u usage) under(l *Limit) (t tally) {
-	for i := range u {
-		r := &u[i]
-		if !l.covers(r.Product, r.Class) {
-			continue
-		}
-		t.quantity[0] += r.Bought
-		t.quantity[1] += r.Sold
-		if !l.hasNotional() {
-			continue
-		}
-		for side, amount := range [2]decimal.Decimal{r.BoughtNotional, r.SoldNotional} {
-			converted, rated := l.convert(amount, r.Currency)
-			t.notional[side] = plus(t.notional[side], converted)
-			if r.Unvalued > 0 {
-				t.uncounted = "the point value, currency or price level of " + string(r.Product) + " is missing"
-			} else if !rated {
-				t.uncounted = string(r.Product) + " is in " + string(r.Currency) + " and the limit has no rate for it"
-			}
-		}
+	for i := range lines {
+		t.count(l, product, &lines[i], 1)
 	}
 	return t
 }
 
-func (t *tally) shown(l *Limit) *Used {
-	used := &Used{Bought: t.quantity[0], Sold: t.quantity[1], Uncounted: t.uncounted != ""}
-	fill := func(amount, most decimal.Decimal) {
-		percent := int64(100)
-		if most.IsPositive() {
-			whole, _ := amount.Shift(2).QuoRem(most, 0)
-			percent = decimal.Min(whole, maxCount.Decimal()).IntPart()
+// contracts counts the firm's, bought and sold together.
+func (tx *txn) contracts(day trade.Date) (n trade.Quantity) {
+	var room [usualCurrencies]useLine
+	lines := tx.summed(room[:0], day, useScope{theFirm, anyClass})
+	for i := range lines {
+		n += lines[i].quantity[0] + lines[i].quantity[1]
+	}
+	return n
+}
+
+// use lists a holder's, by product.
+func (tx *txn) use(day trade.Date, holder trade.Account) []Use {
+	use := []Use{}
+	for _, name := range tx.members(useTables.on(day).name, string(holder)) {
+		product := trade.ProductCode(name)
+		for _, line := range tx.useLines(nil, useKey(day, holder, product)) {
+			use = append(use, Use{
+				Product: product, Class: line.class, Currency: line.currency, Unvalued: line.unvalued,
+				Bought: line.quantity[0], BoughtNotional: line.notional[0].decimal(),
+				Sold: line.quantity[1], SoldNotional: line.notional[1].decimal(),
+			})
 		}
-		if used.Percent == nil || percent > *used.Percent {
-			used.Percent = &percent
-		}
 	}
-	if l.hasNotional() {
-		used.BoughtNotional, used.SoldNotional = &t.notional[0], &t.notional[1]
-	}
-	if l.MaxDailyQuantity != nil {
-		fill(max(used.Bought, used.Sold).Decimal(), l.MaxDailyQuantity.Decimal())
-	}
-	if l.MaxDailyNotional != nil {
-		fill(decimal.Max(t.notional[0], t.notional[1]), *l.MaxDailyNotional)
-	}
-	return used
+	return use
 }

@@ -38,9 +38,9 @@ func digestOf(content []byte) string {
 // KeepRefdata stores a version of the reference data ahead of the first entry that cites it, which then need not wait.
 // While no account is set up it does nothing and reports false.
 func (b *Book) KeepRefdata(c Call, version string, write func(io.Writer) error) (bool, error) {
-	x := b.read()
-	if load[header](x, headerKey).Accounts == 0 {
-		return false, x.err
+	tx := b.read()
+	if load[header](tx, headerKey).Accounts == 0 {
+		return false, tx.err
 	}
 	err := b.keep(&c, version, write)
 	return err == nil, err
@@ -48,8 +48,9 @@ func (b *Book) KeepRefdata(c Call, version string, write func(io.Writer) error) 
 
 func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error {
 	_, err, _ := b.keeping.Do(version, func() (any, error) {
-		if x := b.read(versionKey(version)); x.has(versionKey(version)) || x.err != nil {
-			return nil, x.err
+		tx := b.read()
+		if tx.has(versionKey(version)) || tx.err != nil {
+			return nil, tx.err
 		}
 		if write == nil {
 			return nil, errNotKept
@@ -66,8 +67,8 @@ func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error 
 func (b *Book) storeVersion(c *Call, version string, content []byte) error {
 	kept := keptVersion{SHA256: digestOf(content), KeptOn: c.day()}
 	for piece := range slices.Chunk(content, pieceSize) {
-		err := b.change(c, nil, func(x *txn) error {
-			x.put(store.Numbered(kept.table(), kept.Pieces), piece)
+		err := b.update(c, control, func(tx *txn) error {
+			tx.put(store.Numbered(kept.table(), kept.Pieces), piece)
 			return nil
 		})
 		if err != nil {
@@ -75,9 +76,9 @@ func (b *Book) storeVersion(c *Call, version string, content []byte) error {
 		}
 		kept.Pieces++
 	}
-	return b.change(c, []store.Key{versionKey(version)}, func(x *txn) error {
-		if !x.has(versionKey(version)) {
-			x.put(versionKey(version), x.encode(kept))
+	return b.update(c, control, func(tx *txn) error {
+		if !tx.has(versionKey(version)) {
+			tx.put(versionKey(version), tx.encode(kept))
 		}
 		return nil
 	})
@@ -85,32 +86,34 @@ func (b *Book) storeVersion(c *Call, version string, content []byte) error {
 
 // Refdata returns a version of the reference data as it was written for the first entry that cites it.
 func (b *Book) Refdata(version string) ([]byte, error) {
-	x := b.read(versionKey(version))
-	kept := load[keptVersion](x, versionKey(version))
+	tx := b.read()
+	kept := load[keptVersion](tx, versionKey(version))
 	if kept.SHA256 == "" {
-		return nil, x.or(refuse(ErrNotFound, "the journal keeps no version %.60q of the reference data", version))
+		return nil, tx.or(refuse(ErrNotFound, "the journal keeps no version %.60q of the reference data", version))
 	}
 	var content []byte
 	for i := range kept.Pieces {
-		content = append(content, x.row(store.Numbered(kept.table(), i)).text...)
+		content = append(content, tx.text(store.Numbered(kept.table(), i))...)
 	}
 	if digestOf(content) != kept.SHA256 {
-		return nil, x.or(errors.New("the stored copy of version " + version + " of the reference data is damaged"))
+		return nil, tx.or(errors.New("the stored copy of version " + version + " of the reference data is damaged"))
 	}
 	return content, nil
 }
 
 // forgetVersions drops the versions that an archived day was the last to cite, and older ones that none cited.
-func (x *txn) forgetVersions(versions []string, archived trade.Date) {
+func (tx *txn) forgetVersions(versions []string, archived trade.Date) {
 	for _, version := range versions {
 		key := versionKey(version)
-		if !x.has(key) || load[keptVersion](x, key).KeptOn > archived && !slices.Contains(load[keptVersion](x, key).CitedOn, archived) {
+		kept := load[keptVersion](tx, key)
+		if kept.SHA256 == "" || kept.KeptOn > archived && !slices.Contains(kept.CitedOn, archived) {
 			continue
 		}
-		kept := edit[keptVersion](x, key)
-		if kept.CitedOn = slices.DeleteFunc(kept.CitedOn, func(d trade.Date) bool { return d == archived }); len(kept.CitedOn) == 0 {
-			x.drop(kept.table())
-			x.put(key, nil)
+		kept = edit[keptVersion](tx, key)
+		kept.CitedOn = slices.DeleteFunc(kept.CitedOn, func(d trade.Date) bool { return d == archived })
+		if len(kept.CitedOn) == 0 {
+			tx.drop(kept.table())
+			tx.put(key, nil)
 		}
 	}
 }

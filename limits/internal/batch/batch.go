@@ -1,4 +1,4 @@
-// Package batch lets concurrent callers share one trip to a store.
+// Package batch lets concurrent callers share one trip to a store: group commit, and its like for reads.
 package batch
 
 import (
@@ -12,10 +12,10 @@ import (
 var ErrClosed = errors.New("the store is closed")
 
 const (
-	// most bounds the work, and so the time, of one trip.
-	most = 512
-	// crowd is the fewest callers at once for whom a trip lingers.
-	crowd = 16
+	// maxItems bounds the work, and so the time, of one trip.
+	maxItems = 512
+	// minToLinger is the fewest callers at once for whom a trip lingers.
+	minToLinger = 16
 )
 
 // Queue hands whatever gathered during one trip to the next. A lone caller waits for nobody.
@@ -23,8 +23,9 @@ type Queue[T any] struct {
 	run    func([]T) error
 	linger time.Duration
 
-	mu      sync.Mutex
-	waiting []*trip[T]
+	mu sync.Mutex
+	// urgent trips go before those that are waiting.
+	urgent, waiting []*trip[T]
 	// gathered, unless nil, is closed once the next trip has so many items as are expected.
 	gathered chan struct{}
 	expected int
@@ -40,24 +41,29 @@ type trip[T any] struct {
 }
 
 // New returns a queue that calls run with one batch at a time.
-// In a crowd, it waits up to linger between two trips, and never longer than the first of them took.
+// Under load, it waits up to linger between two trips, and never longer than the first of them took.
 func New[T any](run func([]T) error, linger time.Duration) *Queue[T] {
 	return &Queue[T]{run: run, linger: linger}
 }
 
 // Do returns once the item's batch has run, with the error of the batch.
-func (q *Queue[T]) Do(item T) error {
+func (q *Queue[T]) Do(item T) error { return q.join(&q.waiting, item) }
+
+// DoFirst is Do ahead of all who wait, in a batch that has only urgent items.
+func (q *Queue[T]) DoFirst(item T) error { return q.join(&q.urgent, item) }
+
+func (q *Queue[T]) join(line *[]*trip[T], item T) error {
 	q.mu.Lock()
 	if q.closed {
 		q.mu.Unlock()
 		return ErrClosed
 	}
-	if n := len(q.waiting); n == 0 || len(q.waiting[n-1].items) == most {
-		q.waiting = append(q.waiting, &trip[T]{items: make([]T, 0, 32), done: make(chan struct{})})
+	if len(*line) == 0 || len((*line)[len(*line)-1].items) == maxItems {
+		*line = append(*line, &trip[T]{items: make([]T, 0, 32), done: make(chan struct{})})
 	}
-	t := q.waiting[len(q.waiting)-1]
+	t := (*line)[len(*line)-1]
 	t.items = append(t.items, item)
-	if q.gathered != nil && len(t.items) >= q.expected {
+	if q.gathered != nil && (len(t.items) >= q.expected || line == &q.urgent) {
 		close(q.gathered)
 		q.gathered = nil
 	}
@@ -75,7 +81,8 @@ func (q *Queue[T]) work() {
 	runtime.Gosched()
 	for t := q.next(); t != nil; t = q.next() {
 		began := time.Now()
-		if t.err = q.run(t.items); t.err != nil {
+		t.err = q.run(t.items)
+		if t.err != nil {
 			q.fail(t.err)
 		}
 		gathered := q.expect(len(t.items))
@@ -90,7 +97,7 @@ func (q *Queue[T]) work() {
 }
 
 // expect returns what to wait for, or nil. Callers who have just been answered tend to come straight back.
-// Left alone, a crowd splits into two halves that take turns, and pays for two trips where one would do.
+// Left alone, they split into two halves that take turns, and pay for two trips where one would do.
 func (q *Queue[T]) expect(answered int) <-chan struct{} {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -98,8 +105,9 @@ func (q *Queue[T]) expect(answered int) <-chan struct{} {
 	if len(q.waiting) > 0 {
 		queued = len(q.waiting[0].items)
 	}
-	q.gathered, q.expected = nil, min(answered+queued, most)
-	if q.linger > 0 && q.expected >= crowd && queued < q.expected {
+	q.gathered = nil
+	q.expected = min(answered+queued, maxItems)
+	if q.linger > 0 && len(q.urgent) == 0 && q.expected >= minToLinger && queued < q.expected {
 		q.gathered = make(chan struct{})
 	}
 	return q.gathered
@@ -108,16 +116,22 @@ func (q *Queue[T]) expect(answered int) <-chan struct{} {
 func (q *Queue[T]) next() *trip[T] {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if len(q.waiting) == 0 {
+	line := &q.waiting
+	if len(q.urgent) > 0 {
+		line = &q.urgent
+	}
+	if len(*line) == 0 {
 		q.busy = false
 		return nil
 	}
-	t := q.waiting[0]
-	q.waiting[0], q.waiting = nil, q.waiting[1:]
+	t := (*line)[0]
+	(*line)[0] = nil
+	*line = (*line)[1:]
 	return t
 }
 
-// fail spares those who queued behind a trip that timed out from sitting through another.
+// fail spares those who queued behind a trip that timed out from waiting through another.
+// Urgent items get their own try: a store may take them when it refuses the rest.
 func (q *Queue[T]) fail(err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"encoding/binary"
 	"errors"
-	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,15 +26,18 @@ const (
 	RunLength = 16
 	// runBytes ends a run early, so that reading a row does not unpack many large neighbours.
 	runBytes = 64 << 10
+	// largestRun is far above any entry, and keeps a damaged length from taking the memory.
+	largestRun = 64 << 20
 )
 
 // Numbered pads, so that a file keeps the rows in order.
 func Numbered(table string, number int64) Key {
 	name := []byte("0000000000")
 	for i := len(name) - 1; i >= 0; i-- {
-		name[i], number = byte('0'+number%10), number/10
+		name[i] = byte('0' + number%10)
+		number /= 10
 	}
-	return Key{table, string(name)}
+	return Key{Table: table, Name: string(name)}
 }
 
 // Packed compresses the tables whose names begin with prefix. Their rows are Numbered from 1, are written once, and are
@@ -45,7 +48,7 @@ func Packed(inner Store, prefix string) Store { return &packed{Store: inner, pre
 type packed struct {
 	Store
 	prefix string
-	// text and block belong to the one Update under way.
+	// text and block belong to the one commit under way.
 	text, block []byte
 }
 
@@ -60,69 +63,88 @@ func (p *packed) number(key Key) int64 {
 
 func beginsRun(number int64) bool { return number%RunLength == 1 }
 
-func (p *packed) Get(keys []Key) ([][]byte, error) { return p.get(p.Store.Get, keys) }
+func (p *packed) Get(keys []Key) ([][]byte, error) { return p.get(keys, p.Store.Get) }
+
+func (p *packed) GetAt(base Head, keys []Key) ([][]byte, error) {
+	return p.get(keys, func(keys []Key) ([][]byte, error) { return p.Store.GetAt(base, keys) })
+}
+
+// unreadable stands for a row whose run is damaged. It is no JSON, so only whoever decodes that row fails.
+var unreadable = []byte("(the run that holds this row is damaged)")
 
 // get reads, in the place of a packed row, every row that its run could begin with.
-func (p *packed) get(get Get, keys []Key) ([][]byte, error) {
+func (p *packed) get(keys []Key, get func([]Key) ([][]byte, error)) ([][]byte, error) {
 	if !slices.ContainsFunc(keys, func(key Key) bool { return p.number(key) > 0 }) {
 		return get(keys)
 	}
 	var asked []Key
-	rows := make(map[Key][]byte, len(keys))
-	ask := func(key Key) (fresh bool) {
-		_, found := rows[key]
-		if !found {
-			rows[key], asked = nil, append(asked, key)
-		}
-		return !found
-	}
+	places := make(map[Key]int, len(keys))
 	for _, key := range keys {
-		for n, earlier := p.number(key), key; ask(earlier) && n > 0 && !beginsRun(n); {
-			n--
-			earlier = Numbered(key.Table, n)
+		for candidate := range p.runStarts(key) {
+			if _, found := places[candidate]; found {
+				break
+			}
+			places[candidate] = len(asked)
+			asked = append(asked, candidate)
 		}
 	}
 	stored, err := get(asked)
 	if err != nil {
 		return nil, err
 	}
-	for i, value := range stored {
-		if first := p.number(asked[i]); first == 0 {
-			rows[asked[i]] = value
-		} else if value != nil {
-			run, err := Unpack(value)
-			if err != nil {
-				return nil, fmt.Errorf("row %s of table %s is damaged: %w", asked[i].Name, asked[i].Table, err)
-			}
-			for n, text := range run {
-				rows[Numbered(asked[i].Table, first+int64(n))] = text
-			}
-		}
-	}
 	values := make([][]byte, len(keys))
+	runs := make([][][]byte, len(asked))
 	for i, key := range keys {
-		values[i] = rows[key]
+		if p.number(key) == 0 {
+			values[i] = stored[places[key]]
+			continue
+		}
+		for candidate, offset := range p.runStarts(key) {
+			at := places[candidate]
+			if stored[at] == nil {
+				continue
+			}
+			if runs[at] == nil {
+				runs[at] = unpackOrMark(stored[at])
+			}
+			if offset < len(runs[at]) {
+				values[i] = runs[at][offset]
+			}
+			break
+		}
 	}
 	return values, nil
 }
 
-func (p *packed) Table(name string) (map[string][]byte, error) {
-	if strings.HasPrefix(name, p.prefix) {
-		return nil, fmt.Errorf("table %s is too large to read whole", name)
+// runStarts yields the key, and each earlier one with which its run could begin, with their distance from it.
+func (p *packed) runStarts(key Key) iter.Seq2[Key, int] {
+	return func(yield func(Key, int) bool) {
+		number := p.number(key)
+		for offset := 0; yield(key, offset) && number > 0 && !beginsRun(number); offset++ {
+			number--
+			key = Numbered(key.Table, number)
+		}
 	}
-	return p.Store.Table(name)
 }
 
-func (p *packed) Update(likely func() []Key, change func(Get) ([]Write, error)) error {
-	return p.Store.Update(likely, func(get Get) ([]Write, error) {
-		writes, err := change(func(keys []Key) ([][]byte, error) { return p.get(get, keys) })
-		return p.pack(writes), err
-	})
+func unpackOrMark(value []byte) [][]byte {
+	run, err := Unpack(value)
+	if err != nil {
+		return slices.Repeat([][]byte{unreadable}, RunLength)
+	}
+	return run
 }
 
-// pack overwrites writes. A run is its rows, each after its length, compressed as one block.
+func (p *packed) Commit(c Commit) (Head, error) {
+	c.Writes = p.pack(c.Writes)
+	return p.Store.Commit(c)
+}
+
+// pack joins neighbours into runs. A run is its rows, each after its length, compressed as one block.
 func (p *packed) pack(writes []Write) []Write {
-	kept, open, next := writes[:0], -1, int64(0)
+	kept := make([]Write, 0, len(writes))
+	open := -1
+	var next int64
 	closeRun := func() {
 		if open >= 0 {
 			p.block = dictionary.Encode(p.block[:cap(p.block)], p.text)
@@ -137,9 +159,12 @@ func (p *packed) pack(writes []Write) []Write {
 		}
 		if n != next || w.Table != kept[open].Table || beginsRun(n) || len(p.text)+len(w.Value) > runBytes {
 			closeRun()
-			open, kept, p.text = len(kept), append(kept, w), p.text[:0]
+			open = len(kept)
+			kept = append(kept, w)
+			p.text = p.text[:0]
 		}
-		p.text, next = append(binary.AppendUvarint(p.text, uint64(len(w.Value))), w.Value...), n+1
+		p.text = appendText(p.text, w.Value)
+		next = n + 1
 	}
 	closeRun()
 	return kept
@@ -149,6 +174,10 @@ func (p *packed) pack(writes []Write) []Write {
 func Unpack(value []byte) (run [][]byte, err error) {
 	if len(value) == 0 || value[0] != packedMarker {
 		return [][]byte{value}, nil
+	}
+	size, err := s2.DecodedLen(value[1:])
+	if err != nil || size > largestRun {
+		return nil, errors.New("a run has no plausible length")
 	}
 	text, err := dictionary.Decode(nil, value[1:])
 	if err != nil {
@@ -160,7 +189,8 @@ func Unpack(value []byte) (run [][]byte, err error) {
 			return nil, errors.New("a run is cut short")
 		}
 		text = text[n:]
-		run, text = append(run, text[:size:size]), text[size:]
+		run = append(run, text[:size:size])
+		text = text[size:]
 	}
 	return run, nil
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
-	"strings"
 	"testing"
 )
 
@@ -21,7 +20,11 @@ func packedFile(t *testing.T) (*File, Store) {
 
 func write(t *testing.T, s Store, writes ...Write) {
 	t.Helper()
-	if err := s.Update(nil, func(Get) ([]Write, error) { return writes, nil }); err != nil {
+	head, err := s.Head()
+	if err == nil {
+		_, err = s.Commit(Commit{Base: head, Writes: writes})
+	}
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -39,12 +42,14 @@ func TestPackedTablesReadAsTheyWereWritten(t *testing.T) {
 				size = runBytes
 			}
 			want[key] = fmt.Appendf(nil, "\x01%v%*s", key, size, "")
-			writes = append(writes, Write{key, want[key]})
+			writes = append(writes, Write{Key: key, Value: want[key]})
 		}
 		write(t, s, writes...)
 	}
-	if rows, _ := file.Table("journal:a"); int64(len(rows)) > last["journal:a"]/2 {
-		t.Errorf("%d rows are stored as %d", last["journal:a"], len(rows))
+	var runs int64
+	_ = file.Scan("journal:a", func(Key, []byte) error { runs++; return nil })
+	if runs == 0 || runs > last["journal:a"]/2 {
+		t.Errorf("%d rows are stored as %d", last["journal:a"], runs)
 	}
 
 	var gone []Write
@@ -73,19 +78,21 @@ func TestPackedTablesReadAsTheyWereWritten(t *testing.T) {
 
 func TestARunOfFormat1(t *testing.T) {
 	file, s := packedFile(t)
-	write(t, file, Write{Numbered("journal:a", 7), []byte("\x01\x56\x00\x2a\x52\xf0\x06\x00\x37\x4a\xf0\x06\x00\x7d\x56\x2b\x00\x00\x38\x15\x00\x05\x18\x45\x52\x56\x45\x44\x22\x7d")})
+	write(t, file, Write{Key: Numbered("journal:a", 7), Value: []byte("\x01\x56\x00\x2a\x52\xf0\x06\x00\x37\x4a\xf0\x06\x00\x7d\x56\x2b\x00\x00\x38\x15\x00\x05\x18\x45\x52\x56\x45\x44\x22\x7d")})
 	values, err := s.Get([]Key{Numbered("journal:a", 6), Numbered("journal:a", 7), Numbered("journal:a", 8), Numbered("journal:a", 9)})
 	if got := string(bytes.Join(values, []byte("|"))); got != `|{"entry":"2026-12-15.7","kind":"RESERVED"}|{"entry":"2026-12-15.8","kind":"RESERVED"}|` {
 		t.Errorf("it reads as %s, %v", got, err)
 	}
 }
 
-func TestADamagedRunIsNamed(t *testing.T) {
+func TestADamagedRunSpoilsOnlyItsOwnRows(t *testing.T) {
 	file, s := packedFile(t)
 	for _, block := range [][]byte{{0xff}, dictionary.Encode(nil, []byte("\x09{}"))} {
-		write(t, file, Write{Numbered("journal:a", 1), append([]byte{packedMarker}, block...)})
-		if _, err := s.Get([]Key{Numbered("journal:a", 2)}); err == nil || !strings.Contains(err.Error(), "row 0000000001 of table journal:a is damaged") {
-			t.Errorf("%q: %v", block, err)
+		write(t, file, Write{Key: Numbered("journal:a", 1), Value: append([]byte{packedMarker}, block...)})
+		write(t, s, Write{Key: Numbered("journal:a", 3), Value: []byte("{}")})
+		values, err := s.Get([]Key{Numbered("journal:a", 2), Numbered("journal:a", 3)})
+		if err != nil || !bytes.Equal(values[0], unreadable) || string(values[1]) != "{}" {
+			t.Errorf("%q reads as %q, %v", block, values, err)
 		}
 	}
 }

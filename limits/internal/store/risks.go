@@ -11,7 +11,7 @@ import (
 
 // Risks implements Store.
 func (r *Redis) Risks(ctx context.Context) (risks []string) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, tripTimeout)
 	defer cancel()
 	settings, err := r.settings(ctx)
 	if err != nil {

@@ -1,0 +1,139 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+)
+
+const lockTimeout = time.Second
+
+func damaged(path string, cause any) error {
+	return fmt.Errorf("the state file %s is damaged (%v): keep it for the audit, and restore a backup", path, cause)
+}
+
+// guard turns a panic of bbolt, or a fault in the file's mapped memory, into an error.
+func guard(path string, use func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		cause := recover()
+		if cause != nil {
+			err = damaged(path, cause)
+		}
+	}()
+	return use()
+}
+
+// open is called with both locks held, or before the File is shared.
+func (f *File) open() error {
+	folder := filepath.Dir(f.path)
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return fmt.Errorf("cannot make the folder of the state file: %w", err)
+	}
+	if err := inspect(f.path); err != nil {
+		return err
+	}
+	var db *bolt.DB
+	err := guard(f.path, func() (err error) {
+		db, err = openDatabase(f.path, &bolt.Options{
+			// The free list is rebuilt at start, which spares each commit from writing it.
+			NoFreelistSync: true, FreelistType: bolt.FreelistMapType, NoStatistics: true, InitialMmapSize: 1 << 28,
+			OpenFile: func(path string, flag int, mode os.FileMode) (_ *os.File, err error) {
+				f.file, err = os.OpenFile(path, flag, mode)
+				return f.file, err
+			},
+		})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	var head Head
+	f.log = writeAheadLog{}
+	err = db.View(func(tx *bolt.Tx) (err error) {
+		head, err = f.log.replay(tx)
+		return err
+	})
+	if err != nil {
+		return errors.Join(damaged(f.path, err), db.Close())
+	}
+	// A new file survives a power cut only once its folder is on disk.
+	atomicfile.SyncFolder(folder)
+	f.db = db
+	f.latest = Record{Before: head, After: head}
+	f.noteFile()
+	return nil
+}
+
+func openDatabase(path string, options *bolt.Options) (*bolt.DB, error) {
+	options.Timeout = lockTimeout
+	db, err := bolt.Open(path, 0o600, options)
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		const advice = "give each its own --state, or share limits through --redis"
+		return nil, fmt.Errorf("the state file %s is in use by another gateway: %s", path, advice)
+	case errors.Is(err, bolterrors.ErrInvalid) || errors.Is(err, bolterrors.ErrChecksum):
+		return nil, fmt.Errorf("cannot open %s as a state file: it is damaged, or another kind of file (%w)", path, err)
+	case err != nil:
+		return nil, fmt.Errorf("cannot open %s as a state file: %w", path, err)
+	}
+	return db, nil
+}
+
+// inspect reads every row of a file. Opening it for writing walks its pages on a goroutine of bbolt's own,
+// where a fault would end the process.
+func inspect(path string) error {
+	var size int64
+	info, err := os.Stat(path)
+	if err == nil {
+		size = info.Size()
+	}
+	if size == 0 {
+		return nil
+	}
+	return guard(path, func() error {
+		db, err := openDatabase(path, &bolt.Options{ReadOnly: true})
+		if err != nil {
+			return err
+		}
+		defer db.Close()
+		return db.View(func(tx *bolt.Tx) error {
+			if tx.Size() > size {
+				return damaged(path, fmt.Sprintf("it is cut short, at %d of %d bytes", size, tx.Size()))
+			}
+			return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
+				if bucket == nil || !isWhole(bucket) {
+					return damaged(path, fmt.Sprintf("the rows of table %.40q are out of order", table))
+				}
+				return nil
+			})
+		})
+	})
+}
+
+// isWhole reports whether the rows are in order, and a search finds each.
+func isWhole(bucket *bolt.Bucket) bool {
+	var previous []byte
+	rows := bucket.Cursor()
+	search := bucket.Cursor()
+	for name, value := rows.First(); name != nil; name, value = rows.Next() {
+		found, _ := search.Seek(name)
+		if value == nil || bytes.Compare(previous, name) >= 0 || !bytes.Equal(found, name) {
+			return false
+		}
+		// Reading the value faults if it lies outside the file.
+		_ = crc32.Checksum(value, checksums)
+		previous = name
+	}
+	return true
+}

@@ -1,0 +1,120 @@
+package limits
+
+import (
+	"bytes"
+	"hash/maphash"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+)
+
+// mirror is the store at one head, as far as a gateway keeps it in memory: the held tables, the names in the indexed
+// ones, and the sums of the day's use. It changes only by whole commits, and only once they are in the store.
+type mirror struct {
+	mu sync.RWMutex
+	contents
+}
+
+type contents struct {
+	head store.Head
+	// tables is nil until the store was read.
+	tables map[string]heldTable
+	// names has a hash of each key in the indexed tables. A deleted one stays, which costs at most a trip.
+	names map[uint32]struct{}
+	sums  useSums
+}
+
+// heldTable has its rows by group and name.
+type heldTable map[string]map[string]*row
+
+// row is shared between goroutines, and its text never changes.
+type row struct {
+	// text is nil for a row that does not exist.
+	text []byte
+	// decoded is set by whoever decodes the text first.
+	decoded atomic.Value
+}
+
+var noRow = new(row)
+
+func newContents(head store.Head) contents {
+	return contents{head: head, tables: map[string]heldTable{}, names: map[uint32]struct{}{}, sums: useSums{}}
+}
+
+var nameSeed = maphash.MakeSeed()
+
+func hashOf(key store.Key) uint32 { return uint32(maphash.Comparable(nameSeed, key)) }
+
+// find returns nil for a row that has to be read from the store.
+func (c *contents) find(key store.Key) *row {
+	table, isHeld := c.tables[key.Table]
+	if !isHeld {
+		switch residenceOf(key.Table) {
+		case stored:
+			return nil
+		case indexed:
+			if _, exists := c.names[hashOf(key)]; exists {
+				return nil
+			}
+		}
+	}
+	if found, ok := table[key.Group][key.Name]; ok {
+		return found
+	}
+	return noRow
+}
+
+// apply takes in a commit, unless the mirror is elsewhere: then it has the commit already, or will read it.
+// rows, for a commit of this gateway, has each write's row. The keys and values of any other are copied.
+func (c *contents) apply(record *store.Record, rows []*row) {
+	if c.head != record.Before {
+		return
+	}
+	c.head = store.Head(strings.Clone(string(record.After)))
+	for i := range record.Writes {
+		w := &record.Writes[i]
+		switch {
+		case w.Residence == stored:
+		case w.Name == "":
+			delete(c.tables, w.Table)
+			delete(c.sums, w.Table)
+		case w.Residence == indexed:
+			c.names[hashOf(w.Key)] = struct{}{}
+		case rows != nil:
+			c.set(w.Key, rows[i])
+		default:
+			w.Name = strings.Clone(w.Name)
+			c.set(w.Key, &row{text: bytes.Clone(w.Value)})
+		}
+	}
+}
+
+// set keeps the key's name, and the row, of a held table.
+func (c *contents) set(key store.Key, r *row) {
+	table := c.tables[key.Table]
+	if table == nil {
+		table = heldTable{}
+		c.tables[strings.Clone(key.Table)] = table
+	}
+	group := table[key.Group]
+	if group == nil {
+		group = map[string]*row{}
+		table[strings.Clone(key.Group)] = group
+	}
+	if strings.HasPrefix(key.Table, usePrefix) {
+		c.sums.replace(key, group[key.Name], r)
+	}
+	if r.text == nil {
+		delete(group, key.Name)
+	} else {
+		group[key.Name] = r
+	}
+}
+
+func (m *mirror) currentHead() (head store.Head, loaded bool) {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	return m.head, m.tables != nil
+}
