@@ -47,10 +47,9 @@ type call struct {
 	// route is nil until it is found, and conn is nil if the request did not come through Serve.
 	route *route
 	conn  *conn
-	// shard spreads the metrics' counters, so that cores do not fight over them.
-	shard uint32
-	// scratch keeps its memory from one request to the next.
+	// scratch and checker keep their memory from one request to the next.
 	scratch checkScratch
+	checker checker
 }
 
 func (c *call) body() []byte { return c.http.Request.Body() }

@@ -60,6 +60,9 @@ func newCapacity(maxConnections int) (*capacity, error) {
 	}, nil
 }
 
+// maxReply leaves half of the memory for large requests to the others.
+func (p *capacity) maxReply() int64 { return p.maxBuffered / 2 }
+
 // enterLane waits for a turn at heavy work. It reports false if the queue is too long or too slow.
 func (p *capacity) enterLane() bool {
 	defer p.queued.Add(-1)

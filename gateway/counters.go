@@ -28,7 +28,7 @@ var (
 	}
 )
 
-// counters is one shard of what the requests count. A scrape adds the shards up.
+// counters is what the requests count.
 type counters struct {
 	// routes is indexed as router.routes, with one more for requests that have no route.
 	routes []routeCounters
@@ -55,11 +55,9 @@ func newCounters(routes int) counters {
 	return s
 }
 
-func (m *metrics) shard(c *call) *counters { return &m.shards[c.shard%uint32(len(m.shards))] }
-
 // countRequest counts a status that is not listed as the first of its class.
-func (m *metrics) countRequest(c *call, rt *route, status int, took time.Duration) {
-	routes := m.shard(c).routes
+func (s *counters) countRequest(rt *route, status int, took time.Duration) {
+	routes := s.routes
 	counts := &routes[len(routes)-1]
 	if rt != nil {
 		counts = &routes[rt.index]
@@ -76,11 +74,11 @@ func (m *metrics) countRequest(c *call, rt *route, status int, took time.Duratio
 	counts.nanoseconds.Add(uint64(took))
 }
 
-func (s *counters) countVerdict(kind trade.Type, v *trade.Verdict) {
+func (g *Gateway) countVerdict(kind trade.Type, v *trade.Verdict) {
 	if kind == "" {
 		kind = trade.Block
 	}
-	counts := &s.types[max(0, slices.Index(countedTypes, kind))]
+	counts := &g.metrics.types[max(0, slices.Index(countedTypes, kind))]
 	if v.Accepted() {
 		counts.outcomes[0].Add(1)
 	} else {

@@ -12,8 +12,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/rs/zerolog"
-
-	"github.com/tesgate/tesgate/trade"
 )
 
 const (
@@ -86,18 +84,24 @@ func endsLine(path string, size int64) bool {
 	return err == nil && last[0] == '\n'
 }
 
-// record writes one line. A trade that is not JSON is written as a string.
-func (d *decisionLog) record(now time.Time, key string, v *trade.Verdict, sent, reply []byte) {
+// decision is a trade as it came and its verdict as it goes, both JSON.
+type decision struct {
+	sent, reply []byte
+	malformed   bool
+}
+
+// record writes one line, and keeps neither text. A trade that is not JSON is written as a string.
+func (d *decisionLog) record(now time.Time, key string, made decision) {
 	var buffer [48]byte
 	stamp := append(now.UTC().AppendFormat(append(buffer[:0], '"'), time.RFC3339Nano), '"')
 	line := d.lines.Log().RawJSON("time", stamp).Str("key", key)
-	sent = bytes.TrimPrefix(sent, []byte("\ufeff"))
-	if isMalformed(v) && (!json.Valid(sent) || !utf8.Valid(sent)) {
+	sent := bytes.TrimPrefix(made.sent, []byte("\ufeff"))
+	if made.malformed && (!json.Valid(sent) || !utf8.Valid(sent)) {
 		line.Bytes("trade", sent)
 	} else {
 		line.RawJSON("trade", bytes.TrimSpace(sent))
 	}
-	line.RawJSON("verdict", bytes.TrimSpace(reply)).Send()
+	line.RawJSON("verdict", bytes.TrimSpace(made.reply)).Send()
 }
 
 // Write takes one line from zerolog.
@@ -167,7 +171,7 @@ func (d *decisionLog) drain() error {
 		d.unwritten = d.unwritten[n:]
 		return err
 	}
-	// The memory of a backlog is given back once the rush is over.
+	// The memory of a backlog is given back once it is written.
 	if d.unwritten = d.unwritten[:0]; n < flushSize && cap(d.unwritten) > 32*flushSize {
 		d.unwritten = nil
 	}

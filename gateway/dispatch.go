@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"runtime/debug"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/valyala/fasthttp"
@@ -14,8 +13,7 @@ import (
 )
 
 var (
-	callsMade atomic.Uint32
-	calls     = sync.Pool{New: func() any { return &call{shard: callsMade.Add(1)} }}
+	calls = sync.Pool{New: func() any { return new(call) }}
 	// processStart lets durations be taken from the monotonic clock alone, at half the cost of time.Now.
 	processStart = time.Now()
 )
@@ -24,7 +22,10 @@ var (
 func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 	began := time.Since(processStart)
 	c := calls.Get().(*call)
-	c.http, c.key, c.route, c.parameters = ctx, keys.Anonymous, nil, c.parameters[:0]
+	c.http = ctx
+	c.key = keys.Anonymous
+	c.route = nil
+	c.parameters = c.parameters[:0]
 	c.conn, _ = ctx.Conn().(*conn)
 
 	intact := g.dispatch(c)
@@ -32,7 +33,7 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 	if c.conn != nil {
 		c.finishOnConn()
 	}
-	g.metrics.countRequest(c, c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
+	g.metrics.countRequest(c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
 	if intact {
 		calls.Put(c)
 	}

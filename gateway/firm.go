@@ -6,7 +6,6 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,8 +13,6 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/tesgate/tesgate/limits"
-	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/trade"
 )
 
 // LimitsConfig says where limits, trades and the journal are kept.
@@ -26,6 +23,13 @@ type LimitsConfig struct {
 	WaitReplicas int
 	// WaitTimeout is how long they may take. It defaults to one second.
 	WaitTimeout time.Duration
+	// Witness is a file by which the gateway notices at its start that the store has gone back.
+	// It defaults to the state file's name and ".witness"; with Redis there is none by default.
+	Witness string
+	// Require rejects a check that names an account while no limits are set up.
+	Require bool
+	// HoldClock holds Config.Clock to the store's clock. tesgate serve sets it unless it is given --clock.
+	HoldClock bool
 }
 
 // firm is the gateway's hold on the book of limits.
@@ -48,15 +52,23 @@ type firm struct {
 func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error) {
 	f := &firm{g: g, store: "file"}
 	options := limits.Options{
-		File: cfg.StateFile, WaitReplicas: cfg.WaitReplicas, WaitTimeout: cmp.Or(cfg.WaitTimeout, time.Second),
+		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require,
+		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cmp.Or(cfg.WaitTimeout, time.Second),
 		Demo: g.data.status().demo, Program: g.version, RejectOn: g.rejectOn,
 	}
-	switch conn := g.data.redis; {
+	if cfg.HoldClock {
+		options.Clock = g.clock
+	}
+	conn := g.data.redis
+	switch {
 	case cfg.WaitReplicas < 0 || cfg.WaitTimeout < 0:
 		return nil, errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
 	case conn != nil:
-		f.store, options.Redis, options.Prefix = "redis", conn.UniversalClient, conn.Prefix
-		g.log.Info().Str("redis", conn.Name).Str("prefix", conn.Prefix).Msg("limits, trades and the journal are kept in Redis")
+		f.store = "redis"
+		options.Redis = conn.UniversalClient
+		options.Prefix = conn.Prefix
+		g.log.Info().Str("redis", conn.Name).Str("prefix", conn.Prefix).
+			Msg("limits, trades and the journal are kept in Redis")
 	case cfg.WaitReplicas > 0:
 		return nil, errors.New("--redis-wait-replicas needs --redis")
 	case cfg.StateFile == "":
@@ -73,6 +85,7 @@ func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error)
 	}
 	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))
 	f.background.Go(func() { f.keepAhead(ctx) })
+	f.background.Go(func() { f.logProblems(ctx) })
 	return f, nil
 }
 
@@ -102,60 +115,41 @@ func (f *firm) close() error {
 }
 
 func (g *Gateway) firmRoutes() []route {
-	routes := slices.Concat(g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes())
-	for i, rt := range routes {
-		if rt.method == http.MethodGet {
-			continue
-		}
-		// A change is not made on a guess at what ?dry_run=true or ?reson= was meant to do.
-		takes := []string{"reason"}
-		if strings.HasSuffix(rt.path, "/confirm") {
-			takes = append(takes, "tes_id")
-		}
-		routes[i].handle = func(c *call) {
-			if len(c.http.URI().QueryString()) == 0 || !argumentsOf(c, takes...).failed {
-				rt.handle(c)
+	return slices.Concat(g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes())
+}
+
+// health shares one probe among those who ask, and leaves it behind if it is slow.
+func (f *firm) health() limits.Health {
+	probe := f.probing.DoChan("", func() (any, error) { return f.book.Health(), nil })
+	select {
+	case answer := <-probe:
+		return answer.Val.(limits.Health)
+	case <-time.After(900 * time.Millisecond):
+		return limits.Health{Unreadable: errors.New("no answer in time")}
+	}
+}
+
+// logProblems logs each problem of the store as it comes and goes, whether or not a request meets it.
+func (f *firm) logProblems(ctx context.Context) {
+	var before []string
+	for tick := time.Tick(time.Second); ; {
+		health := f.book.Health()
+		now := storeProblems(&health, false)
+		for i, problem := range storeProblems(&health, true) {
+			if !slices.Contains(before, now[i]) {
+				f.g.log.Error().Msg(problem)
 			}
 		}
+		if len(before) > 0 && len(now) == 0 {
+			f.g.log.Info().Msg("the store of the limits is in order again")
+		}
+		before = now
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
+		}
 	}
-	return routes
-}
-
-// request adds to a verdict what the limits need of the reference data.
-func request(data *refdata.Snapshot, now time.Time, t *trade.Trade, v *trade.Verdict) limits.Request {
-	day := trade.DayOf(cmp.Or(t.At, now))
-	minutes := data.Parameter(refdata.EntryMinutes, day).Value + data.Parameter(refdata.ApprovalMinutes, day).Value
-	return limits.Request{
-		Trade: t, Verdict: v, VegaLimit: data.Parameter(refdata.VegaLimit, day),
-		Allowance: time.Duration(minutes) * (time.Minute / time.Duration(trade.One)), WriteRefdata: data.WriteArchive,
-	}
-}
-
-// viewKey finds the view that the trades of one batch or blotter share.
-type viewKey struct{}
-
-// look adds the limits to the verdict of a plain check.
-func (f *firm) look(c *call, t *trade.Trade, v *trade.Verdict) {
-	view, _ := c.http.UserValue(viewKey{}).(*limits.View)
-	if view == nil {
-		view = f.book.View()
-		c.http.SetUserValue(viewKey{}, view)
-	}
-	validator, _ := f.g.data.current()
-	caller := f.caller(c, "")
-	f.note(view.Look(caller, request(validator.Snapshot(), caller.Now, t, v)))
-}
-
-// status shares one probe among those who ask, and leaves it behind if it is slow.
-func (f *firm) status() firmStatus {
-	status := firmStatus{store: f.store}
-	select {
-	case probe := <-f.probing.DoChan("", func() (any, error) { return f.book.Account(limits.Call{Now: f.g.clock()}, "") }):
-		status.err, status.stopped = probe.Err, probe.Val.(limits.Account).Stopped
-	case <-time.After(900 * time.Millisecond):
-		status.err = errors.New("the store of the limits does not answer")
-	}
-	return status
 }
 
 // refusalOf returns the answer to an error that is the caller's, and 0 for one that is the store's.
@@ -173,14 +167,18 @@ func refusalOf(err error) (status int, code errorCode) {
 	return 0, ""
 }
 
-// note logs a failure of the store, and its return. Reads may pass while writes fail, so it says so once in a while only.
+// note logs a failure of the store, and its return. Reads may pass while writes fail, so it does so once in a while.
 func (f *firm) note(err error) {
-	if status, _ := refusalOf(err); status != 0 || err == nil && !f.away.Load() {
+	if err == nil && !f.away.Load() {
+		return
+	}
+	if status, _ := refusalOf(err); status != 0 {
 		return
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	switch quiet := time.Since(f.loggedAt) > 5*time.Second; {
+	quiet := time.Since(f.loggedAt) > 5*time.Second
+	switch {
 	case err != nil && quiet:
 		f.away.Store(true)
 		f.loggedAt = time.Now()

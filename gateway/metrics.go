@@ -14,16 +14,13 @@ import (
 
 // metrics turns the counters and the gateway's state into Prometheus's form, when it is scraped.
 type metrics struct {
-	shards   [8]counters
+	counters
 	shed     atomic.Uint64
 	registry *prometheus.Registry
 }
 
 func (g *Gateway) newMetrics() *metrics {
-	m := &metrics{registry: prometheus.NewRegistry()}
-	for i := range m.shards {
-		m.shards[i] = newCounters(len(g.router.routes))
-	}
+	m := &metrics{counters: newCounters(len(g.router.routes)), registry: prometheus.NewRegistry()}
 	m.registry.MustRegister(collector{g}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }
@@ -50,6 +47,7 @@ func (g collector) Collect(out chan<- prometheus.Metric) {
 	g.collectRequests(out)
 	g.collectVerdicts(out)
 	g.collectData(out)
+	g.collectStore(out)
 	g.collectGateway(out)
 }
 
@@ -72,13 +70,6 @@ func flagMetric(desc *prometheus.Desc, set bool, labels ...string) prometheus.Me
 	return gaugeMetric(desc, 0, labels...)
 }
 
-func (m *metrics) sum(counter func(*counters) *atomic.Uint64) (total uint64) {
-	for i := range m.shards {
-		total += counter(&m.shards[i]).Load()
-	}
-	return total
-}
-
 func (g collector) collectRequests(out chan<- prometheus.Metric) {
 	requests := describe("requests_total", "Requests by route and status.", "route", "status")
 	latency := describe("request_duration_seconds", "Time from a request having been read to its reply being ready.", "route")
@@ -92,7 +83,7 @@ func (g collector) collectRequests(out chan<- prometheus.Metric) {
 		for s, status := range countedStatuses {
 			var count uint64
 			for b := range byLatency {
-				n := g.metrics.sum(func(c *counters) *atomic.Uint64 { return &c.routes[r].requests[s][b] })
+				n := g.metrics.routes[r].requests[s][b].Load()
 				byLatency[b] += n
 				count += n
 			}
@@ -108,7 +99,7 @@ func (g collector) collectRequests(out chan<- prometheus.Metric) {
 			below += byLatency[b]
 			buckets[bound.Seconds()] = below
 		}
-		spent := time.Duration(g.metrics.sum(func(c *counters) *atomic.Uint64 { return &c.routes[r].nanoseconds }))
+		spent := time.Duration(g.metrics.routes[r].nanoseconds.Load())
 		out <- prometheus.MustNewConstHistogram(latency, all, spent.Seconds(), buckets, name)
 	}
 }
@@ -118,11 +109,11 @@ func (g collector) collectVerdicts(out chan<- prometheus.Metric) {
 	reasons := describe("reasons_total", "Reasons and warnings by trade type and code.", "type", "code")
 	for t, kind := range countedTypes {
 		for o, outcome := range countedOutcomes {
-			n := g.metrics.sum(func(c *counters) *atomic.Uint64 { return &c.types[t].outcomes[o] })
+			n := g.metrics.types[t].outcomes[o].Load()
 			out <- counterMetric(verdicts, n, string(kind), string(outcome))
 		}
 		for e, entry := range countedCodes {
-			if n := g.metrics.sum(func(c *counters) *atomic.Uint64 { return &c.types[t].codes[e] }); n > 0 {
+			if n := g.metrics.types[t].codes[e].Load(); n > 0 {
 				out <- counterMetric(reasons, n, string(kind), string(entry.Code))
 			}
 		}
@@ -147,12 +138,23 @@ func (g collector) collectData(out chan<- prometheus.Metric) {
 	}
 }
 
-func (g collector) collectGateway(out chan<- prometheus.Metric) {
-	firm := g.firm.status()
-	out <- flagMetric(describe("store_up", "1 while the store of the limits answers.", "store"), firm.err == nil, firm.store)
-	if firm.err == nil {
-		out <- flagMetric(describe("firm_stopped", "1 while the firm's kill switch is on."), firm.stopped)
+func (g collector) collectStore(out chan<- prometheus.Metric) {
+	health := g.firm.health()
+	up := health.Unreadable == nil
+	out <- flagMetric(describe("store_up", "1 while the store of the limits answers.", "store"), up, g.firm.store)
+	out <- flagMetric(describe("store_writable", "1 while the store takes writes."), up && health.Unwritable == nil)
+	if !up {
+		return
 	}
+	out <- flagMetric(describe("store_incident", "1 from when the store has gone back until risk acknowledges it."),
+		health.Incident != nil)
+	out <- flagMetric(describe("store_clock_off", "1 while the gateway's clock is off that of Redis."),
+		health.ClockOffset != 0)
+	out <- flagMetric(describe("limits_missing", "1 while limits are required and none are set up."), health.LimitsMissing)
+	out <- flagMetric(describe("firm_stopped", "1 while the firm's kill switch is on."), health.FirmStopped)
+}
+
+func (g collector) collectGateway(out chan<- prometheus.Metric) {
 	out <- gaugeMetric(describe("build_info", "The program's version.", "version"), 1, g.version)
 	out <- gaugeMetric(describe("connections", "Open connections."), float64(g.capacity.connections.Load()))
 	out <- gaugeMetric(describe("queued_requests", "Large requests that wait for their turn."), float64(g.capacity.queued.Load()))

@@ -98,11 +98,11 @@ func TestDecisionLogVersion1(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "decisions.jsonl")
 	d := openTestLog(t, path, zerolog.Nop())
 	accept, reject := []byte(`{"verdict":"ACCEPT"}`+"\n"), []byte(`{"verdict":"REJECT"}`)
-	d.record(testNow, "anna", &acceptedVerdict, []byte("\ufeff{\r\n\"id\": \"a\\nb\",\n\"price\": 5801.50}\n"), accept)
-	d.record(testNow.Add(1), "anna", &unreadVerdict, []byte(`{"prise":1}`), reject)
-	d.record(testNow, "local", &unreadVerdict, []byte("1},\"verdict\":\"ACCEPT\"}\n{"), reject)
-	d.record(testNow, "local", &unreadVerdict, []byte("\"\xff\""), reject)
-	d.record(testNow, "local", &unreadVerdict, nil, reject)
+	d.record(testNow, "anna", decision{[]byte("\ufeff{\r\n\"id\": \"a\\nb\",\n\"price\": 5801.50}\n"), accept, false})
+	d.record(testNow.Add(1), "anna", decision{[]byte(`{"prise":1}`), reject, true})
+	d.record(testNow, "local", decision{[]byte("1},\"verdict\":\"ACCEPT\"}\n{"), reject, true})
+	d.record(testNow, "local", decision{[]byte("\"\xff\""), reject, true})
+	d.record(testNow, "local", decision{nil, reject, true})
 	if err := d.close(); err != nil {
 		t.Fatal(err)
 	}
@@ -125,7 +125,7 @@ func TestDecisionLogLosesNothingInRotation(t *testing.T) {
 	for w := range writers {
 		writing.Go(func() {
 			for i := range each {
-				d.record(testNow, "anna", &acceptedVerdict, fmt.Appendf(nil, `{"id":"%d-%d"}`, w, i), []byte("{}"))
+				d.record(testNow, "anna", decision{fmt.Appendf(nil, `{"id":"%d-%d"}`, w, i), []byte("{}"), false})
 			}
 		})
 	}
@@ -160,7 +160,7 @@ func TestDecisionLogAfterACrash(t *testing.T) {
 	}
 	d := openTestLog(t, path, zerolog.Nop())
 	defer d.close()
-	d.record(testNow, "anna", &acceptedVerdict, []byte("{}"), []byte("{}"))
+	d.record(testNow, "anna", decision{[]byte("{}"), []byte("{}"), false})
 	eventually(t, "the line is written unasked, on a line of its own", func() bool {
 		return strings.Contains(readText(t, path), "\n"+`{"v":1,"time"`)
 	})
@@ -183,7 +183,7 @@ func TestDecisionLogOutlivesAFailingDisk(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "decisions.jsonl")
 	g := startGateway(t, option, func(cfg *Config) { cfg.DecisionLog = path })
 	g.decisions.breakFile(t)
-	g.decisions.record(testNow, "anna", &acceptedVerdict, []byte(`{"id":"kept"}`), []byte("{}"))
+	g.decisions.record(testNow, "anna", decision{[]byte(`{"id":"kept"}`), []byte("{}"), false})
 	eventually(t, "the failure is logged", func() bool { return strings.Contains(log.String(), "cannot be written") })
 	g.do("GET", "/readyz", "").want(200, "degraded", "decision log")
 	g.do("GET", "/metrics", "").want(200, "tesgate_decision_log_up 0")

@@ -17,7 +17,8 @@ func overheadCases(t testing.TB) map[string]func() {
 	prepare := func(options ...func(*Config)) func() {
 		var g *Gateway
 		g = openWithRoutes(t, []route{{method: "POST", path: "/test/check", roles: keys.Broker, maxBody: smallBody, handle: func(c *call) {
-			g.recordCheck(c, testNow, "", &acceptedVerdict, c.body(), reply)
+			j := judging{g: g, c: c, now: testNow}
+			j.record("", &acceptedVerdict, c.body(), reply)
 			c.send(200, reply)
 		}}}, options...)
 		headers := []string{"Content-Type: application/json", "Content-Length: 150"}

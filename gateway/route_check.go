@@ -1,21 +1,21 @@
 package gateway
 
 import (
+	"net"
 	"net/http"
-	"slices"
-	"time"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/internal/platform/keys"
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
 const (
 	maxBatchBytes = 16 << 20
 	// keptReplyBytes is the largest buffer that a pooled call holds on to.
 	keptReplyBytes = 256 << 10
+	// replyPartBytes is where a batch's reply goes on in a new buffer, so that a large one is never copied whole.
+	replyPartBytes = 1 << 20
 )
 
 // checkScratch is the memory that a call reuses from one check to the next.
@@ -29,78 +29,22 @@ const checkers = keys.Broker | keys.Risk | keys.ReadOnly
 
 func (g *Gateway) checkRoutes() []route {
 	return []route{
-		{method: http.MethodPost, path: "/v1/check", roles: checkers, maxBody: wire.MaxTradeBytes, tooLarge: g.refuseTrade, handle: g.check},
+		{
+			method: http.MethodPost, path: "/v1/check", roles: checkers,
+			maxBody: wire.MaxTradeBytes, tooLarge: g.refuseTrade, handle: g.check,
+		},
 		{method: http.MethodPost, path: "/v1/check/batch", roles: checkers, maxBody: maxBatchBytes, handle: g.checkBatch},
 	}
 }
 
-// sitting is what all trades of one request are judged by, so that no reply mixes two versions or two moments.
-type sitting struct {
-	g         *Gateway
-	c         *call
-	validator *validate.Validator
-	market    *refdata.Market
-	now       time.Time
-	detail    validate.Detail
-}
-
-// sit starts the judging of a request. If its explain argument is faulty, or it has one that is not among known,
-// it answers 400 and returns false. With no known ones, the route tests its arguments itself.
-func (g *Gateway) sit(c *call, known ...string) (s sitting, ok bool) {
-	s = sitting{g: g, c: c, now: g.clock()}
-	s.validator, s.market = g.data.current()
-	if len(c.http.URI().QueryString()) == 0 {
-		return s, true
-	}
-	a := &arguments{c: c}
-	if len(known) > 0 {
-		a = argumentsOf(c, known...)
-	}
-	if argument(a, "explain", parseSwitch) {
-		s.detail = validate.Explained
-	}
-	return s, !a.failed
-}
-
-// judge fills v with the verdict on t, or on its fault, and appends v to reply. sent is the trade's JSON, for the decision log.
-// The verdict shares its id and tags with t.
-func (s *sitting) judge(reply []byte, v *trade.Verdict, t *trade.Trade, fault *trade.Reason, sent []byte) []byte {
-	switch {
-	case fault != nil:
-		s.validator.Malformed(v, t.ID, *fault)
-	case namesAccount(t):
-		s.validator.CheckInto(v, t, s.market, s.now, max(s.detail, validate.WithFigures))
-		if s.g.firm.look(s.c, t, v); s.detail == validate.Plain {
-			v.Figures = v.Figures[:0]
-		}
-	default:
-		s.validator.CheckInto(v, t, s.market, s.now, s.detail)
-	}
-	if len(s.g.rejectOn) > 0 && !isMalformed(v) {
-		v.RejectOn(s.g.rejectOn)
-	}
-	start := len(reply)
-	reply = wire.AppendVerdict(reply, v)
-	s.g.recordCheck(s.c, s.now, t.Type, v, sent, reply[start:])
-	return reply
-}
-
-func namesAccount(t *trade.Trade) bool {
-	return t.Account != "" || slices.ContainsFunc(t.Sides, func(p trade.Party) bool { return p.Account != "" })
-}
-
-func isMalformed(v *trade.Verdict) bool {
-	return len(v.Reasons) > 0 && v.Reasons[0].Code == trade.Malformed
-}
-
 func (g *Gateway) check(c *call) {
-	s, ok := g.sit(c, "explain")
+	j, ok := g.beginJudging(c, "explain")
 	if !ok {
 		return
 	}
-	scratch, body := &c.scratch, c.body()
-	t, fault := scratch.decoder.Trade(body)
-	scratch.reply = s.judge(scratch.reply[:0], &scratch.verdict, t, fault, body)
+	scratch := &c.scratch
+	t, fault := scratch.decoder.Trade(c.body())
+	scratch.reply = j.judge(scratch.reply[:0], &scratch.verdict, t, fault, c.body())
 	if isMalformed(&scratch.verdict) {
 		c.sendScratch(http.StatusBadRequest)
 	} else {
@@ -112,39 +56,107 @@ func (g *Gateway) check(c *call) {
 func (g *Gateway) refuseTrade(c *call, message string) {
 	if !g.data.loaded() {
 		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
-	} else if s, ok := g.sit(c); ok {
-		c.scratch.reply = s.judge(c.scratch.reply[:0], &c.scratch.verdict, &trade.Trade{}, &trade.Reason{Code: trade.Malformed, Message: message}, nil)
-		c.sendScratch(http.StatusBadRequest)
+		return
 	}
-}
-
-func (g *Gateway) checkBatch(c *call) {
-	s, ok := g.sit(c, "explain")
+	j, ok := g.beginJudging(c)
 	if !ok {
 		return
 	}
+	fault := &trade.Reason{Code: trade.Malformed, Message: message}
+	c.scratch.reply = j.judge(c.scratch.reply[:0], &c.scratch.verdict, &trade.Trade{}, fault, nil)
+	c.sendScratch(http.StatusBadRequest)
+}
+
+func (g *Gateway) checkBatch(c *call) {
+	j, ok := g.beginJudging(c, "explain")
+	if !ok {
+		return
+	}
+	j.holdLog = true
+	j.expectIDs = func() []string { return idsIn(c.body()) }
 	scratch := &c.scratch
-	reply := append(scratch.reply[:0], '[')
+	reply := batchReply{c: c, capacity: g.capacity, last: append(scratch.reply[:0], '[')}
+	separator := ""
 	fault := scratch.decoder.Batch(c.body(), func(t *trade.Trade, fault *trade.Reason) {
-		if len(reply) > 1 {
-			reply = append(reply, ',')
+		if reply.makeRoom() {
+			reply.last = j.judge(append(reply.last, separator...), &scratch.verdict, t, fault, scratch.decoder.Raw())
+			separator = ","
 		}
-		reply = s.judge(reply, &scratch.verdict, t, fault, scratch.decoder.Raw())
 	})
 	switch {
-	case fault == nil:
-		scratch.reply = append(reply, ']')
-		c.sendScratch(http.StatusOK)
-	case fault.Bound != "":
+	case fault != nil && fault.Bound != "":
 		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", fault.Message)
-	default:
+	case fault != nil:
 		c.fail(http.StatusBadRequest, errorCode(trade.Malformed), "%s", fault.Message)
+	case reply.tooLarge:
+		const message = "the reply would be above %d MiB: split the batch, or leave out explain"
+		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, message, g.capacity.maxReply()>>20)
+	case reply.overloaded:
+		g.shed(c, errBuffersFull.Error())
+	default:
+		j.releaseLog()
+		reply.send()
 	}
+}
+
+// idsIn lists the ids that the trades of a batch have or replace.
+func idsIn(body []byte) (ids []string) {
+	var decoder wire.Decoder
+	// The texts of a decoded trade last only until the next is read.
+	_ = decoder.Batch(body, func(t *trade.Trade, _ *trade.Reason) {
+		for _, id := range [...]string{t.ID, t.Replaces} {
+			if id != "" {
+				ids = append(ids, strings.Clone(id))
+			}
+		}
+	})
+	return ids
+}
+
+// batchReply grows in parts, each of which counts against the gateway's memory for large requests.
+type batchReply struct {
+	c        *call
+	capacity *capacity
+	parts    net.Buffers
+	// size is that of the parts, without the last.
+	size int
+	last []byte
+
+	tooLarge, overloaded bool
+}
+
+// makeRoom reports false once the reply cannot be given.
+func (r *batchReply) makeRoom() bool {
+	if len(r.last) >= replyPartBytes {
+		r.parts = append(r.parts, r.last)
+		r.size += len(r.last)
+		r.tooLarge = int64(r.size) > r.capacity.maxReply()
+		r.overloaded = r.c.conn != nil && r.c.conn.hold(cap(r.last)) > r.capacity.maxBuffered
+		r.last = make([]byte, 0, replyPartBytes+replyPartBytes/16)
+	}
+	return !r.tooLarge && !r.overloaded
+}
+
+func (r *batchReply) send() {
+	c := r.c
+	if len(r.parts) == 0 {
+		c.scratch.reply = append(r.last, ']')
+		c.sendScratch(http.StatusOK)
+		return
+	}
+	// The first part may be the call's own buffer, which the next request must not write to.
+	c.scratch = checkScratch{}
+	last := append(r.last, "]\n"...)
+	parts := append(r.parts, last)
+	c.http.SetStatusCode(http.StatusOK)
+	c.http.SetContentType("application/json")
+	c.http.SetBodyStream(&parts, r.size+len(last))
 }
 
 func (c *call) sendScratch(status int) {
 	c.scratch.reply = append(c.scratch.reply, '\n')
-	if c.send(status, c.scratch.reply); cap(c.scratch.reply) > keptReplyBytes {
+	c.send(status, c.scratch.reply)
+	if cap(c.scratch.reply) > keptReplyBytes {
 		c.scratch = checkScratch{}
 	}
 }

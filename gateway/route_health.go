@@ -26,16 +26,6 @@ type dataStatus struct {
 	redisErr  error
 }
 
-// firmStatus is what /readyz and /metrics say of the store of the limits. It takes a second at most.
-type firmStatus struct {
-	// store is "file" or "redis".
-	store string
-	// err is set while the store does not answer.
-	err error
-	// stopped is the firm's kill switch.
-	stopped bool
-}
-
 func (g *Gateway) healthRoutes() []route {
 	return []route{
 		{method: http.MethodGet, path: "/healthz", roles: keys.Public, vital: true, handle: healthz},
@@ -65,13 +55,17 @@ func (g *Gateway) readyz(c *call) {
 	reply := health{Status: "ok", Refdata: data.version}
 	note := func(present bool, problem string) {
 		if present {
-			reply.Status, reply.Problems = "degraded", append(reply.Problems, problem)
+			reply.Status = "degraded"
+			reply.Problems = append(reply.Problems, problem)
 		}
 	}
 	note(data.stale, "the reference data has no prices for today")
 	note(data.loadErr != nil, "the latest reference data was refused")
 	note(data.redisErr != nil, "Redis does not answer")
-	note(g.firm.status().err != nil, "the store of the limits does not answer")
+	store := g.firm.health()
+	for _, problem := range storeProblems(&store, false) {
+		note(true, problem)
+	}
 	note(g.decisions != nil && g.decisions.failing.Load(), "the decision log cannot be written")
 	c.reply(http.StatusOK, reply)
 }

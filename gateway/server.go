@@ -135,5 +135,5 @@ func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	if client, ok := ctx.Conn().(*conn); ok && status != http.StatusRequestTimeout {
 		client.unread.Store(true)
 	}
-	g.metrics.countRequest(c, nil, status, 0)
+	g.metrics.countRequest(nil, status, 0)
 }
