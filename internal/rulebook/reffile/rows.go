@@ -171,4 +171,5 @@ var ParameterNames = []string{
 	"efp_commodity_index", "basket_members", "basket_weight_percent", "basket_members_value_percent",
 	"money_market_strip_tick", "vola_tolerance_percent", "variance_constant", "vega_limit",
 	"reference_size_factor", "fair_band_percent",
+	"implausible_margins", "implausible_move_percent", "assumed_figure_factor", "option_slip_factor",
 }
