@@ -16,9 +16,12 @@ var (
 	monthCodeShape = whole(`[` + monthCodes + `]\d\d?`)
 	// shortDateShape is a month's name without a full year: Dec, 4Dec, 04-Dec, Dec5.
 	shortDateShape = whole(`(?:(\d\d?)-?)?(\pL{3,9})(\d?)`)
-	// yearsAhead is how many years ahead a contract may expire, so that Dec 2050 is a month and a strike.
-	yearsAhead = 30
+	// notDateShape is what a table would take for a date, but a line does not: 2000x, and the middle of Dec 15/Mar16.
+	notDateShape = whole(`\d+\pL|\d+/\pL+\d*`)
 )
+
+// yearsAhead is how far ahead contracts are listed.
+const yearsAhead = 10
 
 func monthCode(code string) []Expiry {
 	expiry := Expiry{Month: time.Month(strings.Index(monthCodes, strings.ToUpper(code[:1])) + 1)}
@@ -50,7 +53,7 @@ func (s *scanner) expiry(word string) []Expiry {
 		return shortDate(m[1], m[2], m[3])
 	}
 	onlyDigits := strings.Trim(word, "0123456789./-") == ""
-	if onlyDigits && s.dated || isNumber(word) && !afterProduct || hasPartWithMonthCode(word) {
+	if onlyDigits && s.dated || isNumber(word) && !afterProduct || notDateShape.MatchString(word) {
 		return nil
 	}
 	var readings []Expiry
@@ -62,11 +65,6 @@ func (s *scanner) expiry(word string) []Expiry {
 		}
 	}
 	return readings
-}
-
-// hasPartWithMonthCode keeps "H/27" and "15/Mar16" from being read as one date.
-func hasPartWithMonthCode(word string) bool {
-	return strings.Count(word, "/") == 1 && strings.Trim(word, "0123456789/") != "" && word[0] <= '9'
 }
 
 func shortDate(day, name, yearDigit string) []Expiry {

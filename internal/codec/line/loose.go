@@ -76,6 +76,10 @@ func (p *parser) lacking() (n int) {
 
 // firstStrike returns where in loose a run of so many strikes starts.
 func (p *parser) firstStrike(wanted int) int {
+	notAfterExpiry := func(place int) bool { return p.tokenAt(place-1).kind != expiryWord }
+	if wanted > 1 && !slices.ContainsFunc(p.loose[:wanted], notAfterExpiry) {
+		return 0 // Dec26 5800 / Mar27 6000
+	}
 	var runs []int
 	for first := 0; first+wanted <= len(p.loose); first++ {
 		if p.standsWhereStrikesDo(p.loose[first], p.loose[first+wanted-1], wanted) {
