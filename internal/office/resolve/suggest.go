@@ -1,0 +1,74 @@
+package resolve
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/codec/line"
+	"github.com/tesgate/tesgate/internal/codec/spelling"
+)
+
+// suggestWord adds to the fault about an unknown word what it may stand for, and returns the line with that word.
+func (r *reader) suggestWord(text string, fault *line.Fault) []string {
+	if !fault.Unknown {
+		return nil
+	}
+	meant, found := spelling.Closest(fault.Actual, line.Words())
+	if !found {
+		meant, found = r.closestSymbol(fault.Actual)
+	}
+	if !found {
+		return nil
+	}
+	fault.Message = fmt.Sprintf("%q is not understood; did you mean %q?", fault.Actual, meant)
+	return []string{replaceWord(text, fault.Actual, meant)}
+}
+
+// suggestProduct says in the read-back what an unknown product may stand for. The check still rejects the trade.
+func (r *reader) suggestProduct(text string, reading *line.Reading) {
+	code := reading.Trade.Product
+	if len(reading.Trade.Legs) > 0 {
+		code = reading.Trade.Legs[0].Product
+	}
+	if code == "" || r.Listed(code) || !strings.Contains(strings.ToUpper(text), string(code)) {
+		return
+	}
+	if meant, found := r.closestSymbol(string(code)); found {
+		reading.ReadBack += fmt.Sprintf(" No product %s is known; did you mean %s?", code, meant)
+		reading.Suggestions = []string{replaceWord(text, string(code), meant)}
+	}
+}
+
+// closestSymbol prefers the products that have a desk's name, which are the ones most traded. It keeps a month code.
+func (r *reader) closestSymbol(word string) (string, bool) {
+	var names []string
+	for _, alias := range slices.Concat(r.validator.Snapshot().Aliases(), builtIn()) {
+		if r.Listed(alias.Product) {
+			names = append(names, string(alias.Product), alias.Name)
+		}
+	}
+	for _, code := range r.codes() {
+		names = append(names, string(code))
+	}
+	for _, alias := range r.allSymbols().names {
+		if r.Listed(alias.Product) {
+			names = append(names, alias.Name)
+		}
+	}
+	root, month := line.CutMonthCode(word)
+	if meant, found := spelling.Closest(root, names); found && month != "" && len(root) > 2 {
+		return meant + month, true
+	}
+	return spelling.Closest(word, names)
+}
+
+// replaceWord replaces the first word that is old in any letter case.
+func replaceWord(text, old, replacement string) string {
+	words := strings.Fields(text)
+	at := slices.IndexFunc(words, func(word string) bool { return strings.EqualFold(strings.Trim(word, ",;.()"), old) })
+	if at >= 0 {
+		words[at] = replacement
+	}
+	return strings.Join(words, " ")
+}
