@@ -1,0 +1,65 @@
+package gateway
+
+import (
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func init() { tours = append(tours, (*contract).closingADay) }
+
+// closingADay has a trade for each way to end, reconciles them, and archives the day.
+func (c *contract) closingADay() {
+	var later atomic.Int64
+	g := startGateway(c.t, withKeys(c.t), func(cfg *Config) {
+		cfg.Data = DataConfig{Demo: true}
+		cfg.Clock = func() time.Time { return testNow.Add(time.Duration(later.Load())) }
+	})
+	risk, auditor := g.as("rita", keys.Risk), g.as("otto", keys.ReadOnly)
+	broker := g.asKey(keys.Key{Name: "anna", Role: keys.Broker, Accounts: []trade.Account{"ACME"}, Counterparties: []trade.Account{"*"}})
+	c.call(broker, 200, "GET /v1/whoami", "")
+	c.call(risk, 200, "PUT /v1/accounts/ACME", `{"limits":[{"product":"*","max_trade_quantity":5000}]}`)
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("open", 2000))
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("amended", 2100))
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("refused", 2200, `"replaces":"amended"`))
+	c.call(broker, 200, "DELETE /v1/trades/refused", `{"reason":"T7 said no","t7_error":"Price is not valid"}`)
+	c.call(broker, 201, "POST /v1/overrides", `{"reason":"roll","trade":`+sampleBlock("large", 6000)+`}`)
+	c.call(risk, 200, "POST /v1/overrides/large/approve", `{"reason":"agreed"}`)
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("large", 6000))
+	c.call(broker, 201, "POST /v1/executions", sampleBlock("breach", 7000, `"tes_id":"1"`))
+
+	const extract = "tes_id;product;expiry;side;quantity;price;account;at;desk\n" +
+		"1;FESX;2027-03;BUY;7001;5800;ACME;;A\n" +
+		"2;FESX;2027-03;BUY;2000;5800;ACME;;A\n" +
+		"3;FESX;2027-03;BUY;1500;5801,5;ACME;;A\n" +
+		"4;FESX;2027-03;BUY;3000;5800;ACME;2026-12-15T23:00;A\n" +
+		"5;FESX;2027-03;BUY;3000;5800;ACME;2026-12-14T11:00;A\n" +
+		"6;FESX;2027-03;BUY;many;5800;ACME;;A\n"
+	const arguments = "day=2026-12-15&decimal=comma&date_order=dmy&sheet=Trades&column=side%3Dside"
+	c.call(auditor, 200, "POST /v1/reconcile?"+arguments, extract).want(200, `"applied":false`)
+	c.call(auditor, 403, "POST /v1/reconcile?apply=true", extract)
+	c.call(broker, 403, "POST /v1/reconcile", extract)
+	c.call(risk, 400, "POST /v1/reconcile?aply=true", extract)
+	c.call(risk, 200, "POST /v1/reconcile?apply=true&reason=close", extract).want(200, `"done":true`, "is in the future")
+
+	c.call(auditor, 200, "GET /v1/journal/trades?day=2026-12-15&rejected=true", "")
+	c.call(auditor, 200, "GET /v1/journal/trades?exceptions=true&format=csv", "").want(200, "T7 refused it")
+	c.call(auditor, 200, "GET /v1/journal/trades?format=xlsx", "")
+	c.call(auditor, 400, "GET /v1/journal/trades?format=pdf", "")
+	c.call(auditor, 200, "GET /v1/journal?tes_id=1&id_part=REA&breach=true", "").want(200, `"id":"breach"`)
+	c.call(auditor, 200, "GET /v1/journal/agreement?day=2026-12-15", "").want(200, `"trades":4`, `"agreed":2`)
+	c.call(auditor, 400, "GET /v1/journal/agreement?from=2026-12-15&to=2026-12-14", "")
+
+	later.Store(int64(24 * time.Hour))
+	var list dayList
+	c.call(risk, 200, "GET /v1/journal/days", "").into(&list)
+	c.call(risk, 200, "POST /v1/journal/days/2026-12-15/archive",
+		fmt.Sprintf(`{"entries":%d,"sha256":%q,"include_open":true}`, list.Days[0].Entries, strings.Repeat("0", 64)))
+	c.call(auditor, 409, "GET /v1/journal/trades?day=2026-12-15", "")
+	c.call(auditor, 409, "POST /v1/reconcile?day=2026-12-15", extract)
+	c.call(auditor, 200, "GET /v1/journal/agreement?from=2026-12-01&to=2026-12-16", "").want(200, `"archived":["2026-12-15"]`)
+}
