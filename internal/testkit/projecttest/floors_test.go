@@ -18,9 +18,9 @@ const module = "github.com/tesgate/tesgate"
 var floors = map[string]int{
 	"internal/testkit": 9,
 	"cmd":              8, "bench": 8,
-	"gateway":         7,
+	"gateway": 7, "loadtest": 7,
 	"internal/supply": 6, "internal/office": 6,
-	"validate": 5, "limits": 5, "client": 5, "loadtest": 5,
+	"validate": 5, "limits": 5, "client": 5,
 	"refdata":           4,
 	"internal/rulebook": 3, "internal/market": 3,
 	"internal/codec": 2, "internal/platform": 2,
