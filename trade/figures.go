@@ -52,7 +52,7 @@ type Figures struct {
 	// Settlement is the previous exchange day's settlement price, never an older one.
 	Settlement      Figure `json:"settlement,omitzero"`
 	MarginParameter Figure `json:"margin_parameter,omitzero"`
-	// DayLow and DayHigh take in the synthetic low and high.
+	// DayLow and DayHigh take in the synthetic low and high. They are assumed where they are the underlying's move.
 	DayLow          Figure    `json:"day_low,omitzero"`
 	DayHigh         Figure    `json:"day_high,omitzero"`
 	DayRangeAsOf    time.Time `json:"day_range_as_of,omitzero"`
@@ -60,6 +60,9 @@ type Figures struct {
 	UnderlyingPrice Figure    `json:"underlying_price,omitzero"`
 	Volatility      Figure    `json:"volatility,omitzero"`
 	Delta           Figure    `json:"delta,omitzero"`
+	// Forward and DiscountFactor are those of an option's expiry at the previous settlement.
+	Forward        Figure `json:"forward,omitzero"`
+	DiscountFactor Figure `json:"discount_factor,omitzero"`
 
 	// BandLow and BandHigh are the settlement price less and plus its share of the margin parameter,
 	// or an option's least and greatest theoretical value.

@@ -14,6 +14,30 @@ func percentOf(d decimal.Decimal, percent trade.Price) decimal.Decimal {
 	return d.Mul(percent.Decimal()).Shift(-2)
 }
 
+func clampPrice(p trade.Price) trade.Price { return min(max(p, -trade.MaxPrice), trade.MaxPrice) }
+
+// scale returns price × times ÷ over, rounded towards zero and within the range of prices. over is above 0.
+func scale(price, times, over trade.Price) trade.Price {
+	high, low := bits.Mul64(uint64(abs(price)), uint64(abs(times)))
+	size := uint64(trade.MaxPrice)
+	if high < uint64(over) {
+		quotient, _ := bits.Div64(high, low, uint64(over))
+		size = min(size, quotient)
+	}
+	if (price < 0) != (times < 0) {
+		return -trade.Price(size)
+	}
+	return trade.Price(size)
+}
+
+// percentOfPrice is percentOf, cut off after the eight decimals of a price.
+func percentOfPrice(price, percent trade.Price) trade.Price {
+	return scale(price, percent, 100*trade.One)
+}
+
+// roundTo rounds a price that is not negative to the nearest multiple of step.
+func roundTo(price, step trade.Price) trade.Price { return (price + step/2) / step * step }
+
 // span is the prices from low to high, both included. It is empty if low is above high.
 type span struct{ low, high trade.Price }
 
@@ -21,13 +45,15 @@ var emptySpan = span{trade.MaxPrice, -trade.MaxPrice}
 
 func (s span) empty() bool               { return s.low > s.high }
 func (s span) holds(p trade.Price) bool  { return s.low <= p && p <= s.high }
-func (s span) with(p trade.Price) span   { return s.hull(span{p, p}) }
 func (s span) from(low trade.Price) span { return span{max(s.low, low), s.high} }
+
+func (s span) clamp(p trade.Price) trade.Price { return min(max(p, s.low), s.high) }
 
 func (s span) hull(other span) span {
 	if s.empty() {
 		return other
-	} else if other.empty() {
+	}
+	if other.empty() {
 		return s
 	}
 	return span{min(s.low, other.low), max(s.high, other.high)}
@@ -58,6 +84,17 @@ func spanOf(low, high decimal.Decimal) span {
 	return span{trade.Price(scaled(low).Ceil().IntPart()), trade.Price(scaled(high).Floor().IntPart())}
 }
 
+// exactSpan is a span whose ends may have more decimals than a price.
+type exactSpan struct{ low, high decimal.Decimal }
+
+func exactSpanOf(s span) exactSpan { return exactSpan{s.low.Decimal(), s.high.Decimal()} }
+
+func (s exactSpan) hull(other span) exactSpan {
+	return exactSpan{decimal.Min(s.low, other.low.Decimal()), decimal.Max(s.high, other.high.Decimal())}
+}
+
+func (s exactSpan) prices() span { return spanOf(s.low, s.high) }
+
 // sum adds up prices times ratios in 128 bits, which twenty legs at the largest of both cannot fill.
 type sum struct {
 	high int64
@@ -79,7 +116,8 @@ func (s *sum) add(price trade.Price, ratio trade.Quantity) {
 // price returns the sum, or a value just beyond the range of prices if it lies outside.
 func (s sum) price() trade.Price {
 	const beyond = trade.MaxPrice + 1
-	switch n := trade.Price(s.low); {
+	n := trade.Price(s.low)
+	switch {
 	case s.high == int64(n)>>63:
 		return min(max(n, -beyond), beyond)
 	case s.high < 0:
@@ -95,7 +133,8 @@ type spanSum struct {
 }
 
 func (s *spanSum) add(leg span, side trade.Side, ratio trade.Quantity) {
-	if s.empty = s.empty || leg.empty(); side == trade.Sell {
+	s.empty = s.empty || leg.empty()
+	if side == trade.Sell {
 		leg = span{-leg.high, -leg.low}
 	}
 	s.low.add(leg.low, ratio)

@@ -63,14 +63,9 @@ func publicationBounds(c *check) {
 
 // tickBounds gives the tick of the lowest prices.
 func tickBounds(c *check) {
-	contract := &c.contracts[0]
-	if len(contract.profile.ticks) == 0 {
-		message := "no tick is known for " + string(contract.product.Code) + "; give it in products.csv"
-		reason := trade.Reason{Code: trade.IntervalUndecided, Field: "price", Message: message}
-		c.doubt(reason, "the price is on Eurex's tick and within its interval")
-		return
+	if c.ticksKnown() {
+		c.verdict.Bounds.Tick = c.contracts[0].profile.ticks.step(0)
 	}
-	c.verdict.Bounds.Tick = contract.profile.ticks.step(0)
 }
 
 func priceBounds(c *check) {

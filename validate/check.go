@@ -24,6 +24,10 @@ type check struct {
 	own       int
 	closed    bool
 
+	// stated is the trade's market, without its implausible figures once the gates are passed.
+	stated        *trade.Market
+	statedFigures trade.Market
+
 	explaining bool
 	lines      []string
 }
@@ -77,11 +81,11 @@ func reported(list []trade.Reason, reason *trade.Reason) bool {
 }
 
 // assume says that an assumed figure decided the verdict.
-func (c *check) assume(_ trade.Assumption, field, clause, message string) {
-	c.warn(&trade.Reason{Code: trade.AssumedParameter, Field: field, Clause: clause, Message: message})
+func (c *check) assume(assumption trade.Assumption, field, clause, message string) {
+	c.warn(&trade.Reason{
+		Code: trade.AssumedParameter, Field: field, Clause: clause, Message: message, Assumption: assumption,
+	})
 }
-
-func (c *check) assumed(field, clause, message string) { c.assume("", field, clause, message) }
 
 // entered returns the contracts that this entry trades, which a Vola trade's options are not.
 func (c *check) entered() []contract {

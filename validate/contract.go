@@ -18,8 +18,8 @@ type contract struct {
 	terms *terms
 	// profile is that of the trade's type and instrument. block is that of an outright block, where it is at hand.
 	profile, block *profile
-	// cached is filled by check.interval.
-	cached *interval
+	// fed is filled by check.fedInterval, and cached, which counts the trade's own market too, by check.interval.
+	fed, cached *interval
 }
 
 // place holds the paths of one contract's fields, made once so that a warning costs nothing.
@@ -52,14 +52,15 @@ func (c *contract) name() trade.Contract {
 	if c.expiration.listed == nil {
 		name := *c.given
 		name.ISIN = ""
+		name.InstrumentID = 0
 		return name
 	}
 	return c.expiration.listed.Contract(c.index)
 }
 
-// label is the contract in a message: as the trade named it, which is at hand, unless that was by ISIN.
+// label is the contract in a message: as the trade named it, which is at hand, unless that was by an identifier.
 func (c *contract) label() string {
-	if c.given.ISIN != "" {
+	if c.given.ISIN != "" || c.given.InstrumentID != 0 {
 		return c.name().Name()
 	}
 	return c.given.Name()

@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -8,27 +9,33 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// dayRange is the day's low and high, the synthetic ones taken in. Either may be known without the other.
+// dayRange is a day's low and high. Either may be known without the other.
 type dayRange struct{ low, high trade.NullPrice }
 
+// rangeOf returns a contract's own range, the synthetic low and high taken in. The day may be nil.
 func rangeOf(day *refdata.Update) dayRange {
-	r := dayRange{day.DayLow, day.DayHigh}
-	if s := day.SyntheticLow; s.Valid && (!r.low.Valid || s.Price < r.low.Price) {
-		r.low = s
+	if day == nil {
+		return dayRange{}
 	}
-	if s := day.SyntheticHigh; s.Valid && (!r.high.Valid || s.Price > r.high.Price) {
-		r.high = s
+	return dayRange{day.DayLow, day.DayHigh}.with(dayRange{day.SyntheticLow, day.SyntheticHigh})
+}
+
+func underlyingRangeOf(day *refdata.Update) dayRange {
+	return dayRange{cmp.Or(day.UnderlyingLow, day.UnderlyingPrice), cmp.Or(day.UnderlyingHigh, day.UnderlyingPrice)}
+}
+
+func (r dayRange) with(other dayRange) dayRange {
+	if other.low.Valid && (!r.low.Valid || other.low.Price < r.low.Price) {
+		r.low = other.low
+	}
+	if other.high.Valid && (!r.high.Valid || other.high.Price > r.high.Price) {
+		r.high = other.high
 	}
 	return r
 }
 
-// shifted carries the day's move over to something that stands at a basis to the contract.
-func (r dayRange) shifted(basis trade.Price) dayRange {
-	r.low.Price, r.high.Price = r.low.Price+basis, r.high.Price+basis
-	return r
-}
-
-// widen lets the low lower the span and the high raise it, never the other way: a high that rises must not take prices away.
+// widen lets the low lower the span and the high raise it, never the other way:
+// a high that rises must not take prices away.
 func (r dayRange) widen(s span) span {
 	if r.low.Valid {
 		s.low = min(s.low, r.low.Price)
@@ -39,22 +46,100 @@ func (r dayRange) widen(s span) span {
 	return s
 }
 
-const (
-	// rangeLife is how long a fed day range counts as current.
-	rangeLife = 15 * time.Minute
-	neverAges = math.MaxInt64
-)
-
-func fedAt(day *refdata.Update) int64 {
-	switch {
-	case !day.HasRange():
-		return 0
-	case day.AsOf.IsZero():
-		return neverAges
+// movesFrom returns how far the range reaches beyond a settlement price.
+func (r dayRange) movesFrom(settlement trade.Price, inPoints bool) (m moves) {
+	if r.low.Valid && r.low.Price < settlement {
+		m.down = move{settlement, r.low.Price, inPoints}
 	}
-	return day.AsOf.Unix()
+	if r.high.Valid && r.high.Price > settlement {
+		m.up = move{settlement, r.high.Price, inPoints}
+	}
+	return m
 }
 
-func (in *interval) rangeIsCurrent(at time.Time) bool {
-	return in.rangeFed == neverAges || in.rangeFed != 0 && at.Sub(time.Unix(in.rangeFed, 0)) <= rangeLife
+// feedTime is the Unix time at which a figure was fed.
+type feedTime int64
+
+const (
+	neverFed feedTime = 0
+	// neverAges is the time of a figure from the reference data, or from the trade itself.
+	neverAges feedTime = math.MaxInt64
+	// rangeLife is how long a fed range counts as current.
+	rangeLife = 15 * time.Minute
+)
+
+func feedTimeOf(day *refdata.Update) feedTime {
+	if day.AsOf.IsZero() {
+		return neverAges
+	}
+	return feedTime(day.AsOf.Unix())
+}
+
+func (f feedTime) isCurrent(at time.Time) bool {
+	return f == neverAges || f != neverFed && at.Sub(time.Unix(int64(f), 0)) <= rangeLife
+}
+
+// dayLevels is what the day's figures say of one underlying.
+type dayLevels struct {
+	moves moves
+	// fed is when the low and the high were last heard of, by direction.
+	fed [2]feedTime
+	// latest is the best guess at where the underlying stands.
+	latest fedLevel
+	// underlying is the latest price that was fed for the underlying itself. Its move may be from 0, for unknown.
+	underlying fedLevel
+}
+
+// fedLevel is a level with the time of its news.
+type fedLevel struct {
+	move
+	// traded is set for a real price, as against the middle of a range.
+	traded bool
+	at     time.Time
+}
+
+func (l *fedLevel) known() bool { return l.to != 0 }
+
+// offer keeps the better of two levels: a real price before the middle of a range, then the newer.
+func (l *fedLevel) offer(other fedLevel) {
+	sameKind := other.traded == l.traded
+	if !l.known() || other.traded && !sameKind || sameKind && !other.at.Before(l.at) {
+		*l = other
+	}
+}
+
+// takeRange counts the range and last price of a future that settled at settlement.
+func (d *dayLevels) takeRange(day *refdata.Update, settlement trade.Price, inPoints bool) {
+	if settlement > 0 && day.HasRange() {
+		d.take(day, rangeOf(day), day.Last, move{from: settlement, inPoints: inPoints})
+	}
+}
+
+// takeUnderlying counts the prices of an underlying that closed at spot.
+func (d *dayLevels) takeUnderlying(day *refdata.Update, spot trade.Price, inPoints bool) {
+	if day.UnderlyingPrice.Valid {
+		d.underlying.offer(fedLevel{move{spot, day.UnderlyingPrice.Price, inPoints}, true, day.AsOf})
+	}
+	if spot > 0 && day.HasUnderlying() {
+		d.take(day, underlyingRangeOf(day), day.UnderlyingPrice, move{from: spot, inPoints: inPoints})
+	}
+}
+
+func (d *dayLevels) take(day *refdata.Update, traded dayRange, last trade.NullPrice, latest move) {
+	d.moves.widen(traded.movesFrom(latest.from, latest.inPoints))
+	if traded.low.Valid {
+		d.fed[down] = max(d.fed[down], feedTimeOf(day))
+	}
+	if traded.high.Valid {
+		d.fed[up] = max(d.fed[up], feedTimeOf(day))
+	}
+	switch {
+	case last.Valid:
+		latest.to = last.Price
+	case traded.low.Valid && traded.high.Valid:
+		latest.to = (traded.low.Price + traded.high.Price) / 2
+	default:
+		return
+	}
+	d.latest.offer(fedLevel{latest, last.Valid, day.AsOf})
 }

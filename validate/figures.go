@@ -3,6 +3,7 @@ package validate
 import (
 	"cmp"
 
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -25,39 +26,85 @@ func (c *check) dataFigure(price trade.NullPrice) trade.Figure {
 func (c *check) addFigures() {
 	c.explaining = false
 	for i := range c.contracts {
-		k := &c.contracts[i]
-		p, series, in := k.product, k.series(), c.interval(k)
-		day := c.market.Range(&series, c.day)
-		f := trade.Figures{
-			Field: k.place.path, Contract: series.Contract, Class: p.Class, Currency: p.Currency, PointValue: series.PointValue,
-			LastTradingDay: k.expiration.lastTradingDay, Settlement: series.Settlement, MarginParameter: series.Margin, DayRangeAsOf: day.AsOf,
-		}
-		f.Contract.Product = p.Code
-		if least := k.profile.minimum(k); least > 0 {
-			f.MinQuantity = trade.Figure{Value: trade.Price(least) * trade.One, Mark: k.profile.MinOrigin.Mark, Source: k.profile.MinOrigin.Source}
-		}
-		if p.ClosedFor == "" {
-			f.WindowOpens, f.WindowCloses, f.WindowMark = p.Opens.Time, k.terms.closes, k.expiration.closesMark
-		}
-		moved := rangeOf(&day)
-		f.DayLow, f.DayHigh = c.dataFigure(moved.low), c.dataFigure(moved.high)
-		f.AddOn = trade.Figure{Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0, Mark: p.AddOn.Mark, Source: p.AddOn.Source}
-		f.UnderlyingPrice = c.dataFigure(cmp.Or(day.UnderlyingPrice, series.UnderlyingPrice))
-		if series.Volatility != 0 && (in.volatility == 0 || in.volatility == series.Volatility) {
-			f.Volatility = trade.Figure{Value: series.Volatility, Percent: true, Mark: c.dataMark()}
-		} else if in.volatility != 0 {
-			f.Volatility = trade.Figure{Value: in.volatility, Percent: true, Mark: trade.Assumed}
-		}
-		if p.option {
-			f.Delta = c.delta(k)
-		}
-		certain := in.certain
-		if certain.empty() {
-			certain = in.settlement
-		}
-		f.BandLow, f.BandHigh = in.band.ends()
-		f.CertainLow, f.CertainHigh = certain.ends()
-		f.Low, f.High = in.outer.hull(in.certain).hull(in.settlement).ends()
-		c.verdict.Figures = append(c.verdict.Figures, f)
+		contract := &c.contracts[i]
+		series := contract.series()
+		c.verdict.Figures = append(c.verdict.Figures, termFigures(contract, &series))
+		figures := &c.verdict.Figures[len(c.verdict.Figures)-1]
+		c.addDayFigures(figures, contract, &series)
+		c.addIntervalFigures(figures, contract, &series)
 	}
+}
+
+func termFigures(contract *contract, series *refdata.Series) trade.Figures {
+	p := contract.product
+	figures := trade.Figures{
+		Field: contract.place.path, Contract: series.Contract, Class: p.Class, Currency: p.Currency,
+		PointValue: series.PointValue, LastTradingDay: contract.expiration.lastTradingDay,
+		Settlement: series.Settlement, MarginParameter: series.Margin,
+		AddOn: trade.Figure{
+			Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0,
+			Mark: p.AddOn.Mark, Source: p.AddOn.Source,
+		},
+	}
+	figures.Contract.Product = p.Code
+	minimum := contract.profile.minimum(contract)
+	if minimum > 0 {
+		origin := &contract.profile.MinOrigin
+		figures.MinQuantity = trade.Figure{Value: trade.Price(minimum) * trade.One, Mark: origin.Mark, Source: origin.Source}
+	}
+	if p.ClosedFor == "" {
+		figures.WindowOpens = p.Opens.Time
+		figures.WindowCloses = contract.terms.closes
+		figures.WindowMark = contract.expiration.closesMark
+	}
+	return figures
+}
+
+// addDayFigures shows a future's range as assumed where it is its underlying's, carried over.
+func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series *refdata.Series) {
+	day := c.market.Range(series, c.day)
+	traded := rangeOf(&day)
+	figures.DayLow = c.dataFigure(traded.low)
+	figures.DayHigh = c.dataFigure(traded.high)
+	if day.HasRange() {
+		figures.DayRangeAsOf = day.AsOf
+	}
+	underlying := c.underlyingPrice(contract, series.UnderlyingPrice)
+	figures.UnderlyingPrice = c.dataFigure(trade.NullPrice{Price: underlying, Valid: underlying != 0})
+
+	in := c.interval(contract)
+	if in.traded.empty() {
+		return
+	}
+	synthetic := in.syntheticRange(in.marginBase, &day)
+	if synthetic.low < in.traded.low {
+		figures.DayLow = trade.Figure{Value: synthetic.low, Mark: trade.Assumed}
+	}
+	if synthetic.high > in.traded.high {
+		figures.DayHigh = trade.Figure{Value: synthetic.high, Mark: trade.Assumed}
+	}
+}
+
+func (c *check) addIntervalFigures(figures *trade.Figures, contract *contract, series *refdata.Series) {
+	in := c.interval(contract)
+	switch {
+	case series.Volatility != 0 && (in.volatility == 0 || in.volatility == series.Volatility):
+		figures.Volatility = trade.Figure{Value: series.Volatility, Percent: true, Mark: c.dataMark()}
+	case in.volatility != 0:
+		figures.Volatility = trade.Figure{Value: in.volatility, Percent: true, Mark: trade.Assumed}
+	}
+	if contract.product.option {
+		figures.Delta = c.delta(contract)
+	}
+	if in.model.known() {
+		figures.Forward = trade.Figure{Value: in.model.forwardPrice(), Mark: trade.Estimated}
+		figures.DiscountFactor = trade.Figure{Value: in.model.discountFactor(), Mark: trade.Estimated}
+	}
+	certain := in.certain
+	if certain.empty() {
+		certain = in.settlement
+	}
+	figures.BandLow, figures.BandHigh = in.band.ends()
+	figures.CertainLow, figures.CertainHigh = certain.ends()
+	figures.Low, figures.High = in.outer.hull(in.certain).hull(in.settlement).ends()
 }

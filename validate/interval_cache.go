@@ -3,139 +3,112 @@ package validate
 import (
 	"sync/atomic"
 
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// interval is the prices that pass in one contract, worked out from the reference data and the day's ranges.
-// Many are kept, so it is small and has no pointer.
-type interval struct {
-	// generations are those of the ranges that went into it: the product's own and its underlying's.
-	generations [2]uint64
-	// A price passes in outer, in certain, or at the settlement. Only in outer can an assumed figure have decided it.
-	outer, certain, settlement span
-	// band is the margin band, or an option's theoretical values.
-	band span
-	// volatility, in percent, and delta are the option model's; both are 0 without it.
-	volatility, delta trade.Price
-	// rangeFed is the Unix time of the day's range: 0 for none, and the end of time where it cannot age.
-	rangeFed        int64
-	olderSettlement trade.Date
-	missing         missing
-	// assumed is set if outer rests on an assumption.
-	settled, estimated, assumed bool
+// intervalInputs are the day's figures that went into an interval. It holds for as long as they are the same,
+// so a last price inside the underlying's range costs no option its interval.
+type intervalInputs struct {
+	// own is what has been fed for the contract itself, or nil.
+	own *refdata.Update
+	// moves are the underlying's. stated are those among them that the trade gives.
+	moves, stated moves
+	// standIn is the fed price of an underlying whose close is unknown.
+	standIn trade.Price
 }
 
-// missing is a figure without which nobody can tell whether a price outside the interval passes.
-type missing uint8
-
-const (
-	nothingMissing missing = iota
-	marginMissing
-	widthMissing
-	underlyingMissing
-	volatilityMissing
-)
-
-var missingText = [...]string{
-	marginMissing:     "the margin parameter is missing",
-	widthMissing:      "the width of the interval is missing: give the points in addons.csv",
-	underlyingMissing: "the underlying price is missing",
-	volatilityMissing: "no volatility is given, and the settlement price implies none",
-}
-
-// mostKept bounds the intervals that stay with their products at some 30 MB. No desk trades that many contracts on one
+// mostKept bounds the intervals that stay with their products at some 45 MB. No desk trades that many contracts on one
 // version; after a sweep of the whole market, further ones are held only while they are among the recent contracts.
-const mostKept = 250_000
+const mostKept = 100_000
 
-// interval returns the contract's interval from memory, or works it out if the ranges have changed.
-func (c *check) interval(k *contract) *interval {
-	if k.cached != nil {
-		return k.cached
+// interval returns the prices that pass in one of the trade's contracts.
+func (c *check) interval(contract *contract) *interval {
+	if contract.cached != nil {
+		return contract.cached
 	}
-	if k.expiration.listed == nil {
-		k.cached = c.flexInterval(k)
-		return k.cached
+	contract.cached = c.fedInterval(contract)
+	if c.stated != nil {
+		contract.cached = c.statedInterval(contract, contract.cached)
 	}
-	generations, slots := c.generations(k.product), k.expiration.intervals.Load()
-	if slots == nil {
-		fresh := make([]atomic.Pointer[interval], k.expiration.listed.Len())
-		k.expiration.intervals.CompareAndSwap(nil, &fresh)
-		slots = k.expiration.intervals.Load()
+	return contract.cached
+}
+
+// fedInterval is the interval without the trade's own market: from memory, unless its inputs have changed.
+func (c *check) fedInterval(contract *contract) *interval {
+	if contract.fed != nil {
+		return contract.fed
 	}
-	slot := &(*slots)[k.index]
-	// An explanation shows the arithmetic as it is done.
+	listed := contract.listedNeighbour()
+	b := c.basis(contract.product, listed.expiration)
+	inputs := c.inputsOf(&listed, b)
+	if contract.expiration.listed == nil {
+		contract.fed = new(newInterval(b, inputs))
+		c.workOut(contract.fed, contract, dayRange{})
+		return contract.fed
+	}
+	slot := contract.expiration.intervalSlot(contract.index)
 	held := slot.Load()
-	if k.cached = held; held == nil || held.generations != generations || c.explaining {
-		k.cached = c.workOut(k)
-		if k.cached.generations = generations; held != nil || c.validator.kept.Add(1) <= mostKept {
-			slot.Store(k.cached)
+	// An explanation shows the arithmetic as it is done.
+	if held != nil && held.inputs == inputs && !c.explaining {
+		contract.fed = held
+		return held
+	}
+	contract.fed = new(newInterval(b, inputs))
+	if held != nil && held.inputs.standIn == inputs.standIn {
+		contract.fed.model = held.model
+	}
+	c.workOut(contract.fed, contract, dayRange{})
+	if held != nil || c.validator.kept.Add(1) <= mostKept {
+		slot.Store(contract.fed)
+	}
+	return contract.fed
+}
+
+func (e *expiration) intervalSlot(index int) *atomic.Pointer[interval] {
+	if e.intervals.Load() == nil {
+		slots := make([]atomic.Pointer[interval], e.listed.Len())
+		e.intervals.CompareAndSwap(nil, &slots)
+	}
+	return &(*e.intervals.Load())[index]
+}
+
+// inputsOf reads the market for a listed contract. appendRead must name all that it reads.
+func (c *check) inputsOf(contract *contract, b *basis) (inputs intervalInputs) {
+	if c.market.Generation(contract.product.Code, c.day) != 0 {
+		name := contract.expiration.listed.Contract(contract.index)
+		inputs.own = c.market.Fed(&name, c.day)
+	}
+	levels := c.levels(b, inputs.own, contract.product)
+	inputs.moves = levels.moves
+	if contract.product.option && b.forward.price == 0 {
+		inputs.standIn = levels.underlying.to
+	}
+	return inputs
+}
+
+// levels returns the day's levels of an expiry, with the price of the underlying that was fed for one option alone.
+func (c *check) levels(b *basis, own *refdata.Update, p *product) *dayLevels {
+	levels := b.levels(c.market, c.day)
+	if own == nil || !p.option || !own.HasUnderlying() {
+		return levels
+	}
+	withOwn := *levels
+	withOwn.takeUnderlying(own, b.spot, b.inPoints)
+	return &withOwn
+}
+
+// appendRead appends the fed figures that inputsOf reads for the trade's contracts.
+func (c *check) appendRead(fed []refdata.Update) []refdata.Update {
+	if c.market.Generation("", c.day) == 0 {
+		return fed
+	}
+	for i := range c.contracts {
+		in := c.fedInterval(&c.contracts[i])
+		if in.inputs.own != nil {
+			fed = appendFed(fed, c.market, &in.inputs.own.Contract, c.day)
 		}
+		fed = in.basis.appendFed(fed, c.market, c.day)
 	}
-	return k.cached
-}
-
-func (c *check) generations(p *product) [2]uint64 {
-	generations := [2]uint64{c.market.Generation(p.Code, c.day)}
-	if p.option && p.Underlying != "" {
-		generations[1] = c.market.Generation(p.Underlying, c.day)
-	}
-	return generations
-}
-
-func (c *check) workOut(k *contract) *interval {
-	series := k.series()
-	in := &interval{outer: emptySpan, certain: emptySpan, settlement: emptySpan, band: emptySpan, olderSettlement: series.OlderSettlement}
-	if !series.Settlement.Known() {
-		return in
-	}
-	in.settled, in.estimated = true, series.Settlement.Mark == trade.Estimated
-	in.settlement = emptySpan.with(series.Settlement.Value)
-	if c.explaining {
-		c.notef("%s: previous settlement %s [%s]", series.Name(), series.Settlement.Value, series.Settlement.Mark)
-	}
-	switch day := c.market.Range(&series, c.day); {
-	case k.product.option:
-		c.optionInterval(in, k, &series, &day)
-	case k.product.Class.HasBand():
-		c.bandInterval(in, k.product, series.Settlement.Value)
-	default:
-		c.futuresInterval(in, k.product, series.Settlement.Value, series.Margin, rangeOf(&day))
-		in.rangeFed = fedAt(&day)
-	}
-	in.keepPositive(k.product)
-	return in
-}
-
-func (in *interval) keepPositive(p *product) {
-	if !p.signed {
-		in.outer, in.certain, in.settlement = in.outer.from(1), in.certain.from(1), in.settlement.from(1)
-	}
-}
-
-// sure reports whether the price passes whatever the assumed figures are.
-func (in *interval) sure(price trade.Price) bool {
-	return in.certain.holds(price) || in.settlement.holds(price)
-}
-
-// bounds returns the outermost prices on the tick that pass, and those that pass for certain.
-func (in *interval) bounds(t ticks) (all, certain span) {
-	if certain = in.certain.onTick(t); !in.certain.holds(in.settlement.low) {
-		certain = certain.hull(in.settlement.onTick(t))
-	}
-	if in.outer == in.certain {
-		return certain, certain
-	}
-	return in.outer.onTick(t).hull(certain), certain
-}
-
-// nearest returns the price on the tick that passes and is closest to price.
-func (in *interval) nearest(price trade.Price, t ticks) (best trade.NullPrice) {
-	for _, s := range [...]span{in.outer, in.certain, in.settlement} {
-		if s = s.onTick(t); !s.empty() {
-			if edge := min(max(price, s.low), s.high); !best.Valid || abs(edge-price) < abs(best.Price-price) {
-				best = trade.Some(edge)
-			}
-		}
-	}
-	return best
+	return fed
 }

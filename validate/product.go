@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"sort"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -17,21 +18,28 @@ type product struct {
 	option      bool
 	// signed products may trade at zero or below.
 	signed bool
+	// follows is set if every expiry moves with the front month and the underlying.
+	follows bool
 	// terms lack only a contract's own close.
 	terms terms
 	// outermost bounds the terms of a flexible contract.
-	outermost func() (trade.Date, trade.Price)
+	outermost  func() (trade.Date, trade.Price)
+	underlying func() *underlying
+	// shared is the underlying, in the first of its products.
+	shared atomic.Pointer[underlying]
 }
 
 // terms is what every check reads of a contract's product and expiry.
 type terms struct {
-	code          trade.ProductCode
-	opens, closes time.Time
-	maxQuantity   trade.Quantity
-	closed        bool
-	// clause is that of the price interval. The warnings that an accepted trade may carry are worded once.
-	clause, assumedInterval string
-	datedBand               *trade.Reason
+	code           trade.ProductCode
+	opens, closes  time.Time
+	maxQuantity    trade.Quantity
+	closed, option bool
+	// clause is that of the price interval.
+	clause string
+	// The warnings that an accepted trade may carry are worded once. assumedAddOn is empty if the add-on is known.
+	assumedMargin, assumedAddOn string
+	datedBand                   *trade.Reason
 }
 
 // expiration is one expiry of a product on one day.
@@ -44,6 +52,7 @@ type expiration struct {
 	closesMark     trade.Mark
 	profiles       [kinds][instruments]atomic.Pointer[profile]
 	intervals      atomic.Pointer[[]atomic.Pointer[interval]]
+	basis          atomic.Pointer[basis]
 }
 
 // product returns nil if no row describes the product on the day.
@@ -53,45 +62,64 @@ func (v *Validator) product(code trade.ProductCode, day trade.Date) *product {
 		return nil
 	}
 	slot := &days[uint(day)%uint(len(days))]
-	if p := slot.Load(); p != nil && p.Day == day {
-		return p
+	held := slot.Load()
+	if held != nil && held.Day == day {
+		return held
 	}
 	// The code may be a part of a request's body, which must not be kept.
 	found, ok := v.snapshot.Product(trade.ProductCode(strings.Clone(string(code))), day)
 	if !ok {
 		return nil
 	}
-	p := newProduct(found)
-	slot.Store(p)
+	p := v.newProduct(found)
+	if slot.CompareAndSwap(held, p) {
+		return p
+	}
+	return v.product(code, day)
+}
+
+func (v *Validator) newProduct(found *refdata.Product) *product {
+	p := &product{
+		Product: found, expirations: make([]expiration, len(found.Expirations)), terms: termsOf(found),
+		option: found.Class.IsOption(), signed: found.Class.HasBand(), follows: v.follows(found),
+	}
+	p.outermost = sync.OnceValues(func() (trade.Date, trade.Price) { return outermostTerms(found) })
+	p.underlying = sync.OnceValue(func() *underlying { return v.underlyingOf(p) })
+	for i := range found.Expirations {
+		listed := &found.Expirations[i]
+		closes := p.ClosesFor(listed.Expiry, listed.LastTradingDay)
+		p.expirations[i] = expiration{
+			listed: listed, lastTradingDay: listed.LastTradingDay, tier: listed.Index,
+			terms: p.terms, closesMark: closes.Mark,
+		}
+		p.expirations[i].terms.closes = withFixedZone(closes.Time)
+	}
 	return p
 }
 
-func newProduct(found *refdata.Product) *product {
-	p := &product{
-		Product: found, expirations: make([]expiration, len(found.Expirations)), option: found.Class.IsOption(),
-		signed: found.Class.HasBand(),
+// follows gives an option the nature of its future.
+func (v *Validator) follows(p *refdata.Product) bool {
+	if !p.Class.IsOption() {
+		return followsFront(p.Class)
 	}
-	p.outermost = sync.OnceValues(func() (trade.Date, trade.Price) { return outermostTerms(found) })
-	p.terms = terms{code: p.Code, opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time), maxQuantity: p.MaxQuantity,
-		closed: p.ClosedFor != "", clause: intervalClause(p.Class)}
-	switch addOn := found.AddOn; {
-	case p.option:
-		p.terms.assumedInterval = "the option interval comes from an assumed model, not from Eurex's own"
-	case addOn.Points != 0:
-		p.terms.assumedInterval = "the " + addOn.Points.String() + " points that widen the interval of " + string(p.Code) + " are assumed"
-	default:
-		p.terms.assumedInterval = "the add-on of " + addOn.Percent.String() + " % for " + string(p.Code) + " is assumed; give Eurex's in addons.csv"
+	future, known := v.snapshot.Product(p.Future, p.Day)
+	return !known || followsFront(future.Class)
+}
+
+func termsOf(p *refdata.Product) terms {
+	t := terms{
+		code: p.Code, opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time), maxQuantity: p.MaxQuantity,
+		closed: p.ClosedFor != "", option: p.Class.IsOption(), clause: intervalClause(p.Class),
+		assumedMargin: assumedMarginText(p),
 	}
-	if p.signed && found.AddOn.Dated(found.Day) {
-		p.terms.datedBand = dated("price", p.terms.clause, "the band of "+found.AddOn.Points.String()+" for "+string(p.Code), found.AddOn.Origin)
+	if p.AddOn.Mark == trade.Assumed {
+		t.assumedAddOn = assumedAddOnText(p)
 	}
-	for i := range p.expirations {
-		e, listed := &p.expirations[i], &found.Expirations[i]
-		e.listed, e.lastTradingDay, e.tier, e.terms = listed, listed.LastTradingDay, listed.Index, p.terms
-		closes := p.ClosesFor(listed.Expiry, listed.LastTradingDay)
-		e.terms.closes, e.closesMark = withFixedZone(closes.Time), closes.Mark
+	if p.Class.HasBand() && p.AddOn.Dated(p.Day) {
+		band := "the band of " + p.AddOn.Points.String() + " for " + string(p.Code)
+		t.datedBand = dated("price", t.clause, band, p.AddOn.Origin)
 	}
-	return p
+	return t
 }
 
 func dated(field, clause, figure string, origin refdata.Origin) *trade.Reason {
@@ -99,11 +127,87 @@ func dated(field, clause, figure string, origin refdata.Origin) *trade.Reason {
 	if origin.Confirmed == 0 {
 		message = figure + " has no date and may be old"
 	}
-	return &trade.Reason{Code: trade.DatedParameter, Field: field, Clause: clause, Message: message + cite(origin.Source)}
+	message += cite(origin.Source)
+	return &trade.Reason{Code: trade.DatedParameter, Field: field, Clause: clause, Message: message}
 }
 
 // withFixedZone spares each verdict that prints the moment a walk through Frankfurt's zone rules.
 func withFixedZone(t time.Time) time.Time {
 	_, offset := t.Zone()
 	return t.In(time.FixedZone("", offset))
+}
+
+// neighbours returns the live expiries before a day and on or after it; either may be nil.
+func (p *product) neighbours(day trade.Date) (before, after *expiration) {
+	for i := range p.expirations {
+		e := &p.expirations[i]
+		if e.lastTradingDay >= max(day, p.Day) {
+			return before, e
+		}
+		if !e.listed.Expired() {
+			before = e
+		}
+	}
+	return before, nil
+}
+
+// fronts returns the front month, and on its last trading day the next one too.
+func (p *product) fronts() (fronts []*expiration) {
+	for i := range p.expirations {
+		e := &p.expirations[i]
+		if e.listed.Expired() {
+			continue
+		}
+		fronts = append(fronts, e)
+		if e.lastTradingDay != p.Day {
+			break
+		}
+	}
+	return fronts
+}
+
+// frontSettlement is 0 unless the product is a future whose front month has a price.
+func (p *product) frontSettlement() trade.Price {
+	fronts := p.fronts()
+	if p.option || p.signed || len(fronts) == 0 {
+		return 0
+	}
+	return fronts[0].listed.Series(0).Settlement.Value
+}
+
+// frontUnderlyingPrice is the first that the reference data gives for a live expiry, or 0.
+func (p *product) frontUnderlyingPrice() trade.Price {
+	for i := range p.expirations {
+		price := p.expirations[i].underlyingPrice()
+		if price > 0 && !p.expirations[i].listed.Expired() {
+			return price
+		}
+	}
+	return 0
+}
+
+func (p *product) placeOf(e *expiration) int {
+	place, _ := p.Expiration(e.listed.Expiry)
+	return place
+}
+
+// underlyingPrice is the first that the reference data gives for a series of the expiry, or 0.
+func (e *expiration) underlyingPrice() trade.Price {
+	for i := range e.listed.Len() {
+		price := e.listed.Series(i).UnderlyingPrice.Price
+		if price > 0 {
+			return price
+		}
+	}
+	return 0
+}
+
+// placeOf returns the place of the series whose strike is nearest.
+func (e *expiration) placeOf(strike trade.Price) int {
+	strikeAt := func(place int) trade.Price { return e.listed.Contract(place).Strike }
+	above := sort.Search(e.listed.Len()-1, func(place int) bool { return strikeAt(place) >= strike })
+	if above > 0 && strike-strikeAt(above-1) < strikeAt(above)-strike {
+		return above - 1
+	}
+	return above
 }

@@ -156,13 +156,18 @@ func TestMoreMarketDataNeverRejectsAnAcceptedFuture(t *testing.T) {
 			return nil
 		}
 		for range 4 {
-			before := m.check(shape, trade.One, 1, market).Bounds
+			verdict := m.check(shape, trade.One, 1, market)
 			u := refdata.Update{Contract: m.contract(code)}
 			around := m.v.Bounds(u.Contract, trade.Block, nil, m.at).Figures[0].Settlement.Value
 			*pick(m.Rand, &u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow) = trade.Some(around / 100 * trade.Price(80+m.IntN(40)))
 			market = market.With([]refdata.Update{u})
+			// Eurex's synthetic high or low takes the place of the assumed one.
+			if u.SyntheticHigh.Valid || u.SyntheticLow.Valid {
+				verdict.RejectOn([]trade.Code{trade.AssumedParameter})
+			}
+			before := verdict.Bounds
 			for _, price := range []trade.Price{before.PriceLow.Price, before.PriceHigh.Price} {
-				if v := m.check(shape, price, before.MinQuantity, market); !v.Accepted() && before.MaxQuantity > 0 {
+				if v := m.check(shape, price, before.MinQuantity, market); !v.Accepted() && before.MaxQuantity > 0 && before.PriceLow.Valid {
 					return fmt.Errorf("%s no longer passes after %+v: %+v", price, u, v.Reasons)
 				}
 			}

@@ -46,18 +46,19 @@ func keyOf(c *trade.Contract, day trade.Date) (key recentKey, ok bool) {
 		// The rights differ in length, and so does no right at all.
 		series: uint64(c.Version)<<4 | uint64(len(c.PutCall)),
 	}
-	return key, !c.Flex && c.ISIN == "" && len(c.Product) < len(code)
+	return key, !c.Flex && c.ISIN == "" && c.InstrumentID == 0 && len(c.Product) < len(code)
 }
 
-func (k *recentKey) hash() uint64 {
+func (key *recentKey) hash() uint64 {
 	mix := func(a, b uint64) uint64 {
 		high, low := bits.Mul64(a^0x9e3779b97f4a7c15, b^0xc2b2ae3d27d4eb4f)
 		return high ^ low
 	}
-	return mix(mix(k.product[0], k.product[1]), mix(uint64(k.strike), uint64(k.expiry)<<32^uint64(k.day)<<12^k.series))
+	series := uint64(key.expiry)<<32 ^ uint64(key.day)<<12 ^ key.series
+	return mix(mix(key.product[0], key.product[1]), mix(uint64(key.strike), series))
 }
 
-// recents holds the contracts that were checked last: about 40,000, in some 20 MB at most.
+// recents holds the contracts that were checked last: about 40,000, in some 35 MB at most.
 // One that is pushed out is put together again from its product.
 type recents [1 << 13]bucket
 
@@ -75,10 +76,12 @@ func (r *recents) bucket(key *recentKey) (b *bucket, tag uint32) {
 func (r *recents) get(key *recentKey) *recent {
 	b, tag := r.bucket(key)
 	for i := range b.tags {
-		if b.tags[i].Load() == tag {
-			if found := b.slots[i].Load(); found != nil && found.key == *key {
-				return found
-			}
+		if b.tags[i].Load() != tag {
+			continue
+		}
+		found := b.slots[i].Load()
+		if found != nil && found.key == *key {
+			return found
 		}
 	}
 	return nil
@@ -88,7 +91,8 @@ func (r *recents) put(entry *recent) {
 	b, tag := r.bucket(&entry.key)
 	at := rand.IntN(len(b.tags))
 	for i := range b.tags {
-		if held := b.tags[i].Load(); held == tag || held == 0 {
+		held := b.tags[i].Load()
+		if held == tag || held == 0 {
 			at = i
 			break
 		}
@@ -97,38 +101,45 @@ func (r *recents) put(entry *recent) {
 	b.tags[at].Store(tag)
 }
 
-// recall fills k from the recent contracts, if its ranges have not changed since.
-func (c *check) recall(k *contract) bool {
-	key, ok := keyOf(k.given, c.day)
+// recall fills the contract from the recent ones, if the inputs of its interval have not changed since.
+func (c *check) recall(contract *contract) bool {
+	key, ok := keyOf(contract.given, c.day)
 	if !ok || c.explaining {
 		return false
 	}
-	r := c.validator.recents.get(&key)
-	if r == nil {
+	held := c.validator.recents.get(&key)
+	if held == nil {
 		return false
 	}
-	if market := c.market.Generation("", c.day); r.market.Load() != market {
-		if r.interval.generations != c.generations(r.product) {
+	contract.product = held.product
+	contract.expiration = held.expiration
+	contract.index = held.index
+	market := c.market.Generation("", c.day)
+	if held.market.Load() != market {
+		if held.interval.inputs != c.inputsOf(contract, held.interval.basis) {
 			return false
 		}
-		r.market.Store(market)
+		held.market.Store(market)
 	}
-	k.product, k.expiration, k.index = r.product, r.expiration, r.index
-	k.terms, k.block, k.cached = &r.terms, &r.block, &r.interval
+	contract.terms = &held.terms
+	contract.block = &held.block
+	contract.fed = &held.interval
 	return true
 }
 
 // remember puts a contract that was just found among the recent ones.
-func (c *check) remember(k *contract) {
-	key, ok := keyOf(k.given, c.day)
+func (c *check) remember(contract *contract) {
+	key, ok := keyOf(contract.given, c.day)
 	if !ok || c.explaining {
 		return
 	}
-	r := &recent{key: key, product: k.product, expiration: k.expiration, index: k.index,
-		terms: *k.terms, block: *c.profile(k, block, outright), interval: *c.interval(k)}
-	if len(r.block.ticks) == len(r.tick) {
-		r.block.ticks = append(r.tick[:0], r.block.ticks...)
+	entry := &recent{
+		key: key, product: contract.product, expiration: contract.expiration, index: contract.index,
+		terms: *contract.terms, block: *c.profile(contract, block, outright), interval: *c.fedInterval(contract),
 	}
-	r.market.Store(c.market.Generation("", c.day))
-	c.validator.recents.put(r)
+	if len(entry.block.ticks) == len(entry.tick) {
+		entry.block.ticks = append(entry.tick[:0], entry.block.ticks...)
+	}
+	entry.market.Store(c.market.Generation("", c.day))
+	c.validator.recents.put(entry)
 }

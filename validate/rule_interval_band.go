@@ -2,19 +2,24 @@ package validate
 
 import "github.com/tesgate/tesgate/trade"
 
-// bandInterval applies 3.1.3 and 3.1.4: fixed points either side of the previous settlement spread or the valuation price.
+// bandInterval applies 3.1.3 and 3.1.4: fixed points either side of the previous settlement spread,
+// or of the valuation price.
 func (c *check) bandInterval(in *interval, p *product, settlement trade.Price) {
-	in.rangeFed, in.outer = neverAges, in.settlement
+	in.outer = in.settlement
 	if p.AddOn.Mark == "" {
 		in.missing = widthMissing
 		return
 	}
 	width := p.AddOn.Points
-	in.outer = span{max(settlement-width, -trade.MaxPrice), min(settlement+width, trade.MaxPrice)}
-	if in.band, in.assumed = in.outer, p.AddOn.Mark == trade.Assumed; !in.assumed {
+	in.outer = span{clampPrice(settlement - width), clampPrice(settlement + width)}
+	in.band = in.outer
+	in.reached = in.settlement
+	in.assumed = p.AddOn.Mark == trade.Assumed
+	if !in.assumed {
 		in.certain = in.outer
 	}
 	if c.explaining {
-		c.notef("band: %s ± %s [%s]%s = %s to %s", settlement, width, p.AddOn.Mark, cite(p.AddOn.Source), in.outer.low, in.outer.high)
+		c.notef("band: %s ± %s [%s]%s = %s to %s",
+			settlement, width, p.AddOn.Mark, cite(p.AddOn.Source), in.outer.low, in.outer.high)
 	}
 }

@@ -9,48 +9,86 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+// futureDay is the figures that a future's interval is made of.
+type futureDay struct {
+	settlement trade.Price
+	margin     trade.Figure
+	// traded is the contract's own range. synthetic is its settlement moved as its underlying has moved.
+	traded    dayRange
+	synthetic span
+}
+
 // futuresInterval applies 3.1.1: the settlement price with a share of the margin parameter either way,
 // or the day's range where that is wider, and then the add-on. What is unknown can only narrow it.
-func (c *check) futuresInterval(in *interval, p *product, settlement trade.Price, margin trade.Figure, day dayRange) {
-	move := c.marginShare(margin, settlement)
-	bottom, top := settlement.Decimal().Sub(move), settlement.Decimal().Add(move)
-	in.band = spanOf(bottom, top)
-	if c.explaining && margin.Known() {
-		c.notef("margin band: %s ± %s = %s to %s", settlement, move, bottom, top)
+func (c *check) futuresInterval(in *interval, p *product, day *futureDay) {
+	share := percentOf(marginPoints(day.margin, day.settlement), c.number(refdata.MarginSharePercent))
+	band := exactSpan{day.settlement.Decimal().Sub(share), day.settlement.Decimal().Add(share)}
+	traded := day.traded.widen(span{day.settlement, day.settlement})
+	reached := band.hull(traded).hull(day.synthetic)
+	outer := reached.widenedBy(&p.AddOn)
+
+	certain := band.hull(traded)
+	if day.margin.Mark == trade.Assumed {
+		certain = exactSpanOf(traded)
 	}
-	traded := day.widen(span{settlement, settlement})
-	bottom, top = decimal.Min(bottom, traded.low.Decimal()), decimal.Max(top, traded.high.Decimal())
-	if c.explaining && (day.low.Valid || day.high.Valid) {
-		c.notef("with the day's range of %s to %s: %s to %s", cmp.Or(day.low.String(), "unknown"), cmp.Or(day.high.String(), "unknown"), bottom, top)
+	if p.AddOn.Mark != trade.Assumed {
+		certain = certain.widenedBy(&p.AddOn)
 	}
-	addOn := func(edge decimal.Decimal) decimal.Decimal {
-		return percentOf(edge.Abs(), p.AddOn.Percent).Add(p.AddOn.Points.Decimal())
-	}
-	lower, upper := bottom.Sub(addOn(bottom)), top.Add(addOn(top))
-	if c.explaining {
-		c.notef("add-on of %s %% and %s points [%s]%s: %s − %s = %s, %s + %s = %s", p.AddOn.Percent, p.AddOn.Points, p.AddOn.Mark, cite(p.AddOn.Source),
-			bottom, addOn(bottom), lower, top, addOn(top), upper)
-	}
-	in.outer = spanOf(lower, upper)
-	if in.certain, in.assumed = in.outer, p.AddOn.Mark == trade.Assumed; in.assumed {
-		in.certain = spanOf(bottom, top)
-	}
-	if !margin.Known() {
+
+	in.setMargin(day.margin, day.settlement)
+	in.band = band.prices()
+	in.marginShare = in.band.high - day.settlement
+	in.traded = traded
+	in.reached = reached.prices()
+	in.outer = outer.prices()
+	in.certain = certain.prices()
+	in.assumed = in.certain != in.outer
+	if !day.margin.Known() {
 		in.missing = marginMissing
-	} else if margin.Mark == trade.Assumed {
-		in.assumed, in.certain = true, traded
+	}
+	if c.explaining {
+		c.explainFuture(day, share, band, traded)
+		c.explainAddOn(&p.AddOn, reached, outer)
 	}
 }
 
-// marginShare returns the part of the margin parameter that a price may move by, in price points; 0 if it is unknown.
-func (c *check) marginShare(margin trade.Figure, price trade.Price) decimal.Decimal {
-	points, share, unit := margin.Value.Decimal(), c.parameter(refdata.MarginSharePercent).Value, ""
+// marginPoints is the margin parameter in price points, or 0 if it is unknown.
+func marginPoints(margin trade.Figure, settlement trade.Price) decimal.Decimal {
 	if margin.Percent {
-		points, unit = percentOf(abs(price).Decimal(), margin.Value), " % of "+price.String()
+		return percentOf(abs(settlement).Decimal(), margin.Value)
 	}
-	move := percentOf(points, share)
-	if c.explaining && margin.Known() {
-		c.notef("%s %% of the margin parameter %s%s [%s] = %s", share, margin.Value, unit, margin.Mark, move)
+	return margin.Value.Decimal()
+}
+
+func (s exactSpan) widenedBy(addOn *refdata.AddOn) exactSpan {
+	beyond := func(edge decimal.Decimal) decimal.Decimal {
+		return percentOf(edge.Abs(), addOn.Percent).Add(addOn.Points.Decimal())
 	}
-	return move
+	return exactSpan{s.low.Sub(beyond(s.low)), s.high.Add(beyond(s.high))}
+}
+
+func (c *check) explainFuture(day *futureDay, share decimal.Decimal, band exactSpan, traded span) {
+	if day.margin.Known() {
+		unit := ""
+		if day.margin.Percent {
+			unit = " % of " + day.settlement.String()
+		}
+		c.notef("%s %% of the margin parameter %s%s [%s] = %s",
+			c.number(refdata.MarginSharePercent), day.margin.Value, unit, day.margin.Mark, share)
+		c.notef("margin band: %s ± %s = %s to %s", day.settlement, share, band.low, band.high)
+	}
+	reached := band.hull(traded)
+	if day.traded.low.Valid || day.traded.high.Valid {
+		low, high := cmp.Or(day.traded.low.String(), "unknown"), cmp.Or(day.traded.high.String(), "unknown")
+		c.notef("with the day's range of %s to %s: %s to %s", low, high, reached.low, reached.high)
+	}
+	if reached.hull(day.synthetic).prices() != reached.prices() {
+		c.notef("moved as its underlying has moved [A]: %s to %s", day.synthetic.low, day.synthetic.high)
+	}
+}
+
+func (c *check) explainAddOn(addOn *refdata.AddOn, reached, outer exactSpan) {
+	c.notef("add-on of %s %% and %s points [%s]%s: %s − %s = %s, %s + %s = %s",
+		addOn.Percent, addOn.Points, addOn.Mark, cite(addOn.Source),
+		reached.low, reached.low.Sub(outer.low), outer.low, reached.high, outer.high.Sub(reached.high), outer.high)
 }

@@ -12,23 +12,21 @@ func priceInterval(c *check) {
 	if !c.judgesPrices() {
 		return
 	}
-	if k := &c.contracts[0]; len(t.Legs) == 0 {
-		if in := c.settled(k); in != nil {
-			c.setBounds(in.bounds(k.profile.ticks))
-			c.priceWithin(k, in, t.Price, k.profile.ticks)
-		}
+	if len(t.Legs) == 0 {
+		priceBounds(c)
+		c.priceWithin(&c.contracts[0], t.Price, c.contracts[0].profile.ticks)
 	}
 	for i := range t.Legs {
-		k, price := &c.contracts[i], t.Legs[i].Price
-		if in := c.settled(k); in != nil && price.Valid {
-			c.priceWithin(k, in, price.Price, c.legTicks(k))
+		leg := &c.contracts[i]
+		c.settled(leg)
+		if t.Legs[i].Price.Valid {
+			c.priceWithin(leg, t.Legs[i].Price.Price, c.legTicks(leg))
 		}
 	}
 	if t.Hedge != nil {
-		k := &c.contracts[c.own]
-		if in := c.settled(k); in != nil {
-			c.priceWithin(k, in, t.Hedge.Price, k.profile.ticks)
-		}
+		hedge := &c.contracts[c.own]
+		c.settled(hedge)
+		c.priceWithin(hedge, t.Hedge.Price, hedge.profile.ticks)
 	}
 }
 
@@ -53,67 +51,123 @@ func intervalClause(class trade.Class) string {
 }
 
 // settled returns the contract's interval, or rejects the trade if there is no settlement price for the day.
-func (c *check) settled(k *contract) *interval {
-	in := c.interval(k)
-	if in.settled {
-		if in.estimated {
-			c.warn(&trade.Reason{Code: trade.EstimatedSettlement, Field: k.place.price, Message: "the settlement price is an estimate; Eurex Clearing may have set another"})
-		}
-		if k.terms.datedBand != nil {
-			c.warn(k.terms.datedBand)
-		}
-		return in
+func (c *check) settled(contract *contract) *interval {
+	in := c.interval(contract)
+	if !in.settled {
+		c.rejectUnsettled(contract, in.olderSettlement)
+		return nil
 	}
-	r := trade.Reason{Code: trade.NoSettlementPrice, Field: k.place.price, Clause: k.terms.clause,
-		Message: "the reference data has no settlement price for " + k.name().Name() + " on " + c.day.String() + ", so it has no interval"}
-	if in.olderSettlement != 0 {
-		r.Code, r.Actual, r.Bound = trade.StaleSettlementPrice, in.olderSettlement.String(), c.day.String()
-		r.Message = "the latest price held for " + k.name().Name() + " is for trading on " + r.Actual + "; load the reference data for " + r.Bound
+	if in.estimated {
+		c.warn(&trade.Reason{
+			Code: trade.EstimatedSettlement, Field: contract.place.price,
+			Message: "the settlement price is an estimate; Eurex Clearing may have set another",
+		})
 	}
-	c.reject(r)
-	return nil
+	if contract.terms.datedBand != nil {
+		c.warn(contract.terms.datedBand)
+	}
+	return in
 }
 
-func (c *check) priceWithin(k *contract, in *interval, price trade.Price, ticks ticks) {
+func (c *check) rejectUnsettled(contract *contract, olderSettlement trade.Date) {
+	name, day := contract.name().Name(), c.day.String()
+	reason := trade.Reason{
+		Code: trade.NoSettlementPrice, Field: contract.place.price, Clause: contract.terms.clause,
+		Message: "the reference data has no settlement price for " + name + " on " + day + ", so it has no interval",
+	}
+	if olderSettlement != 0 {
+		reason.Code = trade.StaleSettlementPrice
+		reason.Actual = olderSettlement.String()
+		reason.Bound = day
+		reason.Message = "the latest price held for " + name + " is for trading on " + reason.Actual +
+			"; load the reference data for " + day
+	}
+	c.doubt(reason, name+" settled near the trade's price on the previous exchange day")
+}
+
+// priceWithin says nothing of a contract without a settlement price, which settled has reported.
+func (c *check) priceWithin(contract *contract, price trade.Price, ticks ticks) {
+	in := c.interval(contract)
+	if !in.settled {
+		return
+	}
 	if c.explaining {
 		all, _ := in.bounds(ticks)
 		low, high := all.ends()
-		c.notef("%s %s against %s to %s on the tick", k.place.price, price, low, high)
+		c.notef("%s %s against %s to %s on the tick", contract.place.price, price, low, high)
 	}
-	if in.sure(price) {
-		return
+	switch {
+	case in.sure(price):
+	case in.outer.holds(price):
+		c.assumedPrice(contract, price)
+	default:
+		c.rejectPrice(contract, price, ticks)
 	}
-	if in.outer.holds(price) {
-		c.assumedInterval(k, in, k.place.price)
-		return
-	}
+}
+
+func (c *check) rejectPrice(contract *contract, price trade.Price, ticks ticks) {
+	in := c.interval(contract)
 	nearest := in.nearest(price, ticks).String()
-	r := trade.Reason{Field: k.place.price, Actual: price.String(), Bound: nearest, Nearest: nearest, Clause: k.terms.clause}
-	if price <= 0 && !k.product.signed {
-		r.Code, r.Message = trade.PriceBelowInterval, r.Field+" "+r.Actual+" is not above 0, as every price of "+string(k.product.Code)+" must be"
-		c.reject(r)
+	reason := trade.Reason{
+		Field: contract.place.price, Actual: price.String(), Bound: nearest, Nearest: nearest,
+		Clause: contract.terms.clause,
+	}
+	if price <= 0 && !contract.product.signed {
+		reason.Code = trade.PriceBelowInterval
+		reason.Message = reason.Field + " " + reason.Actual + " is not above 0, as every price of " +
+			string(contract.product.Code) + " must be"
+		c.reject(reason)
 		return
 	}
 	passing := in.outer.onTick(ticks)
 	if in.outer.empty() {
 		passing, _ = in.bounds(ticks)
 	}
-	c.outside(r, price > in.outer.high, passing, k.label(), k, in)
-	c.doubts(k, in, k.place.price)
+	above := price > in.outer.high
+	c.judgeDoubt(&reason, &breach{[]pricedLeg{{contract, trade.Buy, 1, ticks}}, price, directionOf(above)})
+	c.outside(reason, above, passing, contract.label(), contract, in)
+	if in.missing == nothingMissing {
+		c.assumedInterval(contract, in, reason.Field)
+	}
+	needed := directionOf(above)
+	if in.model.known() && !in.model.call {
+		needed = needed.opposite()
+	}
+	c.warnOfRange(c.rangeFed(contract, needed), reason.Field)
 }
 
-// outside rejects a price beyond what passes. Where the contract k lacks a figure, nobody can tell that it is too far.
-func (c *check) outside(r trade.Reason, above bool, passing span, of string, k *contract, in *interval) {
-	where := " is outside what is known of"
-	switch r.Code = trade.IntervalUndecided; {
+func directionOf(above bool) direction {
+	if above {
+		return up
+	}
+	return down
+}
+
+// judgeNet marks the rejection of a net price as doubtful where it is. The legs are the trade's own.
+func (c *check) judgeNet(reason *trade.Reason, above bool) {
+	legs := make([]pricedLeg, len(c.trade.Legs))
+	for i, leg := range c.trade.Legs {
+		legs[i] = pricedLeg{&c.contracts[i], leg.Side, leg.Ratio, c.legTicks(&c.contracts[i])}
+	}
+	c.judgeDoubt(reason, &breach{legs, c.trade.Price * c.legsPerPrice(), directionOf(above)})
+}
+
+// outside rejects a price beyond what passes. Where the contract lacks a figure, nobody can tell that it is too far.
+func (c *check) outside(reason trade.Reason, above bool, passing span, of string, contract *contract, in *interval) {
+	var where string
+	switch {
 	case in.missing != nothingMissing:
+		reason.Code = trade.IntervalUndecided
+		where = " is outside what is known of"
 	case above:
-		r.Code, where = trade.PriceAboveInterval, " is above"
+		reason.Code = trade.PriceAboveInterval
+		where = " is above"
 	default:
-		r.Code, where = trade.PriceBelowInterval, " is below"
+		reason.Code = trade.PriceBelowInterval
+		where = " is below"
 	}
 	text := make([]byte, 0, 256)
-	for _, part := range [...]string{r.Field, " ", r.Actual, where, " the interval of ", of, ", "} {
+	for _, part := range [...]string{reason.Field, " ", reason.Actual, where, " the interval of ", of, ", "} {
 		text = append(text, part...)
 	}
 	if passing.empty() {
@@ -121,33 +175,32 @@ func (c *check) outside(r trade.Reason, above bool, passing span, of string, k *
 	} else {
 		text = passing.high.Append(append(passing.low.Append(text), " to "...))
 	}
-	if r.Message = string(text); in.missing != nothingMissing {
-		r.Message += "; for " + k.label() + " " + missingText[in.missing]
+	reason.Message = string(text)
+	if in.missing != nothingMissing {
+		reason.Message += "; for " + contract.label() + " " + missingText[in.missing]
 	}
-	c.reject(r)
+	c.reject(reason)
 }
 
-// doubts warns of what could make the rejection of a price wrong.
-func (c *check) doubts(k *contract, in *interval, field string) {
+// doubts warns of what could make the rejection of a net price wrong in one leg.
+func (c *check) doubts(leg *contract, in *interval, field string) {
 	if in.missing == nothingMissing {
-		c.assumedInterval(k, in, field)
+		c.assumedInterval(leg, in, field)
 	}
-	if in.rangeIsCurrent(c.at) {
+	c.warnOfRange(min(c.rangeFed(leg, down), c.rangeFed(leg, up)), field)
+}
+
+func (c *check) warnOfRange(fed feedTime, field string) {
+	if fed.isCurrent(c.at) {
 		return
 	}
-	r := trade.Reason{Code: trade.NoDayRange, Field: field, Message: "no day range is held; the market may have moved there"}
-	if in.rangeFed != 0 {
-		fed := time.Unix(in.rangeFed, 0).In(trade.Frankfurt())
-		r.Actual, r.Message = fed.Format(time.RFC3339), "the day range was last fed at "+clock(fed)+" Frankfurt time; the market may have moved there"
+	warning := trade.Reason{
+		Code: trade.NoDayRange, Field: field, Message: "no day range is held; the market may have moved there",
 	}
-	c.warn(&r)
-}
-
-func (c *check) assumedInterval(k *contract, in *interval, field string) {
-	switch clause := k.terms.clause; {
-	case k.given.Flex:
-		c.assumed(field, clause, "the interval of a flexible contract is estimated from its listed neighbours")
-	case in.assumed:
-		c.assumed(field, clause, k.terms.assumedInterval)
+	if fed != neverFed {
+		at := time.Unix(int64(fed), 0).In(trade.Frankfurt())
+		warning.Actual = at.Format(time.RFC3339)
+		warning.Message = "the day range was last fed at " + clock(at) + " Frankfurt time; the market may have moved there"
 	}
+	c.warn(&warning)
 }

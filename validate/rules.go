@@ -19,6 +19,7 @@ var gates = []rule{
 	{"Trade type", "3.2", typeAdmitted, typeAdmitted},
 	{"Flexible contract", "3.2.1", flexAdmitted, flexAdmitted},
 	{"Vola pair", "3.2.5", volaPair, nil},
+	{"Stated market", "3.1", statedMarket, nil},
 }
 
 var rules = []rule{
@@ -31,8 +32,11 @@ var rules = []rule{
 	{"Tick", "", onTick, tickBounds},
 	{"Price interval", "3.1", priceInterval, priceBounds},
 	{"Strategy price", "3.1", strategyPrice, nil},
+	{"T7 strategy", "", strategyListed, nil},
 	{"Reference transaction", "3.3", reference, nil},
 	{"Vola hedge", "3.2.5", volaHedge, nil},
+	{"Entry fields", "", entryFields, nil},
+	{"Nearest values", "", leadNearest, nil},
 }
 
 // run reports whether the trade got past the gates.
@@ -45,6 +49,9 @@ func (c *check) run() bool {
 	}
 	for i := range rules {
 		c.apply(&rules[i])
+	}
+	if c.stated != nil {
+		c.warnOfStatedMarket()
 	}
 	return true
 }

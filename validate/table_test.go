@@ -46,7 +46,8 @@ func changed(t *testing.T, base, changes string) []byte {
 // ruleCases are changes to one trade, each with the verdict that it must get.
 //
 // want lists every reason in order, as CODE, CODE:field or CODE:field=nearest. A final ? asks that the reason be
-// doubtful, and a final ! that it be not. +CODE is a warning that must appear, and -CODE one that must not.
+// doubtful, and a final ! that it be not. +CODE is a warning that must appear, and -CODE one that must not;
+// ASSUMED_PARAMETER/add_on names its assumption too.
 type ruleCases []struct{ name, change, want string }
 
 func (cases ruleCases) run(t *testing.T, v *validate.Validator, market *refdata.Market, base string) {
@@ -82,7 +83,9 @@ func matches(verdict *trade.Verdict, want string) bool {
 }
 
 func warns(verdict *trade.Verdict, word string) bool {
-	return slices.Contains(casetest.Codes(verdict.Warnings), trade.Code(word))
+	return slices.ContainsFunc(verdict.Warnings, func(warning trade.Reason) bool {
+		return word == string(warning.Code) || word == string(warning.Code)+"/"+string(warning.Assumption)
+	})
 }
 
 func isReason(reason *trade.Reason, word string) bool {

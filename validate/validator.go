@@ -27,7 +27,8 @@ type productDays [4]atomic.Pointer[product]
 // New returns a validator for the snapshot.
 func New(snapshot *refdata.Snapshot) *Validator {
 	codes := snapshot.Codes()
-	v := &Validator{snapshot: snapshot, products: make(map[trade.ProductCode]*productDays, len(codes)), recents: new(recents)}
+	v := &Validator{snapshot: snapshot, recents: new(recents)}
+	v.products = make(map[trade.ProductCode]*productDays, len(codes))
 	for _, code := range codes {
 		v.products[code] = new(productDays)
 	}
@@ -39,10 +40,11 @@ func (v *Validator) Snapshot() *refdata.Snapshot { return v.snapshot }
 
 // Product is Snapshot.Product from the validator's memory.
 func (v *Validator) Product(code trade.ProductCode, day trade.Date) (*refdata.Product, bool) {
-	if p := v.product(code, day); p != nil {
-		return p.Product, true
+	p := v.product(code, day)
+	if p == nil {
+		return nil, false
 	}
-	return nil, false
+	return p.Product, true
 }
 
 // Detail says how much a verdict shows beyond its reasons and bounds.
@@ -68,18 +70,38 @@ var checks = sync.Pool{New: func() any { return &check{contracts: make([]contrac
 
 // CheckInto is Check into a verdict whose slices it reuses, so that an accepted block allocates nothing.
 // The verdict shares its id and tags with t.
-func (v *Validator) CheckInto(out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time, detail Detail) {
-	v.begin(out, t.ID)
-	out.Tags = t.Tags
-	if !t.At.IsZero() {
-		now = t.At
-	}
-	c := v.newCheck(out, t, market, now)
+func (v *Validator) CheckInto(
+	out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time, detail Detail,
+) {
+	c := v.checkOf(out, t, market, now)
 	c.explaining = detail == Explained
 	if c.run() && detail != Plain {
 		c.addFigures()
 	}
 	c.release()
+}
+
+// CheckFed is CheckInto WithFigures. It also appends to fed what the check read of the market,
+// so that a market of those updates alone gives the same verdict again.
+func (v *Validator) CheckFed(
+	out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time, fed []refdata.Update,
+) []refdata.Update {
+	c := v.checkOf(out, t, market, now)
+	if c.run() {
+		c.addFigures()
+		fed = c.appendRead(fed)
+	}
+	c.release()
+	return fed
+}
+
+func (v *Validator) checkOf(out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time) *check {
+	v.begin(out, t.ID)
+	out.Tags = t.Tags
+	if !t.At.IsZero() {
+		now = t.At
+	}
+	return v.newCheck(out, t, market, now)
 }
 
 func (v *Validator) newCheck(out *trade.Verdict, t *trade.Trade, market *refdata.Market, at time.Time) *check {
@@ -88,6 +110,7 @@ func (v *Validator) newCheck(out *trade.Verdict, t *trade.Trade, market *refdata
 	c.trade = t
 	c.market = market
 	c.verdict = out
+	c.stated = t.Market
 	c.at = at
 	c.day = trade.DayOf(at)
 	return c
@@ -114,7 +137,10 @@ func (v *Validator) begin(out *trade.Verdict, id string) {
 	if warnings == nil {
 		warnings = []trade.Reason{}
 	}
-	*out = trade.Verdict{ID: id, Outcome: trade.Accept, Refdata: v.snapshot.Version(), Reasons: reasons, Warnings: warnings, Figures: out.Figures[:0]}
+	*out = trade.Verdict{
+		ID: id, Outcome: trade.Accept, Refdata: v.snapshot.Version(),
+		Reasons: reasons, Warnings: warnings, Figures: out.Figures[:0],
+	}
 	if v.snapshot.IsDemo() {
 		out.Warn(trade.Reason{Code: trade.DemoData, Message: "the prices are made up"})
 	}

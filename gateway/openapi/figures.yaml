@@ -36,6 +36,8 @@ components:
         underlying_price: {$ref: '#/components/schemas/Figure'}
         volatility: {$ref: '#/components/schemas/Figure'}
         delta: {$ref: '#/components/schemas/Figure'}
+        forward: {$ref: '#/components/schemas/Figure'}
+        discount_factor: {$ref: '#/components/schemas/Figure'}
         band_low: {<<: *decimal, description: "The settlement price less its share of the margin parameter, or an option's least theoretical value."}
         band_high: *decimal
         certain_low: {<<: *decimal, description: "From here to `certain_high`, a price passes whatever the assumed figures are."}
