@@ -10,6 +10,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/internal/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -55,6 +56,8 @@ type demoPrices struct {
 	// strikes counts those on either side of the money.
 	strikes                int
 	strikeStep, volatility trade.Price
+	// friday is, for a weekly option, which of the month's Fridays it expires on.
+	friday int
 }
 
 var demoTable = sync.OnceValue(func() map[string]demoPrices {
@@ -64,7 +67,7 @@ var demoTable = sync.OnceValue(func() map[string]demoPrices {
 	for _, r := range builtin.RecordsOf(demoFiles, "demo/prices.csv") {
 		row := demoPrices{
 			price: price(r[1]), perMonth: price(r[2]), months: count(r[4]), quarters: count(r[5]), years: count(r[6]),
-			strikeStep: price(r[7]), strikes: count(r[8]), volatility: price(r[9]),
+			strikeStep: price(r[7]), strikes: count(r[8]), volatility: price(r[9]), friday: count(r[10]),
 		}
 		if r[3] != "" {
 			row.margin = builtin.Must(reffile.ParseMargin(r[3]))
@@ -94,18 +97,33 @@ func (s *Snapshot) demoListings(code trade.ProductCode, t *terms, day trade.Date
 		if len(cycle) == 0 || (int(month)+ahead)%cycle[0].every != 0 {
 			continue
 		}
-		if l.lastTradingDay = lastTradingDay(t.LastDayRule, l.expiry); l.lastTradingDay < day {
+		l.lastTradingDay = prices.lastTradingDay(t.LastDayRule, l.expiry)
+		if l.lastTradingDay < day {
 			continue
 		}
 		cycle[0].count--
-		if price := level.price + level.perMonth*trade.Price(ahead); t.Class.IsOption() {
-			l.addDemoOptions(prices, price, t)
+		forward := level.price + level.perMonth*trade.Price(ahead)
+		if t.Class == trade.BondOption {
+			// A serial month's option is on the next quarter's future.
+			forward += level.perMonth * trade.Price((3-(int(month)+ahead)%3)%3)
+		}
+		if t.Class.IsOption() {
+			l.addDemoOptions(prices, level.price, forward, t)
 		} else {
-			l.addDemoFuture(prices, price, t)
+			l.addDemoFuture(prices, forward, t)
 		}
 		listings = append(listings, l)
 	}
 	return listings
+}
+
+func (p *demoPrices) lastTradingDay(rule reffile.LastDayRule, expiry trade.Expiry) trade.Date {
+	if p.friday == 0 {
+		return lastTradingDay(rule, expiry)
+	}
+	year, month := expiry.Month()
+	friday := calendar.NthWeekday(year, month, time.Friday, p.friday)
+	return walk(friday, -1, IsExchangeDay)
 }
 
 func (l *listing) addDemoFuture(prices demoPrices, price trade.Price, t *terms) {
@@ -124,19 +142,28 @@ func (l *listing) addDemoFuture(prices demoPrices, price trade.Price, t *terms) 
 	l.add(&c, 0)
 }
 
-func (l *listing) addDemoOptions(prices demoPrices, underlying trade.Price, t *terms) {
-	middle := (underlying + prices.strikeStep/2) / prices.strikeStep
-	spot, volatility := black76.Float(underlying), black76.Float(prices.volatility)/100
+// addDemoOptions gives an option on a share or an index the spot as its underlying price, as Eurex's files do.
+func (l *listing) addDemoOptions(prices demoPrices, spot, forward trade.Price, t *terms) {
+	const deltaStep = trade.One / 10000
+	underlying := forward
+	if t.Class == trade.IndexOption || t.Class == trade.StockOption {
+		underlying = spot
+	}
+	middle := (forward + prices.strikeStep/2) / prices.strikeStep
+	level := black76.Float(forward)
+	volatility := black76.Float(prices.volatility) / 100
+	years := black76.Years(l.date, l.lastTradingDay)
 	for step := middle - trade.Price(prices.strikes); step <= middle+trade.Price(prices.strikes); step++ {
 		for _, right := range []trade.PutCall{trade.Call, trade.Put} {
 			strike := step * prices.strikeStep
-			option := black76.Option{Call: right == trade.Call, Strike: black76.Float(strike), Years: black76.Years(l.date, l.lastTradingDay)}
-			ticks := (black76.Price(option.Value(spot, volatility)) + t.Tick/2) / t.Tick
-			const deltaStep = trade.One / 10000
+			option := black76.Option{Call: right == trade.Call, Strike: black76.Float(strike), Years: years}
+			ticks := (black76.Price(option.Value(level, volatility)) + t.Tick/2) / t.Tick
 			l.add(&reffile.Contract{
-				Contract:   trade.Contract{PutCall: right, Strike: strike},
-				Settlement: trade.Some(max(ticks, 1) * t.Tick), UnderlyingPrice: trade.Some(underlying), Volatility: prices.volatility,
-				Delta: trade.Some(black76.Price(option.Delta(spot, volatility)) / deltaStep * deltaStep),
+				Contract:        trade.Contract{PutCall: right, Strike: strike},
+				Settlement:      trade.Some(max(ticks, 1) * t.Tick),
+				UnderlyingPrice: trade.Some(underlying),
+				Volatility:      prices.volatility,
+				Delta:           trade.Some(black76.Price(option.Delta(level, volatility)) / deltaStep * deltaStep),
 			}, 0)
 		}
 	}

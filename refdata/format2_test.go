@@ -87,7 +87,7 @@ func TestPricesThatShareAShortNameHaveTheirOwnVersions(t *testing.T) {
 func TestAContractIsFoundByEitherDateOrByItsID(t *testing.T) {
 	s := must(files{
 		"contracts.csv": "date,product,expiry,last_trading_day,expiration_date,instrument_id\n" +
-			"2026-12-15,FMWO,2027-03,2027-03-19,2027-03-22,4711\n2026-12-15,FMWO,2027-06,2027-06-18,2027-06-21,4712\n",
+			"2026-12-15,FMWO,2027-03,2027-03-19,2027-03-22,4711.0\n2026-12-15,FMWO,2027-06,2027-06-18,2027-06-21,4712\n",
 		"products.csv": "product,class,product_isin\nFMWO,INDEX_FUTURE,DE0009652388\n",
 	}.load(t))
 	march := trade.Contract{Product: "FMWO", Expiry: trade.NewExpiry(2027, 3)}
@@ -121,6 +121,7 @@ func TestFaultsInFormat2NameTheirLineAndColumn(t *testing.T) {
 		"one id for two contracts": {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,7\n2026-12-15,FESX,2027-06,,7\n",
 			"line 3|instrument_id|line 2"},
 		"an id that is no number":       {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,x7\n", "line 2|instrument_id"},
+		"an id that has lost digits":    {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,9.87654E+09\n", "line 2|instrument_id"},
 		"expiring before it stops":      {"contracts.csv", dated + "2026-12-15,FESX,2027-03,2027-03-18,\n", "line 2|expiration_date"},
 		"an alias that is a number":     {"aliases.csv", "alias,product\n50,FESX\n", "line 2|alias"},
 		"an alias without its product":  {"aliases.csv", "alias,product\nfifty,\n", "line 2|product"},

@@ -275,6 +275,11 @@ func parseGroup(s string) (string, error) {
 	return string(code), nil
 }
 
+// parseInstrumentID takes 4711.0, as pandas writes it, but not 9.87654E+09, in which a spreadsheet has lost digits.
+func parseInstrumentID(s string) (trade.InstrumentID, error) {
+	return trade.ParseInstrumentID(strings.TrimSuffix(s, ".0"))
+}
+
 var symbolForm = regexp.MustCompile(`^[A-Z0-9][A-Z0-9._-]{0,19}$`)
 
 // ParseSymbol reads the symbol of a share or an index.

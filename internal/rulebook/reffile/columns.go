@@ -86,7 +86,7 @@ var (
 		flag, err := ParseFlag(s)
 		return flag == Yes, err
 	}, func(bool) string { return Yes.String() }}
-	instrumentIDCell = codec[trade.InstrumentID]{table.Text, trade.ParseInstrumentID, trade.InstrumentID.String}
+	instrumentIDCell = codec[trade.InstrumentID]{table.Text, parseInstrumentID, trade.InstrumentID.String}
 	// zeroCell is for figures where 0 says the same as an empty cell.
 	zeroCell = codec[trade.Price]{table.Number, func(s string) (trade.Price, error) {
 		p, err := within(0, trade.MaxPrice, "")(s)

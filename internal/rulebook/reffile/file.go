@@ -24,7 +24,7 @@ type file[R any] struct {
 }
 
 // commentColumn is the one header that is no data. Any other unknown one may be a misspelt rule.
-var commentColumn = table.Column{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark"}}
+var commentColumn = table.Column{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark", "remarks"}}
 
 // CellError lets the receiver of a row say which of its columns is at fault.
 type CellError struct {

@@ -41,6 +41,12 @@ func readTradingParameters(b *batch, in input, o table.Options) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", in.name, err)
 	}
+	column := slices.IndexFunc(records[0], func(header string) bool { return table.Key(header) == "instrumenttype" })
+	for _, record := range records[1:] {
+		if _, err := strategies.ParseTypes(record[column]); err != nil {
+			b.noteText("rows skipped: tesgate does not know their instrument type", clip(record[column]))
+		}
+	}
 	b.kind = "T7's trading parameters"
 	b.mark = trade.Published
 	b.addsOnly = true
@@ -63,9 +69,9 @@ func recordsOf(in input, column string, o table.Options) ([][]string, error) {
 		}
 		record := slices.Clone(reader.Cells())
 		for i, cell := range record {
-			// Only a decimal comma stands in a cell of these files that is otherwise all digits.
-			if strings.Trim(cell, "0123456789,-") == "" {
-				record[i] = strings.ReplaceAll(cell, ",", ".")
+			// These files have no number large enough for a thousands separator.
+			if strings.Trim(cell, "0123456789,.-") == "" {
+				record[i] = strings.TrimSuffix(strings.ReplaceAll(cell, ",", "."), ".0")
 			}
 		}
 		records = append(records, record)

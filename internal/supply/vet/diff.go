@@ -277,9 +277,10 @@ func figure(p trade.NullPrice) trade.Figure {
 	return trade.Figure{Value: p.Price, Mark: trade.Operator}
 }
 
-// moved notes a large move, and a figure that is lost.
+// moved notes a large move, a figure that is lost, and a margin parameter that is new, since it widens an interval.
 func (d *DayDiff) moved(kind Kind, c *trade.Contract, suffix string, was, is trade.Figure) {
-	if !was.Known() || is.Known() && was.Value == is.Value && was.Percent == is.Percent {
+	same := was.Known() == is.Known() && was.Value == is.Value && was.Percent == is.Percent
+	if same || !was.Known() && kind != Margin {
 		return
 	}
 	change := Change{Kind: kind, Product: c.Product, Old: show(was), New: show(is)}

@@ -68,8 +68,8 @@ func Strays(rules *reffile.Rules, s *refdata.Snapshot, day trade.Date) []Stray {
 	return strays
 }
 
-// described asks for a class or a contract, since a misspelt row of products.csv would otherwise vouch for itself.
+// described asks for a class, an ISIN or a contract, since a misspelt row of products.csv would otherwise vouch for itself.
 func described(s *refdata.Snapshot, code trade.ProductCode, day trade.Date) bool {
 	p, ok := s.Product(code, day)
-	return ok && (p.Class != trade.OtherFuture || len(p.Expirations) > 0)
+	return ok && (p.Class != trade.OtherFuture || p.ISIN != "" || len(p.Expirations) > 0)
 }

@@ -95,7 +95,7 @@ func TestCompare(t *testing.T) {
 		"profiles.csv": "product,from_expiry_index,min_quantity\nFAAA,2,10\n",
 		"contracts.csv": contracts + `2026-12-15,FAAA,2027-03-19,,,90,8%,
 2026-12-15,FAAA,2027-06-18,,,109.99,,
-2026-12-15,OAAA,2027-03-19,C,100,9,,1000
+2026-12-15,OAAA,2027-03-19,C,100,9,5%,1000
 2026-12-15,FNEW,2027-03-19,,,100,,
 `})
 	diff := Compare(last, next, today, trade.MustPrice("10"))
@@ -107,6 +107,7 @@ func TestCompare(t *testing.T) {
 		{Minimum, "OAAA", "BLOCK outright", "100", "250", ""},
 		{Hours, "FAAA", "window", "08:00-22:00", "08:00-21:00", ""},
 		{Margin, "FAAA", "2027-06-18", "8%", "", ""},
+		{Margin, "OAAA", "2027-03-19", "", "5%", ""},
 		{Price, "FAAA", "2027-03-19", "100", "90", "-10.0"},
 		{Price, "OAAA", "2027-03-19 underlying", "100", "1000", "900.0"},
 	}
