@@ -15,24 +15,53 @@ import (
 
 const (
 	connections = 64
-	replyLimit  = 10 * time.Second
+	replyLimit  = 30 * time.Second
 )
 
-// load is one kind of request against one server. It polls raw sockets from one thread, which costs less than any server
-// does, so that the server is never idle: idle wake-ups would swell the bare handler's CPU time and flatter the ratios.
+// traffic is what a load sends.
+type traffic struct {
+	// next returns a socket's next request.
+	next func(*socket) []byte
+	// Every reply must hold want so many times, and stands for so many trades.
+	want   string
+	times  int
+	trades float64
+}
+
+// inTurn sends the requests one after the other, again and again. Each holds so many trades.
+func inTurn(requests [][]byte, want string, trades int) traffic {
+	sent := 0
+	next := func(*socket) []byte {
+		sent++
+		return requests[sent%len(requests)]
+	}
+	return traffic{next: next, want: want, times: trades, trades: float64(trades)}
+}
+
+func appendRequest(b []byte, path, key string, body []byte) []byte {
+	b = append(append(append(b, "POST "...), path...), " HTTP/1.1\r\nHost: localhost\r\n"...)
+	if key != "" {
+		b = append(append(append(b, "Authorization: Bearer "...), key...), "\r\n"...)
+	}
+	b = append(b, "Content-Type: application/json\r\nContent-Length: "...)
+	b = strconv.AppendInt(b, int64(len(body)), 10)
+	return append(append(b, "\r\n\r\n"...), body...)
+}
+
+// load is one kind of request against one server or several. It polls raw sockets from one thread, which costs less
+// than any server does, so that the server is never idle: idle wake-ups would swell the bare handler's CPU time and
+// flatter the ratios.
 type load struct {
 	name string
+	traffic
 	// pids are the processes whose CPU time counts.
-	pids     []int
-	requests [][]byte
-	// Every reply must hold want once for each of its trades.
-	want   []byte
-	trades int
-
+	pids    []int
 	sockets []socket
-	next    int
-	// latencies are those of all paced turns.
-	latencies []float64
+
+	// cpu is microseconds a trade and rate trades a second, for each round.
+	cpu, rate []float64
+	// p99 is that of each paced turn, and latencies those of them all, in microseconds.
+	p99, latencies []float64
 }
 
 type socket struct {
@@ -40,115 +69,136 @@ type socket struct {
 	reply []byte
 	// due is when the request in flight was due; it is zero while the socket is free.
 	due time.Time
+	// reserved is the id of a trade that is yet to be confirmed.
+	reserved string
 }
 
-// sample is one turn: microseconds of server CPU a trade, and trades a second.
-type sample struct{ cpu, rate float64 }
+// target is servers that share the connections, and the Redis behind them if there is one.
+type target struct {
+	servers []server
+	redis   server
+}
 
-func (l *load) connect(address string) error {
-	to, err := netip.ParseAddrPort(address)
-	for i := 0; i < connections && err == nil; i++ {
-		var fd int
-		if fd, err = unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0); err == nil {
-			l.sockets = append(l.sockets, socket{fd: fd, reply: make([]byte, 0, 1<<17)})
-			err = errors.Join(unix.Connect(fd, &unix.SockaddrInet4{Port: int(to.Port()), Addr: to.Addr().As4()}),
-				unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
-		}
+func on(s server) target { return target{servers: []server{s}} }
+
+func (r *rig) load(name string, to target, t traffic) *load {
+	return r.loadWith(connections, name, to, t)
+}
+
+func (r *rig) loadWith(sockets int, name string, to target, t traffic) *load {
+	l := &load{name: name, traffic: t}
+	r.loads = append(r.loads, l)
+	for _, s := range to.servers {
+		l.pids = append(l.pids, s.pid)
 	}
-	return err
+	if to.redis.pid != 0 {
+		l.pids = append(l.pids, to.redis.pid)
+	}
+	for i := range sockets {
+		address := must(netip.ParseAddrPort(to.servers[i%len(to.servers)].address))
+		fd := must(unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0))
+		l.sockets = append(l.sockets, socket{fd: fd, reply: make([]byte, 0, 1<<17)})
+		check(unix.Connect(fd, &unix.SockaddrInet4{Port: int(address.Port()), Addr: address.Addr().As4()}))
+		check(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
+	}
+	return l
 }
 
-func (l *load) send(s *socket, due time.Time) error {
-	request := l.requests[l.next]
-	l.next, s.due = (l.next+1)%len(l.requests), due
-	for len(request) > 0 {
+func (l *load) close() {
+	for _, s := range l.sockets {
+		_ = unix.Close(s.fd)
+	}
+}
+
+func (l *load) send(s *socket, due time.Time) {
+	s.due = due
+	for request := l.next(s); len(request) > 0; {
 		n, err := unix.Write(s.fd, request)
-		if err != nil && !errors.Is(err, unix.EINTR) {
-			return err
+		if !errors.Is(err, unix.EINTR) {
+			check(err)
 		}
 		request = request[max(n, 0):]
 	}
-	return nil
 }
 
 // receive takes what has arrived, and reports whether that completes the reply.
-func (l *load) receive(s *socket) (bool, error) {
+func (l *load) receive(s *socket) bool {
 	n, _, err := unix.Recvfrom(s.fd, s.reply[len(s.reply):cap(s.reply)], unix.MSG_DONTWAIT)
 	switch {
 	case errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EINTR):
 		if time.Since(s.due) > replyLimit {
-			return false, errors.New("no reply")
+			check(fmt.Errorf("%s: no reply", l.name))
 		}
-		return false, nil
+		return false
 	case err != nil || n == 0:
-		return false, errors.Join(errors.New("the connection closed"), err)
+		check(errors.Join(fmt.Errorf("%s: the connection closed", l.name), err))
 	}
 	s.reply = s.reply[:len(s.reply)+n]
 	header, body, whole := bytes.Cut(s.reply, []byte("\r\n\r\n"))
 	_, length, _ := bytes.Cut(header, []byte("Content-Length: "))
 	length, _, _ = bytes.Cut(length, []byte("\r"))
-	if size, _ := strconv.Atoi(string(length)); !whole || len(body) < size {
-		return false, nil
+	size, _ := strconv.Atoi(string(length))
+	if !whole || len(body) < size {
+		return false
 	}
-	if !bytes.HasPrefix(header, []byte("HTTP/1.1 200")) || bytes.Count(body, l.want) != l.trades {
-		return false, fmt.Errorf("a wrong reply: %.600s", s.reply)
+	if !bytes.HasPrefix(header, []byte("HTTP/1.1 20")) || bytes.Count(body, []byte(l.want)) != l.times {
+		check(fmt.Errorf("%s: a wrong reply: %.900s", l.name, s.reply))
 	}
 	s.reply = s.reply[:0]
-	return true, nil
+	return true
 }
 
+// sample is one turn: microseconds of server CPU a trade, and trades a second.
+type sample struct{ cpu, rate float64 }
+
 // saturate keeps every connection busy for the length of a turn.
-func (l *load) saturate(length time.Duration) (sample, error) {
-	cpu, start := cpuTime(l.pids), time.Now()
+func (l *load) saturate(length time.Duration) sample {
+	cpu := cpuTime(l.pids)
+	start := time.Now()
 	replies := 0
 	for busy := true; busy; {
 		now := time.Now()
 		busy = false
 		for i := range l.sockets {
 			s := &l.sockets[i]
-			if !s.due.IsZero() {
-				if done, err := l.receive(s); err != nil {
-					return sample{}, err
-				} else if done {
-					replies, s.due = replies+1, time.Time{}
-				}
+			if !s.due.IsZero() && l.receive(s) {
+				replies++
+				s.due = time.Time{}
 			}
-			if s.due.IsZero() && now.Sub(start) < length {
-				if err := l.send(s, now); err != nil {
-					return sample{}, err
-				}
+			if s.due.IsZero() && (now.Sub(start) < length || s.reserved != "") {
+				l.send(s, now)
 			}
 			busy = busy || !s.due.IsZero()
 		}
 	}
-	trades, took := float64(replies*l.trades), time.Since(start)
+	trades := float64(replies) * l.trades
+	took := time.Since(start)
 	// What the server does after its last reply, such as writing its log, counts too.
 	time.Sleep(20 * time.Millisecond)
-	return sample{float64(cpuTime(l.pids)-cpu) / 1e3 / trades, trades / took.Seconds()}, nil
+	return sample{float64(cpuTime(l.pids)-cpu) / 1e3 / trades, trades / took.Seconds()}
 }
 
-// pace sends at a fixed rate and returns the 99th percentile of the microseconds from when a request was due to its reply.
-func (l *load) pace(rate float64, length time.Duration) (float64, error) {
-	total, sent := int(rate*length.Seconds()), 0
+// pace sends at a fixed rate, and notes the microseconds from when each request was due to its reply.
+func (l *load) pace(rate float64, length time.Duration) {
+	total := int(rate * length.Seconds())
 	latencies := make([]float64, 0, total)
-	for start := time.Now(); len(latencies) < total; {
+	start := time.Now()
+	for sent := 0; len(latencies) < total; {
 		for i := range l.sockets {
 			s := &l.sockets[i]
-			if !s.due.IsZero() {
-				if done, err := l.receive(s); err != nil {
-					return 0, err
-				} else if done {
-					latencies, s.due = append(latencies, float64(time.Since(s.due))/1e3), time.Time{}
-				}
-			} else if due := start.Add(time.Duration(float64(sent) / rate * 1e9)); sent < total && time.Since(due) >= 0 {
-				if sent++; l.send(s, due) != nil {
-					return 0, errors.New("the connection closed")
-				}
+			due := start.Add(time.Duration(float64(sent) / rate * 1e9))
+			switch {
+			case s.due.IsZero() && sent < total && time.Since(due) >= 0:
+				sent++
+				l.send(s, due)
+			case !s.due.IsZero() && l.receive(s):
+				latencies = append(latencies, float64(time.Since(s.due))/1e3)
+				s.due = time.Time{}
 			}
 		}
 	}
 	l.latencies = append(l.latencies, latencies...)
-	return quantile(latencies, 0.99), nil
+	l.p99 = append(l.p99, quantile(latencies, 0.99))
 }
 
 // cpuTime adds up the processes' CPU clocks, user and system time alike.

@@ -17,13 +17,17 @@ const (
 	tick       = trade.One / 100
 )
 
+// currencies are mixed, so that a limit on all products has to convert.
+var currencies = []trade.Currency{"EUR", "EUR", "EUR", "EUR", "CHF", "USD", "GBX"}
+
 // writeMarket makes a market of Eurex's proportions: two futures products to one of options, which has 690 series.
 func writeMarket(dir string, products int) ([]reffile.Contract, error) {
 	var data reffile.Data
 	day := trade.NewDate(2026, time.December, 15)
 	for i := range products {
 		product := reffile.Product{
-			Product: trade.ProductCode(fmt.Sprintf("P%03X", i)), Class: trade.StockFuture, Group: "US01", Currency: "EUR",
+			Product: trade.ProductCode(fmt.Sprintf("P%03X", i)), Class: trade.StockFuture, Group: "US01",
+			Currency:   currencies[i%len(currencies)],
 			PointValue: 100 * trade.One, Tick: tick, MinBlock: minBlock, LastDayRule: reffile.ThirdFriday,
 		}
 		level, expiries, strikes := trade.Price(100+i)*trade.One, 5, 1

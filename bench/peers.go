@@ -36,7 +36,7 @@ type peerContract struct {
 
 func (r *rig) peerContracts() map[string]peerContract {
 	contracts := map[string]peerContract{}
-	for _, c := range r.active {
+	for _, c := range r.contracts {
 		key, settlement := fmt.Sprintf("%s:%s:%s:%s", c.Product, c.Expiry, c.PutCall, c.Strike), c.Settlement.Price.Decimal()
 		contracts[key] = peerContract{minBlock, tick.Decimal(), settlement, settlement.Mul(decimal.New(8, -2)), decimal.New(5, -2),
 			time.Now().Add(-time.Hour).Truncate(time.Minute), time.Now().Add(time.Hour).Truncate(time.Minute)}
@@ -57,8 +57,8 @@ func (r *rig) startRedis() (server, error) {
 	return started, errors.Join(err, client.Close())
 }
 
-// usualHandler is the build that comes to mind first: encoding/json, a Redis read and decimals for each request.
-func usualHandler(redisAddress string) fasthttp.RequestHandler {
+// baselineHandler is the build that comes to mind first: encoding/json, a Redis read and decimals for each request.
+func baselineHandler(redisAddress string) fasthttp.RequestHandler {
 	client := redis.NewClient(&redis.Options{Addr: redisAddress, PoolSize: connections})
 	return func(c *fasthttp.RequestCtx) {
 		var t struct {

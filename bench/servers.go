@@ -5,14 +5,18 @@ package main
 import (
 	"context"
 	"errors"
+	"flag"
 	"net"
 	"os"
+	"os/signal"
 	"runtime/pprof"
+	"syscall"
 	"time"
 
 	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway"
+	"github.com/tesgate/tesgate/internal/supply/live"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -20,39 +24,56 @@ import (
 const fixedReply = `{"id":"T-1001","verdict":"ACCEPT","refdata":"2026-12-15.3f9a1c","limits_checked":false,"reasons":[],"warnings":[],` +
 	`"bounds":{"min_quantity":100,"max_quantity":999999,"tick":"0.01","price_low":"1233.7","price_high":"1266.7","window_closes":"2026-12-15T22:00:00+01:00"}}` + "\n"
 
-// serve is this program as one of the benchmark's servers. args[0] is its address.
+// serve is this program as one of the benchmark's servers. args[0] is its address, or the file for a profile.
 func serve(ctx context.Context, role string, args []string) error {
+	if role == "profile" {
+		return serveProfiled(ctx, args[0], args[1:])
+	}
 	listener, err := net.Listen("tcp", args[0])
 	if err != nil {
 		return err
-	}
-	if role == "profile" {
-		return serveProfiled(ctx, listener, args[1], args[2])
 	}
 	// The same savings as the gateway's own server makes, so that the floor is as low as fasthttp goes.
 	server := fasthttp.Server{NoDefaultServerHeader: true, NoDefaultDate: true, LazyRequestTime: true, Handler: func(c *fasthttp.RequestCtx) {
 		c.SetContentType("application/json")
 		c.SetBodyString(fixedReply)
 	}}
-	if role == "usual" {
-		server.Handler = usualHandler(args[1])
+	if role == "baseline" {
+		server.Handler = baselineHandler(args[1])
 	}
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
 	return server.Serve(listener)
 }
 
-func serveProfiled(ctx context.Context, listener net.Listener, refdata, profile string) error {
-	start, _ := trade.ParseTime(clockStart)
+// startProfile tells a gateway that its setting up is over.
+func startProfile(pid int) error { return syscall.Kill(pid, syscall.SIGUSR1) }
+
+// serveProfiled takes those flags of tesgate serve that the benchmark uses.
+func serveProfiled(ctx context.Context, profile string, args []string) (err error) {
+	defer catch(&err)
+	var cfg gateway.Config
+	flags := flag.NewFlagSet("profile", flag.ContinueOnError)
+	address := flags.String("listen", "", "")
+	clock := flags.String("clock", "", "")
+	flags.StringVar(&cfg.Data.Dir, "refdata", "", "")
+	flags.StringVar(&cfg.Data.Redis.URL, "redis", "", "")
+	flags.StringVar(&cfg.Access.KeysFile, "keys", "", "")
+	flags.StringVar(&cfg.Limits.StateFile, "state", "", "")
+	check(flags.Parse(args))
+	start := must(trade.ParseTime(*clock))
 	began := time.Now()
-	g, err := gateway.Open(ctx, gateway.Config{Clock: func() time.Time { return start.Add(time.Since(began)) }, Data: gateway.DataConfig{Dir: refdata}})
-	if err != nil {
-		return err
-	}
-	file, err := os.Create(profile)
-	if err == nil {
-		err = errors.Join(pprof.StartCPUProfile(file), g.Serve(ctx, listener))
-		pprof.StopCPUProfile()
-		err = errors.Join(err, file.Close())
-	}
-	return errors.Join(err, g.Close())
+	cfg.Clock = func() time.Time { return start.Add(time.Since(began)) }
+
+	live.KeepHeapLean()
+	g := must(gateway.Open(ctx, cfg))
+	file := must(os.Create(profile))
+	ready := make(chan os.Signal, 1)
+	signal.Notify(ready, syscall.SIGUSR1)
+	go func() {
+		<-ready
+		_ = pprof.StartCPUProfile(file) // it fails only if a profile is being taken already
+	}()
+	err = g.Serve(ctx, must(net.Listen("tcp", *address)))
+	pprof.StopCPUProfile()
+	return errors.Join(err, file.Close(), g.Close())
 }
