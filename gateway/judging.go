@@ -77,7 +77,7 @@ func (j *judging) judge(reply []byte, v *trade.Verdict, t *trade.Trade, fault *t
 // checker is what a pooled call keeps for checks that name an account, so that they allocate nothing.
 type checker struct {
 	firm *firm
-	view *limits.Viewer
+	view *limits.View
 	// caller is for key.
 	key    *keys.Key
 	caller limits.Call
@@ -90,7 +90,7 @@ func (j *judging) look(t *trade.Trade, v *trade.Verdict) {
 	if !j.looked {
 		j.looked = true
 		if own.firm != f {
-			*own = checker{firm: f, view: f.book.Viewer()}
+			*own = checker{firm: f, view: f.book.View()}
 		}
 		if own.key != j.c.key {
 			own.key = j.c.key

@@ -7,9 +7,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Viewer answers plain checks. It proves the gateway's copy of the store current once, so use one for one request,
+// View answers plain checks. It proves the gateway's copy of the store current once, so use one for one request,
 // however many trades that holds. It is not safe for concurrent use.
-type Viewer struct {
+type View struct {
 	tx txn
 	// current is set once the store was asked.
 	current bool
@@ -17,18 +17,18 @@ type Viewer struct {
 	request request
 }
 
-// Viewer reads nothing yet.
-func (b *Book) Viewer() *Viewer { return &Viewer{tx: txn{book: b}} }
+// View reads nothing yet.
+func (b *Book) View() *View { return &View{tx: txn{book: b}} }
 
 // Reset readies the view for another request, and keeps its memory.
-func (w *Viewer) Reset() {
+func (w *View) Reset() {
 	w.tx = txn{book: w.tx.book}
 	w.current = false
 }
 
 // Expect lets the trades of a batch share their trips to the store. The view calls ids at most once, when it first
 // meets an id that may be taken. They are those of all the trades, and those that they replace.
-func (w *Viewer) Expect(ids func() []string) {
+func (w *View) Expect(ids func() []string) {
 	w.tx.beforeTrip = func() { w.tx.fetchTrades(ids()) }
 }
 
@@ -36,7 +36,7 @@ var errNoLimits = errors.New("no limits are set up, and this gateway requires th
 
 // Look adds to the verdict what Reserve would, and changes nothing. While no limits are set up it applies only the
 // stops, unless the options require limits. On any error the verdict is a rejection.
-func (w *Viewer) Look(c Call, r Request) error {
+func (w *View) Look(c Call, r Request) error {
 	w.call = c
 	w.request.prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
 	if len(w.request.accounts) == 0 {
@@ -53,7 +53,7 @@ func (w *Viewer) Look(c Call, r Request) error {
 	return err
 }
 
-func (w *Viewer) look() error {
+func (w *View) look() error {
 	tx := &w.tx
 	tx.book.mirror.mu.RLock()
 	defer tx.book.mirror.mu.RUnlock()
