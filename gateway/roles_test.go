@@ -57,6 +57,8 @@ PUT    /v1/limits                                      risk
 GET    /v1/stop                                 broker risk      read-only
 PUT    /v1/stop                                        risk
 DELETE /v1/stop                                        risk
+GET    /v1/store                                broker risk      read-only
+POST   /v1/store/acknowledge                           risk
 
 POST   /v1/overrides                            broker risk
 GET    /v1/overrides                            broker risk      read-only

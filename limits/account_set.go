@@ -35,8 +35,9 @@ type newLimits struct {
 	holder trade.Account
 	rows   []Limit
 	text   []byte
-	// before is nil unless the caller said which rows the holder must have.
-	before []byte
+	// before is, if guarded, the rows that the holder must have.
+	before  []byte
+	guarded bool
 }
 
 // SetLimitsWith is SetLimits with options.
@@ -75,12 +76,17 @@ func (tx *txn) prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) 
 	if before, given := o.Before[holder]; given {
 		before, err = cleanLimits(before)
 		next.before = rowsText(before)
+		next.guarded = true
 	}
 	return next, err
 }
 
+// rowsText is nil for no rows.
 func rowsText(rows []Limit) []byte {
-	text, _ := json.Marshal(append([]Limit{}, rows...)) // clean rows have been through JSON already
+	if len(rows) == 0 {
+		return nil
+	}
+	text, _ := json.Marshal(rows) // clean rows have been through JSON already
 	return text
 }
 
@@ -88,11 +94,10 @@ func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
 	var differing []newLimits
 	for _, next := range all {
 		own := tx.settings(next.holder)
-		text := rowsText(own.Limits)
-		if own.SetUp && bytes.Equal(text, next.text) {
+		if own.SetUp && bytes.Equal(own.rowsText, next.text) {
 			continue
 		}
-		if next.before != nil && !bytes.Equal(text, next.before) {
+		if next.guarded && !bytes.Equal(own.rowsText, next.before) {
 			return 0, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(next.holder))
 		}
 		differing = append(differing, next)

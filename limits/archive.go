@@ -30,7 +30,7 @@ func (b *Book) Archive(c Call, a Archive, includeOpen bool) (Day, error) {
 	}
 	key := tablesOf(a.Day).dayKey()
 	var day Day
-	err = b.update(&c, urgent, func(tx *txn) error {
+	err = b.update(&c, upkeep, func(tx *txn) error {
 		day = *load[Day](tx, key)
 		switch {
 		case day.Entries == 0:
@@ -61,7 +61,7 @@ func (b *Book) Archive(c Call, a Archive, includeOpen bool) (Day, error) {
 func (b *Book) purge(c *Call, day Day) error {
 	for first := int64(1); first <= day.Entries; first += entriesPerTrip {
 		last := min(first+entriesPerTrip-1, day.Entries)
-		err := b.update(c, urgent, func(tx *txn) error {
+		err := b.update(c, upkeep, func(tx *txn) error {
 			tx.forgetEntries(day.Day, first, last)
 			return nil
 		})
@@ -69,7 +69,7 @@ func (b *Book) purge(c *Call, day Day) error {
 			return err
 		}
 	}
-	return b.update(c, urgent, func(tx *txn) error {
+	return b.update(c, upkeep, func(tx *txn) error {
 		tx.dropDay(day.Day)
 		tx.forgetVersions(tx.names(versionsTable), day.Day)
 		return nil
@@ -82,7 +82,7 @@ func (tx *txn) forgetEntries(day trade.Date, first, last int64) {
 	for number := first; number <= last; number++ {
 		keys = append(keys, tablesOf(day).entryKey(number))
 	}
-	tx.fetch(append([]store.Key{}, keys...)...)
+	tx.fetch(keys...)
 
 	var booked []*Entry
 	var standings []store.Key

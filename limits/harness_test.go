@@ -31,6 +31,7 @@ var products = map[trade.ProductCode]trade.Figures{
 	"FSMI": {Class: trade.IndexFuture, Currency: "CHF", PointValue: 10 * trade.One, Settlement: figure("12000")},
 	"FGBL": {Class: trade.BondFuture, Currency: "EUR", PointValue: 1000 * trade.One, Settlement: figure("130")},
 	"VODF": {Class: trade.StockFuture, Currency: "GBX", PointValue: 1000 * trade.One, Settlement: figure("70")},
+	"ODAX": {Class: trade.IndexOption, Currency: "EUR", PointValue: 5 * trade.One, UnderlyingPrice: figure("24000")},
 	"OESX": {Class: trade.IndexOption, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("200")},
 	"TESX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("40")},
 	"TDAX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, UnderlyingPrice: figure("5000")},
@@ -47,6 +48,8 @@ type desk struct {
 	options limits.Options
 	call    limits.Call
 	version string
+	// eurex, if set, changes what Eurex's rules say of each trade.
+	eurex func(*trade.Verdict)
 }
 
 func open(t testing.TB, o limits.Options) *desk {
@@ -57,7 +60,7 @@ func open(t testing.TB, o limits.Options) *desk {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = book.Close() })
-	return &desk{t, book, o, limits.Call{By: "rita", Risk: true, Now: morning}, "v1"}
+	return &desk{t: t, book: book, options: o, call: limits.Call{By: "rita", Risk: true, Now: morning}, version: "v1"}
 }
 
 func onFile(t testing.TB) limits.Options {
@@ -71,10 +74,29 @@ func onRedis(t testing.TB, conn *redisconn.Conn) limits.Options {
 // TestStores runs one suite on every kind of store.
 func TestStores(t *testing.T) {
 	suite := map[string]func(*desk){
-		"Rules": testRules, "DailyUse": testDailyUse, "AllAccountsOrNone": testAllAccountsOrNone, "Exact": testExact, "Vega": testVega,
-		"Retry": testRetry, "Lifecycle": testLifecycle, "Replace": testReplace, "Open": testOpen, "Stops": testStops, "Overrides": testOverrides,
-		"RejectOn": testRejectOn, "Journal": testJournal, "Archive": testArchive, "Reopen": testReopen, "Race": testRace, "Model": testModel,
-		"ArchiveOfACrowd": testArchiveOfACrowd,
+		"DailyUse":          testDailyUse,
+		"AllAccountsOrNone": testAllAccountsOrNone,
+		"Exact":             testExact,
+		"Vega":              testVega,
+		"Retry":             testRetry,
+		"Lifecycle":         testLifecycle,
+		"Replace":           testReplace,
+		"Open":              testOpen,
+		"Stops":             testStops,
+		"Overrides":         testOverrides,
+		"RejectOn":          testRejectOn,
+		"Journal":           testJournal,
+		"Archive":           testArchive,
+		"Reopen":            testReopen,
+		"Race":              testRace,
+		"Model":             testModel,
+		"ArchiveOfACrowd":   testArchiveOfACrowd,
+		"Execution":         testExecution,
+		"ExecutionConfirms": testExecutionConfirms,
+		"ExecutionLate":     testExecutionOnAnEarlierDay,
+		"TESIDs":            testTESIDs,
+		"Duplicates":        testDuplicates,
+		"Tally":             testTally,
 	}
 	for kind, start := range map[string]func(*testing.T) *redisconn.Conn{
 		"file":     func(*testing.T) *redisconn.Conn { return nil },
@@ -112,9 +134,15 @@ func (d *desk) because(why string) *desk    { return d.with(func(d *desk) { d.ca
 func (d *desk) officer(name string) *desk   { return d.with(func(d *desk) { d.call.By = name }) }
 func (d *desk) citing(version string) *desk { return d.with(func(d *desk) { d.version = version }) }
 
+func (d *desk) judged(eurex func(*trade.Verdict)) *desk {
+	return d.with(func(d *desk) { d.eurex = eurex })
+}
+
 func (d *desk) broker(accounts ...trade.Account) *desk {
 	return d.with(func(d *desk) {
-		d.call.By, d.call.Risk, d.call.Covers = "bob", false, func(a trade.Account) bool { return slices.Contains(accounts, a) }
+		d.call.By = "bob"
+		d.call.Risk = false
+		d.call.Covers = func(a trade.Account) bool { return slices.Contains(accounts, a) }
 	})
 }
 
@@ -185,6 +213,9 @@ func (d *desk) request(body string) limits.Request {
 	}
 	if t.Option != nil {
 		add("option", t.Option.Contract)
+	}
+	if d.eurex != nil {
+		d.eurex(v)
 	}
 	return limits.Request{Trade: &t, Verdict: v, VegaLimit: figure("10000000"), Allowance: 30 * time.Minute, WriteRefdata: func(w io.Writer) error {
 		_, err := io.WriteString(w, contentOf(d.version))

@@ -128,8 +128,4 @@ func (q *request) answer(v trade.Verdict) {
 	*q.Verdict = v
 }
 
-// unavailable keeps the cause from the broker: it may name hosts.
-func unavailable(v *trade.Verdict) {
-	const message = "the store of the limits is not available; send the same trade again"
-	v.Reject(trade.Reason{Code: trade.LimitsUnavailable, Message: message})
-}
+func unavailable(v *trade.Verdict) { rejectUnchecked(v, nil) }

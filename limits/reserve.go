@@ -32,7 +32,7 @@ func (b *Book) Reserve(c Call, r Request) error {
 	if err == nil {
 		*r.Verdict = c.visibleVerdict(answer, q.accounts)
 	} else if !refused {
-		unavailable(r.Verdict)
+		rejectUnchecked(r.Verdict, err)
 	}
 	return err
 }

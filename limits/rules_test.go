@@ -20,74 +20,173 @@ func spread(product, net, extra string) string {
 }
 
 const (
-	option  = `"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":6000`
-	hedged  = `"quantity":100,"price":0,"legs":[{` + option + `,"side":"BUY"},{` + option + `,"side":"SELL"}],"hedge":{"product":"FESX","expiry":"2027-03","side":"SELL","quantity":35,"price":5800}`
-	vola    = `"type":"VOLA","option":{` + option + `,"side":"SELL","quantity":1000,"delta":0.1},`
-	fesxCap = `{"product":"FESX","currency":"EUR","max_trade_notional":`
-	allCap  = `{"product":"*","currency":"EUR","max_trade_notional":`
+	option = `"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":6000`
+	hedged = `"quantity":100,"price":0,"legs":[{` + option + `,"side":"BUY"},{` + option + `,"side":"SELL"}],"hedge":{"product":"FESX","expiry":"2027-03","side":"SELL","quantity":35,"price":5800}`
+	vola   = `"type":"VOLA","option":{` + option + `,"side":"SELL","quantity":1000,"delta":0.1},`
 )
 
-func testRules(d *desk) {
-	const pass, tooLarge, collar = "", trade.TradeLimitExceeded, trade.PriceCollarExceeded
-	for i, c := range []struct {
-		rows, trade string
-		code        trade.Code
-		// detail is the reason's field, actual, bound and nearest.
-		detail string
-	}{
-		{``, outright("FESX", "5800", 1), trade.NotPermitted, "product FESX"},
-		{`{"product":"FDAX"},{"class":"BOND_FUTURE"}`, outright("FESX", "5800", 1), trade.NotPermitted, "product FESX"},
-		{`{"class":"index future"}`, outright("FESX", "5800", 1), pass, ""},
-		{`{"product":"OESX"}`, hedged, trade.NotPermitted, "hedge.product FESX"},
-		{`{"product":"FESX"}`, vola + outright("FESX", "5800", 100), pass, ""},
-		{`{"product":"*","types":["EFP-F"]}`, outright("FESX", "5800", 1), trade.NotPermitted, "type BLOCK"},
-		{`{"product":"*","types":"efs, block"}`, outright("FESX", "5800", 1), pass, ""},
+// ruleCase is one trade against one account's rows. A case that passes has no code.
+type ruleCase struct {
+	rows, trade string
+	code        trade.Code
+	// detail is the reason's field, actual, bound and nearest.
+	detail string
+}
 
-		{`{"product":"FESX","max_trade_quantity":100}`, outright("FESX", "5800", 100), pass, ""},
-		{`{"product":"FESX","max_trade_quantity":100}`, outright("FESX", "5800", 101), tooLarge, "quantity 101 100 100"},
-		{`{"product":"FESX","max_trade_quantity":0}`, outright("FESX", "5800", 1), tooLarge, "quantity 1 0"},
-		{`{"product":"FESX","max_trade_quantity":500},{"product":"*","max_trade_quantity":100}`, outright("FESX", "5800", 101), tooLarge, "quantity 101 100 100"},
-		{`{"product":"FESX","max_trade_quantity":200}`, spread("FESX", "5800", ""), pass, ""},
-		{`{"product":"FESX","max_trade_quantity":199}`, spread("FESX", "5800", ""), tooLarge, "quantity 200 199 99"},
-		{`{"product":"OESX"},{"product":"FESX","max_trade_quantity":34}`, hedged, tooLarge, "quantity 35 34"},
-		{`{"product":"*"}`, strings.Replace(spread("FESX", "0", ""), `"ratio":2`, `"ratio":999999999999999`, 1), tooLarge, "quantity 100"},
-
-		{fesxCap + `"5801500"}`, outright("FESX", "5801.5", 100), pass, ""},
-		{fesxCap + `"5801499.99999999"}`, outright("FESX", "5801.5", 100), tooLarge, "quantity 5801500 5801499.99999999 99"},
-		{fesxCap + `999}`, outright("FESX", "-1", 100), tooLarge, "quantity 5800000 999"},
-		{fesxCap + `11599999}`, spread("FESX", "-3", ""), tooLarge, "quantity 11600000 11599999 99"},
-		{fesxCap + `11599999}`, spread("FESX", "5700", `,"price":5700`), tooLarge, "quantity 11600000 11599999 99"},
-		{allCap + `5999999}`, option + `,"price":1,"quantity":100`, tooLarge, "quantity 6000000 5999999 99"},
-		{allCap + `5000000}`, `"index_level":5001,` + outright("TDAX", "40", 100), tooLarge, "quantity 5001000 5000000 99"},
-		{allCap + `1e17}`, outright("TESX", "40", 1), tooLarge, "quantity 100000000000000000"},
-		{allCap + `1e17}`, outright("NOPV", "100", 1), tooLarge, "quantity 100000000000000000"},
-		{allCap + `1e17}`, spread("NOSP", "0", ""), tooLarge, "quantity 100000000000000000"},
-		{allCap + `1e17}`, outright("FSMI", "12000", 1), tooLarge, "quantity 100000000000000000"},
-		{allCap + `128400,"rates":{"chf":1.07}}`, outright("FSMI", "12000", 1), pass, ""},
-		{allCap + `128399,"rates":"CHF=1.07"}`, outright("FSMI", "12000", 1), tooLarge, "quantity 128400 128399"},
-		{allCap + `839,"rates":"GBP=1.2"}`, outright("VODF", "70", 1), tooLarge, "quantity 840 839"},
-
-		{`{"product":"*","max_price_deviation":"1%"}`, outright("FESX", "5858", 1), pass, ""},
-		{`{"product":"*","max_price_deviation":"1%"}`, outright("FESX", "5858.00000001", 1), collar, "price 5858.00000001 5858"},
-		{`{"product":"*","max_price_deviation":40}`, outright("FESX", "5760", 1), pass, ""},
-		{`{"product":"*","max_price_deviation":40}`, outright("FESX", "5759.99", 1), collar, "price 5759.99 5760"},
-		{`{"product":"*","max_price_deviation":40}`, outright("NOSP", "100", 1), collar, "price 100"},
-		{`{"product":"*","max_price_deviation":10}`, spread("FESX", "5830", ""), pass, ""},
-		{`{"product":"*","max_price_deviation":10}`, spread("FESX", "5831", ""), collar, "price 5831 5830"},
-		{`{"product":"*","max_price_deviation":10}`, spread("NOSP", "0", ""), collar, "legs[0].price"},
-		{`{"product":"*"},{"product":"FESX","max_price_deviation":10}`, strings.Replace(hedged, "5800", "5811", 1), collar, "hedge.price 5811 5810"},
-	} {
-		account := trade.Account(fmt.Sprint("case ", i))
-		d.set(account, c.rows)
-		body := fmt.Sprintf(`{"id":%q,"account":%[1]q,%s}`, account, c.trade)
-		if c.code == pass {
-			d.reserve(body)
-			continue
-		}
-		r := d.reserve(body, c.code).Reasons[0]
-		d.equal(strings.Fields(fmt.Sprintln(account, r.Field, r.Actual, r.Bound, r.Nearest)), strings.Fields(string(account)+" "+c.detail))
-		d.equal(d.used(account), "")
+func runRules(t *testing.T, cases map[string]ruleCase) {
+	book := open(t, limits.Options{})
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			d := book.with(func(d *desk) { d.t = t })
+			account := trade.Account(name)
+			d.set(account, c.rows)
+			body := fmt.Sprintf(`{"id":%q,"account":%[1]q,%s}`, account, c.trade)
+			if c.code == "" {
+				d.reserve(body)
+				return
+			}
+			r := d.reserve(body, c.code).Reasons[0]
+			d.equal(strings.Fields(fmt.Sprintln(r.Field, r.Actual, r.Bound, r.Nearest)), strings.Fields(c.detail))
+			d.equal(d.used(account), "")
+		})
 	}
+}
+
+func TestPermissions(t *testing.T) {
+	const refused = trade.NotPermitted
+	one := outright("FESX", "5800", 1)
+	runRules(t, map[string]ruleCase{
+		"no rows":                     {``, one, refused, "product FESX"},
+		"other products and classes":  {`{"product":"FDAX"},{"class":"BOND_FUTURE"}`, one, refused, "product FESX"},
+		"the class":                   {rows: `{"class":"index future"}`, trade: one},
+		"the legs but not the hedge":  {`{"product":"OESX"}`, hedged, refused, "hedge.product FESX"},
+		"a Vola trade's futures only": {rows: `{"product":"FESX"}`, trade: vola + one},
+		"another type":                {`{"product":"*","types":["EFP-F"]}`, one, refused, "type BLOCK"},
+		"one of the types":            {rows: `{"product":"*","types":"efs, block"}`, trade: one},
+	})
+}
+
+func TestTradeQuantity(t *testing.T) {
+	const tooLarge = trade.TradeLimitExceeded
+	most := func(product string, quantity int) string {
+		return fmt.Sprintf(`{"product":%q,"max_trade_quantity":%d}`, product, quantity)
+	}
+	fesx := func(quantity int) string { return outright("FESX", "5800", quantity) }
+	huge := strings.Replace(spread("FESX", "0", ""), `"ratio":2`, `"ratio":999999999999999`, 1)
+	runRules(t, map[string]ruleCase{
+		"on the limit":              {rows: most("FESX", 100), trade: fesx(100)},
+		"one above":                 {most("FESX", 100), fesx(101), tooLarge, "quantity 101 100 100"},
+		"zero allows nothing":       {most("FESX", 0), fesx(1), tooLarge, "quantity 1 0"},
+		"a product loosens nothing": {most("FESX", 500) + "," + most("*", 100), fesx(101), tooLarge, "quantity 101 100 100"},
+		"a ratio on the limit":      {rows: most("FESX", 200), trade: spread("FESX", "5800", "")},
+		"a ratio above":             {most("FESX", 199), spread("FESX", "5800", ""), tooLarge, "quantity 200 199 99"},
+		"a hedge above":             {`{"product":"OESX"},` + most("FESX", 34), hedged, tooLarge, "quantity 35 34"},
+		"too many to count":         {`{"product":"*"}`, huge, tooLarge, "quantity 100"},
+	})
+}
+
+func TestTradeNotional(t *testing.T) {
+	const tooLarge = trade.TradeLimitExceeded
+	const uncounted = "quantity 100000000000000000"
+	euros := func(most string) string { return `{"product":"*","currency":"EUR","max_trade_notional":` + most + `}` }
+	call := func(product, strike, price string) string {
+		return fmt.Sprintf(`"put_call":"CALL","strike":%s,%s`, strike, outright(product, price, 100))
+	}
+	tam := func(product, level string) string {
+		return `"index_level":` + level + `,` + outright(product, "40", 100)
+	}
+	fesx := outright("FESX", "5801.5", 100)
+	fsmi := outright("FSMI", "12000", 1)
+	runRules(t, map[string]ruleCase{
+		"on the limit":   {rows: euros(`"5801500"`), trade: fesx},
+		"a hair above":   {euros(`"5801499.99999999"`), fesx, tooLarge, "quantity 5801500 5801499.99999999 99"},
+		"without a sign": {euros(`99`), outright("NOSP", "-1", 100), tooLarge, "quantity 100 99 99"},
+
+		"a future sent below its settlement": {euros(`999`), outright("FESX", "1", 100), tooLarge, "quantity 5800000 999"},
+		"legs without prices": {
+			euros(`11599999`), spread("FESX", "-3", ""), tooLarge, "quantity 11600000 11599999 99",
+		},
+		"legs sent below their settlement": {
+			euros(`11599999`), spread("FESX", "5700", `,"price":5700`), tooLarge, "quantity 11600000 11599999 99",
+		},
+		"an option by its strike":     {euros(`1`), call("OESX", "6000", "1"), tooLarge, "quantity 6000000 1"},
+		"an option by its premium":    {euros(`1`), call("OESX", "0.01", "5800"), tooLarge, "quantity 5800000 1"},
+		"an option by its settlement": {euros(`1`), call("OESX", "0.01", "0.1"), tooLarge, "quantity 200000 1"},
+		"an option by its underlying": {euros(`1`), call("ODAX", "0.01", "0.1"), tooLarge, "quantity 12000000 1"},
+		"a TAM level above the index": {euros(`1`), tam("TDAX", "5001"), tooLarge, "quantity 5001000 1"},
+		"a TAM level below the index": {euros(`1`), tam("TDAX", "0.58"), tooLarge, "quantity 5000000 1"},
+		"a TAM level and no index":    {euros(`1e17`), tam("TESX", "0.58"), tooLarge, uncounted},
+
+		"no index level": {euros(`1e17`), outright("TESX", "40", 1), tooLarge, uncounted},
+		"no point value": {euros(`1e17`), outright("NOPV", "100", 1), tooLarge, uncounted},
+		"no leg price":   {euros(`1e17`), spread("NOSP", "0", ""), tooLarge, uncounted},
+		"no rate":        {euros(`1e17`), fsmi, tooLarge, uncounted},
+
+		"francs on the limit": {rows: euros(`128400,"rates":{"chf":1.07}`), trade: fsmi},
+		"francs above":        {euros(`128399,"rates":"CHF=1.07"`), fsmi, tooLarge, "quantity 128400 128399"},
+		"pence":               {euros(`839,"rates":"GBP=1.2"`), outright("VODF", "70", 1), tooLarge, "quantity 840 839"},
+	})
+}
+
+func TestCollar(t *testing.T) {
+	const outside = trade.PriceCollarExceeded
+	within := func(deviation string) string { return `{"product":"*","max_price_deviation":"` + deviation + `"}` }
+	fesx := func(price string) string { return outright("FESX", price, 1) }
+	runRules(t, map[string]ruleCase{
+		"on a percentage":     {rows: within("1%"), trade: fesx("5858")},
+		"above a percentage":  {within("1%"), fesx("5858.00000001"), outside, "price 5858.00000001 5858"},
+		"on the points":       {rows: within("40"), trade: fesx("5760")},
+		"below the points":    {within("40"), fesx("5759.99"), outside, "price 5759.99 5760"},
+		"no settlement":       {within("40"), outright("NOSP", "100", 1), outside, "price 100"},
+		"a net on the bound":  {rows: within("10"), trade: spread("FESX", "5830", "")},
+		"a net above":         {within("10"), spread("FESX", "5831", ""), outside, "price 5831 5830"},
+		"a net below":         {within("10"), spread("FESX", "5769", ""), outside, "price 5769 5770"},
+		"a leg with no price": {within("10"), spread("NOSP", "0", ""), outside, "legs[0].price"},
+		"a hedge": {
+			`{"product":"*"},{"product":"FESX","max_price_deviation":10}`,
+			strings.Replace(hedged, "5800", "5811", 1), outside, "hedge.price 5811 5810",
+		},
+	})
+}
+
+func TestCollarSaysWhatItsBoundIs(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*","max_price_deviation":10}`)
+	r := d.look(`{"account":"A",`+spread("FESX", "5831", "")+`}`, trade.PriceCollarExceeded).Reasons[0]
+	d.equal(strings.HasSuffix(r.Message, "puts the net within 30 of 5800"), true)
+
+	strip := func(price string) string {
+		return strings.Replace(`{"account":"A",`+spread("FESX", price, "")+`}`, `"side":"SELL"}`, `"side":"BUY"}`, 1)
+	}
+	average := d.judged(func(v *trade.Verdict) { v.PriceForm = trade.AverageOfLegs })
+	average.look(strip("5810"))
+	d.equal(average.look(strip("5810.5"), trade.PriceCollarExceeded).Reasons[0].Bound, 5810)
+}
+
+func TestCollarFromFairValue(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*","max_price_deviation":"10%","collar_from":"fair value"}`)
+	d.set("B", `{"product":"*","max_price_deviation":"10%"}`)
+	fairAt := func(value string) *desk {
+		return d.judged(func(v *trade.Verdict) { v.Fair = trade.Fair{Value: trade.MustPrice(value), Level: 1} })
+	}
+	call := func(account, price string) string {
+		return fmt.Sprintf(`{"account":%q,%s,"quantity":1,"price":%s}`, account, option, price)
+	}
+	// The option settled at 200.
+	fairAt("300").look(call("A", "330"))
+	d.equal(fairAt("300").look(call("A", "200"), trade.PriceCollarExceeded).Reasons[0].Bound, 270)
+	fairAt("300").look(call("B", "300"), trade.PriceCollarExceeded)
+	d.equal(d.look(call("A", "300"), trade.PriceCollarExceeded).Reasons[0].Bound, 220)
+
+	// A net of nothing gets its room from the dearest leg, and the hedge stays with its settlement.
+	net := func(price string) string {
+		return strings.Replace(`{"account":"A",`+hedged+`}`, `"price":0`, `"price":`+price, 1)
+	}
+	fairAt("0").look(net("-20"))
+	d.equal(fairAt("0").look(net("-21"), trade.PriceCollarExceeded).Reasons[0].Bound, -20)
+	dearHedge := strings.Replace(net("0"), "5800", "6381", 1)
+	d.equal(fairAt("0").look(dearHedge, trade.PriceCollarExceeded).Reasons[0].Field, "hedge.price")
 }
 
 func testDailyUse(d *desk) {
@@ -146,7 +245,7 @@ func testAllAccountsOrNone(d *desk) {
 	d.refused(limits.ErrForbidden)(d.book.Reservation(d.broker("A").call, "a"))
 	d.reserve(cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`), trade.SelfCross)
 
-	// The firm has sold 70 FESX by now.
+	// The firm has sold 70 FESX by now, and counts the sides without an account too.
 	d.set("", `{"product":"FESX","max_daily_quantity":71}`)
 	d.reserve(block("c", "B", "SELL", 2), trade.DailyLimitExceeded)
 	d.reserve(block("c", "B", "SELL", 1), trade.LimitNearlyUsed)
@@ -222,6 +321,8 @@ func TestBadLimits(t *testing.T) {
 		`{"product":"*","rates":"CHF=1,07"}`:                             "with a decimal point",
 		`{"product":"*","rates":{"CHF":0}}`:                              "not above 0",
 		`{"product":"*","max_price_deviation":"-2%"}`:                    "is negative",
+		`{"product":"*","collar_from":"FAIR_VALUE"}`:                     "needs a max_price_deviation",
+		`{"product":"*","collar_from":"last"}`:                           "is neither",
 	} {
 		if err := json.Unmarshal([]byte(row), new(limits.Limit)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", row, err, want)

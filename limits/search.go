@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -74,7 +75,7 @@ func (b *Book) Search(q Query) (Page, error) {
 			page.Archived = append(page.Archived, day.Day)
 		}
 	}
-	s := scan{book: b, after: q.After, backwards: q.NewestFirst, clues: q.filter()}
+	s := scan{book: b, after: q.After, backwards: q.NewestFirst, filter: q.filter()}
 	page.Next, err = s.run(days, func(e *Entry) bool {
 		if q.Matches(e) {
 			page.Entries = append(page.Entries, *e)
@@ -188,10 +189,10 @@ func (f *prefilter) passes(text []byte) bool {
 
 // scan walks the journal for one page.
 type scan struct {
-	book                *Book
-	after               Place
-	backwards, onlyOpen bool
-	clues               prefilter
+	book      *Book
+	after     Place
+	backwards bool
+	filter    prefilter
 
 	entries, bytes int
 }
@@ -202,10 +203,7 @@ func (s *scan) run(days []Day, visit func(*Entry) (more bool)) (Place, error) {
 		slices.Reverse(days)
 	}
 	for _, day := range days {
-		for numbers, err := range s.trips(day) {
-			if err != nil {
-				return Place{}, err
-			}
+		for numbers := range s.trips(day) {
 			stop, err := s.visit(day.Day, numbers, visit)
 			if err != nil || stop != 0 {
 				return Place{day.Day, stop}, err
@@ -231,30 +229,27 @@ func (s *scan) span(day Day) (low, high int64) {
 }
 
 // trips yields the numbers to visit, as many at a time as are read together.
-func (s *scan) trips(day Day) func(func([]int64, error) bool) {
-	return func(yield func([]int64, error) bool) {
+func (s *scan) trips(day Day) iter.Seq[[]int64] {
+	return func(yield func([]int64) bool) {
 		low, high := s.span(day)
 		if low > high {
 			return
 		}
-		tx := s.book.read()
 		var numbers []int64
 		for i := range high - low + 1 {
 			number := low + i
 			if s.backwards {
 				number = high - i
 			}
-			if !s.onlyOpen || load[openMarks](tx, tablesOf(day.Day).marksKey(number)).has(number) {
-				numbers = append(numbers, number)
-			}
+			numbers = append(numbers, number)
 			if len(numbers) == entriesPerTrip {
-				if !yield(numbers, tx.err) {
+				if !yield(numbers) {
 					return
 				}
 				numbers = numbers[:0]
 			}
 		}
-		yield(numbers, tx.err)
+		yield(numbers)
 	}
 }
 
@@ -273,7 +268,7 @@ func (s *scan) visit(day trade.Date, numbers []int64, visit func(*Entry) bool) (
 			return 0, fmt.Errorf("journal entry %s is missing", Place{day, numbers[i]})
 		}
 		more := true
-		if s.clues.passes(text) {
+		if s.filter.passes(text) {
 			var e Entry
 			if err := json.Unmarshal(text, &e); err != nil {
 				return 0, fmt.Errorf("journal entry %s is damaged: %w", Place{day, numbers[i]}, err)

@@ -16,6 +16,8 @@ type settings struct {
 	// byProduct and byClass give the place of a row in Limits, so that a check does not read them all.
 	byProduct map[trade.ProductCode]int
 	byClass   map[trade.Class]int
+	// rowsText is Limits as JSON, which tells at once whether new ones differ.
+	rowsText []byte
 }
 
 // UnmarshalJSON indexes the rows.
@@ -24,6 +26,7 @@ func (s *settings) UnmarshalJSON(text []byte) error {
 	if err := json.Unmarshal(text, (*fields)(s)); err != nil {
 		return err
 	}
+	s.rowsText = rowsText(s.Limits)
 	s.byProduct = map[trade.ProductCode]int{}
 	s.byClass = map[trade.Class]int{}
 	for i := range s.Limits {

@@ -2,7 +2,6 @@ package limits
 
 import (
 	"cmp"
-	"encoding/json"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -20,12 +19,6 @@ func (b *Book) Tally() *Tally { return &Tally{book: b} }
 // Add returns the daily limits that an accepted trade would break if those added before had been reserved.
 // If it breaks none it counts from then on, as its reservation would.
 func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
-	// The tally keeps names from the trade, whose text the caller may overwrite with the next.
-	text, err := json.Marshal(r.Trade)
-	r.Trade = new(trade.Trade)
-	if err != nil || json.Unmarshal(text, r.Trade) != nil {
-		return nil, refuse(ErrInvalid, "the trade cannot be counted")
-	}
 	q := new(request)
 	q.prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
 	if err := c.mayTrade(q.parties); err != nil || !q.countable || len(q.accounts) == 0 {

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"io"
-	"net/http"
 	"os"
 	"slices"
 
@@ -13,79 +12,73 @@ import (
 	"github.com/tesgate/tesgate/internal/office/limitsfile"
 )
 
-type limitsUpload struct {
-	withReason
-	Firm     *limitsfile.Set  `json:"firm,omitzero"`
-	Accounts []limitsfile.Set `json:"accounts"`
-}
+const limitsSetHelp = `Set limits from a CSV or xlsx file, all of them or none.
+
+The rows of an account replace all its limits; accounts that the file does not name keep theirs. The account (firm) is
+the level above the accounts. Columns: account, product (* for all) or class, types, max_trade_quantity,
+max_daily_quantity, max_trade_notional, max_daily_notional, currency, rates, max_price_deviation, collar_from, note.
+An empty cell sets no limit.`
 
 func limitsSetCommand() *cobra.Command {
-	var body limitsUpload
+	var why withReason
 	var locale *table.Options
-	var dryRun bool
-	cmd := gatewayCommand("set FILE|-", "Set limits from a CSV or xlsx file", `limits set limits.csv --reason "quarterly review"`, cobra.ExactArgs(1), func(o gatewayRun) error {
-		sets, err := readLimitsFile(o.args[0], o.cmd.InOrStdin(), *locale)
+	var dryRun, allowUnknown bool
+	run := func(o gatewayRun) error {
+		// One byte more than is allowed lets the reader say so.
+		content, err := o.readArgument(limitsfile.MaxBytes + 1)
+		if err != nil {
+			return err
+		}
+		sets, err := limitsfile.Read(o.args[0], bytes.NewReader(content), *locale)
 		if err != nil {
 			return err
 		}
 		if dryRun {
 			return table.WriteCSV(o.cmd.OutOrStdout(), ',', slices.Values(limitsfile.Rows(sets)))
 		}
-		for _, set := range sets {
-			if set.Account == "" {
-				body.Firm = &set
-			} else {
-				body.Accounts = append(body.Accounts, set)
-			}
-		}
-		var answer struct{ Changed int }
-		if err := o.JSON(o.cmd.Context(), http.MethodPut, "/v1/limits", body, &answer); err != nil {
+		changed, err := o.gateway.SetLimits(o.cmd.Context(), sets, why.Reason, allowUnknown)
+		if err != nil {
 			return err
 		}
-		o.say("limits set: %d changed, %d as before", answer.Changed, len(sets)-answer.Changed)
+		o.say("limits set: %d changed, %d as before", changed, len(sets)-changed)
 		return nil
-	})
-	cmd.Long = `Set limits from a CSV or xlsx file, all of them or none.
-
-The rows of an account replace all its limits; accounts that the file does not name keep theirs. The account (firm) is the
-level above the accounts. Columns: account, product (* for all) or class, types, max_trade_quantity, max_daily_quantity,
-max_trade_notional, max_daily_notional, currency, rates, max_price_deviation, note. An empty cell sets no limit.`
+	}
+	const example = `limits set limits.csv --reason "quarterly review"`
+	cmd := gatewayCommand("set FILE|-", "Set limits from a CSV or xlsx file", example, cobra.ExactArgs(1), run)
+	cmd.Long = limitsSetHelp
 	locale = localeFlags(cmd)
 	cmd.Flags().StringVar(&locale.Sheet, "sheet", "", "`name` of the workbook's sheet")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print the limits as they were read, and set nothing")
-	return body.flag(cmd)
+	cmd.Flags().BoolVar(&allowUnknown, "allow-unknown", false, "allow products that the reference data lacks")
+	return why.flag(cmd)
 }
 
-func readLimitsFile(name string, stdin io.Reader, o table.Options) ([]limitsfile.Set, error) {
-	if name != "-" {
-		file, err := os.Open(name)
+// readArgument returns at most so many bytes of the file that the first argument names, or of standard input for "-".
+func (o gatewayRun) readArgument(most int64) ([]byte, error) {
+	source := o.cmd.InOrStdin()
+	if o.args[0] != "-" {
+		file, err := os.Open(o.args[0])
 		if err != nil {
 			return nil, err
 		}
 		defer file.Close()
-		stdin = file
+		source = file
 	}
-	// One byte more than is allowed lets the reader say so.
-	content, err := io.ReadAll(io.LimitReader(stdin, limitsfile.MaxBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	return limitsfile.Read(name, bytes.NewReader(content), o)
+	return io.ReadAll(io.LimitReader(source, most))
 }
 
 func limitsExportCommand() *cobra.Command {
 	var out string
-	cmd := gatewayCommand("export", "Write all limits as a file that set reads", "limits export --out limits.xlsx", cobra.NoArgs, func(o gatewayRun) error {
-		accounts, err := o.everyAccount()
+	run := func(o gatewayRun) error {
+		sets, err := o.gateway.Limits(o.cmd.Context())
 		if err != nil {
 			return err
 		}
-		sets := make([]limitsfile.Set, len(accounts))
-		for i, a := range accounts {
-			sets[i] = limitsfile.Set{Account: a.Account, Limits: a.Limits}
-		}
-		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", slices.Values(limitsfile.Rows(sets))) })
-	})
+		rows := slices.Values(limitsfile.Rows(sets))
+		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", rows) })
+	}
+	const short = "Write all limits as a file that set reads"
+	cmd := gatewayCommand("export", short, "limits export --out limits.xlsx", cobra.NoArgs, run)
 	cmd.Flags().StringVar(&out, "out", "", "`file` to write, .csv or .xlsx (default CSV on standard output)")
 	return cmd
 }

@@ -82,6 +82,34 @@ func TestLimitsCommands(t *testing.T) {
 	}
 }
 
+func TestExecutionCommands(t *testing.T) {
+	g := serveLimits(t)
+	run := against(t, g)
+	typo := limitsFile(t, "limits.csv", "account,product,max_daily_quantity\nACME,FESX,3000\nACME,FEXS,1\n")
+	run("limits", "set", typo).want(2, "no product FEXS (did you mean FESX?)")
+	run("limits", "set", typo, "--allow-unknown").want(0, "1 changed")
+	run("limits", "set", typo).want(0, "0 changed")
+
+	done := limitsFile(t, "done.json", strings.Replace(limitsTrade("", 4000), "{", `{"tes_id":"77",`, 1))
+	for range 2 {
+		run("limits", "record", done).want(0, "TES-77 is CONFIRMED", "DAILY_LIMIT_EXCEEDED")
+	}
+	run("limits", "record", typo).want(2, "not one trade in JSON")
+	run("limits", "show", "ACME").want(0, "133%")
+	run("limits", "show", "ACME", "--day", "2026-12-14").want(0, " 0%")
+	run("limits", "correct", "TES-77", "--tes-id", "78").want(2, "needs a reason")
+	run("limits", "correct", "TES-77", "--tes-id", "78", "--reason", "typo").want(0)
+	run("limits", "breaches").want(0, "78", "has bought 4000 contracts")
+
+	g.Must(201, "POST", "/v1/trades", strings.Replace(limitsTrade("a", 2000), "BUY", "SELL", 1))
+	run("limits", "release", "a", "--t7-error", "Price not reasonable").want(0, "RELEASED")
+	if reply := g.Must(200, "GET", "/v1/trades/a", ""); !strings.Contains(reply, `"t7_error":"Price not reasonable"`) {
+		t.Fatal(reply)
+	}
+	run("limits", "stop", "acme").want(2, "nothing is stopped", `"ACME"`)
+	run("limits", "stop", "ACME", "--reason", "margin\ncall").want(0, "by local: margin call")
+}
+
 func TestOverrideCommands(t *testing.T) {
 	file, secrets := filepath.Join(t.TempDir(), "keys.json"), map[string]string{}
 	for _, key := range []keys.Key{{Name: "rita", Role: keys.Risk}, {Name: "bob", Role: keys.Broker, Accounts: []trade.Account{"ACME"}}} {

@@ -1,121 +1,130 @@
 package main
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
-	"net/http"
-	"net/url"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func tradeLine(t *trade.Trade) string {
-	if t == nil {
-		return ""
-	}
-	what := t.Name()
-	if len(t.Legs) > 0 {
-		what = fmt.Sprintf("%d legs from %s", len(t.Legs), t.Legs[0].Name())
-	}
-	return strings.Join(strings.Fields(fmt.Sprintf("%s %s %s %s at %s", t.Type, t.Side, t.Quantity, what, t.Price)), " ")
-}
-
-func accountsLine(accounts []trade.Account) string {
-	names := make([]string, len(accounts))
-	for i, account := range accounts {
-		names[i] = string(account)
-	}
-	return strings.Join(names, ", ")
-}
 
 func limitsOpenCommand() *cobra.Command {
 	var l listing
 	var account string
 	var overdue bool
-	cmd := gatewayCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue", cobra.NoArgs, func(o gatewayRun) error {
-		var all []limits.Reservation
-		query := url.Values{"account": {account}, "overdue": {strconv.FormatBool(overdue)}, "limit": {strconv.Itoa(limits.MaxPage)}}
-		for more := true; more; {
-			var page struct {
-				Trades []limits.Reservation
-				Next   string
-			}
-			if err := o.get("/v1/trades?"+query.Encode(), &page); err != nil {
-				return err
-			}
-			all, more = append(all, page.Trades...), page.Next != ""
-			query.Set("after", page.Next)
+	run := func(o gatewayRun) error {
+		open, err := o.gateway.OpenReservations(o.cmd.Context(), trade.Account(account), overdue)
+		if err != nil {
+			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, all, "ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", func(r limits.Reservation) [][]string {
-			due := frankfurtTime(r.Due)
-			if r.Overdue {
-				due += " OVERDUE"
-			}
-			return [][]string{{r.ID, accountsLine(r.Accounts), tradeLine(r.Trade), frankfurtTime(r.ReservedAt), r.ReservedBy, due}}
-		})
-	})
+		return printListing(o.cmd.OutOrStdout(), l, open, "ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRows)
+	}
+	const short = "List reservations that are neither confirmed nor released"
+	cmd := gatewayCommand("open", short, "limits open --overdue", cobra.NoArgs, run)
 	cmd.Flags().StringVar(&account, "account", "", "only this `account`")
 	cmd.Flags().BoolVar(&overdue, "overdue", false, "only those past Eurex's time for entry and approval")
 	return l.flag(cmd)
 }
 
-func (o gatewayRun) changeTrade(method, step string, body any) error {
-	var r limits.Reservation
-	err := o.JSON(o.cmd.Context(), method, "/v1/trades/"+apiclient.Segment(o.args[0])+step, body, &r)
-	if err == nil {
-		o.say("%s is %s: %s", r.ID, r.State, tradeLine(r.Trade))
+func openRows(r limits.Reservation) [][]string {
+	due := frankfurtTime(r.Due)
+	if r.Overdue {
+		due += " OVERDUE"
 	}
-	return err
+	what := daybook.Line(r.Trade, &r.Verdict)
+	return [][]string{{r.ID, daybook.AccountsLine(r.Accounts), what, frankfurtTime(r.ReservedAt), r.ReservedBy, due}}
+}
+
+// sayTrade takes the results of a change to a trade.
+func (o gatewayRun) sayTrade(r limits.Reservation, err error) error {
+	if err != nil {
+		return err
+	}
+	o.say("%s is %s: %s", r.ID, r.State, daybook.Line(r.Trade, &r.Verdict))
+	for _, reason := range r.Reasons {
+		o.say("  %s: %s", reason.Code, reason.Message)
+	}
+	return nil
 }
 
 func limitsConfirmCommand() *cobra.Command {
-	var body struct {
-		TESID string `json:"tes_id"`
-	}
-	cmd := gatewayCommand("confirm ID", "Note that Eurex has taken a reserved trade", "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), func(o gatewayRun) error {
-		return o.changeTrade(http.MethodPost, "/confirm", body)
-	})
-	cmd.Flags().StringVar(&body.TESID, "tes-id", "", "Eurex's `id` of the trade")
+	var tesID string
+	run := func(o gatewayRun) error { return o.sayTrade(o.gateway.Confirm(o.cmd.Context(), o.args[0], tesID)) }
+	const short = "Note that Eurex has taken a reserved trade"
+	cmd := gatewayCommand("confirm ID", short, "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), run)
+	cmd.Flags().StringVar(&tesID, "tes-id", "", "Eurex's `id` of the trade")
 	return cmd
 }
 
-func limitsReleaseCommand() *cobra.Command {
-	var body withReason
-	return body.flag(gatewayCommand("release ID", "Give a reservation's limit back; a confirmed one needs --reason", `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), func(o gatewayRun) error {
-		return o.changeTrade(http.MethodDelete, "", body)
-	}))
+func limitsCorrectCommand() *cobra.Command {
+	var why withReason
+	var tesID string
+	run := func(o gatewayRun) error {
+		return o.sayTrade(o.gateway.CorrectTESID(o.cmd.Context(), o.args[0], tesID, why.Reason))
+	}
+	const example = `limits correct T-1001 --tes-id 4712 --reason "typo"`
+	cmd := gatewayCommand("correct ID", "Correct the TES id of a confirmed trade", example, cobra.ExactArgs(1), run)
+	cmd.Flags().StringVar(&tesID, "tes-id", "", "the right `id`; an empty one removes it")
+	_ = cmd.MarkFlagRequired("tes-id")
+	return why.flag(cmd)
 }
 
-func limitsOverridesCommand() *cobra.Command {
-	var l listing
-	return l.flag(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, func(o gatewayRun) error {
-		var list struct{ Overrides []limits.Override }
-		if err := o.get("/v1/overrides", &list); err != nil {
+func limitsReleaseCommand() *cobra.Command {
+	var why withReason
+	var t7Error string
+	run := func(o gatewayRun) error {
+		return o.sayTrade(o.gateway.Release(o.cmd.Context(), o.args[0], why.Reason, t7Error))
+	}
+	const short = "Give a reservation's limit back; a confirmed one needs --reason"
+	cmd := gatewayCommand("release ID", short, `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), run)
+	cmd.Flags().StringVar(&t7Error, "t7-error", "", "T7's own `words`, if it refused the trade")
+	return why.flag(cmd)
+}
+
+func limitsRecordCommand() *cobra.Command {
+	var why withReason
+	run := func(o gatewayRun) error {
+		content, err := o.readArgument(wire.MaxTradeBytes + 1)
+		if err != nil {
 			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, list.Overrides, "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES", func(v limits.Override) [][]string {
-			rows := [][]string{{v.ID, string(v.State), v.AskedBy, v.DecidedBy, tradeLine(v.Trade) + ": " + v.Reason}}
-			for _, breach := range v.Breaches {
-				rows = append(rows, []string{"", "", "", "", breach.Message})
-			}
-			return rows
-		})
-	}))
+		content = bytes.TrimPrefix(content, []byte("\ufeff"))
+		if !json.Valid(content) {
+			return fmt.Errorf("%s is not one trade in JSON; tesgate reconcile reads a blotter", o.args[0])
+		}
+		return o.sayTrade(o.gateway.Execute(o.cmd.Context(), content, why.Reason))
+	}
+	const short = "Record a trade that T7 has taken, whatever its verdict: JSON with a tes_id"
+	return why.flag(gatewayCommand("record FILE|-", short, "limits record trade.json", cobra.ExactArgs(1), run))
 }
 
-func decideCommand(name, short, method, step string) *cobra.Command {
-	var body withReason
-	return body.flag(gatewayCommand(name+" ID", short, "limits "+name+` T-1001 --reason "quarterly roll"`, cobra.ExactArgs(1), func(o gatewayRun) error {
-		var v limits.Override
-		err := o.JSON(o.cmd.Context(), method, "/v1/overrides/"+apiclient.Segment(o.args[0])+step, body, &v)
-		if err == nil {
-			o.say("the override for %s is %s: %s", v.ID, v.State, tradeLine(v.Trade))
+func limitsBreachesCommand() *cobra.Command {
+	var l listing
+	var day optionalDate
+	run := func(o gatewayRun) error {
+		found, err := o.gateway.Breaches(o.cmd.Context(), day.Date)
+		if err != nil {
+			return err
 		}
-		return err
-	}))
+		return printListing(o.cmd.OutOrStdout(), l, found, "ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES", breachRows)
+	}
+	const short = "List the executions that broke a stop or a limit"
+	cmd := gatewayCommand("breaches", short, "limits breaches --day 2026-12-15", cobra.NoArgs, run)
+	cmd.Flags().Var(&day, "day", "the `date` on which they count (default today)")
+	return l.flag(cmd)
+}
+
+func breachRows(r limits.Reservation) [][]string {
+	rows := [][]string{{r.ID, r.TESID, string(r.State), r.ReservedBy, daybook.Line(r.Trade, &r.Verdict)}}
+	for _, reason := range r.Reasons {
+		if reason.Code.IsFirm() {
+			rows = append(rows, []string{"", "", "", "", reason.Message})
+		}
+	}
+	return rows
 }

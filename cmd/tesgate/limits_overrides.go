@@ -1,0 +1,46 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/office/daybook"
+	"github.com/tesgate/tesgate/limits"
+)
+
+func limitsOverridesCommand() *cobra.Command {
+	var l listing
+	run := func(o gatewayRun) error {
+		all, err := o.gateway.Overrides(o.cmd.Context())
+		if err != nil {
+			return err
+		}
+		const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
+		return printListing(o.cmd.OutOrStdout(), l, all, header, overrideRows)
+	}
+	return l.flag(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, run))
+}
+
+func overrideRows(v limits.Override) [][]string {
+	rows := [][]string{{v.ID, string(v.State), v.AskedBy, v.DecidedBy, daybook.Line(v.Trade, nil) + ": " + v.Reason}}
+	for _, breach := range v.Breaches {
+		rows = append(rows, []string{"", "", "", "", breach.Message})
+	}
+	return rows
+}
+
+func decideCommand(name, short string, approve bool) *cobra.Command {
+	var why withReason
+	run := func(o gatewayRun) error {
+		v, err := o.gateway.DecideOverride(o.cmd.Context(), o.args[0], approve, why.Reason)
+		if err != nil {
+			return err
+		}
+		o.say("the override for %s is %s: %s", v.ID, v.State, daybook.Line(v.Trade, nil))
+		for _, breach := range v.Breaches {
+			o.say("  %s", breach.Message)
+		}
+		return nil
+	}
+	example := "limits " + name + ` T-1001 --reason "quarterly roll"`
+	return why.flag(gatewayCommand(name+" ID", short, example, cobra.ExactArgs(1), run))
+}
