@@ -42,7 +42,8 @@ func TestDemoOptionsKeepParityWithTheirFutures(t *testing.T) {
 }
 
 func TestTheDemoHasWeekliesOnTheIndex(t *testing.T) {
-	for code, want := range map[trade.ProductCode]string{"OES1": "2026-12-30", "OES2": "2027-01-08", "OES4": "2026-12-23"} {
+	lastDays := map[trade.ProductCode]string{"OES1": "2026-12-30", "OES2": "2027-01-08", "OES4": "2026-12-23"}
+	for code, want := range lastDays {
 		p, _ := Demo().Product(code, date("2026-12-15"))
 		lastDay := p.Expirations[0].LastTradingDay
 		if lastDay != date(want) || p.UnderlyingSymbol != "SX5E" || p.VolaFutures[0].Code != "FESX" {

@@ -37,7 +37,8 @@ func TestFormat1IsWrittenAsFormat1(t *testing.T) {
 }
 
 func TestWhatFormat1LacksIsWrittenAsFormat2AndNamesTheVersion(t *testing.T) {
-	const contract = "date,product,expiry,last_trading_day,previous_settlement,%s\n2026-12-15,FESX,2027-03,2027-03-19,5800,%s\n"
+	const contract = "date,product,expiry,last_trading_day,previous_settlement,%s\n" +
+		"2026-12-15,FESX,2027-03,2027-03-19,5800,%s\n"
 	seen := map[string]bool{must(files{}.load(t)).Version(): true}
 	for name, f := range map[string]files{
 		"an expiration date": {"contracts.csv": fmt.Sprintf(contract, "expiration_date", "2027-03-22")},
@@ -50,7 +51,8 @@ func TestWhatFormat1LacksIsWrittenAsFormat2AndNamesTheVersion(t *testing.T) {
 		"a flexible profile": {"profiles.csv": "product,instrument_type,min_quantity\nFESX,FLEXIBLE,5\n"},
 		"a broker's entry":   {"profiles.csv": "product,allow_broker\nFESX,no\n"},
 		"an alias":           {"aliases.csv": "alias,product\nfifty,FESX\n"},
-		"a strategy":         {"strategies.csv": "name,instrument_type,legs\nSPD,FUTURES_SPREAD,buy 1 future; sell 1 future later\n"},
+		"a strategy": {"strategies.csv": "name,instrument_type,legs\n" +
+			"SPD,FUTURES_SPREAD,buy 1 future; sell 1 future later\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := must(f.load(t))
@@ -58,7 +60,8 @@ func TestWhatFormat1LacksIsWrittenAsFormat2AndNamesTheVersion(t *testing.T) {
 				t.Errorf("format.txt says %q", got)
 			}
 			if seen[s.Version()] || archived(t, s).Version() != s.Version() {
-				t.Errorf("the version %s is not its own, or is %s after an archive", s.Version(), archived(t, s).Version())
+				t.Errorf("the version %s is not its own, or is %s after an archive",
+					s.Version(), archived(t, s).Version())
 			}
 			seen[s.Version()] = true
 		})
@@ -87,7 +90,8 @@ func TestPricesThatShareAShortNameHaveTheirOwnVersions(t *testing.T) {
 func TestAContractIsFoundByEitherDateOrByItsID(t *testing.T) {
 	s := must(files{
 		"contracts.csv": "date,product,expiry,last_trading_day,expiration_date,instrument_id\n" +
-			"2026-12-15,FMWO,2027-03,2027-03-19,2027-03-22,4711.0\n2026-12-15,FMWO,2027-06,2027-06-18,2027-06-21,4712\n",
+			"2026-12-15,FMWO,2027-03,2027-03-19,2027-03-22,4711.0\n" +
+			"2026-12-15,FMWO,2027-06,2027-06-18,2027-06-21,4712\n",
 		"products.csv": "product,class,product_isin\nFMWO,INDEX_FUTURE,DE0009652388\n",
 	}.load(t))
 	march := trade.Contract{Product: "FMWO", Expiry: trade.NewExpiry(2027, 3)}
@@ -118,14 +122,19 @@ func TestAContractIsFoundByEitherDateOrByItsID(t *testing.T) {
 func TestFaultsInFormat2NameTheirLineAndColumn(t *testing.T) {
 	const dated = "date,product,expiry,expiration_date,instrument_id\n"
 	for name, c := range map[string]struct{ file, text, want string }{
-		"one id for two contracts": {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,7\n2026-12-15,FESX,2027-06,,7\n",
+		"one id for two contracts": {"contracts.csv",
+			dated + "2026-12-15,FESX,2027-03,,7\n2026-12-15,FESX,2027-06,,7\n",
 			"line 3|instrument_id|line 2"},
-		"an id that is no number":       {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,x7\n", "line 2|instrument_id"},
-		"an id that has lost digits":    {"contracts.csv", dated + "2026-12-15,FESX,2027-03,,9.87654E+09\n", "line 2|instrument_id"},
-		"expiring before it stops":      {"contracts.csv", dated + "2026-12-15,FESX,2027-03,2027-03-18,\n", "line 2|expiration_date"},
-		"an alias that is a number":     {"aliases.csv", "alias,product\n50,FESX\n", "line 2|alias"},
-		"an alias without its product":  {"aliases.csv", "alias,product\nfifty,\n", "line 2|product"},
-		"a strategy with a misspelling": {"strategies.csv", "name,instrument_type,legs\n\nSPD,FUTURES_SPREAD,buy 1 future; sel 1 future\n", "line 3|leg 2"},
+		"an id that is no number": {"contracts.csv",
+			dated + "2026-12-15,FESX,2027-03,,x7\n", "line 2|instrument_id"},
+		"an id that has lost digits": {"contracts.csv",
+			dated + "2026-12-15,FESX,2027-03,,9.87654E+09\n", "line 2|instrument_id"},
+		"expiring before it stops": {"contracts.csv",
+			dated + "2026-12-15,FESX,2027-03,2027-03-18,\n", "line 2|expiration_date"},
+		"an alias that is a number":    {"aliases.csv", "alias,product\n50,FESX\n", "line 2|alias"},
+		"an alias without its product": {"aliases.csv", "alias,product\nfifty,\n", "line 2|product"},
+		"a strategy with a misspelling": {"strategies.csv",
+			"name,instrument_type,legs\n\nSPD,FUTURES_SPREAD,buy 1 future; sel 1 future\n", "line 3|leg 2"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := files{c.file: c.text}.load(t)

@@ -188,7 +188,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 	}
 	p := &Product{
 		Day: day, Code: code, Name: t.Name, Class: t.Class, Group: t.Group, Currency: t.Currency,
-		PointValue: t.PointValue, Underlying: t.Underlying, ISIN: t.ProductISIN, terms: t,
+		PointValue: t.PointValue, ISIN: t.ProductISIN, terms: t,
 		BaseCurrency: t.BaseCurrency, ContractValue: t.ContractValue,
 		VendorCodes: t.VendorCodes.Items(), InstrumentTypes: t.InstrumentTypes,
 		ClosedFor: s.closedFor(code, t.Group, day),
@@ -209,7 +209,8 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 	}
 	p.list(listings, s.priceMark())
 	p.UnderlyingSymbol = s.underlyingOf(code, &t, day)
-	p.Future = t.Underlying
+	p.Underlying = s.tradedFuture(t.Underlying, day)
+	p.Future = p.Underlying
 	if p.Future == "" {
 		p.Future = s.mainFuture(p.UnderlyingSymbol, day)
 	}

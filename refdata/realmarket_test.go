@@ -32,6 +32,7 @@ func TestRealProductsAreJoinedByTheirUnderlying(t *testing.T) {
 		{"a mini", "FDXM", "FDAX", "DAX", "8.51"},
 		{"an option on the Schatz future", "OGBS", "FGBS", "FGBS", "0.83"},
 		{"a weekly on the Bund future", "OGB1", "FGBL", "FGBL", "2.58"},
+		{"a mid-curve option", "OEM2", "FEU3", "FEU3", "0.37"},
 		{"an index option outside the benchmarks", "OXXP", "FXXP", "SXXP", "0"},
 		{"a stock future", "DAIF", "DAIF", "DAI", "0"},
 		{"a weekly stock option", "DAI1", "DAIF", "DAI", "0"},
@@ -109,7 +110,8 @@ func TestRealContractsDatedTheMondayAfterStopOnTheFriday(t *testing.T) {
 func TestALaterListLeavesAnEarlierHolderOfItsCodeAlone(t *testing.T) {
 	p := realProduct(t, "TNEF")
 	settlement := p.Expirations[0].Series(0).Settlement
-	if p.Class == trade.TotalReturnFuture || p.ISIN != "DE000A1KQNF3" || p.UnderlyingSymbol == "NEF" || !settlement.Known() {
+	if p.Class == trade.TotalReturnFuture || p.ISIN != "DE000A1KQNF3" ||
+		p.UnderlyingSymbol == "NEF" || !settlement.Known() {
 		t.Errorf("TNEF is %s %s on %s, and settled at %s", p.Class, p.ISIN, p.UnderlyingSymbol, settlement.Value)
 	}
 }

@@ -50,6 +50,16 @@ func (s *Snapshot) underlyingOf(code trade.ProductCode, t *terms, day trade.Date
 	return UnderlyingSymbol(cmp.Or(future.UnderlyingSymbol, t.UnderlyingSymbol, string(t.Underlying)))
 }
 
+// tradedFuture looks through a future that only stands for another, as FEM1 does for FEU3 under mid-curve options.
+func (s *Snapshot) tradedFuture(named trade.ProductCode, day trade.Date) trade.ProductCode {
+	rows := s.products[named]
+	if rows == nil {
+		return named
+	}
+	t, _ := s.terms(rows, day)
+	return cmp.Or(t.Underlying, named)
+}
+
 // mainFuture chooses among the listed futures on an underlying.
 func (s *Snapshot) mainFuture(symbol UnderlyingSymbol, day trade.Date) trade.ProductCode {
 	var main trade.ProductCode

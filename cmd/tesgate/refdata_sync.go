@@ -20,8 +20,8 @@ func syncCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sync --out DIR",
 		Short: "Fill a reference data folder from Eurex's Reference Data API",
-		Long: `sync fetches products, contracts, expirations, TES profiles, tick rules, hours, holidays, vendor codes and
-settlement prices, and merges them into DIR, all or none.
+		Long: `sync fetches products, contracts, expirations, TES profiles, tick rules, hours, holidays,
+vendor codes and settlement prices, and merges them into DIR, all or none.
 Margin parameters and groups, which the API lacks, stay as they were imported.
 
 Eurex's address is ` + eurexAPI + `; for some users it works only with graphql added.

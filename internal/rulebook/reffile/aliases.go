@@ -20,7 +20,8 @@ var aliasesFile = file[Alias]{
 	needs: func(*Alias) format { return format2 },
 	columns: []column[Alias]{
 		requiredKey(field("alias", textCell, func(r *Alias) *string { return &r.Name })),
-		requiredKey(field("product", productCell, func(r *Alias) *trade.ProductCode { return &r.Product }, productSynonyms...)),
+		requiredKey(field("product", productCell,
+			func(r *Alias) *trade.ProductCode { return &r.Product }, productSynonyms...)),
 	},
 }
 

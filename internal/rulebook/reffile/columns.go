@@ -170,26 +170,31 @@ var productsFile = file[Product]{name: "products", check: (*Product).check, colu
 	classColumn, groupColumn,
 	since(format2, field("underlying_symbol", symbolCell, func(r *Product) *string { return &r.UnderlyingSymbol })),
 	since(format2, field("vendor_codes", listCell, func(r *Product) *List { return &r.VendorCodes })),
-	since(format2, field("instrument_types", typesCell, func(r *Product) *strategies.Types { return &r.InstrumentTypes })),
+	since(format2, field("instrument_types", typesCell,
+		func(r *Product) *strategies.Types { return &r.InstrumentTypes })),
 	since(format2, field("skipped_profiles", listCell, func(r *Product) *List { return &r.SkippedProfiles })),
 }, termColumns)}
 
 var defaultsFile = file[Product]{name: "defaults", check: (*Product).check,
 	columns: slices.Concat([]column[Product]{key(classColumn), key(groupColumn)}, termColumns)}
 
-var profilesFile = file[Profile]{name: "profiles", check: (*Profile).check, needs: (*Profile).needs, columns: append([]column[Profile]{
-	requiredKey(field("product", productCell, func(r *Profile) *trade.ProductCode { return &r.Product }, productSynonyms...)),
-	key(field("trade_type", codec[trade.Type]{table.Text, trade.ParseType, name[trade.Type]}, func(r *Profile) *trade.Type { return &r.TradeType }, "type")),
-	key(field("instrument_type", codec[Instrument]{table.Text, ParseInstrument, name[Instrument]}, func(r *Profile) *Instrument { return &r.Instrument })),
-	key(field("from_expiry_index", indexCell, func(r *Profile) *int { return &r.FromExpiryIndex })),
-	field("min_quantity", minimumCell, func(r *Profile) *trade.Quantity { return &r.MinQuantity }, "min_qty"),
-	field("min_non_primary", quantityCell, func(r *Profile) *trade.Quantity { return &r.MinNonPrimary }),
-	field("tick", positiveCell, func(r *Profile) *trade.Price { return &r.Tick }, "tick_size"),
-	key(field("from_price", zeroCell, func(r *Profile) *trade.Price { return &r.FromPrice })),
-	field("non_disclosure_limit", quantityCell, func(r *Profile) *trade.Quantity { return &r.NonDisclosureLimit }),
-	field("max_sides", codec[int]{table.Number, whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
-	since(format2, field("allow_broker", flagCell, func(r *Profile) *Flag { return &r.AllowBroker })),
-}, originColumns(func(r *Profile) *Origin { return &r.Origin })...)}
+var profilesFile = file[Profile]{
+	name: "profiles", check: (*Profile).check, needs: (*Profile).needs,
+	columns: append([]column[Profile]{
+		requiredKey(field("product", productCell, func(r *Profile) *trade.ProductCode { return &r.Product }, productSynonyms...)),
+		key(field("trade_type", codec[trade.Type]{table.Text, trade.ParseType, name[trade.Type]}, func(r *Profile) *trade.Type { return &r.TradeType }, "type")),
+		key(field("instrument_type", codec[Instrument]{table.Text, ParseInstrument, name[Instrument]},
+			func(r *Profile) *Instrument { return &r.Instrument })),
+		key(field("from_expiry_index", indexCell, func(r *Profile) *int { return &r.FromExpiryIndex })),
+		field("min_quantity", minimumCell, func(r *Profile) *trade.Quantity { return &r.MinQuantity }, "min_qty"),
+		field("min_non_primary", quantityCell, func(r *Profile) *trade.Quantity { return &r.MinNonPrimary }),
+		field("tick", positiveCell, func(r *Profile) *trade.Price { return &r.Tick }, "tick_size"),
+		key(field("from_price", zeroCell, func(r *Profile) *trade.Price { return &r.FromPrice })),
+		field("non_disclosure_limit", quantityCell, func(r *Profile) *trade.Quantity { return &r.NonDisclosureLimit }),
+		field("max_sides", codec[int]{table.Number, whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
+		since(format2, field("allow_broker", flagCell, func(r *Profile) *Flag { return &r.AllowBroker })),
+	}, originColumns(func(r *Profile) *Origin { return &r.Origin })...),
+}
 
 var addOnsFile = file[AddOn]{name: "addons", check: (*AddOn).check, columns: append([]column[AddOn]{
 	key(field("product", productCell, func(r *AddOn) *trade.ProductCode { return &r.Product }, productSynonyms...)),

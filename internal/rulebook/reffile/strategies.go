@@ -69,7 +69,8 @@ func catalogueOf(rows []StrategyRow) (*strategies.Catalogue, error) {
 	}
 	records := [][]string{header}
 	for _, r := range rows {
-		records = append(records, []string{r.Name, r.InstrumentType, r.Legs, r.FloorTicks, r.Hedge, r.MaxDelta, r.FirstQuarter})
+		records = append(records,
+			[]string{r.Name, r.InstrumentType, r.Legs, r.FloorTicks, r.Hedge, r.MaxDelta, r.FirstQuarter})
 	}
 	return strategies.Parse(records)
 }

@@ -104,7 +104,8 @@ func Replace(dir string, fingerprint []byte, data Data, accept func(staged strin
 		return fmt.Errorf("something else changed %s meanwhile, so it stays as it is; run the command again", dir)
 	}
 	if copied > 0 {
-		err := errors.Join(os.Chmod(previous, 0o755), os.RemoveAll(Previous(dir)), atomicfile.Rename(previous, Previous(dir)))
+		kept := Previous(dir)
+		err := errors.Join(os.Chmod(previous, 0o755), os.RemoveAll(kept), atomicfile.Rename(previous, kept))
 		if err != nil {
 			return err
 		}

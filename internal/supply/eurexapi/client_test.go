@@ -125,7 +125,8 @@ func TestAQuotaByTheMinuteIsOutlasted(t *testing.T) {
 				w.WriteHeader(http.StatusTooManyRequests)
 				return true
 			}
-			answers, err := c.Fetch(t.Context(), Selection{SettlementDay: func(stamp trade.Date) trade.Date { return stamp - 1 }})
+			dayBefore := func(stamp trade.Date) trade.Date { return stamp - 1 }
+			answers, err := c.Fetch(t.Context(), Selection{SettlementDay: dayBefore})
 			if err != nil || len(answers.SettlementPrices.Rows) != 2 || time.Duration(clock.Load()) != 2*time.Minute {
 				t.Errorf("after %s: %v", time.Duration(clock.Load()), err)
 			}

@@ -64,7 +64,8 @@ func TestProfilesInT7sWords(t *testing.T) {
 func TestASkippedProfileIsNamedWhereItMayApply(t *testing.T) {
 	d := newDesk(t)
 	s := today(t)
-	add(s, "TESProfiles", profileFields+"FESX|SIMPLE_INSTRUMENT|SWAP|5\nFEU3|LADDER|BLOCK|5\nOESX|SIMPLE_INSTRUMENT|BLOCK|")
+	add(s, "TESProfiles", profileFields+"FESX|SIMPLE_INSTRUMENT|SWAP|5\nFEU3|LADDER|BLOCK|5\n"+
+		"OESX|SIMPLE_INSTRUMENT|BLOCK|")
 	d.syncs(s)
 	for _, c := range []struct {
 		name       string
@@ -104,7 +105,8 @@ func TestSyncBringsIdentifiersDatesAndUnderlyings(t *testing.T) {
 		"FMWO|20|9876543210|2027-03-22|2027-03-22|2027-03-19")
 	d.syncs(s)
 	march := trade.Contract{Product: "FMWO", Expiry: trade.NewExpiry(2027, 3)}
-	for _, name := range []trade.Contract{{InstrumentID: 9876543210}, {Product: "FMWO", Expiry: date("2027-03-22").Expiry()}} {
+	for _, name := range []trade.Contract{{InstrumentID: 9876543210},
+		{Product: "FMWO", Expiry: date("2027-03-22").Expiry()}} {
 		if got, _ := must(refdata.Load(d.dir)).Resolve(name, date("2026-12-15")); got != march {
 			t.Errorf("%+v finds %+v", name, got)
 		}

@@ -50,8 +50,9 @@ var listColumns = []table.Column{
 	listUnderlying:     {Name: "underlying"},
 	listUnderlyingKind: {Name: "underlying_category"},
 	listGroup:          {Name: "group_id", Synonyms: []string{"group"}},
-	listBloomberg:      {Name: "bloomberg", Synonyms: []string{"code_link", "bloomberg_code", "bloomberg_ticker", "bbg", "bbg_code", "bbg_ticker"}},
-	listReuters:        {Name: "reuters", Synonyms: []string{"reuters_code", "ric", "refinitiv", "refinitiv_code"}},
+	listBloomberg: {Name: "bloomberg", Synonyms: []string{"code_link", "bloomberg_code",
+		"bloomberg_ticker", "bbg", "bbg_code", "bbg_ticker"}},
+	listReuters: {Name: "reuters", Synonyms: []string{"reuters_code", "ric", "refinitiv", "refinitiv_code"}},
 }
 
 // openTable lets Product stand beside the API's numeric ProductID.

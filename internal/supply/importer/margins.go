@@ -34,7 +34,8 @@ var marginColumns = []table.Column{
 	marginProduct: productColumn,
 	marginExpiry:  {Name: "expiry", Kind: table.Expiry, Synonyms: []string{"contract_month", "maturity", "expiration", "expiry_date"}},
 	marginValue: {Name: "margin_parameter", Kind: table.Number, Required: true, Synonyms: []string{"margin", "parameter", "margin_param",
-		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points", "margin_parameter_points", percentileHeader}},
+		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points",
+		"margin_parameter_points", percentileHeader}},
 	marginUnit: {Name: "unit", Synonyms: []string{"margin_unit", "parameter_unit", "margin_type", "parameter_type"}},
 	marginDate: {Name: "date", Kind: table.Date, Synonyms: []string{"business_day", "effective_date"}},
 }
@@ -59,10 +60,7 @@ func readMargins(b *batch, in input, o table.Options) error {
 	inPercent := percentHeader.MatchString(header)
 	seen, percents, bare := map[margin]reffile.Margin{}, false, 0
 	err = cells.Each(reader, func(row *cells.Row) {
-		key := margin{
-			series: series{cells.Get(row, marginProduct, trade.ParseProductCode), cells.Get(row, marginExpiry, trade.ParseExpiry)},
-			from:   cells.Get(row, marginDate, trade.ParseDate),
-		}
+		key := marginKey(row)
 		value := cells.Get(row, marginValue, reffile.ParseMargin)
 		switch unit := strings.ToLower(row.Text(marginUnit)); {
 		case unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
@@ -88,16 +86,20 @@ func readMargins(b *batch, in input, o table.Options) error {
 	return err
 }
 
+// marginKey reads what a row is about.
+func marginKey(row *cells.Row) margin {
+	product := cells.Get(row, marginProduct, trade.ParseProductCode)
+	expiry := cells.Get(row, marginExpiry, trade.ParseExpiry)
+	return margin{series: series{product, expiry}, from: cells.Get(row, marginDate, trade.ParseDate)}
+}
+
 // readPercentiles reads T7's price change percentiles. The file names no unit; for futures it is percent.
 func readPercentiles(b *batch, reader *table.Reader) error {
 	b.kind = "T7's price change percentiles, read as margin parameters in percent"
 	b.percentiles = true
 	seen := map[margin]trade.Price{}
 	err := cells.Each(reader, func(row *cells.Row) {
-		key := margin{
-			series: series{cells.Get(row, marginProduct, trade.ParseProductCode), cells.Get(row, marginExpiry, trade.ParseExpiry)},
-			from:   cells.Get(row, marginDate, trade.ParseDate),
-		}
+		key := marginKey(row)
 		percent := cells.Get(row, marginValue, func(s string) (trade.Price, error) {
 			return positivePrice(strings.TrimSpace(strings.TrimSuffix(s, "%")))
 		})
@@ -199,9 +201,11 @@ func (m *merger) leaveOutAbsurd(b *batch, from trade.Date, margins map[series]re
 		tooWide := vet.FitOfMargin(figure, class, price) == vet.MarginTooWide
 		switch {
 		case b.percentiles && (class.IsOption() || options[key.product]):
-			b.note("options left out: their percentile is no margin parameter, and they take their future's", key.product)
+			b.note("options left out: their percentile is no margin parameter, and they take their future's",
+				key.product)
 		case b.percentiles && class.HasBand():
-			b.note("total return and market-on-close futures left out: their interval takes no margin parameter", key.product)
+			b.note("total return and market-on-close futures left out: their interval takes no margin parameter",
+				key.product)
 		case b.percentiles && tooWide:
 			b.note("percentiles of 100 or more left out: they are no margin parameter", key.product)
 		case tooWide && !m.Force:

@@ -19,7 +19,8 @@ func marginedDesk(t *testing.T) *desk {
 	d := newDesk(t)
 	d.Today = date("2022-09-30")
 	d.imports(d.file("contracts.csv", marginedMarket),
-		d.file("products.csv", "product,class,tick,min_block\nENLG,STOCK_FUTURE,0.0001,1\nA2DY,STOCK_DIVIDEND_FUTURE,0.001,1\n"))
+		d.file("products.csv", "product,class,tick,min_block\nENLG,STOCK_FUTURE,0.0001,1\n"+
+			"A2DY,STOCK_DIVIDEND_FUTURE,0.001,1\n"))
 	return d
 }
 
@@ -59,5 +60,6 @@ func TestAnAbsurdMarginParameterIsQuestioned(t *testing.T) {
 	d.Force = true
 	d.says(d.imports(unsigned), "(ENLG, FESX, OESX)")
 	d = marginedDesk(t)
-	d.says(d.imports(d.file("products.csv", "product,margin_parameter,valid_from\nENLG,10.78,\n")), "absurd beside the price", "(ENLG)")
+	d.says(d.imports(d.file("products.csv", "product,margin_parameter,valid_from\nENLG,10.78,\n")),
+		"absurd beside the price", "(ENLG)")
 }

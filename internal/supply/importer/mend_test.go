@@ -89,7 +89,8 @@ func TestT7sCatalogueAndTradingParameters(t *testing.T) {
 	if _, known := must(refdata.Load(d.dir)).Product("1ADS", date("2026-12-15")); known {
 		t.Error("the trading parameters alone make 1ADS a product")
 	}
-	d.says(d.imports(d.file("p.csv", "Symbol;InstrumentType;market\nFESX;SIMPLE_INSTRUMENT;EUREX\nFESX;LADDER;EUREX\n")),
+	d.says(d.imports(d.file("p.csv", "Symbol;InstrumentType;market\nFESX;SIMPLE_INSTRUMENT;EUREX\n"+
+		"FESX;LADDER;EUREX\n")),
 		"does not know their instrument type (LADDER)")
 	text := strings.ReplaceAll(string(must(os.ReadFile(catalogue))), ";2;", ";2,0;")
 	d.imports(d.file("newer.csv", strings.ReplaceAll(text, ";BOX;", ";CRATE;")))

@@ -254,7 +254,8 @@ func (m *merger) findLastTradingDays(b *batch) {
 		if !datedOtherwise[c.Product] && c.LastTradingDay > thirdFridays[c.Expiry] {
 			c.ExpirationDate = c.LastTradingDay
 			c.LastTradingDay = thirdFridays[c.Expiry]
-			b.note("contracts dated the exchange day after the third Friday: that Friday is their last trading day", c.Product)
+			b.note("contracts dated the exchange day after the third Friday: that Friday is their last trading day",
+				c.Product)
 		}
 	}
 }

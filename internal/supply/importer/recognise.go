@@ -119,8 +119,8 @@ func (r *reading) table(b *batch, in input) error {
 		return found.read(b, in, o)
 	case found.own == "":
 		return fmt.Errorf("%s is none of the files that import takes: a settlement price file, a product list, margin parameters "+
-			"(columns product and margin_parameter), a calendar, T7's strategies or trading parameters, a saved answer of the API, "+
-			"or a file of a reference data folder", in.name)
+			"(columns product and margin_parameter), a calendar, T7's strategies or trading parameters, "+
+			"a saved answer of the API, or a file of a reference data folder", in.name)
 	}
 	data, err := reffile.ReadFile(found.own, in.name, in.fromStart(), o)
 	b.kind = "rows of " + found.own + ".csv"

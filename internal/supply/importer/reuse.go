@@ -23,7 +23,8 @@ func (m *merger) findReusedCodes(batches []*batch) {
 	for i := range m.data.Products {
 		p := &m.data.Products[i]
 		if p.ProductISIN != "" && p.ValidFrom != 0 && p.Confirmed != 0 {
-			sightings[p.Product] = append(sightings[p.Product], holder{p.ProductISIN, p.Class, p.ValidFrom, p.Confirmed})
+			sightings[p.Product] = append(sightings[p.Product],
+				holder{p.ProductISIN, p.Class, p.ValidFrom, p.Confirmed})
 		}
 	}
 	for _, b := range batches {
@@ -107,7 +108,8 @@ func (m *merger) noteReusedCodes(b *batch) {
 	for i := range b.products {
 		p := &b.products[i]
 		if p.ProductISIN != "" && len(m.holders[p.Product]) > 0 {
-			b.note("codes that have another ISIN in a list of another day: each list holds for its own product", p.Product)
+			b.note("codes that have another ISIN in a list of another day: each list holds for its own product",
+				p.Product)
 		}
 	}
 }

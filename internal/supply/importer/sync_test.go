@@ -108,13 +108,15 @@ func TestTheOlderSchemaGivesPricesToo(t *testing.T) {
 
 func TestUnknownSpellingsAreReportedUntilTheOperatorExplainsThem(t *testing.T) {
 	d, s := newDesk(t), today(t)
-	add(s, "TESProfiles", "Product|InstrumentType|TESType|MinLotSize\nFEU3|SIMPLE_INSTRUMENT|EFP_BOND|7\nFEU3|LADDER|BLOCK|1\nFEU3|SIMPLE_INSTRUMENT|\"1\"|1\n"+
+	add(s, "TESProfiles", "Product|InstrumentType|TESType|MinLotSize\nFEU3|SIMPLE_INSTRUMENT|EFP_BOND|7\n"+
+		"FEU3|LADDER|BLOCK|1\nFEU3|SIMPLE_INSTRUMENT|\"1\"|1\n"+
 		"FESX|STANDARD_FUTURES_STRATEGY|BLOCK|2500\nFXYZ|SIMPLE_INSTRUMENT|EFS|1")
 	add(s, "ProductInfos", "Product|ProductType\nFXYZ|WEATHER FUTURES\n|INDEX FUTURES")
 	add(s, "Contracts", "Product|CallPut|Strike|LastTradingDate\nOESX|X|1|2027-03-19\nFESX|C|1|2027-03-19\nFESX|||\nORPH|||2027-03-19")
 	add(s, "TradingHours", "Product|StartTES|EndTES\nFXYZ|22:00:00|05:00:00")
 	s.Tables["Contracts"].Rows[2]["PrimaryContract"] = json.RawMessage(`"SECONDARY"`)
-	d.says(d.syncs(s), `TES type "EFP_BOND"`, `TES type "1"`, `instrument type "LADDER"`, `product type "WEATHER FUTURES"`, `CallPut "X"`, `PrimaryContract "SECONDARY"`,
+	d.says(d.syncs(s), `TES type "EFP_BOND"`, `TES type "1"`, `instrument type "LADDER"`,
+		`product type "WEATHER FUTURES"`, `CallPut "X"`, `PrimaryContract "SECONDARY"`,
 		"no usable product code", "do not fit together (FESX)", "no last trading day", "ProductInfos lacks (ORPH)", "windows skipped", "stricter figures", "not admitted (FXYZ)")
 	d.gets("2026-12-15", "OESX 2027-03-12 C 5800 160.1 300", trade.BelowMinSize)
 	minimum := func(code trade.ProductCode, t trade.Type, i refdata.Instrument) trade.Quantity {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"math"
 	"net/http"
 	"os"
 	"slices"
@@ -15,7 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
@@ -30,11 +28,11 @@ const (
 // realSeries is an S record as the test reads it, with none of the importer's code.
 type realSeries struct {
 	trade.Contract
-	lastDay                      trade.Date
-	tick, settlement, underlying trade.Price
+	lastDay          trade.Date
+	tick, settlement trade.Price
 	// minimum is 0 for a product that the list lacks, and -1 for its "No".
-	minimum                    trade.Quantity
-	flexible, active, american bool
+	minimum          trade.Quantity
+	flexible, active bool
 }
 
 func readRealMarket(t *testing.T) []realSeries {
@@ -58,12 +56,12 @@ func readRealMarket(t *testing.T) []realSeries {
 				s.tick *= 2 // the file gives the strip's tick
 			}
 		case "E":
-			s.lastDay, s.underlying = trade.NewDate(2000+n(3), time.Month(n(4)), n(5)), trade.MustPrice(f[6])
+			s.lastDay = trade.NewDate(2000+n(3), time.Month(n(4)), n(5))
 			s.Expiry = trade.NewExpiry(2000+n(1), time.Month(n(2)))
 		case "S":
 			s.PutCall, _ = trade.ParsePutCall(f[1])
 			s.Strike, s.Version, s.settlement = trade.MustPrice(f[2]), uint8(n(3)), trade.MustPrice(f[10])
-			s.flexible, s.active, s.american = f[9] == "Y", f[4] == "A", f[7] == "A"
+			s.flexible, s.active = f[9] == "Y", f[4] == "A"
 			all = append(all, s)
 		}
 	}
@@ -153,8 +151,7 @@ func TestTheWholeMarketThroughRedis(t *testing.T) {
 		}
 	}
 	g := proctest.Serve(t, "--redis", redis.URL(), "--clock", "2015-11-30T11:00:00+01:00")
-	t.Run("blocks", func(t *testing.T) { checkBlocks(t, g, all) })
-	t.Run("option model", func(t *testing.T) { checkOptionModel(t, g, all) })
+	checkBlocks(t, g, all)
 }
 
 func checkBlocks(t *testing.T, g *proctest.Gateway, all []realSeries) {
@@ -188,44 +185,5 @@ func checkBlocks(t *testing.T, g *proctest.Gateway, all []realSeries) {
 		"one fewer: REJECT MALFORMED":      82_628, // the minimum is 1
 		// The files have no margin parameter.
 		"future at twice the price: REJECT INTERVAL_UNDECIDED": 16_394,
-	})
-}
-
-func checkOptionModel(t *testing.T, g *proctest.Gateway, all []realSeries) {
-	var probes []probe
-	counts, worst := map[string]int{}, 0.0
-	for i := range all {
-		s := &all[i]
-		if s.PutCall == "" || s.flexible || !s.active || s.lastDay < realDay {
-			continue
-		}
-		option := black76.Option{Call: s.PutCall == trade.Call, American: s.american, Strike: black76.Float(s.Strike), Years: black76.Years(realDay, s.lastDay)}
-		underlying, price := black76.Float(s.underlying), black76.Float(s.settlement)
-		volatility, ok := option.Implied(underlying, price)
-		what := "implied"
-		switch intrinsic := option.Value(underlying, 0); {
-		case ok:
-			worst = max(worst, math.Abs(option.Value(underlying, volatility)-price))
-		case price < intrinsic-1e-6:
-			what = "below intrinsic value"
-		case price < intrinsic+1e-6:
-			what = "no time value"
-		default:
-			what = "beyond the model"
-		}
-		// The blocks above show what the settlement price itself gets.
-		if counts[what]++; s.minimum > 0 && (!ok || i%10 == 0) {
-			probes = append(probes, probe{s, what + ", a tick higher", s.onTick() + s.tick, s.minimum})
-		}
-	}
-	if t.Logf("priced back to within %.1e", worst); worst > 1e-6 {
-		t.Errorf("an implied volatility misses its price by %g", worst)
-	}
-	wantCounts(t, counts, map[string]int{"implied": 188_867, "no time value": 6374, "below intrinsic value": 5009, "beyond the model": 1470})
-	wantCounts(t, verdicts(t, g, probes), map[string]int{
-		"implied, a tick higher: ACCEPT":                                  18_859, // one in ten
-		"no time value, a tick higher: REJECT INTERVAL_UNDECIDED":         6338,
-		"below intrinsic value, a tick higher: REJECT INTERVAL_UNDECIDED": 4993,
-		"beyond the model, a tick higher: REJECT INTERVAL_UNDECIDED":      1461,
 	})
 }

@@ -16,7 +16,8 @@ func TestARuleFileThatVanishesOrShrinksIsRefused(t *testing.T) {
 	)
 	for _, c := range []struct{ name, file, before, after, want string }{
 		{"profiles are gone", "profiles.csv", sixProfiles, "", "profiles.csv is missing or empty"},
-		{"a third of them is gone", "profiles.csv", sixProfiles, strings.TrimSuffix(sixProfiles, "FGBS,1\nFGBX,1\n"), "has 4 rules"},
+		{"a third of them is gone", "profiles.csv", sixProfiles,
+			strings.TrimSuffix(sixProfiles, "FGBS,1\nFGBX,1\n"), "has 4 rules"},
 		{"a sixth of them is gone", "profiles.csv", sixProfiles, strings.TrimSuffix(sixProfiles, "FGBX,1\n"), ""},
 		{"holidays keep only their header", "holidays.csv", "date\n2027-01-06\n", "date\n", "holidays.csv is missing"},
 		{"add-ons are gone", "addons.csv", history, "", "addons.csv is missing"},
@@ -28,7 +29,8 @@ func TestARuleFileThatVanishesOrShrinksIsRefused(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			census := func(text string) Census {
-				files := map[string]string{"contracts.csv": "date,product,expiry,settlement\n2026-12-15,FESX,2027-03,5800\n"}
+				files := map[string]string{"contracts.csv": "date,product,expiry,settlement\n" +
+					"2026-12-15,FESX,2027-03,5800\n"}
 				if text != "" {
 					files[c.file] = text
 				}

@@ -196,8 +196,9 @@ func (d *DayDiff) profiles(was, is *refdata.Product) {
 		was, is   string
 	}
 	seen := map[told]bool{}
+	instruments := []refdata.Instrument{refdata.Outright, refdata.Strategy, refdata.Strip, refdata.Flexible}
 	for _, tradeType := range trade.Types() {
-		for _, instrument := range []refdata.Instrument{refdata.Outright, refdata.Strategy, refdata.Strip, refdata.Flexible} {
+		for _, instrument := range instruments {
 			for n, tier := range tiers {
 				a, b := was.Profile(tradeType, instrument, tier), is.Profile(tradeType, instrument, tier)
 				if a.MinQuantity == b.MinQuantity && a.MinNonPrimary == b.MinNonPrimary && slices.Equal(a.Ticks, b.Ticks) {

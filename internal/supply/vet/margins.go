@@ -16,7 +16,7 @@ const (
 // indices run from 5.6 % to 77 %, and the least of all is 0.37 %.
 const (
 	widestPercent = 100 * trade.One
-	// widestPointsPercent is lower, since a figure that large in points is far more often a percentage without its sign.
+	// widestPointsPercent is lower, since so large a figure is most often a percentage without its sign.
 	widestPointsPercent    = 50 * trade.One
 	narrowestEquityPercent = trade.One
 	narrowestPercent       = trade.One / 100

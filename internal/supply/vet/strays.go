@@ -68,7 +68,7 @@ func Strays(rules *reffile.Rules, s *refdata.Snapshot, day trade.Date) []Stray {
 	return strays
 }
 
-// described asks for a class, an ISIN or a contract, since a misspelt row of products.csv would otherwise vouch for itself.
+// described asks for a class, an ISIN or a contract, or a misspelt row of products.csv would vouch for itself.
 func described(s *refdata.Snapshot, code trade.ProductCode, day trade.Date) bool {
 	p, ok := s.Product(code, day)
 	return ok && (p.Class != trade.OtherFuture || p.ISIN != "" || len(p.Expirations) > 0)

@@ -72,7 +72,8 @@ GONE,STOCK_FUTURE,,,,
 2026-12-14,GONE,2026-12-14,10,,
 `})
 	r := Inspect(s, today)
-	if got, want := fmt.Sprint(r.Gaps, r.Day, r.Estimated), "{[STAL] [NOMA] [] [NOGR] [NOWI] [NOMI]} {2026-12-15 6 6 5 5} 1"; got != want {
+	const want = "{[STAL] [NOMA] [] [NOGR] [NOWI] [NOMI]} {2026-12-15 6 6 5 5} 1"
+	if got := fmt.Sprint(r.Gaps, r.Day, r.Estimated); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
