@@ -239,8 +239,9 @@ var catalogue = []Entry{
 	},
 	{
 		Code: LateEntry, About: "Warnings", Warning: true,
-		Meaning: "Entry is later than the time allowed after agreement. T7 takes the trade, but it is a breach.",
-		Remedy:  "Enter it at once and tell compliance.",
+		Meaning: "Entry is later than the time allowed after agreement: T7 takes the trade, but it is a breach. " +
+			"Or the agreement lies in the future.",
+		Remedy: "Enter it at once and tell compliance, or correct agreed_at.",
 	},
 	{
 		Code: AggregatedSide, About: "Warnings", Warning: true,

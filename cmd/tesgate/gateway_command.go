@@ -7,12 +7,10 @@ import (
 
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/office/remote"
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
 )
 
 // gatewayRun is one run of a command that talks to a gateway's limits or journal.
 type gatewayRun struct {
-	*apiclient.Client
 	gateway *remote.Gateway
 	cmd     *cobra.Command
 	args    []string
@@ -22,11 +20,11 @@ func gatewayCommand(use, short, example string, args cobra.PositionalArgs, run f
 	cmd := &cobra.Command{Use: use, Short: short, Example: "  tesgate " + example, Args: args}
 	flags := remoteFlags(cmd.Flags(), defaultURL)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		client, err := flags.client()
+		gateway, err := flags.gateway()
 		if err != nil {
 			return err
 		}
-		return run(gatewayRun{client, remote.New(client), cmd, args})
+		return run(gatewayRun{gateway, cmd, args})
 	}
 	return cmd
 }

@@ -138,4 +138,13 @@ func Fed(validator *validate.Validator, market *refdata.Market, day trade.Date, 
 	return text
 }
 
+// EncodeFed writes, for an entry of the journal, what Validator.CheckFed says that it read of the market feed.
+func EncodeFed(updates []refdata.Update) json.RawMessage {
+	if len(updates) == 0 {
+		return nil
+	}
+	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
+	return text
+}
+
 var fedTexts memo.JSON[refdata.Update]
