@@ -16,8 +16,6 @@ const (
 	kinds      = len(tradetypes.Table)
 )
 
-var efpI, _ = kindOf(trade.EFPI)
-
 func kindOf(tradeType trade.Type) (kind, bool) {
 	row, known := tradetypes.Index(tradeType)
 	return kind(row), known
@@ -49,6 +47,7 @@ type profile struct {
 	ticks ticks
 	// dated is the warning of a minimum that is old.
 	dated *trade.Reason
+	fair  fairTerms
 }
 
 // profile returns the contract's profile from memory, or works it out.
@@ -69,6 +68,7 @@ func (c *check) newProfile(contract *contract, of kind, form instrument) *profil
 	terms := of.terms()
 	p := &profile{Profile: contract.product.Profile(terms.Type, instrumentNames[form], contract.expiration.tier)}
 	p.ticks = p.Ticks
+	p.fair = c.fairTermsOf(contract.expiration)
 	mostSides := int(c.count(refdata.MaxSides))
 	p.MaxSides = min(cmp.Or(p.MaxSides, mostSides), mostSides)
 	switch {

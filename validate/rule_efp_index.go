@@ -1,8 +1,6 @@
 package validate
 
 import (
-	"cmp"
-
 	"github.com/shopspring/decimal"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -42,7 +40,7 @@ func (c *check) sharesMatch(shares *trade.Reference) {
 func (c *check) sharesFloor(value decimal.Decimal) (floor decimal.Decimal, reached bool) {
 	future := &c.contracts[0]
 	series := future.series()
-	level := cmp.Or(c.market.Range(&series, c.day).UnderlyingPrice.Price, series.UnderlyingPrice.Price)
+	level := c.underlyingPrice(future, series.UnderlyingPrice)
 	if level <= 0 {
 		level = c.trade.Price
 		c.assume(trade.AssumedReference, "reference.value", "3.2.3",

@@ -5,6 +5,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -81,7 +82,7 @@ func (c *check) ofPlausibleSize(reference *trade.Reference, price trade.Price) {
 	if amount.IsZero() || !worth.IsPositive() {
 		return
 	}
-	factor := decimal.NewFromInt(20)
+	factor := c.number(refdata.ReferenceSizeFactor).Decimal()
 	if c.explaining {
 		c.notef("%s %s against the futures' %s, within a factor of %s [A]", field, amount, worth, factor)
 	}

@@ -163,6 +163,7 @@ func (c *check) netOutside(passing span, above bool) {
 	legs := c.contracts[:c.own]
 	lacksFigure := func(leg contract) bool { return leg.cached.missing != nothingMissing }
 	lacking := &legs[max(slices.IndexFunc(legs, lacksFigure), 0)]
+	c.judgeNet(&reason, above)
 	c.outside(reason, above, passing, "the strategy", lacking, lacking.cached)
 	if lacking.cached.missing == nothingMissing {
 		c.assume(trade.AssumedStrategyInterval, "price", reason.Clause,

@@ -1,8 +1,11 @@
 package validate
 
 import (
+	"slices"
+
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/internal/rulebook/strategies"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -114,7 +117,8 @@ func (c *check) volaDelta(option *contract) (trade.Price, bool) {
 	return delta.Value, true
 }
 
-// delta is the reference data's, else the model's. A put's is negative however the file wrote it.
+// delta is the reference data's, else the model's at the best level known.
+// A put's is negative however the file wrote it.
 func (c *check) delta(option *contract) trade.Figure {
 	series := option.series()
 	if series.Delta.Valid {
@@ -124,11 +128,12 @@ func (c *check) delta(option *contract) trade.Figure {
 		}
 		return delta
 	}
-	interval := c.interval(option)
-	if interval.volatility == 0 {
+	model := &c.interval(option).model
+	if !model.known() {
 		return trade.Figure{}
 	}
-	return trade.Figure{Value: interval.delta, Mark: trade.Assumed}
+	_, delta, _ := model.quote(c.bestLevel(option).move)
+	return trade.Figure{Value: black76.Price(delta), Mark: trade.Assumed}
 }
 
 // quantities are the whole numbers from low to high.
@@ -167,8 +172,23 @@ func (c *check) volaSize(exposure, pointValue decimal.Decimal) {
 		return
 	}
 	reason := volaSizeMismatch(quantity, fitting)
-	doubtful := assumed && hedging(exposure, pointValue, 2*tolerance.Value).holds(quantity)
-	c.doubtIf(doubtful, reason, "Eurex's tolerance on the hedge is wider than "+tolerance.Value.String()+" %")
+	switch {
+	case c.usedModelDelta() && hedging(exposure, pointValue, modelDeltaErrorPercent).holds(quantity):
+		c.doubt(reason, "the agreed delta fits "+reason.Actual+" futures; give it in option.delta")
+	case assumed && hedging(exposure, pointValue, 2*tolerance.Value).holds(quantity):
+		c.doubt(reason, "Eurex's tolerance on the hedge is wider than "+tolerance.Value.String()+" %")
+	default:
+		c.reject(reason)
+	}
+}
+
+// modelDeltaErrorPercent is how far an ordinary day can take the agreed delta from the model's.
+const modelDeltaErrorPercent = 50 * trade.One
+
+func (c *check) usedModelDelta() bool {
+	return slices.ContainsFunc(c.verdict.Warnings, func(warning trade.Reason) bool {
+		return warning.Assumption == trade.AssumedDelta
+	})
 }
 
 func (c *check) narrowQuantityBounds(fitting quantities) {

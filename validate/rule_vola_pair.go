@@ -11,13 +11,15 @@ import (
 // An option strategy's hedge may be any future on the option's underlying.
 func volaPair(c *check) {
 	switch {
+	case c.trade.SharePrice != 0 && !c.contracts[0].product.option:
+		c.malformed("share_price", "belongs to options, and "+string(c.contracts[0].terms.code)+" is a future")
 	case c.trade.Hedge != nil:
 		for i := range c.own {
-			c.hedgeOnUnderlying(c.contracts[i].product, &c.contracts[c.own])
+			c.hedgeOnUnderlying(&c.contracts[i], &c.contracts[c.own])
 		}
 	case c.trade.Option != nil:
 		for i := c.own; i < len(c.contracts) && len(c.verdict.Reasons) == 0; i++ {
-			c.pairListed(c.contracts[i].product, &c.contracts[0])
+			c.pairListed(&c.contracts[i], &c.contracts[0])
 		}
 	}
 }
@@ -40,11 +42,12 @@ func hedgesOption(future, option *product) bool {
 	return paired
 }
 
-func (c *check) pairListed(option *product, future *contract) {
+func (c *check) pairListed(series, future *contract) {
+	option := series.product
 	code := future.product.Code
 	pair, listed := option.volaFuture(code)
 	if !listed {
-		c.pairNotListed(option, future)
+		c.pairNotListed(series, future)
 		return
 	}
 	if c.explaining {
@@ -57,14 +60,15 @@ func (c *check) pairListed(option *product, future *contract) {
 }
 
 // pairNotListed is in doubt where the pair could be real, since the notice shows only some of them.
-func (c *check) pairNotListed(option *product, future *contract) {
+func (c *check) pairNotListed(series, future *contract) {
+	option := series.product
 	reason := wrongFuture(option, future)
 	if len(option.VolaFutures) == 0 {
 		reason.Bound = ""
 		reason.Message = "no future is listed as the hedge of " + string(option.Code) +
 			"; add the pair to vola_pairs.csv if Eurex has it"
 	}
-	possible := hedgesOption(future.product, option) || option.ownFuture() == "" && sameMarket(future.product, option)
+	possible := hedgesOption(future.product, option) || option.ownFuture() == "" && c.sameMarket(future, series)
 	c.doubtIf(possible, reason, "Eurex lists "+string(option.Code)+" with "+reason.Actual+" as a Vola pair")
 }
 
@@ -86,7 +90,8 @@ func wrongFuture(option *product, future *contract) trade.Reason {
 }
 
 // hedgeOnUnderlying rejects another future where the option's own is listed for it, and else warns.
-func (c *check) hedgeOnUnderlying(option *product, future *contract) {
+func (c *check) hedgeOnUnderlying(series, future *contract) {
+	option := series.product
 	if hedgesOption(future.product, option) {
 		return
 	}
@@ -99,7 +104,7 @@ func (c *check) hedgeOnUnderlying(option *product, future *contract) {
 		reason.Code = trade.HedgeMismatch
 		reason.Nearest = reason.Bound
 		c.warn(&reason)
-	case sameMarket(future.product, option):
+	case c.sameMarket(future, series):
 		c.assume(trade.AssumedVolaPair, "hedge.product", "3.2.5",
 			"no future is known as the hedge of "+code+", so "+reason.Actual+
 				" is assumed to be; give it in vola_pairs.csv")
@@ -118,11 +123,19 @@ var hedgeClasses = map[trade.Class][]trade.Class{
 	trade.FXOption:    {trade.FXFuture},
 }
 
-// sameMarket reports whether, for all that is known, the future could be on the option's underlying.
-func sameMarket(future, option *product) bool {
-	classes, classKnown := hedgeClasses[option.Class]
-	if classKnown && future.Class != trade.OtherFuture && !slices.Contains(classes, future.Class) {
+// sameMarket reports whether, for all that is known, the future could be on the option's underlying:
+// of a fitting class, in its currency, and within a tenth of its level.
+func (c *check) sameMarket(future, option *contract) bool {
+	class := future.product.Class
+	classes, classKnown := hedgeClasses[option.product.Class]
+	if classKnown && class != trade.OtherFuture && !slices.Contains(classes, class) {
 		return false
 	}
-	return future.Currency == option.Currency || future.Currency == "" || option.Currency == ""
+	currency := future.product.Currency
+	if currency != option.product.Currency && currency != "" && option.product.Currency != "" {
+		return false
+	}
+	closed := c.fedInterval(option).basis.spot
+	ofFuture := c.fedInterval(future).basis.spot
+	return closed == 0 || ofFuture == 0 || abs(ofFuture-closed) <= closed/10
 }
