@@ -73,8 +73,10 @@ func (c *check) levelThatMends(b *breach) string {
 }
 
 func movesTogether(a, b *contract) bool {
-	first, second := a.cached.basis, b.cached.basis
-	return first == second || first.follows && second.follows && first.underlying == second.underlying
+	if a.product.follows && b.product.follows {
+		return a.product == b.product || a.product.UnderlyingSymbol == b.product.UnderlyingSymbol
+	}
+	return a.terms.code == b.terms.code && a.expiration.lastTradingDay == b.expiration.lastTradingDay
 }
 
 // searchLevel bisects the ticks of the mover's screen between its settlement and the furthest plausible level.

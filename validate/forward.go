@@ -22,12 +22,15 @@ func (c *check) forwardOf(p *product, e *expiration, b *basis, future *expiratio
 	discount := c.discountFactor(e.lastTradingDay)
 	pairs, american := parityPairs(e.listed)
 	price, implied, found := black76.Parity(pairs, american, discount)
+	// Other options' underlying price is their own future's, which may be of a later month.
+	onSpot := p.Class == trade.StockOption || p.Class == trade.IndexOption
+	given := e.underlyingPrice() > 0
 	switch {
 	case found:
 		return forward{price, implied, "put-call parity"}
-	case b.futureSettlement() > 0 && future.lastTradingDay == e.lastTradingDay:
+	case b.futureSettlement() > 0 && future.lastTradingDay == e.lastTradingDay && (onSpot || !given):
 		return forward{black76.Float(b.futureSettlement()), discount, "its future"}
-	case e.underlyingPrice() > 0 && (p.Class == trade.StockOption || p.Class == trade.IndexOption):
+	case onSpot && given:
 		return forward{black76.Float(b.spot) / discount, discount, "the underlying's price"}
 	}
 	return forward{black76.Float(b.spot), discount, "the underlying's price"}

@@ -62,7 +62,8 @@ func (c *check) statedLevels(contract *contract) (levels dayLevels) {
 	first := c.fedInterval(&c.contracts[0]).basis
 	b := c.fedInterval(contract).basis
 	screen := first.screenAt(c.at)
-	follows := b.follows && (first.follows || c.contracts[0].product.signed) && b.underlying == first.underlying
+	follows := b.follows && (first.follows || c.contracts[0].product.signed) &&
+		c.sameUnderlying(contract.product, c.contracts[0].product)
 	if !follows && (screen.future == nil || b.screen.future != screen.future) {
 		return levels
 	}
