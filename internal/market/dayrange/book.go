@@ -97,6 +97,7 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) erro
 	for i := range updates {
 		contract := updates[i].Contract
 		contract.ISIN = ""
+		contract.InstrumentID = 0
 		was := b.known[contract]
 		was.Contract = contract
 		if is := was.with(&updates[i], now); is != was {

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -173,6 +174,22 @@ func TestCorrectionOutlivesAnEmptyRedis(t *testing.T) {
 	a.want("5700 5890")
 }
 
+func TestACorrectionOfTheHighLeavesAnotherGatewaysLowAlone(t *testing.T) {
+	server := redistest.Start(t, redistest.Options{})
+	a, b := newDesk(t, InRedis(server.Conn())), newDesk(t, InRedis(server.Conn()))
+	must(t, a.feed(`"day_high":9999,"day_low":5700`))
+	b.want("5700 9999")
+
+	server.Kill()
+	if a.feed(`"day_high":5900,"correction":true`) == nil || b.feed(`"last":5600`) == nil {
+		t.Fatal("an update without Redis counts as stored")
+	}
+	server.Restart()
+	b.want("5600 9999")
+	a.want("5600 5900")
+	b.want("5600 5900")
+}
+
 func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 	conn, random := redistest.Start(t, redistest.Options{}).Conn(), rand.New(rand.NewPCG(4, 2))
 	desks := []*desk{newDesk(t, InRedis(conn)), newDesk(t, InRedis(conn)), newDesk(t, InRedis(conn))}
@@ -189,9 +206,9 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 				must(t, conn.XDel(t.Context(), key, entry.ID).Err())
 			}
 		default:
-			u := Update{Contract: fesx, AsOf: d.now, Correction: random.IntN(5) == 0}
+			u := Update{fesx, levels.Report{AsOf: d.now, Correction: random.IntN(5) == 0}}
 			u.Strike = trade.Price(random.IntN(20))
-			for _, f := range []*Figure{&u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.UnderlyingPrice} {
+			for _, f := range []*levels.Figure{&u.High, &u.Low, &u.SyntheticHigh, &u.Underlying, &u.Last} {
 				if f.Given = random.IntN(2) == 0; f.Given && random.IntN(6) > 0 {
 					f.NullPrice = trade.Some(trade.Price(random.IntN(1000)))
 				}
@@ -221,7 +238,8 @@ func TestLogsStaySmall(t *testing.T) {
 		updates := make([]Update, 100)
 		for round := range 70 {
 			for i := range updates {
-				updates[i] = Update{Contract: fesx, AsOf: morning, DayHigh: Figure{trade.Some(trade.One * trade.Price(round)), true}}
+				high := levels.Figure{NullPrice: trade.Some(trade.One * trade.Price(round)), Given: true}
+				updates[i] = Update{fesx, levels.Report{AsOf: morning, High: high}}
 				updates[i].Strike = trade.Price(i)
 			}
 			must(t, d.Apply(t.Context(), trade.DayOf(morning), updates))

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -27,7 +29,7 @@ func Parse(body []byte, now time.Time) ([]Update, error) {
 		if i == maxUpdates {
 			return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", maxUpdates)
 		}
-		e := element{Update: Update{AsOf: now}, now: now}
+		e := element{Update: Update{Report: levels.Report{AsOf: now}}, now: now}
 		field, err := e.read(tokens)
 		if err == nil {
 			field, err = e.check()
@@ -105,11 +107,14 @@ var setters = map[string]setter{
 	"version":  text(parseVersion, func(e *element) *uint8 { return &e.Version }),
 	"isin":     text(trade.ParseISIN, func(e *element) *trade.ISIN { return &e.ISIN }),
 
-	"day_high":         figure(func(e *element) *Figure { return &e.DayHigh }),
-	"day_low":          figure(func(e *element) *Figure { return &e.DayLow }),
-	"synthetic_high":   figure(func(e *element) *Figure { return &e.SyntheticHigh }),
-	"synthetic_low":    figure(func(e *element) *Figure { return &e.SyntheticLow }),
-	"underlying_price": figure(func(e *element) *Figure { return &e.UnderlyingPrice }),
+	"day_high":         figure(func(e *element) *levels.Figure { return &e.High }),
+	"day_low":          figure(func(e *element) *levels.Figure { return &e.Low }),
+	"synthetic_high":   figure(func(e *element) *levels.Figure { return &e.SyntheticHigh }),
+	"synthetic_low":    figure(func(e *element) *levels.Figure { return &e.SyntheticLow }),
+	"underlying_price": figure(func(e *element) *levels.Figure { return &e.Underlying }),
+	"underlying_high":  figure(func(e *element) *levels.Figure { return &e.UnderlyingHigh }),
+	"underlying_low":   figure(func(e *element) *levels.Figure { return &e.UnderlyingLow }),
+	"last":             figure(func(e *element) *levels.Figure { return &e.Last }),
 
 	"as_of": text(trade.ParseTime, func(e *element) *time.Time { return &e.AsOf }),
 	"date": func(e *element, value json.Token) error {
@@ -138,7 +143,7 @@ func text[T any](parse func(string) (T, error), at func(*element) *T) setter {
 	}
 }
 
-func figure(at func(*element) *Figure) setter {
+func figure(at func(*element) *levels.Figure) setter {
 	set := text(trade.ParsePrice, func(e *element) *trade.Price { return &at(e).Price })
 	return func(e *element, value json.Token) error {
 		at(e).Given, at(e).Valid = true, value != nil
@@ -162,10 +167,13 @@ func (e *element) today(day trade.Date) error {
 }
 
 func (e *element) check() (field string, err error) {
-	inverted := func(low, high Figure) bool {
-		return low.traded().Valid && high.traded().Valid && high.Price < low.Price
+	inverted := func(low, high levels.Figure) bool {
+		return low.Traded().Valid && high.Traded().Valid && high.Price < low.Price
 	}
-	says := func(f Figure) bool { return f.Valid || f.Given && e.Correction }
+	figures := []levels.Figure{
+		e.Last, e.High, e.Low, e.SyntheticHigh, e.SyntheticLow, e.Underlying, e.UnderlyingHigh, e.UnderlyingLow,
+	}
+	says := func(f levels.Figure) bool { return f.Valid || f.Given && e.Correction }
 	switch {
 	case e.Product == "" && e.ISIN == "":
 		return "product", errors.New("is missing; give product and expiry, or isin")
@@ -173,14 +181,16 @@ func (e *element) check() (field string, err error) {
 		return "strike", errors.New("an option needs a strike above 0")
 	case e.ISIN == "" && e.PutCall == "" && e.Strike != 0:
 		return "put_call", errors.New("is missing, and a strike is given")
-	case inverted(e.DayLow, e.DayHigh):
-		return "day_high", fmt.Errorf("%s is below day_low %s", e.DayHigh, e.DayLow)
+	case inverted(e.Low, e.High):
+		return "day_high", fmt.Errorf("%s is below day_low %s", e.High, e.Low)
 	case inverted(e.SyntheticLow, e.SyntheticHigh):
 		return "synthetic_high", fmt.Errorf("%s is below synthetic_low %s", e.SyntheticHigh, e.SyntheticLow)
-	case e.UnderlyingPrice.Valid && e.UnderlyingPrice.Price <= 0:
-		return "underlying_price", fmt.Errorf("%s must be above 0", e.UnderlyingPrice)
-	case !says(e.DayHigh) && !says(e.DayLow) && !says(e.SyntheticHigh) && !says(e.SyntheticLow) && !says(e.UnderlyingPrice):
-		return "", errors.New("gives none of day_high, day_low, synthetic_high, synthetic_low and underlying_price")
+	case e.Underlying.Valid && e.Underlying.Price <= 0:
+		return "underlying_price", fmt.Errorf("%s must be above 0", e.Underlying)
+	case inverted(e.UnderlyingLow, e.UnderlyingHigh):
+		return "underlying_high", fmt.Errorf("%s is below underlying_low %s", e.UnderlyingHigh, e.UnderlyingLow)
+	case !slices.ContainsFunc(figures, says):
+		return "", errors.New("gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
 	}
 	if err := e.today(trade.DayOf(e.AsOf)); err != nil {
 		return "as_of", fmt.Errorf("%s %w", e.AsOf.Format(time.RFC3339), err)

@@ -5,119 +5,114 @@
 package dayrange
 
 import (
+	"cmp"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Range is what has been fed for one contract today.
+// Range is what has been fed for one contract today, in its stored form. Package levels merges it.
+// Gateways of different releases share a log, so the form may gain fields but must keep the meaning of each.
 type Range struct {
-	// Contract has no ISIN, which a new version of the reference data may add or drop.
+	// Contract has no identifiers, which a new version of the reference data may add or drop.
 	trade.Contract
 	DayHigh       trade.NullPrice `json:"day_high,omitzero"`
 	DayLow        trade.NullPrice `json:"day_low,omitzero"`
 	SyntheticHigh trade.NullPrice `json:"synthetic_high,omitzero"`
 	SyntheticLow  trade.NullPrice `json:"synthetic_low,omitzero"`
 	AsOf          time.Time       `json:"as_of,omitzero"`
-	// CorrectedAt is the last correction. It voids every high and low of a copy that does not know of it.
-	CorrectedAt time.Time `json:"corrected_at,omitzero"`
+	// CorrectedAt is the last correction of a high or low. Without Corrections it is that of all four.
+	CorrectedAt time.Time   `json:"corrected_at,omitzero"`
+	Corrections corrections `json:"corrections,omitzero"`
+
+	Last     trade.NullPrice `json:"last,omitzero"`
+	LastAsOf time.Time       `json:"last_as_of,omitzero"`
 
 	UnderlyingPrice trade.NullPrice `json:"underlying_price,omitzero"`
 	UnderlyingAsOf  time.Time       `json:"underlying_as_of,omitzero"`
+	// UnderlyingHigh and UnderlyingLow have no price where it is UnderlyingPrice.
+	UnderlyingHigh levels.Extreme `json:"underlying_high,omitzero"`
+	UnderlyingLow  levels.Extreme `json:"underlying_low,omitzero"`
 }
+
+// corrections are when each figure was last corrected.
+type corrections struct {
+	DayHigh       time.Time `json:"day_high,omitzero"`
+	DayLow        time.Time `json:"day_low,omitzero"`
+	SyntheticHigh time.Time `json:"synthetic_high,omitzero"`
+	SyntheticLow  time.Time `json:"synthetic_low,omitzero"`
+}
+
+func allCorrected(at time.Time) corrections { return corrections{at, at, at, at} }
 
 // LastFed returns the time of the newest figure.
-func (r Range) LastFed() time.Time { return later(r.AsOf, r.UnderlyingAsOf) }
+func (r *Range) LastFed() time.Time { return latest(r.AsOf, r.UnderlyingAsOf) }
 
-// Figure is one price of an update: left out, null or a number.
-type Figure struct {
-	trade.NullPrice
-	Given bool
-}
-
-// traded is a high or low without the 0 that feeds write for "no trade yet", which as a low would outdo every real one.
-func (f Figure) traded() trade.NullPrice {
-	if f.Price <= 0 {
-		return trade.NullPrice{}
+// Day returns the range as levels.
+func (r *Range) Day() levels.Day {
+	corrected := cmp.Or(r.Corrections, allCorrected(r.CorrectedAt))
+	day := levels.Day{
+		High:           levels.Extreme{Price: r.DayHigh, CorrectedAt: corrected.DayHigh},
+		Low:            levels.Extreme{Price: r.DayLow, CorrectedAt: corrected.DayLow},
+		SyntheticHigh:  levels.Extreme{Price: r.SyntheticHigh, CorrectedAt: corrected.SyntheticHigh},
+		SyntheticLow:   levels.Extreme{Price: r.SyntheticLow, CorrectedAt: corrected.SyntheticLow},
+		UnderlyingHigh: r.UnderlyingHigh,
+		UnderlyingLow:  r.UnderlyingLow,
+		Last:           levels.Latest{Price: r.Last, At: r.LastAsOf},
+		Underlying:     levels.Latest{Price: r.UnderlyingPrice, At: r.UnderlyingAsOf},
+		AsOf:           r.AsOf,
 	}
-	return f.NullPrice
+	day.UnderlyingHigh.Price = cmp.Or(r.UnderlyingHigh.Price, r.UnderlyingPrice)
+	day.UnderlyingLow.Price = cmp.Or(r.UnderlyingLow.Price, r.UnderlyingPrice)
+	return day
 }
 
-// Update is one report on a listed contract.
-type Update struct {
-	trade.Contract
-	DayHigh, DayLow, SyntheticHigh, SyntheticLow, UnderlyingPrice Figure
-	AsOf                                                          time.Time
-	// Correction makes each figure given replace the one held, where null removes it.
-	Correction bool
-}
-
-// with returns r after an update that arrives now. Times are kept in UTC, so that equal ranges compare equal.
-func (r Range) with(u *Update, now time.Time) Range {
-	asOf, ranged := u.AsOf.UTC(), false
-	for _, f := range []struct {
-		held  *trade.NullPrice
-		given Figure
-		widen func(a, b trade.NullPrice) trade.NullPrice
-	}{
-		{&r.DayHigh, u.DayHigh, higher}, {&r.DayLow, u.DayLow, lower},
-		{&r.SyntheticHigh, u.SyntheticHigh, higher}, {&r.SyntheticLow, u.SyntheticLow, lower},
-	} {
-		if price := f.given.traded(); u.Correction && f.given.Given {
-			*f.held, ranged = price, true
-		} else if price.Valid {
-			*f.held, ranged = f.widen(*f.held, price), true
+func rangeOf(contract trade.Contract, day levels.Day) Range {
+	corrected := corrections{
+		day.High.CorrectedAt, day.Low.CorrectedAt, day.SyntheticHigh.CorrectedAt, day.SyntheticLow.CorrectedAt,
+	}
+	r := Range{
+		Contract: contract, AsOf: day.AsOf,
+		DayHigh: day.High.Price, DayLow: day.Low.Price,
+		SyntheticHigh: day.SyntheticHigh.Price, SyntheticLow: day.SyntheticLow.Price,
+		CorrectedAt: latest(corrected.DayHigh, corrected.DayLow, corrected.SyntheticHigh, corrected.SyntheticLow),
+		Last:        day.Last.Price, LastAsOf: day.Last.At,
+		UnderlyingPrice: day.Underlying.Price, UnderlyingAsOf: day.Underlying.At,
+		UnderlyingHigh: day.UnderlyingHigh, UnderlyingLow: day.UnderlyingLow,
+	}
+	if corrected != allCorrected(r.CorrectedAt) {
+		r.Corrections = corrected
+	}
+	for _, extreme := range [...]*levels.Extreme{&r.UnderlyingHigh, &r.UnderlyingLow} {
+		if extreme.Price == r.UnderlyingPrice {
+			extreme.Price = trade.NullPrice{}
 		}
-	}
-	if ranged {
-		r.AsOf = later(r.AsOf, asOf)
-	}
-	if ranged && u.Correction {
-		r.CorrectedAt = later(now.UTC(), r.CorrectedAt.Add(1))
-	}
-	// A nanosecond more keeps the order of two prices with one time.
-	price := u.UnderlyingPrice
-	if u.Correction && price.Given || price.Valid && asOf.After(r.UnderlyingAsOf.Add(-time.Microsecond)) {
-		r.UnderlyingPrice, r.UnderlyingAsOf = price.NullPrice, later(asOf, r.UnderlyingAsOf.Add(1))
 	}
 	return r
 }
 
-// join is commutative, associative and idempotent, and the zero Range is neutral to it.
+// Update is one report on a listed contract, or on a product's underlying.
+type Update struct {
+	trade.Contract
+	levels.Report
+}
+
+// with returns r after an update that arrives now.
+func (r *Range) with(u *Update, now time.Time) Range {
+	return rangeOf(r.Contract, r.Day().With(&u.Report, now))
+}
+
+// join takes the zero Range for one that knows nothing.
 func join(a, b Range) Range {
-	if b.CorrectedAt.After(a.CorrectedAt) || a.Product == "" {
-		a, b = b, a
-	}
-	if a.CorrectedAt.Equal(b.CorrectedAt) {
-		a.DayHigh, a.DayLow = higher(a.DayHigh, b.DayHigh), lower(a.DayLow, b.DayLow)
-		a.SyntheticHigh, a.SyntheticLow = higher(a.SyntheticHigh, b.SyntheticHigh), lower(a.SyntheticLow, b.SyntheticLow)
-		a.AsOf = later(a.AsOf, b.AsOf)
-	}
-	if b.UnderlyingAsOf.After(a.UnderlyingAsOf) {
-		a.UnderlyingPrice, a.UnderlyingAsOf = b.UnderlyingPrice, b.UnderlyingAsOf
-	} else if b.UnderlyingAsOf.Equal(a.UnderlyingAsOf) {
-		a.UnderlyingPrice = higher(a.UnderlyingPrice, b.UnderlyingPrice)
-	}
-	return a
+	return rangeOf(cmp.Or(a.Contract, b.Contract), levels.Join(a.Day(), b.Day()))
 }
 
-func higher(a, b trade.NullPrice) trade.NullPrice {
-	if !a.Valid || b.Valid && b.Price > a.Price {
-		return b
+func latest(times ...time.Time) (newest time.Time) {
+	for _, t := range times {
+		if t.After(newest) {
+			newest = t
+		}
 	}
-	return a
-}
-
-func lower(a, b trade.NullPrice) trade.NullPrice {
-	if !a.Valid || b.Valid && b.Price < a.Price {
-		return b
-	}
-	return a
-}
-
-func later(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
+	return newest
 }

@@ -17,6 +17,11 @@ type Report struct {
 	Correction bool
 }
 
+// IsAboutUnderlying reports whether the report gives no price of the contract itself.
+func (r *Report) IsAboutUnderlying() bool {
+	return !r.High.Valid && !r.Low.Valid && !r.SyntheticHigh.Valid && !r.SyntheticLow.Valid && !r.Last.Valid
+}
+
 // Figure is one price of a report: left out, null or a number.
 type Figure struct {
 	trade.NullPrice
