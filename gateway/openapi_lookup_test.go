@@ -9,7 +9,7 @@ func (c *contract) lookups() {
 		"/healthz", "/readyz", "/metrics", "/openapi.json", "/v1/whoami", "/v1/reasons", "/v1/products",
 		"/v1/products?q=stoxx&product=FESX&" + at, "/v1/contracts?product=OESX&expiry=2027-03&limit=2&offset=1&" + at,
 		"/v1/bounds?product=OESX&expiry=2027-03&put_call=CALL&strike=5800&version=0&type=ENLIGHT&" + at,
-		"/v1/bounds?product=FESX&expiry=2027-02-10&flex=true",
+		"/v1/bounds?product=FESX&expiry=2027-02-10&flex=true", "/v1/bounds?instrument_id=7", "/v1/products?q=VGH7&" + at,
 	} {
 		c.call(g, 200, "GET "+path, "")
 	}
@@ -24,5 +24,4 @@ func (c *contract) lookups() {
 		c.call(g, 304, line, "", "If-None-Match", c.call(g, 200, line, "").header.Get("ETag"))
 	}
 	c.call(g, 404, "GET /desk/none.js", "")
-
 }

@@ -3,9 +3,11 @@ package gateway
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/office/resolve"
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -25,29 +27,32 @@ func (g *Gateway) lookupRoutes() []route {
 }
 
 type productView struct {
-	Product      trade.ProductCode `json:"product"`
-	Name         string            `json:"name,omitzero"`
-	Class        trade.Class       `json:"class"`
-	Group        string            `json:"group,omitzero"`
-	Currency     trade.Currency    `json:"currency,omitzero"`
-	PointValue   trade.Price       `json:"point_value,omitzero"`
-	Tick         trade.Price       `json:"tick,omitzero"`
-	MinBlock     trade.Quantity    `json:"min_block,omitzero"`
-	Underlying   trade.ProductCode `json:"underlying,omitzero"`
-	ProductISIN  trade.ISIN        `json:"product_isin,omitzero"`
-	VolaFuture   trade.ProductCode `json:"vola_future,omitzero"`
-	Flex         bool              `json:"flex"`
-	Closed       bool              `json:"closed"`
-	WindowOpens  time.Time         `json:"window_opens"`
-	WindowCloses time.Time         `json:"window_closes"`
-	Contracts    int               `json:"contracts"`
+	Product          trade.ProductCode        `json:"product"`
+	Name             string                   `json:"name,omitzero"`
+	Aliases          []string                 `json:"aliases,omitempty"`
+	Class            trade.Class              `json:"class"`
+	Group            string                   `json:"group,omitzero"`
+	Currency         trade.Currency           `json:"currency,omitzero"`
+	PointValue       trade.Price              `json:"point_value,omitzero"`
+	Tick             trade.Price              `json:"tick,omitzero"`
+	MinBlock         trade.Quantity           `json:"min_block,omitzero"`
+	Underlying       trade.ProductCode        `json:"underlying,omitzero"`
+	UnderlyingSymbol refdata.UnderlyingSymbol `json:"underlying_symbol,omitzero"`
+	ProductISIN      trade.ISIN               `json:"product_isin,omitzero"`
+	VolaFuture       trade.ProductCode        `json:"vola_future,omitzero"`
+	Flex             bool                     `json:"flex"`
+	Closed           bool                     `json:"closed"`
+	WindowOpens      time.Time                `json:"window_opens"`
+	WindowCloses     time.Time                `json:"window_closes"`
+	Contracts        int                      `json:"contracts"`
 }
 
 func viewOfProduct(p *refdata.Product) productView {
 	block := p.Profile(trade.Block, refdata.Outright, 1)
 	view := productView{
 		Product: p.Code, Name: p.Name, Class: p.Class, Group: p.Group, Currency: p.Currency, PointValue: p.PointValue,
-		MinBlock: max(block.MinQuantity, 0), Underlying: p.Underlying, ProductISIN: p.ISIN, Flex: p.Flexible, Closed: p.ClosedFor != "",
+		MinBlock: max(block.MinQuantity, 0), Underlying: p.Underlying, UnderlyingSymbol: p.UnderlyingSymbol,
+		ProductISIN: p.ISIN, Flex: p.Flexible, Closed: p.ClosedFor != "",
 		WindowOpens: p.Opens.Time, WindowCloses: p.Closes.Time,
 	}
 	if len(block.Ticks) > 0 {
@@ -57,40 +62,63 @@ func viewOfProduct(p *refdata.Product) productView {
 		view.VolaFuture = p.VolaFutures[0].Code
 	}
 	for i := range p.Expirations {
-		if e := &p.Expirations[i]; !e.Expired() {
+		e := &p.Expirations[i]
+		if !e.Expired() {
 			view.Contracts += e.Len()
 		}
 	}
 	return view
 }
 
+type productList struct {
+	Refdata  string        `json:"refdata"`
+	Demo     bool          `json:"demo"`
+	Now      time.Time     `json:"now"`
+	Day      trade.Date    `json:"day"`
+	Days     []trade.Date  `json:"days"`
+	Products []productView `json:"products"`
+	// Contract is set where the search names a whole one.
+	Contract trade.Contract `json:"contract,omitzero"`
+}
+
 func (g *Gateway) listProducts(c *call) {
-	a, now := argumentsOf(c, "q", "product", "at"), g.clock()
-	at, only, words := a.moment(now), argument(a, "product", trade.ParseProductCode), strings.ToUpper(c.query("q"))
+	a := argumentsOf(c, "q", "product", "at")
+	now := g.clock()
+	at := a.moment(now)
+	only := argument(a, "product", trade.ParseProductCode)
 	if a.failed {
 		return
 	}
-	validator, _ := g.data.current()
-	snapshot, day := validator.Snapshot(), trade.DayOf(at)
-	products := []productView{}
-	for _, code := range snapshot.Codes() {
-		if p, ok := validator.Product(code, day); ok && cmp.Or(only, code) == code && strings.Contains(string(code)+" "+strings.ToUpper(p.Name), words) {
-			products = append(products, viewOfProduct(p))
+	validator, market := g.data.current()
+	snapshot := validator.Snapshot()
+	resolver := resolve.New(validator, market)
+	aliases := resolver.Aliases(at)
+	list := productList{
+		Refdata: snapshot.Version(), Demo: snapshot.IsDemo(), Now: now.In(trade.Frankfurt()), Day: trade.DayOf(at),
+		Days: append([]trade.Date{}, snapshot.Dates()...), Products: []productView{},
+	}
+	var named []trade.ProductCode
+	named, list.Contract = resolver.Search(c.query("q"), at)
+	others := slices.DeleteFunc(snapshot.Codes(), func(code trade.ProductCode) bool { return slices.Contains(named, code) })
+	words := strings.ToUpper(c.query("q"))
+	for i, code := range slices.Concat(named, others) {
+		p, known := validator.Product(code, list.Day)
+		if !known || cmp.Or(only, code) != code {
+			continue
+		}
+		if i < len(named) || strings.Contains(string(code)+" "+strings.ToUpper(p.Name), words) {
+			view := viewOfProduct(p)
+			view.Aliases = aliases[code]
+			list.Products = append(list.Products, view)
 		}
 	}
-	c.reply(http.StatusOK, struct {
-		Refdata  string        `json:"refdata"`
-		Demo     bool          `json:"demo"`
-		Now      time.Time     `json:"now"`
-		Day      trade.Date    `json:"day"`
-		Days     []trade.Date  `json:"days"`
-		Products []productView `json:"products"`
-	}{snapshot.Version(), snapshot.IsDemo(), now.In(trade.Frankfurt()), day, append([]trade.Date{}, snapshot.Dates()...), products})
+	c.reply(http.StatusOK, list)
 }
 
 type expiryView struct {
 	Expiry         trade.Expiry `json:"expiry,omitzero"`
 	LastTradingDay trade.Date   `json:"last_trading_day,omitzero"`
+	ExpirationDate trade.Date   `json:"expiration_date,omitzero"`
 	ExpiryIndex    int          `json:"expiry_index"`
 	Contracts      int          `json:"contracts"`
 }
@@ -98,6 +126,7 @@ type expiryView struct {
 type contractView struct {
 	trade.Contract
 	LastTradingDay     trade.Date      `json:"last_trading_day,omitzero"`
+	ExpirationDate     trade.Date      `json:"expiration_date,omitzero"`
 	PreviousSettlement trade.NullPrice `json:"previous_settlement,omitzero"`
 	UnderlyingPrice    trade.NullPrice `json:"underlying_price,omitzero"`
 	Delta              trade.NullPrice `json:"delta,omitzero"`
@@ -119,8 +148,10 @@ const (
 
 func (g *Gateway) listContracts(c *call) {
 	a := argumentsOf(c, "product", "expiry", "at", "limit", "offset")
-	code, expiry := argument(a, "product", trade.ParseProductCode), argument(a, "expiry", trade.ParseExpiry)
-	limit, offset := cmp.Or(argument(a, "limit", upTo(maxContractPage)), contractPage), argument(a, "offset", upTo(1<<30))
+	code := argument(a, "product", trade.ParseProductCode)
+	expiry := argument(a, "expiry", trade.ParseExpiry)
+	limit := cmp.Or(argument(a, "limit", upTo(maxContractPage)), contractPage)
+	offset := argument(a, "offset", upTo(1<<30))
 	day := trade.DayOf(a.moment(g.clock()))
 	if a.failed {
 		return
@@ -134,21 +165,25 @@ func (g *Gateway) listContracts(c *call) {
 		c.fail(http.StatusNotFound, codeNotFound, "no product %s is known on %s", code, day)
 		return
 	}
-	list := contractList{Refdata: validator.Snapshot().Version(), Day: day, Expiries: []expiryView{}, Contracts: []contractView{}}
+	list := contractList{
+		Refdata: validator.Snapshot().Version(), Day: day, Expiries: []expiryView{}, Contracts: []contractView{},
+	}
 	wanted, listed := p.Expiration(expiry)
 	for i := range p.Expirations {
 		e := &p.Expirations[i]
 		if e.Expired() {
 			continue
 		}
-		list.Expiries = append(list.Expiries, expiryView{e.Expiry, e.LastTradingDay, e.Index, e.Len()})
+		list.Expiries = append(list.Expiries, expiryView{e.Expiry, e.LastTradingDay, e.ExpirationDate, e.Index, e.Len()})
 		if expiry != 0 && (!listed || i != wanted) {
 			continue
 		}
 		for j := max(offset-list.Total, 0); j < e.Len() && len(list.Contracts) < limit; j++ {
 			s := e.Series(j)
 			settlement := trade.NullPrice{Price: s.Settlement.Value, Valid: s.Settlement.Known()}
-			list.Contracts = append(list.Contracts, contractView{s.Contract, e.LastTradingDay, settlement, s.UnderlyingPrice, s.Delta})
+			list.Contracts = append(list.Contracts, contractView{
+				s.Contract, e.LastTradingDay, e.ExpirationDate, settlement, s.UnderlyingPrice, s.Delta,
+			})
 		}
 		list.Total += e.Len()
 	}
@@ -156,14 +191,15 @@ func (g *Gateway) listContracts(c *call) {
 }
 
 func (g *Gateway) showBounds(c *call) {
-	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "flex", "type", "at")
+	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex", "type", "at")
 	contract := trade.Contract{
 		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
 		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),
 		Version: uint8(argument(a, "version", upTo(255))), ISIN: argument(a, "isin", trade.ParseISIN),
-		Flex: argument(a, "flex", parseSwitch),
+		InstrumentID: argument(a, "instrument_id", trade.ParseInstrumentID), Flex: argument(a, "flex", parseSwitch),
 	}
-	tradeType, at := argument(a, "type", trade.ParseType), a.moment(g.clock())
+	tradeType := argument(a, "type", trade.ParseType)
+	at := a.moment(g.clock())
 	if a.failed {
 		return
 	}

@@ -5,11 +5,11 @@ paths:
       operationId: listProducts
       summary: The products of a day
       parameters:
-        - {name: q, in: query, schema: *text, description: "A part of the code or the name, in any letter case."}
+        - {name: q, in: query, schema: *text, description: "A part of the code or the name, in any letter case; or a symbol as in a broker's line, such as `bund`, `VGH7 Index` or a product's ISIN."}
         - {name: product, in: query, schema: *product}
         - *at
       responses:
-        "200": {description: "By code.", content: {application/json: {schema: {$ref: '#/components/schemas/ProductList'}}}}
+        "200": {description: "Those that `q` names as a symbol, best first, then the others by code.", content: {application/json: {schema: {$ref: '#/components/schemas/ProductList'}}}}
         "400": *badRequest
   /v1/contracts:
     get:
@@ -31,7 +31,7 @@ paths:
       tags: [reference data]
       operationId: getBounds
       summary: What would pass in one contract
-      description: Name the contract by product and expiry, or by ISIN.
+      description: Name the contract by product and expiry, by ISIN, or by instrument id.
       parameters:
         - {name: product, in: query, schema: *product}
         - {name: expiry, in: query, schema: *expiry}
@@ -39,6 +39,7 @@ paths:
         - {name: strike, in: query, schema: *decimal}
         - {name: version, in: query, schema: {type: integer, minimum: 0, maximum: 255}}
         - {name: isin, in: query, schema: *isin}
+        - {name: instrument_id, in: query, schema: {type: integer, minimum: 1}}
         - {name: flex, in: query, schema: *flag}
         - {name: type, in: query, schema: {$ref: '#/components/schemas/TradeType'}}
         - *at
@@ -67,12 +68,14 @@ components:
         day: {<<: *date, description: "The day that the list is for."}
         days: {type: array, items: *date, description: "The business days of the version; empty for the demo, which serves any."}
         products: {type: array, items: {$ref: '#/components/schemas/Product'}}
+        contract: {allOf: [{$ref: '#/components/schemas/Contract'}], description: "The contract, where `q` names one with its expiry. It need not be listed."}
     Product:
       type: object
       required: [product, class, flex, closed, window_opens, window_closes, contracts]
       properties:
         product: *product
         name: *text
+        aliases: {type: array, items: *text, description: "Its other names in brokers' lines."}
         class: {$ref: '#/components/schemas/Class'}
         group: *text
         currency: *currency
@@ -80,6 +83,7 @@ components:
         tick: {<<: *decimal, description: "Of a block in the front expiry."}
         min_block: {<<: *quantity, description: "In the front expiry; absent if unknown or not admitted."}
         underlying: *product
+        underlying_symbol: {<<: *text, description: "The same for all products on one share, index or bond."}
         product_isin: *isin
         vola_future: {<<: *product, description: "The future that hedges this option in a Vola trade."}
         flex: {<<: *flag, description: "It has flexible contracts."}
@@ -102,6 +106,7 @@ components:
       properties:
         expiry: *expiry
         last_trading_day: *date
+        expiration_date: {<<: *date, description: "The day by which Eurex dates the contracts; for most, the last trading day."}
         expiry_index: {<<: *count, description: "1 for the front expiry."}
         contracts: *count
     ListedContract:
@@ -110,6 +115,7 @@ components:
         - type: object
           properties:
             last_trading_day: *date
+            expiration_date: *date
             previous_settlement: *decimal
             underlying_price: *decimal
             delta: *decimal

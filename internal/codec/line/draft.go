@@ -22,6 +22,8 @@ type Draft struct {
 	Side     trade.Side
 	Quantity trade.Quantity
 	Price    trade.NullPrice
+	// Currency is set where the line says what the price is in.
+	Currency trade.Currency
 	// Market is the level on the broker's screen.
 	Market trade.NullPrice
 
@@ -92,9 +94,10 @@ type Leg struct {
 type Hedge struct {
 	Series
 	// Side is what the line's own side does in the hedge, if the line says so.
-	Side     trade.Side
-	Quantity trade.Quantity
-	Level    trade.Price
+	Side       trade.Side
+	Quantity   trade.Quantity
+	Level      trade.Price
+	SaysShares bool
 	// Delta is a fraction without a sign, or 0.
 	Delta trade.Price
 }

@@ -14,14 +14,19 @@ const monthCodes = "FGHJKMNQUVXZ"
 
 var (
 	monthCodeShape = whole(`[` + monthCodes + `]\d\d?`)
+	timesShape     = whole(`x\d+|v\d{4}`)
 	// shortDateShape is a month's name without a full year: Dec, 4Dec, 04-Dec, Dec5.
 	shortDateShape = whole(`(?:(\d\d?)-?)?(\pL{3,9})(\d?)`)
 	// notDateShape is what a table would take for a date, but a line does not: 2000x, and the middle of Dec 15/Mar16.
 	notDateShape = whole(`\d+\pL|\d+/\pL+\d*`)
 )
 
-// yearsAhead is how far ahead contracts are listed.
-const yearsAhead = 10
+const (
+	// firstYear keeps the 2000 of "Dec 2000" a quantity.
+	firstYear = 2010
+	// yearsAhead is how far ahead contracts are listed.
+	yearsAhead = 10
+)
 
 func monthCode(code string) []Expiry {
 	expiry := Expiry{Month: time.Month(strings.Index(monthCodes, strings.ToUpper(code[:1])) + 1)}
@@ -33,20 +38,26 @@ func monthCode(code string) []Expiry {
 	return []Expiry{expiry}
 }
 
-func startsExpiry(word string) bool {
-	first, _, _ := strings.Cut(word, "/")
+// startsExpiry reports whether words, if they followed a product, would start with its expiry.
+func startsExpiry(words []string) bool {
+	if len(words) == 0 {
+		return false
+	}
+	first, _, _ := strings.Cut(words[0], "/")
 	start := scanner{tokens: []token{{kind: symbolWord}}}
-	return start.expiry(word) != nil || start.expiry(first) != nil || strings.EqualFold(word, "SI")
+	isDay := len(first) <= 2 && len(words) > 1 && isNumber(first) && table.MonthNamed(strings.ToLower(words[1])) != 0
+	return isDay || start.expiry(words[0]) != nil || start.expiry(first) != nil || strings.EqualFold(first, "SI")
 }
 
 // expiry returns the readings of a word as a month or a date, or nil.
 func (s *scanner) expiry(word string) []Expiry {
 	// 202703 and X27 could as well be quantities.
 	afterProduct := s.last() == symbolWord || s.last() == unknownWord || s.last() == t7NameWord
+	afterProduct = afterProduct && !s.dated
+	if !afterProduct && s.last() != slashWord && timesShape.MatchString(word) {
+		return nil
+	}
 	if monthCodeShape.MatchString(word) {
-		if strings.EqualFold(word[:1], "x") && !afterProduct && s.dated && s.last() != slashWord {
-			return nil
-		}
 		return monthCode(word)
 	}
 	if m := shortDateShape.FindStringSubmatch(word); m != nil {
@@ -111,8 +122,11 @@ func (p *parser) dateOrder(t token) int {
 // afterMonth takes the number after a month's name, where that is its year or its day.
 func (p *parser) afterMonth(expiry *Expiry) {
 	const advice = "write the year on to the month, as in Mar27"
+	if day, ok := p.accept(ordinalWord); ok {
+		p.day = p.dayOfMonth(day)
+	}
 	next := p.peek(0)
-	n, err := strconv.Atoi(strings.TrimPrefix(next.text, "'"))
+	n, err := strconv.Atoi(next.text)
 	inList := p.peek(1).kind == slashWord && p.peek(2).kind != expiryWord
 	sized := p.peek(1).place == next.place && p.peek(1).kind != slashWord && p.peek(1).kind != endOfLine
 	if next.kind != numberWord || err != nil || next.isSigned() || inList || sized {
@@ -128,13 +142,29 @@ func (p *parser) afterMonth(expiry *Expiry) {
 	case ahead < 0 && n >= 1 && n <= 31 && expiry.Day == 0 && p.day == 0 && p.fork.Rarely(advice):
 		expiry.Day = n
 		p.take()
-	case year < 2000 || year > 2099:
+	case year < firstYear || year > 2099:
 	case p.fork.Either(advice):
 		expiry.Year = year
 		p.take()
 	case ahead >= 0 && ahead <= yearsAhead && len(next.text) == 2 || ahead >= 0 && ahead <= 3:
 		p.likeYear = next.place + 1
 	}
+}
+
+// ordinal reads the 4th of "4th Dec".
+func (p *parser) ordinal(t token) {
+	if p.peek(0).kind != expiryWord || p.peek(0).expiries[0].Day != 0 {
+		p.misplaced(t)
+	}
+	p.day = p.dayOfMonth(t)
+}
+
+func (p *parser) dayOfMonth(t token) int {
+	day, _ := strconv.Atoi(t.text)
+	if day < 1 || day > 31 || p.day != 0 {
+		p.misplaced(t)
+	}
+	return day
 }
 
 // isDay reports whether a number is the day of the month that follows it.

@@ -5,9 +5,9 @@ const maxReadings = 64
 
 // Fork lets a rule try each meaning of words that have several. Explore runs the rules once for each combination.
 type Fork struct {
-	turns []turn
-	next  int
-	rare  bool
+	turns            []turn
+	next             int
+	rare, lastResort bool
 }
 
 type turn struct {
@@ -55,6 +55,16 @@ func (f *Fork) Rarely(advice string) bool {
 	f.rare = f.rare || taken
 	return taken
 }
+
+// AsLastResort is true on a second way, which counts only if no reading does without it.
+func (f *Fork) AsLastResort(advice string) bool {
+	taken := !f.Either(advice)
+	f.lastResort = f.lastResort || taken
+	return taken
+}
+
+// IsLastResort reports whether such a way was taken.
+func (f *Fork) IsLastResort() bool { return f.lastResort }
 
 // IsRare reports whether a rare way was taken.
 func (f *Fork) IsRare() bool { return f.rare }

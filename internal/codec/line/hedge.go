@@ -19,6 +19,7 @@ func (p *parser) versus(t token) {
 	case next.kind == numberWord && p.peek(1).is(scaleWord) && p.peek(2).is(referenceWord, isinWord):
 		p.reference(t)
 	case next.kind == expiryWord && !p.isAboutOptions():
+	case p.draft.Hedge != nil && p.peek(1).is(deltaWord, percentWord):
 	case next.kind == strikeWord, next.kind == numberWord && p.peek(1).kind == rightWord:
 		p.against()
 	default:
@@ -80,7 +81,7 @@ func (p *parser) startsWithHedgeQuantity() bool {
 		return false
 	}
 	ahead := 1
-	for p.peek(ahead).is(symbolWord, expiryWord, futureWord, lotsWord, scaleWord, flexWord, isinWord) {
+	for p.peek(ahead).is(symbolWord, expiryWord, futureWord, sharesWord, lotsWord, scaleWord, flexWord, isinWord) {
 		ahead++
 	}
 	if p.peek(ahead).kind == atWord {
@@ -91,12 +92,16 @@ func (p *parser) startsWithHedgeQuantity() bool {
 }
 
 func (p *parser) hedgeContract() {
-	for p.fault == nil && p.peek(0).is(symbolWord, expiryWord, futureWord, lotsWord, isinWord, flexWord) {
+	for p.fault == nil && p.peek(0).is(symbolWord, expiryWord, futureWord, sharesWord, lotsWord, isinWord, flexWord) {
 		if p.peek(0).kind == flexWord && p.peek(-1).kind != expiryWord {
 			return
 		}
 		t := p.take()
-		rules[t.kind](p, t)
+		if t.kind == sharesWord {
+			p.draft.Hedge.SaysShares = true
+		} else {
+			rules[t.kind](p, t)
+		}
 	}
 }
 

@@ -161,6 +161,9 @@ func (p *parser) looseSizeAndPrice() {
 		price = 1 - p.fork.Pick(2, "write the price after @")
 	}
 	for i, t := range numbers {
+		if i == price && p.isSizeAfterSide(p.loose[i]) {
+			p.fail("price", t, "price is missing; write a trade as %s", Example)
+		}
 		if t.place+1 == p.likeYear {
 			p.fail("quantity", t, "%.40q may be a year or a number; write the year on to the month, as in Mar27", t.word)
 		}
@@ -171,6 +174,11 @@ func (p *parser) looseSizeAndPrice() {
 			p.setQuantity(t)
 		}
 	}
+}
+
+// isSizeAfterSide reports whether a number is the 1500 of "buy 1500 OESX", which is never the price.
+func (p *parser) isSizeAfterSide(place int) bool {
+	return p.tokenAt(place-1).is(sideWord) && p.tokenAt(place+1).is(symbolWord, expiryWord) && !cannotBeCount(p.tokens[place])
 }
 
 // signPrice makes the price the buyer's: a buyer's credit and a seller's debit are below zero.

@@ -3,6 +3,7 @@ package line
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -82,12 +83,7 @@ func Settle(lines []string, o table.Options) table.Options {
 // isDateInLine tells a date from three strikes, which a month stands before.
 func isDateInLine(text, word string) bool {
 	before, _, _ := strings.Cut(text, word)
-	for earlier := range strings.FieldsSeq(before) {
-		if startsExpiry(earlier) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(strings.Fields(before), func(earlier string) bool { return startsExpiry([]string{earlier}) })
 }
 
 // price reads a price or a level. Whether 1,500 is one and a half is settled by the options and the line's other numbers.
@@ -172,6 +168,5 @@ func cannotBeCount(t token) bool {
 	if n.isUnsure() {
 		return strings.Index(t.text, ".") > 1 && !strings.HasSuffix(t.text, "0")
 	}
-	return t.isSigned() || n.proven != 0 && strings.ContainsAny(t.text[max(len(t.text)-3, 0):], ".,") ||
-		strings.Contains(n.withPoint, ".")
+	return n.proven != 0 && strings.ContainsAny(t.text[max(len(t.text)-3, 0):], ".,") || strings.Contains(n.withPoint, ".")
 }

@@ -61,6 +61,7 @@ func init() {
 		symbolWord:   (*parser).symbol,
 		isinWord:     (*parser).isin,
 		expiryWord:   (*parser).expiry,
+		ordinalWord:  (*parser).ordinal,
 		weekWord:     (*parser).week,
 		t7NameWord:   (*parser).t7Name,
 		versionWord:  (*parser).version,
@@ -97,8 +98,9 @@ func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
 	p := parser{options: options, fork: fork, tokens: t.tokens, said: map[string]string{}}
 	p.draft = Draft{ID: t.ID, Fields: t.Fields}
 	p.series = &p.draft.Series
-	for _, each := range t.tokens {
-		if n, ok := readNumber(each.text); ok {
+	for i, each := range t.tokens {
+		n, ok := readNumber(each.text)
+		if ok && each.is(numberWord, strikeWord) && p.tokenAt(i+1).kind != scaleWord {
 			p.marks.see(n)
 		}
 	}
@@ -181,10 +183,24 @@ func (p *parser) side(t token) {
 	p.draft.Side = trade.Side(t.meaning)
 }
 
-// paid reads "paid 150 for 1500", and "paid 1500 OESX … at 150".
+func sideOfSign(t token) trade.Side {
+	if t.text[0] == '+' {
+		return trade.Buy
+	}
+	return trade.Sell
+}
+
+// paid reads "paid 150 for 1500" and "150 paid for 1500". In "paid 1500 OESX … at 150" it is only the side.
 func (p *parser) paid(t token) {
 	p.side(t)
-	if p.peek(0).kind == numberWord && !p.priceIsElsewhere() {
+	afterNumber := slices.Contains(p.loose, p.next-2)
+	switch {
+	case p.priceIsElsewhere():
+	case afterNumber && p.peek(0).kind == forWord:
+		p.loose = p.loose[:len(p.loose)-1]
+		p.setPrice(p.peek(-2))
+	case p.peek(0).kind != numberWord:
+	case p.peek(1).is(forWord), !afterNumber && p.peek(1).is(endOfLine, versusWord, accountWord):
 		p.setPrice(p.take())
 	}
 }
@@ -206,7 +222,11 @@ func (p *parser) tradeType(t token) {
 }
 
 func (p *parser) at(t token) {
-	switch next := p.take(); next.kind {
+	if currency, ok := p.accept(currencyWord); ok {
+		p.currency(currency)
+	}
+	next := p.take()
+	switch next.kind {
 	case numberWord:
 		p.setPrice(next)
 	case flatWord:
@@ -236,11 +256,13 @@ func (p *parser) creditOrDebit(t token) {
 	p.premium = trade.Side(t.meaning)
 }
 
-// currency lets "@ 4.30 EUR" pass. Only a reference's currency is kept.
+// currency stands beside the price. Beside another number it would make that a sum of money.
 func (p *parser) currency(t token) {
-	if !p.has("price") {
+	afterPrice := p.has("price") && p.peek(-2).place == p.priceWord.place
+	if !afterPrice && p.peek(-2).kind != atWord {
 		p.misplaced(t)
 	}
+	p.draft.Currency = trade.Currency(strings.ToUpper(t.text))
 }
 
 func (p *parser) market(t token) {
@@ -261,9 +283,11 @@ func (p *parser) number(t token) {
 		p.setQuantity(t)
 	case next.is(percentWord), next.is(deltaWord) && p.deltaLooksBack(t):
 		p.setDelta(t)
-	case p.startsLeg(t):
+	case p.startsLeg():
 		p.leg(t)
 	case next.kind == slashWord && p.peek(1).is(numberWord, strikeWord):
+		p.strikes(t)
+	case next.kind == rightWord && p.peek(1).kind == slashWord && p.peek(2).is(numberWord, strikeWord):
 		p.strikes(t)
 	case next.kind == rightWord && p.series != &p.draft.Series && len(p.series.Strikes) == 0:
 		p.strikes(t)
@@ -279,6 +303,14 @@ func (p *parser) number(t token) {
 // setQuantity also takes the k that may follow.
 func (p *parser) setQuantity(t token) {
 	scale, _ := p.accept(scaleWord)
+	if scale.kind == scaleWord && !strings.EqualFold(scale.text, "k") {
+		p.fail("quantity", t, "%.40q looks like a sum of money; give the number of contracts", t.word)
+	}
+	if t.isSigned() {
+		// As on a statement, -2000 is a sale.
+		p.side(token{word: t.word, meaning: string(sideOfSign(t))})
+		t.text = strings.TrimLeft(t.text, "+-−")
+	}
 	p.once("quantity", t)
 	p.draft.Quantity = p.count("quantity", t, scale.meaning)
 	n, _ := readNumber(t.text)
@@ -318,9 +350,11 @@ func (p *parser) forWhom(t token) {
 		p.forNumber(t)
 	case next.kind == endOfLine:
 		p.misplaced(t)
-	case p.draft.Symbol == "" && p.draft.ISIN == "" && next.is(symbolWord, fillerWord):
+	case p.draft.Symbol == "" && p.draft.ISIN == "" && next.is(symbolWord):
 	case len(p.draft.Expiries) == 0 && next.is(expiryWord):
-	case next.kind == fillerWord && p.peek(1).is(symbolWord, expiryWord, numberWord, strikeWord):
+	case strings.EqualFold(next.word, "the") && p.peek(1).is(symbolWord, expiryWord, numberWord, strikeWord):
+	case strings.EqualFold(next.word, "client") && p.peek(1).kind == unknownWord:
+		p.account(p.take())
 	default:
 		p.account(t)
 	}
@@ -331,10 +365,10 @@ func (p *parser) forNumber(t token) {
 	switch {
 	case p.peek(1).is(scaleWord, lotsWord):
 	case p.peek(1).is(slashWord, rightWord) && !p.has("price"):
-	case !p.has("quantity") && p.fork.Either(advice):
-		p.setQuantity(p.take())
-	case p.priceIsElsewhere():
+	case p.priceIsElsewhere() && (p.has("quantity") || !anyIs(p.rest(), forWord) && p.fork.AsLastResort(advice)):
 		p.account(t)
+	case p.priceIsElsewhere(), !p.has("quantity") && p.fork.Either(advice):
+		p.setQuantity(p.take())
 	default:
 		p.setPrice(p.take())
 	}

@@ -50,25 +50,33 @@ const digits = `\d[\d.,'’]*|[.,]\d+`
 var compounds = []struct {
 	pattern *regexp.Regexp
 	apart   string
+	// never are the kinds that the parts cannot be: 96s sells nothing, and VG1 is not one lot.
+	never []kind
 }{
-	{whole(`x(` + digits + `)(k?)(?:x|lots?)?`), "x $1 $2"},
-	{whole(`(` + digits + `)(k?)(?:x|×)`), "$1 $2 lots"},
-	{whole(`([-+]\d+)x(.+)`), "$1 $2"},
-	{whole(`([-+])(\d[\d.]*[cp]|[cp]\d[\d.]*)`), "${1}1 $2"},
-	{whole(`([-+−]?(?:` + digits + `))(%?)([\pL]*)`), "$1 $2 $3"},
-	{whole(`([\pL]+)(` + digits + `)(%?)`), "$1 $2 $3"},
-	{whole(`([cp])(fly|spread|cal|ladder|condor)`), "$1 $2"},
-	{whole(`(call|put)(fly|spd|cal|ladder|condor)`), "$1 $2"},
-	{whole(`(\d+x[\d.x]+)(\pL+)`), "$1 $2"},
-	{whole(`(.+?)\s*([/–-])(.+)`), "$1 $2 $3"},
+	{whole(`x(` + digits + `)(k?)(?:x|lots?)?`), "x $1 $2", nil},
+	{whole(`(` + digits + `)(k?)(?:x|×)`), "$1 $2 lots", nil},
+	{whole(`([-+]\d+)x(.+)`), "$1 $2", nil},
+	{whole(`([-+])(\d[\d.]*[cp]|[cp]\d[\d.]*)`), "${1}1 $2", nil},
+	{whole(`([-+−]?(?:` + digits + `))(%?)([\pL]*)`), "$1 $2 $3", standAlone},
+	{whole(`([\pL]+)(` + digits + `)(%?)`), "$1 $2 $3", standAlone},
+	{whole(`([cp])(fly|spread|cal|ladder|condor)`), "$1 $2", nil},
+	{whole(`(call|put)(fly|spd|cal|ladder|condor)`), "$1 $2", nil},
+	{whole(`(\d+x[\d.x]+)(\pL+)`), "$1 $2", nil},
+	{whole(`([hmuz]\d\d?)([hmuz]\d\d?)`), "$1 $2", nil},
+	{whole(`((?:mar|jun|sep|dec)\d*)((?:mar|jun|sep|dec)\d*)`), "$1 $2", nil},
+	{whole(`(.+?)([/–-])(.+)`), "$1 $2 $3", []kind{fillerWord, sideWord}},
 }
 
+var standAlone = []kind{sideWord, paidWord, symbolWord, fillerWord, typeWord}
+
 var (
-	strikeFirst = whole(`(` + digits + `)(c|p|call|put)s?`)
-	rightFirst  = whole(`(c|p|call|put)s?(` + digits + `)`)
+	strikeFirst = whole(`(` + digits + `)(c|p|calls?|puts?)`)
+	ordinal     = whole(`(\d\d?)(st|nd|rd|th)`)
+	rightFirst  = whole(`(c|p|calls?|puts?)(` + digits + `)`)
 	ratioShape  = whole(`\d+(\.\d+)?((x|×|by|:|\*)\d+(\.\d+)?){1,3}`)
 	isinShape   = whole(`[a-z]{2}[a-z\d]{9}\d`)
 	clockShape  = whole(`[\[(]?\d\d?:\d\d(:\d\d)?[\])]?`)
+	nthShape    = whole(`c?([1-4])`)
 	// tickerShape is what follows a root: one or two month codes, the root perhaps repeated, and an option's right.
 	tickerShape = whole(`([fghjkmnquvxz]\d\d?)(?:([a-z\d]*?)([fghjkmnquvxz]\d\d?))?([cp]?)`)
 )
@@ -82,6 +90,8 @@ type scanner struct {
 	tokens  []token
 	// dated is set once the contract in hand has an expiry, after which 10/11/12 is three strikes.
 	dated bool
+	// beforeExpiry is set if the next word is an expiry.
+	beforeExpiry bool
 	// steps bounds the work on a word with many separators.
 	steps int
 }
@@ -97,13 +107,11 @@ func Scan(text string, names Names) (*Text, *Fault) {
 		return scanned, fault
 	}
 	scanned.tokens = (&scanner{names: names}).scan(words)
-	if !namesProduct(scanned.tokens) {
+	for place, word := range words {
 		// Some product codes are also words: FOR, DEC, CS.
-		for i := 0; i+1 < len(words); i++ {
-			if names.IsSymbol(words[i]) && startsExpiry(words[i+1]) {
-				scanned.tokens = (&scanner{names: names, product: words[i]}).scan(words)
-				break
-			}
+		if startsExpiry(words[place+1:]) && names.IsSymbol(word) && !namesProduct(scanned.tokens, place) {
+			scanned.tokens = (&scanner{names: names, product: word}).scan(words)
+			break
 		}
 	}
 	return scanned, nil
@@ -159,13 +167,14 @@ func (t *Text) addField(words []string, header, value string, names Names) ([]st
 	return words, nil
 }
 
-func namesProduct(tokens []token) bool {
+// namesProduct reports whether the product stands anywhere, known, or stands before a place, known or not.
+func namesProduct(tokens []token, place int) bool {
 	for i, t := range tokens {
-		afterAccount := i > 0 && (tokens[i-1].kind == forWord || tokens[i-1].kind == accountWord)
+		isAccount := i > 0 && tokens[i-1].is(forWord, accountWord) && (i+1 == len(tokens) || !tokens[i+1].is(expiryWord))
 		switch {
-		case t.kind == versusWord && i > 0:
+		case t.kind == versusWord && t.place > place:
 			return false
-		case t.kind == symbolWord && (!afterAccount || i+1 < len(tokens)), t.kind == isinWord:
+		case t.is(symbolWord, isinWord) && !isAccount, t.kind == unknownWord && t.place < place:
 			return true
 		}
 	}
@@ -198,7 +207,8 @@ func (s *scanner) last() kind {
 
 // phrase returns the tokens of the longest phrase at the start of words, and how many words that took.
 func (s *scanner) phrase(words []string) (tokens []token, used int) {
-	if len(words) > 1 && words[0] == s.product && startsExpiry(words[1]) {
+	s.beforeExpiry = startsExpiry(words[1:])
+	if words[0] == s.product && s.beforeExpiry {
 		return []token{{kind: symbolWord, text: words[0]}}, 1
 	}
 	for used = min(longestPhrase, len(words)); used > 1; used-- {
@@ -243,7 +253,7 @@ func (s *scanner) word(word string) []token {
 		for part := range strings.FieldsSeq(compound.pattern.ReplaceAllString(word, compound.apart)) {
 			tokens = append(tokens, s.word(part)...)
 		}
-		if !slices.ContainsFunc(tokens, func(t token) bool { return t.kind == unknownWord }) {
+		if !anyIs(tokens, unknownWord) && !anyIs(tokens, compound.never...) {
 			return tokens
 		}
 	}
@@ -264,6 +274,9 @@ func (s *scanner) simple(word string) token {
 	if m := rightFirst.FindStringSubmatch(word); m != nil {
 		return token{kind: strikeWord, text: m[2], meaning: lexicon[strings.ToLower(m[1])].meaning}
 	}
+	if m := ordinal.FindStringSubmatch(word); m != nil {
+		return token{kind: ordinalWord, text: m[1]}
+	}
 	tradeType, notType := trade.ParseType(word)
 	switch {
 	case isNumber(word):
@@ -282,19 +295,19 @@ func (s *scanner) simple(word string) token {
 	return token{kind: unknownWord}
 }
 
-// ticker reads a root with its month codes: VGH6, FESXZ15, VGZ5VGH6, GXZ5H6, RXG6C, FESXc1.
+// ticker reads a root with its month codes: VGH6, FESXZ15, VGZ5VGH6, GXZ5H6, RXG6C, VG1, FESXc1.
 func (s *scanner) ticker(word string) []token {
-	for cut := min(len(word)-2, 12); cut > 1; cut-- {
+	for cut := min(len(word)-1, 12); cut > 1; cut-- {
 		root := word[:cut]
 		rest := word[cut:]
 		m := tickerShape.FindStringSubmatch(rest)
-		nth := len(rest) == 2 && rest[0] == 'c' && '1' <= rest[1] && rest[1] <= '9'
-		if m == nil && !nth || !s.names.IsSymbol(root) {
+		nth := nthShape.FindStringSubmatch(rest)
+		if m == nil && (nth == nil || s.beforeExpiry) || !s.names.IsSymbol(root) {
 			continue
 		}
 		tokens := []token{{kind: symbolWord, text: root}}
-		if nth {
-			return append(tokens, token{kind: expiryWord, text: rest, expiries: []Expiry{{Nth: int(rest[1] - '0')}}})
+		if m == nil {
+			return append(tokens, token{kind: expiryWord, text: rest, expiries: []Expiry{{Nth: int(nth[1][0] - '0')}}})
 		}
 		if m[2] != "" && !strings.EqualFold(m[2], root) {
 			continue

@@ -2,6 +2,7 @@ package line
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -123,21 +124,18 @@ func (p *parser) t7Name(t token) {
 
 // strikes reads one strike, or several between slashes.
 func (p *parser) strikes(t token) {
-	first := t
 	for {
-		// In a list, a right after a space belongs to the strike before it, unless it ends the list.
-		if p.peek(0).kind == rightWord && p.peek(1).kind == slashWord && t.meaning == "" {
-			t.meaning = p.take().meaning
-		} else if p.peek(0).kind == rightWord && first.meaning != "" && t.meaning == "" {
+		earlier := p.series.Strikes
+		// A right after the last strike is for them all, unless the first has its own.
+		ownRight := p.peek(1).kind == slashWord || len(earlier) > 0 && earlier[0].Right != ""
+		if t.meaning == "" && p.peek(0).kind == rightWord && ownRight {
 			t.meaning = p.take().meaning
 		}
-		if len(p.series.Strikes) > 0 && isShortened(p.series.Strikes[0].Price, p.strike(t).Price) {
+		strike := p.strike(t)
+		if p.peek(-2).kind == slashWord && len(earlier) > 0 && isShortened(earlier[0].Price, strike.Price) {
 			p.fail("strike", t, "%.40q may be short for another strike; write each strike in full", t.word)
 		}
-		if first.meaning == "" && t.place == first.place && t.text == first.text {
-			first.meaning = t.meaning
-		}
-		p.series.Strikes = append(p.series.Strikes, p.strike(t))
+		p.series.Strikes = append(p.series.Strikes, strike)
 		if p.peek(0).kind != slashWord || !p.peek(1).is(numberWord, strikeWord) {
 			return
 		}
@@ -160,13 +158,9 @@ func (p *parser) right(t token) {
 	}
 }
 
-// slash stands between expiries, or between an expiry's strike and the next expiry.
+// slash may stand before an expiry or a product. With spaces around it, it is punctuation anywhere but before a number.
 func (p *parser) slash(t token) {
-	before := p.next - 2
-	if len(p.loose) > 0 && p.loose[len(p.loose)-1] == before && p.peek(0).is(expiryWord, symbolWord) {
-		return
-	}
-	spaced := p.peek(0).place != t.place && p.tokenAt(before).place != t.place
+	spaced := p.peek(0).place != t.place && p.peek(-2).place != t.place
 	if !p.peek(0).is(expiryWord, symbolWord) && (!spaced || p.peek(0).kind == numberWord) {
 		p.misplaced(t)
 	}
@@ -221,19 +215,34 @@ func (p *parser) over(t token) {
 	p.draft.Over = trade.PutCall(t.meaning)
 }
 
-// startsLeg reports whether a number is the signed ratio before a leg.
-func (p *parser) startsLeg(t token) bool {
-	_, err := strconv.Atoi(strings.ReplaceAll(t.text, "−", "-"))
-	next := p.peek(0)
-	return t.isSigned() && err == nil && (next.is(symbolWord, unknownWord, isinWord, expiryWord, strikeWord) ||
-		next.kind == numberWord && p.peek(1).kind == rightWord || next.kind == rightWord && p.peek(1).kind == numberWord)
+// startsLeg reports whether the number just taken is the signed ratio before a leg.
+func (p *parser) startsLeg() bool {
+	if !p.leadsContract(p.next - 1) {
+		return false
+	}
+	for place := p.next; place < len(p.tokens); place++ {
+		if p.leadsContract(place) {
+			return true
+		}
+	}
+	// Alone, "+2000 FESX" is a purchase, and "+1 5800C 2000x" the one leg beside a hedge.
+	hedge := slices.IndexFunc(p.rest(), func(t token) bool { return t.kind == versusWord })
+	return len(p.draft.Legs) > 0 || hedge >= 0 && (p.has("quantity") || anyIs(p.rest()[:hedge], lotsWord, scaleWord))
+}
+
+// leadsContract reports whether the token at a place is a signed whole number, with a contract's words after it.
+func (p *parser) leadsContract(place int) bool {
+	t := p.tokens[place]
+	_, notWhole := strconv.Atoi(strings.TrimLeft(t.text, "+-−"))
+	next := p.tokenAt(place + 1)
+	after := p.tokenAt(place + 2)
+	spacedOption := next.kind == numberWord && after.kind == rightWord || next.kind == rightWord && after.kind == numberWord
+	return t.isSigned() && notWhole == nil && p.tokenAt(place-1).kind != atWord &&
+		(spacedOption || next.is(symbolWord, unknownWord, isinWord, expiryWord, strikeWord))
 }
 
 func (p *parser) leg(t token) {
-	leg := Leg{Side: trade.Sell}
-	if t.text[0] == '+' {
-		leg.Side = trade.Buy
-	}
+	leg := Leg{Side: sideOfSign(t)}
 	t.text = strings.TrimLeft(t.text, "+-−")
 	leg.Ratio = p.count("ratio", t, "")
 	p.draft.Legs = append(p.draft.Legs, leg)

@@ -51,6 +51,8 @@ const (
 	marketWord
 	referenceWord
 	currencyWord
+	sharesWord
+	ordinalWord
 )
 
 // vocabulary is every word and phrase of the grammar, in lower case. A new synonym needs only its place here.
@@ -85,10 +87,11 @@ var vocabulary = []struct {
 	{scaleWord, "1000000", "m, mm, mn, mio, mln, mil, million"},
 	{scaleWord, "1000000000", "bn, billion"},
 	{forWord, "", "for, für"},
-	{accountWord, "", "account, acct, acc, a/c, konto, for account, for acct, for a/c, for client"},
-	{versusWord, "", "vs, v, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, hedge, gegen"},
+	{accountWord, "", "account, acct, acc, a/c, konto, for account, for acct, for a/c"},
+	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, hedge, gegen"},
 	{deltaWord, "", "delta, d, deltas, δ"},
 	{percentWord, "", "%, pct"},
+	{sharesWord, "", "shares, share, shs, stock"},
 	{liveWord, "", "live, unhedged, naked"},
 	{marketWord, "", "mkt, market, screen"},
 	{referenceWord, string(trade.Basket), "basket"},

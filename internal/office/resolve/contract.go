@@ -41,6 +41,10 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		return c, nil
 	}
 	c.Product, fault = r.product(s, option)
+	p, known := r.validator.Product(c.Product, r.day)
+	if known && s.SaysFuture && p.Class.IsOption() {
+		return c, line.Faultf("product", "no future is known on the underlying of %s; write Eurex's code for it", p.Code)
+	}
 	if fault != nil || len(s.Expiries) == 0 && s.Week == 0 {
 		return c, fault
 	}

@@ -15,12 +15,7 @@ import (
 // hedge gives the trade the futures, or the share's level, that the line holds against its options.
 func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	written := d.Hedge
-	first := t.Contract
-	if len(t.Legs) > 0 {
-		first = t.Legs[0].Contract
-	}
-	first = r.byFields(first)
-	option, known := r.validator.Product(first.Product, r.day)
+	option, known := r.productOf(t)
 	switch {
 	case !known:
 		return nil // the check rejects the product, and no hedge can be worked out for it
@@ -30,6 +25,8 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 		t.SharePrice = written.Level
 		t.Market = cmp.Or(t.Market, &trade.Market{Last: trade.Some(written.Level)})
 		return nil
+	case written.SaysShares:
+		return line.Faultf("hedge", "%s is hedged in futures, not in shares", option.Code)
 	case written.Delta == 0 && written.Quantity == 0:
 		return line.Faultf("hedge", "%s may be a hedge or the market's level; add the hedge's delta, as in vs %[1]s 28d, "+
 			"or write mkt %[1]s", written.Level)
@@ -44,7 +41,7 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	}
 	t.Hedge = &trade.Hedge{Contract: future, Quantity: written.Quantity, Price: written.Level}
 	if written.Quantity == 0 {
-		t.Hedge.Quantity, fault = r.hedgeQuantity(d, first, future)
+		t.Hedge.Quantity, fault = r.hedgeQuantity(d, r.firstContract(t), future)
 	}
 	t.Hedge.Side = r.hedgeSide(d, t)
 	return fault

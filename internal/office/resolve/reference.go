@@ -16,7 +16,7 @@ func (r *reader) reference(d *line.Draft, t *trade.Trade) *line.Fault {
 		return nil
 	}
 	var class trade.Class
-	if p, known := r.validator.Product(r.byFields(t.Contract).Product, r.day); known {
+	if p, known := r.productOf(t); known {
 		class = p.Class
 	}
 	onRates := slices.Contains([]trade.Class{trade.BondFuture, trade.MoneyMarketFuture, trade.SwapFuture}, class)

@@ -24,13 +24,17 @@ type Resolver struct {
 	validator *validate.Validator
 	market    *refdata.Market
 	// symbols are those of the first day that needed any, so that a file of many days costs no more than one.
-	symbols  *symbols
-	allCodes []trade.ProductCode
+	symbols *symbols
+	codes   []trade.ProductCode
+	// closest remembers the suggestion for each unknown word.
+	closest map[string]string
 }
 
 // New returns a resolver. The market may be nil.
 func New(validator *validate.Validator, market *refdata.Market) *Resolver {
-	return &Resolver{validator: validator, market: market}
+	return &Resolver{
+		validator: validator, market: market, codes: validator.Snapshot().Codes(), closest: map[string]string{},
+	}
 }
 
 // reader makes one reading of one text.
@@ -121,11 +125,12 @@ type meaning struct {
 // builder turns a draft into a trade.
 type builder func(*reader, *line.Draft) (trade.Trade, *line.Fault)
 
-// meanings reads the text in every way. Where some readings name listed contracts, only those count.
-// Without any reading, the fault is that of the most usual way.
+// meanings reads the text in every way, and returns the readings of the best standing.
+// Without any, the fault is that of the most usual way.
 func (r *reader) meanings(text *line.Text, options line.Options, build builder) ([]meaning, *line.Fault) {
-	var listed, unlisted []meaning
-	var faults []*line.Fault
+	var best []meaning
+	var bestStanding int
+	var firstFault *line.Fault
 	finished := line.Explore(func(fork *line.Fork) {
 		r.fork = fork
 		var t trade.Trade
@@ -133,26 +138,42 @@ func (r *reader) meanings(text *line.Text, options line.Options, build builder) 
 		if fault == nil {
 			t, fault = build(r, draft)
 		}
+		if fault != nil {
+			firstFault = cmp.Or(firstFault, fault)
+			return
+		}
+		standing := r.standing(&t, fork)
 		isSame := func(other meaning) bool { return reflect.DeepEqual(other.trade, t) }
 		switch {
-		case fault != nil:
-			faults = append(faults, fault)
-		case slices.ContainsFunc(listed, isSame), slices.ContainsFunc(unlisted, isSame):
-		case r.isListed(&t):
-			listed = append(listed, meaning{t, fork})
-		case !fork.IsRare():
-			unlisted = append(unlisted, meaning{t, fork})
+		case standing > bestStanding:
+			best = []meaning{{t, fork}}
+			bestStanding = standing
+		case standing == bestStanding && standing > 0 && !slices.ContainsFunc(best, isSame):
+			best = append(best, meaning{t, fork})
 		}
 	})
 	switch {
 	case !finished:
 		return nil, line.Faultf("", "the line can be read in too many ways; write a trade as %s", line.Example)
-	case len(listed) > 0:
-		return listed, nil
-	case len(unlisted) > 0:
-		return unlisted, nil
+	case len(best) == 0:
+		return nil, firstFault
 	}
-	return nil, faults[0]
+	return best, nil
+}
+
+// standing puts listed contracts before others, and a last resort after both. A reading of 0 does not count.
+func (r *reader) standing(t *trade.Trade, fork *line.Fork) int {
+	standing := 3
+	if fork.IsLastResort() {
+		standing = 1
+	}
+	switch {
+	case r.isListed(t):
+		return standing + 1
+	case fork.IsRare():
+		return 0
+	}
+	return standing
 }
 
 func ambiguity(meanings []meaning, subject string, inWords func(*trade.Trade) string) *line.Fault {
@@ -211,6 +232,9 @@ func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
 	default:
 		t.Contract, fault = r.contract(&d.Series, d.IsOption() || namesOption(d.Fields))
 	}
+	if fault == nil && d.Currency != "" {
+		fault = r.inCurrency(&t, d.Currency)
+	}
 	if fault == nil && d.Hedge != nil {
 		fault = r.hedge(d, &t)
 	}
@@ -218,6 +242,26 @@ func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
 		fault = r.reference(d, &t)
 	}
 	return t, fault
+}
+
+func (r *reader) inCurrency(t *trade.Trade, written trade.Currency) *line.Fault {
+	p, known := r.productOf(t)
+	if known && p.Currency != "" && p.Currency != written {
+		return line.Faultf("price", "%s is priced in %s, not in %s", p.Code, p.Currency, written)
+	}
+	return nil
+}
+
+// firstContract is the trade's contract or its first leg's, by its fields even where the trade has only its ISIN.
+func (r *reader) firstContract(t *trade.Trade) trade.Contract {
+	if len(t.Legs) > 0 {
+		return r.byFields(t.Legs[0].Contract)
+	}
+	return r.byFields(t.Contract)
+}
+
+func (r *reader) productOf(t *trade.Trade) (*refdata.Product, bool) {
+	return r.validator.Product(r.firstContract(t).Product, r.day)
 }
 
 func namesOption(fields []line.Field) bool {
@@ -259,13 +303,6 @@ func contractBuilder(option bool) builder {
 
 // Listed reports whether a product has this code on any day.
 func (r *Resolver) Listed(code trade.ProductCode) bool {
-	_, found := slices.BinarySearch(r.codes(), code)
+	_, found := slices.BinarySearch(r.codes, code)
 	return found
-}
-
-func (r *Resolver) codes() []trade.ProductCode {
-	if r.allCodes == nil {
-		r.allCodes = r.validator.Snapshot().Codes()
-	}
-	return r.allCodes
 }

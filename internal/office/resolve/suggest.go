@@ -27,10 +27,7 @@ func (r *reader) suggestWord(text string, fault *line.Fault) []string {
 
 // suggestProduct says in the read-back what an unknown product may stand for. The check still rejects the trade.
 func (r *reader) suggestProduct(text string, reading *line.Reading) {
-	code := reading.Trade.Product
-	if len(reading.Trade.Legs) > 0 {
-		code = reading.Trade.Legs[0].Product
-	}
+	code := r.firstContract(&reading.Trade).Product
 	if code == "" || r.Listed(code) || !strings.Contains(strings.ToUpper(text), string(code)) {
 		return
 	}
@@ -40,15 +37,35 @@ func (r *reader) suggestProduct(text string, reading *line.Reading) {
 	}
 }
 
-// closestSymbol prefers the products that have a desk's name, which are the ones most traded. It keeps a month code.
+// maxSearches bounds the time that a file of nonsense can spend on suggestions.
+const maxSearches = 200
+
+// closestSymbol keeps a month code, so that FSEXH7 gives FESXH7.
 func (r *reader) closestSymbol(word string) (string, bool) {
-	var names []string
+	meant, searched := r.closest[word]
+	if searched || len(r.closest) == maxSearches {
+		return meant, meant != ""
+	}
+	names := r.symbolsByUse()
+	root, month := line.CutMonthCode(word)
+	meant, found := spelling.Closest(root, names)
+	if found && len(root) > 2 {
+		meant += month
+	} else {
+		meant, _ = spelling.Closest(word, names)
+	}
+	r.closest[word] = meant
+	return meant, meant != ""
+}
+
+// symbolsByUse starts with the products that have a desk's name, which are the ones most traded.
+func (r *reader) symbolsByUse() (names []string) {
 	for _, alias := range slices.Concat(r.validator.Snapshot().Aliases(), builtIn()) {
 		if r.Listed(alias.Product) {
 			names = append(names, string(alias.Product), alias.Name)
 		}
 	}
-	for _, code := range r.codes() {
+	for _, code := range r.codes {
 		names = append(names, string(code))
 	}
 	for _, alias := range r.allSymbols().names {
@@ -56,11 +73,7 @@ func (r *reader) closestSymbol(word string) (string, bool) {
 			names = append(names, alias.Name)
 		}
 	}
-	root, month := line.CutMonthCode(word)
-	if meant, found := spelling.Closest(root, names); found && month != "" && len(root) > 2 {
-		return meant + month, true
-	}
-	return spelling.Closest(word, names)
+	return names
 }
 
 // replaceWord replaces the first word that is old in any letter case.
