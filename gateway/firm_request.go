@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/office/replay"
+	"github.com/tesgate/tesgate/internal/codec/memo"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -14,13 +14,18 @@ import (
 // judge applies Eurex's rules to a trade that goes into the journal. It reuses the memory of scratch.
 func (f *firm) judge(caller limits.Call, t *trade.Trade, scratch *trade.Verdict) limits.Request {
 	validator, market := f.g.data.current()
-	validator.CheckInto(scratch, t, market, caller.Now, validate.WithFigures)
+	fed := validator.CheckFed(scratch, t, market, caller.Now, nil)
 	// The book gets a copy, since it may answer with lists that other calls share.
 	r := limitsRequest(validator, market, caller.Now, t, new(*scratch))
-	r.Fed = replay.Fed(validator, market, trade.DayOf(cmp.Or(t.At, caller.Now)), scratch.Figures)
+	if len(fed) > 0 {
+		r.Fed, _ = fedTexts.AppendList(nil, fed) // an Update always marshals
+	}
 	r.WriteRefdata = validator.Snapshot().WriteArchive
 	return r
 }
+
+// fedTexts stay the same from trade to trade until the market moves.
+var fedTexts memo.JSON[refdata.Update]
 
 // limitsRequest adds to a verdict what a check of the limits needs of the reference data.
 func limitsRequest(

@@ -48,7 +48,7 @@ func (f *firm) readTrade(c *call, caller limits.Call, body []byte) *trade.Trade 
 	// The book remembers some of a trade's strings, and fasthttp reuses the body.
 	t, fault := c.scratch.decoder.Trade(bytes.Clone(body))
 	if fault != nil {
-		f.refuseUnread(c, caller, t.ID, *fault, accountsIn(body))
+		f.refuseUnread(c, caller, t.ID, *fault, append(accountsIn(body), t.Account))
 		return nil
 	}
 	return t

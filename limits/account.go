@@ -59,11 +59,10 @@ func (b *Book) AccountOn(c Call, name trade.Account, day trade.Date) (Account, e
 	if err := tx.mustHoldUse(day); err != nil {
 		return Account{}, err
 	}
-	a := tx.account(day, name)
-	// An execution counts for an account even if that has no limits.
-	if name != theFirm && !tx.has(profileKey(name)) && len(a.Use) == 0 {
+	if name != theFirm && !tx.has(profileKey(name)) {
 		return Account{}, tx.or(refuse(ErrNotFound, "account %.130q has no limits set up", name))
 	}
+	a := tx.account(day, name)
 	return a, tx.err
 }
 

@@ -127,6 +127,8 @@ func TestColleaguesClient(t *testing.T) {
 	bob.call.MayFace = func(a trade.Account) bool { return a == "B" }
 	d.refused(limits.ErrForbidden)(bob.try(block("a", "B", "BUY", 1)))
 	d.refused(limits.ErrForbidden)(bob.try(strings.Replace(crossing("a", "A", "B", 1), "SELL", "BUY", 1)))
+	oneLot := strings.Replace(crossing("a", "A", "B", 50), `50,"account":"A"}`, `1,"account":"A"},{"side":"BUY","quantity":49}`, 1)
+	d.refused(limits.ErrForbidden)(bob.try(oneLot))
 	d.refused(limits.ErrForbidden)(d.book.Account(bob.call, "B"))
 
 	var seen []any

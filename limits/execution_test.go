@@ -53,6 +53,7 @@ func testExecution(d *desk) {
 	bob.execute(and(done("before", "4", "A", "SELL", 6), `"at":"2026-12-15T10:59"`))
 	d.execute(done("stranger", "5", "B", "SELL", 7), trade.UnknownAccount)
 	d.equal(d.used("A"), "FESX 101/11 5858000/638000")
+	d.set("B", ``)
 	d.equal(d.used("B"), "FESX 0/7 0/406000")
 	d.equal(d.used(""), "FESX 101/18 5858000/1044000")
 	d.equal(d.breaches(morning), "[big stopped stranger]")

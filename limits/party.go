@@ -50,24 +50,38 @@ func accountsOf(accounts []trade.Account, parties []party) []trade.Account {
 	return accounts
 }
 
-// mayTrade lets a caller name her own accounts, and opposite one of them those that she may face.
+// mayTrade lets a caller name her own accounts, and as their other side those that she may face.
 func (c *Call) mayTrade(parties []party) error {
-	for _, p := range parties {
-		if c.covers(p.Account) {
-			continue
-		}
-		if !c.mayName(p.Account) {
+	for i := range parties {
+		p := &parties[i]
+		switch {
+		case c.covers(p.Account):
+		case !c.mayName(p.Account):
 			return c.mustCover(p.Account)
-		}
-		facesOwn := slices.ContainsFunc(parties, func(own party) bool {
-			return own.Side != "" && p.Side == own.Side.Opposite() && c.covers(own.Account)
-		})
-		if !facesOwn {
-			const message = "key %s may name account %q only as the other side of one of its own"
+		case !c.facesOwn(p.Side, parties):
+			const message = "key %s may name account %q only as the other side of its own accounts, for no more than they trade"
 			return refuse(ErrForbidden, message, c.By, p.Account)
 		}
 	}
 	return nil
+}
+
+// facesOwn reports whether all that others' accounts trade on a side is met by the caller's own on the other.
+func (c *Call) facesOwn(side trade.Side, parties []party) bool {
+	if side == "" {
+		return false
+	}
+	var own, others trade.Quantity
+	for _, p := range parties {
+		isOwn := c.covers(p.Account)
+		if isOwn && p.Side == side.Opposite() {
+			own += p.Quantity
+		}
+		if !isOwn && p.Side == side {
+			others += p.Quantity
+		}
+	}
+	return own > 0 && others <= own
 }
 
 // reaches reports whether the caller could have sent the trade, and so may see and change it.

@@ -127,5 +127,3 @@ func (q *request) answer(v trade.Verdict) {
 	v.Explanation = q.Verdict.Explanation
 	*q.Verdict = v
 }
-
-func unavailable(v *trade.Verdict) { rejectUnchecked(v, nil) }
