@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/memo"
+	"github.com/tesgate/tesgate/internal/office/replay"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -17,15 +17,10 @@ func (f *firm) judge(caller limits.Call, t *trade.Trade, scratch *trade.Verdict)
 	fed := validator.CheckFed(scratch, t, market, caller.Now, nil)
 	// The book gets a copy, since it may answer with lists that other calls share.
 	r := limitsRequest(validator, market, caller.Now, t, new(*scratch))
-	if len(fed) > 0 {
-		r.Fed, _ = fedTexts.AppendList(nil, fed) // an Update always marshals
-	}
+	r.Fed = replay.EncodeFed(fed)
 	r.WriteRefdata = validator.Snapshot().WriteArchive
 	return r
 }
-
-// fedTexts stay the same from trade to trade until the market moves.
-var fedTexts memo.JSON[refdata.Update]
 
 // limitsRequest adds to a verdict what a check of the limits needs of the reference data.
 func limitsRequest(

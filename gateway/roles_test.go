@@ -67,6 +67,9 @@ POST   /v1/overrides/{id}/approve                      risk
 DELETE /v1/overrides/{id}                       broker risk
 
 GET    /v1/journal                                     risk      read-only
+GET    /v1/journal/trades                              risk      read-only
+GET    /v1/journal/agreement                           risk      read-only
+POST   /v1/reconcile                                   risk      read-only
 GET    /v1/journal/days                                risk      read-only
 POST   /v1/journal/days/{day}/archive                  risk
 GET    /v1/journal/refdata/{version}                   risk
