@@ -52,7 +52,7 @@ type Figures struct {
 	// Settlement is the previous exchange day's settlement price, never an older one.
 	Settlement      Figure `json:"settlement,omitzero"`
 	MarginParameter Figure `json:"margin_parameter,omitzero"`
-	// DayLow and DayHigh take in the synthetic low and high. They are assumed where they are the underlying's move.
+	// DayLow and DayHigh take in the synthetic low and high that were fed or loaded.
 	DayLow          Figure    `json:"day_low,omitzero"`
 	DayHigh         Figure    `json:"day_high,omitzero"`
 	DayRangeAsOf    time.Time `json:"day_range_as_of,omitzero"`
@@ -64,6 +64,10 @@ type Figures struct {
 	Forward        Figure `json:"forward,omitzero"`
 	DiscountFactor Figure `json:"discount_factor,omitzero"`
 
+	// SyntheticLow and SyntheticHigh are a future's settlement moved as its underlying has, by the feed or by the
+	// trade's own market. Each is given only where it lies beyond the day's range.
+	SyntheticLow  NullPrice `json:"synthetic_low,omitzero"`
+	SyntheticHigh NullPrice `json:"synthetic_high,omitzero"`
 	// BandLow and BandHigh are the settlement price less and plus its share of the margin parameter,
 	// or an option's least and greatest theoretical value.
 	BandLow  NullPrice `json:"band_low,omitzero"`

@@ -23,11 +23,14 @@ func (v *Verdict) RejectOn(codes []Code) {
 func (v *Verdict) keepToCertain() {
 	v.Bounds.PriceLow, v.Bounds.PriceHigh = v.CertainLow, v.CertainHigh
 	for i := range v.Reasons {
-		r := &v.Reasons[i]
-		if nearest, err := ParsePrice(r.Nearest); err == nil && r.Field == "price" && r.Code != OffTick && r.Code != LegPricesMismatch {
-			if r.Nearest = ""; v.CertainLow.Valid {
-				r.Nearest = min(max(nearest, v.CertainLow.Price), v.CertainHigh.Price).String()
-			}
+		reason := &v.Reasons[i]
+		nearest, err := ParsePrice(reason.Nearest)
+		if err != nil || reason.Field != "price" || reason.Code == OffTick || reason.Code == LegPricesMismatch {
+			continue
+		}
+		reason.Nearest = ""
+		if v.CertainLow.Valid {
+			reason.Nearest = min(max(nearest, v.CertainLow.Price), v.CertainHigh.Price).String()
 		}
 	}
 }

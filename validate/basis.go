@@ -116,6 +116,14 @@ func screenOf(futures *product, future *expiration, name string) screen {
 	return s
 }
 
+// shows compares by name, since a product that was pushed out of memory is built anew.
+func (s *screen) shows(future *expiration) bool {
+	if s.future == nil || future == nil || future.listed == nil {
+		return false
+	}
+	return s.future.terms.code == future.terms.code && s.future.lastTradingDay == future.lastTradingDay
+}
+
 func (b *basis) screenAt(at time.Time) *screen {
 	if b.nextScreen.settlement > 0 && !at.Before(b.screen.future.terms.closes) {
 		return &b.nextScreen

@@ -60,7 +60,6 @@ func termFigures(contract *contract, series *refdata.Series) trade.Figures {
 	return figures
 }
 
-// addDayFigures shows a future's range as assumed where it is its underlying's, carried over.
 func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series *refdata.Series) {
 	day := c.market.Range(series, c.day)
 	traded := rangeOf(&day)
@@ -76,12 +75,13 @@ func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series
 	if in.traded.empty() {
 		return
 	}
+	own := traded.widen(span{in.marginBase, in.marginBase})
 	synthetic := in.syntheticRange(in.marginBase, &day)
-	if synthetic.low < in.traded.low {
-		figures.DayLow = trade.Figure{Value: synthetic.low, Mark: trade.Assumed}
+	if synthetic.low < own.low {
+		figures.SyntheticLow = trade.Some(synthetic.low)
 	}
-	if synthetic.high > in.traded.high {
-		figures.DayHigh = trade.Figure{Value: synthetic.high, Mark: trade.Assumed}
+	if synthetic.high > own.high {
+		figures.SyntheticHigh = trade.Some(synthetic.high)
 	}
 }
 

@@ -64,7 +64,7 @@ func (c *check) statedLevels(contract *contract) (levels dayLevels) {
 	screen := first.screenAt(c.at)
 	follows := b.follows && (first.follows || c.contracts[0].product.signed) &&
 		c.sameUnderlying(contract.product, c.contracts[0].product)
-	if !follows && (screen.future == nil || b.screen.future != screen.future) {
+	if !follows && !screen.shows(b.screen.future) {
 		return levels
 	}
 	levels.take(new(refdata.Update), c.statedRange(), c.stated.Last, move{from: screen.settlement, inPoints: b.inPoints})
@@ -89,7 +89,7 @@ func (c *check) statedInterval(contract *contract, fed *interval) *interval {
 	in := new(newInterval(fed.basis, inputs))
 	in.model = fed.model
 	var own dayRange
-	if contract.expiration == c.fedInterval(&c.contracts[0]).basis.screenAt(c.at).future {
+	if c.fedInterval(&c.contracts[0]).basis.screenAt(c.at).shows(contract.expiration) {
 		own = c.statedRange()
 	}
 	if c.explaining {

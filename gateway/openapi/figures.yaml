@@ -38,6 +38,8 @@ components:
         delta: {$ref: '#/components/schemas/Figure'}
         forward: {$ref: '#/components/schemas/Figure'}
         discount_factor: {$ref: '#/components/schemas/Figure'}
+        synthetic_low: {<<: *decimal, description: "A future's settlement moved as its underlying has, where that lies beyond its own range."}
+        synthetic_high: *decimal
         band_low: {<<: *decimal, description: "The settlement price less its share of the margin parameter, or an option's least theoretical value."}
         band_high: *decimal
         certain_low: {<<: *decimal, description: "From here to `certain_high`, a price passes whatever the assumed figures are."}
