@@ -188,25 +188,25 @@ func onTickOf(value float64, tick trade.Price) trade.Price {
 	return trade.Price(math.Round(value/inPoints(tick))) * tick
 }
 
-// tally counts how often something holds.
-type tally struct{ held, tried int }
+// hitRate counts how often something holds.
+type hitRate struct{ held, tried int }
 
-func (t *tally) count(holds bool) {
+func (t *hitRate) count(holds bool) {
 	t.tried++
 	if holds {
 		t.held++
 	}
 }
 
-func (t tally) percent() float64 { return 100 * float64(t.held) / float64(t.tried) }
-func (t tally) String() string   { return fmt.Sprintf("%.2f %% of %d", t.percent(), t.tried) }
+func (t hitRate) percent() float64 { return 100 * float64(t.held) / float64(t.tried) }
+func (t hitRate) String() string   { return fmt.Sprintf("%.2f %% of %d", t.percent(), t.tried) }
 
 func hasNewWarning(verdict *trade.Verdict) bool {
 	return verdict.Has(trade.OffFairValue) || verdict.Has(trade.StrategyNotListed) || verdict.Has(trade.HedgeMismatch)
 }
 
 // fairScore is how the product fares on one option product. named counts the slips for which the meant price is given.
-type fairScore struct{ quiet, caught, named tally }
+type fairScore struct{ quiet, caught, named hitRate }
 
 func scoreFairValue(t *testing.T, v *validate.Validator, code trade.ProductCode, rounds int) (score fairScore) {
 	product, _ := v.Product(code, markettest.Day)

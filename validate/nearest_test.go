@@ -118,7 +118,7 @@ func TestNearestValuesLeadSomewhere(t *testing.T) {
 	types := map[trade.Type]bool{}
 	for name, shape := range all {
 		m := &maker{Rand: rand.New(rand.NewPCG(12, uint64(len(name)))), v: v, at: morning}
-		var passed tally
+		var passed hitRate
 		for range 60 {
 			drawn := mistyped(m, shape(m))
 			types[cmp.Or(drawn.Type, trade.Block)] = true
