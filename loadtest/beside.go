@@ -91,6 +91,7 @@ type gauges struct {
 	at     time.Time
 	memory int64
 	cpu    time.Duration
+	build  string
 }
 
 func readGauges(ctx context.Context, gateway *remote.Client) (g gauges, err error) {
@@ -102,6 +103,10 @@ func readGauges(ctx context.Context, gateway *remote.Client) (g gauges, err erro
 	}
 	g.at = time.Now()
 	for line := range strings.Lines(string(page)) {
+		if version, found := strings.CutPrefix(line, `tesgate_build_info{version="`); found {
+			version, _, _ = strings.Cut(version, `"`)
+			g.build = remote.Plain(version, 80)
+		}
 		name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
 		switch value, _ := strconv.ParseFloat(text, 64); name {
 		case "process_resident_memory_bytes":

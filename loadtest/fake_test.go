@@ -74,6 +74,7 @@ func startFakeOn(t testing.TB, today string) *fake {
 		}
 		_ = json.NewEncoder(w).Encode(verdicts)
 	})
+	mux.HandleFunc("DELETE /v1/trades/", func(http.ResponseWriter, *http.Request) {})
 	mux.HandleFunc("POST /v1/market", func(http.ResponseWriter, *http.Request) {})
 	mux.HandleFunc("GET /v1/accounts/", http.NotFound)
 	mux.HandleFunc("PUT /v1/accounts/", func(http.ResponseWriter, *http.Request) {})

@@ -16,6 +16,8 @@ type Thresholds struct {
 	MemoryGrowthPercent float64 `json:"memory_growth_percent,omitzero"`
 	// Peak is the firm's highest rate of the past six months, in requests a second. The run must hold twice that.
 	Peak float64 `json:"peak,omitzero"`
+	// PeakVolume is the contracts of the firm's busiest day in those months. The run must reserve twice as many.
+	PeakVolume float64 `json:"peak_volume,omitzero"`
 }
 
 const (
@@ -34,7 +36,8 @@ func (t Thresholds) check() error {
 		within("the error percentage", t.ErrorPercent, 0, 100),
 		within("the least rate", t.MinRate, 0, 1000*maxRate),
 		within("the percentage of memory growth", t.MemoryGrowthPercent, 0, 1e6),
-		within("the peak", t.Peak, 0, 1000*maxRate))
+		within("the peak", t.Peak, 0, 1000*maxRate),
+		within("the peak volume", t.PeakVolume, 0, 1e14))
 }
 
 func (t Thresholds) holdingP99() float64 { return cmp.Or(t.P99Ms, usualP99Ms) }
@@ -66,7 +69,7 @@ func (r *Result) Judge(t Thresholds) error {
 }
 
 func (r *Result) failures(t Thresholds) []string {
-	failures := []string{}
+	failures := append([]string{}, r.outages(t)...)
 	failIf := func(failed bool, text string) {
 		if failed {
 			failures = append(failures, text)
@@ -84,6 +87,8 @@ func (r *Result) failures(t Thresholds) []string {
 	failIf(r.HeldRate < t.MinRate, fmt.Sprintf("%s requests a second were held, not %s.", count(r.HeldRate), count(t.MinRate)))
 	failIf(r.HeldRate < stressFactor*t.Peak,
 		fmt.Sprintf("%s requests a second were held, and twice the peak is %s.", count(r.HeldRate), count(stressFactor*t.Peak)))
+	failIf(float64(r.ReservedContracts) < stressFactor*t.PeakVolume, fmt.Sprintf(
+		"%s contracts were reserved, and twice the peak volume is %s.", count(r.ReservedContracts), count(stressFactor*t.PeakVolume)))
 	if asked := max(t.MinRate, stressFactor*t.Peak); !r.Ramp && !r.Interrupted && r.Errors == 0 {
 		failIf(r.bestRate(func(Interval) bool { return true }) < asked,
 			"The load itself never stayed at that rate for three whole seconds: raise --rate or --duration.")
@@ -136,21 +141,3 @@ func medianBytes(samples []MemorySample) float64 {
 }
 
 func tenths(x float64) float64 { return math.Round(x*10) / 10 }
-
-// stressStatement says what the run shows under RTS 6. It is empty without a peak.
-func (r *Result) stressStatement() string {
-	peak := r.Thresholds.Peak
-	if peak == 0 {
-		return ""
-	}
-	asked := fmt.Sprintf("MiFID II's RTS 6 asks for a test at twice the peak of the past six months: %s requests a second for a peak of %s. ",
-		count(stressFactor*peak), count(peak))
-	held := fmt.Sprintf("held %s, %v times the peak, with a p99 within %s", count(r.HeldRate), r.Headroom, duration(r.Thresholds.holdingP99()))
-	switch {
-	case r.HeldRate < stressFactor*peak:
-		return asked + "This run does not show that: it " + held + "."
-	case !r.Passed:
-		return asked + "This run " + held + ", but it failed on other grounds and is no evidence."
-	}
-	return asked + "This run shows it: the gateway " + held + " and every verdict right."
-}

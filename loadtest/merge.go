@@ -1,6 +1,7 @@
 package loadtest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -54,6 +55,14 @@ func (r *Result) absorb(other *Result, offset float64) {
 	r.Accepted += other.Accepted
 	r.Rejected += other.Rejected
 	r.Reserved += other.Reserved
+	r.ReservedContracts += other.ReservedContracts
+	r.Released += other.Released
+	r.LongestSilenceS = max(r.LongestSilenceS, other.LongestSilenceS)
+	r.Rehearsal = r.Rehearsal || other.Rehearsal
+	r.Build = cmp.Or(r.Build, other.Build)
+	if other.Build != "" && other.Build != r.Build {
+		r.note("One generator ran against the build " + other.Build + ".")
+	}
 	r.MarketUpdates += other.MarketUpdates
 	addCounts(r.Kinds, other.Kinds)
 	addCounts(r.Reasons, other.Reasons)

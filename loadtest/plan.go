@@ -7,15 +7,12 @@ import (
 	"iter"
 	"maps"
 	"math/rand/v2"
-	"net/http"
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -58,8 +55,11 @@ func (r *run) prepare(ctx context.Context) (*plan, error) {
 			return nil, fmt.Errorf("reservations and market updates are for the gateway's own day, but %w", err)
 		}
 	}
+	if err := r.setUpAccounts(ctx); err != nil {
+		return nil, err
+	}
 	random := rand.New(rand.NewPCG(*r.Seed, 0))
-	reservations, err := r.reservations(ctx, random, p, listing.Now)
+	reservations, err := r.reservations(random, p, listing.Now)
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +142,10 @@ func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool
 	for i, c := range cases {
 		id := fmt.Sprintf("LOAD-%d-%d", pool, i)
 		if wish.Live {
-			id, c.Trade.Account = "LOAD-"+r.id+"-", r.Account
+			id = r.reservationStem()
+		}
+		if len(r.accounts) > 0 && (wish.Live || r.Scenario.NamesAccounts()) {
+			c = r.accounts[i%len(r.accounts)].Take(c)
 		}
 		if shots[i], err = newShot(r.gateway, c, id); err != nil {
 			return nil, err
@@ -152,7 +155,7 @@ func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool
 }
 
 // reservations are judged at the gateway's own time, so they keep to contracts that stay open to the end of the run.
-func (r *run) reservations(ctx context.Context, random *rand.Rand, p *plan, now time.Time) ([]*shot, error) {
+func (r *run) reservations(random *rand.Rand, p *plan, now time.Time) ([]*shot, error) {
 	if !r.reserves() {
 		return nil, nil
 	}
@@ -160,13 +163,6 @@ func (r *run) reservations(ctx context.Context, random *rand.Rand, p *plan, now 
 	shots, err := r.draw(random, p.today, mix.Wish{From: now, To: end, Live: true}, tradesPerPhase, 0)
 	if err != nil {
 		return nil, fmt.Errorf("reservations are judged by the gateway's own clock, and %w", err)
-	}
-	path := "/v1/accounts/" + apiclient.Segment(string(r.Account))
-	if _, err = r.gateway.Call(ctx, http.MethodGet, path, nil); remote.HasStatus(err, http.StatusNotFound) {
-		_, err = r.gateway.Call(ctx, http.MethodPut, path, []byte(`{"limits":[{"product":"*"}]}`))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the account %q for the reservations cannot be set up: %w", r.Account, err)
 	}
 	return shots, nil
 }
@@ -189,6 +185,9 @@ func (r *run) noteOmissions(market *mix.Market, p *plan) {
 	}
 	if r.Account != "" && !r.reserves() {
 		r.result.note("No reservations were made: the scenario's reserve_percent is 0.")
+	}
+	if spec.Accounts > 0 && len(r.accounts) == 0 {
+		r.result.note("No check named an account, so the firm's limits were not under load: that needs --reserve.")
 	}
 	if spec.MarketUpdates > 0 && !r.MarketUpdates {
 		r.result.note("No market updates were sent: they change the gateway, and need --market-updates.")

@@ -2,6 +2,7 @@ package loadtest
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -52,6 +53,10 @@ type recorder struct {
 	strains []strain
 	// quickest is the shortest round trip: what the gateway and the network take with no queue.
 	quickest time.Duration
+	// answered is when the gateway last answered, and unanswered when the first request since then was sent in vain.
+	answered, unanswered time.Duration
+	// held are the serial numbers of the reservations that the gateway may hold.
+	held []int64
 }
 
 func newRecorder(result *Result, length, timeout time.Duration) *recorder {
@@ -89,6 +94,11 @@ func (r *recorder) record(j job, o outcome) {
 		interval.record(latency)
 		_ = r.phases[j.phase].RecordValue(micros(latency)) // in range
 	}
+	r.timeSilence(o)
+	mayBeHeld := counts.Sent == 1 && (o.verdict == nil || o.verdict.outcome == trade.Accept)
+	if j.shot.serial > 0 && mayBeHeld {
+		r.held = append(r.held, j.serial)
+	}
 	r.late.record(j.late)
 	r.strains[due].late += j.late
 	r.strains[due].latency += latency
@@ -106,6 +116,21 @@ func (r *recorder) record(j job, o outcome) {
 	r.result.Phases[j.phase].Counts.add(counts)
 }
 
+// timeSilence counts a refusal as an answer: a gateway that sheds load is not frozen.
+func (r *recorder) timeSilence(o outcome) {
+	if o.cause == timedOutUnsent || o.cause == noConnection || o.cause == connectionLost {
+		return
+	}
+	since := max(r.answered, cmp.Or(r.unanswered, o.began))
+	r.result.LongestSilenceS = max(r.result.LongestSilenceS, tenths((o.ended - since).Seconds()))
+	if o.cause == timedOut {
+		r.unanswered = since
+		return
+	}
+	r.answered = max(r.answered, o.ended)
+	r.unanswered = 0
+}
+
 func (r *Result) countVerdict(s *shot, o outcome) (wrong int64) {
 	v := o.verdict
 	r.Kinds[string(s.kind)]++
@@ -119,6 +144,7 @@ func (r *Result) countVerdict(s *shot, o outcome) (wrong int64) {
 	case trade.Accept:
 		if r.Accepted++; s.serial > 0 {
 			r.Reserved++
+			r.ReservedContracts += s.contracts
 		}
 	}
 	if v.wrong == "" {

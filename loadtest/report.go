@@ -19,8 +19,8 @@ var reportPage string
 // page is what the report's template reads.
 type page struct {
 	*Result
-	Subject, Statement string
-	Remarks            []string
+	Subject            string
+	Statement, Remarks []string
 	Facts              []fact
 	Charts             []plot.Chart
 	Rows               []Phase

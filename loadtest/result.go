@@ -34,6 +34,12 @@ type Result struct {
 	Started     time.Time  `json:"started"`
 	DurationS   float64    `json:"duration_s"`
 	Interrupted bool       `json:"interrupted,omitzero"`
+	// Build is the gateway's version, as its metrics give it.
+	Build string `json:"build,omitzero"`
+	// Rehearsal marks a gateway that was started for the run, and so is not the one that the firm trades through.
+	Rehearsal bool `json:"rehearsal,omitzero"`
+	// LongestSilenceS is the longest that requests waited with no answer to any of them.
+	LongestSilenceS float64 `json:"longest_silence_s,omitzero"`
 	// Ramp marks a run that seeks the breaking point, whose thresholds say where that is.
 	Ramp bool `json:"ramp,omitzero"`
 
@@ -53,6 +59,10 @@ type Result struct {
 	Rejected      int64 `json:"rejected"`
 	Reserved      int64 `json:"reserved"`
 	MarketUpdates int64 `json:"market_updates"`
+	// ReservedContracts are those of the reservations, with every leg and hedge. Released counts the reservations
+	// that were given back after the run.
+	ReservedContracts int64 `json:"reserved_contracts,omitzero"`
+	Released          int64 `json:"released,omitzero"`
 	// Kinds, Reasons and Refdata count verdicts by kind of trade, by reason code and by version of the reference data.
 	Kinds       map[string]int64 `json:"kinds"`
 	Reasons     map[string]int64 `json:"reasons"`
@@ -117,6 +127,10 @@ type Generator struct {
 	Seed        uint64 `json:"seed"`
 	Connections int    `json:"connections"`
 	Cores       int    `json:"cores"`
+	// Program is its version, Machine where it ran, and RanBy who ran it.
+	Program string `json:"program,omitzero"`
+	Machine string `json:"machine,omitzero"`
+	RanBy   string `json:"ran_by,omitzero"`
 	// CPUMicros is its own processor time per request.
 	CPUMicros float64 `json:"cpu_us_per_request,omitzero"`
 	// LateP99Ms is how long after their due time it came to its requests.

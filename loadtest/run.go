@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -45,14 +46,22 @@ type Config struct {
 	// StartAt lets several generators begin together.
 	StartAt time.Time
 
-	// Account allows reservations, on this account. It is set up with no effective limit if it does not exist.
+	// Account allows reservations on this account, and on the scenario's further ones, which are named after it.
+	// Those that do not exist are set up. The reservations are released after the run.
 	Account trade.Account
+	// RiskKey sets the accounts up in place of Key.
+	RiskKey string
 	// MarketUpdates allows the scenario's market updates, which widen the day's ranges with made-up prices.
 	MarketUpdates bool
 	// FeedKey sends them in place of Key, since a key has one role.
 	FeedKey string
 	// Swap gives the gateway a new version of its reference data with the same figures. Without it nothing is swapped.
 	Swap func(context.Context) error
+
+	// Program is the generator's version, and RanBy who runs it, both for the result.
+	Program, RanBy string
+	// Rehearsal says that the gateway was started for this run.
+	Rehearsal bool
 
 	// Progress gets a line now and then, or one that is rewritten in place if it is a terminal.
 	Progress io.Writer
@@ -90,6 +99,7 @@ type run struct {
 	id       string
 	gateway  *remote.Client
 	feeder   *remote.Client
+	accounts []mix.Account
 	result   *Result
 	plan     *plan
 	recorder *recorder
@@ -130,6 +140,7 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 		return nil, err
 	}
 	r.measure(ctx)
+	r.release(ctx)
 	return r.result, r.result.Judge(*r.Thresholds)
 }
 
@@ -152,6 +163,8 @@ func sleepUntil(ctx context.Context, t time.Time) bool {
 func (r *run) measure(ctx context.Context) {
 	runtime.GC() // the garbage of the preparation is not to be collected during the run
 	before, metricsErr := readGauges(ctx, r.gateway)
+	r.result.Build = before.build
+	r.result.Rehearsal = r.Rehearsal
 	if metricsErr != nil {
 		r.result.note("The gateway's memory and processor time are unknown: " + metricsErr.Error() + ".")
 	}
@@ -187,6 +200,7 @@ func (r *run) measure(ctx context.Context) {
 		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)
 	}
 	g := Generator{ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
+		Program: r.Program, Machine: machine(), RanBy: r.ranBy(ctx),
 		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: r.recorder.bottleneck(r.Connections, *r.Thresholds, r.onLoopback())}
 	r.result.Generators, r.result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
 	if r.result.Ramp && cut == 0 {

@@ -25,6 +25,7 @@ const (
 	maxRate          = 1_000_000
 	maxDuration      = 7 * 24 * time.Hour
 	maxMarketUpdates = 1000
+	maxAccounts      = 1000
 )
 
 //go:embed scenarios/*.yaml
@@ -47,6 +48,7 @@ type scenarioFile struct {
 	Products       map[trade.ProductCode]float64 `yaml:"products"`
 	RejectPercent  float64                       `yaml:"reject_percent"`
 	ReservePercent *float64                      `yaml:"reserve_percent"`
+	Accounts       int                           `yaml:"accounts"`
 	MarketUpdates  float64                       `yaml:"market_updates"`
 	Phases         []phaseSpec                   `yaml:"phases"`
 	Replay         *replaySpec                   `yaml:"replay"`
@@ -78,6 +80,7 @@ type thresholdSpec struct {
 	MinRate             float64       `yaml:"min_rate"`
 	MemoryGrowthPercent float64       `yaml:"memory_growth_percent"`
 	Peak                float64       `yaml:"peak"`
+	PeakVolume          float64       `yaml:"peak_volume"`
 }
 
 // Scenarios lists the names of the built-in scenarios.
@@ -121,13 +124,16 @@ func (s *Scenario) About() string { return s.spec.About }
 // Replays reports whether the trades come from a file.
 func (s *Scenario) Replays() bool { return s.spec.Replay != nil }
 
+// NamesAccounts reports whether its checks name accounts, where a run may set those up.
+func (s *Scenario) NamesAccounts() bool { return s.spec.Accounts > 0 }
+
 // String returns the scenario's file.
 func (s *Scenario) String() string { return string(s.text) }
 
 // Thresholds returns what the scenario asks of a run.
 func (s *Scenario) Thresholds() Thresholds {
 	t := s.spec.Thresholds
-	return Thresholds{milliseconds(t.P99), t.ErrorPercent, t.MinRate, t.MemoryGrowthPercent, t.Peak}
+	return Thresholds{milliseconds(t.P99), t.ErrorPercent, t.MinRate, t.MemoryGrowthPercent, t.Peak, t.PeakVolume}
 }
 
 func readAtMost(path string, limit int64) ([]byte, error) {
@@ -156,6 +162,7 @@ func (f *scenarioFile) check() error {
 	errs := []error{
 		within("reject_percent", f.RejectPercent, 0, 100),
 		within("reserve_percent", f.reservePercent(), 0, 100),
+		within("accounts", float64(f.Accounts), 0, maxAccounts),
 		within("market_updates", f.MarketUpdates, 0, maxMarketUpdates),
 		(&Scenario{spec: *f}).Thresholds().check(),
 		f.checkMix(), f.checkProducts(),

@@ -24,7 +24,7 @@ func TestScenarioVersion1(t *testing.T) {
 	s := must(LoadScenario("testdata/scenario-v1.yaml"))
 	want := phaseSpec{"rush", clockSpan{11*time.Hour + 45*time.Minute, 12 * time.Hour}, 90 * time.Second, 100, new(300.0), true}
 	if got := s.spec; !reflect.DeepEqual(got.Phases[0], want) || got.Products["FESX"] != 3 || got.Products["*"] != 1 || got.Mix["vola"] != 2 ||
-		got.Seed != 9 || s.Thresholds() != (Thresholds{20, 0.5, 200, 10, 150}) {
+		got.Seed != 9 || s.Thresholds() != (Thresholds{20, 0.5, 200, 10, 150, 0}) {
 		t.Errorf("%+v", got)
 	}
 }

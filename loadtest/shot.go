@@ -24,6 +24,7 @@ type shot struct {
 	body, serial int
 	id           string
 	kind         mix.Kind
+	contracts    int64
 	expect       mix.Expect
 	// right is the last right answer. The same bytes again need no parsing, which keeps the generator cheap.
 	right atomic.Pointer[verdict]
@@ -40,11 +41,18 @@ type verdict struct {
 	wrong string
 }
 
-// newShot makes a check of c, or a reservation if its trade names an account.
+func reservationID(stem string, serial int64) string {
+	return fmt.Sprintf("%s%0*d", stem, serialDigits, serial)
+}
+
+// newShot makes a check of c, or a reservation if its trade names an account and no moment.
 func newShot(gateway *remote.Client, c mix.Case, id string) (*shot, error) {
-	path, reserves := "/v1/check", c.Trade.Account != ""
-	if c.Trade.ID = id; reserves {
-		path, c.Trade.ID = "/v1/trades", fmt.Sprintf("%s%0*d", id, serialDigits, 0)
+	path := "/v1/check"
+	reserves := c.Trade.Account != "" && c.Trade.At.IsZero()
+	c.Trade.ID = id
+	if reserves {
+		path = "/v1/trades"
+		c.Trade.ID = reservationID(id, 0)
 	}
 	body, err := json.Marshal(c.Trade)
 	if err != nil {
@@ -58,6 +66,7 @@ func newShot(gateway *remote.Client, c mix.Case, id string) (*shot, error) {
 	head += "\r\n"
 	s := &shot{request: append([]byte(head), body...), body: len(head), id: id, kind: c.Kind, expect: c.Expect, once: reserves}
 	if reserves {
+		s.contracts = c.Contracts()
 		s.serial = s.body + bytes.Index(body, []byte(c.Trade.ID)) + len(id)
 	}
 	return s, nil

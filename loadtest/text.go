@@ -1,11 +1,13 @@
 package loadtest
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"text/tabwriter"
+	"time"
 	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
@@ -21,7 +23,7 @@ const (
 // WriteText writes a summary for a terminal.
 func (r *Result) WriteText(w io.Writer) error {
 	var text strings.Builder
-	paragraphs(&text, "", r.subject())
+	paragraphs(&text, "", r.headline(), r.subject())
 	text.WriteString("\n")
 	r.phaseTable(&text)
 	text.WriteString("\n")
@@ -35,13 +37,22 @@ func (r *Result) WriteText(w io.Writer) error {
 	}
 	text.WriteString("\n")
 	paragraphs(&text, "Note: ", r.remarks()...)
-	paragraphs(&text, "", r.stressStatement())
+	paragraphs(&text, "", r.stressStatement()...)
 	if r.Passed {
 		text.WriteString("PASSED\n")
 	}
 	paragraphs(&text, "FAILED: ", r.Failures...)
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// headline is the outcome, with the gravest failure.
+func (r *Result) headline() string {
+	if len(r.Failures) == 0 {
+		return "The load test passed."
+	}
+	first, size := utf8.DecodeRuneInString(r.Failures[0])
+	return "The load test failed: " + strings.ToLower(string(first)) + r.Failures[0][size:]
 }
 
 func (r *Result) subject() string {
@@ -83,6 +94,9 @@ func (r *Result) facts() []fact {
 	if r.Reserved > 0 {
 		verdicts += fmt.Sprintf("; %s reserved", count(r.Reserved))
 	}
+	if r.ReservedContracts > 0 {
+		verdicts += fmt.Sprintf(" with %s contracts, and %s released", count(r.ReservedContracts), count(r.Released))
+	}
 	facts := []fact{
 		{"Verdicts", verdicts},
 		{"Held", fmt.Sprintf("%s requests a second, with a p99 within %s", count(r.HeldRate), duration(r.Thresholds.holdingP99()))},
@@ -107,6 +121,9 @@ func (r *Result) facts() []fact {
 		data = append(data, "reference data swapped at "+strings.Join(swaps, ", "))
 	}
 	add("Data", data...)
+	if r.Build != "" {
+		gateway = append(gateway, "build "+r.Build)
+	}
 	if r.GatewayCPUMicros > 0 {
 		gateway = append(gateway, figure(r.GatewayCPUMicros)+" µs of CPU a request")
 	}
@@ -123,6 +140,10 @@ func (r *Result) facts() []fact {
 			load = append(load, figure(g.CPUMicros)+" µs of CPU a request")
 		}
 		add("Generator", append(load, "late by "+duration(g.LateP99Ms)+" at the p99")...)
+		if g.RanBy != "" {
+			add("Run", "by "+g.RanBy+" on "+g.Machine, "tesgate "+cmp.Or(g.Program, "of unknown version"),
+				elapsed(r.DurationS)+" from "+r.Started.Format(time.RFC3339))
+		}
 	}
 	return facts
 }

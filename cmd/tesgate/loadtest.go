@@ -40,7 +40,7 @@ With --url it tests that gateway, at a steady rate unless a scenario is named, a
 unless --reserve, --market-updates or --swap-command allows it.
 
 The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold missed, and 2 if it could not run.`,
-		Example: `  tesgate loadtest --peak 2000 --report expiry.html     # RTS 6: an expiry day at twice the peak
+		Example: `  tesgate loadtest --peak 2000 --peak-volume 900000 --report expiry.html   # the two tests of RTS 6
   tesgate loadtest --url http://127.0.0.1:8080 --rate 5000 --duration 30s --format json
   tesgate loadtest ramp --out ramp.json                 # up to the breaking point
   tesgate loadtest --url http://127.0.0.1:8080 --replay decisions.log --speed 10
@@ -63,8 +63,10 @@ The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold mi
 	flags.IntVar(&c.Connections, "connections", 64, "`number` of connections")
 	flags.DurationVar(&c.Timeout, "timeout", 10*time.Second, "how `long` a request waits for a free connection, and then for its answer")
 	flags.StringVar(&o.startAt, "start-at", "", "begin at this `time`, so that several generators run together")
-	flags.BoolVar(&o.reserve, "reserve", false, "send reservations, which stay in the gateway's journal")
-	flags.StringVar(&o.account, "account", "LOADTEST", "the `account` of the reservations; set up without limits if it does not exist")
+	flags.BoolVar(&o.reserve, "reserve", false, "send reservations, and release them afterwards; both stay in the gateway's journal")
+	flags.StringVar(&o.account, "account", "LOADTEST", "the `account` of the reservations; set up if it does not exist")
+	flags.StringVar(&c.RiskKey, "risk-key", "", "API `key` that sets the accounts up; better set TESGATE_RISK_KEY")
+	flags.StringVar(&c.RanBy, "ran-by", "", "the `name` of who runs the test, for the result (default the user's)")
 	flags.BoolVar(&c.MarketUpdates, "market-updates", false, "with --url, send made-up day ranges, which widen what passes there")
 	flags.StringVar(&c.FeedKey, "feed-key", "", "API `key` for the market updates; better set TESGATE_FEED_KEY")
 	flags.StringVar(&o.swapCommand, "swap-command", "", "with --url, the shell `command` that gives the gateway new reference data")
@@ -118,10 +120,12 @@ func (o *loadtestOptions) finish(cmd *cobra.Command, args []string) (err error) 
 	if c.StartAt, err = trade.ParseTime(o.startAt); err != nil && o.startAt != "" {
 		return fmt.Errorf("--start-at %q %w", o.startAt, err)
 	}
-	if o.reserve {
-		c.Account = trade.Account(cmp.Or(o.account, "LOADTEST"))
-	} else if onCommandLine(cmd, "account") {
+	c.Program = programVersion()
+	if !o.reserve && onCommandLine(cmd, "account") {
 		return errors.New("--account is for reservations, which need --reserve")
+	}
+	if o.reserve || o.remote.url == "" && c.Scenario.NamesAccounts() {
+		c.Account = trade.Account(cmp.Or(o.account, "LOADTEST"))
 	}
 	if o.swapCommand != "" && o.remote.url == "" {
 		return errors.New("--swap-command needs --url: the load test swaps the data of its own gateway itself")

@@ -16,6 +16,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/loadtest"
 	"github.com/tesgate/tesgate/refdata"
@@ -51,8 +53,21 @@ func startRehearsalGateway(ctx context.Context, config *loadtest.Config) (_ *reh
 		}
 		args = append(args, "--refdata", g.folder())
 	}
-	config.Key, config.FeedKey, config.Day, config.MarketUpdates, config.Swap = "", "", day, true, g.swap
-	config.URL, err = g.start(ctx, args)
+	keysFile := filepath.Join(g.scratch, "keys.json")
+	for secret, key := range map[*string]keys.Key{
+		&config.Key:     {Name: "broker", Role: keys.Broker, Accounts: []trade.Account{"*"}},
+		&config.RiskKey: {Name: "risk", Role: keys.Risk},
+		&config.FeedKey: {Name: "feed", Role: keys.Feed},
+	} {
+		if *secret, err = keys.Add(keysFile, key); err != nil {
+			return nil, err
+		}
+	}
+	config.Day = day
+	config.MarketUpdates = true
+	config.Rehearsal = true
+	config.Swap = g.swap
+	config.URL, err = g.start(ctx, append(args, "--keys", keysFile))
 	return g, err
 }
 
@@ -107,11 +122,7 @@ func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, er
 func (g *rehearsalGateway) swap(context.Context) error {
 	g.swaps++
 	holidays := fmt.Sprintf("date\n%s\n", trade.NewDate(2199, time.June, g.swaps))
-	staged := filepath.Join(g.scratch, "holidays.csv")
-	if err := os.WriteFile(staged, []byte(holidays), 0o600); err != nil {
-		return err
-	}
-	if err := os.Rename(staged, filepath.Join(g.folder(), "holidays.csv")); err != nil {
+	if err := atomicfile.WriteBytes(filepath.Join(g.folder(), "holidays.csv"), 0o600, []byte(holidays)); err != nil {
 		return err
 	}
 	return g.process.Process.Signal(syscall.SIGHUP)

@@ -28,6 +28,8 @@ func loadtestOutcomeFlags(cmd *cobra.Command) *loadtestOutcome {
 	flags.StringVar(&o.out, "out", "", "also write the result to this JSON `file`")
 	flags.StringVar(&o.report, "report", "", "also write a report to this HTML `file`")
 	flags.Float64Var(&o.limits.Peak, "peak", 0, "your peak of the past six months, in `requests` a second; twice that must be held")
+	flags.Float64Var(&o.limits.PeakVolume, "peak-volume", 0,
+		"the `contracts` of your busiest day in the past six months; twice as many must be reserved")
 	flags.DurationVar(&o.p99, "max-p99", 0, "fail above this p99 `latency`, such as 20ms")
 	flags.Float64Var(&o.limits.ErrorPercent, "max-errors", 0, "fail if more than this `percent` of the requests get no verdict")
 	flags.Float64Var(&o.limits.MinRate, "min-rate", 0, "fail unless this many `requests` a second are held")
@@ -43,6 +45,7 @@ func (o *loadtestOutcome) thresholds(cmd *cobra.Command, t loadtest.Thresholds) 
 		}
 	}
 	take("peak", &t.Peak, o.limits.Peak)
+	take("peak-volume", &t.PeakVolume, o.limits.PeakVolume)
 	take("max-p99", &t.P99Ms, float64(o.p99)/float64(time.Millisecond))
 	take("max-errors", &t.ErrorPercent, o.limits.ErrorPercent)
 	take("min-rate", &t.MinRate, o.limits.MinRate)

@@ -38,7 +38,7 @@ func runLoadtest(t *testing.T, code int, args ...string) loadtest.Result {
 func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
 	t.Parallel()
 	scratch, report := t.TempDir(), filepath.Join(t.TempDir(), "report.html")
-	command := proctest.Command(t, append([]string{"loadtest", "--day", "2027-03-19", "--rate", "400", "--duration", "18s", "--reserve", "--report", report}, patient...)...)
+	command := proctest.Command(t, append([]string{"loadtest", "--day", "2027-03-19", "--rate", "400", "--duration", "18s", "--report", report}, patient...)...)
 	command.Env = append(command.Env, "TMPDIR="+scratch, "TESGATE_REDIS=not for the rehearsal")
 	var log bytes.Buffer
 	command.Stderr = &log
@@ -47,9 +47,13 @@ func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
 		t.Fatalf("%v\n%s%s", err, &log, output)
 	}
 	r := loadtestResult(t, string(output))
-	if len(r.Kinds) != 6 || len(r.Refdata) != 2 || r.Reasons["OUTSIDE_WINDOW"] == 0 || len(r.Reasons) < 9 ||
+	if len(r.Kinds) != 7 || len(r.Refdata) != 2 || r.Reasons["OUTSIDE_WINDOW"] == 0 || len(r.Reasons) < 9 ||
 		r.MarketUpdates == 0 || r.Reserved == 0 || len(r.Memory) < 2 {
 		t.Errorf("kinds %v, data %v, reasons %v, %d updates, %d reserved, memory %v", r.Kinds, r.Refdata, r.Reasons, r.MarketUpdates, r.Reserved, r.Memory)
+	}
+	if r.Released != r.Reserved || r.Reasons["TRADE_LIMIT_EXCEEDED"] == 0 || r.Build == "" ||
+		!strings.HasSuffix(r.Generators[0].RanBy, "with the key broker") {
+		t.Errorf("released %d of %d, reasons %v, build %q, %+v", r.Released, r.Reserved, r.Reasons, r.Build, r.Generators)
 	}
 	if page, _ := os.ReadFile(report); !bytes.Contains(page, []byte("before 13:00")) {
 		t.Error("the report lacks the phases")
@@ -93,6 +97,19 @@ func TestLoadtestAgainstARunningGateway(t *testing.T) {
 	replay := runLoadtest(t, exitOK, "--url", g.URL, "--replay", file("decisions.log"), "--duration", "1s")
 	if replay.Sent < first.Sent || replay.Rejected < first.Rejected || len(replay.Notes) > 0 {
 		t.Errorf("the replay sent %d, %d rejected; notes %v", replay.Sent, replay.Rejected, replay.Notes)
+	}
+}
+
+func TestLoadtestExpectsTheFirmsLimitsAndLeavesNoUse(t *testing.T) {
+	t.Parallel()
+	g := proctest.Serve(t, "--demo", "--clock", "2026-12-15T11:00")
+	g.Must(http.StatusOK, http.MethodPut, "/v1/firm", `{"limits":[{"product":"*","max_daily_quantity":50000}]}`)
+	r := runLoadtest(t, exitOK, "--url", g.URL, "--reserve", "--rate", "200", "--duration", "1s", "--peak-volume", "20000")
+	if r.Reasons["DAILY_LIMIT_EXCEEDED"] == 0 || r.Reserved == 0 || r.Released != r.Reserved {
+		t.Errorf("reasons %v, released %d of %d", r.Reasons, r.Released, r.Reserved)
+	}
+	if firm := g.Must(http.StatusOK, http.MethodGet, "/v1/firm", ""); !strings.Contains(firm, `"use":[]`) {
+		t.Errorf("the run left use behind: %s", firm)
 	}
 }
 

@@ -1,14 +1,15 @@
 version: 1
 name: expiry-day
-about: A quarterly expiry in one minute, with the rush before the 12:00 and 13:00 closes.
+about: A quarterly expiry in one minute, with the bursts before the 12:00 and 13:00 closes.
 seed: 1
 expiry_day: true      # on a demo market, trade on the next quarterly expiry
 
 # Products are weighted by a real day's volume. All else in this file is an assumption.
-mix: {future: 20, roll: 40, option: 15, option_spread: 8, vola: 12, efp: 5}
+mix: {future: 20, roll: 40, option: 10, option_spread: 6, hedged: 9, vola: 10, efp: 5}
 reject_percent: 8     # built to fail; trades that come after a close are on top
 market_updates: 20    # a second
-reserve_percent: 5    # only with --reserve
+accounts: 20          # checks and reservations name them; with --url, only with --reserve
+reserve_percent: 5
 
 # rate is requests a second; clock is the Frankfurt time that the trades carry.
 phases:

@@ -111,7 +111,7 @@ func (t *template) vary(random *rand.Rand) Case {
 		good.Side = trade.Sell
 	}
 	// A third stay on the minimum itself.
-	if random.IntN(3) > 0 && good.Quantity < 100_000 {
+	if random.IntN(3) > 0 && good.Quantity < 100_000 && good.Hedge == nil {
 		good.Quantity += trade.Quantity(random.Int64N(int64(good.Quantity) + 1))
 	}
 	if t.kind == Future {

@@ -16,6 +16,8 @@ type Expect struct {
 	Codes []trade.Code
 	// Undecided lets INTERVAL_UNDECIDED stand for the codes, where the gateway lacks the figures of the whole interval.
 	Undecided bool
+	// Allowed are the codes of the firm's limits that may come too, since they depend on the day's use.
+	Allowed []trade.Code
 }
 
 func fails(code trade.Code) Expect { return Expect{Codes: []trade.Code{code}} }
@@ -53,7 +55,7 @@ func (e Expect) Met(outcome trade.Outcome, reasons []trade.Code) bool {
 	if len(reasons) == 0 {
 		want = trade.Accept
 	}
-	breaches := Breaches(reasons)
+	breaches := slices.DeleteFunc(Breaches(reasons), func(code trade.Code) bool { return slices.Contains(e.Allowed, code) })
 	return outcome == want &&
 		(slices.Equal(breaches, e.Codes) || e.Undecided && slices.Equal(breaches, []trade.Code{trade.IntervalUndecided}))
 }

@@ -20,18 +20,33 @@ const (
 	Roll         Kind = "roll"
 	Option       Kind = "option"
 	OptionSpread Kind = "option_spread"
-	Vola         Kind = "vola"
-	EFP          Kind = "efp"
+	// Hedged is an option spread with its futures hedge.
+	Hedged Kind = "hedged"
+	Vola   Kind = "vola"
+	EFP    Kind = "efp"
 )
 
 // Kinds lists the kinds.
-func Kinds() []Kind { return []Kind{Future, Roll, Option, OptionSpread, Vola, EFP} }
+func Kinds() []Kind { return []Kind{Future, Roll, Option, OptionSpread, Hedged, Vola, EFP} }
 
 // Case is a trade with the verdict that it must get.
 type Case struct {
 	Kind   Kind
 	Trade  trade.Trade
 	Expect Expect
+}
+
+// Contracts counts those of the trade, with every leg and the hedge.
+func (c Case) Contracts() int64 {
+	t := &c.Trade
+	var perUnit, hedge trade.Quantity
+	for _, leg := range t.Legs {
+		perUnit += leg.Ratio
+	}
+	if t.Hedge != nil {
+		hedge = t.Hedge.Quantity
+	}
+	return int64(max(perUnit, 1)*t.Quantity + hedge)
 }
 
 // template is a trade that passes while its window is open, and its ways to fail.
@@ -81,10 +96,10 @@ func outright(p *product, c contract) template {
 		t.spoil(fails(trade.OffTick), func(bad *trade.Trade) { bad.Price += c.tick / 2 })
 	}
 	if far := 3*(c.price+c.Strike+c.UnderlyingPrice.Price) + 1000*c.tick; far > 0 && far < trade.MaxPrice/2 {
-		t.spoil(Expect{[]trade.Code{trade.PriceAboveInterval}, !c.decided}, func(bad *trade.Trade) { bad.Price = onTick(far, c.tick) })
+		t.spoil(Expect{Codes: []trade.Code{trade.PriceAboveInterval}, Undecided: !c.decided}, func(bad *trade.Trade) { bad.Price = onTick(far, c.tick) })
 	}
 	if low := onTick(c.price/3, c.tick); low > 0 && (p.Class == trade.IndexFuture || p.Class == trade.BondFuture) {
-		t.spoil(Expect{[]trade.Code{trade.PriceBelowInterval}, !c.decided}, func(bad *trade.Trade) { bad.Price = low })
+		t.spoil(Expect{Codes: []trade.Code{trade.PriceBelowInterval}, Undecided: !c.decided}, func(bad *trade.Trade) { bad.Price = low })
 	}
 	return t
 }
@@ -115,13 +130,43 @@ func efp(p *product, c contract) template {
 		Type: kind, Contract: c.Contract, Price: c.price, Quantity: c.minimum, Side: trade.Buy, Reference: reference}}
 }
 
-// vola hedges bought options with the first future that outlives them.
-func vola(options *product, o contract, futures *product) (template, bool) {
+// hedgeFor returns the first future that outlives an option.
+func hedgeFor(options *product, o contract, futures *product) (contract, bool) {
 	i := slices.IndexFunc(futures.contracts, func(f contract) bool { return f.LastTradingDay >= o.LastTradingDay })
 	if i < 0 || options.PointValue <= 0 || futures.PointValue <= 0 {
+		return contract{}, false
+	}
+	return futures.contracts[i], true
+}
+
+func futuresFor(delta trade.Price, quantity trade.Quantity, options, futures *product) trade.Quantity {
+	exposure := delta.Decimal().Abs().Mul(quantity.Decimal()).Mul(options.PointValue.Decimal())
+	return trade.Quantity(exposure.DivRound(futures.PointValue.Decimal(), 0).IntPart())
+}
+
+// hedged buys the lower strike and sells the higher, which is long delta in calls and in puts, and sells futures.
+func hedged(options *product, lower, higher contract, futures *product) (template, bool) {
+	f, found := hedgeFor(options, lower, futures)
+	if !found {
 		return template{}, false
 	}
-	f := futures.contracts[i]
+	delta := trade.One / 10
+	if lower.Delta.Valid && higher.Delta.Valid {
+		delta = lower.Delta.Price - higher.Delta.Price
+	}
+	t := spread(Hedged, options, lower, higher)
+	t.window = t.and(f.window)
+	quantity := max(futuresFor(delta, t.good.Quantity, options, futures), 1)
+	t.good.Hedge = &trade.Hedge{Contract: f.Contract, Side: trade.Sell, Quantity: quantity, Price: f.price}
+	return t, true
+}
+
+// vola hedges bought options.
+func vola(options *product, o contract, futures *product) (template, bool) {
+	f, found := hedgeFor(options, o, futures)
+	if !found {
+		return template{}, false
+	}
 	option := &trade.Option{Contract: o.Contract, Side: trade.Buy, Quantity: o.minimum}
 	delta, side := o.Delta.Price, trade.Sell
 	if o.PutCall == trade.Put {
@@ -130,10 +175,10 @@ func vola(options *product, o contract, futures *product) (template, bool) {
 		delta = trade.One / 2
 		option.Delta = trade.Some(delta)
 	}
-	hedge := delta.Decimal().Abs().Mul(o.minimum.Decimal()).Mul(options.PointValue.Decimal()).DivRound(futures.PointValue.Decimal(), 0)
+	hedge := futuresFor(delta, o.minimum, options, futures)
 	return template{kind: Vola, product: options, window: f.and(o.window), lead: f, first: o.LastTradingDay, good: trade.Trade{
-		Type: trade.Vola, Contract: f.Contract, Price: f.price, Quantity: trade.Quantity(hedge.IntPart()), Side: side, Option: option,
-	}}, hedge.IntPart() >= leastHedge
+		Type: trade.Vola, Contract: f.Contract, Price: f.price, Quantity: hedge, Side: side, Option: option,
+	}}, hedge >= leastHedge
 }
 
 // drafts returns a product's trades of more than one part, built on the figures of the outright contracts.
@@ -146,6 +191,12 @@ func drafts(p *product, products []*product) (drafts []template) {
 				drafts = append(drafts, spread(Roll, p, c, before))
 			case c.PutCall != "" && c.PutCall == before.PutCall && c.Expiry == before.Expiry:
 				drafts = append(drafts, spread(OptionSpread, p, before, c))
+				if hedge < 0 {
+					break
+				}
+				if t, ok := hedged(p, before, c, products[hedge]); ok {
+					drafts = append(drafts, t)
+				}
 			}
 		}
 		if p.Class == trade.BondFuture || p.Class == trade.IndexFuture && p.PointValue > 0 && p.Currency != "" {

@@ -1,0 +1,80 @@
+package loadtest
+
+import (
+	"net/http"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+)
+
+func firstSentence(r *Result) string {
+	sentence, _, _ := strings.Cut(strings.Join(strings.Fields(summary(r)), " "), ". ")
+	return sentence
+}
+
+func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
+	t.Parallel()
+	f := startFake(t)
+	var frozen sync.Mutex
+	f.intercept = func(_ http.ResponseWriter, n int) bool {
+		frozen.Lock()
+		defer frozen.Unlock()
+		if n == 20 {
+			time.Sleep(3 * time.Second)
+		}
+		return false
+	}
+	r := runAgainst(t, f, "phases: [{duration: 4s, rate: 50}]", Config{})
+	if r.Passed || r.Errors != 0 {
+		t.Fatal(summary(r))
+	}
+	says(t, firstSentence(r), "The load test failed: the gateway froze")
+
+	// As the first release saved it.
+	r.LongestSilenceS = 0
+	r.Generators[0].Machine = ""
+	if err := r.Judge(Thresholds{}); err != nil || r.Passed {
+		t.Fatal(err, summary(r))
+	}
+}
+
+func TestAGatewayThatDiesInARampFails(t *testing.T) {
+	t.Parallel()
+	f := startFake(t)
+	f.intercept = func(_ http.ResponseWriter, n int) bool {
+		if n == 200 {
+			_ = f.Listener.Close()
+			go f.CloseClientConnections()
+		}
+		return false
+	}
+	const ramp = "stop_when_broken: true\nphases: [{duration: 100s, rate: 50, rate_to: 1050}]\nthresholds: {p99: 1s}"
+	r := runAgainst(t, f, ramp, Config{Connections: 1})
+	if r.Passed {
+		t.Fatal(summary(r))
+	}
+	says(t, firstSentence(r), "The load test failed: the gateway died")
+}
+
+func TestRTS6IsMetOnlyByBothTests(t *testing.T) {
+	t.Parallel()
+	r := runAgainst(t, startFake(t), "phases: [{duration: 500ms, rate: 200}]", Config{Account: "A", RanBy: "Risk IT"})
+	if r.Reserved != 100 || r.Released != 100 || r.ReservedContracts < 200_000 {
+		t.Fatal(summary(r))
+	}
+	says(t, summary(r), "by Risk IT on")
+	half := float64(r.ReservedContracts) / 2
+	for want, peaks := range map[string]Thresholds{
+		"Trade volume: not tested; that takes --peak-volume and reservations. This run alone does not meet": {Peak: 100},
+		"Messages: not tested":            {PeakVolume: half},
+		"Both are met":                    {Peak: 100, PeakVolume: half},
+		"does not show that: it reserved": {Peak: 100, PeakVolume: half + 1},
+	} {
+		peaks.P99Ms = 60_000
+		if err := r.Judge(peaks); err != nil || r.Passed != (peaks.PeakVolume <= half) {
+			t.Fatal(err, summary(r))
+		}
+		says(t, summary(r), want)
+	}
+}
