@@ -44,7 +44,7 @@ func (g *Gateway) showMarket(c *call) {
 	}
 	_, market := g.data.current()
 	updates := slices.DeleteFunc(market.Updates(), func(u refdata.Update) bool {
-		return u.Date != today || product != "" && u.Product != product || !u.HasRange() && !u.UnderlyingPrice.Valid
+		return u.Date != today || product != "" && u.Product != product
 	})
 	c.reply(http.StatusOK, append([]refdata.Update{}, updates...))
 }

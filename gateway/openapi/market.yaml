@@ -7,7 +7,7 @@ paths:
       parameters:
         - {name: product, in: query, schema: *product}
       responses:
-        "200": {description: "One element for each contract.", content: {application/json: {schema: {type: array, items: {$ref: '#/components/schemas/MarketUpdate'}}}}}
+        "200": {description: "One element for each contract, or two where a part of its range was corrected.", content: {application/json: {schema: {type: array, items: {$ref: '#/components/schemas/MarketUpdate'}}}}}
         "400": *badRequest
     post:
       tags: [reference data]
@@ -22,7 +22,7 @@ paths:
 components:
   schemas:
     MarketUpdate:
-      description: News of one listed contract's trading day. A range only widens, unless the update is a correction.
+      description: News of one listed contract's trading day. A range only widens, unless the update is a correction. With `product` and no `expiry`, its `underlying_price` moves every contract on that underlying.
       allOf:
         - {$ref: '#/components/schemas/Contract'}
         - type: object
@@ -32,6 +32,9 @@ components:
             synthetic_high: {<<: *decimal, nullable: true}
             synthetic_low: {<<: *decimal, nullable: true}
             underlying_price: {<<: *decimal, nullable: true}
+            last: {<<: *decimal, nullable: true, description: "The latest price. It lies in the day's range, so it widens that too."}
+            underlying_high: {<<: *decimal, nullable: true, description: "The underlying's range, where it reaches beyond `underlying_price`."}
+            underlying_low: {<<: *decimal, nullable: true}
             date: {<<: *date, description: "Must be today, which is the default."}
             as_of: {<<: *time, description: "The default is now."}
             correction: {<<: *flag, description: "The given figures replace those held, and null removes one."}

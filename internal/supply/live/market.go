@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/tesgate/tesgate/internal/market/dayrange"
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -29,12 +30,7 @@ func (d *Data) Feed(ctx context.Context, day trade.Date, updates []dayrange.Upda
 	s := d.version.Load().snapshot
 	fed, known := Fed{Date: day, Unknown: []Unknown{}}, updates[:0]
 	for i, u := range updates {
-		listed, ok := s.Resolve(u.Contract, day)
-		if ok && u.Product != "" && u.ISIN != "" {
-			// A contract named twice must be named alike.
-			other, named := s.ByISIN(u.ISIN, day)
-			ok = !named || other == listed
-		}
+		listed, ok := resolve(s, &u, day)
 		if !ok {
 			fed.Unknown = append(fed.Unknown, Unknown{i, u.Name()})
 			continue
@@ -50,6 +46,20 @@ func (d *Data) Feed(ctx context.Context, day trade.Date, updates []dayrange.Upda
 	return fed, nil
 }
 
+// resolve returns the listed contract of an update, or its product alone for the prices of an underlying.
+func resolve(s *refdata.Snapshot, u *dayrange.Update, day trade.Date) (trade.Contract, bool) {
+	if u.Contract == (trade.Contract{Product: u.Product}) && u.IsAboutUnderlying() {
+		return u.Contract, s.UnderlyingOf(u.Product, day) != ""
+	}
+	listed, ok := s.Resolve(u.Contract, day)
+	if ok && u.Product != "" && u.ISIN != "" {
+		// A contract named twice must be named alike.
+		other, named := s.ByISIN(u.ISIN, day)
+		ok = !named || other == listed
+	}
+	return listed, ok
+}
+
 // rangesChanged is called by the book, one call at a time.
 func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 	if len(ranges) == 0 {
@@ -57,19 +67,16 @@ func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 		d.fedAt.Store(nil)
 		return
 	}
-	updates, fedAt := make([]refdata.Update, 0, 2*len(ranges)), d.fedAt.Load()
-	for _, r := range ranges {
-		u := refdata.Update{
-			Contract: r.Contract, DayHigh: r.DayHigh, DayLow: r.DayLow, SyntheticHigh: r.SyntheticHigh, SyntheticLow: r.SyntheticLow,
-			UnderlyingPrice: r.UnderlyingPrice, AsOf: r.AsOf, Correction: !r.CorrectedAt.IsZero(),
-		}
-		// The book's range is the whole truth, so an empty correction first takes back what the market holds.
-		updates = append(updates, refdata.Update{Contract: r.Contract, Correction: true}, u)
-		if asOf := r.LastFed(); fedAt == nil || asOf.After(*fedAt) {
+	days := make(map[trade.Contract]levels.Day, len(ranges))
+	fedAt := d.fedAt.Load()
+	for i := range ranges {
+		days[ranges[i].Contract] = ranges[i].Day()
+		asOf := ranges[i].LastFed()
+		if fedAt == nil || asOf.After(*fedAt) {
 			fedAt = &asOf
 		}
 	}
-	d.market.Store(d.market.Load().With(updates))
+	d.market.Store(d.market.Load().WithDays(days))
 	d.fedAt.Store(fedAt)
 }
 
