@@ -87,7 +87,7 @@ func (a *access) loadKeys() error {
 		if !key.Revoked.IsZero() {
 			continue
 		}
-		holder := keyholder{key: &key}
+		holder := keyholder{key: key.Indexed()}
 		if perSecond := cmp.Or(key.Rate, a.RateLimit); perSecond > 0 {
 			// A reload must not hand out a fresh burst.
 			if holder.limiter = before[key.Digest].limiter; holder.limiter == nil || holder.limiter.Burst() != perSecond {

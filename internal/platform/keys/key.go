@@ -103,6 +103,9 @@ type Key struct {
 	Digest  Digest    `json:"sha256,omitzero"`
 	Created time.Time `json:"created"`
 	Revoked time.Time `json:"revoked,omitzero"`
+
+	// covered is Accounts as a set, once Indexed has made it.
+	covered map[trade.Account]struct{}
 }
 
 var (
@@ -120,7 +123,24 @@ func (k *Key) Covers(account trade.Account) bool {
 	if k.Is(Risk | ReadOnly) {
 		return true
 	}
-	return k.Is(Broker) && (slices.Contains(k.Accounts, account) || slices.Contains(k.Accounts, allAccounts))
+	return k.Is(Broker) && (k.lists(account) || k.lists(allAccounts))
+}
+
+func (k *Key) lists(account trade.Account) bool {
+	if k.covered == nil {
+		return slices.Contains(k.Accounts, account)
+	}
+	_, listed := k.covered[account]
+	return listed
+}
+
+// Indexed returns a copy whose Covers takes no longer with many accounts. Its accounts must not be changed.
+func (k Key) Indexed() *Key {
+	k.covered = make(map[trade.Account]struct{}, len(k.Accounts))
+	for _, account := range k.Accounts {
+		k.covered[account] = struct{}{}
+	}
+	return &k
 }
 
 // MayFace reports whether the key may name the account as the other side of a trade for an account that it covers.
