@@ -1,11 +1,14 @@
 package importer
 
 import (
+	"encoding/json"
 	"slices"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
 const profileFields = "Product|InstrumentType|TESType|MinLotSize|TESminStep|AllowBroker\n"
@@ -126,4 +129,28 @@ func TestSyncDoesWithoutVendorCodes(t *testing.T) {
 	s := today(t)
 	delete(s.Schema, "VendorCodes")
 	d.says(d.syncs(s), "no longer has (VendorCodes)", "9 contracts for 2026-12-15")
+}
+
+func TestWhatAProfileSaysReachesTheVerdict(t *testing.T) {
+	const day = "2026-12-15"
+	d := newDesk(t)
+	s := today(t)
+	s.Tables["TESProfiles"].Rows[4]["AllowBroker"] = json.RawMessage(`"N"`)
+	add(s, "TESProfiles", profileFields+"BMW|SIMPLE_INSTRUMENT|BLOCK|\nFESX|FLEXIBLE_INSTRUMENT|BLOCK|14")
+	d.syncs(s)
+	if v := d.gets(day, "FEU3 2027-03 97.905 100"); !v.Has(trade.NoBrokerEntry) {
+		t.Errorf("FEU3 has the warnings %+v", v.Warnings)
+	}
+	if v := d.gets(day, "BMW 2027-06 C 36 28.15 250"); !v.Has(trade.ProfileSkipped) {
+		t.Errorf("BMW has the warnings %+v", v.Warnings)
+	}
+	flexible, fault := wire.ParseTrade([]byte(
+		`{"product":"FESX","expiry":"2027-03-10","flex":true,"price":5800,"quantity":14}`))
+	if fault != nil {
+		t.Fatal(fault)
+	}
+	v := validate.New(must(refdata.Load(d.dir))).Check(&flexible, nil, must(trade.ParseTime(day+"T11:00")))
+	if v.Outcome != trade.Accept || v.Bounds.MinQuantity != 14 {
+		t.Errorf("a flexible FESX gets %+v with the minimum %d", v.Reasons, v.Bounds.MinQuantity)
+	}
 }

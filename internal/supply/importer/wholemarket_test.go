@@ -183,7 +183,8 @@ func checkBlocks(t *testing.T, g *proctest.Gateway, all []realSeries) {
 
 		"one fewer: REJECT BELOW_MIN_SIZE": 134_612,
 		"one fewer: REJECT MALFORMED":      82_628, // the minimum is 1
-		// The files have no margin parameter.
-		"future at twice the price: REJECT INTERVAL_UNDECIDED": 16_394,
+		// The files have no margin parameter, so only the benchmarks have one.
+		"future at twice the price: REJECT PRICE_ABOVE_INTERVAL": 53,
+		"future at twice the price: REJECT INTERVAL_UNDECIDED":   16_341,
 	})
 }
