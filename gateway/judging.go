@@ -76,11 +76,16 @@ func (j *judging) judge(reply []byte, v *trade.Verdict, t *trade.Trade, fault *t
 
 // checker is what a pooled call keeps for checks that name an account, so that they allocate nothing.
 type checker struct {
-	firm *firm
-	view *limits.View
-	// caller is for key.
-	key    *keys.Key
+	firm   *firm
+	view   *limits.View
 	caller limits.Call
+}
+
+func newChecker(f *firm, c *call) checker {
+	return checker{firm: f, view: f.book.View(), caller: limits.Call{
+		Covers:  func(account trade.Account) bool { return c.key.Covers(account) },
+		MayFace: func(account trade.Account) bool { return c.key.MayFace(account) },
+	}}
 }
 
 // look adds the limits to a verdict.
@@ -90,13 +95,10 @@ func (j *judging) look(t *trade.Trade, v *trade.Verdict) {
 	if !j.looked {
 		j.looked = true
 		if own.firm != f {
-			*own = checker{firm: f, view: f.book.View()}
+			*own = newChecker(f, j.c)
 		}
-		if own.key != j.c.key {
-			own.key = j.c.key
-			own.caller = f.caller(j.c, "")
-			own.caller.Reason = ""
-		}
+		own.caller.By = j.c.key.Name
+		own.caller.Risk = j.c.key.Is(keys.Risk)
 		own.caller.Now = j.now
 		own.view.Reset()
 		if j.expectIDs != nil {
