@@ -58,6 +58,32 @@ groups:
         annotations:
           summary: "The store of the limits does not answer, so trades that name an account get LIMITS_UNAVAILABLE."
 
+      - alert: TesgateStoreTakesNoWrites
+        expr: tesgate_store_writable == 0 unless ignoring (store) tesgate_store_up == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The store is full, demoted or short of replicas, so reservations are refused. tesgate store show says why."
+
+      - alert: TesgateStoreWentBack
+        expr: tesgate_store_incident == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The store has gone back or was replaced. Trades that name an account are refused until risk acknowledges it."
+
+      - alert: TesgateClockOff
+        expr: tesgate_store_clock_off == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The gateway's clock is over a minute off that of Redis, so it refuses trades that name an account."
+
+      - alert: TesgateLimitsMissing
+        expr: tesgate_limits_missing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The gateway requires limits and the store has none, so trades that name an account are rejected."
+
       - alert: TesgateRedisLost
         expr: tesgate_redis_up == 0
         for: 1m

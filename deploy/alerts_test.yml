@@ -25,3 +25,21 @@ tests:
         eval_time: 9h
         exp_samples:
           - {labels: 'ALERTS{alertname="TesgateMarketFeedSilent", alertstate="firing", severity="warning"}', value: 1}
+
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x30}
+      - {series: 'tesgate_store_up{store="redis"}', values: 1x19 0x10}
+      - {series: tesgate_store_writable, values: 1x4 0x25}
+      - {series: tesgate_store_incident, values: 0x9 1x4 0x15}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 3m, exp_samples: []}
+      - expr: ALERTS{alertstate="firing"}
+        eval_time: 12m
+        exp_samples:
+          - {labels: 'ALERTS{alertname="TesgateStoreTakesNoWrites", alertstate="firing", severity="critical"}', value: 1}
+          - {labels: 'ALERTS{alertname="TesgateStoreWentBack", alertstate="firing", severity="critical"}', value: 1}
+      - expr: ALERTS{alertstate="firing"}
+        eval_time: 25m
+        exp_samples:
+          - {labels: 'ALERTS{alertname="TesgateStoreLost", alertstate="firing", severity="critical", store="redis"}', value: 1}

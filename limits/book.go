@@ -60,9 +60,11 @@ type Book struct {
 	loading   sync.Mutex
 	upgrading sync.Mutex
 
-	// These belong to the one commit under way: the head of the last, and until when it takes turns with other gateways.
+	// These belong to the one commit under way: the head of the last, until when it takes turns with other gateways,
+	// and the memory for its rows.
 	committed   store.Head
 	sharedUntil time.Time
+	batchRows   map[store.Key]*ownRow
 
 	// fault is why the store could not be followed, the last time that was tried.
 	fault     atomic.Pointer[error]

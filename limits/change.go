@@ -176,11 +176,13 @@ func (s *batchState) postpones(key store.Key) bool {
 func (b *Book) begin(changes int) *txn {
 	const rowsPerChange = 7
 	head, _ := b.mirror.currentHead()
-	return &txn{
-		book: b, batch: &batchState{base: head},
-		rows:    make(map[store.Key]*ownRow, rowsPerChange*changes),
-		written: make([]*ownRow, 0, rowsPerChange*changes),
+	// One huge batch must not make every later one clear a huge map.
+	if len(b.batchRows) > 4096 || b.batchRows == nil {
+		b.batchRows = map[store.Key]*ownRow{}
 	}
+	clear(b.batchRows)
+	written := make([]*ownRow, 0, rowsPerChange*changes)
+	return &txn{book: b, batch: &batchState{base: head}, rows: b.batchRows, written: written}
 }
 
 // sharedTrips bounds how often a change is postponed. After that each of its rows costs a trip of its own.

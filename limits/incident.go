@@ -175,7 +175,7 @@ func (tx *txn) keepNumbers(l *loss) {
 	entry := Entry{Kind: Lost, Time: l.NoticedAt, Program: tx.book.options.Program, Reason: "incident " + l.ID}
 	for range l.known.Entries[latest] - day.Entries {
 		entry.Place = tx.nextPlace(latest, "")
-		tx.put(entryKey(entry.Place), tx.encode(&entry))
+		tx.putEntry(&entry)
 	}
 }
 

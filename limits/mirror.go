@@ -2,6 +2,7 @@ package limits
 
 import (
 	"bytes"
+	"cmp"
 	"hash/maphash"
 	"strings"
 	"sync"
@@ -22,8 +23,9 @@ type contents struct {
 	// tables is nil until the store was read.
 	tables map[string]heldTable
 	// names has a hash of each key in the indexed tables. A deleted one stays, which costs at most a trip.
-	names map[uint32]struct{}
-	sums  useSums
+	names   map[uint32]struct{}
+	sums    useSums
+	written writtenRows
 }
 
 // heldTable has its rows by group and name.
@@ -50,20 +52,18 @@ func hashOf(key store.Key) uint32 { return uint32(maphash.Comparable(nameSeed, k
 // find returns nil for a row that has to be read from the store.
 func (c *contents) find(key store.Key) *row {
 	table, isHeld := c.tables[key.Table]
-	if !isHeld {
-		switch residenceOf(key.Table) {
-		case stored:
-			return nil
-		case indexed:
-			if _, exists := c.names[hashOf(key)]; exists {
-				return nil
-			}
+	if isHeld {
+		return cmp.Or(table[key.Group][key.Name], noRow)
+	}
+	switch residenceOf(key.Table) {
+	case held:
+		return noRow
+	case indexed:
+		if _, exists := c.names[hashOf(key)]; !exists {
+			return noRow
 		}
 	}
-	if found, ok := table[key.Group][key.Name]; ok {
-		return found
-	}
-	return noRow
+	return c.written.find(key)
 }
 
 // apply takes in a commit, unless the mirror is elsewhere: then it has the commit already, or will read it.
@@ -74,20 +74,35 @@ func (c *contents) apply(record *store.Record, rows []*row) {
 	}
 	c.head = store.Head(strings.Clone(string(record.After)))
 	for i := range record.Writes {
-		w := &record.Writes[i]
+		w := record.Writes[i]
 		switch {
-		case w.Residence == stored:
 		case w.Name == "":
 			delete(c.tables, w.Table)
 			delete(c.sums, w.Table)
-		case w.Residence == indexed:
-			c.names[hashOf(w.Key)] = struct{}{}
+			c.written = writtenRows{}
+		case w.Residence != held && rows != nil:
+			c.note(&w, rows[i])
+		case w.Residence != held:
+			c.note(&w, nil)
 		case rows != nil:
 			c.set(w.Key, rows[i])
 		default:
 			w.Name = strings.Clone(w.Name)
 			c.set(w.Key, &row{text: bytes.Clone(w.Value)})
 		}
+	}
+}
+
+// note follows a write to a table that is not held. Its row is nil if another gateway made it.
+func (c *contents) note(w *store.Write, r *row) {
+	if w.Residence == indexed {
+		c.names[hashOf(w.Key)] = struct{}{}
+	}
+	switch {
+	case r == nil || w.Value == nil:
+		c.written.forget(w.Key)
+	case w.Residence == indexed || r.decoded.Load() != nil:
+		c.written.keep(w.Key, r)
 	}
 }
 

@@ -81,7 +81,7 @@ func TestRisks(t *testing.T) {
 	conn := redistest.Start(t, redistest.Options{Durable: true}).Conn()
 	d := open(t, onRedis(t, conn))
 	d.equal(d.book.Risks(t.Context()), "[]")
-	for _, c := range [][3]string{{"appendfsync", "everysec", "set appendfsync always"}, {"appendonly", "no", "no append-only file"}, {"maxmemory-policy", "allkeys-lru", "may evict"}} {
+	for _, c := range [][3]string{{"appendfsync", "everysec", "set appendfsync always"}, {"appendonly", "no", "no append-only file"}, {"maxmemory-policy", "allkeys-lru", "may evict limits"}, {"maxmemory-policy", "volatile-ttl", "may evict"}} {
 		d.must(conn.ConfigSet(t.Context(), c[0], c[1]).Err())
 		if risks := strings.Join(d.book.Risks(t.Context()), "\n"); !strings.Contains(risks, c[2]) {
 			t.Errorf("with %s %s: %q", c[0], c[1], risks)

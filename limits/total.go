@@ -58,6 +58,9 @@ func (t *total) count(l *Limit, product trade.ProductCode, line *useLine, sign t
 		return
 	}
 	for side, amount := range line.notional {
+		if amount.isZero() {
+			continue
+		}
 		if inPence {
 			amount = amount.over(100)
 		}

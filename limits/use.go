@@ -1,10 +1,11 @@
 package limits
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/shopspring/decimal"
 
@@ -72,6 +73,13 @@ type useSum struct {
 	lines useLines
 	// damagedRows counts the holder's rows that cannot be read. Only the sum of anyClass has it.
 	damagedRows int
+	// latest is the lines under the limit that last asked, until they change. It spares most checks their conversion.
+	latest atomic.Pointer[totalUnder]
+}
+
+type totalUnder struct {
+	limit *Limit
+	total
 }
 
 func (s useSums) at(table string, scope useScope) *useSum {
@@ -95,6 +103,7 @@ func (s useSums) add(key store.Key, line useLine, sign trade.Quantity) {
 	for _, class := range [...]trade.Class{class, anyClass} {
 		sum := s.at(key.Table, useScope{trade.Account(key.Group), class})
 		sum.lines = sum.lines.plus(&line, sign)
+		sum.latest.Store(nil)
 	}
 }
 
@@ -146,61 +155,65 @@ func (tx *txn) addLine(key store.Key, line useLine, sign trade.Quantity) {
 	tx.pending.add(key, line, sign)
 }
 
-// summed returns a holder's use in a class, or in anyClass, by currency.
-func (tx *txn) summed(room useLines, day trade.Date, scope useScope) useLines {
+// sums returns what the mirror and this txn add up for a scope. The caller holds the mirror's lock.
+func (tx *txn) sums(day trade.Date, scope useScope) (committed, pending *useSum) {
 	table := useTables.on(day).name
-	tx.lock()
-	defer tx.unlock()
 	sums := tx.book.mirror.sums[table]
-	sum := sums[useScope{scope.holder, anyClass}]
-	if sum != nil && sum.damagedRows > 0 {
-		tx.fail(damagedRow(store.Key{Table: table, Group: string(scope.holder)}, errors.New("its use cannot be added up")))
+	committed = sums[useScope{scope.holder, anyClass}]
+	if committed != nil && committed.damagedRows > 0 {
+		tx.fail(damagedRow(store.Key{Table: table, Group: string(scope.holder)}, errUseDamaged))
 	}
 	if scope.class != anyClass {
-		sum = sums[scope]
+		committed = sums[scope]
 	}
-	if sum != nil {
-		room = append(room, sum.lines...)
-	}
-	if pending, ok := tx.pending[table][scope]; ok {
-		for i := range pending.lines {
-			room = room.plus(&pending.lines[i], 1)
-		}
-	}
-	return room
+	return cmp.Or(committed, noUse), cmp.Or(tx.pending[table][scope], noUse)
 }
 
-// usualCurrencies is as many as Eurex's products have. More only cost an allocation.
-const usualCurrencies = 8
+var noUse = new(useSum)
 
 // used is a holder's use under one limit. Its cost does not grow with the products that were traded.
-func (tx *txn) used(day trade.Date, holder trade.Account, l *Limit) (t total) {
-	var room [usualCurrencies]useLine
-	var lines useLines
-	var product trade.ProductCode
-	switch {
-	case l.Product == allProducts:
-		lines = tx.summed(room[:0], day, useScope{holder, anyClass})
-	case l.Product == "":
-		lines = tx.summed(room[:0], day, useScope{holder, l.Class})
-	default:
-		product = l.Product
-		lines = tx.useLines(room[:0], useKey(day, holder, product))
+func (tx *txn) used(day trade.Date, holder trade.Account, l *Limit) total {
+	switch l.Product {
+	case allProducts:
+		return tx.summed(day, useScope{holder, anyClass}, l)
+	case "":
+		return tx.summed(day, useScope{holder, l.Class}, l)
 	}
-	for i := range lines {
-		t.count(l, product, &lines[i], 1)
+	var room [2]useLine
+	return tx.useLines(room[:0], useKey(day, holder, l.Product)).under(l, l.Product)
+}
+
+func (tx *txn) summed(day trade.Date, scope useScope, l *Limit) total {
+	tx.lock()
+	defer tx.unlock()
+	committed, pending := tx.sums(day, scope)
+	if pending != noUse {
+		// As many as Eurex's products have currencies.
+		var room [8]useLine
+		lines := append(useLines(room[:0]), committed.lines...)
+		for i := range pending.lines {
+			lines = lines.plus(&pending.lines[i], 1)
+		}
+		return lines.under(l, "")
+	}
+	latest := committed.latest.Load()
+	if latest != nil && latest.limit == l {
+		return latest.total
+	}
+	t := committed.lines.under(l, "")
+	// Only a view's limits are the mirror's own, which never change.
+	if tx.locked && committed != noUse {
+		committed.latest.Store(&totalUnder{l, t})
 	}
 	return t
 }
 
 // contracts counts the firm's, bought and sold together.
-func (tx *txn) contracts(day trade.Date) (n trade.Quantity) {
-	var room [usualCurrencies]useLine
-	lines := tx.summed(room[:0], day, useScope{theFirm, anyClass})
-	for i := range lines {
-		n += lines[i].quantity[0] + lines[i].quantity[1]
-	}
-	return n
+func (tx *txn) contracts(day trade.Date) trade.Quantity {
+	tx.lock()
+	defer tx.unlock()
+	committed, pending := tx.sums(day, useScope{theFirm, anyClass})
+	return committed.lines.contracts() + pending.lines.contracts()
 }
 
 // use lists a holder's, by product.

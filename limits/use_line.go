@@ -64,6 +64,21 @@ func (lines useLines) plus(line *useLine, sign trade.Quantity) useLines {
 	return lines
 }
 
+// under adds the lines up for a limit that covers them all. The product is empty where they are of several.
+func (lines useLines) under(l *Limit, product trade.ProductCode) (t total) {
+	for i := range lines {
+		t.count(l, product, &lines[i], 1)
+	}
+	return t
+}
+
+func (lines useLines) contracts() (n trade.Quantity) {
+	for i := range lines {
+		n += lines[i].quantity[0] + lines[i].quantity[1]
+	}
+	return n
+}
+
 func (l *useLine) isEmpty() bool { return *l == useLine{class: l.class, currency: l.currency} }
 
 // text is the stored form: a checksum, then for each line its class and currency, each after its length, and as varints

@@ -260,12 +260,12 @@ func (f *File) Probe() (Condition, error) {
 func (f *File) tryRoom() error {
 	const probeBytes = 1 << 20
 	err := f.db.Update(func(tx *bolt.Tx) error {
-		return (&buckets{tx: tx}).write(logTable, "probe", make([]byte, probeBytes))
+		return (&buckets{tx: tx}).write(probeTable, probeTable, make([]byte, probeBytes))
 	})
 	if err != nil {
 		return err
 	}
-	return f.db.Update(func(tx *bolt.Tx) error { return (&buckets{tx: tx}).write(logTable, "probe", nil) })
+	return f.db.Update(func(tx *bolt.Tx) error { return (&buckets{tx: tx}).write(probeTable, "", nil) })
 }
 
 // Risks implements Store: every commit is synced.

@@ -10,8 +10,12 @@ import (
 )
 
 const (
-	// logTable has the records since the last checkpoint, by revision, each after its checksum.
-	logTable = "log"
+	// logTable has the records since the last checkpoint, by revision, each after its checksum. Each is in a bucket of
+	// its own: neighbours in one bucket share a page, and every commit would write them again.
+	logTable  = "log"
+	recordRow = "record"
+	// probeTable is written to find out whether the disk has room again.
+	probeTable = "probe"
 	// headTable has one row: the head at the last checkpoint.
 	headTable = "head"
 
@@ -25,6 +29,8 @@ var checksums = crc32.MakeTable(crc32.Castagnoli)
 type writeAheadLog struct {
 	rows   map[string]map[string][]byte
 	writes int
+	// text is reused from one record to the next.
+	text []byte
 }
 
 func (l *writeAheadLog) remember(record *Record) {
@@ -62,9 +68,17 @@ func (l *writeAheadLog) append(tx *bolt.Tx, record *Record) error {
 			return err
 		}
 	}
-	text := record.append(make([]byte, crc32.Size, 80*len(record.Writes)+64), true)
-	binary.BigEndian.PutUint32(text, crc32.Checksum(text[crc32.Size:], checksums))
-	return tables.write(logTable, Numbered(logTable, record.After.Revision()).Name, text)
+	l.text = record.append(append(l.text[:0], make([]byte, crc32.Size)...), true)
+	binary.BigEndian.PutUint32(l.text, crc32.Checksum(l.text[crc32.Size:], checksums))
+	log, err := tx.CreateBucketIfNotExists([]byte(logTable))
+	if err != nil {
+		return err
+	}
+	own, err := log.CreateBucket([]byte(Numbered(logTable, record.After.Revision()).Name))
+	if err != nil {
+		return err
+	}
+	return own.Put([]byte(recordRow), l.text)
 }
 
 // checkpoint writes the log and the record to the tables, and empties the log.
@@ -102,10 +116,8 @@ func (l *writeAheadLog) replay(tx *bolt.Tx) (Head, error) {
 	if log == nil {
 		return head, nil
 	}
-	err := log.ForEach(func(name, text []byte) error {
-		if string(name) == "probe" {
-			return nil
-		}
+	err := log.ForEachBucket(func(name []byte) error {
+		text := log.Bucket(name).Get([]byte(recordRow))
 		if len(text) < crc32.Size || binary.BigEndian.Uint32(text) != crc32.Checksum(text[crc32.Size:], checksums) {
 			return errRecordDamaged
 		}

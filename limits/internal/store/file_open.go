@@ -112,7 +112,7 @@ func inspect(path string) error {
 				return damaged(path, fmt.Sprintf("it is cut short, at %d of %d bytes", size, tx.Size()))
 			}
 			return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
-				if bucket == nil || !isWhole(bucket) {
+				if !isWhole(bucket) {
 					return damaged(path, fmt.Sprintf("the rows of table %.40q are out of order", table))
 				}
 				return nil
@@ -123,12 +123,18 @@ func inspect(path string) error {
 
 // isWhole reports whether the rows are in order, and a search finds each.
 func isWhole(bucket *bolt.Bucket) bool {
+	if bucket == nil {
+		return false
+	}
 	var previous []byte
 	rows := bucket.Cursor()
 	search := bucket.Cursor()
 	for name, value := rows.First(); name != nil; name, value = rows.Next() {
 		found, _ := search.Seek(name)
-		if value == nil || bytes.Compare(previous, name) >= 0 || !bytes.Equal(found, name) {
+		if bytes.Compare(previous, name) >= 0 || !bytes.Equal(found, name) {
+			return false
+		}
+		if value == nil && !isWhole(bucket.Bucket(name)) {
 			return false
 		}
 		// Reading the value faults if it lies outside the file.

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/office/remote"
+)
+
+func init() { register(storeCommand) }
+
+func storeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "store",
+		Short: "See the state of the store of the limits, and acknowledge an incident",
+		Example: `  tesgate store show
+  tesgate store acknowledge K7Q2M4XA --reason "restored last night's backup; stops set again"`,
+	}
+	show := gatewayCommand("show", "Show the store's problems, and exit 1 if it has any", "store show", cobra.NoArgs,
+		func(o gatewayRun) error { return o.showStore(o.gateway.Store(o.cmd.Context())) })
+	var why withReason
+	acknowledge := gatewayCommand("acknowledge INCIDENT", "Let trading go on after the store has gone back",
+		`store acknowledge K7Q2M4XA --reason "stops set again"`, cobra.ExactArgs(1),
+		func(o gatewayRun) error { return o.showStore(o.gateway.Acknowledge(o.cmd.Context(), o.args[0], why.Reason)) })
+	cmd.AddCommand(show, why.flag(acknowledge))
+	return cmd
+}
+
+func (o gatewayRun) showStore(state remote.StoreState, err error) error {
+	if err != nil {
+		return err
+	}
+	if state.OK {
+		o.say("The store (%s) is in order.", state.Store)
+		return nil
+	}
+	for _, problem := range state.Problems {
+		o.say("Problem: %s", problem)
+	}
+	if incident := state.Incident; incident != nil {
+		o.say("Incident %s was noticed at %s.", incident.ID, incident.NoticedAt.Format(time.RFC3339))
+		if incident.FirmStopLost {
+			o.say("The firm's stop was lost.")
+		}
+		for _, account := range incident.LostStops {
+			o.say("The stop of %s was lost.", account)
+		}
+		o.say("Set stops and limits again, then run: tesgate store acknowledge %s --reason TEXT", incident.ID)
+	}
+	return errRejected
+}
