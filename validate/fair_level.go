@@ -38,8 +38,9 @@ const (
 type fairTerms struct {
 	// scale is the operator's factor on the band's width.
 	scale float64
-	// timeLeft is the factor on volatility that takes out the time from the previous settlement to today's close.
-	timeLeft float64
+	// calm and wild are the least and the greatest factor on volatility. The least also takes out the time from the
+	// previous settlement to today's close.
+	calm, wild black76.Deviation
 	// plainMove is the fraction that the underlying may move by where no margin parameter is known.
 	plainMove float64
 }
@@ -47,9 +48,12 @@ type fairTerms struct {
 func (c *check) fairTermsOf(expiration *expiration) fairTerms {
 	days := max(expiration.lastTradingDay-c.day, 0)
 	sinceSettlement := c.day - refdata.PreviousExchangeDay(c.day)
+	timeLeft := math.Sqrt(float64(days) / float64(days+sinceSettlement))
+	scale := max(c.fraction(refdata.FairBandPercent), 0)
 	return fairTerms{
-		scale:     max(c.fraction(refdata.FairBandPercent), 0),
-		timeLeft:  math.Sqrt(float64(days) / float64(days+sinceSettlement)),
+		scale:     scale,
+		calm:      black76.DeviationOf((1 - volatilityLeeway*scale) * timeLeft),
+		wild:      black76.DeviationOf(1 + volatilityLeeway*scale),
 		plainMove: c.fraction(refdata.OptionMovePercent),
 	}
 }

@@ -15,223 +15,152 @@ const (
 	// spreadLeeway and ticksLeeway stand for half the quote spread: a fraction of the value, and ticks a contract.
 	spreadLeeway = 0.025
 	ticksLeeway  = 2.5
-	// rateLeeway is the fraction a year by which the discount factor may be off.
-	rateLeeway = 0.005
 )
 
-// mostSteps bounds the levels tried on each side of the best one.
-const mostSteps = 8
-
-// scenarios are a strategy's values at each level tried, with volatility low and high.
-type scenarios [2*mostSteps + 1]struct{ calm, wild float64 }
-
-// optionsValuation adds up legs that move together.
-type optionsValuation struct {
-	at    *fairLevel
-	scale float64
-	// steps is the number of levels tried on each side, each a factor of growth from the last.
-	steps           int
-	logStep, growth float64
-	// far is the leg that expires last, against which the others' volatility may shift.
-	far       *contract
-	oneExpiry bool
-
-	estimate
-	values scenarios
-	// skew and term are what the value gains as volatility tilts along the strikes and along the expiries.
-	skew, term float64
-	ticks      float64
+// weightedOption is one leg of a valuation.
+type weightedOption struct {
+	*optionModel
+	terms  *fairTerms
+	weight float64
+	// moneyness is at the best level, and usual the deviation at the previous settlement.
+	moneyness black76.Moneyness
+	usual     black76.Deviation
+	// Exercise at the best level pays the sum of these. Both are 0 unless the option is American.
+	shareProceeds, strikeProceeds float64
 }
 
 // estimateOptions moves the legs together through levels and volatilities, and takes their least and greatest sum.
 func (c *check) estimateOptions(from, to int, at *fairLevel) estimate {
-	valuation := optionsValuation{at: at}
-	valuation.prepare(c.contracts[from:to])
+	var few [4]weightedOption
+	legs := few[:0]
+	if to-from > len(few) {
+		legs = new([maxLegs]weightedOption)[:0]
+	}
+	var ticks float64
 	for i := from; i < to; i++ {
-		valuation.addLeg(&c.contracts[i], float64(c.weight(i)))
+		leg := &c.contracts[i]
+		legs = legs[:len(legs)+1]
+		legs[i-from].prepare(leg, float64(c.weight(i)), at.move)
+		ticks += math.Abs(legs[i-from].weight) * black76.Float(leg.profile.ticks[0].Step)
 	}
-	worth := valuation.band()
-	if valuation.oneExpiry {
-		c.keepToArbitrageBounds(&worth, from, to, valuation.ticks)
+	near, far := nearAndFar(legs)
+	scale := near.terms.scale
+	ticks *= ticksLeeway * scale
+
+	worth, tilt := valueAtLevel(legs, at.atRest(), far)
+	worth.sweep(legs, at.leeway, stepsAcross(at.leeway, len(legs), near))
+	cushion := tilt + ticks + math.Abs(worth.value)*spreadLeeway*scale
+	worth.low -= cushion
+	worth.high += cushion
+	if near.years == far.years {
+		keepToArbitrageBounds(&worth, legs, ticks)
 	}
-	if c.own == 1 && len(c.trade.Legs) == 0 {
+	if len(c.trade.Legs) == 0 {
 		worth.takeIn(c.contracts[0].cached.certain)
 	}
 	return worth
 }
 
-// takeIn widens the band to prices that have traded today.
-func (e *estimate) takeIn(traded span) {
-	if !traded.empty() {
-		e.low = min(e.low, black76.Float(traded.low))
-		e.high = max(e.high, black76.Float(traded.high))
+func (o *weightedOption) prepare(leg *contract, weight float64, level move) {
+	o.optionModel = &leg.cached.model
+	o.terms = &leg.profile.fair
+	o.weight = weight
+	o.moneyness = black76.MoneynessOf(level.applyFloat(o.forward), o.strike)
+	o.usual = black76.DeviationOf(o.deviation())
+	if o.american {
+		o.shareProceeds = o.sign() * level.applyFloat(o.spot)
+		o.strikeProceeds = -o.sign() * o.exerciseStrike
 	}
 }
 
-// prepare spaces the levels closely enough to find the peak of a butterfly that is about to expire.
-func (v *optionsValuation) prepare(legs []contract) {
-	near := &legs[0]
-	v.far = near
-	for i := 1; i < len(legs); i++ {
-		years := legs[i].cached.model.years
-		if years < near.cached.model.years {
-			near = &legs[i]
-		} else if years > v.far.cached.model.years {
-			v.far = &legs[i]
-		}
+// worth is optionModel.value by a faster formula, a little way from the best level.
+func (o *weightedOption) worth(by black76.Growth, deviation black76.Deviation) float64 {
+	moved := o.moneyness.Moved(by)
+	value := moved.EstimateCall(deviation)
+	if !o.call {
+		value += o.strike - moved.Forward
 	}
-	v.oneExpiry = near.cached.model.years == v.far.cached.model.years
-	v.scale = near.profile.fair.scale
-	v.steps = 1
-	calm := near.cached.model.deviation() * near.profile.fair.timeLeft
-	for len(legs) > 1 && v.steps < mostSteps && 2*v.at.leeway > calm*float64(v.steps) {
-		v.steps *= 2
+	value = value*o.discount + o.offset
+	exercised := o.shareProceeds*by.Factor + o.strikeProceeds
+	if value < exercised {
+		value = exercised
 	}
-	v.logStep = v.at.leeway / float64(v.steps)
-	v.growth = 1 + v.logStep*(1+v.logStep/2*(1+v.logStep/3))
-}
-
-func (v *optionsValuation) addLeg(leg *contract, weight float64) {
-	model := &leg.cached.model
-	timeLeft := leg.profile.fair.timeLeft
-	forward := v.at.applyFloat(model.forward)
-	moneyness := black76.MoneynessOf(forward, model.strike)
-	deviation := model.deviation()
-	shift := volatilityLeeway * v.scale
-	calm := black76.DeviationOf(deviation * (1 - shift) * timeLeft)
-	wild := black76.DeviationOf(deviation * (1 + shift))
-
-	factor := 1.0
-	for range v.steps {
-		factor /= v.growth
-	}
-	for step := -v.steps; step <= v.steps; step++ {
-		moved := moneyness.Moved(factor, float64(step)*v.logStep)
-		sums := &v.values[v.steps+step]
-		floor := v.exerciseValue(model, factor)
-		sums.calm += weight * model.fromCall(moved.EstimateCall(calm), forward*factor, floor)
-		sums.wild += weight * model.fromCall(moved.EstimateCall(wild), forward*factor, floor)
-		factor *= v.growth
-	}
-
-	usual := black76.DeviationOf(deviation)
-	value := model.rest.Value
-	if !v.at.atRest() {
-		value = model.fromCall(moneyness.EstimateCall(usual), forward, v.exerciseValue(model, 1))
-	}
-	callDelta, vega := moneyness.EstimateGreeks(usual)
-	delta := callDelta
-	if !model.call {
-		delta--
-	}
-	vega *= weight * model.discount * deviation
-	v.value += weight * value
-	v.delta += weight * delta * model.discount
-	v.skew += vega * (callDelta - 0.5) * skewLeeway * v.scale
-	v.ticks += math.Abs(weight) * black76.Float(leg.profile.ticks[0].Step) * ticksLeeway * v.scale
-	if !v.oneExpiry {
-		nearness := 1 - math.Sqrt(model.years/v.far.cached.model.years)
-		v.term += vega * (shift*nearness + v.far.profile.fair.timeLeft - timeLeft)
-	}
-}
-
-// exerciseValue is the least that an option is worth with the underlying a factor from the level.
-func (v *optionsValuation) exerciseValue(model *optionModel, factor float64) float64 {
-	if !model.american {
+	if value < 0 {
 		return 0
-	}
-	return max(model.sign()*(v.at.applyFloat(model.spot)*factor-model.exerciseStrike), 0)
-}
-
-// fromCall turns the undiscounted value of a call at the option's strike into the option's own, as optionModel.at does.
-func (m *optionModel) fromCall(call, forward, floor float64) float64 {
-	if !m.call {
-		call += m.strike - forward
-	}
-	value := call*m.discount + m.offset
-	if value < floor {
-		return floor
 	}
 	return value
 }
 
-func (v *optionsValuation) band() estimate {
-	worth := v.estimate
-	worth.low = worth.value
-	worth.high = worth.value
-	for _, sums := range v.values[:2*v.steps+1] {
-		worth.low = min(worth.low, sums.calm, sums.wild)
-		worth.high = max(worth.high, sums.calm, sums.wild)
+func nearAndFar(legs []weightedOption) (near, far *weightedOption) {
+	near = &legs[0]
+	far = near
+	for i := 1; i < len(legs); i++ {
+		if legs[i].years < near.years {
+			near = &legs[i]
+		} else if legs[i].years > far.years {
+			far = &legs[i]
+		}
 	}
-	cushion := math.Abs(v.skew) + math.Abs(v.term) + v.ticks + math.Abs(worth.value)*spreadLeeway*v.scale
-	worth.low -= cushion
-	worth.high += cushion
-	return worth
+	return near, far
 }
 
-// keepToArbitrageBounds holds legs of one expiry between the least and the most that they can pay:
-// a call spread lies between nothing and its width, and a box at its width.
-func (c *check) keepToArbitrageBounds(worth *estimate, from, to int, ticks float64) {
-	least, most := c.payoffRange(from, to)
-	model := &c.contracts[from].cached.model
-	// Early exercise can bring a payment forward to today.
-	lowest := model.discount - rateLeeway*model.years
-	highest := model.discount + rateLeeway*model.years
-	if model.american {
-		lowest = min(lowest, 1)
-		highest = max(highest, 1)
+// valueAtLevel returns the legs' value and delta, and what a tilt of volatility may add to the value or take from it:
+// one along the strikes, and one of each nearer expiry against the furthest.
+func valueAtLevel(legs []weightedOption, atRest bool, far *weightedOption) (worth estimate, tilt float64) {
+	var skew, term float64
+	for i := range legs {
+		leg := &legs[i]
+		value := leg.rest.Value
+		if !atRest {
+			value = leg.worth(black76.Growth{Factor: 1}, leg.usual)
+		}
+		callDelta, vega := leg.moneyness.EstimateGreeks(leg.usual)
+		delta := callDelta
+		if !leg.call {
+			delta--
+		}
+		worth.value += leg.weight * value
+		worth.delta += leg.weight * delta * leg.discount
+		vega *= leg.weight * leg.discount * leg.usual.Value
+		skew += vega * (callDelta - 0.5) * skewLeeway * leg.terms.scale
+		if leg.years != far.years {
+			nearness := 1 - math.Sqrt(leg.years/far.years)
+			term += vega * (nearness*volatilityLeeway*leg.terms.scale + far.terms.calm.Value - leg.terms.calm.Value)
+		}
 	}
-	floor := min(least*lowest, least*highest)
-	ceiling := max(most*lowest, most*highest)
-	if least != 0 {
-		floor = min(floor, worth.value) - ticks
-	}
-	if most != 0 {
-		ceiling = max(ceiling, worth.value) + ticks
-	}
-	// Settlement prices are rounded, which can leave a narrow butterfly a tick below nothing.
-	worth.value = min(max(worth.value, floor), ceiling)
-	worth.low = min(max(worth.low, floor), worth.value)
-	worth.high = max(min(worth.high, ceiling), worth.value)
+	return worth, math.Abs(skew) + math.Abs(term)
 }
 
-// payoffRange returns the least and the most that the legs pay at expiry; either may be infinite.
-// The payoff bends only at strikes, so its extremes lie there, at 0, or beyond the highest.
-func (c *check) payoffRange(from, to int) (least, most float64) {
-	var strikes, weights [maxLegs]float64
-	var atZero, slopeBelow, slopeAbove float64
-	count := to - from
-	for i := range count {
-		model := &c.contracts[from+i].cached.model
-		strikes[i] = model.strike
-		weights[i] = float64(c.weight(from + i))
-		if model.call {
-			slopeAbove += weights[i]
-		} else {
-			slopeBelow -= weights[i]
-			atZero += weights[i] * model.strike
-		}
+// stepsAcross spaces the levels closely enough to find the peak of a butterfly that is about to expire.
+// One option has its extremes at the ends.
+func stepsAcross(leeway float64, legs int, near *weightedOption) int {
+	const mostSteps = 16
+	calm := near.usual.Value * near.terms.calm.Value
+	steps := 1
+	for legs > 1 && steps < mostSteps && 2*leeway/float64(steps) > calm*2/3 {
+		steps *= 2
 	}
-	least = atZero
-	most = atZero
-	for _, level := range strikes[:count] {
-		payoff := atZero + slopeBelow*level
-		for i, strike := range strikes[:count] {
-			if level > strike {
-				payoff += weights[i] * (level - strike)
-			}
+	return steps
+}
+
+// sweep widens the band to the legs' sum at each step across the leeway, with volatility low and with it high.
+func (e *estimate) sweep(legs []weightedOption, leeway float64, steps int) {
+	e.low = e.value
+	e.high = e.value
+	for step := range steps + 1 {
+		by := growthOf(leeway * float64(2*step-steps) / float64(steps))
+		var calm, wild float64
+		for i := range legs {
+			leg := &legs[i]
+			calm += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.calm))
+			wild += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.wild))
 		}
-		// Strikes such as 160.1 are not exact in a float.
-		if math.Abs(payoff) < 1e-9 {
-			payoff = 0
-		}
-		least = min(least, payoff)
-		most = max(most, payoff)
+		e.low = min(e.low, calm, wild)
+		e.high = max(e.high, calm, wild)
 	}
-	if slopeAbove > 0 {
-		most = math.Inf(1)
-	} else if slopeAbove < 0 {
-		least = math.Inf(-1)
-	}
-	return least, most
+}
+
+// growthOf takes the exponential by its series, which is exact enough for a day's move.
+func growthOf(log float64) black76.Growth {
+	return black76.Growth{Factor: 1 + log*(1+log/2*(1+log/3*(1+log/4))), Log: log}
 }

@@ -18,6 +18,14 @@ func (e *estimate) add(leg estimate) {
 	e.delta += leg.delta
 }
 
+// takeIn widens the band to prices that may trade for certain.
+func (e *estimate) takeIn(prices span) {
+	if !prices.empty() {
+		e.low = min(e.low, black76.Float(prices.low))
+		e.high = max(e.high, black76.Float(prices.high))
+	}
+}
+
 // fairValue values an option or a strategy, and warns of a price that nobody can mean. It is no rule of Eurex's:
 // T7 holds each leg to its own interval, and so takes a call spread at a tenth of its worth.
 func fairValue(c *check) {

@@ -3,7 +3,7 @@ package black76
 import "math"
 
 // Moneyness is a forward against a strike, ready to be valued many times with no further logarithm.
-type Moneyness struct{ forward, strike, logRatio float64 }
+type Moneyness struct{ Forward, strike, logRatio float64 }
 
 // MoneynessOf takes a forward of 0 or less as next to nothing.
 func MoneynessOf(forward, strike float64) Moneyness {
@@ -11,38 +11,42 @@ func MoneynessOf(forward, strike float64) Moneyness {
 	return Moneyness{forward, strike, math.Log(forward / strike)}
 }
 
-// Moved returns the moneyness after the forward has grown by a factor, whose logarithm the caller gives.
-func (m Moneyness) Moved(factor, logFactor float64) Moneyness {
-	return Moneyness{m.forward * factor, m.strike, m.logRatio + logFactor}
+// Growth is a factor on a forward, with its logarithm.
+type Growth struct{ Factor, Log float64 }
+
+// Moved returns the moneyness after the forward has grown.
+func (m Moneyness) Moved(by Growth) Moneyness {
+	return Moneyness{m.Forward * by.Factor, m.strike, m.logRatio + by.Log}
 }
 
-// leastDeviation stands in for none, so that an option at its expiry needs no formula of its own.
-const leastDeviation = 1e-9
+// Deviation is the volatility times the root of the years left, or a factor on that, with its reciprocal.
+type Deviation struct{ Value, reciprocal float64 }
 
-// Deviation is the volatility times the root of the years left, with its reciprocal.
-type Deviation struct{ value, reciprocal float64 }
-
-// DeviationOf prepares a deviation for many valuations.
+// DeviationOf prepares a deviation for many valuations. Next to nothing stands in for none,
+// so that an option at its expiry needs no formula of its own.
 func DeviationOf(deviation float64) Deviation {
-	if deviation < leastDeviation {
-		deviation = leastDeviation
-	}
+	deviation = max(deviation, 1e-9)
 	return Deviation{deviation, 1 / deviation}
 }
 
-// EstimateCall is the undiscounted value of a call by QuoteOf, to a millionth of the forward and in a tenth of the
-// time. A put is worth the strike less the forward more.
-func (m Moneyness) EstimateCall(deviation Deviation) float64 {
-	d1 := m.logRatio*deviation.reciprocal + deviation.value/2
-	return m.forward*tabulatedNormal(d1) - m.strike*tabulatedNormal(d1-deviation.value)
+// Times returns the deviation multiplied by a factor.
+func (d Deviation) Times(factor Deviation) Deviation {
+	return Deviation{d.Value * factor.Value, d.reciprocal * factor.reciprocal}
 }
 
-// EstimateGreeks returns a call's delta and vega as QuoteOf does, to four decimals of delta.
+// EstimateCall is the undiscounted value of a call by QuoteOf, to a millionth of the forward and in a fraction of
+// the time. A put is worth the strike less the forward more.
+func (m Moneyness) EstimateCall(deviation Deviation) float64 {
+	d1 := m.logRatio*deviation.reciprocal + deviation.Value/2
+	above, _ := tabulatedNormal(d1)
+	exercised, _ := tabulatedNormal(d1 - deviation.Value)
+	return m.Forward*above - m.strike*exercised
+}
+
+// EstimateGreeks returns a call's delta and vega as QuoteOf does.
 func (m Moneyness) EstimateGreeks(deviation Deviation) (delta, vega float64) {
-	const step = 1.0 / 8
-	d1 := m.logRatio*deviation.reciprocal + deviation.value/2
-	density := (tabulatedNormal(d1+step/2) - tabulatedNormal(d1-step/2)) / step
-	return tabulatedNormal(d1), m.forward * density
+	delta, density := tabulatedNormal(m.logRatio*deviation.reciprocal + deviation.Value/2)
+	return delta, m.Forward * density
 }
 
 // The normal distribution is tabulated out to normalReach standard deviations either way.
@@ -63,16 +67,17 @@ var normalTable = func() (table [2*normalReach*nodesPerUnit + 1]normalNode) {
 	return table
 }()
 
-func tabulatedNormal(x float64) float64 {
+// tabulatedNormal returns the distribution at x, and its density at the nearest node.
+func tabulatedNormal(x float64) (value, density float64) {
 	if x >= normalReach {
-		return 1
+		return 1, 0
 	}
 	if !(x > -normalReach) {
-		return 0
+		return 0, 0
 	}
 	place := (x + normalReach) * nodesPerUnit
 	nearest := int(place + 0.5)
 	rest := place - float64(nearest)
 	node := &normalTable[nearest]
-	return node.value + rest*(node.slope+rest*node.curvature)
+	return node.value + rest*(node.slope+rest*node.curvature), node.slope * nodesPerUnit
 }

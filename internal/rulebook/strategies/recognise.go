@@ -53,76 +53,91 @@ type Match struct {
 	*Strategy
 	// Reversed is set if buying the legs is selling T7's strategy.
 	Reversed bool
-	// pattern is the legs' rules, with the sides that the trade's legs must have.
-	pattern []patternLeg
 }
 
-type patternLeg struct {
-	weight trade.Quantity
-	right  Right
-	expiry ExpiryRule
-	strike StrikeRule
+// pattern is a strategy from one side, ready to be held against legs that are sorted by their kind.
+type pattern struct {
+	Match
+	kinds []legKind
+	legs  []patternLeg
 }
+
+// patternLeg can be any of the sorted legs from one place up to another.
+type patternLeg struct {
+	from, to uint8
+	expiry   ExpiryRule
+	strike   StrikeRule
+}
+
+// legKind is a leg's signed ratio and its right.
+type legKind int64
+
+func kindOf(right Right, weight trade.Quantity) legKind { return legKind(weight)<<2 | legKind(right) }
 
 // Recognise finds the strategy that the legs form, in any order and from either side, with the hedge on that side
 // or with none. Where two fit it is the more specific one: a ladder rather than a call spread against a call.
+// It sorts the legs.
 func (c *Catalogue) Recognise(legs []Leg, hedge trade.Side) (Match, bool) {
-	key := hedgeSignature(hedge)
+	oneExpiry := true
+	var key signature
 	for i := range legs {
-		key += legSignature(legs[i].Right, legs[i].Weight)
+		key += legs[i].kind().signature()
+		oneExpiry = oneExpiry && legs[i].Expires == legs[0].Expires
+		for at := i; at > 0 && legs[at].kind() < legs[at-1].kind(); at-- {
+			legs[at], legs[at-1] = legs[at-1], legs[at]
+		}
 	}
-	candidates := c.byLegs[key]
+	var order [MaxLegs]uint8
+	candidates := c.byLegs[key+restOfSignature(hedge, oneExpiry)]
 	for i := range candidates {
 		candidate := &candidates[i]
-		if len(candidate.pattern) == len(legs) && candidate.takes(hedge) && candidate.fits(legs) {
-			return *candidate, true
+		if len(candidate.legs) == len(legs) && candidate.fits(0, legs, &order, 0) && candidate.hasKinds(legs) {
+			return candidate.Match, true
 		}
 	}
 	return Match{}, false
 }
 
-func (m *Match) takes(hedge trade.Side) bool {
-	if m.Reversed {
-		return hedge == m.Hedge.Opposite()
+func (l *Leg) kind() legKind { return kindOf(l.Right, l.Weight) }
+
+func (p *pattern) hasKinds(legs []Leg) bool {
+	for i, kind := range p.kinds {
+		if legs[i].kind() != kind {
+			return false
+		}
 	}
-	return hedge == m.Hedge
+	return true
 }
 
-func (m *Match) fits(legs []Leg) bool {
-	var order [MaxLegs]uint8
-	return m.fitsFrom(0, legs, &order, 0)
-}
-
-// fitsFrom tries each leg that is not yet used at the place, and goes on from there.
-func (m *Match) fitsFrom(place int, legs []Leg, order *[MaxLegs]uint8, used uint32) bool {
+// fits tries each leg that is not yet used at the place, and goes on from there.
+func (p *pattern) fits(place int, legs []Leg, order *[MaxLegs]uint8, used uint32) bool {
 	if place == len(legs) {
-		return true
+		return p.startsInTime(&legs[order[0]])
 	}
-	rule := &m.pattern[place]
-	for i := range legs {
-		leg := &legs[i]
-		if leg.Weight != rule.weight || leg.Right != rule.right || used&(1<<i) != 0 {
+	rule := p.legs[place]
+	for i := rule.from; i < rule.to; i++ {
+		if used&(1<<i) != 0 {
 			continue
 		}
-		order[place] = uint8(i)
-		if m.holds(place, legs, order) && m.fitsFrom(place+1, legs, order, used|1<<i) {
+		order[place] = i
+		if place > 0 {
+			leg := &legs[i]
+			before := &legs[order[place-1]]
+			first := legs[order[0]].Strike
+			step := legs[order[1]].Strike - first
+			if !rule.strike.holds(leg.Strike, before.Strike, first, step) || !rule.expiry.holds(leg, before) {
+				continue
+			}
+		}
+		if p.fits(place+1, legs, order, used|1<<i) {
 			return true
 		}
 	}
 	return false
 }
 
-// holds reports whether the leg at the place keeps to its rules.
-func (m *Match) holds(place int, legs []Leg, order *[MaxLegs]uint8) bool {
-	leg := &legs[order[place]]
-	if place == 0 {
-		return m.FirstQuarter == 0 || m.FirstQuarter <= int(leg.Quarter) && int(leg.Quarter) <= m.LastQuarter
-	}
-	rule := &m.pattern[place]
-	before := &legs[order[place-1]]
-	first := legs[order[0]].Strike
-	step := legs[order[1]].Strike - first
-	return rule.expiry.holds(leg, before) && rule.strike.holds(leg.Strike, before.Strike, first, step)
+func (s *Strategy) startsInTime(first *Leg) bool {
+	return s.FirstQuarter == 0 || s.FirstQuarter <= int(first.Quarter) && int(first.Quarter) <= s.LastQuarter
 }
 
 func (r ExpiryRule) holds(leg, before *Leg) bool {
@@ -157,52 +172,63 @@ func (r StrikeRule) holds(strike, before, first, step trade.Price) bool {
 	return true
 }
 
-// signature is a sum over the legs, so that their order does not change it. It only narrows the search.
+// signature is a sum over the legs' kinds, the hedge's side and whether all legs expire together.
 type signature uint64
 
-func legSignature(right Right, weight trade.Quantity) signature {
-	mixed := (uint64(weight)<<2 | uint64(right)) * 0x9e3779b97f4a7c15
+func (k legKind) signature() signature {
+	mixed := uint64(k) * 0x9e3779b97f4a7c15
 	return signature(mixed ^ mixed>>29)
 }
 
-func hedgeSignature(hedge trade.Side) signature {
-	if hedge == "" {
-		return 0
+func restOfSignature(hedge trade.Side, oneExpiry bool) (rest signature) {
+	switch hedge {
+	case trade.Buy:
+		rest = 2
+	case trade.Sell:
+		rest = 4
 	}
-	return 1
+	if oneExpiry {
+		rest++
+	}
+	return rest
 }
 
 func newCatalogue(all []*Strategy) *Catalogue {
-	c := &Catalogue{all: all, byLegs: make(map[signature][]Match)}
+	c := &Catalogue{all: all, byLegs: make(map[signature][]pattern)}
 	bySpecificity := slices.Clone(all)
 	slices.SortStableFunc(bySpecificity, func(a, b *Strategy) int {
 		return cmp.Compare(b.specificity(), a.specificity())
 	})
 	for _, s := range bySpecificity {
-		c.index(s.match(false))
-		c.index(s.match(true))
+		c.index(Match{Strategy: s})
+		c.index(Match{Strategy: s, Reversed: true})
 	}
 	return c
 }
 
 func (c *Catalogue) index(m Match) {
-	key := hedgeSignature(m.Hedge)
-	for _, leg := range m.pattern {
-		key += legSignature(leg.right, leg.weight)
+	hedge := m.Hedge
+	sign := trade.Quantity(1)
+	if m.Reversed {
+		hedge = hedge.Opposite()
+		sign = -1
 	}
-	c.byLegs[key] = append(c.byLegs[key], m)
-}
-
-func (s *Strategy) match(reversed bool) Match {
-	m := Match{Strategy: s, Reversed: reversed}
-	for _, leg := range s.Legs {
-		weight := Weight(leg.Side, leg.Ratio)
-		if reversed {
-			weight = -weight
-		}
-		m.pattern = append(m.pattern, patternLeg{weight, RightOf(leg.PutCall), leg.Expiry, leg.Strike})
+	var kinds []legKind
+	for _, leg := range m.Legs {
+		kinds = append(kinds, kindOf(RightOf(leg.PutCall), sign*Weight(leg.Side, leg.Ratio)))
 	}
-	return m
+	p := pattern{Match: m, kinds: slices.Sorted(slices.Values(kinds))}
+	oneExpiry := true
+	var key signature
+	for i, kind := range kinds {
+		from, _ := slices.BinarySearch(p.kinds, kind)
+		to, _ := slices.BinarySearch(p.kinds, kind+1)
+		p.legs = append(p.legs, patternLeg{uint8(from), uint8(to), m.Legs[i].Expiry, m.Legs[i].Strike})
+		key += kind.signature()
+		oneExpiry = oneExpiry && m.Legs[i].Expiry == SameExpiry
+	}
+	key += restOfSignature(hedge, oneExpiry)
+	c.byLegs[key] = append(c.byLegs[key], p)
 }
 
 // specificity grows with how little freedom the rules leave. A fixed strike says more than any number of directions.

@@ -74,7 +74,7 @@ const (
 type Catalogue struct {
 	all []*Strategy
 	// byLegs holds each strategy from both sides, the most specific first.
-	byLegs map[signature][]Match
+	byLegs map[signature][]pattern
 }
 
 //go:embed strategies.csv
