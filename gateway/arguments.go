@@ -19,14 +19,23 @@ type arguments struct {
 	failed bool
 }
 
-// argumentsOf refuses an argument that is repeated, or that the route does not know: a misspelt one must not pass unnoticed.
+// repeatable are the arguments that may be given more than once.
+var repeatable = []string{"column", "market", "reject_on"}
+
+const maxRepeats = 100
+
+// argumentsOf refuses an argument that is repeated, or that the route does not know: a misspelt one must not pass
+// unnoticed.
 func argumentsOf(c *call, known ...string) *arguments {
 	a, query := &arguments{c: c}, c.http.QueryArgs()
 	for name := range query.All() {
+		given := len(query.PeekMultiBytes(name))
 		switch {
 		case !slices.Contains(known, string(name)):
 			a.fail("%.40q is not an argument of this route, which takes %s", name, strings.Join(known, ", "))
-		case len(query.PeekMultiBytes(name)) > 1:
+		case given > maxRepeats:
+			a.fail("%s is given more than %d times", name, maxRepeats)
+		case given > 1 && !slices.Contains(repeatable, string(name)):
 			a.fail("%s is given twice", name)
 		}
 		if a.failed {
@@ -50,6 +59,19 @@ func argument[T any](a *arguments, name string, parse func(string) (T, error)) (
 		}
 	}
 	return value
+}
+
+// eachArgument reads an argument that may be repeated.
+func eachArgument[T any](a *arguments, name string, parse func(string) (T, error)) []T {
+	var values []T
+	for _, text := range a.c.http.QueryArgs().PeekMulti(name) {
+		value, err := parse(string(text))
+		if err != nil && !a.failed {
+			a.fail("%s %.60q %v", name, text, err)
+		}
+		values = append(values, value)
+	}
+	return values
 }
 
 func upTo(most int) func(string) (int, error) {

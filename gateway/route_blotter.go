@@ -4,39 +4,24 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"errors"
 	"io"
 	"net/http"
-	"time"
+	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/office/precheck"
+	"github.com/tesgate/tesgate/internal/office/resolve"
 	"github.com/tesgate/tesgate/trade"
-)
-
-const (
-	maxBlotterBytes = 16 << 20
-	maxBlotterRows  = 20_000
+	"github.com/tesgate/tesgate/validate"
 )
 
 func (g *Gateway) blotterRoutes() []route {
 	// A small workbook may unpack to many rows, so the route is heavy whatever its body.
-	return []route{{method: http.MethodPost, path: "/v1/check/blotter", roles: checkers, maxBody: maxBlotterBytes, heavy: true, handle: g.checkBlotter}}
-}
-
-type blotterReply struct {
-	Columns      []string     `json:"columns"`
-	ExtraColumns []string     `json:"extra_columns"`
-	Accepted     int          `json:"accepted"`
-	Rejected     int          `json:"rejected"`
-	Rows         []blotterRow `json:"rows"`
-}
-
-type blotterRow struct {
-	Line    int             `json:"line"`
-	Cells   []string        `json:"cells"`
-	Trade   json.RawMessage `json:"trade,omitempty"`
-	Verdict json.RawMessage `json:"verdict"`
+	return []route{{
+		method: http.MethodPost, path: "/v1/check/blotter", roles: checkers,
+		maxBody: blotter.MaxRouteBytes, heavy: true, handle: g.checkBlotter,
+	}}
 }
 
 // sheetFormats are the forms in which the blotter comes back with its verdict columns.
@@ -49,78 +34,92 @@ var sheetFormats = map[string]struct {
 }
 
 func (g *Gateway) checkBlotter(c *call) {
-	format := cmp.Or(c.query("format"), "json")
-	sheet, asSheet := sheetFormats[format]
-	if !asSheet && format != "json" {
-		c.fail(http.StatusBadRequest, codeBadRequest, "format %.40q is not one of json, csv, xlsx", format)
-		return
-	}
-	b, ok := readBlotter(c)
-	if !ok {
-		return
-	}
-	s, ok := g.sit(c)
-	if !ok {
-		return
-	}
-	rows, err := s.judgeBlotter(b)
-	var file bytes.Buffer
-	if asSheet && err == nil {
-		err = sheet.write(b, &file)
-	}
-	switch rejected := b.Rejected(); {
-	case err != nil:
-		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
-	case asSheet:
-		c.http.Response.Header.Set("Content-Disposition", `attachment; filename="verdicts.`+format+`"`)
-		c.sendAs(http.StatusOK, sheet.contentType, file.Bytes())
-	default:
-		c.reply(http.StatusOK, blotterReply{b.Columns, b.Extra(), len(rows) - rejected, rejected, rows})
-	}
-}
-
-// readBlotter reads the body. If it cannot, it answers and returns false.
-func readBlotter(c *call) (*blotter.Blotter, bool) {
-	a := argumentsOf(c, "at", "decimal", "date_order", "sheet", "format", "explain")
-	at := a.moment(time.Time{})
+	a := blotterArguments(c, "at", "format", "explain", "market", "reject_on")
+	format := cmp.Or(argument(a, "format", oneOf("json", "csv", "xlsx")), "json")
+	markets := eachArgument(a, "market", blotter.ParseMarket)
+	rejectOn := slices.Concat(eachArgument(a, "reject_on", parseWarnings)...)
 	if a.failed {
-		return nil, false
+		return
 	}
-	b, err := blotter.Read("the blotter", bytes.NewReader(c.body()), table.Options{
-		Decimal: c.query("decimal"), DateOrder: c.query("date_order"), Sheet: c.query("sheet"),
-		MaxBytes: maxBlotterBytes, MaxRows: maxBlotterRows,
-	})
-	switch {
-	case errors.Is(err, table.ErrTooLarge):
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%v", err)
-	case err != nil:
-		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
-	default:
-		b.EnterAt(at)
+	j, ok := g.beginJudging(c)
+	if !ok {
+		return
 	}
-	return b, err == nil
+	b, ok := readBlotterAt(a, resolve.New(j.validator, j.market), j.now)
+	if !ok {
+		return
+	}
+	if err := b.State(markets, precheck.SameUnderlying(j.validator.Snapshot(), a.moment(j.now))); err != nil {
+		a.fail("%v", err)
+		return
+	}
+	err := j.judgeBlotter(b, rejectOn)
+	if err == nil {
+		err = c.sendBlotter(b, format)
+	}
+	if err != nil {
+		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
+	}
 }
 
-func (s *sitting) judgeBlotter(b *blotter.Blotter) ([]blotterRow, error) {
-	rows := make([]blotterRow, len(b.Rows))
-	for i := range b.Rows {
-		r, row := &b.Rows[i], &rows[i]
-		row.Line, row.Cells = r.Line, make([]string, len(b.Columns))
-		copy(row.Cells, r.Cells)
-		if r.Fault != nil {
-			// The decision log gets the cells in place of a trade.
-			cells, err := json.Marshal(row.Cells)
-			if err != nil {
-				return nil, err
-			}
-			row.Verdict = s.judge(nil, &r.Verdict, &trade.Trade{ID: r.ID}, r.Fault, cells)
-			continue
-		}
-		var err error
-		if row.Trade, err = json.Marshal(r.Trade); err != nil {
+// parseWarnings reads codes that are parted by commas.
+func parseWarnings(text string) ([]trade.Code, error) {
+	var codes []trade.Code
+	for name := range strings.SplitSeq(text, ",") {
+		code, err := trade.ParseWarning(strings.TrimSpace(name))
+		if err != nil {
 			return nil, err
 		}
-		row.Verdict = s.judge(nil, &r.Verdict, r.Trade, nil, row.Trade)
+		codes = append(codes, code)
 	}
-	return rows, nil
+	return codes, nil
+}
+
+func (j *judging) judgeBlotter(b *blotter.Blotter, rejectOn []trade.Code) error {
+	var encoded []byte
+	j.expectIDs = b.IDs
+	for i := range b.Rows {
+		r := &b.Rows[i]
+		if r.Fault != nil {
+			// The decision log gets the cells in place of a trade.
+			cells, err := json.Marshal(r.Cells)
+			if err != nil {
+				return err
+			}
+			r.Fault.Message = blotter.WithoutFlags(r.Fault.Message)
+			encoded = j.judge(encoded[:0], &r.Verdict, &trade.Trade{ID: r.ID}, r.Fault, cells)
+			continue
+		}
+		sent, err := json.Marshal(r.Trade)
+		if err != nil {
+			return err
+		}
+		encoded = j.judge(encoded[:0], &r.Verdict, r.Trade, nil, sent)
+		r.Verdict.RejectOn(rejectOn)
+		if r.Verdict.Accepted() && r.Verdict.LimitsChecked {
+			r.Together = j.g.firm.together(j.c, r.Trade, &r.Verdict)
+		}
+		if j.detail == validate.Plain {
+			r.Verdict.Figures = nil
+		}
+	}
+	return nil
+}
+
+func (c *call) sendBlotter(b *blotter.Blotter, format string) error {
+	sheet, asSheet := sheetFormats[format]
+	if !asSheet {
+		reply, err := b.Reply()
+		if err == nil {
+			c.reply(http.StatusOK, reply)
+		}
+		return err
+	}
+	var file bytes.Buffer
+	if err := sheet.write(b, &file); err != nil {
+		return err
+	}
+	c.http.Response.Header.Set("Content-Disposition", `attachment; filename="verdicts.`+format+`"`)
+	c.sendAs(http.StatusOK, sheet.contentType, file.Bytes())
+	return nil
 }

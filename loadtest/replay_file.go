@@ -14,7 +14,10 @@ import (
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
+	"github.com/tesgate/tesgate/internal/office/resolve"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
 const (
@@ -72,7 +75,9 @@ func readRecording(path string, options table.Options) (*recording, error) {
 		return readDecisions(path, src)
 	}
 	options.MaxBytes, options.MaxRows = maxBlotterBytes, maxReplayTrades
-	sheet, err := blotter.Read(path, src, options)
+	// Any market will do for lines with product codes and full expiries.
+	resolver := resolve.New(validate.New(refdata.Demo()), nil)
+	sheet, err := blotter.Read(path, src, blotter.Options{Table: options, Resolver: resolver})
 	if err != nil {
 		return nil, err
 	}

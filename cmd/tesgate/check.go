@@ -1,7 +1,7 @@
 package main
 
 import (
-	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -15,22 +15,20 @@ import (
 
 	"github.com/tesgate/tesgate/internal/codec/blotter"
 	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/office/precheck"
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
 func init() { register(checkCommand) }
 
-const (
-	maxBlotterBytes = 128 << 20
-	maxBlotterRows  = 250_000
-)
-
 type checkOptions struct {
 	refdata, at, format, out string
 	demo, explain            bool
-	rejectOn                 []string
+	rejectOn, markets        []string
 	remote                   *gatewayFlags
-	locale                   *table.Options
+	blotter                  *blotterFlags
 }
 
 func checkCommand() *cobra.Command {
@@ -38,98 +36,146 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check (--refdata DIR | --url URL | --demo) FILE|-|LINE",
 		Short: "Check a blotter of trades, or one line as a broker writes it",
-		Long: `Check each trade of a blotter: CSV, xlsx, JSON, JSON Lines, cells pasted from a spreadsheet, or lines as brokers write them.
+		Long: `Check each trade of a blotter: CSV, xlsx, JSON, JSON Lines, a FIX log, cells pasted from a spreadsheet, or lines
+as brokers write them.
 
-Headers are the trade's field names, such as product, expiry, quantity, price, reference.isin, legs[0].product or tags.desk.
-Other columns are carried through. A row that cannot be read is rejected as MALFORMED, and spoils no other.
-The exit code is 0 if all trades pass, 1 if any is rejected, and 2 if the check could not be made.`,
+Headers are the trade's field names, such as product, expiry, quantity, price, reference.isin, legs[0].product or
+tags.desk; --column names others. The rest are carried through. A row that cannot be read is rejected as MALFORMED, and
+spoils no other. The exit code is 0 if all trades pass, 1 if any does not, and 2 if the check could not be made.`,
 		Example: `  tesgate check --demo --at "2026-12-15 11:00" "FESX Mar27 2000 @ 5801.5"
-  tesgate check --refdata refdata blotter.xlsx --out verdicts.xlsx
+  tesgate check --refdata refdata blotter.xlsx --column account=Client --market FESX=5790 --out verdicts.xlsx
   tesgate check --url https://tesgate.example.com:8443 --format json - < trades.jsonl`,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.refdata, "refdata", "", "check against the reference data in this `folder`")
 	flags.BoolVar(&o.demo, "demo", false, "check against the demo market, whose prices are made up")
-	flags.StringVar(&o.at, "at", "", "`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)")
+	flags.StringVar(&o.at, "at", "",
+		"`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)")
 	flags.StringVar(&o.out, "out", "", "also write the sheet with verdict columns to this .csv or .xlsx `file`")
 	flags.BoolVar(&o.explain, "explain", false, "show each rule with its inputs and arithmetic")
 	flags.StringSliceVar(&o.rejectOn, "reject-on", nil, "`warnings` that reject a trade, separated by commas")
-	choiceFlag(cmd, &o.format, "format", "`format` of the output: table, json (a verdict a line) or csv", "table", "json", "csv")
-	o.remote, o.locale = remoteFlags(flags, ""), localeFlags(cmd)
-	flags.StringVar(&o.locale.Sheet, "sheet", "", "`name` of the sheet, where a workbook has several with trades")
+	flags.StringArrayVar(&o.markets, "market", nil,
+		"`level` on your screen of the front future or the share: FESX=3505, or with low and high FESX=3505/3480/3520")
+	choiceFlag(cmd, &o.format, "format", "`format` of the output: table, json (a verdict a line) or csv",
+		"table", "json", "csv")
+	o.remote = remoteFlags(flags, "")
+	o.blotter = addBlotterFlags(cmd)
 	return cmd
 }
 
 func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
-	rejectOn, err := parseRejectOn(o.rejectOn)
+	settings, err := o.settings(cmd)
 	if err != nil {
 		return err
 	}
-	judge, err := o.chooseJudge(cmd)
+	source, err := o.chooseSource(cmd)
 	if err != nil {
 		return err
 	}
 	if err := o.vetOut(cmd, args); err != nil {
 		return err
 	}
-	b, err := o.readBlotter(cmd.InOrStdin(), args)
+	name, file, err := openBlotter(cmd.InOrStdin(), args)
 	if err != nil {
 		return err
 	}
-	if extra := b.Extra(); len(extra) > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "tesgate: columns carried through and not checked: %.40q\n", extra)
-	}
-	if err := judge(cmd.Context(), b); err != nil {
+	defer file.Close()
+	b, err := o.check(cmd.Context(), source, name, file, settings)
+	if err != nil {
 		return err
 	}
-	for i := range b.Rows {
-		b.Rows[i].Verdict.RejectOn(rejectOn)
+	err = errors.Join(o.print(cmd.OutOrStdout(), b), o.save(b))
+	for _, note := range b.Notes() {
+		fmt.Fprintln(cmd.ErrOrStderr(), "tesgate:", table.Printable(note.Message))
 	}
-	if err := errors.Join(o.print(cmd.OutOrStdout(), b), o.save(b)); err != nil {
-		return err
-	}
-	if b.Rejected() > 0 {
+	if err == nil && !b.Passes() {
 		return errRejected
 	}
-	return nil
+	return err
 }
 
-func (o *checkOptions) readBlotter(stdin io.Reader, args []string) (*blotter.Blotter, error) {
-	limits := *o.locale
-	limits.MaxBytes, limits.MaxRows = maxBlotterBytes, maxBlotterRows
-	name, src := strings.Join(args, " "), stdin
-	switch _, notFile := os.Stat(name); {
-	case name == "-":
-		name = "standard input"
-	case notFile != nil && looksLikeTrade(name):
-		name, src = "the argument", strings.NewReader(name)
-	case len(args) != 1:
-		return nil, errors.New(`give one file, - for standard input, or a line such as "FESX Mar27 2000 @ 5801.5"`)
-	default:
-		file, err := os.Open(name)
+func (o *checkOptions) settings(cmd *cobra.Command) (s precheck.Settings, err error) {
+	s.Explain = o.explain
+	if s.RejectOn, err = parseRejectOn(o.rejectOn); err != nil {
+		return s, err
+	}
+	if s.Options, err = o.blotter.options(); err != nil {
+		return s, err
+	}
+	if o.at != "" {
+		if s.At, err = trade.ParseTime(o.at); err != nil {
+			return s, fmt.Errorf("--at %q %w", o.at, err)
+		}
+	}
+	// A level that was left in the environment would be stale.
+	if onCommandLine(cmd, "market") {
+		s.Markets, err = parseEach("--market", o.markets, blotter.ParseMarket)
+	}
+	return s, err
+}
+
+// chooseSource names the one source of verdicts that is set. One that was typed beats one from the environment.
+func (o *checkOptions) chooseSource(cmd *cobra.Command) (string, error) {
+	var set []string
+	for name, given := range map[string]bool{"refdata": o.refdata != "", "url": o.remote.url != "", "demo": o.demo} {
+		if given {
+			set = append(set, name)
+		}
+	}
+	if len(set) > 1 {
+		set = slices.DeleteFunc(set, func(name string) bool { return !onCommandLine(cmd, name) })
+	}
+	if len(set) != 1 {
+		return "", errors.New("give exactly one of --refdata DIR, --url URL and --demo (made-up prices, to try tesgate out)")
+	}
+	return set[0], nil
+}
+
+func (o *checkOptions) check(
+	ctx context.Context, source, name string, file io.Reader, s precheck.Settings,
+) (*blotter.Blotter, error) {
+	switch source {
+	case "demo":
+		return precheck.Here(ctx, refdata.Demo(), name, file, s)
+	case "url":
+		gateway, err := o.remote.gateway()
 		if err != nil {
 			return nil, err
 		}
-		defer file.Close()
-		src = file
+		return precheck.AtGateway(ctx, gateway, name, file, s)
 	}
-	b, err := blotter.Read(name, src, limits)
-	if err != nil || o.at == "" {
-		return b, err
+	// --decimal is first of all the blotter's: it must not change a folder that reads without it.
+	snapshot, err := refdata.Load(o.refdata)
+	if errors.Is(err, table.ErrAmbiguous) {
+		snapshot, err = refdata.LoadWith(o.refdata, folderLocale(o.blotter.locale))
 	}
-	at, err := trade.ParseTime(o.at)
 	if err != nil {
-		return nil, fmt.Errorf("--at %q %w", o.at, err)
+		return nil, err
 	}
-	b.EnterAt(at)
-	return b, nil
+	return precheck.Here(ctx, snapshot, name, file, s)
+}
+
+func openBlotter(stdin io.Reader, args []string) (string, io.ReadCloser, error) {
+	name := strings.Join(args, " ")
+	_, notFile := os.Stat(name)
+	switch {
+	case name == "-":
+		return "standard input", io.NopCloser(stdin), nil
+	case notFile != nil && looksLikeTrade(name):
+		return "the argument", io.NopCloser(strings.NewReader(name)), nil
+	case len(args) != 1:
+		return "", nil, errors.New(`give one file, - for standard input, or a line such as "FESX Mar27 2000 @ 5801.5"`)
+	}
+	file, err := os.Open(name)
+	return name, file, err
 }
 
 // looksLikeTrade tells a trade on the command line from the name of a file that is not there.
 func looksLikeTrade(text string) bool {
-	isFile := slices.Contains([]string{".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".jsonl"}, strings.ToLower(filepath.Ext(text)))
-	return !isFile && (strings.HasPrefix(text, "{") || len(strings.Fields(text)) > 2)
+	extensions := []string{".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".jsonl", ".log", ".fix"}
+	isFile := slices.Contains(extensions, strings.ToLower(filepath.Ext(text)))
+	return !isFile && (strings.ContainsAny(text, "{@|\x01") || len(strings.Fields(text)) > 2)
 }
 
 func (o *checkOptions) print(out io.Writer, b *blotter.Blotter) error {
@@ -142,7 +188,8 @@ func (o *checkOptions) print(out io.Writer, b *blotter.Blotter) error {
 	var terminal blotter.Terminal
 	if file, ok := out.(*os.File); ok {
 		if width, _, err := term.GetSize(int(file.Fd())); err == nil {
-			terminal = blotter.Terminal{Width: width, Colour: os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+			terminal.Width = width
+			terminal.Colour = os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 		}
 	}
 	return b.WriteReport(out, terminal)
@@ -175,9 +222,5 @@ func (o *checkOptions) save(b *blotter.Blotter) error {
 	if o.out == "" {
 		return nil
 	}
-	var sheet bytes.Buffer
-	if err := o.sheetWriter()(b, &sheet); err != nil {
-		return err
-	}
-	return os.WriteFile(o.out, sheet.Bytes(), 0o666)
+	return atomicfile.Write(o.out, 0o644, func(w io.Writer) error { return o.sheetWriter()(b, w) })
 }

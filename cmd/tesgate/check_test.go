@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/codec/blotter"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/trade"
@@ -83,11 +84,11 @@ func TestCheckALine(t *testing.T) {
 }
 
 func TestCheckDecimalFlag(t *testing.T) {
-	const blotter = "product;expiry;quantity;price\nFESX;Mar27;2.000;5.801\n"
-	runCommand(t, blotter, "check", checkFolder(t, "5800"), checkTime, "-").want(exitRejected, "--decimal comma")
-	runCommand(t, blotter, "check", checkFolder(t, "5800.5"), checkTime, "--decimal=comma", "-").want(exitOK)
-	runCommand(t, blotter, "check", checkFolder(t, "5.800"), checkTime, "-").want(exitFailed, "contracts.csv, line 2", "--decimal comma")
-	runCommand(t, blotter, "check", checkFolder(t, "5.800"), checkTime, "--decimal=comma", "-").want(exitOK)
+	const file = "product;expiry;quantity;price\nFESX;Mar27;2.000;5.801\n"
+	runCommand(t, file, "check", checkFolder(t, "5800"), checkTime, "-").want(exitRejected, "--decimal comma")
+	runCommand(t, file, "check", checkFolder(t, "5800.5"), checkTime, "--decimal=comma", "-").want(exitOK)
+	runCommand(t, file, "check", checkFolder(t, "5.800"), checkTime, "-").want(exitFailed, "contracts.csv, line 2", "--decimal comma")
+	runCommand(t, file, "check", checkFolder(t, "5.800"), checkTime, "--decimal=comma", "-").want(exitOK)
 }
 
 func TestCheckCannotDoItsJob(t *testing.T) {
@@ -120,14 +121,14 @@ func TestCheckFlagBeatsAnotherSourceInTheEnvironment(t *testing.T) {
 func TestCheckAtAGatewayInBatches(t *testing.T) {
 	data := checkFolder(t, "5800")
 	gateway := proctest.Serve(t, data, "--clock=2026-12-15T11:00:00+01:00")
-	var blotter strings.Builder
-	blotter.WriteString(checkBlotter)
-	for i := range 2 * batchTrades {
-		fmt.Fprintf(&blotter, "%d;FESX;Mar27;%d;5800;\n", i, i)
+	var file strings.Builder
+	file.WriteString(checkBlotter)
+	for i := range blotter.MaxRouteRows {
+		fmt.Fprintf(&file, "%d;FESX;Mar27;%d;5800;\n", i, i)
 	}
-	here := runCommand(t, blotter.String(), "check", data, checkTime, "--format=json", "-").want(exitRejected)
-	there := runCommand(t, blotter.String(), "check", "--url", gateway.URL, "--format=json", "-").want(exitRejected)
-	if got, want := checkSummary(t, there.stdout), checkSummary(t, here.stdout); len(got) != 3+2*batchTrades || !slices.Equal(got, want) {
+	here := runCommand(t, file.String(), "check", data, checkTime, "--format=json", "-").want(exitRejected)
+	there := runCommand(t, file.String(), "check", "--url", gateway.URL, "--format=json", "-").want(exitRejected)
+	if got, want := checkSummary(t, there.stdout), checkSummary(t, here.stdout); len(got) != 3+blotter.MaxRouteRows || !slices.Equal(got, want) {
 		t.Errorf("the gateway's %d verdicts differ from the %d made here", len(got), len(want))
 	}
 	runCommand(t, "", "check", "--url", gateway.URL, "--explain", "FESX Mar27 2000 @ 5801.5").want(exitOK, "passed: ")

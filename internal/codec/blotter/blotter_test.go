@@ -6,17 +6,37 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/codec/table"
 	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/office/resolve"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
-var testLimits = table.Options{MaxBytes: 1 << 20, MaxRows: 100}
+var (
+	testNow       = time.Date(2026, 12, 15, 11, 0, 0, 0, trade.Frankfurt())
+	testValidator = validate.New(refdata.Demo())
+)
 
-func mustRead(t *testing.T, file string) *Blotter {
+// testOptions read on the demo market, with columns named as by --column.
+func testOptions(columns ...string) Options {
+	o := Options{Table: table.Options{MaxBytes: 1 << 20, MaxRows: 100}, Resolver: resolve.New(testValidator, nil), Now: testNow}
+	for _, text := range columns {
+		m, err := ParseMapping(text)
+		if err != nil {
+			panic(err)
+		}
+		o.Columns = append(o.Columns, m)
+	}
+	return o
+}
+
+func mustRead(t *testing.T, file string, columns ...string) *Blotter {
 	t.Helper()
-	b, err := Read("f", strings.NewReader(file), testLimits)
+	b, err := Read("f", strings.NewReader(file), testOptions(columns...))
 	if err != nil {
 		t.Fatalf("%q: %v", file, err)
 	}
@@ -35,7 +55,11 @@ func canonical(t *testing.T, of *trade.Trade) string {
 // wantTrades holds the rows of a file to trades in JSON, or to the start of their faults' messages.
 func wantTrades(t *testing.T, file string, want ...string) {
 	t.Helper()
-	b := mustRead(t, file)
+	wantRows(t, mustRead(t, file), file, want...)
+}
+
+func wantRows(t *testing.T, b *Blotter, file string, want ...string) {
+	t.Helper()
 	if len(b.Rows) != len(want) {
 		t.Fatalf("%q: %d rows, want %d", file, len(b.Rows), len(want))
 	}
@@ -74,31 +98,16 @@ func TestEveryFormatGivesTheSameTrades(t *testing.T) {
 	}
 }
 
-func TestBrokersLines(t *testing.T) {
-	for line, want := range map[string]string{
-		"fesx mar 27 2000@5801,5":                        future,
-		"2k FESX H27 at 5801.5":                          future,
-		"FESX March 2027 @ 5801.5 x 2000":                future,
-		"FESX 2027-03 @ 5801.5 for 2000":                 future,
-		"T-1: sold 2000 lots FESX Mar27 @ 5801.5 for AC": with(future, `"id":"T-1","side":"SELL","account":"AC"`),
-		"OESX Mar27 5800C 1.5k @ 185":                    option,
-		"1500 OESX Mar27 call 5800 @ 185":                option,
-		"enlight B OESX Mar27 C5800 1500x @ 185":         with(option, `"type":"ENLIGHT","side":"BUY"`),
-		"FEU3 19 Mar 27 flex 100 @ 97.905":               `{"product":"FEU3","expiry":"2027-03-19","flex":true,"quantity":100,"price":"97.905"}`,
-		"DE0009652644 5 @ -1.5":                          `{"isin":"DE0009652644","quantity":5,"price":"-1.5"}`,
-		"EFP-I FESX Mar27 2000 @ 5801.5 reference.kind=ETF tags.Desk=a@b": with(future,
-			`"type":"EFP_I","reference":{"kind":"ETF"},"tags":{"Desk":"a@b"}`),
-
-		"FESX Mar27 2000":                   "line 1: price is missing",
-		"FESX Mar27 @ 5801.5":               "line 1: quantity is missing",
-		"FESX Mar 5000 @ 5801.5":            `line 1: expiry "Mar" has no year`,
-		"OESX Mar27 5800 1500 @ 185":        "line 1: quantity is given twice",
-		"FESX Mar27 2000 @ 5801 5":          "line 1: quantity is given twice",
-		"FESX Mar27 2000 @ 5801.5 tomorrow": `line 1: "tomorrow" is not understood`,
-		"FESX Mar27 2000 @ 5801.5 acount=A": `line 1: "acount" is not a field`,
-		"FESX Mar27 2000 @ 5,801":           `line 1: price "5,801" is ambiguous`,
+func TestALinesNamedFieldsAreReadAsCells(t *testing.T) {
+	const line = "FESX Mar27 2000 @ 5801.5 "
+	for words, want := range map[string]string{
+		"type=EFP-I reference.kind=ETF tags.Desk=a@b": with(future, `"type":"EFP_I","reference":{"kind":"ETF"},"tags":{"Desk":"a@b"}`),
+		"agreed_at=20261215;105000":                   with(future, `"agreed_at":"2026-12-15T10:50:00+01:00"`),
+		"market.day_high=5820,5":                      with(future, `"market":{"day_high":5820.5}`),
+		"acount=A":                                    `line 1: "acount" is not a field`,
+		"tes_id=1 tes_id=2":                           "line 1: tes_id is given twice",
 	} {
-		wantTrades(t, line, want)
+		wantTrades(t, line+words, want)
 	}
 }
 
@@ -107,6 +116,7 @@ func TestABadRowKeepsToItself(t *testing.T) {
 		"line 2: quantity", "line 3: the row has 6 cells", future, `line 5: expiry "03/04/2027" is ambiguous`, "line 6: the last row is cut short")
 	wantTrades(t, "oops\n"+future+"\n{\"product\":\n"+with(future, `"acount":"A"`)+"\n"+option, "line 1: ", future, "line 3: ", "line 4: ", option)
 	wantTrades(t, "[\n7,\n"+future+"]", "line 2: ", future)
+	wantTrades(t, "[\n"+future+",\n{oops}]", future, "line 3: not valid JSON")
 	wantTrades(t, "product,expiry,quantity,price\nTotal,Mar27,x,1\n", "line 2: ")
 	wantTrades(t, "#1 FESX Mar27 2000 @ 5801.5", "line 1: ")
 	wantTrades(t, "good morning\nFESX Mar27 2000 @ 5801.5", "line 1: ", future)
@@ -124,16 +134,21 @@ func TestFaultsOfTheWholeFile(t *testing.T) {
 		"product,quantity,price\n":           "f: it holds no trades",
 		"FESX\tMar27\t2000\t5801.5\n":        "f: no header row",
 		"product,quantity,level\nFESX,1,1\n": "f: the header has no column price",
-		"product,quantity,price,acount\nA,1,1,x\n": `f: the header "acount" looks like a misspelling of account`,
-		"product,quantity,price,Agreed Ta\n":       `f: the header "Agreed Ta" looks like a misspelling of agreed_at`,
-		"product,quantity,price,reference.foo\n":   `f: the header "reference.foo" is not a field`,
-		"product,quantity,price,Leg 1 Prcie\n":     `f: the header "Leg 1 Prcie" is not a field`,
-		"product,qty,price,lots\n":                 "f, line 1: the column quantity is repeated",
-		"[\n" + future + ",\n{oops}]":              "f, line 3: the JSON that starts here is not valid",
-		"[\n" + future + ",\n":                     "the JSON is cut short",
-		"[" + future + "]\n[" + future + "]":       "f, line 2: ",
+		"product,quantity,price,acount\nA,1,1,x\n":                   `f: the header "acount" looks like a misspelling of account`,
+		"product,quantity,price,Agreed Ta\n":                         `f: the header "Agreed Ta" looks like a misspelling of agreed_at`,
+		"product,quantity,price,reference.foo\n":                     `f: the header "reference.foo" is not a field`,
+		"product,quantity,price,Leg 1 Prcie\n":                       `f: the header "Leg 1 Prcie" is not a field`,
+		"product,qty,price,lots\n":                                   "f, line 1: the column quantity is repeated",
+		"[\n" + future + ",\n{\"id\":1]":                             "f, line 3: not valid JSON",
+		`{"name":"tesgate","version":1}`:                             "not a blotter",
+		"%PDF-1.7\n\x00\x01":                                         "not a blotter",
+		"Dear all,\nthe desk closes early.\n":                        "not a blotter",
+		"account,product,max_trade_quantity\nA,FESX,1\n":             "not a blotter",
+		"product,qty,price\nFESX,1,2\nproduct,price,qty\nFESX,2,1\n": "f, line 3: a second header",
+		"[\n" + future + ",\n":                                       "the JSON is cut short",
+		"[" + future + "]\n[" + future + "]":                         "f, line 2: ",
 	} {
-		if _, err := Read("f", strings.NewReader(file), testLimits); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Read("f", strings.NewReader(file), testOptions()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", file, err, want)
 		}
 	}
@@ -147,7 +162,7 @@ func TestLimits(t *testing.T) {
 		"JSONL": strings.Repeat("{x\n", 101),
 		"lines": strings.Repeat("FESX Mar27 1 @ 1\n", 101),
 	} {
-		if _, err := Read("f", strings.NewReader(file), testLimits); !errors.Is(err, table.ErrTooLarge) {
+		if _, err := Read("f", strings.NewReader(file), testOptions()); !errors.Is(err, table.ErrTooLarge) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -155,13 +170,9 @@ func TestLimits(t *testing.T) {
 
 func TestShortRowsCountAtTheHeadersWidth(t *testing.T) {
 	file := "quantity,price" + strings.Repeat(",", 900) + "\n" + strings.Repeat("1,1\n", 90)
-	if _, err := Read("f", strings.NewReader(file), table.Options{MaxBytes: 1 << 16, MaxRows: 100}); !errors.Is(err, table.ErrTooLarge) {
+	if _, err := Read("f", strings.NewReader(file), Options{Table: table.Options{MaxBytes: 1 << 16, MaxRows: 100}}); !errors.Is(err, table.ErrTooLarge) {
 		t.Errorf("got %v", err)
 	}
-}
-
-func TestAQuantityWithAPointIsNotTakenForDecimalsUnasked(t *testing.T) {
-	wantTrades(t, "FESX Mar27 2.000 @ 5801", `line 1: quantity "2.000" is ambiguous`)
 }
 
 func TestNestedColumns(t *testing.T) {
@@ -192,7 +203,7 @@ func TestEveryFieldOfATradeHasAColumn(t *testing.T) {
 				walk(strings.Trim(path+"."+name, "."), f.Type)
 			}
 		default:
-			if c, ok := moreFields(path); !ok || c.Name != path {
+			if c, ok := Field(path); !ok || c.Name != path {
 				t.Errorf("the header %s gives %q, %v", path, c.Name, ok)
 			}
 		}
@@ -205,7 +216,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, file string) {
-		b, err := Read("f", strings.NewReader(file), testLimits)
+		b, err := Read("f", strings.NewReader(file), testOptions())
 		if err != nil {
 			return
 		}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/codec/spelling"
 	"github.com/tesgate/tesgate/internal/codec/table"
 )
 
@@ -28,6 +29,7 @@ var (
 		field("strike", table.Number, "strike price", "exercise price", "Basispreis"),
 		field("version", table.Number, "contract version"),
 		field("isin", table.Text),
+		field("instrument_id", table.Count),
 		field("flex", table.Bool, "flexible"),
 	}
 	legFields   = slices.Concat(contractFields, []table.Column{sideField, field("ratio", table.Number), priceField})
@@ -47,19 +49,26 @@ var (
 			field("at_index_close", table.Bool),
 			field("index_level", table.Number),
 			field("replaces", table.Text),
+			field("share_price", table.Number),
+			field("tes_id", table.Text),
 		},
+		within("market.", nil, field("last", table.Number), field("day_high", table.Number, "high"),
+			field("day_low", table.Number, "low")),
 		within("hedge.", contractFields, sideField, quantityField, priceField),
-		within("option.", contractFields, sideField, quantityField, field("delta", table.Number), field("trade_id", table.Text)),
+		within("option.", contractFields, sideField, quantityField, field("delta", table.Number),
+			field("trade_id", table.Text)),
 		within("reference.", nil, sideField,
-			field("kind", table.Text), field("id", table.Text), field("currency", table.Text, "ccy"), field("isin", table.Text),
-			field("nominal", table.Number), field("value", table.Number), field("maturity", table.Date),
-			field("hedge_type", table.Text), field("index_members", table.Number), field("index_weight_percent", table.Number),
-			field("members_value_percent", table.Number), field("master_agreement", table.Text),
-			field("start", table.Date), field("end", table.Date)),
+			field("kind", table.Text), field("id", table.Text), field("currency", table.Text, "ccy"),
+			field("isin", table.Text), field("nominal", table.Number), field("value", table.Number),
+			field("maturity", table.Date), field("hedge_type", table.Text), field("index_members", table.Number),
+			field("index_weight_percent", table.Number), field("members_value_percent", table.Number),
+			field("master_agreement", table.Text), field("start", table.Date), field("end", table.Date)),
 	)
 
 	fieldsByKey = byKey(fields)
-	listFields  = map[string]map[string]table.Column{"legs": byKey(legFields), "option.legs": byKey(legFields), "sides": byKey(partyFields)}
+	listFields  = map[string]map[string]table.Column{
+		"legs": byKey(legFields), "option.legs": byKey(legFields), "sides": byKey(partyFields),
+	}
 )
 
 func within(prefix string, contract []table.Column, others ...table.Column) []table.Column {
@@ -83,7 +92,29 @@ func byKey(columns []table.Column) map[string]table.Column {
 	return m
 }
 
-const tagPrefix = "tags."
+// FieldNames lists the paths of a trade's fields, apart from those in lists and tags.
+func FieldNames() []string {
+	names := make([]string, len(fields))
+	for i, c := range fields {
+		names[i] = c.Name
+	}
+	return names
+}
+
+const (
+	tagPrefix = "tags."
+	// clockSuffix names the second of two columns that hold one instant.
+	clockSuffix = "#time"
+)
+
+// cutPath parts legs[0].price into "legs[0]." and "price".
+func cutPath(path string) (prefix, name string) {
+	at := strings.LastIndexByte(path, '.') + 1
+	if strings.HasPrefix(path, tagPrefix) {
+		at = 0
+	}
+	return path[:at], path[at:]
+}
 
 var (
 	listHeader = regexp.MustCompile(`^(option)?(leg|side)s?(\d{1,3})(\D+)$`)
@@ -91,12 +122,19 @@ var (
 	pathHeader = regexp.MustCompile(`(?i)^((reference|hedge|option)\.\S|(legs?|sides?)\[)`)
 )
 
-// moreFields recognises tags, the fields of legs and sides, and a field followed by its usual unit.
-func moreFields(header string) (table.Column, bool) {
+// Field returns the field that a header names: one of a trade or of its legs and sides, or a tag.
+// The field's usual unit may follow.
+func Field(header string) (table.Column, bool) {
+	if header == "at"+clockSuffix || header == "agreed_at"+clockSuffix {
+		return field(header, table.Instant), true
+	}
 	if len(header) > len(tagPrefix) && strings.EqualFold(header[:len(tagPrefix)], tagPrefix) {
 		return field(tagPrefix+header[len(tagPrefix):], table.Text), true
 	}
-	key := table.Key(unitHeader.ReplaceAllString(header, ""))
+	if strings.ContainsAny(header, ")]") {
+		header = unitHeader.ReplaceAllString(header, "")
+	}
+	key := table.Key(header)
 	m := listHeader.FindStringSubmatch(key)
 	if m == nil {
 		c, ok := fieldsByKey[key]
@@ -111,18 +149,19 @@ func moreFields(header string) (table.Column, bool) {
 	return field(fmt.Sprintf("%s[%d].%s", list, index, c.Name), c.Kind), ok
 }
 
-// refuseMisspelling keeps a column such as "acount" from passing as the user's own, which would leave its field unchecked.
-func refuseMisspelling(r *table.Reader) error {
-	for _, header := range r.Extra() {
-		advice := fmt.Sprintf("correct it or, if it is your own data, name it %.60q", tagPrefix+header)
-		for col, c := range fields {
-			if !r.Has(col) && len(c.Name) > 3 && oneSlipApart(table.Key(header), table.Key(c.Name)) {
-				return fmt.Errorf("the header %.60q looks like a misspelling of %s: %s", header, c.Name, advice)
-			}
+// refuseMisspelling keeps a column such as "acount" from passing as the user's own, with its field unchecked.
+func refuseMisspelling(header string, present []string) error {
+	key := table.Key(header)
+	advice := fmt.Sprintf("correct it or, if it is your own data, name it %.60q", tagPrefix+header)
+	for _, c := range fields {
+		// Test ID is no slip for TES ID.
+		comparable := len(c.Name) > 3 && c.Name != "tes_id" && !slices.Contains(present, c.Name)
+		if comparable && isSlip(key, table.Key(c.Name)) {
+			return fmt.Errorf("the header %.60q looks like a misspelling of %s: %s", header, c.Name, advice)
 		}
-		if pathHeader.MatchString(header) || slippedListField(table.Key(header)) {
-			return fmt.Errorf("the header %.60q is not a field of a trade: %s", header, advice)
-		}
+	}
+	if pathHeader.MatchString(header) || slippedListField(key) {
+		return fmt.Errorf("the header %.60q is not a field of a trade: %s", header, advice)
 	}
 	return nil
 }
@@ -130,17 +169,11 @@ func refuseMisspelling(r *table.Reader) error {
 func slippedListField(key string) bool {
 	m := listHeader.FindStringSubmatch(key)
 	return m != nil && slices.ContainsFunc(slices.Concat(legFields, partyFields), func(c table.Column) bool {
-		return oneSlipApart(m[4], table.Key(c.Name))
+		return isSlip(m[4], table.Key(c.Name))
 	})
 }
 
-// oneSlipApart reports whether one letter dropped, added, changed or swapped with the next turns a into b.
-func oneSlipApart(a, b string) bool {
-	for a != "" && b != "" && a[0] == b[0] {
-		a, b = a[1:], b[1:]
-	}
-	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
-		a, b = a[:len(a)-1], b[:len(b)-1]
-	}
-	return len(a) <= 1 && len(b) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
+// isSlip reports whether one letter dropped, added, changed or swapped with the next turns written into name.
+func isSlip(written, name string) bool {
+	return max(len(written)-len(name), len(name)-len(written)) <= 1 && spelling.Distance(written, name) <= 1
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,31 +49,74 @@ type report struct {
 func (b *Blotter) WriteReport(out io.Writer, t Terminal) error {
 	w := report{bufio.NewWriter(out), t, b.reportColumns()}
 	w.put(w.paint(faint, w.line(func(c reportColumn) string { return c.title })) + "\n")
-	common := b.commonWarnings()
-	indent := w.columns[0].width + 2
 	for i := range b.Rows {
-		r := &b.Rows[i]
-		outcome, colour := string(r.Verdict.Outcome), red
-		if r.Verdict.Accepted() {
-			colour = green
-		}
-		w.put(strings.Replace(w.line(func(c reportColumn) string { return c.text(r) }), outcome, w.paint(colour, outcome), 1) + "\n")
-		for _, reason := range r.Verdict.Reasons {
-			w.note(indent, red, string(reason.Code), advice(r, reason))
-		}
-		for _, warning := range r.Verdict.Warnings {
-			if !slices.Contains(common, warning) {
-				w.note(indent, yellow, "warning "+string(warning.Code), warning.Message)
-			}
-		}
-		w.explain(indent, r.Verdict.Explanation)
+		w.row(&b.Rows[i])
 	}
 	w.put("\n")
-	for _, warning := range common {
+	for _, warning := range b.routineWarnings() {
 		w.note(0, yellow, "warning "+string(warning.Code), warning.Message)
+	}
+	if b.linesWhere(marketMayLift) != nil {
+		w.note(0, "", "", "To settle a price of which tesgate can't tell, state what your screen shows for the front "+
+			"future or the share: mkt 3505 in a line, or --market FESX=3505.")
 	}
 	w.note(0, "", "", b.summary())
 	return w.out.Flush()
+}
+
+// row writes a trade's line, and below it what needs attention first.
+func (w report) row(r *Row) {
+	v := &r.Verdict
+	indent := w.columns[0].width + 2
+	outcome, colour := outcomeOf(v)
+	text := w.line(func(c reportColumn) string { return c.text(r) })
+	w.put(strings.Replace(text, outcome, w.paint(colour, outcome), 1) + "\n")
+	if r.ReadBack != "" {
+		w.note(indent, faint, "read as", r.ReadBack)
+	}
+	for _, reason := range v.Reasons {
+		w.note(indent, colour, string(reason.Code), advice(r, reason))
+		if reason.PassesIf != "" {
+			w.note(indent+2, yellow, "passes if", reason.PassesIf)
+		}
+	}
+	for _, suggestion := range r.Suggestions {
+		w.note(indent+2, faint, "try", suggestion)
+	}
+	for _, warning := range v.Warnings {
+		switch {
+		case warning.Code == trade.OffFairValue || warning.Code == trade.HedgeMismatch:
+			w.note(indent, red, "warning "+string(warning.Code), advice(r, warning))
+		case !isRoutine(warning):
+			w.note(indent, yellow, "warning "+string(warning.Code), warning.Message)
+		}
+	}
+	if v.T7Strategy.Name != "" {
+		w.note(indent, faint, "in T7", fmt.Sprint(v.T7Strategy.Side, " ", v.T7Strategy.Name))
+	}
+	if v.PriceForm != "" {
+		w.note(indent, faint, "price", "taken as the "+strings.ToLower(string(v.PriceForm))+" of the legs")
+	}
+	if fair := v.Fair; fair != (trade.Fair{}) {
+		w.note(indent, faint, "fair value", fmt.Sprintf("%s (%s to %s), delta %s, with the underlying at %s",
+			fair.Value, fair.Low, fair.High, fair.Delta, fair.Level))
+	}
+	w.explain(indent, v.Explanation)
+}
+
+func outcomeOf(v *trade.Verdict) (text, colour string) {
+	switch {
+	case v.Accepted():
+		return string(v.Outcome), green
+	case v.Doubtful:
+		return "Can't tell", yellow
+	}
+	return string(v.Outcome), red
+}
+
+func marketMayLift(r *Row) bool {
+	isOfPrice := func(reason trade.Reason) bool { return strings.HasSuffix(reason.Field, "price") }
+	return r.Verdict.Doubtful && r.Trade != nil && r.Trade.Market == nil && slices.ContainsFunc(r.Verdict.Reasons, isOfPrice)
 }
 
 func (b *Blotter) reportColumns() []reportColumn {
@@ -88,7 +130,10 @@ func (b *Blotter) reportColumns() []reportColumn {
 	}
 	columns := []reportColumn{
 		{title: "LINE", right: true, text: func(r *Row) string { return strconv.Itoa(r.Line) }},
-		{title: "VERDICT", text: func(r *Row) string { return string(r.Verdict.Outcome) }},
+		{title: "VERDICT", text: func(r *Row) string {
+			text, _ := outcomeOf(&r.Verdict)
+			return text
+		}},
 		{title: "ID", text: func(r *Row) string { return r.ID }},
 		{title: "TRADE", text: of(describe)},
 		{title: "SIDE", text: of(func(t *trade.Trade) string { return string(t.Side) })},
@@ -96,7 +141,8 @@ func (b *Blotter) reportColumns() []reportColumn {
 		{title: "PRICE", right: true, text: of(func(t *trade.Trade) string { return t.Price.String() })},
 		{title: "ACCOUNT", text: of(func(t *trade.Trade) string { return string(t.Account) })},
 	}
-	for _, at := range b.extra[:min(len(b.extra), shownExtras)] {
+	extra := b.extra()
+	for _, at := range extra[:min(len(extra), shownExtras)] {
 		columns = append(columns, reportColumn{title: b.Columns[at], text: func(r *Row) string { return r.Cell(at) }})
 	}
 	var filled []reportColumn
@@ -139,7 +185,8 @@ func (w report) line(text func(reportColumn) string) string {
 		if utf8.RuneCountInString(cell) > c.width {
 			cell = fmt.Sprintf("%.*s…", c.width-1, cell)
 		}
-		if cells[i] = fmt.Sprintf("%-*s", c.width, cell); c.right {
+		cells[i] = fmt.Sprintf("%-*s", c.width, cell)
+		if c.right {
 			cells[i] = fmt.Sprintf("%*s", c.width, cell)
 		}
 	}
@@ -197,53 +244,4 @@ func advice(r *Row, reason trade.Reason) string {
 		message += fmt.Sprintf(" (nearest %s: %s)", reason.Field, reason.Nearest)
 	}
 	return message
-}
-
-// commonWarnings returns the warnings that every trade that could be read has, to be said once.
-func (b *Blotter) commonWarnings() []trade.Reason {
-	var common []trade.Reason
-	first := true
-	for i := range b.Rows {
-		if r := &b.Rows[i]; r.Trade != nil && first {
-			common, first = slices.Clone(r.Verdict.Warnings), false
-		} else if r.Trade != nil {
-			common = slices.DeleteFunc(common, func(w trade.Reason) bool { return !slices.Contains(r.Verdict.Warnings, w) })
-		}
-	}
-	return common
-}
-
-func (b *Blotter) summary() string {
-	counts, versions, unlimited := map[string]int{}, map[string]bool{}, 0
-	for i := range b.Rows {
-		r := &b.Rows[i]
-		for code := range strings.FieldsSeq(Codes(r.Verdict.Reasons)) {
-			counts[code]++
-		}
-		if r.Verdict.Refdata != "" {
-			versions[r.Verdict.Refdata] = true
-		}
-		if r.Verdict.Accepted() && r.Trade.Account != "" && !r.Verdict.LimitsChecked {
-			unlimited++
-		}
-	}
-	var causes []string
-	for _, code := range slices.SortedFunc(maps.Keys(counts), func(x, y string) int { return cmp.Or(counts[y]-counts[x], cmp.Compare(x, y)) }) {
-		causes = append(causes, fmt.Sprint(counts[code], " ", code))
-	}
-	noun, rejected := "trades", b.Rejected()
-	if len(b.Rows) == 1 {
-		noun = "trade"
-	}
-	text := fmt.Sprintf("%d %s: %d accepted, %d rejected", len(b.Rows), noun, len(b.Rows)-rejected, rejected)
-	if causes != nil {
-		text += " (" + strings.Join(causes, ", ") + ")"
-	}
-	if len(versions) > 0 {
-		text += ". Reference data " + strings.Join(slices.Sorted(maps.Keys(versions)), " and ")
-	}
-	if unlimited > 0 {
-		text += ". Account limits were not checked"
-	}
-	return text + "."
 }

@@ -3,10 +3,9 @@ package blotter
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,16 +14,23 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// sheet turns the rows of a table into trades.
+// sheet is a table of trades.
 type sheet struct {
 	*table.Reader
-	// present lists the columns that the table has.
+	// present lists the reader's columns that the table has.
 	present []int
 }
 
-func openSheet(name string, data []byte, o table.Options) (sheet, error) {
-	o.More = moreFields
-	r, err := table.Open(name, bytes.NewReader(data), fields, o)
+var errNoTradeColumns = errors.New("the header has no column price and no column quantity")
+
+// openSheet finds a table that has a price and a quantity.
+func (b *Blotter) openSheet(data []byte) (sheet, error) {
+	o := b.options.Table
+	o.MaxBytes = b.room
+	o.SkipAbove = true
+	o.More = Field
+	o.Rename = func(header []string) []string { return pathsOf(readHeader(header, b.options.Columns)) }
+	r, err := table.Open(b.name, bytes.NewReader(data), fields, o)
 	if err != nil {
 		return sheet{}, err
 	}
@@ -34,31 +40,77 @@ func openSheet(name string, data []byte, o table.Options) (sheet, error) {
 			s.present = append(s.present, col)
 		}
 	}
-	return s, refuseMisspelling(r)
+	if err := vetHeader(r.Header(), b.options.Columns); err != nil {
+		return s, &table.Error{Err: err, Header: r.Header()}
+	}
+	return s, nil
 }
 
-func (b *Blotter) readTable(data []byte, o table.Options) error {
-	s, err := openSheet(b.name, data, o)
-	if err != nil {
-		return err
+func pathsOf(columns []column) []string {
+	paths := make([]string, len(columns))
+	for at, c := range columns {
+		paths[at] = c.path
 	}
-	for _, name := range []string{"price", "quantity"} {
-		if !s.Has(slices.IndexFunc(fields, func(c table.Column) bool { return c.Name == name })) {
-			return fmt.Errorf("the header has no column %s; it reads %.40q", name, s.Header()[:min(len(s.Header()), 20)])
+	return paths
+}
+
+func vetHeader(header []string, mappings []Mapping) error {
+	shown := header[:min(len(header), 20)]
+	for _, m := range mappings {
+		if m.find(header) == nil {
+			return fmt.Errorf("no column is headed %.60q; the header reads %.40q", m.Header, shown)
 		}
 	}
+	columns := readHeader(header, mappings)
+	paths := pathsOf(columns)
+	if !slices.Contains(paths, "price") && !slices.Contains(paths, "quantity") {
+		return fmt.Errorf("%w; it reads %.40q", errNoTradeColumns, shown)
+	}
+	for at, c := range columns {
+		_, givesWay := Field(header[at])
+		if c.path != "" || c.named || givesWay {
+			continue
+		}
+		if err := refuseMisspelling(header[at], paths); err != nil {
+			return err
+		}
+	}
+	for _, name := range []string{"price", "quantity"} {
+		if !slices.Contains(paths, name) {
+			return fmt.Errorf("the header has no column %s; it reads %.40q. Either this is not a blotter, "+
+				"or say which column is the %[1]s with --column", name, shown)
+		}
+	}
+	return nil
+}
+
+func (b *Blotter) readTable(s sheet) error {
 	b.Columns = slices.Clone(s.Header())
+	b.columns = readHeader(b.Columns, b.options.Columns)
+	for _, col := range s.present {
+		b.columns[s.Position(col)].kind = s.Columns()[col].Kind
+	}
+	b.settlesItself = s.Separator() != 0 && b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
+	b.noteRowsAbove(s.Above())
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
-		if s.fill(&row); row.Fault != nil && isTotal(row.Cells) {
+		b.fill(&row, s)
+		if row.Fault != nil && (isTotal(row.Cells) || slices.Equal(row.Cells, s.Header())) {
+			b.settlesItself = false
 			continue
+		}
+		if row.Fault != nil && isHeader(row.Cells, b.options.Columns) {
+			err := errors.New("a second header, unlike the first, starts another table: keep one table to a file")
+			return &table.Error{Line: row.Line, Err: err}
 		}
 		if err := b.add(row); err != nil {
 			return err
 		}
 	}
-	b.separator, b.decimalComma = cmp.Or(s.Separator(), ','), s.Separator() != 0 && s.DecimalComma()
-	b.nameExtraColumns(s.Extra())
+	b.separator = cmp.Or(s.Separator(), ',')
+	b.decimalComma = s.Separator() != 0 && s.DecimalComma()
+	b.dropOldVerdicts()
+	b.nameExtraColumns()
 	return s.Err()
 }
 
@@ -66,161 +118,127 @@ func (b *Blotter) readTable(data []byte, o table.Options) error {
 func isTotal(cells []string) bool {
 	text := strings.Join(cells, "")
 	label := strings.TrimRight(text, "0123456789.,'-:%€ \u00a0\u202f")
-	return slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}, table.Key(label))
+	labels := []string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}
+	return slices.Contains(labels, table.Key(label))
 }
 
-// nameExtraColumns notes the user's own columns, those without a header too, and drops the verdicts of an earlier check.
-func (b *Blotter) nameExtraColumns(extra []string) {
-	end := len(b.Columns)
-	for end > 0 && b.Columns[end-1] == "" {
-		end--
+func isHeader(cells []string, mappings []Mapping) bool {
+	if slices.ContainsFunc(cells, table.IsNumber) {
+		return false
 	}
-	if start := end - len(verdictColumns); start > 0 && slices.Equal(b.Columns[start:end], verdictColumns) {
-		b.Columns = slices.Delete(b.Columns, start, end)
+	paths := pathsOf(readHeader(cells, mappings))
+	return slices.Contains(paths, "price") && slices.Contains(paths, "quantity")
+}
+
+// dropOldVerdicts takes out the columns that an earlier check added, wherever they have been moved to.
+func (b *Blotter) dropOldVerdicts() {
+	var old []int
+	for at, name := range b.Columns {
+		if b.columns[at].path == "" && isVerdictColumn(name) {
+			old = append(old, at)
+		}
+	}
+	// One or two such headers may be the user's own.
+	if len(old) < 3 && !slices.ContainsFunc(old, b.holdsOutcomes) {
+		return
+	}
+	for _, at := range slices.Backward(old) {
+		b.Columns = slices.Delete(b.Columns, at, at+1)
+		b.columns = slices.Delete(b.columns, at, at+1)
 		for i := range b.Rows {
 			r := &b.Rows[i]
-			from, to := min(start, len(r.Cells)), min(end, len(r.Cells))
-			r.Cells, r.numbers = slices.Delete(r.Cells, from, to), slices.Delete(r.numbers, from, to)
+			r.Cells = slices.Delete(r.Cells, min(at, len(r.Cells)), min(at+1, len(r.Cells)))
+			r.plain = slices.Delete(r.plain, min(at, len(r.plain)), min(at+1, len(r.plain)))
 		}
 	}
+}
+
+func (b *Blotter) holdsOutcomes(at int) bool {
+	return slices.ContainsFunc(b.Rows, func(r Row) bool {
+		return r.Cell(at) == string(trade.Accept) || r.Cell(at) == string(trade.Reject)
+	})
+}
+
+// nameExtraColumns marks the user's own columns, and gives a header to those that have none.
+func (b *Blotter) nameExtraColumns() {
 	for _, r := range b.Rows {
 		for at, cell := range r.Cells {
-			if cell != "" && (at >= len(b.Columns) || b.Columns[at] == "") {
-				b.Columns = append(b.Columns, make([]string, max(0, at+1-len(b.Columns)))...)
-				b.Columns[at] = "column " + strconv.Itoa(at+1)
-				extra = append(extra, b.Columns[at])
+			if cell == "" || cellAt(b.Columns, at) != "" {
+				continue
 			}
+			name := "column " + strconv.Itoa(at+1)
+			for slices.Contains(b.Columns, name) {
+				name += "_"
+			}
+			setCell(&b.Columns, at, name)
 		}
 	}
-	for at, name := range b.Columns {
-		if slices.Contains(extra, name) {
-			b.extra = append(b.extra, at)
+	b.columns = append(b.columns, make([]column, len(b.Columns)-len(b.columns))...)
+	for at, c := range b.columns {
+		b.columns[at].extra = c.path == "" && b.Columns[at] != ""
+		if c.path != "" {
+			b.places[c.path] = at
 		}
 	}
 }
+
+// unorderedDate starts a date whose day and month only the rest of its file can tell apart.
+var unorderedDate = regexp.MustCompile(`^\d\d?\D+\d\d?\D+\d`)
 
 // fill reads the current row of the table into r.
-func (s sheet) fill(r *Row) {
-	r.numbers = make([]string, len(r.Cells))
+func (b *Blotter) fill(r *Row, s sheet) {
+	r.plain = make([]string, len(r.Cells))
 	for at, cell := range r.Cells {
-		if s.IsNumber(at) {
-			r.numbers[at] = cell
+		if s.IsNumber(at) && (at >= len(b.columns) || b.columns[at].kind == table.Text) {
+			r.plain[at] = cell
 		}
 	}
-	root := node{}
+	d := draft{}
 	for _, col := range s.present {
-		c, at := s.Columns()[col], s.Position(col)
-		if c.Name == "id" {
-			r.ID = r.Cell(at)
-		}
+		c := s.Columns()[col]
+		at := s.Position(col)
 		text, err := s.Cell(col)
-		if placed, ok := errors.AsType[*table.Error](err); ok && r.Fault == nil {
-			if placed.Column == "" {
-				r.fail(trade.Reason{Message: placed.Err.Error()})
-			} else {
-				r.fail(trade.Reason{Field: c.Name, Actual: r.Cell(at), Message: c.Name + " " + placed.Err.Error()})
+		switch {
+		case err != nil:
+			text = r.Cell(at)
+			b.refuseCell(r, c, at, err)
+		case c.Kind.Numeric() && table.IsNumber(text):
+			// The plus of +2000 says that it is a purchase.
+			if c.Kind == table.Count && strings.HasPrefix(r.Cells[at], "+") {
+				text = "+" + text
 			}
+			r.plain[at] = text
+		case c.Kind == table.Expiry && s.Separator() == 0:
+			setCell(&r.Cells, at, text) // a cell shown as Mar-27 holds the first of March
+		case c.Kind != table.Text && unorderedDate.MatchString(r.Cell(at)):
+			r.plain[at] = text
 		}
-		if err != nil || text == "" {
-			continue
-		}
-		if c.Kind.Numeric() && at < len(r.numbers) {
-			r.numbers[at] = text
-		} else if c.Kind == table.Expiry && s.Separator() == 0 {
-			r.Cells[at] = text // a cell shown as Mar-27 holds the first of March
-		}
-		root.set(c, text)
+		d.set(c, text)
 	}
-	if r.Fault == nil {
-		r.parse(root.appendJSON(make([]byte, 0, 256)))
+	b.complete(r, d)
+}
+
+// refuseCell fails the row, and marks the cell so that a saved sheet does not read otherwise.
+func (b *Blotter) refuseCell(r *Row, c table.Column, at int, err error) {
+	placed, _ := errors.AsType[*table.Error](err)
+	name := strings.TrimSuffix(c.Name, clockSuffix)
+	ofCell := placed.Column != ""
+	if ofCell {
+		r.fail(trade.Reason{Field: name, Actual: r.Cell(at), Message: name + " " + placed.Err.Error()})
+	} else {
+		r.fail(trade.Reason{Message: placed.Err.Error()})
+	}
+	r.unread = true
+	if ofCell || c.Name == "price" {
+		b.markUnread(r, at)
+	}
+	if errors.Is(err, table.ErrAmbiguous) {
+		b.noteAmbiguous(err.Error())
 	}
 }
 
-// node is an object, a list or a value of a trade in the making.
-type node struct {
-	fields map[string]*node
-	items  map[int]*node
-	value  []byte
-}
-
-func child[K comparable](children *map[K]*node, key K) *node {
-	if *children == nil {
-		*children = map[K]*node{}
-	}
-	if (*children)[key] == nil {
-		(*children)[key] = &node{}
-	}
-	return (*children)[key]
-}
-
-// set puts a cell at its column's path, unless it says nothing.
-func (n *node) set(c table.Column, text string) {
-	if tag, ok := strings.CutPrefix(c.Name, tagPrefix); ok {
-		child(&child(&n.fields, "tags").fields, tag).value = quote(text)
-		return
-	}
-	value := jsonValue(c.Name[strings.LastIndexByte(c.Name, '.')+1:], c.Kind, text)
-	if value == nil {
-		return
-	}
-	for step := range strings.SplitSeq(c.Name, ".") {
-		name, index, listed := strings.Cut(strings.TrimSuffix(step, "]"), "[")
-		if n = child(&n.fields, name); listed {
-			i, _ := strconv.Atoi(index)
-			n = child(&n.items, i)
-		}
-	}
-	n.value = value
-}
-
-// appendJSON closes the gaps in a list, so legs may be counted from 0 or from 1.
-func (n *node) appendJSON(b []byte) []byte {
-	if n.value != nil {
-		return append(b, n.value...)
-	}
-	if n.items != nil {
-		b = append(b, '[')
-		for _, i := range slices.Sorted(maps.Keys(n.items)) {
-			b = append(n.items[i].appendJSON(b), ',')
-		}
-		return append(b[:len(b)-1], ']')
-	}
-	b = append(b, '{')
-	for _, name := range slices.Sorted(maps.Keys(n.fields)) {
-		b = append(n.fields[name].appendJSON(append(append(b, quote(name)...), ':')), ',')
-	}
-	return append(bytes.TrimSuffix(b, []byte(",")), '}')
-}
-
-func quote(text string) []byte {
-	quoted, _ := json.Marshal(text) // a string cannot fail
-	return quoted
-}
-
-// sideWords are what desks write for a side, beyond what a trade takes.
-var sideWords = map[string]trade.Side{
-	"buys": trade.Buy, "bought": trade.Buy, "bot": trade.Buy, "kauf": trade.Buy,
-	"sells": trade.Sell, "sold": trade.Sell, "sld": trade.Sell, "verkauf": trade.Sell,
-}
-
-// jsonValue returns nil for a cell that stands for no value, such as the dash in a future's strike.
-func jsonValue(name string, kind table.Kind, text string) []byte {
-	lower := strings.ToLower(text)
-	number, percent := strings.CutSuffix(text, "%")
-	switch {
-	case (kind != table.Text || name == "put_call" || name == "isin") && slices.Contains([]string{"-", "–", "n/a"}, lower),
-		kind == table.Bool && text == "false":
-		return nil
-	case kind == table.Bool && text == "true":
-		return []byte(text)
-	case name == "side" && sideWords[lower] != "":
-		text = string(sideWords[lower])
-	case percent && strings.HasSuffix(name, "_percent"):
-		text = number
-	case percent && name == "delta":
-		if p, err := trade.ParsePrice(number); err == nil {
-			text = p.Decimal().Shift(-2).String()
-		}
-	}
-	return quote(text)
+func (b *Blotter) markUnread(r *Row, at int) {
+	b.settlesItself = false
+	text := strings.TrimSpace(strings.TrimPrefix(r.Cell(at), table.Unread))
+	setCell(&r.plain, at, strings.TrimSpace(table.Unread+" "+text))
 }

@@ -9,10 +9,15 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// judged reads a file and rejects each trade of fewer than 2,000 contracts.
 func judged(t *testing.T, file string) *Blotter {
 	t.Helper()
 	b := mustRead(t, file)
+	judge(b)
+	return b
+}
+
+// judge rejects each trade of fewer than 2,000 contracts.
+func judge(b *Blotter) {
 	for i := range b.Rows {
 		r := &b.Rows[i]
 		r.Verdict = trade.Verdict{ID: r.ID, Outcome: trade.Accept, Refdata: "v1"}
@@ -26,7 +31,6 @@ func judged(t *testing.T, file string) *Blotter {
 			r.Verdict.Reject(trade.Reason{Code: trade.BelowMinSize, Field: "quantity", Nearest: "2000", Message: "that is too few for a block"})
 		}
 	}
-	return b
 }
 
 func written(t *testing.T, write func(io.Writer) error) string {
@@ -94,6 +98,39 @@ warning DEMO_DATA: made up
   MALFORMED). Reference data v1.
 `
 	if got := written(t, func(w io.Writer) error { return b.WriteReport(w, Terminal{Width: 60}) }); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+func TestReportPutsWhatMattersOnTheRow(t *testing.T) {
+	b := mustRead(t, "id,product,expiry,qty,price\nA,OESX,Mar27,1,8.6\nB,FESX,Mar27,1,5900\nC,FESX,Mar27,1,5800\n")
+	price := trade.MustPrice
+	for i, margin := range []string{"OESX", "FESX", "FESX"} {
+		b.Rows[i].Verdict.Outcome = trade.Accept
+		b.Rows[i].Verdict.Warn(trade.Reason{Code: trade.DatedParameter, Message: margin + " is dated"})
+	}
+	slip := &b.Rows[0].Verdict
+	slip.Warn(trade.Reason{Code: trade.OffFairValue, Message: "did you mean 86?"})
+	slip.T7Strategy = trade.T7Strategy{Name: "RBER", Side: trade.Sell}
+	slip.Fair = trade.Fair{Value: price("86"), Low: price("70"), High: price("99"), Delta: price("0.2"), Level: price("5800")}
+	b.Rows[1].Verdict.Reject(trade.Reason{
+		Code: trade.PriceAboveInterval, Field: "price", Message: "too high", Doubtful: true, PassesIf: "FESX has traded at 5890",
+	})
+	want := `LINE  VERDICT     ID  TRADE         QUANTITY  PRICE
+   2  ACCEPT      A   OESX 2027-03         1    8.6
+      warning OFF_FAIR_VALUE: did you mean 86?
+      in T7: SELL RBER
+      fair value: 86 (70 to 99), delta 0.2, with the underlying at 5800
+   3  Can't tell  B   FESX 2027-03         1   5900
+      PRICE_ABOVE_INTERVAL: too high
+        passes if: FESX has traded at 5890
+   4  ACCEPT      C   FESX 2027-03         1   5800
+
+warning DATED_PARAMETER: OESX is dated (line 2, and the like in lines 3, 4)
+To settle a price of which tesgate can't tell, state what your screen shows for the front future or the share: mkt 3505 in a line, or --market FESX=3505.
+3 trades: 2 accepted, 0 rejected, 1 can't tell (1 PRICE_ABOVE_INTERVAL).
+`
+	if got := written(t, func(w io.Writer) error { return b.WriteReport(w, Terminal{}) }); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

@@ -138,3 +138,16 @@ func canonicalClock(s string) string {
 	}
 	return strings.TrimSpace(s + " " + c.zone)
 }
+
+// InstantParts reports whether text is written as a day, a time of day, or both.
+func InstantParts(text string) (hasDay, hasClock bool) {
+	if _, ok := scanClock(text); ok {
+		return false, true
+	}
+	d, ok := scanDate(text)
+	if !ok || d.day == 0 {
+		return false, false
+	}
+	c, ok := scanClock(d.clock)
+	return true, ok && !c.midnight()
+}

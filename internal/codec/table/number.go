@@ -181,12 +181,9 @@ func withoutNoise(d decimal.Decimal) decimal.Decimal {
 }
 
 // Unambiguous writes a canonical number so that no file and no setting can take its decimal mark for one of thousands.
-func Unambiguous(canonical string, decimalComma bool) string {
+func Unambiguous(canonical string) string {
 	if n, ok := scanNumber(canonical); ok && n.unsure != 0 {
-		canonical += "0"
-	}
-	if decimalComma {
-		return strings.Replace(canonical, ".", ",", 1)
+		return canonical + "0"
 	}
 	return canonical
 }

@@ -80,6 +80,8 @@ var (
 	ErrNoHeader = errors.New("no header row")
 	// ErrAmbiguous is in the error for a value that Options would settle.
 	ErrAmbiguous = errors.New("is ambiguous")
+	// ErrBinary is in the error for a file that is no text.
+	ErrBinary = errors.New("it holds binary data: this is neither CSV nor xlsx, or it is damaged")
 	// ErrTooLarge is in the error for a file past a limit.
 	ErrTooLarge = errors.New("too large")
 )
@@ -140,7 +142,7 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 		return nil, err
 	}
 	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, defaultMaxBytes), cmp.Or(o.MaxRows, defaultMaxRows)
-	r := &Reader{name: name, options: o, statedMark: map[string]byte{"point": '.', "comma": ','}[o.Decimal]}
+	r := &Reader{name: name, options: o, statedMark: decimalMarks[o.Decimal]}
 	sources, err := openSources(src, o)
 	if err == nil {
 		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o))
@@ -246,22 +248,38 @@ func (r *Reader) Cell(col int) (string, error) {
 	if text == "" {
 		return "", nil
 	}
-	var err error
-	switch kind := r.header.columns[col].Kind; kind {
-	case Number, Count:
-		if typ == textCell {
-			text, err = r.number(text, kind)
-		}
-	case Date, Expiry, Instant:
-		text, err = r.date(text, kind, typ)
-	case Clock:
-		text = canonicalClock(text)
-	case Bool:
-		text = canonicalBool(text)
-	case Text:
-	}
+	text, err := r.canonical(text, r.header.columns[col].Kind, typ)
 	return text, r.Fault(col, err)
 }
+
+func (r *Reader) canonical(text string, kind Kind, typ cellType) (string, error) {
+	switch kind {
+	case Number, Count:
+		if typ == textCell {
+			return r.number(text, kind)
+		}
+	case Date, Expiry, Instant:
+		return r.date(text, kind, typ)
+	case Clock:
+		return canonicalClock(text), nil
+	case Bool:
+		return canonicalBool(text), nil
+	case Text:
+	}
+	return text, nil
+}
+
+// Canonical reads one value that stands in no file, as the only cell of a comma-separated one is read.
+func Canonical(text string, kind Kind, o Options) (string, error) {
+	if text == "" {
+		return "", nil
+	}
+	r := Reader{options: o, statedMark: decimalMarks[o.Decimal], source: source{separator: ','}, habits: &habits{}}
+	r.habits.see(1, text, kind)
+	return r.canonical(text, kind, textCell)
+}
+
+var decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
 // Fault returns err as an *Error at the current row, in column col unless that is negative.
 // It leaves nil alone, and so an error that already has its place.

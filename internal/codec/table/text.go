@@ -125,7 +125,7 @@ func (l *lines) next() (string, error) {
 	l.number++
 	if l.scanner.Scan() {
 		if bytes.IndexByte(l.scanner.Bytes(), 0) >= 0 {
-			return "", &Error{Line: l.number, Err: errors.New("it holds binary data: this is neither CSV nor xlsx, or it is damaged")}
+			return "", &Error{Line: l.number, Err: ErrBinary}
 		}
 		return UTF8(l.scanner.Bytes()), nil
 	}

@@ -40,6 +40,7 @@ var columns = []table.Column{
 	{Name: "currency", Synonyms: []string{"währung"}},
 	{Name: "rates"},
 	{Name: "max_price_deviation", Kind: table.Number},
+	{Name: "collar_from"},
 	{Name: "note", Synonyms: []string{"notes", "comment", "comments", "remark", "remarks"}},
 }
 
@@ -67,7 +68,7 @@ func Read(name string, src io.ReadSeeker, o table.Options) ([]Set, error) {
 			places[account], sets = len(sets), append(sets, Set{Account: account})
 		}
 		scope := [3]string{string(account), string(limit.Product), string(limit.Class)}
-		if line := lines[scope]; line > 0 {
+		if line, repeated := lines[scope]; repeated {
 			return nil, r.Fault(-1, fmt.Errorf("line %d is for the same account and %s", line, scope[1]+scope[2]))
 		}
 		set := &sets[places[account]]
@@ -88,9 +89,11 @@ func readRow(r *table.Reader) (trade.Account, *limits.Limit, error) {
 		return "", nil, r.Fault(0, errors.New("needs an account, or "+Firm+" for the firm"))
 	case strings.EqualFold(account, Firm):
 		account = ""
+	case table.Key(account) == table.Key(Firm) && strings.HasPrefix(account, `"`) && strings.HasSuffix(account, `"`):
+		account = account[1 : len(account)-1]
 	case table.Key(account) == table.Key(Firm):
 		// Taken for an account, it would leave the firm without the limit.
-		return "", nil, r.Fault(0, fmt.Errorf("write %s for the firm; an account named %q is set through the API", Firm, account))
+		return "", nil, r.Fault(0, fmt.Errorf("write %s for the firm; an account of that name needs quotes: %q", Firm, account))
 	}
 	cells := map[string]string{}
 	for i, column := range fields {
@@ -117,28 +120,38 @@ func names(columns []table.Column) (names []string) {
 	return names
 }
 
-// Name is an account as the account column has it.
+// Name is an account as the account column has it. One that could be taken for the firm's level is put in quotes.
 func Name(account trade.Account) string {
-	if account == "" {
+	switch {
+	case account == "":
 		return Firm
+	case table.Key(string(account)) == table.Key(Firm):
+		return `"` + string(account) + `"`
 	}
 	return string(account)
 }
 
-// Rows returns a table, with its header, that Read reads back.
+// Rows returns a table, with its header, that Read reads back. It has collar_from only where a limit sets it.
 func Rows(sets []Set) [][]table.Value {
 	rows := [][]table.Value{nil}
 	for _, name := range names(columns[:len(columns)-1]) {
 		rows[0] = append(rows[0], table.Value{Text: name})
 	}
+	width := len(rows[0]) - 1
 	for _, set := range sets {
 		for _, l := range set.Limits {
 			rows = append(rows, []table.Value{
 				{Text: Name(set.Account)}, {Text: string(l.Product)}, {Text: string(l.Class)}, {Text: Types(l)},
 				number(l.MaxTradeQuantity), number(l.MaxDailyQuantity), number(l.MaxTradeNotional), number(l.MaxDailyNotional),
-				{Text: string(l.Currency)}, {Text: rates(l)}, {Text: Text(l.MaxPriceDeviation)},
+				{Text: string(l.Currency)}, {Text: rates(l)}, {Text: Text(l.MaxPriceDeviation)}, {Text: string(l.CollarFrom)},
 			})
+			if l.CollarFrom != "" {
+				width = len(rows[0])
+			}
 		}
+	}
+	for i := range rows {
+		rows[i] = rows[i][:width]
 	}
 	return rows
 }

@@ -1,0 +1,97 @@
+package blotter
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// isRoutine reports whether a warning is about the reference data more than about the trade, so that most have it.
+func isRoutine(warning trade.Reason) bool {
+	routine := []trade.Code{trade.DatedParameter, trade.EstimatedSettlement, trade.NoDayRange, trade.DemoData}
+	return slices.Contains(routine, warning.Code) || warning.Code == trade.AssumedParameter && warning.Assumption.Routine()
+}
+
+// routineWarnings returns each kind of routine warning once, in its first wording, with the lines that have it.
+func (b *Blotter) routineWarnings() []trade.Reason {
+	type kind struct {
+		code       trade.Code
+		assumption trade.Assumption
+	}
+	type occurrence struct {
+		first  trade.Reason
+		lines  []int
+		varies bool
+	}
+	var found []*occurrence
+	byKind := map[kind]*occurrence{}
+	readable := 0
+	for _, r := range b.Rows {
+		if r.Trade != nil {
+			readable++
+		}
+		for _, warning := range r.Verdict.Warnings {
+			if !isRoutine(warning) {
+				continue
+			}
+			key := kind{warning.Code, warning.Assumption}
+			if byKind[key] == nil {
+				byKind[key] = &occurrence{first: warning}
+				found = append(found, byKind[key])
+			}
+			o := byKind[key]
+			o.varies = o.varies || warning.Message != o.first.Message
+			o.lines = append(o.lines, r.Line)
+		}
+	}
+	warnings := make([]trade.Reason, len(found))
+	for i, o := range found {
+		warnings[i] = o.first
+		lines := slices.Compact(o.lines)
+		switch {
+		case o.varies && len(lines) > 1:
+			warnings[i].Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
+		case len(lines) < readable:
+			warnings[i].Message += " (" + linesText(lines) + ")"
+		}
+	}
+	return warnings
+}
+
+func (b *Blotter) summary() string {
+	counts := map[string]int{}
+	versions := map[string]bool{}
+	for _, r := range b.Rows {
+		for code := range strings.FieldsSeq(Codes(r.Verdict.Reasons)) {
+			counts[code]++
+		}
+		if r.Verdict.Refdata != "" {
+			versions[r.Verdict.Refdata] = true
+		}
+	}
+	mostFirst := func(x, y string) int { return cmp.Or(counts[y]-counts[x], cmp.Compare(x, y)) }
+	var causes []string
+	for _, code := range slices.SortedFunc(maps.Keys(counts), mostFirst) {
+		causes = append(causes, fmt.Sprint(counts[code], " ", code))
+	}
+	rejected := b.Rejected()
+	doubtful := b.Doubtful()
+	text := fmt.Sprintf("%s: %d accepted, %d rejected", counted(len(b.Rows), "trade"), len(b.Rows)-rejected, rejected-doubtful)
+	if doubtful > 0 {
+		text += fmt.Sprintf(", %d can't tell", doubtful)
+	}
+	if causes != nil {
+		text += " (" + strings.Join(causes, ", ") + ")"
+	}
+	if len(versions) > 0 {
+		text += ". Reference data " + strings.Join(slices.Sorted(maps.Keys(versions)), " and ")
+	}
+	if b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && r.namesAccount() }) != nil {
+		text += ". Account limits were not checked"
+	}
+	return text + "."
+}

@@ -1,0 +1,193 @@
+package fix
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// leg is one leg of a strategy, from the strategy buyer's side. Either its ratio or its quantity may be empty.
+type leg struct {
+	contract               Terms
+	side                   trade.Side
+	ratio, quantity, price string
+}
+
+// noHedge stands for the place of the hedge in a strategy that has none.
+const noHedge = -1
+
+// hedgeAmong returns the place of the one future among options.
+func hedgeAmong(legs []leg) int {
+	isFuture := func(l leg) bool { return l.contract["put_call"] == "" }
+	at := slices.IndexFunc(legs, isFuture)
+	if len(legs) < 2 || at < 0 || legs[at].contract["expiry"] == "" || slices.ContainsFunc(legs[at+1:], isFuture) {
+		return noHedge
+	}
+	return at
+}
+
+// setLegs writes the legs and the hedge.
+func (t Terms) setLegs(legs []leg, hedge int) error {
+	strategies, err := trade.ParseQuantity(t["quantity"])
+	if err != nil || strategies <= 0 {
+		return fmt.Errorf("LastQty (32) %.20q is not a whole number above 0", t["quantity"])
+	}
+	contracts, err := contractsOf(legs, strategies)
+	if err != nil {
+		return err
+	}
+	// T7 gives the legs of a hedged strategy as 100 options to 28 futures, and its price for one option.
+	if hedge != noHedge {
+		options := commonDivisor(slices.Delete(slices.Clone(contracts), hedge, hedge+1))
+		if options%strategies == 0 {
+			t.scaleQuantities(options / strategies)
+			strategies = options
+		}
+	}
+	count := 0
+	for i, l := range legs {
+		prefix := "hedge."
+		if i == hedge {
+			t.set("hedge.quantity", contracts[i].String())
+		} else {
+			if contracts[i]%strategies != 0 {
+				return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded", i+1, contracts[i], strategies)
+			}
+			prefix = fmt.Sprintf("legs[%d].", count)
+			count++
+			t.set(prefix+"ratio", (contracts[i] / strategies).String())
+		}
+		for name, text := range l.contract {
+			t.set(prefix+name, text)
+		}
+		t.set(prefix+"side", string(l.side))
+		t.set(prefix+"price", l.price)
+	}
+	return nil
+}
+
+// contractsOf returns how many contracts each leg trades. A hedge's ratio may be a fraction, which is its delta.
+func contractsOf(legs []leg, strategies trade.Quantity) ([]trade.Quantity, error) {
+	contracts := make([]trade.Quantity, len(legs))
+	for i, l := range legs {
+		text := l.quantity
+		if text == "" {
+			ratio, err := trade.ParsePrice(cmp.Or(l.ratio, "1"))
+			if err != nil {
+				return nil, fmt.Errorf("LegRatioQty (623) %.20q %w", l.ratio, err)
+			}
+			text = ratio.Decimal().Mul(decimal.NewFromInt(int64(strategies))).String()
+		}
+		quantity, err := trade.ParseQuantity(text)
+		if err != nil || quantity <= 0 {
+			return nil, fmt.Errorf("leg %d trades %.20q contracts, which is not a whole number above 0", i+1, text)
+		}
+		contracts[i] = quantity
+	}
+	return contracts, nil
+}
+
+// scaleQuantities multiplies the trade's quantity and those of its sides.
+func (t Terms) scaleQuantities(factor trade.Quantity) {
+	for path, text := range t {
+		quantity, err := trade.ParseQuantity(text)
+		if err == nil && strings.HasSuffix(path, "quantity") {
+			t[path] = decimal.NewFromInt(int64(quantity)).Mul(decimal.NewFromInt(int64(factor))).String()
+		}
+	}
+}
+
+func commonDivisor(quantities []trade.Quantity) trade.Quantity {
+	var divisor trade.Quantity
+	for _, q := range quantities {
+		for q != 0 {
+			divisor, q = q, divisor%q
+		}
+	}
+	return divisor
+}
+
+// isLegReport reports whether the message is about one leg of a strategy, which is how T7 reports them.
+func isLegReport(fs Fields) bool { return fs.Get(MultiLegReportingType) == "2" }
+
+var contractPaths = []string{"product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex"}
+
+// joinLegs makes one trade of the reports of its legs.
+func joinLegs(reports []*report) (Terms, error) {
+	first := reports[0]
+	t := maps.Clone(first.terms)
+	if len(reports) == 1 {
+		return t, errors.New("this reports one leg of a strategy (442=2), and the log has no other leg of it")
+	}
+	side := cmp.Or(sideCodes[first.Fields.Get(OrderSide)], trade.Buy)
+	legs := make([]leg, len(reports))
+	for i, r := range reports {
+		l := leg{Terms{}, trade.Side(r.terms["side"]), "", r.terms["quantity"], r.terms["price"]}
+		if l.side == "" {
+			return t, errors.New("the report of a strategy's leg (442=2) must have exactly one side")
+		}
+		if side == trade.Sell {
+			l.side = l.side.Opposite()
+		}
+		for _, path := range contractPaths {
+			l.contract.set(path, r.terms[path])
+			delete(t, path)
+		}
+		legs[i] = l
+	}
+	hedge := hedgeAmong(legs)
+	if hedge == noHedge && slices.Contains([]string{"4", "13"}, first.Fields.Get(RelatedProductComplex)) {
+		hedge = hedgeByProduct(legs)
+	}
+	quantity, net, err := netOf(legs, hedge)
+	if err != nil {
+		return t, err
+	}
+	t.set("side", string(side))
+	t.set("quantity", quantity.String())
+	t.set("price", cmp.Or(first.Fields.Get(SideLastPx), net.String()))
+	return t, t.setLegs(legs, hedge)
+}
+
+// hedgeByProduct finds the future of a volatility strategy whose legs give no more than product and instrument id.
+// Eurex's futures begin with F, and its options, apart from those on some shares, do not.
+func hedgeByProduct(legs []leg) int {
+	isFuture := func(l leg) bool { return strings.HasPrefix(l.contract["product"], "F") }
+	at := slices.IndexFunc(legs, isFuture)
+	if at < 0 || slices.ContainsFunc(legs[at+1:], isFuture) {
+		return noHedge
+	}
+	return at
+}
+
+// netOf works out from its legs how many of a strategy were traded, and at what net price.
+func netOf(legs []leg, hedge int) (trade.Quantity, decimal.Decimal, error) {
+	contracts, err := contractsOf(legs, 0)
+	if err != nil {
+		return 0, decimal.Zero, err
+	}
+	if hedge != noHedge {
+		contracts[hedge] = 0
+	}
+	quantity := commonDivisor(contracts)
+	net := decimal.Zero
+	for i, l := range legs {
+		price, err := trade.ParsePrice(l.price)
+		if err != nil {
+			return 0, net, fmt.Errorf("LastPx (31) %.20q of leg %d %w", l.price, i+1, err)
+		}
+		amount := price.Decimal().Mul(decimal.NewFromInt(int64(contracts[i] / quantity)))
+		if l.side == trade.Sell {
+			amount = amount.Neg()
+		}
+		net = net.Add(amount)
+	}
+	return quantity, net, nil
+}

@@ -1,0 +1,264 @@
+package fix
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Terms are a trade's fields by their paths, such as legs[0].price. They are text that is yet to be tested.
+type Terms map[string]string
+
+func (t Terms) set(path, text string) {
+	if text != "" {
+		t[path] = text
+	}
+}
+
+// contractTags name a contract, in a message or in one of its legs.
+type contractTags struct{ symbol, id, idSource, month, day, date, right, cfi, strike, version Tag }
+
+var (
+	instrumentTags = contractTags{
+		Symbol, SecurityID, SecurityIDSource, MaturityMonthYear, MaturityDay, MaturityDate,
+		PutOrCall, CFICode, StrikePrice, OptAttribute,
+	}
+	legContractTags = contractTags{
+		LegSymbol, LegSecurityID, LegSecurityIDSource, LegMaturityMonthYear, 0, LegMaturityDate,
+		LegPutOrCall, LegCFICode, LegStrikePrice, LegOptAttribute,
+	}
+
+	// sideCodes has "sell short", and a strategy's "as defined" and "opposite", too.
+	sideCodes  = map[string]trade.Side{"1": trade.Buy, "2": trade.Sell, "5": trade.Sell, "B": trade.Buy, "C": trade.Sell}
+	rightCodes = map[string]trade.PutCall{"0": trade.Put, "1": trade.Call, "OP": trade.Put, "OC": trade.Call}
+	// typeCodes are those beyond what trade.ParseType takes: T7's EnLight, and the standard's second kind of block.
+	typeCodes = map[string]trade.Type{"1006": trade.EnLight, "38": trade.Block}
+
+	weekOfMonth = regexp.MustCompile(`^(\d{4})(\d\d)w([1-5])$`)
+)
+
+// termsOf reads one trade capture report.
+func termsOf(fs Fields) (Terms, error) {
+	t := Terms{}
+	t.set("id", fs.Get(TradeReportID))
+	t.set("tes_id", fs.Get(PackageID, TradeID, TrdMatchID))
+	t.set("price", fs.Get(LastPx))
+	t.set("quantity", fs.Get(LastQty))
+	err := cmp.Or(
+		fs.single(Symbol, SecurityID, MaturityMonthYear, MaturityDate, PutOrCall, StrikePrice, LastPx, LastQty, TrdType),
+		t.readType(fs), t.readTime(fs), t.readSides(fs), t.readInstrument(fs),
+	)
+	return t, err
+}
+
+func (t Terms) readType(fs Fields) error {
+	code := fs.Get(TrdType)
+	tradeType, err := trade.ParseType(cmp.Or(string(typeCodes[code]), code, string(trade.Block)))
+	switch {
+	case code == "2":
+		return errors.New("TrdType (828) 2 does not say which EFP: send 1001 for EFP-F or 1002 for EFP-I")
+	case err != nil:
+		return fmt.Errorf("TrdType (828) %.10q is no TES trade type: 1, 12, 1000, 1001, 1002, 1004, 1006 or 1007", code)
+	case tradeType == trade.TAM:
+		t.set("index_level", fs.Get(UnderlyingPx))
+	}
+	t.set("type", string(tradeType))
+	return nil
+}
+
+func (t Terms) readTime(fs Fields) error {
+	text := fs.Get(TransactTime, UTransactTime)
+	if text == "" {
+		return nil
+	}
+	at, err := time.Parse("20060102-15:04:05", text)
+	if nanoseconds, notNumber := strconv.ParseInt(text, 10, 64); notNumber == nil && len(text) == 19 {
+		at, err = time.Unix(0, nanoseconds), nil
+	}
+	if err != nil {
+		return fmt.Errorf("TransactTime (60) %.40q is not a time in UTC such as 20261215-10:05:08", text)
+	}
+	t.set("at", at.In(trade.Frankfurt()).Format(time.RFC3339Nano))
+	return nil
+}
+
+// party is one side of a report, or one of its allocations.
+type party struct {
+	side              trade.Side
+	quantity, account string
+}
+
+func (t Terms) readSides(fs Fields) error {
+	parties, err := partiesOf(fs)
+	if err != nil {
+		return err
+	}
+	if len(parties) == 1 {
+		t.set("side", string(parties[0].side))
+		t.set("account", parties[0].account)
+		if !isLegReport(fs) {
+			t.set("quantity", parties[0].quantity)
+		}
+		return nil
+	}
+	onSide := map[trade.Side]int{}
+	for _, p := range parties {
+		onSide[p.side]++
+	}
+	for i, p := range parties {
+		if p.quantity == "" && onSide[p.side] > 1 {
+			return errors.New("several sides buy, or several sell, so each needs its SideLastQty (1009)")
+		}
+		prefix := fmt.Sprintf("sides[%d].", i)
+		t.set(prefix+"side", string(p.side))
+		t.set(prefix+"quantity", cmp.Or(p.quantity, t["quantity"]))
+		t.set(prefix+"account", p.account)
+	}
+	// A report of our side alone, split among accounts, leaves out the counterparty.
+	if len(onSide) == 1 {
+		prefix := fmt.Sprintf("sides[%d].", len(parties))
+		t.set(prefix+"side", string(parties[0].side.Opposite()))
+		t.set(prefix+"quantity", t["quantity"])
+	}
+	return nil
+}
+
+func partiesOf(fs Fields) ([]party, error) {
+	members, err := fs.group(NoSides, Side, Account, SideLastQty)
+	if err == nil && members == nil && fs.Get(Side, Account) != "" {
+		members = []Fields{fs}
+		err = fs.single(Side, Account)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var parties []party
+	for _, member := range members {
+		side, ok := sideCodes[member.Get(Side)]
+		if !ok {
+			return nil, fmt.Errorf("a Side (54) of %.10q is neither 1 for buy nor 2 for sell", member.Get(Side))
+		}
+		allocations, err := member.group(NoAllocs, AllocAccount, AllocQty)
+		if err != nil {
+			return nil, err
+		}
+		for _, a := range allocations {
+			parties = append(parties, party{side, a.Get(AllocQty), a.Get(AllocAccount)})
+		}
+		if allocations == nil {
+			parties = append(parties, party{side, member.Get(SideLastQty), accountOf(member)})
+		}
+	}
+	return parties, nil
+}
+
+// accountOf returns a side's Account, or else its party in the role of the customer's account.
+func accountOf(side Fields) string {
+	const customerAccount = "24"
+	var id string
+	for _, f := range side {
+		switch {
+		case f.Tag == PartyID:
+			id = f.Value
+		case f.Tag == PartyRole && f.Value == customerAccount:
+			return cmp.Or(side.Get(Account), id)
+		}
+	}
+	return side.Get(Account)
+}
+
+func (t Terms) readInstrument(fs Fields) error {
+	c := legContractTags
+	members, err := fs.group(NoLegs, c.symbol, c.id, c.month, c.date, c.right, c.strike, LegSide, LegRatioQty, LegLastPx)
+	switch {
+	case err != nil:
+		return err
+	case members == nil || isLegReport(fs):
+		const flexibleInstrument = "10"
+		flex := fs.Get(FlexibleIndicator) == "Y" || fs.Get(ProductComplex) == flexibleInstrument
+		return t.readContract(fs, instrumentTags, flex)
+	}
+	legs := make([]leg, len(members))
+	for i, member := range members {
+		legs[i] = leg{
+			contract: Terms{},
+			side:     sideCodes[member.Get(LegSide)],
+			ratio:    member.Get(LegRatioQty),
+			quantity: member.Get(LegLastQty, LegQty),
+			price:    member.Get(LegLastPx, LegPrice),
+		}
+		if err := legs[i].contract.readContract(member, c, false); err != nil {
+			return err
+		}
+	}
+	return t.setLegs(legs, hedgeAmong(legs))
+}
+
+func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
+	// T7 puts its number for the product where a symbol is wanted, and the standard has [N/A] for none.
+	if symbol := fs.Get(tags.symbol); symbol != "[N/A]" && !isNumber(symbol) {
+		t.set("product", symbol)
+	}
+	right := fs.Get(tags.right)
+	cfi := fs.Get(tags.cfi)
+	if right != "" && rightCodes[right] == "" {
+		return fmt.Errorf("tag %d is %.10q, neither 0 for a put nor 1 for a call", tags.right, right)
+	}
+	t.set("put_call", string(cmp.Or(rightCodes[right], rightCodes[cfi[:min(len(cfi), 2)]])))
+	t.set("strike", fs.Get(tags.strike))
+	if version := fs.Get(tags.version); isNumber(version) {
+		t.set("version", version)
+	}
+	if flex {
+		t.set("flex", "true")
+	}
+	t.readExpiry(fs, tags)
+	t.readSecurityID(fs.Get(tags.id), fs.Get(tags.idSource))
+	return nil
+}
+
+// readExpiry prefers an option's date, which tells a daily from its month's. A future's may be its delivery day.
+func (t Terms) readExpiry(fs Fields, tags contractTags) {
+	month := fs.Get(tags.month)
+	if day := fs.Get(tags.day); day != "" && len(month) == len("202703") {
+		month += fmt.Sprintf("%02s", day)
+	}
+	expiry := cmp.Or(month, fs.Get(tags.date))
+	if t["put_call"] != "" || t["flex"] != "" {
+		expiry = cmp.Or(fs.Get(tags.date), month)
+	}
+	if week := weekOfMonth.FindStringSubmatch(expiry); week != nil {
+		expiry = fmt.Sprintf("wk%s %s-%s", week[3], week[1], week[2])
+	}
+	if parsed, err := trade.ParseExpiry(expiry); err == nil {
+		expiry = parsed.String()
+	}
+	t.set("expiry", expiry)
+}
+
+func (t Terms) readSecurityID(id, source string) {
+	const isin, ric, exchangeSymbol, bloomberg, marketplace = "4", "5", "8", "A", "M"
+	named := t["product"] != "" && t["expiry"] != ""
+	switch {
+	case source == isin:
+		t.set("isin", id)
+	case named:
+		// Without its source, the number may as well be the order system's own.
+		if source == marketplace {
+			t.set("instrument_id", id)
+		}
+	case isNumber(id) && slices.Contains([]string{"", exchangeSymbol, marketplace}, source):
+		t.set("instrument_id", id)
+	case slices.Contains([]string{ric, exchangeSymbol, bloomberg}, source):
+		t.set("product", id)
+	}
+}
+
+func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
