@@ -43,7 +43,9 @@ func limitsRequest(
 
 // describer says what is known of a contract that Eurex's rules did not get as far as judging. One that is not listed
 // borrows the level of its product's front contract.
-func describer(validator *validate.Validator, market *refdata.Market, day trade.Date) func(trade.Contract) trade.Figures {
+func describer(
+	validator *validate.Validator, market *refdata.Market, day trade.Date,
+) func(trade.Contract) trade.Figures {
 	return func(contract trade.Contract) trade.Figures {
 		listed, isListed := validator.Snapshot().Resolve(contract, day)
 		if isListed {
@@ -60,10 +62,11 @@ func describer(validator *validate.Validator, market *refdata.Market, day trade.
 
 		series, exact := nearestSeries(product, &contract)
 		level := cmp.Or(market.Range(&series, day).UnderlyingPrice, series.UnderlyingPrice)
+		pricedAsSpread := product.Class == trade.TotalReturnFuture || product.Class == trade.MOCFuture
 		if exact {
 			figures.Settlement = series.Settlement
 			figures.PointValue = cmp.Or(series.PointValue, product.PointValue)
-		} else if !product.Class.IsOption() && product.Class != trade.TotalReturnFuture && product.Class != trade.MOCFuture {
+		} else if !product.Class.IsOption() && !pricedAsSpread {
 			level = cmp.Or(level, trade.NullPrice{Price: series.Settlement.Value, Valid: series.Settlement.Known()})
 		}
 		if level.Valid {

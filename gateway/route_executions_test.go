@@ -33,10 +33,12 @@ func TestExecutionCountsWhateverTheRulesMakeOfIt(t *testing.T) {
 			`"product":"FESX","expiry":"2031-03","price":1`, trade.UnknownContract, 300_000,
 		},
 		"a strike that is not listed": {
-			`"product":"OESX","expiry":"2015-12","put_call":"CALL","strike":0.01,"price":1`, trade.UnknownContract, 300_000,
+			`"product":"OESX","expiry":"2015-12","put_call":"CALL","strike":0.01,"price":1`,
+			trade.UnknownContract, 300_000,
 		},
 		"a type that is not admitted": {
-			`"type":"TAM","index_level":1,"product":"FGBL","expiry":"2016-03","price":1`, trade.TypeNotAdmitted, 1_000_000,
+			`"type":"TAM","index_level":1,"product":"FGBL","expiry":"2016-03","price":1`,
+			trade.TypeNotAdmitted, 1_000_000,
 		},
 		"an unknown product": {`"product":"XXXX","expiry":"2015-12","price":1`, trade.UnknownProduct, 0},
 	} {
@@ -73,7 +75,11 @@ func TestUnreadTradeIsFoundByItsAccount(t *testing.T) {
 
 func TestStopTakesAPastedReason(t *testing.T) {
 	g := startGateway(t, withOneFuture(t))
-	for _, body := range []string{`{"reason":"a\nb"}`, "{\"reason\":\"a\nb\"}", "{\"reason\":\"a b\xff" + strings.Repeat("c", 50_000) + `"}`} {
+	for _, body := range []string{
+		`{"reason":"a\nb"}`,
+		"{\"reason\":\"a\nb\"}",
+		"{\"reason\":\"a b\xff" + strings.Repeat("c", 50_000) + `"}`,
+	} {
 		g.do("PUT", "/v1/stop", body).want(200, `"stopped":true`, `"reason":"a b`)
 		g.do("DELETE", "/v1/stop", "").want(200)
 	}

@@ -16,8 +16,8 @@ func (g *Gateway) overrideRoutes() []route {
 	f := g.firm
 	return []route{
 		{
-			method: http.MethodPost, path: "/v1/overrides", roles: deskRoles, maxBody: wire.MaxTradeBytes + maxNoteBytes,
-			handle: changing(f.askOverride),
+			method: http.MethodPost, path: "/v1/overrides", roles: deskRoles,
+			maxBody: wire.MaxTradeBytes + maxNoteBytes, handle: changing(f.askOverride),
 		},
 		{method: http.MethodGet, path: "/v1/overrides", roles: viewerRoles, handle: f.listOverrides},
 		{method: http.MethodGet, path: "/v1/overrides/{id}", roles: viewerRoles, handle: f.showOverride},

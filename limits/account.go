@@ -133,7 +133,8 @@ func (b *Book) SetStop(c Call, name trade.Account, on bool) (Account, error) {
 	if !on {
 		return b.setStop(&c, control, name, Resumed, nil)
 	}
-	if err := b.read().checkNewNames([]trade.Account{name}); errors.Is(err, ErrInvalid) {
+	err := b.read().checkNewNames([]trade.Account{name})
+	if errors.Is(err, ErrInvalid) {
 		return Account{}, refuse(ErrInvalid, "nothing is stopped: %v", err)
 	}
 	return b.setStop(&c, urgent, name, Stopped, &Stop{By: c.By, Time: c.Now.In(trade.Frankfurt()), Reason: c.Reason})

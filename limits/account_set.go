@@ -105,7 +105,8 @@ func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
 	for _, next := range differing {
 		before := tx.settings(next.holder)
 		tx.putSettings(next.holder, settings{SetUp: true, Limits: next.rows, Stop: before.Stop})
-		tx.append(c, &Entry{Kind: LimitsSet, Accounts: named(next.holder), Limits: next.rows, LimitsBefore: before.Limits})
+		entry := Entry{Kind: LimitsSet, Accounts: named(next.holder), Limits: next.rows, LimitsBefore: before.Limits}
+		tx.append(c, &entry)
 	}
 	return len(differing), nil
 }
@@ -126,7 +127,8 @@ func checkProducts(rows []Limit, own *settings, products []trade.ProductCode) er
 		if closest, found := spelling.Closest(string(product), products); found {
 			hint = " (did you mean " + string(closest) + "?)"
 		}
-		const message = "limits[%d]: the reference data has no product %s%s; if it is yet to be listed, allow unknown products"
+		const message = "limits[%d]: the reference data has no product %s%s; " +
+			"if it is yet to be listed, allow unknown products"
 		return refuse(ErrInvalid, message, i, product, hint)
 	}
 	return nil
@@ -151,7 +153,7 @@ func (tx *txn) checkNewNames(holders []trade.Account) error {
 		}
 		folded := strings.ToLower(string(holder))
 		if folded == firmInFiles {
-			return refuse(ErrInvalid, "%s stands for the firm in a file of limits, so it is no name for an account", holder)
+			return refuse(ErrInvalid, "%s stands for the firm in a file of limits, so no account can have it", holder)
 		}
 		if twin, found := taken[folded]; found {
 			return refuse(ErrInvalid, "account %q differs from %q only in letter case", holder, twin)

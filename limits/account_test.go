@@ -58,7 +58,8 @@ func TestFirmCountsSidesWithoutAnAccount(t *testing.T) {
 	const terms = `"product":"FESX","expiry":"2027-03","price":5800,"quantity":100,`
 	for name, c := range map[string]struct{ parties, account string }{
 		"one lot is named": {
-			`"sides":[{"side":"BUY","quantity":1,"account":"A"},{"side":"BUY","quantity":99},{"side":"SELL","quantity":100}]`,
+			`"sides":[{"side":"BUY","quantity":1,"account":"A"},{"side":"BUY","quantity":99},` +
+				`{"side":"SELL","quantity":100}]`,
 			"FESX 1/0 58000/0",
 		},
 		"only the trade names one": {
@@ -127,7 +128,12 @@ func TestColleaguesClient(t *testing.T) {
 	bob.call.MayFace = func(a trade.Account) bool { return a == "B" }
 	d.refused(limits.ErrForbidden)(bob.try(block("a", "B", "BUY", 1)))
 	d.refused(limits.ErrForbidden)(bob.try(strings.Replace(crossing("a", "A", "B", 1), "SELL", "BUY", 1)))
-	oneLot := strings.Replace(crossing("a", "A", "B", 50), `50,"account":"A"}`, `1,"account":"A"},{"side":"BUY","quantity":49}`, 1)
+	oneLot := strings.Replace(
+		crossing("a", "A", "B", 50),
+		`50,"account":"A"}`,
+		`1,"account":"A"},{"side":"BUY","quantity":49}`,
+		1,
+	)
 	d.refused(limits.ErrForbidden)(bob.try(oneLot))
 	d.refused(limits.ErrForbidden)(d.book.Account(bob.call, "B"))
 

@@ -91,7 +91,8 @@ func (j *judgement) fairCollar(holder trade.Account, l *Limit) {
 	}
 	rule := fmt.Sprintf("within %s of fair value, %s", l.MaxPriceDeviation, fair)
 	if l.MaxPriceDeviation.Percent && base != magnitude(fair) {
-		rule = fmt.Sprintf("within %s (%s of the dearest leg) of fair value, %s", allowed.room, l.MaxPriceDeviation, fair)
+		const ofLeg = "within %s (%s of the dearest leg) of fair value, %s"
+		rule = fmt.Sprintf(ofLeg, allowed.room, l.MaxPriceDeviation, fair)
 	}
 	j.explainCollar(holder, l, "price", j.Trade.Price, &allowed, rule)
 }
@@ -121,10 +122,11 @@ func (j *judgement) netCollar(holder trade.Account, l *Limit) {
 		allowed.legs = 1
 	}
 	if !allowed.holds(j.Trade.Price) {
-		const rule = "with each leg within %s of its previous settlement, which puts the net within %s of %s"
+		const form = "with each leg within %s of its previous settlement, which puts the net within %s of %s"
 		room := allowed.shown(allowed.room)
 		centre := allowed.shown(allowed.centre)
-		j.explainCollar(holder, l, "price", j.Trade.Price, &allowed, fmt.Sprintf(rule, l.MaxPriceDeviation, room, centre))
+		rule := fmt.Sprintf(form, l.MaxPriceDeviation, room, centre)
+		j.explainCollar(holder, l, "price", j.Trade.Price, &allowed, rule)
 	}
 }
 
@@ -137,19 +139,22 @@ func (b *band) shown(amount money) decimal.Decimal {
 	return amount.decimal().DivRound(b.legs.Decimal(), decimals)
 }
 
-func (j *judgement) explainCollar(holder trade.Account, l *Limit, field string, price trade.Price, b *band, rule string) {
+func (j *judgement) explainCollar(
+	holder trade.Account, l *Limit, field string, price trade.Price, b *band, rule string,
+) {
 	bound := b.shown(b.centre.plus(b.room))
 	word := "above"
 	if b.centre.above(points(price, b.legs)) {
 		bound = b.shown(b.centre.minus(b.room))
 		word = "below"
 	}
+	const message = "%s is %s %s: %s may trade %s %s"
 	j.exceed(holder, l, "max_price_deviation, "+field, trade.Reason{
 		Code:    trade.PriceCollarExceeded,
 		Field:   field,
 		Actual:  price.String(),
 		Bound:   bound.String(),
-		Message: fmt.Sprintf("%s is %s %s: %s may trade %s %s", price, word, bound, holderName(holder), l.scope(), rule),
+		Message: fmt.Sprintf(message, price, word, bound, holderName(holder), l.scope(), rule),
 	})
 }
 

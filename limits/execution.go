@@ -2,12 +2,10 @@ package limits
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -147,7 +145,8 @@ func (tx *txn) replacedBy(c *Call, q *request, earlier *booking) (*booking, erro
 		// The reservation has released it already.
 		return nil, nil
 	case earlier != nil && id != "":
-		return nil, refuse(ErrConflict, "replaces: id %q is taken, so the trade cannot replace another", earlier.entry.ID)
+		const message = "replaces: id %q is taken, so the trade cannot replace another"
+		return nil, refuse(ErrConflict, message, earlier.entry.ID)
 	}
 	replaced, conflict, err := tx.replaceable(c, q)
 	if conflict != "" {
@@ -219,31 +218,4 @@ func (j *judgement) executedEntry(c *Call, t *trade.Trade) *Entry {
 	entry.Due = j.due(cmp.Or(t.At, c.Now))
 	entry.Breach = len(j.breaches) > 0
 	return entry
-}
-
-// breaches maps the id of each of a day's breaches to its entry.
-var breaches = declareDaily("breaches", held)
-
-// Breaches lists the executions that broke a stop or a limit on a day, as they now stand, oldest first.
-func (b *Book) Breaches(c Call, day trade.Date) ([]Reservation, error) {
-	tx := b.read()
-	if err := tx.mustHoldUse(day); err != nil {
-		return nil, err
-	}
-	ids := tx.names(breaches.on(day).name)
-	var keys []store.Key
-	for _, id := range ids {
-		keys = append(keys, tradeKey(id), entryKey(*load[Place](tx, breaches.on(day).key(id))))
-	}
-	tx.fetch(keys...)
-
-	found := []Reservation{}
-	for _, id := range ids {
-		booked := tx.booking(id)
-		if booked != nil && booked.entry.Breach && booked.Entry.Day == day && c.reaches(booked.entry.Trade) {
-			found = append(found, booked.show(&c))
-		}
-	}
-	slices.SortFunc(found, func(a, b Reservation) int { return cmp.Compare(a.Entry.Number, b.Entry.Number) })
-	return found, tx.err
 }

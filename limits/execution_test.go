@@ -204,5 +204,8 @@ func TestReleaseOptions(t *testing.T) {
 		d.must(err)
 		d.equal(r.T7Error, "Error 10011: price not reasonable")
 	}
-	d.equal(d.search(limits.Query{Kinds: []limits.Kind{limits.Released}})[0].T7Error, "Error 10011: price not reasonable")
+	d.equal(
+		d.search(limits.Query{Kinds: []limits.Kind{limits.Released}})[0].T7Error,
+		"Error 10011: price not reasonable",
+	)
 }

@@ -34,8 +34,19 @@ var products = map[trade.ProductCode]trade.Figures{
 	"ODAX": {Class: trade.IndexOption, Currency: "EUR", PointValue: 5 * trade.One, UnderlyingPrice: figure("24000")},
 	"OESX": {Class: trade.IndexOption, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("200")},
 	"TESX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, Settlement: figure("40")},
-	"TDAX": {Class: trade.TotalReturnFuture, Currency: "EUR", PointValue: 10 * trade.One, UnderlyingPrice: figure("5000")},
-	"EVAR": {Class: trade.VarianceFuture, Currency: "EUR", PointValue: trade.One, Settlement: figure("3000"), Volatility: figure("25")},
+	"TDAX": {
+		Class:           trade.TotalReturnFuture,
+		Currency:        "EUR",
+		PointValue:      10 * trade.One,
+		UnderlyingPrice: figure("5000"),
+	},
+	"EVAR": {
+		Class:      trade.VarianceFuture,
+		Currency:   "EUR",
+		PointValue: trade.One,
+		Settlement: figure("3000"),
+		Volatility: figure("25"),
+	},
 	"EVAX": {Class: trade.VarianceFuture, Currency: "EUR", PointValue: trade.One, Settlement: figure("3000")},
 	"NOPV": {Class: trade.OtherFuture, Currency: "EUR", Settlement: figure("100")},
 	"NOSP": {Class: trade.OtherFuture, Currency: "EUR", PointValue: trade.One},
@@ -99,10 +110,12 @@ func TestStores(t *testing.T) {
 		"Tally":             testTally,
 	}
 	for kind, start := range map[string]func(*testing.T) *redisconn.Conn{
-		"file":     func(*testing.T) *redisconn.Conn { return nil },
-		"redis":    func(t *testing.T) *redisconn.Conn { return redistest.Start(t, redistest.Options{}).Conn() },
-		"sentinel": func(t *testing.T) *redisconn.Conn { return redistest.StartSentinel(t, redistest.Options{}).Conn() },
-		"cluster":  func(t *testing.T) *redisconn.Conn { return redistest.StartCluster(t, redistest.Options{}).Conn() },
+		"file":  func(*testing.T) *redisconn.Conn { return nil },
+		"redis": func(t *testing.T) *redisconn.Conn { return redistest.Start(t, redistest.Options{}).Conn() },
+		"sentinel": func(t *testing.T) *redisconn.Conn {
+			return redistest.StartSentinel(t, redistest.Options{}).Conn()
+		},
+		"cluster": func(t *testing.T) *redisconn.Conn { return redistest.StartCluster(t, redistest.Options{}).Conn() },
 	} {
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()
@@ -114,7 +127,8 @@ func TestStores(t *testing.T) {
 						o = onRedis(t, conn)
 					}
 					if kind == "sentinel" {
-						o.WaitReplicas, o.WaitTimeout = 1, 20*time.Second
+						o.WaitReplicas = 1
+						o.WaitTimeout = 20 * time.Second
 					}
 					test(open(t, o))
 				})
@@ -131,7 +145,7 @@ func (d *desk) with(change func(*desk)) *desk {
 
 func (d *desk) at(now time.Time) *desk      { return d.with(func(d *desk) { d.call.Now = now }) }
 func (d *desk) because(why string) *desk    { return d.with(func(d *desk) { d.call.Reason = why }) }
-func (d *desk) officer(name string) *desk   { return d.with(func(d *desk) { d.call.By = name }) }
+func (d *desk) as(name string) *desk        { return d.with(func(d *desk) { d.call.By = name }) }
 func (d *desk) citing(version string) *desk { return d.with(func(d *desk) { d.version = version }) }
 
 func (d *desk) judged(eurex func(*trade.Verdict)) *desk {
@@ -164,7 +178,8 @@ func (d *desk) must(err error) {
 func (d *desk) refused(kind error) func(...any) {
 	return func(results ...any) {
 		d.t.Helper()
-		if err, _ := results[len(results)-1].(error); !errors.Is(err, kind) {
+		err, _ := results[len(results)-1].(error)
+		if !errors.Is(err, kind) {
 			d.t.Fatalf("error %v, want %v", err, kind)
 		}
 	}
@@ -186,7 +201,13 @@ func (d *desk) set(account trade.Account, rows string) {
 }
 
 func block(id string, account trade.Account, side trade.Side, quantity int) string {
-	return fmt.Sprintf(`{"id":%q,"account":%q,"side":%q,"quantity":%d,"product":"FESX","expiry":"2027-03","price":5800}`, id, account, side, quantity)
+	return fmt.Sprintf(
+		`{"id":%q,"account":%q,"side":%q,"quantity":%d,"product":"FESX","expiry":"2027-03","price":5800}`,
+		id,
+		account,
+		side,
+		quantity,
+	)
 }
 
 func and(body, fields string) string { return strings.TrimSuffix(body, "}") + "," + fields + "}" }
@@ -199,7 +220,8 @@ func (d *desk) request(body string) limits.Request {
 	v := &trade.Verdict{ID: t.ID, Outcome: trade.Accept, Refdata: d.version, Tags: t.Tags}
 	add := func(field string, contract trade.Contract) {
 		f := products[contract.Product]
-		f.Field, f.Contract = field, contract
+		f.Field = field
+		f.Contract = contract
 		v.Figures = append(v.Figures, f)
 	}
 	if len(t.Legs) == 0 {
@@ -217,10 +239,16 @@ func (d *desk) request(body string) limits.Request {
 	if d.eurex != nil {
 		d.eurex(v)
 	}
-	return limits.Request{Trade: &t, Verdict: v, VegaLimit: figure("10000000"), Allowance: 30 * time.Minute, WriteRefdata: func(w io.Writer) error {
-		_, err := io.WriteString(w, contentOf(d.version))
-		return err
-	}}
+	return limits.Request{
+		Trade:     &t,
+		Verdict:   v,
+		VegaLimit: figure("10000000"),
+		Allowance: 30 * time.Minute,
+		WriteRefdata: func(w io.Writer) error {
+			_, err := io.WriteString(w, contentOf(d.version))
+			return err
+		},
+	}
 }
 
 // contentOf is long enough to be kept in pieces.
@@ -275,7 +303,10 @@ func (d *desk) used(name trade.Account) string {
 	d.t.Helper()
 	var rows []string
 	for _, u := range d.account(name).Use {
-		rows = append(rows, fmt.Sprintf("%s %d/%d %s/%s", u.Product, u.Bought, u.Sold, u.BoughtNotional, u.SoldNotional))
+		rows = append(
+			rows,
+			fmt.Sprintf("%s %d/%d %s/%s", u.Product, u.Bought, u.Sold, u.BoughtNotional, u.SoldNotional),
+		)
 	}
 	return strings.Join(rows, ", ")
 }
@@ -285,7 +316,9 @@ func (d *desk) search(q limits.Query) (all []limits.Entry) {
 	for {
 		page, err := d.book.Search(q)
 		d.must(err)
-		if all, q.After = append(all, page.Entries...), page.Next; page.Next.Day == 0 {
+		all = append(all, page.Entries...)
+		q.After = page.Next
+		if page.Next.Day == 0 {
 			return all
 		}
 	}

@@ -1,13 +1,10 @@
 package limits_test
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
-	"testing"
 
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -31,7 +28,10 @@ func testJournal(d *desk) {
 	d.equal(places, "[2026-12-15.1 2026-12-15.2 2026-12-15.3 2026-12-16.1 2026-12-16.2]")
 	d.equal([]any{all[1].LimitsBefore[0].Product, all[1].Limits[0].Product, all[4].Releases}, "[* FESX 2026-12-15.3]")
 	e := all[2]
-	d.equal([]any{e.By, e.Time.Equal(morning), e.Program, e.Refdata, e.Trade.Account, e.Verdict.Figures[0].Settlement}, []any{"bob", true, "test", "v1", odd, figure("5800")})
+	d.equal(
+		[]any{e.By, e.Time.Equal(morning), e.Program, e.Refdata, e.Trade.Account, e.Verdict.Figures[0].Settlement},
+		[]any{"bob", true, "test", "v1", odd, figure("5800")},
+	)
 
 	tomorrow := trade.DayOf(morning) + 1
 	for want, q := range map[string]limits.Query{
@@ -45,7 +45,11 @@ func testJournal(d *desk) {
 	} {
 		d.equal(d.story(q), want)
 	}
-	for _, q := range []limits.Query{{Kinds: []limits.Kind{"RESERVE"}}, {Code: "OFF_TIK"}, {From: tomorrow, To: tomorrow - 1}} {
+	for _, q := range []limits.Query{
+		{Kinds: []limits.Kind{"RESERVE"}},
+		{Code: "OFF_TIK"},
+		{From: tomorrow, To: tomorrow - 1},
+	} {
 		d.refused(limits.ErrInvalid)(d.book.Search(q))
 	}
 	for _, version := range []string{"v1", "v2"} {
@@ -76,7 +80,10 @@ func testArchive(d *desk) {
 
 	page, err := d.book.Search(limits.Query{})
 	d.must(err)
-	d.equal([]any{d.story(limits.Query{}), page.Archived, page.Entries[1].Archive.Open}, "[RESERVED c, ARCHIVED [2026-12-15] 1]")
+	d.equal(
+		[]any{d.story(limits.Query{}), page.Archived, page.Entries[1].Archive.Open},
+		"[RESERVED c, ARCHIVED [2026-12-15] 1]",
+	)
 	d.refused(limits.ErrNotFound)(d.book.Refdata("only that day"))
 	d.ok(d.book.Refdata("v1"))
 	next.citing("only that day").reserve(block("a", "A", "BUY", 2))
@@ -96,7 +103,8 @@ func testArchiveOfACrowd(d *desk) {
 		for broker := range brokers {
 			all.Go(func() {
 				for i := range each {
-					if v, err := d.try(block(fmt.Sprint(broker, "-", i), "A", "BUY", 1)); err != nil || !v.Accepted() {
+					v, err := d.try(block(fmt.Sprint(broker, "-", i), "A", "BUY", 1))
+					if err != nil || !v.Accepted() {
 						d.t.Errorf("%+v, %v", v, err)
 					}
 				}
@@ -113,25 +121,13 @@ func testArchiveOfACrowd(d *desk) {
 	}
 
 	next := d.at(morning.AddDate(0, 0, 1))
-	d.ok(d.book.Archive(next.call, limits.Archive{Day: trade.DayOf(morning), Entries: 1 + brokers*each, SHA256: strings.Repeat("ab", 32)}, true))
+	d.ok(
+		d.book.Archive(
+			next.call,
+			limits.Archive{Day: trade.DayOf(morning), Entries: 1 + brokers*each, SHA256: strings.Repeat("ab", 32)},
+			true,
+		),
+	)
 	crowd(next)
 	d.equal(len(d.search(limits.Query{Kinds: []limits.Kind{limits.Reserved}})), brokers*each)
-}
-
-// An explained verdict takes the plain way into the journal, and any other the one that is encoded ahead.
-func TestBothWaysWriteTheSameEntry(t *testing.T) {
-	var entries [2][]byte
-	for i := range entries {
-		d := open(t, limits.Options{RejectOn: []trade.Code{trade.LateEntry}}).because("a <reason>")
-		r := d.request(`{"id":"\"","account":"Ä","tags":{"k":"é"},` + hedged + `}`)
-		r.Fed, r.Verdict.Explanation = []byte(`[{"day_high":"1"}]`), make([]trade.Step, i)
-		d.set("Ä", `{"product":"*","max_daily_quantity":250}`)
-		d.must(d.book.Reserve(d.call, r))
-		entry := d.search(limits.Query{Kinds: []limits.Kind{limits.Reserved}, Code: trade.LimitNearlyUsed})[0]
-		entry.Verdict.Explanation = nil
-		entries[i], _ = json.Marshal(entry)
-	}
-	if len(entries[0]) == 0 || !bytes.Equal(entries[0], entries[1]) {
-		t.Fatalf("\n%s\n%s", entries[0], entries[1])
-	}
 }

@@ -169,11 +169,11 @@ func (b *Book) decide(c *Call, id string, state OverrideState, kind Kind, seen [
 	var o Override
 	err := b.update(c, trading, func(tx *txn) error {
 		o = tx.current(c, *load[Override](tx, key))
-		if err := o.mayBecome(c, id, state); err != nil || o.State == state {
+		err := o.mayBecome(c, id, state)
+		if err != nil || o.State == state {
 			return err
 		}
-		asSeen := slices.EqualFunc(o.Breaches, seen, func(r trade.Reason, actual string) bool { return r.Actual == actual })
-		if seen != nil && !asSeen {
+		if seen != nil && !slices.EqualFunc(o.Breaches, seen, hasActual) {
 			return refuse(ErrConflict, "the breaches of %q have changed since they were shown: look at them again", id)
 		}
 		o.State = state
@@ -189,6 +189,8 @@ func (b *Book) decide(c *Call, id string, state OverrideState, kind Kind, seen [
 	}
 	return c.visibleOverride(o), nil
 }
+
+func hasActual(r trade.Reason, actual string) bool { return r.Actual == actual }
 
 func (o *Override) reachableBy(c *Call, id string) error {
 	switch {

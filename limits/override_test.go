@@ -31,7 +31,9 @@ func TestOverrideLiftsOnlyWhatWasApproved(t *testing.T) {
 	}{
 		"nothing has changed":   {daily, func(*desk) {}, trade.Overridden},
 		"the other side traded": {daily, func(d *desk) { d.reserve(block("b", "A", "SELL", 10)) }, trade.Overridden},
-		"the use has grown":     {daily, func(d *desk) { d.reserve(block("b", "A", "BUY", 1)) }, trade.DailyLimitExceeded},
+		"the use has grown": {
+			daily, func(d *desk) { d.reserve(block("b", "A", "BUY", 1)) }, trade.DailyLimitExceeded,
+		},
 		"the limit was cut": {
 			daily, func(d *desk) { d.set("A", `{"product":"FESX","max_daily_quantity":0}`) }, trade.DailyLimitExceeded,
 		},
@@ -96,7 +98,13 @@ func TestOverrideOfADoubtfulRejection(t *testing.T) {
 	d := open(t, limits.Options{})
 	d.set("A", `{"product":"FESX","max_trade_quantity":100}`)
 	above := func(bound string, doubtful bool) *desk {
-		r := trade.Reason{Code: trade.PriceAboveInterval, Field: "price", Actual: "5800", Bound: bound, Doubtful: doubtful}
+		r := trade.Reason{
+			Code:     trade.PriceAboveInterval,
+			Field:    "price",
+			Actual:   "5800",
+			Bound:    bound,
+			Doubtful: doubtful,
+		}
 		return d.judged(rejecting(r))
 	}
 	body := block("a", "A", "BUY", 101)

@@ -55,14 +55,16 @@ func figuresAt(figures []trade.Figures, field string) *trade.Figures {
 // partsOf fills an empty list with the outright or the legs, and then the hedge; or with none, if one lacks figures.
 func partsOf(parts []part, t *trade.Trade, figures []trade.Figures) []part {
 	if len(t.Legs) == 0 {
-		parts = append(parts, part{Figures: figuresAt(figures, ""), side: trade.Buy, price: trade.Some(t.Price), ratio: 1})
+		own := figuresAt(figures, "")
+		parts = append(parts, part{Figures: own, side: trade.Buy, price: trade.Some(t.Price), ratio: 1})
 	}
 	for i := range t.Legs {
 		leg := &t.Legs[i]
 		own := figuresAt(figures, legField(i))
 		parts = append(parts, part{Figures: own, side: leg.Side, price: leg.Price, ratio: leg.Ratio})
 	}
-	if h := t.Hedge; h != nil {
+	if t.Hedge != nil {
+		h := t.Hedge
 		own := figuresAt(figures, hedgeField)
 		parts = append(parts, part{Figures: own, side: h.Side, price: trade.Some(h.Price), quantity: h.Quantity})
 	}

@@ -59,7 +59,8 @@ func (c *Call) mayTrade(parties []party) error {
 		case !c.mayName(p.Account):
 			return c.mustCover(p.Account)
 		case !c.facesOwn(p.Side, parties):
-			const message = "key %s may name account %q only as the other side of its own accounts, for no more than they trade"
+			const message = "key %s may name account %q only as the other side of its own accounts, " +
+				"for no more than they trade"
 			return refuse(ErrForbidden, message, c.By, p.Account)
 		}
 	}
@@ -114,7 +115,8 @@ func (c *Call) visibleOverride(o Override) Override {
 func (c *Call) visibleReasons(reasons []trade.Reason, accounts []trade.Account) []trade.Reason {
 	visible := []trade.Reason{}
 	for _, r := range reasons {
-		if account := c.hiddenAccount(&r, accounts); account != "" {
+		account := c.hiddenAccount(&r, accounts)
+		if account != "" {
 			message := "this concerns the limits of " + holderName(account) + ", which your key cannot see"
 			r = trade.Reason{Code: r.Code, Account: account, Message: message}
 		}

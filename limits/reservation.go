@@ -173,7 +173,14 @@ func confirmedOtherwise(booked *booking) error {
 // sequel begins an entry that says what became of the trade.
 func (b *booking) sequel(kind Kind) *Entry {
 	first := b.entry
-	return &Entry{Kind: kind, ID: first.ID, Accounts: first.Accounts, Trade: first.Trade, Of: first.Place, TESID: b.TESID}
+	return &Entry{
+		Kind:     kind,
+		ID:       first.ID,
+		Accounts: first.Accounts,
+		Trade:    first.Trade,
+		Of:       first.Place,
+		TESID:    b.TESID,
+	}
 }
 
 // ReleaseOptions say more about a release.

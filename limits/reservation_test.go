@@ -15,11 +15,17 @@ import (
 func testRetry(d *desk) {
 	d.set("A", `{"product":"*","max_daily_quantity":100}`)
 	d.set("B", `{"product":"*"}`)
-	first := d.reserve(and(block("a", "A", "BUY", 90), `"tags":{"x":"<1>","y":"2"},"agreed_at":"2026-12-15T10:58:00.5+01:00"`), trade.LimitNearlyUsed)
+	first := d.reserve(
+		and(block("a", "A", "BUY", 90), `"tags":{"x":"<1>","y":"2"},"agreed_at":"2026-12-15T10:58:00.5+01:00"`),
+		trade.LimitNearlyUsed,
+	)
 	d.ok(d.book.SetStop(d.call, "", true))
 
 	// The same fields written otherwise, on a later day, under a stop, and rejected by Eurex's rules.
-	retry := d.request(`{"agreed_at":"2026-12-15T09:58:00.500Z","tags":{"y":"2","x":"<1>"},"type":"1","price":"5800.0","expiry":"2027-03","product":"fesx","quantity":"90","side":"B","account":"A","id":"a"}`)
+	retry := d.request(
+		`{"agreed_at":"2026-12-15T09:58:00.500Z","tags":{"y":"2","x":"<1>"},"type":"1","price":"5800.0",` +
+			`"expiry":"2027-03","product":"fesx","quantity":"90","side":"B","account":"A","id":"a"}`,
+	)
 	retry.Verdict.Reject(trade.Reason{Code: trade.OutsideWindow})
 	d.must(d.book.Reserve(d.at(morning.AddDate(0, 0, 1)).call, retry))
 	d.want(retry.Verdict, []trade.Code{trade.LimitNearlyUsed, trade.EarlierDay})
@@ -35,7 +41,11 @@ func testRetry(d *desk) {
 	d.equal(d.broker("B").reserve(block("a", "B", "BUY", 90), trade.IDConflict).State, "")
 	d.equal(d.story(limits.Query{ID: "a"}), "RESERVED a, REJECTED a, RELEASED a, REJECTED a, REJECTED a")
 
-	for _, body := range []string{`{"account":"A",` + outright("FESX", "1", 1) + `}`, `{"id":"b",` + outright("FESX", "1", 1) + `}`, and(block("b", "A", "BUY", 1), `"at":"2026-12-15T11:00"`)} {
+	for _, body := range []string{
+		`{"account":"A",` + outright("FESX", "1", 1) + `}`,
+		`{"id":"b",` + outright("FESX", "1", 1) + `}`,
+		and(block("b", "A", "BUY", 1), `"at":"2026-12-15T11:00"`),
+	} {
 		v, err := d.try(body)
 		d.must(err)
 		d.want(v, []trade.Code{trade.Malformed})
@@ -45,7 +55,8 @@ func testRetry(d *desk) {
 
 func testLifecycle(d *desk) {
 	d.set("A", `{"product":"*"}`)
-	bob, stranger := d.broker("A"), d.broker("B")
+	bob := d.broker("A")
+	stranger := d.broker("B")
 	bob.reserve(block("a", "A", "BUY", 1))
 	bob.reserve(block("b", "A", "BUY", 2))
 	d.refused(limits.ErrNotFound)(d.book.Confirm(d.call, "c", ""))
@@ -119,7 +130,8 @@ func testOpen(d *desk) {
 			for _, r := range page {
 				ids = append(ids, r.ID)
 			}
-			if q.After = next; next.Day == 0 {
+			q.After = next
+			if next.Day == 0 {
 				return ids
 			}
 		}
@@ -152,7 +164,10 @@ func testStops(d *desk) {
 	d.ok(d.book.Release(d.call, "b"))
 	d.ok(d.book.SetStop(d.call, "", false))
 	d.reserve(block("a", "A", "BUY", 1))
-	d.equal(d.story(limits.Query{Kinds: []limits.Kind{limits.Stopped, limits.Resumed}}), "STOPPED, RESUMED, STOPPED, RESUMED")
+	d.equal(
+		d.story(limits.Query{Kinds: []limits.Kind{limits.Stopped, limits.Resumed}}),
+		"STOPPED, RESUMED, STOPPED, RESUMED",
+	)
 
 	d.ok(d.book.RemoveAccount(d.call, "B"))
 	d.look(block("c", "B", "BUY", 1), trade.UnknownAccount)
@@ -163,7 +178,8 @@ func testStops(d *desk) {
 func testOverrides(d *desk) {
 	d.set("A", `{"product":"FESX","max_trade_quantity":100}`)
 	large := block("a", "A", "BUY", 101)
-	bob, ask := d.broker("A").because("roll"), func(d *desk, body string) (limits.Override, error) {
+	bob := d.broker("A").because("roll")
+	ask := func(d *desk, body string) (limits.Override, error) {
 		return d.book.AskOverride(d.call, d.request(body))
 	}
 	d.refused(limits.ErrInvalid)(ask(d, large))
@@ -174,7 +190,8 @@ func testOverrides(d *desk) {
 	offTick.Verdict.Reject(trade.Reason{Code: trade.OffTick})
 	d.refused(limits.ErrNotOverridable)(d.book.AskOverride(bob.call, offTick))
 
-	rita, ralf := d.because("fine"), d.officer("ralf").because("fine")
+	rita := d.because("fine")
+	ralf := d.as("ralf").because("fine")
 	d.ok(ask(rita, large))
 	d.ok(ask(bob, large))
 	d.refused(limits.ErrConflict)(ask(bob, block("a", "A", "BUY", 9000)))
@@ -220,7 +237,8 @@ func testReopen(d *desk) {
 
 	d.must(d.book.Close())
 	d.options.Demo = true
-	if _, err := limits.Open(d.options); err == nil {
+	_, err := limits.Open(d.options)
+	if err == nil {
 		d.t.Fatal("a demo opened a store of real trades")
 	}
 }
@@ -257,21 +275,30 @@ func testRace(d *desk) {
 func testModel(d *desk) {
 	const most = 300
 	d.set("A", fmt.Sprintf(`{"product":"FESX","max_daily_quantity":%d}`, most))
-	random, held := rand.New(rand.NewPCG(1, 2)), map[string]int{}
+	random := rand.New(rand.NewPCG(1, 2))
+	held := map[string]int{}
 	total := 0
 	for step := range 150 {
-		id, old, quantity := fmt.Sprint(step), fmt.Sprint(step-1-random.IntN(10)), 1+random.IntN(60)
-		body, freed := block(id, "A", "BUY", quantity), 0
+		id := fmt.Sprint(step)
+		old := fmt.Sprint(step - 1 - random.IntN(10))
+		quantity := 1 + random.IntN(60)
+		body := block(id, "A", "BUY", quantity)
+		freed := 0
 		if held[old] > 0 && random.IntN(2) == 0 {
 			d.ok(d.book.Release(d.call, old))
-			total, held[old] = total-held[old], 0
+			total -= held[old]
+			held[old] = 0
 		} else if held[old] > 0 {
-			body, freed = and(body, `"replaces":"`+old+`"`), held[old]
+			body = and(body, `"replaces":"`+old+`"`)
+			freed = held[old]
 		}
 		v, err := d.try(body)
 		d.must(err)
-		if d.equal(v.Accepted(), total-freed+quantity <= most); v.Accepted() {
-			total, held[id], held[old] = total-freed+quantity, quantity, held[old]-freed
+		d.equal(v.Accepted(), total-freed+quantity <= most)
+		if v.Accepted() {
+			total += quantity - freed
+			held[id] = quantity
+			held[old] -= freed
 		}
 		d.equal(d.account("A").Limits[0].Used.Bought, total)
 	}

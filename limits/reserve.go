@@ -167,7 +167,8 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) (verdict trade.Verdi
 	verdict = ownLists(*first.Verdict)
 	verdict.State = earlier.State
 	if first.Place.Day < q.day {
-		const message = "this is the answer that id %s got on %s; it uses none of today's limit, so a new trade needs a new id"
+		const message = "this is the answer that id %s got on %s; " +
+			"it uses none of today's limit, so a new trade needs a new id"
 		verdict.Warn(trade.Reason{
 			Code:    trade.EarlierDay,
 			Field:   "id",

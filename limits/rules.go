@@ -100,8 +100,8 @@ func (j *judgement) coverage(account trade.Account, own *settings) {
 		p := &j.parts[i]
 		product := p.Contract.Product
 		j.rows = own.covering(j.rows[:0], p)
-		named := slices.ContainsFunc(j.parts[:i], func(earlier part) bool { return earlier.Contract.Product == product })
-		if len(j.rows) > 0 || named {
+		sameProduct := func(earlier part) bool { return earlier.Contract.Product == product }
+		if len(j.rows) > 0 || slices.ContainsFunc(j.parts[:i], sameProduct) {
 			continue
 		}
 		j.reject(account, trade.Reason{

@@ -7,8 +7,10 @@ import (
 )
 
 func TestPassingCheckAllocatesNothing(t *testing.T) {
-	const rows = `{"product":"*","currency":"USD","rates":"EUR=1.1","max_trade_notional":1e12,"max_daily_notional":1e13},` +
-		`{"class":"INDEX_FUTURE","types":"BLOCK","max_price_deviation":"2%"},{"product":"FESX","max_daily_quantity":1e6}`
+	const rows = `{"product":"*","currency":"USD","rates":"EUR=1.1",` +
+		`"max_trade_notional":1e12,"max_daily_notional":1e13},` +
+		`{"class":"INDEX_FUTURE","types":"BLOCK","max_price_deviation":"2%"},` +
+		`{"product":"FESX","max_daily_quantity":1e6}`
 	for name, body := range map[string]string{
 		"a block":           block("b", "A", "BUY", 10),
 		"a cross":           crossing("b", "A", "B", 10),

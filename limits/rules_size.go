@@ -55,7 +55,8 @@ func (j *judgement) perTrade(holder trade.Account, l *Limit, wanted *total) {
 	}
 	why := wanted.uncounted()
 	if why != "" {
-		j.explainUncounted(trade.TradeLimitExceeded, holder, l, l.inCurrency("max_trade_notional", l.MaxTradeNotional), why)
+		most := l.inCurrency("max_trade_notional", l.MaxTradeNotional)
+		j.explainUncounted(trade.TradeLimitExceeded, holder, l, most, why)
 	}
 }
 
@@ -63,7 +64,8 @@ func (j *judgement) perTrade(holder trade.Account, l *Limit, wanted *total) {
 func (j *judgement) perDay(holder trade.Account, l *Limit, before, wanted *total) {
 	why := cmp.Or(wanted.uncounted(), before.uncounted())
 	if l.MaxDailyNotional != nil && why != "" {
-		j.explainUncounted(trade.DailyLimitExceeded, holder, l, l.inCurrency("max_daily_notional", l.MaxDailyNotional), why)
+		most := l.inCurrency("max_daily_notional", l.MaxDailyNotional)
+		j.explainUncounted(trade.DailyLimitExceeded, holder, l, most, why)
 	}
 	for side, word := range sideWords {
 		if wanted.quantity[side] == 0 {
@@ -113,7 +115,9 @@ func (j *judgement) explainTrade(holder trade.Account, l *Limit, most maximum, a
 }
 
 // explainDay warns of a limit that is nearly used, or rejects.
-func (j *judgement) explainDay(holder trade.Account, l *Limit, most maximum, word string, before, wanted decimal.Decimal) {
+func (j *judgement) explainDay(
+	holder trade.Account, l *Limit, most maximum, word string, before, wanted decimal.Decimal,
+) {
 	after := before.Add(wanted)
 	r := trade.Reason{Field: "quantity", Actual: after.String(), Bound: most.value.String()}
 	const message = "with this trade, %s has %s %s %s in %s today"

@@ -12,17 +12,29 @@ import (
 )
 
 func outright(product, price string, quantity int) string {
-	return fmt.Sprintf(`"product":%q,"expiry":"2027-03","price":%q,"quantity":%d,"side":"BUY"`, product, price, quantity)
+	return fmt.Sprintf(
+		`"product":%q,"expiry":"2027-03","price":%q,"quantity":%d,"side":"BUY"`,
+		product,
+		price,
+		quantity,
+	)
 }
 
 func spread(product, net, extra string) string {
-	return fmt.Sprintf(`"side":"SELL","quantity":100,"price":%q,"legs":[{"product":%[2]q,"expiry":"2027-03","side":"BUY","ratio":2%[3]s},{"product":%[2]q,"expiry":"2027-06","side":"SELL"%[3]s}]`, net, product, extra)
+	return fmt.Sprintf(
+		`"side":"SELL","quantity":100,"price":%q,"legs":[{"product":%[2]q,"expiry":"2027-03","side":"BUY","ratio":2%[3]s},`+
+			`{"product":%[2]q,"expiry":"2027-06","side":"SELL"%[3]s}]`,
+		net,
+		product,
+		extra,
+	)
 }
 
 const (
 	option = `"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":6000`
-	hedged = `"quantity":100,"price":0,"legs":[{` + option + `,"side":"BUY"},{` + option + `,"side":"SELL"}],"hedge":{"product":"FESX","expiry":"2027-03","side":"SELL","quantity":35,"price":5800}`
-	vola   = `"type":"VOLA","option":{` + option + `,"side":"SELL","quantity":1000,"delta":0.1},`
+	hedged = `"quantity":100,"price":0,"legs":[{` + option + `,"side":"BUY"},{` + option + `,"side":"SELL"}],` +
+		`"hedge":{"product":"FESX","expiry":"2027-03","side":"SELL","quantity":35,"price":5800}`
+	vola = `"type":"VOLA","option":{` + option + `,"side":"SELL","quantity":1000,"delta":0.1},`
 )
 
 // ruleCase is one trade against one account's rows. A case that passes has no code.
@@ -74,14 +86,19 @@ func TestTradeQuantity(t *testing.T) {
 	fesx := func(quantity int) string { return outright("FESX", "5800", quantity) }
 	huge := strings.Replace(spread("FESX", "0", ""), `"ratio":2`, `"ratio":999999999999999`, 1)
 	runRules(t, map[string]ruleCase{
-		"on the limit":              {rows: most("FESX", 100), trade: fesx(100)},
-		"one above":                 {most("FESX", 100), fesx(101), tooLarge, "quantity 101 100 100"},
-		"zero allows nothing":       {most("FESX", 0), fesx(1), tooLarge, "quantity 1 0"},
-		"a product loosens nothing": {most("FESX", 500) + "," + most("*", 100), fesx(101), tooLarge, "quantity 101 100 100"},
-		"a ratio on the limit":      {rows: most("FESX", 200), trade: spread("FESX", "5800", "")},
-		"a ratio above":             {most("FESX", 199), spread("FESX", "5800", ""), tooLarge, "quantity 200 199 99"},
-		"a hedge above":             {`{"product":"OESX"},` + most("FESX", 34), hedged, tooLarge, "quantity 35 34"},
-		"too many to count":         {`{"product":"*"}`, huge, tooLarge, "quantity 100"},
+		"on the limit":        {rows: most("FESX", 100), trade: fesx(100)},
+		"one above":           {most("FESX", 100), fesx(101), tooLarge, "quantity 101 100 100"},
+		"zero allows nothing": {most("FESX", 0), fesx(1), tooLarge, "quantity 1 0"},
+		"a product loosens nothing": {
+			most("FESX", 500) + "," + most("*", 100),
+			fesx(101),
+			tooLarge,
+			"quantity 101 100 100",
+		},
+		"a ratio on the limit": {rows: most("FESX", 200), trade: spread("FESX", "5800", "")},
+		"a ratio above":        {most("FESX", 199), spread("FESX", "5800", ""), tooLarge, "quantity 200 199 99"},
+		"a hedge above":        {`{"product":"OESX"},` + most("FESX", 34), hedged, tooLarge, "quantity 35 34"},
+		"too many to count":    {`{"product":"*"}`, huge, tooLarge, "quantity 100"},
 	})
 }
 
@@ -102,7 +119,12 @@ func TestTradeNotional(t *testing.T) {
 		"a hair above":   {euros(`"5801499.99999999"`), fesx, tooLarge, "quantity 5801500 5801499.99999999 99"},
 		"without a sign": {euros(`99`), outright("NOSP", "-1", 100), tooLarge, "quantity 100 99 99"},
 
-		"a future sent below its settlement": {euros(`999`), outright("FESX", "1", 100), tooLarge, "quantity 5800000 999"},
+		"a future sent below its settlement": {
+			euros(`999`),
+			outright("FESX", "1", 100),
+			tooLarge,
+			"quantity 5800000 999",
+		},
 		"legs without prices": {
 			euros(`11599999`), spread("FESX", "-3", ""), tooLarge, "quantity 11600000 11599999 99",
 		},
@@ -124,7 +146,12 @@ func TestTradeNotional(t *testing.T) {
 
 		"francs on the limit": {rows: euros(`128400,"rates":{"chf":1.07}`), trade: fsmi},
 		"francs above":        {euros(`128399,"rates":"CHF=1.07"`), fsmi, tooLarge, "quantity 128400 128399"},
-		"pence":               {euros(`839,"rates":"GBP=1.2"`), outright("VODF", "70", 1), tooLarge, "quantity 840 839"},
+		"pence": {
+			euros(`839,"rates":"GBP=1.2"`),
+			outright("VODF", "70", 1),
+			tooLarge,
+			"quantity 840 839",
+		},
 	})
 }
 
@@ -210,7 +237,12 @@ func testDailyUse(d *desk) {
 	d.equal(d.used("ACME"), "FDAX 1/0 600000/0, FESX 99/50 5742000/2900000")
 	d.equal(*d.account("ACME").Limits[0].Used.Percent, 100)
 
-	d.at(time.Date(2026, 12, 15, 22, 59, 59, 0, time.UTC)).reserve(block("g", "ACME", "BUY", 1), trade.DailyLimitExceeded)
+	d.at(
+		time.Date(2026, 12, 15, 22, 59, 59, 0, time.UTC),
+	).reserve(
+		block("g", "ACME", "BUY", 1),
+		trade.DailyLimitExceeded,
+	)
 	next := d.at(time.Date(2026, 12, 15, 23, 0, 0, 0, time.UTC))
 	next.reserve(strings.Replace(block("g", "ACME", "", 1), `"side":"",`, "", 1))
 	next.ok(next.book.Release(next.call, "a"))
@@ -233,7 +265,8 @@ func cross(id string, sides string) string {
 func testAllAccountsOrNone(d *desk) {
 	d.set("A", `{"product":"*"}`)
 	d.set("B", `{"product":"OESX","max_daily_quantity":30},{"product":"FESX"}`)
-	const sides = `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":%d,"account":"B"},{"side":"SELL","quantity":%d}`
+	const sides = `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":%d,"account":"B"},` +
+		`{"side":"SELL","quantity":%d}`
 	d.reserve(cross("a", fmt.Sprintf(sides, 31, 69)), trade.DailyLimitExceeded, trade.DailyLimitExceeded)
 	d.equal(d.used("A")+d.used("B")+d.used(""), "")
 	d.refused(limits.ErrForbidden)(d.broker("A").try(cross("a", fmt.Sprintf(sides, 10, 90))))
@@ -243,7 +276,10 @@ func testAllAccountsOrNone(d *desk) {
 	d.equal(d.used("B"), "FESX 4/0 232000/0, OESX 10/10 600000/600000")
 	d.equal(d.used(""), "FESX 36/35 2088000/2030000, OESX 200/200 12000000/12000000")
 	d.refused(limits.ErrForbidden)(d.book.Reservation(d.broker("A").call, "a"))
-	d.reserve(cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`), trade.SelfCross)
+	d.reserve(
+		cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`),
+		trade.SelfCross,
+	)
 
 	// The firm has sold 70 FESX by now, and counts the sides without an account too.
 	d.set("", `{"product":"FESX","max_daily_quantity":71}`)
@@ -268,13 +304,23 @@ func testExact(d *desk) {
 func testVega(d *desk) {
 	d.set("A", `{"product":"*"}`)
 	variance := func(id, product, expiry string, side trade.Side, quantity int) string {
-		return fmt.Sprintf(`{"id":%q,"account":"A","product":%q,"expiry":%q,"side":%q,"quantity":%d,"price":3000}`, id, product, expiry, side, quantity)
+		return fmt.Sprintf(
+			`{"id":%q,"account":"A","product":%q,"expiry":%q,"side":%q,"quantity":%d,"price":3000}`,
+			id,
+			product,
+			expiry,
+			side,
+			quantity,
+		)
 	}
 	// At a volatility of 25, 200,000 contracts are the limit.
 	d.reserve(variance("a", "EVAR", "2026-12-18", "BUY", 150_000))
 	next := d.at(morning.AddDate(0, 0, 1))
 	next.reserve(variance("b", "EVAR", "2027-03", "SELL", 50_000))
-	d.equal(next.reserve(variance("c", "EVAR", "2027-03", "SELL", 1), trade.PositionLimit).Warnings[0].Actual, 10_000_050)
+	d.equal(
+		next.reserve(variance("c", "EVAR", "2027-03", "SELL", 1), trade.PositionLimit).Warnings[0].Actual,
+		10_000_050,
+	)
 	next.reserve(variance("d", "EVAR", "2027-03", "BUY", 1))
 	next.ok(d.book.Release(next.call, "b"))
 	next.look(variance("e", "EVAR", "2027-06", "SELL", 50_000))
@@ -324,14 +370,25 @@ func TestBadLimits(t *testing.T) {
 		`{"product":"*","collar_from":"FAIR_VALUE"}`:                     "needs a max_price_deviation",
 		`{"product":"*","collar_from":"last"}`:                           "is neither",
 	} {
-		if err := json.Unmarshal([]byte(row), new(limits.Limit)); err == nil || !strings.Contains(err.Error(), want) {
+		err := json.Unmarshal([]byte(row), new(limits.Limit))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", row, err, want)
 		}
 	}
 	d := open(t, limits.Options{})
 	fine := []limits.Limit{{Product: "FESX"}}
-	for account, rows := range map[trade.Account][]limits.Limit{"B": {{Product: "FESX"}, {Product: "fesx"}}, "C": {{}}, "*": fine, " D": fine, "E\n": fine} {
-		d.refused(limits.ErrInvalid)(d.book.SetLimits(d.call, map[trade.Account][]limits.Limit{"A": fine, account: rows}))
+	for account, rows := range map[trade.Account][]limits.Limit{
+		"B":   {{Product: "FESX"}, {Product: "fesx"}},
+		"C":   {{}},
+		"*":   fine,
+		" D":  fine,
+		"E\n": fine,
+	} {
+		d.refused(
+			limits.ErrInvalid,
+		)(
+			d.book.SetLimits(d.call, map[trade.Account][]limits.Limit{"A": fine, account: rows}),
+		)
 	}
 	d.equal(d.story(limits.Query{}), "")
 }

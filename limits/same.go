@@ -40,7 +40,8 @@ func termsOf(t *trade.Trade, figures []trade.Figures) *trade.Trade {
 	terms.AgreedAt = time.Time{}
 
 	resolve := func(contract *trade.Contract, field string) {
-		if listed := figuresAt(figures, field); listed != nil {
+		listed := figuresAt(figures, field)
+		if listed != nil {
 			*contract = listed.Contract
 		}
 	}

@@ -21,7 +21,8 @@ func (b *Book) Tally() *Tally { return &Tally{book: b} }
 func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
 	q := new(request)
 	q.prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
-	if err := c.mayTrade(q.parties); err != nil || !q.countable || len(q.accounts) == 0 {
+	err := c.mayTrade(q.parties)
+	if err != nil || !q.countable || len(q.accounts) == 0 {
 		return nil, err
 	}
 	if t.tx == nil {

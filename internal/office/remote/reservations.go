@@ -20,7 +20,9 @@ type openPage struct {
 }
 
 // OpenReservations returns all that are neither confirmed nor released, oldest first. An empty account is any.
-func (g *Gateway) OpenReservations(ctx context.Context, account trade.Account, overdue bool) ([]limits.Reservation, error) {
+func (g *Gateway) OpenReservations(
+	ctx context.Context, account trade.Account, overdue bool,
+) ([]limits.Reservation, error) {
 	query := url.Values{
 		"account": {string(account)},
 		"overdue": {strconv.FormatBool(overdue)},
