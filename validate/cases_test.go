@@ -60,6 +60,27 @@ func TestAnExplanationShowsEveryBreachAndChangesNothing(t *testing.T) {
 	}
 }
 
+func TestTheFiguresForLimitsAreAmongTheFullOnes(t *testing.T) {
+	v := load(t, casetest.Refdata(t))
+	market := fed(refdata.Update{Contract: trade.Contract{Product: "FESX"}, UnderlyingPrice: some("5850")})
+	for _, c := range casetest.All(t) {
+		var want []trade.Figures
+		for _, f := range judge(v, c.Body(), market, validate.Explained).Figures {
+			want = append(want, trade.Figures{
+				Field: f.Field, Contract: f.Contract, Class: f.Class, Currency: f.Currency, PointValue: f.PointValue,
+				LastTradingDay: f.LastTradingDay, Settlement: f.Settlement, UnderlyingPrice: f.UnderlyingPrice,
+			})
+		}
+		// The second check answers from the recent contracts.
+		for range 2 {
+			got := judge(v, c.Body(), market, validate.ForLimits).Figures
+			if !slices.Equal(got, want) {
+				t.Errorf("%s:\n%+v\n%+v", c.Name, got, want)
+			}
+		}
+	}
+}
+
 func TestTheFastEncoderWritesWhatEncodingJSONReads(t *testing.T) {
 	v := load(t, casetest.Refdata(t))
 	for _, c := range casetest.All(t) {

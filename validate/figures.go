@@ -22,31 +22,73 @@ func (c *check) dataFigure(price trade.NullPrice) trade.Figure {
 	return trade.Figure{Value: price.Price, Mark: c.dataMark()}
 }
 
+// seriesRow is what a firm's limits need of a contract's reference data.
+type seriesRow struct {
+	name                               trade.Contract
+	class                              trade.Class
+	currency                           trade.Currency
+	settlementMark                     trade.Mark
+	settlement, pointValue, volatility trade.Price
+	underlying                         trade.NullPrice
+	lastTradingDay                     trade.Date
+}
+
+func seriesRowOf(contract *contract) seriesRow {
+	p, series := contract.product, contract.series()
+	series.Product = p.Code
+	return seriesRow{
+		name: series.Contract, class: p.Class, currency: p.Currency, lastTradingDay: contract.expiration.lastTradingDay,
+		settlement: series.Settlement.Value, settlementMark: series.Settlement.Mark,
+		pointValue: series.PointValue, volatility: series.Volatility, underlying: series.UnderlyingPrice,
+	}
+}
+
+func (c *check) addLimitFigures() {
+	for i := range c.contracts {
+		contract := &c.contracts[i]
+		row := contract.row
+		if row == nil {
+			row = new(seriesRowOf(contract))
+		}
+		c.verdict.Figures = append(c.verdict.Figures, trade.Figures{})
+		figures := &c.verdict.Figures[i]
+		figures.Field = contract.place.path
+		figures.Contract = row.name
+		figures.Class = row.class
+		figures.Currency = row.currency
+		figures.PointValue = row.pointValue
+		figures.LastTradingDay = row.lastTradingDay
+		figures.Settlement = trade.Figure{Value: row.settlement, Mark: row.settlementMark}
+		underlying := c.underlyingPrice(contract, row.underlying)
+		if underlying != 0 {
+			figures.UnderlyingPrice = trade.Figure{Value: underlying, Mark: c.dataMark()}
+		}
+		if row.volatility != 0 {
+			figures.Volatility = trade.Figure{Value: row.volatility, Percent: true, Mark: c.dataMark()}
+		}
+	}
+}
+
 // addFigures records what each contract was judged by, for the journal and the desk page.
 func (c *check) addFigures() {
 	c.explaining = false
+	c.addLimitFigures()
 	for i := range c.contracts {
-		contract := &c.contracts[i]
+		contract, figures := &c.contracts[i], &c.verdict.Figures[i]
 		series := contract.series()
-		c.verdict.Figures = append(c.verdict.Figures, termFigures(contract, &series))
-		figures := &c.verdict.Figures[len(c.verdict.Figures)-1]
+		figures.MarginParameter = series.Margin
+		addTermFigures(figures, contract)
 		c.addDayFigures(figures, contract, &series)
 		c.addIntervalFigures(figures, contract, &series)
 	}
 }
 
-func termFigures(contract *contract, series *refdata.Series) trade.Figures {
+func addTermFigures(figures *trade.Figures, contract *contract) {
 	p := contract.product
-	figures := trade.Figures{
-		Field: contract.place.path, Contract: series.Contract, Class: p.Class, Currency: p.Currency,
-		PointValue: series.PointValue, LastTradingDay: contract.expiration.lastTradingDay,
-		Settlement: series.Settlement, MarginParameter: series.Margin,
-		AddOn: trade.Figure{
-			Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0,
-			Mark: p.AddOn.Mark, Source: p.AddOn.Source,
-		},
+	figures.AddOn = trade.Figure{
+		Value: cmp.Or(p.AddOn.Percent, p.AddOn.Points), Percent: p.AddOn.Percent != 0,
+		Mark: p.AddOn.Mark, Source: p.AddOn.Source,
 	}
-	figures.Contract.Product = p.Code
 	minimum := contract.profile.minimum(contract)
 	if minimum > 0 {
 		origin := &contract.profile.MinOrigin
@@ -57,7 +99,6 @@ func termFigures(contract *contract, series *refdata.Series) trade.Figures {
 		figures.WindowCloses = contract.terms.closes
 		figures.WindowMark = contract.expiration.closesMark
 	}
-	return figures
 }
 
 func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series *refdata.Series) {
@@ -68,9 +109,6 @@ func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series
 	if day.HasRange() {
 		figures.DayRangeAsOf = day.AsOf
 	}
-	underlying := c.underlyingPrice(contract, series.UnderlyingPrice)
-	figures.UnderlyingPrice = c.dataFigure(trade.NullPrice{Price: underlying, Valid: underlying != 0})
-
 	in := c.interval(contract)
 	if in.traded.empty() {
 		return
@@ -87,10 +125,7 @@ func (c *check) addDayFigures(figures *trade.Figures, contract *contract, series
 
 func (c *check) addIntervalFigures(figures *trade.Figures, contract *contract, series *refdata.Series) {
 	in := c.interval(contract)
-	switch {
-	case series.Volatility != 0 && (in.volatility == 0 || in.volatility == series.Volatility):
-		figures.Volatility = trade.Figure{Value: series.Volatility, Percent: true, Mark: c.dataMark()}
-	case in.volatility != 0:
+	if in.volatility != 0 && in.volatility != series.Volatility {
 		figures.Volatility = trade.Figure{Value: in.volatility, Percent: true, Mark: trade.Assumed}
 	}
 	if contract.product.option {

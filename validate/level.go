@@ -88,7 +88,8 @@ func (c *check) rangeFed(contract *contract, side direction) feedTime {
 // underlyingPrice is the best that the feed or the reference data know, never the trade's own. It may be 0.
 func (c *check) underlyingPrice(contract *contract, listed trade.NullPrice) trade.Price {
 	in := c.fedInterval(contract)
-	if own := in.inputs.own; own != nil && own.UnderlyingPrice.Valid && !contract.product.option {
+	own := in.inputs.own
+	if own != nil && own.UnderlyingPrice.Valid && !contract.terms.option {
 		return own.UnderlyingPrice.Price
 	}
 	spot := cmp.Or(listed.Price, in.basis.spot)
@@ -98,7 +99,7 @@ func (c *check) underlyingPrice(contract *contract, listed trade.NullPrice) trad
 		return fed.to
 	case fed.known():
 		return fed.apply(spot)
-	case contract.product.option || contract.product.signed:
+	case contract.terms.option || contract.terms.signed:
 		return spot
 	}
 	return listed.Price

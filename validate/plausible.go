@@ -118,6 +118,7 @@ func (c *check) fedContract(name *trade.Contract) (found *contract, listed bool)
 	at, listed := p.Expiration(name.Expiry)
 	if listed {
 		found.expiration = &p.expirations[at]
+		found.terms = &found.expiration.terms
 		found.index, listed = found.expiration.listed.Find(name)
 	}
 	if listed {
@@ -127,7 +128,7 @@ func (c *check) fedContract(name *trade.Contract) (found *contract, listed bool)
 	if len(fronts) == 0 {
 		return nil, false
 	}
-	return &contract{given: name, product: p, expiration: fronts[0]}, false
+	return &contract{given: name, product: p, expiration: fronts[0], terms: &fronts[0].terms}, false
 }
 
 // plausiblePrices are those at which a contract with a settlement price may trade today.

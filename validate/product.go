@@ -31,10 +31,10 @@ type product struct {
 
 // terms is what every check reads of a contract's product and expiry.
 type terms struct {
-	code           trade.ProductCode
-	opens, closes  time.Time
-	maxQuantity    trade.Quantity
-	closed, option bool
+	code                   trade.ProductCode
+	opens, closes          time.Time
+	maxQuantity            trade.Quantity
+	closed, option, signed bool
 	// clause is that of the price interval.
 	clause string
 	// The warnings that an accepted trade may carry are worded once. assumedAddOn is empty if the add-on is known.
@@ -109,8 +109,8 @@ func (v *Validator) follows(p *refdata.Product) bool {
 func termsOf(p *refdata.Product) terms {
 	t := terms{
 		code: p.Code, opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time), maxQuantity: p.MaxQuantity,
-		closed: p.ClosedFor != "", option: p.Class.IsOption(), clause: intervalClause(p.Class),
-		assumedMargin: assumedMarginText(p),
+		closed: p.ClosedFor != "", option: p.Class.IsOption(), signed: p.Class.HasBand(),
+		clause: intervalClause(p.Class), assumedMargin: assumedMarginText(p),
 	}
 	if p.AddOn.Mark == trade.Assumed {
 		t.assumedAddOn = assumedAddOnText(p)

@@ -24,6 +24,7 @@ type recent struct {
 	block      profile
 	tick       [1]refdata.Tick
 	interval   interval
+	row        seriesRow
 }
 
 // recentKey is a contract as a trade names it, on a day.
@@ -58,7 +59,7 @@ func (key *recentKey) hash() uint64 {
 	return mix(mix(key.product[0], key.product[1]), mix(uint64(key.strike), series))
 }
 
-// recents holds the contracts that were checked last: about 40,000, in some 35 MB at most.
+// recents holds the contracts that were checked last: about 40,000, in some 40 MB at most.
 // One that is pushed out is put together again from its product.
 type recents [1 << 13]bucket
 
@@ -123,6 +124,7 @@ func (c *check) recall(contract *contract) bool {
 	}
 	contract.terms = &held.terms
 	contract.block = &held.block
+	contract.row = &held.row
 	contract.fed = &held.interval
 	return true
 }
@@ -136,6 +138,7 @@ func (c *check) remember(contract *contract) {
 	entry := &recent{
 		key: key, product: contract.product, expiration: contract.expiration, index: contract.index,
 		terms: *contract.terms, block: *c.profile(contract, block, outright), interval: *c.fedInterval(contract),
+		row: seriesRowOf(contract),
 	}
 	if len(entry.block.ticks) == len(entry.tick) {
 		entry.block.ticks = append(entry.tick[:0], entry.block.ticks...)

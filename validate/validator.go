@@ -57,6 +57,9 @@ const (
 	WithFigures
 	// Explained fills Verdict.Figures and Verdict.Explanation.
 	Explained
+	// ForLimits fills, at less cost, only the figures that a firm's limits count by: Field, Contract, Class, Currency,
+	// PointValue, LastTradingDay, Settlement, UnderlyingPrice, and the Volatility that the reference data gives.
+	ForLimits
 )
 
 // Check judges t at t.At, or at now if that is zero. The market may be nil.
@@ -75,7 +78,12 @@ func (v *Validator) CheckInto(
 ) {
 	c := v.checkOf(out, t, market, now)
 	c.explaining = detail == Explained
-	if c.run() && detail != Plain {
+	judged := c.run()
+	switch {
+	case !judged || detail == Plain:
+	case detail == ForLimits:
+		c.addLimitFigures()
+	default:
 		c.addFigures()
 	}
 	c.release()
