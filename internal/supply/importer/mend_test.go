@@ -111,3 +111,20 @@ func TestADesksAliasesAreMerged(t *testing.T) {
 		t.Errorf("the aliases are %v", got)
 	}
 }
+
+func TestPruningNeverLooksLikeALostRuleFile(t *testing.T) {
+	for name, c := range map[string]struct{ held, kept int }{"a few holidays": {2, 2}, "many": {30, 27}} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			holidays := "date,product,source\n"
+			for i := range c.held {
+				holidays += fmt.Sprintf("2024-01-08,P%d,%q\n", i, holidaysSource)
+			}
+			d.imports(d.prices("20261214", "5800"), d.file("holidays.csv", holidays))
+			d.imports(d.prices("20261215", "5800"))
+			if got := len(d.data().Holidays); got != c.kept {
+				t.Errorf("%d holidays are kept, want %d", got, c.kept)
+			}
+		})
+	}
+}

@@ -163,6 +163,18 @@ func (m *merger) prune(brought []trade.Date) (pruned []trade.Date) {
 	m.data.Contracts = slices.DeleteFunc(m.data.Contracts, func(c reffile.Contract) bool { return slices.Contains(pruned, c.Date) })
 	oldest := min(all[first], slices.Min(brought), m.Today)
 	m.data.Products, m.data.Profiles = products.ended(m.data.Products, oldest), profiles.ended(m.data.Profiles, oldest)
-	m.data.Holidays = slices.DeleteFunc(m.data.Holidays, func(h reffile.Holiday) bool { return h.Source == holidaysSource && h.Date < oldest-oldAfter })
+	m.pruneHolidays(oldest - oldAfter)
 	return pruned
+}
+
+// pruneHolidays drops at most a tenth of the rows at a time, since a gateway refuses a rule file that loses a third.
+func (m *merger) pruneHolidays(before trade.Date) {
+	spare := len(m.data.Holidays) / 10
+	m.data.Holidays = slices.DeleteFunc(m.data.Holidays, func(h reffile.Holiday) bool {
+		if h.Source != holidaysSource || h.Date >= before || spare == 0 {
+			return false
+		}
+		spare--
+		return true
+	})
 }

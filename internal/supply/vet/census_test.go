@@ -56,6 +56,7 @@ func TestFitOfMargin(t *testing.T) {
 		{"points read as percent", "400%", "3488", trade.IndexFuture, MarginTooWide},
 		{"just under half the price in points", "49.99", "100", trade.StockFuture, MarginPlausible},
 		{"half the price in points", "50", "100", trade.StockFuture, MarginTooWide},
+		{"half of a volatility in points", "9", "18", trade.VolatilityFuture, MarginPlausible},
 		{"Eurex's widest percentile", "76.66%", "100", trade.StockFuture, MarginPlausible},
 		{"Eurex's narrowest percentile", "0.37%", "100", trade.MoneyMarketFuture, MarginPlausible},
 		{"points without a price", "400", "0", trade.IndexFuture, MarginPlausible},

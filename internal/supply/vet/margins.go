@@ -37,6 +37,9 @@ func FitOfMargin(margin trade.Figure, class trade.Class, price trade.Price) Marg
 	switch class {
 	case trade.IndexFuture, trade.StockFuture, trade.ETFFuture, trade.IndexOption, trade.StockOption:
 		narrowest = narrowestEquityPercent
+	case trade.VolatilityFuture:
+		// Volatility can rise by half in a day.
+		widest = widestPercent
 	default:
 	}
 	switch {
