@@ -26,7 +26,7 @@ func (c *contract) closingADay() {
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("open", 2000))
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("amended", 2100))
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("refused", 2200, `"replaces":"amended"`))
-	c.call(broker, 200, "DELETE /v1/trades/refused", `{"reason":"T7 said no","t7_error":"Price is not valid"}`)
+	c.call(broker, 200, "DELETE /v1/trades/refused?reason=refused&t7_error=Price+is+not+valid", "")
 	c.call(broker, 201, "POST /v1/overrides", `{"reason":"roll","trade":`+sampleBlock("large", 6000)+`}`)
 	c.call(risk, 200, "POST /v1/overrides/large/approve", `{"reason":"agreed"}`)
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("large", 6000))

@@ -107,37 +107,6 @@ func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market 
 	r.Changes = append(r.Changes, change)
 }
 
-// Fed returns, for an entry of the journal, what the market feed has said of a trade's contracts and of the futures
-// that their intervals lean on. The verdict's figures will not do for a replay: they mix it with the reference data.
-func Fed(validator *validate.Validator, market *refdata.Market, day trade.Date, figures []trade.Figures) json.RawMessage {
-	updates := make([]refdata.Update, 0, 2)
-	add := func(contract trade.Contract) {
-		u := market.Range(&refdata.Series{Contract: contract}, day)
-		if (u.HasRange() || u.UnderlyingPrice.Valid) && !slices.ContainsFunc(updates, func(o refdata.Update) bool { return o.Contract == u.Contract }) {
-			updates = append(updates, u)
-		}
-	}
-	for i := range figures {
-		f := &figures[i]
-		add(f.Contract)
-		if !f.Class.IsOption() && !f.Contract.Flex {
-			continue
-		}
-		p, found := validator.Product(f.Contract.Product, day)
-		if found && f.Class.IsOption() {
-			p, found = validator.Product(p.Underlying, day)
-		}
-		for e := 0; found && e < len(p.Expirations); e++ {
-			add(p.Expirations[e].Series(0).Contract)
-		}
-	}
-	if len(updates) == 0 {
-		return nil
-	}
-	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
-	return text
-}
-
 // EncodeFed writes, for an entry of the journal, what Validator.CheckFed says that it read of the market feed.
 func EncodeFed(updates []refdata.Update) json.RawMessage {
 	if len(updates) == 0 {
