@@ -98,6 +98,25 @@ func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
 	return exported(err)
 }
 
+// Execute records a trade that T7 has taken, whatever the verdict, which it returns. The trade needs a TESID and an
+// account. With the ID of an open reservation it confirms that one at the terms really done. An error means that it
+// may not be recorded: send it again.
+func (c *Client) Execute(ctx context.Context, t trade.Trade) (trade.Verdict, error) {
+	body, err := c.send(ctx, http.MethodPost, "/v1/executions", t)
+	if err != nil {
+		return trade.Verdict{}, exported(err)
+	}
+	return parseVerdict(body)
+}
+
+// ReleaseRefused frees the limits of a trade that T7 has refused, and journals T7's own words.
+func (c *Client) ReleaseRefused(ctx context.Context, id, t7Error string) error {
+	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
+		T7Error string `json:"t7_error"`
+	}{t7Error})
+	return exported(err)
+}
+
 // Release frees a trade's limits. Once the trade is confirmed, that takes the risk role and a reason.
 func (c *Client) Release(ctx context.Context, id, reason string) error {
 	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {

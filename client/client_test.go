@@ -144,3 +144,31 @@ func TestARedirectIsNoSuccess(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestWhatT7DidIsRecordedOnceThoughRepliesAreLost(t *testing.T) {
+	ctx := t.Context()
+	g := proctest.Serve(t, "--demo", "--clock", "2026-12-15T11:00:00+01:00")
+	g.Must(200, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`)
+	gateway := must(client.New(g.URL, client.Options{HTTPClient: &http.Client{Transport: new(lossyTransport)}}))
+	block := trade.Trade{
+		ID: "refused", Account: "ACME", Side: trade.Buy, Quantity: 2000, Price: trade.MustPrice("5800"),
+		Contract: trade.Contract{Product: "FESX", Expiry: trade.NewExpiry(2027, 3)},
+	}
+	must(gateway.Reserve(ctx, block))
+	if err := gateway.ReleaseRefused(ctx, block.ID, "Price is not valid"); err != nil {
+		t.Fatal(err)
+	}
+	block.ID, block.TESID, block.Quantity = "", "4711", 500
+	if v := must(gateway.Execute(ctx, block)); v.State != trade.Confirmed || !v.Has(trade.BelowMinSize) {
+		t.Errorf("got %+v", v)
+	}
+	block.TESID = ""
+	_, err := gateway.Execute(ctx, block)
+	wantError(t, err, 400)
+
+	refused := g.Must(200, "GET", "/v1/trades/refused", "")
+	use := g.Must(200, "GET", "/v1/accounts/ACME", "")
+	if !strings.Contains(refused, `"t7_error":"Price is not valid"`) || !strings.Contains(use, `"bought":500,`) {
+		t.Errorf("%s\n%s", refused, use)
+	}
+}

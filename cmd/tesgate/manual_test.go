@@ -29,14 +29,19 @@ var (
 const manualAddress = "127.0.0.1:8080"
 
 func TestManualExamples(t *testing.T) {
-	for _, page := range []string{"README.md", "docs/api.md", "docs/examples.md"} {
+	// A closed day, long after the examples' contracts have expired: they must hold whenever they are read.
+	const anyDay = "2031-12-25T03:00:00+01:00"
+	for page, clock := range map[string]string{
+		"README.md": anyDay, "docs/api.md": anyDay, "docs/examples.md": anyDay, "docs/day.md": "2026-12-15T11:00",
+	} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join(eurextest.Root(t), page))
 			if err != nil {
 				t.Fatal(err)
 			}
-			// A closed day, long after the examples' contracts have expired: they must hold whenever they are read.
-			gateway := proctest.Serve(t, "--demo", "--clock", "2031-12-25T03:00:00+01:00")
+			gateway := proctest.Serve(t, "--demo", "--clock", clock)
+			program := proctest.Command(t)
+			program.Env = append(program.Env, "TESGATE_URL="+gateway.URL)
 			local := strings.ReplaceAll(string(text), manualAddress, strings.TrimPrefix(gateway.URL, "http://"))
 			blocks := fencedBlock.FindAllStringSubmatch(local, -1)
 			if len(blocks) == 0 {
@@ -48,7 +53,7 @@ func TestManualExamples(t *testing.T) {
 					continue
 				}
 				for _, e := range consoleExamples(t, block[2]) {
-					runInShell(t, e)
+					runInShell(t, program, e)
 				}
 			}
 		})
@@ -77,9 +82,8 @@ func consoleExamples(t *testing.T, block string) (examples []example) {
 	return examples
 }
 
-func runInShell(t *testing.T, e example) {
+func runInShell(t *testing.T, program *exec.Cmd, e example) {
 	t.Helper()
-	program := proctest.Command(t)
 	cmd := exec.Command("sh", "-c", programName.ReplaceAllString(e.command, "tesgate"))
 	cmd.Dir = program.Dir
 	cmd.Env = append(program.Environ(), "no_proxy=127.0.0.1", "PATH="+filepath.Dir(program.Path)+":"+os.Getenv("PATH"))
