@@ -3,6 +3,7 @@ package gateway
 import (
 	"net/http"
 
+	"github.com/tesgate/tesgate/internal/codec/blotter"
 	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
@@ -18,7 +19,7 @@ func (g *Gateway) journalRoutes() []route {
 		{method: http.MethodGet, path: "/v1/journal/days", roles: auditorRoles, handle: f.listDays},
 		{method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk, maxBody: maxNoteBytes, handle: changing(f.archiveDay)},
 		{method: http.MethodGet, path: "/v1/journal/refdata/{version}", roles: keys.Risk, heavy: true, handle: f.sendRefdata},
-		{method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles, maxBody: maxBlotterBytes, heavy: true, handle: f.reconcile},
+		{method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles, maxBody: blotter.MaxRouteBytes, heavy: true, handle: f.reconcile},
 	}
 }
 

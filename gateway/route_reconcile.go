@@ -6,13 +6,14 @@ import (
 	"net/http"
 
 	"github.com/tesgate/tesgate/internal/office/reconcile"
+	"github.com/tesgate/tesgate/internal/office/resolve"
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
 func (f *firm) reconcile(c *call) {
-	a := &arguments{c: c}
+	a := blotterArguments(c, "day", "apply", "reason")
 	day := argument(a, "day", trade.ParseDate)
 	apply := argument(a, "apply", parseSwitch)
 	if a.failed {
@@ -22,19 +23,25 @@ func (f *firm) reconcile(c *call) {
 		c.fail(http.StatusForbidden, codeForbidden, "only the role risk may apply a reconciliation")
 		return
 	}
-	extract, ok := readBlotter(c)
+	caller := f.caller(c, "")
+	// A row that gives only a month, or only a time, means one as of the day that is reconciled.
+	asOf := caller.Now
+	if day != 0 {
+		asOf = reconcile.Noon(day)
+	}
+	validator, market := f.g.data.current()
+	extract, ok := readBlotterAt(a, resolve.New(validator, market), asOf)
 	if !ok {
 		return
 	}
-	caller := f.caller(c, "")
 	caller.Reason = cmp.Or(caller.Reason, "reconciled with Eurex's extract")
 	day = cmp.Or(day, reconcile.DayOf(extract.Rows), trade.DayOf(caller.Now))
 	trades, ok := f.tradesOfOneDay(c, day)
 	if !ok {
 		return
 	}
-	validator, _ := f.g.data.current()
 	report := reconcile.Compare(day, trades, extract.Rows, reconcile.ListedIn(validator.Snapshot(), day))
+	report.AddFileNotes(extract)
 	if apply {
 		report.Apply(reconciledBook{f, caller}, caller.Now)
 	}

@@ -2,11 +2,11 @@ package main
 
 import (
 	"io"
-	"net/url"
 	"os"
-	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"github.com/tesgate/tesgate/internal/office/remote"
 )
 
 func init() { register(reconcileCommand) }
@@ -14,20 +14,20 @@ func init() { register(reconcileCommand) }
 func reconcileCommand() *cobra.Command {
 	var l listing
 	var why withReason
-	var day string
-	var apply bool
-	var fileArguments func() url.Values
+	var how remote.Reconciling
+	var file *blotterFlags
 	cmd := gatewayCommand("reconcile FILE|-", "Hold a day's trades against Eurex's extract or a FIX log",
 		"reconcile t7-extract.csv --day 2026-12-15 --apply", cobra.ExactArgs(1), func(o gatewayRun) error {
 			extract, err := readExtract(o.args[0], o.cmd.InOrStdin())
 			if err != nil {
 				return err
 			}
-			arguments := fileArguments()
-			arguments.Set("day", day)
-			arguments.Set("apply", strconv.FormatBool(apply))
-			arguments.Set("reason", why.Reason)
-			report, err := o.gateway.Reconcile(o.cmd.Context(), extract, arguments)
+			how.Reason = why.Reason
+			how.File, err = file.options()
+			if err != nil {
+				return err
+			}
+			report, err := o.gateway.Reconcile(o.cmd.Context(), extract, how)
 			if err != nil {
 				return err
 			}
@@ -46,9 +46,9 @@ func reconcileCommand() *cobra.Command {
 The file is read as tesgate check reads a blotter, with a column tes_id. --apply confirms the matches and records what
 is only at Eurex; running it twice does no harm. What differs, or is only here, is left to you.
 The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconciled.`
-	cmd.Flags().StringVar(&day, "day", "", "the `date` (default the file's, else today)")
-	cmd.Flags().BoolVar(&apply, "apply", false, "confirm the matches, and record what is only at Eurex")
-	fileArguments = func() url.Values { return url.Values{} }
+	cmd.Flags().StringVar(&how.Day, "day", "", "the `date` (default the file's, else today)")
+	cmd.Flags().BoolVar(&how.Apply, "apply", false, "confirm the matches, and record what is only at Eurex")
+	file = addBlotterFlags(cmd)
 	return why.flag(l.flag(cmd))
 }
 

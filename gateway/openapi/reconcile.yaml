@@ -14,6 +14,7 @@ paths:
         - {name: decimal, in: query, schema: {type: string, enum: [point, comma]}}
         - {name: date_order, in: query, schema: {type: string, enum: [dmy, mdy]}}
         - {name: sheet, in: query, schema: *text}
+        - {name: column, in: query, schema: *texts, description: "FIELD=HEADER, such as `account=Client`."}
       requestBody:
         required: true
         content:

@@ -70,9 +70,12 @@ func execution(t trade.Trade, day trade.Date, now time.Time) *trade.Trade {
 		mark.Value = daybook.WithoutTime
 	}
 	if t.At.IsZero() && day != trade.DayOf(now) {
-		t.At = day.Start().Add(12 * time.Hour)
+		t.At = Noon(day)
 	}
 	t.Tags = slices.DeleteFunc(slices.Clone(t.Tags), func(tag trade.Tag) bool { return tag.Key == mark.Key })
 	t.Tags = append(t.Tags, mark)
 	return &t
 }
+
+// Noon stands for a time of the day that the extract does not give.
+func Noon(day trade.Date) time.Time { return day.Start().Add(12 * time.Hour) }

@@ -34,13 +34,31 @@ func DayOf(rows []blotter.Row) (day trade.Date) {
 	return day
 }
 
+// AddFileNotes says what the reader passed over, and which of our trades a FIX log has cancelled.
+func (r *Report) AddFileNotes(extract *blotter.Blotter) {
+	for _, note := range extract.ReadingNotes() {
+		r.Notes = append(r.Notes, note.Message)
+	}
+	for _, change := range extract.Changes {
+		r.OnlyHere = slices.DeleteFunc(r.OnlyHere, func(item Item) bool {
+			cancelled := change.Cancels && change.TESID != "" && item.TESID == change.TESID
+			if cancelled {
+				item.Line = change.Line
+				item.Message = "Eurex has cancelled it: release it here"
+				r.Different = append(r.Different, item)
+			}
+			return cancelled
+		})
+	}
+}
+
 // readExtract notes in the report the rows that it cannot use.
 func readExtract(rows []blotter.Row, report *Report, resolve Resolve) []*record {
 	var groups [][]*record
 	byTrade := map[sideOfTrade][]int{}
 	for _, row := range rows {
 		if row.Trade == nil {
-			report.Unread = append(report.Unread, Item{Line: row.Line, ID: row.ID, Message: row.Fault.Message})
+			report.Unread = append(report.Unread, Item{Line: row.Line, ID: row.ID, TESID: row.Fields["tes_id"], Message: row.Fault.Message})
 			continue
 		}
 		for _, r := range recordsOf(row, resolve) {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/internal/codec/fix"
 	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/refdata"
@@ -170,6 +171,17 @@ func TestCompare(t *testing.T) {
 				t.Errorf("got  %s\nwant %s", got, c.want)
 			}
 		})
+	}
+}
+
+func TestATradeCancelledAtEurexDiffers(t *testing.T) {
+	ours := []*daybook.Trade{{
+		ID: "A", TESID: "1", State: trade.Confirmed, Trade: parse(t, future("ACME", "BUY", 2000, "5800")), Verdict: &trade.Verdict{},
+	}}
+	report := Compare(day, ours, nil, ListedIn(refdata.Demo(), day))
+	report.AddFileNotes(&blotter.Blotter{Changes: []fix.Change{{Line: 2, Cancels: true, TESID: "1"}}})
+	if got := summary(report); got != "different A 1 Eurex has cancelled it: release it here" {
+		t.Error(got)
 	}
 }
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"iter"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 
+	"github.com/tesgate/tesgate/internal/codec/blotter"
 	"github.com/tesgate/tesgate/internal/office/dayarchive"
 	"github.com/tesgate/tesgate/internal/office/daybook"
 	"github.com/tesgate/tesgate/internal/office/reconcile"
@@ -126,8 +126,19 @@ func (g *Gateway) RecordedDigest(ctx context.Context, date trade.Date) (string, 
 		"and give its digest as --sha256", date)
 }
 
-// Reconcile sends an extract as it is. arguments are the route's.
-func (g *Gateway) Reconcile(ctx context.Context, extract []byte, arguments url.Values) (*reconcile.Report, error) {
+// Reconciling says how an extract is read, and what is done with it. Day is as the user gave it.
+type Reconciling struct {
+	File        blotter.Options
+	Day, Reason string
+	Apply       bool
+}
+
+// Reconcile sends an extract as it is.
+func (g *Gateway) Reconcile(ctx context.Context, extract []byte, how Reconciling) (*reconcile.Report, error) {
+	arguments := blotterQuery(how.File)
+	arguments.Set("day", how.Day)
+	arguments.Set("apply", strconv.FormatBool(how.Apply))
+	arguments.Set("reason", how.Reason)
 	body, err := g.api.Do(ctx, apiclient.Request{
 		Method: http.MethodPost, Path: "/v1/reconcile", Query: arguments,
 		ContentType: "application/octet-stream", Body: extract, Repeatable: true,
