@@ -137,7 +137,7 @@ func (tx *txn) append(c *Call, e *Entry) Place { return tx.appendOn(c.day(), c, 
 func (tx *txn) appendOn(day trade.Date, c *Call, e *Entry) Place {
 	tx.book.sign(c, e)
 	e.Place = tx.nextPlace(day, e.Refdata)
-	tx.put(entryKey(e.Place), tx.encode(e))
+	tx.putEntry(e)
 	return e.Place
 }
 

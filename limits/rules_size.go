@@ -120,8 +120,8 @@ func (j *judgement) explainDay(
 ) {
 	after := before.Add(wanted)
 	r := trade.Reason{Field: "quantity", Actual: after.String(), Bound: most.value.String()}
-	const message = "with this trade, %s has %s %s %s in %s today"
-	r.Message = fmt.Sprintf(message, holderName(holder), word, r.Actual, most.unit, l.scope())
+	const message = "with this trade, %s has %s %s %s in %s %s"
+	r.Message = fmt.Sprintf(message, holderName(holder), word, r.Actual, most.unit, l.scope(), j.dayInWords())
 	if !after.GreaterThan(most.value) {
 		r.Code = trade.LimitNearlyUsed
 		r.Message += ", of a limit of " + r.Bound
@@ -133,6 +133,13 @@ func (j *judgement) explainDay(
 	r.Nearest = j.nearest(left, wanted)
 	r.Message += ", above the limit of " + r.Bound + ", of which " + left.String() + " is left"
 	j.exceed(holder, l, most.field+", "+word, r)
+}
+
+func (j *judgement) dayInWords() string {
+	if j.Trade.At.IsZero() {
+		return "today"
+	}
+	return "on " + j.day.String()
 }
 
 func (j *judgement) explainUncounted(code trade.Code, holder trade.Account, l *Limit, most maximum, why string) {
