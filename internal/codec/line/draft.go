@@ -94,10 +94,12 @@ type Leg struct {
 type Hedge struct {
 	Series
 	// Side is what the line's own side does in the hedge, if the line says so.
-	Side       trade.Side
-	Quantity   trade.Quantity
-	Level      trade.Price
-	SaysShares bool
+	Side     trade.Side
+	Quantity trade.Quantity
+	Level    trade.Price
+	// MayBeQuantity marks a Level that stands where a number of futures would: "vs 560 futures".
+	MayBeQuantity bool
+	SaysShares    bool
 	// Delta is a fraction without a sign, or 0.
 	Delta trade.Price
 }
@@ -106,6 +108,7 @@ type Hedge struct {
 type Reference struct {
 	// Kind is RateSwap for any swap.
 	Kind     trade.ReferenceKind
+	Side     trade.Side
 	ISIN     trade.ISIN
 	Currency trade.Currency
 	Amount   decimal.Decimal

@@ -34,7 +34,7 @@ func Format(t *trade.Trade) string {
 		add("mkt", plain(t.Market.Last.Price))
 	}
 	if t.Reference != nil {
-		add("vs", referenceWords(t.Reference))
+		add("vs", strings.ToLower(string(t.Reference.Side)), referenceWords(t.Reference))
 	}
 	if t.Account != "" {
 		add("acct", string(t.Account))

@@ -51,24 +51,34 @@ func (p *parser) hedge(t token) {
 	p.series = &hedge.Series
 	defer func() { p.series = outer }()
 
+	p.accept(versusWord)
 	if side, ok := p.accept(sideWord); ok {
 		hedge.Side = trade.Side(side.meaning)
 	}
-	if p.peek(0).kind == numberWord && p.peek(1).is(deltaWord, percentWord) && p.peek(1).place == p.peek(0).place {
+	startsWithDelta := p.peek(1).place == p.peek(0).place || p.peek(2).kind == atWord && mayBeDelta(p.peek(0))
+	if p.peek(0).kind == numberWord && p.peek(1).is(deltaWord, percentWord) && startsWithDelta {
 		p.setDelta(p.take())
 	}
 	if p.startsWithHedgeQuantity() {
 		count := p.take()
+		if count.isSigned() && hedge.Side == "" {
+			hedge.Side = sideOfSign(count)
+			count.text = strings.TrimLeft(count.text, "+-−")
+		}
 		scale, _ := p.accept(scaleWord)
 		hedge.Quantity = p.count("hedge.quantity", count, scale.meaning)
 	}
 	p.hedgeContract()
 	p.accept(atWord)
 	level, ok := p.accept(numberWord)
-	if !ok {
+	if !ok || p.peek(0).is(lotsWord, sharesWord, scaleWord) {
 		p.fail("hedge.price", t, "%.40q needs the hedge's level after it, as in vs 5812 28d", t.word)
 	}
 	p.levelWord = level
+	hedge.MayBeQuantity = hedge.Quantity == 0 && p.peek(0).is(futureWord, symbolWord, expiryWord)
+	if p.peek(0).kind == slashWord && p.peek(2).is(deltaWord, percentWord) {
+		p.take()
+	}
 	// "vs 3495 Mar16" names the future, unless the line has yet to name the option.
 	if len(outer.Expiries) > 0 || len(p.draft.Expiries) > 0 {
 		p.hedgeContract()
@@ -168,6 +178,8 @@ func (p *parser) reference(t token) {
 			reference.Kind = trade.ReferenceKind(p.take().meaning)
 		case next.kind == isinWord && reference.ISIN == "":
 			reference.ISIN = p.checkedISIN("reference.isin", p.take())
+		case next.kind == sideWord && p.peek(-1).kind == versusWord:
+			reference.Side = trade.Side(p.take().meaning)
 		case next.kind == currencyWord && reference.Currency == "":
 			reference.Currency = trade.Currency(strings.ToUpper(p.take().text))
 		case next.kind == numberWord && reference.Amount.IsZero() && p.isReferenceAmount():

@@ -7,7 +7,7 @@ import (
 
 func TestLooksLikeLines(t *testing.T) {
 	for text, want := range map[string]bool{
-		"FESX Mar27 2000": true,
+		"FESX Mar27 2000":                                         true,
 		"good morning\nFESX Mar27 2000 @ 5801.5\n":                true,
 		"# morning\nhello\npaid 150 for 1500 OESX Mar27 5800c\n":  true,
 		"RXH7 2000 131.25\nOEH7 3000 117.5\n":                     true,

@@ -62,6 +62,8 @@ func init() {
 		isinWord:     (*parser).isin,
 		expiryWord:   (*parser).expiry,
 		ordinalWord:  (*parser).ordinal,
+		frontWord:    func(p *parser, _ token) { p.series.Expiries = append(p.series.Expiries, Expiry{Nth: 1}) },
+		strikeLabel:  (*parser).labelledStrike,
 		weekWord:     (*parser).week,
 		t7NameWord:   (*parser).t7Name,
 		versionWord:  (*parser).version,
@@ -225,7 +227,14 @@ func (p *parser) at(t token) {
 	if currency, ok := p.accept(currencyWord); ok {
 		p.currency(currency)
 	}
+	_, minus := p.accept(minusWord)
 	next := p.take()
+	if minus {
+		next.text = "-" + next.text
+	}
+	if next.kind == numberWord && !isNumber(next.text) {
+		next.kind = unknownWord
+	}
 	switch next.kind {
 	case numberWord:
 		p.setPrice(next)
@@ -279,8 +288,19 @@ func (p *parser) market(t token) {
 func (p *parser) number(t token) {
 	next := p.peek(0)
 	switch {
+	case p.isStrikeInThousands():
+		p.take()
+		t.text = p.amount("strike", t, next.meaning).String()
+		p.strikes(t)
 	case next.is(scaleWord, lotsWord):
 		p.setQuantity(t)
+	case next.kind == strikeLabel && (p.peek(1).kind != numberWord || !p.fork.Either("write the strike as 3500c")):
+		p.take()
+		p.strikes(t)
+	case p.isStrikeVersusStrike():
+		p.series.Strikes = append(p.series.Strikes, p.strike(t))
+		p.take()
+		p.strikes(p.take())
 	case next.is(percentWord), next.is(deltaWord) && p.deltaLooksBack(t):
 		p.setDelta(t)
 	case p.startsLeg():

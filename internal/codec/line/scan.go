@@ -64,6 +64,13 @@ var compounds = []struct {
 	{whole(`(\d+x[\d.x]+)(\pL+)`), "$1 $2", nil},
 	{whole(`([hmuz]\d\d?)([hmuz]\d\d?)`), "$1 $2", nil},
 	{whole(`((?:mar|jun|sep|dec)\d*)((?:mar|jun|sep|dec)\d*)`), "$1 $2", nil},
+	{whole(`z/h`), "dec / mar", nil},
+	{whole(`h/m`), "mar / jun", nil},
+	{whole(`m/u`), "jun / sep", nil},
+	{whole(`u/z`), "sep / dec", nil},
+	{whole(`([\d.]+)v([\d.]+)`), "$1 v $2", nil},
+	{whole(`(\w{2,}?)[._]?((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\d\d)`), "$1 $2", nil},
+	{whole(`(\pL\w+)[._]([a-z]\d\d?)`), "$1 $2", nil},
 	{whole(`(.+?)([/–-])(.+)`), "$1 $2 $3", []kind{fillerWord, sideWord}},
 }
 

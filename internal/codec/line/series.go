@@ -144,6 +144,26 @@ func (p *parser) strikes(t token) {
 	}
 }
 
+func (p *parser) labelledStrike(t token) {
+	if p.peek(0).is(numberWord, strikeWord) {
+		p.strikes(p.take())
+	} else if p.peek(-2).kind != strikeWord {
+		p.misplaced(t)
+	}
+}
+
+// isStrikeInThousands tries the number just taken as the strike of "Dec 11k puts".
+func (p *parser) isStrikeInThousands() bool {
+	return strings.EqualFold(p.peek(0).text, "k") && p.peek(1).is(rightWord, strategyWord) && len(p.series.Strikes) == 0 &&
+		p.fork.Rarely("write the strike in full, with its right on it, as in 11000p")
+}
+
+// isStrikeVersusStrike reports whether the number just taken starts "5800 vs 6000 call spread".
+func (p *parser) isStrikeVersusStrike() bool {
+	named := p.peek(2).kind == strategyWord || p.peek(2).kind == rightWord && p.peek(3).kind == strategyWord
+	return named && p.peek(0).kind == versusWord && p.peek(1).kind == numberWord && p.draft.Strategy == nil
+}
+
 // isShortened catches the 700 of 3500/700 and the 2 of 161/2.
 func isShortened(first, later trade.Price) bool { return later < first/4 }
 

@@ -53,6 +53,9 @@ const (
 	currencyWord
 	sharesWord
 	ordinalWord
+	strikeLabel
+	minusWord
+	frontWord
 )
 
 // vocabulary is every word and phrase of the grammar, in lower case. A new synonym needs only its place here.
@@ -61,7 +64,7 @@ var vocabulary = []struct {
 	meaning string
 	words   string
 }{
-	{sideWord, string(trade.Buy), "buy, b, buys, buying, bought, bot, kauf, kaufe, kaufen"},
+	{sideWord, string(trade.Buy), "buy, b, buys, buying, bought, bot, lifted, lifts, kauf, kaufe, kaufen"},
 	{sideWord, string(trade.Sell), "sell, s, sells, selling, sold, sld, verkauf, verkaufe, verkaufen"},
 	{paidWord, string(trade.Buy), "paid, pay, pays, paying"},
 	{efpWord, "", "efp"},
@@ -72,11 +75,14 @@ var vocabulary = []struct {
 	{futureWord, "", "future, futures, fut, futs, ssf"},
 	{optionWord, "", "option, options, opt, opts"},
 	{weekWord, "", "week, wk, w, weekly"},
+	{frontWord, "", "front, front month"},
+	{strikeLabel, "", "strike"},
+	{minusWord, "", "minus, neg"},
 	{flexWord, "", "flex"},
 	{versionWord, "", "version"},
 	{t7NameWord, "", "si"},
 	{slashWord, "", "/, -, –"},
-	{atWord, "", "@, at, px, price, at a price of, zu"},
+	{atWord, "", "@, at, px, price, premium, prem, at a price of, zu"},
 	{flatWord, "", "flat, even, zero"},
 	{premiumWord, string(trade.Buy), "debit, db"},
 	{premiumWord, string(trade.Sell), "credit, cr"},
@@ -88,7 +94,8 @@ var vocabulary = []struct {
 	{scaleWord, "1000000000", "bn, billion"},
 	{forWord, "", "for, für"},
 	{accountWord, "", "account, acct, acc, a/c, konto, for account, for acct, for a/c"},
-	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, hedge, gegen"},
+	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, hedge, gegen, " +
+		"fut ref, futs ref, futures ref, delta hedged"},
 	{deltaWord, "", "delta, d, deltas, δ"},
 	{percentWord, "", "%, pct"},
 	{sharesWord, "", "shares, share, shs, stock"},
@@ -105,7 +112,7 @@ var vocabulary = []struct {
 	// A filler can never change a trade. "not", "bid" and "cancel" can, so they refuse the line.
 	{fillerWord, "", "of, the, a, an, on, in, with, i, we, you, client, cust, customer, please, pls, plz, thanks, thx, " +
 		"tks, ty, ok, hi, done, cross, crossed, trade, traded, trades, confirm, confirmed, to confirm, outright, " +
-		"strike, strikes, expiry, exp, net, nominal, nom, notional, pts, points, eurex, " +
+		"strikes, expiry, exp, net, nominal, nom, notional, pts, points, eurex, " +
 		"index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
 }
 
@@ -130,29 +137,29 @@ var (
 	diagonal = &Strategy{Calls: "CDIA", Puts: "PDIA"}
 	calendar = &Strategy{Calls: "BLT", Puts: "BRT", Futures: "SPD", Diagonal: diagonal}
 	// Spread is also what a bare ratio, or a bare pair of futures, stands for.
-	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: calendar}
+	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: &Strategy{Calls: "BLT", Puts: "BRT"}}
 	// RiskReversal is also what "put over" alone stands for.
 	RiskReversal  = &Strategy{Both: "COMBO", NeedsOver: true}
 	straddleTime  = &Strategy{Both: "STDT", Diagonal: &Strategy{Both: "DIASTD"}}
 	flyOverTime   = &Strategy{Calls: "BLTF", Puts: "BRTF"}
 	strategyNames = map[string]*Strategy{
-		"spread, spreads, spd, sprd, spr, vertical": Spread,
-		"cs, c/s, callspread, cspd":                 {Calls: "BUL", Right: trade.Call},
-		"ps, p/s, putspread, pspd":                  {Puts: "BER", Right: trade.Put},
-		"ratio":                                     {Calls: "BUL", Puts: "BER", NeedsRatio: true},
-		"calendar, calendars, cal, time spread":     calendar,
-		"diagonal, diag, diagonal calendar":         diagonal,
-		"roll, rolls, switch":                       {Futures: "SPD"},
-		"straddle, straddles, strad, strd, strdl":   {Both: "STD"},
-		"straddle calendar, straddle cal":           straddleTime,
-		"strangle, strangles, strang, strg":         {Both: "STG"},
-		"synthetic, synthetics, synth, syn":         {Both: "CNV"},
-		"jelly roll":                                {Both: "JR"},
-		"boxes":                                     {Both: "BOX"},
-		"iron fly, iron butterfly, ifly":            {Both: "IBUT"},
-		"iron condor":                               {Both: "ICOND"},
-		"ladder, ladders":                           {Calls: "CLAD", Puts: "PLAD", AnySteps: true},
-		"condor, condors":                           {Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true},
+		"spread, spreads, spd, sprd, spr, vertical":   Spread,
+		"cs, c/s, callspread, cspd, bull call spread": {Calls: "BUL", Right: trade.Call},
+		"ps, p/s, putspread, pspd, bear put spread":   {Puts: "BER", Right: trade.Put},
+		"ratio":                                      {Calls: "BUL", Puts: "BER", NeedsRatio: true},
+		"calendar, calendars, cal, time spread":      calendar,
+		"diagonal, diag, diagonal calendar":          diagonal,
+		"roll, rolls, switch":                        {Futures: "SPD"},
+		"straddle, straddles, strad, strd, strdl, ^": {Both: "STD"},
+		"straddle calendar, straddle cal":            straddleTime,
+		"strangle, strangles, strang, strg":          {Both: "STG"},
+		"synthetic, synthetics, synth, syn":          {Both: "CNV"},
+		"jelly roll":                                 {Both: "JR"},
+		"boxes":                                      {Both: "BOX"},
+		"iron fly, iron butterfly, ifly":             {Both: "IBUT"},
+		"iron condor":                                {Both: "ICOND"},
+		"ladder, ladders":                            {Calls: "CLAD", Puts: "PLAD", AnySteps: true},
+		"condor, condors":                            {Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true},
 		"fly, flies, flys, butterfly, butterflies, bfly": {
 			Calls: "CBUT", Puts: "PBUT", Futures: "FBUT", OverTime: flyOverTime, AnySteps: true,
 		},

@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/tesgate/tesgate/internal/codec/line"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
 // hedge gives the trade the futures, or the share's level, that the line holds against its options.
@@ -38,6 +35,10 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	future, fault := r.hedgeFuture(written, option, t.Legs)
 	if fault != nil {
 		return fault
+	}
+	if written.MayBeQuantity && !r.isNear(future, written.Level) {
+		return line.Faultf("hedge.price", "%s is far from the future's price; write a number of futures as vs %[1]s @ 5812",
+			written.Level)
 	}
 	t.Hedge = &trade.Hedge{Contract: future, Quantity: written.Quantity, Price: written.Level}
 	if written.Quantity == 0 {
@@ -118,8 +119,8 @@ func (r *reader) hedges(future *refdata.Expiration, option *refdata.Product, leg
 
 // hedgeQuantity is delta × options × their point value ÷ the future's, rounded half up.
 func (r *reader) hedgeQuantity(d *line.Draft, option, future trade.Contract) (trade.Quantity, *line.Fault) {
-	optionValue := r.pointValue(option)
-	futureValue := r.pointValue(r.byFields(future))
+	optionValue := r.series(option).PointValue
+	futureValue := r.series(r.byFields(future)).PointValue
 	if optionValue == 0 || futureValue == 0 {
 		return 0, line.Faultf("hedge.quantity", "no point value is known for %s or %s; write the hedge as vs 560 @ %s",
 			option.Product, future.Product, d.Hedge.Level)
@@ -132,17 +133,24 @@ func (r *reader) hedgeQuantity(d *line.Draft, option, future trade.Contract) (tr
 	return quantity, nil
 }
 
-func (r *reader) pointValue(c trade.Contract) trade.Price {
+// series has no more than the product's point value for a contract that is not listed.
+func (r *reader) series(c trade.Contract) refdata.Series {
 	p, listed := r.expiration(c)
 	if listed != nil {
 		if at, found := listed.Find(&c); found {
-			return listed.Series(at).PointValue
+			return listed.Series(at)
 		}
 	}
 	if p == nil {
-		return 0
+		return refdata.Series{}
 	}
-	return p.PointValue
+	return refdata.Series{PointValue: p.PointValue}
+}
+
+// isNear reports whether a level is within a quarter of a future's settlement price, or that is unknown.
+func (r *reader) isNear(future trade.Contract, level trade.Price) bool {
+	settlement := r.series(r.byFields(future)).Settlement
+	return !settlement.Known() || max(level-settlement.Value, settlement.Value-level) <= settlement.Value/4
 }
 
 // hedgeSide is what the buyer of the legs does in the future. Where their delta could have either sign, both are meant.
@@ -211,22 +219,14 @@ func signOfPayoff(legs []trade.Leg) int {
 func (r *reader) signOfModel(t *trade.Trade, stated trade.Price) int {
 	// The model must be clear of zero, and the stated delta with the other sign must be far from it.
 	const clearOfZero, farApart = trade.One * 2 / 100, trade.One * 8 / 100
-	probe := *t
-	probe.Hedge = nil
-	var verdict trade.Verdict
-	r.validator.CheckInto(&verdict, &probe, r.market, r.at, validate.WithFigures)
-	if len(verdict.Figures) != len(t.Legs) {
+	// The check values the legs at the hedge's price, whatever the hedge's side.
+	hedge := *t.Hedge
+	hedge.Side = trade.Buy
+	probe := trade.Trade{Legs: t.Legs, Hedge: &hedge, Market: t.Market, Quantity: t.Quantity, Price: t.Price}
+	delta := r.validator.Check(&probe, r.market, r.at).Fair.Delta
+	size := max(delta, -delta)
+	if size < clearOfZero || size+stated < farApart {
 		return 0
 	}
-	var delta decimal.Decimal
-	for i, figures := range verdict.Figures {
-		if !figures.Delta.Known() {
-			return 0
-		}
-		delta = delta.Add(figures.Delta.Value.Decimal().Mul(decimal.NewFromInt(signed(t.Legs[i]))))
-	}
-	if delta.Abs().LessThan(clearOfZero.Decimal()) || delta.Abs().Add(stated.Decimal()).LessThan(farApart.Decimal()) {
-		return 0
-	}
-	return delta.Sign()
+	return cmp.Compare(delta, 0)
 }

@@ -70,7 +70,7 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 	}
 	var meant []trade.ProductCode
 	for _, family := range r.byUnderlying(named) {
-		meant = append(meant, r.ofKind(family, option))
+		meant = append(meant, r.ofKind(r.forShare(s.Symbol, family), option))
 	}
 	isOtherKind := func(code trade.ProductCode) bool {
 		p, known := r.validator.Product(code, r.day)
@@ -80,6 +80,19 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 		meant = fitting
 	}
 	return meant[r.fork.Pick(len(meant), "write Eurex's product code")], nil
+}
+
+// forShare widens the products that a list gives a share's ticker or name to all on that share, since a list may have
+// the ticker on the European options alone.
+func (r *reader) forShare(name string, codes []trade.ProductCode) []trade.ProductCode {
+	p, known := r.validator.Product(codes[0], r.day)
+	ticker, _, _ := strings.Cut(key(name), " ")
+	isOwn := func(alias refdata.Alias) bool { return key(alias.Name) == key(name) }
+	if !known || p.Class != trade.StockOption || slices.Contains(codes, trade.ProductCode(ticker)) ||
+		slices.ContainsFunc(r.validator.Snapshot().Aliases(), isOwn) {
+		return codes
+	}
+	return r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day)
 }
 
 func (r *reader) byUnderlying(codes []trade.ProductCode) (families [][]trade.ProductCode) {

@@ -35,7 +35,9 @@ func (r *reader) reference(d *line.Draft, t *trade.Trade) *line.Fault {
 	if written == nil {
 		return nil
 	}
-	reference := &trade.Reference{Kind: written.Kind, Side: t.Side.Opposite(), ISIN: written.ISIN, Currency: written.Currency}
+	reference := &trade.Reference{
+		Kind: written.Kind, Side: cmp.Or(written.Side, t.Side.Opposite()), ISIN: written.ISIN, Currency: written.Currency,
+	}
 	switch {
 	case written.Kind == trade.RateSwap && class == trade.IndexFuture:
 		reference.Kind = trade.EquitySwap

@@ -26,14 +26,14 @@ type Resolver struct {
 	// symbols are those of the first day that needed any, so that a file of many days costs no more than one.
 	symbols *symbols
 	codes   []trade.ProductCode
-	// closest remembers the suggestion for each unknown word.
-	closest map[string]string
+	// suggested remembers the suggestion for each unknown word.
+	suggested map[string]string
 }
 
 // New returns a resolver. The market may be nil.
 func New(validator *validate.Validator, market *refdata.Market) *Resolver {
 	return &Resolver{
-		validator: validator, market: market, codes: validator.Snapshot().Codes(), closest: map[string]string{},
+		validator: validator, market: market, codes: validator.Snapshot().Codes(), suggested: map[string]string{},
 	}
 }
 

@@ -14,10 +14,7 @@ func (r *reader) suggestWord(text string, fault *line.Fault) []string {
 	if !fault.Unknown {
 		return nil
 	}
-	meant, found := spelling.Closest(fault.Actual, line.Words())
-	if !found {
-		meant, found = r.closestSymbol(fault.Actual)
-	}
+	meant, found := closest(fault.Actual, line.Words())
 	if !found {
 		return nil
 	}
@@ -37,24 +34,34 @@ func (r *reader) suggestProduct(text string, reading *line.Reading) {
 	}
 }
 
+// closest allows a short word one slip only: with two, some product code is near anything.
+func closest(word string, known []string) (string, bool) {
+	const short = 5
+	meant, found := spelling.Closest(word, known)
+	if !found || len(word) <= short && spelling.Distance(strings.ToLower(word), strings.ToLower(meant)) > 1 {
+		return "", false
+	}
+	return meant, true
+}
+
 // maxSearches bounds the time that a file of nonsense can spend on suggestions.
 const maxSearches = 200
 
 // closestSymbol keeps a month code, so that FSEXH7 gives FESXH7.
 func (r *reader) closestSymbol(word string) (string, bool) {
-	meant, searched := r.closest[word]
-	if searched || len(r.closest) == maxSearches {
+	meant, searched := r.suggested[word]
+	if searched || len(r.suggested) == maxSearches {
 		return meant, meant != ""
 	}
 	names := r.symbolsByUse()
 	root, month := line.CutMonthCode(word)
-	meant, found := spelling.Closest(root, names)
+	meant, found := closest(root, names)
 	if found && len(root) > 2 {
 		meant += month
 	} else {
-		meant, _ = spelling.Closest(word, names)
+		meant, _ = closest(word, names)
 	}
-	r.closest[word] = meant
+	r.suggested[word] = meant
 	return meant, meant != ""
 }
 
