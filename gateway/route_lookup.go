@@ -99,7 +99,8 @@ func (g *Gateway) listProducts(c *call) {
 	}
 	var named []trade.ProductCode
 	named, list.Contract = resolver.Search(c.query("q"), at)
-	others := slices.DeleteFunc(snapshot.Codes(), func(code trade.ProductCode) bool { return slices.Contains(named, code) })
+	isNamed := func(code trade.ProductCode) bool { return slices.Contains(named, code) }
+	others := slices.DeleteFunc(snapshot.Codes(), isNamed)
 	words := strings.ToUpper(c.query("q"))
 	for i, code := range slices.Concat(named, others) {
 		p, known := validator.Product(code, list.Day)
@@ -174,7 +175,8 @@ func (g *Gateway) listContracts(c *call) {
 		if e.Expired() {
 			continue
 		}
-		list.Expiries = append(list.Expiries, expiryView{e.Expiry, e.LastTradingDay, e.ExpirationDate, e.Index, e.Len()})
+		list.Expiries = append(list.Expiries,
+			expiryView{e.Expiry, e.LastTradingDay, e.ExpirationDate, e.Index, e.Len()})
 		if expiry != 0 && (!listed || i != wanted) {
 			continue
 		}
@@ -191,7 +193,8 @@ func (g *Gateway) listContracts(c *call) {
 }
 
 func (g *Gateway) showBounds(c *call) {
-	a := argumentsOf(c, "product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex", "type", "at")
+	a := argumentsOf(c,
+		"product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex", "type", "at")
 	contract := trade.Contract{
 		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
 		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),

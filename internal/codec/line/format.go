@@ -15,8 +15,9 @@ func Format(t *trade.Trade) string {
 		add(t.ID + ":")
 	}
 	add(strings.ReplaceAll(string(t.Type), "_", "-"), strings.ToLower(string(t.Side)), contractWords(t.Contract))
+	signs := map[trade.Side]string{trade.Buy: "+", trade.Sell: "-"}
 	for _, leg := range t.Legs {
-		add(map[trade.Side]string{trade.Buy: "+", trade.Sell: "-"}[leg.Side]+leg.Ratio.String(), contractWords(leg.Contract))
+		add(signs[leg.Side]+leg.Ratio.String(), contractWords(leg.Contract))
 	}
 	add(t.Quantity.String()+"x", "@", plain(t.Price))
 	if hedge := t.Hedge; hedge != nil {

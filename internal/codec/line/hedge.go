@@ -13,10 +13,9 @@ const maxDelta = 3 * trade.One
 func (p *parser) versus(t token) {
 	next := p.peek(0)
 	hasType := p.draft.EFP || p.draft.Type == trade.EFPF || p.draft.Type == trade.EFPI || p.draft.Type == trade.EFS
+	startsWithAmount := next.kind == numberWord && p.peek(1).is(scaleWord) && p.peek(2).is(referenceWord, isinWord)
 	switch {
-	case hasType, next.is(referenceWord, isinWord) && !p.isAboutOptions(), p.peek(2).is(scaleWord) && p.peek(3).is(isinWord):
-		p.reference(t)
-	case next.kind == numberWord && p.peek(1).is(scaleWord) && p.peek(2).is(referenceWord, isinWord):
+	case hasType, startsWithAmount, next.is(referenceWord, isinWord) && !p.isAboutOptions():
 		p.reference(t)
 	case next.kind == expiryWord && !p.isAboutOptions():
 	case p.draft.Hedge != nil && p.peek(1).is(deltaWord, percentWord):
@@ -28,7 +27,7 @@ func (p *parser) versus(t token) {
 }
 
 func (p *parser) isAboutOptions() bool {
-	return anyIs(p.tokens, strikeWord, rightWord, deltaWord, strategyWord) || anyIs(p.tokens, isinWord) && len(p.draft.Legs) > 0
+	return anyIs(p.tokens, strikeWord, rightWord, deltaWord, strategyWord) || len(p.draft.Legs) > 0
 }
 
 // against reads the option in "3500/3700 CS vs 3000 put".
@@ -85,7 +84,8 @@ func (p *parser) hedge(t token) {
 	}
 }
 
-// startsWithHedgeQuantity tells "vs 560 futures @ 3495" from "vs 3495 futures", and "vs 560 @ 3495" from "vs 3495 @ 64".
+// startsWithHedgeQuantity tells "vs 560 futures @ 3495" from "vs 3495 futures",
+// and "vs 560 @ 3495" from "vs 3495 @ 64".
 func (p *parser) startsWithHedgeQuantity() bool {
 	if p.peek(0).kind != numberWord {
 		return false
@@ -98,7 +98,8 @@ func (p *parser) startsWithHedgeQuantity() bool {
 		return p.has("price") || anyIs(p.rest()[ahead+1:], atWord)
 	}
 	isDelta := p.peek(ahead+1).is(deltaWord, percentWord)
-	return ahead > 1 && p.peek(ahead).kind == numberWord && !isDelta && p.fork.Either("write the hedge as vs 560 @ 5812")
+	return ahead > 1 && p.peek(ahead).kind == numberWord && !isDelta &&
+		p.fork.Either("write the hedge as vs 560 @ 5812")
 }
 
 func (p *parser) hedgeContract() {
@@ -187,7 +188,7 @@ func (p *parser) reference(t token) {
 			scale, _ := p.accept(scaleWord)
 			reference.Amount = p.amount("reference.value", next, scale.meaning)
 		case reference.Kind == "" && reference.ISIN == "" && reference.Amount.IsZero():
-			p.fail("reference", t, "%.40q needs a reference after it, as in vs DE0001102382 50m or vs basket 69.9m", t.word)
+			p.fail("reference", t, "%.40q needs a reference after it, as in vs DE0001102382 50m", t.word)
 		default:
 			return
 		}

@@ -1,6 +1,7 @@
 package line
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/tesgate/tesgate/trade"
@@ -33,8 +34,8 @@ func (p *parser) onlyContract() {
 	if len(p.loose) > 0 {
 		p.fail("", p.tokens[p.loose[0]], "%.40q is no part of a contract's name", p.tokens[p.loose[0]].word)
 	}
-	for _, field := range []string{"price", "quantity", "side", "type", "account", "strategy", "ratio", "hedge", "delta"} {
-		if p.has(field) {
+	for _, field := range slices.Sorted(maps.Keys(p.said)) {
+		if field != "week" {
 			p.fail("", token{word: p.said[field]}, "%.40q is no part of a contract's name", p.said[field])
 		}
 	}
@@ -165,7 +166,7 @@ func (p *parser) looseSizeAndPrice() {
 			p.fail("price", t, "price is missing; write a trade as %s", Example)
 		}
 		if t.place+1 == p.likeYear {
-			p.fail("quantity", t, "%.40q may be a year or a number; write the year on to the month, as in Mar27", t.word)
+			p.fail("quantity", t, "%.40q may be a year; write the year on to the month, as in Mar27", t.word)
 		}
 		if i == price {
 			p.once("price", t)
@@ -178,7 +179,8 @@ func (p *parser) looseSizeAndPrice() {
 
 // isSizeAfterSide reports whether a number is the 1500 of "buy 1500 OESX", which is never the price.
 func (p *parser) isSizeAfterSide(place int) bool {
-	return p.tokenAt(place-1).is(sideWord) && p.tokenAt(place+1).is(symbolWord, expiryWord) && !cannotBeCount(p.tokens[place])
+	return p.tokenAt(place-1).is(sideWord) && p.tokenAt(place+1).is(symbolWord, expiryWord) &&
+		!cannotBeCount(p.tokens[place])
 }
 
 // signPrice makes the price the buyer's: a buyer's credit and a seller's debit are below zero.

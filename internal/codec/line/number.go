@@ -33,7 +33,9 @@ func (n number) isUnsure() bool { return n.withPoint != n.withComma }
 
 // grouped is the reading of an unsure number in which its mark parts thousands.
 func (n number) grouped() string {
-	if strings.Contains(n.withPoint, ".") || len(n.withPoint) < len(n.withComma) && !strings.Contains(n.withComma, ".") {
+	pointDigits := strings.IndexByte(n.withPoint+".", '.')
+	commaDigits := strings.IndexByte(n.withComma+".", '.')
+	if commaDigits > pointDigits {
 		return n.withComma
 	}
 	return n.withPoint
@@ -83,10 +85,11 @@ func Settle(lines []string, o table.Options) table.Options {
 // isDateInLine tells a date from three strikes, which a month stands before.
 func isDateInLine(text, word string) bool {
 	before, _, _ := strings.Cut(text, word)
-	return !slices.ContainsFunc(strings.Fields(before), func(earlier string) bool { return startsExpiry([]string{earlier}) })
+	isExpiry := func(earlier string) bool { return startsExpiry([]string{earlier}) }
+	return !slices.ContainsFunc(strings.Fields(before), isExpiry)
 }
 
-// price reads a price or a level. Whether 1,500 is one and a half is settled by the options and the line's other numbers.
+// price reads a price or a level. The options and the line's other numbers settle what 1,500 is.
 func (p *parser) price(field string, t token) trade.Price {
 	n, _ := readNumber(t.text)
 	point := p.marks.point || p.options.Decimal == "point"
@@ -134,7 +137,7 @@ func (p *parser) exact(field string, t token, text string) trade.Price {
 	return price
 }
 
-// amount reads a count or a sum of money, with the k or m that may follow it. Without one it is whole, so 2.000 is 2000.
+// amount reads a count or a sum of money, with the k or m that may follow it. Without one, 2.000 is 2000.
 func (p *parser) amount(field string, t token, scale string) decimal.Decimal {
 	n, _ := readNumber(t.text)
 	text := n.withPoint
@@ -168,5 +171,6 @@ func cannotBeCount(t token) bool {
 	if n.isUnsure() {
 		return strings.Index(t.text, ".") > 1 && !strings.HasSuffix(t.text, "0")
 	}
-	return n.proven != 0 && strings.ContainsAny(t.text[max(len(t.text)-3, 0):], ".,") || strings.Contains(n.withPoint, ".")
+	showsDecimals := n.proven != 0 && strings.IndexByte(t.text, n.proven) >= 0
+	return showsDecimals || strings.Contains(n.withPoint, ".")
 }

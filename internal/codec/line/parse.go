@@ -95,7 +95,7 @@ func init() {
 	}
 }
 
-// Parse reads the text in one of the ways that it can be read; see Explore. It passes over no word that it does not know.
+// Parse reads the text in one of the ways that it can be read; see Explore. An unknown word is a fault.
 func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
 	p := parser{options: options, fork: fork, tokens: t.tokens, said: map[string]string{}}
 	p.draft = Draft{ID: t.ID, Fields: t.Fields}

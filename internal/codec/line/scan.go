@@ -11,6 +11,10 @@ import (
 
 const (
 	maxLineBytes = 4096
+	// maxTokens holds 20 legs written in full. With maxWordBytes and maxSteps it bounds the work on one line.
+	maxTokens    = 200
+	maxWordBytes = 64
+	maxSteps     = 500
 	// longestPhrase is the most words in a phrase of the grammar or in a product's name.
 	longestPhrase = 4
 )
@@ -99,7 +103,7 @@ type scanner struct {
 	dated bool
 	// beforeExpiry is set if the next word is an expiry.
 	beforeExpiry bool
-	// steps bounds the work on a word with many separators.
+	// steps counts the words and parts of words that were tried.
 	steps int
 }
 
@@ -113,7 +117,10 @@ func Scan(text string, names Names) (*Text, *Fault) {
 	if fault != nil {
 		return scanned, fault
 	}
-	scanned.tokens = (&scanner{names: names}).scan(words)
+	scanned.tokens = (&scanner{names: names}).scan(words[:min(len(words), maxTokens)])
+	if max(len(words), len(scanned.tokens)) > maxTokens {
+		return scanned, Faultf("", "the line has more than %d words", maxTokens)
+	}
 	for place, word := range words {
 		// Some product codes are also words: FOR, DEC, CS.
 		if startsExpiry(words[place+1:]) && names.IsSymbol(word) && !namesProduct(scanned.tokens, place) {
@@ -177,7 +184,8 @@ func (t *Text) addField(words []string, header, value string, names Names) ([]st
 // namesProduct reports whether the product stands anywhere, known, or stands before a place, known or not.
 func namesProduct(tokens []token, place int) bool {
 	for i, t := range tokens {
-		isAccount := i > 0 && tokens[i-1].is(forWord, accountWord) && (i+1 == len(tokens) || !tokens[i+1].is(expiryWord))
+		beforeExpiry := i+1 < len(tokens) && tokens[i+1].is(expiryWord)
+		isAccount := i > 0 && tokens[i-1].is(forWord, accountWord) && !beforeExpiry
 		switch {
 		case t.kind == versusWord && t.place > place:
 			return false
@@ -232,7 +240,6 @@ func (s *scanner) phrase(words []string) (tokens []token, used int) {
 	if s.last() != atWord || !isNumber(word) {
 		word = bare(word) // after "@", brackets are an accountant's minus
 	}
-	s.steps = 0
 	return s.word(word), 1
 }
 
@@ -243,10 +250,13 @@ func bare(word string) string {
 
 // word returns the tokens of one word.
 func (s *scanner) word(word string) []token {
+	if len(word) > maxWordBytes {
+		return []token{{kind: unknownWord, text: word}}
+	}
 	t := s.simple(word)
 	t.text = cmp.Or(t.text, word)
 	s.steps++
-	if t.kind != unknownWord || s.steps > 100 {
+	if t.kind != unknownWord || s.steps > maxSteps {
 		return []token{t}
 	}
 	if tokens := s.ticker(word); tokens != nil {

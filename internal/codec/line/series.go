@@ -154,8 +154,8 @@ func (p *parser) labelledStrike(t token) {
 
 // isStrikeInThousands tries the number just taken as the strike of "Dec 11k puts".
 func (p *parser) isStrikeInThousands() bool {
-	return strings.EqualFold(p.peek(0).text, "k") && p.peek(1).is(rightWord, strategyWord) && len(p.series.Strikes) == 0 &&
-		p.fork.Rarely("write the strike in full, with its right on it, as in 11000p")
+	return strings.EqualFold(p.peek(0).text, "k") && p.peek(1).is(rightWord, strategyWord) &&
+		len(p.series.Strikes) == 0 && p.fork.Rarely("write the strike in full, with its right on it, as in 11000p")
 }
 
 // isStrikeVersusStrike reports whether the number just taken starts "5800 vs 6000 call spread".
@@ -221,7 +221,8 @@ func (p *parser) ratio(t token) {
 // isSpacedRatio reads "1 x 2" and "1 by 2" in a line of options.
 func (p *parser) isSpacedRatio(t token) bool {
 	second := p.peek(1)
-	if len(t.text) != 1 || len(second.text) != 1 || second.kind != numberWord || !anyIs(p.tokens, slashWord, strategyWord) {
+	areDigits := len(t.text) == 1 && len(second.text) == 1 && second.kind == numberWord
+	if !areDigits || !anyIs(p.tokens, slashWord, strategyWord) {
 		return false
 	}
 	p.next += 2
@@ -256,7 +257,8 @@ func (p *parser) leadsContract(place int) bool {
 	_, notWhole := strconv.Atoi(strings.TrimLeft(t.text, "+-−"))
 	next := p.tokenAt(place + 1)
 	after := p.tokenAt(place + 2)
-	spacedOption := next.kind == numberWord && after.kind == rightWord || next.kind == rightWord && after.kind == numberWord
+	spacedOption := next.kind == numberWord && after.kind == rightWord ||
+		next.kind == rightWord && after.kind == numberWord
 	return t.isSigned() && notWhole == nil && p.tokenAt(place-1).kind != atWord &&
 		(spacedOption || next.is(symbolWord, unknownWord, isinWord, expiryWord, strikeWord))
 }

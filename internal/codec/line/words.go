@@ -94,8 +94,8 @@ var vocabulary = []struct {
 	{scaleWord, "1000000000", "bn, billion"},
 	{forWord, "", "for, für"},
 	{accountWord, "", "account, acct, acc, a/c, konto, for account, for acct, for a/c"},
-	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, hedge, gegen, " +
-		"fut ref, futs ref, futures ref, delta hedged"},
+	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, " +
+		"hedge, gegen, fut ref, futs ref, futures ref, delta hedged"},
 	{deltaWord, "", "delta, d, deltas, δ"},
 	{percentWord, "", "%, pct"},
 	{sharesWord, "", "shares, share, shs, stock"},
@@ -110,8 +110,8 @@ var vocabulary = []struct {
 	{referenceWord, string(trade.FX), "fx"},
 	{currencyWord, "", "eur, chf, usd, gbp"},
 	// A filler can never change a trade. "not", "bid" and "cancel" can, so they refuse the line.
-	{fillerWord, "", "of, the, a, an, on, in, with, i, we, you, client, cust, customer, please, pls, plz, thanks, thx, " +
-		"tks, ty, ok, hi, done, cross, crossed, trade, traded, trades, confirm, confirmed, to confirm, outright, " +
+	{fillerWord, "", "of, the, a, an, on, in, with, i, we, you, client, cust, customer, please, pls, plz, " +
+		"thanks, thx, tks, ty, ok, hi, done, cross, crossed, trade, traded, trades, confirm, confirmed, to confirm, outright, " +
 		"strikes, expiry, exp, net, nominal, nom, notional, pts, points, eurex, " +
 		"index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
 }
@@ -219,5 +219,6 @@ func Words() []string {
 	words := slices.DeleteFunc(slices.Sorted(maps.Keys(lexicon)), func(word string) bool {
 		return lexicon[word].kind == fillerWord
 	})
-	return append(words, strings.Fields("jan feb mar apr may jun jul aug sep oct nov dec march june september december")...)
+	const months = "jan feb mar apr may jun jul aug sep oct nov dec march june september december"
+	return append(words, strings.Fields(months)...)
 }

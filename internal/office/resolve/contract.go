@@ -43,7 +43,7 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 	c.Product, fault = r.product(s, option)
 	p, known := r.validator.Product(c.Product, r.day)
 	if known && s.SaysFuture && p.Class.IsOption() {
-		return c, line.Faultf("product", "no future is known on the underlying of %s; write Eurex's code for it", p.Code)
+		return c, line.Faultf("product", "no future is known beside %s; write Eurex's code for it", p.Code)
 	}
 	if fault != nil || len(s.Expiries) == 0 && s.Week == 0 {
 		return c, fault
@@ -72,7 +72,9 @@ type term struct {
 }
 
 // term finds a written expiry, after a given day if the year is left open.
-func (r *reader) term(code trade.ProductCode, s *line.Series, written line.Expiry, after trade.Date) (term, *line.Fault) {
+func (r *reader) term(
+	code trade.ProductCode, s *line.Series, written line.Expiry, after trade.Date,
+) (term, *line.Fault) {
 	p, _ := r.validator.Product(code, r.day)
 	switch {
 	case s.Week != 0:
@@ -80,7 +82,7 @@ func (r *reader) term(code trade.ProductCode, s *line.Series, written line.Expir
 	case written.Nth != 0:
 		live := liveExpirations(p)
 		if written.Nth > len(live) || p.Class.IsOption() {
-			return term{}, line.Faultf("expiry", "%s has no listed future number %d; write its month", code, written.Nth)
+			return term{}, line.Faultf("expiry", "%s lists no future number %d; write a month", code, written.Nth)
 		}
 		return termOf(p, live[written.Nth-1]), nil
 	}

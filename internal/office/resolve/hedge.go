@@ -25,8 +25,8 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	case written.SaysShares:
 		return line.Faultf("hedge", "%s is hedged in futures, not in shares", option.Code)
 	case written.Delta == 0 && written.Quantity == 0:
-		return line.Faultf("hedge", "%s may be a hedge or the market's level; add the hedge's delta, as in vs %[1]s 28d, "+
-			"or write mkt %[1]s", written.Level)
+		return line.Faultf("hedge", "%s may be a hedge or the market's level; "+
+			"add the hedge's delta, as in vs %[1]s 28d, or write mkt %[1]s", written.Level)
 	}
 	if len(t.Legs) == 0 {
 		t.Legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
@@ -37,8 +37,8 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 		return fault
 	}
 	if written.MayBeQuantity && !r.isNear(future, written.Level) {
-		return line.Faultf("hedge.price", "%s is far from the future's price; write a number of futures as vs %[1]s @ 5812",
-			written.Level)
+		return line.Faultf("hedge.price", "%s is far from the future's price; "+
+			"write a number of futures as vs %[1]s @ 5812", written.Level)
 	}
 	t.Hedge = &trade.Hedge{Contract: future, Quantity: written.Quantity, Price: written.Level}
 	if written.Quantity == 0 {
@@ -69,14 +69,17 @@ func (r *reader) isInShares(written *line.Hedge, option *refdata.Product) bool {
 }
 
 // hedgeFuture is the one that the line names, or else the front future of an index, or an option's own future.
-func (r *reader) hedgeFuture(written *line.Hedge, option *refdata.Product, legs []trade.Leg) (trade.Contract, *line.Fault) {
+func (r *reader) hedgeFuture(
+	written *line.Hedge, option *refdata.Product, legs []trade.Leg,
+) (trade.Contract, *line.Fault) {
 	s := written.Series
 	s.SaysFuture = true
 	if s.Symbol == "" && s.ISIN == "" {
 		s.Symbol = string(option.Future)
 	}
 	if s.Symbol == "" && s.ISIN == "" {
-		return trade.Contract{}, line.Faultf("hedge.product", "no future is known for %s; name it after vs", option.Code)
+		return trade.Contract{}, line.Faultf("hedge.product", "no future is known for %s; name it after vs",
+			option.Code)
 	}
 	contract, fault := r.contract(&s, false)
 	if fault != nil || contract.Expiry != 0 || contract.ISIN != "" {
@@ -95,7 +98,7 @@ func (r *reader) hedgeFuture(written *line.Hedge, option *refdata.Product, legs 
 	slices.Sort(months)
 	months = slices.Compact(months)
 	if len(months) == 0 {
-		return contract, line.Faultf("hedge.expiry", "no future of %s is listed for these options; name its month after vs",
+		return contract, line.Faultf("hedge.expiry", "no future of %s is listed that late; name its month after vs",
 			contract.Product)
 	}
 	contract.Expiry = months[r.fork.Pick(len(months), "name the future's month after vs")]

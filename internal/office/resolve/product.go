@@ -64,7 +64,8 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 	case len(named) == 0 && isGerman && r.isCode(german):
 		named = []trade.ProductCode{trade.ProductCode(german)}
 	case len(named) == 0 && strings.Contains(s.Symbol, " "):
-		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv", s.Symbol)
+		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",
+			s.Symbol)
 	case len(named) == 0:
 		return code, nil
 	}

@@ -36,7 +36,8 @@ func (r *reader) reference(d *line.Draft, t *trade.Trade) *line.Fault {
 		return nil
 	}
 	reference := &trade.Reference{
-		Kind: written.Kind, Side: cmp.Or(written.Side, t.Side.Opposite()), ISIN: written.ISIN, Currency: written.Currency,
+		Kind: written.Kind, Side: cmp.Or(written.Side, t.Side.Opposite()),
+		ISIN: written.ISIN, Currency: written.Currency,
 	}
 	switch {
 	case written.Kind == trade.RateSwap && class == trade.IndexFuture:

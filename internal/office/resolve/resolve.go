@@ -85,7 +85,9 @@ func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading
 }
 
 func refuse(reading line.Reading, fault *line.Fault) line.Reading {
-	reading.Fault = &trade.Reason{Code: trade.Malformed, Field: fault.Field, Actual: fault.Actual, Message: fault.Message}
+	reading.Fault = &trade.Reason{
+		Code: trade.Malformed, Field: fault.Field, Actual: fault.Actual, Message: fault.Message,
+	}
 	return reading
 }
 
@@ -218,7 +220,9 @@ func (r *reader) expiration(c trade.Contract) (*refdata.Product, *refdata.Expira
 
 // trade builds the whole trade.
 func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
-	t = trade.Trade{ID: d.ID, Type: d.Type, Side: d.Side, Account: d.Account, Quantity: d.Quantity, Price: d.Price.Price}
+	t = trade.Trade{
+		ID: d.ID, Type: d.Type, Side: d.Side, Account: d.Account, Quantity: d.Quantity, Price: d.Price.Price,
+	}
 	if d.Market.Valid {
 		t.Market = &trade.Market{Last: d.Market}
 	}
@@ -279,7 +283,8 @@ func (r *Resolver) Contract(words string, option bool, at time.Time) (trade.Cont
 	if fault != nil {
 		return trade.Contract{}, fault
 	}
-	meanings, fault := reader.meanings(scanned, line.Options{Day: reader.day, ContractOnly: true}, contractBuilder(option))
+	options := line.Options{Day: reader.day, ContractOnly: true}
+	meanings, fault := reader.meanings(scanned, options, contractBuilder(option))
 	switch {
 	case fault != nil:
 		reader.suggestWord(words, fault)

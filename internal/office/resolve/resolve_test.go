@@ -22,12 +22,14 @@ import (
 func TestReadBack(t *testing.T) {
 	resolver := onDemo()
 	for text, want := range map[string]string{
-		"buy 2k VGH7 @ 5801.5 mkt 5805 for AC": "Buy 2,000 FESX March 2027 at 5801.5; the market is at 5805; for account AC.",
+		"buy 2k VGH7 @ 5801.5 mkt 5805 for AC": "Buy 2,000 FESX March 2027 at 5801.5; " +
+			"the market is at 5805; for account AC.",
 		"OESX Mar27 5800/5600 1x2 PS 1000 @ -15": "1,000 at -15: the buyer buys 1,000 OESX March 2027 5800 put, " +
 			"sells 2,000 OESX March 2027 5600 put.",
 		"sell 2000 OESX Mar27 6000c @ 100 vs 5812 35d": "Sell 2,000 at 100: sell 2,000 OESX March 2027 6000 call; " +
 			"as the hedge, buy 700 FESX December 2026 at 5812.",
-		"HFG Mar27 100 C 50 @ 4 vs 100.2 48d": "50 HFG March 2027 100 call at 4; against shares at 100.2, which are not checked.",
+		"HFG Mar27 100 C 50 @ 4 vs 100.2 48d": "50 HFG March 2027 100 call at 4; " +
+			"against shares at 100.2, which are not checked.",
 		"EFP buy bund Mar 500 @ 131.2 vs DE0001102382 50m": "EFP-F: Buy 500 FGBL March 2027 at 131.2; " +
 			"against a sale of the bond DE0001102382, nominal 50,000,000.",
 		"FSEX Mar27 2000 @ 5801": "2,000 FSEX March 2027 at 5801. No product FSEX is known; did you mean FESX?",
@@ -74,6 +76,7 @@ func TestTwoMeaningsAreBothNamed(t *testing.T) {
 
 func TestOptionsAndOtherLinesSettleNumbersAndDates(t *testing.T) {
 	const price, date = "FESX Mar27 2000 @ 5,801", "FESX 03/04/2027 flex 2000 @ 5801"
+	beside := func(lines ...string) table.Options { return line.Settle(lines, table.Options{}) }
 	resolver := onDemo()
 	for name, each := range map[string]struct {
 		text    string
@@ -82,12 +85,12 @@ func TestOptionsAndOtherLinesSettleNumbersAndDates(t *testing.T) {
 	}{
 		"a stated point":  {price, table.Options{Decimal: "point"}, "2000 @5801 FESX 2027-03"},
 		"a stated comma":  {price, table.Options{Decimal: "comma"}, "2000 @5.801 FESX 2027-03"},
-		"another's point": {price, line.Settle([]string{"FGBL Mar27 1 @ 131.25"}, table.Options{}), "2000 @5801 FESX 2027-03"},
-		"another's comma": {price, line.Settle([]string{"FGBL Mar27 1@131,25"}, table.Options{}), "2000 @5.801 FESX 2027-03"},
+		"another's point": {price, beside("FGBL Mar27 1 @ 131.25"), "2000 @5801 FESX 2027-03"},
+		"another's comma": {price, beside("FGBL Mar27 1@131,25"), "2000 @5.801 FESX 2027-03"},
 		"one slip among points": {"FEU3 Mar27 100 @ 97.900",
-			line.Settle([]string{"FEU3 Mar27 100 @ 97.900", "FGBL Mar27 1 @ 131,25"}, table.Options{}), "100 @97.9 FEU3 2027-03"},
+			beside("FEU3 Mar27 100 @ 97.900", "FGBL Mar27 1 @ 131,25"), "100 @97.9 FEU3 2027-03"},
 		"a stated order":  {date, table.Options{DateOrder: "mdy"}, "2000 @5801 FESX 2027-03-04 flex"},
-		"another's order": {date, line.Settle([]string{"FESX 19/03/2027 1 @ 1"}, table.Options{}), "2000 @5801 FESX 2027-04-03 flex"},
+		"another's order": {date, beside("FESX 19/03/2027 1 @ 1"), "2000 @5801 FESX 2027-04-03 flex"},
 	} {
 		reading := resolver.Line(each.text, demoNow, each.options)
 		if got := notation(&reading.Trade); got != each.want {
@@ -151,7 +154,9 @@ func TestADesksOwnAliasesComeBeforeTheBuiltInOnes(t *testing.T) {
 		t.Fatal(err)
 	}
 	resolver := New(validate.New(snapshot), nil)
-	for words, want := range map[string]trade.ProductCode{"Big Boy Mar27": "FGBX", "bund": "FGBM", "RX": "FGBL", "FESX": "FESX"} {
+	for words, want := range map[string]trade.ProductCode{
+		"Big Boy Mar27": "FGBX", "bund": "FGBM", "RX": "FGBL", "FESX": "FESX",
+	} {
 		contract, err := resolver.Contract(words, false, demoNow)
 		if err != nil || contract.Product != want {
 			t.Errorf("%s: got %s, %v; want %s", words, contract.Product, err, want)
@@ -243,7 +248,8 @@ func randomTradesReadBack(t *testing.T, resolver *Resolver, at time.Time) {
 	for range 1000 {
 		p := products[random.IntN(len(products))]
 		want := trade.Trade{
-			ID: []string{"", "T-1", "17"}[random.IntN(3)], Type: []trade.Type{"", trade.Block, trade.EnLight}[random.IntN(3)],
+			ID:       []string{"", "T-1", "17"}[random.IntN(3)],
+			Type:     []trade.Type{"", trade.Block, trade.EnLight}[random.IntN(3)],
 			Side:     []trade.Side{"", trade.Buy, trade.Sell}[random.IntN(3)],
 			Account:  []trade.Account{"", "ACME", "0815", "dax", "A", "B-2/x"}[random.IntN(6)],
 			Quantity: trade.Quantity(1 + random.IntN([]int{40, 3000, 250_000}[random.IntN(3)])),
@@ -252,13 +258,15 @@ func randomTradesReadBack(t *testing.T, resolver *Resolver, at time.Time) {
 		future, known := resolver.validator.Product(p.Future, p.Day)
 		hedged := p.Class.IsOption() && known && len(liveExpirations(future)) > 0 && random.IntN(2) == 0
 		for n := random.IntN(4); n > 0 || hedged && len(want.Legs) == 0 || len(want.Legs) == 1 && !hedged; n-- {
-			want.Legs = append(want.Legs, trade.Leg{Contract: contract(p), Side: side(), Ratio: trade.Quantity(1 + random.IntN(12))})
+			ratio := trade.Quantity(1 + random.IntN(12))
+			want.Legs = append(want.Legs, trade.Leg{Contract: contract(p), Side: side(), Ratio: ratio})
 		}
 		if len(want.Legs) == 0 {
 			want.Contract = contract(p)
 		}
 		if hedged {
-			want.Hedge = &trade.Hedge{Contract: contract(future), Side: side(), Quantity: trade.Quantity(1 + random.IntN(3000)), Price: price()}
+			quantity := trade.Quantity(1 + random.IntN(3000))
+			want.Hedge = &trade.Hedge{Contract: contract(future), Side: side(), Quantity: quantity, Price: price()}
 		}
 		if random.IntN(4) == 0 {
 			want.Market = &trade.Market{Last: trade.Some(price())}
@@ -267,24 +275,52 @@ func randomTradesReadBack(t *testing.T, resolver *Resolver, at time.Time) {
 	}
 }
 
-// FuzzLine holds that no line panics, and that one which gives a listed trade gives a line that reads the same.
 func FuzzLine(f *testing.F) {
 	for _, each := range labelledLines(f, "demo") {
 		f.Add(each.text)
 	}
+	f.Add(strings.Repeat("1-", 2000))
+	f.Add(strings.Repeat("Mar 27 ", 500))
 	resolver := onDemo()
-	f.Fuzz(func(t *testing.T, text string) {
-		resolver.Search(text, demoNow)
-		reading := resolver.Line(text, demoNow, table.Options{})
-		if (reading.Fault == nil) == (reading.ReadBack == "") || reading.Fault != nil && reading.Fault.Message == "" {
-			t.Fatalf("%q: got %+v", text, reading)
+	f.Fuzz(func(t *testing.T, text string) { isReadOrRefused(t, resolver, demoNow, text) })
+}
+
+// Lines that lose, gain or swap words reach rules that random bytes seldom do.
+func TestJumbledLinesAreReadOrRefused(t *testing.T) {
+	resolver := onRealMarket(t)
+	random := rand.New(rand.NewPCG(3, 4))
+	lines := slices.Concat(labelledLines(t, "desk"), labelledLines(t, "wordings"), labelledLines(t, "chat"))
+	anyLine := func() []string { return strings.Fields(lines[random.IntN(len(lines))].text) }
+	for range 2000 {
+		words := anyLine()
+		for range 1 + random.IntN(2) {
+			from := random.IntN(len(words))
+			word := words[from]
+			if random.IntN(3) > 0 {
+				words = slices.Delete(words, from, from+1)
+			}
+			if random.IntN(2) > 0 {
+				other := anyLine()
+				word = other[random.IntN(len(other))]
+			}
+			words = slices.Insert(words, random.IntN(len(words)+1), word)
 		}
-		verdict := resolver.validator.Check(&reading.Trade, nil, demoNow)
-		isWellFormed := verdict.Accepted() || !verdict.Reasons[0].Code.EndsCheck()
-		if reading.Fault == nil && isWellFormed {
-			readsBack(t, resolver, demoNow, &reading.Trade)
-		}
-	})
+		isReadOrRefused(t, resolver, markettest.Now, strings.Join(words, " "))
+	}
+}
+
+// isReadOrRefused holds that no text panics, and that a trade in listed contracts gives a line that reads the same.
+func isReadOrRefused(t *testing.T, resolver *Resolver, at time.Time, text string) {
+	t.Helper()
+	resolver.Search(text, at)
+	reading := resolver.Line(text, at, table.Options{})
+	if (reading.Fault == nil) == (reading.ReadBack == "") || reading.Fault != nil && reading.Fault.Message == "" {
+		t.Fatalf("%q: got %+v", text, reading)
+	}
+	verdict := resolver.validator.Check(&reading.Trade, nil, at)
+	if reading.Fault == nil && (verdict.Accepted() || !verdict.Reasons[0].Code.EndsCheck()) {
+		readsBack(t, resolver, at, &reading.Trade)
+	}
 }
 
 func BenchmarkLine(b *testing.B) {

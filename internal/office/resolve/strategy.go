@@ -202,10 +202,11 @@ func rightsAgree(d *line.Draft, listed *strategies.Strategy, legs []trade.Leg) *
 // orient turns the legs round where the line's buyer is not T7's.
 func (r *reader) orient(d *line.Draft, named *line.Strategy, terms []term, legs []trade.Leg) *line.Fault {
 	var reversed bool
+	isPutAgainstCall := len(legs) == 2 && legs[0].Side != legs[1].Side && legs[0].PutCall != legs[1].PutCall
 	switch {
 	case named.NeedsOver && d.Over == "":
 		reversed = !r.fork.Either("say put over or call over")
-	case named.NeedsOver, d.Over != "" && len(legs) == 2 && legs[0].Side != legs[1].Side && legs[0].PutCall != legs[1].PutCall:
+	case d.Over != "" && isPutAgainstCall:
 		bought := slices.IndexFunc(legs, func(leg trade.Leg) bool { return leg.Side == trade.Buy })
 		reversed = legs[bought].PutCall != d.Over
 	case d.Over != "":
@@ -270,7 +271,9 @@ func addAgainst(d *line.Draft, listed *strategies.Strategy, t *trade.Trade) *lin
 }
 
 // pack builds a pack or a bundle from its first month, or from the first quarter of its colour.
-func (r *reader) pack(code trade.ProductCode, listed *strategies.Strategy, terms []term, coloured bool) ([]trade.Leg, *line.Fault) {
+func (r *reader) pack(
+	code trade.ProductCode, listed *strategies.Strategy, terms []term, coloured bool,
+) ([]trade.Leg, *line.Fault) {
 	p, _ := r.validator.Product(code, r.day)
 	var quarters []trade.Expiry
 	for _, e := range liveExpirations(p) {

@@ -51,7 +51,8 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 		underlyings = append(underlyings, refdata.Alias{Name: string(p.UnderlyingSymbol), Product: code})
 		companies = append(companies, refdata.Alias{Name: company(p), Product: code})
 	}
-	for _, source := range [][]refdata.Alias{validator.Snapshot().Aliases(), builtIn(), vendors, underlyings, companies} {
+	own := validator.Snapshot().Aliases()
+	for _, source := range [][]refdata.Alias{own, builtIn(), vendors, underlyings, companies} {
 		s.add(source)
 	}
 	latestSymbols.Store(s)
@@ -116,8 +117,8 @@ func vendorNames(p *refdata.Product) (names []string) {
 	return names
 }
 
-var companyName = regexp.MustCompile(
-	`(?i)^(?:(?:OPT|OPTION|FUT|FUTURE)S? ON )?([\pL][\pL .&'-]{3,}?)(?: (?:AG|SE|N\.?V\.?|S\.?A\.?|PLC|INC\.?|CORP\.?))?$`)
+var companyName = regexp.MustCompile(`(?i)^(?:(?:OPT|OPTION|FUT|FUTURE)S? ON )?` +
+	`([\pL][\pL .&'-]{3,}?)(?: (?:AG|SE|N\.?V\.?|S\.?A\.?|PLC|INC\.?|CORP\.?))?$`)
 
 // company returns SIEMENS for "OPT ON SIEMENS AG", and nothing for a product that is not on a share.
 func company(p *refdata.Product) string {
