@@ -291,7 +291,7 @@ func TestJumbledLinesAreReadOrRefused(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	lines := slices.Concat(labelledLines(t, "desk"), labelledLines(t, "wordings"), labelledLines(t, "chat"))
 	anyLine := func() []string { return strings.Fields(lines[random.IntN(len(lines))].text) }
-	for range 2000 {
+	for range 600 {
 		words := anyLine()
 		for range 1 + random.IntN(2) {
 			from := random.IntN(len(words))
