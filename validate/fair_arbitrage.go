@@ -35,7 +35,8 @@ func keepToArbitrageBounds(worth *estimate, legs []weightedOption, ticks float64
 // The payoff bends only at strikes, so its extremes lie there, at 0, or beyond the highest.
 func payoffRange(legs []weightedOption) (least, most float64) {
 	var atZero, slopeBelow, slopeAbove float64
-	for _, leg := range legs {
+	for i := range legs {
+		leg := &legs[i]
 		if leg.call {
 			slopeAbove += leg.weight
 		} else {
@@ -45,11 +46,12 @@ func payoffRange(legs []weightedOption) (least, most float64) {
 	}
 	least = atZero
 	most = atZero
-	for _, bend := range legs {
-		payoff := atZero + slopeBelow*bend.strike
-		for _, leg := range legs {
-			if bend.strike > leg.strike {
-				payoff += leg.weight * (bend.strike - leg.strike)
+	for bend := range legs {
+		level := legs[bend].strike
+		payoff := atZero + slopeBelow*level
+		for i := range legs {
+			if level > legs[i].strike {
+				payoff += legs[i].weight * (level - legs[i].strike)
 			}
 		}
 		// Strikes such as 160.1 are not exact in a float.

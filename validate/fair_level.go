@@ -31,7 +31,7 @@ const (
 const (
 	hedgeLeeway   = 0.25
 	screenLeeway  = 0.75
-	unknownLeeway = 1.25
+	unknownLeeway = 1.1
 )
 
 // fairTerms are what the fair value's band needs of an expiry.

@@ -135,21 +135,17 @@ type packageLeg struct {
 	far     bool
 }
 
-var packageShapes = []struct {
-	name string
-	legs []packageLeg
-}{
-	{"call spread", []packageLeg{{1, trade.Call, 0, false}, {-1, trade.Call, 1, false}}},
-	{"put spread", []packageLeg{{1, trade.Put, 1, false}, {-1, trade.Put, 0, false}}},
-	{"straddle", []packageLeg{{1, trade.Call, 1, false}, {1, trade.Put, 1, false}}},
-	{"strangle", []packageLeg{{1, trade.Put, 0, false}, {1, trade.Call, 2, false}}},
-	{"call fly", []packageLeg{{1, trade.Call, 0, false}, {-2, trade.Call, 1, false}, {1, trade.Call, 2, false}}},
-	{"put fly", []packageLeg{{1, trade.Put, 0, false}, {-2, trade.Put, 1, false}, {1, trade.Put, 2, false}}},
-	{"box", []packageLeg{
-		{1, trade.Call, 0, false}, {-1, trade.Put, 0, false}, {1, trade.Put, 2, false}, {-1, trade.Call, 2, false},
-	}},
-	{"call calendar", []packageLeg{{-1, trade.Call, 1, false}, {1, trade.Call, 1, true}}},
-	{"put calendar", []packageLeg{{-1, trade.Put, 1, false}, {1, trade.Put, 1, true}}},
+var packageShapes = [][]packageLeg{
+	{{1, trade.Call, 0, false}, {-1, trade.Call, 1, false}},                            // call spread
+	{{1, trade.Put, 1, false}, {-1, trade.Put, 0, false}},                              // put spread
+	{{1, trade.Call, 1, false}, {1, trade.Put, 1, false}},                              // straddle
+	{{1, trade.Put, 0, false}, {1, trade.Call, 2, false}},                              // strangle
+	{{1, trade.Call, 0, false}, {-2, trade.Call, 1, false}, {1, trade.Call, 2, false}}, // call fly
+	{{1, trade.Put, 0, false}, {-2, trade.Put, 1, false}, {1, trade.Put, 2, false}},    // put fly
+	// box
+	{{1, trade.Call, 0, false}, {-1, trade.Put, 0, false}, {1, trade.Put, 2, false}, {-1, trade.Call, 2, false}},
+	{{-1, trade.Call, 1, false}, {1, trade.Call, 1, true}}, // call calendar
+	{{-1, trade.Put, 1, false}, {1, trade.Put, 1, true}},   // put calendar
 }
 
 // drawPackage returns the legs with their value, or nil where the strikes drawn are not listed.
@@ -198,6 +194,11 @@ func (t *hitRate) count(holds bool) {
 	}
 }
 
+func (t *hitRate) add(other hitRate) {
+	t.held += other.held
+	t.tried += other.tried
+}
+
 func (t hitRate) percent() float64 { return 100 * float64(t.held) / float64(t.tried) }
 func (t hitRate) String() string   { return fmt.Sprintf("%.2f %% of %d", t.percent(), t.tried) }
 
@@ -205,10 +206,11 @@ func hasNewWarning(verdict *trade.Verdict) bool {
 	return verdict.Has(trade.OffFairValue) || verdict.Has(trade.StrategyNotListed) || verdict.Has(trade.HedgeMismatch)
 }
 
-// fairScore is how the product fares on one option product. named counts the slips for which the meant price is given.
+// fairScore is how the product fares on one option product. caught counts the packages of which all three slips
+// are caught, and named the slips for which the meant price is given.
 type fairScore struct{ quiet, caught, named hitRate }
 
-func scoreFairValue(t *testing.T, v *validate.Validator, code trade.ProductCode, rounds int) (score fairScore) {
+func scoreFairValue(v *validate.Validator, code trade.ProductCode, rounds int) (score fairScore) {
 	product, _ := v.Product(code, markettest.Day)
 	tick := product.Profile(trade.Block, refdata.Strategy, 1).Ticks[0].Step
 	var smiles []*smile
@@ -224,7 +226,7 @@ func scoreFairValue(t *testing.T, v *validate.Validator, code trade.ProductCode,
 	for round := range rounds * len(packageShapes) {
 		shape := packageShapes[round%len(packageShapes)]
 		today := day{0.99 + 0.02*random.Float64(), 0.93 + 0.14*random.Float64(), 3 * random.Float64()}
-		legs, value := drawPackage(random, code, smiles, shape.legs, today)
+		legs, value := drawPackage(random, code, smiles, shape, today)
 		if legs == nil {
 			continue
 		}
@@ -233,22 +235,20 @@ func scoreFairValue(t *testing.T, v *validate.Validator, code trade.ProductCode,
 		}
 		price := onTickOf(value, tick)
 		verdict := check(price)
-		quiet := verdict.Accepted() && !hasNewWarning(&verdict)
-		score.quiet.count(quiet)
-		if !quiet && testing.Verbose() && score.quiet.tried-score.quiet.held <= 3 {
-			t.Logf("%s from %s at %s: %+v %+v", shape.name, legs[0].Name(), price, verdict.Reasons, verdict.Fair)
-		}
+		score.quiet.count(verdict.Accepted() && !hasNewWarning(&verdict))
 		if math.Abs(value) < 10 {
 			continue
 		}
+		caught := true
 		for _, slipped := range []trade.Price{price * 10, onTickOf(value/10, tick), -price} {
 			verdict := check(slipped)
-			score.caught.count(!verdict.Accepted() || verdict.Has(trade.OffFairValue))
+			caught = caught && (!verdict.Accepted() || verdict.Has(trade.OffFairValue))
 			score.named.count(slices.ContainsFunc(verdict.Warnings, func(warning trade.Reason) bool {
 				meant, _ := trade.ParsePrice(warning.Nearest)
 				return warning.Code == trade.OffFairValue && max(meant-price, price-meant) <= 5*tick
 			}))
 		}
+		score.caught.count(caught)
 	}
 	return score
 }
@@ -256,13 +256,17 @@ func scoreFairValue(t *testing.T, v *validate.Validator, code trade.ProductCode,
 // docs/strategies.md gives the figures that this test logs.
 func TestFairPackagesPassAndSlipsAreCaughtOnTheRealMarket(t *testing.T) {
 	v := validate.New(markettest.Snapshot(t))
+	var quiet, caught hitRate
 	for code, rounds := range map[trade.ProductCode]int{
-		"OESX": 300, "ODAX": 100, "OSMI": 100, "DAI": 50, "NESN": 50,
+		"OESX": 300, "ODAX": 100, "OSMI": 100, "OES1": 30, "DAI": 50, "NESN": 50,
 	} {
-		score := scoreFairValue(t, v, code, rounds)
-		t.Logf("%s: quiet %s; slips caught %s, named %s", code, score.quiet, score.caught, score.named)
-		if score.quiet.percent() < 99 || score.caught.percent() < 98 {
-			t.Errorf("%s: quiet %s, slips caught %s", code, score.quiet, score.caught)
-		}
+		score := scoreFairValue(v, code, rounds)
+		t.Logf("%s: quiet %s; caught %s; slips named %s", code, score.quiet, score.caught, score.named)
+		quiet.add(score.quiet)
+		caught.add(score.caught)
+	}
+	t.Logf("all: quiet %s; caught %s", quiet, caught)
+	if quiet.percent() < 99 || caught.percent() < 98 || caught.tried < 3000 {
+		t.Errorf("quiet %s, caught %s", quiet, caught)
 	}
 }

@@ -10,7 +10,8 @@ import (
 func typeAdmitted(c *check) {
 	for i := range c.own {
 		contract := &c.contracts[i]
-		if !c.classAdmitted(contract.product) {
+		newProduct := i == 0 || contract.product != c.contracts[i-1].product
+		if newProduct && !c.classAdmitted(contract.product) {
 			return
 		}
 		contract.profile = c.profile(contract, c.kind, contract.formIn(c.instrument))

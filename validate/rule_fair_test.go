@@ -95,6 +95,22 @@ func TestFairValueTakesTheBestLevelKnown(t *testing.T) {
 	}
 }
 
+func TestAQuietStrategyAllocatesNothing(t *testing.T) {
+	fourLegs := []string{leg("B", "C", "5800"), leg("S", "C", "6000"), leg("B", "P", "5800"), leg("S", "P", "5600")}
+	sixLegs := append([]string{leg("S", "C", "6200"), leg("B", "P", "5400")}, fourLegs...)
+	const hedge = `"hedge":{"product":"FESX","expiry":"2027-03","side":"SELL","quantity":30,"price":5810}`
+	for name, fields := range map[string]string{
+		"roll":     `"price":-12,` + legsOf(march, dec),
+		"hedged":   `"price":160,"legs":[` + strings.Join(fourLegs, ",") + `],` + hedge,
+		"six legs": `"price":160,"legs":[` + strings.Join(sixLegs, ",") + `]`,
+	} {
+		allocations := testing.AllocsPerRun(200, checker(t, `{"quantity":2000,`+fields+`}`, true))
+		if allocations != 0 {
+			t.Errorf("%s: %v allocations", name, allocations)
+		}
+	}
+}
+
 func TestOffFairValueBindsOnRequest(t *testing.T) {
 	v := validate.New(markettest.Snapshot(t))
 	verdict := judge(v, changed(t, onTheRealDay, realCallSpread+`,"price":8.6`), nil, validate.Plain)
