@@ -105,10 +105,10 @@ func TestBlotterOfTenThousandRows(t *testing.T) {
 
 func TestPastedCellsAndWorkbooks(t *testing.T) {
 	p := open(t, serveCases(t).URL)
-	p.paste("Product\tExpiry\tQty\tPrice\tNote\nFESX\tMar27\t2.000\t5800\t=1+1\n")
-	p.see("#blotter-note", "1 rejected", "choose under Numbers")
-	p.await(`(document.querySelector('[name=decimal]').focus(), true)`)
-	p.keys(kb.End)
+	p.paste("Product\tExpiry\tQty\tPrice\tNote\nFESX\tMar27\t2000\t5.800\t=1+1\n")
+	p.see("#blotter-note", "1 rejected")
+	p.see("#blotter-notes", "two ways", "Note")
+	p.press("Read as 1.234,5")
 	p.see("#blotter-note", "0 rejected")
 
 	saved := p.save("Save xlsx", "Pasted cells-checked.xlsx")
@@ -126,7 +126,68 @@ func TestPastedCellsAndWorkbooks(t *testing.T) {
 	p.see("#drop", "again.xlsx", "1 row checked")
 
 	p.drop(write(t, filepath.Join(t.TempDir(), "notes.csv"), []byte("colour,shape,size\nred,round,1\n")))
-	p.see("#drop", "notes.csv")
-	p.see("#blotter-note.fault", "price")
-	p.gone("#grid")
+	p.see("#blotter-fault", "notes.csv was not checked", "price", "again.xlsx stays")
+	p.see("#grid", "Accept")
+}
+
+func TestColumnsAreNamedOnThePage(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL)
+	p.paste("Ticker\tExpiry\tHow many\tDone at\tClient\nFESX\tMar27\t7000\t5800\tACME\n")
+	p.press("Say how to read it")
+	p.retype(`dialog [name="column 2"]`, "Quantity")
+	p.retype(`dialog [name="column 3"]`, "Price")
+	p.press("Read it so")
+	p.see("#blotter-note", "0 rejected")
+	p.see("#blotter-notes", "Client", "limits")
+	p.shoot("blotter-notes")
+	p.press("Read Client as account")
+	p.see("#grid", "Reject", "7,000 contracts is above the limit of 5,000")
+}
+
+func TestCorrectedRowsGoBack(t *testing.T) {
+	text := "id,product,expiry,quantity,price,Desk\n"
+	for i := 1; i <= 200; i++ {
+		text += fmt.Sprintf("T-%d,FESX,2027-03,2000,5800,Index\n", i)
+	}
+	text += "T-201,FESX,2027-03,500,5800,Delta\nT-202,FESX,2027-03,2ooo,5801,Delta\n"
+	g := serveCases(t)
+	p := open(t, g.URL)
+	p.line("FESX Mar27 3333 @ 5800")
+	p.verdict("Accept")
+	p.drop(write(t, filepath.Join(t.TempDir(), "day.csv"), []byte(text)))
+	p.see("#blotter-note", "2 rejected")
+	p.click("#grid td", "T-1")
+	p.keys(kb.End + kb.Enter)
+	p.verdict("Incomplete", `Quantity "2ooo"`)
+	p.ctrl("z")
+	p.verdict("Accept", "3,333")
+	p.ctrl("y")
+	p.fill("quantity=2k")
+	p.see("#from-row", "Line 203 of day.csv is corrected")
+	p.press("Back to the blotter")
+	p.see("#blotter-note", "1 rejected, 1 corrected")
+	p.see("#grid [aria-selected=true]", "T-202", "Accept")
+
+	// The table has kept its place, its selection and the keyboard.
+	p.keys(kb.ArrowUp + kb.Enter)
+	p.press("Use 2,000")
+	p.verdict("Accept", "2,000 @ 5800")
+	p.click("nav a", "Blotter")
+	p.see("#blotter-note", "0 rejected, 2 corrected")
+
+	p.paste("see you at lunch\nthanks\n")
+	p.see("#blotter-fault", "day.csv stays")
+	g.Kill()
+	p.press("Check again")
+	p.see("#blotter-fault", "does not answer", "The verdicts below are those of 11:0")
+	p.see("#grid [aria-selected=true]", "T-201")
+	g.Restart()
+
+	saved := must(csv.NewReader(bytes.NewReader(p.save("Save CSV", "day-checked.csv"))).ReadAll())(t)
+	for _, row := range saved[201:] {
+		if row[3] != "2000" || row[5] != "Delta" || !slices.Contains(row, "ACCEPT") {
+			t.Errorf("a corrected row was saved as %q", row)
+		}
+	}
 }

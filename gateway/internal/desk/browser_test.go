@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 )
@@ -201,9 +202,16 @@ func (p *tab) fill(fields string) {
 	p.t.Helper()
 	for pair := range strings.FieldsSeq(fields) {
 		path, text, _ := strings.Cut(pair, "=")
-		p.await(script(`(e => (e.focus(), e.select?.(), e === document.activeElement))(document.querySelector(%s))`, field(path)))
-		p.keys(text)
+		p.retype(field(path), text)
 	}
+}
+
+// retype types over what a field holds.
+func (p *tab) retype(selector, text string) {
+	p.t.Helper()
+	const focused = `(e => (e.focus(), e.select?.(), e === document.activeElement))(document.querySelector(%s))`
+	p.await(script(focused, selector))
+	p.keys(text)
 }
 
 func (p *tab) wantField(path, value string) {
@@ -214,7 +222,7 @@ func (p *tab) wantField(path, value string) {
 func (p *tab) line(text string) {
 	p.t.Helper()
 	p.ctrl("k")
-	p.keys(text)
+	must(chromedp.Call(p.ctx, input.InsertText, input.InsertTextParams{Text: text}))(p.t)
 }
 
 // verdict waits for the verdict's word, and for texts anywhere on its card.

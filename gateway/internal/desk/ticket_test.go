@@ -56,8 +56,13 @@ func TestTicketFromTheKeyboardAlone(t *testing.T) {
 	p.fill("product=FESX price=5801,5 quantity=2000")
 	p.verdict("Accept", "Buy FESX Mar27 2,000 @ 5801.5")
 	p.gone(field("strike"))
-	p.fill("quantity=2.000")
-	p.verdict("Incomplete", "digits only")
+	p.fill("quantity=2.500 agreed_at=1050 expiry=H27 price=5,801.25")
+	p.verdict("Accept", "Buy FESX Mar27 2,500 @ 5801.25")
+	p.wantField("quantity", "2,500")
+	p.wantField("agreed_at", "10:50")
+	p.wantField("expiry", "Mar27")
+	p.fill("quantity=2.5k price=5,801")
+	p.verdict("Incomplete", `Price "5,801" could be 5801 or 5.801`)
 
 	const unnamed = `[...document.querySelectorAll('input, select, textarea, button')].filter(e => e.checkVisibility() && !(e.ariaLabel || e.innerText || e.labels[0]?.innerText))`
 	if p.holds(unnamed + ".length") {
@@ -136,6 +141,7 @@ func TestPartsOfATicket(t *testing.T) {
 	p.line("OESX Mar27 5800 C 1500 @ 185")
 	p.verdict("Accept")
 	p.press("+ Leg")
+	p.verdict("Incomplete", "leg 2 strike, leg 2 call or put")
 	p.fill("legs[1].expiry=Mar27 legs[1].strike=5600 legs[1].put_call=p legs[0].price=185 legs[1].price=105 price=90")
 	p.verdict("Reject", "LEG_PRICES_MISMATCH")
 	p.press("Use 80")
@@ -151,6 +157,7 @@ func TestPartsOfATicket(t *testing.T) {
 	p.press("− Hedge")
 	p.press("Remove leg 1")
 	p.wantField("strike", "5600")
+	p.verdict("Accept", "Sell OESX Mar27 5600 P 1,500 @ 105")
 
 	p.line("FESX Mar27 4000 @ 5800")
 	p.verdict("Accept", "4,000")
@@ -175,20 +182,23 @@ func TestVegaBecomesContracts(t *testing.T) {
 	p.click("#variance label", "Vega")
 	// Eurex's published example.
 	p.keys("100.000\t26\t15\t7")
-	p.see("#variance", "without separators")
-	p.click("#variance label", "Vega")
-	p.ctrl("a")
-	p.keys("100000\t\t\t")
 	p.see("#variance", "3,606 contracts", "The price needs")
 	p.keys("\t13.54\t20\t1\t0")
 	p.see("#variance", "at 3046.0881")
-	p.keys(kb.Enter)
-	p.wantField("quantity", "3606")
+	p.wantField("quantity", "3,606")
 	p.wantField("price", "3046.0881")
 	p.verdict("Reject", "OUTSIDE_WINDOW", "Not open yet")
 	p.shoot("variance")
 	p.press("Judge at 18:30")
 	p.see("#window", "2 h 30 min")
+
+	// Another volatility changes the size and the price together, and a size without a price has none.
+	p.retype("#variance [name=volatility]", "25")
+	p.see("#verdict", "3,750 @ 3018.8881")
+	p.retype("#variance [name=armvm]", kb.Backspace)
+	p.retype("#variance [name=volatility]", "20")
+	p.wantField("quantity", "4,688")
+	p.verdict("Incomplete", "Still needs price")
 }
 
 func TestNoVerdictOutlivesItsTicketOrItsGateway(t *testing.T) {

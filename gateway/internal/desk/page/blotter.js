@@ -1,118 +1,202 @@
 // @ts-check
-// Takes a blotter by drop, file or paste, has the gateway check it, and saves it with its verdicts.
+// Has the gateway check a blotter with its corrections, and saves it with its verdicts. The rows on screen stay until
+// others have been read, and the blotter before them can be had back.
 
-/** @import {Blotter} from './types.js' */
-import { Turns, call, messageOf, request } from './api.js';
-import { attempt } from './dialog.js';
-import { el, find, valuesOf } from './dom.js';
-import { capitalised, counted, grouped, momentText, secondText } from './format.js';
-import { showRows } from './rows.js';
+/** @import {Sheet} from './sheet.js' */
+/** @import {Blotter, Trade} from './types.js' */
+import { Failure, Turns, call, request } from './api.js';
+import { button, download, draw, el, find } from './dom.js';
+import { counted, grouped, momentText, secondText } from './format.js';
+import { errorText } from './language.js';
+import { notesOf } from './notes.js';
+import { Rows } from './rows.js';
 import { moment, now, on, session } from './session.js';
+import { askHowToRead, queryOf, sheetOf, sheetTimeout } from './sheet.js';
+import { attempt } from './toast.js';
 
-/** The gateway's limit. A larger file is refused before it is read. */
-const mostBytes = 16 << 20;
-const patience = 120_000;
+/**
+ * @typedef {object} Work a blotter, and what the user has done to it
+ * @property {string} key
+ * @property {Sheet} sheet
+ * @property {Map<number, Trade>} corrections by the index of their rows
+ * @property {boolean} unchecked a correction has not been judged in the blotter yet
+ * @property {boolean} unsaved
+ * @property {Blotter} [checked]
+ * @property {string} [when] the moment that `checked` holds for, in words
+ */
 
-const view = find('#blotter-view'), result = find('#blotter-result'), note = find('#blotter-note');
-const reading = find('#reading', HTMLFormElement);
-const turns = new Turns();
-
-/** @type {{name: string, body: Blob}|undefined} */
-let source;
-
-/** @param {string} text */
-function say(text, fault = false) {
-  note.textContent = text;
-  note.className = fault ? 'fault' : 'muted';
+/** @param {Work} work @param {string} [format] */
+function optionsOf({ sheet, corrections }, format) {
+  const query = { ...queryOf(sheet), at: session.at, format };
+  if (corrections.size === 0) return { query, body: sheet.body, timeout: sheetTimeout };
+  const body = new FormData();
+  body.set('file', sheet.body);
+  body.set('corrections', JSON.stringify([...corrections].map(([row, trade]) => ({ row, trade }))));
+  return { query, body, timeout: sheetTimeout };
 }
 
-const query = () => ({ ...valuesOf(reading), at: session.at });
-
-/** @param {Blotter} blotter */
-function report({ rows, rejected }) {
-  const when = session.at ? `as at ${momentText(moment())}` : `at ${secondText(now())}`;
-  const unclear = [['--decimal', 'Numbers'], ['--date-order', 'Dates']]
-    .filter(([flag]) => rows.some((row) => row.verdict.reasons[0]?.message.includes(flag))).map(([, name]) => name);
-  const advice = unclear.length ? ` Some cells can be read in two ways: choose under ${unclear.join(' and ')}.` : '';
-  say(`${counted(rows.length, 'row')} checked ${when}; ${grouped(rejected)} rejected.${advice}`, advice !== '');
+/** @param {Work} work */
+function summary({ checked, when, corrections }) {
+  if (!checked) return '';
+  const { rows, rejected, doubtful = 0 } = checked;
+  const doubts = doubtful ? `, ${grouped(doubtful)} in doubt` : '';
+  const corrected = corrections.size ? `, ${grouped(corrections.size)} corrected` : '';
+  const verdicts = `${grouped(rejected - doubtful)} rejected${doubts}${corrected}`;
+  return `${counted(rows.length, 'row')} checked ${when}; ${verdicts}.`;
 }
 
-async function check(fresh = false) {
-  if (!source) return;
-  const latest = turns.take();
-  // For the same blotter only the rows go, so that the button that was pressed keeps the focus.
-  result.hidden ||= fresh;
-  result.ariaBusy = 'true';
-  find('#blotter-name').textContent = source.name;
-  if (source.body.size > mostBytes) return say('The file is larger than 16 MiB. Split it, or use “tesgate check”.', true);
-  say('Checking…');
-  try {
-    /** @type {Blotter} */
-    const blotter = await call('POST', 'v1/check/blotter', { body: source.body, query: query(), patience });
-    if (!latest()) return;
-    result.hidden = false;
-    result.ariaBusy = 'false';
-    showRows(blotter, fresh);
-    report(blotter);
-  } catch (error) {
-    if (!latest()) return;
-    result.hidden = true;
-    say(capitalised(messageOf(error)), true);
+export class BlotterView {
+  /** @type {Work|undefined} */
+  #current;
+  /** @type {Work|undefined} */
+  #previous;
+  #turns = new Turns();
+  #view = find('#blotter-view');
+  #result = find('#blotter-result');
+  #rows;
+
+  /** @param {(work: Work, index: number) => void} open puts a row on the ticket */
+  constructor(open) {
+    this.#rows = new Rows({
+      open: (index) => this.#current && open(this.#current, index),
+      revert: (index) => this.#current && this.correct(this.#current, index, undefined),
+    });
+    find('#recheck').addEventListener('click', () => this.#check(this.#current));
+    find('#how-to-read').addEventListener('click', () => this.#current && this.#askHowToRead(this.#current));
+    find('#export-xlsx').addEventListener('click', () => this.#save('xlsx'));
+    find('#export-csv').addEventListener('click', () => this.#save('csv'));
+    addEventListener(
+      'beforeunload',
+      (event) => (this.#current?.unsaved || this.#previous?.unsaved) && event.preventDefault(),
+    );
+    on(['moment'], () => this.#check(this.#current));
+    on(['view'], () => this.#entered());
   }
-}
 
-/** @param {string} name @param {Blob} content */
-export const checkBlotter = (name, content) => attempt(async () => {
-  location.hash = 'blotter';
-  // How the last file wrote its numbers says nothing of this one.
-  if (source) reading.reset();
-  // A copy, since the browser refuses to read a file again once it has been saved anew.
-  source = { name, body: content.size > mostBytes ? content : new Blob([await content.arrayBuffer()]) };
-  await check(true);
-});
+  /** @param {string} key @returns {Work|undefined} */
+  workOf(key) {
+    return [this.#current, this.#previous].find((work) => work?.key === key);
+  }
 
-/** The gateway judges the rows anew for the file, so the table follows. @param {'csv'|'xlsx'} format */
-const save = (format) => attempt(async () => {
-  if (!source) return;
-  const download = `${source.name.replace(/\.\w+$/, '')}-checked.${format}`;
-  const href = URL.createObjectURL(await request('POST', 'v1/check/blotter', { body: source.body, query: { ...query(), format }, patience }));
-  el('a', { href, download }).click();
-  setTimeout(() => URL.revokeObjectURL(href), patience);
-  await check();
-});
+  /** @param {string} name @param {Blob} content @param {boolean} stray */
+  take(name, content, stray) {
+    return attempt(async () => {
+      const sheet = await sheetOf(name, content);
+      location.hash = 'blotter';
+      await this.#check(
+        { key: String(Math.random()), sheet, corrections: new Map(), unchecked: false, unsaved: false },
+        stray,
+      );
+    });
+  }
 
-function takeDrops() {
-  const carriesFiles = (/** @type {DragEvent} */ event) => event.dataTransfer?.types.includes('Files');
-  addEventListener('dragover', (event) => {
-    if (!carriesFiles(event)) return;
-    event.preventDefault();
-    view.classList.add('dropping');
-  });
-  addEventListener('dragleave', () => view.classList.remove('dropping'));
-  addEventListener('drop', (event) => {
-    const file = event.dataTransfer?.files[0];
-    view.classList.remove('dropping');
-    if (!file) return;
-    event.preventDefault();
-    checkBlotter(file.name, file);
-  });
-}
+  /** @param {Work} work @param {number} index @param {Trade} [trade] none for the row as the file has it */
+  correct(work, index, trade) {
+    if (JSON.stringify(work.corrections.get(index)) === JSON.stringify(trade)) return;
+    if (trade) work.corrections.set(index, trade);
+    else work.corrections.delete(index);
+    work.unchecked = true;
+    work.unsaved = work.corrections.size > 0;
+    if (!this.#view.hidden && work === this.#current) this.#check(work);
+  }
 
-export function startBlotter() {
-  const picker = find('#blotter-file', HTMLInputElement), paste = find('#paste', HTMLTextAreaElement);
-  find('#choose').addEventListener('click', () => picker.click());
-  picker.addEventListener('change', async () => {
-    const file = picker.files?.[0];
-    if (file) await checkBlotter(file.name, file);
-    picker.value = ''; // so that the same file can be chosen again
-  });
-  // It is only a target for pasting, which main.js sees to.
-  paste.addEventListener('input', () => { paste.value = ''; });
-  takeDrops();
-  reading.addEventListener('change', () => check());
-  reading.addEventListener('submit', (event) => event.preventDefault());
-  find('#recheck').addEventListener('click', () => check());
-  find('#export-xlsx').addEventListener('click', () => save('xlsx'));
-  find('#export-csv').addEventListener('click', () => save('csv'));
-  on(['moment'], check);
+  #entered() {
+    if (this.#view.hidden || !this.#current) return;
+    this.#rows.focus();
+    if (this.#current.unchecked) this.#check(this.#current);
+  }
+
+  /** @param {Work} work */
+  #askHowToRead(work) {
+    const { sheet: tab = '' } = work.sheet.reading;
+    return askHowToRead(work.sheet, () => {
+      // The rows of another sheet are other trades.
+      const other = {
+        ...work,
+        key: String(Math.random()),
+        sheet: { ...work.sheet },
+        corrections: new Map(),
+        unsaved: false,
+      };
+      if (work !== this.#current || work.sheet.reading.sheet === tab) return this.#check(work);
+      work.sheet.reading = { ...work.sheet.reading, sheet: tab };
+      return this.#check(other);
+    });
+  }
+
+  /** @param {Work|undefined} work @param {boolean} stray it is taken only if it holds a trade */
+  async #check(work, stray = false) {
+    if (!work) return;
+    const latest = this.#turns.take();
+    const when = session.at ? `as at ${momentText(moment())}` : `at ${secondText(now())}`;
+    this.#result.ariaBusy = 'true';
+    find('#blotter-note').textContent = `Checking ${work.sheet.name}…`;
+    try {
+      /** @type {Blotter} */
+      const checked = await call('POST', 'v1/check/blotter', optionsOf(work));
+      if (!latest()) return;
+      if (stray && this.#current && !checked.rows.some((row) => row.trade)) throw new Error('It holds no trade.');
+      Object.assign(work, { checked, when, unchecked: false });
+      work.sheet.layout = { ...checked, sheets: work.sheet.layout.sheets };
+      this.#show(work, checked);
+    } catch (error) {
+      if (latest()) this.#fail(work, error);
+    }
+  }
+
+  /** @param {Work} work @param {Blotter} checked */
+  #show(work, checked) {
+    const fresh = work !== this.#current;
+    if (fresh) this.#previous = this.#current;
+    this.#current = work;
+    this.#result.hidden = false;
+    this.#result.classList.remove('stale');
+    draw(find('#blotter-fault'));
+    this.#describe();
+    draw(
+      find('#blotter-notes'),
+      notesOf(checked, work.sheet, () => this.#check(work)),
+    );
+    this.#rows.show(checked, fresh);
+  }
+
+  /** @param {Work} work @param {unknown} error */
+  #fail(work, error) {
+    const current = this.#current;
+    const refused = error instanceof Failure && error.status === 400;
+    if (refused && work !== current) work.sheet.layout = error.problem;
+    const kept =
+      work === current
+        ? `The verdicts below are those ${work.when?.replace(/^(as )?at/, 'of')}.`
+        : current && `${current.sheet.name} stays.`;
+    const text = [`${work.sheet.name} was not checked.`, errorText(error), kept].filter(Boolean).join(' ');
+    const remedy = refused
+      ? button('Say how to read it', () => this.#askHowToRead(work), 'small')
+      : error instanceof Failure && button('Try again', () => this.#check(work), 'small');
+    draw(find('#blotter-fault'), el('span', {}, text), remedy);
+    if (work === current) this.#result.classList.add('stale');
+    this.#describe();
+  }
+
+  #describe() {
+    const current = this.#current;
+    const previous = this.#previous;
+    this.#result.ariaBusy = 'false';
+    find('#how-to-read').hidden = !current;
+    find('#blotter-name').textContent = current?.sheet.name ?? 'Drop a blotter here';
+    find('#blotter-note').textContent = current ? summary(current) : '';
+    draw(find('#blotter-back'), previous && button(`Back to ${previous.sheet.name}`, () => this.#check(previous)));
+  }
+
+  /** The gateway judges the rows anew for the file, so the table follows. @param {'csv'|'xlsx'} format */
+  #save(format) {
+    const work = this.#current;
+    return attempt(async () => {
+      if (!work) return;
+      const saved = await request('POST', 'v1/check/blotter', optionsOf(work, format));
+      download(`${work.sheet.name.replace(/\.\w+$/, '')}-checked.${format}`, saved);
+      work.unsaved = false;
+      await this.#check(work);
+    });
+  }
 }

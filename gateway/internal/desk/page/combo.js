@@ -11,20 +11,32 @@ let made = 0;
 /**
  * @param {HTMLInputElement} input a pick changes it as typing would
  * @param {(text: string) => Pick[]|Promise<Pick[]>} source
- * @param {boolean} completes Tab and Enter take the first match. Not for a strike or an account, where a prefix is a value of its own.
+ * @param {boolean} completes Tab and Enter take the first match. Not where a prefix is a value too, as of a strike.
  */
 export function combo(input, source, completes) {
-  const list = el('ul', { id: `picks-${++made}`, class: 'picks', role: 'listbox', 'aria-label': 'Suggestions', tabindex: '-1', hidden: true });
+  const list = el('ul', {
+    id: `picks-${++made}`,
+    class: 'picks',
+    role: 'listbox',
+    'aria-label': 'Suggestions',
+    tabindex: '-1',
+    hidden: true,
+  });
   const turns = new Turns();
   /** @type {Pick[]} */
   let picks = [];
   let active = -1;
-  Object.assign(input, { role: 'combobox', ariaAutoComplete: 'list', ariaExpanded: 'false' }).setAttribute('aria-controls', list.id);
+  Object.assign(input, { role: 'combobox', ariaAutoComplete: 'list', ariaExpanded: 'false' }).setAttribute(
+    'aria-controls',
+    list.id,
+  );
 
   /** @param {number} index */
   function activate(index) {
     active = index;
-    [...list.children].forEach((item, i) => { item.ariaSelected = String(i === index); });
+    [...list.children].forEach((item, i) => {
+      item.ariaSelected = String(i === index);
+    });
     input.setAttribute('aria-activedescendant', list.children[index]?.id ?? '');
     list.children[index]?.scrollIntoView({ block: 'nearest' });
   }
@@ -32,7 +44,11 @@ export function combo(input, source, completes) {
   /** @param {Pick[]} found */
   function show(found) {
     picks = found;
-    list.replaceChildren(...found.map(({ value, note }, i) => el('li', { id: `${list.id}-${i}`, role: 'option' }, el('b', {}, value), el('span', {}, note))));
+    list.replaceChildren(
+      ...found.map(({ value, note }, i) =>
+        el('li', { id: `${list.id}-${i}`, role: 'option' }, el('b', {}, value), el('span', {}, note)),
+      ),
+    );
     list.hidden = found.length === 0;
     input.ariaExpanded = String(!list.hidden);
     activate(-1);
@@ -67,7 +83,10 @@ export function combo(input, source, completes) {
   /** @param {number} by */
   function move(by) {
     if (list.hidden) return open('');
-    const first = Math.max(picks.findIndex((pick) => pick.central), 0);
+    const first = Math.max(
+      picks.findIndex((pick) => pick.central),
+      0,
+    );
     return activate(active < 0 ? first : Math.min(Math.max(active + by, 0), picks.length - 1));
   }
 
@@ -83,6 +102,8 @@ export function combo(input, source, completes) {
     else if (event.key === 'Escape') close();
   });
   list.addEventListener('mousedown', (event) => event.preventDefault()); // the input keeps the focus
-  list.addEventListener('click', (event) => choose(picks[[...list.children].findIndex((item) => item.contains(/** @type {Node} */ (event.target)))]));
+  list.addEventListener('click', (event) =>
+    choose(picks[[...list.children].findIndex((item) => item.contains(/** @type {Node} */ (event.target)))]),
+  );
   return list;
 }

@@ -5,17 +5,25 @@
 /** @import {Field} from './layout.js' */
 import { combo } from './combo.js';
 import { el } from './dom.js';
-import { tradeTypes, words } from './format.js';
+import { typeName, words } from './format.js';
 import * as picks from './picks.js';
+import { session } from './session.js';
 
 /** @typedef {{element: HTMLElement, show: (field: Field, text: string) => void}} Control */
 
 /** @returns {Control} */
 function typeControl() {
-  const radios = Object.keys(tradeTypes).map((value) => el('input', { type: 'radio', name: 'type', value }));
+  const radios = [...session.types.keys()].map((value) => el('input', { type: 'radio', name: 'type', value }));
   return {
-    element: el('div', { class: 'types', role: 'radiogroup', 'aria-label': 'Trade type' }, radios.map((radio) => el('label', {}, radio, tradeTypes[radio.value]))),
-    show: (_, text) => radios.forEach((radio) => { radio.checked = radio.value === text; }),
+    element: el(
+      'div',
+      { class: 'types', role: 'radiogroup', 'aria-label': 'Trade type' },
+      radios.map((radio) => el('label', {}, radio, typeName(radio.value))),
+    ),
+    show: (_, text) =>
+      radios.forEach((radio) => {
+        radio.checked = radio.value === text;
+      }),
   };
 }
 
@@ -23,11 +31,16 @@ function typeControl() {
 function listFor({ kind, path }, input, draft) {
   const prefix = path.slice(0, path.lastIndexOf('.') + 1);
   switch (kind) {
-    case 'product': return combo(input, picks.products, true);
-    case 'expiry': return combo(input, (text) => picks.expiries(draft(), prefix, text), true);
-    case 'strike': return combo(input, (text) => picks.strikes(draft(), prefix, text), false);
-    case 'account': return combo(input, picks.accounts, false);
-    default: return undefined;
+    case 'product':
+      return combo(input, picks.products, true);
+    case 'expiry':
+      return combo(input, (text) => picks.expiries(draft(), prefix, text), true);
+    case 'strike':
+      return combo(input, (text) => picks.strikes(draft(), prefix, text), false);
+    case 'account':
+      return combo(input, (text) => picks.accounts(text, prefix !== ''), false);
+    default:
+      return undefined;
   }
 }
 
@@ -37,9 +50,19 @@ const placeholders = { product: 'Code or name', date: 'YYYY-MM-DD', time: 'hh:mm
 /** @param {Field} field @param {() => Draft} draft @returns {Control} */
 export function controlFor(field, draft) {
   if (field.kind === 'type') return typeControl();
-  const { kind, path: name } = field, id = `field-${encodeURIComponent(name)}`;
-  const input = kind === 'choice' ? el('select', { id, name })
-    : el('input', { id, name, class: kind, type: kind === 'flag' && 'checkbox', spellcheck: 'false', placeholder: placeholders[kind] });
+  const { kind, path: name } = field;
+  const id = `field-${encodeURIComponent(name)}`;
+  const input =
+    kind === 'choice'
+      ? el('select', { id, name })
+      : el('input', {
+          id,
+          name,
+          class: kind,
+          type: kind === 'flag' && 'checkbox',
+          spellcheck: 'false',
+          placeholder: placeholders[kind],
+        });
   const label = el('label', { for: id });
   const element = el('div', 'field', label, input, input instanceof HTMLInputElement && listFor(field, input, draft));
   element.style.setProperty('--width', String(field.width));
@@ -51,8 +74,10 @@ export function controlFor(field, draft) {
       if (input instanceof HTMLSelectElement) {
         // A value that the type does not offer came with a loaded trade. It is sent, so it must show.
         const values = [...new Set(['', ...choices, text])];
-        if (values.join() !== [...input.options].map((o) => o.value).join()) input.replaceChildren(...values.map((v) => new Option(words(v), v)));
-      } else if (kind === 'expiry') input.placeholder = draft().get(name.replace(/expiry$/, 'flex')) ? 'YYYY-MM-DD' : '';
+        if (values.join() !== [...input.options].map((o) => o.value).join())
+          input.replaceChildren(...values.map((v) => new Option(words(v), v)));
+      } else if (kind === 'expiry')
+        input.placeholder = draft().get(name.replace(/expiry$/, 'flex')) ? 'YYYY-MM-DD' : '';
       if (input instanceof HTMLInputElement && kind === 'flag') input.checked = text !== '';
       else if (input.value !== text) input.value = text;
     },

@@ -1,62 +1,138 @@
 // @ts-check
-// Questions that need an answer before anything happens, and the report of what then did.
+// Questions that need an answer before anything happens.
 
-import { messageOf } from './api.js';
-import { button, el, find, valuesOf } from './dom.js';
-import { capitalised } from './format.js';
+/** @import {Child} from './dom.js' */
+import { Turns, undecided } from './api.js';
+import { button, draw, el, valuesOf } from './dom.js';
+import { errorText } from './language.js';
+import { on } from './session.js';
+import { toast, withdrawToast } from './toast.js';
 
 /**
+ * @typedef {object} Input
+ * @property {string} name
+ * @property {string} label
+ * @property {string} [value] of a checkbox: anything, to tick it
+ * @property {boolean} [required]
+ * @property {'password'|'checkbox'} [type]
+ *
+ * @typedef {{verb: string, act: (values: Record<string, string>) => unknown}} Answer
+ * If act fails, the dialog stays and says why.
+ *
  * @typedef {object} Question
  * @property {string} title
- * @property {string[]} text
- * @property {{name: string, label: string, required?: boolean, secret?: boolean}[]} fields
- * @property {string} verb the label of the button that acts
+ * @property {Child[]} text a string is a paragraph
+ * @property {() => Promise<{text?: Child[], obstacle?: string}>} [watch] keeps it current; an obstacle bars acting
+ * @property {Input[]} [fields]
+ * @property {HTMLElement} [editor] stands after the fields
+ * @property {Answer[]} answers Enter gives the first
+ * @property {string} [goal] such as "The stop of ACME"; if it fails, the page says so after the dialog has gone too
  * @property {boolean} [grave]
+ * @property {boolean} [wide]
  * @property {boolean} [binding] it cannot be cancelled
- * @property {(values: Record<string, string>) => Promise<unknown>} act if it fails, the dialog stays and says why
  */
 
+/** @param {Input} input */
+function control({ name, label, value, required, type }) {
+  if (type === 'checkbox') return el('label', 'tick', el('input', { name, type, checked: Boolean(value) }), label);
+  // The pattern keeps a space from passing as a reason.
+  const needs = required ? { required, pattern: '.*\\S.*', title: 'Write more than spaces.' } : {};
+  return el('label', 'field', el('span', {}, label), el('input', { name, type, value, ...needs }));
+}
+
+/** @param {Child[]} text */
+const paragraphs = (text) => text.map((line) => (line && typeof line === 'string' ? el('p', {}, line) : line));
+
+/** @param {string} goal @param {unknown} error */
+const failureText = (goal, error) =>
+  `${goal} ${undecided(error) ? 'may not have gone through' : 'failed'}. ${errorText(error)}`;
+
 /** @param {Question} question @returns {Promise<void>} once the dialog has closed */
-export function ask({ title, text, fields, verb, grave, binding, act }) {
+export function ask({ title, text, watch, fields = [], editor, answers, goal, grave, wide, binding }) {
+  const body = el('div', 'text', paragraphs(text));
+  const obstacle = el('p', { class: 'obstacle', role: 'alert' });
   const fault = el('p', { class: 'fault', role: 'alert' });
-  const submit = el('button', grave ? 'primary grave' : 'primary', verb);
-  const inputs = fields.map(({ name, label, required, secret }) =>
-    el('label', 'field', el('span', {}, label), el('input', { name, required, type: secret && 'password' })));
-  const dialog = el('dialog', { 'aria-label': title });
-  const form = dialog.appendChild(el('form', { autocomplete: 'off' }, el('h2', {}, title), text.map((line) => el('p', {}, line)), inputs, fault,
-    el('div', 'buttons', !binding && button('Cancel', () => dialog.close()), submit)));
+  const submits = answers.map(({ verb }, i) => el('button', i > 0 ? {} : grave ? 'primary grave' : 'primary', verb));
+  const cancel = button(answers.length ? 'Cancel' : 'Close', () => dialog.close(), { hidden: binding });
+  const form = el(
+    'form',
+    { autocomplete: 'off' },
+    el('h2', {}, title),
+    body,
+    obstacle,
+    fields.map(control),
+    editor,
+    fault,
+    el('div', 'buttons', submits, cancel),
+  );
+  const dialog = el('dialog', { 'aria-label': title, class: wide && 'wide' }, form);
+  const closed = new AbortController();
+  const turns = new Turns();
+  let busy = false;
   let done = false;
-  form.addEventListener('submit', async (event) => {
-    event.preventDefault();
-    submit.disabled = true;
+  let failure = '';
+
+  function enable() {
+    for (const submit of submits) submit.disabled = busy || obstacle.textContent !== '';
+    cancel.disabled = busy;
+  }
+
+  async function look() {
+    if (!watch || busy) return;
+    const latest = turns.take();
+    const seen = await watch().catch((error) => ({ text: undefined, obstacle: errorText(error) }));
+    if (!latest()) return;
+    if (seen.text) draw(body, paragraphs(seen.text));
+    obstacle.textContent = seen.obstacle ?? '';
+    enable();
+  }
+
+  /** @param {Answer} answer */
+  async function give({ act }) {
+    busy = true;
+    turns.take();
+    enable();
     try {
       await act(valuesOf(form));
       done = true;
+      withdrawToast(title);
       dialog.close();
     } catch (error) {
-      fault.textContent = capitalised(messageOf(error));
-      submit.disabled = false;
-      form.querySelector('input')?.select();
+      failure = goal ? failureText(goal, error) : errorText(error);
+      fault.textContent = failure;
+      if (closed.signal.aborted) toast(failure, 'bad', title);
     }
+    busy = false;
+    enable();
+    if (done || closed.signal.aborted) return;
+    if (!editor) form.querySelector('input')?.select();
+    look();
+  }
+
+  form.addEventListener('submit', (event) => {
+    event.preventDefault();
+    give(
+      answers[
+        Math.max(
+          submits.findIndex((submit) => submit === event.submitter),
+          0,
+        )
+      ],
+    );
   });
+  // A second Escape closes the dialog whatever is done here, which is why a failure also outlives it.
+  dialog.addEventListener('cancel', (event) => busy && event.preventDefault());
   document.body.append(dialog);
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener('close', () => {
-    if (binding && !done) return dialog.showModal();
-    dialog.remove();
-    resolve();
-  }));
+  on(['poll'], look, closed.signal);
+  look();
+  return new Promise((resolve) =>
+    dialog.addEventListener('close', () => {
+      if (binding && !done) return dialog.showModal();
+      if (goal && failure && !done) toast(failure, 'bad', title);
+      closed.abort();
+      dialog.remove();
+      resolve();
+    }),
+  );
 }
-
-let toastTimer = 0;
-
-/** Good news goes by itself; a failure stays until it is dismissed. @param {string} text @param {'good'|'bad'} tone */
-export function toast(text, tone = 'good') {
-  const place = find('#toast'), dismiss = () => place.replaceChildren();
-  place.replaceChildren(el('p', tone, capitalised(text), button('Dismiss', dismiss, 'small')));
-  clearTimeout(toastTimer);
-  if (tone === 'good') toastTimer = setTimeout(dismiss, 5000);
-}
-
-/** Runs what a click asked for, and reports its failure. @param {() => Promise<unknown>} action */
-export const attempt = (action) => action().catch((error) => toast(messageOf(error), 'bad'));

@@ -29,7 +29,7 @@ export function el(tag, attributes = {}, ...children) {
 export function button(label, action, attributes = {}) {
   const element = el('button', attributes, label);
   element.type = 'button';
-  element.addEventListener('click', action);
+  element.onclick = () => action();
   return element;
 }
 
@@ -46,36 +46,74 @@ export function find(selector, type) {
   return /** @type {T} */ (element);
 }
 
-/** @type {WeakMap<Element, string>} */
-const drawn = new WeakMap();
+/** What makes two nodes the same one, drawn twice. A row says so with `data-key`. @param {Node} node */
+function identity(node) {
+  if (!(node instanceof HTMLElement)) return node.nodeName;
+  const name = node instanceof HTMLButtonElement ? (node.ariaLabel ?? node.textContent) : node.classList[0];
+  return `${node.tagName} ${node.dataset.key ?? (node.id || name)}`;
+}
+
+/** Makes a node that is on screen look like a fresh one. @param {Node} shown @param {Node} fresh */
+function update(shown, fresh) {
+  if (!(shown instanceof HTMLElement && fresh instanceof HTMLElement)) {
+    if (shown.nodeValue !== fresh.nodeValue) shown.nodeValue = fresh.nodeValue;
+    return shown;
+  }
+  for (const name of new Set([...shown.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    const value = fresh.getAttribute(name);
+    // Whether details are open is the user's choice.
+    if (name === 'open' || value === shown.getAttribute(name)) continue;
+    if (value === null) shown.removeAttribute(name);
+    else if (name === 'style') shown.style.cssText = value;
+    else shown.setAttribute(name, value);
+  }
+  shown.onclick = fresh.onclick;
+  merge(shown, [...fresh.childNodes]);
+  return shown;
+}
+
+/** @param {Element} parent @param {Node[]} wanted */
+function merge(parent, wanted) {
+  /** @type {Map<string, Node[]>} */
+  const spare = new Map();
+  for (const node of parent.childNodes) {
+    const alike = spare.get(identity(node)) ?? [];
+    alike.push(node);
+    spare.set(identity(node), alike);
+  }
+  const kept = wanted.map((fresh) => {
+    const shown = spare.get(identity(fresh))?.shift();
+    return shown ? update(shown, fresh) : fresh;
+  });
+  arrange(parent, kept);
+}
 
 /**
- * Fills parent anew only if data has changed, so that polling disturbs neither focus nor a screen reader.
+ * Gives parent this content, changing only what differs, so that scroll, focus and selected text stay.
+ * Of an element's listeners only `onclick` is carried over, and its typed value is not.
  * @param {Element} parent
- * @param {unknown} data all that make depends on
- * @param {() => Child|Child[]} make
+ * @param {...(Child|Child[])} content
  */
-export function draw(parent, data, make) {
-  const key = JSON.stringify([data]);
-  if (drawn.get(parent) === key) return;
-  drawn.set(parent, key);
-  const nameOf = (/** @type {Element} */ e) => e.ariaLabel ?? e.textContent;
+export function draw(parent, ...content) {
   const focused = parent.querySelector(':focus');
-  parent.replaceChildren(...present([make()]));
-  if (focused) [...parent.querySelectorAll('button')].find((b) => nameOf(b) === nameOf(focused))?.focus();
+  merge(parent, [...el('div', {}, ...content).childNodes]);
+  // An element that has moved has lost the focus.
+  if (focused instanceof HTMLElement && focused !== document.activeElement) focused.focus({ preventScroll: true });
 }
 
 /**
  * Makes children the parent's, without moving those that stay: a moved input loses its focus.
  * @param {Element} parent
- * @param {Child[]} children elements only
+ * @param {Child[]} children nodes only
  */
 export function arrange(parent, children) {
-  const wanted = present(children);
-  for (const child of [...parent.children]) if (!wanted.includes(child)) child.remove();
-  wanted.forEach((child, i) => {
-    if (parent.children[i] !== child) parent.insertBefore(/** @type {Node} */ (child), parent.children[i] ?? null);
-  });
+  const wanted = new Set(/** @type {Node[]} */ (present(children)));
+  for (const child of [...parent.childNodes]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstChild;
+  for (const child of wanted) {
+    if (child === next) next = next.nextSibling;
+    else parent.insertBefore(child, next);
+  }
   return parent;
 }
 
@@ -84,15 +122,42 @@ export function arrange(parent, children) {
  * @param {HTMLTableRowElement[]} rows
  */
 export function table(headings, rows) {
-  const cells = headings.map((text) => el('th', { scope: 'col', class: text.startsWith('#') && 'number' }, text.replace('#', '')));
+  const cells = headings.map((text) =>
+    el('th', { scope: 'col', class: text.startsWith('#') && 'number' }, text.replace('#', '')),
+  );
   return el('div', 'scrolls', el('table', {}, el('thead', {}, el('tr', {}, cells)), el('tbody', {}, rows)));
 }
 
 /** @param {HTMLFormElement} form */
-export const valuesOf = (form) => Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
+export const valuesOf = (form) =>
+  Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
 
-/** @param {'good'|'bad'|'warn'|'plain'} tone @param {string} text */
+/** @typedef {'good'|'bad'|'warn'|'doubt'|'slip'|'plain'} Tone */
+
+/** @param {Tone} tone @param {string} text */
 export const badge = (tone, text) => el('span', `badge ${tone}`, text);
 
 /** @param {string} text */
 export const nothing = (text) => el('p', 'nothing', text);
+
+/** A button in a row. Its name says which row. @param {string} verb @param {string} what @param {() => unknown} act */
+export const rowButton = (verb, what, act, style = '') =>
+  button(verb, act, { class: `small ${style}`, 'aria-label': `${verb} ${what}` });
+
+/** Terms with their values; one without a value is left out. @param {[string, Child|Child[]][]} pairs */
+export const facts = (pairs) =>
+  el(
+    'dl',
+    'facts',
+    pairs.map(
+      ([term, value]) =>
+        present([value]).length > 0 && el('div', { 'data-key': term }, el('dt', {}, term), el('dd', {}, value)),
+    ),
+  );
+
+/** @param {string} name @param {Blob} content */
+export function download(name, content) {
+  const href = URL.createObjectURL(content);
+  el('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

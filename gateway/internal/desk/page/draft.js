@@ -2,25 +2,41 @@
 // A ticket as typed: text by path, such as legs[1].price. A reason's field is such a path too.
 
 /** @import {Trade} from './types.js' */
-import { expiryText } from './format.js';
+import { expiryText, grouped, instantOf, wallClock } from './format.js';
+import { isAmount } from './language.js';
+import { today } from './session.js';
 
 /** @typedef {Map<string, string>} Draft */
 
-/** @param {Trade} trade @returns {Draft} */
-export function draftOf(trade) {
-  /** @type {Draft} */
-  const draft = new Map([['type', 'BLOCK']]);
-  /** @param {string} path @param {unknown} value */
-  const spread = (path, value) => {
-    if (Array.isArray(value)) value.forEach((element, i) => spread(`${path}[${i}]`, element));
-    else if (value && typeof value === 'object') Object.entries(value).forEach(([name, inner]) => spread(path ? `${path}.${name}` : name, inner));
-    else draft.set(path, /^(?!tags\.)(.*\.)?expiry$/.test(path) ? expiryText(String(value)) : String(value));
-  };
-  spread('', trade);
-  return draft;
+/** @param {unknown} value a trade, or the part of one at path @returns {[string, string][]} values by path */
+export function flatten(value, path = '') {
+  if (Array.isArray(value)) return value.flatMap((element, i) => flatten(element, `${path}[${i}]`));
+  if (value === undefined || value === null || value === false) return [];
+  if (typeof value !== 'object') return [[path, String(value)]];
+  return Object.entries(value).flatMap(([name, inner]) => flatten(inner, path ? `${path}.${name}` : name));
 }
 
-/** @param {Iterable<[string, string|boolean]>} values by path @returns {Trade} */
+/** Today's times lose their date. @param {string} time */
+function timeText(time) {
+  const instant = /^\d{4}-\d\d-\d\dT/.test(time) ? instantOf(time) : NaN;
+  if (Number.isNaN(instant) || instant % 1000 !== 0) return time;
+  return wallClock(instant).replace(`${today()}T`, '').replace('T', ' ').replace(/:00$/, '');
+}
+
+/** A value of the API as its field shows it. @param {string} path @param {string} value */
+export function shownText(path, value) {
+  if (path.startsWith('tags.')) return value;
+  if (path === 'agreed_at' || path === 'at') return timeText(value);
+  if (isAmount(path)) return /^\d+(\.\d\d?)?$/.test(value) ? grouped(value) : value;
+  return /(^|\.)expiry$/.test(path) ? expiryText(value) : value;
+}
+
+/** @param {Trade} trade @returns {Draft} */
+export function draftOf(trade) {
+  return new Map(flatten({ type: 'BLOCK', ...trade }).map(([path, value]) => [path, shownText(path, value)]));
+}
+
+/** Undoes flatten. @param {Iterable<[string, string|boolean]>} values by path @returns {Trade} */
 export function nest(values) {
   const trade = Object.create(null);
   for (const [path, value] of values) {
@@ -50,15 +66,22 @@ export function fill(draft, prefix, values) {
   for (const [name, value] of Object.entries(values)) draft.set(prefix + name, value ?? '');
 }
 
-/** Removes what is under a prefix, and returns it by name. @param {Draft} draft @param {string} prefix @param {string[]} [only] */
+/**
+ * Removes what is under a prefix, and returns it by name.
+ * @param {Draft} draft @param {string} prefix @param {string[]} [only]
+ */
 export function take(draft, prefix, only) {
-  const taken = [...draft].filter(([path]) => path.startsWith(prefix) && (only?.includes(path.slice(prefix.length)) ?? true));
+  const taken = [...draft].filter(
+    ([path]) => path.startsWith(prefix) && (only?.includes(path.slice(prefix.length)) ?? true),
+  );
   taken.forEach(([path]) => draft.delete(path));
   return Object.fromEntries(taken.map(([path, value]) => [path.slice(prefix.length), value]));
 }
 
-/** Removes an element of a list, and moves those after it up. @param {Draft} draft @param {string} list @param {number} index */
+/** Those after it move up. @param {Draft} draft @param {string} list @param {number} index */
 export function removeElement(draft, list, index) {
-  const kept = elements(draft, list).map((prefix) => take(draft, prefix)).toSpliced(index, 1);
+  const kept = elements(draft, list)
+    .map((prefix) => take(draft, prefix))
+    .toSpliced(index, 1);
   kept.forEach((values, i) => fill(draft, `${list}[${i}].`, values));
 }

@@ -21,7 +21,8 @@ export function priceText(amount) {
  * @param {string} price @param {string|undefined} tick @param {boolean} up
  */
 export function stepped(price, tick, up) {
-  const from = units(price), step = units(tick);
+  const from = units(price);
+  const step = units(tick);
   if (from === undefined || !step) return price;
   const past = ((from % step) + step) % step;
   return priceText(up ? from - past + step : from - (past || step));

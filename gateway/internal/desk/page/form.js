@@ -8,8 +8,11 @@ import { controlFor } from './control.js';
 import { arrange, button, draw, el } from './dom.js';
 import { draftOf } from './draft.js';
 import { stepped } from './exact.js';
-import { fieldsOf, sectionsOf, usualSections } from './layout.js';
+import { sectionsOf } from './layout.js';
 import { partsOf, removeRow } from './parts.js';
+import { tidy } from './reading.js';
+import { setField } from './shelf.js';
+import { priceValue } from './typed.js';
 
 /** @template T @param {Map<string, T>} kept @param {string} key @param {() => T} make */
 function keep(kept, key, make) {
@@ -20,6 +23,8 @@ function keep(kept, key, make) {
 
 export class TicketForm {
   draft = draftOf({});
+  /** The values of fields that have left the ticket. @type {Draft} */
+  shelf = new Map();
   /** What the arrow keys move the price by. @type {string|undefined} */
   tick;
   /** @type {Map<string, Control>} */
@@ -30,11 +35,12 @@ export class TicketForm {
   #form;
   #edited;
 
-  /** @param {HTMLFormElement} form @param {(path: string) => void} edited called after each change by the user */
+  /** @param {HTMLFormElement} form @param {(path: string) => void} edited no path, for a part added or removed */
   constructor(form, edited) {
     this.#form = form;
     this.#edited = edited;
     form.addEventListener('submit', (event) => event.preventDefault());
+    form.addEventListener('focusout', ({ relatedTarget }) => relatedTarget && this.tidy(relatedTarget));
     form.addEventListener('keydown', (event) => this.#key(event));
     form.addEventListener('input', ({ target }) => {
       const input = /** @type {HTMLInputElement} */ (target);
@@ -42,27 +48,31 @@ export class TicketForm {
     });
   }
 
-  /** @param {Draft} draft */
-  load(draft) {
+  /** @param {Draft} draft @param {Draft} shelf */
+  load(draft, shelf = new Map()) {
     this.draft = draft;
+    this.shelf = shelf;
     this.show();
   }
 
-  /** Sets a field. The fields that this takes off the ticket lose their values. @param {string} path @param {string} text */
+  /** @param {string} path @param {string} text */
   edit(path, text) {
-    const paths = () => fieldsOf(usualSections(this.draft)).map((f) => f.path);
-    const before = paths();
-    if (path === 'type') this.draft.delete('reference.kind');
-    this.draft.set(path, text);
-    const after = new Set(paths());
-    for (const gone of before) if (!after.has(gone)) this.draft.delete(gone);
+    setField(this.draft, this.shelf, path, text);
     this.show();
     this.#edited(path);
   }
 
+  /** Writes the fields as they are read, but for the one in hand. @param {EventTarget|null} inHand */
+  tidy(inHand = document.activeElement) {
+    tidy(this.draft, inHand instanceof HTMLInputElement ? inHand.name : '');
+    this.show();
+  }
+
   /** @param {string} path */
   focus(path) {
-    this.#inputs().find((input) => input.name === path)?.focus();
+    this.#inputs()
+      .find((input) => input.name === path)
+      ?.focus();
   }
 
   /** @param {(string|undefined)[]} paths */
@@ -71,19 +81,35 @@ export class TicketForm {
   }
 
   show() {
-    const sections = sectionsOf(this.draft).map(({ title, rows }) => arrange(
-      keep(this.#boxes, `section ${title}`, () => el('div', 'section')),
-      [title !== 'Trade' && keep(this.#boxes, `title ${title}`, () => el('h3', {}, title)), ...rows.map((row) => this.#row(row))]));
-    const parts = partsOf(this.draft);
-    draw(this.#parts, [parts, [...this.draft.keys()]], () => parts.map(({ label, apply }) => button(label, () => this.#reshape(apply), 'small')));
+    const sections = sectionsOf(this.draft).map(({ title, rows }) =>
+      arrange(
+        keep(this.#boxes, `section ${title}`, () => el('div', 'section')),
+        [
+          title !== 'Trade' && keep(this.#boxes, `title ${title}`, () => el('h3', {}, title)),
+          ...rows.map((row) => this.#row(row)),
+        ],
+      ),
+    );
+    draw(
+      this.#parts,
+      partsOf(this.draft).map(({ label, apply }) => button(label, () => this.#reshape(apply), 'small')),
+    );
     arrange(this.#form, [...sections, this.#parts]);
   }
 
   /** @param {FieldRow} row */
   #row({ name, fields, list, index = 0 }) {
-    const remove = list && keep(this.#boxes, `remove ${name}`, () =>
-      button('×', () => this.#reshape((draft) => removeRow(draft, list, index)), { class: 'quiet remove', 'aria-label': `Remove ${name.toLowerCase()}` }));
-    const box = keep(this.#boxes, `row ${name}`, () => el('div', { class: list ? 'row listed' : 'row', role: 'group', 'aria-label': name }));
+    const remove =
+      list &&
+      keep(this.#boxes, `remove ${name}`, () =>
+        button('×', () => this.#reshape((draft) => removeRow(draft, list, index)), {
+          class: 'quiet remove',
+          'aria-label': `Remove ${name.toLowerCase()}`,
+        }),
+      );
+    const box = keep(this.#boxes, `row ${name}`, () =>
+      el('div', { class: list ? 'row listed' : 'row', role: 'group', 'aria-label': name }),
+    );
     return arrange(box, [...fields.map((field) => this.#control(field)), remove]);
   }
 
@@ -97,27 +123,32 @@ export class TicketForm {
   /** @param {(draft: Draft) => string} change returns the path to focus */
   #reshape(change) {
     const path = change(this.draft);
+    this.shelf.clear();
     this.show();
     this.focus(path);
-    this.#edited(path);
+    this.#edited('');
   }
 
   #inputs() {
-    return /** @type {HTMLInputElement[]} */ ([...this.#form.querySelectorAll('input:not([type=radio]), input:checked, select')]);
+    return /** @type {HTMLInputElement[]} */ ([
+      ...this.#form.querySelectorAll('input:not([type=radio]), input:checked, select'),
+    ]);
   }
 
   /** Enter moves on, and the arrows move the price by a tick. @param {KeyboardEvent} event */
   #key(event) {
     const input = event.target;
-    if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || event.ctrlKey || event.metaKey) return;
+    if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || event.ctrlKey || event.metaKey)
+      return;
     if (event.key === 'Enter') {
       event.preventDefault();
-      const inputs = this.#inputs(), next = inputs[inputs.findIndex((other) => other === input) + 1];
+      const inputs = this.#inputs();
+      const next = inputs[inputs.findIndex((other) => other === input) + 1];
       next?.focus();
       next?.select?.();
     } else if (input.name === 'price' && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
       event.preventDefault();
-      this.edit('price', stepped(input.value, this.tick, event.key === 'ArrowUp'));
+      this.edit('price', stepped(priceValue(input.value) ?? input.value, this.tick, event.key === 'ArrowUp'));
     }
   }
 }

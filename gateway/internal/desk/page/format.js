@@ -1,20 +1,24 @@
 // @ts-check
 // Writes numbers, times and trades as a desk reads them. Times are Frankfurt's, wherever the browser is.
 
-/** @import {Contract, Trade} from './types.js' */
+/** @import {Contract, Leg, Trade} from './types.js' */
 
 const months = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 const weekdays = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
 
-/** @type {Record<string, string>} */
-export const tradeTypes = { BLOCK: 'Block', ENLIGHT: 'EnLight', QTPIP: 'QTPIP', TAM: 'TAM', EFP_F: 'EFP-F', EFP_I: 'EFP-I', EFS: 'EFS', VOLA: 'Vola' };
+/** The names of the trade types, which the session fills in from the gateway. @type {Map<string, string>} */
+export const typeNames = new Map();
+
+/** @param {string} type */
+export const typeName = (type) => typeNames.get(type) ?? type;
 
 /** Groups the digits of a quantity or an amount, as text. @param {number|string} amount */
 export const grouped = (amount) => String(amount).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 
 /** 2543000000 reads "2.54 bn": cut, not rounded. @param {string} amount */
 export function abridged(amount) {
-  const [lead, next, ...rest] = grouped(amount.split('.')[0]).split(','), unit = ['', 'm', 'bn', 'tn'][rest.length];
+  const [lead, next, ...rest] = grouped(amount.split('.')[0]).split(',');
+  const unit = ['', 'm', 'bn', 'tn'][rest.length];
   return unit ? `${`${lead}.${next.slice(0, 2)}`.replace(/\.?0+$/, '')} ${unit}` : grouped(amount.split('.')[0]);
 }
 
@@ -25,7 +29,8 @@ export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** BELOW_MIN_SIZE reads "Below min size". @param {string} code */
-export const words = (code) => capitalised(code.toLowerCase().replaceAll('_', ' ')).replace(/\b(id|etf|fx|isin)\b/gi, (w) => w.toUpperCase());
+export const words = (code) =>
+  capitalised(code.toLowerCase().replaceAll('_', ' ')).replace(/\b(etf|fx|isin|tes|moc)\b/gi, (w) => w.toUpperCase());
 
 /** 2027-03 reads Mar27; a date stays as it is. @param {string} expiry */
 export function expiryText(expiry) {
@@ -41,7 +46,11 @@ export function expiryValue(text) {
 }
 
 // Swedish writes dates and times as ISO 8601 does.
-const frankfurt = new Intl.DateTimeFormat('sv-SE', { timeZone: 'Europe/Berlin', dateStyle: 'short', timeStyle: 'medium' });
+const frankfurt = new Intl.DateTimeFormat('sv-SE', {
+  timeZone: 'Europe/Berlin',
+  dateStyle: 'short',
+  timeStyle: 'medium',
+});
 
 /** Such as 2026-12-15T11:00:00. @param {number|string} instant */
 export const wallClock = (instant) => frankfurt.format(new Date(instant)).replace(' ', 'T');
@@ -49,7 +58,8 @@ export const wallClock = (instant) => frankfurt.format(new Date(instant)).replac
 /** Milliseconds of a time, which is Frankfurt's if it has no zone; NaN if it is none. @param {string} time */
 export function instantOf(time) {
   if (/(Z|[+-]\d\d:?\d\d)$/i.test(time)) return Date.parse(time);
-  const wall = time.replace(' ', 'T'), summer = Date.parse(`${wall}+02:00`);
+  const wall = time.replace(' ', 'T');
+  const summer = Date.parse(`${wall}+02:00`);
   return Number.isNaN(summer) || wallClock(summer).startsWith(wall.slice(0, 16)) ? summer : Date.parse(`${wall}+01:00`);
 }
 
@@ -70,19 +80,43 @@ export const momentText = (instant) => `${dayText(wallClock(instant))} ${minuteT
 
 /** Rounds down: better too little time shown than too much. @param {number} milliseconds */
 export function durationText(milliseconds) {
-  const seconds = Math.floor(milliseconds / 1000), minutes = Math.floor(seconds / 60);
+  const seconds = Math.floor(milliseconds / 1000);
+  const minutes = Math.floor(seconds / 60);
   const two = (/** @type {number} */ n) => String(n % 60).padStart(2, '0');
   return minutes < 60 ? `${minutes} min ${two(seconds)} s` : `${Math.floor(minutes / 60)} h ${two(minutes)} min`;
 }
 
 /** @param {Contract} c */
 export const contractText = (c) =>
-  [c.product ?? c.isin, c.flex && 'flex', c.expiry && expiryText(c.expiry), c.strike, c.put_call?.charAt(0)].filter(Boolean).join(' ');
+  [
+    c.product ?? c.isin ?? c.instrument_id,
+    c.flex && 'flex',
+    c.expiry && expiryText(c.expiry),
+    c.strike,
+    c.put_call?.charAt(0),
+  ]
+    .filter(Boolean)
+    .join(' ');
+
+/** @param {Leg[]} legs */
+const legsText = (legs) =>
+  `(${legs.map((leg) => `${leg.side === 'SELL' ? '−' : '+'}${leg.ratio ?? 1} ${contractText(leg)}`).join(' ')})`;
 
 /** A trade in one line. @param {Trade} t */
 export function tradeText(t) {
-  const legs = t.legs?.map((leg) => `${leg.side === 'SELL' ? '−' : '+'}${leg.ratio} ${contractText(leg)}`).join(' ');
-  const type = t.type !== 'BLOCK' && tradeTypes[t.type ?? ''];
+  const type = t.type && t.type !== 'BLOCK' && typeName(t.type);
   const terms = t.quantity && t.price && `${grouped(t.quantity)} @ ${t.price}`;
-  return [type, t.side && words(t.side), legs ? `(${legs})` : contractText(t), terms, t.hedge && `vs ${contractText(t.hedge)}`].filter(Boolean).join(' ');
+  const hedge = t.hedge && `vs ${contractText(t.hedge)}`;
+  return [type, t.side && words(t.side), t.legs ? legsText(t.legs) : contractText(t), terms, hedge]
+    .filter(Boolean)
+    .join(' ');
 }
+
+/** @param {Trade} trade */
+export const productOfTrade = (trade) => trade.product ?? trade.legs?.[0]?.product ?? trade.isin;
+
+/** @param {string|undefined} side none counts as buying */
+export const opposite = (side) => (side === 'SELL' ? 'BUY' : 'SELL');
+
+/** The parts that there are, in one line. @param {(string|false|undefined)[]} parts */
+export const joined = (parts) => parts.filter(Boolean).join(' · ');

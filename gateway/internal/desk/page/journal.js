@@ -1,16 +1,21 @@
 // @ts-check
 // The journal, newest first.
 
+/** @import {Event} from './entry.js' */
 /** @import {Entry} from './types.js' */
-import { scopeText } from './accounts.js';
-import { call } from './api.js';
-import { badge, button, el, find, nothing, table, valuesOf } from './dom.js';
-import { tradeText, wallClock, words } from './format.js';
+import { call, request } from './api.js';
+import { button, download, el, find, nothing, table, valuesOf } from './dom.js';
+import { eventsOf, kindOf, linesOf } from './entry.js';
+import { dayText, secondText, tradeText, wallClock } from './format.js';
 import { panel } from './panel.js';
+import { now } from './session.js';
+import { showEntry } from './story.js';
+import { attempt } from './toast.js';
 
 /** @typedef {{entries: Entry[], next?: string, archived?: string[]}} Page */
 
 const pageSize = 50;
+const mostLines = 3;
 /** A filter can leave pages empty. Past this many, the user decides whether to look further. */
 const mostRequests = 5;
 
@@ -18,42 +23,73 @@ const mostRequests = 5;
 async function load(filter, after) {
   for (let asked = 1; ; asked++) {
     /** @type {Page} */
-    const page = await call('GET', 'v1/journal', { query: { ...filter, after, order: 'newest', limit: String(pageSize) } });
+    const page = await call('GET', 'v1/journal', {
+      query: { ...filter, after, order: 'newest', limit: String(pageSize) },
+    });
     if (page.entries.length || !page.next || asked === mostRequests) return page;
     after = page.next;
   }
 }
 
-/** @param {Entry} e */
-const detail = (e) => [
-  e.verdict?.reasons.map((reason) => reason.code).join(', '),
-  e.limits && `Covers: ${e.limits.map(scopeText).join('; ') || 'nothing'}`,
-  e.tes_id && `TES id ${e.tes_id}`,
-  e.reason && `“${e.reason}”`,
-].filter(Boolean).join(' · ');
+/** @param {Event} e */
+function row(e) {
+  const lines = linesOf(e);
+  const day = wallClock(e.time).slice(0, 10);
+  const time = button(secondText(e.time), () => {}, { class: 'link', 'aria-label': `Open entry ${e.entry}` });
+  const element = el(
+    'tr',
+    { class: 'opens', 'data-key': e.entry },
+    el('td', 'tight', time, !wallClock(now()).startsWith(day) && el('small', {}, dayText(day))),
+    el('td', 'tight', kindOf(e)),
+    el('td', 'name', e.by),
+    el('td', 'name', e.accounts?.join(', ') ?? (e.id ? '' : 'The firm')),
+    el('td', 'name', e.id),
+    el(
+      'td',
+      {},
+      e.trade && el('p', 'trade', tradeText(e.trade)),
+      lines.slice(0, mostLines).map((line) => el('p', 'muted', line)),
+      lines.length > mostLines && el('p', 'muted', `and ${lines.length - mostLines} more`),
+    ),
+  );
+  // Selecting an id to copy it is no wish to open the row.
+  element.onclick = () => getSelection()?.toString() || showEntry(e);
+  return element;
+}
 
-/** @param {Entry} e */
-const row = (e) => el('tr', {},
-  el('td', { class: 'tight', title: `Entry ${e.entry}` }, wallClock(e.time).replace('T', ' ')),
-  el('td', 'tight', ['REJECTED', 'STOPPED'].includes(e.kind) ? badge('bad', words(e.kind)) : words(e.kind)),
-  el('td', {}, e.by), el('td', {}, e.accounts?.join(', ') ?? (e.id ? '' : 'The firm')), el('td', {}, e.id),
-  el('td', 'trade', e.trade && tradeText(e.trade)), el('td', 'muted', detail(e)));
+/** Each trade of the day as it ended, for compliance. @param {string} day */
+const saveDay = (day) =>
+  attempt(async () => {
+    download(
+      `trades-${day}.xlsx`,
+      await request('GET', 'v1/journal/trades', { query: { day, format: 'xlsx' }, timeout: 120_000 }),
+    );
+  });
 
 export function startJournal() {
   const form = find('#journal form', HTMLFormElement);
   /** Where each page after the first begins. @type {string[]} */
   let trail = [];
-  const turn = (/** @type {string[]} */ to) => {
+  /** @param {string[]} to */
+  async function turn(to) {
     trail = to;
-    refresh();
-  };
-  const refresh = panel(find('#journal > div'), async () => ({ ...await load(valuesOf(form), trail.at(-1)), depth: trail.length }),
-    ({ entries, next, archived, depth }) => [
-      entries.length ? table(['Frankfurt time', 'What', 'By', 'Account', 'Trade id', 'Trade', 'Detail'], entries.map(row)) : nothing('No entries.'),
+    await reload();
+    document.querySelector('#journal .scrolls')?.scrollTo(0, 0);
+  }
+  /** @param {Page} page */
+  function show({ entries, next, archived }) {
+    const headings = ['Time', 'What', 'By', 'Account', 'Trade id', 'Detail'];
+    const newer = trail.length > 0 && button('Newer', () => turn(trail.slice(0, -1)), 'small');
+    const older = next && button('Older', () => turn([...trail, next]), 'small');
+    const none = next ? 'None among the latest entries. Look further with Older.' : 'No entries.';
+    return [
+      entries.length ? table(headings, eventsOf(entries).map(row)) : nothing(none),
       archived?.length ? nothing(`Archived, and not shown: ${archived.join(', ')}.`) : null,
-      (next || depth > 0) && el('div', 'toolbar',
-        depth > 0 && button('Newer', () => turn(trail.slice(0, -1)), 'small'), next && button('Older', () => turn([...trail, next]), 'small')),
-    ]);
+      (newer || older) && el('div', 'toolbar', newer, older),
+    ];
+  }
+  const { reload } = panel(find('#journal > div'), () => load(valuesOf(form), trail.at(-1)), show);
+  find('#save-day').addEventListener('click', () => saveDay(valuesOf(form).day || wallClock(now()).slice(0, 10)));
   form.addEventListener('input', () => turn([]));
   form.addEventListener('submit', (event) => event.preventDefault());
 }

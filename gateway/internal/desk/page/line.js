@@ -1,58 +1,71 @@
 // @ts-check
-// Fills the ticket from a line as brokers write it. The gateway reads the line, as it does for `tesgate check`.
+// The broker's line. The gateway reads it, as it does a blotter's.
 
-/** @import {Blotter} from './types.js' */
-import { Failure, Turns, call } from './api.js';
-import { find } from './dom.js';
-import { capitalised } from './format.js';
-import { unknown } from './judge.js';
-import { on, session } from './session.js';
-import { holdTicket, loadTicket } from './ticket.js';
+/** @import {Blotter, Row} from './types.js' */
+import { call, hasStatus } from './api.js';
+import { button, draw, el, find } from './dom.js';
+import { messageText } from './language.js';
+import { session, withoutMoment } from './session.js';
 
-const typingPause = 120;
-const input = find('#line', HTMLInputElement), note = find('#line-note');
-const turns = new Turns();
-/** The gateway did not answer about the line, so the next poll asks again. */
-let unanswered = false;
+export class Line {
+  input = find('#line', HTMLInputElement);
+  /** Whether the form says what the line says. An empty line says nothing. */
+  read = true;
+  #note = find('#line-note');
 
-/** @param {string} why */
-function unread(why) {
-  note.textContent = capitalised(why.replace(/^line \d+: /, ''));
-  holdTicket({ state: 'incomplete', note: 'The line is not a whole trade yet.' });
-}
-
-async function read() {
-  const text = input.value, latest = turns.take();
-  // An edit of the form empties the line, and then the form has the say.
-  const current = () => latest() && input.value === text;
-  note.textContent = '';
-  unanswered = false;
-  if (!text.trim()) return loadTicket({});
-  holdTicket({ state: 'checking' });
-  await new Promise((resolve) => setTimeout(resolve, typingPause));
-  if (!current()) return;
-  try {
-    /** @type {Blotter} */
-    const { rows: [row] } = await call('POST', 'v1/check/blotter', { body: text });
-    if (!current()) return;
-    if (row.trade) loadTicket(row.trade);
-    else unread(row.verdict.reasons[0].message);
-  } catch (error) {
-    if (!current()) return;
-    unanswered = !(error instanceof Failure && error.status === 400);
-    if (unanswered) holdTicket(unknown(error));
-    else unread('write a trade as FESX Mar27 2000 @ 5801.5');
-  }
-}
-
-export function startLine() {
-  input.addEventListener('input', read);
-  for (const example of find('#examples').querySelectorAll('button')) {
-    example.addEventListener('click', () => {
-      input.value = example.innerText;
-      input.focus();
-      read();
+  /** @param {() => void} typed */
+  constructor(typed) {
+    this.input.addEventListener('input', () => {
+      this.read = this.input.value.trim() === '';
+      draw(this.#note);
+      typed();
     });
+    this.input.addEventListener('keydown', ({ key }) => key === 'Escape' && this.input.value && this.#type(''));
+    for (const example of find('#examples').querySelectorAll('button')) {
+      example.addEventListener('click', () => this.#type(example.innerText));
+    }
   }
-  on(['poll'], () => unanswered && input.value && !session.trouble && read());
+
+  get content() {
+    return { text: this.input.value, read: this.read };
+  }
+
+  set content({ text, read }) {
+    this.input.value = text;
+    this.read = read;
+    draw(this.#note);
+  }
+
+  /** @param {string} text */
+  #type(text) {
+    this.input.value = text;
+    this.input.focus();
+    this.input.dispatchEvent(new Event('input'));
+  }
+
+  /** The line's trade. Where it has none, the note says why. @param {() => boolean} latest */
+  async trade(latest) {
+    const row = await this.#row();
+    if (!latest()) return undefined;
+    if (row?.trade) {
+      draw(this.#note);
+      return withoutMoment(row.trade);
+    }
+    const why = messageText(row?.verdict.reasons[0]?.message ?? 'Write a trade as FESX Mar27 2000 @ 5801.5');
+    const offers = row?.suggestions?.map((text) => button(text, () => this.#type(text), 'quiet example'));
+    draw(this.#note, el('p', {}, why), offers);
+    return undefined;
+  }
+
+  /** @returns {Promise<Row|undefined>} */
+  async #row() {
+    try {
+      /** @type {Blotter} */
+      const { rows } = await call('POST', 'v1/check/blotter', { body: this.input.value, query: { at: session.at } });
+      return rows[0];
+    } catch (error) {
+      if (hasStatus(error, 400)) return undefined;
+      throw error;
+    }
+  }
 }

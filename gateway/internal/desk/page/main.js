@@ -1,16 +1,20 @@
 // @ts-check
 // Starts the page, and moves between its views.
 
+/** @import {Taker} from './intake.js' */
+import { startActions } from './actions.js';
+import { startAgreement } from './agreement.js';
 import { messageOf } from './api.js';
-import { checkBlotter, startBlotter } from './blotter.js';
+import { startBlotter } from './correction.js';
 import { find } from './dom.js';
 import { startHeader } from './header.js';
+import { takeChosen, takeDropped, takePasted } from './intake.js';
 import { signIn } from './key.js';
-import { startLine } from './line.js';
 import { startOwnBook } from './ownbook.js';
+import { ReconcileView } from './reconcile.js';
 import { startRisk } from './risk.js';
-import { announce, may, session, watchGateway } from './session.js';
-import { startTicket } from './ticket.js';
+import { announce, loadCatalogues, may, session, watchGateway } from './session.js';
+import { Ticket } from './ticket.js';
 
 function showView() {
   const links = [...document.querySelectorAll('a')].filter((link) => link.closest('nav') && !link.hidden);
@@ -22,27 +26,22 @@ function showView() {
   announce('view');
 }
 
-/** @param {KeyboardEvent} event */
-function jumpToLine(event) {
+/** @param {KeyboardEvent} event @param {Ticket} ticket */
+function jumpToLine(event, ticket) {
   if (event.key !== 'k' || !(event.ctrlKey || event.metaKey) || document.querySelector('dialog')) return;
   event.preventDefault();
-  location.hash = 'ticket';
-  showView();
-  find('#line', HTMLInputElement).select();
+  if (ticket.view.hidden) {
+    history.pushState(null, '', '#ticket');
+    showView();
+  }
+  ticket.focusLine();
 }
 
-/** Several lines are a blotter, wherever they are pasted but in a field of the ticket. @param {ClipboardEvent} event */
-function pasteBlotter(event) {
-  const text = event.clipboardData?.getData('text/plain') ?? '', target = /** @type {Element} */ (event.target);
-  if (target.id !== 'paste' && (!text.trim().includes('\n') || target.matches('input:not(#line)') || target.closest('dialog'))) return;
-  event.preventDefault();
-  checkBlotter('Pasted cells', new Blob([text]));
-}
-
-async function awaitCaller() {
+/** Tries a step of the start until the gateway has answered it. @param {() => Promise<void>} step */
+async function persist(step) {
   for (;;) {
     try {
-      return await signIn();
+      return await step();
     } catch (error) {
       session.trouble = messageOf(error);
       announce('poll');
@@ -52,16 +51,27 @@ async function awaitCaller() {
 }
 
 startHeader();
-await awaitCaller();
+await persist(signIn);
+await persist(loadCatalogues);
 await watchGateway();
-find('#risk-link').hidden = !may('risk', 'read-only');
-startTicket();
-startLine();
-startOwnBook();
-startBlotter();
-startRisk();
+for (const link of ['#risk-link', '#reconcile-link']) find(link).hidden = !may('risk', 'read-only');
+
+const ticket = new Ticket();
+const blotter = startBlotter(ticket);
+const reconcile = new ReconcileView();
+startAgreement();
+startActions(ticket);
+startOwnBook(ticket);
+startRisk(ticket);
+
+/** @type {Taker} */
+const take = (name, content, stray) =>
+  reconcile.view.hidden ? blotter.take(name, content, stray) : reconcile.take(name, content);
+takeChosen('#choose', '#blotter-file', take);
+takeChosen('#choose-extract', '#extract-file', take);
+takeDropped(take);
+takePasted(take);
 addEventListener('hashchange', showView);
-addEventListener('keydown', jumpToLine);
-addEventListener('paste', pasteBlotter);
+addEventListener('keydown', (event) => jumpToLine(event, ticket));
 showView();
 find('#line').focus();

@@ -5,11 +5,24 @@
 import { el } from './dom.js';
 
 /** @type {Record<Mark, string>} */
-const names = { N: 'Eurex notice', P: 'Published', O: 'Your data', A: 'Assumed', E: 'Estimated', D: 'Demo' };
+const names = {
+  N: 'Eurex notice',
+  P: 'Published',
+  O: 'Your data',
+  A: 'Assumed',
+  E: 'Estimated',
+  D: 'Demo',
+  M: 'Model',
+};
 
 /** @param {Mark|undefined} mark */
 export const doubtful = (mark) => mark === 'A' || mark === 'E';
 
 /** @param {{mark?: Mark, source?: string}|undefined} figure */
 export const markOf = (figure) =>
-  figure?.mark && el('span', { class: doubtful(figure.mark) ? 'mark assumed' : 'mark', title: figure.source }, names[figure.mark] ?? figure.mark);
+  figure?.mark &&
+  el(
+    'span',
+    { class: doubtful(figure.mark) ? 'mark assumed' : 'mark', title: figure.source },
+    names[figure.mark] ?? figure.mark,
+  );

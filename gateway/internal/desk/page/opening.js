@@ -3,17 +3,19 @@
 
 /** @import {Product} from './types.js' */
 import { call } from './api.js';
-import { attempt } from './dialog.js';
+import { attempt } from './toast.js';
 import { wallClock } from './format.js';
 import { judgeAt, now, session } from './session.js';
 
 const day = 86_400_000;
 
 /** @param {Product} p @param {number} instant */
-const isOpen = (p, instant) => !p.closed && Date.parse(p.window_opens) <= instant && instant < Date.parse(p.window_closes);
+const isOpen = (p, instant) =>
+  !p.closed && Date.parse(p.window_opens) <= instant && instant < Date.parse(p.window_closes);
 
 /** Whether any product's window is open now. */
-export const anyOpen = () => session.products.size === 0 || [...session.products.values()].some((p) => isOpen(p, now()));
+export const anyOpen = () =>
+  session.products.size === 0 || [...session.products.values()].some((p) => isOpen(p, now()));
 
 /** The days to try: those that the data has prices for, the current one first. */
 function candidates() {
@@ -22,16 +24,20 @@ function candidates() {
   return Array.from({ length: 7 }, (_, i) => new Date(Date.parse(date) + i * day).toISOString().slice(0, 10));
 }
 
-/** Judges from here on at 11:00, or as the window opens, on a day with prices. @param {string} [code] of the product that must be open */
-export const judgeWhileOpen = (code) => attempt(async () => {
-  for (const date of candidates()) {
-    const at = `${date}T11:00`;
-    /** @type {{products: Product[]}} */
-    const { products } = await call('GET', 'v1/products', { query: { at, product: code }, patience: 20_000 });
-    const open = products.find((p) => !p.closed);
-    if (!open) continue;
-    const [opens, closes] = [open.window_opens, open.window_closes].map((time) => wallClock(time).slice(0, 16));
-    return judgeAt(!code || (opens <= at && at < closes) ? at : opens);
-  }
-  throw new Error('The reference data holds no day on which this market is open.');
-});
+/**
+ * Judges from here on at 11:00, or as the window opens, on a day with prices.
+ * @param {string} [code] of the product that must be open
+ */
+export const judgeWhileOpen = (code) =>
+  attempt(async () => {
+    for (const date of candidates()) {
+      const at = `${date}T11:00`;
+      /** @type {{products: Product[]}} */
+      const { products } = await call('GET', 'v1/products', { query: { at, product: code }, timeout: 20_000 });
+      const open = products.find((p) => !p.closed);
+      if (!open) continue;
+      const [opens, closes] = [open.window_opens, open.window_closes].map((time) => wallClock(time).slice(0, 16));
+      return judgeAt(!code || (opens <= at && at < closes) ? at : opens);
+    }
+    throw new Error('The reference data holds no day on which this market is open.');
+  });

@@ -1,66 +1,122 @@
 // @ts-check
 // The table of overrides: risk approves or declines them, and the broker then reserves the trade.
 
+/** @import {Tone} from './dom.js' */
+/** @import {Ticket} from './ticket.js' */
 /** @import {Override} from './types.js' */
 import { call, route } from './api.js';
 import { change } from './booking.js';
 import { ask } from './dialog.js';
-import { badge, button, el, nothing, table } from './dom.js';
-import { capitalised, minuteText, tradeText, words } from './format.js';
+import { badge, el, nothing, rowButton, table } from './dom.js';
+import { reasonList } from './finding.js';
+import { minuteText, tradeText, words } from './format.js';
+import { reasonText } from './language.js';
+import { readBack } from './readback.js';
 import { may, session } from './session.js';
-import { openTicket, reserveTicket } from './ticket.js';
+import { reserve } from './submit.js';
 
-/** @param {string} [state] @returns {Promise<Override[]>} */
-export const loadOverrides = async (state) =>
-  (/** @type {{overrides: Override[]}} */ (await call('GET', 'v1/overrides', { query: { state } }))).overrides;
-
-/** @param {Override} o */
-const described = (o) => [`${tradeText(o.trade)} for ${o.accounts.join(', ')}`, ...o.breaches.map((r) => `${capitalised(r.message)}.`), `${o.asked_by}: “${o.reason}”`];
-
-/** @param {Override} o */
-const approve = (o) => ask({
-  title: 'Approve the override', text: described(o), verb: 'Approve',
-  fields: [{ name: 'reason', label: 'Why you approve', required: true }],
-  act: ({ reason }) => change('POST', route`v1/overrides/${o.id}/approve`, { reason }),
-});
-
-/** @param {Override} o @param {string} verb */
-const decline = (o, verb) => ask({
-  title: `${verb} the override`, text: described(o), verb, grave: true,
-  fields: [{ name: 'reason', label: 'Reason, if you like' }],
-  act: ({ reason }) => change('DELETE', route`v1/overrides/${o.id}`, { reason }),
-});
-
-/** @param {Override} o */
-function reserve(o) {
-  openTicket(o.trade);
-  reserveTicket();
+/** @returns {Promise<Override[]>} */
+export async function loadOverrides() {
+  /** @type {{overrides: Override[]}} */
+  const { overrides } = await call('GET', 'v1/overrides');
+  return overrides;
 }
 
 /** @param {Override} o */
-function actions(o) {
-  const own = o.asked_by === session.caller.name, open = o.state === 'WAITING' || o.state === 'APPROVED';
-  const action = (/** @type {string} */ verb, /** @type {() => unknown} */ act, style = 'small') => button(verb, act, { class: style, 'aria-label': `${verb} ${o.id}` });
-  const refusal = own ? 'Withdraw' : 'Decline';
-  return !open || !may('broker', 'risk') ? [] : [
-    o.state === 'APPROVED' && action('Reserve', () => reserve(o), 'small primary'),
-    o.state === 'WAITING' && may('risk') && !own && action('Approve', () => approve(o), 'small primary'),
-    action(refusal, () => decline(o, refusal)),
+export const isLive = (o) => o.state === 'WAITING' || o.state === 'APPROVED';
+
+/** @param {Override} o */
+const described = (o) => [
+  `${tradeText(o.trade)} for ${o.accounts.join(', ')}`,
+  readBack(o.trade),
+  reasonList(o.breaches) || 'At this moment the trade breaks no limit.',
+  `${o.asked_by} at ${minuteText(o.asked_at)}: “${o.reason}”`,
+];
+
+/** The dialog follows the use, and the gateway approves only the excess that it showed. @param {Override} asked */
+function approve(asked) {
+  let shown = asked;
+  async function watch() {
+    shown = await call('GET', route`v1/overrides/${asked.id}`);
+    const obstacle = shown.state === 'WAITING' ? '' : `It has been ${shown.state.toLowerCase()} meanwhile.`;
+    return { text: described(shown), obstacle };
+  }
+  const seen = () => shown.breaches.map((breach) => breach.actual ?? '');
+  return ask({
+    title: 'Approve the override',
+    text: described(asked),
+    watch,
+    fields: [{ name: 'reason', label: 'Why you approve', required: true }],
+    goal: `The approval of ${asked.id}`,
+    answers: [
+      {
+        verb: 'Approve',
+        act: ({ reason }) => change('POST', route`v1/overrides/${asked.id}/approve`, { reason, seen: seen() }),
+      },
+    ],
+  });
+}
+
+/** @param {Override} o @param {string} verb */
+const decline = (o, verb) =>
+  ask({
+    title: o.state === 'APPROVED' ? 'Withdraw the approval' : `${verb} the override`,
+    text: described(o),
+    fields: [{ name: 'reason', label: 'Reason, if you like' }],
+    goal: `Ending the override of ${o.id}`,
+    grave: true,
+    answers: [{ verb, act: ({ reason }) => change('DELETE', route`v1/overrides/${o.id}`, { reason }) }],
+  });
+
+/** @param {Override} o @param {Ticket} ticket */
+function actions(o, ticket) {
+  if (!isLive(o) || !may('broker', 'risk')) return [];
+  const own = o.asked_by === session.caller.name;
+  const refusal = own || o.state === 'APPROVED' ? 'Withdraw' : 'Decline';
+  function use() {
+    ticket.open(o.trade);
+    reserve(ticket, o.trade);
+  }
+  return [
+    o.state === 'APPROVED' && own && rowButton('Reserve', o.id, use, 'primary'),
+    o.state === 'WAITING' && may('risk') && !own && rowButton('Approve', o.id, () => approve(o), 'primary'),
+    rowButton(refusal, o.id, () => decline(o, refusal)),
   ];
 }
 
-/** @type {Record<Override['state'], Parameters<typeof badge>[0]>} */
+/** @type {Record<Override['state'], Tone>} */
 const tones = { WAITING: 'warn', APPROVED: 'good', DECLINED: 'bad', USED: 'plain' };
 
-/** @param {Override} o */
-const row = (o) => el('tr', {},
-  el('td', {}, el('span', 'trade', tradeText(o.trade)),
-    o.breaches.map((r) => el('small', {}, capitalised(r.message))),
-    el('small', {}, `${o.accounts.join(', ')} · ${o.asked_by} at ${minuteText(o.asked_at)}: “${o.reason}”`),
-    o.decided_by && el('small', {}, `${words(o.state)} by ${o.decided_by}`, o.decision_reason && `: “${o.decision_reason}”`),
-    o.state === 'WAITING' && !session.caller.keys_required && el('small', {}, 'Approval takes a second key, and this gateway has no keys.')),
-  el('td', 'tight', badge(tones[o.state], words(o.state))),
-  el('td', 'buttons', actions(o)));
+/** @param {Override} o @param {Ticket} ticket */
+const row = (o, ticket) =>
+  el(
+    'tr',
+    { 'data-key': o.id },
+    el(
+      'td',
+      {},
+      el('span', 'trade', tradeText(o.trade)),
+      ' ',
+      badge(tones[o.state], words(o.state)),
+      o.breaches
+        .slice(0, 1)
+        .map((r) => el('small', {}, reasonText(r), o.breaches.length > 1 && `, and ${o.breaches.length - 1} more`)),
+      el('small', {}, `${o.accounts.join(', ')} · ${o.asked_by} at ${minuteText(o.asked_at)}: “${o.reason}”`),
+      o.decided_by &&
+        el('small', {}, `${words(o.state)} by ${o.decided_by}`, o.decision_reason && `: “${o.decision_reason}”`),
+      o.state === 'WAITING' &&
+        !session.caller.keys_required &&
+        el('small', {}, 'Approval takes a second key, and this gateway has no keys.'),
+    ),
 
-/** @param {Override[]} overrides */
-export const overrideTable = (overrides) => (overrides.length ? table(['Trade', 'State', ''], overrides.map(row)) : nothing('None.'));
+    el('td', 'buttons', actions(o, ticket)),
+  );
+
+/** @param {Override[]} overrides @param {Ticket} ticket */
+export const overrideTable = (overrides, ticket) =>
+  overrides.length
+    ? table(
+        ['Trade', ''],
+        overrides.map((o) => row(o, ticket)),
+      )
+    : nothing('None.');

@@ -1,20 +1,19 @@
 // @ts-check
-// Under the ticket: the caller's overrides, and the reservations that wait to be confirmed. Each shows only if it has rows.
+// Under the ticket: the caller's overrides, and the reservations that are open. Each shows only if it has rows.
 
+/** @import {Ticket} from './ticket.js' */
 import { find } from './dom.js';
 import { loadOverrides, overrideTable } from './overrides.js';
 import { panel } from './panel.js';
-import { loadReservations, reservationTable } from './reservations.js';
+import { startReservations } from './reservations.js';
 import { session } from './session.js';
 
-export function startOwnBook() {
+/** @param {Ticket} ticket */
+export function startOwnBook(ticket) {
   panel(find('#own-overrides > div'), loadOverrides, (all) => {
     const own = all.filter((o) => o.asked_by === session.caller.name && o.state !== 'USED').reverse();
     find('#own-overrides').hidden = own.length === 0;
-    return overrideTable(own);
+    return overrideTable(own, ticket);
   });
-  panel(find('#own-reservations > div'), () => loadReservations(false), (page) => {
-    find('#own-reservations').hidden = page.trades.length === 0;
-    return reservationTable(page);
-  });
+  startReservations(find('#own-reservations'), ticket);
 }

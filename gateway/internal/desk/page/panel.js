@@ -2,38 +2,60 @@
 // Keeps a table of the book up to date while its view is shown.
 
 /** @import {Child} from './dom.js' */
-import { Turns, messageOf } from './api.js';
+import { Turns } from './api.js';
 import { draw, el } from './dom.js';
-import { capitalised } from './format.js';
+import { errorText } from './language.js';
 import { on } from './session.js';
 
 /**
- * What cannot be loaded is replaced by the cause: old limits must not pass for current ones.
+ * What cannot be loaded again is greyed out under the cause: old limits must not pass for current ones.
  * @template T
  * @param {HTMLElement} place
  * @param {() => Promise<T>} load
  * @param {(data: T) => Child|Child[]} show
- * @returns {() => Promise<void>} loads at once
+ * @param {{polled?: boolean}} options what is costly to load is not polled
+ * @returns {{reload: () => Promise<void>, redraw: () => void}}
  */
-export function panel(place, load, show) {
-  const turns = new Turns(), view = /** @type {HTMLElement} */ (place.closest('main > section'));
+export function panel(place, load, show, { polled = true } = {}) {
+  const turns = new Turns();
+  const view = /** @type {HTMLElement} */ (place.closest('main > section'));
+  const fault = el('p', { class: 'nothing fault', hidden: true });
+  const content = el('div');
+  place.append(fault, content);
+  /** @type {{data: T}|undefined} */
+  let loaded;
   let loading = 0;
-  async function refresh() {
+
+  function redraw() {
+    if (loaded) draw(content, show(loaded.data));
+  }
+
+  /** @param {string} cause */
+  function markStale(cause) {
+    fault.textContent = cause && loaded ? `${cause} What stands below may be out of date.` : cause;
+    fault.hidden = cause === '';
+    content.classList.toggle('stale', cause !== '');
+  }
+
+  async function reload() {
     if (view.hidden) return;
     const latest = turns.take();
     loading++;
     try {
       const data = await load();
-      if (latest()) draw(place, data, () => show(data));
+      if (!latest()) return;
+      loaded = { data };
+      markStale('');
+      redraw();
     } catch (error) {
-      const message = capitalised(messageOf(error));
-      if (latest()) draw(place, message, () => el('p', 'nothing fault', message));
+      if (latest()) markStale(errorText(error));
     } finally {
       loading--;
     }
   }
+
   // On a slow gateway each poll would otherwise overtake the one before, and none be shown.
-  on(['poll'], () => loading || refresh());
-  on(['view', 'book'], refresh);
-  return refresh;
+  if (polled) on(['poll'], () => loading || reload());
+  on(['view', 'book'], reload);
+  return { reload, redraw };
 }

@@ -8,6 +8,7 @@ import { call } from './api.js';
 import { dayText, expiryText, expiryValue, words } from './format.js';
 import { productOf } from './layout.js';
 import { on, session } from './session.js';
+import { productNamed } from './symbols.js';
 
 const mostProducts = 40;
 
@@ -18,19 +19,29 @@ on(['products'], () => listings.clear());
 /** @param {string} product @param {string} expiry empty for the expiries alone */
 function listing(product, expiry) {
   const key = `${product} ${expiry}`;
-  const found = listings.get(key) ?? call('GET', 'v1/contracts', { query: { product, expiry, at: session.at, limit: expiry ? '10000' : '1' } });
+  const found =
+    listings.get(key) ??
+    call('GET', 'v1/contracts', { query: { product, expiry, at: session.at, limit: expiry ? '10000' : '1' } });
   listings.set(key, found);
   found.catch(() => listings.delete(key));
   return found;
 }
 
-/** Codes before names, and index and bond products before the thousands on single stocks. @param {string} text @returns {Pick[]} */
+/**
+ * Codes before names, and index and bond products before the thousands on single stocks.
+ * @param {string} text @returns {Pick[]}
+ */
 export function products(text) {
-  const wanted = text.toUpperCase(), parts = wanted.split(/\s+/);
+  const wanted = text.toUpperCase();
+  const parts = wanted.split(/\s+/);
+  const named = productNamed(text);
   /** @param {Product} p */
-  const rank = (p) => (p.product === wanted ? 0 : p.product.startsWith(wanted) ? 4 : 8) + (p.contracts ? 0 : 2) + (p.class.startsWith('STOCK') ? 1 : 0);
+  const rank = (p) =>
+    (p === named ? 0 : p.product.startsWith(wanted) ? 4 : 8) +
+    (p.contracts ? 0 : 2) +
+    (p.class.startsWith('STOCK') ? 1 : 0);
   return [...session.products.values()]
-    .filter((p) => parts.every((part) => `${p.product} ${p.name ?? ''}`.toUpperCase().includes(part)))
+    .filter((p) => p === named || parts.every((part) => `${p.product} ${p.name ?? ''}`.toUpperCase().includes(part)))
     .sort((a, b) => rank(a) - rank(b) || (a.name?.length ?? 99) - (b.name?.length ?? 99))
     .slice(0, mostProducts)
     .map((p) => ({ value: p.product, note: [p.name, words(p.class)].filter(Boolean).join(' · ') }));
@@ -43,18 +54,22 @@ export async function expiries(draft, prefix, text) {
   const wanted = text.toUpperCase().replaceAll(' ', '');
   return (await listing(product.product, '')).expiries.flatMap(({ expiry, last_trading_day: last }) =>
     expiry && [expiry, expiryText(expiry).toUpperCase()].some((name) => name.startsWith(wanted))
-      ? [{ value: expiryText(expiry), note: last ? `until ${dayText(last)}` : '' }] : []);
+      ? [{ value: expiryText(expiry), note: last ? `until ${dayText(last)}` : '' }]
+      : [],
+  );
 }
 
 /** @param {Draft} draft @param {string} prefix @param {string} text @returns {Promise<Pick[]>} */
 export async function strikes(draft, prefix, text) {
-  const product = productOf(draft, prefix), expiry = expiryValue(draft.get(`${prefix}expiry`)?.trim() ?? '');
+  const product = productOf(draft, prefix);
+  const expiry = expiryValue(draft.get(`${prefix}expiry`)?.trim() ?? '');
   if (!product || !expiry || draft.get(`${prefix}flex`)) return [];
   const { contracts } = await listing(product.product, expiry);
   /** @type {Map<string, string[]>} */
   const settled = new Map();
   for (const { strike, put_call = '', previous_settlement } of contracts) {
-    if (strike?.startsWith(text)) settled.set(strike, [...settled.get(strike) ?? [], `${words(put_call)} ${previous_settlement ?? '–'}`]);
+    if (strike?.startsWith(text))
+      settled.set(strike, [...(settled.get(strike) ?? []), `${words(put_call)} ${previous_settlement ?? '–'}`]);
   }
   // Floats only order the list and choose where it opens.
   const sorted = [...settled].sort(([a], [b]) => Number(a) - Number(b));
@@ -64,11 +79,21 @@ export async function strikes(draft, prefix, text) {
 
 /** @type {Promise<{accounts: Account[]}>|undefined} */
 let accountList;
-on(['poll'], () => { accountList = undefined; });
+on(['poll'], () => {
+  accountList = undefined;
+});
 
-/** @param {string} text @returns {Promise<Pick[]>} */
-export async function accounts(text) {
+/** @param {string} text @param {boolean} otherSide it may be a colleague's client @returns {Promise<Pick[]>} */
+export async function accounts(text, otherSide) {
   accountList ??= call('GET', 'v1/accounts');
-  return (await accountList).accounts.flatMap(({ account = '', stopped }) =>
-    account.toUpperCase().includes(text.toUpperCase()) ? [{ value: account, note: stopped ? 'Stopped' : '' }] : []).slice(0, 100);
+  const { accounts: own } = await accountList;
+  const colleagues = (session.caller.counterparties ?? []).filter(
+    (name) => !name.includes('*') && !own.some(({ account }) => account === name),
+  );
+  /** @type {Pick[]} */
+  const picks = [
+    ...own.map(({ account = '', stopped }) => ({ value: account, note: stopped ? 'Stopped' : '' })),
+    ...(otherSide ? colleagues : []).map((value) => ({ value, note: "A colleague's client" })),
+  ];
+  return picks.filter(({ value }) => value.toUpperCase().includes(text.toUpperCase())).slice(0, 100);
 }

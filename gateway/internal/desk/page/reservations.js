@@ -1,31 +1,91 @@
 // @ts-check
 // The table of open reservations.
 
+/** @import {Ticket} from './ticket.js' */
 /** @import {Reservation} from './types.js' */
 import { call } from './api.js';
 import { endings } from './booking.js';
-import { badge, button, el, nothing, table } from './dom.js';
-import { minuteText, momentText, tradeText } from './format.js';
+import { badge, button, el, nothing, rowButton, table } from './dom.js';
+import { grouped, joined, minuteText, momentText, tradeText } from './format.js';
+import { panel } from './panel.js';
 import { may } from './session.js';
-import { openTicket } from './ticket.js';
 
-const most = 200;
+/** @typedef {{trades: Reservation[], next?: string}} Page */
 
-/** @param {boolean} overdue only those @returns {Promise<{trades: Reservation[], next?: string}>} */
-export const loadReservations = (overdue) => call('GET', 'v1/trades', { query: { limit: String(most), overdue: overdue ? 'true' : '' } });
+const pageSize = 200;
 
-/** @param {Reservation} r */
-const amend = (r) => may('broker', 'risk') &&
-  button('Amend', () => openTicket({ ...r.trade, id: '', replaces: r.id }), { class: 'small', 'aria-label': `Amend ${r.id}` });
+/** A page may be short, or empty, while there is more. @param {boolean} overdue only those @param {number} wanted */
+async function load(overdue, wanted) {
+  /** @type {Page} */
+  const all = { trades: [] };
+  do {
+    const query = {
+      limit: String(Math.min(wanted - all.trades.length, 1000)),
+      overdue: overdue ? 'true' : '',
+      after: all.next,
+    };
+    /** @type {Page} */
+    const page = await call('GET', 'v1/trades', { query, timeout: 20_000 });
+    all.trades.push(...page.trades);
+    all.next = page.next;
+  } while (all.next && all.trades.length < wanted);
+  return all;
+}
 
-/** @param {Reservation} r */
-const row = (r) => el('tr', {},
-  el('td', {}, el('span', 'trade', tradeText(r.trade)), el('small', {}, `${r.accounts.join(', ')} · ${r.id} · by ${r.reserved_by}`)),
-  el('td', { class: 'tight', title: momentText(r.due) }, minuteText(r.due), r.overdue && el('small', {}, badge('bad', 'Overdue'))),
-  el('td', 'buttons', endings(r), amend(r)));
+/** @param {Reservation} r @param {Ticket} ticket */
+const row = (r, ticket) =>
+  el(
+    'tr',
+    { 'data-key': r.id },
+    el(
+      'td',
+      {},
+      el('span', 'trade', tradeText(r.trade)),
+      el('small', {}, joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
+    ),
+    el(
+      'td',
+      { class: 'tight', title: momentText(r.due) },
+      minuteText(r.due),
+      r.overdue && el('small', {}, badge('bad', 'Overdue')),
+    ),
+    el(
+      'td',
+      'buttons',
+      endings(r),
+      may('broker', 'risk') && rowButton('Amend', r.id, () => ticket.openBooked(r, true)),
+    ),
+  );
 
-/** @param {{trades: Reservation[], next?: string}} page */
-export const reservationTable = ({ trades, next }) => trades.length === 0 ? nothing('None.') : [
-  table(['Trade', 'Due', ''], trades.map(row)),
-  next && nothing(`These are the oldest ${most}; there are more.`),
-];
+/**
+ * @param {HTMLElement} card
+ * @param {Ticket} ticket
+ * @param {HTMLInputElement} [onlyOverdue] without it, the card shows only while it has rows
+ */
+export function startReservations(card, ticket, onlyOverdue) {
+  let wanted = pageSize;
+  function more() {
+    wanted += pageSize;
+    reload();
+  }
+  /** @param {Page} page */
+  function show({ trades, next }) {
+    card.hidden = !onlyOverdue && trades.length === 0;
+    if (trades.length === 0) return nothing('None.');
+    return [
+      table(
+        ['Trade', 'Due', ''],
+        trades.map((r) => row(r, ticket)),
+      ),
+      next &&
+        el(
+          'div',
+          'toolbar',
+          el('span', 'muted', `These are the oldest ${grouped(trades.length)}.`),
+          button('Show more', more, 'small'),
+        ),
+    ];
+  }
+  const { reload } = panel(card.appendChild(el('div')), () => load(Boolean(onlyOverdue?.checked), wanted), show);
+  onlyOverdue?.addEventListener('change', reload);
+}

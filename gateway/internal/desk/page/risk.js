@@ -1,23 +1,34 @@
 // @ts-check
 // The risk view, put together from its panels.
 
-import { accountTable, addAccount, loadAccounts } from './accounts.js';
+/** @import {Ticket} from './ticket.js' */
+import { accountTable, loadAccounts } from './accounts.js';
 import { call } from './api.js';
+import { startBreaches } from './breaches.js';
 import { find } from './dom.js';
 import { startJournal } from './journal.js';
 import { firmSwitch } from './killswitch.js';
-import { loadOverrides, overrideTable } from './overrides.js';
+import { addAccount } from './limitform.js';
+import { isLive, loadOverrides, overrideTable } from './overrides.js';
 import { panel } from './panel.js';
-import { loadReservations, reservationTable } from './reservations.js';
+import { startReservations } from './reservations.js';
 import { may } from './session.js';
 
-export function startRisk() {
-  const overdue = find('#only-overdue', HTMLInputElement), add = find('#add-account');
+function startAccounts() {
+  const add = find('#add-account');
+  const search = find('#find-account', HTMLInputElement);
   add.hidden = !may('risk');
   add.addEventListener('click', addAccount);
+  const { redraw } = panel(find('#accounts > div'), loadAccounts, (all) => accountTable(all, search.value.trim()));
+  search.addEventListener('input', redraw);
+}
+
+/** @param {Ticket} ticket */
+export function startRisk(ticket) {
   panel(find('#switch'), () => call('GET', 'v1/stop'), firmSwitch);
-  panel(find('#accounts > div'), loadAccounts, accountTable);
-  panel(find('#overrides > div'), () => loadOverrides('WAITING'), overrideTable);
-  overdue.addEventListener('change', panel(find('#reservations > div'), () => loadReservations(overdue.checked), reservationTable));
+  startBreaches();
+  startAccounts();
+  panel(find('#overrides > div'), loadOverrides, (all) => overrideTable(all.filter(isLive), ticket));
+  startReservations(find('#reservations'), ticket, find('#only-overdue', HTMLInputElement));
   startJournal();
 }

@@ -1,109 +1,179 @@
 // @ts-check
 // A checked blotter's rows: their filters, their columns, and the findings of the selected one.
 
+/** @import {Grade} from './grade.js' */
 /** @import {Column} from './grid.js' */
 /** @import {Blotter, Row} from './types.js' */
-import { badge, button, el, find } from './dom.js';
-import { capitalised, grouped, instantOf, words } from './format.js';
+import { badge, button, draw, el, find } from './dom.js';
+import { findingList, verdictBadge } from './finding.js';
+import { grouped, words } from './format.js';
+import { findingsOf, gradeOf } from './grade.js';
 import { Grid } from './grid.js';
-import { moment, session } from './session.js';
-import { openTicket } from './ticket.js';
-import { finding, warningsOf } from './verdict.js';
+import { reasonText } from './language.js';
 
-/** @typedef {{key: string, label: string, tone: string, rows: Row[]}} Filter */
+/**
+ * @typedef {Row & {index: number}} Placed
+ * @typedef {{key: string, label: string, tone: string, rows: Placed[]}} Filter
+ */
 
 const sampleRows = 200;
-const search = find('#search', HTMLInputElement), filterBar = find('#filters'), detail = find('#row-detail');
 
-/** @param {Row} row */
-const accepted = (row) => row.verdict.verdict === 'ACCEPT';
-
-/** All, by verdict, then by code with the most frequent first. @param {Row[]} rows @returns {Filter[]} */
-function filtersOf(rows) {
+/** The gravest and most frequent first. @param {Placed[]} rows @returns {Filter[]} */
+function codeFilters(rows) {
   /** @type {Map<string, Filter>} */
   const byCode = new Map();
   for (const row of rows) {
-    for (const [tone, found] of Object.entries({ bad: row.verdict.reasons, warn: warningsOf(row.verdict) })) {
-      for (const { code } of found) {
-        const filter = byCode.get(code) ?? { key: code, label: words(code), tone, rows: [] };
-        if (filter.rows.at(-1) !== row) filter.rows.push(row);
-        byCode.set(code, filter);
-      }
+    for (const [{ code }, tone] of findingsOf(row.verdict)) {
+      const filter = byCode.get(code) ?? { key: code, label: words(code), tone, rows: [] };
+      if (filter.rows.at(-1) !== row) filter.rows.push(row);
+      if (tone === 'bad') filter.tone = tone;
+      byCode.set(code, filter);
     }
   }
+  return [...byCode.values()].sort((a, b) => a.tone.localeCompare(b.tone) || b.rows.length - a.rows.length);
+}
+
+/** @param {Placed[]} rows @returns {Filter[]} */
+function filtersOf(rows) {
+  const graded = (/** @type {Grade} */ grade) => rows.filter((row) => gradeOf(row.verdict) === grade);
+  const occasional = [
+    { key: 'doubt', label: "Can't tell", tone: 'doubt', rows: graded('doubt') },
+    { key: 'slip', label: 'Likely slip', tone: 'slip', rows: graded('slip') },
+    { key: 'corrected', label: 'Corrected', tone: '', rows: rows.filter((row) => row.corrected) },
+  ];
   return [
     { key: 'all', label: 'All', tone: '', rows },
-    { key: 'accepted', label: 'Accepted', tone: 'good', rows: rows.filter(accepted) },
-    { key: 'rejected', label: 'Rejected', tone: 'bad', rows: rows.filter((row) => !accepted(row)) },
-    ...[...byCode.values()].sort((a, b) => a.tone.localeCompare(b.tone) || b.rows.length - a.rows.length),
+    { key: 'accepted', label: 'Accepted', tone: 'good', rows: graded('accept') },
+    { key: 'rejected', label: 'Rejected', tone: 'bad', rows: graded('reject') },
+    ...occasional.filter((filter) => filter.rows.length > 0),
+    ...codeFilters(rows),
   ];
 }
 
 /** @param {Row} row */
 function summary(row) {
-  const [first, ...more] = [...row.verdict.reasons, ...warningsOf(row.verdict)];
-  return first && el('span', accepted(row) ? 'muted' : {}, more.length > 0 && el('b', 'more', `+${more.length}`),
-    accepted(row) && '▲ ', capitalised(first.message.replace(/^line \d+: /, '')));
+  const [first, ...more] = findingsOf(row.verdict);
+  const mild = first?.[1] === 'warn';
+  return el(
+    'span',
+    mild ? 'muted' : {},
+    row.corrected && el('b', 'more', 'Corrected'),
+    more.length > 0 && el('b', 'more', `+${more.length}`),
+    mild && '▲ ',
+    first && reasonText(first[0]),
+  );
 }
 
-/** @param {Blotter} blotter @returns {Column<Row>[]} */
-function columnsOf({ columns, rows }) {
-  /** @type {Column<Row>[]} */
+/** @param {Blotter} blotter @returns {Column<Placed>[]} */
+function columnsOf({ columns, fields, rows }) {
+  /** @type {Column<Placed>[]} */
   const own = columns.map((title, i) => {
-    const sample = rows.slice(0, sampleRows).map((row) => row.cells[i] ?? '').filter(Boolean);
-    const width = Math.min(Math.max(title.length, ...sample.map((text) => text.length + 2)), 32);
-    return { title, width, numeric: sample.every((text) => /^[-+]?[\d.,' ]+$/.test(text)), cell: (row) => row.cells[i] };
+    const sample = rows
+      .slice(0, sampleRows)
+      .map((row) => row.cells[i] ?? '')
+      .filter(Boolean);
+    const width = Math.min(
+      Math.max(title.length, ...sample.map((text) => text.length + 2)),
+      columns.length > 1 ? 32 : 60,
+    );
+    const numeric = sample.every((text) => /^[-+]?[\d.,' ]+$/.test(text));
+    return { title, width, numeric, faint: columns.length > 1 && fields?.[i] === '', cell: (row) => row.cells[i] };
   });
+  const why = { title: 'Why', width: 60, cell: summary };
   // Behind a wide sheet the reason would be out of sight.
-  const why = { title: 'Why', width: 60, cell: summary }, wide = own.reduce((sum, column) => sum + column.width, 0) > 80;
+  const wide = own.reduce((sum, column) => sum + column.width, 0) > 80;
   return [
     { title: 'Line', width: 5, numeric: true, cell: (row) => String(row.line) },
-    { title: 'Verdict', width: 9, cell: (row) => (accepted(row) ? badge('good', 'Accept') : badge('bad', 'Reject')) },
+    { title: 'Verdict', width: 11, cell: (row) => verdictBadge(row.verdict) },
     ...(wide ? [why, ...own] : [...own, why]),
   ];
 }
 
-/** @param {Row} row */
-function open({ trade }) {
-  if (!trade) return;
-  // The moment that the page judges at is not the trade's own, and must not outlast "Back to now".
-  const { at, ...timeless } = trade;
-  openTicket(at && session.at && instantOf(at) === moment() ? timeless : trade);
-}
+export class Rows {
+  #search = find('#search', HTMLInputElement);
+  /** @type {Column<Placed>[]} */
+  #columns = [];
+  /** @type {Filter[]} */
+  #filters = [];
+  #chosen = 'all';
+  #handlers;
+  /** @type {Grid<Placed>} */
+  #grid = new Grid(find('#grid'), {
+    select: (row) => this.#select(row),
+    open: (row) => this.#handlers.open(row.index),
+    same: (a, b) => a.index === b.index,
+  });
 
-/** @param {Row|undefined} row */
-function select(row) {
-  if (!row) return detail.replaceChildren(el('p', 'muted', 'Select a row for all its reasons; Enter opens it on the ticket.'));
-  const found = [...row.verdict.reasons.map((r) => finding(r, 'bad')), ...warningsOf(row.verdict).map((r) => finding(r, 'warn'))];
-  return detail.replaceChildren(el('b', {}, `Line ${row.line}`), found.length ? el('ul', 'findings', found) : el('p', {}, 'Passes every rule.'),
-    row.trade ? button('Open on the ticket', () => open(row), 'small') : '');
-}
+  /** @param {{open: (index: number) => unknown, revert: (index: number) => unknown}} handlers */
+  constructor(handlers) {
+    this.#handlers = handlers;
+    this.#search.addEventListener('input', () => this.#apply(true));
+  }
 
-const grid = new Grid(find('#grid'), { select, open });
-/** @type {Column<Row>[]} */
-let columns = [];
-/** @type {Filter[]} */
-let filters = [];
-let chosen = 'all';
+  /** @param {Blotter} blotter @param {boolean} fresh another blotter, to which the filters of the last do not apply */
+  show(blotter, fresh) {
+    if (fresh) {
+      this.#chosen = 'all';
+      this.#search.value = '';
+      this.#grid.show([], [], true);
+    }
+    this.#columns = columnsOf(blotter);
+    this.#filters = filtersOf(blotter.rows.map((row, index) => ({ ...row, index })));
+    this.#apply(fresh);
+  }
 
-function apply() {
-  const filter = filters.find(({ key }) => key === chosen) ?? filters[0], text = search.value.trim().toLowerCase();
-  [...filterBar.children].forEach((chip, i) => { chip.ariaPressed = String(filters[i] === filter); });
-  const rows = text ? filter.rows.filter((row) => row.cells.some((cell) => cell.toLowerCase().includes(text))) : filter.rows;
-  grid.show(columns, rows);
-  if (rows.length === 0) detail.replaceChildren(el('p', 'muted', 'No row matches.'));
-}
+  focus() {
+    this.#grid.focus();
+  }
 
-search.addEventListener('input', apply);
+  /** @param {string} key */
+  #choose(key) {
+    this.#chosen = key;
+    this.#apply(true);
+  }
 
-/** @param {Blotter} blotter @param {boolean} fresh another blotter, to which the filters of the last do not apply */
-export function showRows(blotter, fresh) {
-  if (fresh) [chosen, search.value] = ['all', ''];
-  columns = columnsOf(blotter);
-  filters = filtersOf(blotter.rows);
-  filterBar.replaceChildren(...filters.map(({ key, label, tone, rows }) => button([label, el('b', {}, grouped(rows.length))], () => {
-    chosen = key;
-    apply();
-  }, { class: `chip ${tone}`, 'data-filter': key })));
-  apply();
+  /** @param {boolean} fromTop */
+  #apply(fromTop) {
+    const filter = this.#filters.find(({ key }) => key === this.#chosen) ?? this.#filters[0];
+    draw(
+      find('#filters'),
+      this.#filters.map(({ key, label, tone, rows }) =>
+        button([label, el('b', {}, grouped(rows.length))], () => this.#choose(key), {
+          class: `chip ${tone}`,
+          'data-key': key,
+          'aria-pressed': String(key === filter.key),
+        }),
+      ),
+    );
+    const text = this.#search.value.trim().toLowerCase();
+    const rows = text
+      ? filter.rows.filter((row) => row.cells.some((cell) => cell.toLowerCase().includes(text)))
+      : filter.rows;
+    this.#grid.show(this.#columns, rows, fromTop);
+    if (rows.length === 0) draw(find('#row-detail'), el('p', 'muted', 'No row matches.'));
+  }
+
+  /** @param {Placed|undefined} row */
+  #select(row) {
+    const detail = find('#row-detail');
+    if (!row)
+      return draw(
+        detail,
+        el('p', 'muted', 'Select a row for all its reasons. Enter opens it on the ticket, to correct or reserve it.'),
+      );
+    const { open, revert } = this.#handlers;
+    return draw(
+      detail,
+      el('b', {}, `Line ${row.line}`),
+      el(
+        'div',
+        {},
+        row.read_back && el('p', 'muted', row.read_back),
+        findingList(row.verdict) || el('p', {}, 'Passes every rule.'),
+        !row.verdict.limits_checked && row.trade && badge('plain', 'Limits not checked'),
+      ),
+      row.corrected && button('Take the correction back', () => revert(row.index), 'small'),
+      button('Open on the ticket', () => open(row.index), 'small'),
+    );
+  }
 }

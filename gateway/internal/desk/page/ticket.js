@@ -1,188 +1,212 @@
 // @ts-check
-// Keeps the verdict true to the ticket: any change withdraws it at once, and only the answer to the latest question is shown.
+// The ticket: its line, form and vega panel, their history, and the outcome that they have.
 
+/** @import {Content} from './history.js' */
 /** @import {Outcome} from './judge.js' */
-/** @import {Reason, Trade} from './types.js' */
-import { Turns } from './api.js';
-import { askOverride, hindrance, lookUp, newId, overridable, reserve } from './booking.js';
-import { toast } from './dialog.js';
+/** @import {Link} from './link.js' */
+/** @import {Reason, Reservation, Trade} from './types.js' */
+import { Checker } from './checker.js';
 import { find } from './dom.js';
-import { draftOf } from './draft.js';
+import { draftOf, shownText } from './draft.js';
 import { TicketForm } from './form.js';
-import { judge, unknown } from './judge.js';
-import { productOf } from './layout.js';
-import { readDraft } from './reading.js';
-import { judgeAt, may, now, on, session } from './session.js';
+import { grouped } from './format.js';
+import { History } from './history.js';
+import { judge } from './judge.js';
+import { productOf, screenLevel } from './layout.js';
+import { LevelField } from './level.js';
+import { Line } from './line.js';
+import { idSpent } from './link.js';
+import { readDraft, termsOf } from './reading.js';
+import { announce, judgeAt, on } from './session.js';
 import { showTiles } from './tiles.js';
-import { startVariance } from './variance.js';
+import { VegaPanel } from './variance.js';
 import { showOutcome } from './verdict.js';
 
-const typingPause = 80;
-/** Others use up limits and stop accounts meanwhile, so even an untouched ticket is checked again. */
-const verdictLife = 8000;
+const noLine = { text: '', read: true };
+const noVega = { values: {}, read: true };
 
-const view = find('#ticket-view'), line = find('#line', HTMLInputElement);
-const form = new TicketForm(find('#ticket', HTMLFormElement), edited);
-const turns = new Turns();
+export class Ticket {
+  view = find('#ticket-view');
+  #form = new TicketForm(find('#ticket', HTMLFormElement), (path) => this.#edited(path));
+  #line = new Line(() => this.#changed('line'));
+  #vega = new VegaPanel(() => this.#vegaTyped());
+  #level = new LevelField((text) => this.#form.edit(screenLevel.path, text));
+  history = new History(this.#content());
+  checker = new Checker(
+    this.view,
+    (latest) => this.inquire(latest),
+    (outcome) => this.#show(outcome),
+  );
 
-/** @type {Outcome} */
-let outcome = { state: 'blank' };
-/** When the outcome came, and what it rested on. */
-let shown = { time: 0, basis: '' };
-/** The ticket's id has gone to a reservation or an override, so the next edit makes another trade. */
-let idSpent = false;
-/** The reservation that the ticket has become. Checking it again would count it against its own limit. */
-let reserved = '';
-/** The line says something that the form does not, so the form's verdict would mislead. */
-let held = false;
-
-const basis = () => JSON.stringify([session.refdata?.version, session.refdata?.market_as_of, session.firm.stopped]);
-
-/** @param {Outcome} next */
-function show(next) {
-  outcome = next;
-  shown = { time: performance.now(), basis: basis() };
-  showOutcome(next, fix);
-  if (next.state !== 'checking') form.tick = next.answer?.bounds?.tick;
-  form.markInvalid(next.answer?.reasons.map((reason) => reason.field) ?? []);
-  find('#variance').hidden = productOf(form.draft, '')?.class !== 'VARIANCE_FUTURE';
-  const why = hindrance(next);
-  find('#reserve', HTMLButtonElement).disabled = next.state !== 'accept' || why !== '';
-  find('#ask-override').hidden = !overridable(next) || why !== '';
-  find('#reserve-note').textContent = why;
-}
-
-/** Shows what ask finds, unless the ticket changes first. @param {(latest: () => boolean) => Promise<Outcome|undefined>} ask */
-async function settle(ask) {
-  const latest = turns.take();
-  shown.time = Infinity;
-  const next = await ask(latest);
-  if (next && latest()) show(next);
-}
-
-function check() {
-  if (held) return;
-  show({ state: 'checking' });
-  settle(async (latest) => {
-    await new Promise((resolve) => setTimeout(resolve, typingPause));
-    return latest() ? judge(form.draft) : undefined;
-  });
-}
-
-/** Asks again about an unchanged ticket. @param {boolean} doubted the verdict may not stay up meanwhile */
-function refresh(doubted) {
-  if (held || outcome.state === 'blank' || outcome.state === 'checking') return;
-  if (doubted) show({ state: 'checking' });
-  settle(() => (reserved ? lookUp(reserved) : judge(form.draft)));
-}
-
-function polled() {
-  if (held || outcome.state === 'blank' || outcome.state === 'checking') return;
-  if (session.trouble) {
-    turns.take();
-    show(unknown(session.trouble));
-  } else if (!view.hidden && shown.time !== Infinity) {
-    const aged = performance.now() - shown.time > verdictLife;
-    if (aged || shown.basis !== basis() || reserved || outcome.state === 'unknown') refresh(false);
+  constructor() {
+    this.view.addEventListener('focusin', () => this.history.endStep());
+    on(['products'], () => this.#form.show());
+    on(['second'], () => this.checker.outcome.state === 'checking' || showTiles(this.checker.outcome));
+    this.#restore();
   }
-}
 
-function ticked() {
-  if (outcome.state === 'checking') return;
-  showTiles(outcome);
-  const closes = outcome.answer?.bounds?.window_closes;
-  if (outcome.state === 'accept' && !outcome.trade?.at && closes && now() >= Date.parse(closes)) refresh(true);
-}
-
-/** @param {string} path */
-function edited(path) {
-  if (idSpent && path !== 'id') {
-    form.draft.delete('id');
-    if (reserved) form.draft.delete('replaces');
-    form.show();
+  get link() {
+    return this.history.link;
   }
-  idSpent = held = false;
-  reserved = line.value = find('#line-note').textContent = '';
-  check();
-}
 
-/** Takes the verdict down while the line is being read, or cannot be. @param {Outcome} instead */
-export function holdTicket(instead) {
-  turns.take();
-  held = true;
-  show(instead);
-}
+  /** What the form says, whether or not that is a whole trade. */
+  get reading() {
+    return readDraft(this.#form.draft);
+  }
 
-/** Puts a trade on the ticket, in place of what it held. @param {Trade} trade */
-export function loadTicket(trade) {
-  form.load(draftOf(trade));
-  find('#variance', HTMLFormElement).reset();
-  idSpent = held = false;
-  reserved = '';
-  check();
-}
+  /** Puts a trade on the ticket, in place of what it held, which undo brings back. @param {Trade} trade */
+  open(trade, line = noLine) {
+    this.#line.content = line;
+    this.#vega.content = noVega;
+    this.history.record(this.#content(), '');
+    this.history.relink({});
+    this.#load(trade);
+    this.checker.check();
+    const focus = () => (line.read && !this.reading.blank ? this.#form.focus('price') : this.focusLine());
+    if (this.view.hidden) addEventListener('hashchange', focus, { once: true });
+    else focus();
+    location.hash = 'ticket';
+  }
 
-/** Goes to the ticket with a trade from elsewhere on the page. @param {Trade} trade */
-export function openTicket(trade) {
-  line.value = find('#line-note').textContent = '';
-  loadTicket(trade);
-  if (view.hidden) addEventListener('hashchange', () => form.focus('price'), { once: true });
-  else form.focus('price');
-  location.hash = 'ticket';
-}
+  /** Opens a trade of the book. @param {Reservation} reservation @param {boolean} toAmend */
+  openBooked({ id, trade }, toAmend) {
+    this.open({ ...trade, id, replaces: undefined, tes_id: undefined, at: undefined });
+    this.link.origin = { id, terms: termsOf(this.reading.trade), toAmend };
+    this.history.save();
+  }
 
-/** @param {Reason} reason */
-function fix({ field = '', nearest = '' }) {
-  if (field === 'at' && !form.draft.get('at')) return judgeAt(nearest);
-  form.edit(field, draftOf({ [field]: nearest }).get(field) ?? nearest);
-  return form.focus(field);
-}
+  /** Makes the ticket a trade of its own, whatever it stood for. @param {Link} link */
+  detach(link = {}) {
+    const spent = this.reading.trade.id === this.link.origin?.id;
+    this.history.record(this.#content(), '');
+    this.history.relink(link);
+    if (spent) this.setId('');
+  }
 
-/** The id is on the ticket before it is sent, so that a second try is a retry and not a second trade. */
-function withId() {
-  if (!form.draft.get('id')?.trim()) form.draft.set('id', newId());
-  form.show();
-  return readDraft(form.draft).trade;
-}
+  /** @param {string} id */
+  setId(id) {
+    this.#form.draft.set('id', id);
+    this.#form.show();
+    this.history.endStep();
+    this.history.revise(this.#content());
+  }
 
-/** Reserves the trade on the ticket. */
-export function reserveTicket() {
-  const trade = withId();
-  show({ state: 'checking' });
-  return settle(async (latest) => {
-    const refusal = await reserve(trade), { id = '' } = trade;
-    if (refusal) toast(refusal.note ?? `${id} is not reserved: ${refusal.answer?.reasons[0]?.message}`, 'bad');
-    else if (latest()) [reserved, idSpent] = [id, true];
-    else toast(`${id} is reserved as it stood before your change.`);
-    return refusal ?? lookUp(id);
-  });
-}
+  /** @param {-1|1} by back for undo */
+  step(by) {
+    if (!this.history.canMove(by)) return;
+    this.history.move(by);
+    this.#restore();
+  }
 
-/** @param {KeyboardEvent} event */
-function shortcut(event) {
-  if (view.hidden || !(event.ctrlKey || event.metaKey) || event.repeat || document.querySelector('dialog')) return;
-  const selector = { Enter: '#reserve', '.': '#findings .fix' }[event.key];
-  if (!selector) return;
-  event.preventDefault();
-  /** @type {HTMLElement|null} */ (document.querySelector(selector))?.click();
-}
+  focusLine() {
+    this.history.endStep();
+    this.#line.input.focus();
+    this.#line.input.select();
+  }
 
-export function startTicket() {
-  find('#reserve').hidden = !may('broker', 'risk');
-  find('#reserve').addEventListener('click', reserveTicket);
-  find('#ask-override').addEventListener('click', () => askOverride(withId(), outcome.answer?.reasons ?? [], () => { idSpent = true; }));
-  find('#clear').addEventListener('click', () => {
-    openTicket({});
-    line.focus();
-  });
-  addEventListener('keydown', shortcut);
-  document.addEventListener('visibilitychange', () => document.hidden || refresh(true));
-  on(['poll'], polled);
-  on(['second'], ticked);
-  on(['view'], () => view.hidden || refresh(true));
-  on(['moment'], () => reserved || check());
-  on(['products'], () => form.show());
-  startVariance((path, text) => form.edit(path, text));
-  form.show();
-  show(outcome);
+  /** Brings the form up to the line and the vega, and judges it. @param {() => boolean} latest */
+  async inquire(latest) {
+    if (!this.#line.read) {
+      const trade = await this.#line.trade(latest);
+      if (!latest()) return undefined;
+      if (!trade) return /** @type {Outcome} */ ({ state: 'incomplete', note: 'The line is not a whole trade yet.' });
+      this.#takeLine(trade);
+    }
+    if (!this.#vega.read) {
+      const conversion = await this.#vega.conversion(latest);
+      if (!latest()) return undefined;
+      if (conversion) this.#setSize(grouped(conversion.contracts), conversion.price ?? '');
+      this.#vega.read = conversion !== undefined;
+    }
+    const outcome = await judge(this.#form.draft, this.link);
+    if (!latest()) return undefined;
+    this.#form.tidy();
+    this.history.revise(this.#content());
+    return outcome;
+  }
+
+  /** @returns {Content} */
+  #content() {
+    const { draft, shelf } = this.#form;
+    return { draft: [...draft], shelf: [...shelf], line: this.#line.content, vega: this.#vega.content };
+  }
+
+  #restore() {
+    const { draft, shelf, line, vega } = this.history.content;
+    this.#line.content = line;
+    this.#vega.content = vega;
+    this.#form.load(new Map(draft), new Map(shelf));
+    this.checker.check();
+  }
+
+  /** @param {Trade} trade */
+  #load({ replaces, ...trade }) {
+    this.#form.load(draftOf(trade));
+    if (replaces) this.link.origin = { id: replaces, terms: '', toAmend: true };
+    this.history.revise(this.#content());
+  }
+
+  /** @param {Trade} trade */
+  #takeLine(trade) {
+    const { link } = this;
+    // A line is another trade than a blotter's row, unless the row was that line.
+    if (link.row && !link.row.asLine) this.history.relink({ ...link, row: undefined });
+    if (this.link.origin) this.link.origin.newLine = true;
+    this.#line.read = true;
+    this.#vega.content = noVega;
+    this.#load(trade);
+  }
+
+  /** @param {string} quantity @param {string} price */
+  #setSize(quantity, price) {
+    this.#form.draft.set('quantity', quantity).set('price', price);
+    this.#form.show();
+  }
+
+  /** The size and the price go together, so that neither can be left over from another volatility. */
+  #vegaTyped() {
+    this.#setSize('', '');
+    this.#line.content = noLine;
+    this.#changed('vega');
+  }
+
+  /** @param {string} path */
+  #edited(path) {
+    // The line stays for the screen's level, which adds to it and contradicts nothing.
+    if (path !== screenLevel.path) this.#line.content = noLine;
+    if (path === 'quantity' || path === 'price') this.#vega.overrule();
+    if (path !== 'id' && idSpent(this.link, this.reading.trade)) {
+      this.#form.draft.delete('id');
+      this.#form.show();
+    }
+    this.#changed(path === 'type' ? '' : path);
+  }
+
+  /** @param {string} field */
+  #changed(field) {
+    this.history.record(this.#content(), field);
+    this.checker.check();
+  }
+
+  /** @param {Reason} reason */
+  #fix({ field = '', nearest = '' }) {
+    if (field === 'at' && !this.#form.draft.get('at')) return judgeAt(nearest);
+    this.history.endStep();
+    this.#form.edit(field, shownText(field, nearest));
+    return this.#form.focus(field);
+  }
+
+  /** @param {Outcome} outcome */
+  #show(outcome) {
+    const { draft } = this.#form;
+    showOutcome(outcome, (reason) => this.#fix(reason));
+    this.#level.show(outcome, draft.get(screenLevel.path) ?? '');
+    if (outcome.state !== 'checking') this.#form.tick = outcome.answer?.bounds?.tick;
+    this.#form.markInvalid(
+      outcome.reservation ? [] : (outcome.answer?.reasons ?? []).filter((r) => !r.doubtful).map((r) => r.field),
+    );
+    this.#vega.form.hidden = productOf(draft, '')?.class !== 'VARIANCE_FUTURE';
+    this.view.classList.toggle('behind-line', !this.#line.read && outcome.state !== 'checking');
+    announce('outcome');
+  }
 }

@@ -20,17 +20,24 @@ const tile = (id, term, value, notes, urgent = false) =>
 function size({ bounds = {}, figures = [] }, vola) {
   const { min_quantity: least, max_quantity: most, min_option_quantity: options } = bounds;
   if (vola && least && most) {
-    return tile('size', 'Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [options ? `${grouped(options)} options or more` : '']);
+    return tile('size', 'Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [
+      options ? `${grouped(options)} options or more` : '',
+    ]);
   }
   const figure = figures.find((f) => f.min_quantity?.value === String(least))?.min_quantity;
-  return tile('size', 'Minimum size', least ? grouped(least) : '–', [least === 1 ? 'contract' : least ? 'contracts' : '', markOf(figure)]);
+  return tile('size', 'Minimum size', least ? grouped(least) : '–', [
+    least === 1 ? 'contract' : least ? 'contracts' : '',
+    markOf(figure),
+  ]);
 }
 
 /** The window that closes first. @param {Verdict} answer @param {number} at */
 function windowOf({ bounds, figures = [] }, at) {
-  const closes = Date.parse(bounds?.window_closes ?? ''), first = figures.find((f) => Date.parse(f.window_closes ?? '') === closes);
+  const closes = Date.parse(bounds?.window_closes ?? '');
+  const first = figures.find((f) => Date.parse(f.window_closes ?? '') === closes);
   if (!first?.window_opens) return { text: 'Closed', hours: 'no window on this day', urgent: false };
-  const opens = Date.parse(first.window_opens), hours = `${minuteText(opens)} – ${minuteText(closes)}`;
+  const opens = Date.parse(first.window_opens);
+  const hours = `${minuteText(opens)} – ${minuteText(closes)}`;
   const text = at >= closes ? 'Closed' : at < opens ? 'Not open yet' : durationText(closes - at);
   return { text, hours, mark: first.window_mark, urgent: at < closes && closes - at < shortTime };
 }
@@ -38,14 +45,24 @@ function windowOf({ bounds, figures = [] }, at) {
 /** @param {Outcome} outcome */
 export function showTiles({ trade, answer }) {
   const place = find('#tiles');
-  if (!trade || !answer?.figures) return draw(place, null, () => null);
+  if (!trade || !answer?.figures) return draw(place);
   const { tick, non_disclosure_limit: deferral } = answer.bounds ?? {};
   const time = windowOf(answer, trade.at ? instantOf(trade.at) : now());
-  return draw(place, [answer.bounds, answer.figures, answer.publication, trade.type, time], () => [
-    size(answer, trade.type === 'VOLA'),
+  return draw(place, [
+    answer.fair && tile('fair', 'Fair value', answer.fair.value, [`delta ${answer.fair.delta}`]),
+    size(answer, Boolean(trade.option)),
     tile('tick', 'Tick', tick ?? '–', [tick && '↑ ↓ step the price']),
-    tile('window', time.urgent ? 'Window closes soon' : 'Left in the window', time.text, [time.hours, markOf(time)], time.urgent),
+    tile(
+      'window',
+      time.urgent ? 'Window closes soon' : 'Left in the window',
+      time.text,
+      [time.hours, markOf(time)],
+      time.urgent,
+    ),
     deferral && answer.publication
-      ? tile('publication', 'Publication', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [`deferred from ${grouped(deferral)}`]) : null,
+      ? tile('publication', 'Publication', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [
+          `deferred from ${grouped(deferral)}`,
+        ])
+      : null,
   ]);
 }

@@ -2,46 +2,100 @@
 // The API's shapes, as far as the page reads them. A price is a string, and stays one.
 
 /**
+ * A trade.
  * @typedef {string} Price
- * @typedef {'N'|'P'|'A'|'O'|'E'|'D'} Mark
+ * @typedef {{product?: string, expiry?: string, put_call?: string, strike?: Price, version?: string, isin?: string,
+ *   instrument_id?: number, flex?: boolean}} Contract
+ * @typedef {Contract & {side: string, ratio?: number|string, price?: Price}} Leg
+ * @typedef {Contract & {side?: string, quantity?: number|string, price?: Price, legs?: Leg[]}} Deal
+ * @typedef {{kind?: string, side?: string, isin?: string, nominal?: Price, value?: Price, currency?: string,
+ *   maturity?: string}} Reference
+ * @typedef {Deal & {id?: string, type?: string, account?: string, sides?: {account?: string}[], hedge?: Deal,
+ *   option?: Deal, reference?: Reference, share_price?: Price, at?: string, replaces?: string, tes_id?: string}} Trade
+ */
+
+/**
+ * A verdict. GET /v1/bounds has one without `verdict`. The mark M is the page's own, for the model's value.
+ * @typedef {'N'|'P'|'A'|'O'|'E'|'D'|'M'} Mark
  * @typedef {{value: Price, percent?: boolean, mark: Mark, source?: string}} Figure
- * @typedef {{product?: string, expiry?: string, put_call?: string, strike?: Price, isin?: string, flex?: boolean}} Contract
- * @typedef {Contract & {side: string, ratio: number|string, price?: Price}} Leg
- * @typedef {Contract & {id?: string, type?: string, price?: Price, quantity?: number|string, side?: string, account?: string,
- *   sides?: {account?: string}[], legs?: Leg[], hedge?: Contract & {price: Price}, at?: string, replaces?: string}} Trade
- * @typedef {{code: string, field?: string, actual?: string, bound?: string, nearest?: string, clause?: string, message: string}} Reason
+ * @typedef {{code: string, field?: string, actual?: string, bound?: string, nearest?: string, clause?: string,
+ *   message: string, doubtful?: boolean, passes_if?: string}} Reason
  * @typedef {{min_quantity?: number, max_quantity?: number, min_option_quantity?: number, non_disclosure_limit?: number,
  *   tick?: Price, price_low?: Price, price_high?: Price, window_closes?: string}} Bounds
- * @typedef {{field?: string, contract: Contract, class: string, min_quantity?: Figure, window_opens?: string, window_closes?: string,
- *   window_mark?: Mark, settlement?: Figure, margin_parameter?: Figure, day_low?: Figure, day_high?: Figure, day_range_as_of?: string,
- *   add_on?: Figure, volatility?: Figure, band_low?: Price, band_high?: Price, certain_low?: Price, certain_high?: Price,
- *   low?: Price, high?: Price}} Figures
+ * @typedef {{field?: string, contract: Contract, class: string, min_quantity?: Figure, window_opens?: string,
+ *   window_closes?: string, window_mark?: Mark, settlement?: Figure, margin_parameter?: Figure, day_low?: Figure,
+ *   day_high?: Figure, day_range_as_of?: string, add_on?: Figure, volatility?: Figure, band_low?: Price,
+ *   band_high?: Price, certain_low?: Price, certain_high?: Price, low?: Price, high?: Price}} Figures
+ * @typedef {{value: Price, low: Price, high: Price, delta: Price, level: Price}} Fair
  * @typedef {{rule: string, clause?: string, passed: boolean, lines: string[]}} Step
- * @typedef {{verdict?: 'ACCEPT'|'REJECT', limits_checked?: boolean, reasons: Reason[], warnings: Reason[], bounds?: Bounds,
- *   strategy?: string, publication?: string, figures?: Figures[], explanation?: Step[]}} Verdict GET /v1/bounds has no `verdict`.
- *
- * @typedef {{keys_required: boolean, name?: string, roles: string[], accounts?: string[]}} Caller
- * @typedef {{version: string, demo: boolean, days: string[], date: string, products: number, contracts: number, priced: number,
- *   gaps: Record<string, string[]>, source: string, loaded_at: string, now: string, exchange_day: boolean, stale: boolean,
- *   market_as_of?: string, load_error?: string}} Refdata
- * @typedef {{product: string, name?: string, class: string, closed: boolean, window_opens: string, window_closes: string,
- *   contracts: number}} Product
+ * @typedef {'RESERVED'|'CONFIRMED'|'RELEASED'} State
+ * @typedef {{verdict?: 'ACCEPT'|'REJECT', doubtful?: boolean, limits_checked?: boolean, reasons: Reason[],
+ *   warnings: Reason[], bounds?: Bounds, strategy?: string, t7_strategy?: {name: string, side: string},
+ *   price_form?: string, fair?: Fair, publication?: string, state?: State, figures?: Figures[],
+ *   explanation?: Step[]}} Verdict
+ * @typedef {Partial<Verdict> & Layout & {message?: string}} Problem the body of an answer that is not 2xx
+ */
+
+/**
+ * The gateway and its reference data.
+ * @typedef {{keys_required: boolean, name?: string, roles: string[], accounts?: string[],
+ *   counterparties?: string[]}} Caller
+ * @typedef {{version: string, demo: boolean, days: string[], date: string, products: number, contracts: number,
+ *   priced: number, gaps: Record<string, string[]>, source: string, loaded_at: string, now: string,
+ *   exchange_day: boolean, stale: boolean, market_as_of?: string, load_error?: string}} Refdata
+ * @typedef {{ok: boolean, problems?: string[], incident?: {id: string, noticed_at: string, message: string,
+ *   lost_entries?: number, lost_stops?: string[], firm_stop_lost?: boolean}}} Store
+ * @typedef {{type: string, name: string, classes: string[], legs: boolean, option: boolean, index_level: boolean,
+ *   at_index_close: boolean, needs_side: boolean, references: {kind: string, fields: string[]}[]}} TradeType
+ * @typedef {{code: string, meaning: string, remedy: string, firm?: boolean, overridable?: boolean}} CodeEntry
+ * @typedef {{product: string, name?: string, class: string, closed: boolean, window_opens: string,
+ *   window_closes: string, contracts: number, underlying?: string, vola_future?: string, aliases?: string[]}} Product
  * @typedef {{expiries: {expiry?: string, last_trading_day?: string}[],
  *   contracts: (Contract & {previous_settlement?: Price, underlying_price?: Price})[]}} Listing
- * @typedef {{line: number, cells: string[], trade?: Trade, verdict: Verdict}} Row
- * @typedef {{columns: string[], accepted: number, rejected: number, rows: Row[]}} Blotter
- *
+ */
+
+/**
+ * A blotter.
+ * @typedef {{columns?: string[], fields?: string[], known_fields?: string[], sheets?: string[]}} Layout
+ * @typedef {{line: number, cells: string[], trade?: Trade, fields?: Record<string, string>, verdict: Verdict,
+ *   corrected?: boolean, read_back?: string, suggestions?: string[]}} Row
+ * @typedef {{code: string, message: string}} Note
+ * @typedef {Layout & {columns: string[], accepted: number, rejected: number, doubtful?: number, rows: Row[],
+ *   notes?: Note[], ambiguous?: string[], suggestions?: {field: string, column: string}[]}} Blotter
+ */
+
+/**
+ * The book. The firm is an account without a name.
  * @typedef {{stopped: boolean, stop?: {by: string, time: string, reason?: string}}} Switch
- * @typedef {{product?: string, class?: string, types?: string[], max_trade_quantity?: number, max_daily_quantity?: number,
- *   max_trade_notional?: Price, max_daily_notional?: Price, currency?: string, max_price_deviation?: string,
- *   used?: {bought: number, sold: number, bought_notional?: Price, sold_notional?: Price, percent?: number, uncounted?: boolean}}} Limit
- * @typedef {Switch & {account?: string, limits: Limit[]}} Account The firm has no `account`.
- * @typedef {Verdict & {id: string, state: 'RESERVED'|'CONFIRMED'|'RELEASED', trade: Trade, accounts: string[], reserved_by: string,
- *   due: string, overdue: boolean, tes_id?: string}} Reservation
- * @typedef {{id: string, state: 'WAITING'|'APPROVED'|'DECLINED'|'USED', trade: Trade, accounts: string[], breaches: Reason[],
- *   reason: string, asked_by: string, asked_at: string, decided_by?: string, decision_reason?: string}} Override
- * @typedef {{entry: string, time: string, kind: string, by: string, id?: string, accounts?: string[], reason?: string, trade?: Trade,
- *   verdict?: Verdict, tes_id?: string, limits?: Limit[]}} Entry
+ * @typedef {{bought: number, sold: number, bought_notional?: Price, sold_notional?: Price, percent?: number,
+ *   uncounted?: boolean}} Used
+ * @typedef {{product?: string, class?: string, types?: string[], max_trade_quantity?: number|string,
+ *   max_daily_quantity?: number|string, max_trade_notional?: Price, max_daily_notional?: Price, currency?: string,
+ *   rates?: Record<string, Price>, max_price_deviation?: string, collar_from?: string, used?: Used}} Limit
+ * @typedef {Switch & {account?: string, limits: Limit[]}} Account
+ * @typedef {Verdict & {id: string, state: State, trade: Trade, accounts: string[], reserved_at: string,
+ *   reserved_by: string, due: string, overdue: boolean, tes_id?: string, replaced_by?: string, changed_at?: string,
+ *   changed_by?: string, breach?: boolean}} Reservation
+ * @typedef {{id: string, state: 'WAITING'|'APPROVED'|'DECLINED'|'USED', trade: Trade, accounts: string[],
+ *   breaches: Reason[], reason: string, asked_by: string, asked_at: string, decided_by?: string,
+ *   decision_reason?: string}} Override
+ * @typedef {{entry: string, time: string, kind: string, by: string, id?: string, accounts?: string[], reason?: string,
+ *   refdata?: string, trade?: Trade, verdict?: Verdict, tes_id?: string, tes_id_before?: string, t7_error?: string,
+ *   replaced_by?: string, breach?: boolean, override?: Override, limits?: Limit[], limits_before?: Limit[],
+ *   archive?: {day: string, entries: number}}} Entry
+ */
+
+/**
+ * The book against T7.
+ * @typedef {{id?: string, tes_id?: string, line?: number, account?: string, here?: string, eurex?: string,
+ *   matched_by?: string, message?: string, action?: 'CONFIRM'|'RECORD', done?: boolean, error?: string}} Finding
+ * @typedef {Layout & {day: string, matched: Finding[], different: Finding[], only_here: Finding[],
+ *   only_at_eurex: Finding[], unread?: Finding[], skipped?: Finding[], notes?: (Note|string)[]}} Reconciliation
+ * @typedef {{t7: 'TOOK'|'REFUSED', code?: string, product: string, trades: number, doubtful?: number, ids: string[],
+ *   implies?: string}} Disagreement
+ * @typedef {{from: string, to: string, trades: number, agreed: number, percent?: string, t7_took: number,
+ *   t7_took_doubtful: number, t7_refused: number, unanswered: number, archived?: string[],
+ *   disagreements: Disagreement[]}} Agreement
  */
 
 export {};

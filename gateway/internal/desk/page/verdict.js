@@ -2,97 +2,169 @@
 // Shows an outcome: the verdict, its reasons with their fixes, and the figures behind it.
 
 /** @import {Outcome} from './judge.js' */
-/** @import {Reason, Step, Verdict} from './types.js' */
+/** @import {Reason, Reservation, Step} from './types.js' */
 import { endings } from './booking.js';
 import { badge, button, draw, el, find } from './dom.js';
-import { capitalised, counted, expiryText, instantOf, minuteText, momentText, tradeText, words } from './format.js';
+import { finding } from './finding.js';
+import {
+  capitalised,
+  counted,
+  instantOf,
+  joined,
+  minuteText,
+  momentText,
+  productOfTrade,
+  tradeText,
+  words,
+} from './format.js';
+import { findingsOf, gradeOf, grades, slipsOf, warningsOf } from './grade.js';
 import { pictures } from './interval.js';
+import { fieldName, valueText } from './language.js';
 import { judgeWhileOpen } from './opening.js';
+import { readBack } from './readback.js';
 import { session } from './session.js';
 import { showTiles } from './tiles.js';
 
-/** Each state has a word, so that none is told by colour alone. */
-const headings = {
-  blank: ['', 'No trade yet'], incomplete: ['', 'Incomplete'], checking: ['', 'Checking'], unknown: ['?', 'No verdict'],
-  accept: ['✓', 'Accept'], reject: ['✕', 'Reject'], booked: ['', ''],
-  RESERVED: ['◷', 'Reserved'], CONFIRMED: ['✓', 'Confirmed'], RELEASED: ['–', 'Released'],
+/** Each look has a word, so that none is told by colour alone. @type {Record<string, {sign: string, word: string}>} */
+const looks = {
+  ...grades,
+  blank: { sign: '', word: 'No trade yet' },
+  incomplete: { sign: '', word: 'Incomplete' },
+  checking: { sign: '', word: 'Checking' },
+  unknown: { sign: '–', word: 'No verdict' },
+  RESERVED: { sign: '◷', word: 'Reserved' },
+  CONFIRMED: { sign: '✓', word: 'Confirmed' },
+  RELEASED: { sign: '–', word: 'Released' },
 };
 
-/** Every verdict of the demo market warns of that, which the page says more loudly. @param {Verdict|undefined} verdict */
-export const warningsOf = (verdict) => verdict?.warnings.filter((warning) => warning.code !== 'DEMO_DATA') ?? [];
+/** @param {Outcome} outcome */
+const judged = ({ state }) => state === 'accept' || state === 'reject';
 
 /** @param {Outcome} outcome */
-function remarks({ state, trade, answer, reservation: r }) {
-  if (r?.state === 'RESERVED') return [r.id, r.overdue ? `overdue since ${minuteText(r.due)}` : `confirm by ${minuteText(r.due)}`];
-  if (r) return [r.id, r.tes_id && `TES id ${r.tes_id}`];
-  if (!answer || (state !== 'accept' && state !== 'reject')) return [];
+const lookOf = (outcome) =>
+  outcome.reservation?.state ?? (judged(outcome) && outcome.answer ? gradeOf(outcome.answer) : outcome.state);
+
+/** @param {Reservation} r */
+function standing(r) {
+  const due = `${r.overdue ? 'overdue since' : 'confirm by'} ${minuteText(r.due)}`;
   return [
-    state === 'reject' && counted(answer.reasons.length, 'reason'),
-    warningsOf(answer).length > 0 && counted(warningsOf(answer).length, 'warning'),
-    answer.strategy && words(answer.strategy).toLowerCase(),
+    r.id,
+    r.state === 'RESERVED' && due,
+    r.tes_id && `TES id ${r.tes_id}`,
+    r.replaced_by && `amended by ${r.replaced_by}`,
+  ];
+}
+
+/** @param {Outcome} outcome */
+function remarks(outcome) {
+  const { trade, answer, reservation } = outcome;
+  if (reservation) return standing(reservation);
+  if (!answer || !judged(outcome)) return [];
+  const grade = gradeOf(answer);
+  const warnings = warningsOf(answer).length;
+  return [
+    grade === 'reject' && counted(answer.reasons.length, 'reason'),
+    grade === 'doubt' && 'a figure is missing or assumed',
+    grade === 'slip' && 'Eurex may take it, but check it first',
+    grade !== 'slip' && slipsOf(answer).length > 0 && 'likely a slip',
+    grade === 'accept' && warnings > 0 && counted(warnings, 'warning'),
+    answer.strategy && !answer.t7_strategy && words(answer.strategy).toLowerCase(),
     answer.limits_checked ? `limits checked${trade?.account ? ` for ${trade.account}` : ''}` : 'limits not checked',
   ];
 }
 
 /** @param {Outcome} outcome */
 function heading(outcome) {
-  const { state, note, trade, reservation } = outcome, [sign, word] = headings[reservation?.state ?? state];
-  const at = instantOf(trade?.at ?? '');
+  const { state, note, trade, reservation } = outcome;
+  const { sign, word } = looks[lookOf(outcome)];
+  const at = reservation ? NaN : instantOf(trade?.at ?? '');
+  const invitation = state === 'blank' && 'Type a line, or fill in the ticket. It is checked as you type.';
   return [
     el('span', { class: 'sign', 'aria-hidden': 'true' }, sign),
-    el('div', {},
-      el('p', 'headline', el('strong', {}, word), el('span', {}, remarks(outcome).filter(Boolean).join(' · '))),
-      el('p', note || !trade ? {} : 'trade', note ?? (trade ? tradeText(trade) : state === 'blank' && 'Type a line, or fill in the ticket. It is checked as you type.'))),
-    el('div', 'aside',
+    el(
+      'div',
+      {},
+      el('p', 'headline', el('strong', {}, word), el('span', {}, joined(remarks(outcome)))),
+      el('p', note || !trade ? {} : 'trade', note ?? (trade ? tradeText(trade) : invitation)),
+    ),
+    el(
+      'div',
+      'aside',
       trade && session.refdata?.demo && el('span', 'badge demo', 'Demo prices'),
       !Number.isNaN(at) && el('span', 'badge other-time', `As at ${momentText(at)}`),
-      reservation && endings(reservation)),
+      reservation?.breach && badge('bad', 'Breach, shown to risk'),
+      reservation && endings(reservation),
+    ),
   ];
 }
 
 /** @param {Reason} reason @param {Outcome} outcome @param {(reason: Reason) => void} fix */
-function remedy(reason, { trade }, fix) {
+function remedy(reason, { trade, reservation }, fix) {
   const { code, field, nearest } = reason;
-  if (field && nearest) {
-    const label = field === 'at' ? `Judge at ${minuteText(nearest)}` : `Use ${expiryText(nearest)}`;
-    return button(label, () => fix(reason), { class: 'fix', title: `Set ${field} to the nearest value that passes this rule` });
+  if (reservation) return false;
+  // The edge of the fair band is no price that anyone meant.
+  if (field && nearest && !(code === 'OFF_FAIR_VALUE' && nearest === reason.bound)) {
+    const label = field === 'at' ? `Judge at ${minuteText(nearest)}` : `Use ${valueText(field, nearest)}`;
+    // What is in doubt wants the missing fact first, not another price.
+    return button(label, () => fix(reason), {
+      class: reason.doubtful ? 'other-fix' : 'fix',
+      title: `Set the ${fieldName(field)} to this`,
+    });
   }
   const closed = (code === 'MARKET_CLOSED' || code === 'OUTSIDE_WINDOW') && (!trade?.at || trade.at === session.at);
-  return closed && button('Judge at an open moment', () => judgeWhileOpen(trade?.product ?? trade?.legs?.[0]?.product), 'fix');
+  return closed && button('Judge at an open moment', () => judgeWhileOpen(trade && productOfTrade(trade)), 'fix');
 }
-
-/** @param {Reason} reason @param {'bad'|'warn'} tone @param {Node|false} [action] */
-export const finding = (reason, tone, action) => el('li', tone,
-  el('span', { class: 'sign', role: 'img', 'aria-label': tone === 'bad' ? 'Reason' : 'Warning' }, tone === 'bad' ? '✕' : '▲'),
-  el('p', {}, el('span', 'message', capitalised(reason.message)), ' ', el('code', {}, reason.code, reason.clause && ` · ${reason.clause}`)),
-  action);
 
 /** @param {Outcome} outcome @param {(reason: Reason) => void} fix */
 function findings(outcome, fix) {
-  const list = el('ul', 'findings', outcome.answer?.reasons.map((reason) => finding(reason, 'bad', remedy(reason, outcome, fix))));
+  const loud = findingsOf(outcome.answer).filter(([, tone]) => tone !== 'warn');
+  const list = el(
+    'ul',
+    'findings',
+    loud.map(([reason, tone]) => finding(reason, tone, remedy(reason, outcome, fix))),
+  );
   list.querySelector('.fix')?.append(el('kbd', {}, 'Ctrl .'));
-  return list.childElementCount > 0 && list;
+  return loud.length > 0 && list;
 }
 
 /** @param {Step} step */
-const explained = ({ rule, clause, passed, lines }) => el('div', 'step',
-  el('h3', {}, capitalised(rule), el('span', 'muted', clause), passed ? badge('good', 'Passed') : badge('bad', 'Failed')),
-  lines?.map((line) => el('p', {}, line)));
+const explained = ({ rule, clause, passed, lines }) =>
+  el(
+    'div',
+    'step',
+    el(
+      'h3',
+      {},
+      capitalised(rule),
+      el('span', 'muted', clause),
+      passed ? badge('good', 'Passed') : badge('bad', 'Failed'),
+    ),
+    lines?.map((line) => el('p', {}, line)),
+  );
 
 /** @param {Outcome} outcome @param {(reason: Reason) => void} fix */
 export function showOutcome(outcome, fix) {
-  const { state, note, trade, answer, reservation } = outcome;
-  const card = find('#answer'), list = find('#findings');
+  const { state, trade, answer, reservation } = outcome;
+  const list = find('#findings');
+  const checking = state === 'checking';
   // While a check is on its way, the reasons go but their room stays, so that the figures do not jump with each key.
-  list.style.minHeight = state === 'checking' ? `${list.offsetHeight}px` : '';
-  card.dataset.state = state;
-  draw(find('#verdict'), [state, note, trade, remarks(outcome), reservation?.state], () => heading(outcome));
-  draw(list, [answer?.reasons, trade], () => findings(outcome, fix));
-  draw(find('#warnings'), warningsOf(answer), () => el('ul', 'findings', warningsOf(answer).map((warning) => finding(warning, 'warn'))));
-  find('#figures').inert = find('#explanation').inert = state === 'checking';
-  if (state === 'checking') return;
+  list.style.minHeight = checking ? `${list.offsetHeight}px` : '';
+  find('#answer').dataset.look = lookOf(outcome).toLowerCase();
+  draw(find('#verdict'), heading(outcome));
+  draw(list, findings(outcome, fix));
+  draw(
+    find('#warnings'),
+    el(
+      'ul',
+      'findings',
+      warningsOf(answer).map((warning) => finding(warning, 'warn')),
+    ),
+  );
+  for (const part of ['#read-back', '#figures', '#explanation']) find(part).inert = checking;
+  if (checking) return;
   showTiles(outcome);
-  draw(find('#pictures'), [answer?.figures, answer?.bounds, trade], () => trade && answer && pictures(trade, answer));
+  draw(find('#read-back'), trade && (judged(outcome) || reservation) && readBack(trade, answer));
+  draw(find('#pictures'), trade && answer && pictures(trade, answer));
   find('#explanation').hidden = !answer?.explanation;
-  draw(find('#explanation > div'), answer?.explanation, () => answer?.explanation?.map(explained));
+  draw(find('#explanation > div'), answer?.explanation?.map(explained));
 }

@@ -1,0 +1,286 @@
+//go:build unix
+
+package desk_test
+
+import (
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
+)
+
+// serveWithACME is a gateway without keys, whose account ACME may trade 5,000 at once and 6,000 in a day.
+func serveWithACME(t *testing.T) *proctest.Gateway {
+	t.Helper()
+	g := serveCases(t)
+	const limits = `{"limits":[{"product":"*","max_trade_quantity":5000,"max_daily_quantity":6000}]}`
+	g.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", limits)
+	return g
+}
+
+// wantOpen holds the quantities of the open reservations, oldest first, to want.
+func wantOpen(t *testing.T, g *proctest.Gateway, want ...int) {
+	t.Helper()
+	var open struct {
+		Trades []struct{ Trade struct{ Quantity int } }
+	}
+	if err := json.Unmarshal([]byte(g.Must(http.StatusOK, "GET", "/v1/trades", "")), &open); err != nil {
+		t.Fatal(err)
+	}
+	var got []int
+	for _, reservation := range open.Trades {
+		got = append(got, reservation.Trade.Quantity)
+	}
+	if !slices.Equal(got, want) {
+		t.Fatalf("the open reservations are of %v contracts, want %v", got, want)
+	}
+}
+
+// interference answers a request in the gateway's place and returns true, or lets it pass.
+type interference func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool
+
+// proxy serves a gateway under a path prefix, and nothing beside it.
+type proxy struct {
+	URL       string
+	interfere atomic.Pointer[interference]
+}
+
+func behindProxy(t *testing.T, g *proctest.Gateway) *proxy {
+	t.Helper()
+	const prefix = "/apps/tesgate"
+	gateway := httputil.NewSingleHostReverseProxy(must(url.Parse(g.URL))(t))
+	gateway.ErrorHandler = func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) }
+	via := &proxy{}
+	server := httptest.NewServer(http.StripPrefix(prefix, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		interfere := via.interfere.Load()
+		if interfere == nil || !(*interfere)(w, r, gateway) {
+			gateway.ServeHTTP(w, r)
+		}
+	})))
+	t.Cleanup(server.Close)
+	via.URL = server.URL + prefix + "/"
+	return via
+}
+
+func (via *proxy) set(interfere interference) { via.interfere.Store(&interfere) }
+
+func (via *proxy) mend() { via.interfere.Store(nil) }
+
+func TestAChangedTicketAmends(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, behindProxy(t, g).URL)
+	p.line("2026/12/001: buy FESX Mar27 2501 @ 5800 for ACME")
+	p.verdict("Accept")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved", "2026/12/001")
+
+	p.fill("quantity=3600")
+	p.see("#origin", "Amends 2026/12/001", "Quantity 2,501 → 3,600")
+	p.verdict("Accept", "3,600")
+	p.shoot("amend")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved", "2026/12/001-A1")
+	wantOpen(t, g, 3600)
+
+	// Undo brings back the terms, and not a ticket that is free to be reserved again.
+	p.ctrl("z")
+	p.see("#origin", "Amends 2026/12/001-A1", "3,600 → 2,501")
+
+	p.press("New ticket")
+	p.press("Amend 2026/12/001-A1")
+	p.line("buy FESX Mar27 2200 @ 5801 for ACME")
+	p.verdict("Accept", "2,200")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved", "2026/12/001-A2")
+	wantOpen(t, g, 2200)
+
+	// A line that follows a reservation may be either, so the key asks.
+	p.line("buy FESX Mar27 2300 @ 5802 for ACME")
+	p.verdict("Accept", "2,300")
+	p.ctrl(kb.Enter)
+	p.click("dialog button", "Reserve as a second trade")
+	p.verdict("Reserved", "2,300")
+	wantOpen(t, g, 2200, 2300)
+
+	p.do(chromedp.Reload())
+	p.verdict("Reserved", "2,300")
+	p.click("nav a", "Risk")
+	p.see("#journal td", "Amended", "Replaces 2026/12/001. Quantity 2,501 → 3,600")
+	if text := p.text("#journal td"); strings.Contains(text, "Released") {
+		t.Errorf("the journal shows an amendment as two entries: %s", text)
+	}
+}
+
+func TestALostAnswerIsLookedUp(t *testing.T) {
+	g := serveWithACME(t)
+	via := behindProxy(t, g)
+	p := open(t, via.URL)
+	p.line("buy FESX Mar27 4000 @ 5800 for ACME")
+	p.verdict("Accept")
+	via.set(func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool {
+		if !strings.HasPrefix(r.URL.Path, "/v1/trades") {
+			return false
+		}
+		gateway.ServeHTTP(httptest.NewRecorder(), r)
+		w.WriteHeader(http.StatusGatewayTimeout)
+		return true
+	})
+	p.press("Reserve")
+	p.see("#toast", "may or may not be reserved")
+	p.verdict("No verdict")
+	via.mend()
+	p.verdict("Reserved", "4,000")
+	p.gone("#toast p")
+
+	// The id outlasts a change and a reload that come before anyone knows.
+	via.set(func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool {
+		if r.Method == http.MethodPost && r.URL.Path == "/v1/trades" {
+			gateway.ServeHTTP(httptest.NewRecorder(), r)
+		} else if !strings.Contains(r.URL.Path, "-A1") {
+			return false
+		}
+		w.WriteHeader(http.StatusGatewayTimeout)
+		return true
+	})
+	p.fill("quantity=4100")
+	p.verdict("Accept", "4,100")
+	p.click("#reserve", "Amend")
+	p.verdict("No verdict")
+	p.fill("quantity=4200")
+	p.do(chromedp.Reload())
+	via.mend()
+	p.see("#origin", "Quantity 4,100 → 4,200")
+	wantOpen(t, g, 4100)
+}
+
+func TestAReleaseSparesATradeConfirmedMeanwhile(t *testing.T) {
+	g := serveWithACME(t)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 2000))
+	via := behindProxy(t, g)
+	p := open(t, via.URL+"#risk")
+	// The confirmation comes at the last moment, after the dialog's last look.
+	via.set(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) bool {
+		if r.Method == http.MethodDelete {
+			_, _, _ = g.Do("POST", "/v1/trades/T-1/confirm", `{"tes_id":"77"}`) // the page shows whether it worked
+		}
+		return false
+	})
+	p.press("Release T-1")
+	p.keys("not needed" + kb.Enter)
+	p.see("dialog", "T-1 has been confirmed by local meanwhile")
+	p.keys(kb.Escape)
+	p.see("#toast", "The release of T-1 failed")
+	via.mend()
+
+	// Risk can release it knowingly, from the journal.
+	p.click("#journal td", "Confirmed")
+	p.see("dialog", "Confirmed by local", "TES id 77")
+	p.shoot("story")
+	p.click("dialog button", "Release T-1")
+	p.see("dialog", "Releasing it here cancels nothing there")
+	p.keys("busted" + kb.Enter)
+	p.see("dialog", "Released by local", "busted")
+}
+
+func TestAFailedStopOutlivesItsDialog(t *testing.T) {
+	via := behindProxy(t, serveWithACME(t))
+	p := open(t, via.URL+"#risk")
+	arrived := make(chan struct{}, 2)
+	fail := make(chan struct{})
+	via.set(func(w http.ResponseWriter, r *http.Request, _ http.Handler) bool {
+		if r.Method != http.MethodPut {
+			return false
+		}
+		_, _ = io.Copy(io.Discard, r.Body) // so that the server notices a browser that has gone
+		arrived <- struct{}{}
+		select {
+		case <-fail:
+		case <-r.Context().Done():
+		}
+		w.WriteHeader(http.StatusBadGateway)
+		return true
+	})
+	p.press("Stop all trading")
+	p.keys(" " + kb.Enter)
+	p.await(`document.querySelector('dialog input').validity.patternMismatch`)
+	p.keys("runaway algo" + kb.Enter)
+	p.await(`document.querySelector('dialog .primary').disabled`)
+	p.keys(kb.Escape + kb.Escape + kb.Escape)
+	close(fail)
+	p.see("#toast, dialog", "The stop of the whole firm may not have gone through")
+	p.keys(kb.Escape)
+	p.see("#toast", "The stop of the whole firm may not have gone through")
+	if len(arrived) != 1 {
+		t.Errorf("%d stops were sent, want only the one with a reason", len(arrived))
+	}
+
+	via.mend()
+	p.press("Stop all trading")
+	p.answer("runaway algo")
+	p.gone("#toast p")
+}
+
+func TestOverdueFollowsNext(t *testing.T) {
+	g := serveWithACME(t)
+	late := strings.Replace(fesxForACME("T-1", 2000), "{", `{"agreed_at":"2026-12-15T10:00:00+01:00",`, 1)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", late)
+	via := behindProxy(t, g)
+	// As behind thousands of reservations that are not due, the first page is empty.
+	via.set(func(w http.ResponseWriter, r *http.Request, _ http.Handler) bool {
+		query := r.URL.Query()
+		if r.URL.Path != "/v1/trades" || query.Has("after") || !query.Has("overdue") {
+			return false
+		}
+		_, _ = io.WriteString(w, `{"trades":[],"next":"2026-12-15.1"}`)
+		return true
+	})
+	p := open(t, via.URL+"#risk")
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-2", 2100))
+	p.see("#reservations", "T-2")
+	p.click("#only-overdue", "")
+	p.gone(`#reservations [aria-label="Confirm T-2"]`)
+	p.see("#reservations", "T-1", "Overdue")
+}
+
+func TestNoSlipOfTheHandLosesTheTicket(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.line("OESX Mar27 5800 C 1500 @ 185")
+	p.verdict("Accept")
+	p.press("+ Leg")
+	p.fill("legs[1].strike=5600 legs[1].put_call=p price=80")
+	const strategy = "(+1 OESX Mar27 5800 C −1 OESX Mar27 5600 P) 1,500 @ 80"
+	p.see("#verdict", strategy)
+
+	p.click(".types label", "EFP-F")
+	p.verdict("Incomplete")
+	p.click(".types label", "Block")
+	p.see("#verdict", strategy)
+
+	p.line("x")
+	p.verdict("Incomplete", "The line is not")
+	p.keys(kb.Backspace)
+	p.see("#verdict", strategy)
+
+	p.do(chromedp.Reload())
+	p.see("#verdict", strategy)
+
+	p.line("FESX Mar27 2000 @ 5800")
+	p.verdict("Accept", "FESX")
+	p.press("New ticket")
+	p.verdict("No trade yet")
+	p.press("Undo")
+	p.verdict("Accept", "FESX")
+	p.ctrl("z")
+	p.see("#verdict", strategy)
+}

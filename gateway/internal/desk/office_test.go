@@ -1,0 +1,109 @@
+//go:build unix
+
+package desk_test
+
+import (
+	"fmt"
+	"net/http"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp/kb"
+)
+
+func fesxForACME(id string, quantity int) string {
+	const form = `{"id":%q,"product":"FESX","expiry":"2027-03","side":"BUY","quantity":%d,"price":"5800","account":"ACME"}`
+	return fmt.Sprintf(form, id, quantity)
+}
+
+func TestAnApprovalShowsTheUseAsItStands(t *testing.T) {
+	f := serveFirm(t)
+	f.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 4000))
+	f.Key = f.keys["anna"]
+	f.Must(http.StatusCreated, "POST", "/v1/overrides", `{"reason":"roll","trade":`+fesxForACME("T-2", 7000)+`}`)
+	rita := f.open(t, "rita", "risk")
+	rita.press("Approve T-2")
+	rita.see("dialog", "bought 11,000 contracts")
+	f.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-3", 5000))
+	rita.see("dialog", "bought 16,000 contracts")
+	rita.answer("collateral is in")
+
+	rita.press("Withdraw T-2")
+	rita.answer("collateral is not in")
+	rita.see("#overrides", "None")
+	f.Must(http.StatusUnprocessableEntity, "POST", "/v1/trades", fesxForACME("T-2", 7000))
+}
+
+func TestRiskEditsEveryKindOfLimit(t *testing.T) {
+	g := serveWithACME(t)
+	var others []string
+	for i := range 40 {
+		others = append(others, fmt.Sprintf(`{"account":"C-%02d","limits":[{"product":"*"}]}`, i))
+	}
+	g.Must(http.StatusOK, "PUT", "/v1/limits", `{"accounts":[`+strings.Join(others, ",")+`]}`)
+	p := open(t, g.URL+"/#risk")
+
+	// New data moves neither the focus, nor the scroll, nor selected text.
+	p.await(`(button => (button.focus(), getSelection().selectAllChildren(button.closest('tr').firstChild), true))(
+		document.querySelector('[aria-label="Edit C-39"]'))`)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 3000))
+	p.see("#accounts", "50 %")
+	if !p.holds(`document.activeElement.ariaLabel === 'Edit C-39' && getSelection().toString() === 'C-39' &&
+		document.querySelector('#accounts .scrolls').scrollTop > 0`) {
+		t.Error("the table lost its focus, selection or scroll")
+	}
+
+	p.retype("#find-account", "acm")
+	p.gone(`[aria-label="Edit C-39"]`)
+	p.press("Edit ACME")
+	p.retype("dialog [data-figure=max_daily_quantity]", "8k")
+	p.press("+ Row")
+	p.keys("bond\t\t\t250m\t1.5bn\teur\t\t2%\tf\tCHF=1,07\t\t ")
+	p.see("dialog", "contracts in a day 6,000 → 8,000")
+	p.shoot("limits")
+	p.click("dialog button", "Save")
+	p.gone("dialog")
+	held := g.Must(http.StatusOK, "GET", "/v1/accounts/ACME", "")
+	for _, want := range []string{`"max_daily_quantity":8000`, `"class":"BOND_FUTURE"`, `"max_trade_notional":"250000000"`,
+		`"max_daily_notional":"1500000000"`, `"max_price_deviation":"2%"`, `"collar_from":"FAIR_VALUE"`, `"CHF":"1.07"`,
+		`"types":["BLOCK","QTPIP"`} {
+		if !strings.Contains(held, want) {
+			t.Errorf("the account lacks %s: %s", want, held)
+		}
+	}
+	p.see("#journal td", "contracts in a day 6,000 → 8,000", "notional of a day EUR 1,500,000,000")
+
+	p.press("Edit ACME")
+	p.press("Remove the account")
+	p.see("dialog", "Remove ACME?")
+	p.answer("client has left")
+	p.see("#accounts", "No account matches")
+}
+
+func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
+	g := serveWithACME(t)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 2000))
+	p := open(t, g.URL)
+	p.line("buy FESX Mar27 5500 @ 5895 for ACME")
+	p.verdict("Reject", "TRADE_LIMIT_EXCEEDED", "PRICE_ABOVE_INTERVAL")
+	p.press("Record as done")
+	p.answer("4711")
+	p.verdict("Confirmed", "TES id 4711", "Breach")
+	p.click("nav a", "Risk")
+	p.see("#breaches", "5,500 @ 5895", "above the limit of 5,000")
+
+	p.click("nav a", "Reconcile")
+	p.see("#agreement", "0 of 1 trade", "T7 took it", "FESX")
+	const extract = "tes_id,product,expiry,side,quantity,price,account\n" +
+		"4711,FESX,2027-03,BUY,5500,5895,ACME\n4712,FESX,2027-03,BUY,2000,5800,ACME\n4713,FESX,2027-03,SELL,2400,5790,ACME\n"
+	p.drop(write(t, filepath.Join(t.TempDir(), "t7.csv"), []byte(extract)))
+	p.see("#reconciled", "Only at Eurex 1", "Matched 2", "To confirm", "To record")
+	p.shoot("reconcile")
+	p.press("Confirm and record")
+	p.see("dialog", "confirms 1 reservation, and records 1 trade")
+	p.keys(kb.Enter)
+	p.see("#extract-note", "Every trade agrees")
+	p.see("#agreement", "2 of 3 trades")
+	wantOpen(t, g)
+}

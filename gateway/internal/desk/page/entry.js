@@ -1,0 +1,61 @@
+// @ts-check
+// A journal entry in words.
+
+/** @import {Entry, Trade} from './types.js' */
+import { changesText } from './changes.js';
+import { badge } from './dom.js';
+import { counted, words } from './format.js';
+import { reasonText } from './language.js';
+import { limitChanges } from './limit.js';
+
+/** @typedef {Entry & {amended?: Trade}} Event an entry, with the trade that it took the place of */
+
+/**
+ * An amendment is written as a release and a reservation. It is one event. Where a page or a filter holds only one of
+ * the two, that one still says what it is.
+ * @param {Entry[]} entries @returns {Event[]}
+ */
+export function eventsOf(entries) {
+  const replaced = new Map(
+    entries.filter((e) => e.kind === 'RELEASED' && e.replaced_by).map((e) => [e.replaced_by, e]),
+  );
+  const amending = new Set(entries.filter((e) => e.kind === 'RESERVED' && e.trade?.replaces).map((e) => e.id));
+  return entries
+    .filter((e) => !(e.kind === 'RELEASED' && amending.has(e.replaced_by)))
+    .map((e) => (e.kind === 'RESERVED' ? { ...e, amended: replaced.get(e.id)?.trade } : e));
+}
+
+/** @param {Entry} e */
+export function kindOf(e) {
+  if (e.breach) return badge('bad', 'Done, in breach');
+  if (e.kind === 'EXECUTED') return 'Recorded as done';
+  if (e.replaced_by || (e.kind === 'RESERVED' && e.trade?.replaces)) return 'Amended';
+  return e.kind === 'REJECTED' || e.kind === 'STOPPED' ? badge('bad', words(e.kind)) : words(e.kind);
+}
+
+/** @param {Entry} e */
+function overrideLines({ kind, override: o }) {
+  // The request's own verdict has the breaches.
+  if (!o || kind === 'OVERRIDE_ASKED') return [];
+  const breaches = o.breaches.map(reasonText);
+  return kind.startsWith('OVERRIDE')
+    ? breaches
+    : [`Override asked by ${o.asked_by} and approved by ${o.decided_by}: “${o.decision_reason}”`, ...breaches];
+}
+
+/** What the entry says beside its trade. @param {Event} e */
+export function linesOf(e) {
+  const replaces = e.kind === 'RESERVED' && e.trade?.replaces;
+  const lines = [
+    replaces && `Replaces ${replaces}${e.amended && e.trade ? `. ${changesText(e.amended, e.trade)}` : ''}`,
+    e.replaced_by && `Replaced by ${e.replaced_by}`,
+    e.tes_id_before ? `TES id ${e.tes_id_before} → ${e.tes_id ?? 'none'}` : e.tes_id && `TES id ${e.tes_id}`,
+    e.t7_error && `T7 said: “${e.t7_error}”`,
+    e.archive && `${e.archive.day}, with ${counted(e.archive.entries, 'row')}`,
+    e.reason && `“${e.reason}”`,
+    ...overrideLines(e),
+    ...(e.verdict?.reasons.map(reasonText) ?? []),
+    ...limitChanges(e.limits_before ?? [], e.limits ?? []),
+  ];
+  return /** @type {string[]} */ (lines.filter(Boolean));
+}

@@ -1,0 +1,66 @@
+// @ts-check
+// A row of limits in words.
+
+/** @import {Limit} from './types.js' */
+import { grouped, typeName, words } from './format.js';
+import { fieldName } from './language.js';
+
+/** @param {Limit} limit */
+export function coverText({ product, class: family }) {
+  return product === '*' ? 'All products' : (product ?? `${words(family ?? '')}s`);
+}
+
+/** What a row of limits covers, with its trade types. @param {Limit} limit */
+export const scopeText = (limit) => [coverText(limit), ...(limit.types ?? []).map(typeName)].join(', ');
+
+/** @param {Limit} limit */
+export const collarText = ({ max_price_deviation: collar, collar_from: from }) =>
+  collar && `${collar}${from === 'FAIR_VALUE' ? ' from fair value' : ''}`;
+
+/** Such as CHF=1.07 USD=0.92. @param {Limit} limit */
+export const ratesText = ({ rates = {} }) =>
+  Object.entries(rates)
+    .map((pair) => pair.join('='))
+    .join(' ');
+
+/** The figures that a row sets, by their names. @param {Limit} limit */
+function figuresOf(limit) {
+  const count = (/** @type {number|string|undefined} */ quantity) => (quantity === undefined ? '' : grouped(quantity));
+  const money = (/** @type {string|undefined} */ amount) => amount && `${limit.currency} ${grouped(amount)}`;
+  const figures = Object.entries({
+    max_trade_quantity: count(limit.max_trade_quantity),
+    max_daily_quantity: count(limit.max_daily_quantity),
+    max_trade_notional: money(limit.max_trade_notional),
+    max_daily_notional: money(limit.max_daily_notional),
+    max_price_deviation: collarText(limit),
+    types: limit.types?.map(typeName).join(', '),
+    rates: ratesText(limit),
+  });
+  return new Map(figures.filter(([, text]) => text).map(([name, text]) => [fieldName(name), text]));
+}
+
+/** @param {Limit} limit */
+function limitText(limit) {
+  return [...figuresOf(limit)].map((figure) => figure.join(' ')).join(', ') || 'no limit';
+}
+
+/** @param {Limit} before @param {Limit} after */
+function changeText(before, after) {
+  const old = figuresOf(before);
+  const fresh = figuresOf(after);
+  const names = [...new Set([...old.keys(), ...fresh.keys()])].filter((name) => old.get(name) !== fresh.get(name));
+  const unset = (/** @type {string} */ name) => (name === 'types' ? 'all' : 'none');
+  return names.map((name) => `${name} ${old.get(name) ?? unset(name)} → ${fresh.get(name) ?? unset(name)}`).join(', ');
+}
+
+/** One line for each row that was added, changed or removed. @param {Limit[]} before @param {Limit[]} after */
+export function limitChanges(before, after) {
+  const left = [...before];
+  const lines = after.map((limit) => {
+    const index = left.findIndex((old) => coverText(old) === coverText(limit));
+    if (index < 0) return `${coverText(limit)} added: ${limitText(limit)}`;
+    const change = changeText(left.splice(index, 1)[0], limit);
+    return change && `${coverText(limit)}: ${change}`;
+  });
+  return [...lines, ...left.map((old) => `${coverText(old)} removed: it had ${limitText(old)}`)].filter(Boolean);
+}

@@ -1,0 +1,117 @@
+// @ts-check
+// The dialogs in which risk sets, changes and removes limits.
+
+/** @import {Account, Limit} from './types.js' */
+import { getIfAny, route } from './api.js';
+import { change } from './booking.js';
+import { ask } from './dialog.js';
+import { button, draw, el } from './dom.js';
+import { limitChanges } from './limit.js';
+import { limitRow } from './limitrow.js';
+import { toast } from './toast.js';
+
+const reason = { name: 'reason', label: 'Reason, for the journal' };
+const howRowsApply = 'Every row that covers a product applies. An empty field sets no limit, and 0 allows nothing.';
+
+/** The rows to edit, and under them what saving would change. @param {Limit[]} before @param {Limit[]} start */
+function editorOf(before, start) {
+  /** @type {Set<ReturnType<typeof limitRow>>} */
+  const rows = new Set();
+  const list = el('div');
+  const changes = el('ul', { class: 'changes', 'aria-label': 'What will change' });
+  const read = () => [...rows].map((row) => row.read());
+  function showChanges() {
+    try {
+      draw(
+        changes,
+        limitChanges(before, read()).map((line) => el('li', {}, line)),
+      );
+    } catch {
+      draw(changes); // half-typed; saving says what is wrong
+    }
+  }
+  /** @param {Limit} limit */
+  function add(limit) {
+    function remove() {
+      rows.delete(row);
+      row.element.remove();
+      showChanges();
+    }
+    const row = limitRow(limit, button('×', remove, { class: 'quiet remove', 'aria-label': 'Remove this row' }));
+    rows.add(row);
+    list.append(row.element);
+    return row;
+  }
+  for (const limit of start) add(limit);
+  list.addEventListener('input', showChanges);
+  const why = el('label', 'field', el('span', {}, reason.label), el('input', { name: reason.name }));
+  return {
+    editor: el(
+      'div',
+      'limits',
+      list,
+      button('+ Row', () => add({}).focus(), 'small'),
+      changes,
+      why,
+    ),
+    read,
+  };
+}
+
+/** @param {string|undefined} account none for the firm */
+const pathOf = (account) => (account === undefined ? 'v1/firm' : route`v1/accounts/${account}`);
+
+export function addAccount() {
+  const { editor, read } = editorOf([], [{}]);
+  /** @param {Record<string, string>} values */
+  async function act({ account, reason }) {
+    const limits = read();
+    /** @type {Account|undefined} */
+    const existing = await getIfAny(pathOf(account));
+    if (existing?.limits.length) throw new Error(`There is an account ${account} already. Edit its limits instead.`);
+    await change('PUT', pathOf(account), { limits, limits_before: [], reason });
+    toast(`${account} is set up.`);
+  }
+  return ask({
+    title: 'Add an account',
+    text: [`${howRowsApply} A product that no row covers is not permitted.`],
+    fields: [{ name: 'account', label: 'Account', required: true }],
+    editor,
+    wide: true,
+    answers: [{ verb: 'Add', act }],
+  });
+}
+
+/** @param {string} account */
+const removeAccount = (account) =>
+  ask({
+    title: `Remove ${account}?`,
+    text: ['Its limits go, and every new trade for it is rejected. Its trades and its journal entries stay.'],
+    fields: [{ ...reason, required: true }],
+    goal: `The removal of ${account}`,
+    grave: true,
+    answers: [{ verb: 'Remove', act: (values) => change('DELETE', pathOf(account), values) }],
+  });
+
+/** @param {Account} holder an account, or the firm */
+export function editLimits({ account, limits }) {
+  const before = limits.map(({ used, ...limit }) => limit);
+  const { editor, read } = editorOf(before, before.length ? before : [{}]);
+  const whose = account ?? 'the firm';
+  /** @param {Record<string, string>} values */
+  async function act({ reason }) {
+    // With limits_before, the gateway refuses to overwrite a colleague's change.
+    await change('PUT', pathOf(account), { limits: read(), limits_before: before, reason });
+    toast(`The limits of ${whose} are set.`);
+  }
+  const removal =
+    account === undefined ? [] : [{ verb: 'Remove the account…', act: () => void removeAccount(account) }];
+  return ask({
+    title: `Limits of ${whose}`,
+    text: [account === undefined ? `${howRowsApply} The firm's rows count all accounts together.` : howRowsApply],
+    editor,
+    wide: true,
+    goal: `The change to the limits of ${whose}`,
+    answers: [{ verb: 'Save', act }, ...removal],
+  });
+}

@@ -1,0 +1,63 @@
+// @ts-check
+// What is to be said of a blotter as a whole, such as the columns and limits that were not checked.
+
+/** @import {Sheet} from './sheet.js' */
+/** @import {Blotter} from './types.js' */
+import { button, el } from './dom.js';
+import { fieldName, messageText } from './language.js';
+import { mapColumn } from './sheet.js';
+
+/** @type {Record<string, {doubt: string, choices: Record<string, string>}>} */
+const ambiguities = {
+  decimal: {
+    doubt: 'Some numbers can be read in two ways.',
+    choices: { point: 'Read as 1,234.5', comma: 'Read as 1.234,5' },
+  },
+  date_order: { doubt: 'Some dates can be read in two ways.', choices: { dmy: 'Day first', mdy: 'Month first' } },
+};
+
+/** These say that the rows together cannot be entered. */
+const graveCodes = ['DAILY_LIMIT', 'REPEATED_ID', 'SKIPPED_ROWS'];
+
+/** @param {'bad'|'warn'} tone @param {string} text @param {HTMLElement[]} remedies */
+const note = (tone, text, remedies) =>
+  el(
+    'li',
+    tone,
+    el('span', { class: 'sign', 'aria-hidden': 'true' }, tone === 'bad' ? '✕' : '▲'),
+    el('p', {}, text),
+    remedies,
+  );
+
+/** @param {Blotter} blotter @param {Sheet} sheet @param {() => void} changed the sheet is to be read otherwise */
+export function notesOf({ notes = [], ambiguous = [], suggestions = [] }, sheet, changed) {
+  /** @param {string} label @param {() => void} change */
+  const remedy = (label, change) =>
+    button(
+      label,
+      () => {
+        change();
+        changed();
+      },
+      'small',
+    );
+  const doubts = ambiguous
+    .filter((name) => name in ambiguities)
+    .map((name) => {
+      const { doubt, choices } = ambiguities[name];
+      return note(
+        'bad',
+        doubt,
+        Object.entries(choices).map(([value, label]) =>
+          remedy(label, () => Object.assign(sheet.reading, { [name]: value })),
+        ),
+      );
+    });
+  const hints = suggestions.map(({ field, column }) =>
+    remedy(`Read ${column} as ${fieldName(field)}`, () => mapColumn(sheet, field, column)),
+  );
+  const others = notes.map(({ code, message }) =>
+    note(graveCodes.includes(code) ? 'bad' : 'warn', messageText(message), code === 'UNCHECKED_COLUMNS' ? hints : []),
+  );
+  return [...doubts, ...others];
+}

@@ -1,0 +1,107 @@
+// @ts-check
+// What a row of the journal opens: the entry in full, and all that has happened to its trade.
+
+/** @import {Event} from './entry.js' */
+/** @import {Entry} from './types.js' */
+import { call } from './api.js';
+import { endings, fate } from './booking.js';
+import { ask } from './dialog.js';
+import { el, facts, table } from './dom.js';
+import { flatten, shownText } from './draft.js';
+import { eventsOf, kindOf, linesOf } from './entry.js';
+import { findingList, verdictBadge } from './finding.js';
+import { capitalised, momentText, secondText, tradeText, wallClock } from './format.js';
+import { fieldName } from './language.js';
+import { lookUp } from './link.js';
+import { readBack } from './readback.js';
+
+/** @typedef {{entries: Entry[], next?: string}} Page */
+
+const mostEntries = 200;
+
+/** @param {string} id */
+async function entriesOf(id) {
+  /** @type {Page} */
+  const all = { entries: [] };
+  do {
+    /** @type {Page} */
+    const page = await call('GET', 'v1/journal', { query: { id, after: all.next }, timeout: 20_000 });
+    all.entries.push(...page.entries);
+    all.next = page.next;
+  } while (all.next && all.entries.length < mostEntries);
+  return all.entries;
+}
+
+/** What the trade's one line leaves out. @param {Pick<Entry, 'trade'>} entry @returns {[string, string][]} */
+const otherFields = ({ trade }) =>
+  flatten(trade)
+    .filter(([path]) => /^(agreed_at|at|index_level|sides\[|market\.|tags\.|reference\.id)/.test(path))
+    .map(([path, value]) => [capitalised(fieldName(path)), shownText(path, value)]);
+
+/** @param {Partial<Event>} e */
+function inFull(e) {
+  const { trade, verdict } = e;
+  return [
+    trade && el('p', 'trade', tradeText(trade), ' ', verdict && verdictBadge(verdict)),
+    trade && readBack(trade, verdict),
+    findingList(verdict),
+    facts([
+      ['Accounts', e.accounts?.join(', ')],
+      ...otherFields(e),
+      ['Entry', e.entry && `${e.entry}, by ${e.by} on ${momentText(e.time ?? 0)}`],
+      ['Reference data', e.refdata],
+    ]),
+  ];
+}
+
+/** @param {Event} e */
+const step = (e) =>
+  el(
+    'tr',
+    { 'data-key': e.entry },
+    el('td', { class: 'tight', title: wallClock(e.time) }, secondText(e.time)),
+    el('td', 'tight', kindOf(e)),
+    el('td', {}, e.by),
+    el(
+      'td',
+      'muted',
+      linesOf(e).map((line) => el('p', {}, line)),
+    ),
+  );
+
+/** @param {string} id of a trade @param {Event} [opened] the entry that was asked for */
+export function showStory(id, opened) {
+  // The journal is searched again only once the trade has moved.
+  /** @type {{state: string, entries: Entry[]}|undefined} */
+  let known;
+  async function watch() {
+    const held = await lookUp(id);
+    const state = `${held?.state} ${held?.tes_id}`;
+    if (known?.state !== state) known = { state, entries: await entriesOf(id) };
+    const subject =
+      opened?.verdict || !held ? opened : { ...opened, trade: held.trade, verdict: held, accounts: held.accounts };
+    const standing =
+      held &&
+      el(
+        'div',
+        'standing',
+        el('b', {}, held.state === 'RESERVED' ? 'Reserved and open' : capitalised(fate(held))),
+        endings(held),
+      );
+    return {
+      text: [
+        ...inFull(subject ?? {}),
+        table(['Time', 'What', 'By', 'Detail'], eventsOf(known.entries).map(step)),
+        standing,
+      ],
+    };
+  }
+  return ask({ title: `Trade ${id}`, text: inFull(opened ?? {}), watch, answers: [], wide: true });
+}
+
+/** @param {Event} e */
+export function showEntry(e) {
+  if (e.id) return showStory(e.id, e);
+  const title = e.accounts?.join(', ') ?? 'The firm';
+  return ask({ title, text: [el('p', {}, kindOf(e)), ...linesOf(e), ...inFull(e)], answers: [], wide: true });
+}
