@@ -116,7 +116,7 @@ func TestEveryTradeType(t *testing.T) {
 	for _, c := range []struct{ name, fields, verdict, shows string }{
 		{"Block", fesx + "quantity=2000", "Accept", "FESX Mar27 2,000 @ 5800"},
 		{"EnLight", "product=PGHN expiry=Mar27 strike=1000 put_call=c quantity=150 price=50", "Accept", "EnLight PGHN Mar27 1000 C"},
-		{"QTPIP", fesx + "quantity=2000", "Reject", "TYPE_NOT_ADMITTED"},
+		{"QTPIP", fesx + "quantity=2000", "Can't tell", "TYPE_NOT_ADMITTED"},
 		{"TAM", "product=TESX expiry=Dec27 quantity=1000 price=12.5 index_level=5800", "Accept", "TAM TESX"},
 		{"EFP-F", bund + reference + "reference.kind=b reference.isin=DE0001102580", "Accept", "EFP-F Buy FGBL"},
 		{"EFP-I", fesx + "quantity=1000 side=b " + reference +

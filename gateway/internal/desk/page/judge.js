@@ -64,12 +64,12 @@ export async function judge(draft, link) {
   const reading = readDraft(draft);
   const { trade } = reading;
   const origin = await reservationOf(link);
+  if (idSpent(link, trade)) delete trade.id;
   if (origin && link.origin && stillIs(link.origin, trade)) {
     link.origin.ended = origin.state !== 'RESERVED';
     return booked(origin);
   }
 
-  if (idSpent(link, trade)) delete trade.id;
   const { newLine, toAmend, ended } = link.origin ?? {};
   const nextTrade = origin && newLine && (ended || (!toAmend && !related(origin.trade, trade)));
   const amends = origin !== undefined && !nextTrade;

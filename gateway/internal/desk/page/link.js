@@ -16,6 +16,7 @@ import { now } from './session.js';
  * the reservation that the ticket is, or was before it was changed. toAmend: the user asked to amend it.
  * newLine: a line has been typed since. ended: the ticket has shown it as confirmed or released.
  * @property {Booking & {trade: Trade}} [sent] it went to the gateway, and no answer has said whether it is booked
+ * @property {string[]} [former] the ids of its earlier origins, which undo may bring back onto the ticket
  * @property {Booking} [asked] an override
  * @property {{blotter: string, index: number, was: string, written?: string, asLine: boolean}} [row]
  * the row of a blotter that the ticket was opened from, what the ticket then said, and what it last gave back
@@ -31,8 +32,18 @@ export const related = (a, b) => productOfTrade(a) === productOfTrade(b);
 export const stillIs = ({ id, terms }, trade) => terms === termsOf(trade) && (trade.id ?? id) === id;
 
 /** Whether the ticket's id has gone to a trade on other terms. @param {Link} link @param {Trade} trade */
-export const idSpent = ({ origin, asked }, trade) =>
-  [origin, asked].some((booking) => booking && booking.id === trade.id && !stillIs(booking, trade));
+export function idSpent({ origin, asked, former = [] }, trade) {
+  const spent = (/** @type {Booking|undefined} */ booking) =>
+    booking && booking.id === trade.id && !stillIs(booking, trade);
+  return spent(origin) || spent(asked) || former.includes(trade.id ?? '');
+}
+
+/** Notes that the ticket is now this reservation. @param {Link} link @param {Booking} booking */
+export function become(link, { id, terms }) {
+  const ids = link.origin ? [...(link.former ?? []), link.origin.id] : (link.former ?? []);
+  link.former = ids.filter((earlier) => earlier !== id);
+  link.origin = { id, terms };
+}
 
 /** Looks up what was sent without an answer, and then the ticket's reservation. @param {Link} link */
 export async function reservationOf(link) {
@@ -43,7 +54,7 @@ export async function reservationOf(link) {
     const ours =
       String(found.trade.quantity) === String(sent.trade.quantity) &&
       units(found.trade.price) === units(sent.trade.price);
-    if (ours) link.origin = { id: sent.id, terms: sent.terms };
+    if (ours) become(link, sent);
     link.sent = undefined;
     if (ours) return found;
   }

@@ -12,7 +12,7 @@ import { findingList, reasonList } from './finding.js';
 import { tradeText } from './format.js';
 import { slipsOf } from './grade.js';
 import { errorText, reasonText } from './language.js';
-import { idFor } from './link.js';
+import { become, idFor } from './link.js';
 import { readBack } from './readback.js';
 import { termsOf } from './reading.js';
 import { toast, withdrawToast } from './toast.js';
@@ -42,7 +42,7 @@ function noteSent(ticket, trade) {
 
 /** @param {Link} link @param {NonNullable<Link['sent']>} sent @param {boolean} booked */
 function noteAnswer(link, sent, booked) {
-  if (booked) link.origin = { id: sent.id, terms: sent.terms };
+  if (booked) become(link, sent);
   if (link.sent === sent) link.sent = undefined;
 }
 
@@ -104,7 +104,7 @@ export function recordAsDone(ticket, { trade = {}, answer, origin, amends }) {
     try {
       /** @type {Reservation} */
       const { id, breach } = await change('POST', 'v1/executions', sent?.trade ?? done);
-      link.origin = { id, terms: termsOf(ticket.reading.trade) };
+      become(link, { id, terms: termsOf(ticket.reading.trade) });
       link.sent = undefined;
       ticket.setId(id);
       ticket.checker.check();

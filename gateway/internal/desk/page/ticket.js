@@ -136,6 +136,7 @@ export class Ticket {
     this.#line.content = line;
     this.#vega.content = vega;
     this.#form.load(new Map(draft), new Map(shelf));
+    this.#dropSpentId();
     this.checker.check();
   }
 
@@ -175,11 +176,14 @@ export class Ticket {
     // The line stays for the screen's level, which adds to it and contradicts nothing.
     if (path !== screenLevel.path) this.#line.content = noLine;
     if (path === 'quantity' || path === 'price') this.#vega.overrule();
-    if (path !== 'id' && idSpent(this.link, this.reading.trade)) {
-      this.#form.draft.delete('id');
-      this.#form.show();
-    }
+    if (path !== 'id') this.#dropSpentId();
     this.#changed(path === 'type' ? '' : path);
+  }
+
+  #dropSpentId() {
+    if (!idSpent(this.link, this.reading.trade)) return;
+    this.#form.draft.delete('id');
+    this.#form.show();
   }
 
   /** @param {string} field */
