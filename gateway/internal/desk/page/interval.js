@@ -33,7 +33,15 @@ const ordered = (prices) => prices.filter((p) => p !== undefined).sort((a, b) =>
 function ingredients(f) {
   const { settlement, margin_parameter: margin, day_low, day_high, add_on } = f;
   const option = f.class.endsWith('_OPTION');
-  const core = ordered([settlement?.value, f.band_low, f.band_high, day_low?.value, day_high?.value]);
+  const core = ordered([
+    settlement?.value,
+    f.band_low,
+    f.band_high,
+    day_low?.value,
+    day_high?.value,
+    f.synthetic_low,
+    f.synthetic_high,
+  ]);
   const fixedWidth = f.class === 'TOTAL_RETURN_FUTURE' || f.class === 'MOC_FUTURE';
   /** @type {Lane['origin']} */
   const band = option ? { mark: 'A' } : margin;
@@ -59,6 +67,13 @@ function ingredients(f) {
       text: day_low ? span(day_low.value, day_high?.value) : 'none held',
       origin: day_low,
       bars: [{ from: day_low?.value, to: day_high?.value, look: look(day_low?.mark) }],
+    },
+    Boolean(f.synthetic_low) && {
+      name: 'Synthetic range',
+      note: 'moved with its underlying',
+      text: span(cut(f.synthetic_low), cut(f.synthetic_high)),
+      origin: { mark: 'A' },
+      bars: [{ from: f.synthetic_low, to: f.synthetic_high, look: 'assumed' }],
     },
     {
       name: option ? 'Quote spread' : fixedWidth ? 'Width' : 'Add-on',

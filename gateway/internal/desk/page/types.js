@@ -25,7 +25,8 @@
  * @typedef {{field?: string, contract: Contract, class: string, min_quantity?: Figure, window_opens?: string,
  *   window_closes?: string, window_mark?: Mark, settlement?: Figure, margin_parameter?: Figure, day_low?: Figure,
  *   day_high?: Figure, day_range_as_of?: string, add_on?: Figure, volatility?: Figure, band_low?: Price,
- *   band_high?: Price, certain_low?: Price, certain_high?: Price, low?: Price, high?: Price}} Figures
+ *   band_high?: Price, certain_low?: Price, certain_high?: Price, low?: Price, high?: Price,
+ *   synthetic_low?: Price, synthetic_high?: Price}} Figures
  * @typedef {{value: Price, low: Price, high: Price, delta: Price, level: Price}} Fair
  * @typedef {{rule: string, clause?: string, passed: boolean, lines: string[]}} Step
  * @typedef {'RESERVED'|'CONFIRMED'|'RELEASED'} State
