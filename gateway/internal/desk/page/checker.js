@@ -87,7 +87,8 @@ export class Checker {
     } else if (!this.#view.hidden && this.#shown.time !== Infinity) {
       const { state, reservation, origin } = this.outcome;
       const aged = performance.now() - this.#shown.time > verdictLife;
-      if (aged || this.#shown.basis !== basis() || reservation || origin || state === 'unknown') this.#refresh(false);
+      if (aged || this.#shown.basis !== basis() || (reservation ?? origin)?.state === 'RESERVED' || state === 'unknown')
+        this.#refresh(false);
     }
   }
 

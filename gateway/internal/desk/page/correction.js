@@ -26,7 +26,13 @@ function openRow(ticket, work, index) {
   else ticket.open(nest(fields));
   // An unreadable row is corrected by whatever the ticket can read, even unchanged; so is a corrected one.
   const was = row.trade && !row.corrected ? stateOf(ticket) : '';
-  ticket.link.row = { blotter: work.key, index, was, asLine: asLine || (!row.trade && fields.length === 0) };
+  ticket.link.row = {
+    blotter: work.key,
+    index,
+    was,
+    asLine: asLine || (!row.trade && fields.length === 0),
+    trade: row.trade,
+  };
 }
 
 /** @param {Ticket} ticket @param {BlotterView} blotter */
@@ -46,7 +52,7 @@ function follow(ticket, blotter) {
   const settled = corrected ? 'is corrected in the blotter' : 'takes what you change here';
   const standing = state === 'incomplete' ? 'takes the ticket once that is a whole trade' : settled;
   function letGo() {
-    ticket.history.relink({ ...ticket.link, row: undefined });
+    ticket.link.row = undefined;
     follow(ticket, blotter);
   }
   return draw(

@@ -3,8 +3,10 @@
 
 /** @import {Outcome} from './judge.js' */
 import { find } from './dom.js';
-import { productOfTrade } from './format.js';
-import { session } from './session.js';
+import { productOfTrade, secondText } from './format.js';
+import { now, session } from './session.js';
+
+const freshFor = 60_000;
 
 /** The name of what the trade's price moves with. @param {Outcome} outcome */
 function underlying({ trade }) {
@@ -20,9 +22,19 @@ export class LevelField {
   #box = find('#level');
   #input = find('#level input', HTMLInputElement);
 
+  #typed = { text: '', time: 0 };
+
   /** @param {(text: string) => void} typed */
   constructor(typed) {
-    this.#input.addEventListener('input', () => typed(this.#input.value));
+    this.#input.addEventListener('input', () => {
+      this.#typed = { text: this.#input.value, time: now() };
+      typed(this.#input.value);
+    });
+  }
+
+  /** Whether the level is fresh enough to outlast a correction of the line. */
+  get justTyped() {
+    return this.#typed.text === this.#input.value && now() - this.#typed.time < freshFor;
   }
 
   /** @param {Outcome} outcome @param {string} text the level on the ticket */
@@ -35,6 +47,8 @@ export class LevelField {
     const inUse = text !== '' || document.activeElement === this.#input;
     this.#box.hidden = outcome.state === 'booked' || !(wanted || inUse);
     this.#box.classList.toggle('wanted', doubted);
+    const age = text && text === this.#typed.text ? `Typed at ${secondText(this.#typed.time)}. ` : '';
+    find('#level small').textContent = `${age}It counts for this trade only.`;
     if (outcome.trade) find('#level b').textContent = `Where is ${underlying(outcome)} on your screen?`;
   }
 }

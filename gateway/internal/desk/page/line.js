@@ -4,8 +4,9 @@
 /** @import {Blotter, Row} from './types.js' */
 import { call, hasStatus } from './api.js';
 import { button, draw, el, find } from './dom.js';
+import { exampleLines } from './examples.js';
 import { messageText } from './language.js';
-import { session, withoutMoment } from './session.js';
+import { on, session, withoutMoment } from './session.js';
 
 export class Line {
   input = find('#line', HTMLInputElement);
@@ -21,9 +22,8 @@ export class Line {
       typed();
     });
     this.input.addEventListener('keydown', ({ key }) => key === 'Escape' && this.input.value && this.#type(''));
-    for (const example of find('#examples').querySelectorAll('button')) {
-      example.addEventListener('click', () => this.#type(example.innerText));
-    }
+    on(['products'], () => this.#offerExamples());
+    this.#offerExamples();
   }
 
   get content() {
@@ -43,6 +43,20 @@ export class Line {
     this.input.dispatchEvent(new Event('input'));
   }
 
+  /** @param {string} text */
+  #offer(text) {
+    return button(text, () => this.#type(text), 'quiet example');
+  }
+
+  async #offerExamples() {
+    const lines = await exampleLines().catch(() => []);
+    find('#examples').hidden = lines.length === 0;
+    draw(
+      find('#examples > div'),
+      lines.map((text) => this.#offer(text)),
+    );
+  }
+
   /** The line's trade. Where it has none, the note says why. @param {() => boolean} latest */
   async trade(latest) {
     const row = await this.#row();
@@ -51,8 +65,8 @@ export class Line {
       draw(this.#note);
       return withoutMoment(row.trade);
     }
-    const why = messageText(row?.verdict.reasons[0]?.message ?? 'Write a trade as FESX Mar27 2000 @ 5801.5');
-    const offers = row?.suggestions?.map((text) => button(text, () => this.#type(text), 'quiet example'));
+    const why = messageText(row?.verdict.reasons[0]?.message ?? 'Write a trade as product, expiry, quantity @ price');
+    const offers = row?.suggestions?.map((text) => this.#offer(text));
     draw(this.#note, el('p', {}, why), offers);
     return undefined;
   }

@@ -18,7 +18,7 @@ import { now } from './session.js';
  * @property {Booking & {trade: Trade}} [sent] it went to the gateway, and no answer has said whether it is booked
  * @property {string[]} [former] the ids of its earlier origins, which undo may bring back onto the ticket
  * @property {Booking} [asked] an override
- * @property {{blotter: string, index: number, was: string, written?: string, asLine: boolean}} [row]
+ * @property {{blotter: string, index: number, was: string, written?: string, asLine: boolean, trade?: Trade}} [row]
  * the row of a blotter that the ticket was opened from, what the ticket then said, and what it last gave back
  */
 

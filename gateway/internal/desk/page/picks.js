@@ -17,7 +17,7 @@ const listings = new Map();
 on(['products'], () => listings.clear());
 
 /** @param {string} product @param {string} expiry empty for the expiries alone */
-function listing(product, expiry) {
+export function listing(product, expiry) {
   const key = `${product} ${expiry}`;
   const found =
     listings.get(key) ??

@@ -95,9 +95,11 @@ export function reserveChecked(ticket, { trade = {}, answer }) {
 /** @param {Ticket} ticket @param {Outcome} outcome */
 export function recordAsDone(ticket, { trade = {}, answer, origin, amends }) {
   const open = origin?.state === 'RESERVED' ? origin : undefined;
+  // One id for every try, so that a retry counts once.
+  const ownId = idFor(ticket.link, { id: trade.id });
   /** @param {Record<string, string>} values */
   async function act({ tes_id, same }) {
-    const done = { ...trade, tes_id, replaces: undefined, id: same ? open?.id : trade.id };
+    const done = { ...trade, tes_id, replaces: undefined, id: same ? open?.id : ownId };
     // A reservation that is there already proves nothing about a lost answer, so it is not looked up.
     const sent = same ? undefined : noteSent(ticket, done);
     const { link } = ticket;

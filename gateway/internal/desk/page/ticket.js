@@ -15,7 +15,7 @@ import { judge } from './judge.js';
 import { productOf, screenLevel } from './layout.js';
 import { LevelField } from './level.js';
 import { Line } from './line.js';
-import { idSpent } from './link.js';
+import { idSpent, related } from './link.js';
 import { readDraft, termsOf } from './reading.js';
 import { announce, judgeAt, on } from './session.js';
 import { showTiles } from './tiles.js';
@@ -150,12 +150,16 @@ export class Ticket {
   /** @param {Trade} trade */
   #takeLine(trade) {
     const { link } = this;
-    // A line is another trade than a blotter's row, unless the row was that line.
-    if (link.row && !link.row.asLine) this.history.relink({ ...link, row: undefined });
+    const { row } = link;
+    // A line corrects a blotter's row only if the row was a line, in that product or unreadable.
+    const corrects = row?.asLine && (!row.trade || related(row.trade, trade));
+    if (row && !corrects) this.history.relink({ ...link, row: undefined });
+    const level =
+      related(this.reading.trade, trade) && this.#level.justTyped ? this.#form.draft.get(screenLevel.path) : '';
     if (this.link.origin) this.link.origin.newLine = true;
     this.#line.read = true;
     this.#vega.content = noVega;
-    this.#load(trade);
+    this.#load(level ? { market: { last: level }, ...trade } : trade);
   }
 
   /** @param {string} quantity @param {string} price */

@@ -11,7 +11,8 @@
  * @typedef {{kind?: string, side?: string, isin?: string, nominal?: Price, value?: Price, currency?: string,
  *   maturity?: string}} Reference
  * @typedef {Deal & {id?: string, type?: string, account?: string, sides?: {account?: string}[], hedge?: Deal,
- *   option?: Deal, reference?: Reference, share_price?: Price, at?: string, replaces?: string, tes_id?: string}} Trade
+ *   option?: Deal, reference?: Reference, share_price?: Price, market?: {last?: Price}, at?: string,
+ *   replaces?: string, tes_id?: string}} Trade
  */
 
 /**
