@@ -139,7 +139,7 @@ func TestColumnsAreNamedOnThePage(t *testing.T) {
 	p.retype(`dialog [name="column 3"]`, "Price")
 	p.press("Read it so")
 	p.see("#blotter-note", "0 rejected")
-	p.see("#blotter-notes", "Client", "limits")
+	p.see("#blotter-notes", "Client", "Limits were not checked")
 	p.shoot("blotter-notes")
 	p.press("Read Client as account")
 	p.see("#grid", "Reject", "7,000 contracts is above the limit of 5,000")

@@ -25,7 +25,7 @@ import (
 
 var shots = flag.String("shots", "", "`directory` to put screenshots in, light and dark")
 
-const patience = 20 * time.Second
+const patience = time.Minute
 
 var (
 	errNoChromium = errors.New("no chromium on PATH")

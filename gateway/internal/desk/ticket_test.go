@@ -73,7 +73,7 @@ func TestTicketFromTheKeyboardAlone(t *testing.T) {
 func TestLineAndOneClickFixes(t *testing.T) {
 	p := open(t, serveCases(t).URL)
 	p.press("OESX Mar27")
-	p.verdict("Accept", "OESX Mar27 5800 C 1,500 @ 185", "110.44… – 265.77…")
+	p.verdict("Accept", "OESX Mar27 5800 C 1,500 @ 185", "109.68… – 265.77…")
 	p.line("FESX Mar27 500")
 	p.see("#line-note", "Price is missing")
 	p.verdict("Incomplete")

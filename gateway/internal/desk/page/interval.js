@@ -18,7 +18,7 @@ import { doubtful, markOf } from './marks.js';
 const span = (low, high) => (low && high ? `${low} ${low.startsWith('-') ? 'to' : '–'} ${high}` : 'not known');
 
 /** A model's value has eight decimals, of which few say anything. @param {Price|undefined} price */
-const cut = (price) => price?.replace(/^(-?0\.\d{5}|-?[1-9]\.\d{4}|-?\d{2,}\.\d{2})\d{3,}$/, '$1…');
+const cut = (price) => price?.replace(/^(-?0\.\d{5}|-?[1-9]\.\d{4}|-?\d{4,}\.\d|-?\d{2,3}\.\d{2})\d{3,}$/, '$1…');
 
 /** @param {Figure} figure */
 const amount = (figure) => figure.value + (figure.percent ? ' %' : ' points');
@@ -29,8 +29,17 @@ const look = (mark) => (doubtful(mark) ? 'assumed' : 'known');
 /** @param {(Price|undefined)[]} prices */
 const ordered = (prices) => prices.filter((p) => p !== undefined).sort((a, b) => Number(a) - Number(b));
 
-/** The figures that the interval is made of. @param {Figures} f @returns {Lane[]} */
-function ingredients(f) {
+/** The screen's level, where it is this future's own. @param {Figures} f @param {Trade} trade */
+function statedLevel(f, { market }) {
+  const own =
+    !f.class.endsWith('_OPTION') &&
+    !f.synthetic_low &&
+    standing(market?.last ?? '', { from: f.low, to: f.high, look: '' }).text === 'inside';
+  return own ? market?.last : undefined;
+}
+
+/** The figures that the interval is made of. @param {Figures} f @param {Price} [stated] @returns {Lane[]} */
+function ingredients(f, stated) {
   const { settlement, margin_parameter: margin, day_low, day_high, add_on } = f;
   const option = f.class.endsWith('_OPTION');
   const core = ordered([
@@ -41,6 +50,7 @@ function ingredients(f) {
     day_high?.value,
     f.synthetic_low,
     f.synthetic_high,
+    stated,
   ]);
   const fixedWidth = f.class === 'TOTAL_RETURN_FUTURE' || f.class === 'MOC_FUTURE';
   /** @type {Lane['origin']} */
@@ -67,6 +77,11 @@ function ingredients(f) {
       text: day_low ? span(day_low.value, day_high?.value) : 'none held',
       origin: day_low,
       bars: [{ from: day_low?.value, to: day_high?.value, look: look(day_low?.mark) }],
+    },
+    Boolean(stated) && {
+      name: 'Your screen',
+      text: stated ?? '',
+      bars: [{ from: stated, to: stated, look: 'point known' }],
     },
     Boolean(f.synthetic_low) && {
       name: 'Synthetic range',
@@ -210,7 +225,7 @@ function pictureOf(trade, f, bounds, fair) {
   const leg = /^legs\[(\d+)\]$/.exec(f.field ?? '');
   if (!f.field) {
     const lanes = [
-      ...ingredients(f),
+      ...ingredients(f, statedLevel(f, trade)),
       ...fairLanes(trade.option ? undefined : fair),
       passing(bounds.price_low, bounds.price_high, f),
     ];
@@ -222,7 +237,9 @@ function pictureOf(trade, f, bounds, fair) {
     text: span(cut(f.low), cut(f.high)),
     note: f.settlement && `settled at ${f.settlement.value}`,
   };
-  if (leg) return picture(`Leg ${Number(leg[1]) + 1}`, [lane], trade.legs?.[Number(leg[1])]?.price);
+  // A leg without a price of its own is only a part of the net's interval.
+  const legPrice = leg && trade.legs?.[Number(leg[1])]?.price;
+  if (leg) return legPrice && picture(`Leg ${Number(leg[1]) + 1}`, [lane], legPrice);
   return f.field === 'hedge' && picture('Hedge', [lane], trade.hedge?.price);
 }
 

@@ -4,6 +4,7 @@
 /** @import {Reason} from './types.js' */
 import { messageOf } from './api.js';
 import { capitalised, expiryText, grouped, momentText, typeName, words } from './format.js';
+import { may } from './session.js';
 
 /** Where a field's name, with spaces for its punctuation, is not what a broker calls it. */
 const ownNames = new Map([
@@ -45,6 +46,7 @@ const path = new RegExp(String.raw`\b(?:${part}\.)+[a-z_]+(?:\[\d+\])?|\b\w+s\[\
 const month = /(?<![\w/-])20\d\d-\d\d(?![\w/-])/g;
 const instant = /\b\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)/g;
 const number = /(?<![\w./:,-])[1-9]\d{3,}(?:\.\d+)?(?![\w/:-]|[.,]\d)/g;
+const fileAdvice = /[;:,] (?:or )?(?:give|add) [^;]*\.csv$/;
 const unit = /^ (?:contracts|futures|options|lots|(?:EUR|CHF|USD|GBP|GBX|JPY|SEK|DKK|NOK)\b)/;
 
 /** Whether a field holds a count or money, which take separators as prices do not. @param {string} field */
@@ -80,7 +82,9 @@ export function messageText(message, /** @type {(string|undefined)[]} */ amounts
 
 /** @param {Reason} reason */
 export function reasonText({ message, field = '', actual, bound, nearest }) {
-  return messageText(message, isAmount(field) ? [actual, bound, nearest] : []);
+  // Which file of the reference data to fill in is nothing that a broker can act on.
+  const text = may('risk') ? message : message.replace(fileAdvice, '');
+  return messageText(text, isAmount(field) ? [actual, bound, nearest] : []);
 }
 
 /** A message with a full stop. @param {string} message */

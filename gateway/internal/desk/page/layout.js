@@ -70,21 +70,29 @@ function contract(draft, prefix) {
     ...(option
       ? [
           needed(field(`${prefix}strike`, 'Strike', 'strike'), named),
-          needed(choice(`${prefix}put_call`, 'Call or put', ['CALL', 'PUT']), named),
+          needed(choice(`${prefix}put_call`, 'Call or put', ['CALL', 'PUT'], 3), named),
         ]
       : []),
     ...added.filter((f) => draft.has(f.path)),
   ];
 }
 
-/** @param {Draft} draft @param {string} list @param {string} noun @param {(prefix: string) => Field[]} fields */
+/**
+ * @param {Draft} draft @param {string} list @param {string} noun
+ * @param {(prefix: string, number: number) => Field[]} fields
+ */
 const listRows = (draft, list, noun, fields) =>
-  elements(draft, list).map((prefix, index) => ({ name: `${noun} ${index + 1}`, fields: fields(prefix), list, index }));
+  elements(draft, list).map((prefix, index) => ({
+    name: `${noun} ${index + 1}`,
+    fields: fields(prefix, index + 1),
+    list,
+    index,
+  }));
 
 /** A contract, or the legs in its place. @param {Draft} draft @param {''|'option.'} prefix */
 function contractOrLegs(draft, prefix) {
-  const legs = listRows(draft, `${prefix}legs`, prefix ? 'Option leg' : 'Leg', (leg) => [
-    needed(side(leg)),
+  const legs = listRows(draft, `${prefix}legs`, prefix ? 'Option leg' : 'Leg', (leg, number) => [
+    needed(side(leg, `Leg ${number}`)),
     needed(field(`${leg}ratio`, 'Ratio', 'count', 1)),
     ...contract(draft, leg),
     ...(prefix ? [] : [field(`${leg}price`, 'Leg price', 'price')]),
@@ -101,7 +109,7 @@ function terms(draft) {
   return [
     row(
       'Terms',
-      needed(side(''), !sides && Boolean(type?.needs_side)),
+      needed(side('', hasAny(draft, 'legs[') ? 'Our side' : 'Side'), !sides && Boolean(type?.needs_side)),
       needed(field('quantity', sides ? 'Total bought' : 'Quantity', 'count')),
       needed(field('price', price, 'price')),
       Boolean(type?.index_level) && needed(field('index_level', 'Index level', 'price')),
@@ -194,13 +202,13 @@ export function usualSections(draft) {
         ...terms(draft),
       ],
     },
-    { title: 'Futures hedge', rows: hedge(draft) },
+    { title: "Futures hedge, for the legs' buyer", rows: hedge(draft) },
     { title: 'Reference transaction', rows: reference(draft) },
     { title: 'Options that it hedges', rows: option(draft) },
     {
       title: 'Sides',
-      rows: listRows(draft, 'sides', 'Side', (party) => [
-        needed(side(party)),
+      rows: listRows(draft, 'sides', 'Side', (party, number) => [
+        needed(side(party, `Side ${number}`)),
         needed(field(`${party}quantity`, 'Quantity', 'count')),
         field(`${party}account`, 'Account', 'account'),
       ]),

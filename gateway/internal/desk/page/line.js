@@ -18,6 +18,7 @@ export class Line {
   constructor(typed) {
     this.input.addEventListener('input', () => {
       this.read = this.input.value.trim() === '';
+      this.#fit();
       draw(this.#note);
       typed();
     });
@@ -33,7 +34,13 @@ export class Line {
   set content({ text, read }) {
     this.input.value = text;
     this.read = read;
+    this.#fit();
     draw(this.#note);
+  }
+
+  /** A long line is set smaller, so that all of it can be checked at a glance. */
+  #fit() {
+    this.input.style.setProperty('--length', String(this.input.value.length));
   }
 
   /** @param {string} text */

@@ -18,6 +18,15 @@ import { reasonText } from './language.js';
 
 const sampleRows = 200;
 
+/** What a row breaks only together with those above it shows as a warning. @param {Row} row @param {number} index */
+function placed(row, index) {
+  const together = (row.together ?? []).map((reason) => ({
+    ...reason,
+    message: `after the rows above: ${reason.message}`,
+  }));
+  return { ...row, index, verdict: { ...row.verdict, warnings: [...together, ...row.verdict.warnings] } };
+}
+
 /** The gravest and most frequent first. @param {Placed[]} rows @returns {Filter[]} */
 function codeFilters(rows) {
   /** @type {Map<string, Filter>} */
@@ -118,7 +127,7 @@ export class Rows {
       this.#grid.show([], [], true);
     }
     this.#columns = columnsOf(blotter);
-    this.#filters = filtersOf(blotter.rows.map((row, index) => ({ ...row, index })));
+    this.#filters = filtersOf(blotter.rows.map(placed));
     this.#apply(fresh);
   }
 

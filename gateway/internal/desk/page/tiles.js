@@ -49,7 +49,11 @@ export function showTiles({ trade, answer }) {
   const { tick, non_disclosure_limit: deferral } = answer.bounds ?? {};
   const time = windowOf(answer, trade.at ? instantOf(trade.at) : now());
   return draw(place, [
-    answer.fair && tile('fair', 'Fair value', answer.fair.value, [`delta ${answer.fair.delta}`]),
+    answer.fair &&
+      tile('fair', 'Fair value', answer.fair.value, [
+        `delta ${answer.fair.delta}`,
+        trade.side === 'SELL' && ' for the buyer',
+      ]),
     size(answer, Boolean(trade.option)),
     tile('tick', 'Tick', tick ?? '–', [tick && '↑ ↓ step the price']),
     tile(

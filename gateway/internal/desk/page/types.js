@@ -60,7 +60,7 @@
  * A blotter.
  * @typedef {{columns?: string[], fields?: string[], known_fields?: string[], sheets?: string[]}} Layout
  * @typedef {{line: number, cells: string[], trade?: Trade, fields?: Record<string, string>, verdict: Verdict,
- *   corrected?: boolean, read_back?: string, suggestions?: string[]}} Row
+ *   corrected?: boolean, read_back?: string, suggestions?: string[], together?: Reason[]}} Row
  * @typedef {{code: string, message: string}} Note
  * @typedef {Layout & {columns: string[], accepted: number, rejected: number, doubtful?: number, rows: Row[],
  *   notes?: Note[], ambiguous?: string[], suggestions?: {field: string, column: string}[]}} Blotter
