@@ -22,7 +22,9 @@ func storeCommand() *cobra.Command {
 	var why withReason
 	acknowledge := gatewayCommand("acknowledge INCIDENT", "Let trading go on after the store has gone back",
 		`store acknowledge K7Q2M4XA --reason "stops set again"`, cobra.ExactArgs(1),
-		func(o gatewayRun) error { return o.showStore(o.gateway.Acknowledge(o.cmd.Context(), o.args[0], why.Reason)) })
+		func(o gatewayRun) error {
+			return o.showStore(o.gateway.Acknowledge(o.cmd.Context(), o.args[0], why.Reason))
+		})
 	cmd.AddCommand(show, why.flag(acknowledge))
 	return cmd
 }

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -8,7 +9,7 @@ import (
 )
 
 // The clock is synctest's, so the times are exact.
-func TestOnlyACrowdLingers(t *testing.T) {
+func TestOnlyManyCallersLinger(t *testing.T) {
 	const rounds, tripTakes = 20, time.Millisecond
 	simulate := func(callers int, linger time.Duration) (trips int, took time.Duration) {
 		synctest.Test(t, func(t *testing.T) {
@@ -40,4 +41,32 @@ func TestOnlyACrowdLingers(t *testing.T) {
 	if trips, took := simulate(64, time.Hour); trips > rounds*5/4 || took > 2*rounds*tripTakes {
 		t.Errorf("with lingering, %d rounds took %d trips and %s", rounds, trips, took)
 	}
+}
+
+func TestUrgentItemsGoFirstAndOutliveAFailure(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var order []string
+		q := New(func(items []string) error {
+			order = append(order, items...)
+			time.Sleep(time.Second)
+			if items[0] == "fails" {
+				return ErrClosed
+			}
+			return nil
+		}, 0)
+		for _, first := range []string{"passes", "fails"} {
+			go func() { _ = q.Do(first) }()
+			synctest.Wait()
+			go func() { _ = q.Do("queued") }()
+			synctest.Wait()
+			if err := q.DoFirst("urgent"); err != nil {
+				t.Error(err)
+			}
+			time.Sleep(time.Minute)
+		}
+		q.Close()
+		if !slices.Equal(order, []string{"passes", "urgent", "queued", "fails", "urgent"}) {
+			t.Error(order)
+		}
+	})
 }

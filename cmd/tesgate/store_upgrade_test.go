@@ -1,0 +1,131 @@
+//go:build unix
+
+package main
+
+import (
+	"compress/gzip"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tesgate/tesgate/internal/testkit/proctest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
+)
+
+// releaseFile is one of those that release 7419a06 wrote; write.sh beside them says how.
+func releaseFile(t *testing.T, name string) string {
+	path, err := filepath.Abs(filepath.Join("..", "..", "limits", "testdata", "release", name))
+	noError(t, err)
+	return path
+}
+
+func gunzip(t *testing.T, name string) []byte {
+	file, err := os.Open(releaseFile(t, name))
+	noError(t, err)
+	defer file.Close()
+	reader, err := gzip.NewReader(file)
+	noError(t, err)
+	content, err := io.ReadAll(reader)
+	noError(t, err)
+	return content
+}
+
+func serveRelease(t *testing.T, args ...string) *proctest.Gateway {
+	return proctest.Serve(t, append([]string{"--refdata", releaseFile(t, "market"), "--clock", limitsClock}, args...)...)
+}
+
+func releasesRedis(t *testing.T) *redistest.Server {
+	server := redistest.Start(t, redistest.Options{})
+	config, err := server.Conn().ConfigGet(t.Context(), "dir").Result()
+	noError(t, err)
+	noError(t, os.WriteFile(filepath.Join(config["dir"], "dump.rdb"), gunzip(t, "dump.rdb.gz"), 0o600))
+	server.Restart()
+	return server
+}
+
+// lacks names the first part of a JSON value that another does not hold. The other may have further fields.
+func lacks(got, want any, path string) string {
+	switch want := want.(type) {
+	case map[string]any:
+		object, _ := got.(map[string]any)
+		for name, value := range want {
+			if missing := lacks(object[name], value, path+"."+name); missing != "" {
+				return missing
+			}
+		}
+		return ""
+	case []any:
+		list, isList := got.([]any)
+		if !isList || len(list) != len(want) {
+			return fmt.Sprintf("%s has %d elements, not %d", path, len(list), len(want))
+		}
+		for i := range want {
+			if missing := lacks(list[i], want[i], fmt.Sprint(path, "[", i, "]")); missing != "" {
+				return missing
+			}
+		}
+		return ""
+	}
+	if got != want {
+		return fmt.Sprintf("%s is %v, not %v", path, got, want)
+	}
+	return ""
+}
+
+// opensWhole compares a gateway's answers with those that the release gave, and then works on.
+func opensWhole(t *testing.T, g *proctest.Gateway, answers string) {
+	t.Helper()
+	awaitReply(t, g, "/v1/store", `"ok":true`)
+	for line := range strings.Lines(string(gunzip(t, answers))) {
+		path, answer, _ := strings.Cut(line, " ")
+		var got, want any
+		noError(t, json.Unmarshal([]byte(answer), &want))
+		noError(t, json.Unmarshal([]byte(g.Must(200, "GET", path, "")), &got))
+		if missing := lacks(got, want, path); missing != "" {
+			t.Error(missing)
+		}
+	}
+	g.Must(200, "DELETE", "/v1/trades/swiss", "")
+	g.Must(200, "DELETE", "/v1/trades/yesterday", "")
+	g.Must(200, "POST", "/v1/trades/many-520/confirm", `{"tes_id":"4712"}`)
+	holdsAll(t, g.Must(200, "GET", "/v1/firm", ""), `"bought":1180460,"sold":5500,"bought_notional":"68472567300"`)
+	sold := strings.NewReplacer("ACME", "BOREAS", "BUY", "SELL").Replace(limitsTrade("again", 2000))
+	holdsAll(t, g.Must(422, "POST", "/v1/trades", sold), "ACCOUNT_STOPPED")
+	g.Must(200, "DELETE", "/v1/accounts/BOREAS/stop", "")
+	g.Must(201, "POST", "/v1/trades", sold)
+	holdsAll(t, g.Must(409, "POST", "/v1/trades/again/confirm", `{"tes_id":"4711"}`), "already confirms")
+}
+
+func TestTheReleasesStateFileOpensWhole(t *testing.T) {
+	t.Parallel()
+	g := serveRelease(t, "--state", limitsFile(t, "state.db", string(gunzip(t, "state.db.gz"))))
+	opensWhole(t, g.Restart(), "file-answers.txt.gz")
+}
+
+func TestTheReleasesRedisOpensWhole(t *testing.T) {
+	t.Parallel()
+	opensWhole(t, serveRelease(t, "--redis", releasesRedis(t).URL()), "redis-answers.txt.gz")
+}
+
+// The package limits cuts an upgrade off after each of its commits, in both stores.
+func TestAnUpgradeIsKilledHalfway(t *testing.T) {
+	t.Parallel()
+	redis := releasesRedis(t)
+	conn := redis.Conn()
+	// A key of the wrong type holds the upgrade at its last step, which would drop it.
+	const obstacle = "tesgate:{limits}:open:2026-12-11"
+	noError(t, conn.Set(t.Context(), obstacle, "in the way", 0).Err())
+	g := serveRelease(t, "--redis", redis.URL())
+	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "LIMITS_UNAVAILABLE")
+	g.Kill()
+	holdsAll(t, conn.HGet(t.Context(), "tesgate:{limits}:firm", "header").Val(), `"format":2`, `"upgrading":true`)
+	if conn.Exists(t.Context(), "tesgate:{limits}:use:2026-12-15", "tesgate:{limits}:used:2026-12-15").Val() != 2 {
+		t.Fatal("the upgrade is not halfway")
+	}
+	noError(t, conn.Del(t.Context(), obstacle).Err())
+	opensWhole(t, g.Restart(), "redis-answers.txt.gz")
+}
