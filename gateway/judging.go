@@ -55,7 +55,7 @@ func (j *judging) judge(reply []byte, v *trade.Verdict, t *trade.Trade, fault *t
 	case fault != nil:
 		j.validator.Malformed(v, t.ID, *fault)
 	case namesAccount(t):
-		j.validator.CheckInto(v, t, j.market, j.now, max(j.detail, validate.WithFigures))
+		j.validator.CheckInto(v, t, j.market, j.now, max(j.detail, validate.ForLimits))
 		j.look(t, v)
 	default:
 		j.validator.CheckInto(v, t, j.market, j.now, j.detail)
@@ -136,8 +136,3 @@ func namesAccount(t *trade.Trade) bool {
 func isMalformed(v *trade.Verdict) bool {
 	return len(v.Reasons) > 0 && v.Reasons[0].Code == trade.Malformed
 }
-
-// sitting and sit are the former names of judging and beginJudging.
-type sitting = judging
-
-func (g *Gateway) sit(c *call, known ...string) (judging, bool) { return g.beginJudging(c, known...) }

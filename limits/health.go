@@ -135,7 +135,6 @@ const (
 	// followEvery keeps an idle gateway within reach of the store's log.
 	followEvery = 200 * time.Millisecond
 	probeEvery  = time.Second
-	// reloadEvery gives back the memory of names that were archived.
 	reloadEvery = 24 * time.Hour
 )
 
@@ -155,8 +154,19 @@ func (b *Book) watch(ctx context.Context) {
 			_, _ = b.probeStore()
 			b.writeWitness()
 		case <-reloading:
-			head, _ := b.mirror.currentHead()
-			_, _ = b.reload(head, false)
+			b.forgetArchivedNames()
 		}
+	}
+}
+
+// forgetArchivedNames reads the store again, which holds up commits, so it waits until the names take some memory.
+func (b *Book) forgetArchivedNames() {
+	const manyNames = 1 << 20
+	b.mirror.mu.RLock()
+	head := b.mirror.head
+	names := len(b.mirror.names)
+	b.mirror.mu.RUnlock()
+	if names > manyNames {
+		_, _ = b.reload(head, false)
 	}
 }

@@ -101,7 +101,7 @@ func (c *contents) note(w *store.Write, r *row) {
 	switch {
 	case r == nil || w.Value == nil:
 		c.written.forget(w.Key)
-	case w.Residence == indexed || r.decoded.Load() != nil:
+	case w.Residence == indexed || r.decoded.Load() != nil && strings.HasPrefix(w.Table, journalPrefix):
 		c.written.keep(w.Key, r)
 	}
 }

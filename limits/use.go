@@ -16,8 +16,9 @@ import (
 // Use is what was reserved in one product on one day, and not released. It is kept whether or not a limit
 // applies, so that a limit set at noon sees the morning.
 type Use struct {
-	Product        trade.ProductCode `json:"product"`
-	Class          trade.Class       `json:"class"`
+	// Product and Class are empty for an execution of which they are not known.
+	Product        trade.ProductCode `json:"product,omitzero"`
+	Class          trade.Class       `json:"class,omitzero"`
 	Currency       trade.Currency    `json:"currency,omitzero"`
 	Bought         trade.Quantity    `json:"bought"`
 	Sold           trade.Quantity    `json:"sold"`
@@ -220,7 +221,7 @@ func (tx *txn) contracts(day trade.Date) trade.Quantity {
 func (tx *txn) use(day trade.Date, holder trade.Account) []Use {
 	use := []Use{}
 	for _, name := range tx.members(useTables.on(day).name, string(holder)) {
-		product := trade.ProductCode(name)
+		product := trade.ProductCode(strings.TrimPrefix(name, noProduct))
 		for _, line := range tx.useLines(nil, useKey(day, holder, product)) {
 			use = append(use, Use{
 				Product: product, Class: line.class, Currency: line.currency, Unvalued: line.unvalued,

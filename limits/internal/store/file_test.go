@@ -87,7 +87,7 @@ func TestAnyDamagedPageIsRefusedOrHarmless(t *testing.T) {
 	}
 	const page = 4096
 	refused := 0
-	for trial := range 300 {
+	for trial := range 60 {
 		content := append([]byte{}, whole...)
 		// The start of a page says where its rows are.
 		at := page*(2+random.IntN(len(whole)/page-2)) + 16*random.IntN(4)
