@@ -50,6 +50,8 @@ func readBlotterAt(a *arguments, resolver blotter.Resolver, now time.Time) (*blo
 	return b, err == nil
 }
 
+const maxCorrections = 2000
+
 // blotterParts returns the body or, of a form, its parts "file" and "corrections".
 func (c *call) blotterParts() (file []byte, corrections []blotter.Correction, err error) {
 	mediaType, parameters, _ := mime.ParseMediaType(string(c.http.Request.Header.ContentType()))
@@ -79,8 +81,8 @@ func (c *call) blotterParts() (file []byte, corrections []blotter.Correction, er
 			return nil, nil, fmt.Errorf("corrections: %w", err)
 		}
 	}
-	if len(corrections) > blotter.MaxRouteRows {
-		return nil, nil, fmt.Errorf("%w: the limit is %d corrections", table.ErrTooLarge, blotter.MaxRouteRows)
+	if len(corrections) > maxCorrections {
+		return nil, nil, fmt.Errorf("%w: the limit is %d corrections", table.ErrTooLarge, maxCorrections)
 	}
 	return parts["file"], corrections, nil
 }

@@ -2,6 +2,7 @@ package blotter
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -30,6 +31,7 @@ var (
 		"efpi": trade.EFPI, "efpidx": trade.EFPI, "efpindex": trade.EFPI, "efpindextrade": trade.EFPI,
 		"efstrade": trade.EFS, "volatrade": trade.Vola, "blocktam": trade.TAM, "tradeatmarket": trade.TAM,
 	}
+	signs = map[byte]trade.Side{'-': trade.Sell, '+': trade.Buy}
 	// noValue is what stands in a cell that does not apply, such as a future's strike.
 	noValue = []string{"-", "–", "n/a", "nan", "nat", "null"}
 	noRight = []string{"f", "fut", "future"}
@@ -92,7 +94,7 @@ func (b *Blotter) complete(r *Row, d draft) {
 // settle works out what takes several cells. It reports whether a contract had to be looked up.
 func (b *Blotter) settle(d draft) (resolved bool, fault *trade.Reason) {
 	for _, path := range []string{"at", "agreed_at"} {
-		if fault := d.joinInstant(path, trade.DayOf(b.options.Now)); fault != nil {
+		if fault := b.joinInstant(d, path); fault != nil {
 			return false, fault
 		}
 	}
@@ -132,20 +134,22 @@ func (d draft) fault(path, problem string) *trade.Reason {
 	return &trade.Reason{Field: path, Actual: actual, Message: fmt.Sprintf("%s %q %s", path, actual, problem)}
 }
 
-// joinInstant puts a date and a time together. A time alone is on the day of the check.
-func (d draft) joinInstant(path string, today trade.Date) *trade.Reason {
-	first := d[path]
-	second := d[path+clockSuffix]
+// joinInstant puts a date and a time together. In a sheet with no column of dates, a time is on the day of the check.
+func (b *Blotter) joinInstant(d draft, path string) *trade.Reason {
+	first := cmp.Or(d[path], d[path+clockSuffix])
+	second := textIf(d[path] != "", d[path+clockSuffix])
 	delete(d, path+clockSuffix)
-	if first == "" || second == "" {
-		text := first + second
-		if hasDay, hasClock := table.InstantParts(text); hasClock && !hasDay {
-			text, _ = table.JoinInstant(today.String(), text)
-		}
-		if text != "" {
-			d[path] = text
-		}
+	if first == "" {
 		return nil
+	}
+	d[path] = first
+	if second == "" {
+		hasDay, hasClock := table.InstantParts(first)
+		hasDates := slices.ContainsFunc(b.columns, func(c column) bool { return c.path == path+clockSuffix })
+		if hasDay || !hasClock || hasDates {
+			return nil
+		}
+		second = trade.DayOf(b.options.Now).String()
 	}
 	joined, ok := table.JoinInstant(first, second)
 	if !ok {
@@ -158,7 +162,7 @@ func (d draft) joinInstant(path string, today trade.Date) *trade.Reason {
 // takeSign reads -2000 as a sale of 2,000, as brokers' statements write it.
 func (d draft) takeSign(path, sidePath string) *trade.Reason {
 	text := d[path]
-	signed := map[byte]trade.Side{'-': trade.Sell, '+': trade.Buy}[text[0]]
+	signed := signs[text[0]]
 	if signed == "" || !table.IsNumber(text) {
 		return nil
 	}

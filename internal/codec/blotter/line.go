@@ -21,13 +21,16 @@ func filledLines(text string) iter.Seq2[int, string] {
 		for written := range strings.Lines(text) {
 			number++
 			written = strings.TrimSpace(written)
-			isComment := strings.HasPrefix(written+" ", "# ") || strings.HasPrefix(written, "//")
+			isComment := strings.HasPrefix(written+" ", "# ") || strings.HasPrefix(written, "//") || isFence(written)
 			if written != "" && !isComment && !yield(number, written) {
 				return
 			}
 		}
 	}
 }
+
+// isFence reports whether text is what a chat puts around a block of code.
+func isFence(text string) bool { return strings.HasPrefix(text, "```") && !strings.Contains(text, " ") }
 
 func (b *Blotter) lineRecords(text string) ([]record, error) {
 	var records []record

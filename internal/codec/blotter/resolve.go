@@ -74,9 +74,9 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 	case err != nil && notCode == nil && !expiryIsWords:
 		return changed, nil // the rules call it an unknown product
 	case err != nil && listed:
-		return false, d.fault(prefix+"expiry", "is not understood: "+err.Error())
+		return false, d.fault(prefix+"expiry", unresolved(err))
 	case err != nil:
-		return false, d.fault(prefix+"product", "is not understood: "+err.Error())
+		return false, d.fault(prefix+"product", unresolved(err))
 	case expiryIsWords && c.Expiry == 0:
 		return false, d.fault(prefix+"expiry", "is not a month or a date")
 	case expiryIsWords:
@@ -88,6 +88,10 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 		}
 	}
 	return c.Product != code || c.Expiry != 0 || changed, d.merge(prefix, c)
+}
+
+func unresolved(err error) string {
+	return "names no contract: " + strings.Replace(err.Error(), "a trade as "+line.Example, "one as FESX Mar27", 1)
 }
 
 // takeProductISIN reads an ISIN beside an expiry as the product's, if it is one.

@@ -95,7 +95,7 @@ func (b *Blotter) readTable(s sheet) error {
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
 		b.fill(&row, s)
-		if row.Fault != nil && (isTotal(row.Cells) || slices.Equal(row.Cells, s.Header())) {
+		if !row.namesContract() && (isTotal(row.Cells) || isFence(row.Cell(0)) || slices.Equal(row.Cells, s.Header())) {
 			b.settlesItself = false
 			continue
 		}
@@ -112,6 +112,10 @@ func (b *Blotter) readTable(s sheet) error {
 	b.dropOldVerdicts()
 	b.nameExtraColumns()
 	return s.Err()
+}
+
+func (r *Row) namesContract() bool {
+	return r.Trade != nil && (r.Trade.Contract != trade.Contract{} || len(r.Trade.Legs) > 0)
 }
 
 // isTotal reports whether a row is a label such as Total with nothing but sums after it.

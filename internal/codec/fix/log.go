@@ -131,7 +131,7 @@ func (l *logReader) add(r *report) {
 }
 
 func (l *logReader) index(id identifier, r *report) {
-	if id.value != "" {
+	if id.value != "" && (id.value != "0" || id.tag == TradeReportID) {
 		l.known[id] = append(l.known[id], r)
 	}
 }
@@ -154,7 +154,7 @@ func (l *logReader) isResent(fs Fields) bool {
 	if seen && key.id != "" && (fs.Get(PossDupFlag) == "Y" || fs.Get(PossResend) == "Y") {
 		return true
 	}
-	key.id = fs.Get(TradeID)
+	key.id = fs.id(TradeID)
 	key.forClearer = true
 	receiver := fs.Get(TransferReason)
 	if key.id == "" || receiver == "" {
@@ -251,32 +251,44 @@ func (r *report) isAboutSamePart(earlier *report) bool {
 	})
 }
 
-// strategyKey is the same for the legs of one side of a strategy.
+// strategyKey is the same for the reports of one side of a strategy.
 type strategyKey struct{ tesID, account, side string }
+
+func (r *report) strategy() strategyKey {
+	side := string(sideCodes[r.Fields.Get(OrderSide)])
+	return strategyKey{r.Fields.id(PackageID, TrdMatchID, TradeID), r.terms["account"], side}
+}
 
 // collect lists the trades that stand, each strategy at its first leg.
 func (l *logReader) collect() {
-	var groups [][]*report
-	places := map[strategyKey]int{}
-	for _, r := range l.reports {
-		key := strategyKey{r.Fields.Get(PackageID, TrdMatchID, TradeID), r.terms["account"], r.Fields.Get(OrderSide)}
-		at, begun := places[key]
+	standing := slices.DeleteFunc(l.reports, func(r *report) bool { return r.ended })
+	legs := map[strategyKey][]*report{}
+	// described holds the strategies that have a report of their own, with all their legs.
+	described := map[strategyKey]bool{}
+	for _, r := range standing {
+		key := r.strategy()
 		switch {
-		case r.ended:
-		case r.Err != nil || !isLegReport(r.Fields) || key.tesID == "":
-			groups = append(groups, []*report{r})
-		case begun:
-			groups[at] = append(groups[at], r)
-		default:
-			places[key] = len(groups)
-			groups = append(groups, []*report{r})
+		case r.Err != nil || key.tesID == "":
+		case isLegReport(r.Fields):
+			legs[key] = append(legs[key], r)
+		case r.Fields.Get(NoLegs) != "":
+			described[strategyKey{tesID: key.tesID, account: key.account}] = true
 		}
 	}
-	for _, group := range groups {
-		first := group[0]
-		t := Trade{first.Line, first.Text, first.terms, first.Err}
-		if first.Err == nil && isLegReport(first.Fields) {
-			t.Terms, t.Err = joinLegs(group)
+	for _, r := range standing {
+		key := r.strategy()
+		t := Trade{r.Line, r.Text, r.terms, r.Err}
+		switch {
+		case r.Err != nil || !isLegReport(r.Fields):
+		case described[strategyKey{tesID: key.tesID, account: key.account}]:
+			l.Resent++
+			continue
+		case key.tesID == "":
+			t.Terms, t.Err = joinLegs([]*report{r})
+		case legs[key][0] == r:
+			t.Terms, t.Err = joinLegs(legs[key])
+		default:
+			continue
 		}
 		l.Trades = append(l.Trades, t)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Tag is the number of a field.
@@ -92,6 +93,19 @@ func (fs Fields) Get(tags ...Tag) string {
 	}
 	return ""
 }
+
+// id is Get for identifiers, of which 0 stands for none.
+func (fs Fields) id(tags ...Tag) string {
+	for _, tag := range tags {
+		if value := fs.Get(tag); strings.Trim(value, "0") != "" {
+			return value
+		}
+	}
+	return ""
+}
+
+// tesID returns T7's id of the trade, or what comes closest.
+func (fs Fields) tesID() string { return fs.id(PackageID, TradeID, TrdMatchID) }
 
 // group returns the members of a repeating group. The first of the known tags that follows its count starts each.
 // A member runs up to the next, and the last to the end: the tags that are read in a group occur nowhere else.

@@ -48,7 +48,7 @@ var (
 func termsOf(fs Fields) (Terms, error) {
 	t := Terms{}
 	t.set("id", fs.Get(TradeReportID))
-	t.set("tes_id", fs.Get(PackageID, TradeID, TrdMatchID))
+	t.set("tes_id", fs.tesID())
 	t.set("price", fs.Get(LastPx))
 	t.set("quantity", fs.Get(LastQty))
 	err := cmp.Or(

@@ -233,7 +233,7 @@ func (r *Reader) ordered(text string, d date) (_ date, err error) {
 }
 
 // fromSerial reads a date that has lost its format, and is a spreadsheet's count of days in the years 2000 to 2099.
-// An instant needs five decimals to be good to the second.
+// An instant needs five decimals to be good to the second, or four that give a whole minute.
 func fromSerial(text string, kind Kind) (string, bool) {
 	text = strings.Replace(text, ",", ".", 1)
 	days, fraction, _ := strings.Cut(text, ".")
@@ -243,7 +243,7 @@ func fromSerial(text string, kind Kind) (string, bool) {
 	serial, _ := strconv.ParseFloat(text, 64)
 	t := serialEpoch.Add(time.Duration(serial * float64(24*time.Hour))).Round(time.Second)
 	if kind == Instant {
-		return t.Format("2006-01-02T15:04:05"), len(fraction) >= 5
+		return t.Format("2006-01-02T15:04:05"), len(fraction) >= 5 || len(fraction) == 4 && t.Second() == 0
 	}
 	return t.Format(time.DateOnly), strings.Trim(fraction, "0") == ""
 }

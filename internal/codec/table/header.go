@@ -165,8 +165,10 @@ func (m matcher) find(s source) (header, error) {
 			}
 		}
 	}
-	for _, h := range candidates {
-		if h.known > 1 && 2*h.known > best.known && h.missing() == nil {
+	for i, h := range candidates {
+		// The upper row of a header of two has no data below it to lose.
+		isUpper := i+1 < len(candidates) && candidates[i+1].known > h.known && candidates[i+1].missing() == nil
+		if h.known > 1 && 2*h.known > best.known && h.missing() == nil && !isUpper {
 			return h, nil
 		}
 	}

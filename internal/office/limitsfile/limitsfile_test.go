@@ -25,6 +25,24 @@ ACME,,BOND_FUTURE,,,,999999999999999999.00000001,2000000000,EUR,CHF=1.07 USD=0.9
 	}
 }
 
+func TestAnExportKeepsTheFirmApartAndItsCollars(t *testing.T) {
+	const file = `account,product,max_price_deviation,collar_from
+(firm),*,2%,FAIR_VALUE
+"""(firm)""",*,1%,
+`
+	for text, round := file, 0; round < 2; round++ {
+		sets, err := Read("limits.csv", strings.NewReader(text), table.Options{})
+		if err != nil || len(sets) != 2 || sets[0].Account != "" || sets[1].Account != Firm || sets[0].Limits[0].CollarFrom == "" {
+			t.Fatalf("%s%+v, %v", text, sets, err)
+		}
+		var out strings.Builder
+		if err := table.WriteCSV(&out, ',', slices.Values(Rows(sets))); err != nil {
+			t.Fatal(err)
+		}
+		text = out.String()
+	}
+}
+
 func TestFaultsNameTheirPlace(t *testing.T) {
 	const head = "account,product,max_daily_quantity\n"
 	for file, want := range map[string][]string{
