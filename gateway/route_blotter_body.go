@@ -110,10 +110,3 @@ func (c *call) refuseBlotter(err error) {
 	}
 	c.reply(http.StatusBadRequest, answer)
 }
-
-const maxBlotterBytes = blotter.MaxRouteBytes
-
-// readBlotter is readBlotterAt for a route that has tested its arguments.
-func readBlotter(c *call) (*blotter.Blotter, bool) {
-	return readBlotterAt(&arguments{c: c}, nil, time.Time{})
-}
