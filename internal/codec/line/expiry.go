@@ -116,7 +116,7 @@ func (p *parser) dateOrder(t token) int {
 	case p.options.DateOrder == "mdy":
 		return 1
 	}
-	return p.fork.Pick(2, "write the month by its name, as in 19Mar27")
+	return p.fork.Pick(2, "write the month by its name, as in 19Mar27, or choose --date-order dmy or --date-order mdy")
 }
 
 // afterMonth takes the number after a month's name, where that is its year or its day.

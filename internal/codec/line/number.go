@@ -101,7 +101,7 @@ func (p *parser) price(field string, t token) trade.Price {
 		return p.exact(field, t, n.withComma)
 	case !comma && hasPoint && !p.groupsWithPoint, point && !comma, !comma && p.groupsWithComma:
 	default:
-		p.fail(field, t, "%s %q is ambiguous: it is %s with a decimal point and %s with a decimal comma",
+		p.fail(field, t, "%s %q is ambiguous: it is %s with --decimal point and %s with --decimal comma",
 			field, t.text, n.withPoint, n.withComma)
 	}
 	return p.exact(field, t, n.withPoint)

@@ -53,9 +53,9 @@ func (r *Resolver) readerAt(at time.Time) *reader {
 // Line reads a whole trade as of the moment of entry, which the line's own at= replaces.
 // o.More names the fields that name=value may set.
 func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading {
-	names := r.readerAt(at)
-	names.column = o.More
-	scanned, fault := line.Scan(text, names)
+	scanning := r.readerAt(at)
+	scanning.column = o.More
+	scanned, fault := line.Scan(text, scanning)
 	reading := line.Reading{Trade: trade.Trade{ID: scanned.ID}}
 	if fault != nil {
 		return refuse(reading, fault)
@@ -234,7 +234,11 @@ func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
 	case d.Over != "":
 		fault = line.Faultf("", "put over and call over belong to a risk reversal, as in 5400/6200 RR put over")
 	default:
-		t.Contract, fault = r.contract(&d.Series, d.IsOption() || namesOption(d.Fields))
+		// The date of a flexible contract names no weekly.
+		series := d.Series
+		series.Flex = d.Flex || names(d.Fields, "flex")
+		t.Contract, fault = r.contract(&series, d.IsOption() || names(d.Fields, "strike", "put_call"))
+		t.Flex = d.Flex
 	}
 	if fault == nil && d.Currency != "" {
 		fault = r.inCurrency(&t, d.Currency)
@@ -268,8 +272,8 @@ func (r *reader) productOf(t *trade.Trade) (*refdata.Product, bool) {
 	return r.validator.Product(r.firstContract(t).Product, r.day)
 }
 
-func namesOption(fields []line.Field) bool {
-	return slices.ContainsFunc(fields, func(f line.Field) bool { return f.Name == "strike" || f.Name == "put_call" })
+func names(fields []line.Field, paths ...string) bool {
+	return slices.ContainsFunc(fields, func(f line.Field) bool { return slices.Contains(paths, f.Name) })
 }
 
 // Contract reads a blotter's product or contract cell. option says that the row's other cells hold a strike or a right.

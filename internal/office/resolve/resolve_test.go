@@ -99,12 +99,22 @@ func TestOptionsAndOtherLinesSettleNumbersAndDates(t *testing.T) {
 	}
 }
 
+func anyField(header string) (table.Column, bool) { return table.Column{Name: header}, true }
+
 func TestALinesOwnMomentDatesItsMonths(t *testing.T) {
-	anyField := func(header string) (table.Column, bool) { return table.Column{Name: header}, true }
 	reading := onDemo().Line("FESX Dec quantity=5 price=1 at=2027-01-05T11:00", demoNow, table.Options{More: anyField})
 	wantFields := []line.Field{{Name: "at", Value: "2027-01-05T11:00"}}
 	if notation(&reading.Trade) != "5 @1 FESX 2027-12" || !slices.Equal(reading.Fields, wantFields) {
 		t.Errorf("got %+v", reading)
+	}
+}
+
+func TestAFlexibleContractsDateNamesNoWeekly(t *testing.T) {
+	for _, flex := range []string{"flex", "flex=yes"} {
+		reading := onDemo().Line("OESX 08Jan27 5800 P 100 @ 50 "+flex, demoNow, table.Options{More: anyField})
+		if reading.Trade.Name() != "OESX 2027-01-08 PUT 5800" {
+			t.Errorf("%s: got %+v", flex, reading)
+		}
 	}
 }
 
