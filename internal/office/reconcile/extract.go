@@ -37,7 +37,11 @@ func DayOf(rows []blotter.Row) (day trade.Date) {
 // AddFileNotes says what the reader passed over, and which of our trades a FIX log has cancelled.
 func (r *Report) AddFileNotes(extract *blotter.Blotter) {
 	for _, note := range extract.ReadingNotes() {
-		r.Notes = append(r.Notes, note.Message)
+		if note.Code == blotter.SkippedRows {
+			r.Unread = append(r.Unread, Item{Message: note.Message})
+		} else {
+			r.Notes = append(r.Notes, note.Message)
+		}
 	}
 	for _, change := range extract.Changes {
 		r.OnlyHere = slices.DeleteFunc(r.OnlyHere, func(item Item) bool {
