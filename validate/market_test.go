@@ -281,7 +281,9 @@ func TestTheLevelInPassesIfLiftsTheReason(t *testing.T) {
 			t.Errorf("%s with the market at %s: %+v", block, level, stated)
 		}
 	}
-	t.Log(lifted)
+	if lifted < 100 {
+		t.Errorf("only %d reasons named a level", lifted)
+	}
 }
 
 func TestStatedMarket(t *testing.T) {
