@@ -18,6 +18,8 @@ type Market struct {
 	generation uint64
 	// shards divide the products, so that an update copies a few of them and not the whole market.
 	shards [128]map[trade.ProductCode]*fedProduct
+	// generations is nil while nothing has been fed.
+	generations *levels.Generations
 }
 
 type fedProduct struct {
@@ -38,11 +40,7 @@ func seriesKeyOf(contract *trade.Contract) seriesKey {
 }
 
 func (m *Market) shardOf(product trade.ProductCode) int {
-	var hash uint
-	for i := range len(product) {
-		hash = hash*31 + uint(product[i])
-	}
-	return int(hash % uint(len(m.shards)))
+	return int(levels.SlotOf(product)) % len(m.shards)
 }
 
 var generations atomic.Uint64
@@ -101,7 +99,11 @@ type marketDraft struct {
 }
 
 func (m *Market) draft() marketDraft {
-	return marketDraft{Market: &Market{day: m.day, generation: generations.Add(1), shards: m.shards}}
+	next := &Market{day: m.day, generation: generations.Add(1), shards: m.shards, generations: new(levels.Generations)}
+	if m.generations != nil {
+		*next.generations = *m.generations
+	}
+	return marketDraft{Market: next}
 }
 
 func (d *marketDraft) put(contract *trade.Contract, day levels.Day) {
@@ -136,6 +138,7 @@ func (d *marketDraft) product(code trade.ProductCode) *fedProduct {
 		product.contracts = maps.Clone(held.contracts)
 	}
 	d.shards[at][code] = product
+	d.generations[levels.SlotOf(code)] = d.generation
 	return product
 }
 
@@ -196,6 +199,14 @@ func (m *Market) Generation(product trade.ProductCode, day trade.Date) uint64 {
 		return 0
 	}
 	return fed.generation
+}
+
+// GenerationOf is Generation for a few products at once, at far less cost. It serves package validate.
+func (m *Market) GenerationOf(products *levels.Watch, day trade.Date) uint64 {
+	if m == nil || m.day != day || m.generations == nil {
+		return 0
+	}
+	return m.generations.Of(products, m.generation)
 }
 
 // Fed returns what has been fed for a contract on the day, or nil. Treat it as read-only.

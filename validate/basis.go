@@ -10,6 +10,8 @@ import (
 
 // basis is what the prices of one expiry stand on. It comes from the reference data alone.
 type basis struct {
+	// today watches every product that the expiry's intervals read.
+	today      levelsCache
 	underlying *underlying
 	// follows is false where the underlying's level says nothing of the expiry, as for dividends or volatility.
 	follows, inPoints bool
@@ -21,7 +23,6 @@ type basis struct {
 	screen, nextScreen screen
 	// forward is an option expiry's.
 	forward forward
-	today   levelsCache
 }
 
 // screen is the price by which people know where an underlying stands: its front future, or the share.
@@ -45,12 +46,15 @@ func (c *check) basis(p *product, e *expiration) *basis {
 func (c *check) newBasis(p *product, e *expiration) *basis {
 	u := p.underlying()
 	b := &basis{underlying: u, follows: p.follows, inPoints: p.follows && u.inPoints, spot: u.spot(p)}
+	b.today.watch = u.today.watch
+	b.today.watch.Add(p.Code)
 	futures, future := p, e
 	if p.option {
 		futures, future = c.futureOf(p, e)
 	}
 	if future != nil && !futures.signed {
 		b.future = new(newSource(future, 0))
+		b.today.watch.Add(futures.Code)
 		if b.follows {
 			b.future.spot = u.spot(futures)
 		}
@@ -133,26 +137,22 @@ func (b *basis) screenAt(at time.Time) *screen {
 
 // levels returns what the day's figures say of the underlying, and of the expiry's own future.
 func (b *basis) levels(market *refdata.Market, day trade.Date) *dayLevels {
-	cached, current := b.today.get(market, day)
-	if current {
+	generation := market.GenerationOf(&b.today.watch, day)
+	cached := b.today.held.Load()
+	if cached != nil && cached.generation == generation {
 		return &cached.dayLevels
 	}
 	shared := b.underlying.levels(market, day)
-	generation := shared.generation
-	if b.future != nil && !b.follows {
-		generation = max(generation, market.Generation(b.future.series.Product, day))
+	cached = &cachedLevels{generation: generation}
+	cached.underlying = shared.underlying
+	if b.follows {
+		cached.dayLevels = *shared
 	}
-	if cached == nil || cached.generation != generation {
-		cached = &cachedLevels{generation: generation}
-		cached.underlying = shared.underlying
-		if b.follows {
-			cached.dayLevels = shared.dayLevels
-		}
-		if b.future != nil {
-			b.future.tell(&cached.dayLevels, market, day, b.inPoints)
-		}
+	if b.future != nil {
+		b.future.tell(&cached.dayLevels, market, day, b.inPoints)
 	}
-	return &b.today.put(cached, market, day).dayLevels
+	b.today.held.Store(cached)
+	return &cached.dayLevels
 }
 
 // appendFed appends what levels reads of the market.

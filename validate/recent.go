@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -15,8 +16,9 @@ import (
 // that cost more than all the rules together.
 type recent struct {
 	key recentKey
-	// market is the generation of the whole market under which interval was last found current.
-	market     atomic.Uint64
+	// generation is that of the watched products when interval was last found current.
+	generation atomic.Uint64
+	watch      levels.Watch
 	product    *product
 	expiration *expiration
 	index      int
@@ -115,12 +117,12 @@ func (c *check) recall(contract *contract) bool {
 	contract.product = held.product
 	contract.expiration = held.expiration
 	contract.index = held.index
-	market := c.market.Generation("", c.day)
-	if held.market.Load() != market {
+	generation := c.market.GenerationOf(&held.watch, c.day)
+	if held.generation.Load() != generation {
 		if held.interval.inputs != c.inputsOf(contract, held.interval.basis) {
 			return false
 		}
-		held.market.Store(market)
+		held.generation.Store(generation)
 	}
 	contract.terms = &held.terms
 	contract.block = &held.block
@@ -143,6 +145,7 @@ func (c *check) remember(contract *contract) {
 	if len(entry.block.ticks) == len(entry.tick) {
 		entry.block.ticks = append(entry.tick[:0], entry.block.ticks...)
 	}
-	entry.market.Store(c.market.Generation("", c.day))
+	entry.watch = entry.interval.basis.today.watch
+	entry.generation.Store(c.market.GenerationOf(&entry.watch, c.day))
 	c.validator.recents.put(entry)
 }

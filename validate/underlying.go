@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"sync/atomic"
 
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -61,6 +62,7 @@ func (v *Validator) newUnderlying(codes []trade.ProductCode, day trade.Date) *un
 		p := v.product(code, day)
 		if p.follows || p.Class.HasBand() {
 			u.products = append(u.products, p)
+			u.today.watch.Add(p.Code)
 			u.inPoints = u.inPoints || movesInPoints(p.Class)
 		}
 	}
@@ -95,22 +97,17 @@ func (u *underlying) spot(p *product) trade.Price {
 	return spot
 }
 
-func (u *underlying) levels(market *refdata.Market, day trade.Date) *cachedLevels {
-	cached, current := u.today.get(market, day)
-	if current {
-		return cached
-	}
-	var generation uint64
-	for _, p := range u.products {
-		generation = max(generation, market.Generation(p.Code, day))
-	}
+func (u *underlying) levels(market *refdata.Market, day trade.Date) *dayLevels {
+	generation := market.GenerationOf(&u.today.watch, day)
+	cached := u.today.held.Load()
 	if cached == nil || cached.generation != generation {
 		cached = &cachedLevels{generation: generation}
 		for i := range u.sources {
 			u.sources[i].tell(&cached.dayLevels, market, day, u.inPoints)
 		}
+		u.today.held.Store(cached)
 	}
-	return u.today.put(cached, market, day)
+	return &cached.dayLevels
 }
 
 // source is a future, or a product alone, whose fed figures tell where an underlying is.
@@ -130,38 +127,25 @@ func newSource(future *expiration, spot trade.Price) source {
 	return s
 }
 
-func (s *source) tell(levels *dayLevels, market *refdata.Market, date trade.Date, inPoints bool) {
+func (s *source) tell(today *dayLevels, market *refdata.Market, date trade.Date, inPoints bool) {
 	day := market.Fed(&s.series.Contract, date)
 	if day != nil && s.listed != nil {
 		day = new(market.Range(&s.series, date))
 	}
 	day = cmp.Or(day, s.listed)
 	if day != nil {
-		levels.takeUnderlying(day, s.spot, inPoints)
-		levels.takeRange(day, s.series.Settlement.Value, inPoints)
+		today.takeUnderlying(day, s.spot, inPoints)
+		today.takeRange(day, s.series.Settlement.Value, inPoints)
 	}
 }
 
 // levelsCache keeps the day's levels for as long as the products that they were read from are not fed.
-type levelsCache struct{ held atomic.Pointer[cachedLevels] }
+type levelsCache struct {
+	held  atomic.Pointer[cachedLevels]
+	watch levels.Watch
+}
 
 type cachedLevels struct {
-	dayLevels
-	// generation is the greatest among the products read. It is given out once, so it tells the state of them all.
 	generation uint64
-	// market is the generation of the whole market under which the levels were last found current.
-	market atomic.Uint64
-}
-
-func (l *levelsCache) get(market *refdata.Market, day trade.Date) (cached *cachedLevels, current bool) {
-	cached = l.held.Load()
-	return cached, cached != nil && cached.market.Load() == market.Generation("", day)
-}
-
-func (l *levelsCache) put(cached *cachedLevels, market *refdata.Market, day trade.Date) *cachedLevels {
-	cached.market.Store(market.Generation("", day))
-	if l.held.Load() != cached {
-		l.held.Store(cached)
-	}
-	return cached
+	dayLevels
 }
