@@ -22,7 +22,7 @@ type levelOrigin string
 const (
 	fromHedge      levelOrigin = "the hedge's price"
 	fromStated     levelOrigin = "the stated market"
-	fromFeed       levelOrigin = "the feed's level"
+	fromFeed       levelOrigin = "today's market"
 	fromSettlement levelOrigin = "the previous settlement"
 )
 

@@ -121,7 +121,7 @@ func (c *check) fairOf(worth estimate, level trade.Price) trade.Fair {
 		Value: multiple(math.RoundToEven(worth.value*finePerPoint), fine),
 		Low:   multiple(math.Floor(worth.low*ticksPerPoint+noise), tick),
 		High:  multiple(math.Ceil(worth.high*ticksPerPoint-noise), tick),
-		Delta: multiple(math.RoundToEven(worth.delta*10_000), trade.One/10_000),
+		Delta: multiple(math.RoundToEven(worth.delta*10_000/float64(c.legsPerPrice())), trade.One/10_000),
 		Level: level,
 	}
 }
