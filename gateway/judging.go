@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -55,7 +56,7 @@ func (j *judging) judge(reply []byte, v *trade.Verdict, t *trade.Trade, fault *t
 	case fault != nil:
 		j.validator.Malformed(v, t.ID, *fault)
 	case namesAccount(t):
-		j.validator.CheckInto(v, t, j.market, j.now, max(j.detail, validate.ForLimits))
+		j.validator.CheckInto(v, t, j.market, j.now, cmp.Or(j.detail, validate.ForLimits))
 		j.look(t, v)
 	default:
 		j.validator.CheckInto(v, t, j.market, j.now, j.detail)

@@ -94,3 +94,11 @@ func TestABatchLooksItsIDsUpTogether(t *testing.T) {
 		t.Errorf("%d trips: %.1000s", trips.Load(), reply)
 	}
 }
+
+func TestACheckWithAnAccountShowsFiguresOnlyOnRequest(t *testing.T) {
+	g := startGateway(t)
+	g.do("POST", "/v1/check?explain=true", sampleBlock("T-1", 2000)).want(200, `"explanation"`, `"min_quantity":{`)
+	if reply := g.do("POST", "/v1/check", sampleBlock("T-1", 2000)).want(200).body; strings.Contains(reply, "figures") {
+		t.Error(reply)
+	}
+}

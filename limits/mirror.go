@@ -22,6 +22,8 @@ type contents struct {
 	head store.Head
 	// tables is nil until the store was read.
 	tables map[string]heldTable
+	// firm, accounts and recent are short cuts into the tables that every check reads.
+	firm, accounts, recent map[string]*row
 	// names has a hash of each key in the indexed tables. A deleted one stays, which costs at most a trip.
 	names   map[uint32]struct{}
 	sums    useSums
@@ -42,15 +44,33 @@ type row struct {
 var noRow = new(row)
 
 func newContents(head store.Head) contents {
-	return contents{head: head, tables: map[string]heldTable{}, names: map[uint32]struct{}{}, sums: useSums{}}
+	c := contents{head: head, names: map[uint32]struct{}{}, sums: useSums{}}
+	c.firm = map[string]*row{}
+	c.accounts = map[string]*row{}
+	c.recent = map[string]*row{}
+	c.tables = map[string]heldTable{firmTable: {"": c.firm}, accountsTable: {"": c.accounts}, recentTable: {"": c.recent}}
+	return c
 }
 
 var nameSeed = maphash.MakeSeed()
 
-func hashOf(key store.Key) uint32 { return uint32(maphash.Comparable(nameSeed, key)) }
+// hashOf tells tables apart by the length of their names, which is enough for a hint.
+func hashOf(key store.Key) uint32 {
+	return uint32(maphash.String(nameSeed, key.Name)) + uint32(len(key.Table))
+}
 
 // find returns nil for a row that has to be read from the store.
 func (c *contents) find(key store.Key) *row {
+	switch key.Table {
+	case firmTable:
+		return cmp.Or(c.firm[key.Name], noRow)
+	case accountsTable:
+		return cmp.Or(c.accounts[key.Name], noRow)
+	case recentTable:
+		return cmp.Or(c.recent[key.Name], noRow)
+	case tradesTable:
+		return c.findIndexed(key)
+	}
 	table, isHeld := c.tables[key.Table]
 	if isHeld {
 		return cmp.Or(table[key.Group][key.Name], noRow)
@@ -59,9 +79,14 @@ func (c *contents) find(key store.Key) *row {
 	case held:
 		return noRow
 	case indexed:
-		if _, exists := c.names[hashOf(key)]; !exists {
-			return noRow
-		}
+		return c.findIndexed(key)
+	}
+	return c.written.find(key)
+}
+
+func (c *contents) findIndexed(key store.Key) *row {
+	if _, exists := c.names[hashOf(key)]; !exists {
+		return noRow
 	}
 	return c.written.find(key)
 }

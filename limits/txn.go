@@ -33,6 +33,7 @@ type txn struct {
 	batch *batchState
 	// beforeTrip, if set, is called once before the first trip to the store.
 	beforeTrip func()
+	slotName   [4]byte
 }
 
 type ownRow struct {
@@ -85,12 +86,15 @@ func (tx *txn) unlock() {
 
 // atHand returns nil for a row that needs a trip.
 func (tx *txn) atHand(key store.Key) (r *row, edited any) {
-	if own, ok := tx.rows[key]; ok {
-		return own.row, own.edited
+	if len(tx.rows) > 0 {
+		if own, ok := tx.rows[key]; ok {
+			return own.row, own.edited
+		}
 	}
 	tx.lock()
-	defer tx.unlock()
-	return tx.book.mirror.find(key), nil
+	r = tx.book.mirror.find(key)
+	tx.unlock()
+	return r, nil
 }
 
 func (tx *txn) row(key store.Key) (r *row, edited any) {
