@@ -71,6 +71,9 @@ components:
         unread: {<<: *items, description: "Rows that could not be read, and may be trades."}
         skipped: {<<: *items, description: "Rows of another day, and rows that repeat another."}
         notes: {<<: *texts, description: "About the file as a whole."}
+        columns: {<<: *texts, description: "The file's headers."}
+        fields: {<<: *texts, description: "The field that each column was read as, or none."}
+        known_fields: *texts
     ReconciledItem:
       type: object
       properties:

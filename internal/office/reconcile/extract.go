@@ -36,6 +36,9 @@ func DayOf(rows []blotter.Row) (day trade.Date) {
 
 // AddFileNotes says what the reader passed over, and which of our trades a FIX log has cancelled.
 func (r *Report) AddFileNotes(extract *blotter.Blotter) {
+	r.Columns = extract.Columns
+	r.Fields = extract.Fields()
+	r.KnownFields = blotter.FieldNames()
 	for _, note := range extract.ReadingNotes() {
 		if note.Code == blotter.SkippedRows {
 			r.Unread = append(r.Unread, Item{Message: note.Message})

@@ -24,6 +24,10 @@ type Report struct {
 	Unread  []Item   `json:"unread"`
 	Skipped []Item   `json:"skipped"`
 	Notes   []string `json:"notes,omitempty"`
+	// Columns are the file's headers, Fields the field that each was read as, and KnownFields all that there are.
+	Columns     []string `json:"columns,omitempty"`
+	Fields      []string `json:"fields,omitempty"`
+	KnownFields []string `json:"known_fields,omitempty"`
 }
 
 // AllMatch reports whether nothing is left to look at.
