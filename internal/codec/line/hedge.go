@@ -159,7 +159,9 @@ func (p *parser) setDelta(t token) {
 	p.once("delta", t)
 	n, _ := readNumber(strings.TrimLeft(t.text, "+-−"))
 	p.delta = p.exact("delta", t, n.withPoint)
-	if percent || p.delta >= trade.One {
+	// "1 delta" and "1.2 delta" may be a fraction too.
+	mayBeFraction := p.delta >= trade.One && p.delta <= maxDelta && (t.word == "1" || strings.Contains(t.text, "."))
+	if percent || p.delta >= trade.One && (!mayBeFraction || p.fork.Either("write the delta with %, as in 100%")) {
 		p.delta /= 100
 	}
 	if p.delta <= 0 || p.delta > maxDelta {

@@ -3,6 +3,7 @@ package line
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -21,6 +22,10 @@ func (p *parser) finish() {
 			p.fail(field, token{}, "%s is missing; write a trade as %s", field, Example)
 			return
 		}
+	}
+	bracketed := strings.HasPrefix(p.priceWord.word, "(") && strings.HasSuffix(p.priceWord.word, ")")
+	if bracketed && p.priceWord.text != p.priceWord.word {
+		p.fail("price", p.priceWord, "price %.40q may be below zero; write it after @", p.priceWord.word)
 	}
 	p.draft.Price = trade.Some(p.price("price", p.priceWord))
 	p.signPrice()

@@ -84,8 +84,9 @@ var (
 	strikeFirst = whole(`(` + digits + `)(c|p|calls?|puts?)`)
 	ordinal     = whole(`(\d\d?)(st|nd|rd|th)`)
 	rightFirst  = whole(`(c|p|calls?|puts?)(` + digits + `)`)
-	ratioShape  = whole(`\d+(\.\d+)?((x|×|by|:|\*)\d+(\.\d+)?){1,3}`)
+	ratioShape  = whole(`\d+(\.\d+)?((x|×|by|\*)\d+(\.\d+)?){1,3}|\d(:\d){1,3}`)
 	isinShape   = whole(`[a-z]{2}[a-z\d]{9}\d`)
+	bulletShape = whole(`•|\d\d?[.)]`)
 	clockShape  = whole(`[\[(]?\d\d?:\d\d(:\d\d)?[\])]?`)
 	nthShape    = whole(`c?([1-4])`)
 	// tickerShape is what follows a root: one or two month codes, the root perhaps repeated, and an option's right.
@@ -134,9 +135,10 @@ func Scan(text string, names Names) (*Text, *Fault) {
 // spelledOut are the fields that the rest of a line depends on, with the words that stand before their values.
 var spelledOut = map[string][]string{"price": {"@"}, "quantity": {"qty"}, "side": nil, "type": nil}
 
-// cut returns the words between spaces, but for the id, a chat's time stamp and the named fields.
+// cut returns the words between spaces, but for the id, a bullet, a chat's time stamp and the named fields.
 func (t *Text) cut(text string, names Names) (words []string, fault *Fault) {
-	for i, word := range strings.Fields(text) {
+	all := strings.Fields(text)
+	for i, word := range all {
 		header, value, named := strings.Cut(word, "=")
 		if named {
 			words, fault = t.addField(words, header, value, names)
@@ -147,7 +149,8 @@ func (t *Text) cut(text string, names Names) (words []string, fault *Fault) {
 		}
 		word = strings.TrimRight(word, ",;")
 		switch {
-		case i == 0 && clockShape.MatchString(word):
+		case i == 0 && bulletShape.MatchString(word):
+		case (i == 0 || i == len(all)-1) && clockShape.MatchString(word):
 		case len(words) == 0 && t.ID == "" && strings.HasSuffix(word, ":"):
 			t.ID = strings.TrimSuffix(word, ":")
 		default:

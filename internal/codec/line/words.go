@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -217,7 +218,7 @@ var lexicon = func() map[string]token {
 // drop a word that may matter.
 func Words() []string {
 	words := slices.DeleteFunc(slices.Sorted(maps.Keys(lexicon)), func(word string) bool {
-		return lexicon[word].kind == fillerWord
+		return lexicon[word].kind == fillerWord || utf8.RuneCountInString(word) < 3
 	})
 	const months = "jan feb mar apr may jun jul aug sep oct nov dec march june september december"
 	return append(words, strings.Fields(months)...)
