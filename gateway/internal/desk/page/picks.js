@@ -41,7 +41,11 @@ export function products(text) {
     (p.contracts ? 0 : 2) +
     (p.class.startsWith('STOCK') ? 1 : 0);
   return [...session.products.values()]
-    .filter((p) => p === named || parts.every((part) => `${p.product} ${p.name ?? ''}`.toUpperCase().includes(part)))
+    .filter(
+      (p) =>
+        p === named ||
+        parts.every((part) => [p.product, p.name, ...(p.aliases ?? [])].join(' ').toUpperCase().includes(part)),
+    )
     .sort((a, b) => rank(a) - rank(b) || (a.name?.length ?? 99) - (b.name?.length ?? 99))
     .slice(0, mostProducts)
     .map((p) => ({ value: p.product, note: [p.name, words(p.class)].filter(Boolean).join(' · ') }));

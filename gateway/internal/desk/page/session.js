@@ -86,6 +86,26 @@ export function judgeAt(at) {
 /** The version and day that session.products is for. */
 let listed = '';
 
+/** A name that a future shares with its options means the future. @param {Product[]} products */
+function aliasesOf(products) {
+  /** @type {Map<string, Product[]>} */
+  const bearers = new Map();
+  for (const product of products) {
+    for (const alias of product.aliases ?? []) {
+      const name = alias.toUpperCase();
+      bearers.set(name, [...new Set(bearers.get(name)).add(product)]);
+    }
+  }
+  /** @type {Map<string, Product>} */
+  const aliases = new Map();
+  for (const [name, all] of bearers) {
+    const futures = all.filter((product) => !product.class.endsWith('_OPTION'));
+    const meant = futures.length ? futures : all;
+    if (meant.length === 1) aliases.set(name, meant[0]);
+  }
+  return aliases;
+}
+
 async function loadProducts() {
   const wanted = () => `${session.refdata?.version} ${today()}`;
   const asked = wanted();
@@ -95,7 +115,7 @@ async function loadProducts() {
   if (asked !== wanted()) return;
   listed = asked;
   session.products = new Map(products.map((p) => [p.product, p]));
-  session.aliases = new Map(products.flatMap((p) => p.aliases?.map((alias) => [alias.toUpperCase(), p]) ?? []));
+  session.aliases = aliasesOf(products);
   announce('products');
 }
 

@@ -210,9 +210,7 @@ export class Ticket {
     showOutcome(outcome, (reason) => this.#fix(reason));
     this.#level.show(outcome, draft.get(screenLevel.path) ?? '');
     if (outcome.state !== 'checking') this.#form.tick = outcome.answer?.bounds?.tick;
-    this.#form.markInvalid(
-      outcome.reservation ? [] : (outcome.answer?.reasons ?? []).filter((r) => !r.doubtful).map((r) => r.field),
-    );
+    this.#form.markInvalid(outcome.reservation ? [] : (outcome.answer?.reasons ?? []).map((r) => r.field));
     this.#vega.form.hidden = productOf(draft, '')?.class !== 'VARIANCE_FUTURE';
     this.view.classList.toggle('behind-line', !this.#line.read && outcome.state !== 'checking');
     announce('outcome');
