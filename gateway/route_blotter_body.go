@@ -70,7 +70,7 @@ func (c *call) blotterParts() (file []byte, corrections []blotter.Correction, er
 		}
 		name := part.FormName()
 		if _, repeated := parts[name]; repeated || name != "file" && name != "corrections" {
-			return nil, nil, fmt.Errorf(`the form takes one part "file" and one part "corrections", but has %.40q`, name)
+			return nil, nil, fmt.Errorf(`the form takes "file" and "corrections" once each, but has %.40q`, name)
 		}
 		if parts[name], err = io.ReadAll(part); err != nil {
 			return nil, nil, fmt.Errorf("the form cannot be read: %w", err)

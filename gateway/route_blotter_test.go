@@ -126,7 +126,7 @@ func TestBlotterAddsItsRowsUp(t *testing.T) {
 	const file = "product,expiry,side,quantity,price,Client\n" + row + "FESX,Mar27,BUY,2000,1,ACME\n" + row + row + row
 	g := startBlotterGateway(t)
 	g.do("PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX","max_daily_quantity":5000}]}`).want(http.StatusOK)
-	unnamed := g.do("POST", blotterPath, file).want(http.StatusOK, `may be the account.`, "LIMITS_NOT_CHECKED",
+	unnamed := g.do("POST", blotterPath, file).want(http.StatusOK, `not checked: \"Client\". \"Client\" may be the account.`, "LIMITS_NOT_CHECKED",
 		`"suggestions":[{"field":"account","column":"Client"}]`)
 	if strings.Contains(unnamed.body, "--") {
 		t.Errorf("a flag in %s", unnamed.body)

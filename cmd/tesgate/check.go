@@ -36,8 +36,8 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check (--refdata DIR | --url URL | --demo) FILE|-|LINE",
 		Short: "Check a blotter of trades, or one line as a broker writes it",
-		Long: `Check each trade of a blotter: CSV, xlsx, JSON, JSON Lines, a FIX log, cells pasted from a spreadsheet, or lines
-as brokers write them.
+		Long: `Check each trade of a blotter: CSV, xlsx, JSON, JSON Lines, a FIX log, cells pasted from a
+spreadsheet, or lines as brokers write them.
 
 Headers are the trade's field names, such as product, expiry, quantity, price, reference.isin, legs[0].product or
 tags.desk; --column names others. The rest are carried through. A row that cannot be read is rejected as MALFORMED, and
@@ -127,7 +127,8 @@ func (o *checkOptions) chooseSource(cmd *cobra.Command) (string, error) {
 		set = slices.DeleteFunc(set, func(name string) bool { return !onCommandLine(cmd, name) })
 	}
 	if len(set) != 1 {
-		return "", errors.New("give exactly one of --refdata DIR, --url URL and --demo (made-up prices, to try tesgate out)")
+		return "", errors.New("give exactly one of --refdata DIR, --url URL and --demo " +
+			"(made-up prices, to try tesgate out)")
 	}
 	return set[0], nil
 }

@@ -148,7 +148,8 @@ func (b *Blotter) readAll(src io.Reader) error {
 		return errors.New("it is no table, so it has no columns to name")
 	case int64(len(b.Rows))*int64(len(b.Columns))*cellOverhead > expansion*limit:
 		// Short rows are written back at the header's width.
-		return fmt.Errorf("%w: it has %d rows of %d columns; split the file", table.ErrTooLarge, len(b.Rows), len(b.Columns))
+		return fmt.Errorf("%w: it has %d rows of %d columns; split the file",
+			table.ErrTooLarge, len(b.Rows), len(b.Columns))
 	}
 	return nil
 }

@@ -73,7 +73,8 @@ func cutLabel(header string) (base, path string, ok bool) {
 // find returns the places of the headers that the mapping names, or nil.
 func (m Mapping) find(header []string) []int {
 	place := func(name string) int {
-		if at := slices.Index(header, name); at >= 0 {
+		at := slices.Index(header, name)
+		if at >= 0 {
 			return at
 		}
 		return slices.IndexFunc(header, func(cell string) bool {
@@ -81,7 +82,8 @@ func (m Mapping) find(header []string) []int {
 			return base == name || table.Key(name) != "" && table.Key(base) == table.Key(name)
 		})
 	}
-	if at := place(m.Header); at >= 0 && (header[at] == m.Header || !strings.Contains(m.Header, "+")) {
+	at := place(m.Header)
+	if at >= 0 && (header[at] == m.Header || !strings.Contains(m.Header, "+")) {
 		return []int{at}
 	}
 	day, clock, joined := strings.Cut(m.Header, "+")
@@ -155,6 +157,7 @@ func readHeader(header []string, mappings []Mapping) []column {
 func isInstantPath(path string) bool { return path == "at" || path == "agreed_at" }
 
 func applyFallbacks(header []string, columns []column, present map[string]bool) {
+	isPresent := func(path string) bool { return present[path] }
 	free := map[string]int{}
 	for at, cell := range header {
 		if columns[at] == (column{}) {
@@ -164,7 +167,7 @@ func applyFallbacks(header []string, columns []column, present map[string]bool) 
 	for _, f := range fallbacks {
 		for _, name := range f.headers {
 			at, found := free[table.Key(name)]
-			if found && !present[f.path] && !slices.ContainsFunc(f.unless, func(path string) bool { return present[path] }) {
+			if found && !present[f.path] && !slices.ContainsFunc(f.unless, isPresent) {
 				columns[at].path = f.path
 				present[f.path] = true
 				delete(free, table.Key(name))

@@ -27,6 +27,7 @@ func (b *Blotter) Correct(c Correction) error {
 	}
 	corrected := Row{Line: r.Line, Cells: r.Cells, plain: r.plain, Corrected: true}
 	corrected.parse(c.Trade)
+	after := b.inSheetOrder(b.settleParsed(&corrected))
 	if corrected.Fault != nil {
 		return fmt.Errorf("the correction of %s", corrected.Fault.Message)
 	}
@@ -34,7 +35,6 @@ func (b *Blotter) Correct(c Correction) error {
 	if r.Trade != nil {
 		before = b.inSheetOrder(flatten(*r.Trade, b.options.At))
 	}
-	after := b.inSheetOrder(flatten(*corrected.Trade, b.options.At))
 	texts := map[string]string{}
 	for _, v := range after {
 		texts[v.path] = v.text
@@ -45,8 +45,9 @@ func (b *Blotter) Correct(c Correction) error {
 	}
 	for at, column := range b.columns {
 		path := strings.TrimSuffix(column.path, clockSuffix)
-		unchanged := slices.Contains(before, value{path, texts[path]}) && standsAlone(path, r.Cell(at), r.ReadBack != "")
-		if column.path != "" && !unchanged {
+		unchanged := slices.Contains(before, value{path, texts[path]})
+		stays := unchanged && standsAlone(path, r.Cell(at), r.ReadBack != "")
+		if column.path != "" && !stays {
 			b.put(&corrected, column.path, texts[column.path])
 		}
 	}
@@ -95,7 +96,8 @@ var listPath = regexp.MustCompile(`^((?:option\.)?legs|sides)\[(\d+)\](.*)$`)
 func (b *Blotter) inSheetOrder(values []value) []value {
 	numbers := map[string][]int{}
 	for _, c := range b.columns {
-		if m := listPath.FindStringSubmatch(c.path); m != nil {
+		m := listPath.FindStringSubmatch(c.path)
+		if m != nil {
 			number, _ := strconv.Atoi(m[2])
 			numbers[m[1]] = append(numbers[m[1]], number)
 		}

@@ -91,6 +91,33 @@ func (b *Blotter) complete(r *Row, d draft) {
 	}
 }
 
+// settleParsed looks up the symbols of a trade that came as JSON, as it will be done for its row of a saved sheet.
+// It returns the trade's fields.
+func (b *Blotter) settleParsed(r *Row) []value {
+	if r.Trade == nil {
+		return nil
+	}
+	values := flatten(*r.Trade, b.options.At)
+	resolved, fault := b.settle(draftOf(values))
+	if !resolved && fault == nil {
+		return values
+	}
+	r.Trade = nil
+	b.complete(r, draftOf(values))
+	if r.Trade == nil {
+		return nil
+	}
+	return flatten(*r.Trade, b.options.At)
+}
+
+func draftOf(values []value) draft {
+	d := make(draft, len(values))
+	for _, v := range values {
+		d[v.path] = v.text
+	}
+	return d
+}
+
 // settle works out what takes several cells. It reports whether a contract had to be looked up.
 func (b *Blotter) settle(d draft) (resolved bool, fault *trade.Reason) {
 	for _, path := range []string{"at", "agreed_at"} {

@@ -155,8 +155,8 @@ func refuseMisspelling(header string, present []string) error {
 	advice := fmt.Sprintf("correct it or, if it is your own data, name it %.60q", tagPrefix+header)
 	for _, c := range fields {
 		// Test ID is no slip for TES ID.
-		comparable := len(c.Name) > 3 && c.Name != "tes_id" && !slices.Contains(present, c.Name)
-		if comparable && isSlip(key, table.Key(c.Name)) {
+		isLacking := len(c.Name) > 3 && c.Name != "tes_id" && !slices.Contains(present, c.Name)
+		if isLacking && isSlip(key, table.Key(c.Name)) {
 			return fmt.Errorf("the header %.60q looks like a misspelling of %s: %s", header, c.Name, advice)
 		}
 	}

@@ -46,8 +46,8 @@ func (b *Blotter) readJSON(text string) error {
 	for _, rec := range records {
 		row := Row{Line: rec.line, source: rec.text}
 		row.parse([]byte(rec.text))
+		b.spread(&row, b.settleParsed(&row))
 		row.unread = row.Fault != nil
-		b.spreadTrade(&row)
 		if err := b.add(row); err != nil {
 			return err
 		}

@@ -16,7 +16,7 @@ type StatedMarket struct {
 	trade.Market
 }
 
-var errNotMarket = errors.New("is not a level such as 3505, FESX=3505 or, with the day's low and high, FESX=3505/3480/3520")
+var errNotMarket = errors.New("is not a level such as 3505, FESX=3505 or, with low and high, FESX=3505/3480/3520")
 
 // ParseMarket reads [PRODUCT=]LAST[/LOW/HIGH].
 func ParseMarket(text string) (StatedMarket, error) {
@@ -78,7 +78,8 @@ func (b *Blotter) State(markets []StatedMarket, sameUnderlying func(a, b trade.P
 			}
 		}
 		if !used {
-			b.notes = append(b.notes, Note{Code: UnusedMarket, Message: fmt.Sprintf("No trade is in the market %s.", m)})
+			message := fmt.Sprintf("No trade is in the market %s.", m)
+			b.notes = append(b.notes, Note{Code: UnusedMarket, Message: message})
 		}
 	}
 	return nil

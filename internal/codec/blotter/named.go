@@ -13,10 +13,7 @@ import (
 
 // withFields adds a line's field=value words to its trade. Their values are read as a table's cells are.
 func withFields(t *trade.Trade, named []line.Field, o table.Options) (trade.Trade, *trade.Reason) {
-	d := draft{}
-	for _, v := range flatten(*t, time.Time{}) {
-		d[v.path] = v.text
-	}
+	d := draftOf(flatten(*t, time.Time{}))
 	for _, f := range named {
 		if fault := d.setNamed(f, o); fault != nil {
 			fault.Code = trade.Malformed

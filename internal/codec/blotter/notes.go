@@ -57,7 +57,8 @@ func (b *Blotter) noteRowsAbove(rows []table.SkippedRow) {
 		}
 	}
 	if lines != nil {
-		message := "Not checked: " + linesText(lines) + " above the header, where there seem to be trades. Move them below it."
+		message := "Not checked: " + linesText(lines) + " above the header, where there seem to be trades. " +
+			"Move them below it."
 		b.notes = append(b.notes, Note{SkippedRows, message, lines})
 	}
 }
@@ -85,13 +86,15 @@ func (b *Blotter) columnNotes() []Note {
 	message := fmt.Sprintf("Columns carried through and not checked: %.40q.", extra)
 	for _, m := range b.Suggestions() {
 		what := map[string]string{"account": "the account", "at": "the time of entry"}[m.Field]
-		message += fmt.Sprintf(" %.60q may be %s; if so, say so with --column %.80q.", m.Header, what, m.Field+"="+m.Header)
+		message += fmt.Sprintf(" %.60q may be %s; if so, say so with --column %.80q.",
+			m.Header, what, m.Field+"="+m.Header)
 	}
 	return []Note{{Code: UncheckedColumns, Message: message}}
 }
 
 var (
-	accountHeader  = regexp.MustCompile(`account|acct|konto|^(client|customer|kunde|book|portfolio|fund|depot)(id|no|code|name)?$`)
+	accountHeader = regexp.MustCompile(
+		`account|acct|konto|^(client|customer|kunde|book|portfolio|fund|depot)(id|no|code|name)?$`)
 	notEntryHeader = regexp.MustCompile(`settle|valu|matur|expir|report|updat|modif|print`)
 )
 
@@ -140,12 +143,14 @@ func (r *Row) passesWithoutLimits() bool { return r.Verdict.Accepted() && !r.Ver
 
 func (b *Blotter) limitNotes() []Note {
 	var notes []Note
-	if lines := b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && !r.namesAccount() }); lines != nil {
+	lines := b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && !r.namesAccount() })
+	if lines != nil {
 		message := "Limits were not checked where no account is named: " + linesText(lines) + "."
 		notes = append(notes, Note{LimitsNotChecked, message, lines})
 	}
-	if lines := b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && r.namesAccount() }); lines != nil {
-		message := "Limits were not checked in " + linesText(lines) + ": that takes a gateway that has limits and can read them."
+	lines = b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && r.namesAccount() })
+	if lines != nil {
+		message := "Limits were not checked in " + linesText(lines) + ": that takes a gateway with limits."
 		notes = append(notes, Note{LimitsNotChecked, message, lines})
 	}
 	return notes
@@ -206,6 +211,7 @@ func (b *Blotter) noteAmbiguous(message string) {
 }
 
 var (
+	columnList   = regexp.MustCompile(`^Columns carried through and not checked: \[.*?"\]\.`)
 	columnAdvice = regexp.MustCompile(`; if so, say so with --column "(?:[^"\\]|\\.)*"| with --column`)
 	flagWords    = strings.NewReplacer(
 		"--decimal point", "a decimal point", "--decimal comma", "a decimal comma",
@@ -216,9 +222,9 @@ var (
 
 // WithoutFlags rewords a message of this package for a reader who has no command line.
 func WithoutFlags(message string) string {
-	if !strings.Contains(message, "--") {
-		return message
-	}
+	message = columnList.ReplaceAllStringFunc(message, func(list string) string {
+		return strings.NewReplacer(`["`, `"`, `" "`, `", "`, `"].`, `".`).Replace(list)
+	})
 	return flagWords.Replace(columnAdvice.ReplaceAllString(message, ""))
 }
 

@@ -188,7 +188,8 @@ func (b *Blotter) Take(p Part, reply Reply) error {
 		default:
 			return fmt.Errorf("its answer to line %d has neither a trade nor a reason", r.Line)
 		}
-		*r = Row{Line: r.Line, Cells: r.Cells, plain: r.plain, source: r.source, Verdict: r.Verdict, Together: answer.Together}
+		*r = Row{Line: r.Line, Cells: r.Cells, plain: r.plain, source: r.source, Verdict: r.Verdict}
+		r.Together = answer.Together
 		b.takeReading(r, reading)
 	}
 	b.noteParts(p, reply)
@@ -199,7 +200,8 @@ func (b *Blotter) Take(p Part, reply Reply) error {
 func (b *Blotter) noteParts(p Part, reply Reply) {
 	switch {
 	case p.index == 0 && p.last:
-		b.notes = append(b.notes, slices.DeleteFunc(reply.Notes, func(n Note) bool { return n.Code != UnusedMarket })...)
+		isMadeHere := func(n Note) bool { return n.Code != UnusedMarket }
+		b.notes = append(b.notes, slices.DeleteFunc(reply.Notes, isMadeHere)...)
 	case p.last:
 		message := fmt.Sprintf("The blotter went to the gateway in %d parts, so its rows were not all added up "+
 			"against the daily limits.", p.index+1)

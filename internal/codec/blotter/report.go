@@ -91,17 +91,27 @@ func (w report) row(r *Row) {
 			w.note(indent, yellow, "warning "+string(warning.Code), warning.Message)
 		}
 	}
-	if v.T7Strategy.Name != "" {
-		w.note(indent, faint, "in T7", fmt.Sprint(v.T7Strategy.Side, " ", v.T7Strategy.Name))
+	if v.T7Strategy.Name != "" && r.Trade != nil {
+		w.note(indent, faint, "in T7", t7Entry(r.Trade, v.T7Strategy))
 	}
 	if v.PriceForm != "" {
 		w.note(indent, faint, "price", "taken as the "+strings.ToLower(string(v.PriceForm))+" of the legs")
 	}
-	if fair := v.Fair; fair != (trade.Fair{}) {
+	fair := v.Fair
+	if fair != (trade.Fair{}) {
 		w.note(indent, faint, "fair value", fmt.Sprintf("%s (%s to %s), delta %s, with the underlying at %s",
 			fair.Value, fair.Low, fair.High, fair.Delta, fair.Level))
 	}
 	w.explain(indent, v.Explanation)
+}
+
+// t7Entry says what to enter. Where T7's buyer is the trade's seller, the net price changes its sign.
+func t7Entry(t *trade.Trade, s trade.T7Strategy) string {
+	price := t.Price
+	if s.Side != cmp.Or(t.Side, trade.Buy) {
+		price = -price
+	}
+	return fmt.Sprintf("%s %s at %s", s.Side, s.Name, price)
 }
 
 func outcomeOf(v *trade.Verdict) (text, colour string) {
@@ -116,7 +126,8 @@ func outcomeOf(v *trade.Verdict) (text, colour string) {
 
 func marketMayLift(r *Row) bool {
 	isOfPrice := func(reason trade.Reason) bool { return strings.HasSuffix(reason.Field, "price") }
-	return r.Verdict.Doubtful && r.Trade != nil && r.Trade.Market == nil && slices.ContainsFunc(r.Verdict.Reasons, isOfPrice)
+	unstated := r.Trade != nil && r.Trade.Market == nil
+	return r.Verdict.Doubtful && unstated && slices.ContainsFunc(r.Verdict.Reasons, isOfPrice)
 }
 
 func (b *Blotter) reportColumns() []reportColumn {
@@ -162,7 +173,10 @@ func (b *Blotter) reportColumns() []reportColumn {
 func describe(t *trade.Trade) string {
 	name := t.Name()
 	if len(t.Legs) > 0 {
-		name = fmt.Sprintf("%s, %d legs", cmp.Or(string(t.Legs[0].Product), t.Legs[0].Name()), len(t.Legs))
+		name = cmp.Or(string(t.Legs[0].Product), t.Legs[0].Name()) + ", " + counted(len(t.Legs), "leg")
+	}
+	if t.Hedge != nil {
+		name += ", hedged"
 	}
 	if t.Flex {
 		name += " flex"

@@ -124,7 +124,8 @@ func (d draft) merge(prefix string, c trade.Contract) *trade.Reason {
 		{"strike", c.Strike.String(), c.Strike != 0, equals(c.Strike, trade.ParsePrice)},
 		{"version", strconv.Itoa(int(c.Version)), c.Version != 0, equals(int(c.Version), strconv.Atoi)},
 		{"isin", string(c.ISIN), c.ISIN != "", equals(c.ISIN, trade.ParseISIN)},
-		{"instrument_id", c.InstrumentID.String(), c.InstrumentID != 0, equals(c.InstrumentID, trade.ParseInstrumentID)},
+		{"instrument_id", c.InstrumentID.String(), c.InstrumentID != 0,
+			equals(c.InstrumentID, trade.ParseInstrumentID)},
 		{"flex", "true", c.Flex, equals(true, strconv.ParseBool)},
 	} {
 		path := prefix + part.name

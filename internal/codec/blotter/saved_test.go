@@ -152,12 +152,21 @@ func TestAMendedCellOfASavedSheetPasses(t *testing.T) {
 	wantTrades(t, strings.Replace(saved, "#UNREAD 5801", "5801.5", 1), future)
 }
 
-func TestASavedLogGivesTheSameVerdicts(t *testing.T) {
+func TestAFileWithoutCellsIsSavedWithTheSameVerdicts(t *testing.T) {
 	report := tradeReport(fixFuture+"571=A 60=20261215-10:05:08", sides("54=1 1=X", "54=2 1=Y"))
-	first := judged(t, report+"\n"+strings.Replace(report, "32=2", "32=3", 1))
-	for _, write := range []func(io.Writer) error{first.WriteSpreadsheetCSV, first.WriteXLSX} {
-		if got, want := tradesOf(t, mustRead(t, written(t, write))), tradesOf(t, first); !slices.Equal(got, want) {
-			t.Errorf("got %s, want %s", got, want)
-		}
+	for name, file := range map[string]string{
+		"FIX":   report + "\n" + strings.Replace(report, "32=2", "32=3", 1),
+		"JSON":  strings.Replace(future, "FESX", "stoxx", 1) + "\n" + with(future, `"acount":1`),
+		"lines": "sell OESX Mar27 5800/6000 CS 2000 @ 86,5 vs 5800 20d for X\nFEU3 Mar27 1.500 @ 97,905\nFESX 2000 @ what",
+	} {
+		t.Run(name, func(t *testing.T) {
+			first := judged(t, file)
+			for _, write := range []func(io.Writer) error{first.WriteSpreadsheetCSV, first.WriteXLSX} {
+				got := tradesOf(t, mustRead(t, written(t, write)))
+				if want := tradesOf(t, first); !slices.Equal(got, want) || first.Rows[0].Trade == nil {
+					t.Errorf("got %s, want %s", got, want)
+				}
+			}
+		})
 	}
 }

@@ -13,7 +13,8 @@ import (
 // isRoutine reports whether a warning is about the reference data more than about the trade, so that most have it.
 func isRoutine(warning trade.Reason) bool {
 	routine := []trade.Code{trade.DatedParameter, trade.EstimatedSettlement, trade.NoDayRange, trade.DemoData}
-	return slices.Contains(routine, warning.Code) || warning.Code == trade.AssumedParameter && warning.Assumption.Routine()
+	return slices.Contains(routine, warning.Code) ||
+		warning.Code == trade.AssumedParameter && warning.Assumption.Routine()
 }
 
 // routineWarnings returns each kind of routine warning once, in its first wording, with the lines that have it.
@@ -80,7 +81,8 @@ func (b *Blotter) summary() string {
 	}
 	rejected := b.Rejected()
 	doubtful := b.Doubtful()
-	text := fmt.Sprintf("%s: %d accepted, %d rejected", counted(len(b.Rows), "trade"), len(b.Rows)-rejected, rejected-doubtful)
+	text := fmt.Sprintf("%s: %d accepted, %d rejected",
+		counted(len(b.Rows), "trade"), len(b.Rows)-rejected, rejected-doubtful)
 	if doubtful > 0 {
 		text += fmt.Sprintf(", %d can't tell", doubtful)
 	}

@@ -41,7 +41,9 @@ var verdictColumns = []verdictColumn{
 		return textIf(r.Verdict.Fair != trade.Fair{}, r.Verdict.Fair.Delta.String())
 	}},
 	{name: "read_back", optional: true, text: func(r *Row) string { return r.ReadBack }},
-	{name: limitsColumn, optional: true, text: func(r *Row) string { return strconv.FormatBool(r.Verdict.LimitsChecked) }},
+	{name: limitsColumn, optional: true, text: func(r *Row) string {
+		return strconv.FormatBool(r.Verdict.LimitsChecked)
+	}},
 }
 
 const limitsColumn = "limits_checked"

@@ -119,7 +119,7 @@ func TestReportPutsWhatMattersOnTheRow(t *testing.T) {
 	want := `LINE  VERDICT     ID  TRADE         QUANTITY  PRICE
    2  ACCEPT      A   OESX 2027-03         1    8.6
       warning OFF_FAIR_VALUE: did you mean 86?
-      in T7: SELL RBER
+      in T7: SELL RBER at -8.6
       fair value: 86 (70 to 99), delta 0.2, with the underlying at 5800
    3  Can't tell  B   FESX 2027-03         1   5900
       PRICE_ABOVE_INTERVAL: too high

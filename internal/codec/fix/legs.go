@@ -58,7 +58,8 @@ func (t Terms) setLegs(legs []leg, hedge int) error {
 			t.set("hedge.quantity", contracts[i].String())
 		} else {
 			if contracts[i]%strategies != 0 {
-				return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded", i+1, contracts[i], strategies)
+				return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded",
+					i+1, contracts[i], strategies)
 			}
 			prefix = fmt.Sprintf("legs[%d].", count)
 			count++

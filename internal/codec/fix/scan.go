@@ -59,7 +59,8 @@ func Scan(log string) iter.Seq[Message] {
 		for log != "" {
 			start, delimiter := nextStart(log)
 			for text := range strings.Lines(log[:start]) {
-				if stump := reportType.FindStringSubmatch(text); stump != nil {
+				stump := reportType.FindStringSubmatch(text)
+				if stump != nil {
 					text := strings.TrimSpace(text)
 					if !yield(Message{line, text, Fields{{MsgType, tradeCaptureReport}}, errNoStart}) {
 						return
@@ -90,7 +91,8 @@ func nextStart(log string) (int, string) {
 		}
 		from += found
 		head := log[from:min(len(log), from+32)]
-		if at := messageStart.FindStringSubmatchIndex(head); at != nil && at[0] == 0 {
+		at := messageStart.FindStringSubmatchIndex(head)
+		if at != nil && at[0] == 0 {
 			return from, head[at[2]:at[3]]
 		}
 	}

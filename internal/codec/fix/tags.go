@@ -97,7 +97,8 @@ func (fs Fields) Get(tags ...Tag) string {
 // id is Get for identifiers, of which 0 stands for none.
 func (fs Fields) id(tags ...Tag) string {
 	for _, tag := range tags {
-		if value := fs.Get(tag); strings.Trim(value, "0") != "" {
+		value := fs.Get(tag)
+		if strings.Trim(value, "0") != "" {
 			return value
 		}
 	}

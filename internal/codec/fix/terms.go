@@ -36,7 +36,9 @@ var (
 	}
 
 	// sideCodes has "sell short", and a strategy's "as defined" and "opposite", too.
-	sideCodes  = map[string]trade.Side{"1": trade.Buy, "2": trade.Sell, "5": trade.Sell, "B": trade.Buy, "C": trade.Sell}
+	sideCodes = map[string]trade.Side{
+		"1": trade.Buy, "2": trade.Sell, "5": trade.Sell, "B": trade.Buy, "C": trade.Sell,
+	}
 	rightCodes = map[string]trade.PutCall{"0": trade.Put, "1": trade.Call, "OP": trade.Put, "OC": trade.Call}
 	// typeCodes are those beyond what trade.ParseType takes: T7's EnLight, and the standard's second kind of block.
 	typeCodes = map[string]trade.Type{"1006": trade.EnLight, "38": trade.Block}
@@ -52,7 +54,8 @@ func termsOf(fs Fields) (Terms, error) {
 	t.set("price", fs.Get(LastPx))
 	t.set("quantity", fs.Get(LastQty))
 	err := cmp.Or(
-		fs.single(Symbol, SecurityID, MaturityMonthYear, MaturityDate, PutOrCall, StrikePrice, LastPx, LastQty, TrdType),
+		fs.single(Symbol, SecurityID, MaturityMonthYear, MaturityDate, PutOrCall, StrikePrice),
+		fs.single(LastPx, LastQty, TrdType),
 		t.readType(fs), t.readTime(fs), t.readSides(fs), t.readInstrument(fs),
 	)
 	return t, err
@@ -176,7 +179,8 @@ func accountOf(side Fields) string {
 
 func (t Terms) readInstrument(fs Fields) error {
 	c := legContractTags
-	members, err := fs.group(NoLegs, c.symbol, c.id, c.month, c.date, c.right, c.strike, LegSide, LegRatioQty, LegLastPx)
+	members, err := fs.group(NoLegs,
+		c.symbol, c.id, c.month, c.date, c.right, c.strike, LegSide, LegRatioQty, LegLastPx)
 	switch {
 	case err != nil:
 		return err
@@ -203,7 +207,8 @@ func (t Terms) readInstrument(fs Fields) error {
 
 func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
 	// T7 puts its number for the product where a symbol is wanted, and the standard has [N/A] for none.
-	if symbol := fs.Get(tags.symbol); symbol != "[N/A]" && !isNumber(symbol) {
+	symbol := fs.Get(tags.symbol)
+	if symbol != "[N/A]" && !isNumber(symbol) {
 		t.set("product", symbol)
 	}
 	right := fs.Get(tags.right)
@@ -213,7 +218,8 @@ func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
 	}
 	t.set("put_call", string(cmp.Or(rightCodes[right], rightCodes[cfi[:min(len(cfi), 2)]])))
 	t.set("strike", fs.Get(tags.strike))
-	if version := fs.Get(tags.version); isNumber(version) {
+	version := fs.Get(tags.version)
+	if isNumber(version) {
 		t.set("version", version)
 	}
 	if flex {
@@ -227,14 +233,16 @@ func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
 // readExpiry prefers an option's date, which tells a daily from its month's. A future's may be its delivery day.
 func (t Terms) readExpiry(fs Fields, tags contractTags) {
 	month := fs.Get(tags.month)
-	if day := fs.Get(tags.day); day != "" && len(month) == len("202703") {
+	day := fs.Get(tags.day)
+	if day != "" && len(month) == len("202703") {
 		month += fmt.Sprintf("%02s", day)
 	}
 	expiry := cmp.Or(month, fs.Get(tags.date))
 	if t["put_call"] != "" || t["flex"] != "" {
 		expiry = cmp.Or(fs.Get(tags.date), month)
 	}
-	if week := weekOfMonth.FindStringSubmatch(expiry); week != nil {
+	week := weekOfMonth.FindStringSubmatch(expiry)
+	if week != nil {
 		expiry = fmt.Sprintf("wk%s %s-%s", week[3], week[1], week[2])
 	}
 	if parsed, err := trade.ParseExpiry(expiry); err == nil {

@@ -65,10 +65,12 @@ func (c clock) on(day string) string {
 	if offset, ok := zoneOffsets[strings.ToUpper(c.zone)]; ok {
 		return local + offset
 	}
-	if m := statedOffset.FindStringSubmatch(c.zone); m != nil {
+	m := statedOffset.FindStringSubmatch(c.zone)
+	if m != nil {
 		return fmt.Sprintf("%s%s%02s:%02s", local, m[1], m[2], m[3])
 	}
-	if zone := namedZone(c.zone); zone != nil {
+	zone := namedZone(c.zone)
+	if zone != nil {
 		if t, err := time.ParseInLocation("2006-01-02T15:04:05", local, zone); err == nil {
 			return t.Format(time.RFC3339Nano)
 		}

@@ -63,7 +63,8 @@ func (s *splitter) next(w *row) error {
 	return nil
 }
 
-var errOpenQuote = errors.New("a quote opens here and is not closed: the file is cut short, or the quote is a stray one")
+var errOpenQuote = errors.New(
+	"a quote opens here and is not closed: the file is cut short, or the quote is a stray one")
 
 // unquote reads up to the closing quote, over line breaks if need be.
 func (s *splitter) unquote(text string, line int) (cell, rest string, err error) {

@@ -39,15 +39,17 @@ func (d date) String() string {
 
 // isISO reports whether s is laid out as 2027-03 or 2027-03-19, which needs no work.
 func isISO(s string) bool {
-	return (len(s) == 7 || len(s) == 10 && s[7] == '-') && s[4] == '-' && isDigit(s[2]) && isDigit(s[3]) && isDigit(s[5]) && isDigit(s[6])
+	return (len(s) == 7 || len(s) == 10 && s[7] == '-') && s[4] == '-' &&
+		isDigit(s[2]) && isDigit(s[3]) && isDigit(s[5]) && isDigit(s[6])
 }
 
 // months holds English and German names and their abbreviations.
 var months = func() map[string]int {
 	names := map[string]int{}
 	for i, spellings := range []string{
-		"jan january januar jän", "feb february februar", "mar march märz mär mrz", "apr april", "may mai", "jun june juni",
-		"jul july juli", "aug august", "sep sept september", "oct october okt oktober", "nov november", "dec december dez dezember",
+		"jan january januar jän", "feb february februar", "mar march märz mär mrz", "apr april",
+		"may mai", "jun june juni", "jul july juli", "aug august",
+		"sep sept september", "oct october okt oktober", "nov november", "dec december dez dezember",
 	} {
 		for _, name := range strings.Fields(spellings) {
 			names[name] = i + 1

@@ -95,7 +95,8 @@ func (r *Reader) decimalMark(text string, n number, kind Kind) (byte, error) {
 	switch {
 	case r.statedMark != 0 && h.only() == otherMark(r.statedMark):
 		// A setting left over from another file must not turn 97.905 into 97905.
-		return 0, fmt.Errorf("%.40q %w: --decimal %s is set, yet %v", text, ErrAmbiguous, r.options.Decimal, cmp.Or(h.point, h.comma))
+		return 0, fmt.Errorf("%.40q %w: --decimal %s is set, yet %v",
+			text, ErrAmbiguous, r.options.Decimal, cmp.Or(h.point, h.comma))
 	case r.statedMark != 0:
 		return r.statedMark, nil
 	case commaSeparated && !h.anyComma && kind != Count, h.only() == '.':

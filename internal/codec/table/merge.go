@@ -35,7 +35,8 @@ func (b *workbook) mergedAreas(part string) ([]area, error) {
 		if !bytes.Contains(tag, []byte("mergeCell")) {
 			continue
 		}
-		if corners := mergeElement.FindSubmatch(tag); corners != nil {
+		corners := mergeElement.FindSubmatch(tag)
+		if corners != nil {
 			a, err := parseArea(string(corners[1]), string(corners[2]))
 			if err != nil {
 				return nil, damaged(err)
@@ -69,7 +70,7 @@ type openArea struct {
 	value sheetCell
 }
 
-var errMergedAcross = errors.New("is merged with the cell to its left: unmerge them, and give each column its own value")
+var errMergedAcross = errors.New("is merged with the cell to its left: unmerge them, and give each its own value")
 
 func (m *merges) apply(w *row) error {
 	if len(m.ahead) == 0 && len(m.open) == 0 {

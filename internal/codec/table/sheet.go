@@ -109,7 +109,8 @@ type sheetCell struct {
 }
 
 var errNotCalculated = errors.New(
-	"is a formula without a value, as the workbook's formulas were never calculated: open it in a spreadsheet and save it")
+	"is a formula without a value, as the workbook's formulas were never calculated: " +
+		"open it in a spreadsheet and save it")
 
 func (b *workbook) value(c content, stored, styleID string) (sheetCell, error) {
 	if c.hasFormula && !b.calculated(c, stored) {

@@ -93,7 +93,8 @@ func readRow(r *table.Reader) (trade.Account, *limits.Limit, error) {
 		account = account[1 : len(account)-1]
 	case table.Key(account) == table.Key(Firm):
 		// Taken for an account, it would leave the firm without the limit.
-		return "", nil, r.Fault(0, fmt.Errorf("write %s for the firm; an account of that name needs quotes: %q", Firm, account))
+		err := fmt.Errorf("write %s for the firm; an account of that name needs quotes: %q", Firm, account)
+		return "", nil, r.Fault(0, err)
 	}
 	cells := map[string]string{}
 	for i, column := range fields {
@@ -142,8 +143,10 @@ func Rows(sets []Set) [][]table.Value {
 		for _, l := range set.Limits {
 			rows = append(rows, []table.Value{
 				{Text: Name(set.Account)}, {Text: string(l.Product)}, {Text: string(l.Class)}, {Text: Types(l)},
-				number(l.MaxTradeQuantity), number(l.MaxDailyQuantity), number(l.MaxTradeNotional), number(l.MaxDailyNotional),
-				{Text: string(l.Currency)}, {Text: rates(l)}, {Text: Text(l.MaxPriceDeviation)}, {Text: string(l.CollarFrom)},
+				number(l.MaxTradeQuantity), number(l.MaxDailyQuantity),
+				number(l.MaxTradeNotional), number(l.MaxDailyNotional),
+				{Text: string(l.Currency)}, {Text: rates(l)},
+				{Text: Text(l.MaxPriceDeviation)}, {Text: string(l.CollarFrom)},
 			})
 			if l.CollarFrom != "" {
 				width = len(rows[0])
