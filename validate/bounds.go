@@ -74,7 +74,12 @@ func priceBounds(c *check) {
 	}
 	contract := &c.contracts[0]
 	interval := c.settled(contract)
-	if interval != nil {
+	held := c.recentBlock()
+	switch {
+	case interval == nil:
+	case held != nil:
+		c.setBounds(held.passing, held.certain)
+	default:
 		c.setBounds(interval.bounds(contract.profile.ticks))
 	}
 }

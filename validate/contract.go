@@ -18,8 +18,8 @@ type contract struct {
 	terms *terms
 	// profile is that of the trade's type and instrument. block is that of an outright block, where it is at hand.
 	profile, block *profile
-	// row is at hand for a recent contract.
-	row *seriesRow
+	// recent is set if the contract was among the recent ones.
+	recent *recent
 	// fed is filled by check.fedInterval, and cached, which counts the trade's own market too, by check.interval.
 	fed, cached *interval
 }

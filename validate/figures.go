@@ -43,13 +43,17 @@ func seriesRowOf(contract *contract) seriesRow {
 	}
 }
 
+func (c *contract) row() *seriesRow {
+	if c.recent != nil {
+		return &c.recent.row
+	}
+	return new(seriesRowOf(c))
+}
+
 func (c *check) addLimitFigures() {
 	for i := range c.contracts {
 		contract := &c.contracts[i]
-		row := contract.row
-		if row == nil {
-			row = new(seriesRowOf(contract))
-		}
+		row := contract.row()
 		c.verdict.Figures = append(c.verdict.Figures, trade.Figures{})
 		figures := &c.verdict.Figures[i]
 		figures.Field = contract.place.path

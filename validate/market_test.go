@@ -393,6 +393,7 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 		for range 3 {
 			market = market.With([]refdata.Update{m.drawUpdate(code), m.drawUpdate(code), m.drawUpdate("FDAX")})
 			var then, now trade.Verdict
+			m.v.Check(&shape, market, m.at)
 			journalled, _ := json.Marshal(m.v.CheckFed(&then, &shape, market, m.at, nil))
 			var updates []refdata.Update
 			if err := json.Unmarshal(journalled, &updates); err != nil {
@@ -410,5 +411,25 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 	})
 	if read < 1000 {
 		t.Errorf("only %d updates were read", read)
+	}
+}
+
+func TestARememberedFairValueFollowsTheLevelAndItsAge(t *testing.T) {
+	v := cases(t)
+	wide := ranged("FESX 2026-12", "5600", "6000")
+	market := fed(wide)
+	for _, last := range []string{"5800", "5900", "5650"} {
+		update := lastAt("FESX 2026-12", last)
+		update.AsOf = morning
+		market = market.With([]refdata.Update{update})
+		for _, change := range []string{`"price":185`, `"price":185,"at":"2026-12-15T12:00"`, `"price":90`} {
+			want := judge(v, changed(t, option, change), market, validate.Explained)
+			for range 3 {
+				got := judge(v, changed(t, option, change), market, validate.Plain)
+				if got.Fair != want.Fair || len(got.Warnings) != len(want.Warnings) {
+					t.Fatalf("%s at %s:\n%+v\n%+v", change, last, got, want)
+				}
+			}
+		}
 	}
 }

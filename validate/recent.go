@@ -25,8 +25,11 @@ type recent struct {
 	terms      terms
 	block      profile
 	tick       [1]refdata.Tick
-	interval   interval
-	row        seriesRow
+	// passing and certain are the bounds of a block.
+	passing, certain span
+	fair             atomic.Pointer[recentFair]
+	interval         interval
+	row              seriesRow
 }
 
 // recentKey is a contract as a trade names it, on a day.
@@ -126,7 +129,7 @@ func (c *check) recall(contract *contract) bool {
 	}
 	contract.terms = &held.terms
 	contract.block = &held.block
-	contract.row = &held.row
+	contract.recent = held
 	contract.fed = &held.interval
 	return true
 }
@@ -145,7 +148,53 @@ func (c *check) remember(contract *contract) {
 	if len(entry.block.ticks) == len(entry.tick) {
 		entry.block.ticks = append(entry.tick[:0], entry.block.ticks...)
 	}
+	if len(entry.block.ticks) > 0 {
+		entry.passing, entry.certain = entry.interval.bounds(entry.block.ticks)
+	}
 	entry.watch = entry.interval.basis.today.watch
 	entry.generation.Store(c.market.GenerationOf(&entry.watch, c.day))
 	c.validator.recents.put(entry)
+}
+
+// recentBlock returns the recent contract if the trade is a block in it alone, and states no market.
+func (c *check) recentBlock() *recent {
+	contract := &c.contracts[0]
+	if len(c.contracts) > 1 || contract.profile != contract.block || c.stated != nil {
+		return nil
+	}
+	return contract.recent
+}
+
+// recentFair is an option's fair value, with all that it was worked out from besides the interval.
+type recentFair struct {
+	from fairInputs
+	fair trade.Fair
+}
+
+type fairInputs struct {
+	levels *dayLevels
+	screen *screen
+	// current is set while the latest level is recent.
+	current bool
+}
+
+// fairValueOrRecent spares an option block its valuation until its underlying is fed again.
+func fairValueOrRecent(c *check) {
+	option := &c.contracts[0]
+	held := c.recentBlock()
+	if held == nil || !option.terms.option || c.trade.SharePrice != 0 || !c.judgesPrices() {
+		fairValue(c)
+		return
+	}
+	inputs := fairInputs{c.levelsOf(option), held.interval.basis.screenAt(c.at), c.isRecentPrice(option, levelFed)}
+	known := held.fair.Load()
+	if known == nil || known.from != inputs {
+		fairValue(c)
+		held.fair.Store(&recentFair{inputs, c.verdict.Fair})
+		return
+	}
+	c.verdict.Fair = known.fair
+	if c.trade.Price < known.fair.Low || c.trade.Price > known.fair.High {
+		fairValue(c)
+	}
 }

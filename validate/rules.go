@@ -34,7 +34,7 @@ var rules = []rule{
 	{"Strategy price", "3.1", strategyPrice, nil},
 	{"T7 strategy", "", strategyListed, nil},
 	{"Index level", "3.2.1", indexLevel, nil},
-	{"Fair value", "", fairValue, nil},
+	{"Fair value", "", fairValueOrRecent, nil},
 	{"Hedge", "", hedgeFits, nil},
 	{"Reference transaction", "3.3", reference, nil},
 	{"Vola hedge", "3.2.5", volaHedge, nil},
