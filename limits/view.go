@@ -10,19 +10,19 @@ import (
 // View answers plain checks. It proves the gateway's copy of the store current once, so use one for one request,
 // however many trades that holds. It is not safe for concurrent use.
 type View struct {
-	tx txn
+	tx *txn
 	// current is set once the store was asked.
 	current bool
-	call    Call
-	request request
+	call    *Call
+	request *request
 }
 
 // View reads nothing yet.
-func (b *Book) View() *View { return &View{tx: txn{book: b}} }
+func (b *Book) View() *View { return &View{tx: &txn{book: b}, call: new(Call), request: new(request)} }
 
 // Reset readies the view for another request, and keeps its memory.
 func (w *View) Reset() {
-	w.tx = txn{book: w.tx.book}
+	*w.tx = txn{book: w.tx.book}
 	w.current = false
 }
 
@@ -37,7 +37,7 @@ var errNoLimits = errors.New("no limits are set up, and this gateway requires th
 // Look adds to the verdict what Reserve would, and changes nothing. While no limits are set up it applies only the
 // stops, unless the options require limits. On any error the verdict is a rejection.
 func (w *View) Look(c Call, r Request) error {
-	w.call = c
+	*w.call = c
 	w.request.prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
 	if len(w.request.accounts) == 0 {
 		return nil
@@ -54,7 +54,7 @@ func (w *View) Look(c Call, r Request) error {
 }
 
 func (w *View) look() error {
-	tx := &w.tx
+	tx := w.tx
 	tx.book.mirror.mu.RLock()
 	defer tx.book.mirror.mu.RUnlock()
 	tx.locked = true
@@ -66,7 +66,7 @@ func (w *View) look() error {
 	if tx.book.options.RequireLimits && !tx.limitsSetUp() {
 		tx.fail(errNoLimits)
 	}
-	return tx.look(&w.call, &w.request)
+	return tx.look(w.call, w.request)
 }
 
 // rejectUnchecked says why limits could not be checked. It keeps the store's own words from the broker,
