@@ -31,7 +31,9 @@ func (r *rig) brokersChecks() {
 	printRatio("  on Redis", redis.p99, bare.p99, "")
 }
 
+// reservations has client, gateway and Redis share two cores.
 func (r *rig) reservations() {
+	defer r.shareCores()()
 	programs := [][2]string{{"tesgate", r.path("tesgate")}}
 	if r.other != "" {
 		programs = append(programs, [2]string{"other build", r.other})

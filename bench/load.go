@@ -57,6 +57,8 @@ type load struct {
 	// pids are the processes whose CPU time counts.
 	pids    []int
 	sockets []socket
+	// polled is set where the load shares its cores with the servers, and so must sleep while no reply is there.
+	polled []unix.PollFd
 
 	// cpu is microseconds a trade and rate trades a second, for each round.
 	cpu, rate []float64
@@ -98,6 +100,9 @@ func (r *rig) loadWith(sockets int, name string, to target, t traffic) *load {
 		address := must(netip.ParseAddrPort(to.servers[i%len(to.servers)].address))
 		fd := must(unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0))
 		l.sockets = append(l.sockets, socket{fd: fd, reply: make([]byte, 0, 1<<17)})
+		if len(r.loadCPUs) > 1 {
+			l.polled = append(l.polled, unix.PollFd{Fd: int32(fd), Events: unix.POLLIN})
+		}
 		check(unix.Connect(fd, &unix.SockaddrInet4{Port: int(address.Port()), Addr: address.Addr().As4()}))
 		check(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
 	}
@@ -161,7 +166,8 @@ func (l *load) saturate(length time.Duration) sample {
 		busy = false
 		for i := range l.sockets {
 			s := &l.sockets[i]
-			if !s.due.IsZero() && l.receive(s) {
+			quiet := l.polled != nil && l.polled[i].Revents == 0
+			if !s.due.IsZero() && !quiet && l.receive(s) {
 				replies++
 				s.due = time.Time{}
 			}
@@ -170,12 +176,22 @@ func (l *load) saturate(length time.Duration) sample {
 			}
 			busy = busy || !s.due.IsZero()
 		}
+		if busy && l.polled != nil {
+			l.awaitReply()
+		}
 	}
 	trades := float64(replies) * l.trades
 	took := time.Since(start)
 	// What the server does after its last reply, such as writing its log, counts too.
 	time.Sleep(20 * time.Millisecond)
 	return sample{float64(cpuTime(l.pids)-cpu) / 1e3 / trades, trades / took.Seconds()}
+}
+
+func (l *load) awaitReply() {
+	ready, err := unix.Poll(l.polled, int(replyLimit.Milliseconds()))
+	if ready == 0 && err == nil {
+		check(fmt.Errorf("%s: no reply", l.name))
+	}
 }
 
 // pace sends at a fixed rate, and notes the microseconds from when each request was due to its reply.
@@ -213,9 +229,11 @@ func cpuTime(pids []int) (total time.Duration) {
 	return total
 }
 
-// pin binds the calling thread, and the processes that it starts, to one core.
-func pin(cpu int) error {
+// pin binds the calling thread, and the processes that it starts, to these cores.
+func pin(cpus []int) error {
 	var set unix.CPUSet
-	set.Set(cpu)
+	for _, cpu := range cpus {
+		set.Set(cpu)
+	}
 	return unix.SchedSetaffinity(0, &set)
 }

@@ -24,11 +24,11 @@ import (
 // rig is the servers of one run, all on one core, and the scratch folder of their files.
 type rig struct {
 	settings
-	ctx                context.Context
-	dir                string
-	serverCPU, loadCPU int
-	started            []*exec.Cmd
-	loads              []*load
+	ctx                  context.Context
+	dir                  string
+	serverCPUs, loadCPUs []int
+	started              []*exec.Cmd
+	loads                []*load
 	// files counts those that were named, so that each server gets its own.
 	files int
 
@@ -49,7 +49,7 @@ func newRig(ctx context.Context, s settings) (_ *rig, err error) {
 		}
 	}
 	// The last core is the likeliest not to share its hardware with the first.
-	r := &rig{settings: s, ctx: ctx, serverCPU: cpus[0], loadCPU: cpus[len(cpus)-1]}
+	r := &rig{settings: s, ctx: ctx, serverCPUs: cpus[:1], loadCPUs: cpus[len(cpus)-1:]}
 	r.dir, err = os.MkdirTemp("", "tesgate-bench-")
 	if err != nil {
 		return nil, err
@@ -70,6 +70,14 @@ func newRig(ctx context.Context, s settings) (_ *rig, err error) {
 	}
 	r.makeKeys()
 	return r, nil
+}
+
+// shareCores lets the load and the servers that start from now on use both cores, until its result is called.
+func (r *rig) shareCores() (part func()) {
+	servers, loads := r.serverCPUs, r.loadCPUs
+	r.serverCPUs = slices.Concat(servers, loads)
+	r.loadCPUs = r.serverCPUs
+	return func() { r.serverCPUs, r.loadCPUs = servers, loads }
 }
 
 func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
@@ -129,7 +137,7 @@ func (r *rig) start(program string, args ...string) (server, error) {
 	cmd.Stderr = log
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	runtime.LockOSThread()
-	if err := errors.Join(pin(r.serverCPU), cmd.Start(), log.Close(), pin(r.loadCPU)); err != nil {
+	if err := errors.Join(pin(r.serverCPUs), cmd.Start(), log.Close(), pin(r.loadCPUs)); err != nil {
 		return server{}, err
 	}
 	r.started = append(r.started, cmd)

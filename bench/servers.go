@@ -21,7 +21,7 @@ import (
 )
 
 // fixedReply is as long as a real verdict.
-const fixedReply = `{"id":"T-1001","verdict":"ACCEPT","refdata":"2026-12-15.3f9a1c","limits_checked":false,"reasons":[],"warnings":[],` +
+const fixedReply = `{"id":"T-1001","verdict":"ACCEPT","refdata":"2026-12-15.3f9a1c07d2b84e65","limits_checked":false,"reasons":[],"warnings":[],` +
 	`"bounds":{"min_quantity":100,"max_quantity":999999,"tick":"0.01","price_low":"1233.7","price_high":"1266.7","window_closes":"2026-12-15T22:00:00+01:00"}}` + "\n"
 
 // serve is this program as one of the benchmark's servers. args[0] is its address, or the file for a profile.
