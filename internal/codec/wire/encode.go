@@ -46,6 +46,19 @@ func AppendVerdict(b []byte, v *trade.Verdict) []byte {
 	return append(b, '}')
 }
 
+func appendTags(b []byte, tags trade.Tags) []byte {
+	b = append(b, `,"tags":{`...)
+	for i, tag := range tags {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = appendString(b, tag.Key)
+		b = append(b, ':')
+		b = appendString(b, tag.Value)
+	}
+	return append(b, '}')
+}
+
 func appendFair(b []byte, fair *trade.Fair) []byte {
 	b = fair.Value.Append(append(b, `,"fair":{"value":"`...))
 	b = fair.Low.Append(append(b, `","low":"`...))

@@ -16,6 +16,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/tesgate/tesgate/internal/codec/strictjson"
 	"github.com/tesgate/tesgate/internal/platform/atomicfile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -58,9 +59,8 @@ func parse(data []byte) ([]Key, error) {
 		return nil, fmt.Errorf("it is of version %d and this tesgate reads up to %d: upgrade tesgate", head.Version, fileVersion)
 	}
 	var f file
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields() // a misspelt "revoked" must not leave a key in force
-	if err := decoder.Decode(&f); err != nil {
+	// A misspelt or repeated "revoked" must not leave a key in force.
+	if err := strictjson.Unmarshal(data, &f); err != nil {
 		return nil, err
 	}
 	for i := range f.Keys {

@@ -38,6 +38,7 @@ func TestEditedFiles(t *testing.T) {
 		{`"version": 1,`, "", "no version"},
 		{`"rate": 100,`, `"rate": 100`, "line 9"},
 		{`"revoked"`, `"revokd"`, "revokd"},
+		{`"revoked"`, `"revoked": null, "revoked"`, "is repeated"},
 		{`"read-only"`, `"admin"`, `role "admin"`},
 		{`"role": "read-only",`, "", "key 2: otto has no role"},
 		{`"otto"`, `"ANNA"`, "is taken"},

@@ -27,6 +27,9 @@ var floors = map[string]int{
 	"trade": 1,
 }
 
+// strictReader imports nothing of ours, so the other group of its floor may use it too.
+const strictReader = "internal/codec/strictjson"
+
 // groupOf takes a folder of the module.
 func groupOf(dir string) string {
 	parts := strings.Split(dir, "/")
@@ -69,6 +72,9 @@ func TestAPackageImportsOnlyFromBelowOrItsOwnGroup(t *testing.T) {
 		for _, spec := range file.Imports {
 			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module+"/")
 			other := groupOf(imported)
+			if imported == strictReader && floors[group] == floors[other] {
+				continue
+			}
 			if ours && other != group && floors[other] >= floors[group] {
 				t.Errorf("%s, on floor %d, imports %s from floor %d", name, floors[group], imported, floors[other])
 			}
