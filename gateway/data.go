@@ -37,8 +37,10 @@ type RedisConfig struct {
 	Prefix string
 	// Password, or the content of PasswordFile, stands in for one in the URL.
 	Password, PasswordFile string
-	// SentinelPassword is that of the sentinels themselves.
-	SentinelPassword string
+	// SentinelUser and SentinelPassword are those of the sentinels themselves.
+	SentinelUser, SentinelPassword string
+	// TLSNames, separated by commas, are those that a certificate may have besides the URL's hosts and its server's address.
+	TLSNames string
 	// CAFile holds the certificates to trust in place of the system's.
 	CAFile string
 	// CertFile and KeyFile are for a server that asks clients for a certificate.

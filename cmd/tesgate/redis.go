@@ -16,8 +16,11 @@ func redisFlags(flags *pflag.FlagSet) *redisconn.Settings {
 	flags.StringVar(&s.Prefix, "redis-prefix", redisconn.DefaultPrefix, "`word` that begins every key; give a rehearsal its own")
 	flags.StringVar(&s.Password, "redis-password", "", "`password`; better set TESGATE_REDIS_PASSWORD, which other users cannot see")
 	flags.StringVar(&s.PasswordFile, "redis-password-file", "", "`file` that holds the password")
+	flags.StringVar(&s.SentinelUser, "redis-sentinel-user", "", "ACL `user` of the sentinels themselves")
 	flags.StringVar(&s.SentinelPassword, "redis-sentinel-password", "", "`password` of the sentinels themselves")
 	flags.StringVar(&s.CAFile, "redis-ca", "", "trust Redis's certificate if it is signed by one in this PEM `file`")
+	flags.StringVar(&s.TLSNames, "redis-tls-name", "",
+		"`names` in Redis's certificates, separated by commas, where they are not the hosts of the URL")
 	flags.StringVar(&s.CertFile, "redis-cert", "", "PEM `file` of a client certificate for Redis")
 	flags.StringVar(&s.KeyFile, "redis-key", "", "PEM `file` of that certificate's private key")
 	flags.DurationVar(&s.Timeout, "redis-timeout", redisconn.DefaultTimeout, "longest wait for one answer of Redis")

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"os"
@@ -39,8 +38,10 @@ type Settings struct {
 	Prefix string
 	// Password, or the content of PasswordFile, stands in for the one in the URL.
 	Password, PasswordFile string
-	// SentinelPassword is that of the sentinels themselves, if they ask for one.
-	SentinelPassword string
+	// SentinelUser and SentinelPassword are those of the sentinels themselves, if they ask for them.
+	SentinelUser, SentinelPassword string
+	// TLSNames, separated by commas, are those that a certificate may have besides the URL's hosts and its server's address.
+	TLSNames string
 	// CAFile holds the certificates to trust in place of the system's.
 	CAFile string
 	// CertFile and KeyFile are for a server that asks clients for a certificate.
@@ -88,13 +89,21 @@ func Open(s Settings) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	names, err := s.certificateNames(t.addrs)
+	if err != nil {
+		return nil, err
+	}
+	if s.SentinelUser != "" && (t.topology != sentinel || s.SentinelPassword == "") {
+		return nil, errors.New("--redis-sentinel-user needs --redis-sentinel-password and a redis+sentinel:// URL")
+	}
 	if s.Timeout < 0 {
 		return nil, fmt.Errorf("the Redis timeout %s is negative", s.Timeout)
 	}
 	timeout := cmp.Or(s.Timeout, DefaultTimeout)
-	client := redis.NewUniversalClient(&redis.UniversalOptions{
+	options := &redis.UniversalOptions{
 		Addrs: t.addrs, MasterName: t.master, IsClusterMode: t.topology == cluster, DB: t.db,
-		Username: t.user, Password: password, SentinelPassword: s.SentinelPassword, TLSConfig: tlsConfig,
+		Username: t.user, Password: password, TLSConfig: tlsConfig,
+		SentinelUsername: s.SentinelUser, SentinelPassword: s.SentinelPassword,
 
 		DialTimeout: timeout, ReadTimeout: timeout, WriteTimeout: timeout, PoolTimeout: timeout,
 		ContextTimeoutEnabled: true,
@@ -103,8 +112,11 @@ func Open(s Settings) (*Conn, error) {
 
 		Protocol: 2, DisableIdentity: true,
 		MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled},
-	})
-	return &Conn{UniversalClient: client, Prefix: prefix, Name: t.String()}, nil
+	}
+	if t.tls {
+		options.Dialer = (&tlsDialer{config: tlsConfig, names: names, timeout: timeout}).dial
+	}
+	return &Conn{UniversalClient: redis.NewUniversalClient(options), Prefix: prefix, Name: t.String()}, nil
 }
 
 func (s Settings) password(inURL string) (string, error) {
@@ -123,34 +135,6 @@ func (s Settings) password(inURL string) (string, error) {
 		return "", fmt.Errorf("the Redis password file %s is empty", s.PasswordFile)
 	}
 	return password, nil
-}
-
-func (s Settings) tlsConfig(wanted bool) (*tls.Config, error) {
-	if !wanted {
-		if s.CAFile != "" || s.CertFile != "" || s.KeyFile != "" {
-			return nil, errors.New("certificates for Redis are given, but its URL is not TLS: begin it with rediss")
-		}
-		return nil, nil
-	}
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if s.CAFile != "" {
-		pem, err := os.ReadFile(s.CAFile)
-		if err != nil {
-			return nil, fmt.Errorf("cannot read the Redis CA file: %w", err)
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("the Redis CA file %s holds no PEM certificate", s.CAFile)
-		}
-	}
-	if s.CertFile != "" || s.KeyFile != "" {
-		pair, err := tls.LoadX509KeyPair(s.CertFile, cmp.Or(s.KeyFile, s.CertFile))
-		if err != nil {
-			return nil, fmt.Errorf("cannot read the Redis client certificate: %w", err)
-		}
-		config.Certificates = []tls.Certificate{pair}
-	}
-	return config, nil
 }
 
 // Rejected reports whether an error comes of the password or a certificate, which waiting will not mend.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/testkit/certtest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )
 
@@ -39,6 +40,10 @@ func TestBadSettingsNameTheCauseAndNoPassword(t *testing.T) {
 		"database 0 only":   {URL: "redis+cluster://a/1"},
 		"prefix":            {URL: "redis://cache", Prefix: "a{b}"},
 		"not TLS":           {URL: "redis://cache", CAFile: "ca.pem"},
+		"begin it with":     {URL: "redis://cache", TLSNames: "cache"},
+		"without a port":    {URL: "rediss://cache", TLSNames: "a.example, b.example:6379"},
+		"sentinel-password": {URL: "redis+sentinel://a/main", SentinelUser: "u"},
+		"sentinel:// URL":   {URL: "redis://cache", SentinelUser: "u", SentinelPassword: "s3cr"},
 		"no PEM":            {URL: "rediss://cache", CAFile: "url.go"},
 		"password file":     {URL: "redis://cache", PasswordFile: "missing"},
 		"not both":          {URL: "redis://cache", Password: "s3cr", PasswordFile: "url.go"},
@@ -75,6 +80,57 @@ func TestPasswordAndTLS(t *testing.T) {
 		if (err == nil) != c.works || strings.Contains(fmt.Sprint(err), secret) {
 			t.Errorf("%s: got %v", name, err)
 		}
+	}
+}
+
+func TestCertificateByName(t *testing.T) {
+	t.Parallel()
+	options := redistest.Options{TLS: true, TLSName: "localhost"}
+	for topology, start := range map[string]func(*testing.T) redisconn.Settings{
+		"one server": func(t *testing.T) redisconn.Settings { return redistest.Start(t, options).Settings() },
+		"Sentinel":   func(t *testing.T) redisconn.Settings { return redistest.StartSentinel(t, options).Settings() },
+		"Cluster":    func(t *testing.T) redisconn.Settings { return redistest.StartCluster(t, options).Settings() },
+	} {
+		t.Run(topology, func(t *testing.T) {
+			t.Parallel()
+			byAddress := start(t)
+			for name, c := range map[string]struct{ host, names, ca, refusal string }{
+				"in the URL":    {"localhost", "", byAddress.CAFile, ""},
+				"in the flag":   {"127.0.0.1", "other.example, localhost", byAddress.CAFile, ""},
+				"not given":     {"127.0.0.1", "", byAddress.CAFile, "is for localhost"},
+				"another name":  {"127.0.0.1", "other.example", byAddress.CAFile, "--redis-tls-name"},
+				"another's key": {"localhost", "", certtest.Write(t, t.TempDir()).CertFile, "unknown authority"},
+			} {
+				s := byAddress
+				s.URL = strings.ReplaceAll(s.URL, "127.0.0.1", c.host)
+				s.TLSNames = c.names
+				s.CAFile = c.ca
+				err := redistest.Open(t, s).Set(t.Context(), "key", "value", 0).Err()
+				if c.refusal == "" && err != nil || c.refusal != "" && !rejectedWith(err, c.refusal) {
+					t.Errorf("%s: got %v, want %q", name, err, c.refusal)
+				}
+			}
+		})
+	}
+}
+
+func rejectedWith(err error, text string) bool {
+	return redisconn.Rejected(err) && strings.Contains(err.Error(), text)
+}
+
+func TestSentinelUser(t *testing.T) {
+	t.Parallel()
+	group := redistest.StartSentinel(t, redistest.Options{
+		SentinelPassword: "default's", SentinelConfig: []string{"user gate on >own +@all &*"},
+	})
+	s := group.Settings()
+	s.SentinelPassword = "own"
+	if err := redistest.Open(t, s).Ping(t.Context()).Err(); !rejectedWith(err, "WRONGPASS") {
+		t.Errorf("without the user: %v", err)
+	}
+	s.SentinelUser = "gate"
+	if err := redistest.Open(t, s).Ping(t.Context()).Err(); err != nil {
+		t.Errorf("with the user: %v", err)
 	}
 }
 

@@ -25,16 +25,22 @@ type Certificate struct {
 // Write puts a new certificate in the directory, in place of any earlier one.
 func Write(t testing.TB, dir string) Certificate {
 	t.Helper()
+	return WriteFor(t, dir, "localhost", net.IPv4(127, 0, 0, 1))
+}
+
+// WriteFor is Write for one name, and no address but those given.
+func WriteFor(t testing.TB, dir, name string, addresses ...net.IP) Certificate {
+	t.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	if err != nil {
 		t.Fatal(err)
 	}
 	template := &x509.Certificate{
-		DNSNames: []string{"localhost"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
+		DNSNames: []string{name}, IPAddresses: addresses,
 		NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
 		IsCA: true, BasicConstraintsValid: true,
 	}
-	template.Subject.CommonName = "localhost"
+	template.Subject.CommonName = name
 	public, publicErr := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	private, privateErr := x509.MarshalPKCS8PrivateKey(key)
 	c := Certificate{filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem"), x509.NewCertPool()}

@@ -72,6 +72,7 @@ func (g *Sentinel) Failover() {
 func (g *Sentinel) Settings() redisconn.Settings {
 	s := g.Master.Settings()
 	s.URL = scheme(g.Master.options) + "+sentinel://" + g.Watcher.Addr + "/" + masterName
+	s.SentinelPassword = g.Master.options.SentinelPassword
 	return s
 }
 

@@ -23,8 +23,12 @@ type Options struct {
 	Durable  bool
 	Password string
 	TLS      bool
-	// Config holds further lines of redis.conf.
-	Config []string
+	// TLSName, if set, is all that the certificate names, while the servers still announce their address.
+	TLSName string
+	// Config holds further lines of redis.conf, and SentinelConfig of sentinel.conf.
+	Config, SentinelConfig []string
+	// SentinelPassword is that of the sentinel's default user.
+	SentinelPassword string
 }
 
 // Server is one redis-server process.
@@ -75,7 +79,10 @@ func (s *Server) config(port string, cert certtest.Certificate) []string {
 			"tls-key-file "+strconv.Quote(cert.KeyFile))
 	}
 	if s.sentinel {
-		return lines
+		if p := s.options.SentinelPassword; p != "" {
+			lines = append(lines, "requirepass "+strconv.Quote(p))
+		}
+		return append(lines, s.options.SentinelConfig...)
 	}
 	lines = append(lines, `save ""`, "repl-diskless-sync-delay 0")
 	if s.options.Durable {
@@ -147,9 +154,12 @@ func (s *Server) URL() string { return scheme(s.options) + "://" + s.Addr }
 
 // Settings reach the server.
 func (s *Server) Settings() redisconn.Settings {
-	settings := redisconn.Settings{URL: s.URL(), Password: s.options.Password, CAFile: s.CAFile, Timeout: 10 * time.Second}
+	settings := redisconn.Settings{
+		URL: s.URL(), Password: s.options.Password, CAFile: s.CAFile, TLSNames: s.options.TLSName,
+		Timeout: 10 * time.Second,
+	}
 	if s.sentinel {
-		settings.Password = ""
+		settings.Password = s.options.SentinelPassword
 	}
 	return settings
 }
@@ -192,7 +202,10 @@ func Eventually(t testing.TB, what string, try func() error) {
 }
 
 func newCertificate(t testing.TB, o Options) (cert certtest.Certificate) {
-	if o.TLS {
+	switch {
+	case o.TLSName != "":
+		cert = certtest.WriteFor(t, t.TempDir(), o.TLSName)
+	case o.TLS:
 		cert = certtest.Write(t, t.TempDir())
 	}
 	return cert
