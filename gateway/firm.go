@@ -38,6 +38,8 @@ type firm struct {
 	book  *limits.Book
 	store string
 
+	corrections correctionQueue
+
 	probing singleflight.Group
 	// away is set from a logged failure of the store until its next answer.
 	away     atomic.Bool
@@ -84,6 +86,8 @@ func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error)
 		g.log.Warn().Msg(risk)
 	}
 	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))
+	f.corrections.firm = f
+	f.background.Go(func() { f.corrections.keepFlushing(ctx) })
 	f.background.Go(func() { f.keepAhead(ctx) })
 	f.background.Go(func() { f.logProblems(ctx) })
 	return f, nil

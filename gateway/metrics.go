@@ -10,6 +10,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/common/expfmt"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // metrics turns the counters and the gateway's state into Prometheus's form, when it is scraped.
@@ -47,6 +50,7 @@ func (g collector) Collect(out chan<- prometheus.Metric) {
 	g.collectRequests(out)
 	g.collectVerdicts(out)
 	g.collectData(out)
+	g.collectFeed(out)
 	g.collectStore(out)
 	g.collectGateway(out)
 }
@@ -131,10 +135,20 @@ func (g collector) collectData(out chan<- prometheus.Metric) {
 		out <- gaugeMetric(describe("refdata_contracts", "Contracts in the reference data."), float64(data.contracts))
 	}
 	if !data.marketAt.IsZero() {
-		out <- gaugeMetric(describe("market_age_seconds", "Time since today's ranges were last fed."), now.Sub(data.marketAt).Seconds())
+		out <- gaugeMetric(describe("market_age_seconds", "Age of the newest figure of today's ranges."), now.Sub(data.marketAt).Seconds())
 	}
 	if data.usesRedis {
 		out <- flagMetric(describe("redis_up", "1 while Redis answers."), data.redisErr == nil)
+	}
+}
+
+func (g collector) collectFeed(out chan<- prometheus.Metric) {
+	status, now := g.data.live.Status(), g.clock()
+	out <- counterMetric(describe("market_implausible_total", "Fed levels that were held back."), status.Implausible)
+	out <- counterMetric(describe("market_corrections_total", "Figures that feeds have corrected."), status.Corrections)
+	if refdata.IsExchangeDay(trade.DayOf(now)) {
+		out <- gaugeMetric(describe("market_silence_seconds", "Time since a level last arrived, or since the start."),
+			now.Sub(status.HeardAt).Seconds())
 	}
 }
 

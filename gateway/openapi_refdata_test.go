@@ -16,11 +16,14 @@ func (c *contract) referenceData() {
 	c.call(g, 200, "GET /v1/bounds?isin=DE0001102580", "").want(200, `"tradable":true`)
 
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","day_high":"101","day_low":"99","synthetic_high":"102",
-		"synthetic_low":"98","underlying_price":"100","date":"2026-12-15","as_of":"2026-12-15T10:59:00+01:00"},
+		"synthetic_low":"98","last":"100","underlying_price":"100","underlying_high":"101","underlying_low":"99",
+		"date":"2026-12-15","as_of":"2026-12-15T10:59:00+01:00"},
 		{"product":"FABC","expiry":"2027-06","day_high":"101"}]`).want(200, `"applied":1`)
 	c.call(g, 200, "GET /v1/market?product=FABC", "")
 	c.call(g, 400, "GET /v1/market?prodcut=FABC", "")
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","synthetic_high":null,"correction":true}]`)
+	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","underlying_price":"1000"}]`).want(200, `"applied":0`)
+	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","day_high":"100","correction":true}]`)
 	c.call(g, 400, "POST /v1/market", `[{"day_hihg":"1"}]`)
 
 	c.call(g, 200, "PUT /v1/accounts/ACME", `{"limits":[{"product":"*"}]}`)

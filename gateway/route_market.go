@@ -7,6 +7,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/market/dayrange"
 	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -27,12 +28,17 @@ func (g *Gateway) feedMarket(c *call) {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
 	}
-	fed, err := g.data.live.Feed(context.Background(), trade.DayOf(now), updates)
+	receipt, corrected, err := g.data.live.Feed(context.Background(), c.key.Name, trade.DayOf(now), updates)
 	if err != nil {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
 	}
-	c.reply(http.StatusOK, fed)
+	if len(corrected) > 0 {
+		g.firm.corrections.add(limits.Call{By: c.key.Name, Now: now}, corrected)
+		// A store that is known to be out of reach is not waited for.
+		receipt.Pending = receipt.Pending || !g.firm.corrections.flush()
+	}
+	c.reply(http.StatusOK, receipt)
 }
 
 // showMarket answers with what was fed today, in the form that feedMarket takes.

@@ -2,8 +2,12 @@ package gateway
 
 import (
 	"net/http"
+	"path/filepath"
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
@@ -64,6 +68,96 @@ func TestOnlyACorrectionNarrowsTheFoldersRange(t *testing.T) {
 	g.wantFESX("5709", "6012")
 	g.do("POST", "/v1/market", fesx+`"day_high":5950,"correction":true}]`).want(http.StatusOK)
 	g.wantFESX("5709", "5961")
+}
+
+func TestASlipInTheFeedOpensNothing(t *testing.T) {
+	var log lockedBuffer
+	folder := withDataConfig(DataConfig{Dir: foldertest.Market{}.Folder(t)})
+	g := startGateway(t, folder, func(cfg *Config) { cfg.Log = zerolog.New(&log) })
+	const fesx = `{"product":"FESX","expiry":"2027-03",`
+	g.do("POST", "/v1/market", `[`+fesx+`"day_low":5500},`+fesx+`"day_high":59340,"day_low":5400}]`).
+		want(http.StatusOK, `"applied":1`, `"implausible":[{"index":1,"contract":"FESX 2027-03","message":"day_high 59340`,
+			`"previous_close":"5800","plausible_low":"5000","plausible_high":"6600"`)
+	for _, slip := range []string{fesx + `"last":6601}`, fesx + `"synthetic_low":580}`,
+		`{"product":"FESX","underlying_price":58000}`} {
+		g.do("POST", "/v1/market", "["+slip+"]").want(http.StatusOK, `"applied":0`, `"implausible":[{"index":0`)
+	}
+	g.wantFESX("5489", "5891")
+	if !strings.Contains(log.String(), "day_high 59340 is implausible") {
+		t.Errorf("the log has no trace of the slip:\n%s", log.String())
+	}
+	g.do("GET", "/v1/journal", "").want(http.StatusOK, `"entries":[]`)
+
+	// A correction lets a level in, and with it those around it, wherever they stand in the request.
+	g.do("POST", "/v1/market", `[`+fesx+`"last":7100},`+fesx+`"last":7000,"correction":true}]`).
+		want(http.StatusOK, `"applied":2`, `"implausible":[]`, `"pending":false`)
+	g.wantFESX("5489", "7114")
+	g.do("POST", "/v1/market", `[`+fesx+`"day_high":5934,"correction":true}]`).want(http.StatusOK)
+	g.wantFESX("5489", "5945")
+	g.do("POST", "/v1/market", `[`+fesx+`"last":7000}]`).want(http.StatusOK, `"applied":0`)
+
+	g.do("GET", "/v1/journal?kind=market_corrected&product=FESX", "").want(http.StatusOK,
+		`"field":"last","before":"7100","after":"7000"`, `"field":"day_high","before":"7100","after":"5934"`)
+	g.do("GET", "/metrics", "").want(http.StatusOK,
+		"tesgate_market_implausible_total 5\n", "tesgate_market_corrections_total 3\n")
+}
+
+func TestAStoredSlipIsHeldBackAndACorrectionOutlastsARestart(t *testing.T) {
+	data := DataConfig{Dir: foldertest.Market{}.Folder(t), MarketFile: filepath.Join(t.TempDir(), "market")}
+	foldertest.Put(t, filepath.Dir(data.MarketFile), "market", "tesgate day ranges 1 2026-12-15\n"+
+		`{"format":1,"ranges":[{"product":"FESX","expiry":"2027-03","day_high":"59340","day_low":"5500"}]}`+"\n")
+	g := startGateway(t, withDataConfig(data))
+	g.wantFESX("5489", "5891")
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","last":6000}]`).want(http.StatusOK)
+	g.wantFESX("5489", "6012")
+	g.do("GET", "/metrics", "").want(http.StatusOK, "tesgate_market_implausible_total 1\n")
+
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","last":7000,"correction":true}]`)
+	g.wantFESX("5489", "7014")
+	startGateway(t, withDataConfig(data)).wantFESX("5489", "7014")
+}
+
+func TestANewVersionQuestionsWhatCouldNotBeJudged(t *testing.T) {
+	dir := t.TempDir()
+	const row = "date,product,expiry,previous_settlement,margin_parameter\n2026-12-15,FESX,2027-03,"
+	foldertest.Put(t, dir, "contracts.csv", row+",400\n")
+	g := startGateway(t, withDataConfig(DataConfig{Dir: dir}))
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_high":59340,"day_low":5500}]`).
+		want(http.StatusOK, `"applied":1`)
+	foldertest.Put(t, dir, "contracts.csv", row+"5800,400\n")
+	g.do("POST", "/v1/refdata/reload", "").want(http.StatusOK)
+	g.wantFESX("5489", "5891")
+}
+
+func TestAContractIsFedByItsInstrumentID(t *testing.T) {
+	dir := t.TempDir()
+	foldertest.Put(t, dir, "contracts.csv", "date,product,expiry,instrument_id,previous_settlement,margin_parameter\n"+
+		"2026-12-15,FESX,2027-03,71,5800,400\n2026-12-15,FESX,2027-06,72,5800,400\n")
+	g := startGateway(t, withDataConfig(DataConfig{Dir: dir}))
+	g.do("POST", "/v1/market", `[{"instrument_id":71,"last":6000},{"instrument_id":73,"last":6100},
+		{"instrument_id":72,"product":"FESX","expiry":"2027-03","last":6200}]`).want(http.StatusOK, `"applied":1`)
+	g.wantFESX("5709", "6012")
+}
+
+func TestSilenceCountsFromArrivalAndOnlyOnExchangeDays(t *testing.T) {
+	clock, advance := withMovingClock()
+	g := startGateway(t, clock, withDataConfig(DataConfig{Dir: foldertest.Market{}.Folder(t)}))
+	advance(time.Hour)
+	g.do("GET", "/metrics", "").want(http.StatusOK, "tesgate_market_silence_seconds 3600\n")
+
+	delayed := g.clock().Add(-20 * time.Minute).Format(time.RFC3339)
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","last":5800,"as_of":"`+delayed+`"}]`)
+	advance(time.Minute)
+	g.do("POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","last":58000}]`)
+	g.do("GET", "/metrics", "").want(http.StatusOK,
+		"tesgate_market_silence_seconds 60\n", "tesgate_market_age_seconds 1260\n")
+
+	advance(24 * time.Hour)
+	g.do("GET", "/metrics", "").want(http.StatusOK, "tesgate_market_silence_seconds 86460\n")
+	advance(3 * 24 * time.Hour)
+	if strings.Contains(g.do("GET", "/metrics", "").body, "market_silence") {
+		t.Error("the feed counts as silent on a Saturday")
+	}
 }
 
 func TestOnlyAFeedMovesTheMarket(t *testing.T) {

@@ -31,6 +31,7 @@ const (
 	Archived         Kind = "ARCHIVED"
 	Executed         Kind = "EXECUTED"
 	TESIDCorrected   Kind = "TES_ID_CORRECTED"
+	MarketCorrected  Kind = "MARKET_CORRECTED"
 	// Lost stands for an entry that the store lost, and StoreAcknowledged says that risk let it go on.
 	Lost              Kind = "LOST"
 	StoreAcknowledged Kind = "STORE_ACKNOWLEDGED"
@@ -38,7 +39,7 @@ const (
 
 var kinds = []Kind{
 	Reserved, Rejected, Confirmed, Executed, TESIDCorrected, Released, LimitsSet, AccountRemoved, Stopped, Resumed,
-	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged,
+	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged, MarketCorrected,
 }
 
 // Place is where an entry stands: each Frankfurt day numbers its entries from 1, without gaps.
@@ -113,6 +114,8 @@ type Entry struct {
 	LimitsBefore []Limit   `json:"limits_before,omitempty"`
 	Override     *Override `json:"override,omitzero"`
 	Archive      *Archive  `json:"archive,omitzero"`
+
+	Corrections []MarketCorrection `json:"corrections,omitempty"`
 }
 
 // Day sums up one day of the journal.

@@ -128,6 +128,9 @@ func (e *Entry) concerns(product trade.ProductCode) bool {
 	for _, c := range e.Charges {
 		products = append(products, c.Contract.Product)
 	}
+	for _, c := range e.Corrections {
+		products = append(products, c.Contract.Product)
+	}
 	if e.Verdict != nil {
 		for _, f := range e.Verdict.Figures {
 			products = append(products, f.Contract.Product)

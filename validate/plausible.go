@@ -1,8 +1,7 @@
 package validate
 
 import (
-	"fmt"
-
+	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -57,8 +56,8 @@ func (c *check) plausibleIndexLevel(contract *contract) (low, high trade.Price, 
 	if closed == 0 {
 		return 0, 0, false
 	}
-	levels := c.plausibleLevels(contract, closed)
-	return levels.low, levels.high, true
+	reach := c.plausibleLevels(contract, closed)
+	return reach.low, reach.high, true
 }
 
 // slipPrice is so many times an option's value that from there on a decimal point has slipped.
@@ -88,8 +87,8 @@ func (v *Validator) Implausible(update *refdata.Update, market *refdata.Market, 
 	in := c.fedInterval(contract)
 	if listed && in.settled && !contract.product.signed {
 		err := firstOutside(c.plausiblePrices(contract), in.settlement.low, []namedLevel{
-			{"last", update.Last}, {"day_high", update.DayHigh}, {"day_low", update.DayLow},
-			{"synthetic_high", update.SyntheticHigh}, {"synthetic_low", update.SyntheticLow},
+			{levels.Last, update.Last}, {levels.High, update.DayHigh}, {levels.Low, update.DayLow},
+			{levels.SyntheticHigh, update.SyntheticHigh}, {levels.SyntheticLow, update.SyntheticLow},
 		})
 		if err != nil {
 			return err
@@ -103,8 +102,8 @@ func (v *Validator) Implausible(update *refdata.Update, market *refdata.Market, 
 		return nil
 	}
 	return firstOutside(c.plausibleLevels(contract, closed), closed, []namedLevel{
-		{"underlying_price", update.UnderlyingPrice},
-		{"underlying_high", update.UnderlyingHigh}, {"underlying_low", update.UnderlyingLow},
+		{levels.Underlying, update.UnderlyingPrice},
+		{levels.UnderlyingHigh, update.UnderlyingHigh}, {levels.UnderlyingLow, update.UnderlyingLow},
 	})
 }
 
@@ -148,15 +147,15 @@ func (c *check) plausiblePrices(contract *contract) span {
 }
 
 type namedLevel struct {
-	field string
+	field levels.Field
 	price trade.NullPrice
 }
 
-func firstOutside(plausible span, closed trade.Price, levels []namedLevel) error {
-	for _, level := range levels {
+func firstOutside(plausible span, closed trade.Price, fed []namedLevel) error {
+	for _, level := range fed {
 		if level.price.Valid && level.price.Price > 0 && !plausible.holds(level.price.Price) {
-			return fmt.Errorf("%s %s is implausible beside the previous close of %s: a day may reach %s to %s",
-				level.field, level.price, closed, plausible.low, plausible.high)
+			return &levels.Slip{Field: level.field, Price: level.price.Price, Closed: closed,
+				Low: plausible.low, High: plausible.high}
 		}
 	}
 	return nil

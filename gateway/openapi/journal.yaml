@@ -73,7 +73,8 @@ components:
     EntryKind:
       type: string
       x-extensible-enum: [RESERVED, REJECTED, CONFIRMED, RELEASED, LIMITS_SET, ACCOUNT_REMOVED, STOPPED, RESUMED,
-        OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED, EXECUTED, TES_ID_CORRECTED, LOST, STORE_ACKNOWLEDGED]
+        OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED, EXECUTED, TES_ID_CORRECTED, LOST, STORE_ACKNOWLEDGED,
+        MARKET_CORRECTED]
     JournalPage:
       type: object
       required: [entries]
@@ -111,6 +112,7 @@ components:
         limits: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         limits_before: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         override: {$ref: '#/components/schemas/Override'}
+        corrections: {type: array, items: {$ref: '#/components/schemas/MarketCorrection'}}
         archive:
           type: object
           required: [day, entries, open, sha256]

@@ -13,7 +13,7 @@ paths:
       tags: [reference data]
       operationId: feedMarket
       summary: Feed the day's ranges
-      description: One faulty element, or one for another day, refuses the whole request. An unlisted contract is reported and skipped.
+      description: One faulty element, or one for another day, refuses the whole request. An unlisted contract or an implausible level is reported and skipped.
       requestBody: {required: true, content: {application/json: {schema: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/MarketUpdate'}}}}}
       responses:
         "200": {description: "What came of the updates.", content: {application/json: {schema: {$ref: '#/components/schemas/MarketReceipt'}}}}
@@ -37,11 +37,11 @@ components:
             underlying_low: {<<: *decimal, nullable: true}
             date: {<<: *date, description: "Must be today, which is the default."}
             as_of: {<<: *time, description: "The default is now."}
-            correction: {<<: *flag, description: "The given figures replace those held, and null removes one."}
+            correction: {<<: *flag, description: "The given figures replace those held, even if they are implausible, and null removes one. The journal records it."}
       example: {product: FESX, expiry: "2027-03", day_high: "5900", day_low: "5750"}
     MarketReceipt:
       type: object
-      required: [date, applied, unknown, pending]
+      required: [date, applied, unknown, implausible, pending]
       properties:
         date: *date
         applied: *count
@@ -49,4 +49,28 @@ components:
           type: array
           description: The updates of contracts that are not listed today.
           items: {type: object, required: [index, contract], properties: {index: *count, contract: *text}}
-        pending: {<<: *flag, description: "The updates are in force at this gateway only, until Redis or the file can be written."}
+        implausible:
+          type: array
+          description: The updates that were held back, each with its first price that lies further from the previous close than a day can take it. A correction applies them.
+          items:
+            type: object
+            required: [index, contract, message, field, price, previous_close, plausible_low, plausible_high]
+            properties:
+              index: *count
+              contract: *text
+              message: *text
+              field: {<<: *text, example: day_high}
+              price: *decimal
+              previous_close: *decimal
+              plausible_low: *decimal
+              plausible_high: *decimal
+        pending: {<<: *flag, description: "The updates are in force at this gateway only, or their corrections are not in the journal, until the store can be written."}
+    MarketCorrection:
+      description: One figure of the day's range that a feed has replaced. A price that is absent was not held, or was removed.
+      type: object
+      required: [contract, field]
+      properties:
+        contract: {$ref: '#/components/schemas/Contract'}
+        field: {<<: *text, example: day_high}
+        before: *decimal
+        after: *decimal

@@ -29,12 +29,36 @@ func Unmarshal(data []byte, v any) error {
 	if err := walk(tokens, 1); err != nil {
 		return explain(err)
 	}
-	if tokens.InputOffset() < int64(len(data)) {
-		return fmt.Errorf("the body goes on after its JSON value ends at byte %d", tokens.InputOffset())
+	if err := atEnd(tokens, data); err != nil {
+		return err
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	return explain(decoder.Decode(v))
+}
+
+// Elements splits an array, so that a fault in an element can be told with its index. Pass each to Unmarshal.
+func Elements(data []byte) ([]json.RawMessage, error) {
+	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
+	if !bytes.HasPrefix(data, []byte("[")) {
+		return nil, ErrNoArray
+	}
+	var elements []json.RawMessage
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	if err := decoder.Decode(&elements); err != nil {
+		return nil, explain(err)
+	}
+	return elements, atEnd(decoder, data)
+}
+
+// ErrNoArray is the error of Elements for a body that does not begin an array.
+var ErrNoArray = errors.New("the body must be a JSON array")
+
+func atEnd(decoder *json.Decoder, data []byte) error {
+	if decoder.InputOffset() < int64(len(data)) {
+		return fmt.Errorf("the body goes on after its JSON value ends at byte %d", decoder.InputOffset())
+	}
+	return nil
 }
 
 // walk passes over one value, looking for what encoding/json lets through.

@@ -80,16 +80,25 @@ func (b *Book) Sync(ctx context.Context) error {
 	return b.sync(ctx)
 }
 
-// Apply puts the updates of a day in force here, and then stores them. Its error is ErrDayOver,
-// or says why they are not stored yet: a later Sync does that.
-func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) error {
+// Visit shows all of the day's ranges, and holds changes back meanwhile.
+func (b *Book) Visit(visit func(day trade.Date, ranges []Range)) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.turnDay(); day != b.day {
-		return ErrDayOver
+	b.turnDay()
+	visit(b.day, slices.Collect(maps.Values(b.known)))
+}
+
+// Apply puts the updates of a day in force here, and then stores them. Its error is ErrDayOver,
+// or says why they are not stored yet: a later Sync does that.
+func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) (corrected []Correction, err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.turnDay()
+	if day != b.day {
+		return nil, ErrDayOver
 	}
 	// Reading first puts these updates after another gateway's correction. A log known to be away is not waited for.
-	err := b.Err()
+	err = b.Err()
 	if err == nil {
 		err = b.sync(ctx)
 	}
@@ -100,8 +109,12 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) erro
 		contract.InstrumentID = 0
 		was := b.known[contract]
 		was.Contract = contract
-		if is := was.with(&updates[i], now); is != was {
-			b.known[contract], b.unsaved[contract], touched[contract] = is, true, true
+		corrected = was.appendCorrections(corrected, &updates[i])
+		is := was.with(&updates[i], now)
+		if is != was {
+			b.known[contract] = is
+			b.unsaved[contract] = true
+			touched[contract] = true
 		}
 	}
 	b.announce(touched)
@@ -113,7 +126,7 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) erro
 		b.logged = 0
 		b.note(b.write(ctx, slices.Collect(maps.Values(b.known)), true))
 	}
-	return err
+	return corrected, err
 }
 
 // ErrDayOver is Apply's error for updates that midnight has overtaken.
@@ -173,7 +186,8 @@ func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
 	var in batch
 	err := json.Unmarshal(text, &in)
 	if in.Format > format {
-		return fmt.Errorf("an entry %w: it has format %d and this tesgate reads %d; upgrade tesgate", ErrFormat, in.Format, format)
+		return fmt.Errorf("an entry %w: it has format %d and this tesgate reads %d; upgrade tesgate",
+			ErrFormat, in.Format, format)
 	} else if err != nil || in.Format != format {
 		return fmt.Errorf("an entry %w: it is damaged; delete the ranges and feed them again", ErrFormat)
 	}

@@ -48,7 +48,12 @@ func (d *desk) feed(fields string) error {
 	d.t.Helper()
 	updates, err := Parse([]byte(`[{"product":"FESX","expiry":"2027-03",`+fields+`}]`), d.now)
 	must(d.t, err)
-	return d.Apply(d.t.Context(), trade.DayOf(d.now), updates)
+	return d.apply(trade.DayOf(d.now), updates)
+}
+
+func (d *desk) apply(day trade.Date, updates []Update) error {
+	_, err := d.Apply(d.t.Context(), day, updates)
+	return err
 }
 
 // want syncs, and compares FESX's "low high underlying".
@@ -107,7 +112,7 @@ func TestRangesEndWithTheDay(t *testing.T) {
 	must(t, d.feed(`"day_high":5900`))
 	d.now = trade.DayOf(morning).Start().Add(24 * time.Hour)
 	d.want("")
-	if err := d.Apply(t.Context(), trade.DayOf(morning), nil); !errors.Is(err, ErrDayOver) {
+	if err := d.apply(trade.DayOf(morning), nil); !errors.Is(err, ErrDayOver) {
 		t.Errorf("yesterday's update: %v", err)
 	}
 	must(t, d.feed(`"day_low":5700`))
@@ -213,7 +218,7 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 					f.NullPrice = trade.Some(trade.Price(random.IntN(1000)))
 				}
 			}
-			must(t, d.Apply(t.Context(), trade.DayOf(morning), []Update{u}))
+			must(t, d.apply(trade.DayOf(morning), []Update{u}))
 		}
 	}
 	desks = append(desks, newDesk(t, InRedis(conn)))
@@ -242,7 +247,7 @@ func TestLogsStaySmall(t *testing.T) {
 				updates[i] = Update{fesx, levels.Report{AsOf: morning, High: high}}
 				updates[i].Strike = trade.Price(i)
 			}
-			must(t, d.Apply(t.Context(), trade.DayOf(morning), updates))
+			must(t, d.apply(trade.DayOf(morning), updates))
 		}
 		newDesk(t, open()).want("69")
 		if batches, _, err := open().read(t.Context(), trade.DayOf(morning)); err != nil || len(batches) > 25 {
@@ -260,9 +265,12 @@ func TestParseNamesElementAndField(t *testing.T) {
 		`[` + good + `]]`:                     "goes on after",
 		`[` + good + `,]`:                     "not JSON",
 		`[` + good + `,7]`:                    "[1]: must be an object",
+		`[null]`:                              "[0]: must be an object",
+		`[{"instrument_id":"x"}]`:             "[0].instrument_id",
+		`[{"correction":1}]`:                  "[0].correction",
 		`[{"dayhigh":1}]`:                     `[0]: unknown field "dayhigh"`,
-		`[{"day_low":1,"day_low":2}]`:         "[0].day_low: is repeated",
-		`[{"day_low":[[[[`:                    "[0].day_low: cannot be an array",
+		`[{"day_low":1,"day_low":2}]`:         `[0]: field "day_low" is repeated`,
+		`[{"day_low":[[]]}]`:                  "[0].day_low: cannot be an array",
 		`[{"day_low":1e999999}]`:              `[0].day_low: "1e999999"`,
 		`[{"day_low":"5,800"}]`:               `[0].day_low: "5,800"`,
 		`[{"day_low":1}]`:                     "[0].product: is missing",

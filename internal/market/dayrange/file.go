@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/platform/atomicfile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -40,7 +41,8 @@ func (l *fileLog) read(_ context.Context, day trade.Date) (batches [][]byte, fro
 	title, lines, whole := bytes.Cut(content, []byte("\n"))
 	date, ours := strings.CutPrefix(string(title), fileTitle)
 	if whole && !ours {
-		return nil, false, fmt.Errorf("the file %w: it begins %.40q, and this tesgate reads %q; upgrade tesgate, or delete the file",
+		return nil, false, fmt.Errorf(
+			"the file %w: it begins %.40q, and this tesgate reads %q; upgrade tesgate, or delete the file",
 			ErrFormat, title, strings.TrimSpace(fileTitle))
 	}
 	l.day, l.size, l.unread = day, 0, nil
@@ -54,35 +56,33 @@ func (l *fileLog) read(_ context.Context, day trade.Date) (batches [][]byte, fro
 	return batches, true, nil
 }
 
-func (l *fileLog) write(_ context.Context, day trade.Date, batches [][]byte, whole bool) error {
-	text, path, at := append(bytes.Join(batches, []byte("\n")), '\n'), l.path, l.size
+func (l *fileLog) write(_ context.Context, day trade.Date, batches [][]byte, whole bool) (err error) {
+	text := append(bytes.Join(batches, []byte("\n")), '\n')
 	if whole || l.size == 0 {
-		text, path, at = append([]byte(fileTitle+day.String()+"\n"), text...), l.path+".new", 0
-	}
-	err := writeAt(path, at, text)
-	if err == nil && at == 0 {
-		err = os.Rename(path, l.path)
+		text = append([]byte(fileTitle+day.String()+"\n"), text...)
+		l.size = 0
+		err = atomicfile.WriteBytes(l.path, 0o600, text)
+	} else {
+		err = writeAt(l.path, l.size, text)
 	}
 	if err != nil {
 		// Reading the file afresh shows what it lacks, even if someone has deleted it.
 		l.day = 0
 		return err
 	}
-	l.size, l.unread = at+int64(len(text)), append(l.unread, batches...)
+	l.size += int64(len(text))
+	l.unread = append(l.unread, batches...)
 	return nil
 }
 
 // writeAt makes text the end of the file.
 func writeAt(path string, at int64, text []byte) error {
-	flags := os.O_WRONLY
-	if at == 0 {
-		flags |= os.O_CREATE
-	}
-	f, err := os.OpenFile(path, flags, 0o600)
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	if err = f.Truncate(at); err == nil {
+	err = f.Truncate(at)
+	if err == nil {
 		_, err = f.WriteAt(text, at)
 	}
 	return errors.Join(err, f.Sync(), f.Close())

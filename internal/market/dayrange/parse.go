@@ -1,15 +1,15 @@
 package dayrange
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/codec/strictjson"
 	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -19,40 +19,28 @@ const maxUpdates = 10_000
 
 // Parse reads the body of POST /v1/market, which arrives now. Its error names the element and the field.
 func Parse(body []byte, now time.Time) ([]Update, error) {
-	tokens := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\ufeff"))))
-	tokens.UseNumber()
-	if open, err := tokens.Token(); err != nil || open != json.Delim('[') {
-		return nil, errors.New(`the body must be a JSON array such as [{"product":"FESX","expiry":"2027-03","day_high":"5900","day_low":"5750"}]`)
+	texts, err := strictjson.Elements(body)
+	switch {
+	case errors.Is(err, strictjson.ErrNoArray):
+		return nil, fmt.Errorf(`%w such as [{"product":"FESX","expiry":"2027-03","last":"5834"}]`, err)
+	case err != nil:
+		return nil, err
+	case len(texts) > maxUpdates:
+		return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", maxUpdates)
 	}
-	var updates []Update
-	for i := 0; tokens.More(); i++ {
-		if i == maxUpdates {
-			return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", maxUpdates)
-		}
+	updates := make([]Update, len(texts))
+	for i, text := range texts {
 		e := element{Update: Update{Report: levels.Report{AsOf: now}}, now: now}
-		field, err := e.read(tokens)
+		field, err := e.read(text)
 		if err == nil {
 			field, err = e.check()
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", strings.TrimSuffix(fmt.Sprintf("[%d].%s", i, field), "."), err)
 		}
-		updates = append(updates, e.Update)
-	}
-	if _, err := tokens.Token(); err != nil {
-		return nil, notJSON(err)
-	}
-	if _, err := tokens.Token(); !errors.Is(err, io.EOF) {
-		return nil, errors.New("the body goes on after its array")
+		updates[i] = e.Update
 	}
 	return updates, nil
-}
-
-func notJSON(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("the body ends before its JSON does")
-	}
-	return fmt.Errorf("the body is not JSON: %w", err)
 }
 
 type element struct {
@@ -60,95 +48,92 @@ type element struct {
 	now time.Time
 }
 
-func (e *element) read(tokens *json.Decoder) (field string, err error) {
-	if open, err := tokens.Token(); err != nil {
-		return "", notJSON(err)
-	} else if open != json.Delim('{') {
+func (e *element) read(text json.RawMessage) (field string, err error) {
+	if text[0] != '{' {
 		return "", errors.New("must be an object")
 	}
-	seen := map[string]bool{}
-	for tokens.More() {
-		key, err := tokens.Token()
-		if err != nil {
-			return "", notJSON(err)
-		}
-		name, _ := key.(string)
-		set, known := setters[name]
-		if !known {
-			return "", fmt.Errorf("unknown field %.40q", name)
-		} else if seen[name] {
-			return name, errors.New("is repeated")
-		}
-		seen[name] = true
-		value, err := tokens.Token()
-		if err != nil {
-			return name, notJSON(err)
-		}
-		if _, nested := value.(json.Delim); nested {
-			return name, errors.New("cannot be an array or an object")
-		}
-		if err := set(e, value); err != nil {
-			return name, fmt.Errorf("%.40q %w", fmt.Sprint(value), err)
-		}
+	var values map[string]value
+	if err := strictjson.Unmarshal(text, &values); err != nil {
+		return "", err
 	}
-	if _, err := tokens.Token(); err != nil {
-		return "", notJSON(err)
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		v := values[name]
+		err := e.set(name, v)
+		switch {
+		case errors.Is(err, errUnknownField):
+			return "", fmt.Errorf("%w %.40q", err, name)
+		case v.nested:
+			return name, errors.New("cannot be an array or an object")
+		case err != nil:
+			return name, fmt.Errorf("%.40q %w", v.text, err)
+		}
 	}
 	return "", nil
 }
 
-type setter func(e *element, value json.Token) error
+// value is a field's JSON as text, so that a number keeps its digits and may come in quotes.
+type value struct {
+	text                 string
+	null, quoted, nested bool
+}
 
-var setters = map[string]setter{
-	"product":  text(trade.ParseProductCode, func(e *element) *trade.ProductCode { return &e.Product }),
-	"expiry":   text(trade.ParseExpiry, func(e *element) *trade.Expiry { return &e.Expiry }),
-	"put_call": text(trade.ParsePutCall, func(e *element) *trade.PutCall { return &e.PutCall }),
-	"strike":   text(trade.ParsePrice, func(e *element) *trade.Price { return &e.Strike }),
-	"version":  text(parseVersion, func(e *element) *uint8 { return &e.Version }),
-	"isin":     text(trade.ParseISIN, func(e *element) *trade.ISIN { return &e.ISIN }),
+// UnmarshalJSON takes any JSON value.
+func (v *value) UnmarshalJSON(data []byte) error {
+	*v = value{text: string(data), null: data[0] == 'n', quoted: data[0] == '"', nested: data[0] == '[' || data[0] == '{'}
+	if v.quoted {
+		return json.Unmarshal(data, &v.text)
+	}
+	return nil
+}
 
-	"day_high":         figure(func(e *element) *levels.Figure { return &e.High }),
-	"day_low":          figure(func(e *element) *levels.Figure { return &e.Low }),
-	"synthetic_high":   figure(func(e *element) *levels.Figure { return &e.SyntheticHigh }),
-	"synthetic_low":    figure(func(e *element) *levels.Figure { return &e.SyntheticLow }),
-	"underlying_price": figure(func(e *element) *levels.Figure { return &e.Underlying }),
-	"underlying_high":  figure(func(e *element) *levels.Figure { return &e.UnderlyingHigh }),
-	"underlying_low":   figure(func(e *element) *levels.Figure { return &e.UnderlyingLow }),
-	"last":             figure(func(e *element) *levels.Figure { return &e.Last }),
+var errUnknownField = errors.New("unknown field")
 
-	"as_of": text(trade.ParseTime, func(e *element) *time.Time { return &e.AsOf }),
-	"date": func(e *element, value json.Token) error {
+func (e *element) set(name string, v value) error {
+	switch name {
+	case "product":
+		return parseInto(&e.Product, v, trade.ParseProductCode)
+	case "expiry":
+		return parseInto(&e.Expiry, v, trade.ParseExpiry)
+	case "put_call":
+		return parseInto(&e.PutCall, v, trade.ParsePutCall)
+	case "strike":
+		return parseInto(&e.Strike, v, trade.ParsePrice)
+	case "version":
+		return parseInto(&e.Version, v, parseVersion)
+	case "isin":
+		return parseInto(&e.ISIN, v, trade.ParseISIN)
+	case "instrument_id":
+		return parseInto(&e.InstrumentID, v, trade.ParseInstrumentID)
+	case "as_of":
+		return parseInto(&e.AsOf, v, trade.ParseTime)
+	case "date":
 		day := trade.DayOf(e.now)
-		if err := text(trade.ParseDate, func(*element) *trade.Date { return &day })(e, value); err != nil {
+		if err := parseInto(&day, v, trade.ParseDate); err != nil {
 			return err
 		}
 		return e.today(day)
-	},
-	"correction": func(e *element, value json.Token) error {
-		var ok bool
-		if e.Correction, ok = value.(bool); !ok && value != nil {
+	case "correction":
+		e.Correction = v.text == "true"
+		if v.quoted || !v.null && !e.Correction && v.text != "false" {
 			return errors.New("must be true or false, without quotes")
 		}
 		return nil
-	},
+	}
+	figure := e.Figure(levels.Field(name))
+	if figure == nil {
+		return errUnknownField
+	}
+	figure.Given = true
+	figure.Valid = !v.null
+	return parseInto(&figure.Price, v, trade.ParsePrice)
 }
 
-// text sets a field from a string or a number. A null leaves it as it is.
-func text[T any](parse func(string) (T, error), at func(*element) *T) setter {
-	return func(e *element, value json.Token) (err error) {
-		if value != nil {
-			*at(e), err = parse(fmt.Sprint(value))
-		}
-		return err
+// parseInto leaves the field as it is for a null.
+func parseInto[T any](field *T, v value, parse func(string) (T, error)) (err error) {
+	if !v.null {
+		*field, err = parse(v.text)
 	}
-}
-
-func figure(at func(*element) *levels.Figure) setter {
-	set := text(trade.ParsePrice, func(e *element) *trade.Price { return &at(e).Price })
-	return func(e *element, value json.Token) error {
-		at(e).Given, at(e).Valid = true, value != nil
-		return set(e, value)
-	}
+	return err
 }
 
 func parseVersion(s string) (uint8, error) {
@@ -160,7 +145,8 @@ func parseVersion(s string) (uint8, error) {
 }
 
 func (e *element) today(day trade.Date) error {
-	if today := trade.DayOf(e.now); day != today {
+	today := trade.DayOf(e.now)
+	if day != today {
 		return fmt.Errorf("is not today, %s: another day's figures are refused", today)
 	}
 	return nil
@@ -170,16 +156,17 @@ func (e *element) check() (field string, err error) {
 	inverted := func(low, high levels.Figure) bool {
 		return low.Traded().Valid && high.Traded().Valid && high.Price < low.Price
 	}
-	figures := []levels.Figure{
-		e.Last, e.High, e.Low, e.SyntheticHigh, e.SyntheticLow, e.Underlying, e.UnderlyingHigh, e.UnderlyingLow,
+	says := func(field levels.Field) bool {
+		figure := e.Figure(field)
+		return figure.Valid || figure.Given && e.Correction
 	}
-	says := func(f levels.Figure) bool { return f.Valid || f.Given && e.Correction }
+	numbered := e.ISIN != "" || e.InstrumentID != 0
 	switch {
-	case e.Product == "" && e.ISIN == "":
-		return "product", errors.New("is missing; give product and expiry, or isin")
-	case e.ISIN == "" && e.PutCall != "" && e.Strike <= 0:
+	case e.Product == "" && !numbered:
+		return "product", errors.New("is missing; give product and expiry, or isin, or instrument_id")
+	case !numbered && e.PutCall != "" && e.Strike <= 0:
 		return "strike", errors.New("an option needs a strike above 0")
-	case e.ISIN == "" && e.PutCall == "" && e.Strike != 0:
+	case !numbered && e.PutCall == "" && e.Strike != 0:
 		return "put_call", errors.New("is missing, and a strike is given")
 	case inverted(e.Low, e.High):
 		return "day_high", fmt.Errorf("%s is below day_low %s", e.High, e.Low)
@@ -189,7 +176,7 @@ func (e *element) check() (field string, err error) {
 		return "underlying_price", fmt.Errorf("%s must be above 0", e.Underlying)
 	case inverted(e.UnderlyingLow, e.UnderlyingHigh):
 		return "underlying_high", fmt.Errorf("%s is below underlying_low %s", e.UnderlyingHigh, e.UnderlyingLow)
-	case !slices.ContainsFunc(figures, says):
+	case !slices.ContainsFunc(levels.Fields[:], says):
 		return "", errors.New("gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
 	}
 	if err := e.today(trade.DayOf(e.AsOf)); err != nil {

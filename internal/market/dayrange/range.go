@@ -103,6 +103,27 @@ func (r *Range) with(u *Update, now time.Time) Range {
 	return rangeOf(r.Contract, r.Day().With(&u.Report, now))
 }
 
+// Correction is one figure that an update has replaced.
+type Correction struct {
+	Contract      trade.Contract
+	Field         levels.Field
+	Before, After trade.NullPrice
+}
+
+// appendCorrections appends the figures of r that the update replaces.
+func (r *Range) appendCorrections(list []Correction, u *Update) []Correction {
+	if !u.Correction {
+		return list
+	}
+	before := r.Day()
+	for _, field := range levels.Fields {
+		if u.Figure(field).Given {
+			list = append(list, Correction{r.Contract, field, before.Price(field), u.Price(field)})
+		}
+	}
+	return list
+}
+
 // join takes the zero Range for one that knows nothing.
 func join(a, b Range) Range {
 	return rangeOf(cmp.Or(a.Contract, b.Contract), levels.Join(a.Day(), b.Day()))

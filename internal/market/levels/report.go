@@ -55,11 +55,15 @@ func (d Day) With(report *Report, now time.Time) Day {
 		}
 	}
 	// A price that has traded lies in the day's range, even if a later one has overtaken it.
-	news.High.Price = higher(news.High.Price, report.Last.Traded())
-	news.Low.Price = lower(news.Low.Price, report.Last.Traded())
-	news.UnderlyingHigh.Price = higher(news.UnderlyingHigh.Price, report.Underlying.Traded())
-	news.UnderlyingLow.Price = lower(news.UnderlyingLow.Price, report.Underlying.Traded())
+	news.includeLatest(report.Last.Traded(), report.Underlying.Traded())
 	return Join(d, news)
+}
+
+func (d *Day) includeLatest(last, underlying trade.NullPrice) {
+	d.High.Price = higher(d.High.Price, last)
+	d.Low.Price = lower(d.Low.Price, last)
+	d.UnderlyingHigh.Price = higher(d.UnderlyingHigh.Price, underlying)
+	d.UnderlyingLow.Price = lower(d.UnderlyingLow.Price, underlying)
 }
 
 func either(first, second Figure) Figure {

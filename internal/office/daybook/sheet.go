@@ -101,9 +101,10 @@ func entryCells(e *limits.Entry) cells {
 	row := cells{
 		"entry": e.Place.String(), "time": e.Time.Format(time.RFC3339Nano), "kind": string(e.Kind), "by": e.By,
 		"program": e.Program, "refdata": e.Refdata, "id": e.ID, "accounts": AccountsLine(e.Accounts),
-		"tes_id": e.TESID, "t7_error": e.T7Error, "replaced_by": e.ReplacedBy, "reason": e.Reason,
+		"tes_id": e.TESID, "t7_error": e.T7Error, "replaced_by": e.ReplacedBy,
 		"limits": jsonCell(e.Limits), "limits_before": jsonCell(e.LimitsBefore), "trade": jsonCell(e.Trade),
 	}
+	row["reason"] = join("; ", []string{correctionsLine(e.Corrections), e.Reason})
 	row.addTerms(e.Trade, e.Verdict)
 	row.addVerdict(e.Verdict)
 	return row

@@ -106,5 +106,14 @@ func EntryLine(e *limits.Entry) string {
 	case e.Archive != nil:
 		parts = append(parts, fmt.Sprintf("%s, %d entries", e.Archive.Day, e.Archive.Entries))
 	}
-	return join("; ", append(parts, e.Reason))
+	return join("; ", append(parts, correctionsLine(e.Corrections), e.Reason))
+}
+
+func correctionsLine(corrections []limits.MarketCorrection) string {
+	parts := make([]string, len(corrections))
+	for i, c := range corrections {
+		parts[i] = words(c.Contract.Name(), c.Field, cmp.Or(c.After.String(), "none")+",",
+			"before", cmp.Or(c.Before.String(), "none"))
+	}
+	return join("; ", parts)
 }

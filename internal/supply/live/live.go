@@ -64,7 +64,7 @@ type Data struct {
 	Options
 	version atomic.Pointer[version]
 	market  atomic.Pointer[refdata.Market]
-	fedAt   atomic.Pointer[time.Time]
+	feed    feedState
 	book    *dayrange.Book
 	cache   *published.Cache
 
@@ -87,6 +87,7 @@ type Data struct {
 // Open loads the data and starts to follow its source. It succeeds with no data only where Redis answers and is empty.
 func Open(ctx context.Context, o Options) (*Data, error) {
 	d := &Data{Options: o}
+	d.feed.start(o.Log, o.Clock())
 	var log dayrange.Log
 	if o.Redis != nil {
 		log, d.cache = dayrange.InRedis(o.Redis), published.New(o.Redis)
@@ -152,6 +153,7 @@ func (d *Data) install(s *refdata.Snapshot, census vet.Census) {
 	v := &version{snapshot: s, loadedAt: d.Clock(), census: census}
 	v.validator.Store(validate.New(s))
 	d.version.Store(v)
+	d.book.Visit(d.rebuildMarket)
 	d.Log.Info().Str("refdata", s.Version()).Str("source", string(d.Source)).Int("contracts", s.Len()).Msg("reference data in force")
 	if d.Status().Stale {
 		d.Log.Warn().Msgf("the reference data has no settlement price for %s: today's trades will be rejected", d.today())

@@ -2,7 +2,10 @@ package live
 
 import (
 	"context"
-	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/market/dayrange"
 	"github.com/tesgate/tesgate/internal/market/levels"
@@ -10,74 +13,105 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Fed is what came of a request's updates.
-type Fed struct {
-	Date    trade.Date `json:"date"`
-	Applied int        `json:"applied"`
-	Unknown []Unknown  `json:"unknown"`
-	// Pending is set while the updates are in force at this gateway only, because Redis or the file is out of reach.
-	Pending bool `json:"pending"`
+// slipLinesPerMinute keeps a feed that is wrong throughout from filling the log.
+const slipLinesPerMinute = 100
+
+// feedState is what a gateway has seen of the market's feed.
+type feedState struct {
+	// newest is the time that the newest figure gives, which a delayed feed puts well before heardAt.
+	newest, heardAt          atomic.Pointer[time.Time]
+	implausible, corrections atomic.Uint64
+	slipLog                  zerolog.Logger
+	// storedSlips are those that have been logged. The book's lock guards them.
+	storedSlips map[storedSlip]bool
 }
 
-// Unknown is an update of a contract that is not listed today.
-type Unknown struct {
-	Index    int    `json:"index"`
-	Contract string `json:"contract"`
+type storedSlip struct {
+	contract trade.Contract
+	field    levels.Field
+	price    trade.Price
 }
 
-// Feed puts a day's updates in force, here at once and at other gateways through Redis. Its only error is dayrange.ErrDayOver.
-func (d *Data) Feed(ctx context.Context, day trade.Date, updates []dayrange.Update) (Fed, error) {
-	s := d.version.Load().snapshot
-	fed, known := Fed{Date: day, Unknown: []Unknown{}}, updates[:0]
-	for i, u := range updates {
-		listed, ok := resolve(s, &u, day)
-		if !ok {
-			fed.Unknown = append(fed.Unknown, Unknown{i, u.Name()})
-			continue
-		}
-		u.Contract = listed
-		known = append(known, u)
-	}
-	err := d.book.Apply(ctx, day, known)
-	if errors.Is(err, dayrange.ErrDayOver) {
-		return Fed{}, err
-	}
-	fed.Applied, fed.Pending = len(known), err != nil
-	return fed, nil
+func (f *feedState) start(log zerolog.Logger, now time.Time) {
+	f.heardAt.Store(&now)
+	f.slipLog = log.Sample(&zerolog.BurstSampler{Burst: slipLinesPerMinute, Period: time.Minute})
 }
 
-// resolve returns the listed contract of an update, or its product alone for the prices of an underlying.
-func resolve(s *refdata.Snapshot, u *dayrange.Update, day trade.Date) (trade.Contract, bool) {
-	if u.Contract == (trade.Contract{Product: u.Product}) && u.IsAboutUnderlying() {
-		return u.Contract, s.UnderlyingOf(u.Product, day) != ""
-	}
-	listed, ok := s.Resolve(u.Contract, day)
-	if ok && u.Product != "" && u.ISIN != "" {
-		// A contract named twice must be named alike.
-		other, named := s.ByISIN(u.ISIN, day)
-		ok = !named || other == listed
-	}
-	return listed, ok
+// holdBack counts and logs a slip. It came from a key, or from the store.
+func (f *feedState) holdBack(contract *trade.Contract, slip *levels.Slip, from string) {
+	f.implausible.Add(1)
+	f.slipLog.Warn().Str("from", from).Str("contract", contract.Name()).Err(slip).Msg("a fed level is held back")
 }
 
 // rangesChanged is called by the book, one call at a time.
 func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 	if len(ranges) == 0 {
 		d.market.Store(refdata.NewMarket(day))
-		d.fedAt.Store(nil)
+		d.feed.newest.Store(nil)
+		d.feed.storedSlips = map[storedSlip]bool{}
 		return
 	}
-	days := make(map[trade.Contract]levels.Day, len(ranges))
-	fedAt := d.fedAt.Load()
+	newest := d.feed.newest.Load()
 	for i := range ranges {
-		days[ranges[i].Contract] = ranges[i].Day()
 		asOf := ranges[i].LastFed()
-		if fedAt == nil || asOf.After(*fedAt) {
-			fedAt = &asOf
+		if newest == nil || asOf.After(*newest) {
+			newest = &asOf
 		}
 	}
-	d.market.Store(d.market.Load().WithDays(days))
-	d.fedAt.Store(fedAt)
+	d.market.Store(d.withPlausible(d.market.Load(), ranges))
+	d.feed.newest.Store(newest)
+	d.feed.heardAt.Store(new(d.Clock()))
+}
+
+// rebuildMarket holds all ranges to the prices of a new version.
+func (d *Data) rebuildMarket(day trade.Date, ranges []dayrange.Range) {
+	if len(ranges) > 0 {
+		d.market.Store(d.withPlausible(refdata.NewMarket(day), ranges))
+	}
+}
+
+// withPlausible leaves slips out. The store may hold one from a gateway of an earlier release, or from one that had
+// no price to hold it against. A range that was corrected is taken as it is.
+func (d *Data) withPlausible(market *refdata.Market, ranges []dayrange.Range) *refdata.Market {
+	validator, _ := d.Current()
+	if validator == nil {
+		return market
+	}
+	plausible := make(map[trade.Contract]levels.Day, len(ranges))
+	suspect := map[trade.Contract]levels.Day{}
+	for i := range ranges {
+		contract, day := ranges[i].Contract, ranges[i].Day()
+		if day.IsCorrected() || slipIn(validator, market, contract, day.Price) == nil {
+			plausible[contract] = day
+		} else {
+			suspect[contract] = day
+		}
+	}
+	market = market.WithDays(plausible)
+	if len(suspect) == 0 {
+		return market
+	}
+	// The other ranges may have made a level plausible, as a future's fall does a put's rise.
+	for contract, day := range suspect {
+		for range levels.Fields {
+			slip := slipIn(validator, market, contract, day.Price)
+			if slip == nil {
+				break
+			}
+			day.Drop(slip)
+			d.noteStored(&contract, slip)
+		}
+		suspect[contract] = day
+	}
+	return market.WithDays(suspect)
+}
+
+func (d *Data) noteStored(contract *trade.Contract, slip *levels.Slip) {
+	key := storedSlip{*contract, slip.Field, slip.Price}
+	if !d.feed.storedSlips[key] {
+		d.feed.storedSlips[key] = true
+		d.feed.holdBack(contract, slip, "the store")
+	}
 }
 
 // syncRanges also keeps the log's account of outages: one line when one begins, and one when it ends.

@@ -40,6 +40,10 @@ type Status struct {
 	Stale bool
 	// FedAt is the time of the newest figure of today's ranges.
 	FedAt time.Time
+	// HeardAt is when news of the market last arrived, here or through Redis, or else when this gateway started.
+	HeardAt time.Time
+	// Implausible counts the updates and stored figures that were held back, and Corrections the figures corrected here.
+	Implausible, Corrections uint64
 	// LoadErr is why the last version offered was not taken, or why the ranges cannot be read or kept.
 	LoadErr error
 	// RedisErr is set while Redis does not answer.
@@ -54,8 +58,11 @@ func (d *Data) Status() Status {
 	} else {
 		s.RedisErr = cmp.Or(s.RedisErr, err)
 	}
+	s.HeardAt = *d.feed.heardAt.Load()
+	s.Implausible = d.feed.implausible.Load()
+	s.Corrections = d.feed.corrections.Load()
 	today := d.today()
-	if at := d.fedAt.Load(); at != nil && trade.DayOf(*at) == today {
+	if at := d.feed.newest.Load(); at != nil && trade.DayOf(*at) == today {
 		s.FedAt = at.In(trade.Frankfurt())
 	}
 	if v := d.version.Load(); v != nil {
