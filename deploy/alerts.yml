@@ -43,13 +43,20 @@ groups:
         annotations:
           summary: "The gateways hold different versions of the reference data."
 
-      # 08:00 to 16:00 UTC lies inside Eurex's core hours in summer and in winter.
+      # 08:00 to 16:00 UTC lies inside Eurex's core hours in summer and in winter. The metric counts from a level's
+      # arrival, so a delayed feed is not silent, and is absent on a closing day. Drop the rule if you feed nothing.
       - alert: TesgateMarketFeedSilent
-        expr: tesgate_market_age_seconds > 900 and on () (hour() >= 8 < 16)
+        expr: tesgate_market_silence_seconds > 900 and on () (hour() >= 8 < 16)
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "The day's ranges were last fed over 15 minutes ago, so trades at new highs and lows may be rejected."
+          summary: "No level has arrived for 15 minutes, so trades at new highs and lows may be rejected."
+
+      - alert: TesgateImplausibleLevel
+        expr: increase(tesgate_market_implausible_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A fed level was held back as a slip. The log names it. If the market is there, post it as a correction."
 
       - alert: TesgateStoreLost
         expr: tesgate_store_up == 0

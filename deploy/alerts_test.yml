@@ -18,13 +18,28 @@ tests:
   - interval: 1m
     input_series:
       - {series: 'up{job="tesgate"}', values: 1x600}
-      - {series: tesgate_market_age_seconds, values: 0+60x600}
+      - {series: tesgate_market_silence_seconds, values: 0+60x600}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 7h, exp_samples: []}
       - expr: ALERTS
         eval_time: 9h
         exp_samples:
           - {labels: 'ALERTS{alertname="TesgateMarketFeedSilent", alertstate="firing", severity="warning"}', value: 1}
+
+  # A healthy feed of delayed files, with one slip at 09:00.
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x600}
+      - {series: tesgate_market_age_seconds, values: 1000x600}
+      - {series: tesgate_market_silence_seconds, values: 40x600}
+      - {series: tesgate_market_implausible_total, values: 0x539 1x60}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 8h59m, exp_samples: []}
+      - expr: ALERTS
+        eval_time: 9h2m
+        exp_samples:
+          - {labels: 'ALERTS{alertname="TesgateImplausibleLevel", alertstate="firing", severity="warning"}', value: 1}
+      - {expr: ALERTS, eval_time: 9h20m, exp_samples: []}
 
   - interval: 1m
     input_series:

@@ -122,6 +122,17 @@ type expiryView struct {
 	ExpirationDate trade.Date   `json:"expiration_date,omitzero"`
 	ExpiryIndex    int          `json:"expiry_index"`
 	Contracts      int          `json:"contracts"`
+	// Adjusted is set where a corporate action has left a series of a version above 0.
+	Adjusted bool `json:"adjusted,omitzero"`
+}
+
+func hasAdjustedSeries(e *refdata.Expiration) bool {
+	for i := range e.Len() {
+		if e.Contract(i).Version > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 type contractView struct {
@@ -176,7 +187,7 @@ func (g *Gateway) listContracts(c *call) {
 			continue
 		}
 		list.Expiries = append(list.Expiries,
-			expiryView{e.Expiry, e.LastTradingDay, e.ExpirationDate, e.Index, e.Len()})
+			expiryView{e.Expiry, e.LastTradingDay, e.ExpirationDate, e.Index, e.Len(), hasAdjustedSeries(e)})
 		if expiry != 0 && (!listed || i != wanted) {
 			continue
 		}

@@ -23,7 +23,7 @@ func feedCommand() *cobra.Command {
 		Short: "Feed the day's ranges from Deutsche Börse's post-trade files",
 		Long: `Read Deutsche Börse's delayed post-trade files for Eurex, plain or gzip, and send each contract's high and low to a gateway.
 
-Only order-book trades of the gateway's day count. A cancellation corrects its contract's range to the trades that stand,
+Only order-book trades of the gateway's day count. A cancelled high or low gives way to the trades that stand,
 so give all of the day's files. The files name a product by its ISIN: the product_isin column of products.csv.`,
 		Example: `  tesgate feed DEUR-posttrade-2026-12-15T*.json.gz
   tesgate feed downloads --every 30s
@@ -32,6 +32,7 @@ so give all of the day's files. The files name a product by its ISIN: the produc
 	gateway, format := remoteFlags(cmd.Flags(), defaultURL), reportFormatFlag(cmd)
 	poll := cmd.Flags().String("poll", "", "`URL` of the list of files to download")
 	every := cmd.Flags().Duration("every", 0, "keep looking for new files at this interval (with --poll 1m; 0 looks once)")
+	pace := cmd.Flags().Duration("pace", feed.DefaultPace, "with --poll, the least time between two requests")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if (len(args) > 0) == (*poll != "") {
 			return errors.New("name post-trade files or folders, or else an address with --poll")
@@ -43,9 +44,10 @@ so give all of the day's files. The files name a product by its ISIN: the produc
 		}
 		feeder := feed.Feeder{Source: feed.Disk(args), Patient: *every > 0}
 		if *poll != "" {
-			if feeder.Source, err = feed.Web(*poll); err != nil {
+			if feeder.Source, err = feed.Web(*poll, *pace); err != nil {
 				return err
 			}
+			feeder.FilesPerRound = feed.PolledPerRound
 		}
 		if feeder.Gateway, err = gateway.client(); err != nil {
 			return err
@@ -68,7 +70,9 @@ func feedOnce(cmd *cobra.Command, feeder *feed.Feeder, format string) error {
 		return err
 	case round.Files == 0:
 		return fmt.Errorf("there is no post-trade file of %s, the gateway's day", round.Date)
-	case round.OtherDays+len(round.UnknownISINs)+len(round.UnknownContracts) > 0:
+	case len(round.Implausible) > 0:
+		return errors.New("every range is implausible, so nothing was fed")
+	case round.OtherDays+len(round.Adjusted)+len(round.UnknownISINs)+len(round.UnknownContracts) > 0:
 		return errors.New("no trade is of the gateway's day and contracts, so nothing was fed")
 	}
 	return nil
@@ -90,6 +94,9 @@ func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration, f
 			if err := printRound(cmd.OutOrStdout(), &round, format); err != nil {
 				return err
 			}
+		}
+		if err == nil && round.Backlog > 0 {
+			continue
 		}
 		select {
 		case <-ctx.Done():
@@ -116,6 +123,9 @@ func printRound(out io.Writer, r *feed.Round, format string) error {
 	line(r.OtherDays, "of the order-book trades are of another day, left out")
 	line(len(r.UnknownISINs), "product ISINs are not in the product_isin column of products.csv, or twice: "+firstFew(r.UnknownISINs))
 	line(len(r.UnknownContracts), "contracts are not listed today: "+firstFew(r.UnknownContracts))
+	line(len(r.Adjusted), "contracts share their expiry with an adjusted series, left out: "+firstFew(r.Adjusted))
+	line(len(r.Implausible), "ranges are held back as implausible: "+firstFew(r.Implausible))
+	line(r.Backlog, "older files are still to be fetched")
 	if r.Pending {
 		text.WriteString("The gateway cannot store the ranges yet; they are in force there only.\n")
 	}

@@ -4,6 +4,7 @@ package main
 
 import (
 	"compress/gzip"
+	"context"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -15,6 +16,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/market/feed"
 	"github.com/tesgate/tesgate/internal/platform/apiclient"
@@ -63,24 +65,49 @@ func TestFeedFromDisk(t *testing.T) {
 	foldertest.Put(t, dir, "old.json", postTradeLine("0", 1, `,"tradingDateAndTime":"2026-12-14T22:59:59Z"`))
 	run(dir).want(exitFailed, "another day", "nothing was fed")
 
-	foldertest.Put(t, dir, "a.json", postTradeLine("1", 5800, "")+postTradeLine("2", 9000, "")+postTradeLine("3", 1000, `,"mmtTradingMode":"5"`)+
+	foldertest.Put(t, dir, "a.json", postTradeLine("1", 5800, "")+postTradeLine("2", 6100, "")+postTradeLine("3", 1000, `,"mmtTradingMode":"5"`)+
 		postTradeLine("4", 1, `,"contractDate":"2027-06-18"`)+postTradeLine("5", 1, `,"instrumentIdentificationCode":"US0378331005"`))
 	foldertest.Put(t, dir, "b.json", "{")
 	run(dir).want(exitFailed, "b.json, line 1")
 	wantFedRanges(t, g, "")
 	run(filepath.Join(dir, "a.json")).want(exitOK, "FESX 2027-06-18", "US0378331005")
-	wantFedRanges(t, g, "FESX 2027-03 5800-9000")
+	wantFedRanges(t, g, "FESX 2027-03 5800-6100")
 
-	foldertest.Put(t, dir, "b.json", postTradeLine("2", 9000, `,"mmtModificationInd":"C"`))
+	// The cancelled high gives way, and the low of another feed stays.
+	g.Must(http.StatusOK, "POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_low":5600}]`)
+	cancelled := postTradeLine("2", 6100, `,"mmtModificationInd":"C"`)
+	foldertest.Put(t, dir, "b.json", cancelled)
 	run(dir, "--format", "json").want(exitOK, `"corrections":1`)
-	wantFedRanges(t, g, "FESX 2027-03 5800-5800")
+	wantFedRanges(t, g, "FESX 2027-03 5600-5800")
+
+	// Nor does a cancellation carry a slip in.
+	slips := postTradeLine("6", 58000, "") + postTradeLine("7", 59000, "")
+	foldertest.Put(t, dir, "b.json", cancelled+slips+postTradeLine("7", 59000, `,"mmtModificationInd":"C"`))
+	run(dir).want(exitFailed, "held back as implausible: FESX 2027-03-19 day_high 58000")
+	wantFedRanges(t, g, "FESX 2027-03 5600-")
+}
+
+func TestATradeThatMayBeInAnAdjustedSeriesWidensNothing(t *testing.T) {
+	data, files := t.TempDir(), t.TempDir()
+	foldertest.Put(t, data, "contracts.csv", "date,product,expiry,put_call,strike,version,previous_settlement\n"+
+		"2026-12-15,OESX,2027-03,C,5800,0,185\n2026-12-15,OESX,2027-03,C,5510,1,350\n"+
+		"2026-12-15,OESX,2027-06,C,5800,0,260\n")
+	g := proctest.Serve(t, "--refdata", data, "--clock", foldertest.Now)
+	const call = `,"instrumentIdentificationCode":"DE0009652396","optionCategory":"C","originalStrikePrice":5800`
+	foldertest.Put(t, files, "a.json",
+		postTradeLine("1", 352, call)+postTradeLine("2", 262, call+`,"contractDate":"2027-06-18"`))
+	runCommand(t, "", "feed", files, "--url", g.URL).want(exitOK, "adjusted series, left out: OESX 2027-03-19 CALL 5800")
+	wantFedRanges(t, g, "OESX 2027-06 CALL 5800 262-262")
 }
 
 // postTradeServer stands in for Deutsche Börse's. A file without content is listed and not there yet.
 type postTradeServer struct {
 	sync.Mutex
-	files     map[string]string
-	downloads int
+	files map[string]string
+	// fetched are the minutes that were downloaded, in order.
+	fetched []string
+	// refusals are the statuses of the next downloads: 429 comes from the server, any other from behind its link.
+	refusals []int
 }
 
 func (s *postTradeServer) put(minute, content string) {
@@ -95,10 +122,13 @@ func (s *postTradeServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch dir, name := path.Split(r.URL.Path); {
 	case r.URL.Path == "/api/DEUR-posttrade":
 		_ = json.NewEncoder(w).Encode(map[string][]string{"CurrentFiles": slices.Collect(maps.Keys(s.files))})
+	case len(s.refusals) > 0 && (dir == "/storage/" || s.refusals[0] == http.StatusTooManyRequests):
+		w.WriteHeader(s.refusals[0])
+		s.refusals = s.refusals[1:]
 	case dir == "/api/download/":
 		http.Redirect(w, r, "/storage/"+name, http.StatusFound)
 	case dir == "/storage/" && s.files[name] != "":
-		s.downloads++
+		s.fetched = append(s.fetched, strings.TrimSuffix(name[strings.LastIndex(name, "T")+1:], ".json.gz"))
 		zipped := gzip.NewWriter(w)
 		_, _ = zipped.Write([]byte(s.files[name]))
 		_ = zipped.Close()
@@ -113,7 +143,7 @@ func TestFeedByPolling(t *testing.T) {
 	defer server.Close()
 	g := proctest.Serve(t, "--refdata", foldertest.Market{}.Folder(t), "--clock", foldertest.Now)
 	feeder := feed.Feeder{Patient: true}
-	feeder.Source, _ = feed.Web(server.URL + "/api/DEUR-posttrade")
+	feeder.Source, _ = feed.Web(server.URL+"/api/DEUR-posttrade", 0)
 	feeder.Gateway, _ = apiclient.New(g.URL, "", nil)
 	round := func(sent int, fault, ranges string) {
 		t.Helper()
@@ -133,8 +163,56 @@ func TestFeedByPolling(t *testing.T) {
 	round(0, "<nil>", "FESX 2027-03 5700-5800, OESX 2027-03 CALL 5800 190-190")
 	files.put("2026-12-15T09_02", postTradeLine("2", 190, `,"mmtModificationInd":"C"`))
 	round(1, "<nil>", "FESX 2027-03 5700-5800")
-	if files.downloads != 3 {
-		t.Errorf("%d downloads of today's 3 files", files.downloads)
+	if len(files.fetched) != 3 {
+		t.Errorf("today's 3 files took the downloads %v", files.fetched)
 	}
-	runCommand(t, "", "feed", "--url", g.URL, "--poll", server.URL+"/api/DEUR-posttrade", "--every", "0").want(exitOK, "files read 3")
+	runCommand(t, "", "feed", "--url", g.URL, "--poll", server.URL+"/api/DEUR-posttrade", "--every", "0", "--pace", "1ms").
+		want(exitOK, "files read 3")
+}
+
+func TestALatePollerFeedsTheNewestFirstAndOutlastsRefusals(t *testing.T) {
+	files := &postTradeServer{files: map[string]string{}}
+	for minute := range 5 {
+		files.put(fmt.Sprintf("2026-12-15T09_%02d", minute), postTradeLine(fmt.Sprint(minute), 5800+minute, ""))
+	}
+	server := httptest.NewServer(files)
+	defer server.Close()
+	g := proctest.Serve(t, "--refdata", foldertest.Market{}.Folder(t), "--clock", foldertest.Now)
+	feeder := feed.Feeder{Patient: true, FilesPerRound: 2}
+	feeder.Source, _ = feed.Web(server.URL+"/api/DEUR-posttrade", time.Millisecond)
+	feeder.Gateway, _ = apiclient.New(g.URL, "", nil)
+	round := func(refusals []int, backlog int, fault, ranges string) {
+		t.Helper()
+		files.Lock()
+		files.refusals = refusals
+		files.Unlock()
+		r, err := feeder.Round(t.Context())
+		if r.Backlog != backlog || !strings.Contains(fmt.Sprint(err), fault) {
+			t.Fatalf("the round is %+v with error %v, want a backlog of %d and %s", r, err, backlog, fault)
+		}
+		wantFedRanges(t, g, ranges)
+	}
+	round([]int{429, 429, 403}, 3, "<nil>", "FESX 2027-03 5803-5804")
+	round(slices.Repeat([]int{429}, 5), 0, "429 Too Many Requests", "FESX 2027-03 5803-5804")
+	files.put("2026-12-15T09_05", postTradeLine("5", 5805, ""))
+	round([]int{400}, 2, "<nil>", "FESX 2027-03 5802-5805")
+	round(nil, 0, "<nil>", "FESX 2027-03 5800-5805")
+	if got := strings.Join(files.fetched, " "); got != "09_04 09_03 09_05 09_02 09_01 09_00" {
+		t.Errorf("the files were fetched in the order %s", got)
+	}
+}
+
+func TestThePollerKeepsItsPace(t *testing.T) {
+	files := &postTradeServer{files: map[string]string{}}
+	server := httptest.NewServer(files)
+	defer server.Close()
+	source, err := feed.Web(server.URL+"/api/DEUR-posttrade", time.Hour)
+	noError(t, err)
+	_, err = source(t.Context(), 0)
+	noError(t, err)
+	soon, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if _, err := source(soon, 0); err == nil {
+		t.Error("the server was asked again within the hour")
+	}
 }

@@ -109,6 +109,7 @@ components:
         expiration_date: {<<: *date, description: "The day by which Eurex dates the contracts; for most, the last trading day."}
         expiry_index: {<<: *count, description: "1 for the front expiry."}
         contracts: *count
+        adjusted: {<<: *flag, description: "A corporate action has left a series of a version above 0."}
     ListedContract:
       allOf:
         - {$ref: '#/components/schemas/Contract'}

@@ -10,47 +10,90 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/market/dayrange"
 	"github.com/tesgate/tesgate/internal/market/posttrade"
 	"github.com/tesgate/tesgate/internal/platform/apiclient"
 	"github.com/tesgate/tesgate/trade"
 )
 
-const requestSize = 5000
+// contractsPerRequest leaves room for a correction beside each range.
+const contractsPerRequest = 4000
 
-// span is the range of the trades that stand in one contract.
+// span is what the files say of one contract.
 type span struct {
-	low, high trade.NullPrice
-	// revisions counts the trades that were cancelled or amended.
-	revisions int
+	// standing spans the trades that stand, and revised the prices of those that were cancelled or amended.
+	standing, revised posttrade.Span
 }
 
-// update is an element of POST /v1/market. A correction needs the nulls, for a contract whose every trade is cancelled.
+// lostHigh reports whether a revised trade has left a high at the gateway that no longer stands. That may be one
+// which an earlier run sent.
+func (s span) lostHigh(sent span) bool {
+	return isAbove(sent.standing.High, s.standing.High) ||
+		s.revised.High != sent.revised.High && isAbove(s.revised.High, s.standing.High)
+}
+
+// lostLow is lostHigh for the low.
+func (s span) lostLow(sent span) bool {
+	return isBelow(sent.standing.Low, s.standing.Low) ||
+		s.revised.Low != sent.revised.Low && isBelow(s.revised.Low, s.standing.Low)
+}
+
+func isAbove(a, b trade.NullPrice) bool { return a.Valid && (!b.Valid || a.Price > b.Price) }
+func isBelow(a, b trade.NullPrice) bool { return a.Valid && (!b.Valid || a.Price < b.Price) }
+
+// update is an element of POST /v1/market.
 type update struct {
 	trade.Contract
-	DayHigh    trade.NullPrice `json:"day_high"`
-	DayLow     trade.NullPrice `json:"day_low"`
-	Date       trade.Date      `json:"date"`
-	AsOf       time.Time       `json:"as_of"`
-	Correction bool            `json:"correction,omitzero"`
+	DayHigh    *trade.NullPrice `json:"day_high,omitzero"`
+	DayLow     *trade.NullPrice `json:"day_low,omitzero"`
+	Date       trade.Date       `json:"date"`
+	AsOf       time.Time        `json:"as_of"`
+	Correction bool             `json:"correction,omitzero"`
+}
 
+// change is a contract whose span is not the one that was sent.
+type change struct {
+	contract   trade.Contract
 	instrument posttrade.Instrument
+	now, sent  span
+}
+
+// updates first takes back a high or low that is lost, and then sends the range as any other. A correction with
+// figures would pass the gateway's test of plausibility by.
+func (c *change) updates(day trade.Date, asOf time.Time) []update {
+	var updates []update
+	correction := update{Contract: c.contract, Date: day, AsOf: asOf, Correction: true}
+	if c.now.lostHigh(c.sent) {
+		correction.DayHigh = &trade.NullPrice{}
+	}
+	if c.now.lostLow(c.sent) {
+		correction.DayLow = &trade.NullPrice{}
+	}
+	if correction.DayHigh != nil || correction.DayLow != nil {
+		updates = append(updates, correction)
+	}
+	if c.now.standing.High.Valid {
+		updates = append(updates, update{
+			Contract: c.contract, DayHigh: &c.now.standing.High, DayLow: &c.now.standing.Low, Date: day, AsOf: asOf,
+		})
+	}
+	return updates
 }
 
 // spans also returns the time of the last trade, up to which the files speak for every contract.
 func (f *Feeder) spans() (spans map[posttrade.Instrument]span, asOf time.Time) {
 	spans = map[posttrade.Instrument]span{}
-	f.tape.Each(func(t *posttrade.Trade, stands, revised bool) {
+	f.tape.Each(func(t *posttrade.Trade, stands bool, revised posttrade.Span) {
 		s := spans[t.Instrument]
-		if revised {
-			s.revisions++
+		if stands {
+			s.standing.Include(t.Price)
 		}
-		if stands && (!s.low.Valid || t.Price < s.low.Price) {
-			s.low = trade.Some(t.Price)
+		if revised.High.Valid {
+			s.revised.Include(revised.Low.Price)
+			s.revised.Include(revised.High.Price)
 		}
-		if stands && (!s.high.Valid || t.Price > s.high.Price) {
-			s.high = trade.Some(t.Price)
-		}
-		if spans[t.Instrument] = s; t.Time.After(asOf) {
+		spans[t.Instrument] = s
+		if t.Time.After(asOf) {
 			asOf = t.Time
 		}
 	})
@@ -59,94 +102,121 @@ func (f *Feeder) spans() (spans map[posttrade.Instrument]span, asOf time.Time) {
 
 func (f *Feeder) send(ctx context.Context, round *Round) error {
 	spans, asOf := f.spans()
-	maps.DeleteFunc(spans, func(i posttrade.Instrument, s span) bool { return f.sent[i] == s })
-	if len(spans) == 0 {
-		return nil
-	}
-	products, err := f.products(ctx)
+	changes, err := f.changes(ctx, spans, round)
 	if err != nil {
 		return err
 	}
-	var updates []update
-	unknown := map[trade.ISIN]bool{}
-	for i, s := range spans {
-		code, was := products[i.ProductISIN], f.sent[i]
-		if code == "" {
-			unknown[i.ProductISIN] = true
-			continue
-		}
-		// The first round corrects too: an earlier run may have sent the price that was cancelled since.
-		narrower := was.low.Valid && (!s.low.Valid || s.low.Price > was.low.Price || s.high.Price < was.high.Price)
-		updates = append(updates, update{
-			Contract: trade.Contract{Product: code, Expiry: i.Expiry.Expiry(), PutCall: i.PutCall, Strike: i.Strike},
-			DayHigh:  s.high, DayLow: s.low, Date: f.day, AsOf: asOf, Correction: s.revisions != was.revisions || narrower, instrument: i,
-		})
-	}
-	round.UnknownISINs = append(round.UnknownISINs, slices.Sorted(maps.Keys(unknown))...)
-	slices.SortFunc(updates, func(a, b update) int {
-		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry), cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall))
-	})
-	for part := range slices.Chunk(updates, requestSize) {
-		if err := f.post(ctx, part, spans, round); err != nil {
+	for part := range slices.Chunk(changes, contractsPerRequest) {
+		if err := f.post(ctx, part, asOf, round); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// post counts as sent only what the gateway has stored, so the next round offers the rest again.
-func (f *Feeder) post(ctx context.Context, updates []update, spans map[posttrade.Instrument]span, round *Round) error {
-	body, err := json.Marshal(updates)
-	if err == nil {
-		body, err = f.Gateway.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body, Repeatable: true})
+// changes leaves out, and notes in the round, the trades that cannot be given to one contract.
+func (f *Feeder) changes(ctx context.Context, spans map[posttrade.Instrument]span, round *Round) ([]change, error) {
+	var changes []change
+	unknown := map[trade.ISIN]bool{}
+	for i, s := range spans {
+		if f.sent[i] == s {
+			continue
+		}
+		code, err := f.listed.product(ctx, i.ProductISIN)
+		if err != nil {
+			return nil, err
+		}
+		if code == "" {
+			unknown[i.ProductISIN] = true
+			continue
+		}
+		adjusted, err := f.listed.isAdjusted(ctx, code, i.Expiry)
+		if err != nil {
+			return nil, err
+		}
+		contract := trade.Contract{Product: code, Expiry: i.Expiry.Expiry(), PutCall: i.PutCall, Strike: i.Strike}
+		if adjusted {
+			round.Adjusted = append(round.Adjusted, contract.Name())
+			continue
+		}
+		changes = append(changes, change{contract, i, s, f.sent[i]})
 	}
+	round.UnknownISINs = append(round.UnknownISINs, slices.Sorted(maps.Keys(unknown))...)
+	slices.Sort(round.Adjusted)
+	slices.SortFunc(changes, func(a, b change) int { return compareContracts(&a.contract, &b.contract) })
+	return changes, nil
+}
+
+func compareContracts(a, b *trade.Contract) int {
+	return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry),
+		cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall))
+}
+
+// post counts as sent only what the gateway has stored, so the next round offers the rest again.
+func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, round *Round) error {
+	var updates []update
+	var owners []*change
+	for i := range changes {
+		for _, u := range changes[i].updates(f.day, asOf) {
+			updates = append(updates, u)
+			owners = append(owners, &changes[i])
+		}
+	}
+	receipt, err := f.feed(ctx, updates)
 	if err != nil {
 		return err
 	}
-	var fed struct {
-		Unknown []struct{ Index int }
-		Pending bool
+	unknown := map[*change]bool{}
+	for _, skipped := range receipt.Unknown {
+		unknown[owners[skipped.Index]] = true
 	}
-	if err := json.Unmarshal(body, &fed); err != nil {
-		return fmt.Errorf("the answer to POST /v1/market: %w", err)
+	slips := map[*change]string{}
+	for _, heldBack := range receipt.Implausible {
+		slips[owners[heldBack.Index]] = heldBack.Message
 	}
-	unknown := map[int]bool{}
-	for _, u := range fed.Unknown {
-		unknown[u.Index] = true
-	}
-	round.Pending = round.Pending || fed.Pending
-	for i, u := range updates {
-		if unknown[i] {
-			round.UnknownContracts = append(round.UnknownContracts, u.Name())
+	round.Pending = round.Pending || receipt.Pending
+	for i := range changes {
+		c := &changes[i]
+		switch {
+		case unknown[c]:
+			round.UnknownContracts = append(round.UnknownContracts, c.contract.Name())
 			continue
-		}
-		if round.Ranges++; u.Correction {
+		case slips[c] != "":
+			round.Implausible = append(round.Implausible, c.contract.Name()+" "+slips[c])
+			continue
+		case c.now.lostHigh(c.sent) || c.now.lostLow(c.sent):
 			round.Corrections++
 		}
-		if !fed.Pending {
-			f.sent[u.instrument] = spans[u.instrument]
+		round.Ranges++
+		if !receipt.Pending {
+			f.sent[c.instrument] = c.now
 		}
 	}
 	return nil
 }
 
-// products maps product ISINs to codes. One that several products claim maps to none.
-func (f *Feeder) products(ctx context.Context) (map[trade.ISIN]trade.ProductCode, error) {
-	var list struct {
-		Products []struct {
-			Code trade.ProductCode `json:"product"`
-			ISIN trade.ISIN        `json:"product_isin"`
+// feed returns a receipt whose indexes are those of updates.
+func (f *Feeder) feed(ctx context.Context, updates []update) (receipt dayrange.Receipt, err error) {
+	body, err := json.Marshal(updates)
+	if err != nil {
+		return receipt, err
+	}
+	request := apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body, Repeatable: true}
+	body, err = f.Gateway.Do(ctx, request)
+	if err != nil {
+		return receipt, err
+	}
+	if err := json.Unmarshal(body, &receipt); err != nil {
+		return receipt, fmt.Errorf("the answer to POST /v1/market: %w", err)
+	}
+	skipped := slices.Clone(receipt.Unknown)
+	for _, heldBack := range receipt.Implausible {
+		skipped = append(skipped, heldBack.Skipped)
+	}
+	for _, s := range skipped {
+		if s.Index < 0 || s.Index >= len(updates) {
+			return receipt, fmt.Errorf("the answer to POST /v1/market names element %d of %d", s.Index, len(updates))
 		}
 	}
-	if err := f.Gateway.JSON(ctx, http.MethodGet, "/v1/products", nil, &list); err != nil {
-		return nil, err
-	}
-	codes := map[trade.ISIN]trade.ProductCode{}
-	for _, p := range list.Products {
-		if _, claimed := codes[p.ISIN]; claimed {
-			p.Code = ""
-		}
-		codes[p.ISIN] = p.Code
-	}
-	return codes, nil
+	return receipt, nil
 }

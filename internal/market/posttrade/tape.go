@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"slices"
+
+	"github.com/tesgate/tesgate/trade"
 )
 
 // Tape keeps the order-book trades that stand. Records may come in any order and more than once,
@@ -19,6 +21,21 @@ type entry struct {
 	word    [2]int64
 	stands  bool
 	revised bool
+	// reported spans every price that was reported under this id.
+	reported Span
+}
+
+// Span is the lowest and highest of some prices. The zero value has none.
+type Span struct{ Low, High trade.NullPrice }
+
+// Include widens the span to a price.
+func (s *Span) Include(price trade.Price) {
+	if !s.Low.Valid || price < s.Low.Price {
+		s.Low = trade.Some(price)
+	}
+	if !s.High.Valid || price > s.High.Price {
+		s.High = trade.Some(price)
+	}
 }
 
 // Add takes a record in. Of those with one id, the last published decides.
@@ -48,16 +65,25 @@ func (t *Tape) Add(r Record) {
 	if r.Kind == OrderBook && (decides || e.trade.Time.IsZero()) {
 		e.trade = r.Trade
 	}
+	if r.Kind == OrderBook {
+		e.reported.Include(r.Price)
+	}
 	if decides {
 		e.word, e.stands, e.revised = word, r.Kind == OrderBook, word[1] != 0
 	}
 }
 
-// Each visits every order-book trade, in no order. A revised trade was amended, or cancelled if it no longer stands.
-func (t *Tape) Each(visit func(tr *Trade, stands, revised bool)) {
+// Each visits every order-book trade, in no order. Where it was amended, or cancelled so that it no longer stands,
+// revised spans the prices that it has had.
+func (t *Tape) Each(visit func(tr *Trade, stands bool, revised Span)) {
 	for i := range t.entries {
-		if e := &t.entries[i]; !e.trade.Time.IsZero() {
-			visit(&e.trade, e.stands, e.revised)
+		e := &t.entries[i]
+		switch {
+		case e.trade.Time.IsZero():
+		case e.revised:
+			visit(&e.trade, e.stands, e.reported)
+		default:
+			visit(&e.trade, e.stands, Span{})
 		}
 	}
 }
@@ -65,7 +91,7 @@ func (t *Tape) Each(visit func(tr *Trade, stands, revised bool)) {
 // Trades returns the trades that stand, oldest first.
 func (t *Tape) Trades() []Trade {
 	var trades []Trade
-	t.Each(func(tr *Trade, stands, _ bool) {
+	t.Each(func(tr *Trade, stands bool, _ Span) {
 		if stands {
 			trades = append(trades, *tr)
 		}

@@ -203,12 +203,17 @@ func readError(response *http.Response) error {
 	if json.Unmarshal(body, &answer) == nil && len(answer.Reasons) > 0 {
 		answer.problem = answer.Reasons[0]
 	}
-	e := &Error{Status: response.StatusCode, Code: answer.Code, Message: answer.Message, Body: body}
-	after := response.Header.Get("Retry-After")
+	return &Error{response.StatusCode, answer.Code, answer.Message, body, RetryAfter(response.Header)}
+}
+
+// RetryAfter is the pause that an answer asks for, or 0.
+func RetryAfter(header http.Header) time.Duration {
+	after := header.Get("Retry-After")
 	if seconds, err := strconv.ParseUint(after, 10, 31); err == nil {
-		e.retryAfter = time.Duration(seconds) * time.Second
-	} else if at, err := http.ParseTime(after); err == nil {
-		e.retryAfter = max(0, time.Until(at))
+		return time.Duration(seconds) * time.Second
 	}
-	return e
+	if at, err := http.ParseTime(after); err == nil {
+		return max(0, time.Until(at))
+	}
+	return 0
 }

@@ -120,8 +120,9 @@ func (d *Data) syncRanges(ctx context.Context) {
 	if ctx.Err() != nil || d.away == (err != nil) {
 		return
 	}
-	if d.away = err != nil; d.away {
-		d.Log.Warn().Err(err).Msg("the store is away; checks go on from memory")
+	d.away = err != nil
+	if d.away {
+		d.Log.Warn().Err(err).Msg("the store is unreachable; checks go on from memory")
 	} else {
 		d.Log.Info().Msg("the store is back, and the day's ranges have caught up")
 	}
