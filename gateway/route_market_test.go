@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"github.com/tesgate/tesgate/internal/platform/keys"
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/trade"
@@ -71,9 +69,9 @@ func TestOnlyACorrectionNarrowsTheFoldersRange(t *testing.T) {
 }
 
 func TestASlipInTheFeedOpensNothing(t *testing.T) {
-	var log lockedBuffer
+	log, logged := captureLog()
 	folder := withDataConfig(DataConfig{Dir: foldertest.Market{}.Folder(t)})
-	g := startGateway(t, folder, func(cfg *Config) { cfg.Log = zerolog.New(&log) })
+	g := startGateway(t, folder, logged)
 	const fesx = `{"product":"FESX","expiry":"2027-03",`
 	g.do("POST", "/v1/market", `[`+fesx+`"day_low":5500},`+fesx+`"day_high":59340,"day_low":5400}]`).
 		want(http.StatusOK, `"applied":1`, `"implausible":[{"index":1,"contract":"FESX 2027-03","message":"day_high 59340`,

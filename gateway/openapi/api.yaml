@@ -23,7 +23,7 @@ info:
     **Retries.** After no answer, 429 or 503, wait for `Retry-After` and send the same request again.
     A reservation counts once for its `id`, however often it is sent.
 servers:
-  - url: /
+  - {url: ., description: "Where this document is served, which may be under a proxy's prefix."}
 security:
   - bearer: []
   - apiKey: []

@@ -183,6 +183,8 @@ func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, rou
 			continue
 		case slips[c] != "":
 			round.Implausible = append(round.Implausible, c.contract.Name()+" "+slips[c])
+			// The range is offered again, but a correction that went with it has done its work.
+			f.sent[c.instrument] = span{revised: c.now.revised}
 			continue
 		case c.now.lostHigh(c.sent) || c.now.lostLow(c.sent):
 			round.Corrections++
