@@ -10,9 +10,11 @@ func init() { tours = append(tours, (*contract).referenceData) }
 func (c *contract) referenceData() {
 	dir := c.t.TempDir()
 	foldertest.Put(c.t, dir, "products.csv", "product,class,currency,tick,min_block,opens,closes,product_isin\nFABC,INDEX_FUTURE,EUR,1,10,08:00,22:00,DE0009652388\n")
-	foldertest.Put(c.t, dir, "contracts.csv", "date,product,expiry,last_trading_day,isin,previous_settlement,margin_parameter\n2026-12-15,FABC,2027-03,2027-03-19,DE0001102580,100,10\n")
+	foldertest.Put(c.t, dir, "contracts.csv", "date,product,expiry,last_trading_day,isin,previous_settlement,margin_parameter,version\n"+
+		"2026-12-15,FABC,2027-03,2027-03-19,DE0001102580,100,10,0\n2026-12-15,FABC,2027-03,2027-03-19,,98,10,1\n")
 	g := startGateway(c.t, func(cfg *Config) { cfg.Data = DataConfig{Dir: dir} })
 	c.call(g, 200, "GET /v1/products?product=FABC", "")
+	c.call(g, 200, "GET /v1/contracts?product=FABC", "").want(200, `"adjusted":true`)
 	c.call(g, 200, "GET /v1/bounds?isin=DE0001102580", "").want(200, `"tradable":true`)
 
 	c.call(g, 200, "POST /v1/market", `[{"product":"FABC","expiry":"2027-03","day_high":"101","day_low":"99","synthetic_high":"102",

@@ -9,7 +9,7 @@ func (c *contract) strategies() {
 		`{"kind":"FUTURE","classes":["BOND_FUTURE","MONEY_MARKET_FUTURE","SWAP_FUTURE"],`+
 			`"fields":["isin","maturity","hedge_type"]}`)
 
-	const at = `"at":"2026-12-15T11:00"`
+	const at = `"at":"2026-12-15T11:00:00+01:00"`
 	c.call(g, 200, "POST /v1/check", `{"price":"8","quantity":1500,`+at+`,"legs":[
 		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":5800,"side":"BUY"},
 		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":6000,"side":"SELL"}]}`).

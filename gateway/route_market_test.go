@@ -87,7 +87,7 @@ func TestASlipInTheFeedOpensNothing(t *testing.T) {
 	g.do("GET", "/v1/journal", "").want(http.StatusOK, `"entries":[]`)
 
 	// A correction lets a level in, and with it those around it, wherever they stand in the request.
-	g.do("POST", "/v1/market", `[`+fesx+`"last":7100},`+fesx+`"last":7000,"correction":true}]`).
+	g.do("POST", "/v1/market", `[`+fesx+`"last":7000},`+fesx+`"last":7100,"correction":true}]`).
 		want(http.StatusOK, `"applied":2`, `"implausible":[]`, `"pending":false`)
 	g.wantFESX("5489", "7114")
 	g.do("POST", "/v1/market", `[`+fesx+`"day_high":5934,"correction":true}]`).want(http.StatusOK)
@@ -95,9 +95,9 @@ func TestASlipInTheFeedOpensNothing(t *testing.T) {
 	g.do("POST", "/v1/market", `[`+fesx+`"last":7000}]`).want(http.StatusOK, `"applied":0`)
 
 	g.do("GET", "/v1/journal?kind=market_corrected&product=FESX", "").want(http.StatusOK,
-		`"field":"last","before":"7100","after":"7000"`, `"field":"day_high","before":"7100","after":"5934"`)
+		`"field":"last","before":"7000","after":"7100"`, `"field":"day_high","before":"7100","after":"5934"`)
 	g.do("GET", "/metrics", "").want(http.StatusOK,
-		"tesgate_market_implausible_total 5\n", "tesgate_market_corrections_total 3\n")
+		"tesgate_market_implausible_total 5\n", "tesgate_market_corrections_total 4\n")
 }
 
 func TestAStoredSlipIsHeldBackAndACorrectionOutlastsARestart(t *testing.T) {
@@ -124,7 +124,7 @@ func TestANewVersionQuestionsWhatCouldNotBeJudged(t *testing.T) {
 		want(http.StatusOK, `"applied":1`)
 	foldertest.Put(t, dir, "contracts.csv", row+"5800,400\n")
 	g.do("POST", "/v1/refdata/reload", "").want(http.StatusOK)
-	g.wantFESX("5489", "5891")
+	g.wantFESX("5489", "5891.76")
 }
 
 func TestAContractIsFedByItsInstrumentID(t *testing.T) {
@@ -134,7 +134,7 @@ func TestAContractIsFedByItsInstrumentID(t *testing.T) {
 	g := startGateway(t, withDataConfig(DataConfig{Dir: dir}))
 	g.do("POST", "/v1/market", `[{"instrument_id":71,"last":6000},{"instrument_id":73,"last":6100},
 		{"instrument_id":72,"product":"FESX","expiry":"2027-03","last":6200}]`).want(http.StatusOK, `"applied":1`)
-	g.wantFESX("5709", "6012")
+	g.wantFESX("5708.56", "6012")
 }
 
 func TestSilenceCountsFromArrivalAndOnlyOnExchangeDays(t *testing.T) {

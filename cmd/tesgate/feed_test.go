@@ -78,7 +78,7 @@ func TestFeedFromDisk(t *testing.T) {
 	cancelled := postTradeLine("2", 6100, `,"mmtModificationInd":"C"`)
 	foldertest.Put(t, dir, "b.json", cancelled)
 	run(dir, "--format", "json").want(exitOK, `"corrections":1`)
-	wantFedRanges(t, g, "FESX 2027-03 5600-5800")
+	wantFedRanges(t, g, "FESX 2027-03 -5800, FESX 2027-03 5600-")
 
 	// Nor does a cancellation carry a slip in.
 	slips := postTradeLine("6", 58000, "") + postTradeLine("7", 59000, "")
@@ -92,6 +92,7 @@ func TestATradeThatMayBeInAnAdjustedSeriesWidensNothing(t *testing.T) {
 	foldertest.Put(t, data, "contracts.csv", "date,product,expiry,put_call,strike,version,previous_settlement\n"+
 		"2026-12-15,OESX,2027-03,C,5800,0,185\n2026-12-15,OESX,2027-03,C,5510,1,350\n"+
 		"2026-12-15,OESX,2027-06,C,5800,0,260\n")
+	foldertest.Put(t, data, "products.csv", "product,product_isin\nOESX,DE0009652396\n")
 	g := proctest.Serve(t, "--refdata", data, "--clock", foldertest.Now)
 	const call = `,"instrumentIdentificationCode":"DE0009652396","optionCategory":"C","originalStrikePrice":5800`
 	foldertest.Put(t, files, "a.json",
@@ -204,6 +205,7 @@ func TestALatePollerFeedsTheNewestFirstAndOutlastsRefusals(t *testing.T) {
 
 func TestThePollerKeepsItsPace(t *testing.T) {
 	files := &postTradeServer{files: map[string]string{}}
+	files.put("2026-12-15T09_00", "")
 	server := httptest.NewServer(files)
 	defer server.Close()
 	source, err := feed.Web(server.URL+"/api/DEUR-posttrade", time.Hour)

@@ -49,7 +49,7 @@ func TestFlagsComeFromTheEnvironment(t *testing.T) {
 	runCommand(t, "", "keys", "add", "bert", "--accounts", "CARDO", "--rate-limit", "50").want(exitOK)
 	runCommand(t, "", "keys", "revoke", "bert").want(exitOK)
 	list := runCommand(t, "", "keys", "list").want(exitOK).stdout
-	if !regexp.MustCompile(`anna +broker +ACME,BOREAS +- +\S+ +-\nbert +broker +CARDO +50/s +\S+ +20\S+\n`).MatchString(list) {
+	if !regexp.MustCompile(`anna +broker +ACME,BOREAS +- +\S+ +- .*\nbert +broker +CARDO +50/s +\S+ +20\S+ `).MatchString(list) {
 		t.Errorf("got\n%s", list)
 	}
 

@@ -47,7 +47,7 @@ func TestTheManualsACLIsEnough(t *testing.T) {
 		t.Parallel()
 		cluster := redistest.StartCluster(t, options)
 		workADay(t, "--redis", asUser(cluster.Settings().URL))
-		refusedNothing(t, cluster.Masters...)
+		refusedNothing(t, cluster.Nodes...)
 	})
 }
 
