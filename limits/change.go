@@ -115,7 +115,8 @@ func (b *Book) attempt(changes []*change) (err error) {
 	if tx.err != nil {
 		return b.unlessOvertaken(tx.batch.base, tx.err)
 	}
-	commit := store.Commit{Base: tx.batch.base, Writes: writes, Essential: changes[0].lane >= upkeep || len(writes) == 0}
+	essential := changes[0].lane >= upkeep || len(writes) == 0
+	commit := store.Commit{Base: tx.batch.base, Writes: writes, Essential: essential}
 	unfit := load[header](tx, headerKey).check(b.options.Demo) != nil
 	if len(writes) == 0 && (unfit || commit.Base.Revision() == 0) {
 		// A store that is empty, or not this gateway's to use, is left as it is.

@@ -29,7 +29,8 @@ type Incident struct {
 	FirmStopLost bool            `json:"firm_stop_lost,omitzero"`
 }
 
-var errIncident = errors.New("the store of the limits has gone back or was replaced, and risk has yet to acknowledge it")
+var errIncident = errors.New(
+	"the store of the limits has gone back or was replaced, and risk has yet to acknowledge it")
 
 // storeSummary is enough of a store to tell whether another state of it has lost anything.
 type storeSummary struct {
@@ -197,7 +198,8 @@ func (b *Book) Acknowledge(c Call, id string) error {
 		case incident == nil:
 			return nil
 		case !strings.EqualFold(incident.ID, id):
-			return refuse(ErrConflict, "the incident that stands is %s, not %.40q: %s", incident.ID, id, incident.Message)
+			return refuse(ErrConflict, "the incident that stands is %s, not %.40q: %s",
+				incident.ID, id, incident.Message)
 		}
 		edit[header](tx, headerKey).Incident = nil
 		noted := c

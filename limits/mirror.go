@@ -48,7 +48,9 @@ func newContents(head store.Head) contents {
 	c.firm = map[string]*row{}
 	c.accounts = map[string]*row{}
 	c.recent = map[string]*row{}
-	c.tables = map[string]heldTable{firmTable: {"": c.firm}, accountsTable: {"": c.accounts}, recentTable: {"": c.recent}}
+	c.tables = map[string]heldTable{
+		firmTable: {"": c.firm}, accountsTable: {"": c.accounts}, recentTable: {"": c.recent},
+	}
 	return c
 }
 

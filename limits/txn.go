@@ -39,7 +39,7 @@ type txn struct {
 type ownRow struct {
 	key store.Key
 	*row
-	// edited is a value that is changed in place, and encoded as the batch ends. The row is out of date while it is set.
+	// edited is changed in place, and encoded as the batch ends. The row is out of date while it is set.
 	edited  any
 	written bool
 }
@@ -239,7 +239,8 @@ func load[T any](tx *txn, key store.Key) *T {
 var errDamaged = errors.New("is damaged")
 
 func damagedRow(key store.Key, cause error) error {
-	return fmt.Errorf("row %q of table %s %w: %w", strings.TrimSpace(key.Group+" "+key.Name), key.Table, errDamaged, cause)
+	name := strings.TrimSpace(key.Group + " " + key.Name)
+	return fmt.Errorf("row %q of table %s %w: %w", name, key.Table, errDamaged, cause)
 }
 
 // zeroValues has one for each type of row, which spares an allocation for each row that does not exist.

@@ -53,7 +53,9 @@ func (lines useLines) plus(line *useLine, sign trade.Quantity) useLines {
 	}
 	if i == len(lines) {
 		// The texts may be part of a request's buffer, or of a row.
-		lines = append(lines, useLine{class: unique.Make(line.class).Value(), currency: unique.Make(line.currency).Value()})
+		lines = append(lines, useLine{
+			class: unique.Make(line.class).Value(), currency: unique.Make(line.currency).Value(),
+		})
 	}
 	sum := &lines[i]
 	sum.unvalued += sign * line.unvalued

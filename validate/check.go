@@ -19,7 +19,7 @@ type check struct {
 
 	kind       kind
 	instrument instrument
-	// contracts are the outright or the legs, which are the first own of them, then the hedge or a Vola trade's options.
+	// contracts are first the trade's own, the outright or the legs, and then the hedge or a Vola trade's options.
 	contracts []contract
 	own       int
 	closed    bool

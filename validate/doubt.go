@@ -65,7 +65,8 @@ func (c *check) levelThatMends(b *breach) string {
 			level, found := c.searchLevel(b, leg.contract, side)
 			if found {
 				further := [...]string{down: " or lower today", up: " or higher today"}
-				return leg.contract.cached.basis.screenAt(c.at).name + " has traded at " + level.String() + further[side]
+				screen := leg.contract.cached.basis.screenAt(c.at)
+				return screen.name + " has traded at " + level.String() + further[side]
 			}
 		}
 	}

@@ -96,7 +96,9 @@ func addTermFigures(figures *trade.Figures, contract *contract) {
 	minimum := contract.profile.minimum(contract)
 	if minimum > 0 {
 		origin := &contract.profile.MinOrigin
-		figures.MinQuantity = trade.Figure{Value: trade.Price(minimum) * trade.One, Mark: origin.Mark, Source: origin.Source}
+		figures.MinQuantity = trade.Figure{
+			Value: trade.Price(minimum) * trade.One, Mark: origin.Mark, Source: origin.Source,
+		}
 	}
 	if p.ClosedFor == "" {
 		figures.WindowOpens = p.Opens.Time

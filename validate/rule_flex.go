@@ -5,7 +5,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// flexAdmitted applies 3.2.1 to flexible contracts: the product must have them, and their terms keep to the listed ones.
+// flexAdmitted applies 3.2.1 to flexible contracts: the product must have them, within the listed terms.
 func flexAdmitted(c *check) {
 	for i := range c.contracts {
 		flex := &c.contracts[i]

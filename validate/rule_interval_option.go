@@ -103,7 +103,8 @@ func (c *check) optionLeeway(option *contract, multiple float64) optionLeeway {
 	}
 	ticks := c.profile(option, block, outright).ticks
 	if len(ticks) > 0 {
-		leeway.leastSpread = black76.Float(c.number(refdata.OptionSpreadTicks)) * black76.Float(ticks[0].Step) * multiple
+		spreadTicks := black76.Float(c.number(refdata.OptionSpreadTicks))
+		leeway.leastSpread = spreadTicks * black76.Float(ticks[0].Step) * multiple
 	}
 	return leeway
 }
@@ -126,7 +127,8 @@ func (m *optionModel) edge(underlying moves, side direction, leeway optionLeeway
 
 func (c *check) explainModel(in *interval, underlying moves, leeway optionLeeway) {
 	reached := underlying.apply(in.marginBase)
-	c.notef("underlying %s ± %s, with its day range: %s to %s", in.marginBase, in.marginShare, reached.low, reached.high)
+	c.notef("underlying %s ± %s, with its day range: %s to %s",
+		in.marginBase, in.marginShare, reached.low, reached.high)
 	c.notef("volatility %.4f %% ± %.0f %% of it, %.4f years: worth %s to %s [A]",
 		in.model.volatility*100, leeway.volatilityShift*100, in.model.years, in.band.low, in.band.high)
 	c.notef("with half the quote spread: %s to %s [A]", in.outer.low, in.outer.high)

@@ -198,7 +198,8 @@ func (c *check) unknownSeries(contract *contract, name *trade.Contract) {
 func (e *expiration) nearestSeries(name *trade.Contract) (nearest trade.Contract, found bool) {
 	for i := range e.listed.Len() {
 		other := e.listed.Contract(i)
-		if other.PutCall == name.PutCall && (!found || abs(other.Strike-name.Strike) < abs(nearest.Strike-name.Strike)) {
+		nearer := !found || abs(other.Strike-name.Strike) < abs(nearest.Strike-name.Strike)
+		if other.PutCall == name.PutCall && nearer {
 			nearest = other
 			found = true
 		}

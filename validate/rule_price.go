@@ -200,7 +200,8 @@ func (c *check) warnOfRange(fed feedTime, field string) {
 	if fed != neverFed {
 		at := time.Unix(int64(fed), 0).In(trade.Frankfurt())
 		warning.Actual = at.Format(time.RFC3339)
-		warning.Message = "the day range was last fed at " + clock(at) + " Frankfurt time; the market may have moved there"
+		warning.Message = "the day range was last fed at " + clock(at) +
+			" Frankfurt time; the market may have moved there"
 	}
 	c.warn(&warning)
 }

@@ -17,7 +17,8 @@ func assumedMarginText(p *refdata.Product) string {
 
 func assumedAddOnText(p *refdata.Product) string {
 	if p.AddOn.Points != 0 {
-		return "the " + p.AddOn.Points.String() + " points that widen the interval of " + string(p.Code) + " are assumed"
+		return "the " + p.AddOn.Points.String() + " points that widen the interval of " +
+			string(p.Code) + " are assumed"
 	}
 	return "the add-on of " + p.AddOn.Percent.String() + " % for " + string(p.Code) +
 		" is assumed; give Eurex's in addons.csv"

@@ -67,7 +67,8 @@ func (c *check) statedLevels(contract *contract) (levels dayLevels) {
 	if !follows && !screen.shows(b.screen.future) {
 		return levels
 	}
-	levels.take(new(refdata.Update), c.statedRange(), c.stated.Last, move{from: screen.settlement, inPoints: b.inPoints})
+	from := move{from: screen.settlement, inPoints: b.inPoints}
+	levels.take(new(refdata.Update), c.statedRange(), c.stated.Last, from)
 	// A last price alone does not say where else the day has been.
 	if !c.stated.DayLow.Valid {
 		levels.fed[down] = neverFed
@@ -113,7 +114,8 @@ func (c *check) warnOfStatedMarket() {
 	if len(verdict.Reasons) != len(c.verdict.Reasons) {
 		c.verdict.Warn(trade.Reason{
 			Code: trade.StatedMarket, Field: "market", Clause: "3.1",
-			Message: "the verdict rests on the market that the trade states; the feed and the reference data give another",
+			Message: "the verdict rests on the market that the trade states; " +
+				"the feed and the reference data give another",
 		})
 	}
 }

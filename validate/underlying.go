@@ -68,7 +68,8 @@ func (v *Validator) newUnderlying(codes []trade.ProductCode, day trade.Date) *un
 	}
 	for _, p := range u.products {
 		spot := u.spot(p)
-		u.sources = append(u.sources, source{series: refdata.Series{Contract: trade.Contract{Product: p.Code}}, spot: spot})
+		alone := refdata.Series{Contract: trade.Contract{Product: p.Code}}
+		u.sources = append(u.sources, source{series: alone, spot: spot})
 		if p.option || !p.follows {
 			continue
 		}

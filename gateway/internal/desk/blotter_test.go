@@ -74,7 +74,7 @@ func TestBlotterOfTenThousandRows(t *testing.T) {
 	p.see("#drop", "Drop a blotter")
 	p.shoot("blotter-empty")
 	p.drop(write(t, filepath.Join(t.TempDir(), "day.csv"), []byte(text.String())))
-	p.see("#blotter-note", "10,000 rows", "1,200 rejected")
+	p.see("#blotter-note", "10,000 rows", "1,000 rejected, 200 in doubt")
 	p.see("#filters", "Accepted 8,800", "Below min size 1,000", "Price above interval 400")
 	if p.holds(`document.querySelectorAll('#grid tr').length > 100`) {
 		t.Error("rows out of sight are in the document")

@@ -147,7 +147,7 @@ func TestPartsOfATicket(t *testing.T) {
 	p.press("Use 80")
 	p.press("+ Hedge")
 	p.fill("hedge.side=s hedge.quantity=1200 hedge.product=FESX hedge.expiry=Mar27 hedge.price=5800")
-	p.verdict("Accept", "volatility strategy", "(+1 OESX Mar27 5800 C −1 OESX Mar27 5600 P) 1,500 @ 80 vs FESX Mar27", "Hedge 5800 inside")
+	p.verdict("Accept", "Sell COMBO+U at -80", "(+1 OESX Mar27 5800 C −1 OESX Mar27 5600 P) 1,500 @ 80 vs FESX Mar27", "Hedge 5800 inside")
 	p.shoot("strategy")
 	p.do(chromedp.EmulateViewport(960, 800))
 	p.shoot("half-screen")
@@ -218,7 +218,7 @@ func TestNoVerdictOutlivesItsTicketOrItsGateway(t *testing.T) {
 
 	// The market moves there, and the untouched ticket follows.
 	p.fill("price=5950")
-	p.verdict("Reject", "@ 5950")
+	p.verdict("Can't tell", "@ 5950")
 	g.Must(http.StatusOK, "POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_low":"5790","day_high":"5960"}]`)
 	p.verdict("Accept", "5790 – 5960")
 

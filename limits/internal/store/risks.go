@@ -32,9 +32,11 @@ func syncRisk(settings map[string]string) string {
 		return "Redis has no append-only file, so its restart loses limits, stops and the journal: " +
 			"set appendonly yes and appendfsync always"
 	case fsync == "":
-		return "Redis does not show its appendfsync setting: unless it is always, a power cut loses the latest reservations"
+		return "Redis does not show its appendfsync setting: " +
+			"unless it is always, a power cut loses the latest reservations"
 	case fsync != "always":
-		return "Redis has appendfsync " + fsync + ", so a power cut loses the latest reservations: set appendfsync always"
+		return "Redis has appendfsync " + fsync +
+			", so a power cut loses the latest reservations: set appendfsync always"
 	case settings["no-appendfsync-on-rewrite"] == "yes":
 		return "Redis does not sync while it rewrites its files, so a power cut can lose reservations: " +
 			"set no-appendfsync-on-rewrite no"
