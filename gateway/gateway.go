@@ -34,6 +34,7 @@ type Config struct {
 
 // Gateway answers brokers, risk officers and feeds over HTTP.
 type Gateway struct {
+	cohort   cohort
 	clock    func() time.Time
 	log      zerolog.Logger
 	version  string

@@ -3,6 +3,7 @@ package gateway
 import (
 	"net"
 	"net/http"
+	"runtime"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/codec/wire"
@@ -38,6 +39,9 @@ func (g *Gateway) checkRoutes() []route {
 }
 
 func (g *Gateway) check(c *call) {
+	if g.cohort.join() {
+		defer runtime.Gosched()
+	}
 	j, ok := g.beginJudging(c, "explain")
 	if !ok {
 		return

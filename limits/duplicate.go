@@ -2,6 +2,7 @@ package limits
 
 import (
 	"cmp"
+	"math/bits"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -29,13 +30,12 @@ func (j *judgement) duplicate(now time.Time) {
 	})
 }
 
-// fingerprint is an FNV-1a hash. It is stored, so what goes into it is part of the store's format.
+// fingerprint is a hash like FNV-1a, which takes a number in one step. It is stored, so what goes into it is part of the store's format.
 type fingerprint uint64
 
 func (f *fingerprint) number(n int64) {
-	for shift := 0; shift < 64; shift += 8 {
-		*f = (*f ^ fingerprint(byte(n>>shift))) * 1099511628211
-	}
+	high, low := bits.Mul64(uint64(*f)^uint64(n), 0x9e3779b97f4a7c15)
+	*f = fingerprint(high ^ low)
 }
 
 func (f *fingerprint) text(s string) {

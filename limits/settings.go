@@ -13,7 +13,9 @@ type settings struct {
 	Limits []Limit `json:"limits,omitempty"`
 	Stop   *Stop   `json:"stop,omitzero"`
 
-	// byProduct and byClass give the place of a row in Limits, so that a check does not read them all.
+	// These give the place of a row in Limits, so that a check does not read them all. An empty map is nil.
+	hasAll    bool
+	all       int
 	byProduct map[trade.ProductCode]int
 	byClass   map[trade.Class]int
 	// rowsText is Limits as JSON, which tells at once whether new ones differ.
@@ -27,17 +29,27 @@ func (s *settings) UnmarshalJSON(text []byte) error {
 		return err
 	}
 	s.rowsText = rowsText(s.Limits)
-	s.byProduct = map[trade.ProductCode]int{}
-	s.byClass = map[trade.Class]int{}
 	for i := range s.Limits {
 		l := &s.Limits[i]
-		if l.Class != "" {
-			s.byClass[l.Class] = i
-		} else {
-			s.byProduct[l.Product] = i
+		switch {
+		case l.Class != "":
+			s.byClass = with(s.byClass, l.Class, i)
+		case l.Product != allProducts:
+			s.byProduct = with(s.byProduct, l.Product, i)
+		default:
+			s.hasAll = true
+			s.all = i
 		}
 	}
 	return nil
+}
+
+func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope]int {
+	if index == nil {
+		index = map[Scope]int{}
+	}
+	index[scope] = row
+	return index
 }
 
 func (*settings) detach() {}
@@ -49,9 +61,8 @@ func (s *settings) covering(rows []int, p *part) []int {
 			rows = append(rows, row)
 		}
 	}
-	row, found := s.byProduct[allProducts]
-	add(row, found)
-	row, found = s.byProduct[p.Contract.Product]
+	add(s.all, s.hasAll)
+	row, found := s.byProduct[p.Contract.Product]
 	add(row, found)
 	row, found = s.byClass[p.Class]
 	add(row, found)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unique"
 )
 
 // ProductCode is Eurex's product id in upper case, such as FESX.
@@ -69,7 +70,8 @@ func ParseCurrency(s string) (Currency, error) {
 	if len(s) != 3 || !isLetter(s[0]) || !isLetter(s[1]) || !isLetter(s[2]) {
 		return "", errNotCurrency
 	}
-	return Currency(strings.ToUpper(s)), nil
+	// One copy of each, which stays in the CPU's cache however many products and limits name it.
+	return unique.Make(Currency(strings.ToUpper(s))).Value(), nil
 }
 
 // ParseISIN takes any letter case and tests the check digit.

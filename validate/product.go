@@ -32,6 +32,7 @@ type product struct {
 // terms is what every check reads of a contract's product and expiry.
 type terms struct {
 	code                   trade.ProductCode
+	class                  trade.Class
 	opens, closes          time.Time
 	maxQuantity            trade.Quantity
 	closed, option, signed bool
@@ -108,7 +109,8 @@ func (v *Validator) follows(p *refdata.Product) bool {
 
 func termsOf(p *refdata.Product) terms {
 	t := terms{
-		code: p.Code, opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time), maxQuantity: p.MaxQuantity,
+		code: p.Code, class: p.Class, maxQuantity: p.MaxQuantity,
+		opens: p.Opens.Time, closes: withFixedZone(p.Closes.Time),
 		closed: p.ClosedFor != "", option: p.Class.IsOption(), signed: p.Class.HasBand(),
 		clause: intervalClause(p.Class), assumedMargin: assumedMarginText(p),
 	}

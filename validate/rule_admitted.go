@@ -11,7 +11,7 @@ func typeAdmitted(c *check) {
 	for i := range c.own {
 		contract := &c.contracts[i]
 		newProduct := i == 0 || contract.product != c.contracts[i-1].product
-		if newProduct && !c.classAdmitted(contract.product) {
+		if newProduct && !c.classAdmitted(contract) {
 			return
 		}
 		contract.profile = c.profile(contract, c.kind, contract.formIn(c.instrument))
@@ -21,7 +21,7 @@ func typeAdmitted(c *check) {
 		}
 	}
 	first := &c.contracts[0]
-	sizedByBlock := c.kind != block && c.admission(first.product).SizedByBlock
+	sizedByBlock := c.kind != block && c.admission(first).SizedByBlock
 	if sizedByBlock && !c.hasMinimum(first, block, c.profile(first, block, outright)) {
 		return
 	}
@@ -60,13 +60,13 @@ func (c *check) warnOfProfile(contract *contract) {
 	}
 }
 
-// admission returns the terms on which the trade's type admits the product's class, or nil.
-func (c *check) admission(product *product) *tradetypes.Admission {
-	return c.kind.terms().Admission(product.Class)
+// admission returns the terms on which the trade's type admits the contract's class, or nil.
+func (c *check) admission(contract *contract) *tradetypes.Admission {
+	return c.kind.terms().Admission(contract.terms.class)
 }
 
-func (c *check) classAdmitted(product *product) bool {
-	admission := c.admission(product)
+func (c *check) classAdmitted(contract *contract) bool {
+	admission := c.admission(contract)
 	inForce := admission != nil && (admission.Parameter == "" || c.enabled(refdata.Parameter(admission.Parameter)))
 	if inForce && (admission.AtIndexClose || !c.trade.AtIndexClose) {
 		return true
@@ -75,6 +75,7 @@ func (c *check) classAdmitted(product *product) bool {
 	if c.trade.AtIndexClose {
 		name += " at index close"
 	}
+	product := contract.product
 	c.reject(c.notAdmitted(c.kind, string(product.Code)+", of class "+string(product.Class)+", takes no "+name))
 	return false
 }

@@ -36,7 +36,7 @@ func reference(c *check) {
 		c.referenceMissing("reference.id", "Eurex may ask for proof that ties the reference to the futures")
 	}
 	c.referenceOpposite(reference)
-	admission := c.admission(c.contracts[0].product)
+	admission := c.admission(&c.contracts[0])
 	switch {
 	case reference.Kind == "":
 		c.referenceMissing("reference.kind", "it decides which tests the reference must pass")
