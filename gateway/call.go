@@ -104,6 +104,11 @@ func (c *call) sendAs(status int, contentType string, body []byte) {
 // reply answers with v as JSON.
 func (c *call) reply(status int, v any) {
 	body, err := json.Marshal(v)
+	c.replyWith(status, body, err)
+}
+
+// replyWith answers with what an encoder returned.
+func (c *call) replyWith(status int, body []byte, err error) {
 	if err != nil {
 		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
 		return

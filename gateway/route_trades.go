@@ -139,9 +139,17 @@ func sendReservationVerdict(c *call, v *trade.Verdict) {
 	c.sendScratch(status)
 }
 
+func (f *firm) answerReservation(c *call, r *limits.Reservation, err error) {
+	if f.failed(c, err) {
+		return
+	}
+	c.scratch.reply, err = r.AppendJSON(c.scratch.reply[:0])
+	c.replyWith(http.StatusOK, c.scratch.reply, err)
+}
+
 func (f *firm) showTrade(c *call) {
 	r, err := f.book.Reservation(f.caller(c, ""), c.param("id"))
-	f.answer(c, r, err)
+	f.answerReservation(c, &r, err)
 }
 
 func (f *firm) release(c *call) {
@@ -164,7 +172,7 @@ func (f *firm) release(c *call) {
 		}
 	}
 	r, err := f.book.ReleaseWith(f.caller(c, body.Reason), c.param("id"), o)
-	f.answer(c, r, err)
+	f.answerReservation(c, &r, err)
 }
 
 func (f *firm) confirm(c *call) {
@@ -174,7 +182,7 @@ func (f *firm) confirm(c *call) {
 	}
 	if decodeOptional(c, &body) {
 		r, err := f.book.Confirm(f.caller(c, body.Reason), c.param("id"), cmp.Or(string(body.TESID), c.query("tes_id")))
-		f.answer(c, r, err)
+		f.answerReservation(c, &r, err)
 	}
 }
 
@@ -191,7 +199,7 @@ func (f *firm) correctTESID(c *call) {
 		return
 	}
 	r, err := f.book.CorrectTESID(f.caller(c, body.Reason), c.param("id"), string(*body.TESID))
-	f.answer(c, r, err)
+	f.answerReservation(c, &r, err)
 }
 
 // tesID is text, but T7's is a number and may come as one.

@@ -61,10 +61,11 @@ type Book struct {
 	upgrading sync.Mutex
 
 	// These belong to the one commit under way: the head of the last, until when it takes turns with other gateways,
-	// and the memory for its rows.
+	// and the memory for its rows and entries.
 	committed   store.Head
 	sharedUntil time.Time
 	batchRows   map[store.Key]*ownRow
+	entryText   []byte
 
 	// fault is why the store could not be followed, the last time that was tried.
 	fault     atomic.Pointer[error]

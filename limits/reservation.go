@@ -257,5 +257,5 @@ func (tx *txn) move(c *Call, booked *booking, to standing, terms *Entry) {
 	to.ChangedBy = c.By
 	to.Reason = c.Reason
 	*booked = booking{to, terms}
-	tx.put(tradeKey(terms.ID), tx.encode(to))
+	tx.putStanding(terms.ID, to)
 }

@@ -116,7 +116,7 @@ func (tx *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
 		entry.Override = tx.spend(q.day, *override)
 	}
 	place := tx.append(c, entry)
-	tx.put(tradeKey(id), tx.encode(standing{Entry: place, State: trade.Reserved}))
+	tx.putStanding(id, standing{Entry: place, State: trade.Reserved})
 	tx.setOpen(place, q.accounts, true)
 	tx.take(c, q, id)
 	return verdict, nil

@@ -325,6 +325,16 @@ func (tx *txn) encode(value any) []byte {
 	return text
 }
 
+// putStanding keeps it decoded too, for the trade's next step.
+func (tx *txn) putStanding(id string, stands standing) {
+	const usualStandingBytes = 160
+	key := tradeKey(id)
+	tx.put(key, stands.append(make([]byte, 0, usualStandingBytes)))
+	if tx.err == nil {
+		tx.rows[key].decoded.Store(&stands)
+	}
+}
+
 // writes ends a batch. rows has the row of each write, for the mirror.
 func (tx *txn) writes() (writes []store.Write, rows []*row) {
 	if len(tx.written) > 0 && load[header](tx, headerKey).Format == 0 {

@@ -44,7 +44,7 @@ func (w *writtenRows) forget(key store.Key) {
 // putEntry writes an entry at its place. That of an ordinary reservation stays decoded, for its confirmation.
 func (tx *txn) putEntry(e *Entry) {
 	key := entryKey(e.Place)
-	text := tx.encode(e)
+	text := tx.encodeEntry(e)
 	tx.put(key, text)
 	const largestKept = 8 << 10
 	if tx.err != nil || e.Kind != Reserved || e.Override != nil || len(text) > largestKept {

@@ -26,7 +26,9 @@ func AppendVerdict(b []byte, v *trade.Verdict) []byte {
 		b = appendTags(b, v.Tags)
 	}
 	if len(v.Figures) > 0 {
-		b = appendJSON(append(b, `,"figures":`...), v.Figures)
+		o := Object{text: b}
+		List(&o, `,"figures":`, v.Figures, appendFigures)
+		b = o.text
 	}
 	if len(v.Explanation) > 0 {
 		b = appendJSON(append(b, `,"explanation":`...), v.Explanation)
@@ -69,7 +71,7 @@ func appendFair(b []byte, fair *trade.Fair) []byte {
 }
 
 // appendJSON is for what is asked for too seldom to need speed.
-func appendJSON[T string | []trade.Figures | []trade.Step](b []byte, value T) []byte {
+func appendJSON[T string | []trade.Step](b []byte, value T) []byte {
 	text, err := json.Marshal(value)
 	if err != nil {
 		return append(b, "null"...)
