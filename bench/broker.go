@@ -26,9 +26,11 @@ func (r *rig) brokersChecks() {
 	for _, l := range loads[4:] {
 		printRatio("  "+l.name, l.cpu, bare.cpu, "")
 	}
-	printRatio("control: p99, bare ÷ bare", control.p99, bare.p99, "1")
-	printRatio("p99 ÷ bare's, at half its peak rate, file", file.p99, bare.p99, "")
-	printRatio("  on Redis", redis.p99, bare.p99, "")
+	for i, share := range paceShares {
+		printRatio(fmt.Sprintf("p99 ÷ bare's at %g of its peak: control", share), control.paced[i].p99, bare.paced[i].p99, "1")
+		printRatio("  file", file.paced[i].p99, bare.paced[i].p99, "")
+		printRatio("  on Redis", redis.paced[i].p99, bare.paced[i].p99, "")
+	}
 }
 
 // reservations has client, gateway and Redis share two cores.

@@ -62,13 +62,21 @@ type load struct {
 
 	// cpu is microseconds a trade and rate trades a second, for each round.
 	cpu, rate []float64
-	// p99 is that of each paced turn, and latencies those of them all, in microseconds.
-	p99, latencies []float64
+	// paced has the latencies at each of paceShares.
+	paced [len(paceShares)]latencies
 }
 
+// paceShares are the shares of bare's peak rate at which latency is measured.
+var paceShares = [...]float64{0.25, 0.5}
+
+// latencies are in microseconds: the p99 of each turn, and all of them.
+type latencies struct{ p99, all []float64 }
+
 type socket struct {
-	fd    int
-	reply []byte
+	fd int
+	// server is cleared once the socket is connected, which waits for its first request: a gateway closes a silent one.
+	server netip.AddrPort
+	reply  []byte
 	// due is when the request in flight was due; it is zero while the socket is free.
 	due time.Time
 	// reserved is the id of a trade that is yet to be confirmed.
@@ -99,11 +107,10 @@ func (r *rig) loadWith(sockets int, name string, to target, t traffic) *load {
 	for i := range sockets {
 		address := must(netip.ParseAddrPort(to.servers[i%len(to.servers)].address))
 		fd := must(unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0))
-		l.sockets = append(l.sockets, socket{fd: fd, reply: make([]byte, 0, 1<<17)})
+		l.sockets = append(l.sockets, socket{fd: fd, server: address, reply: make([]byte, 0, 1<<17)})
 		if len(r.loadCPUs) > 1 {
 			l.polled = append(l.polled, unix.PollFd{Fd: int32(fd), Events: unix.POLLIN})
 		}
-		check(unix.Connect(fd, &unix.SockaddrInet4{Port: int(address.Port()), Addr: address.Addr().As4()}))
 		check(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
 	}
 	return l
@@ -116,6 +123,10 @@ func (l *load) close() {
 }
 
 func (l *load) send(s *socket, due time.Time) {
+	if s.server.IsValid() {
+		check(unix.Connect(s.fd, &unix.SockaddrInet4{Port: int(s.server.Port()), Addr: s.server.Addr().As4()}))
+		s.server = netip.AddrPort{}
+	}
 	s.due = due
 	for request := l.next(s); len(request) > 0; {
 		n, err := unix.Write(s.fd, request)
@@ -195,11 +206,11 @@ func (l *load) awaitReply() {
 }
 
 // pace sends at a fixed rate, and notes the microseconds from when each request was due to its reply.
-func (l *load) pace(rate float64, length time.Duration) {
+func (l *load) pace(rate float64, length time.Duration, into *latencies) {
 	total := int(rate * length.Seconds())
-	latencies := make([]float64, 0, total)
+	taken := make([]float64, 0, total)
 	start := time.Now()
-	for sent := 0; len(latencies) < total; {
+	for sent := 0; len(taken) < total; {
 		for i := range l.sockets {
 			s := &l.sockets[i]
 			due := start.Add(time.Duration(float64(sent) / rate * 1e9))
@@ -208,13 +219,13 @@ func (l *load) pace(rate float64, length time.Duration) {
 				sent++
 				l.send(s, due)
 			case !s.due.IsZero() && l.receive(s):
-				latencies = append(latencies, float64(time.Since(s.due))/1e3)
+				taken = append(taken, float64(time.Since(s.due))/1e3)
 				s.due = time.Time{}
 			}
 		}
 	}
-	l.latencies = append(l.latencies, latencies...)
-	l.p99 = append(l.p99, quantile(latencies, 0.99))
+	into.all = append(into.all, taken...)
+	into.p99 = append(into.p99, quantile(taken, 0.99))
 }
 
 // cpuTime adds up the processes' CPU clocks, user and system time alike.

@@ -34,16 +34,18 @@ func (r *rig) interleave(title string, paced int, loads ...*load) {
 		busy := median(l.cpu) * median(l.rate) / 1e4
 		fmt.Printf("%-44s %14.2f %12.0f %5.0f%%\n", l.name, median(l.cpu), median(l.rate), busy)
 	}
-	if paced > 0 {
-		fmt.Printf("\n%-44s %8s %12s %12s\n", "µs at half of bare's peak", "p50", "p99 a turn", "p99 of all")
-	}
-	for _, l := range loads[:paced] {
-		fmt.Printf("%-44s %8.0f %12.0f %12.0f\n", l.name, median(l.latencies), median(l.p99), quantile(l.latencies, 0.99))
+	for i := 0; paced > 0 && i < len(paceShares); i++ {
+		title := fmt.Sprintf("µs at %g of bare's peak", paceShares[i])
+		fmt.Printf("\n%-44s %8s %12s %12s\n", title, "p50", "p99 a turn", "p99 of all")
+		for _, l := range loads[:paced] {
+			taken := &l.paced[i]
+			fmt.Printf("%-44s %8.0f %12.0f %12.0f\n", l.name, median(taken.all), median(taken.p99), quantile(taken.all, 0.99))
+		}
 	}
 	fmt.Printf("\n%-52s %6s  %-14s %s\n", "ratio within a round", "median", "quartiles", "goal")
 }
 
-// tails adds each load's p99 at half of the peak rate of the first, which is the bare handler.
+// tails adds each load's p99 at shares of the peak rate of the first, which is the bare handler.
 // The peak is taken just before, since a shared machine's speed drifts, and the turns are short,
 // since it also stalls for milliseconds at a time.
 func (r *rig) tails(loads []*load, round int) {
@@ -53,7 +55,8 @@ func (r *rig) tails(loads []*load, round int) {
 		l := loads[(i+round)%len(loads)]
 		// The first moments only bring the server back into the CPU's caches, from which the others have pushed it.
 		l.saturate(r.round / turns)
-		l.pace(peak.rate/2, r.round/turns)
+		share := i / len(loads) % len(paceShares)
+		l.pace(peak.rate*paceShares[share], r.round/turns, &l.paced[share])
 	}
 }
 

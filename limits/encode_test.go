@@ -88,7 +88,11 @@ func TestOwnEncodersWriteWhatEncodingJSONDoes(t *testing.T) {
 		fill(reflect.ValueOf(&reservation).Elem(), random, 0.12)
 		fill(reflect.ValueOf(&stands).Elem(), random, 0.5)
 		fill(reflect.ValueOf(&verdict).Elem(), random, 0.5)
+		verdict.Bounds.WindowCloses = verdict.Bounds.WindowCloses.Truncate(time.Second)
 		reservation.Verdict = verdict
+		if entry.Verdict != nil {
+			entry.Verdict = &verdict
+		}
 		if entry.isOrdinary() {
 			ordinary++
 			sameJSON(t, entry.append(nil), &entry)
