@@ -16,7 +16,6 @@ import (
 	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway"
-	"github.com/tesgate/tesgate/internal/supply/live"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -64,7 +63,6 @@ func serveProfiled(ctx context.Context, profile string, args []string) (err erro
 	began := time.Now()
 	cfg.Clock = func() time.Time { return start.Add(time.Since(began)) }
 
-	live.KeepHeapLean()
 	g := must(gateway.Open(ctx, cfg))
 	file := must(os.Create(profile))
 	ready := make(chan os.Signal, 1)

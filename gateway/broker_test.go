@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/platform/keys"
-	"github.com/tesgate/tesgate/internal/supply/live"
 	"github.com/tesgate/tesgate/internal/testkit/markettest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/trade"
@@ -137,7 +136,6 @@ func TestABrokersCheckAllocatesNothing(t *testing.T) {
 }
 
 func onRealMarket(b *testing.B) func(*Config) {
-	live.KeepHeapLean() // as tesgate serve does
 	folder := markettest.Folder(b)
 	return func(cfg *Config) {
 		cfg.Data = DataConfig{Dir: folder}

@@ -34,7 +34,6 @@ type Config struct {
 
 // Gateway answers brokers, risk officers and feeds over HTTP.
 type Gateway struct {
-	cohort   cohort
 	clock    func() time.Time
 	log      zerolog.Logger
 	version  string
@@ -46,6 +45,7 @@ type Gateway struct {
 	router *router
 
 	capacity *capacity
+	cohort   cohort
 	metrics  *metrics
 	// decisions is nil without a decision log.
 	decisions *decisionLog

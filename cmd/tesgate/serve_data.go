@@ -5,7 +5,6 @@ import (
 
 	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/platform/redisconn"
-	"github.com/tesgate/tesgate/internal/supply/live"
 )
 
 // serveDataFlags adds its flags to serve. finish runs once they are parsed, before the gateway opens.
@@ -18,7 +17,6 @@ func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() erro
 	api, locale, redis := syncFlags(cmd), localeFlags(cmd), redisFlags(flags)
 	return func() (err error) {
 		data.Locale, data.Redis = folderLocale(locale), gateway.RedisConfig(*redis)
-		live.KeepHeapLean()
 		redisconn.LogTo(cfg.Log)
 		if *syncing {
 			data.Sync, err = api.inChild(cfg)
