@@ -22,6 +22,7 @@ type settings struct {
 	active   int
 	// refdata is a real market, and clock a time at which it is open.
 	refdata, clock string
+	realMarket     bool
 	only           string
 	peers          bool
 	profile        string
@@ -46,6 +47,7 @@ func main() {
 	flag.BoolVar(&s.profileRedis, "profile-redis", false, "profile a gateway on Redis")
 	role := flag.String("serve", "", "for the benchmark's own use: be one of its servers")
 	flag.Parse()
+	s.realMarket = s.refdata != ""
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	var err error
@@ -85,7 +87,7 @@ func partNames() string {
 }
 
 func (s *settings) wants(part string) bool {
-	if part == "plain" && s.refdata != "" {
+	if part == "plain" && s.realMarket {
 		return false
 	}
 	return s.only == "" || slices.Contains(strings.Split(s.only, ","), part)

@@ -5,14 +5,14 @@ import (
 	"sync/atomic"
 )
 
-// aloneFor is how many checks go straight through after one has waited for no other.
+// aloneFor is how many requests go straight through after one has waited for no other.
 const aloneFor = 16
 
-// cohort lets the checks of a busy gateway run back to back (cohort scheduling). Between two system calls a check
+// cohort lets the requests of a busy gateway run back to back (cohort scheduling). Between two system calls a check
 // finds little of its code in the CPU's caches; after another check it finds nearly all.
 type cohort struct {
 	waiting, arrivals atomic.Int32
-	// passes counts the checks that may still go straight through.
+	// passes counts the requests that may still go straight through.
 	passes atomic.Int32
 }
 

@@ -3,6 +3,7 @@ package gateway
 import (
 	"fmt"
 	"net/http"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -20,6 +21,9 @@ var (
 
 // handle takes one request from its bytes to its reply.
 func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
+	if g.cohort.join() {
+		defer runtime.Gosched()
+	}
 	began := time.Since(processStart)
 	c := calls.Get().(*call)
 	c.http = ctx

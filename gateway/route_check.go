@@ -3,7 +3,6 @@ package gateway
 import (
 	"net"
 	"net/http"
-	"runtime"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/codec/wire"
@@ -39,9 +38,6 @@ func (g *Gateway) checkRoutes() []route {
 }
 
 func (g *Gateway) check(c *call) {
-	if g.cohort.join() {
-		defer runtime.Gosched()
-	}
 	j, ok := g.beginJudging(c, "explain")
 	if !ok {
 		return

@@ -167,8 +167,10 @@ func (c *check) recentBlock() *recent {
 
 // recentFair is an option's fair value, with all that it was worked out from besides the interval.
 type recentFair struct {
-	from fairInputs
-	fair trade.Fair
+	// heldAt is the market's generation and the second at which from was last found unchanged.
+	heldAt atomic.Uint64
+	fair   trade.Fair
+	from   fairInputs
 }
 
 type fairInputs struct {
@@ -186,12 +188,17 @@ func fairValueOrRecent(c *check) {
 		fairValue(c)
 		return
 	}
-	inputs := fairInputs{c.levelsOf(option), held.interval.basis.screenAt(c.at), c.isRecentPrice(option, levelFed)}
 	known := held.fair.Load()
-	if known == nil || known.from != inputs {
-		fairValue(c)
-		held.fair.Store(&recentFair{inputs, c.verdict.Fair})
-		return
+	now := c.market.GenerationOf(&held.watch, c.day)<<32 | uint64(uint32(c.at.Unix()))
+	if known == nil || known.heldAt.Load() != now {
+		screen := held.interval.basis.screenAt(c.at)
+		inputs := fairInputs{c.levelsOf(option), screen, c.isRecentPrice(option, levelFed)}
+		if known == nil || known.from != inputs {
+			fairValue(c)
+			held.fair.Store(&recentFair{fair: c.verdict.Fair, from: inputs})
+			return
+		}
+		known.heldAt.Store(now)
 	}
 	c.verdict.Fair = known.fair
 	if c.trade.Price < known.fair.Low || c.trade.Price > known.fair.High {

@@ -29,7 +29,7 @@ func (e *estimate) takeIn(prices span) {
 // fairValue values an option or a strategy, and warns of a price that nobody can mean. It is no rule of Eurex's:
 // T7 holds each leg to its own interval, and so takes a call spread at a tenth of its worth.
 func fairValue(c *check) {
-	option := c.contracts[0].product.option
+	option := c.contracts[0].terms.option
 	if !option && c.own == 1 || !c.judgesPrices() || !c.canBeValued() {
 		return
 	}
