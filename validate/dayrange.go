@@ -76,7 +76,7 @@ func feedTimeOf(day *refdata.Update) feedTime {
 }
 
 func (f feedTime) isCurrent(at time.Time) bool {
-	return f == neverAges || f != neverFed && at.Sub(time.Unix(int64(f), 0)) <= rangeLife
+	return f == neverAges || f != neverFed && at.Unix()-int64(f) <= int64(rangeLife/time.Second)
 }
 
 // dayLevels is what the day's figures say of one underlying.
