@@ -157,10 +157,11 @@ paths:
         content:
           application/json:
             schema:
-              type: object
-              properties:
-                reason: *reason
-                seen: {<<: *texts, description: "The `actual` of each breach as it was shown, empty where it has none."}
+              allOf:
+                - {$ref: '#/components/schemas/Because'}
+                - type: object
+                  properties:
+                    seen: {<<: *texts, description: "The `actual` of each breach as it was shown, empty where it has none."}
       responses:
         "200": *override
         "400": *badRequest

@@ -6,7 +6,11 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
+
+	bolt "go.etcd.io/bbolt"
 )
 
 func contentOf(t *testing.T, s Store) map[Key]string {
@@ -39,11 +43,8 @@ func fill(t *testing.T, s Store, random *rand.Rand, want map[Key]string) {
 			}
 			writes[key] = w
 		}
-		var list []Write
-		for _, w := range writes {
-			list = append(list, w)
-		}
-		write(t, s, list...)
+		byKey := func(a, b Write) int { return strings.Compare(fmt.Sprint(a.Key), fmt.Sprint(b.Key)) }
+		write(t, s, slices.SortedFunc(maps.Values(writes), byKey)...)
 	}
 }
 
@@ -80,6 +81,11 @@ func TestAnyDamagedPageIsRefusedOrHarmless(t *testing.T) {
 	fill(t, file, random, map[Key]string{})
 	file.log.writes = checkpointWrites + 1
 	fill(t, file, random, map[Key]string{})
+	// The file is longer than the pages in use.
+	var used int
+	if err := file.db.View(func(tx *bolt.Tx) error { used = int(tx.Size()); return nil }); err != nil {
+		t.Fatal(err)
+	}
 	file.Close()
 	whole, err := os.ReadFile(file.path)
 	if err != nil {
@@ -88,9 +94,9 @@ func TestAnyDamagedPageIsRefusedOrHarmless(t *testing.T) {
 	const page = 4096
 	refused := 0
 	for trial := range 60 {
-		content := append([]byte{}, whole...)
+		content := slices.Clone(whole[:used])
 		// The start of a page says where its rows are.
-		at := page*(2+random.IntN(len(whole)/page-2)) + 16*random.IntN(4)
+		at := page*(2+random.IntN(used/page-2)) + 16*random.IntN(4)
 		for i := range 1 + random.IntN(64) {
 			content[at+i] = byte(random.Int())
 		}
