@@ -11,8 +11,8 @@ func (c *contract) strategies() {
 
 	const at = `"at":"2026-12-15T11:00:00+01:00"`
 	c.call(g, 200, "POST /v1/check", `{"price":"8","quantity":1500,`+at+`,"legs":[
-		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":5800,"side":"BUY"},
-		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":6000,"side":"SELL"}]}`).
+		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":"5800","side":"BUY"},
+		{"product":"OESX","expiry":"2027-03","put_call":"CALL","strike":"6000","side":"SELL"}]}`).
 		want(200, `"t7_strategy":{"name":"BUL","side":"BUY"}`, `"fair":{"value":`, "did you mean 80?")
 	c.call(g, 200, "POST /v1/check", `{"price":"97.915","quantity":2000,`+at+`,"legs":[
 		{"product":"FEU3","expiry":"2027-03","side":"BUY"},{"product":"FEU3","expiry":"2027-06","side":"BUY"}]}`).

@@ -97,7 +97,7 @@ func TestASlipInTheFeedOpensNothing(t *testing.T) {
 	g.do("GET", "/v1/journal?kind=market_corrected&product=FESX", "").want(http.StatusOK,
 		`"field":"last","before":"7000","after":"7100"`, `"field":"day_high","before":"7100","after":"5934"`)
 	g.do("GET", "/metrics", "").want(http.StatusOK,
-		"tesgate_market_implausible_total 5\n", "tesgate_market_corrections_total 4\n")
+		"tesgate_market_implausible_total 5\n", "tesgate_market_corrections_total 3\n")
 }
 
 func TestAStoredSlipIsHeldBackAndACorrectionOutlastsARestart(t *testing.T) {

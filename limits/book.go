@@ -70,8 +70,10 @@ type Book struct {
 	// fault is why the store could not be followed, the last time that was tried.
 	fault     atomic.Pointer[error]
 	suspected atomic.Pointer[loss]
-	onReplica atomic.Bool
-	offset    atomic.Int64
+	// replicated is the latest head that the replicas are known to hold.
+	replicated atomic.Pointer[store.Head]
+	onReplica  atomic.Bool
+	offset     atomic.Int64
 
 	// witnessed is what the witness file said at the start. witnessing guards witnessedHead, which it says now.
 	witnessed      storeSummary

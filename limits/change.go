@@ -127,6 +127,7 @@ func (b *Book) attempt(changes []*change) (err error) {
 		return err
 	}
 	b.committed = head
+	b.noteReplicated(head)
 	b.publish([]store.Record{{Before: commit.Base, After: head, Writes: writes}}, rows)
 	b.suspected.CompareAndSwap(tx.batch.reported, nil)
 	if commit.Base.Revision() == 0 || changes[0].lane == urgent {

@@ -91,7 +91,10 @@ func (b *Book) reload(since store.Head, diverged bool) (reloaded bool, err error
 	if loaded {
 		before = b.mirror.contents.summary(true)
 	}
-	b.suspect(lossBetween(before, fresh.summary(true), diverged))
+	found := fresh.summary(true)
+	if !loaded || found.Lineage != before.Lineage || !b.keepsAllAcknowledged() {
+		b.suspect(lossBetween(before, found, diverged))
+	}
 	b.mirror.mu.Lock()
 	defer b.mirror.mu.Unlock()
 	b.mirror.contents = fresh

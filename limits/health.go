@@ -151,7 +151,12 @@ func (b *Book) watch(ctx context.Context) {
 			b.watchOwnClock()
 			_ = b.tend()
 		case <-probing:
-			_, _ = b.probeStore()
+			// A failover must be noticed before the new master's head counts as replicated.
+			followed := b.tend() == nil
+			condition, _ := b.probeStore()
+			if followed {
+				b.noteReplicated(condition.Replicated)
+			}
 			b.writeWitness()
 		case <-reloading:
 			b.forgetArchivedNames()

@@ -117,11 +117,32 @@ func lossBetween(known, found storeSummary, diverged bool) *loss {
 	return l
 }
 
+func (b *Book) noteReplicated(head store.Head) {
+	for {
+		held := b.replicated.Load()
+		if head == "" || held != nil && held.Revision() >= head.Revision() || b.replicated.CompareAndSwap(held, &head) {
+			return
+		}
+	}
+}
+
+// keepsAllAcknowledged reports whether the store still has the last commit that reached its replicas. A gateway sees
+// later ones too, but nobody was told that they were made, so a failover may drop them.
+func (b *Book) keepsAllAcknowledged() bool {
+	head := b.replicated.Load()
+	if b.options.WaitReplicas == 0 || head == nil {
+		return false
+	}
+	_, err := b.store.Changes(*head)
+	return err == nil
+}
+
 // suspect refuses trading at once. The next commit tells the other gateways.
 func (b *Book) suspect(l *loss) {
 	if l == nil {
 		return
 	}
+	b.replicated.Store(nil)
 	l.ID = rand.Text()[:8]
 	l.NoticedAt = b.now().In(trade.Frankfurt())
 	// An earlier loss that is not written yet knows more of the store than this one.

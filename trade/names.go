@@ -120,6 +120,7 @@ const (
 var types = newNames(map[string]Type{
 	"STPIP": Block, // 3.2.1: STPIP entries count as blocks
 	"1":     Block, "12": EFS, "1000": Vola, "1001": EFPF, "1002": EFPI, "1004": TAM, "1007": QTPIP,
+	"EFPF": EFPF, "EFPI": EFPI,
 }, Block, EnLight, QTPIP, EFPF, EFPI, EFS, Vola, TAM)
 
 // Types lists the trade types.

@@ -59,6 +59,7 @@ func openFloor(t *testing.T, quantity func(client int) int, gateways ...*proctes
 }
 
 func (f *floor) reserve(client int, id string, quantity int) (accepted bool) {
+	const mostAttempts = 1200
 	for attempt := 0; f.t.Context().Err() == nil && !f.t.Failed(); attempt++ {
 		// A retry goes to the other gateway, if there is one.
 		status, reply, err := f.gateways[(client+attempt)%len(f.gateways)].Do("POST", "/v1/trades", limitsTrade(id, quantity))
@@ -70,7 +71,7 @@ func (f *floor) reserve(client int, id string, quantity int) (accepted bool) {
 		}
 		f.mu.Unlock()
 		switch {
-		case err != nil || status == http.StatusServiceUnavailable:
+		case (err != nil || status == http.StatusServiceUnavailable) && attempt < mostAttempts:
 			time.Sleep(100 * time.Millisecond)
 		case status == http.StatusCreated:
 			return true
@@ -240,6 +241,10 @@ func TestSentinelFailoverLosesNothing(t *testing.T) {
 		}
 		return nil
 	})
+	// Both gateways see those writes, and must not take their loss for an incident.
+	for _, g := range []*proctest.Gateway{one, other} {
+		g.Must(200, "GET", "/v1/accounts/ACME", "")
+	}
 	group.Master.Kill()
 	host, port, _ := net.SplitHostPort(group.Replica.Addr)
 	redistest.Eventually(t, "the failover", func() error {

@@ -135,6 +135,20 @@ func TestRedisIsRestoredFromAnOlderCopy(t *testing.T) {
 	}
 }
 
+func TestWaitingForReplicasHidesNoLossOfAnAcknowledgedCommit(t *testing.T) {
+	t.Parallel()
+	group := redistest.StartSentinel(t, redistest.Options{})
+	g := serveLimits(t, "--redis", group.Master.URL(), "--redis-wait-replicas", "1", "--redis-wait-timeout", "10s")
+	g.Must(200, "PUT", "/v1/accounts/ACME", acmeLimits)
+	noError(t, group.Master.Conn().Save(t.Context()).Err())
+	g.Must(201, "POST", "/v1/trades", limitsTrade("lost", 2000))
+	group.Watcher.Kill()
+	group.Master.Restart()
+	if incident := awaitIncident(t, g); incident.LostEntries != 1 {
+		t.Errorf("%+v", incident)
+	}
+}
+
 func TestStateFileGoesBack(t *testing.T) {
 	t.Parallel()
 	accidents := map[string]func(path string, older []byte) error{

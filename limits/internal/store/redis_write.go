@@ -132,12 +132,19 @@ func (r *Redis) Probe() (Condition, error) {
 	ctx, cancel := trip()
 	defer cancel()
 	var clock *redis.TimeCmd
+	var head *redis.StringCmd
 	err := r.replicated(ctx, min(r.wait.Timeout, probeWait), func(pipe redis.Pipeliner) {
 		clock = pipe.Time(ctx)
+		// Unlike GET, this has no error for a missing key, which would hide that of a later command.
+		head = pipe.GetRange(ctx, r.headKey, 0, -1)
 		pipe.Set(ctx, r.prefix+"probe", r.self, time.Minute)
 	})
 	if clock == nil || clock.Err() != nil || clock.Val().IsZero() {
 		return Condition{}, errors.Join(errors.New("cannot read the clock of Redis"), err)
 	}
-	return Condition{Time: clock.Val(), Unwritable: err, Replica: redis.HasErrorPrefix(err, "READONLY")}, nil
+	condition := Condition{Time: clock.Val(), Unwritable: err, Replica: redis.HasErrorPrefix(err, "READONLY")}
+	if err == nil {
+		condition.Replicated = Head(head.Val())
+	}
+	return condition, nil
 }

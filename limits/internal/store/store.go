@@ -98,6 +98,8 @@ type Turn struct {
 
 // Condition is what a store's probe found.
 type Condition struct {
+	// Replicated, unless empty, is a head that the replicas hold which a commit waits for.
+	Replicated Head
 	// Time is the store's own, or zero if it has no clock.
 	Time time.Time
 	// Unwritable says why the store takes no commits.
