@@ -30,7 +30,8 @@ func (j *judgement) duplicate(now time.Time) {
 	})
 }
 
-// fingerprint is a hash like FNV-1a, which takes a number in one step. It is stored, so what goes into it is part of the store's format.
+// fingerprint is a hash like FNV-1a, which takes a number in one step.
+// It is stored, so what goes into it is part of the store's format.
 type fingerprint uint64
 
 func (f *fingerprint) number(n int64) {

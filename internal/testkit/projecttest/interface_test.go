@@ -134,6 +134,10 @@ func fieldNames(at string, schema *openapi3.Schema) (names []string) {
 	}
 	for _, part := range schema.AllOf {
 		names = append(names, fieldNames(at, part.Value)...)
+		// A schema that extends a named one still is that one.
+		if part.Ref != "" {
+			names = append(names, memberNames(at, part)...)
+		}
 	}
 	known, _ := schema.Extensions["x-extensible-enum"].([]any)
 	for _, value := range slices.Concat(schema.Enum, known) {

@@ -1,10 +1,8 @@
 package store
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -88,58 +86,4 @@ func openDatabase(path string, options *bolt.Options) (*bolt.DB, error) {
 		return nil, fmt.Errorf("cannot open %s as a state file: %w", path, err)
 	}
 	return db, nil
-}
-
-// inspect reads every row of a file. Opening it for writing walks its pages on a goroutine of bbolt's own,
-// where a fault would end the process.
-func inspect(path string) error {
-	var size int64
-	info, err := os.Stat(path)
-	if err == nil {
-		size = info.Size()
-	}
-	if size == 0 {
-		return nil
-	}
-	return guard(path, func() error {
-		db, err := openDatabase(path, &bolt.Options{ReadOnly: true})
-		if err != nil {
-			return err
-		}
-		defer db.Close()
-		return db.View(func(tx *bolt.Tx) error {
-			if tx.Size() > size {
-				return damaged(path, fmt.Sprintf("it is cut short, at %d of %d bytes", size, tx.Size()))
-			}
-			return tx.ForEach(func(table []byte, bucket *bolt.Bucket) error {
-				if !isWhole(bucket) {
-					return damaged(path, fmt.Sprintf("the rows of table %.40q are out of order", table))
-				}
-				return nil
-			})
-		})
-	})
-}
-
-// isWhole reports whether the rows are in order, and a search finds each.
-func isWhole(bucket *bolt.Bucket) bool {
-	if bucket == nil {
-		return false
-	}
-	var previous []byte
-	rows := bucket.Cursor()
-	search := bucket.Cursor()
-	for name, value := rows.First(); name != nil; name, value = rows.Next() {
-		found, _ := search.Seek(name)
-		if bytes.Compare(previous, name) >= 0 || !bytes.Equal(found, name) {
-			return false
-		}
-		if value == nil && !isWhole(bucket.Bucket(name)) {
-			return false
-		}
-		// Reading the value faults if it lies outside the file.
-		_ = crc32.Checksum(value, checksums)
-		previous = name
-	}
-	return true
 }

@@ -93,12 +93,14 @@ func TestAnyDamagedPageIsRefusedOrHarmless(t *testing.T) {
 	}
 	const page = 4096
 	refused := 0
-	for trial := range 60 {
+	for trial := range 400 {
 		content := slices.Clone(whole[:used])
 		// The start of a page says where its rows are.
 		at := page*(2+random.IntN(used/page-2)) + 16*random.IntN(4)
-		for i := range 1 + random.IntN(64) {
-			content[at+i] = byte(random.Int())
+		// Small numbers are pages and offsets that exist.
+		most := []int{256, used / page}[trial%2]
+		for i := range 1 + random.IntN(64>>(5*(trial%2))) {
+			content[at+8*(trial%2)+i] = byte(random.IntN(most))
 		}
 		if err := os.WriteFile(file.path, content, 0o600); err != nil {
 			t.Fatal(trial, err)
