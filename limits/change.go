@@ -93,7 +93,7 @@ func (b *Book) awaitTurn(turn store.Turn) error {
 	if loaded && time.Now().After(b.sharedUntil) {
 		return nil
 	}
-	_, err := b.follow(func(since store.Head) ([]store.Record, error) { return b.store.AwaitTurn(since, turn) })
+	err := b.follow(func(since store.Head) ([]store.Record, error) { return b.store.AwaitTurn(since, turn) })
 	head, _ := b.mirror.currentHead()
 	if loaded && head != b.committed {
 		b.sharedUntil = time.Now().Add(shareFor)

@@ -33,12 +33,11 @@ func (b *Book) probe([]struct{}) error {
 	if err != nil || loaded && head == since {
 		return err
 	}
-	_, err = b.follow(b.store.Changes)
-	return err
+	return b.follow(b.store.Changes)
 }
 
-// follow brings the mirror up to the store, and reports whether it was behind.
-func (b *Book) follow(changes func(store.Head) ([]store.Record, error)) (behind bool, err error) {
+// follow brings the mirror up to the store.
+func (b *Book) follow(changes func(store.Head) ([]store.Record, error)) error {
 	for {
 		since, loaded := b.mirror.currentHead()
 		records, err := changes(since)
@@ -46,13 +45,13 @@ func (b *Book) follow(changes func(store.Head) ([]store.Record, error)) (behind 
 		switch {
 		case err == nil && loaded:
 			b.publish(records, nil)
-			return len(records) > 0, nil
+			return nil
 		case err != nil && !diverged && !errors.Is(err, store.ErrTooOld):
-			return false, err
+			return err
 		}
 		reloaded, err := b.reload(since, diverged)
 		if reloaded || err != nil {
-			return true, err
+			return err
 		}
 	}
 }
@@ -89,7 +88,7 @@ func (b *Book) reload(since store.Head, diverged bool) (reloaded bool, err error
 	}
 	before := b.witnessed
 	if loaded {
-		before = b.mirror.contents.summary(true)
+		before = b.mirror.summary(true)
 	}
 	found := fresh.summary(true)
 	if !loaded || found.Lineage != before.Lineage || !b.keepsAllAcknowledged() {

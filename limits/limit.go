@@ -95,20 +95,6 @@ func (l *Limit) scope() string {
 
 func (l *Limit) hasNotional() bool { return l.MaxTradeNotional != nil || l.MaxDailyNotional != nil }
 
-// convert turns an amount into the row's currency.
-func (l *Limit) convert(amount decimal.Decimal, from trade.Currency) (decimal.Decimal, bool) {
-	rate, stated := l.Rates[from]
-	switch {
-	case from == l.Currency:
-		return amount, true
-	case stated:
-		return amount.Mul(rate.Decimal()), true
-	case from == "GBX":
-		return l.convert(amount.Shift(-2), "GBP")
-	}
-	return decimal.Zero, false
-}
-
 // UnmarshalJSON refuses an unknown field, and a row that cannot apply. Numbers may be strings, and so may the types
 // ("BLOCK EFP_F") and the rates ("CHF=1.07 USD=0.92"), as a spreadsheet holds them.
 func (l *Limit) UnmarshalJSON(data []byte) error {

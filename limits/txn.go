@@ -45,10 +45,9 @@ type ownRow struct {
 }
 
 // read begins a txn that is never committed. It sees every commit that was made before the call.
-func (b *Book) read(keys ...store.Key) *txn {
+func (b *Book) read() *txn {
 	tx := &txn{book: b, err: b.current()}
 	tx.checkHeader()
-	tx.fetch(keys...)
 	return tx
 }
 

@@ -43,9 +43,9 @@ type span struct{ low, high trade.Price }
 
 var emptySpan = span{trade.MaxPrice, -trade.MaxPrice}
 
-func (s span) empty() bool               { return s.low > s.high }
-func (s span) holds(p trade.Price) bool  { return s.low <= p && p <= s.high }
-func (s span) from(low trade.Price) span { return span{max(s.low, low), s.high} }
+func (s span) empty() bool              { return s.low > s.high }
+func (s span) holds(p trade.Price) bool { return s.low <= p && p <= s.high }
+func (s span) positive() span           { return span{max(s.low, 1), s.high} }
 
 func (s span) clamp(p trade.Price) trade.Price { return min(max(p, s.low), s.high) }
 

@@ -31,7 +31,7 @@ func (b *breach) mendedBy(prices func(*contract) span) bool {
 			reach = reach.hull(in.certain).hull(in.settlement)
 		}
 		if !leg.contract.product.signed {
-			reach = reach.from(1)
+			reach = reach.positive()
 		}
 		net.add(reach.onTick(leg.ticks), leg.side, leg.ratio)
 	}

@@ -122,9 +122,9 @@ func (in *interval) keepPositive(p *product) {
 	if p.signed {
 		return
 	}
-	in.outer = in.outer.from(1)
-	in.certain = in.certain.from(1)
-	in.settlement = in.settlement.from(1)
+	in.outer = in.outer.positive()
+	in.certain = in.certain.positive()
+	in.settlement = in.settlement.positive()
 }
 
 // sure reports whether the price passes whatever the assumed figures are.

@@ -66,13 +66,6 @@ func (c *check) levelFromShare(option *contract, price trade.Price) (implied lev
 	return level{move{from: spot, to: price}, levelStated}, c.plausibleLevels(option, spot).holds(price)
 }
 
-// dayMoves returns the day's range as moves of the underlying, and whether both its ends are current.
-func (c *check) dayMoves(contract *contract) (lowest, highest move, current bool) {
-	underlying := c.interval(contract).inputs.moves
-	current = c.rangeFed(contract, down).isCurrent(c.at) && c.rangeFed(contract, up).isCurrent(c.at)
-	return underlying.down, underlying.up, current
-}
-
 // rangeFed returns when the day's low or high was last heard of, for a future or for an option's underlying.
 func (c *check) rangeFed(contract *contract, side direction) feedTime {
 	if contract.product.signed {
