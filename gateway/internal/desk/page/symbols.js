@@ -2,7 +2,7 @@
 // Has the gateway read a product and an expiry as it reads them in a line: bund, H27, Dec, 04Dec15.
 
 /** @import {Draft} from './draft.js' */
-/** @import {Contract, Product} from './types.js' */
+/** @import {Contract} from './types.js' */
 import { call } from './api.js';
 import { expiryValue } from './format.js';
 import { on, session } from './session.js';
