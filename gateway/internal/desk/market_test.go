@@ -61,6 +61,15 @@ func TestABrokersMorningOnTheRealMarket(t *testing.T) {
 	p.see("#read-back", "3200 put", "3700 call")
 }
 
+func TestTheJournalShowsACorrectionOfTheMarket(t *testing.T) {
+	t.Parallel()
+	g := serveCases(t)
+	g.Must(http.StatusOK, "POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_high":5990},
+		{"product":"FESX","expiry":"2027-03","day_high":5909,"correction":true}]`)
+	p := open(t, g.URL+"/#risk")
+	p.see("#journal td", "Market corrected", "FESX Mar27 day high 5990 → 5909")
+}
+
 func TestAStoreThatHasGoneBack(t *testing.T) {
 	state := filepath.Join(t.TempDir(), "state.db")
 	g := serveCases(t, "--state", state)

@@ -83,6 +83,8 @@ func TestBehindNginxUnderAPrefix(t *testing.T) {
 	t.Run("the page", func(t *testing.T) {
 		p := open(t, prefix)
 		p.answer(f.keys["anna"])
+		p.verdict("No trade yet")
+		p.await(`document.querySelector('nav [aria-current]')`)
 		p.line("2026/12/001: buy FESX Mar27 2501 @ 5800 for ACME")
 		p.verdict("Accept")
 		p.ctrl(kb.Enter)

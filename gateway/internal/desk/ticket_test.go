@@ -286,8 +286,8 @@ func TestReadmePicture(t *testing.T) {
 	g.Must(http.StatusOK, "POST", "/v1/market", `[{"product":"FESX","expiry":"2027-03","day_low":"5768","day_high":"5851"}]`)
 	g.Must(http.StatusCreated, "POST", "/v1/trades", `{"id":"T-1041","product":"FESX","expiry":"2027-03","side":"SELL","quantity":2500,"price":"5812","account":"ACME"}`)
 	p := open(t, g.URL)
-	p.line("buy FESX Mar27 1500 @ 5925 for ACME")
-	p.verdict("Reject", "BELOW_MIN_SIZE", "PRICE_ABOVE_INTERVAL", "for ACME")
+	p.line("buy SX5E Mar27 5800/6000 CS 2000 @ 8.5 vs 5812 17d for ACME")
+	p.verdict("Likely slip", "did you mean 85?", "for ACME")
 	p.see("#own-reservations", "T-1041")
 	write(t, *readmePicture, p.screenshot("light"))
 }

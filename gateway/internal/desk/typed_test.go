@@ -34,6 +34,7 @@ func TestWhatIsTypedAndWhatIsShown(t *testing.T) {
 		{"path", "language", "messageText", "legs[1].put_call is missing", "Leg 2 call or put is missing"},
 		{"amount but no price", "language", "messageText", "2500 contracts at 5800", "2,500 contracts at 5800"},
 		{"month but no id", "language", "messageText", "FESX 2027-03 as 2026-12-001", "FESX Mar27 as 2026-12-001"},
+		{"terms", "language", "termsText", "SELL 2000 OESX 2027-03 PUT 5800 at 1050", "Sell 2,000 OESX Mar27 put 5800 at 1050"},
 		{"the user's own text", "language", "messageText", `no "legs[0] 2027-03"`, `No "legs[0] 2027-03"`},
 	} {
 		call := script(`import('./desk/' + %s + '.js').then(module => String(module[%s](%s)))`, c.module, c.function, c.text)

@@ -1,10 +1,10 @@
 // @ts-check
 // A journal entry in words.
 
-/** @import {Entry, Trade} from './types.js' */
+/** @import {Correction, Entry, Trade} from './types.js' */
 import { changesText } from './changes.js';
 import { badge } from './dom.js';
-import { counted, words } from './format.js';
+import { contractText, counted, words } from './format.js';
 import { reasonText } from './language.js';
 import { limitChanges } from './limit.js';
 
@@ -43,6 +43,13 @@ function overrideLines({ kind, override: o }) {
     : [`Override asked by ${o.asked_by} and approved by ${o.decided_by}: “${o.decision_reason}”`, ...breaches];
 }
 
+/** @param {Correction} c */
+const correctionLine = (c) =>
+  `${contractText(c.contract)} ${c.field.replaceAll('_', ' ')} ${c.before ?? 'none'} → ${c.after ?? 'none'}`;
+
+/** Whose limits, stop or trade an entry is about. @param {Entry} e */
+export const holderOf = (e) => e.accounts?.join(', ') ?? (e.id || e.corrections ? '' : 'The firm');
+
 /** What the entry says beside its trade. @param {Event} e */
 export function linesOf(e) {
   const replaces = e.kind === 'RESERVED' && e.trade?.replaces;
@@ -54,6 +61,7 @@ export function linesOf(e) {
     e.archive && `${e.archive.day}, with ${counted(e.archive.entries, 'row')}`,
     e.reason && `“${e.reason}”`,
     ...overrideLines(e),
+    ...(e.corrections?.map(correctionLine) ?? []),
     ...(e.verdict?.reasons.map(reasonText) ?? []),
     ...limitChanges(e.limits_before ?? [], e.limits ?? []),
   ];

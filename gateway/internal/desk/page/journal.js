@@ -5,7 +5,7 @@
 /** @import {Entry} from './types.js' */
 import { call, request } from './api.js';
 import { button, download, el, find, nothing, table, valuesOf } from './dom.js';
-import { eventsOf, kindOf, linesOf } from './entry.js';
+import { eventsOf, holderOf, kindOf, linesOf } from './entry.js';
 import { dayText, secondText, tradeText, wallClock } from './format.js';
 import { panel } from './panel.js';
 import { now } from './session.js';
@@ -42,7 +42,7 @@ function row(e) {
     el('td', 'tight', time, !wallClock(now()).startsWith(day) && el('small', {}, dayText(day))),
     el('td', 'tight', kindOf(e)),
     el('td', 'name', e.by),
-    el('td', 'name', e.accounts?.join(', ') ?? (e.id ? '' : 'The firm')),
+    el('td', 'name', holderOf(e)),
     el('td', 'name', e.id),
     el(
       'td',

@@ -80,6 +80,14 @@ export function messageText(message, /** @type {(string|undefined)[]} */ amounts
   return capitalised(pieces.map((piece, i) => (i % 2 ? piece : spoken(piece, amounts))).join(''));
 }
 
+/** A trade as the gateway words it, such as BUY 2000 FESX 2027-03 at 5800. @param {string} text */
+export const termsText = (text) =>
+  messageText(
+    text
+      .replace(/(^|\b(?:buy|sell) )(\d+) /gi, (_, side, quantity) => `${side}${grouped(quantity)} `)
+      .replace(/\b(?:BUY|SELL|CALL|PUT)\b/g, (word) => word.toLowerCase()),
+  );
+
 /** @param {Reason} reason */
 export function reasonText({ message, field = '', actual, bound, nearest }) {
   // Which file of the reference data to fill in is nothing that a broker can act on.

@@ -128,7 +128,7 @@ function terms(draft) {
 /** How each field of a reference is typed. The gateway says which a kind has. @type {Record<string, Field>} */
 const referenceFields = {
   currency: field('reference.currency', 'Currency', 'code', 2),
-  isin: field('reference.isin', 'ISIN', 'code', 4),
+  isin: field('reference.isin', 'ISIN', 'code', 5),
   nominal: field('reference.nominal', 'Nominal', 'amount'),
   value: field('reference.value', 'Value', 'amount'),
   maturity: field('reference.maturity', 'Maturity', 'date'),

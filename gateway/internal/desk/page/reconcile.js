@@ -8,7 +8,7 @@ import { Failure, Turns, call } from './api.js';
 import { ask } from './dialog.js';
 import { badge, button, draw, el, find, nothing, rowButton, table } from './dom.js';
 import { counted, dayText, grouped, joined, secondText } from './format.js';
-import { errorText, messageText } from './language.js';
+import { errorText, messageText, termsText } from './language.js';
 import { announce, may, now, on } from './session.js';
 import { askHowToRead, queryOf, sheetOf, sheetTimeout } from './sheet.js';
 import { showStory } from './story.js';
@@ -45,7 +45,7 @@ function row(f, label, tone) {
   const both = f.here && f.eurex && f.here !== f.eurex;
   /** @param {string} where @param {string|undefined} text */
   const version = (where, text) =>
-    text && el('p', 'trade', both && el('span', 'muted', `${where}: `), messageText(text));
+    text && el('p', 'trade', both && el('span', 'muted', `${where}: `), termsText(text));
   return el(
     'tr',
     { 'data-key': `${f.line} ${id} ${f.tes_id}` },

@@ -8,7 +8,7 @@ import { endings, fate } from './booking.js';
 import { ask } from './dialog.js';
 import { el, facts, table } from './dom.js';
 import { flatten, shownText } from './draft.js';
-import { eventsOf, kindOf, linesOf } from './entry.js';
+import { eventsOf, holderOf, kindOf, linesOf } from './entry.js';
 import { findingList, verdictBadge } from './finding.js';
 import { capitalised, momentText, secondText, tradeText, wallClock } from './format.js';
 import { fieldName } from './language.js';
@@ -102,6 +102,6 @@ export function showStory(id, opened) {
 /** @param {Event} e */
 export function showEntry(e) {
   if (e.id) return showStory(e.id, e);
-  const title = e.accounts?.join(', ') ?? 'The firm';
+  const title = holderOf(e) || 'The market';
   return ask({ title, text: [el('p', {}, kindOf(e)), ...linesOf(e), ...inFull(e)], answers: [], wide: true });
 }

@@ -84,7 +84,8 @@
  * @typedef {{entry: string, time: string, kind: string, by: string, id?: string, accounts?: string[], reason?: string,
  *   refdata?: string, trade?: Trade, verdict?: Verdict, tes_id?: string, tes_id_before?: string, t7_error?: string,
  *   replaced_by?: string, breach?: boolean, override?: Override, limits?: Limit[], limits_before?: Limit[],
- *   archive?: {day: string, entries: number}}} Entry
+ *   archive?: {day: string, entries: number}, corrections?: Correction[]}} Entry
+ * @typedef {{contract: Contract, field: string, before?: Price, after?: Price}} Correction
  */
 
 /**
