@@ -143,7 +143,8 @@ func (p position) facesOtherWay(other position) bool {
 // differences names the terms in which Eurex's position is not ours. What the extract does not say cannot differ.
 // averagedLegs is the number of legs where our price is their average, since Eurex's may be their sum.
 func differences(ours, theirs position, averagedLegs int) (terms []string) {
-	if theirs.account != "" && theirs.account != ours.account {
+	// No two accounts differ in letter case alone, and a clearing extract may have its own.
+	if theirs.account != "" && !strings.EqualFold(string(theirs.account), string(ours.account)) {
 		terms = append(terms, "account")
 	}
 	if theirs.kind != "" && theirs.kind != cmp.Or(ours.kind, trade.Block) {

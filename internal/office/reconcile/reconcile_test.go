@@ -72,6 +72,9 @@ func TestCompare(t *testing.T) {
 		theirs []string
 		want   string
 	}{
+		"an account in another letter case": {
+			[]held{open("A", bought)}, []string{tes(1, future("acme", "BUY", 2000, "5800"))}, "matched A 1 CONFIRM",
+		},
 		"by TES id": {[]held{done("A", "1", bought)}, []string{tes(1, bought)}, "matched A 1"},
 		"by terms":  {[]held{open("A", bought)}, []string{tes(1, bought)}, "matched A 1 CONFIRM"},
 		"confirmed without a TES id": {
