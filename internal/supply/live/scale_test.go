@@ -41,7 +41,7 @@ type setting struct {
 
 // BenchmarkScale swaps versions of a whole market under load, in a real gateway:
 //
-//	go test ./internal/live -run '^$' -bench 'Scale/eurex$' -benchtime 1x
+//	go test ./internal/supply/live -run '^$' -bench 'Scale/eurex$' -benchtime 1x
 func BenchmarkScale(b *testing.B) {
 	b.Run("eurex", func(b *testing.B) { measureSwap(b, setting{marketProducts, 1, true}) })
 	b.Run("folder", func(b *testing.B) { measureSwap(b, setting{marketProducts, 1, false}) })
