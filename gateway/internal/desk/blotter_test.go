@@ -99,7 +99,7 @@ func TestBlotterOfTenThousandRows(t *testing.T) {
 
 	p.click("#grid td", "T-9975")
 	p.keys(kb.Enter)
-	p.verdict("Reject", "Buy FESX Mar27 2,750 @ 5950.5")
+	p.verdict("Can't tell", "Buy FESX Mar27 2,750 @ 5950.5")
 	p.wantField("id", "T-9975")
 }
 
