@@ -22,8 +22,9 @@ func registerUnder(parent string, command func() *cobra.Command) {
 	commands[parent] = append(commands[parent], command)
 }
 
+func init() { cobra.EnableTraverseRunHooks = true }
+
 func newRoot() *cobra.Command {
-	cobra.EnableTraverseRunHooks = true
 	root := &cobra.Command{
 		Use:   "tesgate",
 		Short: "Check Eurex off-book (TES) trades before entry",
