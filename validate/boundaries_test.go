@@ -20,13 +20,14 @@ func smallMarket(t *testing.T) *validate.Validator {
 			day + "XO" + expiry + "P,100,4,10,100,,,\n" +
 			day + "XV" + expiry + "C,100,4,10,100,40%,,\n" + day + "XW" + expiry + "C,100,4,10,100,700%,,\n" +
 			future("XA", "100") + future("XB", "100") + future("XFAR", "110.01") + future("XNEAR", "110") +
-			future("XCHF", "100") + future("XNONE", "100") +
+			future("XCHF", "100") + future("XNONE", "100") + future("XNOTICK", "100") +
 			day + "XBOND" + expiry + ",,100,10,,,DE0001102580,\n" + day + "XBOBL" + expiry + ",,100,10,,,DE0001102382,\n" +
 			day + "XE" + expiry + ",,100,10,,,,yes\n",
 		"products.csv": "product,class,currency,point_value,tick,min_block,max_quantity,flex\n" +
 			"XO,STOCK_OPTION,EUR,100,0.01,10,,\nXV,STOCK_OPTION,EUR,100,0.01,10,,\nXW,STOCK_OPTION,EUR,100,0.01,10,,\n" +
 			"XA,STOCK_FUTURE,EUR,100,0.01,10,500,\nXB,STOCK_FUTURE,EUR,100,0.05,10,,\nXFAR,STOCK_FUTURE,EUR,100,0.01,10,,\n" +
 			"XNEAR,STOCK_FUTURE,EUR,100,0.01,10,,\nXCHF,STOCK_FUTURE,CHF,100,0.01,10,,\nXNONE,STOCK_FUTURE,EUR,100,0.01,-,,\n" +
+			"XNOTICK,STOCK_FUTURE,EUR,100,,10,,\n" +
 			"XBOND,BOND_FUTURE,EUR,1000,0.01,10,,\nXBOBL,BOND_FUTURE,EUR,1000,0.01,10,,\nXE,STOCK_FUTURE,EUR,100,0.01,10,,yes\n",
 		"profiles.csv": "product,trade_type,instrument_type,tick,from_price\nXB,BLOCK,OUTRIGHT,0.05,0\nXB,BLOCK,OUTRIGHT,0.5,100.2\n",
 	})
@@ -47,6 +48,7 @@ func TestAHedgeOfAnOptionWithNoKnownFuture(t *testing.T) {
 		{"in another currency", `"hedge":{"product":"XCHF"}`, "+HEDGE_MISMATCH -ASSUMED_PARAMETER/vola_pair"},
 		{"of another class", `"hedge":{"product":"XBOND"}`, "+HEDGE_MISMATCH -ASSUMED_PARAMETER/vola_pair"},
 		{"barred from blocks", `"hedge":{"product":"XNONE"}`, "TYPE_NOT_ADMITTED"},
+		{"with no known tick", `"hedge":{"product":"XNOTICK"}`, "INTERVAL_UNDECIDED?"},
 		{"the wrong way", `"hedge":{"side":"BUY"}`, "+HEDGE_MISMATCH"},
 		{"on T7's greatest delta", `"hedge":{"quantity":100}`, "-STRATEGY_NOT_LISTED"},
 		{"above it", `"hedge":{"quantity":101}`, "+STRATEGY_NOT_LISTED"},
