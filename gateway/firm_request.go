@@ -28,12 +28,11 @@ func limitsRequest(
 ) limits.Request {
 	data := validator.Snapshot()
 	day := trade.DayOf(cmp.Or(t.At, now))
-	minutes := data.Parameter(refdata.EntryMinutes, day).Value + data.Parameter(refdata.ApprovalMinutes, day).Value
 	r := limits.Request{
 		Trade:     t,
 		Verdict:   v,
 		VegaLimit: data.Parameter(refdata.VegaLimit, day),
-		Allowance: time.Duration(minutes) * (time.Minute / time.Duration(trade.One)),
+		Allowance: data.Duration(refdata.EntryMinutes, day) + data.Duration(refdata.ApprovalMinutes, day),
 	}
 	if len(v.Figures) == 0 {
 		r.Describe = describer(validator, market, day)
