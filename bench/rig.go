@@ -18,7 +18,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 )
 
 // rig is the servers of one run, all on one core, and the scratch folder of their files.

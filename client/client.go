@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/markettest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/trade"

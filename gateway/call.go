@@ -8,8 +8,8 @@ import (
 
 	"github.com/valyala/fasthttp"
 
-	"github.com/tesgate/tesgate/internal/codec/strictjson"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/strictjson"
 	"github.com/tesgate/tesgate/trade"
 )
 

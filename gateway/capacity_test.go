@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // stall is a pair of routes whose requests stay in flight until they are let go.

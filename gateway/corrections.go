@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/market/dayrange"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata/market/dayrange"
 )
 
 const (

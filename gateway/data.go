@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
-	"github.com/tesgate/tesgate/internal/supply/live"
+	"github.com/tesgate/tesgate/gateway/live"
+	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/validate"
 )

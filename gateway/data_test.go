@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )

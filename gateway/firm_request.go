@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/office/replay"
+	"github.com/tesgate/tesgate/journal/replay"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/valyala/fasthttp"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // overheadCases run everything that a check passes through but the check: routing, access, capacity, metrics, decision log.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // whoMayCall is written apart from the routes, so that a slip in one is not copied into the other.

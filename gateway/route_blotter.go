@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/office/precheck"
-	"github.com/tesgate/tesgate/internal/office/resolve"
+	"github.com/tesgate/tesgate/gateway/precheck"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
 )

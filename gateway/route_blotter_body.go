@@ -10,9 +10,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/codec/strictjson"
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/strictjson"
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 // blotterArguments is argumentsOf for a route that reads a blotter, and takes its own arguments too.

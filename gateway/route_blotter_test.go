@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,8 +5,8 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

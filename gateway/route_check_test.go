@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"github.com/tesgate/tesgate/gateway/internal/desk"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // The page holds no data, so it is public: it is what asks for the key.

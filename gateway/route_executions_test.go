@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/markettest"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"

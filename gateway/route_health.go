@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // dataStatus is what /readyz and /metrics say of the reference data. It comes from memory, without waiting.

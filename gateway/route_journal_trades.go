@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/office/agreement"
-	"github.com/tesgate/tesgate/internal/office/daybook"
+	"github.com/tesgate/tesgate/journal/agreement"
+	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

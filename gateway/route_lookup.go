@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/office/resolve"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,10 +5,10 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/market/dayrange"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/dayrange"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/office/reconcile"
-	"github.com/tesgate/tesgate/internal/office/resolve"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,10 +5,10 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
-	"github.com/tesgate/tesgate/internal/supply/live"
-	"github.com/tesgate/tesgate/internal/supply/vet"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/live"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
-	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/refdata/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/trade"
 )
 

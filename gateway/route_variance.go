@@ -3,9 +3,9 @@ package gateway
 import (
 	"net/http"
 
-	"github.com/tesgate/tesgate/internal/rulebook/variance"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate/variance"
 )
 
 func (g *Gateway) varianceRoutes() []route {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/keys"
+	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // openWithRoutes opens a gateway that has routes for the test besides its own.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/codec/spelling"
+	"github.com/tesgate/tesgate/internal/spelling"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

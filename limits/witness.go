@@ -8,7 +8,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+	"github.com/tesgate/tesgate/internal/atomicfile"
 )
 
 const witnessVersion = 1

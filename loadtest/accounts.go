@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/remote"

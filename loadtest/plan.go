@@ -10,9 +10,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/rulebook/calendar"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
+	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/rulebook/builtin"
 	"github.com/tesgate/tesgate/internal/testkit/eurextest"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/trade"
 )
 

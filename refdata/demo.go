@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
-	"github.com/tesgate/tesgate/internal/rulebook/builtin"
-	"github.com/tesgate/tesgate/internal/rulebook/calendar"
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
+	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 

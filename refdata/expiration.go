@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 

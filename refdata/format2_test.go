@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

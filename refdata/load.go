@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 

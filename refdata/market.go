@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/market/levels"
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 

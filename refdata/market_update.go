@@ -3,7 +3,7 @@ package refdata
 import (
 	"time"
 
-	"github.com/tesgate/tesgate/internal/market/levels"
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 

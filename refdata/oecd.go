@@ -3,7 +3,7 @@ package refdata
 import (
 	"sync"
 
-	"github.com/tesgate/tesgate/internal/rulebook/builtin"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/trade"
 )
 

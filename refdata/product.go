@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,9 +7,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/rulebook/builtin"
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

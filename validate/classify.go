@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

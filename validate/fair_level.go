@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
 )
 
 // fairLevel is the level of the underlying at which a trade is valued.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"

@@ -1,9 +1,9 @@
 package validate
 
 import (
-	"github.com/tesgate/tesgate/internal/market/levels"
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/levels"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
 	"github.com/tesgate/tesgate/trade"
 )
 

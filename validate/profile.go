@@ -3,8 +3,8 @@ package validate
 import (
 	"cmp"
 
-	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 
-	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 

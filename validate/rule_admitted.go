@@ -1,8 +1,8 @@
 package validate
 
 import (
-	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/trade"
 )
 

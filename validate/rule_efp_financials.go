@@ -3,7 +3,7 @@ package validate
 import (
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/rulebook/tradetypes"
+	"github.com/tesgate/tesgate/refdata/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -3,7 +3,7 @@ package validate
 import (
 	"math"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
 	"github.com/tesgate/tesgate/trade"
 )
 

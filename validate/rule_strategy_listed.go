@@ -3,8 +3,8 @@ package validate
 import (
 	"strings"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/tesgate/tesgate/internal/rulebook/black76"
-	"github.com/tesgate/tesgate/internal/rulebook/strategies"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/black76"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/codec/wire"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"

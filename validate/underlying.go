@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"sync/atomic"
 
-	"github.com/tesgate/tesgate/internal/market/levels"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 

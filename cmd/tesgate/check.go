@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/office/precheck"
-	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+	"github.com/tesgate/tesgate/gateway/precheck"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/atomicfile"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

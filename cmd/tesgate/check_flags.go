@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 // blotterFlags holds the flags that say how a blotter is read.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/office/precheck"
+	"github.com/tesgate/tesgate/gateway/precheck"
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"

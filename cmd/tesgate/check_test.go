@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/trade"

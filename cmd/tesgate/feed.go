@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/market/feed"
+	"github.com/tesgate/tesgate/refdata/market/feed"
 )
 
 func init() { register(feedCommand) }

@@ -18,12 +18,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/market/feed"
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/feed"
 )
 
 // postTradeLine is a FESX trade; fields in more override its own.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/office/remote"
+	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 // gatewayRun is one run of a command that talks to a gateway's limits or journal.

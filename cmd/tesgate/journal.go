@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/dayarchive"
-	"github.com/tesgate/tesgate/internal/office/daybook"
+	"github.com/tesgate/tesgate/journal/dayarchive"
+	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )

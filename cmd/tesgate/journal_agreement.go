@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/agreement"
-	"github.com/tesgate/tesgate/internal/office/daybook"
+	"github.com/tesgate/tesgate/journal/agreement"
+	"github.com/tesgate/tesgate/journal/daybook"
 )
 
 func journalAgreementCommand() *cobra.Command {

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/office/dayarchive"
-	"github.com/tesgate/tesgate/internal/office/daybook"
-	"github.com/tesgate/tesgate/internal/office/replay"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/journal/dayarchive"
+	"github.com/tesgate/tesgate/journal/daybook"
+	"github.com/tesgate/tesgate/journal/replay"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )

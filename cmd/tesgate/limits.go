@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/limitsview"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/limits/limitsview"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/office/limitsfile"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/limits/limitsfile"
 )
 
 const limitsSetHelp = `Set limits from a CSV or xlsx file, all of them or none.

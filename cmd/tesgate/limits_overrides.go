@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/daybook"
+	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 )
 

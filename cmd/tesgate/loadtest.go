@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/loadtest"
 	"github.com/tesgate/tesgate/trade"
 )

@@ -16,11 +16,11 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/atomicfile"
-	"github.com/tesgate/tesgate/internal/platform/keys"
-	"github.com/tesgate/tesgate/internal/rulebook/calendar"
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/atomicfile"
 	"github.com/tesgate/tesgate/loadtest"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 // localeFlags adds the flags that settle what a user's file leaves ambiguous. The options are filled in by parsing.

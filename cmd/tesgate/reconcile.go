@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/remote"
+	"github.com/tesgate/tesgate/client/remote"
 )
 
 func init() { register(reconcileCommand) }

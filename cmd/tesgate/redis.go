@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
-	"github.com/tesgate/tesgate/internal/supply/published"
+	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/refdata/supply/published"
 )
 
 // redisFlags adds --redis and its companions.

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
-	"github.com/tesgate/tesgate/internal/supply/published"
-	"github.com/tesgate/tesgate/internal/supply/vet"
+	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
 	"github.com/tesgate/tesgate/trade"
 )
 

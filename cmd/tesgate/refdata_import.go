@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/platform/progress"
-	"github.com/tesgate/tesgate/internal/supply/importer"
+	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
 

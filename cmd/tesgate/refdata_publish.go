@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/supply/published"
-	"github.com/tesgate/tesgate/internal/supply/vet"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
 )
 
 func init() { registerUnder("refdata", refdataPublishCommand) }

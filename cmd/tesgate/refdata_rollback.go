@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/rulebook/reffile"
-	"github.com/tesgate/tesgate/internal/supply/published"
-	"github.com/tesgate/tesgate/internal/supply/rollback"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/rollback"
 )
 
 func init() { registerUnder("refdata", refdataRollbackCommand) }

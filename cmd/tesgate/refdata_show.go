@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/office/remote"
-	"github.com/tesgate/tesgate/internal/supply/published"
-	"github.com/tesgate/tesgate/internal/supply/vet"
+	"github.com/tesgate/tesgate/client/remote"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
 	"github.com/tesgate/tesgate/trade"
 )
 

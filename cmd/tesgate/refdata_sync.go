@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/supply/importer"
+	"github.com/tesgate/tesgate/refdata/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
 

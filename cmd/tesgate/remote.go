@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tesgate/tesgate/internal/office/remote"
-	"github.com/tesgate/tesgate/internal/platform/apiclient"
+	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
 )
 
 // Where serve listens unless it is told otherwise.

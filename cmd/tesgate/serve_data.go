@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/redisconn"
 )
 
 // serveDataFlags adds its flags to serve. finish runs once they are parsed, before the gateway opens.

@@ -16,10 +16,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/table"
-	"github.com/tesgate/tesgate/internal/supply/importer"
-	"github.com/tesgate/tesgate/internal/supply/settle"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/importer"
+	"github.com/tesgate/tesgate/refdata/supply/settle"
 )
 
 func init() { register(settleCommand) }

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/office/remote"
+	"github.com/tesgate/tesgate/client/remote"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/codec/strictjson"
-	"github.com/tesgate/tesgate/internal/rulebook/variance"
+	"github.com/tesgate/tesgate/internal/strictjson"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate/variance"
 )
 
 func init() { register(varianceCommand) }

@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/supply/importer"
 	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -39,7 +39,7 @@ var (
 
 // importerCode lists the folders whose source decides what an import writes.
 var importerCode = []string{
-	"internal/supply/importer", "internal/rulebook", "internal/codec/table", "internal/codec/cells", "refdata", "trade",
+	"refdata/supply/importer", "refdata/rulebook", "internal/table", "internal/cells", "refdata", "trade",
 }
 
 // keepUnused is how long the folder of other inputs or other code stays after its last use.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/codec/blotter"
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -28,7 +28,7 @@ func paths(prefix string, kind reflect.Type) (all []string) {
 func TestEveryFieldOfATradeIsAColumnOfABlotter(t *testing.T) {
 	for _, path := range paths("", reflect.TypeFor[trade.Trade]()) {
 		if !slices.Contains(blotter.FieldNames(), path) {
-			t.Errorf("%s is no column in internal/codec/blotter/fields.go", path)
+			t.Errorf("%s is no column in intake/blotter/fields.go", path)
 		}
 	}
 }

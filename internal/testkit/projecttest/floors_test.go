@@ -14,29 +14,30 @@ import (
 
 const module = "github.com/tesgate/tesgate"
 
-// floors gives each group of packages its floor, as docs/architecture.md draws them.
+// floors gives each top-level folder its floor, as docs/architecture.md draws them.
 var floors = map[string]int{
-	"internal/testkit": 9,
-	"cmd":              8, "bench": 8,
+	testkit: 9,
+	"cmd":   8, "bench": 8,
 	"gateway": 7, "loadtest": 7,
-	"internal/supply": 6, "internal/office": 6,
-	"validate": 5, "limits": 5, "client": 5,
-	"refdata":           4,
-	"internal/rulebook": 3, "internal/market": 3,
-	"internal/codec": 2, "internal/platform": 2,
-	"trade": 1,
+	"client":   6,
+	"journal":  5,
+	"intake":   4,
+	"validate": 3, "limits": 3, "t7": 3,
+	"refdata":  2,
+	"internal": 1,
+	"trade":    0,
 }
 
-// strictReader imports nothing of ours, so the other group of its floor may use it too.
-const strictReader = "internal/codec/strictjson"
+// testkit starts whole gateways, so it stands above all that it tests.
+const testkit = "internal/testkit"
 
 // groupOf takes a folder of the module.
 func groupOf(dir string) string {
-	parts := strings.Split(dir, "/")
-	if parts[0] == "internal" && len(parts) > 1 {
-		return path.Join(parts[:2]...)
+	if strings.HasPrefix(dir, testkit) {
+		return testkit
 	}
-	return parts[0]
+	top, _, _ := strings.Cut(dir, "/")
+	return top
 }
 
 // sources returns the text of each Go file that is no test, by its path in the module.
@@ -61,7 +62,7 @@ func sources(t *testing.T) map[string]string {
 func TestAPackageImportsOnlyFromBelowOrItsOwnGroup(t *testing.T) {
 	for name, text := range sources(t) {
 		group := groupOf(path.Dir(name))
-		if floors[group] == 0 {
+		if _, stands := floors[group]; !stands {
 			t.Errorf("%s stands on no floor", name)
 			continue
 		}
@@ -72,9 +73,6 @@ func TestAPackageImportsOnlyFromBelowOrItsOwnGroup(t *testing.T) {
 		for _, spec := range file.Imports {
 			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module+"/")
 			other := groupOf(imported)
-			if imported == strictReader && floors[group] == floors[other] {
-				continue
-			}
 			if ours && other != group && floors[other] >= floors[group] {
 				t.Errorf("%s, on floor %d, imports %s from floor %d", name, floors[group], imported, floors[other])
 			}

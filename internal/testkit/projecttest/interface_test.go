@@ -20,6 +20,9 @@ import (
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 )
 
+// releases are the commits whose flags, routes and fields every later one keeps.
+var releases = []string{"7419a06", "80aa92c"}
+
 var record = flag.String("record", "", "write the interface of this checkout as that of the `release`")
 
 func TestFlagsRoutesAndFieldsOfEachReleaseStay(t *testing.T) {

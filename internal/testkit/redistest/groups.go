@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/redisconn"
 )
 
 const masterName = "main"

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/redisconn"
 )
 
 // Proxy stands between clients and a server without TLS, and fails as a network does.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/platform/redisconn"
+	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/internal/testkit/certtest"
 )
 

@@ -11,7 +11,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"github.com/tesgate/tesgate/internal/platform/atomicfile"
+	"github.com/tesgate/tesgate/internal/atomicfile"
 )
 
 const lockTimeout = time.Second

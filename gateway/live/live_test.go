@@ -1,0 +1,129 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestSchedule(t *testing.T) {
+	for _, c := range [][3]string{
+		{"15m", "2026-12-15T11:00:00+01:00", "2026-12-15T11:15:00+01:00"},
+		{"07:00, 00:30", "2026-12-15T00:30:00+01:00", "2026-12-15T07:00:00+01:00"},
+		{"07:00,00:30", "2026-12-15T07:00:00+01:00", "2026-12-16T00:30:00+01:00"},
+		{"07:00", "2027-03-27T08:00:00+01:00", "2027-03-28T07:00:00+02:00"},
+		{"23:30 UTC", "2026-12-15T00:10:00+01:00", "2026-12-15T00:30:00+01:00"},
+	} {
+		if got := must(ParseSchedule(c[0])).after(must(trade.ParseTime(c[1]))); got.Format(time.RFC3339) != c[2] {
+			t.Errorf("%s after %s is %s, want %s", c[0], c[1], got, c[2])
+		}
+	}
+	for _, bad := range []string{"15", "0", "-1m", "25:00", "07:00,", "daily"} {
+		if _, err := ParseSchedule(bad); err == nil {
+			t.Errorf("%q passes", bad)
+		}
+	}
+}
+
+func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
+	t.Parallel()
+	conn, dir := redistest.Start(t, redistest.Options{}).Conn(), filepath.Join(t.TempDir(), "not-yet")
+	var hours, minimum, syncs atomic.Int64
+	minimum.Store(1)
+	start := must(trade.ParseTime(foldertest.Now))
+	d := must(Open(t.Context(), Options{
+		Source: FromRedis, Dir: dir, Redis: conn, Refresh: must(ParseSchedule("1h")),
+		Clock: func() time.Time { return start.Add(time.Duration(hours.Load()) * time.Hour) },
+		Sync: func(context.Context) error {
+			defer syncs.Add(1)
+			if err := os.MkdirAll(dir, 0o700); err != nil || minimum.Load() == 0 {
+				return errors.New("the API is down")
+			}
+			foldertest.Market{Minimum: int(minimum.Load())}.Write(t, dir)
+			return nil
+		},
+	}))
+	defer d.Close()
+	// refreshed lets an hour pass, and waits for the minimum in force, here and in Redis, and for the error.
+	refreshed := func(offer, want int, fault string) {
+		t.Helper()
+		before, version := syncs.Load(), foldertest.Load(t, foldertest.Market{Minimum: want}.Folder(t)).Version()
+		minimum.Store(int64(offer))
+		for syncs.Load() == before {
+			hours.Add(1)
+			for i := 0; i < 500 && syncs.Load() == before; i++ {
+				time.Sleep(10 * time.Millisecond)
+			}
+		}
+		redistest.Eventually(t, "the refresh", func() error {
+			head, status := must(published.New(conn).Head(t.Context())), d.Status()
+			if head.Current().Version != version || d.inForce() != version {
+				return errors.New("another version is in force")
+			}
+			if (status.LoadErr == nil) != (fault == "") || fault != "" && !strings.Contains(status.LoadErr.Error(), fault) {
+				return errors.Join(errors.New("another error"), status.LoadErr)
+			}
+			return nil
+		})
+	}
+	refreshed(2, 2, "")
+	refreshed(0, 2, "the API is down")
+	refreshed(3, 3, "")
+	if _, _, err := published.New(conn).Rollback(t.Context(), func(_, _ published.Entry) error { return nil }); err != nil {
+		t.Fatal(err)
+	}
+	refreshed(3, 2, "")
+	refreshed(4, 4, "")
+	refreshed(3, 4, "rolled back")
+}
+
+func TestLatePricesDoNotWaitForTheSchedule(t *testing.T) {
+	t.Parallel()
+	dir := foldertest.Market{Prices: map[string]int{"2026-12-14": 5800}}.Folder(t)
+	var minutes, syncs atomic.Int64
+	start := must(trade.ParseTime(foldertest.Now))
+	d := must(Open(t.Context(), Options{
+		Source: FromFolder, Dir: dir, Refresh: must(ParseSchedule("07:00")),
+		Clock: func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) },
+		Sync: func(context.Context) error {
+			if syncs.Add(1) > 1 {
+				foldertest.Market{}.Write(t, dir)
+			}
+			return nil
+		},
+	}))
+	defer d.Close()
+	redistest.Eventually(t, "today's prices", func() error {
+		if d.Status().Stale {
+			minutes.Store(min(minutes.Load()+1, 12*60))
+			time.Sleep(pollEvery / 2)
+			return errors.New("they are missing")
+		}
+		return nil
+	})
+}
+
+func TestCurrentDoesNotAllocate(t *testing.T) {
+	d := must(Open(t.Context(), Options{Source: FromDemo, Clock: time.Now}))
+	defer d.Close()
+	if n := testing.AllocsPerRun(1000, func() { d.Current() }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}

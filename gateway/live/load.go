@@ -1,0 +1,220 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
+)
+
+// retryAfter is how soon a refresh is tried again that fails or leaves today without prices, if the schedule is not sooner.
+const retryAfter = 5 * time.Minute
+
+func (d *Data) loadFirst(ctx context.Context) error {
+	switch d.Source {
+	case FromDemo:
+		d.install(refdata.Demo(), vet.Census{Demo: true})
+		return nil
+	case FromRedis:
+		if err := d.follow(ctx); err != nil || d.inForce() != "" {
+			return err
+		}
+		if d.Dir == "" {
+			d.Log.Warn().Msgf("nothing is published at %s; waiting for tesgate refdata publish", d.cache)
+			return nil
+		}
+	}
+	err := d.offer(ctx, byHand)
+	if d.Sync != nil && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, reffile.ErrNoContracts)) {
+		d.Log.Info().Msgf("%s has no contracts yet; fetching them", d.Dir)
+		return d.refresh(ctx)
+	}
+	return err
+}
+
+// Reload takes the folder in, or else looks at Redis at once. If it fails, the version in force stays.
+// Force overrides the comparison with that version, never a fault in the files.
+func (d *Data) Reload(ctx context.Context, force bool) error {
+	switch {
+	case d.Dir != "" && force:
+		return d.keep(d.offer(ctx, forced))
+	case d.Dir != "":
+		return d.keep(d.offer(ctx, byHand))
+	case d.Source == FromRedis:
+		return d.follow(ctx)
+	}
+	return nil
+}
+
+func (d *Data) keep(err error) error {
+	d.offerErr.set(err)
+	return err
+}
+
+// keepRefreshing does not wait for the schedule if today's prices are missing and can be fetched.
+func (d *Data) keepRefreshing(ctx context.Context) {
+	next := d.Refresh.after(d.Clock())
+	if d.Sync != nil && d.Status().Stale {
+		next = d.Clock()
+	}
+	// The clock is asked again and again, since a sleep does not follow one that is set or suspended.
+	for sleep(ctx, pollEvery) {
+		if d.Clock().Before(next) {
+			continue
+		}
+		err := d.refresh(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		next = d.Refresh.after(d.Clock())
+		if retry := d.Clock().Add(retryAfter); (err != nil || d.Status().Stale) && retry.Before(next) {
+			next = retry
+		}
+		if d.offerErr.set(err) && err != nil {
+			d.Log.Error().Err(err).Str("refdata", d.inForce()).Time("next", next).Msg("the refresh failed; the version in force stays")
+		}
+	}
+}
+
+// refresh reads the folder even if the sync fails: an import may have brought what the API did not.
+func (d *Data) refresh(ctx context.Context) error {
+	var err error
+	if d.Sync != nil {
+		if err = d.Sync(ctx); err != nil {
+			err = fmt.Errorf("sync: %w", err)
+		}
+	}
+	if ctx.Err() != nil || err != nil && d.inForce() == "" {
+		return err
+	}
+	return errors.Join(err, d.offer(ctx, scheduled))
+}
+
+// occasion is why a folder is read.
+type occasion int
+
+const (
+	scheduled occasion = iota
+	byHand
+	forced
+)
+
+// offer loads the folder and puts it in force, here or through Redis.
+func (d *Data) offer(ctx context.Context, why occasion) error {
+	d.loading.Lock()
+	defer d.loading.Unlock()
+	// An unchanged folder is not worth a load, and must not undo what someone has published since.
+	files := fingerprint(d.Dir)
+	if why == scheduled && files != "" && files == d.offered {
+		return nil
+	}
+	defer d.makeRoom()()
+	s, err := refdata.LoadWith(d.Dir, d.Locale)
+	if err != nil {
+		return err
+	}
+	census, err := d.admit(ctx, s, why)
+	if errors.Is(err, vet.ErrRefused) {
+		return fmt.Errorf("version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true", s.Version(), d.Dir, err)
+	} else if err != nil {
+		return err
+	}
+	d.offered = files
+	d.install(s, census)
+	return nil
+}
+
+// fingerprint changes with any byte of the folder's files. It is empty if they cannot be read, of which a load will say more.
+func fingerprint(dir string) string {
+	sum, err := reffile.Fingerprint(dir)
+	if err != nil {
+		return ""
+	}
+	return string(sum)
+}
+
+// admit holds a version against the one in force, and publishes it if the gateway follows Redis.
+func (d *Data) admit(ctx context.Context, s *refdata.Snapshot, why occasion) (vet.Census, error) {
+	today := d.today()
+	if d.Source == FromRedis {
+		sender := published.ByGateway
+		if why == forced {
+			sender = published.ByForce
+		}
+		head, _, err := d.cache.Offer(ctx, s, today, sender)
+		if err == nil {
+			d.sequence = head.Sequence
+		}
+		return head.Current().Census, err
+	}
+	census := vet.Take(s, today)
+	inForce := d.version.Load()
+	if why == forced || inForce == nil {
+		return census, nil
+	}
+	return census, vet.Vet(vet.Take(inForce.snapshot, today), census, today)
+}
+
+// follow takes the version in force in Redis, which its publisher has vetted. It logs each new fault once.
+func (d *Data) follow(ctx context.Context) error {
+	d.loading.Lock()
+	defer d.loading.Unlock()
+	err := d.catchUp(ctx)
+	switch {
+	case errors.Is(err, published.ErrFormat):
+		d.redisErr.set(nil)
+		if d.publishedErr.set(err) && d.inForce() != "" {
+			d.Log.Error().Err(err).Str("refdata", d.inForce()).Msg("the published version is refused; the one in force stays")
+		}
+	case err == nil:
+		d.publishedErr.set(nil)
+		fallthrough
+	default:
+		d.redisErr.set(err)
+	}
+	return err
+}
+
+func (d *Data) catchUp(ctx context.Context) error {
+	head, err := d.cache.Head(ctx)
+	switch {
+	case err != nil || head.Sequence == d.sequence:
+		return err
+	case head.Sequence < d.sequence:
+		return d.restore(ctx)
+	case head.Sequence == d.unreadable:
+		return d.publishedErr.get()
+	}
+	if entry := head.Current(); entry.Version != d.inForce() {
+		defer d.makeRoom()()
+		s, err := d.cache.Load(ctx, entry)
+		if errors.Is(err, published.ErrFormat) {
+			d.unreadable = head.Sequence
+		}
+		if err != nil {
+			return err
+		}
+		d.install(s, vet.Take(s, d.today()))
+	}
+	d.sequence = head.Sequence
+	return nil
+}
+
+// restore runs when Redis has come back empty or from an older copy. Following it would be a rollback that nobody asked for.
+func (d *Data) restore(ctx context.Context) error {
+	s := d.version.Load().snapshot
+	archive, err := published.Pack(s, vet.Take(s, d.today()))
+	if err == nil {
+		err = d.cache.Restore(ctx, archive, d.sequence)
+	}
+	if err == nil {
+		d.Log.Warn().Str("refdata", s.Version()).Msg("Redis had lost the version in force; it is restored")
+	}
+	return err
+}

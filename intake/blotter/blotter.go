@@ -1,0 +1,304 @@
+// Package blotter reads trades from the files and the lines that a desk has, and writes them back with their verdicts.
+//
+// Whatever the format, a row becomes JSON and goes through package wire, so there is one parser of trades.
+package blotter
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/intake/fix"
+	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/wire"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Options say how a blotter is read.
+type Options struct {
+	// Table must set MaxBytes and MaxRows.
+	Table table.Options
+	// Columns say which column is which field, where its header does not.
+	Columns []Mapping
+	// Resolver reads brokers' lines, and symbols in a contract's cell. Without one, such rows are malformed.
+	Resolver Resolver
+	// At is the moment of entry of the trades that give none. If it is zero, they are left without.
+	At time.Time
+	// Now stands in for a zero At where a month or a time needs a day. It defaults to the system's clock.
+	Now time.Time
+}
+
+// Blotter is a file of trades.
+type Blotter struct {
+	// Columns are the file's headers. JSON, FIX and brokers' lines get the field names of their trades.
+	Columns []string
+	Rows    []Row
+	// Changes are the reports of a FIX log that cancel or replace a trade. Rows has only the trades that stand.
+	Changes []fix.Change
+
+	// columns says how each of Columns is read.
+	columns []column
+	// places holds the place in Columns of each field.
+	places map[string]int
+	format format
+	// separator and decimalComma are the habits of a CSV file, which its copy keeps.
+	separator    byte
+	decimalComma bool
+	// settlesItself is set while the cells as written settle each other's 1.500 and 03/04/2027 as when they were read.
+	settlesItself bool
+	// settled says how brokers' lines write numbers and dates.
+	settled   table.Options
+	notes     []Note
+	ambiguous []string
+
+	name      string
+	options   Options
+	contracts map[contractWords]contractReading
+	room      int64
+}
+
+type format uint8
+
+const (
+	tableFormat format = iota
+	jsonFormat
+	linesFormat
+	fixFormat
+)
+
+// Row is one trade of a blotter.
+type Row struct {
+	Line int
+	// Cells are as written, one to each of the blotter's Columns; empty ones at the end may be left out.
+	Cells []string
+	// ID is known even for most rows that are malformed.
+	ID string
+	// Trade is nil if the row is malformed. Fault then says why, and Fields holds what was written, by path.
+	Trade  *trade.Trade
+	Fault  *trade.Reason
+	Fields map[string]string
+	// ReadBack is the trade in plain words, where it was worked out from a line or a symbol.
+	ReadBack string
+	// Suggestions are lines that the writer of a malformed one may have meant.
+	Suggestions []string
+	Corrected   bool
+
+	// Verdict and Together are for the caller to fill in.
+	Verdict trade.Verdict
+	// Together holds the daily limits that the trade would break once the accepted rows above it are reserved.
+	Together []trade.Reason
+
+	// plain holds, for some of the Cells, the form that reads alike in any file: a canonical number, an ISO date,
+	// or the mark of a cell that could not be read.
+	plain []string
+	// unread is set if the fault lies in the file rather than in the trade, so that no market can lift it.
+	unread bool
+	// source is the row's line, or its JSON.
+	source string
+}
+
+const (
+	// expansion is how many times its limit of bytes a blotter may take up once unpacked.
+	expansion = 4
+	// cellOverhead is what even an empty cell takes up.
+	cellOverhead = 16
+)
+
+// Read reads CSV, xlsx, JSON, JSON Lines, FIX or brokers' lines, whichever src holds.
+// An error is a *table.Error about the file as a whole; a bad row only gets a Fault.
+func Read(name string, src io.Reader, o Options) (*Blotter, error) {
+	o.Now = cmp.Or(o.At, o.Now, time.Now())
+	b := &Blotter{name: name, options: o, room: expansion * o.Table.MaxBytes, separator: ',', places: map[string]int{}}
+	err := b.readAll(src)
+	if placed, ok := errors.AsType[*table.Error](err); ok {
+		placed.File = name
+		return nil, err
+	}
+	if err != nil {
+		return nil, &table.Error{File: name, Err: err}
+	}
+	for i := range b.Rows {
+		b.enter(b.Rows[i].Trade)
+	}
+	return b, nil
+}
+
+func (b *Blotter) readAll(src io.Reader) error {
+	limit := b.options.Table.MaxBytes
+	data, err := io.ReadAll(io.LimitReader(src, limit+1))
+	if err := errors.Join(b.options.Table.Validate(), err); err != nil {
+		return err
+	}
+	if int64(len(data)) > limit {
+		return fmt.Errorf("%w: the limit is %d bytes", table.ErrTooLarge, limit)
+	}
+	if err := b.read(data); err != nil {
+		return err
+	}
+	switch {
+	case len(b.Rows) == 0 && len(b.Changes) == 0:
+		return b.noTrades()
+	case b.format != tableFormat && len(b.options.Columns) > 0:
+		return errors.New("it is no table, so it has no columns to name")
+	case int64(len(b.Rows))*int64(len(b.Columns))*cellOverhead > expansion*limit:
+		// Short rows are written back at the header's width.
+		return fmt.Errorf("%w: it has %d rows of %d columns; split the file",
+			table.ErrTooLarge, len(b.Rows), len(b.Columns))
+	}
+	return nil
+}
+
+func (b *Blotter) noTrades() error {
+	text := "it holds no trades"
+	for _, note := range b.notes {
+		text += ". " + strings.TrimSuffix(note.Message, ".")
+	}
+	return errors.New(text)
+}
+
+// read finds the format. A table comes before FIX and lines, since one of its columns may hold either.
+func (b *Blotter) read(data []byte) error {
+	if table.IsWorkbook(data) {
+		s, err := b.openSheet(data)
+		if err != nil {
+			return notABlotter(err)
+		}
+		return b.readTable(s)
+	}
+	decoded, err := io.ReadAll(table.Decode(bytes.NewReader(data)))
+	if err != nil {
+		return err
+	}
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(table.UTF8(decoded))
+	if isJSON(text) {
+		return b.readJSON(text)
+	}
+	s, err := b.openSheet(data)
+	switch {
+	case err == nil:
+		return b.readTable(s)
+	case fix.IsLog(text):
+		return b.readFIX(string(decoded))
+	case hasNoTable(err) && line.LooksLikeLines(text):
+		return b.readLines(text)
+	}
+	return notABlotter(err)
+}
+
+func hasNoTable(err error) bool {
+	return errors.Is(err, table.ErrNoHeader) || errors.Is(err, errNoTradeColumns)
+}
+
+// notABlotter says so, if that is what err comes to.
+func notABlotter(err error) error {
+	placed, ok := errors.AsType[*table.Error](err)
+	if ok && (hasNoTable(err) || errors.Is(err, table.ErrBinary)) {
+		placed.Err = fmt.Errorf("%w. This is not a blotter, which is a table with a price and a quantity, "+
+			"brokers' lines, JSON or FIX", placed.Err)
+	}
+	return err
+}
+
+// enter sets the moment of entry of a trade that gives none.
+func (b *Blotter) enter(t *trade.Trade) {
+	if t != nil && t.At.IsZero() {
+		t.At = b.options.At
+	}
+}
+
+// parse fills in the row from a trade in JSON.
+func (r *Row) parse(body []byte) {
+	t, fault := wire.ParseTrade(body)
+	r.ID = cmp.Or(t.ID, r.ID)
+	if fault != nil {
+		r.fail(*fault)
+		return
+	}
+	r.Trade = &t
+}
+
+// fail keeps the row's first fault.
+func (r *Row) fail(fault trade.Reason) {
+	if r.Fault == nil {
+		fault.Code = trade.Malformed
+		fault.Message = r.place() + fault.Message
+		r.Fault = &fault
+	}
+}
+
+func (r *Row) place() string { return fmt.Sprintf("line %d: ", r.Line) }
+
+// add keeps the row, if the limits allow.
+func (b *Blotter) add(r Row) error {
+	for _, cell := range r.Cells {
+		b.room -= int64(len(cell) + cellOverhead)
+	}
+	if b.room < 0 {
+		return fmt.Errorf("%w: its cells outgrow the limit at line %d; split the file", table.ErrTooLarge, r.Line)
+	}
+	if len(b.Rows) == b.options.Table.MaxRows {
+		return b.tooManyRows()
+	}
+	b.Rows = append(b.Rows, r)
+	return nil
+}
+
+func (b *Blotter) tooManyRows() error {
+	return fmt.Errorf("%w: the limit is %d rows", table.ErrTooLarge, b.options.Table.MaxRows)
+}
+
+// Cell returns the cell in one of the blotter's Columns.
+func (r *Row) Cell(at int) string { return cellAt(r.Cells, at) }
+
+func cellAt(cells []string, at int) string {
+	if at < len(cells) {
+		return cells[at]
+	}
+	return ""
+}
+
+func setCell(cells *[]string, at int, text string) {
+	for len(*cells) <= at && text != "" {
+		*cells = append(*cells, "")
+	}
+	if at < len(*cells) {
+		(*cells)[at] = text
+	}
+}
+
+// IDs returns the ids that the trades have or replace.
+func (b *Blotter) IDs() []string {
+	var ids []string
+	for _, r := range b.Rows {
+		if r.Trade != nil {
+			ids = append(ids, r.Trade.ID, r.Trade.Replaces)
+		}
+	}
+	return slices.DeleteFunc(ids, func(id string) bool { return id == "" })
+}
+
+// Rejected counts the rows whose verdict is not an acceptance.
+func (b *Blotter) Rejected() int {
+	return len(b.linesWhere(func(r *Row) bool { return !r.Verdict.Accepted() }))
+}
+
+// Doubtful counts those among them of which tesgate can't tell.
+func (b *Blotter) Doubtful() int {
+	return len(b.linesWhere(func(r *Row) bool { return r.Verdict.Doubtful }))
+}
+
+func (b *Blotter) linesWhere(holds func(*Row) bool) []int {
+	var lines []int
+	for i := range b.Rows {
+		if holds(&b.Rows[i]) {
+			lines = append(lines, b.Rows[i].Line)
+		}
+	}
+	return lines
+}

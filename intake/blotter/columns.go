@@ -1,0 +1,238 @@
+package blotter
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/spelling"
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+// column says how one of a blotter's columns is read.
+type column struct {
+	// path is the field of a trade, or empty.
+	path string
+	kind table.Kind
+	// named is set if the user said what it is, and extra if it is the user's own data.
+	named, extra bool
+}
+
+// Mapping says that the column under Header holds Field. With no Field, the column is the user's own.
+type Mapping struct {
+	Field string `json:"field"`
+	// Header may be two joined by a plus, for a date and a time.
+	Header string `json:"column"`
+}
+
+// ParseMapping reads FIELD=HEADER.
+func ParseMapping(text string) (Mapping, error) {
+	name, header, _ := strings.Cut(text, "=")
+	name = strings.TrimSpace(name)
+	header = strings.TrimSpace(header)
+	if header == "" {
+		return Mapping{}, errors.New("is not a field and a header, such as account=Client")
+	}
+	c, ok := Field(name)
+	if ok || name == "" {
+		return Mapping{c.Name, header}, nil
+	}
+	if meant, found := spelling.Closest(strings.ToLower(name), FieldNames()); found {
+		return Mapping{}, fmt.Errorf("names no field of a trade; did you mean %s?", meant)
+	}
+	return Mapping{}, errors.New("names no field of a trade: the field comes first, as in account=Client")
+}
+
+// unchecked stands in brackets after a header that is to be left alone, where others have their field.
+const unchecked = "unchecked"
+
+var labelledHeader = regexp.MustCompile(`^(.*\S) +\[(\S+)\]$`)
+
+// cutLabel parts "Client [account]", which is how a saved sheet keeps a mapping.
+func cutLabel(header string) (base, path string, ok bool) {
+	if !strings.HasSuffix(header, "]") {
+		return header, "", false
+	}
+	m := labelledHeader.FindStringSubmatch(header)
+	if m == nil {
+		return header, "", false
+	}
+	if m[2] == unchecked {
+		return m[1], "", true
+	}
+	if c, known := Field(m[2]); known && c.Name == m[2] {
+		return m[1], c.Name, true
+	}
+	return header, "", false
+}
+
+// find returns the places of the headers that the mapping names, or nil.
+func (m Mapping) find(header []string) []int {
+	place := func(name string) int {
+		at := slices.Index(header, name)
+		if at >= 0 {
+			return at
+		}
+		return slices.IndexFunc(header, func(cell string) bool {
+			base, _, _ := cutLabel(cell)
+			return base == name || table.Key(name) != "" && table.Key(base) == table.Key(name)
+		})
+	}
+	at := place(m.Header)
+	if at >= 0 && (header[at] == m.Header || !strings.Contains(m.Header, "+")) {
+		return []int{at}
+	}
+	day, clock, joined := strings.Cut(m.Header, "+")
+	places := []int{place(strings.TrimSpace(day)), place(strings.TrimSpace(clock))}
+	if !joined || slices.Contains(places, -1) {
+		return nil
+	}
+	return places
+}
+
+// fallback lists headers that name a field only where none of the fields in unless has a column.
+type fallback struct {
+	path    string
+	headers []string
+	unless  []string
+}
+
+var contractHeaders = []string{"Contract", "Instrument", "instrumentMnemonic", "Security", "Contract Name", "Kontrakt"}
+
+// fallbacks hold the tags of Eurex's reports and the names of FIX fields, which extracts use as headers.
+// They give way to a field's own names, so that an extract with both can be read.
+var fallbacks = []fallback{
+	{"product", []string{"prodId"}, nil},
+	{"expiry", []string{"Contract Date", "cntrExpDat", "MaturityMonthYear", "Delivery Month"}, nil},
+	{"product", contractHeaders, []string{"isin", "legs[0].product", "legs[1].product"}},
+	{"expiry", contractHeaders, []string{"isin", "instrument_id", "legs[0].product", "legs[1].product"}},
+	{"instrument_id", []string{"Security ID"}, []string{"isin", "expiry"}},
+	{"put_call", []string{"cntrClasCod", "Right"}, nil},
+	{"strike", []string{"exerPrc"}, nil},
+	{"version", []string{"verNo", "Version Number"}, nil},
+	{"side", []string{"buyCod", "Buy/Sell Indicator"}, []string{"sides[0].side", "sides[1].side"}},
+	{"quantity", []string{"execQty", "tesQty", "trdQty", "Trade Quantity", "Trade Qty", "LastQty", "LastShares"}, nil},
+	{"price", []string{"execPrc", "tesPrice", "trdPrc", "Execution Price", "LastPx"}, nil},
+	{"tes_id", []string{"TES Trade ID", "T7 TES ID", "Package ID"}, nil},
+}
+
+// readHeader says of each cell of a header which field it holds.
+func readHeader(header []string, mappings []Mapping) []column {
+	columns := make([]column, len(header))
+	for at, cell := range header {
+		_, columns[at].path, columns[at].named = cutLabel(cell)
+	}
+	for at, c := range columns {
+		if slices.ContainsFunc(mappings, func(m Mapping) bool { return m.Field == c.path }) {
+			columns[at].path = ""
+		}
+	}
+	for _, m := range mappings {
+		for _, at := range m.find(header) {
+			columns[at] = column{path: m.Field, named: true}
+		}
+	}
+	taken := map[string]bool{}
+	for at, c := range columns {
+		if taken[c.path] && isInstantPath(c.path) {
+			columns[at].path += clockSuffix
+		}
+		taken[c.path] = true
+	}
+	present := maps.Clone(taken)
+	for at, cell := range header {
+		if c, ok := Field(cell); ok && !columns[at].named && !taken[c.Name] {
+			columns[at].path = c.Name
+			present[c.Name] = true
+		}
+	}
+	applyFallbacks(header, columns, present)
+	return columns
+}
+
+func isInstantPath(path string) bool { return path == "at" || path == "agreed_at" }
+
+func applyFallbacks(header []string, columns []column, present map[string]bool) {
+	isPresent := func(path string) bool { return present[path] }
+	free := map[string]int{}
+	for at, cell := range header {
+		if columns[at] == (column{}) {
+			free[table.Key(cell)] = at
+		}
+	}
+	for _, f := range fallbacks {
+		for _, name := range f.headers {
+			at, found := free[table.Key(name)]
+			if found && !present[f.path] && !slices.ContainsFunc(f.unless, isPresent) {
+				columns[at].path = f.path
+				present[f.path] = true
+				delete(free, table.Key(name))
+			}
+		}
+	}
+}
+
+// Fields returns the field that each of Columns was read as, or "".
+func (b *Blotter) Fields() []string {
+	paths := make([]string, len(b.columns))
+	for at, c := range b.columns {
+		paths[at] = strings.TrimSuffix(c.path, clockSuffix)
+	}
+	return paths
+}
+
+// Extra returns the headers of the columns that are no field of a trade, and so are not checked.
+func (b *Blotter) Extra() []string {
+	names := []string{}
+	for _, at := range b.extra() {
+		names = append(names, b.Columns[at])
+	}
+	return names
+}
+
+func (b *Blotter) extra() []int {
+	var places []int
+	for at, c := range b.columns {
+		if c.extra {
+			places = append(places, at)
+		}
+	}
+	return places
+}
+
+// placeOf returns the place of a field's column, which it adds if the blotter has none.
+func (b *Blotter) placeOf(path string) int {
+	at, ok := b.places[path]
+	if !ok {
+		c, _ := Field(path)
+		at = len(b.Columns)
+		b.places[path] = at
+		b.Columns = append(b.Columns, path)
+		b.columns = append(b.columns, column{path: c.Name, kind: c.Kind})
+	}
+	return at
+}
+
+// savedHeader labels the columns that would not be read as they were by their headers alone.
+func (b *Blotter) savedHeader() []string {
+	header := make([]string, len(b.Columns))
+	for at, cell := range b.Columns {
+		header[at], _, _ = cutLabel(cell)
+	}
+	paths := b.Fields()
+	for at, unaided := range readHeader(header, nil) {
+		c := b.columns[at]
+		switch {
+		case c.named || c.path != unaided.path:
+			header[at] += " [" + cmp.Or(paths[at], unchecked) + "]"
+		case c.path == "" && isVerdictColumn(header[at]):
+			// The user's own "message" gives way.
+			header[at] += " (yours)"
+		}
+	}
+	return header
+}

@@ -1,0 +1,110 @@
+package blotter
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/intake/fix"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// readFIX takes the log's bytes as they were sent, since the checksums count them.
+func (b *Blotter) readFIX(text string) error {
+	b.format = fixFormat
+	log, err := fix.Read(text, b.options.Table.MaxRows)
+	if errors.Is(err, fix.ErrTooMany) {
+		return b.tooManyRows()
+	}
+	for _, t := range log.Trades {
+		row := Row{Line: t.Line, source: table.UTF8([]byte(strings.ReplaceAll(t.Text, "\x01", "|")))}
+		d := draft{}
+		for path, text := range t.Terms {
+			d[path] = table.UTF8([]byte(text))
+		}
+		if t.Err != nil {
+			row.fail(trade.Reason{Message: t.Err.Error()})
+			row.unread = true
+		}
+		b.complete(&row, d)
+		b.spreadReport(&row)
+		if err := b.add(row); err != nil {
+			return err
+		}
+	}
+	b.Changes = log.Changes
+	b.noteSkippedMessages(log)
+	b.noteChanges()
+	return nil
+}
+
+// spreadReport leaves a report that names its contract in words to whoever has a market to read them.
+func (b *Blotter) spreadReport(r *Row) {
+	if r.Fault == nil || r.unread || b.options.Resolver != nil {
+		b.spreadTrade(r)
+		return
+	}
+	var values []value
+	for _, path := range slices.Sorted(maps.Keys(r.Fields)) {
+		c, _ := Field(path)
+		// FIX writes numbers in one way only, and a table's reader would take others.
+		if c.Kind.Numeric() && strings.Trim(r.Fields[path], "-.0123456789") != "" {
+			r.unread = true
+			b.spread(r, nil)
+			return
+		}
+		values = append(values, value{path, r.Fields[path]})
+	}
+	b.spread(r, values)
+}
+
+func (b *Blotter) noteSkippedMessages(log *fix.Log) {
+	var types, sentences []string
+	others := 0
+	for _, messageType := range slices.Sorted(maps.Keys(log.OtherTypes)) {
+		others += log.OtherTypes[messageType]
+		types = append(types, fmt.Sprintf("%d of 35=%s", log.OtherTypes[messageType], table.UTF8([]byte(messageType))))
+	}
+	if others > 0 {
+		sentences = append(sentences, fmt.Sprintf("Skipped %s of other types than 35=AE (%s).",
+			counted(others, "FIX message"), listed(types)))
+	}
+	if len(log.Damaged) > 0 {
+		sentences = append(sentences, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+".")
+	}
+	if log.OrderBook > 0 {
+		sentences = append(sentences, "Skipped "+counted(log.OrderBook, "order book trade")+" (828=0).")
+	}
+	if log.Resent > 0 {
+		sentences = append(sentences, "Skipped "+counted(log.Resent, "repeated report")+".")
+	}
+	if sentences != nil {
+		b.notes = append(b.notes, Note{SkippedMessages, strings.Join(sentences, " "), log.Damaged})
+	}
+}
+
+func (b *Blotter) noteChanges() {
+	var lines []int
+	var changes []string
+	for _, c := range b.Changes {
+		verb := "replaces"
+		if c.Cancels {
+			verb = "cancels"
+		}
+		object := fmt.Sprintf("line %d", c.Earlier)
+		if c.Earlier == 0 {
+			object = "a report that is not in the log"
+		}
+		if c.Earlier == 0 && c.TESID != "" {
+			object += fmt.Sprintf(" (TES id %.40q)", c.TESID)
+		}
+		lines = append(lines, c.Line)
+		changes = append(changes, fmt.Sprintf("line %d %s %s", c.Line, verb, object))
+	}
+	if changes != nil {
+		b.notes = append(b.notes, Note{CancelledReports, "Trades count as they ended: " + listed(changes) + ".", lines})
+	}
+}

@@ -1,0 +1,152 @@
+package blotter
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Resolver reads a broker's words against the market.
+type Resolver interface {
+	// Line reads a whole trade that is entered at the given moment.
+	Line(text string, at time.Time, o table.Options) line.Reading
+	// Contract reads a symbol such as "VGH6 Index". option says that a strike stands beside it.
+	// What the words leave open stays empty.
+	Contract(words string, option bool, at time.Time) (trade.Contract, error)
+	Listed(code trade.ProductCode) bool
+}
+
+type contractWords struct {
+	words  string
+	option bool
+	day    trade.Date
+}
+
+type contractReading struct {
+	contract trade.Contract
+	err      error
+}
+
+// lookUp asks the resolver once for what many rows repeat.
+func (b *Blotter) lookUp(d draft, prefix, words string) (trade.Contract, error) {
+	at, _ := trade.ParseTime(d["at"])
+	at = cmp.Or(at, b.options.Now)
+	key := contractWords{words, d[prefix+"strike"] != "" || d[prefix+"put_call"] != "", trade.DayOf(at)}
+	reading, ok := b.contracts[key]
+	if !ok {
+		reading.contract, reading.err = b.options.Resolver.Contract(words, key.option, at)
+		if b.contracts == nil {
+			b.contracts = map[contractWords]contractReading{}
+		}
+		b.contracts[key] = reading
+	}
+	return reading.contract, reading.err
+}
+
+// resolveContract turns a symbol, a desk's name or a month without a year into the fields of a contract.
+func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *trade.Reason) {
+	if b.options.Resolver == nil || prefix == "reference." {
+		return false, nil
+	}
+	changed = b.takeProductISIN(d, prefix)
+	product := d[prefix+"product"]
+	expiry := d[prefix+"expiry"]
+	code, notCode := trade.ParseProductCode(product)
+	_, notExpiry := trade.ParseExpiry(expiry)
+	expiryIsWords := expiry != "" && notExpiry != nil
+	listed := notCode == nil && b.options.Resolver.Listed(code)
+	if product == "" || listed && !expiryIsWords {
+		return changed, nil
+	}
+	words := product
+	if expiryIsWords {
+		// T7's name of a contract repeats the product.
+		words += " " + strings.TrimPrefix(expiry, product+" ")
+	}
+	c, err := b.lookUp(d, prefix, words)
+	switch {
+	case err != nil && notCode == nil && !expiryIsWords:
+		return changed, nil // the rules call it an unknown product
+	case err != nil && listed:
+		return false, d.fault(prefix+"expiry", unresolved(err))
+	case err != nil:
+		return false, d.fault(prefix+"product", unresolved(err))
+	case expiryIsWords && c.Expiry == 0:
+		return false, d.fault(prefix+"expiry", "is not a month or a date")
+	case expiryIsWords:
+		delete(d, prefix+"expiry")
+	case c.Expiry == 0 && expiry != "" && d[prefix+"flex"] == "":
+		// The date may make a weekly of it.
+		if dated, err := b.lookUp(d, prefix, words+" "+expiry); err == nil && dated.Product != c.Product {
+			c = dated
+		}
+	}
+	return c.Product != code || c.Expiry != 0 || changed, d.merge(prefix, c)
+}
+
+func unresolved(err error) string {
+	return "names no contract: " + strings.Replace(err.Error(), "a trade as "+line.Example, "one as FESX Mar27", 1)
+}
+
+// takeProductISIN reads an ISIN beside an expiry as the product's, if it is one.
+func (b *Blotter) takeProductISIN(d draft, prefix string) bool {
+	if d[prefix+"isin"] == "" || d[prefix+"expiry"] == "" {
+		return false
+	}
+	c, err := b.lookUp(d, prefix, d[prefix+"isin"])
+	product := cmp.Or(d[prefix+"product"], string(c.Product))
+	if err != nil || c.Product == "" || c.Expiry != 0 || !strings.EqualFold(product, string(c.Product)) {
+		return false
+	}
+	d[prefix+"product"] = string(c.Product)
+	delete(d, prefix+"isin")
+	return true
+}
+
+// merge adds what a symbol says to the cells beside it, which must not say otherwise.
+func (d draft) merge(prefix string, c trade.Contract) *trade.Reason {
+	symbol := d[prefix+"product"]
+	for _, part := range []struct {
+		name, text string
+		said       bool
+		agrees     func(cell string) bool
+	}{
+		{"expiry", c.Expiry.String(), c.Expiry != 0, func(cell string) bool {
+			return strings.HasPrefix(cell, c.Expiry.String()) || strings.HasPrefix(c.Expiry.String(), cell)
+		}},
+		{"put_call", string(c.PutCall), c.PutCall != "", equals(c.PutCall, trade.ParsePutCall)},
+		{"strike", c.Strike.String(), c.Strike != 0, equals(c.Strike, trade.ParsePrice)},
+		{"version", strconv.Itoa(int(c.Version)), c.Version != 0, equals(int(c.Version), strconv.Atoi)},
+		{"isin", string(c.ISIN), c.ISIN != "", equals(c.ISIN, trade.ParseISIN)},
+		{"instrument_id", c.InstrumentID.String(), c.InstrumentID != 0,
+			equals(c.InstrumentID, trade.ParseInstrumentID)},
+		{"flex", "true", c.Flex, equals(true, strconv.ParseBool)},
+	} {
+		path := prefix + part.name
+		switch {
+		case !part.said:
+		case d[path] != "" && !part.agrees(d[path]):
+			return d.fault(path, fmt.Sprintf("contradicts %.60q, which is %s", symbol, c.Name()))
+		case len(part.text) > len(d[path]):
+			d[path] = part.text
+		}
+	}
+	d[prefix+"product"] = string(c.Product)
+	if c.Product == "" {
+		delete(d, prefix+"product")
+	}
+	return nil
+}
+
+func equals[T comparable](want T, parse func(string) (T, error)) func(string) bool {
+	return func(cell string) bool {
+		got, err := parse(cell)
+		return err == nil && got == want
+	}
+}

@@ -1,0 +1,248 @@
+package blotter
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// sheet is a table of trades.
+type sheet struct {
+	*table.Reader
+	// present lists the reader's columns that the table has.
+	present []int
+}
+
+var errNoTradeColumns = errors.New("the header has no column price and no column quantity")
+
+// openSheet finds a table that has a price and a quantity.
+func (b *Blotter) openSheet(data []byte) (sheet, error) {
+	o := b.options.Table
+	o.MaxBytes = b.room
+	o.SkipAbove = true
+	o.More = Field
+	o.Rename = func(header []string) []string { return pathsOf(readHeader(header, b.options.Columns)) }
+	r, err := table.Open(b.name, bytes.NewReader(data), fields, o)
+	if err != nil {
+		return sheet{}, err
+	}
+	s := sheet{Reader: r}
+	for col := range r.Columns() {
+		if r.Has(col) {
+			s.present = append(s.present, col)
+		}
+	}
+	if err := vetHeader(r.Header(), b.options.Columns); err != nil {
+		return s, &table.Error{Err: err, Header: r.Header()}
+	}
+	return s, nil
+}
+
+func pathsOf(columns []column) []string {
+	paths := make([]string, len(columns))
+	for at, c := range columns {
+		paths[at] = c.path
+	}
+	return paths
+}
+
+func vetHeader(header []string, mappings []Mapping) error {
+	shown := header[:min(len(header), 20)]
+	for _, m := range mappings {
+		if m.find(header) == nil {
+			return fmt.Errorf("no column is headed %.60q; the header reads %.40q", m.Header, shown)
+		}
+	}
+	columns := readHeader(header, mappings)
+	paths := pathsOf(columns)
+	if !slices.Contains(paths, "price") && !slices.Contains(paths, "quantity") {
+		return fmt.Errorf("%w; it reads %.40q", errNoTradeColumns, shown)
+	}
+	for at, c := range columns {
+		_, givesWay := Field(header[at])
+		if c.path != "" || c.named || givesWay {
+			continue
+		}
+		if err := refuseMisspelling(header[at], paths); err != nil {
+			return err
+		}
+	}
+	for _, name := range []string{"price", "quantity"} {
+		if !slices.Contains(paths, name) {
+			return fmt.Errorf("the header has no column %s; it reads %.40q. Either this is not a blotter, "+
+				"or say which column is the %[1]s with --column", name, shown)
+		}
+	}
+	return nil
+}
+
+func (b *Blotter) readTable(s sheet) error {
+	b.Columns = slices.Clone(s.Header())
+	b.columns = readHeader(b.Columns, b.options.Columns)
+	for _, col := range s.present {
+		b.columns[s.Position(col)].kind = s.Columns()[col].Kind
+	}
+	b.settlesItself = s.Separator() != 0 && b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
+	b.noteRowsAbove(s.Above())
+	for s.Next() {
+		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
+		b.fill(&row, s)
+		if !row.namesContract() && (isTotal(row.Cells) || isFence(row.Cell(0)) || slices.Equal(row.Cells, s.Header())) {
+			b.settlesItself = false
+			continue
+		}
+		if row.Fault != nil && isHeader(row.Cells, b.options.Columns) {
+			err := errors.New("a second header, unlike the first, starts another table: keep one table to a file")
+			return &table.Error{Line: row.Line, Err: err}
+		}
+		if err := b.add(row); err != nil {
+			return err
+		}
+	}
+	b.separator = cmp.Or(s.Separator(), ',')
+	b.decimalComma = s.Separator() != 0 && s.DecimalComma()
+	b.dropOldVerdicts()
+	b.nameExtraColumns()
+	return s.Err()
+}
+
+func (r *Row) namesContract() bool {
+	return r.Trade != nil && (r.Trade.Contract != trade.Contract{} || len(r.Trade.Legs) > 0)
+}
+
+// isTotal reports whether a row is a label such as Total with nothing but sums after it.
+func isTotal(cells []string) bool {
+	text := strings.Join(cells, "")
+	label := strings.TrimRight(text, "0123456789.,'-:%€ \u00a0\u202f")
+	labels := []string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}
+	return slices.Contains(labels, table.Key(label))
+}
+
+func isHeader(cells []string, mappings []Mapping) bool {
+	if slices.ContainsFunc(cells, table.IsNumber) {
+		return false
+	}
+	paths := pathsOf(readHeader(cells, mappings))
+	return slices.Contains(paths, "price") && slices.Contains(paths, "quantity")
+}
+
+// dropOldVerdicts takes out the columns that an earlier check added, wherever they have been moved to.
+func (b *Blotter) dropOldVerdicts() {
+	var old []int
+	for at, name := range b.Columns {
+		if b.columns[at].path == "" && isVerdictColumn(name) {
+			old = append(old, at)
+		}
+	}
+	// One or two such headers may be the user's own.
+	if len(old) < 3 && !slices.ContainsFunc(old, b.holdsOutcomes) {
+		return
+	}
+	for _, at := range slices.Backward(old) {
+		b.Columns = slices.Delete(b.Columns, at, at+1)
+		b.columns = slices.Delete(b.columns, at, at+1)
+		for i := range b.Rows {
+			r := &b.Rows[i]
+			r.Cells = slices.Delete(r.Cells, min(at, len(r.Cells)), min(at+1, len(r.Cells)))
+			r.plain = slices.Delete(r.plain, min(at, len(r.plain)), min(at+1, len(r.plain)))
+		}
+	}
+}
+
+func (b *Blotter) holdsOutcomes(at int) bool {
+	return slices.ContainsFunc(b.Rows, func(r Row) bool {
+		return r.Cell(at) == string(trade.Accept) || r.Cell(at) == string(trade.Reject)
+	})
+}
+
+// nameExtraColumns marks the user's own columns, and gives a header to those that have none.
+func (b *Blotter) nameExtraColumns() {
+	for _, r := range b.Rows {
+		for at, cell := range r.Cells {
+			if cell == "" || cellAt(b.Columns, at) != "" {
+				continue
+			}
+			name := "column " + strconv.Itoa(at+1)
+			for slices.Contains(b.Columns, name) {
+				name += "_"
+			}
+			setCell(&b.Columns, at, name)
+		}
+	}
+	b.columns = append(b.columns, make([]column, len(b.Columns)-len(b.columns))...)
+	for at, c := range b.columns {
+		b.columns[at].extra = c.path == "" && b.Columns[at] != ""
+		if c.path != "" {
+			b.places[c.path] = at
+		}
+	}
+}
+
+// unorderedDate starts a date whose day and month only the rest of its file can tell apart.
+var unorderedDate = regexp.MustCompile(`^\d\d?\D+\d\d?\D+\d`)
+
+// fill reads the current row of the table into r.
+func (b *Blotter) fill(r *Row, s sheet) {
+	r.plain = make([]string, len(r.Cells))
+	for at, cell := range r.Cells {
+		if s.IsNumber(at) && (at >= len(b.columns) || b.columns[at].kind == table.Text) {
+			r.plain[at] = cell
+		}
+	}
+	d := draft{}
+	for _, col := range s.present {
+		c := s.Columns()[col]
+		at := s.Position(col)
+		text, err := s.Cell(col)
+		switch {
+		case err != nil:
+			text = r.Cell(at)
+			b.refuseCell(r, c, at, err)
+		case c.Kind.Numeric() && table.IsNumber(text):
+			// The plus of +2000 says that it is a purchase.
+			if c.Kind == table.Count && strings.HasPrefix(r.Cells[at], "+") {
+				text = "+" + text
+			}
+			r.plain[at] = text
+		case c.Kind == table.Expiry && s.Separator() == 0:
+			setCell(&r.Cells, at, text) // a cell shown as Mar-27 holds the first of March
+		case c.Kind != table.Text && unorderedDate.MatchString(r.Cell(at)):
+			r.plain[at] = text
+		}
+		d.set(c, text)
+	}
+	b.complete(r, d)
+}
+
+// refuseCell fails the row, and marks the cell so that a saved sheet does not read otherwise.
+func (b *Blotter) refuseCell(r *Row, c table.Column, at int, err error) {
+	placed, _ := errors.AsType[*table.Error](err)
+	name := strings.TrimSuffix(c.Name, clockSuffix)
+	ofCell := placed.Column != ""
+	if ofCell {
+		r.fail(trade.Reason{Field: name, Actual: r.Cell(at), Message: name + " " + placed.Err.Error()})
+	} else {
+		r.fail(trade.Reason{Message: placed.Err.Error()})
+	}
+	r.unread = true
+	if ofCell || c.Name == "price" {
+		b.markUnread(r, at)
+	}
+	if errors.Is(err, table.ErrAmbiguous) {
+		b.noteAmbiguous(err.Error())
+	}
+}
+
+func (b *Blotter) markUnread(r *Row, at int) {
+	b.settlesItself = false
+	text := strings.TrimSpace(strings.TrimPrefix(r.Cell(at), table.Unread))
+	setCell(&r.plain, at, strings.TrimSpace(table.Unread+" "+text))
+}

@@ -1,0 +1,187 @@
+package resolve
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// IsSymbol is for line.Names.
+func (r *reader) IsSymbol(words string) bool { return r.isCode(words) || len(r.aliased(words)) > 0 }
+
+// IsStrategy is for line.Names.
+func (r *reader) IsStrategy(word string) bool {
+	_, found := r.validator.Snapshot().Strategies().Named(word)
+	return found
+}
+
+// Field is for line.Names.
+func (r *reader) Field(header string) (path string, ok bool) {
+	if r.column == nil {
+		return "", false
+	}
+	column, ok := r.column(header)
+	return column.Name, ok
+}
+
+func (r *reader) isCode(word string) bool { return r.Listed(trade.ProductCode(strings.ToUpper(word))) }
+
+func (r *reader) allSymbols() *symbols {
+	if r.symbols == nil {
+		r.symbols = symbolsOf(r.validator, r.day)
+	}
+	return r.symbols
+}
+
+func (r *reader) aliased(name string) []trade.ProductCode { return r.allSymbols().products[key(name)] }
+
+// product returns the product that a series names. Eurex's own code always means that very product, and a name that
+// nobody knows stays as it is, for the check to reject.
+func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.Fault) {
+	if s.Symbol == "" {
+		code, _ := r.validator.Snapshot().ByProductISIN(s.ISIN, r.day)
+		if code == "" {
+			return "", line.Faultf("product", "no product has the ISIN %s on %s", s.ISIN, r.day)
+		}
+		if option {
+			return r.ofKind([]trade.ProductCode{code}, option), nil
+		}
+		return code, nil
+	}
+	code := trade.ProductCode(strings.ToUpper(s.Symbol))
+	named := r.aliased(s.Symbol)
+	// Eurex's codes for German shares are their tickers, unless a list says otherwise.
+	german, isGerman := strings.CutSuffix(key(s.Symbol), " GR")
+	switch {
+	case r.Listed(code) && s.SaysFuture && !option:
+		return r.ofKind([]trade.ProductCode{code}, option), nil
+	case r.Listed(code) && (len(named) == 0 || r.validator.Snapshot().UnderlyingOf(code, r.day) != ""):
+		return code, nil
+	case len(named) == 0 && isGerman && r.isCode(german):
+		named = []trade.ProductCode{trade.ProductCode(german)}
+	case len(named) == 0 && strings.Contains(s.Symbol, " "):
+		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",
+			s.Symbol)
+	case len(named) == 0:
+		return code, nil
+	}
+	var meant []trade.ProductCode
+	for _, family := range r.byUnderlying(named) {
+		meant = append(meant, r.ofKind(r.forShare(s.Symbol, family), option))
+	}
+	isOtherKind := func(code trade.ProductCode) bool {
+		p, known := r.validator.Product(code, r.day)
+		return !known || p.Class.IsOption() != option
+	}
+	if fitting := slices.DeleteFunc(slices.Clone(meant), isOtherKind); len(fitting) > 0 {
+		meant = fitting
+	}
+	return meant[r.fork.Pick(len(meant), "write Eurex's product code")], nil
+}
+
+// forShare widens the products that a list gives a share's ticker or name to all on that share, since a list may have
+// the ticker on the European options alone.
+func (r *reader) forShare(name string, codes []trade.ProductCode) []trade.ProductCode {
+	p, known := r.validator.Product(codes[0], r.day)
+	ticker, _, _ := strings.Cut(key(name), " ")
+	isOwn := func(alias refdata.Alias) bool { return key(alias.Name) == key(name) }
+	if !known || p.Class != trade.StockOption || slices.Contains(codes, trade.ProductCode(ticker)) ||
+		slices.ContainsFunc(r.validator.Snapshot().Aliases(), isOwn) {
+		return codes
+	}
+	return r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day)
+}
+
+func (r *reader) byUnderlying(codes []trade.ProductCode) (families [][]trade.ProductCode) {
+	places := map[refdata.UnderlyingSymbol]int{}
+	for _, code := range codes {
+		underlying := cmp.Or(r.validator.Snapshot().UnderlyingOf(code, r.day), refdata.UnderlyingSymbol(code))
+		at, seen := places[underlying]
+		if !seen {
+			at = len(families)
+			places[underlying] = at
+			families = append(families, nil)
+		}
+		families[at] = append(families[at], code)
+	}
+	return families
+}
+
+// ofKind returns the option or the future among some products on one underlying, or else that underlying's main one.
+func (r *reader) ofKind(codes []trade.ProductCode, option bool) trade.ProductCode {
+	all := r.products(codes)
+	if len(all) == 0 {
+		return codes[0]
+	}
+	first := all[0]
+	fitting := slices.DeleteFunc(all, func(p *refdata.Product) bool { return p.Class.IsOption() != option })
+	switch {
+	case len(fitting) == 1 && (len(codes) == 1 || len(fitting[0].Expirations) > 0):
+		return fitting[0].Code
+	case !option:
+		return cmp.Or(first.Future, first.Code)
+	case len(codes) == 1 && first.Future != "" && first.Future != first.Code:
+		return first.Code // the options of a mini are not those of its big brother
+	case len(fitting) < 2:
+		fitting = r.optionsOn(first)
+	}
+	if len(fitting) == 0 {
+		return first.Code
+	}
+	return slices.MaxFunc(fitting, compareOptions).Code
+}
+
+func (r *reader) products(codes []trade.ProductCode) (products []*refdata.Product) {
+	for _, code := range codes {
+		if p, known := r.validator.Product(code, r.day); known {
+			products = append(products, p)
+		}
+	}
+	return products
+}
+
+// optionsOn returns the options with contracts on a product's underlying.
+func (r *reader) optionsOn(p *refdata.Product) []*refdata.Product {
+	family := r.products(r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day))
+	return slices.DeleteFunc(family, func(other *refdata.Product) bool {
+		return !other.Class.IsOption() || len(other.Expirations) == 0
+	})
+}
+
+// compareOptions ranks a share's usual American options above their European twin, and both above the weeklies.
+func compareOptions(a, b *refdata.Product) int {
+	rank := func(p *refdata.Product) (points int) {
+		if len(p.Expirations) > 0 && weekOf(p) == 0 {
+			points += 2
+		}
+		if isAmerican(p) {
+			points++
+		}
+		return points
+	}
+	return cmp.Or(rank(a)-rank(b), len(a.Expirations)-len(b.Expirations), len(b.Code)-len(a.Code))
+}
+
+func isAmerican(p *refdata.Product) bool {
+	return len(p.Expirations) > 0 && p.Expirations[0].Len() > 0 && p.Expirations[0].Series(0).American
+}
+
+// weekOf returns 1 for OES1, and 0 for a monthly product, even one such as NOA3.
+func weekOf(p *refdata.Product) int {
+	const mostWeeklyExpiries = 3
+	week := int(p.Code[len(p.Code)-1]) - '0'
+	live := 0
+	for i := range p.Expirations {
+		if !p.Expirations[i].Expired() {
+			live++
+		}
+	}
+	if week < 1 || week > 5 || live > mostWeeklyExpiries || !p.Class.IsOption() {
+		return 0
+	}
+	return week
+}

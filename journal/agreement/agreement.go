@@ -1,0 +1,161 @@
+// Package agreement compares tesgate's verdicts with what T7 then did, and works out the figures that T7's answers
+// imply. It changes nothing.
+package agreement
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/journal/daybook"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Report is how often Eurex's rules, as tesgate applied them, gave T7's answer. The firm's limits play no part.
+type Report struct {
+	From trade.Date `json:"from"`
+	To   trade.Date `json:"to"`
+	// Trades are those that T7 is known to have taken or refused. Unanswered are the other reservations.
+	Trades     int `json:"trades"`
+	Unanswered int `json:"unanswered"`
+	Agreed     int `json:"agreed"`
+	// Percent is rounded down, so that 100 means all. It is nil without trades.
+	Percent *decimal.Decimal `json:"percent,omitempty"`
+	// Took counts what tesgate rejected and T7 took, TookDoubtful those of them where tesgate could not tell,
+	// and Refused what tesgate accepted and T7 refused.
+	Took         int `json:"t7_took"`
+	TookDoubtful int `json:"t7_took_doubtful"`
+	Refused      int `json:"t7_refused"`
+	// Disagreements come by rule and product, the most frequent first.
+	Disagreements []*Disagreement `json:"disagreements"`
+	// Archived lists the days that were left out.
+	Archived []trade.Date `json:"archived,omitempty"`
+}
+
+// Answer is what T7 did with a trade.
+type Answer string
+
+// T7's answers.
+const (
+	Took    Answer = "TOOK"
+	Refused Answer = "REFUSED"
+)
+
+// Disagreement is the trades of one product on which one rule and T7 differed.
+type Disagreement struct {
+	T7 Answer `json:"t7"`
+	// Code is the reason that T7 did not share. For a refusal it is the warning of an assumption, if there was one.
+	Code     trade.Code        `json:"code,omitzero"`
+	Product  trade.ProductCode `json:"product,omitzero"`
+	Trades   int               `json:"trades"`
+	Doubtful int               `json:"doubtful"`
+	// IDs are the first few.
+	IDs []string `json:"ids"`
+	// Implies is what the furthest of the trades shows.
+	Implies string `json:"implies"`
+	// Row is the least change of the reference data that would have passed them all, where one figure would.
+	Row *Row `json:"row,omitzero"`
+
+	excess decimal.Decimal
+}
+
+const shownIDs = 10
+
+// Of compares the trades of the days from and to and between.
+func Of(trades []*daybook.Trade, from, to trade.Date) *Report {
+	r := &Report{From: from, To: to, Disagreements: []*Disagreement{}}
+	groups := map[group]*Disagreement{}
+	for _, t := range trades {
+		for _, finding := range r.count(t) {
+			r.file(groups, t, finding)
+		}
+	}
+	if r.Trades > 0 {
+		r.Percent = new(decimal.New(int64(r.Agreed*1000/r.Trades), -1))
+	}
+	slices.SortStableFunc(r.Disagreements, func(a, b *Disagreement) int { return cmp.Compare(b.Trades, a.Trades) })
+	return r
+}
+
+// count returns what the trade shows, if T7 disagreed.
+func (r *Report) count(t *daybook.Trade) (findings []finding) {
+	if t.State == daybook.Rejected || t.ReplacedBy != "" && t.T7Error == "" {
+		return nil
+	}
+	if !t.Taken && t.T7Error == "" {
+		r.Unanswered++
+		return nil
+	}
+	r.Trades++
+	reasons := predictions(t)
+	switch {
+	case t.Taken == (len(reasons) == 0):
+		r.Agreed++
+		return nil
+	case !t.Taken:
+		r.Refused++
+		return []finding{refusal(t)}
+	}
+	r.Took++
+	if !slices.ContainsFunc(reasons, func(reason trade.Reason) bool { return !reason.Doubtful }) {
+		r.TookDoubtful++
+	}
+	for _, reason := range reasons {
+		findings = append(findings, implied(t, reason))
+	}
+	return findings
+}
+
+// predictions are the reasons by which tesgate said that T7 would refuse. A warning that the firm rejects on is none,
+// nor is what only shows that an extract has no column for it.
+func predictions(t *daybook.Trade) []trade.Reason {
+	return slices.DeleteFunc(daybook.EurexVerdict(t.Verdict, t.Override).Reasons, func(r trade.Reason) bool {
+		_, notWarning := trade.ParseWarning(string(r.Code))
+		notInExtract := r.Code == trade.ReferenceMissing && t.Reconciled() != "" ||
+			r.Code == trade.OutsideWindow && t.Reconciled() == daybook.WithoutTime
+		return notWarning == nil || notInExtract
+	})
+}
+
+// group keeps apart the findings that would change different figures.
+type group struct {
+	t7      Answer
+	code    trade.Code
+	product trade.ProductCode
+	figure  figure
+}
+
+func (r *Report) file(groups map[group]*Disagreement, t *daybook.Trade, f finding) {
+	key := group{t7: f.t7, code: f.code, product: f.product}
+	if f.row != nil {
+		key.figure = f.row.figure
+	}
+	if f.row != nil && key.figure.Column == "percent" {
+		key.code = "" // one add-on serves above and below
+	}
+	d := groups[key]
+	if d == nil {
+		d = &Disagreement{T7: f.t7, Code: f.code, Product: f.product, Implies: f.sentence, Row: f.row, excess: f.excess}
+		groups[key] = d
+		r.Disagreements = append(r.Disagreements, d)
+	}
+	if slices.Contains(d.IDs, t.ID) {
+		return // by another leg
+	}
+	d.Trades++
+	if f.doubtful {
+		d.Doubtful++
+	}
+	if len(d.IDs) < shownIDs {
+		d.IDs = append(d.IDs, t.ID)
+	}
+	if f.excess.GreaterThan(d.excess) {
+		if f.row != nil {
+			f.row.ValidFrom = d.Row.ValidFrom
+		}
+		d.excess = f.excess
+		d.Implies = f.sentence
+		d.Row = f.row
+	}
+}

@@ -1,0 +1,119 @@
+// Package replay judges the trades of a day of the journal again by Eurex's rules.
+package replay
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/tesgate/tesgate/internal/memo"
+	"github.com/tesgate/tesgate/journal/dayarchive"
+	"github.com/tesgate/tesgate/journal/daybook"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
+)
+
+// Change is a trade whose verdict or reasons differ. Both verdicts are without the firm's limits.
+type Change struct {
+	Entry limits.Place  `json:"entry"`
+	Trade *trade.Trade  `json:"trade"`
+	Then  trade.Verdict `json:"then"`
+	Now   trade.Verdict `json:"now"`
+}
+
+// Report is what a replay found.
+type Report struct {
+	Judged, NowRejected, NowAccepted int
+	Changes                          []Change
+}
+
+// Day judges by other, or if that is nil by the version that each entry cites.
+func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err error) {
+	judges := judges{day: day, cited: map[string]*validate.Validator{}}
+	if other != nil {
+		judges.other = validate.New(other)
+	}
+	for entry, err := range day.Decoded {
+		if err != nil {
+			return report, err
+		}
+		if !wasJudged(entry) {
+			continue
+		}
+		validator, err := judges.of(entry)
+		if err != nil {
+			return report, err
+		}
+		var fed []refdata.Update
+		if entry.Fed != nil {
+			if err := json.Unmarshal(entry.Fed, &fed); err != nil {
+				return report, fmt.Errorf("entry %s: %w", entry.Place, err)
+			}
+		}
+		report.add(entry, validator, refdata.NewMarket(entry.Place.Day).With(fed))
+	}
+	return report, nil
+}
+
+// wasJudged is false for a conflict of ids, which is found before any rule runs.
+func wasJudged(e *limits.Entry) bool {
+	judged := e.Kind == limits.Reserved || e.Kind == limits.Rejected || e.Kind == limits.Executed
+	return judged && e.Trade != nil && e.Verdict != nil && !e.Verdict.Has(trade.IDConflict)
+}
+
+type judges struct {
+	day   dayarchive.Source
+	other *validate.Validator
+	cited map[string]*validate.Validator
+}
+
+func (j *judges) of(entry *limits.Entry) (*validate.Validator, error) {
+	if j.other != nil {
+		return j.other, nil
+	}
+	if j.cited[entry.Refdata] == nil {
+		content, err := j.day.Refdata(entry.Refdata)
+		if err != nil {
+			return nil, err
+		}
+		data, err := refdata.ReadArchive(content)
+		if err != nil {
+			return nil, fmt.Errorf("version %s of the reference data: %w", entry.Refdata, err)
+		}
+		// A day may cite hundreds of versions, each for a short while.
+		if len(j.cited) >= 4 {
+			clear(j.cited)
+		}
+		j.cited[entry.Refdata] = validate.New(data)
+	}
+	return j.cited[entry.Refdata], nil
+}
+
+func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market *refdata.Market) {
+	change := Change{Entry: entry.Place, Trade: entry.Trade, Then: daybook.EurexVerdict(entry.Verdict, entry.Override)}
+	validator.CheckInto(&change.Now, entry.Trade, market, entry.Time, validate.WithFigures)
+	change.Now.RejectOn(entry.RejectOn)
+	r.Judged++
+	switch {
+	case slices.EqualFunc(change.Then.Reasons, change.Now.Reasons, func(a, b trade.Reason) bool { return a.Code == b.Code && a.Field == b.Field }):
+		return
+	case change.Then.Accepted():
+		r.NowRejected++
+	case change.Now.Accepted():
+		r.NowAccepted++
+	}
+	r.Changes = append(r.Changes, change)
+}
+
+// EncodeFed writes, for an entry of the journal, what Validator.CheckFed says that it read of the market feed.
+func EncodeFed(updates []refdata.Update) json.RawMessage {
+	if len(updates) == 0 {
+		return nil
+	}
+	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
+	return text
+}
+
+var fedTexts memo.JSON[refdata.Update]

@@ -1,0 +1,294 @@
+package reffile
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tesgate/tesgate/internal/cells"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Flag is a yes or no that may be unknown.
+type Flag uint8
+
+// The values of a Flag.
+const (
+	Unknown Flag = iota
+	Yes
+	No
+)
+
+// ParseFlag takes the usual spellings, the notices' J and N among them.
+func ParseFlag(s string) (Flag, error) {
+	switch strings.ToLower(s) {
+	case "true", "yes", "y", "ja", "j", "1":
+		return Yes, nil
+	case "false", "no", "n", "nein", "0":
+		return No, nil
+	}
+	return Unknown, errors.New("is not yes or no")
+}
+
+func (f Flag) String() string { return [...]string{"", "yes", "no"}[f] }
+
+// Margin is a margin parameter, in price points or in percent of the settlement price.
+type Margin struct {
+	Value   trade.Price
+	Percent bool
+}
+
+// ParseMargin reads "400" or "8%".
+func ParseMargin(s string) (Margin, error) {
+	number, percent := strings.CutSuffix(s, "%")
+	value, err := parsePositive(strings.TrimSpace(number))
+	if err == nil && percent && value > 1000*trade.One {
+		err = errors.New("is above 1000%")
+	}
+	return Margin{value, percent}, err
+}
+
+func (m Margin) String() string {
+	if m.Percent {
+		return m.Value.String() + "%"
+	}
+	return m.Value.String()
+}
+
+// List is several texts in one cell, with a bar between them. Unlike a slice it keeps a row comparable.
+type List string
+
+// Items returns the texts.
+func (l List) Items() []string {
+	var items []string
+	for item := range strings.SplitSeq(string(l), "|") {
+		if strings.TrimSpace(item) != "" {
+			items = append(items, strings.TrimSpace(item))
+		}
+	}
+	return items
+}
+
+// With adds a text that is new, as long as the list fits a cell. The texts stay sorted.
+func (l List) With(item string) List {
+	items := slices.Concat(l.Items(), List(item).Items())
+	slices.Sort(items)
+	longer := strings.Join(slices.Compact(items), "|")
+	if len(longer) > maxTextBytes {
+		return l
+	}
+	return List(longer)
+}
+
+func parseList(s string) (List, error) {
+	text, err := parseText(s)
+	return List(text), err
+}
+
+// Clock is a time of day in a zone.
+type Clock struct {
+	Seconds int
+	// Zone is nil for no time.
+	Zone *time.Location
+}
+
+// zones makes equal clocks compare equal, and spares each row a read of the zone database.
+var zones sync.Map
+
+// ParseClock reads "22:00", "00:15 UTC" or "17:00 America/New_York". No zone is Frankfurt.
+func ParseClock(s string) (Clock, error) {
+	text, name, _ := strings.Cut(s, " ")
+	if strings.Count(text, ":") == 1 {
+		text += ":00"
+	}
+	seconds := 24 * 60 * 60
+	if text != "24:00:00" {
+		t, err := time.Parse("15:04:05", text)
+		if err != nil {
+			return Clock{}, errors.New("is not a time of day such as 22:00, 00:15 UTC or 17:00 America/New_York")
+		}
+		seconds = t.Hour()*3600 + t.Minute()*60 + t.Second()
+	}
+	switch name = strings.TrimSpace(name); strings.ToUpper(name) {
+	case "", "CET", "MEZ", "EUROPE/BERLIN":
+		return Clock{seconds, trade.Frankfurt()}, nil
+	case "UTC", "Z":
+		return Clock{seconds, time.UTC}, nil
+	case "ET":
+		name = "America/New_York"
+	}
+	if zone, ok := zones.Load(name); ok {
+		return Clock{seconds, zone.(*time.Location)}, nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil || !strings.Contains(name, "/") {
+		return Clock{}, errors.New("has an unknown zone; write UTC or a name such as America/New_York")
+	}
+	known, _ := zones.LoadOrStore(name, zone)
+	return Clock{seconds, known.(*time.Location)}, nil
+}
+
+// On returns the instant on the day, in Frankfurt's zone; that of no time is the zero time.
+func (c Clock) On(day trade.Date) time.Time {
+	if c.Zone == nil {
+		return time.Time{}
+	}
+	year, month, date := day.Parts()
+	return time.Date(year, month, date, 0, 0, c.Seconds, 0, c.Zone).In(trade.Frankfurt())
+}
+
+func (c Clock) String() string {
+	if c.Zone == nil {
+		return ""
+	}
+	text := fmt.Sprintf("%02d:%02d", c.Seconds/3600, c.Seconds/60%60)
+	if c.Seconds%60 != 0 {
+		text += fmt.Sprintf(":%02d", c.Seconds%60)
+	}
+	if c.Zone != trade.Frankfurt() {
+		text += " " + c.Zone.String()
+	}
+	return text
+}
+
+// LastDayRule names the way a contract month's last trading day is found.
+type LastDayRule string
+
+// The rules for the last trading day.
+const (
+	ThirdFriday       LastDayRule = "THIRD_FRIDAY"
+	BeforeThirdFriday LastDayRule = "BEFORE_THIRD_FRIDAY"
+	SecondFriday      LastDayRule = "SECOND_FRIDAY"
+	BeforeThirdWed    LastDayRule = "BEFORE_THIRD_WEDNESDAY"
+	BondDelivery      LastDayRule = "BOND_FUTURE"
+	BondOptionExpiry  LastDayRule = "BOND_OPTION"
+	VolatilityExpiry  LastDayRule = "VOLATILITY"
+)
+
+var (
+	parseLastDayRule = oneOf(ThirdFriday, BeforeThirdFriday, SecondFriday, BeforeThirdWed, BondDelivery, BondOptionExpiry, VolatilityExpiry)
+	parseMark        = oneOf(trade.Notice, trade.Published, trade.Assumed, trade.Operator, trade.Estimated, trade.MadeUp)
+	parseParameter   = oneOf(ParameterNames...)
+
+	parsePositive = cells.Positive(trade.ParsePrice)
+)
+
+// ParseInstrument reads an instrument type in any letter case.
+var ParseInstrument = oneOf(Outright, Strategy, Strip, Flexible)
+
+func oneOf[T ~string](all ...T) func(string) (T, error) {
+	return func(s string) (T, error) {
+		if i := slices.IndexFunc(all, func(name T) bool { return strings.EqualFold(string(name), s) }); i >= 0 {
+			return all[i], nil
+		}
+		return "", fmt.Errorf("is not one of %v", all)
+	}
+}
+
+// within reads a price from low to high, which may be written with a percent sign if unit is "%".
+func within(low, high trade.Price, unit string) func(string) (trade.NullPrice, error) {
+	return func(s string) (trade.NullPrice, error) {
+		p, err := trade.ParsePrice(strings.TrimSpace(strings.TrimSuffix(s, unit)))
+		if err == nil && (p < low || p > high) {
+			err = fmt.Errorf("must be from %s to %s", low, high)
+		}
+		return trade.Some(p), err
+	}
+}
+
+func parseVolatility(s string) (trade.Price, error) {
+	number, percent := strings.CutSuffix(s, "%")
+	v, err := parsePositive(strings.TrimSpace(number))
+	switch {
+	case err != nil:
+		return 0, err
+	case v > 1000*trade.One:
+		return 0, errors.New("is above 1000%")
+	case percent || v >= 5*trade.One:
+		return v, nil
+	case v >= trade.One:
+		return 0, fmt.Errorf("is ambiguous: write %s%% or %s%%", v, v*100)
+	}
+	return v * 100, nil
+}
+
+func whole[T ~int | ~int64 | ~uint8](low, high T) func(string) (T, error) {
+	return func(s string) (T, error) {
+		q, err := trade.ParseQuantity(s)
+		if err == nil && (int64(q) < int64(low) || int64(q) > int64(high)) {
+			err = fmt.Errorf("must be from %d to %d", low, high)
+		}
+		return T(q), err
+	}
+}
+
+func formatWhole[T ~int | ~int64 | ~uint8](n T) string { return strconv.FormatInt(int64(n), 10) }
+
+var parseQuantity = whole[trade.Quantity](1, 999_999_999)
+
+func parseMinimum(s string) (trade.Quantity, error) {
+	if s == "-" || s == "–" || strings.EqualFold(strings.ReplaceAll(s, " ", ""), "N/A") {
+		return NotAdmitted, nil
+	}
+	return parseQuantity(s)
+}
+
+func formatMinimum(q trade.Quantity) string {
+	if q == NotAdmitted {
+		return "-"
+	}
+	return q.String()
+}
+
+// formulaStarts make a spreadsheet run a cell, so text that begins with one is written behind an apostrophe.
+const formulaStarts = "=+-@'"
+
+const maxTextBytes = 500
+
+func parseText(s string) (string, error) {
+	if len(s) > 1 && s[0] == '\'' && strings.ContainsRune(formulaStarts, rune(s[1])) {
+		s = s[1:]
+	}
+	if len(s) > maxTextBytes {
+		return "", fmt.Errorf("is longer than %d bytes", maxTextBytes)
+	}
+	return strings.Clone(strings.Join(strings.Fields(s), " ")), nil
+}
+
+func formatText(s string) string {
+	if s = strings.Join(strings.Fields(s), " "); s != "" && strings.ContainsRune(formulaStarts, rune(s[0])) {
+		return "'" + s
+	}
+	return s
+}
+
+func parseGroup(s string) (string, error) {
+	code, err := trade.ParseProductCode(s)
+	if err != nil {
+		return "", errors.New("is not a group such as US01")
+	}
+	return string(code), nil
+}
+
+// parseInstrumentID takes 4711.0, as pandas writes it, but not 9.87654E+09, in which a spreadsheet has lost digits.
+func parseInstrumentID(s string) (trade.InstrumentID, error) {
+	return trade.ParseInstrumentID(strings.TrimSuffix(s, ".0"))
+}
+
+var symbolForm = regexp.MustCompile(`^[A-Z0-9][A-Z0-9._-]{0,19}$`)
+
+// ParseSymbol reads the symbol of a share or an index.
+func ParseSymbol(s string) (string, error) {
+	symbol := strings.ToUpper(s)
+	if !symbolForm.MatchString(symbol) {
+		return "", errors.New("is not a symbol such as SX5E or DAI")
+	}
+	return strings.Clone(symbol), nil
+}
+
+func name[T ~string](s T) string { return string(s) }

@@ -1,0 +1,295 @@
+package reffile
+
+import (
+	"encoding/csv"
+	"fmt"
+	"hash"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+// file is the layout of one CSV file with rows R.
+type file[R any] struct {
+	name    string
+	columns []column[R]
+	check   func(*R) (column string, err error)
+	// needs returns the format that a row needs by its values. It is nil where the columns alone decide.
+	needs func(*R) format
+	// whole is set where new rows replace all that are held.
+	whole bool
+}
+
+// commentColumn is the one header that is no data. Any other unknown one may be a misspelt rule.
+var commentColumn = table.Column{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark", "remarks"}}
+
+// CellError lets the receiver of a row say which of its columns is at fault.
+type CellError struct {
+	Column string
+	Err    error
+}
+
+func (e *CellError) Error() string { return e.Err.Error() }
+
+// scan hands each row to use, which must copy it to keep it.
+func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func(row *R, line int) *CellError) error {
+	headers := make([]table.Column, 0, len(f.columns)+1)
+	for _, c := range f.columns {
+		headers = append(headers, c.Column)
+	}
+	reader, err := table.Open(name, src, append(headers, commentColumn), o)
+	if err != nil {
+		return err
+	}
+	if extra := reader.Extra(); len(extra) > 0 {
+		return reader.Fault(-1, fmt.Errorf("unknown column %q; the columns are %s, comment", extra[0], strings.Join(f.headers(), ", ")))
+	}
+	var present []int
+	for i := range f.columns {
+		if reader.Has(i) {
+			present = append(present, i)
+		}
+	}
+	var row, empty R
+	for reader.Next() {
+		row = empty
+		if err := f.readRow(reader, present, &row); err != nil {
+			return err
+		}
+		if column, err := f.check(&row); err != nil {
+			return reader.Fault(slices.Index(f.headers(), column), err)
+		}
+		if fault := use(&row, reader.Line()); fault != nil {
+			return reader.Fault(slices.Index(f.headers(), fault.Column), fault.Err)
+		}
+	}
+	return reader.Err()
+}
+
+func (f *file[R]) readRow(reader *table.Reader, present []int, row *R) error {
+	for _, i := range present {
+		text, err := reader.Cell(i)
+		switch {
+		case err != nil:
+			return err
+		case text == "" && f.columns[i].Required:
+			return reader.Fault(i, errEmpty)
+		case text == "":
+			continue
+		}
+		if err := f.columns[i].read(row, text); err != nil {
+			return reader.Fault(i, fmt.Errorf("%.60q %w", text, err))
+		}
+	}
+	return nil
+}
+
+// collect reads all rows, and refuses two that say different things of the same.
+func (f *file[R]) collect(name string, src io.ReadSeeker, o table.Options) ([]R, error) {
+	type place struct{ row, line int }
+	var rows []R
+	seen := map[string]place{}
+	err := f.scan(name, src, o, func(row *R, line int) *CellError {
+		key := f.key(row)
+		first, repeated := seen[key]
+		if !repeated {
+			seen[key], rows = place{len(rows), line}, append(rows, *row)
+			return nil
+		}
+		for _, c := range f.columns {
+			if was, is := c.write(&rows[first.row]), c.write(row); was != "" && is != "" && was != is {
+				return &CellError{c.Name, fmt.Errorf("%q contradicts %q in line %d, which holds for the same days", is, was, first.line)}
+			}
+		}
+		f.overlay(&rows[first.row], row)
+		return nil
+	})
+	return rows, err
+}
+
+func (f *file[R]) headers() []string {
+	headers := make([]string, len(f.columns))
+	for i, c := range f.columns {
+		headers[i] = c.Name
+	}
+	return headers
+}
+
+func (f *file[R]) key(row *R) string {
+	var key strings.Builder
+	for _, c := range f.columns {
+		if c.key {
+			key.WriteString(c.write(row))
+			key.WriteByte(0)
+		}
+	}
+	return key.String()
+}
+
+// subjects counts the keys that differ in more than their days and source.
+func (f *file[R]) subjects(rows []R) int {
+	seen := map[string]bool{}
+	for row := range each(rows) {
+		var subject strings.Builder
+		for _, c := range f.columns {
+			if c.key && c.Name != "valid_from" && c.Name != "valid_to" && c.Name != "source" {
+				subject.WriteString(c.write(row) + "\x00")
+			}
+		}
+		seen[subject.String()] = true
+	}
+	return len(seen)
+}
+
+// overlay copies the filled cells of top into row.
+func (f *file[R]) overlay(row, top *R) {
+	for _, c := range f.columns {
+		if c.write(top) != "" {
+			c.copy(row, top)
+		}
+	}
+}
+
+// merge lays top over base: a row about the same thing takes the filled cells, any other is appended.
+func (f *file[R]) merge(base, top []R, overlay func(row, top *R)) []R {
+	if len(top) == 0 {
+		return base
+	}
+	if f.whole {
+		return top
+	}
+	rows := slices.Clone(base)
+	index := make(map[string]int, len(rows))
+	for i := range rows {
+		index[f.key(&rows[i])] = i
+	}
+	for i := range top {
+		key := f.key(&top[i])
+		if at, ok := index[key]; ok {
+			overlay(&rows[at], &top[i])
+		} else {
+			index[key], rows = len(rows), append(rows, top[i])
+		}
+	}
+	return rows
+}
+
+func (f *file[R]) write(w io.Writer, written format, rows iter.Seq[*R]) error {
+	out := csv.NewWriter(w)
+	columns := f.columnsOf(written)
+	record := make([]string, len(columns))
+	for i, c := range columns {
+		record[i] = c.Name
+	}
+	err := out.Write(record)
+	for row := range rows {
+		if err != nil {
+			return err
+		}
+		for i := range columns {
+			record[i] = columns[i].write(row)
+		}
+		err = out.Write(record)
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func each[R any](rows []R) func(func(*R) bool) {
+	return func(yield func(*R) bool) {
+		for i := range rows {
+			if !yield(&rows[i]) {
+				return
+			}
+		}
+	}
+}
+
+// ruleFile is a file of Rules with its row type hidden, so that the files can stand in one list.
+type ruleFile struct {
+	name     string
+	read     func(into *Rules, name string, src io.ReadSeeker, o table.Options) error
+	formatOf func(from *Rules) format
+	write    func(w io.Writer, written format, from *Rules) error
+	merge    func(into, top *Rules)
+	digest   func(h hash.Hash, from *Rules)
+	subjects func(*Rules) int
+}
+
+func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
+	return ruleFile{
+		name: f.name,
+		read: func(into *Rules, name string, src io.ReadSeeker, o table.Options) (err error) {
+			*at(into), err = f.collect(name, src, o)
+			return err
+		},
+		formatOf: func(from *Rules) format { return f.formatOf(each(*at(from))) },
+		write:    func(w io.Writer, written format, from *Rules) error { return f.write(w, written, each(*at(from))) },
+		merge:    func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
+		subjects: func(r *Rules) int { return f.subjects(*at(r)) },
+		digest: func(h hash.Hash, from *Rules) {
+			for row := range each(*at(from)) {
+				line := f.name
+				for _, c := range f.columns {
+					if cell := c.write(row); cell != "" {
+						line += "\x00" + c.Name + "=" + cell
+					}
+				}
+				h.Write([]byte(line + "\n"))
+			}
+		},
+	}
+}
+
+var ruleFiles = []ruleFile{
+	productsFile.in(func(r *Rules) *[]Product { return &r.Products }),
+	defaultsFile.in(func(r *Rules) *[]Product { return &r.Defaults }),
+	profilesFile.in(func(r *Rules) *[]Profile { return &r.Profiles }),
+	addOnsFile.in(func(r *Rules) *[]AddOn { return &r.AddOns }),
+	holidaysFile.in(func(r *Rules) *[]Holiday { return &r.Holidays }),
+	parametersFile.in(func(r *Rules) *[]Parameter { return &r.Parameters }),
+	volaPairsFile.in(func(r *Rules) *[]VolaPair { return &r.VolaPairs }),
+	aliasesFile.in(func(r *Rules) *[]Alias { return &r.Aliases }),
+	strategiesFile.in(func(r *Rules) *[]StrategyRow { return &r.Strategies }),
+}
+
+// Digest feeds the filled cells of every row to h.
+func (r *Rules) Digest(h hash.Hash) {
+	for _, f := range ruleFiles {
+		f.digest(h, r)
+	}
+}
+
+// Subjects counts, by file name, the things that the rows are about. It leaves out empty files, and aliases.csv,
+// which decides no verdict.
+func (r *Rules) Subjects() map[string]int {
+	counts := map[string]int{}
+	for _, f := range ruleFiles {
+		subjects := f.subjects(r)
+		if subjects > 0 && f.name != aliasesFile.name {
+			counts[f.name+".csv"] = subjects
+		}
+	}
+	return counts
+}
+
+// Merge lays top over base. A row with the same key takes top's filled cells; other rows are appended.
+// The key of a contract is its date and name; that of a rule is what it is about, its days and its source.
+func Merge(base, top Data) Data {
+	for _, f := range ruleFiles {
+		f.merge(&base.Rules, &top.Rules)
+	}
+	base.Contracts = contractsFile.merge(base.Contracts, top.Contracts, func(row, top *Contract) {
+		settlement, estimated := row.Settlement, row.Estimated
+		// An estimate never replaces an official price, and an official price ends the estimate.
+		if top.Settlement.Valid && (!top.Estimated || estimated || !settlement.Valid) {
+			settlement, estimated = top.Settlement, top.Estimated
+		}
+		contractsFile.overlay(row, top)
+		row.Settlement, row.Estimated = settlement, estimated
+	})
+	return base
+}

@@ -1,0 +1,216 @@
+package reffile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+const (
+	// MaxContracts and maxFileBytes leave room for ten times Eurex's market, with a margin.
+	MaxContracts = 10_000_000
+	maxFileBytes = 2 << 30
+	maxRuleRows  = 2_000_000
+)
+
+// Source is an opened folder or archive. Its files stay as they were at Open, even if the folder is rewritten.
+type Source struct {
+	where   string
+	options table.Options
+	files   map[string]namedFile
+}
+
+type namedFile struct {
+	name string
+	io.ReadSeekCloser
+}
+
+// Open opens the folder dir.
+func Open(dir string, o table.Options) (*Source, error) {
+	info, err := os.Stat(dir)
+	if err != nil {
+		return nil, fmt.Errorf("reference data folder: %w", err)
+	}
+	if !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file; reference data is a folder with a contracts.csv", dir)
+	}
+	s, err := OpenFS(dir, os.DirFS(dir), o)
+	if err == nil && s.changedIn(dir) {
+		s.Close()
+		return nil, fmt.Errorf("%s is being rewritten, or a write was interrupted; try again, or repeat the command that wrote it", dir)
+	}
+	return s, err
+}
+
+// changedIn reports whether the open files may belong to two versions.
+func (s *Source) changedIn(dir string) bool {
+	if _, err := os.Stat(filepath.Join(dir, stagedDir)); err == nil {
+		return true
+	}
+	for _, f := range s.files {
+		if opened, ok := f.ReadSeekCloser.(*os.File); ok {
+			was, err1 := opened.Stat()
+			is, err2 := os.Stat(f.name)
+			if err1 != nil || err2 != nil || !os.SameFile(was, is) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// OpenFS opens the files at the top of fsys; where is its name in errors.
+func OpenFS(where string, fsys fs.FS, o table.Options) (*Source, error) {
+	if err := checkFormat(where, fsys); err != nil {
+		return nil, err
+	}
+	entries, err := fs.ReadDir(fsys, ".")
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", where, err)
+	}
+	s := &Source{where: where, options: o, files: map[string]namedFile{}}
+	for _, entry := range entries {
+		if kind, ok := Kind(entry.Name()); ok {
+			if err := s.open(fsys, kind, entry.Name()); err != nil {
+				s.Close()
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// Kind returns which of the folder's files a name stands for, such as "contracts" for Contracts.xlsx.
+// It takes "holiday.csv" and "add-ons.csv" too, since a file that is passed over would let trades pass.
+func Kind(name string) (kind string, ok bool) {
+	name = strings.ToLower(filepath.Base(name))
+	if ext := filepath.Ext(name); ext == ".csv" || ext == ".xlsx" {
+		name = strings.TrimSuffix(name, ext)
+	} else {
+		return "", false
+	}
+	if kind = contractsFile.name; stem(name) == stem(kind) {
+		return kind, true
+	}
+	for _, f := range ruleFiles {
+		if stem(name) == stem(f.name) {
+			return f.name, true
+		}
+	}
+	return "", false
+}
+
+var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+
+// stem is the same for a name in the singular and in the plural.
+func stem(name string) string {
+	name = separators.Replace(name)
+	singulars := map[string]string{"aliases": "alias", "strategies": "strategy"}
+	return strings.TrimSuffix(cmp.Or(singulars[name], name), "s")
+}
+
+func (s *Source) open(fsys fs.FS, kind, name string) error {
+	path := filepath.Join(s.where, name)
+	if other, twice := s.files[kind]; twice {
+		return fmt.Errorf("both %s and %s are there; keep one", other.name, path)
+	}
+	f, err := fsys.Open(name)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	seeker, ok := f.(io.ReadSeekCloser)
+	if !ok {
+		seeker = &reopener{fsys: fsys, name: name, file: f}
+	}
+	s.files[kind] = namedFile{path, seeker}
+	return nil
+}
+
+// Close releases the files.
+func (s *Source) Close() {
+	for _, f := range s.files {
+		_ = f.Close() // opened for reading only
+	}
+}
+
+func (s *Source) limited(rows int) table.Options {
+	o := s.options
+	o.MaxBytes, o.MaxRows, o.Sheet = maxFileBytes, rows, ""
+	return o
+}
+
+// Rules reads every file but contracts.csv.
+func (s *Source) Rules() (Rules, error) {
+	var rules Rules
+	for _, layout := range ruleFiles {
+		if f, ok := s.files[layout.name]; ok {
+			if err := layout.read(&rules, f.name, f, s.limited(maxRuleRows)); err != nil {
+				return Rules{}, err
+			}
+		}
+	}
+	return rules, nil
+}
+
+// ErrNoContracts is the error of a folder without a contracts.csv.
+var ErrNoContracts = errors.New("has no contracts.csv")
+
+// Contracts streams contracts.csv. The row and its strings are valid only during the call of use.
+func (s *Source) Contracts(use func(row *Contract, line int) *CellError) error {
+	f, ok := s.files[contractsFile.name]
+	if !ok {
+		return fmt.Errorf("%s %w", s.where, ErrNoContracts)
+	}
+	return contractsFile.scan(f.name, f, s.limited(MaxContracts), use)
+}
+
+// ContractsName returns the path of contracts.csv, for errors that only its rows together show.
+func (s *Source) ContractsName() string { return s.files[contractsFile.name].name }
+
+// Data reads all rows. A source without contracts.csv has no contracts.
+func (s *Source) Data() (data Data, err error) {
+	if data.Rules, err = s.Rules(); err != nil {
+		return Data{}, err
+	}
+	err = s.Contracts(func(row *Contract, _ int) *CellError {
+		data.Contracts = append(data.Contracts, *row)
+		return nil
+	})
+	if err != nil && !errors.Is(err, ErrNoContracts) {
+		return Data{}, err
+	}
+	return data, nil
+}
+
+// Read returns the rows of the folder dir in order to change them. It completes an interrupted Write,
+// and a folder that does not exist yet is empty.
+func Read(dir string, o table.Options) (Data, error) {
+	if err := finishWrite(dir); err != nil {
+		return Data{}, err
+	}
+	s, err := Open(dir, o)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Data{}, nil
+	} else if err != nil {
+		return Data{}, err
+	}
+	defer s.Close()
+	return s.Data()
+}
+
+// ReadFile reads one file of a folder, of the kind that Kind names, from anywhere.
+func ReadFile(kind, name string, src io.ReadSeeker, o table.Options) (Data, error) {
+	s := Source{where: name, options: o, files: map[string]namedFile{kind: {name, nopCloser{src}}}}
+	return s.Data()
+}
+
+type nopCloser struct{ io.ReadSeeker }
+
+func (nopCloser) Close() error { return nil }

@@ -1,0 +1,194 @@
+package reffile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"path/filepath"
+
+	"github.com/tesgate/tesgate/internal/atomicfile"
+)
+
+const (
+	// stagedDir holds a complete next version. While it exists, the folder's files may be of two versions.
+	stagedDir   = ".next"
+	previousDir = ".previous"
+)
+
+// Previous returns the folder that holds what dir held before the last Write.
+func Previous(dir string) string { return filepath.Join(dir, previousDir) }
+
+// Create returns the writer of one file. It is called for the next file only when the last is complete.
+type Create func(name string) (io.Writer, error)
+
+// WriteFiles writes every file of a folder in its plain form. Even an empty file is written, so that it replaces
+// one that had rows.
+func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) error {
+	written := formatOf(rules, contracts)
+	w, err := create(formatFile)
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Fprintln(w, written); err != nil {
+		return err
+	}
+	for _, f := range ruleFiles {
+		w, err := create(f.name + ".csv")
+		if err != nil {
+			return err
+		}
+		if err := f.write(w, written, rules); err != nil {
+			return err
+		}
+	}
+	w, err = create(contractsFile.name + ".csv")
+	if err != nil {
+		return err
+	}
+	return contractsFile.write(w, written, contracts)
+}
+
+// Write replaces the files of dir, all or none, and keeps the old ones in Previous(dir).
+// If accept is given, it sees the new files in a folder of their own first, and its error leaves dir as it was.
+func Write(dir string, data Data, accept func(staged string) error) error {
+	return Replace(dir, nil, data, accept)
+}
+
+// Settle completes an interrupted write, and returns the fingerprint that Replace takes. Call it before reading dir.
+func Settle(dir string) ([]byte, error) {
+	if err := finishWrite(dir); err != nil {
+		return nil, err
+	}
+	// A file that cannot be read counts as absent; reading it for its rows reports that.
+	fingerprint, _ := Fingerprint(dir)
+	return fingerprint, nil
+}
+
+// Replace is Write for data that was made from the folder. It fails if the folder has lost the fingerprint.
+func Replace(dir string, fingerprint []byte, data Data, accept func(staged string) error) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	if err := finishWrite(dir); err != nil {
+		return err
+	}
+	draft, err := os.MkdirTemp(dir, ".draft-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(draft) }() // gone already after a success
+	if err := writeDraft(draft, &data); err != nil {
+		return err
+	}
+	if accept != nil {
+		if err := accept(draft); err != nil {
+			return err
+		}
+	}
+	previous, err := os.MkdirTemp(dir, ".draft-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(previous) }() // gone already if it was kept
+	copied, err := copyDataFiles(previous, dir)
+	if err != nil {
+		return err
+	}
+	// All that takes time is done, so an edit has only an instant left in which to go unseen.
+	now, _ := Fingerprint(dir) // a file that has become unreadable changes it too
+	if fingerprint != nil && !bytes.Equal(now, fingerprint) {
+		return fmt.Errorf("something else changed %s meanwhile, so it stays as it is; run the command again", dir)
+	}
+	if copied > 0 {
+		kept := Previous(dir)
+		err := errors.Join(os.Chmod(previous, 0o755), os.RemoveAll(kept), atomicfile.Rename(previous, kept))
+		if err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.Rename(draft, filepath.Join(dir, stagedDir)); err != nil {
+		return err
+	}
+	return finishWrite(dir)
+}
+
+func writeDraft(draft string, data *Data) error {
+	var files []*os.File
+	err := WriteFiles(func(name string) (io.Writer, error) {
+		f, err := os.Create(filepath.Join(draft, name))
+		if err == nil {
+			files = append(files, f)
+		}
+		return f, err
+	}, &data.Rules, each(data.Contracts))
+	for _, f := range files {
+		err = errors.Join(err, f.Sync(), f.Close())
+	}
+	atomicfile.SyncFolder(draft)
+	return err
+}
+
+// dataFiles lists the names in dir that belong to the reference data.
+func dataFiles(dir string) ([]string, error) {
+	entries, err := os.ReadDir(dir)
+	var names []string
+	for _, entry := range entries {
+		if _, ok := Kind(entry.Name()); ok || entry.Name() == formatFile {
+			names = append(names, entry.Name())
+		}
+	}
+	return names, err
+}
+
+func copyDataFiles(to, from string) (copied int, err error) {
+	names, err := dataFiles(from)
+	for _, name := range names {
+		err = errors.Join(err, copyFile(filepath.Join(to, name), filepath.Join(from, name)))
+	}
+	atomicfile.SyncFolder(to)
+	return len(names), err
+}
+
+func copyFile(to, from string) error {
+	src, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	dst, err := os.Create(to)
+	if err != nil {
+		return errors.Join(err, src.Close())
+	}
+	_, err = io.Copy(dst, src)
+	return errors.Join(err, dst.Sync(), dst.Close(), src.Close())
+}
+
+// finishWrite moves a staged version into place. Repeating it after a crash is safe.
+func finishWrite(dir string) error {
+	staged := filepath.Join(dir, stagedDir)
+	names, err := dataFiles(staged)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	old, listErr := dataFiles(dir)
+	if err = errors.Join(err, listErr); err != nil {
+		return err
+	}
+	for _, name := range old {
+		// contracts.xlsx or Contracts.csv would stand beside its successor.
+		if kind, ok := Kind(name); ok && name != kind+".csv" {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, name)))
+		}
+	}
+	for _, name := range names {
+		err = errors.Join(err, os.Rename(filepath.Join(staged, name), filepath.Join(dir, name)))
+	}
+	if err != nil {
+		return err
+	}
+	atomicfile.SyncFolder(dir)
+	return os.RemoveAll(staged)
+}

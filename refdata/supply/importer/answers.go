@@ -1,0 +1,182 @@
+package importer
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
+	"github.com/tesgate/tesgate/trade"
+)
+
+const (
+	apiSource      = "Eurex Reference Data API, "
+	profilesSource = apiSource + "TESProfiles"
+	holidaysSource = apiSource + "Holidays"
+)
+
+// answers turns the API's tables into batches.
+type answers struct {
+	*eurexapi.Answers
+	spellings map[string]string
+	// terms and units are what ProductInfos says of each product, and its usual contract size.
+	terms map[trade.ProductCode]reffile.Product
+	units map[trade.ProductCode]trade.Price
+}
+
+func fromAnswers(tables *eurexapi.Answers, spellings map[string]string) []*batch {
+	a := &answers{tables, map[string]string{}, map[trade.ProductCode]reffile.Product{}, map[trade.ProductCode]trade.Price{}}
+	for theirs, ours := range spellings {
+		a.spellings[strings.ToUpper(theirs)] = strings.ToUpper(ours)
+	}
+	var batches []*batch
+	for _, t := range []struct {
+		name  string
+		stamp trade.Date
+		read  func(*batch)
+	}{
+		{"ProductInfos", a.ProductInfos.Date, a.products}, {"TESProfiles", a.TESProfiles.Date, a.profiles},
+		{"TradingHours", a.TradingHours.Date, a.hours}, {"Holidays", a.Holidays.Date, a.holidays},
+		{"VendorCodes", a.VendorCodes.Date, a.vendorCodes}, {"Contracts", a.Contracts.Date, a.contracts},
+	} {
+		if t.stamp == 0 {
+			continue
+		}
+		b := &batch{name: t.name, kind: "Eurex's Reference Data API, stamped " + t.stamp.String(),
+			source: apiSource + t.name, mark: trade.Published, when: when{day: dayOfStamp(t.stamp)}}
+		t.read(b)
+		batches = append(batches, b)
+	}
+	for _, field := range a.Missing {
+		batches[0].noteText("fields that the service no longer has", field)
+	}
+	return batches
+}
+
+// unjoined names the saved tables that say nothing without another, which is not there.
+func unjoined(a *eurexapi.Answers) (skipped []string) {
+	for _, t := range []struct {
+		name, needs string
+		alone       bool
+	}{
+		{"TickRules", "TESProfiles", a.TickRules.Date != 0 && a.TESProfiles.Date == 0},
+		{"Expirations", "Contracts", a.Expirations.Date != 0 && a.Contracts.Date == 0},
+		{"SettlementPrices", "Contracts", a.SettlementPrices.Date != 0 && a.Contracts.Date == 0},
+	} {
+		if t.alone {
+			skipped = append(skipped, "the table "+t.name+" needs "+t.needs+" in the same import")
+		}
+	}
+	return skipped
+}
+
+// dayOfStamp moves a stamp off a weekend or a holiday.
+func dayOfStamp(stamp trade.Date) trade.Date { return refdata.NextExchangeDay(stamp - 1) }
+
+// t7Spellings are T7's names for what tesgate calls otherwise.
+var t7Spellings = map[string]string{
+	"EFP_FIN":     string(trade.EFPF),
+	"EFP_IDX":     string(trade.EFPI),
+	"BLOCK_QTPIP": string(trade.QTPIP),
+	"BLOCK_TAM":   string(trade.TAM),
+}
+
+// ignored is the operator's word for a TES type or an instrument type that the firm does not trade.
+const ignored = "IGNORE"
+
+// word returns a word of the API in upper case, or what it is known to mean.
+func (a *answers) word(w eurexapi.Word) string {
+	upper := strings.ToUpper(string(w))
+	meant := cmp.Or(a.spellings[upper], upper)
+	return cmp.Or(t7Spellings[meant], meant)
+}
+
+func (b *batch) code(w eurexapi.Word) (trade.ProductCode, bool) {
+	code, err := trade.ParseProductCode(string(w))
+	if err != nil {
+		b.noteText("rows skipped: they have no usable product code", clip(string(w)))
+	}
+	return code, err == nil
+}
+
+// addOnce takes a product's first row. The API's tables are known to hold repeats.
+func (b *batch) addOnce(seen map[trade.ProductCode]reffile.Product, p reffile.Product) {
+	switch first, repeated := seen[p.Product]; {
+	case !repeated:
+		seen[p.Product], b.products = p, append(b.products, p)
+	case first != p:
+		b.note("rows skipped: they contradict an earlier one", p.Product)
+	}
+}
+
+func (a *answers) products(b *batch) {
+	for _, row := range a.ProductInfos.Rows {
+		code, ok := b.code(row.Product)
+		if !ok {
+			continue
+		}
+		p := reffile.Product{
+			Product: code, Name: clip(row.Name), ProductISIN: b.isin(row.ProductISIN, code), Tick: max(row.TickSize.Null().Price, 0),
+			Class:       b.classify(code, row.Name, a.word(row.ProductType), a.word(row.ProductTypeCode)),
+			PointValue:  pointValue(row.TickSize.Null().Price, row.TickValue.Price, row.ContractSize.Price),
+			MaxQuantity: max(trade.Quantity(row.MaxTESQty.Price/trade.One), 0),
+		}
+		setUnderlying(&p, string(row.Underlying), string(row.UnderlyingCategory))
+		var err error
+		if p.Currency, err = trade.ParseCurrency(a.word(row.Currency)); err != nil && row.Currency != "" {
+			b.note(unknown("currency", string(row.Currency)), code)
+		}
+		b.addOnce(a.terms, p)
+		a.units[code] = cmp.Or(a.units[code], row.ContractSize.Price)
+	}
+	b.took = count(len(b.products), "product") + ", " + b.span()
+}
+
+func (a *answers) hours(b *batch) {
+	b.until = seasonEnd(b.day)
+	seen := map[trade.ProductCode]reffile.Product{}
+	for _, row := range a.TradingHours.Rows {
+		code, ok := b.code(row.Product)
+		clock := func(w eurexapi.Word) reffile.Clock {
+			clock, err := reffile.ParseClock(string(w))
+			if err != nil && w != "" {
+				b.note(unknown("time", string(w)), code)
+			}
+			return clock
+		}
+		if p := (reffile.Product{Product: code, Opens: clock(row.StartTES), Closes: clock(row.EndTES), LastDayCloses: clock(row.LTDTES)}); ok && b.isWindow(&p) {
+			b.addOnce(seen, p)
+		}
+	}
+	b.took = count(len(b.products), "window") + ", " + b.span()
+}
+
+func (a *answers) holidays(b *batch) {
+	b.calendarOf = codes{}
+	for _, row := range a.Holidays.Rows {
+		if code, ok := b.code(row.Product); ok && row.Holiday != 0 {
+			b.calendarOf[code] = true
+			b.closed(row.Holiday, code)
+		}
+	}
+	b.took = count(len(b.holidays), "further closing day")
+}
+
+func (a *answers) vendorCodes(b *batch) {
+	b.addsOnly = true
+	lists := map[trade.ProductCode]reffile.List{}
+	for _, row := range a.VendorCodes.Rows {
+		code, ok := b.code(row.Product)
+		// Desks name an option by its underlying's code, but never a future.
+		ofUnderlying := strings.HasSuffix(a.word(row.Vendor), "_UL")
+		if ok && (!ofUnderlying || a.terms[code].Class.IsOption()) {
+			lists[code] = lists[code].With(clip(row.Code))
+		}
+	}
+	for _, code := range slices.Sorted(maps.Keys(lists)) {
+		b.products = append(b.products, reffile.Product{Product: code, VendorCodes: lists[code]})
+	}
+}

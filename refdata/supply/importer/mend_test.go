@@ -1,0 +1,130 @@
+package importer
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tesgate/tesgate/internal/testkit/eurextest"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
+	"github.com/tesgate/tesgate/trade"
+)
+
+func TestAnEditMadeDuringAnImportIsKept(t *testing.T) {
+	d := newDesk(t)
+	d.imports(d.prices("20261214", "5800"))
+	const edit = "product,percent\nFESX,1\n"
+	addOns := filepath.Join(d.dir, "addons.csv")
+	err := rewrite(t.Context(), &Report{Dir: d.dir}, d.Options, func(m *merger) error {
+		m.data.Contracts = m.data.Contracts[1:]
+		return os.WriteFile(addOns, []byte(edit), 0o600)
+	})
+	if !strings.Contains(fmt.Sprint(err), "something else changed") || string(must(os.ReadFile(addOns))) != edit {
+		t.Errorf("%v; addons.csv holds %s", err, must(os.ReadFile(addOns)))
+	}
+}
+
+func TestACodeThatIsUsedAgainNamesTwoProducts(t *testing.T) {
+	const header = "Symbol;Type;Name;Product ISIN;Block Size;Bloomberg\n"
+	for name, inOneImport := range map[string]bool{"in one import": true, "one after the other": false} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			earlier := []string{
+				d.prices("20151127", "3488"),
+				d.file("blocks-2016-02.csv", header+"TXYZ;FSTK;FUT ON TELXYZ;DE000A1KQNF3;7;TXYZ=A GR Equity\n"),
+			}
+			later := d.file("blocks-2020.csv", header+"TXYZ;FSTK;TRF ON XYZ;DE000A2X1229;;\n")
+			if !inOneImport {
+				d.imports(earlier...)
+				earlier = nil
+			}
+			d.says(d.imports(append(earlier, later)...), "another ISIN in a list of another day", "(TXYZ)")
+			d.gets("2015-11-30", "TXYZ 2027-03 51.1234 7")
+			old := d.product("TXYZ", "2015-11-30")
+			if old.Class != trade.StockFuture || old.ISIN != "DE000A1KQNF3" {
+				t.Errorf("in 2015 it is %s %s", old.Class, old.ISIN)
+			}
+			current := d.product("TXYZ", "2026-12-15")
+			profile := current.Profile(trade.Block, refdata.Outright, 1)
+			inherits := profile.MinQuantity != 0 || profile.Ticks[0].Step != trade.One/2 || len(current.VendorCodes) > 0
+			if current.Class != trade.TotalReturnFuture || inherits {
+				t.Errorf("today it is %s, with %+v and %v", current.Class, profile, current.VendorCodes)
+			}
+			d.says(d.imports(later), "is unchanged")
+		})
+	}
+}
+
+func TestAMoneyMarketTickGivesWayOnlyWhereItMayBeTheStrips(t *testing.T) {
+	d := newDesk(t)
+	d.imports(d.prices("20261214", "5800"), d.file("spec-2026-12-01.csv", `Product,Product Type,Tick Size
+FEU3,MONEY MARKET FUTURES,0.0025
+FST3,MONEY MARKET FUTURES,0.0025
+FXYZ,MONEY MARKET FUTURES,0.001
+`))
+	for code, want := range map[trade.ProductCode]string{"FEU3": "0.005", "FST3": "0.0025", "FXYZ": "0.001"} {
+		tick := d.product(code, "2026-12-15").Profile(trade.Block, refdata.Outright, 1).Ticks[0].Step
+		if tick.String() != want {
+			t.Errorf("%s has the tick %s, want %s", code, tick, want)
+		}
+	}
+}
+
+func TestT7sCatalogueAndTradingParameters(t *testing.T) {
+	d := newDesk(t)
+	catalogue := eurextest.File(t, "20220930_instrumentSubTypes.csv")
+	d.imports(d.prices("20261214", "5800"))
+	d.says(d.imports(catalogue, eurextest.File(t, "20220930_tradingParameters.csv")), "T7's trading parameters")
+	held := func() *strategies.Catalogue { return must(refdata.Load(d.dir)).Strategies() }
+	if !slices.EqualFunc(held().Records(), strategies.BuiltIn().Records(), slices.Equal) {
+		t.Error("the catalogue of 2022-09-30 differs from the built-in one")
+	}
+	if types := d.product("FESX", "2026-12-15").InstrumentTypes; types != strategies.Simple|strategies.FuturesSpread {
+		t.Errorf("FESX has the instrument types %s", types)
+	}
+	if _, known := must(refdata.Load(d.dir)).Product("1ADS", date("2026-12-15")); known {
+		t.Error("the trading parameters alone make 1ADS a product")
+	}
+	d.says(d.imports(d.file("p.csv", "Symbol;InstrumentType;market\nFESX;SIMPLE_INSTRUMENT;EUREX\n"+
+		"FESX;LADDER;EUREX\n")),
+		"does not know their instrument type (LADDER)")
+	text := strings.ReplaceAll(string(must(os.ReadFile(catalogue))), ";2;", ";2,0;")
+	d.imports(d.file("newer.csv", strings.ReplaceAll(text, ";BOX;", ";CRATE;")))
+	_, hasOld := held().Named("BOX")
+	_, hasNew := held().Named("CRATE")
+	if hasOld || !hasNew {
+		t.Errorf("after a newer catalogue BOX is there: %t, and CRATE: %t", hasOld, hasNew)
+	}
+	d.refuses("would leave 1 of", d.file("cut.csv", strings.Join(strings.SplitAfter(text, "\n")[:3], "")))
+}
+
+func TestADesksAliasesAreMerged(t *testing.T) {
+	d := newDesk(t)
+	d.imports(d.prices("20261214", "5800"), d.file("words.csv", "alias,product\nfifty,FESX\n"))
+	d.imports(d.prices("20261215", "5800"), d.file("more.csv", "alias,product\nfifty,FESX\nbor,FEU3\n"))
+	want := []refdata.Alias{{Name: "fifty", Product: "FESX"}, {Name: "bor", Product: "FEU3"}}
+	if got := must(refdata.Load(d.dir)).Aliases(); !slices.Equal(got, want) {
+		t.Errorf("the aliases are %v", got)
+	}
+}
+
+func TestPruningNeverLooksLikeALostRuleFile(t *testing.T) {
+	for name, c := range map[string]struct{ held, kept int }{"a few holidays": {2, 2}, "many": {30, 27}} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			holidays := "date,product,source\n"
+			for i := range c.held {
+				holidays += fmt.Sprintf("2024-01-08,P%d,%q\n", i, holidaysSource)
+			}
+			d.imports(d.prices("20261214", "5800"), d.file("holidays.csv", holidays))
+			d.imports(d.prices("20261215", "5800"))
+			if got := len(d.data().Holidays); got != c.kept {
+				t.Errorf("%d holidays are kept, want %d", got, c.kept)
+			}
+		})
+	}
+}

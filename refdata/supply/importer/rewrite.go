@@ -1,0 +1,113 @@
+package importer
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"unique"
+
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/trade"
+)
+
+var errUnchanged = errors.New("unchanged")
+
+// rewrite replaces the folder only with one that a gateway would load.
+func rewrite(ctx context.Context, report *Report, o Options, change func(*merger) error) error {
+	dir := report.Dir
+	// The fingerprint comes first, so that it shows an edit that is made while the folder is read.
+	before, err := reffile.Settle(dir)
+	if err != nil {
+		return err
+	}
+	held, err := readHeld(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
+	if err != nil {
+		return err
+	}
+	m := newMerger(held, o)
+	if err := change(m); err != nil {
+		return err
+	}
+	report.Days = daysOf(m.data.Contracts)
+	o.Meter.Start("writing and checking "+dir, 0)
+	err = reffile.Replace(dir, before, m.data, func(staged string) error {
+		if err := report.describe(staged); err != nil {
+			fault := strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), "")
+			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, fault)
+		}
+		if bytes.Equal(before, digest(staged)) {
+			// Writing it again would push the version before out of reach of a rollback.
+			return errUnchanged
+		}
+		return ctx.Err()
+	})
+	if report.Unchanged = errors.Is(err, errUnchanged); report.Unchanged {
+		return nil
+	}
+	return err
+}
+
+// readHeld is reffile.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
+func readHeld(dir string, o table.Options) (data reffile.Data, err error) {
+	opened, err := reffile.Open(dir, o)
+	if err != nil {
+		return reffile.Read(dir, o) // to which a missing folder is an empty one
+	}
+	defer opened.Close()
+	if data.Rules, err = opened.Rules(); err != nil {
+		return data, err
+	}
+	data.Contracts = make([]reffile.Contract, 0, min(linesIn(opened.ContractsName()), reffile.MaxContracts))
+	err = opened.Contracts(func(row *reffile.Contract, _ int) *reffile.CellError {
+		// The row's strings would keep its whole line alive.
+		row.Product, row.ISIN = unique.Make(row.Product).Value(), trade.ISIN(strings.Clone(string(row.ISIN)))
+		data.Contracts = append(data.Contracts, *row)
+		return nil
+	})
+	if errors.Is(err, reffile.ErrNoContracts) {
+		err = nil
+	}
+	return data, err
+}
+
+// linesIn is only a hint, so a fault ends the count.
+func linesIn(name string) (lines int) {
+	f, err := os.Open(name)
+	if err != nil {
+		return 0
+	}
+	defer func() { _ = f.Close() }()
+	for scanner := bufio.NewScanner(f); scanner.Scan(); {
+		lines++
+	}
+	return lines
+}
+
+// describe loads the folder as a gateway would.
+func (r *Report) describe(dir string) error {
+	if len(r.Days) == 0 {
+		_, err := reffile.Read(dir, table.Options{})
+		return err
+	}
+	snapshot, err := refdata.Load(dir)
+	if err != nil {
+		return err
+	}
+	r.Version = snapshot.Version()
+	r.OddMargins = vet.Inspect(snapshot, r.Days[len(r.Days)-1].Date).Gaps.OddMargin
+	return nil
+}
+
+// digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.
+func digest(dir string) []byte {
+	sum, _ := reffile.Fingerprint(dir)
+	return sum
+}

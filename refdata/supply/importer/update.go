@@ -1,0 +1,180 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// errFarSmaller is in the error of a result that is over a third smaller than what the folder has.
+var errFarSmaller = errors.New("it may be incomplete; --force takes it all the same")
+
+// update merges batches into dir. Where they are about some products only, chosen names these.
+func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
+	o.Meter.Start("merging with "+dir, 0)
+	report := &Report{Dir: dir}
+	err := rewrite(ctx, report, o, func(m *merger) error {
+		held, brought := daysOf(only(m.data.Contracts, chosen)), broughtDays(batches)
+		if err := m.enoughProfiles(batches, chosen); err != nil {
+			return err
+		}
+		if err := m.enoughStrategies(batches); err != nil {
+			return err
+		}
+		report.Pruned = m.prune(brought)
+		m.add(batches)
+		return m.enoughContracts(held, daysOf(only(m.data.Contracts, chosen)), brought)
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, b := range batches {
+		report.Parts = append(report.Parts, Part{b.name, b.kind, b.took, b.notes})
+	}
+	return report, nil
+}
+
+// AddEstimates lets estimated prices of one day stand in where dir has no official one, and returns how many do.
+func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract, o Options) (taken int, report *Report, err error) {
+	report = &Report{Dir: dir}
+	err = rewrite(ctx, report, o, func(m *merger) error {
+		fresh := map[trade.Contract]bool{}
+		for i := range estimates {
+			estimates[i].Estimated, fresh[estimates[i].Contract] = true, true
+		}
+		m.carryMargins(estimates)
+		m.data = reffile.Merge(m.data, reffile.Data{Contracts: estimates})
+		for _, c := range m.data.Contracts {
+			c.ISIN = ""
+			c.InstrumentID = 0
+			if c.Estimated && fresh[c.Contract] && c.Date == estimates[0].Date {
+				taken++
+			}
+		}
+		return nil
+	})
+	return taken, report, err
+}
+
+func only(contracts []reffile.Contract, chosen codes) []reffile.Contract {
+	if chosen == nil {
+		return contracts
+	}
+	var some []reffile.Contract
+	for i := range contracts {
+		if chosen[contracts[i].Product] {
+			some = append(some, contracts[i])
+		}
+	}
+	return some
+}
+
+func broughtDays(batches []*batch) []trade.Date {
+	var dates []trade.Date
+	for _, b := range batches {
+		contracts := b.contracts
+		if b.own != nil {
+			contracts = b.own.Contracts
+		}
+		for _, day := range daysOf(contracts) {
+			dates = append(dates, day.Date)
+		}
+	}
+	return dates
+}
+
+func farSmaller(now, before int) bool { return 3*now < 2*before }
+
+// enoughContracts holds each day that an import brings to the last full day before it.
+func (m *merger) enoughContracts(held, now []Day, brought []trade.Date) error {
+	for _, day := range now {
+		var last Day
+		for _, was := range held {
+			// A day of a few estimates is no measure.
+			if was.Date <= day.Date && !farSmaller(was.Contracts, last.Contracts) {
+				last = was
+			}
+		}
+		switch {
+		case m.Force || !slices.Contains(brought, day.Date) || slices.ContainsFunc(held, func(was Day) bool { return was.Date == day.Date }):
+			// Merging takes nothing away from a day that is held.
+		case farSmaller(day.Contracts, last.Contracts):
+			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Contracts, "contract"), grouped(last.Contracts), last.Date, errFarSmaller)
+		case farSmaller(day.Priced, last.Priced):
+			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Priced, "settlement price"), grouped(last.Priced), last.Date, errFarSmaller)
+		}
+	}
+	return nil
+}
+
+func (m *merger) enoughProfiles(batches []*batch, chosen codes) error {
+	for _, b := range batches {
+		held := 0
+		for i := range m.data.Profiles {
+			if p := &m.data.Profiles[i]; p.Source == b.source && p.InForce(b.day) && (chosen == nil || chosen[p.Product]) {
+				held++
+			}
+		}
+		if !m.Force && b.source == profilesSource && farSmaller(len(b.profiles), held) {
+			return fmt.Errorf("%s gives %s, against %s held: %w", b.name, count(len(b.profiles), "profile"), grouped(held), errFarSmaller)
+		}
+	}
+	return nil
+}
+
+func (m *merger) enoughStrategies(batches []*batch) error {
+	held, err := m.data.Catalogue()
+	if err != nil || m.Force {
+		return err
+	}
+	for _, b := range batches {
+		if b.own != nil && len(b.own.Strategies) > 0 && farSmaller(len(b.own.Strategies), len(held.All())) {
+			return fmt.Errorf("%s would leave %d of %d strategies: %w",
+				b.name, len(b.own.Strategies), len(held.All()), errFarSmaller)
+		}
+	}
+	return nil
+}
+
+// prune makes room when a new day comes. It spares the day that serves today, and all after it.
+func (m *merger) prune(brought []trade.Date) (pruned []trade.Date) {
+	var held []trade.Date
+	for _, day := range daysOf(m.data.Contracts) {
+		held = append(held, day.Date)
+	}
+	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(held, brought))))
+	if len(all) == len(held) {
+		return nil
+	}
+	first := max(len(all)-cmp.Or(m.KeepDays, DefaultKeepDays), 0)
+	for first > 0 && all[first] > m.Today {
+		first--
+	}
+	for _, day := range held {
+		if day < all[first] && !slices.Contains(brought, day) {
+			pruned = append(pruned, day)
+		}
+	}
+	m.data.Contracts = slices.DeleteFunc(m.data.Contracts, func(c reffile.Contract) bool { return slices.Contains(pruned, c.Date) })
+	oldest := min(all[first], slices.Min(brought), m.Today)
+	m.data.Products, m.data.Profiles = products.ended(m.data.Products, oldest), profiles.ended(m.data.Profiles, oldest)
+	m.pruneHolidays(oldest - oldAfter)
+	return pruned
+}
+
+// pruneHolidays drops at most a tenth of the rows at a time, since a gateway refuses a rule file that loses a third.
+func (m *merger) pruneHolidays(before trade.Date) {
+	spare := len(m.data.Holidays) / 10
+	m.data.Holidays = slices.DeleteFunc(m.data.Holidays, func(h reffile.Holiday) bool {
+		if h.Source != holidaysSource || h.Date >= before || spare == 0 {
+			return false
+		}
+		spare--
+		return true
+	})
+}

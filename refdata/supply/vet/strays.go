@@ -1,0 +1,75 @@
+package vet
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Stray is a rule file's rows for a product that nothing describes. They bind no trade, and the code may be misspelt.
+type Stray struct {
+	// File is the file's kind, such as "profiles".
+	File    string            `json:"file"`
+	Product trade.ProductCode `json:"product"`
+}
+
+// StraysIn returns the strays of the folder from which s was loaded.
+func StraysIn(dir string, o table.Options, s *refdata.Snapshot, day trade.Date) ([]Stray, error) {
+	source, err := reffile.Open(dir, o)
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
+	rules, err := source.Rules()
+	if err != nil {
+		return nil, err
+	}
+	return Strays(&rules, s, day), nil
+}
+
+// Strays goes through the rules from which s was loaded, leaving out those that ended before the day.
+func Strays(rules *reffile.Rules, s *refdata.Snapshot, day trade.Date) []Stray {
+	var strays []Stray
+	dates, seen := append(days(s, day), day), map[Stray]bool{}
+	note := func(file string, code trade.ProductCode, from, until trade.Date) {
+		stray := Stray{file, code}
+		if code == "" || until != 0 && until < day || seen[stray] {
+			return
+		}
+		seen[stray] = true
+		if !described(s, code, from) && !slices.ContainsFunc(dates, func(d trade.Date) bool { return described(s, code, d) }) {
+			strays = append(strays, stray)
+		}
+	}
+	for _, r := range rules.Products {
+		note("products", r.Product, max(r.ValidFrom, day), r.ValidTo)
+	}
+	for _, r := range rules.Profiles {
+		note("profiles", r.Product, max(r.ValidFrom, day), r.ValidTo)
+	}
+	for _, r := range rules.AddOns {
+		note("addons", r.Product, max(r.ValidFrom, day), r.ValidTo)
+	}
+	for _, r := range rules.Holidays {
+		note("holidays", r.Product, r.Date, r.Date)
+	}
+	for _, r := range rules.VolaPairs {
+		note("vola_pairs", r.Option, max(r.ValidFrom, day), r.ValidTo)
+		note("vola_pairs", r.Future, max(r.ValidFrom, day), r.ValidTo)
+	}
+	for _, r := range rules.Aliases {
+		note("aliases", r.Product, day, 0)
+	}
+	slices.SortFunc(strays, func(a, b Stray) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Product, b.Product)) })
+	return strays
+}
+
+// described asks for a class, an ISIN or a contract, or a misspelt row of products.csv would vouch for itself.
+func described(s *refdata.Snapshot, code trade.ProductCode, day trade.Date) bool {
+	p, ok := s.Product(code, day)
+	return ok && (p.Class != trade.OtherFuture || p.ISIN != "" || len(p.Expirations) > 0)
+}
