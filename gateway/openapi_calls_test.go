@@ -32,7 +32,10 @@ func (c *contract) checks() {
 		c.call(g, 200, "POST /v1/check/blotter", body)
 	}
 	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"tes_id":"4711"`, `"instrument_id":17`,
-		`"share_price":"96.87"`, `"market":{"last":"5810","day_high":"5820","day_low":"5790"}`))
+		`"share_price":"96.87"`, `"market":{"expiry":"2027-03","last":"5810","day_high":"5820","day_low":"5790"}`))
+	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"intended":true`,
+		`"shares":{"side":"SELL","quantity":5000,"price":"96.87"}`, `"trader":"ABCFRTRD001","capacity":"CUSTOMER"`,
+		`"position":"OPEN","clearing_account":"A1","give_up":"XYZLO","client_id":"4711","text":"order 17"`))
 	c.call(g, 200, "POST /v1/check/blotter", sampleBlock("T-1", 2000, `"version":1`))
 
 	for _, parameters := range []string{

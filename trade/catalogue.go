@@ -138,6 +138,11 @@ var catalogue = []Entry{
 		Remedy:  "Use the side and a quantity that the verdict gives.",
 	},
 	{
+		Code: LikelySlip, About: "Was it meant",
+		Meaning: "Eurex may take the trade, but it can hardly be what was meant.",
+		Remedy:  "Correct the field that the reason names, or send the trade as intended: the reason is then a warning.",
+	},
+	{
 		Code: UnknownAccount, About: "For whom", Firm: true,
 		Meaning: "The account has no limits set up.",
 		Remedy:  "Check its name, or ask risk to set it up.",

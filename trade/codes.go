@@ -44,6 +44,8 @@ const (
 	ReferenceValueMismatch Code = "REFERENCE_VALUE_MISMATCH"
 	VolaHedgeMismatch      Code = "VOLA_HEDGE_MISMATCH"
 
+	LikelySlip Code = "LIKELY_SLIP"
+
 	UnknownAccount      Code = "UNKNOWN_ACCOUNT"
 	AccountStopped      Code = "ACCOUNT_STOPPED"
 	NotPermitted        Code = "NOT_PERMITTED"

@@ -77,14 +77,21 @@ type Trade struct {
 	Tags     Tags   `json:"tags,omitempty"`
 	// Market counts for this trade only.
 	Market *Market `json:"market,omitzero"`
-	// SharePrice is the price of the shares that hedge stock options. The shares are not checked.
-	SharePrice Price `json:"share_price,omitzero"`
+	// Shares is the hedge of stock options. SharePrice gives its price alone, and leaves its side and size unchecked.
+	Shares     *Shares `json:"shares,omitzero"`
+	SharePrice Price   `json:"share_price,omitzero"`
 	// TESID is T7's id for a trade that it has taken.
 	TESID string `json:"tes_id,omitzero"`
+	// Intended says that the sender has seen the likely slip and means it.
+	Intended bool `json:"intended,omitzero"`
+	// Clearing is that of our one side. A trade with Sides has it on each of them.
+	Clearing
 }
 
-// Market is what the broker's screen shows for the front future of the trade's underlying, or for the share.
+// Market is what the broker's screen shows for a future on the trade's underlying, or for the share.
 type Market struct {
+	// Expiry names the future. Without it, the levels are those of the future that the broker most likely means.
+	Expiry  Expiry    `json:"expiry,omitzero"`
 	Last    NullPrice `json:"last,omitzero"`
 	DayHigh NullPrice `json:"day_high,omitzero"`
 	DayLow  NullPrice `json:"day_low,omitzero"`
@@ -95,6 +102,7 @@ type Party struct {
 	Side     Side     `json:"side"`
 	Quantity Quantity `json:"quantity"`
 	Account  Account  `json:"account,omitzero"`
+	Clearing
 }
 
 // Leg is one contract of a strategy. Its side is that of the strategy's buyer.
@@ -109,6 +117,14 @@ type Leg struct {
 type Hedge struct {
 	Contract
 	Side     Side     `json:"side"`
+	Quantity Quantity `json:"quantity"`
+	Price    Price    `json:"price"`
+}
+
+// Shares is the hedge of stock options in the share itself. Its side is that of the options' buyer.
+type Shares struct {
+	Side Side `json:"side"`
+	// Quantity counts shares, not contracts.
 	Quantity Quantity `json:"quantity"`
 	Price    Price    `json:"price"`
 }

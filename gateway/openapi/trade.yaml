@@ -22,6 +22,7 @@ components:
       description: An off-book trade as a broker would enter it. It has the fields of one contract, or `legs`.
       allOf:
         - {$ref: '#/components/schemas/Contract'}
+        - {$ref: '#/components/schemas/Clearing'}
         - type: object
           required: [price, quantity]
           properties:
@@ -43,23 +44,47 @@ components:
             replaces: {<<: *name, description: "The id of the reservation that this one amends."}
             tags: {$ref: '#/components/schemas/Tags'}
             market: {$ref: '#/components/schemas/StatedMarket'}
-            share_price: {<<: *decimal, description: "The price of the shares that hedge stock options. The shares are not checked."}
+            shares: {$ref: '#/components/schemas/Shares'}
+            share_price: {<<: *decimal, description: "The price of the shares that hedge stock options, where their side and number are not given."}
+            intended: {<<: *flag, description: "The sender has seen the likely slip and means it: `LIKELY_SLIP` is then a warning."}
             tes_id: {<<: *name, description: "T7's id for a trade that it has taken. An execution needs it."}
       example: {id: T-1001, product: FESX, expiry: "2027-03", price: "5801.5", quantity: 2000, side: BUY, account: ACME}
     StatedMarket:
-      description: What the broker's screen shows for the front future of the trade's underlying, or for the share. It counts for this trade only.
+      description: What the broker's screen shows for a future on the trade's underlying, or for the share. It counts for this trade only.
       type: object
       properties:
+        expiry: {<<: *expiry, description: "The future whose levels these are."}
         last: *decimal
         day_high: *decimal
         day_low: *decimal
     Party:
+      allOf:
+        - {$ref: '#/components/schemas/Clearing'}
+        - type: object
+          required: [side, quantity]
+          properties:
+            side: *side
+            quantity: *quantity
+            account: *name
+    Clearing:
+      description: What T7 asks of a side when it approves. It stands on each of `sides`, or on a trade with only our side.
       type: object
-      required: [side, quantity]
+      properties:
+        trader: {type: string, pattern: '^[A-Za-z0-9]{11}$', example: ABCFRTRD001, description: "The approving member and user."}
+        capacity: {type: string, enum: [CUSTOMER, PRINCIPAL, MARKET_MAKER]}
+        position: {type: string, enum: [OPEN, CLOSE]}
+        clearing_account: {type: string, pattern: '^[AGIMPRagimpr][1-9]$', example: A1}
+        give_up: {type: string, pattern: '^[A-Za-z0-9]{5}$', description: "The member that takes the side up."}
+        client_id: {type: string, pattern: '^[0-9]{1,20}$', description: "MiFID's short code of the client."}
+        text: {type: string, maxLength: 36, description: "Free text in ASCII, without the signs that T7 refuses."}
+    Shares:
+      description: The hedge of stock options in the share itself. Its side is that of the options' buyer, and its quantity counts shares.
+      type: object
+      required: [side, quantity, price]
       properties:
         side: *side
         quantity: *quantity
-        account: *name
+        price: *decimal
     Leg:
       description: One contract of a strategy. Its side is that of the strategy's buyer.
       allOf:

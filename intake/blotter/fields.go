@@ -33,7 +33,14 @@ var (
 		field("flex", table.Bool, "flexible"),
 	}
 	legFields   = slices.Concat(contractFields, []table.Column{sideField, field("ratio", table.Number), priceField})
-	partyFields = []table.Column{sideField, quantityField, accountField}
+	partyFields = append([]table.Column{sideField, quantityField, accountField}, clearingFields...)
+
+	// clearingFields are read under their exact names only: a desk's own "Trader" or "Position" means something else.
+	clearingFields = []table.Column{
+		field("trader", table.Text), field("capacity", table.Text), field("position", table.Text),
+		field("clearing_account", table.Text), field("give_up", table.Text), field("client_id", table.Text),
+		field("text", table.Text),
+	}
 
 	// fields are a trade's fields by their paths, apart from those in lists and tags.
 	fields = slices.Concat(
@@ -51,9 +58,12 @@ var (
 			field("replaces", table.Text),
 			field("share_price", table.Number),
 			field("tes_id", table.Text),
+			field("intended", table.Bool),
 		},
+		clearingFields,
 		within("market.", nil, field("last", table.Number), field("day_high", table.Number, "high"),
-			field("day_low", table.Number, "low")),
+			field("day_low", table.Number, "low"), field("expiry", table.Expiry)),
+		within("shares.", nil, sideField, quantityField, priceField),
 		within("hedge.", contractFields, sideField, quantityField, priceField),
 		within("option.", contractFields, sideField, quantityField, field("delta", table.Number),
 			field("trade_id", table.Text)),
@@ -119,7 +129,7 @@ func cutPath(path string) (prefix, name string) {
 var (
 	listHeader = regexp.MustCompile(`^(option)?(leg|side)s?(\d{1,3})(\D+)$`)
 	unitHeader = regexp.MustCompile(`(?i)\s*[(\[](eur|€|lots|contracts|points|pts)[)\]]$`)
-	pathHeader = regexp.MustCompile(`(?i)^((reference|hedge|option)\.\S|(legs?|sides?)\[)`)
+	pathHeader = regexp.MustCompile(`(?i)^((reference|hedge|shares|option)\.\S|(legs?|sides?)\[)`)
 )
 
 // Field returns the field that a header names: one of a trade or of its legs and sides, or a tag.
@@ -138,7 +148,10 @@ func Field(header string) (table.Column, bool) {
 	m := listHeader.FindStringSubmatch(key)
 	if m == nil {
 		c, ok := fieldsByKey[key]
-		return c, ok
+		if !ok || isClearing(c) && header != c.Name {
+			return table.Column{}, false
+		}
+		return c, true
 	}
 	list := m[2] + "s"
 	if m[1] != "" {
@@ -149,13 +162,17 @@ func Field(header string) (table.Column, bool) {
 	return field(fmt.Sprintf("%s[%d].%s", list, index, c.Name), c.Kind), ok
 }
 
+func isClearing(c table.Column) bool {
+	return slices.ContainsFunc(clearingFields, func(other table.Column) bool { return other.Name == c.Name })
+}
+
 // refuseMisspelling keeps a column such as "acount" from passing as the user's own, with its field unchecked.
 func refuseMisspelling(header string, present []string) error {
 	key := table.Key(header)
 	advice := fmt.Sprintf("correct it or, if it is your own data, name it %.60q", tagPrefix+header)
 	for _, c := range fields {
 		// Test ID is no slip for TES ID.
-		isLacking := len(c.Name) > 3 && c.Name != "tes_id" && !slices.Contains(present, c.Name)
+		isLacking := len(c.Name) > 3 && c.Name != "tes_id" && !isClearing(c) && !slices.Contains(present, c.Name)
 		if isLacking && isSlip(key, table.Key(c.Name)) {
 			return fmt.Errorf("the header %.60q looks like a misspelling of %s: %s", header, c.Name, advice)
 		}

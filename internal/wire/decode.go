@@ -33,6 +33,7 @@ type Decoder struct {
 
 	trade            trade.Trade
 	hedge            trade.Hedge
+	shares           trade.Shares
 	option           trade.Option
 	reference        trade.Reference
 	market           trade.Market

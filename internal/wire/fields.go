@@ -13,7 +13,10 @@ import (
 
 const aTrade = "a trade"
 
-var tradeLayout = newLayout(aTrade, withContract(func(t *trade.Trade) *trade.Contract { return &t.Contract },
+var tradeLayout = newLayout(aTrade, append(tradeMembers,
+	clearingOf(func(t *trade.Trade) *trade.Clearing { return &t.Clearing })...)...)
+
+var tradeMembers = withContract(func(t *trade.Trade) *trade.Contract { return &t.Contract },
 	value("id", parseText, func(t *trade.Trade) *string { return &t.ID }),
 	value("type", trade.ParseType, func(t *trade.Trade) *trade.Type { return &t.Type }),
 	needed(value("price", trade.ParsePrice, func(t *trade.Trade) *trade.Price { return &t.Price })),
@@ -40,7 +43,24 @@ var tradeLayout = newLayout(aTrade, withContract(func(t *trade.Trade) *trade.Con
 	nested("market", func(d *Decoder, o *object, t *trade.Trade) { t.Market = marketLayout.readOne(d, o, &d.market) }),
 	value("share_price", parsePositive, func(t *trade.Trade) *trade.Price { return &t.SharePrice }),
 	value("tes_id", parseText, func(t *trade.Trade) *string { return &t.TESID }),
-)...)
+	nested("shares", func(d *Decoder, o *object, t *trade.Trade) { t.Shares = sharesLayout.readOne(d, o, &d.shares) }),
+	flag("intended", func(t *trade.Trade) *bool { return &t.Intended }),
+)
+
+// clearingOf lists the clearing fields that a T embeds.
+func clearingOf[T any](of func(*T) *trade.Clearing) []member[T] {
+	return []member[T]{
+		value("trader", trade.ParseTrader, func(t *T) *trade.Trader { return &of(t).Trader }),
+		value("capacity", trade.ParseCapacity, func(t *T) *trade.Capacity { return &of(t).Capacity }),
+		value("position", trade.ParsePosition, func(t *T) *trade.Position { return &of(t).Position }),
+		value("clearing_account", trade.ParseClearingAccount, func(t *T) *trade.ClearingAccount {
+			return &of(t).ClearingAccount
+		}),
+		value("give_up", trade.ParseMember, func(t *T) *trade.Member { return &of(t).GiveUp }),
+		value("client_id", trade.ParseShortCode, func(t *T) *trade.ShortCode { return &of(t).ClientID }),
+		value("text", trade.ParseFreeText, func(t *T) *trade.FreeText { return &of(t).Text }),
+	}
+}
 
 // withContract puts the fields of the contract that a T embeds before its own.
 func withContract[T any](of func(*T) *trade.Contract, own ...member[T]) []member[T] {
@@ -56,10 +76,16 @@ func withContract[T any](of func(*T) *trade.Contract, own ...member[T]) []member
 	}, own)
 }
 
-var sideLayout = newLayout("a side",
+var sideLayout = newLayout("a side", append([]member[trade.Party]{
 	needed(value("quantity", parseCount, func(p *trade.Party) *trade.Quantity { return &p.Quantity })),
 	needed(value("side", trade.ParseSide, func(p *trade.Party) *trade.Side { return &p.Side })),
 	value("account", parseAccount, func(p *trade.Party) *trade.Account { return &p.Account }),
+}, clearingOf(func(p *trade.Party) *trade.Clearing { return &p.Clearing })...)...)
+
+var sharesLayout = newLayout("a hedge in shares",
+	needed(value("price", parsePositive, func(s *trade.Shares) *trade.Price { return &s.Price })),
+	needed(value("quantity", parseCount, func(s *trade.Shares) *trade.Quantity { return &s.Quantity })),
+	needed(value("side", trade.ParseSide, func(s *trade.Shares) *trade.Side { return &s.Side })),
 )
 
 var legLayout = newLayout("a leg", withContract(func(l *trade.Leg) *trade.Contract { return &l.Contract },
@@ -85,6 +111,7 @@ var optionLayout = newLayout("an option", withContract(func(o *trade.Option) *tr
 )...)
 
 var marketLayout = newLayout("a market",
+	value("expiry", trade.ParseExpiry, func(m *trade.Market) *trade.Expiry { return &m.Expiry }),
 	value("last", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.Last }),
 	value("day_high", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.DayHigh }),
 	value("day_low", parseLevel, func(m *trade.Market) *trade.NullPrice { return &m.DayLow }),

@@ -15,6 +15,7 @@ func TestLayoutsHaveTheFieldsOfTheirTypes(t *testing.T) {
 		reflect.TypeFor[trade.Party]():     &sideLayout.schema,
 		reflect.TypeFor[trade.Leg]():       &legLayout.schema,
 		reflect.TypeFor[trade.Hedge]():     &hedgeLayout.schema,
+		reflect.TypeFor[trade.Shares]():    &sharesLayout.schema,
 		reflect.TypeFor[trade.Option]():    &optionLayout.schema,
 		reflect.TypeFor[trade.Market]():    &marketLayout.schema,
 		reflect.TypeFor[trade.Reference](): &referenceLayout.schema,
