@@ -39,8 +39,8 @@ func TestTheReportOfARunWithoutAnswers(t *testing.T) {
 func TestTheReportInABrowser(t *testing.T) {
 	t.Parallel()
 	browser, err := exec.LookPath("chromium")
-	if err != nil {
-		t.Skip("chromium is not installed")
+	if err != nil || testing.Short() {
+		t.Skip("needs chromium")
 	}
 	var page strings.Builder
 	if err := hostileResult().WriteHTML(&page); err != nil {

@@ -63,6 +63,9 @@ type tab struct {
 // open fails the test on any exception in the page, and on anything that the page's policy had to block.
 func open(t *testing.T, url string) *tab {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("needs a browser")
+	}
 	browser, err := sharedBrowser()
 	if errors.Is(err, errNoChromium) {
 		t.Skip(err)

@@ -40,6 +40,9 @@ scgi_temp_path temp;
 // behindNginx runs the manual's configuration with other ports, and returns the address of its prefix.
 func behindNginx(t *testing.T, g *proctest.Gateway) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("needs nginx")
+	}
 	program, err := exec.LookPath("nginx")
 	if err != nil {
 		program, err = exec.LookPath("/usr/sbin/nginx")

@@ -55,6 +55,9 @@ func Start(t testing.TB, o Options) *Server {
 // start asks extra for more configuration on each attempt, since another process may take a free port first.
 func start(t testing.TB, o Options, cert certtest.Certificate, sentinel bool, extra func() []string) *Server {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("needs redis-server")
+	}
 	s := &Server{t: t, options: o, dir: t.TempDir(), sentinel: sentinel, CAFile: cert.CertFile, KeyFile: cert.KeyFile}
 	t.Cleanup(s.Kill)
 	var err error
