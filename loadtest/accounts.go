@@ -13,7 +13,6 @@ import (
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -25,14 +24,14 @@ func (r *run) setUpAccounts(ctx context.Context) error {
 	if r.Account == "" || !r.reserves() && !r.Scenario.NamesAccounts() {
 		return nil
 	}
-	risk, err := remote.New(r.URL, cmp.Or(r.RiskKey, r.Key), r.TLS)
+	risk, err := r.client(cmp.Or(r.RiskKey, r.Key))
 	if err != nil {
 		return err
 	}
-	defer risk.Close()
+	defer risk.HTTP.CloseIdleConnections()
 	firm := new(limits.Account)
-	*firm, err = remote.Get[limits.Account](ctx, risk, "/v1/firm", nil)
-	if remote.HasStatus(err, http.StatusForbidden) {
+	*firm, err = apiclient.Get[limits.Account](ctx, risk, "/v1/firm", nil)
+	if apiclient.HasStatus(err, http.StatusForbidden) {
 		firm = nil
 		r.result.note("The key may not see the firm's own limits, so any rejection by a limit counts as right.")
 	}
@@ -42,7 +41,7 @@ func (r *run) setUpAccounts(ctx context.Context) error {
 			name += trade.Account(fmt.Sprint("-", i+1))
 		}
 		account, err := r.setUpAccount(ctx, risk, name)
-		if i > 0 && remote.HasStatus(err, http.StatusForbidden) {
+		if i > 0 && apiclient.HasStatus(err, http.StatusForbidden) {
 			r.result.note(fmt.Sprintf("The keys allow only %d of the scenario's accounts.", i))
 			break
 		}
@@ -54,18 +53,18 @@ func (r *run) setUpAccounts(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) setUpAccount(ctx context.Context, risk *remote.Client, name trade.Account) (limits.Account, error) {
+func (r *run) setUpAccount(ctx context.Context, risk *apiclient.Client, name trade.Account) (limits.Account, error) {
 	path := "/v1/accounts/" + apiclient.Segment(string(name))
 	// The key that will trade asks, since it must cover the account.
-	account, err := remote.Get[limits.Account](ctx, r.gateway, path, nil)
-	if !remote.HasStatus(err, http.StatusNotFound) {
+	account, err := apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
+	if !apiclient.HasStatus(err, http.StatusNotFound) {
 		return account, err
 	}
-	if _, err := risk.Call(ctx, http.MethodPut, path, []byte(usualLimits)); err != nil {
+	if _, err := risk.Do(ctx, apiclient.Request{Method: http.MethodPut, Path: path, Body: []byte(usualLimits)}); err != nil {
 		return account, err
 	}
 	// Limits that cannot be read back are not expected, and show as wrong verdicts if they bind.
-	account, _ = remote.Get[limits.Account](ctx, r.gateway, path, nil)
+	account, _ = apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
 	return account, nil
 }
 
@@ -101,7 +100,7 @@ func (r *run) releaseOne(ctx context.Context, id string) (found bool, err error)
 	_, err = r.gateway.Do(ctx, apiclient.Request{
 		Method: http.MethodDelete, Path: "/v1/trades/" + id, Body: []byte(`{"reason":"load test"}`), Repeatable: true,
 	})
-	if remote.HasStatus(err, http.StatusNotFound) {
+	if apiclient.HasStatus(err, http.StatusNotFound) {
 		return false, nil // its request never arrived
 	}
 	return err == nil, err

@@ -11,15 +11,16 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 )
 
 // What goes on beside the load: market updates, swaps of the reference data, and samples of the gateway's metrics.
 
 // fault fails the run.
 func (r *run) fault(text string) {
-	r.recorder.update(func(result *Result) { result.Faults = append(result.Faults, remote.Plain(text, 500)) })
+	r.recorder.update(func(result *Result) { result.Faults = append(result.Faults, progress.Plain(text, 500)) })
 }
 
 func (r *run) feed(ctx context.Context) {
@@ -56,7 +57,7 @@ func (r *run) sendUpdate(ctx context.Context, random *rand.Rand) error {
 	}
 	body, err := json.Marshal([]mix.Update{update})
 	if err == nil {
-		_, err = r.feeder.Call(ctx, http.MethodPost, "/v1/market", body)
+		_, err = r.feeder.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body})
 	}
 	return err
 }
@@ -94,10 +95,10 @@ type gauges struct {
 	build  string
 }
 
-func readGauges(ctx context.Context, gateway *remote.Client) (g gauges, err error) {
+func readGauges(ctx context.Context, gateway *apiclient.Client) (g gauges, err error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	page, err := gateway.Call(ctx, http.MethodGet, "/metrics", nil)
+	page, err := gateway.Do(ctx, apiclient.Request{Method: http.MethodGet, Path: "/metrics"})
 	if err != nil {
 		return g, err
 	}
@@ -105,7 +106,7 @@ func readGauges(ctx context.Context, gateway *remote.Client) (g gauges, err erro
 	for line := range strings.Lines(string(page)) {
 		if version, found := strings.CutPrefix(line, `tesgate_build_info{version="`); found {
 			version, _, _ = strings.Cut(version, `"`)
-			g.build = remote.Plain(version, 80)
+			g.build = progress.Plain(version, 80)
 		}
 		name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
 		switch value, _ := strconv.ParseFloat(text, 64); name {

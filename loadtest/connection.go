@@ -14,7 +14,7 @@ import (
 
 	"github.com/valyala/fasthttp"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
 )
 
 const (
@@ -34,7 +34,7 @@ const (
 
 // connection carries one request at a time. It writes prebuilt bytes, which costs far less than any client does.
 type connection struct {
-	gateway  *remote.Client
+	gateway  *apiclient.Client
 	socket   net.Conn
 	reader   *bufio.Reader
 	response fasthttp.Response
@@ -46,10 +46,10 @@ type connection struct {
 func (c *connection) open(ctx context.Context, deadline time.Time) error {
 	dialer, port := &net.Dialer{Deadline: deadline}, "80"
 	dial := dialer.DialContext
-	if c.gateway.Base.Scheme == "https" {
-		dial, port = (&tls.Dialer{NetDialer: dialer, Config: c.gateway.TLS}).DialContext, "443"
+	if c.gateway.URL.Scheme == "https" {
+		dial, port = (&tls.Dialer{NetDialer: dialer, Config: c.gateway.Transport().TLSClientConfig}).DialContext, "443"
 	}
-	socket, err := dial(ctx, "tcp", net.JoinHostPort(c.gateway.Base.Hostname(), cmp.Or(c.gateway.Base.Port(), port)))
+	socket, err := dial(ctx, "tcp", net.JoinHostPort(c.gateway.URL.Hostname(), cmp.Or(c.gateway.URL.Port(), port)))
 	if err != nil {
 		return err
 	}

@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 )
 
 const (
@@ -41,7 +41,7 @@ type driver struct {
 }
 
 // connect opens all connections before the clock starts.
-func (d *driver) connect(ctx context.Context, gateway *remote.Client, n int) error {
+func (d *driver) connect(ctx context.Context, gateway *apiclient.Client, n int) error {
 	for i := range n {
 		c := &connection{gateway: gateway}
 		if err := c.open(ctx, time.Now().Add(10*time.Second)); err != nil {

@@ -9,7 +9,8 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/progress"
 )
 
 // stressStatement says which of the two tests of RTS 6 the run shows. It is empty without a peak.
@@ -82,8 +83,8 @@ func (r *run) ranBy(ctx context.Context) string {
 	who = cmp.Or(who, "an unknown user")
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	if key, err := remote.Get[caller](ctx, r.gateway, "/v1/whoami", nil); err == nil && key.KeysRequired {
+	if key, err := apiclient.Get[caller](ctx, r.gateway, "/v1/whoami", nil); err == nil && key.KeysRequired {
 		who += ", with the key " + key.Name
 	}
-	return remote.Plain(who, 200)
+	return progress.Plain(who, 200)
 }

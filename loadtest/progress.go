@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/progress"
 )
 
 const (
@@ -52,13 +52,13 @@ func (r *run) display() (show func(now time.Duration), done func()) {
 				width = 80
 			}
 			filled := int(min(max(barWidth*now/r.plan.length, 0), barWidth))
-			write(erase + remote.Plain(strings.Repeat("█", filled)+strings.Repeat("░", barWidth-filled)+" "+r.status(now), width-2))
+			write(erase + progress.Plain(strings.Repeat("█", filled)+strings.Repeat("░", barWidth-filled)+" "+r.status(now), width-2))
 		}, func() { write(erase) }
 	}
 	next := logEvery
 	return func(now time.Duration) {
 		if now >= next && now < r.plan.length {
-			write(remote.Plain(r.status(now), 200) + "\n")
+			write(progress.Plain(r.status(now), 200) + "\n")
 			next = now.Truncate(logEvery) + logEvery
 		}
 	}, func() {}

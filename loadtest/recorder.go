@@ -11,7 +11,7 @@ import (
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -160,7 +160,7 @@ func bump(counts map[string]int64, key string) {
 	if n, known := counts[key]; known {
 		counts[key] = n + 1
 	} else if len(counts) < mostKeys {
-		counts[remote.Plain(key, 80)]++
+		counts[progress.Plain(key, 80)]++
 	} else {
 		counts["others"]++
 	}

@@ -15,8 +15,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -97,13 +97,25 @@ func (c *Config) check() error {
 type run struct {
 	Config
 	id       string
-	gateway  *remote.Client
-	feeder   *remote.Client
+	gateway  *apiclient.Client
+	feeder   *apiclient.Client
 	accounts []mix.Account
 	result   *Result
 	plan     *plan
 	recorder *recorder
 	driver   *driver
+}
+
+// client makes the calls around the load: listings, set-up and metrics.
+func (c *Config) client(key string) (*apiclient.Client, error) {
+	client, err := apiclient.New(c.URL, key, c.TLS.Clone())
+	if err != nil {
+		return nil, err
+	}
+	// These calls must reach the very server that gets the load, and the load knows no proxy.
+	client.Transport().Proxy = nil
+	client.Attempts = 3
+	return client, nil
 }
 
 // Run runs a scenario. It returns an error if the run could not begin; all that goes wrong later is in the result.
@@ -112,18 +124,18 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	gateway, err := remote.New(config.URL, config.Key, config.TLS)
+	gateway, err := config.client(config.Key)
 	if err != nil {
 		return nil, err
 	}
-	defer gateway.Close()
-	feeder, err := remote.New(config.URL, cmp.Or(config.FeedKey, config.Key), config.TLS)
+	defer gateway.HTTP.CloseIdleConnections()
+	feeder, err := config.client(cmp.Or(config.FeedKey, config.Key))
 	if err != nil {
 		return nil, err
 	}
-	defer feeder.Close()
+	defer feeder.HTTP.CloseIdleConnections()
 	r := &run{Config: config, id: strings.ToLower(rand.Text()[:10]), gateway: gateway, feeder: feeder,
-		result: newResult(config.Scenario.spec.Name, gateway.Base.String(), 0)}
+		result: newResult(config.Scenario.spec.Name, gateway.URL.String(), 0)}
 	if r.plan, err = r.prepare(ctx); err != nil {
 		return nil, err
 	}
@@ -209,6 +221,6 @@ func (r *run) measure(ctx context.Context) {
 }
 
 func (r *run) onLoopback() bool {
-	address, err := netip.ParseAddr(r.gateway.Base.Hostname())
-	return err == nil && address.IsLoopback() || r.gateway.Base.Hostname() == "localhost"
+	address, err := netip.ParseAddr(r.gateway.URL.Hostname())
+	return err == nil && address.IsLoopback() || r.gateway.URL.Hostname() == "localhost"
 }

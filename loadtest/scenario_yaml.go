@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/progress"
 )
 
 // clockSpan is a part of the trading day, in Frankfurt time.
@@ -82,5 +82,5 @@ func inUsersWords(err error) error {
 	for _, r := range rewordings {
 		text = r.pattern.ReplaceAllString(text, r.words)
 	}
-	return errors.New(remote.Plain(strings.ReplaceAll(text, "\n  ", "; "), 600))
+	return errors.New(progress.Plain(strings.ReplaceAll(text, "\n  ", "; "), 600))
 }

@@ -9,8 +9,9 @@ import (
 	"strconv"
 	"sync/atomic"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -46,7 +47,7 @@ func reservationID(stem string, serial int64) string {
 }
 
 // newShot makes a check of c, or a reservation if its trade names an account and no moment.
-func newShot(gateway *remote.Client, c mix.Case, id string) (*shot, error) {
+func newShot(gateway *apiclient.Client, c mix.Case, id string) (*shot, error) {
 	path := "/v1/check"
 	reserves := c.Trade.Account != "" && c.Trade.At.IsZero()
 	c.Trade.ID = id
@@ -59,7 +60,7 @@ func newShot(gateway *remote.Client, c mix.Case, id string) (*shot, error) {
 		return nil, err
 	}
 	head := fmt.Sprintf("POST %s%s HTTP/1.1\r\nHost: %s\r\nUser-Agent: tesgate-loadtest\r\nContent-Type: application/json\r\nContent-Length: %d\r\n",
-		gateway.Base.EscapedPath(), path, gateway.Base.Host, len(body))
+		gateway.URL.EscapedPath(), path, gateway.URL.Host, len(body))
 	if gateway.Key != "" {
 		head += "Authorization: Bearer " + gateway.Key + "\r\n"
 	}
@@ -107,7 +108,7 @@ func (s *shot) judge(request []byte, status int, body []byte) (v *verdict, cause
 		if answer.Code == "" && len(v.reasons) > 0 {
 			answer.Code = string(v.reasons[0])
 		}
-		return nil, remote.Plain("HTTP "+strconv.Itoa(status)+" "+answer.Code, 60)
+		return nil, progress.Plain("HTTP "+strconv.Itoa(status)+" "+answer.Code, 60)
 	}
 	id := s.id
 	if s.serial > 0 {
@@ -115,11 +116,11 @@ func (s *shot) judge(request []byte, status int, body []byte) (v *verdict, cause
 	}
 	switch {
 	case err != nil || v.outcome == "":
-		v.wrong = "no verdict: " + remote.Plain(string(body), 120)
+		v.wrong = "no verdict: " + progress.Plain(string(body), 120)
 	case !s.expect.Met(v.outcome, v.reasons):
-		v.wrong = remote.Plain(mix.Describe(v.outcome, v.reasons), 200)
+		v.wrong = progress.Plain(mix.Describe(v.outcome, v.reasons), 200)
 	case answer.ID != id && (answer.ID != "" || !slices.Contains(v.reasons, trade.Malformed)):
-		v.wrong = fmt.Sprintf("the verdict of trade %q", remote.Plain(answer.ID, 80))
+		v.wrong = fmt.Sprintf("the verdict of trade %q", progress.Plain(answer.ID, 80))
 	case !s.fits(status, v):
 		v.wrong = fmt.Sprintf("%s with HTTP status %d", v.outcome, status)
 	case !s.once:

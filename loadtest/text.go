@@ -10,8 +10,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -33,7 +33,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	for _, wrong := range r.Wrong[:min(len(r.Wrong), wrongShown)] {
 		text.WriteString("\n")
 		paragraphs(&text, "Wrong: ", "expected "+wrong.Expected+", got "+wrong.Got)
-		text.WriteString("       " + remote.Plain(string(wrong.Trade), 2000) + "\n")
+		text.WriteString("       " + progress.Plain(string(wrong.Trade), 2000) + "\n")
 	}
 	text.WriteString("\n")
 	paragraphs(&text, "Note: ", r.remarks()...)
@@ -66,12 +66,12 @@ func (r *Result) subject() string {
 func (r *Result) phaseTable(out io.Writer) {
 	phases, width := r.phasesAndAll(), len("phase")
 	for _, p := range phases {
-		width = max(width, utf8.RuneCountInString(remote.Plain(p.Name, 30)))
+		width = max(width, utf8.RuneCountInString(progress.Plain(p.Name, 30)))
 	}
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	row(table, pad("phase", width), "requests", "a second", "p50", "p99", "max", "errors", "wrong")
 	for _, p := range phases {
-		row(table, pad(remote.Plain(p.Name, 30), width), count(p.Due), count(p.rate()),
+		row(table, pad(progress.Plain(p.Name, 30), width), count(p.Due), count(p.rate()),
 			duration(p.P50Ms), duration(p.P99Ms), duration(p.MaxMs), count(p.Errors), count(p.WrongVerdicts))
 	}
 	_ = table.Flush() // into memory
@@ -191,7 +191,7 @@ func pad(text string, width int) string { return fmt.Sprintf("%-*s", width, text
 func paragraphs(out *strings.Builder, label string, texts ...string) {
 	for _, text := range texts {
 		line, words := label, 0
-		for _, word := range strings.Fields(remote.Plain(text, 2000)) {
+		for _, word := range strings.Fields(progress.Plain(text, 2000)) {
 			if words > 0 && utf8.RuneCountInString(line+word) >= lineWidth {
 				out.WriteString(line + "\n")
 				line = pad("", len(label))

@@ -140,7 +140,7 @@ func (o *checkOptions) check(
 	case "demo":
 		return precheck.Here(ctx, refdata.Demo(), name, file, s)
 	case "url":
-		gateway, err := o.remote.gateway()
+		gateway, err := o.remote.client()
 		if err != nil {
 			return nil, err
 		}

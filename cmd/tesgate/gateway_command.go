@@ -2,16 +2,18 @@ package main
 
 import (
 	"fmt"
+	"net/url"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // gatewayRun is one run of a command that talks to a gateway's limits or journal.
 type gatewayRun struct {
-	gateway *remote.Gateway
+	gateway *apiclient.Client
 	cmd     *cobra.Command
 	args    []string
 }
@@ -20,13 +22,31 @@ func gatewayCommand(use, short, example string, args cobra.PositionalArgs, run f
 	cmd := &cobra.Command{Use: use, Short: short, Example: "  tesgate " + example, Args: args}
 	flags := remoteFlags(cmd.Flags(), defaultURL)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		gateway, err := flags.gateway()
+		gateway, err := flags.client()
 		if err != nil {
 			return err
 		}
 		return run(gatewayRun{gateway, cmd, args})
 	}
 	return cmd
+}
+
+// get reads the JSON at path. query may be nil.
+func get[Answer any](o gatewayRun, path string, query url.Values) (Answer, error) {
+	return apiclient.Get[Answer](o.cmd.Context(), o.gateway, path, query)
+}
+
+// send makes a change, once.
+func send[Answer, Body any](o gatewayRun, method, path string, body Body) (Answer, error) {
+	return apiclient.Send[Answer](o.cmd.Context(), o.gateway, method, path, body)
+}
+
+// onDay is the query for a day, or for today if that is zero.
+func onDay(day trade.Date) url.Values {
+	if day == 0 {
+		return nil
+	}
+	return url.Values{"day": {day.String()}}
 }
 
 func (o gatewayRun) say(format string, args ...any) {

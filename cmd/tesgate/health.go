@@ -5,7 +5,6 @@ import (
 	"crypto/tls"
 	"fmt"
 	"net"
-	"net/http"
 	"strings"
 	"time"
 
@@ -42,11 +41,12 @@ Without --url it asks the gateway that serve's --listen and --tls-cert describe,
 		client.Attempts = 1
 		ctx, cancel := context.WithTimeout(cmd.Context(), 4*time.Second)
 		defer cancel()
-		var answer struct {
-			Status, Refdata string
-			Problems        []string
+		type readiness struct {
+			Refdata  string
+			Problems []string
 		}
-		if err := client.JSON(ctx, http.MethodGet, "/readyz", nil, &answer); err != nil {
+		answer, err := apiclient.Get[readiness](ctx, client, "/readyz", nil)
+		if err != nil {
 			fmt.Fprintln(cmd.OutOrStdout(), "not ready:", err)
 			return errRejected
 		}

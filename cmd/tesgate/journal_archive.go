@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
@@ -15,18 +16,18 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func (o gatewayRun) journalDay(text string) (dayarchive.Source, error) {
+func (o gatewayRun) namedDay(text string) (dayarchive.Source, error) {
 	date, err := trade.ParseDate(text)
 	if err != nil {
 		return dayarchive.Source{}, fmt.Errorf("%q %w", text, err)
 	}
-	return o.gateway.JournalDay(o.cmd.Context(), date)
+	return o.journalDay(date)
 }
 
 func journalDaysCommand() *cobra.Command {
 	var l listing
 	return l.flag(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, func(o gatewayRun) error {
-		days, err := o.gateway.JournalDays(o.cmd.Context())
+		days, err := o.journalDays()
 		if err != nil {
 			return err
 		}
@@ -39,7 +40,7 @@ func journalDaysCommand() *cobra.Command {
 func journalRefdataCommand() *cobra.Command {
 	var out string
 	cmd := gatewayCommand("refdata VERSION", "Download a version of the reference data that the journal cites", "journal refdata 2026-12-15.3f9a1c", cobra.ExactArgs(1), func(o gatewayRun) error {
-		content, err := o.gateway.JournalRefdata(o.cmd.Context(), o.args[0])
+		content, err := o.journalRefdata(o.args[0])
 		if err != nil {
 			return err
 		}
@@ -56,18 +57,27 @@ func journalRefdataCommand() *cobra.Command {
 	return cmd
 }
 
+type archiveOrder struct {
+	Entries     int64  `json:"entries"`
+	SHA256      string `json:"sha256"`
+	IncludeOpen bool   `json:"include_open"`
+	Reason      string `json:"reason,omitzero"`
+}
+
 func journalArchiveCommand() *cobra.Command {
 	var why withReason
 	var includeOpen bool
 	var dir string
 	cmd := gatewayCommand("archive DAY", "Move a past day from the gateway's store into a file",
 		"journal archive 2026-12-15 --out archive/", cobra.ExactArgs(1), func(o gatewayRun) error {
-			day, err := o.journalDay(o.args[0])
+			day, err := o.namedDay(o.args[0])
 			if err != nil {
 				return err
 			}
 			file, err := dayarchive.Move(day, dir, func(a limits.Archive) error {
-				return o.gateway.RemoveDay(o.cmd.Context(), a, includeOpen, why.Reason)
+				order := archiveOrder{a.Entries, a.SHA256, includeOpen, why.Reason}
+				_, err := send[limits.Day](o, http.MethodPost, "/v1/journal/days/"+a.Day.String()+"/archive", order)
+				return err
 			})
 			if err == nil {
 				o.say("%d entries of %s are in %s, SHA-256 %s", file.Day.Entries, file.Day.Day, file.Path, file.SHA256)

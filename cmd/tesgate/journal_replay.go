@@ -34,7 +34,7 @@ func journalReplayCommand() *cobra.Command {
 			defer files.Close()
 			return o.replay(files[0].Source, other, l)
 		}
-		day, err := o.journalDay(o.args[0])
+		day, err := o.namedDay(o.args[0])
 		if err != nil {
 			return err
 		}

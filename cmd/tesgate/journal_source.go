@@ -82,7 +82,7 @@ func (o gatewayRun) openArchives(paths []string) (dayarchive.Files, error) {
 }
 
 func (o gatewayRun) holdToRecord(file *dayarchive.File) error {
-	recorded, err := o.gateway.RecordedDigest(o.cmd.Context(), file.Day.Day)
+	recorded, err := o.recordedDigest(file.Day.Day)
 	if err != nil {
 		return err
 	}
@@ -93,7 +93,7 @@ func (j *journalRun) entries(q limits.Query) iter.Seq2[json.RawMessage, error] {
 	if len(j.archives) > 0 {
 		return j.archives.Entries(q)
 	}
-	return j.gateway.Entries(j.cmd.Context(), q, func(days []trade.Date) {
+	return j.journalEntries(q, func(days []trade.Date) {
 		if q.To != 0 && q.To < j.from {
 			return // only looked at for what became of the days asked for
 		}
@@ -119,7 +119,7 @@ func (j *journalRun) held() (first, last trade.Date, err error) {
 	if n := len(j.archives); n > 0 {
 		return j.archives[0].Day.Day, j.archives[n-1].Day.Day, nil
 	}
-	days, err := j.gateway.JournalDays(j.cmd.Context())
+	days, err := j.journalDays()
 	if len(days) == 0 {
 		return 0, 0, err
 	}

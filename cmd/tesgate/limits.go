@@ -3,10 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/limits/limitsview"
 	"github.com/tesgate/tesgate/trade"
@@ -41,9 +44,9 @@ func limitsShowCommand() *cobra.Command {
 	run := func(o gatewayRun) (err error) {
 		accounts := make([]limits.Account, 1)
 		if len(o.args) == 0 {
-			accounts, err = o.gateway.Accounts(o.cmd.Context(), day.Date)
+			accounts, err = o.accounts(day.Date)
 		} else {
-			accounts[0], err = o.gateway.Account(o.cmd.Context(), trade.Account(o.args[0]), day.Date)
+			accounts[0], err = get[limits.Account](o, accountPath(o.args[0]), onDay(day.Date))
 		}
 		if err != nil {
 			return err
@@ -78,16 +81,23 @@ func stopCommand(name, short string, on bool) *cobra.Command {
 	var why withReason
 	var firm bool
 	run := func(o gatewayRun) error {
-		account := trade.Account(strings.Join(o.args, ""))
+		account := strings.Join(o.args, "")
 		if firm != (account == "") || firm && len(o.args) > 0 {
 			return errors.New("name an account, or give --firm")
 		}
-		a, err := o.gateway.SetStop(o.cmd.Context(), account, on, why.Reason)
+		method, path := http.MethodDelete, "/v1/stop"
+		if on {
+			method = http.MethodPut
+		}
+		if !firm {
+			path = accountPath(account) + "/stop"
+		}
+		a, err := send[limits.Account](o, method, path, why)
 		if err != nil {
 			return err
 		}
 		o.say("%s", stopLine(a))
-		if !o.gateway.LooksMisspelt(o.cmd.Context(), a) {
+		if !o.looksMisspelt(a) {
 			return nil
 		}
 		if on {
@@ -106,7 +116,7 @@ func stopCommand(name, short string, on bool) *cobra.Command {
 func limitsRemoveCommand() *cobra.Command {
 	var why withReason
 	run := func(o gatewayRun) error {
-		if err := o.gateway.RemoveAccount(o.cmd.Context(), trade.Account(o.args[0]), why.Reason); err != nil {
+		if _, err := send[limits.Account](o, http.MethodDelete, accountPath(o.args[0]), why); err != nil {
 			return err
 		}
 		o.say("account %s is removed", o.args[0])
@@ -115,4 +125,35 @@ func limitsRemoveCommand() *cobra.Command {
 	const short = "Remove an account's limits; its trades stay"
 	const example = `limits remove ACME --reason "client has left"`
 	return why.flag(gatewayCommand("remove ACCOUNT", short, example, cobra.ExactArgs(1), run))
+}
+
+func accountPath(name string) string { return "/v1/accounts/" + apiclient.Segment(name) }
+
+type accountList struct {
+	Accounts []limits.Account `json:"accounts"`
+}
+
+// accounts returns all that the key covers, after the firm if that has anything which the key may see.
+func (o gatewayRun) accounts(day trade.Date) ([]limits.Account, error) {
+	list, err := get[accountList](o, "/v1/accounts", onDay(day))
+	if err != nil {
+		return nil, err
+	}
+	firm, err := get[limits.Account](o, "/v1/firm", onDay(day))
+	if apiclient.HasStatus(err, http.StatusForbidden) {
+		firm, err = get[limits.Account](o, "/v1/stop", nil)
+	}
+	if len(firm.Limits) == 0 && !firm.Stopped {
+		return list.Accounts, err
+	}
+	return append([]limits.Account{firm}, list.Accounts...), err
+}
+
+// looksMisspelt reports whether an account has no limits while others have.
+func (o gatewayRun) looksMisspelt(a limits.Account) bool {
+	if a.Account == "" || len(a.Limits) > 0 {
+		return false
+	}
+	list, _ := get[accountList](o, "/v1/accounts", nil) // no answer is no ground for doubt
+	return slices.ContainsFunc(list.Accounts, func(other limits.Account) bool { return len(other.Limits) > 0 })
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"io"
+	"net/http"
 	"os"
 	"slices"
 
@@ -36,7 +37,7 @@ func limitsSetCommand() *cobra.Command {
 		if dryRun {
 			return table.WriteCSV(o.cmd.OutOrStdout(), ',', slices.Values(limitsfile.Rows(sets)))
 		}
-		changed, err := o.gateway.SetLimits(o.cmd.Context(), sets, why.Reason, allowUnknown)
+		changed, err := o.setLimits(sets, why.Reason, allowUnknown)
 		if err != nil {
 			return err
 		}
@@ -51,6 +52,30 @@ func limitsSetCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print the limits as they were read, and set nothing")
 	cmd.Flags().BoolVar(&allowUnknown, "allow-unknown", false, "allow products that the reference data lacks")
 	return why.flag(cmd)
+}
+
+type limitsUpload struct {
+	withReason
+	Firm     *limitsfile.Set  `json:"firm,omitzero"`
+	Accounts []limitsfile.Set `json:"accounts"`
+}
+
+// setLimits sets all of them or none, and returns how many differed.
+func (o gatewayRun) setLimits(sets []limitsfile.Set, reason string, allowUnknown bool) (int, error) {
+	body := limitsUpload{withReason: withReason{reason}}
+	for _, set := range sets {
+		if set.Account == "" {
+			body.Firm = &set
+		} else {
+			body.Accounts = append(body.Accounts, set)
+		}
+	}
+	path := "/v1/limits"
+	if allowUnknown {
+		path += "?allow_unknown=true"
+	}
+	answer, err := send[struct{ Changed int }](o, http.MethodPut, path, body)
+	return answer.Changed, err
 }
 
 // readArgument returns at most so many bytes of the file that the first argument names, or of standard input for "-".
@@ -70,9 +95,13 @@ func (o gatewayRun) readArgument(most int64) ([]byte, error) {
 func limitsExportCommand() *cobra.Command {
 	var out string
 	run := func(o gatewayRun) error {
-		sets, err := o.gateway.Limits(o.cmd.Context())
+		accounts, err := o.accounts(0)
 		if err != nil {
 			return err
+		}
+		var sets []limitsfile.Set
+		for _, a := range accounts {
+			sets = append(sets, limitsfile.Set{Account: a.Account, Limits: a.Limits})
 		}
 		rows := slices.Values(limitsfile.Rows(sets))
 		return o.export(out, func(w io.Writer) error { return writeSheet(w, out, "Limits", rows) })

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"net/http"
+
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 )
@@ -10,12 +13,12 @@ import (
 func limitsOverridesCommand() *cobra.Command {
 	var l listing
 	run := func(o gatewayRun) error {
-		all, err := o.gateway.Overrides(o.cmd.Context())
+		list, err := get[struct{ Overrides []limits.Override }](o, "/v1/overrides", nil)
 		if err != nil {
 			return err
 		}
 		const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
-		return printListing(o.cmd.OutOrStdout(), l, all, header, overrideRows)
+		return printListing(o.cmd.OutOrStdout(), l, list.Overrides, header, overrideRows)
 	}
 	return l.flag(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, run))
 }
@@ -31,7 +34,11 @@ func overrideRows(v limits.Override) [][]string {
 func decideCommand(name, short string, approve bool) *cobra.Command {
 	var why withReason
 	run := func(o gatewayRun) error {
-		v, err := o.gateway.DecideOverride(o.cmd.Context(), o.args[0], approve, why.Reason)
+		method, path := http.MethodDelete, "/v1/overrides/"+apiclient.Segment(o.args[0])
+		if approve {
+			method, path = http.MethodPost, path+"/approve"
+		}
+		v, err := send[limits.Override](o, method, path, why)
 		if err != nil {
 			return err
 		}

@@ -4,13 +4,16 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
-	"github.com/tesgate/tesgate/trade"
 )
 
 func limitsOpenCommand() *cobra.Command {
@@ -18,7 +21,7 @@ func limitsOpenCommand() *cobra.Command {
 	var account string
 	var overdue bool
 	run := func(o gatewayRun) error {
-		open, err := o.gateway.OpenReservations(o.cmd.Context(), trade.Account(account), overdue)
+		open, err := o.openReservations(account, overdue)
 		if err != nil {
 			return err
 		}
@@ -31,6 +34,28 @@ func limitsOpenCommand() *cobra.Command {
 	return l.flag(cmd)
 }
 
+// openReservations walks every page, oldest first. An empty account is any.
+func (o gatewayRun) openReservations(account string, overdue bool) (all []limits.Reservation, err error) {
+	type openPage struct {
+		Trades []limits.Reservation
+		Next   string
+	}
+	query := url.Values{
+		"account": {account}, "overdue": {strconv.FormatBool(overdue)}, "limit": {strconv.Itoa(limits.MaxPage)},
+	}
+	for {
+		page, err := get[openPage](o, "/v1/trades", query)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, page.Trades...)
+		if page.Next == "" {
+			return all, nil
+		}
+		query.Set("after", page.Next)
+	}
+}
+
 func openRows(r limits.Reservation) [][]string {
 	due := frankfurtTime(r.Due)
 	if r.Overdue {
@@ -38,6 +63,18 @@ func openRows(r limits.Reservation) [][]string {
 	}
 	what := daybook.Line(r.Trade, &r.Verdict)
 	return [][]string{{r.ID, daybook.AccountsLine(r.Accounts), what, frankfurtTime(r.ReservedAt), r.ReservedBy, due}}
+}
+
+// tradeChange is the body of a change to a trade.
+type tradeChange struct {
+	withReason
+	TESID   *string `json:"tes_id,omitzero"`
+	T7Error string  `json:"t7_error,omitzero"`
+}
+
+// changeTrade changes the trade that the first argument names. action is the end of the path.
+func (o gatewayRun) changeTrade(method, action string, change tradeChange) error {
+	return o.sayTrade(send[limits.Reservation](o, method, "/v1/trades/"+apiclient.Segment(o.args[0])+action, change))
 }
 
 // sayTrade takes the results of a change to a trade.
@@ -54,7 +91,9 @@ func (o gatewayRun) sayTrade(r limits.Reservation, err error) error {
 
 func limitsConfirmCommand() *cobra.Command {
 	var tesID string
-	run := func(o gatewayRun) error { return o.sayTrade(o.gateway.Confirm(o.cmd.Context(), o.args[0], tesID)) }
+	run := func(o gatewayRun) error {
+		return o.changeTrade(http.MethodPost, "/confirm", tradeChange{TESID: &tesID})
+	}
 	const short = "Note that Eurex has taken a reserved trade"
 	cmd := gatewayCommand("confirm ID", short, "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), run)
 	cmd.Flags().StringVar(&tesID, "tes-id", "", "Eurex's `id` of the trade")
@@ -65,7 +104,7 @@ func limitsCorrectCommand() *cobra.Command {
 	var why withReason
 	var tesID string
 	run := func(o gatewayRun) error {
-		return o.sayTrade(o.gateway.CorrectTESID(o.cmd.Context(), o.args[0], tesID, why.Reason))
+		return o.changeTrade(http.MethodPut, "/tes_id", tradeChange{withReason: why, TESID: &tesID})
 	}
 	const example = `limits correct T-1001 --tes-id 4712 --reason "typo"`
 	cmd := gatewayCommand("correct ID", "Correct the TES id of a confirmed trade", example, cobra.ExactArgs(1), run)
@@ -78,7 +117,7 @@ func limitsReleaseCommand() *cobra.Command {
 	var why withReason
 	var t7Error string
 	run := func(o gatewayRun) error {
-		return o.sayTrade(o.gateway.Release(o.cmd.Context(), o.args[0], why.Reason, t7Error))
+		return o.changeTrade(http.MethodDelete, "", tradeChange{withReason: why, T7Error: t7Error})
 	}
 	const short = "Give a reservation's limit back; a confirmed one needs --reason"
 	cmd := gatewayCommand("release ID", short, `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), run)
@@ -97,7 +136,8 @@ func limitsRecordCommand() *cobra.Command {
 		if !json.Valid(content) {
 			return fmt.Errorf("%s is not one trade in JSON; tesgate reconcile reads a blotter", o.args[0])
 		}
-		return o.sayTrade(o.gateway.Execute(o.cmd.Context(), content, why.Reason))
+		path := "/v1/executions?" + url.Values{"reason": {why.Reason}}.Encode()
+		return o.sayTrade(send[limits.Reservation](o, http.MethodPost, path, json.RawMessage(content)))
 	}
 	const short = "Record a trade that T7 has taken, whatever its verdict: JSON with a tes_id"
 	return why.flag(gatewayCommand("record FILE|-", short, "limits record trade.json", cobra.ExactArgs(1), run))
@@ -107,11 +147,12 @@ func limitsBreachesCommand() *cobra.Command {
 	var l listing
 	var day optionalDate
 	run := func(o gatewayRun) error {
-		found, err := o.gateway.Breaches(o.cmd.Context(), day.Date)
+		found, err := get[struct{ Breaches []limits.Reservation }](o, "/v1/breaches", onDay(day.Date))
 		if err != nil {
 			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, found, "ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES", breachRows)
+		const header = "ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES"
+		return printListing(o.cmd.OutOrStdout(), l, found.Breaches, header, breachRows)
 	}
 	const short = "List the executions that broke a stop or a limit"
 	cmd := gatewayCommand("breaches", short, "limits breaches --day 2026-12-15", cobra.NoArgs, run)

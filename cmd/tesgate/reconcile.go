@@ -2,11 +2,15 @@ package main
 
 import (
 	"io"
+	"net/http"
 	"os"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/gateway/precheck"
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/journal/reconcile"
 )
 
 func init() { register(reconcileCommand) }
@@ -14,7 +18,8 @@ func init() { register(reconcileCommand) }
 func reconcileCommand() *cobra.Command {
 	var l listing
 	var why withReason
-	var how remote.Reconciling
+	var day string
+	var apply bool
 	var file *blotterFlags
 	cmd := gatewayCommand("reconcile FILE|-", "Hold a day's trades against Eurex's extract or a FIX log",
 		"reconcile t7-extract.csv --day 2026-12-15 --apply", cobra.ExactArgs(1), func(o gatewayRun) error {
@@ -22,12 +27,18 @@ func reconcileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			how.Reason = why.Reason
-			how.File, err = file.options()
+			options, err := file.options()
 			if err != nil {
 				return err
 			}
-			report, err := o.gateway.Reconcile(o.cmd.Context(), extract, how)
+			query := precheck.Query(options)
+			query.Set("day", day)
+			query.Set("apply", strconv.FormatBool(apply))
+			query.Set("reason", why.Reason)
+			report, err := apiclient.Call[*reconcile.Report](o.cmd.Context(), o.gateway, apiclient.Request{
+				Method: http.MethodPost, Path: "/v1/reconcile", Query: query,
+				ContentType: "application/octet-stream", Body: extract, Repeatable: true,
+			})
 			if err != nil {
 				return err
 			}
@@ -46,8 +57,8 @@ func reconcileCommand() *cobra.Command {
 The file is read as tesgate check reads a blotter, with a column tes_id. --apply confirms the matches and records what
 is only at Eurex; running it twice does no harm. What differs, or is only here, is left to you.
 The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconciled.`
-	cmd.Flags().StringVar(&how.Day, "day", "", "the `date` (default the file's, else today)")
-	cmd.Flags().BoolVar(&how.Apply, "apply", false, "confirm the matches, and record what is only at Eurex")
+	cmd.Flags().StringVar(&day, "day", "", "the `date` (default the file's, else today)")
+	cmd.Flags().BoolVar(&apply, "apply", false, "confirm the matches, and record what is only at Eurex")
 	file = addBlotterFlags(cmd)
 	return why.flag(l.flag(cmd))
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
 	"github.com/tesgate/tesgate/refdata/supply/vet"
@@ -71,11 +71,11 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 		if onCommandLine(v.cmd, "date") {
 			return shown, errors.New("a gateway reports on its own business day; leave out --date")
 		}
-		client, err := gateway.gateway()
+		client, err := gateway.client()
 		if err != nil {
 			return shown, err
 		}
-		shown.Report, err = remote.Refdata[vet.Report](ctx, client)
+		shown.Report, err = apiclient.Get[vet.Report](ctx, client, "/v1/refdata", nil)
 		return shown, err
 	case "demo":
 		s = refdata.Demo()

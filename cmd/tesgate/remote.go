@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/tesgate/tesgate/client/remote"
 	"github.com/tesgate/tesgate/internal/apiclient"
 )
 
@@ -28,15 +27,6 @@ func remoteFlags(flags *pflag.FlagSet, url string) *gatewayFlags {
 	flags.StringVar(&r.key, "key", "", "API `key`; better set TESGATE_KEY, which other users cannot see")
 	flags.StringVar(&r.ca, "tls-ca", "", "trust the gateway's certificate if it is signed by one in this PEM `file`")
 	return r
-}
-
-// gateway returns the typed client.
-func (r *gatewayFlags) gateway() (*remote.Gateway, error) {
-	api, err := r.client()
-	if err != nil {
-		return nil, err
-	}
-	return remote.New(api), nil
 }
 
 func (r *gatewayFlags) client() (*apiclient.Client, error) {

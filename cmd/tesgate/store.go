@@ -1,11 +1,12 @@
 package main
 
 import (
+	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/client/remote"
+	"github.com/tesgate/tesgate/limits"
 )
 
 func init() { register(storeCommand) }
@@ -18,18 +19,27 @@ func storeCommand() *cobra.Command {
   tesgate store acknowledge K7Q2M4XA --reason "restored last night's backup; stops set again"`,
 	}
 	show := gatewayCommand("show", "Show the store's problems, and exit 1 if it has any", "store show", cobra.NoArgs,
-		func(o gatewayRun) error { return o.showStore(o.gateway.Store(o.cmd.Context())) })
+		func(o gatewayRun) error { return o.showStore(get[storeState](o, "/v1/store", nil)) })
 	var why withReason
 	acknowledge := gatewayCommand("acknowledge INCIDENT", "Let trading go on after the store has gone back",
 		`store acknowledge K7Q2M4XA --reason "stops set again"`, cobra.ExactArgs(1),
 		func(o gatewayRun) error {
-			return o.showStore(o.gateway.Acknowledge(o.cmd.Context(), o.args[0], why.Reason))
+			body := map[string]string{"incident": o.args[0], "reason": why.Reason}
+			return o.showStore(send[storeState](o, http.MethodPost, "/v1/store/acknowledge", body))
 		})
 	cmd.AddCommand(show, why.flag(acknowledge))
 	return cmd
 }
 
-func (o gatewayRun) showStore(state remote.StoreState, err error) error {
+// storeState is what a gateway finds of the store of the limits.
+type storeState struct {
+	Store    string           `json:"store"`
+	OK       bool             `json:"ok"`
+	Problems []string         `json:"problems"`
+	Incident *limits.Incident `json:"incident,omitzero"`
+}
+
+func (o gatewayRun) showStore(state storeState, err error) error {
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/client/remote"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
@@ -53,7 +52,7 @@ func awaitReply(t *testing.T, g *proctest.Gateway, path string, texts ...string)
 
 func awaitIncident(t *testing.T, g *proctest.Gateway) *limits.Incident {
 	t.Helper()
-	var state remote.StoreState
+	var state storeState
 	noError(t, json.Unmarshal([]byte(awaitReply(t, g, "/v1/store", `"incident"`)), &state))
 	return state.Incident
 }

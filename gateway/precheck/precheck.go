@@ -6,11 +6,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"net/http"
+	"net/url"
 	"time"
 
-	"github.com/tesgate/tesgate/client/remote"
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
@@ -78,21 +80,31 @@ func SameUnderlying(data *refdata.Snapshot, at time.Time) func(a, b trade.Produc
 
 // AtGateway reads the file here, and leaves lines, symbols and verdicts to the gateway and its market.
 func AtGateway(
-	ctx context.Context, gateway *remote.Gateway, name string, file io.Reader, s Settings,
+	ctx context.Context, gateway *apiclient.Client, name string, file io.Reader, s Settings,
 ) (*blotter.Blotter, error) {
 	b, err := s.read(name, file)
 	if err != nil {
 		return nil, err
 	}
-	request := remote.BlotterCheck{
-		Options: b.PartOptions(), Markets: s.Markets, RejectOn: s.RejectOn, Explain: s.Explain,
+	query := Query(b.PartOptions())
+	for _, market := range s.Markets {
+		query.Add("market", market.String())
+	}
+	for _, code := range s.RejectOn {
+		query.Add("reject_on", string(code))
+	}
+	if s.Explain {
+		query.Set("explain", "true")
 	}
 	partRows := blotter.MaxRouteRows
 	if s.Explain {
 		partRows = explainedRows
 	}
 	for part := range b.Parts(partRows) {
-		reply, err := gateway.CheckBlotter(ctx, part.Body, request)
+		reply, err := apiclient.Call[blotter.Reply](ctx, gateway, apiclient.Request{
+			Method: http.MethodPost, Path: "/v1/check/blotter", Query: query,
+			ContentType: "application/octet-stream", Body: part.Body, Repeatable: true,
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -101,4 +113,22 @@ func AtGateway(
 		}
 	}
 	return b, nil
+}
+
+// Query holds the arguments of every route that reads a blotter.
+func Query(o blotter.Options) url.Values {
+	query := url.Values{}
+	settings := map[string]string{"decimal": o.Table.Decimal, "date_order": o.Table.DateOrder, "sheet": o.Table.Sheet}
+	if !o.At.IsZero() {
+		settings["at"] = o.At.UTC().Format(time.RFC3339Nano)
+	}
+	for name, value := range settings {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
+	for _, m := range o.Columns {
+		query.Add("column", m.Field+"="+m.Header)
+	}
+	return query
 }

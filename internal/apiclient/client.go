@@ -2,7 +2,6 @@
 package apiclient
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -10,19 +9,20 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/hashicorp/go-retryablehttp"
 )
 
 const (
 	// defaultAttempts with the pauses between them span about three seconds.
 	defaultAttempts = 6
-	firstPause      = 100 * time.Millisecond
+	pauseStepMin    = 100 * time.Millisecond
+	pauseStepMax    = 300 * time.Millisecond
 	// longestPause is the longest Retry-After that is waited for.
 	longestPause = 30 * time.Second
 	maxErrorBody = 1 << 20
@@ -31,7 +31,7 @@ const (
 // Client calls one gateway. It is safe for concurrent use.
 type Client struct {
 	// URL has no slash at its end.
-	URL string
+	URL *url.URL
 	Key string
 	// HTTP sends each attempt.
 	HTTP *http.Client
@@ -44,8 +44,9 @@ func New(address, key string, config *tls.Config) (*Client, error) {
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	u, err := url.Parse(address)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
+	u, err := url.Parse(strings.TrimRight(address, "/"))
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" ||
+		u.User != nil || u.RawQuery != "" || u.Fragment != "" {
 		// The address is not quoted: it may hold a password.
 		return nil, errors.New("the gateway's URL must look like https://host:port, without a user, password or query")
 	}
@@ -62,7 +63,13 @@ func New(address, key string, config *tls.Config) (*Client, error) {
 	}
 	// A redirect would turn a POST into a GET, or take the key elsewhere.
 	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{strings.TrimRight(u.String(), "/"), key, &http.Client{Transport: transport, CheckRedirect: noRedirects}, defaultAttempts}, nil
+	return &Client{u, key, &http.Client{Transport: transport, CheckRedirect: noRedirects}, defaultAttempts}, nil
+}
+
+// Transport returns the transport that New has set up.
+func (c *Client) Transport() *http.Transport {
+	transport, _ := c.HTTP.Transport.(*http.Transport)
+	return transport
 }
 
 // Request is one call.
@@ -93,7 +100,6 @@ type Error struct {
 	// Code and Message come from the gateway's error, or from the first reason of its verdict.
 	Code, Message string
 	Body          []byte
-	retryAfter    time.Duration
 }
 
 func (e *Error) Error() string {
@@ -109,46 +115,75 @@ func (e *Error) Error() string {
 	}, text)
 }
 
-// JSON sends in, unless it is nil, and reads the answer into out, unless that is nil.
-func (c *Client) JSON(ctx context.Context, method, path string, in, out any) (err error) {
-	request := Request{Method: method, Path: path}
-	if in != nil {
-		if request.Body, err = json.Marshal(in); err != nil {
-			return err
-		}
+// HasStatus reports whether err is an answer with that status.
+func HasStatus(err error, status int) bool {
+	refusal, ok := errors.AsType[*Error](err)
+	return ok && refusal.Status == status
+}
+
+// Get reads the JSON at path. query may be nil.
+func Get[Answer any](ctx context.Context, c *Client, path string, query url.Values) (Answer, error) {
+	return Call[Answer](ctx, c, Request{Method: http.MethodGet, Path: path, Query: query})
+}
+
+// Send makes a change, once, with body as JSON.
+func Send[Answer, Body any](ctx context.Context, c *Client, method, path string, body Body) (answer Answer, err error) {
+	text, err := json.Marshal(body)
+	if err != nil {
+		return answer, err
 	}
-	body, err := c.Do(ctx, request)
-	if err != nil || out == nil {
-		return err
+	return Call[Answer](ctx, c, Request{Method: method, Path: path, Body: text})
+}
+
+// Call is Do for an answer in JSON.
+func Call[Answer any](ctx context.Context, c *Client, r Request) (answer Answer, err error) {
+	body, err := c.Do(ctx, r)
+	if err != nil {
+		return answer, err
 	}
-	if err := json.Unmarshal(body, out); err != nil {
-		return fmt.Errorf("the answer of %s is not what tesgate sends: %w", c.URL, err)
+	if err := json.Unmarshal(body, &answer); err != nil {
+		return answer, fmt.Errorf("the answer of %s%s is not what tesgate sends: %w", c.URL, r.Path, err)
 	}
-	return nil
+	return answer, nil
 }
 
 // Do returns the body of a 2xx answer. Any other answer is an *Error.
-func (c *Client) Do(ctx context.Context, r Request) ([]byte, error) {
-	backoff := firstPause
-	for attempt := 1; ; attempt++ {
-		body, err := c.send(ctx, r)
-		if err == nil || attempt >= c.Attempts || ctx.Err() != nil || !r.worthRepeating(err) {
-			return body, err
-		}
-		pause := backoff/2 + rand.N(backoff)
-		if refusal, ok := errors.AsType[*Error](err); ok {
-			pause += refusal.retryAfter
-		}
-		if deadline, ok := ctx.Deadline(); pause > longestPause || ok && time.Until(deadline) < pause {
-			return nil, err
-		}
-		select {
-		case <-ctx.Done():
-			return nil, errors.Join(ctx.Err(), err)
-		case <-time.After(pause):
-		}
-		backoff = min(2*backoff, 2*time.Second)
+func (c *Client) Do(ctx context.Context, r Request) (body []byte, failure error) {
+	target := c.URL.String() + r.Path
+	if len(r.Query) > 0 {
+		target += "?" + r.Query.Encode()
 	}
+	request, err := retryablehttp.NewRequestWithContext(ctx, r.Method, target, r.Body)
+	if err != nil {
+		return nil, err
+	}
+	if len(r.Body) > 0 {
+		request.Header.Set("Content-Type", cmp.Or(r.ContentType, "application/json"))
+	}
+	if c.Key != "" {
+		request.Header.Set("Authorization", "Bearer "+c.Key)
+	}
+	retrier := retryablehttp.Client{
+		HTTPClient: c.HTTP, RetryMax: c.Attempts - 1,
+		Backoff: retryablehttp.RateLimitLinearJitterBackoff, RetryWaitMin: pauseStepMin, RetryWaitMax: pauseStepMax,
+		// The body is read here, so that an answer that is cut short counts as none.
+		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
+			body, failure = c.read(response, err)
+			return failure != nil && r.worthRepeating(failure) && canWait(ctx, RetryAfter(response)), nil
+		},
+	}
+	response, err := retrier.Do(request)
+	if err == nil {
+		_ = response.Body.Close() // it has been read
+	} else if ctx.Err() != nil && !errors.Is(failure, ctx.Err()) {
+		failure = errors.Join(ctx.Err(), failure)
+	}
+	return body, failure
+}
+
+func canWait(ctx context.Context, pause time.Duration) bool {
+	deadline, bounded := ctx.Deadline()
+	return ctx.Err() == nil && pause <= longestPause && (!bounded || pause < time.Until(deadline))
 }
 
 func (r Request) worthRepeating(err error) bool {
@@ -161,38 +196,17 @@ func (r Request) worthRepeating(err error) bool {
 	return repeatable && !untrusted && !errors.Is(err, http.ErrSchemeMismatch)
 }
 
-func (c *Client) send(ctx context.Context, r Request) ([]byte, error) {
-	target := c.URL + r.Path
-	if len(r.Query) > 0 {
-		target += "?" + r.Query.Encode()
-	}
-	request, err := http.NewRequestWithContext(ctx, r.Method, target, bytes.NewReader(r.Body))
+func (c *Client) read(response *http.Response, err error) ([]byte, error) {
 	if err != nil {
-		return nil, err
+		// The wrapper would only repeat the method and the address.
+		return nil, fmt.Errorf("no answer from the gateway at %s: %w", c.URL, cmp.Or(errors.Unwrap(err), err))
 	}
-	if len(r.Body) > 0 {
-		request.Header.Set("Content-Type", cmp.Or(r.ContentType, "application/json"))
-	}
-	if c.Key != "" {
-		request.Header.Set("Authorization", "Bearer "+c.Key)
-	}
-	response, err := c.HTTP.Do(request)
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return nil, fmt.Errorf("no answer from the gateway at %s: %w", c.URL, failure.Err)
-	} else if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
 	if response.StatusCode/100 == 2 {
 		return io.ReadAll(response.Body)
 	}
-	return nil, readError(response)
-}
-
-func readError(response *http.Response) error {
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxErrorBody))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	type problem struct{ Code, Message string }
 	var answer struct {
@@ -203,17 +217,10 @@ func readError(response *http.Response) error {
 	if json.Unmarshal(body, &answer) == nil && len(answer.Reasons) > 0 {
 		answer.problem = answer.Reasons[0]
 	}
-	return &Error{response.StatusCode, answer.Code, answer.Message, body, RetryAfter(response.Header)}
+	return nil, &Error{response.StatusCode, answer.Code, answer.Message, body}
 }
 
-// RetryAfter is the pause that an answer asks for, or 0.
-func RetryAfter(header http.Header) time.Duration {
-	after := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(after, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if at, err := http.ParseTime(after); err == nil {
-		return max(0, time.Until(at))
-	}
-	return 0
+// RetryAfter is the pause that an answer of 429 or 503 asks for, or 0.
+func RetryAfter(response *http.Response) time.Duration {
+	return retryablehttp.DefaultBackoff(0, 0, 0, response)
 }

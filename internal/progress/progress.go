@@ -106,3 +106,18 @@ func Printable(s string) string {
 		return '?'
 	}, s)
 }
+
+// Plain makes foreign text safe for a terminal, and cuts it to limit characters.
+func Plain(text string, limit int) string {
+	var plain []rune
+	for _, r := range strings.TrimSpace(text) {
+		if len(plain) == limit {
+			return string(plain) + "…"
+		}
+		if !unicode.IsPrint(r) {
+			r = ' '
+		}
+		plain = append(plain, r)
+	}
+	return string(plain)
+}

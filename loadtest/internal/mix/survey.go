@@ -9,7 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -84,10 +85,10 @@ type Market struct {
 }
 
 // List asks the gateway for its clock and its products.
-func List(ctx context.Context, gateway *remote.Client) (Listing, error) {
-	listing, err := remote.Get[Listing](ctx, gateway, "/v1/products", nil)
+func List(ctx context.Context, gateway *apiclient.Client) (Listing, error) {
+	listing, err := apiclient.Get[Listing](ctx, gateway, "/v1/products", nil)
 	if err == nil && (listing.Day == 0 || listing.Now.IsZero()) {
-		err = fmt.Errorf("%s is not a tesgate gateway: /v1/products names no day", gateway.Base)
+		err = fmt.Errorf("%s is not a tesgate gateway: /v1/products names no day", gateway.URL)
 	}
 	return listing, err
 }
@@ -111,7 +112,7 @@ func At(day trade.Date, clock time.Duration) time.Time {
 }
 
 // Survey returns the market of the first of days on which one of the weighted products can be traded.
-func Survey(ctx context.Context, gateway *remote.Client, days []trade.Date, weights map[trade.ProductCode]float64) (*Market, error) {
+func Survey(ctx context.Context, gateway *apiclient.Client, days []trade.Date, weights map[trade.ProductCode]float64) (*Market, error) {
 	var obstacle string
 	for _, day := range days {
 		s := surveyor{gateway: gateway, day: day, at: At(day, surveyHour*time.Hour)}
@@ -129,7 +130,7 @@ func Survey(ctx context.Context, gateway *remote.Client, days []trade.Date, weig
 }
 
 type surveyor struct {
-	gateway *remote.Client
+	gateway *apiclient.Client
 	day     trade.Date
 	at      time.Time
 	// obstacle is the last reason why something was left out.
@@ -147,7 +148,7 @@ func (s *surveyor) query(pairs ...string) url.Values {
 }
 
 func (s *surveyor) market(ctx context.Context, weights map[trade.ProductCode]float64) (*Market, error) {
-	listing, err := remote.Get[Listing](ctx, s.gateway, "/v1/products", s.query())
+	listing, err := apiclient.Get[Listing](ctx, s.gateway, "/v1/products", s.query())
 	if err != nil {
 		return nil, err
 	}
@@ -187,7 +188,7 @@ func choose(listed []listedProduct, weights map[trade.ProductCode]float64) []*pr
 }
 
 func (s *surveyor) contracts(ctx context.Context, p *product) error {
-	list, err := remote.Get[contractList](ctx, s.gateway, "/v1/contracts", s.query("product", string(p.Code), "limit", "1"))
+	list, err := apiclient.Get[contractList](ctx, s.gateway, "/v1/contracts", s.query("product", string(p.Code), "limit", "1"))
 	if err != nil {
 		return err
 	}
@@ -197,7 +198,7 @@ func (s *surveyor) contracts(ctx context.Context, p *product) error {
 			continue
 		}
 		taken++
-		series, err := remote.Get[contractList](ctx, s.gateway, "/v1/contracts",
+		series, err := apiclient.Get[contractList](ctx, s.gateway, "/v1/contracts",
 			s.query("product", string(p.Code), "expiry", e.Expiry.String(), "limit", "1000"))
 		if err != nil {
 			return err
@@ -238,13 +239,13 @@ func (s *surveyor) add(ctx context.Context, p *product, listed listedContract) e
 	if listed.PutCall != "" {
 		query.Set("strike", listed.Strike.String())
 	}
-	answer, err := remote.Get[trade.Verdict](ctx, s.gateway, "/v1/bounds", query)
+	answer, err := apiclient.Get[trade.Verdict](ctx, s.gateway, "/v1/bounds", query)
 	if err != nil {
 		return err
 	}
 	for _, reason := range answer.Reasons {
 		if !IsWarning(reason.Code) {
-			s.obstacle = remote.Plain(reason.Message, 200)
+			s.obstacle = progress.Plain(reason.Message, 200)
 			return nil
 		}
 	}

@@ -3,11 +3,12 @@ package mix
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/tesgate/tesgate/loadtest/internal/remote"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -238,9 +239,9 @@ func (s *surveyor) templates(ctx context.Context, products []*product) ([]templa
 }
 
 // Ask has the gateway judge trades at rest.
-func Ask(ctx context.Context, gateway *remote.Client, trades []trade.Trade) (all []trade.Verdict, err error) {
+func Ask(ctx context.Context, gateway *apiclient.Client, trades []trade.Trade) (all []trade.Verdict, err error) {
 	for batch := range slices.Chunk(trades, 1000) {
-		verdicts, err := remote.Post[[]trade.Verdict](ctx, gateway, "/v1/check/batch", batch)
+		verdicts, err := apiclient.Send[[]trade.Verdict](ctx, gateway, http.MethodPost, "/v1/check/batch", batch)
 		if err != nil {
 			return nil, err
 		}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"time"
 
@@ -64,8 +63,8 @@ type gatewayState struct {
 
 // Round reads the files that are new or changed, and sends the ranges that they change. The day is the gateway's.
 func (f *Feeder) Round(ctx context.Context) (Round, error) {
-	var state gatewayState
-	if err := f.Gateway.JSON(ctx, http.MethodGet, "/v1/refdata", nil, &state); err != nil {
+	state, err := apiclient.Get[gatewayState](ctx, f.Gateway, "/v1/refdata", nil)
+	if err != nil {
 		return Round{}, err
 	}
 	f.follow(&state)
@@ -73,7 +72,7 @@ func (f *Feeder) Round(ctx context.Context) (Round, error) {
 		Date: f.day, Records: map[posttrade.Kind]int{}, UnknownISINs: []trade.ISIN{},
 		UnknownContracts: []string{}, Adjusted: []string{}, Implausible: []string{},
 	}
-	err := f.readFiles(ctx, &round)
+	err = f.readFiles(ctx, &round)
 	if err == nil || f.Patient {
 		err = errors.Join(err, f.send(ctx, &round))
 	}

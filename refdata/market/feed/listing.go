@@ -2,7 +2,6 @@ package feed
 
 import (
 	"context"
-	"net/http"
 	"net/url"
 	"slices"
 
@@ -40,8 +39,8 @@ func (l *listing) product(ctx context.Context, isin trade.ISIN) (trade.ProductCo
 	if l.codes != nil {
 		return l.codes[isin], nil
 	}
-	var list productList
-	if err := l.gateway.JSON(ctx, http.MethodGet, "/v1/products", nil, &list); err != nil {
+	list, err := apiclient.Get[productList](ctx, l.gateway, "/v1/products", nil)
+	if err != nil {
 		return "", err
 	}
 	l.codes = map[trade.ISIN]trade.ProductCode{}
@@ -60,9 +59,9 @@ func (l *listing) product(ctx context.Context, isin trade.ISIN) (trade.ProductCo
 func (l *listing) isAdjusted(ctx context.Context, code trade.ProductCode, date trade.Date) (bool, error) {
 	expiries, asked := l.expiries[code]
 	if !asked {
-		var list contractList
 		query := url.Values{"product": {string(code)}, "limit": {"1"}}
-		if err := l.gateway.JSON(ctx, http.MethodGet, "/v1/contracts?"+query.Encode(), nil, &list); err != nil {
+		list, err := apiclient.Get[contractList](ctx, l.gateway, "/v1/contracts", query)
+		if err != nil {
 			return false, err
 		}
 		expiries = list.Expiries

@@ -204,12 +204,8 @@ func (f *Feeder) feed(ctx context.Context, updates []update) (receipt dayrange.R
 		return receipt, err
 	}
 	request := apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body, Repeatable: true}
-	body, err = f.Gateway.Do(ctx, request)
-	if err != nil {
+	if receipt, err = apiclient.Call[dayrange.Receipt](ctx, f.Gateway, request); err != nil {
 		return receipt, err
-	}
-	if err := json.Unmarshal(body, &receipt); err != nil {
-		return receipt, fmt.Errorf("the answer to POST /v1/market: %w", err)
 	}
 	skipped := slices.Clone(receipt.Unknown)
 	for _, heldBack := range receipt.Implausible {

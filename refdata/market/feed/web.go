@@ -131,7 +131,7 @@ func refusalOf(address *url.URL, status int) error {
 func (s *server) waitAfter(response *http.Response) (wait time.Duration, again bool) {
 	switch response.StatusCode {
 	case http.StatusTooManyRequests:
-		wait = apiclient.RetryAfter(response.Header)
+		wait = apiclient.RetryAfter(response)
 		if wait == 0 {
 			wait = pacesPerQuota * s.pace
 		}
