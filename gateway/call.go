@@ -9,7 +9,9 @@ import (
 	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/internal/strictjson"
+	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -49,7 +51,16 @@ type call struct {
 	conn  *conn
 	// scratch and checker keep their memory from one request to the next.
 	scratch checkScratch
-	checker checker
+	checker service.Checker
+	// reach asks key, whichever that is at the time, which accounts it reaches. Making it anew would allocate.
+	reach limits.Call
+}
+
+func newCall() *call {
+	c := new(call)
+	c.reach.Covers = func(account trade.Account) bool { return c.key.Covers(account) }
+	c.reach.MayFace = func(account trade.Account) bool { return c.key.MayFace(account) }
+	return c
 }
 
 func (c *call) body() []byte { return c.http.Request.Body() }

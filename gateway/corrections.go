@@ -61,7 +61,7 @@ func (q *correctionQueue) flush() bool {
 	q.mu.Unlock()
 	for _, entry := range entries {
 		err := q.firm.book.NoteCorrections(entry.call, entry.corrections)
-		q.firm.note(err)
+		q.firm.g.service.Note(err)
 		status, _ := refusalOf(err)
 		if status != 0 {
 			q.firm.g.log.Error().Err(err).Msg("the journal refuses a correction of the day's range")

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	calls = sync.Pool{New: func() any { return new(call) }}
+	calls = sync.Pool{New: func() any { return newCall() }}
 	// processStart lets durations be taken from the monotonic clock alone, at half the cost of time.Now.
 	processStart = time.Now()
 )
@@ -39,6 +39,7 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 	}
 	g.metrics.countRequest(c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
 	if intact {
+		c.checker.End()
 		calls.Put(c)
 	}
 }

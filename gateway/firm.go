@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/singleflight"
@@ -41,10 +40,6 @@ type firm struct {
 	corrections correctionQueue
 
 	probing singleflight.Group
-	// away is set from a logged failure of the store until its next answer.
-	away     atomic.Bool
-	mu       sync.Mutex
-	loggedAt time.Time
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -169,25 +164,4 @@ func refusalOf(err error) (status int, code errorCode) {
 		return http.StatusConflict, codeConflict
 	}
 	return 0, ""
-}
-
-// note logs a failure of the store, and its return. Reads may pass while writes fail, so it does so once in a while.
-func (f *firm) note(err error) {
-	if err == nil && !f.away.Load() {
-		return
-	}
-	if status, _ := refusalOf(err); status != 0 {
-		return
-	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	quiet := time.Since(f.loggedAt) > 5*time.Second
-	switch {
-	case err != nil && quiet:
-		f.away.Store(true)
-		f.loggedAt = time.Now()
-		f.g.log.Error().Err(err).Msg("the store of the limits is not available")
-	case err == nil && f.away.Swap(false):
-		f.g.log.Info().Msg("the store of the limits answers again")
-	}
 }

@@ -54,7 +54,7 @@ func decodeOptional(c *call, v any) bool { return len(bytes.TrimSpace(c.body()))
 
 // failed answers an error of the book, and reports whether there was one.
 func (f *firm) failed(c *call, err error) bool {
-	f.note(err)
+	f.g.service.Note(err)
 	status, code := refusalOf(err)
 	if status != 0 {
 		c.fail(status, code, "%v", err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -42,7 +43,9 @@ type Gateway struct {
 	access *access
 	data   *data
 	firm   *firm
-	router *router
+	// service is a trade's workflow. The routes only read requests for it and write its answers.
+	service *service.Service
+	router  *router
 
 	capacity *capacity
 	cohort   cohort
@@ -79,6 +82,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 	if g.firm, err = g.openFirm(ctx, cfg.Limits); err != nil {
 		return nil, err
 	}
+	g.service = service.New(service.Options{Data: g.data.current, Book: g.firm.book, RejectOn: g.rejectOn, Log: g.log})
 	if g.router, err = newRouter(g.routes()); err != nil {
 		return nil, err
 	}

@@ -17,8 +17,10 @@ func overheadCases(t testing.TB) map[string]func() {
 	prepare := func(options ...func(*Config)) func() {
 		var g *Gateway
 		g = openWithRoutes(t, []route{{method: "POST", path: "/test/check", roles: keys.Broker, maxBody: smallBody, handle: func(c *call) {
-			j := judging{g: g, c: c, now: testNow}
-			j.record("", &acceptedVerdict, c.body(), reply)
+			g.countVerdict("", &acceptedVerdict)
+			if g.decisions != nil {
+				g.decisions.record(testNow, c.key.Name, decision{sent: c.body(), reply: reply})
+			}
 			c.send(200, reply)
 		}}}, options...)
 		headers := []string{"Content-Type: application/json", "Content-Length: 150"}

@@ -3,17 +3,18 @@ package gateway
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"io"
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/tesgate/tesgate/gateway/precheck"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
 func (g *Gateway) blotterRoutes() []route {
@@ -36,33 +37,38 @@ var sheetFormats = map[string]struct {
 func (g *Gateway) checkBlotter(c *call) {
 	a := blotterArguments(c, "at", "format", "explain", "market", "reject_on")
 	format := cmp.Or(argument(a, "format", oneOf("json", "csv", "xlsx")), "json")
-	markets := eachArgument(a, "market", blotter.ParseMarket)
-	rejectOn := slices.Concat(eachArgument(a, "reject_on", parseWarnings)...)
+	explain := argument(a, "explain", parseSwitch)
+	options := service.BlotterOptions{
+		At:       a.moment(time.Time{}),
+		Markets:  eachArgument(a, "market", blotter.ParseMarket),
+		RejectOn: slices.Concat(eachArgument(a, "reject_on", parseWarnings)...),
+	}
 	if a.failed {
 		return
 	}
-	j, ok := g.beginJudging(c)
+	now := g.beginCheck(c, explain)
+	b, ok := readBlotterAt(a, c.checker.Resolver(), now)
 	if !ok {
 		return
 	}
-	b, ok := readBlotterAt(a, resolve.New(j.validator, j.market), j.now)
-	if !ok {
-		return
+	for _, r := range b.Rows {
+		if r.Fault != nil {
+			r.Fault.Message = blotter.WithoutFlags(r.Fault.Message)
+		}
 	}
-	if err := b.State(markets, precheck.SameUnderlying(j.validator.Snapshot(), a.moment(j.now))); err != nil {
+	if err := c.checker.CheckBlotter(context.Background(), b, options); err != nil {
 		a.fail("%v", err)
 		return
 	}
-	err := j.judgeBlotter(b, rejectOn)
-	if err == nil {
-		err = c.sendBlotter(b, format)
+	for i := range b.Rows {
+		g.observeRow(c, now, &b.Rows[i])
 	}
-	if err != nil {
+	if err := c.sendBlotter(b, format); err != nil {
 		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
 	}
 }
 
-// parseWarnings reads codes that are parted by commas.
+// parseWarnings reads codes that are separated by commas.
 func parseWarnings(text string) ([]trade.Code, error) {
 	var codes []trade.Code
 	for name := range strings.SplitSeq(text, ",") {
@@ -75,35 +81,19 @@ func parseWarnings(text string) ([]trade.Code, error) {
 	return codes, nil
 }
 
-func (j *judging) judgeBlotter(b *blotter.Blotter, rejectOn []trade.Code) error {
-	var encoded []byte
-	j.expectIDs = b.IDs
-	for i := range b.Rows {
-		r := &b.Rows[i]
-		if r.Fault != nil {
-			// The decision log gets the cells in place of a trade.
-			cells, err := json.Marshal(r.Cells)
-			if err != nil {
-				return err
-			}
-			r.Fault.Message = blotter.WithoutFlags(r.Fault.Message)
-			encoded = j.judge(encoded[:0], &r.Verdict, &trade.Trade{ID: r.ID}, r.Fault, cells)
-			continue
-		}
-		sent, err := json.Marshal(r.Trade)
-		if err != nil {
-			return err
-		}
-		encoded = j.judge(encoded[:0], &r.Verdict, r.Trade, nil, sent)
-		r.Verdict.RejectOn(rejectOn)
-		if r.Verdict.Accepted() && r.Verdict.LimitsChecked {
-			r.Together = j.g.firm.together(j.c, r.Trade, &r.Verdict)
-		}
-		if j.detail == validate.Plain {
-			r.Verdict.Figures = nil
-		}
+// observeRow counts a row's verdict, and writes it to the decision log: with its cells, where it has no trade.
+func (g *Gateway) observeRow(c *call, now time.Time, r *blotter.Row) {
+	g.countVerdict(cmp.Or(r.Trade, &trade.Trade{}).Type, &r.Verdict)
+	if g.decisions == nil {
+		return
 	}
-	return nil
+	var sent []byte
+	if r.Fault != nil {
+		sent, _ = json.Marshal(r.Cells) // texts cannot fail
+	} else {
+		sent, _ = json.Marshal(r.Trade) // what fails is logged as malformed, and fails the reply too
+	}
+	g.decisions.record(now, c.key.Name, decision{sent, wire.AppendVerdict(nil, &r.Verdict), sent == nil})
 }
 
 func (c *call) sendBlotter(b *blotter.Blotter, format string) error {

@@ -4,8 +4,10 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -37,15 +39,44 @@ func (g *Gateway) checkRoutes() []route {
 	}
 }
 
-func (g *Gateway) check(c *call) {
-	j, ok := g.beginJudging(c, "explain")
-	if !ok {
-		return
+// beginCheck readies the call's checker, and returns the moment at which it judges.
+func (g *Gateway) beginCheck(c *call, explain bool) time.Time {
+	caller := c.reach
+	caller.By = c.key.Name
+	caller.Risk = c.key.Is(keys.Risk)
+	caller.Now = g.clock()
+	g.service.Begin(&c.checker, caller, explain)
+	return caller.Now
+}
+
+// explainArgument reads the only argument of a check. If it reports false, it has answered.
+func explainArgument(c *call) (explain, ok bool) {
+	if len(c.http.URI().QueryString()) == 0 {
+		return false, true
 	}
+	a := argumentsOf(c, "explain")
+	explain = argument(a, "explain", parseSwitch)
+	return explain, !a.failed
+}
+
+func (g *Gateway) check(c *call) {
+	if explain, ok := explainArgument(c); ok {
+		now := g.beginCheck(c, explain)
+		t, fault := c.scratch.decoder.Trade(c.body())
+		g.answerCheck(c, now, t, fault)
+	}
+}
+
+func (g *Gateway) answerCheck(c *call, now time.Time, t *trade.Trade, fault *trade.Reason) {
 	scratch := &c.scratch
-	t, fault := scratch.decoder.Trade(c.body())
-	scratch.reply = j.judge(scratch.reply[:0], &scratch.verdict, t, fault, c.body())
-	if isMalformed(&scratch.verdict) {
+	c.checker.Check(&scratch.verdict, t, fault)
+	scratch.reply = wire.AppendVerdict(scratch.reply[:0], &scratch.verdict)
+	g.countVerdict(t.Type, &scratch.verdict)
+	malformed := service.IsMalformed(&scratch.verdict)
+	if g.decisions != nil {
+		g.decisions.record(now, c.key.Name, decision{c.body(), scratch.reply, malformed})
+	}
+	if malformed {
 		c.sendScratch(http.StatusBadRequest)
 	} else {
 		c.sendScratch(http.StatusOK)
@@ -58,29 +89,34 @@ func (g *Gateway) refuseTrade(c *call, message string) {
 		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
 		return
 	}
-	j, ok := g.beginJudging(c)
-	if !ok {
-		return
-	}
-	fault := &trade.Reason{Code: trade.Malformed, Message: message}
-	c.scratch.reply = j.judge(c.scratch.reply[:0], &c.scratch.verdict, &trade.Trade{}, fault, nil)
-	c.sendScratch(http.StatusBadRequest)
+	c.http.Request.ResetBody()
+	g.answerCheck(c, g.beginCheck(c, false), &trade.Trade{}, &trade.Reason{Code: trade.Malformed, Message: message})
 }
 
 func (g *Gateway) checkBatch(c *call) {
-	j, ok := g.beginJudging(c, "explain")
+	explain, ok := explainArgument(c)
 	if !ok {
 		return
 	}
-	j.holdLog = true
-	j.expectIDs = func() []string { return idsIn(c.body()) }
+	now := g.beginCheck(c, explain)
+	c.checker.Expect(func() []string { return idsIn(c.body()) })
 	scratch := &c.scratch
 	reply := batchReply{c: c, capacity: g.capacity, last: append(scratch.reply[:0], '[')}
+	// The decision log's lines wait, since the batch may yet be refused as a whole.
+	var decided []decision
 	separator := ""
 	fault := scratch.decoder.Batch(c.body(), func(t *trade.Trade, fault *trade.Reason) {
-		if reply.makeRoom() {
-			reply.last = j.judge(append(reply.last, separator...), &scratch.verdict, t, fault, scratch.decoder.Raw())
-			separator = ","
+		if !reply.makeRoom() {
+			return
+		}
+		v := &scratch.verdict
+		c.checker.Check(v, t, fault)
+		g.countVerdict(t.Type, v)
+		start := len(reply.last) + len(separator)
+		reply.last = wire.AppendVerdict(append(reply.last, separator...), v)
+		separator = ","
+		if g.decisions != nil {
+			decided = append(decided, decision{scratch.decoder.Raw(), reply.last[start:], service.IsMalformed(v)})
 		}
 	})
 	switch {
@@ -94,7 +130,9 @@ func (g *Gateway) checkBatch(c *call) {
 	case reply.overloaded:
 		g.shed(c, errBuffersFull.Error())
 	default:
-		j.releaseLog()
+		for _, d := range decided {
+			g.decisions.record(now, c.key.Name, d)
+		}
 		reply.send()
 	}
 }

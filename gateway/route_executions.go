@@ -13,20 +13,10 @@ func (f *firm) recordExecution(c *call) {
 	if t == nil {
 		return
 	}
-	done, err := f.execute(caller, t)
+	done, err := f.g.service.Record(caller, t)
 	if !f.failed(c, err) {
 		c.reply(http.StatusCreated, done)
 	}
-}
-
-// execute judges and records a trade that T7 has taken. Concurrent calls share commits.
-func (f *firm) execute(caller limits.Call, t *trade.Trade) (limits.Reservation, error) {
-	done, err := f.book.Execute(caller, f.judge(caller, t, new(trade.Verdict)))
-	if done.Breach {
-		f.g.log.Warn().Str("id", done.ID).Str("tes_id", done.TESID).Str("by", caller.By).
-			Msg("an execution breaks a stop or a limit")
-	}
-	return done, err
 }
 
 type breachList struct {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -219,7 +220,7 @@ func (g *Gateway) showBounds(c *call) {
 	}
 	validator, market := g.data.current()
 	v := validator.Bounds(contract, tradeType, market, at)
-	if isMalformed(&v) {
+	if service.IsMalformed(&v) {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%s", v.Reasons[0].Message)
 		return
 	}

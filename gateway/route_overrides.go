@@ -45,7 +45,7 @@ func (f *firm) askOverride(c *call) {
 	if t == nil {
 		return
 	}
-	r := f.judge(caller, t, &c.scratch.verdict)
+	r := f.g.service.Judge(caller, t, true)
 	if r.Verdict.Has(trade.Malformed) {
 		sendReservationVerdict(c, r.Verdict)
 		return

@@ -60,12 +60,12 @@ func (b reconciledBook) Confirm(id, tesID string) error {
 }
 
 func (b reconciledBook) Record(t *trade.Trade) (string, error) {
-	done, err := b.firm.execute(b.caller, t)
+	done, err := b.firm.g.service.Record(b.caller, t)
 	return done.ID, b.explain(err)
 }
 
 func (b reconciledBook) explain(err error) error {
-	b.firm.note(err)
+	b.firm.g.service.Note(err)
 	if status, _ := refusalOf(err); err != nil && status == 0 {
 		return errors.New("the store of the limits is not available; apply the file again (" + err.Error() + ")")
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -72,10 +73,7 @@ func accountsIn(body []byte) []trade.Account {
 const maxUnreadAccounts = 100
 
 func (f *firm) refuseUnread(c *call, caller limits.Call, id string, fault trade.Reason, accounts []trade.Account) {
-	validator, _ := f.g.data.current()
-	var v trade.Verdict
-	validator.Malformed(&v, id, fault)
-	err := f.book.RecordUnreadFor(caller, &v, accounts)
+	v, err := f.g.service.Refuse(caller, id, fault, accounts)
 	f.answerVerdict(c, "", &v, err)
 }
 
@@ -101,20 +99,16 @@ func (f *firm) reserve(c *call) {
 	if t == nil {
 		return
 	}
-	r := f.judge(caller, t, &c.scratch.verdict)
-	r.IfState = ifState
-	err := f.book.Reserve(caller, r)
-	f.answerVerdict(c, t.Type, r.Verdict, err)
+	v, err := f.g.service.Reserve(caller, t, service.Terms{IfState: ifState})
+	f.answerVerdict(c, t.Type, &v, err)
 }
 
 // answerVerdict answers with the verdict, unless the book refused the request itself.
 func (f *firm) answerVerdict(c *call, kind trade.Type, v *trade.Verdict, err error) {
-	status, _ := refusalOf(err)
-	if status != 0 {
+	if service.IsRefusal(err) {
 		f.failed(c, err)
 		return
 	}
-	f.note(err)
 	f.g.countVerdict(kind, v)
 	sendReservationVerdict(c, v)
 }

@@ -1,26 +1,14 @@
-package gateway
+package service
 
 import (
 	"cmp"
 	"time"
 
-	"github.com/tesgate/tesgate/journal/replay"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
 )
-
-// judge applies Eurex's rules to a trade that goes into the journal. It reuses the memory of scratch.
-func (f *firm) judge(caller limits.Call, t *trade.Trade, scratch *trade.Verdict) limits.Request {
-	validator, market := f.g.data.current()
-	fed := validator.CheckFed(scratch, t, market, caller.Now, nil)
-	// The book gets a copy, since it may answer with lists that other calls share.
-	r := limitsRequest(validator, market, caller.Now, t, new(*scratch))
-	r.Fed = replay.EncodeFed(fed)
-	r.WriteRefdata = validator.Snapshot().WriteArchive
-	return r
-}
 
 // limitsRequest adds to a verdict what a check of the limits needs of the reference data.
 func limitsRequest(
@@ -89,25 +77,4 @@ func nearestSeries(product *refdata.Product, contract *trade.Contract) (series r
 		}
 	}
 	return series, false
-}
-
-// tallyKey finds the tally that the rows of one blotter share.
-type tallyKey struct{}
-
-// together returns the daily limits that an accepted trade would break if those that the call has passed here before
-// had been reserved. The verdict must have its figures.
-func (f *firm) together(c *call, t *trade.Trade, v *trade.Verdict) []trade.Reason {
-	tally, _ := c.http.UserValue(tallyKey{}).(*limits.Tally)
-	if tally == nil {
-		tally = f.book.Tally()
-		c.http.SetUserValue(tallyKey{}, tally)
-	}
-	validator, market := f.g.data.current()
-	caller := f.caller(c, "")
-	reasons, err := tally.Add(caller, limitsRequest(validator, market, caller.Now, t, v))
-	f.note(err)
-	if err != nil {
-		return []trade.Reason{{Code: trade.LimitsUnavailable, Message: "the rows could not be added up"}}
-	}
-	return reasons
 }

@@ -1,0 +1,61 @@
+package service
+
+import (
+	"github.com/tesgate/tesgate/journal/replay"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Terms are the conditions of a reservation.
+type Terms struct {
+	// IfState, if set, refuses to replace a trade that is in another state.
+	IfState trade.State
+}
+
+// Reserve judges a trade and, if it passes, takes its part of the limits. The verdict is journalled either way.
+// After an error that IsRefusal there is no verdict; after any other, the verdict says that the store failed.
+func (s *Service) Reserve(call limits.Call, t *trade.Trade, terms Terms) (trade.Verdict, error) {
+	r := s.Judge(call, t, true)
+	r.IfState = terms.IfState
+	err := s.Book().Reserve(call, r)
+	s.Note(err)
+	return *r.Verdict, err
+}
+
+// Refuse journals a request to reserve or record that held no trade fit to be judged.
+// accounts are those that could be made out in it.
+func (s *Service) Refuse(
+	call limits.Call, id string, fault trade.Reason, accounts []trade.Account,
+) (trade.Verdict, error) {
+	validator, _ := s.Data()
+	var v trade.Verdict
+	validator.Malformed(&v, id, fault)
+	err := s.Book().RecordUnreadFor(call, &v, accounts)
+	s.Note(err)
+	return v, err
+}
+
+// Record counts a trade that T7 has taken, whatever its verdict. Concurrent calls share commits.
+func (s *Service) Record(call limits.Call, t *trade.Trade) (limits.Reservation, error) {
+	done, err := s.Book().Execute(call, s.Judge(call, t, false))
+	s.Note(err)
+	if done.Breach {
+		s.options.Log.Warn().Str("id", done.ID).Str("tes_id", done.TESID).Str("by", call.By).
+			Msg("an execution breaks a stop or a limit")
+	}
+	return done, err
+}
+
+// Judge applies Eurex's rules to a trade that goes into the journal, and returns what the book needs to decide on it.
+func (s *Service) Judge(call limits.Call, t *trade.Trade, reserving bool) limits.Request {
+	validator, market := s.Data()
+	v := new(trade.Verdict)
+	fed := validator.CheckFed(v, t, market, call.Now, nil)
+	if reserving && s.options.Exchange != nil {
+		s.options.Exchange(call.Now, t, v, true)
+	}
+	r := limitsRequest(validator, market, call.Now, t, v)
+	r.Fed = replay.EncodeFed(fed)
+	r.WriteRefdata = validator.Snapshot().WriteArchive
+	return r
+}

@@ -1,0 +1,80 @@
+// Package service is a trade's workflow: Eurex's rules, then the firm's limits, then the journal.
+// HTTP, the commands and the T7 link all call it, so each gives the same verdict.
+package service
+
+import (
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
+)
+
+// Options set up a Service.
+type Options struct {
+	// Data returns the version of the reference data in force, and the day's ranges, which may be nil.
+	Data func() (*validate.Validator, *refdata.Market)
+	// Book holds the firm's limits. Without one the service only checks, by Eurex's rules alone.
+	Book *limits.Book
+	// RejectOn lists the warnings that reject a trade.
+	RejectOn []trade.Code
+	// Exchange, if set, may amend a verdict after Eurex's rules and before the limits.
+	Exchange func(now time.Time, t *trade.Trade, v *trade.Verdict, reserving bool)
+	Log      zerolog.Logger
+}
+
+// Service checks, reserves and records trades. It is safe for concurrent use.
+type Service struct {
+	options Options
+
+	// storeDown is set from a logged failure of the store until its next answer.
+	storeDown atomic.Bool
+	mu        sync.Mutex
+	loggedAt  time.Time
+}
+
+// New returns a service, which needs no closing.
+func New(o Options) *Service { return &Service{options: o} }
+
+// Local returns a service that has one version of the reference data and nothing else.
+func Local(data *refdata.Snapshot) *Service {
+	validator := validate.New(data)
+	return New(Options{Data: func() (*validate.Validator, *refdata.Market) { return validator, nil }})
+}
+
+// Book returns the firm's limits, for the changes and reads that need no verdict.
+func (s *Service) Book() *limits.Book { return s.options.Book }
+
+// Data returns what trades are judged by.
+func (s *Service) Data() (*validate.Validator, *refdata.Market) { return s.options.Data() }
+
+// IsRefusal tells an error that is the caller's, with nothing changed, from a failure of the store.
+func IsRefusal(err error) bool {
+	return errors.Is(err, limits.ErrInvalid) || errors.Is(err, limits.ErrForbidden) ||
+		errors.Is(err, limits.ErrNotFound) || errors.Is(err, limits.ErrConflict)
+}
+
+// Note takes the outcome of a call of the book, and logs a failure of the store and its return.
+// Reads may pass while writes fail, so it does so once in a while.
+func (s *Service) Note(err error) {
+	if err == nil && !s.storeDown.Load() || IsRefusal(err) {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	quiet := time.Since(s.loggedAt) > 5*time.Second
+	switch {
+	case err != nil && quiet:
+		s.storeDown.Store(true)
+		s.loggedAt = time.Now()
+		s.options.Log.Error().Err(err).Msg("the store of the limits is not available")
+	case err == nil && s.storeDown.Swap(false):
+		s.options.Log.Info().Msg("the store of the limits answers again")
+	}
+}
