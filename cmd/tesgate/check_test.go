@@ -30,13 +30,13 @@ func writeCheckFile(t *testing.T, dir, name, text string) string {
 	return path
 }
 
-// checkFolder makes reference data in which FESX Mar27 settled as given.
-func checkFolder(t *testing.T, settlement string) string {
+// checkFolder makes reference data in which FESX Mar27 settled at 5800.
+func checkFolder(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
 	writeCheckFile(t, dir, "products.csv", "product,tick,min_block\nFESX,0.5,2000\n")
 	writeCheckFile(t, dir, "contracts.csv",
-		"date;product;expiry;last_trading_day;previous_settlement;margin_parameter\n2026-12-15;FESX;2027-03;2027-03-19;"+settlement+";400\n")
+		"date;product;expiry;last_trading_day;previous_settlement;margin_parameter\n2026-12-15;FESX;2027-03;2027-03-19;5800;400\n")
 	return "--refdata=" + dir
 }
 
@@ -57,69 +57,8 @@ func checkSummary(t *testing.T, stdout string) (summary []string) {
 	return summary
 }
 
-func TestCheckJudgesEachRow(t *testing.T) {
-	data, dir := checkFolder(t, "5800"), t.TempDir()
-	file, out := writeCheckFile(t, dir, "blotter.csv", checkBlotter), filepath.Join(dir, "out.xlsx")
-	runCommand(t, "", "check", data, checkTime, file, "--out", out).
-		want(exitRejected, "FESX 2027-03", "BELOW_MIN_SIZE: ", `not checked: ["Desk"]`, "3 trades: 1 accepted, 2 rejected")
-	runCommand(t, "", "check", data, checkTime, file, "--format=csv").want(exitRejected, "\nok,FESX,Mar27,2000,5801.5,A,ACCEPT,")
-
-	want := []string{"ok ACCEPT", "small REJECT BELOW_MIN_SIZE", "bad REJECT MALFORMED"}
-	for _, input := range []string{file, "-", out} {
-		r := runCommand(t, checkBlotter, "check", data, checkTime, "--format=json", input).want(exitRejected, `"Desk":"C"`, "line 4: quantity")
-		if got := checkSummary(t, r.stdout); !slices.Equal(got, want) {
-			t.Errorf("%s: got %q", input, got)
-		}
-	}
-}
-
-func TestCheckALine(t *testing.T) {
-	data, line := checkFolder(t, "5800"), "FESX Mar27 2000 @ 5801.5"
-	runCommand(t, "", "check", data, checkTime, line).want(exitOK, "1 trade: 1 accepted")
-	runCommand(t, "", append([]string{"check", data, checkTime}, strings.Fields(line)...)...).want(exitOK)
-	runCommand(t, "", "check", data, checkTime, "--explain", line).want(exitOK, "passed: ")
-	runCommand(t, "", "check", data, checkTime, "--reject-on=LATE_ENTRY", line+" agreed_at=2026-12-15T09:00").want(exitRejected, "(1 LATE_ENTRY)")
-	runCommand(t, "", "check", data, checkTime, line+" at=2026-12-15T23:00").want(exitRejected, "OUTSIDE_WINDOW")
-	runCommand(t, "", "check", "--demo", checkTime, "FESX Mar27 1 @ 5801").want(exitRejected, "DEMO_DATA")
-}
-
-func TestCheckDecimalFlag(t *testing.T) {
-	const file = "product;expiry;quantity;price\nFESX;Mar27;2.000;5.801\n"
-	runCommand(t, file, "check", checkFolder(t, "5800"), checkTime, "-").want(exitRejected, "--decimal comma")
-	runCommand(t, file, "check", checkFolder(t, "5800.5"), checkTime, "--decimal=comma", "-").want(exitOK)
-	runCommand(t, file, "check", checkFolder(t, "5.800"), checkTime, "-").want(exitFailed, "contracts.csv, line 2", "--decimal comma")
-	runCommand(t, file, "check", checkFolder(t, "5.800"), checkTime, "--decimal=comma", "-").want(exitOK)
-}
-
-func TestCheckCannotDoItsJob(t *testing.T) {
-	file := writeCheckFile(t, t.TempDir(), "blotter.csv", checkBlotter)
-	for want, args := range map[string][]string{
-		"exactly one of":        {file},
-		"give exactly one":      {"--demo", "--refdata=refdata", file},
-		"give one file":         {"--demo"},
-		"no such file":          {"--demo", "my old blotter.csv"},
-		"not one of table":      {"--demo", "--format=xml", file},
-		`--at "noon"`:           {"--demo", "--at=noon", file},
-		"must end in":           {"--demo", "--out=x.pdf", file},
-		"the blotter itself":    {"--demo", "--out", file, file},
-		"standard input: the f": {"--demo", "-"},
-	} {
-		if r := runCommand(t, "", append([]string{"check"}, args...)...).want(exitFailed, want); r.stdout != "" {
-			t.Errorf("%q printed %q", args, r.stdout)
-		}
-	}
-}
-
-func TestCheckFlagBeatsAnotherSourceInTheEnvironment(t *testing.T) {
-	t.Setenv("TESGATE_DEMO", "true")
-	r := runCommand(t, "", "check", checkFolder(t, "5800"), checkTime, "FESX Mar27 2000 @ 5801.5").want(exitOK)
-	if strings.Contains(r.stdout, "DEMO_DATA") {
-		t.Error(r.stdout)
-	}
-}
-
 func TestCheckAtAGatewayInBatches(t *testing.T) {
-	data := checkFolder(t, "5800")
+	data := checkFolder(t)
 	gateway := proctest.Serve(t, data, "--clock=2026-12-15T11:00:00+01:00")
 	var file strings.Builder
 	file.WriteString(checkBlotter)
@@ -164,12 +103,4 @@ func TestCheckGivesTheKnownVerdictsInEveryFormat(t *testing.T) {
 			})
 		}
 	}
-}
-
-func TestCheckIgnoresTheFolderThatTheEnvironmentNamesForImport(t *testing.T) {
-	dir := t.TempDir()
-	t.Setenv("TESGATE_OUT", dir)
-	args := []string{"check", "--demo", "--at", "2026-12-15 11:00", "FESX Mar27 1 @ 5801.5"}
-	runCommand(t, "", args...).want(exitRejected, "BELOW_MIN_SIZE")
-	runCommand(t, "", append(args, "--out", dir)...).want(exitFailed, "must end in .csv or .xlsx")
 }

@@ -12,7 +12,7 @@ type commandResult struct {
 	stdout, stderr string
 }
 
-// runCommand runs a command line in this process. internal/proctest runs real ones.
+// runCommand runs a command line in this process. A scenario reads better as a transcript: see TestTranscripts.
 func runCommand(t testing.TB, stdin string, args ...string) commandResult {
 	var stdout, stderr strings.Builder
 	code := run(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr)

@@ -14,24 +14,6 @@ import (
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 )
 
-func TestServeRefusesBadSettings(t *testing.T) {
-	t.Chdir(t.TempDir())
-	for want, args := range map[string][]string{
-		"beyond loopback, so it needs --keys": {"--listen", ":0"},
-		"such as 127.0.0.1:8080":              {"--listen", "8080"},
-		`--clock "noon" is not a time`:        {"--clock", "noon"},
-		"is not one of the warnings":          {"--reject-on", "OFF_TICK"},
-		"is not one of text, json":            {"--log-format", "xml"},
-		"absent.json":                         {"--keys", "absent.json"},
-		"--first-key needs --keys":            {"--first-key", "key.txt"},
-		"both a certificate and":              {"--tls-cert", "cert.pem"},
-		"needs a keys file":                   {"--rate-limit", "10"},
-		"decision log: open":                  {"--decision-log", "absent/log"},
-	} {
-		runCommand(t, "", append([]string{"serve", "--demo", "--listen", "127.0.0.1:0"}, args...)...).want(exitFailed, want)
-	}
-}
-
 func TestServeWithKeysAndRotation(t *testing.T) {
 	dir := t.TempDir()
 	keysFile, firstKey, decisions := filepath.Join(dir, "keys.json"), filepath.Join(dir, "first"), filepath.Join(dir, "decisions")
