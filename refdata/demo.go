@@ -22,7 +22,9 @@ var demoFiles embed.FS
 func Demo() *Snapshot { return demo() }
 
 var demo = sync.OnceValue(func() *Snapshot {
-	s := newSnapshot(builtin.RulesOf(builtin.Must(fs.Sub(demoFiles, "demo"))))
+	rules := builtin.RulesOf(builtin.Must(fs.Sub(demoFiles, "demo")))
+	rules.Products = append(rules.Products, demoNumbers(rules.Products)...)
+	s := newSnapshot(rules)
 	s.version, s.generated = "demo", true
 	s.indexProducts()
 	return s
@@ -112,6 +114,7 @@ func (s *Snapshot) demoListings(code trade.ProductCode, t *terms, day trade.Date
 		} else {
 			l.addDemoFuture(prices, forward, t)
 		}
+		l.numberForDemo(t.ProductID, prices.strikeStep)
 		listings = append(listings, l)
 	}
 	return listings

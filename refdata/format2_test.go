@@ -68,6 +68,37 @@ func TestWhatFormat1LacksIsWrittenAsFormat2AndNamesTheVersion(t *testing.T) {
 	}
 }
 
+func TestT7sNumbersAreWrittenAsFormat3(t *testing.T) {
+	s := must(files{"products.csv": "product,product_id,partition\nFESX,675,1\n"}.load(t))
+	p, _ := archived(t, s).Product("FESX", trade.NewDate(2026, 12, 15))
+	if got := archivedFile(t, s, "format.txt"); got != "tesgate reference data 3\n" || p.ProductID != 675 {
+		t.Errorf("format.txt says %q, and FESX has the number %d", got, p.ProductID)
+	}
+}
+
+func TestProductIDAloneStillNamesTheProduct(t *testing.T) {
+	s := must(files{"products.csv": "product_id,max_quantity\nFESX,77\n"}.load(t))
+	if p, _ := s.Product("FESX", trade.NewDate(2026, 12, 15)); p.MaxQuantity != 77 || p.ProductID != 0 {
+		t.Errorf("%+v", p)
+	}
+}
+
+func TestEachDemoContractHasAnInstrumentIDOfItsOwn(t *testing.T) {
+	day := trade.NewDate(2026, 12, 15)
+	for _, code := range []trade.ProductCode{"FESX", "OESX", "OGBL", "TESX"} {
+		p, _ := Demo().Product(code, day)
+		e := &p.Expirations[len(p.Expirations)-1]
+		for _, i := range []int{0, e.Len() - 1} {
+			id := e.Series(i).InstrumentID
+			for _, s := range []*Snapshot{Demo(), Demo().On(day)} {
+				if got, _ := s.ByInstrumentID(id, day); got != e.Contract(i) {
+					t.Errorf("%s is %+v, want %+v", id, got, e.Contract(i))
+				}
+			}
+		}
+	}
+}
+
 func TestPricesThatShareAShortNameHaveTheirOwnVersions(t *testing.T) {
 	const shortName = len("2026-12-15.3f9a1c")
 	s := must(files{}.load(t))

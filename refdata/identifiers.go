@@ -5,7 +5,16 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
+)
+
+// T7's numbers of a product.
+type (
+	// ProductID is what ETI calls MarketSegmentID. Zero is none.
+	ProductID = reffile.ProductID
+	// Partition is the part of T7 that trades a product. Zero is none.
+	Partition = reffile.Partition
 )
 
 // identifierIndex finds contracts by their ISIN or by their instrument id.
@@ -30,18 +39,33 @@ func (s *Snapshot) ByISIN(isin trade.ISIN, day trade.Date) (trade.Contract, bool
 
 // ByInstrumentID returns the contract that had T7's number on the day, or else on the nearest day that lists it.
 func (s *Snapshot) ByInstrumentID(id trade.InstrumentID, day trade.Date) (trade.Contract, bool) {
+	if s.generated {
+		return s.demoContract(id, day)
+	}
 	return s.instrumentIDs.find(uint64(id), day)
 }
 
 // ByProductISIN returns the product whose own ISIN it is on the day. That of a stock option is often the share's.
 func (s *Snapshot) ByProductISIN(isin trade.ISIN, day trade.Date) (trade.ProductCode, bool) {
-	for _, code := range s.productISINs[isin] {
+	return holder(s, s.productISINs[isin], isinOf, isin, day)
+}
+
+// ByProductID returns the product that has T7's number on the day.
+func (s *Snapshot) ByProductID(id ProductID, day trade.Date) (trade.ProductCode, bool) {
+	return holder(s, s.productIDs[id], productIDOf, id, day)
+}
+
+// Partitions lists, in order, the partitions of T7 that trade a product on the day.
+func (s *Snapshot) Partitions(day trade.Date) []Partition {
+	var all []Partition
+	for _, code := range s.codes {
 		t, known := s.terms(s.products[code], day)
-		if known && t.ProductISIN == isin {
-			return code, true
+		if known && t.Partition != 0 && !slices.Contains(all, t.Partition) {
+			all = append(all, t.Partition)
 		}
 	}
-	return "", false
+	slices.Sort(all)
+	return all
 }
 
 func (x *identifierIndex) find(identifier uint64, day trade.Date) (trade.Contract, bool) {
@@ -108,14 +132,33 @@ func (x *identifierIndex) fill(s *Snapshot) (first, again *row) {
 	return nil, nil
 }
 
-func (s *Snapshot) indexProductISINs() {
-	s.productISINs = map[trade.ISIN][]trade.ProductCode{}
+func isinOf(p *reffile.Product) trade.ISIN     { return p.ProductISIN }
+func productIDOf(p *reffile.Product) ProductID { return p.ProductID }
+
+// indexBy lists, for each key, the products that have it on some day.
+func indexBy[K comparable](s *Snapshot, keyOf func(*reffile.Product) K) map[K][]trade.ProductCode {
+	index := map[K][]trade.ProductCode{}
+	var none K
 	for _, code := range s.codes {
 		for i := range s.products[code].terms {
-			isin := s.products[code].terms[i].ProductISIN
-			if isin != "" && !slices.Contains(s.productISINs[isin], code) {
-				s.productISINs[isin] = append(s.productISINs[isin], code)
+			key := keyOf(&s.products[code].terms[i])
+			if key != none && !slices.Contains(index[key], code) {
+				index[key] = append(index[key], code)
 			}
 		}
 	}
+	return index
+}
+
+// holder returns the one of the candidates that has the key on the day.
+func holder[K comparable](
+	s *Snapshot, candidates []trade.ProductCode, keyOf func(*reffile.Product) K, key K, day trade.Date,
+) (trade.ProductCode, bool) {
+	for _, code := range candidates {
+		t, known := s.terms(s.products[code], day)
+		if known && keyOf(&t.Product) == key {
+			return code, true
+		}
+	}
+	return "", false
 }

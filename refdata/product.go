@@ -35,6 +35,9 @@ type Product struct {
 	VendorCodes []string
 	// InstrumentTypes are those that T7's trading parameters give it.
 	InstrumentTypes strategies.Types
+	// ProductID and Partition are T7's numbers.
+	ProductID ProductID
+	Partition Partition
 
 	// ClosedFor names the weekend day or holiday that closes the product. It is empty on an open day.
 	ClosedFor string
@@ -107,6 +110,7 @@ func (t *terms) overlay(row *reffile.Product) {
 	t.UnderlyingSymbol = cmp.Or(row.UnderlyingSymbol, t.UnderlyingSymbol)
 	t.VendorCodes = cmp.Or(row.VendorCodes, t.VendorCodes)
 	t.InstrumentTypes = cmp.Or(row.InstrumentTypes, t.InstrumentTypes)
+	t.ProductID, t.Partition = cmp.Or(row.ProductID, t.ProductID), cmp.Or(row.Partition, t.Partition)
 	t.SkippedProfiles = cmp.Or(row.SkippedProfiles, t.SkippedProfiles)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
 	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
@@ -191,6 +195,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 		PointValue: t.PointValue, ISIN: t.ProductISIN, terms: t,
 		BaseCurrency: t.BaseCurrency, ContractValue: t.ContractValue,
 		VendorCodes: t.VendorCodes.Items(), InstrumentTypes: t.InstrumentTypes,
+		ProductID: t.ProductID, Partition: t.Partition,
 		ClosedFor: s.closedFor(code, t.Group, day),
 		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
 		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),

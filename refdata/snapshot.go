@@ -36,8 +36,9 @@ type Snapshot struct {
 	count int
 
 	isins, instrumentIDs identifierIndex
-	// productISINs and underlyings list the products that have the key on some day.
+	// productISINs, productIDs and underlyings list the products that have the key on some day.
 	productISINs map[trade.ISIN][]trade.ProductCode
+	productIDs   map[ProductID][]trade.ProductCode
 	underlyings  map[UnderlyingSymbol][]trade.ProductCode
 	// optionFutures holds the futures that another product names as its underlying.
 	optionFutures map[trade.ProductCode]bool
@@ -195,6 +196,7 @@ func (s *Snapshot) rows(code trade.ProductCode) *productRows {
 // indexProducts runs once all products are there.
 func (s *Snapshot) indexProducts() {
 	s.codes = slices.Sorted(maps.Keys(s.products))
-	s.indexProductISINs()
+	s.productISINs = indexBy(s, isinOf)
+	s.productIDs = indexBy(s, productIDOf)
 	s.indexUnderlyings()
 }

@@ -171,7 +171,7 @@ func TestABadFolderNamesFileLineAndColumn(t *testing.T) {
 		{"profiles.csv", "product,valid_from,valid_to\nFESX,2027-01-02,2027-01-01\n", "line 2|valid_to"},
 		{"addons.csv", "product,percent\nFESX,\n", "line 2|percent"},
 		{"parameters.csv", "name,value\nefp_block_divisor,0\n", "line 2|value"},
-		{"format.txt", "tesgate reference data 3\n", "upgrade"},
+		{"format.txt", "tesgate reference data 4\n", "upgrade"},
 	} {
 		_, err := files{c.file: c.text}.load(t)
 		for _, part := range append(strings.Split(c.want, "|"), c.file) {

@@ -3,6 +3,7 @@ package reffile
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -217,7 +218,17 @@ func parseVolatility(s string) (trade.Price, error) {
 	return v * 100, nil
 }
 
-func whole[T ~int | ~int64 | ~uint8](low, high T) func(string) (T, error) {
+type wholeNumber interface {
+	~int | ~int32 | ~int64 | ~uint8 | ~uint16
+}
+
+// ParseProductID and ParsePartition read T7's numbers.
+var (
+	ParseProductID = whole[ProductID](1, math.MaxInt32)
+	ParsePartition = whole[Partition](1, math.MaxUint16-1)
+)
+
+func whole[T wholeNumber](low, high T) func(string) (T, error) {
 	return func(s string) (T, error) {
 		q, err := trade.ParseQuantity(s)
 		if err == nil && (int64(q) < int64(low) || int64(q) > int64(high)) {
@@ -227,7 +238,7 @@ func whole[T ~int | ~int64 | ~uint8](low, high T) func(string) (T, error) {
 	}
 }
 
-func formatWhole[T ~int | ~int64 | ~uint8](n T) string { return strconv.FormatInt(int64(n), 10) }
+func formatWhole[T wholeNumber](n T) string { return strconv.FormatInt(int64(n), 10) }
 
 var parseQuantity = whole[trade.Quantity](1, 999_999_999)
 

@@ -163,8 +163,21 @@ var (
 	}, originColumns(func(r *Product) *Origin { return &r.Origin })...)
 )
 
-var productsFile = file[Product]{name: "products", check: (*Product).check, columns: slices.Concat([]column[Product]{
-	requiredKey(field("product", productCell, func(r *Product) *trade.ProductCode { return &r.Product }, productSynonyms...)),
+// productsFile takes product_id for T7's number. A file with no other column for the product means its code by it.
+var productsFile = file[Product]{
+	name: "products", check: (*Product).check,
+	columns: slices.Concat([]column[Product]{productColumn("symbol", "product_code")}, productColumns, []column[Product]{
+		since(format3, field("product_id", codec[ProductID]{table.Count, ParseProductID, formatWhole[ProductID]},
+			func(r *Product) *ProductID { return &r.ProductID })),
+	}),
+	otherwise: slices.Concat([]column[Product]{productColumn("product_id")}, productColumns),
+}
+
+func productColumn(synonyms ...string) column[Product] {
+	return requiredKey(field("product", productCell, func(r *Product) *trade.ProductCode { return &r.Product }, synonyms...))
+}
+
+var productColumns = slices.Concat([]column[Product]{
 	field("name", textCell, func(r *Product) *string { return &r.Name }, "product_name"),
 	field("product_isin", isinCell, func(r *Product) *trade.ISIN { return &r.ProductISIN }),
 	classColumn, groupColumn,
@@ -173,7 +186,10 @@ var productsFile = file[Product]{name: "products", check: (*Product).check, colu
 	since(format2, field("instrument_types", typesCell,
 		func(r *Product) *strategies.Types { return &r.InstrumentTypes })),
 	since(format2, field("skipped_profiles", listCell, func(r *Product) *List { return &r.SkippedProfiles })),
-}, termColumns)}
+}, termColumns, []column[Product]{
+	since(format3, field("partition", codec[Partition]{table.Count, ParsePartition, formatWhole[Partition]},
+		func(r *Product) *Partition { return &r.Partition })),
+})
 
 var defaultsFile = file[Product]{name: "defaults", check: (*Product).check,
 	columns: slices.Concat([]column[Product]{key(classColumn), key(groupColumn)}, termColumns)}

@@ -16,7 +16,9 @@ import (
 type file[R any] struct {
 	name    string
 	columns []column[R]
-	check   func(*R) (column string, err error)
+	// otherwise, if set, is how a header is read that does not fit columns.
+	otherwise []column[R]
+	check     func(*R) (column string, err error)
 	// needs returns the format that a row needs by its values. It is nil where the columns alone decide.
 	needs func(*R) format
 	// whole is set where new rows replace all that are held.
@@ -34,13 +36,29 @@ type CellError struct {
 
 func (e *CellError) Error() string { return e.Err.Error() }
 
-// scan hands each row to use, which must copy it to keep it.
-func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func(row *R, line int) *CellError) error {
+// open also returns the layout that fits the header.
+func (f *file[R]) open(name string, src io.ReadSeeker, o table.Options) (*file[R], *table.Reader, error) {
 	headers := make([]table.Column, 0, len(f.columns)+1)
 	for _, c := range f.columns {
 		headers = append(headers, c.Column)
 	}
 	reader, err := table.Open(name, src, append(headers, commentColumn), o)
+	if err == nil || f.otherwise == nil {
+		return f, reader, err
+	}
+	if _, seekErr := src.Seek(0, io.SeekStart); seekErr != nil {
+		return nil, nil, seekErr
+	}
+	other, reader, otherErr := (&file[R]{name: f.name, columns: f.otherwise, check: f.check}).open(name, src, o)
+	if otherErr != nil {
+		return nil, nil, err
+	}
+	return other, reader, nil
+}
+
+// scan hands each row to use, which must copy it to keep it.
+func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func(row *R, line int) *CellError) error {
+	f, reader, err := f.open(name, src, o)
 	if err != nil {
 		return err
 	}

@@ -15,8 +15,9 @@ type format int
 const (
 	format1 format = iota + 1
 	format2
+	format3
 
-	newestFormat = format2
+	newestFormat = format3
 )
 
 // formatFile names the format. A folder without it, as a desk writes one, is read for what it holds.

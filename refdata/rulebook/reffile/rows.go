@@ -99,8 +99,17 @@ type Product struct {
 	InstrumentTypes strategies.Types
 	// SkippedProfiles names Eurex's TES profiles that could not be read, each as trade type/instrument type.
 	SkippedProfiles List
+	// ProductID and Partition are T7's numbers.
+	ProductID ProductID
+	Partition Partition
 	Origin
 }
+
+// ProductID is T7's number of a product, which ETI calls MarketSegmentID. Zero is none.
+type ProductID int32
+
+// Partition is the part of T7 that trades a product. Zero is none.
+type Partition uint16
 
 // Instrument is Eurex's instrument type, as far as rules differ by it.
 type Instrument string

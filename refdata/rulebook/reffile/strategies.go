@@ -10,7 +10,7 @@ import (
 
 // StrategyRow is a row of T7's catalogue, in the words that package strategies reads.
 type StrategyRow struct {
-	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter string
+	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter, SubType string
 }
 
 var (
@@ -27,6 +27,7 @@ var strategyColumns = []column[StrategyRow]{
 	field("hedge", textCell, func(r *StrategyRow) *string { return &r.Hedge }),
 	field("max_delta", numberTextCell, func(r *StrategyRow) *string { return &r.MaxDelta }),
 	field("first_quarter", textCell, func(r *StrategyRow) *string { return &r.FirstQuarter }),
+	since(format3, field("subtype", numberTextCell, func(r *StrategyRow) *string { return &r.SubType })),
 }
 
 var strategiesFile = file[StrategyRow]{
@@ -49,7 +50,7 @@ func (r *StrategyRow) check() (string, error) {
 func StrategyRows(catalogue *strategies.Catalogue) []StrategyRow {
 	var rows []StrategyRow
 	for _, r := range catalogue.Records()[1:] {
-		rows = append(rows, StrategyRow{r[0], r[1], r[2], r[3], r[4], r[5], r[6]})
+		rows = append(rows, StrategyRow{r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7]})
 	}
 	return rows
 }
@@ -70,7 +71,7 @@ func catalogueOf(rows []StrategyRow) (*strategies.Catalogue, error) {
 	records := [][]string{header}
 	for _, r := range rows {
 		records = append(records,
-			[]string{r.Name, r.InstrumentType, r.Legs, r.FloorTicks, r.Hedge, r.MaxDelta, r.FirstQuarter})
+			[]string{r.Name, r.InstrumentType, r.Legs, r.FloorTicks, r.Hedge, r.MaxDelta, r.FirstQuarter, r.SubType})
 	}
 	return strategies.Parse(records)
 }

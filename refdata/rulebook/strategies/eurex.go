@@ -130,6 +130,9 @@ func eurexStrategy(rows []row) (*Strategy, error) {
 	if s.Type == PackAndBundle {
 		s.FirstQuarter, s.LastQuarter = startOfPack(first.cell("SubTypeDefinition (BuyPerspective)"))
 	}
+	if err := s.readSubType(first, "InstrumentSubTypeID"); err != nil {
+		return nil, err
+	}
 	if err := s.readHedge(first, "UnderlyingBuySell", "MaximumSubTypeDelta"); err != nil {
 		return nil, err
 	}

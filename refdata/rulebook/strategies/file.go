@@ -11,7 +11,9 @@ import (
 )
 
 // The catalogue's own file has one row a strategy. Its legs read "buy 1 call; sell 2 call higher; buy 1 call step".
-var header = []string{"name", "instrument_type", "legs", "floor_ticks", "hedge", "max_delta", "first_quarter"}
+var header = []string{
+	"name", "instrument_type", "legs", "floor_ticks", "hedge", "max_delta", "first_quarter", "subtype",
+}
 
 // The words of the rules, in the order of their constants. The rule that has no word is the one meant without any.
 var (
@@ -23,7 +25,7 @@ var (
 func (c *Catalogue) Records() [][]string {
 	records := [][]string{slices.Clone(header)}
 	for _, s := range c.all {
-		var floor, maxDelta, quarters string
+		var floor, maxDelta, quarters, subType string
 		if s.HasFloor {
 			floor = strconv.Itoa(s.FloorTicks)
 		}
@@ -33,8 +35,12 @@ func (c *Catalogue) Records() [][]string {
 		if s.FirstQuarter != 0 {
 			quarters = fmt.Sprintf("%d to %d", s.FirstQuarter, s.LastQuarter)
 		}
+		if s.SubType != 0 {
+			subType = strconv.Itoa(int(s.SubType))
+		}
 		hedge := strings.ToLower(string(s.Hedge))
-		records = append(records, []string{s.Name, s.Type.String(), legsText(s.Legs), floor, hedge, maxDelta, quarters})
+		records = append(records,
+			[]string{s.Name, s.Type.String(), legsText(s.Legs), floor, hedge, maxDelta, quarters, subType})
 	}
 	return records
 }
@@ -101,7 +107,7 @@ func parseStrategy(r row) (*Strategy, error) {
 			return nil, r.fault("first_quarter", "is not a range such as 5 to 8")
 		}
 	}
-	if err := s.readHedge(r, "hedge", "max_delta"); err != nil {
+	if err := errors.Join(s.readHedge(r, "hedge", "max_delta"), s.readSubType(r, "subtype")); err != nil {
 		return nil, err
 	}
 	return s, s.check()
@@ -171,6 +177,18 @@ func (s *Strategy) readHedge(r row, sideColumn, deltaColumn string) (err error) 
 	if err != nil || s.MaxDelta <= 0 {
 		return r.fault(deltaColumn, "is not a number above 0")
 	}
+	return nil
+}
+
+func (s *Strategy) readSubType(r row, column string) error {
+	if r.cell(column) == "" {
+		return nil
+	}
+	number, err := strconv.ParseUint(r.cell(column), 10, 31)
+	if err != nil {
+		return r.fault(column, "is not a whole number")
+	}
+	s.SubType = SubType(number)
 	return nil
 }
 

@@ -20,6 +20,8 @@ type Strategy struct {
 	// Name is T7's short name, such as BUL.
 	Name string
 	Type Types
+	// SubType is T7's number for the strategy, which an entry needs. It is 0 where the catalogue lacks it.
+	SubType SubType
 	// Legs are those of T7's buyer, in T7's order.
 	Legs []LegRule
 	// HasFloor is set if the net price must be at least FloorTicks ticks.
@@ -31,6 +33,9 @@ type Strategy struct {
 	// FirstQuarter and LastQuarter bound where a pack or bundle starts among the quarterly expiries; 0 is no bound.
 	FirstQuarter, LastQuarter int
 }
+
+// SubType is what T7's files call InstrumentSubTypeID.
+type SubType int32
 
 // LegRule is one leg of a strategy. Its rules hold it against the leg before; those of the first leg say nothing.
 type LegRule struct {

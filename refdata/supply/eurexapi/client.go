@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -78,6 +79,8 @@ type passing struct {
 	quota bool
 }
 
+func (p passing) Unwrap() error { return p.error }
+
 func (c *Client) post(ctx context.Context, body []byte) (*envelope, error) {
 	var overQuota time.Duration
 	for attempt := 1; ; attempt++ {
@@ -136,8 +139,16 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	for i := range answer.Errors {
 		answer.Errors[i].Message = c.hide(answer.Errors[i].Message)
 	}
-	return &answer, answer.refusal()
+	err = answer.refusal()
+	if err != nil && response.StatusCode == http.StatusOK && !faultOfQuery.MatchString(err.Error()) {
+		// GraphQL reports a timeout of its own sources inside a 200.
+		return nil, passing{error: err, wait: -1}
+	}
+	return &answer, err
 }
+
+// faultOfQuery matches the errors that the same query would meet again.
+var faultOfQuery = regexp.MustCompile(`(?i)cannot query field|is undefined|syntax error|validation error|unknown (type|argument)`)
 
 // statusFault lets a 400 through, whose body says which part of the query is wrong.
 func statusFault(response *http.Response) error {
@@ -148,7 +159,8 @@ func statusFault(response *http.Response) error {
 		return nil
 	case http.StatusTooManyRequests:
 		return passing{error: err, wait: retryAfter(response.Header, rateLimitWait), quota: true}
-	case http.StatusInternalServerError, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+	case http.StatusRequestTimeout, http.StatusInternalServerError, http.StatusBadGateway,
+		http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return passing{error: err, wait: retryAfter(response.Header, -1)}
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return fmt.Errorf("%w: it does not take the API key", err)

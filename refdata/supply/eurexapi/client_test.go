@@ -100,6 +100,26 @@ func TestPassingFaultsAreRetriedAsTheServiceAsks(t *testing.T) {
 	}
 }
 
+func TestOneFaultAmongManyPagesCostsOnlyThatPage(t *testing.T) {
+	for name, fail := range map[string]func(http.ResponseWriter){
+		"a 408": func(w http.ResponseWriter) { w.WriteHeader(http.StatusRequestTimeout) },
+		"an error inside a 200": func(w http.ResponseWriter) {
+			_, _ = io.WriteString(w, `{"data":null,"errors":[{"message":"Execution timed out."}]}`)
+		},
+	} {
+		s := start(t)
+		s.Intercept = func(w http.ResponseWriter, request int) bool {
+			if request == 8 {
+				fail(w)
+			}
+			return request == 8
+		}
+		if d := fetch(t, s.URL, apitest.Key); d.err != nil || len(d.waits) != 1 || len(d.Contracts.Rows) != 9 {
+			t.Errorf("%s: %v after %d pauses", name, d.err, len(d.waits))
+		}
+	}
+}
+
 func TestAQuotaByTheMinuteIsOutlasted(t *testing.T) {
 	for name, retryAfter := range map[string]string{"without Retry-After": "", "with one that is too short": "1"} {
 		t.Run(name, func(t *testing.T) {
@@ -156,7 +176,7 @@ func TestLastingFaultsEndTheDownloadAndNeverShowTheKey(t *testing.T) {
 		{status: 200, bodies: []string{"<html>"}, want: "other than GraphQL"},
 		{status: 200, bodies: []string{`{"data":{"ProductInfos":null}}`}, want: "has no date"},
 		{status: 200, bodies: []string{`{"data":{"ProductInfos":{"date":"2026-12-15","data":[]}}}`}, want: "whether another page follows"},
-		{status: 200, bodies: []string{`{"data":{"ProductInfos":{}},"errors":[{"message":"quota of ` + apitest.Key + `"}]}`}, want: "quota of [key]"},
+		{status: 200, bodies: []string{`{"data":{"ProductInfos":{}},"errors":[{"message":"quota of ` + apitest.Key + `"}]}`}, want: "quota of [key]", retries: 5},
 		{status: 200, bodies: []string{page("2026-12-15", "a")}, want: "pages do not end"},
 		{status: 200, bodies: []string{page("2026-12-16", "b"), page("2026-12-15", "a")}, want: "changed the table meanwhile"},
 		{status: 200, bodies: []string{strings.Repeat(" ", maxPageBytes+1)}, want: "larger than 32 MB"},

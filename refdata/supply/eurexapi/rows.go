@@ -64,6 +64,7 @@ type ProductInfo struct {
 	ProductLine, ProductType, ProductTypeCode    Word
 	Currency, Underlying, UnderlyingCategory     Word
 	ContractSize, TickSize, TickValue, MaxTESQty Number
+	ProductID, Partition                         Number
 }
 
 // Contract is a row of Contracts.
@@ -122,10 +123,10 @@ type Holiday struct {
 
 // Settlement is a row of SettlementPrices.
 type Settlement struct {
-	ContractID      int64      `api:"required"`
-	SettlementPrice Number     `api:"required"`
-	SettlementDate  trade.Date `api:"required"`
-	ContractType    Word
+	ContractID              int64      `api:"required"`
+	SettlementPrice         Number     `api:"required"`
+	SettlementDate          trade.Date `api:"required"`
+	ContractType, PriceType Word
 }
 
 // VendorCode is a row of VendorCodes. A Vendor that ends in _UL gives the code of the product's underlying.

@@ -124,6 +124,9 @@ func (a *answers) products(b *batch) {
 			PointValue:  pointValue(row.TickSize.Null().Price, row.TickValue.Price, row.ContractSize.Price),
 			MaxQuantity: max(trade.Quantity(row.MaxTESQty.Price/trade.One), 0),
 		}
+		// A number that cannot be T7's leaves the product without one.
+		p.ProductID, _ = t7Number(row.ProductID, reffile.ParseProductID)
+		p.Partition, _ = t7Number(row.Partition, reffile.ParsePartition)
 		setUnderlying(&p, string(row.Underlying), string(row.UnderlyingCategory))
 		var err error
 		if p.Currency, err = trade.ParseCurrency(a.word(row.Currency)); err != nil && row.Currency != "" {
@@ -133,6 +136,14 @@ func (a *answers) products(b *batch) {
 		a.units[code] = cmp.Or(a.units[code], row.ContractSize.Price)
 	}
 	b.took = count(len(b.products), "product") + ", " + b.span()
+}
+
+func t7Number[T reffile.ProductID | reffile.Partition](n eurexapi.Number, parse func(string) (T, error)) (T, error) {
+	number, err := parse(n.Null().String())
+	if err != nil {
+		return 0, err
+	}
+	return number, nil
 }
 
 func (a *answers) hours(b *batch) {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
 	"github.com/tesgate/tesgate/trade"
@@ -76,17 +75,7 @@ func (l *listing) join() {
 	for _, row := range l.Holidays.Rows {
 		l.closed[reffile.Holiday{Date: row.Holiday, Product: trade.ProductCode(row.Product)}] = true
 	}
-	before := refdata.PreviousExchangeDay(l.day)
-	for _, row := range l.SettlementPrices.Rows {
-		if row.SettlementDate != before || !row.SettlementPrice.Valid || l.word(row.ContractType) == "FLEXIBLE" {
-			continue
-		}
-		if was, twice := l.prices[row.ContractID]; twice && was != row.SettlementPrice.Null() {
-			l.prices[row.ContractID] = trade.NullPrice{}
-		} else {
-			l.prices[row.ContractID] = row.SettlementPrice.Null()
-		}
-	}
+	l.joinPrices()
 }
 
 // name says why, if the row names no listed contract.
@@ -176,25 +165,6 @@ func (l *listing) expirationDate(c *reffile.Contract, row *eurexapi.Contract) tr
 	}
 	l.expirationDates[key] = date
 	return date
-}
-
-// settlement takes only a price of the product's last trading day before the batch's.
-func (l *listing) settlement(row *eurexapi.Contract) trade.NullPrice {
-	day := refdata.PreviousExchangeDay(l.day)
-	for day > row.SettlementDate && l.closed[reffile.Holiday{Date: day, Product: trade.ProductCode(row.Product)}] {
-		day = refdata.PreviousExchangeDay(day)
-	}
-	if row.SettlementDate == day && row.SettlementPrice.Valid {
-		return row.SettlementPrice.Null()
-	}
-	if price, ok := l.prices[row.ContractID]; ok {
-		return price
-	}
-	// The older schema has no date. Where the service has dated prices but none of that day, this one is not either.
-	if l.SettlementPrices.Date != 0 && len(l.prices) == 0 {
-		return trade.NullPrice{}
-	}
-	return row.PreviousDaySettlementPrice.Null()
 }
 
 // oneIndexEach gives an expiry with several master contracts the lowest of their ranks, since the folder has one for each.

@@ -32,6 +32,8 @@ const (
 	listGroup
 	listBloomberg
 	listReuters
+	listPartition
+	listProductID
 )
 
 var listColumns = []table.Column{
@@ -52,13 +54,18 @@ var listColumns = []table.Column{
 	listGroup:          {Name: "group_id", Synonyms: []string{"group"}},
 	listBloomberg: {Name: "bloomberg", Synonyms: []string{"code_link", "bloomberg_code",
 		"bloomberg_ticker", "bbg", "bbg_code", "bbg_ticker"}},
-	listReuters: {Name: "reuters", Synonyms: []string{"reuters_code", "ric", "refinitiv", "refinitiv_code"}},
+	listReuters:   {Name: "reuters", Synonyms: []string{"reuters_code", "ric", "refinitiv", "refinitiv_code"}},
+	listPartition: {Name: "partition", Synonyms: []string{"partition_id"}, Kind: table.Count},
+	listProductID: {Name: "market_segment_id", Kind: table.Count},
 }
 
 // openTable lets Product stand beside the API's numeric ProductID.
 func openTable(in input, columns []table.Column, o table.Options) (*table.Reader, error) {
 	if in.headers["product"] {
 		columns = append([]table.Column{{Name: productColumn.Name, Required: true}}, columns[1:]...)
+		if last := &columns[len(columns)-1]; last.Name == listColumns[listProductID].Name {
+			last.Synonyms = []string{"product_id"}
+		}
 	}
 	return table.Open(in.name, in.fromStart(), columns, o)
 }
@@ -86,6 +93,8 @@ func readProductList(b *batch, in input, o table.Options) error {
 		p.Class = b.classify(p.Product, p.Name, row.Text(listType), row.Text(listTypeCode))
 		p.ProductISIN, p.Group = b.isin(row.Text(listISIN), p.Product), b.group(row.Text(listGroup), p.Product)
 		p.VendorCodes = p.VendorCodes.With(clip(row.Text(listBloomberg))).With(clip(row.Text(listReuters)))
+		p.ProductID = cells.Get(row, listProductID, reffile.ParseProductID)
+		p.Partition = cells.Get(row, listPartition, reffile.ParsePartition)
 		setUnderlying(&p, row.Text(listUnderlying), row.Text(listUnderlyingKind))
 		if b.addListed(row, seen, p) && p.MinBlock == reffile.NotAdmitted {
 			b.note(`products with "No" or "-" for a block size: taken as not admitted`, p.Product)

@@ -28,7 +28,7 @@ type layout struct {
 var (
 	productHeaders = headersOf(productColumn)
 	// ownHeaders are the words by which the folder's own files differ from other people's lists.
-	ownContractHeaders = "previous_settlement last_trading_day put_call strike day_high day_low synthetic_high synthetic_low underlying_price expiry_index"
+	ownContractHeaders = "previous_settlement last_trading_day put_call strike day_high day_low synthetic_high synthetic_low underlying_price expiry_index instrument_id"
 	ownProductHeaders  = "class point_value min_block max_quantity opens closes last_day_closes last_day_rule flex valid_from valid_to"
 )
 
@@ -59,7 +59,8 @@ var layouts = []layout{
 	{needs: []string{productHeaders, headersOf(marginColumns[marginValue])}, read: readMargins},
 	{needs: []string{productHeaders, "date business_day trade_date", "expiry contract_month"}, own: "contracts"},
 	{needs: []string{"date holiday", "holiday product group"}, own: "holidays"},
-	{needs: []string{productHeaders, "group tick currency"}, own: "products"},
+	{needs: []string{productHeaders, "group tick currency partition"}, own: "products"},
+	{needs: []string{"product", "product_id"}, own: "products"},
 	{needs: []string{"class group", ownProductHeaders + " tick"}, never: productHeaders, own: "defaults"},
 	{needs: []string{"name parameter", "value"}, own: "parameters"},
 	{needs: []string{"option", "future"}, own: "vola_pairs"},

@@ -97,6 +97,48 @@ func TestOnlyThePriceOfTheDayBeforeCounts(t *testing.T) {
 	d.gets("2026-12-14", "FESX 2027-06 5750 1800", trade.NoSettlementPrice)
 }
 
+func TestOfTwoPriceTypesTheDailyOneCounts(t *testing.T) {
+	const header = "Product|ContractID|PriceType|SettlementPrice|SettlementDate\n"
+	const two = "BMW|9|X|31|2026-12-14\nBMW|9|Y|29|2026-12-14"
+	for name, c := range map[string]struct {
+		rows     string
+		spelling map[string]string
+		want     trade.Price
+	}{
+		"by its name":         {rows: "BMW|9|FINAL|31|2026-12-14\nBMW|9|DAILY_SETTLEMENT|29|2026-12-14", want: 29},
+		"by other contracts":  {rows: two + "\nFESX|1|X|5790|2026-12-14\nFESX|1|Y|5800|2026-12-14", want: 29},
+		"by the operator":     {rows: two, spelling: map[string]string{"X": "DAILY"}, want: 31},
+		"where nothing tells": {rows: two},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d, s := newDesk(t), today(t)
+			d.Spellings = c.spelling
+			s.Tables["SettlementPrices"].Rows = apitest.Rows(header + c.rows)
+			report := d.syncs(s)
+			got := d.product("BMW", "2026-12-15").Expirations[0].Series(0).Settlement.Value
+			if got != c.want*trade.One || strings.Contains(report, "TYPE=DAILY") != (c.want == 0) {
+				t.Errorf("the price is %s:\n%s", got, report)
+			}
+		})
+	}
+}
+
+func TestT7sNumbersOfAProductAreKept(t *testing.T) {
+	d := newDesk(t)
+	d.syncs(today(t))
+	d.imports(d.file("numbers.csv", "product,product_id,partition\nOESX,1176,2\n"))
+	d.imports(d.file("infos-2026-12-15.csv", "Product,ProductID,ProductType,Partition\nFEU3,701,MONEY MARKET FUTURES,4\n"))
+	snapshot, day := must(refdata.Load(d.dir)), trade.NewDate(2026, 12, 15)
+	for id, want := range map[refdata.ProductID]trade.ProductCode{675: "FESX", 1176: "OESX", 701: "FEU3", 1: ""} {
+		if got, _ := snapshot.ByProductID(id, day); got != want {
+			t.Errorf("%d is %q, want %q", id, got, want)
+		}
+	}
+	if got := snapshot.Partitions(day); !slices.Equal(got, []refdata.Partition{1, 2, 4}) {
+		t.Errorf("partitions %v", got)
+	}
+}
+
 func TestTheOlderSchemaGivesPricesToo(t *testing.T) {
 	d, s := newDesk(t), today(t)
 	s.Drop("Contracts", "SettlementPrice", "SettlementDate")

@@ -58,8 +58,8 @@ func Market(day, settled string) map[string]*Table {
 }
 
 var market = map[string]string{
-	"ProductInfos": `Product|Name|ProductLine|ProductType|ProductTypeCode|Currency|ContractSize|TickSize|TickValue|MaxTESQty
-		FESX|FUT ON EURO STOXX 50|FUTURE|INDEX FUTURES|FINX|EUR|1|0.01|0.1|999999
+	"ProductInfos": `Product|Name|ProductLine|ProductType|ProductTypeCode|Currency|ContractSize|TickSize|TickValue|MaxTESQty|ProductID|Partition
+		FESX|FUT ON EURO STOXX 50|FUTURE|INDEX FUTURES|FINX|EUR|1|0.01|0.1|999999|675|1
 		OESX|OPT ON EURO STOXX 50|OPTION|INDEX OPTIONS|OINX|EUR|1|0.1|1|999999
 		FEU3|THREE-MONTH-EURIBOR FUT.|FUTURE|MONEY MARKET FUTURES|FINT|EUR|1|0.0025|6.25|999999
 		TESX|TRF ON EUROSTOXX50|FUTURE|TOTAL RETURN FUTURES|FINX|EUR|1|0.01|0.1|999999
