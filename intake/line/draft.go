@@ -25,7 +25,9 @@ type Draft struct {
 	// Currency is set where the line says what the price is in.
 	Currency trade.Currency
 	// Market is the level on the broker's screen.
-	Market trade.NullPrice
+	Market      trade.NullPrice
+	MarketMonth []Expiry
+	Intended    bool
 
 	Series
 	Strategy *Strategy

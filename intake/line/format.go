@@ -1,6 +1,7 @@
 package line
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -27,6 +28,10 @@ func Format(t *trade.Trade) string {
 		}
 		add("vs", strings.ToLower(string(side)), hedge.Quantity.String()+"x", contractWords(hedge.Contract))
 		add("@", plain(hedge.Price))
+	}
+	if shares := t.Shares; shares != nil {
+		add("vs", does(&trade.Trade{Side: cmp.Or(t.Side, trade.Buy)}, shares.Side), shares.Quantity.String())
+		add("shares @", plain(shares.Price))
 	}
 	if t.SharePrice != 0 {
 		add("vs", plain(t.SharePrice))

@@ -90,6 +90,7 @@ func init() {
 		accountWord:  (*parser).account,
 		versusWord:   (*parser).versus,
 		deltaWord:    (*parser).deltaFirst,
+		intendedWord: func(p *parser, _ token) { p.draft.Intended = true },
 		liveWord:     func(p *parser, _ token) { p.live = true },
 		marketWord:   (*parser).market,
 	}
@@ -275,6 +276,8 @@ func (p *parser) currency(t token) {
 }
 
 func (p *parser) market(t token) {
+	month, _ := p.accept(expiryWord)
+	p.draft.MarketMonth = month.expiries
 	p.accept(atWord)
 	level, ok := p.accept(numberWord)
 	if !ok {

@@ -23,9 +23,13 @@ func ReadBack(t *trade.Trade) string {
 		fmt.Fprintf(&text, "; as the hedge, %s %s %s at %s",
 			does(t, hedge.Side), grouped(hedge.Quantity.String()), inWords(hedge.Contract), hedge.Price)
 	}
-	if t.SharePrice != 0 {
+	if shares := t.Shares; shares != nil {
+		fmt.Fprintf(&text, "; as the hedge, %s %s shares at %s",
+			does(t, shares.Side), grouped(shares.Quantity.String()), shares.Price)
+	} else if t.SharePrice != 0 {
 		fmt.Fprintf(&text, "; against shares at %s, which are not checked", t.SharePrice)
-	} else if t.Market != nil && t.Market.Last.Valid {
+	}
+	if t.SharePrice == 0 && t.Market != nil && t.Market.Last.Valid {
 		fmt.Fprintf(&text, "; the market is at %s", t.Market.Last)
 	}
 	if t.Reference != nil {

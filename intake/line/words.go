@@ -57,6 +57,7 @@ const (
 	strikeLabel
 	minusWord
 	frontWord
+	intendedWord
 )
 
 // vocabulary is every word and phrase of the grammar, in lower case. A new synonym needs only its place here.
@@ -77,6 +78,7 @@ var vocabulary = []struct {
 	{optionWord, "", "option, options, opt, opts"},
 	{weekWord, "", "week, wk, w, weekly"},
 	{frontWord, "", "front, front month"},
+	{intendedWord, "", "intended"},
 	{strikeLabel, "", "strike"},
 	{minusWord, "", "minus, neg"},
 	{flexWord, "", "flex"},

@@ -19,9 +19,7 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	case !option.Class.IsOption():
 		return line.Faultf("hedge", "only options have a hedge; write the market's level as mkt %s", written.Level)
 	case r.isInShares(written, option):
-		t.SharePrice = written.Level
-		t.Market = cmp.Or(t.Market, &trade.Market{Last: trade.Some(written.Level)})
-		return nil
+		return r.inShares(d, t)
 	case written.SaysShares:
 		return line.Faultf("hedge", "%s is hedged in futures, not in shares", option.Code)
 	case written.Delta == 0 && written.Quantity == 0:
@@ -46,6 +44,27 @@ func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
 	}
 	t.Hedge.Side = r.hedgeSide(d, t)
 	return fault
+}
+
+// inShares gives the trade the shares that the line counts, and else their price alone.
+func (r *reader) inShares(d *line.Draft, t *trade.Trade) *line.Fault {
+	written := d.Hedge
+	t.Market = cmp.Or(t.Market, &trade.Market{Last: trade.Some(written.Level)})
+	size := r.series(r.firstContract(t)).PointValue
+	count := written.Delta.Decimal().Mul(t.Quantity.Decimal()).Mul(size.Decimal()).Round(0)
+	shares := &trade.Shares{Quantity: cmp.Or(written.Quantity, trade.Quantity(count.IntPart())), Price: written.Level}
+	if shares.Quantity == 0 {
+		t.SharePrice = written.Level
+		return nil
+	}
+	probe := *t
+	probe.Hedge = &trade.Hedge{}
+	if len(t.Legs) == 0 {
+		probe.Legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
+	}
+	shares.Side = r.hedgeSide(d, &probe)
+	t.Shares = shares
+	return nil
 }
 
 // byFields names a contract that is known by its ISIN.

@@ -101,6 +101,9 @@ func notation(t *trade.Trade) string {
 	if h := t.Hedge; h != nil {
 		add(true, "hedge %s%s %s @%s", sign[h.Side], h.Quantity, contractNotation(h.Contract), h.Price)
 	}
+	if s := t.Shares; s != nil {
+		add(true, "shares %s%s @%s", sign[s.Side], s.Quantity, s.Price)
+	}
 	add(t.SharePrice != 0, "share %s", t.SharePrice)
 	if t.Market != nil {
 		add(true, "mkt %s", t.Market.Last)

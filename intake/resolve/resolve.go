@@ -25,16 +25,13 @@ type Resolver struct {
 	market    *refdata.Market
 	// symbols are those of the first day that needed any, so that a file of many days costs no more than one.
 	symbols *symbols
-	codes   []trade.ProductCode
 	// suggested remembers the suggestion for each unknown word.
 	suggested map[string]string
 }
 
 // New returns a resolver. The market may be nil.
 func New(validator *validate.Validator, market *refdata.Market) *Resolver {
-	return &Resolver{
-		validator: validator, market: market, codes: validator.Snapshot().Codes(), suggested: map[string]string{},
-	}
+	return &Resolver{validator: validator, market: market, suggested: map[string]string{}}
 }
 
 // reader makes one reading of one text.
@@ -226,6 +223,7 @@ func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
 	if d.Market.Valid {
 		t.Market = &trade.Market{Last: d.Market}
 	}
+	t.Intended = d.Intended
 	switch {
 	case len(d.Legs) > 0:
 		t.Legs, fault = r.writtenLegs(d)
@@ -242,6 +240,10 @@ func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
 	}
 	if fault == nil && d.Currency != "" {
 		fault = r.inCurrency(&t, d.Currency)
+	}
+	if p, known := r.productOf(&t); known && len(d.MarketMonth) > 0 {
+		future, _ := r.validator.Product(cmp.Or(p.Future, p.Code), r.day)
+		t.Market.Expiry = r.expiry(future, d.MarketMonth[0], 0)
 	}
 	if fault == nil && d.Hedge != nil {
 		fault = r.hedge(d, &t)
@@ -311,7 +313,4 @@ func contractBuilder(option bool) builder {
 }
 
 // Listed reports whether a product has this code on any day.
-func (r *Resolver) Listed(code trade.ProductCode) bool {
-	_, found := slices.BinarySearch(r.codes, code)
-	return found
-}
+func (r *Resolver) Listed(code trade.ProductCode) bool { return r.validator.Snapshot().Has(code) }

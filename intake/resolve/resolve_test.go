@@ -29,7 +29,7 @@ func TestReadBack(t *testing.T) {
 		"sell 2000 OESX Mar27 6000c @ 100 vs 5812 35d": "Sell 2,000 at 100: sell 2,000 OESX March 2027 6000 call; " +
 			"as the hedge, buy 700 FESX December 2026 at 5812.",
 		"HFG Mar27 100 C 50 @ 4 vs 100.2 48d": "50 HFG March 2027 100 call at 4; " +
-			"against shares at 100.2, which are not checked.",
+			"as the hedge, sells 2,400 shares at 100.2; the market is at 100.2.",
 		"EFP buy bund Mar 500 @ 131.2 vs DE0001102382 50m": "EFP-F: Buy 500 FGBL March 2027 at 131.2; " +
 			"against a sale of the bond DE0001102382, nominal 50,000,000.",
 		"FSEX Mar27 2000 @ 5801": "2,000 FSEX March 2027 at 5801. No product FSEX is known; did you mean FESX?",
@@ -177,7 +177,7 @@ func TestADesksOwnAliasesComeBeforeTheBuiltInOnes(t *testing.T) {
 // Many codes are also words, months, tickers or T7's names: FOR, DEC, FEU3, STD.
 func TestEveryRealProductCodeMeansItself(t *testing.T) {
 	resolver := onRealMarket(t)
-	for _, code := range resolver.codes {
+	for _, code := range resolver.validator.Snapshot().Codes() {
 		text := "buy 5 " + string(code) + " Mar16 @ 1.5"
 		reading := resolver.Line(text, markettest.Now, table.Options{})
 		if reading.Trade.Product != code || reading.Trade.Quantity != 5 {
@@ -238,7 +238,7 @@ func TestATradeWrittenAsALineReadsBackTheSame(t *testing.T) {
 
 func randomTradesReadBack(t *testing.T, resolver *Resolver, at time.Time) {
 	random := rand.New(rand.NewPCG(13, 13))
-	products := slices.DeleteFunc(resolver.readerAt(at).products(resolver.codes), func(p *refdata.Product) bool {
+	products := slices.DeleteFunc(resolver.readerAt(at).products(resolver.validator.Snapshot().Codes()), func(p *refdata.Product) bool {
 		return len(liveExpirations(p)) == 0
 	})
 	side := func() trade.Side { return []trade.Side{trade.Buy, trade.Sell}[random.IntN(2)] }
@@ -344,5 +344,25 @@ func BenchmarkLine(b *testing.B) {
 				resolver.Line(text, demoNow, table.Options{})
 			}
 		})
+	}
+}
+
+func TestTickersInAProgramsTrade(t *testing.T) {
+	resolver := onDemo()
+	sent := trade.Trade{
+		Legs:  []trade.Leg{{Contract: trade.Contract{Product: "RXG7", PutCall: trade.Call, Strike: 132 * trade.One}}},
+		Hedge: &trade.Hedge{Contract: trade.Contract{Product: "RXH7"}},
+	}
+	changed, reason := resolver.Tickers(&sent, demoNow)
+	if !changed || reason != nil || sent.Legs[0].Name() != "OGBL 2027-02 CALL 132" || sent.Hedge.Name() != "FGBL 2027-03" {
+		t.Errorf("got %s, %+v", notation(&sent), reason)
+	}
+	contradicted := trade.Trade{Contract: trade.Contract{Product: "VGH7", Expiry: 20270600}}
+	if _, reason := resolver.Tickers(&contradicted, demoNow); reason == nil || reason.Field != "product" {
+		t.Errorf("got %+v", reason)
+	}
+	unknown := trade.Trade{Contract: trade.Contract{Product: "NOPEH7"}}
+	if changed, reason := resolver.Tickers(&unknown, demoNow); changed || reason != nil {
+		t.Errorf("got %s, %+v", notation(&unknown), reason)
 	}
 }

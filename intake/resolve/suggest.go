@@ -72,7 +72,7 @@ func (r *reader) symbolsByUse() (names []string) {
 			names = append(names, string(alias.Product), alias.Name)
 		}
 	}
-	for _, code := range r.codes {
+	for _, code := range r.validator.Snapshot().Codes() {
 		names = append(names, string(code))
 	}
 	for _, alias := range r.allSymbols().names {

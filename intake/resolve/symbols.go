@@ -40,11 +40,8 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 	}
 	s := &symbols{of: weak.Make(validator), day: day, products: map[string][]trade.ProductCode{}}
 	var vendors, underlyings, companies []refdata.Alias
-	for _, code := range validator.Snapshot().Codes() {
-		p, known := validator.Product(code, day)
-		if !known {
-			continue
-		}
+	for _, p := range validator.Snapshot().Names(day) {
+		code := p.Code
 		for _, name := range vendorNames(p) {
 			vendors = append(vendors, refdata.Alias{Name: name, Product: code})
 		}
@@ -96,7 +93,7 @@ func key(name string) string {
 }
 
 // vendorNames cuts a vendor's codes down to what brokers write: VG of "VGA Index", SIE GR and SIE of "SIE GR Equity".
-func vendorNames(p *refdata.Product) (names []string) {
+func vendorNames(p refdata.Names) (names []string) {
 	for _, code := range p.VendorCodes {
 		words := strings.Fields(strings.ToUpper(code))
 		if len(words) == 0 || strings.Contains(code, "=") {
@@ -121,7 +118,7 @@ var companyName = regexp.MustCompile(`(?i)^(?:(?:OPT|OPTION|FUT|FUTURE)S? ON )?`
 	`([\pL][\pL .&'-]{3,}?)(?: (?:AG|SE|N\.?V\.?|S\.?A\.?|PLC|INC\.?|CORP\.?))?$`)
 
 // company returns SIEMENS for "OPT ON SIEMENS AG", and nothing for a product that is not on a share.
-func company(p *refdata.Product) string {
+func company(p refdata.Names) string {
 	name := companyName.FindStringSubmatch(p.Name)
 	if name == nil || p.Class != trade.StockOption && p.Class != trade.StockFuture {
 		return ""

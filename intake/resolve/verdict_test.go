@@ -26,7 +26,7 @@ func TestVerdictsOnLinesOfTheRealMarket(t *testing.T) {
 		"the hedge fits": {"OESX Mar16 3700 C 2000 @ 64 vs 3495 28d", func(v *trade.Verdict) bool {
 			return v.Accepted() && v.T7Strategy.Name == "CALL-U" && !has(v.Warnings, trade.HedgeMismatch, "")
 		}},
-		"shares are not checked": {"SIE Mar16 96 C 500 @ 4.30 vs 96.87 48d", func(v *trade.Verdict) bool {
+		"shares are not checked": {"SIE Mar16 96 C 500 @ 4.30 vs 96.87", func(v *trade.Verdict) bool {
 			return v.Accepted() && has(v.Warnings, trade.SharesNotChecked, "")
 		}},
 		"the reference lacks its id": {"EFP-F buy FGBL Mar16 500 @ 160.44 vs DE0001102382 50m", func(v *trade.Verdict) bool {
