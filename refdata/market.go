@@ -113,7 +113,7 @@ func (d *marketDraft) put(contract *trade.Contract, day levels.Day) {
 		Expiry:  contract.Expiry, PutCall: contract.PutCall, Strike: contract.Strike, Version: contract.Version,
 	}
 	contracts := d.product(name.Product).contracts
-	shown := updateOf(name, d.day, &day)
+	shown := show(name, d.day, &day)
 	if shown.HasRange() || shown.HasUnderlying() {
 		contracts[seriesKeyOf(&name)] = &fedContract{day, shown}
 	} else {
@@ -226,11 +226,8 @@ func (m *Market) Range(s *Series, day trade.Date) Update {
 		Product: s.Product, Expiry: s.Expiry, PutCall: s.PutCall, Strike: s.Strike, Version: s.Version, Flex: s.Flex,
 	}
 	reference := Update{
-		Contract: name, Date: day,
-		DayHigh: s.DayHigh, DayLow: s.DayLow, SyntheticHigh: s.SyntheticHigh, SyntheticLow: s.SyntheticLow,
-	}
-	for _, price := range reference.ownRange() {
-		*price = levels.Figure{NullPrice: *price}.Traded()
+		Contract: name, Date: day, DayHigh: levels.Traded(s.DayHigh), DayLow: levels.Traded(s.DayLow),
+		SyntheticHigh: levels.Traded(s.SyntheticHigh), SyntheticLow: levels.Traded(s.SyntheticLow),
 	}
 	fed := m.fed(&name, day)
 	switch {
@@ -239,8 +236,6 @@ func (m *Market) Range(s *Series, day trade.Date) Update {
 	case !reference.HasRange():
 		return fed.shown
 	}
-	report := reference.report()
-	held := levels.Day{}.With(&report, time.Time{})
-	joined := fed.over(&held)
-	return updateOf(name, day, &joined)
+	joined := fed.over(&reference)
+	return show(name, day, &joined)
 }

@@ -1,6 +1,7 @@
 package refdata
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/refdata/market/levels"
@@ -41,17 +42,31 @@ func (u *Update) HasUnderlying() bool {
 	return u.UnderlyingPrice.Valid || u.UnderlyingHigh.Valid || u.UnderlyingLow.Valid
 }
 
+// Figure returns the place of one of the day's figures.
+func (u *Update) Figure(f levels.Field) *trade.NullPrice {
+	return [levels.Fields]*trade.NullPrice{
+		&u.Last, &u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow,
+		&u.UnderlyingPrice, &u.UnderlyingHigh, &u.UnderlyingLow,
+	}[f]
+}
+
+// UpdateOf returns the update that gives a contract these prices.
+func UpdateOf(contract trade.Contract, prices levels.Prices) Update {
+	u := Update{Contract: contract}
+	for f := range levels.Fields {
+		*u.Figure(f) = levels.Traded(prices[f])
+	}
+	return u
+}
+
 func (u *Update) report() levels.Report {
-	figure := func(price trade.NullPrice) levels.Figure {
-		return levels.Figure{NullPrice: price, Given: price.Valid && price.Price > 0}
+	report := levels.Report{AsOf: u.AsOf, Correction: u.Correction}
+	for f := range levels.Fields {
+		if price := levels.Traded(*u.Figure(f)); price.Valid {
+			report.Set(f, price)
+		}
 	}
-	return levels.Report{
-		High: figure(u.DayHigh), Low: figure(u.DayLow), Last: figure(u.Last),
-		SyntheticHigh: figure(u.SyntheticHigh), SyntheticLow: figure(u.SyntheticLow),
-		Underlying:     figure(u.UnderlyingPrice),
-		UnderlyingHigh: figure(u.UnderlyingHigh), UnderlyingLow: figure(u.UnderlyingLow),
-		AsOf: u.AsOf, Correction: u.Correction,
-	}
+	return report
 }
 
 // takesBack reports whether u is a correction with no figure.
@@ -59,54 +74,39 @@ func (u *Update) takesBack() bool {
 	return u.report() == levels.Report{AsOf: u.AsOf, Correction: true}
 }
 
-// updateOf shows all figures of a day as one update.
-func updateOf(contract trade.Contract, date trade.Date, day *levels.Day) Update {
-	u := Update{
-		Contract: contract, Date: date, AsOf: day.AsOf,
-		DayHigh: day.High.Price, DayLow: day.Low.Price,
-		SyntheticHigh: day.SyntheticHigh.Price, SyntheticLow: day.SyntheticLow.Price,
-		UnderlyingPrice: within(day.Underlying, day.UnderlyingLow, day.UnderlyingHigh),
-		Last:            within(day.Last, day.Low, day.High),
+// show gives all figures of a day as one update.
+func show(contract trade.Contract, date trade.Date, day *levels.Day) Update {
+	u := UpdateOf(contract, day.Prices())
+	u.Date = date
+	u.Last = within(u.Last, u.DayLow, u.DayHigh)
+	u.UnderlyingPrice = within(u.UnderlyingPrice, u.UnderlyingLow, u.UnderlyingHigh)
+	for _, end := range [...]*trade.NullPrice{&u.UnderlyingHigh, &u.UnderlyingLow} {
+		if *end == u.UnderlyingPrice {
+			*end = trade.NullPrice{}
+		}
 	}
-	if day.UnderlyingHigh.Price != u.UnderlyingPrice {
-		u.UnderlyingHigh = day.UnderlyingHigh.Price
-	}
-	if day.UnderlyingLow.Price != u.UnderlyingPrice {
-		u.UnderlyingLow = day.UnderlyingLow.Price
-	}
+	u.AsOf = day.AsOf
 	if !u.HasRange() {
-		u.AsOf = day.Underlying.At
+		u.AsOf = day.Figures[levels.Underlying].At
 	}
 	// Prices without a time are ordered by nanoseconds after the zero time.
 	if u.AsOf.Year() == 1 {
 		u.AsOf = time.Time{}
 	}
-	for _, extreme := range ownRange(day) {
-		u.Correction = u.Correction || isCorrected(extreme)
-	}
+	u.Correction = slices.ContainsFunc(ownRange[:], day.IsCorrected)
 	return u
 }
 
 // within drops a latest price that a correction has put outside the range: it was the slip.
-func within(latest levels.Latest, low, high levels.Extreme) trade.NullPrice {
-	price := latest.Price.Price
-	if !low.Price.Valid || !high.Price.Valid || price < low.Price.Price || price > high.Price.Price {
+func within(latest, low, high trade.NullPrice) trade.NullPrice {
+	if !low.Valid || !high.Valid || latest.Price < low.Price || latest.Price > high.Price {
 		return trade.NullPrice{}
 	}
-	return latest.Price
+	return latest
 }
 
-func ownRange(day *levels.Day) [4]*levels.Extreme {
-	return [...]*levels.Extreme{&day.High, &day.Low, &day.SyntheticHigh, &day.SyntheticLow}
-}
-
-func (u *Update) ownRange() [4]*trade.NullPrice {
-	return [...]*trade.NullPrice{&u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow}
-}
-
-func isCorrected(extreme *levels.Extreme) bool {
-	return extreme.Price.Valid && !extreme.CorrectedAt.IsZero()
-}
+// ownRange is the part of a day that the reference data may give too.
+var ownRange = [...]levels.Field{levels.High, levels.Low, levels.SyntheticHigh, levels.SyntheticLow}
 
 // fedContract is what has been fed for one contract.
 type fedContract struct {
@@ -119,10 +119,10 @@ type fedContract struct {
 func (f *fedContract) appendUpdates(updates []Update) []Update {
 	first := f.shown
 	second := Update{Contract: first.Contract, Date: first.Date, AsOf: first.AsOf}
-	for i, extreme := range ownRange(&f.day) {
-		if first.Correction && !isCorrected(extreme) {
-			*second.ownRange()[i] = extreme.Price
-			*first.ownRange()[i] = trade.NullPrice{}
+	for _, field := range ownRange {
+		if first.Correction && !f.day.IsCorrected(field) {
+			*second.Figure(field) = *first.Figure(field)
+			*first.Figure(field) = trade.NullPrice{}
 		}
 	}
 	updates = append(updates, first)
@@ -133,12 +133,12 @@ func (f *fedContract) appendUpdates(updates []Update) []Update {
 }
 
 // over lays what was fed on the reference data's range, which only a correction can narrow.
-func (f *fedContract) over(reference *levels.Day) levels.Day {
-	joined := levels.Join(f.day, *reference)
-	for i, extreme := range ownRange(&joined) {
-		if !extreme.Price.Valid {
-			*extreme = *ownRange(reference)[i]
+func (f *fedContract) over(reference *Update) levels.Day {
+	var listed levels.Day
+	for _, field := range ownRange {
+		if !f.day.IsCorrected(field) {
+			listed.Figures[field] = levels.Figure{Price: *reference.Figure(field), At: f.day.Figures[field].At}
 		}
 	}
-	return joined
+	return levels.Join(f.day, listed)
 }

@@ -22,6 +22,7 @@ func (d *Data) Feed(
 	}
 	receipt := dayrange.Receipt{Date: day, Unknown: []dayrange.Skipped{}, Implausible: []dayrange.Implausible{}}
 	offers := make([]offer, 0, len(updates))
+	products := map[trade.ProductCode]*refdata.Product{}
 	for i := range updates {
 		u := &updates[i]
 		listed, known := resolve(validator.Snapshot(), u, day)
@@ -30,6 +31,12 @@ func (d *Data) Feed(
 			continue
 		}
 		u.Contract = listed
+		if products[listed.Product] == nil {
+			products[listed.Product], _ = validator.Snapshot().Product(listed.Product, day)
+		}
+		if product := products[listed.Product]; product != nil {
+			u.Own, u.Underlying = product.Steps(&listed)
+		}
 		offers = append(offers, offer{Update: u, index: i})
 	}
 	findSlips(validator, market, offers)
@@ -56,7 +63,7 @@ func (d *Data) Feed(
 
 // resolve returns the listed contract of an update, or its product alone for the prices of an underlying.
 func resolve(s *refdata.Snapshot, u *dayrange.Update, day trade.Date) (trade.Contract, bool) {
-	if u.Contract == (trade.Contract{Product: u.Product}) && u.IsAboutUnderlying() {
+	if u.Contract == (trade.Contract{Product: u.Product}) && !u.Prices.HasOwn() {
 		return u.Contract, s.UnderlyingOf(u.Product, day) != ""
 	}
 	listed, ok := s.Resolve(u.Contract, day)
@@ -85,7 +92,7 @@ func findSlips(validator *validate.Validator, market *refdata.Market, offers []o
 	var suspects []*offer
 	for i := range offers {
 		o := &offers[i]
-		slip := slipIn(validator, market, o.Contract, o.Price)
+		slip := slipIn(validator, market, o.Contract, o.Prices)
 		switch {
 		case slip == nil:
 		case o.Correction:
@@ -101,30 +108,18 @@ func findSlips(validator *validate.Validator, market *refdata.Market, offers []o
 	var rest []refdata.Update
 	for _, o := range offers {
 		if o.slip == nil {
-			rest = append(rest, updateOf(o.Contract, o.Price))
+			rest = append(rest, refdata.UpdateOf(o.Contract, o.Prices))
 		}
 	}
 	market = market.With(rest)
 	for _, o := range suspects {
-		o.slip = slipIn(validator, market, o.Contract, o.Price)
+		o.slip = slipIn(validator, market, o.Contract, o.Prices)
 	}
 }
-
-// prices gives the figures of a report or of a day.
-type prices func(levels.Field) trade.NullPrice
 
 // slipIn returns the first of a contract's prices that is implausible, or nil.
-func slipIn(validator *validate.Validator, market *refdata.Market, contract trade.Contract, price prices) *levels.Slip {
-	update := updateOf(contract, price)
-	slip, _ := errors.AsType[*levels.Slip](validator.Implausible(&update, market, market.Day()))
+func slipIn(v *validate.Validator, market *refdata.Market, contract trade.Contract, prices levels.Prices) *levels.Slip {
+	update := refdata.UpdateOf(contract, prices)
+	slip, _ := errors.AsType[*levels.Slip](v.Implausible(&update, market, market.Day()))
 	return slip
-}
-
-func updateOf(contract trade.Contract, price prices) refdata.Update {
-	return refdata.Update{
-		Contract: contract, Last: price(levels.Last), DayHigh: price(levels.High), DayLow: price(levels.Low),
-		SyntheticHigh: price(levels.SyntheticHigh), SyntheticLow: price(levels.SyntheticLow),
-		UnderlyingPrice: price(levels.Underlying),
-		UnderlyingHigh:  price(levels.UnderlyingHigh), UnderlyingLow: price(levels.UnderlyingLow),
-	}
 }

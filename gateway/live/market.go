@@ -44,7 +44,7 @@ func (f *feedState) holdBack(contract *trade.Contract, slip *levels.Slip, from s
 }
 
 // rangesChanged is called by the book, one call at a time.
-func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
+func (d *Data) rangesChanged(day trade.Date, ranges dayrange.Days) {
 	if len(ranges) == 0 {
 		d.market.Store(refdata.NewMarket(day))
 		d.feed.newest.Store(nil)
@@ -52,10 +52,11 @@ func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 		return
 	}
 	newest := d.feed.newest.Load()
-	for i := range ranges {
-		asOf := ranges[i].LastFed()
-		if newest == nil || asOf.After(*newest) {
-			newest = &asOf
+	for _, fed := range ranges {
+		for _, asOf := range [...]time.Time{fed.AsOf, fed.Figures[levels.Underlying].At} {
+			if newest == nil || asOf.After(*newest) {
+				newest = &asOf
+			}
 		}
 	}
 	d.market.Store(d.withPlausible(d.market.Load(), ranges))
@@ -64,7 +65,7 @@ func (d *Data) rangesChanged(day trade.Date, ranges []dayrange.Range) {
 }
 
 // rebuildMarket holds all ranges to the prices of a new version.
-func (d *Data) rebuildMarket(day trade.Date, ranges []dayrange.Range) {
+func (d *Data) rebuildMarket(day trade.Date, ranges dayrange.Days) {
 	if len(ranges) > 0 {
 		d.market.Store(d.withPlausible(refdata.NewMarket(day), ranges))
 	}
@@ -72,16 +73,19 @@ func (d *Data) rebuildMarket(day trade.Date, ranges []dayrange.Range) {
 
 // withPlausible leaves slips out. The store may hold one from a gateway of an earlier release, or from one that had
 // no price to hold it against. A range that was corrected is taken as it is.
-func (d *Data) withPlausible(market *refdata.Market, ranges []dayrange.Range) *refdata.Market {
+func (d *Data) withPlausible(market *refdata.Market, ranges dayrange.Days) *refdata.Market {
 	validator, _ := d.Current()
 	if validator == nil {
 		return market
 	}
-	plausible := make(map[trade.Contract]levels.Day, len(ranges))
-	suspect := map[trade.Contract]levels.Day{}
-	for i := range ranges {
-		contract, day := ranges[i].Contract, ranges[i].Day()
-		if day.IsCorrected() || slipIn(validator, market, contract, day.Price) == nil {
+	plausible := make(dayrange.Days, len(ranges))
+	suspect := dayrange.Days{}
+	for contract, day := range ranges {
+		corrected := false
+		for f := range levels.Fields {
+			corrected = corrected || day.IsCorrected(f)
+		}
+		if corrected || slipIn(validator, market, contract, day.Prices()) == nil {
 			plausible[contract] = day
 		} else {
 			suspect[contract] = day
@@ -94,11 +98,11 @@ func (d *Data) withPlausible(market *refdata.Market, ranges []dayrange.Range) *r
 	// The other ranges may have made a level plausible, as a future's fall does a put's rise.
 	for contract, day := range suspect {
 		for range levels.Fields {
-			slip := slipIn(validator, market, contract, day.Price)
+			slip := slipIn(validator, market, contract, day.Prices())
 			if slip == nil {
 				break
 			}
-			day.Drop(slip)
+			day.Drop(slip.Field)
 			d.noteStored(&contract, slip)
 		}
 		suspect[contract] = day

@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -37,21 +37,24 @@ type Log interface {
 type batch struct {
 	Format int `json:"format"`
 	// Whole marks a part of a copy of the whole book.
-	Whole  bool    `json:"whole,omitzero"`
-	Ranges []Range `json:"ranges"`
+	Whole  bool          `json:"whole,omitzero"`
+	Ranges []storedRange `json:"ranges"`
 }
+
+// Days holds what has been fed for each contract.
+type Days = map[trade.Contract]levels.Day
 
 // Book is one gateway's copy of today's ranges. It is safe for concurrent use.
 type Book struct {
 	clock   func() time.Time
 	log     Log
-	changed func(day trade.Date, ranges []Range)
+	changed func(day trade.Date, days Days)
 	fault   atomic.Pointer[error]
 
 	mu  sync.Mutex
 	day trade.Date
 	// known is all that this gateway knows, stored what it has read in the log, and unsaved where the two differ.
-	known, stored map[trade.Contract]Range
+	known, stored Days
 	unsaved       map[trade.Contract]bool
 	// logged counts the ranges in the log since its last whole copy.
 	logged     int
@@ -60,7 +63,7 @@ type Book struct {
 
 // NewBook returns an empty book. Without a log it lives in memory. It calls changed, one call at a time,
 // with the ranges that have changed, and with none when a day begins.
-func NewBook(clock func() time.Time, log Log, changed func(day trade.Date, ranges []Range)) *Book {
+func NewBook(clock func() time.Time, log Log, changed func(day trade.Date, days Days)) *Book {
 	return &Book{clock: clock, log: log, changed: changed}
 }
 
@@ -81,11 +84,11 @@ func (b *Book) Sync(ctx context.Context) error {
 }
 
 // Visit shows all of the day's ranges, and holds changes back meanwhile.
-func (b *Book) Visit(visit func(day trade.Date, ranges []Range)) {
+func (b *Book) Visit(visit func(day trade.Date, days Days)) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.turnDay()
-	visit(b.day, slices.Collect(maps.Values(b.known)))
+	visit(b.day, b.known)
 }
 
 // Apply puts the updates of a day in force here, and then stores them. Its error is ErrDayOver,
@@ -104,13 +107,12 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) (cor
 	}
 	now, touched := b.clock(), map[trade.Contract]bool{}
 	for i := range updates {
-		contract := updates[i].Contract
-		contract.ISIN = ""
-		contract.InstrumentID = 0
-		was := b.known[contract]
-		was.Contract = contract
-		corrected = was.appendCorrections(corrected, &updates[i])
-		is := was.with(&updates[i], now)
+		u := updates[i]
+		u.ISIN = ""
+		u.InstrumentID = 0
+		contract, was := u.Contract, b.known[u.Contract]
+		corrected = u.appendCorrections(corrected, was)
+		is := was.With(&u.Report, now)
 		if is != was {
 			b.known[contract] = is
 			b.unsaved[contract] = true
@@ -124,7 +126,7 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) (cor
 	// Only a writer compacts, so that readers never answer a copy with a copy.
 	if err == nil && b.logged > 2*len(b.known)+slack {
 		b.logged = 0
-		b.note(b.write(ctx, slices.Collect(maps.Values(b.known)), true))
+		b.note(b.write(ctx, b.known, true))
 	}
 	return corrected, err
 }
@@ -135,7 +137,7 @@ var ErrDayOver = errors.New("the day has ended")
 func (b *Book) turnDay() {
 	if today := trade.DayOf(b.clock()); today != b.day {
 		b.day, b.logged, b.unreadable = today, 0, nil
-		b.known, b.stored, b.unsaved = map[trade.Contract]Range{}, map[trade.Contract]Range{}, map[trade.Contract]bool{}
+		b.known, b.stored, b.unsaved = Days{}, Days{}, map[trade.Contract]bool{}
 		b.changed(today, nil)
 	}
 }
@@ -167,7 +169,7 @@ func (b *Book) read(ctx context.Context) error {
 		return err
 	}
 	if fromStart {
-		b.stored, b.logged, b.unreadable = map[trade.Contract]Range{}, 0, nil
+		b.stored, b.logged, b.unreadable = Days{}, 0, nil
 		for contract := range b.known {
 			b.unsaved[contract] = true
 		}
@@ -195,7 +197,8 @@ func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
 		b.logged = 0
 	}
 	for _, r := range in.Ranges {
-		stored, known := join(b.stored[r.Contract], r), join(b.known[r.Contract], r)
+		day := r.day()
+		stored, known := levels.Join(b.stored[r.Contract], day), levels.Join(b.known[r.Contract], day)
 		if known != b.known[r.Contract] {
 			touched[r.Contract] = true
 		}
@@ -206,7 +209,11 @@ func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
 	return nil
 }
 
-func (b *Book) write(ctx context.Context, ranges []Range, whole bool) error {
+func (b *Book) write(ctx context.Context, days Days, whole bool) error {
+	ranges := make([]storedRange, 0, len(days))
+	for contract, day := range days {
+		ranges = append(ranges, store(contract, day))
+	}
 	var batches [][]byte
 	for part := range slices.Chunk(ranges, batchSize) {
 		text, err := json.Marshal(batch{format, whole, part})
@@ -224,10 +231,10 @@ func (b *Book) announce(touched map[trade.Contract]bool) {
 	}
 }
 
-func (b *Book) pick(contracts map[trade.Contract]bool) []Range {
-	ranges := make([]Range, 0, len(contracts))
+func (b *Book) pick(contracts map[trade.Contract]bool) Days {
+	days := make(Days, len(contracts))
 	for contract := range contracts {
-		ranges = append(ranges, b.known[contract])
+		days[contract] = b.known[contract]
 	}
-	return ranges
+	return days
 }

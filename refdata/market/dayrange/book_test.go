@@ -27,18 +27,16 @@ type desk struct {
 	*Book
 	t    *testing.T
 	now  time.Time
-	told map[trade.Contract]Range
+	told Days
 }
 
 func newDesk(t *testing.T, log Log) *desk {
 	d := &desk{t: t, now: morning}
-	d.Book = NewBook(func() time.Time { return d.now }, log, func(_ trade.Date, ranges []Range) {
+	d.Book = NewBook(func() time.Time { return d.now }, log, func(_ trade.Date, ranges Days) {
 		if ranges == nil {
-			d.told = map[trade.Contract]Range{}
+			d.told = Days{}
 		}
-		for _, r := range ranges {
-			d.told[r.Contract] = r
-		}
+		maps.Copy(d.told, ranges)
 	})
 	return d
 }
@@ -60,8 +58,8 @@ func (d *desk) apply(day trade.Date, updates []Update) error {
 func (d *desk) want(figures string) {
 	d.t.Helper()
 	redistest.Eventually(d.t, "a sync", func() error { return d.Sync(d.t.Context()) })
-	r := d.told[fesx]
-	if got := strings.TrimSpace(fmt.Sprint(r.DayLow, r.DayHigh, r.UnderlyingPrice)); got != figures {
+	p := d.told[fesx].Prices()
+	if got := strings.TrimSpace(fmt.Sprint(p[levels.Low], p[levels.High], p[levels.Underlying])); got != figures {
 		d.t.Fatalf("the figures are %q, want %q", got, figures)
 	}
 }
@@ -129,9 +127,15 @@ func TestFileOfFormat1SurvivesATornLine(t *testing.T) {
 	d := newDesk(t, InFile(path))
 	d.want("5700 5900")
 	option := trade.Contract{Product: "OESX", Expiry: fesx.Expiry, PutCall: trade.Call, Strike: trade.MustPrice("5800"), Version: 1}
-	again, err := json.Marshal(batch{format, true, []Range{d.told[fesx], d.told[option]}})
-	if must(t, err); !strings.HasSuffix(string(fixture), string(again)+"\n") {
-		t.Errorf("the stored form has changed: %s", again)
+	for _, contract := range []trade.Contract{fesx, option} {
+		var again storedRange
+		text, err := json.Marshal(store(contract, d.told[contract]))
+		if must(t, errors.Join(err, json.Unmarshal(text, &again))); again.day() != d.told[contract] {
+			t.Errorf("%s reads back as %+v", text, again.day())
+		}
+	}
+	if high := d.told[option].Prices()[levels.UnderlyingHigh]; high.String() != "5810.5" {
+		t.Errorf("the underlying's high is %q", high)
 	}
 	must(t, d.feed(`"day_high":5950`))
 	newDesk(t, InFile(path)).want("5700 5950")
@@ -213,9 +217,11 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 		default:
 			u := Update{fesx, levels.Report{AsOf: d.now, Correction: random.IntN(5) == 0}}
 			u.Strike = trade.Price(random.IntN(20))
-			for _, f := range []*levels.Figure{&u.High, &u.Low, &u.SyntheticHigh, &u.Underlying, &u.Last} {
-				if f.Given = random.IntN(2) == 0; f.Given && random.IntN(6) > 0 {
-					f.NullPrice = trade.Some(trade.Price(random.IntN(1000)))
+			u.Own = levels.Step{Closed: 500, Size: 100}
+			u.Underlying = u.Own
+			for _, f := range []levels.Field{levels.High, levels.Low, levels.SyntheticHigh, levels.Underlying, levels.Last} {
+				if random.IntN(2) == 0 {
+					u.Set(f, trade.NullPrice{Price: trade.Price(random.IntN(1000)), Valid: random.IntN(6) > 0})
 				}
 			}
 			must(t, d.apply(trade.DayOf(morning), []Update{u}))
@@ -243,8 +249,8 @@ func TestLogsStaySmall(t *testing.T) {
 		updates := make([]Update, 100)
 		for round := range 70 {
 			for i := range updates {
-				high := levels.Figure{NullPrice: trade.Some(trade.One * trade.Price(round)), Given: true}
-				updates[i] = Update{fesx, levels.Report{AsOf: morning, High: high}}
+				updates[i] = Update{fesx, levels.Report{AsOf: morning}}
+				updates[i].Set(levels.High, trade.Some(trade.One*trade.Price(round)))
 				updates[i].Strike = trade.Price(i)
 			}
 			must(t, d.apply(trade.DayOf(morning), updates))

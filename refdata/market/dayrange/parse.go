@@ -119,13 +119,12 @@ func (e *element) set(name string, v value) error {
 		}
 		return nil
 	}
-	figure := e.Figure(levels.Field(name))
-	if figure == nil {
+	var field levels.Field
+	if field.UnmarshalText([]byte(name)) != nil {
 		return errUnknownField
 	}
-	figure.Given = true
-	figure.Valid = !v.null
-	return parseInto(&figure.Price, v, trade.ParsePrice)
+	e.Set(field, trade.NullPrice{Valid: !v.null})
+	return parseInto(&e.Prices[field].Price, v, trade.ParsePrice)
 }
 
 // parseInto leaves the field as it is for a null.
@@ -153,13 +152,17 @@ func (e *element) today(day trade.Date) error {
 }
 
 func (e *element) check() (field string, err error) {
-	inverted := func(low, high levels.Figure) bool {
-		return low.Traded().Valid && high.Traded().Valid && high.Price < low.Price
+	saysSomething := false
+	for f := range levels.Fields {
+		saysSomething = saysSomething || e.Prices[f].Valid || e.Given[f] && e.Correction
 	}
-	says := func(field levels.Field) bool {
-		figure := e.Figure(field)
-		return figure.Valid || figure.Given && e.Correction
+	for _, high := range [...]levels.Field{levels.High, levels.SyntheticHigh, levels.UnderlyingHigh} {
+		low := high + 1
+		if levels.Traded(e.Prices[high]).Valid && e.Prices[high].Price < e.Prices[low].Price {
+			return high.String(), fmt.Errorf("%s is below %s %s", e.Prices[high], low, e.Prices[low])
+		}
 	}
+	underlying := e.Prices[levels.Underlying]
 	numbered := e.ISIN != "" || e.InstrumentID != 0
 	switch {
 	case e.Product == "" && !numbered:
@@ -168,15 +171,9 @@ func (e *element) check() (field string, err error) {
 		return "strike", errors.New("an option needs a strike above 0")
 	case !numbered && e.PutCall == "" && e.Strike != 0:
 		return "put_call", errors.New("is missing, and a strike is given")
-	case inverted(e.Low, e.High):
-		return "day_high", fmt.Errorf("%s is below day_low %s", e.High, e.Low)
-	case inverted(e.SyntheticLow, e.SyntheticHigh):
-		return "synthetic_high", fmt.Errorf("%s is below synthetic_low %s", e.SyntheticHigh, e.SyntheticLow)
-	case e.Underlying.Valid && e.Underlying.Price <= 0:
-		return "underlying_price", fmt.Errorf("%s must be above 0", e.Underlying)
-	case inverted(e.UnderlyingLow, e.UnderlyingHigh):
-		return "underlying_high", fmt.Errorf("%s is below underlying_low %s", e.UnderlyingHigh, e.UnderlyingLow)
-	case !slices.ContainsFunc(levels.Fields[:], says):
+	case underlying.Valid && underlying.Price <= 0:
+		return "underlying_price", fmt.Errorf("%s must be above 0", underlying)
+	case !saysSomething:
 		return "", errors.New("gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
 	}
 	if err := e.today(trade.DayOf(e.AsOf)); err != nil {

@@ -12,9 +12,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Range is what has been fed for one contract today, in its stored form. Package levels merges it.
-// Gateways of different releases share a log, so the form may gain fields but must keep the meaning of each.
-type Range struct {
+// storedRange is a contract's day in the log. Gateways of different releases share a log, so the form may gain
+// fields but must keep the meaning of each.
+type storedRange struct {
 	// Contract has no identifiers, which a new version of the reference data may add or drop.
 	trade.Contract
 	DayHigh       trade.NullPrice `json:"day_high,omitzero"`
@@ -22,71 +22,76 @@ type Range struct {
 	SyntheticHigh trade.NullPrice `json:"synthetic_high,omitzero"`
 	SyntheticLow  trade.NullPrice `json:"synthetic_low,omitzero"`
 	AsOf          time.Time       `json:"as_of,omitzero"`
-	// CorrectedAt is the last correction of a high or low. Without Corrections it is that of all four.
-	CorrectedAt time.Time   `json:"corrected_at,omitzero"`
-	Corrections corrections `json:"corrections,omitzero"`
+	// CorrectedAt is the last correction of one of these four. Without Corrections it is that of them all.
+	CorrectedAt time.Time                  `json:"corrected_at,omitzero"`
+	Corrections map[levels.Field]time.Time `json:"corrections,omitempty"`
 
 	Last     trade.NullPrice `json:"last,omitzero"`
 	LastAsOf time.Time       `json:"last_as_of,omitzero"`
 
 	UnderlyingPrice trade.NullPrice `json:"underlying_price,omitzero"`
 	UnderlyingAsOf  time.Time       `json:"underlying_as_of,omitzero"`
-	// UnderlyingHigh and UnderlyingLow have no price where it is UnderlyingPrice.
-	UnderlyingHigh levels.Extreme `json:"underlying_high,omitzero"`
-	UnderlyingLow  levels.Extreme `json:"underlying_low,omitzero"`
+	// UnderlyingHigh and UnderlyingLow without a price are UnderlyingPrice, unless that may be a jump.
+	UnderlyingHigh storedExtreme `json:"underlying_high,omitzero"`
+	UnderlyingLow  storedExtreme `json:"underlying_low,omitzero"`
+
+	Jumps map[levels.Field]levels.Figure `json:"jumps,omitempty"`
 }
 
-// corrections are when each figure was last corrected.
-type corrections struct {
-	DayHigh       time.Time `json:"day_high,omitzero"`
-	DayLow        time.Time `json:"day_low,omitzero"`
-	SyntheticHigh time.Time `json:"synthetic_high,omitzero"`
-	SyntheticLow  time.Time `json:"synthetic_low,omitzero"`
+type storedExtreme struct {
+	Price trade.NullPrice `json:"price,omitzero"`
+	At    time.Time       `json:"corrected_at,omitzero"`
 }
 
-func allCorrected(at time.Time) corrections { return corrections{at, at, at, at} }
-
-// LastFed returns the time of the newest figure.
-func (r *Range) LastFed() time.Time { return latest(r.AsOf, r.UnderlyingAsOf) }
-
-// Day returns the range as levels.
-func (r *Range) Day() levels.Day {
-	corrected := cmp.Or(r.Corrections, allCorrected(r.CorrectedAt))
-	day := levels.Day{
-		High:           levels.Extreme{Price: r.DayHigh, CorrectedAt: corrected.DayHigh},
-		Low:            levels.Extreme{Price: r.DayLow, CorrectedAt: corrected.DayLow},
-		SyntheticHigh:  levels.Extreme{Price: r.SyntheticHigh, CorrectedAt: corrected.SyntheticHigh},
-		SyntheticLow:   levels.Extreme{Price: r.SyntheticLow, CorrectedAt: corrected.SyntheticLow},
-		UnderlyingHigh: r.UnderlyingHigh,
-		UnderlyingLow:  r.UnderlyingLow,
-		Last:           levels.Latest{Price: r.Last, At: r.LastAsOf},
-		Underlying:     levels.Latest{Price: r.UnderlyingPrice, At: r.UnderlyingAsOf},
-		AsOf:           r.AsOf,
+func (r *storedRange) day() levels.Day {
+	day := levels.Day{AsOf: r.AsOf, Figures: [...]levels.Figure{
+		levels.Last:           {Price: r.Last, At: r.LastAsOf},
+		levels.High:           {Price: r.DayHigh},
+		levels.Low:            {Price: r.DayLow},
+		levels.SyntheticHigh:  {Price: r.SyntheticHigh},
+		levels.SyntheticLow:   {Price: r.SyntheticLow},
+		levels.Underlying:     {Price: r.UnderlyingPrice, At: r.UnderlyingAsOf},
+		levels.UnderlyingHigh: levels.Figure(r.UnderlyingHigh),
+		levels.UnderlyingLow:  levels.Figure(r.UnderlyingLow),
+	}}
+	for f := levels.High; f <= levels.SyntheticLow; f++ {
+		day.Figures[f].At = r.Corrections[f]
+		if len(r.Corrections) == 0 {
+			day.Figures[f].At = r.CorrectedAt
+		}
 	}
-	day.UnderlyingHigh.Price = cmp.Or(r.UnderlyingHigh.Price, r.UnderlyingPrice)
-	day.UnderlyingLow.Price = cmp.Or(r.UnderlyingLow.Price, r.UnderlyingPrice)
+	for f, jump := range r.Jumps {
+		day.Jumps[f] = jump
+	}
+	for f := levels.UnderlyingHigh; f <= levels.UnderlyingLow && len(r.Jumps) == 0; f++ {
+		day.Figures[f].Price = cmp.Or(day.Figures[f].Price, r.UnderlyingPrice)
+	}
 	return day
 }
 
-func rangeOf(contract trade.Contract, day levels.Day) Range {
-	corrected := corrections{
-		day.High.CorrectedAt, day.Low.CorrectedAt, day.SyntheticHigh.CorrectedAt, day.SyntheticLow.CorrectedAt,
-	}
-	r := Range{
+func store(contract trade.Contract, day levels.Day) storedRange {
+	figures := &day.Figures
+	r := storedRange{
 		Contract: contract, AsOf: day.AsOf,
-		DayHigh: day.High.Price, DayLow: day.Low.Price,
-		SyntheticHigh: day.SyntheticHigh.Price, SyntheticLow: day.SyntheticLow.Price,
-		CorrectedAt: latest(corrected.DayHigh, corrected.DayLow, corrected.SyntheticHigh, corrected.SyntheticLow),
-		Last:        day.Last.Price, LastAsOf: day.Last.At,
-		UnderlyingPrice: day.Underlying.Price, UnderlyingAsOf: day.Underlying.At,
-		UnderlyingHigh: day.UnderlyingHigh, UnderlyingLow: day.UnderlyingLow,
+		DayHigh: figures[levels.High].Price, DayLow: figures[levels.Low].Price,
+		SyntheticHigh: figures[levels.SyntheticHigh].Price, SyntheticLow: figures[levels.SyntheticLow].Price,
+		Last: figures[levels.Last].Price, LastAsOf: figures[levels.Last].At,
+		UnderlyingPrice: figures[levels.Underlying].Price, UnderlyingAsOf: figures[levels.Underlying].At,
+		UnderlyingHigh: storedExtreme(figures[levels.UnderlyingHigh]),
+		UnderlyingLow:  storedExtreme(figures[levels.UnderlyingLow]),
+		Corrections:    map[levels.Field]time.Time{}, Jumps: map[levels.Field]levels.Figure{},
 	}
-	if corrected != allCorrected(r.CorrectedAt) {
-		r.Corrections = corrected
+	for f := levels.High; f <= levels.SyntheticLow; f++ {
+		if at := figures[f].At; !at.IsZero() {
+			r.Corrections[f] = at
+		}
+		if figures[f].At.After(r.CorrectedAt) {
+			r.CorrectedAt = figures[f].At
+		}
 	}
-	for _, extreme := range [...]*levels.Extreme{&r.UnderlyingHigh, &r.UnderlyingLow} {
-		if extreme.Price == r.UnderlyingPrice {
-			extreme.Price = trade.NullPrice{}
+	for f, jump := range day.Jumps {
+		if jump != (levels.Figure{}) {
+			r.Jumps[levels.Field(f)] = jump
 		}
 	}
 	return r
@@ -98,11 +103,6 @@ type Update struct {
 	levels.Report
 }
 
-// with returns r after an update that arrives now.
-func (r *Range) with(u *Update, now time.Time) Range {
-	return rangeOf(r.Contract, r.Day().With(&u.Report, now))
-}
-
 // Correction is one figure that an update has replaced.
 type Correction struct {
 	Contract      trade.Contract
@@ -110,30 +110,13 @@ type Correction struct {
 	Before, After trade.NullPrice
 }
 
-// appendCorrections appends the figures of r that the update replaces.
-func (r *Range) appendCorrections(list []Correction, u *Update) []Correction {
-	if !u.Correction {
-		return list
-	}
-	before := r.Day()
-	for _, field := range levels.Fields {
-		if u.Figure(field).Given {
-			list = append(list, Correction{r.Contract, field, before.Price(field), u.Price(field)})
+// appendCorrections appends the figures of a day that the update replaces.
+func (u *Update) appendCorrections(list []Correction, day levels.Day) []Correction {
+	before := day.Prices()
+	for f := range levels.Fields {
+		if u.Correction && u.Given[f] {
+			list = append(list, Correction{u.Contract, f, before[f], levels.Traded(u.Prices[f])})
 		}
 	}
 	return list
-}
-
-// join takes the zero Range for one that knows nothing.
-func join(a, b Range) Range {
-	return rangeOf(cmp.Or(a.Contract, b.Contract), levels.Join(a.Day(), b.Day()))
-}
-
-func latest(times ...time.Time) (newest time.Time) {
-	for _, t := range times {
-		if t.After(newest) {
-			newest = t
-		}
-	}
-	return newest
 }

@@ -1,52 +1,86 @@
 package levels
 
-import "github.com/tesgate/tesgate/trade"
+import (
+	"fmt"
+	"slices"
 
-// Field is a figure's name in POST /v1/market.
-type Field string
-
-// The figures of a day.
-const (
-	Last           Field = "last"
-	High           Field = "day_high"
-	Low            Field = "day_low"
-	SyntheticHigh  Field = "synthetic_high"
-	SyntheticLow   Field = "synthetic_low"
-	Underlying     Field = "underlying_price"
-	UnderlyingHigh Field = "underlying_high"
-	UnderlyingLow  Field = "underlying_low"
+	"github.com/tesgate/tesgate/trade"
 )
 
-// Fields lists them all.
-var Fields = [...]Field{Last, High, Low, SyntheticHigh, SyntheticLow, Underlying, UnderlyingHigh, UnderlyingLow}
+// Field is one of a day's figures.
+type Field uint8
 
-// Figure returns the report's figure of that name, or nil if there is no such name.
-func (r *Report) Figure(field Field) *Figure {
-	return pick(field, [...]*Figure{
-		&r.Last, &r.High, &r.Low, &r.SyntheticHigh, &r.SyntheticLow,
-		&r.Underlying, &r.UnderlyingHigh, &r.UnderlyingLow,
-	})
+// The figures of a day. Those of the contract itself come first.
+const (
+	Last Field = iota
+	High
+	Low
+	SyntheticHigh
+	SyntheticLow
+	Underlying
+	UnderlyingHigh
+	UnderlyingLow
+
+	// Fields counts them.
+	Fields
+)
+
+var fieldNames = [Fields]string{
+	"last", "day_high", "day_low", "synthetic_high", "synthetic_low",
+	"underlying_price", "underlying_high", "underlying_low",
 }
 
-// Price returns the report's price of one of Fields.
-func (r *Report) Price(field Field) trade.NullPrice { return r.Figure(field).Traded() }
+// String returns the name in POST /v1/market.
+func (f Field) String() string { return fieldNames[f] }
 
-// Price returns the day's price of one of Fields.
-func (d *Day) Price(field Field) trade.NullPrice { return *d.price(field) }
+// MarshalText writes the name.
+func (f Field) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
 
-func (d *Day) price(field Field) *trade.NullPrice {
-	return pick(field, [...]*trade.NullPrice{
-		&d.Last.Price, &d.High.Price, &d.Low.Price, &d.SyntheticHigh.Price, &d.SyntheticLow.Price,
-		&d.Underlying.Price, &d.UnderlyingHigh.Price, &d.UnderlyingLow.Price,
-	})
-}
-
-// pick takes values in the order of Fields.
-func pick[T any](field Field, values [len(Fields)]*T) *T {
-	for i, name := range Fields {
-		if name == field {
-			return values[i]
-		}
+// UnmarshalText reads a name.
+func (f *Field) UnmarshalText(name []byte) error {
+	at := slices.Index(fieldNames[:], string(name))
+	if at < 0 {
+		return fmt.Errorf("unknown field %.40q", name)
 	}
+	*f = Field(at)
 	return nil
+}
+
+// IsLatest reports whether the next price replaces the figure. The others are highs and lows.
+func (f Field) IsLatest() bool { return f == Last || f == Underlying }
+
+// IsOwn reports whether the figure is the contract's own, not its underlying's.
+func (f Field) IsOwn() bool { return f < Underlying }
+
+// traded returns the latest price, the high and the low of what the figure is about.
+func (f Field) traded() (latest, high, low Field) {
+	if f.IsOwn() {
+		return Last, High, Low
+	}
+	return Underlying, UnderlyingHigh, UnderlyingLow
+}
+
+// outer picks the lower of two lows, and else the higher price.
+func (f Field) outer(a, b trade.NullPrice) trade.NullPrice {
+	isLow := f == Low || f == SyntheticLow || f == UnderlyingLow
+	if !a.Valid || b.Valid && (b.Price < a.Price) == isLow {
+		return b
+	}
+	return a
+}
+
+// Prices holds a price for each Field.
+type Prices [Fields]trade.NullPrice
+
+// HasOwn reports whether any price of the contract itself is there.
+func (p *Prices) HasOwn() bool {
+	return slices.ContainsFunc(p[:Underlying], func(price trade.NullPrice) bool { return price.Valid })
+}
+
+// Traded is the price without the 0 that feeds write for "no trade yet", which as a low would outdo every real one.
+func Traded(price trade.NullPrice) trade.NullPrice {
+	if !price.Valid || price.Price <= 0 {
+		return trade.NullPrice{}
+	}
+	return price
 }

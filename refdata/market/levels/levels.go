@@ -10,81 +10,73 @@ import (
 // Day is the highs, lows and latest prices of a contract and of its underlying.
 // Times are in UTC, so that equal days compare equal.
 type Day struct {
-	High           Extreme `json:"high,omitzero"`
-	Low            Extreme `json:"low,omitzero"`
-	SyntheticHigh  Extreme `json:"synthetic_high,omitzero"`
-	SyntheticLow   Extreme `json:"synthetic_low,omitzero"`
-	UnderlyingHigh Extreme `json:"underlying_high,omitzero"`
-	UnderlyingLow  Extreme `json:"underlying_low,omitzero"`
-	Last           Latest  `json:"last,omitzero"`
-	Underlying     Latest  `json:"underlying,omitzero"`
+	Figures [Fields]Figure
+	// Jumps are the fed prices that wait for the next one to bear them out. They count until then.
+	Jumps [Fields]Figure
 	// AsOf is when the contract's own range was last fed.
-	AsOf time.Time `json:"as_of,omitzero"`
+	AsOf time.Time
 }
 
-// Extreme is a high or a low.
-type Extreme struct {
+// Figure is a price with the time that decides between two copies of it.
+type Figure struct {
 	Price trade.NullPrice `json:"price,omitzero"`
-	// CorrectedAt is the last correction of this figure alone. It voids the price in a copy that does not know of it.
-	CorrectedAt time.Time `json:"corrected_at,omitzero"`
-}
-
-// Latest is a price that the next one replaces.
-type Latest struct {
-	Price trade.NullPrice `json:"price,omitzero"`
-	At    time.Time       `json:"at,omitzero"`
+	// At is, for a high or a low, its last correction. That voids the price in a copy that does not know of it.
+	At time.Time `json:"at,omitzero"`
 }
 
 // Join merges two accounts of a day. It is commutative, associative and idempotent, and the zero Day is neutral to it.
 func Join(a, b Day) Day {
-	return Day{
-		High:           a.High.join(b.High, higher),
-		Low:            a.Low.join(b.Low, lower),
-		SyntheticHigh:  a.SyntheticHigh.join(b.SyntheticHigh, higher),
-		SyntheticLow:   a.SyntheticLow.join(b.SyntheticLow, lower),
-		UnderlyingHigh: a.UnderlyingHigh.join(b.UnderlyingHigh, higher),
-		UnderlyingLow:  a.UnderlyingLow.join(b.UnderlyingLow, lower),
-		Last:           a.Last.join(b.Last),
-		Underlying:     a.Underlying.join(b.Underlying),
-		AsOf:           later(a.AsOf, b.AsOf),
+	for f := range Fields {
+		a.Figures[f] = f.join(a.Figures[f], b.Figures[f])
+		a.Jumps[f] = f.join(a.Jumps[f], b.Jumps[f])
 	}
-}
-
-// widening picks the outer of two prices.
-type widening func(a, b trade.NullPrice) trade.NullPrice
-
-func (e Extreme) join(other Extreme, widen widening) Extreme {
-	switch {
-	case other.CorrectedAt.After(e.CorrectedAt):
-		return other
-	case e.CorrectedAt.After(other.CorrectedAt):
-		return e
-	}
-	return Extreme{widen(e.Price, other.Price), e.CorrectedAt}
-}
-
-func (l Latest) join(other Latest) Latest {
-	switch {
-	case other.At.After(l.At):
-		return other
-	case l.At.After(other.At):
-		return l
-	}
-	return Latest{higher(l.Price, other.Price), l.At}
-}
-
-func higher(a, b trade.NullPrice) trade.NullPrice {
-	if !a.Valid || b.Valid && b.Price > a.Price {
-		return b
-	}
+	a.AsOf = later(a.AsOf, b.AsOf)
 	return a
 }
 
-func lower(a, b trade.NullPrice) trade.NullPrice {
-	if !a.Valid || b.Valid && b.Price < a.Price {
+func (f Field) join(a, b Figure) Figure {
+	switch {
+	case b.At.After(a.At):
 		return b
+	case a.At.After(b.At):
+		return a
 	}
-	return a
+	return Figure{f.outer(a.Price, b.Price), a.At}
+}
+
+// widen takes in a price that was fed for a field. A latest price has traded, so it lies in the day's range.
+func (d *Day) widen(f Field, price trade.NullPrice) {
+	if !f.IsLatest() {
+		d.Figures[f].Price = f.outer(d.Figures[f].Price, price)
+		return
+	}
+	_, high, low := f.traded()
+	d.widen(high, price)
+	d.widen(low, price)
+}
+
+// Prices returns the figures that count, the jumps among them.
+func (d Day) Prices() (prices Prices) {
+	for f := range Fields {
+		d.widen(f, d.Jumps[f].Price)
+	}
+	for f := range Fields {
+		prices[f] = d.Figures[f].Price
+	}
+	return prices
+}
+
+// IsCorrected reports whether a correction has set the high or low.
+func (d *Day) IsCorrected(f Field) bool {
+	return !f.IsLatest() && d.Figures[f].Price.Valid && !d.Figures[f].At.IsZero()
+}
+
+// Drop takes a figure out of the day. The latest price then stands in for a high or a low that is gone.
+func (d *Day) Drop(f Field) {
+	d.Figures[f].Price = trade.NullPrice{}
+	d.Jumps[f].Price = trade.NullPrice{}
+	latest, _, _ := f.traded()
+	d.widen(latest, d.Figures[latest].Price)
 }
 
 func later(a, b time.Time) time.Time {

@@ -3,6 +3,7 @@ package levels
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -11,43 +12,78 @@ import (
 
 var morning = time.Date(2026, 12, 15, 10, 0, 0, 0, time.UTC)
 
-func given(price trade.Price) Figure { return Figure{trade.Some(price * trade.One), true} }
+// reportOf reads "last=100 day_low=null correction overtaken".
+func reportOf(t *testing.T, text string) *Report {
+	t.Helper()
+	report := &Report{AsOf: morning}
+	for word := range strings.FieldsSeq(text) {
+		name, price, _ := strings.Cut(word, "=")
+		var f Field
+		switch {
+		case word == "correction":
+			report.Correction = true
+		case word == "overtaken":
+			report.AsOf = morning.Add(-time.Minute)
+		case f.UnmarshalText([]byte(name)) != nil:
+			t.Fatal(word)
+		case price == "null":
+			report.Set(f, trade.NullPrice{})
+		default:
+			report.Set(f, trade.Some(trade.MustPrice(price)))
+		}
+	}
+	return report
+}
 
 func TestReportsInTurn(t *testing.T) {
 	var day Day
-	for _, step := range []struct {
-		name   string
-		report Report
-		want   string
-	}{
-		{"a last price is a range", Report{Last: given(100)}, "100..100 last 100, underlying .. at "},
-		{"the next widens it", Report{Last: given(95)}, "95..100 last 95, underlying .. at "},
-		{
-			"an overtaken one only widens it",
-			Report{Last: given(104), AsOf: morning.Add(-time.Minute)}, "95..104 last 95, underlying .. at ",
-		},
-		{"0 is no price", Report{Last: given(0), Low: given(0)}, "95..104 last 95, underlying .. at "},
-		{
-			"a correction of the high leaves the low",
-			Report{High: given(101), Correction: true}, "95..101 last 95, underlying .. at ",
-		},
-		{"a corrected last narrows nothing", Report{Last: given(97), Correction: true}, "95..101 last 97, underlying .. at "},
-		{"the underlying's price", Report{Underlying: given(50)}, "95..101 last 97, underlying 50..50 at 50"},
-		{"keeps its range", Report{Underlying: given(60)}, "95..101 last 97, underlying 50..60 at 60"},
-		{
-			"until it is corrected",
-			Report{Underlying: given(52), Correction: true}, "95..101 last 97, underlying 52..52 at 52",
-		},
-		{"null removes", Report{Low: Figure{Given: true}, Correction: true}, "..101 last 97, underlying 52..52 at 52"},
+	for _, step := range []struct{ name, report, want string }{
+		{"a last price is a range", "last=100", "100..100 last 100, underlying .. at "},
+		{"the next widens it", "last=95", "95..100 last 95, underlying .. at "},
+		{"an overtaken one only widens it", "last=104 overtaken", "95..104 last 95, underlying .. at "},
+		{"0 is no price", "last=0 day_low=0", "95..104 last 95, underlying .. at "},
+		{"a correction of the high leaves the low", "day_high=101 correction", "95..101 last 95, underlying .. at "},
+		{"a corrected last narrows nothing", "last=97 correction", "95..101 last 97, underlying .. at "},
+		{"the underlying's price", "underlying_price=50", "95..101 last 97, underlying 50..50 at 50"},
+		{"keeps its range", "underlying_price=60", "95..101 last 97, underlying 50..60 at 60"},
+		{"until it is corrected", "underlying_price=52 correction", "95..101 last 97, underlying 52..52 at 52"},
+		{"null removes", "day_low=null correction", "..101 last 97, underlying 52..52 at 52"},
 	} {
-		if step.report.AsOf.IsZero() {
-			step.report.AsOf = morning
-		}
-		day = day.With(&step.report, morning)
-		got := fmt.Sprintf("%s..%s last %s, underlying %s..%s at %s", day.Low.Price, day.High.Price, day.Last.Price,
-			day.UnderlyingLow.Price, day.UnderlyingHigh.Price, day.Underlying.Price)
+		day = day.With(reportOf(t, step.report), morning)
+		p := day.Prices()
+		got := fmt.Sprintf("%s..%s last %s, underlying %s..%s at %s",
+			p[Low], p[High], p[Last], p[UnderlyingLow], p[UnderlyingHigh], p[Underlying])
 		if got != step.want {
 			t.Fatalf("%s: %s, want %s", step.name, got, step.want)
+		}
+	}
+}
+
+func TestAJumpStaysOnlyIfTheNextPriceBearsItOut(t *testing.T) {
+	for _, c := range []struct{ name, reports, want string }{
+		{"it counts while it is the latest", "last=3848", "3848..3848"},
+		{"a slip up", "last=3848, last=3488", "3488..3488"},
+		{"a slip down", "last=3490, last=3188, last=3486", "3486..3490"},
+		{"a slip that the feed repeats", "last=3848, last=3848, last=3488", "3488..3488"},
+		{"a slip each way", "last=3848, last=3188, last=3488", "3488..3488"},
+		{"a slip that arrives late", "last=3488, last=3848 overtaken", "3488..3488"},
+		{"a slip that is corrected", "last=3848, last=3484 correction", "3484..3484"},
+		{"a slip under a corrected high", "last=3480, last=3848, day_high=3490 correction", "3480..3490"},
+		{"a real move, and back", "last=3700, last=3650, last=3488", "3488..3700"},
+		{"a fall in large steps, and back", "last=3350, last=3200, last=3210, last=3488", "3200..3488"},
+		{"one step beyond the close is no jump", "last=3558, last=3400", "3400..3558"},
+		{"a stated high outlasts any last price", "day_high=3848, last=3488", "3488..3848"},
+		{"but not a lower stated high", "last=3480 day_high=3848, day_high=3490", "3480..3490"},
+		{"a stated high that grows", "day_high=3700, day_high=3701, day_high=3500", "..3701"},
+	} {
+		var day Day
+		for text := range strings.SplitSeq(c.reports, ",") {
+			report := reportOf(t, text)
+			report.Own = Step{Closed: 3488 * trade.One, Size: 70 * trade.One}
+			day = day.With(report, morning)
+		}
+		if p := day.Prices(); fmt.Sprintf("%s..%s", p[Low], p[High]) != c.want {
+			t.Errorf("%s: %s..%s, want %s", c.name, p[Low], p[High], c.want)
 		}
 	}
 }
@@ -58,9 +94,10 @@ func TestJoinIgnoresOrderAndRepetition(t *testing.T) {
 		for range 3 {
 			at := morning.Add(time.Duration(random.IntN(3)) * time.Second)
 			report := Report{AsOf: at, Correction: random.IntN(3) == 0}
-			for _, figure := range []*Figure{&report.High, &report.Low, &report.Last, &report.Underlying} {
+			report.Own = Step{Closed: 2, Size: 1}
+			for _, f := range []Field{High, Low, Last, Underlying} {
 				if random.IntN(2) == 0 {
-					*figure = given(trade.Price(random.IntN(5)))
+					report.Set(f, trade.Some(trade.Price(random.IntN(7))))
 				}
 			}
 			day = day.With(&report, at)

@@ -1,6 +1,7 @@
 package levels
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -8,91 +9,98 @@ import (
 
 // Report is one piece of news about a day.
 type Report struct {
-	High, Low, SyntheticHigh, SyntheticLow, Last Figure
-	Underlying, UnderlyingHigh, UnderlyingLow    Figure
+	Prices Prices
+	// Given marks the figures that the report names, with a number or with null.
+	Given [Fields]bool
 	// AsOf is zero for news without a time, which counts as the newest.
 	AsOf time.Time
 	// Correction makes each figure given replace the one held, where null removes it, and leaves the others alone.
 	// A corrected price of the underlying starts the underlying's range afresh.
 	Correction bool
+	// Own and Underlying say which prices are jumps.
+	Own, Underlying Step
 }
 
-// IsAboutUnderlying reports whether the report gives no price of the contract itself.
-func (r *Report) IsAboutUnderlying() bool {
-	return !r.High.Valid && !r.Low.Valid && !r.SyntheticHigh.Valid && !r.SyntheticLow.Valid && !r.Last.Valid
-}
-
-// Figure is one price of a report: left out, null or a number.
-type Figure struct {
-	trade.NullPrice
-	Given bool
-}
-
-// Traded is the price without the 0 that feeds write for "no trade yet", which as a low would outdo every real one.
-func (f Figure) Traded() trade.NullPrice {
-	if !f.Valid || f.Price <= 0 {
-		return trade.NullPrice{}
-	}
-	return f.NullPrice
+// Set gives the report a figure.
+func (r *Report) Set(f Field, price trade.NullPrice) {
+	r.Prices[f] = price
+	r.Given[f] = true
 }
 
 // With returns the day after a report that arrives now.
 func (d Day) With(report *Report, now time.Time) Day {
-	arrival := arrival{report, now.UTC()}
-	news := Day{
-		High:           arrival.extreme(d.High, report.High),
-		Low:            arrival.extreme(d.Low, report.Low),
-		SyntheticHigh:  arrival.extreme(d.SyntheticHigh, report.SyntheticHigh),
-		SyntheticLow:   arrival.extreme(d.SyntheticLow, report.SyntheticLow),
-		UnderlyingHigh: arrival.extreme(d.UnderlyingHigh, either(report.UnderlyingHigh, report.Underlying)),
-		UnderlyingLow:  arrival.extreme(d.UnderlyingLow, either(report.UnderlyingLow, report.Underlying)),
-		Last:           arrival.latest(d.Last, report.Last),
-		Underlying:     arrival.latest(d.Underlying, report.Underlying),
+	if report.Correction {
+		d.correct(*report, now.UTC())
 	}
-	for _, figure := range [...]Figure{report.High, report.Low, report.SyntheticHigh, report.SyntheticLow, report.Last} {
-		if figure.Traded().Valid || arrival.corrects(figure) {
-			news.AsOf = report.AsOf.UTC()
+	for f := range Fields {
+		price := Traded(report.Prices[f])
+		if f.IsOwn() && (price.Valid || report.Correction && report.Given[f]) {
+			d.AsOf = later(d.AsOf, report.AsOf.UTC())
+		}
+		switch {
+		case !price.Valid:
+		case report.Correction:
+			d.widen(f, price)
+		default:
+			d.take(f, price, report)
 		}
 	}
-	// A price that has traded lies in the day's range, even if a later one has overtaken it.
-	news.includeLatest(report.Last.Traded(), report.Underlying.Traded())
-	return Join(d, news)
+	return d
 }
 
-func (d *Day) includeLatest(last, underlying trade.NullPrice) {
-	d.High.Price = higher(d.High.Price, last)
-	d.Low.Price = lower(d.Low.Price, last)
-	d.UnderlyingHigh.Price = higher(d.UnderlyingHigh.Price, underlying)
-	d.UnderlyingLow.Price = lower(d.UnderlyingLow.Price, underlying)
-}
-
-func either(first, second Figure) Figure {
-	if first.Given {
-		return first
+func (d *Day) correct(report Report, now time.Time) {
+	for _, f := range [...]Field{UnderlyingHigh, UnderlyingLow} {
+		if report.Given[Underlying] && !report.Given[f] {
+			report.Set(f, report.Prices[Underlying])
+		}
 	}
-	return second
-}
-
-// arrival stamps a report's figures, so that Join puts them in their place among those held.
-type arrival struct {
-	*Report
-	now time.Time
-}
-
-func (a arrival) corrects(figure Figure) bool { return a.Correction && figure.Given }
-
-func (a arrival) extreme(held Extreme, figure Figure) Extreme {
-	if a.corrects(figure) {
-		return Extreme{figure.Traded(), later(a.now, held.CorrectedAt.Add(time.Nanosecond))}
+	for f := range Fields {
+		if !report.Given[f] {
+			continue
+		}
+		price, at := Traded(report.Prices[f]), now
+		if f.IsLatest() {
+			at = report.AsOf.UTC()
+		}
+		d.Figures[f].replace(price, at)
+		d.endJump(f, at)
+		// A jump of the latest price would reach beyond the corrected end again.
+		latest, high, low := f.traded()
+		jump := d.Jumps[latest].Price
+		if (f == high || f == low) && f.outer(price, jump) != price {
+			d.endJump(latest, report.AsOf.UTC())
+		}
 	}
-	return Extreme{figure.Traded(), held.CorrectedAt}
 }
 
-// latest adds a nanosecond to keep the order of two prices with one time.
-func (a arrival) latest(held Latest, figure Figure) Latest {
-	overtaken := !a.AsOf.IsZero() && !a.AsOf.After(held.At.Add(-time.Microsecond))
-	if !a.corrects(figure) && (overtaken || !figure.Traded().Valid) {
-		return Latest{}
+// replace adds a nanosecond to keep the order of two prices with one time.
+func (f *Figure) replace(price trade.NullPrice, at time.Time) {
+	*f = Figure{price, later(at, f.At.Add(time.Nanosecond))}
+}
+
+// Slip is a fed price that lies further from the previous close than a day can take it.
+type Slip struct {
+	Field  Field       `json:"field"`
+	Price  trade.Price `json:"price"`
+	Closed trade.Price `json:"previous_close"`
+	// Low and High bound the prices that are plausible.
+	Low  trade.Price `json:"plausible_low"`
+	High trade.Price `json:"plausible_high"`
+}
+
+func (s *Slip) Error() string {
+	return fmt.Sprintf("%s %s is implausible beside the previous close of %s: a day may reach %s to %s",
+		s.Field, s.Price, s.Closed, s.Low, s.High)
+}
+
+// Confirm makes a correction that overrules the slip leave its mark on the day. A last price alone leaves none,
+// so it becomes the corrected high or low that it is.
+func (r *Report) Confirm(slip *Slip) {
+	extreme := Low
+	if slip.Price > slip.High {
+		extreme = High
 	}
-	return Latest{figure.Traded(), later(a.AsOf.UTC(), held.At.Add(time.Nanosecond))}
+	if slip.Field == Last && !r.Given[extreme] {
+		r.Set(extreme, r.Prices[Last])
+	}
 }
