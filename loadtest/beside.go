@@ -100,7 +100,7 @@ func readGauges(ctx context.Context, gateway *apiclient.Client) (g gauges, err e
 	defer cancel()
 	page, err := gateway.Do(ctx, apiclient.Request{Method: http.MethodGet, Path: "/metrics"})
 	if err != nil {
-		return g, err
+		return g, fmt.Errorf("GET /metrics: %w", err)
 	}
 	g.at = time.Now()
 	for line := range strings.Lines(string(page)) {

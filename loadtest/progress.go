@@ -1,29 +1,22 @@
 package loadtest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"os"
-	"strings"
 	"time"
-
-	"golang.org/x/term"
 
 	"github.com/tesgate/tesgate/internal/progress"
 )
 
-const (
-	watchEvery = 250 * time.Millisecond
-	// logEvery is the time between lines of progress where there is no terminal.
-	logEvery = 10 * time.Second
-	barWidth = 12
-)
+const watchEvery = 250 * time.Millisecond
 
 // watch shows progress, notes the generator's use of its cores, and ends a ramp that has broken.
 func (r *run) watch(ctx context.Context) {
-	show, done := r.display()
-	defer done()
+	meter := progress.New(cmp.Or(r.Progress, io.Discard))
+	meter.Start("Running "+r.result.Scenario, int64(r.plan.length))
+	defer meter.Clear()
 	interval, cpu, since := 0, ownCPU(), time.Duration(0)
 	for sleepUntil(ctx, r.driver.start.Add(time.Since(r.driver.start).Truncate(watchEvery)+watchEvery)) {
 		now := time.Since(r.driver.start)
@@ -35,33 +28,9 @@ func (r *run) watch(ctx context.Context) {
 		if r.result.Ramp && r.recorder.broken(now, *r.Thresholds) {
 			r.driver.enough.Store(true)
 		}
-		show(now)
+		meter.Describe(r.status(now))
+		meter.Set(int64(now))
 	}
-}
-
-func (r *run) display() (show func(now time.Duration), done func()) {
-	if r.Progress == nil {
-		return func(time.Duration) {}, func() {}
-	}
-	write := func(text string) { _, _ = io.WriteString(r.Progress, text) }
-	if file, ok := r.Progress.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		const erase = "\r\x1b[K"
-		return func(now time.Duration) {
-			width, _, err := term.GetSize(int(file.Fd()))
-			if err != nil || width < 20 {
-				width = 80
-			}
-			filled := int(min(max(barWidth*now/r.plan.length, 0), barWidth))
-			write(erase + progress.Plain(strings.Repeat("█", filled)+strings.Repeat("░", barWidth-filled)+" "+r.status(now), width-2))
-		}, func() { write(erase) }
-	}
-	next := logEvery
-	return func(now time.Duration) {
-		if now >= next && now < r.plan.length {
-			write(progress.Plain(r.status(now), 200) + "\n")
-			next = now.Truncate(logEvery) + logEvery
-		}
-	}, func() {}
 }
 
 // status gives the figures of the last whole interval, and the errors so far.

@@ -65,12 +65,7 @@ func readRecording(path string, options table.Options) (*recording, error) {
 		return nil, err
 	}
 	defer file.Close()
-	src := bufio.NewReaderSize(file, maxDecisionBytes)
-	if mark, _ := src.Peek(3); string(mark) == "\uFEFF" {
-		if start, _ := src.Peek(maxDecisionBytes); isDecisionLog(start[3:]) {
-			_, _ = src.Discard(3) // peeked
-		}
-	}
+	src := bufio.NewReaderSize(table.Decode(file), maxDecisionBytes)
 	if start, _ := src.Peek(maxDecisionBytes); isDecisionLog(start) {
 		return readDecisions(path, src)
 	}

@@ -7,9 +7,6 @@ import (
 	"io"
 	"time"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -157,15 +154,12 @@ func (r *Result) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode
 
 // ReadResult reads a file that WriteJSON wrote.
 func ReadResult(path string) (*Result, error) {
-	data, err := readAtMost(path, maxResultBytes)
+	data, err := readText(path, maxResultBytes)
 	if err != nil {
 		return nil, err
 	}
 	var r Result
-	// A file that went through a Windows shell or editor has a byte order mark, and may be UTF-16.
-	if data, err = fromAnyUnicode(data); err == nil {
-		err = json.Unmarshal(data, &r)
-	}
+	err = json.Unmarshal(data, &r)
 	if r.Version > resultVersion {
 		return nil, fmt.Errorf("%s: the result has version %d, and this tesgate reads up to %d", path, r.Version, resultVersion)
 	}
@@ -191,9 +185,4 @@ func (r *Result) check() error {
 // span returns how many seconds of interval i lie within the run.
 func (r *Result) span(i int) float64 {
 	return max(0, min(float64(r.IntervalS), r.DurationS-float64(i*r.IntervalS)))
-}
-
-func fromAnyUnicode(data []byte) ([]byte, error) {
-	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
-	return data, err
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -96,7 +97,7 @@ func Scenarios() []string {
 func LoadScenario(name string) (*Scenario, error) {
 	text, err := builtIn.ReadFile("scenarios/" + name + ".yaml")
 	if err != nil {
-		text, err = readAtMost(name, maxScenarioBytes)
+		text, err = readText(name, maxScenarioBytes)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%q is neither a file nor one of the scenarios %s", name, strings.Join(Scenarios(), ", "))
@@ -136,13 +137,13 @@ func (s *Scenario) Thresholds() Thresholds {
 	return Thresholds{milliseconds(t.P99), t.ErrorPercent, t.MinRate, t.MemoryGrowthPercent, t.Peak, t.PeakVolume}
 }
 
-func readAtMost(path string, limit int64) ([]byte, error) {
+func readText(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	data, err := io.ReadAll(io.LimitReader(table.Decode(file), limit+1))
 	if int64(len(data)) > limit {
 		return nil, fmt.Errorf("%s is larger than %s KiB", path, count(limit>>10))
 	}

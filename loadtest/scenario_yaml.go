@@ -37,9 +37,6 @@ func (c *clockSpan) UnmarshalYAML(node *yaml.Node) error {
 }
 
 func decodeScenario(text []byte) (f scenarioFile, err error) {
-	if text, err = fromAnyUnicode(text); err != nil {
-		return f, err
-	}
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a page
 	// The version comes first, since a newer file may well have keys that this build does not know.
 	var head struct{ Version int }

@@ -3,7 +3,7 @@ package progress
 import (
 	"strings"
 	"testing"
-	"time"
+	"unicode/utf8"
 )
 
 func TestALogGetsOneLineAStep(t *testing.T) {
@@ -13,7 +13,7 @@ func TestALogGetsOneLineAStep(t *testing.T) {
 	m.Set(50)
 	m.Start("writing", 0)
 	m.Clear()
-	if want := "reading a?[2J.csv\nwriting\n"; out.String() != want {
+	if want := "reading a [2J.csv\nwriting\n"; out.String() != want {
 		t.Errorf("got %q, want %q", out.String(), want)
 	}
 }
@@ -21,16 +21,14 @@ func TestALogGetsOneLineAStep(t *testing.T) {
 func TestATerminalGetsABarThatFitsItsWidth(t *testing.T) {
 	var out strings.Builder
 	m := &Meter{out: &out, columns: 40}
-	m.Start("reading", 200)
-	out.Reset()
-	m.shown = time.Time{}
-	m.Set(100)
-	if want := "\r\x1b[K[============            ] reading: 50%"; out.String() != want {
-		t.Errorf("got %q, want %q", out.String(), want)
+	m.Start("reading "+strings.Repeat("x", 100), 200)
+	m.Set(200)
+	for line := range strings.SplitSeq(strings.NewReplacer("\x1b[2K", "", "\x1b[0K", "").Replace(out.String()), "\r") {
+		if utf8.RuneCountInString(line) >= 40 {
+			t.Errorf("%q does not fit 40 columns", line)
+		}
 	}
-	out.Reset()
-	m.Start(strings.Repeat("x", 100), 0)
-	if got := len(strings.TrimPrefix(out.String(), "\r\x1b[K")); got != 39 {
-		t.Errorf("a long step takes %d of 40 columns", got)
+	if !strings.Contains(out.String(), "100% |████████████|") || !strings.Contains(out.String(), "reading x") {
+		t.Errorf("got %q", out.String())
 	}
 }

@@ -1,7 +1,11 @@
 // Package spelling finds the word that a misspelt one probably means.
 package spelling
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
 
 // mostEdits is how far a suggestion may be from what was written.
 const mostEdits = 2
@@ -24,27 +28,14 @@ func Closest[T ~string](word string, known []T) (closest T, found bool) {
 	return closest, fewest <= mostEdits
 }
 
-// Distance counts the bytes to insert, delete or replace, and the neighbours to swap, that turn a into b.
+// Distance counts the letters to insert, delete or replace that turn a into b.
+// Two neighbours that have changed places, with nothing else amiss, count as one.
 func Distance(a, b string) int {
-	older := make([]int, len(b)+1)
-	last := make([]int, len(b)+1)
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		older, last, row = last, row, older
-		row[0] = i + 1
-		for j := range len(b) {
-			replaced := last[j]
-			if a[i] != b[j] {
-				replaced++
-			}
-			row[j+1] = min(replaced, row[j]+1, last[j+1]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], older[j-1]+1)
-			}
+	edits := levenshtein.ComputeDistance(a, b)
+	for i := 1; edits == 2 && len(a) == len(b) && i < len(a); i++ {
+		if a[i-1] == b[i] && a[i] == b[i-1] && a[:i-1] == b[:i-1] && a[i+1:] == b[i+1:] {
+			return 1
 		}
 	}
-	return row[len(b)]
+	return edits
 }

@@ -3,113 +3,74 @@ package strictjson
 
 import (
 	"bytes"
-	"encoding/json"
+	stdjson "encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"reflect"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 )
 
-const maxDepth = 16
+// strict reads as encoding/json does, but for what that lets through.
+var strict = json.JoinOptions(jsonv1.DefaultOptionsV1(), jsonv1.ReportErrorsWithLegacySemantics(false),
+	json.RejectUnknownMembers(true), jsontext.AllowDuplicateNames(false), jsontext.AllowInvalidUTF8(false))
 
-// Unmarshal is json.Unmarshal that also refuses unknown keys, keys repeated in any letter case, a bare null,
-// invalid UTF-8 and deep nesting. Its errors speak of JSON, not of Go.
+// Unmarshal is json.Unmarshal that also refuses unknown fields, fields repeated in any letter case, a bare null and
+// invalid UTF-8. Its errors speak of JSON, not of Go.
 func Unmarshal(data []byte, v any) error {
-	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
+	data = trim(data)
 	if len(data) == 0 || string(data) == "null" {
 		return errors.New("the body is empty; JSON is expected")
 	}
-	if !utf8.Valid(data) {
-		return errors.New("the body is not UTF-8")
-	}
-	tokens := json.NewDecoder(bytes.NewReader(data))
-	tokens.UseNumber()
-	if err := walk(tokens, 1); err != nil {
+	if err := json.Unmarshal(data, v, strict); err != nil {
 		return explain(err)
 	}
-	if err := atEnd(tokens, data); err != nil {
-		return err
-	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	return explain(decoder.Decode(v))
-}
-
-// Elements splits an array, so that a fault in an element can be told with its index. Pass each to Unmarshal.
-func Elements(data []byte) ([]json.RawMessage, error) {
-	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
-	if !bytes.HasPrefix(data, []byte("[")) {
-		return nil, ErrNoArray
-	}
-	var elements []json.RawMessage
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	if err := decoder.Decode(&elements); err != nil {
-		return nil, explain(err)
-	}
-	return elements, atEnd(decoder, data)
+	// Maps, and types that read themselves, would take max and MAX for two fields.
+	return explain(json.Unmarshal(bytes.ToLower(data), new(jsontext.Value)))
 }
 
 // ErrNoArray is the error of Elements for a body that does not begin an array.
 var ErrNoArray = errors.New("the body must be a JSON array")
 
-func atEnd(decoder *json.Decoder, data []byte) error {
-	if decoder.InputOffset() < int64(len(data)) {
-		return fmt.Errorf("the body goes on after its JSON value ends at byte %d", decoder.InputOffset())
+// Elements splits an array, so that a fault in an element can be told with its index. Pass each to Unmarshal.
+func Elements(data []byte) (elements []stdjson.RawMessage, err error) {
+	if data = trim(data); !bytes.HasPrefix(data, []byte("[")) {
+		return nil, ErrNoArray
 	}
-	return nil
+	err = json.Unmarshal(data, &elements, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+	return elements, explain(err)
 }
 
-// walk passes over one value, looking for what encoding/json lets through.
-func walk(tokens *json.Decoder, depth int) error {
-	token, err := tokens.Token()
-	open, nested := token.(json.Delim)
-	if err != nil || !nested {
-		return err
-	}
-	if depth > maxDepth {
-		return fmt.Errorf("the body is nested more than %d deep", maxDepth)
-	}
-	seen := map[string]bool{}
-	for tokens.More() {
-		if open == '{' {
-			if token, err = tokens.Token(); err != nil {
-				return err
-			}
-			key, _ := token.(string)
-			folded := strings.ToLower(strings.ToUpper(key))
-			if seen[folded] {
-				return fmt.Errorf("field %.64q is repeated", key)
-			}
-			seen[folded] = true
-		}
-		if err := walk(tokens, depth+1); err != nil {
-			return err
-		}
-	}
-	_, err = tokens.Token()
-	return err
-}
+func trim(data []byte) []byte { return bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff"))) }
 
 func explain(err error) error {
-	if err == nil {
-		return nil
-	}
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	syntax, isSyntax := errors.AsType[*jsontext.SyntacticError](err)
+	meaning, isMeaning := errors.AsType[*json.SemanticError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the body ends before its JSON does")
+	case isSyntax && errors.Is(err, jsontext.ErrDuplicateName):
+		return fmt.Errorf("field %.64q is repeated", syntax.JSONPointer.LastToken())
+	case isSyntax:
+		return fmt.Errorf("the body is not JSON near byte %d: %w", syntax.ByteOffset, syntax.Err)
+	case !isMeaning:
+		return err
+	case errors.Is(err, json.ErrUnknownName):
+		return fmt.Errorf("unknown field %.64q", meaning.JSONPointer.LastToken())
 	}
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("the body is not JSON near byte %d: %w", syntax.Offset, err)
+	field := "the body"
+	if meaning.JSONPointer != "" {
+		field = strings.ReplaceAll(string(meaning.JSONPointer[1:]), "/", ".")
 	}
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		field := "the body"
-		if mismatch.Field != "" {
-			field = mismatch.Field
-		}
-		return fmt.Errorf("%s must be %s; found %.40s", field, describe(mismatch.Type), mismatch.Value)
+	// A type that reads itself has said what is wrong. For the others the library speaks of Go.
+	if meaning.Err != nil && meaning.JSONValue == nil {
+		return fmt.Errorf("%.100s: %.300s", field, meaning.Err.Error())
 	}
-	return fmt.Errorf("%.300s", strings.TrimPrefix(err.Error(), "json: "))
+	return fmt.Errorf("%.100s must be %s", field, describe(meaning.GoType))
 }
 
 func describe(t reflect.Type) string {

@@ -21,20 +21,27 @@ func TestReads(t *testing.T) {
 	}
 }
 
+func TestRefusesAKeyOfAMapInTwoLetterCases(t *testing.T) {
+	err := Unmarshal([]byte(`{"usd": 1, "USD": 2}`), new(map[string]int))
+	if got := fmt.Sprint(err); got != `field "usd" is repeated` {
+		t.Error(got)
+	}
+}
+
 func TestRefuses(t *testing.T) {
 	for body, want := range map[string]string{
 		"":                                   "empty",
 		"null":                               "empty",
 		`{"limits": [`:                       "ends before",
-		`{"limits": []} {}`:                  "goes on after",
+		`{"limits": []} {}`:                  "after top-level value",
 		`{"limits" []}`:                      "not JSON near byte",
 		`{"limit": []}`:                      `unknown field "limit"`,
 		`{"limits": [{"max": 1, "MAX": 9}]}`: `"MAX" is repeated`,
 		`{"limits": [], "limitſ": []}`:       "is repeated",
-		`{"limits": [{"max": 1.5}]}`:         "limits.max must be a whole number",
+		`{"limits": [{"max": 1.5}]}`:         "limits.0.max must be a whole number",
 		`[]`:                                 "the body must be an object",
-		"{\"limits\": \"\xff\"}":             "not UTF-8",
-		strings.Repeat("[", 1000):            "nested more than 16",
+		"{\"\xff\": 1}":                      "invalid UTF-8",
+		strings.Repeat("[", 1<<20):           "the body must be an object",
 	} {
 		if err := Unmarshal([]byte(body), new(account)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40s: got %v, want %q", body, err, want)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/memo"
 	"github.com/tesgate/tesgate/journal/dayarchive"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
@@ -112,8 +111,6 @@ func EncodeFed(updates []refdata.Update) json.RawMessage {
 	if len(updates) == 0 {
 		return nil
 	}
-	text, _ := fedTexts.AppendList(make([]byte, 0, 192*len(updates)), updates) // an Update always marshals
+	text, _ := json.Marshal(updates) // an Update always marshals
 	return text
 }
-
-var fedTexts memo.JSON[refdata.Update]

@@ -87,10 +87,13 @@ type Market struct {
 // List asks the gateway for its clock and its products.
 func List(ctx context.Context, gateway *apiclient.Client) (Listing, error) {
 	listing, err := apiclient.Get[Listing](ctx, gateway, "/v1/products", nil)
-	if err == nil && (listing.Day == 0 || listing.Now.IsZero()) {
-		err = fmt.Errorf("%s is not a tesgate gateway: /v1/products names no day", gateway.URL)
+	if err != nil {
+		return listing, fmt.Errorf("GET /v1/products: %w", err)
 	}
-	return listing, err
+	if listing.Day == 0 || listing.Now.IsZero() {
+		return listing, fmt.Errorf("%s is not a tesgate gateway: /v1/products names no day", gateway.URL)
+	}
+	return listing, nil
 }
 
 // Candidates returns the days on which the gateway may have prices, the likeliest first.

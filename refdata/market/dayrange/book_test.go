@@ -268,7 +268,7 @@ func TestParseNamesElementAndField(t *testing.T) {
 		``:                                    "must be a JSON array",
 		good:                                  "must be a JSON array",
 		`[` + good:                            "ends before",
-		`[` + good + `]]`:                     "goes on after",
+		`[` + good + `]]`:                     "after top-level value",
 		`[` + good + `,]`:                     "not JSON",
 		`[` + good + `,7]`:                    "[1]: must be an object",
 		`[null]`:                              "[0]: must be an object",
