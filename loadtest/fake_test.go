@@ -173,6 +173,10 @@ func runAgainst(t testing.TB, f *fake, scenario string, config Config) *Result {
 	if config.Timeout == 0 {
 		config.Timeout = time.Minute
 	}
+	if thresholds := config.Scenario.Thresholds(); config.Thresholds == nil && thresholds.P99Ms == 0 {
+		thresholds.P99Ms = 1500 // the machine may be busy
+		config.Thresholds = &thresholds
+	}
 	result, err := Run(t.Context(), config)
 	if err != nil {
 		t.Fatal(err)

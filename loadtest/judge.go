@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// Thresholds are what a run must meet. Zero sets none, except that ErrorPercent 0 allows no error.
+// Thresholds are what a run must meet. Zero sets none, except that it allows no error and a p99 of 100 ms.
 type Thresholds struct {
 	P99Ms               float64 `json:"p99_ms,omitzero"`
 	ErrorPercent        float64 `json:"error_percent"`
@@ -23,9 +23,8 @@ type Thresholds struct {
 const (
 	// stressFactor is that of RTS 6.
 	stressFactor = 2
-	// usualP99Ms decides whether a rate was held where no threshold does.
-	usualP99Ms  = 100
-	holdSeconds = 3
+	usualP99Ms   = 100
+	holdSeconds  = 3
 	// leastSamples gives each fifth of a run two samples of memory.
 	leastSamples = 10
 )
@@ -41,9 +40,6 @@ func (t Thresholds) check() error {
 }
 
 func (t Thresholds) holdingP99() float64 { return cmp.Or(t.P99Ms, usualP99Ms) }
-
-// judgesLatency is also set by a peak: three good seconds in a run that stalled are no evidence.
-func (t Thresholds) judgesLatency() bool { return t.P99Ms > 0 || t.Peak > 0 }
 
 func (t Thresholds) tooManyErrors(c Counts) bool {
 	return float64(c.Errors)*100 > t.ErrorPercent*float64(c.Due)
@@ -78,12 +74,12 @@ func (r *Result) failures(t Thresholds) []string {
 	failIf(r.Interrupted, "The run was interrupted.")
 	failIf(r.Due == 0, "No request fell due.")
 	failIf(r.WrongVerdicts > 0, fmt.Sprintf("%s of %s verdicts were wrong.", count(r.WrongVerdicts), count(r.Due-r.Errors)))
-	if r.Ramp {
-		failIf(r.HeldRate == 0, "Not even the lowest rate was held.")
-	} else {
+	if !r.Ramp {
 		failIf(t.tooManyErrors(r.Counts), fmt.Sprintf("%s of %s requests got no verdict; %v %% may.", count(r.Errors), count(r.Due), t.ErrorPercent))
-		failIf(t.judgesLatency() && r.P99Ms > t.holdingP99(), fmt.Sprintf("The p99 of %s is above %s.", duration(r.P99Ms), duration(t.holdingP99())))
+		failIf(r.P99Ms > t.holdingP99(), fmt.Sprintf(
+			"The p99 of %s is above %s.", duration(r.P99Ms), duration(t.holdingP99())))
 	}
+	failIf(r.Due > 0 && r.HeldRate == 0, "No rate was held for three seconds on end.")
 	failIf(r.HeldRate < t.MinRate, fmt.Sprintf("%s requests a second were held, not %s.", count(r.HeldRate), count(t.MinRate)))
 	failIf(r.HeldRate < stressFactor*t.Peak,
 		fmt.Sprintf("%s requests a second were held, and twice the peak is %s.", count(r.HeldRate), count(stressFactor*t.Peak)))
@@ -113,6 +109,9 @@ func (r *Result) bestRate(good func(Interval) bool) (best float64) {
 		if seconds >= need-1e-6 && seconds > 0 {
 			best = max(best, verdicts/seconds)
 		}
+	}
+	if best < 10 {
+		return tenths(best)
 	}
 	return math.Round(best)
 }

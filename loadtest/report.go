@@ -35,7 +35,7 @@ type tallies struct {
 // WriteHTML writes the report: one page that needs no other file, no script and no network.
 func (r *Result) WriteHTML(w io.Writer) error {
 	report, err := template.New("report").Funcs(template.FuncMap{
-		"count": count[int64], "whole": count[float64], "duration": duration, "rate": Phase.rate,
+		"count": count[int64], "whole": count[float64], "figure": figure, "duration": duration, "rate": Phase.rate,
 		"text": func(b []byte) string { return string(b) },
 	}).Parse(reportPage)
 	if err != nil {
@@ -136,9 +136,6 @@ func (r *Result) latencyChart() plot.Chart {
 }
 
 func (r *Result) p99Level() []plot.Mark {
-	if !r.Thresholds.judgesLatency() {
-		return nil
-	}
 	return []plot.Mark{{Name: "p99 threshold", At: r.Thresholds.holdingP99()}}
 }
 

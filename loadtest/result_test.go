@@ -72,13 +72,24 @@ func TestThresholdsOnBothSides(t *testing.T) {
 
 func TestARateIsHeldOnlyForThreeGoodSecondsInARow(t *testing.T) {
 	const slow = 200 * ms
-	if r := madeUp("a", 100, ms, ms, slow, ms, ms); r.HeldRate != 0 {
-		t.Error(r.HeldRate)
+	if r := madeUp("a", 100, ms, ms, slow, ms, ms); r.HeldRate != 0 || r.Passed {
+		t.Error(summary(r))
 	}
 	r := madeUp("a", 100, slow, ms, ms, ms, slow)
-	says(t, summary(r), "Held 100 requests", "does not fail the run", "PASSED")
+	says(t, summary(r), "Held 100 requests", "FAILED: The p99 of 200 ms is above 100 ms")
 	_ = r.Judge(Thresholds{Peak: 50})
 	says(t, summary(r), "is no evidence", "FAILED: The p99 of 200 ms is above 100 ms")
+}
+
+func TestAGatewayThatStallsAgainAndAgainFails(t *testing.T) {
+	const stall = 1700 * ms
+	says(t, summary(madeUp("a", 100, stall, ms, stall, ms, stall)), "The load test failed: the p99 of 1.7 s")
+
+	// Stalls too short to move the p99 of the whole still leave no three good seconds.
+	r := madeUp("a", 100, ms, ms, ms, ms, ms)
+	r.Intervals[2].P99Ms = milliseconds(stall)
+	_ = r.Judge(Thresholds{})
+	says(t, summary(r), "The load test failed: no rate was held")
 }
 
 func TestWhoWasTheBottleneck(t *testing.T) {

@@ -99,7 +99,7 @@ func (r *Result) facts() []fact {
 	}
 	facts := []fact{
 		{"Verdicts", verdicts},
-		{"Held", fmt.Sprintf("%s requests a second, with a p99 within %s", count(r.HeldRate), duration(r.Thresholds.holdingP99()))},
+		{"Held", fmt.Sprintf("%s requests a second, with a p99 within %s", figure(r.HeldRate), duration(r.Thresholds.holdingP99()))},
 	}
 	add := func(name string, parts ...string) {
 		if len(parts) > 0 {
@@ -156,9 +156,6 @@ func (r *Result) remarks() (remarks []string) {
 		} else if g.LateP99Ms > smallLateMs {
 			remarks = append(remarks, "The generator's machine was busy: it came to its requests "+duration(g.LateP99Ms)+" late at the p99, which counts as latency.")
 		}
-	}
-	if r.Passed && !r.Ramp && !r.Thresholds.judgesLatency() && r.P99Ms > usualP99Ms {
-		remarks = append(remarks, "The p99 of "+duration(r.P99Ms)+" does not fail the run, since no --max-p99 was set.")
 	}
 	return slices.Concat(remarks, r.strictness(), r.Notes)
 }

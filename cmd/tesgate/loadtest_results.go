@@ -30,7 +30,7 @@ func loadtestOutcomeFlags(cmd *cobra.Command) *loadtestOutcome {
 	flags.Float64Var(&o.limits.Peak, "peak", 0, "your peak of the past six months, in `requests` a second; twice that must be held")
 	flags.Float64Var(&o.limits.PeakVolume, "peak-volume", 0,
 		"the `contracts` of your busiest day in the past six months; twice as many must be reserved")
-	flags.DurationVar(&o.p99, "max-p99", 0, "fail above this p99 `latency`, such as 20ms")
+	flags.DurationVar(&o.p99, "max-p99", 0, "fail above this p99 `latency` (default 100ms)")
 	flags.Float64Var(&o.limits.ErrorPercent, "max-errors", 0, "fail if more than this `percent` of the requests get no verdict")
 	flags.Float64Var(&o.limits.MinRate, "min-rate", 0, "fail unless this many `requests` a second are held")
 	flags.Float64Var(&o.limits.MemoryGrowthPercent, "max-memory-growth", 0, "fail if the gateway's memory grows by more than this `percent`")
