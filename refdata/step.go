@@ -22,13 +22,13 @@ func (p *Product) Steps(contract *trade.Contract) (own, underlying levels.Step) 
 		at, listed := e.Find(contract)
 		if listed && e.Expiry == contract.Expiry {
 			series := e.Series(at)
-			return ownStep(&series, p.Class), stepOf(series.UnderlyingPrice.Price, series.Margin)
+			return ownStep(&series, p.Class), underlyingStep(&series, p.Class)
 		}
 	}
 	for i := range p.Expirations {
 		if e := &p.Expirations[i]; !e.Expired() {
 			series := e.Series(0)
-			return levels.Step{}, stepOf(series.UnderlyingPrice.Price, series.Margin)
+			return levels.Step{}, underlyingStep(&series, p.Class)
 		}
 	}
 	return levels.Step{}, levels.Step{}
@@ -43,6 +43,14 @@ func ownStep(series *Series, class trade.Class) levels.Step {
 		return levels.Step{Closed: closed, Size: closed / stepsPerMargin}
 	}
 	return stepOf(closed, series.Margin)
+}
+
+// underlyingStep lets a future's own close stand in for that of its underlying, which few files give.
+func underlyingStep(series *Series, class trade.Class) levels.Step {
+	if !series.UnderlyingPrice.Valid && !class.IsOption() {
+		return ownStep(series, class)
+	}
+	return stepOf(series.UnderlyingPrice.Price, series.Margin)
 }
 
 func stepOf(closed trade.Price, margin trade.Figure) levels.Step {

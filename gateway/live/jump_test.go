@@ -26,6 +26,6 @@ func TestAJumpThatIsNotBorneOutLeavesTheRange(t *testing.T) {
 	const december = `"expiry":"2015-12",`
 	contains(t, verdictAfter("last", december, "3848", "3488"), `"REJECT"`)
 	contains(t, verdictAfter("underlying_price", "", "3848", "3488"), `"REJECT"`)
-	contains(t, verdictAfter("day_high", december, "3848", "3495"), `"REJECT"`)
+	contains(t, verdictAfter("day_high", december+`"last":3488,`, "3848", "3495"), `"REJECT"`)
 	contains(t, verdictAfter("last", december, "3848", "3845", "3800"), `"ACCEPT"`)
 }

@@ -36,7 +36,10 @@ func (d *Day) take(f Field, price trade.NullPrice, report *Report) {
 	if waiting == price {
 		return
 	}
-	if waiting.Valid && d.jumpTo(f, waiting.Price, step)*(waiting.Price-price.Price) <= step.Size {
+	// A high or low that comes without a latest price may be that of a part of the day, so it contradicts nothing.
+	latest, _, _ := f.traded()
+	fallsShort := d.jumpTo(f, waiting.Price, step)*(waiting.Price-price.Price) > step.Size
+	if waiting.Valid && (!fallsShort || !report.Prices[latest].Valid) {
 		d.widen(f, waiting)
 	}
 	if d.jumpTo(f, price.Price, step) != 0 {

@@ -73,8 +73,9 @@ func TestAJumpStaysOnlyIfTheNextPriceBearsItOut(t *testing.T) {
 		{"a fall in large steps, and back", "last=3350, last=3200, last=3210, last=3488", "3200..3488"},
 		{"one step beyond the close is no jump", "last=3558, last=3400", "3400..3558"},
 		{"a stated high outlasts any last price", "day_high=3848, last=3488", "3488..3848"},
-		{"but not a lower stated high", "last=3480 day_high=3848, day_high=3490", "3480..3490"},
-		{"a stated high that grows", "day_high=3700, day_high=3701, day_high=3500", "..3701"},
+		{"and the high of a part of the day", "day_high=3848, day_high=3490", "..3848"},
+		{"but not the next full quote", "last=3480 day_high=3848, last=3481 day_high=3490", "3480..3490"},
+		{"a stated high that grows", "day_high=3700, day_high=3701, last=3500 day_high=3500", "3500..3701"},
 	} {
 		var day Day
 		for text := range strings.SplitSeq(c.reports, ",") {
