@@ -34,6 +34,7 @@ POST   /v1/market                                           feed
 POST   /v1/check                                broker risk      read-only
 POST   /v1/check/batch                          broker risk      read-only
 POST   /v1/check/blotter                        broker risk      read-only
+POST   /v1/read                                 broker risk      read-only
 POST   /v1/variance                             broker risk      read-only
 
 POST   /v1/trades                               broker risk

@@ -114,7 +114,7 @@ func TestBlotterTakesCorrections(t *testing.T) {
 	post("", "[]").want(http.StatusOK, `"accepted":1`, `"quantity":"many"`)
 	const mended = `[{"line":5,"trade":{"id":"bad","product":"FESX","expiry":"2027-03","quantity":2500,"price":5800}}]`
 	post("", mended).want(http.StatusOK, `"accepted":2`, `"corrected":true`)
-	saved := post("?format=csv", mended).want(http.StatusOK, "\nbad;FESX;2027-03;2500;5800;C;ACCEPT;")
+	saved := post("?format=csv", mended).want(http.StatusOK, "\nbad;FESX;Mar27;2500;5800;C;ACCEPT;")
 	g.do("POST", blotterPath, saved.body).want(http.StatusOK, `"accepted":2`)
 	post("", `[{"line":9,"trade":{}}]`).want(http.StatusBadRequest, "line 9")
 	post("", `[{"lien":5}]`).want(http.StatusBadRequest, "lien")

@@ -12,6 +12,7 @@ func (g *Gateway) deskRoutes() []route {
 	return []route{
 		{method: http.MethodGet, path: "/", roles: keys.Public, handle: func(c *call) { c.sendDeskFile(desk.Index) }},
 		{method: http.MethodGet, path: "/desk/{file}", roles: keys.Public, handle: func(c *call) { c.sendDeskFile(c.param("file")) }},
+		{method: http.MethodPost, path: "/v1/read", roles: checkers, maxBody: maxTypedBytes, handle: g.readTyped},
 	}
 }
 

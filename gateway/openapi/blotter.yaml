@@ -31,7 +31,9 @@ paths:
                 file: {type: string, format: binary}
                 corrections:
                   <<: *text
-                  description: 'JSON: `[{"row": 0, "trade": {...}}]`. Each trade takes the place of the row with that index, or with that `line`.'
+                  description: >
+                    JSON: `[{"row": 0, "fields": {"quantity": "2k"}}]` edits the row with that index, or with that `line`, and
+                    leaves its other cells alone. The fields are those of `POST /v1/read`. A `trade` in their place replaces them all.
       responses:
         "200":
           description: A verdict for each row.
@@ -80,8 +82,9 @@ components:
       properties:
         line: {<<: *quantity, description: "In the file."}
         cells: {<<: *texts, description: "As written, one for each column."}
+        input: {<<: *text, description: "The row, where it is a broker's line."}
         trade: {$ref: '#/components/schemas/Trade'}
-        fields: {type: object, additionalProperties: *text, description: "What a malformed row says of each field, by its path."}
+        fields: {type: object, additionalProperties: *text, description: "What a malformed row says of each field, by its path. A cell that could not be read starts with `#UNREAD`."}
         read_back: {<<: *text, description: "The trade in plain words, where it was worked out from a line or a symbol."}
         suggestions: {<<: *texts, description: "Lines that the writer may have meant."}
         corrected: {type: boolean}

@@ -1,9 +1,11 @@
 package blotter
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -12,52 +14,153 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 )
 
-// Correction is a trade that takes the place of one row, which is named by its index or else by its line.
+// Correction changes one row, which is named by its index or else by its line.
 type Correction struct {
-	Row   *int            `json:"row"`
-	Line  int             `json:"line"`
+	Row  *int `json:"row"`
+	Line int  `json:"line"`
+	// Fields are the edited fields as they were typed, by path. An empty one is removed, and "input" is the row's
+	// line written anew. All else stays as the file has it.
+	Fields map[string]string `json:"fields"`
+	// Trade, in place of Fields, replaces every field of the row.
 	Trade json.RawMessage `json:"trade"`
 }
 
-// Correct puts a trade into its row. The user's own columns stay, and so do the cells that need no change.
+// Correct edits a row. The user's own columns stay, and so do the cells that need no change.
+// An edit that cannot be read makes the row malformed.
 func (b *Blotter) Correct(c Correction) error {
 	r, err := b.rowOf(c)
 	if err != nil {
 		return err
 	}
-	corrected := Row{Line: r.Line, Cells: r.Cells, plain: r.plain, Corrected: true}
-	corrected.parse(c.Trade)
-	after := b.inSheetOrder(b.settleParsed(&corrected))
-	if corrected.Fault != nil {
-		return fmt.Errorf("the correction of %s", corrected.Fault.Message)
+	before := b.written(r)
+	edits := c.Fields
+	if c.Trade != nil {
+		whole := Row{Line: r.Line}
+		if whole.parse(c.Trade); whole.Fault != nil {
+			return fmt.Errorf("the correction of %s", whole.Fault.Message)
+		}
+		edits = draftOf(flatten(*whole.Trade, b.options.At))
+		for path := range before {
+			edits[path] += ""
+		}
 	}
-	var before []value
-	if r.Trade != nil {
-		before = b.inSheetOrder(flatten(*r.Trade, b.options.At))
-	}
-	texts := map[string]string{}
-	for _, v := range after {
-		texts[v.path] = v.text
-		b.placeOf(v.path)
-	}
+	corrected := b.edited(r, edits)
+	b.rewriteCells(&corrected, before, edits)
 	if len(b.Columns)+len(verdictColumns) > table.MaxColumns {
 		return fmt.Errorf("%w: the corrections need more than %d columns", table.ErrTooLarge, table.MaxColumns)
 	}
-	for at, column := range b.columns {
-		path := strings.TrimSuffix(column.path, clockSuffix)
-		unchanged := slices.Contains(before, value{path, texts[path]})
-		stays := unchanged && standsAlone(path, r.Cell(at), r.ReadBack != "")
-		if column.path != "" && !stays {
-			b.put(&corrected, column.path, texts[column.path])
-		}
-	}
-	if _, ok := b.places[inputColumn]; ok {
-		b.put(&corrected, inputColumn, "")
-	}
-	b.enter(corrected.Trade)
 	b.settlesItself = false
 	*r = corrected
 	return nil
+}
+
+// written returns what a row says of each field, with legs and sides counted from 0. A cell that could not be read
+// has the mark of that, so that nothing takes it for a value.
+func (b *Blotter) written(r *Row) draft {
+	if r.Trade != nil {
+		return draftOf(flatten(*r.Trade, b.options.At))
+	}
+	fields := draft{}
+	maps.Copy(fields, r.Fields)
+	for at, c := range b.columns {
+		if marked := cellAt(r.plain, at); !r.Corrected && fields[c.path] != "" && isUnread(marked) {
+			fields[c.path] = marked
+		}
+	}
+	numbers := listNumbers(slices.Collect(maps.Keys(fields)))
+	return renumbered(fields, func(list string, number int) int { return slices.Index(numbers[list], number) })
+}
+
+func isUnread(text string) bool { return strings.HasPrefix(text, table.Unread) }
+
+// edited returns the row as it reads with the edits. Its cells are still the old ones.
+func (b *Blotter) edited(r *Row, edits map[string]string) Row {
+	row := Row{Line: r.Line, Cells: r.Cells, plain: r.plain, Corrected: true}
+	d := b.written(r)
+	if text, retyped := edits[inputColumn]; retyped {
+		reading := b.readLine(text)
+		row.source = text
+		row.ReadBack = reading.ReadBack
+		row.Suggestions = reading.Suggestions
+		if reading.Fault != nil {
+			row.fail(*reading.Fault)
+			return row
+		}
+		d = draftOf(flatten(reading.Trade, b.options.At))
+	}
+	for _, path := range slices.Sorted(maps.Keys(edits)) {
+		if path == inputColumn {
+			continue
+		}
+		row.source = ""
+		row.ReadBack = ""
+		if fault := d.setTyped(path, edits[path]); fault != nil {
+			row.fail(*fault)
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(d)) {
+		if isUnread(d[path]) {
+			row.fail(*unreadCell(path, d[path]))
+		}
+	}
+	b.complete(&row, d)
+	b.enter(row.Trade)
+	return row
+}
+
+// rewriteCells writes what the edits changed into the row's cells.
+func (b *Blotter) rewriteCells(r *Row, old draft, edits map[string]string) {
+	_, retyped := edits[inputColumn]
+	touched := map[string]bool{}
+	for path := range edits {
+		touched[groupOf(path)] = true
+	}
+	before := b.inSheetOrder(old)
+	after := b.inSheetOrder(b.written(r))
+	for _, path := range slices.SortedFunc(maps.Keys(after), inUsualOrder) {
+		if retyped || touched[groupOf(path)] {
+			b.placeOf(path)
+		}
+	}
+	for at, column := range b.columns {
+		path := strings.TrimSuffix(column.path, clockSuffix)
+		stays := before[path] == after[path] && standsAlone(path, r.Cell(at), after[path])
+		if path == "" || stays || !retyped && !touched[groupOf(path)] {
+			continue
+		}
+		text, unread := strings.CutPrefix(after[column.path], table.Unread+" ")
+		b.put(r, column.path, text)
+		if unread {
+			b.markUnread(r, at)
+		}
+	}
+	if _, ok := b.places[inputColumn]; ok {
+		b.put(r, inputColumn, r.source)
+	}
+}
+
+// inUsualOrder keeps a leg's columns together, and puts the product before its expiry.
+func inUsualOrder(a, b string) int {
+	prefixA, nameA := cutPath(a)
+	prefixB, nameB := cutPath(b)
+	rank := func(name string) uint {
+		return uint(slices.IndexFunc(legFields, func(c table.Column) bool { return c.Name == name }))
+	}
+	return cmp.Or(cmp.Compare(prefixA, prefixB), cmp.Compare(rank(nameA), rank(nameB)), cmp.Compare(a, b))
+}
+
+// groupOf names the fields that may share a cell, as in -2000 or "FESX Mar27", or that move up together.
+func groupOf(path string) string {
+	prefix, name := cutPath(strings.TrimSuffix(path, clockSuffix))
+	switch m := listPath.FindStringSubmatch(path); {
+	case m != nil:
+		return m[1]
+	case name == "quantity":
+		return prefix + "side"
+	case slices.ContainsFunc(contractFields, func(c table.Column) bool { return c.Name == name }):
+		return prefix + "product"
+	}
+	return prefix + name
 }
 
 func (b *Blotter) rowOf(c Correction) (*Row, error) {
@@ -77,27 +180,24 @@ func (b *Blotter) rowOf(c Correction) (*Row, error) {
 	return &b.Rows[at], nil
 }
 
-// standsAlone reports whether a cell says all of its field and nothing of another, unlike -2000 or "FESX Mar27".
-func standsAlone(path, cell string, resolved bool) bool {
-	_, name := cutPath(path)
-	switch {
-	case isInstantPath(path):
-		return true
-	case name == "quantity" || name == "ratio":
+// standsAlone reports whether a cell says all of its field and nothing of another, unlike -2000 or "VGH7".
+func standsAlone(path, cell, value string) bool {
+	switch _, name := cutPath(path); name {
+	case "quantity", "ratio":
 		return cell != "" && cell[0] >= '0' && cell[0] <= '9' && !strings.HasSuffix(cell, "-")
+	case "product", "isin":
+		return strings.EqualFold(cell, value)
 	}
-	ofContract := slices.ContainsFunc(contractFields, func(c table.Column) bool { return c.Name == name })
-	return cell != "" && (!ofContract || !resolved)
+	return cell != "" || isInstantPath(path)
 }
 
 var listPath = regexp.MustCompile(`^((?:option\.)?legs|sides)\[(\d+)\](.*)$`)
 
-// inSheetOrder renumbers legs and sides as the sheet does, which may count them from 1 or leave gaps.
-func (b *Blotter) inSheetOrder(values []value) []value {
+// listNumbers returns, for legs and for sides, the numbers that the paths use, in order.
+func listNumbers(paths []string) map[string][]int {
 	numbers := map[string][]int{}
-	for _, c := range b.columns {
-		m := listPath.FindStringSubmatch(c.path)
-		if m != nil {
+	for _, path := range paths {
+		if m := listPath.FindStringSubmatch(path); m != nil {
 			number, _ := strconv.Atoi(m[2])
 			numbers[m[1]] = append(numbers[m[1]], number)
 		}
@@ -106,15 +206,30 @@ func (b *Blotter) inSheetOrder(values []value) []value {
 		slices.Sort(used)
 		numbers[list] = slices.Compact(used)
 	}
-	for i, v := range values {
-		m := listPath.FindStringSubmatch(v.path)
-		if m == nil || numbers[m[1]] == nil {
-			continue
+	return numbers
+}
+
+func renumbered(d draft, to func(list string, number int) int) draft {
+	moved := make(draft, len(d))
+	for path, text := range d {
+		if m := listPath.FindStringSubmatch(path); m != nil {
+			number, _ := strconv.Atoi(m[2])
+			path = fmt.Sprintf("%s[%d]%s", m[1], to(m[1], number), m[3])
 		}
-		used := numbers[m[1]]
-		index, _ := strconv.Atoi(m[2])
-		nearest := min(index, len(used)-1)
-		values[i].path = fmt.Sprintf("%s[%d]%s", m[1], used[nearest]+index-nearest, m[3])
+		moved[path] = text
 	}
-	return values
+	return moved
+}
+
+// inSheetOrder renumbers legs and sides as the sheet does, which may count them from 1 or leave gaps.
+func (b *Blotter) inSheetOrder(d draft) draft {
+	numbers := listNumbers(pathsOf(b.columns))
+	return renumbered(d, func(list string, index int) int {
+		used := numbers[list]
+		if used == nil {
+			return index
+		}
+		nearest := min(index, len(used)-1)
+		return used[nearest] + index - nearest
+	})
 }

@@ -41,6 +41,7 @@ type Reply struct {
 type ReplyRow struct {
 	Line        int               `json:"line"`
 	Cells       []string          `json:"cells"`
+	Input       string            `json:"input,omitempty"`
 	Trade       json.RawMessage   `json:"trade,omitempty"`
 	Fields      map[string]string `json:"fields,omitempty"`
 	ReadBack    string            `json:"read_back,omitempty"`
@@ -64,16 +65,19 @@ func (b *Blotter) Reply() (Reply, error) {
 	for i := range b.Rows {
 		r := &b.Rows[i]
 		row := ReplyRow{
-			Line: r.Line, Cells: make([]string, len(b.Columns)), Fields: r.Fields, ReadBack: r.ReadBack,
+			Line: r.Line, Cells: make([]string, len(b.Columns)), ReadBack: r.ReadBack,
 			Suggestions: r.Suggestions, Corrected: r.Corrected, Together: r.Together,
 			Verdict: wire.AppendVerdict(nil, &r.Verdict),
 		}
 		copy(row.Cells, r.Cells)
-		if r.Trade != nil {
-			var err error
-			if row.Trade, err = json.Marshal(r.Trade); err != nil {
-				return reply, err
-			}
+		if b.format == linesFormat {
+			row.Input = r.source
+		}
+		var err error
+		if r.Trade == nil {
+			row.Fields = b.written(r)
+		} else if row.Trade, err = json.Marshal(r.Trade); err != nil {
+			return reply, err
 		}
 		reply.Rows[i] = row
 	}
