@@ -351,7 +351,7 @@ type (
 		LastQty                                          Quantity
 		TransactTime                                     Timestamp
 		SideTradeID, StrategyLinkID                      uint32
-		TotNumTradeReports                               int32
+		TotNumTradeReports, RelatedSymbol                int32
 		TransferReason                                   uint8
 		RootPartyExecutingFirm, RootPartyExecutingTrader string
 		RootPartyIDClientID                              *uint64

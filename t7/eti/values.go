@@ -87,12 +87,13 @@ type ReportType uint8
 
 // The report types.
 const (
-	Submit     ReportType = 0
-	Accept     ReportType = 2
-	Replace    ReportType = 5
-	Cancel     ReportType = 6
-	Break      ReportType = 7
-	AllegedNew ReportType = 11
+	Submit         ReportType = 0
+	Accept         ReportType = 2
+	Replace        ReportType = 5
+	Cancel         ReportType = 6
+	Break          ReportType = 7
+	AllegedNew     ReportType = 11
+	AllegedReplace ReportType = 13
 )
 
 // ReportStatus is where a whole trade stands.

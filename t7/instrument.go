@@ -1,0 +1,251 @@
+package t7
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
+	"github.com/tesgate/tesgate/t7/eti"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// listed is a contract with T7's numbers.
+type listed struct {
+	refdata.Series
+	product int32
+	expires trade.Date
+}
+
+// product takes the prefix of the trade's field that names it, such as "hedge.".
+func (l Listing) product(code trade.ProductCode, prefix string) (*refdata.Product, error) {
+	product, known := l.Data.Product(code, l.Day)
+	if !known || product.ProductID == 0 {
+		return nil, unfit(prefix+"product", "the reference data lacks T7's product_id of %s", code)
+	}
+	return product, nil
+}
+
+func (l Listing) find(named trade.Contract, prefix string) (listed, error) {
+	contract, found := l.Data.Resolve(named, l.Day)
+	if !found || named.Flex {
+		return listed{}, unfit(prefix+"expiry", "%s is not a listed contract", named.Name())
+	}
+	product, err := l.product(contract.Product, prefix)
+	if err != nil {
+		return listed{}, err
+	}
+	at, _ := product.Expiration(contract.Expiry)
+	expiration := &product.Expirations[at]
+	at, _ = expiration.Find(&contract)
+	series := expiration.Series(at)
+	if series.InstrumentID == 0 {
+		return listed{}, unfit(prefix+"instrument_id", "the reference data lacks T7's instrument_id of %s", contract.Name())
+	}
+	return listed{series, int32(product.ProductID), expiration.LastTradingDay}, nil
+}
+
+// complexes are T7's numbers of the instrument types.
+var complexes = map[strategies.Types]eti.Complex{
+	strategies.StandardOption: 2, strategies.NonStandardOption: 3, strategies.Volatility: 4,
+	strategies.FuturesSpread: 5, strategies.StandardFutures: 7, strategies.PackAndBundle: 8, strategies.Strip: 9,
+	strategies.NonStandardVolatility: 13,
+}
+
+func (o *Order) strategy(v *trade.Verdict) error {
+	t := o.trade
+	legs := t.Legs
+	if len(legs) == 0 {
+		legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
+	}
+	request := &eti.AddComplexInstrumentRequest{}
+	var hedge []eti.Leg
+	if t.Hedge != nil {
+		future, err := o.listing.find(t.Hedge.Contract, "hedge.")
+		if err != nil {
+			return err
+		}
+		// T7's unit is the fewest options that go with whole futures.
+		units := greatestCommonDivisor(t.Quantity, t.Hedge.Quantity)
+		o.Multiplier = t.Quantity / units
+		hedge = []eti.Leg{{
+			LegSecurityID: future.InstrumentID, LegPrice: t.Hedge.Price, LegSymbol: future.product,
+			LegRatioQty: uint32(t.Hedge.Quantity / units), LegSide: sides[t.Hedge.Side], LegSecurityType: eti.HedgeLeg,
+		}}
+	}
+	var shape []strategies.Leg
+	for i, leg := range legs {
+		prefix := fmt.Sprintf("legs[%d].", i)
+		contract, err := o.listing.find(leg.Contract, prefix)
+		ratio := leg.Ratio * o.Multiplier
+		switch {
+		case err != nil:
+			return err
+		case i > 0 && contract.product != o.MarketSegmentID:
+			return unfit(prefix+"product", "tesgate enters only strategies whose legs are in one product")
+		case ratio >= math.MaxUint32:
+			return unfit(prefix+"ratio", "T7 takes no ratio of %s", ratio)
+		case leg.Price.Valid:
+			price := eti.LegPrice{LegSecurityID: contract.InstrumentID, LegPrice: leg.Price.Price}
+			o.TrdInstrmntLegGrp = append(o.TrdInstrmntLegGrp, price)
+		}
+		o.MarketSegmentID = contract.product
+		request.InstrmtLegGrp = append(request.InstrmtLegGrp, eti.Leg{
+			LegSecurityID: contract.InstrumentID, LegRatioQty: uint32(ratio), LegSide: sides[leg.Side],
+			LegSecurityType: eti.StrategyLeg,
+		})
+		year, month := contract.Expiry.Month()
+		shape = append(shape, strategies.Leg{
+			Weight: strategies.Weight(leg.Side, leg.Ratio), Strike: contract.Strike, Expires: contract.expires,
+			Right: strategies.RightOf(contract.PutCall), Quarter: int16(year*4 + int(month)/3),
+		})
+	}
+	request.MarketSegmentID = o.MarketSegmentID
+	request.InstrmtLegGrp = append(request.InstrmtLegGrp, hedge...)
+	o.Create = request
+	return o.classify(&request.Strategy, shape, v)
+}
+
+// classify gives the strategy its type, and writes it for T7's buyer.
+func (o *Order) classify(s *eti.Strategy, shape []strategies.Leg, v *trade.Verdict) error {
+	catalogue := o.listing.Data.Strategies()
+	hedge := cmp.Or(o.trade.Hedge, &trade.Hedge{}).Side
+	named, standard := catalogue.Named(v.T7Strategy.Name)
+	// Packs and strips have all legs on one side.
+	reversed := shape[0].Weight < 0
+	if match, found := catalogue.Recognise(shape, hedge); found && standard {
+		reversed = match.Reversed
+	}
+	switch {
+	case standard:
+		s.ProductComplex = complexes[named.Type]
+		if named.Type != strategies.FuturesSpread && named.Type != strategies.Strip {
+			s.SecuritySubType = int32(named.SubType)
+		}
+	case hedge != "":
+		s.ProductComplex = complexes[strategies.NonStandardVolatility]
+	case shape[0].Right != strategies.Future:
+		s.ProductComplex = complexes[strategies.NonStandardOption]
+	case v.PriceForm != "":
+		s.ProductComplex = complexes[strategies.Strip]
+	default:
+		return unfit("legs", "these legs form no strategy that T7 lists: enter them as separate trades")
+	}
+	if reversed {
+		o.turn()
+		s.InstrmtLegGrp = Turned(s.InstrmtLegGrp)
+	}
+	return nil
+}
+
+func (o *Order) turn() {
+	o.Turned = !o.Turned
+	o.LastPx = -o.LastPx
+}
+
+// Turned returns the legs as their seller sees them.
+func Turned(legs []eti.Leg) []eti.Leg {
+	legs = slices.Clone(legs)
+	for i := range legs {
+		legs[i].LegSide = legs[i].LegSide.Opposite()
+	}
+	return legs
+}
+
+// SameLegs compares legs in any order.
+func SameLegs(a, b []eti.Leg) bool {
+	byID := func(a, b eti.Leg) int { return cmp.Compare(a.LegSecurityID, b.LegSecurityID) }
+	same := func(a, b eti.Leg) bool {
+		return a.LegSecurityID == b.LegSecurityID && a.LegSide == b.LegSide && a.LegRatioQty == b.LegRatioQty &&
+			a.LegPrice == b.LegPrice
+	}
+	return slices.EqualFunc(slices.SortedFunc(slices.Values(a), byID), slices.SortedFunc(slices.Values(b), byID), same)
+}
+
+// Settlement is how a flexible contract settles.
+type Settlement string
+
+// Exercise is when a flexible option may be exercised.
+type Exercise string
+
+var (
+	settlements = map[Settlement]string{"CASH": "C", "PHYSICAL": "P"}
+	exercises   = map[Exercise]uint8{"EUROPEAN": 0, "AMERICAN": 1}
+	putsCalls   = map[trade.PutCall]uint8{trade.Put: 0, trade.Call: 1}
+	// delivered are the classes whose listed contracts are taken to settle physically.
+	delivered = []trade.Class{trade.StockOption, trade.BondOption, trade.BondFuture, trade.ETFFuture}
+)
+
+func (o *Order) flexible(choices Choices) error {
+	t := o.trade
+	product, err := o.listing.product(t.Product, "")
+	if err != nil {
+		return err
+	}
+	usual := Choices{Settlement: "CASH", Exercise: "EUROPEAN"}
+	if slices.Contains(delivered, product.Class) {
+		usual.Settlement = "PHYSICAL"
+	}
+	if len(product.Expirations) > 0 && product.Expirations[0].Len() > 0 && product.Expirations[0].Series(0).American {
+		usual.Exercise = "AMERICAN"
+	}
+	settlement, knownSettlement := settlements[cmp.Or(choices.Settlement, usual.Settlement)]
+	exercise, knownExercise := exercises[cmp.Or(choices.Exercise, usual.Exercise)]
+	switch {
+	case !knownSettlement:
+		return unfit("settlement", "settlement is CASH or PHYSICAL")
+	case !knownExercise:
+		return unfit("exercise", "exercise is EUROPEAN or AMERICAN")
+	case !t.Expiry.IsDate():
+		return unfit("expiry", "T7 needs the day on which a flexible contract expires")
+	}
+	o.MarketSegmentID = int32(product.ProductID)
+	contract := eti.FlexibleContract{MarketSegmentID: o.MarketSegmentID, MaturityDate: t.Expiry, SettlMethod: settlement}
+	if t.PutCall != "" {
+		contract.StrikePrice = t.Strike
+		contract.PutOrCall = new(putsCalls[t.PutCall])
+		contract.ExerciseStyle = &exercise
+		contract.OptAttribute = new(t.Version)
+	}
+	o.Create = &eti.AddFlexibleInstrumentRequest{FlexibleContract: contract}
+	return nil
+}
+
+// ErrOtherInstrument means that T7's instrument is not what the trade is in.
+var ErrOtherInstrument = errors.New("T7 answered with another instrument than the trade's")
+
+// Adopt takes T7's answer to Create. T7 may list a strategy from its other side, which turns the order round.
+func (o *Order) Adopt(answer eti.Message) error {
+	switch asked := o.Create.(type) {
+	case *eti.AddComplexInstrumentRequest:
+		got, ok := answer.(*eti.AddComplexInstrumentResponse)
+		switch {
+		case !ok:
+			return ErrOtherInstrument
+		case SameLegs(got.InstrmtLegGrp, Turned(asked.InstrmtLegGrp)):
+			o.turn()
+		case !SameLegs(got.InstrmtLegGrp, asked.InstrmtLegGrp):
+			return ErrOtherInstrument
+		}
+		o.SecurityID = got.SecurityID
+		o.ProductComplex = got.ProductComplex
+	case *eti.AddFlexibleInstrumentRequest:
+		got, ok := answer.(*eti.AddFlexibleInstrumentResponse)
+		if !ok {
+			return ErrOtherInstrument
+		}
+		// The answer need not repeat the version.
+		contract := got.FlexibleContract
+		contract.OptAttribute = cmp.Or(contract.OptAttribute, asked.OptAttribute)
+		if !reflect.DeepEqual(contract, asked.FlexibleContract) {
+			return ErrOtherInstrument
+		}
+		o.SecurityID = got.SecurityID
+		o.ProductComplex = eti.Flexible
+	}
+	return nil
+}

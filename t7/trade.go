@@ -1,0 +1,182 @@
+package t7
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/tesgate/tesgate/t7/eti"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Stage is how far a trade has come. It only rises.
+type Stage uint8
+
+// The stages.
+const (
+	Pending Stage = iota
+	Deleted
+	Executed
+	Reversed
+)
+
+// Trade is a TES trade as far as our business unit may see it.
+type Trade struct {
+	eti.Package
+	Stage Stage
+	// Time is T7's, of the execution or else of the entry.
+	Time time.Time
+	// Terms are the latest, and FirstTerms those that it was entered with. Both are empty until stream 7 has told them.
+	Terms, FirstTerms eti.Terms
+	// Initiated is set if our business unit entered it. Sides are then all sides, and else our own.
+	Initiated bool
+	Initiator trade.Trader
+	Reference string
+	Sides     []Side
+	// Modified is set once the initiator has changed it.
+	Modified bool
+
+	execID       uint32
+	deleteReason uint8
+	// first and latest are the places of the reports that gave the terms, and allSides of the last with every side.
+	first, latest, allSides uint64
+	fills                   []*eti.TESTradeBroadcast
+}
+
+// Side is one side of a trade.
+type Side struct {
+	eti.SideReport
+	// Ours is set if T7 has addressed us as its approver.
+	Ours bool
+
+	place uint64
+}
+
+// Trader returns who is to approve the side.
+func (s *Side) Trader() trade.Trader {
+	return trade.Trader(s.PartyExecutingFirm + s.PartyExecutingTrader)
+}
+
+// Waits reports whether the side is still to be approved.
+func (s *Side) Waits() bool { return s.TradeAllocStatus == eti.SidePending }
+
+// TESID is the trade's id, which is unique for its product and business day.
+func (t *Trade) TESID() string { return strconv.FormatUint(uint64(t.PackageID), 10) }
+
+// HasTerms is false for a trade that only stream 8 has told of.
+func (t *Trade) HasTerms() bool { return t.latest != 0 }
+
+// Revision names the trade in a request.
+func (t *Trade) Revision(action eti.ReportType) eti.Revision {
+	return eti.Revision{
+		Package: t.Package, TESExecID: t.execID, TrdType: t.Terms.TrdType,
+		RelatedMarketSegmentID: t.Terms.RelatedMarketSegmentID, TradeReportType: action, TradeReportID: t.Reference,
+	}
+}
+
+var deleteReasons = map[uint8]string{
+	100: "at the initiator's request", 101: "when the TES state changed", 102: "when its time ran out",
+	103: "after a clearing or risk stop", 104: "after a trading stop", 105: "with its instrument",
+	106: "when its instrument was suspended", 107: "after a pre-trade risk event",
+}
+
+// Ending says why a trade is gone.
+func (t *Trade) Ending() string {
+	if t.Stage == Reversed {
+		return "T7 reversed the trade"
+	}
+	return "T7 deleted the entry " + cmp.Or(deleteReasons[t.deleteReason], fmt.Sprint("for reason ", t.deleteReason))
+}
+
+// with returns the trade after a broadcast.
+func (t Trade) with(m eti.Message) *Trade {
+	place := m.Head().ApplSeqNum
+	switch m := m.(type) {
+	case *eti.TESBroadcast:
+		t.report(place, &m.Report, m.SideAllocGrpBC)
+	case *eti.TESApproveBroadcast:
+		side := eti.SideReport{Allocation: m.Allocation, IndividualAllocID: m.AllocID}
+		side.TradeAllocStatus = m.TradeAllocStatus
+		report := m.Report
+		report.MessageEventSource = eti.ToApprover
+		t.report(place, &report, []eti.SideReport{side})
+	case *eti.TESExecutionBroadcast:
+		t.executed(m.TransactTime)
+	case *eti.TESDeleteBroadcast:
+		t.Stage = max(t.Stage, Deleted)
+		t.deleteReason = m.DeleteReason
+	case *eti.TESReversalBroadcast:
+		stands := func(side eti.SideReport) bool { return side.TradeAllocStatus != eti.SideReversed }
+		if len(m.SideAllocGrpBC) > 0 && !slices.ContainsFunc(m.SideAllocGrpBC, stands) {
+			t.Stage = Reversed
+		}
+	case *eti.TESTradeBroadcast:
+		if m.TradeReportType == eti.Break {
+			t.Stage = Reversed
+			break
+		}
+		t.executed(m.TransactTime)
+		t.fills = append(slices.Clip(t.fills), m)
+		slices.SortFunc(t.fills, func(a, b *eti.TESTradeBroadcast) int { return cmp.Compare(a.ApplSeqNum, b.ApplSeqNum) })
+	}
+	return &t
+}
+
+func (t *Trade) executed(at eti.Timestamp) {
+	if t.Stage < Executed {
+		t.Stage = Executed
+		t.Time = at.Time()
+	}
+}
+
+func (t *Trade) report(place uint64, r *eti.Report, sides []eti.SideReport) {
+	toInitiator := r.MessageEventSource == eti.ToInitiator
+	t.Initiator = cmp.Or(t.Initiator, trade.Trader(r.RootPartyExecutingFirm+r.RootPartyExecutingTrader))
+	t.Modified = t.Modified || r.TradeReportType == eti.Replace || r.TradeReportType == eti.AllegedReplace
+	if t.first == 0 || place < t.first {
+		t.first = place
+		t.FirstTerms = r.Terms
+		if t.Stage < Executed {
+			t.Time = r.TransactTime.Time()
+		}
+	}
+	if toInitiator {
+		t.Initiated = true
+		// Later reports may echo an approver's own id.
+		if r.TradeReportType == eti.Submit || t.Reference == "" {
+			t.Reference = r.TradeReportID
+		}
+	}
+	if r.TrdRptStatus != nil && *r.TrdRptStatus == eti.Executed {
+		t.executed(r.TransactTime)
+	}
+	t.Sides = slices.Clone(t.Sides)
+	for _, side := range sides {
+		t.noteSide(Side{side, !toInitiator, place})
+	}
+	if place > t.latest {
+		t.latest = place
+		t.Terms = r.Terms
+		t.execID = r.TESExecID
+	}
+	if toInitiator {
+		t.allSides = max(t.allSides, place)
+	}
+	t.Sides = slices.DeleteFunc(t.Sides, func(side Side) bool { return side.place < t.allSides })
+}
+
+func (t *Trade) noteSide(side Side) {
+	i, found := slices.BinarySearchFunc(t.Sides, side, func(a, b Side) int {
+		return cmp.Compare(a.IndividualAllocID, b.IndividualAllocID)
+	})
+	if !found {
+		t.Sides = slices.Insert(t.Sides, i, side)
+	}
+	ours := side.Ours || t.Sides[i].Ours
+	if side.place > t.Sides[i].place {
+		t.Sides[i] = side
+	}
+	t.Sides[i].Ours = ours
+}
