@@ -171,15 +171,6 @@ func (a *access) identify(secret []byte, client *conn) keyholder {
 	return holder
 }
 
-// wouldAdmit is admit without its effects, for deciding whether a large body is worth reading.
-func (a *access) wouldAdmit(h *fasthttp.RequestHeader, rt *route) bool {
-	sender := readCredentials(h)
-	if a.local() {
-		return a.foreign(h, rt, &sender) == ""
-	}
-	return a.identify(sender.secret, nil).key.Is(rt.roles)
-}
-
 // admit sets the call's key if the caller may use the route now. Otherwise it answers.
 func (a *access) admit(c *call) bool {
 	header, rt := &c.http.Request.Header, c.route
@@ -203,7 +194,7 @@ func (a *access) admit(c *call) bool {
 		c.fail(http.StatusUnauthorized, codeUnauthorised, "%s", why)
 	case !key.Is(rt.roles):
 		c.fail(http.StatusForbidden, codeForbidden, "key %s has the role %s; %s %s is for %s", key.Name, key.Role, rt.method, rt.path, rt.roles)
-	case holder.limiter != nil && rt.roles != keys.Public && !holder.limiter.Allow():
+	case holder.limiter != nil && rt.roles != keys.Public && !rt.urgent && !holder.limiter.Allow():
 		// Rates are whole numbers a second, so a second always frees a request.
 		c.http.Response.Header.Set("Retry-After", "1")
 		c.fail(http.StatusTooManyRequests, codeRateLimited, "key %s is limited to %d requests a second", key.Name, holder.limiter.Burst())

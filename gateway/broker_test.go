@@ -103,6 +103,7 @@ func (d *brokerDesk) request() *fasthttp.RequestCtx {
 func (d *brokerDesk) send(ctx *fasthttp.RequestCtx, path, body string) int {
 	ctx.Request.SetRequestURI(path)
 	ctx.Request.SetBodyString(body)
+	ctx.ResetUserValues()
 	d.handle(ctx)
 	return ctx.Response.StatusCode()
 }

@@ -44,14 +44,18 @@ type call struct {
 	// http is not for use as a context.Context: that one ends when a shutdown begins, before the requests in flight do.
 	http *fasthttp.RequestCtx
 	// key is the caller, never nil: keys.Local on a gateway without keys.
-	key        *keys.Key
-	parameters []parameter
+	key *keys.Key
 	// route is nil until it is found, and conn is nil if the request did not come through Serve.
 	route *route
 	conn  *conn
-	// scratch and checker keep their memory from one request to the next.
-	scratch checkScratch
-	checker service.Checker
+	// reading is set where a trade to reserve or record came in a broker's words.
+	reading *service.Reading
+	// unread is set while the client may have more of the body to send.
+	unread bool
+	// received, scratch and checker keep their memory from one request to the next.
+	received []byte
+	scratch  checkScratch
+	checker  service.Checker
 	// reach asks key, whichever that is at the time, which accounts it reaches. Making it anew would allocate.
 	reach limits.Call
 }
@@ -63,16 +67,12 @@ func newCall() *call {
 	return c
 }
 
-func (c *call) body() []byte { return c.http.Request.Body() }
+func (c *call) body() []byte { return c.received }
 
 // param returns a path parameter, unescaped: valid UTF-8, not empty, without control characters.
 func (c *call) param(name string) string {
-	for _, p := range c.parameters {
-		if p.name == name {
-			return p.value
-		}
-	}
-	return ""
+	value, _ := c.http.UserValue(name).(string)
+	return value
 }
 
 // query returns a query argument, or "".

@@ -11,7 +11,7 @@ import (
 
 const (
 	maxHeader = 8 << 10
-	// smallBody is the largest body that is read before its route and key are known, and that never queues.
+	// smallBody is the largest body that never queues, and that counts against no budget.
 	smallBody = 32 << 10
 	// slowestRate is the bytes a second that a large request or reply must keep up.
 	slowestRate = 64 << 10

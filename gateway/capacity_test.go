@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -183,4 +184,53 @@ func TestShutdownFinishesRequestsInFlight(t *testing.T) {
 	s.letGo()
 	busy.reply().want(200, "done")
 	<-stopped
+}
+
+func TestStalledUploadsTakeOnlyWhatTheyHaveSent(t *testing.T) {
+	g := startGateway(t)
+	allocated := func() uint64 {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		return stats.TotalAlloc
+	}
+	const clients, sent = 200, 40 << 10
+	before := allocated()
+	for i := range clients {
+		head := requestHead("POST /v1/check/batch", fmt.Sprint("Content-Length: ", maxBatchBytes))
+		if i%2 == 0 {
+			head = requestHead("POST /v1/check/batch", "Transfer-Encoding: chunked") + "ffffff\r\n"
+		}
+		c := g.dial().send(head + strings.Repeat(" ", sent))
+		defer c.Close()
+	}
+	eventually(t, "all are counted", func() bool { return g.capacity.buffered.Load() >= clients*sent })
+	if taken := allocated() - before; taken > clients*maxBatchBytes/20 {
+		t.Errorf("%d stalled clients took %d MiB", clients, taken>>20)
+	}
+	g.do("POST", "/v1/check/batch", "[]"+strings.Repeat(" ", 1<<20)).want(200)
+}
+
+func TestABodyThatIsCutShortIsRefused(t *testing.T) {
+	c := startProbe(t).dial().send(requestHead("POST /test/measure", "Content-Length: 99999") + strings.Repeat("x", 50_000))
+	if err := c.Conn.(*net.TCPConn).CloseWrite(); err != nil {
+		t.Fatal(err)
+	}
+	c.reply().want(400, "cut short")
+}
+
+func TestAKillSwitchIsNeverRateLimited(t *testing.T) {
+	g := startGateway(t, withKeys(t), func(cfg *Config) { cfg.Access.RateLimit = 1 })
+	rita := g.as("rita", keys.Risk)
+	for _, path := range []string{"/v1/stop", "/v1/accounts/ACME/stop"} {
+		eventually(t, "her reads are refused", func() bool { return rita.do("GET", "/v1/firm", "").status == 429 })
+		for range 3 {
+			rita.do("PUT", path, "").want(200)
+		}
+	}
+}
+
+func TestAnEmptyAccountIsNotTheFirm(t *testing.T) {
+	g := startGateway(t)
+	g.do("PUT", "/v1/accounts//stop", "").want(404)
+	g.do("GET", "/v1/stop", "").want(200, `"stopped":false`)
 }

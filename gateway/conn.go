@@ -42,8 +42,6 @@ func wait(since, until tick) uint64 { return uint64(since)<<32 | uint64(until) }
 
 func unpackWait(w uint64) (since, until tick) { return tick(w >> 32), tick(w) }
 
-var errBuffersFull = errors.New("too many large requests are under way")
-
 func (c *conn) Read(p []byte) (int, error) {
 	l := c.listener
 	idle := c.answered
@@ -65,9 +63,7 @@ func (c *conn) Read(p []byte) (int, error) {
 	} else if c.received == 0 {
 		c.silent.Store(false)
 	}
-	if c.received += n; c.received > smallBody+maxHeader && c.hold(n) > l.maxBuffered {
-		return 0, errBuffersFull
-	}
+	c.received += n
 	return n, nil
 }
 
@@ -91,6 +87,16 @@ func (c *conn) allowance(bytes int) tick {
 func (c *conn) hold(bytes int) int64 {
 	c.held.Add(int64(bytes))
 	return c.listener.buffered.Add(int64(bytes))
+}
+
+// holdBody counts a request's buffer in place of its smaller one, and reports whether the budget has room for it.
+func (c *conn) holdBody(size int) bool {
+	c.release()
+	if c.hold(size) <= c.listener.maxBuffered {
+		return true
+	}
+	c.release()
+	return false
 }
 
 func (c *conn) release() {

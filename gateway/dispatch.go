@@ -29,7 +29,10 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 	c.http = ctx
 	c.key = keys.Anonymous
 	c.route = nil
-	c.parameters = c.parameters[:0]
+	c.reading = nil
+	c.received = c.received[:0]
+	length := ctx.Request.Header.ContentLength()
+	c.unread = length > prefetched || length == chunked
 	c.conn, _ = ctx.Conn().(*conn)
 
 	intact := g.dispatch(c)
@@ -38,7 +41,8 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 		c.finishOnConn()
 	}
 	g.metrics.countRequest(c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
-	if intact {
+	// A large body must not stay in memory, nor anything that points into it.
+	if intact && cap(c.received) <= smallBody {
 		c.checker.End()
 		calls.Put(c)
 	}
@@ -53,7 +57,7 @@ func (g *Gateway) dispatch(c *call) (intact bool) {
 			c.fail(http.StatusInternalServerError, codeInternal, "the gateway failed on this request; its log says where")
 		}
 	}()
-	if !g.resolve(c) || !g.access.admit(c) || !c.bodyFits() {
+	if !g.router.find(c) || !g.access.admit(c) || !g.receiveBody(c) {
 		return true
 	}
 	switch rt := c.route; {
@@ -62,7 +66,7 @@ func (g *Gateway) dispatch(c *call) (intact bool) {
 	case c.conn != nil && c.conn.surplus && !rt.vital && rt.roles != keys.Risk:
 		// Risk must be able to stop trading however busy the gateway is.
 		g.shed(c, "the gateway has too many connections")
-	case !rt.heavy && len(c.body()) <= smallBody:
+	case rt.urgent || !rt.heavy && len(c.body()) <= smallBody:
 		rt.handle(c)
 	case g.capacity.enterLane():
 		defer g.capacity.leaveLane()
@@ -73,58 +77,16 @@ func (g *Gateway) dispatch(c *call) (intact bool) {
 	return true
 }
 
-// resolve finds the route and its parameters, or answers.
-func (g *Gateway) resolve(c *call) bool {
-	path := c.http.URI().PathOriginal()
-	res := g.router.find(path)
-	if res == nil {
-		c.fail(http.StatusNotFound, codeNotFound, "there is no route %.200q; /openapi.json lists them", path)
-		return false
-	}
-	if c.route = res.route(c.http.Method()); c.route == nil {
-		c.http.Response.Header.Set("Allow", res.methods())
-		c.fail(http.StatusMethodNotAllowed, codeMethodNotAllowed, "%s takes %s", res.path, res.methods())
-		return false
-	}
-	if res.segments != nil {
-		var err error
-		if c.parameters, err = res.appendParameters(c.parameters, path); err != nil {
-			c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
-			return false
-		}
-	}
-	return true
-}
-
-// bodyFits tests the body against the route's limit, or answers.
-func (c *call) bodyFits() bool {
-	rt := c.route
-	if len(c.body()) <= rt.maxBody && !withheld(&c.http.Request.Header) {
-		return true
-	}
-	message := fmt.Sprintf("the body is above the limit of %d bytes", rt.maxBody)
-	if rt.maxBody == 0 {
-		message = fmt.Sprintf("%s %s takes no body", rt.method, rt.path)
-	}
-	if rt.tooLarge != nil {
-		rt.tooLarge(c, message)
-	} else {
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
-	}
-	return false
-}
-
 // finishOnConn tells the connection that its request is over, and what is left of it.
 func (c *call) finishOnConn() {
-	request, response := &c.http.Request, &c.http.Response
+	response := &c.http.Response
 	c.conn.answered = true
-	if withheld(&request.Header) {
+	if c.unread && response.StatusCode() != http.StatusRequestTimeout {
 		c.conn.unread.Store(true)
 	}
-	if c.conn.surplus {
+	if c.unread || c.conn.surplus {
 		response.SetConnectionClose()
 	}
-	request.ReleaseBody(2 * smallBody)
 	if !response.IsBodyStream() && len(response.Body()) > smallBody {
 		c.conn.hold(len(response.Body()))
 	}

@@ -45,7 +45,7 @@ type Gateway struct {
 	firm   *firm
 	// service is a trade's workflow. The routes only read requests for it and write its answers.
 	service *service.Service
-	router  *router
+	router  *routeTable
 
 	capacity *capacity
 	cohort   cohort

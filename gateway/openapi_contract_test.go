@@ -14,6 +14,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
+	"github.com/valyala/fasthttp"
 )
 
 // contract holds requests and replies to the document that a gateway serves, and notes which parts of it they bore out.
@@ -75,18 +76,21 @@ func (c *contract) input(g *testGateway, line, body string) *openapi3filter.Requ
 		c.t.Fatal(err)
 	}
 	request.Header.Set("Content-Type", "application/json")
-	path := []byte(request.URL.EscapedPath())
-	res := g.router.find(path)
+	routed := &call{http: new(fasthttp.RequestCtx)}
+	routed.http.Request.Header.SetMethod(method)
+	routed.http.Request.SetRequestURI(request.URL.EscapedPath())
+	g.router.find(routed)
+	if routed.route == nil {
+		c.t.Fatalf("%s has no route", line)
+	}
+	res := routed.route
 	item := c.document.Paths.Value(res.path)
 	if item == nil || item.GetOperation(method) == nil {
 		c.t.Fatalf("%s is not documented", line)
 	}
 	values := map[string]string{}
-	if res.segments != nil {
-		parameters, _ := res.appendParameters(nil, path)
-		for _, p := range parameters {
-			values[p.name] = p.value
-		}
+	for _, name := range res.parameters {
+		values[name] = routed.param(name)
 	}
 	return &openapi3filter.RequestValidationInput{
 		Request: request, PathParams: values,

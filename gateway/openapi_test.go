@@ -136,6 +136,9 @@ func (c *contract) commonRefusals() {
 		if rt.maxBody > 0 && rt.tooLarge == nil {
 			c.call(quick[admitted], 413, line, strings.Repeat(" ", rt.maxBody+1))
 		}
+		if rt.urgent {
+			continue
+		}
 		eventually(c.t, line+" is above the rate", func() bool {
 			slow[admitted].do("GET", "/v1/reasons", "")
 			reply := slow[admitted].do(rt.method, strings.TrimPrefix(line, rt.method+" "), "")

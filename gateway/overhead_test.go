@@ -34,7 +34,6 @@ func overheadCases(t testing.TB) map[string]func() {
 			t.Fatal(err)
 		}
 		return func() {
-			g.screen(&ctx.Request.Header)
 			if g.handle(ctx); ctx.Response.StatusCode() != 200 {
 				t.Fatal(ctx.Response.String())
 			}

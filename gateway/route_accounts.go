@@ -36,6 +36,7 @@ func (g *Gateway) accountRoutes() []route {
 	killSwitch := func(method, path string) route {
 		rt := change(method, path, maxStopBytes, changing(f.setStop))
 		rt.vital = true
+		rt.urgent = method == http.MethodPut
 		return rt
 	}
 	return []route{
@@ -221,7 +222,7 @@ func (f *firm) removeAccount(c *call) {
 
 func (f *firm) setStop(c *call) {
 	// A line break or a stray byte that was pasted into the reason is no valid JSON, and must not hold a stop up.
-	c.http.Request.SetBody(bytes.Map(func(r rune) rune { return max(r, ' ') }, c.body()))
+	c.received = bytes.Map(func(r rune) rune { return max(r, ' ') }, c.body())
 	var body because
 	if decodeOptional(c, &body) {
 		a, err := f.book.SetStop(f.caller(c, body.Reason), accountIn(c), c.http.IsPut())

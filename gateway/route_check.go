@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"encoding/json"
 	"net"
 	"net/http"
 	"strings"
@@ -69,27 +70,48 @@ func (g *Gateway) check(c *call) {
 
 func (g *Gateway) answerCheck(c *call, now time.Time, t *trade.Trade, fault *trade.Reason) {
 	scratch := &c.scratch
-	c.checker.Check(&scratch.verdict, t, fault)
-	scratch.reply = wire.AppendVerdict(scratch.reply[:0], &scratch.verdict)
-	g.countVerdict(t.Type, &scratch.verdict)
-	malformed := service.IsMalformed(&scratch.verdict)
+	var made decision
+	scratch.reply, made = g.appendCheck(c, scratch.reply[:0], t, fault, c.body())
 	if g.decisions != nil {
-		g.decisions.record(now, c.key.Name, decision{c.body(), scratch.reply, malformed})
+		g.decisions.record(now, c.key.Name, made)
 	}
-	if malformed {
+	if made.malformed {
 		c.sendScratch(http.StatusBadRequest)
 	} else {
 		c.sendScratch(http.StatusOK)
 	}
 }
 
+// appendCheck judges what was decoded from sent, counts the verdict and appends it to reply.
+func (g *Gateway) appendCheck(
+	c *call, reply []byte, t *trade.Trade, fault *trade.Reason, sent []byte,
+) ([]byte, decision) {
+	v, start := &c.scratch.verdict, len(reply)
+	reading := c.checker.CheckSent(v, t, fault, sent)
+	if reading != nil && reading.Trade != nil {
+		t = reading.Trade
+		sent, _ = json.Marshal(t) // it was read from JSON
+	}
+	g.countVerdict(t.Type, v)
+	reply = appendVerdict(reply, v, reading)
+	return reply, decision{sent, reply[start:], service.IsMalformed(v)}
+}
+
+// appendVerdict adds to the verdict's fields how a broker's words were read, if there were any.
+func appendVerdict(reply []byte, v *trade.Verdict, reading *service.Reading) []byte {
+	reply = wire.AppendVerdict(reply, v)
+	if reading == nil {
+		return reply
+	}
+	if more, _ := json.Marshal(reading); len(more) > len("{}") {
+		reply[len(reply)-1] = ','
+		reply = append(reply, more[1:]...)
+	}
+	return reply
+}
+
 // refuseTrade answers a body that is too large for a trade as any other malformed one.
 func (g *Gateway) refuseTrade(c *call, message string) {
-	if !g.data.loaded() {
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
-		return
-	}
-	c.http.Request.ResetBody()
 	g.answerCheck(c, g.beginCheck(c, false), &trade.Trade{}, &trade.Reason{Code: trade.Malformed, Message: message})
 }
 
@@ -109,14 +131,11 @@ func (g *Gateway) checkBatch(c *call) {
 		if !reply.makeRoom() {
 			return
 		}
-		v := &scratch.verdict
-		c.checker.Check(v, t, fault)
-		g.countVerdict(t.Type, v)
-		start := len(reply.last) + len(separator)
-		reply.last = wire.AppendVerdict(append(reply.last, separator...), v)
+		var made decision
+		reply.last, made = g.appendCheck(c, append(reply.last, separator...), t, fault, scratch.decoder.Raw())
 		separator = ","
 		if g.decisions != nil {
-			decided = append(decided, decision{scratch.decoder.Raw(), reply.last[start:], service.IsMalformed(v)})
+			decided = append(decided, made)
 		}
 	})
 	switch {

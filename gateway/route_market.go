@@ -2,10 +2,13 @@ package gateway
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
@@ -23,7 +26,7 @@ func (g *Gateway) marketRoutes() []route {
 
 func (g *Gateway) feedMarket(c *call) {
 	now := g.clock()
-	updates, err := dayrange.Parse(c.body(), now)
+	updates, err := g.readUpdates(c.body(), now)
 	if err != nil {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
@@ -39,6 +42,18 @@ func (g *Gateway) feedMarket(c *call) {
 		receipt.Pending = receipt.Pending || !g.firm.corrections.flush()
 	}
 	c.reply(http.StatusOK, receipt)
+}
+
+// readUpdates takes a symbol such as VGZ5 for a product and its expiry.
+func (g *Gateway) readUpdates(body []byte, now time.Time) ([]dayrange.Update, error) {
+	updates, err := dayrange.Parse(body, now)
+	resolver := resolve.New(g.data.current())
+	for i := range updates {
+		if err := resolver.Ticker(&updates[i].Contract, now); err != nil {
+			return nil, fmt.Errorf("[%d].product: %w", i, err)
+		}
+	}
+	return updates, err
 }
 
 // showMarket answers with what was fed today, in the form that feedMarket takes.

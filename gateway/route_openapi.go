@@ -109,7 +109,9 @@ func (rt *route) describe(operation node) {
 	operation["x-roles"] = rt.roles.Names()
 	appendDescription(operation, "Roles: "+rt.roles.String()+".")
 	answers("401", "Unauthorized")
-	answers("429", "RateLimited")
+	if !rt.urgent {
+		answers("429", "RateLimited")
+	}
 	if rt.roles != keys.AnyRole {
 		answers("403", "Forbidden")
 	}

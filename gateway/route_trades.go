@@ -48,6 +48,11 @@ func (g *Gateway) tradeRoutes() []route {
 func (f *firm) readTrade(c *call, caller limits.Call, body []byte) *trade.Trade {
 	// The book remembers some of a trade's strings, and fasthttp reuses the body.
 	t, fault := c.scratch.decoder.Trade(bytes.Clone(body))
+	f.g.beginCheck(c, false)
+	c.reading = c.checker.Read(t, fault, body)
+	if c.reading != nil {
+		t, fault = cmp.Or(c.reading.Trade, &trade.Trade{ID: c.reading.ID}), c.reading.Fault
+	}
 	if fault != nil {
 		f.refuseUnread(c, caller, t.ID, *fault, append(accountsIn(body), t.Account))
 		return nil
@@ -79,10 +84,6 @@ func (f *firm) refuseUnread(c *call, caller limits.Call, id string, fault trade.
 
 // refuseLarge answers and journals a body that is too large for a trade as any other malformed one.
 func (f *firm) refuseLarge(c *call, message string) {
-	if !f.g.data.loaded() {
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "%s", message)
-		return
-	}
 	f.refuseUnread(c, f.caller(c, ""), "", trade.Reason{Code: trade.Malformed, Message: message}, nil)
 }
 
@@ -129,7 +130,7 @@ func sendReservationVerdict(c *call, v *trade.Verdict) {
 	// The figures are for the journal and for GET /v1/trades/{id}.
 	answer := *v
 	answer.Figures = nil
-	c.scratch.reply = wire.AppendVerdict(c.scratch.reply[:0], &answer)
+	c.scratch.reply = appendVerdict(c.scratch.reply[:0], &answer, c.reading)
 	c.sendScratch(status)
 }
 

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"bytes"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -9,6 +8,9 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/fasthttp/router"
+	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 )
@@ -27,112 +29,88 @@ type route struct {
 	// heavy marks a route that is costly whatever its body. It queues, and is shed, with the large bodies.
 	heavy bool
 	// vital marks a route that answers before any reference data is loaded, and on a gateway with too many connections.
-	vital  bool
+	vital bool
+	// urgent marks a kill switch, which neither a rate limit nor the queue of large requests holds up.
+	urgent bool
 	handle func(c *call)
 
-	// index is the route's place in router.routes.
-	index int
+	// index is the route's place in routeTable.routes, and parameters are the names in its path.
+	index      int
+	parameters []string
 }
 
-// resource is the routes that share a path.
-type resource struct {
-	path string
-	// segments is nil for a path without parameters.
-	segments []string
-	routes   []*route
-}
-
-type router struct {
+// routeTable matches the path as it was sent, so an escaped slash or dot in an id cannot change the route.
+type routeTable struct {
 	routes []route
-	// literal is searched in order: with so few paths that beats hashing, and the check comes first.
-	literal  []*resource
-	patterns []*resource
+	paths  *router.Router
 }
 
-func newRouter(routes []route) (*router, error) {
-	r := &router{routes: routes}
+// routeKey is the user value under which the router leaves the route that it has found.
+type routeKey struct{}
+
+func newRouter(routes []route) (*routeTable, error) {
+	paths := router.New()
+	paths.RedirectTrailingSlash = false
+	paths.RedirectFixedPath = false
+	paths.HandleOPTIONS = false
+	paths.NotFound = func(*fasthttp.RequestCtx) {}
+	paths.MethodNotAllowed = func(*fasthttp.RequestCtx) {}
 	for i := range routes {
 		rt := &routes[i]
 		rt.index = i
-		list := &r.literal
-		var segments []string
-		if strings.Contains(rt.path, "{") {
-			list, segments = &r.patterns, strings.Split(rt.path, "/")
+		rt.parameters = nil
+		for segment := range strings.SplitSeq(rt.path, "/") {
+			if strings.HasPrefix(segment, "{") {
+				rt.parameters = append(rt.parameters, strings.Trim(segment, "{}"))
+			}
 		}
-		at := slices.IndexFunc(*list, func(res *resource) bool { return res.path == rt.path })
-		if at < 0 {
-			at, *list = len(*list), append(*list, &resource{path: rt.path, segments: segments})
-		}
-		res := (*list)[at]
-		if rt.roles == 0 || slices.ContainsFunc(res.routes, func(o *route) bool { return o.method == rt.method }) {
+		if rt.roles == 0 || slices.Contains(paths.List()[rt.method], rt.path) {
 			return nil, fmt.Errorf("route %s %s is repeated or admits no role", rt.method, rt.path)
 		}
-		res.routes = append(res.routes, rt)
-	}
-	// "{" sorts after the letters, so a literal segment is tried before a parameter.
-	slices.SortFunc(r.patterns, func(a, b *resource) int { return strings.Compare(a.path, b.path) })
-	return r, nil
-}
-
-// find matches the path as it was sent, so an escaped slash or dot in an id cannot change the route.
-func (r *router) find(path []byte) *resource {
-	for _, res := range r.literal {
-		if string(path) == res.path {
-			return res
+		found := func(ctx *fasthttp.RequestCtx) { ctx.SetUserValue(routeKey{}, rt) }
+		paths.Handle(rt.method, rt.path, found)
+		if rt.method == http.MethodGet {
+			paths.HEAD(rt.path, found)
 		}
 	}
-	for _, res := range r.patterns {
-		if res.matches(path) {
-			return res
-		}
-	}
-	return nil
+	return &routeTable{routes, paths}, nil
 }
 
-func isParameter(segment string) bool { return strings.HasPrefix(segment, "{") }
-
-func (res *resource) matches(path []byte) bool {
-	for i, want := range res.segments {
-		got, rest, more := bytes.Cut(path, []byte("/"))
-		if more != (i < len(res.segments)-1) || string(got) != want && (!isParameter(want) || len(got) == 0) {
+// find sets the call's route and parameters, or answers.
+func (t *routeTable) find(c *call) bool {
+	ctx := c.http
+	t.paths.Handler(ctx)
+	c.route, _ = ctx.UserValue(routeKey{}).(*route)
+	if c.route == nil {
+		refuseUnrouted(c)
+		return false
+	}
+	for _, name := range c.route.parameters {
+		value, err := url.PathUnescape(c.param(name))
+		if err != nil || !utf8.ValidString(value) || strings.ContainsFunc(value, unicode.IsControl) {
+			const message = "the %s in the path is not percent-encoded UTF-8 without control characters"
+			c.fail(http.StatusBadRequest, codeBadRequest, message, name)
 			return false
 		}
-		path = rest
+		// An empty account would be the firm.
+		if value == "" {
+			refuseUnrouted(c)
+			return false
+		}
+		ctx.SetUserValue(name, value)
 	}
 	return true
 }
 
-func (res *resource) route(method []byte) *route {
-	for _, rt := range res.routes {
-		if string(method) == rt.method || rt.method == http.MethodGet && string(method) == http.MethodHead {
-			return rt
-		}
+func refuseUnrouted(c *call) {
+	path, header := c.http.URI().PathOriginal(), &c.http.Response.Header
+	// The router lists OPTIONS whether or not a route takes it.
+	allowed := strings.Replace(string(header.Peek("Allow")), "OPTIONS, ", "", 1)
+	allowed = strings.TrimSuffix(allowed, ", OPTIONS")
+	if allowed == "" {
+		c.fail(http.StatusNotFound, codeNotFound, "there is no route %.200q; /openapi.json lists them", path)
+		return
 	}
-	return nil
-}
-
-func (res *resource) methods() string {
-	methods := make([]string, len(res.routes))
-	for i, rt := range res.routes {
-		methods[i] = rt.method
-	}
-	return strings.Join(methods, ", ")
-}
-
-type parameter struct{ name, value string }
-
-// appendParameters unescapes the parameters of a path that matches.
-func (res *resource) appendParameters(list []parameter, path []byte) ([]parameter, error) {
-	for i, raw := range strings.Split(string(path), "/") {
-		if !isParameter(res.segments[i]) {
-			continue
-		}
-		name := strings.Trim(res.segments[i], "{}")
-		value, err := url.PathUnescape(raw)
-		if err != nil || !utf8.ValidString(value) || strings.ContainsFunc(value, unicode.IsControl) {
-			return list, fmt.Errorf("the %s in the path is not percent-encoded UTF-8 without control characters", name)
-		}
-		list = append(list, parameter{name, value})
-	}
-	return list, nil
+	header.Set("Allow", allowed)
+	c.fail(http.StatusMethodNotAllowed, codeMethodNotAllowed, "%.200q takes %s", path, allowed)
 }

@@ -152,17 +152,17 @@ func TestBodyLimits(t *testing.T) {
 func TestLargeBodyIsRefusedUnread(t *testing.T) {
 	g := startProbe(t, withKeys(t))
 	key := "Authorization: Bearer " + g.as("anna", keys.Broker, "ACME").secret
-	g.dial().send(requestHead("POST /test/measure", key, "Content-Length: 99999999999")).reply().want(413)
-	g.dial().send(requestHead("POST /test/measure", key, "Content-Length: 9999999", "Expect: 100-continue")).reply().want(413)
-	g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999")).reply().want(401)
-	g.dial().send(requestHead("POST /nowhere", key, "Content-Length: 999999")).reply().want(404)
+	start := strings.Repeat("x", prefetched)
+	g.dial().send(requestHead("POST /test/measure", key, "Content-Length: 99999999999") + start).reply().want(413)
+	g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999") + start).reply().want(401)
+	g.dial().send(requestHead("POST /nowhere", key, "Content-Length: 999999") + start).reply().want(404)
 
 	t.Run("a client that reads only after sending all still sees why", func(*testing.T) {
 		const size = 8 * measureLimit
 		g.dial().send(requestHead("POST /test/measure", key, fmt.Sprint("Content-Length: ", size)) + strings.Repeat("x", size)).reply().want(413)
 	})
 	t.Run("the unread body is not taken for a request", func(*testing.T) {
-		c := g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999") + requestHead("GET /healthz"))
+		c := g.dial().send(requestHead("POST /test/measure", "Content-Length: 999999") + start + requestHead("GET /healthz"))
 		c.reply().want(401)
 		c.wantClosed()
 	})

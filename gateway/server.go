@@ -54,7 +54,7 @@ func (g *Gateway) announce(address net.Addr) error {
 func (g *Gateway) newServer() *fasthttp.Server {
 	return &fasthttp.Server{
 		Handler:                      g.handle,
-		HeaderReceived:               g.screen,
+		StreamRequestBody:            true, // so that a body is read only once its route and key are known
 		ErrorHandler:                 g.refuseUnreadable,
 		MaxRequestBodySize:           smallBody,
 		ReadBufferSize:               maxHeader,
@@ -74,47 +74,6 @@ type silence struct{}
 
 func (silence) Printf(string, ...any) {}
 
-// withheldHeader marks a request whose body screen left unread.
-const withheldHeader = "Tesgate-Body-Withheld"
-
-// screen sees the header before the body is read. A large body is read only if the route and the caller's key
-// allow it. Otherwise the request goes on without it, to be refused as any other is.
-func (g *Gateway) screen(h *fasthttp.RequestHeader) (config fasthttp.RequestConfig) {
-	const chunked = -1
-	length := h.ContentLength()
-	if length <= smallBody && length != chunked {
-		return config
-	}
-	if limit := g.bodyLimit(h); limit > 0 && length <= limit {
-		config.MaxRequestBodySize = limit
-		return config
-	}
-	h.SetContentLength(0)
-	h.Del("Expect")
-	h.SetConnectionClose()
-	h.Set(withheldHeader, "1")
-	return config
-}
-
-func (g *Gateway) bodyLimit(h *fasthttp.RequestHeader) int {
-	uri := fasthttp.AcquireURI()
-	defer fasthttp.ReleaseURI(uri)
-	if uri.Parse(h.Host(), h.RequestURI()) != nil {
-		return 0
-	}
-	if res := g.router.find(uri.PathOriginal()); res != nil {
-		if rt := res.route(h.Method()); rt != nil && g.access.wouldAdmit(h, rt) {
-			// Some clients and proxies send even no body in chunks, and only reading shows that it is empty.
-			return max(rt.maxBody, 1)
-		}
-	}
-	return 0
-}
-
-func withheld(h *fasthttp.RequestHeader) bool {
-	return h.ConnectionClose() && len(h.Peek(withheldHeader)) > 0
-}
-
 // refuseUnreadable answers a request that never reached a route.
 func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	c := &call{http: ctx}
@@ -122,10 +81,6 @@ func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout):
 		c.fail(http.StatusRequestTimeout, codeTimeout, "the request did not arrive in time")
-	case errors.Is(err, errBuffersFull):
-		g.shed(c, errBuffersFull.Error())
-	case errors.Is(err, fasthttp.ErrBodyTooLarge):
-		c.fail(http.StatusRequestEntityTooLarge, codeTooLarge, "the body is above this route's limit")
 	case longHeader:
 		c.fail(http.StatusRequestHeaderFieldsTooLarge, codeTooLarge, "the request's line and headers are above %d bytes", maxHeader)
 	default:

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/tesgate/tesgate/gateway/precheck"
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/atomicfile"
 	"github.com/tesgate/tesgate/internal/table"
@@ -32,7 +31,7 @@ type checkOptions struct {
 }
 
 func checkCommand() *cobra.Command {
-	o := checkOptions{format: "table"}
+	var o checkOptions
 	cmd := &cobra.Command{
 		Use:   "check (--refdata DIR | --url URL | --demo) FILE|-|LINE",
 		Short: "Check a blotter of trades, or one line as a broker writes it",
@@ -52,28 +51,44 @@ spoils no other. The exit code is 0 if all trades pass, 1 if any does not, and 2
 	flags.BoolVar(&o.demo, "demo", false, "check against the demo market, whose prices are made up")
 	flags.StringVar(&o.at, "at", "",
 		"`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)")
-	flags.StringVar(&o.out, "out", "", "also write the sheet with verdict columns to this .csv or .xlsx `file`")
 	flags.BoolVar(&o.explain, "explain", false, "show each rule with its inputs and arithmetic")
 	flags.StringSliceVar(&o.rejectOn, "reject-on", nil, "`warnings` that reject a trade, separated by commas")
+	o.addFlags(cmd, "")
+	return cmd
+}
+
+// addFlags adds those that check and reserve share. url is the default gateway.
+func (o *checkOptions) addFlags(cmd *cobra.Command, url string) {
+	flags := cmd.Flags()
+	o.format = "table"
+	flags.StringVar(&o.out, "out", "", "also write the sheet with verdict columns to this .csv or .xlsx `file`")
 	flags.StringArrayVar(&o.markets, "market", nil,
 		"`level` on your screen of the front future or the share: FESX=3505, or with low and high FESX=3505/3480/3520")
 	choiceFlag(cmd, &o.format, "format", "`format` of the output: table, json (a verdict a line) or csv",
 		"table", "json", "csv")
-	o.remote = remoteFlags(flags, "")
+	o.remote = remoteFlags(flags, url)
 	o.blotter = addBlotterFlags(cmd)
-	return cmd
 }
 
 func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
-	settings, err := o.settings(cmd)
-	if err != nil {
-		return err
-	}
 	source, err := o.chooseSource(cmd)
 	if err != nil {
 		return err
 	}
-	if err := o.vetOut(cmd, args); err != nil {
+	return o.judge(cmd, args, func(check blotterCheck) (*blotter.Blotter, error) {
+		return o.check(cmd.Context(), source, check)
+	})
+}
+
+// judge opens the blotter, has it given its verdicts, and prints them.
+func (o *checkOptions) judge(
+	cmd *cobra.Command, args []string, giveVerdicts func(blotterCheck) (*blotter.Blotter, error),
+) error {
+	check, err := o.settings(cmd)
+	if err != nil {
+		return err
+	}
+	if err := o.checkOut(cmd, args); err != nil {
 		return err
 	}
 	name, file, err := openBlotter(cmd.InOrStdin(), args)
@@ -81,7 +96,8 @@ func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer file.Close()
-	b, err := o.check(cmd.Context(), source, name, file, settings)
+	check.name, check.file = name, file
+	b, err := giveVerdicts(check)
 	if err != nil {
 		return err
 	}
@@ -95,12 +111,12 @@ func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-func (o *checkOptions) settings(cmd *cobra.Command) (s precheck.Settings, err error) {
-	s.Explain = o.explain
+func (o *checkOptions) settings(cmd *cobra.Command) (s blotterCheck, err error) {
+	s.explain = o.explain
 	if s.RejectOn, err = parseRejectOn(o.rejectOn); err != nil {
 		return s, err
 	}
-	if s.Options, err = o.blotter.options(); err != nil {
+	if s.reading, err = o.blotter.options(); err != nil {
 		return s, err
 	}
 	if o.at != "" {
@@ -133,18 +149,16 @@ func (o *checkOptions) chooseSource(cmd *cobra.Command) (string, error) {
 	return set[0], nil
 }
 
-func (o *checkOptions) check(
-	ctx context.Context, source, name string, file io.Reader, s precheck.Settings,
-) (*blotter.Blotter, error) {
+func (o *checkOptions) check(ctx context.Context, source string, check blotterCheck) (*blotter.Blotter, error) {
 	switch source {
 	case "demo":
-		return precheck.Here(ctx, refdata.Demo(), name, file, s)
+		return check.here(ctx, refdata.Demo())
 	case "url":
 		gateway, err := o.remote.client()
 		if err != nil {
 			return nil, err
 		}
-		return precheck.AtGateway(ctx, gateway, name, file, s)
+		return check.atGateway(ctx, gateway)
 	}
 	// --decimal is first of all the blotter's: it must not change a folder that reads without it.
 	snapshot, err := refdata.Load(o.refdata)
@@ -154,7 +168,7 @@ func (o *checkOptions) check(
 	if err != nil {
 		return nil, err
 	}
-	return precheck.Here(ctx, snapshot, name, file, s)
+	return check.here(ctx, snapshot)
 }
 
 func openBlotter(stdin io.Reader, args []string) (string, io.ReadCloser, error) {
@@ -205,7 +219,7 @@ func (o *checkOptions) sheetWriter() func(*blotter.Blotter, io.Writer) error {
 	return sheetWriters[strings.ToLower(filepath.Ext(o.out))]
 }
 
-func (o *checkOptions) vetOut(cmd *cobra.Command, args []string) error {
+func (o *checkOptions) checkOut(cmd *cobra.Command, args []string) error {
 	if o.out != "" && o.sheetWriter() == nil {
 		if info, err := os.Stat(o.out); onCommandLine(cmd, "out") || err != nil || !info.IsDir() {
 			return fmt.Errorf("--out %q must end in .csv or .xlsx", o.out)

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/gateway/precheck"
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/refdata"
@@ -67,7 +66,7 @@ func TestAwkwardBlottersAreReadRight(t *testing.T) {
 				t.Fatal(err)
 			}
 			defer file.Close()
-			b, err := precheck.Here(t.Context(), data, name, file, precheck.Settings{})
+			b, err := blotterCheck{name: name, file: file}.here(t.Context(), data)
 			if err != nil || len(b.Rows) != len(want) {
 				t.Fatalf("%v: %+v", err, b)
 			}

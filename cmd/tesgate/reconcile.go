@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/gateway/precheck"
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/journal/reconcile"
 )
@@ -31,7 +30,7 @@ func reconcileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			query := precheck.Query(options)
+			query := blotterQuery(options)
 			query.Set("day", day)
 			query.Set("apply", strconv.FormatBool(apply))
 			query.Set("reason", why.Reason)

@@ -6,7 +6,7 @@ paths:
       summary: Judge one trade
       description: The firm's limits are looked at too if the trade names an account and at least one is set up. Nothing is reserved.
       parameters: [*explain]
-      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
+      requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "200": {description: "The verdict, whether it accepts or rejects.", content: *verdict}
         "400": {description: "A `MALFORMED` verdict, also for a body that is too large; an error for a faulty argument.", content: *verdictOrError}
@@ -23,8 +23,23 @@ paths:
         "400": {description: "The body is no JSON array, or an argument is faulty.", content: *error}
 
 components:
+  requestBodies:
+    TradeOrLine:
+      required: true
+      description: A trade, whose products may be symbols such as VGZ5; or a broker's line, as `line` or as the whole body.
+      content:
+        application/json: {schema: {oneOf: [{$ref: '#/components/schemas/Trade'}, {$ref: '#/components/schemas/Line'}]}}
+        text/plain: {schema: *text, example: "T-1: buy VGH7 2000 @ 5801.5 for ACME"}
   schemas:
     Code: {type: string, description: "A reason or a warning. More may be added; these are today's, in the order in which a verdict lists them."}
+    Line:
+      description: A broker's line. Any field of a trade that the line leaves out may stand beside it.
+      type: object
+      required: [line]
+      properties:
+        line: {<<: *text, example: "buy VGH7 2000 @ 5801.5"}
+        id: *name
+        account: *name
     Verdict:
       type: object
       required: [verdict, refdata, limits_checked, reasons, warnings]
@@ -49,6 +64,9 @@ components:
         tags: {$ref: '#/components/schemas/Tags'}
         figures: {type: array, items: {$ref: '#/components/schemas/Figures'}, description: "With `explain`, and in a reservation: the outright or the legs, then the hedge or the options."}
         explanation: {type: array, items: {$ref: '#/components/schemas/Step'}, description: "With `explain`."}
+        read_back: {<<: *text, description: "For a line or a symbol: the trade as it was read, in plain words. Show it to the sender."}
+        trade: {$ref: '#/components/schemas/Trade'}
+        suggestions: {<<: *texts, description: "For a line that could not be read: lines that the sender may have meant."}
       example:
         id: T-1001
         verdict: REJECT

@@ -15,7 +15,7 @@ paths:
           in: query
           schema: {type: string, enum: [RESERVED, CONFIRMED]}
           description: Answers 409 if the trade to release or replace is in another state.
-      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
+      requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "201": {description: "Accepted and reserved.", content: *verdict}
         "400": {description: "A `MALFORMED` verdict, also for a body that is too large; an error for a faulty argument or a missing reason.", content: *verdictOrError}
@@ -102,7 +102,7 @@ paths:
         limits or under a stop. With the `id` of an open reservation it confirms that one at these terms. A retry counts once.
       parameters:
         - {<<: *reasonArgument, description: "Needed, with the risk role, to correct the terms of a confirmed trade."}
-      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Trade'}}}}
+      requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "201": {description: "Recorded, with tesgate's verdict and `state` `CONFIRMED`.", content: {application/json: {schema: {$ref: '#/components/schemas/Reservation'}}}}
         "400": {description: "A `MALFORMED` verdict for a trade that cannot be read, or an error for one that cannot be recorded.", content: *verdictOrError}

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -19,9 +18,6 @@ type BlotterOptions struct {
 	// RejectOn adds to the service's own list.
 	RejectOn []trade.Code
 }
-
-// Resolver reads brokers' lines and symbols on the data that k judges by.
-func (k *Checker) Resolver() *resolve.Resolver { return resolve.New(k.validator, k.market) }
 
 // CheckBlotter gives each row its verdict, and adds up the accepted rows against the daily limits.
 // It fails if a stated market cannot hold for the rows, or if the context ends.

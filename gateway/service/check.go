@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -20,6 +21,8 @@ type Checker struct {
 	detail    validate.Detail
 	// view is nil without a book.
 	view *limits.View
+	// resolver is nil until the request needs it.
+	resolver *resolve.Resolver
 }
 
 // Begin readies k for a request. With explain, its verdicts show each rule's figures and arithmetic.
@@ -34,6 +37,7 @@ func (s *Service) Begin(k *Checker, call limits.Call, explain bool) {
 		k.view.Reset()
 	}
 	k.validator, k.market = s.Data()
+	k.resolver = nil
 	k.call = call
 	k.detail = validate.Plain
 	if explain {
@@ -42,7 +46,7 @@ func (s *Service) Begin(k *Checker, call limits.Call, explain bool) {
 }
 
 // End lets go of the reference data, which a checker that waits for its next request must not keep alive.
-func (k *Checker) End() { k.validator, k.market = nil, nil }
+func (k *Checker) End() { k.validator, k.market, k.resolver = nil, nil, nil }
 
 // Check judges one trade and changes nothing.
 func (s *Service) Check(call limits.Call, t *trade.Trade) trade.Verdict {
@@ -69,6 +73,27 @@ func (k *Checker) Check(v *trade.Verdict, t *trade.Trade, fault *trade.Reason) {
 	}
 	k.judge(v, t)
 	k.hideFigures(v)
+}
+
+// CheckSent is Check for what was decoded from sent. If that holds a broker's words, it returns how they were read.
+func (k *Checker) CheckSent(v *trade.Verdict, t *trade.Trade, fault *trade.Reason, sent []byte) *Reading {
+	k.Check(v, t, fault)
+	if len(v.Reasons) == 0 || !v.Reasons[0].Code.EndsCheck() {
+		return nil
+	}
+	reading := k.Read(t, fault, sent)
+	if reading != nil {
+		k.Check(v, cmp.Or(reading.Trade, &trade.Trade{ID: reading.ID}), reading.Fault)
+	}
+	return reading
+}
+
+// Resolver reads brokers' lines and symbols on the data that k judges by.
+func (k *Checker) Resolver() *resolve.Resolver {
+	if k.resolver == nil {
+		k.resolver = resolve.New(k.validator, k.market)
+	}
+	return k.resolver
 }
 
 // judge leaves the verdict the figures that the limits took.
