@@ -80,6 +80,7 @@ func (d *brokerDesk) blocksOf(ctx *fasthttp.RequestCtx, product string, minimum 
 	ctx.Request.Header.SetMethod("POST")
 	_ = json.Unmarshal(ctx.Response.Body(), &list)
 	for _, c := range list.Contracts {
+		c.InstrumentID = 0
 		contract, _ := json.Marshal(c.Contract)
 		blocks = append(blocks, fmt.Sprintf(`%s,"price":"%s","quantity":%d`, contract[1:len(contract)-1], c.Price, minimum))
 	}
