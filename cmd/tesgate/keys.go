@@ -17,7 +17,7 @@ import (
 
 func init() { register(keysCommand) }
 
-const reloadHint = "A running gateway takes this up on SIGHUP."
+const reloadHint = "A running gateway takes this up within two seconds."
 
 func keysCommand() *cobra.Command {
 	var path string
@@ -42,7 +42,7 @@ Roles:
 
 func keysAddCommand(path *string) *cobra.Command {
 	var (
-		role           string
+		role, expires  string
 		accounts       []string
 		counterparties []string
 		rate           int
@@ -63,6 +63,9 @@ func keysAddCommand(path *string) *cobra.Command {
 			if key.Role, err = keys.ParseRole(role); err != nil {
 				return err
 			}
+			if key.Expires, err = parseKeyExpiry(expires, key.Created); err != nil {
+				return err
+			}
 			key.Accounts = keyAccounts(accounts)
 			key.Counterparties = keyAccounts(counterparties)
 			secret, err := keys.Add(*path, key)
@@ -79,9 +82,42 @@ func keysAddCommand(path *string) *cobra.Command {
 	cmd.Flags().StringSliceVar(&counterparties, "counterparties", nil,
 		"colleagues' `accounts` that a broker may name as the other side, without seeing their limits, or '*' for all")
 	cmd.Flags().IntVar(&rate, "rate-limit", 0, "most `requests` a second, in place of the gateway's --rate-limit")
+	cmd.Flags().StringVar(&expires, "expires", "",
+		"`when` the key ends: a last day (2027-06-30), a time (2027-06-30T18:00) or a span (12h, 90d)")
 	_ = cmd.MarkFlagRequired("role")
 	_ = cmd.RegisterFlagCompletionFunc("role", cobra.FixedCompletions(keys.AnyRole.Names(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
+}
+
+// parseKeyExpiry returns the zero time for a key that does not expire. Days and times are Frankfurt's.
+func parseKeyExpiry(text string, now time.Time) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	end, err := trade.ParseTime(text)
+	if day, dayErr := trade.ParseDate(text); dayErr == nil {
+		end, err = (day + 1).Start(), nil
+	}
+	if span, spanErr := time.ParseDuration(text); spanErr == nil {
+		end, err = now.Add(span), nil
+	}
+	if days, spanErr := strconv.ParseUint(strings.TrimSuffix(text, "d"), 10, 16); spanErr == nil && strings.HasSuffix(text, "d") {
+		end, err = now.AddDate(0, 0, int(days)), nil
+	}
+	switch {
+	case err != nil:
+		return end, fmt.Errorf("--expires %q is not a day, a time or a span such as 90d", text)
+	case !end.After(now):
+		return end, fmt.Errorf("--expires %q has passed", text)
+	}
+	return end.UTC(), nil
+}
+
+func keyTimeCell(t time.Time) string {
+	if t.IsZero() {
+		return "-"
+	}
+	return t.Format(time.RFC3339)
 }
 
 func keyAccounts(names []string) (accounts []trade.Account) {
@@ -111,17 +147,16 @@ func keysListCommand(path *string) *cobra.Command {
 				return err
 			}
 			out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED\tCOUNTERPARTIES")
+			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED\tCOUNTERPARTIES\tEXPIRES")
 			for _, key := range list {
-				rate, revoked := "-", "-"
+				rate := "-"
 				if key.Rate > 0 {
 					rate = strconv.Itoa(key.Rate) + "/s"
 				}
-				if !key.Revoked.IsZero() {
-					revoked = key.Revoked.Format(time.RFC3339)
-				}
-				fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", key.Name, key.Role, keyAccountsCell(key.Accounts),
-					rate, key.Created.Format(time.RFC3339), revoked, keyAccountsCell(key.Counterparties))
+				fmt.Fprintln(out, strings.Join([]string{
+					key.Name, key.Role.String(), keyAccountsCell(key.Accounts), rate, keyTimeCell(key.Created),
+					keyTimeCell(key.Revoked), keyAccountsCell(key.Counterparties), keyTimeCell(key.Expires),
+				}, "\t"))
 			}
 			return out.Flush()
 		},
@@ -132,7 +167,7 @@ func keysRevokeCommand(path *string) *cobra.Command {
 	return &cobra.Command{
 		Use:     "revoke NAME",
 		Short:   "Revoke a key",
-		Example: "  tesgate keys revoke anna   # then send each gateway SIGHUP",
+		Example: "  tesgate keys revoke anna",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := keys.Revoke(*path, args[0], thisSecond()); err != nil {

@@ -22,8 +22,8 @@ import (
 )
 
 const (
-	// Version 2 adds counterparties. A file without any is written as version 1, which older gateways read too.
-	fileVersion = 2
+	// Version 2 adds counterparties, and 3 an expiry. A file is written in the oldest version that holds it.
+	fileVersion = 3
 	// secretPrefix lets people and secret scanners recognise a key.
 	secretPrefix = "tg_"
 )
@@ -200,8 +200,11 @@ func update(path string, change func([]Key) ([]Key, error)) error {
 }
 
 func versionOf(list []Key) int {
-	if slices.ContainsFunc(list, func(k Key) bool { return len(k.Counterparties) > 0 }) {
-		return fileVersion
+	switch {
+	case slices.ContainsFunc(list, func(k Key) bool { return !k.Expires.IsZero() }):
+		return 3
+	case slices.ContainsFunc(list, func(k Key) bool { return len(k.Counterparties) > 0 }):
+		return 2
 	}
 	return 1
 }

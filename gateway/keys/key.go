@@ -102,6 +102,7 @@ type Key struct {
 	Rate    int       `json:"rate,omitzero"`
 	Digest  Digest    `json:"sha256,omitzero"`
 	Created time.Time `json:"created"`
+	Expires time.Time `json:"expires,omitzero"`
 	Revoked time.Time `json:"revoked,omitzero"`
 
 	// covered is Accounts as a set, once Indexed has made it.
@@ -114,6 +115,11 @@ var (
 	// Anonymous is a caller without a key, on a public route of a gateway with keys.
 	Anonymous = &Key{Role: anonymous}
 )
+
+// InForce reports whether the key is neither revoked nor expired.
+func (k *Key) InForce(now time.Time) bool {
+	return k.Revoked.IsZero() && (k.Expires.IsZero() || now.Before(k.Expires))
+}
 
 // Is reports whether the key has one of the roles.
 func (k *Key) Is(roles Role) bool { return k.Role&roles != 0 }

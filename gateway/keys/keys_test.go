@@ -34,7 +34,7 @@ func TestEditedFiles(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
 		{"\n", "\r\n", ""},
 		{"{\n  \"version\"", "\ufeff{\"version\"", ""},
-		{`"version": 1`, `"version": 3, "new": 1`, "upgrade tesgate"},
+		{`"version": 1`, `"version": 4, "new": 1`, "upgrade tesgate"},
 		{`"version": 1,`, "", "no version"},
 		{`"rate": 100,`, `"rate": 100`, "line 9"},
 		{`"revoked"`, `"revokd"`, "revokd"},

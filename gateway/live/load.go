@@ -111,13 +111,22 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	defer d.loading.Unlock()
 	// An unchanged folder is not worth a load, and must not undo what someone has published since.
 	files := fingerprint(d.Dir)
-	if why == scheduled && files != "" && files == d.offered {
+	unchanged := files != "" && files == d.offered.files
+	if unchanged && why == scheduled {
 		return nil
 	}
-	defer d.makeRoom()()
-	s, err := refdata.LoadWith(d.Dir, d.Locale)
-	if err != nil {
-		return err
+	var s *refdata.Snapshot
+	if unchanged && d.inForce() == d.offered.version {
+		if d.Source == FromFolder {
+			return nil
+		}
+		s = d.version.Load().snapshot
+	} else {
+		defer d.makeRoom()()
+		var err error
+		if s, err = refdata.LoadWith(d.Dir, d.Locale); err != nil {
+			return err
+		}
 	}
 	census, err := d.admit(ctx, s, why)
 	if errors.Is(err, vet.ErrRefused) {
@@ -125,7 +134,8 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	} else if err != nil {
 		return err
 	}
-	d.offered = files
+	d.offered.files = files
+	d.offered.version = s.Version()
 	d.install(s, census)
 	return nil
 }

@@ -249,14 +249,15 @@ func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
 		merge:    func(into, top *Rules) { *at(into) = f.merge(*at(into), *at(top), f.overlay) },
 		subjects: func(r *Rules) int { return f.subjects(*at(r)) },
 		digest: func(h hash.Hash, from *Rules) {
+			var line []byte
 			for row := range each(*at(from)) {
-				line := f.name
-				for _, c := range f.columns {
-					if cell := c.write(row); cell != "" {
-						line += "\x00" + c.Name + "=" + cell
+				line = append(line[:0], f.name...)
+				for i := range f.columns {
+					if cell := f.columns[i].write(row); cell != "" {
+						line = append(append(append(append(line, 0), f.columns[i].Name...), '='), cell...)
 					}
 				}
-				h.Write([]byte(line + "\n"))
+				h.Write(append(line, '\n'))
 			}
 		},
 	}
