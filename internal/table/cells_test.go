@@ -47,6 +47,9 @@ func TestWhatACellHolds(t *testing.T) {
 		"an error":                {` t="e"><f>X1</f><v>#REF!</v>`, "is a spreadsheet's error"},
 		"two values":              {` t="inlineStr"><v>1</v><is><t>A</t></is>`, `holds two values, "A" and "1"`},
 		"an escaped escape":       {` t="inlineStr"><is><t>A_x005F_x0020__x0020_B</t></is>`, "A_x0020_ B 2"},
+		"entities and CDATA":      {` t='inlineStr'><x:is><r><t>A&amp;&#66;</t></r><r><t><![CDATA[&amp;]]></t></r><rPh><t>x</t></rPh></x:is>`, "A&B&amp; 2"},
+		"minus zero":              {`><v>-0</v>`, "0 2"},
+		"an exponent":             {`><v>1.5E-3</v>`, "0.0015 2"},
 		"a long id":               {`><v>1234567890123456789</v>`, "1234567890123456789 2"},
 	} {
 		t.Run(name, func(t *testing.T) {

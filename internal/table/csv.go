@@ -1,9 +1,11 @@
 package table
 
 import (
+	"bufio"
 	"errors"
 	"io"
 	"strings"
+	"sync"
 )
 
 // openText returns a source for each separator that the text may use.
@@ -17,9 +19,16 @@ func openText(open func() io.Reader) ([]source, error) {
 	if hint := strings.Trim(first, `"`); len(hint) > 4 && strings.EqualFold(hint[:4], "sep=") && hint[4] != '"' {
 		separators = hint[4:5]
 	}
+	hasQuotes := sync.OnceValue(func() bool {
+		in, err := bufio.NewReaderSize(open(), 64<<10), bufio.ErrBufferFull
+		for errors.Is(err, bufio.ErrBufferFull) {
+			_, err = in.ReadSlice('"')
+		}
+		return err == nil
+	})
 	var sources []source
 	for _, separator := range []byte(separators) {
-		sources = append(sources, source{separator: separator, start: func() cursor {
+		sources = append(sources, source{separator: separator, hasQuotes: hasQuotes, start: func() cursor {
 			return (&splitter{lines: newLines(open()), separator: separator}).next
 		}})
 	}
@@ -42,6 +51,10 @@ func (s *splitter) next(w *row) error {
 	for more := true; more; {
 		if len(w.cells) == MaxColumns {
 			return &Error{Line: w.line, Err: errWideRow}
+		}
+		if rest != "" && rest[0] == s.separator { // most cells of a market's file are empty
+			w.cells, rest = append(w.cells, ""), rest[1:]
+			continue
 		}
 		var quoted string
 		if start := strings.TrimLeft(rest, " "); start != "" && start[0] == '"' {

@@ -150,19 +150,17 @@ func (m matcher) find(s source) (header, error) {
 		above      []SkippedRow
 		err        error
 	)
-	for next := s.start(); len(candidates) <= maxTitleRows; {
+	for next := s.filled(); len(candidates) <= maxTitleRows; {
 		if err = next(&w); err != nil {
 			break
 		}
-		if !w.blank() {
-			h := m.read(&w)
-			h.above = slices.Clip(above)
-			above = append(above, SkippedRow{Line: h.line, Cells: h.cells})
-			candidates = append(candidates, h)
-			// Where no row names a column, the first of the widest is most likely meant to.
-			if h.known > best.known || best.known == 0 && h.width > best.width {
-				best = h
-			}
+		h := m.read(&w)
+		h.above = slices.Clip(above)
+		above = append(above, SkippedRow{Line: h.line, Cells: h.cells})
+		candidates = append(candidates, h)
+		// Where no row names a column, the first of the widest is most likely meant to.
+		if h.known > best.known || best.known == 0 && h.width > best.width {
+			best = h
 		}
 	}
 	for i, h := range candidates {
@@ -189,7 +187,10 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 	)
 	for i, s := range sources {
 		h, err := m.find(s)
-		if i == 0 || s.sheet != "" && readErr == nil {
+		if err != nil && s.sheet != "" {
+			return s, h, err
+		}
+		if i == 0 {
 			readErr = err
 		}
 		if s.sheet != "" && h.known > 1 && h.missing() == nil {
@@ -211,7 +212,7 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 	}
 	var err error
 	switch {
-	case readErr != nil && (best.known == 0 || chosen.sheet != ""):
+	case readErr != nil && best.known == 0:
 		err = readErr
 	case best.known == 0:
 		err = fmt.Errorf("%w: no row near the top names columns such as %s", ErrNoHeader, m.examples())

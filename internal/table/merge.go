@@ -1,62 +1,41 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
+	"strings"
 
+	"github.com/tdewolff/parse/v2/xml"
 	"github.com/xuri/excelize/v2"
 )
 
 // area is a block of merged cells: rows by their numbers, columns by their places from 0.
 type area struct{ top, bottom, left, right int }
 
-var mergeElement = regexp.MustCompile(
-	`^(?:\w+:)?mergeCell\s[^>]*?\bref\s*=\s*["']([$A-Za-z0-9]+):([$A-Za-z0-9]+)["']`)
-
-// mergedAreas returns a sheet's merged areas from the top down. They stand after its cells,
-// so they take a pass of their own, which only looks at the start of each tag.
-func (b *workbook) mergedAreas(part string) ([]area, error) {
-	if areas, ok := b.merged[part]; ok {
-		return areas, nil
+// mergedAreas returns a sheet's merged areas from the top down. They stand after its cells.
+func mergedAreas(part []byte) (areas []area, err error) {
+	first := bytes.Index(part, []byte("mergeCell"))
+	if first < 0 {
+		return nil, nil
 	}
-	f, err := b.archive.Open(part)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	defer func() { _ = f.Close() }()
-	var areas []area
-	for in := bufio.NewReaderSize(f, 64<<10); err == nil || errors.Is(err, bufio.ErrBufferFull); {
-		var tag []byte
-		tag, err = in.ReadSlice('<')
-		if !bytes.Contains(tag, []byte("mergeCell")) {
+	t := newTags(part[max(bytes.LastIndexByte(part[:first], '<'), 0):])
+	for token := t.next(); token != xml.ErrorToken; token = t.next() {
+		from, to, isArea := strings.Cut(string(t.ref), ":")
+		if token != xml.StartTagToken || !t.is("mergeCell") || !isArea {
 			continue
 		}
-		corners := mergeElement.FindSubmatch(tag)
-		if corners != nil {
-			a, err := parseArea(string(corners[1]), string(corners[2]))
-			if err != nil {
-				return nil, damaged(err)
-			}
-			areas = append(areas, a)
+		left, top, errFrom := excelize.CellNameToCoordinates(from)
+		right, bottom, errTo := excelize.CellNameToCoordinates(to)
+		if err := cmp.Or(errFrom, errTo); err != nil {
+			return nil, damaged(err)
 		}
+		areas = append(areas, area{min(top, bottom), max(top, bottom), min(left, right) - 1, max(left, right) - 1})
 	}
-	// A read error is left to the pass over the cells, which knows its line.
 	slices.SortFunc(areas, func(a, b area) int { return a.top - b.top })
-	b.merged[part] = areas
 	return areas, nil
-}
-
-func parseArea(from, to string) (area, error) {
-	left, top, err := excelize.CellNameToCoordinates(from)
-	if err != nil {
-		return area{}, err
-	}
-	right, bottom, err := excelize.CellNameToCoordinates(to)
-	return area{min(top, bottom), max(top, bottom), min(left, right) - 1, max(left, right) - 1}, err
 }
 
 // merges gives the value of a merged cell to each of its rows, as a cursor passes them.

@@ -156,8 +156,8 @@ func (r *Reader) number(text string, kind Kind) (string, error) {
 		}
 	}
 	text = n.canonical(mark)
-	if len(n.fraction) > noiseDecimals && len(text) < 64 && n.suffix == "" {
-		text = withoutNoise(decimal.RequireFromString(text)).String()
+	if len(text) < 64 && n.suffix == "" {
+		text = withoutNoise(text)
 	}
 	return text, nil
 }
@@ -169,15 +169,15 @@ const (
 	noiseDecimals = 10
 )
 
-func withoutNoise(d decimal.Decimal) decimal.Decimal {
-	if -d.Exponent() <= noiseDecimals {
-		return d
+func withoutNoise(canonical string) string {
+	if _, fraction, _ := strings.Cut(canonical, "."); len(fraction) <= noiseDecimals {
+		return canonical
 	}
-	rounded := d.Round(priceDecimals)
-	if rounded.Equal(d.Round(noiseDecimals)) {
-		return rounded
+	d := decimal.RequireFromString(canonical)
+	if rounded := d.Round(priceDecimals); rounded.Equal(d.Round(noiseDecimals)) {
+		return rounded.String()
 	}
-	return d
+	return canonical
 }
 
 // Unambiguous writes a canonical number so that no file and no setting can take its decimal mark for one of thousands.

@@ -1,93 +1,89 @@
 package table
 
 import (
-	"encoding/xml"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/shopspring/decimal"
+	parse "github.com/tdewolff/parse/v2/strconv"
+	"github.com/tdewolff/parse/v2/xml"
 	"github.com/xuri/excelize/v2"
 )
 
-func attribute(e xml.StartElement, name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
+// cursors returns the maker of a sheet's cursors. The sheet is unpacked for the first.
+func (b *workbook) cursors(name string) func() cursor {
+	unpack := sync.OnceValues(func() ([]byte, error) { return b.unpack(name) })
+	return func() cursor {
+		part, err := unpack()
+		areas, errAreas := mergedAreas(part)
+		if err := cmp.Or(err, errAreas); err != nil {
+			return func(*row) error { return err }
 		}
+		return (&sheet{workbook: b, tags: newTags(part), merges: merges{ahead: areas}}).next
 	}
-	return ""
 }
 
-// rows streams one sheet. The part needs no closing: it holds nothing but memory.
-func (b *workbook) rows(part string) cursor {
-	areas, err := b.mergedAreas(part)
-	if err != nil {
-		return func(*row) error { return err }
-	}
-	f, err := b.archive.Open(part)
-	if err != nil {
-		return func(*row) error { return damaged(err) }
-	}
-	decoder := xml.NewDecoder(f)
-	merges := merges{ahead: areas}
-	line := 0
-	return func(w *row) error {
-		for {
-			token, err := decoder.RawToken()
-			switch t := token.(type) {
-			case xml.StartElement:
-				switch t.Name.Local {
-				case "row":
-					stated, _ := strconv.Atoi(attribute(t, "r"))
-					line = max(line+1, stated)
-					*w = row{line: line, cells: w.cells[:0], types: w.types[:0], remarks: w.remarks[:0]}
-				case "c":
-					if err := b.readCell(decoder, t, w); err != nil {
-						return &Error{Line: line, Err: err}
-					}
-				}
-			case xml.EndElement:
-				switch t.Name.Local {
-				case "row":
-					return merges.apply(w)
-				case "worksheet", "chartsheet":
-					// The checksum is tested at the end of the part.
-					if _, err = io.Copy(io.Discard, f); err == nil {
-						return io.EOF
-					}
-				}
+// sheet is a cursor's place in one.
+type sheet struct {
+	*workbook
+	tags   *tags
+	merges merges
+	line   int
+}
+
+func (s *sheet) next(w *row) error {
+	for t := s.tags; ; {
+		switch token := t.next(); {
+		case token == xml.ErrorToken:
+			return damaged(t.lexer.Err())
+		case token == xml.StartTagToken && t.is("c"):
+			if err := s.readCell(w); err != nil {
+				return &Error{Line: s.line, Err: err}
 			}
-			if err != nil {
-				return damaged(err)
-			}
+		case token == xml.StartTagToken && t.is("row"):
+			s.line = max(s.line+1, wholeNumber(t.ref))
+			*w = row{line: s.line, cells: w.cells[:0], types: w.types[:0], remarks: w.remarks[:0]}
+		case token == xml.EndTagToken && t.is("row"):
+			return s.merges.apply(w)
+		case token == xml.EndTagToken && (t.is("worksheet") || t.is("chartsheet")):
+			return io.EOF
 		}
 	}
 }
 
-func (b *workbook) readCell(decoder *xml.Decoder, c xml.StartElement, w *row) error {
-	content, err := readContent(decoder, "c")
+// wholeNumber is 0 for an attribute that is absent or no number.
+func wholeNumber(attribute []byte) int {
+	n, _ := parse.ParseUint(attribute)
+	return int(min(n, math.MaxInt32))
+}
+
+func (s *sheet) readCell(w *row) error {
+	name, stored, style := s.tags.ref, s.tags.typ, s.tags.style
+	content, err := s.tags.content("c")
 	if err != nil {
 		return damaged(err)
 	}
 	at := len(w.cells)
-	name := attribute(c, "r")
-	if name != "" {
-		column, _, err := excelize.CellNameToCoordinates(name)
+	if len(name) > 0 {
+		column, err := excelize.ColumnNameToNumber(string(bytes.TrimRight(name, "0123456789")))
 		if err != nil || column <= len(w.cells) {
 			return damaged(fmt.Errorf("cell %.20q is out of place", name))
 		}
 		at = column - 1
 	}
-	value, err := b.value(content, attribute(c, "t"), attribute(c, "s"))
+	value, err := s.value(content, string(stored), wholeNumber(style))
 	switch {
 	case err != nil:
 		return damaged(err)
-	case value.text == "" && (name != "" || at >= MaxColumns):
+	case value.text == "" && (len(name) > 0 || at >= MaxColumns):
 		return nil
 	case at >= MaxColumns:
 		return errWideRow
@@ -112,7 +108,7 @@ var errNotCalculated = errors.New(
 	"is a formula without a value, as the workbook's formulas were never calculated: " +
 		"open it in a spreadsheet and save it")
 
-func (b *workbook) value(c content, stored, styleID string) (sheetCell, error) {
+func (b *workbook) value(c content, stored string, style int) (sheetCell, error) {
 	if c.hasFormula && !b.calculated(c, stored) {
 		return sheetCell{text: "=" + c.formula, typ: faultyCell, fault: errNotCalculated}, nil
 	}
@@ -123,8 +119,7 @@ func (b *workbook) value(c content, stored, styleID string) (sheetCell, error) {
 		return sheetCell{}, nil
 	}
 	format := cellFormat{typ: numberCell}
-	style, _ := strconv.Atoi(styleID)
-	if style >= 0 && style < len(b.formats) {
+	if style < len(b.formats) {
 		format = b.formats[style]
 	}
 	switch stored {
@@ -172,7 +167,9 @@ func isoMoment(text string, format cellType) sheetCell {
 	return sheetCell{text: strings.TrimPrefix(text, "T"), typ: dateCell}
 }
 
-// number writes a stored float with the 15 digits that a spreadsheet keeps, so that 0.1+0.2 is 0.3.
+const spreadsheetDigits = 15
+
+// number writes a stored float with the digits that a spreadsheet keeps, so that 0.1+0.2 is 0.3.
 func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
 	f, err := strconv.ParseFloat(stored, 64)
 	if err != nil || math.IsNaN(f) || math.IsInf(f, 0) {
@@ -183,19 +180,21 @@ func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
 		text, typ := b.moment(f, format.typ)
 		return sheetCell{text: text, typ: typ}, nil
 	}
-	exact, err := decimal.NewFromString(strconv.FormatFloat(f, 'e', 14, 64))
-	exact = withoutNoise(exact)
+	if len(stored) > spreadsheetDigits {
+		f, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'e', spreadsheetDigits-1, 64), 64)
+	}
+	cell := sheetCell{text: withoutNoise(strconv.FormatFloat(cmp.Or(f, 0), 'f', -1, 64)), typ: numberCell}
 	if format.typ == percentCell {
+		exact, err := decimal.NewFromString(cell.text)
 		return sheetCell{text: exact.Shift(2).String() + "%", typ: percentCell}, err
 	}
-	cell := sheetCell{text: exact.String(), typ: numberCell}
 	switch {
 	case format.mask != "" && allDigits(cell.text):
 		cell.shown = masked(cell.text, format.mask)
-	case len(stored) > 15 && allDigits(stored):
+	case len(stored) > spreadsheetDigits && allDigits(stored):
 		cell.shown = stored
 	}
-	return cell, err
+	return cell, nil
 }
 
 // serialEpoch is day 0 of a spreadsheet's dates, for all that follow February 1900.

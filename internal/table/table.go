@@ -44,6 +44,8 @@ const (
 	defaultMaxRows  = 10_000_000
 	MaxColumns      = 1000
 	maxRowBytes     = 1 << 20
+	// maxBlankRows is all the rows that a spreadsheet has.
+	maxBlankRows = 1 << 20
 )
 
 // Options settle what a file may leave open. The zero value reads most files.
@@ -118,6 +120,21 @@ type source struct {
 	separator byte
 	// start returns a cursor that is independent of all others.
 	start func() cursor
+	// hasQuotes, which only text has, is far cheaper than reading its rows.
+	hasQuotes func() bool
+}
+
+// filled returns a new cursor over the rows that are not blank.
+func (s source) filled() cursor {
+	next, blanks := s.start(), 0
+	return func(into *row) error {
+		for ; blanks <= maxBlankRows; blanks++ {
+			if err := next(into); err != nil || !into.blank() {
+				return err
+			}
+		}
+		return fmt.Errorf("%w: the limit is %d empty rows", ErrTooLarge, maxBlankRows)
+	}
 }
 
 // Reader streams the rows below a table's header.
@@ -131,7 +148,7 @@ type Reader struct {
 	rowErr  error
 	rows    int
 	err     error
-	habits  *habits
+	locale  *locale
 	// statedMark is options.Decimal as a character, or 0.
 	statedMark byte
 }
@@ -159,10 +176,10 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 
 // belowHeader returns a new cursor over the data rows that are not blank.
 func (r *Reader) belowHeader() cursor {
-	next := r.source.start()
+	next := r.source.filled()
 	return func(into *row) error {
 		for {
-			if err := next(into); err != nil || into.line > r.header.line && !into.blank() {
+			if err := next(into); err != nil || into.line > r.header.line {
 				return err
 			}
 		}
@@ -241,12 +258,12 @@ func (r *Reader) Cell(col int) (string, error) {
 	if r.rowErr != nil || at < 0 {
 		return "", r.rowErr
 	}
-	if err := r.row.fault(at); err != nil {
-		return "", r.Fault(col, err)
-	}
 	text, typ := r.row.cell(at)
-	if text == "" {
+	if text == "" && len(r.row.remarks) == 0 {
 		return "", nil
+	}
+	if err := r.row.fault(at); err != nil || text == "" {
+		return "", r.Fault(col, err)
 	}
 	text, err := r.canonical(text, r.header.columns[col].Kind, typ)
 	return text, r.Fault(col, err)
@@ -274,8 +291,8 @@ func Canonical(text string, kind Kind, o Options) (string, error) {
 	if text == "" {
 		return "", nil
 	}
-	r := Reader{options: o, statedMark: decimalMarks[o.Decimal], source: source{separator: ','}, habits: &habits{}}
-	r.habits.see(1, text, kind)
+	r := Reader{options: o, statedMark: decimalMarks[o.Decimal], source: source{separator: ','}, locale: &locale{}}
+	r.locale.see(1, text, kind)
 	return r.canonical(text, kind, textCell)
 }
 

@@ -116,6 +116,7 @@ func TestLimits(t *testing.T) {
 		"bytes":   {header + "A,1\n", Options{MaxBytes: 10}},
 		"rows":    {header + "A,1\nB,2\n", Options{MaxRows: 1}},
 		"columns": {header + strings.Repeat(",", MaxColumns), Options{}},
+		"blanks":  {header + strings.Repeat("\n", maxBlankRows+1), Options{}},
 		"line":    {header + strings.Repeat("x", maxRowBytes+1), Options{}},
 	} {
 		r, err := Open("f", strings.NewReader(c.file), testColumns, c.o)

@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // seekerAt lets several cursors of one goroutine share a file.
@@ -62,29 +63,23 @@ func openSources(src io.ReadSeeker, o Options) ([]source, error) {
 // Decode drops a byte order mark and turns UTF-16, with or without one, into UTF-8. Other bytes pass unchanged.
 func Decode(src io.Reader) io.Reader {
 	in := bufio.NewReader(src)
-	head, _ := in.Peek(4) // a failure comes back with the first read
-	has := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	switch {
-	case has("\xef\xbb\xbf"):
-		_, _ = in.Discard(3)
-	case has("\xff\xfe"), len(head) == 4 && head[0] != 0 && head[1] == 0 && head[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
-	case has("\xfe\xff"), len(head) == 4 && head[1] != 0 && head[0] == 0 && head[2] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	unmarked := encoding.Nop
+	switch head, _ := in.Peek(4); { // a failure comes back with the first read
+	case len(head) < 4:
+	case head[0] != 0 && head[1] == 0 && head[3] == 0:
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case head[1] != 0 && head[0] == 0 && head[2] == 0:
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
-	return in
+	return transform.NewReader(in, unicode.BOMOverride(unmarked.NewDecoder()))
 }
 
 // UTF8 returns text as a string, and reads it as Windows-1252 if it is not UTF-8.
 func UTF8(text []byte) string {
-	if utf8.Valid(text) {
-		return string(text)
+	if !utf8.Valid(text) {
+		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte has a character
 	}
-	var s strings.Builder
-	for _, c := range text {
-		s.WriteRune(charmap.Windows1252.DecodeByte(c))
-	}
-	return s.String()
+	return string(text)
 }
 
 // lines reads text that ends its lines as Unix, Windows or old Macs do.

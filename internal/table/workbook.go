@@ -9,18 +9,19 @@ import (
 	"io"
 	"io/fs"
 	"path"
-	"regexp"
-	"strconv"
 	"strings"
+	"unicode/utf8"
+
+	lex "github.com/tdewolff/parse/v2/xml"
 )
 
-// maxPartBytes binds the parts of a workbook that are parsed whole: its list of sheets and its styles.
+// maxPartBytes binds the parts of a workbook that encoding/xml reads: its list of sheets and its styles.
 const maxPartBytes = 16 << 20
 
 // workbook is what the sheets of an xlsx file share.
 //
-// Sheets are streamed from the archive rather than through excelize, whose row iterator tells neither a number
-// from text nor a date from a number, and ends a damaged sheet without an error.
+// excelize will not do: its row iterator tells neither a number from text nor a date from a number, and ends a
+// damaged sheet without an error, and its cell API takes ten times as long (BenchmarkBlotter).
 type workbook struct {
 	archive  *zip.Reader
 	date1904 bool
@@ -29,8 +30,6 @@ type workbook struct {
 	texts            []string
 	// formats holds what each style makes of a number.
 	formats []cellFormat
-	// merged holds the merged areas of each sheet that has been read.
-	merged map[string][]area
 }
 
 func damaged(err error) error {
@@ -52,7 +51,7 @@ func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
 		}
 		room -= part.UncompressedSize64
 	}
-	b := &workbook{archive: archive, merged: map[string][]area{}}
+	b := &workbook{archive: archive}
 	sheets, err := b.load()
 	if err != nil {
 		return nil, err
@@ -63,8 +62,7 @@ func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
 		names = append(names, s.Name)
 		visible := cmp.Or(s.State, "visible") == "visible"
 		if strings.EqualFold(s.Name, o.Sheet) || o.Sheet == "" && visible {
-			start := func() cursor { return b.rows(s.part) }
-			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: start})
+			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: b.cursors(s.part)})
 		}
 	}
 	if sources == nil {
@@ -131,16 +129,27 @@ func (b *workbook) load() ([]sheetEntry, error) {
 	return book.Sheets, cmp.Or(b.loadFormats(byType["styles"]), b.loadTexts(byType["sharedStrings"]))
 }
 
-func (b *workbook) parse(part string, into any) error {
-	f, err := b.archive.Open(part)
+// unpack returns a part whose checksum holds.
+func (b *workbook) unpack(name string) ([]byte, error) {
+	part, err := fs.ReadFile(b.archive, name)
+	if err == nil && !utf8.Valid(part) {
+		err = fmt.Errorf("%.60q is not UTF-8", name)
+	}
 	if err != nil {
-		return damaged(err)
+		return nil, damaged(err)
 	}
-	defer func() { _ = f.Close() }()
-	if info, err := f.Stat(); err == nil && info.Size() > maxPartBytes {
-		return fmt.Errorf("%w: the limit is %d bytes in %.60q", ErrTooLarge, maxPartBytes, part)
+	return part, nil
+}
+
+func (b *workbook) parse(name string, into any) error {
+	if info, err := fs.Stat(b.archive, name); err == nil && info.Size() > maxPartBytes {
+		return fmt.Errorf("%w: the limit is %d bytes in %.60q", ErrTooLarge, maxPartBytes, name)
 	}
-	if err := xml.NewDecoder(f).Decode(into); err != nil {
+	part, err := b.unpack(name)
+	if err != nil {
+		return err
+	}
+	if err := xml.Unmarshal(part, into); err != nil {
 		return damaged(err)
 	}
 	return nil
@@ -171,88 +180,26 @@ func (b *workbook) loadFormats(part string) error {
 	return nil
 }
 
-func (b *workbook) loadTexts(part string) error {
-	if part == "" {
-		return nil
-	}
-	f, err := b.archive.Open(part)
-	if errors.Is(err, fs.ErrNotExist) {
+func (b *workbook) loadTexts(name string) error {
+	if _, err := fs.Stat(b.archive, name); err != nil {
 		return nil // some writers link the part and leave it out; a cell that needs it fails later
-	} else if err != nil {
-		return damaged(err)
 	}
-	defer func() { _ = f.Close() }()
-	for decoder := xml.NewDecoder(f); ; {
-		token, err := decoder.RawToken()
-		if errors.Is(err, io.EOF) {
+	part, err := b.unpack(name)
+	if err != nil {
+		return err
+	}
+	for t := newTags(part); ; {
+		switch token := t.next(); {
+		case token == lex.ErrorToken && t.ended():
 			return nil
-		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			var c content
-			c, err = readContent(decoder, "si")
+		case token == lex.ErrorToken:
+			return damaged(t.lexer.Err())
+		case token == lex.StartTagToken && t.is("si"):
+			c, err := t.content("si")
+			if err != nil {
+				return damaged(err)
+			}
 			b.texts = append(b.texts, tidy(c.inline))
 		}
-		if err != nil {
-			return damaged(err)
-		}
 	}
-}
-
-// content is what a cell or a shared text holds.
-type content struct {
-	value, inline, formula string
-	hasValue, hasFormula   bool
-}
-
-// readContent reads up to the end of an element. It joins runs of text, and leaves out phonetic hints.
-func readContent(decoder *xml.Decoder, element string) (content, error) {
-	var c content
-	var value, inline, formula []byte
-	var inside string
-	var phonetic bool
-	for {
-		token, err := decoder.RawToken()
-		switch t := token.(type) {
-		case nil:
-			return c, err
-		case xml.StartElement:
-			inside = t.Name.Local
-			phonetic = phonetic || inside == "rPh"
-			c.hasValue = c.hasValue || inside == "v"
-			c.hasFormula = c.hasFormula || inside == "f"
-		case xml.CharData:
-			switch {
-			case inside == "v":
-				value = append(value, t...)
-			case inside == "t" && !phonetic:
-				inline = append(inline, t...)
-			case inside == "f":
-				formula = append(formula, t...)
-			}
-		case xml.EndElement:
-			inside = ""
-			if t.Name.Local == element {
-				c.value = unescape(string(value))
-				c.inline = unescape(string(inline))
-				c.formula = string(formula)
-				return c, nil
-			}
-		}
-	}
-}
-
-var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-
-// unescape undoes the _x0020_ of ECMA-376, part 1, 22.9.2.19. Carriage returns are dropped, as in CSV.
-func unescape(text string) string {
-	if !strings.Contains(text, "_x") {
-		return text
-	}
-	return escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
-		code, _ := strconv.ParseUint(escape[2:6], 16, 16)
-		if code == '\r' {
-			return ""
-		}
-		return string(rune(code))
-	})
 }

@@ -156,6 +156,14 @@ func TestDamagedAndOversizedWorkbooks(t *testing.T) {
 	}
 }
 
+func TestMoreEmptyRowsThanASheetHasAreRefused(t *testing.T) {
+	rows := "<sheetData>" + strings.Repeat("<row/>", maxBlankRows+1)
+	file := rewritten(t, saved(t, excelize.NewFile()), strings.NewReplacer("<sheetData>", rows).Replace)
+	if got := dump(file, Options{}); got != "f: too large: the limit is 1048576 empty rows" {
+		t.Error(got)
+	}
+}
+
 func TestFormulaGivesItsResultOrIsRefused(t *testing.T) {
 	book := excelize.NewFile()
 	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", 1}, []any{"B", 2})
@@ -188,4 +196,18 @@ func TestWrittenTextStaysText(t *testing.T) {
 	if formula, err := book.GetCellFormula("Out", "A2"); formula != "" || err != nil {
 		t.Errorf("A2 is the formula %q, %v", formula, err)
 	}
+}
+
+func FuzzSheet(f *testing.F) {
+	f.Add(`<worksheet><row r="1"><c r="A1" t="inlineStr"><is><t>product&amp;</t></is></c><c s="1"><f/><v>1e3</v></c></row>` +
+		`<row/><!-- a --><mergeCell ref="A1:B2"/></worksheet>`)
+	f.Fuzz(func(t *testing.T, part string) {
+		areas, _ := mergedAreas([]byte(part))
+		s := sheet{workbook: new(workbook), tags: newTags([]byte(part)), merges: merges{ahead: areas}}
+		for w, last := new(row), 0; s.next(w) == nil; last = w.line {
+			if w.line < last || len(w.cells) > MaxColumns || len(w.cells) != len(w.types) {
+				t.Fatalf("after line %d: %+v", last, w)
+			}
+		}
+	})
 }

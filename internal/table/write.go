@@ -112,7 +112,7 @@ func layOut(w *excelize.StreamWriter, rows iter.Seq[[]Value]) error {
 // stored is a float only for a number of at most 15 digits, which a spreadsheet holds exactly.
 func (v Value) stored() any {
 	whole, fraction, _ := strings.Cut(strings.TrimPrefix(v.Number, "-"), ".")
-	if digits := whole + fraction; allDigits(digits) && len(digits) <= 15 {
+	if digits := whole + fraction; allDigits(digits) && len(digits) <= spreadsheetDigits {
 		if f, err := strconv.ParseFloat(v.Number, 64); err == nil {
 			return f
 		}

@@ -20,8 +20,8 @@ func (w *witness) see(line int, text string) {
 
 func (w witness) String() string { return fmt.Sprintf("line %d has %.40q", w.line, w.text) }
 
-// habits is how a file as a whole writes numbers and dates.
-type habits struct {
+// locale is how a file as a whole writes numbers and dates.
+type locale struct {
 	point, comma witness
 	dmy, mdy     witness
 	// anyComma is set if some number holds a comma, whatever it means there.
@@ -29,11 +29,11 @@ type habits struct {
 }
 
 // survey reads the whole file a second time, when the first value turns up that needs it.
-func (r *Reader) survey() *habits {
-	if r.habits != nil {
-		return r.habits
+func (r *Reader) survey() *locale {
+	if r.locale != nil {
+		return r.locale
 	}
-	r.habits = &habits{}
+	r.locale = &locale{}
 	var w row
 	// A read error ends the survey early; Next will meet the same error and report it.
 	for next, rows := r.belowHeader(), 0; rows < r.options.MaxRows && next(&w) == nil; rows++ {
@@ -42,14 +42,14 @@ func (r *Reader) survey() *habits {
 		}
 		for col, at := range r.header.positions {
 			if text, typ := w.cell(at); text != "" && typ == textCell {
-				r.habits.see(w.line, text, r.header.columns[col].Kind)
+				r.locale.see(w.line, text, r.header.columns[col].Kind)
 			}
 		}
 	}
-	return r.habits
+	return r.locale
 }
 
-func (h *habits) see(line int, text string, kind Kind) {
+func (h *locale) see(line int, text string, kind Kind) {
 	switch kind {
 	case Number, Count:
 		n, ok := scanNumber(text)
@@ -73,7 +73,7 @@ func (h *habits) see(line int, text string, kind Kind) {
 }
 
 // only returns the decimal mark that the file proves, or 0 if it proves none or both.
-func (h *habits) only() byte {
+func (h *locale) only() byte {
 	switch {
 	case h.point.line > 0 && h.comma.line == 0:
 		return '.'
@@ -90,7 +90,11 @@ func (r *Reader) DecimalComma() bool {
 
 // decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
 func (r *Reader) decimalMark(text string, n number, kind Kind) (byte, error) {
-	h, commaSeparated := r.survey(), r.source.separator == ','
+	commaSeparated := r.source.separator == ','
+	if r.locale == nil && commaSeparated && kind != Count && r.statedMark == 0 && !r.source.hasQuotes() {
+		return '.', nil // no cell can hold a comma, so a large file need not be read twice
+	}
+	h := r.survey()
 	why := "nothing else in the file settles it"
 	switch {
 	case r.statedMark != 0 && h.only() == otherMark(r.statedMark):
