@@ -4,7 +4,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=devel
-RUN make build VERSION="$VERSION" && mkdir -p /empty/data /empty/tmp
+RUN make build VERSION="$VERSION" && mkdir -p /empty/data && mkdir -m 1777 /empty/tmp
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/

@@ -132,7 +132,10 @@ func (a *access) scheme() string {
 }
 
 // credentials are the headers that say who sends a request.
-type credentials struct{ secret, origin, fetchSite []byte }
+type credentials struct {
+	secret, origin, fetchSite []byte
+	proxied                   bool
+}
 
 func readCredentials(h *fasthttp.RequestHeader) (c credentials) {
 	const bearer = "Bearer "
@@ -150,6 +153,8 @@ func readCredentials(h *fasthttp.RequestHeader) (c credentials) {
 			c.origin = value
 		case "Sec-Fetch-Site":
 			c.fetchSite = value
+		case "Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Via":
+			c.proxied = true
 		}
 	}
 	return c

@@ -60,7 +60,7 @@ func (g *Gateway) readBody(c *call) error {
 		if len(c.received) == cap(c.received) {
 			// One byte more than the limit shows whether the body ends there.
 			size := min(max(2*cap(c.received), prefetched), limit+1)
-			if size > smallBody && c.conn != nil && !c.conn.holdBody(size) {
+			if size > smallBody && c.conn != nil && !c.route.urgent && !c.conn.holdBody(size) {
 				return errBuffersFull
 			}
 			c.received = append(make([]byte, 0, size), c.received...)

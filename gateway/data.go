@@ -27,6 +27,8 @@ type DataConfig struct {
 	Refresh string
 	// Sync, if set, brings Dir up to date before each refresh. With Redis, the gateway then publishes Dir and serves what is published.
 	Sync func(context.Context) error
+	// Publish does the same for a Dir that others fill, and which may still be empty.
+	Publish bool
 }
 
 // RedisConfig says how to reach Redis. An empty URL means no Redis.
@@ -58,11 +60,11 @@ func (cfg *DataConfig) source(local bool) (live.Source, error) {
 		return "", errors.New("give --demo or --refdata, not both")
 	case cfg.Dir == "" && (cfg.Refresh != "" || cfg.Sync != nil):
 		return "", errors.New("--refresh and --sync need the folder to refresh, --refdata; a gateway follows Redis without them")
-	case cfg.Sync != nil && cfg.Refresh == "":
-		return "", errors.New("--sync needs a schedule, such as --refresh 00:30,07:00")
+	case cfg.Publish && (cfg.Dir == "" || cfg.Redis.URL == ""):
+		return "", errors.New("--publish needs --refdata and --redis")
 	case cfg.Demo:
 		return live.FromDemo, nil
-	case cfg.Redis.URL != "" && (cfg.Dir == "" || cfg.Sync != nil):
+	case cfg.Redis.URL != "" && (cfg.Dir == "" || cfg.Sync != nil || cfg.Publish):
 		return live.FromRedis, nil
 	case cfg.Dir != "":
 		return live.FromFolder, nil
@@ -70,6 +72,17 @@ func (cfg *DataConfig) source(local bool) (live.Source, error) {
 		return live.FromDemo, nil
 	}
 	return "", errors.New("no reference data: give --refdata or --redis. A gateway with keys serves made-up prices only with --demo")
+}
+
+// schedule syncs once Eurex has the new day's data, and again before the first window opens.
+func (cfg *DataConfig) schedule() string {
+	switch {
+	case cfg.Refresh == "" && cfg.Sync != nil:
+		return "00:30,07:00"
+	case cfg.Refresh == "" && cfg.Publish:
+		return "1m"
+	}
+	return cfg.Refresh
 }
 
 type data struct {
@@ -84,7 +97,7 @@ func (g *Gateway) openData(ctx context.Context, cfg DataConfig) (_ *data, err er
 	if o.Source, err = cfg.source(g.access.local()); err != nil {
 		return nil, err
 	}
-	if o.Refresh, err = live.ParseSchedule(cfg.Refresh); err != nil {
+	if o.Refresh, err = live.ParseSchedule(cfg.schedule()); err != nil {
 		return nil, err
 	}
 	if cfg.Redis.URL != "" {

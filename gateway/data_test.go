@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -39,7 +38,7 @@ func TestDataSettingsThatDoNotOpen(t *testing.T) {
 	for want, data := range map[string]DataConfig{
 		"not both":            {Dir: dir, Demo: true},
 		"need the folder":     {Demo: true, Refresh: "1m"},
-		"needs a schedule":    {Dir: dir, Sync: func(context.Context) error { return nil }},
+		"--publish needs":     {Dir: dir, Publish: true},
 		"neither an interval": {Dir: dir, Refresh: "daily"},
 		"no contracts.csv":    {Dir: t.TempDir()},
 		"bad Redis URL":       {Redis: RedisConfig{URL: "localhost"}},

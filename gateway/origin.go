@@ -9,7 +9,7 @@ import (
 	"github.com/valyala/fasthttp"
 )
 
-// foreign says why a request looks like one that another site's page made a browser send, or returns "".
+// foreign says why a request looks like one from a proxy or from another site's page, or returns "".
 // Only a gateway without keys needs this: a foreign page cannot add a key.
 func (a *access) foreign(h *fasthttp.RequestHeader, rt *route, sender *credentials) string {
 	const otherSite = "a gateway without keys refuses requests from other sites' pages"
@@ -17,6 +17,9 @@ func (a *access) foreign(h *fasthttp.RequestHeader, rt *route, sender *credentia
 	// A page can point its own name at 127.0.0.1, and is then of the same origin.
 	if !isLoopbackHost(host) {
 		return "a gateway without keys answers only as localhost or a loopback address"
+	}
+	if sender.proxied {
+		return "a gateway without keys refuses what a proxy passes on, since that may come from anyone"
 	}
 	if sender.origin != nil && !strings.EqualFold(string(sender.origin), a.scheme()+"://"+string(host)) {
 		return otherSite

@@ -123,6 +123,7 @@ func TestEveryRouteRefusesForeignPages(t *testing.T) {
 		g.do(rt.method, path, "", "Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "iframe").want(403)
 		g.do(rt.method, path, "", "Origin", "https://example.com").want(403)
 		g.do(rt.method, path, "", "Host", "example.com").want(403)
+		g.do(rt.method, path, "", "X-Forwarded-For", "192.0.2.1").want(403)
 	}
 	// A link to the desk page is the one thing that another site may do.
 	g.do("GET", "/", "", "Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "document").want(200)

@@ -36,7 +36,7 @@ func (g *Gateway) accountRoutes() []route {
 	killSwitch := func(method, path string) route {
 		rt := change(method, path, maxStopBytes, changing(f.setStop))
 		rt.vital = true
-		rt.urgent = method == http.MethodPut
+		rt.urgent = true
 		return rt
 	}
 	return []route{

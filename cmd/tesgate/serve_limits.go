@@ -19,9 +19,12 @@ func serveLimitsFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() er
 	flags.StringVar(&l.StateFile, "state", "", "`file` of limits, trades and the journal (default ~/.local/state/tesgate/state.db; none for a demo or with --clock)")
 	flags.IntVar(&l.WaitReplicas, "redis-wait-replicas", 0, "acknowledge a change only once this `number` of Redis replicas hold it")
 	flags.DurationVar(&l.WaitTimeout, "redis-wait-timeout", time.Second, "how long the replicas may take")
-	flags.BoolVar(&l.Require, "require-limits", false, "for production: reject a check that names an account while no limits are set up")
+	flags.BoolVar(&l.Require, "require-limits", false, "reject a check that names an account while no limits are set up (default true with --keys)")
 	flags.StringVar(&l.Witness, "witness", "", "`file` by which a gateway that starts notices a store that has gone back (default the state file and .witness; none with --redis)")
 	return func() (err error) {
+		if !flags.Changed("require-limits") {
+			l.Require = cfg.Access.KeysFile != ""
+		}
 		l.HoldClock = cfg.Clock == nil
 		switch {
 		case cfg.Data.Redis.URL != "" && onCommandLine(cmd, "state"):

@@ -31,11 +31,15 @@ func (d *Data) loadFirst(ctx context.Context) error {
 		}
 	}
 	err := d.offer(ctx, byHand)
-	if d.Sync != nil && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, reffile.ErrNoContracts)) {
+	if d.Sync != nil && isUnfilled(err) {
 		d.Log.Info().Msgf("%s has no contracts yet; fetching them", d.Dir)
 		return d.refresh(ctx)
 	}
 	return err
+}
+
+func isUnfilled(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, reffile.ErrNoContracts)
 }
 
 // Reload takes the folder in, or else looks at Redis at once. If it fails, the version in force stays.
@@ -124,7 +128,11 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	} else {
 		defer d.makeRoom()()
 		var err error
-		if s, err = refdata.LoadWith(d.Dir, d.Locale); err != nil {
+		s, err = refdata.LoadWith(d.Dir, d.Locale)
+		if isUnfilled(err) && d.Source == FromRedis && d.Sync == nil && d.offered.version == "" {
+			return nil // there is nothing to publish until someone fills the folder
+		}
+		if err != nil {
 			return err
 		}
 	}
