@@ -17,6 +17,8 @@ type (
 	Partition = reffile.Partition
 )
 
+type identifiers struct{ isins, instrumentIDs identifierIndex }
+
 // identifierIndex finds contracts by their ISIN or by their instrument id.
 type identifierIndex struct {
 	// of returns a row's identifier, or 0 if it has none.
@@ -34,7 +36,8 @@ func (p rowPlace) row() *row { return &p.listing.rows[p.index] }
 
 // ByISIN returns the contract that had the ISIN on the day, or else on the nearest day that lists it.
 func (s *Snapshot) ByISIN(isin trade.ISIN, day trade.Date) (trade.Contract, bool) {
-	return s.isins.find(packISIN(isin), day)
+	index, _ := s.identifiers() // a fault has refused the folder
+	return index.isins.find(packISIN(isin), day)
 }
 
 // ByInstrumentID returns the contract that had T7's number on the day, or else on the nearest day that lists it.
@@ -42,7 +45,8 @@ func (s *Snapshot) ByInstrumentID(id trade.InstrumentID, day trade.Date) (trade.
 	if s.generated {
 		return s.demoContract(id, day)
 	}
-	return s.instrumentIDs.find(uint64(id), day)
+	index, _ := s.identifiers() // a fault has refused the folder
+	return index.instrumentIDs.find(uint64(id), day)
 }
 
 // ByProductISIN returns the product whose own ISIN it is on the day. That of a stock option is often the share's.
@@ -84,21 +88,20 @@ func (x *identifierIndex) find(identifier uint64, day trade.Date) (trade.Contrac
 	return x.places[i].listing.name(x.places[i].row()), true
 }
 
-func (s *Snapshot) indexIdentifiers() error {
-	var first, again *row
-	s.isins = identifierIndex{of: func(r *row) uint64 { return r.isin }}
-	first, again = s.isins.fill(s)
-	if again != nil {
-		return fmt.Errorf("line %d, column isin: %s names another contract in line %d; "+
+func (s *Snapshot) indexIdentifiers() (*identifiers, error) {
+	index := &identifiers{
+		isins:         identifierIndex{of: func(r *row) uint64 { return r.isin }},
+		instrumentIDs: identifierIndex{of: func(r *row) uint64 { return uint64(r.instrumentID) }},
+	}
+	if first, again := index.isins.fill(s); again != nil {
+		return index, fmt.Errorf("line %d, column isin: %s names another contract in line %d; "+
 			"a product's own ISIN goes in products.csv", again.line, unpackISIN(again.isin), first.line)
 	}
-	s.instrumentIDs = identifierIndex{of: func(r *row) uint64 { return uint64(r.instrumentID) }}
-	first, again = s.instrumentIDs.fill(s)
-	if again != nil {
-		return fmt.Errorf("line %d, column instrument_id: %s names another contract in line %d",
+	if first, again := index.instrumentIDs.fill(s); again != nil {
+		return index, fmt.Errorf("line %d, column instrument_id: %s names another contract in line %d",
 			again.line, again.instrumentID, first.line)
 	}
-	return nil
+	return index, nil
 }
 
 // fill indexes the snapshot's contracts. It returns two rows if they share an identifier on one day.
@@ -140,8 +143,8 @@ func indexBy[K comparable](s *Snapshot, keyOf func(*reffile.Product) K) map[K][]
 	index := map[K][]trade.ProductCode{}
 	var none K
 	for _, code := range s.codes {
-		for i := range s.products[code].terms {
-			key := keyOf(&s.products[code].terms[i])
+		for _, row := range s.products[code].terms {
+			key := keyOf(row)
 			if key != none && !slices.Contains(index[key], code) {
 				index[key] = append(index[key], code)
 			}

@@ -35,14 +35,9 @@ func LoadWith(dir string, locale Locale) (*Snapshot, error) {
 
 func read(source *reffile.Source) (*Snapshot, error) {
 	defer source.Close()
-	rules, err := source.Rules()
+	b, err := newBuilder(source)
 	if err != nil {
 		return nil, err
-	}
-	b := builder{Snapshot: newSnapshot(rules), listings: map[listingKey]*listing{}}
-	b.catalogue, err = rules.Catalogue()
-	if err != nil {
-		return nil, fmt.Errorf("strategies.csv: %w", err)
 	}
 	if err := source.Contracts(b.add); err != nil {
 		return nil, err
@@ -61,6 +56,20 @@ type builder struct {
 	*Snapshot
 	listings map[listingKey]*listing
 	last     *listing
+}
+
+// newBuilder reads the rules.
+func newBuilder(source *reffile.Source) (*builder, error) {
+	rules, err := source.Rules()
+	if err != nil {
+		return nil, err
+	}
+	b := &builder{Snapshot: newSnapshot(rules), listings: map[listingKey]*listing{}}
+	b.catalogue, err = rules.Catalogue()
+	if err != nil {
+		return nil, fmt.Errorf("strategies.csv: %w", err)
+	}
+	return b, nil
 }
 
 type listingKey struct {
@@ -138,14 +147,10 @@ func (b *builder) finish() error {
 	dates := map[trade.Date]bool{}
 	for _, code := range b.codes {
 		listings := b.products[code].listings
-		slices.SortFunc(listings, func(a, b *listing) int { return cmp.Or(cmp.Compare(a.expiry, b.expiry), cmp.Compare(a.date, b.date)) })
+		if err := sortListings(listings); err != nil {
+			return err
+		}
 		for _, l := range listings {
-			l.sort()
-			for i := 1; i < len(l.rows); i++ {
-				if first, again := &l.rows[i-1], &l.rows[i]; compareRows(first, again) == 0 {
-					return fmt.Errorf("line %d, column product: %s on %s is in line %d already", again.line, l.name(again).Name(), l.date, first.line)
-				}
-			}
 			if !dates[l.date] {
 				dates[l.date], b.dates = true, append(b.dates, l.date)
 			}
@@ -153,17 +158,31 @@ func (b *builder) finish() error {
 	}
 	slices.Sort(b.dates)
 	b.version = b.digest()
-	return b.indexIdentifiers()
+	_, err := b.identifiers()
+	return err
 }
 
-func (l *listing) sort() {
-	slices.SortFunc(l.rows, func(a, b row) int { return cmp.Or(compareRows(&a, &b), cmp.Compare(a.line, b.line)) })
+// sortListings puts a product's listings and their rows in order, and refuses a repeated contract.
+func sortListings(listings []*listing) error {
+	slices.SortFunc(listings, func(a, b *listing) int {
+		return cmp.Or(cmp.Compare(a.expiry, b.expiry), cmp.Compare(a.date, b.date))
+	})
+	for _, l := range listings {
+		slices.SortFunc(l.rows, func(a, b row) int { return cmp.Or(compareRows(&a, &b), cmp.Compare(a.line, b.line)) })
+		for i := 1; i < len(l.rows); i++ {
+			if first, again := &l.rows[i-1], &l.rows[i]; compareRows(first, again) == 0 {
+				return fmt.Errorf("line %d, column product: %s on %s is in line %d already",
+					again.line, l.name(again).Name(), l.date, first.line)
+			}
+		}
+	}
+	return nil
 }
 
 // contracts yields the place of every row, in the one order that does not depend on the file's.
 func (s *Snapshot) contracts(yield func(*listing, int) bool) {
 	for _, code := range s.codes {
-		for _, l := range s.products[code].listings {
+		for _, l := range s.products[code].listed() {
 			for i := range l.rows {
 				if !yield(l, i) {
 					return

@@ -150,30 +150,31 @@ func (t *terms) covers(group string, class trade.Class) bool {
 // terms is false if no row of the product is in force on the day.
 func (s *Snapshot) terms(rows *productRows, day trade.Date) (t terms, ok bool) {
 	var own terms
-	for i := range rows.terms {
-		if rows.terms[i].InForce(day) {
-			own.overlay(&rows.terms[i])
+	for _, row := range rows.terms {
+		if row.InForce(day) {
+			own.overlay(row)
 			ok = true
 		}
 	}
 	if own.Class == "" {
-		if own.Class = trade.OtherFuture; len(rows.listings) > 0 && rows.listings[0].rows[0].right != noRight {
+		own.Class = trade.OtherFuture
+		if listings := rows.listed(); len(listings) > 0 && listings[0].rows[0].right != noRight {
 			own.Class = trade.OtherOption
 		}
 	}
-	for i := range rows.benchmarks {
-		t.overlay(&rows.benchmarks[i])
+	for _, row := range rows.benchmarks {
+		t.overlay(row)
 	}
 	// The class and the group decide which defaults lie underneath, so the product's rows are applied twice.
-	for i := range s.defaults {
-		if row := &s.defaults[i]; row.InForce(day) && own.covers(row.Group, row.Class) {
+	for _, row := range s.defaults {
+		if row.InForce(day) && own.covers(row.Group, row.Class) {
 			t.overlay(row)
 		}
 	}
 	t.Class = own.Class
-	for i := range rows.terms {
-		if rows.terms[i].InForce(day) {
-			t.overlay(&rows.terms[i])
+	for _, row := range rows.terms {
+		if row.InForce(day) {
+			t.overlay(row)
 		}
 	}
 	return t, ok
@@ -208,7 +209,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 			p.VolaFutures = append(p.VolaFutures, VolaFuture{pair.Future, pair.Mark})
 		}
 	}
-	listings := rows.listings
+	listings := rows.listed()
 	if s.generated {
 		listings = s.demoListings(code, &t, day)
 	}
@@ -254,9 +255,8 @@ func (s *Snapshot) closedFor(code trade.ProductCode, group string, day trade.Dat
 func (s *Snapshot) addOn(rows *productRows, t *terms, day trade.Date) (addOn AddOn) {
 	// A band is in points, so a percentage says nothing of it.
 	band := t.Class.HasBand()
-	for _, list := range [][]reffile.AddOn{s.addOns, rows.addOns} {
-		for i := range list {
-			row := &list[i]
+	for _, list := range [][]*reffile.AddOn{s.addOns, rows.addOns} {
+		for _, row := range list {
 			general := row.Product == "" && row.Group == "" && row.Class == ""
 			if row.InForce(day) && (row.Product != "" || t.covers(row.Group, row.Class)) && (!band || row.Points.Valid && !general) {
 				addOn = AddOn{row.Percent.Price, row.Points.Price, originOf(&row.Origin)}

@@ -16,7 +16,7 @@ func (s *Snapshot) Resolve(c trade.Contract, day trade.Date) (trade.Contract, bo
 	if rows == nil {
 		return trade.Contract{}, false
 	}
-	listings := rows.listings
+	listings := rows.listed()
 	if s.generated {
 		if t, ok := s.terms(rows, day); ok {
 			listings = s.demoListings(c.Product, &t, day)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
@@ -26,16 +27,17 @@ type Snapshot struct {
 	codes    []trade.ProductCode
 	products map[trade.ProductCode]*productRows
 	// Rows of rules stand in the order in which they apply, so that the last in force wins.
-	defaults   []reffile.Product
-	addOns     []reffile.AddOn
-	parameters map[Parameter][]reffile.Parameter
+	defaults   []*reffile.Product
+	addOns     []*reffile.AddOn
+	parameters map[Parameter][]*reffile.Parameter
 	holidays   map[holiday]bool
 	catalogue  *strategies.Catalogue
 
 	dates []trade.Date
 	count int
 
-	isins, instrumentIDs identifierIndex
+	// identifiers goes through all contracts, once.
+	identifiers func() (*identifiers, error)
 	// productISINs, productIDs and underlyings list the products that have the key on some day.
 	productISINs map[trade.ISIN][]trade.ProductCode
 	productIDs   map[ProductID][]trade.ProductCode
@@ -47,13 +49,15 @@ type Snapshot struct {
 // productRows is all that is held about one product, for all days.
 type productRows struct {
 	// benchmarks lie beneath the defaults, and do not make the product known.
-	benchmarks []reffile.Product
-	terms      []reffile.Product
+	benchmarks []*reffile.Product
+	terms      []*reffile.Product
 	profiles   []profileRow
-	addOns     []reffile.AddOn
-	volaPairs  []reffile.VolaPair
+	addOns     []*reffile.AddOn
+	volaPairs  []*reffile.VolaPair
 	// listings are sorted by expiry, then date.
 	listings []*listing
+	// onDemand, if set, reads them instead.
+	onDemand func() []*listing
 }
 
 type profileRow struct {
@@ -108,13 +112,14 @@ func (s *Snapshot) Strategies() *strategies.Catalogue { return s.catalogue }
 func newSnapshot(own reffile.Rules) *Snapshot {
 	s := &Snapshot{
 		own: own, catalogue: strategies.BuiltIn(), products: map[trade.ProductCode]*productRows{},
-		parameters: map[Parameter][]reffile.Parameter{}, holidays: map[holiday]bool{},
+		parameters: map[Parameter][]*reffile.Parameter{}, holidays: map[holiday]bool{},
 	}
 	s.addRules(builtin.Rules(), false)
 	s.addRules(&own, true)
-	for _, row := range builtin.Benchmarks() {
-		rows := s.rows(row.Product)
-		rows.benchmarks = append(rows.benchmarks, row)
+	benchmarks := builtin.Benchmarks()
+	for i := range benchmarks {
+		rows := s.rows(benchmarks[i].Product)
+		rows.benchmarks = append(rows.benchmarks, &benchmarks[i])
 	}
 	return s
 }
@@ -125,12 +130,11 @@ func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
 		s.madeUp = s.madeUp || row.Mark == trade.MadeUp
 	}
 	s.defaults = append(s.defaults, byDate(rules.Defaults, func(r *reffile.Product) *reffile.Origin { return &r.Origin })...)
-	slices.SortStableFunc(s.defaults, func(a, b reffile.Product) int {
+	slices.SortStableFunc(s.defaults, func(a, b *reffile.Product) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
-	profiles := byDate(rules.Profiles, func(r *reffile.Profile) *reffile.Origin { return &r.Origin })
-	for i, row := range profiles {
-		s.rows(row.Product).profiles = append(s.rows(row.Product).profiles, profileRow{&profiles[i], own})
+	for _, row := range byDate(rules.Profiles, func(r *reffile.Profile) *reffile.Origin { return &r.Origin }) {
+		s.rows(row.Product).profiles = append(s.rows(row.Product).profiles, profileRow{row, own})
 	}
 	for _, row := range byDate(rules.AddOns, func(r *reffile.AddOn) *reffile.Origin { return &r.Origin }) {
 		if row.Product == "" {
@@ -139,7 +143,7 @@ func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
 			s.rows(row.Product).addOns = append(s.rows(row.Product).addOns, row)
 		}
 	}
-	slices.SortStableFunc(s.addOns, func(a, b reffile.AddOn) int {
+	slices.SortStableFunc(s.addOns, func(a, b *reffile.AddOn) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
 	for _, row := range byDate(rules.Parameters, func(r *reffile.Parameter) *reffile.Origin { return &r.Origin }) {
@@ -157,7 +161,7 @@ func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
 }
 
 // byDate copies rows into the order of their first day, and marks those without a mark as the operator's.
-func byDate[R any](rows []R, origin func(*R) *reffile.Origin) []R {
+func byDate[R any](rows []R, origin func(*R) *reffile.Origin) []*R {
 	rows = slices.Clone(rows)
 	order := make([]*R, len(rows))
 	for i := range rows {
@@ -166,11 +170,7 @@ func byDate[R any](rows []R, origin func(*R) *reffile.Origin) []R {
 		o.Mark = cmp.Or(o.Mark, trade.Operator)
 	}
 	slices.SortStableFunc(order, func(a, b *R) int { return cmp.Compare(origin(a).ValidFrom, origin(b).ValidFrom) })
-	sorted := make([]R, len(rows))
-	for i, row := range order {
-		sorted[i] = *row
-	}
-	return sorted
+	return order
 }
 
 // reach orders rows so that a group beats a class, and a class beats a row for all.
@@ -199,4 +199,5 @@ func (s *Snapshot) indexProducts() {
 	s.productISINs = indexBy(s, isinOf)
 	s.productIDs = indexBy(s, productIDOf)
 	s.indexUnderlyings()
+	s.identifiers = sync.OnceValues(s.indexIdentifiers)
 }

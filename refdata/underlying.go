@@ -67,7 +67,7 @@ func (s *Snapshot) mainFuture(symbol UnderlyingSymbol, day trade.Date) trade.Pro
 	for _, code := range s.OnUnderlying(symbol, day) {
 		rows := s.products[code]
 		t, _ := s.terms(rows, day)
-		listed := s.generated || len(rows.listings) > 0
+		listed := s.generated || rows.onDemand != nil || len(rows.listings) > 0
 		if !listed || t.Class.IsOption() || t.Class.HasBand() {
 			continue
 		}

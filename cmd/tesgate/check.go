@@ -161,7 +161,7 @@ func (o *checkOptions) check(ctx context.Context, source string, check blotterCh
 		return check.atGateway(ctx, gateway)
 	}
 	// --decimal is first of all the blotter's: it must not change a folder that reads without it.
-	snapshot, err := refdata.Load(o.refdata)
+	snapshot, err := refdata.LoadOnDemand(o.refdata)
 	if errors.Is(err, table.ErrAmbiguous) {
 		snapshot, err = refdata.LoadWith(o.refdata, folderLocale(o.blotter.locale))
 	}

@@ -114,6 +114,9 @@ func (f *file[R]) collect(name string, src io.ReadSeeker, o table.Options) ([]R,
 		key := f.key(row)
 		first, repeated := seen[key]
 		if !repeated {
+			if len(rows) == cap(rows) {
+				rows = slices.Grow(rows, 3*len(rows)) // rows are large, and append would copy them all five times
+			}
 			seen[key], rows = place{len(rows), line}, append(rows, *row)
 			return nil
 		}

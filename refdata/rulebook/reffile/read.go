@@ -42,16 +42,16 @@ func Open(dir string, o table.Options) (*Source, error) {
 		return nil, fmt.Errorf("%s is a file; reference data is a folder with a contracts.csv", dir)
 	}
 	s, err := OpenFS(dir, os.DirFS(dir), o)
-	if err == nil && s.changedIn(dir) {
+	if err == nil && s.Replaced() {
 		s.Close()
 		return nil, fmt.Errorf("%s is being rewritten, or a write was interrupted; try again, or repeat the command that wrote it", dir)
 	}
 	return s, err
 }
 
-// changedIn reports whether the open files may belong to two versions.
-func (s *Source) changedIn(dir string) bool {
-	if _, err := os.Stat(filepath.Join(dir, stagedDir)); err == nil {
+// Replaced reports whether the open files may no longer be the folder's, or belong to two versions.
+func (s *Source) Replaced() bool {
+	if _, err := os.Stat(filepath.Join(s.where, stagedDir)); err == nil {
 		return true
 	}
 	for _, f := range s.files {

@@ -141,3 +141,9 @@ S;;0.000000;0;A;1.0000;C;;;N;2950.123400;0;
 func (d *desk) prices(yyyymmdd, fesx string) string {
 	return d.file("prices.txt", prices(yyyymmdd, fesx))
 }
+
+// digest sums up a folder's files; one that is not there has none.
+func digest(dir string) []byte {
+	sum, _ := reffile.Fingerprint(dir)
+	return sum
+}

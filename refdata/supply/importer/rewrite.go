@@ -38,21 +38,28 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 	}
 	report.Days = daysOf(m.data.Contracts)
 	o.Meter.Start("writing and checking "+dir, 0)
-	err = reffile.Replace(dir, before, m.data, func(staged string) error {
-		if err := report.describe(staged); err != nil {
+	var snapshot *refdata.Snapshot
+	var after []byte
+	err = reffile.Replace(dir, before, m.data, func(staged string) (err error) {
+		if snapshot, err = report.describe(staged); err != nil {
 			fault := strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), "")
 			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, fault)
 		}
-		if bytes.Equal(before, digest(staged)) {
+		after, _ = reffile.Fingerprint(staged) // its files have just been read
+		if bytes.Equal(before, after) {
 			// Writing it again would push the version before out of reach of a rollback.
 			return errUnchanged
 		}
 		return ctx.Err()
 	})
-	if report.Unchanged = errors.Is(err, errUnchanged); report.Unchanged {
-		return nil
+	report.Unchanged = errors.Is(err, errUnchanged)
+	if err != nil && !report.Unchanged {
+		return err
 	}
-	return err
+	if snapshot != nil {
+		_ = snapshot.MarkChecked(dir, after) // without the mark, the folder is only read more slowly
+	}
+	return nil
 }
 
 // readHeld is reffile.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
@@ -91,23 +98,17 @@ func linesIn(name string) (lines int) {
 	return lines
 }
 
-// describe loads the folder as a gateway would.
-func (r *Report) describe(dir string) error {
+// describe loads the folder as a gateway would. A folder of rules alone has no snapshot.
+func (r *Report) describe(dir string) (*refdata.Snapshot, error) {
 	if len(r.Days) == 0 {
 		_, err := reffile.Read(dir, table.Options{})
-		return err
+		return nil, err
 	}
-	snapshot, err := refdata.Load(dir)
+	snapshot, err := refdata.LoadWith(dir, refdata.Locale{Decimal: "point"})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	r.Version = snapshot.Version()
-	r.OddMargins = vet.Inspect(snapshot, r.Days[len(r.Days)-1].Date).Gaps.OddMargin
-	return nil
-}
-
-// digest sums up the folder's files. One that cannot be read counts as absent; reading it for its rows reports that.
-func digest(dir string) []byte {
-	sum, _ := reffile.Fingerprint(dir)
-	return sum
+	r.OddMargins = vet.OddMargins(snapshot, r.Days[len(r.Days)-1].Date)
+	return snapshot, nil
 }

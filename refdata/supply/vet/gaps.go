@@ -42,11 +42,10 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 		Day: Day{Date: day}, Gaps: Gaps{none, none, none, none, none, none},
 	}
 	for p := range traded(s, day) {
-		var unpriced, unmargined, oddlyMargined, unsized bool
+		var unpriced, unmargined, unsized bool
 		for e := range live(p) {
 			profile := p.Profile(trade.Block, refdata.Outright, e.Index)
 			unsized = unsized || profile.MinQuantity == 0 || assumed(profile.MinOrigin.Mark)
-			oddlyMargined = oddlyMargined || hasOddMargin(p, e)
 			for i := range e.Len() {
 				series := e.Series(i)
 				unpriced = unpriced || !series.Settlement.Known()
@@ -65,7 +64,7 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 		}
 		note(&in.Gaps.Settlement, unpriced)
 		note(&in.Gaps.MarginParameter, unmargined && !p.Class.IsOption() && !p.Class.HasBand())
-		note(&in.Gaps.OddMargin, oddlyMargined)
+		note(&in.Gaps.OddMargin, hasOddMargin(p))
 		note(&in.Gaps.Group, p.Group == "" && p.Class == trade.StockFuture)
 		note(&in.Gaps.Window, assumed(p.Opens.Mark) || assumed(p.Closes.Mark))
 		note(&in.Gaps.Minimum, unsized)
@@ -73,14 +72,29 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 	return in
 }
 
-// hasOddMargin looks at one series, since those of an expiry share their underlying.
-func hasOddMargin(p *refdata.Product, e *refdata.Expiration) bool {
-	series := e.Series(0)
-	price := series.Settlement.Value
-	if p.Class.IsOption() {
-		price = series.UnderlyingPrice.Price
+// OddMargins is Inspect's list of that name alone.
+func OddMargins(s *refdata.Snapshot, day trade.Date) (codes []trade.ProductCode) {
+	for p := range traded(s, day) {
+		if hasOddMargin(p) {
+			codes = append(codes, p.Code)
+		}
 	}
-	return series.Margin.Known() && FitOfMargin(series.Margin, p.Class, price) != MarginPlausible
+	return codes
+}
+
+// hasOddMargin looks at one series of each expiry, since they share their underlying.
+func hasOddMargin(p *refdata.Product) bool {
+	for e := range live(p) {
+		series := e.Series(0)
+		price := series.Settlement.Value
+		if p.Class.IsOption() {
+			price = series.UnderlyingPrice.Price
+		}
+		if series.Margin.Known() && FitOfMargin(series.Margin, p.Class, price) != MarginPlausible {
+			return true
+		}
+	}
+	return false
 }
 
 func assumed(mark trade.Mark) bool { return cmp.Or(mark, trade.Assumed) == trade.Assumed }
