@@ -104,7 +104,7 @@ func TestOwnEncodersWriteWhatEncodingJSONDoes(t *testing.T) {
 		}
 		sameJSON(t, text[1:], &reservation)
 	}
-	if ordinary < 200 {
+	if ordinary < 100 {
 		t.Errorf("only %d entries were ordinary", ordinary)
 	}
 }

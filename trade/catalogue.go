@@ -138,7 +138,7 @@ var catalogue = []Entry{
 		Remedy:  "Use the side and a quantity that the verdict gives.",
 	},
 	{
-		Code: LikelySlip, About: "Was it meant",
+		Code: LikelySlip, About: "Was it meant", Slip: true,
 		Meaning: "Eurex may take the trade, but it can hardly be what was meant.",
 		Remedy:  "Correct the field that the reason names, or send the trade as intended: the reason is then a warning.",
 	},
@@ -183,18 +183,18 @@ var catalogue = []Entry{
 		Remedy:  "Use a new id.",
 	},
 	{
-		Code: OffFairValue, About: "Warnings", Warning: true,
-		Meaning: "Eurex may take the price, but it is far from the model's value and looks like a slip.",
-		Remedy:  "Check the digits and the sign; the message names the likely slip.",
+		Code: OffFairValue, About: "Warnings", Warning: true, Slip: true,
+		Meaning: "The price is far from the model's value. A move of the market or of volatility may explain it.",
+		Remedy:  "Check the price, or state the market.",
 	},
 	{
-		Code: HedgeMismatch, About: "Warnings", Warning: true,
-		Meaning: "The hedge has the wrong underlying, side or size for the options.",
+		Code: HedgeMismatch, About: "Warnings", Warning: true, Slip: true,
+		Meaning: "The hedge has the wrong underlying, side or size. Unless its size is only a little off, it is a likely slip.",
 		Remedy:  "Use the future, side and quantity that the message gives.",
 	},
 	{
-		Code: StrategyNotListed, About: "Warnings", Warning: true,
-		Meaning: "As far as is known, T7 has no instrument with these legs.",
+		Code: StrategyNotListed, About: "Warnings", Warning: true, Slip: true,
+		Meaning: "As far as is known, T7 has no instrument with these legs. It is a likely slip.",
 		Remedy:  "Check the legs and ratios, or enter them as separate trades.",
 	},
 	{
@@ -209,18 +209,23 @@ var catalogue = []Entry{
 	},
 	{
 		Code: ProfileSkipped, About: "Warnings", Warning: true,
-		Meaning: "Eurex has a TES profile for the product that could not be read, so its minimum or tick may differ.",
+		Meaning: "Eurex has a TES profile for the product that could not be read, so the trade is rejected as in doubt.",
 		Remedy:  "Tell refdata sync what the unknown word means, with --spelling.",
 	},
 	{
 		Code: SharesNotChecked, About: "Warnings", Warning: true,
-		Meaning: "The options are hedged in shares, and only the options were checked.",
-		Remedy:  "Check the share trade yourself.",
+		Meaning: "The trade gives the price of a hedge in shares, but not its side and size.",
+		Remedy:  "Give shares in place of share_price.",
 	},
 	{
 		Code: StatedMarket, About: "Warnings", Warning: true,
 		Meaning: "The market that the trade states decided the verdict.",
 		Remedy:  "Check the level against your screen.",
+	},
+	{
+		Code: LevelNotUsed, About: "Warnings", Warning: true,
+		Meaning: "A level that the trade states was left aside: a fresh feed contradicts it, or it is of another future.",
+		Remedy:  "Check the level, and name its future in market.expiry.",
 	},
 	{
 		Code: AssumedParameter, About: "Warnings", Warning: true,
@@ -234,7 +239,7 @@ var catalogue = []Entry{
 	},
 	{
 		Code: EstimatedSettlement, About: "Warnings", Warning: true,
-		Meaning: "The settlement price is tesgate's estimate, not Eurex Clearing's.",
+		Meaning: "The settlement price is tesgate's estimate, so the interval is narrowed by its likely error.",
 		Remedy:  "Load the official price.",
 	},
 	{
@@ -254,8 +259,8 @@ var catalogue = []Entry{
 		Remedy:  "Check the current rule on adding up orders.",
 	},
 	{
-		Code: SelfCross, About: "Warnings", Warning: true, Firm: true,
-		Meaning: "One account is on both sides.",
+		Code: SelfCross, About: "Warnings", Warning: true, Slip: true,
+		Meaning: "One account is on both sides. It is a likely slip.",
 		Remedy:  "Check that this is meant.",
 	},
 	{
@@ -274,7 +279,7 @@ var catalogue = []Entry{
 		Remedy:  "Nothing: the journal has who asked and who approved.",
 	},
 	{
-		Code: PossibleDuplicate, About: "Warnings", Warning: true, Firm: true,
+		Code: PossibleDuplicate, About: "Warnings", Warning: true, Firm: true, Slip: true,
 		Meaning: "The account reserved the same trade under another id minutes ago.",
 		Remedy:  "Release one of the two, unless both are meant.",
 	},

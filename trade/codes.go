@@ -63,6 +63,7 @@ const (
 	ProfileSkipped      Code = "PROFILE_SKIPPED"
 	SharesNotChecked    Code = "SHARES_NOT_CHECKED"
 	StatedMarket        Code = "STATED_MARKET"
+	LevelNotUsed        Code = "LEVEL_NOT_USED"
 	AssumedParameter    Code = "ASSUMED_PARAMETER"
 	DatedParameter      Code = "DATED_PARAMETER"
 	EstimatedSettlement Code = "ESTIMATED_SETTLEMENT"
@@ -93,6 +94,8 @@ type Entry struct {
 	Firm bool `json:"firm"`
 	// Overridable is set for a firm's limit that an override can lift. It can lift any doubtful reason too.
 	Overridable bool `json:"overridable"`
+	// Slip is set for a code that says that the trade may not be what was meant. People should see it stand out.
+	Slip bool `json:"slip"`
 }
 
 // EndsCheck is the catalogue's Entry.EndsCheck.
@@ -103,6 +106,9 @@ func (c Code) IsFirm() bool { return c.entry().Firm }
 
 // Overridable is the catalogue's Entry.Overridable.
 func (c Code) Overridable() bool { return c.entry().Overridable }
+
+// IsSlip is the catalogue's Entry.Slip.
+func (c Code) IsSlip() bool { return c.entry().Slip }
 
 // entry is empty for a code of a later release.
 func (c Code) entry() Entry {
@@ -124,11 +130,11 @@ var ranks = func() map[Code]int {
 // Catalogue describes every code, in the order in which a verdict lists them.
 func Catalogue() []Entry { return slices.Clone(catalogue) }
 
-// ParseWarning reads the code of a warning in any letter case.
+// ParseWarning reads the code of a warning in any letter case. An intended LikelySlip is a warning too.
 func ParseWarning(s string) (Code, error) {
 	var warnings []string
 	for _, entry := range catalogue {
-		if !entry.Warning {
+		if !entry.Warning && entry.Code != LikelySlip {
 			continue
 		}
 		if strings.EqualFold(s, string(entry.Code)) {

@@ -20,12 +20,14 @@ func (v *Verdict) RejectOn(codes []Code) {
 	})
 }
 
+var notOfTheInterval = []Code{OffTick, LegPricesMismatch, LikelySlip}
+
 func (v *Verdict) keepToCertain() {
 	v.Bounds.PriceLow, v.Bounds.PriceHigh = v.CertainLow, v.CertainHigh
 	for i := range v.Reasons {
 		reason := &v.Reasons[i]
 		nearest, err := ParsePrice(reason.Nearest)
-		if err != nil || reason.Field != "price" || reason.Code == OffTick || reason.Code == LegPricesMismatch {
+		if err != nil || reason.Field != "price" || slices.Contains(notOfTheInterval, reason.Code) {
 			continue
 		}
 		reason.Nearest = ""

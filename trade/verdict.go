@@ -67,6 +67,15 @@ type T7Strategy struct {
 	Side Side `json:"side"`
 }
 
+// T7Bounds are T7's own boundary prices, by which the trade's price was judged.
+type T7Bounds struct {
+	Low  Price `json:"low"`
+	High Price `json:"high"`
+	// OwnLow and OwnHigh are the bounds that tesgate's interval would have given.
+	OwnLow  NullPrice `json:"own_low,omitzero"`
+	OwnHigh NullPrice `json:"own_high,omitzero"`
+}
+
 // Fair is the model's value of an option or a strategy, for the trade's buyer.
 type Fair struct {
 	Value Price `json:"value"`
@@ -104,8 +113,11 @@ type Verdict struct {
 	// Doubtful marks a rejection whose reasons are all doubtful. People read it as "Can't tell".
 	Doubtful   bool       `json:"doubtful,omitzero"`
 	T7Strategy T7Strategy `json:"t7_strategy,omitzero"`
-	PriceForm  PriceForm  `json:"price_form,omitzero"`
-	Fair       Fair       `json:"fair,omitzero"`
+	// T7Price is the net price to enter T7Strategy with: the trade's, with the other sign where the sides differ.
+	T7Price   NullPrice `json:"t7_price,omitzero"`
+	PriceForm PriceForm `json:"price_form,omitzero"`
+	Fair      Fair      `json:"fair,omitzero"`
+	T7Bounds  T7Bounds  `json:"t7_bounds,omitzero"`
 }
 
 // Reason is one breach, or one warning.
@@ -154,11 +166,28 @@ func (v *Verdict) Has(code Code) bool {
 	return slices.ContainsFunc(v.Reasons, is) || slices.ContainsFunc(v.Warnings, is)
 }
 
+// Repeats reports whether a warning only gives the cause of a LikelySlip that the verdict has on the same field.
+// A display for people can leave it out.
+func (v *Verdict) Repeats(warning Reason) bool {
+	is := func(r Reason) bool { return r.Code == LikelySlip && r.Field == warning.Field }
+	return warning.Code != LikelySlip && warning.Code.IsSlip() &&
+		(slices.ContainsFunc(v.Reasons, is) || slices.ContainsFunc(v.Warnings, is))
+}
+
 // Reject adds a breach, in the catalogue's order.
 func (v *Verdict) Reject(r Reason) {
 	v.Outcome = Reject
 	v.Reasons = insertReason(v.Reasons, r)
 	v.Doubtful = !slices.ContainsFunc(v.Reasons, func(r Reason) bool { return !r.Doubtful })
+}
+
+// Withdraw removes the reasons that a better source has overruled.
+func (v *Verdict) Withdraw(overruled func(Reason) bool) {
+	standing := slices.DeleteFunc(v.Reasons, overruled)
+	v.Outcome, v.Reasons, v.Doubtful = Accept, standing[:0], false
+	for _, r := range standing {
+		v.Reject(r)
+	}
 }
 
 // Warn adds a warning, in the catalogue's order.

@@ -47,6 +47,9 @@ func (s span) empty() bool              { return s.low > s.high }
 func (s span) holds(p trade.Price) bool { return s.low <= p && p <= s.high }
 func (s span) positive() span           { return span{max(s.low, 1), s.high} }
 
+// narrowed moves both ends inward.
+func (s span) narrowed(by trade.Price) span { return span{s.low + by, s.high - by} }
+
 func (s span) clamp(p trade.Price) trade.Price { return min(max(p, s.low), s.high) }
 
 func (s span) hull(other span) span {

@@ -21,6 +21,8 @@ type basis struct {
 	spot trade.Price
 	// screen is what a broker watches. After the front future's last close, nextScreen takes its place.
 	screen, nextScreen screen
+	// ownScreen is the expiry's own future, if a broker might watch that instead.
+	ownScreen screen
 	// forward is an option expiry's.
 	forward forward
 }
@@ -102,6 +104,9 @@ func (b *basis) chooseScreen(p, futures *product, future *expiration) {
 		b.screen.stated = false
 	case futures.frontSettlement() > 0:
 		b.screen = screenOf(futures, fronts[0], string(futures.Code))
+		if future != nil && (b.inPoints || !p.option) {
+			b.ownScreen = screenOf(futures, future, string(futures.Code)+" "+future.listed.Expiry.String())
+		}
 		if len(fronts) > 1 {
 			b.nextScreen = screenOf(futures, fronts[1], string(futures.Code))
 		}

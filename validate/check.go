@@ -2,6 +2,7 @@ package validate
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -27,6 +28,8 @@ type check struct {
 	// stated is the trade's market, without its implausible figures once the gates are passed.
 	stated        *trade.Market
 	statedFigures trade.Market
+	// statedScreen is the future or the share that the stated market is about.
+	statedScreen screen
 
 	explaining bool
 	lines      []string
@@ -78,6 +81,25 @@ func reported(list []trade.Reason, reason *trade.Reason) bool {
 		}
 	}
 	return false
+}
+
+// slip reports what can hardly have been meant, once for each field. It rejects, unless the trade is intended.
+func (c *check) slip(reason trade.Reason) {
+	reason.Code = trade.LikelySlip
+	same := func(other trade.Reason) bool { return other.Code == reason.Code && other.Field == reason.Field }
+	switch {
+	case slices.ContainsFunc(c.verdict.Reasons, same), slices.ContainsFunc(c.verdict.Warnings, same):
+	case c.trade.Intended:
+		c.warn(&reason)
+	default:
+		c.reject(reason)
+	}
+}
+
+// slipOf reports a slip, and its cause as a warning.
+func (c *check) slipOf(cause trade.Reason) {
+	c.warn(&cause)
+	c.slip(cause)
 }
 
 // assume says that an assumed figure decided the verdict.

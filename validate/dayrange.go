@@ -84,6 +84,8 @@ type dayLevels struct {
 	moves moves
 	// fed is when the low and the high were last heard of, by direction.
 	fed [2]feedTime
+	// live is fed without the reference data's ranges, which have no time.
+	live [2]feedTime
 	// latest is the best guess at where the underlying stands.
 	latest fedLevel
 	// underlying is the latest price that was fed for the underlying itself. Its move may be from 0, for unknown.
@@ -127,11 +129,13 @@ func (d *dayLevels) takeUnderlying(day *refdata.Update, spot trade.Price, inPoin
 
 func (d *dayLevels) take(day *refdata.Update, traded dayRange, last trade.NullPrice, latest move) {
 	d.moves.widen(traded.movesFrom(latest.from, latest.inPoints))
-	if traded.low.Valid {
-		d.fed[down] = max(d.fed[down], feedTimeOf(day))
-	}
-	if traded.high.Valid {
-		d.fed[up] = max(d.fed[up], feedTimeOf(day))
+	for side, known := range [...]bool{down: traded.low.Valid, up: traded.high.Valid} {
+		if known {
+			d.fed[side] = max(d.fed[side], feedTimeOf(day))
+		}
+		if known && !day.AsOf.IsZero() {
+			d.live[side] = max(d.live[side], feedTimeOf(day))
+		}
 	}
 	switch {
 	case last.Valid:

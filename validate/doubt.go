@@ -1,6 +1,8 @@
 package validate
 
 import (
+	"slices"
+
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/black76"
 	"github.com/tesgate/tesgate/trade"
@@ -45,7 +47,13 @@ func (c *check) judgeDoubt(reason *trade.Reason, b *breach) {
 	if len(b.legs) == 1 && first.product.option && b.price >= c.slipPrice(first) {
 		return
 	}
-	reason.PassesIf = c.levelThatMends(b)
+	estimated := slices.ContainsFunc(b.legs, func(leg pricedLeg) bool { return leg.contract.cached.estimateError > 0 })
+	asEstimated := func(leg *contract) span { return leg.cached.outer.narrowed(-leg.cached.estimateError) }
+	if estimated && b.mendedBy(asEstimated) {
+		reason.PassesIf = "Eurex Clearing's settlement price bears the estimate out"
+	} else {
+		reason.PassesIf = c.levelThatMends(b)
+	}
 	if reason.PassesIf == "" && b.mendedBy(c.generousInterval) {
 		reason.PassesIf = c.figureThatMends(b)
 	}
@@ -65,7 +73,7 @@ func (c *check) levelThatMends(b *breach) string {
 			level, found := c.searchLevel(b, leg.contract, side)
 			if found {
 				further := [...]string{down: " or lower today", up: " or higher today"}
-				screen := leg.contract.cached.basis.screenAt(c.at)
+				screen := c.screenToward(leg.contract, side)
 				return screen.name + " has traded at " + level.String() + further[side]
 			}
 		}
@@ -83,7 +91,7 @@ func movesTogether(a, b *contract) bool {
 // searchLevel bisects the ticks of the mover's screen between its settlement and the furthest plausible level.
 func (c *check) searchLevel(b *breach, mover *contract, side direction) (level trade.Price, found bool) {
 	basis := mover.cached.basis
-	screen := basis.screenAt(c.at)
+	screen := c.screenToward(mover, side)
 	if screen.settlement <= 0 {
 		return 0, false
 	}
@@ -122,11 +130,11 @@ func (c *check) pricesAfter(contract *contract, underlying moves) span {
 	in := contract.cached
 	switch {
 	case in.model.known():
-		return c.optionPrices(contract, underlying, 1)
+		return c.optionPrices(contract, underlying, 1).narrowed(in.estimateError)
 	case contract.product.option || contract.product.signed:
 		return emptySpan
 	}
-	return withAddOn(underlying.apply(in.marginBase), &contract.product.AddOn, trade.One)
+	return withAddOn(underlying.apply(in.marginBase).narrowed(in.estimateError), &contract.product.AddOn, trade.One)
 }
 
 // optionPrices is the model's interval with further moves of the underlying, and a multiple of its assumed figures.
@@ -188,7 +196,7 @@ func (c *check) figureThatMends(b *breach) string {
 	case contract.product.option || contract.given.Flex:
 		return "Eurex's own interval for " + contract.label() + " reaches " + b.price.String()
 	case contract.product.signed:
-		return "Eurex's band for " + code + " is " + abs(b.price-in.settlement.low).String() + " points or more"
+		return "Eurex's band for " + code + " is " + abs(b.price-in.settledAt).String() + " points or more"
 	}
 	edge := in.reached.end(b.side)
 	addOn := &contract.product.AddOn

@@ -19,6 +19,15 @@ func keepToArbitrageBounds(worth *estimate, legs []weightedOption, ticks float64
 	}
 	floor := min(least*lowest, least*highest)
 	ceiling := max(most*lowest, most*highest)
+	worth.bounded = true
+	worth.floor = min(floor, worth.value-ticks)
+	worth.ceiling = max(ceiling, worth.value+ticks)
+	if least == 0 {
+		worth.floor = 0
+	}
+	if most == 0 {
+		worth.ceiling = 0
+	}
 	if least != 0 {
 		floor = min(floor, worth.value) - ticks
 	}

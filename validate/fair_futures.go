@@ -38,7 +38,7 @@ func (c *check) estimateFutures(from, to int, at *fairLevel) estimate {
 	for i := from; i < to; i++ {
 		leg := &c.contracts[i]
 		weight := float64(c.weight(i))
-		price := at.applyFloat(black76.Float(leg.cached.settlement.low))
+		price := at.applyFloat(black76.Float(leg.cached.settledAt))
 		worth.value += weight * price
 		worth.delta += weight
 		size = max(size, price)
@@ -49,6 +49,9 @@ func (c *check) estimateFutures(from, to int, at *fairLevel) estimate {
 	leeway := math.Abs(worth.delta)*size*at.leeway + ticks*scale
 	if to-from > 1 {
 		quarters := c.rolledDays(from, to) / daysInQuarter
+		if at.stressed {
+			quarters *= stressRoll * stressRoll
+		}
 		leeway += size * c.usualMove(first) * rollLeeway(first.product.Class) * math.Sqrt(quarters) * scale
 	}
 	if worth.delta == 0 {
@@ -73,7 +76,7 @@ func (c *check) rolledDays(from, to int) (days float64) {
 // estimateLoneFuture values a future that moves with no other month. It may trade anywhere in its own interval.
 func (c *check) estimateLoneFuture(i int, at *fairLevel) estimate {
 	leg := &c.contracts[i]
-	price := black76.Float(leg.cached.settlement.low)
+	price := black76.Float(leg.cached.settledAt)
 	if !leg.product.signed {
 		price = at.applyFloat(price)
 	}

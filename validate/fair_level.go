@@ -14,6 +14,8 @@ type fairLevel struct {
 	origin levelOrigin
 	// leeway is how far the underlying may have been from it when the trade was agreed, as a fraction.
 	leeway float64
+	// stressed widens the band to any market that is plausible.
+	stressed bool
 }
 
 // levelOrigin says in a message where a level comes from.
@@ -60,17 +62,40 @@ func (c *check) fairTermsOf(expiration *expiration) fairTerms {
 
 // fairLevel returns the best level known: the hedge's price where it is plausible, else the stated market,
 // else the feed, else the previous settlement.
-func (c *check) fairLevel(leg *contract) fairLevel {
+func (c *check) fairLevel(leg *contract, stressed bool) fairLevel {
+	at := c.likelyLevel(leg)
+	if !stressed {
+		return at
+	}
+	at.stressed = true
+	at.leeway *= stressLevel
+	if at.origin != fromHedge && c.interval(leg).inputs.moves != (moves{}) {
+		usualMove := c.usualMove(leg) * leg.profile.fair.scale
+		at.leeway = max(at.leeway, c.distanceToDayRange(leg, at.move)+hedgeLeeway*usualMove)
+	}
+	return at
+}
+
+// Stress multiplies what the fair band allows for: the underlying's leeway, the least and the greatest volatility,
+// and the move of one month against another. With no level known, FESX may then be 3.1 % off.
+const (
+	stressLevel = 1.7
+	stressCalm  = 0.9
+	stressWild  = 1.2
+	stressRoll  = 1.5
+)
+
+func (c *check) likelyLevel(leg *contract) fairLevel {
 	usualMove := c.usualMove(leg) * leg.profile.fair.scale
 	hedged, found := c.levelOfHedge(leg)
 	if found {
-		return fairLevel{hedged, fromHedge, hedgeLeeway * usualMove}
+		return fairLevel{hedged, fromHedge, hedgeLeeway * usualMove, false}
 	}
 	best := c.bestLevel(leg)
-	at := fairLevel{best.move, fromSettlement, unknownLeeway * usualMove}
+	at := fairLevel{best.move, fromSettlement, unknownLeeway * usualMove, false}
 	if at.to == 0 {
 		interval := c.interval(leg)
-		at.to = cmp.Or(interval.marginBase, interval.settlement.low)
+		at.to = cmp.Or(interval.marginBase, interval.settledAt)
 		at.from = at.to
 	}
 	switch best.source {
@@ -88,8 +113,9 @@ func (c *check) fairLevel(leg *contract) fairLevel {
 }
 
 // usualMove is the fraction of its level that the price interval lets the underlying move by.
-func (c *check) usualMove(leg *contract) float64 {
-	interval := c.interval(leg)
+func (c *check) usualMove(leg *contract) float64 { return usualMoveOf(c.interval(leg), leg) }
+
+func usualMoveOf(interval *interval, leg *contract) float64 {
 	if interval.marginShare <= 0 || interval.marginBase <= 0 {
 		return leg.profile.fair.plainMove
 	}
@@ -119,8 +145,8 @@ func (c *check) distanceToDayRange(leg *contract, level move) float64 {
 // levelOfHedge returns the level that the price of the hedge implies, in futures or in shares, if it is plausible.
 func (c *check) levelOfHedge(option *contract) (hedged move, found bool) {
 	basis := c.interval(option).basis
-	if c.trade.SharePrice != 0 {
-		implied, plausible := c.levelFromShare(option, c.trade.SharePrice)
+	if price, _ := c.sharePrice(); price != 0 {
+		implied, plausible := c.levelFromShare(option, price)
 		return implied.move, plausible
 	}
 	if c.trade.Hedge == nil {

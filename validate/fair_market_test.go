@@ -210,18 +210,21 @@ func hasNewWarning(verdict *trade.Verdict) bool {
 // are caught, and named the slips for which the meant price is given.
 type fairScore struct{ quiet, caught, named hitRate }
 
+// smilesOf prices the product's expiries of the next three years.
+func smilesOf(product *refdata.Product) (smiles []*smile) {
+	for i := range product.Expirations {
+		listed := &product.Expirations[i]
+		if !listed.Expired() && listed.LastTradingDay <= markettest.Day+3*366 {
+			smiles = append(smiles, newSmile(listed))
+		}
+	}
+	return slices.DeleteFunc(smiles, func(s *smile) bool { return s == nil })
+}
+
 func scoreFairValue(v *validate.Validator, code trade.ProductCode, rounds int) (score fairScore) {
 	product, _ := v.Product(code, markettest.Day)
 	tick := product.Profile(trade.Block, refdata.Strategy, 1).Ticks[0].Step
-	var smiles []*smile
-	for i := range product.Expirations {
-		listed := &product.Expirations[i]
-		if listed.Expired() || listed.LastTradingDay > markettest.Day+3*366 {
-			continue
-		}
-		smiles = append(smiles, newSmile(listed))
-	}
-	smiles = slices.DeleteFunc(smiles, func(s *smile) bool { return s == nil })
+	smiles := smilesOf(product)
 	random := rand.New(rand.NewPCG(12, uint64(len(smiles))))
 	for round := range rounds * len(packageShapes) {
 		shape := packageShapes[round%len(packageShapes)]

@@ -48,7 +48,7 @@ func (c *check) estimateOptions(from, to int, at *fairLevel) estimate {
 	ticks *= ticksLeeway * scale
 
 	worth, tilt := valueAtLevel(legs, at.atRest(), far)
-	worth.sweep(legs, at.leeway, stepsAcross(at.leeway, len(legs), near))
+	worth.sweep(legs, at, stepsAcross(at.leeway, len(legs), near))
 	cushion := tilt + ticks + math.Abs(worth.value)*spreadLeeway*scale
 	worth.low -= cushion
 	worth.high += cushion
@@ -144,16 +144,20 @@ func stepsAcross(leeway float64, legs int, near *weightedOption) int {
 }
 
 // sweep widens the band to the legs' sum at each step across the leeway, with volatility low and with it high.
-func (e *estimate) sweep(legs []weightedOption, leeway float64, steps int) {
+func (e *estimate) sweep(legs []weightedOption, at *fairLevel, steps int) {
+	lower, higher := black76.DeviationOf(1), black76.DeviationOf(1)
+	if at.stressed {
+		lower, higher = black76.DeviationOf(stressCalm), black76.DeviationOf(stressWild)
+	}
 	e.low = e.value
 	e.high = e.value
 	for step := range steps + 1 {
-		by := growthOf(leeway * float64(2*step-steps) / float64(steps))
+		by := growthOf(at.leeway * float64(2*step-steps) / float64(steps))
 		var calm, wild float64
 		for i := range legs {
 			leg := &legs[i]
-			calm += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.calm))
-			wild += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.wild))
+			calm += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.calm).Times(lower))
+			wild += leg.weight * leg.worth(by, leg.usual.Times(leg.terms.wild).Times(higher))
 		}
 		e.low = min(e.low, calm, wild)
 		e.high = max(e.high, calm, wild)

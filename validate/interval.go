@@ -14,6 +14,8 @@ type interval struct {
 	// assumed is set if outer rests on an assumption.
 	settled, estimated, assumed, marginAssumed bool
 	olderSettlement                            trade.Date
+	// settledAt is the settlement price. estimateError is how far it may be off, if it is an estimate.
+	settledAt, estimateError trade.Price
 	// band is the margin band, or an option's theoretical values.
 	band span
 
@@ -68,7 +70,10 @@ func (c *check) workOut(in *interval, contract *contract, stated dayRange) {
 	settlement := series.Settlement.Value
 	in.settled = true
 	in.estimated = series.Settlement.Mark == trade.Estimated
-	in.settlement = span{settlement, settlement}
+	in.settledAt = settlement
+	if !in.estimated {
+		in.settlement = span{settlement, settlement}
+	}
 	if c.explaining {
 		c.notef("%s: previous settlement %s [%s]", series.Name(), settlement, series.Settlement.Mark)
 	}
@@ -157,4 +162,19 @@ func (in *interval) nearest(price trade.Price, t ticks) (best trade.NullPrice) {
 		}
 	}
 	return best
+}
+
+// estimateErrorPercent is assumed: about 3 points of FESX, and 4 ticks of FGBL.
+const estimateErrorPercent = 5 * trade.One
+
+// allowForEstimate notes how far an estimated settlement price may be off: a share of the move that the interval
+// allows for.
+func (c *check) allowForEstimate(in *interval, move trade.Price) {
+	if !in.estimated {
+		return
+	}
+	in.estimateError = percentOfPrice(move, estimateErrorPercent)
+	if c.explaining {
+		c.notef("the settlement price is an estimate, so what rests on it is narrowed by %s [A]", in.estimateError)
+	}
 }

@@ -52,7 +52,7 @@ func (c *check) levelFrom(future *contract, price trade.Price) (implied level, p
 	if !in.settled || future.product.signed {
 		return implied, false
 	}
-	settlement := in.settlement.low
+	settlement := in.settledAt
 	implied = level{move{settlement, price, in.basis.inPoints}, levelStated}
 	return implied, c.plausibleMoves(in).apply(settlement).holds(price)
 }

@@ -230,7 +230,8 @@ func TestPassesIfNamesTheFact(t *testing.T) {
 		want   string
 	}{
 		{at("FESX 2026-12", "5200"), nil, "FESX has traded at 5200 or higher today"},
-		{at("FESX 2027-03", "3800"), nil, "FESX has traded at 4750 or lower today"},
+		{at("FESX 2027-03", "4200"), nil, "FESX has traded at 5250 or higher today"},
+		{at("FESX 2027-03", "3800"), nil, "FESX 2027-03 has traded at 3800 or lower today"},
 		{at("FDAX 2026-12", "21042"), nil, "FDAX has traded at 21000 or higher today"},
 		{at("XF 2027-03", "104.5"), nil, "the underlying of XF has traded at 110 or higher today"},
 		{at("FVS 2027-01", "24"), nil, "FVS 2027-01 has traded at 24 or higher today"},

@@ -1,6 +1,7 @@
 package validate_test
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -76,7 +77,8 @@ func mistyped(m *maker, shape trade.Trade) trade.Trade {
 	return shape
 }
 
-// follow takes nearest values until the trade passes or none is left. choose picks those to take at each step.
+// follow takes nearest values until the trade passes or none is left. A slip with none is
+// then sent as intended. choose picks those to take at each step.
 func follow(v *validate.Validator, body []byte, choose func([]trade.Reason) []trade.Reason) (passed bool, err error) {
 	seen := map[string]bool{}
 	for !seen[string(body)] && len(seen) < 60 {
@@ -86,6 +88,10 @@ func follow(v *validate.Validator, body []byte, choose func([]trade.Reason) []tr
 			return true, nil
 		}
 		leads := slices.DeleteFunc(slices.Clone(verdict.Reasons), func(r trade.Reason) bool { return r.Nearest == "" })
+		if len(leads) == 0 && verdict.Has(trade.LikelySlip) && !bytes.Contains(body, []byte("intended")) {
+			body = append([]byte(`{"intended":true,`), body[1:]...)
+			continue
+		}
 		if len(leads) == 0 {
 			return false, saysWhatMustChange(verdict.Reasons, body)
 		}

@@ -64,7 +64,7 @@ func (c *check) plausibleIndexLevel(contract *contract) (low, high trade.Price, 
 // A large move could take a cheap option there, but far less often.
 func (c *check) slipPrice(option *contract) trade.Price {
 	in := c.interval(option)
-	value := in.settlement.high
+	value := in.settledAt
 	if in.model.known() {
 		value = black76.Price(max(in.model.rest.Value, in.model.value(c.bestLevel(option).move, 1)))
 	}
@@ -86,7 +86,7 @@ func (v *Validator) Implausible(update *refdata.Update, market *refdata.Market, 
 	}
 	in := c.fedInterval(contract)
 	if listed && in.settled && !contract.product.signed {
-		err := firstOutside(c.plausiblePrices(contract), in.settlement.low, []namedLevel{
+		err := firstOutside(c.plausiblePrices(contract), in.settledAt, []namedLevel{
 			{levels.Last, update.Last}, {levels.High, update.DayHigh}, {levels.Low, update.DayLow},
 			{levels.SyntheticHigh, update.SyntheticHigh}, {levels.SyntheticLow, update.SyntheticLow},
 		})
@@ -134,7 +134,7 @@ func (c *check) fedContract(name *trade.Contract) (found *contract, listed bool)
 func (c *check) plausiblePrices(contract *contract) span {
 	in := c.fedInterval(contract)
 	if !contract.product.option {
-		return c.plausibleMoves(in).apply(in.settlement.low)
+		return c.plausibleMoves(in).apply(in.settledAt)
 	}
 	passing := in.outer.hull(in.certain).hull(in.settlement)
 	plausible := span{1, trade.MaxPrice}

@@ -97,6 +97,7 @@ func against(kind trade.Type, c trade.Contract, r trade.Reference) trade.Trade {
 
 // check gives an EFP-I a reference that matches the price and the quantity, so that only they are on trial.
 func (m *maker) check(t trade.Trade, price trade.Price, quantity trade.Quantity, market *refdata.Market) trade.Verdict {
+	t.Intended = true
 	if t.Price, t.Quantity = price, quantity; t.Type == trade.EFPI {
 		p, _ := m.v.Product(t.Product, trade.DayOf(m.at))
 		t.Reference.Nominal = p.PointValue.Decimal().Mul(quantity.Decimal())
@@ -219,7 +220,7 @@ func TestIntegersAgreeWithPlainDecimals(t *testing.T) {
 		for _, edge := range []decimal.Decimal{low, high} {
 			for _, price := range []decimal.Decimal{edge, edge.Sub(tick), edge.Add(tick), edge.Add(decimal.New(1, -8)), edge.Add(number(1e9))} {
 				want := price.Mod(tick).IsZero() && !price.LessThan(low) && !price.GreaterThan(high) && !price.Abs().GreaterThan(trade.MaxPrice.Decimal())
-				if got := judge(v, fmt.Appendf(nil, `{%s,"quantity":1,"price":%s}`, fields, price), nil, validate.Plain); got.Accepted() != want {
+				if got := judge(v, fmt.Appendf(nil, `{%s,"intended":true,"quantity":1,"price":%s}`, fields, price), nil, validate.Plain); got.Accepted() != want {
 					t.Fatalf("%s at %s, between %s and %s: %+v", fields, price, low, high, got)
 				}
 			}

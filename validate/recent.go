@@ -184,7 +184,7 @@ type fairInputs struct {
 func fairValueOrRecent(c *check) {
 	option := &c.contracts[0]
 	held := c.recentBlock()
-	if held == nil || !option.terms.option || c.trade.SharePrice != 0 || !c.judgesPrices() {
+	if held == nil || !option.terms.option || c.trade.SharePrice != 0 || c.trade.Shares != nil || !c.judgesPrices() {
 		fairValue(c)
 		return
 	}

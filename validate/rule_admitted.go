@@ -43,20 +43,26 @@ func (c *contract) formIn(form instrument) instrument {
 
 // warnOfProfile passes on what Eurex's profile says beyond sizes and ticks.
 func (c *check) warnOfProfile(contract *contract) {
-	if contract.profile.Skipped != "" {
-		c.warn(&trade.Reason{
-			Code: trade.ProfileSkipped, Field: "type",
-			Message: "Eurex has a TES profile for " + string(contract.terms.code) + " that could not be read (" +
-				contract.profile.Skipped + "), so this trade's minimum and tick may differ; " +
-				"refdata sync --spelling says what the word means",
-		})
-	}
 	if contract.profile.NoBrokerEntry {
 		c.warn(&trade.Reason{
 			Code: trade.NoBrokerEntry, Field: "type",
 			Message: "T7 does not let a third party enter this " + c.kind.String() + " in " +
 				string(contract.terms.code) + ": one of its sides must",
 		})
+	}
+}
+
+// profileRead rejects a trade whose TES profile could not be read: its minimum and tick may be others than those held.
+func profileRead(c *check) {
+	for i := range c.own {
+		skipped, code := c.contracts[i].profile.Skipped, string(c.contracts[i].terms.code)
+		if skipped == "" {
+			continue
+		}
+		message := "Eurex has a TES profile for " + code + " that could not be read (" + skipped +
+			"), so this trade's minimum and tick are not known"
+		c.warn(&trade.Reason{Code: trade.ProfileSkipped, Field: "type", Message: message})
+		c.doubt(c.notAdmitted(c.kind, message), "the trade keeps to that profile of "+code)
 	}
 }
 

@@ -8,7 +8,12 @@ import (
 )
 
 // estimate is what the trade's own contracts are worth together to their buyer, and how far off a price may be.
-type estimate struct{ value, low, high, delta float64 }
+type estimate struct {
+	value, low, high, delta float64
+	// floor and ceiling are what the legs can pay at least and at most, if bounded is set.
+	floor, ceiling float64
+	bounded        bool
+}
 
 // add counts in a leg that moves apart from the others.
 func (e *estimate) add(leg estimate) {
@@ -33,14 +38,7 @@ func fairValue(c *check) {
 	if !option && c.own == 1 || !c.judgesPrices() || !c.canBeValued() {
 		return
 	}
-	var worth estimate
-	var at fairLevel
-	if c.legsMoveTogether() {
-		at = c.fairLevel(c.nearestLeg())
-		worth = c.estimateLegs(0, c.own, &at)
-	} else {
-		worth, at = c.estimateApart()
-	}
+	worth, at := c.estimate(false)
 	c.verdict.Fair = c.fairOf(worth, at.to)
 	fair := &c.verdict.Fair
 	if c.explaining {
@@ -50,6 +48,18 @@ func fairValue(c *check) {
 	if c.trade.Price < fair.Low || c.trade.Price > fair.High {
 		c.offFairValue(at.origin)
 	}
+	if c.trade.Price < fair.Low || c.trade.Price > fair.High || worth.bounded {
+		c.slipInNet(&worth)
+	}
+}
+
+// estimate values the trade's own contracts: in the market as it is known, or under stress in any that is plausible.
+func (c *check) estimate(stressed bool) (estimate, fairLevel) {
+	if !c.legsMoveTogether() {
+		return c.estimateApart(stressed)
+	}
+	at := c.fairLevel(c.nearestLeg(), stressed)
+	return c.estimateLegs(0, c.own, &at), at
 }
 
 // canBeValued asks for a model of each option and a settlement price of each future, all in one currency.
@@ -98,9 +108,9 @@ func (c *check) estimateLegs(from, to int, at *fairLevel) estimate {
 }
 
 // estimateApart values legs that no one level moves, each at its own. The level returned is the first leg's.
-func (c *check) estimateApart() (worth estimate, first fairLevel) {
+func (c *check) estimateApart(stressed bool) (worth estimate, first fairLevel) {
 	for i := range c.own {
-		at := c.fairLevel(&c.contracts[i])
+		at := c.fairLevel(&c.contracts[i], stressed)
 		worth.add(c.estimateLegs(i, i+1, &at))
 		if i == 0 {
 			first = at
@@ -147,7 +157,8 @@ func (c *check) offFairValue(origin levelOrigin) {
 	warning.Message = "price " + warning.Actual + " is far from the fair value of " + fair.Value.String() + " (" +
 		fair.Low.String() + " to " + fair.High.String() + ") with the underlying at " + fair.Level.String() +
 		", " + string(origin)
-	meant, found := likelySlip(price, fair, ticks)
+	band := span{fair.Low, fair.High}
+	meant, found := likelySlip(price, &priceRange{fair.Value, band, band}, ticks)
 	if found {
 		warning.Nearest = meant.price.String()
 		warning.Message += "; " + meant.cause + ": did you mean " + warning.Nearest + "?"

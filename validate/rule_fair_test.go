@@ -113,10 +113,10 @@ func TestAQuietStrategyAllocatesNothing(t *testing.T) {
 
 func TestOffFairValueBindsOnRequest(t *testing.T) {
 	v := validate.New(markettest.Snapshot(t))
-	verdict := judge(v, changed(t, onTheRealDay, realCallSpread+`,"price":8.6`), nil, validate.Plain)
+	verdict := judge(v, changed(t, onTheRealDay, realCallSpread+`,"price":45`), nil, validate.Plain)
 	accepted := verdict.Accepted()
 	verdict.RejectOn([]trade.Code{trade.OffFairValue})
-	if !accepted || !matches(verdict, "OFF_FAIR_VALUE:price=86!") {
+	if !accepted || !matches(verdict, "OFF_FAIR_VALUE:price=59!") {
 		t.Errorf("%+v", verdict)
 	}
 }

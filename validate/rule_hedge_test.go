@@ -76,11 +76,11 @@ func TestAHedgeOffsetsTheOptions(t *testing.T) {
 		{"where the share's own is known",
 			series("DAI", "2016-03", "84", "4.5") + inShareFuture("SIEG", "96.9"), "hedge.product=DAIF"},
 		{"in shares", siemens + `,"hedge":null,"share_price":96.87`, ""},
-		{"in shares at a slipped price", siemens + `,"hedge":null,"share_price":968.7`, "share_price="},
+		{"in shares at a slipped price", siemens + `,"hedge":null,"share_price":968.7`, "share_price=96.87"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			verdict := judge(v, changed(t, base, c.change), nil, validate.Plain)
-			if !verdict.Accepted() || warningOf(verdict, trade.HedgeMismatch) != c.want {
+			if verdict.Accepted() != (c.want == "") || warningOf(verdict, trade.HedgeMismatch) != c.want {
 				t.Errorf("want %q: %+v %+v", c.want, verdict.Reasons, verdict.Warnings)
 			}
 		})

@@ -30,4 +30,7 @@ func indexLevel(c *check) {
 		Message: "index_level " + level.String() + " is far from the index, which a day may take from " +
 			plausible.low.String() + " to " + plausible.high.String(),
 	})
+	middle := low/2 + high/2
+	c.slipIn("index_level", level, &priceRange{middle, span{low, high}.narrowed((high - low) / 4), plausible},
+		ticks{{Step: 1}})
 }

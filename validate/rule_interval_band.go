@@ -11,9 +11,10 @@ func (c *check) bandInterval(in *interval, p *product, settlement trade.Price) {
 		return
 	}
 	width := p.AddOn.Points
-	in.outer = span{clampPrice(settlement - width), clampPrice(settlement + width)}
+	c.allowForEstimate(in, width)
+	in.outer = span{clampPrice(settlement - width), clampPrice(settlement + width)}.narrowed(in.estimateError)
 	in.band = in.outer
-	in.reached = in.settlement
+	in.reached = span{settlement, settlement}
 	in.assumed = p.AddOn.Mark == trade.Assumed
 	if !in.assumed {
 		in.certain = in.outer

@@ -51,6 +51,7 @@ func (c *check) flexFuture(in *interval, flex *contract) {
 		c.notef("%s: settlement estimated as %s from %s and the expiry before it [A]",
 			flex.name().Name(), settlement, series.Name())
 	}
+	in.settledAt = settlement
 	in.settlement = span{settlement, settlement}
 	if flex.product.signed {
 		c.bandInterval(in, flex.product, settlement)

@@ -22,9 +22,12 @@ type futureDay struct {
 // or the day's range where that is wider, and then the add-on. What is unknown can only narrow it.
 func (c *check) futuresInterval(in *interval, p *product, day *futureDay) {
 	share := percentOf(marginPoints(day.margin, day.settlement), c.number(refdata.MarginSharePercent))
-	band := exactSpan{day.settlement.Decimal().Sub(share), day.settlement.Decimal().Add(share)}
-	traded := day.traded.widen(span{day.settlement, day.settlement})
-	reached := band.hull(traded).hull(day.synthetic)
+	in.marginShare = spanOf(share, share).high
+	c.allowForEstimate(in, cmp.Or(in.marginShare, percentOfPrice(day.settlement, c.number(refdata.OptionMovePercent))))
+	settlement := span{day.settlement, day.settlement}.narrowed(in.estimateError)
+	band := exactSpan{settlement.low.Decimal().Sub(share), settlement.high.Decimal().Add(share)}
+	traded := day.traded.widen(settlement)
+	reached := band.hull(traded).hull(day.synthetic.narrowed(in.estimateError))
 	outer := reached.widenedBy(&p.AddOn)
 
 	certain := band.hull(traded)
@@ -37,8 +40,7 @@ func (c *check) futuresInterval(in *interval, p *product, day *futureDay) {
 
 	in.setMargin(day.margin, day.settlement)
 	in.band = band.prices()
-	in.marginShare = in.band.high - day.settlement
-	in.traded = traded
+	in.traded = day.traded.widen(span{day.settlement, day.settlement})
 	in.reached = reached.prices()
 	in.outer = outer.prices()
 	in.certain = certain.prices()

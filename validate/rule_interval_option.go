@@ -74,7 +74,8 @@ func (c *check) modelInterval(in *interval, option *contract, margin trade.Figur
 	least, lowest := in.model.edge(underlying, down, leeway)
 	greatest, highest := in.model.edge(underlying, up, leeway)
 	in.band = span{least, greatest}
-	in.outer = span{lowest, highest}
+	c.allowForEstimate(in, (highest-lowest)/2)
+	in.outer = span{lowest, highest}.narrowed(in.estimateError)
 	in.volatility = black76.Price(in.model.volatility * 100)
 	in.delta = black76.Price(in.model.rest.Delta)
 	if c.explaining {

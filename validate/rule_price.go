@@ -60,7 +60,7 @@ func (c *check) settled(contract *contract) *interval {
 	if in.estimated {
 		c.warn(&trade.Reason{
 			Code: trade.EstimatedSettlement, Field: contract.place.price,
-			Message: "the settlement price is an estimate; Eurex Clearing may have set another",
+			Message: "the settlement price is an estimate, so the interval is narrowed by its likely error",
 		})
 	}
 	if contract.terms.datedBand != nil {

@@ -94,7 +94,7 @@ func (c *check) ofPlausibleSize(reference *trade.Reference, price trade.Price) {
 		return
 	}
 	futures := c.trade.Quantity.String() + " " + string(future.product.Code)
-	c.warn(&trade.Reason{
+	c.slipOf(trade.Reason{
 		Code: trade.HedgeMismatch, Field: field, Actual: amount.String(), Bound: worth.String(),
 		Clause: c.kind.clause(),
 		Message: field + " " + amount.String() + " is more than " + factor.String() + " times off the " +

@@ -1,7 +1,9 @@
 package validate
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -93,6 +95,24 @@ func (c *check) smallSides(minimum trade.Quantity) {
 		c.doubtIf(assumed, reason, "Eurex holds only the trade's total to the minimum")
 		if assumed {
 			c.assume(trade.AssumedSize, "sides", "3.2.1", "the ban on adding up orders is assumed to bind each side")
+		}
+	}
+}
+
+// selfCross calls one account on both sides a slip.
+func selfCross(c *check) {
+	parties := c.trade.Sides
+	for i, party := range parties {
+		opposes := func(other trade.Party) bool {
+			return other.Side != party.Side && strings.EqualFold(string(other.Account), string(party.Account))
+		}
+		if party.Account != "" && slices.ContainsFunc(parties[:i], opposes) {
+			account := strings.Clone(string(party.Account))
+			c.slipOf(trade.Reason{
+				Code: trade.SelfCross, Field: sidePath(i) + "account", Actual: account, Account: trade.Account(account),
+				Message: "account " + account + " is on both sides",
+			})
+			return
 		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // strategyListed names the strategy as T7 wants it. A TES entry names one instrument, so legs that form none cannot
-// be one trade. T7's lists are dated and leave some instruments out, so a breach only warns.
+// be one trade. T7's lists are dated and leave some instruments out, so a breach is a likely slip.
 func strategyListed(c *check) {
 	if c.verdict.Strategy == "" || !c.inOneProduct() {
 		return
@@ -73,6 +73,7 @@ func (c *check) enterAs(match *strategies.Match) {
 		price = -price
 	}
 	c.verdict.T7Strategy = trade.T7Strategy{Name: match.Name, Side: side}
+	c.verdict.T7Price = trade.Some(price)
 	if c.explaining {
 		c.notef("in T7: %s %s at %s", side, match.Name, price)
 	}
@@ -92,7 +93,7 @@ func (c *check) belowFloor(match *strategies.Match, floor trade.Price) {
 		bound = -floor
 		message += "; these legs sell it, so their net must be " + bound.String() + " or less"
 	}
-	c.warn(&trade.Reason{
+	c.slipOf(trade.Reason{
 		Code: trade.StrategyNotListed, Field: "price", Actual: c.trade.Price.String(), Bound: bound.String(),
 		Nearest: bound.String(), Message: message,
 	})
@@ -106,7 +107,7 @@ func (c *check) withinMaxDelta(match *strategies.Match) {
 	if futuresPerDelta == 0 || quantity <= maximum {
 		return
 	}
-	c.warn(&trade.Reason{
+	c.slipOf(trade.Reason{
 		Code: trade.StrategyNotListed, Field: "hedge.quantity", Actual: quantity.String(), Bound: maximum.String(),
 		Nearest: maximum.String(),
 		Message: "T7's " + match.Name + " takes a hedge up to a delta of " + match.MaxDelta.String() + ", which is " +
@@ -172,9 +173,9 @@ func (c *check) formsNothing(legs []strategies.Leg, hedge trade.Side) {
 		return
 	}
 	opposite := string(hedge.Opposite())
-	c.warn(&trade.Reason{
+	c.slipOf(trade.Reason{
 		Code: trade.StrategyNotListed, Field: "hedge.side", Actual: string(hedge), Bound: opposite, Nearest: opposite,
-		Message: "T7 lists these legs only with the hedge on the other side, as " + match.Name,
+		Message: "T7 lists these legs only as " + match.Name + ", in which " + c.trades(hedge.Opposite(), "futures"),
 	})
 }
 
@@ -186,5 +187,5 @@ func (c *check) enterApart() string {
 }
 
 func (c *check) notListed(field, message string) {
-	c.warn(&trade.Reason{Code: trade.StrategyNotListed, Field: field, Message: message})
+	c.slipOf(trade.Reason{Code: trade.StrategyNotListed, Field: field, Message: message})
 }

@@ -145,7 +145,7 @@ func futureLeg(side, ratio, product, expiry string) string {
 
 const onTheRealDay = `{"quantity":5000,"at":"` + markettest.Clock + `"}`
 
-func TestLegsThatFormNoInstrumentWarn(t *testing.T) {
+func TestLegsThatFormNoInstrument(t *testing.T) {
 	const notListed, listed = "+STRATEGY_NOT_LISTED", "-STRATEGY_NOT_LISTED"
 	fly := func(product string) string {
 		return legsOf(futureLeg("B", "1", product, "2015-12"), futureLeg("S", "2", product, "2016-03"),

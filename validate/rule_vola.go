@@ -26,6 +26,7 @@ func volaHedge(c *check) {
 	}
 	exposure, known := c.exposure(option)
 	c.volaSide(option, exposure)
+	c.statedDeltaFits(option)
 	pointValue := c.pointValue(&c.contracts[0])
 	if known && pointValue != 0 {
 		c.volaSize(exposure.Abs().Mul(option.Quantity.Decimal()), pointValue.Decimal())

@@ -10,9 +10,10 @@ import (
 // volaPair applies 3.2.5: the future must be the listed hedge of the option.
 // An option strategy's hedge may be any future on the option's underlying.
 func volaPair(c *check) {
+	sharePrice, field := c.sharePrice()
 	switch {
-	case c.trade.SharePrice != 0 && !c.contracts[0].product.option:
-		c.malformed("share_price", "belongs to options, and "+string(c.contracts[0].terms.code)+" is a future")
+	case sharePrice != 0 && !c.contracts[0].product.option:
+		c.malformed(field, "belongs to options, and "+string(c.contracts[0].terms.code)+" is a future")
 	case c.trade.Hedge != nil:
 		for i := range c.own {
 			c.hedgeOnUnderlying(&c.contracts[i], &c.contracts[c.own])
@@ -89,30 +90,37 @@ func wrongFuture(option *product, future *contract) trade.Reason {
 	}
 }
 
-// hedgeOnUnderlying rejects another future where the option's own is listed for it, and else warns.
+// hedgeOnUnderlying rejects another future where the option's own is listed for it.
 func (c *check) hedgeOnUnderlying(series, future *contract) {
 	option := series.product
+	hasOwn := len(option.VolaFutures) > 0 || option.Underlying != "" && option.Underlying == option.Future
+	if hasOwn && !hedgesOption(future.product, option) {
+		c.reject(wrongFuture(option, future))
+	}
+}
+
+// mayHedge calls a future on another underlying a slip.
+func (c *check) mayHedge(series, future *contract) bool {
+	option := series.product
 	if hedgesOption(future.product, option) {
-		return
+		return true
 	}
 	code := string(option.Code)
 	reason := wrongFuture(option, future)
+	reason.Code = trade.HedgeMismatch
 	switch {
-	case len(option.VolaFutures) > 0 || option.Underlying != "" && option.Underlying == option.Future:
-		c.reject(reason)
 	case option.Future != "":
-		reason.Code = trade.HedgeMismatch
 		reason.Nearest = reason.Bound
-		c.warn(&reason)
 	case c.sameMarket(future, series):
 		c.assume(trade.AssumedVolaPair, "hedge.product", "3.2.5",
 			"no future is known as the hedge of "+code+", so "+reason.Actual+
 				" is assumed to be; give it in vola_pairs.csv")
+		return true
 	default:
-		reason.Code = trade.HedgeMismatch
 		reason.Message = reason.Actual + " is not on the underlying of " + code + ", so it cannot hedge it"
-		c.warn(&reason)
 	}
+	c.slipOf(reason)
+	return false
 }
 
 // hedgeClasses are the classes of future that could be on the underlying of a class of option.

@@ -29,7 +29,7 @@ func wellFormed(c *check) {
 		c.formOfSide("", c.ourSide())
 	}
 	c.fieldsOfType()
-	c.formOfSharePrice()
+	c.formOfShares()
 	c.formOfContracts(atTop, &t.Contract, t.Legs, &atLegs)
 	if len(t.Sides) > 0 {
 		c.formOfSides()
@@ -81,15 +81,30 @@ func (c *check) doesNotBelong(field string) {
 	c.malformed(field, "does not belong to a trade of type "+string(c.kind.terms().Type))
 }
 
-func (c *check) formOfSharePrice() {
-	price := c.trade.SharePrice
-	c.formOfPrice("share_price", price)
+func (c *check) formOfShares() {
+	t := c.trade
+	price, field := c.sharePrice()
+	c.formOfPrice(field, price)
 	switch {
-	case price < 0:
-		c.malformed("share_price", "must be above 0")
-	case price != 0 && c.trade.Hedge != nil:
-		c.malformed("share_price", "does not belong beside hedge: the options are hedged in shares or in futures")
+	case price < 0, price == 0 && t.Shares != nil:
+		c.malformed(field, "must be above 0")
+	case price != 0 && t.Hedge != nil:
+		c.malformed(field, "does not belong beside hedge: the options are hedged in shares or in futures")
+	case t.Shares == nil:
+	case t.SharePrice != 0 && t.SharePrice != price:
+		c.malformed("share_price", "differs from shares.price: give one of them")
+	default:
+		c.formOfSide("shares.", t.Shares.Side)
+		c.formOfCount("shares.quantity", t.Shares.Quantity)
 	}
+}
+
+// sharePrice returns the price of a hedge in shares, or 0, and the field that gives it.
+func (c *check) sharePrice() (price trade.Price, field string) {
+	if c.trade.Shares != nil {
+		return c.trade.Shares.Price, "shares.price"
+	}
+	return c.trade.SharePrice, "share_price"
 }
 
 func (c *check) formOfHedge(hedge *trade.Hedge) {

@@ -26,7 +26,7 @@ func TestPlaceholdersAndSlipsInTheDataLetNothingPass(t *testing.T) {
 	})
 	const bundCall = `"product":"OGBL","put_call":"C",`
 	ruleCases{
-		{"a day range of 0 is none", `"price":58`, "PRICE_BELOW_INTERVAL:price=5708.56 +NO_DAY_RANGE"},
+		{"a day range of 0 is none", `"price":58`, "PRICE_BELOW_INTERVAL:price=5800 +NO_DAY_RANGE"},
 		{"a settlement of 0 is none", `"expiry":"2027-06","price":58`, "NO_SETTLEMENT_PRICE?"},
 		{"an unlisted month in the past", `"expiry":"2026-12","at":"2026-12-21T11:00"`, "CONTRACT_EXPIRED!"},
 		{"a profile does not admit a barred product", `"product":"FDAX"`, "TYPE_NOT_ADMITTED"},

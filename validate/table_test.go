@@ -47,16 +47,21 @@ func changed(t *testing.T, base, changes string) []byte {
 //
 // want lists every reason in order, as CODE, CODE:field or CODE:field=nearest. A final ? asks that the reason be
 // doubtful, and a final ! that it be not. +CODE is a warning that must appear, and -CODE one that must not;
-// ASSUMED_PARAMETER/add_on names its assumption too.
+// ASSUMED_PARAMETER/add_on names its assumption too. A case that does not name LIKELY_SLIP is about Eurex's rules
+// alone, and is sent as intended.
 type ruleCases []struct{ name, change, want string }
 
 func (cases ruleCases) run(t *testing.T, v *validate.Validator, market *refdata.Market, base string) {
 	t.Helper()
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
+			body := changed(t, base, c.change)
+			if !strings.Contains(c.want, string(trade.LikelySlip)) {
+				body = changed(t, string(body), `"intended":true`)
+			}
 			// A plain check answers from the caches, and an explained one works everything out.
 			for _, detail := range []validate.Detail{validate.Plain, validate.Plain, validate.Explained} {
-				verdict := judge(v, changed(t, base, c.change), market, detail)
+				verdict := judge(v, body, market, detail)
 				if !matches(verdict, c.want) {
 					t.Fatalf("%s: want %q\nreasons %+v\nwarnings %+v", c.change, c.want, verdict.Reasons, verdict.Warnings)
 				}

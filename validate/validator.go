@@ -18,7 +18,9 @@ type Validator struct {
 	products map[trade.ProductCode]*productDays
 	recents  *recents
 	// kept counts the intervals that were offered for keeping.
-	kept atomic.Int64
+	kept *atomic.Int64
+	// t7Bounds are set by WithT7Bounds.
+	t7Bounds *span
 }
 
 // productDays keeps a product for a few neighbouring days, so that checks for tomorrow do not push out today.
@@ -27,7 +29,7 @@ type productDays [4]atomic.Pointer[product]
 // New returns a validator for the snapshot.
 func New(snapshot *refdata.Snapshot) *Validator {
 	codes := snapshot.Codes()
-	v := &Validator{snapshot: snapshot, recents: new(recents)}
+	v := &Validator{snapshot: snapshot, recents: new(recents), kept: new(atomic.Int64)}
 	v.products = make(map[trade.ProductCode]*productDays, len(codes))
 	for _, code := range codes {
 		v.products[code] = new(productDays)

@@ -57,6 +57,7 @@ components:
           description: The kind of a trade with legs, as its legs show it.
           x-extensible-enum: [CALENDAR_SPREAD, BUTTERFLY, CONDOR, PACK, BUNDLE, STRIP, FUTURES_STRATEGY, OPTION_STRATEGY, VOLATILITY_STRATEGY]
         t7_strategy: {$ref: '#/components/schemas/T7Strategy'}
+        t7_price: {<<: *decimal, description: "The net price to enter `t7_strategy` with."}
         price_form: {type: string, x-extensible-enum: [SUM, AVERAGE], description: "How the price of a pack, bundle or strip was read."}
         fair: {$ref: '#/components/schemas/Fair'}
         publication: {type: string, x-extensible-enum: [INTRADAY, DEFERRED], description: "When Eurex publishes a block, where its non-disclosure limit is known."}

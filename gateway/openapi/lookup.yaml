@@ -142,3 +142,4 @@ components:
         ends_check: {<<: *flag, description: "It is unknown what is traded, so no further rule runs."}
         firm: {<<: *flag, description: "The firm's limits give it, not Eurex's rules."}
         overridable: {<<: *flag, description: "An override can lift it. It can lift any doubtful reason too."}
+        slip: {<<: *flag, description: "It says that the trade may not be what was meant, so people should see it stand out."}

@@ -85,14 +85,15 @@ func (w report) row(r *Row) {
 	}
 	for _, warning := range v.Warnings {
 		switch {
-		case warning.Code == trade.OffFairValue || warning.Code == trade.HedgeMismatch:
+		case v.Repeats(warning):
+		case warning.Code.IsSlip():
 			w.note(indent, red, "warning "+string(warning.Code), advice(r, warning))
 		case !isRoutine(warning):
 			w.note(indent, yellow, "warning "+string(warning.Code), warning.Message)
 		}
 	}
-	if v.T7Strategy.Name != "" && r.Trade != nil {
-		w.note(indent, faint, "in T7", t7Entry(r.Trade, v.T7Strategy))
+	if v.T7Strategy.Name != "" {
+		w.note(indent, faint, "in T7", fmt.Sprintf("%s %s at %s", v.T7Strategy.Side, v.T7Strategy.Name, v.T7Price))
 	}
 	if v.PriceForm != "" {
 		w.note(indent, faint, "price", "taken as the "+strings.ToLower(string(v.PriceForm))+" of the legs")
@@ -103,15 +104,6 @@ func (w report) row(r *Row) {
 			fair.Value, fair.Low, fair.High, fair.Delta, fair.Level))
 	}
 	w.explain(indent, v.Explanation)
-}
-
-// t7Entry says what to enter. Where T7's buyer is the trade's seller, the net price changes its sign.
-func t7Entry(t *trade.Trade, s trade.T7Strategy) string {
-	price := t.Price
-	if s.Side != cmp.Or(t.Side, trade.Buy) {
-		price = -price
-	}
-	return fmt.Sprintf("%s %s at %s", s.Side, s.Name, price)
 }
 
 func outcomeOf(v *trade.Verdict) (text, colour string) {

@@ -112,6 +112,7 @@ func TestReportPutsWhatMattersOnTheRow(t *testing.T) {
 	slip := &b.Rows[0].Verdict
 	slip.Warn(trade.Reason{Code: trade.OffFairValue, Message: "did you mean 86?"})
 	slip.T7Strategy = trade.T7Strategy{Name: "RBER", Side: trade.Sell}
+	slip.T7Price = trade.Some(trade.MustPrice("-8.6"))
 	slip.Fair = trade.Fair{Value: price("86"), Low: price("70"), High: price("99"), Delta: price("0.2"), Level: price("5800")}
 	b.Rows[1].Verdict.Reject(trade.Reason{
 		Code: trade.PriceAboveInterval, Field: "price", Message: "too high", Doubtful: true, PassesIf: "FESX has traded at 5890",

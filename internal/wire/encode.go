@@ -41,9 +41,15 @@ func AppendVerdict(b []byte, v *trade.Verdict) []byte {
 		b = appendString(append(b, `,"side":`...), string(v.T7Strategy.Side))
 		b = append(b, '}')
 	}
+	if v.T7Price.Valid {
+		b = append(v.T7Price.Price.Append(append(b, `,"t7_price":"`...)), '"')
+	}
 	b = appendText(b, `,"price_form":`, string(v.PriceForm))
 	if v.Fair != (trade.Fair{}) {
 		b = appendFair(b, &v.Fair)
+	}
+	if v.T7Bounds != (trade.T7Bounds{}) {
+		b = appendJSON(append(b, `,"t7_bounds":`...), v.T7Bounds)
 	}
 	return append(b, '}')
 }
@@ -71,7 +77,7 @@ func appendFair(b []byte, fair *trade.Fair) []byte {
 }
 
 // appendJSON is for what is asked for too seldom to need speed.
-func appendJSON[T string | []trade.Step](b []byte, value T) []byte {
+func appendJSON[T string | []trade.Step | trade.T7Bounds](b []byte, value T) []byte {
 	text, err := json.Marshal(value)
 	if err != nil {
 		return append(b, "null"...)

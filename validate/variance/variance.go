@@ -86,7 +86,8 @@ func Convert(r Request, constant trade.Figure) (Result, error) {
 	total, past, volatility := r.TotalObservations.Decimal(), observed.Decimal(), r.Volatility.Decimal()
 	numerator, denominator := r.Vega.Decimal().Mul(total), volatility.Mul(total.Sub(past)).Mul(decimal.NewFromInt(2))
 	if exact := numerator.DivRound(denominator, 2); exact.GreaterThan(trade.MaxPrice.Decimal()) {
-		return Result{}, fmt.Errorf("vega %s at volatility %s gives %s contracts, far more than can be entered", r.Vega, r.Volatility, exact)
+		return Result{}, fmt.Errorf("vega %s at volatility %s gives %s contracts, far more than can be entered",
+			r.Vega, r.Volatility, exact)
 	}
 	result := Result{
 		Contracts:      max(trade.Quantity(numerator.DivRound(denominator, 0).IntPart()), 1),
@@ -109,7 +110,8 @@ func Convert(r Request, constant trade.Figure) (Result, error) {
 		return result, nil
 	}
 	traded := volatility.Mul(volatility).Mul(total.Sub(past)).Add(realised.Decimal.Mul(past)).DivRound(total, 20)
-	if result.TradedVariance = rounded(traded, 8); len(result.Missing) > 0 {
+	result.TradedVariance = rounded(traded, 8)
+	if len(result.Missing) > 0 {
 		return result, nil
 	}
 	price := discount.Decimal.Mul(traded.Sub(standard.Decimal)).Sub(armvm.Decimal).Add(constant.Value.Decimal())
@@ -138,7 +140,8 @@ func squareOr(variance, volatility trade.NullPrice) decimal.NullDecimal {
 
 // realised is 1.20.7.2.2.1: the annualised mean of the squared daily log returns.
 func (r *Request) realised(observed trade.Quantity) decimal.NullDecimal {
-	if published := squareOr(r.RealisedVariance, r.RealisedVolatility); published.Valid || observed > 0 && len(r.Closes) == 0 {
+	published := squareOr(r.RealisedVariance, r.RealisedVolatility)
+	if published.Valid || observed > 0 && len(r.Closes) == 0 {
 		return published
 	}
 	var squares float64
@@ -160,7 +163,8 @@ func (r *Request) discount() decimal.NullDecimal {
 	rate := black76.Float(r.Rates[0].Rate)
 	for i := 1; i < len(r.Rates); i++ {
 		if a, b := r.Rates[i-1], r.Rates[i]; a.Days <= r.DaysToMaturity && r.DaysToMaturity <= b.Days {
-			rate = black76.Float(a.Rate) + black76.Float(b.Rate-a.Rate)*float64(r.DaysToMaturity-a.Days)/float64(b.Days-a.Days)
+			rise := black76.Float(b.Rate-a.Rate) * float64(r.DaysToMaturity-a.Days)
+			rate = black76.Float(a.Rate) + rise/float64(b.Days-a.Days)
 		}
 	}
 	return decimal.NewNullDecimal(decimal.NewFromFloat(growth(-rate, r.DaysToMaturity)))

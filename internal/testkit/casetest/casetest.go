@@ -75,7 +75,9 @@ func Codes(reasons []trade.Reason) []trade.Code {
 func (c *Case) Verify(t testing.TB, v *trade.Verdict) {
 	t.Helper()
 	var faults []string
-	if !slices.Equal(Codes(v.Reasons), c.Codes) || v.Accepted() != (len(c.Codes) == 0) {
+	// The cases are about Eurex's rules, so our advice may stand beside a breach.
+	codes := slices.DeleteFunc(Codes(v.Reasons), func(code trade.Code) bool { return code == trade.LikelySlip })
+	if !slices.Equal(codes, c.Codes) || v.Accepted() != (len(c.Codes) == 0) {
 		faults = append(faults, "wrong reasons")
 	}
 	warnings := Codes(v.Warnings)

@@ -55,7 +55,10 @@ func (e Expect) Met(outcome trade.Outcome, reasons []trade.Code) bool {
 	if len(reasons) == 0 {
 		want = trade.Accept
 	}
-	breaches := slices.DeleteFunc(Breaches(reasons), func(code trade.Code) bool { return slices.Contains(e.Allowed, code) })
+	breaches := slices.DeleteFunc(Breaches(reasons), func(code trade.Code) bool {
+		// A trade that was spoilt on purpose may well look like a slip too.
+		return slices.Contains(e.Allowed, code) || code == trade.LikelySlip && len(e.Codes) > 0
+	})
 	return outcome == want &&
 		(slices.Equal(breaches, e.Codes) || e.Undecided && slices.Equal(breaches, []trade.Code{trade.IntervalUndecided}))
 }

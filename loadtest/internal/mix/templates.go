@@ -157,6 +157,8 @@ func hedged(options *product, lower, higher contract, futures *product) (templat
 	}
 	t := spread(Hedged, options, lower, higher)
 	t.window = t.and(f.window)
+	// A delta that was guessed may look like a slip.
+	t.good.Intended = !lower.Delta.Valid || !higher.Delta.Valid
 	quantity := max(futuresFor(delta, t.good.Quantity, options, futures), 1)
 	t.good.Hedge = &trade.Hedge{Contract: f.Contract, Side: trade.Sell, Quantity: quantity, Price: f.price}
 	return t, true
@@ -179,6 +181,7 @@ func vola(options *product, o contract, futures *product) (template, bool) {
 	hedge := futuresFor(delta, o.minimum, options, futures)
 	return template{kind: Vola, product: options, window: f.and(o.window), lead: f, first: o.LastTradingDay, good: trade.Trade{
 		Type: trade.Vola, Contract: f.Contract, Price: f.price, Quantity: hedge, Side: side, Option: option,
+		Intended: option.Delta.Valid,
 	}}, hedge >= leastHedge
 }
 

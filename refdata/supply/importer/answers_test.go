@@ -141,7 +141,7 @@ func TestWhatAProfileSaysReachesTheVerdict(t *testing.T) {
 	if v := d.gets(day, "FEU3 2027-03 97.905 100"); !v.Has(trade.NoBrokerEntry) {
 		t.Errorf("FEU3 has the warnings %+v", v.Warnings)
 	}
-	if v := d.gets(day, "BMW 2027-06 C 36 28.15 250"); !v.Has(trade.ProfileSkipped) {
+	if v := d.gets(day, "BMW 2027-06 C 36 28.15 250", trade.TypeNotAdmitted); !v.Doubtful || !v.Has(trade.ProfileSkipped) {
 		t.Errorf("BMW has the warnings %+v", v.Warnings)
 	}
 	flexible, fault := wire.ParseTrade([]byte(
