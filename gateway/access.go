@@ -2,17 +2,16 @@ package gateway
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/subtle"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
 	"sync"
 	"sync/atomic"
 
 	"github.com/valyala/fasthttp"
-	"golang.org/x/time/rate"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/trade"
@@ -30,18 +29,12 @@ type AccessConfig struct {
 
 type access struct {
 	AccessConfig
+	// reloading guards keys, which are the file's as it was when it had keysInfo.
 	reloading   sync.Mutex
+	keys        []keys.Key
+	keysInfo    os.FileInfo
 	ring        atomic.Pointer[keyring]
 	certificate atomic.Pointer[tls.Certificate]
-}
-
-// keyring is the keys in force. It is replaced whole.
-type keyring map[keys.Digest]keyholder
-
-type keyholder struct {
-	key *keys.Key
-	// limiter is nil for a key without a rate.
-	limiter *rate.Limiter
 }
 
 // knownCaller spares a connection that keeps sending one key from having it hashed each time.
@@ -72,32 +65,6 @@ func (a *access) reload() error {
 	a.reloading.Lock()
 	defer a.reloading.Unlock()
 	return errors.Join(a.loadKeys(), a.loadCertificate())
-}
-
-func (a *access) loadKeys() error {
-	if a.local() {
-		return nil
-	}
-	list, err := keys.Load(a.KeysFile)
-	if err != nil {
-		return err
-	}
-	before, ring := *a.ring.Load(), keyring{}
-	for _, key := range list {
-		if !key.Revoked.IsZero() {
-			continue
-		}
-		holder := keyholder{key: key.Indexed()}
-		if perSecond := cmp.Or(key.Rate, a.RateLimit); perSecond > 0 {
-			// A reload must not hand out a fresh burst.
-			if holder.limiter = before[key.Digest].limiter; holder.limiter == nil || holder.limiter.Burst() != perSecond {
-				holder.limiter = rate.NewLimiter(rate.Limit(perSecond), perSecond)
-			}
-		}
-		ring[key.Digest] = holder
-	}
-	a.ring.Store(&ring)
-	return nil
 }
 
 func (a *access) loadCertificate() error {
@@ -191,7 +158,7 @@ func (a *access) admit(c *call) bool {
 	holder := a.identify(sender.secret, c.conn)
 	switch key := holder.key; {
 	case key == keys.Anonymous && !key.Is(rt.roles):
-		why := "the key is unknown or revoked"
+		why := "the key is unknown or revoked, or has expired"
 		if len(sender.secret) == 0 {
 			why = "this gateway needs a key: send Authorization: Bearer KEY"
 		}

@@ -83,6 +83,26 @@ func TestReloadOfKeys(t *testing.T) {
 	anna.do("GET", "/test/x/y", "").want(401)
 }
 
+func TestAKeyBeginsAndEndsWithNoSignal(t *testing.T) {
+	g := startProbe(t, withKeys(t))
+	answers := func(caller *testGateway, status int) func() bool {
+		return func() bool { return caller.do("GET", "/test/x/y", "").status == status }
+	}
+	anna, temp := *g, g.asKey(keys.Key{Name: "temp", Role: keys.ReadOnly, Expires: time.Now().Add(3 * time.Second)})
+	temp.do("GET", "/test/x/y", "").want(200)
+	secret, err := keys.Add(g.access.KeysFile, keys.Key{Name: "anna", Role: keys.ReadOnly})
+	if err != nil {
+		t.Fatal(err)
+	}
+	anna.secret = secret
+	eventually(t, "the new key is let in", answers(&anna, 200))
+	if err := keys.Revoke(g.access.KeysFile, "anna", testNow); err != nil {
+		t.Fatal(err)
+	}
+	eventually(t, "the revoked key is refused", answers(&anna, 401))
+	eventually(t, "the expired key is refused", answers(temp, 401))
+}
+
 func TestRateLimitIsPerKey(t *testing.T) {
 	g := startProbe(t, withKeys(t), func(cfg *Config) { cfg.Access.RateLimit = 1 })
 	slow, other := g.as("slow", keys.ReadOnly), g.as("other", keys.ReadOnly)

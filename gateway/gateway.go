@@ -52,6 +52,8 @@ type Gateway struct {
 	metrics  *metrics
 	// decisions is nil without a decision log.
 	decisions *decisionLog
+	// duties run beside the requests until Close.
+	duties duties
 }
 
 // Open loads the keys and the reference data and opens the store. The context bounds only the opening.
@@ -87,6 +89,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 		return nil, err
 	}
 	g.metrics = g.newMetrics()
+	g.duties.start(g.followKeys)
 	return g, nil
 }
 
@@ -110,6 +113,7 @@ func (g *Gateway) Reload() error {
 
 // Close releases what Open took. Call it once Serve has returned.
 func (g *Gateway) Close() error {
+	g.duties.stop()
 	var errs []error
 	if g.firm != nil {
 		errs = append(errs, g.firm.close())
