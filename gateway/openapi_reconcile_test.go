@@ -36,11 +36,14 @@ func (c *contract) closingADay() {
 		"1;FESX;2027-03;BUY;7001;5800;ACME;;A\n" +
 		"2;FESX;2027-03;BUY;2000;5800;ACME;;A\n" +
 		"3;FESX;2027-03;BUY;1500;5801,5;ACME;;A\n" +
-		"4;FESX;2027-03;BUY;3000;5800;ACME;2026-12-15T23:00;A\n" +
+		"4;FESX;2027-03;BUY;3000;5802;ACME;2026-12-15T23:00;A\n" +
 		"5;FESX;2027-03;BUY;3000;5800;ACME;2026-12-14T11:00;A\n" +
 		"6;FESX;2027-03;BUY;many;5800;ACME;;A\n"
 	const arguments = "day=2026-12-15&decimal=comma&date_order=dmy&sheet=Trades&column=side%3Dside"
 	c.call(auditor, 200, "POST /v1/reconcile?"+arguments, extract).want(200, `"applied":false`)
+	c.call(risk, 200, "POST /v1/reconcile?apply=true&day=2026-12-15&decimal=comma",
+		strings.ReplaceAll(extract, ";A\n", ";cancelled\n")).want(200, `"applied":false`, `"field":"status"`)
+	c.call(auditor, 200, "POST /v1/reconcile?answer=2:same=breach&answer=9:new=ACME&"+arguments, extract).want(200, `"action":"CORRECT"`)
 	c.call(auditor, 403, "POST /v1/reconcile?apply=true", extract)
 	c.call(broker, 403, "POST /v1/reconcile", extract)
 	c.call(risk, 400, "POST /v1/reconcile?aply=true", extract)

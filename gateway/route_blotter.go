@@ -47,7 +47,7 @@ func (g *Gateway) checkBlotter(c *call) {
 		return
 	}
 	now := g.beginCheck(c, explain)
-	b, ok := readBlotterAt(a, c.checker.Resolver(), now)
+	b, ok := readBlotter(a, blotter.Options{Resolver: c.checker.Resolver(), At: options.At, Now: now})
 	if !ok {
 		return
 	}

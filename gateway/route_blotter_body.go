@@ -2,13 +2,13 @@ package gateway
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"mime"
 	"mime/multipart"
 	"net/http"
-	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/strictjson"
@@ -20,19 +20,14 @@ func blotterArguments(c *call, own ...string) *arguments {
 	return argumentsOf(c, append([]string{"decimal", "date_order", "sheet", "column"}, own...)...)
 }
 
-// readBlotterAt reads the body, and looks its symbols up as of now. If it cannot, it answers and returns false.
-func readBlotterAt(a *arguments, resolver blotter.Resolver, now time.Time) (*blotter.Blotter, bool) {
+// readBlotter reads the body with the options and its arguments. If it cannot, it answers and returns false.
+func readBlotter(a *arguments, options blotter.Options) (*blotter.Blotter, bool) {
 	c := a.c
-	options := blotter.Options{
-		Table: table.Options{
-			Decimal: c.query("decimal"), DateOrder: c.query("date_order"), Sheet: c.query("sheet"),
-			MaxBytes: blotter.MaxRouteBytes, MaxRows: blotter.MaxRouteRows,
-		},
-		Columns:  eachArgument(a, "column", blotter.ParseMapping),
-		Resolver: resolver,
-		At:       a.moment(time.Time{}),
-		Now:      now,
+	options.Table = table.Options{
+		Decimal: c.query("decimal"), DateOrder: c.query("date_order"), Sheet: c.query("sheet"),
+		MaxBytes: blotter.MaxRouteBytes, MaxRows: cmp.Or(options.Table.MaxRows, blotter.MaxRouteRows),
 	}
+	options.Columns = eachArgument(a, "column", blotter.ParseMapping)
 	if a.failed {
 		return nil, false
 	}

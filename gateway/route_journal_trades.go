@@ -3,67 +3,41 @@ package gateway
 import (
 	"bytes"
 	"cmp"
-	"errors"
-	"iter"
+	"context"
 	"net/http"
-	"slices"
 
 	"github.com/tesgate/tesgate/journal/agreement"
 	"github.com/tesgate/tesgate/journal/daybook"
-	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// maxFoldedEntries bounds the entries that one request holds in memory, at some 300 MB.
-const maxFoldedEntries = 100_000
-
-var errTooManyEntries = errors.New("the days hold over 100,000 entries about trades; " +
-	"ask for fewer, or use tesgate journal trades and agreement, which have no such limit")
-
-// dayTrades returns the trades of the days as they ended, and the days that are archived. If it cannot, it answers.
-func (f *firm) dayTrades(c *call, from, to trade.Date) (trades []*daybook.Trade, archived []trade.Date, ok bool) {
-	read := 0
-	journal := func(q limits.Query) iter.Seq2[*limits.Entry, error] {
-		return func(yield func(*limits.Entry, error) bool) {
-			q.Limit = limits.MaxPage
-			for more := true; more; more = q.After != (limits.Place{}) {
-				page, err := f.book.Search(q)
-				read += len(page.Entries)
-				if read > maxFoldedEntries {
-					err = errTooManyEntries
-				}
-				if err != nil {
-					yield(nil, err)
-					return
-				}
-				if q.From == from {
-					archived = page.Archived
-				}
-				for i := range page.Entries {
-					if !yield(&page.Entries[i], nil) {
-						return
-					}
-				}
-				q.After = page.Next
-			}
+// archivedDays returns those from one day to another that the store no longer holds.
+func (f *firm) archivedDays(from, to trade.Date) (archived []trade.Date, err error) {
+	days, err := f.book.Days()
+	for _, day := range days {
+		if day.Archived && from <= day.Day && day.Day <= to {
+			archived = append(archived, day.Day)
 		}
 	}
-	trades, err := daybook.Trades(journal, from, to)
-	if errors.Is(err, errTooManyEntries) {
-		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
-		return nil, nil, false
-	}
-	return trades, archived, !f.failed(c, err)
+	return archived, err
 }
 
-// tradesOfOneDay is dayTrades for a day that must still be in the store.
-func (f *firm) tradesOfOneDay(c *call, day trade.Date) ([]*daybook.Trade, bool) {
-	trades, archived, ok := f.dayTrades(c, day, day)
-	if ok && slices.Contains(archived, day) {
+// stillHolds reports whether a day is still in the store. If not, it answers.
+func (f *firm) stillHolds(c *call, day trade.Date) bool {
+	archived, err := f.archivedDays(day, day)
+	if archived != nil {
 		c.fail(http.StatusConflict, codeConflict, "%s is archived; tesgate journal trades reads its file", day)
-		return nil, false
 	}
-	return trades, ok
+	return archived == nil && !f.failed(c, err)
+}
+
+// answerUnlessGone does not take the end of the client's context for a failure of the store.
+func (f *firm) answerUnlessGone(ctx context.Context, c *call, reply any, err error) {
+	if ctx.Err() != nil {
+		c.fail(http.StatusRequestTimeout, codeTimeout, "the client closed the connection, so the work was stopped")
+		return
+	}
+	f.answer(c, reply, err)
 }
 
 type tradesOfDay struct {
@@ -77,11 +51,14 @@ func (f *firm) listDayTrades(c *call) {
 	exceptions := argument(a, "exceptions", parseSwitch)
 	rejected := argument(a, "rejected", parseSwitch) || exceptions
 	format := argument(a, "format", oneOf("json", daybook.CSV, daybook.XLSX))
-	if a.failed {
+	if a.failed || !f.stillHolds(c, day) {
 		return
 	}
-	trades, ok := f.tradesOfOneDay(c, day)
-	if !ok {
+	ctx, stop := c.whileConnected()
+	defer stop()
+	trades, err := daybook.Trades(f.g.service.Journal(ctx), day, day)
+	if err != nil {
+		f.answerUnlessGone(ctx, c, nil, err)
 		return
 	}
 	trades = daybook.Select(trades, rejected, exceptions)
@@ -109,9 +86,14 @@ func (f *firm) showAgreement(c *call) {
 	}
 	to := cmp.Or(q.To, max(trade.DayOf(f.g.clock()), q.From))
 	from := cmp.Or(q.From, to-month)
-	if trades, archived, ok := f.dayTrades(c, from, to); ok {
-		report := agreement.Of(trades, from, to)
-		report.Archived = archived
-		c.reply(http.StatusOK, report)
+	archived, err := f.archivedDays(from, to)
+	if f.failed(c, err) {
+		return
 	}
+	ctx, stop := c.whileConnected()
+	defer stop()
+	trades, err := daybook.Trades(f.g.service.Journal(ctx), from, to)
+	report := agreement.Of(trades, from, to)
+	report.Archived = archived
+	f.answerUnlessGone(ctx, c, report, err)
 }

@@ -39,7 +39,7 @@ func TestReconcileTwice(t *testing.T) {
 		return run(append([]string{"reconcile", extract, "--column", "account=Client"}, more...)...)
 	}
 
-	reconcile().want(1, "1 matched, 0 different, 1 only here, 1 only at Eurex", "--apply confirms or records 2")
+	reconcile().want(1, "1 matched, 0 different, 1 only here, 1 only at Eurex", "--apply books 2")
 	run("limits", "open").want(0, "T-1", "T-2")
 	reconcile("--apply").want(1, "now confirmed", "TES-4712", "now recorded")
 	reconcile("--apply").want(1, "2 matched, 0 different, 1 only here, 0 only at Eurex")

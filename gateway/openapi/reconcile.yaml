@@ -9,12 +9,13 @@ paths:
         `id`, else by their terms. An item is one account's side of a trade.
       parameters:
         - {name: day, in: query, schema: *date, description: "The default is the one day of the file's rows, else today."}
-        - {name: apply, in: query, schema: *flag, description: "Confirms the matches, and records what is only at Eurex. It takes the role risk, and may be repeated."}
+        - {name: apply, in: query, schema: *flag, description: "Carries out the items' actions. It takes the role risk, and may be repeated."}
+        - {name: answer, in: query, schema: *texts, description: "The `answer` of a choice that an item offered."}
         - *reasonArgument
         - {name: decimal, in: query, schema: {type: string, enum: [point, comma]}}
         - {name: date_order, in: query, schema: {type: string, enum: [dmy, mdy]}}
         - {name: sheet, in: query, schema: *text}
-        - {name: column, in: query, schema: *texts, description: "FIELD=HEADER, such as `account=Client`."}
+        - {name: column, in: query, schema: *texts, description: "FIELD=HEADER, such as `account=Client` or `status=Flag`. `=HEADER` passes a column over."}
       requestBody:
         required: true
         content:
@@ -60,16 +61,24 @@ components:
   schemas:
     Reconciliation:
       type: object
-      required: [day, applied, matched, different, only_here, only_at_eurex, unread, skipped]
+      required: [day, applied, agrees, matched, different, only_here, only_at_eurex, unread, skipped]
       properties:
         day: *date
         applied: *flag
+        agrees: {<<: *flag, description: "Nothing is left to look at. False for a file whose rows were all skipped."}
         matched: &items {type: array, items: {$ref: '#/components/schemas/ReconciledItem'}}
         different: *items
         only_here: *items
         only_at_eurex: *items
         unread: {<<: *items, description: "Rows that could not be read, and may be trades."}
-        skipped: {<<: *items, description: "Rows of another day, and rows that repeat another."}
+        skipped: {<<: *items, description: "Rows that are of another day, pending or cancelled, or that repeat another."}
+        unread_columns:
+          description: Columns that may change what a row means. Nothing is booked until each is read or passed over.
+          type: array
+          items:
+            type: object
+            required: [column, message]
+            properties: {column: *text, message: *text, field: {<<: *text, description: "What it seems to be."}}
         notes: {<<: *texts, description: "About the file as a whole."}
         columns: {<<: *texts, description: "The file's headers."}
         fields: {<<: *texts, description: "The field that each column was read as, or none."}
@@ -86,7 +95,11 @@ components:
         eurex: {<<: *text, description: "Eurex's in words."}
         matched_by: {type: string, x-extensible-enum: [TES_ID, ID, TERMS]}
         message: *text
-        action: {type: string, x-extensible-enum: [CONFIRM, RECORD], description: "What `apply` does with it."}
+        choices:
+          description: The answers that would give the item an action.
+          type: array
+          items: {type: object, required: [answer, label], properties: {answer: *text, label: *text}}
+        action: {type: string, x-extensible-enum: [CONFIRM, RECORD, CORRECT, RELEASE], description: "What `apply` does with it."}
         done: *flag
         error: {<<: *text, description: "Why the action failed."}
     DayTrade:

@@ -32,6 +32,8 @@ type Options struct {
 	At time.Time
 	// Now stands in for a zero At where a month or a time needs a day. It defaults to the system's clock.
 	Now time.Time
+	// Extract reads what Eurex or a clearer reports: each row gets its Reported, and cancelled trades are rows too.
+	Extract bool
 }
 
 // Blotter is a file of trades.
@@ -39,8 +41,6 @@ type Blotter struct {
 	// Columns are the file's headers. JSON, FIX and brokers' lines get the field names of their trades.
 	Columns []string
 	Rows    []Row
-	// Changes are the reports of a FIX log that cancel or replace a trade. Rows has only the trades that stand.
-	Changes []fix.Change
 
 	// columns says how each of Columns is read.
 	columns []column
@@ -88,6 +88,7 @@ type Row struct {
 	// Suggestions are lines that the writer of a malformed one may have meant.
 	Suggestions []string
 	Corrected   bool
+	Reported    Reported
 
 	// Verdict and Together are for the caller to fill in.
 	Verdict trade.Verdict
@@ -142,7 +143,7 @@ func (b *Blotter) readAll(src io.Reader) error {
 		return err
 	}
 	switch {
-	case len(b.Rows) == 0 && len(b.Changes) == 0:
+	case len(b.Rows) == 0 && !b.hasNote(CancelledReports) && (!b.options.Extract || b.format != tableFormat):
 		return b.noTrades()
 	case b.format != tableFormat && len(b.options.Columns) > 0:
 		return errors.New("it is no table, so it has no columns to name")
@@ -176,7 +177,8 @@ func (b *Blotter) read(data []byte) error {
 		return err
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(table.UTF8(decoded))
-	if isJSON(text) {
+	// A logger may wrap each FIX message in JSON.
+	if isJSON(text) && (!fix.IsLog(text) || priceKey.MatchString(text)) {
 		return b.readJSON(text)
 	}
 	s, err := b.openSheet(data)

@@ -18,6 +18,8 @@ type column struct {
 	// path is the field of a trade, or empty.
 	path string
 	kind table.Kind
+	// zone is that of the times which give none.
+	zone string
 	// named is set if the user said what it is, and extra if it is the user's own data.
 	named, extra bool
 }
@@ -37,11 +39,11 @@ func ParseMapping(text string) (Mapping, error) {
 	if header == "" {
 		return Mapping{}, errors.New("is not a field and a header, such as account=Client")
 	}
-	c, ok := Field(name)
+	c, ok := anyField(name)
 	if ok || name == "" {
 		return Mapping{c.Name, header}, nil
 	}
-	if meant, found := spelling.Closest(strings.ToLower(name), FieldNames()); found {
+	if meant, found := spelling.Closest(strings.ToLower(name), ExtractFieldNames()); found {
 		return Mapping{}, fmt.Errorf("names no field of a trade; did you mean %s?", meant)
 	}
 	return Mapping{}, errors.New("names no field of a trade: the field comes first, as in account=Client")
@@ -64,7 +66,7 @@ func cutLabel(header string) (base, path string, ok bool) {
 	if m[2] == unchecked {
 		return m[1], "", true
 	}
-	if c, known := Field(m[2]); known && c.Name == m[2] {
+	if c, known := anyField(m[2]); known && c.Name == m[2] {
 		return m[1], c.Name, true
 	}
 	return header, "", false
@@ -121,7 +123,8 @@ var fallbacks = []fallback{
 }
 
 // readHeader says of each cell of a header which field it holds.
-func readHeader(header []string, mappings []Mapping) []column {
+func (o Options) readHeader(header []string) []column {
+	mappings := o.Columns
 	columns := make([]column, len(header))
 	for at, cell := range header {
 		_, columns[at].path, columns[at].named = cutLabel(cell)
@@ -150,18 +153,22 @@ func readHeader(header []string, mappings []Mapping) []column {
 			present[c.Name] = true
 		}
 	}
-	applyFallbacks(header, columns, present)
+	applyFallbacks(fallbacks, header, columns, present)
+	if o.Extract {
+		applyFallbacks(extractFallbacks, header, columns, present)
+	}
 	return columns
 }
 
 func isInstantPath(path string) bool { return path == "at" || path == "agreed_at" }
 
-func applyFallbacks(header []string, columns []column, present map[string]bool) {
+func applyFallbacks(fallbacks []fallback, header []string, columns []column, present map[string]bool) {
 	isPresent := func(path string) bool { return present[path] }
 	free := map[string]int{}
 	for at, cell := range header {
 		if columns[at] == (column{}) {
-			free[table.Key(cell)] = at
+			name, _ := cutZone(cell)
+			free[table.Key(name)] = at
 		}
 	}
 	for _, f := range fallbacks {
@@ -224,7 +231,7 @@ func (b *Blotter) savedHeader() []string {
 		header[at], _, _ = cutLabel(cell)
 	}
 	paths := b.Fields()
-	for at, unaided := range readHeader(header, nil) {
+	for at, unaided := range (Options{}).readHeader(header) {
 		c := b.columns[at]
 		switch {
 		case c.named || c.path != unaided.path:

@@ -23,7 +23,9 @@ var (
 	// sideWords and typeWords are what desks and extracts write, beyond what a trade takes, by table.Key.
 	sideWords = map[string]trade.Side{
 		"buys": trade.Buy, "bought": trade.Buy, "bot": trade.Buy, "kauf": trade.Buy,
+		"buytoopen": trade.Buy, "buytoclose": trade.Buy, "buytocover": trade.Buy, "bto": trade.Buy, "btc": trade.Buy,
 		"sells": trade.Sell, "sold": trade.Sell, "sld": trade.Sell, "verkauf": trade.Sell,
+		"selltoopen": trade.Sell, "selltoclose": trade.Sell, "sellshort": trade.Sell, "sto": trade.Sell, "stc": trade.Sell,
 	}
 	typeWords = map[string]trade.Type{
 		"blocktrade": trade.Block, "blockqtpip": trade.QTPIP, "qtpipblocktrade": trade.QTPIP, "1006": trade.EnLight,
@@ -55,8 +57,10 @@ func (d draft) set(c table.Column, text string) {
 		return
 	case (name == "tes_id" || name == "type") && floatedNumber.MatchString(text):
 		text = strings.TrimSuffix(text, ".0")
-	case name == "side" && sideWords[lower] != "":
-		text = string(sideWords[lower])
+	case name == "side":
+		if side := sideWords[table.Key(text)]; side != "" {
+			text = string(side)
+		}
 	case name == "type" && typeWords[table.Key(text)] != "":
 		text = string(typeWords[table.Key(text)])
 	case percent && strings.HasSuffix(name, "_percent"):
@@ -67,6 +71,12 @@ func (d draft) set(c table.Column, text string) {
 		}
 	}
 	d[c.Name] = text
+}
+
+func sideOf(text string) (trade.Side, bool) {
+	side, err := trade.ParseSide(cmp.Or(string(sideWords[table.Key(text)]), text))
+	// A lone digit may be any code.
+	return side, err == nil && !table.IsNumber(text)
 }
 
 // complete makes the row's trade of its draft.

@@ -145,6 +145,11 @@ func Field(header string) (table.Column, bool) {
 		header = unitHeader.ReplaceAllString(header, "")
 	}
 	key := table.Key(header)
+	if strings.Contains(key, "time") || strings.Contains(key, "agreed") || strings.HasPrefix(key, "at") {
+		if name, _ := cutZone(header); fieldsByKey[table.Key(name)].Kind == table.Instant {
+			key = table.Key(name)
+		}
+	}
 	m := listHeader.FindStringSubmatch(key)
 	if m == nil {
 		c, ok := fieldsByKey[key]

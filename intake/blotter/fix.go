@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/intake/fix"
 	"github.com/tesgate/tesgate/internal/table"
@@ -19,25 +20,43 @@ func (b *Blotter) readFIX(text string) error {
 	if errors.Is(err, fix.ErrTooMany) {
 		return b.tooManyRows()
 	}
-	for _, t := range log.Trades {
-		row := Row{Line: t.Line, source: table.UTF8([]byte(strings.ReplaceAll(t.Text, "\x01", "|")))}
-		d := draft{}
-		for path, text := range t.Terms {
-			d[path] = table.UTF8([]byte(text))
+	if err := b.addReports(log.Trades, Executed); err != nil {
+		return err
+	}
+	b.noteSkippedMessages(log)
+	b.noteChanges(log.Changes)
+	if !b.options.Extract {
+		return nil
+	}
+	b.noteGaps(log.Gaps)
+	return b.addReports(log.Ended, Ended)
+}
+
+func (b *Blotter) addReports(trades []fix.Trade, status Status) error {
+	for _, t := range trades {
+		row := Row{Line: t.Line, source: t.Text, Reported: Reported{Status: status, Day: t.Day, SideID: t.SideID}}
+		d := draft(t.Terms)
+		if !utf8.ValidString(t.Text) {
+			for path, text := range d {
+				d[path] = table.UTF8([]byte(text))
+			}
+			row.source = table.UTF8([]byte(t.Text))
 		}
 		if t.Err != nil {
 			row.fail(trade.Reason{Message: t.Err.Error()})
 			row.unread = true
 		}
 		b.complete(&row, d)
-		b.spreadReport(&row)
+		if row.Fault != nil {
+			row.source = strings.ReplaceAll(row.source, "\x01", "|")
+		}
+		if !b.options.Extract {
+			b.spreadReport(&row)
+		}
 		if err := b.add(row); err != nil {
 			return err
 		}
 	}
-	b.Changes = log.Changes
-	b.noteSkippedMessages(log)
-	b.noteChanges()
 	return nil
 }
 
@@ -78,6 +97,9 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 	if log.OrderBook > 0 {
 		sentences = append(sentences, "Skipped "+counted(log.OrderBook, "order book trade")+" (828=0).")
 	}
+	if log.Pending > 0 {
+		sentences = append(sentences, "Skipped "+counted(log.Pending, "pending trade")+" (939=4).")
+	}
 	if log.Resent > 0 {
 		sentences = append(sentences, "Skipped "+counted(log.Resent, "repeated report")+".")
 	}
@@ -86,14 +108,27 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 	}
 }
 
-func (b *Blotter) noteChanges() {
+// noteGaps counts messages as unread where the log should have them.
+func (b *Blotter) noteGaps(gaps []fix.Gap) {
+	missing := map[NoteCode][]string{}
+	for _, gap := range gaps {
+		code := SkippedMessages
+		if gap.Lost {
+			code = SkippedRows
+		}
+		numbers := fmt.Sprint(gap.From) + textIf(gap.To > gap.From, fmt.Sprint(" to ", gap.To))
+		missing[code] = append(missing[code], fmt.Sprintf("%s of %.20q", numbers, gap.Sender))
+	}
+	for _, code := range slices.Sorted(maps.Keys(missing)) {
+		message := "The log lacks the sequence numbers " + listed(missing[code]) + ", which may be trades or cancellations."
+		b.notes = append(b.notes, Note{Code: code, Message: message})
+	}
+}
+
+func (b *Blotter) noteChanges(all []fix.Change) {
 	var lines []int
 	var changes []string
-	for _, c := range b.Changes {
-		verb := "replaces"
-		if c.Cancels {
-			verb = "cancels"
-		}
+	for _, c := range all {
 		object := fmt.Sprintf("line %d", c.Earlier)
 		if c.Earlier == 0 {
 			object = "a report that is not in the log"
@@ -102,7 +137,7 @@ func (b *Blotter) noteChanges() {
 			object += fmt.Sprintf(" (TES id %.40q)", c.TESID)
 		}
 		lines = append(lines, c.Line)
-		changes = append(changes, fmt.Sprintf("line %d %s %s", c.Line, verb, object))
+		changes = append(changes, fmt.Sprintf("line %d %s %s", c.Line, c.Verb, object))
 	}
 	if changes != nil {
 		b.notes = append(b.notes, Note{CancelledReports, "Trades count as they ended: " + listed(changes) + ".", lines})

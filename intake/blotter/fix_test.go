@@ -7,8 +7,6 @@ import (
 	"testing"
 
 	"github.com/quickfixgo/quickfix"
-
-	"github.com/tesgate/tesgate/intake/fix"
 )
 
 // fixGroup is a repeating group: its count's tag, and each member as "tag=value tag=value".
@@ -166,7 +164,7 @@ func TestDamagedMessagesAreNamed(t *testing.T) {
 	}, "\n")
 	b := mustRead(t, log)
 	wantRows(t, b, "the log", "line 1: the FIX checksum (10) is", "line 2: the FIX message has no CheckSum",
-		"line 3: the FIX message has no BeginString", with(fixBlock, `"id":"A"`), "line 6: the FIX checksum")
+		"line 3: the FIX message has no BeginString", "line 5: line 6 may cancel", "line 6: the FIX checksum")
 	wantNote(t, b, SkippedMessages, "a bad checksum or a missing end is in line 4")
 }
 
@@ -195,7 +193,8 @@ func TestATradeCountsAsItEnded(t *testing.T) {
 		"ids of 0":                    {[]string{tradeReport(fixFuture + "571=A 880=0"), tradeReport("571=C 572=X 880=0 487=1")}, "A:2000"},
 		"a strategy and its legs": {[]string{
 			tradeReport("571=A 442=3 880=5 31=1 32=2000", legs(fixCall+"612=5800 624=1", fixCall+"612=5900 624=2")),
-			tradeReport(fixFuture+"571=B 442=2 880=5", sides("54=1")), tradeReport(fixFuture+"571=C 442=2 880=5", sides("54=2")),
+			tradeReport("55=OESX 48=1 31=2 32=2000 571=B 442=2 880=5", sides("54=1")),
+			tradeReport("55=OESX 48=2 31=1 32=2000 571=C 442=2 880=5", sides("54=2")),
 		}, "A:2000"},
 		"an order book trade": {[]string{first, tradeReport(fixFuture + "571=B 828=0")}, "A:2000"},
 		"one of two sides cancelled": {
@@ -220,9 +219,8 @@ func TestATradeCountsAsItEnded(t *testing.T) {
 
 func TestALogOfCancellationsSaysSo(t *testing.T) {
 	b := mustRead(t, tradeReport(fixFuture+"571=A 2489=55")+"\n"+tradeReport("572=A 487=1")+"\n"+tradeReport("2489=56 856=7"))
-	want := []fix.Change{{Line: 2, Cancels: true, TESID: "55", Earlier: 1}, {Line: 3, Cancels: true, TESID: "56"}}
-	if len(b.Rows) != 0 || !slices.Equal(b.Changes, want) {
-		t.Errorf("%d rows and %+v", len(b.Rows), b.Changes)
+	if len(b.Rows) != 0 {
+		t.Errorf("%d rows", len(b.Rows))
 	}
 	wantNote(t, b, CancelledReports, `line 2 cancels line 1, line 3 cancels a report that is not in the log (TES id "56")`)
 	_, err := Read("f", strings.NewReader(fixMessage("8", "17=1")), testOptions())

@@ -12,6 +12,7 @@ import (
 var (
 	// jsonArray is unlike a log's or a chat's "[11:05:08] ...".
 	jsonArray = regexp.MustCompile(`^\s*\[\s*(\]?\s*$|[{"\[]|[-\w.]+\s*(,\s*\{|\]\s*$))`)
+	priceKey  = regexp.MustCompile(`(?i)"price"\s*:`)
 	tradeKey  = regexp.MustCompile(`(?i)\b(price|quantity|qty|product)\b`)
 )
 

@@ -39,11 +39,15 @@ func (b *Blotter) Notes() []Note {
 }
 
 // ReadingNotes returns those of the notes that say what was left out of the file.
-func (b *Blotter) ReadingNotes() []Note { return slices.Concat(b.notes, b.columnNotes()) }
+func (b *Blotter) ReadingNotes() []Note { return b.notes }
 
 // Passes reports whether every trade in the file was checked and accepted.
 func (b *Blotter) Passes() bool {
-	return b.Rejected() == 0 && !slices.ContainsFunc(b.notes, func(n Note) bool { return n.Code == SkippedRows })
+	return b.Rejected() == 0 && !b.hasNote(SkippedRows)
+}
+
+func (b *Blotter) hasNote(code NoteCode) bool {
+	return slices.ContainsFunc(b.notes, func(n Note) bool { return n.Code == code })
 }
 
 // brokersPrice is the heart of a broker's line.

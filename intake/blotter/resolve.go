@@ -3,6 +3,7 @@ package blotter
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -35,8 +36,7 @@ type contractReading struct {
 
 // lookUp asks the resolver once for what many rows repeat.
 func (b *Blotter) lookUp(d draft, prefix, words string) (trade.Contract, error) {
-	at, _ := trade.ParseTime(d["at"])
-	at = cmp.Or(at, b.options.Now)
+	at := b.momentOf(d)
 	key := contractWords{words, d[prefix+"strike"] != "" || d[prefix+"put_call"] != "", trade.DayOf(at)}
 	reading, ok := b.contracts[key]
 	if !ok {
@@ -48,6 +48,9 @@ func (b *Blotter) lookUp(d draft, prefix, words string) (trade.Contract, error) 
 	}
 	return reading.contract, reading.err
 }
+
+// rightFirst is an option as Interactive Brokers writes it: "C OESX 20270319 5800 M", or "P ODAX MAR 27 24000".
+var rightFirst = regexp.MustCompile(`^([CP]) +(\w+) +(\d{8}|[A-Z]{3} \d\d) +([\d.]+)(?: +[MWD])?$`)
 
 // resolveContract turns a symbol, a desk's name or a month without a year into the fields of a contract.
 func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *trade.Reason) {
@@ -64,13 +67,15 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 	if product == "" || listed && !expiryIsWords {
 		return changed, nil
 	}
-	words := product
+	words := rightFirst.ReplaceAllString(product, "$2 $3 $4 $1")
 	if expiryIsWords {
 		// T7's name of a contract repeats the product.
 		words += " " + strings.TrimPrefix(expiry, product+" ")
 	}
 	c, err := b.lookUp(d, prefix, words)
 	switch {
+	case err != nil && prefix == "" && b.takeStrategy(d, words):
+		return true, nil
 	case err != nil && notCode == nil && !expiryIsWords:
 		return changed, nil // the rules call it an unknown product
 	case err != nil && listed:
@@ -88,6 +93,40 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 		}
 	}
 	return c.Product != code || c.Expiry != 0 || changed, d.merge(prefix, c)
+}
+
+// takeStrategy reads a strategy in the place of a contract as the line that it makes with its quantity and price.
+func (b *Blotter) takeStrategy(d draft, words string) bool {
+	if !strings.Contains(words, " ") || d["strike"]+d["put_call"]+d["legs[0].product"]+d["legs[1].product"] != "" {
+		return false
+	}
+	if _, notExpiry := trade.ParseExpiry(d["expiry"]); notExpiry == nil {
+		product, rest, _ := strings.Cut(words, " ")
+		words = product + " " + d["expiry"] + " " + rest
+	}
+	text := fmt.Sprintf("%s %s lots @ %s", words, d["quantity"], table.Unambiguous(d["price"]))
+	reading := b.options.Resolver.Line(text, b.momentOf(d), table.Options{Decimal: "point"})
+	t := reading.Trade
+	if reading.Fault != nil || len(t.Legs) == 0 || t.Side != "" && d["side"] != "" ||
+		t.Quantity.String() != d["quantity"] {
+		return false
+	}
+	delete(d, "product")
+	delete(d, "expiry")
+	for _, v := range flatten(t, t.At) {
+		if d[v.path] == "" || v.path == "price" {
+			d[v.path] = v.text
+		}
+	}
+	return true
+}
+
+func (b *Blotter) momentOf(d draft) time.Time {
+	if d["at"] == "" {
+		return b.options.Now
+	}
+	at, _ := trade.ParseTime(d["at"]) // the trade's reader names the fault
+	return cmp.Or(at, b.options.Now)
 }
 
 func unresolved(err error) string {

@@ -28,8 +28,8 @@ func (b *Blotter) openSheet(data []byte) (sheet, error) {
 	o := b.options.Table
 	o.MaxBytes = b.room
 	o.SkipAbove = true
-	o.More = Field
-	o.Rename = func(header []string) []string { return pathsOf(readHeader(header, b.options.Columns)) }
+	o.More = anyField
+	o.Rename = func(header []string) []string { return pathsOf(b.options.readHeader(header)) }
 	r, err := table.Open(b.name, bytes.NewReader(data), fields, o)
 	if err != nil {
 		return sheet{}, err
@@ -40,7 +40,7 @@ func (b *Blotter) openSheet(data []byte) (sheet, error) {
 			s.present = append(s.present, col)
 		}
 	}
-	if err := vetHeader(r.Header(), b.options.Columns); err != nil {
+	if err := b.options.checkHeader(r.Header()); err != nil {
 		return s, &table.Error{Err: err, Header: r.Header()}
 	}
 	return s, nil
@@ -54,19 +54,22 @@ func pathsOf(columns []column) []string {
 	return paths
 }
 
-func vetHeader(header []string, mappings []Mapping) error {
+func (o Options) checkHeader(header []string) error {
 	shown := header[:min(len(header), 20)]
-	for _, m := range mappings {
+	for _, m := range o.Columns {
 		if m.find(header) == nil {
 			return fmt.Errorf("no column is headed %.60q; the header reads %.40q", m.Header, shown)
 		}
 	}
-	columns := readHeader(header, mappings)
+	columns := o.readHeader(header)
 	paths := pathsOf(columns)
 	if !slices.Contains(paths, "price") && !slices.Contains(paths, "quantity") {
 		return fmt.Errorf("%w; it reads %.40q", errNoTradeColumns, shown)
 	}
 	for at, c := range columns {
+		if _, ofExtract := extractField(c.path); ofExtract && !o.Extract {
+			return fmt.Errorf("only reconciling reads a column as %s", c.path)
+		}
 		_, givesWay := Field(header[at])
 		if c.path != "" || c.named || givesWay {
 			continue
@@ -86,20 +89,24 @@ func vetHeader(header []string, mappings []Mapping) error {
 
 func (b *Blotter) readTable(s sheet) error {
 	b.Columns = slices.Clone(s.Header())
-	b.columns = readHeader(b.Columns, b.options.Columns)
+	b.columns = b.options.readHeader(b.Columns)
 	for _, col := range s.present {
-		b.columns[s.Position(col)].kind = s.Columns()[col].Kind
+		c := &b.columns[s.Position(col)]
+		c.kind = s.Columns()[col].Kind
+		if c.kind == table.Instant {
+			_, c.zone = cutZone(b.Columns[s.Position(col)])
+		}
 	}
 	b.settlesItself = s.Separator() != 0 && b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
 	b.noteRowsAbove(s.Above())
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
 		b.fill(&row, s)
-		if !row.namesContract() && (isTotal(row.Cells) || isFence(row.Cell(0)) || slices.Equal(row.Cells, s.Header())) {
+		if !row.namesContract() && b.isLabelRow(&row) {
 			b.settlesItself = false
 			continue
 		}
-		if row.Fault != nil && isHeader(row.Cells, b.options.Columns) {
+		if row.Fault != nil && b.options.isHeader(row.Cells) {
 			err := errors.New("a second header, unlike the first, starts another table: keep one table to a file")
 			return &table.Error{Line: row.Line, Err: err}
 		}
@@ -111,26 +118,22 @@ func (b *Blotter) readTable(s sheet) error {
 	b.decimalComma = s.Separator() != 0 && s.DecimalComma()
 	b.dropOldVerdicts()
 	b.nameExtraColumns()
+	if b.options.Extract {
+		b.completeSides()
+	}
 	return s.Err()
 }
 
 func (r *Row) namesContract() bool {
-	return r.Trade != nil && (r.Trade.Contract != trade.Contract{} || len(r.Trade.Legs) > 0)
+	t := r.Trade
+	return t != nil && (t.Expiry != 0 || t.ISIN != "" || t.InstrumentID != 0 || len(t.Legs) > 0)
 }
 
-// isTotal reports whether a row is a label such as Total with nothing but sums after it.
-func isTotal(cells []string) bool {
-	text := strings.Join(cells, "")
-	label := strings.TrimRight(text, "0123456789.,'-:%€ \u00a0\u202f")
-	labels := []string{"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"}
-	return slices.Contains(labels, table.Key(label))
-}
-
-func isHeader(cells []string, mappings []Mapping) bool {
+func (o Options) isHeader(cells []string) bool {
 	if slices.ContainsFunc(cells, table.IsNumber) {
 		return false
 	}
-	paths := pathsOf(readHeader(cells, mappings))
+	paths := pathsOf(o.readHeader(cells))
 	return slices.Contains(paths, "price") && slices.Contains(paths, "quantity")
 }
 
@@ -212,12 +215,27 @@ func (b *Blotter) fill(r *Row, s sheet) {
 				text = "+" + text
 			}
 			r.plain[at] = text
+		case c.Kind == table.Expiry && strings.Contains(text, ":"):
+			// Some systems add the hour at which the contract expires.
+			day, _, _ := strings.Cut(strings.Replace(text, "T", " ", 1), " ")
+			if date, err := table.Canonical(day, c.Kind, b.options.Table); err == nil && table.IsExpiry(date) {
+				text = date
+			}
 		case c.Kind == table.Expiry && s.Separator() == 0:
 			setCell(&r.Cells, at, text) // a cell shown as Mar-27 holds the first of March
 		case c.Kind != table.Text && unorderedDate.MatchString(r.Cell(at)):
 			r.plain[at] = text
 		}
+		if zoned, changed := inZone(text, b.columns[at].zone); changed && err == nil {
+			text = zoned
+			r.plain[at] = zoned
+		}
 		d.set(c, text)
+	}
+	if b.options.Extract {
+		if fault := b.takeReported(r, d); fault != nil {
+			r.fail(*fault)
+		}
 	}
 	b.complete(r, d)
 }

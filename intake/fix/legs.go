@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -116,7 +117,7 @@ func commonDivisor(quantities []trade.Quantity) trade.Quantity {
 }
 
 // isLegReport reports whether the message is about one leg of a strategy, which is how T7 reports them.
-func isLegReport(fs Fields) bool { return fs.Get(MultiLegReportingType) == "2" }
+func isLegReport(fs fields) bool { return fs.get(multiLegReportingType) == "2" }
 
 var contractPaths = []string{"product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex"}
 
@@ -124,10 +125,10 @@ var contractPaths = []string{"product", "expiry", "put_call", "strike", "version
 func joinLegs(reports []*report) (Terms, error) {
 	first := reports[0]
 	t := maps.Clone(first.terms)
-	if len(reports) == 1 {
-		return t, errors.New("this reports one leg of a strategy (442=2), and the log has no other leg of it")
+	if err := countLegs(reports); err != nil {
+		return t, err
 	}
-	side := cmp.Or(sideCodes[first.Fields.Get(OrderSide)], trade.Buy)
+	side := cmp.Or(sideCodes[first.get(orderSide)], trade.Buy)
 	legs := make([]leg, len(reports))
 	for i, r := range reports {
 		l := leg{Terms{}, trade.Side(r.terms["side"]), "", r.terms["quantity"], r.terms["price"]}
@@ -144,8 +145,8 @@ func joinLegs(reports []*report) (Terms, error) {
 		legs[i] = l
 	}
 	hedge := hedgeAmong(legs)
-	if hedge == noHedge && slices.Contains([]string{"4", "13"}, first.Fields.Get(RelatedProductComplex)) {
-		hedge = hedgeByProduct(legs)
+	if hedge == noHedge && slices.Contains([]string{"4", "13"}, first.get(relatedProductComplex)) {
+		hedge = hedgeByProduct(reports)
 	}
 	quantity, net, err := netOf(legs, hedge)
 	if err != nil {
@@ -153,19 +154,49 @@ func joinLegs(reports []*report) (Terms, error) {
 	}
 	t.set("side", string(side))
 	t.set("quantity", quantity.String())
-	t.set("price", cmp.Or(first.Fields.Get(SideLastPx), net.String()))
+	t.set("price", cmp.Or(first.get(sideLastPx), net.String()))
 	return t, t.setLegs(legs, hedge)
 }
 
-// hedgeByProduct finds the future of a volatility strategy whose legs give no more than product and instrument id.
-// Eurex's futures begin with F, and its options, apart from those on some shares, do not.
-func hedgeByProduct(legs []leg) int {
-	isFuture := func(l leg) bool { return strings.HasPrefix(l.contract["product"], "F") }
-	at := slices.IndexFunc(legs, isFuture)
-	if at < 0 || slices.ContainsFunc(legs[at+1:], isFuture) {
-		return noHedge
+// countLegs refuses part of a strategy, which would be another that nobody traded.
+func countLegs(reports []*report) error {
+	first := reports[0]
+	announced, err := strconv.Atoi(first.get(totNumTradeReports))
+	// In the answer to a request, the count is that of all its reports.
+	if err == nil && announced != len(reports) && first.get(tradeRequestID) == "" {
+		return fmt.Errorf("the strategy has %d legs (748), and the log has %d of them", announced, len(reports))
 	}
-	return at
+	if len(reports) == 1 {
+		return errors.New("this reports one leg of a strategy (442=2), and the log has no other leg of it")
+	}
+	for _, r := range reports {
+		if r.err != nil {
+			return fmt.Errorf("its leg in line %d cannot be read: %w", r.line, r.err)
+		}
+	}
+	return nil
+}
+
+// hedgeByProduct finds the future of a volatility strategy whose legs give no more than a product, perhaps as T7's
+// number, and an instrument id. It is alone in its product. Against one option it is the product that begins with
+// F, or else the smaller leg, since a delta is at most 1.
+func hedgeByProduct(reports []*report) int {
+	if len(reports) == 2 {
+		first, second := reports[0], reports[1]
+		firstIsFuture := first.quantity() < second.quantity()
+		if strings.HasPrefix(first.product, "F") != strings.HasPrefix(second.product, "F") {
+			firstIsFuture = strings.HasPrefix(first.product, "F")
+		}
+		if firstIsFuture {
+			return 0
+		}
+		return 1
+	}
+	legsIn := map[string]int{}
+	for _, r := range reports {
+		legsIn[r.product]++
+	}
+	return slices.IndexFunc(reports, func(r *report) bool { return legsIn[r.product] == 1 })
 }
 
 // netOf works out from its legs how many of a strategy were traded, and at what net price.

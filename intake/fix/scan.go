@@ -9,38 +9,34 @@ import (
 	"fmt"
 	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// Field is one tag with its value.
-type Field struct {
-	Tag   Tag
-	Value string
-}
-
-// Message is one message of a log.
-type Message struct {
-	Line int
-	// Text is the message as the log has it, without the line's prefix.
-	Text   string
-	Fields Fields
-	// Err is set if the message is incomplete, or its checksum or length is wrong.
-	Err error
+// message is one message of a log.
+type message struct {
+	line int
+	// text is the message as the log has it, without the line's prefix.
+	text string
+	fields
+	// err is set if the message is incomplete, or its checksum or length is wrong.
+	err error
 }
 
 const (
 	soh             = "\x01"
 	maxMessageBytes = 256 << 10
-	// delimiters are the ways in which logs write SOH.
-	delimiters = `\x01| ?\| ?|\^A|<SOH>|␁|\\x01|\\001|\\u0001`
+	beginString     = "8=FIX"
 )
 
 var (
-	// messageStart has the delimiter as its group.
-	messageStart = regexp.MustCompile(`8=FIXT?\.\d\.\d(` + delimiters + `)\d+=`)
+	// separators are the ways in which logs write SOH, each before any other that it starts with.
+	separators = []string{
+		soh, " | ", " |", "| ", "|", "^A", "<SOH>", "␁", `\x01`, `\001`, `\u0001`, ", ", ",", "; ", ";", "^", "~", "\t",
+	}
 	// reportType finds a trade capture report that has lost its start.
-	reportType = regexp.MustCompile(`(?:^|\D)35=AE(` + delimiters + `)\d+=`)
+	reportType = regexp.MustCompile(`(?:^|\D)35=AE[^=]{1,6}\d=`)
 
 	errNoStart = errors.New("the FIX message has no BeginString (8): its start is cut off")
 	errNoEnd   = errors.New("the FIX message has no CheckSum (10): it is cut short")
@@ -48,33 +44,34 @@ var (
 
 // IsLog reports whether text holds a FIX message.
 func IsLog(text string) bool {
-	return strings.Contains(text, "8=FIX") && messageStart.MatchString(text) ||
-		strings.Contains(text, "35=AE") && reportType.MatchString(text)
+	start, _ := nextStart(text)
+	return start < len(text) || hasHeadlessReport(text)
 }
 
-// Scan yields the messages of a log, whose bytes must be as they were sent. It passes over what stands between them.
-func Scan(log string) iter.Seq[Message] {
-	return func(yield func(Message) bool) {
+func hasHeadlessReport(text string) bool {
+	return strings.Contains(text, "35=AE") && reportType.MatchString(text)
+}
+
+// scan yields the messages of a log, whose bytes must be as they were sent. It passes over what stands between them.
+func scan(log string) iter.Seq[message] {
+	return func(yield func(message) bool) {
 		line := 1
 		for log != "" {
-			start, delimiter := nextStart(log)
+			start, separator := nextStart(log)
 			for text := range strings.Lines(log[:start]) {
-				stump := reportType.FindStringSubmatch(text)
-				if stump != nil {
-					text := strings.TrimSpace(text)
-					if !yield(Message{line, text, Fields{{MsgType, tradeCaptureReport}}, errNoStart}) {
-						return
-					}
+				headless := hasHeadlessReport(text)
+				if headless && !yield(message{line, strings.TrimSpace(text), fields{{msgType, tradeCapture}}, errNoStart}) {
+					return
 				}
 				line += strings.Count(text, "\n")
 			}
 			if start == len(log) {
 				return
 			}
-			m := cut(log[start:], delimiter)
-			m.Line = line
-			line += strings.Count(m.Text, "\n")
-			log = log[start+len(m.Text):]
+			m := cut(log[start:], separator)
+			m.line = line
+			line += strings.Count(m.text, "\n")
+			log = log[start+len(m.text):]
 			if !yield(m) {
 				return
 			}
@@ -82,96 +79,146 @@ func Scan(log string) iter.Seq[Message] {
 	}
 }
 
-// nextStart returns where the next message begins, or the length of the log.
+// nextStart returns where the next message begins and what separates its fields, or the length of the log.
 func nextStart(log string) (int, string) {
 	for from := 0; ; from++ {
-		found := strings.Index(log[from:], "8=FIX")
+		found := strings.Index(log[from:], beginString)
 		if found < 0 {
 			return len(log), ""
 		}
 		from += found
-		head := log[from:min(len(log), from+32)]
-		at := messageStart.FindStringSubmatchIndex(head)
-		if at != nil && at[0] == 0 {
-			return from, head[at[2]:at[3]]
+		version := strings.TrimPrefix(log[from+len(beginString):], "T")
+		if len(version) < len(".4.4") || version[0] != '.' || version[2] != '.' {
+			continue
+		}
+		for _, separator := range separators {
+			rest, separated := strings.CutPrefix(version[len(".4.4"):], separator)
+			if _, length := leadingTag(rest); separated && length > 0 {
+				return from, separator
+			}
 		}
 	}
 }
 
-// cut reads the message that log starts with.
-func cut(log, delimiter string) Message {
-	next, _ := nextStart(log[1:min(len(log), maxMessageBytes)])
-	text := log[:1+next]
-	m, whole := upToTrailer(text, delimiter)
-	// Free text may hold a line break, but only a right checksum shows that the next line is not another message.
-	if !whole || m.Err != nil && strings.Contains(m.Text, "\n") {
-		text, _, _ = strings.Cut(text, "\n")
-		return Message{Text: text, Fields: split(text, delimiter), Err: errNoEnd}
+// leadingTag reads "35=" at the start of text, and returns its length or 0.
+func leadingTag(text string) (number tag, length int) {
+	const mostDigits = 9
+	for ; length < min(len(text), mostDigits) && isDigit(text[length]); length++ {
+		number = number*10 + tag(text[length]-'0')
 	}
-	return m
-}
-
-func upToTrailer(text, delimiter string) (Message, bool) {
-	trailer := strings.Index(text, delimiter+"10=")
-	if trailer < 0 {
-		return Message{}, false
+	if length == 0 || text[0] == '0' || !strings.HasPrefix(text[length:], "=") {
+		return 0, 0
 	}
-	end := trailer + len(delimiter+"10=")
-	for end < len(text) && isDigit(text[end]) {
-		end++
-	}
-	m := Message{Text: text[:end], Fields: split(text[:end], delimiter)}
-	m.Err = m.verify(delimiter)
-	return m, true
+	return number, length + 1
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-// split takes a delimiter that no tag follows as part of a value, which is where a bar in free text belongs.
-func split(text, delimiter string) Fields {
-	var fields Fields
-	valueStart := 0
-	offset := 0
-	for piece := range strings.SplitSeq(text, delimiter) {
-		number, value, found := strings.Cut(piece, "=")
-		tag, err := strconv.ParseUint(number, 10, 31)
-		switch {
-		case found && err == nil && number[0] != '0':
-			valueStart = offset + len(number) + 1
-			fields = append(fields, Field{Tag(tag), value})
-		case len(fields) > 0:
-			fields[len(fields)-1].Value = text[valueStart : offset+len(piece)]
-		}
-		offset += len(piece) + len(delimiter)
+// cut reads the message that log starts with.
+func cut(log, separator string) message {
+	next, _ := nextStart(log[1:min(len(log), maxMessageBytes)])
+	text := log[:1+next]
+	m := split(text, separator)
+	if m.err == nil {
+		m.err = m.verify(separator)
 	}
-	return fields
+	// Free text may hold a line break, but only a right checksum shows that the next line is not another message.
+	if m.err != nil && strings.Contains(m.text, "\n") {
+		text, _, _ = strings.Cut(text, "\n")
+		m = split(text, separator)
+		m.err = errNoEnd
+	}
+	return m
+}
+
+// split reads the fields up to the checksum. A separator that no tag follows is part of a value, which is where a
+// bar in free text belongs.
+func split(text, separator string) message {
+	m := message{text: text, fields: make(fields, 0, min(strings.Count(text, "="), 64))}
+	valueStart := 0
+	for at := 0; at < len(text); at += len(separator) {
+		number, length := leadingTag(text[at:])
+		if length > 0 {
+			at += length
+			valueStart = at
+			m.fields = append(m.fields, field{tag: number})
+		}
+		last := &m.fields[len(m.fields)-1]
+		switch size := m.dataLength(); {
+		case number == checkSum:
+			m.text = strings.TrimSuffix(text, strings.TrimLeft(text[at:], "0123456789"))
+			last.value = m.text[at:]
+			return m
+		case length > 0 && size > 0:
+			at += dataEnd(text[at:], separator, size)
+			last.value = strings.ReplaceAll(text[valueStart:at], separator, soh)
+		default:
+			piece, _, _ := strings.Cut(text[at:], separator)
+			at += len(piece)
+			last.value = text[valueStart:at]
+		}
+	}
+	m.err = errNoEnd
+	return m
+}
+
+// dataLengths are the tags that give the length of the field after them, which may then hold any byte.
+var dataLengths = []tag{90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621, 1184, 1401, 1403}
+
+// dataLength returns the length that was announced for the last field, or 0.
+func (fs fields) dataLength() int {
+	if len(fs) < 2 {
+		return 0
+	}
+	announcement := fs[len(fs)-2]
+	if _, announces := slices.BinarySearch(dataLengths, announcement.tag); !announces {
+		return 0
+	}
+	size, _ := strconv.Atoi(announcement.value)
+	return size
+}
+
+// dataEnd counts each separator as the one byte that it stands for.
+func dataEnd(text, separator string, size int) (end int) {
+	for ; size > 0 && end < len(text); size-- {
+		if strings.HasPrefix(text[end:], separator) {
+			end += len(separator)
+		} else {
+			end++
+		}
+	}
+	return end
 }
 
 // verify holds the message to its checksum and its body length, as it was sent with SOH.
-func (m Message) verify(delimiter string) error {
-	counted := m.Fields[:len(m.Fields)-1]
-	stated := m.Fields[len(m.Fields)-1].Value
+func (m message) verify(separator string) error {
+	counted := m.fields[:len(m.fields)-1]
 	var sum byte
 	length := 0
 	for i, f := range counted {
-		text := strconv.Itoa(int(f.Tag)) + "=" + f.Value + soh
-		for _, c := range []byte(text) {
-			sum += c
+		size := len(f.value) + len("="+soh)
+		sum += '=' + soh[0]
+		for number := f.tag; number > 0; number /= 10 {
+			sum += '0' + byte(number%10)
+			size++
+		}
+		for at := range len(f.value) {
+			sum += f.value[at]
 		}
 		if i >= 2 {
-			length += len(text)
+			length += size
 		}
 	}
-	computed := fmt.Sprintf("%03d", sum)
+	stated := m.fields[len(counted)].value
 	// A tool that writes bars may have counted them too.
-	withBars := fmt.Sprintf("%03d", sum+byte(len(counted))*('|'-1))
-	if stated != computed && (delimiter != "|" || stated != withBars) {
-		return fmt.Errorf("the FIX checksum (10) is %.10q, but the message adds up to %s: it is damaged or was edited",
-			stated, computed)
+	withBars := sum + byte(len(counted))*('|'-soh[0])
+	n, err := strconv.Atoi(stated)
+	if err != nil || n != int(sum) && (separator != "|" || n != int(withBars)) {
+		return fmt.Errorf("the FIX checksum (10) is %.10q, but the message adds up to %03d: it is damaged or was edited",
+			stated, sum)
 	}
-	statedLength := m.Fields.Get(BodyLength)
-	if n, err := strconv.Atoi(statedLength); err != nil || n != length {
-		return fmt.Errorf("the FIX body length (9) is %.10q, but the body has %d bytes", statedLength, length)
+	if n, err := strconv.Atoi(m.get(bodyLength)); err != nil || n != length {
+		return fmt.Errorf("the FIX body length (9) is %.10q, but the body has %d bytes", m.get(bodyLength), length)
 	}
 	return nil
 }

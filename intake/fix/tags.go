@@ -7,97 +7,127 @@ import (
 	"strings"
 )
 
-// Tag is the number of a field.
-type Tag int
+// tag is the number of a field.
+type tag int
 
 // The tags that are read, by their names in the FIX standard and in Eurex's FIX LF.
 const (
-	Account               Tag = 1
-	BodyLength            Tag = 9
-	SecurityIDSource      Tag = 22
-	LastPx                Tag = 31
-	LastQty               Tag = 32
-	MsgType               Tag = 35
-	PossDupFlag           Tag = 43
-	SecurityID            Tag = 48
-	Side                  Tag = 54
-	Symbol                Tag = 55
-	TransactTime          Tag = 60
-	NoAllocs              Tag = 78
-	AllocAccount          Tag = 79
-	AllocQty              Tag = 80
-	PossResend            Tag = 97
-	ExecType              Tag = 150
-	MaturityMonthYear     Tag = 200
-	PutOrCall             Tag = 201
-	StrikePrice           Tag = 202
-	MaturityDay           Tag = 205
-	OptAttribute          Tag = 206
-	MultiLegReportingType Tag = 442
-	PartyID               Tag = 448
-	PartyRole             Tag = 452
-	CFICode               Tag = 461
-	TradeReportTransType  Tag = 487
-	MaturityDate          Tag = 541
-	NoSides               Tag = 552
-	NoLegs                Tag = 555
-	LegPrice              Tag = 566
-	TradeReportID         Tag = 571
-	TradeReportRefID      Tag = 572
-	LegSymbol             Tag = 600
-	LegSecurityID         Tag = 602
-	LegSecurityIDSource   Tag = 603
-	LegCFICode            Tag = 608
-	LegMaturityMonthYear  Tag = 610
-	LegMaturityDate       Tag = 611
-	LegStrikePrice        Tag = 612
-	LegOptAttribute       Tag = 613
-	LegRatioQty           Tag = 623
-	LegSide               Tag = 624
-	LegLastPx             Tag = 637
-	LegQty                Tag = 687
-	ReversalIndicator     Tag = 700
-	UnderlyingPx          Tag = 810
-	TrdType               Tag = 828
-	TransferReason        Tag = 830
-	TradeReportType       Tag = 856
-	TrdMatchID            Tag = 880
-	TradeID               Tag = 1003
-	SideLastQty           Tag = 1009
-	OrigTradeID           Tag = 1126
-	ProductComplex        Tag = 1227
-	FlexibleIndicator     Tag = 1242
-	LegPutOrCall          Tag = 1358
-	LegLastQty            Tag = 1418
-	SideTradeID           Tag = 1506
-	PackageID             Tag = 2489
-	SideLastPx            Tag = 28585
-	OrderSide             Tag = 28586
-	RelatedProductComplex Tag = 28587
-	UTransactTime         Tag = 30060
+	account               tag = 1
+	bodyLength            tag = 9
+	checkSum              tag = 10
+	securityIDSource      tag = 22
+	lastPx                tag = 31
+	lastQty               tag = 32
+	msgSeqNum             tag = 34
+	msgType               tag = 35
+	newSeqNo              tag = 36
+	possDupFlag           tag = 43
+	refSeqNum             tag = 45
+	securityID            tag = 48
+	senderCompID          tag = 49
+	sendingTime           tag = 52
+	sideCode              tag = 54
+	symbol                tag = 55
+	targetCompID          tag = 56
+	transactTime          tag = 60
+	tradeDate             tag = 75
+	noAllocs              tag = 78
+	allocAccount          tag = 79
+	allocQty              tag = 80
+	possResend            tag = 97
+	origSendingTime       tag = 122
+	execType              tag = 150
+	maturityMonthYear     tag = 200
+	putOrCall             tag = 201
+	strikePrice           tag = 202
+	maturityDay           tag = 205
+	optAttribute          tag = 206
+	multiLegReportingType tag = 442
+	partyID               tag = 448
+	partyRole             tag = 452
+	cfiCode               tag = 461
+	tradeReportTransType  tag = 487
+	maturityDate          tag = 541
+	noSides               tag = 552
+	noLegs                tag = 555
+	legPrice              tag = 566
+	tradeRequestID        tag = 568
+	tradeReportID         tag = 571
+	tradeReportRefID      tag = 572
+	legSymbol             tag = 600
+	legSecurityID         tag = 602
+	legSecurityIDSource   tag = 603
+	legCFICode            tag = 608
+	legMaturityMonthYear  tag = 610
+	legMaturityDate       tag = 611
+	legStrikePrice        tag = 612
+	legOptAttribute       tag = 613
+	legRatioQty           tag = 623
+	legSide               tag = 624
+	legLastPx             tag = 637
+	legQty                tag = 687
+	reversalIndicator     tag = 700
+	totNumTradeReports    tag = 748
+	underlyingPx          tag = 810
+	trdType               tag = 828
+	transferReason        tag = 830
+	tradeReportType       tag = 856
+	trdMatchID            tag = 880
+	trdRptStatus          tag = 939
+	tradeID               tag = 1003
+	sideLastQty           tag = 1009
+	origTradeDate         tag = 1125
+	origTradeID           tag = 1126
+	productComplex        tag = 1227
+	flexibleIndicator     tag = 1242
+	legPutOrCall          tag = 1358
+	legLastQty            tag = 1418
+	sideTradeID           tag = 1506
+	sideOrigTradeID       tag = 1507
+	strategyLinkID        tag = 1851
+	packageID             tag = 2489
+	sideLastPx            tag = 28585
+	orderSide             tag = 28586
+	relatedProductComplex tag = 28587
+	uTransactTime         tag = 30060
 )
 
-const tradeCaptureReport = "AE"
+// The types of message that are read.
+const (
+	heartbeat       = "0"
+	resendRequest   = "2"
+	sessionReject   = "3"
+	sequenceReset   = "4"
+	tradeCapture    = "AE"
+	tradeCaptureAck = "AR"
+	businessReject  = "j"
+)
 
-// Fields are those of a message, or of one member of a repeating group, in their order.
-type Fields []Field
+// field is one tag with its value.
+type field struct {
+	tag   tag
+	value string
+}
 
-// Get returns the value of the first of the tags that is there, or "".
-func (fs Fields) Get(tags ...Tag) string {
-	for _, tag := range tags {
+// fields are those of a message, or of one member of a repeating group, in their order.
+type fields []field
+
+// get returns the value of the first of the tags that is there, or "".
+func (fs fields) get(tags ...tag) string {
+	for _, wanted := range tags {
 		for _, f := range fs {
-			if f.Tag == tag {
-				return f.Value
+			if f.tag == wanted {
+				return f.value
 			}
 		}
 	}
 	return ""
 }
 
-// id is Get for identifiers, of which 0 stands for none.
-func (fs Fields) id(tags ...Tag) string {
-	for _, tag := range tags {
-		value := fs.Get(tag)
+// id is get for identifiers, of which 0 stands for none.
+func (fs fields) id(tags ...tag) string {
+	for _, wanted := range tags {
+		value := fs.get(wanted)
 		if strings.Trim(value, "0") != "" {
 			return value
 		}
@@ -106,26 +136,26 @@ func (fs Fields) id(tags ...Tag) string {
 }
 
 // tesID returns T7's id of the trade, or what comes closest.
-func (fs Fields) tesID() string { return fs.id(PackageID, TradeID, TrdMatchID) }
+func (fs fields) tesID() string { return fs.id(packageID, tradeID, trdMatchID) }
 
 // group returns the members of a repeating group. The first of the known tags that follows its count starts each.
 // A member runs up to the next, and the last to the end: the tags that are read in a group occur nowhere else.
-func (fs Fields) group(count Tag, known ...Tag) ([]Fields, error) {
-	at := slices.IndexFunc(fs, func(f Field) bool { return f.Tag == count })
+func (fs fields) group(count tag, known ...tag) ([]fields, error) {
+	at := slices.IndexFunc(fs, func(f field) bool { return f.tag == count })
 	if at < 0 {
 		return nil, nil
 	}
 	rest := fs[at+1:]
-	var members []Fields
-	first := slices.IndexFunc(rest, func(f Field) bool { return slices.Contains(known, f.Tag) })
+	var members []fields
+	first := slices.IndexFunc(rest, func(f field) bool { return slices.Contains(known, f.tag) })
 	for start, i := first, first+1; first >= 0 && i <= len(rest); i++ {
-		if i == len(rest) || rest[i].Tag == rest[first].Tag {
+		if i == len(rest) || rest[i].tag == rest[first].tag {
 			members = append(members, rest[start:i])
 			start = i
 		}
 	}
-	if stated, err := strconv.Atoi(fs[at].Value); err != nil || stated != len(members) {
-		return nil, fmt.Errorf("tag %d counts %.10q members, but its group has %d", count, fs[at].Value, len(members))
+	if stated, err := strconv.Atoi(fs[at].value); err != nil || stated != len(members) {
+		return nil, fmt.Errorf("tag %d counts %.10q members, but its group has %d", count, fs[at].value, len(members))
 	}
 	for _, member := range members {
 		if err := member.single(known...); err != nil {
@@ -136,15 +166,16 @@ func (fs Fields) group(count Tag, known ...Tag) ([]Fields, error) {
 }
 
 // single refuses a second value for any of the tags, as only the first would be read.
-func (fs Fields) single(tags ...Tag) error {
-	var seen []Tag
+func (fs fields) single(tags ...tag) error {
+	seen := make([]tag, 0, 16)
 	for _, f := range fs {
-		if slices.Contains(seen, f.Tag) {
-			return fmt.Errorf("tag %d is repeated", f.Tag)
+		if !slices.Contains(tags, f.tag) {
+			continue
 		}
-		if slices.Contains(tags, f.Tag) {
-			seen = append(seen, f.Tag)
+		if slices.Contains(seen, f.tag) {
+			return fmt.Errorf("tag %d is repeated", f.tag)
 		}
+		seen = append(seen, f.tag)
 	}
 	return nil
 }

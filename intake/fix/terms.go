@@ -23,16 +23,16 @@ func (t Terms) set(path, text string) {
 }
 
 // contractTags name a contract, in a message or in one of its legs.
-type contractTags struct{ symbol, id, idSource, month, day, date, right, cfi, strike, version Tag }
+type contractTags struct{ symbol, id, idSource, month, day, date, right, cfi, strike, version tag }
 
 var (
 	instrumentTags = contractTags{
-		Symbol, SecurityID, SecurityIDSource, MaturityMonthYear, MaturityDay, MaturityDate,
-		PutOrCall, CFICode, StrikePrice, OptAttribute,
+		symbol, securityID, securityIDSource, maturityMonthYear, maturityDay, maturityDate,
+		putOrCall, cfiCode, strikePrice, optAttribute,
 	}
 	legContractTags = contractTags{
-		LegSymbol, LegSecurityID, LegSecurityIDSource, LegMaturityMonthYear, 0, LegMaturityDate,
-		LegPutOrCall, LegCFICode, LegStrikePrice, LegOptAttribute,
+		legSymbol, legSecurityID, legSecurityIDSource, legMaturityMonthYear, 0, legMaturityDate,
+		legPutOrCall, legCFICode, legStrikePrice, legOptAttribute,
 	}
 
 	// sideCodes has "sell short", and a strategy's "as defined" and "opposite", too.
@@ -47,22 +47,22 @@ var (
 )
 
 // termsOf reads one trade capture report.
-func termsOf(fs Fields) (Terms, error) {
-	t := Terms{}
-	t.set("id", fs.Get(TradeReportID))
+func termsOf(fs fields) (Terms, error) {
+	t := make(Terms, 14)
+	t.set("id", fs.get(tradeReportID))
 	t.set("tes_id", fs.tesID())
-	t.set("price", fs.Get(LastPx))
-	t.set("quantity", fs.Get(LastQty))
+	t.set("price", fs.get(lastPx))
+	t.set("quantity", fs.get(lastQty))
 	err := cmp.Or(
-		fs.single(Symbol, SecurityID, MaturityMonthYear, MaturityDate, PutOrCall, StrikePrice),
-		fs.single(LastPx, LastQty, TrdType),
+		fs.single(symbol, securityID, maturityMonthYear, maturityDate, putOrCall, strikePrice),
+		fs.single(lastPx, lastQty, trdType),
 		t.readType(fs), t.readTime(fs), t.readSides(fs), t.readInstrument(fs),
 	)
 	return t, err
 }
 
-func (t Terms) readType(fs Fields) error {
-	code := fs.Get(TrdType)
+func (t Terms) readType(fs fields) error {
+	code := fs.get(trdType)
 	tradeType, err := trade.ParseType(cmp.Or(string(typeCodes[code]), code, string(trade.Block)))
 	switch {
 	case code == "2":
@@ -70,20 +70,22 @@ func (t Terms) readType(fs Fields) error {
 	case err != nil:
 		return fmt.Errorf("TrdType (828) %.10q is no TES trade type: 1, 12, 1000, 1001, 1002, 1004, 1006 or 1007", code)
 	case tradeType == trade.TAM:
-		t.set("index_level", fs.Get(UnderlyingPx))
+		t.set("index_level", fs.get(underlyingPx))
 	}
 	t.set("type", string(tradeType))
 	return nil
 }
 
-func (t Terms) readTime(fs Fields) error {
-	text := fs.Get(TransactTime, UTransactTime)
+func (t Terms) readTime(fs fields) error {
+	text := fs.get(transactTime, uTransactTime)
 	if text == "" {
 		return nil
 	}
 	at, err := time.Parse("20060102-15:04:05", text)
-	if nanoseconds, notNumber := strconv.ParseInt(text, 10, 64); notNumber == nil && len(text) == 19 {
-		at, err = time.Unix(0, nanoseconds), nil
+	if len(text) == len("1797329108000000000") && isNumber(text) {
+		var nanoseconds int64
+		nanoseconds, err = strconv.ParseInt(text, 10, 64)
+		at = time.Unix(0, nanoseconds)
 	}
 	if err != nil {
 		return fmt.Errorf("TransactTime (60) %.40q is not a time in UTC such as 20261215-10:05:08", text)
@@ -98,7 +100,7 @@ type party struct {
 	quantity, account string
 }
 
-func (t Terms) readSides(fs Fields) error {
+func (t Terms) readSides(fs fields) error {
 	parties, err := partiesOf(fs)
 	if err != nil {
 		return err
@@ -133,70 +135,70 @@ func (t Terms) readSides(fs Fields) error {
 	return nil
 }
 
-func partiesOf(fs Fields) ([]party, error) {
-	members, err := fs.group(NoSides, Side, Account, SideLastQty)
-	if err == nil && members == nil && fs.Get(Side, Account) != "" {
-		members = []Fields{fs}
-		err = fs.single(Side, Account)
+func partiesOf(fs fields) ([]party, error) {
+	members, err := fs.group(noSides, sideCode, account, sideLastQty)
+	if err == nil && members == nil && fs.get(sideCode, account) != "" {
+		members = []fields{fs}
+		err = fs.single(sideCode, account)
 	}
 	if err != nil {
 		return nil, err
 	}
 	var parties []party
 	for _, member := range members {
-		side, ok := sideCodes[member.Get(Side)]
+		side, ok := sideCodes[member.get(sideCode)]
 		if !ok {
-			return nil, fmt.Errorf("a Side (54) of %.10q is neither 1 for buy nor 2 for sell", member.Get(Side))
+			return nil, fmt.Errorf("a Side (54) of %.10q is neither 1 for buy nor 2 for sell", member.get(sideCode))
 		}
-		allocations, err := member.group(NoAllocs, AllocAccount, AllocQty)
+		allocations, err := member.group(noAllocs, allocAccount, allocQty)
 		if err != nil {
 			return nil, err
 		}
 		for _, a := range allocations {
-			parties = append(parties, party{side, a.Get(AllocQty), a.Get(AllocAccount)})
+			parties = append(parties, party{side, a.get(allocQty), a.get(allocAccount)})
 		}
 		if allocations == nil {
-			parties = append(parties, party{side, member.Get(SideLastQty), accountOf(member)})
+			parties = append(parties, party{side, member.get(sideLastQty), accountOf(member)})
 		}
 	}
 	return parties, nil
 }
 
 // accountOf returns a side's Account, or else its party in the role of the customer's account.
-func accountOf(side Fields) string {
+func accountOf(side fields) string {
 	const customerAccount = "24"
 	var id string
 	for _, f := range side {
 		switch {
-		case f.Tag == PartyID:
-			id = f.Value
-		case f.Tag == PartyRole && f.Value == customerAccount:
-			return cmp.Or(side.Get(Account), id)
+		case f.tag == partyID:
+			id = f.value
+		case f.tag == partyRole && f.value == customerAccount:
+			return cmp.Or(side.get(account), id)
 		}
 	}
-	return side.Get(Account)
+	return side.get(account)
 }
 
-func (t Terms) readInstrument(fs Fields) error {
+func (t Terms) readInstrument(fs fields) error {
 	c := legContractTags
-	members, err := fs.group(NoLegs,
-		c.symbol, c.id, c.month, c.date, c.right, c.strike, LegSide, LegRatioQty, LegLastPx)
+	members, err := fs.group(noLegs,
+		c.symbol, c.id, c.month, c.date, c.right, c.strike, legSide, legRatioQty, legLastPx)
 	switch {
 	case err != nil:
 		return err
 	case members == nil || isLegReport(fs):
 		const flexibleInstrument = "10"
-		flex := fs.Get(FlexibleIndicator) == "Y" || fs.Get(ProductComplex) == flexibleInstrument
+		flex := fs.get(flexibleIndicator) == "Y" || fs.get(productComplex) == flexibleInstrument
 		return t.readContract(fs, instrumentTags, flex)
 	}
 	legs := make([]leg, len(members))
 	for i, member := range members {
 		legs[i] = leg{
 			contract: Terms{},
-			side:     sideCodes[member.Get(LegSide)],
-			ratio:    member.Get(LegRatioQty),
-			quantity: member.Get(LegLastQty, LegQty),
-			price:    member.Get(LegLastPx, LegPrice),
+			side:     sideCodes[member.get(legSide)],
+			ratio:    member.get(legRatioQty),
+			quantity: member.get(legLastQty, legQty),
+			price:    member.get(legLastPx, legPrice),
 		}
 		if err := legs[i].contract.readContract(member, c, false); err != nil {
 			return err
@@ -205,20 +207,20 @@ func (t Terms) readInstrument(fs Fields) error {
 	return t.setLegs(legs, hedgeAmong(legs))
 }
 
-func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
+func (t Terms) readContract(fs fields, tags contractTags, flex bool) error {
 	// T7 puts its number for the product where a symbol is wanted, and the standard has [N/A] for none.
-	symbol := fs.Get(tags.symbol)
-	if symbol != "[N/A]" && !isNumber(symbol) {
-		t.set("product", symbol)
+	name := fs.get(tags.symbol)
+	if name != "[N/A]" && !isNumber(name) {
+		t.set("product", name)
 	}
-	right := fs.Get(tags.right)
-	cfi := fs.Get(tags.cfi)
+	right := fs.get(tags.right)
+	cfi := fs.get(tags.cfi)
 	if right != "" && rightCodes[right] == "" {
 		return fmt.Errorf("tag %d is %.10q, neither 0 for a put nor 1 for a call", tags.right, right)
 	}
 	t.set("put_call", string(cmp.Or(rightCodes[right], rightCodes[cfi[:min(len(cfi), 2)]])))
-	t.set("strike", fs.Get(tags.strike))
-	version := fs.Get(tags.version)
+	t.set("strike", fs.get(tags.strike))
+	version := fs.get(tags.version)
 	if isNumber(version) {
 		t.set("version", version)
 	}
@@ -226,27 +228,25 @@ func (t Terms) readContract(fs Fields, tags contractTags, flex bool) error {
 		t.set("flex", "true")
 	}
 	t.readExpiry(fs, tags)
-	t.readSecurityID(fs.Get(tags.id), fs.Get(tags.idSource))
+	t.readSecurityID(fs.get(tags.id), fs.get(tags.idSource))
 	return nil
 }
 
 // readExpiry prefers an option's date, which tells a daily from its month's. A future's may be its delivery day.
-func (t Terms) readExpiry(fs Fields, tags contractTags) {
-	month := fs.Get(tags.month)
-	day := fs.Get(tags.day)
+func (t Terms) readExpiry(fs fields, tags contractTags) {
+	month := fs.get(tags.month)
+	day := fs.get(tags.day)
 	if day != "" && len(month) == len("202703") {
 		month += fmt.Sprintf("%02s", day)
 	}
-	expiry := cmp.Or(month, fs.Get(tags.date))
+	expiry := cmp.Or(month, fs.get(tags.date))
 	if t["put_call"] != "" || t["flex"] != "" {
-		expiry = cmp.Or(fs.Get(tags.date), month)
-	}
-	week := weekOfMonth.FindStringSubmatch(expiry)
-	if week != nil {
-		expiry = fmt.Sprintf("wk%s %s-%s", week[3], week[1], week[2])
+		expiry = cmp.Or(fs.get(tags.date), month)
 	}
 	if parsed, err := trade.ParseExpiry(expiry); err == nil {
 		expiry = parsed.String()
+	} else if week := weekOfMonth.FindStringSubmatch(expiry); week != nil {
+		expiry = fmt.Sprintf("wk%s %s-%s", week[3], week[1], week[2])
 	}
 	t.set("expiry", expiry)
 }
@@ -269,4 +269,21 @@ func (t Terms) readSecurityID(id, source string) {
 	}
 }
 
-func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+func isNumber(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(c rune) bool { return c < '0' || c > '9' })
+}
+
+// dayOf returns the business day of the trade that a report is about, or 0.
+func dayOf(fs fields, t Terms) (trade.Date, error) {
+	text := fs.get(origTradeDate, tradeDate)
+	if text == "" {
+		day, _, _ := strings.Cut(t["at"], "T")
+		date, _ := trade.ParseDate(day)
+		return date, nil
+	}
+	day, err := trade.ParseExpiry(text)
+	if err != nil || !day.IsDate() {
+		return 0, fmt.Errorf("TradeDate (75) %.20q is not a date such as 20261215", text)
+	}
+	return day.Date(), nil
+}

@@ -7,11 +7,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// notable are the warnings about a trade's conduct. The others are about the data that judged it.
-var notable = []trade.Code{
-	trade.OffFairValue, trade.HedgeMismatch, trade.StatedMarket, trade.LateEntry, trade.AggregatedSide,
-	trade.SelfCross, trade.PositionLimit, trade.PossibleDuplicate,
-}
+// notable are the warnings about a trade's conduct, beside the slips. The others are about the data that judged it.
+var notable = []trade.Code{trade.StatedMarket, trade.LateEntry, trade.AggregatedSide, trade.PositionLimit}
 
 func exceptions(t *Trade) (list []string) {
 	note := func(applies bool, text string) {
@@ -39,7 +36,8 @@ func exceptions(t *Trade) (list []string) {
 		return list
 	}
 	for _, warning := range t.Verdict.Warnings {
-		note(slices.Contains(notable, warning.Code), string(warning.Code)+": "+warning.Message)
+		isNotable := warning.Code.IsSlip() || slices.Contains(notable, warning.Code)
+		note(isNotable, string(warning.Code)+": "+warning.Message)
 	}
 	return list
 }

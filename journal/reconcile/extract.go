@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/journal/daybook"
@@ -12,180 +13,155 @@ import (
 
 // record is one side of a trade as Eurex reports it.
 type record struct {
+	blotter.Reported
 	line int
-	// trade has only this side's account, side and quantity.
-	trade    *trade.Trade
-	position position
+	// trade has only this side. Of a cancellation that gives no terms it has the ids, and perhaps product and account.
+	trade *trade.Trade
+	terms terms
+	owner *owner
+	// doubt says why the record may not stand, so that nothing is done with it. With unclear it may still match
+	// a trade of ours, and only is not recorded.
+	doubt, unclear string
+	// undone is set if a row cancels these very terms.
+	undone bool
 	// settled is set once the record has its place in the report.
 	settled bool
 }
 
-// DayOf returns the one day on which all of an extract's timed rows lie, or 0.
-func DayOf(rows []blotter.Row) (day trade.Date) {
-	for _, row := range rows {
-		if row.Trade == nil || row.Trade.At.IsZero() {
-			continue
-		}
-		if day != 0 && day != trade.DayOf(row.Trade.At) {
-			return 0
-		}
-		day = trade.DayOf(row.Trade.At)
+func (r *record) hasTerms() bool { return r.trade.Quantity != 0 }
+
+func (r *record) identity() identity { return identity{r.terms.product, r.trade.TESID} }
+
+func (r *record) item(result Result, message string) Item {
+	item := Item{Result: result, Line: r.line, TESID: r.trade.TESID, Account: r.trade.Account, Message: message}
+	if r.hasTerms() {
+		item.Eurex = daybook.Line(r.trade, nil)
+		item.Trade = r.trade
 	}
-	return day
+	return item
 }
 
-// AddFileNotes says what the reader passed over, and which of our trades a FIX log has cancelled.
-func (r *Report) AddFileNotes(extract *blotter.Blotter) {
-	r.Columns = extract.Columns
-	r.Fields = extract.Fields()
-	r.KnownFields = blotter.FieldNames()
-	for _, note := range extract.ReadingNotes() {
-		if note.Code == blotter.SkippedRows {
-			r.Unread = append(r.Unread, Item{Message: note.Message})
-		} else {
-			r.Notes = append(r.Notes, note.Message)
+// readExtract returns the trades that stand, and those that were cancelled or replaced. It lists the other rows.
+func (c *comparison) readExtract(rows []blotter.Row) (standing, ended []*record) {
+	var records []*record
+	for i := 0; i < len(rows) && c.ctx.Err() == nil; i++ {
+		records = append(records, c.readRow(&rows[i])...)
+	}
+	standing, ended = c.follow(records)
+	standing = c.joinLegs(standing)
+	// The legs of one version were changed in one way, and amended at one time.
+	type version struct {
+		status blotter.Status
+		second int64
+	}
+	versions := groupBy(ended, func(r *record) version {
+		if r.Status == blotter.Amends {
+			return version{r.Status, r.trade.At.Unix()}
+		}
+		return version{status: r.Status}
+	})
+	ended = nil
+	for _, rows := range versions {
+		ended = append(ended, c.joinLegs(rows)...)
+	}
+	for _, r := range slices.Concat(standing, ended) {
+		// The unread row may be a leg of the trade, or its cancellation.
+		if line := c.unread[r.trade.TESID]; line != 0 {
+			r.doubt = cmp.Or(r.doubt, fmt.Sprintf("line %d has the same TES id, and cannot be read", line))
 		}
 	}
-	for _, change := range extract.Changes {
-		r.OnlyHere = slices.DeleteFunc(r.OnlyHere, func(item Item) bool {
-			cancelled := change.Cancels && change.TESID != "" && item.TESID == change.TESID
-			if cancelled {
-				item.Line = change.Line
-				item.Message = "Eurex has cancelled it: release it here"
-				r.Different = append(r.Different, item)
-			}
-			return cancelled
-		})
-	}
+	return standing, ended
 }
 
-// readExtract notes in the report the rows that it cannot use.
-func readExtract(rows []blotter.Row, report *Report, resolve Resolve) []*record {
-	var groups [][]*record
-	byTrade := map[sideOfTrade][]int{}
-	for _, row := range rows {
-		if row.Trade == nil {
-			report.Unread = append(report.Unread, Item{Line: row.Line, ID: row.ID, TESID: row.Fields["tes_id"], Message: row.Fault.Message})
-			continue
-		}
-		for _, r := range recordsOf(row, resolve) {
-			key := sideOfTrade{r.trade.TESID, r.trade.Account}
-			if why := r.reasonToSkip(report.Day, groups, byTrade[key]); why != "" {
-				report.Skipped = append(report.Skipped, r.item(why))
-				continue
-			}
-			i := slices.IndexFunc(byTrade[key], func(i int) bool { return r.isFurtherLegOf(groups[i]) })
-			if i >= 0 {
-				groups[byTrade[key][i]] = append(groups[byTrade[key][i]], r)
-				continue
-			}
-			if key.tesID != "" {
-				byTrade[key] = append(byTrade[key], len(groups))
-			}
-			groups = append(groups, []*record{r})
-		}
+func (c *comparison) readRow(row *blotter.Row) (records []*record) {
+	status := row.Reported.Status
+	over := status == blotter.Cancels || status == blotter.Ended
+	t := row.Trade
+	if t == nil {
+		product := cmp.Or(row.Fields["product"], row.Fields["legs[0].product"])
+		t = &trade.Trade{ID: row.ID, TESID: row.Fields["tes_id"], Account: trade.Account(row.Fields["account"])}
+		t.Product, _ = trade.ParseProductCode(product) // a cancellation need not name one
 	}
-	records := make([]*record, len(groups))
-	for i, legs := range groups {
-		records[i] = joinLegs(legs, resolve)
-	}
-	return records
-}
-
-type sideOfTrade struct {
-	tesID   string
-	account trade.Account
-}
-
-func recordsOf(row blotter.Row, resolve Resolve) (records []*record) {
-	sides := ownSides(row.Trade)
+	sides := ownSides(t)
 	if len(sides) == 0 {
-		sides = append(sides, whole(row.Trade))
+		sides = append(sides, whole(t))
 	}
 	for _, side := range sides {
-		t := *row.Trade
-		if t.Hedge != nil && side.Quantity != t.Quantity {
-			hedge := *t.Hedge
-			share := hedge.Quantity.Decimal().Mul(side.Quantity.Decimal()).DivRound(t.Quantity.Decimal(), 0)
-			hedge.Quantity = trade.Quantity(share.IntPart())
-			t.Hedge = &hedge
+		r := &record{Reported: row.Reported, line: row.Line, trade: sideOf(*t, side)}
+		r.trade.TESID = plainID(t.TESID)
+		r.owner = c.ownerOf(r.trade)
+		r.trade.Account = cmp.Or(r.owner.account(), r.trade.Account)
+		fault := c.name(r)
+		if row.Trade == nil {
+			fault = row.Fault.Message
 		}
-		t.Sides = nil
-		t.Account = side.Account
-		t.Side = side.Side
-		t.Quantity = side.Quantity
-		records = append(records, &record{line: row.Line, trade: &t, position: positionOf(&t, nil, side, resolve)})
+		switch day := dayOf(row); {
+		case day != 0 && day != c.Day:
+			c.add(r.item(Skipped, "it is a trade of "+day.String()))
+		case status == blotter.Pending:
+			c.add(r.item(Skipped, "it is not executed yet"))
+		case fault != "" && (!over || r.trade.TESID == ""):
+			item := r.item(Unread, fault)
+			item.ID = row.ID
+			c.add(item)
+			if r.trade.TESID != "" {
+				c.unread[r.trade.TESID] = row.Line
+			}
+		case fault != "":
+			r.trade.Quantity = 0
+			r.terms.product = r.trade.Product
+			records = append(records, r)
+		default:
+			if trade.DayOf(r.trade.At) != c.Day {
+				r.trade.At = time.Time{}
+			}
+			r.terms = termsOf(r.trade)
+			records = append(records, r)
+		}
 	}
 	return records
 }
 
-// reasonToSkip takes the groups with the record's TES id and account by their indices.
-func (r *record) reasonToSkip(day trade.Date, groups [][]*record, related []int) string {
-	if at := r.trade.At; !at.IsZero() && trade.DayOf(at) != day {
-		return "it is a trade of " + trade.DayOf(at).String()
-	}
-	for _, i := range related {
-		for _, earlier := range groups[i] {
-			if len(differences(earlier.position, r.position, 0)) == 0 {
-				return fmt.Sprintf("it repeats line %d", earlier.line)
-			}
+// name gives the record's contracts their listed names. It returns a fault if one has no name at all.
+func (c *comparison) name(r *record) (fault string) {
+	for _, contract := range contractsOf(r.trade) {
+		listed, found := c.listed(*contract)
+		switch {
+		case found:
+		case listed.Product == "" || listed.Expiry == 0:
+			id := trade.Contract{ISIN: listed.ISIN, InstrumentID: listed.InstrumentID}
+			return fmt.Sprintf("the reference data of %s has no contract %q", c.Day, cmp.Or(id.Name(), listed.Name()))
+		default:
+			r.unclear = fmt.Sprintf("the reference data of %s does not list %s", c.Day, listed.Name())
 		}
+		*contract = listed
 	}
 	return ""
 }
 
-// maxLegs is the most in one of T7's trades, with a hedge.
-const maxLegs = 21
-
-func (r *record) isLeg() bool { return len(r.trade.Legs) == 0 && r.trade.Side != "" }
-
-func (r *record) isFurtherLegOf(legs []*record) bool {
-	listed := slices.ContainsFunc(legs, func(leg *record) bool {
-		return leg.position.instrument() == r.position.instrument()
-	})
-	return r.isLeg() && legs[0].isLeg() && !listed && len(legs) < maxLegs
+// groupBy keeps the order of the records, and of the groups' first ones.
+func groupBy[K comparable](records []*record, key func(*record) K) (groups [][]*record) {
+	if len(records) == 1 {
+		return [][]*record{records}
+	}
+	places := make(map[K]int, len(records))
+	for _, r := range records {
+		at, seen := places[key(r)]
+		if !seen {
+			at = len(groups)
+			places[key(r)] = at
+			groups = append(groups, nil)
+		}
+		groups[at] = append(groups[at], r)
+	}
+	return groups
 }
 
-// joinLegs makes one strategy of the rows that share a TES id and an account. A lone future among options is the hedge.
-func joinLegs(rows []*record, resolve Resolve) *record {
-	if len(rows) == 1 {
-		return rows[0]
+func where(records []*record, holds func(*record) bool) (found []*record) {
+	for _, r := range records {
+		if holds(r) {
+			found = append(found, r)
+		}
 	}
-	t := *rows[0].trade
-	t.Contract = trade.Contract{}
-	t.Side = trade.Buy
-	t.Price = 0
-	t.Quantity = 0
-	isOption := func(r *record) bool { return resolve(r.trade.Contract).PutCall != "" }
-	futures := slices.DeleteFunc(slices.Clone(rows), isOption)
-	legs := rows
-	if len(futures) == 1 {
-		h := futures[0].trade
-		t.Hedge = &trade.Hedge{Contract: h.Contract, Side: h.Side, Quantity: h.Quantity, Price: h.Price}
-		legs = slices.DeleteFunc(slices.Clone(rows), func(r *record) bool { return !isOption(r) })
-	}
-	for _, leg := range legs {
-		t.Quantity = commonDivisor(t.Quantity, leg.trade.Quantity)
-	}
-	for _, leg := range legs {
-		row := leg.trade
-		ratio := row.Quantity / t.Quantity
-		t.Legs = append(t.Legs, trade.Leg{Contract: row.Contract, Side: row.Side, Ratio: ratio, Price: trade.Some(row.Price)})
-		t.Price += row.Price * trade.Price(ratio) * trade.Price(sign(row.Side).IntPart())
-	}
-	party := trade.Party{Side: t.Side, Quantity: t.Quantity, Account: t.Account}
-	return &record{line: rows[0].line, trade: &t, position: positionOf(&t, nil, party, resolve)}
-}
-
-func commonDivisor(a, b trade.Quantity) trade.Quantity {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return cmp.Or(a, 1)
-}
-
-func (r *record) item(message string) Item {
-	return Item{
-		Line: r.line, TESID: r.trade.TESID, Account: r.trade.Account, Eurex: daybook.Line(r.trade, nil), Message: message,
-	}
+	return found
 }

@@ -2,6 +2,7 @@ package reconcile
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -15,34 +16,36 @@ func (r *Report) WriteText(out io.Writer) error {
 	say := func(format string, args ...any) {
 		fmt.Fprintln(w, strings.ReplaceAll(table.Printable(fmt.Sprintf(format, args...)), "\n", " "))
 	}
+	titles := []string{"MATCHED", "DIFFERENT", "ONLY HERE", "ONLY AT EUREX", "UNREAD", "SKIPPED"}
 	pending := 0
-	for _, section := range []struct {
-		title string
-		items []Item
-	}{
-		{"MATCHED", r.Matched}, {"DIFFERENT", r.Different}, {"ONLY HERE", r.OnlyHere},
-		{"ONLY AT EUREX", r.OnlyAtEurex}, {"UNREAD", r.Unread}, {"SKIPPED", r.Skipped},
-	} {
-		for _, item := range section.items {
-			if section.title == "MATCHED" && item.Action == "" {
+	for result, items := range r.lists() {
+		for _, item := range *items {
+			if Result(result) == Matched && item.Action == "" {
 				continue
 			}
 			if item.Action != "" && !r.Applied {
 				pending++
 			}
-			say("%-13s  %s", section.title, item.heading())
+			say("%-13s  %s", titles[result], item.heading())
 			for _, detail := range item.details() {
 				say("%15s%s", "", detail)
 			}
 		}
+	}
+	for _, c := range r.UnreadColumns {
+		say("%s Read it with --column %q, or pass it over with --column %q.", c.Message,
+			cmp.Or(c.Field, "FIELD")+"="+c.Column, "="+c.Column)
 	}
 	for _, note := range r.Notes {
 		say("%s", note)
 	}
 	say("%s: %d matched, %d different, %d only here, %d only at Eurex, %d unread, %d skipped",
 		r.Day, len(r.Matched), len(r.Different), len(r.OnlyHere), len(r.OnlyAtEurex), len(r.Unread), len(r.Skipped))
-	if pending > 0 {
-		say("Nothing was changed: --apply confirms or records %d of them.", pending)
+	switch {
+	case r.UnreadColumns != nil:
+		say("Nothing is booked until each of those columns is read or passed over.")
+	case pending > 0:
+		say("Nothing was changed: --apply books %d of them.", pending)
 	}
 	return w.Flush()
 }
@@ -61,6 +64,8 @@ func (item *Item) heading() string {
 	add(item.State != "" && !item.Done, string(item.State))
 	add(item.Done && item.Action == Confirm, "now confirmed")
 	add(item.Done && item.Action == Record, "now recorded")
+	add(item.Done && item.Action == Correct, "now corrected")
+	add(item.Done && item.Action == Release, "now released")
 	return strings.Join(parts, ", ")
 }
 
@@ -73,6 +78,11 @@ func (item *Item) details() (lines []string) {
 	}
 	if item.Message != "" {
 		lines = append(lines, item.Message)
+	}
+	for _, choice := range item.Choices {
+		if item.Action == "" {
+			lines = append(lines, fmt.Sprintf("--answer %q: %s", choice.Answer, choice.Label))
+		}
 	}
 	if item.Error != "" {
 		lines = append(lines, "failed: "+item.Error)

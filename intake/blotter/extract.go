@@ -1,0 +1,255 @@
+package blotter
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Reported is what an extract says of a row, beside the trade's terms.
+type Reported struct {
+	Status Status
+	// Day is the business day, or 0.
+	Day trade.Date
+	// SideID tells equal sides of one trade apart.
+	SideID string
+	// Rest is the row's id and its cells that were neither read nor passed over, in which a mere repeat does not differ.
+	Rest string
+}
+
+// Status is what has become of a row's trade. Where a row has two, the later of these holds.
+type Status uint8
+
+// The statuses. A row that Amends or Cancels acts on the other rows of its trade. One that has Ended does not.
+const (
+	Executed Status = iota
+	Amends
+	Pending
+	Ended
+	Cancels
+)
+
+// statusWords go by table.Key. "Replaced" is not among them: some mark the old row so, and some the new.
+var statusWords = wordsOf(map[Status]string{
+	Executed: `done executed execution filled fill confirmed approved accepted matched cleared booked settled active live
+		valid ok new trade newtrade original final complete completed add insert create rebook rebooked rebooking
+		ausgeführt bestätigt neu gebucht`,
+	Amends: `amend amended amendment correct corrected correction tradecorrect modify modified modification update
+		updated replace change changed korrektur korrigiert geändert änderung`,
+	Pending: `pending unapproved unconfirmed unmatched alleged submitted entered draft pendingapproval awaitingapproval
+		schwebend`,
+	Ended: `superseded`,
+	Cancels: `cancel cancelled canceled cancellation cancelation cxl cxld canc tradecancel bust busted tradebust void voided
+		delete deleted reverse reversed reversal reject rejected refused declined expired withdrawn mistrade annulled
+		storno storniert stornierung gelöscht abgelehnt`,
+})
+
+func wordsOf(lists map[Status]string) map[string]Status {
+	words := map[string]Status{}
+	for status, list := range lists {
+		for word := range strings.FieldsSeq(list) {
+			words[word] = status
+		}
+	}
+	return words
+}
+
+var (
+	// extractFields are no fields of a trade, and are read only where Options.Extract is set.
+	extractFields = []table.Column{
+		field("status", table.Text), field("action", table.Text), field("cancelled", table.Bool),
+		field("trade_date", table.Date), field("side_id", table.Text),
+	}
+	extractFallbacks = []fallback{
+		{"status", []string{"Status", "Trade Status", "TES Status", "State", "Trade State", "Deal Status"}, nil},
+		{"action", []string{
+			"Action", "Transaction Type", "Trans Type", "Event", "Event Type", "Exec Type", "Report Type", "Activity",
+			"Record Type", "Aktion", "Vorgang",
+		}, nil},
+		{"cancelled", []string{
+			"Cancelled", "Canceled", "Cancel Flag", "Is Cancelled", "Busted", "Deleted", "Reversed", "Reversal",
+			"Reversal Indicator", "Storno", "Storniert",
+		}, nil},
+		{"trade_date", []string{
+			"Trade Date", "Trading Day", "Trade Day", "trdDat", "Execution Date", "Transaction Date", "Business Day",
+			"Business Date", "Date", "Handelstag", "Handelsdatum", "Datum",
+		}, nil},
+		{"side_id", []string{"Side ID", "TES Side ID", "Side Trade ID", "Alloc ID", "Allocation ID"}, nil},
+		{"at", []string{
+			"Execution Time", "Exec Time", "Trade Time", "Transaction Time", "TransactTime", "Timestamp", "Date/Time",
+			"Time", "Uhrzeit", "Zeit",
+		}, nil},
+		{"clearing_account", []string{"Clearing Account", "Position Account", "acctTypGrp"}, nil},
+	}
+)
+
+func extractField(name string) (table.Column, bool) {
+	at := slices.IndexFunc(extractFields, func(c table.Column) bool { return c.Name == name })
+	if at < 0 {
+		return table.Column{}, false
+	}
+	return extractFields[at], true
+}
+
+// anyField is Field for a name that the user or a fallback has given.
+func anyField(name string) (table.Column, bool) {
+	if c, ok := extractField(name); ok {
+		return c, true
+	}
+	return Field(name)
+}
+
+// ExtractFieldNames lists the fields that a column of an extract can be.
+func ExtractFieldNames() []string {
+	var names []string
+	for _, c := range extractFields {
+		names = append(names, c.Name)
+	}
+	return append(names, FieldNames()...)
+}
+
+// takeReported moves what is no term of the trade from the draft to the row.
+func (b *Blotter) takeReported(r *Row, d draft) *trade.Reason {
+	defer func() {
+		for _, c := range extractFields {
+			delete(d, c.Name)
+		}
+	}()
+	r.Reported.SideID = strings.TrimLeft(strings.TrimSuffix(d["side_id"], ".0"), "0")
+	r.Reported.Rest = d["id"]
+	for at, cell := range r.Cells {
+		if at >= len(b.columns) || b.columns[at] == (column{}) {
+			r.Reported.Rest += "\n" + cell
+		}
+	}
+	fault := cmp.Or(d.takeStatus(r, "status"), d.takeStatus(r, "action"), d.takeDay(r))
+	switch d["cancelled"] {
+	case "":
+	case "true":
+		r.Reported.Status = Cancels
+	default:
+		fault = cmp.Or(fault, d.fault("cancelled", "is neither yes nor no"))
+	}
+	if r.Reported.Status == Cancels && d["side"] != "" && d["quantity"] != "" {
+		// The sign undoes the trade, and says nothing of its side.
+		d["quantity"] = cmp.Or(strings.TrimLeft(d["quantity"], "+-"), "0")
+	}
+	return fault
+}
+
+func (d draft) takeStatus(r *Row, path string) *trade.Reason {
+	if d[path] == "" {
+		return nil
+	}
+	if status, known := statusWords[table.Key(d[path])]; known {
+		r.Reported.Status = max(r.Reported.Status, status)
+		return nil
+	}
+	// Brokers' statements have the side under Action.
+	side, isSide := sideOf(d[path])
+	if stated, _ := sideOf(d["side"]); !isSide || d["side"] != "" && stated != side {
+		return d.fault(path, "does not say whether the trade stands, as Done, Pending, Amended or Cancelled would")
+	}
+	d["side"] = string(side)
+	return nil
+}
+
+func (d draft) takeDay(r *Row) *trade.Reason {
+	text := d["trade_date"]
+	if text == "" {
+		return nil
+	}
+	day, _, timed := strings.Cut(text, "T")
+	date, err := trade.ParseDate(day)
+	if err != nil {
+		return d.fault("trade_date", "is not a date")
+	}
+	r.Reported.Day = date
+	hasDay, _ := table.InstantParts(d["at"])
+	switch {
+	case timed && d["at"] == "":
+		d["at"] = text
+	case d["at"] != "" && d["at"+clockSuffix] == "" && (!hasDay || d["at"] < "1905"):
+		// A workbook's time of day has the day 0.
+		d["at"+clockSuffix] = day
+	}
+	return nil
+}
+
+// completeSides takes 2000 for a purchase in an extract that has no sides, and writes -2000 for a sale.
+func (b *Blotter) completeSides() {
+	_, hasSides := b.places["side"]
+	sells := func(r Row) bool { return r.Trade != nil && r.Trade.Side == trade.Sell }
+	if hasSides || !slices.ContainsFunc(b.Rows, sells) {
+		return
+	}
+	for _, r := range b.Rows {
+		if r.Trade != nil && r.Trade.Sides == nil {
+			r.Trade.Side = cmp.Or(r.Trade.Side, trade.Buy)
+		}
+	}
+}
+
+// UnreadColumn is a column of an extract that might change what its rows mean.
+type UnreadColumn struct {
+	Column  string `json:"column"`
+	Message string `json:"message"`
+	// Field is what it seems to be, if anything.
+	Field string `json:"field,omitzero"`
+}
+
+var (
+	// harmlessHeader names who dealt, where and for how much money, or a remark.
+	harmlessHeader = regexp.MustCompile(`^(entering|executing|approving|clearing|trade|settlement|gross|net|total)?` +
+		`(trader|händler|dealer|user|broker|desk|member|firm|counterparty|cpty|kontrahent|comments?|kommentar|remarks?|` +
+		`bemerkung|notes?|text|freetext\d?|description|productname|currency|ccy|währung|fees?|commission|gebühr(en)?|` +
+		`brokerage|notional|amount|value|premium|multiplier|exchange|börse|venue|market|mic|openclose|capacity)` +
+		`(id|name|code|eur)?$`)
+	amount = regexp.MustCompile(`^[-+]?[\d.,' ]*\d[.,]\d{1,4}$`)
+)
+
+// UnreadColumns returns those that are neither read, nor passed over by the user, nor plainly harmless.
+func (b *Blotter) UnreadColumns() (unread []UnreadColumn) {
+	suggestions := b.Suggestions()
+	for _, at := range b.extra() {
+		header := b.Columns[at]
+		example, field := b.meaningOf(at)
+		if example == "" || b.columns[at].named {
+			continue
+		}
+		if i := slices.IndexFunc(suggestions, func(m Mapping) bool { return m.Header == header }); i >= 0 {
+			field = suggestions[i].Field
+		}
+		message := fmt.Sprintf("The column %.60q holds %.40q and was not read. It may change what a row means.",
+			header, example)
+		unread = append(unread, UnreadColumn{header, message, field})
+	}
+	return unread
+}
+
+// meaningOf returns a cell of an unread column that may matter, and the field that it looks like.
+func (b *Blotter) meaningOf(at int) (example, field string) {
+	key := table.Key(b.Columns[at])
+	_, hasDay := b.places["trade_date"]
+	_, hasAccount := b.places["account"]
+	harmless := harmlessHeader.MatchString(key) || hasAccount && slices.Contains([]string{"client", "clientname"}, key) ||
+		hasDay && strings.HasSuffix(key, "date") && notEntryHeader.MatchString(key)
+	isSpace := func(c rune) bool { return c == ' ' || c == ':' || c == ',' || c == '/' || c == '-' || c == '_' }
+	for i := range b.Rows {
+		cell := b.Rows[i].Cell(at)
+		for word := range strings.FieldsFuncSeq(cell, isSpace) {
+			if statusWords[table.Key(word)] != Executed {
+				return cell, "status"
+			}
+		}
+		if example == "" && !harmless && !amount.MatchString(cell) && !slices.Contains(noValue, strings.ToLower(cell)) {
+			example = cell
+		}
+	}
+	return example, ""
+}

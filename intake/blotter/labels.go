@@ -1,0 +1,44 @@
+package blotter
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+var (
+	sumLabel = regexp.MustCompile(`(?i)(^|\PL)((grand|sub|net)?totale?s?|totaux|sums?|(zwischen|gesamt|end)?summen?|somme|` +
+		`(ins)?gesamt|(gesamt|teil)?ergebnis|average|avg|count|anzahl|end of (report|file)|ende)(\PL|$)|[Σ∑]|` +
+		`^\d+ (rows|records|trades)$`)
+	unitLabel = regexp.MustCompile(`(?i)^[(\[]?(in )?(lots?|contracts?|units?|#|pcs|stück|stk\.?|kontrakte|eur|€|chf|usd|` +
+		`gbp|(index )?points?|pts\.?|(index)?punkte|%|bps?)[)\]]?$`)
+)
+
+// isLabelRow reports whether a row that is no trade gives sums or units, or repeats the header.
+func (b *Blotter) isLabelRow(r *Row) bool {
+	if isFence(r.Cell(0)) || slices.Equal(r.Cells, b.Columns) {
+		return true
+	}
+	cell := func(path string) string {
+		at := slices.IndexFunc(b.columns, func(c column) bool { return c.path == path })
+		if at < 0 {
+			return ""
+		}
+		return r.Cell(at)
+	}
+	text := strings.Join(r.Cells, " ")
+	if !strings.ContainsFunc(text, unicode.IsDigit) &&
+		(unitLabel.MatchString(cell("quantity")) || unitLabel.MatchString(cell("price"))) {
+		return true
+	}
+	// TOTAL is a share too, so a row with a month and a price is a trade.
+	dated := table.IsExpiry(cell("expiry")) || slices.ContainsFunc(strings.Fields(cell("product")), table.IsExpiry)
+	identified := dated || cell("isin")+cell("instrument_id") != "" || table.IsNumber(cell("tes_id"))
+	if identified && cell("price") != "" {
+		return false
+	}
+	return slices.ContainsFunc(r.Cells, sumLabel.MatchString)
+}

@@ -1,0 +1,49 @@
+package blotter
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
+)
+
+var (
+	// zoneHeader is such as "Time (UTC)", "time_utc" or "GMT Time". A zone that cells may not have fails them.
+	zoneHeader = regexp.MustCompile(`(?:^|[ _(\[])((?i:(?:UTC|GMT)(?: ?[-+][\d:]+)?|CES?T|MES?Z|BST|London|New York|Frankfurt)|` +
+		`[ECP][SD]?T|[A-Z][A-Z]T|[A-Z][a-z]+/[A-Z][A-Za-z_]{4,})(?:$|[ _)\]])|[a-z](UTC|Utc|GMT)$`)
+	cityZones = map[string]string{"london": "Europe/London", "new york": "America/New_York", "frankfurt": "CET"}
+	// zonelessClock ends a cell that has a time of day and no zone.
+	zonelessClock = regexp.MustCompile(`(^|[T ])\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?$|^\d{5,6}$`)
+)
+
+// cutZone parts a header into its name and the zone that it gives its times.
+func cutZone(header string) (name, zone string) {
+	m := zoneHeader.FindStringSubmatch(header)
+	switch {
+	case m == nil && table.Key(header) == "transacttime":
+		return header, "UTC" // as FIX has it
+	case m == nil:
+		return header, ""
+	}
+	written := m[1] + m[2]
+	zone = cityZones[strings.ToLower(written)]
+	if zone == "" && !strings.Contains(written, "/") {
+		zone = strings.ToUpper(written)
+	}
+	if zone == "" {
+		zone = written
+	}
+	return strings.Replace(header, written, "", 1), zone
+}
+
+// inZone gives the canonical text of a cell its column's zone, unless it has its own.
+func inZone(text, zone string) (string, bool) {
+	if zone == "" || !zonelessClock.MatchString(text) {
+		return text, false
+	}
+	zoned, err := table.Canonical(text+" "+zone, table.Instant, table.Options{})
+	if err != nil {
+		return text + " " + zone, true
+	}
+	return zoned, true
+}

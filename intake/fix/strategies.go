@@ -1,0 +1,171 @@
+package fix
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// sideKey is the same for the reports of one side of a strategy. Strategies in other products may share it.
+type sideKey struct {
+	session
+	day                     trade.Date
+	tesID, account          string
+	orderSide, strategyLink string
+}
+
+func (r *report) sideKey() sideKey {
+	tesID := r.id(packageID, trdMatchID, tradeID)
+	return sideKey{r.session, r.day, tesID, r.terms["account"], r.get(orderSide), r.id(strategyLinkID)}
+}
+
+// wholeKey is the same for a strategy's own report and those of its legs.
+type wholeKey struct {
+	day                     trade.Date
+	tesID, account, product string
+}
+
+func (r *report) wholeKey() wholeKey {
+	key := r.sideKey()
+	return wholeKey{key.day, key.tesID, key.account, r.product}
+}
+
+// collect lists the trades in the order of the log, each strategy at its first leg.
+func (l *Log) collect(reports []*report) {
+	var keys []sideKey
+	legs := map[sideKey][]*report{}
+	// wholes are the reports that have a strategy with all its legs.
+	wholes := map[wholeKey][]*report{}
+	reports = where(reports, func(r *report) bool { return r.verb != Cancels || r.damaged })
+	reports = slices.DeleteFunc(reports, func(r *report) bool {
+		if !isLegReport(r.fields) {
+			if r.get(noLegs) != "" {
+				wholes[r.wholeKey()] = append(wholes[r.wholeKey()], r)
+			}
+			return false
+		}
+		key := r.sideKey()
+		if key.tesID == "" {
+			r.err = cmp.Or(r.err, countLegs([]*report{r}))
+			return false
+		}
+		if legs[key] == nil {
+			keys = append(keys, key)
+		}
+		legs[key] = append(legs[key], r)
+		return true
+	})
+	for _, key := range keys {
+		for _, strategy := range byStrategy(legs[key]) {
+			l.collectStrategy(strategy, wholes)
+		}
+	}
+	for _, r := range reports {
+		if r.stands() {
+			l.Trades = append(l.Trades, r.trade())
+		} else {
+			l.Ended = append(l.Ended, r.trade())
+		}
+	}
+	for _, trades := range [][]Trade{l.Trades, l.Ended} {
+		slices.SortStableFunc(trades, func(a, b Trade) int { return cmp.Compare(a.Line, b.Line) })
+	}
+}
+
+// byStrategy parts legs that share an id by their product. A product with one contract is a hedge, or half of a
+// spread between products, and joins the nearest other.
+func byStrategy(legs []*report) (strategies [][]*report) {
+	places := map[string]int{}
+	for _, r := range legs {
+		if _, seen := places[r.product]; !seen {
+			places[r.product] = len(strategies)
+			strategies = append(strategies, nil)
+		}
+		strategies[places[r.product]] = append(strategies[places[r.product]], r)
+	}
+	const mostProducts = 100
+	for i := 0; i < len(strategies) && len(strategies) <= mostProducts; i++ {
+		lone := strategies[i][0]
+		if slices.ContainsFunc(strategies[i], func(r *report) bool { return !r.hasContractOf(lone) }) {
+			continue
+		}
+		host := -1
+		for j, other := range strategies {
+			if j != i && (host < 0 || lone.nearness(other[0]) > lone.nearness(strategies[host][0])) {
+				host = j
+			}
+		}
+		if host >= 0 {
+			strategies[host] = append(strategies[host], strategies[i]...)
+			strategies = slices.Delete(strategies, i, i+1)
+			i--
+		}
+	}
+	return strategies
+}
+
+func (r *report) hasContractOf(other *report) bool {
+	return !slices.ContainsFunc(contractPaths, func(path string) bool { return r.terms[path] != other.terms[path] })
+}
+
+// nearness is higher for a leg that was matched in the same moment, and for FESX beside OESX.
+func (r *report) nearness(other *report) (points int) {
+	for _, near := range []bool{
+		r.get(trdMatchID) == other.get(trdMatchID),
+		r.terms["at"] == other.terms["at"],
+		len(r.product) > 1 && len(other.product) > 1 && r.product[1:] == other.product[1:],
+	} {
+		if near {
+			points++
+		}
+	}
+	return points
+}
+
+// collectStrategy takes every version of the legs of one side.
+func (l *Log) collectStrategy(legs []*report, wholes map[wholeKey][]*report) {
+	slices.SortFunc(legs, func(a, b *report) int { return cmp.Compare(a.order, b.order) })
+	standing := where(legs, (*report).stands)
+	cancelled := where(legs, func(r *report) bool { return r.endedBy != nil && r.endedBy.verb == Cancels })
+	for _, r := range cancelled {
+		if !isLegReport(r.endedBy.fields) {
+			// The strategy as a whole was cancelled, with its hedge in another product.
+			standing = where(standing, func(s *report) bool { return s.follows(r.endedBy) })
+		}
+	}
+	for _, leg := range legs {
+		if described := wholes[leg.wholeKey()]; described != nil {
+			l.Resent += len(standing)
+			if len(standing) == 0 && len(cancelled) > 0 {
+				described[len(described)-1].endedBy = cancelled[0].endedBy
+			}
+			return
+		}
+	}
+	if first := where(legs, func(r *report) bool { return r.verb == "" }); len(first) > 0 && len(standing) < len(legs) {
+		l.Ended = append(l.Ended, joined(first))
+	}
+	if len(standing) == 0 {
+		if slices.ContainsFunc(cancelled, func(r *report) bool { return r.verb == Replaces }) {
+			l.Ended = append(l.Ended, joined(cancelled))
+		}
+		return
+	}
+	t := joined(standing)
+	for _, r := range cancelled[:min(len(cancelled), maxSharing)] {
+		if t.Err == nil && !slices.ContainsFunc(standing, r.hasContractOf) {
+			t.Err = fmt.Errorf("line %d cancels one leg of the strategy, and others stand", r.endedBy.line)
+		}
+	}
+	l.Trades = append(l.Trades, t)
+}
+
+func joined(legs []*report) Trade {
+	t := legs[0].trade()
+	// Each leg has an id of its own.
+	t.SideID = legs[0].id(strategyLinkID)
+	t.Terms, t.Err = joinLegs(legs)
+	return t
+}

@@ -1,0 +1,125 @@
+package reconcile
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// maxLegs is the most in one of T7's trades, with a hedge.
+const maxLegs = 21
+
+// joinLegs makes one strategy of the rows that share a TES id, a product and an account.
+func (c *comparison) joinLegs(records []*record) (joined []*record) {
+	type side struct {
+		tesID string
+		*owner
+		// alone is set for a record that is no leg.
+		alone *record
+	}
+	for _, rows := range groupBy(records, func(r *record) side {
+		if r.trade.TESID == "" || r.trade.Side == "" || len(r.trade.Legs) > 0 || !r.hasTerms() {
+			return side{alone: r}
+		}
+		return side{tesID: r.trade.TESID, owner: r.owner}
+	}) {
+		for _, legs := range c.withHedges(groupBy(rows, (*record).identity)) {
+			versions := groupBy(legs, func(r *record) terms { return r.terms })
+			contracts := byContract(legs)
+			switch {
+			case len(contracts) == 1:
+				joined = append(joined, legs...)
+			case len(contracts) == len(versions) && len(contracts) <= maxLegs:
+				joined = append(joined, strategyOf(contracts))
+			default:
+				doubt(legs, "the rows with this TES id, from line %d on, do not make up one strategy", legs[0].line)
+				joined = append(joined, legs...)
+			}
+		}
+	}
+	return joined
+}
+
+// withHedges joins a future to the options on its underlying, unless it is a trade that only shares their number.
+func (c *comparison) withHedges(products [][]*record) [][]*record {
+	for i := 0; i < len(products) && len(products) > 1 && len(products) <= maxLegs; i++ {
+		future := products[i][0]
+		if future.trade.PutCall != "" || slices.ContainsFunc(c.byIdentity[future.identity()], future.fits) {
+			continue
+		}
+		host := slices.IndexFunc(products, func(options []*record) bool { return c.hedges(future, options) })
+		if host >= 0 {
+			products[host] = append(products[host], products[i]...)
+			products = slices.Delete(products, i, i+1)
+			i--
+		}
+	}
+	return products
+}
+
+// hedges reports whether a future is the hedge of options with its TES id.
+func (c *comparison) hedges(future *record, options []*record) bool {
+	f, o := future.trade, options[0].trade
+	if o.PutCall == "" || o.At.Sub(f.At).Abs() > time.Second ||
+		c.Data.UnderlyingOf(o.Product, c.Day) != c.Data.UnderlyingOf(f.Product, c.Day) {
+		return false
+	}
+	contracts := byContract(options)
+	if len(contracts) == 1 && (f.Quantity > o.Quantity || (f.Side == o.Side) == (o.PutCall == trade.Call)) {
+		return false // it would not offset the option's delta
+	}
+	if len(contracts) >= maxLegs || !c.open.has(future) || c.open.has(strategyOf(append(contracts, []*record{future}))) {
+		return true
+	}
+	// The future fits a reservation by itself. Only the same second still speaks for a hedge.
+	return !f.At.IsZero() && !c.open.has(strategyOf(contracts))
+}
+
+func byContract(records []*record) [][]*record {
+	return groupBy(records, func(r *record) string { return r.terms.values[contractTerm] })
+}
+
+// strategyOf takes the rows by their contracts. A future among options is the hedge.
+func strategyOf(contracts [][]*record) *record {
+	if len(contracts) == 1 {
+		return contracts[0][0]
+	}
+	joined := *contracts[0][0]
+	t := *joined.trade
+	joined.trade = &t
+	hedged := t.PutCall != ""
+	t.Contract = trade.Contract{}
+	t.Side = trade.Buy
+	t.Price = 0
+	t.Quantity = 0
+	for _, rows := range contracts {
+		row := rows[0].trade
+		joined.line = min(joined.line, rows[0].line)
+		joined.doubt = cmp.Or(joined.doubt, rows[0].doubt)
+		joined.unclear = cmp.Or(joined.unclear, rows[0].unclear)
+		if hedged && row.PutCall == "" && t.Hedge == nil {
+			t.Hedge = &trade.Hedge{Contract: row.Contract, Side: row.Side, Quantity: row.Quantity, Price: row.Price}
+			continue
+		}
+		t.Quantity = commonDivisor(t.Quantity, row.Quantity)
+		t.Legs = append(t.Legs, trade.Leg{
+			Contract: row.Contract, Side: row.Side, Ratio: row.Quantity, Price: trade.Some(row.Price),
+		})
+	}
+	for i := range t.Legs {
+		leg := &t.Legs[i]
+		leg.Ratio /= t.Quantity
+		t.Price += leg.Price.Price * trade.Price(signed(leg.Side, leg.Ratio).IntPart())
+	}
+	joined.terms = termsOf(&t)
+	return &joined
+}
+
+func commonDivisor(a, b trade.Quantity) trade.Quantity {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
