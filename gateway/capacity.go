@@ -38,8 +38,9 @@ type capacity struct {
 	evictAfter time.Duration
 
 	connections, buffered, queued atomic.Int64
-	// lanes has an element for each heavy request at work.
-	lanes chan struct{}
+	// bulk has an element for each request with a large body that is at work, and heavy for each other costly one.
+	// They are apart so that a list or a typed line never waits for a blotter.
+	bulk, heavy workers
 }
 
 func newCapacity(maxConnections int) (*capacity, error) {
@@ -55,29 +56,34 @@ func newCapacity(maxConnections int) (*capacity, error) {
 		queueTimeout:    5 * time.Second,
 		shutdownTimeout: 20 * time.Second,
 		evictAfter:      time.Second,
-		// Heavy work leaves a core to the single checks. Two lanes at least, so that one long export does not stop all batches.
-		lanes: make(chan struct{}, max(2, runtime.GOMAXPROCS(0)-1)),
+		// Large bodies leave a core to the single checks.
+		bulk: make(workers, max(1, runtime.GOMAXPROCS(0)-1)),
+		// Two at least, so that one long export does not stop all lists.
+		heavy: make(workers, max(2, runtime.GOMAXPROCS(0)-1)),
 	}, nil
 }
 
 // maxReply leaves half of the memory for large requests to the others.
 func (p *capacity) maxReply() int64 { return p.maxBuffered / 2 }
 
-// enterLane waits for a turn at heavy work. It reports false if the queue is too long or too slow.
-func (p *capacity) enterLane() bool {
+// workers bounds the requests of one kind that are at work.
+type workers chan struct{}
+
+// enter waits for a turn. It reports false if the queue is too long or too slow.
+func (p *capacity) enter(w workers) bool {
 	defer p.queued.Add(-1)
 	if p.queued.Add(1) > p.maxQueued {
 		return false
 	}
 	select {
-	case p.lanes <- struct{}{}:
+	case w <- struct{}{}:
 		return true
 	case <-time.After(p.queueTimeout):
 		return false
 	}
 }
 
-func (p *capacity) leaveLane() { <-p.lanes }
+func (w workers) leave() { <-w }
 
 // shed turns a request away before it has had any effect.
 func (g *Gateway) shed(c *call, why string) {

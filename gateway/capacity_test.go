@@ -118,7 +118,9 @@ func TestSurplusConnectionsAreShed(t *testing.T) {
 
 func TestHeavyWorkQueuesAndIsShed(t *testing.T) {
 	t.Parallel()
-	g, s := startStalling(t, func(p *capacity) { p.lanes, p.maxQueued, p.queueTimeout = make(chan struct{}, 1), 1, time.Hour })
+	g, s := startStalling(t, func(p *capacity) {
+		p.heavy, p.maxQueued, p.queueTimeout = make(workers, 1), 1, time.Hour
+	})
 	large := strings.Repeat("x", smallBody+1)
 	working := g.dial().send(requestHead("GET /test/heavy"))
 	s.await(t, 1)
@@ -136,7 +138,7 @@ func TestHeavyWorkQueuesAndIsShed(t *testing.T) {
 
 func TestQueueingEnds(t *testing.T) {
 	t.Parallel()
-	g, s := startStalling(t, func(p *capacity) { p.lanes, p.queueTimeout = make(chan struct{}, 1), 200*time.Millisecond })
+	g, s := startStalling(t, func(p *capacity) { p.heavy, p.queueTimeout = make(workers, 1), 200*time.Millisecond })
 	g.dial().send(requestHead("GET /test/heavy"))
 	s.await(t, 1)
 	g.do("GET", "/test/heavy", "").wantShed()
@@ -233,4 +235,13 @@ func TestAnEmptyAccountIsNotTheFirm(t *testing.T) {
 	g := startGateway(t)
 	g.do("PUT", "/v1/accounts//stop", "").want(404)
 	g.do("GET", "/v1/stop", "").want(200, `"stopped":false`)
+}
+
+func TestLargeBodiesHoldUpNoList(t *testing.T) {
+	t.Parallel()
+	g, _ := startStalling(t, func(p *capacity) {
+		p.bulk, p.queueTimeout = make(workers), 100*time.Millisecond
+	})
+	g.do("POST", "/test/measure", strings.Repeat("x", smallBody+1)).wantShed()
+	g.do("GET", "/v1/products?product=FESX", "").want(200)
 }

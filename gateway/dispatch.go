@@ -68,13 +68,21 @@ func (g *Gateway) dispatch(c *call) (intact bool) {
 		g.shed(c, "the gateway has too many connections")
 	case rt.urgent || !rt.heavy && len(c.body()) <= smallBody:
 		rt.handle(c)
-	case g.capacity.enterLane():
-		defer g.capacity.leaveLane()
-		rt.handle(c)
+	case len(c.body()) > smallBody:
+		g.handleInTurn(c, g.capacity.bulk)
 	default:
-		g.shed(c, "too many large requests are waiting")
+		g.handleInTurn(c, g.capacity.heavy)
 	}
 	return true
+}
+
+func (g *Gateway) handleInTurn(c *call, w workers) {
+	if !g.capacity.enter(w) {
+		g.shed(c, "too many large requests are waiting")
+		return
+	}
+	defer w.leave()
+	c.route.handle(c)
 }
 
 // finishOnConn tells the connection that its request is over, and what is left of it.
