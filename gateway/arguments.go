@@ -20,7 +20,7 @@ type arguments struct {
 }
 
 // repeatable are the arguments that may be given more than once.
-var repeatable = []string{"column", "market", "reject_on"}
+var repeatable = []string{"answer", "column", "market", "reject_on"}
 
 const maxRepeats = 100
 
