@@ -129,6 +129,9 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 		return nil, err
 	}
 	defer gateway.HTTP.CloseIdleConnections()
+	if err := refuseRealT7(ctx, gateway); err != nil {
+		return nil, err
+	}
 	feeder, err := config.client(cmp.Or(config.FeedKey, config.Key))
 	if err != nil {
 		return nil, err

@@ -31,16 +31,17 @@ func newBook() *Book {
 // Heard is closed at the next broadcast.
 func (b *Book) Heard() <-chan struct{} { return b.heard.next() }
 
-// TakeChanged lists the trades that have changed since its last call, oldest first.
+// TakeChanged lists the trades that have changed since its last call.
 func (b *Book) TakeChanged() []eti.Package {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	changed := slices.SortedFunc(maps.Keys(b.changed), byAge)
+	changed := slices.Collect(maps.Keys(b.changed))
 	clear(b.changed)
 	return changed
 }
 
-func byAge(a, b eti.Package) int {
+// ByAge orders the trades of each product as T7 numbered them.
+func ByAge(a, b eti.Package) int {
 	return cmp.Or(cmp.Compare(a.MarketSegmentID, b.MarketSegmentID), cmp.Compare(a.PackageID, b.PackageID))
 }
 
@@ -67,7 +68,7 @@ func (b *Book) Pending() (pending []*Trade) {
 			pending = append(pending, t)
 		}
 	}
-	slices.SortFunc(pending, func(a, b *Trade) int { return byAge(a.Package, b.Package) })
+	slices.SortFunc(pending, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
 	return pending
 }
 

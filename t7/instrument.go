@@ -23,7 +23,7 @@ type listed struct {
 
 // product takes the prefix of the trade's field that names it, such as "hedge.".
 func (l Listing) product(code trade.ProductCode, prefix string) (*refdata.Product, error) {
-	product, known := l.Data.Product(code, l.Day)
+	product, known := l.Product(code, l.Day)
 	if !known || product.ProductID == 0 {
 		return nil, unfit(prefix+"product", "the reference data lacks T7's product_id of %s", code)
 	}
@@ -69,9 +69,7 @@ func (o *Order) strategy(v *trade.Verdict) error {
 		if err != nil {
 			return err
 		}
-		// T7's unit is the fewest options that go with whole futures.
-		units := greatestCommonDivisor(t.Quantity, t.Hedge.Quantity)
-		o.Multiplier = t.Quantity / units
+		units := t.Quantity / Multiplier(t)
 		hedge = []eti.Leg{{
 			LegSecurityID: future.InstrumentID, LegPrice: t.Hedge.Price, LegSymbol: future.product,
 			LegRatioQty: uint32(t.Hedge.Quantity / units), LegSide: sides[t.Hedge.Side], LegSecurityType: eti.HedgeLeg,
@@ -81,7 +79,7 @@ func (o *Order) strategy(v *trade.Verdict) error {
 	for i, leg := range legs {
 		prefix := fmt.Sprintf("legs[%d].", i)
 		contract, err := o.listing.find(leg.Contract, prefix)
-		ratio := leg.Ratio * o.Multiplier
+		ratio := leg.Ratio * Multiplier(t)
 		switch {
 		case err != nil:
 			return err

@@ -20,8 +20,6 @@ type Order struct {
 	Create eti.Message
 	// Turned is set where the trade's buyer sells T7's instrument, at the negated price.
 	Turned bool
-	// Multiplier is how many of the trade's units make one of T7's. It exceeds 1 only with a hedge.
-	Multiplier trade.Quantity
 
 	trade   *trade.Trade
 	listing Listing
@@ -59,9 +57,10 @@ func Lacking(fields ...string) error {
 
 // Order names a trade's instrument and price. That is enough to ask for bounds, or to compare it with an entry.
 func (l Listing) Order(t *trade.Trade, v *trade.Verdict, choices Choices) (*Order, error) {
-	o := &Order{Multiplier: 1, trade: t, listing: l}
+	o := &Order{trade: t, listing: l}
 	o.TrdType = trdTypes[cmp.Or(t.Type, trade.Block)]
 	o.LastPx = t.Price
+	o.RelatedClosePrice = eti.Level(t.IndexLevel / pricesPerLevel)
 	if !choices.Withhold {
 		o.TradePublishIndicator = 1
 	}
@@ -92,7 +91,10 @@ const (
 func (o *Order) Describe(optionsID string) error {
 	t := o.trade
 	o.TransBkdTime = eti.TimestampOf(t.AgreedAt)
+	splitsAFuture := func(party trade.Party) bool { return party.Quantity%Multiplier(t) != 0 }
 	switch {
+	case slices.ContainsFunc(t.Sides, splitsAFuture):
+		return unfit("sides", "a side would get a fraction of a future: each must be a multiple of %s", Multiplier(t))
 	case t.Type == trade.EnLight:
 		return unfit("type", "T7 takes an EnLight trade only from a negotiation in EnLight")
 	case t.AtIndexClose:
@@ -106,7 +108,6 @@ func (o *Order) Describe(optionsID string) error {
 	case t.Type == trade.EFPF || t.Type == trade.EFPI || t.Type == trade.EFS:
 		return o.describeReference(cmp.Or(t.Reference, &trade.Reference{}))
 	}
-	o.RelatedClosePrice = eti.Level(t.IndexLevel / pricesPerLevel)
 	return nil
 }
 
@@ -179,33 +180,33 @@ func inThousands(amount decimal.Decimal) eti.Quantity {
 	return eti.Quantity(amount.Shift(-3).Mul(decimal.NewFromInt(int64(eti.Lot))).Round(0).IntPart())
 }
 
-// Allocation returns one of the trade's sides as T7 takes it.
-func (o *Order) Allocation(party trade.Party) (eti.Allocation, error) {
+// Multiplier is how many of a trade's units make one of T7's: the fewest options that go with whole futures.
+func Multiplier(t *trade.Trade) trade.Quantity {
+	if t.Hedge == nil {
+		return 1
+	}
+	return t.Quantity / greatestCommonDivisor(t.Quantity, t.Hedge.Quantity)
+}
+
+// Allocation returns one of a trade's sides as T7 takes it.
+func Allocation(t *trade.Trade, turned bool, party trade.Party) eti.Allocation {
 	side := sides[party.Side]
-	if o.Turned {
+	if turned {
 		side = side.Opposite()
 	}
-	if party.Quantity%o.Multiplier != 0 {
-		const message = "a side of %s would get a fraction of a future: each must be a multiple of %s"
-		return eti.Allocation{}, unfit("sides", message, party.Quantity, o.Multiplier)
-	}
 	return eti.Allocation{
-		Side: side, AllocQty: eti.Lots(party.Quantity / o.Multiplier),
+		Side: side, AllocQty: eti.Lots(party.Quantity) / eti.Quantity(Multiplier(t)),
 		PartyExecutingFirm: string(party.Trader.Member()), PartyExecutingTrader: party.Trader.User(),
-	}, nil
+	}
 }
 
 // Entry returns the request that enters the trade between the parties.
-func (o *Order) Entry(reference string, parties []trade.Party) (*eti.EnterTESTradeRequest, error) {
+func (o *Order) Entry(reference string, parties []trade.Party) *eti.EnterTESTradeRequest {
 	entry := &eti.EnterTESTradeRequest{Terms: o.Terms, TradeReportType: eti.Submit, TradeReportID: reference}
 	for _, party := range parties {
-		side, err := o.Allocation(party)
-		if err != nil {
-			return nil, err
-		}
-		entry.SideAllocGrp = append(entry.SideAllocGrp, side)
+		entry.SideAllocGrp = append(entry.SideAllocGrp, Allocation(o.trade, o.Turned, party))
 	}
-	return entry, nil
+	return entry
 }
 
 // LackingToApprove names the clearing fields without which T7 refuses an approval.

@@ -18,7 +18,7 @@ import (
 
 var (
 	noon    = time.Date(2026, 12, 15, 11, 0, 0, 0, time.UTC)
-	listing = t7.Listing{Data: refdata.Demo(), Day: trade.DayOf(noon)}
+	listing = t7.Listing{Data: refdata.Demo(), Day: trade.DayOf(noon), Product: refdata.Demo().Product}
 )
 
 func orderOf(t *testing.T, text string) (*trade.Trade, *t7.Order, error) {
@@ -77,10 +77,10 @@ func TestATradeComesBackFromT7AsItWent(t *testing.T) {
 			if err != nil || order.ProductComplex != c.complex {
 				t.Fatalf("%s: type %d, %v", c.name, order.ProductComplex, err)
 			}
-			key := server.Enter(standin.Trader, must(order.Entry("A", []trade.Party{
+			key := server.Enter(standin.Trader, order.Entry("A", []trade.Party{
 				{Side: trade.Buy, Quantity: parsed.Quantity, Clearing: trade.Clearing{Trader: standin.Trader}},
 				{Side: trade.Sell, Quantity: parsed.Quantity, Clearing: trade.Clearing{Trader: other}},
-			})))
+			}))
 			server.Approve(key, eti.Clearing{})
 			if err := session.CatchUp(t.Context(), []uint16{1}); err != nil {
 				t.Fatal(err)
@@ -161,7 +161,7 @@ func TestEachTypeHasWhatT7Requires(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}
-		entry := must(order.Entry("A", []trade.Party{{Side: trade.Buy, Quantity: 1}, {Side: trade.Sell, Quantity: 1}}))
+		entry := order.Entry("A", []trade.Party{{Side: trade.Buy, Quantity: 1}, {Side: trade.Sell, Quantity: 1}})
 		if _, err := t7.Call[*eti.TESResponse](t.Context(), session, entry, nil); err != nil || !holds(order) {
 			t.Errorf("%s: %v, %+v", text, err, order.Terms)
 		}

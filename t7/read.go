@@ -15,6 +15,8 @@ import (
 type Listing struct {
 	Data *refdata.Snapshot
 	Day  trade.Date
+	// Product is that of Data, or a cache of it.
+	Product func(trade.ProductCode, trade.Date) (*refdata.Product, bool)
 }
 
 func (l Listing) contract(id trade.InstrumentID) (trade.Contract, error) {

@@ -68,6 +68,20 @@ func (t *Trade) TESID() string { return strconv.FormatUint(uint64(t.PackageID), 
 // HasTerms is false for a trade that only stream 8 has told of.
 func (t *Trade) HasTerms() bool { return t.latest != 0 }
 
+// HasAllFills reports whether both streams have told all that they will of an execution.
+func (t *Trade) HasAllFills() bool {
+	expected := 0
+	for _, side := range t.Sides {
+		if side.Ours {
+			expected++
+		}
+	}
+	if len(t.fills) > 0 {
+		expected *= max(int(t.fills[0].TotNumTradeReports), 1)
+	}
+	return t.HasTerms() && len(t.fills) >= expected
+}
+
 // Revision names the trade in a request.
 func (t *Trade) Revision(action eti.ReportType) eti.Revision {
 	return eti.Revision{

@@ -105,8 +105,10 @@ func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 		detail = cmp.Or(detail, validate.ForLimits)
 	}
 	k.validator.CheckInto(v, t, k.market, k.call.Now, detail)
-	if s.options.Exchange != nil {
-		s.options.Exchange(k.call.Now, t, v, false)
+	if s.bounds != nil && validate.PriceInDoubt(v) {
+		if low, high, known := s.bounds(t, v, false); known {
+			k.validator.WithT7Bounds(low, high).CheckInto(v, t, k.market, k.call.Now, detail)
+		}
 	}
 	if withLimits {
 		s.Note(k.view.Look(k.call, k.request(t, v)))

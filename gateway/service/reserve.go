@@ -51,8 +51,10 @@ func (s *Service) Judge(call limits.Call, t *trade.Trade, reserving bool) limits
 	validator, market := s.Data()
 	v := new(trade.Verdict)
 	fed := validator.CheckFed(v, t, market, call.Now, nil)
-	if reserving && s.options.Exchange != nil {
-		s.options.Exchange(call.Now, t, v, true)
+	if reserving && s.bounds != nil && !IsMalformed(v) {
+		if low, high, known := s.bounds(t, v, true); known {
+			fed = validator.WithT7Bounds(low, high).CheckFed(v, t, market, call.Now, nil)
+		}
 	}
 	r := limitsRequest(validator, market, call.Now, t, v)
 	r.Fed = replay.EncodeFed(fed)

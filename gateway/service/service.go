@@ -24,14 +24,14 @@ type Options struct {
 	Book *limits.Book
 	// RejectOn lists the warnings that reject a trade.
 	RejectOn []trade.Code
-	// Exchange, if set, may amend a verdict after Eurex's rules and before the limits.
-	Exchange func(now time.Time, t *trade.Trade, v *trade.Verdict, reserving bool)
 	Log      zerolog.Logger
 }
 
 // Service checks, reserves and records trades. It is safe for concurrent use.
 type Service struct {
 	options Options
+	// bounds is nil without a link to T7.
+	bounds Bounds
 
 	// storeDown is set from a logged failure of the store until its next answer.
 	storeDown atomic.Bool
@@ -47,6 +47,13 @@ func Local(data *refdata.Snapshot) *Service {
 	validator := validate.New(data)
 	return New(Options{Data: func() (*validate.Validator, *refdata.Market) { return validator, nil }})
 }
+
+// Bounds asks T7 between which prices it would take a trade. v is the verdict by our own interval.
+type Bounds func(t *trade.Trade, v *trade.Verdict, reserving bool) (low, high trade.Price, known bool)
+
+// AskForBounds lets T7's bounds decide each reservation, and each check whose price is in doubt.
+// Call it before the first of them.
+func (s *Service) AskForBounds(bounds Bounds) { s.bounds = bounds }
 
 // Book returns the firm's limits, for the changes and reads that need no verdict.
 func (s *Service) Book() *limits.Book { return s.options.Book }

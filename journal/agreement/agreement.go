@@ -29,6 +29,8 @@ type Report struct {
 	Refused      int `json:"t7_refused"`
 	// Disagreements come by rule and product, the most frequent first.
 	Disagreements []*Disagreement `json:"disagreements"`
+	// Bounds sets our price intervals beside T7's, where the link asked for those.
+	Bounds []*Bounds `json:"bounds,omitempty"`
 	// Archived lists the days that were left out.
 	Archived []trade.Date `json:"archived,omitempty"`
 }
@@ -64,7 +66,7 @@ const shownIDs = 10
 
 // Of compares the trades of the days from and to and between.
 func Of(trades []*daybook.Trade, from, to trade.Date) *Report {
-	r := &Report{From: from, To: to, Disagreements: []*Disagreement{}}
+	r := &Report{From: from, To: to, Disagreements: []*Disagreement{}, Bounds: compareBounds(trades)}
 	groups := map[group]*Disagreement{}
 	for _, t := range trades {
 		for _, finding := range r.count(t) {

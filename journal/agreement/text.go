@@ -34,6 +34,7 @@ func (r *Report) WriteText(out io.Writer) error {
 			fmt.Fprintf(&text, "  row for %s: %s %s\n", d.Row.File, d.Row.Column, d.Row.Value)
 		}
 	}
+	writeBounds(&text, r.Bounds)
 	_, err := io.WriteString(out, table.Printable(text.String()))
 	return err
 }

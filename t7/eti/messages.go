@@ -2,6 +2,7 @@ package eti
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -128,6 +129,11 @@ func (r *Reject) Error() string {
 func (r *Reject) Certain() bool {
 	reason := r.SessionRejectReason
 	return reason != ResultUnknown && reason != OutboundConversion && reason != InternalError
+}
+
+// Passing reports whether the same request may be taken a moment later.
+func (r *Reject) Passing() bool {
+	return slices.Contains([]RejectReason{Throttled, Unavailable, Standby, AlreadyLoggedOn}, r.SessionRejectReason)
 }
 
 // The messages about instruments.

@@ -135,11 +135,13 @@ const (
 	FieldMissing       RejectReason = 1
 	BadTemplate        RejectReason = 11
 	Throttled          RejectReason = 100
+	Unavailable        RejectReason = 102
 	ResultUnknown      RejectReason = 104
 	OutboundConversion RejectReason = 105
 	InternalError      RejectReason = 200
 	Invalid            RejectReason = 210
 	AlreadyLoggedOn    RejectReason = 211
+	Standby            RejectReason = 216
 )
 
 // LoggedOut is the SessionStatus of a Reject that ends the session.
