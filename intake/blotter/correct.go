@@ -19,7 +19,7 @@ type Correction struct {
 	Row  *int `json:"row"`
 	Line int  `json:"line"`
 	// Fields are the edited fields as they were typed, by path. An empty one is removed, and "input" is the row's
-	// line written anew. All else stays as the file has it.
+	// line written anew, or emptied to start from nothing. All else stays as the file has it.
 	Fields map[string]string `json:"fields"`
 	// Trade, in place of Fields, replaces every field of the row.
 	Trade json.RawMessage `json:"trade"`
@@ -77,7 +77,11 @@ func isUnread(text string) bool { return strings.HasPrefix(text, table.Unread) }
 func (b *Blotter) edited(r *Row, edits map[string]string) Row {
 	row := Row{Line: r.Line, Cells: r.Cells, plain: r.plain, Corrected: true}
 	d := b.written(r)
-	if text, retyped := edits[inputColumn]; retyped {
+	text, retyped := edits[inputColumn]
+	if retyped {
+		d = draft{}
+	}
+	if text != "" {
 		reading := b.readLine(text)
 		row.source = text
 		row.ReadBack = reading.ReadBack

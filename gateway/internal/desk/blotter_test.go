@@ -141,8 +141,55 @@ func TestColumnsAreNamedOnThePage(t *testing.T) {
 	p.see("#blotter-note", "0 rejected")
 	p.see("#blotter-notes", "Client", "Limits were not checked")
 	p.shoot("blotter-notes")
+
+	// A correction leaves alone what it did not edit, even a column that is named only later.
+	p.click("#grid td", "FESX")
+	p.keys(kb.Enter)
+	p.fill("price=5801")
+	p.press("Back to the blotter")
+	p.see("#blotter-note", "0 rejected, 1 corrected")
 	p.press("Read Client as account")
-	p.see("#grid", "Reject", "7,000 contracts is above the limit of 5,000")
+	p.see("#filters", "Trade limit exceeded 1")
+	p.see("#grid td", "5801 ACME")
+}
+
+func TestOpeningARowSettlesNothing(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.paste("Product\tExpiry\tQty\tPrice\nFDAX\tMar27\t500\t24.000\n")
+	p.click("#grid td", "FDAX")
+	p.keys(kb.Enter)
+	p.verdict("Incomplete", `"24.000" could not be read`)
+	p.press("Back to the blotter")
+	p.see("#blotter-note", "1 row checked", "1 rejected.")
+}
+
+func TestARowOfLinesIsRetypedReservedAndAmended(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL)
+	p.paste("buy FESX Mar27 400 @ 5800 for ACME\nsell FESX Mar27 2000 @ 5800 for ACME\n")
+	p.click("#grid td", "buy FESX")
+	p.keys(kb.Enter)
+	p.verdict("Reject", "BELOW_MIN_SIZE")
+	p.line("buy FESX Mar27 4000 @ 5800 for ACME")
+	p.verdict("Accept", "4,000")
+	p.ctrl(kb.Enter)
+	p.click("#actions button", "Amend")
+	p.fill("quantity=4500")
+	p.verdict("Accept", "4,500")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved", "4,500")
+	p.line("sell FESX Mar27 3333 @ 5800 for ACME")
+	p.verdict("Accept", "3,333")
+	p.gone("#from-row p")
+
+	// Other blotters push no correction out.
+	for _, name := range []string{"a.csv", "b.csv", "c.csv"} {
+		p.drop(write(t, filepath.Join(t.TempDir(), name), []byte("product,expiry,quantity,price\nFESX,Mar27,2000,5800\n")))
+		p.see("#blotter-name", name)
+	}
+	p.press("Back to Pasted cells")
+	p.see("#blotter-note", "0 rejected, 1 corrected")
+	p.see("#grid td", "4500")
 }
 
 func TestCorrectedRowsGoBack(t *testing.T) {
@@ -163,8 +210,10 @@ func TestCorrectedRowsGoBack(t *testing.T) {
 	p.ctrl("z")
 	p.verdict("Accept", "3,333")
 	p.ctrl("y")
+	g.Kill()
 	p.fill("quantity=2k")
 	p.see("#from-row", "Line 203 of day.csv is corrected")
+	g = g.Restart()
 	p.press("Back to the blotter")
 	p.see("#blotter-note", "1 rejected, 1 corrected")
 	p.see("#grid [aria-selected=true]", "T-202", "Accept")

@@ -77,44 +77,41 @@ func (via *proxy) set(interfere interference) { via.interfere.Store(&interfere) 
 
 func (via *proxy) mend() { via.interfere.Store(nil) }
 
-func TestAChangedTicketAmends(t *testing.T) {
+func TestOnlyAmendAmends(t *testing.T) {
 	g := serveWithACME(t)
 	p := open(t, behindProxy(t, g).URL)
 	p.line("2026/12/001: buy FESX Mar27 2501 @ 5800 for ACME")
 	p.verdict("Accept")
 	p.ctrl(kb.Enter)
 	p.verdict("Reserved", "2026/12/001")
+	p.await(`document.querySelector('#ticket').disabled && document.activeElement.id === 'line'`)
 
+	p.click("#actions button", "Amend")
+	p.see("#origin", "Amends 2026/12/001", "Nothing is changed yet")
 	p.fill("quantity=3600")
-	p.see("#origin", "Amends 2026/12/001", "Quantity 2,501 → 3,600")
+	p.see("#origin", "Quantity 2,501 → 3,600")
 	p.verdict("Accept", "3,600")
 	p.shoot("amend")
 	p.ctrl(kb.Enter)
 	p.verdict("Reserved", "2026/12/001-A1")
 	wantOpen(t, g, 3600)
 
-	// Undo brings back the terms, and not a ticket that is free to be reserved again.
+	// Undo leads to the trade before, and not to a ticket that is free to be reserved again.
 	p.ctrl("z")
-	p.see("#origin", "Amends 2026/12/001-A1", "3,600 → 2,501")
+	p.verdict("Released", "amended by 2026/12/001-A1")
 
-	p.press("New ticket")
+	// A line is a new trade, even in the middle of an amendment.
 	p.press("Amend 2026/12/001-A1")
 	p.line("buy FESX Mar27 2200 @ 5801 for ACME")
 	p.verdict("Accept", "2,200")
-	p.ctrl(kb.Enter)
-	p.verdict("Reserved", "2026/12/001-A2")
-	wantOpen(t, g, 2200)
-
-	// A line that follows a reservation may be either, so the key asks.
-	p.line("buy FESX Mar27 2300 @ 5802 for ACME")
-	p.verdict("Accept", "2,300")
-	p.ctrl(kb.Enter)
-	p.click("dialog button", "Reserve as a second trade")
-	p.verdict("Reserved", "2,300")
-	wantOpen(t, g, 2200, 2300)
+	p.gone("#origin p")
+	p.press("Record as done")
+	p.answer("4711")
+	p.verdict("Confirmed", "2,200")
+	wantOpen(t, g, 3600)
 
 	p.do(chromedp.Reload())
-	p.verdict("Reserved", "2,300")
+	p.verdict("Confirmed", "2,200")
 	p.click("nav a", "Risk")
 	p.see("#journal td", "Amended", "Replaces 2026/12/001. Quantity 2,501 → 3,600")
 	if text := p.text("#journal td"); strings.Contains(text, "Released") {
@@ -122,46 +119,64 @@ func TestAChangedTicketAmends(t *testing.T) {
 	}
 }
 
-func TestALostAnswerIsLookedUp(t *testing.T) {
+func TestASecondTradeOnTheSameTermsIsAskedAbout(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL)
+	p.line("buy FESX Mar27 2000 @ 5800 for ACME")
+	p.verdict("Accept")
+	p.ctrl(kb.Enter)
+	p.press("The same again")
+	p.verdict("Accept", "POSSIBLE_DUPLICATE")
+	p.ctrl(kb.Enter)
+	p.see("dialog", "Is this a second trade?")
+	p.keys(kb.Enter)
+	wantOpen(t, g, 2000)
+	p.answer(" ")
+	p.verdict("Reserved")
+	wantOpen(t, g, 2000, 2000)
+}
+
+func TestALostRequestBelongsToItsOwnTrade(t *testing.T) {
 	g := serveWithACME(t)
 	via := behindProxy(t, g)
 	p := open(t, via.URL)
-	p.line("buy FESX Mar27 4000 @ 5800 for ACME")
+	loseBookings := func(delivered bool) {
+		via.set(func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool {
+			if !strings.HasPrefix(r.URL.Path, "/v1/trades") {
+				return false
+			}
+			if delivered {
+				gateway.ServeHTTP(httptest.NewRecorder(), r)
+			}
+			w.WriteHeader(http.StatusGatewayTimeout)
+			return true
+		})
+	}
+	p.line("buy FESX Mar27 2000 @ 5800 for ACME")
 	p.verdict("Accept")
-	via.set(func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool {
-		if !strings.HasPrefix(r.URL.Path, "/v1/trades") {
-			return false
-		}
-		gateway.ServeHTTP(httptest.NewRecorder(), r)
-		w.WriteHeader(http.StatusGatewayTimeout)
-		return true
-	})
-	p.press("Reserve")
-	p.see("#toast", "may or may not be reserved")
-	p.verdict("No verdict")
-	via.mend()
-	p.verdict("Reserved", "4,000")
-	p.gone("#toast p")
-
-	// The id outlasts a change and a reload that come before anyone knows.
-	via.set(func(w http.ResponseWriter, r *http.Request, gateway http.Handler) bool {
-		if r.Method == http.MethodPost && r.URL.Path == "/v1/trades" {
-			gateway.ServeHTTP(httptest.NewRecorder(), r)
-		} else if !strings.Contains(r.URL.Path, "-A1") {
-			return false
-		}
-		w.WriteHeader(http.StatusGatewayTimeout)
-		return true
-	})
-	p.fill("quantity=4100")
-	p.verdict("Accept", "4,100")
-	p.click("#reserve", "Amend")
-	p.verdict("No verdict")
-	p.fill("quantity=4200")
+	loseBookings(true)
+	p.ctrl(kb.Enter)
+	p.verdict("No answer")
+	p.shoot("lost")
 	p.do(chromedp.Reload())
+	p.see("#origin", "may or may not be reserved")
 	via.mend()
-	p.see("#origin", "Quantity 4,100 → 4,200")
-	wantOpen(t, g, 4100)
+	p.verdict("Reserved", "2,000")
+
+	p.line("buy FESX Mar27 2100 @ 5800 for ACME")
+	p.verdict("Accept", "2,100")
+	loseBookings(false)
+	p.ctrl(kb.Enter)
+	p.verdict("No answer")
+	via.mend()
+	p.line("sell FESX Mar27 2200 @ 5800 for ACME")
+	p.verdict("Accept", "2,200")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved", "2,200")
+	p.press("Send again")
+	p.see("#own-reservations", "2,100")
+	p.verdict("Reserved", "2,200")
+	wantOpen(t, g, 2000, 2200, 2100)
 }
 
 func TestAReleaseSparesATradeConfirmedMeanwhile(t *testing.T) {
@@ -268,7 +283,7 @@ func TestNoSlipOfTheHandLosesTheTicket(t *testing.T) {
 	p.see("#verdict", strategy)
 
 	p.line("x")
-	p.verdict("Incomplete", "The line is not")
+	p.verdict("Incomplete")
 	p.keys(kb.Backspace)
 	p.see("#verdict", strategy)
 

@@ -40,11 +40,12 @@ func TestABrokersMorningOnTheRealMarket(t *testing.T) {
 	p.see("#read-back", "Buy 2,000 OESX Mar16 3500 call Sell 2,000 OESX Mar16 3700 call", "Buy BUL")
 	p.shoot("slip")
 	p.ctrl(kb.Enter)
-	p.keys(kb.Enter)
-	p.see("dialog", "Tick the box")
-	p.keys(kb.Escape)
-	p.gone("dialog")
 	wantOpen(t, g)
+	p.ctrl("i")
+	p.verdict("Accept", "2,000 @ 8.6", "LIKELY_SLIP")
+	// It was meant of that price alone.
+	p.fill("price=860")
+	p.verdict("Likely slip", "@ 860")
 	p.ctrl(".")
 	p.verdict("Accept", "2,000 @ 86")
 
@@ -56,7 +57,7 @@ func TestABrokersMorningOnTheRealMarket(t *testing.T) {
 	}
 
 	p.line("OESX Mar16 3200/3700 RR 2000 @ 8.5")
-	p.see("#line-note", "put over")
+	p.verdict("Incomplete", "put over")
 	p.click("#line-note button", "")
 	p.see("#read-back", "3200 put", "3700 call")
 }
@@ -81,7 +82,7 @@ func TestAStoreThatHasGoneBack(t *testing.T) {
 	}
 	p.see("#incident", "until risk has looked")
 	p.press("Review")
-	p.see("dialog", "Stops lost ACME")
+	p.see("dialog", "to be lost ACME")
 	p.shoot("incident")
 	p.answer("the file was deleted")
 	p.gone("#incident")

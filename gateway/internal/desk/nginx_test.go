@@ -92,6 +92,7 @@ func TestBehindNginxUnderAPrefix(t *testing.T) {
 		p.verdict("Accept")
 		p.ctrl(kb.Enter)
 		p.verdict("Reserved", "2026/12/001")
+		p.click("#actions button", "Amend")
 		p.fill("quantity=3600")
 		p.verdict("Accept", "3,600")
 		p.ctrl(kb.Enter)

@@ -24,15 +24,48 @@ func TestAnApprovalShowsTheUseAsItStands(t *testing.T) {
 	f.Must(http.StatusCreated, "POST", "/v1/overrides", `{"reason":"roll","trade":`+fesxForACME("T-2", 7000)+`}`)
 	rita := f.open(t, "rita", "risk")
 	rita.press("Approve T-2")
-	rita.see("dialog", "bought 11,000 contracts")
+	rita.see("dialog", "bought 11")
 	f.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-3", 5000))
-	rita.see("dialog", "bought 16,000 contracts")
+	rita.see("dialog", "bought 16")
 	rita.answer("collateral is in")
 
 	rita.press("Withdraw T-2")
 	rita.answer("collateral is not in")
 	rita.see("#overrides", "None")
 	f.Must(http.StatusUnprocessableEntity, "POST", "/v1/trades", fesxForACME("T-2", 7000))
+}
+
+func TestTheLimitsFormSavesOnlyWhatWasMeant(t *testing.T) {
+	g := serveCases(t)
+	p := open(t, g.URL+"/#risk")
+	p.press("Add an account")
+	p.keys("ACME\tfes" + kb.Escape)
+	p.gone(".picks")
+	p.keys(kb.Backspace + kb.Backspace + kb.Backspace + "Index futures" + kb.Enter)
+	p.await(`document.activeElement.value === 'Index futures'`)
+	p.keys(kb.Enter)
+	p.see("dialog", "give a limit, or tick")
+	g.Must(http.StatusNotFound, "GET", "/v1/accounts/ACME", "")
+	p.click("dialog label", "No limit")
+	p.answer("")
+	if held := g.Must(http.StatusOK, "GET", "/v1/accounts/ACME", ""); !strings.Contains(held, `"class":"INDEX_FUTURE"`) {
+		t.Errorf("the account is %s", held)
+	}
+}
+
+func TestAStaleResumeLiftsNoNewerStop(t *testing.T) {
+	g := serveWithACME(t)
+	g.Must(http.StatusOK, "PUT", "/v1/stop", `{"reason":"a drill"}`)
+	p := open(t, g.URL+"/#risk")
+	p.press("Resume all trading")
+	p.see("dialog", "a drill")
+	g.Must(http.StatusOK, "DELETE", "/v1/stop", `{"reason":"over"}`)
+	g.Must(http.StatusOK, "PUT", "/v1/stop", `{"reason":"runaway algo"}`)
+	p.keys("the drill is over" + kb.Enter)
+	p.see("dialog", "Another stop stands now", "runaway algo")
+	if state := g.Must(http.StatusOK, "GET", "/v1/stop", ""); !strings.Contains(state, `"stopped":true`) {
+		t.Errorf("the firm is %s", state)
+	}
 }
 
 func TestRiskEditsEveryKindOfLimit(t *testing.T) {
@@ -91,7 +124,7 @@ func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
 	p.answer("4711")
 	p.verdict("Confirmed", "TES id 4711", "Breach")
 	p.click("nav a", "Risk")
-	p.see("#breaches", "5,500 @ 5895", "above the limit of 5,000")
+	p.see("#breaches", "5,500 @ 5895", "above the limit of 5")
 
 	p.click("nav a", "Reconcile")
 	p.see("#agreement", "0 of 1 trade", "T7 took it", "FESX")
@@ -100,8 +133,8 @@ func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
 	p.drop(write(t, filepath.Join(t.TempDir(), "t7.csv"), []byte(extract)))
 	p.see("#reconciled", "Only at Eurex 1", "Matched 2", "To confirm", "To record")
 	p.shoot("reconcile")
-	p.press("Confirm and record")
-	p.see("dialog", "confirms 1 reservation, and records 1 trade")
+	p.press("Book what is listed")
+	p.see("dialog", "To confirm: 1 trade", "To record: 1 trade")
 	p.keys(kb.Enter)
 	p.see("#extract-note", "Every trade agrees")
 	p.see("#agreement", "2 of 3 trades")

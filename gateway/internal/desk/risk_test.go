@@ -89,7 +89,7 @@ func TestReserveConfirmAndRelease(t *testing.T) {
 	p.line("buy FESX Mar27 4000 @ 5801.5 for ACME")
 	p.verdict("Accept", "limits checked for ACME")
 	p.ctrl(kb.Enter)
-	p.verdict("Reserved", "confirm by 11:")
+	p.verdict("Reserved", "due by 11:")
 	p.see("#own-reservations", "Buy FESX Mar27 4,000 @ 5801.5")
 	p.shoot("reserved")
 
@@ -108,11 +108,11 @@ func TestReserveConfirmAndRelease(t *testing.T) {
 	}
 	p.gone("#own-reservations")
 
-	// An edit makes it another trade, with an id of its own.
+	p.press("The same again")
 	p.fill("side=s")
 	p.verdict("Accept", "Sell")
 	p.wantField("id", "")
-	p.click("#reserve", "Reserve as a second trade")
+	p.click("#reserve", "Reserve")
 	p.click("#own-reservations button", "Release")
 	p.answer("client left")
 	p.verdict("Released")
@@ -143,7 +143,9 @@ func TestOverrideTakesASecondKey(t *testing.T) {
 	rita.see("#overrides", "Approved by rita")
 
 	anna.see("#own-overrides", "Approved by rita")
-	anna.press("Reserve T-2")
+	anna.press("Open T-2")
+	anna.verdict("Accept")
+	anna.ctrl(kb.Enter)
 	anna.verdict("Reserved", "OVERRIDDEN")
 	rita.see("#accounts", "60 %")
 	rita.see("#overrides", "None")

@@ -75,8 +75,7 @@ func TestLineAndOneClickFixes(t *testing.T) {
 	p.press("OESX Mar27")
 	p.verdict("Accept", "OESX Mar27 5800 C 1,500 @ 185", "109.68… – 265.77…")
 	p.line("FESX Mar27 500")
-	p.see("#line-note", "Price is missing")
-	p.verdict("Incomplete")
+	p.verdict("Incomplete", "Price is missing")
 	p.keys(" @ 5900")
 	p.verdict("Reject", "2 reasons", "BELOW_MIN_SIZE", "PRICE_ABOVE_INTERVAL", "8.24 above", "5708.56 – 5891.76", "10 h 5")
 	p.wantField("expiry", "Mar27")
@@ -179,12 +178,12 @@ func TestVegaBecomesContracts(t *testing.T) {
 	p := open(t, serveCases(t).URL)
 	p.fill("product=EVAR expiry=Mar27")
 	p.keys(kb.Escape)
-	p.click("#variance label", "Vega")
+	p.click("#ticket label", "Vega")
 	// Eurex's published example.
 	p.keys("100.000\t26\t15\t7")
-	p.see("#variance", "3,606 contracts", "The price needs")
+	p.see("#ticket", "3,606 contracts", "The price needs")
 	p.keys("\t13.54\t20\t1\t0")
-	p.see("#variance", "at 3046.0881")
+	p.see("#ticket", "at 3046.0881")
 	p.wantField("quantity", "3,606")
 	p.wantField("price", "3046.0881")
 	p.verdict("Reject", "OUTSIDE_WINDOW", "Not open yet")
@@ -193,12 +192,18 @@ func TestVegaBecomesContracts(t *testing.T) {
 	p.see("#window", "2 h 30 min")
 
 	// Another volatility changes the size and the price together, and a size without a price has none.
-	p.retype("#variance [name=volatility]", "25")
+	p.retype(field("variance.volatility"), "25")
 	p.see("#verdict", "3,750 @ 3018.8881")
-	p.retype("#variance [name=armvm]", kb.Backspace)
-	p.retype("#variance [name=volatility]", "20")
+	p.retype(field("variance.armvm"), kb.Backspace)
+	p.retype(field("variance.volatility"), "20")
 	p.wantField("quantity", "4,688")
 	p.verdict("Incomplete", "Still needs price")
+
+	// Another month has other observations.
+	p.fill("expiry=Jun27")
+	p.verdict("Incomplete", "Still needs quantity, price")
+	p.wantField("variance.observations", "")
+	p.wantField("variance.volatility", "20")
 }
 
 func TestNoVerdictOutlivesItsTicketOrItsGateway(t *testing.T) {

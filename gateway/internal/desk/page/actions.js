@@ -1,19 +1,18 @@
 // @ts-check
-// The buttons and keys of the ticket, and the note that says what they will do to a reservation.
+// The buttons and keys of the ticket, with the questions that some of them ask.
 
-/** @import {Outcome} from './judge.js' */
-/** @import {Ticket} from './ticket.js' */
+/** @import {Booking, Outcome, TicketMachine} from './machine.js' */
+/** @import {TicketView} from './ticket.js' */
 import { described, fate } from './booking.js';
 import { changesText } from './changes.js';
 import { ask } from './dialog.js';
 import { button, draw, el, find } from './dom.js';
-import { tradeText } from './format.js';
-import { related } from './link.js';
-import { may, on, session } from './session.js';
-import { aboutId, askOverride, recordAsDone, refusal, reserveChecked } from './submit.js';
-import { withdrawToast } from './toast.js';
-
-const secondTrade = 'Reserve as a second trade';
+import { findingList, reasonList } from './finding.js';
+import { sentence, tradeText } from './format.js';
+import { readBack } from './readback.js';
+import { change, may, on, session } from './session.js';
+import { entering } from './t7.js';
+import { toast, withdrawToast } from './toast.js';
 
 /** @param {Outcome} outcome */
 const namesAccount = ({ trade }) => Boolean(trade?.account || trade?.sides?.some((side) => side.account));
@@ -21,11 +20,12 @@ const namesAccount = ({ trade }) => Boolean(trade?.account || trade?.sides?.some
 /** @param {Outcome} outcome */
 const judged = ({ state }) => state === 'accept' || state === 'reject';
 
-/** Why the trade cannot be reserved whatever its verdict, or ''. @param {Outcome} outcome */
+/** Why the trade cannot be booked whatever its verdict, or ''. @param {Outcome} outcome */
 function hindrance(outcome) {
-  if (!may('broker', 'risk')) return 'This key can check, but not reserve.';
-  if (!judged(outcome)) return '';
-  if (outcome.trade?.at) return 'Only a trade judged now can be reserved.';
+  const { trade, origin } = outcome;
+  if (!trade || !judged(outcome)) return '';
+  if (origin && origin.state !== 'RESERVED') return `${origin.id} has been ${fate(origin)}, so it cannot be amended.`;
+  if (session.at) return 'Only a trade judged now can be reserved.';
   return namesAccount(outcome) ? '' : 'Name an account to reserve its limit.';
 }
 
@@ -34,130 +34,169 @@ const overridable = ({ state, answer }) =>
   state === 'reject' &&
   Boolean(answer?.reasons.every(({ code, doubtful }) => doubtful || session.codes.get(code)?.overridable));
 
-/** @param {Outcome} outcome @returns {Outcome} */
-const asSecond = (outcome) => ({ ...outcome, trade: { ...outcome.trade, replaces: undefined } });
+/** Reports a refusal, also once the ticket has moved on. @param {string} what @param {Promise<string>} sent */
+async function report(what, sent) {
+  withdrawToast('bad');
+  const refusal = await sent;
+  if (refusal) toast(`${what} is not booked. ${sentence(refusal)}`, 'bad');
+}
 
-/** @param {Ticket} ticket @param {Outcome} outcome the last that was not a check on its way */
-function originNote(ticket, { origin, amends, trade, reservation }) {
-  if (reservation?.state === 'RESERVED' && may('broker', 'risk'))
-    return el('p', 'muted', 'Change the ticket to amend this reservation.');
-  if (!origin || (!amends && origin.state !== 'RESERVED')) return undefined;
-  if (origin.state !== 'RESERVED') {
-    return el(
-      'p',
-      origin.state === 'CONFIRMED' || origin.replaced_by ? 'warn' : 'muted',
-      `${origin.id} is ${fate(origin)}, so it cannot be amended. This is another trade.`,
-    );
+/** Every reservation and amendment goes this way. @param {TicketView} view @param {Outcome} shown */
+function reserve(view, shown) {
+  const { trade = {}, answer } = shown;
+  function go() {
+    report(tradeText(trade), view.machine.reserve(shown));
+    view.focusLine();
   }
-  if (amends) return el('p', 'amending', el('b', {}, `Amends ${origin.id}`), trade && changesText(origin.trade, trade));
-  const amend = () => {
-    if (ticket.link.origin) ticket.link.origin.toAmend = true;
-    ticket.checker.check();
-  };
-  return el('p', 'muted', `${described(origin)} stays reserved.`, button('Amend it instead', amend, 'small'));
-}
-
-/** @param {Ticket} ticket @param {Outcome} settled what decides which buttons there are while a check is on its way */
-function buttons(ticket, settled) {
-  const { outcome } = ticket.checker;
-  const why = hindrance(outcome);
-  const note = el('span', { id: 'reserve-note', class: 'muted' }, why);
-  if (!may('broker', 'risk')) return [note];
-  const disabled = outcome.state !== 'accept' || why !== '';
-  const { origin, amends, reservation } = settled;
-  const amending = amends && origin?.state === 'RESERVED';
-  const second = amends && (origin?.state === 'CONFIRMED' || Boolean(origin?.replaced_by));
-  const again = () => {
-    ticket.detach();
-    ticket.checker.check();
-  };
-  const verb = amending ? 'Amend' : second ? secondTrade : 'Reserve';
-  const recordable = judged(outcome) && namesAccount(outcome) && !session.at;
-  return [
-    button([verb, el('kbd', {}, 'Ctrl ↵')], () => reserveChecked(ticket, outcome), {
-      id: 'reserve',
-      class: 'primary',
-      disabled,
-      'aria-describedby': note.id,
-    }),
-    amending && button(secondTrade, () => reserveChecked(ticket, asSecond(outcome)), { disabled }),
-    reservation && button('The same again', again, { title: 'Starts another trade on the same terms' }),
-    overridable(outcome) &&
-      why === '' &&
-      button('Ask for an override', () => askOverride(ticket, outcome), { id: 'ask-override' }),
-    note,
-    !reservation &&
-      button('Record as done', () => recordAsDone(ticket, outcome), {
-        id: 'record',
-        disabled: !recordable,
-        title: 'For a trade that T7 has taken, whatever the verdict',
-      }),
-  ];
-}
-
-/** Habit must neither amend the last trade with the next, nor book one twice. @param {Ticket} ticket */
-function reserveByKey(ticket) {
-  const { outcome } = ticket.checker;
-  const { origin, amends, trade = {} } = outcome;
-  const primary = document.querySelector('#reserve');
-  if (!(primary instanceof HTMLButtonElement) || primary.disabled) return undefined;
-  if (!origin || !amends || (origin.state === 'RELEASED' && !origin.replaced_by)) return primary.click();
-  const { newLine, toAmend } = ticket.link.origin ?? {};
-  const open = origin.state === 'RESERVED';
-  if (open && related(origin.trade, trade) && (toAmend || !newLine)) return primary.click();
-  const amend = { verb: 'Amend', act: () => void reserveChecked(ticket, outcome) };
-  const second = { verb: secondTrade, act: () => void reserveChecked(ticket, asSecond(outcome)) };
+  const duplicates = answer?.warnings.filter(({ code }) => code === 'POSSIBLE_DUPLICATE') ?? [];
+  // The gateway cannot warn of a trade that has not reached it yet.
+  const twins = view.machine.unanswered.filter((other) => tradeText(other.trade) === tradeText(trade));
+  if (duplicates.length + twins.length === 0) return go();
   return ask({
-    title: open ? 'Amend, or a second trade?' : 'A second trade?',
-    text: [`${open ? 'Reserved' : 'Booked'}: ${described(origin)}`, `On the ticket: ${tradeText(trade)}`],
-    answers: open ? [amend, second] : [second],
+    title: 'Is this a second trade?',
+    text: [tradeText(trade), reasonList(duplicates, 'slip'), ...twins.map(unansweredText)],
+    fields: [{ name: 'second', label: 'Yes, it is another trade on the same terms', type: 'checkbox', required: true }],
+    grave: true,
+    answers: [{ verb: trade.replaces ? 'Amend' : 'Reserve', act: go }],
+  }).then(() => view.machine.booking && view.focusLine());
+}
+
+/** @param {TicketMachine} machine @param {Outcome} shown */
+function recordAsDone(machine, shown) {
+  const { trade = {}, answer, origin } = shown;
+  /** @param {Record<string, string>} values */
+  async function act({ tes_id }) {
+    const refusal = await machine.record(shown, tes_id);
+    if (refusal) throw new Error(refusal);
+  }
+  return ask({
+    title: 'Record as done',
+    text: [
+      tradeText(trade),
+      readBack(trade, answer),
+      findingList(answer && { ...answer, warnings: answer.warnings.filter((w) => w.code === 'POSSIBLE_DUPLICATE') }),
+      origin && `This confirms ${described(origin)} at the terms above.`,
+      'Only for a trade that T7 has taken. It counts whatever the verdict, and only risk can release it.',
+    ],
+    fields: [{ name: 'tes_id', label: "Eurex's TES id", required: true, value: trade.tes_id }],
+    goal: 'Recording the trade',
+    answers: [{ verb: 'Record', act }],
   });
 }
 
-/** The first fix; or the screen's level, where that is what is wanted. */
-function fixByKey() {
-  const fix = document.querySelector('#findings .fix');
-  if (fix instanceof HTMLElement) fix.click();
-  else find('#level input', HTMLInputElement).select();
+/** @param {TicketMachine} machine @param {Outcome} shown */
+function askOverride(machine, shown) {
+  /** One id for every try, so that a retry counts once. @type {Outcome['trade']} */
+  let trade;
+  return ask({
+    title: 'Ask for an override',
+    text: [
+      tradeText(shown.trade ?? {}),
+      shown.origin && `It amends ${described(shown.origin)}.`,
+      reasonList(shown.answer?.reasons ?? []),
+      'Someone in risk must approve it. It is good for exactly this trade, once, today.',
+    ],
+    fields: [{ name: 'reason', label: 'Why it should pass', required: true }],
+    goal: 'The request for an override',
+    answers: [
+      {
+        verb: 'Ask risk',
+        act: ({ reason }) => change('POST', 'v1/overrides', { trade: (trade ??= machine.claim(shown)), reason }),
+      },
+    ],
+  });
 }
 
-/** @param {Ticket} ticket @param {KeyboardEvent} event */
-function shortcut(ticket, event) {
-  if (ticket.view.hidden || !(event.ctrlKey || event.metaKey) || event.altKey || document.querySelector('dialog'))
-    return;
-  /** @type {Record<string, () => unknown>} */
-  const keys = {
-    enter: () => event.repeat || reserveByKey(ticket),
-    '.': () => event.repeat || fixByKey(),
-    z: () => ticket.step(event.shiftKey ? 1 : -1),
-    y: () => ticket.step(1),
-  };
-  const action = keys[event.key.toLowerCase()];
-  if (!action) return;
+/** @param {Booking} booking */
+const unansweredText = ({ trade, kind }) =>
+  `${trade.id}: ${tradeText(trade)} may or may not be ${kind === 'record' ? 'recorded' : 'reserved'}.`;
+
+/** A lost request stays in view until its fate is known. @param {TicketMachine} machine @param {Booking} booking */
+const lostNote = (machine, booking) =>
+  el(
+    'p',
+    { class: 'warn', 'data-key': booking.trade.id },
+    el('span', {}, unansweredText(booking), ' Sending it again is safe.'),
+    button('Send again', () => report(booking.trade.id, machine.deliver(booking)), 'small primary'),
+    button('Give it up', () => machine.giveUp(booking), 'small'),
+  );
+
+/** @param {TicketMachine} machine @param {Outcome} settled */
+function amendingNote({ phase, ticket }, { origin, trade }) {
+  const changes = origin && trade && (changesText(origin.trade, trade) || 'Nothing is changed yet.');
+  return phase === 'amending' && el('p', 'amending', el('b', {}, `Amends ${ticket.fields.replaces}`), changes);
+}
+
+/** @param {TicketView} view */
+function buttons(view) {
+  const { machine } = view;
+  const { outcome, phase } = machine;
+  const { reservation, trade, origin } = outcome;
+  if (!may('broker', 'risk')) return [el('span', 'muted', 'This key can check, but not reserve.')];
+  if (reservation) {
+    return [
+      entering(reservation, true),
+      reservation.state === 'RESERVED' && !reservation.t7 && button('Amend', () => view.amend(reservation)),
+      button('The same again', () => machine.copy(), { title: 'Starts another trade on the same terms' }),
+    ];
+  }
+  const why = hindrance(outcome) || (judged(outcome) && trade?.at ? 'Only a trade judged now can be reserved.' : '');
+  const unchanged = origin && trade && !changesText(origin.trade, trade);
+  return [
+    button([phase === 'amending' ? 'Amend' : 'Reserve', el('kbd', {}, 'Ctrl ↵')], () => reserve(view, outcome), {
+      id: 'reserve',
+      class: 'primary',
+      disabled: outcome.state !== 'accept' || why !== '' || unchanged,
+      'aria-describedby': 'reserve-note',
+    }),
+    overridable(outcome) &&
+      why === '' &&
+      button('Ask for an override', () => askOverride(machine, outcome), { id: 'ask-override' }),
+    el('span', { id: 'reserve-note', class: 'muted' }, why),
+    button('Record as done', () => recordAsDone(machine, outcome), {
+      id: 'record',
+      disabled: !judged(outcome) || hindrance(outcome) !== '',
+      title: 'For a trade that T7 has taken, whatever the verdict',
+    }),
+  ];
+}
+
+/** Each key presses a button, so it can do nothing that is not on screen. @type {Record<string, string>} */
+const keys = { enter: '#reserve', '.': '#findings .fix', i: '#mean-it', e: '#enter', z: '#undo', y: '#redo' };
+
+/** @param {KeyboardEvent} event */
+function shortcut(event) {
+  const key = event.key.toLowerCase();
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || !keys[key] || document.querySelector('dialog')) return;
+  if (event.shiftKey && key !== 'z') return;
   event.preventDefault();
-  action();
+  const target = document.querySelector(event.shiftKey ? keys.y : keys[key]);
+  if (event.repeat && key !== 'z' && key !== 'y') return;
+  if (target instanceof HTMLElement) target.click();
+  else if (key === '.') find('#level [name="market.last"]').focus();
 }
 
-/** @param {Ticket} ticket */
-export function startActions(ticket) {
+/** @param {TicketView} view */
+export function startActions(view) {
+  const { machine } = view;
   const undo = find('#undo', HTMLButtonElement);
   const redo = find('#redo', HTMLButtonElement);
-  let settled = ticket.checker.outcome;
+  let settled = machine.outcome;
   function show() {
-    const { outcome } = ticket.checker;
-    if (outcome.state !== 'checking') settled = outcome;
-    // Whatever a toast has said of that id, the book has it.
-    for (const booked of [outcome.reservation, outcome.origin]) if (booked) withdrawToast(aboutId(booked.id));
-    if (outcome.reservation) withdrawToast(refusal);
-    draw(find('#origin'), originNote(ticket, settled));
-    draw(find('#actions'), buttons(ticket, settled));
-    undo.disabled = !ticket.history.canMove(-1);
-    redo.disabled = !ticket.history.canMove(1);
+    if (machine.outcome.state !== 'checking' || settled.ticket?.key !== machine.ticket.key) settled = machine.outcome;
+    const lost = machine.unanswered.filter(({ phase }) => phase === 'lost');
+    draw(
+      find('#origin'),
+      amendingNote(machine, settled),
+      lost.map((booking) => lostNote(machine, booking)),
+    );
+    draw(find('#actions'), buttons(view));
+    undo.disabled = !machine.canStep(-1);
+    redo.disabled = !machine.canStep(1);
   }
-  undo.addEventListener('click', () => ticket.step(-1));
-  redo.addEventListener('click', () => ticket.step(1));
-  find('#clear').addEventListener('click', () => ticket.open({}));
-  addEventListener('keydown', (event) => shortcut(ticket, event));
-  on(['outcome'], show);
-  show();
+  undo.addEventListener('click', () => machine.step(-1));
+  redo.addEventListener('click', () => machine.step(1));
+  find('#clear').addEventListener('click', () => view.open());
+  addEventListener('keydown', (event) => view.view.hidden || shortcut(event));
+  on(['outcome', 'poll'], show);
 }

@@ -4,8 +4,7 @@
 /** @import {Agreement, Disagreement} from './types.js' */
 import { call } from './api.js';
 import { button, el, find, nothing, table, valuesOf } from './dom.js';
-import { counted, dayText, grouped, words } from './format.js';
-import { messageText } from './language.js';
+import { counted, dayText, grouped, sentence, words } from './format.js';
 import { panel } from './panel.js';
 import { showStory } from './story.js';
 
@@ -32,7 +31,7 @@ const row = (d) =>
     el(
       'td',
       {},
-      d.implies && el('p', {}, messageText(d.implies)),
+      d.implies && el('p', {}, sentence(d.implies)),
       el(
         'p',
         'ids',
@@ -65,6 +64,6 @@ export function startAgreement() {
   const form = find('#agreement form', HTMLFormElement);
   /** @returns {Promise<Agreement>} */
   const load = () => call('GET', 'v1/journal/agreement', { query: valuesOf(form), timeout: 120_000 });
-  const { reload } = panel(find('#agreement > div'), load, show, { polled: false });
+  const { reload } = panel(find('#agreement > div'), load, show, { costly: true });
   form.addEventListener('change', reload);
 }

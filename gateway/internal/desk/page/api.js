@@ -2,6 +2,7 @@
 // Calls the gateway. Paths are relative, so the page also works behind a proxy's prefix.
 
 /** @import {Problem} from './types.js' */
+import { sentence } from './format.js';
 import { recall } from './storage.js';
 
 const usualTimeout = 5000;
@@ -19,11 +20,24 @@ export class Failure extends Error {
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
+/** @param {unknown} error */
+export const errorText = (error) => sentence(messageOf(error));
+
 /** @param {unknown} error @param {number} status */
 export const hasStatus = (error, status) => error instanceof Failure && error.status === status;
 
 /** Whether a change may have been made all the same. A proxy, too, answers 5xx. @param {unknown} error */
 export const undecided = (error) => error instanceof Failure && (error.status === 0 || error.status >= 500);
+
+/** @param {string} goal such as "The stop of ACME" @param {unknown} error */
+export const failureText = (goal, error) =>
+  `${goal} ${undecided(error) ? 'may not have gone through' : 'failed'}. ${errorText(error)}`;
+
+/** @returns {Record<string, string>} */
+export function keyHeader() {
+  const key = recall('key');
+  return key ? { Authorization: `Bearer ${key}` } : {};
+}
 
 /**
  * @typedef {object} Options
@@ -40,12 +54,11 @@ export async function request(method, path, { query = {}, json, body, also = [],
   for (const [name, values] of Object.entries(query)) {
     for (const value of [values].flat()) if (value) search.append(name, value);
   }
-  const key = recall('key');
   let response, content;
   try {
     response = await fetch(search.size ? `${path}?${search}` : path, {
       method,
-      headers: key ? { Authorization: `Bearer ${key}` } : {},
+      headers: keyHeader(),
       body: json === undefined ? body : JSON.stringify(json),
       cache: 'no-store',
       signal: AbortSignal.timeout(timeout),
@@ -112,3 +125,6 @@ export class Turns {
     return () => turn === this.#turn;
   }
 }
+
+/** The gateway then refuses a change to what has changed since it was shown. @param {{version?: number|string}} seen */
+export const ifAsSeen = ({ version }) => ({ query: { if_version: version?.toString() } });

@@ -1,29 +1,39 @@
 // @ts-check
-// Has the gateway check a blotter with its corrections, and saves it with its verdicts. The rows on screen stay until
-// others have been read, and the blotter before them can be had back.
+// Has the gateway check a blotter with its corrections, and saves it with its verdicts. A row opens on the ticket, and
+// the fields that are edited there lie over the untouched file. No blotter is dropped while a correction is unsaved.
 
+/** @import {Fields} from './machine.js' */
 /** @import {Sheet} from './sheet.js' */
-/** @import {Blotter, Trade} from './types.js' */
-import { Failure, Turns, call, request } from './api.js';
+/** @import {TicketView} from './ticket.js' */
+/** @import {Blotter} from './types.js' */
+import { Failure, Turns, call, errorText, request } from './api.js';
 import { button, download, draw, el, find } from './dom.js';
-import { counted, grouped, momentText, secondText } from './format.js';
-import { errorText } from './language.js';
+import { fieldsOf, shownFields } from './draft.js';
+import { counted, grouped, instantOf, momentText, secondText } from './format.js';
+import { newId } from './judge.js';
 import { notesOf } from './notes.js';
 import { Rows } from './rows.js';
-import { moment, now, on, session } from './session.js';
+import { moment, now, on, session, showView } from './session.js';
 import { askHowToRead, queryOf, sheetOf, sheetTimeout } from './sheet.js';
-import { attempt } from './toast.js';
+import { attempt, toast } from './toast.js';
 
 /**
  * @typedef {object} Work a blotter, and what the user has done to it
  * @property {string} key
  * @property {Sheet} sheet
- * @property {Map<number, Trade>} corrections by the index of their rows
- * @property {boolean} unchecked a correction has not been judged in the blotter yet
- * @property {boolean} unsaved
+ * @property {Map<number, Fields>} corrections by the index of their rows. Each change makes a new map
+ * @property {Work['corrections']} [saved] the corrections as they were last saved
+ * @property {Work['corrections']} [judged] and as `checked` has them
  * @property {Blotter} [checked]
+ * @property {number} [at] the moment that `checked` was judged at, if that was not now
  * @property {string} [when] the moment that `checked` holds for, in words
  */
+
+/** @param {Sheet} sheet @returns {Work} */
+const workOn = (sheet) => ({ key: newId(), sheet, corrections: new Map() });
+
+/** @param {Work} work */
+const unsaved = ({ corrections, saved }) => corrections.size > 0 && corrections !== saved;
 
 /** @param {Work} work @param {string} [format] */
 function optionsOf({ sheet, corrections }, format) {
@@ -31,7 +41,7 @@ function optionsOf({ sheet, corrections }, format) {
   if (corrections.size === 0) return { query, body: sheet.body, timeout: sheetTimeout };
   const body = new FormData();
   body.set('file', sheet.body);
-  body.set('corrections', JSON.stringify([...corrections].map(([row, trade]) => ({ row, trade }))));
+  body.set('corrections', JSON.stringify([...corrections].map(([row, fields]) => ({ row, fields }))));
   return { query, body, timeout: sheetTimeout };
 }
 
@@ -48,78 +58,106 @@ function summary({ checked, when, corrections }) {
 export class BlotterView {
   /** @type {Work|undefined} */
   #current;
-  /** @type {Work|undefined} */
-  #previous;
+  /** The latest first. @type {Work[]} */
+  #others = [];
   #turns = new Turns();
   #view = find('#blotter-view');
   #result = find('#blotter-result');
   #rows;
+  #ticket;
 
-  /** @param {(work: Work, index: number) => void} open puts a row on the ticket */
-  constructor(open) {
+  /** @param {TicketView} ticket */
+  constructor(ticket) {
+    this.#ticket = ticket;
+    ticket.onCorrection = ({ blotter, index }, edits) => this.#correct(this.#workOf(blotter), index, edits);
     this.#rows = new Rows({
-      open: (index) => this.#current && open(this.#current, index),
-      revert: (index) => this.#current && this.correct(this.#current, index, undefined),
+      open: (index) => this.#open(index),
+      revert: (index) => this.#correct(this.#current, index, {}),
     });
     find('#recheck').addEventListener('click', () => this.#check(this.#current));
     find('#how-to-read').addEventListener('click', () => this.#current && this.#askHowToRead(this.#current));
     find('#export-xlsx').addEventListener('click', () => this.#save('xlsx'));
     find('#export-csv').addEventListener('click', () => this.#save('csv'));
-    addEventListener(
-      'beforeunload',
-      (event) => (this.#current?.unsaved || this.#previous?.unsaved) && event.preventDefault(),
-    );
+    addEventListener('beforeunload', (event) => this.#all.some(unsaved) && event.preventDefault());
+    on(['outcome'], () => this.#showLink());
     on(['moment'], () => this.#check(this.#current));
     on(['view'], () => this.#entered());
   }
 
-  /** @param {string} key @returns {Work|undefined} */
-  workOf(key) {
-    return [this.#current, this.#previous].find((work) => work?.key === key);
+  get #all() {
+    return this.#current ? [this.#current, ...this.#others] : [];
+  }
+
+  /** @param {string|undefined} key */
+  #workOf(key) {
+    return this.#all.find((work) => work.key === key);
   }
 
   /** @param {string} name @param {Blob} content @param {boolean} stray */
   take(name, content, stray) {
     return attempt(async () => {
       const sheet = await sheetOf(name, content);
-      location.hash = 'blotter';
-      await this.#check(
-        { key: String(Math.random()), sheet, corrections: new Map(), unchecked: false, unsaved: false },
-        stray,
-      );
+      showView('#blotter');
+      await this.#check(workOn(sheet), stray);
     });
   }
 
-  /** @param {Work} work @param {number} index @param {Trade} [trade] none for the row as the file has it */
-  correct(work, index, trade) {
-    if (JSON.stringify(work.corrections.get(index)) === JSON.stringify(trade)) return;
-    if (trade) work.corrections.set(index, trade);
-    else work.corrections.delete(index);
-    work.unchecked = true;
-    work.unsaved = work.corrections.size > 0;
+  /** @param {number} index */
+  #open(index) {
+    const work = this.#current;
+    const row = work?.checked?.rows[index];
+    if (!work || !row) return;
+    const edits = work.corrections.get(index) ?? {};
+    if (edits !== (work.judged?.get(index) ?? edits) || work.judged?.has(index) !== work.corrections.has(index))
+      return toast('The row does not show its latest correction yet. Check again first.', 'bad');
+    // The moment that the page judges at is not a row's own.
+    const trade = row.trade?.at && instantOf(row.trade.at) === work.at ? { ...row.trade, at: undefined } : row.trade;
+    const base = trade ? fieldsOf(trade) : shownFields({ type: 'BLOCK', ...row.fields });
+    const link = { blotter: work.key, index, isLine: Boolean(row.input), edits, base };
+    this.#ticket.open({ line: row.input ?? '', unread: Boolean(row.input) && !trade, fields: base, row: link });
+  }
+
+  /** @param {Work|undefined} work @param {number} index @param {Fields} edits none for the row as the file has it */
+  #correct(work, index, edits) {
+    if (!work || JSON.stringify(work.corrections.get(index) ?? {}) === JSON.stringify(edits)) return;
+    work.corrections = new Map(work.corrections).set(index, edits);
+    if (Object.keys(edits).length === 0) work.corrections.delete(index);
     if (!this.#view.hidden && work === this.#current) this.#check(work);
+    this.#showLink();
+  }
+
+  /** Above the ticket: which row it corrects. */
+  #showLink() {
+    const { machine } = this.#ticket;
+    const { row } = machine.ticket;
+    const work = this.#workOf(row?.blotter);
+    if (!row || !work) return draw(find('#from-row'));
+    const where = `Line ${work.checked?.rows[row.index]?.line} of ${work.sheet.name}`;
+    const takes = row.isLine ? 'takes the line, or what you change here' : 'takes what you change here';
+    const leave = 'Leave the row as it is now';
+    return draw(
+      find('#from-row'),
+      el('p', {}, el('b', {}, where), ` ${work.corrections.has(row.index) ? 'is corrected in the blotter' : takes}.`),
+      button('Back to the blotter', () => showView('#blotter'), 'small'),
+      !machine.booking &&
+        button('×', () => machine.leaveRow(), { class: 'quiet remove', 'aria-label': leave, title: leave }),
+    );
   }
 
   #entered() {
     if (this.#view.hidden || !this.#current) return;
     this.#rows.focus();
-    if (this.#current.unchecked) this.#check(this.#current);
+    if (this.#current.corrections !== this.#current.judged) this.#check(this.#current);
   }
 
   /** @param {Work} work */
   #askHowToRead(work) {
-    const { sheet: tab = '' } = work.sheet.reading;
+    const before = { ...work.sheet, mapping: new Map(work.sheet.mapping) };
     return askHowToRead(work.sheet, () => {
+      if (!work.checked || work.sheet.reading.sheet === (before.reading.sheet ?? '')) return this.#check(work);
       // The rows of another sheet are other trades.
-      const other = {
-        ...work,
-        key: String(Math.random()),
-        sheet: { ...work.sheet },
-        corrections: new Map(),
-        unsaved: false,
-      };
-      if (work !== this.#current || work.sheet.reading.sheet === tab) return this.#check(work);
-      work.sheet.reading = { ...work.sheet.reading, sheet: tab };
+      const other = workOn(work.sheet);
+      work.sheet = before;
       return this.#check(other);
     });
   }
@@ -129,6 +167,7 @@ export class BlotterView {
     if (!work) return;
     const latest = this.#turns.take();
     const when = session.at ? `as at ${momentText(moment())}` : `at ${secondText(now())}`;
+    const asked = { when, at: session.at ? moment() : undefined, judged: work.corrections };
     this.#result.ariaBusy = 'true';
     find('#blotter-note').textContent = `Checking ${work.sheet.name}…`;
     try {
@@ -136,7 +175,7 @@ export class BlotterView {
       const checked = await call('POST', 'v1/check/blotter', optionsOf(work));
       if (!latest()) return;
       if (stray && this.#current && !checked.rows.some((row) => row.trade)) throw new Error('It holds no trade.');
-      Object.assign(work, { checked, when, unchecked: false });
+      Object.assign(work, asked, { checked });
       work.sheet.layout = { ...checked, sheets: work.sheet.layout.sheets };
       this.#show(work, checked);
     } catch (error) {
@@ -147,7 +186,7 @@ export class BlotterView {
   /** @param {Work} work @param {Blotter} checked */
   #show(work, checked) {
     const fresh = work !== this.#current;
-    if (fresh) this.#previous = this.#current;
+    this.#others = this.#all.filter((other) => other !== work).filter((other, i) => i === 0 || unsaved(other));
     this.#current = work;
     this.#result.hidden = false;
     this.#result.classList.remove('stale');
@@ -180,12 +219,13 @@ export class BlotterView {
 
   #describe() {
     const current = this.#current;
-    const previous = this.#previous;
     this.#result.ariaBusy = 'false';
     find('#how-to-read').hidden = !current;
     find('#blotter-name').textContent = current?.sheet.name ?? 'Drop a blotter here';
     find('#blotter-note').textContent = current ? summary(current) : '';
-    draw(find('#blotter-back'), previous && button(`Back to ${previous.sheet.name}`, () => this.#check(previous)));
+    const back = (/** @type {Work} */ other) =>
+      button(`Back to ${other.sheet.name}`, () => this.#check(other), { 'data-key': other.key });
+    draw(find('#blotter-back'), this.#others.map(back));
   }
 
   /** The gateway judges the rows anew for the file, so the table follows. @param {'csv'|'xlsx'} format */
@@ -193,9 +233,10 @@ export class BlotterView {
     const work = this.#current;
     return attempt(async () => {
       if (!work) return;
+      const { corrections } = work;
       const saved = await request('POST', 'v1/check/blotter', optionsOf(work, format));
       download(`${work.sheet.name.replace(/\.\w+$/, '')}-checked.${format}`, saved);
-      work.unsaved = false;
+      work.saved = corrections;
       await this.#check(work);
     });
   }

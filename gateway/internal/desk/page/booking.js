@@ -1,27 +1,14 @@
 // @ts-check
 // What ends a reservation: it is confirmed or released. Each dialog follows the trade while it is open.
 
-/** @import {Options} from './api.js' */
 /** @import {Reservation} from './types.js' */
-import { call, route } from './api.js';
+import { ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { rowButton } from './dom.js';
 import { tradeText } from './format.js';
-import { lookUp } from './link.js';
-import { announce, may } from './session.js';
+import { lookUp } from './judge.js';
+import { change, may } from './session.js';
 import { toast } from './toast.js';
-
-/** A change is worth a longer wait than a check: without an answer, nobody knows whether it was made. */
-const timeout = 20_000;
-
-/**
- * Makes a change, and has the page look again even if it failed: someone else may have been first.
- * @template T
- * @param {string} method @param {string} path @param {unknown} json @param {Options} options
- * @returns {Promise<T>}
- */
-export const change = (method, path, json, options = {}) =>
-  /** @type {Promise<T>} */ (call(method, path, { json, timeout, ...options })).finally(() => announce('book'));
 
 /** @param {Reservation} r */
 export const described = (r) => `${r.id}: ${tradeText(r.trade)} for ${r.accounts.join(', ')}`;
@@ -33,10 +20,12 @@ export function fate(r) {
 }
 
 /** Bars a dialog once its trade has moved on. @param {Reservation} seen */
-const whileAsSeen = (seen) => async () => {
+export const whileAsSeen = (seen) => async () => {
   const current = await lookUp(seen.id);
   if (!current) return { obstacle: `${seen.id} is no longer in the book.` };
-  return current.state === seen.state ? {} : { obstacle: `${seen.id} has been ${fate(current)} meanwhile.` };
+  if (current.state !== seen.state) return { obstacle: `${seen.id} has been ${fate(current)} meanwhile.` };
+  if (current.t7?.status !== seen.t7?.status) return { obstacle: `${seen.id} has moved on in T7 meanwhile.` };
+  return current.tes_id === seen.tes_id ? {} : { obstacle: `${seen.id} has another TES id meanwhile.` };
 };
 
 /** @param {Reservation} r */
@@ -67,10 +56,11 @@ function release(r) {
     text: [
       described(r),
       confirmed && 'Eurex has taken this trade. Releasing it here cancels nothing there.',
+      !confirmed && r.t7 && 'It has been sent to T7, and is deleted there first.',
       'Its limit becomes free again, and its id cannot be used again.',
     ],
     watch: whileAsSeen(r),
-    fields: confirmed ? [reason] : [reason, { name: 't7_error', label: "If T7 refused it, T7's own words" }],
+    fields: confirmed || r.t7 ? [reason] : [reason, { name: 't7_error', label: "If T7 refused it, T7's own words" }],
     goal: `The release of ${r.id}`,
     grave: true,
     answers: [
@@ -81,7 +71,7 @@ function release(r) {
             'DELETE',
             route`v1/trades/${r.id}`,
             { reason, t7_error: t7_error || undefined },
-            { query: { if_state: r.state } },
+            { query: { if_state: r.state, ...ifAsSeen(r).query } },
           );
           toast(`${r.id} is released.`);
         },
@@ -107,7 +97,9 @@ const correctTESID = (r) =>
 /** The buttons for what the caller may do with a trade of the book. @param {Reservation} r */
 export function endings(r) {
   const releasing = rowButton('Release', r.id, () => release(r));
-  if (r.state === 'RESERVED' && may('broker', 'risk')) return [rowButton('Confirm', r.id, () => confirm(r)), releasing];
+  // T7 itself confirms what was sent to it.
+  if (r.state === 'RESERVED' && may('broker', 'risk'))
+    return [!r.t7 && rowButton('Confirm', r.id, () => confirm(r)), releasing];
   return r.state === 'CONFIRMED' && may('risk')
     ? [rowButton('Correct TES id', r.id, () => correctTESID(r)), releasing]
     : [];

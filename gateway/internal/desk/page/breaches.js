@@ -4,10 +4,9 @@
 /** @import {Reservation} from './types.js' */
 import { call } from './api.js';
 import { el, find, rowButton, table } from './dom.js';
-import { joined, minuteText, tradeText } from './format.js';
-import { reasonText } from './language.js';
+import { capitalised, joined, tradeText } from './format.js';
 import { panel } from './panel.js';
-import { session } from './session.js';
+import { session, timeText } from './session.js';
 import { showStory } from './story.js';
 
 /** @param {Reservation} r */
@@ -15,7 +14,7 @@ const row = (r) =>
   el(
     'tr',
     { 'data-key': r.id },
-    el('td', 'tight', minuteText(r.changed_at ?? r.reserved_at)),
+    el('td', 'tight', timeText(r.trade.at ?? r.changed_at ?? r.reserved_at)),
     el(
       'td',
       {},
@@ -35,7 +34,9 @@ const row = (r) =>
     el(
       'td',
       {},
-      r.reasons.filter(({ code }) => session.codes.get(code)?.firm).map((reason) => el('p', {}, reasonText(reason))),
+      r.reasons
+        .filter(({ code }) => session.codes.get(code)?.firm)
+        .map((reason) => el('p', {}, capitalised(reason.message))),
     ),
     el(
       'td',

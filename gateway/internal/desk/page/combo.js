@@ -98,8 +98,11 @@ export function combo(input, source, completes) {
     if (event.key === 'ArrowDown' || event.key === 'ArrowUp') {
       event.preventDefault();
       move(event.key === 'ArrowDown' ? 1 : -1);
-    } else if (event.key === 'Enter' || event.key === 'Tab') choose(picks[active]);
-    else if (event.key === 'Escape') close();
+    } else if (['Enter', 'Tab', 'Escape'].includes(event.key) && !list.hidden) {
+      // The key is the list's. It neither submits nor closes a dialog around it.
+      if (event.key !== 'Tab') event.preventDefault();
+      choose(event.key === 'Escape' ? undefined : picks[active]);
+    }
   });
   list.addEventListener('mousedown', (event) => event.preventDefault()); // the input keeps the focus
   list.addEventListener('click', (event) =>

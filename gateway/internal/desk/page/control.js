@@ -1,7 +1,7 @@
 // @ts-check
 // The control for one field of the ticket. Its inputs are named by the field's path.
 
-/** @import {Draft} from './draft.js' */
+/** @import {Fields} from './machine.js' */
 /** @import {Field} from './layout.js' */
 import { combo } from './combo.js';
 import { el } from './dom.js';
@@ -27,7 +27,7 @@ function typeControl() {
   };
 }
 
-/** @param {Field} field @param {HTMLInputElement} input @param {() => Draft} draft */
+/** @param {Field} field @param {HTMLInputElement} input @param {() => Fields} draft */
 function listFor({ kind, path }, input, draft) {
   const prefix = path.slice(0, path.lastIndexOf('.') + 1);
   switch (kind) {
@@ -47,7 +47,7 @@ function listFor({ kind, path }, input, draft) {
 /** @type {Partial<Record<Field['kind'], string>>} */
 const placeholders = { product: 'Code or name', date: 'YYYY-MM-DD', time: 'hh:mm' };
 
-/** @param {Field} field @param {() => Draft} draft @returns {Control} */
+/** @param {Field} field @param {() => Fields} draft @returns {Control} */
 export function controlFor(field, draft) {
   if (field.kind === 'type') return typeControl();
   const { kind, path: name } = field;
@@ -61,6 +61,7 @@ export function controlFor(field, draft) {
           class: kind,
           type: kind === 'flag' && 'checkbox',
           spellcheck: 'false',
+          autocomplete: 'off',
           placeholder: placeholders[kind],
         });
   const label = el('label', { for: id });
@@ -76,8 +77,7 @@ export function controlFor(field, draft) {
         const values = [...new Set(['', ...choices, text])];
         if (values.join() !== [...input.options].map((o) => o.value).join())
           input.replaceChildren(...values.map((v) => new Option(words(v), v)));
-      } else if (kind === 'expiry')
-        input.placeholder = draft().get(name.replace(/expiry$/, 'flex')) ? 'YYYY-MM-DD' : '';
+      } else if (kind === 'expiry') input.placeholder = draft()[name.replace(/expiry$/, 'flex')] ? 'YYYY-MM-DD' : '';
       if (input instanceof HTMLInputElement && kind === 'flag') input.checked = text !== '';
       else if (input.value !== text) input.value = text;
     },

@@ -2,9 +2,9 @@
 // Questions that need an answer before anything happens.
 
 /** @import {Child} from './dom.js' */
-import { Turns, undecided } from './api.js';
+import { Turns, errorText, failureText } from './api.js';
 import { button, draw, el, valuesOf } from './dom.js';
-import { errorText } from './language.js';
+import { words } from './format.js';
 import { on } from './session.js';
 import { toast, withdrawToast } from './toast.js';
 
@@ -12,7 +12,8 @@ import { toast, withdrawToast } from './toast.js';
  * @typedef {object} Input
  * @property {string} name
  * @property {string} label
- * @property {string} [value] of a checkbox: anything, to tick it
+ * @property {string} [value]
+ * @property {string[]} [choices]
  * @property {boolean} [required]
  * @property {'password'|'checkbox'} [type]
  *
@@ -33,8 +34,10 @@ import { toast, withdrawToast } from './toast.js';
  */
 
 /** @param {Input} input */
-function control({ name, label, value, required, type }) {
-  if (type === 'checkbox') return el('label', 'tick', el('input', { name, type, checked: Boolean(value) }), label);
+function control({ name, label, value, choices, required, type }) {
+  if (type === 'checkbox') return el('label', 'tick', el('input', { name, type, required }), label);
+  const options = choices && ['', ...choices].map((choice) => new Option(words(choice), choice));
+  if (options) return el('label', 'field', el('span', {}, label), el('select', { name, required }, options));
   // The pattern keeps a space from passing as a reason.
   const needs = required ? { required, pattern: '.*\\S.*', title: 'Write more than spaces.' } : {};
   return el('label', 'field', el('span', {}, label), el('input', { name, type, value, ...needs }));
@@ -42,10 +45,6 @@ function control({ name, label, value, required, type }) {
 
 /** @param {Child[]} text */
 const paragraphs = (text) => text.map((line) => (line && typeof line === 'string' ? el('p', {}, line) : line));
-
-/** @param {string} goal @param {unknown} error */
-const failureText = (goal, error) =>
-  `${goal} ${undecided(error) ? 'may not have gone through' : 'failed'}. ${errorText(error)}`;
 
 /** @param {Question} question @returns {Promise<void>} once the dialog has closed */
 export function ask({ title, text, watch, fields = [], editor, answers, goal, grave, wide, binding }) {
@@ -78,7 +77,7 @@ export function ask({ title, text, watch, fields = [], editor, answers, goal, gr
   }
 
   async function look() {
-    if (!watch || busy) return;
+    if (!watch) return;
     const latest = turns.take();
     const seen = await watch().catch((error) => ({ text: undefined, obstacle: errorText(error) }));
     if (!latest()) return;
@@ -90,9 +89,12 @@ export function ask({ title, text, watch, fields = [], editor, answers, goal, gr
   /** @param {Answer} answer */
   async function give({ act }) {
     busy = true;
-    turns.take();
     enable();
     try {
+      // A last look, so that nothing is done to a state that the dialog has not shown.
+      const shown = body.textContent;
+      await look();
+      if (obstacle.textContent || body.textContent !== shown) throw new Error('Nothing was done. Look again.');
       await act(valuesOf(form));
       done = true;
       withdrawToast(title);
@@ -111,20 +113,14 @@ export function ask({ title, text, watch, fields = [], editor, answers, goal, gr
 
   form.addEventListener('submit', (event) => {
     event.preventDefault();
-    give(
-      answers[
-        Math.max(
-          submits.findIndex((submit) => submit === event.submitter),
-          0,
-        )
-      ],
-    );
+    const given = submits.findIndex((submit) => submit === event.submitter);
+    give(answers[Math.max(given, 0)]);
   });
   // A second Escape closes the dialog whatever is done here, which is why a failure also outlives it.
   dialog.addEventListener('cancel', (event) => busy && event.preventDefault());
   document.body.append(dialog);
   dialog.showModal();
-  on(['poll'], look, closed.signal);
+  on(['news'], () => busy || look(), closed.signal);
   look();
   return new Promise((resolve) =>
     dialog.addEventListener('close', () => {

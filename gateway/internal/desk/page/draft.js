@@ -1,12 +1,10 @@
 // @ts-check
 // A ticket as typed: text by path, such as legs[1].price. A reason's field is such a path too.
 
+/** @import {Fields} from './machine.js' */
 /** @import {Trade} from './types.js' */
-import { expiryText, grouped, instantOf, wallClock } from './format.js';
-import { isAmount } from './language.js';
+import { expiryText, grouped, instantOf, isAmount, wallClock } from './format.js';
 import { today } from './session.js';
-
-/** @typedef {Map<string, string>} Draft */
 
 /** @param {unknown} value a trade, or the part of one at path @returns {[string, string][]} values by path */
 export function flatten(value, path = '') {
@@ -31,54 +29,49 @@ export function shownText(path, value) {
   return /(^|\.)expiry$/.test(path) ? expiryText(value) : value;
 }
 
-/** @param {Trade} trade @returns {Draft} */
-export function draftOf(trade) {
-  return new Map(flatten({ type: 'BLOCK', ...trade }).map(([path, value]) => [path, shownText(path, value)]));
-}
+/** @param {Fields} values as the API writes them @returns {Fields} */
+export const shownFields = (values) =>
+  Object.fromEntries(Object.entries(values).map(([path, value]) => [path, shownText(path, value)]));
 
-/** Undoes flatten. @param {Iterable<[string, string|boolean]>} values by path @returns {Trade} */
-export function nest(values) {
-  const trade = Object.create(null);
-  for (const [path, value] of values) {
-    // A tag's name is the user's, and may hold dots.
-    const steps = path.startsWith('tags.') ? ['tags', path.slice('tags.'.length)] : path.split(/[.[\]]+/);
-    let holder = trade;
-    steps.slice(0, -1).forEach((step, i) => {
-      holder = holder[step] ??= step !== 'tags' && /^\d+$/.test(steps[i + 1]) ? [] : Object.create(null);
-    });
-    holder[steps[steps.length - 1]] = value;
-  }
-  return trade;
-}
+/** @param {Trade} trade */
+export const fieldsOf = (trade) => shownFields(Object.fromEntries(flatten({ type: 'BLOCK', ...trade })));
 
-/** @param {Draft} draft @param {string} prefix */
-export const hasAny = (draft, prefix) => [...draft.keys()].some((path) => path.startsWith(prefix));
+/** Those that differ, with '' for what has gone. @param {Fields} before @param {Fields} after @returns {Fields} */
+export const changedFields = (before, after) =>
+  Object.fromEntries(
+    Object.keys({ ...after, ...before })
+      .filter((path) => (before[path] ?? '') !== (after[path] ?? ''))
+      .map((path) => [path, after[path] ?? '']),
+  );
 
-/** The prefixes of a list's elements, such as "legs[0].". @param {Draft} draft @param {string} list */
+/** @param {Fields} draft @param {string} prefix */
+export const hasAny = (draft, prefix) => Object.keys(draft).some((path) => path.startsWith(prefix));
+
+/** The prefixes of a list's elements, such as "legs[0].". @param {Fields} draft @param {string} list */
 export function elements(draft, list) {
   const prefixes = [];
   while (hasAny(draft, `${list}[${prefixes.length}].`)) prefixes.push(`${list}[${prefixes.length}].`);
   return prefixes;
 }
 
-/** @param {Draft} draft @param {string} prefix @param {Record<string, string|undefined>} values */
+/** @param {Fields} draft @param {string} prefix @param {Record<string, string|undefined>} values */
 export function fill(draft, prefix, values) {
-  for (const [name, value] of Object.entries(values)) draft.set(prefix + name, value ?? '');
+  for (const [name, value] of Object.entries(values)) draft[prefix + name] = value ?? '';
 }
 
 /**
  * Removes what is under a prefix, and returns it by name.
- * @param {Draft} draft @param {string} prefix @param {string[]} [only]
+ * @param {Fields} draft @param {string} prefix @param {string[]} [only]
  */
 export function take(draft, prefix, only) {
-  const taken = [...draft].filter(
+  const taken = Object.entries(draft).filter(
     ([path]) => path.startsWith(prefix) && (only?.includes(path.slice(prefix.length)) ?? true),
   );
-  taken.forEach(([path]) => draft.delete(path));
+  for (const [path] of taken) delete draft[path];
   return Object.fromEntries(taken.map(([path, value]) => [path.slice(prefix.length), value]));
 }
 
-/** Those after it move up. @param {Draft} draft @param {string} list @param {number} index */
+/** Those after it move up. @param {Fields} draft @param {string} list @param {number} index */
 export function removeElement(draft, list, index) {
   const kept = elements(draft, list)
     .map((prefix) => take(draft, prefix))

@@ -1,12 +1,13 @@
 // @ts-check
 // A journal entry in words.
 
-/** @import {Correction, Entry, Trade} from './types.js' */
+/** @import {Correction, Entry, Reason, Trade} from './types.js' */
 import { changesText } from './changes.js';
 import { badge } from './dom.js';
-import { contractText, counted, words } from './format.js';
-import { reasonText } from './language.js';
+import { capitalised, contractText, counted, words } from './format.js';
 import { limitChanges } from './limit.js';
+import { proposalLines } from './proposals.js';
+import { statusBadge } from './t7.js';
 
 /** @typedef {Entry & {amended?: Trade}} Event an entry, with the trade that it took the place of */
 
@@ -28,10 +29,14 @@ export function eventsOf(entries) {
 /** @param {Entry} e */
 export function kindOf(e) {
   if (e.breach) return badge('bad', 'Done, in breach');
+  if (e.t7) return statusBadge(e);
   if (e.kind === 'EXECUTED') return 'Recorded as done';
   if (e.replaced_by || (e.kind === 'RESERVED' && e.trade?.replaces)) return 'Amended';
   return e.kind === 'REJECTED' || e.kind === 'STOPPED' ? badge('bad', words(e.kind)) : words(e.kind);
 }
+
+/** @param {Reason} reason */
+const reasonText = ({ message }) => capitalised(message);
 
 /** @param {Entry} e */
 function overrideLines({ kind, override: o }) {
@@ -61,6 +66,7 @@ export function linesOf(e) {
     e.archive && `${e.archive.day}, with ${counted(e.archive.entries, 'row')}`,
     e.reason && `“${e.reason}”`,
     ...overrideLines(e),
+    ...(e.proposal ? proposalLines(e.proposal) : []),
     ...(e.corrections?.map(correctionLine) ?? []),
     ...(e.verdict?.reasons.map(reasonText) ?? []),
     ...limitChanges(e.limits_before ?? [], e.limits ?? []),

@@ -4,14 +4,13 @@
 /** @import {Child, Tone} from './dom.js' */
 /** @import {Reason, Verdict} from './types.js' */
 import { badge, el } from './dom.js';
-import { joined } from './format.js';
-import { findingsOf, gradeOf, grades } from './grade.js';
-import { reasonText } from './language.js';
+import { capitalised, joined } from './format.js';
+import { findingsOf, gradeOf, grades, toneOf } from './grade.js';
 
 /** @type {Partial<Record<Tone, [sign: string, name: string]>>} */
 const signs = { bad: ['✕', 'Reason'], slip: ['!', 'Likely slip'], doubt: ['?', 'In doubt'], warn: ['▲', 'Warning'] };
 
-/** @param {Reason} reason @param {Tone} tone @param {Child} [action] */
+/** @param {Reason} reason @param {Tone} tone @param {Child|Child[]} [action] */
 export function finding(reason, tone, action) {
   const [sign, name] = signs[tone] ?? [];
   const lift = reason.passes_if && el('span', 'lift', el('b', {}, 'Passes if '), reason.passes_if, '.');
@@ -22,7 +21,7 @@ export function finding(reason, tone, action) {
     el(
       'p',
       {},
-      el('span', 'message', reasonText(reason)),
+      el('span', 'message', capitalised(reason.message)),
       ' ',
       lift,
       ' ',
@@ -32,13 +31,13 @@ export function finding(reason, tone, action) {
   );
 }
 
-/** @param {Reason[]} reasons @param {Tone} tone */
-export const reasonList = (reasons, tone = 'bad') =>
+/** @param {Reason[]} reasons @param {Tone} [tone] */
+export const reasonList = (reasons, tone) =>
   reasons.length > 0 &&
   el(
     'ul',
     'findings',
-    reasons.map((reason) => finding(reason, reason.doubtful ? 'doubt' : tone)),
+    reasons.map((reason) => finding(reason, tone ?? toneOf(reason))),
   );
 
 /** @param {Verdict|undefined} verdict */

@@ -1,18 +1,16 @@
 // @ts-check
-// The ticket's form: it shows a draft, and changes it as the user types.
+// The ticket's form: it shows fields, and reports what the user makes of them.
 
 /** @import {Control} from './control.js' */
-/** @import {Draft} from './draft.js' */
 /** @import {Field, FieldRow} from './layout.js' */
+/** @import {Fields} from './machine.js' */
 import { controlFor } from './control.js';
-import { arrange, button, draw, el } from './dom.js';
-import { draftOf } from './draft.js';
+import { arrange, button, draw, el, find } from './dom.js';
 import { stepped } from './exact.js';
+import { sentence } from './format.js';
 import { sectionsOf } from './layout.js';
 import { partsOf, removeRow } from './parts.js';
-import { tidy } from './reading.js';
 import { setField } from './shelf.js';
-import { priceValue } from './typed.js';
 
 /** @template T @param {Map<string, T>} kept @param {string} key @param {() => T} make */
 function keep(kept, key, make) {
@@ -22,50 +20,36 @@ function keep(kept, key, make) {
 }
 
 export class TicketForm {
-  draft = draftOf({});
-  /** The values of fields that have left the ticket. @type {Draft} */
-  shelf = new Map();
   /** What the arrow keys move the price by. @type {string|undefined} */
   tick;
+  /** As on screen. @type {Fields} */
+  #draft = {};
+  /** @type {Fields} */
+  #shelf = {};
   /** @type {Map<string, Control>} */
   #controls = new Map();
   /** @type {Map<string, Element>} */
   #boxes = new Map();
   #parts = el('div', { class: 'parts', role: 'group', 'aria-label': 'Add to the ticket' });
-  #form;
+  #form = find('#ticket', HTMLFieldSetElement);
   #edited;
 
-  /** @param {HTMLFormElement} form @param {(path: string) => void} edited no path, for a part added or removed */
-  constructor(form, edited) {
-    this.#form = form;
+  /** @param {(path: string, draft: Fields, shelf?: Fields) => void} edited no path, for a part added or removed */
+  constructor(edited) {
     this.#edited = edited;
-    form.addEventListener('submit', (event) => event.preventDefault());
-    form.addEventListener('focusout', ({ relatedTarget }) => relatedTarget && this.tidy(relatedTarget));
-    form.addEventListener('keydown', (event) => this.#key(event));
-    form.addEventListener('input', ({ target }) => {
+    this.#form.addEventListener('keydown', (event) => this.#key(event));
+    this.#form.addEventListener('input', ({ target }) => {
       const input = /** @type {HTMLInputElement} */ (target);
       this.edit(input.name, input.type === 'checkbox' ? (input.checked ? 'true' : '') : input.value);
     });
   }
 
-  /** @param {Draft} draft @param {Draft} shelf */
-  load(draft, shelf = new Map()) {
-    this.draft = draft;
-    this.shelf = shelf;
-    this.show();
-  }
-
   /** @param {string} path @param {string} text */
   edit(path, text) {
-    setField(this.draft, this.shelf, path, text);
-    this.show();
-    this.#edited(path);
-  }
-
-  /** Writes the fields as they are read, but for the one in hand. @param {EventTarget|null} inHand */
-  tidy(inHand = document.activeElement) {
-    tidy(this.draft, inHand instanceof HTMLInputElement ? inHand.name : '');
-    this.show();
+    const draft = { ...this.#draft };
+    const shelf = { ...this.#shelf };
+    setField(draft, shelf, path, text);
+    this.#edited(path, draft, shelf);
   }
 
   /** @param {string} path */
@@ -75,26 +59,30 @@ export class TicketForm {
       ?.focus();
   }
 
-  /** @param {(string|undefined)[]} paths */
-  markInvalid(paths) {
-    for (const input of this.#inputs()) input.ariaInvalid = String(paths.includes(input.name));
-  }
-
-  show() {
-    const sections = sectionsOf(this.draft).map(({ title, rows }) =>
+  /**
+   * @param {Fields} draft @param {Fields} shelf
+   * @param {{locked: boolean, invalid: (string|undefined)[]}} look invalid has paths
+   */
+  show(draft, shelf, { locked, invalid }) {
+    this.#draft = draft;
+    this.#shelf = shelf;
+    const sections = sectionsOf(draft).map(({ title, rows, note }) =>
       arrange(
         keep(this.#boxes, `section ${title}`, () => el('div', 'section')),
         [
           title !== 'Trade' && keep(this.#boxes, `title ${title}`, () => el('h3', {}, title)),
           ...rows.map((row) => this.#row(row)),
+          note && el('output', 'muted', sentence(note)),
         ],
       ),
     );
     draw(
       this.#parts,
-      partsOf(this.draft).map(({ label, apply }) => button(label, () => this.#reshape(apply), 'small')),
+      partsOf(draft).map(({ label, apply }) => button(label, () => this.#reshape(apply), 'small')),
     );
-    arrange(this.#form, [...sections, this.#parts]);
+    arrange(this.#form, [...sections, !locked && this.#parts]);
+    this.#form.disabled = locked;
+    for (const input of this.#inputs()) input.ariaInvalid = String(invalid.includes(input.name));
   }
 
   /** @param {FieldRow} row */
@@ -115,18 +103,17 @@ export class TicketForm {
 
   /** @param {Field} field */
   #control(field) {
-    const control = keep(this.#controls, `${field.kind} ${field.path}`, () => controlFor(field, () => this.draft));
-    control.show(field, this.draft.get(field.path) ?? '');
+    const control = keep(this.#controls, `${field.kind} ${field.path}`, () => controlFor(field, () => this.#draft));
+    control.show(field, this.#draft[field.path] ?? '');
     return control.element;
   }
 
-  /** @param {(draft: Draft) => string} change returns the path to focus */
+  /** @param {(draft: Fields) => string} change returns the path to focus */
   #reshape(change) {
-    const path = change(this.draft);
-    this.shelf.clear();
-    this.show();
+    const draft = { ...this.#draft };
+    const path = change(draft);
+    this.#edited('', draft);
     this.focus(path);
-    this.#edited('');
   }
 
   #inputs() {
@@ -148,7 +135,7 @@ export class TicketForm {
       next?.select?.();
     } else if (input.name === 'price' && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
       event.preventDefault();
-      this.edit('price', stepped(priceValue(input.value) ?? input.value, this.tick, event.key === 'ArrowUp'));
+      this.edit('price', stepped(input.value, this.tick, event.key === 'ArrowUp'));
     }
   }
 }

@@ -28,21 +28,19 @@ export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 
 /** @param {string} text */
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** A message of the gateway's, which words it for people. @param {string} message */
+export const sentence = (message) => capitalised(message).replace(/[^.?!]$/, '$&.');
+
 /** BELOW_MIN_SIZE reads "Below min size". @param {string} code */
 export const words = (code) =>
-  capitalised(code.toLowerCase().replaceAll('_', ' ')).replace(/\b(etf|fx|isin|tes|moc)\b/gi, (w) => w.toUpperCase());
+  capitalised(code.toLowerCase().replaceAll('_', ' ')).replace(/\b(etf|fx|isin|tes|moc|t7)\b/gi, (w) =>
+    w.toUpperCase(),
+  );
 
 /** 2027-03 reads Mar27; a date stays as it is. @param {string} expiry */
 export function expiryText(expiry) {
   const match = /^20(\d\d)-(0[1-9]|1[0-2])$/.exec(expiry);
   return match ? months[Number(match[2]) - 1] + match[1] : expiry;
-}
-
-/** Undoes expiryText. @param {string} text */
-export function expiryValue(text) {
-  const match = /^([a-z]{3})[ -]?(?:20)?(\d\d)$/i.exec(text);
-  const month = match ? months.indexOf(capitalised(match[1].toLowerCase())) + 1 : 0;
-  return match && month ? `20${match[2]}-${String(month).padStart(2, '0')}` : text;
 }
 
 // Swedish writes dates and times as ISO 8601 does.
@@ -120,3 +118,37 @@ export const opposite = (side) => (side === 'SELL' ? 'BUY' : 'SELL');
 
 /** The parts that there are, in one line. @param {(string|false|undefined)[]} parts */
 export const joined = (parts) => parts.filter(Boolean).join(' · ');
+
+/** Where a field's name, with spaces for its punctuation, is not what a broker calls it. */
+const ownNames = new Map([
+  ['put_call', 'call or put'],
+  ['id', 'trade id'],
+  ['reference.id', 'reference id'],
+  ['isin', 'ISIN'],
+  ['tes_id', 'TES id'],
+  ['at', 'time of entry'],
+  ['flex', 'flexible'],
+  ['intended', 'I mean it'],
+  ['share_price', 'share level'],
+  ['market.last', 'screen level'],
+  ['market.day_high', "screen's high"],
+  ['market.day_low', "screen's low"],
+]);
+
+/** The label of a field: legs[1].put_call reads "leg 2 call or put". @param {string} path */
+export function fieldName(path) {
+  if (path.startsWith('tags.')) return path.slice('tags.'.length);
+  const stepName = (/** @type {string} */ step) =>
+    ownNames.get(step) ?? step.replace(/s\[(\d+)\]$/, (_, index) => ` ${Number(index) + 1}`).replaceAll('_', ' ');
+  return ownNames.get(path) ?? path.split('.').map(stepName).join(' ');
+}
+
+/** Whether a field holds a count or money, which take separators as prices do not. @param {string} field */
+export const isAmount = (field) => /(?:quantity|nominal|\.value|^sides)$/.test(field);
+
+/** A field's value in words. @param {string} field @param {string} value */
+export function valueText(field, value) {
+  if (isAmount(field)) return grouped(value);
+  if (field === 'type') return typeName(value);
+  return /(?:side|put_call|kind)$/.test(field) ? words(value) : expiryText(value);
+}

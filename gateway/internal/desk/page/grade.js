@@ -3,6 +3,7 @@
 
 /** @import {Tone} from './dom.js' */
 /** @import {Reason, Verdict} from './types.js' */
+import { session } from './session.js';
 
 /** @typedef {'accept'|'slip'|'doubt'|'reject'} Grade */
 
@@ -14,37 +15,33 @@ export const grades = {
   reject: { sign: '✕', word: 'Reject', tone: 'bad' },
 };
 
-/** The warnings that are as loud as a rejection. */
-const slipCodes = ['OFF_FAIR_VALUE', 'HEDGE_MISMATCH', 'POSSIBLE_DUPLICATE'];
+/** @param {Reason} reason */
+const isSlip = ({ code }) => code === 'LIKELY_SLIP';
 
-/** @param {Verdict|undefined} verdict */
-export const slipsOf = (verdict) => verdict?.warnings.filter(({ code }) => slipCodes.includes(code)) ?? [];
-
-/** The other warnings, but for the demo's, which the page says more loudly. @param {Verdict|undefined} verdict */
-export const warningsOf = (verdict) =>
-  verdict?.warnings.filter(({ code }) => code !== 'DEMO_DATA' && !slipCodes.includes(code)) ?? [];
+/** @param {Reason} reason @returns {Tone} */
+export const toneOf = (reason) => (isSlip(reason) ? 'slip' : reason.doubtful ? 'doubt' : 'bad');
 
 /** @param {Verdict} verdict @returns {Grade} */
-export function gradeOf(verdict) {
-  if (verdict.verdict === 'ACCEPT') return slipsOf(verdict).length ? 'slip' : 'accept';
-  return verdict.doubtful ? 'doubt' : 'reject';
+export function gradeOf({ verdict, reasons, doubtful }) {
+  if (verdict === 'ACCEPT') return 'accept';
+  if (reasons.some(isSlip)) return 'slip';
+  return doubtful ? 'doubt' : 'reject';
 }
 
-/** All that a verdict says, the gravest first. @param {Verdict|undefined} verdict @returns {[Reason, Tone][]} */
+/** A slip comes with its cause, and the page says the demo more loudly. @param {Verdict|undefined} verdict */
+export function warningsOf(verdict) {
+  const { reasons = [], warnings = [] } = verdict ?? {};
+  const slipped = [...reasons, ...warnings].filter(isSlip).map(({ field }) => field);
+  const isCause = (/** @type {Reason} */ w) =>
+    !isSlip(w) && session.codes.get(w.code)?.slip && slipped.includes(w.field);
+  return warnings.filter((warning) => warning.code !== 'DEMO_DATA' && !isCause(warning));
+}
+
+/** All that a verdict says. A slip comes first, as it often explains the rest. @param {Verdict|undefined} verdict */
 export function findingsOf(verdict) {
-  const reasons = verdict?.reasons ?? [];
-  /** @param {Reason[]} found @param {Tone} tone @returns {[Reason, Tone][]} */
-  const toned = (found, tone) => found.map((reason) => [reason, tone]);
-  return [
-    ...toned(
-      reasons.filter((reason) => !reason.doubtful),
-      'bad',
-    ),
-    ...toned(slipsOf(verdict), 'slip'),
-    ...toned(
-      reasons.filter((reason) => reason.doubtful),
-      'doubt',
-    ),
-    ...toned(warningsOf(verdict), 'warn'),
-  ];
+  /** @type {[Reason, Tone][]} */
+  const findings = (verdict?.reasons ?? []).map((reason) => [reason, toneOf(reason)]);
+  const order = ['slip', 'bad', 'doubt'];
+  findings.sort(([, a], [, b]) => order.indexOf(a) - order.indexOf(b));
+  return findings.concat(warningsOf(verdict).map((warning) => [warning, 'warn']));
 }

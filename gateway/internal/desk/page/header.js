@@ -3,9 +3,8 @@
 
 /** @import {Refdata} from './types.js' */
 import { arrange, badge, button, draw, el, facts, find } from './dom.js';
-import { capitalised, counted, dayText, grouped, momentText, secondText, wallClock, words } from './format.js';
+import { counted, dayText, grouped, momentText, secondText, sentence, wallClock, words } from './format.js';
 import { acknowledge } from './incident.js';
-import { sentence } from './language.js';
 import { anyOpen, judgeWhileOpen } from './opening.js';
 import { judgeAt, may, now, on, session } from './session.js';
 
@@ -17,12 +16,14 @@ const gapsOf = (data) => Object.entries(data.gaps).filter(([, codes]) => codes?.
 /** @param {Refdata} data */
 function summary(data) {
   const lacking = new Set(gapsOf(data).flatMap(([, codes]) => codes)).size;
+  const { t7 } = session;
   const day = data.stale ? (data.days.findLast((held) => held < data.date) ?? data.days[0] ?? data.date) : data.date;
   return [
     el('span', 'muted', 'Data for'),
     el('b', {}, dayText(day)),
 
     data.stale && badge('bad', 'Stale'),
+    t7.state === 'UP' && badge('good', t7.stand_in ? 'T7 stand-in' : `T7 ${t7.environment?.toLowerCase() ?? ''}`),
     lacking ? badge('warn', `Gaps in ${counted(lacking, 'product')}`) : badge('good', 'No gaps'),
   ];
 }
@@ -73,6 +74,8 @@ const notices = {
   stopped: notice('stopped', 'bad', 'Trading is stopped'),
   incident: notice('incident', 'bad', 'Limits may be lost', review),
   store: notice('store', 'bad', 'Nothing can be booked'),
+  t7: notice('t7-down', 'bad', 'No link to T7'),
+  unbooked: notice('unbooked', 'warn', 'Done in T7, not booked here'),
   stale: notice(
     'stale',
     'bad',
@@ -97,10 +100,10 @@ const notices = {
 };
 
 function show() {
-  const { refdata: data, firm, store, at, trouble } = session;
+  const { refdata: data, firm, store, t7, at, trouble } = session;
   review.hidden = !may('risk');
   arrange(find('#notices'), [
-    notices.trouble(trouble && `${capitalised(trouble)} What is on screen may be out of date.`),
+    notices.trouble(trouble && `${sentence(trouble)} What is on screen may be out of date.`),
     notices.stopped(
       firm.stop && `For the whole firm, by ${firm.stop.by} on ${momentText(firm.stop.time)}. ${firm.stop.reason ?? ''}`,
     ),
@@ -108,6 +111,8 @@ function show() {
       store.incident && `${sentence(store.incident.message)} No account can trade until risk has looked.`,
     ),
     notices.store(!store.ok && !store.incident && store.problems?.map(sentence).join(' ')),
+    notices.t7(t7.state === 'DOWN' && `${sentence(t7.error ?? 'it is lost')} Enter trades on Eurex's own screen.`),
+    notices.unbooked(t7.unbooked?.map((u) => `${u.product} TES id ${u.tes_id}: ${sentence(u.message)}`).join(' ')),
     notices.stale(data?.stale && `The reference data holds no prices for ${dayText(data.date)}.`),
     notices.refused(data?.load_error),
     notices.demo(data?.demo && 'Every price here is made up. Enter no real trade on these verdicts.'),

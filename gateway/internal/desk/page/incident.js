@@ -1,12 +1,10 @@
 // @ts-check
 // Risk's acknowledgement of a store that is not the one that the gateway knew, or has gone back.
 
-import { change } from './booking.js';
 import { ask } from './dialog.js';
 import { facts } from './dom.js';
-import { grouped, momentText } from './format.js';
-import { messageText } from './language.js';
-import { session } from './session.js';
+import { grouped, momentText, sentence } from './format.js';
+import { change, session } from './session.js';
 
 export function acknowledge() {
   const { incident } = session.store;
@@ -15,13 +13,13 @@ export function acknowledge() {
   return ask({
     title: 'Go on with the store as it is?',
     text: [
-      messageText(incident.message),
+      sentence(incident.message),
       facts([
         ['Noticed', momentText(incident.noticed_at)],
         ['Journal entries lost', incident.lost_entries ? grouped(incident.lost_entries) : ''],
-        ['Stops lost', stops.join(', ')],
+        ['Stops known to be lost', stops.join(', ') || 'None'],
       ]),
-      'Set lost stops and limits again first: that works meanwhile.',
+      'Others may have been lost unseen, so ask your colleagues. Set stops and limits again first: that works meanwhile.',
       'Once you acknowledge, trades are judged by the limits and the use that the store holds now.',
     ],
     fields: [{ name: 'reason', label: 'What happened, for the journal', required: true }],

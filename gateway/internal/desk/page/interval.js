@@ -2,7 +2,7 @@
 // The picture of the price interval: one bar for each figure that goes into it, and a line where the price lies.
 // Floats place the bars; no number that is shown has been one.
 
-/** @import {Bounds, Fair, Figure, Figures, Mark, Price, Trade, Verdict} from './types.js' */
+/** @import {Fair, Figure, Figures, Mark, Price, Trade, Verdict} from './types.js' */
 import { el } from './dom.js';
 import { priceText, units } from './exact.js';
 import { contractText, minuteText } from './format.js';
@@ -137,6 +137,15 @@ const passing = (low, high, f) => ({
   ],
 });
 
+/** Where T7 has given its bounds they decide, and ours stand above them. @param {Verdict} answer @param {Figures} [f] @returns {Lane[]} */
+function verdictLanes({ bounds: { price_low: low, price_high: high } = {}, t7_bounds: t7 }, f) {
+  if (!t7) return [{ ...passing(low, high, f), origin: f ? undefined : { mark: 'A' } }];
+  return [
+    { ...passing(t7.own_low, t7.own_high, f), name: 'Our own interval', total: false },
+    { ...passing(low, high), bars: [{ from: low, to: high, look: 'known' }], origin: { mark: 'T' } },
+  ];
+}
+
 /**
  * Maps prices to 0..100. A price far outside is pinned to the edge, so that the bars stay readable.
  * @param {Lane[]} lanes @param {Price} [price]
@@ -219,15 +228,15 @@ function picture(title, lanes, typed) {
   );
 }
 
-/** @param {Trade} trade @param {Figures} f @param {Bounds} bounds @param {Fair} [fair] */
-function pictureOf(trade, f, bounds, fair) {
+/** @param {Trade} trade @param {Figures} f @param {Verdict} answer */
+function pictureOf(trade, f, answer) {
   const name = contractText(f.contract);
   const leg = /^legs\[(\d+)\]$/.exec(f.field ?? '');
   if (!f.field) {
     const lanes = [
       ...ingredients(f, statedLevel(f, trade)),
-      ...fairLanes(trade.option ? undefined : fair),
-      passing(bounds.price_low, bounds.price_high, f),
+      ...fairLanes(trade.option ? undefined : answer.fair),
+      ...verdictLanes(answer, f),
     ];
     return picture(name, lanes, trade.price);
   }
@@ -244,15 +253,10 @@ function pictureOf(trade, f, bounds, fair) {
 }
 
 /** @param {Trade} trade @param {Verdict} answer */
-export function pictures(trade, { figures = [], bounds = {}, fair }) {
-  const net =
-    trade.legs &&
-    picture(
-      'Net price',
-      [...fairLanes(fair), { ...passing(bounds.price_low, bounds.price_high), origin: { mark: 'A' } }],
-      trade.price,
-    );
-  const drawn = [net, ...figures.map((f) => pictureOf(trade, f, bounds, fair))].filter(Boolean);
+export function pictures(trade, answer) {
+  const { figures = [], fair } = answer;
+  const net = trade.legs && picture('Net price', [...fairLanes(fair), ...verdictLanes(answer)], trade.price);
+  const drawn = [net, ...figures.map((f) => pictureOf(trade, f, answer))].filter(Boolean);
   const key = (/** @type {string} */ kind, /** @type {string} */ text) => el('span', {}, el('i', `bar ${kind}`), text);
   return drawn.length
     ? [...drawn, el('p', 'legend', key('known', 'Certain'), key('assumed', 'Rests on an assumed figure'))]

@@ -1,84 +1,118 @@
 // @ts-check
-// Asks the gateway about a draft: for a verdict if it is complete, or else for what would pass.
+// What the ticket asks of the gateway: to read it, to judge it, and to book it.
 
-/** @import {Draft} from './draft.js' */
-/** @import {Link} from './link.js' */
-/** @import {Reservation, Trade, Verdict} from './types.js' */
-import { call, hasStatus } from './api.js';
-import { errorText, fieldName } from './language.js';
-import { idSpent, lookUp, related, reservationOf, stillIs } from './link.js';
-import { readDraft, termsOf } from './reading.js';
-import { session } from './session.js';
-import { learnSymbols } from './symbols.js';
+/** @import {Fields, Outcome, Request} from './machine.js' */
+/** @import {Reading, Reservation, Verdict} from './types.js' */
+import { call, getIfAny, hasStatus, messageOf, route, undecided } from './api.js';
+import { flatten, shownFields } from './draft.js';
+import { counted, fieldName, wallClock } from './format.js';
+import { missingFields } from './layout.js';
+import { change, now, session } from './session.js';
 
-/**
- * What the page knows of the ticket as it now stands.
- * @typedef {object} Outcome
- * @property {'blank'|'incomplete'|'checking'|'unknown'|'accept'|'reject'|'booked'} state
- * @property {string} [note]
- * @property {Trade} [trade] as it was sent
- * @property {Verdict} [answer]
- * @property {Reservation} [reservation] that the ticket is
- * @property {Reservation} [origin] that the ticket was before it was changed
- * @property {boolean} [amends] whether the ticket is taken for a change to its origin, and not for the next trade
- */
+/** @param {string} id @returns {Promise<Reservation|undefined>} */
+export const lookUp = (id) => getIfAny(route`v1/trades/${id}`);
 
-/** @param {unknown} error @returns {Outcome} */
-export const unknown = (error) => ({ state: 'unknown', note: errorText(error) });
+/** Such as 261215-9F3A61C2. Ids are the firm's, so it must not meet another desk's. */
+export function newId() {
+  const random = crypto.getRandomValues(new Uint32Array(1))[0].toString(16).toUpperCase().padStart(8, '0');
+  return `${wallClock(now()).slice(2, 10).replaceAll('-', '')}-${random}`;
+}
 
-/** @param {Reservation} reservation @returns {Outcome} */
-const booked = (reservation) => ({ state: 'booked', trade: reservation.trade, answer: reservation, reservation });
+/** T-7 is amended by T-7-A1, and that by T-7-A2. @param {string} id */
+export function amendedId(id) {
+  const [, stem = id, count = '0'] = /^(.+?)(?:-A(\d{1,3}))?$/.exec(id) ?? [];
+  return `${stem.slice(-100)}-A${Number(count) + 1}`;
+}
 
-/** @param {Trade} trade @param {string[]} missing @returns {Promise<Verdict|undefined>} */
-async function whatWouldPass(trade, missing) {
-  const { product, expiry, put_call, strike, version, isin, type, at } = trade;
-  const named = isin || (expiry && !missing.some((path) => ['product', 'put_call', 'strike'].includes(path)));
-  if (!named || trade.flex) return undefined;
+/** @param {{fields?: Fields, numbers?: Fields}} json @returns {Promise<Reading>} */
+export const read = (json) => call('POST', 'v1/read', { json, query: { at: session.at } });
+
+/** @param {string} input @returns {Promise<{fields?: Fields, note?: string, suggestions?: string[]}>} */
+export async function readLine(input) {
+  const { fields = {}, fault, suggestions } = await read({ fields: { input } });
+  return fault ? { note: fault.message, suggestions } : { fields: shownFields({ type: 'BLOCK', ...fields }) };
+}
+
+/** @param {Fields} fields @param {(path: string) => boolean} wanted */
+const filled = (fields, wanted) =>
+  Object.fromEntries(Object.entries(fields).filter(([path, text]) => text.trim() && wanted(path)));
+
+/** @param {string} path */
+const isVega = (path) => path.startsWith('variance.');
+
+/** A variance future's quantity and price, unless the user has typed them. @param {Fields} fields */
+async function sizeFromVega(fields) {
+  const agreed = ['vega', 'volatility', 'total_observations', 'observations'];
+  if (fields.quantity || fields.price || agreed.some((name) => !fields[`variance.${name}`])) return {};
+  const { numbers, fault } = await read({ numbers: filled(fields, isVega) });
+  if (fault) return { 'variance.result': fault.message };
+  const json = Object.fromEntries(Object.entries(numbers).map(([path, text]) => [path.split('.')[1], text]));
   try {
-    return await call('GET', 'v1/bounds', { query: { product, expiry, put_call, strike, version, isin, type, at } });
+    /** @type {{contracts: number, exact_contracts: string, price?: string}} */
+    const { contracts, exact_contracts: exact, price = '' } = await call('POST', 'v1/variance', { json });
+    const priced = price ? ` at ${price}` : '. The price needs all of the second row';
+    const result = `${counted(contracts, 'contract')} (${exact} unrounded)${priced}`;
+    return { quantity: String(contracts), price, 'variance.result': result };
+  } catch (error) {
+    if (hasStatus(error, 400)) return { 'variance.result': messageOf(error) };
+    throw error;
+  }
+}
+
+/** @param {Fields} fields @param {string[]} missing @returns {Promise<Verdict|undefined>} */
+async function whatWouldPass({ product, expiry, put_call, strike, version, isin, type, at, flex }, missing) {
+  const named = isin || (expiry && !missing.some((path) => ['product', 'put_call', 'strike'].includes(path)));
+  if (!named || flex) return undefined;
+  const query = { product, expiry, put_call, strike, version, isin, type, at: at ?? session.at };
+  try {
+    return await call('GET', 'v1/bounds', { query });
   } catch (error) {
     if (hasStatus(error, 400)) return undefined; // half-typed
     throw error;
   }
 }
 
-/** @param {ReturnType<typeof readDraft>} reading @returns {Promise<Outcome>} */
-async function verdictOn({ trade, blank, missing, faults }) {
-  const unreadable = 'A field cannot be read.';
-  if (session.at) trade.at ??= session.at;
-  if (blank) return { state: 'blank' };
-  if (faults.length) return { state: 'incomplete', note: unreadable, answer: { reasons: faults, warnings: [] } };
-  if (missing.length) {
-    const note = `Still needs ${missing.map(fieldName).join(', ')}.`;
-    return { state: 'incomplete', note, trade, answer: await whatWouldPass(trade, missing) };
+/** It fails if the gateway cannot be asked. @param {Fields} typed @returns {Promise<Outcome>} */
+export async function judge(typed) {
+  const size = /** @type {Fields} */ (await sizeFromVega(typed));
+  const fields = filled({ ...typed, ...size }, (path) => !isVega(path));
+  if (Object.keys(fields).every((path) => path === 'type')) return { state: 'blank' };
+  const origin = fields.replaces ? await lookUp(fields.replaces) : undefined;
+  const { trade, fault, fields: canonical = {} } = await read({ fields });
+  const readable = (/** @type {string} */ path) => path !== fault?.field && !canonical[path].startsWith('#UNREAD');
+  const known = { origin, read: shownFields({ ...size, ...filled(canonical, readable) }) };
+  const missing = missingFields({ ...typed, ...known.read });
+  if (missing.length && !fields[fault?.field ?? '']) {
+    const note = `Still needs ${missing.map(fieldName).join(', ')}`;
+    return { ...known, state: 'incomplete', note, answer: await whatWouldPass(canonical, missing) };
   }
   /** @type {Verdict} */
-  const answer = await call('POST', 'v1/check', { query: { explain: 'true' }, json: trade, also: [400] });
-  if (answer.reasons[0]?.code === 'MALFORMED') return { state: 'incomplete', note: unreadable, answer };
-  return { state: answer.verdict === 'ACCEPT' ? 'accept' : 'reject', trade, answer };
+  const answer = fault
+    ? { reasons: [fault], warnings: [] }
+    : await call('POST', 'v1/check', { query: { explain: 'true' }, json: trade, also: [400] });
+  if (answer.reasons[0]?.code === 'MALFORMED')
+    return { ...known, state: 'incomplete', note: 'A field cannot be read', answer };
+  // The book holds this very trade under this id: it came from a blotter, or was booked in another tab.
+  const reservation = trade?.id && answer.state && (await lookUp(trade.id));
+  if (reservation) return { ...known, state: 'booked', trade: reservation.trade, answer: reservation, reservation };
+  return { ...known, state: answer.verdict === 'ACCEPT' ? 'accept' : 'reject', trade, answer };
 }
 
-/** It fails if the gateway cannot be asked. @param {Draft} draft @param {Link} link @returns {Promise<Outcome>} */
-export async function judge(draft, link) {
-  await learnSymbols(draft);
-  const reading = readDraft(draft);
-  const { trade } = reading;
-  const origin = await reservationOf(link);
-  if (idSpent(link, trade)) delete trade.id;
-  if (origin && link.origin && stillIs(link.origin, trade)) {
-    link.origin.ended = origin.state !== 'RESERVED';
-    return booked(origin);
+/** It fails if nobody knows what became of it. @param {Request} request @returns {Promise<string>} why it was refused */
+export async function send({ kind, trade }) {
+  try {
+    const query = { if_state: trade.replaces && 'RESERVED' };
+    await change('POST', kind === 'record' ? 'v1/executions' : 'v1/trades', trade, { query });
+    return '';
+  } catch (error) {
+    if (undecided(error)) throw error;
+    return messageOf(error);
   }
+}
 
-  const { newLine, toAmend, ended } = link.origin ?? {};
-  const nextTrade = origin && newLine && (ended || (!toAmend && !related(origin.trade, trade)));
-  const amends = origin !== undefined && !nextTrade;
-  if (amends && origin.state === 'RESERVED') trade.replaces = origin.id;
-  const outcome = await verdictOn(reading);
-
-  // The gateway holds this very trade under this id: it came from a blotter, or was booked in another tab.
-  const held = trade.id && outcome.answer?.state && (await lookUp(trade.id));
-  if (!held) return { ...outcome, origin, amends };
-  link.origin = { id: held.id, terms: termsOf(trade) };
-  return booked(held);
+/** Whether the book holds this request, and not another trade of the same id. @param {Request} request */
+export async function find({ trade }) {
+  const held = await lookUp(trade.id);
+  const values = new Map(flatten({ ...held?.trade, id: held?.id, tes_id: held?.tes_id }));
+  return flatten(trade).every(([path, value]) => values.get(path) === value);
 }

@@ -2,52 +2,86 @@
 // The kill switch, for the firm or for one account. Neither way works without a confirmation.
 
 /** @import {Switch} from './types.js' */
-import { route } from './api.js';
-import { change } from './booking.js';
+import { call, ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { button, el, rowButton } from './dom.js';
 import { momentText } from './format.js';
-import { may } from './session.js';
+import { changeOrPropose } from './proposals.js';
+import { change, may, session } from './session.js';
 
-/** @param {boolean} stopped as it now stands @param {string} [account] none for the firm */
-function flip(stopped, account) {
-  const whom = account ?? 'the whole firm';
-  const verb = stopped ? 'Resume' : 'Stop';
-  const path = () => (account === undefined ? 'v1/stop' : route`v1/accounts/${account}/stop`);
-  const stopping = `Every new trade for ${account ?? 'any account'} will be rejected until risk resumes.`;
-  return ask({
-    title: `${verb} trading for ${whom}?`,
-    text: stopped
-      ? ['Trades will pass again, within their limits.']
-      : [stopping, 'Open reservations stay. Nothing is stopped at Eurex itself.'],
-    fields: [{ name: 'reason', label: 'Reason, for the journal', required: true }],
-    goal: `${stopped ? 'Resuming' : 'The stop of'} ${whom}`,
-    grave: !stopped,
-    answers: [{ verb: `${verb} trading`, act: ({ reason }) => change(stopped ? 'DELETE' : 'PUT', path(), { reason }) }],
+const reasonField = { name: 'reason', label: 'Reason, for the journal', required: true };
+
+/** @param {string|undefined} account none for the firm */
+const pathOf = (account) => (account === undefined ? 'v1/stop' : route`v1/accounts/${account}/stop`);
+
+/** Nothing is looked up first: a stop must never wait. @param {string} [account] */
+const stop = (account) =>
+  ask({
+    title: `Stop trading for ${account ?? 'the whole firm'}?`,
+    text: [
+      `Every new trade${account === undefined ? '' : ` for ${account}`} will be rejected until risk resumes.`,
+      'Open reservations stay. Nothing is stopped at Eurex itself.',
+    ],
+    fields: [reasonField],
+    goal: `The stop of ${account ?? 'the whole firm'}`,
+    grave: true,
+    answers: [{ verb: 'Stop trading', act: (values) => change('PUT', pathOf(account), values) }],
   });
-}
+
+/** It lifts the stop that it shows, and no later one. @param {Switch} seen @param {string} [account] */
+const resume = (seen, account) =>
+  ask({
+    title: `Resume trading for ${account ?? 'the whole firm'}?`,
+    text: [stopText(seen), 'Trades will pass again, within their limits.'],
+    async watch() {
+      /** @type {Switch} */
+      const current = await call('GET', account === undefined ? 'v1/stop' : route`v1/accounts/${account}`);
+      if (JSON.stringify(current.stop) === JSON.stringify(seen.stop)) return {};
+      return { obstacle: current.stopped ? `Another stop stands now. ${stopText(current)}` : 'It has been resumed.' };
+    },
+    fields: [reasonField],
+    goal: `Resuming ${account ?? 'the whole firm'}`,
+    answers: [
+      {
+        verb: 'Resume trading',
+        act: (values) => changeOrPropose('Trading is resumed.', 'DELETE', pathOf(account), values, ifAsSeen(seen)),
+      },
+    ],
+  });
 
 /** @param {Switch} state */
 export const stopText = ({ stop }) =>
-  stop ? `By ${stop.by} on ${momentText(stop.time)}${stop.reason ? `: “${stop.reason}”` : ''}` : '';
+  stop ? `Stopped by ${stop.by} on ${momentText(stop.time)}${stop.reason ? `: “${stop.reason}”` : ''}` : '';
 
 /** @param {Switch} state @param {string} account */
-export const accountSwitch = ({ stopped }, account) =>
-  may('risk') && rowButton(stopped ? 'Resume' : 'Stop', account, () => flip(stopped, account), stopped ? '' : 'grave');
+export const accountSwitch = (state, account) =>
+  may('risk') &&
+  (state.stopped
+    ? rowButton('Resume', account, () => resume(state, account))
+    : rowButton('Stop', account, () => stop(account), 'grave'));
+
+/** @param {Switch} state @returns {[tone: string, sign: string, title: string, text: string]} */
+function statusOf(state) {
+  if (state.stopped) return ['bad', '■', 'Trading is stopped for the firm', stopText(state)];
+  if (session.store.incident)
+    return [
+      'warn',
+      '?',
+      'Nothing can be booked',
+      'The store has gone back, and may have lost a stop. Review it above.',
+    ];
+  return ['good', '✓', 'The firm is trading', 'The kill switch rejects every new trade.'];
+}
 
 /** @param {Switch} state */
-export const firmSwitch = (state) => [
-  el('span', { class: state.stopped ? 'sign bad' : 'sign good', 'aria-hidden': 'true' }, state.stopped ? '■' : '✓'),
-  el(
-    'p',
-    {},
-    el('b', {}, state.stopped ? 'Trading is stopped for the firm' : 'The firm is trading'),
-    el('span', 'muted', stopText(state) || 'The kill switch rejects every new trade that names an account.'),
-  ),
-  may('risk') &&
-    button(
-      state.stopped ? 'Resume all trading' : 'Stop all trading',
-      () => flip(state.stopped),
-      state.stopped ? '' : 'grave',
-    ),
-];
+export function firmSwitch(state) {
+  const [tone, sign, title, text] = statusOf(state);
+  return [
+    el('span', { class: `sign ${tone}`, 'aria-hidden': 'true' }, sign),
+    el('p', {}, el('b', {}, title), el('span', 'muted', text)),
+    may('risk') &&
+      (state.stopped
+        ? button('Resume all trading', () => resume(state))
+        : button('Stop all trading', () => stop(), 'grave')),
+  ];
+}

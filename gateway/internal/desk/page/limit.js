@@ -3,7 +3,15 @@
 
 /** @import {Limit} from './types.js' */
 import { grouped, typeName, words } from './format.js';
-import { fieldName } from './language.js';
+
+/** The figures that a row can set, each with its label and its width in the form. @type {Record<string, [string, number]>} */
+export const figures = {
+  max_trade_quantity: ['Contracts in a trade', 3],
+  max_daily_quantity: ['Contracts in a day', 3],
+  max_trade_notional: ['Notional of a trade', 4],
+  max_daily_notional: ['Notional of a day', 4],
+  max_price_deviation: ['Collar', 3],
+};
 
 /** @param {Limit} limit */
 export function coverText({ product, class: family }) {
@@ -27,7 +35,7 @@ export const ratesText = ({ rates = {} }) =>
 function figuresOf(limit) {
   const count = (/** @type {number|string|undefined} */ quantity) => (quantity === undefined ? '' : grouped(quantity));
   const money = (/** @type {string|undefined} */ amount) => amount && `${limit.currency} ${grouped(amount)}`;
-  const figures = Object.entries({
+  const texts = Object.entries({
     max_trade_quantity: count(limit.max_trade_quantity),
     max_daily_quantity: count(limit.max_daily_quantity),
     max_trade_notional: money(limit.max_trade_notional),
@@ -36,7 +44,9 @@ function figuresOf(limit) {
     types: limit.types?.map(typeName).join(', '),
     rates: ratesText(limit),
   });
-  return new Map(figures.filter(([, text]) => text).map(([name, text]) => [fieldName(name), text]));
+  return new Map(
+    texts.filter(([, text]) => text).map(([name, text]) => [figures[name]?.[0].toLowerCase() ?? name, text]),
+  );
 }
 
 /** @param {Limit} limit */

@@ -2,13 +2,12 @@
 // The dialogs in which risk sets, changes and removes limits.
 
 /** @import {Account, Limit} from './types.js' */
-import { getIfAny, route } from './api.js';
-import { change } from './booking.js';
+import { Turns, call, getIfAny, ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { button, draw, el } from './dom.js';
 import { limitChanges } from './limit.js';
 import { limitRow } from './limitrow.js';
-import { toast } from './toast.js';
+import { changeOrPropose } from './proposals.js';
 
 const reason = { name: 'reason', label: 'Reason, for the journal' };
 const howRowsApply = 'Every row that covers a product applies. An empty field sets no limit, and 0 allows nothing.';
@@ -19,16 +18,16 @@ function editorOf(before, start) {
   const rows = new Set();
   const list = el('div');
   const changes = el('ul', { class: 'changes', 'aria-label': 'What will change' });
-  const read = () => [...rows].map((row) => row.read());
-  function showChanges() {
-    try {
-      draw(
-        changes,
-        limitChanges(before, read()).map((line) => el('li', {}, line)),
-      );
-    } catch {
-      draw(changes); // half-typed; saving says what is wrong
-    }
+  const turns = new Turns();
+  const read = () => Promise.all([...rows].map((row) => row.value()));
+  async function showChanges() {
+    const latest = turns.take();
+    const lines = await read().then(
+      (after) => limitChanges(before, after),
+      () => [], // half-typed; saving says what is wrong
+    );
+    const items = lines.map((line) => el('li', {}, line));
+    if (latest()) draw(changes, items);
   }
   /** @param {Limit} limit */
   function add(limit) {
@@ -61,16 +60,26 @@ function editorOf(before, start) {
 /** @param {string|undefined} account none for the firm */
 const pathOf = (account) => (account === undefined ? 'v1/firm' : route`v1/accounts/${account}`);
 
+/** @param {Limit[]} limits */
+const withoutUse = (limits) => limits.map(({ used, ...limit }) => limit);
+
+/** @param {string|undefined} account @param {Limit[]} before */
+const whileUnchanged = (account, before) => async () => {
+  /** @type {Account} */
+  const { limits } = await call('GET', pathOf(account));
+  const changes = limitChanges(before, withoutUse(limits));
+  return changes.length ? { obstacle: `The limits have been changed meanwhile. ${changes.join('. ')}.` } : {};
+};
+
 export function addAccount() {
   const { editor, read } = editorOf([], [{}]);
   /** @param {Record<string, string>} values */
   async function act({ account, reason }) {
-    const limits = read();
+    const limits = await read();
     /** @type {Account|undefined} */
     const existing = await getIfAny(pathOf(account));
     if (existing?.limits.length) throw new Error(`There is an account ${account} already. Edit its limits instead.`);
-    await change('PUT', pathOf(account), { limits, limits_before: [], reason });
-    toast(`${account} is set up.`);
+    await changeOrPropose(`${account} is set up.`, 'PUT', pathOf(account), { limits, limits_before: [], reason });
   }
   return ask({
     title: 'Add an account',
@@ -82,33 +91,41 @@ export function addAccount() {
   });
 }
 
-/** @param {string} account */
-const removeAccount = (account) =>
+/** @param {string} account @param {Account} seen */
+const removeAccount = (account, seen) =>
   ask({
     title: `Remove ${account}?`,
     text: ['Its limits go, and every new trade for it is rejected. Its trades and its journal entries stay.'],
+    watch: whileUnchanged(account, withoutUse(seen.limits)),
     fields: [{ ...reason, required: true }],
     goal: `The removal of ${account}`,
     grave: true,
-    answers: [{ verb: 'Remove', act: (values) => change('DELETE', pathOf(account), values) }],
+    answers: [
+      {
+        verb: 'Remove',
+        act: (values) => changeOrPropose(`${account} is removed.`, 'DELETE', pathOf(account), values, ifAsSeen(seen)),
+      },
+    ],
   });
 
 /** @param {Account} holder an account, or the firm */
-export function editLimits({ account, limits }) {
-  const before = limits.map(({ used, ...limit }) => limit);
+export function editLimits(holder) {
+  const { account, limits } = holder;
+  const before = withoutUse(limits);
   const { editor, read } = editorOf(before, before.length ? before : [{}]);
   const whose = account ?? 'the firm';
   /** @param {Record<string, string>} values */
   async function act({ reason }) {
     // With limits_before, the gateway refuses to overwrite a colleague's change.
-    await change('PUT', pathOf(account), { limits: read(), limits_before: before, reason });
-    toast(`The limits of ${whose} are set.`);
+    const json = { limits: await read(), limits_before: before, reason };
+    await changeOrPropose(`The limits of ${whose} are set.`, 'PUT', pathOf(account), json);
   }
   const removal =
-    account === undefined ? [] : [{ verb: 'Remove the account…', act: () => void removeAccount(account) }];
+    account === undefined ? [] : [{ verb: 'Remove the account…', act: () => void removeAccount(account, holder) }];
   return ask({
     title: `Limits of ${whose}`,
     text: [account === undefined ? `${howRowsApply} The firm's rows count all accounts together.` : howRowsApply],
+    watch: whileUnchanged(account, before),
     editor,
     wide: true,
     goal: `The change to the limits of ${whose}`,

@@ -5,18 +5,21 @@
 import { startActions } from './actions.js';
 import { startAgreement } from './agreement.js';
 import { messageOf } from './api.js';
-import { startBlotter } from './correction.js';
+import { BlotterView } from './blotter.js';
 import { find } from './dom.js';
 import { startHeader } from './header.js';
 import { takeChosen, takeDropped, takePasted } from './intake.js';
 import { signIn } from './key.js';
-import { startOwnBook } from './ownbook.js';
+import { startOwnOverrides } from './overrides.js';
 import { ReconcileView } from './reconcile.js';
+import { startReservations } from './reservations.js';
 import { startRisk } from './risk.js';
-import { announce, loadCatalogues, may, session, watchGateway } from './session.js';
-import { Ticket } from './ticket.js';
+import { announce, loadCatalogues, may, session, showView } from './session.js';
+import { startWaiting } from './t7.js';
+import { TicketView } from './ticket.js';
+import { watchGateway } from './watch.js';
 
-function showView() {
+function followHash() {
   const links = [...document.querySelectorAll('a')].filter((link) => link.closest('nav') && !link.hidden);
   const current = links.find((link) => link.hash === location.hash) ?? links[0];
   for (const link of links) {
@@ -26,14 +29,11 @@ function showView() {
   announce('view');
 }
 
-/** @param {KeyboardEvent} event @param {Ticket} ticket */
+/** @param {KeyboardEvent} event @param {TicketView} ticket */
 function jumpToLine(event, ticket) {
   if (event.key !== 'k' || !(event.ctrlKey || event.metaKey) || document.querySelector('dialog')) return;
   event.preventDefault();
-  if (ticket.view.hidden) {
-    history.pushState(null, '', '#ticket');
-    showView();
-  }
+  if (ticket.view.hidden) showView('#ticket');
   ticket.focusLine();
 }
 
@@ -56,12 +56,14 @@ await persist(loadCatalogues);
 await watchGateway();
 for (const link of ['#risk-link', '#reconcile-link']) find(link).hidden = !may('risk', 'read-only');
 
-const ticket = new Ticket();
-const blotter = startBlotter(ticket);
+const ticket = new TicketView();
+const blotter = new BlotterView(ticket);
 const reconcile = new ReconcileView();
 startAgreement();
 startActions(ticket);
-startOwnBook(ticket);
+startWaiting(ticket);
+startOwnOverrides(ticket);
+startReservations(find('#own-reservations'), ticket);
 startRisk(ticket);
 
 /** @type {Taker} */
@@ -71,7 +73,7 @@ takeChosen('#choose', '#blotter-file', take);
 takeChosen('#choose-extract', '#extract-file', take);
 takeDropped(take);
 takePasted(take);
-addEventListener('hashchange', showView);
+addEventListener('hashchange', followHash);
 addEventListener('keydown', (event) => jumpToLine(event, ticket));
-showView();
+followHash();
 find('#line').focus();

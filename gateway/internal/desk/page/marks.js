@@ -13,6 +13,7 @@ const names = {
   E: 'Estimated',
   D: 'Demo',
   M: 'Model',
+  T: "T7's own",
 };
 
 /** @param {Mark|undefined} mark */

@@ -4,7 +4,7 @@
 /** @import {Sheet} from './sheet.js' */
 /** @import {Blotter} from './types.js' */
 import { button, el } from './dom.js';
-import { fieldName, messageText } from './language.js';
+import { capitalised, fieldName } from './format.js';
 import { mapColumn } from './sheet.js';
 
 /** @type {Record<string, {doubt: string, choices: Record<string, string>}>} */
@@ -20,7 +20,7 @@ const ambiguities = {
 const graveCodes = ['DAILY_LIMIT', 'REPEATED_ID', 'SKIPPED_ROWS'];
 
 /** @param {'bad'|'warn'} tone @param {string} text @param {HTMLElement[]} remedies */
-const note = (tone, text, remedies) =>
+export const note = (tone, text, remedies) =>
   el(
     'li',
     tone,
@@ -57,7 +57,7 @@ export function notesOf({ notes = [], ambiguous = [], suggestions = [] }, sheet,
     remedy(`Read ${column} as ${fieldName(field)}`, () => mapColumn(sheet, field, column)),
   );
   const others = notes.map(({ code, message }) =>
-    note(graveCodes.includes(code) ? 'bad' : 'warn', messageText(message), code === 'UNCHECKED_COLUMNS' ? hints : []),
+    note(graveCodes.includes(code) ? 'bad' : 'warn', capitalised(message), code === 'UNCHECKED_COLUMNS' ? hints : []),
   );
   return [...doubts, ...others];
 }

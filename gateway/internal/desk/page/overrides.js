@@ -2,18 +2,17 @@
 // The table of overrides: risk approves or declines them, and the broker then reserves the trade.
 
 /** @import {Tone} from './dom.js' */
-/** @import {Ticket} from './ticket.js' */
+/** @import {TicketView} from './ticket.js' */
 /** @import {Override} from './types.js' */
 import { call, route } from './api.js';
-import { change } from './booking.js';
 import { ask } from './dialog.js';
-import { badge, el, nothing, rowButton, table } from './dom.js';
+import { badge, el, find, nothing, rowButton, table } from './dom.js';
+import { fieldsOf } from './draft.js';
 import { reasonList } from './finding.js';
-import { minuteText, tradeText, words } from './format.js';
-import { reasonText } from './language.js';
+import { capitalised, tradeText, words } from './format.js';
+import { panel } from './panel.js';
 import { readBack } from './readback.js';
-import { may, session } from './session.js';
-import { reserve } from './submit.js';
+import { change, may, session, timeText } from './session.js';
 
 /** @returns {Promise<Override[]>} */
 export async function loadOverrides() {
@@ -28,9 +27,10 @@ export const isLive = (o) => o.state === 'WAITING' || o.state === 'APPROVED';
 /** @param {Override} o */
 const described = (o) => [
   `${tradeText(o.trade)} for ${o.accounts.join(', ')}`,
+  o.trade.replaces && `It amends ${o.trade.replaces}.`,
   readBack(o.trade),
   reasonList(o.breaches) || 'At this moment the trade breaks no limit.',
-  `${o.asked_by} at ${minuteText(o.asked_at)}: “${o.reason}”`,
+  `${o.asked_by} at ${timeText(o.asked_at)}: “${o.reason}”`,
 ];
 
 /** The dialog follows the use, and the gateway approves only the excess that it showed. @param {Override} asked */
@@ -62,23 +62,26 @@ const decline = (o, verb) =>
   ask({
     title: o.state === 'APPROVED' ? 'Withdraw the approval' : `${verb} the override`,
     text: described(o),
+    async watch() {
+      /** @type {Override} */
+      const { state } = await call('GET', route`v1/overrides/${o.id}`);
+      return state === o.state ? {} : { obstacle: `It has been ${state.toLowerCase()} meanwhile.` };
+    },
     fields: [{ name: 'reason', label: 'Reason, if you like' }],
     goal: `Ending the override of ${o.id}`,
     grave: true,
     answers: [{ verb, act: ({ reason }) => change('DELETE', route`v1/overrides/${o.id}`, { reason }) }],
   });
 
-/** @param {Override} o @param {Ticket} ticket */
+/** @param {Override} o @param {TicketView} ticket */
 function actions(o, ticket) {
   if (!isLive(o) || !may('broker', 'risk')) return [];
   const own = o.asked_by === session.caller.name;
   const refusal = own || o.state === 'APPROVED' ? 'Withdraw' : 'Decline';
-  function use() {
-    ticket.open(o.trade);
-    reserve(ticket, o.trade);
-  }
+  // It is reserved from the ticket like any trade, and so meets the same questions.
+  const use = () => ticket.open({ fields: fieldsOf({ ...o.trade, id: o.id }), asked: true });
   return [
-    o.state === 'APPROVED' && own && rowButton('Reserve', o.id, use, 'primary'),
+    o.state === 'APPROVED' && own && rowButton('Open', o.id, use, 'primary'),
     o.state === 'WAITING' && may('risk') && !own && rowButton('Approve', o.id, () => approve(o), 'primary'),
     rowButton(refusal, o.id, () => decline(o, refusal)),
   ];
@@ -87,7 +90,7 @@ function actions(o, ticket) {
 /** @type {Record<Override['state'], Tone>} */
 const tones = { WAITING: 'warn', APPROVED: 'good', DECLINED: 'bad', USED: 'plain' };
 
-/** @param {Override} o @param {Ticket} ticket */
+/** @param {Override} o @param {TicketView} ticket */
 const row = (o, ticket) =>
   el(
     'tr',
@@ -100,8 +103,10 @@ const row = (o, ticket) =>
       badge(tones[o.state], words(o.state)),
       o.breaches
         .slice(0, 1)
-        .map((r) => el('small', {}, reasonText(r), o.breaches.length > 1 && `, and ${o.breaches.length - 1} more`)),
-      el('small', {}, `${o.accounts.join(', ')} · ${o.asked_by} at ${minuteText(o.asked_at)}: “${o.reason}”`),
+        .map((r) =>
+          el('small', {}, capitalised(r.message), o.breaches.length > 1 && `, and ${o.breaches.length - 1} more`),
+        ),
+      el('small', {}, `${o.accounts.join(', ')} · ${o.asked_by} at ${timeText(o.asked_at)}: “${o.reason}”`),
       o.decided_by &&
         el('small', {}, `${words(o.state)} by ${o.decided_by}`, o.decision_reason && `: “${o.decision_reason}”`),
       o.state === 'WAITING' &&
@@ -112,7 +117,7 @@ const row = (o, ticket) =>
     el('td', 'buttons', actions(o, ticket)),
   );
 
-/** @param {Override[]} overrides @param {Ticket} ticket */
+/** @param {Override[]} overrides @param {TicketView} ticket */
 export const overrideTable = (overrides, ticket) =>
   overrides.length
     ? table(
@@ -120,3 +125,12 @@ export const overrideTable = (overrides, ticket) =>
         overrides.map((o) => row(o, ticket)),
       )
     : nothing('None.');
+
+/** Under the ticket: the caller's own, while there are any. @param {TicketView} ticket */
+export function startOwnOverrides(ticket) {
+  panel(find('#own-overrides > div'), loadOverrides, (all) => {
+    const own = all.filter((o) => o.asked_by === session.caller.name && o.state !== 'USED').reverse();
+    find('#own-overrides').hidden = own.length === 0;
+    return overrideTable(own, ticket);
+  });
+}

@@ -2,10 +2,9 @@
 // Keeps a table of the book up to date while its view is shown.
 
 /** @import {Child} from './dom.js' */
-import { Turns } from './api.js';
+import { Turns, errorText } from './api.js';
 import { draw, el } from './dom.js';
-import { errorText } from './language.js';
-import { on } from './session.js';
+import { on, session } from './session.js';
 
 /**
  * What cannot be loaded again is greyed out under the cause: old limits must not pass for current ones.
@@ -13,10 +12,10 @@ import { on } from './session.js';
  * @param {HTMLElement} place
  * @param {() => Promise<T>} load
  * @param {(data: T) => Child|Child[]} show
- * @param {{polled?: boolean}} options what is costly to load is not polled
+ * @param {{costly?: boolean}} options what is costly to load does not follow other people's changes
  * @returns {{reload: () => Promise<void>, redraw: () => void}}
  */
-export function panel(place, load, show, { polled = true } = {}) {
+export function panel(place, load, show, { costly = false } = {}) {
   const turns = new Turns();
   const view = /** @type {HTMLElement} */ (place.closest('main > section'));
   const fault = el('p', { class: 'nothing fault', hidden: true });
@@ -25,6 +24,7 @@ export function panel(place, load, show, { polled = true } = {}) {
   /** @type {{data: T}|undefined} */
   let loaded;
   let loading = 0;
+  let overtaken = false;
 
   function redraw() {
     if (loaded) draw(content, show(loaded.data));
@@ -51,11 +51,18 @@ export function panel(place, load, show, { polled = true } = {}) {
       if (latest()) markStale(errorText(error));
     } finally {
       loading--;
+      if (overtaken) follow();
     }
   }
 
-  // On a slow gateway each poll would otherwise overtake the one before, and none be shown.
-  if (polled) on(['poll'], () => loading || reload());
+  /** On a slow gateway each load would otherwise overtake the one before, and none be shown. */
+  function follow() {
+    overtaken = loading > 0;
+    if (!overtaken) reload();
+  }
+
+  if (!costly) on(['news'], follow);
+  on(['poll'], () => (session.trouble ? markStale(errorText(session.trouble)) : fault.hidden || costly || follow()));
   on(['view', 'book'], reload);
   return { reload, redraw };
 }

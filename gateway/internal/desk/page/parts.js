@@ -1,77 +1,79 @@
 // @ts-check
-// The parts that can be added to a ticket and taken off it: legs, a hedge, sides, and the rarer fields of a contract.
+// The parts that can be added to a ticket and taken off it: legs, a hedge, sides, and the rarer fields.
 
-/** @import {Draft} from './draft.js' */
+/** @import {Fields} from './machine.js' */
 import { elements, fill, hasAny, removeElement, take } from './draft.js';
 import { grouped, opposite } from './format.js';
-import { takesLegs, typeOf } from './layout.js';
-import { countValue } from './typed.js';
+import { clearingFields, productOf, takesLegs, typeOf } from './layout.js';
 
-/** @typedef {{label: string, apply: (draft: Draft) => string}} Part apply returns the path to focus */
+/** @typedef {{label: string, apply: (draft: Fields) => string}} Part apply returns the path to focus */
 
 const contractFields = ['product', 'expiry', 'put_call', 'strike', 'version', 'isin', 'instrument_id', 'flex'];
+const clearingNames = clearingFields.map(({ path }) => path);
 
-/** Makes the contract the first leg. @param {Draft} draft @param {string} prefix */
+/** Makes the contract the first leg. @param {Fields} draft @param {string} prefix */
 function startLegs(draft, prefix) {
   if (!hasAny(draft, `${prefix}legs[`))
     fill(draft, `${prefix}legs[0].`, { ...take(draft, prefix, contractFields), side: 'BUY', ratio: '1' });
 }
 
-/** @param {Draft} draft @param {string} prefix */
+/** @param {Fields} draft @param {string} prefix */
 function addLeg(draft, prefix) {
   startLegs(draft, prefix);
   const legs = elements(draft, `${prefix}legs`);
   const last = legs[legs.length - 1];
   const next = `${prefix}legs[${legs.length}].`;
   fill(draft, next, {
-    product: draft.get(`${last}product`),
-    expiry: draft.has(`${last}strike`) ? draft.get(`${last}expiry`) : '',
-    side: opposite(draft.get(`${last}side`)),
+    product: draft[`${last}product`],
+    expiry: `${last}strike` in draft ? draft[`${last}expiry`] : '',
+    side: opposite(draft[`${last}side`]),
     ratio: '1',
   });
   return `${next}side`;
 }
 
-/** @param {Draft} draft */
+/** @param {Fields} draft */
 function addHedge(draft) {
-  startLegs(draft, '');
-  draft.set('hedge.side', '');
-  return 'hedge.side';
+  const inShares = (productOf(draft, '') ?? productOf(draft, 'legs[0].'))?.class === 'STOCK_OPTION';
+  const path = inShares ? 'shares.side' : 'hedge.side';
+  if (!inShares) startLegs(draft, '');
+  draft[path] = '';
+  return path;
 }
 
-/** @param {Draft} draft */
+/** @param {Fields} draft */
 function removeHedge(draft) {
   take(draft, 'hedge.');
-  endLegs(draft, '');
+  take(draft, 'shares.');
+  if (hasAny(draft, 'legs[')) endLegs(draft, '');
   return 'price';
 }
 
-/** @param {Draft} draft */
+/** @param {Fields} draft */
 function addSide(draft) {
   if (!hasAny(draft, 'sides[')) {
     fill(draft, 'sides[0].', {
-      side: draft.get('side') || 'BUY',
-      quantity: draft.get('quantity'),
-      ...take(draft, '', ['account']),
+      side: draft.side || 'BUY',
+      quantity: draft.quantity,
+      ...take(draft, '', ['account', ...clearingNames]),
     });
   }
   const next = `sides[${elements(draft, 'sides').length}].`;
   // The second side is most often the whole other side.
-  const quantity = next === 'sides[1].' ? draft.get('sides[0].quantity') : '';
-  fill(draft, next, { side: opposite(draft.get('sides[0].side')), quantity });
+  const quantity = next === 'sides[1].' ? draft['sides[0].quantity'] : '';
+  fill(draft, next, { side: opposite(draft['sides[0].side']), quantity });
   return `${next}side`;
 }
 
-/** Multiplies a field's quantity, if both can be read. @param {Draft} draft @param {string} path @param {string} by */
+/** Multiplies a field's quantity, if both can be read. @param {Fields} draft @param {string} path @param {string} by */
 function multiply(draft, path, by) {
-  const quantity = countValue(draft.get(path) ?? '');
-  const factor = countValue(by);
-  if (quantity && factor) draft.set(path, grouped(String(BigInt(quantity) * BigInt(factor))));
+  const quantity = draft[path]?.replaceAll(',', '');
+  if (/^\d+ \d+$/.test(`${quantity} ${by}`)) draft[path] = grouped(String(BigInt(quantity) * BigInt(by)));
 }
 
 /**
  * A single leg without a hedge is a plain contract again. Each party still does in it what it did in that leg.
- * @param {Draft} draft @param {string} prefix
+ * @param {Fields} draft @param {string} prefix
  */
 function endLegs(draft, prefix) {
   if (elements(draft, `${prefix}legs`).length > 1 || hasAny(draft, `${prefix}hedge.`)) return;
@@ -80,17 +82,17 @@ function endLegs(draft, prefix) {
   const sides = prefix ? [] : elements(draft, 'sides');
   for (const party of [prefix, ...sides]) multiply(draft, `${party}quantity`, ratio);
   if (side === 'SELL') {
-    const stated = sides.length === 0 || draft.get('side');
-    for (const party of stated ? [prefix, ...sides] : sides)
-      draft.set(`${party}side`, opposite(draft.get(`${party}side`)));
+    const stated = sides.length === 0 || draft.side;
+    for (const party of stated ? [prefix, ...sides] : sides) draft[`${party}side`] = opposite(draft[`${party}side`]);
   }
   if (prefix) return;
+  if (side === 'SELL' && draft['shares.side']) draft['shares.side'] = opposite(draft['shares.side']);
   // The net of a sold leg is its price with a minus sign.
-  const net = draft.get('price') ?? '';
-  draft.set('price', price || (side === 'SELL' ? net.replace(/^-/, '') : net));
+  const net = draft.price ?? '';
+  draft.price = price || (side === 'SELL' ? net.replace(/^-/, '') : net);
 }
 
-/** @param {Draft} draft @param {string} list @param {number} index */
+/** @param {Fields} draft @param {string} list @param {number} index */
 export function removeRow(draft, list, index) {
   removeElement(draft, list, index);
   if (list === 'legs' && !hasAny(draft, 'legs[')) take(draft, 'hedge.');
@@ -98,38 +100,38 @@ export function removeRow(draft, list, index) {
   return 'quantity';
 }
 
-/** The prefixes of the ticket's own contracts, and of a Vola trade's options. @param {Draft} draft */
+/** The prefixes of the ticket's own contracts, and of a Vola trade's options. @param {Fields} draft */
 function contracts(draft) {
   const of = (/** @type {string} */ prefix) =>
     hasAny(draft, `${prefix}legs[`) ? elements(draft, `${prefix}legs`) : [prefix];
   return typeOf(draft)?.option ? [...of(''), ...of('option.')] : of('');
 }
 
-/** @param {Draft} draft @param {string} label @param {string[]} names @returns {Part|false} */
-function moreFields(draft, label, names) {
-  const all = contracts(draft);
-  const absent = all.flatMap((prefix) => names.map((name) => prefix + name)).filter((path) => !draft.has(path));
+/** @param {Fields} draft @param {string} label @param {string[]} names @returns {Part|false} */
+function moreFields(draft, label, names, all = contracts(draft)) {
+  const absent = all.flatMap((prefix) => names.map((name) => prefix + name)).filter((path) => !(path in draft));
   return (
     absent.length > 0 && {
       label,
       apply(changed) {
-        for (const path of absent) changed.set(path, path === 'flex' && all.length === 1 ? 'true' : '');
+        for (const path of absent) changed[path] = path === 'flex' && all.length === 1 ? 'true' : '';
         return absent[0];
       },
     }
   );
 }
 
-/** @param {Draft} draft @returns {Part[]} */
+/** @param {Fields} draft @returns {Part[]} */
 export function partsOf(draft) {
   const legs = takesLegs(draft);
-  const hedged = hasAny(draft, 'hedge.');
+  const hedged = hasAny(draft, 'hedge.') || hasAny(draft, 'shares.');
   /** @type {(Part|false)[]} */
   const parts = [
     legs && { label: '+ Leg', apply: (changed) => addLeg(changed, '') },
     legs && (hedged ? { label: '− Hedge', apply: removeHedge } : { label: '+ Hedge', apply: addHedge }),
     Boolean(typeOf(draft)?.option) && { label: '+ Option leg', apply: (changed) => addLeg(changed, 'option.') },
     { label: '+ Side', apply: addSide },
+    moreFields(draft, '+ Clearing', clearingNames, hasAny(draft, 'sides[') ? elements(draft, 'sides') : ['']),
     moreFields(draft, '+ Flexible', ['flex']),
     moreFields(draft, '+ ISIN, version', ['isin', 'version']),
   ];

@@ -1,14 +1,13 @@
 // @ts-check
 // What a field of the ticket offers to pick from: products, listed expiries and strikes, accounts.
 
-/** @import {Draft} from './draft.js' */
+/** @import {Fields} from './machine.js' */
 /** @import {Pick} from './combo.js' */
 /** @import {Account, Listing, Product} from './types.js' */
 import { call } from './api.js';
-import { dayText, expiryText, expiryValue, words } from './format.js';
+import { dayText, expiryText, words } from './format.js';
 import { productOf } from './layout.js';
-import { on, session } from './session.js';
-import { productNamed } from './symbols.js';
+import { on, productNamed, session } from './session.js';
 
 const mostProducts = 40;
 
@@ -51,10 +50,10 @@ export function products(text) {
     .map((p) => ({ value: p.product, note: [p.name, words(p.class)].filter(Boolean).join(' · ') }));
 }
 
-/** @param {Draft} draft @param {string} prefix @param {string} text @returns {Promise<Pick[]>} */
+/** @param {Fields} draft @param {string} prefix @param {string} text @returns {Promise<Pick[]>} */
 export async function expiries(draft, prefix, text) {
   const product = productOf(draft, prefix);
-  if (!product || draft.get(`${prefix}flex`)) return [];
+  if (!product || draft[`${prefix}flex`]) return [];
   const wanted = text.toUpperCase().replaceAll(' ', '');
   return (await listing(product.product, '')).expiries.flatMap(({ expiry, last_trading_day: last }) =>
     expiry && [expiry, expiryText(expiry).toUpperCase()].some((name) => name.startsWith(wanted))
@@ -63,11 +62,14 @@ export async function expiries(draft, prefix, text) {
   );
 }
 
-/** @param {Draft} draft @param {string} prefix @param {string} text @returns {Promise<Pick[]>} */
+/** @param {Fields} draft @param {string} prefix @param {string} text @returns {Promise<Pick[]>} */
 export async function strikes(draft, prefix, text) {
   const product = productOf(draft, prefix);
-  const expiry = expiryValue(draft.get(`${prefix}expiry`)?.trim() ?? '');
-  if (!product || !expiry || draft.get(`${prefix}flex`)) return [];
+  if (!product || draft[`${prefix}flex`]) return [];
+  const named = draft[`${prefix}expiry`]?.trim().toUpperCase();
+  const { expiries: listed } = await listing(product.product, '');
+  const expiry = listed.find((e) => expiryText(e.expiry ?? '').toUpperCase() === named)?.expiry;
+  if (!expiry) return [];
   const { contracts } = await listing(product.product, expiry);
   /** @type {Map<string, string[]>} */
   const settled = new Map();
@@ -83,7 +85,7 @@ export async function strikes(draft, prefix, text) {
 
 /** @type {Promise<{accounts: Account[]}>|undefined} */
 let accountList;
-on(['poll'], () => {
+on(['news'], () => {
   accountList = undefined;
 });
 

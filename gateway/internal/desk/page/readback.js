@@ -36,12 +36,14 @@ function referencePart({ side, kind = '', isin, nominal, value, currency, maturi
 
 /** @param {Trade} trade @returns {Part[]} */
 function allParts(trade) {
-  const { hedge, option, reference, share_price: level } = trade;
+  const { hedge, shares, option, reference, share_price: level } = trade;
   const parts = partsOf(trade);
   if (hedge) parts.push({ ...partsOf(hedge)[0], side: forUs(hedge.side, trade.side), role: 'hedge' });
+  if (shares)
+    parts.push({ ...partsOf(shares)[0], side: forUs(shares.side, trade.side), what: 'shares', role: 'hedge' });
   if (option) parts.push(...partsOf(option).map((part) => ({ ...part, role: 'options hedged' })));
   if (reference) parts.push(referencePart(reference));
-  if (level) parts.push({ what: 'The shares', price: level, role: 'not checked' });
+  if (level && !shares) parts.push({ what: 'The shares', price: level, role: 'not checked' });
   return parts;
 }
 
@@ -50,21 +52,14 @@ function entry(trade, verdict) {
   if (!verdict?.t7_strategy) return undefined;
   const { name, side } = verdict.t7_strategy;
   const turned = side !== (trade.side ?? 'BUY');
-  const price = turned ? negated(trade.price) : trade.price;
   const form = verdict.price_form && `priced as the legs' ${verdict.price_form.toLowerCase()}`;
   return el(
     'p',
     { id: 't7', class: turned && 'turned' },
     el('span', 'muted', trade.side ? 'Enter in T7 as' : 'In T7'),
-    el('b', {}, `${words(side)} ${name} at ${price}`),
+    el('b', {}, `${words(side)} ${name} at ${verdict.t7_price}`),
     el('span', 'muted', joined([turned && "T7's buyer has the other side of these legs", form])),
   );
-}
-
-/** @param {string|undefined} price */
-function negated(price = '') {
-  if (price.startsWith('-')) return price.slice(1);
-  return /[1-9]/.test(price) ? `-${price}` : price;
 }
 
 /** Nothing for a plain contract, which one line says. @param {Trade} trade @param {Verdict} [verdict] */

@@ -4,11 +4,11 @@
 /** @import {Tone} from './dom.js' */
 /** @import {Sheet} from './sheet.js' */
 /** @import {Finding, Reconciliation} from './types.js' */
-import { Failure, Turns, call } from './api.js';
+import { Failure, Turns, call, errorText } from './api.js';
 import { ask } from './dialog.js';
 import { badge, button, draw, el, find, nothing, rowButton, table } from './dom.js';
-import { counted, dayText, grouped, joined, secondText } from './format.js';
-import { errorText, messageText, termsText } from './language.js';
+import { capitalised, counted, dayText, grouped, joined, secondText } from './format.js';
+import { note } from './notes.js';
 import { announce, may, now, on } from './session.js';
 import { askHowToRead, queryOf, sheetOf, sheetTimeout } from './sheet.js';
 import { showStory } from './story.js';
@@ -27,25 +27,29 @@ const groups = [
 ];
 const mostRows = 300;
 
-/** @param {Reconciliation} result @param {Finding['action']} action */
-const toDo = (result, action) =>
-  groups.flatMap(([group]) => result[group] ?? []).filter((f) => f.action === action && !f.done).length;
+/** What booking does, as it is to be done and once it is. @type {Record<string, [toDo: string, done: string]>} */
+const actions = {
+  CONFIRM: ['To confirm', 'Confirmed'],
+  RECORD: ['To record', 'Recorded'],
+  CORRECT: ["To take Eurex's terms", 'Corrected'],
+  RELEASE: ['To release', 'Released'],
+};
+
+/** @param {Reconciliation} result */
+const toDo = (result) => groups.flatMap(([group]) => result[group] ?? []).filter((f) => f.action && !f.done);
 
 /** @param {Finding} f */
 function actionText({ action, done, error }) {
-  if (error) return el('span', 'fault', messageText(error));
-  if (!action) return undefined;
-  if (done) return badge('good', action === 'CONFIRM' ? 'Confirmed' : 'Recorded');
-  return action === 'CONFIRM' ? 'To confirm' : 'To record';
+  if (error) return el('span', 'fault', capitalised(error));
+  return action && (done ? badge('good', actions[action][1]) : actions[action][0]);
 }
 
-/** @param {Finding} f @param {string} label @param {Tone} tone */
-function row(f, label, tone) {
+/** @param {Finding} f @param {string} label @param {Tone} tone @param {(answer: string) => void} answer */
+function row(f, label, tone, answer) {
   const { id } = f;
   const both = f.here && f.eurex && f.here !== f.eurex;
   /** @param {string} where @param {string|undefined} text */
-  const version = (where, text) =>
-    text && el('p', 'trade', both && el('span', 'muted', `${where}: `), termsText(text));
+  const version = (where, text) => text && el('p', 'trade', both && el('span', 'muted', `${where}: `), text);
   return el(
     'tr',
     { 'data-key': `${f.line} ${id} ${f.tes_id}` },
@@ -55,7 +59,13 @@ function row(f, label, tone) {
       {},
       version('Here', f.here),
       (both || !f.here) && version('Eurex', f.eurex),
-      f.message && el('p', 'muted', messageText(f.message)),
+      f.message && el('p', 'muted', capitalised(f.message)),
+      f.choices &&
+        el(
+          'p',
+          'choices',
+          f.choices.map((choice) => button(choice.label, () => answer(choice.answer), 'small')),
+        ),
     ),
     el('td', 'name', f.account),
     el(
@@ -101,7 +111,7 @@ export class ReconcileView {
   #post(sheet, query) {
     return call('POST', 'v1/reconcile', {
       body: sheet.body,
-      query: { ...queryOf(sheet), ...query },
+      query: { ...queryOf(sheet), answer: sheet.answers, ...query },
       timeout: sheetTimeout,
     });
   }
@@ -129,12 +139,9 @@ export class ReconcileView {
     if (sheet !== this.#shown?.sheet) this.#only = undefined;
     if (result.columns) sheet.layout = result;
     this.#shown = { sheet, result };
-    const open = groups.some(
-      ([group, , tone]) => ['bad', 'warn'].includes(tone) && result[group]?.some((f) => !f.done),
-    );
     find('#extract-name').textContent = sheet.name;
-    const standing = open ? 'The day does not agree yet.' : 'Every trade agrees.';
-    find('#extract-note').textContent = `Held against ${dayText(result.day)} at ${secondText(now())}. ${standing}`;
+    const status = result.agrees ? 'Every trade agrees.' : 'The day does not agree yet.';
+    find('#extract-note').textContent = `Held against ${dayText(result.day)} at ${secondText(now())}. ${status}`;
     find('#reconciled').ariaBusy = 'false';
     draw(find('#extract-fault'));
     this.#draw();
@@ -144,23 +151,27 @@ export class ReconcileView {
   #apply(sheet, result) {
     /** @param {Record<string, string>} values */
     const act = async ({ reason }) => {
+      const current = await this.#post(sheet, { day: result.day });
+      if (JSON.stringify(toDo(current)) !== JSON.stringify(toDo(result))) {
+        this.#keep(sheet, current);
+        throw new Error('The book has changed meanwhile, and nothing was booked. Cancel, and look at the list again.');
+      }
       const applied = await this.#post(sheet, { day: result.day, apply: 'true', reason });
       // Other panels look again; this one keeps the answer that says what was done.
       announce('book');
       this.#turns.take();
       this.#keep(sheet, applied);
     };
-    const confirms = counted(toDo(result, 'CONFIRM'), 'reservation');
-    const records = counted(toDo(result, 'RECORD'), 'trade');
+    const counts = Object.entries(actions).flatMap(([action, [what]]) => {
+      const count = toDo(result).filter((f) => f.action === action).length;
+      return count ? [`${what}: ${counted(count, 'trade')}.`] : [];
+    });
     return ask({
       title: `Book ${sheet.name}?`,
-      text: [
-        `This confirms ${confirms}, and records ${records} that only Eurex has.`,
-        'What differs, or is only here, stays as it is. Doing it twice changes nothing.',
-      ],
+      text: [...counts, 'All else stays as it is. Doing it twice changes nothing.'],
       fields: [{ name: 'reason', label: 'Reason, if you like' }],
       goal: `Booking ${sheet.name}`,
-      answers: [{ verb: 'Confirm and record', act }],
+      answers: [{ verb: 'Book', act }],
     });
   }
 
@@ -183,24 +194,42 @@ export class ReconcileView {
     const listed = present
       .filter(([group]) => group === (this.#only ?? group))
       .flatMap(([group, label, tone]) => (result[group] ?? []).map((f) => ({ f, label, tone })));
-    const bookable = toDo(result, 'CONFIRM') + toDo(result, 'RECORD') > 0;
+    const again = () => this.#compare(sheet);
+    /** @param {string[]} answers */
+    const answer = (answers) => {
+      sheet.answers = answers;
+      again();
+    };
+    const unread = result.unread_columns?.map(({ column, message }) =>
+      note('bad', capitalised(message), [
+        button(`Say what ${column} is`, () => askHowToRead(sheet, again), 'small'),
+        button(`${column} does not matter`, () => sheet.mapping.set(column, '') && again(), 'small'),
+      ]),
+    );
+    const notes = result.notes?.map((n) => note('warn', capitalised(typeof n === 'string' ? n : n.message), []));
     find('#reconciled').hidden = false;
     draw(
       find('#reconciled'),
-      result.notes?.map((note) => el('p', 'nothing', messageText(typeof note === 'string' ? note : note.message))),
+      el('ul', 'findings notes', unread, notes),
       el(
         'div',
         'toolbar',
         el('div', { class: 'chips', role: 'group', 'aria-label': 'Show' }, chips),
-        button('Columns and formats', () => askHowToRead(sheet, () => this.#compare(sheet))),
-        button('Compare again', () => this.#compare(sheet)),
+        sheet.answers.length > 0 && button(`Take back ${counted(sheet.answers.length, 'answer')}`, () => answer([])),
+        button('Columns and formats', () => askHowToRead(sheet, again)),
+        button('Compare again', again),
         may('risk') &&
-          button('Confirm and record…', () => this.#apply(sheet, result), { class: 'primary', disabled: !bookable }),
+          button('Book what is listed…', () => this.#apply(sheet, result), {
+            class: 'primary',
+            disabled: toDo(result).length === 0,
+          }),
       ),
       listed.length
         ? table(
             ['Result', 'Trade', 'Account', 'Ids', 'Booking', ''],
-            listed.slice(0, mostRows).map(({ f, label, tone }) => row(f, label, tone)),
+            listed
+              .slice(0, mostRows)
+              .map(({ f, label, tone }) => row(f, label, tone, (one) => answer([...sheet.answers, one]))),
           )
         : nothing('None.'),
       listed.length > mostRows && nothing(`These are the first ${mostRows} of ${grouped(listed.length)}.`),

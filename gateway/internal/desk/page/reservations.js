@@ -1,14 +1,15 @@
 // @ts-check
 // The table of open reservations.
 
-/** @import {Ticket} from './ticket.js' */
+/** @import {TicketView} from './ticket.js' */
 /** @import {Reservation} from './types.js' */
 import { call } from './api.js';
 import { endings } from './booking.js';
 import { badge, button, el, nothing, rowButton, table } from './dom.js';
-import { grouped, joined, minuteText, momentText, tradeText } from './format.js';
+import { grouped, joined, tradeText } from './format.js';
 import { panel } from './panel.js';
-import { may } from './session.js';
+import { may, timeText } from './session.js';
+import { entering, statusBadge } from './t7.js';
 
 /** @typedef {{trades: Reservation[], next?: string}} Page */
 
@@ -32,7 +33,7 @@ async function load(overdue, wanted) {
   return all;
 }
 
-/** @param {Reservation} r @param {Ticket} ticket */
+/** @param {Reservation} r @param {TicketView} ticket */
 const row = (r, ticket) =>
   el(
     'tr',
@@ -40,26 +41,22 @@ const row = (r, ticket) =>
     el(
       'td',
       {},
-      el('span', 'trade', tradeText(r.trade)),
+      el('span', 'trade', tradeText(r.trade), ' ', statusBadge(r)),
       el('small', {}, joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
     ),
-    el(
-      'td',
-      { class: 'tight', title: momentText(r.due) },
-      minuteText(r.due),
-      r.overdue && el('small', {}, badge('bad', 'Overdue')),
-    ),
+    el('td', {}, timeText(r.due), r.overdue && el('small', {}, badge('bad', 'Overdue'))),
     el(
       'td',
       'buttons',
+      entering(r),
       endings(r),
-      may('broker', 'risk') && rowButton('Amend', r.id, () => ticket.openBooked(r, true)),
+      may('broker', 'risk') && !r.t7 && rowButton('Amend', r.id, () => ticket.amend(r)),
     ),
   );
 
 /**
  * @param {HTMLElement} card
- * @param {Ticket} ticket
+ * @param {TicketView} ticket
  * @param {HTMLInputElement} [onlyOverdue] without it, the card shows only while it has rows
  */
 export function startReservations(card, ticket, onlyOverdue) {

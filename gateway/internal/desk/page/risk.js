@@ -1,7 +1,7 @@
 // @ts-check
 // The risk view, put together from its panels.
 
-/** @import {Ticket} from './ticket.js' */
+/** @import {TicketView} from './ticket.js' */
 import { accountTable, loadAccounts } from './accounts.js';
 import { call } from './api.js';
 import { startBreaches } from './breaches.js';
@@ -11,8 +11,9 @@ import { firmSwitch } from './killswitch.js';
 import { addAccount } from './limitform.js';
 import { isLive, loadOverrides, overrideTable } from './overrides.js';
 import { panel } from './panel.js';
+import { startProposals } from './proposals.js';
 import { startReservations } from './reservations.js';
-import { may } from './session.js';
+import { may, on } from './session.js';
 
 function startAccounts() {
   const add = find('#add-account');
@@ -23,10 +24,12 @@ function startAccounts() {
   search.addEventListener('input', redraw);
 }
 
-/** @param {Ticket} ticket */
+/** @param {TicketView} ticket */
 export function startRisk(ticket) {
-  panel(find('#switch'), () => call('GET', 'v1/stop'), firmSwitch);
+  const { redraw } = panel(find('#switch'), () => call('GET', 'v1/stop'), firmSwitch);
+  on(['poll'], redraw);
   startBreaches();
+  startProposals();
   startAccounts();
   panel(find('#overrides > div'), loadOverrides, (all) => overrideTable(all.filter(isLive), ticket));
   startReservations(find('#reservations'), ticket, find('#only-overdue', HTMLInputElement));

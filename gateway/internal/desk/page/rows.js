@@ -6,10 +6,9 @@
 /** @import {Blotter, Row} from './types.js' */
 import { badge, button, draw, el, find } from './dom.js';
 import { findingList, verdictBadge } from './finding.js';
-import { grouped, words } from './format.js';
+import { capitalised, grouped, words } from './format.js';
 import { findingsOf, gradeOf } from './grade.js';
 import { Grid } from './grid.js';
-import { reasonText } from './language.js';
 
 /**
  * @typedef {Row & {index: number}} Placed
@@ -69,7 +68,7 @@ function summary(row) {
     row.corrected && el('b', 'more', 'Corrected'),
     more.length > 0 && el('b', 'more', `+${more.length}`),
     mild && '▲ ',
-    first && reasonText(first[0]),
+    first && capitalised(first[0].message),
   );
 }
 

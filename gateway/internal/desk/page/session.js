@@ -1,11 +1,10 @@
 // @ts-check
 // What all views share: who calls, the gateway's clock and data, and the moment that trades are judged at.
 
-/** @import {Caller, CodeEntry, Product, Refdata, Store, Switch, Trade, TradeType} from './types.js' */
-import { Failure, call, messageOf } from './api.js';
-import { instantOf, typeNames, wallClock } from './format.js';
-
-const pollEvery = 3000;
+/** @import {Options} from './api.js' */
+/** @import {Caller, CodeEntry, Link, Product, Refdata, Store, Switch, TradeType, Waiting} from './types.js' */
+import { call } from './api.js';
+import { dayText, instantOf, typeNames, wallClock } from './format.js';
 
 export const session = {
   /** @type {Caller} */
@@ -16,6 +15,10 @@ export const session = {
   firm: { stopped: false },
   /** @type {Store} */
   store: { ok: true },
+  /** @type {Link} */
+  t7: { state: 'OFF' },
+  /** What others have entered in T7 for our approval. @type {Waiting[]} */
+  waiting: [],
   /** @type {Map<string, Product>} */
   products: new Map(),
   /** Products by their other names, in capitals. @type {Map<string, Product>} */
@@ -33,8 +36,9 @@ export const session = {
 /**
  * poll: the gateway was asked how it is. second: the clock moved. moment: session.at changed.
  * products: their list did. view: another view is shown. locked: the key is no longer good.
- * book: this page changed a reservation, an override or an account. outcome: the ticket shows another.
- * @typedef {'poll'|'second'|'moment'|'products'|'view'|'book'|'locked'|'outcome'} Topic
+ * book: this page changed a reservation, an override or an account. news: anyone may have.
+ * outcome: the ticket shows another.
+ * @typedef {'poll'|'second'|'moment'|'products'|'view'|'book'|'news'|'locked'|'outcome'} Topic
  */
 const topics = new EventTarget();
 
@@ -46,11 +50,32 @@ export function on(names, listener, signal) {
 /** @param {Topic} name */
 export const announce = (name) => topics.dispatchEvent(new Event(name));
 
+/**
+ * Makes a change, and has the page look again even if it failed: someone else may have been first.
+ * It is worth a longer wait than a check, since without an answer nobody knows whether it was made.
+ * @template T
+ * @param {string} method @param {string} path @param {unknown} json @param {Options} options
+ * @returns {Promise<T>}
+ */
+export const change = (method, path, json, options = {}) =>
+  /** @type {Promise<T>} */ (call(method, path, { json, timeout: 20_000, ...options })).finally(() => announce('book'));
+
+/** @param {string} hash such as #ticket */
+export function showView(hash) {
+  history.pushState(null, '', hash);
+  dispatchEvent(new Event('hashchange'));
+}
+
 /** @param {...('broker'|'risk'|'read-only')} roles */
 export const may = (...roles) => roles.some((role) => session.caller.roles.includes(role));
 
 // The browser's own clock may be wrong, and a rehearsal's gateway is in another year.
 let clockOffset = 0;
+
+/** @param {string} time */
+export function setClock(time) {
+  clockOffset = Date.parse(time) - performance.now();
+}
 
 /** The gateway's clock, in milliseconds. */
 export const now = () => performance.now() + clockOffset;
@@ -61,10 +86,17 @@ export const moment = () => (session.at ? instantOf(session.at) : now());
 /** The day that trades are judged on, such as 2026-12-15. */
 export const today = () => wallClock(moment()).slice(0, 10);
 
-/** The moment that the page judges at is not a trade's own, and ends with "Back to now". @param {Trade} trade */
-export function withoutMoment(trade) {
-  const { at, ...timeless } = trade;
-  return at && session.at && instantOf(at) === moment() ? timeless : trade;
+/** A time of day, with its date unless that is today. @param {string} instant @param {'minute'|'second'} to */
+export function timeText(instant, to = 'minute') {
+  const [day, clock] = wallClock(instant).split('T');
+  const time = to === 'minute' ? clock.slice(0, 5) : clock;
+  return wallClock(now()).startsWith(day) ? time : `${time} on ${dayText(day)}`;
+}
+
+/** A product by its code or by another of its names. @param {string} text */
+export function productNamed(text) {
+  const name = text.trim().toUpperCase();
+  return session.products.get(name) ?? session.aliases.get(name);
 }
 
 /** Loads what stays the same while a gateway runs. */
@@ -106,7 +138,7 @@ function aliasesOf(products) {
   return aliases;
 }
 
-async function loadProducts() {
+export async function loadProducts() {
   const wanted = () => `${session.refdata?.version} ${today()}`;
   const asked = wanted();
   if (asked === listed) return;
@@ -117,42 +149,4 @@ async function loadProducts() {
   session.products = new Map(products.map((p) => [p.product, p]));
   session.aliases = aliasesOf(products);
   announce('products');
-}
-
-async function poll() {
-  try {
-    /** @type {Refdata} */
-    const refdata = await call('GET', 'v1/refdata');
-    clockOffset = Date.parse(refdata.now) - performance.now();
-    session.refdata = refdata;
-    await loadProducts();
-    session.trouble = '';
-    await loadFirm();
-  } catch (error) {
-    const status = error instanceof Failure ? error.status : 0;
-    // Past its rate a key is told to wait, which says nothing against the verdict it has.
-    if (status !== 429) session.trouble = messageOf(error);
-    if (status === 401) announce('locked');
-  }
-  announce('poll');
-}
-
-/** Plain checks go on while the limits are unreachable, so a failure here is no trouble. */
-async function loadFirm() {
-  const firm = call('GET', 'v1/stop').catch(() => session.firm);
-  const store = call('GET', 'v1/store').catch(() => session.store);
-  session.firm = await firm;
-  session.store = await store;
-}
-
-/** Starts the polls and the clock. It resolves after the first poll. */
-export async function watchGateway() {
-  const again = async () => {
-    if (!document.hidden || !session.refdata) await poll();
-    setTimeout(again, pollEvery);
-  };
-  await again();
-  setInterval(() => announce('second'), 500);
-  on(['book'], poll);
-  document.addEventListener('visibilitychange', () => document.hidden || poll());
 }

@@ -4,8 +4,7 @@
 /** @import {Layout} from './types.js' */
 import { ask } from './dialog.js';
 import { el } from './dom.js';
-import { capitalised } from './format.js';
-import { fieldName } from './language.js';
+import { capitalised, fieldName } from './format.js';
 
 /**
  * @typedef {object} Sheet
@@ -13,6 +12,7 @@ import { fieldName } from './language.js';
  * @property {Blob} body
  * @property {Record<string, string>} reading the route's decimal, date_order and sheet
  * @property {Map<string, string>} mapping the field that the user gave a column, by its header; '' for none
+ * @property {string[]} answers to the questions that reconciling asks
  * @property {Layout} layout what the gateway last said of its columns
  */
 
@@ -25,7 +25,7 @@ export async function sheetOf(name, content) {
   if (content.size > mostBytes) throw new Error(`${name} is larger than 16 MiB. Split it into smaller files.`);
   // A copy, since the browser refuses to read a file again once it has been saved anew.
   const body = new Blob([await content.arrayBuffer()]);
-  return { name, body, reading: {}, mapping: new Map(), layout: {} };
+  return { name, body, reading: {}, mapping: new Map(), answers: [], layout: {} };
 }
 
 /** @param {Sheet} sheet */

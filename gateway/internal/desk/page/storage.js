@@ -11,6 +11,11 @@ export const recall = (item) => sessionStorage.getItem(nameOf(item));
 
 /** @param {Item} item @param {string} text empty to forget it */
 export function remember(item, text) {
-  if (text) sessionStorage.setItem(nameOf(item), text);
-  else sessionStorage.removeItem(nameOf(item));
+  // If the storage is full, an older ticket must not come back in place of this one.
+  sessionStorage.removeItem(nameOf(item));
+  try {
+    if (text) sessionStorage.setItem(nameOf(item), text);
+  } catch {
+    // The page works on without it.
+  }
 }

@@ -10,10 +10,10 @@ import { el, facts, table } from './dom.js';
 import { flatten, shownText } from './draft.js';
 import { eventsOf, holderOf, kindOf, linesOf } from './entry.js';
 import { findingList, verdictBadge } from './finding.js';
-import { capitalised, momentText, secondText, tradeText, wallClock } from './format.js';
-import { fieldName } from './language.js';
-import { lookUp } from './link.js';
+import { capitalised, fieldName, momentText, tradeText, words } from './format.js';
+import { lookUp } from './judge.js';
 import { readBack } from './readback.js';
+import { timeText } from './session.js';
 
 /** @typedef {{entries: Entry[], next?: string}} Page */
 
@@ -35,7 +35,11 @@ async function entriesOf(id) {
 /** What the trade's one line leaves out. @param {Pick<Entry, 'trade'>} entry @returns {[string, string][]} */
 const otherFields = ({ trade }) =>
   flatten(trade)
-    .filter(([path]) => /^(agreed_at|at|index_level|sides\[|market\.|tags\.|reference\.id)/.test(path))
+    .filter(([path]) =>
+      /^(agreed_at|at|index_level|sides\[|market\.|tags\.|reference\.id|intended|trader|capacity|position|clearing_|give_up|client_id|text)/.test(
+        path,
+      ),
+    )
     .map(([path, value]) => [capitalised(fieldName(path)), shownText(path, value)]);
 
 /** @param {Partial<Event>} e */
@@ -59,7 +63,7 @@ const step = (e) =>
   el(
     'tr',
     { 'data-key': e.entry },
-    el('td', { class: 'tight', title: wallClock(e.time) }, secondText(e.time)),
+    el('td', 'tight', timeText(e.time, 'second')),
     el('td', 'tight', kindOf(e)),
     el('td', {}, e.by),
     el(
@@ -76,7 +80,7 @@ export function showStory(id, opened) {
   let known;
   async function watch() {
     const held = await lookUp(id);
-    const state = `${held?.state} ${held?.tes_id}`;
+    const state = `${held?.state} ${held?.tes_id} ${held?.t7?.status}`;
     if (known?.state !== state) known = { state, entries: await entriesOf(id) };
     const subject =
       opened?.verdict || !held ? opened : { ...opened, trade: held.trade, verdict: held, accounts: held.accounts };
@@ -101,7 +105,7 @@ export function showStory(id, opened) {
 
 /** @param {Event} e */
 export function showEntry(e) {
-  if (e.id) return showStory(e.id, e);
-  const title = holderOf(e) || 'The market';
+  if (e.id && !e.proposal) return showStory(e.id, e);
+  const title = holderOf(e) || words(e.kind);
   return ask({ title, text: [el('p', {}, kindOf(e)), ...linesOf(e), ...inFull(e)], answers: [], wide: true });
 }

@@ -1,218 +1,182 @@
 // @ts-check
-// The ticket: its line, form and vega panel, their history, and the outcome that they have.
+// Puts the ticket's machine on the screen, and tells it of the user's typing and of the passing of time.
 
-/** @import {Content} from './history.js' */
-/** @import {Outcome} from './judge.js' */
-/** @import {Link} from './link.js' */
-/** @import {Reason, Reservation, Trade} from './types.js' */
-import { Checker } from './checker.js';
-import { find } from './dom.js';
-import { draftOf, shownText } from './draft.js';
+/** @import {Fields, RowLink, Ticket} from './machine.js' */
+/** @import {Reason, Reservation} from './types.js' */
+import { button, draw, find } from './dom.js';
+import { fieldsOf, shownText } from './draft.js';
+import { exampleLines } from './examples.js';
 import { TicketForm } from './form.js';
-import { grouped } from './format.js';
-import { History } from './history.js';
-import { judge } from './judge.js';
-import { productOf, screenLevel } from './layout.js';
-import { LevelField } from './level.js';
-import { Line } from './line.js';
-import { idSpent, related } from './link.js';
-import { readDraft, termsOf } from './reading.js';
-import { announce, judgeAt, on } from './session.js';
+import { TicketMachine } from './machine.js';
+import { announce, judgeAt, now, on, session, showView } from './session.js';
+import { recall, remember } from './storage.js';
 import { showTiles } from './tiles.js';
-import { VegaPanel } from './variance.js';
 import { showOutcome } from './verdict.js';
 
-const noLine = { text: '', read: true };
-const noVega = { values: {}, read: true };
+const typingPause = 100;
+/** Typing in one field with no longer pause than this is one step of undo. */
+const stepPause = 2000;
+/** Time alone can end a verdict, so even an untouched ticket is checked again. */
+const verdictLife = 8000;
+const storedVersion = 2;
 
-export class Ticket {
+/** What a verdict rests on besides the book. */
+const basis = () => JSON.stringify([session.refdata?.version, session.refdata?.market_as_of, session.store]);
+
+export class TicketView {
   view = find('#ticket-view');
-  #form = new TicketForm(find('#ticket', HTMLFormElement), (path) => this.#edited(path));
-  #line = new Line(() => this.#changed('line'));
-  #vega = new VegaPanel(() => this.#vegaTyped());
-  #level = new LevelField((text) => this.#form.edit(screenLevel.path, text));
-  history = new History(this.#content());
-  checker = new Checker(
-    this.view,
-    (latest) => this.inquire(latest),
-    (outcome) => this.#show(outcome),
-  );
+  /** @type {(row: RowLink, edits: Fields) => void} */
+  onCorrection = () => {};
+  machine;
+  #line = find('#line', HTMLInputElement);
+  #form = new TicketForm((path, draft, shelf) => this.machine.edit(path, draft, shelf));
+  /** When the outcome came, and what it rested on. */
+  #shown = { time: 0, basis: '' };
 
   constructor() {
-    this.view.addEventListener('focusin', () => this.history.endStep());
-    on(['products'], () => this.#form.show());
-    on(['second'], () => this.checker.outcome.state === 'checking' || showTiles(this.checker.outcome));
-    this.#restore();
+    const kept = JSON.parse(recall('ticket') ?? '{}');
+    const machine = new TicketMachine(
+      {
+        changed: () => this.#changed(),
+        corrected: (row, edits) => this.onCorrection(row, edits),
+        pause: () => new Promise((resolve) => setTimeout(resolve, typingPause)),
+      },
+      kept.version === storedVersion && kept.caller === session.caller.name ? kept.state : undefined,
+    );
+    this.machine = machine;
+    this.#listen();
+    on(['moment'], () => machine.check());
+    on(['view'], () => this.view.hidden || machine.check());
+    on(['news'], () => this.view.hidden || machine.refresh());
+    on(['poll'], () => this.#polled());
+    on(['second'], () => this.#ticked());
+    on(['products'], () => this.#offerExamples());
+    this.#offerExamples();
   }
 
-  get link() {
-    return this.history.link;
+  #listen() {
+    const { machine, view } = this;
+    let stepEnd = 0;
+    this.#line.addEventListener('input', () => machine.typeLine(this.#line.value));
+    this.#line.addEventListener('keydown', ({ key }) => key === 'Escape' && this.#line.value && this.type(''));
+    find('#level').addEventListener('input', ({ target }) => {
+      const { name, value } = /** @type {HTMLInputElement} */ (target);
+      this.#form.edit(name, value);
+    });
+    view.addEventListener('input', () => {
+      clearTimeout(stepEnd);
+      stepEnd = setTimeout(() => machine.endStep(), stepPause);
+    });
+    view.addEventListener('focusin', () => {
+      machine.endStep();
+      this.#showForm();
+    });
   }
 
-  /** What the form says, whether or not that is a whole trade. */
-  get reading() {
-    return readDraft(this.#form.draft);
+  /** Puts another trade on the ticket. Undo brings back what it held. @param {Partial<Ticket>} [content] */
+  open(content, focus = 'price') {
+    this.machine.open(content);
+    this.#enter(focus);
   }
 
-  /** Puts a trade on the ticket, in place of what it held, which undo brings back. @param {Trade} trade */
-  open(trade, line = noLine) {
-    this.#line.content = line;
-    this.#vega.content = noVega;
-    this.history.record(this.#content(), '');
-    this.history.relink({});
-    this.#load(trade);
-    this.checker.check();
-    const focus = () => (line.read && !this.reading.blank ? this.#form.focus('price') : this.focusLine());
-    if (this.view.hidden) addEventListener('hashchange', focus, { once: true });
-    else focus();
-    location.hash = 'ticket';
+  /** @param {Reservation} reservation */
+  amend(reservation) {
+    this.machine.amend(reservation);
+    this.#enter('price');
   }
 
-  /** Opens a trade of the book. @param {Reservation} reservation @param {boolean} toAmend */
-  openBooked({ id, trade }, toAmend) {
-    this.open({ ...trade, id, replaces: undefined, tes_id: undefined, at: undefined });
-    this.link.origin = { id, terms: termsOf(this.reading.trade), toAmend };
-    this.history.save();
-  }
-
-  /** Makes the ticket a trade of its own, whatever it stood for. @param {Link} link */
-  detach(link = {}) {
-    const spent = this.reading.trade.id === this.link.origin?.id;
-    this.history.record(this.#content(), '');
-    this.history.relink(link);
-    if (spent) this.setId('');
-  }
-
-  /** @param {string} id */
-  setId(id) {
-    this.#form.draft.set('id', id);
-    this.#form.show();
-    this.history.endStep();
-    this.history.revise(this.#content());
-  }
-
-  /** @param {-1|1} by back for undo */
-  step(by) {
-    if (!this.history.canMove(by)) return;
-    this.history.move(by);
-    this.#restore();
+  /** @param {string} path the field to focus */
+  #enter(path) {
+    const { fields, row } = this.machine.ticket;
+    if (this.view.hidden) showView('#ticket');
+    if (fields.price && !row?.isLine) this.#form.focus(path);
+    else this.focusLine();
   }
 
   focusLine() {
-    this.history.endStep();
-    this.#line.input.focus();
-    this.#line.input.select();
+    this.machine.endStep();
+    this.#line.focus();
+    this.#line.select();
   }
 
-  /** Brings the form up to the line and the vega, and judges it. @param {() => boolean} latest */
-  async inquire(latest) {
-    if (!this.#line.read) {
-      const trade = await this.#line.trade(latest);
-      if (!latest()) return undefined;
-      if (!trade) return /** @type {Outcome} */ ({ state: 'incomplete', note: 'The line is not a whole trade yet.' });
-      this.#takeLine(trade);
-    }
-    if (!this.#vega.read) {
-      const conversion = await this.#vega.conversion(latest);
-      if (!latest()) return undefined;
-      if (conversion) this.#setSize(grouped(conversion.contracts), conversion.price ?? '');
-      this.#vega.read = conversion !== undefined;
-    }
-    const outcome = await judge(this.#form.draft, this.link);
-    if (!latest()) return undefined;
-    this.#form.tidy();
-    this.history.revise(this.#content());
-    return outcome;
+  /** @param {string} text */
+  type(text) {
+    this.#line.focus();
+    this.machine.endStep();
+    this.machine.typeLine(text);
   }
 
-  /** @returns {Content} */
-  #content() {
-    const { draft, shelf } = this.#form;
-    return { draft: [...draft], shelf: [...shelf], line: this.#line.content, vega: this.#vega.content };
-  }
-
-  #restore() {
-    const { draft, shelf, line, vega } = this.history.content;
-    this.#line.content = line;
-    this.#vega.content = vega;
-    this.#form.load(new Map(draft), new Map(shelf));
-    this.#dropSpentId();
-    this.checker.check();
-  }
-
-  /** @param {Trade} trade */
-  #load({ replaces, ...trade }) {
-    this.#form.load(draftOf(trade));
-    if (replaces) this.link.origin = { id: replaces, terms: '', toAmend: true };
-    this.history.revise(this.#content());
-  }
-
-  /** @param {Trade} trade */
-  #takeLine(trade) {
-    const { link } = this;
-    const { row } = link;
-    // A line corrects a blotter's row only if the row was a line, in that product or unreadable.
-    const corrects = row?.asLine && (!row.trade || related(row.trade, trade));
-    if (row && !corrects) this.history.relink({ ...link, row: undefined });
-    const level =
-      related(this.reading.trade, trade) && this.#level.justTyped ? this.#form.draft.get(screenLevel.path) : '';
-    if (this.link.origin) this.link.origin.newLine = true;
-    this.#line.read = true;
-    this.#vega.content = noVega;
-    this.#load(level ? { market: { last: level }, ...trade } : trade);
-  }
-
-  /** @param {string} quantity @param {string} price */
-  #setSize(quantity, price) {
-    this.#form.draft.set('quantity', quantity).set('price', price);
-    this.#form.show();
-  }
-
-  /** The size and the price go together, so that neither can be left over from another volatility. */
-  #vegaTyped() {
-    this.#setSize('', '');
-    this.#line.content = noLine;
-    this.#changed('vega');
-  }
-
-  /** @param {string} path */
-  #edited(path) {
-    // The line stays for the screen's level, which adds to it and contradicts nothing.
-    if (path !== screenLevel.path) this.#line.content = noLine;
-    if (path === 'quantity' || path === 'price') this.#vega.overrule();
-    if (path !== 'id') this.#dropSpentId();
-    this.#changed(path === 'type' ? '' : path);
-  }
-
-  #dropSpentId() {
-    if (!idSpent(this.link, this.reading.trade)) return;
-    this.#form.draft.delete('id');
-    this.#form.show();
-  }
-
-  /** @param {string} field */
-  #changed(field) {
-    this.history.record(this.#content(), field);
-    this.checker.check();
+  /** @param {string} path @param {string} value as the API writes it */
+  set(path, value) {
+    this.machine.endStep();
+    this.#form.edit(path, shownText(path, value));
   }
 
   /** @param {Reason} reason */
   #fix({ field = '', nearest = '' }) {
-    if (field === 'at' && !this.#form.draft.get('at')) return judgeAt(nearest);
-    this.history.endStep();
-    this.#form.edit(field, shownText(field, nearest));
+    if (field === 'at' && !this.machine.ticket.fields.at) return judgeAt(nearest);
+    this.set(field, nearest);
     return this.#form.focus(field);
   }
 
-  /** @param {Outcome} outcome */
-  #show(outcome) {
-    const { draft } = this.#form;
-    showOutcome(outcome, (reason) => this.#fix(reason));
-    this.#level.show(outcome, draft.get(screenLevel.path) ?? '');
+  /** @param {string} text */
+  #offer(text) {
+    return button(text, () => this.type(text), 'quiet example');
+  }
+
+  async #offerExamples() {
+    const lines = await exampleLines().catch(() => []);
+    find('#examples').hidden = lines.length === 0;
+    draw(
+      find('#examples > div'),
+      lines.map((text) => this.#offer(text)),
+    );
+  }
+
+  #polled() {
+    const aged = performance.now() - this.#shown.time > verdictLife || this.#shown.basis !== basis();
+    const wanting = this.machine.outcome.state === 'unknown' || this.machine.unanswered.length > 0;
+    if (session.trouble) this.machine.cutOff(session.trouble);
+    else if (!this.view.hidden && (aged || wanting)) this.machine.refresh();
+  }
+
+  #ticked() {
+    const { outcome } = this.machine;
+    if (outcome.state !== 'checking') showTiles(outcome);
+    const closes = Date.parse(outcome.answer?.bounds?.window_closes ?? '');
+    if (outcome.state === 'accept' && !outcome.trade?.at && now() >= closes) this.machine.check();
+  }
+
+  /** Fields show how they were read, so that a misreading shows: H27 as Mar27, 2k as 2,000. */
+  #showForm() {
+    const { ticket, booking, outcome } = this.machine;
+    const inHand = document.activeElement?.closest('#ticket, #level') && document.activeElement.getAttribute('name');
+    // A weekly's date changes the product, which waits until the date is whole.
+    const spared = inHand ? [inHand, inHand.replace(/expiry$/, 'product')] : [];
+    const read = Object.entries(outcome.read ?? {}).filter(([path]) => !(spared.includes(path) && ticket.fields[path]));
+    const draft = booking ? fieldsOf(booking.trade) : { ...ticket.fields, ...Object.fromEntries(read) };
+    const invalid = outcome.reservation ? [] : (outcome.answer?.reasons ?? []).map((reason) => reason.field);
+    this.#form.show(draft, ticket.shelf ?? {}, { locked: Boolean(booking), invalid });
+    for (const input of find('#level').querySelectorAll('input')) {
+      if (input.value !== (draft[input.name] ?? '')) input.value = draft[input.name] ?? '';
+    }
+  }
+
+  #changed() {
+    const { ticket, outcome, state } = this.machine;
+    this.#shown = { time: performance.now(), basis: basis() };
+    if (this.#line.value !== ticket.line) this.#line.value = ticket.line;
+    // A long line is set smaller, so that all of it can be checked at a glance.
+    this.#line.style.setProperty('--length', String(ticket.line.length));
+    draw(
+      find('#line-note'),
+      outcome.suggestions?.map((text) => this.#offer(text)),
+    );
     if (outcome.state !== 'checking') this.#form.tick = outcome.answer?.bounds?.tick;
-    this.#form.markInvalid(outcome.reservation ? [] : (outcome.answer?.reasons ?? []).map((r) => r.field));
-    this.#vega.form.hidden = productOf(draft, '')?.class !== 'VARIANCE_FUTURE';
-    this.view.classList.toggle('behind-line', !this.#line.read && outcome.state !== 'checking');
+    this.#showForm();
+    showOutcome(outcome, { fix: (reason) => this.#fix(reason), meanIt: () => this.set('intended', 'true') });
+    this.view.classList.toggle('behind-line', Boolean(ticket.unread) && outcome.state !== 'checking');
+    remember('ticket', JSON.stringify({ version: storedVersion, caller: session.caller.name, state }));
     announce('outcome');
   }
 }

@@ -2,12 +2,12 @@
 // The bounds beside the picture: minimum size, tick, and the time left in the window.
 
 /** @import {Child} from './dom.js' */
-/** @import {Outcome} from './judge.js' */
+/** @import {Outcome} from './machine.js' */
 /** @import {Verdict} from './types.js' */
 import { draw, el, find } from './dom.js';
 import { durationText, grouped, instantOf, minuteText } from './format.js';
 import { markOf } from './marks.js';
-import { now } from './session.js';
+import { moment } from './session.js';
 
 /** Entry is due this long after agreement, so less than this is short. */
 const shortTime = 15 * 60_000;
@@ -43,11 +43,11 @@ function windowOf({ bounds, figures = [] }, at) {
 }
 
 /** @param {Outcome} outcome */
-export function showTiles({ trade, answer }) {
+export function showTiles({ trade = {}, answer }) {
   const place = find('#tiles');
-  if (!trade || !answer?.figures) return draw(place);
+  if (!answer?.figures) return draw(place);
   const { tick, non_disclosure_limit: deferral } = answer.bounds ?? {};
-  const time = windowOf(answer, trade.at ? instantOf(trade.at) : now());
+  const time = windowOf(answer, trade.at ? instantOf(trade.at) : moment());
   return draw(place, [
     answer.fair &&
       tile('fair', 'Fair value', answer.fair.value, [

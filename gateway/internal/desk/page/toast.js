@@ -1,8 +1,8 @@
 // @ts-check
 // Reports what an action did. Good news goes by itself; a failure stays until it is dismissed or no longer true.
 
+import { errorText, failureText } from './api.js';
 import { button, el, find } from './dom.js';
-import { errorText } from './language.js';
 
 const goodNewsLife = 5000;
 
@@ -30,8 +30,8 @@ export function toast(text, tone = 'good', subject = tone) {
   if (tone === 'good') setTimeout(() => shown.remove(), goodNewsLife);
 }
 
-/** Runs what a click asked for, and reports its failure. @param {() => Promise<unknown>} action */
-export async function attempt(action) {
+/** Runs what a click asked for, and reports its failure. @param {() => Promise<unknown>} action @param {string} [goal] */
+export async function attempt(action, goal) {
   withdrawToast('bad');
-  await action().catch((error) => toast(errorText(error), 'bad'));
+  await action().catch((error) => toast(goal ? failureText(goal, error) : errorText(error), 'bad'));
 }

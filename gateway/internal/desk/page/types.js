@@ -11,13 +11,13 @@
  * @typedef {{kind?: string, side?: string, isin?: string, nominal?: Price, value?: Price, currency?: string,
  *   maturity?: string}} Reference
  * @typedef {Deal & {id?: string, type?: string, account?: string, sides?: {account?: string}[], hedge?: Deal,
- *   option?: Deal, reference?: Reference, share_price?: Price, market?: {last?: Price}, at?: string,
+ *   shares?: Deal, intended?: boolean, option?: Deal, reference?: Reference, share_price?: Price, market?: {last?: Price}, at?: string,
  *   replaces?: string, tes_id?: string}} Trade
  */
 
 /**
- * A verdict. GET /v1/bounds has one without `verdict`. The mark M is the page's own, for the model's value.
- * @typedef {'N'|'P'|'A'|'O'|'E'|'D'|'M'} Mark
+ * A verdict. GET /v1/bounds has one without `verdict`. The marks M and T are the page's own, for the model and T7.
+ * @typedef {'N'|'P'|'A'|'O'|'E'|'D'|'M'|'T'} Mark
  * @typedef {{value: Price, percent?: boolean, mark: Mark, source?: string}} Figure
  * @typedef {{code: string, field?: string, actual?: string, bound?: string, nearest?: string, clause?: string,
  *   message: string, doubtful?: boolean, passes_if?: string}} Reason
@@ -33,15 +33,18 @@
  * @typedef {'RESERVED'|'CONFIRMED'|'RELEASED'} State
  * @typedef {{verdict?: 'ACCEPT'|'REJECT', doubtful?: boolean, limits_checked?: boolean, reasons: Reason[],
  *   warnings: Reason[], bounds?: Bounds, strategy?: string, t7_strategy?: {name: string, side: string},
+ *   t7_price?: Price, t7_bounds?: {own_low?: Price, own_high?: Price},
  *   price_form?: string, fair?: Fair, publication?: string, state?: State, figures?: Figures[],
  *   explanation?: Step[]}} Verdict
+ * @typedef {{trade?: Trade, fields?: Record<string, string>, numbers: Record<string, string>, fault?: Reason,
+ *   suggestions?: string[]}} Reading
  * @typedef {Partial<Verdict> & Layout & {message?: string}} Problem the body of an answer that is not 2xx
  */
 
 /**
  * The gateway and its reference data.
  * @typedef {{keys_required: boolean, name?: string, roles: string[], accounts?: string[],
- *   counterparties?: string[]}} Caller
+ *   counterparties?: string[], four_eyes?: boolean}} Caller
  * @typedef {{version: string, demo: boolean, days: string[], date: string, products: number, contracts: number,
  *   priced: number, gaps: Record<string, string[]>, source: string, loaded_at: string, now: string,
  *   exchange_day: boolean, stale: boolean, market_as_of?: string, load_error?: string}} Refdata
@@ -49,7 +52,8 @@
  *   lost_entries?: number, lost_stops?: string[], firm_stop_lost?: boolean}}} Store
  * @typedef {{type: string, name: string, classes: string[], legs: boolean, option: boolean, index_level: boolean,
  *   at_index_close: boolean, needs_side: boolean, references: {kind: string, fields: string[]}[]}} TradeType
- * @typedef {{code: string, meaning: string, remedy: string, firm?: boolean, overridable?: boolean}} CodeEntry
+ * @typedef {{code: string, meaning: string, remedy: string, firm?: boolean, overridable?: boolean,
+ *   slip?: boolean}} CodeEntry
  * @typedef {{product: string, name?: string, class: string, closed: boolean, window_opens: string,
  *   window_closes: string, contracts: number, underlying?: string, vola_future?: string, aliases?: string[]}} Product
  * @typedef {{expiries: {expiry?: string, last_trading_day?: string}[],
@@ -59,7 +63,7 @@
 /**
  * A blotter.
  * @typedef {{columns?: string[], fields?: string[], known_fields?: string[], sheets?: string[]}} Layout
- * @typedef {{line: number, cells: string[], trade?: Trade, fields?: Record<string, string>, verdict: Verdict,
+ * @typedef {{line: number, cells: string[], input?: string, trade?: Trade, fields?: Record<string, string>, verdict: Verdict,
  *   corrected?: boolean, read_back?: string, suggestions?: string[], together?: Reason[]}} Row
  * @typedef {{code: string, message: string}} Note
  * @typedef {Layout & {columns: string[], accepted: number, rejected: number, doubtful?: number, rows: Row[],
@@ -68,7 +72,7 @@
 
 /**
  * The book. The firm is an account without a name.
- * @typedef {{stopped: boolean, stop?: {by: string, time: string, reason?: string}}} Switch
+ * @typedef {{stopped: boolean, version?: string, stop?: {by: string, time: string, reason?: string}}} Switch
  * @typedef {{bought: number, sold: number, bought_notional?: Price, sold_notional?: Price, percent?: number,
  *   uncounted?: boolean}} Used
  * @typedef {{product?: string, class?: string, types?: string[], max_trade_quantity?: number|string,
@@ -77,23 +81,32 @@
  * @typedef {Switch & {account?: string, limits: Limit[]}} Account
  * @typedef {Verdict & {id: string, state: State, trade: Trade, accounts: string[], reserved_at: string,
  *   reserved_by: string, due: string, overdue: boolean, tes_id?: string, replaced_by?: string, changed_at?: string,
- *   changed_by?: string, breach?: boolean}} Reservation
+ *   changed_by?: string, breach?: boolean, version?: string, t7?: T7, t7_error?: string}} Reservation
  * @typedef {{id: string, state: 'WAITING'|'APPROVED'|'DECLINED'|'USED', trade: Trade, accounts: string[],
  *   breaches: Reason[], reason: string, asked_by: string, asked_at: string, decided_by?: string,
  *   decision_reason?: string}} Override
+ * @typedef {{id: string, reason?: string, asked_by: string, asked_at: string, changes: {account?: string, kind: string,
+ *   limits_before?: Limit[], limits?: Limit[], stop?: Switch['stop']}[]}} Proposal
  * @typedef {{entry: string, time: string, kind: string, by: string, id?: string, accounts?: string[], reason?: string,
  *   refdata?: string, trade?: Trade, verdict?: Verdict, tes_id?: string, tes_id_before?: string, t7_error?: string,
  *   replaced_by?: string, breach?: boolean, override?: Override, limits?: Limit[], limits_before?: Limit[],
- *   archive?: {day: string, entries: number}, corrections?: Correction[]}} Entry
+ *   archive?: {day: string, entries: number}, corrections?: Correction[], t7?: T7, proposal?: Proposal}} Entry
  * @typedef {{contract: Contract, field: string, before?: Price, after?: Price}} Correction
  */
 
 /**
  * The book against T7.
+ * @typedef {{status: string, unknown?: boolean}} T7
+ * @typedef {{state: string, enters?: boolean, environment?: string, stand_in?: boolean, error?: string,
+ *   waiting?: number, unbooked?: {tes_id: string, product: string, message: string}[]}} Link
+ * @typedef {{entry: string, from: string, received_at: string, type: string, product: string, side: string,
+ *   quantity: number, price: Price, trade?: Trade, verdict?: Verdict}} Waiting
  * @typedef {{id?: string, tes_id?: string, line?: number, account?: string, here?: string, eurex?: string,
- *   matched_by?: string, message?: string, action?: 'CONFIRM'|'RECORD', done?: boolean, error?: string}} Finding
+ *   matched_by?: string, message?: string, action?: string, done?: boolean, error?: string,
+ *   choices?: {answer: string, label: string}[]}} Finding
  * @typedef {Layout & {day: string, matched: Finding[], different: Finding[], only_here: Finding[],
- *   only_at_eurex: Finding[], unread?: Finding[], skipped?: Finding[], notes?: (Note|string)[]}} Reconciliation
+ *   only_at_eurex: Finding[], unread?: Finding[], skipped?: Finding[], notes?: (Note|string)[], agrees: boolean,
+ *   unread_columns?: {column: string, message: string}[]}} Reconciliation
  * @typedef {{t7: 'TOOK'|'REFUSED', code?: string, product: string, trades: number, doubtful?: number, ids: string[],
  *   implies?: string}} Disagreement
  * @typedef {{from: string, to: string, trades: number, agreed: number, percent?: string, t7_took: number,

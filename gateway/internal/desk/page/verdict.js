@@ -1,29 +1,22 @@
 // @ts-check
 // Shows an outcome: the verdict, its reasons with their fixes, and the figures behind it.
 
-/** @import {Outcome} from './judge.js' */
+/** @import {Outcome} from './machine.js' */
 /** @import {Reason, Reservation, Step} from './types.js' */
 import { endings } from './booking.js';
 import { badge, button, draw, el, find } from './dom.js';
 import { finding } from './finding.js';
-import {
-  capitalised,
-  counted,
-  instantOf,
-  joined,
-  minuteText,
-  momentText,
-  productOfTrade,
-  tradeText,
-  words,
-} from './format.js';
-import { findingsOf, gradeOf, grades, slipsOf, warningsOf } from './grade.js';
+import { capitalised, counted, fieldName, instantOf, joined, minuteText, momentText } from './format.js';
+import { productOfTrade, sentence, tradeText, valueText, words } from './format.js';
+import { findingsOf, gradeOf, grades, warningsOf } from './grade.js';
 import { pictures } from './interval.js';
-import { fieldName, valueText } from './language.js';
 import { judgeWhileOpen } from './opening.js';
 import { readBack } from './readback.js';
-import { session } from './session.js';
+import { session, timeText } from './session.js';
+import { statusBadge } from './t7.js';
 import { showTiles } from './tiles.js';
+
+/** @typedef {{fix: (reason: Reason) => void, meanIt: () => void}} Remedies */
 
 /** Each look has a word, so that none is told by colour alone. @type {Record<string, {sign: string, word: string}>} */
 const looks = {
@@ -32,6 +25,8 @@ const looks = {
   incomplete: { sign: '', word: 'Incomplete' },
   checking: { sign: '', word: 'Checking' },
   unknown: { sign: '–', word: 'No verdict' },
+  sent: { sign: '', word: 'Booking' },
+  lost: { sign: '?', word: 'No answer' },
   RESERVED: { sign: '◷', word: 'Reserved' },
   CONFIRMED: { sign: '✓', word: 'Confirmed' },
   RELEASED: { sign: '–', word: 'Released' },
@@ -46,12 +41,13 @@ const lookOf = (outcome) =>
 
 /** @param {Reservation} r */
 function standing(r) {
-  const due = `${r.overdue ? 'overdue since' : 'confirm by'} ${minuteText(r.due)}`;
+  const due = `${r.overdue ? 'overdue since' : 'due by'} ${timeText(r.due)}`;
   return [
     r.id,
     r.state === 'RESERVED' && due,
     r.tes_id && `TES id ${r.tes_id}`,
     r.replaced_by && `amended by ${r.replaced_by}`,
+    r.t7_error && `T7 said: “${r.t7_error}”`,
   ];
 }
 
@@ -65,8 +61,7 @@ function remarks(outcome) {
   return [
     grade === 'reject' && counted(answer.reasons.length, 'reason'),
     grade === 'doubt' && 'a figure is missing or assumed',
-    grade === 'slip' && 'Eurex may take it, but check it first',
-    grade !== 'slip' && slipsOf(answer).length > 0 && 'likely a slip',
+    grade === 'slip' && 'it can hardly be what was meant',
     grade === 'accept' && warnings > 0 && counted(warnings, 'warning'),
     answer.strategy && !answer.t7_strategy && words(answer.strategy).toLowerCase(),
     answer.limits_checked ? `limits checked${trade?.account ? ` for ${trade.account}` : ''}` : 'limits not checked',
@@ -85,7 +80,7 @@ function heading(outcome) {
       'div',
       {},
       el('p', 'headline', el('strong', {}, word), el('span', {}, joined(remarks(outcome)))),
-      el('p', note || !trade ? {} : 'trade', note ?? (trade ? tradeText(trade) : invitation)),
+      el('p', note || !trade ? {} : 'trade', note ? sentence(note) : trade ? tradeText(trade) : invitation),
     ),
     el(
       'div',
@@ -93,6 +88,7 @@ function heading(outcome) {
       trade && session.refdata?.demo && el('span', 'badge demo', 'Demo prices'),
       !Number.isNaN(at) && el('span', 'badge other-time', `As at ${momentText(at)}`),
       reservation?.breach && badge('bad', 'Breach, shown to risk'),
+      reservation && statusBadge(reservation),
       reservation && endings(reservation),
     ),
   ];
@@ -102,8 +98,7 @@ function heading(outcome) {
 function remedy(reason, { trade, reservation }, fix) {
   const { code, field, nearest } = reason;
   if (reservation) return false;
-  // The edge of the fair band is no price that anyone meant.
-  if (field && nearest && !(code === 'OFF_FAIR_VALUE' && nearest === reason.bound)) {
+  if (field && nearest) {
     const label = field === 'at' ? `Judge at ${minuteText(nearest)}` : `Use ${valueText(field, nearest)}`;
     // What is in doubt wants the missing fact first, not another price.
     return button(label, () => fix(reason), {
@@ -115,16 +110,33 @@ function remedy(reason, { trade, reservation }, fix) {
   return closed && button('Judge at an open moment', () => judgeWhileOpen(trade && productOfTrade(trade)), 'fix');
 }
 
-/** @param {Outcome} outcome @param {(reason: Reason) => void} fix */
-function findings(outcome, fix) {
+/** @param {Outcome} outcome @param {Remedies} remedies */
+function findings(outcome, { fix, meanIt }) {
   const loud = findingsOf(outcome.answer).filter(([, tone]) => tone !== 'warn');
-  const list = el(
-    'ul',
-    'findings',
-    loud.map(([reason, tone]) => finding(reason, tone, remedy(reason, outcome, fix))),
-  );
+  const items = loud.map(([reason, tone]) => finding(reason, tone, remedy(reason, outcome, fix)));
+  // It answers every slip of the trade, so it stands after the last.
+  if (judged(outcome))
+    items
+      .findLast((item) => item.matches('.slip'))
+      ?.append(button(['I mean it', el('kbd', {}, 'Ctrl I')], meanIt, { id: 'mean-it' }));
+  const list = el('ul', 'findings', items);
   list.querySelector('.fix')?.append(el('kbd', {}, 'Ctrl .'));
   return loud.length > 0 && list;
+}
+
+/** The broker says where the market is when the gateway cannot tell. @param {Outcome} outcome */
+function showLevel({ state, ticket, trade, answer }) {
+  const box = find('#level');
+  const { reasons = [], warnings = [] } = answer ?? {};
+  const ofPrice = reasons.filter(({ field }) => /(price|index_level)$/.test(field ?? 'price'));
+  const doubted = ofPrice.some(({ doubtful }) => doubtful);
+  const offered = doubted || warnings.some(({ code }) => code === 'OFF_FAIR_VALUE');
+  const inUse = ticket?.fields['market.last'] || ticket?.fields['market.expiry'] || box.matches(':focus-within');
+  const onShares = session.products.get((trade && productOfTrade(trade)) ?? '')?.class.startsWith('STOCK_');
+  box.hidden = ['booked', 'sent', 'lost'].includes(state) || !(offered || inUse);
+  box.classList.toggle('wanted', doubted);
+  find('#level b').textContent = `Where is ${onShares ? 'the share' : 'the future'} on your screen?`;
+  find('#level [name="market.expiry"]').hidden = Boolean(onShares) && !ticket?.fields['market.expiry'];
 }
 
 /** @param {Step} step */
@@ -142,8 +154,8 @@ const explained = ({ rule, clause, passed, lines }) =>
     lines?.map((line) => el('p', {}, line)),
   );
 
-/** @param {Outcome} outcome @param {(reason: Reason) => void} fix */
-export function showOutcome(outcome, fix) {
+/** @param {Outcome} outcome @param {Remedies} remedies */
+export function showOutcome(outcome, remedies) {
   const { state, trade, answer, reservation } = outcome;
   const list = find('#findings');
   const checking = state === 'checking';
@@ -151,7 +163,7 @@ export function showOutcome(outcome, fix) {
   list.style.minHeight = checking ? `${list.offsetHeight}px` : '';
   find('#answer').dataset.look = lookOf(outcome).toLowerCase();
   draw(find('#verdict'), heading(outcome));
-  draw(list, findings(outcome, fix));
+  draw(list, findings(outcome, remedies));
   draw(
     find('#warnings'),
     el(
@@ -162,9 +174,10 @@ export function showOutcome(outcome, fix) {
   );
   for (const part of ['#read-back', '#figures', '#explanation']) find(part).inert = checking;
   if (checking) return;
+  showLevel(outcome);
   showTiles(outcome);
   draw(find('#read-back'), trade && (judged(outcome) || reservation) && readBack(trade, answer));
-  draw(find('#pictures'), trade && answer && pictures(trade, answer));
+  draw(find('#pictures'), answer && pictures(trade ?? {}, answer));
   find('#explanation').hidden = !answer?.explanation;
   draw(find('#explanation > div'), answer?.explanation?.map(explained));
 }

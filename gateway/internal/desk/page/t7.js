@@ -1,0 +1,122 @@
+// @ts-check
+// The link to T7: entering a reserved trade, what became of it, and the entries that wait for our approval.
+
+/** @import {Tone} from './dom.js' */
+/** @import {TicketView} from './ticket.js' */
+/** @import {Reservation, Waiting} from './types.js' */
+import { Failure, route } from './api.js';
+import { described, whileAsSeen } from './booking.js';
+import { ask } from './dialog.js';
+import { badge, button, draw, el, find, rowButton, table } from './dom.js';
+import { fieldsOf } from './draft.js';
+import { verdictBadge } from './finding.js';
+import { capitalised, fieldName, joined, tradeText } from './format.js';
+import { clearingFields } from './layout.js';
+import { readBack } from './readback.js';
+import { change, may, on, session, timeText } from './session.js';
+import { attempt } from './toast.js';
+
+/** @type {Record<string, [Tone, string]>} */
+const statuses = {
+  SENT: ['plain', 'Sent to T7'],
+  PENDING: ['warn', 'Pending in T7'],
+  EXECUTED: ['good', 'Executed in T7'],
+  REFUSED: ['bad', 'Refused by T7'],
+  DELETED: ['plain', 'Deleted in T7'],
+};
+
+/** @param {Pick<Reservation, 't7'>} holder */
+export const statusBadge = ({ t7 }) =>
+  t7 && (t7.unknown ? badge('bad', "T7's answer is lost") : badge(...(statuses[t7.status] ?? ['plain', t7.status])));
+
+/** The entry of another firm's that a reservation may be the answer to. @param {Reservation} r */
+function entryFor({ id, trade }) {
+  const alike = (/** @type {Waiting} */ w) =>
+    w.product === (trade.product ?? trade.legs?.[0]?.product) &&
+    w.quantity === trade.quantity &&
+    w.price.replace('-', '') === trade.price?.replace('-', '');
+  return session.waiting.find((w) => w.entry === id) ?? session.waiting.find((w) => !w.trade && alike(w));
+}
+
+/** What T7 needs and the trade lacks, by the gateway's word. @param {unknown} error */
+const lacking = (error) => (error instanceof Failure && error.problem.fields) || [];
+
+/**
+ * @param {Reservation} r
+ * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless a field is missing
+ */
+function enter(r, onScreen) {
+  const entry = entryFor(r)?.entry;
+  const verb = entry ? 'Approve in T7' : 'Enter in T7';
+  /** @param {Record<string, string>} values */
+  const post = (values) =>
+    change('POST', route`v1/trades/${r.id}/${entry ? 'approve' : 'enter'}`, { ...values, entry });
+  /** @param {string[]} paths @param {Record<string, string>} given @returns {Promise<void>} */
+  function askFor(paths, given) {
+    // The request fills the gaps of all our sides at once.
+    const names = [...new Set(paths.map((path) => path.slice(path.lastIndexOf('.') + 1)))];
+    return ask({
+      title: verb,
+      text: [described(r), readBack(r.trade, r), paths.length > 0 && `T7 needs ${paths.map(fieldName).join(', ')}.`],
+      watch: whileAsSeen(r),
+      fields: names.map((name) => ({
+        name,
+        label: name === 'counterparty' ? "The other side's trader, such as ABCFRTRD001" : capitalised(fieldName(name)),
+        choices: clearingFields.find(({ path }) => path === name)?.choices,
+        required: true,
+      })),
+      goal: `Sending ${r.id} to T7`,
+      answers: [{ verb, act: (values) => submit({ ...given, ...values }) }],
+    });
+  }
+  /** @param {Record<string, string>} values */
+  async function submit(values) {
+    try {
+      await post(values);
+    } catch (error) {
+      const paths = lacking(error);
+      if (paths.length === 0 || paths.every((path) => values[path.slice(path.lastIndexOf('.') + 1)])) throw error;
+      askFor(paths, values);
+    }
+  }
+  return onScreen ? attempt(() => submit({}), `Sending ${r.id} to T7`) : askFor([], {});
+}
+
+/** The button that sends a reservation to T7, where that can be done. @param {Reservation} r */
+export function entering(r, onScreen = false) {
+  if (!session.t7.enters || r.state !== 'RESERVED' || r.t7 || !may('broker', 'risk')) return undefined;
+  const verb = entryFor(r) ? 'Approve in T7' : 'Enter in T7';
+  if (!onScreen) return rowButton(verb, r.id, () => enter(r, false));
+  return button([verb, el('kbd', {}, 'Ctrl E')], () => enter(r, true), { id: 'enter', class: 'primary' });
+}
+
+/** @param {Waiting} w @param {TicketView} ticket */
+function row(w, ticket) {
+  // T7 does not tell the legs of a strategy, so the broker types them.
+  const { entry: id, type, product, side, quantity, price } = w;
+  const trade = w.trade ?? { id, type, product, side, quantity, price };
+  return el(
+    'tr',
+    { 'data-key': id },
+    el(
+      'td',
+      {},
+      el('span', 'trade', tradeText(trade), ' ', w.verdict && verdictBadge(w.verdict)),
+      el('small', {}, joined([`From ${w.from} at ${timeText(w.received_at)}`, !w.trade && 'type its legs'])),
+    ),
+    el(
+      'td',
+      'buttons',
+      rowButton('Open', id, () => ticket.open({ fields: fieldsOf(trade) }, 'account')),
+    ),
+  );
+}
+
+/** @param {TicketView} ticket */
+export function startWaiting(ticket) {
+  on(['poll'], () => {
+    find('#waiting').hidden = session.waiting.length === 0;
+    const rows = session.waiting.map((w) => row(w, ticket));
+    draw(find('#waiting > div'), table(['Name an account and reserve it, then approve it', ''], rows));
+  });
+}

@@ -1,0 +1,103 @@
+// @ts-check
+// Keeps the session current. The journal's events say at once that the book has moved; a heartbeat brings the clock,
+// the data and the links' states, which are no events, and notices a gateway that has gone.
+
+/** @import {Link, Refdata, Waiting} from './types.js' */
+import { call, hasStatus, keyHeader, messageOf } from './api.js';
+import { announce, loadProducts, on, session, setClock } from './session.js';
+
+const heartbeat = 3000;
+/** However busy the journal is, the page looks no more often than this. */
+const leastGap = 700;
+/** A reservation becomes overdue with no event. */
+const longestQuiet = 15_000;
+
+/** @param {number} milliseconds */
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+let lastNews = 0;
+let newsDue = false;
+
+async function tellNews() {
+  if (newsDue) return;
+  newsDue = true;
+  await sleep(lastNews + leastGap - performance.now());
+  newsDue = false;
+  lastNews = performance.now();
+  announce('news');
+  loadStop();
+}
+
+async function loadStop() {
+  session.firm = await call('GET', 'v1/stop').catch(() => session.firm);
+  announce('poll');
+}
+
+async function loadT7() {
+  /** @type {Link} */
+  const link = await call('GET', 'v1/t7');
+  /** @type {{entries: Waiting[]}} */
+  const { entries } = link.waiting ? await call('GET', 'v1/t7/entries') : { entries: [] };
+  Object.assign(session, { t7: link, waiting: entries });
+}
+
+async function poll() {
+  try {
+    /** @type {Refdata} */
+    const refdata = await call('GET', 'v1/refdata');
+    setClock(refdata.now);
+    session.refdata = refdata;
+    await loadProducts();
+    session.trouble = '';
+    // Plain checks go on while the limits or T7 are unreachable, so a failure here is no trouble.
+    const store = call('GET', 'v1/store').catch(() => session.store);
+    await loadT7().catch(() => {});
+    session.store = await store;
+  } catch (error) {
+    // Past its rate a key is told to wait, which says nothing against the verdict it has.
+    if (!hasStatus(error, 429)) session.trouble = messageOf(error);
+    if (hasStatus(error, 401)) announce('locked');
+  }
+  announce('poll');
+}
+
+/** @type {AbortController|undefined} */
+let stream;
+
+/** EventSource cannot send a key. What an event says is left unread, since each panel loads what it shows. */
+async function listen() {
+  stream = new AbortController();
+  try {
+    const response = await fetch('v1/events', { headers: keyHeader(), signal: stream.signal, cache: 'no-store' });
+    const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+    tellNews();
+    for (let chunk; response.ok && (chunk = (await reader?.read())?.value);) if (/^[^:\n]/m.test(chunk)) tellNews();
+  } catch {
+    // The heartbeat reports a gateway that is away, and tries again.
+  }
+  stream = undefined;
+}
+
+async function beat() {
+  await poll();
+  if (!stream && !document.hidden) listen();
+  if (!stream || performance.now() - lastNews > longestQuiet) tellNews();
+}
+
+/** It resolves after the first heartbeat. */
+export async function watchGateway() {
+  async function again() {
+    if (!document.hidden || !session.refdata) await beat();
+    setTimeout(again, heartbeat);
+  }
+  await again();
+  await loadStop();
+  setInterval(() => announce('second'), 500);
+  on(['book'], () => Promise.all([tellNews(), poll()]));
+  document.addEventListener('visibilitychange', () => {
+    // A browser has six connections to a host for all its tabs, so a hidden one gives its stream up.
+    if (document.hidden) return stream?.abort();
+    announce('view');
+    return beat();
+  });
+}
