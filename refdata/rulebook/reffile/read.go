@@ -1,6 +1,7 @@
 package reffile
 
 import (
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -8,9 +9,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"unique"
 
 	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const (
@@ -179,7 +183,12 @@ func (s *Source) Data() (data Data, err error) {
 	if data.Rules, err = s.Rules(); err != nil {
 		return Data{}, err
 	}
+	// A slice that grows to a whole market's rows would be there twice.
+	data.Contracts = slices.Grow(data.Contracts, min(linesIn(s.ContractsName()), MaxContracts))
 	err = s.Contracts(func(row *Contract, _ int) *CellError {
+		// The row's strings would keep its whole line alive.
+		row.Product = unique.Make(row.Product).Value()
+		row.ISIN = trade.ISIN(strings.Clone(string(row.ISIN)))
 		data.Contracts = append(data.Contracts, *row)
 		return nil
 	})
@@ -187,6 +196,19 @@ func (s *Source) Data() (data Data, err error) {
 		return Data{}, err
 	}
 	return data, nil
+}
+
+// linesIn is only a hint, so a fault ends the count.
+func linesIn(name string) (lines int) {
+	f, err := os.Open(name)
+	if err != nil {
+		return 0
+	}
+	defer f.Close()
+	for scanner := bufio.NewScanner(f); scanner.Scan(); {
+		lines++
+	}
+	return lines
 }
 
 // Read returns the rows of the folder dir in order to change them. It completes an interrupted Write,

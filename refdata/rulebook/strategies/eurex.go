@@ -32,18 +32,6 @@ var (
 	eurexFloors = map[string]int{"ZERO": 0, "ONE_TICK": 1, "TWO_TICKS": 2, "THREE_TICKS": 3, "FOUR_TICKS": 4}
 )
 
-// IsEurexCatalogue reports whether the header is that of T7's instrumentSubTypes file.
-func IsEurexCatalogue(header []string) bool {
-	_, err := columnsOf(header, catalogueColumns...)
-	return err == nil
-}
-
-// IsEurexParameters reports whether the header is that of T7's tradingParameters file.
-func IsEurexParameters(header []string) bool {
-	_, err := columnsOf(header, slices.Concat(parameterColumns, []string{"OrderAllocationMethodContinuous"})...)
-	return err == nil
-}
-
 // FromEurex reads T7's instrumentSubTypes file, which has one row a leg. It passes over the rows of other exchanges.
 // A strategy whose rules it cannot apply is left out, and skipped says why.
 func FromEurex(records [][]string) (catalogue *Catalogue, skipped []string, err error) {

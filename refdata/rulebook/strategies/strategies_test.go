@@ -36,9 +36,6 @@ func recordsOf(t *testing.T, text string, comma rune) [][]string {
 
 func TestTheBuiltInCatalogueHasTheFactsOfEurexsFile(t *testing.T) {
 	records := eurexRecords(t, "20220930_instrumentSubTypes.csv")
-	if !strategies.IsEurexCatalogue(records[0]) || strategies.IsEurexParameters(records[0]) {
-		t.Error("the header is not recognised")
-	}
 	imported, skipped, err := strategies.FromEurex(records)
 	if err != nil || len(skipped) != 3 {
 		t.Fatalf("want only the three inter-product spreads skipped: %q, %v", skipped, err)
@@ -65,7 +62,7 @@ func TestTheCatalogueReadsBackFromItsOwnFile(t *testing.T) {
 func TestTheUsualTypesAreThoseOfEurexsFile(t *testing.T) {
 	records := eurexRecords(t, "20220930_tradingParameters.csv")
 	types, err := strategies.TypesFromEurex(records)
-	if err != nil || len(types) != 3102 || !strategies.IsEurexParameters(records[0]) {
+	if err != nil || len(types) != 3102 {
 		t.Fatalf("%d products: %v", len(types), err)
 	}
 	for code, class := range map[trade.ProductCode]trade.Class{

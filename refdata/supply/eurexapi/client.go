@@ -2,6 +2,7 @@ package eurexapi
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,10 +12,10 @@ import (
 	"net/netip"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
 )
 
@@ -73,7 +74,7 @@ func sleep(ctx context.Context, d time.Duration) error {
 // passing is a fault that another attempt may not meet.
 type passing struct {
 	error
-	// wait is what the service asked for, or negative.
+	// wait is what the service asked for, or 0.
 	wait time.Duration
 	// quota is set for a 429, which ends with time and not with attempts.
 	quota bool
@@ -101,7 +102,7 @@ func (c *Client) post(ctx context.Context, body []byte) (*envelope, error) {
 			attempt--
 		case attempt == maxAttempts:
 			return nil, fmt.Errorf("gave up after %d attempts: %w", attempt, err)
-		case fault.wait < 0:
+		case fault.wait == 0:
 			fault.wait = time.Second << (attempt - 1)
 		}
 		c.meter.Say(c.hide(fmt.Sprintf("%v; trying again in %s", err, fault.wait)))
@@ -120,7 +121,7 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	request.Header.Set(keyHeader, c.key)
 	response, err := c.http.Do(request)
 	if err != nil {
-		return nil, passing{error: err, wait: -1}
+		return nil, passing{error: err}
 	}
 	defer func() { _ = response.Body.Close() }()
 	if err := statusFault(response); err != nil {
@@ -128,7 +129,7 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	}
 	text, err := io.ReadAll(io.LimitReader(response.Body, maxPageBytes+1))
 	if err != nil {
-		return nil, passing{error: fmt.Errorf("the answer broke off: %w", err), wait: -1}
+		return nil, passing{error: fmt.Errorf("the answer broke off: %w", err)}
 	} else if len(text) > maxPageBytes {
 		return nil, fmt.Errorf("one answer is larger than %d MB, which is the limit", maxPageBytes>>20)
 	}
@@ -142,7 +143,7 @@ func (c *Client) attempt(ctx context.Context, body []byte) (*envelope, error) {
 	err = answer.refusal()
 	if err != nil && response.StatusCode == http.StatusOK && !faultOfQuery.MatchString(err.Error()) {
 		// GraphQL reports a timeout of its own sources inside a 200.
-		return nil, passing{error: err, wait: -1}
+		return nil, passing{error: err}
 	}
 	return &answer, err
 }
@@ -158,33 +159,16 @@ func statusFault(response *http.Response) error {
 	case http.StatusOK, http.StatusBadRequest:
 		return nil
 	case http.StatusTooManyRequests:
-		return passing{error: err, wait: retryAfter(response.Header, rateLimitWait), quota: true}
+		return passing{error: err, wait: cmp.Or(apiclient.RetryAfter(response), rateLimitWait), quota: true}
 	case http.StatusRequestTimeout, http.StatusInternalServerError, http.StatusBadGateway,
 		http.StatusServiceUnavailable, http.StatusGatewayTimeout:
-		return passing{error: err, wait: retryAfter(response.Header, -1)}
+		return passing{error: err, wait: apiclient.RetryAfter(response)}
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return fmt.Errorf("%w: it does not take the API key", err)
 	case http.StatusNotFound:
 		return fmt.Errorf("%w: check the address; for some users it ends in /graphql", err)
 	}
 	return err
-}
-
-func retryAfter(h http.Header, otherwise time.Duration) time.Duration {
-	text := strings.TrimSpace(h.Get("Retry-After"))
-	if seconds, err := strconv.ParseUint(text, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	until, err := http.ParseTime(text)
-	if err != nil {
-		return otherwise
-	}
-	// The service's own clock is the one that its date refers to.
-	now, err := http.ParseTime(h.Get("Date"))
-	if err != nil {
-		now = time.Now()
-	}
-	return max(until.Sub(now), 0)
 }
 
 // hide keeps the key out of messages, should the service or the address repeat it.

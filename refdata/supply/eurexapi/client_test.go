@@ -82,8 +82,7 @@ func TestPassingFaultsAreRetriedAsTheServiceAsks(t *testing.T) {
 		case 3:
 			w.WriteHeader(http.StatusBadGateway)
 		case 4:
-			w.Header().Set("Date", "Tue, 15 Dec 2026 10:00:00 GMT")
-			w.Header().Set("Retry-After", "Tue, 15 Dec 2026 10:00:30 GMT")
+			w.Header().Set("Retry-After", "30")
 			w.WriteHeader(http.StatusServiceUnavailable)
 		case 6:
 			w.Header().Set("Content-Length", "500")

@@ -1,21 +1,17 @@
 package importer
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
-	"unique"
 
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/vet"
-	"github.com/tesgate/tesgate/trade"
 )
 
 var errUnchanged = errors.New("unchanged")
@@ -28,7 +24,7 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 	if err != nil {
 		return err
 	}
-	held, err := readHeld(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
+	held, err := reffile.Read(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
 	if err != nil {
 		return err
 	}
@@ -60,42 +56,6 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 		_ = snapshot.MarkChecked(dir, after) // without the mark, the folder is only read more slowly
 	}
 	return nil
-}
-
-// readHeld is reffile.Read in far less memory: a slice that grows to a whole market's rows would be there twice.
-func readHeld(dir string, o table.Options) (data reffile.Data, err error) {
-	opened, err := reffile.Open(dir, o)
-	if err != nil {
-		return reffile.Read(dir, o) // to which a missing folder is an empty one
-	}
-	defer opened.Close()
-	if data.Rules, err = opened.Rules(); err != nil {
-		return data, err
-	}
-	data.Contracts = make([]reffile.Contract, 0, min(linesIn(opened.ContractsName()), reffile.MaxContracts))
-	err = opened.Contracts(func(row *reffile.Contract, _ int) *reffile.CellError {
-		// The row's strings would keep its whole line alive.
-		row.Product, row.ISIN = unique.Make(row.Product).Value(), trade.ISIN(strings.Clone(string(row.ISIN)))
-		data.Contracts = append(data.Contracts, *row)
-		return nil
-	})
-	if errors.Is(err, reffile.ErrNoContracts) {
-		err = nil
-	}
-	return data, err
-}
-
-// linesIn is only a hint, so a fault ends the count.
-func linesIn(name string) (lines int) {
-	f, err := os.Open(name)
-	if err != nil {
-		return 0
-	}
-	defer func() { _ = f.Close() }()
-	for scanner := bufio.NewScanner(f); scanner.Scan(); {
-		lines++
-	}
-	return lines
 }
 
 // describe loads the folder as a gateway would. A folder of rules alone has no snapshot.
