@@ -99,11 +99,9 @@ func (g *Gateway) observeRow(c *call, now time.Time, r *blotter.Row) {
 func (c *call) sendBlotter(b *blotter.Blotter, format string) error {
 	sheet, asSheet := sheetFormats[format]
 	if !asSheet {
-		reply, err := b.Reply()
-		if err == nil {
-			c.reply(http.StatusOK, reply)
-		}
-		return err
+		reply, err := b.ReplyJSON()
+		c.replyWith(http.StatusOK, reply, err)
+		return nil
 	}
 	var file bytes.Buffer
 	if err := sheet.write(b, &file); err != nil {

@@ -11,6 +11,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/intake/fix"
@@ -109,6 +110,8 @@ const (
 	expansion = 4
 	// cellOverhead is what even an empty cell takes up.
 	cellOverhead = 16
+	// minRowBytes is what a row with a trade has at least.
+	minRowBytes = 20
 )
 
 // Read reads CSV, xlsx, JSON, JSON Lines, FIX or brokers' lines, whichever src holds.
@@ -139,6 +142,8 @@ func (b *Blotter) readAll(src io.Reader) error {
 	if int64(len(data)) > limit {
 		return fmt.Errorf("%w: the limit is %d bytes", table.ErrTooLarge, limit)
 	}
+	// A row is large, and growing the list would copy each several times.
+	b.Rows = make([]Row, 0, min(bytes.Count(data, []byte("\n")), len(data)/minRowBytes, b.options.Table.MaxRows))
 	if err := b.read(data); err != nil {
 		return err
 	}
@@ -176,7 +181,10 @@ func (b *Blotter) read(data []byte) error {
 	if err != nil {
 		return err
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(table.UTF8(decoded))
+	text := table.UTF8(decoded)
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	}
 	// A logger may wrap each FIX message in JSON.
 	if isJSON(text) && (!fix.IsLog(text) || priceKey.MatchString(text)) {
 		return b.readJSON(text)
@@ -214,15 +222,22 @@ func (b *Blotter) enter(t *trade.Trade) {
 	}
 }
 
-// parse fills in the row from a trade in JSON.
+var decoders = sync.Pool{New: func() any { return new(wire.Decoder) }}
+
+// parse fills in the row from a trade in JSON, whose memory the trade's texts go on to share.
 func (r *Row) parse(body []byte) {
-	t, fault := wire.ParseTrade(body)
+	decoder := decoders.Get().(*wire.Decoder)
+	t, fault := decoder.Trade(body)
 	r.ID = cmp.Or(t.ID, r.ID)
 	if fault != nil {
 		r.fail(*fault)
 		return
 	}
-	r.Trade = &t
+	r.Trade = new(*t)
+	// What is nested or escaped stays in the decoder's memory, so such a trade keeps the decoder.
+	if bytes.LastIndexByte(body, '{') == 0 && bytes.IndexByte(body, '\\') < 0 {
+		decoders.Put(decoder)
+	}
 }
 
 // fail keeps the row's first fault.

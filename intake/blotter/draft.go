@@ -3,16 +3,16 @@ package blotter
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -38,27 +38,28 @@ var (
 	noValue = []string{"-", "–", "n/a", "nan", "nat", "null"}
 	noRight = []string{"f", "fut", "future"}
 
-	// floatedNumber is what pandas makes of a whole number in a column with gaps.
-	floatedNumber = regexp.MustCompile(`^(\d+)\.0$`)
-	// roundedNumber is what a spreadsheet makes of a long one.
+	// roundedNumber is what a spreadsheet makes of a long number.
 	roundedNumber = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
 )
 
 // set keeps a cell's canonical text, unless it says nothing.
 func (d draft) set(c table.Column, text string) {
 	_, name := cutPath(c.Name)
-	lower := strings.ToLower(text)
+	among := func(words []string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
+	}
 	number, percent := strings.CutSuffix(text, "%")
 	switch {
 	case text == "",
-		(c.Kind != table.Text || name == "put_call" || name == "isin") && slices.Contains(noValue, lower),
-		name == "put_call" && slices.Contains(noRight, lower),
+		(c.Kind != table.Text || name == "put_call" || name == "isin") && among(noValue),
+		name == "put_call" && among(noRight),
 		c.Kind == table.Bool && text == "false":
 		return
-	case (name == "tes_id" || name == "type") && floatedNumber.MatchString(text):
+	case (name == "tes_id" || name == "type") && strings.HasSuffix(text, ".0") && table.IsNumber(text):
+		// That is what pandas makes of a whole number in a column with gaps.
 		text = strings.TrimSuffix(text, ".0")
 	case name == "side":
-		if side := sideWords[table.Key(text)]; side != "" {
+		if side, ok := sideOf(text); ok {
 			text = string(side)
 		}
 	case name == "type" && typeWords[table.Key(text)] != "":
@@ -74,9 +75,12 @@ func (d draft) set(c table.Column, text string) {
 }
 
 func sideOf(text string) (trade.Side, bool) {
-	side, err := trade.ParseSide(cmp.Or(string(sideWords[table.Key(text)]), text))
 	// A lone digit may be any code.
-	return side, err == nil && !table.IsNumber(text)
+	if side, err := trade.ParseSide(text); err == nil {
+		return side, text[0] > '9'
+	}
+	side, ok := sideWords[table.Key(text)]
+	return side, ok
 }
 
 // complete makes the row's trade of its draft.
@@ -95,7 +99,7 @@ func (b *Blotter) complete(r *Row, d draft) {
 	}
 	switch {
 	case r.Fault != nil:
-		r.Fields = d
+		r.Fields = maps.Clone(d)
 	case resolved:
 		r.ReadBack = line.ReadBack(r.Trade)
 	}
@@ -135,27 +139,33 @@ func (b *Blotter) settle(d draft) (resolved bool, fault *trade.Reason) {
 			return false, fault
 		}
 	}
-	var contracts []string
-	for _, path := range slices.Sorted(maps.Keys(d)) {
+	contracts := make([]string, 0, 4)
+	for path, text := range d {
+		var found *trade.Reason
 		prefix, name := cutPath(path)
 		switch name {
 		case "quantity", "ratio":
-			fault = d.takeSign(path, prefix+"side")
+			found = d.takeSign(path, prefix+"side")
 		case "strike":
-			if d[prefix+"put_call"] == "" && strings.Trim(d[path], "0.") == "" {
+			if d[prefix+"put_call"] == "" && strings.Trim(text, "0.") == "" {
 				delete(d, path)
 			}
 		case "product", "isin":
 			contracts = append(contracts, prefix)
 		case "id", "tes_id", "account":
-			if roundedNumber.MatchString(d[path]) {
-				fault = d.fault(path, "is what a spreadsheet left of a long number: format the column as text")
+			if strings.Contains(text, "E+") && roundedNumber.MatchString(text) {
+				found = d.fault(path, "is what a spreadsheet left of a long number: format the column as text")
 			}
 		}
-		if fault != nil {
-			return false, fault
+		// The same fault is named whatever the order of the map.
+		if found != nil && (fault == nil || found.Field < fault.Field) {
+			fault = found
 		}
 	}
+	if fault != nil {
+		return false, fault
+	}
+	slices.Sort(contracts)
 	for _, prefix := range slices.Compact(contracts) {
 		changed, fault := b.resolveContract(d, prefix)
 		if fault != nil {
@@ -173,13 +183,17 @@ func (d draft) fault(path, problem string) *trade.Reason {
 
 // joinInstant puts a date and a time together. In a sheet with no column of dates, a time is on the day of the check.
 func (b *Blotter) joinInstant(d draft, path string) *trade.Reason {
-	first := cmp.Or(d[path], d[path+clockSuffix])
-	second := textIf(d[path] != "", d[path+clockSuffix])
-	delete(d, path+clockSuffix)
+	clock := d[path+clockSuffix]
+	first := cmp.Or(d[path], clock)
 	if first == "" {
 		return nil
 	}
+	second := textIf(d[path] != "", clock)
+	delete(d, path+clockSuffix)
 	d[path] = first
+	if second == "" && len(first) > len(time.DateOnly) && first[len(time.DateOnly)] == 'T' {
+		return nil
+	}
 	if second == "" {
 		hasDay, hasClock := table.InstantParts(first)
 		hasDates := slices.ContainsFunc(b.columns, func(c column) bool { return c.path == path+clockSuffix })
@@ -214,74 +228,77 @@ func (d draft) takeSign(path, sidePath string) *trade.Reason {
 	return nil
 }
 
+// member is a field of a draft, with what is left of its path.
+type member struct {
+	path, text string
+	// flag is set for a true that is no text.
+	flag bool
+}
+
 // json writes the draft as a trade.
 func (d draft) json() []byte {
-	root := node{}
+	members := make([]member, 0, 16)
+	size := len("{}")
 	for path, text := range d {
-		root.set(path, text)
-	}
-	return root.appendJSON(make([]byte, 0, 256))
-}
-
-// node is an object, a list or a value of a trade's JSON.
-type node struct {
-	fields map[string]*node
-	items  map[int]*node
-	value  []byte
-}
-
-func child[K comparable](children *map[K]*node, key K) *node {
-	if *children == nil {
-		*children = map[K]*node{}
-	}
-	if (*children)[key] == nil {
-		(*children)[key] = &node{}
-	}
-	return (*children)[key]
-}
-
-func (n *node) set(path, text string) {
-	if tag, ok := strings.CutPrefix(path, tagPrefix); ok {
-		child(&child(&n.fields, "tags").fields, tag).value = quote(text)
-		return
-	}
-	for step := range strings.SplitSeq(path, ".") {
-		name, index, listed := strings.Cut(strings.TrimSuffix(step, "]"), "[")
-		n = child(&n.fields, name)
-		if listed {
-			i, _ := strconv.Atoi(index)
-			n = child(&n.items, i)
+		m := member{path: path, text: text}
+		if text == "true" {
+			c, _ := Field(path)
+			m.flag = c.Kind == table.Bool
 		}
+		members = append(members, m)
+		size += len(path) + len(text) + len(`"":"",`)
 	}
-	n.value = quote(text)
-	if text == "true" {
-		if c, _ := Field(path); c.Kind == table.Bool {
-			n.value = []byte(text)
-		}
-	}
+	return appendObject(make([]byte, 0, size), members, ".[")
 }
 
-// appendJSON closes the gaps in a list, so legs may be counted from 0 or from 1.
-func (n *node) appendJSON(b []byte) []byte {
-	if n.value != nil {
-		return append(b, n.value...)
-	}
-	if n.items != nil {
-		b = append(b, '[')
-		for _, i := range slices.Sorted(maps.Keys(n.items)) {
-			b = append(n.items[i].appendJSON(b), ',')
-		}
-		return append(b[:len(b)-1], ']')
-	}
+// appendObject nests the members at the first of the marks in their paths. A tag's name has no marks.
+func appendObject(b []byte, members []member, marks string) []byte {
+	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.path, b.path) })
 	b = append(b, '{')
-	for _, name := range slices.Sorted(maps.Keys(n.fields)) {
-		b = append(append(b, quote(name)...), ':')
-		b = append(n.fields[name].appendJSON(b), ',')
+	for len(members) > 0 {
+		first := members[0]
+		end := strings.IndexAny(first.path, marks)
+		if end < 0 {
+			end = len(first.path)
+		}
+		name := first.path[:end]
+		b = append(wire.AppendWord(b, &name), ':')
+		var inner []member
+		switch {
+		case first.flag && end == len(first.path):
+			b, members = append(b, first.text...), members[1:]
+		case end == len(first.path):
+			b, members = wire.AppendWord(b, &first.text), members[1:]
+		case first.path[end] == '[':
+			inner, members = under(members, name+"[")
+			b = appendList(b, inner)
+		default:
+			inner, members = under(members, first.path[:end+1])
+			b = appendObject(b, inner, textIf(first.path[:end+1] != tagPrefix, marks))
+		}
+		b = append(b, ',')
 	}
 	return append(bytes.TrimSuffix(b, []byte(",")), '}')
 }
 
-func quote(text string) []byte {
-	quoted, _ := json.Marshal(text) // a string cannot fail
-	return quoted
+// appendList takes paths such as "2].price". It closes the gaps, so legs may be counted from 0 or from 1.
+func appendList(b []byte, members []member) []byte {
+	index := func(m member) string { return m.path[:strings.IndexByte(m.path, ']')] }
+	slices.SortStableFunc(members, func(a, b member) int { return len(index(a)) - len(index(b)) })
+	b = append(b, '[')
+	for len(members) > 0 {
+		var item []member
+		item, members = under(members, index(members[0])+"].")
+		b = append(appendObject(b, item, ".["), ',')
+	}
+	return append(b[:len(b)-1], ']')
+}
+
+// under cuts the prefix from the first members, as many as have it and one at least.
+func under(members []member, prefix string) (inner, rest []member) {
+	n := 0
+	for ; n == 0 || n < len(members) && strings.HasPrefix(members[n].path, prefix); n++ {
+		members[n].path = strings.TrimPrefix(members[n].path, prefix)
+	}
+	return members[:n], members[n:]
 }

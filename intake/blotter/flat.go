@@ -2,10 +2,11 @@ package blotter
 
 import (
 	"encoding"
-	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/table"
@@ -23,38 +24,61 @@ func flatten(t trade.Trade, defaultAt time.Time) []value {
 	if t.At.Equal(defaultAt) {
 		t.At = time.Time{}
 	}
-	return appendValues(nil, "", reflect.ValueOf(t))
+	return appendValues(make([]value, 0, 12), "", reflect.ValueOf(&t).Elem())
 }
 
 func appendValues(values []value, path string, v reflect.Value) []value {
-	switch leaf := v.Interface().(type) {
-	case trade.Tags:
-		for _, tag := range leaf {
+	switch leaf := v.Addr().Interface().(type) {
+	case *trade.Tags:
+		for _, tag := range *leaf {
 			values = append(values, value{tagPrefix + tag.Key, tag.Value})
 		}
 		return values
-	case json.Marshaler, encoding.TextMarshaler:
-		text, _ := json.Marshal(leaf) // these are the prices, dates and times of a trade that was parsed
-		return append(values, value{path, strings.Trim(string(text), `"`)})
+	case encoding.TextMarshaler:
+		text, _ := leaf.MarshalText() // these are the prices, dates and times of a trade that was parsed
+		return append(values, value{path, string(text)})
+	case fmt.Stringer:
+		return append(values, value{path, leaf.String()})
 	}
 	switch v.Kind() {
+	case reflect.String:
+		values = append(values, value{path, v.String()})
 	case reflect.Pointer:
-		return appendValues(values, path, v.Elem())
+		values = appendValues(values, path, v.Elem())
 	case reflect.Slice:
 		for i := range v.Len() {
 			values = appendValues(values, fmt.Sprintf("%s[%d]", path, i), v.Index(i))
 		}
 	case reflect.Struct:
-		for f, member := range v.Fields() {
-			name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
-			if !member.IsZero() || options == "" {
-				values = appendValues(values, strings.Trim(path+"."+name, "."), member)
+		for i, f := range jsonFieldsOf(v.Type()) {
+			if member := v.Field(i); f.always || !member.IsZero() {
+				values = appendValues(values, path+textIf(path != "" && f.name != "", ".")+f.name, member)
 			}
 		}
 	default:
 		values = append(values, value{path, fmt.Sprint(v.Interface())})
 	}
 	return values
+}
+
+type jsonField struct {
+	name   string
+	always bool
+}
+
+// jsonFields keeps what jsonFieldsOf found, since reading the tags costs more than all else.
+var jsonFields sync.Map
+
+func jsonFieldsOf(t reflect.Type) (list []jsonField) {
+	if known, ok := jsonFields.Load(t); ok {
+		return known.([]jsonField)
+	}
+	for f := range t.Fields() {
+		name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
+		list = append(list, jsonField{name, options == "" && !f.Anonymous})
+	}
+	jsonFields.Store(t, list)
+	return list
 }
 
 // put writes one field into its cell.
@@ -80,6 +104,8 @@ func (b *Blotter) spread(r *Row, values []value) {
 	if asWritten {
 		values = []value{{"id", r.ID}, {inputColumn, r.source}}
 	}
+	r.Cells = slices.Grow(r.Cells, len(b.Columns))
+	r.plain = slices.Grow(r.plain, len(b.Columns))
 	for _, v := range values {
 		if v.text != "" {
 			b.put(r, v.path, v.text)

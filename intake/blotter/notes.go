@@ -161,13 +161,21 @@ func (b *Blotter) limitNotes() []Note {
 }
 
 func (b *Blotter) idNotes() []Note {
+	first := make(map[string]int, len(b.Rows))
 	byID := map[string][]int{}
 	var ids []string
-	for _, r := range b.Rows {
-		byID[r.ID] = append(byID[r.ID], r.Line)
-		if r.ID != "" && len(byID[r.ID]) == 2 {
-			ids = append(ids, r.ID)
+	for i := range b.Rows {
+		r := &b.Rows[i]
+		line, repeated := first[r.ID]
+		if !repeated || r.ID == "" {
+			first[r.ID] = r.Line
+			continue
 		}
+		if byID[r.ID] == nil {
+			ids = append(ids, r.ID)
+			byID[r.ID] = []int{line}
+		}
+		byID[r.ID] = append(byID[r.ID], r.Line)
 	}
 	if ids == nil {
 		return nil

@@ -34,7 +34,7 @@ type Reply struct {
 	Rejected     int        `json:"rejected"`
 	Doubtful     int        `json:"doubtful"`
 	Notes        []Note     `json:"notes"`
-	Rows         []ReplyRow `json:"rows"`
+	Rows         []ReplyRow `json:"rows,omitempty"`
 }
 
 // ReplyRow is one row of a Reply.
@@ -51,37 +51,64 @@ type ReplyRow struct {
 	Together    []trade.Reason    `json:"together,omitempty"`
 }
 
-// Reply returns the blotter with its verdicts as a gateway answers it.
-func (b *Blotter) Reply() (Reply, error) {
+// ReplyJSON returns the blotter with its verdicts as a gateway answers it.
+func (b *Blotter) ReplyJSON() ([]byte, error) {
+	rejected := b.Rejected()
 	reply := Reply{
 		Columns: append([]string{}, b.Columns...), Fields: b.Fields(), ExtraColumns: b.Extra(),
 		Suggestions: b.Suggestions(), KnownFields: FieldNames(), Ambiguous: append([]string{}, b.ambiguous...),
-		Accepted: len(b.Rows) - b.Rejected(), Rejected: b.Rejected(), Doubtful: b.Doubtful(),
-		Notes: append([]Note{}, b.Notes()...), Rows: make([]ReplyRow, len(b.Rows)),
+		Accepted: len(b.Rows) - rejected, Rejected: rejected, Doubtful: b.Doubtful(),
+		Notes: append([]Note{}, b.Notes()...),
 	}
 	for i, note := range reply.Notes {
 		reply.Notes[i].Message = WithoutFlags(note.Message)
 	}
-	for i := range b.Rows {
-		r := &b.Rows[i]
-		row := ReplyRow{
-			Line: r.Line, Cells: make([]string, len(b.Columns)), ReadBack: r.ReadBack,
-			Suggestions: r.Suggestions, Corrected: r.Corrected, Together: r.Together,
-			Verdict: wire.AppendVerdict(nil, &r.Verdict),
-		}
-		copy(row.Cells, r.Cells)
-		if b.format == linesFormat {
-			row.Input = r.source
-		}
-		var err error
-		if r.Trade == nil {
-			row.Fields = b.written(r)
-		} else if row.Trade, err = json.Marshal(r.Trade); err != nil {
-			return reply, err
-		}
-		reply.Rows[i] = row
+	head, err := json.Marshal(reply)
+	if err != nil {
+		return nil, err
 	}
-	return reply, nil
+	const usualRowBytes = 800
+	text := append(make([]byte, 0, len(head)+len(b.Rows)*usualRowBytes), head[:len(head)-1]...)
+	text = append(text, `,"rows":[`...)
+	for i := range b.Rows {
+		if text, err = b.appendReplyRow(text, &b.Rows[i]); err != nil {
+			return nil, err
+		}
+		text = append(text, ',')
+	}
+	return append(bytes.TrimSuffix(text, []byte(",")), "]}"...), nil
+}
+
+// appendReplyRow writes a ReplyRow. By way of encoding/json each verdict would be scanned a second time.
+func (b *Blotter) appendReplyRow(text []byte, r *Row) (_ []byte, err error) {
+	o := wire.Begin(text)
+	take := func(key string, value []byte, failure error) {
+		o.Take(append(o.Key(key), value...))
+		err = cmp.Or(err, failure)
+	}
+	o.Count(`,"line":`, trade.Quantity(r.Line))
+	cells := append(slices.Clip(r.Cells), make([]string, max(len(b.Columns)-len(r.Cells), 0))...)
+	wire.List(&o, `,"cells":`, cells[:len(b.Columns)], wire.AppendWord)
+	o.Text(`,"input":`, textIf(b.format == linesFormat, r.source))
+	switch {
+	case r.Trade != nil && wire.IsOrdinary(r.Trade):
+		o.Take(wire.AppendTrade(o.Key(`,"trade":`), r.Trade))
+	case r.Trade != nil:
+		value, failure := json.Marshal(r.Trade)
+		take(`,"trade":`, value, failure)
+	case len(b.written(r)) > 0:
+		value, failure := json.Marshal(b.written(r))
+		take(`,"fields":`, value, failure)
+	}
+	o.Text(`,"read_back":`, r.ReadBack)
+	wire.List(&o, `,"suggestions":`, r.Suggestions, wire.AppendWord)
+	o.Flag(`,"corrected":`, r.Corrected)
+	o.Take(wire.AppendVerdict(o.Key(`,"verdict":`), &r.Verdict))
+	if len(r.Together) > 0 {
+		value, failure := json.Marshal(r.Together)
+		take(`,"together":`, value, failure)
+	}
+	return o.End(), err
 }
 
 // Part is some rows of a blotter, as a file that a gateway takes.

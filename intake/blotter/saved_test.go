@@ -2,6 +2,8 @@ package blotter
 
 import (
 	"encoding/csv"
+	"encoding/json"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -132,7 +134,9 @@ func TestThePartsOfABlotterHoldItsTrades(t *testing.T) {
 		for part := range sent.Parts(3) {
 			received := mustRead(t, string(part.Body))
 			judge(received)
-			reply, err := received.Reply()
+			var reply Reply
+			text, err := received.ReplyJSON()
+			err = errors.Join(err, json.Unmarshal(text, &reply))
 			if err == nil {
 				err = sent.Take(part, reply)
 			}

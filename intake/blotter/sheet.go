@@ -99,9 +99,11 @@ func (b *Blotter) readTable(s sheet) error {
 	}
 	b.settlesItself = s.Separator() != 0 && b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
 	b.noteRowsAbove(s.Above())
+	d := draft{}
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
-		b.fill(&row, s)
+		clear(d)
+		b.fill(&row, s, d)
 		if !row.namesContract() && b.isLabelRow(&row) {
 			b.settlesItself = false
 			continue
@@ -192,15 +194,14 @@ func (b *Blotter) nameExtraColumns() {
 // unorderedDate starts a date whose day and month only the rest of its file can tell apart.
 var unorderedDate = regexp.MustCompile(`^\d\d?\D+\d\d?\D+\d`)
 
-// fill reads the current row of the table into r.
-func (b *Blotter) fill(r *Row, s sheet) {
+// fill reads the current row of the table into r, by way of an empty draft.
+func (b *Blotter) fill(r *Row, s sheet, d draft) {
 	r.plain = make([]string, len(r.Cells))
 	for at, cell := range r.Cells {
 		if s.IsNumber(at) && (at >= len(b.columns) || b.columns[at].kind == table.Text) {
 			r.plain[at] = cell
 		}
 	}
-	d := draft{}
 	for _, col := range s.present {
 		c := s.Columns()[col]
 		at := s.Position(col)
@@ -223,7 +224,7 @@ func (b *Blotter) fill(r *Row, s sheet) {
 			}
 		case c.Kind == table.Expiry && s.Separator() == 0:
 			setCell(&r.Cells, at, text) // a cell shown as Mar-27 holds the first of March
-		case c.Kind != table.Text && unorderedDate.MatchString(r.Cell(at)):
+		case c.Kind != table.Text && text != r.Cell(at) && unorderedDate.MatchString(r.Cell(at)):
 			r.plain[at] = text
 		}
 		if zoned, changed := inZone(text, b.columns[at].zone); changed && err == nil {

@@ -201,7 +201,7 @@ func (b *Blotter) WriteJSON(out io.Writer) error {
 		text := wire.AppendVerdict(w.AvailableBuffer(), &v)
 		if r.ReadBack != "" {
 			text = append(text[:len(text)-1], `,"read_back":`...)
-			text = append(append(text, quote(r.ReadBack)...), '}')
+			text = append(wire.AppendWord(text, &r.ReadBack), '}')
 		}
 		if _, err := w.Write(append(text, '\n')); err != nil {
 			return err

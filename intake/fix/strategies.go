@@ -34,6 +34,7 @@ func (r *report) wholeKey() wholeKey {
 
 // collect lists the trades in the order of the log, each strategy at its first leg.
 func (l *Log) collect(reports []*report) {
+	l.Trades = make([]Trade, 0, len(reports))
 	var keys []sideKey
 	legs := map[sideKey][]*report{}
 	// wholes are the reports that have a strategy with all its legs.
