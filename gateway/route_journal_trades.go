@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
+	"iter"
 	"net/http"
 
 	"github.com/tesgate/tesgate/journal/agreement"
@@ -40,36 +42,46 @@ func (f *firm) answerUnlessGone(ctx context.Context, c *call, reply any, err err
 	f.answer(c, reply, err)
 }
 
+// tradesOfDay keeps each trade as JSON, which takes a fraction of its memory.
 type tradesOfDay struct {
-	Day    trade.Date       `json:"day"`
-	Trades []*daybook.Trade `json:"trades"`
+	Day    trade.Date        `json:"day"`
+	Trades []json.RawMessage `json:"trades"`
+}
+
+func (d *tradesOfDay) add(trades iter.Seq2[*daybook.Trade, error]) error {
+	for t, unread := range trades {
+		text, err := json.Marshal(t)
+		if err := cmp.Or(unread, err); err != nil {
+			return err
+		}
+		d.Trades = append(d.Trades, text)
+	}
+	return nil
 }
 
 func (f *firm) listDayTrades(c *call) {
 	a := argumentsOf(c, "day", "rejected", "exceptions", "format")
 	day := cmp.Or(argument(a, "day", trade.ParseDate), trade.DayOf(f.g.clock()))
-	exceptions := argument(a, "exceptions", parseSwitch)
-	rejected := argument(a, "rejected", parseSwitch) || exceptions
+	wanted := daybook.Selection{
+		Exceptions: argument(a, "exceptions", parseSwitch), Rejected: argument(a, "rejected", parseSwitch),
+	}
 	format := argument(a, "format", oneOf("json", daybook.CSV, daybook.XLSX))
 	if a.failed || !f.stillHolds(c, day) {
 		return
 	}
 	ctx, stop := c.whileConnected()
 	defer stop()
-	trades, err := daybook.Trades(f.g.service.Journal(ctx), day, day)
-	if err != nil {
-		f.answerUnlessGone(ctx, c, nil, err)
-		return
-	}
-	trades = daybook.Select(trades, rejected, exceptions)
+	trades := wanted.Of(daybook.Trades(f.g.service.Journal(ctx), day, day))
 	sheet, asSheet := sheetFormats[string(format)]
 	if !asSheet {
-		c.reply(http.StatusOK, tradesOfDay{day, trades})
+		reply := tradesOfDay{Day: day, Trades: []json.RawMessage{}}
+		err := reply.add(trades)
+		f.answerUnlessGone(ctx, c, reply, err)
 		return
 	}
 	var file bytes.Buffer
 	if err := daybook.WriteTrades(&file, format, trades); err != nil {
-		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
+		f.answerUnlessGone(ctx, c, nil, err)
 		return
 	}
 	name := "trades-" + day.String() + "." + string(format)
@@ -92,8 +104,7 @@ func (f *firm) showAgreement(c *call) {
 	}
 	ctx, stop := c.whileConnected()
 	defer stop()
-	trades, err := daybook.Trades(f.g.service.Journal(ctx), from, to)
-	report := agreement.Of(trades, from, to)
+	report, err := agreement.Of(daybook.Trades(f.g.service.Journal(ctx), from, to), from, to)
 	report.Archived = archived
 	f.answerUnlessGone(ctx, c, report, err)
 }

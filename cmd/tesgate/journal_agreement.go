@@ -51,8 +51,7 @@ func (j *journalRun) agreement() (*agreement.Report, error) {
 	from := cmp.Or(j.query.From, first)
 	to := cmp.Or(j.query.To, last)
 	j.from = from
-	trades, err := daybook.Trades(j.journal, from, to)
-	report := agreement.Of(trades, from, to)
+	report, err := agreement.Of(daybook.Trades(j.journal, from, to), from, to)
 	report.Archived = j.archived
 	return report, err
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"slices"
+	"iter"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,19 +14,18 @@ import (
 )
 
 func journalTradesCommand() *cobra.Command {
-	var rejected bool
-	cmd := daybookCommand("trades", "List a day's trades as they ended, one row each",
-		func(trades []*daybook.Trade) []*daybook.Trade { return daybook.Select(trades, rejected, false) })
-	cmd.Flags().BoolVar(&rejected, "rejected", false, "also list the trades that were only ever rejected")
+	var wanted daybook.Selection
+	cmd := daybookCommand("trades", "List a day's trades as they ended, one row each", &wanted)
+	cmd.Flags().BoolVar(&wanted.Rejected, "rejected", false, "also list the trades that were only ever rejected")
 	return cmd
 }
 
 func journalExceptionsCommand() *cobra.Command {
-	return daybookCommand("exceptions", "List a day's breaches, overrides, late entries and loose ends",
-		func(trades []*daybook.Trade) []*daybook.Trade { return daybook.Select(trades, true, true) })
+	const short = "List a day's breaches, overrides, late entries and loose ends"
+	return daybookCommand("exceptions", short, &daybook.Selection{Exceptions: true})
 }
 
-func daybookCommand(name, short string, choose func([]*daybook.Trade) []*daybook.Trade) *cobra.Command {
+func daybookCommand(name, short string, wanted *daybook.Selection) *cobra.Command {
 	var out sheetOutput
 	filters := []string{"day", "from", "to", "account"}
 	cmd := journalReader(name, short, "--day 2026-12-15 --out "+name+".xlsx", filters, func(j *journalRun) error {
@@ -34,12 +33,16 @@ func daybookCommand(name, short string, choose func([]*daybook.Trade) []*daybook
 		if err != nil {
 			return err
 		}
-		trades = choose(trades)
+		wanted.Account = j.query.Account
 		return j.export(out.file, func(w io.Writer) error {
 			if format, isSheet := out.sheet(); isSheet {
-				return daybook.WriteTrades(w, format, trades)
+				return daybook.WriteTrades(w, format, wanted.Of(trades))
 			}
-			return printListing(w, listing{&out.format}, trades, "ID\tTES ID\tSTATE\tTIME\tACCOUNT\tTRADE", tradeRows)
+			list, err := daybook.Collect(wanted.Of(trades))
+			if err != nil {
+				return err
+			}
+			return printListing(w, listing{&out.format}, list, "ID\tTES ID\tSTATE\tTIME\tACCOUNT\tTRADE", tradeRows)
 		})
 	})
 	cmd.Long = short + ".\n\nThe default is the journal's latest day, or every day of the archives that are named."
@@ -47,7 +50,7 @@ func daybookCommand(name, short string, choose func([]*daybook.Trade) []*daybook
 	return cmd
 }
 
-func (j *journalRun) trades() ([]*daybook.Trade, error) {
+func (j *journalRun) trades() (iter.Seq2[*daybook.Trade, error], error) {
 	first, last, err := j.held()
 	if err != nil {
 		return nil, err
@@ -57,13 +60,13 @@ func (j *journalRun) trades() ([]*daybook.Trade, error) {
 	}
 	from := cmp.Or(j.query.From, first)
 	j.from = from
-	trades, err := daybook.Trades(j.journal, from, cmp.Or(j.query.To, last))
-	if err == nil && j.query.To == from && slices.Contains(j.archived, from) {
-		return nil, fmt.Errorf("%s is archived: name its file, journal-%[1]s.zip", from)
+	if len(j.archives) == 0 && j.query.To == from {
+		// A day without entries is not listed, and has no trades.
+		if day, _ := j.journalDay(from); day.Day.Archived {
+			return nil, fmt.Errorf("%s is archived: name its file, journal-%[1]s.zip", from)
+		}
 	}
-	return slices.DeleteFunc(trades, func(t *daybook.Trade) bool {
-		return j.query.Account != "" && !slices.Contains(t.Accounts, j.query.Account)
-	}), err
+	return daybook.Trades(j.journal, from, cmp.Or(j.query.To, last)), nil
 }
 
 func tradeRows(t *daybook.Trade) [][]string {

@@ -33,12 +33,12 @@ func (s *Service) Reconcile(
 	if err != nil {
 		return nil, err
 	}
-	trades, err := daybook.Trades(s.Journal(ctx), day, day)
+	trades, err := daybook.Collect(daybook.Selection{}.Of(daybook.Trades(s.Journal(ctx), day, day)))
 	if err != nil {
 		return nil, err
 	}
 	var ours []*limits.Reservation
-	for _, t := range daybook.Select(trades, false, false) {
+	for _, t := range trades {
 		r := &limits.Reservation{
 			Verdict: *t.Verdict, Trade: t.Trade, ReservedAt: t.Time, TESID: t.TESID, ReplacedBy: t.ReplacedBy,
 		}

@@ -156,7 +156,7 @@ func truthOf(deals []deal) map[string]int {
 // booked reads the journal back in the form of truthOf.
 func (d riskDesk) booked() map[string]int {
 	day := trade.DayOf(d.call.Now)
-	trades, err := daybook.Trades(d.Journal(d.t.Context()), day, day)
+	trades, err := daybook.Collect(daybook.Trades(d.Journal(d.t.Context()), day, day))
 	if err != nil {
 		d.t.Fatal(err)
 	}

@@ -13,7 +13,7 @@ var (
 	sumLabel = regexp.MustCompile(`(?i)(^|\PL)((grand|sub|net)?totale?s?|totaux|sums?|(zwischen|gesamt|end)?summen?|somme|` +
 		`(ins)?gesamt|(gesamt|teil)?ergebnis|average|avg|count|anzahl|end of (report|file)|ende)(\PL|$)|[Σ∑]|` +
 		`^\d+ (rows|records|trades)$`)
-	unitLabel = regexp.MustCompile(`(?i)^[(\[]?(in )?(lots?|contracts?|units?|#|pcs|stück|stk\.?|kontrakte|eur|€|chf|usd|` +
+	unitLabel = regexp.MustCompile(`(?i)^[(\[]?(in )?(lots?|contracts?|units?|#|pcs|stück|stk\.?|kontrakte|eur|[€$£]|chf|usd|` +
 		`gbp|(index )?points?|pts\.?|(index)?punkte|%|bps?)[)\]]?$`)
 )
 

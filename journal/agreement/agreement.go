@@ -4,6 +4,7 @@ package agreement
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -64,11 +65,15 @@ type Disagreement struct {
 
 const shownIDs = 10
 
-// Of compares the trades of the days from and to and between.
-func Of(trades []*daybook.Trade, from, to trade.Date) *Report {
-	r := &Report{From: from, To: to, Disagreements: []*Disagreement{}, Bounds: compareBounds(trades)}
+// Of compares the trades of the days from and to and between. With an error, it has those that came before it.
+func Of(trades iter.Seq2[*daybook.Trade, error], from, to trade.Date) (*Report, error) {
+	r := &Report{From: from, To: to, Disagreements: []*Disagreement{}}
 	groups := map[group]*Disagreement{}
-	for _, t := range trades {
+	for t, err := range trades {
+		if err != nil {
+			return r, err
+		}
+		r.compareBounds(t)
 		for _, finding := range r.count(t) {
 			r.file(groups, t, finding)
 		}
@@ -77,7 +82,7 @@ func Of(trades []*daybook.Trade, from, to trade.Date) *Report {
 		r.Percent = new(decimal.New(int64(r.Agreed*1000/r.Trades), -1))
 	}
 	slices.SortStableFunc(r.Disagreements, func(a, b *Disagreement) int { return cmp.Compare(b.Trades, a.Trades) })
-	return r
+	return r, nil
 }
 
 // count returns what the trade shows, if T7 disagreed.

@@ -29,24 +29,20 @@ type Bounds struct {
 	gap trade.Price
 }
 
-func compareBounds(trades []*daybook.Trade) []*Bounds {
-	var all []*Bounds
-	byProduct := map[trade.ProductCode]*Bounds{}
-	for _, t := range trades {
-		if t.Verdict == nil || !t.Verdict.T7Bounds.OwnLow.Valid || !t.Verdict.T7Bounds.OwnHigh.Valid {
-			continue
-		}
-		figures := figuresAt(t, "")
-		b := byProduct[figures.Contract.Product]
-		if b == nil {
-			b = &Bounds{Product: figures.Contract.Product, gap: -1}
-			byProduct[b.Product] = b
-			all = append(all, b)
-		}
-		b.add(t, &figures)
+// compareBounds keeps the report's bounds in the order of their products.
+func (r *Report) compareBounds(t *daybook.Trade) {
+	if t.Verdict == nil || !t.Verdict.T7Bounds.OwnLow.Valid || !t.Verdict.T7Bounds.OwnHigh.Valid {
+		return
 	}
-	slices.SortFunc(all, func(a, b *Bounds) int { return cmp.Compare(a.Product, b.Product) })
-	return all
+	figures := figuresAt(t, "")
+	product := figures.Contract.Product
+	at, found := slices.BinarySearchFunc(r.Bounds, product, func(b *Bounds, product trade.ProductCode) int {
+		return cmp.Compare(b.Product, product)
+	})
+	if !found {
+		r.Bounds = slices.Insert(r.Bounds, at, &Bounds{Product: product, gap: -1})
+	}
+	r.Bounds[at].add(t, &figures)
 }
 
 func (b *Bounds) add(t *daybook.Trade, figures *trade.Figures) {

@@ -28,7 +28,11 @@ func TestOurBoundsAreSetBesideT7s(t *testing.T) {
 		trades = append(trades, &daybook.Trade{ID: id, State: trade.Reserved, Trade: block, Verdict: v})
 	}
 	var text strings.Builder
-	report := Of(trades, trade.DayOf(at), trade.DayOf(at))
+	report, _ := Of(func(yield func(*daybook.Trade, error) bool) {
+		for _, t := range trades {
+			yield(t, nil)
+		}
+	}, trade.DayOf(at), trade.DayOf(at))
 	if err := report.WriteText(&text); err != nil {
 		t.Fatal(err)
 	}

@@ -40,30 +40,18 @@ type cells map[string]string
 
 // WriteEntries writes the journal as a sheet, an entry to a row.
 func WriteEntries(w io.Writer, format Format, entries iter.Seq2[*limits.Entry, error]) error {
-	var failure error
-	err := write(w, format, "Journal", entryColumns, func(yield func(cells) bool) {
-		for entry, err := range entries {
-			failure = cmp.Or(failure, err)
-			if failure != nil || !yield(entryCells(entry)) {
-				return
-			}
-		}
-	})
-	return cmp.Or(failure, err)
+	return write(w, format, "Journal", entryColumns, entries, entryCells)
 }
 
 // WriteTrades writes a sheet with a trade to a row.
-func WriteTrades(w io.Writer, format Format, trades []*Trade) error {
-	return write(w, format, "Trades", tradeColumns, func(yield func(cells) bool) {
-		for _, t := range trades {
-			if !yield(tradeCells(t)) {
-				return
-			}
-		}
-	})
+func WriteTrades(w io.Writer, format Format, trades iter.Seq2[*Trade, error]) error {
+	return write(w, format, "Trades", tradeColumns, trades, tradeCells)
 }
 
-func write(w io.Writer, format Format, name string, columns []string, rows iter.Seq[cells]) error {
+func write[T any](
+	w io.Writer, format Format, name string, columns []string, rows iter.Seq2[T, error], cellsOf func(T) cells,
+) (err error) {
+	var unread error
 	values := func(yield func([]table.Value) bool) {
 		header := make([]table.Value, len(columns))
 		for i, column := range columns {
@@ -72,16 +60,19 @@ func write(w io.Writer, format Format, name string, columns []string, rows iter.
 		if !yield(header) {
 			return
 		}
-		for row := range rows {
-			if !yield(row.values(columns)) {
+		for row, err := range rows {
+			unread = err
+			if err != nil || !yield(cellsOf(row).values(columns)) {
 				return
 			}
 		}
 	}
 	if format == XLSX {
-		return table.WriteXLSX(w, name, values)
+		err = table.WriteXLSX(w, name, values)
+	} else {
+		err = table.WriteCSV(w, ',', values)
 	}
-	return table.WriteCSV(w, ',', values)
+	return cmp.Or(unread, err)
 }
 
 func (c cells) values(columns []string) []table.Value {

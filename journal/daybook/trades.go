@@ -46,7 +46,7 @@ type Trade struct {
 	Trade    *trade.Trade     `json:"trade"`
 	Verdict  *trade.Verdict   `json:"verdict"`
 	Override *limits.Override `json:"override,omitzero"`
-	// Breach is set where the trade was recorded beyond a limit or under a stop.
+	// Breach is set where the trade was recorded or confirmed beyond a limit or under a stop.
 	Breach     bool   `json:"breach,omitzero"`
 	TESID      string `json:"tes_id,omitzero"`
 	T7Error    string `json:"t7_error,omitzero"`
@@ -67,41 +67,60 @@ type Trade struct {
 
 var (
 	laterKinds = []limits.Kind{limits.Confirmed, limits.Released, limits.Executed, limits.TESIDCorrected}
+	firstKinds = []limits.Kind{limits.Reserved, limits.Rejected, limits.Executed}
 	tradeKinds = append([]limits.Kind{limits.Reserved, limits.Rejected}, laterKinds...)
 )
 
 // backdatedDays is how far back an execution is looked for that took over a later day's reservation.
 const backdatedDays = 7
 
-// Trades returns those that count on the days from and to and between, in the order of the journal, with what became
+// mostKept is how many trades keep their terms while the journal is read. A second reading fetches those of the
+// others, so that a day of any size takes little memory.
+const mostKept = 10_000
+
+// Trades yields those that count on the days from and to and between, in the order of the journal, with what became
 // of them on any later day. An id that was only ever rejected has its last rejection.
-func Trades(journal Journal, from, to trade.Date) ([]*Trade, error) {
-	f := fold{from: from, to: to, byID: map[string]*Trade{}, byEntry: map[limits.Place]*Trade{}}
-	queries := []limits.Query{{From: from, To: to, Kinds: tradeKinds}, {From: to + 1, Kinds: laterKinds}}
-	if from > backdatedDays {
-		queries = append(queries, limits.Query{From: from - backdatedDays, To: from - 1, Kinds: []limits.Kind{limits.Executed}})
-	}
-	for _, query := range queries {
-		for entry, err := range journal(query) {
-			if err != nil {
-				return nil, err
+func Trades(journal Journal, from, to trade.Date) iter.Seq2[*Trade, error] {
+	return func(yield func(*Trade, error) bool) {
+		f := fold{from: from, to: to, byID: map[string]*Trade{}, byEntry: map[limits.Place]*Trade{}}
+		if err := f.read(journal); err != nil {
+			yield(nil, err)
+			return
+		}
+		ended := func(t Trade) bool {
+			t.Exceptions = exceptions(&t)
+			return t.superseded || yield(&t, nil)
+		}
+		for _, t := range f.kept {
+			if !ended(*t) {
+				return
 			}
-			f.add(entry)
+		}
+		if len(f.byEntry) == len(f.kept) {
+			return
+		}
+		for e, err := range journal(limits.Query{From: from, To: to, Kinds: firstKinds}) {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if t := f.byEntry[e.Place]; t != nil && t.Trade == nil && !ended(t.withTerms(e)) {
+				return
+			}
 		}
 	}
-	for _, e := range f.takeovers {
-		f.takeOver(e)
-	}
-	trades := slices.DeleteFunc(f.trades, func(t *Trade) bool { return t.superseded })
-	for _, t := range trades {
-		t.Exceptions = exceptions(t)
-	}
-	return trades, nil
+}
+
+func (t Trade) withTerms(e *limits.Entry) Trade {
+	t.Trade = e.Trade
+	t.Verdict = e.Verdict
+	t.Override = e.Override
+	return t
 }
 
 type fold struct {
 	from, to  trade.Date
-	trades    []*Trade
+	kept      []*Trade
 	byID      map[string]*Trade
 	byEntry   map[limits.Place]*Trade
 	takeovers []takeover
@@ -109,6 +128,26 @@ type fold struct {
 
 // takeover is an execution that stands in the place of an earlier entry of its id, perhaps on another day.
 type takeover struct{ earlier, execution limits.Place }
+
+func (f *fold) read(journal Journal) error {
+	queries := []limits.Query{{From: f.from, To: f.to, Kinds: tradeKinds}, {From: f.to + 1, Kinds: laterKinds}}
+	if f.from > backdatedDays {
+		before := limits.Query{From: f.from - backdatedDays, To: f.from - 1, Kinds: []limits.Kind{limits.Executed}}
+		queries = append(queries, before)
+	}
+	for _, query := range queries {
+		for entry, err := range journal(query) {
+			if err != nil {
+				return err
+			}
+			f.add(entry)
+		}
+	}
+	for _, e := range f.takeovers {
+		f.takeOver(e)
+	}
+	return nil
+}
 
 func (f *fold) add(e *limits.Entry) {
 	switch e.Kind {
@@ -138,12 +177,14 @@ func (f *fold) begin(e *limits.Entry, state trade.State) {
 	}
 	t := &Trade{
 		ID: e.ID, State: state, Entry: e.Place, Time: e.Time, By: e.By, Accounts: e.Accounts, Reason: e.Reason,
-		What: Line(e.Trade, e.Verdict), Trade: e.Trade, Verdict: e.Verdict, Override: e.Override, Breach: e.Breach,
-		TESID: e.TESID, Taken: state == trade.Confirmed,
+		What: Line(e.Trade, e.Verdict), Breach: e.Breach, TESID: e.TESID, Taken: state == trade.Confirmed,
 	}
 	f.byID[e.ID] = t
 	f.byEntry[e.Place] = t
-	f.trades = append(f.trades, t)
+	if len(f.kept) < mostKept {
+		*t = t.withTerms(e)
+		f.kept = append(f.kept, t)
+	}
 }
 
 func (f *fold) takeOver(e takeover) {
@@ -177,6 +218,7 @@ func (t *Trade) change(e *limits.Entry) {
 	case limits.Confirmed:
 		t.State = trade.Confirmed
 		t.Taken = true
+		t.Breach = t.Breach || e.Breach
 		t.TESID = e.TESID
 	case limits.Released:
 		t.State = trade.Released
@@ -188,11 +230,44 @@ func (t *Trade) change(e *limits.Entry) {
 	t.Reason = e.Reason
 }
 
-// Select leaves out the rejected trades unless they are wanted, and with onlyExceptions the unremarkable ones.
-func Select(trades []*Trade, rejected, onlyExceptions bool) []*Trade {
-	return slices.DeleteFunc(append([]*Trade{}, trades...), func(t *Trade) bool {
-		return t.State == Rejected && !rejected || onlyExceptions && len(t.Exceptions) == 0
-	})
+// Selection says which of a day's trades are wanted.
+type Selection struct {
+	// Rejected adds those that were only ever rejected. Exceptions keeps only what needs a look, rejected or not.
+	Rejected, Exceptions bool
+	Account              trade.Account
+}
+
+// Of passes the wanted trades on, and any error.
+func (s Selection) Of(trades iter.Seq2[*Trade, error]) iter.Seq2[*Trade, error] {
+	return func(yield func(*Trade, error) bool) {
+		for t, err := range trades {
+			if (err != nil || s.wants(t)) && !yield(t, err) {
+				return
+			}
+		}
+	}
+}
+
+func (s Selection) wants(t *Trade) bool {
+	if s.Account != "" && !slices.Contains(t.Accounts, s.Account) {
+		return false
+	}
+	if s.Exceptions {
+		return len(t.Exceptions) > 0
+	}
+	return s.Rejected || t.State != Rejected
+}
+
+// Collect lists the trades, up to an error.
+func Collect(trades iter.Seq2[*Trade, error]) ([]*Trade, error) {
+	list := []*Trade{}
+	for t, err := range trades {
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, t)
+	}
+	return list, nil
 }
 
 // EurexVerdict returns what Eurex's rules alone said of an entry's trade: without the firm's limits, and with the

@@ -75,7 +75,7 @@ func TestATradeEndsAsTheJournalSays(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			trades, err := Trades(journalOf(c.entries), monday, monday)
+			trades, err := Collect(Trades(journalOf(c.entries), monday, monday))
 			var rows []string
 			for _, ended := range trades {
 				rows = append(rows, fmt.Sprintf("%s %s %v", ended.State, ended.TESID, ended.Exceptions))
@@ -84,6 +84,23 @@ func TestATradeEndsAsTheJournalSays(t *testing.T) {
 				t.Errorf("got %q, %v; want %q", got, err, c.want)
 			}
 		})
+	}
+}
+
+func TestALargeDayEndsAsASmallOneDoes(t *testing.T) {
+	var entries []limits.Entry
+	for n := int64(1); n < 2*(mostKept+5); n += 2 {
+		entries = append(entries, limits.Entry{Place: place(0, n), Kind: limits.Reserved},
+			limits.Entry{Place: place(0, n+1), Kind: limits.Confirmed, Of: place(0, n), TESID: fmt.Sprint(n)})
+	}
+	trades, err := Collect(Trades(journalOf(entries), monday, monday))
+	if err != nil || len(trades) != mostKept+5 {
+		t.Fatalf("%d trades, %v", len(trades), err)
+	}
+	for i, ended := range trades {
+		if ended.TESID != fmt.Sprint(2*i+1) || ended.Trade == nil || ended.Exceptions != nil {
+			t.Fatalf("trade %d is %+v", i, ended)
+		}
 	}
 }
 

@@ -1,0 +1,36 @@
+package gateway
+
+import (
+	"fmt"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/gateway/keys"
+)
+
+func TestLongWorkEndsWithItsClient(t *testing.T) {
+	began, ended := make(chan struct{}), make(chan bool)
+	g := serveGateway(t, openWithRoutes(t, []route{{method: "GET", path: "/test/long", roles: keys.Risk, handle: func(c *call) {
+		ctx, stop := c.whileConnected()
+		defer stop()
+		close(began)
+		select {
+		case <-ctx.Done():
+			ended <- true
+		case <-time.After(30 * time.Second):
+			ended <- false
+		}
+	}}}))
+	address := strings.TrimPrefix(g.url, "http://")
+	client, err := net.Dial("tcp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	fmt.Fprintf(client, "GET /test/long HTTP/1.1\r\nHost: %s\r\n\r\n", address)
+	<-began
+	if err := client.Close(); err != nil || !<-ended {
+		t.Errorf("the work went on; %v", err)
+	}
+}
