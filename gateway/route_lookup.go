@@ -3,8 +3,6 @@ package gateway
 import (
 	"cmp"
 	"net/http"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
@@ -98,17 +96,13 @@ func (g *Gateway) listProducts(c *call) {
 		Refdata: snapshot.Version(), Demo: snapshot.IsDemo(), Now: now.In(trade.Frankfurt()), Day: trade.DayOf(at),
 		Days: append([]trade.Date{}, snapshot.Dates()...), Products: []productView{},
 	}
-	var named []trade.ProductCode
-	named, list.Contract = resolver.Search(c.query("q"), at)
-	isNamed := func(code trade.ProductCode) bool { return slices.Contains(named, code) }
-	others := slices.DeleteFunc(snapshot.Codes(), isNamed)
-	words := strings.ToUpper(c.query("q"))
-	for i, code := range slices.Concat(named, others) {
-		p, known := validator.Product(code, list.Day)
-		if !known || cmp.Or(only, code) != code {
+	var found []trade.ProductCode
+	found, list.Contract = resolver.Search(c.query("q"), at)
+	for _, code := range found {
+		if cmp.Or(only, code) != code {
 			continue
 		}
-		if i < len(named) || strings.Contains(string(code)+" "+strings.ToUpper(p.Name), words) {
+		if p, known := validator.Product(code, list.Day); known {
 			view := viewOfProduct(p)
 			view.Aliases = aliases[code]
 			list.Products = append(list.Products, view)

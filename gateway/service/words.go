@@ -77,7 +77,7 @@ func (k *Checker) readLine(text string, beside object) *Reading {
 	})
 	switch {
 	case err != nil:
-		return refuse("", "the trade is neither a JSON object nor a line such as "+line.Example)
+		return refuse("", "the trade is neither a JSON object nor a line such as buy 2000 FESX Mar @ 5801.5")
 	case len(b.Rows) != 1:
 		return refuse("", fmt.Sprintf("the text holds %d trades: send one at a time, or check them as a blotter", len(b.Rows)))
 	}

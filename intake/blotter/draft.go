@@ -95,7 +95,7 @@ func (b *Blotter) complete(r *Row, d draft) {
 		}
 	}
 	if r.Fault == nil {
-		r.parse(d.json())
+		r.parseWithParties(d)
 	}
 	switch {
 	case r.Fault != nil:

@@ -59,6 +59,7 @@ var (
 			field("share_price", table.Number),
 			field("tes_id", table.Text),
 			field("intended", table.Bool),
+			field("buyer", table.Text, "buyers", "Käufer"), field("seller", table.Text, "sellers", "Verkäufer"),
 		},
 		clearingFields,
 		within("market.", nil, field("last", table.Number), field("day_high", table.Number, "high"),

@@ -55,7 +55,7 @@ func (b *Blotter) readLines(text string) error {
 	}
 	b.settled = line.Settle(texts, b.options.Table)
 	b.settled.More = Field
-	for _, rec := range records {
+	for _, rec := range joined(records, texts) {
 		row := Row{Line: rec.line, source: rec.text}
 		b.put(&row, inputColumn, rec.text)
 		if b.options.Resolver == nil {
@@ -70,6 +70,23 @@ func (b *Blotter) readLines(text string) error {
 	return nil
 }
 
+// joined makes one record of a trade that stands on several lines. A blank line always ends a trade.
+func joined(records []record, texts []string) (trades []record) {
+	for from, to := 0, 1; from < len(records); from, to = to, to+1 {
+		for to < len(records) && records[to].line == records[to-1].line+1 {
+			to++
+		}
+		starts := line.Starts(texts[from:to])
+		for first, end := 0, 1; first < len(starts); first, end = end, end+1 {
+			for end < len(starts) && starts[end] == first {
+				end++
+			}
+			trades = append(trades, record{records[from+first].line, strings.Join(texts[from+first:from+end], " ; ")})
+		}
+	}
+	return trades
+}
+
 func (b *Blotter) readLine(text string) line.Reading {
 	reading := b.options.Resolver.Line(text, b.options.Now, b.settled)
 	if reading.Fault != nil || len(reading.Fields) == 0 {
@@ -78,7 +95,7 @@ func (b *Blotter) readLine(text string) line.Reading {
 	reading.Trade, reading.Fault = withFields(&reading.Trade, reading.Fields, line.Settle([]string{text}, b.settled))
 	reading.ReadBack = ""
 	if reading.Fault == nil {
-		reading.ReadBack = line.ReadBack(&reading.Trade)
+		reading.ReadBack = line.ReadBack(&reading.Trade) + reading.Notes
 	}
 	return reading
 }

@@ -167,7 +167,7 @@ func (b *Blotter) bodyOf(rows []*Row) []byte {
 	var body bytes.Buffer
 	if b.format == jsonFormat || b.format == linesFormat {
 		for _, r := range rows {
-			body.WriteString(r.source + "\n")
+			body.WriteString(r.source + "\n\n") // the blank line keeps two lines from being read as one trade
 		}
 		return body.Bytes()
 	}

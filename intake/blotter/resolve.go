@@ -130,7 +130,7 @@ func (b *Blotter) momentOf(d draft) time.Time {
 }
 
 func unresolved(err error) string {
-	return "names no contract: " + strings.Replace(err.Error(), "a trade as "+line.Example, "one as FESX Mar27", 1)
+	return "names no contract: " + err.Error()
 }
 
 // takeProductISIN reads an ISIN beside an expiry as the product's, if it is one.

@@ -1,30 +1,124 @@
 package line
 
 import (
-	"regexp"
 	"strings"
 )
 
-// priced finds a price as lines mark it, or else an expiry and two numbers between spaces.
-var priced = regexp.MustCompile(`(?i)(@|\bprice=|\b(at|zu|px|paid|pays?) ) ?[-+−(€]?[.,]?\d|` +
-	`^[^\t;|,]*[a-z]\d\d? [^\t;|]*\d[a-z]* [^\t;|]*\d[a-z]*$`)
+// noNames scans without a market, so that each product is an unknown word.
+type noNames struct{}
+
+func (noNames) Symbol(string) (is, goesOn bool)  { return false, false }
+func (noNames) Strategy(string) *Strategy        { return nil }
+func (noNames) Field(name string) (string, bool) { return name, true }
 
 // LooksLikeLines tells brokers' lines from a table that lacks its header.
 func LooksLikeLines(text string) bool {
 	const mostLooked = 50
-	count := 0
+	var looked, trades, rows int
 	for each := range strings.Lines(text) {
 		each = strings.TrimSpace(each)
 		if each == "" || strings.HasPrefix(each+" ", "# ") || strings.HasPrefix(each, "//") {
 			continue
 		}
-		count++
-		if count > mostLooked {
+		if looked++; looked > mostLooked {
 			break
 		}
-		if len(each) <= maxLineBytes && priced.MatchString(each) {
-			return true
+		scanned, _ := Scan(each, noNames{})
+		numbers := 0
+		for _, t := range scanned.tokens {
+			if t.is(numberWord | listWord) {
+				numbers++
+			}
+		}
+		switch {
+		case numbers > 0 && scanned.has&atWord != 0:
+			trades++
+		case separators(each) >= 2:
+			rows++
+		case numbers >= 2:
+			trades++
 		}
 	}
-	return count == 1 && !strings.ContainsAny(text, ";\t|") && strings.Count(text, ",") < 2
+	return trades > 0 && trades >= rows || looked == 1 && rows == 0
+}
+
+// separators counts the marks that separate cells. A comma before a space, or inside one number, is a sentence's.
+func separators(text string) (count int) {
+	for word := range strings.SplitSeq(text, " ") {
+		if t := (token{text: strings.TrimRight(word, ",;")}); t.text != "" && !t.readNumber() && t.text != "|" {
+			count += len(strings.FieldsFunc("."+t.text+".", func(r rune) bool { return strings.ContainsRune(",;|\t", r) })) - 1
+		}
+	}
+	return count
+}
+
+// link says how a line of a file belongs to those above it.
+type link uint8
+
+const (
+	// alone is a trade of its own, and leg one that may also be a leg.
+	alone link = iota
+	leg
+	// heading names a strategy whose legs follow.
+	heading
+	// part goes on with the trade above, and net also makes one trade of the legs above it.
+	part
+	net
+)
+
+// Starts returns, for each line of a paragraph, the place of the line at which its trade starts.
+// It needs no market, so that a command and its gateway cut a file alike.
+func Starts(lines []string) []int {
+	starts := make([]int, len(lines))
+	if len(lines) == 1 {
+		return starts
+	}
+	legs, head := 0, -1
+	for i, text := range lines {
+		starts[i] = i
+		link := linkOf(text)
+		switch {
+		case link == net && legs > 1:
+			for at := i - legs; at <= i; at++ {
+				starts[at] = starts[i-legs]
+			}
+		case i > 0 && (link >= part || link == leg && starts[i-1] == head):
+			starts[i] = starts[i-1]
+		case link == heading:
+			head = i
+		}
+		if legs++; link != leg && (link != part || legs == 1) {
+			legs = 0
+		}
+	}
+	return starts
+}
+
+func linkOf(text string) link {
+	const parts = partyWord | counterWord | nameLabel | refWord | deltaWord | marketWord | legsLabel | figureLabel |
+		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord | signedWord
+	opening, _, _ := strings.Cut(text, " ")
+	ends := strings.HasSuffix(text, ":")
+	if w := trimmed(opening); !ends && isLetter(text[0]) && lexicon[w.lower] == (entry{}) {
+		return alone // it starts with a product or a name
+	}
+	scanned, fault := Scan(text, noNames{})
+	if fault != nil || scanned.ID != "" || scanned.stamp != nil {
+		return alone
+	}
+	first := &scanned.tokens[0]
+	hasProduct := scanned.has&(symbolWord|isinWord|unknownWord) != 0
+	switch {
+	case ends && scanned.has&(strategyWord|ratioWord) != 0:
+		return heading
+	case first.meaning == "net" && !hasProduct:
+		return net
+	case first.is(versusWord | againstWord), first.is(figureLabel) && first.is(legWord) && scanned.tokens[1].count() > 1,
+		!hasProduct && (first.is(parts|andWord) || first.is(expiryWord|rightWord) && scanned.has&numberWord == 0),
+		first.is(partyWord|nameLabel) && scanned.has&(atWord|optionWords|expiryWord) == 0:
+		return part
+	case first.is(sideWord | signedWord | legWord):
+		return leg
+	}
+	return alone
 }

@@ -9,46 +9,68 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Example is a whole line, for messages.
-const Example = "FESX Mar27 2000 @ 5801.5"
-
-// Draft is what a line says, before the market is asked what its names stand for.
+// Draft is one reading of what a line says, before the market is asked what its names stand for.
 type Draft struct {
-	ID      string
-	Account trade.Account
-	Type    trade.Type
-	// EFP is set by a bare "EFP", which leaves the type to the product.
-	EFP      bool
-	Side     trade.Side
-	Quantity trade.Quantity
-	Price    trade.NullPrice
-	// Currency is set where the line says what the price is in.
+	// Trade has what needs no market. Its Quantity is set only where it stands beside the clauses' own, and a party
+	// without a Side is on the other side from ours.
+	Trade trade.Trade
+	// Net is a price that stands beside the clauses' own.
+	Net trade.NullPrice
+	// Unit is ticks, cents or bp, and Currency is set, where the line says what its prices are in.
+	Unit     string
 	Currency trade.Currency
-	// Market is the level on the broker's screen.
-	Market      trade.NullPrice
-	MarketMonth []Expiry
-	Intended    bool
+	// Premium is Buy for a debit and Sell for a credit.
+	Premium trade.Side
+	// EFP is set by a bare "EFP", which leaves the type to the product.
+	EFP bool
+	// Live says that there is no hedge, and Screen that Market is a future's level and not the cash market's.
+	Live, Screen bool
 
-	Series
-	Strategy *Strategy
-	// Ratio is the 1 and 2 of "1x2".
-	Ratio []trade.Price
-	// Over is the option that the buyer of a risk reversal buys.
-	Over trade.PutCall
-	// Against is an option that the strategy's buyer also sells.
-	Against *Strike
-	// Legs are written one by one, in place of a Strategy.
-	Legs      []Leg
-	Hedge     *Hedge
-	Reference *Reference
+	Clauses []Clause
+	// Over names the leg that the payer of the price buys.
+	Over   Series
+	Hedge  Hedge
+	Market Level
+	// Amount is the nominal or the value of Trade.Reference.
+	Amount decimal.Decimal
 	// Fields are the words of the form name=value.
 	Fields []Field
 }
 
+// Clause is one contract or named strategy, with what the line says of it. It takes the product and the expiry that
+// it lacks from the clause before.
+type Clause struct {
+	Series
+	Strategy *Strategy
+	// Ratio is the 1 and 2 of "1x2".
+	Ratio []trade.Price
+	// Verb is the side in words, and Sign that of +2000. Against is set after "vs", and Also after "and".
+	Verb, Sign    trade.Side
+	Against, Also bool
+	Quantity      trade.Quantity
+	Price         trade.NullPrice
+	LegPrices     []trade.Price
+}
+
+// Family is a word for a kind of product.
+type Family string
+
+// The families. The last two are also the ends of aliases.
+const (
+	Futures     Family = "futures"
+	Shares      Family = "shares"
+	Dividends   Family = "divs"
+	TotalReturn Family = "trf"
+)
+
 // Series names one contract, or the contracts from which a strategy is built.
 type Series struct {
-	Symbol   string
+	Symbol string
+	// Alias is a second name beside Symbol.
+	Alias    string
 	ISIN     trade.ISIN
+	Family   Family
+	European bool
 	Expiries []Expiry
 	// Week is the 1 of "wk1".
 	Week    int
@@ -56,24 +78,22 @@ type Series struct {
 	Right   trade.PutCall
 	Version uint8
 	Flex    bool
-	// SaysFuture and SaysOption are set by those very words.
-	SaysFuture, SaysOption bool
 }
 
 // IsOption reports whether anything in the series belongs to an option.
-func (s *Series) IsOption() bool { return len(s.Strikes) > 0 || s.Right != "" || s.SaysOption }
+func (s *Series) IsOption() bool { return len(s.Strikes) > 0 || s.Right != "" }
 
 // Expiry is a month or a day, as much of it as was written.
 type Expiry struct {
 	// Year is 0 where none was written, and the last digit alone where OneDigit is set.
 	Year     int
-	OneDigit bool
 	Month    time.Month
 	Day      int
+	OneDigit bool
 	// InT7Name marks the date in T7's name of a contract.
 	InT7Name bool
 	// Nth counts the listed expiries from 1, in place of a month.
-	Nth int
+	Nth uint8
 }
 
 // HasFullYear reports whether the expiry needs no market to be read.
@@ -85,35 +105,22 @@ type Strike struct {
 	Right trade.PutCall
 }
 
-// Leg takes the product and the expiry that it lacks from what stands before it.
-type Leg struct {
+// Level is the price of a future or a share. It is 0 where the line gives none.
+type Level struct {
 	Series
-	Side  trade.Side
-	Ratio trade.Quantity
+	Price trade.Price
 }
 
-// Hedge is what follows "vs" beside an option.
+// Hedge is what options are traded against.
 type Hedge struct {
-	Series
+	Level
 	// Side is what the line's own side does in the hedge, if the line says so.
 	Side     trade.Side
 	Quantity trade.Quantity
-	Level    trade.Price
-	// MayBeQuantity marks a Level that stands where a number of futures would: "vs 560 futures".
-	MayBeQuantity bool
-	SaysShares    bool
 	// Delta is a fraction without a sign, or 0.
 	Delta trade.Price
-}
-
-// Reference is what follows "vs" in an EFP or EFS.
-type Reference struct {
-	// Kind is RateSwap for any swap.
-	Kind     trade.ReferenceKind
-	Side     trade.Side
-	ISIN     trade.ISIN
-	Currency trade.Currency
-	Amount   decimal.Decimal
+	// Tied is set by a word that promises a hedge, where "ref" may give no more than the market's level.
+	Tied bool
 }
 
 // Field is a word of the form name=value.

@@ -1,6 +1,8 @@
 package line
 
 import (
+	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -9,83 +11,70 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// monthCodes are the futures market's letters for January to December.
-const monthCodes = "FGHJKMNQUVXZ"
-
-var (
-	monthCodeShape = whole(`[` + monthCodes + `]\d\d?`)
-	timesShape     = whole(`x\d+|v\d{4}`)
-	// shortDateShape is a month's name without a full year: Dec, 4Dec, 04-Dec, Dec5.
-	shortDateShape = whole(`(?:(\d\d?)-?)?(\pL{3,9})(\d?)`)
-	// notDateShape is what a table would take for a date, but a line does not: 2000x, and the middle of Dec 15/Mar16.
-	notDateShape = whole(`\d+\pL|\d+/\pL+\d*`)
-)
-
 const (
-	// firstYear keeps the 2000 of "Dec 2000" a quantity.
-	firstYear = 2010
+	// monthCodes are the futures market's letters for January to December.
+	monthCodes = "fghjkmnquvxz"
 	// yearsAhead is how far ahead contracts are listed.
 	yearsAhead = 10
 )
 
-func monthCode(code string) []Expiry {
-	expiry := Expiry{Month: time.Month(strings.Index(monthCodes, strings.ToUpper(code[:1])) + 1)}
-	expiry.Year, _ = strconv.Atoi(code[1:])
-	expiry.OneDigit = len(code) == 2
-	if !expiry.OneDigit {
-		expiry.Year += 2000
-	}
-	return []Expiry{expiry}
-}
-
-// startsExpiry reports whether words, if they followed a product, would start with its expiry.
-func startsExpiry(words []string) bool {
-	if len(words) == 0 {
-		return false
-	}
-	first, _, _ := strings.Cut(words[0], "/")
-	start := scanner{tokens: []token{{kind: symbolWord}}}
-	isDay := len(first) <= 2 && len(words) > 1 && isNumber(first) && table.MonthNamed(strings.ToLower(words[1])) != 0
-	return isDay || start.expiry(words[0]) != nil || start.expiry(first) != nil || strings.EqualFold(first, "SI")
-}
-
-// expiry returns the readings of a word as a month or a date, or nil.
-func (s *scanner) expiry(word string) []Expiry {
+// date reads a token as a month, a date or the 4th of one.
+func (s *scanner) date(t *token, inLower string) bool {
 	// 202703 and X27 could as well be quantities.
-	afterProduct := s.last() == symbolWord || s.last() == unknownWord || s.last() == t7NameWord
-	afterProduct = afterProduct && !s.dated
-	if !afterProduct && s.last() != slashWord && timesShape.MatchString(word) {
-		return nil
-	}
-	if monthCodeShape.MatchString(word) {
-		return monthCode(word)
-	}
-	if m := shortDateShape.FindStringSubmatch(word); m != nil {
-		return shortDate(m[1], m[2], m[3])
-	}
-	onlyDigits := strings.Trim(word, "0123456789./-") == ""
-	if onlyDigits && s.dated || isNumber(word) && !afterProduct || notDateShape.MatchString(word) {
-		return nil
-	}
-	var readings []Expiry
-	dayFirst, monthFirst := table.ExpiryReadings(word)
-	for _, text := range []string{dayFirst, monthFirst} {
-		parsed, err := trade.ParseExpiry(text)
-		if err == nil && (len(readings) == 0 || dayFirst != monthFirst) {
-			readings = append(readings, written(parsed))
+	afterProduct := s.last().is(symbolWord|unknownWord|t7NameWord) && !s.dated
+	var ok bool
+	day := strings.TrimRight(inLower, "stndrh")
+	switch root, code := CutMonthCode(inLower); {
+	case root == "" && code != "":
+		ok = code[0] != 'x' && code[0] != 'v' || afterProduct || s.last().is(slashWord) && s.dated
+		t.expiry.Month = time.Month(strings.IndexByte(monthCodes, code[0]) + 1)
+		t.expiry.setYear(code[1:])
+	case len(inLower) == len(day)+2 && len(day) <= 2 && day != "" && strings.Trim(day, digits) == "":
+		t.expiry.Day, _ = strconv.Atoi(day)
+		t.kind = ordinalWord
+		return true
+	case strings.Trim(inLower, digits+"./-") != "":
+		t.expiry, ok = namedDate(inLower)
+	case len(inLower) >= 6 && !s.dated && (afterProduct || strings.Trim(inLower, digits+".") != "" ||
+		strings.Count(inLower, ".") == 2):
+		dayFirst, monthFirst := table.ExpiryReadings(inLower)
+		for _, text := range []string{monthFirst, dayFirst} {
+			if parsed, err := trade.ParseExpiry(text); err == nil && text < "2100" && text > "2000" {
+				t.expiry, t.swapped, ok = written(parsed), t.expiry, true
+			}
 		}
 	}
-	return readings
+	if ok {
+		t.kind = expiryWord
+	}
+	return ok
 }
 
-func shortDate(day, name, yearDigit string) []Expiry {
-	expiry := Expiry{Month: time.Month(table.MonthNamed(strings.ToLower(name))), OneDigit: yearDigit != ""}
-	expiry.Day, _ = strconv.Atoi(day)
-	expiry.Year, _ = strconv.Atoi(yearDigit)
-	if expiry.Month == 0 || expiry.Day > 31 || day != "" && expiry.Day == 0 {
-		return nil
+// namedDate reads a month's name, with the day before it and the year after it: Dec, 4Dec, 04-Dec-15, Mar'27.
+func namedDate(inLower string) (expiry Expiry, ok bool) {
+	rest := strings.TrimLeft(inLower, digits)
+	day := inLower[:len(inLower)-len(rest)]
+	name := strings.TrimRight(rest, digits)
+	year := rest[len(name):]
+	if day != "" {
+		name = strings.TrimPrefix(name, "-")
+		expiry.Day, _ = strconv.Atoi(day)
 	}
-	return []Expiry{expiry}
+	if year != "" {
+		name = strings.TrimRight(name, "-'.")
+		expiry.setYear(year)
+	}
+	expiry.Month = time.Month(table.MonthNamed(name))
+	isYear := len(year) <= 2 || len(year) == 4 && year[:2] == "20"
+	return expiry, expiry.Month != 0 && isYear && len(day) <= 2 && (day == "" || expiry.Day >= 1 && expiry.Day <= 31)
+}
+
+func (e *Expiry) setYear(year string) {
+	e.Year, _ = strconv.Atoi(year)
+	e.OneDigit = len(year) == 1
+	if len(year) == 2 {
+		e.Year += 2000
+	}
 }
 
 func written(parsed trade.Expiry) (expiry Expiry) {
@@ -96,100 +85,126 @@ func written(parsed trade.Expiry) (expiry Expiry) {
 	return expiry
 }
 
-// expiry is the rule for a month or a date, with the year or the day that may follow a month's name.
-func (p *parser) expiry(t token) {
-	expiry := t.expiries[p.dateOrder(t)]
-	if !expiry.OneDigit && expiry.Year == 0 && expiry.Nth == 0 {
-		p.afterMonth(&expiry)
-	}
-	if p.day != 0 {
-		expiry.Day = p.day
-		p.day = 0
-	}
-	p.series.Expiries = append(p.series.Expiries, expiry)
-}
-
-func (p *parser) dateOrder(t token) int {
-	switch {
-	case len(t.expiries) == 1, p.options.DateOrder == "dmy":
-		return 0
-	case p.options.DateOrder == "mdy":
-		return 1
-	}
-	return p.fork.Pick(2, "write the month by its name, as in 19Mar27, or choose --date-order dmy or --date-order mdy")
-}
-
-// afterMonth takes the number after a month's name, where that is its year or its day.
-func (p *parser) afterMonth(expiry *Expiry) {
-	const advice = "write the year on to the month, as in Mar27"
-	if day, ok := p.accept(ordinalWord); ok {
-		p.day = p.dayOfMonth(day)
-	}
-	next := p.peek(0)
-	n, err := strconv.Atoi(next.text)
-	inList := p.peek(1).kind == slashWord && p.peek(2).kind != expiryWord
-	sized := p.peek(1).place == next.place && p.peek(1).kind != slashWord && p.peek(1).kind != endOfLine
-	if next.kind != numberWord || err != nil || next.isSigned() || inList || sized {
-		return
-	}
-	thisYear, _, _ := p.options.Day.Parts()
-	year := n
-	if len(next.text) == 2 {
-		year += 2000
-	}
-	ahead := year - thisYear
-	switch {
-	case ahead < 0 && n >= 1 && n <= 31 && expiry.Day == 0 && p.day == 0 && p.fork.Rarely(advice):
-		expiry.Day = n
-		p.take()
-	case year < firstYear || year > 2099:
-	case p.fork.Either(advice):
-		expiry.Year = year
-		p.take()
-	case ahead >= 0 && ahead <= yearsAhead && len(next.text) == 2 || ahead >= 0 && ahead <= 3:
-		p.likeYear = next.place + 1
-	}
-}
-
-// ordinal reads the 4th of "4th Dec".
-func (p *parser) ordinal(t token) {
-	if p.peek(0).kind != expiryWord || p.peek(0).expiries[0].Day != 0 {
-		p.misplaced(t)
-	}
-	p.day = p.dayOfMonth(t)
-}
-
-func (p *parser) dayOfMonth(t token) int {
-	day, _ := strconv.Atoi(t.text)
-	if day < 1 || day > 31 || p.day != 0 {
-		p.misplaced(t)
-	}
-	return day
-}
-
-// isDay reports whether a number is the day of the month that follows it.
-func (p *parser) isDay(t token) bool {
-	next := p.peek(0)
-	n, err := strconv.Atoi(t.text)
-	if next.kind != expiryWord || err != nil || n < 1 || n > 31 || t.isSigned() || len(next.expiries) > 1 {
-		return false
-	}
-	month := next.expiries[0]
-	named := shortDateShape.MatchString(strings.TrimRight(next.text, "0123456789"))
-	if !named || month.Day != 0 || !p.fork.Either("write the day on to the month, as in 19Mar27") {
-		return false
-	}
-	p.day = n
-	return true
-}
-
-var tickerEnd = whole(`(.+?)([` + monthCodes + `]\d\d?)`)
-
 // CutMonthCode parts FESXH27 into FESX and H27. The code is empty if the word ends in none.
 func CutMonthCode(word string) (root, code string) {
-	m := tickerEnd.FindStringSubmatch(word)
-	if m == nil {
+	at := len(strings.TrimRight(word, digits)) - 1
+	if at < 0 || len(word)-at < 2 || len(word)-at > 3 || strings.IndexByte(monthCodes, word[at]|0x20) < 0 {
 		return word, ""
 	}
-	return m[1], m[2]
+	return word[:at], word[at:]
+}
+
+// joinDates gives each month the day and the year that stand beside it, in one of the ways that they can be read.
+func (p *parser) joinDates(tokens []token) []token {
+	thisYear, _, _ := p.options.Day.Parts()
+	for i := 0; i < len(tokens); i++ {
+		if !tokens[i].is(expiryWord) || tokens[i].expiry.Nth != 0 {
+			continue
+		}
+		expiry := p.inDateOrder(&tokens[i])
+		from, to := i, i+1
+		if i > 0 && expiry.Day == 0 && p.isDayBefore(tokens[:i+1]) {
+			from--
+			expiry.Day = max(tokens[from].expiry.Day, int(tokens[from].count()))
+		}
+		to += p.afterMonth(&expiry, tokens[to:], thisYear)
+		if day := expiry.Year - 2000; expiry.Year < thisYear && day >= 1 && expiry.Day == 0 && p.fork.Rarely(yearAdvice) {
+			expiry.Year, expiry.Day = 0, day // Dec11
+		}
+		if expiry != tokens[i].expiry {
+			joined := tokens[i]
+			joined.expiry = expiry
+			tokens = slices.Concat(tokens[:from], []token{joined}, tokens[to:])
+			i = from
+		}
+	}
+	return tokens
+}
+
+const yearAdvice = "write the day and the year on to the month, as in Mar27 or 19Mar27"
+
+func (p *parser) inDateOrder(t *token) Expiry {
+	const advice = "write the month by its name, as in 19Mar27, or choose --date-order dmy or --date-order mdy"
+	if t.swapped.Month == 0 || t.swapped == t.expiry || p.options.DateOrder == "dmy" ||
+		p.options.DateOrder == "" && p.fork.Either(advice) {
+		return t.expiry
+	}
+	return t.swapped
+}
+
+// isDayBefore reports whether the token before the last one, a month, is its day.
+func (p *parser) isDayBefore(tokens []token) bool {
+	month, day := &tokens[len(tokens)-1], &tokens[len(tokens)-2]
+	before := &tokens[max(len(tokens)-3, 0)]
+	_, isName := namedDate(lower(month.text))
+	return day.is(ordinalWord) ||
+		day.isDay() && isName && !before.is(figureLabel|atWord) && (before.is(symbolWord) || p.fork.Either(yearAdvice))
+}
+
+// afterMonth takes the day and the year that follow a month's name, and returns how many tokens that is.
+func (p *parser) afterMonth(expiry *Expiry, rest []token, thisYear int) (used int) {
+	for ; expiry.Year == 0 && !expiry.OneDigit; used++ {
+		t := &rest[used]
+		year := Expiry{}
+		if t.is(numberWord) && !t.is(signedWord) && t.scale == "" && !rest[used+1].is(lotsWord) &&
+			(!rest[used+1].glued || rest[used+1].is(slashWord)) {
+			year.setYear(t.text)
+		}
+		ahead := year.Year - thisYear
+		isYear := ahead >= 0 && ahead <= yearsAhead
+		switch {
+		case t.is(ordinalWord) && expiry.Day == 0:
+			expiry.Day = t.expiry.Day
+		case year.Year != 0 && t.isDay() && expiry.Day == 0 && p.fork.Rarely(yearAdvice):
+			expiry.Day = int(t.count())
+		case isYear && (!rest[used+1].is(optionWords) || p.fork.Either(yearAdvice)):
+			expiry.Year = year.Year
+		default:
+			return used
+		}
+	}
+	return used
+}
+
+// readClock reads 10:44, 10:44:12 or 10h44 as the time since midnight.
+func readClock(inLower string) (time.Duration, bool) {
+	if len(inLower) < 4 || !strings.ContainsAny(inLower[1:3], ":h") {
+		return 0, false
+	}
+	for _, layout := range []string{"15:04", "15:04:05", "15h04", "3:04pm", "3:04:05pm"} {
+		if clock, err := time.Parse(layout, inLower); err == nil {
+			return clock.Sub(time.Date(0, time.January, 1, 0, 0, 0, 0, time.UTC)), true
+		}
+	}
+	return 0, false
+}
+
+// moment is when a line says that the trade was agreed.
+type moment struct {
+	day     trade.Date
+	clock   time.Duration
+	zone    *time.Location
+	isTimed bool
+}
+
+// agreedAt falls back on a chat's time stamp, unless that lies after the entry and so in another zone.
+func (p *parser) agreedAt() time.Time {
+	m := p.agreed
+	stamped := !m.isTimed && p.text.stamp != nil
+	if stamped {
+		m.clock, m.isTimed = readClock(trimmed(p.text.stamp[len(p.text.stamp)-1]).lower)
+		dayFirst, monthFirst := table.ExpiryReadings(trimmed(p.text.stamp[0]).text)
+		if monthFirst != p.options.Day.String() {
+			m.day, _ = trade.ParseDate(cmp.Or(dayFirst, monthFirst))
+		}
+	}
+	if !m.isTimed && (m.day == 0 || m.day == p.options.Day) {
+		return time.Time{}
+	}
+	year, month, day := cmp.Or(m.day, p.options.Day).Parts()
+	at := time.Date(year, month, day, 0, 0, int(m.clock.Seconds()), 0, cmp.Or(m.zone, trade.Frankfurt()))
+	if stamped && at.After(p.options.At) {
+		return time.Time{}
+	}
+	return at.In(trade.Frankfurt())
 }

@@ -1,13 +1,20 @@
 package line
 
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
 // maxReadings bounds the work on one line.
-const maxReadings = 64
+const maxReadings = 128
 
 // Fork lets a rule try each meaning of words that have several. Explore runs the rules once for each combination.
 type Fork struct {
-	turns            []turn
-	next             int
-	rare, lastResort bool
+	turns []turn
+	next  int
+	rare  bool
+	notes []string
 }
 
 type turn struct {
@@ -28,7 +35,7 @@ func Explore(read func(*Fork)) bool {
 		if last < 0 {
 			return true
 		}
-		turns = append([]turn(nil), fork.turns[:last+1]...)
+		turns = slices.Clone(fork.turns[:last+1])
 		turns[last].taken++
 	}
 	return false
@@ -49,22 +56,12 @@ func (f *Fork) Pick(ways int, advice string) int {
 // Either is true on the first of two ways.
 func (f *Fork) Either(advice string) bool { return f.Pick(2, advice) == 0 }
 
-// Rarely is true on a second way, which counts only if it leads to listed contracts.
+// Rarely is true on a second way, which counts only where the market speaks for it.
 func (f *Fork) Rarely(advice string) bool {
 	taken := !f.Either(advice)
 	f.rare = f.rare || taken
 	return taken
 }
-
-// AsLastResort is true on a second way, which counts only if no reading does without it.
-func (f *Fork) AsLastResort(advice string) bool {
-	taken := !f.Either(advice)
-	f.lastResort = f.lastResort || taken
-	return taken
-}
-
-// IsLastResort reports whether such a way was taken.
-func (f *Fork) IsLastResort() bool { return f.lastResort }
 
 // IsRare reports whether a rare way was taken.
 func (f *Fork) IsRare() bool { return f.rare }
@@ -78,3 +75,13 @@ func (f *Fork) Advice(other *Fork) string {
 	}
 	return ""
 }
+
+// Notef keeps a sentence for the read-back on how this reading takes a word.
+func (f *Fork) Notef(format string, args ...any) {
+	if note := fmt.Sprintf(" "+format+".", args...); !slices.Contains(f.notes, note) {
+		f.notes = append(f.notes, note)
+	}
+}
+
+// Notes are those sentences, each after a space.
+func (f *Fork) Notes() string { return strings.Join(f.notes, "") }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -12,53 +13,59 @@ import (
 func Format(t *trade.Trade) string {
 	var words []string
 	add := func(more ...string) { words = append(words, more...) }
-	if t.ID != "" {
-		add(t.ID + ":")
+	own := &trade.Trade{Side: cmp.Or(t.Side, trade.Buy)}
+	add(strings.ReplaceAll(string(t.Type), "_", "-"), strings.ToLower(string(t.Side)), asWords(t.Contract))
+	add(legsAsWords(t.Legs), t.Quantity.String()+"x @", plain(t.Price))
+	if h := t.Hedge; h != nil {
+		add("vs", does(own, h.Side), h.Quantity.String()+"x", asWords(h.Contract), "@", plain(h.Price))
 	}
-	add(strings.ReplaceAll(string(t.Type), "_", "-"), strings.ToLower(string(t.Side)), contractWords(t.Contract))
-	signs := map[trade.Side]string{trade.Buy: "+", trade.Sell: "-"}
-	for _, leg := range t.Legs {
-		add(signs[leg.Side]+leg.Ratio.String(), contractWords(leg.Contract))
+	if s := t.Shares; s != nil {
+		add("vs", does(own, s.Side), s.Quantity.String(), "shares @", plain(s.Price))
 	}
-	add(t.Quantity.String()+"x", "@", plain(t.Price))
-	if hedge := t.Hedge; hedge != nil {
-		side := hedge.Side
-		if t.Side == trade.Sell {
-			side = side.Opposite()
-		}
-		add("vs", strings.ToLower(string(side)), hedge.Quantity.String()+"x", contractWords(hedge.Contract))
-		add("@", plain(hedge.Price))
-	}
-	if shares := t.Shares; shares != nil {
-		add("vs", does(&trade.Trade{Side: cmp.Or(t.Side, trade.Buy)}, shares.Side), shares.Quantity.String())
-		add("shares @", plain(shares.Price))
+	if o := t.Option; o != nil {
+		add("vs", strings.ToLower(string(o.Side)), asWords(o.Contract), legsAsWords(o.Legs), o.Quantity.String()+"x")
 	}
 	if t.SharePrice != 0 {
 		add("vs", plain(t.SharePrice))
 	}
-	if t.Market != nil && t.Market.Last.Valid && t.Market.Last.Price != t.SharePrice {
-		add("mkt", plain(t.Market.Last.Price))
+	if m := t.Market; m != nil && m.Last.Valid && m.Last.Price != t.SharePrice {
+		add("mkt", asWords(trade.Contract{Expiry: m.Expiry}), plain(m.Last.Price))
+	}
+	if t.IndexLevel != 0 {
+		add("index level", plain(t.IndexLevel))
 	}
 	if t.Reference != nil {
 		add("vs", strings.ToLower(string(t.Reference.Side)), referenceWords(t.Reference))
 	}
+	for _, party := range t.Sides {
+		if party.Account != "" {
+			add(strings.ToLower(string(party.Side))+"er", string(party.Account), party.Quantity.String())
+		}
+	}
 	if t.Account != "" {
 		add("acct", string(t.Account))
+	}
+	if t.ID != "" {
+		add("id", t.ID)
 	}
 	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 }
 
-// plain writes 97.905 as 97.9050, which no habit reads as thousands.
-func plain(price trade.Price) string {
-	text := price.String()
-	n, _ := readNumber(text)
-	if n.isUnsure() {
-		return text + "0"
+func legsAsWords(legs []trade.Leg) (words string) {
+	for _, leg := range legs {
+		words += map[trade.Side]string{trade.Buy: " +", trade.Sell: " -"}[leg.Side] + leg.Ratio.String()
+		words += " " + asWords(leg.Contract)
+		if leg.Price.Valid {
+			words += " @ " + plain(leg.Price.Price)
+		}
 	}
-	return text
+	return words
 }
 
-func contractWords(c trade.Contract) string {
+// plain writes 97.905 as 97.9050, which no habit reads as thousands.
+func plain(price trade.Price) string { return table.Unambiguous(price.String()) }
+
+func asWords(c trade.Contract) string {
 	words := []string{string(c.Product)}
 	if c.Expiry != 0 {
 		expiry := written(c.Expiry)

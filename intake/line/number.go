@@ -2,7 +2,6 @@ package line
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
@@ -14,62 +13,137 @@ import (
 
 // number is a number as it reads with a decimal point and with a decimal comma. The two differ for 1,500.
 type number struct {
-	withPoint, withComma string
+	withPoint, withComma trade.Price
 	// proven is the decimal mark that the text proves, or 0.
-	proven byte
+	proven    byte
+	bracketed bool
+	// scale is what a k or an m after it multiplies by.
+	scale string
 }
 
-func readNumber(text string) (n number, ok bool) {
-	n.withPoint, n.withComma, n.proven, ok = table.NumberReadings(text)
-	return n, ok && !strings.HasSuffix(text, "%")
+// maxCount keeps a quantity times a ratio inside an int64.
+const maxCount = 999_999_999
+
+func (t *token) readNumber() bool {
+	text := t.text
+	if !isDigit(text[len(text)-1]) || strings.Trim(strings.TrimLeft(text, "+-"), digits+".,'") != "" {
+		return false
+	}
+	withPoint, withComma, proven, ok := table.NumberReadings(text)
+	point, badPoint := trade.ParsePrice(withPoint)
+	comma, badComma := trade.ParsePrice(withComma)
+	if !ok || badPoint != nil || badComma != nil || text[0] == ',' {
+		return false
+	}
+	t.number = number{withPoint: point, withComma: comma, proven: proven}
+	t.kind = numberWord
+	if text[0] == '+' || text[0] == '-' {
+		t.kind |= signedWord
+	} else if len(text) == 1 {
+		t.kind |= digitWord
+	}
+	return true
 }
 
-func isNumber(text string) bool {
-	_, ok := readNumber(text)
-	return ok
+func (t *token) negate() {
+	t.withPoint, t.withComma = -t.withPoint, -t.withComma
+	t.kind = numberWord | signedWord
+}
+
+// bracket reads brackets after "@" as an accountant's minus. Elsewhere they may be one.
+func (t *token) bracket(bracketed, afterAt bool) {
+	if bracketed && afterAt && t.is(numberWord) {
+		t.negate()
+	} else {
+		t.bracketed = bracketed
+	}
 }
 
 func (n number) isUnsure() bool { return n.withPoint != n.withComma }
 
-// grouped is the reading of an unsure number in which its mark parts thousands.
-func (n number) grouped() string {
-	pointDigits := strings.IndexByte(n.withPoint+".", '.')
-	commaDigits := strings.IndexByte(n.withComma+".", '.')
-	if commaDigits > pointDigits {
-		return n.withComma
+func (n number) sign() trade.Side {
+	if n.withPoint < 0 {
+		return trade.Sell
 	}
-	return n.withPoint
+	return trade.Buy
 }
 
-// marks are the decimal marks that some numbers prove.
-type marks struct{ point, comma bool }
+func abs(p trade.Price) trade.Price { return max(p, -p) }
 
-func (m *marks) see(n number) {
-	m.point = m.point || n.proven == '.'
-	m.comma = m.comma || n.proven == ','
+// amount is a count or a sum of money, without its sign. Without a k or an m, 2.000 is 2000.
+func (n number) amount() decimal.Decimal {
+	if n.scale == "" {
+		return max(abs(n.withPoint), abs(n.withComma)).Decimal()
+	}
+	return min(abs(n.withPoint), abs(n.withComma)).Decimal().Mul(decimal.RequireFromString(n.scale))
+}
+
+// count is 0 for a number that can be none. 111.705 is plainly a price, while 2.500 may be a quantity.
+func (t *token) count() trade.Quantity {
+	value := max(abs(t.withPoint), abs(t.withComma))
+	switch {
+	case t.scale == "1000" && value < maxCount*trade.One/1000:
+		value = min(abs(t.withPoint), abs(t.withComma)) * 1000
+	case t.scale != "",
+		t.isUnsure() && strings.Index(t.text, ".") > 1 && !strings.HasSuffix(t.text, "0"),
+		t.proven != 0 && strings.IndexByte(t.text, t.proven) >= 0:
+		return 0
+	}
+	if value%trade.One != 0 || value > maxCount*trade.One {
+		return 0
+	}
+	return trade.Quantity(value / trade.One)
+}
+
+func (t *token) isDay() bool {
+	return t.is(numberWord) && !t.is(signedWord) && len(t.text) <= 2 && t.scale == "" && t.count() >= 1 && t.count() <= 31
+}
+
+func (t *token) isRatio() bool {
+	return t.scale == "" && t.withPoint >= trade.One && t.withPoint < 10*trade.One && !t.isUnsure()
+}
+
+// price reads a price, a level or a strike. Where the options do not settle what 1,500 is, the market may.
+func (p *parser) price(t *token, isStrike bool) trade.Price {
+	const advice = "write the number without a thousands separator, or choose --decimal point or --decimal comma"
+	usual, other := t.withPoint, t.withComma
+	if p.options.Decimal == "comma" {
+		usual, other = other, usual
+	}
+	switch {
+	case t.scale != "":
+		return trade.Price(t.count()) * trade.One
+	case !t.isUnsure(), p.options.Decimal != "" && !isStrike:
+	case strings.Contains(t.text, ",") && !isStrike && !p.fork.Either(advice):
+		return other
+	case (isStrike || !strings.Contains(t.text, ",")) && p.fork.Rarely(advice):
+		p.fork.Notef("%s is taken as %s", t.text, other)
+		return other
+	}
+	return usual
 }
 
 // Settle returns the options with what a file's lines prove of its decimal mark and of the order in its dates.
 func Settle(lines []string, o table.Options) table.Options {
-	var seen marks
-	var anyPoint, dayFirst, monthFirst bool
+	var point, comma, anyPoint, dayFirst, monthFirst bool
 	for _, text := range lines {
-		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" \t@=", r) }) {
-			word = strings.TrimRight(word, ",;")
-			if n, ok := readNumber(word); ok {
-				seen.see(n)
+		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r <= ' ' || r == '@' || r == '=' }) {
+			t := token{text: strings.TrimRight(word, ",;")}
+			if strings.ContainsAny(t.text, ".,") && t.readNumber() {
+				point = point || t.proven == '.'
+				comma = comma || t.proven == ','
 				anyPoint = anyPoint || strings.Contains(word, ".")
-			} else if strings.Count(word, "/") == 2 && isDateInLine(text, word) {
-				asDMY, asMDY := table.ExpiryReadings(word)
+			} else if strings.Count(word, "/") == 2 && isDateInLine(text, t.text) {
+				asDMY, asMDY := table.ExpiryReadings(t.text)
 				dayFirst = dayFirst || asDMY != "" && asMDY == ""
 				monthFirst = monthFirst || asDMY == "" && asMDY != ""
 			}
 		}
 	}
 	switch {
-	case seen.point && !seen.comma:
+	case point && !comma:
 		o.Decimal = cmp.Or(o.Decimal, "point")
-	case seen.comma && !anyPoint:
+	case comma && !anyPoint:
 		// One slip of the hand in a file of points must not turn 97.900 into 97900.
 		o.Decimal = cmp.Or(o.Decimal, "comma")
 	}
@@ -82,95 +156,8 @@ func Settle(lines []string, o table.Options) table.Options {
 	return o
 }
 
-// isDateInLine tells a date from three strikes, which a month stands before.
+// isDateInLine tells a date from three strikes.
 func isDateInLine(text, word string) bool {
-	before, _, _ := strings.Cut(text, word)
-	isExpiry := func(earlier string) bool { return startsExpiry([]string{earlier}) }
-	return !slices.ContainsFunc(strings.Fields(before), isExpiry)
-}
-
-// price reads a price or a level. The options and the line's other numbers settle what 1,500 is.
-func (p *parser) price(field string, t token) trade.Price {
-	n, _ := readNumber(t.text)
-	point := p.marks.point || p.options.Decimal == "point"
-	comma := p.marks.comma || p.options.Decimal == "comma"
-	hasPoint := strings.Contains(t.text, ".")
-	switch {
-	case !n.isUnsure():
-	case comma && !point && (!hasPoint || p.options.Decimal == "comma"):
-		return p.exact(field, t, n.withComma)
-	case !comma && hasPoint && !p.groupsWithPoint, point && !comma, !comma && p.groupsWithComma:
-	default:
-		p.fail(field, t, "%s %q is ambiguous: it is %s with --decimal point and %s with --decimal comma",
-			field, t.text, n.withPoint, n.withComma)
-	}
-	return p.exact(field, t, n.withPoint)
-}
-
-// strike reads a strike. The listed ones tell 5.800 from 1.095.
-func (p *parser) strike(t token) Strike {
-	const advice = "write the strike without a thousands separator"
-	n, _ := readNumber(t.text)
-	usual, other := n.withPoint, n.withComma
-	if p.options.Decimal == "comma" || p.marks.comma && !strings.Contains(t.text, ".") {
-		usual, other = other, usual
-	}
-	if n.isUnsure() && !p.strikeMarkChosen {
-		p.strikeMarkChosen = true
-		p.otherStrikeMark = p.fork.Rarely(advice)
-	}
-	if p.otherStrikeMark {
-		usual = other
-	}
-	strike := Strike{Price: p.exact("strike", t, usual), Right: trade.PutCall(t.meaning)}
-	if strike.Price <= 0 {
-		p.fail("strike", t, "strike %.40q must be above 0", t.text)
-	}
-	return strike
-}
-
-func (p *parser) exact(field string, t token, text string) trade.Price {
-	price, err := trade.ParsePrice(text)
-	if err != nil {
-		p.fail(field, t, "%s %.40q %v", field, t.text, err)
-	}
-	return price
-}
-
-// amount reads a count or a sum of money, with the k or m that may follow it. Without one, 2.000 is 2000.
-func (p *parser) amount(field string, t token, scale string) decimal.Decimal {
-	n, _ := readNumber(t.text)
-	text := n.withPoint
-	switch {
-	case n.isUnsure() && scale == "":
-		text = n.grouped()
-	case n.isUnsure():
-		text = p.price(field, t).String()
-	}
-	amount, err := trade.ParseAmount(text)
-	if err != nil {
-		p.fail(field, t, "%s %.40q %v", field, t.text, err)
-	}
-	return amount.Mul(decimal.RequireFromString(cmp.Or(scale, "1")))
-}
-
-func (p *parser) count(field string, t token, scale string) trade.Quantity {
-	count, err := trade.ParseQuantity(p.amount(field, t, scale).String())
-	if err == nil && count <= 0 {
-		err = errors.New("must be above 0")
-	}
-	if err != nil {
-		p.fail(field, t, "%s %.40q %v", field, t.word, err)
-	}
-	return count
-}
-
-// cannotBeCount reports whether a number is plainly a price. 111.705 is one, while 2.500 may be a quantity.
-func cannotBeCount(t token) bool {
-	n, _ := readNumber(t.text)
-	if n.isUnsure() {
-		return strings.Index(t.text, ".") > 1 && !strings.HasSuffix(t.text, "0")
-	}
-	showsDecimals := n.proven != 0 && strings.IndexByte(t.text, n.proven) >= 0
-	return showsDecimals || strings.Contains(n.withPoint, ".")
+	scanned, _ := Scan(text, noNames{})
+	return slices.ContainsFunc(scanned.tokens, func(t token) bool { return t.is(expiryWord) && t.text == word })
 }

@@ -1,7 +1,9 @@
 package line
 
 import (
+	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/tesgate/tesgate/trade"
@@ -10,47 +12,103 @@ import (
 // ReadBack says a trade in plain words. Legs and hedge are told as the trade's own side does them.
 func ReadBack(t *trade.Trade) string {
 	var text strings.Builder
+	text.Grow(200)
+	say := func(words ...string) {
+		for _, word := range words {
+			text.WriteString(word)
+		}
+	}
 	if t.Type != "" && t.Type != trade.Block {
-		text.WriteString(strings.ReplaceAll(string(t.Type), "_", "-") + ": ")
+		say(strings.ReplaceAll(string(t.Type), "_", "-"), ": ")
 	}
-	verb := map[trade.Side]string{trade.Buy: "Buy ", trade.Sell: "Sell "}[t.Side]
+	say(verbs[t.Side], counted(t.Quantity))
 	if len(t.Legs) == 0 {
-		fmt.Fprintf(&text, "%s%s %s at %s", verb, grouped(t.Quantity.String()), inWords(t.Contract), t.Price)
+		say(" ", inWords(t.Contract), " at ", t.Price.String())
 	} else {
-		fmt.Fprintf(&text, "%s%s at %s: %s", verb, grouped(t.Quantity.String()), t.Price, legsInWords(t))
+		say(" at ", t.Price.String(), ": ", legsInWords(t, t.Legs, t.Quantity))
 	}
-	if hedge := t.Hedge; hedge != nil {
-		fmt.Fprintf(&text, "; as the hedge, %s %s %s at %s",
-			does(t, hedge.Side), grouped(hedge.Quantity.String()), inWords(hedge.Contract), hedge.Price)
+	if h := t.Hedge; h != nil {
+		say("; as the hedge, ", does(t, h.Side), " ", counted(h.Quantity), " ", inWords(h.Contract), " at ", h.Price.String())
 	}
-	if shares := t.Shares; shares != nil {
-		fmt.Fprintf(&text, "; as the hedge, %s %s shares at %s",
-			does(t, shares.Side), grouped(shares.Quantity.String()), shares.Price)
-	} else if t.SharePrice != 0 {
-		fmt.Fprintf(&text, "; against shares at %s, which are not checked", t.SharePrice)
+	if s := t.Shares; s != nil {
+		say("; as the hedge, ", does(t, s.Side), " ", counted(s.Quantity), " shares at ", s.Price.String())
 	}
-	if t.SharePrice == 0 && t.Market != nil && t.Market.Last.Valid {
-		fmt.Fprintf(&text, "; the market is at %s", t.Market.Last)
+	if o := t.Option; o != nil {
+		legs := o.Legs
+		if legs == nil {
+			legs = []trade.Leg{{Contract: o.Contract, Side: trade.Buy, Ratio: 1}}
+		}
+		say("; against the options: ", legsInWords(&trade.Trade{Side: o.Side}, legs, o.Quantity))
+	}
+	switch m := t.Market; {
+	case t.SharePrice != 0:
+		say("; against shares at ", t.SharePrice.String(), ", which are not checked")
+	case m == nil || !m.Last.Valid || t.Shares != nil && t.Shares.Price == m.Last.Price:
+	case m.Expiry != 0:
+		say("; the market is at ", m.Last.String(), " in ", monthInWords(m.Expiry))
+	default:
+		say("; the market is at ", m.Last.String())
+	}
+	if t.IndexLevel != 0 {
+		say("; with the index at ", t.IndexLevel.String())
 	}
 	if t.Reference != nil {
-		text.WriteString("; against " + referenceInWords(t.Reference))
+		say("; against ", referenceInWords(t.Reference))
 	}
-	if t.Account != "" {
-		text.WriteString("; for account " + string(t.Account))
+	for _, party := range t.Sides {
+		name := cmp.Or(string(party.Account), "an unnamed side")
+		say("; ", name, " ", does(&trade.Trade{}, party.Side), " ", counted(party.Quantity), clearingInWords(party.Clearing))
 	}
-	return text.String() + "."
+	if t.Account != "" && len(t.Sides) == 0 {
+		say("; for account ", string(t.Account))
+	}
+	say(clearingInWords(t.Clearing))
+	if !t.AgreedAt.IsZero() {
+		say("; agreed at ", t.AgreedAt.In(trade.Frankfurt()).Format("15:04 on 2 January"))
+	}
+	if t.Intended {
+		say("; as intended")
+	}
+	say(".")
+	return text.String()
 }
 
-func legsInWords(t *trade.Trade) string {
-	parts := make([]string, len(t.Legs))
-	for i, leg := range t.Legs {
-		count := t.Quantity.Decimal().Mul(leg.Ratio.Decimal())
+var verbs = map[trade.Side]string{trade.Buy: "Buy ", trade.Sell: "Sell "}
+
+func clearingInWords(c trade.Clearing) (text string) {
+	if c.Position != "" {
+		text += ", to " + strings.ToLower(string(c.Position))
+	}
+	if c.GiveUp != "" {
+		text += ", given up to " + string(c.GiveUp)
+	}
+	return text
+}
+
+func legsInWords(t *trade.Trade, legs []trade.Leg, quantity trade.Quantity) string {
+	parts := make([]string, len(legs))
+	for i, leg := range legs {
+		count := quantity.Decimal().Mul(leg.Ratio.Decimal())
 		parts[i] = does(t, leg.Side) + " " + grouped(count.String()) + " " + inWords(leg.Contract)
+		if leg.Price.Valid {
+			parts[i] += " at " + leg.Price.String()
+		}
 	}
 	if t.Side == "" {
 		return "the buyer " + strings.Join(parts, ", ")
 	}
 	return strings.Join(parts, ", ")
+}
+
+func counted(quantity trade.Quantity) string { return grouped(quantity.String()) }
+
+func monthInWords(e trade.Expiry) string {
+	expiry := written(e)
+	text := expiry.Month.String() + " " + strconv.Itoa(expiry.Year)
+	if expiry.Day != 0 {
+		return strconv.Itoa(expiry.Day) + " " + text
+	}
+	return text
 }
 
 // does returns the verb for what the trade's side does, given what the buyer does.
@@ -72,12 +130,8 @@ func inWords(c trade.Contract) string {
 	if c.Flex {
 		words = append(words, "flexible")
 	}
-	expiry := written(c.Expiry)
-	if expiry.Day != 0 {
-		words = append(words, fmt.Sprint(expiry.Day))
-	}
 	if c.Expiry != 0 {
-		words = append(words, expiry.Month.String(), fmt.Sprint(expiry.Year))
+		words = append(words, monthInWords(c.Expiry))
 	}
 	if c.PutCall != "" {
 		words = append(words, c.Strike.String(), strings.ToLower(string(c.PutCall)))

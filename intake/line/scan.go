@@ -1,7 +1,6 @@
 package line
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,335 +13,383 @@ const (
 	// maxTokens holds 20 legs written in full. With maxWordBytes and maxSteps it bounds the work on one line.
 	maxTokens    = 200
 	maxWordBytes = 64
-	maxSteps     = 500
-	// longestPhrase is the most words in a phrase of the grammar or in a product's name.
-	longestPhrase = 4
+	maxSteps     = 2000
+	digits       = "0123456789"
 )
 
 // Names tells the scanner what only the market and the blotter know.
 type Names interface {
-	// IsSymbol reports whether one word or several name a product.
-	IsSymbol(words string) bool
-	// IsStrategy reports whether a word is one of T7's short names.
-	IsStrategy(word string) bool
+	// Symbol reports whether one word or several name a product, and whether a longer name starts with them.
+	Symbol(words string) (is, goesOn bool)
+	// Strategy returns the strategy that has this short name in T7, or nil.
+	Strategy(word string) *Strategy
 	// Field returns the path of the trade's field that a header names.
 	Field(header string) (path string, ok bool)
 }
 
 type token struct {
-	kind kind
-	// text is the token's own part of word, which is the place-th run of characters between spaces.
+	entry
+	// text is the token's own part of word, which stands between spaces. glued is set on all parts but the first.
 	text, word string
-	place      int
-	meaning    string
-	strategy   *Strategy
-	// expiries has two elements for a date whose day and month could be swapped.
-	expiries []Expiry
+	glued      bool
+	number
+	// expiry has a second reading in swapped for a date such as 03/04/2027.
+	expiry, swapped Expiry
+	// parts are the numbers of a list or a ratio.
+	parts []token
 }
+
+func (t *token) is(kinds kind) bool { return t.kind&kinds != 0 }
 
 // Text is a line cut into tokens.
 type Text struct {
 	// ID and Fields are known before the line is parsed.
 	ID     string
 	Fields []Field
-	tokens []token
+	// speaker and stamp are what a chat puts before a message.
+	speaker string
+	stamp   []string
+	tokens  []token
+	// has is the kinds of all tokens, and options is set if the line is about any.
+	has     kind
+	options bool
 }
 
-const digits = `\d[\d.,'’]*|[.,]\d+`
-
-// compounds take apart words that are written without spaces. The first that fits, and leaves no unknown word, wins.
-var compounds = []struct {
-	pattern *regexp.Regexp
-	apart   string
-	// never are the kinds that the parts cannot be: 96s sells nothing, and VG1 is not one lot.
-	never []kind
-}{
-	{whole(`x(` + digits + `)(k?)(?:x|lots?)?`), "x $1 $2", nil},
-	{whole(`(` + digits + `)(k?)(?:x|×)`), "$1 $2 lots", nil},
-	{whole(`([-+]\d+)x(.+)`), "$1 $2", nil},
-	{whole(`([-+])(\d[\d.]*[cp]|[cp]\d[\d.]*)`), "${1}1 $2", nil},
-	{whole(`([-+−]?(?:` + digits + `))(%?)([\pL]*)`), "$1 $2 $3", standAlone},
-	{whole(`([\pL]+)(` + digits + `)(%?)`), "$1 $2 $3", standAlone},
-	{whole(`([cp])(fly|spread|cal|ladder|condor)`), "$1 $2", nil},
-	{whole(`(call|put)(fly|spd|cal|ladder|condor)`), "$1 $2", nil},
-	{whole(`(\d+x[\d.x]+)(\pL+)`), "$1 $2", nil},
-	{whole(`([hmuz]\d\d?)([hmuz]\d\d?)`), "$1 $2", nil},
-	{whole(`((?:mar|jun|sep|dec)\d*)((?:mar|jun|sep|dec)\d*)`), "$1 $2", nil},
-	{whole(`z/h`), "dec / mar", nil},
-	{whole(`h/m`), "mar / jun", nil},
-	{whole(`m/u`), "jun / sep", nil},
-	{whole(`u/z`), "sep / dec", nil},
-	{whole(`([\d.]+)v([\d.]+)`), "$1 v $2", nil},
-	{whole(`(\w{2,}?)[._]?((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\d\d)`), "$1 $2", nil},
-	{whole(`(\pL\w+)[._]([a-z]\d\d?)`), "$1 $2", nil},
-	{whole(`(.+?)([/–-])(.+)`), "$1 $2 $3", []kind{fillerWord, sideWord}},
+// word is what stands between spaces, without the punctuation around it.
+type word struct {
+	text, lower              string
+	opens, bracketed, pauses bool
 }
-
-var standAlone = []kind{sideWord, paidWord, symbolWord, fillerWord, typeWord}
-
-var (
-	strikeFirst = whole(`(` + digits + `)(c|p|calls?|puts?)`)
-	ordinal     = whole(`(\d\d?)(st|nd|rd|th)`)
-	rightFirst  = whole(`(c|p|calls?|puts?)(` + digits + `)`)
-	ratioShape  = whole(`\d+(\.\d+)?((x|×|by|\*)\d+(\.\d+)?){1,3}|\d(:\d){1,3}`)
-	isinShape   = whole(`[a-z]{2}[a-z\d]{9}\d`)
-	bulletShape = whole(`•|\d\d?[.)]`)
-	clockShape  = whole(`[\[(]?\d\d?:\d\d(:\d\d)?[\])]?`)
-	nthShape    = whole(`c?([1-4])`)
-	// tickerShape is what follows a root: one or two month codes, the root perhaps repeated, and an option's right.
-	tickerShape = whole(`([fghjkmnquvxz]\d\d?)(?:([a-z\d]*?)([fghjkmnquvxz]\d\d?))?([cp]?)`)
-)
-
-func whole(pattern string) *regexp.Regexp { return regexp.MustCompile(`(?i)^(?:` + pattern + `)$`) }
 
 type scanner struct {
-	names Names
-	// product is a word that names the product although the grammar has another use for it.
-	product string
-	tokens  []token
+	names  Names
+	tokens []token
 	// dated is set once the contract in hand has an expiry, after which 10/11/12 is three strikes.
 	dated bool
-	// beforeExpiry is set if the next word is an expiry.
-	beforeExpiry bool
-	// steps counts the words and parts of words that were tried.
+	// steps counts the parts of words that were tried.
 	steps int
 }
 
+var ornaments = strings.NewReplacer("−", "-", "–", "-", "—", "-", "×", "x", "’", "'", "Δ", "d", "δ", "d", "•", "-")
+
 // Scan cuts a line into tokens. The Text holds the line's id even where there is a fault.
 func Scan(text string, names Names) (*Text, *Fault) {
-	scanned := &Text{}
+	t := &Text{}
 	if len(text) > maxLineBytes {
-		return scanned, Faultf("", "the line is longer than %d bytes", maxLineBytes)
+		return t, Faultf("", "the line is longer than %d bytes", maxLineBytes)
 	}
-	words, fault := scanned.cut(text, names)
+	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
+		text = ornaments.Replace(text)
+	}
+	words, fault := t.cut(t.cutHead(strings.Fields(text), names), names)
 	if fault != nil {
-		return scanned, fault
+		return t, fault
 	}
-	scanned.tokens = (&scanner{names: names}).scan(words[:min(len(words), maxTokens)])
-	if max(len(words), len(scanned.tokens)) > maxTokens {
-		return scanned, Faultf("", "the line has more than %d words", maxTokens)
+	s := scanner{names: names, tokens: make([]token, 0, len(words)+6)}
+	for at := 0; at < len(words) && len(s.tokens) <= 2*maxTokens; {
+		at += s.phrase(words[at:])
 	}
-	for place, word := range words {
-		// Some product codes are also words: FOR, DEC, CS.
-		if startsExpiry(words[place+1:]) && names.IsSymbol(word) && !namesProduct(scanned.tokens, place) {
-			scanned.tokens = (&scanner{names: names, product: word}).scan(words)
+	if len(words) > maxTokens || len(s.tokens) > 2*maxTokens {
+		return t, Faultf("", "the line has more than %d words", maxTokens)
+	}
+	s.findProduct()
+	t.fuse(s.tokens)
+	return t, nil
+}
+
+// cutHead takes off a bullet, a chat's date and time, and an id or a speaker's name before a colon.
+func (t *Text) cutHead(words []string, names Names) []string {
+	if len(words) > 1 && isBullet(words[0], words[1]) {
+		words = words[1:]
+	}
+	const longestStamp, longestName = 2, 4
+	for at := range min(len(words), longestStamp) {
+		_, isClock := readClock(trimmed(words[at]).lower)
+		if isClock && (at == 0 || len(strings.Trim(words[0], "[("+digits+"-./,")) == 0 && len(words[0]) > 7) {
+			t.stamp, words = words[:at+1], words[at+1:]
 			break
 		}
 	}
-	return scanned, nil
+	end := slices.IndexFunc(words[:min(len(words), longestName)], func(w string) bool { return w[len(w)-1] == ':' })
+	if end < 0 || end == len(words)-1 {
+		return words
+	}
+	label := strings.TrimSuffix(strings.Join(words[:end+1], " "), ":")
+	s := scanner{names: names}
+	s.phrase([]word{trimmed(words[0])})
+	hasDigit := strings.ContainsAny(label, digits)
+	switch {
+	case len(s.tokens) == 0 || label == "":
+		return words
+	case end == 0 && hasDigit && !s.tokens[0].is(legWord) && (!s.tokens[0].is(symbolWord) || s.last().is(numberWord)),
+		end == 0 && t.stamp == nil && label == strings.ToUpper(label) &&
+			(s.tokens[0].is(unknownWord) || len(label) == 1 && !s.tokens[0].is(partyWord)):
+		t.ID = label
+	case !hasDigit && (s.tokens[0].is(unknownWord) || t.stamp != nil && end > 0 && s.tokens[0].is(contractWords)):
+		t.speaker = label
+	default:
+		return words
+	}
+	return words[end+1:]
+}
+
+// isBullet tells a list's "1." or "-" from the sign of "- 2000".
+func isBullet(first, next string) bool {
+	mark := strings.TrimLeft(first, digits)
+	return len(first) <= 3 && mark != first && (mark == "." || mark == ")") || first == "-" && !isDigit(next[0])
 }
 
 // spelledOut are the fields that the rest of a line depends on, with the words that stand before their values.
-var spelledOut = map[string][]string{"price": {"@"}, "quantity": {"qty"}, "side": nil, "type": nil}
+var spelledOut = map[string]string{"price": "@", "quantity": "qty", "id": "id", "side": "side", "type": "trade"}
 
-// cut returns the words between spaces, but for the id, a bullet, a chat's time stamp and the named fields.
-func (t *Text) cut(text string, names Names) (words []string, fault *Fault) {
-	all := strings.Fields(text)
-	for i, word := range all {
-		header, value, named := strings.Cut(word, "=")
-		if named {
-			words, fault = t.addField(words, header, value, names)
-			if fault != nil {
-				return nil, fault
+// cut returns the words of the line, and keeps those of the form name=value as fields.
+func (t *Text) cut(all []string, names Names) ([]word, *Fault) {
+	words := make([]word, 0, len(all)+2)
+	for _, text := range all {
+		header, value, named := strings.Cut(text, "=")
+		if named && header != "" {
+			path, isField := names.Field(header)
+			switch {
+			case value == "" && (isField || lexicon[lower(header)].kind != 0):
+				continue
+			case spelledOut[path] != "":
+				tradeType, _ := trade.ParseType(value)
+				if path == "type" && tradeType != "" {
+					value = string(tradeType)
+				}
+				words = append(words, trimmed(spelledOut[path]))
+			case !isField && lexicon[lower(header)].kind != 0:
+				words = append(words, trimmed(header))
+			case !isField:
+				return nil, Faultf("", "%.40q is not a field of a trade", header)
+			case slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Name == path }):
+				return nil, Faultf(path, "%s is given twice", path)
+			default:
+				t.Fields = append(t.Fields, Field{path, value})
+				continue
 			}
+			text = value
+		}
+		for i, part := range strings.Split(text, "@") {
+			if i > 0 {
+				words = append(words, trimmed("@"))
+			}
+			if part != "" {
+				words = append(words, trimmed(part))
+			}
+		}
+	}
+	return words, nil
+}
+
+func trimmed(text string) word {
+	if len(text) == 2 && lexicon[lower(text)].kind != 0 {
+		return word{text: text, lower: lower(text)} // B: is the buyer, where B is a side
+	}
+	core := strings.TrimLeft(strings.TrimRight(text, `)]"'.,:;!?*`), `(["'*#`)
+	if core == "" {
+		return word{text: text[:1], lower: text[:1], pauses: lexicon[text[:1]].kind == 0}
+	}
+	w := word{text: core, lower: lower(core), opens: text[0] == '(' || text[0] == '['}
+	end := text[strings.LastIndex(text, core)+len(core):]
+	w.bracketed = w.opens && strings.HasPrefix(end, ")")
+	w.pauses = strings.ContainsAny(end, ")],;!?")
+	if rewritten, ok := rewrites[w.lower]; ok {
+		w.text, w.lower = rewritten, rewritten
+	}
+	return w
+}
+
+// lower keeps each byte in its place, which strings.ToLower does not.
+func lower(text string) string {
+	return strings.Map(func(r rune) rune {
+		if 'A' <= r && r <= 'Z' {
+			return r + 'a' - 'A'
+		}
+		return r
+	}, strings.ToValidUTF8(text, "?"))
+}
+
+var noToken token
+
+func (s *scanner) last() *token {
+	if len(s.tokens) == 0 {
+		return &noToken
+	}
+	return &s.tokens[len(s.tokens)-1]
+}
+
+// phrase adds the tokens of the longest phrase at the start of words, and returns how many words that took.
+func (s *scanner) phrase(words []word) (used int) {
+	first := words[0]
+	if first.opens && !s.last().is(atWord) {
+		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
+	}
+	before := *s.last()
+	start := len(s.tokens)
+	t, used := s.longPhrase(words)
+	country, isExchange := Country(first.text)
+	switch {
+	case used > 1 && !before.is(nameLabel):
+		s.add(t)
+	case isExchange && before.is(symbolWord|unknownWord) && !strings.Contains(before.text, " ") && !s.dated:
+		s.last().text += " " + country
+		used = 1
+	default:
+		used = 1
+		wasDated := s.dated
+		if len(first.text) > maxWordBytes || len(first.text) != len(first.lower) || !s.pieces(first, 0) {
+			s.add(token{entry: entry{kind: unknownWord}, text: first.text, word: first.text})
+		}
+		if isName(&before, &s.tokens[start], wasDated) {
+			s.tokens = append(s.tokens[:start], token{entry: entry{kind: nameWord}, text: first.text, word: first.text})
+			s.dated = wasDated
+		}
+		s.last().bracket(first.bracketed && len(s.tokens) == start+1, before.is(atWord))
+	}
+	if words[used-1].pauses {
+		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
+	}
+	return used
+}
+
+// isName reports whether the word that starts with t is a name, whatever else it could be.
+func isName(before, t *token, dated bool) bool {
+	const notNames = numberWord | percentFigure | clockWord | stopWord | pauseWord | slashWord
+	const notParties = notNames | sideWord | verbWord | whoWord | fillerWord | familyWord | refWord | deltaWord |
+		termWord | atWord | versusWord | referenceWord
+	switch {
+	case t.is(expiryWord) && !dated:
+		return false
+	case before.is(nameLabel):
+		return true
+	case before.is(forWord):
+		return !t.is(notNames) && (dated || !t.is(symbolWord)) && !strings.EqualFold(t.text, "the")
+	}
+	return before.is(partyWord|counterWord) && !t.is(notParties)
+}
+
+func (s *scanner) longPhrase(words []word) (longest token, used int) {
+	text, inLower := words[0].text, words[0].lower
+	for i := 1; i < len(words) && !words[i-1].pauses && !words[i].opens && len(text) < maxWordBytes; i++ {
+		_, nameGoesOn := s.symbol(text)
+		if !nameGoesOn && !lexicon[inLower].goesOn {
+			break
+		}
+		text += " " + words[i].text
+		inLower += " " + words[i].lower
+		e := lexicon[inLower]
+		if e.kind == 0 {
+			if is, _ := s.symbol(text); is {
+				e.kind = symbolWord
+			}
+		}
+		if e.kind != 0 {
+			longest, used = token{entry: e, text: text, word: text}, i+1
+		}
+	}
+	return longest, used
+}
+
+func (s *scanner) symbol(text string) (is, goesOn bool) {
+	if !slices.ContainsFunc([]byte(text), isLetter) {
+		return false, false
+	}
+	return s.names.Symbol(text)
+}
+
+func (s *scanner) add(t token) {
+	if t.is(expiryWord) && t.expiry.Month == 0 {
+		t.expiry.Nth = max(t.expiry.Nth, 1)
+	}
+	s.tokens = append(s.tokens, t)
+	s.dated = t.is(expiryWord) || s.dated && !t.is(symbolWord|versusWord|signedWord|dateLabel)
+}
+
+// pieces adds the tokens of a word from a place on, each as long as the rest allows: 3500/3700cs, x2k, VGZ5H6.
+func (s *scanner) pieces(w word, from int) bool {
+	for end := len(w.text); end > from && s.steps < maxSteps; end-- {
+		more := end < len(w.text)
+		if more && isDigit(w.text[end-1]) && isDigit(w.text[end]) {
 			continue
 		}
-		word = strings.TrimRight(word, ",;")
-		switch {
-		case i == 0 && bulletShape.MatchString(word):
-		case (i == 0 || i == len(all)-1) && clockShape.MatchString(word):
-		case len(words) == 0 && t.ID == "" && strings.HasSuffix(word, ":"):
-			t.ID = strings.TrimSuffix(word, ":")
-		default:
-			words = append(words, strings.Fields(strings.ReplaceAll(word, "@", " @ "))...)
+		s.steps++
+		t := s.simple(w.text[from:end], w.lower[from:end], from > 0)
+		t.word = w.text
+		t.glued = from > 0
+		if t.kind == 0 || (more || t.glued) && !t.is(pieceKinds) || t.glued && !mayFollow(s.last(), &t) {
+			continue
 		}
-	}
-	return words, nil
-}
-
-func (t *Text) addField(words []string, header, value string, names Names) ([]string, *Fault) {
-	path, ok := names.Field(header)
-	if !ok {
-		return nil, Faultf("", "%.40q is not a field of a trade", header)
-	}
-	before, spelled := spelledOut[path]
-	tradeType, notType := trade.ParseType(value)
-	switch {
-	case path == "type" && notType == nil:
-		return append(words, string(tradeType)), nil
-	case path == "side" && lexicon[strings.ToLower(value)].kind == sideWord, len(before) > 0:
-		return append(append(words, before...), value), nil
-	case spelled && value == "":
-		return words, nil
-	case path == "id" && t.ID == "":
-		t.ID = value
-		return words, nil
-	case slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Name == path }):
-		return nil, Faultf(path, "%s is given twice", path)
-	}
-	t.Fields = append(t.Fields, Field{path, value})
-	return words, nil
-}
-
-// namesProduct reports whether the product stands anywhere, known, or stands before a place, known or not.
-func namesProduct(tokens []token, place int) bool {
-	for i, t := range tokens {
-		beforeExpiry := i+1 < len(tokens) && tokens[i+1].is(expiryWord)
-		isAccount := i > 0 && tokens[i-1].is(forWord, accountWord) && !beforeExpiry
-		switch {
-		case t.kind == versusWord && t.place > place:
-			return false
-		case t.is(symbolWord, isinWord) && !isAccount, t.kind == unknownWord && t.place < place:
+		count, dated := len(s.tokens), s.dated
+		s.add(t)
+		if !more || s.pieces(w, end) {
 			return true
 		}
+		s.tokens, s.dated = s.tokens[:count], dated
 	}
 	return false
 }
 
-func (s *scanner) scan(words []string) []token {
-	for place := 0; place < len(words); {
-		tokens, used := s.phrase(words[place:])
-		for _, t := range tokens {
-			t.place = place
-			t.word = strings.Join(words[place:place+used], " ")
-			// A filler is kept only where it may be an account's name.
-			if t.kind != fillerWord || s.last() == accountWord || s.last() == forWord {
-				s.tokens = append(s.tokens, t)
-			}
-			s.dated = t.kind == expiryWord || s.dated && t.kind != symbolWord && t.kind != versusWord && !t.isSigned()
-		}
-		place += used
+// pieceKinds may be parts of a word. A side may not: 96s sells nothing.
+const pieceKinds = numberWord | scaleWord | percentWord | symbolWord | familyWord | expiryWord | rightWord |
+	strategyWord | slashWord | pauseWord | timesWord | lotsWord | unitWord | currencyWord | figureLabel | asideWord |
+	versusWord | refWord | deltaWord | zoneWord | clockWord
+
+// mayFollow reports whether two tokens can be written with nothing between them.
+func mayFollow(before, t *token) bool {
+	switch {
+	case before.is(pauseWord):
+		return true
+	case t.is(signedWord):
+		return before.is(timesWord | currencyWord | deltaWord | slashWord)
+	case before.is(symbolWord):
+		return len(before.text) > 1 && t.is(expiryWord|slashWord|pauseWord)
+	case t.is(symbolWord):
+		return before.is(expiryWord | slashWord)
+	case before.is(numberWord):
+		return !t.is(numberWord|expiryWord) && !isLetter(before.text[0])
+	case isLetter(before.text[len(before.text)-1]) && isLetter(t.text[0]):
+		return before.is(scaleWord) || before.is(expiryWord) && t.is(expiryWord) ||
+			before.is(rightWord) && t.is(strategyWord)
 	}
-	return s.tokens
+	return true
 }
 
-func (s *scanner) last() kind {
-	if len(s.tokens) == 0 {
-		return endOfLine
+// simple reads text as one token, whose kind is 0 if it is none.
+func (s *scanner) simple(text, inLower string, glued bool) token {
+	t := token{entry: lexicon[inLower], text: text}
+	afterSymbol := glued && s.last().is(symbolWord)
+	if nth := strings.TrimPrefix(inLower, "c"); afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4' {
+		t.kind, t.expiry.Nth = expiryWord, nth[0]-'0'
 	}
-	return s.tokens[len(s.tokens)-1].kind
-}
-
-// phrase returns the tokens of the longest phrase at the start of words, and how many words that took.
-func (s *scanner) phrase(words []string) (tokens []token, used int) {
-	s.beforeExpiry = startsExpiry(words[1:])
-	if words[0] == s.product && s.beforeExpiry {
-		return []token{{kind: symbolWord, text: words[0]}}, 1
+	if afterSymbol && (text == "." || text == "_") {
+		t.kind = slashWord
 	}
-	for used = min(longestPhrase, len(words)); used > 1; used-- {
-		text := bare(strings.Join(words[:used], " "))
-		if t, ok := lexicon[strings.ToLower(text)]; ok {
-			t.text = text
-			return []token{t}, used
-		}
-		if s.names.IsSymbol(text) {
-			return []token{{kind: symbolWord, text: text}}, used
-		}
+	if glued && text == ":" {
+		t.kind = timesWord
 	}
-	word := words[0]
-	if s.last() != atWord || !isNumber(word) {
-		word = bare(word) // after "@", brackets are an accountant's minus
-	}
-	return s.word(word), 1
-}
-
-// bare drops the punctuation around a word.
-func bare(word string) string {
-	return cmp.Or(strings.TrimLeft(strings.TrimRight(word, `)]"'.,:;!?`), `(["'`), word)
-}
-
-// word returns the tokens of one word.
-func (s *scanner) word(word string) []token {
-	if len(word) > maxWordBytes {
-		return []token{{kind: unknownWord, text: word}}
-	}
-	t := s.simple(word)
-	t.text = cmp.Or(t.text, word)
-	s.steps++
-	if t.kind != unknownWord || s.steps > maxSteps {
-		return []token{t}
-	}
-	if tokens := s.ticker(word); tokens != nil {
-		return tokens
-	}
-	for _, compound := range compounds {
-		if !compound.pattern.MatchString(word) {
-			continue
-		}
-		var tokens []token
-		for part := range strings.FieldsSeq(compound.pattern.ReplaceAllString(word, compound.apart)) {
-			tokens = append(tokens, s.word(part)...)
-		}
-		if !anyIs(tokens, unknownWord) && !anyIs(tokens, compound.never...) {
-			return tokens
-		}
-	}
-	return []token{t}
-}
-
-// simple reads a word that is one token.
-func (s *scanner) simple(word string) token {
-	if t, ok := lexicon[strings.ToLower(word)]; ok {
+	if t.kind != 0 || s.date(&t, inLower) || t.readNumber() {
 		return t
 	}
-	if expiries := s.expiry(word); expiries != nil {
-		return token{kind: expiryWord, expiries: expiries}
+	_, isClock := readClock(inLower)
+	isSymbol, _ := s.symbol(text)
+	if isLetter(text[0]) && !glued {
+		t.strategy = s.names.Strategy(text)
 	}
-	if m := strikeFirst.FindStringSubmatch(word); m != nil {
-		return token{kind: strikeWord, text: m[1], meaning: lexicon[strings.ToLower(m[2])].meaning}
-	}
-	if m := rightFirst.FindStringSubmatch(word); m != nil {
-		return token{kind: strikeWord, text: m[2], meaning: lexicon[strings.ToLower(m[1])].meaning}
-	}
-	if m := ordinal.FindStringSubmatch(word); m != nil {
-		return token{kind: ordinalWord, text: m[1]}
-	}
-	tradeType, notType := trade.ParseType(word)
 	switch {
-	case isNumber(word):
-		return token{kind: numberWord}
-	case notType == nil:
-		return token{kind: typeWord, meaning: string(tradeType)}
-	case ratioShape.MatchString(word):
-		return token{kind: ratioWord}
-	case s.names.IsStrategy(word):
-		return token{kind: strategyWord, strategy: &Strategy{Both: word, IsT7Name: true}}
-	case s.names.IsSymbol(word):
-		return token{kind: symbolWord}
-	case isinShape.MatchString(word):
-		return token{kind: isinWord}
+	case isClock:
+		t.kind, t.meaning = clockWord, inLower
+	case t.strategy != nil:
+		t.kind = strategyWord
+	case isSymbol:
+		t.kind = symbolWord
+	case len(text) == 12 && isinShape.MatchString(inLower):
+		t.kind = isinWord
 	}
-	return token{kind: unknownWord}
+	return t
 }
 
-// ticker reads a root with its month codes: VGH6, FESXZ15, VGZ5VGH6, GXZ5H6, RXG6C, VG1, FESXc1.
-func (s *scanner) ticker(word string) []token {
-	for cut := min(len(word)-1, 12); cut > 1; cut-- {
-		root := word[:cut]
-		rest := word[cut:]
-		m := tickerShape.FindStringSubmatch(rest)
-		nth := nthShape.FindStringSubmatch(rest)
-		if m == nil && (nth == nil || s.beforeExpiry) || !s.names.IsSymbol(root) {
-			continue
-		}
-		tokens := []token{{kind: symbolWord, text: root}}
-		if m == nil {
-			return append(tokens, token{kind: expiryWord, text: rest, expiries: []Expiry{{Nth: int(nth[1][0] - '0')}}})
-		}
-		if m[2] != "" && !strings.EqualFold(m[2], root) {
-			continue
-		}
-		for _, code := range []string{m[1], m[3]} {
-			if code != "" {
-				tokens = append(tokens, token{kind: expiryWord, text: code, expiries: monthCode(code)})
-			}
-		}
-		if m[4] != "" {
-			tokens = append(tokens, s.word(m[4])...)
-		}
-		return tokens
-	}
-	return nil
-}
+var isinShape = regexp.MustCompile(`^[a-z]{2}[a-z\d]{9}\d$`)
 
-func (t token) isSigned() bool { return t.kind == numberWord && strings.IndexAny(t.text, "+-−") == 0 }
+func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }

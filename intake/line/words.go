@@ -1,63 +1,87 @@
 package line
 
 import (
-	"maps"
-	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/trade"
 )
 
-// kind is what a token is to the grammar. Each kind has one rule in parse.go.
-type kind uint8
+// kind is what a token is to the grammar. A token may be of several kinds.
+type kind uint64
 
 const (
-	endOfLine kind = iota
+	endOfLine kind = 1 << iota
 	unknownWord
+	// A filler can never change a trade. A stop word, such as "not" or "bid", can, so it refuses the line.
 	fillerWord
+	stopWord
+	greetingWord
+	pauseWord
+	slashWord
+	andWord
+
+	numberWord
+	signedWord
+	digitWord
+	percentFigure
+	deltaFigure
+	listWord
+	ratioWord
+	scaleWord
+	minusWord
+	percentWord
+
 	symbolWord
 	isinWord
-	numberWord
-	strikeWord
+	familyWord
+	styleWord
+	flexWord
+	t7NameWord
 	expiryWord
-	ratioWord
-	slashWord
-	sideWord
-	paidWord
-	typeWord
-	efpWord
+	ordinalWord
 	rightWord
+	strikeLabel
 	strategyWord
 	overWord
-	futureWord
-	optionWord
-	weekWord
-	flexWord
-	versionWord
-	t7NameWord
-	atWord
-	flatWord
-	premiumWord
-	timesWord
-	lotsWord
-	sizeWord
-	scaleWord
+
+	// A leg word starts a clause.
+	legWord
+	sideWord
+	paidWord
+	// A verb is a side that may follow a name.
+	verbWord
+	whoWord
+	nameWord
+	nameLabel
+	partyWord
+	counterWord
 	forWord
-	accountWord
+
+	atWord
+	unitWord
+	currencyWord
+	legsLabel
+	timesWord
+	crossWord
+	lotsWord
+	figureLabel
+	asideWord
+	// A term says something of the whole trade by itself. Its meaning is a field and a value.
+	termWord
+	clockWord
+	zoneWord
+	dateLabel
+
 	versusWord
+	againstWord
+	refWord
 	deltaWord
-	percentWord
-	liveWord
 	marketWord
 	referenceWord
-	currencyWord
-	sharesWord
-	ordinalWord
-	strikeLabel
-	minusWord
-	frontWord
-	intendedWord
+	exchangeWord
+
+	contractWords = symbolWord | isinWord | familyWord | expiryWord | flexWord
+	optionWords   = rightWord | strategyWord | ratioWord | overWord
 )
 
 // vocabulary is every word and phrase of the grammar, in lower case. A new synonym needs only its place here.
@@ -66,57 +90,123 @@ var vocabulary = []struct {
 	meaning string
 	words   string
 }{
-	{sideWord, string(trade.Buy), "buy, b, buys, buying, bought, bot, lifted, lifts, kauf, kaufe, kaufen"},
-	{sideWord, string(trade.Sell), "sell, s, sells, selling, sold, sld, verkauf, verkaufe, verkaufen"},
-	{paidWord, string(trade.Buy), "paid, pay, pays, paying"},
-	{efpWord, "", "efp"},
-	{rightWord, string(trade.Call), "call, c, calls"},
-	{rightWord, string(trade.Put), "put, p, puts"},
-	{overWord, string(trade.Call), "call over, calls over, c over, to the call, for the call"},
-	{overWord, string(trade.Put), "put over, puts over, p over, to the put, for the put"},
-	{futureWord, "", "future, futures, fut, futs, ssf"},
-	{optionWord, "", "option, options, opt, opts"},
-	{weekWord, "", "week, wk, w, weekly"},
-	{frontWord, "", "front, front month"},
-	{intendedWord, "", "intended"},
-	{strikeLabel, "", "strike"},
-	{minusWord, "", "minus, neg"},
+	{sideWord, "BUY", "b, bought by us, mine, kauf, kaufe, kaufen, achat, achète"},
+	{sideWord, "SELL", "s, yours, verkauf, verkaufe, verkaufen, vente, vends"},
+	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, kauft, gekauft"},
+	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft"},
+	{paidWord | verbWord, "BUY", "pay, pays, paying, paid"},
+	{whoWord, "", "i, we, you, u, he, she, they, me, us, client, cust, customer, paper, ich, wir, kunde"},
+	{partyWord, "BUY", "buyer, buyers, b:, buy side, bought by, käufer"},
+	{partyWord, "SELL", "seller, sellers, s:, sell side, sold by, verkäufer"},
+	{counterWord, "BUY", "to"},
+	{counterWord, "SELL", "from, von"},
+	{counterWord, "", "with, cpty, counterparty, cp, c/p, facing"},
+	{forWord, "", "for, für"},
+	{nameLabel, "account", "account, acct, acc, a/c, konto, for account, for acct, for a/c, obo, on behalf of"},
+	{nameLabel, "give_up", "give up, give up to, give-up, give-up to, giveup, g/u, g/u to, gu, gu to, giving up to"},
+	{nameLabel, "id", "id, trade id, deal id, our ref, ticket"},
+	{termWord, "position OPEN", "open, opening, to open, opens"},
+	{termWord, "position CLOSE", "close, closing, to close, closes"},
+	{termWord, "capacity CUSTOMER", "agency, as agent"},
+	{termWord, "capacity PRINCIPAL", "principal"},
+	{termWord, "capacity MARKET_MAKER", "market maker"},
+
+	{familyWord, string(Futures), "future, futures, fut, futs, f, ssf"},
+	{familyWord, string(Shares), "shares, share, shs, sh, stock, stk, aktien"},
+	{familyWord, string(Dividends), "divs, div, dividend, dividends, ssdf"},
+	{familyWord, string(TotalReturn), "trf, trfs, total return"},
+	{styleWord, "european", "european, eu, euro style"},
+	{styleWord, "", "american, amer, am"},
 	{flexWord, "", "flex"},
-	{versionWord, "", "version"},
 	{t7NameWord, "", "si"},
-	{slashWord, "", "/, -, –"},
-	{atWord, "", "@, at, px, price, premium, prem, at a price of, zu"},
-	{flatWord, "", "flat, even, zero"},
-	{premiumWord, string(trade.Buy), "debit, db"},
-	{premiumWord, string(trade.Sell), "credit, cr"},
-	{timesWord, "", "x, ×, *, by"},
-	{lotsWord, "", "lots, lot, contracts, contract, cts, times, kontrakte, stück"},
-	{sizeWord, "", "qty, quantity, size"},
+	{expiryWord, "", "front, front month"},
+	{figureLabel, "week", "week, wk, weekly, weeklies, wkly"},
+	{figureLabel, "version", "version"},
+	{rightWord, "CALL", "call, c, calls"},
+	{rightWord, "PUT", "put, p, puts"},
+	{strikeLabel, "", "strike, strikes, basispreis"},
+	{overWord, "CALL", "call over, calls over, c over, c/o, to the call, to the calls, to call, for the call"},
+	{overWord, "PUT", "put over, puts over, p over, p/o, to the put, to the puts, to put, for the put"},
+	{overWord, "", "over"},
+	{figureLabel | legWord, "aside", "leg"},
+
+	{atWord, "", "@, at, px, price, priced, priced at, premium, prem, at a price of, zu, preis"},
+	{figureLabel, "net", "net, net price, net premium, net prem, package price"},
+	{legsLabel, "", "legs, leg prices, leg px, legged, prices, split, splits"},
+	{numberWord, "", "flat, even, evens, zero, zero cost, costless, even money"},
+	{minusWord, "", "minus, neg"},
+	{unitWord, "ticks", "tick, ticks, tix, t"},
+	{unitWord, "cents", "cent, cents, ct"},
+	{unitWord, "bp", "bp, bps, basis points"},
+	{termWord, "premium BUY", "debit, db"},
+	{termWord, "premium SELL", "credit, cr, receive, receives, receiving, rec, collect, collects, collecting"},
+	{currencyWord, "EUR", "eur, €, euros"},
+	{currencyWord, "CHF", "chf"},
+	{currencyWord, "USD", "usd, $"},
+	{currencyWord, "GBP", "gbp, £"},
+	{timesWord, "", "x, *, by"},
+	{lotsWord, "", "lots, lot, contracts, contract, cts, times, a side, per leg, a leg, kontrakte, stück, mal"},
+	{figureLabel, "size", "qty, quantity, size, volume, menge"},
 	{scaleWord, "1000", "k"},
 	{scaleWord, "1000000", "m, mm, mn, mio, mln, mil, million"},
 	{scaleWord, "1000000000", "bn, billion"},
-	{forWord, "", "for, für"},
-	{accountWord, "", "account, acct, acc, a/c, konto, for account, for acct, for a/c"},
-	{versusWord, "", "vs, v, v/s, w/, versus, against, ref, tt, tied, tied to, tied at, hedged, hedged at, " +
-		"hedge, gegen, fut ref, futs ref, futures ref, delta hedged"},
-	{deltaWord, "", "delta, d, deltas, δ"},
 	{percentWord, "", "%, pct"},
-	{sharesWord, "", "shares, share, shs, stock"},
-	{liveWord, "", "live, unhedged, naked"},
-	{marketWord, "", "mkt, market, screen"},
-	{referenceWord, string(trade.Basket), "basket"},
-	{referenceWord, string(trade.ETF), "etf"},
-	{referenceWord, string(trade.Bond), "bond, bonds"},
-	{referenceWord, string(trade.Repo), "repo"},
-	{referenceWord, string(trade.RateSwap), "swap, irs"},
-	{referenceWord, string(trade.Swaption), "swaption"},
-	{referenceWord, string(trade.FX), "fx"},
-	{currencyWord, "", "eur, chf, usd, gbp"},
-	// A filler can never change a trade. "not", "bid" and "cancel" can, so they refuse the line.
-	{fillerWord, "", "of, the, a, an, on, in, with, i, we, you, client, cust, customer, please, pls, plz, " +
-		"thanks, thx, tks, ty, ok, hi, done, cross, crossed, trade, traded, trades, confirm, confirmed, to confirm, outright, " +
-		"strikes, expiry, exp, net, nominal, nom, notional, pts, points, eurex, " +
+
+	{versusWord, "", "vs, v, v/s, w, w/, versus, against, agst, gegen, contre"},
+	{versusWord, "tied", "tt, tied, tied to, tied up, hedged, hedge, delta hedged, delta hedge, delta neutral, covered"},
+	{refWord, "", "ref, reference, ref price, ref px, level, lvl, underlying, und, basis of, off"},
+	{deltaWord, "", "delta, d, deltas, del"},
+	{termWord, "live", "live, unhedged, naked, no delta, no hedge"},
+	{marketWord, "screen", "mkt, market, screen"},
+	{marketWord, "", "spot, cash, index level, custom index"},
+	{asideWord, "", "vol, vols, iv, implied vol, y, yr, year, bro, brokerage, yield"},
+
+	{termWord, "type BLOCK", "block, blocks, blocked, stpip"},
+	{termWord, "type ENLIGHT", "enlight"},
+	{termWord, "type QTPIP", "qtpip"},
+	{termWord, "type VOLA", "vola"},
+	{termWord, "type TAM", "tam, trade at market"},
+	{termWord | exchangeWord, "type EFP_F", "efp-f, efp_f, efpf, efp fin, efp-fin"},
+	{termWord | exchangeWord, "type EFP_I", "efp-i, efp_i, efpi, efp index, efp-index"},
+	{termWord | exchangeWord, "type EFS", "efs, exchange for swap, exchange for swaps"},
+	{termWord | exchangeWord, "efp", "efp, efps, exchange for physical, exchange for physicals"},
+	{termWord | exchangeWord | figureLabel, "basis", "basis"},
+	{termWord, "close", "tac, at close, at the close, on the close, index close, at index close, trade at close"},
+	{referenceWord, "BASKET", "basket, cash basket, stock basket, stocks"},
+	{referenceWord, "ETF", "etf"},
+	{referenceWord, "BOND", "bond, bonds, cash bond, ctd, dbr, obl, bko, frtr, spgb"},
+	{referenceWord, "REPO", "repo"},
+	{referenceWord, "RATE_SWAP", "swap, swaps, irs"},
+	{referenceWord, "SWAPTION", "swaption"},
+	{referenceWord, "FX", "fx"},
+	{termWord, "fixed SELL", "pay fixed, pays fixed, paying fixed, payer"},
+	{termWord, "fixed BUY", "receive fixed, receives fixed, receiving fixed, rec fixed, receiver"},
+
+	{termWord, "intended", "intended"},
+	{dateLabel, "", "trade date, td"},
+	{zoneWord, "Europe/Berlin", "cet, cest, fra, ffm, frankfurt, uhr"},
+	{zoneWord, "Europe/London", "ldn, lon, london, uk, bst"},
+	{zoneWord, "UTC", "utc, gmt"},
+	{zoneWord, "pm", "pm"},
+	{slashWord, "", "/, -"},
+	{pauseWord, "", ",, ;, |, --, ->"},
+	{andWord, "", "and, &, +, plus"},
+	{greetingWord, "", "hi, hey, hello, morning, good morning, thanks, thx, tks, ty, thank you, cheers, danke, merci"},
+	{stopWord, "", "not, no, never, dont, don't, nobody, if, cancel, cancelled, canceled, cxl, bust, busted, amend, " +
+		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday"},
+	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, our, " +
+		"your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, =, " +
+		"done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, filled, " +
+		"executed, confirm, confirms, confirmed, confirming, confirmation, to confirm, recap, to recap, as follows, " +
+		"time, product, side, structure, strategy, outright, listed, option, options, opt, opts, each, total, package, " +
+		"expiry, exp, expiring, maturity, nominal, nom, notional, worth, value, pts, points, eurex, tes, otc, " +
 		"index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
+}
+
+// rewrites are words that stand for several.
+var rewrites = map[string]string{
+	"z/h": "dec/mar", "h/m": "mar/jun", "m/u": "jun/sep", "u/z": "sep/dec",
+	"w1": "wk1", "w2": "wk2", "w3": "wk3", "w4": "wk4", "w5": "wk5",
 }
 
 // Strategy is a desk's name for some of T7's strategies. The rest of the line picks one.
@@ -130,6 +220,8 @@ type Strategy struct {
 	OverTime, Diagonal *Strategy
 	// AnySteps lets the strikes lie at unequal distances, which T7's own names do not.
 	AnySteps bool
+	// Order gives the strikes, by their places from the lowest, in the order of T7's legs, where several would fit.
+	Order []int
 	// NeedsOver is set where desks differ on what the buyer buys, and NeedsRatio where the name leaves it out.
 	NeedsOver, NeedsRatio bool
 	// IsT7Name is set where the line has T7's own name, which is in Both.
@@ -139,8 +231,8 @@ type Strategy struct {
 var (
 	diagonal = &Strategy{Calls: "CDIA", Puts: "PDIA"}
 	calendar = &Strategy{Calls: "BLT", Puts: "BRT", Futures: "SPD", Diagonal: diagonal}
-	// Spread is also what a bare ratio, or a bare pair of futures, stands for.
-	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: &Strategy{Calls: "BLT", Puts: "BRT"}}
+	// Spread is also what a bare ratio, or a bare pair of months, stands for.
+	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: calendar}
 	// RiskReversal is also what "put over" alone stands for.
 	RiskReversal  = &Strategy{Both: "COMBO", NeedsOver: true}
 	straddleTime  = &Strategy{Both: "STDT", Diagonal: &Strategy{Both: "DIASTD"}}
@@ -149,21 +241,22 @@ var (
 		"spread, spreads, spd, sprd, spr, vertical":   Spread,
 		"cs, c/s, callspread, cspd, bull call spread": {Calls: "BUL", Right: trade.Call},
 		"ps, p/s, putspread, pspd, bear put spread":   {Puts: "BER", Right: trade.Put},
-		"ratio":                                      {Calls: "BUL", Puts: "BER", NeedsRatio: true},
-		"calendar, calendars, cal, time spread":      calendar,
-		"diagonal, diag, diagonal calendar":          diagonal,
-		"roll, rolls, switch":                        {Futures: "SPD"},
-		"straddle, straddles, strad, strd, strdl, ^": {Both: "STD"},
-		"straddle calendar, straddle cal":            straddleTime,
-		"strangle, strangles, strang, strg":          {Both: "STG"},
-		"synthetic, synthetics, synth, syn":          {Both: "CNV"},
-		"jelly roll":                                 {Both: "JR"},
-		"boxes":                                      {Both: "BOX"},
-		"iron fly, iron butterfly, ifly":             {Both: "IBUT"},
-		"iron condor":                                {Both: "ICOND"},
-		"ladder, ladders":                            {Calls: "CLAD", Puts: "PLAD", AnySteps: true},
-		"condor, condors":                            {Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true},
-		"fly, flies, flys, butterfly, butterflies, bfly": {
+		"ratio":                                              {Calls: "BUL", Puts: "BER", NeedsRatio: true},
+		"calendar, calendars, cal, time spread":              calendar,
+		"roll, rolls, switch":                                calendar,
+		"diagonal, diag, diagonal calendar":                  diagonal,
+		"straddle, straddles, strad, strd, strdl, stradd, ^": {Both: "STD", OverTime: straddleTime},
+		"straddle calendar, straddle cal, ^ cal, ^ calendar, strad cal, strad calendar, straddle swap": straddleTime,
+		"strangle, strangles, strang, strg, strgl, ^^":                                                 {Both: "STG"},
+		"synthetic, synthetics, synth, syn":                                                            {Both: "CNV"},
+		"psc, ps collar, put spread collar":                                                            {Both: "BER-C", Order: []int{1, 0, 2}},
+		"jelly roll, jelly":                                                                            {Both: "JR"},
+		"boxes":                                                                                        {Both: "BOX"},
+		"iron fly, iron butterfly, ifly":                                                               {Both: "IBUT"},
+		"iron condor":                                                                                  {Both: "ICOND"},
+		"ladder, ladders, ldr, tree":                                                                   {Calls: "CLAD", Puts: "PLAD", AnySteps: true},
+		"condor, condors":                                                                              {Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true},
+		"fly, flies, flys, butterfly, butterflies, bfly, broken fly": {
 			Calls: "CBUT", Puts: "PBUT", Futures: "FBUT", OverTime: flyOverTime, AnySteps: true,
 		},
 		"rr, r/r, risky, riskies, risk reversal, risk rev, collar": RiskReversal,
@@ -192,36 +285,50 @@ var exchanges = map[string]string{
 
 // Country returns the one code that stands for the country of a share ticker's exchange, such as GR for GY.
 func Country(exchange string) (string, bool) {
+	if len(exchange) != 2 {
+		return "", false
+	}
 	country, ok := exchanges[strings.ToUpper(exchange)]
 	return country, ok
 }
 
-// lexicon holds the token of each word and phrase.
-var lexicon = func() map[string]token {
-	tokens := map[string]token{}
-	add := func(words string, t token) {
+// entry is what the lexicon holds of a word or a phrase.
+type entry struct {
+	kind     kind
+	meaning  string
+	strategy *Strategy
+	// goesOn is set where a longer phrase starts with these words.
+	goesOn bool
+}
+
+var lexicon = func() map[string]entry {
+	entries := map[string]entry{}
+	add := func(words string, e entry) {
 		for word := range strings.SplitSeq(words, ", ") {
-			if _, taken := tokens[word]; taken {
+			if entries[word].kind != 0 {
 				panic("the word " + word + " has two meanings")
 			}
-			tokens[word] = t
+			e.goesOn = entries[word].goesOn
+			entries[word] = e
+			for at := strings.LastIndexByte(word, ' '); at > 0; at = strings.LastIndexByte(word[:at], ' ') {
+				start := entries[word[:at]]
+				start.goesOn = true
+				entries[word[:at]] = start
+			}
 		}
 	}
-	for _, entry := range vocabulary {
-		add(entry.words, token{kind: entry.kind, meaning: entry.meaning})
+	for _, row := range vocabulary {
+		add(row.words, entry{kind: row.kind, meaning: row.meaning})
 	}
 	for words, strategy := range strategyNames {
-		add(words, token{kind: strategyWord, strategy: strategy})
+		add(words, entry{kind: strategyWord, strategy: strategy})
 	}
-	return tokens
+	return entries
 }()
 
-// Words lists the grammar's words that a misspelt one may stand for. Fillers are left out: to suggest one would
-// drop a word that may matter.
-func Words() []string {
-	words := slices.DeleteFunc(slices.Sorted(maps.Keys(lexicon)), func(word string) bool {
-		return lexicon[word].kind == fillerWord || utf8.RuneCountInString(word) < 3
-	})
-	const months = "jan feb mar apr may jun jul aug sep oct nov dec march june september december"
-	return append(words, strings.Fields(months)...)
+// IsWord reports whether a misspelt word may stand for this one. A filler does not count: to suggest one would drop
+// a word that may matter.
+func IsWord(lower string) bool {
+	_, isMonth := namedDate(lower)
+	return len(lower) > 2 && (isMonth || lexicon[lower].kind&^(fillerWord|stopWord|greetingWord|whoWord) != 0)
 }

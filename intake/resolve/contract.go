@@ -18,7 +18,7 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		return c, line.Faultf("expiry", "expiry is given twice for one contract")
 	case len(s.Strikes) > 1:
 		return c, line.Faultf("strike", "strike is given twice for one contract")
-	case s.SaysFuture && s.IsOption():
+	case s.Family == line.Futures && s.IsOption():
 		return c, line.Faultf("strike", "a future has no strike and no right")
 	case len(s.Strikes) == 1 && s.Right != "" && cmp.Or(s.Strikes[0].Right, s.Right) != s.Right:
 		return c, line.Faultf("put_call", "the option is given as a call and as a put")
@@ -33,7 +33,7 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 	}
 	if s.Symbol == "" && !isProductISIN {
 		if len(s.Expiries) > 0 && s.ISIN == "" {
-			return c, line.Faultf("product", "product is missing; write a trade as %s", line.Example)
+			return c, line.Faultf("product", "product is missing")
 		}
 		if len(s.Expiries) > 0 {
 			c.Expiry = r.expiry(nil, s.Expiries[0], 0)
@@ -42,7 +42,7 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 	}
 	c.Product, fault = r.product(s, option)
 	p, known := r.validator.Product(c.Product, r.day)
-	if known && s.SaysFuture && p.Class.IsOption() {
+	if known && s.Family == line.Futures && p.Class.IsOption() {
 		return c, line.Faultf("product", "no future is known beside %s; write Eurex's code for it", p.Code)
 	}
 	if fault != nil || len(s.Expiries) == 0 && s.Week == 0 {
@@ -52,9 +52,12 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 	if len(s.Expiries) > 0 {
 		written = s.Expiries[0]
 	}
-	term, fault := r.term(c.Product, s, written, 0)
-	c.Product = term.product
-	c.Expiry = term.expiry
+	found, fault := r.term(c.Product, s, written, 0)
+	c.Product, c.Expiry = found.product, found.expiry
+	if fault == nil && len(s.Strikes) > 0 {
+		r.spellOutStrikes(s, []term{found})
+		c.Strike = s.Strikes[0].Price
+	}
 	return c, fault
 }
 
@@ -81,7 +84,7 @@ func (r *reader) term(
 		return r.weekly(code, p, s.Week, written)
 	case written.Nth != 0:
 		live := liveExpirations(p)
-		if written.Nth > len(live) || p.Class.IsOption() {
+		if int(written.Nth) > len(live) || p.Class.IsOption() && written.Nth > 1 {
 			return term{}, line.Faultf("expiry", "%s lists no future number %d; write a month", code, written.Nth)
 		}
 		return termOf(p, live[written.Nth-1]), nil

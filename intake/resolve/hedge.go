@@ -9,92 +9,111 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// hedge gives the trade the futures, or the share's level, that the line holds against its options.
-func (r *reader) hedge(d *line.Draft, t *trade.Trade) *line.Fault {
-	written := d.Hedge
-	option, known := r.productOf(t)
+// levels gives the trade the market's level, and its hedge's contract and price. A level without a delta or a number
+// of futures is the market's.
+func (b *builder) levels() (fault *line.Fault) {
+	d, t, h, p := b.d, &b.t, &b.d.Hedge, b.first
+	if d.Live && (h.Quantity != 0 || h.Tied) {
+		return line.Faultf("hedge", "the line is live, yet has a hedge; drop one of them")
+	}
+	sized := !d.Live && (h.Delta != 0 || h.Quantity != 0 || h.Side != "")
+	if h.Price == 0 && sized {
+		h.Price, d.Market = d.Market.Price, line.Level{}
+	}
 	switch {
-	case !known:
-		return nil // the check rejects the product, and no hedge can be worked out for it
-	case !option.Class.IsOption():
-		return line.Faultf("hedge", "only options have a hedge; write the market's level as mkt %s", written.Level)
-	case r.isInShares(written, option):
-		return r.inShares(d, t)
-	case written.SaysShares:
-		return line.Faultf("hedge", "%s is hedged in futures, not in shares", option.Code)
-	case written.Delta == 0 && written.Quantity == 0:
-		return line.Faultf("hedge", "%s may be a hedge or the market's level; "+
-			"add the hedge's delta, as in vs %[1]s 28d, or write mkt %[1]s", written.Level)
+	case p == nil || h.Price == 0 && d.Market.Price == 0:
+		return nil // the check rejects an unknown product, and no hedge can be worked out for it
+	case t.Type == trade.TAM:
+		t.IndexLevel = d.Market.Price
+		return nil
+	case !d.Screen && (d.EFP || t.Reference != nil || t.Type == trade.EFPI):
+		b.cash = d.Market.Price
+		return nil
+	case h.Price == 0 || d.Live:
+	case b.isInShares():
+		t.SharePrice = h.Price
+	case h.Family == line.Shares:
+		return line.Faultf("hedge", "%s is hedged in futures, not in shares", p.Code)
+	case h.Delta == 0 && h.Quantity == 0 && (sized || h.Tied):
+		return line.Faultf("hedge", "the hedge has no size; add its delta, as in vs %s 28d, or write mkt %[1]s", h.Price)
+	case sized:
+		t.Legs, t.Contract = legsOf(t), trade.Contract{}
+		t.Hedge = &trade.Hedge{Side: trade.Buy, Quantity: 1}
+		t.Hedge.Contract, fault = b.hedgeFuture(h.Series, t.Legs, true)
+		t.Hedge.Price = b.withBigFigure(h.Price, t.Hedge.Contract)
+		if fault == nil && h.Quantity == 0 && h.Family == line.Futures && !b.isNear(t.Hedge) {
+			fault = line.Faultf("hedge.price", "the hedge has no level; write a number of futures as vs %s @ 5812", h.Price)
+		}
+		h.Price = 0
+	default:
+		b.fork.Notef("Without a delta, %s is taken as the market's level, and the trade as having no hedge", h.Price)
 	}
-	if len(t.Legs) == 0 {
-		t.Legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
-		t.Contract = trade.Contract{}
+	if d.Market.Price == 0 {
+		d.Market = h.Level
 	}
-	future, fault := r.hedgeFuture(written, option, t.Legs)
-	if fault != nil {
-		return fault
+	if level := d.Market; level.Price != 0 && fault == nil {
+		future, _ := b.hedgeFuture(level.Series, legsOf(t), false)
+		t.Market = &trade.Market{Last: trade.Some(b.withBigFigure(level.Price, future))}
+		if len(level.Expiries) > 0 {
+			t.Market.Expiry = future.Expiry
+		}
 	}
-	if written.MayBeQuantity && !r.isNear(future, written.Level) {
-		return line.Faultf("hedge.price", "%s is far from the future's price; "+
-			"write a number of futures as vs %[1]s @ 5812", written.Level)
-	}
-	t.Hedge = &trade.Hedge{Contract: future, Quantity: written.Quantity, Price: written.Level}
-	if written.Quantity == 0 {
-		t.Hedge.Quantity, fault = r.hedgeQuantity(d, r.firstContract(t), future)
-	}
-	t.Hedge.Side = r.hedgeSide(d, t)
 	return fault
 }
 
-// inShares gives the trade the shares that the line counts, and else their price alone.
-func (r *reader) inShares(d *line.Draft, t *trade.Trade) *line.Fault {
-	written := d.Hedge
-	t.Market = cmp.Or(t.Market, &trade.Market{Last: trade.Some(written.Level)})
-	size := r.series(r.firstContract(t)).PointValue
-	count := written.Delta.Decimal().Mul(t.Quantity.Decimal()).Mul(size.Decimal()).Round(0)
-	shares := &trade.Shares{Quantity: cmp.Or(written.Quantity, trade.Quantity(count.IntPart())), Price: written.Level}
-	if shares.Quantity == 0 {
-		t.SharePrice = written.Level
-		return nil
-	}
-	probe := *t
-	probe.Hedge = &trade.Hedge{}
-	if len(t.Legs) == 0 {
-		probe.Legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
-	}
-	shares.Side = r.hedgeSide(d, &probe)
-	t.Shares = shares
-	return nil
+func (r *reader) isNear(h *trade.Hedge) bool {
+	worth, known := r.validator.Value(&trade.Trade{Contract: h.Contract}, r.market, r.at)
+	return !known || abs(h.Price-worth.Value) <= worth.Value/farLevel
 }
 
-// byFields names a contract that is known by its ISIN.
-func (r *reader) byFields(c trade.Contract) trade.Contract {
-	if c.Product == "" {
-		c, _ = r.validator.Snapshot().ByISIN(c.ISIN, r.day)
+func legsOf(t *trade.Trade) []trade.Leg {
+	if len(t.Legs) > 0 {
+		return t.Legs
 	}
-	return c
+	return []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
+}
+
+// hedge gives the futures or the shares their number and their side.
+func (b *builder) hedge() (fault *line.Fault) {
+	t, h := &b.t, &b.d.Hedge
+	switch {
+	case t.Hedge != nil:
+		t.Hedge.Side = b.hedgeSide()
+		t.Hedge.Quantity, fault = b.hedgeQuantity(b.pointValue(t.Hedge.Contract))
+	case t.SharePrice != 0 && (h.Delta != 0 || h.Quantity != 0 || h.Side != ""):
+		if h.Delta == 0 && h.Quantity == 0 {
+			worth, _ := b.validator.Value(t, b.market, b.at)
+			h.Delta = abs(worth.Delta) / trade.Price(b.units/t.Quantity)
+			b.fork.Notef("The line gives no delta, so the shares are counted by the model's")
+		}
+		shares := &trade.Shares{Side: b.hedgeSide(), Price: t.SharePrice}
+		shares.Quantity, fault = b.hedgeQuantity(trade.One)
+		t.Shares, t.SharePrice = shares, 0
+	}
+	return fault
 }
 
 // isInShares reports whether a stock option's hedge names no future.
-func (r *reader) isInShares(written *line.Hedge, option *refdata.Product) bool {
-	namesFuture := written.SaysFuture || len(written.Expiries) > 0 || written.ISIN != ""
-	if written.Symbol != "" && !namesFuture {
-		code, _ := r.product(&written.Series, true)
-		namesFuture = code != option.Code && r.validator.Snapshot().UnderlyingOf(code, r.day) != option.UnderlyingSymbol
-		named, known := r.validator.Product(code, r.day)
-		namesFuture = namesFuture || known && !named.Class.IsOption()
+func (b *builder) isInShares() bool {
+	h := &b.d.Hedge
+	namesFuture := h.Family == line.Futures || len(h.Expiries) > 0 || h.ISIN != ""
+	if h.Symbol != "" && !namesFuture {
+		code, _ := b.product(&h.Series, true)
+		named, known := b.validator.Product(code, b.day)
+		namesFuture = !known || !named.Class.IsOption() || named.UnderlyingSymbol != b.first.UnderlyingSymbol
 	}
-	return option.Class == trade.StockOption && !namesFuture
+	return b.first.Class == trade.StockOption && !namesFuture
 }
 
 // hedgeFuture is the one that the line names, or else the front future of an index, or an option's own future.
-func (r *reader) hedgeFuture(
-	written *line.Hedge, option *refdata.Product, legs []trade.Leg,
-) (trade.Contract, *line.Fault) {
-	s := written.Series
-	s.SaysFuture = true
+func (b *builder) hedgeFuture(s line.Series, legs []trade.Leg, mustBeOne bool) (trade.Contract, *line.Fault) {
+	r, option := b.reader, b.first
+	s.Family = line.Futures
 	if s.Symbol == "" && s.ISIN == "" {
 		s.Symbol = string(option.Future)
+		if !option.Class.IsOption() {
+			s.Symbol = string(option.Code)
+		}
 	}
 	if s.Symbol == "" && s.ISIN == "" {
 		return trade.Contract{}, line.Faultf("hedge.product", "no future is known for %s; name it after vs",
@@ -120,6 +139,9 @@ func (r *reader) hedgeFuture(
 		return contract, line.Faultf("hedge.expiry", "no future of %s is listed that late; name its month after vs",
 			contract.Product)
 	}
+	if !mustBeOne {
+		months = months[:1]
+	}
 	contract.Expiry = months[r.fork.Pick(len(months), "name the future's month after vs")]
 	return contract, nil
 }
@@ -139,60 +161,55 @@ func (r *reader) hedges(future *refdata.Expiration, option *refdata.Product, leg
 		(future.LastTradingDay >= ends || !month.IsDate())
 }
 
-// hedgeQuantity is delta × options × their point value ÷ the future's, rounded half up.
-func (r *reader) hedgeQuantity(d *line.Draft, option, future trade.Contract) (trade.Quantity, *line.Fault) {
-	optionValue := r.series(option).PointValue
-	futureValue := r.series(r.byFields(future)).PointValue
-	if optionValue == 0 || futureValue == 0 {
-		return 0, line.Faultf("hedge.quantity", "no point value is known for %s or %s; write the hedge as vs 560 @ %s",
-			option.Product, future.Product, d.Hedge.Level)
+// hedgeQuantity is as written, or else delta × options × their point value ÷ the hedge's, rounded half up.
+func (b *builder) hedgeQuantity(hedgeValue trade.Price) (trade.Quantity, *line.Fault) {
+	h := &b.d.Hedge
+	optionValue := b.pointValue(b.firstContract(&b.t))
+	switch {
+	case h.Quantity != 0:
+		return h.Quantity, nil
+	case optionValue == 0 || hedgeValue == 0:
+		return 0, line.Faultf("hedge.quantity", "no point value is known; write the hedge as vs 560 @ 5812")
 	}
-	exposure := d.Hedge.Delta.Decimal().Mul(d.Quantity.Decimal()).Mul(optionValue.Decimal())
-	quantity, err := trade.ParseQuantity(exposure.DivRound(futureValue.Decimal(), 0).String())
+	exposure := h.Delta.Decimal().Mul(b.units.Decimal()).Mul(optionValue.Decimal())
+	quantity, err := trade.ParseQuantity(exposure.DivRound(hedgeValue.Decimal(), 0).String())
 	if err != nil || quantity == 0 {
-		return 0, line.Faultf("hedge.quantity", "this delta gives no number of futures that can be entered")
+		return 0, line.Faultf("hedge.quantity", "this delta gives no hedge that can be entered")
 	}
 	return quantity, nil
 }
 
-// series has no more than the product's point value for a contract that is not listed.
-func (r *reader) series(c trade.Contract) refdata.Series {
+// pointValue is the product's for a contract that is not listed.
+func (r *reader) pointValue(c trade.Contract) trade.Price {
+	c = r.byFields(c)
 	p, listed := r.expiration(c)
 	if listed != nil {
 		if at, found := listed.Find(&c); found {
-			return listed.Series(at)
+			return listed.Series(at).PointValue
 		}
 	}
 	if p == nil {
-		return refdata.Series{}
+		return 0
 	}
-	return refdata.Series{PointValue: p.PointValue}
+	return p.PointValue
 }
 
-// isNear reports whether a level is within a quarter of a future's settlement price, or that is unknown.
-func (r *reader) isNear(future trade.Contract, level trade.Price) bool {
-	settlement := r.series(r.byFields(future)).Settlement
-	return !settlement.Known() || max(level-settlement.Value, settlement.Value-level) <= settlement.Value/4
-}
-
-// hedgeSide is what the buyer of the legs does in the future. Where their delta could have either sign, both are meant.
-func (r *reader) hedgeSide(d *line.Draft, t *trade.Trade) trade.Side {
+// hedgeSide is what the buyer of the legs does in the hedge. Where their delta could have either sign, both are meant.
+func (b *builder) hedgeSide() trade.Side {
+	t, said, named := &b.t, b.d.Hedge.Side, b.d.Clauses[0].Strategy
 	switch {
-	case d.Hedge.Side != "" && d.Side == trade.Sell:
-		return d.Hedge.Side.Opposite()
-	case d.Hedge.Side != "":
-		return d.Hedge.Side
-	case d.Strategy != nil && d.Strategy.IsT7Name:
-		listed, _ := r.validator.Snapshot().Strategies().Named(d.Strategy.Both)
-		if listed.Hedge != "" {
+	case said != "" && (t.Side != "" || t.Type != trade.Vola):
+		return relative(said, t.Side)
+	case named != nil && named.IsT7Name:
+		if listed, _ := b.validator.Snapshot().Strategies().Named(named.Both); listed.Hedge != "" {
 			return listed.Hedge
 		}
 	}
-	sign := signOfPayoff(t.Legs)
+	sign := signOfPayoff(legsOf(t))
 	if sign == 0 {
-		sign = r.signOfModel(t, d.Hedge.Delta)
+		sign = b.signOfModel()
 	}
-	if sign > 0 || sign == 0 && r.fork.Either("say vs buy or vs sell, since the delta could have either sign") {
+	if sign > 0 || sign == 0 && b.fork.Either("say vs buy or vs sell, since the delta could have either sign") {
 		return trade.Sell
 	}
 	return trade.Buy
@@ -238,17 +255,16 @@ func signOfPayoff(legs []trade.Leg) int {
 }
 
 // signOfModel is the sign of the model's delta, or 0 where the desk's own model could well have the other.
-func (r *reader) signOfModel(t *trade.Trade, stated trade.Price) int {
+func (b *builder) signOfModel() int {
 	// The model must be clear of zero, and the stated delta with the other sign must be far from it.
 	const clearOfZero, farApart = trade.One * 2 / 100, trade.One * 8 / 100
-	// The check values the legs at the hedge's price, whatever the hedge's side.
-	hedge := *t.Hedge
-	hedge.Side = trade.Buy
-	probe := trade.Trade{Legs: t.Legs, Hedge: &hedge, Market: t.Market, Quantity: t.Quantity, Price: t.Price}
-	delta := r.validator.Check(&probe, r.market, r.at).Fair.Delta
-	size := max(delta, -delta)
-	if size < clearOfZero || size+stated < farApart {
+	worth, _ := b.validator.Value(&b.t, b.market, b.at)
+	stated := b.d.Hedge.Delta
+	if b.t.Hedge != nil && stated == 0 {
+		stated = b.deltaOf(&b.t, b.d.Hedge.Quantity, b.pointValue(b.t.Hedge.Contract))
+	}
+	if abs(worth.Delta) < clearOfZero || abs(worth.Delta)+stated < farApart {
 		return 0
 	}
-	return cmp.Compare(delta, 0)
+	return cmp.Compare(worth.Delta, 0)
 }

@@ -79,7 +79,8 @@ func readsBack(t *testing.T, resolver *Resolver, at time.Time, want *trade.Trade
 	t.Helper()
 	text := line.Format(want)
 	again := resolver.Line(text, at, table.Options{})
-	if again.Fault != nil || notation(&again.Trade) != notation(want) {
+	// A random price may be another's shorthand, and the read-back then says so.
+	if again.Fault != nil || notation(&again.Trade) != notation(want) && !strings.Contains(again.Notes, " is taken as ") {
 		t.Errorf("%s\nwritten as %s\nreads as %s, %+v", notation(want), text, notation(&again.Trade), again.Fault)
 	}
 }
@@ -90,6 +91,9 @@ func notation(t *trade.Trade) string {
 	var legs []string
 	for _, leg := range t.Legs {
 		legs = append(legs, fmt.Sprint(sign[leg.Side], leg.Ratio, " ", contractNotation(leg.Contract)))
+		if leg.Price.Valid {
+			legs[len(legs)-1] += " =" + leg.Price.String()
+		}
 	}
 	parts := []string{fmt.Sprintf("%s %s @%s %s%s", t.Side, t.Quantity, t.Price, contractNotation(t.Contract),
 		strings.Join(legs, ", "))}
@@ -106,7 +110,7 @@ func notation(t *trade.Trade) string {
 	}
 	add(t.SharePrice != 0, "share %s", t.SharePrice)
 	if t.Market != nil {
-		add(true, "mkt %s", t.Market.Last)
+		add(true, "mkt %s %s", t.Market.Expiry, t.Market.Last)
 	}
 	add(t.Type != "", "type %s", t.Type)
 	if r := t.Reference; r != nil {
@@ -116,9 +120,16 @@ func notation(t *trade.Trade) string {
 		}
 		add(true, "reference %s %s %s %s %s", r.Kind, r.Side, r.ISIN, r.Currency, amount)
 	}
+	if o := t.Option; o != nil {
+		add(true, "option %s", notation(&trade.Trade{Side: o.Side, Quantity: o.Quantity, Contract: o.Contract, Legs: o.Legs}))
+	}
+	add(t.IndexLevel != 0, "index %s", t.IndexLevel)
+	for _, party := range t.Sides {
+		add(true, "party %s%s %s", sign[party.Side], party.Quantity, party.Account)
+	}
 	add(t.ID != "", "id %s", t.ID)
 	add(t.Account != "", "account %s", t.Account)
-	return strings.Join(strings.Fields(strings.Join(parts, "; ")), " ")
+	return strings.Join(strings.Fields(strings.ReplaceAll(strings.Join(parts, "; "), " ;", ";")), " ")
 }
 
 func contractNotation(c trade.Contract) string {

@@ -10,13 +10,21 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// IsSymbol is for line.Names.
-func (r *reader) IsSymbol(words string) bool { return r.isCode(words) || len(r.aliased(words)) > 0 }
+// Symbol is for line.Names.
+func (r *reader) Symbol(words string) (is, goesOn bool) {
+	s := r.allSymbols().words[key(words)]
+	if s == nil || words[0] == '-' || words[len(words)-1] == '-' {
+		return false, false
+	}
+	return s.isCode || len(s.products) > 0, s.goesOn
+}
 
-// IsStrategy is for line.Names.
-func (r *reader) IsStrategy(word string) bool {
-	_, found := r.validator.Snapshot().Strategies().Named(word)
-	return found
+// Strategy is for line.Names.
+func (r *reader) Strategy(word string) *line.Strategy {
+	if s := r.allSymbols().words[key(word)]; s != nil {
+		return s.strategy
+	}
+	return nil
 }
 
 // Field is for line.Names.
@@ -28,8 +36,6 @@ func (r *reader) Field(header string) (path string, ok bool) {
 	return column.Name, ok
 }
 
-func (r *reader) isCode(word string) bool { return r.Listed(trade.ProductCode(strings.ToUpper(word))) }
-
 func (r *reader) allSymbols() *symbols {
 	if r.symbols == nil {
 		r.symbols = symbolsOf(r.validator, r.day)
@@ -37,11 +43,46 @@ func (r *reader) allSymbols() *symbols {
 	return r.symbols
 }
 
-func (r *reader) aliased(name string) []trade.ProductCode { return r.allSymbols().products[key(name)] }
+func (r *reader) aliased(name string) []trade.ProductCode {
+	if s := r.allSymbols().words[key(name)]; s != nil {
+		return s.products
+	}
+	return nil
+}
 
-// product returns the product that a series names. Eurex's own code always means that very product, and a name that
-// nobody knows stays as it is, for the check to reject.
+var familyClasses = map[line.Family]string{line.Dividends: "DIVIDEND_FUTURE", line.TotalReturn: "TOTAL_RETURN_FUTURE"}
+
+// product returns the product that a series names, with the words that pick another on the same underlying.
 func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.Fault) {
+	code, fault := r.named(s, option)
+	if s.Alias != "" {
+		other, _ := r.named(&line.Series{Symbol: s.Alias, Family: s.Family}, option)
+		if other != code {
+			return "", line.Faultf("product", "product is given twice, as %.40q and %.40q", s.Symbol, s.Alias)
+		}
+	}
+	p, known := r.validator.Product(code, r.day)
+	class := familyClasses[s.Family]
+	fits := func(p *refdata.Product) bool {
+		return strings.HasSuffix(string(p.Class), class) && len(p.Expirations) > 0 &&
+			(!s.European || !isAmerican(p) && p.Class.IsOption() && weekOf(p) == 0)
+	}
+	if !known || class == "" && !(s.European && isAmerican(p)) || fits(p) {
+		return code, fault
+	}
+	family := slices.Concat(r.aliased(s.Symbol+" "+string(s.Family)),
+		r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day))
+	for _, other := range r.products(family) {
+		if fits(other) {
+			return r.ofKind([]trade.ProductCode{other.Code}, option), nil
+		}
+	}
+	return "", line.Faultf("product", "no such product is listed beside %s; write Eurex's code for it", code)
+}
+
+// named returns the product of a name. Eurex's own code always means that very product, and a name that nobody knows
+// stays as it is, for the check to reject.
+func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fault) {
 	if s.Symbol == "" {
 		code, _ := r.validator.Snapshot().ByProductISIN(s.ISIN, r.day)
 		if code == "" {
@@ -57,11 +98,11 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 	// Eurex's codes for German shares are their tickers, unless a list says otherwise.
 	german, isGerman := strings.CutSuffix(key(s.Symbol), " GR")
 	switch {
-	case r.Listed(code) && s.SaysFuture && !option:
+	case r.Listed(code) && s.Family == line.Futures && !option:
 		return r.ofKind([]trade.ProductCode{code}, option), nil
 	case r.Listed(code) && (len(named) == 0 || r.validator.Snapshot().UnderlyingOf(code, r.day) != ""):
 		return code, nil
-	case len(named) == 0 && isGerman && r.isCode(german):
+	case len(named) == 0 && isGerman && r.Listed(trade.ProductCode(german)):
 		named = []trade.ProductCode{trade.ProductCode(german)}
 	case len(named) == 0 && strings.Contains(s.Symbol, " "):
 		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",

@@ -6,9 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
@@ -25,13 +23,11 @@ type Resolver struct {
 	market    *refdata.Market
 	// symbols are those of the first day that needed any, so that a file of many days costs no more than one.
 	symbols *symbols
-	// suggested remembers the suggestion for each unknown word.
-	suggested map[string]string
 }
 
 // New returns a resolver. The market may be nil.
 func New(validator *validate.Validator, market *refdata.Market) *Resolver {
-	return &Resolver{validator: validator, market: market, suggested: map[string]string{}}
+	return &Resolver{validator: validator, market: market}
 }
 
 // reader makes one reading of one text.
@@ -50,156 +46,92 @@ func (r *Resolver) readerAt(at time.Time) *reader {
 // Line reads a whole trade as of the moment of entry, which the line's own at= replaces.
 // o.More names the fields that name=value may set.
 func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading {
-	scanning := r.readerAt(at)
-	scanning.column = o.More
-	scanned, fault := line.Scan(text, scanning)
-	reading := line.Reading{Trade: trade.Trade{ID: scanned.ID}}
+	on := r.readerAt(at)
+	on.column = o.More
+	scanned, fault := line.Scan(text, on)
 	if fault != nil {
-		return refuse(reading, fault)
+		return refusal(scanned, fault)
 	}
-	o = line.Settle([]string{text}, o)
-	onDay := r.readerAt(cmp.Or(ownMoment(scanned.Fields), at))
-	options := line.Options{Day: onDay.day, Decimal: o.Decimal, DateOrder: o.DateOrder}
-	meanings, fault := onDay.meanings(scanned, options, (*reader).trade)
+	if own := slices.IndexFunc(scanned.Fields, func(f line.Field) bool { return f.Name == "at" }); own >= 0 {
+		moment, _ := trade.ParseTime(scanned.Fields[own].Value) // the blotter reads any other form
+		on = r.readerAt(cmp.Or(moment, at))
+	}
+	options := line.Options{At: on.at, Day: on.day, Decimal: o.Decimal, DateOrder: o.DateOrder}
+	meanings, fault := on.meanings(scanned, options, (*reader).trade)
+	var suggestions []string
 	switch {
 	case fault != nil:
-		reading.Suggestions = onDay.suggestWord(text, fault)
-		return refuse(reading, fault)
+		suggestions = suggestWord(text, fault)
+		if suggestions == nil {
+			fault.Message += on.example(scanned, options)
+		}
 	case len(meanings) > 1:
 		for _, meaning := range meanings {
-			reading.Suggestions = append(reading.Suggestions, line.Format(&meaning.trade)+namedWords(scanned.Fields))
+			suggestions = append(suggestions, line.Format(&meaning.trade)+namedWords(scanned.Fields))
 		}
-		return refuse(reading, ambiguity(meanings, "the line", line.ReadBack))
+		fault = ambiguity(meanings, "the line", line.ReadBack)
+	default:
+		return on.reading(text, scanned, &meanings[0])
 	}
-	t, reason := withinLimits(&meanings[0].trade)
-	if reason != nil {
-		reading.Fault = reason
-		return reading
-	}
-	reading = line.Reading{Trade: t, Fields: scanned.Fields, ReadBack: line.ReadBack(&t)}
-	onDay.suggestProduct(text, &reading)
+	reading := refusal(scanned, fault)
+	reading.Suggestions = suggestions
 	return reading
 }
 
-func refuse(reading line.Reading, fault *line.Fault) line.Reading {
-	reading.Fault = &trade.Reason{
-		Code: trade.Malformed, Field: fault.Field, Actual: fault.Actual, Message: fault.Message,
+func (r *reader) reading(text string, scanned *line.Text, m *meaning) line.Reading {
+	reading := line.Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes()}
+	if t := &m.trade; t.ID != "" || t.Account != "" || t.Sides != nil || t.Tags != nil {
+		// Free text is held to the limits of a trade that came as JSON.
+		body, _ := json.Marshal(t) // a trade has nothing that cannot be written
+		if reading.Trade, reading.Fault = wire.ParseTrade(body); reading.Fault != nil {
+			return reading
+		}
 	}
+	r.suggestProduct(text, &reading)
+	reading.ReadBack = line.ReadBack(&reading.Trade) + reading.Notes
 	return reading
 }
 
-// ownMoment is zero unless the line has at= in ISO form.
-func ownMoment(fields []line.Field) time.Time {
-	at := slices.IndexFunc(fields, func(f line.Field) bool { return f.Name == "at" })
-	if at < 0 {
-		return time.Time{}
-	}
-	moment, _ := trade.ParseTime(fields[at].Value)
-	return moment
+func refusal(scanned *line.Text, fault *line.Fault) line.Reading {
+	reason := trade.Reason{Code: trade.Malformed, Field: fault.Field, Actual: fault.Actual, Message: fault.Message}
+	return line.Reading{Trade: trade.Trade{ID: scanned.ID}, Fault: &reason}
 }
 
-func namedWords(fields []line.Field) string {
-	var text strings.Builder
+func namedWords(fields []line.Field) (text string) {
 	for _, field := range fields {
-		text.WriteString(" " + field.Name + "=" + field.Value)
+		text += " " + field.Name + "=" + field.Value
 	}
-	return text.String()
+	return text
 }
 
-// withinLimits holds the trade to the limits of one that came as JSON.
-func withinLimits(t *trade.Trade) (trade.Trade, *trade.Reason) {
-	body, err := json.Marshal(t)
-	if err != nil {
-		return trade.Trade{}, &trade.Reason{Code: trade.Malformed, Message: err.Error()}
-	}
-	return wire.ParseTrade(body)
-}
-
-// meaning is one way to read a text, with the turns that led to it.
-type meaning struct {
-	trade trade.Trade
-	fork  *line.Fork
-}
-
-// builder turns a draft into a trade.
-type builder func(*reader, *line.Draft) (trade.Trade, *line.Fault)
-
-// meanings reads the text in every way, and returns the readings of the best standing.
-// Without any, the fault is that of the most usual way.
-func (r *reader) meanings(text *line.Text, options line.Options, build builder) ([]meaning, *line.Fault) {
-	var best []meaning
-	var bestStanding int
-	var firstFault *line.Fault
-	finished := line.Explore(func(fork *line.Fork) {
-		r.fork = fork
-		var t trade.Trade
-		draft, fault := text.Parse(options, fork)
-		if fault == nil {
-			t, fault = build(r, draft)
+// trade builds the whole trade.
+func (r *reader) trade(d *line.Draft) (trade.Trade, *line.Fault) {
+	b := builder{reader: r, d: d, t: d.Trade}
+	for _, step := range []func(*builder) *line.Fault{
+		(*builder).legs, (*builder).levels, (*builder).spellOutPrice, (*builder).hedge, (*builder).reference,
+		(*builder).vola, (*builder).parties,
+	} {
+		if fault := step(&b); fault != nil {
+			return b.t, fault
 		}
-		if fault != nil {
-			firstFault = cmp.Or(firstFault, fault)
-			return
-		}
-		standing := r.standing(&t, fork)
-		isSame := func(other meaning) bool { return reflect.DeepEqual(other.trade, t) }
-		switch {
-		case standing > bestStanding:
-			best = []meaning{{t, fork}}
-			bestStanding = standing
-		case standing == bestStanding && standing > 0 && !slices.ContainsFunc(best, isSame):
-			best = append(best, meaning{t, fork})
-		}
-	})
-	switch {
-	case !finished:
-		return nil, line.Faultf("", "the line can be read in too many ways; write a trade as %s", line.Example)
-	case len(best) == 0:
-		return nil, firstFault
 	}
-	return best, nil
+	return b.t, nil
 }
 
-// standing puts listed contracts before others, and a last resort after both. A reading of 0 does not count.
-func (r *reader) standing(t *trade.Trade, fork *line.Fork) int {
-	standing := 3
-	if fork.IsLastResort() {
-		standing = 1
-	}
-	switch {
-	case r.isListed(t):
-		return standing + 1
-	case fork.IsRare():
-		return 0
-	}
-	return standing
-}
-
-func ambiguity(meanings []meaning, subject string, inWords func(*trade.Trade) string) *line.Fault {
-	const mostShown = 4
-	var each []string
-	for i := range meanings[:min(len(meanings), mostShown)] {
-		each = append(each, fmt.Sprintf("(%d) %s", i+1, inWords(&meanings[i].trade)))
-	}
-	advice := meanings[0].fork.Advice(meanings[1].fork)
-	return line.Faultf("", "%s is ambiguous; %s. It may mean %s", subject, advice, strings.Join(each, " Or "))
-}
-
-func (r *reader) isListed(t *trade.Trade) bool {
-	isUnlisted := func(leg trade.Leg) bool { return !r.lists(leg.Contract) }
-	if len(t.Legs) == 0 {
-		return r.lists(t.Contract)
-	}
-	return !slices.ContainsFunc(t.Legs, isUnlisted)
-}
-
-func (r *reader) lists(c trade.Contract) bool {
-	_, expiration := r.expiration(c)
-	if expiration == nil || expiration.Expired() || c.Flex {
-		return false
-	}
-	_, found := expiration.Find(&c)
-	return found
+// builder turns one draft into a trade.
+type builder struct {
+	*reader
+	d *line.Draft
+	t trade.Trade
+	// first is the product of the first leg, or nil if it is unknown.
+	first *refdata.Product
+	// units is the quantity as written, to which the written price and delta refer. T7 takes whole ratios, so 2,000 of
+	// a 1x1.5 at 45 become 1,000 of a 2x3 at 90.
+	units trade.Quantity
+	// written is the price as written.
+	written trade.Price
+	// cash is the level of the shares that an EFP is traded against.
+	cash trade.Price
 }
 
 // expiration returns nil for what is not listed.
@@ -215,53 +147,6 @@ func (r *reader) expiration(c trade.Contract) (*refdata.Product, *refdata.Expira
 	return p, &p.Expirations[at]
 }
 
-// trade builds the whole trade.
-func (r *reader) trade(d *line.Draft) (t trade.Trade, fault *line.Fault) {
-	t = trade.Trade{
-		ID: d.ID, Type: d.Type, Side: d.Side, Account: d.Account, Quantity: d.Quantity, Price: d.Price.Price,
-	}
-	if d.Market.Valid {
-		t.Market = &trade.Market{Last: d.Market}
-	}
-	t.Intended = d.Intended
-	switch {
-	case len(d.Legs) > 0:
-		t.Legs, fault = r.writtenLegs(d)
-	case d.Strategy != nil || len(d.Ratio) > 0 || len(d.Expiries) > 1 || len(d.Strikes) > 1 || d.Against != nil:
-		fault = r.strategy(d, &t)
-	case d.Over != "":
-		fault = line.Faultf("", "put over and call over belong to a risk reversal, as in 5400/6200 RR put over")
-	default:
-		// The date of a flexible contract names no weekly.
-		series := d.Series
-		series.Flex = d.Flex || names(d.Fields, "flex")
-		t.Contract, fault = r.contract(&series, d.IsOption() || names(d.Fields, "strike", "put_call"))
-		t.Flex = d.Flex
-	}
-	if fault == nil && d.Currency != "" {
-		fault = r.inCurrency(&t, d.Currency)
-	}
-	if p, known := r.productOf(&t); known && len(d.MarketMonth) > 0 {
-		future, _ := r.validator.Product(cmp.Or(p.Future, p.Code), r.day)
-		t.Market.Expiry = r.expiry(future, d.MarketMonth[0], 0)
-	}
-	if fault == nil && d.Hedge != nil {
-		fault = r.hedge(d, &t)
-	}
-	if fault == nil {
-		fault = r.reference(d, &t)
-	}
-	return t, fault
-}
-
-func (r *reader) inCurrency(t *trade.Trade, written trade.Currency) *line.Fault {
-	p, known := r.productOf(t)
-	if known && p.Currency != "" && p.Currency != written {
-		return line.Faultf("price", "%s is priced in %s, not in %s", p.Code, p.Currency, written)
-	}
-	return nil
-}
-
 // firstContract is the trade's contract or its first leg's, by its fields even where the trade has only its ISIN.
 func (r *reader) firstContract(t *trade.Trade) trade.Contract {
 	if len(t.Legs) > 0 {
@@ -270,46 +155,41 @@ func (r *reader) firstContract(t *trade.Trade) trade.Contract {
 	return r.byFields(t.Contract)
 }
 
-func (r *reader) productOf(t *trade.Trade) (*refdata.Product, bool) {
-	return r.validator.Product(r.firstContract(t).Product, r.day)
-}
-
-func names(fields []line.Field, paths ...string) bool {
-	return slices.ContainsFunc(fields, func(f line.Field) bool { return slices.Contains(paths, f.Name) })
+// byFields names a contract that is known by its ISIN.
+func (r *reader) byFields(c trade.Contract) trade.Contract {
+	if c.Product == "" {
+		c, _ = r.validator.Snapshot().ByISIN(c.ISIN, r.day)
+	}
+	return c
 }
 
 // Contract reads a blotter's product or contract cell. option says that the row's other cells hold a strike or a right.
 // The contract has no expiry if the words have none.
 func (r *Resolver) Contract(words string, option bool, at time.Time) (trade.Contract, error) {
-	reader := r.readerAt(at)
-	scanned, fault := line.Scan(words, reader)
-	if fault == nil && (scanned.ID != "" || len(scanned.Fields) > 0) {
-		fault = line.Faultf("", "%.40q is no contract's name", words)
+	build := func(r *reader, d *line.Draft) (t trade.Trade, fault *line.Fault) {
+		c := &d.Clauses[0]
+		if len(d.Clauses) > 1 || c.Symbol == "" && c.ISIN == "" || c.Verb != "" || c.Strategy != nil ||
+			d.Trade.ID != "" || len(d.Fields) > 0 {
+			return t, line.Faultf("product", "write one contract, as FESX Mar27 or OESX Mar27 5800 C")
+		}
+		t.Contract, fault = r.contract(&c.Series, option || c.IsOption())
+		return t, fault
 	}
-	if fault != nil {
-		return trade.Contract{}, fault
+	on := r.readerAt(at)
+	var meanings []meaning
+	scanned, fault := line.Scan(words, on)
+	if fault == nil {
+		meanings, fault = on.meanings(scanned, line.Options{At: at, Day: on.day, ContractOnly: true}, build)
 	}
-	options := line.Options{Day: reader.day, ContractOnly: true}
-	meanings, fault := reader.meanings(scanned, options, contractBuilder(option))
 	switch {
 	case fault != nil:
-		reader.suggestWord(words, fault)
+		suggestWord(words, fault)
 		return trade.Contract{}, fault
 	case len(meanings) > 1:
 		name := func(t *trade.Trade) string { return t.Name() + "." }
 		return trade.Contract{}, ambiguity(meanings, fmt.Sprintf("%.40q", words), name)
 	}
 	return meanings[0].trade.Contract, nil
-}
-
-func contractBuilder(option bool) builder {
-	return func(r *reader, d *line.Draft) (t trade.Trade, fault *line.Fault) {
-		if len(d.Legs) > 0 || d.Symbol == "" && d.ISIN == "" {
-			return t, line.Faultf("product", "write one contract, as FESX Mar27 or OESX Mar27 5800 C")
-		}
-		t.Contract, fault = r.contract(&d.Series, option || d.IsOption())
-		return t, fault
-	}
 }
 
 // Listed reports whether a product has this code on any day.

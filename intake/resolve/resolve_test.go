@@ -29,7 +29,7 @@ func TestReadBack(t *testing.T) {
 		"sell 2000 OESX Mar27 6000c @ 100 vs 5812 35d": "Sell 2,000 at 100: sell 2,000 OESX March 2027 6000 call; " +
 			"as the hedge, buy 700 FESX December 2026 at 5812.",
 		"HFG Mar27 100 C 50 @ 4 vs 100.2 48d": "50 HFG March 2027 100 call at 4; " +
-			"as the hedge, sells 2,400 shares at 100.2; the market is at 100.2.",
+			"as the hedge, sells 2,400 shares at 100.2.",
 		"EFP buy bund Mar 500 @ 131.2 vs DE0001102382 50m": "EFP-F: Buy 500 FGBL March 2027 at 131.2; " +
 			"against a sale of the bond DE0001102382, nominal 50,000,000.",
 		"FSEX Mar27 2000 @ 5801": "2,000 FSEX March 2027 at 5801. No product FSEX is known; did you mean FESX?",
@@ -137,7 +137,7 @@ func TestContractCells(t *testing.T) {
 		{"OESX SI 20270319 CS EU P 5800 0", false, "OESX 2027-03 PUT 5800"},
 		{"FESX Mar27 2000", false, `"2000" is no part of a contract's name`},
 		{"FESX Mar27/Jun27", false, "expiry is given twice for one contract"},
-		{"sell FESX Mar27", false, `"sell" is no part of a contract's name`},
+		{"sell FESX Mar27", false, "write one contract, as FESX Mar27 or OESX Mar27 5800 C"},
 	} {
 		contract, err := resolver.Contract(each.words, each.option, demoNow)
 		got := contract.Name()

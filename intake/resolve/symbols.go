@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 	"weak"
 
 	"github.com/tesgate/tesgate/intake/line"
@@ -20,14 +21,30 @@ import (
 //go:embed aliases.csv
 var builtInAliases string
 
-// symbols maps every name of a product, other than its code, to the products that it may mean.
+// symbols are the names that a version of the reference data knows on a day.
 type symbols struct {
 	of  weak.Pointer[validate.Validator]
 	day trade.Date
-	// products is by key.
-	products map[string][]trade.ProductCode
-	// names are the keys that are worth showing and suggesting, as written, best first.
-	names []refdata.Alias
+	// words is by key.
+	words map[string]*symbol
+	// aliases are each product's other names, best first.
+	aliases map[trade.ProductCode][]string
+	// products are in the order of their codes, each with its code and name in upper case as Name.
+	products []refdata.Names
+}
+
+// symbol is what one name stands for.
+type symbol struct {
+	name string
+	// rank orders the names of listed products for suggestions, from 1.
+	rank   int
+	isCode bool
+	// products are those that it is another name for, by the first source that has it.
+	products []trade.ProductCode
+	source   int
+	strategy *line.Strategy
+	// goesOn is set where a longer name starts with it.
+	goesOn bool
 }
 
 // latestSymbols spares each request a walk through all products. It keeps no version of the reference data alive.
@@ -38,39 +55,72 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 	if latest != nil && latest.day == day && latest.of.Value() == validator {
 		return latest
 	}
-	s := &symbols{of: weak.Make(validator), day: day, products: map[string][]trade.ProductCode{}}
-	var vendors, underlyings, companies []refdata.Alias
-	for _, p := range validator.Snapshot().Names(day) {
-		code := p.Code
-		for _, name := range vendorNames(p) {
-			vendors = append(vendors, refdata.Alias{Name: name, Product: code})
-		}
-		underlyings = append(underlyings, refdata.Alias{Name: string(p.UnderlyingSymbol), Product: code})
-		companies = append(companies, refdata.Alias{Name: company(p), Product: code})
+	snapshot := validator.Snapshot()
+	s := &symbols{
+		of: weak.Make(validator), day: day, words: map[string]*symbol{}, aliases: map[trade.ProductCode][]string{},
+		products: snapshot.Names(day),
 	}
-	own := validator.Snapshot().Aliases()
-	for _, source := range [][]refdata.Alias{own, builtIn(), vendors, underlyings, companies} {
-		s.add(source)
+	var vendors, underlyings, companies []refdata.Alias
+	for i, p := range s.products {
+		for _, name := range vendorNames(p) {
+			vendors = append(vendors, refdata.Alias{Name: name, Product: p.Code})
+		}
+		underlyings = append(underlyings, refdata.Alias{Name: string(p.UnderlyingSymbol), Product: p.Code})
+		companies = append(companies, refdata.Alias{Name: company(p), Product: p.Code})
+		s.products[i].Name = string(p.Code) + " " + strings.ToUpper(p.Name)
+	}
+	ranked := 0
+	rank := func(name string) {
+		ranked++
+		if word := s.word(name); word.rank == 0 {
+			word.rank = ranked
+		}
+	}
+	for source, aliases := range [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies} {
+		for _, alias := range aliases {
+			if s.add(alias, source) && snapshot.Has(alias.Product) {
+				rank(string(alias.Product))
+				rank(alias.Name)
+			}
+		}
+	}
+	for _, code := range snapshot.Codes() {
+		s.word(string(code)).isCode = true
+		rank(string(code))
+	}
+	for _, listed := range snapshot.Strategies().All() {
+		named := &line.Strategy{Both: listed.Name, IsT7Name: true}
+		if listed.Legs[0].PutCall == "" {
+			named.Futures = listed.Name
+		}
+		s.word(listed.Name).strategy = named
 	}
 	latestSymbols.Store(s)
 	return s
 }
 
-// add takes the names that no earlier source has.
-func (s *symbols) add(source []refdata.Alias) {
-	added := map[string]bool{}
-	for _, alias := range source {
-		name := key(alias.Name)
-		_, taken := s.products[name]
-		if name == "" || taken && !added[name] || slices.Contains(s.products[name], alias.Product) {
-			continue
-		}
-		added[name] = true
-		s.products[name] = append(s.products[name], alias.Product)
-		if name != string(alias.Product) {
-			s.names = append(s.names, alias)
+func (s *symbols) word(name string) *symbol {
+	k := key(name)
+	if s.words[k] == nil {
+		s.words[k] = &symbol{name: name}
+		if space := strings.LastIndexByte(k, ' '); space > 0 {
+			s.word(k[:space]).goesOn = true
 		}
 	}
+	return s.words[k]
+}
+
+// add takes a name that no earlier source has.
+func (s *symbols) add(alias refdata.Alias, source int) bool {
+	word := s.word(alias.Name)
+	if alias.Name == "" || len(word.products) > 0 && word.source != source || slices.Contains(word.products, alias.Product) {
+		return false
+	}
+	word.products, word.source = append(word.products, alias.Product), source
+	if key(alias.Name) != string(alias.Product) {
+		s.aliases[alias.Product] = append(s.aliases[alias.Product], alias.Name)
+	}
+	return true
 }
 
 func builtIn() (aliases []refdata.Alias) {
@@ -83,7 +133,11 @@ func builtIn() (aliases []refdata.Alias) {
 
 // key is a name in upper case, with spaces for hyphens and one code for each country's exchanges.
 func key(name string) string {
-	words := strings.Fields(strings.ToUpper(strings.ReplaceAll(name, "-", " ")))
+	name = strings.ToUpper(name)
+	if !strings.ContainsAny(name, " -") {
+		return name
+	}
+	words := strings.Fields(strings.ReplaceAll(name, "-", " "))
 	if len(words) == 2 {
 		if country, ok := line.Country(words[1]); ok {
 			words[1] = country
@@ -124,4 +178,39 @@ func company(p refdata.Names) string {
 		return ""
 	}
 	return name[1]
+}
+
+// Aliases returns each product's other names on the day, best first. Treat them as read-only.
+func (r *Resolver) Aliases(at time.Time) map[trade.ProductCode][]string {
+	return r.readerAt(at).allSymbols().aliases
+}
+
+// Search returns the products that a symbol, a product ISIN or a contract's name stands for, best first, and then
+// those with the words in their code or name. It also returns the contract, if the words name one.
+func (r *Resolver) Search(words string, at time.Time) (codes []trade.ProductCode, contract trade.Contract) {
+	reader := r.readerAt(at)
+	for _, option := range []bool{false, true} {
+		found, _ := r.Contract(words, option, at) // words that name no contract may be part of a product's name
+		if found.Product == "" {
+			found.Product, _ = r.validator.Snapshot().ByProductISIN(found.ISIN, reader.day)
+		}
+		found = reader.byFields(found)
+		codes = append(codes, found.Product)
+		if !option && found.Expiry != 0 && r.Listed(found.Product) {
+			contract = found
+		}
+	}
+	var named []trade.ProductCode
+	for _, code := range append(codes, reader.aliased(words)...) {
+		if r.Listed(code) && !slices.Contains(named, code) {
+			named = append(named, code)
+		}
+	}
+	codes, words = named, strings.ToUpper(words)
+	for _, p := range reader.allSymbols().products {
+		if strings.Contains(p.Name, words) && !slices.Contains(named, p.Code) {
+			codes = append(codes, p.Code)
+		}
+	}
+	return codes, contract
 }

@@ -1,0 +1,147 @@
+package line
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// speaksOfOther takes the name before a verb. The first is the line's own side, and any other is a party to it.
+func (p *parser) speaksOfOther(name, verb, next *token) bool {
+	t := &p.draft.Trade
+	own := p.draft.Clauses[0].Verb
+	if p.subject == "" && (own == "" || name.is(whoWord) || own == trade.Side(verb.meaning)) {
+		p.subject = name.text
+	}
+	switch {
+	case strings.EqualFold(p.subject, name.text):
+		if !name.is(whoWord) {
+			p.name("account", name)
+		}
+		return false
+	case verb.is(legWord) && p.state&struck != 0, own == "":
+		p.fail("side", name, "%.40q and %.40q each have a leg; write what one side does", p.subject, name.text)
+	case name.is(whoWord):
+		if own == trade.Side(verb.meaning) && !verb.is(paidWord) {
+			p.twice("side", verb)
+		}
+	default:
+		p.partySide = p.relative(trade.Side(verb.meaning))
+		t.Sides = append(t.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
+		p.state |= inParties
+		if next.is(numberWord) {
+			p.sharer = next
+		}
+	}
+	return true
+}
+
+// relative is empty for the side opposite to the line's own, which the market may yet turn round.
+func (p *parser) relative(side trade.Side) trade.Side {
+	if side == p.draft.Clauses[0].Verb.Opposite() {
+		return ""
+	}
+	return side
+}
+
+func (p *parser) addParty(phrase []token) {
+	var name *token
+	for i := range phrase {
+		switch t := &phrase[i]; {
+		case t.is(partyWord):
+			p.partySide = trade.Side(t.meaning)
+		case t.is(counterWord):
+			p.partySide = p.relative(trade.Side(t.meaning))
+			if p.partySide != "" && p.partySide == p.draft.Clauses[0].Verb {
+				p.fail("side", t, "%.40q does not go with the line's side", t.word)
+			}
+		case t.is(nameWord | unknownWord | symbolWord):
+			name = t
+		}
+	}
+	p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
+	p.state |= inParties
+}
+
+// clearing is that of the party just named, or else of the line's own side.
+func (p *parser) clearing() *trade.Clearing {
+	if sides := p.draft.Trade.Sides; p.state&inParties != 0 {
+		return &sides[len(sides)-1].Clearing
+	}
+	return &p.draft.Trade.Clearing
+}
+
+// name takes the word after a label.
+func (p *parser) name(field string, t *token) {
+	switch member, notMember := trade.ParseMember(t.text); {
+	case field == "account":
+		set(p, field, &p.draft.Trade.Account, trade.Account(t.text), t)
+	case field == "id":
+		set(p, field, &p.draft.Trade.ID, t.text, t)
+	case notMember == nil:
+		set(p, field, &p.clearing().GiveUp, member, t)
+	default:
+		p.tag(field, t.text)
+		p.fork.Notef("%s is no member's id, so the give-up is kept only as a tag", t.text)
+	}
+}
+
+func (p *parser) tag(key, value string) {
+	tags := &p.draft.Trade.Tags
+	for i := range *tags {
+		if (*tags)[i].Key == key {
+			(*tags)[i].Value += ", " + value
+			return
+		}
+	}
+	if value != "" {
+		*tags = append(*tags, trade.Tag{Key: key, Value: value})
+	}
+}
+
+// CompleteSides adds to a trade's named parties our own side, an unnamed one where a side has nobody, and the one
+// quantity on each side that may be left out. A party that stands alone becomes the trade's own side.
+func CompleteSides(t *trade.Trade) *Fault {
+	isOwn := func(p trade.Party) bool {
+		return p.Side == cmp.Or(t.Side, p.Side) && (t.Account == "" && t.Side != "" || p.Account == t.Account)
+	}
+	if !slices.ContainsFunc(t.Sides, isOwn) && t.Side != "" {
+		t.Sides = slices.Insert(t.Sides, 0, trade.Party{Side: t.Side, Account: t.Account})
+	}
+	if only := t.Sides[0]; len(t.Sides) == 1 && cmp.Or(t.Account, only.Account) == only.Account &&
+		cmp.Or(only.Quantity, t.Quantity) == t.Quantity {
+		t.Side, t.Account, t.Clearing, t.Sides = only.Side, only.Account, t.Clearing.Or(only.Clearing), nil
+		return nil
+	}
+	if t.Clearing != (trade.Clearing{}) {
+		own := slices.IndexFunc(t.Sides, isOwn)
+		if own < 0 {
+			return Faultf("sides", "write a give-up, open or close straight after the party that it belongs to")
+		}
+		t.Sides[own].Clearing, t.Clearing = t.Sides[own].Clearing.Or(t.Clearing), trade.Clearing{}
+	}
+	for _, side := range []trade.Side{trade.Buy, trade.Sell} {
+		if !slices.ContainsFunc(t.Sides, func(p trade.Party) bool { return p.Side == side }) {
+			t.Sides = append(t.Sides, trade.Party{Side: side})
+		}
+		rest := t.Quantity
+		var open []*trade.Party
+		for i := range t.Sides {
+			if party := &t.Sides[i]; party.Side == side && party.Quantity == 0 {
+				open = append(open, party)
+			} else if party.Side == side {
+				rest -= party.Quantity
+			}
+		}
+		if len(open) > 1 || (len(open) == 1) != (rest > 0) || rest < 0 {
+			return Faultf("sides", "the %sers' parts must add up to %s; write each after its name",
+				strings.ToLower(string(side)), t.Quantity)
+		}
+		for _, party := range open {
+			party.Quantity = rest
+		}
+	}
+	return nil
+}

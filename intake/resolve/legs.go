@@ -1,0 +1,358 @@
+package resolve
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// part is what one clause says of the legs from one place up to another.
+type part struct {
+	*line.Clause
+	from, to int
+}
+
+// legs gives the trade its contract or its legs, its quantity, its side and its price.
+func (b *builder) legs() *line.Fault {
+	t := &b.t
+	parts, restated, fault := b.parts()
+	if fault != nil {
+		return fault
+	}
+	b.first, _ = b.validator.Product(b.firstContract(t).Product, b.day)
+	if fault := b.sizes(parts, restated); fault != nil {
+		return fault
+	}
+	if fault := b.prices(parts, restated); fault != nil {
+		return fault
+	}
+	if fault := b.sides(parts, restated); fault != nil {
+		return fault
+	}
+	if leg := t.Legs[0]; len(t.Legs) == 1 && leg.Side == trade.Buy && leg.Ratio == 1 {
+		t.Contract, t.Legs = leg.Contract, nil
+	}
+	return b.net()
+}
+
+// parts builds each clause's legs, with their ratios in hundredths. A clause that names a leg of an earlier strategy,
+// as "buy the put" does, restates it.
+func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
+	clauses := b.d.Clauses
+	var before line.Series
+	if named := slices.IndexFunc(clauses, func(c line.Clause) bool { return c.Symbol != "" }); named > 0 {
+		before.Symbol = clauses[named].Symbol
+	}
+	for i := range clauses {
+		c := &clauses[i]
+		lacksStrike := len(c.Strikes) == 0 && before.IsOption() && c.ISIN == ""
+		if i > 0 && c.Strategy == nil && (lacksStrike || parts[0].to > 1 && !c.Against) {
+			if at, found := b.picks(&c.Series); found {
+				restated = append(restated, part{c, at, at + 1})
+				continue
+			}
+		}
+		if lacksStrike {
+			return nil, nil, line.Faultf("strike", "strike is missing from a leg")
+		}
+		inherit(&c.Series, &before)
+		legs, fault := b.clauseLegs(c)
+		if fault != nil {
+			return nil, nil, fault
+		}
+		parts = append(parts, part{c, len(b.t.Legs), len(b.t.Legs) + len(legs)})
+		b.t.Legs = append(b.t.Legs, legs...)
+		before = c.Series
+	}
+	return parts, restated, nil
+}
+
+func inherit(s, before *line.Series) {
+	isBareISIN := s.ISIN != "" && len(s.Expiries) == 0
+	if s.Symbol == "" && s.ISIN == "" {
+		s.Symbol, s.ISIN, s.Family, s.European = before.Symbol, before.ISIN, before.Family, before.European
+	}
+	if len(s.Expiries) == 0 && s.Week == 0 && !isBareISIN {
+		s.Expiries, s.Week, s.Flex = before.Expiries, before.Week, s.Flex || before.Flex
+	}
+}
+
+// picks finds the first leg that has all that the series gives, if all such legs are on one side.
+func (b *builder) picks(s *line.Series) (at int, found bool) {
+	for i, leg := range slices.Backward(b.t.Legs) {
+		right, strike, month := s.Right, leg.Strike, trade.NewExpiry(leg.Expiry.Month())
+		if len(s.Strikes) > 0 {
+			right, strike = cmp.Or(s.Strikes[0].Right, right), s.Strikes[0].Price
+		}
+		if len(s.Expiries) > 0 {
+			p, _ := b.expiration(leg.Contract)
+			month = trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month())
+		}
+		code := leg.Product
+		if s.Symbol != "" {
+			code, _ = b.product(s, leg.PutCall != "")
+		}
+		if cmp.Or(right, leg.PutCall) != leg.PutCall || strike != leg.Strike || code != leg.Product ||
+			month != trade.NewExpiry(leg.Expiry.Month()) {
+			continue
+		}
+		if found && b.t.Legs[at].Side != leg.Side {
+			return 0, false
+		}
+		at, found = i, true
+	}
+	return at, found
+}
+
+// sizes counts each leg's contracts, and then finds the quantity and the whole ratios.
+func (b *builder) sizes(parts, restated []part) *line.Fault {
+	const mostRatio = 99
+	misfit := line.Faultf("quantity", "the legs' sizes do not fit together; give one for each leg, or one for all")
+	var sizes []trade.Quantity
+	for _, p := range parts {
+		if p.Quantity != 0 {
+			sizes = append(sizes, p.Quantity)
+		}
+	}
+	b.units = b.t.Quantity
+	each := trade.Quantity(1)
+	switch {
+	case len(sizes) <= 1 && (b.units == 0 || len(sizes) == 0):
+		for _, p := range slices.Concat(parts, restated) {
+			b.units = cmp.Or(b.units, p.Quantity)
+		}
+		sizes = slices.Repeat([]trade.Quantity{b.units}, len(parts))
+	case len(sizes) != len(parts):
+		return misfit
+	case b.units != 0 && slices.Max(sizes) <= mostRatio:
+		each = b.units
+	case b.units == 0:
+		b.units = line.CommonDivisor(sizes...)
+		if b.units != sizes[0] && !b.fork.Either("write the legs' ratio, as in +2 5800C -3 6000C 1000x") {
+			b.units = sizes[0]
+		}
+	case b.units != sizes[0] && b.units != line.CommonDivisor(sizes...):
+		return misfit
+	}
+	b.t.Quantity = b.units
+	for i, p := range parts {
+		for at := p.from; at < p.to; at++ {
+			leg := &b.t.Legs[at]
+			if leg.Ratio *= sizes[i] * each; leg.Ratio%100 != 0 || leg.Ratio == 0 {
+				return line.Faultf("quantity", "%s of this ratio is no whole number of contracts in each leg", b.units)
+			}
+			leg.Ratio /= 100
+			b.t.Quantity = line.CommonDivisor(b.t.Quantity, leg.Ratio)
+		}
+	}
+	if slices.ContainsFunc(restated, func(p part) bool {
+		return p.Quantity != 0 && p.Quantity != b.units && p.Quantity != b.t.Legs[p.from].Ratio &&
+			p.Quantity*b.units != b.t.Legs[p.from].Ratio
+	}) {
+		return misfit
+	}
+	for i := range b.t.Legs {
+		b.t.Legs[i].Ratio /= b.t.Quantity
+	}
+	return nil
+}
+
+// prices tells the legs' prices from the net. A price that stands alone is the net, wherever it stands.
+func (b *builder) prices(parts, restated []part) *line.Fault {
+	d, legs := b.d, b.t.Legs
+	priced := slices.DeleteFunc(slices.Concat(parts, restated), func(p part) bool { return !p.Price.Valid })
+	for _, p := range priced {
+		switch {
+		case (len(priced) == 1 || p.to-p.from == len(legs)) && !d.Net.Valid:
+			d.Net = p.Price
+		case p.to-p.from > 1 || len(legs) == 1 || legs[p.from].Price.Valid:
+			return line.Faultf("price", "price is given twice; give one for all, or one for each leg")
+		default:
+			legs[p.from].Price = p.Price
+		}
+	}
+	var listed []trade.Price
+	for _, c := range d.Clauses {
+		listed = append(listed, c.LegPrices...)
+	}
+	if len(listed) > 0 && (len(listed) != len(legs) || len(legs) == 1) {
+		return line.Faultf("price", "the line has %d prices for its legs, and %d legs", len(listed), len(legs))
+	}
+	if len(listed) > 0 {
+		for i, at := range writtenOrder(parts, legs) {
+			legs[at].Price = trade.Some(listed[i])
+		}
+	}
+	_, complete := netOfLegs(legs)
+	switch {
+	case complete || len(listed) == 0 && len(priced) <= 1 && !slices.ContainsFunc(legs, hasPrice):
+	case !d.Net.Valid:
+		return line.Faultf("price", "price is missing for a leg; write each leg with its price, or give the net")
+	default:
+		for i := range legs {
+			legs[i].Price = trade.NullPrice{}
+		}
+		b.fork.Notef("The line does not give each leg its price, so only the net is checked")
+	}
+	return nil
+}
+
+func hasPrice(leg trade.Leg) bool { return leg.Price.Valid }
+
+// writtenOrder returns the legs' places as their strikes or months are written, or nil if two share both.
+func writtenOrder(parts []part, legs []trade.Leg) (order []int) {
+	for _, p := range parts {
+		for at := p.from; at < p.to; at++ {
+			order = append(order, at)
+		}
+		written := func(at int) int {
+			return slices.IndexFunc(p.Strikes, func(s line.Strike) bool { return s.Price == legs[at].Strike })
+		}
+		compare := func(a, b int) int { return cmp.Or(written(a)-written(b), int(legs[a].Expiry-legs[b].Expiry)) }
+		slices.SortFunc(order[p.from:], compare)
+		for at := p.from + 1; at < p.to; at++ {
+			if compare(order[at-1], order[at]) == 0 {
+				return nil
+			}
+		}
+	}
+	return order
+}
+
+// netOfLegs is false unless each leg has a price, and their sum is one.
+func netOfLegs(legs []trade.Leg) (trade.Price, bool) {
+	var sum decimal.Decimal
+	for _, leg := range legs {
+		if !leg.Price.Valid {
+			return 0, false
+		}
+		sum = sum.Add(leg.Price.Price.Decimal().Mul(decimal.NewFromInt(signed(leg))))
+	}
+	net, err := trade.ParsePrice(sum.String())
+	return net, err == nil && len(legs) > 0
+}
+
+func turn(legs []trade.Leg) {
+	for i := range legs {
+		legs[i].Side = legs[i].Side.Opposite()
+	}
+}
+
+// relative is Buy where two sides agree. No side counts as Buy.
+func relative(a, b trade.Side) trade.Side {
+	if (a == trade.Sell) == (b == trade.Sell) {
+		return trade.Buy
+	}
+	return trade.Sell
+}
+
+// sides turns the legs so that their buyer is who pays the price, and then finds whether that is the line's own side.
+func (b *builder) sides(parts, restated []part) *line.Fault {
+	t, first := &b.t, parts[0]
+	// does holds what the line's own side does in some legs.
+	does := map[int]trade.Side{}
+	bySigns := first.Sign != "" && (len(parts) > 1 || b.d.Trade.Quantity != 0)
+	side := cmp.Or(first.Sign, first.Verb)
+	for i, p := range parts {
+		said := cmp.Or(p.Sign, p.Verb)
+		switch {
+		case bySigns && p.Sign != "":
+			side, t.Side = p.Sign, cmp.Or(t.Side, p.Verb)
+		case bySigns, p.Sign != "" && p.Verb == p.Sign.Opposite(), i > 0 && said == "" && !p.Against && !p.Also:
+			return line.Faultf("side", "a leg has no side, or two; write legs with signs, as in +1 5800C -1 6000C")
+		case i == 0 && len(parts) == 1:
+			t.Side, side = said, trade.Buy
+		case said != "" && (i == 0 || !p.Against || len(does) > 0):
+			does[p.from] = relative(said, t.Legs[p.from].Side)
+			side = relative(said, cmp.Or(first.Sign, first.Verb))
+		case p.Against:
+			side = trade.Sell
+			if said != "" {
+				does[p.from] = relative(said, t.Legs[p.from].Side)
+			}
+		case i == 0:
+			side = trade.Buy
+		}
+		if side == trade.Sell {
+			turn(t.Legs[p.from:p.to])
+		}
+	}
+	if bySigns && b.d.Trade.Quantity == 0 {
+		t.Side = cmp.Or(t.Side, trade.Buy)
+	}
+	named := -1
+	for _, p := range slices.Backward(restated) {
+		if said := cmp.Or(p.Sign, p.Verb); said != "" {
+			does[p.from], named = said, p.from
+		}
+	}
+	isOpen := len(parts) > 1 && !bySigns || first.Strategy != nil && first.Strategy.NeedsOver
+	if fault := b.orient(isOpen, named, len(parts) == 1); fault != nil {
+		return fault
+	}
+	for at, said := range does {
+		own := relative(said, t.Legs[at].Side)
+		if t.Side == own.Opposite() {
+			return line.Faultf("side", "the sides of the legs contradict each other or the strategy's name")
+		}
+		t.Side = own
+	}
+	return nil
+}
+
+// orient turns the legs round where the line says which is over. Where it leaves open who pays, the market may tell.
+func (b *builder) orient(isOpen bool, named int, isReversal bool) *line.Fault {
+	const advice = "say put over or call over, or debit or credit"
+	d, legs := b.d, b.t.Legs
+	if isOpen && named >= 0 && legs[named].Side == trade.Sell {
+		turn(legs)
+	}
+	net, priced := netOfLegs(legs)
+	turned := false
+	switch {
+	case d.Over.Right != "" || len(d.Over.Expiries) > 0:
+		at, found := b.picks(&d.Over)
+		if !found || !slices.ContainsFunc(legs, func(leg trade.Leg) bool { return leg.Side != legs[at].Side }) {
+			return line.Faultf("", "what is over must be one side of the legs, as in 5400/6200 RR put over")
+		}
+		turned = legs[at].Side == trade.Sell
+	case !isOpen:
+	case priced:
+		turned = d.Net.Valid && (net < 0) != (d.Net.Price < 0) || !d.Net.Valid && net < 0 && legs[0].PutCall != ""
+	case isReversal && named < 0:
+		turned = !b.fork.Either(advice)
+	case d.Premium == "" && d.Net.Price != 0:
+		turned = b.fork.Rarely(advice)
+	}
+	if turned {
+		turn(legs)
+	}
+	return nil
+}
+
+// net makes the price the buyer's, and that of the whole ratios: a buyer's credit and a seller's debit are below zero.
+func (b *builder) net() *line.Fault {
+	d, t := b.d, &b.t
+	if !d.Net.Valid {
+		t.Price, _ = netOfLegs(t.Legs)
+		b.written = t.Price
+		return nil
+	}
+	b.written = d.Net.Price
+	if d.Premium == trade.Sell && t.Side == "" && !b.fork.Either("say buy or sell") {
+		t.Side = trade.Sell
+	}
+	if d.Premium != "" && b.written > 0 && relative(d.Premium, t.Side) == trade.Sell {
+		b.written = -b.written
+	}
+	scale := trade.Price(b.units / t.Quantity)
+	if abs(b.written) > trade.MaxPrice/scale {
+		return line.Faultf("price", "price is too large for this ratio")
+	}
+	t.Price = b.written * scale
+	return nil
+}
