@@ -136,6 +136,7 @@ func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
 	p.press("Book what is listed")
 	p.see("dialog", "To confirm: 1 trade", "To record: 1 trade")
 	p.keys(kb.Enter)
+	p.see("#toast", "2 trades booked")
 	p.see("#extract-note", "Every trade agrees")
 	p.see("#agreement", "2 of 3 trades")
 	wantOpen(t, g)

@@ -1,7 +1,5 @@
-// @ts-check
 // The table of limits and their use today, the fullest account first.
 
-/** @import {Account, Limit} from './types.js' */
 import { call } from './api.js';
 import { badge, el, nothing, rowButton, table } from './dom.js';
 import { abridged, counted, grouped } from './format.js';
@@ -12,6 +10,8 @@ import { may } from './session.js';
 
 const mostShown = 100;
 const nearlyUsed = 80;
+const numbers = { 'Trade limit': 'number', 'Daily limit': 'number', Bought: 'number', Sold: 'number' };
+const columns = { Account: '', Covers: '', ...numbers, Used: '', '': '' };
 
 /** @param {Account} account */
 const fullest = (account) => Math.max(0, ...account.limits.map((limit) => limit.used?.percent ?? 0));
@@ -87,9 +87,8 @@ function rows(a) {
 export function accountTable({ firm, accounts }, search) {
   const found = accounts.filter(({ account = '' }) => account.toUpperCase().includes(search.toUpperCase()));
   const shown = [...(search ? [] : [firm]), ...found.slice(0, mostShown)];
-  const headings = ['Account', 'Covers', '#Trade limit', '#Daily limit', '#Bought', '#Sold', 'Used', ''];
   return [
-    shown.length > 0 && table(headings, shown.flatMap(rows)),
+    shown.length > 0 && table(columns, shown.flatMap(rows)),
     found.length === 0 && nothing(search ? 'No account matches.' : 'No account is set up, so nothing can be reserved.'),
     found.length > mostShown &&
       nothing(`These are the fullest ${mostShown} of ${counted(found.length, 'account')}. Search for the others.`),

@@ -1,12 +1,11 @@
-// @ts-check
 // The buttons and keys of the ticket, with the questions that some of them ask.
 
 /** @import {Booking, Outcome, TicketMachine} from './machine.js' */
 /** @import {TicketView} from './ticket.js' */
 import { described, fate } from './booking.js';
-import { changesText } from './changes.js';
 import { ask } from './dialog.js';
 import { button, draw, el, find } from './dom.js';
+import { changesText } from './draft.js';
 import { findingList, reasonList } from './finding.js';
 import { sentence, tradeText } from './format.js';
 import { readBack } from './readback.js';

@@ -1,44 +1,27 @@
-// @ts-check
 // How often tesgate and T7 agreed, and what their disagreements say of the figures.
 
-/** @import {Agreement, Disagreement} from './types.js' */
 import { call } from './api.js';
-import { button, el, find, nothing, table, valuesOf } from './dom.js';
+import { button, el, find, nothing, small, table, tile, valuesOf } from './dom.js';
 import { counted, dayText, grouped, sentence, words } from './format.js';
 import { panel } from './panel.js';
 import { showStory } from './story.js';
 
 const mostIds = 3;
 
-/** @param {string} term @param {string} value @param {string} note */
-const tile = (term, value, note) =>
-  el('div', {}, el('dt', {}, term), el('dd', 'value', value), el('dd', 'muted', note));
+const columns = { T7: 'tight', Product: 'name', Rule: '', Trades: 'number', 'What it implies': '' };
 
-/** @param {Disagreement} d */
-const row = (d) =>
-  el(
-    'tr',
-    {},
-    el('td', 'tight', d.t7 === 'TOOK' ? 'T7 took it' : 'T7 refused it'),
-    el('td', 'name', d.product),
-    el('td', {}, d.code && words(d.code)),
-    el(
-      'td',
-      'number',
-      grouped(d.trades),
-      Boolean(d.doubtful) && el('small', {}, `${grouped(d.doubtful ?? 0)} in doubt`),
-    ),
-    el(
-      'td',
-      {},
-      d.implies && el('p', {}, sentence(d.implies)),
-      el(
-        'p',
-        'ids',
-        d.ids.slice(0, mostIds).map((id) => button(id, () => showStory(id), 'link')),
-      ),
-    ),
-  );
+/** @param {Disagreement} d @returns {Cells} */
+function row(d) {
+  const ids = d.ids.slice(0, mostIds).map((id) => button(id, () => showStory(id), 'link'));
+  return [
+    `${d.t7} ${d.product} ${d.code}`,
+    d.t7 === 'TOOK' ? 'T7 took it' : 'T7 refused it',
+    d.product,
+    d.code && words(d.code),
+    [grouped(d.trades), d.doubtful ? small(`${grouped(d.doubtful)} in doubt`) : null],
+    [d.implies && el('p', {}, sentence(d.implies)), el('p', 'ids', ids)],
+  ];
+}
 
 /** @param {Agreement} a */
 function show(a) {
@@ -54,8 +37,7 @@ function show(a) {
       tile('T7 refused, accepted here', grouped(a.t7_refused), "released with T7's words"),
       tile('No word from T7', grouped(a.unanswered), 'not counted'),
     ),
-    a.disagreements.length > 0 &&
-      table(['T7', 'Product', 'Rule', '#Trades', 'What it implies'], a.disagreements.map(row)),
+    a.disagreements.length > 0 && table(columns, a.disagreements.map(row)),
     a.archived?.length ? nothing(`Archived, and left out: ${a.archived.join(', ')}.`) : null,
   ];
 }

@@ -1,7 +1,5 @@
-// @ts-check
 // Calls the gateway. Paths are relative, so the page also works behind a proxy's prefix.
 
-/** @import {Problem} from './types.js' */
 import { sentence } from './format.js';
 import { recall } from './storage.js';
 

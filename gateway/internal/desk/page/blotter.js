@@ -1,11 +1,8 @@
-// @ts-check
 // Has the gateway check a blotter with its corrections, and saves it with its verdicts. A row opens on the ticket, and
 // the fields that are edited there lie over the untouched file. No blotter is dropped while a correction is unsaved.
 
-/** @import {Fields} from './machine.js' */
 /** @import {Sheet} from './sheet.js' */
 /** @import {TicketView} from './ticket.js' */
-/** @import {Blotter} from './types.js' */
 import { Failure, Turns, call, errorText, request } from './api.js';
 import { button, download, draw, el, find } from './dom.js';
 import { fieldsOf, shownFields } from './draft.js';

@@ -1,7 +1,5 @@
-// @ts-check
 // What ends a reservation: it is confirmed or released. Each dialog follows the trade while it is open.
 
-/** @import {Reservation} from './types.js' */
 import { ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { rowButton } from './dom.js';

@@ -1,4 +1,3 @@
-// @ts-check
 // Gives an input a list to pick from, as WAI-ARIA's combobox pattern describes.
 
 import { Turns } from './api.js';

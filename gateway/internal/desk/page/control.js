@@ -1,7 +1,5 @@
-// @ts-check
 // The control for one field of the ticket. Its inputs are named by the field's path.
 
-/** @import {Fields} from './machine.js' */
 /** @import {Field} from './layout.js' */
 import { combo } from './combo.js';
 import { el } from './dom.js';

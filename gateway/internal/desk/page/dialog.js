@@ -1,7 +1,5 @@
-// @ts-check
 // Questions that need an answer before anything happens.
 
-/** @import {Child} from './dom.js' */
 import { Turns, errorText, failureText } from './api.js';
 import { button, draw, el, valuesOf } from './dom.js';
 import { words } from './format.js';

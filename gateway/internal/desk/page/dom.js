@@ -1,7 +1,4 @@
-// @ts-check
 // Builds elements. A string only ever becomes a text node or an attribute's value, never markup.
-
-/** @typedef {Node|string|false|null|undefined} Child */
 
 /** @param {(Child|Child[])[]} children */
 const present = (children) => /** @type {(Node|string)[]} */ (children.flat().filter(Boolean));
@@ -118,21 +115,29 @@ export function arrange(parent, children) {
 }
 
 /**
- * @param {string[]} headings one that starts with # stands over numbers
- * @param {HTMLTableRowElement[]} rows
+ * @param {Record<string, string>} columns the class of each, by its heading
+ * @param {(Cells|HTMLTableRowElement)[]} rows
  */
-export function table(headings, rows) {
-  const cells = headings.map((text) =>
-    el('th', { scope: 'col', class: text.startsWith('#') && 'number' }, text.replace('#', '')),
-  );
-  return el('div', 'scrolls', el('table', {}, el('thead', {}, el('tr', {}, cells)), el('tbody', {}, rows)));
+export function table(columns, rows) {
+  const classes = Object.values(columns);
+  const headings = Object.keys(columns).map((text, i) => el('th', { scope: 'col', class: classes[i] }, text));
+  /** @param {Cells} row */
+  const built = ([key, ...cells]) =>
+    el('tr', { 'data-key': key }, ...cells.map((cell, i) => el('td', classes[i], cell)));
+  const body = rows.map((row) => (Array.isArray(row) ? built(row) : row));
+  return el('div', 'scrolls', el('table', {}, el('thead', {}, el('tr', {}, headings)), el('tbody', {}, body)));
 }
+
+/** @param {...(Child|Child[])} content */
+export const small = (...content) => el('small', {}, ...content);
+
+/** @param {string} term @param {string} value @param {Child|Child[]} note */
+export const tile = (term, value, note, attributes = {}) =>
+  el('div', attributes, el('dt', {}, term), el('dd', 'value', value), el('dd', 'muted', note));
 
 /** @param {HTMLFormElement} form */
 export const valuesOf = (form) =>
   Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
-
-/** @typedef {'good'|'bad'|'warn'|'doubt'|'slip'|'plain'} Tone */
 
 /** @param {Tone} tone @param {string} text */
 export const badge = (tone, text) => el('span', `badge ${tone}`, text);

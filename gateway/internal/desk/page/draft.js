@@ -1,9 +1,6 @@
-// @ts-check
 // A ticket as typed: text by path, such as legs[1].price. A reason's field is such a path too.
 
-/** @import {Fields} from './machine.js' */
-/** @import {Trade} from './types.js' */
-import { expiryText, grouped, instantOf, isAmount, wallClock } from './format.js';
+import { capitalised, expiryText, fieldName, grouped, instantOf, isAmount, valueText, wallClock } from './format.js';
 import { today } from './session.js';
 
 /** @param {unknown} value a trade, or the part of one at path @returns {[string, string][]} values by path */
@@ -43,6 +40,21 @@ export const changedFields = (before, after) =>
       .filter((path) => (before[path] ?? '') !== (after[path] ?? ''))
       .map((path) => [path, after[path] ?? '']),
   );
+
+const mostChanges = 5;
+
+/** The fields of another trade on the same terms. @param {Trade} trade */
+export const termsOf = ({ id, replaces, at, tes_id, intended, ...terms }) => fieldsOf(terms);
+
+/** Such as "Quantity 2,501 → 3,000". @param {Trade} before @param {Trade} after */
+export function changesText(before, after) {
+  const old = termsOf(before);
+  const changes = Object.entries(changedFields(old, termsOf(after))).map(([path, value]) =>
+    [fieldName(path), valueText(path, old[path] ?? '') || 'none', '→', valueText(path, value) || 'none'].join(' '),
+  );
+  const more = changes.length > mostChanges ? `, and ${changes.length - mostChanges} more` : '';
+  return capitalised(changes.slice(0, mostChanges).join(', ')) + more;
+}
 
 /** @param {Fields} draft @param {string} prefix */
 export const hasAny = (draft, prefix) => Object.keys(draft).some((path) => path.startsWith(prefix));

@@ -1,9 +1,7 @@
-// @ts-check
 // A journal entry in words.
 
-/** @import {Correction, Entry, Reason, Trade} from './types.js' */
-import { changesText } from './changes.js';
 import { badge } from './dom.js';
+import { changesText } from './draft.js';
 import { capitalised, contractText, counted, words } from './format.js';
 import { limitChanges } from './limit.js';
 import { proposalLines } from './proposals.js';

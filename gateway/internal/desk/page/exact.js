@@ -1,4 +1,3 @@
-// @ts-check
 // Arithmetic on prices, in whole units of 1e-8 as the gateway does it.
 
 const decimals = 8;

@@ -1,7 +1,5 @@
-// @ts-check
 // Lines to try, made from the day's own contracts and settlement prices.
 
-/** @import {Listing} from './types.js' */
 import { priceText, units } from './exact.js';
 import { expiryText } from './format.js';
 import { listing } from './picks.js';

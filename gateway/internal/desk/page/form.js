@@ -1,9 +1,7 @@
-// @ts-check
 // The ticket's form: it shows fields, and reports what the user makes of them.
 
 /** @import {Control} from './control.js' */
 /** @import {Field, FieldRow} from './layout.js' */
-/** @import {Fields} from './machine.js' */
 import { controlFor } from './control.js';
 import { arrange, button, draw, el, find } from './dom.js';
 import { stepped } from './exact.js';

@@ -1,7 +1,4 @@
-// @ts-check
 // Writes numbers, times and trades as a desk reads them. Times are Frankfurt's, wherever the browser is.
-
-/** @import {Contract, Leg, Trade} from './types.js' */
 
 const months = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 const weekdays = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];

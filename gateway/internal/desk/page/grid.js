@@ -1,7 +1,5 @@
-// @ts-check
 // A table that stays quick at any length, because only the rows in sight exist.
 
-/** @import {Child} from './dom.js' */
 import { draw, el } from './dom.js';
 
 /** As in tables.css. */

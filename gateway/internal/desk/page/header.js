@@ -1,7 +1,5 @@
-// @ts-check
 // What is always in view: the reference data, the gateway's clock, and whatever makes a verdict less than it seems.
 
-/** @import {Refdata} from './types.js' */
 import { arrange, badge, button, draw, el, facts, find } from './dom.js';
 import { counted, dayText, grouped, momentText, secondText, sentence, wallClock, words } from './format.js';
 import { acknowledge } from './incident.js';

@@ -1,4 +1,3 @@
-// @ts-check
 // Risk's acknowledgement of a store that is not the one that the gateway knew, or has gone back.
 
 import { ask } from './dialog.js';

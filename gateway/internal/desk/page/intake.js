@@ -1,4 +1,3 @@
-// @ts-check
 // The ways in which a file reaches the page: dropped anywhere, chosen, or pasted.
 
 import { find } from './dom.js';

@@ -1,12 +1,10 @@
-// @ts-check
 // The picture of the price interval: one bar for each figure that goes into it, and a line where the price lies.
 // Floats place the bars; no number that is shown has been one.
 
-/** @import {Fair, Figure, Figures, Mark, Price, Trade, Verdict} from './types.js' */
 import { el } from './dom.js';
 import { priceText, units } from './exact.js';
+import { doubtful, markOf } from './finding.js';
 import { contractText, minuteText } from './format.js';
-import { doubtful, markOf } from './marks.js';
 
 /**
  * @typedef {{from?: Price, to?: Price, look: string}} Bar one with an unknown end is not drawn
@@ -34,7 +32,7 @@ function statedLevel(f, { market }) {
   const own =
     !f.class.endsWith('_OPTION') &&
     !f.synthetic_low &&
-    standing(market?.last ?? '', { from: f.low, to: f.high, look: '' }).text === 'inside';
+    position(market?.last ?? '', { from: f.low, to: f.high, look: '' }).text === 'inside';
   return own ? market?.last : undefined;
 }
 
@@ -166,7 +164,7 @@ function scaleOf(lanes, price) {
 }
 
 /** Where the price lies, in words. @param {Price} price @param {Bar} all */
-function standing(price, all) {
+function position(price, all) {
   const at = units(price);
   const low = units(all.from);
   const high = units(all.to);
@@ -189,8 +187,8 @@ function picture(title, lanes, typed) {
   if (!all.from || !all.to) return undefined;
   const { x, far } = scaleOf(lanes, price);
   const fair = lanes.flatMap((lane) => lane.bars).find((bar) => bar.look === 'fair');
-  const inInterval = standing(price ?? '', all);
-  const offFair = !inInterval.outside && fair && standing(price ?? '', fair).outside;
+  const inInterval = position(price ?? '', all);
+  const offFair = !inInterval.outside && fair && position(price ?? '', fair).outside;
   const { outside, text } = offFair ? { outside: true, text: 'inside, but off fair value' } : inInterval;
   const needle = () => price !== undefined && place(el('i', outside ? 'needle outside' : 'needle'), x(price));
   const track = (/** @type {Bar[]} */ bars) =>

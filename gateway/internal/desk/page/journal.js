@@ -1,14 +1,12 @@
-// @ts-check
 // The journal, newest first.
 
 /** @import {Event} from './entry.js' */
-/** @import {Entry} from './types.js' */
 import { call, request } from './api.js';
 import { button, download, el, find, nothing, table, valuesOf } from './dom.js';
 import { eventsOf, holderOf, kindOf, linesOf } from './entry.js';
-import { dayText, secondText, tradeText, wallClock } from './format.js';
+import { tradeText, wallClock } from './format.js';
 import { panel } from './panel.js';
-import { now } from './session.js';
+import { now, timeText } from './session.js';
 import { showEntry } from './story.js';
 import { attempt } from './toast.js';
 
@@ -31,30 +29,21 @@ async function load(filter, after) {
   }
 }
 
-/** @param {Event} e */
+const columns = { Time: 'tight', What: 'tight', By: 'name', Account: 'name', 'Trade id': 'name', Detail: '' };
+
+/** @param {Event} e @returns {Cells} */
 function row(e) {
   const lines = linesOf(e);
-  const day = wallClock(e.time).slice(0, 10);
-  const time = button(secondText(e.time), () => {}, { class: 'link', 'aria-label': `Open entry ${e.entry}` });
-  const element = el(
-    'tr',
-    { class: 'opens', 'data-key': e.entry },
-    el('td', 'tight', time, !wallClock(now()).startsWith(day) && el('small', {}, dayText(day))),
-    el('td', 'tight', kindOf(e)),
-    el('td', 'name', e.by),
-    el('td', 'name', holderOf(e)),
-    el('td', 'name', e.id),
-    el(
-      'td',
-      {},
-      e.trade && el('p', 'trade', tradeText(e.trade)),
-      lines.slice(0, mostLines).map((line) => el('p', 'muted', line)),
-      lines.length > mostLines && el('p', 'muted', `and ${lines.length - mostLines} more`),
-    ),
-  );
-  // Selecting an id to copy it is no wish to open the row.
-  element.onclick = () => getSelection()?.toString() || showEntry(e);
-  return element;
+  const shown = [...lines.slice(0, mostLines), lines.length > mostLines && `and ${lines.length - mostLines} more`];
+  return [
+    e.entry,
+    button(timeText(e.time, 'second'), () => showEntry(e), { class: 'link', 'aria-label': `Open entry ${e.entry}` }),
+    kindOf(e),
+    e.by,
+    holderOf(e),
+    e.id,
+    [e.trade && el('p', 'trade', tradeText(e.trade)), ...shown.map((line) => line && el('p', 'muted', line))],
+  ];
 }
 
 /** Each trade of the day as it ended, for compliance. @param {string} day */
@@ -78,18 +67,22 @@ export function startJournal() {
   }
   /** @param {Page} page */
   function show({ entries, next, archived }) {
-    const headings = ['Time', 'What', 'By', 'Account', 'Trade id', 'Detail'];
     const newer = trail.length > 0 && button('Newer', () => turn(trail.slice(0, -1)), 'small');
     const older = next && button('Older', () => turn([...trail, next]), 'small');
     const none = next ? 'None among the latest entries. Look further with Older.' : 'No entries.';
     return [
-      entries.length ? table(headings, eventsOf(entries).map(row)) : nothing(none),
+      entries.length ? table(columns, eventsOf(entries).map(row)) : nothing(none),
       archived?.length ? nothing(`Archived, and not shown: ${archived.join(', ')}.`) : null,
       (newer || older) && el('div', 'toolbar', newer, older),
     ];
   }
   const { reload } = panel(find('#journal > div'), () => load(valuesOf(form), trail.at(-1)), show);
   find('#save-day').addEventListener('click', () => saveDay(valuesOf(form).day || wallClock(now()).slice(0, 10)));
+  find('#journal').addEventListener('click', ({ target }) => {
+    // Selecting an id to copy it is no wish to open the row.
+    if (target instanceof HTMLButtonElement || getSelection()?.toString()) return;
+    /** @type {Element} */ (target).closest('tr')?.querySelector('button')?.click();
+  });
   form.addEventListener('input', () => turn([]));
   form.addEventListener('submit', (event) => event.preventDefault());
 }

@@ -1,8 +1,6 @@
-// @ts-check
 // What the ticket asks of the gateway: to read it, to judge it, and to book it.
 
-/** @import {Fields, Outcome, Request} from './machine.js' */
-/** @import {Reading, Reservation, Verdict} from './types.js' */
+/** @import {Outcome, Request} from './machine.js' */
 import { call, getIfAny, hasStatus, messageOf, route, undecided } from './api.js';
 import { flatten, shownFields } from './draft.js';
 import { counted, fieldName, wallClock } from './format.js';
@@ -27,10 +25,10 @@ export function amendedId(id) {
 /** @param {{fields?: Fields, numbers?: Fields}} json @returns {Promise<Reading>} */
 export const read = (json) => call('POST', 'v1/read', { json, query: { at: session.at } });
 
-/** @param {string} input @returns {Promise<{fields?: Fields, note?: string, suggestions?: string[]}>} */
+/** @param {string} input @returns {Promise<{fields?: Fields, readBack?: string, note?: string, suggestions?: string[]}>} */
 export async function readLine(input) {
-  const { fields = {}, fault, suggestions } = await read({ fields: { input } });
-  return fault ? { note: fault.message, suggestions } : { fields: shownFields({ type: 'BLOCK', ...fields }) };
+  const { fields = {}, fault, suggestions, read_back: readBack } = await read({ fields: { input } });
+  return fault ? { note: fault.message, suggestions } : { fields: shownFields({ type: 'BLOCK', ...fields }), readBack };
 }
 
 /** @param {Fields} fields @param {(path: string) => boolean} wanted */

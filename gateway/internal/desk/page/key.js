@@ -1,7 +1,5 @@
-// @ts-check
 // Asks for a key where the gateway has keys.
 
-/** @import {Caller} from './types.js' */
 import { call } from './api.js';
 import { ask } from './dialog.js';
 import { button, el, find } from './dom.js';

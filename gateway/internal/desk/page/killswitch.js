@@ -1,7 +1,5 @@
-// @ts-check
 // The kill switch, for the firm or for one account. Neither way works without a confirmation.
 
-/** @import {Switch} from './types.js' */
 import { call, ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { button, el, rowButton } from './dom.js';

@@ -1,7 +1,5 @@
-// @ts-check
 // Which fields a ticket has, given its trade type, its products and the parts added to it.
 
-/** @import {Fields} from './machine.js' */
 import { elements, hasAny } from './draft.js';
 import { capitalised, fieldName, words } from './format.js';
 import { productNamed, session } from './session.js';

@@ -1,7 +1,5 @@
-// @ts-check
 // A row of limits in words.
 
-/** @import {Limit} from './types.js' */
 import { grouped, typeName, words } from './format.js';
 
 /** The figures that a row can set, each with its label and its width in the form. @type {Record<string, [string, number]>} */

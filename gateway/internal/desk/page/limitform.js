@@ -1,7 +1,5 @@
-// @ts-check
 // The dialogs in which risk sets, changes and removes limits.
 
-/** @import {Account, Limit} from './types.js' */
 import { Turns, call, getIfAny, ifAsSeen, route } from './api.js';
 import { ask } from './dialog.js';
 import { button, draw, el } from './dom.js';

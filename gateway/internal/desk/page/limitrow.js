@@ -1,7 +1,5 @@
-// @ts-check
 // The fields of one row of limits.
 
-/** @import {Limit} from './types.js' */
 import { combo } from './combo.js';
 import { el } from './dom.js';
 import { grouped, typeName } from './format.js';

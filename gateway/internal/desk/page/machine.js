@@ -1,4 +1,3 @@
-// @ts-check
 // The ticket as a state machine, with no DOM. Each trade on it is in one of these phases:
 //
 //   draft ──── reserve, record ───▶ sent ──── taken ───▶ booked ──── Amend ───▶ another trade, amending
@@ -9,14 +8,11 @@
 // Only a draft or an amendment can be edited. A new line starts another trade, whatever the phase. A request belongs
 // to the trade that sent it, so its answer changes that trade alone, also once the ticket shows another.
 
-/** @import {Reservation, Trade, Verdict} from './types.js' */
 import { messageOf } from './api.js';
-import { changedFields, fieldsOf } from './draft.js';
+import { changedFields, fieldsOf, termsOf } from './draft.js';
 import { amendedId, find, judge, lookUp, newId, readLine, send } from './judge.js';
 
 /**
- * @typedef {Record<string, string>} Fields as typed, by path
- *
  * @typedef {object} RowLink the row of a blotter that a trade corrects
  * @property {string} blotter
  * @property {number} index
@@ -27,6 +23,7 @@ import { amendedId, find, judge, lookUp, newId, readLine, send } from './judge.j
  * @typedef {object} Ticket one step of undo. It is never changed, so a verdict can name the very ticket that it is for
  * @property {string} key names the trade through its steps, and is its id unless it has another
  * @property {string} line
+ * @property {string} [readBack] how the gateway took the line
  * @property {boolean} [unread] the fields do not say yet what the line says
  * @property {Fields} fields with `replaces`, it is an amendment
  * @property {Fields} [shelf] the values of fields that have left the form
@@ -240,10 +237,10 @@ export class TicketMachine {
     }
     if (booking) return { state: booking.phase, trade: booking.trade };
     if (ticket.unread) {
-      const { fields, ...unread } = await readLine(ticket.line);
+      const { fields, readBack, ...unread } = await readLine(ticket.line);
       if (!fields || !latest()) return { state: 'incomplete', ...unread };
       const row = ticket.row && { ...ticket.row, base: fields };
-      this.state.steps[this.state.at] = { key: ticket.key, line: ticket.line, fields, row };
+      this.state.steps[this.state.at] = { key: ticket.key, line: ticket.line, readBack, fields, row };
     }
     return judge(this.ticket.fields);
   }
@@ -332,6 +329,3 @@ export class TicketMachine {
 
 /** @param {RowLink} row @param {Fields} fields */
 const editsOf = ({ edits, base }, fields) => ({ ...edits, ...changedFields(base, fields) });
-
-/** The fields of another trade on the same terms. @param {Trade} trade */
-const termsOf = ({ id, replaces, tes_id, at, intended, ...terms }) => fieldsOf(terms);

@@ -1,4 +1,3 @@
-// @ts-check
 // Starts the page, and moves between its views.
 
 /** @import {Taker} from './intake.js' */

@@ -1,10 +1,9 @@
-// @ts-check
 // What is to be said of a blotter as a whole, such as the columns and limits that were not checked.
 
 /** @import {Sheet} from './sheet.js' */
-/** @import {Blotter} from './types.js' */
-import { button, el } from './dom.js';
-import { capitalised, fieldName } from './format.js';
+import { button } from './dom.js';
+import { finding } from './finding.js';
+import { fieldName } from './format.js';
 import { mapColumn } from './sheet.js';
 
 /** @type {Record<string, {doubt: string, choices: Record<string, string>}>} */
@@ -19,45 +18,34 @@ const ambiguities = {
 /** These say that the rows together cannot be entered. */
 const graveCodes = ['DAILY_LIMIT', 'REPEATED_ID', 'SKIPPED_ROWS'];
 
-/** @param {'bad'|'warn'} tone @param {string} text @param {HTMLElement[]} remedies */
-export const note = (tone, text, remedies) =>
-  el(
-    'li',
-    tone,
-    el('span', { class: 'sign', 'aria-hidden': 'true' }, tone === 'bad' ? '✕' : '▲'),
-    el('p', {}, text),
-    remedies,
-  );
+/** @param {'bad'|'warn'} tone @param {string} message @param {HTMLElement[]} remedies */
+export const note = (tone, message, remedies) => finding({ code: '', message }, tone, remedies);
 
 /** @param {Blotter} blotter @param {Sheet} sheet @param {() => void} changed the sheet is to be read otherwise */
 export function notesOf({ notes = [], ambiguous = [], suggestions = [] }, sheet, changed) {
-  /** @param {string} label @param {() => void} change */
-  const remedy = (label, change) =>
-    button(
-      label,
-      () => {
-        change();
-        changed();
-      },
-      'small',
-    );
-  const doubts = ambiguous
-    .filter((name) => name in ambiguities)
-    .map((name) => {
-      const { doubt, choices } = ambiguities[name];
+  /** @param {string} label @param {() => unknown} change */
+  function remedy(label, change) {
+    function act() {
+      change();
+      changed();
+    }
+    return button(label, act, 'small');
+  }
+  const doubts = Object.entries(ambiguities)
+    .filter(([name]) => ambiguous.includes(name))
+    .map(([name, { doubt, choices }]) => {
+      const settle = (/** @type {string} */ value) => () => Object.assign(sheet.reading, { [name]: value });
       return note(
         'bad',
         doubt,
-        Object.entries(choices).map(([value, label]) =>
-          remedy(label, () => Object.assign(sheet.reading, { [name]: value })),
-        ),
+        Object.entries(choices).map(([value, label]) => remedy(label, settle(value))),
       );
     });
   const hints = suggestions.map(({ field, column }) =>
     remedy(`Read ${column} as ${fieldName(field)}`, () => mapColumn(sheet, field, column)),
   );
   const others = notes.map(({ code, message }) =>
-    note(graveCodes.includes(code) ? 'bad' : 'warn', capitalised(message), code === 'UNCHECKED_COLUMNS' ? hints : []),
+    note(graveCodes.includes(code) ? 'bad' : 'warn', message, code === 'UNCHECKED_COLUMNS' ? hints : []),
   );
   return [...doubts, ...others];
 }

@@ -1,7 +1,5 @@
-// @ts-check
 // Finds a moment at which the market is open, for those who come on a closed day or at night.
 
-/** @import {Product} from './types.js' */
 import { call } from './api.js';
 import { attempt } from './toast.js';
 import { wallClock } from './format.js';

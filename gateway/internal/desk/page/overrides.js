@@ -1,12 +1,9 @@
-// @ts-check
 // The table of overrides: risk approves or declines them, and the broker then reserves the trade.
 
-/** @import {Tone} from './dom.js' */
 /** @import {TicketView} from './ticket.js' */
-/** @import {Override} from './types.js' */
 import { call, route } from './api.js';
 import { ask } from './dialog.js';
-import { badge, el, find, nothing, rowButton, table } from './dom.js';
+import { badge, el, find, nothing, rowButton, small, table } from './dom.js';
 import { fieldsOf } from './draft.js';
 import { reasonList } from './finding.js';
 import { capitalised, tradeText, words } from './format.js';
@@ -90,41 +87,26 @@ function actions(o, ticket) {
 /** @type {Record<Override['state'], Tone>} */
 const tones = { WAITING: 'warn', APPROVED: 'good', DECLINED: 'bad', USED: 'plain' };
 
-/** @param {Override} o @param {TicketView} ticket */
-const row = (o, ticket) =>
-  el(
-    'tr',
-    { 'data-key': o.id },
-    el(
-      'td',
-      {},
-      el('span', 'trade', tradeText(o.trade)),
-      ' ',
-      badge(tones[o.state], words(o.state)),
-      o.breaches
-        .slice(0, 1)
-        .map((r) =>
-          el('small', {}, capitalised(r.message), o.breaches.length > 1 && `, and ${o.breaches.length - 1} more`),
-        ),
-      el('small', {}, `${o.accounts.join(', ')} · ${o.asked_by} at ${timeText(o.asked_at)}: “${o.reason}”`),
-      o.decided_by &&
-        el('small', {}, `${words(o.state)} by ${o.decided_by}`, o.decision_reason && `: “${o.decision_reason}”`),
-      o.state === 'WAITING' &&
-        !session.caller.keys_required &&
-        el('small', {}, 'Approval takes a second key, and this gateway has no keys.'),
-    ),
-
-    el('td', 'buttons', actions(o, ticket)),
-  );
+/** @param {Override} o @param {TicketView} ticket @returns {Cells} */
+function row(o, ticket) {
+  const [first, ...more] = o.breaches;
+  const lines = [
+    first && capitalised(first.message) + (more.length ? `, and ${more.length} more` : ''),
+    `${o.accounts.join(', ')} · ${o.asked_by} at ${timeText(o.asked_at)}: “${o.reason}”`,
+    o.decided_by && `${words(o.state)} by ${o.decided_by}${o.decision_reason ? `: “${o.decision_reason}”` : ''}`,
+    o.state === 'WAITING' &&
+      !session.caller.keys_required &&
+      'Approval takes a second key, and this gateway has no keys.',
+  ];
+  const title = el('span', 'trade', tradeText(o.trade), ' ', badge(tones[o.state], words(o.state)));
+  return [o.id, [title, ...lines.map((line) => line && small(line))], actions(o, ticket)];
+}
 
 /** @param {Override[]} overrides @param {TicketView} ticket */
-export const overrideTable = (overrides, ticket) =>
-  overrides.length
-    ? table(
-        ['Trade', ''],
-        overrides.map((o) => row(o, ticket)),
-      )
-    : nothing('None.');
+export function overrideTable(overrides, ticket) {
+  const rows = overrides.map((o) => row(o, ticket));
+  return rows.length ? table({ Trade: '', '': 'buttons' }, rows) : nothing('None.');
+}
 
 /** Under the ticket: the caller's own, while there are any. @param {TicketView} ticket */
 export function startOwnOverrides(ticket) {

@@ -1,7 +1,5 @@
-// @ts-check
 // Keeps a table of the book up to date while its view is shown.
 
-/** @import {Child} from './dom.js' */
 import { Turns, errorText } from './api.js';
 import { draw, el } from './dom.js';
 import { on, session } from './session.js';

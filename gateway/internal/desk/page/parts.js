@@ -1,7 +1,5 @@
-// @ts-check
 // The parts that can be added to a ticket and taken off it: legs, a hedge, sides, and the rarer fields.
 
-/** @import {Fields} from './machine.js' */
 import { elements, fill, hasAny, removeElement, take } from './draft.js';
 import { grouped, opposite } from './format.js';
 import { clearingFields, productOf, takesLegs, typeOf } from './layout.js';

@@ -1,9 +1,6 @@
-// @ts-check
 // What a field of the ticket offers to pick from: products, listed expiries and strikes, accounts.
 
-/** @import {Fields} from './machine.js' */
 /** @import {Pick} from './combo.js' */
-/** @import {Account, Listing, Product} from './types.js' */
 import { call } from './api.js';
 import { dayText, expiryText, words } from './format.js';
 import { productOf } from './layout.js';

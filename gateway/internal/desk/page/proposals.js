@@ -1,11 +1,9 @@
-// @ts-check
 // Four eyes: a change that loosens a limit or lifts a stop waits here for a second risk key.
 
 /** @import {Options} from './api.js' */
-/** @import {Proposal} from './types.js' */
 import { call, route } from './api.js';
 import { ask } from './dialog.js';
-import { el, find, rowButton, table } from './dom.js';
+import { el, find, rowButton, small, table } from './dom.js';
 import { limitChanges } from './limit.js';
 import { panel } from './panel.js';
 import { change, may, session, timeText } from './session.js';
@@ -49,23 +47,19 @@ const decide = (p, verb) =>
     answers: [{ verb, act: (values) => change('POST', route`v1/proposals/${p.id}/${verb.toLowerCase()}`, values) }],
   });
 
-/** @param {Proposal} p */
+/** @param {Proposal} p @returns {Cells} */
 function row(p) {
   const lines = proposalLines(p).map((line) => el('p', 'trade', line));
   const approval =
     p.asked_by !== session.caller.name && rowButton('Approve', p.id, () => decide(p, 'Approve'), 'primary');
-  return el(
-    'tr',
-    { 'data-key': p.id },
-    el('td', {}, lines, el('small', {}, askedText(p))),
-    el('td', 'buttons', may('risk') && [approval, rowButton('Decline', p.id, () => decide(p, 'Decline'))]),
-  );
+  const refusal = rowButton('Decline', p.id, () => decide(p, 'Decline'));
+  return [p.id, [...lines, small(askedText(p))], may('risk') && [approval, refusal]];
 }
 
 export function startProposals() {
   if (!session.caller.four_eyes) return;
   panel(find('#proposals > div'), loadWaiting, ({ proposals }) => {
     find('#proposals').hidden = proposals.length === 0;
-    return table(['Change', ''], proposals.map(row));
+    return table({ Change: '', '': 'buttons' }, proposals.map(row));
   });
 }

@@ -1,7 +1,5 @@
-// @ts-check
 // Reads a trade back leg by leg, from our side and in whole contracts, so that a misreading shows.
 
-/** @import {Contract, Deal, Leg, Reference, Trade, Verdict} from './types.js' */
 import { el } from './dom.js';
 import { contractText, dayText, grouped, joined, opposite, words } from './format.js';
 

@@ -1,18 +1,15 @@
-// @ts-check
 // Holds T7's extract against a day of the book, and lets risk book what it shows.
 
-/** @import {Tone} from './dom.js' */
 /** @import {Sheet} from './sheet.js' */
-/** @import {Finding, Reconciliation} from './types.js' */
 import { Failure, Turns, call, errorText } from './api.js';
 import { ask } from './dialog.js';
-import { badge, button, draw, el, find, nothing, rowButton, table } from './dom.js';
-import { capitalised, counted, dayText, grouped, joined, secondText } from './format.js';
+import { badge, button, draw, el, find, nothing, rowButton, small, table } from './dom.js';
+import { capitalised, counted, dayText, grouped, joined, secondText, sentence } from './format.js';
 import { note } from './notes.js';
 import { announce, may, now, on } from './session.js';
 import { askHowToRead, queryOf, sheetOf, sheetTimeout } from './sheet.js';
 import { showStory } from './story.js';
-import { attempt } from './toast.js';
+import { attempt, toast } from './toast.js';
 
 /** @typedef {'different'|'only_at_eurex'|'only_here'|'unread'|'matched'|'skipped'} Group */
 
@@ -27,64 +24,35 @@ const groups = [
 ];
 const mostRows = 300;
 
-/** What booking does, as it is to be done and once it is. @type {Record<string, [toDo: string, done: string]>} */
-const actions = {
-  CONFIRM: ['To confirm', 'Confirmed'],
-  RECORD: ['To record', 'Recorded'],
-  CORRECT: ["To take Eurex's terms", 'Corrected'],
-  RELEASE: ['To release', 'Released'],
-};
+/** @type {Record<string, string>} */
+const actions = { CONFIRM: 'To confirm', RECORD: 'To record', CORRECT: "To take Eurex's terms", RELEASE: 'To release' };
+const columns = { Result: 'tight', Trade: '', Account: 'name', Ids: '', Booking: '', '': 'buttons' };
 
 /** @param {Reconciliation} result */
-const toDo = (result) => groups.flatMap(([group]) => result[group] ?? []).filter((f) => f.action && !f.done);
+const toDo = (result) => groups.flatMap(([group]) => result[group] ?? []).filter((f) => f.action);
 
-/** @param {Finding} f */
-function actionText({ action, done, error }) {
-  if (error) return el('span', 'fault', capitalised(error));
-  return action && (done ? badge('good', actions[action][1]) : actions[action][0]);
-}
-
-/** @param {Finding} f @param {string} label @param {Tone} tone @param {(answer: string) => void} answer */
-function row(f, label, tone, answer) {
+/** @param {Finding} f @param {HTMLElement} result @param {(answer: string) => void} answer @returns {Cells} */
+function row(f, result, answer) {
   const { id } = f;
   const both = f.here && f.eurex && f.here !== f.eurex;
   /** @param {string} where @param {string|undefined} text */
   const version = (where, text) => text && el('p', 'trade', both && el('span', 'muted', `${where}: `), text);
-  return el(
-    'tr',
-    { 'data-key': `${f.line} ${id} ${f.tes_id}` },
-    el('td', 'tight', badge(tone, label)),
-    el(
-      'td',
-      {},
+  const choices = f.choices?.map((choice) => button(choice.label, () => answer(choice.answer), 'small'));
+  const where = [f.tes_id && `TES id ${f.tes_id}`, Boolean(f.line) && `line ${f.line}`];
+  return [
+    `${f.line} ${id} ${f.tes_id}`,
+    result,
+    [
       version('Here', f.here),
       (both || !f.here) && version('Eurex', f.eurex),
       f.message && el('p', 'muted', capitalised(f.message)),
-      f.choices &&
-        el(
-          'p',
-          'choices',
-          f.choices.map((choice) => button(choice.label, () => answer(choice.answer), 'small')),
-        ),
-    ),
-    el('td', 'name', f.account),
-    el(
-      'td',
-      {},
-      id,
-      el(
-        'small',
-        {},
-        joined([
-          f.tes_id && `TES id ${f.tes_id}`,
-          Boolean(f.line) && `line ${f.line}`,
-          f.matched_by === 'TERMS' && 'matched by its terms',
-        ]),
-      ),
-    ),
-    el('td', {}, actionText(f)),
-    el('td', 'buttons', id && rowButton('Open', id, () => showStory(id))),
-  );
+      choices && el('p', 'choices', choices),
+    ],
+    f.account,
+    [id, small(joined([...where, f.matched_by === 'TERMS' && 'matched by its terms']))],
+    f.action && actions[f.action],
+    id && rowButton('Open', id, () => showStory(id)),
+  ];
 }
 
 export class ReconcileView {
@@ -156,13 +124,14 @@ export class ReconcileView {
         this.#keep(sheet, current);
         throw new Error('The book has changed meanwhile, and nothing was booked. Cancel, and look at the list again.');
       }
-      const applied = await this.#post(sheet, { day: result.day, apply: 'true', reason });
-      // Other panels look again; this one keeps the answer that says what was done.
-      announce('book');
-      this.#turns.take();
-      this.#keep(sheet, applied);
+      const sent = this.#post(sheet, { day: result.day, apply: 'true', reason });
+      const applied = toDo(await sent.finally(() => announce('book')));
+      const failed = applied.filter((f) => f.error).map((f) => `TES id ${f.tes_id}: ${sentence(f.error ?? '')}`);
+      const booked = `${counted(applied.filter((f) => f.done).length, 'trade')} booked.`;
+      if (failed.length) toast(`${booked} ${failed.length} failed. ${failed.slice(0, 3).join(' ')}`, 'bad');
+      else toast(booked);
     };
-    const counts = Object.entries(actions).flatMap(([action, [what]]) => {
+    const counts = Object.entries(actions).flatMap(([action, what]) => {
       const count = toDo(result).filter((f) => f.action === action).length;
       return count ? [`${what}: ${counted(count, 'trade')}.`] : [];
     });
@@ -200,13 +169,15 @@ export class ReconcileView {
       sheet.answers = answers;
       again();
     };
+    const add = (/** @type {string} */ one) => answer([...sheet.answers, one]);
+    const rows = listed.slice(0, mostRows).map(({ f, label, tone }) => row(f, badge(tone, label), add));
     const unread = result.unread_columns?.map(({ column, message }) =>
-      note('bad', capitalised(message), [
+      note('bad', message, [
         button(`Say what ${column} is`, () => askHowToRead(sheet, again), 'small'),
         button(`${column} does not matter`, () => sheet.mapping.set(column, '') && again(), 'small'),
       ]),
     );
-    const notes = result.notes?.map((n) => note('warn', capitalised(typeof n === 'string' ? n : n.message), []));
+    const notes = result.notes?.map((n) => note('warn', n, []));
     find('#reconciled').hidden = false;
     draw(
       find('#reconciled'),
@@ -224,14 +195,7 @@ export class ReconcileView {
             disabled: toDo(result).length === 0,
           }),
       ),
-      listed.length
-        ? table(
-            ['Result', 'Trade', 'Account', 'Ids', 'Booking', ''],
-            listed
-              .slice(0, mostRows)
-              .map(({ f, label, tone }) => row(f, label, tone, (one) => answer([...sheet.answers, one]))),
-          )
-        : nothing('None.'),
+      rows.length ? table(columns, rows) : nothing('None.'),
       listed.length > mostRows && nothing(`These are the first ${mostRows} of ${grouped(listed.length)}.`),
     );
   }

@@ -1,11 +1,9 @@
-// @ts-check
 // The table of open reservations.
 
 /** @import {TicketView} from './ticket.js' */
-/** @import {Reservation} from './types.js' */
 import { call } from './api.js';
 import { endings } from './booking.js';
-import { badge, button, el, nothing, rowButton, table } from './dom.js';
+import { badge, button, el, nothing, rowButton, small, table } from './dom.js';
 import { grouped, joined, tradeText } from './format.js';
 import { panel } from './panel.js';
 import { may, timeText } from './session.js';
@@ -33,26 +31,16 @@ async function load(overdue, wanted) {
   return all;
 }
 
-/** @param {Reservation} r @param {TicketView} ticket */
-const row = (r, ticket) =>
-  el(
-    'tr',
-    { 'data-key': r.id },
-    el(
-      'td',
-      {},
-      el('span', 'trade', tradeText(r.trade), ' ', statusBadge(r)),
-      el('small', {}, joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
-    ),
-    el('td', {}, timeText(r.due), r.overdue && el('small', {}, badge('bad', 'Overdue'))),
-    el(
-      'td',
-      'buttons',
-      entering(r),
-      endings(r),
-      may('broker', 'risk') && !r.t7 && rowButton('Amend', r.id, () => ticket.amend(r)),
-    ),
-  );
+/** @param {Reservation} r @param {TicketView} ticket @returns {Cells} */
+const row = (r, ticket) => [
+  r.id,
+  [
+    el('span', 'trade', tradeText(r.trade), ' ', statusBadge(r)),
+    small(joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
+  ],
+  [timeText(r.due), r.overdue && small(badge('bad', 'Overdue'))],
+  [entering(r), ...endings(r), may('broker', 'risk') && !r.t7 && rowButton('Amend', r.id, () => ticket.amend(r))],
+];
 
 /**
  * @param {HTMLElement} card
@@ -69,18 +57,11 @@ export function startReservations(card, ticket, onlyOverdue) {
   function show({ trades, next }) {
     card.hidden = !onlyOverdue && trades.length === 0;
     if (trades.length === 0) return nothing('None.');
+    const rows = trades.map((r) => row(r, ticket));
+    const shown = el('span', 'muted', `These are the oldest ${grouped(trades.length)}.`);
     return [
-      table(
-        ['Trade', 'Due', ''],
-        trades.map((r) => row(r, ticket)),
-      ),
-      next &&
-        el(
-          'div',
-          'toolbar',
-          el('span', 'muted', `These are the oldest ${grouped(trades.length)}.`),
-          button('Show more', more, 'small'),
-        ),
+      table({ Trade: '', Due: '', '': 'buttons' }, rows),
+      next && el('div', 'toolbar', shown, button('Show more', more, 'small')),
     ];
   }
   const { reload } = panel(card.appendChild(el('div')), () => load(Boolean(onlyOverdue?.checked), wanted), show);

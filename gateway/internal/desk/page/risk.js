@@ -1,4 +1,3 @@
-// @ts-check
 // The risk view, put together from its panels.
 
 /** @import {TicketView} from './ticket.js' */

@@ -1,13 +1,10 @@
-// @ts-check
 // A checked blotter's rows: their filters, their columns, and the findings of the selected one.
 
-/** @import {Grade} from './grade.js' */
+/** @import {Grade} from './finding.js' */
 /** @import {Column} from './grid.js' */
-/** @import {Blotter, Row} from './types.js' */
 import { badge, button, draw, el, find } from './dom.js';
-import { findingList, verdictBadge } from './finding.js';
+import { findingList, findingsOf, gradeOf, verdictBadge } from './finding.js';
 import { capitalised, grouped, words } from './format.js';
-import { findingsOf, gradeOf } from './grade.js';
 import { Grid } from './grid.js';
 
 /**

@@ -1,8 +1,6 @@
-// @ts-check
 // What all views share: who calls, the gateway's clock and data, and the moment that trades are judged at.
 
 /** @import {Options} from './api.js' */
-/** @import {Caller, CodeEntry, Link, Product, Refdata, Store, Switch, TradeType, Waiting} from './types.js' */
 import { call } from './api.js';
 import { dayText, instantOf, typeNames, wallClock } from './format.js';
 

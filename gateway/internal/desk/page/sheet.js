@@ -1,7 +1,5 @@
-// @ts-check
 // A file of trades with how to read it: what a blotter and T7's extract have in common.
 
-/** @import {Layout} from './types.js' */
 import { ask } from './dialog.js';
 import { el } from './dom.js';
 import { capitalised, fieldName } from './format.js';

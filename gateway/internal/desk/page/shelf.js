@@ -1,8 +1,6 @@
-// @ts-check
 // What typing in one field does to the others. Another trade type, product or kind of reference takes fields off the
 // ticket. Their values wait on a shelf, unsent, and come back with their fields.
 
-/** @import {Fields} from './machine.js' */
 import { take } from './draft.js';
 import { fieldsIn, productOf, typeOf, usualSections } from './layout.js';
 

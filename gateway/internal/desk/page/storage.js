@@ -1,4 +1,3 @@
-// @ts-check
 // What the tab keeps across a reload. Gateways behind one proxy share an origin, so each has its own items.
 
 /** @typedef {'key'|'ticket'} Item */

@@ -1,8 +1,6 @@
-// @ts-check
 // What a row of the journal opens: the entry in full, and all that has happened to its trade.
 
 /** @import {Event} from './entry.js' */
-/** @import {Entry} from './types.js' */
 import { call } from './api.js';
 import { endings, fate } from './booking.js';
 import { ask } from './dialog.js';
@@ -58,20 +56,8 @@ function inFull(e) {
   ];
 }
 
-/** @param {Event} e */
-const step = (e) =>
-  el(
-    'tr',
-    { 'data-key': e.entry },
-    el('td', 'tight', timeText(e.time, 'second')),
-    el('td', 'tight', kindOf(e)),
-    el('td', {}, e.by),
-    el(
-      'td',
-      'muted',
-      linesOf(e).map((line) => el('p', {}, line)),
-    ),
-  );
+/** @param {Event} e @returns {Cells} */
+const step = (e) => [e.entry, timeText(e.time, 'second'), kindOf(e), e.by, linesOf(e).map((line) => el('p', {}, line))];
 
 /** @param {string} id of a trade @param {Event} [opened] the entry that was asked for */
 export function showStory(id, opened) {
@@ -84,21 +70,9 @@ export function showStory(id, opened) {
     if (known?.state !== state) known = { state, entries: await entriesOf(id) };
     const subject =
       opened?.verdict || !held ? opened : { ...opened, trade: held.trade, verdict: held, accounts: held.accounts };
-    const standing =
-      held &&
-      el(
-        'div',
-        'standing',
-        el('b', {}, held.state === 'RESERVED' ? 'Reserved and open' : capitalised(fate(held))),
-        endings(held),
-      );
-    return {
-      text: [
-        ...inFull(subject ?? {}),
-        table(['Time', 'What', 'By', 'Detail'], eventsOf(known.entries).map(step)),
-        standing,
-      ],
-    };
+    const steps = table({ Time: 'tight', What: 'tight', By: '', Detail: 'muted' }, eventsOf(known.entries).map(step));
+    const status = held && el('b', {}, held.state === 'RESERVED' ? 'Reserved and open' : capitalised(fate(held)));
+    return { text: [...inFull(subject ?? {}), steps, held && el('div', 'status', status, endings(held))] };
   }
   return ask({ title: `Trade ${id}`, text: inFull(opened ?? {}), watch, answers: [], wide: true });
 }

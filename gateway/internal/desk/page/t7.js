@@ -1,13 +1,10 @@
-// @ts-check
 // The link to T7: entering a reserved trade, what became of it, and the entries that wait for our approval.
 
-/** @import {Tone} from './dom.js' */
 /** @import {TicketView} from './ticket.js' */
-/** @import {Reservation, Waiting} from './types.js' */
 import { Failure, route } from './api.js';
 import { described, whileAsSeen } from './booking.js';
 import { ask } from './dialog.js';
-import { badge, button, draw, el, find, rowButton, table } from './dom.js';
+import { badge, button, draw, el, find, rowButton, small, table } from './dom.js';
 import { fieldsOf } from './draft.js';
 import { verdictBadge } from './finding.js';
 import { capitalised, fieldName, joined, tradeText } from './format.js';
@@ -90,26 +87,14 @@ export function entering(r, onScreen = false) {
   return button([verb, el('kbd', {}, 'Ctrl E')], () => enter(r, true), { id: 'enter', class: 'primary' });
 }
 
-/** @param {Waiting} w @param {TicketView} ticket */
+/** @param {Waiting} w @param {TicketView} ticket @returns {Cells} */
 function row(w, ticket) {
   // T7 does not tell the legs of a strategy, so the broker types them.
   const { entry: id, type, product, side, quantity, price } = w;
   const trade = w.trade ?? { id, type, product, side, quantity, price };
-  return el(
-    'tr',
-    { 'data-key': id },
-    el(
-      'td',
-      {},
-      el('span', 'trade', tradeText(trade), ' ', w.verdict && verdictBadge(w.verdict)),
-      el('small', {}, joined([`From ${w.from} at ${timeText(w.received_at)}`, !w.trade && 'type its legs'])),
-    ),
-    el(
-      'td',
-      'buttons',
-      rowButton('Open', id, () => ticket.open({ fields: fieldsOf(trade) }, 'account')),
-    ),
-  );
+  const title = el('span', 'trade', tradeText(trade), ' ', w.verdict && verdictBadge(w.verdict));
+  const about = small(joined([`From ${w.from} at ${timeText(w.received_at)}`, !w.trade && 'type its legs']));
+  return [id, [title, about], rowButton('Open', id, () => ticket.open({ fields: fieldsOf(trade) }, 'account'))];
 }
 
 /** @param {TicketView} ticket */
@@ -117,6 +102,6 @@ export function startWaiting(ticket) {
   on(['poll'], () => {
     find('#waiting').hidden = session.waiting.length === 0;
     const rows = session.waiting.map((w) => row(w, ticket));
-    draw(find('#waiting > div'), table(['Name an account and reserve it, then approve it', ''], rows));
+    draw(find('#waiting > div'), table({ 'Name an account and reserve it, then approve it': '', '': 'buttons' }, rows));
   });
 }

@@ -1,12 +1,11 @@
-// @ts-check
 // Puts the ticket's machine on the screen, and tells it of the user's typing and of the passing of time.
 
-/** @import {Fields, RowLink, Ticket} from './machine.js' */
-/** @import {Reason, Reservation} from './types.js' */
-import { button, draw, find } from './dom.js';
+/** @import {RowLink, Ticket} from './machine.js' */
+import { button, draw, find, small } from './dom.js';
 import { fieldsOf, shownText } from './draft.js';
 import { exampleLines } from './examples.js';
 import { TicketForm } from './form.js';
+import { sentence } from './format.js';
 import { TicketMachine } from './machine.js';
 import { announce, judgeAt, now, on, session, showView } from './session.js';
 import { recall, remember } from './storage.js';
@@ -170,6 +169,7 @@ export class TicketView {
     this.#line.style.setProperty('--length', String(ticket.line.length));
     draw(
       find('#line-note'),
+      ticket.readBack && small(sentence(ticket.readBack)),
       outcome.suggestions?.map((text) => this.#offer(text)),
     );
     if (outcome.state !== 'checking') this.#form.tick = outcome.answer?.bounds?.tick;

@@ -1,31 +1,24 @@
-// @ts-check
 // The bounds beside the picture: minimum size, tick, and the time left in the window.
 
-/** @import {Child} from './dom.js' */
 /** @import {Outcome} from './machine.js' */
-/** @import {Verdict} from './types.js' */
-import { draw, el, find } from './dom.js';
+import { draw, find, tile } from './dom.js';
+import { markOf } from './finding.js';
 import { durationText, grouped, instantOf, minuteText } from './format.js';
-import { markOf } from './marks.js';
 import { moment } from './session.js';
 
 /** Entry is due this long after agreement, so less than this is short. */
 const shortTime = 15 * 60_000;
 
-/** @param {string} id @param {string} term @param {string} value @param {Child[]} notes */
-const tile = (id, term, value, notes, urgent = false) =>
-  el('div', { id, class: urgent && 'urgent' }, el('dt', {}, term), el('dd', 'value', value), el('dd', 'muted', notes));
-
 /** @param {Verdict} answer @param {boolean} vola */
 function size({ bounds = {}, figures = [] }, vola) {
   const { min_quantity: least, max_quantity: most, min_option_quantity: options } = bounds;
   if (vola && least && most) {
-    return tile('size', 'Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [
+    return tile('Futures that hedge', `${grouped(least)} – ${grouped(most)}`, [
       options ? `${grouped(options)} options or more` : '',
     ]);
   }
   const figure = figures.find((f) => f.min_quantity?.value === String(least))?.min_quantity;
-  return tile('size', 'Minimum size', least ? grouped(least) : '–', [
+  return tile('Minimum size', least ? grouped(least) : '–', [
     least === 1 ? 'contract' : least ? 'contracts' : '',
     markOf(figure),
   ]);
@@ -50,21 +43,15 @@ export function showTiles({ trade = {}, answer }) {
   const time = windowOf(answer, trade.at ? instantOf(trade.at) : moment());
   return draw(place, [
     answer.fair &&
-      tile('fair', 'Fair value', answer.fair.value, [
-        `delta ${answer.fair.delta}`,
-        trade.side === 'SELL' && ' for the buyer',
-      ]),
+      tile('Fair value', answer.fair.value, [`delta ${answer.fair.delta}`, trade.side === 'SELL' && ' for the buyer']),
     size(answer, Boolean(trade.option)),
-    tile('tick', 'Tick', tick ?? '–', [tick && '↑ ↓ step the price']),
-    tile(
-      'window',
-      time.urgent ? 'Window closes soon' : 'Left in the window',
-      time.text,
-      [time.hours, markOf(time)],
-      time.urgent,
-    ),
+    tile('Tick', tick ?? '–', [tick && '↑ ↓ step the price']),
+    tile(time.urgent ? 'Window closes soon' : 'Left in the window', time.text, [time.hours, markOf(time)], {
+      id: 'window',
+      class: time.urgent && 'urgent',
+    }),
     deferral && answer.publication
-      ? tile('publication', 'Publication', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [
+      ? tile('Publication', answer.publication === 'DEFERRED' ? 'Deferred' : 'Intraday', [
           `deferred from ${grouped(deferral)}`,
         ])
       : null,

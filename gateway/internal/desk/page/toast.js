@@ -1,4 +1,3 @@
-// @ts-check
 // Reports what an action did. Good news goes by itself; a failure stays until it is dismissed or no longer true.
 
 import { errorText, failureText } from './api.js';

@@ -1,5 +1,13 @@
-// @ts-check
 // The API's shapes, as far as the page reads them. A price is a string, and stays one.
+// This file is no module, so the type checker knows its names everywhere.
+
+/**
+ * The page's own.
+ * @typedef {Record<string, string>} Fields a ticket as typed, by path
+ * @typedef {Node|string|false|null|undefined} Child
+ * @typedef {[key: string, ...cells: (Child|Child[])[]]} Cells a row of a table
+ * @typedef {'good'|'bad'|'warn'|'doubt'|'slip'|'plain'} Tone
+ */
 
 /**
  * A trade.
@@ -37,7 +45,7 @@
  *   price_form?: string, fair?: Fair, publication?: string, state?: State, figures?: Figures[],
  *   explanation?: Step[]}} Verdict
  * @typedef {{trade?: Trade, fields?: Record<string, string>, numbers: Record<string, string>, fault?: Reason,
- *   suggestions?: string[]}} Reading
+ *   suggestions?: string[], read_back?: string}} Reading
  * @typedef {Partial<Verdict> & Layout & {message?: string}} Problem the body of an answer that is not 2xx
  */
 
@@ -105,7 +113,7 @@
  *   matched_by?: string, message?: string, action?: string, done?: boolean, error?: string,
  *   choices?: {answer: string, label: string}[]}} Finding
  * @typedef {Layout & {day: string, matched: Finding[], different: Finding[], only_here: Finding[],
- *   only_at_eurex: Finding[], unread?: Finding[], skipped?: Finding[], notes?: (Note|string)[], agrees: boolean,
+ *   only_at_eurex: Finding[], unread?: Finding[], skipped?: Finding[], notes?: string[], agrees: boolean,
  *   unread_columns?: {column: string, message: string}[]}} Reconciliation
  * @typedef {{t7: 'TOOK'|'REFUSED', code?: string, product: string, trades: number, doubtful?: number, ids: string[],
  *   implies?: string}} Disagreement
@@ -113,5 +121,3 @@
  *   t7_took_doubtful: number, t7_refused: number, unanswered: number, archived?: string[],
  *   disagreements: Disagreement[]}} Agreement
  */
-
-export {};

@@ -1,14 +1,11 @@
-// @ts-check
 // Shows an outcome: the verdict, its reasons with their fixes, and the figures behind it.
 
 /** @import {Outcome} from './machine.js' */
-/** @import {Reason, Reservation, Step} from './types.js' */
 import { endings } from './booking.js';
 import { badge, button, draw, el, find } from './dom.js';
-import { finding } from './finding.js';
+import { finding, findingsOf, gradeOf, grades, reasonList, warningsOf } from './finding.js';
 import { capitalised, counted, fieldName, instantOf, joined, minuteText, momentText } from './format.js';
 import { productOfTrade, sentence, tradeText, valueText, words } from './format.js';
-import { findingsOf, gradeOf, grades, warningsOf } from './grade.js';
 import { pictures } from './interval.js';
 import { judgeWhileOpen } from './opening.js';
 import { readBack } from './readback.js';
@@ -18,7 +15,7 @@ import { showTiles } from './tiles.js';
 
 /** @typedef {{fix: (reason: Reason) => void, meanIt: () => void}} Remedies */
 
-/** Each look has a word, so that none is told by colour alone. @type {Record<string, {sign: string, word: string}>} */
+/** Each look has a word, so that none is told by colour alone. @type {Record<string, {sign: string, word: string, tone?: string}>} */
 const looks = {
   ...grades,
   blank: { sign: '', word: 'No trade yet' },
@@ -26,9 +23,9 @@ const looks = {
   checking: { sign: '', word: 'Checking' },
   unknown: { sign: '–', word: 'No verdict' },
   sent: { sign: '', word: 'Booking' },
-  lost: { sign: '?', word: 'No answer' },
-  RESERVED: { sign: '◷', word: 'Reserved' },
-  CONFIRMED: { sign: '✓', word: 'Confirmed' },
+  lost: { sign: '?', word: 'No answer', tone: 'doubt' },
+  RESERVED: { sign: '◷', word: 'Reserved', tone: 'booked' },
+  CONFIRMED: { sign: '✓', word: 'Confirmed', tone: 'booked' },
   RELEASED: { sign: '–', word: 'Released' },
 };
 
@@ -40,7 +37,7 @@ const lookOf = (outcome) =>
   outcome.reservation?.state ?? (judged(outcome) && outcome.answer ? gradeOf(outcome.answer) : outcome.state);
 
 /** @param {Reservation} r */
-function standing(r) {
+function statusOf(r) {
   const due = `${r.overdue ? 'overdue since' : 'due by'} ${timeText(r.due)}`;
   return [
     r.id,
@@ -54,7 +51,7 @@ function standing(r) {
 /** @param {Outcome} outcome */
 function remarks(outcome) {
   const { trade, answer, reservation } = outcome;
-  if (reservation) return standing(reservation);
+  if (reservation) return statusOf(reservation);
   if (!answer || !judged(outcome)) return [];
   const grade = gradeOf(answer);
   const warnings = warningsOf(answer).length;
@@ -161,17 +158,11 @@ export function showOutcome(outcome, remedies) {
   const checking = state === 'checking';
   // While a check is on its way, the reasons go but their room stays, so that the figures do not jump with each key.
   list.style.minHeight = checking ? `${list.offsetHeight}px` : '';
-  find('#answer').dataset.look = lookOf(outcome).toLowerCase();
+  find('#answer').dataset.look = lookOf(outcome);
+  find('#answer').className = `card ${looks[lookOf(outcome)].tone ?? 'plain'}`;
   draw(find('#verdict'), heading(outcome));
   draw(list, findings(outcome, remedies));
-  draw(
-    find('#warnings'),
-    el(
-      'ul',
-      'findings',
-      warningsOf(answer).map((warning) => finding(warning, 'warn')),
-    ),
-  );
+  draw(find('#warnings'), reasonList(warningsOf(answer), 'warn'));
   for (const part of ['#read-back', '#figures', '#explanation']) find(part).inert = checking;
   if (checking) return;
   showLevel(outcome);

@@ -1,8 +1,6 @@
-// @ts-check
 // Keeps the session current. The journal's events say at once that the book has moved; a heartbeat brings the clock,
 // the data and the links' states, which are no events, and notices a gateway that has gone.
 
-/** @import {Link, Refdata, Waiting} from './types.js' */
 import { call, hasStatus, keyHeader, messageOf } from './api.js';
 import { announce, loadProducts, on, session, setClock } from './session.js';
 
