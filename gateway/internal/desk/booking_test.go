@@ -59,7 +59,12 @@ type proxy struct {
 func behindProxy(t *testing.T, g *proctest.Gateway) *proxy {
 	t.Helper()
 	const prefix = "/apps/tesgate"
-	gateway := httputil.NewSingleHostReverseProxy(must(url.Parse(g.URL))(t))
+	target := must(url.Parse(g.URL))(t)
+	// It stands for the network, so it adds no Forwarded header. Behind a real proxy a gateway needs keys.
+	gateway := &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+		r.SetURL(target)
+		r.Out.Host = r.In.Host
+	}}
 	gateway.ErrorHandler = func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) }
 	via := &proxy{}
 	server := httptest.NewServer(http.StripPrefix(prefix, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -68,7 +68,7 @@ function statusOf(state) {
       'Nothing can be booked',
       'The store has gone back, and may have lost a stop. Review it above.',
     ];
-  return ['good', '✓', 'The firm is trading', 'The kill switch rejects every new trade.'];
+  return ['good', '✓', 'The firm is trading', 'No stop is in force for the whole firm.'];
 }
 
 /** @param {Switch} state */
