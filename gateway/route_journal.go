@@ -17,9 +17,15 @@ func (g *Gateway) journalRoutes() []route {
 		{method: http.MethodGet, path: "/v1/journal/trades", roles: auditorRoles, heavy: true, handle: f.listDayTrades},
 		{method: http.MethodGet, path: "/v1/journal/agreement", roles: auditorRoles, heavy: true, handle: f.showAgreement},
 		{method: http.MethodGet, path: "/v1/journal/days", roles: auditorRoles, handle: f.listDays},
-		{method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk, maxBody: maxNoteBytes, handle: changing(f.archiveDay)},
+		{
+			method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk,
+			maxBody: maxNoteBytes, handle: changing(f.archiveDay),
+		},
 		{method: http.MethodGet, path: "/v1/journal/refdata/{version}", roles: keys.Risk, heavy: true, handle: f.sendRefdata},
-		{method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles, maxBody: blotter.MaxRouteBytes, heavy: true, handle: f.reconcile},
+		{
+			method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles,
+			maxBody: blotter.MaxRouteBytes, heavy: true, handle: f.reconcile,
+		},
 	}
 }
 
@@ -67,7 +73,8 @@ func (f *firm) archiveDay(c *call) {
 	if err != nil {
 		c.fail(http.StatusBadRequest, codeBadRequest, "day %.40q %v", c.param("day"), err)
 	} else if c.decode(&body) {
-		day, err := f.book.Archive(f.caller(c, body.Reason), limits.Archive{Day: date, Entries: body.Entries, SHA256: body.SHA256}, body.IncludeOpen)
+		archive := limits.Archive{Day: date, Entries: body.Entries, SHA256: body.SHA256}
+		day, err := f.book.Archive(f.caller(c, body.Reason), archive, body.IncludeOpen)
 		f.answer(c, day, err)
 	}
 }

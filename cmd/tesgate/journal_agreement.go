@@ -35,7 +35,7 @@ func journalAgreementCommand() *cobra.Command {
 			}
 			return err
 		})
-	cmd.Long = `Show how often T7 and tesgate agreed, the disagreements by rule and product, and the figure that each implies.
+	cmd.Long = `Show how often T7 and tesgate agreed, the disagreements by rule and product, and what each implies.
 
 T7 took a trade that was confirmed or recorded, and refused one that was released with a t7_error.
 The default is every day that the gateway, or the archives that are named, hold. Nothing changes by itself.`

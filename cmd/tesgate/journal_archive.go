@@ -6,7 +6,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,20 +25,27 @@ func (o gatewayRun) namedDay(text string) (dayarchive.Source, error) {
 
 func journalDaysCommand() *cobra.Command {
 	var l listing
-	return l.flag(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, func(o gatewayRun) error {
+	list := func(o gatewayRun) error {
 		days, err := o.journalDays()
 		if err != nil {
 			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, days, "DAY\tENTRIES\tOPEN\tARCHIVED\tREFERENCE DATA", func(d limits.Day) [][]string {
-			return [][]string{{d.Day.String(), strconv.FormatInt(d.Entries, 10), strconv.FormatInt(d.Open, 10), strconv.FormatBool(d.Archived), strings.Join(d.Refdata, " ")}}
-		})
-	}))
+		return printListing(o.cmd.OutOrStdout(), l, days, "DAY\tENTRIES\tOPEN\tARCHIVED\tREFERENCE DATA", dayRows)
+	}
+	return l.flag(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, list))
+}
+
+func dayRows(d limits.Day) [][]string {
+	return [][]string{{
+		d.Day.String(), fmt.Sprint(d.Entries), fmt.Sprint(d.Open), fmt.Sprint(d.Archived), strings.Join(d.Refdata, " "),
+	}}
 }
 
 func journalRefdataCommand() *cobra.Command {
 	var out string
-	cmd := gatewayCommand("refdata VERSION", "Download a version of the reference data that the journal cites", "journal refdata 2026-12-15.3f9a1c", cobra.ExactArgs(1), func(o gatewayRun) error {
+	const short = "Download a version of the reference data that the journal cites"
+	const example = "journal refdata 2026-12-15.3f9a1c"
+	cmd := gatewayCommand("refdata VERSION", short, example, cobra.ExactArgs(1), func(o gatewayRun) error {
 		content, err := o.journalRefdata(o.args[0])
 		if err != nil {
 			return err
@@ -88,7 +94,7 @@ func journalArchiveCommand() *cobra.Command {
 
 The file is on disk and read back before the gateway removes anything. The day's trade ids are free afterwards.`
 	cmd.Flags().StringVar(&dir, "out", ".", "`folder` for the file")
-	cmd.Flags().BoolVar(&includeOpen, "include-open", false, "archive reservations that were never confirmed or released too")
+	cmd.Flags().BoolVar(&includeOpen, "include-open", false, "archive the reservations that are still open too")
 	return why.flag(cmd)
 }
 

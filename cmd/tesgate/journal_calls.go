@@ -22,7 +22,7 @@ type journalPage struct {
 	Archived []trade.Date
 }
 
-// journalEntries walks every page of a search. It tells archived, unless that is nil, of the days that were not searched.
+// journalEntries walks every page of a search. It tells archived, unless that is nil, of the days that it left out.
 func (o gatewayRun) journalEntries(q limits.Query, archived func([]trade.Date)) iter.Seq2[json.RawMessage, error] {
 	return func(yield func(json.RawMessage, error) bool) {
 		arguments := daybook.Arguments(q)

@@ -19,7 +19,9 @@ func journalReplayCommand() *cobra.Command {
 	var l listing
 	var dir string
 	var locale *table.Options
-	cmd := gatewayCommand("replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change", "journal replay 2026-12-15 --refdata corrected/", cobra.ExactArgs(1), func(o gatewayRun) (err error) {
+	const use, short = "replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change"
+	const example = "journal replay 2026-12-15 --refdata corrected/"
+	cmd := gatewayCommand(use, short, example, cobra.ExactArgs(1), func(o gatewayRun) (err error) {
 		var other *refdata.Snapshot
 		if dir != "" {
 			if other, err = refdata.LoadWith(dir, folderLocale(locale)); err != nil {
@@ -43,7 +45,7 @@ func journalReplayCommand() *cobra.Command {
 		}
 		return o.replay(day, other, l)
 	})
-	cmd.Long = `Judge each trade of a past day again by Eurex's rules, at its own time and with the day range that was fed then.
+	cmd.Long = `Judge each trade of a past day again by Eurex's rules, at its own time and with the range fed then.
 
 With --refdata it shows what other reference data would have changed. Without, each trade is judged by the version that
 it cites, which shows what this program does differently. The firm's limits are not applied again.
@@ -59,21 +61,24 @@ func (o gatewayRun) replay(day dayarchive.Source, other *refdata.Snapshot, l lis
 		return err
 	}
 	if len(report.Changes) > 0 {
-		err = printListing(o.cmd.OutOrStdout(), l, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", func(c replay.Change) [][]string {
-			line := func(v trade.Verdict) string {
-				return strings.TrimSpace(string(v.Outcome) + " " + blotter.Codes(v.Reasons))
-			}
-			why := ""
-			if len(c.Now.Reasons) > 0 {
-				why = c.Now.Reasons[0].Message
-			}
-			return [][]string{{c.Entry.String(), c.Trade.ID, daybook.Line(c.Trade, &c.Then), line(c.Then), line(c.Now), why}}
-		})
+		err = printListing(o.cmd.OutOrStdout(), l, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", changeRows)
 	}
-	fmt.Fprintf(o.cmd.ErrOrStderr(), "judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; rejected for other reasons: %d\n",
+	fmt.Fprintf(o.cmd.ErrOrStderr(), "judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; "+
+		"rejected for other reasons: %d\n",
 		report.Judged, report.NowRejected, report.NowAccepted, len(report.Changes)-report.NowRejected-report.NowAccepted)
 	if err == nil && len(report.Changes) > 0 {
 		return errRejected
 	}
 	return err
+}
+
+func changeRows(c replay.Change) [][]string {
+	line := func(v trade.Verdict) string {
+		return strings.TrimSpace(string(v.Outcome) + " " + blotter.Codes(v.Reasons))
+	}
+	why := ""
+	if len(c.Now.Reasons) > 0 {
+		why = c.Now.Reasons[0].Message
+	}
+	return [][]string{{c.Entry.String(), c.Trade.ID, daybook.Line(c.Trade, &c.Then), line(c.Then), line(c.Now), why}}
 }

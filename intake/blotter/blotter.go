@@ -48,7 +48,7 @@ type Blotter struct {
 	// places holds the place in Columns of each field.
 	places map[string]int
 	format format
-	// separator and decimalComma are the habits of a CSV file, which its copy keeps.
+	// separator and decimalComma are the locale of a CSV file, which its copy keeps.
 	separator    byte
 	decimalComma bool
 	// settlesItself is set while the cells as written settle each other's 1.500 and 03/04/2027 as when they were read.

@@ -54,7 +54,7 @@ const unchecked = "unchecked"
 
 var labelledHeader = regexp.MustCompile(`^(.*\S) +\[(\S+)\]$`)
 
-// cutLabel parts "Client [account]", which is how a saved sheet keeps a mapping.
+// cutLabel splits "Client [account]", which is how a saved sheet keeps a mapping.
 func cutLabel(header string) (base, path string, ok bool) {
 	if !strings.HasSuffix(header, "]") {
 		return header, "", false

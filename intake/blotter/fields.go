@@ -118,7 +118,7 @@ const (
 	clockSuffix = "#time"
 )
 
-// cutPath parts legs[0].price into "legs[0]." and "price".
+// cutPath splits legs[0].price into "legs[0]." and "price".
 func cutPath(path string) (prefix, name string) {
 	at := strings.LastIndexByte(path, '.') + 1
 	if strings.HasPrefix(path, tagPrefix) {

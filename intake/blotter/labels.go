@@ -10,11 +10,11 @@ import (
 )
 
 var (
-	sumLabel = regexp.MustCompile(`(?i)(^|\PL)((grand|sub|net)?totale?s?|totaux|sums?|(zwischen|gesamt|end)?summen?|somme|` +
-		`(ins)?gesamt|(gesamt|teil)?ergebnis|average|avg|count|anzahl|end of (report|file)|ende)(\PL|$)|[Σ∑]|` +
-		`^\d+ (rows|records|trades)$`)
-	unitLabel = regexp.MustCompile(`(?i)^[(\[]?(in )?(lots?|contracts?|units?|#|pcs|stück|stk\.?|kontrakte|eur|[€$£]|chf|usd|` +
-		`gbp|(index )?points?|pts\.?|(index)?punkte|%|bps?)[)\]]?$`)
+	sumLabel = regexp.MustCompile(`(?i)(^|\PL)((grand|sub|net)?totale?s?|totaux|sums?|somme|` +
+		`(zwischen|gesamt|end)?summen?|(ins)?gesamt|(gesamt|teil)?ergebnis|average|avg|count|anzahl|` +
+		`end of (report|file)|ende)(\PL|$)|[Σ∑]|^\d+ (rows|records|trades)$`)
+	unitLabel = regexp.MustCompile(`(?i)^[(\[]?(in )?(lots?|contracts?|units?|#|pcs|stück|stk\.?|kontrakte|` +
+		`eur|[€$£]|chf|usd|gbp|(index )?points?|pts\.?|(index)?punkte|%|bps?)[)\]]?$`)
 )
 
 // isLabelRow reports whether a row that is no trade gives sums or units, or repeats the header.

@@ -97,12 +97,12 @@ type style struct {
 	guarded bool
 }
 
-// WriteCSV writes the sheet with its verdict columns for programs: parted by commas, with numbers in canonical form.
+// WriteCSV writes the sheet with its verdict columns for programs: separated by commas, with canonical numbers.
 func (b *Blotter) WriteCSV(out io.Writer) error {
 	return table.WriteCSV(out, ',', b.sheet(style{guarded: b.options.Table.Decimal == "comma"}))
 }
 
-// WriteSpreadsheetCSV writes the sheet with its verdict columns in the habits of the file that was read,
+// WriteSpreadsheetCSV writes the sheet with its verdict columns in the locale of the file that was read,
 // marked as UTF-8 for Excel.
 func (b *Blotter) WriteSpreadsheetCSV(out io.Writer) error {
 	if _, err := io.WriteString(out, "\ufeff"); err != nil {

@@ -9,14 +9,15 @@ import (
 
 var (
 	// zoneHeader is such as "Time (UTC)", "time_utc" or "GMT Time". A zone that cells may not have fails them.
-	zoneHeader = regexp.MustCompile(`(?:^|[ _(（\[])((?i:(?:UTC|GMT)(?: ?[-+][\d:]+)?|CES?T|MES?Z|BST|London|New York|Frankfurt)|` +
-		`[ECP][SD]?T|[A-Z][A-Z]T|[A-Z][a-z]+/[A-Z][A-Za-z_]{4,})(?:$|[ _)）\]])|[a-z](UTC|Utc|GMT)$`)
+	zoneHeader = regexp.MustCompile(`(?:^|[ _(（\[])((?i:(?:UTC|GMT)(?: ?[-+][\d:]+)?|CES?T|MES?Z|BST|` +
+		`London|New York|Frankfurt)|[ECP][SD]?T|[A-Z][A-Z]T|[A-Z][a-z]+/[A-Z][A-Za-z_]{4,})` +
+		`(?:$|[ _)）\]])|[a-z](UTC|Utc|GMT)$`)
 	cityZones = map[string]string{"london": "Europe/London", "new york": "America/New_York", "frankfurt": "CET"}
 	// zonelessClock ends a cell that has a time of day and no zone.
 	zonelessClock = regexp.MustCompile(`(^|[T ])\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?$|^\d{5,6}$`)
 )
 
-// cutZone parts a header into its name and the zone that it gives its times.
+// cutZone splits a header into its name and the zone that it gives its times.
 func cutZone(header string) (name, zone string) {
 	m := zoneHeader.FindStringSubmatch(header)
 	switch {

@@ -75,7 +75,7 @@ func (l *Log) collect(reports []*report) {
 	}
 }
 
-// byStrategy parts legs that share an id by their product. A product with one contract is a hedge, or half of a
+// byStrategy groups legs that share an id by their product. A product with one contract is a hedge, or half of a
 // spread between products, and joins the nearest other.
 func byStrategy(legs []*report) (strategies [][]*report) {
 	places := map[string]int{}

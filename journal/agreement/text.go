@@ -17,7 +17,8 @@ func (r *Report) WriteText(out io.Writer) error {
 	} else {
 		fmt.Fprintf(&text, "%s to %s: tesgate and T7 agreed on %d of %d trades (%s %%).\n",
 			r.From, r.To, r.Agreed, r.Trades, r.Percent)
-		fmt.Fprintf(&text, "T7 took %d that tesgate rejected, %d of them as \"Can't tell\", and refused %d that it accepted.\n",
+		fmt.Fprintf(&text, "T7 took %d that tesgate rejected, %d of them as \"Can't tell\", "+
+			"and refused %d that it accepted.\n",
 			r.Took, r.TookDoubtful, r.Refused)
 	}
 	if r.Unanswered > 0 {

@@ -138,6 +138,7 @@ func (r *Report) Answer(answers []string) {
 			item.Account = choice.account
 		}
 	}
+	r.OnlyHere = slices.DeleteFunc(r.OnlyHere, func(item Item) bool { return chosen[item.ID] })
 	for _, answer := range answers {
 		if !used[answer] {
 			r.Notes = append(r.Notes, fmt.Sprintf("The answer %.60q fits no open question.", answer))

@@ -95,8 +95,9 @@ func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market 
 	validator.CheckInto(&change.Now, entry.Trade, market, entry.Time, validate.WithFigures)
 	change.Now.RejectOn(entry.RejectOn)
 	r.Judged++
+	same := func(a, b trade.Reason) bool { return a.Code == b.Code && a.Field == b.Field }
 	switch {
-	case slices.EqualFunc(change.Then.Reasons, change.Now.Reasons, func(a, b trade.Reason) bool { return a.Code == b.Code && a.Field == b.Field }):
+	case slices.EqualFunc(change.Then.Reasons, change.Now.Reasons, same):
 		return
 	case change.Then.Accepted():
 		r.NowRejected++
