@@ -42,6 +42,8 @@ async function run(seed) {
   const amends = new Map();
   const typedIn = new Map();
   const ids = new Set();
+  /** The ids under which a colleague has reserved a trade, and those that she has released. */
+  const colleagues = new Set();
   const releasedByColleague = new Set();
   let dialog;
   let machine;
@@ -103,6 +105,7 @@ async function run(seed) {
 
   async function network(fate, message = pick(wire)) {
     if (!message) return;
+    const { key, line } = machine.ticket;
     if (fate !== 'request lost' && fate !== 'request late') await arrive(message);
     if (fate === 'answer late') return;
     if (fate === 'answered' || !message.reject) message.resolve(message.answer);
@@ -110,6 +113,7 @@ async function run(seed) {
     if (fate !== 'request late' || !isBooking(message)) wire = wire.filter((other) => other !== message);
     if (fate !== 'answered' && isBooking(message)) seen.lost++;
     await new Promise(setImmediate);
+    assert.deepEqual([machine.ticket.key, machine.ticket.line], [key, line], 'an answer changed the ticket');
   }
 
   async function answerAll(spared = () => false) {
@@ -148,6 +152,20 @@ async function run(seed) {
     const id = pick([...ids]);
     if (id && (await ask(`v1/trades/${id}?if_state=RESERVED`, { method: 'DELETE' })).ok) releasedByColleague.add(id);
   }
+  /** A colleague is first to use the id that the user typed. */
+  async function pressOnATakenId() {
+    const { state, trade } = machine.outcome;
+    if (state !== 'accept' || !trade.id) return;
+    const answer = await ask('v1/trades', { method: 'POST', body: JSON.stringify({ ...trade, quantity: 4000 }) });
+    if (answer.ok) colleagues.add(trade.id);
+    press(machine.outcome, false);
+    await network(pick(mishaps), wire.findLast(isBooking));
+  }
+  async function typeOverALine() {
+    typeLine();
+    await network('answered', wire.at(-1));
+    typeLine();
+  }
   function reload() {
     for (const message of wire) Object.assign(message, { resolve() {}, reject() {} });
     dialog = undefined;
@@ -157,6 +175,7 @@ async function run(seed) {
   const mishaps = ['request lost', 'request late', 'answer lost', 'answer late'];
   const actions = [
     [6, typeLine],
+    [1, typeOverALine],
     [3, edit],
     [2, openRow],
     [10, amend],
@@ -171,6 +190,7 @@ async function run(seed) {
     [3, () => machine.refresh()],
     [1, reload],
     [1, colleagueReleases],
+    [4, pressOnATakenId],
     [10, () => answerAll()],
     [12, () => answerAll(isBooking)],
     [5, () => network('answered')],
@@ -191,7 +211,8 @@ async function run(seed) {
   }
   for (const [id, held] of book) {
     const meant = presses.filter((p) => p.id === id && p.terms === termsOf(held.trade));
-    assert(meant.length > 0, `${id} is in the book as ${termsOf(held.trade)}, which was never on screen`);
+    const hers = colleagues.has(id) && held.trade.quantity === 4000;
+    assert(hers || meant.length > 0, `${id} is in the book as ${termsOf(held.trade)}, which was never on screen`);
     if (held.state === 'CONFIRMED')
       assert(
         meant.some((p) => p.record),
