@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-var seeds = flag.String("seeds", "30", "`number` of random sequences for the ticket's machine")
+var seeds = flag.String("seeds", "100", "`number` of random sequences for the ticket's machine")
 
 func TestWhatIsBookedIsWhatWasOnScreen(t *testing.T) {
 	if testing.Short() {
