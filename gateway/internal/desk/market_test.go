@@ -56,6 +56,13 @@ func TestABrokersMorningOnTheRealMarket(t *testing.T) {
 		t.Error("the ticket does not fit 1024 px")
 	}
 
+	// A seller is told what she must do, and not what her buyer must.
+	p.line("sell OESX Mar16 3500 C 2000 @ 150 vs sell 3488 50d")
+	p.verdict("Likely slip", "Sell 1,000 FESX")
+	p.await(script(`document.querySelector(%s).selectedOptions[0].text === 'Sell'`, field("hedge.side")))
+	p.press("Use Buy")
+	p.verdict("Accept", "Buy 1,000 FESX")
+
 	p.line("OESX Mar16 3200/3700 RR 2000 @ 8.5")
 	p.verdict("Incomplete", "put over")
 	p.click("#line-note button", "")

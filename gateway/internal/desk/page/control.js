@@ -3,7 +3,7 @@
 /** @import {Field} from './layout.js' */
 import { combo } from './combo.js';
 import { el } from './dom.js';
-import { typeName, words } from './format.js';
+import { typeName, valueText, words } from './format.js';
 import * as picks from './picks.js';
 import { session } from './session.js';
 
@@ -73,8 +73,9 @@ export function controlFor(field, draft) {
       if (input instanceof HTMLSelectElement) {
         // A value that the type does not offer came with a loaded trade. It is sent, so it must show.
         const values = [...new Set(['', ...choices, text])];
-        if (values.join() !== [...input.options].map((o) => o.value).join())
-          input.replaceChildren(...values.map((v) => new Option(words(v), v)));
+        const options = values.map((value) => new Option(words(valueText(name, value, draft().side)), value));
+        if (options.map((o) => o.text).join() !== [...input.options].map((o) => o.text).join())
+          input.replaceChildren(...options);
       } else if (kind === 'expiry') input.placeholder = draft()[name.replace(/expiry$/, 'flex')] ? 'YYYY-MM-DD' : '';
       if (input instanceof HTMLInputElement && kind === 'flag') input.checked = text !== '';
       else if (input.value !== text) input.value = text;

@@ -50,7 +50,12 @@ export const termsOf = ({ id, replaces, at, tes_id, intended, ...terms }) => fie
 export function changesText(before, after) {
   const old = termsOf(before);
   const changes = Object.entries(changedFields(old, termsOf(after))).map(([path, value]) =>
-    [fieldName(path), valueText(path, old[path] ?? '') || 'none', '→', valueText(path, value) || 'none'].join(' '),
+    [
+      fieldName(path),
+      valueText(path, old[path] ?? '', before.side) || 'none',
+      '→',
+      valueText(path, value, after.side) || 'none',
+    ].join(' '),
   );
   const more = changes.length > mostChanges ? `, and ${changes.length - mostChanges} more` : '';
   return capitalised(changes.slice(0, mostChanges).join(', ')) + more;

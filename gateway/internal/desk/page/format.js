@@ -101,7 +101,7 @@ const legsText = (legs) =>
 export function tradeText(t) {
   const type = t.type && t.type !== 'BLOCK' && typeName(t.type);
   const terms = t.quantity && t.price && `${grouped(t.quantity)} @ ${t.price}`;
-  const hedge = t.hedge && `vs ${contractText(t.hedge)}`;
+  const hedge = t.hedge ? `vs ${contractText(t.hedge)}` : t.shares && 'vs shares';
   return [type, t.side && words(t.side), t.legs ? legsText(t.legs) : contractText(t), terms, hedge]
     .filter(Boolean)
     .join(' ');
@@ -143,8 +143,12 @@ export function fieldName(path) {
 /** Whether a field holds a count or money, which take separators as prices do not. @param {string} field */
 export const isAmount = (field) => /(?:quantity|nominal|\.value|^sides)$/.test(field);
 
-/** A field's value in words. @param {string} field @param {string} value */
-export function valueText(field, value) {
+/** The API gives a leg's or a hedge's side for the buyer. @param {string|undefined} side @param {string|undefined} ours */
+export const forUs = (side, ours) => (side && ours === 'SELL' ? opposite(side) : side);
+
+/** A field's value in words. @param {string} field @param {string} value @param {string} [ours] the trade's side */
+export function valueText(field, value, ours) {
+  if (field === 'hedge.side' || field === 'shares.side') return words(forUs(value, ours) ?? '');
   if (isAmount(field)) return grouped(value);
   if (field === 'type') return typeName(value);
   return /(?:side|put_call|kind)$/.test(field) ? words(value) : expiryText(value);

@@ -240,6 +240,7 @@ const sides = (draft) =>
 
 /** The sections that the trade type calls for. @param {Fields} draft @returns {Section[]} */
 export function usualSections(draft) {
+  const whose = draft.side ? 'as we trade it' : 'for the buyer';
   const sections = [
     {
       title: 'Trade',
@@ -249,8 +250,8 @@ export function usualSections(draft) {
         ...terms(draft),
       ],
     },
-    { title: "Futures hedge, for the legs' buyer", rows: hedge(draft) },
-    { title: "Hedge in shares, for the options' buyer", rows: shares(draft) },
+    { title: `Futures hedge, ${whose}`, rows: hedge(draft) },
+    { title: `Hedge in shares, ${whose}`, rows: shares(draft) },
     { title: 'Reference transaction', rows: reference(draft) },
     { title: 'Options that it hedges', rows: option(draft) },
     { title: 'Sides', rows: sides(draft) },

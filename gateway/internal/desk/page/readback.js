@@ -1,16 +1,13 @@
 // Reads a trade back leg by leg, from our side and in whole contracts, so that a misreading shows.
 
 import { el } from './dom.js';
-import { contractText, dayText, grouped, joined, opposite, words } from './format.js';
+import { contractText, dayText, forUs, grouped, joined, words } from './format.js';
 
 /** @typedef {{side?: string, size?: string, what: string, price?: string, role?: string}} Part */
 
 /** @param {Contract} contract */
 const contractWords = (contract) =>
   [contractText({ ...contract, put_call: undefined }), contract.put_call?.toLowerCase()].filter(Boolean).join(' ');
-
-/** A leg's side is that of the strategy's buyer. @param {string|undefined} side @param {string|undefined} ours */
-const forUs = (side, ours) => (ours === 'SELL' ? opposite(side) : side);
 
 /** @param {Deal} deal @returns {Part[]} */
 function partsOf(deal) {

@@ -96,7 +96,7 @@ function remedy(reason, { trade, reservation }, fix) {
   const { code, field, nearest } = reason;
   if (reservation) return false;
   if (field && nearest) {
-    const label = field === 'at' ? `Judge at ${minuteText(nearest)}` : `Use ${valueText(field, nearest)}`;
+    const label = field === 'at' ? `Judge at ${minuteText(nearest)}` : `Use ${valueText(field, nearest, trade?.side)}`;
     // What is in doubt wants the missing fact first, not another price.
     return button(label, () => fix(reason), {
       class: reason.doubtful ? 'other-fix' : 'fix',
@@ -110,7 +110,9 @@ function remedy(reason, { trade, reservation }, fix) {
 /** @param {Outcome} outcome @param {Remedies} remedies */
 function findings(outcome, { fix, meanIt }) {
   const loud = findingsOf(outcome.answer).filter(([, tone]) => tone !== 'warn');
-  const items = loud.map(([reason, tone]) => finding(reason, tone, remedy(reason, outcome, fix)));
+  /** @param {Reason} r */
+  const isFirst = (r) => loud.find(([other]) => other.field === r.field && other.nearest === r.nearest)?.[0] === r;
+  const items = loud.map(([reason, tone]) => finding(reason, tone, isFirst(reason) && remedy(reason, outcome, fix)));
   // It answers every slip of the trade, so it stands after the last.
   if (judged(outcome))
     items
