@@ -1,13 +1,16 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 TESTFLAGS ?=
+BENCHFLAGS ?=
+# RELEASE is the one that make bench compares with.
+RELEASE ?= 80aa92c
 LINT_VERSION := 2.15.0
 TYPESCRIPT_VERSION := 5.9.3
 
 BUILD := CGO_ENABLED=0 go build -pgo cmd/tesgate/release.pgo -trimpath -ldflags '-s -w -X main.releaseVersion=$(VERSION)'
 LINT = $(if $(findstring version $(LINT_VERSION) ,$(shell golangci-lint version 2>/dev/null)),golangci-lint,$(CURDIR)/bin/lint-$(LINT_VERSION)/golangci-lint)
 
-.PHONY: build test tools lint types bench dist clean
+.PHONY: build test tools lint types bench pgo dist clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/tesgate
@@ -26,9 +29,20 @@ lint:
 types:
 	npx --yes --package typescript@$(TYPESCRIPT_VERSION) tsc -p gateway/internal/desk/jsconfig.json
 
-bench:
+# BENCHFLAGS=-quick takes about three minutes; go run ./bench -help lists the others.
+bench: build bin/$(RELEASE)/tesgate
 	@scripts/install-test-tools redis-server
-	go run ./bench
+	go run ./bench -tesgate bin/tesgate -release bin/$(RELEASE)/tesgate $(BENCHFLAGS)
+
+bin/$(RELEASE)/tesgate:
+	set -e; source=$$(mktemp -d); trap 'rm -rf "$$source"' EXIT; \
+	git archive $(RELEASE) | tar -x -C "$$source"; $(MAKE) -C "$$source" build VERSION=$(RELEASE); \
+	mkdir -p $(@D); cp "$$source/bin/tesgate" $@
+
+# Renews the CPU profile with which releases are compiled.
+pgo:
+	go build -tags profile -trimpath -o bin/profile/ ./cmd/tesgate
+	go run ./bench -tesgate bin/profile/tesgate -profile cmd/tesgate/release.pgo -only '^(check|reserve|plain|batch)$$'
 
 dist:
 	rm -rf dist

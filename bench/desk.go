@@ -3,246 +3,161 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
-	"fmt"
-	"io"
+	"errors"
 	"math/rand/v2"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
-	"strings"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/trade"
 )
 
 const (
-	accounts       = 200
 	productsTraded = 500
 	// contractsEach is how many of a product's contracts are traded.
 	contractsEach = 4
-
-	notionalLimits = `"max_daily_notional":"100000000000000000","currency":"EUR",` +
-		`"rates":"CHF=1.07 USD=0.92 GBP=1.17 SEK=0.09 DKK=0.13 NOK=0.09 JPY=0.006 KRW=0.0007 TWD=0.03 ILS=0.25 RUB=0.01"`
-	firmLimits    = `[{"product":"*",` + notionalLimits + `}]`
-	accountLimits = `[{"product":"*","max_trade_quantity":999999,"max_price_deviation":"20%",` + notionalLimits + `}]`
 )
 
-// desk is the broker's side of the load: her keys, and the blocks that she can trade.
+// desk holds trades that pass at every build, at their settlement prices and their minimum sizes.
 type desk struct {
-	// riskKey may do everything, brokerKey names each of the accounts, and ownKey only the first.
-	riskKey, brokerKey, ownKey string
-	// blocks has those of each product, in a random order of products.
-	blocks [][]block
+	// blocks are the futures and the options.
+	blocks, futures, options []trade.Trade
+	// spreads and fourLegs are hedged.
+	spreads, fourLegs []trade.Trade
+	names             []string
 }
 
-// block is the fields of a trade that passes, without its id, account, side and quantity.
-type block struct {
-	fields  string
-	minimum int
+type listedProduct struct {
+	Product    trade.ProductCode
+	Name       string
+	MinBlock   trade.Quantity    `json:"min_block"`
+	PointValue trade.Price       `json:"point_value"`
+	VolaFuture trade.ProductCode `json:"vola_future"`
 }
 
-func accountName(i int) string { return "CLIENT-" + strconv.Itoa(10_000+i) }
-
-func (r *rig) makeKeys() {
-	var names []trade.Account
-	for i := range accounts {
-		names = append(names, trade.Account(accountName(i)))
-	}
-	path := r.path("keys.json")
-	r.desk.riskKey = must(keys.Add(path, keys.Key{Name: "risk", Role: keys.Risk}))
-	r.desk.brokerKey = must(keys.Add(path, keys.Key{Name: "desk", Role: keys.Broker, Accounts: names}))
-	r.desk.ownKey = must(keys.Add(path, keys.Key{Name: "anna", Role: keys.Broker, Accounts: names[:1]}))
+type listedContract struct {
+	trade.Contract
+	Settlement trade.Price `json:"previous_settlement"`
+	Underlying trade.Price `json:"underlying_price"`
 }
 
-var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: connections}}
-
-// call is for setting a gateway up, and for the requests that are timed one by one.
-func call(s server, key, method, path, body string) ([]byte, error) {
-	request, err := http.NewRequest(method, "http://"+s.address+path, strings.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Authorization", "Bearer "+key)
-	response, err := client.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	reply, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode >= http.StatusMultipleChoices {
-		err = fmt.Errorf("%s %s: %s: %.600s", method, path, response.Status, reply)
-	}
-	return reply, err
-}
-
-func (r *rig) asRisk(s server, method, path, body string) []byte {
-	return must(call(s, r.desk.riskKey, method, path, body))
-}
-
-// onFile starts a build with a state file, on a day on which so many products were traded.
-func (r *rig) onFile(program string, products int) target {
-	to := on(r.startBuild(program, "--keys", r.path("keys.json"), "--state", r.newPath("state.db")))
-	r.openDay(to.servers[0], products)
-	return to
-}
-
-// onRedis is onFile for gateways that share a new Redis.
-func (r *rig) onRedis(program string, gateways, products int) target {
-	to := target{redis: r.durableRedis()}
-	for range gateways {
-		gateway := r.startBuild(program, "--keys", r.path("keys.json"), "--redis", "redis://"+to.redis.address)
-		to.servers = append(to.servers, gateway)
-	}
-	r.openDay(to.servers[0], products)
-	return to
-}
-
-func manyLimits(count int, rows string) string {
-	var each []string
-	for i := range count {
-		each = append(each, fmt.Sprintf(`{"account":%q,"limits":%s}`, accountName(i), rows))
-	}
-	return `{"firm":{"limits":` + firmLimits + `},"accounts":[` + strings.Join(each, ",") + `]}`
-}
-
-// openDay sets the limits, and reserves trades in so many products for accounts at random.
-func (r *rig) openDay(gateway server, products int) {
-	r.asRisk(gateway, http.MethodPut, "/v1/limits", manyLimits(accounts, accountLimits))
-	if r.desk.blocks == nil {
-		r.desk.blocks = r.findBlocks(gateway)
-	}
-	r.reserveEach(gateway, r.blocksIn(products), "", func() int { return rand.IntN(accounts) })
-}
-
-func (r *rig) blocksIn(products int) []block {
-	return slices.Concat(r.desk.blocks[:min(products, len(r.desk.blocks))]...)
-}
-
-// reserveEach gives the trades the ids prefix0, prefix1 and so on, or with no prefix random ones.
-func (r *rig) reserveEach(gateway server, blocks []block, prefix string, account func() int) {
-	var all errgroup.Group
-	all.SetLimit(connections)
-	for i := range blocks {
-		id := randomID()
-		if prefix != "" {
-			id = prefix + strconv.Itoa(i)
-		}
-		body := string(blocks[i].append(nil, id, account()))
-		all.Go(func() error {
-			_, err := call(gateway, r.desk.riskKey, http.MethodPost, "/v1/trades", body)
-			return err
-		})
-	}
-	check(all.Wait())
-}
-
-func randomID() string { return strconv.FormatUint(rand.Uint64()|1<<63, 16) }
-
-// append draws a side and a quantity, so that hardly any two trades are alike.
-func (b *block) append(body []byte, id string, account int) []byte {
-	const quantities = 5000
-	body = append(append(append(body, `{"id":"`...), id...), `","account":"`...)
-	body = append(append(body, accountName(account)...), `","side":"`...)
-	body = append(append(body, [...]string{"BUY", "SELL"}[rand.IntN(2)]...), `",`...)
-	body = append(append(body, b.fields...), `,"quantity":`...)
-	return append(strconv.AppendInt(body, int64(b.minimum+rand.IntN(quantities)), 10), '}')
-}
-
-// findBlocks asks a gateway for contracts, and keeps those that pass at their previous settlement price.
-func (r *rig) findBlocks(gateway server) (found [][]block) {
-	var list struct {
-		Products []struct {
-			Product  string
-			MinBlock int `json:"min_block"`
-		}
-	}
-	check(json.Unmarshal(r.asRisk(gateway, http.MethodGet, "/v1/products", ""), &list))
+func (r *rig) findTrades() (d desk) {
+	gateway := r.builds[0].onFile().risk
+	products := must(apiclient.Get[struct{ Products []listedProduct }](r.ctx, gateway, "/v1/products", nil)).Products
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, p := range random.Perm(len(list.Products)) {
-		product := list.Products[p]
-		var passing []block
-		for _, fields := range r.contractsOf(gateway, product.Product, random) {
-			b := block{fields, max(product.MinBlock, 1)}
-			reply, _ := call(gateway, r.desk.riskKey, http.MethodPost, "/v1/check", string(b.append(nil, "T", 0)))
-			if bytes.Contains(reply, []byte(accept)) {
-				passing = append(passing, b)
-			}
+	for n, i := range random.Perm(len(products)) {
+		p := products[i]
+		d.names = append(d.names, p.Name+string(p.Product))
+		if hedge := slices.IndexFunc(products, func(f listedProduct) bool { return f.Product == p.VolaFuture }); hedge >= 0 {
+			d.addHedged(p, r.frontMonth(p), products[hedge], r.frontMonth(products[hedge]))
 		}
-		if len(passing) > 0 {
-			found = append(found, passing)
-		}
-	}
-	if len(found) == 0 {
-		check(fmt.Errorf("no block passes in %s at %s", r.refdata, r.clock))
-	}
-	return found
-}
-
-func (r *rig) contractsOf(gateway server, product string, random *rand.Rand) (fields []string) {
-	var list struct {
-		Contracts []struct {
-			Expiry, Strike string
-			Version        int
-			PutCall        string `json:"put_call"`
-			Settlement     string `json:"previous_settlement"`
-		}
-	}
-	check(json.Unmarshal(r.asRisk(gateway, http.MethodGet, "/v1/contracts?limit=60&product="+product, ""), &list))
-	for _, i := range random.Perm(len(list.Contracts)) {
-		c := list.Contracts[i]
-		if len(fields) == contractsEach || c.Version != 0 {
+		if n >= productsTraded {
 			continue
 		}
-		option := ""
-		if c.PutCall != "" {
-			option = fmt.Sprintf(`"put_call":%q,"strike":%q,`, c.PutCall, c.Strike)
+		series := r.frontMonth(p)
+		for _, i := range random.Perm(len(series))[:min(len(series), contractsEach)] {
+			c := series[i]
+			d.blocks = append(d.blocks, trade.Trade{Contract: c.Contract, Price: c.Settlement, Quantity: max(p.MinBlock, 1)})
 		}
-		fields = append(fields, fmt.Sprintf(`"product":%q,"expiry":%q,%s"price":%q`, product, c.Expiry, option, c.Settlement))
 	}
-	return fields
+	d.blocks, d.spreads, d.fourLegs = r.passing(d.blocks), r.passing(d.spreads), r.passing(d.fourLegs)
+	d.futures = slices.DeleteFunc(slices.Clone(d.blocks), func(t trade.Trade) bool { return t.PutCall != "" })
+	d.options = slices.DeleteFunc(slices.Clone(d.blocks), func(t trade.Trade) bool { return t.PutCall == "" })
+	return d
 }
 
-const accept = `"verdict":"ACCEPT"`
-
-// checks is the broker's check: with a key, an id and an account, in so many products.
-func (r *rig) checks(products int) traffic {
-	blocks := r.blocksIn(products)
-	requests := make([][]byte, max(r.active, 1))
-	for i := range requests {
-		body := blocks[i%len(blocks)].append(nil, randomID(), rand.IntN(accounts))
-		requests[i] = appendRequest(nil, "/v1/check", r.desk.brokerKey, body)
-	}
-	rand.Shuffle(len(requests), func(i, j int) { requests[i], requests[j] = requests[j], requests[i] })
-	return inTurn(requests, accept, 1)
+// frontMonth returns a product's futures, or the options of its first expiry, by rising strike.
+func (r *rig) frontMonth(p listedProduct) []listedContract {
+	query := url.Values{"product": {string(p.Product)}, "limit": {"300"}}
+	list := must(apiclient.Get[struct{ Contracts []listedContract }](r.ctx, r.builds[0].onFile().risk, "/v1/contracts", query))
+	all := list.Contracts
+	return slices.DeleteFunc(slices.Clone(all), func(c listedContract) bool {
+		return c.Version != 0 || c.PutCall != "" && c.Expiry != all[0].Expiry
+	})
 }
 
-// checked is checks against a gateway, whose answers must say that the limits were applied.
-func (r *rig) checked(products int) traffic {
-	t := r.checks(products)
-	t.want = `"limits_checked":true,"reasons":[]`
+// addHedged adds call spreads near the money, alone and against a put spread, with futures sold against them.
+func (d *desk) addHedged(p listedProduct, series []listedContract, future listedProduct, futures []listedContract) {
+	calls := slices.DeleteFunc(slices.Clone(series), func(c listedContract) bool { return c.PutCall != trade.Call })
+	puts := slices.DeleteFunc(series, func(c listedContract) bool { return c.PutCall != trade.Put })
+	money := slices.IndexFunc(calls, func(c listedContract) bool { return c.Strike >= c.Underlying })
+	if len(futures) == 0 || future.PointValue == 0 {
+		return
+	}
+	hedged := func(legs ...listedContract) trade.Trade {
+		t := trade.Trade{Quantity: max(p.MinBlock, 100)}
+		for i, c := range legs {
+			side, sign := trade.Buy, trade.Price(1)
+			if i == 1 || i == 2 {
+				side, sign = trade.Sell, -1
+			}
+			t.Legs = append(t.Legs, trade.Leg{Contract: c.Contract, Side: side, Ratio: 1})
+			t.Price += sign * c.Settlement
+		}
+		// Each spread has a delta of about a tenth.
+		lots := t.Quantity * trade.Quantity(len(legs)) * trade.Quantity(p.PointValue*100/future.PointValue) / 2000
+		t.Hedge = &trade.Hedge{Contract: futures[0].Contract, Side: trade.Sell, Quantity: lots, Price: futures[0].Settlement}
+		return t
+	}
+	for i := max(money-2, 2); i <= money+2 && i+1 < min(len(calls), len(puts)); i++ {
+		d.spreads = append(d.spreads, hedged(calls[i], calls[i+1]))
+		d.fourLegs = append(d.fourLegs, hedged(calls[i], calls[i+1], puts[i-1], puts[i-2]))
+	}
+}
+
+// passing keeps the trades that every build accepts for an account, at the least and the most that vary makes of them.
+func (r *rig) passing(trades []trade.Trade) []trade.Trade {
+	for _, b := range r.builds {
+		for _, factor := range []trade.Quantity{1, 2} {
+			batch := slices.Clone(trades)
+			for i, t := range batch {
+				batch[i].Account, batch[i].Side = accountName(0), trade.Buy
+				if t.Hedge == nil {
+					batch[i].Quantity *= factor
+				}
+			}
+			type outcome struct{ Verdict trade.Outcome }
+			verdicts := must(apiclient.Send[[]outcome](r.ctx, b.onFile().risk, http.MethodPost, "/v1/check/batch", batch))
+			trades = keep(trades, func(i int) bool { return verdicts[i].Verdict == trade.Accept })
+		}
+	}
+	return trades
+}
+
+func keep[T any](all []T, passes func(i int) bool) (kept []T) {
+	for i, each := range all {
+		if passes(i) {
+			kept = append(kept, each)
+		}
+	}
+	if len(kept) == 0 {
+		check(errors.New("no trade of a kind passes"))
+	}
+	return kept
+}
+
+// vary draws one of the trades, with an id, an account, a side and a size, so that hardly any two are alike.
+func vary(random *rand.Rand, trades []trade.Trade) trade.Trade {
+	t := trades[random.IntN(len(trades))]
+	t.ID = strconv.FormatUint(random.Uint64()|1<<63, 16)
+	t.Account = accountName(random.IntN(accounts))
+	t.Side = []trade.Side{trade.Buy, trade.Sell}[random.IntN(2)]
+	if t.Hedge == nil {
+		t.Quantity += trade.Quantity(random.Int64N(int64(t.Quantity) + 1))
+	}
 	return t
 }
 
-// confirmed reserves a trade under a random id, and confirms it with the next request. The two count as one trade.
-func (r *rig) confirmed(products int) traffic {
-	blocks := r.blocksIn(products)
-	var body, request []byte
-	next := func(s *socket) []byte {
-		path := "/v1/trades"
-		if s.reserved == "" {
-			s.reserved = randomID()
-			body = blocks[rand.IntN(len(blocks))].append(body[:0], s.reserved, rand.IntN(accounts))
-		} else {
-			path += "/" + s.reserved + "/confirm"
-			body = append(strconv.AppendUint(append(body[:0], `{"tes_id":"`...), rand.Uint64()>>4, 10), `"}`...)
-			s.reserved = ""
-		}
-		request = appendRequest(request[:0], path, r.desk.brokerKey, body)
-		return request
+// draw gives every build the same trades.
+func draw(trades []trade.Trade, count int) (drawn []trade.Trade) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range count {
+		drawn = append(drawn, vary(random, trades))
 	}
-	return traffic{next: next, want: accept, times: 1, trades: 0.5}
+	return drawn
 }
+
+func asJSON[T any](value T) []byte { return must(json.Marshal(value)) }

@@ -4,247 +4,154 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"net/netip"
+	"math/rand/v2"
+	"net/http"
+	"os"
 	"strconv"
+	"sync/atomic"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tesgate/tesgate/internal/rawhttp"
+	"github.com/tesgate/tesgate/loadtest"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const (
 	connections = 64
-	replyLimit  = 30 * time.Second
+	accepted    = `"verdict":"ACCEPT"`
 )
 
-// traffic is what a load sends.
-type traffic struct {
-	// next returns a socket's next request.
-	next func(*socket) []byte
-	// Every reply must hold want so many times, and stands for so many trades.
-	want   string
-	times  int
-	trades float64
+// turn takes one figure.
+type turn func() float64
+
+// caller is one connection of a load.
+type caller struct {
+	*rig
+	rawhttp.Conn
+	random *rand.Rand
 }
 
-// inTurn sends the requests one after the other, again and again. Each holds so many trades.
-func inTurn(requests [][]byte, want string, trades int) traffic {
-	sent := 0
-	next := func(*socket) []byte {
-		sent++
-		return requests[sent%len(requests)]
+// exchange fails unless the reply holds want so many times.
+func (c *caller) exchange(request []byte, want string, times int) {
+	now := time.Now()
+	check(c.Exchange(c.ctx, request, now, now.Add(patience)))
+	if bytes.Count(c.Response.Body(), []byte(want)) != times {
+		check(fmt.Errorf("not %d times %s in the reply %.1500s\nto %.600q", times, want, c.Response.Body(), request))
 	}
-	return traffic{next: next, want: want, times: trades, trades: float64(trades)}
 }
 
-func appendRequest(b []byte, path, key string, body []byte) []byte {
-	b = append(append(append(b, "POST "...), path...), " HTTP/1.1\r\nHost: localhost\r\n"...)
-	if key != "" {
-		b = append(append(append(b, "Authorization: Bearer "...), key...), "\r\n"...)
+func (c *caller) post(path string, body []byte, want string) {
+	c.exchange(rawhttp.Request(c.Gateway, http.MethodPost, path, body), want, 1)
+}
+
+// load keeps so many connections to the gateways busy, with a step that returns how many trades it has sent.
+// Each of its turns gives the first gateway's microseconds of CPU for a trade, and the trades a second.
+func (r *rig) load(count int, step func(*caller) int, gateways ...*server) func() (cpu, rate float64) {
+	callers := make([]caller, count)
+	for i := range callers {
+		callers[i].rig, callers[i].Gateway = r, gateways[i%len(gateways)].broker
+		callers[i].random = rand.New(rand.NewPCG(rand.Uint64(), 0)) // ids must not come again
 	}
-	b = append(b, "Content-Type: application/json\r\nContent-Length: "...)
-	b = strconv.AppendInt(b, int64(len(body)), 10)
-	return append(append(b, "\r\n\r\n"...), body...)
-}
-
-// load is one kind of request against one server or several. It polls raw sockets from one thread, which costs less
-// than any server does, so that the server is never idle: idle wake-ups would swell the bare handler's CPU time and
-// flatter the ratios.
-type load struct {
-	name string
-	traffic
-	// pids are the processes whose CPU time counts.
-	pids    []int
-	sockets []socket
-	// polled is set where the load shares its cores with the servers, and so must sleep while no reply is there.
-	polled []unix.PollFd
-
-	// cpu is microseconds a trade and rate trades a second, for each round.
-	cpu, rate []float64
-	// paced has the latencies at each of paceShares.
-	paced [len(paceShares)]latencies
-}
-
-// paceShares are the shares of bare's peak rate at which latency is measured.
-var paceShares = [...]float64{0.25, 0.5}
-
-// latencies are in microseconds: the p99 of each turn, and all of them.
-type latencies struct{ p99, all []float64 }
-
-type socket struct {
-	fd int
-	// server is cleared once the socket is connected, which waits for its first request: a gateway closes a silent one.
-	server netip.AddrPort
-	reply  []byte
-	// due is when the request in flight was due; it is zero while the socket is free.
-	due time.Time
-	// reserved is the id of a trade that is yet to be confirmed.
-	reserved string
-}
-
-// target is servers that share the connections, and the Redis behind them if there is one.
-type target struct {
-	servers []server
-	redis   server
-}
-
-func on(s server) target { return target{servers: []server{s}} }
-
-func (r *rig) load(name string, to target, t traffic) *load {
-	return r.loadWith(connections, name, to, t)
-}
-
-func (r *rig) loadWith(sockets int, name string, to target, t traffic) *load {
-	l := &load{name: name, traffic: t}
-	r.loads = append(r.loads, l)
-	for _, s := range to.servers {
-		l.pids = append(l.pids, s.pid)
-	}
-	if to.redis.pid != 0 {
-		l.pids = append(l.pids, to.redis.pid)
-	}
-	for i := range sockets {
-		address := must(netip.ParseAddrPort(to.servers[i%len(to.servers)].address))
-		fd := must(unix.Socket(unix.AF_INET, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0))
-		l.sockets = append(l.sockets, socket{fd: fd, server: address, reply: make([]byte, 0, 1<<17)})
-		if len(r.loadCPUs) > 1 {
-			l.polled = append(l.polled, unix.PollFd{Fd: int32(fd), Events: unix.POLLIN})
+	return func() (cpu, rate float64) {
+		var trades atomic.Int64
+		var all errgroup.Group
+		before, start := gateways[0].cpu(), time.Now()
+		for i := range callers {
+			all.Go(func() error {
+				return attempt(func() {
+					for more := true; more; more = time.Since(start) < r.turn {
+						trades.Add(int64(step(&callers[i])))
+					}
+				})
+			})
 		}
-		check(unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_NODELAY, 1))
-	}
-	return l
-}
-
-func (l *load) close() {
-	for _, s := range l.sockets {
-		_ = unix.Close(s.fd)
+		check(all.Wait())
+		rate = float64(trades.Load()) / time.Since(start).Seconds()
+		time.Sleep(20 * time.Millisecond) // what the server does after its last reply counts too
+		return float64(gateways[0].cpu()-before) / 1e3 / float64(trades.Load()), rate
 	}
 }
 
-func (l *load) send(s *socket, due time.Time) {
-	if s.server.IsValid() {
-		check(unix.Connect(s.fd, &unix.SockaddrInet4{Port: int(s.server.Port()), Addr: s.server.Addr().As4()}))
-		s.server = netip.AddrPort{}
-	}
-	s.due = due
-	for request := l.next(s); len(request) > 0; {
-		n, err := unix.Write(s.fd, request)
-		if !errors.Is(err, unix.EINTR) {
-			check(err)
-		}
-		request = request[max(n, 0):]
+func (r *rig) cpuOf(s *server, count int, step func(*caller) int) turn {
+	load := r.load(count, step, s)
+	return func() float64 {
+		cpu, _ := load()
+		return cpu
 	}
 }
 
-// receive takes what has arrived, and reports whether that completes the reply.
-func (l *load) receive(s *socket) bool {
-	n, _, err := unix.Recvfrom(s.fd, s.reply[len(s.reply):cap(s.reply)], unix.MSG_DONTWAIT)
-	switch {
-	case errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EINTR):
-		if time.Since(s.due) > replyLimit {
-			check(fmt.Errorf("%s: no reply", l.name))
-		}
-		return false
-	case err != nil || n == 0:
-		check(errors.Join(fmt.Errorf("%s: the connection closed", l.name), err))
+// posts sends the bodies at random. Each holds so many trades, and its reply holds want for each.
+func (r *rig) posts(s *server, count int, path string, bodies [][]byte, trades int, want string) turn {
+	var requests [][]byte
+	for _, body := range bodies {
+		requests = append(requests, rawhttp.Request(s.broker, http.MethodPost, path, body))
 	}
-	s.reply = s.reply[:len(s.reply)+n]
-	header, body, whole := bytes.Cut(s.reply, []byte("\r\n\r\n"))
-	_, length, _ := bytes.Cut(header, []byte("Content-Length: "))
-	length, _, _ = bytes.Cut(length, []byte("\r"))
-	size, _ := strconv.Atoi(string(length))
-	if !whole || len(body) < size {
-		return false
-	}
-	if !bytes.HasPrefix(header, []byte("HTTP/1.1 20")) || bytes.Count(body, []byte(l.want)) != l.times {
-		check(fmt.Errorf("%s: a wrong reply: %.900s", l.name, s.reply))
-	}
-	s.reply = s.reply[:0]
-	return true
+	return r.cpuOf(s, count, func(c *caller) int {
+		c.exchange(requests[c.random.IntN(len(requests))], want, trades)
+		return trades
+	})
 }
 
-// sample is one turn: microseconds of server CPU a trade, and trades a second.
-type sample struct{ cpu, rate float64 }
-
-// saturate keeps every connection busy for the length of a turn.
-func (l *load) saturate(length time.Duration) sample {
-	cpu := cpuTime(l.pids)
-	start := time.Now()
-	replies := 0
-	for busy := true; busy; {
-		now := time.Now()
-		busy = false
-		for i := range l.sockets {
-			s := &l.sockets[i]
-			quiet := l.polled != nil && l.polled[i].Revents == 0
-			if !s.due.IsZero() && !quiet && l.receive(s) {
-				replies++
-				s.due = time.Time{}
-			}
-			if s.due.IsZero() && (now.Sub(start) < length || s.reserved != "") {
-				l.send(s, now)
-			}
-			busy = busy || !s.due.IsZero()
-		}
-		if busy && l.polled != nil {
-			l.awaitReply()
-		}
+func each[T, U any](all []T, convert func(T) U) (converted []U) {
+	for _, one := range all {
+		converted = append(converted, convert(one))
 	}
-	trades := float64(replies) * l.trades
-	took := time.Since(start)
-	// What the server does after its last reply, such as writing its log, counts too.
-	time.Sleep(20 * time.Millisecond)
-	return sample{float64(cpuTime(l.pids)-cpu) / 1e3 / trades, trades / took.Seconds()}
+	return converted
 }
 
-func (l *load) awaitReply() {
-	ready, err := unix.Poll(l.polled, int(replyLimit.Milliseconds()))
-	if ready == 0 && err == nil {
-		check(fmt.Errorf("%s: no reply", l.name))
-	}
+// checks are a broker's: with a key, an id and an account, and with the limits applied.
+func (r *rig) checks(s *server, trades []trade.Trade) turn {
+	return r.posts(s, connections, "/v1/check", each(draw(trades, 2000), asJSON), 1, `"limits_checked":true,"reasons":[]`)
 }
 
-// pace sends at a fixed rate, and notes the microseconds from when each request was due to its reply.
-func (l *load) pace(rate float64, length time.Duration, into *latencies) {
-	total := int(rate * length.Seconds())
-	taken := make([]float64, 0, total)
-	start := time.Now()
-	for sent := 0; len(taken) < total; {
-		for i := range l.sockets {
-			s := &l.sockets[i]
-			due := start.Add(time.Duration(float64(sent) / rate * 1e9))
-			switch {
-			case s.due.IsZero() && sent < total && time.Since(due) >= 0:
-				sent++
-				l.send(s, due)
-			case !s.due.IsZero() && l.receive(s):
-				taken = append(taken, float64(time.Since(s.due))/1e3)
-				s.due = time.Time{}
-			}
-		}
-	}
-	into.all = append(into.all, taken...)
-	into.p99 = append(into.p99, quantile(taken, 0.99))
+// reserve returns the path of the new reservation.
+func (c *caller) reserve() string {
+	t := vary(c.random, c.desk.blocks)
+	c.post("/v1/trades", asJSON(t), accepted)
+	return "/v1/trades/" + t.ID
 }
 
-// cpuTime adds up the processes' CPU clocks, user and system time alike.
-func cpuTime(pids []int) (total time.Duration) {
-	const processClock = 2
-	for _, pid := range pids {
-		var now unix.Timespec
-		if unix.ClockGettime(int32(^pid<<3|processClock), &now) == nil {
-			total += time.Duration(now.Nano())
-		}
-	}
-	return total
+func reserveAndConfirm(c *caller) int {
+	tesID := strconv.FormatUint(c.random.Uint64()>>4, 10)
+	c.post(c.reserve()+"/confirm", []byte(`{"tes_id":"`+tesID+`"}`), `"state":"CONFIRMED"`)
+	return 1
 }
 
-// pin binds the calling thread, and the processes that it starts, to these cores.
-func pin(cpus []int) error {
-	var set unix.CPUSet
-	for _, cpu := range cpus {
-		set.Set(cpu)
+// p99 has the load test send a broker's checks at a fixed rate, and returns their p99 in milliseconds.
+func (r *rig) p99(s *server, rate int) float64 {
+	path := r.newPath("checks.yaml")
+	const scenario = "mix: {future: 1, option: 1}\nproducts: {\"*\": 1}\naccounts: 20\nreserve_percent: 0\n" +
+		"phases: [{duration: %s, rate: %d}]"
+	check(os.WriteFile(path, fmt.Appendf(nil, scenario, 10*r.turn, rate), 0o600))
+	result := must(loadtest.Run(r.ctx, loadtest.Config{
+		URL: s.address, Key: s.broker.Key, RiskKey: s.risk.Key, Account: accountName(0),
+		Scenario: must(loadtest.LoadScenario(path)),
+	}))
+	if result.Errors+result.WrongVerdicts > 0 {
+		check(fmt.Errorf("the load test failed: %v %s", result.Failures, asJSON(result.Wrong)))
 	}
-	return unix.SchedSetaffinity(0, &set)
+	return result.P99Ms
+}
+
+// beside takes a figure while work is done again and again, in so many goroutines.
+func beside(count int, work func(), take turn) (figure float64) {
+	var done atomic.Bool
+	var all errgroup.Group
+	for range count {
+		all.Go(func() error {
+			return attempt(func() {
+				for !done.Load() {
+					work()
+				}
+			})
+		})
+	}
+	err := attempt(func() { figure = take() })
+	done.Store(true)
+	check(all.Wait())
+	check(err)
+	return figure
 }

@@ -1,61 +1,59 @@
 //go:build linux
 
-// Bench measures tesgate under a broker's load, beside bare fasthttp and two baselines, in one run on loopback.
-// docs/performance.md describes the method.
+// Bench times each of tesgate's doors beside the previous release and bare fasthttp, in one run on loopback, and prints
+// the table of docs/performance.md, which describes the method.
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"os/signal"
+	"regexp"
 	"slices"
-	"strings"
+	"strconv"
+	"syscall"
 	"time"
 )
 
 type settings struct {
-	rounds   int
-	round    time.Duration
-	products int
-	active   int
-	// refdata is a real market, and clock a time at which it is open.
-	refdata, clock string
-	realMarket     bool
-	only           string
-	peers          bool
-	profile        string
-	profileRedis   bool
-	pgo            string
-	other          string
+	tesgate, release string
+	eurex            string
+	only             string
+	profile          string
+	rounds           int
+	turn             time.Duration
 }
 
 func main() {
 	var s settings
-	flag.IntVar(&s.rounds, "rounds", 21, "interleaved rounds")
-	flag.DurationVar(&s.round, "round", 250*time.Millisecond, "length of one server's turn in a round")
-	flag.IntVar(&s.products, "products", 3000, "products of the made-up market; 3000 give 700,000 contracts")
-	flag.IntVar(&s.active, "contracts", 2000, "different contracts that a load asks about, all equally often")
-	flag.StringVar(&s.refdata, "refdata", "", "use the market in this `folder`, and leave out the plain checks")
-	flag.StringVar(&s.clock, "clock", clockStart, "a `time` at which that market is open")
-	flag.StringVar(&s.only, "only", "", "run only these `parts`: "+partNames())
-	flag.StringVar(&s.other, "other", "", "measure this other `build` of tesgate too")
-	flag.StringVar(&s.pgo, "pgo", "cmd/tesgate/release.pgo", "`profile` to build tesgate with, as make dist does; or off")
-	flag.BoolVar(&s.peers, "peers", true, "measure the baseline and Open Policy Agent too")
-	flag.StringVar(&s.profile, "profile", "", "write a CPU profile of the gateway to `file`, in place of measuring")
-	flag.BoolVar(&s.profileRedis, "profile-redis", false, "profile a gateway on Redis")
-	role := flag.String("serve", "", "for the benchmark's own use: be one of its servers")
+	flag.StringVar(&s.tesgate, "tesgate", "bin/tesgate", "the `binary` to measure")
+	flag.StringVar(&s.release, "release", "", "the `binary` of the release to compare it with")
+	flag.StringVar(&s.eurex, "eurex", cmp.Or(os.Getenv("TESGATE_EUREX_FILES"), "../shared/eurex"),
+		"`folder` of the real Eurex files; where they are absent, a market is made up")
+	flag.StringVar(&s.only, "only", "", "measure only the doors whose names match this `pattern`:"+doorNames())
+	flag.StringVar(&s.profile, "profile", "", "write the CPU profile of the gateway with a state file to this `file`;\n"+
+		"it needs a binary built with -tags profile")
+	flag.IntVar(&s.rounds, "rounds", 15, "interleaved `rounds`; slow doors get a third of them")
+	flag.DurationVar(&s.turn, "turn", 250*time.Millisecond, "`length` of a server's turn in a round")
+	quick := flag.Bool("quick", false, "5 rounds of 100 ms")
+	bare := flag.String("bare", "", "for the benchmark's own use: be bare fasthttp at this `address`")
 	flag.Parse()
-	s.realMarket = s.refdata != ""
-
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	var err error
-	if *role != "" {
-		err = serve(ctx, *role, flag.Args())
-	} else {
-		err = run(ctx, s)
+	if *quick {
+		s.rounds, s.turn = 5, 100*time.Millisecond
 	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := attempt(func() {
+		if *bare != "" {
+			serveBare(ctx, *bare)
+		} else {
+			run(ctx, s)
+		}
+	})
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -63,57 +61,82 @@ func main() {
 	}
 }
 
-// part is one table of the report. It starts its own servers.
-type part struct {
-	name    string
-	measure func(*rig)
-}
-
-var parts = []part{
-	{"checks", (*rig).brokersChecks},
-	{"reservations", (*rig).reservations},
-	{"products", (*rig).byProducts},
-	{"gateways", (*rig).byGateways},
-	{"episodes", (*rig).episodes},
-	{"plain", (*rig).plainChecks},
-}
-
-func partNames() string {
-	var names []string
-	for _, p := range parts {
-		names = append(names, p.name)
-	}
-	return strings.Join(names, ",")
-}
-
-func (s *settings) wants(part string) bool {
-	if part == "plain" && s.realMarket {
-		return false
-	}
-	return s.only == "" || slices.Contains(strings.Split(s.only, ","), part)
-}
-
-func run(ctx context.Context, s settings) (err error) {
-	r, err := newRig(ctx, s)
-	if err != nil {
-		return err
-	}
+// run goes on after a door that fails, and fails at the end.
+func run(ctx context.Context, s settings) {
+	wanted := must(regexp.Compile(s.only))
+	r := &rig{settings: s, ctx: ctx, dir: must(os.MkdirTemp("", "tesgate-bench-"))}
 	defer r.close()
-	defer catch(&err)
+	r.setUp()
 	if s.profile != "" {
-		r.profileGateway()
-		return nil
+		gateway := r.builds[0].onFile()
+		gateway.signal(syscall.SIGUSR1)
+		defer gateway.signalAndAwait(syscall.SIGUSR1, "profile written")
 	}
-	for _, p := range parts {
-		if s.wants(p.name) {
-			p.measure(r)
-			r.stopServers()
+	fmt.Print("| Door | This release | Previous release | Ratio | ÷ bare fasthttp |\n|---|--:|--:|--:|--:|\n")
+	var failures []error
+	for _, d := range doors {
+		if !wanted.MatchString(d.name) || ctx.Err() != nil {
+			continue
+		}
+		if err := attempt(func() { r.measure(d) }); err != nil {
+			fmt.Printf("| %s | failed | | | |\n", d.title)
+			failures = append(failures, fmt.Errorf("%s: %w%s", d.name, err, r.lastWords()))
+		}
+		r.stopServers(func(s *server) bool { return !s.shared })
+	}
+	check(cmp.Or(ctx.Err(), errors.Join(failures...)))
+}
+
+// measure gives each build one turn in each round, so that a machine whose speed drifts slows them all alike.
+func (r *rig) measure(d door) {
+	var turns [3]turn // this build's, the release's and bare fasthttp's
+	for i, b := range r.builds {
+		if i == 0 || !d.isNew {
+			turns[i] = d.prepare(b)
 		}
 	}
-	return nil
+	if d.unit == micros {
+		turns[2] = r.bareTurn()
+	}
+	// Round 0 warms a server up: it has the gateway work out each contract's interval.
+	first, rounds := 0, r.rounds
+	if d.slow {
+		first, rounds = 1, max(r.rounds/3, 1)
+	}
+	var taken [3][]float64
+	for round := first; round <= rounds; round++ {
+		for i := range turns {
+			check(r.ctx.Err())
+			if who := (i + round) % len(turns); turns[who] != nil {
+				if figure := turns[who](); round > 0 {
+					taken[who] = append(taken[who], figure)
+				}
+			}
+		}
+	}
+	fmt.Printf("| %s | %s | %s | %s | %s |\n", d.title, median(taken[0], d.unit), median(taken[1], d.unit),
+		median(ratios(taken[0], taken[1]), times), median(ratios(taken[0], taken[2]), times))
 }
 
-// failure ends the run from any depth: no step can go on without the one before it.
+// ratios are taken within each round.
+func ratios(over, under []float64) (each []float64) {
+	for i := range under {
+		each = append(each, over[i]/under[i])
+	}
+	return each
+}
+
+// median writes three digits, or all before the point.
+func median(figures []float64, in unit) string {
+	if len(figures) == 0 {
+		return ""
+	}
+	middle := slices.Sorted(slices.Values(figures))[len(figures)/2]
+	decimals := 2 - int(min(max(math.Log10(middle), 0), 2))
+	return strconv.FormatFloat(middle, 'f', decimals, 64) + string(in)
+}
+
+// failure ends a door's measurement from any depth: no step can go on without the one before it.
 type failure struct{ error }
 
 func check(err error) {
@@ -127,13 +150,16 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func catch(err *error) {
-	cause := recover()
-	failed, ours := cause.(failure)
-	switch {
-	case ours:
-		*err = failed.error
-	case cause != nil:
-		panic(cause)
-	}
+// attempt returns what check found amiss.
+func attempt(work func()) (err error) {
+	defer func() {
+		cause := recover()
+		if failed, ours := cause.(failure); ours {
+			err = failed.error
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	work()
+	return nil
 }

@@ -4,86 +4,55 @@ package main
 
 import (
 	"fmt"
-	"math/rand/v2"
+	"math"
+	"os"
+	"path/filepath"
 	"time"
 
-	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	clockStart = "2026-12-15T11:00:00+01:00"
-	minBlock   = 100
-	tick       = trade.One / 100
-)
+const madeUpClock = "2026-12-15T11:00"
 
-// currencies are mixed, so that a limit on all products has to convert.
-var currencies = []trade.Currency{"EUR", "EUR", "EUR", "EUR", "CHF", "USD", "GBX"}
-
-// writeMarket makes a market of Eurex's proportions: two futures products to one of options, which has 690 series.
-func writeMarket(dir string, products int) ([]reffile.Contract, error) {
-	var data reffile.Data
-	day := trade.NewDate(2026, time.December, 15)
+// madeUpMarket writes a folder of Eurex's proportions: two futures products to one of options, which has 690 series.
+// It returns a block in each contract.
+func (r *rig) madeUpMarket(products int) (dir string, blocks []trade.Trade) {
+	productRows := []byte("product,class,currency,point_value,tick,min_block,underlying\n")
+	contractRows := []byte("date,product,expiry,put_call,strike,previous_settlement,underlying_price,margin_parameter\n")
+	pairs := []byte("option,future\n")
+	code := func(i int) trade.ProductCode { return trade.ProductCode(fmt.Sprintf("P%03X", i)) }
 	for i := range products {
-		product := reffile.Product{
-			Product: trade.ProductCode(fmt.Sprintf("P%03X", i)), Class: trade.StockFuture, Group: "US01",
-			Currency:   currencies[i%len(currencies)],
-			PointValue: 100 * trade.One, Tick: tick, MinBlock: minBlock, LastDayRule: reffile.ThirdFriday,
+		future := i - i%3/2
+		level := trade.Price(1000+future) * trade.One
+		class, expiries, series := trade.IndexFuture, 5, 1
+		if future != i {
+			class, expiries, series = trade.IndexOption, 15, 46
+			pairs = fmt.Appendf(pairs, "%s,%s\n", code(i), code(future))
 		}
-		level, expiries, strikes := trade.Price(100+i)*trade.One, 5, 1
-		if i%3 == 2 {
-			product.Class, product.Group, expiries, strikes = trade.StockOption, "", 15, 46
-		}
-		data.Products = append(data.Products, product)
-		for month := range expiries {
-			for s := range strikes {
-				c := reffile.Contract{
-					Date: day, Contract: trade.Contract{Product: product.Product, Expiry: trade.NewExpiry(2027, time.Month(1+month))},
-					Settlement: trade.Some(level), Margin: reffile.Margin{Value: 8 * trade.One, Percent: true},
-				}
-				if product.Class == trade.StockOption {
-					c.PutCall, c.Strike = []trade.PutCall{trade.Call, trade.Put}[s%2], level+trade.Price(s/2-11)*trade.One
-					c.UnderlyingPrice, c.Settlement = trade.Some(level), trade.Some(12*trade.One+level/20)
-				}
-				data.Contracts = append(data.Contracts, c)
+		currency := []string{"EUR", "EUR", "EUR", "CHF", "USD"}[future%5]
+		productRows = fmt.Appendf(productRows, "%s,%s,%s,10,0.01,100,%s\n", code(i), class, currency, code(future))
+		for n := range expiries * series {
+			months, s := 1+n/series, n%series
+			block := trade.Trade{Price: level, Quantity: 100}
+			block.Contract = trade.Contract{Product: code(i), Expiry: trade.NewExpiry(2027+(months-1)/12, time.Month(1+(months-1)%12))}
+			option := ",," + level.String() + ","
+			if future != i {
+				away := float64(s/2-11) * 10
+				block.PutCall = []trade.PutCall{trade.Call, trade.Put}[s%2]
+				block.Strike = level + trade.Price(away)*trade.One
+				// A hyperbola is convex in the strike and keeps to put-call parity, as real prices do.
+				premium := math.Hypot(away, 100*math.Sqrt(float64(months)))/2 + away*(float64(s%2)-0.5)
+				block.Price = trade.Price(premium*100) * trade.One / 100
+				option = fmt.Sprintf("%s,%s,%s,%s", block.PutCall, block.Strike, block.Price, level)
 			}
+			contractRows = fmt.Appendf(contractRows, "2026-12-15,%s,%s,%s,8%%\n", code(i), block.Expiry, option)
+			blocks = append(blocks, block)
 		}
 	}
-	return data.Contracts, reffile.Write(dir, data, nil)
-}
-
-// active draws the contracts that the load asks about: as many futures as options.
-func active(all []reffile.Contract, count int) []reffile.Contract {
-	random := rand.New(rand.NewPCG(1, 1))
-	var drawn []reffile.Contract
-	for len(drawn) < count {
-		if c := all[random.IntN(len(all))]; (c.PutCall == "") == (len(drawn)%2 == 0) {
-			drawn = append(drawn, c)
-		}
+	dir = r.newPath(".")
+	files := map[string][]byte{"products.csv": productRows, "contracts.csv": contractRows, "vola_pairs.csv": pairs}
+	for name, rows := range files {
+		check(os.WriteFile(filepath.Join(dir, name), rows, 0o600))
 	}
-	for i := 0; len(drawn)%100 != 0; i++ {
-		drawn = append(drawn, drawn[i]) // to fill the last batch
-	}
-	return drawn
-}
-
-// tradeJSON is a block in the contract. It passes unless fault is 1, 2 or 3, which spoil its size, tick or price.
-func tradeJSON(c *reffile.Contract, id, fault int) string {
-	price, quantity := c.Settlement.Price, minBlock+id%400
-	if c.PutCall == "" {
-		price += trade.Price(id%50) * tick
-	}
-	switch fault {
-	case 1:
-		quantity = minBlock - 1
-	case 2:
-		price += tick / 2
-	case 3:
-		price *= 10
-	}
-	option := ""
-	if c.PutCall != "" {
-		option = fmt.Sprintf(`"put_call":"%s","strike":"%s",`, c.PutCall, c.Strike)
-	}
-	return fmt.Sprintf(`{"id":"T-%d","product":"%s","expiry":"%s",%s"price":"%s","quantity":%d}`, id, c.Product, c.Expiry, option, price, quantity)
+	return dir, blocks
 }

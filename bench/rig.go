@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,175 +13,198 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
+	"strconv"
 	"syscall"
 	"time"
 
+	"github.com/valyala/fasthttp"
 	"golang.org/x/sys/unix"
 
-	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/internal/apiclient"
 )
 
-// rig is the servers of one run, all on one core, and the scratch folder of their files.
+const patience = 2 * time.Minute
+
+// rig is the processes of one run, and the scratch folder of their files.
 type rig struct {
 	settings
-	ctx                  context.Context
-	dir                  string
-	serverCPUs, loadCPUs []int
-	started              []*exec.Cmd
-	loads                []*load
-	// files counts those that were named, so that each server gets its own.
-	files int
-
-	// contracts are those of the made-up market that plain checks ask about.
-	contracts []reffile.Contract
-	desk      desk
+	ctx context.Context
+	dir string
+	// The servers share one core, and the load has another.
+	serverCore, loadCore, bothCores unix.CPUSet
+	servers                         []*server
+	// builds are this one and, if it is given, the release.
+	builds []*build
+	// clock is a time at which the market is open.
+	clock string
+	desk  desk
+	bare  *server
 }
 
-func newRig(ctx context.Context, s settings) (_ *rig, err error) {
+func (r *rig) setUp() {
 	var allowed unix.CPUSet
-	if err := unix.SchedGetaffinity(0, &allowed); err != nil || allowed.Count() < 2 {
-		return nil, errors.Join(errors.New("the benchmark needs two cores"), err)
-	}
-	var cpus []int
-	for cpu := 0; len(cpus) < allowed.Count(); cpu++ {
-		if allowed.IsSet(cpu) {
-			cpus = append(cpus, cpu)
+	check(unix.SchedGetaffinity(0, &allowed))
+	var cores []int
+	for core := 0; len(cores) < allowed.Count(); core++ {
+		if allowed.IsSet(core) {
+			cores = append(cores, core)
 		}
+	}
+	if len(cores) < 2 {
+		check(errors.New("the benchmark needs two cores"))
 	}
 	// The last core is the likeliest not to share its hardware with the first.
-	r := &rig{settings: s, ctx: ctx, serverCPUs: cpus[:1], loadCPUs: cpus[len(cpus)-1:]}
-	r.dir, err = os.MkdirTemp("", "tesgate-bench-")
-	if err != nil {
-		return nil, err
+	for set, core := range map[*unix.CPUSet]int{&r.serverCore: cores[0], &r.loadCore: cores[len(cores)-1]} {
+		set.Set(core)
+		r.bothCores.Set(core)
 	}
-	defer func() {
-		if err != nil {
-			r.close()
+	runtime.GOMAXPROCS(1)
+	for _, thread := range must(os.ReadDir("/proc/self/task")) {
+		check(unix.SchedSetaffinity(must(strconv.Atoi(thread.Name())), &r.loadCore))
+	}
+	for _, program := range []string{r.tesgate, r.release} {
+		if program != "" {
+			r.builds = append(r.builds, newBuild(r, program))
 		}
-	}()
-	defer catch(&err)
-	fmt.Fprintln(os.Stderr, "building tesgate and writing the market")
-	if s.refdata == "" {
-		r.refdata = r.path("refdata")
-		r.contracts = active(must(writeMarket(r.refdata, s.products)), max(s.active, 1))
 	}
-	if s.profile == "" {
-		check(r.goCommand(nil, "build", "-pgo", s.pgo, "-o", r.path("tesgate"), "./cmd/tesgate"))
-	}
-	r.makeKeys()
-	return r, nil
+	r.desk = r.findTrades()
 }
 
-// shareCores lets the load and the servers that start from now on use both cores, until its result is called.
-func (r *rig) shareCores() (part func()) {
-	servers, loads := r.serverCPUs, r.loadCPUs
-	r.serverCPUs = slices.Concat(servers, loads)
-	r.loadCPUs = r.serverCPUs
-	return func() { r.serverCPUs, r.loadCPUs = servers, loads }
-}
+// newPath names a file in a folder of its own.
+func (r *rig) newPath(name string) string { return filepath.Join(must(os.MkdirTemp(r.dir, "")), name) }
 
-func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
-
-func (r *rig) newPath(name string) string {
-	r.files++
-	return r.path(fmt.Sprint(r.files, "-", name))
-}
-
-func (r *rig) goCommand(env []string, args ...string) error {
-	cmd := exec.CommandContext(r.ctx, "go", args...)
-	cmd.Env = append(os.Environ(), env...)
-	cmd.Stderr = os.Stderr
-	return cmd.Run()
-}
-
-// stopServers ends the gateways before the Redis that they were started on.
-func (r *rig) stopServers() {
-	for _, l := range r.loads {
-		l.close()
-	}
-	for _, cmd := range slices.Backward(r.started) {
-		_ = cmd.Process.Signal(os.Interrupt)
-		_ = cmd.Wait()
-	}
-	r.started = nil
-	r.loads = nil
-}
-
-func (r *rig) close() {
-	r.stopServers()
-	_ = os.RemoveAll(r.dir)
+// launch starts a process on the cores, without the user's settings, and ends it with this one at the latest.
+func (r *rig) launch(cores *unix.CPUSet, cmd *exec.Cmd) {
+	cmd.Env = []string{"XDG_STATE_HOME=" + r.newPath("state"), "XDG_CACHE_HOME=" + r.dir, "CPU_PROFILE=" + r.profile}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	runtime.LockOSThread() // a child takes its cores from the thread that starts it
+	defer runtime.UnlockOSThread()
+	check(errors.Join(unix.SchedSetaffinity(0, cores), cmd.Start(), unix.SchedSetaffinity(0, &r.loadCore)))
 }
 
 // server is a process that listens on loopback.
 type server struct {
-	address string
-	pid     int
+	address, log string
+	cmd          *exec.Cmd
+	// shared servers serve many doors; the others end with theirs.
+	shared bool
+	// beside are the servers whose CPU counts as this one's.
+	beside []*server
+	// risk may do everything, and broker names each of the accounts.
+	risk, broker *apiclient.Client
 }
 
-// start runs a server on the servers' core, and waits until it answers. {address} and {port} stand for a free one.
-func (r *rig) start(program string, args ...string) (server, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return server{}, err
-	}
-	address := listener.Addr().String()
-	_, port, _ := net.SplitHostPort(address)
-	for i := range args {
-		args[i] = strings.NewReplacer("{address}", address, "{port}", port).Replace(args[i])
-	}
-	log, err := os.Create(r.path(port + ".log"))
-	if err := errors.Join(err, listener.Close()); err != nil {
-		return server{}, err
-	}
-	cmd := exec.Command(program, args...)
-	cmd.Stderr = log
-	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	runtime.LockOSThread()
-	if err := errors.Join(pin(r.serverCPUs), cmd.Start(), log.Close(), pin(r.loadCPUs)); err != nil {
-		return server{}, err
-	}
-	r.started = append(r.started, cmd)
-	deadline := time.Now().Add(2 * time.Minute)
-	for time.Now().Before(deadline) && r.ctx.Err() == nil {
-		if answers(address) {
-			return server{address, cmd.Process.Pid}, nil
+// start runs a server, whose arguments are made for a free address, and waits until it listens.
+func (r *rig) start(cores *unix.CPUSet, program string, args func(address string) []string) *server {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	s := &server{address: listener.Addr().String(), log: r.newPath("log")}
+	check(listener.Close())
+	log := must(os.Create(s.log))
+	defer log.Close()
+	s.cmd = exec.Command(program, args(s.address)...)
+	s.cmd.Stdout, s.cmd.Stderr = log, log
+	r.launch(cores, s.cmd)
+	r.servers = append(r.servers, s)
+	s.await(func() bool {
+		conn, err := net.Dial("tcp", s.address)
+		return err == nil && conn.Close() == nil
+	})
+	return s
+}
+
+func (s *server) await(done func() bool) {
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
+		// A process that has ended has no memory.
+		if time.Now().After(deadline) || s.peakMegabytes() == 0 {
+			check(fmt.Errorf("%s does not answer: %s", s.cmd, must(os.ReadFile(s.log))))
 		}
-		time.Sleep(50 * time.Millisecond)
 	}
-	text, _ := os.ReadFile(log.Name())
-	return server{}, fmt.Errorf("%s does not answer: %s", program, text)
 }
 
-// answers sends a line that both an HTTP server and Redis reply to, if only with an error.
-func answers(address string) bool {
-	conn, err := net.Dial("tcp", address)
-	if err != nil {
-		return false
-	}
-	defer conn.Close()
-	_ = conn.SetDeadline(time.Now().Add(time.Second))
-	_, _ = conn.Write([]byte("PING\r\n\r\n"))
-	n, _ := conn.Read(make([]byte, 1))
-	return n > 0
+func (s *server) signal(signal os.Signal) { check(s.cmd.Process.Signal(signal)) }
+
+// signalAndAwait returns once the server has logged the text again.
+func (s *server) signalAndAwait(signal os.Signal, text string) {
+	logged := func() int { return bytes.Count(must(os.ReadFile(s.log)), []byte(text)) }
+	before := logged()
+	s.signal(signal)
+	s.await(func() bool { return logged() > before })
 }
 
-func (r *rig) bare() server { return must(r.start(os.Args[0], "-serve", "bare", "{address}")) }
+// cpu reads the CPU clocks, of user and system time alike.
+func (s *server) cpu() (total time.Duration) {
+	const processClock = 2
+	for _, each := range append(slices.Clip(s.beside), s) {
+		var now unix.Timespec
+		check(unix.ClockGettime(int32(^each.cmd.Process.Pid<<3|processClock), &now))
+		total += time.Duration(now.Nano())
+	}
+	return total
+}
+
+func (s *server) peakMegabytes() (peak float64) {
+	status := must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.cmd.Process.Pid)))
+	_, kilobytes, _ := bytes.Cut(status, []byte("VmHWM:"))
+	_, _ = fmt.Sscan(string(kilobytes), &peak)
+	return peak / 1024
+}
+
+// lastWords returns the logs of the door's own servers, and of those that have died.
+func (r *rig) lastWords() (logs string) {
+	for _, s := range r.servers {
+		if !s.shared || s.peakMegabytes() == 0 {
+			logs += fmt.Sprintf("\n%s: %.3000s", s.cmd, must(os.ReadFile(s.log)))
+		}
+	}
+	return logs
+}
+
+func (r *rig) stopServers(which func(*server) bool) {
+	r.servers = slices.DeleteFunc(r.servers, func(s *server) bool {
+		if which(s) {
+			_ = s.cmd.Process.Kill() // nothing that it holds is kept
+			_ = s.cmd.Wait()
+		}
+		return which(s)
+	})
+}
+
+func (r *rig) close() {
+	r.stopServers(func(*server) bool { return true })
+	_ = os.RemoveAll(r.dir)
+}
 
 // durableRedis syncs each commit before it answers.
-func (r *rig) durableRedis() server {
-	dir := r.newPath("redis")
-	check(os.Mkdir(dir, 0o700))
-	return must(r.start("redis-server", "--bind", "127.0.0.1", "--port", "{port}", "--dir", dir, "--save", "",
-		"--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0"))
+func (r *rig) durableRedis() *server {
+	return r.start(&r.serverCore, "redis-server", func(address string) []string {
+		_, port, _ := net.SplitHostPort(address)
+		return []string{"--bind", "127.0.0.1", "--port", port, "--dir", r.newPath("."), "--save", "",
+			"--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0"}
+	})
 }
 
-func (r *rig) gateway(args ...string) server { return r.startBuild(r.path("tesgate"), args...) }
-
-func (r *rig) startBuild(program string, args ...string) server {
-	args = append([]string{"--listen", "{address}", "--refdata", r.refdata, "--clock", r.clock}, args...)
-	if r.profile != "" {
-		return must(r.start(os.Args[0], append([]string{"-serve", "profile", r.profile}, args...)...))
+// bareTurn sends a broker's checks to a server that reads nothing of them.
+func (r *rig) bareTurn() turn {
+	if r.bare == nil {
+		r.bare = r.start(&r.serverCore, os.Args[0], func(address string) []string { return []string{"-bare", address} })
+		r.bare.shared = true
+		r.bare.broker = must(apiclient.New(r.bare.address, r.builds[0].brokerKey, nil))
 	}
-	return must(r.start(program, append([]string{"serve"}, args...)...))
+	return r.checks(r.bare, r.desk.blocks)
+}
+
+// fixedReply is as long as a real verdict.
+const fixedReply = `{"id":"T-1001","verdict":"ACCEPT","refdata":"2026-12-15.3f9a1c07d2b84e65","limits_checked":true,` +
+	`"reasons":[],"warnings":[],"bounds":{"min_quantity":100,"max_quantity":999999,"tick":"0.01",` +
+	`"price_low":"1233.7","price_high":"1266.7","window_closes":"2026-12-15T22:00:00+01:00"}}` + "\n"
+
+func serveBare(ctx context.Context, address string) {
+	// The same savings as the gateway's own server makes, so that the floor is as low as fasthttp goes.
+	server := fasthttp.Server{NoDefaultServerHeader: true, NoDefaultDate: true, LazyRequestTime: true}
+	server.Handler = func(c *fasthttp.RequestCtx) {
+		c.SetContentType("application/json")
+		c.SetBodyString(fixedReply)
+	}
+	context.AfterFunc(ctx, func() { _ = server.Shutdown() })
+	check(server.ListenAndServe(address))
 }

@@ -9,14 +9,24 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/rawhttp"
 	"github.com/tesgate/tesgate/loadtest/internal/pace"
 )
 
 const (
 	// shortestNap gathers the requests of a high rate into fewer wake-ups; longestNap bounds the wait for a stop.
-	shortestNap = 100 * time.Microsecond
-	longestNap  = 50 * time.Millisecond
-	maxQueue    = 1 << 20
+	shortestNap     = 100 * time.Microsecond
+	longestNap      = 50 * time.Millisecond
+	maxQueue        = 1 << 20
+	maxVerdictBytes = 1 << 20
+)
+
+// The causes of errors that have no HTTP status.
+const (
+	timedOut       = string(rawhttp.TimedOut)
+	timedOutUnsent = "timed out before a connection was free"
+	noConnection   = string(rawhttp.NoConnection)
+	connectionLost = string(rawhttp.ConnectionLost)
 )
 
 // job is one request. Its times count from the start of the run.
@@ -33,7 +43,7 @@ type job struct {
 type driver struct {
 	recorder    *recorder
 	timeout     time.Duration
-	connections []*connection
+	connections []*rawhttp.Conn
 	queue       chan job
 	start       time.Time
 	// enough ends the run early; what is under way is still answered.
@@ -43,8 +53,8 @@ type driver struct {
 // connect opens all connections before the clock starts.
 func (d *driver) connect(ctx context.Context, gateway *apiclient.Client, n int) error {
 	for i := range n {
-		c := &connection{gateway: gateway}
-		if err := c.open(ctx, time.Now().Add(10*time.Second)); err != nil {
+		c := &rawhttp.Conn{Gateway: gateway, MaxBytes: maxVerdictBytes}
+		if err := c.Open(ctx, time.Now().Add(10*time.Second)); err != nil {
 			return fmt.Errorf("connection %d of %d: %w", i+1, n, err)
 		}
 		d.connections = append(d.connections, c)
@@ -54,7 +64,7 @@ func (d *driver) connect(ctx context.Context, gateway *apiclient.Client, n int) 
 
 func (d *driver) close() {
 	for _, c := range d.connections {
-		c.close()
+		c.Close()
 	}
 }
 
@@ -89,7 +99,7 @@ func (d *driver) run(ctx context.Context, jobs iter.Seq[job]) (cut time.Duration
 	return 0
 }
 
-func (d *driver) work(ctx context.Context, c *connection) {
+func (d *driver) work(ctx context.Context, c *rawhttp.Conn) {
 	var scratch []byte
 	for j := range d.queue {
 		now := time.Now()
@@ -98,11 +108,14 @@ func (d *driver) work(ctx context.Context, c *connection) {
 		// an overload would break one connection after another.
 		if o.began < j.due+d.timeout {
 			o.request = j.shot.load(&scratch, j.serial)
-			o.cause = c.exchange(ctx, o.request, now, now.Add(d.timeout))
+			o.cause = ""
+			if err := c.Exchange(ctx, o.request, now, now.Add(d.timeout)); err != nil {
+				o.cause = err.Error()
+			}
 		}
 		o.ended = time.Since(d.start)
 		if o.cause == "" {
-			o.verdict, o.cause = j.shot.judge(o.request, c.response.StatusCode(), c.response.Body())
+			o.verdict, o.cause = j.shot.judge(o.request, c.Response.StatusCode(), c.Response.Body())
 		} else if ctx.Err() != nil {
 			continue // the interruption is not the gateway's error
 		}

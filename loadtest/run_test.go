@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/rawhttp"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -108,7 +109,7 @@ func TestErrorsAreCountedByCause(t *testing.T) {
 		return true
 	}
 	r := runAgainst(t, f, "", Config{Connections: 1, Thresholds: &Thresholds{P99Ms: 60_000}})
-	if r.ErrorCauses["HTTP 503 OVERLOADED [2J"] != 10 || r.ErrorCauses[notHTTP] != 10 || r.ErrorCauses[connectionLost] == 0 ||
+	if r.ErrorCauses["HTTP 503 OVERLOADED [2J"] != 10 || r.ErrorCauses[string(rawhttp.NotHTTP)] != 10 || r.ErrorCauses[connectionLost] == 0 ||
 		r.Passed || r.Due != 100 || r.WrongVerdicts != 0 || r.Histogram.total() != r.Due-r.Errors {
 		t.Fatal(r.ErrorCauses, summary(r))
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/rawhttp"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -59,13 +60,8 @@ func newShot(gateway *apiclient.Client, c mix.Case, id string) (*shot, error) {
 	if err != nil {
 		return nil, err
 	}
-	head := fmt.Sprintf("POST %s%s HTTP/1.1\r\nHost: %s\r\nUser-Agent: tesgate-loadtest\r\nContent-Type: application/json\r\nContent-Length: %d\r\n",
-		gateway.URL.EscapedPath(), path, gateway.URL.Host, len(body))
-	if gateway.Key != "" {
-		head += "Authorization: Bearer " + gateway.Key + "\r\n"
-	}
-	head += "\r\n"
-	s := &shot{request: append([]byte(head), body...), body: len(head), id: id, kind: c.Kind, expect: c.Expect, once: reserves}
+	request := rawhttp.Request(gateway, http.MethodPost, path, body)
+	s := &shot{request: request, body: len(request) - len(body), id: id, kind: c.Kind, expect: c.Expect, once: reserves}
 	if reserves {
 		s.contracts = c.Contracts()
 		s.serial = s.body + bytes.Index(body, []byte(c.Trade.ID)) + len(id)
