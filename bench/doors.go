@@ -143,6 +143,9 @@ func (r *rig) passingLines(trades []trade.Trade) []string {
 	for _, b := range r.builds {
 		request := apiclient.Request{Method: http.MethodPost, Path: blotterRoute, Body: []byte(strings.Join(lines, "\n"))}
 		rows := must(apiclient.Call[reply](r.ctx, b.onFile().risk, request)).Rows
+		if len(rows) != len(lines) {
+			check(fmt.Errorf("%d lines such as %q were read as %d trades", len(lines), lines[:min(len(lines), 5)], len(rows)))
+		}
 		lines = keep(lines, func(i int) bool { return rows[i].Verdict.Verdict == trade.Accept })
 	}
 	return lines

@@ -17,7 +17,7 @@ const madeUpClock = "2026-12-15T11:00"
 // madeUpMarket writes a folder of Eurex's proportions: two futures products to one of options, which has 690 series.
 // It returns a block in each contract.
 func (r *rig) madeUpMarket(products int) (dir string, blocks []trade.Trade) {
-	productRows := []byte("product,class,currency,point_value,tick,min_block,underlying\n")
+	productRows := []byte("product,class,currency,point_value,tick,min_block,underlying,last_day_rule\n")
 	contractRows := []byte("date,product,expiry,put_call,strike,previous_settlement,underlying_price,margin_parameter\n")
 	pairs := []byte("option,future\n")
 	code := func(i int) trade.ProductCode { return trade.ProductCode(fmt.Sprintf("P%03X", i)) }
@@ -30,7 +30,7 @@ func (r *rig) madeUpMarket(products int) (dir string, blocks []trade.Trade) {
 			pairs = fmt.Appendf(pairs, "%s,%s\n", code(i), code(future))
 		}
 		currency := []string{"EUR", "EUR", "EUR", "CHF", "USD"}[future%5]
-		productRows = fmt.Appendf(productRows, "%s,%s,%s,10,0.01,100,%s\n", code(i), class, currency, code(future))
+		productRows = fmt.Appendf(productRows, "%s,%s,%s,10,0.01,100,%s,THIRD_FRIDAY\n", code(i), class, currency, code(future))
 		for n := range expiries * series {
 			months, s := 1+n/series, n%series
 			block := trade.Trade{Price: level, Quantity: 100}

@@ -18,6 +18,7 @@ var (
 
 // isJSON looks past the first line, which may be the bad one of a JSON Lines file.
 func isJSON(text string) bool {
+	text = strings.TrimSpace(text)
 	seen := 0
 	for _, line := range filledLines(text) {
 		seen++
