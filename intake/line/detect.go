@@ -1,6 +1,7 @@
 package line
 
 import (
+	"slices"
 	"strings"
 )
 
@@ -82,7 +83,7 @@ func Starts(lines []string) []int {
 			for at := i - legs; at <= i; at++ {
 				starts[at] = starts[i-legs]
 			}
-		case i > 0 && (link >= part || link == leg && starts[i-1] == head):
+		case i > 0 && (link >= part || link == leg && (starts[i-1] == head || restates(text, lines[starts[i-1]]))):
 			starts[i] = starts[i-1]
 		case link == heading:
 			head = i
@@ -94,12 +95,31 @@ func Starts(lines []string) []int {
 	return starts
 }
 
+// restates reports whether a leg is one of the strategy that a line above names.
+func restates(leg, above string) bool {
+	strategy, _ := Scan(above, noNames{})
+	if strategy.has&(strategyWord|ratioWord) == 0 {
+		return false
+	}
+	scanned, _ := Scan(leg, noNames{})
+	right := slices.IndexFunc(scanned.tokens, func(t token) bool { return t.is(rightWord) })
+	isStrike := func(t token) bool {
+		return right > 0 && t.withPoint != 0 && t.withPoint == scanned.tokens[right-1].withPoint
+	}
+	return scanned.tokens[0].is(figureLabel) ||
+		slices.ContainsFunc(strategy.tokens, func(t token) bool { return t.is(listWord) && slices.ContainsFunc(t.parts, isStrike) })
+}
+
 func linkOf(text string) link {
 	const parts = partyWord | counterWord | nameLabel | refWord | deltaWord | marketWord | legsLabel | figureLabel |
 		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord | signedWord
-	opening, _, _ := strings.Cut(text, " ")
-	ends := strings.HasSuffix(text, ":")
-	if w := trimmed(opening); !ends && isLetter(text[0]) && lexicon[w.lower] == (entry{}) {
+	opening, rest, _ := strings.Cut(text, " ")
+	second, _, _ := strings.Cut(rest, " ")
+	ends, known := strings.HasSuffix(text, ":"), lexicon[trimmed(opening).lower]
+	switch {
+	case lexicon[lower(second)].kind&(sideWord|verbWord) == sideWord|verbWord && known.kind&^whoWord == 0:
+		return leg // you buy
+	case !ends && isLetter(text[0]) && known == entry{}:
 		return alone // it starts with a product or a name
 	}
 	scanned, fault := Scan(text, noNames{})
@@ -114,7 +134,7 @@ func linkOf(text string) link {
 	case first.meaning == "net" && !hasProduct:
 		return net
 	case first.is(versusWord | againstWord), first.is(figureLabel) && first.is(legWord) && scanned.tokens[1].count() > 1,
-		!hasProduct && (first.is(parts|andWord) || first.is(expiryWord|rightWord) && scanned.has&numberWord == 0),
+		!hasProduct && (first.is(parts|andWord) || strings.HasSuffix(opening, ":") && scanned.has&atWord == 0),
 		first.is(partyWord|nameLabel) && scanned.has&(atWord|optionWords|expiryWord) == 0:
 		return part
 	case first.is(sideWord | signedWord | legWord):

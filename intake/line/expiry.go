@@ -2,6 +2,7 @@ package line
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,9 @@ const (
 	// yearsAhead is how far ahead contracts are listed.
 	yearsAhead = 10
 )
+
+// monthAndYear is 03/16 or 0316. Without its slash, 1215 could be a quantity.
+var monthAndYear = regexp.MustCompile(`^((0?[1-9]|1[0-2])/|0[1-9])[1-3]\d$`)
 
 // date reads a token as a month, a date or the 4th of one.
 func (s *scanner) date(t *token, inLower string) bool {
@@ -35,6 +39,10 @@ func (s *scanner) date(t *token, inLower string) bool {
 		return true
 	case strings.Trim(inLower, digits+"./-") != "":
 		t.expiry, ok = namedDate(inLower)
+	case afterProduct && monthAndYear.MatchString(inLower):
+		month, _ := strconv.Atoi(strings.TrimSuffix(inLower[:len(inLower)-2], "/"))
+		t.expiry.Month, ok = time.Month(month), true
+		t.expiry.setYear(inLower[len(inLower)-2:])
 	case len(inLower) >= 6 && !s.dated && (afterProduct || strings.Trim(inLower, digits+".") != "" ||
 		strings.Count(inLower, ".") == 2):
 		dayFirst, monthFirst := table.ExpiryReadings(inLower)

@@ -100,7 +100,8 @@ func fuseFigure(kept, rest []token) (used int) {
 	case last.is(minusWord) && t.is(numberWord):
 		*last = *t
 		last.negate()
-	case last.is(unknownWord|nameWord) && t.is(unknownWord) && continuesName(kept, t):
+	case last.is(unknownWord|nameWord) && (t.is(unknownWord) || t.is(symbolWord) && !next.is(expiryWord|numberWord) &&
+		t.text != strings.ToUpper(t.text)) && continuesName(kept, t):
 		last.text = strings.TrimPrefix(last.text+" ", "client ") + t.text
 	case suffix && t.is(timesWord):
 		t.kind = lotsWord
@@ -177,7 +178,7 @@ func (t *Text) markLeg(at int) {
 		case next.is(expiryWord) && next.expiry.Year == 0:
 			numbers++
 		case next.is(sideWord) && i == at+1 && lead.is(versusWord|andWord):
-		case !next.is(symbolWord|isinWord|expiryWord|flexWord|figureLabel|lotsWord|timesWord|crossWord) &&
+		case !next.is(symbolWord|isinWord|expiryWord|flexWord|figureLabel|lotsWord|timesWord|crossWord|forWord) &&
 			(!next.is(slashWord) || !t.tokens[i+1].is(expiryWord)):
 			return
 		}

@@ -8,8 +8,11 @@ package line
 var grammar = compile([]phrase{
 	// Who, and when
 	{always, passOver, "greeting unknown?", ""},
-	{always, asSubject, "who? <name:name|unknown|who> verb", ""},
-	{always, asSubject, "<name:who> verb", ""},
+	{always, asSubject, "who? <name:name|unknown> &verb", ""},
+	{always, asSubject, "<name:who> &verb", ""},
+	{always, onTrade, "who <name:proper>", ""},
+	{always, asParty, "party &term", ""},
+	{hasSubject, asParty, "side <name:proper> &number", ""},
 	{always, asParty, "party|counter <name:name> <share|size|price>? !option|list", ""},
 	{always, asParty, "party|counter <name:name>", ""},
 	{always, asParty, "party|counter <share|size> <name:unknown>", ""},
@@ -17,7 +20,7 @@ var grammar = compile([]phrase{
 	{always, asParty, "<name:unknown> party", ""},
 	{inParties, asParty, "pause|and|slash* <name:unknown|symbol> <share|size|price>? !contract|verb|party", ""},
 	{inParties, asParty, "pause|and|slash* <share> <name:unknown>", ""},
-	{always, onTrade, "for|label <name:name>", ""},
+	{always, onTrade, "for|label counter? <name:name>", ""},
 	{always, onTime, "at? clock zone|style*", ""},
 	{always, onTime, "date expiry", ""},
 
@@ -26,7 +29,10 @@ var grammar = compile([]phrase{
 	{always, asT7Name, "t7 expiry strategy", ""},
 
 	// The reference of an EFP or EFS
-	{inExchange, onMarket, "market at? <market>", ""},
+	{inExchange, onMarket, "market market|ref? at? <market>", ""},
+	{inExchange, onTrade, "figurelabel at? <labelled>", ""},
+	{inExchange, onTrade, "term", ""},
+	{inExchange, onTrade, "at? <aside:percent>", ""},
 	{inExchange, onReference, "versus &market", ""},
 	{inExchange, onReference, "versus <market> !currency|reference|isin|aside", ""},
 	{inExchange, onReference, "versus side?", ""},
@@ -34,7 +40,7 @@ var grammar = compile([]phrase{
 	{inExchange, onReference, "<amount>", ""},
 	{inExchange, onReference, "kind|market", ""},
 	{inReference, onReference, "isin|currency", ""},
-	{inReference | named, passOver, "expiry|list|percent|symbol|family", ""},
+	{inReference | hasProduct | dated, passOver, "expiry|list|symbol|family|unknown|aside", ""},
 	{inReference, onTrade, "at <price|aside>", ""},
 
 	// The hedge, and the market's level
@@ -45,6 +51,8 @@ var grammar = compile([]phrase{
 	{ofOptions, onHedge, "<delta> delta", "write the delta as 28d"},
 	{ofOptions, onHedge, "delta? <delta:percent|figure> delta?", ""},
 	{ofOptions, onHedge, "delta <delta> !family|lots", ""},
+	{ofOptions, onHedge, "delta <delta> &family", "write the delta as 28d"},
+	{ofOptions | unstruck, passOver, "ref &symbol", ""},
 	{ofOptions, onHedge, "cross <level> &figure|percent|delta", ""},
 	{ofOptions, onHedge, "versus|ref|delta side? <hedge> lots contract* at? <level>", ""},
 	{ofOptions | struck, onHedge, "versus|ref|delta versus|ref? side? contract* at? <level|hedge> lots? contract*", ""},
@@ -65,6 +73,7 @@ var grammar = compile([]phrase{
 	{always, onTrade, "strike <strike>", ""},
 	{ofOptions, onTrade, "side <size|strike> right", ""},
 	{always, onTrade, "side <size> &contract|list", ""},
+	{ofOptions | closed, asClause, "expiry? right <price|strike>", ""},
 	{ofOptions | closed, asClause, "expiry? <strike> right !strategy|ratio", ""},
 	{ofOptions | closed, asClause, "expiry? right !strategy|ratio", ""},
 	{ofOptions | unstruck, onTrade, "<strike|size> <strike|size> right !strategy|ratio", ""},
@@ -76,7 +85,7 @@ var grammar = compile([]phrase{
 	{always, onTrade, "legs at? <legs> pause|and|versus? <legs>", ""},
 	{always, onTrade, "legs|at at? <legs:list>", ""},
 	{always, onTrade, "<legs|sizes:list>", ""},
-	{ofOptions, onOver, "expiry over", ""},
+	{ofOptions, onOver, "expiry|strategy over", ""},
 	{ofOptions | struck, asClause, "side expiry", ""},
 	{always, passOver, "versus &expiry", ""},
 
@@ -122,6 +131,8 @@ const (
 	// closed is a clause that has a number after its strikes, so that a further option starts another.
 	closed
 	hasProduct
+	dated
+	hasSubject
 
 	afterOption = ofOptions | struck | hasProduct
 )
@@ -144,7 +155,7 @@ const (
 )
 
 var kindNames = map[string]kind{
-	"end": endOfLine, "unknown": unknownWord, "greeting": greetingWord, "pause": pauseWord, "slash": slashWord,
+	"end": endOfLine, "proper": properWord, "unknown": unknownWord, "greeting": greetingWord, "pause": pauseWord, "slash": slashWord,
 	"and": andWord, "number": numberWord, "digit": digitWord, "percent": percentFigure, "figure": deltaFigure,
 	"list": listWord, "ratio": ratioWord, "contract": contractWords, "symbol": symbolWord, "isin": isinWord,
 	"family": familyWord, "style": styleWord, "t7": t7NameWord, "expiry": expiryWord, "option": optionWords,

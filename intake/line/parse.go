@@ -87,7 +87,10 @@ func (p *parser) phrase(tokens []token, room []role) int {
 		}
 		roles := row.match(tokens, room)
 		if len(roles) > 0 && (row.advice == "" || p.fork.Either(row.advice)) {
-			p.apply(row.scope, tokens, roles)
+			if row.scope == asSubject {
+				return len(roles) + p.subjectOf(&tokens[len(roles)-1], &tokens[len(roles)], &tokens[len(roles)+1])
+			}
+			p.apply(row.scope, tokens[:len(roles)], roles)
 			return len(roles)
 		}
 	}
@@ -119,11 +122,13 @@ func (p *parser) startClause(lead *token) {
 	}
 	p.draft.Clauses = append(p.draft.Clauses, Clause{Against: lead.is(againstWord), Also: lead.is(andWord)})
 	p.state = p.state&^(firstClause|sided|struck|closed) | unstruck
+	if lead.meaning == "into" {
+		p.clause().Verb = trade.Buy
+	}
 }
 
 // apply takes the tokens of one phrase.
-func (p *parser) apply(in scope, tokens []token, roles []role) {
-	phrase := tokens[:len(roles)]
+func (p *parser) apply(in scope, phrase []token, roles []role) {
 	switch in {
 	case passOver:
 		return
@@ -131,14 +136,8 @@ func (p *parser) apply(in scope, tokens []token, roles []role) {
 		p.time(phrase)
 		return
 	case asClause:
-		p.startClause(&tokens[0])
-	case asSubject:
-		if p.speaksOfOther(&phrase[len(phrase)-2], &phrase[len(phrase)-1], &tokens[len(roles)]) {
-			return
-		}
-		if verb := &phrase[len(phrase)-1]; verb.is(legWord) {
-			p.startClause(verb)
-		}
+		p.startClause(&phrase[0])
+		p.state = p.state&^unstruck | struck | closed
 	case asParty:
 		p.addParty(phrase)
 	case onHedge:
@@ -155,7 +154,7 @@ func (p *parser) apply(in scope, tokens []token, roles []role) {
 		switch {
 		case roles[i] == nameRole && in == onTrade:
 			p.name(cmp.Or(phrase[0].meaning, "account"), t)
-		case roles[i] == nameRole, in == asParty && roles[i] == 0, in == asT7Name && t.is(strategyWord|styleWord):
+		case roles[i] == nameRole, in == asParty && roles[i] == 0 && !t.is(sideWord), in == asT7Name && t.is(strategyWord|styleWord):
 		case roles[i] != 0:
 			p.addSlot(phrase, i, roles[i], in)
 		case t.is(rightWord) && (i > 0 && roles[i-1]&strikeRole != 0 || i+1 < len(roles) && roles[i+1] == strikeRole):
@@ -204,6 +203,8 @@ func (p *parser) word(t *token, in scope) {
 		s.Flex = true
 	case t.is(rightWord):
 		set(p, "put_call", &s.Right, trade.PutCall(t.meaning), t)
+	case t.is(strategyWord) && in == onOver:
+		s.Right = t.strategy.Right
 	case t.is(strategyWord):
 		p.strategy(t)
 	case t.is(ratioWord):
@@ -215,7 +216,7 @@ func (p *parser) word(t *token, in scope) {
 	case t.is(sideWord | paidWord | partyWord):
 		p.side(t)
 	case t.is(versusWord):
-		d.Hedge.Tied = d.Hedge.Tied || t.meaning != ""
+		d.Hedge.Tied = d.Hedge.Tied || t.meaning == "tied"
 	case t.is(marketWord):
 		d.Screen = t.meaning != ""
 	case t.is(unitWord):
@@ -226,10 +227,7 @@ func (p *parser) word(t *token, in scope) {
 		p.term(t)
 	}
 	if t.is(symbolWord|isinWord|expiryWord) && s == &p.clause().Series {
-		p.state |= named
-		if !t.is(expiryWord) {
-			p.state |= hasProduct
-		}
+		p.state |= named | map[bool]state{true: dated, false: hasProduct}[t.is(expiryWord)]
 	}
 }
 
@@ -285,7 +283,7 @@ func (p *parser) term(t *token) {
 			set(p, "type", &d.Trade.Type, trade.Type(value), t)
 		}
 	case "efp", "basis":
-		d.EFP = true
+		d.EFP = field == "efp" || !p.text.options
 	case "close":
 		d.Trade.AtIndexClose = true
 	case "fixed":

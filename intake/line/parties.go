@@ -8,8 +8,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// speaksOfOther takes the name before a verb. The first is the line's own side, and any other is a party to it.
-func (p *parser) speaksOfOther(name, verb, next *token) bool {
+// subjectOf takes the name before a verb. The first is the line's own side. Any other is a party to it, and takes the
+// verb with it.
+func (p *parser) subjectOf(name, verb, next *token) (used int) {
 	t := &p.draft.Trade
 	own := p.draft.Clauses[0].Verb
 	if p.subject == "" && (own == "" || name.is(whoWord) || own == trade.Side(verb.meaning)) {
@@ -19,8 +20,10 @@ func (p *parser) speaksOfOther(name, verb, next *token) bool {
 	case strings.EqualFold(p.subject, name.text):
 		if !name.is(whoWord) {
 			p.name("account", name)
+			p.state |= hasSubject
 		}
-		return false
+		p.state &^= inParties
+		return 0
 	case verb.is(legWord) && p.state&struck != 0, own == "":
 		p.fail("side", name, "%.40q and %.40q each have a leg; write what one side does", p.subject, name.text)
 	case name.is(whoWord):
@@ -35,7 +38,7 @@ func (p *parser) speaksOfOther(name, verb, next *token) bool {
 			p.sharer = next
 		}
 	}
-	return true
+	return 1
 }
 
 // relative is empty for the side opposite to the line's own, which the market may yet turn round.
@@ -52,6 +55,8 @@ func (p *parser) addParty(phrase []token) {
 		switch t := &phrase[i]; {
 		case t.is(partyWord):
 			p.partySide = trade.Side(t.meaning)
+		case t.is(sideWord):
+			p.partySide = ""
 		case t.is(counterWord):
 			p.partySide = p.relative(trade.Side(t.meaning))
 			if p.partySide != "" && p.partySide == p.draft.Clauses[0].Verb {
@@ -61,30 +66,50 @@ func (p *parser) addParty(phrase []token) {
 			name = t
 		}
 	}
-	p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
+	if name != nil {
+		p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
+	} else if p.party() == nil && p.draft.Clauses[0].Verb == "" {
+		p.side(&phrase[0])
+	} else if p.party() == nil && p.draft.Clauses[0].Verb != p.partySide {
+		p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide})
+	}
 	p.state |= inParties
+}
+
+// party returns the last one named on the side being listed, or nil.
+func (p *parser) party() *trade.Party {
+	for i, party := range slices.Backward(p.draft.Trade.Sides) {
+		if party.Side == p.partySide || party.Side == p.relative(p.partySide) {
+			return &p.draft.Trade.Sides[i]
+		}
+	}
+	return nil
 }
 
 // clearing is that of the party just named, or else of the line's own side.
 func (p *parser) clearing() *trade.Clearing {
-	if sides := p.draft.Trade.Sides; p.state&inParties != 0 {
-		return &sides[len(sides)-1].Clearing
+	if party := p.party(); party != nil && p.state&inParties != 0 {
+		return &party.Clearing
 	}
 	return &p.draft.Trade.Clearing
 }
 
 // name takes the word after a label.
 func (p *parser) name(field string, t *token) {
-	switch member, notMember := trade.ParseMember(t.text); {
+	member, notMember := trade.ParseMember(t.text)
+	trader, notTrader := trade.ParseTrader(t.text)
+	switch {
 	case field == "account":
 		set(p, field, &p.draft.Trade.Account, trade.Account(t.text), t)
 	case field == "id":
 		set(p, field, &p.draft.Trade.ID, t.text, t)
-	case notMember == nil:
+	case field == "give_up" && notMember == nil:
 		set(p, field, &p.clearing().GiveUp, member, t)
+	case field == "trader" && notTrader == nil:
+		set(p, field, &p.clearing().Trader, trader, t)
 	default:
 		p.tag(field, t.text)
-		p.fork.Notef("%s is no member's id, so the give-up is kept only as a tag", t.text)
+		p.fork.Notef("%s is no id of Eurex's, so the %s is kept only as a tag", t.text, strings.ReplaceAll(field, "_", "-"))
 	}
 }
 

@@ -125,6 +125,8 @@ func (t *Text) cutHead(words []string, names Names) []string {
 		end == 0 && t.stamp == nil && label == strings.ToUpper(label) &&
 			(s.tokens[0].is(unknownWord) || len(label) == 1 && !s.tokens[0].is(partyWord)):
 		t.ID = label
+	case end == 1 && hasDigit && slices.Contains([]string{"trade", "deal"}, lower(words[0])):
+		t.ID = strings.TrimPrefix(label[len(words[0])+1:], "#")
 	case !hasDigit && (s.tokens[0].is(unknownWord) || t.stamp != nil && end > 0 && s.tokens[0].is(contractWords)):
 		t.speaker = label
 	default:
@@ -174,12 +176,23 @@ func (t *Text) cut(all []string, names Names) ([]word, *Fault) {
 			if i > 0 {
 				words = append(words, trimmed("@"))
 			}
-			if part != "" {
-				words = append(words, trimmed(part))
+			if part == "" {
+				continue
 			}
+			w := trimmed(part)
+			if isSignedOption(w.lower) {
+				words = append(words, word{text: w.text[:1] + "1", lower: w.text[:1] + "1", opens: w.opens})
+				w = word{text: w.text[1:], lower: w.lower[1:], pauses: w.pauses}
+			}
+			words = append(words, w)
 		}
 	}
 	return words, nil
+}
+
+// isSignedOption reports whether a word is a leg without its ratio: +3500c, -P3200, +put.
+func isSignedOption(inLower string) bool {
+	return (inLower[0] == '+' || inLower[0] == '-') && lexicon[strings.Trim(inLower[1:], digits+".")].kind == rightWord
 }
 
 func trimmed(text string) word {
@@ -222,24 +235,27 @@ func (s *scanner) last() *token {
 // phrase adds the tokens of the longest phrase at the start of words, and returns how many words that took.
 func (s *scanner) phrase(words []word) (used int) {
 	first := words[0]
-	if first.opens && !s.last().is(atWord) {
+	if first.opens && !s.last().is(atWord) && !(first.bracketed && s.last().is(nameWord|unknownWord|symbolWord)) {
 		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
 	}
 	before := *s.last()
 	start := len(s.tokens)
 	t, used := s.longPhrase(words)
-	country, isExchange := Country(first.text)
+	_, isExchange := Country(first.text)
 	switch {
 	case used > 1 && !before.is(nameLabel):
 		s.add(t)
 	case isExchange && before.is(symbolWord|unknownWord) && !strings.Contains(before.text, " ") && !s.dated:
-		s.last().text += " " + country
+		s.last().text += " " + strings.ToUpper(first.text)
 		used = 1
 	default:
 		used = 1
 		wasDated := s.dated
 		if len(first.text) > maxWordBytes || len(first.text) != len(first.lower) || !s.pieces(first, 0) {
 			s.add(token{entry: entry{kind: unknownWord}, text: first.text, word: first.text})
+			if first.text[0] != first.lower[0] {
+				s.last().kind |= properWord
+			}
 		}
 		if isName(&before, &s.tokens[start], wasDated) {
 			s.tokens = append(s.tokens[:start], token{entry: entry{kind: nameWord}, text: first.text, word: first.text})
@@ -262,7 +278,7 @@ func isName(before, t *token, dated bool) bool {
 	case t.is(expiryWord) && !dated:
 		return false
 	case before.is(nameLabel):
-		return true
+		return !t.is(counterWord)
 	case before.is(forWord):
 		return !t.is(notNames) && (dated || !t.is(symbolWord)) && !strings.EqualFold(t.text, "the")
 	}

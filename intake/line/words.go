@@ -12,6 +12,8 @@ type kind uint64
 const (
 	endOfLine kind = 1 << iota
 	unknownWord
+	// A proper word is an unknown one that starts with a capital.
+	properWord
 	// A filler can never change a trade. A stop word, such as "not" or "bid", can, so it refuses the line.
 	fillerWord
 	stopWord
@@ -90,12 +92,12 @@ var vocabulary = []struct {
 	meaning string
 	words   string
 }{
-	{sideWord, "BUY", "b, bought by us, mine, kauf, kaufe, kaufen, achat, achète"},
-	{sideWord, "SELL", "s, yours, verkauf, verkaufe, verkaufen, vente, vends"},
-	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, kauft, gekauft"},
+	{sideWord, "BUY", "b, mine, long, buy the 1, buys the 1, buying the 1, kauf, kaufe, kaufen, achat, j'achète"},
+	{sideWord, "SELL", "s, yours, short, sell the 1, sells the 1, verkauf, verkaufe, verkaufen, vente, je vends"},
+	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, purchased, purchases, kauft, gekauft"},
 	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft"},
 	{paidWord | verbWord, "BUY", "pay, pays, paying, paid"},
-	{whoWord, "", "i, we, you, u, he, she, they, me, us, client, cust, customer, paper, ich, wir, kunde"},
+	{whoWord, "", "i, i'm, we, we're, you, you're, u, he, she, they, me, us, client, cust, customer, paper, ich, wir, kunde"},
 	{partyWord, "BUY", "buyer, buyers, b:, buy side, bought by, käufer"},
 	{partyWord, "SELL", "seller, sellers, s:, sell side, sold by, verkäufer"},
 	{counterWord, "BUY", "to"},
@@ -103,16 +105,17 @@ var vocabulary = []struct {
 	{counterWord, "", "with, cpty, counterparty, cp, c/p, facing"},
 	{forWord, "", "for, für"},
 	{nameLabel, "account", "account, acct, acc, a/c, konto, for account, for acct, for a/c, obo, on behalf of"},
-	{nameLabel, "give_up", "give up, give up to, give-up, give-up to, giveup, g/u, g/u to, gu, gu to, giving up to"},
+	{nameLabel, "give_up", "give up, give-up, giveup, g/u, gu, giving up, given up, gives up, clearer, clears at"},
+	{nameLabel, "trader", "trader"},
 	{nameLabel, "id", "id, trade id, deal id, our ref, ticket"},
-	{termWord, "position OPEN", "open, opening, to open, opens"},
+	{termWord, "position OPEN", "open, opening, to open, opens, eröffnung"},
 	{termWord, "position CLOSE", "close, closing, to close, closes"},
 	{termWord, "capacity CUSTOMER", "agency, as agent"},
 	{termWord, "capacity PRINCIPAL", "principal"},
 	{termWord, "capacity MARKET_MAKER", "market maker"},
 
 	{familyWord, string(Futures), "future, futures, fut, futs, f, ssf"},
-	{familyWord, string(Shares), "shares, share, shs, sh, stock, stk, aktien"},
+	{familyWord, string(Shares), "shares, share, shs, sh, stock, aktien"},
 	{familyWord, string(Dividends), "divs, div, dividend, dividends, ssdf"},
 	{familyWord, string(TotalReturn), "trf, trfs, total return"},
 	{styleWord, "european", "european, eu, euro style"},
@@ -130,7 +133,7 @@ var vocabulary = []struct {
 	{overWord, "", "over"},
 	{figureLabel | legWord, "aside", "leg"},
 
-	{atWord, "", "@, at, px, price, priced, priced at, premium, prem, at a price of, zu, preis"},
+	{atWord, "", "@, at, px, price, priced, priced at, premium, prem, at a price of, avg, zu, preis, à"},
 	{figureLabel, "net", "net, net price, net premium, net prem, package price"},
 	{legsLabel, "", "legs, leg prices, leg px, legged, prices, split, splits"},
 	{numberWord, "", "flat, even, evens, zero, zero cost, costless, even money"},
@@ -145,7 +148,7 @@ var vocabulary = []struct {
 	{currencyWord, "USD", "usd, $"},
 	{currencyWord, "GBP", "gbp, £"},
 	{timesWord, "", "x, *, by"},
-	{lotsWord, "", "lots, lot, contracts, contract, cts, times, a side, per leg, a leg, kontrakte, stück, mal"},
+	{lotsWord, "", "lots, lot, contracts, contract, cts, times, a side, per leg, a leg, kontrakte, stück, stk, mal"},
 	{figureLabel, "size", "qty, quantity, size, volume, menge"},
 	{scaleWord, "1000", "k"},
 	{scaleWord, "1000000", "m, mm, mn, mio, mln, mil, million"},
@@ -153,8 +156,9 @@ var vocabulary = []struct {
 	{percentWord, "", "%, pct"},
 
 	{versusWord, "", "vs, v, v/s, w, w/, versus, against, agst, gegen, contre"},
+	{versusWord, "into", "into"},
 	{versusWord, "tied", "tt, tied, tied to, tied up, hedged, hedge, delta hedged, delta hedge, delta neutral, covered"},
-	{refWord, "", "ref, reference, ref price, ref px, level, lvl, underlying, und, basis of, off"},
+	{refWord, "", "ref, reference, ref price, ref px, level, lvl, underlying, und"},
 	{deltaWord, "", "delta, d, deltas, del"},
 	{termWord, "live", "live, unhedged, naked, no delta, no hedge"},
 	{marketWord, "screen", "mkt, market, screen"},
@@ -168,9 +172,9 @@ var vocabulary = []struct {
 	{termWord, "type TAM", "tam, trade at market"},
 	{termWord | exchangeWord, "type EFP_F", "efp-f, efp_f, efpf, efp fin, efp-fin"},
 	{termWord | exchangeWord, "type EFP_I", "efp-i, efp_i, efpi, efp index, efp-index"},
-	{termWord | exchangeWord, "type EFS", "efs, exchange for swap, exchange for swaps"},
+	{termWord | exchangeWord, "type EFS", "efs, exchange for swap, exchange for swaps, invoice, invoice spread"},
 	{termWord | exchangeWord, "efp", "efp, efps, exchange for physical, exchange for physicals"},
-	{termWord | exchangeWord | figureLabel, "basis", "basis"},
+	{termWord | exchangeWord | figureLabel | refWord, "basis", "basis"},
 	{termWord, "close", "tac, at close, at the close, on the close, index close, at index close, trade at close"},
 	{referenceWord, "BASKET", "basket, cash basket, stock basket, stocks"},
 	{referenceWord, "ETF", "etf"},
@@ -198,7 +202,7 @@ var vocabulary = []struct {
 		"your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, =, " +
 		"done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, filled, " +
 		"executed, confirm, confirms, confirmed, confirming, confirmation, to confirm, recap, to recap, as follows, " +
-		"time, product, side, structure, strategy, outright, listed, option, options, opt, opts, each, total, package, " +
+		"per lot, o/c, type, deal, order, exchange, mid, time, product, side, structure, strategy, outright, listed, option, options, opt, opts, each, total, package, " +
 		"expiry, exp, expiring, maturity, nominal, nom, notional, worth, value, pts, points, eurex, tes, otc, " +
 		"index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
 }
@@ -206,6 +210,7 @@ var vocabulary = []struct {
 // rewrites are words that stand for several.
 var rewrites = map[string]string{
 	"z/h": "dec/mar", "h/m": "mar/jun", "m/u": "jun/sep", "u/z": "sep/dec",
+	"mars": "mar", "juin": "jun",
 	"w1": "wk1", "w2": "wk2", "w3": "wk3", "w4": "wk4", "w5": "wk5",
 }
 
@@ -224,6 +229,8 @@ type Strategy struct {
 	Order []int
 	// NeedsOver is set where desks differ on what the buyer buys, and NeedsRatio where the name leaves it out.
 	NeedsOver, NeedsRatio bool
+	// BuysAll turns each leg into a purchase.
+	BuysAll bool
 	// IsT7Name is set where the line has T7's own name, which is in Both.
 	IsT7Name bool
 }
@@ -248,8 +255,9 @@ var (
 		"straddle, straddles, strad, strd, strdl, stradd, ^": {Both: "STD", OverTime: straddleTime},
 		"straddle calendar, straddle cal, ^ cal, ^ calendar, strad cal, strad calendar, straddle swap": straddleTime,
 		"strangle, strangles, strang, strg, strgl, ^^":                                                 {Both: "STG"},
-		"synthetic, synthetics, synth, syn":                                                            {Both: "CNV"},
+		"synthetic, synthetics, synth, syn, fwd, forward":                                              {Both: "CNV"},
 		"psc, ps collar, put spread collar":                                                            {Both: "BER-C", Order: []int{1, 0, 2}},
+		"stupid, stupids":                                                                              {Calls: "BUL", Puts: "BER", BuysAll: true},
 		"jelly roll, jelly":                                                                            {Both: "JR"},
 		"boxes":                                                                                        {Both: "BOX"},
 		"iron fly, iron butterfly, ifly":                                                               {Both: "IBUT"},
@@ -277,13 +285,13 @@ var (
 // AnyPack stands for four quarters from the month that the line names.
 const AnyPack = "PACK"
 
-// exchanges maps the country codes of Bloomberg's share tickers to one for each country.
+// exchanges maps the exchange codes of Bloomberg's share tickers to their countries, as ISINs write them.
 var exchanges = map[string]string{
-	"GY": "GR", "GR": "GR", "GF": "GR", "SW": "SW", "VX": "SW", "SE": "SW", "SM": "SM", "SQ": "SM", "FP": "FP",
-	"NA": "NA", "IM": "IM", "FH": "FH", "BB": "BB", "LN": "LN", "AV": "AV", "SS": "SS", "PL": "PL", "US": "US",
+	"GY": "DE", "GR": "DE", "GF": "DE", "SW": "CH", "VX": "CH", "SE": "CH", "SM": "ES", "SQ": "ES", "FP": "FR",
+	"NA": "NL", "IM": "IT", "FH": "FI", "BB": "BE", "LN": "GB", "AV": "AT", "SS": "SE", "PL": "PT", "US": "US",
 }
 
-// Country returns the one code that stands for the country of a share ticker's exchange, such as GR for GY.
+// Country returns the country of a share ticker's exchange, such as DE for GY.
 func Country(exchange string) (string, bool) {
 	if len(exchange) != 2 {
 		return "", false

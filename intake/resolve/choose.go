@@ -109,6 +109,8 @@ func (r *reader) weigh(m *meaning, contractOnly bool) {
 		level, delta = t.Hedge.Price, r.deltaOf(t, t.Hedge.Quantity, r.pointValue(t.Hedge.Contract))
 	case t.Shares != nil:
 		level, delta = t.Shares.Price, r.deltaOf(t, t.Shares.Quantity, trade.One)
+	case len(t.Legs) == 0 && t.PutCall == "" && worth.Value > 10*hundred:
+		level = t.Price
 	case t.Market != nil:
 		level = t.Market.Last.Price
 	}

@@ -14,6 +14,8 @@ import (
 type part struct {
 	*line.Clause
 	from, to int
+	// sold is set where the first clause's buyer sells these legs.
+	sold bool
 }
 
 // legs gives the trade its contract or its legs, its quantity, its side and its price.
@@ -51,8 +53,8 @@ func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
 		c := &clauses[i]
 		lacksStrike := len(c.Strikes) == 0 && before.IsOption() && c.ISIN == ""
 		if i > 0 && c.Strategy == nil && (lacksStrike || parts[0].to > 1 && !c.Against) {
-			if at, found := b.picks(&c.Series); found {
-				restated = append(restated, part{c, at, at + 1})
+			if at, found := b.picks(&c.Series, b.t.Legs); found {
+				restated = append(restated, part{Clause: c, from: at, to: at + 1})
 				continue
 			}
 		}
@@ -64,7 +66,7 @@ func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
 		if fault != nil {
 			return nil, nil, fault
 		}
-		parts = append(parts, part{c, len(b.t.Legs), len(b.t.Legs) + len(legs)})
+		parts = append(parts, part{Clause: c, from: len(b.t.Legs), to: len(b.t.Legs) + len(legs)})
 		b.t.Legs = append(b.t.Legs, legs...)
 		before = c.Series
 	}
@@ -82,30 +84,24 @@ func inherit(s, before *line.Series) {
 }
 
 // picks finds the first leg that has all that the series gives, if all such legs are on one side.
-func (b *builder) picks(s *line.Series) (at int, found bool) {
-	for i, leg := range slices.Backward(b.t.Legs) {
-		right, strike, month := s.Right, leg.Strike, trade.NewExpiry(leg.Expiry.Month())
-		if len(s.Strikes) > 0 {
-			right, strike = cmp.Or(s.Strikes[0].Right, right), s.Strikes[0].Price
-		}
-		if len(s.Expiries) > 0 {
-			p, _ := b.expiration(leg.Contract)
-			month = trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month())
-		}
-		code := leg.Product
-		if s.Symbol != "" {
-			code, _ = b.product(s, leg.PutCall != "")
-		}
-		if cmp.Or(right, leg.PutCall) != leg.PutCall || strike != leg.Strike || code != leg.Product ||
-			month != trade.NewExpiry(leg.Expiry.Month()) {
-			continue
-		}
-		if found && b.t.Legs[at].Side != leg.Side {
-			return 0, false
-		}
-		at, found = i, true
+func (b *builder) picks(s *line.Series, legs []trade.Leg) (at int, found bool) {
+	at = slices.IndexFunc(legs, func(leg trade.Leg) bool { return b.describes(s, leg) })
+	isOpposite := func(leg trade.Leg) bool { return b.describes(s, leg) && leg.Side != legs[at].Side }
+	return at, at >= 0 && !slices.ContainsFunc(legs, isOpposite)
+}
+
+func (b *builder) describes(s *line.Series, leg trade.Leg) bool {
+	said := leg.Contract
+	said.PutCall = cmp.Or(s.Right, leg.PutCall)
+	if len(s.Strikes) > 0 {
+		said.PutCall, said.Strike = cmp.Or(s.Strikes[0].Right, said.PutCall), s.Strikes[0].Price
 	}
-	return at, found
+	if s.Symbol != "" {
+		said.Product, _ = b.product(s, leg.PutCall != "")
+	}
+	p, _ := b.expiration(leg.Contract)
+	return said == leg.Contract && (len(s.Expiries) == 0 ||
+		trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month()) == trade.NewExpiry(leg.Expiry.Month()))
 }
 
 // sizes counts each leg's contracts, and then finds the quantity and the whole ratios.
@@ -277,7 +273,7 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 		case i == 0:
 			side = trade.Buy
 		}
-		if side == trade.Sell {
+		if parts[i].sold = side == trade.Sell; parts[i].sold {
 			turn(t.Legs[p.from:p.to])
 		}
 	}
@@ -291,7 +287,7 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 		}
 	}
 	isOpen := len(parts) > 1 && !bySigns || first.Strategy != nil && first.Strategy.NeedsOver
-	if fault := b.orient(isOpen, named, len(parts) == 1); fault != nil {
+	if fault := b.orient(parts, isOpen, named); fault != nil {
 		return fault
 	}
 	for at, said := range does {
@@ -305,17 +301,23 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 }
 
 // orient turns the legs round where the line says which is over. Where it leaves open who pays, the market may tell.
-func (b *builder) orient(isOpen bool, named int, isReversal bool) *line.Fault {
+func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 	const advice = "say put over or call over, or debit or credit"
 	d, legs := b.d, b.t.Legs
-	if isOpen && named >= 0 && legs[named].Side == trade.Sell {
+	hasOver := d.Over.Right != "" || len(d.Over.Expiries) > 0
+	if isOpen && !hasOver && named >= 0 && legs[named].Side == trade.Sell {
 		turn(legs)
 	}
+	over := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
+		return !hasOver || slices.ContainsFunc(legs[p.from:p.to], func(leg trade.Leg) bool { return !b.describes(&d.Over, leg) })
+	})
 	net, priced := netOfLegs(legs)
 	turned := false
 	switch {
-	case d.Over.Right != "" || len(d.Over.Expiries) > 0:
-		at, found := b.picks(&d.Over)
+	case len(over) == 1 && len(parts) > 1:
+		turned = over[0].sold
+	case hasOver:
+		at, found := b.picks(&d.Over, legs)
 		if !found || !slices.ContainsFunc(legs, func(leg trade.Leg) bool { return leg.Side != legs[at].Side }) {
 			return line.Faultf("", "what is over must be one side of the legs, as in 5400/6200 RR put over")
 		}
@@ -323,7 +325,7 @@ func (b *builder) orient(isOpen bool, named int, isReversal bool) *line.Fault {
 	case !isOpen:
 	case priced:
 		turned = d.Net.Valid && (net < 0) != (d.Net.Price < 0) || !d.Net.Valid && net < 0 && legs[0].PutCall != ""
-	case isReversal && named < 0:
+	case len(parts) == 1 && named < 0:
 		turned = !b.fork.Either(advice)
 	case d.Premium == "" && d.Net.Price != 0:
 		turned = b.fork.Rarely(advice)
@@ -348,6 +350,11 @@ func (b *builder) net() *line.Fault {
 	}
 	if d.Premium != "" && b.written > 0 && relative(d.Premium, t.Side) == trade.Sell {
 		b.written = -b.written
+		if len(d.Clauses) > 1 && len(t.Legs) > 1 && d.Clauses[0].Strategy == nil && t.Side != "" {
+			// Legs in words have no buyer of their own, so theirs is who pays.
+			turn(t.Legs)
+			t.Side, b.written = t.Side.Opposite(), -b.written
+		}
 	}
 	scale := trade.Price(b.units / t.Quantity)
 	if abs(b.written) > trade.MaxPrice/scale {

@@ -95,15 +95,21 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 	}
 	code := trade.ProductCode(strings.ToUpper(s.Symbol))
 	named := r.aliased(s.Symbol)
-	// Eurex's codes for German shares are their tickers, unless a list says otherwise.
-	german, isGerman := strings.CutSuffix(key(s.Symbol), " GR")
+	ticker, exchange, _ := strings.Cut(strings.ToUpper(s.Symbol), " ")
+	if country, isExchange := line.Country(exchange); isExchange && len(named) == 0 {
+		// Without a list that has the ticker, a share of that country must have it as its code or name.
+		for _, p := range r.products(append([]trade.ProductCode{trade.ProductCode(ticker)}, r.aliased(ticker)...)) {
+			if strings.HasPrefix(p.Group, country) || strings.HasPrefix(string(p.ISIN), country) ||
+				country == "DE" && string(p.Code) == ticker {
+				named = append(named, p.Code)
+			}
+		}
+	}
 	switch {
 	case r.Listed(code) && s.Family == line.Futures && !option:
 		return r.ofKind([]trade.ProductCode{code}, option), nil
 	case r.Listed(code) && (len(named) == 0 || r.validator.Snapshot().UnderlyingOf(code, r.day) != ""):
 		return code, nil
-	case len(named) == 0 && isGerman && r.Listed(trade.ProductCode(german)):
-		named = []trade.ProductCode{trade.ProductCode(german)}
 	case len(named) == 0 && strings.Contains(s.Symbol, " "):
 		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",
 			s.Symbol)

@@ -29,7 +29,11 @@ func (b *builder) clauseLegs(c *line.Clause) (legs []trade.Leg, fault *line.Faul
 	if p, _ := b.expiration(contract); contract.Expiry == 0 && !option && !line.Gives(b.d.Fields, "expiry", "isin") {
 		// In the days of a roll, the price may tell which month is meant.
 		if live := liveExpirations(p); len(live) > 1 && contract.ISIN == "" && !p.Class.IsOption() {
-			contract.Expiry = live[b.fork.Pick(2, "write the month")].Expiry
+			contract.Expiry = live[0].Expiry
+			if b.fork.Rarely("write the month") {
+				contract.Expiry = live[1].Expiry
+			}
+			b.fork.Notef("The line names no month, so it is taken as the one whose price it has")
 		}
 	}
 	return []trade.Leg{{Contract: contract, Side: trade.Buy, Ratio: 100}}, fault
@@ -85,7 +89,7 @@ func deskStrategy(c *line.Clause, over bool) (*line.Strategy, *line.Fault) {
 	named := c.Strategy
 	switch {
 	case named != nil:
-	case len(c.Expiries) == 2 && len(c.Strikes) <= 1, len(c.Ratio) == 2 && c.IsOption():
+	case len(c.Expiries) == 2 && len(c.Strikes) <= 1 && !c.Flex, len(c.Ratio) == 2 && c.IsOption():
 		named = line.Spread
 	case over:
 		named = line.RiskReversal
@@ -179,6 +183,9 @@ func build(c *line.Clause, named *line.Strategy, listed *strategies.Strategy, te
 		leg.Expiry = of.expiry
 		leg.Version = c.Version
 		leg.Flex = c.Flex
+		if named.BuysAll {
+			leg.Side = trade.Buy
+		}
 		if named.AnySteps && leg.PutCall != "" {
 			leg.Strike = strikes[leg.Strike-1]
 		}

@@ -60,13 +60,16 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 		of: weak.Make(validator), day: day, words: map[string]*symbol{}, aliases: map[trade.ProductCode][]string{},
 		products: snapshot.Names(day),
 	}
-	var vendors, underlyings, companies []refdata.Alias
+	var vendors, underlyings, companies, firstWords []refdata.Alias
 	for i, p := range s.products {
 		for _, name := range vendorNames(p) {
 			vendors = append(vendors, refdata.Alias{Name: name, Product: p.Code})
 		}
 		underlyings = append(underlyings, refdata.Alias{Name: string(p.UnderlyingSymbol), Product: p.Code})
 		companies = append(companies, refdata.Alias{Name: company(p), Product: p.Code})
+		if first, _, cut := strings.Cut(company(p), " "); cut && len(first) > 3 {
+			firstWords = append(firstWords, refdata.Alias{Name: first, Product: p.Code})
+		}
 		s.products[i].Name = string(p.Code) + " " + strings.ToUpper(p.Name)
 	}
 	ranked := 0
@@ -76,7 +79,7 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 			word.rank = ranked
 		}
 	}
-	for source, aliases := range [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies} {
+	for source, aliases := range [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies, firstWords} {
 		for _, alias := range aliases {
 			if s.add(alias, source) && snapshot.Has(alias.Product) {
 				rank(string(alias.Product))
