@@ -76,12 +76,8 @@ func joined(records []record, texts []string) (trades []record) {
 		for to < len(records) && records[to].line == records[to-1].line+1 {
 			to++
 		}
-		starts := line.Starts(texts[from:to])
-		for first, end := 0, 1; first < len(starts); first, end = end, end+1 {
-			for end < len(starts) && starts[end] == first {
-				end++
-			}
-			trades = append(trades, record{records[from+first].line, strings.Join(texts[from+first:from+end], " ; ")})
+		for first, text := range line.Trades(texts[from:to]) {
+			trades = append(trades, record{records[from+first].line, text})
 		}
 	}
 	return trades

@@ -1,6 +1,7 @@
 package line
 
 import (
+	"iter"
 	"slices"
 	"strings"
 )
@@ -57,51 +58,68 @@ func separators(text string) (count int) {
 type link uint8
 
 const (
-	// alone is a trade of its own, and leg one that may also be a leg.
+	// alone is a trade of its own, and heading names a strategy whose legs follow.
 	alone link = iota
-	leg
-	// heading names a strategy whose legs follow.
 	heading
+	// leg is a trade that may also be a leg, and idle has nothing but courtesies.
+	leg
+	idle
 	// part goes on with the trade above, and net also makes one trade of the legs above it.
 	part
 	net
 )
 
-// Starts returns, for each line of a paragraph, the place of the line at which its trade starts.
+// Trades joins the lines of a paragraph that make one trade, and yields each trade with the place of its first line.
 // It needs no market, so that a command and its gateway cut a file alike.
-func Starts(lines []string) []int {
-	starts := make([]int, len(lines))
-	if len(lines) == 1 {
-		return starts
+func Trades(lines []string) iter.Seq2[int, string] {
+	type joined struct {
+		first int
+		text  string
+		// last is the link of its last line.
+		link, last link
 	}
-	legs, head := 0, -1
+	var trades []joined
 	for i, text := range lines {
-		starts[i] = i
-		link := linkOf(text)
-		switch {
-		case link == net && legs > 1:
-			for at := i - legs; at <= i; at++ {
-				starts[at] = starts[i-legs]
-			}
-		case i > 0 && (link >= part || link == leg && (starts[i-1] == head || restates(text, lines[starts[i-1]]))):
-			starts[i] = starts[i-1]
-		case link == heading:
-			head = i
+		link := alone
+		if len(lines) > 1 {
+			link = linkOf(text)
 		}
-		if legs++; link != leg && (link != part || legs == 1) {
-			legs = 0
+		above := len(trades) - 1
+		for link == net && above > 0 && trades[above].link == leg && trades[above-1].link == leg {
+			above--
+		}
+		switch {
+		case link == idle:
+		case above < 0, link < leg, link == leg && trades[above].link != heading &&
+			!restates(text, trades[above].text, trades[above].last == leg):
+			trades = append(trades, joined{first: i, text: text, link: link})
+		default:
+			for _, each := range append(trades[above+1:], joined{text: text}) {
+				// Beyond the limit of a line, the rest cannot change the refusal.
+				if len(trades[above].text) <= maxLineBytes {
+					trades[above].text += " ; " + each.text
+				}
+			}
+			trades[above].last = link
+			trades = trades[:above+1]
 		}
 	}
-	return starts
+	return func(yield func(int, string) bool) {
+		for i := 0; i < len(trades) && yield(trades[i].first, trades[i].text); i++ {
+		}
+	}
 }
 
-// restates reports whether a leg is one of the strategy that a line above names.
-func restates(leg, above string) bool {
+// restates reports whether a line is a leg of the strategy that the text above names, or after its legs the hedge.
+func restates(leg, above string, afterLeg bool) bool {
 	strategy, _ := Scan(above, noNames{})
 	if strategy.has&(strategyWord|ratioWord) == 0 {
 		return false
 	}
-	scanned, _ := Scan(leg, noNames{})
+	scanned, fault := Scan(leg, noNames{})
+	if fault != nil || afterLeg && strategy.options && !scanned.options {
+		return fault == nil
+	}
 	right := slices.IndexFunc(scanned.tokens, func(t token) bool { return t.is(rightWord) })
 	isStrike := func(t token) bool {
 		return right > 0 && t.withPoint != 0 && t.withPoint == scanned.tokens[right-1].withPoint
@@ -129,6 +147,8 @@ func linkOf(text string) link {
 	first := &scanned.tokens[0]
 	hasProduct := scanned.has&(symbolWord|isinWord|unknownWord) != 0
 	switch {
+	case first.is(endOfLine|greetingWord) && len(scanned.tokens) <= 2 && len(scanned.Fields) == 0:
+		return idle
 	case ends && scanned.has&(strategyWord|ratioWord) != 0:
 		return heading
 	case first.meaning == "net" && !hasProduct:

@@ -15,7 +15,7 @@ func (s *scanner) findProduct() {
 	isProduct := func(t token) bool { return t.is(symbolWord | isinWord) }
 	for i := range tokens[1:] {
 		// BNP buys, CS sells
-		starts := i == 0 || tokens[i-1].is(pauseWord|fillerWord|andWord|whoWord)
+		starts := i == 0 || tokens[i-1].is(pauseWord|slashWord|fillerWord|andWord|whoWord)
 		mayBeName := tokens[i].is(symbolWord|strategyWord) || tokens[i].is(termWord) && len(tokens[i].text) == 2
 		if starts && mayBeName && tokens[i+1].is(verbWord) && (slices.ContainsFunc(tokens[i+1:], isProduct) ||
 			tokens[i].is(symbolWord) && slices.ContainsFunc(tokens[:i], isProduct)) {

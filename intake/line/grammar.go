@@ -37,10 +37,12 @@ var grammar = compile([]phrase{
 	{inExchange, onReference, "versus <market> !currency|reference|isin|aside", ""},
 	{inExchange, onReference, "versus side?", ""},
 	{inExchange | sided, onReference, "side &number|reference|isin|market", ""},
-	{inExchange, onReference, "<amount>", ""},
+	{inExchange, onReference, "side? <amount>", ""},
+	{inExchange, onReference, "kind <aside> &list|expiry", ""},
 	{inExchange, onReference, "kind|market", ""},
 	{inReference, onReference, "isin|currency", ""},
-	{inReference | hasProduct | dated, passOver, "expiry|list|symbol|family|unknown|aside", ""},
+	{inReference | noProduct, onTrade, "expiry? symbol expiry?", ""},
+	{inReference, passOver, "expiry|list|symbol|family|unknown|aside", ""},
 	{inReference, onTrade, "at <price|aside>", ""},
 
 	// The hedge, and the market's level
@@ -61,7 +63,7 @@ var grammar = compile([]phrase{
 	{afterOption, onHedge, "side? <hedge|level> lots? expiry? symbol|family contract*", ""},
 	{afterOption, onHedge, "side? expiry? symbol|family contract* ref? at? <level|hedge> lots?", ""},
 	{afterOption, onHedge, "side expiry? family", ""},
-	{ofOptions, onHedge, "<level|size|price> ref !number|at|contract", ""},
+	{ofOptions, onHedge, "<level> ref !number|at|contract", ""},
 	{ofOptions, onHedge, "versus|ref side? family?", ""},
 	{always, onMarket, "market|ref market|ref? contract* at? <market> family?", ""},
 
@@ -131,7 +133,7 @@ const (
 	// closed is a clause that has a number after its strikes, so that a further option starts another.
 	closed
 	hasProduct
-	dated
+	noProduct
 	hasSubject
 
 	afterOption = ofOptions | struck | hasProduct

@@ -46,7 +46,7 @@ type parser struct {
 // Parse reads the text in one of the ways that it can be read; see Explore. Beside a fault, the draft has what
 // could be read.
 func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
-	p := &parser{options: options, fork: fork, text: t, state: firstClause | unstruck, slots: make([]slot, 0, 6)}
+	p := &parser{options: options, fork: fork, text: t, state: firstClause | unstruck | noProduct, slots: make([]slot, 0, 6)}
 	p.draft = Draft{Trade: trade.Trade{ID: t.ID}, Fields: t.Fields, Clauses: make([]Clause, 1)}
 	p.tag("speaker", t.speaker)
 	switch {
@@ -77,7 +77,7 @@ func Gives(fields []Field, paths ...string) bool {
 // phrase takes the first phrase that fits, and returns its length.
 func (p *parser) phrase(tokens []token, room []role) int {
 	first := &tokens[0]
-	if first.is(legWord) {
+	if first.is(legWord) || first.is(symbolWord) && p.state&(ofOptions|unstruck) == ofOptions|unstruck {
 		p.startClause(first)
 	}
 	for i := range grammar {
@@ -227,7 +227,10 @@ func (p *parser) word(t *token, in scope) {
 		p.term(t)
 	}
 	if t.is(symbolWord|isinWord|expiryWord) && s == &p.clause().Series {
-		p.state |= named | map[bool]state{true: dated, false: hasProduct}[t.is(expiryWord)]
+		p.state |= named
+		if !t.is(expiryWord) {
+			p.state = p.state&^noProduct | hasProduct
+		}
 	}
 }
 

@@ -315,8 +315,8 @@ func (s *scanner) symbol(text string) (is, goesOn bool) {
 }
 
 func (s *scanner) add(t token) {
-	if t.is(expiryWord) && t.expiry.Month == 0 {
-		t.expiry.Nth = max(t.expiry.Nth, 1)
+	if t.is(expiryWord) && t.meaning != "" {
+		t.expiry.Nth = t.meaning[0] - '0'
 	}
 	s.tokens = append(s.tokens, t)
 	s.dated = t.is(expiryWord) || s.dated && !t.is(symbolWord|versusWord|signedWord|dateLabel)
@@ -376,7 +376,7 @@ func (s *scanner) simple(text, inLower string, glued bool) token {
 	t := token{entry: lexicon[inLower], text: text}
 	afterSymbol := glued && s.last().is(symbolWord)
 	if nth := strings.TrimPrefix(inLower, "c"); afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4' {
-		t.kind, t.expiry.Nth = expiryWord, nth[0]-'0'
+		t.kind, t.meaning = expiryWord, nth
 	}
 	if afterSymbol && (text == "." || text == "_") {
 		t.kind = slashWord

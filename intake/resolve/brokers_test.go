@@ -117,14 +117,7 @@ func facts(t *trade.Trade) (all []string) {
 		}
 		return count
 	}
-	contract := func(count trade.Quantity, c trade.Contract) {
-		year, month := c.Expiry.Month()
-		strike := ""
-		if c.PutCall != "" {
-			strike = fmt.Sprintf(" %s%.1s", c.Strike, c.PutCall)
-		}
-		add("%+d %s %02d%02d%s", count, c.Product, year%100, month, strike)
-	}
+	contract := func(count trade.Quantity, c trade.Contract) { all = append(all, fact(count, c)) }
 	if len(t.Legs) == 0 {
 		contract(own(trade.Buy, t.Quantity), t.Contract)
 	}
@@ -148,4 +141,13 @@ func facts(t *trade.Trade) (all []string) {
 	add("type %s", t.Type)
 	add("agreed %s", t.AgreedAt.Format("15:04"))
 	return all
+}
+
+func fact(count trade.Quantity, c trade.Contract) string {
+	year, month := c.Expiry.Month()
+	text := fmt.Sprintf("%+d %s %02d%02d", count, c.Product, year%100, month)
+	if c.PutCall != "" {
+		text += fmt.Sprintf(" %s%.1s", c.Strike, c.PutCall)
+	}
+	return text
 }

@@ -99,9 +99,15 @@ func (b *builder) describes(s *line.Series, leg trade.Leg) bool {
 	if s.Symbol != "" {
 		said.Product, _ = b.product(s, leg.PutCall != "")
 	}
+	if len(s.Expiries) == 0 || said != leg.Contract || len(s.Strikes) > 1 {
+		return said == leg.Contract && len(s.Strikes) <= 1
+	}
+	if nth := s.Expiries[0].Nth; nth != 0 {
+		// The front and the back are the strategy's own.
+		return slices.ContainsFunc(b.t.Legs, func(other trade.Leg) bool { return other.Expiry < leg.Expiry }) == (nth > 1)
+	}
 	p, _ := b.expiration(leg.Contract)
-	return said == leg.Contract && (len(s.Expiries) == 0 ||
-		trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month()) == trade.NewExpiry(leg.Expiry.Month()))
+	return trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month()) == trade.NewExpiry(leg.Expiry.Month())
 }
 
 // sizes counts each leg's contracts, and then finds the quantity and the whole ratios.

@@ -333,20 +333,6 @@ func isReadOrRefused(t *testing.T, resolver *Resolver, at time.Time, text string
 	}
 }
 
-func BenchmarkLine(b *testing.B) {
-	resolver := onDemo()
-	for name, text := range map[string]string{
-		"future":        "FESX Mar27 2000 @ 5801.5",
-		"hedged spread": "sell 2k SX5E Mar 5800/6000 CS @ 90 vs 5812 18d",
-	} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				resolver.Line(text, demoNow, table.Options{})
-			}
-		})
-	}
-}
-
 func TestTickersInAProgramsTrade(t *testing.T) {
 	resolver := onDemo()
 	sent := trade.Trade{

@@ -48,7 +48,7 @@ func (r *reader) withBigFigure(written trade.Price, future trade.Contract) trade
 		{rates && written < trade.One, written, trade.One},
 		{rates && whole && written < hundred, written / 100, trade.One},
 		{rates && written > hundred && written%(10*trade.One) == 5*trade.One, written / 1000, trade.One},
-		{rates && written < hundred, written, hundred},
+		{rates && written < hundred && written > worth.Value/5, written, hundred}, // and no tenth of the price
 		{!rates && whole && written < hundred && worth.Value > 10*hundred, written, hundred},
 	} {
 		// Further from the market, the figure above or below could be meant as well.
@@ -164,6 +164,9 @@ func (r *reader) longStrikes(written, before trade.Price, terms []term) (strikes
 	rates := r.onRates(p)
 	if p.Class == trade.IndexOption {
 		strikes = append(strikes, 100*written, 1000*written)
+	}
+	if rates {
+		strikes = append(strikes, written+trade.One/200) // 100.37 for 100.375
 	}
 	if before == 0 && rates {
 		before = listed.Contract(listed.Len() / 2).Strike
