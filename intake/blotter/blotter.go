@@ -189,13 +189,17 @@ func (b *Blotter) read(data []byte) error {
 	if isJSON(text) && (!fix.IsLog(text) || priceKey.MatchString(text)) {
 		return b.readJSON(text)
 	}
+	areLines, surely := line.LooksLikeLines(text)
+	if surely && !fix.IsLog(text) {
+		return b.readLines(text)
+	}
 	s, err := b.openSheet(data)
 	switch {
 	case err == nil:
 		return b.readTable(s)
 	case fix.IsLog(text):
 		return b.readFIX(string(decoded))
-	case hasNoTable(err) && line.LooksLikeLines(text):
+	case hasNoTable(err) && areLines:
 		return b.readLines(text)
 	}
 	return notABlotter(err)

@@ -119,7 +119,7 @@ func TestABadRowKeepsToItself(t *testing.T) {
 	wantTrades(t, "[\n"+future+",\n{oops}]", future, "line 3: not valid JSON")
 	wantTrades(t, "product,expiry,quantity,price\nTotal,Mar27,x,1\n", "line 2: ")
 	wantTrades(t, "#1 FESX Mar27 2000 @ 5801.5", "line 1: ")
-	wantTrades(t, "good morning\nFESX Mar27 2000 @ 5801.5", "line 1: ", future)
+	wantTrades(t, "what a morning\nFESX Mar27 2000 @ 5801.5", "line 1: ", future)
 
 	r := mustRead(t, "id;quantity;price\nT-9;1;1,500\n").Rows[0]
 	if r.ID != "T-9" || r.Fault.Field != "price" || r.Fault.Actual != "1,500" {

@@ -76,8 +76,8 @@ func joined(records []record, texts []string) (trades []record) {
 		for to < len(records) && records[to].line == records[to-1].line+1 {
 			to++
 		}
-		for first, text := range line.Trades(texts[from:to]) {
-			trades = append(trades, record{records[from+first].line, text})
+		for _, each := range line.Join(texts[from:to]) {
+			trades = append(trades, record{records[from+each.First].line, each.Text})
 		}
 	}
 	return trades

@@ -1,10 +1,53 @@
 package line
 
 import (
-	"iter"
 	"slices"
 	"strings"
 )
+
+// LooksLikeLines tells brokers' lines from a table that lacks its header. It is sure if no line could be a header.
+func LooksLikeLines(text string) (looks, sure bool) {
+	const mostLooked = 60
+	var looked, trades, rows int
+	for each := range strings.Lines(text) {
+		each = strings.TrimSpace(each)
+		if each == "" || strings.HasPrefix(each+" ", "# ") || strings.HasPrefix(each, "//") {
+			continue
+		}
+		if looked == mostLooked {
+			break
+		}
+		looked++
+		numbers, separators, priced := countMarks(each)
+		switch {
+		case priced, numbers >= 2 && separators < 2:
+			trades++
+		case separators >= 2:
+			rows++
+		}
+	}
+	return trades > 0 && trades >= rows || looked == 1 && rows == 0, trades == looked && looked > 0
+}
+
+// countMarks counts the words with a number of two figures, and the marks that separate cells. A comma before a space
+// is a sentence's, and one between digits a number's.
+func countMarks(text string) (numbers, separators int, priced bool) {
+	before := ""
+	for word := range strings.SplitSeq(text, " ") {
+		word = strings.TrimRight(word, ",;|")
+		if figures := strings.TrimLeft(word, "@+-(x€."); figures != "" && isDigit(figures[0]) {
+			numbers += min(len(figures)-1, 1)
+			priced = priced || strings.Contains(word, "@") || lexicon[lower(strings.TrimSuffix(before, ":"))].kind == atWord
+		}
+		before = word
+		for i, c := range []byte(word) {
+			if c == ';' || c == '|' || c < ' ' || c == ',' && (i == 0 || !isDigit(word[i-1]) || !isDigit(word[i+1])) {
+				separators++
+			}
+		}
+	}
+	return numbers, separators, priced
+}
 
 // noNames scans without a market, so that each product is an unknown word.
 type noNames struct{}
@@ -12,47 +55,6 @@ type noNames struct{}
 func (noNames) Symbol(string) (is, goesOn bool)  { return false, false }
 func (noNames) Strategy(string) *Strategy        { return nil }
 func (noNames) Field(name string) (string, bool) { return name, true }
-
-// LooksLikeLines tells brokers' lines from a table that lacks its header.
-func LooksLikeLines(text string) bool {
-	const mostLooked = 50
-	var looked, trades, rows int
-	for each := range strings.Lines(text) {
-		each = strings.TrimSpace(each)
-		if each == "" || strings.HasPrefix(each+" ", "# ") || strings.HasPrefix(each, "//") {
-			continue
-		}
-		if looked++; looked > mostLooked {
-			break
-		}
-		scanned, _ := Scan(each, noNames{})
-		numbers := 0
-		for _, t := range scanned.tokens {
-			if t.is(numberWord | listWord) {
-				numbers++
-			}
-		}
-		switch {
-		case numbers > 0 && scanned.has&atWord != 0:
-			trades++
-		case separators(each) >= 2:
-			rows++
-		case numbers >= 2:
-			trades++
-		}
-	}
-	return trades > 0 && trades >= rows || looked == 1 && rows == 0
-}
-
-// separators counts the marks that separate cells. A comma before a space, or inside one number, is a sentence's.
-func separators(text string) (count int) {
-	for word := range strings.SplitSeq(text, " ") {
-		if t := (token{text: strings.TrimRight(word, ",;")}); t.text != "" && !t.readNumber() && t.text != "|" {
-			count += len(strings.FieldsFunc("."+t.text+".", func(r rune) bool { return strings.ContainsRune(",;|\t", r) })) - 1
-		}
-	}
-	return count
-}
 
 // link says how a line of a file belongs to those above it.
 type link uint8
@@ -69,96 +71,122 @@ const (
 	net
 )
 
-// Trades joins the lines of a paragraph that make one trade, and yields each trade with the place of its first line.
+// Joined is the text of one trade, with the place of its first line.
+type Joined struct {
+	First int
+	Text  string
+	// link is that of its first line, and last that of its last.
+	link, last link
+	// scanned is its first line, once that was needed.
+	scanned *Text
+}
+
+// Join makes one text of the lines of a paragraph that make one trade.
 // It needs no market, so that a command and its gateway cut a file alike.
-func Trades(lines []string) iter.Seq2[int, string] {
-	type joined struct {
-		first int
-		text  string
-		// last is the link of its last line.
-		link, last link
-	}
-	var trades []joined
+func Join(lines []string) []Joined {
+	trades := make([]Joined, 0, len(lines))
 	for i, text := range lines {
-		link := alone
+		next := Joined{First: i, Text: text}
 		if len(lines) > 1 {
-			link = linkOf(text)
+			next.link = next.linkOf()
 		}
 		above := len(trades) - 1
-		for link == net && above > 0 && trades[above].link == leg && trades[above-1].link == leg {
+		for next.link == net && above > 0 && trades[above].link == leg && trades[above-1].link == leg {
 			above--
 		}
 		switch {
-		case link == idle:
-		case above < 0, link < leg, link == leg && trades[above].link != heading &&
-			!restates(text, trades[above].text, trades[above].last == leg):
-			trades = append(trades, joined{first: i, text: text, link: link})
+		case next.link == idle:
+		case above < 0, next.link < leg, next.link == leg && !next.restates(&trades[above]):
+			if above >= 0 {
+				trades[above].scanned = nil
+			}
+			trades = append(trades, next)
 		default:
-			for _, each := range append(trades[above+1:], joined{text: text}) {
+			for _, each := range append(trades[above+1:], next) {
 				// Beyond the limit of a line, the rest cannot change the refusal.
-				if len(trades[above].text) <= maxLineBytes {
-					trades[above].text += " ; " + each.text
+				if len(trades[above].Text) <= maxLineBytes {
+					trades[above].Text += " ; " + each.Text
 				}
 			}
-			trades[above].last = link
+			trades[above].last = next.link
 			trades = trades[:above+1]
 		}
 	}
-	return func(yield func(int, string) bool) {
-		for i := 0; i < len(trades) && yield(trades[i].first, trades[i].text); i++ {
-		}
-	}
+	return trades
 }
 
-// restates reports whether a line is a leg of the strategy that the text above names, or after its legs the hedge.
-func restates(leg, above string, afterLeg bool) bool {
-	strategy, _ := Scan(above, noNames{})
-	if strategy.has&(strategyWord|ratioWord) == 0 {
+func (j *Joined) scan() *Text {
+	if j.scanned == nil {
+		j.scanned, _ = Scan(j.Text, noNames{}) // a line that is too long has no tokens
+	}
+	return j.scanned
+}
+
+// restates reports whether a line is a leg of the strategy above, or after its legs the hedge.
+func (j *Joined) restates(above *Joined) bool {
+	if above.link == heading || above.last == leg && !j.scan().options {
+		return true
+	}
+	if !strings.ContainsAny(above.Text, "/-") || above.scan().has&(strategyWord|ratioWord) == 0 {
 		return false
 	}
-	scanned, fault := Scan(leg, noNames{})
-	if fault != nil || afterLeg && strategy.options && !scanned.options {
-		return fault == nil
-	}
-	right := slices.IndexFunc(scanned.tokens, func(t token) bool { return t.is(rightWord) })
-	isStrike := func(t token) bool {
-		return right > 0 && t.withPoint != 0 && t.withPoint == scanned.tokens[right-1].withPoint
-	}
-	return scanned.tokens[0].is(figureLabel) ||
-		slices.ContainsFunc(strategy.tokens, func(t token) bool { return t.is(listWord) && slices.ContainsFunc(t.parts, isStrike) })
+	tokens := j.scan().tokens
+	right := slices.IndexFunc(tokens, func(t token) bool { return t.is(rightWord) })
+	isStrike := func(t token) bool { return right > 0 && t.withPoint == tokens[right-1].withPoint }
+	hasStrike := func(t token) bool { return t.is(listWord) && slices.ContainsFunc(t.parts, isStrike) }
+	// A line with its own account or id is a trade of its own.
+	return j.scan().has&(nameLabel|forWord) == 0 && j.scan().has&(strategyWord|ratioWord) == 0 &&
+		(strings.HasPrefix(lower(j.Text), "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
 }
 
-func linkOf(text string) link {
+func (j *Joined) linkOf() link {
 	const parts = partyWord | counterWord | nameLabel | refWord | deltaWord | marketWord | legsLabel | figureLabel |
-		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord | signedWord
-	opening, rest, _ := strings.Cut(text, " ")
-	second, _, _ := strings.Cut(rest, " ")
-	ends, known := strings.HasSuffix(text, ":"), lexicon[trimmed(opening).lower]
+		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord | signedWord | andWord
+	words := strings.Fields(j.Text)
+	known, ends := lexicon[trimmed(words[0]).lower], strings.HasSuffix(j.Text, ":")
+	hasProduct := namesProduct(words)
 	switch {
-	case lexicon[lower(second)].kind&(sideWord|verbWord) == sideWord|verbWord && known.kind&^whoWord == 0:
-		return leg // you buy
-	case !ends && isLetter(text[0]) && known == entry{}:
+	case len(words) > 1 && lexicon[lower(words[1])].kind == sideWord|verbWord && known.kind&^whoWord == 0,
+		hasProduct && known.kind == sideWord|verbWord:
+		return leg
+	case !ends && isLetter(j.Text[0]) && known == entry{}:
 		return alone // it starts with a product or a name
 	}
-	scanned, fault := Scan(text, noNames{})
-	if fault != nil || scanned.ID != "" || scanned.stamp != nil {
+	s := j.scan()
+	if len(s.tokens) == 0 || s.ID != "" || s.stamp != nil {
 		return alone
 	}
-	first := &scanned.tokens[0]
-	hasProduct := scanned.has&(symbolWord|isinWord|unknownWord) != 0
+	first := &s.tokens[0]
+	hasProduct = hasProduct || s.has&(symbolWord|isinWord|unknownWord) != 0
 	switch {
-	case first.is(endOfLine|greetingWord) && len(scanned.tokens) <= 2 && len(scanned.Fields) == 0:
+	case first.is(endOfLine|greetingWord) && len(s.tokens) <= 2 && len(s.Fields) == 0:
 		return idle
-	case ends && scanned.has&(strategyWord|ratioWord) != 0:
+	case ends && s.has&(strategyWord|ratioWord) != 0:
 		return heading
 	case first.meaning == "net" && !hasProduct:
 		return net
-	case first.is(versusWord | againstWord), first.is(figureLabel) && first.is(legWord) && scanned.tokens[1].count() > 1,
-		!hasProduct && (first.is(parts|andWord) || strings.HasSuffix(opening, ":") && scanned.has&atWord == 0),
-		first.is(partyWord|nameLabel) && scanned.has&(atWord|optionWords|expiryWord) == 0:
+	case first.is(versusWord|againstWord) && (!hasProduct || words[0] != strings.ToUpper(words[0]) || !s.tokens[1].is(expiryWord)),
+		first.is(figureLabel) && first.is(legWord) && s.tokens[1].count() > 1,
+		!hasProduct && (first.is(parts) || strings.HasSuffix(words[0], ":") && s.has&atWord == 0),
+		first.is(partyWord|nameLabel) && s.has&(atWord|optionWords|expiryWord) == 0:
 		return part
 	case first.is(sideWord | signedWord | legWord):
 		return leg
 	}
 	return alone
+}
+
+// namesProduct reports whether a month follows a word in capitals that is no side or size. Product codes such as P301
+// and FOR are also words of the grammar.
+func namesProduct(words []string) bool {
+	for i, word := range words[:len(words)-1] {
+		month, _, _ := strings.Cut(lower(words[i+1]), "/")
+		_, isMonth := namedDate(month)
+		isSize := strings.Trim(word, digits+"+-.,'xXkK") == "" || word == "LOTS"
+		if isMonth && !isSize && word == strings.ToUpper(word) && word[len(word)-1] != ':' &&
+			(i > 0 || len(word) > 1 && lexicon[lower(word)].kind&verbWord == 0) {
+			return true
+		}
+	}
+	return false
 }

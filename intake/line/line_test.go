@@ -15,7 +15,7 @@ func TestLooksLikeLines(t *testing.T) {
 		"FESX,Mar27,2000,5801.5\nFDAX,Mar27,500,24000\n":          false,
 		"Dear all,\nthe office is closed.\nWrite to a@b.example.": false,
 	} {
-		if LooksLikeLines(text) != want {
+		if looks, _ := LooksLikeLines(text); looks != want {
 			t.Errorf("%q: want %v", text, want)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/testkit/markettest"
@@ -150,4 +151,20 @@ func fact(count trade.Quantity, c trade.Contract) string {
 		text += fmt.Sprintf(" %s%.1s", c.Strike, c.PutCall)
 	}
 	return text
+}
+
+// Without the market, a product such as P301 or FOR could be taken for the words of a further leg.
+func TestWholeTradesOnLinesThatFollowEachOtherStayApart(t *testing.T) {
+	codes := markettest.Snapshot(t).Codes()
+	for _, form := range []string{"sell 118 %s Apr16 @ 12.5", "%s Apr16 12 C 118 @ 1.5", "-118 %s Apr16 12/14 cs @ 1.5"} {
+		var lines []string
+		for _, code := range codes {
+			lines = append(lines, fmt.Sprintf(form, code))
+		}
+		for _, each := range line.Join(lines) {
+			if each.Text != lines[each.First] {
+				t.Errorf("%.100s", each.Text)
+			}
+		}
+	}
 }
