@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -96,17 +95,17 @@ func (c *call) covers(account trade.Account) bool {
 	return true
 }
 
-// send answers with a copy of body, which is JSON already.
+// send is sendAs for a body that is JSON already.
 func (c *call) send(status int, body []byte) { c.sendAs(status, "application/json", body) }
 
-// sendAs answers with a copy of body.
+// sendAs answers with body, which must not change afterwards if it is large.
 func (c *call) sendAs(status int, contentType string, body []byte) {
 	reply := &c.http.Response
 	reply.SetStatusCode(status)
 	reply.Header.SetContentType(contentType)
 	if len(body) > smallBody {
 		// The connection's own buffer would stay this large for as long as it is open.
-		reply.SetBodyRaw(bytes.Clone(body))
+		reply.SetBodyRaw(body)
 		return
 	}
 	reply.SetBody(body)

@@ -41,8 +41,8 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 		c.finishOnConn()
 	}
 	g.metrics.countRequest(c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
-	// A large body must not stay in memory, nor anything that points into it.
-	if intact && cap(c.received) <= smallBody {
+	// A large body must not stay in memory, and a large reply is still to be written.
+	if intact && max(cap(c.received), cap(c.scratch.reply)) <= smallBody {
 		c.checker.End()
 		calls.Put(c)
 	}

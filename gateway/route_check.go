@@ -15,8 +15,6 @@ import (
 
 const (
 	maxBatchBytes = 16 << 20
-	// keptReplyBytes is the largest buffer that a pooled call holds on to.
-	keptReplyBytes = 256 << 10
 	// replyPartBytes is where a batch's reply goes on in a new buffer, so that a large one is never copied whole.
 	replyPartBytes = 1 << 20
 )
@@ -213,7 +211,4 @@ func (r *batchReply) send() {
 func (c *call) sendScratch(status int) {
 	c.scratch.reply = append(c.scratch.reply, '\n')
 	c.send(status, c.scratch.reply)
-	if cap(c.scratch.reply) > keptReplyBytes {
-		c.scratch = checkScratch{}
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
 // BlotterOptions hold for all rows of a blotter.
@@ -36,18 +37,23 @@ func (k *Checker) CheckBlotter(ctx context.Context, b *blotter.Blotter, o Blotte
 	if k.view != nil {
 		tally = k.service.Book().Tally()
 	}
+	// The rows share the memory of the figures that only the limits see.
+	var spare []trade.Figures
 	for i := 0; i < len(b.Rows) && ctx.Err() == nil; i++ {
 		r := &b.Rows[i]
 		if r.Fault != nil {
 			k.validator.Malformed(&r.Verdict, r.ID, *r.Fault)
 			continue
 		}
+		r.Verdict.Figures = spare
 		k.judge(&r.Verdict, r.Trade)
 		r.Verdict.RejectOn(o.RejectOn)
 		if r.Verdict.Accepted() && r.Verdict.LimitsChecked {
 			r.Together = k.together(tally, r)
 		}
-		k.hideFigures(&r.Verdict)
+		if k.detail == validate.Plain {
+			spare, r.Verdict.Figures = r.Verdict.Figures, nil
+		}
 	}
 	return ctx.Err()
 }

@@ -72,7 +72,9 @@ func (k *Checker) Check(v *trade.Verdict, t *trade.Trade, fault *trade.Reason) {
 		return
 	}
 	k.judge(v, t)
-	k.hideFigures(v)
+	if k.detail == validate.Plain {
+		v.Figures = v.Figures[:0]
+	}
 }
 
 // CheckSent is Check for what was decoded from sent. If that holds a broker's words, it returns how they were read.
@@ -120,12 +122,6 @@ func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 
 func (k *Checker) request(t *trade.Trade, v *trade.Verdict) limits.Request {
 	return limitsRequest(k.validator, k.market, k.call.Now, t, v)
-}
-
-func (k *Checker) hideFigures(v *trade.Verdict) {
-	if k.detail == validate.Plain {
-		v.Figures = v.Figures[:0]
-	}
 }
 
 func namesAccount(t *trade.Trade) bool {
