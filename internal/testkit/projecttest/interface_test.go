@@ -135,9 +135,9 @@ func fieldNames(at string, schema *openapi3.Schema) (names []string) {
 		names = append(names, strings.TrimSpace("field "+at+"."+name+" "+strings.Join(property.Value.Type.Slice(), " ")))
 		names = append(names, memberNames(at+"."+name, property)...)
 	}
-	for _, part := range schema.AllOf {
+	for _, part := range slices.Concat(schema.AllOf, schema.OneOf) {
 		names = append(names, fieldNames(at, part.Value)...)
-		// A schema that extends a named one still is that one.
+		// A schema that extends a named one, or offers it among others, still is that one.
 		if part.Ref != "" {
 			names = append(names, memberNames(at, part)...)
 		}
