@@ -14,6 +14,9 @@ func firstSentence(r *Result) string {
 }
 
 func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	f := startFake(t)
 	var frozen sync.Mutex
@@ -40,6 +43,9 @@ func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
 }
 
 func TestAGatewayThatDiesInARampFails(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	f := startFake(t)
 	f.intercept = func(_ http.ResponseWriter, n int) bool {

@@ -72,6 +72,9 @@ func TestAWarningThatTheFirmRejectsOnIsNotWrong(t *testing.T) {
 
 // A closed loop would see one slow request per connection, 4 in 600, and a p99 that hides the stall.
 func TestAStallShowsInTheP99(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	f := startFake(t)
 	var stall sync.Mutex
@@ -129,6 +132,9 @@ func TestAGatewayThatNeverAnswersEndsInTimeouts(t *testing.T) {
 }
 
 func TestTooFewConnectionsAreTheGeneratorsFault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	f := startFake(t)
 	f.intercept = func(http.ResponseWriter, int) bool { time.Sleep(100 * time.Millisecond); return false }
@@ -140,6 +146,9 @@ func TestTooFewConnectionsAreTheGeneratorsFault(t *testing.T) {
 }
 
 func TestARampStopsWhereTheGatewayBreaks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	f := startFake(t)
 	f.intercept = func(w http.ResponseWriter, n int) bool {

@@ -36,6 +36,9 @@ func runLoadtest(t *testing.T, code int, args ...string) loadtest.Result {
 }
 
 func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	scratch, report := t.TempDir(), filepath.Join(t.TempDir(), "report.html")
 	command := proctest.Command(t, append([]string{"loadtest", "--day", "2027-03-19", "--rate", "400", "--duration", "18s", "--report", report}, patient...)...)
@@ -139,7 +142,7 @@ func TestAReplayWithoutAccountsKeepsTheVerdicts(t *testing.T) {
 func acceptingProxy(t *testing.T, gateway string) string {
 	target, _ := url.Parse(gateway)
 	mux := http.NewServeMux()
-	mux.Handle("/", httputil.NewSingleHostReverseProxy(target))
+	mux.Handle("/", &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) }})
 	mux.HandleFunc("/v1/check", func(w http.ResponseWriter, r *http.Request) {
 		var sent struct{ ID string }
 		body, _ := io.ReadAll(r.Body)
@@ -152,6 +155,9 @@ func acceptingProxy(t *testing.T, gateway string) string {
 }
 
 func TestLoadtestGeneratorsMerge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	t.Parallel()
 	g := proctest.Serve(t, "--demo", "--clock", "2026-12-15T11:00")
 	dir := t.TempDir()
