@@ -156,7 +156,7 @@ func BenchmarkBrokersCheck(b *testing.B) {
 func BenchmarkConfirmedReservation(b *testing.B) {
 	b.Run("file", func(b *testing.B) { confirmMany(b, openDesk(b, 500, onRealMarket(b))) })
 	b.Run("redis", func(b *testing.B) {
-		url := redistest.Start(b, redistest.Options{}).URL()
+		url := redistest.Start(b, redistest.Options{Durable: true}).URL()
 		confirmMany(b, openDesk(b, 500, onRealMarket(b), func(cfg *Config) { cfg.Data.Redis.URL = url }))
 	})
 }

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -19,11 +18,14 @@ type LimitsConfig struct {
 	// StateFile holds them unless there is a Redis. If it is empty, they end with the gateway.
 	StateFile string
 	// WaitReplicas is how many Redis replicas must hold a change before it is acknowledged.
+	// With 0 they are all that Redis has, and with limits.NoReplicas none.
 	WaitReplicas int
+	// AllowLoss keeps limits even in a Redis that evicts keys, or does not sync each write to disk.
+	AllowLoss bool
 	// WaitTimeout is how long they may take. It defaults to one second.
 	WaitTimeout time.Duration
 	// Witness is a file by which the gateway notices at its start that the store has gone back.
-	// It defaults to the state file's name and ".witness"; with Redis there is none by default.
+	// It defaults to the state file's name and ".witness"; with Redis, tesgate serve gives it one in its state folder.
 	Witness string
 	// Require rejects a check that names an account while no limits are set up.
 	Require bool
@@ -50,20 +52,19 @@ func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error)
 	f := &firm{g: g, store: "file"}
 	options := limits.Options{
 		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require,
-		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cmp.Or(cfg.WaitTimeout, time.Second),
+		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
 		Demo: g.data.status().demo, Program: g.version, RejectOn: g.rejectOn,
-	}
-	if cfg.HoldClock {
-		options.Clock = g.clock
+		Clock: g.clock, HoldClock: cfg.HoldClock,
 	}
 	conn := g.data.redis
 	switch {
-	case cfg.WaitReplicas < 0 || cfg.WaitTimeout < 0:
+	case cfg.WaitReplicas < limits.NoReplicas || cfg.WaitTimeout < 0:
 		return nil, errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
 	case conn != nil:
 		f.store = "redis"
 		options.Redis = conn.UniversalClient
 		options.Prefix = conn.Prefix
+		options.StoreName = conn.Name
 		g.log.Info().Str("redis", conn.Name).Str("prefix", conn.Prefix).
 			Msg("limits, trades and the journal are kept in Redis")
 	case cfg.WaitReplicas > 0:
@@ -77,7 +78,7 @@ func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error)
 	if f.book, err = limits.Open(options); err != nil {
 		return nil, err
 	}
-	for _, risk := range f.book.Risks(ctx) {
+	for _, risk := range f.book.Risks() {
 		g.log.Warn().Msg(risk)
 	}
 	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))

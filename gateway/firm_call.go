@@ -23,14 +23,30 @@ const (
 
 // caller takes the reason from the query unless the body gave one.
 func (f *firm) caller(c *call, reason string) limits.Call {
-	return limits.Call{
+	caller := limits.Call{
 		By:      c.key.Name,
 		Risk:    c.key.Is(keys.Risk),
+		Auditor: c.key.Is(auditorRoles),
 		Covers:  c.key.Covers,
 		MayFace: c.key.MayFace,
 		Now:     f.g.clock(),
 		Reason:  cmp.Or(reason, c.query("reason")),
 	}
+	if text := c.query(ifVersion); text != "" {
+		caller.IfVersion, _ = parseVersion(text) // changing has refused a faulty one
+	}
+	return caller
+}
+
+// ifVersion is the argument that holds a change to the version of the account or the trade that its sender was shown.
+const ifVersion = "if_version"
+
+func parseVersion(text string) (*int64, error) {
+	version, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		return nil, errors.New("is not the version of an account or a trade")
+	}
+	return &version, nil
 }
 
 // changing wraps the handler of a change, which takes reason and the named arguments.
@@ -38,9 +54,14 @@ func (f *firm) caller(c *call, reason string) limits.Call {
 func changing(handle func(*call), arguments ...string) func(*call) {
 	known := append([]string{"reason"}, arguments...)
 	return func(c *call) {
-		if len(c.http.URI().QueryString()) == 0 || !argumentsOf(c, known...).failed {
-			handle(c)
+		if len(c.http.URI().QueryString()) > 0 {
+			a := argumentsOf(c, known...)
+			argument(a, ifVersion, parseVersion)
+			if a.failed {
+				return
+			}
 		}
+		handle(c)
 	}
 }
 

@@ -164,6 +164,12 @@ func (g collector) collectStore(out chan<- prometheus.Metric) {
 		health.Incident != nil)
 	out <- flagMetric(describe("store_clock_off", "1 while the gateway's clock is off that of Redis."),
 		health.ClockOffset != 0)
+	out <- flagMetric(describe("store_damaged", "1 while a part of the store is known to be damaged."), health.Damage != nil)
+	if health.MaxBytes > 0 {
+		share := float64(health.UsedBytes) / float64(health.MaxBytes)
+		out <- prometheus.MustNewConstMetric(describe("store_memory_ratio", "The share of its memory that Redis uses."),
+			prometheus.GaugeValue, share)
+	}
 	out <- flagMetric(describe("limits_missing", "1 while limits are required and none are set up."), health.LimitsMissing)
 	out <- flagMetric(describe("firm_stopped", "1 while the firm's kill switch is on."), health.FirmStopped)
 }

@@ -150,7 +150,7 @@ func (c *contract) commonRefusals() {
 
 // withoutData calls a gateway for which nothing is published, and one whose Redis is lost.
 func (c *contract) withoutData() {
-	server := redistest.Start(c.t, redistest.Options{})
+	server := redistest.Start(c.t, redistest.Options{Durable: true})
 	waiting := startGateway(c.t, func(cfg *Config) { cfg.Data = DataConfig{Redis: RedisConfig{URL: server.URL(), Prefix: "waiting"}} })
 	for _, rt := range waiting.router.routes {
 		if !rt.vital && rt.roles != keys.Public {

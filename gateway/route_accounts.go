@@ -34,7 +34,7 @@ func (g *Gateway) accountRoutes() []route {
 		return route{method: method, path: path, roles: keys.Risk, maxBody: maxBody, handle: handle}
 	}
 	killSwitch := func(method, path string) route {
-		rt := change(method, path, maxStopBytes, changing(f.setStop))
+		rt := change(method, path, maxStopBytes, changing(f.setStop, ifVersion))
 		rt.vital = true
 		rt.urgent = true
 		return rt
@@ -42,13 +42,13 @@ func (g *Gateway) accountRoutes() []route {
 	return []route{
 		{method: http.MethodGet, path: "/v1/accounts", roles: viewerRoles, heavy: true, handle: f.listAccounts},
 		show("/v1/accounts/{account}", viewerRoles, f.showAccount),
-		change(http.MethodPut, "/v1/accounts/{account}", maxLimitsBytes, changing(f.setAccount, allowUnknown)),
-		change(http.MethodDelete, "/v1/accounts/{account}", maxNoteBytes, changing(f.removeAccount)),
+		change(http.MethodPut, "/v1/accounts/{account}", maxLimitsBytes, changing(f.setAccount, allowUnknown, ifVersion)),
+		change(http.MethodDelete, "/v1/accounts/{account}", maxNoteBytes, changing(f.removeAccount, ifVersion)),
 		killSwitch(http.MethodPut, "/v1/accounts/{account}/stop"),
 		killSwitch(http.MethodDelete, "/v1/accounts/{account}/stop"),
 
 		show("/v1/firm", auditorRoles, f.showAccount),
-		change(http.MethodPut, "/v1/firm", maxLimitsBytes, changing(f.setAccount, allowUnknown)),
+		change(http.MethodPut, "/v1/firm", maxLimitsBytes, changing(f.setAccount, allowUnknown, ifVersion)),
 		show("/v1/stop", viewerRoles, f.showStop),
 		killSwitch(http.MethodPut, "/v1/stop"),
 		killSwitch(http.MethodDelete, "/v1/stop"),
@@ -91,7 +91,7 @@ func (a *arguments) day(now time.Time) trade.Date {
 
 // setOptions holds new limits to the products of the reference data. If it reports false, it has answered.
 func (f *firm) setOptions(c *call) (limits.SetOptions, bool) {
-	var o limits.SetOptions
+	o := limits.SetOptions{Entry: map[trade.Account]trade.Clearing{}, ClearingAccounts: map[trade.Account][]string{}}
 	a := &arguments{c: c}
 	if !argument(a, allowUnknown, parseSwitch) {
 		validator, _ := f.g.data.current()
@@ -104,7 +104,11 @@ func (f *firm) setOptions(c *call) (limits.SetOptions, bool) {
 type limitsBody struct {
 	Account trade.Account     `json:"account"`
 	Limits  []json.RawMessage `json:"limits"`
+	// Entry and ClearingAccounts stay as they are unless the body has them.
+	Entry            *trade.Clearing `json:"entry"`
+	ClearingAccounts []string        `json:"clearing_accounts"`
 
+	Version json.RawMessage `json:"version"`
 	Day     json.RawMessage `json:"day"`
 	Use     json.RawMessage `json:"use"`
 	Stopped *bool           `json:"stopped"`
@@ -119,6 +123,16 @@ func (b *limitsBody) rows() ([]limits.Limit, error) {
 		return nil, errors.New("stopped is not set here: use the stop route")
 	}
 	return parseLimits("limits", b.Limits)
+}
+
+// addTo gives the options the details that the body sets.
+func (b *limitsBody) addTo(o *limits.SetOptions, name trade.Account) {
+	if b.Entry != nil {
+		o.Entry[name] = *b.Entry
+	}
+	if b.ClearingAccounts != nil {
+		o.ClearingAccounts[name] = b.ClearingAccounts
+	}
 }
 
 func parseLimits(field string, texts []json.RawMessage) ([]limits.Limit, error) {
@@ -155,6 +169,7 @@ func (f *firm) setAccount(c *call) {
 	if body.Before != nil {
 		o.Before = map[trade.Account][]limits.Limit{name: before}
 	}
+	body.addTo(&o, name)
 	caller := f.caller(c, body.Reason)
 	_, err = f.book.SetLimitsWith(caller, map[trade.Account][]limits.Limit{name: rows}, o)
 	if !f.failed(c, err) {
@@ -208,6 +223,9 @@ func (f *firm) setMany(c *call) {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return
 	}
+	for _, one := range body.Accounts {
+		one.addTo(&o, one.Account)
+	}
 	changed, err := f.book.SetLimitsWith(f.caller(c, body.Reason), all, o)
 	f.answer(c, changedLimits{changed}, err)
 }
@@ -233,9 +251,10 @@ func (f *firm) setStop(c *call) {
 type firmStop struct {
 	Stopped bool         `json:"stopped"`
 	Stop    *limits.Stop `json:"stop,omitzero"`
+	Version int64        `json:"version"`
 }
 
 func (f *firm) showStop(c *call) {
 	a, err := f.book.Account(f.caller(c, ""), "")
-	f.answer(c, firmStop{a.Stopped, a.Stop}, err)
+	f.answer(c, firmStop{a.Stopped, a.Stop, a.Version}, err)
 }

@@ -43,6 +43,7 @@ func (g *Gateway) beginCheck(c *call, explain bool) time.Time {
 	caller := c.reach
 	caller.By = c.key.Name
 	caller.Risk = c.key.Is(keys.Risk)
+	caller.Auditor = c.key.Is(auditorRoles)
 	caller.Now = g.clock()
 	g.service.Begin(&c.checker, caller, explain)
 	return caller.Now
@@ -119,7 +120,6 @@ func (g *Gateway) checkBatch(c *call) {
 		return
 	}
 	now := g.beginCheck(c, explain)
-	c.checker.Expect(func() []string { return idsIn(c.body()) })
 	scratch := &c.scratch
 	reply := batchReply{c: c, capacity: g.capacity, last: append(scratch.reply[:0], '[')}
 	// The decision log's lines wait, since the batch may yet be refused as a whole.
@@ -152,20 +152,6 @@ func (g *Gateway) checkBatch(c *call) {
 		}
 		reply.send()
 	}
-}
-
-// idsIn lists the ids that the trades of a batch have or replace.
-func idsIn(body []byte) (ids []string) {
-	var decoder wire.Decoder
-	// The texts of a decoded trade last only until the next is read.
-	_ = decoder.Batch(body, func(t *trade.Trade, _ *trade.Reason) {
-		for _, id := range [...]string{t.ID, t.Replaces} {
-			if id != "" {
-				ids = append(ids, strings.Clone(id))
-			}
-		}
-	})
-	return ids
 }
 
 // batchReply grows in parts, each of which counts against the gateway's memory for large requests.

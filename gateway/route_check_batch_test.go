@@ -1,15 +1,11 @@
 package gateway
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
-
-	"github.com/redis/go-redis/v9"
 
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/internal/wire"
@@ -59,39 +55,24 @@ func TestABatchsReplyKeepsToTheMemoryForLargeRequests(t *testing.T) {
 	eventually(t, "the memory is given back", func() bool { return opened.capacity.buffered.Load() == 7<<20 })
 }
 
-// rowTrips counts the trips that read rows of the limits.
-type rowTrips struct{ atomic.Int64 }
-
-func (*rowTrips) DialHook(next redis.DialHook) redis.DialHook          { return next }
-func (*rowTrips) ProcessHook(next redis.ProcessHook) redis.ProcessHook { return next }
-
-func (r *rowTrips) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
-	return func(ctx context.Context, commands []redis.Cmder) error {
-		if commands[0].Name() == "hmget" && strings.Contains(fmt.Sprint(commands[0].Args()[1]), "{limits}") {
-			r.Add(1)
-		}
-		return next(ctx, commands)
-	}
-}
-
-func TestABatchLooksItsIDsUpTogether(t *testing.T) {
-	url := redistest.Start(t, redistest.Options{}).URL()
+func TestABatchKnowsTheIDsThatAnotherGatewayTook(t *testing.T) {
+	url := redistest.Start(t, redistest.Options{Durable: true}).URL()
 	onRedis := func(cfg *Config) {
 		cfg.Data = DataConfig{Demo: true, Redis: RedisConfig{URL: url}}
 		cfg.Limits.StateFile = ""
 	}
 	reserving, checking := startGateway(t, onRedis), startGateway(t, onRedis)
-	var trips rowTrips
-	checking.data.redis.AddHook(&trips)
 	reserving.do("PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`).want(200)
 	const taken = 40
 	each := func(i int) string { return sampleBlock(fmt.Sprint("T-", i), 2000+i) }
 	for i := range taken {
 		reserving.do("POST", "/v1/trades", each(2*i)).want(201)
 	}
+	// A check may lack the last moment's trades of other gateways, and a look-up may not.
+	checking.do("GET", "/v1/trades/T-0", "").want(200)
 	reply := checking.do("POST", "/v1/check/batch", batchOf(1000, each)).want(200).body
-	if strings.Count(reply, `"state":"RESERVED"`) != taken || trips.Load() != 2 {
-		t.Errorf("%d trips: %.1000s", trips.Load(), reply)
+	if strings.Count(reply, `"state":"RESERVED"`) != taken {
+		t.Errorf("%.1000s", reply)
 	}
 }
 

@@ -27,7 +27,7 @@ func (g *Gateway) overrideRoutes() []route {
 		},
 		{
 			method: http.MethodDelete, path: "/v1/overrides/{id}", roles: deskRoles, maxBody: maxNoteBytes,
-			handle: changing(f.declineOverride),
+			handle: changing(f.declineOverride, "if_state"),
 		},
 	}
 }
@@ -75,8 +75,10 @@ func (f *firm) approveOverride(c *call) {
 
 func (f *firm) declineOverride(c *call) {
 	var body because
-	if decodeOptional(c, &body) {
-		override, err := f.book.DecideOverride(f.caller(c, body.Reason), c.param("id"), false)
+	a := &arguments{c: c}
+	ifState := argument(a, "if_state", oneOf(limits.Waiting, limits.Approved))
+	if !a.failed && decodeOptional(c, &body) {
+		override, err := f.book.DeclineOverride(f.caller(c, body.Reason), c.param("id"), ifState)
 		f.answer(c, override, err)
 	}
 }

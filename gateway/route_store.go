@@ -21,10 +21,12 @@ func (g *Gateway) storeRoutes() []route {
 
 type storeState struct {
 	// Store is "file" or "redis".
-	Store    string           `json:"store"`
-	OK       bool             `json:"ok"`
-	Problems []string         `json:"problems"`
-	Incident *limits.Incident `json:"incident,omitzero"`
+	Store     string           `json:"store"`
+	OK        bool             `json:"ok"`
+	Problems  []string         `json:"problems"`
+	Incident  *limits.Incident `json:"incident,omitzero"`
+	UsedBytes int64            `json:"used_bytes,omitzero"`
+	MaxBytes  int64            `json:"max_bytes,omitzero"`
 }
 
 // storeProblems adds the causes only on request: they may name hosts and files.
@@ -41,6 +43,13 @@ func storeProblems(h *limits.Health, withCauses bool) []string {
 	note("the store of the limits does not answer", h.Unreadable)
 	note("the store of the limits takes no writes", h.Unwritable)
 	note("the store's witness file cannot be written", h.Unwitnessed)
+	note("a part of the store is damaged", h.Damage)
+	if len(h.UnstoredStops) > 0 {
+		problems = append(problems, "a stop binds on this gateway only, until the store takes it")
+	}
+	if 100*h.UsedBytes > 80*h.MaxBytes && h.MaxBytes > 0 {
+		problems = append(problems, "Redis has used over 80 % of its memory: archive the oldest days of the journal")
+	}
 	if h.Incident != nil {
 		problems = append(problems, "risk has yet to acknowledge an incident of the store: "+h.Incident.Message)
 	}
@@ -58,6 +67,8 @@ func (f *firm) showStore(c *call) { f.sendHealth(c, f.health()) }
 func (f *firm) sendHealth(c *call, health limits.Health) {
 	auditor := c.key.Is(auditorRoles)
 	state := storeState{Store: f.store, Problems: storeProblems(&health, auditor), Incident: health.Incident}
+	state.UsedBytes = health.UsedBytes
+	state.MaxBytes = health.MaxBytes
 	state.OK = len(state.Problems) == 0
 	if state.Incident != nil && !auditor {
 		state.Incident = new(*state.Incident)

@@ -20,13 +20,13 @@ func (g *Gateway) tradeRoutes() []route {
 	return []route{
 		{
 			method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes,
-			tooLarge: f.refuseLarge, handle: changing(f.reserve, "if_state"),
+			tooLarge: f.refuseLarge, handle: changing(f.reserve, "if_state", ifVersion),
 		},
 		{method: http.MethodGet, path: "/v1/trades", roles: viewerRoles, heavy: true, handle: f.listOpen},
 		{method: http.MethodGet, path: "/v1/trades/{id}", roles: viewerRoles, handle: f.showTrade},
 		{
 			method: http.MethodDelete, path: "/v1/trades/{id}", roles: deskRoles, maxBody: maxNoteBytes,
-			handle: changing(f.release, "t7_error", "if_state"),
+			handle: changing(f.release, "t7_error", "if_state", ifVersion),
 		},
 		{
 			method: http.MethodPost, path: "/v1/trades/{id}/confirm", roles: deskRoles, maxBody: maxNoteBytes,

@@ -80,7 +80,7 @@ func TestStopComesBeforeLimitsAndReferenceData(t *testing.T) {
 
 	empty := startGateway(t, func(cfg *Config) {
 		cfg.Data = DataConfig{}
-		cfg.Data.Redis.URL = redistest.Start(t, redistest.Options{}).URL()
+		cfg.Data.Redis.URL = redistest.Start(t, redistest.Options{Durable: true}).URL()
 	})
 	empty.do("POST", "/v1/check", fesxFor("A", "a", 2000)).want(503)
 	empty.do("PUT", "/v1/stop", "").want(200, `"stopped":true`)

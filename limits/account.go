@@ -2,9 +2,9 @@ package limits
 
 import (
 	"cmp"
-	"errors"
+	"maps"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -17,13 +17,17 @@ type Account struct {
 	Use     []Use         `json:"use"`
 	Stopped bool          `json:"stopped"`
 	Stop    *Stop         `json:"stop,omitzero"`
+	Details
+	// Version changes with every change of the limits, the details or the stop.
+	Version int64 `json:"version"`
 }
 
-// Stop is a kill switch that is on.
-type Stop struct {
-	By     string    `json:"by"`
-	Time   time.Time `json:"time"`
-	Reason string    `json:"reason,omitzero"`
+// Details are what an account has besides its limits.
+type Details struct {
+	// Entry has the defaults for its sides of a trade that is entered in T7.
+	Entry trade.Clearing `json:"entry,omitzero"`
+	// ClearingAccounts are the names under which Eurex's extracts show it.
+	ClearingAccounts []string `json:"clearing_accounts,omitempty"`
 }
 
 func (tx *txn) account(day trade.Date, holder trade.Account) Account {
@@ -32,14 +36,16 @@ func (tx *txn) account(day trade.Date, holder trade.Account) Account {
 		Account: holder,
 		Day:     day,
 		Limits:  append([]Limit{}, own.Limits...),
-		Use:     append([]Use{}, tx.use(day, holder)...),
-		Stopped: own.Stop != nil,
-		Stop:    own.Stop,
+		Use:     tx.useOf(day, holder),
+		Stop:    tx.stopOf(holder),
+		Details: own.Details,
+		Version: own.Version,
 	}
+	a.Stopped = a.Stop != nil
 	for i := range a.Limits {
-		l := &a.Limits[i]
+		l := &own.Limits[i]
 		used := tx.used(day, holder, l)
-		l.Used = used.shown(l)
+		a.Limits[i].Used = used.shown(l)
 	}
 	return a
 }
@@ -55,23 +61,23 @@ func (b *Book) AccountOn(c Call, name trade.Account, day trade.Date) (Account, e
 	if err := c.mustCover(named(name)...); err != nil {
 		return Account{}, err
 	}
-	tx := b.read()
-	if err := tx.mustHoldUse(day); err != nil {
-		return Account{}, err
-	}
-	if name != theFirm && !tx.has(profileKey(name)) {
-		return Account{}, tx.or(refuse(ErrNotFound, "account %.130q has no limits set up", name))
-	}
-	a := tx.account(day, name)
-	return a, tx.err
+	var a Account
+	err := b.read(func(tx *txn) error {
+		if name != theFirm && tx.holders.get(name) == nil {
+			return refuse(ErrNotFound, "account %.130q has no limits set up", name)
+		}
+		a = tx.account(day, name)
+		return tx.mustHoldUse(day)
+	})
+	return a, err
 }
 
 // mustHoldUse keeps an archived day from passing for one without trades.
 func (tx *txn) mustHoldUse(day trade.Date) error {
-	if load[Day](tx, tablesOf(day).dayKey()).Archived {
+	if tx.day(day).Archived {
 		return refuse(ErrNotFound, "%s is archived, and its use with it", day)
 	}
-	return tx.err
+	return nil
 }
 
 // named is the accounts of an entry about a holder.
@@ -90,23 +96,20 @@ type AccountQuery struct {
 	NamePart string
 }
 
-// Accounts shows those that the caller may reach, by name.
-func (b *Book) Accounts(c Call) ([]Account, error) { return b.FindAccounts(c, AccountQuery{}) }
-
-// FindAccounts is Accounts for a query.
+// FindAccounts shows those that the caller may reach, by name.
 func (b *Book) FindAccounts(c Call, q AccountQuery) ([]Account, error) {
 	day := cmp.Or(q.Day, c.day())
-	tx := b.read()
-	if err := tx.mustHoldUse(day); err != nil {
-		return nil, err
-	}
 	accounts := []Account{}
-	for _, name := range tx.names(accountsTable) {
-		if c.covers(trade.Account(name)) && containsFold(name, q.NamePart) {
-			accounts = append(accounts, tx.account(day, trade.Account(name)))
+	err := b.read(func(tx *txn) error {
+		for _, name := range slices.Sorted(maps.Keys(tx.holders.rows)) {
+			if name != theFirm && c.covers(name) && containsFold(string(name), q.NamePart) {
+				accounts = append(accounts, tx.account(day, name))
+				tx.unlocked(func() {})
+			}
 		}
-	}
-	return accounts, tx.err
+		return tx.mustHoldUse(day)
+	})
+	return accounts, err
 }
 
 func containsFold(text, part string) bool {
@@ -115,52 +118,30 @@ func containsFold(text, part string) bool {
 
 // RemoveAccount takes an account's limits away. Its stop, its use and its reservations stay.
 func (b *Book) RemoveAccount(c Call, name trade.Account) (Account, error) {
-	return b.changeAccount(&c, control, name, func(tx *txn, before settings) error {
+	return b.changeAccount(&c, control, name, func(tx *txn, before *settings) error {
 		if name == theFirm || !before.SetUp {
 			return refuse(ErrNotFound, "account %q has no limits set up", name)
 		}
-		tx.putSettings(name, settings{Stop: before.Stop})
+		if err := c.mustHave(before.Version, holderName(name)); err != nil {
+			return err
+		}
 		tx.append(&c, &Entry{Kind: AccountRemoved, Accounts: named(name), LimitsBefore: before.Limits})
 		return nil
 	})
 }
 
-// SetStop turns the kill switch of an account, or for an empty name the firm's, on or off.
-// An account can be stopped before it has limits, and stays stopped when it gets them.
-// A stop is never refused for its reason, which is cut to one line.
-func (b *Book) SetStop(c Call, name trade.Account, on bool) (Account, error) {
-	c.Reason = oneLine(c.Reason)
-	if !on {
-		return b.setStop(&c, control, name, Resumed, nil)
-	}
-	err := b.read().checkNewNames([]trade.Account{name})
-	if errors.Is(err, ErrInvalid) {
-		return Account{}, refuse(ErrInvalid, "nothing is stopped: %v", err)
-	}
-	return b.setStop(&c, urgent, name, Stopped, &Stop{By: c.By, Time: c.Now.In(trade.Frankfurt()), Reason: c.Reason})
-}
-
-func (b *Book) setStop(c *Call, in lane, name trade.Account, kind Kind, stop *Stop) (Account, error) {
-	return b.changeAccount(c, in, name, func(tx *txn, own settings) error {
-		if (stop == nil) == (own.Stop == nil) {
-			return nil
-		}
-		own.Stop = stop
-		tx.putSettings(name, own)
-		tx.append(c, &Entry{Kind: kind, Accounts: named(name)})
-		return nil
-	})
-}
-
-func (b *Book) changeAccount(c *Call, in lane, holder trade.Account, step func(*txn, settings) error) (Account, error) {
+func (b *Book) changeAccount(c *Call, p priority, holder trade.Account, step func(*txn, *settings) error) (Account, error) {
 	if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
 		return Account{}, err
 	}
-	err := b.update(c, in, func(tx *txn) error { return step(tx, *tx.settings(holder)) })
+	err := b.updateEverywhere(c, p, func(tx *txn) error { return step(tx, tx.settings(holder)) })
 	if err != nil {
 		return Account{}, err
 	}
-	tx := b.read()
-	a := tx.account(c.day(), holder)
-	return a, tx.err
+	var a Account
+	err = b.peek(func(tx *txn) error {
+		a = tx.account(c.day(), holder)
+		return nil
+	})
+	return a, err
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -22,12 +23,9 @@ type SetOptions struct {
 	Products []trade.ProductCode
 	// Before holds, for any of the accounts, the rows that it must still have.
 	Before map[trade.Account][]Limit
-}
-
-// SetLimits replaces the limits of each account, and under the empty name the firm's: all of them or none.
-// It returns how many of them differ from before. The day's use stays.
-func (b *Book) SetLimits(c Call, limits map[trade.Account][]Limit) (changed int, err error) {
-	return b.SetLimitsWith(c, limits, SetOptions{})
+	// Entry and ClearingAccounts replace those Details of any of the accounts. The others keep theirs.
+	Entry            map[trade.Account]trade.Clearing
+	ClearingAccounts map[trade.Account][]string
 }
 
 // newLimits are one holder's, encoded ahead so that the change itself is short.
@@ -38,38 +36,44 @@ type newLimits struct {
 	// before is, if guarded, the rows that the holder must have.
 	before  []byte
 	guarded bool
+	// details is nil where they stay.
+	details *Details
 }
 
-// SetLimitsWith is SetLimits with options.
+// SetLimitsWith replaces the limits of each account, and under the empty name the firm's: all of them or none.
+// It returns how many of them differ from before. The day's use stays.
 func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOptions) (changed int, err error) {
 	holders := slices.Sorted(maps.Keys(limits))
-	view := b.read()
 	all := make([]newLimits, len(holders))
 	for i, holder := range holders {
 		if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
 			return 0, err
 		}
-		all[i], err = view.prepareLimits(holder, limits[holder], &o)
+		all[i], err = prepareLimits(holder, limits[holder], &o)
 		if err != nil {
-			return 0, view.or(refuse(ErrInvalid, "%s: %v", holderName(holder), err))
+			return 0, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
 		}
 	}
-	if err := view.checkNewNames(holders); err != nil {
-		return 0, err
-	}
-	err = b.update(&c, control, func(tx *txn) (err error) {
+	err = b.updateEverywhere(&c, control, func(tx *txn) (err error) {
+		for i, next := range all {
+			own := tx.settings(next.holder)
+			all[i].details, err = o.detailsOf(next.holder, &own.Details)
+			if err := cmp.Or(err, checkProducts(next.rows, own, o.Products)); err != nil {
+				return refuse(ErrInvalid, "%s: %v", holderName(next.holder), err)
+			}
+		}
+		if err := tx.checkNewNames(holders); err != nil {
+			return err
+		}
 		changed, err = tx.setLimits(&c, all)
 		return err
 	})
 	return changed, err
 }
 
-func (tx *txn) prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) (newLimits, error) {
+func prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) (newLimits, error) {
 	rows, err := cleanLimits(rows)
 	if err != nil {
-		return newLimits{}, err
-	}
-	if err := checkProducts(rows, tx.settings(holder), o.Products); err != nil {
 		return newLimits{}, err
 	}
 	next := newLimits{holder: holder, rows: rows, text: rowsText(rows)}
@@ -79,6 +83,37 @@ func (tx *txn) prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) 
 		next.guarded = true
 	}
 	return next, err
+}
+
+// detailsOf returns nil where a holder keeps those that it has.
+func (o *SetOptions) detailsOf(holder trade.Account, own *Details) (_ *Details, err error) {
+	const mostClearingAccounts = 100
+	d := *own
+	if entry, given := o.Entry[holder]; given {
+		d.Entry = entry
+	}
+	if names, given := o.ClearingAccounts[holder]; given {
+		d.ClearingAccounts = names
+	}
+	d.Entry, err = d.Entry.Checked()
+	if err != nil {
+		return nil, fmt.Errorf("entry: %w", err)
+	}
+	if len(d.ClearingAccounts) > mostClearingAccounts {
+		return nil, fmt.Errorf("clearing_accounts has more than %d names", mostClearingAccounts)
+	}
+	d.ClearingAccounts = slices.Clone(d.ClearingAccounts)
+	for i, name := range d.ClearingAccounts {
+		d.ClearingAccounts[i] = strings.TrimSpace(name)
+		if d.ClearingAccounts[i] == "" {
+			return nil, fmt.Errorf("clearing_accounts[%d] is empty", i)
+		}
+		err = cmp.Or(err, checkText("clearing_accounts", name, maxName))
+	}
+	if d.Entry == own.Entry && slices.Equal(d.ClearingAccounts, own.ClearingAccounts) {
+		return nil, err
+	}
+	return &d, err
 }
 
 // rowsText is nil for no rows.
@@ -94,8 +129,11 @@ func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
 	var differing []newLimits
 	for _, next := range all {
 		own := tx.settings(next.holder)
-		if own.SetUp && bytes.Equal(own.rowsText, next.text) {
+		if own.SetUp && bytes.Equal(own.rowsText, next.text) && next.details == nil {
 			continue
+		}
+		if err := c.mustHave(own.Version, holderName(next.holder)); err != nil {
+			return 0, err
 		}
 		if next.guarded && !bytes.Equal(own.rowsText, next.before) {
 			return 0, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(next.holder))
@@ -103,10 +141,10 @@ func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
 		differing = append(differing, next)
 	}
 	for _, next := range differing {
-		before := tx.settings(next.holder)
-		tx.putSettings(next.holder, settings{SetUp: true, Limits: next.rows, Stop: before.Stop})
-		entry := Entry{Kind: LimitsSet, Accounts: named(next.holder), Limits: next.rows, LimitsBefore: before.Limits}
-		tx.append(c, &entry)
+		tx.append(c, &Entry{
+			Kind: LimitsSet, Accounts: named(next.holder),
+			Limits: next.rows, LimitsBefore: tx.settings(next.holder).Limits, Details: next.details,
+		})
 	}
 	return len(differing), nil
 }
@@ -145,7 +183,7 @@ func checkAccount(name trade.Account) error {
 func (tx *txn) checkNewNames(holders []trade.Account) error {
 	var taken map[string]string
 	for _, holder := range holders {
-		if holder == theFirm || tx.has(profileKey(holder)) {
+		if holder == theFirm || tx.holders.get(holder) != nil {
 			continue
 		}
 		if taken == nil {
@@ -160,14 +198,18 @@ func (tx *txn) checkNewNames(holders []trade.Account) error {
 		}
 		taken[folded] = string(holder)
 	}
-	return tx.err
+	return nil
 }
 
 // foldedNames maps the name of each account, in lower case, to the name as it is.
 func (tx *txn) foldedNames() map[string]string {
 	names := map[string]string{}
-	for _, name := range tx.names(accountsTable) {
-		names[strings.ToLower(name)] = name
+	for _, holders := range []map[trade.Account]*settings{tx.base.holders.rows, tx.holders.rows} {
+		for name := range holders {
+			if tx.holders.get(name) != nil {
+				names[strings.ToLower(string(name))] = string(name)
+			}
+		}
 	}
 	return names
 }

@@ -73,7 +73,7 @@ func TestFirmCountsSidesWithoutAnAccount(t *testing.T) {
 			d.reserve(`{"id":"a",` + terms + c.parties + `}`)
 			d.equal(d.used("A"), c.account)
 			d.equal(d.used(""), "FESX 100/100 5800000/5800000")
-			d.ok(d.book.Release(d.call, "a"))
+			d.ok(d.book.ReleaseWith(d.call, "a", plainly))
 			d.equal(d.used(""), "")
 		})
 	}
@@ -155,7 +155,7 @@ func TestColleaguesClient(t *testing.T) {
 	stillOpen, _, err := d.book.OpenReservations(bob.call, limits.OpenQuery{})
 	note(stillOpen, err)
 	d.equal(len(stillOpen), 1)
-	note(d.book.Release(bob.call, "a"))
+	note(d.book.ReleaseWith(bob.call, "a", plainly))
 
 	text, err := json.Marshal(seen)
 	d.must(err)
@@ -166,6 +166,101 @@ func TestColleaguesClient(t *testing.T) {
 	}
 	d.equal(d.used("B"), "FESX 0/1005 0/58290000")
 	d.equal(d.search(limits.Query{Code: trade.DailyLimitExceeded})[0].Verdict.Reasons[0].Bound, 7777)
+}
+
+func TestABrokerSeesNoFigureOfTheFirm(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("", `{"product":"*","max_trade_quantity":7777,"max_daily_quantity":8888}`)
+	d.set("A", `{"product":"*"}`)
+	bob := d.broker("A").because("roll")
+	seen := []any{
+		bob.reserve(block("a", "A", "BUY", 7500), trade.LimitNearlyUsed),
+		bob.reserve(block("b", "A", "BUY", 9000), trade.TradeLimitExceeded, trade.DailyLimitExceeded),
+		bob.look(`{`+outright("FESX", "5800", 9000)+`}`, trade.TradeLimitExceeded),
+	}
+	asked, err := d.book.AskOverride(bob.call, bob.request(block("b", "A", "BUY", 9000)))
+	d.must(err)
+	d.equal(d.approve("b").Breaches[0].Bound, 7777)
+	seen = append(seen, asked, bob.reserve(block("b", "A", "BUY", 9000), trade.Overridden))
+	for _, e := range d.search(limits.Query{}) {
+		shown, _ := bob.call.Visible(&e)
+		seen = append(seen, shown)
+	}
+	text, err := json.Marshal(seen)
+	d.must(err)
+	for _, secret := range []string{"7777", "8888", "16500", "1388"} {
+		if strings.Contains(string(text), secret) {
+			t.Errorf("the broker sees %s in %s", secret, text)
+		}
+	}
+	bob.call.Auditor = true
+	d.equal(bob.look(`{`+outright("FESX", "5800", 9000)+`}`, trade.TradeLimitExceeded).Reasons[0].Bound, 7777)
+}
+
+func TestTheFirmBindsACheckWithoutAnAccount(t *testing.T) {
+	d := open(t, limits.Options{})
+	plain := func(quantity int) string { return `{` + outright("FESX", "5800", quantity) + `}` }
+	d.equal(d.book.BindsEveryCheck(), false)
+	d.set("", `{"product":"FESX","max_trade_quantity":100,"max_daily_quantity":50}`)
+	d.equal(d.book.BindsEveryCheck(), true)
+	d.equal(d.look(plain(100)).LimitsChecked, false)
+	d.look(plain(101), trade.TradeLimitExceeded)
+	d.look(and(plain(101), `"sides":[{"side":"BUY","quantity":101},{"side":"SELL","quantity":101}]`), trade.TradeLimitExceeded)
+	d.set("", ``)
+	d.ok(d.book.SetStop(d.call, "", true))
+	d.equal(d.book.BindsEveryCheck(), true)
+	d.look(plain(1), trade.AccountStopped)
+}
+
+// testVersions is what a dialog needs in order to act only on what it showed.
+func testVersions(d *desk) {
+	ifAt := func(version int64) limits.Call {
+		call := d.because("why").call
+		call.IfVersion = &version
+		return call
+	}
+	rows := map[trade.Account][]limits.Limit{"A": {{Product: "*"}}}
+	d.ok(d.book.SetLimitsWith(ifAt(0), rows, limits.SetOptions{}))
+	rows["A"][0].Product = "FESX"
+	d.refused(limits.ErrConflict)(d.book.SetLimitsWith(ifAt(0), rows, limits.SetOptions{}))
+
+	shown, err := d.book.SetStop(d.call, "A", true)
+	d.must(err)
+	newer, err := d.book.SetStop(d.as("ralf").at(morning.Add(time.Hour)).call, "A", true)
+	d.must(err)
+	d.equal([]any{newer.Stop.By, newer.Stop.Since.Equal(morning)}, "[ralf true]")
+	d.refused(limits.ErrConflict)(d.book.SetStop(ifAt(shown.Version), "A", false))
+	d.refused(limits.ErrConflict)(d.book.RemoveAccount(ifAt(shown.Version), "A"))
+	for range 2 {
+		d.ok(d.book.SetStop(ifAt(newer.Version), "A", false))
+	}
+
+	d.reserve(block("a", "A", "BUY", 1))
+	reserved, err := d.book.Reservation(d.call, "a")
+	d.must(err)
+	confirmed, err := d.book.Confirm(d.call, "a", "1")
+	d.must(err)
+	amendment := and(block("b", "A", "BUY", 2), `"replaces":"a"`)
+	d.refused(limits.ErrConflict)(d.book.ReleaseWith(ifAt(reserved.Version), "a", plainly))
+	d.refused(limits.ErrConflict)(d.book.Reserve(ifAt(reserved.Version), d.request(amendment)))
+	d.must(d.book.Reserve(ifAt(confirmed.Version), d.request(amendment)))
+	d.refused(limits.ErrConflict)(d.book.ReleaseWith(ifAt(confirmed.Version), "a", plainly))
+	d.refused(limits.ErrConflict)(d.book.ReleaseWith(d.call, "a", limits.ReleaseOptions{IfState: trade.Reserved}))
+}
+
+func TestAnAccountKeepsItsDetails(t *testing.T) {
+	d := open(t, onFile(t))
+	rows := map[trade.Account][]limits.Limit{"A": nil}
+	entry := func(c trade.Clearing) limits.SetOptions {
+		return limits.SetOptions{Entry: map[trade.Account]trade.Clearing{"A": c}}
+	}
+	d.refused(limits.ErrInvalid)(d.book.SetLimitsWith(d.call, rows, entry(trade.Clearing{ClearingAccount: "Z"})))
+	d.ok(d.book.SetLimitsWith(d.call, rows, entry(trade.Clearing{ClearingAccount: "a1"})))
+	names := limits.SetOptions{ClearingAccounts: map[trade.Account][]string{"A": {" P1 "}}}
+	d.ok(d.book.SetLimitsWith(d.call, rows, names))
+	d.set("A", `{"product":"*"}`)
+	a := d.reopen(func(*limits.Options) {}).account("A")
+	d.equal([]any{a.Entry.ClearingAccount, a.ClearingAccounts}, "[A1 [P1]]")
 }
 
 func testDuplicates(d *desk) {
@@ -188,7 +283,7 @@ func testDuplicates(d *desk) {
 	} {
 		d.equal(warns(d, other), false)
 	}
-	d.ok(d.book.Release(d.call, "a"))
+	d.ok(d.book.ReleaseWith(d.call, "a", plainly))
 	d.equal(d.reserve(twin).Has(trade.PossibleDuplicate), false)
 	executed := d.execute(done("", "1", "A", "BUY", 5))
 	d.equal(executed.Has(trade.PossibleDuplicate), true)
@@ -201,7 +296,6 @@ func TestCheckAnswersAsAReservationWould(t *testing.T) {
 	bob := d.broker("A")
 	bob.reserve(block("a", "A", "BUY", 60))
 	d.equal(bob.look(block("a", "A", "BUY", 60)).State, trade.Reserved)
-	bob.at(morning.AddDate(0, 0, 1)).reserve(block("a", "A", "BUY", 60), trade.EarlierDay)
 
 	amendment := and(block("b", "A", "BUY", 1), `"replaces":"a"`)
 	d.ok(d.book.Confirm(d.call, "a", ""))

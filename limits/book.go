@@ -1,14 +1,17 @@
 // Package limits keeps the firm's own limits: what each account may trade, what it has reserved today, the kill
 // switches, overrides, and a journal of every change.
 //
-// A change and its journal entry are one atomic step, durable before the call returns. Changes are serial across all
-// processes that share a store, and concurrent ones share a commit. Each process decides from a copy of the limits and
-// their use in its memory, which it proves current before it answers.
+// It is one state over one log. A decision reads the state and gives entries. They are appended to a hash-chained log,
+// which is the journal, and only then applied to the state: by the gateway that wrote them, by those that follow it,
+// and at each start, all through the one function apply. Changes are serial across all processes that share a log,
+// and concurrent ones share a commit.
 package limits
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"io"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,6 +24,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+// NoReplicas, as Options.WaitReplicas, waits for none.
+const NoReplicas = -1
+
 // Options say where a Book is kept, and what its entries cite.
 type Options struct {
 	// File is the state file, used without Redis. If it is empty, the book ends with the process.
@@ -28,14 +34,20 @@ type Options struct {
 	// Redis keeps the book under keys that begin with Prefix. The caller closes it.
 	Redis  redis.UniversalClient
 	Prefix string
+	// StoreName tells this Redis from others, so that a witness is held only to its own store.
+	StoreName string
 	// WaitReplicas must hold each change within WaitTimeout, or the store counts as unavailable.
+	// With 0 they are all that Redis has. WaitTimeout defaults to a second.
 	WaitReplicas int
 	WaitTimeout  time.Duration
+	// AllowLoss takes a Redis that evicts keys, or does not sync each write to disk.
+	AllowLoss bool
 	// Witness is a small file, by which the book notices at its start that the store has gone back since it was closed.
 	// For a state file it defaults to that file's name and ".witness".
 	Witness string
-	// Clock, if set, is the one that calls take their time from, and is held to the store's.
-	Clock func() time.Time
+	// Clock is the one that calls take their time from, by default time.Now. HoldClock holds it to the store's.
+	Clock     func() time.Time
+	HoldClock bool
 	// RequireLimits rejects a check that names an account while no limits are set up.
 	RequireLimits bool
 
@@ -50,89 +62,104 @@ type Options struct {
 // Book is the firm's limits and their use. It is safe for concurrent use.
 type Book struct {
 	options Options
-	store   store.Store
+	opened  time.Time
+	log     store.Log
+	// redis is the log if other gateways may share it, and else nil.
+	redis   *store.Redis
 	changes *batch.Queue[*change]
 	probes  *batch.Queue[struct{}]
 	keeping singleflight.Group
 
-	mirror mirror
-	// loading is held by whoever changes the mirror, for longer than its readers could wait.
-	loading   sync.Mutex
-	upgrading sync.Mutex
+	// advancing is held by whoever moves the state on, for longer than a check could wait. It guards the coders.
+	advancing sync.Mutex
+	reader    recordReader
+	writer    recordWriter
+	// mu guards the state against readers. Changing it takes both locks. changed is closed at each change.
+	mu      sync.RWMutex
+	state   *state
+	changed chan struct{}
+	// firmBinds is set while the firm has a stop or limits, or may have lost them.
+	firmBinds atomic.Bool
 
-	// These belong to the one commit under way: the head of the last, until when it takes turns with other gateways,
-	// and the memory for its rows and entries.
-	committed   store.Head
-	sharedUntil time.Time
-	batchRows   map[store.Key]*ownRow
-	entryText   []byte
+	// Until leasedUntil checks are answered from memory, until sharedUntil commits take turns with other gateways,
+	// and until busyUntil they come so fast that they follow the log by themselves. All count from opened.
+	leasedUntil, sharedUntil, busyUntil atomic.Int64
 
-	// fault is why the store could not be followed, the last time that was tried.
-	fault     atomic.Pointer[error]
+	// durable is the latest head that a failover must not lose.
+	durable   atomic.Pointer[store.Head]
 	suspected atomic.Pointer[loss]
-	// replicated is the latest head that the replicas are known to hold.
-	replicated atomic.Pointer[store.Head]
-	onReplica  atomic.Bool
-	offset     atomic.Int64
+	witness   witness
+	// unstored has the stops that the store did not take. It is replaced whole, under storing.
+	unstored atomic.Pointer[map[trade.Account]*Stop]
+	storing  sync.Mutex
+	// fault is why a state file could not be followed, and damage what was last found wrong with the store.
+	fault, damage atomic.Pointer[error]
+	offset        atomic.Int64
 
-	// witnessed is what the witness file said at the start. witnessing guards witnessedHead, which it says now.
-	witnessed      storeSummary
-	witnessing     sync.Mutex
-	witnessedHead  store.Head
-	witnessFailure atomic.Pointer[error]
-
-	// clockSeen is the last reading of Options.Clock, taken at clockSeenAt. They belong to watch.
-	clockSeen, clockSeenAt time.Time
-	stopWatching           context.CancelFunc
-	watching               sync.WaitGroup
+	stopWatching context.CancelFunc
+	watching     sync.WaitGroup
 }
 
 // linger is the longest that a commit waits for others to share its sync to disk.
 const linger = 5 * time.Millisecond
 
-// Open refuses a store of a newer format, and one that would mix demo trades with real ones.
-// It upgrades one of an older format. A Redis that does not answer yet is no error.
+// Open refuses a store that is damaged or of a newer format, and one that would mix demo trades with real ones.
+// It migrates one of an older format. A Redis that does not answer yet is no error.
 func Open(o Options) (*Book, error) {
-	if o.Witness == "" && o.Redis == nil && o.File != "" {
-		o.Witness = o.File + ".witness"
-	}
-	b := &Book{options: o}
-	if err := b.openStore(); err != nil {
+	b, err := open(o)
+	if err != nil {
 		return nil, err
 	}
-	b.changes = batch.New(b.commit, linger)
-	b.probes = batch.New(b.probe, 0)
-	ctx, cancel := context.WithCancel(context.Background())
-	b.stopWatching = cancel
-
-	tx := &txn{book: b, err: b.tend()}
-	tx.checkHeader()
-	if tx.err != nil && (o.Redis == nil || errors.Is(tx.err, errUnfit) || errors.Is(tx.err, errDamaged)) {
-		return nil, errors.Join(tx.err, b.Close())
+	err = cmp.Or(b.tend(), b.fits(b.state))
+	if err != nil && (o.Redis == nil || errors.Is(err, errUnfit) || errors.Is(err, ErrDamaged)) {
+		return nil, errors.Join(err, b.Close())
 	}
 	b.watchOwnClock()
 	b.writeWitness()
-	b.watching.Go(func() { b.watch(ctx) })
+	b.startWatching()
 	return b, nil
 }
 
-func (b *Book) openStore() error {
-	o := &b.options
-	if err := b.readWitness(); err != nil {
-		return err
+// open reads nothing of the log yet, and starts no work in the background.
+func open(o Options) (b *Book, err error) {
+	if o.Clock == nil {
+		o.Clock = time.Now
 	}
-	if o.Redis != nil {
-		wait := store.ReplicaWait{Replicas: o.WaitReplicas, Timeout: o.WaitTimeout}
-		b.store = store.Packed(store.NewRedis(o.Redis, o.Prefix, wait), journalPrefix)
-		return nil
+	b = &Book{options: o, opened: time.Now(), state: newState(), changed: make(chan struct{}), stopWatching: func() {}}
+	if err := b.witness.open(&o); err != nil {
+		return nil, err
 	}
-	file, err := store.OpenFile(o.File)
-	b.store = store.Packed(file, journalPrefix)
-	return err
+	b.firmBinds.Store(b.witness.atStart.FirmBinds)
+	b.changes = batch.New(b.commit, linger)
+	b.probes = batch.New(b.probe, 0)
+	if o.Redis == nil {
+		b.log, err = b.openFile()
+		return b, err
+	}
+	safety := store.Safety{
+		WaitReplicas: o.WaitReplicas, WaitTimeout: cmp.Or(o.WaitTimeout, time.Second), AllowLoss: o.AllowLoss,
+	}
+	b.redis = store.NewRedis(o.Redis, o.Prefix, safety)
+	b.log = b.redis
+	return b, nil
 }
 
-// Risks says how the store is set up so that it could lose what it has acknowledged.
-func (b *Book) Risks(ctx context.Context) []string { return b.store.Risks(ctx) }
+// Risks says how the store is set up so that it could lose what it has acknowledged, and takes it all the same.
+func (b *Book) Risks() []string {
+	if b.redis == nil {
+		return nil
+	}
+	return b.redis.Risks()
+}
+
+// Backup writes a consistent copy of the state file, while changes go on.
+func (b *Book) Backup(w io.Writer) error {
+	file, isFile := b.log.(*store.File)
+	if !isFile {
+		return refuse(ErrInvalid, "the limits are kept in Redis, which has its own backups")
+	}
+	return file.Backup(w)
+}
 
 // Close finishes the changes under way.
 func (b *Book) Close() error {
@@ -141,5 +168,8 @@ func (b *Book) Close() error {
 	b.changes.Close()
 	b.probes.Close()
 	b.writeWitness()
-	return b.store.Close()
+	return b.log.Close()
 }
+
+// uptime is the time that the book's deadlines count in. It never jumps.
+func (b *Book) uptime() int64 { return int64(time.Since(b.opened)) }

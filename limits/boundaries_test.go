@@ -48,7 +48,7 @@ func TestAnOverrideEndsWithACutThoughTheExcessIsTheSame(t *testing.T) {
 	large := block("a", "A", "BUY", 60)
 	d.ask(large)
 	d.approve("a")
-	d.ok(d.book.Release(d.call, "first"))
+	d.ok(d.book.ReleaseWith(d.call, "first", plainly))
 	d.set("A", `{"product":"*","max_daily_quantity":50}`)
 	d.reserve(large, trade.DailyLimitExceeded)
 }

@@ -16,8 +16,8 @@ import (
 type Call struct {
 	// By is the name of the caller's key.
 	By string
-	// Risk lets the caller release a confirmed trade.
-	Risk bool
+	// Risk lets the caller release a confirmed trade. Risk and Auditor see the figures of the firm's limits.
+	Risk, Auditor bool
 	// Covers reports whether the caller may reach an account. Nil covers all.
 	Covers func(trade.Account) bool
 	// MayFace reports whether the caller may name an account, without seeing its limits, as the other side of a trade
@@ -25,6 +25,8 @@ type Call struct {
 	MayFace func(trade.Account) bool
 	Now     time.Time
 	Reason  string
+	// IfVersion, if set, refuses to change an account or a trade that has another Version by now.
+	IfVersion *int64
 }
 
 // An error of this package is one of these, with nothing changed; or else the store is unavailable,
@@ -63,6 +65,24 @@ func (c *Call) mustCover(accounts ...trade.Account) error {
 		if !c.covers(account) {
 			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
 		}
+	}
+	return nil
+}
+
+// mustHave holds an account or a trade to the version that the caller was shown.
+func (c *Call) mustHave(version int64, what string) error {
+	if c.IfVersion != nil && *c.IfVersion != version {
+		return refuse(ErrConflict, "%s has changed since it was shown: look at it again", what)
+	}
+	return nil
+}
+
+// corrects reports whether the caller is risk, and gives a reason.
+func (c *Call) corrects() bool { return c.Risk && strings.TrimSpace(c.Reason) != "" }
+
+func needReason(c *Call, what string) error {
+	if strings.TrimSpace(c.Reason) == "" {
+		return refuse(ErrInvalid, "%s needs a reason", what)
 	}
 	return nil
 }

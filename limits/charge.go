@@ -76,10 +76,13 @@ func (q *request) count() bool {
 	return true
 }
 
-// unnamedSides is what no account takes of a trade with sides. The firm counts it, so that it sees the whole size.
+// unnamedSides is what no account takes of a trade. The firm counts it, so that it sees the whole size.
 func (q *request) unnamedSides() [2]trade.Party {
 	rest := [2]trade.Party{{Side: trade.Buy}, {Side: trade.Sell}}
 	if len(q.Trade.Sides) == 0 {
+		if len(q.parties) == 0 {
+			rest[0] = trade.Party{Side: q.Trade.Side, Quantity: q.Trade.Quantity}
+		}
 		return rest
 	}
 	for i := range rest {
@@ -126,33 +129,10 @@ func shareOf(quantity, units, whole trade.Quantity) trade.Quantity {
 	return trade.Quantity(share)
 }
 
-// charge moves the use of a day by a trade's charges.
-func (tx *txn) charge(day trade.Date, charges []Charge, sign trade.Quantity) {
-	for i := range charges {
-		c := &charges[i]
-		tx.addUse(day, theFirm, c, sign)
-		if c.Account != theFirm {
-			tx.addUse(day, c.Account, c, sign)
-		}
-	}
+// charge moves the use of a day, and the variance positions, by a trade's charges.
+func (s *state) charge(day trade.Date, charges []Charge, sign trade.Quantity) {
+	s.addUse(day, charges, sign)
 	if slices.ContainsFunc(charges, isVariance) {
-		edit[positions](tx, positionsKey).add(charges, sign)
+		s.Positions = s.Positions.plus(charges, sign)
 	}
-}
-
-// take counts a trade that is reserved or executed under id.
-func (tx *txn) take(c *Call, q *request, id string) {
-	if slices.ContainsFunc(q.charges, isVariance) {
-		edit[positions](tx, positionsKey).learn(q.day, q.parts)
-	}
-	tx.charge(q.day, q.charges, 1)
-	if q.day == c.day() {
-		tx.noteRecent(fingerprintOf(q.Trade, q.charges), id, c.Now)
-	}
-}
-
-// giveBack undoes take.
-func (tx *txn) giveBack(entry *Entry) {
-	tx.charge(entry.Place.Day, entry.Charges, -1)
-	tx.forgetRecent(fingerprintOf(entry.Trade, entry.Charges), entry.ID)
 }

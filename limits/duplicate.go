@@ -16,9 +16,15 @@ func (j *judgement) duplicate(now time.Time) {
 	if len(j.charges) == 0 {
 		return
 	}
-	id, at, found := j.tx.recent(fingerprintOf(j.Trade, j.charges))
-	isAmended := j.superseded != nil && j.superseded.entry.ID == id
-	if !found || isAmended || now.Sub(at).Abs() > duplicateWindow {
+	terms := fingerprintOf(j.Trade, j.charges)
+	latest := j.tx.recent.get(slotOf(terms))
+	at := time.Unix(latest.At, 0)
+	if latest.Print != terms || now.Sub(at).Abs() > duplicateWindow {
+		return
+	}
+	id := latest.ID
+	r := j.tx.trades.get(id)
+	if r == nil || r.Entry != latest.Entry || r.State == trade.Released || j.superseded != nil && j.superseded.ID == id {
 		return
 	}
 	since := at.In(trade.Frankfurt()).Format(time.TimeOnly)
@@ -28,6 +34,24 @@ func (j *judgement) duplicate(now time.Time) {
 		Actual:  id,
 		Message: "the same trade was booked as " + id + " at " + since + ", and both would count",
 	})
+}
+
+// recentTrade is the latest with some terms. They have a fixed number of slots, so they stay few; a trade with other
+// terms that falls into the same slot takes it over, which costs at most a warning. The snapshot stores its fields.
+type recentTrade struct {
+	Print uint64
+	ID    string
+	Entry Place
+	At    int64
+}
+
+func slotOf(fingerprint uint64) uint16 { return uint16(fingerprint ^ fingerprint>>32) }
+
+func (s *state) noteRecent(e *Entry) {
+	if e.Place.Day == trade.DayOf(e.Time) {
+		terms := fingerprintOf(e.Trade, e.Charges)
+		s.recent.set(slotOf(terms), recentTrade{terms, e.ID, e.Place, e.Time.Unix()})
+	}
 }
 
 // fingerprint is a hash like FNV-1a, which takes a number in one step.

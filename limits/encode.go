@@ -3,7 +3,6 @@ package limits
 import (
 	"encoding/json"
 	"reflect"
-	"slices"
 	"strconv"
 	"time"
 
@@ -14,24 +13,17 @@ import (
 // Commits run one at a time, and encoding/json took a third of theirs. So this file writes what an ordinary
 // reservation and its confirmation need. Anything else is left to encoding/json, whose text it is tested against.
 
-func (tx *txn) encodeEntry(e *Entry) []byte {
-	if tx.batch == nil || !e.isOrdinary() {
-		return tx.encode(e)
-	}
-	tx.book.entryText = e.append(tx.book.entryText[:0])
-	return slices.Clone(tx.book.entryText)
-}
-
 // isOrdinary is false if any field is set that append does not write.
 func (e *Entry) isOrdinary() bool {
 	rest := *e
 	rest.Place, rest.Time, rest.Kind, rest.By, rest.Program = Place{}, time.Time{}, "", "", ""
-	rest.ID, rest.Accounts, rest.Refdata, rest.Trade, rest.Verdict = "", nil, "", nil, nil
-	rest.Fed, rest.RejectOn, rest.Charges, rest.Due, rest.TESID, rest.Of = nil, nil, nil, time.Time{}, "", Place{}
-	return e.Trade != nil && wire.IsOrdinary(e.Trade) && reflect.ValueOf(&rest).Elem().IsZero()
+	rest.ID, rest.Accounts, rest.Reason, rest.Refdata, rest.Trade, rest.Verdict = "", nil, "", "", nil, nil
+	rest.Fed, rest.RejectOn, rest.Charges, rest.Due = nil, nil, nil, time.Time{}
+	rest.Releases, rest.ReplacedBy, rest.TESID, rest.Of = Place{}, "", "", Place{}
+	return reflect.ValueOf(&rest).Elem().IsZero()
 }
 
-func (e *Entry) append(b []byte) []byte {
+func (e *Entry) append(b []byte) ([]byte, error) {
 	o := wire.Begin(b)
 	writePlace(&o, `,"entry":`, e.Place)
 	o.Time(`,"time":`, e.Time)
@@ -40,8 +32,9 @@ func (e *Entry) append(b []byte) []byte {
 	o.Always(`,"program":`, e.Program)
 	o.Text(`,"id":`, e.ID)
 	wire.List(&o, `,"accounts":`, e.Accounts, wire.AppendWord)
+	o.Text(`,"reason":`, e.Reason)
 	o.Text(`,"refdata":`, e.Refdata)
-	o.Take(wire.AppendTrade(o.Key(`,"trade":`), e.Trade))
+	err := writeTrade(&o, e.Trade)
 	if e.Verdict != nil {
 		o.Take(wire.AppendVerdict(o.Key(`,"verdict":`), e.Verdict))
 	}
@@ -51,9 +44,24 @@ func (e *Entry) append(b []byte) []byte {
 	wire.List(&o, `,"reject_on":`, e.RejectOn, wire.AppendWord)
 	wire.List(&o, `,"charges":`, e.Charges, appendCharge)
 	o.Time(`,"due":`, e.Due)
+	writePlace(&o, `,"releases":`, e.Releases)
+	o.Text(`,"replaced_by":`, e.ReplacedBy)
 	o.Text(`,"tes_id":`, e.TESID)
 	writePlace(&o, `,"of":`, e.Of)
-	return o.End()
+	return o.End(), err
+}
+
+func writeTrade(o *wire.Object, t *trade.Trade) error {
+	if t == nil {
+		return nil
+	}
+	if wire.IsOrdinary(t) {
+		o.Take(wire.AppendTrade(o.Key(`,"trade":`), t))
+		return nil
+	}
+	text, err := json.Marshal(t)
+	o.Take(append(o.Key(`,"trade":`), text...))
+	return err
 }
 
 func writePlace(o *wire.Object, key string, place Place) {
@@ -76,26 +84,9 @@ func appendCharge(b []byte, c *Charge) []byte {
 	return o.End()
 }
 
-func (s *standing) append(b []byte) []byte {
-	o := wire.Begin(b)
-	writePlace(&o, `,"entry":`, s.Entry)
-	o.Always(`,"state":`, string(s.State))
-	s.writeChange(&o)
-	return o.End()
-}
-
-func (s *standing) writeChange(o *wire.Object) {
-	o.Text(`,"tes_id":`, s.TESID)
-	o.Text(`,"replaced_by":`, s.ReplacedBy)
-	o.Text(`,"t7_error":`, s.T7Error)
-	o.Time(`,"changed_at":`, s.ChangedAt)
-	o.Text(`,"changed_by":`, s.ChangedBy)
-	o.Text(`,"reason":`, s.Reason)
-}
-
 // AppendJSON appends what json.Marshal makes of the reservation, at a fraction of its cost.
 func (r *Reservation) AppendJSON(b []byte) ([]byte, error) {
-	if r.Override != nil || r.Trade == nil || len(r.Accounts) == 0 || r.Due.IsZero() || !wire.IsOrdinary(r.Trade) {
+	if r.Override != nil || r.Trade == nil || len(r.Accounts) == 0 || r.Due.IsZero() || r.T7 != nil {
 		text, err := json.Marshal(r)
 		return append(b, text...), err
 	}
@@ -103,20 +94,22 @@ func (r *Reservation) AppendJSON(b []byte) ([]byte, error) {
 	b = wire.AppendVerdict(b, &r.Verdict)
 	joint := len(b) - 1
 	o := wire.Begin(b[:joint])
-	o.Take(wire.AppendTrade(o.Key(`,"trade":`), r.Trade))
+	err := writeTrade(&o, r.Trade)
 	wire.List(&o, `,"accounts":`, r.Accounts, wire.AppendWord[trade.Account])
 	writePlace(&o, `,"entry":`, r.Entry)
+	o.Take(strconv.AppendInt(o.Key(`,"version":`), r.Version, 10))
 	o.Time(`,"reserved_at":`, r.ReservedAt)
 	o.Always(`,"reserved_by":`, r.ReservedBy)
 	o.Time(`,"due":`, r.Due)
 	o.Take(strconv.AppendBool(o.Key(`,"overdue":`), r.Overdue))
 	o.Flag(`,"breach":`, r.Breach)
-	change := standing{
-		TESID: r.TESID, ReplacedBy: r.ReplacedBy, T7Error: r.T7Error,
-		ChangedAt: r.ChangedAt, ChangedBy: r.ChangedBy, Reason: r.Reason,
-	}
-	change.writeChange(&o)
+	o.Text(`,"tes_id":`, r.TESID)
+	o.Text(`,"replaced_by":`, r.ReplacedBy)
+	o.Text(`,"t7_error":`, r.T7Error)
+	o.Time(`,"changed_at":`, r.ChangedAt)
+	o.Text(`,"changed_by":`, r.ChangedBy)
+	o.Text(`,"reason":`, r.Reason)
 	b = o.End()
 	b[joint] = ','
-	return b, nil
+	return b, err
 }

@@ -80,13 +80,11 @@ func TestOwnEncodersWriteWhatEncodingJSONDoes(t *testing.T) {
 	for range 5000 {
 		// With few fields set, many values are ordinary but for one. The verdict has no such rule.
 		var entry Entry
-		var stands standing
 		var reservation Reservation
 		var verdict trade.Verdict
 		fill(reflect.ValueOf(&entry).Elem(), random, 0.12)
 		fill(reflect.ValueOf(&entry.Trade).Elem(), random, 0.12)
 		fill(reflect.ValueOf(&reservation).Elem(), random, 0.12)
-		fill(reflect.ValueOf(&stands).Elem(), random, 0.5)
 		fill(reflect.ValueOf(&verdict).Elem(), random, 0.5)
 		verdict.Bounds.WindowCloses = verdict.Bounds.WindowCloses.Truncate(time.Second)
 		reservation.Verdict = verdict
@@ -95,13 +93,12 @@ func TestOwnEncodersWriteWhatEncodingJSONDoes(t *testing.T) {
 		}
 		if entry.isOrdinary() {
 			ordinary++
-			sameJSON(t, entry.append(nil), &entry)
+			text, err := entry.append(nil)
+			orFatal(t, err)
+			sameJSON(t, text, &entry)
 		}
-		sameJSON(t, stands.append(nil), &stands)
 		text, err := reservation.AppendJSON([]byte("["))
-		if err != nil {
-			t.Fatal(err)
-		}
+		orFatal(t, err)
 		sameJSON(t, text[1:], &reservation)
 	}
 	if ordinary < 100 {

@@ -3,38 +3,31 @@ package limits
 import (
 	"cmp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
 )
 
-// clockSlack is how far the clock that stamped an execution may be ahead of the gateway's.
-const clockSlack = time.Minute
+const (
+	// clockSlack is how far the clock that stamped an execution may be ahead of the gateway's.
+	clockSlack = time.Minute
+	// oldestExecution, in days, is beyond any late reconciliation. An earlier date is a slip.
+	oldestExecution = 90
+)
 
 // Execute records a trade that T7 has taken, whatever the verdict. It counts on the day of its At, or else today,
 // even beyond the limits or under a stop, and is then a breach. With the id of an open reservation it confirms that
 // one at the terms really done. The same TES id and terms again change nothing.
 func (b *Book) Execute(c Call, r Request) (Reservation, error) {
-	done := *r.Trade
-	r.Trade = &done
-	var err error
-	done.TESID, err = cleanTESID(done.TESID)
+	q, err := r.execution(&c)
 	if err != nil {
 		return Reservation{}, err
 	}
-	q := new(request)
-	q.done = true
-	q.prepare(r, min(trade.DayOf(cmp.Or(done.At, c.Now)), c.day()))
-	if err := cmp.Or(q.checkExecution(&c), c.mayTrade(q.parties)); err != nil {
-		return Reservation{}, err
-	}
-
 	var shown Reservation
 	err = b.citing(&c, r, func(tx *txn) error {
 		booked, err := tx.execute(&c, q)
 		if err == nil {
-			shown = booked.show(&c)
+			shown = tx.show(&c, booked)
 		}
 		return err
 	})
@@ -42,6 +35,20 @@ func (b *Book) Execute(c Call, r Request) (Reservation, error) {
 		return Reservation{}, err
 	}
 	return shown, nil
+}
+
+// CheckExecution returns those refusals of Execute that do not depend on what is in the book.
+func (r Request) CheckExecution(c Call) error {
+	_, err := r.execution(&c)
+	return err
+}
+
+func (r Request) execution(c *Call) (q *request, err error) {
+	r.Trade = new(*r.Trade)
+	r.Trade.TESID, err = cleanTESID(r.Trade.TESID)
+	q = &request{done: true}
+	q.prepare(r, min(trade.DayOf(cmp.Or(r.Trade.At, c.Now)), c.day()))
+	return q, cmp.Or(err, q.checkExecution(c), c.mayTrade(q.parties))
 }
 
 func (q *request) checkExecution(c *Call) error {
@@ -55,6 +62,8 @@ func (q *request) checkExecution(c *Call) error {
 		return refuse(ErrInvalid, "an execution needs an account")
 	case t.At.After(c.Now.Add(clockSlack)):
 		return refuse(ErrInvalid, "at %s is in the future", t.At.Format(time.RFC3339))
+	case q.day < c.day()-oldestExecution:
+		return refuse(ErrInvalid, "at %s is over %d days ago", q.day, oldestExecution)
 	case !fitsJSON(t.AgreedAt):
 		return refuse(ErrInvalid, "agreed_at is after the year 9999")
 	case len(q.parts) == 0 || !q.countable:
@@ -71,7 +80,7 @@ func (tx *txn) execute(c *Call, q *request) (*booking, error) {
 			return earlier, err
 		}
 	}
-	if load[Day](tx, tablesOf(q.day).dayKey()).Archived {
+	if tx.day(q.day).Archived {
 		return nil, refuse(ErrConflict, "at: %s is archived, so nothing can be added to it", q.day)
 	}
 
@@ -79,7 +88,7 @@ func (tx *txn) execute(c *Call, q *request) (*booking, error) {
 	t := *q.Trade
 	switch {
 	case earlier != nil:
-		t.ID = earlier.entry.ID
+		t.ID = earlier.ID
 	case t.ID == "":
 		t.ID = tx.freeID("TES-" + t.TESID)
 	}
@@ -87,7 +96,27 @@ func (tx *txn) execute(c *Call, q *request) (*booking, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := q.mayCountOnItsDay(c, cmp.Or(earlier, replaced)); err != nil {
+		return nil, err
+	}
 	return tx.record(c, q, &t, earlier, replaced)
+}
+
+// mayCountOnItsDay keeps a broker from freeing today's limit by dating a trade otherwise.
+// before is the trade that it takes the place of, if any.
+func (q *request) mayCountOnItsDay(c *Call, before *booking) error {
+	at := q.Trade.At
+	switch {
+	case at.IsZero() || c.Now.Sub(at) <= midnightGrace || c.corrects():
+		return nil
+	case before != nil && before.Entry.Day == q.day:
+		return nil
+	case q.day == c.day() && (before == nil || before.State == trade.Released):
+		return nil
+	case c.Risk:
+		return refuse(ErrInvalid, "at: counting a trade on another day, %s, needs a reason", q.day)
+	}
+	return refuse(ErrForbidden, "at: only risk may count a trade on another day, %s, and with a reason", q.day)
 }
 
 // earlierOf finds the trade that an execution is about: by its id, or without one by its TES id and terms.
@@ -96,8 +125,8 @@ func (tx *txn) earlierOf(q *request) *booking {
 		return tx.booking(q.Trade.ID)
 	}
 	var found *booking
-	for _, other := range tx.rivals(q.Trade.TESID, q.Trade) {
-		if other.entry.hasTerms(q.Trade, q.figures) && (found == nil || other.State == trade.Confirmed) {
+	for _, other := range tx.rivals(q.Trade.TESID, q.Trade, productOf(q.charges)) {
+		if other.terms.hasTerms(q.Trade, q.figures) && (found == nil || other.State == trade.Confirmed) {
 			found = other
 		}
 	}
@@ -106,31 +135,29 @@ func (tx *txn) earlierOf(q *request) *booking {
 
 // settle reports true where the execution needs no new count: it is a retry, or confirms a trade as it was reserved.
 func (tx *txn) settle(c *Call, q *request, earlier *booking) (bool, error) {
-	id := earlier.entry.ID
-	if !c.reaches(earlier.entry.Trade) {
+	id := earlier.ID
+	if !c.reaches(earlier.terms.Trade) {
 		return false, notCovered(c, id)
 	}
-	sameTerms := earlier.entry.hasTerms(q.Trade, q.figures)
-	mayCorrect := c.Risk && strings.TrimSpace(c.Reason) != ""
+	sameTerms := earlier.terms.hasTerms(q.Trade, q.figures)
+	sameTESID := tesKey(earlier.TESID) == tesKey(q.Trade.TESID)
 	switch {
 	case earlier.State == trade.Reserved:
 		sameDay := q.Trade.At.IsZero() || q.day == earlier.Entry.Day
-		j := q.begin(tx)
-		j.stops()
-		if sameTerms && sameDay && len(j.breaches) == 0 {
-			return true, tx.confirm(c, earlier, q.Trade.TESID)
+		if sameTerms && sameDay && tx.stopsOn(q.parties, q.Trade.At) == nil {
+			return true, tx.confirm(c, earlier, q.Trade.TESID, nil)
 		}
 	case earlier.State == trade.Released:
 		// A late retry must not bring back a trade that risk has taken out.
-		if earlier.TESID == q.Trade.TESID && !mayCorrect {
+		if sameTESID && !c.corrects() {
 			const message = "trade %q was confirmed and then released, so only risk may record it again, with a reason"
 			return false, refuse(ErrConflict, message, id)
 		}
 	case sameTerms:
-		return true, tx.confirm(c, earlier, q.Trade.TESID)
-	case earlier.TESID != "" && earlier.TESID != q.Trade.TESID:
+		return true, tx.confirm(c, earlier, q.Trade.TESID, nil)
+	case earlier.TESID != "" && !sameTESID:
 		return false, confirmedOtherwise(earlier)
-	case !mayCorrect:
+	case !c.corrects():
 		const message = "trade %q is confirmed at other terms, which only risk may correct, with a reason"
 		return false, refuse(ErrConflict, message, id)
 	}
@@ -141,12 +168,12 @@ func (tx *txn) settle(c *Call, q *request, earlier *booking) (bool, error) {
 func (tx *txn) replacedBy(c *Call, q *request, earlier *booking) (*booking, error) {
 	id := q.Trade.Replaces
 	switch {
-	case earlier != nil && id == earlier.entry.Trade.Replaces:
+	case earlier != nil && id == earlier.terms.Trade.Replaces:
 		// The reservation has released it already.
 		return nil, nil
 	case earlier != nil && id != "":
 		const message = "replaces: id %q is taken, so the trade cannot replace another"
-		return nil, refuse(ErrConflict, message, earlier.entry.ID)
+		return nil, refuse(ErrConflict, message, earlier.ID)
 	}
 	replaced, conflict, err := tx.replaceable(c, q)
 	if conflict != "" {
@@ -157,7 +184,7 @@ func (tx *txn) replacedBy(c *Call, q *request, earlier *booking) (*booking, erro
 
 func (tx *txn) freeID(stem string) string {
 	id := stem
-	for n := 2; tx.has(tradeKey(id)); n++ {
+	for n := 2; tx.trades.get(id) != nil; n++ {
 		id = stem + "-" + strconv.Itoa(n)
 	}
 	return id
@@ -173,35 +200,25 @@ func (tx *txn) record(c *Call, q *request, t *trade.Trade, earlier, replaced *bo
 	if j.overflows {
 		return nil, refuse(ErrInvalid, "the trade has more contracts than a day can count")
 	}
-	unspent := j.applyOverride()
-	override := unspent
-	if unspent == nil && earlier != nil && superseded != nil && j.lift(earlier.entry.Override) {
-		override = earlier.entry.Override
+	j.applyOverride()
+	if j.override == nil && earlier != nil && superseded != nil && j.lift(earlier.terms.Override) {
+		j.override = earlier.terms.Override
 	}
 	entry := j.executedEntry(c, t)
-	entry.Override = override
 	if err := tx.mayClaim(c, t.TESID, entry, t.Replaces); err != nil {
 		return nil, err
 	}
-
-	if unspent != nil {
-		entry.Override = tx.spend(q.day, *unspent)
-	}
 	switch {
 	case replaced != nil:
-		tx.release(c, replaced, standing{ReplacedBy: t.ID})
+		tx.release(c, replaced, t.ID, "")
 	case superseded != nil:
-		tx.giveBack(superseded.entry)
+		entry.Returns = superseded.terms.Charges
 	}
-	booked := cmp.Or(earlier, new(booking))
-	entry.Of = booked.Entry
+	if earlier != nil {
+		entry.Of = earlier.Entry
+	}
 	tx.appendOn(q.day, c, entry)
-	tx.move(c, booked, standing{State: trade.Confirmed, TESID: t.TESID}, entry)
-	tx.take(c, q, t.ID)
-	if entry.Breach {
-		tx.put(breaches.on(q.day).key(t.ID), tx.encode(entry.Place))
-	}
-	return booked, nil
+	return &booking{tx.trades.get(t.ID), entry}, tx.err
 }
 
 func (j *judgement) executedEntry(c *Call, t *trade.Trade) *Entry {
@@ -216,6 +233,7 @@ func (j *judgement) executedEntry(c *Call, t *trade.Trade) *Entry {
 	entry.TESID = t.TESID
 	entry.Charges = journalled(j.charges)
 	entry.Due = j.due(cmp.Or(t.At, c.Now))
+	entry.Override = j.override
 	entry.Breach = len(j.breaches) > 0
 	return entry
 }

@@ -64,7 +64,7 @@ func testExecution(d *desk) {
 	d.equal(d.at(morning.AddDate(0, 0, 1)).used("A"), "")
 
 	// A late retry does not bring back what risk has taken out.
-	d.ok(d.book.Release(d.because("busted").call, "big"))
+	d.ok(d.book.ReleaseWith(d.because("busted").call, "big", plainly))
 	d.refused(limits.ErrConflict)(bob.tryExecution(done("big", "2", "A", "BUY", 91)))
 	d.refused(limits.ErrConflict)(bob.tryExecution(done("", "2", "A", "BUY", 91)))
 	d.equal(d.used("A"), "FESX 10/11 580000/638000")
@@ -80,7 +80,7 @@ func testExecutionConfirms(d *desk) {
 	bob.reserve(block("same", "A", "BUY", 10))
 	bob.reserve(block("less", "A", "BUY", 60))
 	bob.reserve(block("gone", "A", "SELL", 3))
-	d.ok(d.book.Release(bob.call, "gone"))
+	d.ok(d.book.ReleaseWith(bob.call, "gone", plainly))
 	for range 2 {
 		bob.execute(done("same", "1", "A", "BUY", 10))
 		bob.execute(done("less", "2", "A", "BUY", 55))
@@ -115,12 +115,12 @@ func testExecutionConfirms(d *desk) {
 func testExecutionOnAnEarlierDay(d *desk) {
 	d.set("A", `{"product":"*","max_daily_quantity":100}`)
 	d.reserve(block("moved", "A", "BUY", 50))
-	next := d.at(morning.AddDate(0, 0, 1))
+	next := d.at(morning.AddDate(0, 0, 1)).because("from the extract")
 	late := and(done("late", "1", "A", "BUY", 51), `"at":"2026-12-15T17:00"`)
 	d.equal(next.execute(late, trade.DailyLimitExceeded).Entry, "2026-12-15.3")
 	next.execute(and(done("moved", "2", "A", "BUY", 50), `"at":"2026-12-16T09:00"`))
 	d.equal([]string{d.used("A"), next.used("A")}, "[FESX 51/0 2958000/0 FESX 50/0 2900000/0]")
-	d.equal([]any{next.breaches(morning), next.breaches(next.call.Now)}, "[[late] []]")
+	d.equal([]any{next.breaches(morning), next.breaches(next.call.Now)}, "[[late] [late]]")
 	yesterday, err := d.book.AccountOn(next.call, "A", trade.DayOf(morning))
 	d.must(err)
 	d.equal(yesterday.Limits[0].Used.Bought, 51)
@@ -133,6 +133,57 @@ func testExecutionOnAnEarlierDay(d *desk) {
 	d.refused(limits.ErrConflict)(next.tryExecution(late))
 	d.refused(limits.ErrNotFound)(d.book.AccountOn(next.call, "A", trade.DayOf(morning)))
 	d.equal(next.execute(done("", "1", "A", "BUY", 1)).ID, "TES-1")
+}
+
+func TestOnlyRiskMovesATradeToAnotherDay(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*","max_daily_quantity":100}`)
+	bob := d.broker("A").because("late")
+	bob.reserve(block("a", "A", "BUY", 100), trade.LimitNearlyUsed)
+	dated := func(id, at string) string { return and(done(id, "1", "A", "BUY", 100), `"at":"`+at+`"`) }
+	yesterday := dated("a", "2026-12-14T11:00")
+	d.refused(limits.ErrForbidden)(bob.tryExecution(yesterday))
+	d.refused(limits.ErrForbidden)(bob.tryExecution(dated("new", "2026-12-14T11:00")))
+	d.refused(limits.ErrForbidden)(bob.tryExecution(and(dated("new", "2026-12-14T11:00"), `"replaces":"a"`)))
+	d.refused(limits.ErrInvalid)(d.tryExecution(yesterday))
+	d.refused(limits.ErrInvalid)(d.because("typo").tryExecution(dated("a", "1999-12-14T11:00")))
+	d.equal(d.used("A"), "FESX 100/0 5800000/0")
+	d.because("done yesterday").execute(yesterday, trade.LimitNearlyUsed)
+	d.equal(d.used("A"), "")
+
+	// What was done just before midnight may be recorded just after it.
+	bob.at(morning.Add(13*time.Hour + time.Minute)).execute(and(done("b", "2", "A", "BUY", 1), `"at":"2026-12-15T23:59"`))
+}
+
+func testT7(d *desk) {
+	d.set("A", `{"product":"*"}`)
+	for i, id := range []string{"done", "refused", "stopped"} {
+		d.reserve(block(id, "A", "BUY", 1+i))
+	}
+	bob := d.broker("A").because("typo")
+	sent := limits.T7{Status: limits.T7Sent, Reference: "r", SentAt: morning}
+	d.ok(d.book.SetT7(d.call, "done", "", sent))
+	d.ok(d.book.SetT7(d.call, "refused", "", sent))
+	d.refused(limits.ErrT7Status)(d.book.SetT7(d.call, "done", "", sent))
+	d.ok(d.book.SetT7(d.call, "done", limits.T7Any, sent))
+	d.refused(limits.ErrConflict)(d.book.ReleaseWith(bob.call, "done", plainly))
+	d.refused(limits.ErrConflict)(bob.try(and(block("b", "A", "BUY", 9), `"replaces":"done"`)))
+	waiting, err := d.book.InT7(d.call)
+	d.must(err)
+	d.equal([]any{len(waiting), waiting[0].T7.Reference}, "[2 r]")
+
+	d.ok(d.book.SetT7(d.call, "done", limits.T7Sent, limits.T7{Status: limits.T7Executed, TESID: "71"}))
+	refused, err := d.book.SetT7(d.call, "refused", limits.T7Sent, limits.T7{Status: limits.T7Refused, Error: "no"})
+	d.must(err)
+	d.equal([]any{refused.State, refused.T7Error, d.used("A")}, "[RELEASED no FESX 4/0 232000/0]")
+	found, err := d.book.ByTESID(d.call, "071")
+	d.must(err)
+	d.equal([]any{len(found), found[0].State, found[0].T7.Status}, "[1 CONFIRMED EXECUTED]")
+	d.equal(d.story(limits.Query{ID: "done"}), "RESERVED done, T7_STATUS done, T7_STATUS done, CONFIRMED done")
+
+	d.ok(d.book.SetStop(d.call, "A", true))
+	d.refused(limits.ErrStopped)(d.book.StopOn(d.call, "stopped"))
+	d.refused(limits.ErrStopped)(d.book.SetT7(d.call, "stopped", "", sent))
 }
 
 func testTESIDs(d *desk) {
@@ -151,6 +202,9 @@ func testTESIDs(d *desk) {
 	// The other side, and another account, have the same TES id.
 	d.equal(d.execute(done("", "4711", "A", "SELL", 1)).ID, "TES-4711")
 	d.equal(d.execute(done("", "4711", "B", "BUY", 1)).ID, "TES-4711-2")
+	// T7 numbers each product on its own, and some systems pad its numbers.
+	d.execute(strings.Replace(done("bund", "4711", "A", "BUY", 1), "FESX", "FGBL", 1))
+	d.refused(limits.ErrConflict)(d.book.Confirm(d.call, "second", "004711"))
 	// On another day T7 may give it out again, but hardly for the same terms.
 	next := d.at(morning.AddDate(0, 0, 1))
 	d.refused(limits.ErrConflict)(next.tryExecution(done("again", "4711", "B", "BUY", 1)))
@@ -160,7 +214,9 @@ func testTESIDs(d *desk) {
 	d.refused(limits.ErrForbidden)(d.book.CorrectTESID(d.broker("A").because("typo").call, "Roll/1", "4712"))
 	d.refused(limits.ErrInvalid)(d.book.CorrectTESID(d.call, "Roll/1", "4712"))
 	d.refused(limits.ErrConflict)(d.book.CorrectTESID(rita.call, "second", "4712"))
-	d.ok(d.book.CorrectTESID(rita.call, "Roll/1", "4712"))
+	corrected, err := d.book.CorrectTESID(rita.as("ralf").at(morning.Add(time.Hour)).call, "Roll/1", "4712")
+	d.must(err)
+	d.equal([]any{corrected.TESID, corrected.ChangedBy, corrected.ChangedAt.Equal(morning)}, "[4712 rita true]")
 	d.ok(d.book.Confirm(d.call, "second", "4711"))
 	d.refused(limits.ErrConflict)(d.book.CorrectTESID(rita.call, "second", "4712"))
 

@@ -1,16 +1,33 @@
 package limits
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 )
 
-// current returns once the mirror has every commit that was made before the call.
+// progress is how far the state has come.
+type progress struct {
+	head    store.Head
+	binding int64
+	loaded  bool
+	// changed is closed when it moves on.
+	changed <-chan struct{}
+}
+
+func (b *Book) progress() progress {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	return progress{b.state.head, b.state.Binding, b.state.loaded, b.changed}
+}
+
+// current returns once the state has every commit that was made before the call.
 // Concurrent callers share one probe of Redis. A file has no other writer, so it needs none.
 func (b *Book) current() error {
-	if b.options.Redis != nil {
+	if b.redis != nil {
 		return b.probes.Do(struct{}{})
 	}
 	if fault := b.fault.Load(); fault != nil {
@@ -19,180 +36,221 @@ func (b *Book) current() error {
 	return nil
 }
 
+// leased is current for a check. Under a read lease it needs no trip: the state may lack the last moment's trades of
+// other gateways, but no stop and no change of limits whose call has returned.
+func (b *Book) leased() error {
+	if b.redis != nil && b.uptime() < b.leasedUntil.Load() {
+		return nil
+	}
+	return b.current()
+}
+
 // probe is one trip while nothing has changed.
 func (b *Book) probe([]struct{}) error {
-	// A Redis that was demoted answers with what it had then, and would hide a stop.
-	if b.onReplica.Load() {
-		condition, _ := b.probeStore()
-		if condition.Replica {
-			return condition.Unwritable
-		}
+	if b.redis != nil && b.uptime() >= b.leasedUntil.Load() {
+		return b.renew()
 	}
-	since, loaded := b.mirror.currentHead()
-	head, err := b.store.Head()
-	if err != nil || loaded && head == since {
-		return err
-	}
-	return b.follow(b.store.Changes)
+	known := b.progress()
+	head, err := b.log.Head()
+	return b.reach(known, head, err)
 }
 
-// follow brings the mirror up to the store.
-func (b *Book) follow(changes func(store.Head) ([]store.Record, error)) error {
-	for {
-		since, loaded := b.mirror.currentHead()
-		records, err := changes(since)
-		diverged := errors.Is(err, store.ErrDiverged)
-		switch {
-		case err == nil && loaded:
-			b.publish(records, nil)
-			return nil
-		case err != nil && !diverged && !errors.Is(err, store.ErrTooOld):
-			return err
-		}
-		reloaded, err := b.reload(since, diverged)
-		if reloaded || err != nil {
-			return err
-		}
+// renew takes a new read lease.
+func (b *Book) renew() error {
+	known := b.progress()
+	began := b.uptime()
+	head, err := b.redis.Renew(known.head.Seq)
+	err = b.reach(known, head, err)
+	if err == nil {
+		b.leasedUntil.Store(began + int64(store.ReadLease))
 	}
-}
-
-// publish lets requests see commits.
-func (b *Book) publish(records []store.Record, rows []*row) {
-	if len(records) == 0 {
-		return
-	}
-	b.loading.Lock()
-	defer b.loading.Unlock()
-	b.mirror.mu.Lock()
-	defer b.mirror.mu.Unlock()
-	for i := range records {
-		b.mirror.apply(&records[i], rows)
-	}
-}
-
-// reload reads the store anew, and notices if it has lost what this gateway knew of it.
-// It does nothing if the mirror has left the head meanwhile.
-func (b *Book) reload(since store.Head, diverged bool) (reloaded bool, err error) {
-	b.loading.Lock()
-	defer b.loading.Unlock()
-	head, loaded := b.mirror.currentHead()
-	if head != since {
-		return false, nil
-	}
-	if _, err := b.probeStore(); err != nil {
-		return false, err
-	}
-	fresh, err := b.readContents()
-	if err != nil {
-		return false, err
-	}
-	before := b.witnessed
-	if loaded {
-		before = b.mirror.summary(true)
-	}
-	found := fresh.summary(true)
-	if !loaded || found.Lineage != before.Lineage || !b.keepsAllAcknowledged() {
-		b.suspect(lossBetween(before, found, diverged))
-	}
-	b.mirror.mu.Lock()
-	defer b.mirror.mu.Unlock()
-	b.mirror.contents = fresh
-	return true, nil
-}
-
-// loader reads the tables while other gateways go on committing. It gathers the records of their commits as it goes,
-// and applies them last: each has whole rows, so it does not matter which of them a scan saw already.
-type loader struct {
-	store    store.Store
-	contents contents
-	records  []store.Record
-	followed store.Head
-	// gatherAt is when to ask for records again, before the store's log drops them.
-	gatherAt time.Time
-	shared   bool
-}
-
-const gatherEvery = 100 * time.Millisecond
-
-func (b *Book) readContents() (contents, error) {
-	const attempts = 5
-	var err error
-	for range attempts {
-		l := loader{store: b.store, shared: b.options.Redis != nil, gatherAt: time.Now().Add(gatherEvery)}
-		err = l.run()
-		if !errors.Is(err, store.ErrTooOld) && !errors.Is(err, store.ErrDiverged) {
-			return l.contents, err
-		}
-	}
-	return contents{}, err
-}
-
-func (l *loader) run() (err error) {
-	l.followed, err = l.store.Head()
-	if err != nil {
-		return err
-	}
-	l.contents = newContents(l.followed)
-	if err := l.scanAll(false, ""); err != nil {
-		return err
-	}
-	for day, r := range l.contents.tables[daysTable][""] {
-		summary, err := decode[Day](r)
-		if err == nil && summary.Archived {
-			continue
-		}
-		if err := l.scanAll(true, ":"+day); err != nil {
-			return err
-		}
-	}
-	if err := l.gather(); err != nil {
-		return err
-	}
-	for i := range l.records {
-		l.contents.apply(&l.records[i], nil)
-	}
-	return nil
-}
-
-func (l *loader) scanAll(daily bool, suffix string) error {
-	for name, declared := range declarations {
-		if declared.daily != daily || declared.residence == stored {
-			continue
-		}
-		err := l.store.Scan(name+suffix, func(key store.Key, text []byte) error {
-			if declared.residence == held {
-				l.contents.set(key, &row{text: text})
-			} else {
-				l.contents.names[hashOf(key)] = struct{}{}
-			}
-			if l.shared && time.Now().After(l.gatherAt) {
-				return l.gather()
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (l *loader) gather() error {
-	records, err := l.store.Changes(l.followed)
-	// Gateways that write format 1 keep no log. The upgrade reads again once it has locked them out.
-	if errors.Is(err, store.ErrTooOld) && l.contents.header().Format == 1 {
-		err = nil
-	}
-	if len(records) > 0 {
-		l.records = append(l.records, records...)
-		l.followed = records[len(records)-1].After
-	}
-	l.gatherAt = time.Now().Add(gatherEvery)
 	return err
 }
 
-// header is empty if it is damaged, which every request then finds out.
-func (c *contents) header() *header {
-	h, _ := decode[header](c.find(headerKey))
-	return h
+// reach catches up unless the log's head, as a trip has found it, is the one that was known before the trip.
+func (b *Book) reach(known progress, head store.Head, err error) error {
+	if err == nil && (!known.loaded || head != known.head) {
+		b.advancing.Lock()
+		err = b.catchUp()
+		b.advancing.Unlock()
+	}
+	if err != nil {
+		b.leasedUntil.Store(0)
+	}
+	return err
+}
+
+// renewEvery leaves a read lease time for several attempts.
+const renewEvery = store.ReadLease / 5
+
+// followRedis applies the commits of other gateways as they are made. It renews the read lease in between,
+// and at once after an entry whose call waits for that.
+func (b *Book) followRedis(ctx context.Context) {
+	for ctx.Err() == nil {
+		binding := b.progress().binding
+		renewed := time.Now()
+		err := b.renew()
+		for err == nil && ctx.Err() == nil && time.Since(renewed) < renewEvery && b.progress().binding == binding {
+			err = b.awaitRecords()
+		}
+		if err != nil {
+			b.leasedUntil.Store(0)
+			pause(ctx, renewEvery/2)
+		}
+	}
+}
+
+func (b *Book) awaitRecords() error {
+	if b.uptime() < b.busyUntil.Load() {
+		time.Sleep(busyFor / 2)
+		return nil
+	}
+	records, err := b.redis.Await(b.Seq(), renewEvery/2)
+	if len(records) == 0 || err != nil {
+		return err
+	}
+	b.advancing.Lock()
+	defer b.advancing.Unlock()
+	return b.takeIn(records)
+}
+
+func pause(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}
+
+// The functions below are called with advancing held.
+
+// takeIn applies records that were read while the state may have moved on.
+func (b *Book) takeIn(records []store.Record) error {
+	if !b.state.loaded {
+		return b.catchUp()
+	}
+	for i := range records {
+		record := &records[i]
+		switch {
+		case record.Head.Seq <= b.state.seq:
+		case record.Before != b.state.head:
+			return b.catchUp()
+		default:
+			if err := b.publishOthers(record); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// catchUp brings the state up to the log's head.
+func (b *Book) catchUp() error {
+	if !b.state.loaded {
+		return b.reload()
+	}
+	err := store.Walk(b.log, b.state.head, b.publishOthers)
+	if errors.Is(err, store.ErrDiverged) || errors.Is(err, store.ErrTrimmed) {
+		return b.reload()
+	}
+	return err
+}
+
+func (b *Book) publishOthers(record *store.Record) error {
+	b.noteShared()
+	if b.redis == nil || b.redis.Replicas() == 0 {
+		b.durable.Store(new(record.Head))
+	}
+	return b.publish(record)
+}
+
+// publish lets requests see a record that is in the log.
+func (b *Book) publish(record *store.Record) error {
+	entries, err := b.reader.read(record)
+	if err != nil {
+		return err
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	defer b.announce()
+	return b.state.applyRecord(record.Head, entries)
+}
+
+// announce is called with both locks held.
+func (b *Book) announce() {
+	b.firmBinds.Store(b.state.settings(theFirm).binds() || b.state.Incident != nil)
+	close(b.changed)
+	b.changed = make(chan struct{})
+}
+
+func (s *state) applyRecord(head store.Head, entries []Entry) error {
+	if s.Chain.Lineage == "" && entries[0].Kind != begun {
+		return fmt.Errorf("the store of the limits %w: the snapshot that its log goes on from is missing", ErrDamaged)
+	}
+	s.journal.ends = append(s.journal.ends, head.Seq)
+	for i := range entries {
+		s.apply(&entries[i])
+	}
+	s.head = head
+	return nil
+}
+
+// reload reads the store anew, and notices if it has lost what this gateway knew of it.
+func (b *Book) reload() error {
+	b.leasedUntil.Store(0)
+	condition, err := b.probeStore()
+	switch {
+	case err != nil:
+		return err
+	case condition.Replica:
+		// It may only lag behind.
+		return condition.Unwritable
+	}
+	if err := b.migrateInPlace(); err != nil {
+		return err
+	}
+	fresh, err := b.load()
+	if err != nil {
+		return err
+	}
+	known := b.witness.atStart.storeSummary
+	if b.state.loaded {
+		known = b.summary()
+	}
+	lost, err := b.lossBetween(known, fresh)
+	if err != nil {
+		return err
+	}
+	if lost != nil {
+		lost.StopsUnknown = !b.state.loaded
+		b.suspect(lost)
+	}
+	b.durable.Store(new(fresh.head))
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.state = fresh
+	b.announce()
+	return nil
+}
+
+// load reads the latest snapshot and the records after it. Another gateway may trim those meanwhile.
+func (b *Book) load() (s *state, err error) {
+	const attempts = 3
+	for range attempts {
+		s, err = readSnapshot(b.log)
+		if err != nil {
+			return nil, err
+		}
+		s.loaded = true
+		err = store.Walk(b.log, s.head, func(record *store.Record) error {
+			entries, err := b.reader.read(record)
+			if err != nil {
+				return err
+			}
+			return s.applyRecord(record.Head, entries)
+		})
+		if !errors.Is(err, store.ErrTrimmed) && !errors.Is(err, store.ErrDiverged) {
+			return s, err
+		}
+	}
+	return nil, fmt.Errorf("the store of the limits %w: %w", ErrDamaged, err)
 }

@@ -54,8 +54,8 @@ func TestFormat1(t *testing.T) {
 		d.must(json.Unmarshal(text, &all))
 		checkFixture(open(t, fill(all, d)))
 
-		all["firm"]["header"] = `{"format":3}`
-		if _, err := limits.Open(fill(all, d)); err == nil || !strings.Contains(err.Error(), "it has format 3") {
+		all["firm"]["header"] = `{"format":4}`
+		if _, err := limits.Open(fill(all, d)); err == nil || !strings.Contains(err.Error(), "it has format 4") {
 			t.Errorf("a newer format: %v", err)
 		}
 	}
@@ -72,7 +72,7 @@ func checkFixture(d *desk) {
 	d.look(block("large", "B", "BUY", 2), trade.AccountStopped, trade.Overridden)
 	d.look(`{"account":"A",`+outright("EVAR", "3061", 1)+`}`, trade.PriceCollarExceeded, trade.PositionLimit)
 	d.reserve(block("open", "A", "BUY", 10))
-	d.ok(d.book.Release(d.call, "open"))
+	d.ok(d.book.ReleaseWith(d.call, "open", plainly))
 	d.equal(d.used(""), "EVAR 200000/0 600000000/0, FESX 0/20 0/1160000")
 	content, err := d.book.Refdata("v1")
 	d.must(err)

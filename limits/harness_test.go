@@ -20,6 +20,8 @@ import (
 
 var morning = time.Date(2026, 12, 15, 11, 0, 0, 0, trade.Frankfurt())
 
+var plainly limits.ReleaseOptions
+
 func figure(value string) trade.Figure {
 	return trade.Figure{Value: trade.MustPrice(value), Mark: trade.Operator}
 }
@@ -66,6 +68,9 @@ type desk struct {
 func open(t testing.TB, o limits.Options) *desk {
 	t.Helper()
 	o.Program = "test"
+	if o.Clock == nil {
+		o.Clock = func() time.Time { return morning }
+	}
 	book, err := limits.Open(o)
 	if err != nil {
 		t.Fatal(err)
@@ -79,7 +84,7 @@ func onFile(t testing.TB) limits.Options {
 }
 
 func onRedis(t testing.TB, conn *redisconn.Conn) limits.Options {
-	return limits.Options{Redis: conn.UniversalClient, Prefix: t.Name()}
+	return limits.Options{Redis: conn.UniversalClient, Prefix: t.Name(), AllowLoss: true}
 }
 
 // TestStores runs one suite on every kind of store.
@@ -107,6 +112,10 @@ func TestStores(t *testing.T) {
 		"ExecutionLate":     testExecutionOnAnEarlierDay,
 		"TESIDs":            testTESIDs,
 		"Duplicates":        testDuplicates,
+		"T7":                testT7,
+		"Follow":            testFollow,
+		"Notes":             testNotes,
+		"Versions":          testVersions,
 		"Tally":             testTally,
 	}
 	for kind, start := range map[string]func(*testing.T) *redisconn.Conn{
@@ -126,10 +135,7 @@ func TestStores(t *testing.T) {
 					if conn != nil {
 						o = onRedis(t, conn)
 					}
-					if kind == "sentinel" {
-						o.WaitReplicas = 1
-						o.WaitTimeout = 20 * time.Second
-					}
+					o.WaitTimeout = 20 * time.Second
 					test(open(t, o))
 				})
 			}
@@ -196,7 +202,7 @@ func (d *desk) set(account trade.Account, rows string) {
 	d.t.Helper()
 	var list []limits.Limit
 	d.must(json.Unmarshal([]byte("["+rows+"]"), &list))
-	_, err := d.book.SetLimits(d.call, map[trade.Account][]limits.Limit{account: list})
+	_, err := d.book.SetLimitsWith(d.call, map[trade.Account][]limits.Limit{account: list}, limits.SetOptions{})
 	d.must(err)
 }
 

@@ -1,28 +1,37 @@
 package limits
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // Health is the state of the store, as this gateway finds it.
 type Health struct {
-	// Unreadable says why no limit can be checked. The fields below it may then be empty.
+	// Unreadable says why no limit can be checked. The fields below it may then be out of date.
 	Unreadable error
 	// Unwritable says why nothing can be reserved.
 	Unwritable error
 	// Unwitnessed says why the witness file cannot be written.
 	Unwitnessed error
+	// Damage names what was found damaged in a part of the store that the limits themselves do not rest on.
+	Damage error
+	// UnstoredStops bind on this gateway only, until the store takes them. The firm's has an empty name.
+	UnstoredStops []trade.Account
 	// ClockOffset is how far the gateway's clock is ahead of the store's, or 0 if they agree.
 	ClockOffset time.Duration
 	Incident    *Incident
 	// LimitsMissing is set where Options.RequireLimits finds none.
 	LimitsMissing bool
 	FirmStopped   bool
+	// UsedBytes and MaxBytes are the memory of Redis: its maxmemory, or else its machine's. With a file they are 0.
+	UsedBytes, MaxBytes int64
 }
 
 // Health asks the store, and tries a write.
@@ -31,16 +40,26 @@ func (b *Book) Health() Health {
 	if err == nil {
 		err = b.tend()
 	}
-	health := Health{Unreadable: err, Unwritable: condition.Unwritable, ClockOffset: b.clockOffset()}
-	if failure := b.witnessFailure.Load(); failure != nil {
-		health.Unwitnessed = *failure
+	health := Health{
+		Unwritable: condition.Unwritable, ClockOffset: b.clockOffset(),
+		UsedBytes: condition.UsedBytes, MaxBytes: condition.MaxBytes,
 	}
-	tx := &txn{book: b, err: err}
-	tx.checkHeader()
-	health.Incident = tx.incident()
-	health.LimitsMissing = tx.err == nil && b.options.RequireLimits && !tx.limitsSetUp()
-	health.FirmStopped = load[settings](tx, profileKey(theFirm)).Stop != nil
-	health.Unreadable = tx.err
+	b.witness.mu.Lock()
+	health.Unwitnessed = b.witness.failure
+	b.witness.mu.Unlock()
+	if damage := b.damage.Load(); damage != nil {
+		health.Damage = *damage
+	}
+	for holder := range b.unstoredStops() {
+		health.UnstoredStops = append(health.UnstoredStops, holder)
+	}
+	slices.Sort(health.UnstoredStops)
+	health.Unreadable = b.peek(func(tx *txn) error {
+		health.Incident = tx.incident()
+		health.LimitsMissing = err == nil && b.options.RequireLimits && !tx.limitsSetUp()
+		health.FirmStopped = tx.stopOf(theFirm) != nil
+		return cmp.Or(err, b.fits(tx.state))
+	})
 	return health
 }
 
@@ -58,28 +77,17 @@ func clockError(offset time.Duration) error {
 
 func (b *Book) clockOffset() time.Duration { return time.Duration(b.offset.Load()) }
 
-func (b *Book) now() time.Time {
-	if b.options.Clock != nil {
-		return b.options.Clock()
-	}
-	return time.Now()
-}
-
-// probeStore notes what a probe says of the store's clock and role.
+// probeStore notes what a probe says of the store's clock.
 func (b *Book) probeStore() (store.Condition, error) {
-	before := b.now()
-	condition, err := b.store.Probe()
-	if err != nil {
+	before := b.options.Clock()
+	condition, err := b.log.Probe()
+	if err != nil || !b.options.HoldClock || condition.Time.IsZero() {
 		return condition, err
-	}
-	b.onReplica.Store(condition.Replica)
-	if b.options.Clock == nil || condition.Time.IsZero() {
-		return condition, nil
 	}
 	// The store read its clock at some moment of the trip, however long that took.
 	var offset time.Duration
 	ahead := before.Sub(condition.Time)
-	behind := condition.Time.Sub(b.now())
+	behind := condition.Time.Sub(b.options.Clock())
 	switch {
 	case ahead > maxClockOffset:
 		offset = ahead
@@ -90,88 +98,60 @@ func (b *Book) probeStore() (store.Condition, error) {
 	return condition, nil
 }
 
-// watchOwnClock stands in for the clock that a file lacks. It notices a clock that is earlier than when the gateway
-// last read it, or that jumps while the gateway runs.
-func (b *Book) watchOwnClock() {
-	if b.options.Clock == nil || b.options.Redis != nil {
-		return
-	}
-	now := b.options.Clock()
-	moved := now.Round(0).Sub(b.clockSeen.Round(0))
-	jump := moved - time.Since(b.clockSeenAt)
-	if b.clockSeenAt.IsZero() {
-		// The gateway has just started, and cannot tell how long it was stopped.
-		jump = min(moved, 0)
-	}
-	const harmless = time.Hour
-	if !b.clockSeen.IsZero() && jump.Abs() > harmless && b.read().limitsSetUp() {
-		message := fmt.Sprintf("the gateway's clock has jumped by %s, from %s, so a day's limits could be used twice",
-			jump.Round(time.Minute), b.clockSeen.Format(time.RFC3339))
-		b.suspect(&loss{Incident: Incident{Message: message}})
-	}
-	b.clockSeen = now
-	b.clockSeenAt = time.Now()
-}
-
-// tend follows the store, upgrades it if it has an older format, and reports a loss to the other gateways.
+// tend follows the log, and writes to it what this gateway alone knows: a loss, and stops that the store did not take.
+// Both bind here already. If the store takes no writes, the next round tries again.
 func (b *Book) tend() error {
-	err := b.probe(nil)
-	if err != nil {
+	if err := b.probe(nil); err != nil {
 		b.fault.Store(&err)
 		return err
 	}
 	b.fault.Store(nil)
-	if err := b.upgrade(); err != nil {
-		return err
-	}
 	if b.suspected.Load() != nil {
-		// Trading is refused here already. If the store takes no writes, the next round tries again.
-		_ = b.changes.DoFirst(&change{lane: urgent, apply: func(*txn) error { return nil }})
+		_ = b.update(&Call{}, urgent, func(*txn) error { return nil })
 	}
+	b.storeStops()
 	return nil
 }
 
-const (
-	// followEvery keeps an idle gateway within reach of the store's log.
-	followEvery = 200 * time.Millisecond
-	probeEvery  = time.Second
-	reloadEvery = 24 * time.Hour
-)
-
-// watch runs until the book is closed. Whatever fails here shows in Health, and in the next request.
-func (b *Book) watch(ctx context.Context) {
-	following := time.Tick(followEvery)
-	probing := time.Tick(probeEvery)
-	reloading := time.Tick(reloadEvery)
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-following:
+// startWatching starts the work that goes on until the book is closed.
+// Whatever fails there shows in Health, and in the next request.
+func (b *Book) startWatching() {
+	ctx, cancel := context.WithCancel(context.Background())
+	b.stopWatching = cancel
+	every := func(interval time.Duration, work func()) {
+		b.watching.Go(func() {
+			for ctx.Err() == nil {
+				work()
+				pause(ctx, interval)
+			}
+		})
+	}
+	if b.redis != nil {
+		b.watching.Go(func() { b.followRedis(ctx) })
+	} else {
+		every(200*time.Millisecond, func() {
 			b.watchOwnClock()
 			_ = b.tend()
-		case <-probing:
-			// A failover must be noticed before the new master's head counts as replicated.
-			followed := b.tend() == nil
-			condition, _ := b.probeStore()
-			if followed {
-				b.noteReplicated(condition.Replicated)
-			}
-			b.writeWitness()
-		case <-reloading:
-			b.forgetArchivedNames()
-		}
+		})
 	}
+	every(time.Second, b.inspect)
+	every(24*time.Hour, func() { _, _ = b.Verify(ctx) })
 }
 
-// forgetArchivedNames reads the store again, which holds up commits, so it waits until the names take some memory.
-func (b *Book) forgetArchivedNames() {
-	const manyNames = 1 << 20
-	b.mirror.mu.RLock()
-	head := b.mirror.head
-	names := len(b.mirror.names)
-	b.mirror.mu.RUnlock()
-	if names > manyNames {
-		_, _ = b.reload(head, false)
+// inspect looks at how the store is set up, and brings the witness and the snapshot up to date.
+func (b *Book) inspect() {
+	known := b.durable.Load()
+	condition, unprobed := b.probeStore()
+	// A failover must be noticed before the new master's head counts as durable. Noticing one replaces known.
+	if b.tend() == nil && known != nil && condition.Durable.Seq > known.Seq {
+		b.durable.CompareAndSwap(known, &condition.Durable)
+	}
+	b.writeWitness()
+
+	b.mu.RLock()
+	due := b.state.snapshotDue(condition.Snapshot)
+	b.mu.RUnlock()
+	if due && unprobed == nil && condition.Unwritable == nil && b.holdsLease("snapshot", time.Minute) {
+		_ = b.compact()
 	}
 }

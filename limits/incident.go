@@ -1,8 +1,6 @@
 package limits
 
 import (
-	"bytes"
-	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -24,9 +22,19 @@ type Incident struct {
 	// LostEntries counts those of the journal. On the latest day each leaves an entry of the kind LOST in its place.
 	LostEntries int64 `json:"lost_entries"`
 	// LostStops and FirmStopLost are the kill switches that were on, and are off in the store as it was found.
-	// A gateway knows them only if it ran while the store went back.
 	LostStops    []trade.Account `json:"lost_stops,omitempty"`
 	FirmStopLost bool            `json:"firm_stop_lost,omitzero"`
+	// StopsUnknown is set where no gateway ran while the store went back, so that further stops may be lost.
+	StopsUnknown bool `json:"stops_unknown,omitzero"`
+}
+
+// Chain tells one log from another, and from what it was before it went back.
+type Chain struct {
+	// Lineage is random. It is set by the first entry, and anew by each loss.
+	Lineage string `json:"lineage"`
+	Demo    bool   `json:"demo,omitzero"`
+	// Reported has, for each earlier lineage, the last entry that is either still there or was reported as lost.
+	Reported map[string]int64 `json:"reported,omitempty"`
 }
 
 var errIncident = errors.New(
@@ -34,141 +42,123 @@ var errIncident = errors.New(
 
 // storeSummary is enough of a store to tell whether another state of it has lost anything.
 type storeSummary struct {
-	Lineage string     `json:"lineage"`
-	Head    store.Head `json:"head"`
+	Lineage string `json:"lineage"`
+	// Head is the latest that was acknowledged. It is zero in a witness of format 2.
+	Head store.Head `json:"log_head"`
 	// Entries counts those of each day that is not archived.
 	Entries map[trade.Date]int64 `json:"entries"`
-
-	archived map[trade.Date]bool
-	reported map[string]int64
-	stopped  map[trade.Account]bool
+	Stopped []trade.Account      `json:"stopped,omitempty"`
 }
 
-func (c *contents) summary(withStops bool) storeSummary {
-	h := c.header()
-	s := storeSummary{
-		Lineage: h.Lineage, Head: c.head, reported: h.Reported,
-		Entries: map[trade.Date]int64{}, archived: map[trade.Date]bool{}, stopped: map[trade.Account]bool{},
-	}
-	for _, r := range c.tables[daysTable][""] {
-		day, _ := decode[Day](r)
-		if day.Archived {
-			s.archived[day.Day] = true
-		} else if day.Entries > 0 {
-			s.Entries[day.Day] = day.Entries
+// summary is called with either lock held.
+func (b *Book) summary() storeSummary {
+	s := storeSummary{Lineage: b.state.Chain.Lineage, Head: *b.durable.Load(), Entries: map[trade.Date]int64{}}
+	for date, day := range b.state.days.rows {
+		if !day.Archived {
+			s.Entries[date] = day.Entries
 		}
 	}
-	if withStops {
-		s.noteStop(theFirm, c.find(profileKey(theFirm)))
-		for name, r := range c.tables[accountsTable][""] {
-			s.noteStop(trade.Account(name), r)
+	for holder, own := range b.state.holders.rows {
+		if own.Stop != nil {
+			s.Stopped = append(s.Stopped, holder)
 		}
 	}
+	slices.Sort(s.Stopped)
 	return s
 }
 
-// noteStop spares the decoding of every account: in a string, JSON would escape the quotes.
-func (s *storeSummary) noteStop(holder trade.Account, r *row) {
-	if bytes.Contains(r.text, []byte(`"stop":{`)) {
-		s.stopped[holder] = true
-	}
-}
-
-// loss is an incident that this gateway has noticed, and the store does not hold yet.
+// loss is an incident that this gateway has noticed, and the log does not hold yet.
 type loss struct {
 	Incident
 	// known is the store as it was.
 	known storeSummary
 }
 
-// lossBetween returns nil if the store has all that it had, or an incident has told of the rest already.
-func lossBetween(known, found storeSummary, diverged bool) *loss {
-	revision := known.Head.Revision()
-	if revision == 0 || found.reported[known.Lineage] >= revision {
-		return nil
+// lossBetween returns nil if the store has all that was acknowledged, or an incident has told of the rest already.
+func (b *Book) lossBetween(known storeSummary, found *state) (*loss, error) {
+	reported, ended := found.Chain.Reported[known.Lineage]
+	if known.Lineage == "" || ended && reported >= known.Head.Seq {
+		return nil, nil
+	}
+	held := store.ErrTrimmed
+	if known.Head.Seq > 0 {
+		held = store.Holds(b.log, known.Head)
+	}
+	diverged := errors.Is(held, store.ErrDiverged)
+	if !diverged && !errors.Is(held, store.ErrTrimmed) {
+		return nil, held
 	}
 	l := &loss{known: known}
-	for day, entries := range known.Entries {
-		if !found.archived[day] {
-			l.LostEntries += max(entries-found.Entries[day], 0)
+	for date, entries := range known.Entries {
+		if day := found.day(date); !day.Archived {
+			l.LostEntries += max(entries-day.Entries, 0)
 		}
 	}
-	behind := found.Head != known.Head && found.Head.Revision() <= revision
 	switch {
-	case found.Head == "" && found.Lineage == "" && len(found.Entries) == 0:
+	case found.seq == 0:
 		l.Message = "the store was emptied or deleted"
-	case found.Lineage != known.Lineage:
+	case found.Chain.Lineage != known.Lineage:
 		l.Message = "the store was replaced by another, or by an older copy"
-	case diverged || behind || l.LostEntries > 0:
+	case diverged || l.LostEntries > 0:
 		l.Message = "the store has gone back to an earlier state"
 	default:
-		return nil
+		return nil, nil
 	}
 	l.Message += fmt.Sprintf("; limits, stops and use may be lost, and %d entries of the journal are", l.LostEntries)
-	for _, holder := range slices.Sorted(maps.Keys(known.stopped)) {
+	for _, holder := range known.Stopped {
 		switch {
-		case found.stopped[holder]:
+		case found.settings(holder).Stop != nil:
 		case holder == theFirm:
 			l.FirmStopLost = true
 		default:
 			l.LostStops = append(l.LostStops, holder)
 		}
 	}
-	return l
-}
-
-func (b *Book) noteReplicated(head store.Head) {
-	for {
-		held := b.replicated.Load()
-		if head == "" || held != nil && held.Revision() >= head.Revision() || b.replicated.CompareAndSwap(held, &head) {
-			return
-		}
-	}
-}
-
-// keepsAllAcknowledged reports whether the store still has the last commit that reached its replicas. A gateway sees
-// later ones too, but nobody was told that they were made, so a failover may drop them.
-func (b *Book) keepsAllAcknowledged() bool {
-	head := b.replicated.Load()
-	if b.options.WaitReplicas == 0 || head == nil {
-		return false
-	}
-	_, err := b.store.Changes(*head)
-	return err == nil
+	return l, nil
 }
 
 // suspect refuses trading at once. The next commit tells the other gateways.
 func (b *Book) suspect(l *loss) {
-	if l == nil {
-		return
-	}
-	b.replicated.Store(nil)
 	l.ID = rand.Text()[:8]
-	l.NoticedAt = b.now().In(trade.Frankfurt())
+	l.NoticedAt = b.options.Clock().In(trade.Frankfurt())
+	if l.StopsUnknown {
+		l.Message += "; no gateway saw it happen, so it is not known which stops are lost"
+	}
 	// An earlier loss that is not written yet knows more of the store than this one.
 	b.suspected.CompareAndSwap(nil, l)
 }
 
-// reportLoss begins a batch by writing a suspected loss to the store.
-func (tx *txn) reportLoss() {
-	l := tx.book.suspected.Load()
-	if l == nil || load[header](tx, headerKey).check(tx.book.options.Demo) != nil {
+// report begins a commit with the entries of a suspected loss, if there is one.
+func (tx *txn) report(l *loss) {
+	if l == nil {
 		return
 	}
-	tx.batch.reported = l
-	revision := l.known.Head.Revision()
-	if revision > 0 && load[header](tx, headerKey).Reported[l.known.Lineage] >= revision {
+	known := &l.known
+	reported, ended := tx.Chain.Reported[known.Lineage]
+	if ended && reported >= known.Head.Seq {
 		return
 	}
-	h := edit[header](tx, headerKey)
-	h.Incident = l.with(h.Incident)
-	// Revisions that the store had before must not be taken for those that it makes from here on.
-	h.Lineage = rand.Text()
-	reported := map[string]int64{}
-	maps.Copy(reported, h.Reported)
-	reported[l.known.Lineage] = revision
-	h.Reported = reported
-	tx.keepNumbers(l)
+	entry := Entry{Kind: StoreIncident, Incident: l.with(tx.Incident)}
+	if known.Lineage != "" {
+		// Entries that the log had before must not be taken for those that it makes from here on.
+		entry.Chain = &Chain{Lineage: rand.Text(), Demo: tx.book.options.Demo, Reported: map[string]int64{}}
+		maps.Copy(entry.Chain.Reported, tx.Chain.Reported)
+		if tx.Chain.Lineage != "" {
+			entry.Chain.Reported[tx.Chain.Lineage] = tx.seq
+		}
+		entry.Chain.Reported[known.Lineage] = known.Head.Seq
+		tx.seq = max(tx.seq, known.Head.Seq)
+	}
+	c := Call{Now: l.NoticedAt, Reason: "incident " + l.ID}
+	if len(known.Entries) > 0 {
+		// No number of the latest day is given twice.
+		latest := slices.Max(slices.Collect(maps.Keys(known.Entries)))
+		for tx.day(latest).Entries < known.Entries[latest] && !tx.day(latest).Archived && tx.err == nil {
+			tx.appendOn(latest, &c, &Entry{Kind: Lost})
+		}
+	}
+	c.Reason += ": " + l.Message
+	tx.append(&c, &entry)
 }
 
 // with adds an incident that stands already. The result has a new id, since risk has not seen all of it.
@@ -177,28 +167,12 @@ func (l *loss) with(earlier *Incident) *Incident {
 	if earlier != nil {
 		incident.LostEntries = max(incident.LostEntries, earlier.LostEntries)
 		incident.FirmStopLost = incident.FirmStopLost || earlier.FirmStopLost
+		incident.StopsUnknown = incident.StopsUnknown || earlier.StopsUnknown
 		stops := slices.Concat(incident.LostStops, earlier.LostStops)
 		slices.Sort(stops)
 		incident.LostStops = slices.Compact(stops)
 	}
 	return &incident
-}
-
-// keepNumbers fills the places of the latest day's lost entries, so that no number is given twice.
-func (tx *txn) keepNumbers(l *loss) {
-	if len(l.known.Entries) == 0 {
-		return
-	}
-	latest := slices.Max(slices.Collect(maps.Keys(l.known.Entries)))
-	day := load[Day](tx, tablesOf(latest).dayKey())
-	if day.Archived {
-		return
-	}
-	entry := Entry{Kind: Lost, Time: l.NoticedAt, Program: tx.book.options.Program, Reason: "incident " + l.ID}
-	for range l.known.Entries[latest] - day.Entries {
-		entry.Place = tx.nextPlace(latest, "")
-		tx.putEntry(&entry)
-	}
 }
 
 // Acknowledge ends the incident with this id, and journals that. It takes the risk role and a reason.
@@ -210,11 +184,8 @@ func (b *Book) Acknowledge(c Call, id string) error {
 	if err := needReason(&c, "acknowledging an incident"); err != nil {
 		return err
 	}
-	if err := b.current(); err != nil {
-		return err
-	}
-	return b.update(&c, control, func(tx *txn) error {
-		incident := load[header](tx, headerKey).Incident
+	return b.updateEverywhere(&c, control, func(tx *txn) error {
+		incident := tx.Incident
 		switch {
 		case incident == nil:
 			return nil
@@ -222,7 +193,6 @@ func (b *Book) Acknowledge(c Call, id string) error {
 			return refuse(ErrConflict, "the incident that stands is %s, not %.40q: %s",
 				incident.ID, id, incident.Message)
 		}
-		edit[header](tx, headerKey).Incident = nil
 		noted := c
 		noted.Reason = fmt.Sprintf("%s (incident %s: %s)", c.Reason, incident.ID, incident.Message)
 		tx.append(&noted, &Entry{Kind: StoreAcknowledged})
@@ -232,9 +202,8 @@ func (b *Book) Acknowledge(c Call, id string) error {
 
 // incident is the one that stands, or nil.
 func (tx *txn) incident() *Incident {
-	var suspected *Incident
-	if l := tx.book.suspected.Load(); l != nil {
-		suspected = &l.Incident
+	if l := tx.book.suspected.Load(); l != nil && tx.Incident == nil {
+		return &l.Incident
 	}
-	return cmp.Or(load[header](tx, headerKey).Incident, suspected)
+	return tx.Incident
 }

@@ -1,10 +1,12 @@
 package limits_test
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -18,7 +20,7 @@ func testJournal(d *desk) {
 	d.broker(odd).reserve(block("a:{1}", odd, "BUY", 1))
 	next := d.at(morning.AddDate(0, 0, 1)).citing("v2")
 	next.reserve(`{"id":"b","account":"B",`+outright("FDAX", "1", 1)+`}`, trade.UnknownAccount)
-	next.ok(d.book.Release(next.call, "a:{1}"))
+	next.ok(d.book.ReleaseWith(next.call, "a:{1}", plainly))
 
 	all := d.search(limits.Query{Limit: 1})
 	var places []limits.Place
@@ -36,7 +38,7 @@ func testJournal(d *desk) {
 	tomorrow := trade.DayOf(morning) + 1
 	for want, q := range map[string]limits.Query{
 		"RELEASED a:{1}, REJECTED b, RESERVED a:{1}, LIMITS_SET, LIMITS_SET": {NewestFirst: true, Limit: 2},
-		"LIMITS_SET, LIMITS_SET, RESERVED a:{1}, RELEASED a:{1}":             {Account: odd},
+		"LIMITS_SET, LIMITS_SET, RESERVED a:{1}, RELEASED a:{1}":             {Account: trade.Account(strings.ToUpper(odd))},
 		"LIMITS_SET, RESERVED a:{1}, RELEASED a:{1}":                         {Product: "FESX"},
 		"REJECTED b, RELEASED a:{1}":                                         {From: tomorrow},
 		"RESERVED a:{1}":                                                     {To: tomorrow - 1, By: "bob"},
@@ -57,6 +59,57 @@ func testJournal(d *desk) {
 		d.must(err)
 		d.equal(string(content) == contentOf(version), true)
 	}
+}
+
+func testFollow(d *desk) {
+	other := d
+	if d.options.Redis != nil {
+		other = open(d.t, d.options)
+	}
+	var writer sync.WaitGroup
+	defer writer.Wait()
+	writer.Go(func() {
+		d.set("A", `{"product":"*"}`)
+		d.must(d.book.SetNote(d.call, "position", "1"))
+		d.reserve(block("a", "A", "BUY", 1))
+		// This one is in the journal of an earlier day, and last in the log.
+		d.because("late").execute(and(done("b", "1", "A", "BUY", 2), `"at":"2026-12-14T11:00"`))
+	})
+	var told []string
+	var after int64
+	for len(told) < 3 {
+		entries, next, err := other.book.Follow(d.t.Context(), after)
+		d.must(err)
+		for _, e := range entries {
+			told = append(told, fmt.Sprint(e.Kind, " ", e.Place))
+		}
+		after = next
+	}
+	d.equal(told, "[LIMITS_SET 2026-12-15.1 RESERVED 2026-12-15.2 EXECUTED 2026-12-14.1]")
+	soon, cancel := context.WithTimeout(d.t.Context(), time.Millisecond)
+	defer cancel()
+	d.refused(context.DeadlineExceeded)(other.book.Follow(soon, after))
+
+	summaries, err := other.book.Summaries(trade.DayOf(morning))
+	d.must(err)
+	d.equal([]any{len(summaries), summaries[0].ID, summaries[0].Product, summaries[0].Price}, "[1 a FESX 5800]")
+	found, err := other.book.Reservations(d.call, []string{"a", "none", "b"})
+	d.must(err)
+	d.equal([]any{len(found), found[0].ID, found[1].Trade.Quantity}, "[2 b 1]")
+}
+
+func testNotes(d *desk) {
+	revoked := limits.Event{Name: "KEY_REVOKED", Text: "bob\nhas left", Key: "revoked/bob", Value: "yes"}
+	for range 2 {
+		d.must(d.book.RecordEvent(d.call, revoked))
+	}
+	d.must(d.book.SetNote(d.call, "alerts", "7"))
+	d.must(d.book.SetNote(d.call, "revoked/eve", "yes"))
+	d.must(d.book.SetNote(d.call, "revoked/eve", ""))
+	d = d.reopen(func(*limits.Options) {})
+	d.equal([]any{d.book.Note("alerts"), d.book.Notes("revoked/")}, "[7 map[revoked/bob:yes]]")
+	all := d.search(limits.Query{})
+	d.equal([]any{len(all), all[0].Event, all[0].Reason}, "[1 KEY_REVOKED bob has left]")
 }
 
 func testArchive(d *desk) {
@@ -92,6 +145,12 @@ func testArchive(d *desk) {
 	days, err := d.book.Days()
 	d.must(err)
 	d.equal(slices.IndexFunc(days, func(day limits.Day) bool { return !day.Archived }), 1)
+
+	// The log has dropped the day, and goes on from a snapshot.
+	d = d.reopen(func(*limits.Options) {}).at(next.call.Now)
+	proof, err := d.book.Verify(d.t.Context())
+	d.must(err)
+	d.equal([]any{proof.From > 4, d.used("A"), d.state("c")}, "[true FESX 3/0 174000/0 RESERVED]")
 }
 
 // A crowd shares commits, and so its entries share rows.

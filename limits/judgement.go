@@ -16,6 +16,11 @@ type judgement struct {
 	limitsChecked bool
 	// overflows is set for a trade that the day has no room to count.
 	overflows bool
+	// settled is the answer where the trade's id alone decides it, and resent is set if it has that answer already.
+	settled *trade.Verdict
+	resent  bool
+	// override is the approved one that has lifted something.
+	override *Override
 
 	breaches []breach
 	warnings []trade.Reason
@@ -38,6 +43,21 @@ func (q *request) begin(tx *txn) *judgement {
 	return j
 }
 
+// decide is the order of the firm's rules for a new trade, whether it is checked, added up or reserved.
+// refused says why the caller may not replace the trade that it names.
+func (tx *txn) decide(c *Call, q *request, limits bool) (j *judgement, refused error) {
+	if earlier := tx.booking(q.Trade.ID); earlier != nil {
+		return tx.again(c, q, earlier), nil
+	}
+	replaced, conflict, refused := tx.replaceable(c, q)
+	if conflict != "" {
+		return q.begin(tx).conflict("replaces", q.Trade.Replaces, conflict), nil
+	}
+	j = q.judge(tx, replaced, limits, c.Now)
+	j.applyOverride()
+	return j, refused
+}
+
 // judge applies the stops, and with limits set the rest.
 func (q *request) judge(tx *txn, superseded *booking, limits bool, now time.Time) *judgement {
 	j := q.begin(tx)
@@ -47,7 +67,6 @@ func (q *request) judge(tx *txn, superseded *booking, limits bool, now time.Time
 	j.superseded = superseded
 	j.limitsChecked = limits
 	j.stops()
-	j.selfCross()
 	j.capacity()
 	j.duplicate(now)
 	if limits {
@@ -76,6 +95,13 @@ func (j *judgement) warn(holder trade.Account, r trade.Reason) {
 
 // addTo adds the judgement to Eurex's verdict.
 func (j *judgement) addTo(v *trade.Verdict) {
+	if j.settled != nil {
+		// The figures and the explanation stay, since they are the caller's memory.
+		j.settled.Figures = v.Figures
+		j.settled.Explanation = v.Explanation
+		*v = *j.settled
+		return
+	}
 	if len(j.lifted) > 0 {
 		standing := slices.DeleteFunc(slices.Clone(v.Reasons), func(r trade.Reason) bool {
 			return slices.Contains(j.lifted, r)
@@ -102,6 +128,9 @@ func (j *judgement) addTo(v *trade.Verdict) {
 
 // verdict is addTo on a copy, which leaves the request's own as it is.
 func (j *judgement) verdict() trade.Verdict {
+	if j.settled != nil {
+		return *j.settled
+	}
 	v := ownLists(*j.Verdict)
 	v.Figures = j.figures
 	j.addTo(&v)
@@ -122,10 +151,10 @@ func holderName(holder trade.Account) string {
 	return "account " + string(holder)
 }
 
-func (j *judgement) accountField(holder trade.Account) string {
-	for i := range j.parties {
-		if j.parties[i].Account == holder || holder == theFirm {
-			return j.parties[i].field()
+func accountField(parties []party, holder trade.Account) string {
+	for i := range parties {
+		if parties[i].Account == holder || holder == theFirm {
+			return parties[i].field()
 		}
 	}
 	return ""

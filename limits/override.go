@@ -44,6 +44,21 @@ type Override struct {
 	DecisionReason string    `json:"decision_reason,omitzero"`
 }
 
+// overrideKey is the day on which an override was asked for, and the trade's id.
+type overrideKey struct {
+	day trade.Date
+	id  string
+}
+
+func (o *Override) key() overrideKey { return overrideKey{trade.DayOf(o.AskedAt), o.ID} }
+
+var noOverride = new(Override)
+
+// override returns today's for an id, or one without a state.
+func (tx *txn) override(c *Call, id string) Override {
+	return *cmp.Or(tx.overrides.get(overrideKey{c.day(), id}), noOverride)
+}
+
 // ErrNotOverridable says that something rejects a trade that no override can lift. The verdict says what.
 var ErrNotOverridable = errors.New("only a collar, a trade limit, a daily limit or a doubtful reason can be overridden")
 
@@ -70,7 +85,8 @@ func (b *Book) AskOverride(c Call, r Request) (Override, error) {
 		return err
 	})
 	if errors.Is(err, ErrNotOverridable) {
-		*r.Verdict = c.visibleVerdict(verdict, q.accounts)
+		*r.Verdict = verdict
+		c.hide(r.Verdict, q.accounts)
 	}
 	if err != nil {
 		return Override{}, err
@@ -79,7 +95,7 @@ func (b *Book) AskOverride(c Call, r Request) (Override, error) {
 }
 
 func (tx *txn) judgeForOverride(c *Call, q *request) (*judgement, error) {
-	if tx.has(tradeKey(q.Trade.ID)) {
+	if tx.trades.get(q.Trade.ID) != nil {
 		return nil, refuse(ErrConflict, "id %q is taken by a reservation", q.Trade.ID)
 	}
 	replaced, conflict, err := tx.replaceable(c, q)
@@ -100,8 +116,7 @@ func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Overri
 	o.AskedAt = c.Now.In(trade.Frankfurt())
 	o.Breaches, o.Lifts = j.liftable()
 
-	key := tablesOf(j.day).overrideKey(id)
-	earlier := *load[Override](tx, key)
+	earlier := tx.override(c, id)
 	switch {
 	case len(verdict.Reasons) > len(o.Lifts):
 		return o, ErrNotOverridable
@@ -120,8 +135,8 @@ func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Overri
 	}
 	entry := tx.book.entryFor(OverrideAsked, j.request, verdict)
 	entry.Override = new(o)
-	o.Entry = tx.append(c, entry)
-	tx.put(key, tx.encode(o))
+	tx.append(c, entry)
+	o.Entry = entry.Place
 	return o, nil
 }
 
@@ -130,9 +145,8 @@ func (tx *txn) current(c *Call, o Override) Override {
 	if o.State != Waiting || o.Entry.Day == 0 {
 		return o
 	}
-	asked := load[Entry](tx, entryKey(o.Entry))
-	if asked.Verdict == nil {
-		tx.fail(errors.New("journal entry " + o.Entry.String() + ", which asked for an override, is missing"))
+	asked := tx.entryAt(o.Entry)
+	if asked == nil || asked.Verdict == nil {
 		return o
 	}
 	verdict := *asked.Verdict
@@ -149,38 +163,40 @@ func (tx *txn) current(c *Call, o Override) Override {
 	return o
 }
 
-// DecideOverride approves today's override for a trade id, which takes the risk role, a reason, and another key than
-// the one that asked. Or it declines one, which also withdraws an approval that is not used yet.
-func (b *Book) DecideOverride(c Call, id string, approve bool) (Override, error) {
-	if approve {
-		return b.ApproveOverride(c, id, nil)
-	}
-	return b.decide(&c, id, Declined, OverrideDeclined, nil)
-}
-
-// ApproveOverride is DecideOverride for an approver who says what she saw: the Actual of each breach.
-// It refuses if they stand otherwise by now. A nil seen approves them as they stand.
+// ApproveOverride approves today's override for a trade id, which takes the risk role, a reason, and another key than
+// the one that asked. seen is the Actual of each breach as it was shown: it refuses if they stand otherwise by now.
+// A nil seen approves them as they stand.
 func (b *Book) ApproveOverride(c Call, id string, seen []string) (Override, error) {
-	return b.decide(&c, id, Approved, OverrideApproved, seen)
+	return b.decideOverride(&c, id, Approved, OverrideApproved, func(o *Override) bool {
+		return seen == nil || slices.EqualFunc(o.Breaches, seen, hasActual)
+	})
 }
 
-func (b *Book) decide(c *Call, id string, state OverrideState, kind Kind, seen []string) (Override, error) {
-	key := tablesOf(c.day()).overrideKey(id)
+// DeclineOverride declines one, or withdraws an approval that is not used yet.
+// With ifState it refuses one that is in another state.
+func (b *Book) DeclineOverride(c Call, id string, ifState OverrideState) (Override, error) {
+	return b.decideOverride(&c, id, Declined, OverrideDeclined, func(o *Override) bool {
+		return ifState == "" || o.State == ifState
+	})
+}
+
+func (b *Book) decideOverride(
+	c *Call, id string, state OverrideState, kind Kind, asShown func(*Override) bool,
+) (Override, error) {
 	var o Override
-	err := b.update(c, trading, func(tx *txn) error {
-		o = tx.current(c, *load[Override](tx, key))
+	err := b.updateEverywhere(c, trading, func(tx *txn) error {
+		o = tx.current(c, tx.override(c, id))
 		err := o.mayBecome(c, id, state)
 		if err != nil || o.State == state {
 			return err
 		}
-		if seen != nil && !slices.EqualFunc(o.Breaches, seen, hasActual) {
-			return refuse(ErrConflict, "the breaches of %q have changed since they were shown: look at them again", id)
+		if !asShown(&o) {
+			return refuse(ErrConflict, "the override for %q has changed since it was shown: look at it again", id)
 		}
 		o.State = state
 		o.DecidedBy = c.By
 		o.DecidedAt = c.Now.In(trade.Frankfurt())
 		o.DecisionReason = c.Reason
-		tx.put(key, tx.encode(o))
 		tx.append(c, &Entry{Kind: kind, ID: id, Accounts: o.Accounts, Trade: o.Trade, Override: new(o)})
 		return nil
 	})
@@ -220,10 +236,12 @@ func (o *Override) mayBecome(c *Call, id string, state OverrideState) error {
 }
 
 // Override looks up today's for a trade id.
-func (b *Book) Override(c Call, id string) (Override, error) {
-	tx := b.read()
-	o := tx.current(&c, *load[Override](tx, tablesOf(c.day()).overrideKey(id)))
-	if err := tx.or(o.reachableBy(&c, id)); err != nil {
+func (b *Book) Override(c Call, id string) (o Override, err error) {
+	err = b.read(func(tx *txn) error {
+		o = tx.current(&c, tx.override(&c, id))
+		return o.reachableBy(&c, id)
+	})
+	if err != nil {
 		return Override{}, err
 	}
 	return c.visibleOverride(o), nil
@@ -231,29 +249,18 @@ func (b *Book) Override(c Call, id string) (Override, error) {
 
 // Overrides lists today's that the caller may reach, oldest first.
 func (b *Book) Overrides(c Call) ([]Override, error) {
-	tx := b.read()
-	tables := tablesOf(c.day())
 	overrides := []Override{}
-	for _, id := range tx.names(tables.overrides) {
-		o := load[Override](tx, tables.overrideKey(id))
-		if o.Trade != nil && c.reaches(o.Trade) {
-			overrides = append(overrides, c.visibleOverride(tx.current(&c, *o)))
+	err := b.read(func(tx *txn) error {
+		for key, o := range tx.overrides.rows {
+			if key.day == c.day() && c.reaches(o.Trade) {
+				overrides = append(overrides, *o)
+			}
 		}
-	}
-	slices.SortStableFunc(overrides, func(a, b Override) int { return a.AskedAt.Compare(b.AskedAt) })
-	return overrides, tx.err
-}
-
-// spend marks an override as used.
-func (tx *txn) spend(day trade.Date, o Override) *Override {
-	o.State = Spent
-	tx.put(tablesOf(day).overrideKey(o.ID), tx.encode(o))
-	return &o
-}
-
-func needReason(c *Call, what string) error {
-	if strings.TrimSpace(c.Reason) == "" {
-		return refuse(ErrInvalid, "%s needs a reason", what)
-	}
-	return nil
+		for i, o := range overrides {
+			overrides[i] = c.visibleOverride(tx.current(&c, o))
+		}
+		return nil
+	})
+	slices.SortFunc(overrides, func(a, b Override) int { return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(a.ID, b.ID)) })
+	return overrides, err
 }

@@ -33,16 +33,16 @@ func (j *judgement) liftable() (reasons []trade.Reason, names []string) {
 	return reasons, names
 }
 
-// applyOverride turns what the trade's approved override lifts into warnings, and returns it if there was any.
-func (j *judgement) applyOverride() *Override {
+// applyOverride turns what the trade's approved override lifts into warnings.
+func (j *judgement) applyOverride() {
 	if j.Trade.ID == "" || j.ended || len(j.breaches) == 0 && len(j.Verdict.Reasons) == 0 {
-		return nil
+		return
 	}
-	o := load[Override](j.tx, tablesOf(j.day).overrideKey(j.Trade.ID))
-	if o.State != Approved || !sameTrade(o.Trade, j.Trade) || !j.lift(o) {
-		return nil
+	o := j.tx.overrides.get(overrideKey{j.day, j.Trade.ID})
+	if o != nil && o.State == Approved && sameTrade(o.Trade, j.Trade) && j.lift(o) {
+		j.override = new(*o)
+		j.override.State = Spent
 	}
-	return o
 }
 
 // lift reports whether the override lifted anything. An execution keeps Eurex's reasons, to be set against T7's answer.

@@ -16,7 +16,7 @@ func (d *desk) ask(body string) limits.Override {
 
 func (d *desk) approve(id string) limits.Override {
 	d.t.Helper()
-	o, err := d.book.DecideOverride(d.because("fine").call, id, true)
+	o, err := d.book.ApproveOverride(d.because("fine").call, id, nil)
 	d.must(err)
 	return o
 }

@@ -3,7 +3,6 @@ package limits
 import (
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -88,53 +87,4 @@ func (c *Call) facesOwn(side trade.Side, parties []party) bool {
 // reaches reports whether the caller could have sent the trade, and so may see and change it.
 func (c *Call) reaches(t *trade.Trade) bool {
 	return c.Covers == nil || c.mayTrade(partiesOf(nil, t)) == nil
-}
-
-// visibleVerdict takes out of a verdict what it says of the limits of accounts that the caller does not cover.
-func (c *Call) visibleVerdict(v trade.Verdict, accounts []trade.Account) trade.Verdict {
-	if c.covers(accounts...) {
-		return v
-	}
-	v.Reasons = c.visibleReasons(v.Reasons, accounts)
-	v.Warnings = slices.DeleteFunc(slices.Clone(v.Warnings), func(r trade.Reason) bool {
-		return r.Code != trade.Overridden && c.hiddenAccount(&r, accounts) != ""
-	})
-	v.Warnings = c.visibleReasons(v.Warnings, accounts)
-	return v
-}
-
-func (c *Call) visibleOverride(o Override) Override {
-	if !c.covers(o.Accounts...) {
-		o.Breaches = c.visibleReasons(o.Breaches, o.Accounts)
-		o.Lifts = []string{}
-	}
-	return o
-}
-
-// visibleReasons leaves of a hidden account's reason the code and the account.
-func (c *Call) visibleReasons(reasons []trade.Reason, accounts []trade.Account) []trade.Reason {
-	visible := []trade.Reason{}
-	for _, r := range reasons {
-		account := c.hiddenAccount(&r, accounts)
-		if account != "" {
-			message := "this concerns the limits of " + holderName(account) + ", which your key cannot see"
-			r = trade.Reason{Code: r.Code, Account: account, Message: message}
-		}
-		if !slices.Contains(visible, r) {
-			visible = append(visible, r)
-		}
-	}
-	return visible
-}
-
-// hiddenAccount returns the account that a reason is about, if the caller does not cover it.
-func (c *Call) hiddenAccount(r *trade.Reason, accounts []trade.Account) trade.Account {
-	for _, account := range accounts {
-		// In an entry of format 1, only the message names the account.
-		about := r.Account == account || r.Account == "" && strings.Contains(r.Message, holderName(account))
-		if about && !c.covers(account) {
-			return account
-		}
-	}
-	return ""
 }

@@ -1,7 +1,11 @@
 package limits_test
 
 import (
+	"context"
+	"fmt"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -18,11 +22,11 @@ func TestLostReplyChangesOnce(t *testing.T) {
 	d.reserve(block("a", "A", "BUY", 1))
 
 	// The driver sends the commit again by itself.
-	proxy.DropReplies("HSET", 1)
+	proxy.DropReplies("XADD", 1)
 	d.reserve(block("b", "A", "BUY", 6), trade.TradeLimitExceeded)
 
 	// Both replies are lost, so the caller has to.
-	proxy.DropReplies("RESERVED", 2)
+	proxy.DropReplies("XADD", 2)
 	v, err := d.try(block("c", "A", "BUY", 2))
 	d.equal([]any{err != nil, v.Has(trade.LimitsUnavailable), v.State, proxy.Dropped()}, "[true true  3]")
 	d.reserve(block("c", "A", "BUY", 2))
@@ -76,15 +80,93 @@ func TestFullRedisChangesNothing(t *testing.T) {
 	d.equal([]string{d.used("A"), d.story(limits.Query{})}, "[FESX 1/0 58000/0 LIMITS_SET, RESERVED a]")
 }
 
-func TestRisks(t *testing.T) {
+func TestARedisThatLosesDataTakesOnlyStops(t *testing.T) {
 	t.Parallel()
 	conn := redistest.Start(t, redistest.Options{Durable: true}).Conn()
-	d := open(t, onRedis(t, conn))
-	d.equal(d.book.Risks(t.Context()), "[]")
-	for _, c := range [][3]string{{"appendfsync", "everysec", "set appendfsync always"}, {"appendonly", "no", "no append-only file"}, {"maxmemory-policy", "allkeys-lru", "may evict limits"}, {"maxmemory-policy", "volatile-ttl", "may evict"}} {
-		d.must(conn.ConfigSet(t.Context(), c[0], c[1]).Err())
-		if risks := strings.Join(d.book.Risks(t.Context()), "\n"); !strings.Contains(risks, c[2]) {
-			t.Errorf("with %s %s: %q", c[0], c[1], risks)
-		}
+	o := onRedis(t, conn)
+	allowing := open(t, o)
+	o.AllowLoss = false
+	d := open(t, o)
+	d.set("A", `{"product":"*"}`)
+	d.equal([]any{d.book.Risks(), d.book.Health().Unwritable}, "[[] <nil>]")
+	for i, c := range []struct{ setting, value, want string }{
+		{"appendfsync", "everysec", "set appendfsync always"},
+		{"appendonly", "no", "no append-only file"},
+		{"maxmemory-policy", "allkeys-lru", "may evict"},
+	} {
+		d.must(conn.ConfigSet(t.Context(), c.setting, c.value).Err())
+		d.equal(strings.Contains(fmt.Sprint(d.book.Health().Unwritable), c.want), true)
+		v, _ := d.try(block("refused", "A", "BUY", 1))
+		d.want(v, []trade.Code{trade.LimitsUnavailable})
+
+		d.equal(strings.Contains(fmt.Sprint(allowing.book.Risks()), c.want), true)
+		allowing.reserve(block(c.setting, "A", "BUY", 1+i))
 	}
+	d.ok(d.book.SetStop(d.call, "", true))
+}
+
+func TestAStopBindsEveryGatewayOnceItsCallReturns(t *testing.T) {
+	t.Parallel()
+	server := redistest.Start(t, redistest.Options{})
+	proxy := server.Proxy()
+	d, other := open(t, onRedis(t, server.Conn())), open(t, onRedis(t, proxy.Conn()))
+	d.set("A", `{"product":"*"}`)
+	for range 20 {
+		d.ok(d.book.SetStop(d.call, "A", true))
+		other.look(block("a", "A", "BUY", 1), trade.AccountStopped)
+		d.ok(d.book.SetStop(d.call, "A", false))
+		other.look(block("a", "A", "BUY", 1))
+	}
+	// One that hears nothing more of Redis has lost its lease by then.
+	proxy.DropReplies("", 1<<30)
+	d.ok(d.book.SetStop(d.call, "A", true))
+	r := other.request(block("a", "A", "BUY", 1))
+	_ = other.book.View().Look(other.call, r)
+	d.equal(r.Verdict.Outcome, trade.Reject)
+}
+
+func TestAStopThatIsNotStoredBindsWhereItWasSet(t *testing.T) {
+	t.Parallel()
+	proxy := redistest.Start(t, redistest.Options{}).Proxy()
+	d := open(t, onRedis(t, proxy.Conn()))
+	d.set("A", `{"product":"*"}`)
+	proxy.Cut()
+	_, err := d.book.SetStop(d.because("outage").call, "", true)
+	d.equal([]any{err != nil, d.book.BindsEveryCheck(), len(d.book.Health().UnstoredStops)}, "[true true 1]")
+	d.look(`{`+outright("FESX", "1", 1)+`}`, trade.AccountStopped)
+	proxy.Mend()
+	redistest.Eventually(t, "the stop to be stored", func() error {
+		if health := d.book.Health(); health.UnstoredStops != nil || health.Unreadable != nil {
+			return fmt.Errorf("%+v", health)
+		}
+		return nil
+	})
+	d.equal(open(t, d.options).account("").Stop.Reason, "outage")
+}
+
+func TestOneGatewayLeadsAtATime(t *testing.T) {
+	t.Parallel()
+	server := redistest.Start(t, redistest.Options{})
+	proxy := server.Proxy()
+	ctx, cancel := context.WithCancel(t.Context())
+	var leaders atomic.Int32
+	var all sync.WaitGroup
+	began := make(chan int32, 16)
+	lead := func(d *desk) {
+		all.Go(func() {
+			d.book.Lead(ctx, "alerts", func(ctx context.Context) {
+				began <- leaders.Add(1)
+				<-ctx.Done()
+				leaders.Add(-1)
+			})
+		})
+	}
+	first, second := open(t, onRedis(t, proxy.Conn())), open(t, onRedis(t, server.Conn()))
+	lead(first)
+	first.equal(<-began, 1)
+	lead(second)
+	proxy.Cut()
+	second.equal(<-began, 1)
+	cancel()
+	all.Wait()
 }

@@ -1,8 +1,7 @@
 package limits
 
 import (
-	"fmt"
-	"strings"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -11,18 +10,22 @@ import (
 // Reservation is a reserved or executed trade with its verdict, whose State is as it now stands.
 type Reservation struct {
 	trade.Verdict
-	Trade      *trade.Trade    `json:"trade"`
-	Accounts   []trade.Account `json:"accounts"`
-	Entry      Place           `json:"entry"`
-	ReservedAt time.Time       `json:"reserved_at"`
-	ReservedBy string          `json:"reserved_by"`
+	Trade    *trade.Trade    `json:"trade"`
+	Accounts []trade.Account `json:"accounts"`
+	Entry    Place           `json:"entry"`
+	// Version changes with every change of the trade.
+	Version    int64     `json:"version"`
+	ReservedAt time.Time `json:"reserved_at"`
+	ReservedBy string    `json:"reserved_by"`
 	// Due is when Eurex's time for entry and approval ends. Overdue is set after it, while the trade is open.
 	Due     time.Time `json:"due"`
 	Overdue bool      `json:"overdue"`
 	// Override is the one that let the trade pass.
 	Override *Override `json:"override,omitzero"`
-	// Breach marks an execution that broke a stop or one of the firm's limits.
+	// Breach marks a trade that was done beyond a limit or under a stop.
 	Breach bool `json:"breach,omitzero"`
+	// T7 is set once the trade was sent to T7, or heard of from there.
+	T7 *T7 `json:"t7,omitzero"`
 
 	TESID      string `json:"tes_id,omitzero"`
 	ReplacedBy string `json:"replaced_by,omitzero"`
@@ -33,44 +36,41 @@ type Reservation struct {
 	Reason    string    `json:"reason,omitzero"`
 }
 
-// standing is what has become of an id. The trade itself stands in the journal only.
-type standing struct {
-	Entry      Place       `json:"entry"`
-	State      trade.State `json:"state"`
-	TESID      string      `json:"tes_id,omitzero"`
-	ReplacedBy string      `json:"replaced_by,omitzero"`
-	T7Error    string      `json:"t7_error,omitzero"`
-	ChangedAt  time.Time   `json:"changed_at,omitzero"`
-	ChangedBy  string      `json:"changed_by,omitzero"`
-	Reason     string      `json:"reason,omitzero"`
-}
-
-// booking is a trade that holds an id: where it stands, and the entry with its terms.
+// booking is a trade that holds an id: what has become of it, and the entry with its terms.
 type booking struct {
-	standing
-	entry *Entry
+	*record
+	terms *Entry
 }
 
 // booking returns nil for an id that is free.
 func (tx *txn) booking(id string) *booking {
-	if id == "" || !tx.has(tradeKey(id)) {
+	r := tx.trades.get(id)
+	if r == nil {
 		return nil
 	}
-	stands := load[standing](tx, tradeKey(id))
-	entry := load[Entry](tx, entryKey(stands.Entry))
-	if entry.Trade == nil || entry.Verdict == nil {
-		tx.fail(fmt.Errorf("journal entry %s, which reserved id %q, is missing", stands.Entry, id))
+	terms := tx.entryAt(r.Entry)
+	if terms == nil {
 		return nil
 	}
-	return &booking{*stands, entry}
+	return &booking{r, terms}
+}
+
+// warm reads the terms of trades ahead of a change, so that the commit does not wait for them.
+func (b *Book) warm(ids ...string) {
+	_ = b.peek(func(tx *txn) error {
+		for _, id := range ids {
+			tx.booking(id)
+		}
+		return nil
+	})
 }
 
 func (tx *txn) reachable(c *Call, id string) (*booking, error) {
 	booked := tx.booking(id)
 	switch {
 	case booked == nil:
-		return nil, tx.or(refuse(ErrNotFound, "no reservation has the id %.130q", id))
-	case !c.reaches(booked.entry.Trade):
+		return nil, refuse(ErrNotFound, "no reservation has the id %.130q", id)
+	case !c.reaches(booked.terms.Trade):
 		return nil, notCovered(c, id)
 	}
 	return booked, nil
@@ -81,43 +81,74 @@ func notCovered(c *Call, id string) error {
 	return refuse(ErrForbidden, "key %s does not cover every account of trade %q", c.By, id)
 }
 
-func (b *booking) show(c *Call) Reservation {
-	entry := b.entry
+// stopsOf returns the kill switches that bind a trade now.
+func (tx *txn) stopsOf(b *booking) []trade.Reason {
+	var room [2]party
+	return tx.stopsOn(partiesOf(room[:0], b.terms.Trade), time.Time{})
+}
+
+// show leaves a verdict ACCEPT only for a trade that may be entered now, or was done within the limits.
+func (tx *txn) show(c *Call, b *booking) Reservation {
+	terms, rare := b.terms, b.rare()
 	r := Reservation{
-		Verdict:    c.visibleVerdict(*entry.Verdict, entry.Accounts),
-		Trade:      entry.Trade,
-		Accounts:   entry.Accounts,
-		Entry:      entry.Place,
-		ReservedAt: entry.Time,
-		ReservedBy: entry.By,
-		Due:        entry.Due,
-		Overdue:    b.State == trade.Reserved && c.Now.After(entry.Due),
-		Breach:     entry.Breach,
+		Verdict:    *terms.Verdict,
+		Trade:      terms.Trade,
+		Accounts:   terms.Accounts,
+		Entry:      terms.Place,
+		Version:    b.Version,
+		ReservedAt: terms.Time,
+		ReservedBy: terms.By,
+		Due:        terms.Due,
+		Overdue:    b.isOverdue(c.Now),
+		Breach:     rare.BreachOn != 0,
+		T7:         rare.T7,
 		TESID:      b.TESID,
-		ReplacedBy: b.ReplacedBy,
-		T7Error:    b.T7Error,
-		ChangedAt:  b.ChangedAt,
+		ReplacedBy: rare.ReplacedBy,
+		T7Error:    rare.T7Error,
 		ChangedBy:  b.ChangedBy,
-		Reason:     b.Reason,
+		Reason:     rare.Reason,
+	}
+	if b.ChangedAt != 0 {
+		r.ChangedAt = time.Unix(0, b.ChangedAt).In(trade.Frankfurt())
+	}
+	since := rare.Stops
+	switch b.State {
+	case trade.Reserved:
+		since = tx.stopsOf(b)
+	case trade.Released:
+		since = append(slices.Clip(since), idConflict("id", b.ID, wasReleased))
+	}
+	for _, reason := range since {
+		r.Verdict = ownLists(r.Verdict)
+		r.Reject(reason)
 	}
 	r.State = b.State
-	if entry.Override != nil {
-		r.Override = new(c.visibleOverride(*entry.Override))
+	c.hide(&r.Verdict, terms.Accounts)
+	if terms.Override != nil {
+		r.Override = new(c.visibleOverride(*terms.Override))
 	}
 	return r
 }
 
+func (r *record) isOverdue(now time.Time) bool {
+	return r.State == trade.Reserved && now.UnixMicro() > r.Due
+}
+
 // Reservation looks an id up.
-func (b *Book) Reservation(c Call, id string) (Reservation, error) {
-	booked, err := b.read().reachable(&c, id)
-	if err != nil {
-		return Reservation{}, err
-	}
-	return booked.show(&c), nil
+func (b *Book) Reservation(c Call, id string) (shown Reservation, err error) {
+	err = b.read(func(tx *txn) error {
+		booked, err := tx.reachable(&c, id)
+		if err == nil {
+			shown = tx.show(&c, booked)
+		}
+		return err
+	})
+	return shown, err
 }
 
 // changeBooking applies a step to a trade that the caller may reach.
 func (b *Book) changeBooking(c *Call, id string, step func(*txn, *booking) error) (Reservation, error) {
+	b.warm(id)
 	var shown Reservation
 	err := b.update(c, trading, func(tx *txn) error {
 		booked, err := tx.reachable(c, id)
@@ -127,7 +158,7 @@ func (b *Book) changeBooking(c *Call, id string, step func(*txn, *booking) error
 		if err := step(tx, booked); err != nil {
 			return err
 		}
-		shown = booked.show(c)
+		shown = tx.show(c, booked)
 		return nil
 	})
 	if err != nil {
@@ -137,50 +168,53 @@ func (b *Book) changeBooking(c *Call, id string, step func(*txn, *booking) error
 }
 
 // Confirm notes that Eurex has taken the trade, under tesID if that is known. Doing so again changes nothing.
+// Under a stop the trade is a breach.
 func (b *Book) Confirm(c Call, id, tesID string) (Reservation, error) {
 	tesID, err := cleanTESID(tesID)
 	if err != nil {
 		return Reservation{}, err
 	}
 	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
-		return tx.confirm(&c, booked, tesID)
+		return tx.confirm(&c, booked, tesID, tx.stopsOf(booked))
 	})
 }
 
-func (tx *txn) confirm(c *Call, booked *booking, tesID string) error {
-	entry := booked.entry
+func (tx *txn) confirm(c *Call, booked *booking, tesID string, stops []trade.Reason) error {
 	switch {
 	case booked.State == trade.Released:
-		return refuse(ErrConflict, "trade %q was released: if Eurex took it, record it as an execution", entry.ID)
-	case booked.State == trade.Confirmed && (tesID == "" || tesID == booked.TESID):
+		return refuse(ErrConflict, "trade %q was released: if Eurex took it, record it as an execution", booked.ID)
+	case booked.State == trade.Confirmed && (tesID == "" || tesKey(tesID) == tesKey(booked.TESID)):
 		return nil
 	case booked.TESID != "":
 		return confirmedOtherwise(booked)
 	}
-	if err := tx.mayClaim(c, tesID, entry, ""); err != nil {
+	if err := tx.mayClaim(c, tesID, booked.terms, ""); err != nil {
 		return err
 	}
-	tx.move(c, booked, standing{State: trade.Confirmed, TESID: tesID}, entry)
-	tx.append(c, booked.sequel(Confirmed))
+	entry := Entry{Kind: Confirmed, TESID: tesID}
+	if len(stops) > 0 && booked.State == trade.Reserved {
+		entry.Breach = true
+		entry.Verdict = &trade.Verdict{
+			ID: booked.ID, Outcome: trade.Reject, LimitsChecked: true, Reasons: stops, Warnings: []trade.Reason{},
+		}
+	}
+	tx.appendSequel(c, booked, &entry)
 	return nil
 }
 
 func confirmedOtherwise(booked *booking) error {
 	const message = "trade %q is confirmed with the tes_id %q, which only risk can correct"
-	return refuse(ErrConflict, message, booked.entry.ID, booked.TESID)
+	return refuse(ErrConflict, message, booked.ID, booked.TESID)
 }
 
-// sequel begins an entry that says what became of the trade.
-func (b *booking) sequel(kind Kind) *Entry {
-	first := b.entry
-	return &Entry{
-		Kind:     kind,
-		ID:       first.ID,
-		Accounts: first.Accounts,
-		Trade:    first.Trade,
-		Of:       first.Place,
-		TESID:    b.TESID,
-	}
+// appendSequel appends an entry that says what became of a trade, and brings the booking up to it.
+func (tx *txn) appendSequel(c *Call, b *booking, e *Entry) {
+	e.ID = b.ID
+	e.Accounts = b.terms.Accounts
+	e.Trade = b.terms.Trade
+	e.Of = b.Entry
+	tx.append(c, e)
+	b.record = tx.trades.get(b.ID)
 }
 
 // ReleaseOptions say more about a release.
@@ -191,71 +225,50 @@ type ReleaseOptions struct {
 	IfState trade.State
 }
 
-// Release gives a reservation's limit back to the day that it was taken from. Doing so again changes nothing.
-// Once the trade is confirmed, that takes the risk role and a reason.
-func (b *Book) Release(c Call, id string) (Reservation, error) {
-	return b.ReleaseWith(c, id, ReleaseOptions{})
-}
-
-// ReleaseWith is Release with options.
+// ReleaseWith gives a reservation's limit back to the day that it was taken from. Doing so again changes nothing.
+// Once the trade is confirmed, or at T7, that takes the risk role and a reason.
 func (b *Book) ReleaseWith(c Call, id string, o ReleaseOptions) (Reservation, error) {
 	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
-		if booked.State == trade.Released {
+		amendment := booked.rare().ReplacedBy
+		switch {
+		case amendment != "" && (o.IfState != "" || c.IfVersion != nil):
+			return refuse(ErrConflict, "trade %q was amended meanwhile, and goes on as %q", id, amendment)
+		case booked.State == trade.Released:
 			return nil
 		}
 		if err := mayUndo(&c, booked, o.IfState); err != nil {
 			return err
 		}
-		tx.release(&c, booked, standing{T7Error: oneLine(o.T7Error)})
+		tx.release(&c, booked, "", oneLine(o.T7Error))
 		return nil
 	})
 }
 
 // mayUndo says whether the caller may release a trade, or put another in its place.
 func mayUndo(c *Call, booked *booking, ifState trade.State) error {
-	id := booked.entry.ID
+	id := booked.ID
+	if err := c.mustHave(booked.Version, "trade "+id); err != nil {
+		return err
+	}
 	switch {
 	case ifState != "" && booked.State != ifState:
 		return refuse(ErrConflict, "trade %q is %s, not %s", id, booked.State, ifState)
+	case booked.isInT7() && !c.corrects():
+		const message = "trade %q was sent to T7 and may yet be executed, so it keeps its limit: delete it there first"
+		return refuse(ErrConflict, message, id)
 	case booked.State != trade.Confirmed:
 		return nil
 	case !c.Risk:
 		return refuse(ErrForbidden, "trade %q is confirmed, so only the risk role may release or replace it", id)
-	case strings.TrimSpace(c.Reason) == "":
+	case !c.corrects():
 		return refuse(ErrInvalid, "trade %q is confirmed, so releasing or replacing it needs a reason", id)
 	}
 	return nil
 }
 
-// release takes ReplacedBy and T7Error from to.
-func (tx *txn) release(c *Call, booked *booking, to standing) {
-	first := booked.entry
-	to.State = trade.Released
-	to.TESID = booked.TESID
-	tx.move(c, booked, to, first)
-	tx.giveBack(first)
-
-	entry := booked.sequel(Released)
-	entry.Releases = first.Place
-	entry.Charges = first.Charges
-	entry.ReplacedBy = to.ReplacedBy
-	entry.T7Error = to.T7Error
-	tx.append(c, entry)
-}
-
-// move gives a trade its next standing, on the terms of an entry. It keeps the open trades and the TES ids in step.
-func (tx *txn) move(c *Call, booked *booking, to standing, terms *Entry) {
-	if booked.State == trade.Reserved {
-		tx.setOpen(booked.Entry, booked.entry.Accounts, false)
-	}
-	if to.TESID != booked.TESID {
-		tx.dropTESID(booked.TESID, terms.ID)
-		tx.claimTESID(to.TESID, terms.ID)
-	}
-	to.Entry = terms.Place
-	to.ChangedAt = c.Now.In(trade.Frankfurt())
-	to.ChangedBy = c.By
-	to.Reason = c.Reason
-	*booked = booking{to, terms}
-	tx.putStanding(terms.ID, to)
+func (tx *txn) release(c *Call, booked *booking, replacedBy, t7Error string) {
+	tx.appendSequel(c, booked, &Entry{
+		Kind: Released, TESID: booked.TESID, Releases: booked.Entry, Charges: booked.terms.Charges,
+		ReplacedBy: replacedBy, T7Error: t7Error,
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
 	"github.com/tesgate/tesgate/limits"
@@ -19,24 +20,21 @@ func testRetry(d *desk) {
 		and(block("a", "A", "BUY", 90), `"tags":{"x":"<1>","y":"2"},"agreed_at":"2026-12-15T10:58:00.5+01:00"`),
 		trade.LimitNearlyUsed,
 	)
-	d.ok(d.book.SetStop(d.call, "", true))
 
-	// The same fields written otherwise, on a later day, under a stop, and rejected by Eurex's rules.
+	// The same fields written otherwise, and rejected by Eurex's rules.
 	retry := d.request(
 		`{"agreed_at":"2026-12-15T09:58:00.500Z","tags":{"y":"2","x":"<1>"},"type":"1","price":"5800.0",` +
 			`"expiry":"2027-03","product":"fesx","quantity":"90","side":"B","account":"A","id":"a"}`,
 	)
 	retry.Verdict.Reject(trade.Reason{Code: trade.OutsideWindow})
-	d.must(d.book.Reserve(d.at(morning.AddDate(0, 0, 1)).call, retry))
-	d.want(retry.Verdict, []trade.Code{trade.LimitNearlyUsed, trade.EarlierDay})
-	retry.Verdict.Warnings = retry.Verdict.Warnings[:1]
+	d.must(d.book.Reserve(d.at(morning.Add(time.Hour)).call, retry))
 	want, _ := json.Marshal(first)
 	got, _ := json.Marshal(retry.Verdict)
 	d.equal(string(got), string(want))
 	d.equal(d.used("A"), "FESX 90/0 5220000/0")
 
 	d.reserve(block("a", "A", "BUY", 90), trade.IDConflict)
-	d.ok(d.book.Release(d.call, "a"))
+	d.ok(d.book.ReleaseWith(d.call, "a", plainly))
 	d.equal(d.reserve(block("a", "A", "BUY", 90), trade.IDConflict).State, trade.Released)
 	d.equal(d.broker("B").reserve(block("a", "B", "BUY", 90), trade.IDConflict).State, "")
 	d.equal(d.story(limits.Query{ID: "a"}), "RESERVED a, REJECTED a, RELEASED a, REJECTED a, REJECTED a")
@@ -53,6 +51,43 @@ func testRetry(d *desk) {
 	d.equal(d.story(limits.Query{Code: trade.Malformed}), "REJECTED, REJECTED b, REJECTED b")
 }
 
+func TestAnIDOfYesterdayIsARetryOnlyJustAfterMidnight(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*"}`)
+	late := morning.Add(12*time.Hour + 59*time.Minute)
+	d.at(late).reserve(block("a", "A", "BUY", 1))
+	d.at(late.Add(2*time.Minute)).reserve(block("a", "A", "BUY", 1), trade.EarlierDay)
+	next := d.at(morning.AddDate(0, 0, 1))
+	next.reserve(block("a", "A", "BUY", 1), trade.IDConflict)
+	d.equal(next.used("A"), "")
+}
+
+func TestAStopBindsWhatWasReservedBeforeIt(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*"}`)
+	shown := func(id string) string {
+		r, err := d.book.Reservation(d.call, id)
+		d.must(err)
+		return fmt.Sprint(r.Outcome, " ", r.State, " ", r.Breach, " ", r.Has(trade.AccountStopped))
+	}
+	for i, id := range []string{"resent", "confirmed", "released"} {
+		d.reserve(block(id, "A", "BUY", 1+i))
+	}
+	d.ok(d.book.ReleaseWith(d.call, "released", plainly))
+	d.ok(d.book.SetStop(d.call, "", true))
+	d.equal(d.reserve(block("resent", "A", "BUY", 1), trade.AccountStopped).State, trade.Reserved)
+	d.equal(shown("resent"), "REJECT RESERVED false true")
+	d.ok(d.book.Confirm(d.call, "confirmed", "1"))
+
+	d.ok(d.book.SetStop(d.call, "", false))
+	d.reserve(block("resent", "A", "BUY", 1))
+	d.equal(shown("resent"), "ACCEPT RESERVED false false")
+	d.equal(shown("confirmed"), "REJECT CONFIRMED true true")
+	d.equal(shown("released"), "REJECT RELEASED false false")
+	d.equal(d.breaches(morning), "[confirmed]")
+	d.equal(d.story(limits.Query{Breach: true}), "CONFIRMED confirmed")
+}
+
 func testLifecycle(d *desk) {
 	d.set("A", `{"product":"*"}`)
 	bob := d.broker("A")
@@ -61,10 +96,10 @@ func testLifecycle(d *desk) {
 	bob.reserve(block("b", "A", "BUY", 2))
 	d.refused(limits.ErrNotFound)(d.book.Confirm(d.call, "c", ""))
 	d.refused(limits.ErrForbidden)(d.book.Confirm(stranger.call, "a", ""))
-	d.refused(limits.ErrForbidden)(d.book.Release(stranger.call, "a"))
+	d.refused(limits.ErrForbidden)(d.book.ReleaseWith(stranger.call, "a", plainly))
 
 	for range 2 {
-		d.ok(d.book.Release(bob.call, "b"))
+		d.ok(d.book.ReleaseWith(bob.call, "b", plainly))
 		d.ok(d.book.Confirm(bob.call, "a", "77"))
 	}
 	d.equal(d.used("A"), "FESX 1/0 58000/0")
@@ -74,10 +109,10 @@ func testLifecycle(d *desk) {
 	d.must(err)
 	d.equal(v.State, trade.Confirmed)
 
-	d.refused(limits.ErrForbidden)(d.book.Release(bob.because("busted").call, "a"))
-	d.refused(limits.ErrInvalid)(d.book.Release(d.because(" ").call, "a"))
-	d.refused(limits.ErrInvalid)(d.book.Release(d.because("two\nlines").call, "a"))
-	r, err := d.book.Release(d.because("busted").call, "a")
+	d.refused(limits.ErrForbidden)(d.book.ReleaseWith(bob.because("busted").call, "a", plainly))
+	d.refused(limits.ErrInvalid)(d.book.ReleaseWith(d.because(" ").call, "a", plainly))
+	d.refused(limits.ErrInvalid)(d.book.ReleaseWith(d.because("two\nlines").call, "a", plainly))
+	r, err := d.book.ReleaseWith(d.because("busted").call, "a", plainly)
 	d.must(err)
 	d.equal([]any{r.State, r.TESID, r.ReservedBy, r.ChangedBy, r.Reason}, "[RELEASED 77 bob rita busted]")
 	d.equal(d.used("A")+d.used(""), "")
@@ -121,7 +156,7 @@ func testOpen(d *desk) {
 		d.reserve(block(id, "A", "BUY", 1))
 	}
 	d.ok(d.book.Confirm(d.call, "confirmed", ""))
-	d.ok(d.book.Release(d.call, "released"))
+	d.ok(d.book.ReleaseWith(d.call, "released", plainly))
 	d.at(morning.AddDate(0, 0, 1)).reserve(block("tomorrow", "B", "BUY", 1))
 	list := func(d *desk, q limits.OpenQuery) (ids []string) {
 		for q.Limit = 1; ; {
@@ -161,7 +196,7 @@ func testStops(d *desk) {
 	}
 	d.equal(d.account("").Stop.Reason, "outage")
 	d.reserve(block("a", "A", "BUY", 1), trade.AccountStopped)
-	d.ok(d.book.Release(d.call, "b"))
+	d.ok(d.book.ReleaseWith(d.call, "b", plainly))
 	d.ok(d.book.SetStop(d.call, "", false))
 	d.reserve(block("a", "A", "BUY", 1))
 	d.equal(
@@ -196,10 +231,10 @@ func testOverrides(d *desk) {
 	d.ok(ask(bob, large))
 	d.refused(limits.ErrConflict)(ask(bob, block("a", "A", "BUY", 9000)))
 	bob.reserve(large, trade.TradeLimitExceeded)
-	d.refused(limits.ErrForbidden)(d.book.DecideOverride(rita.call, "a", true))
-	d.refused(limits.ErrForbidden)(d.book.DecideOverride(bob.call, "a", true))
-	d.refused(limits.ErrInvalid)(d.book.DecideOverride(ralf.because("").call, "a", true))
-	d.ok(d.book.DecideOverride(ralf.call, "a", true))
+	d.refused(limits.ErrForbidden)(d.book.ApproveOverride(rita.call, "a", nil))
+	d.refused(limits.ErrForbidden)(d.book.ApproveOverride(bob.call, "a", nil))
+	d.refused(limits.ErrInvalid)(d.book.ApproveOverride(ralf.because("").call, "a", nil))
+	d.ok(d.book.ApproveOverride(ralf.call, "a", nil))
 
 	// It lifts that limit, for that trade, on that day, and nothing else.
 	bob.reserve(block("a", "A", "BUY", 102), trade.TradeLimitExceeded)
@@ -216,9 +251,9 @@ func testOverrides(d *desk) {
 	d.equal([]any{o.State, o.AskedBy, o.DecidedBy}, "[USED rita ralf]")
 
 	d.ok(ask(bob, block("c", "A", "BUY", 101)))
-	d.ok(d.book.DecideOverride(ralf.call, "c", true))
-	d.ok(d.book.DecideOverride(bob.call, "c", false))
-	d.refused(limits.ErrConflict)(d.book.DecideOverride(ralf.call, "c", true))
+	d.ok(d.book.ApproveOverride(ralf.call, "c", nil))
+	d.ok(d.book.DeclineOverride(bob.call, "c", ""))
+	d.refused(limits.ErrConflict)(d.book.ApproveOverride(ralf.call, "c", nil))
 	bob.reserve(block("c", "A", "BUY", 101), trade.TradeLimitExceeded)
 	for caller, want := range map[*desk]int{bob: 2, d.broker("B"): 0} {
 		list, err := d.book.Overrides(caller.call)
@@ -285,7 +320,7 @@ func testModel(d *desk) {
 		body := block(id, "A", "BUY", quantity)
 		freed := 0
 		if held[old] > 0 && random.IntN(2) == 0 {
-			d.ok(d.book.Release(d.call, old))
+			d.ok(d.book.ReleaseWith(d.call, old, plainly))
 			total -= held[old]
 			held[old] = 0
 		} else if held[old] > 0 {

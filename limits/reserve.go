@@ -30,17 +30,16 @@ func (b *Book) Reserve(c Call, r Request) error {
 	})
 	_, refused := errors.AsType[*refusal](err)
 	if err == nil {
-		*r.Verdict = c.visibleVerdict(answer, q.accounts)
+		*r.Verdict = answer
+		c.hide(r.Verdict, q.accounts)
 	} else if !refused {
 		rejectUnchecked(r.Verdict, err)
 	}
 	return err
 }
 
-// RecordUnread journals the rejection of a request that held no trade fit to be judged.
-func (b *Book) RecordUnread(c Call, v *trade.Verdict) error { return b.RecordUnreadFor(c, v, nil) }
-
-// RecordUnreadFor is RecordUnread where the request's accounts could be made out, so that a search for them finds it.
+// RecordUnreadFor journals the rejection of a request that held no trade fit to be judged.
+// accounts are those that could be made out, so that a search for them finds it.
 func (b *Book) RecordUnreadFor(c Call, v *trade.Verdict, accounts []trade.Account) error {
 	var known []trade.Account
 	for _, account := range accounts {
@@ -81,50 +80,27 @@ func (q *request) unreservable() (trade.Reason, bool) {
 func fitsJSON(t time.Time) bool { return max(t.Year(), t.UTC().Year()) <= 9999 }
 
 func (tx *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
-	id := q.Trade.ID
-	earlier := tx.booking(id)
-	if earlier != nil {
-		verdict, retry := tx.again(c, q, earlier)
-		if retry {
-			return verdict, nil
-		}
-		return tx.reject(c, q, verdict), nil
+	j, refused := tx.decide(c, q, true)
+	if refused != nil {
+		return trade.Verdict{}, refused
 	}
-	replaced, conflict, err := tx.replaceable(c, q)
-	if err != nil {
-		return trade.Verdict{}, err
-	}
-	if conflict != "" {
-		return tx.reject(c, q, q.conflict("replaces", q.Trade.Replaces, conflict)), nil
-	}
-
-	j := q.judge(tx, replaced, true, c.Now)
-	override := j.applyOverride()
 	verdict := j.verdict()
-	if !verdict.Accepted() {
-		return tx.reject(c, q, verdict), nil
-	}
-
-	if replaced != nil {
-		tx.release(c, replaced, standing{ReplacedBy: id})
+	switch {
+	case !verdict.Accepted():
+		tx.append(c, tx.book.entryFor(Rejected, q, verdict))
+		return verdict, nil
+	case j.resent:
+		return verdict, nil
+	case j.superseded != nil:
+		tx.release(c, j.superseded, q.Trade.ID, "")
 	}
 	verdict.State = trade.Reserved
 	entry := tx.book.entryFor(Reserved, q, verdict)
 	entry.Charges = journalled(q.charges)
 	entry.Due = q.due(c.Now)
-	if override != nil {
-		entry.Override = tx.spend(q.day, *override)
-	}
-	place := tx.append(c, entry)
-	tx.putStanding(id, standing{Entry: place, State: trade.Reserved})
-	tx.setOpen(place, q.accounts, true)
-	tx.take(c, q, id)
+	entry.Override = j.override
+	tx.append(c, entry)
 	return verdict, nil
-}
-
-func (tx *txn) reject(c *Call, q *request, verdict trade.Verdict) trade.Verdict {
-	tx.append(c, tx.book.entryFor(Rejected, q, verdict))
-	return verdict
 }
 
 // due counts from the agreement, as Eurex does, where the trade says when that was.
@@ -150,34 +126,47 @@ func (b *Book) entryFor(kind Kind, q *request, verdict trade.Verdict) *Entry {
 	}
 }
 
-// again answers a trade whose id is taken: with the first verdict if it is a retry, else with a conflict.
-func (tx *txn) again(c *Call, q *request, earlier *booking) (verdict trade.Verdict, retry bool) {
+// midnightGrace is how long a request that was made on one day may be sent again on the next.
+const midnightGrace = 15 * time.Minute
+
+const wasReleased = "was released, and its limit is gone"
+
+// again answers a trade whose id is taken: with the first verdict if it is sent again, else with a conflict.
+// A stop binds it all the same, since its sender may not have entered it yet.
+func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
+	j := q.begin(tx)
 	id := q.Trade.ID
-	first := earlier.entry
+	first := earlier.terms
+	ofEarlierDay := first.Place.Day < q.day
 	switch {
 	case earlier.State == trade.Released && c.reaches(first.Trade):
-		verdict = q.conflict("id", id, "was released, and its limit is gone")
-		verdict.State = trade.Released
-		return verdict, false
+		j.conflict("id", id, wasReleased).settled.State = trade.Released
+		return j
 	case !sameTrade(first.Trade, q.Trade):
-		return q.conflict("id", id, "belongs to another trade"), false
+		return j.conflict("id", id, "belongs to another trade")
 	case !first.Verdict.Accepted():
-		return q.conflict("id", id, "belongs to a trade that is recorded as done"), false
+		return j.conflict("id", id, "belongs to a trade that is recorded as done")
+	case ofEarlierDay && c.Now.Sub(first.Time) > midnightGrace:
+		return j.conflict("id", id, "belongs to a trade of "+first.Place.Day.String()+", so a new trade needs a new id")
 	}
-	verdict = ownLists(*first.Verdict)
-	verdict.State = earlier.State
-	if first.Place.Day < q.day {
+	j.resent = true
+	j.settled = new(ownLists(*first.Verdict))
+	j.settled.State = earlier.State
+	for _, stop := range tx.stopsOn(q.parties, time.Time{}) {
+		j.settled.Reject(stop)
+	}
+	if ofEarlierDay {
 		const message = "this is the answer that id %s got on %s; " +
 			"it uses none of today's limit, so a new trade needs a new id"
-		verdict.Warn(trade.Reason{
+		j.settled.Warn(trade.Reason{
 			Code:    trade.EarlierDay,
 			Field:   "id",
 			Actual:  id,
 			Message: fmt.Sprintf(message, id, first.Place.Day),
 		})
-		verdict.RejectOn(tx.book.options.RejectOn)
+		j.settled.RejectOn(tx.book.options.RejectOn)
 	}
-	return verdict, true
+	return j
 }
 
 // bareVerdict is for a trade that is refused before any rule runs.
@@ -185,10 +174,15 @@ func (q *request) bareVerdict() trade.Verdict {
 	return trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags}
 }
 
-func (q *request) conflict(field, id, what string) trade.Verdict {
-	verdict := q.bareVerdict()
-	verdict.Reject(trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: "id " + id + " " + what})
-	return verdict
+// conflict settles the judgement with the rejection of an id.
+func (j *judgement) conflict(field, id, what string) *judgement {
+	j.settled = new(j.bareVerdict())
+	j.settled.Reject(idConflict(field, id, what))
+	return j
+}
+
+func idConflict(field, id, what string) trade.Reason {
+	return trade.Reason{Code: trade.IDConflict, Field: field, Actual: id, Message: "id " + id + " " + what}
 }
 
 // replaceable returns the trade that a request amends, or why its id will not do.
@@ -201,32 +195,10 @@ func (tx *txn) replaceable(c *Call, q *request) (replaced *booking, conflict str
 	switch {
 	case replaced == nil:
 		return nil, "names no reservation", nil
-	case !c.reaches(replaced.entry.Trade):
+	case !c.reaches(replaced.terms.Trade):
 		return nil, "", notCovered(c, id)
 	case replaced.State == trade.Released:
 		return nil, "was released already", nil
 	}
 	return replaced, "", mayUndo(c, replaced, q.IfState)
-}
-
-var errNotKept = errors.New("the version of the reference data is not in the store")
-
-// citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
-// Only the calls that cite the missing version wait for that.
-func (b *Book) citing(c *Call, r Request, apply func(*txn) error) error {
-	version := r.Verdict.Refdata
-	guarded := func(tx *txn) error {
-		if version != "" && load[keptVersion](tx, versionKey(version)).SHA256 == "" {
-			return errNotKept
-		}
-		return apply(tx)
-	}
-	err := b.update(c, trading, guarded)
-	if !errors.Is(err, errNotKept) {
-		return err
-	}
-	if err := b.keep(c, version, r.WriteRefdata); err != nil {
-		return err
-	}
-	return b.update(c, trading, guarded)
 }

@@ -12,44 +12,39 @@ import (
 
 // stops applies the kill switch of the firm, and of every account of the trade.
 func (j *judgement) stops() {
-	j.stop(theFirm)
-	for _, account := range j.accounts {
-		j.stop(account)
+	var doneAt time.Time
+	if j.done {
+		doneAt = j.Trade.At
+	}
+	for _, r := range j.tx.stopsOn(j.parties, doneAt) {
+		j.reject(r.Account, r)
 	}
 }
 
-func (j *judgement) stop(holder trade.Account) {
-	stop := j.tx.settings(holder).Stop
-	if stop == nil {
-		return
-	}
-	doneBefore := j.done && !j.Trade.At.IsZero() && j.Trade.At.Before(stop.Time.Truncate(time.Second))
-	if doneBefore {
-		return
-	}
-	j.reject(holder, trade.Reason{
-		Code:    trade.AccountStopped,
-		Field:   j.accountField(holder),
-		Actual:  string(holder),
-		Message: holderName(holder) + " is stopped since " + stop.Time.Format(time.RFC3339),
-	})
-}
-
-func (j *judgement) selfCross() {
-	for _, account := range j.accounts {
-		if j.isOnSide(account, trade.Buy) && j.isOnSide(account, trade.Sell) {
-			j.warn(account, trade.Reason{
-				Code:    trade.SelfCross,
-				Field:   j.accountField(account),
-				Actual:  string(account),
-				Message: holderName(account) + " is on both sides",
-			})
+// stopsOn returns a reason for each kill switch that binds a trade. One that was done before a stop is not bound by it.
+func (tx *txn) stopsOn(parties []party, doneAt time.Time) (reasons []trade.Reason) {
+	note := func(holder trade.Account) {
+		stop := tx.stopOf(holder)
+		isNoted := func(r trade.Reason) bool { return r.Account == holder }
+		if stop == nil || slices.ContainsFunc(reasons, isNoted) {
+			return
 		}
+		if !doneAt.IsZero() && doneAt.Before(stop.since().Truncate(time.Second)) {
+			return
+		}
+		reasons = append(reasons, trade.Reason{
+			Code:    trade.AccountStopped,
+			Field:   accountField(parties, holder),
+			Actual:  string(holder),
+			Account: holder,
+			Message: holderName(holder) + " is stopped since " + stop.since().Format("15:04 on 2 Jan 2006"),
+		})
 	}
-}
-
-func (j *judgement) isOnSide(account trade.Account, side trade.Side) bool {
-	return slices.ContainsFunc(j.parties, func(p party) bool { return p.Account == account && p.Side == side })
+	note(theFirm)
+	for i := range parties {
+		note(parties[i].Account)
+	}
+	return reasons
 }
 
 // capacity keeps the day's counts within maxCount. A charge without a side counts twice.
@@ -67,7 +62,7 @@ func (j *judgement) limits() {
 		if !own.SetUp {
 			j.reject(account, trade.Reason{
 				Code:    trade.UnknownAccount,
-				Field:   j.accountField(account),
+				Field:   accountField(j.parties, account),
 				Actual:  string(account),
 				Message: holderName(account) + " has no limits set up",
 			})

@@ -20,12 +20,13 @@ func (j *judgement) size(holder trade.Account, l *Limit) {
 	var wanted total
 	addCharges(&wanted, holder, l, j.charges, 1)
 	j.perTrade(holder, l, &wanted)
-	if l.MaxDailyQuantity == nil && l.MaxDailyNotional == nil {
+	// A trade without an account is never reserved, so it uses nothing of a day.
+	if l.MaxDailyQuantity == nil && l.MaxDailyNotional == nil || len(j.accounts) == 0 {
 		return
 	}
 	before := j.tx.used(j.day, holder, l)
 	if j.superseded != nil && j.superseded.Entry.Day == j.day {
-		addCharges(&before, holder, l, j.superseded.entry.Charges, -1)
+		addCharges(&before, holder, l, j.superseded.terms.Charges, -1)
 	}
 	j.perDay(holder, l, &before, &wanted)
 }

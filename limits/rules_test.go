@@ -245,7 +245,7 @@ func testDailyUse(d *desk) {
 	)
 	next := d.at(time.Date(2026, 12, 15, 23, 0, 0, 0, time.UTC))
 	next.reserve(strings.Replace(block("g", "ACME", "", 1), `"side":"",`, "", 1))
-	next.ok(next.book.Release(next.call, "a"))
+	next.ok(next.book.ReleaseWith(next.call, "a", plainly))
 	d.equal(next.used("ACME"), "FESX 1/1 58000/58000")
 	d.equal(d.used("ACME"), "FDAX 1/0 600000/0, FESX 29/50 1682000/2900000")
 
@@ -276,10 +276,7 @@ func testAllAccountsOrNone(d *desk) {
 	d.equal(d.used("B"), "FESX 4/0 232000/0, OESX 10/10 600000/600000")
 	d.equal(d.used(""), "FESX 36/35 2088000/2030000, OESX 200/200 12000000/12000000")
 	d.refused(limits.ErrForbidden)(d.book.Reservation(d.broker("A").call, "a"))
-	d.reserve(
-		cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`),
-		trade.SelfCross,
-	)
+	d.reserve(cross("b", `{"side":"BUY","quantity":100,"account":"A"},{"side":"SELL","quantity":100,"account":"A"}`))
 
 	// The firm has sold 70 FESX by now, and counts the sides without an account too.
 	d.set("", `{"product":"FESX","max_daily_quantity":71}`)
@@ -297,7 +294,7 @@ func testExact(d *desk) {
 	d.reserve(one("a", "9999999999.99999999", 10_000_000), trade.LimitNearlyUsed)
 	d.reserve(one("b", "0.00000002", 1), trade.DailyLimitExceeded)
 	d.reserve(one("b", "0.00000001", 1), trade.LimitNearlyUsed)
-	d.ok(d.book.Release(d.call, "a"))
+	d.ok(d.book.ReleaseWith(d.call, "a", plainly))
 	d.equal(d.used("A"), "NOSP 1/0 0.00000001/0")
 }
 
@@ -322,7 +319,7 @@ func testVega(d *desk) {
 		10_000_050,
 	)
 	next.reserve(variance("d", "EVAR", "2027-03", "BUY", 1))
-	next.ok(d.book.Release(next.call, "b"))
+	next.ok(d.book.ReleaseWith(next.call, "b", plainly))
 	next.look(variance("e", "EVAR", "2027-06", "SELL", 50_000))
 	unknown := next.look(variance("e", "EVAX", "2027-06", "SELL", 12_501), trade.PositionLimit).Warnings[0]
 	d.equal(strings.Contains(unknown.Message, "volatility of 100 where none is known"), true)
@@ -387,7 +384,7 @@ func TestBadLimits(t *testing.T) {
 		d.refused(
 			limits.ErrInvalid,
 		)(
-			d.book.SetLimits(d.call, map[trade.Account][]limits.Limit{"A": fine, account: rows}),
+			d.book.SetLimitsWith(d.call, map[trade.Account][]limits.Limit{"A": fine, account: rows}, limits.SetOptions{}),
 		)
 	}
 	d.equal(d.story(limits.Query{}), "")

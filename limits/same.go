@@ -21,6 +21,7 @@ func canonical(t trade.Trade) []byte {
 	t.AgreedAt = t.AgreedAt.UTC()
 	t.At = time.Time{}
 	t.TESID = ""
+	t.Intended = false
 	text, _ := json.Marshal(t)
 	return text
 }
@@ -38,6 +39,11 @@ func termsOf(t *trade.Trade, figures []trade.Figures) *trade.Trade {
 	terms.Tags = nil
 	terms.Market = nil
 	terms.AgreedAt = time.Time{}
+	terms.Clearing = trade.Clearing{}
+	terms.Sides = slices.Clone(t.Sides)
+	for i := range terms.Sides {
+		terms.Sides[i].Clearing = trade.Clearing{}
+	}
 
 	resolve := func(contract *trade.Contract, field string) {
 		listed := figuresAt(figures, field)

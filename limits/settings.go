@@ -7,11 +7,14 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// settings are what risk has set for an account or the firm. They are always put whole.
+// settings are what risk has set for an account or the firm.
 type settings struct {
 	SetUp  bool    `json:"set_up,omitzero"`
 	Limits []Limit `json:"limits,omitempty"`
-	Stop   *Stop   `json:"stop,omitzero"`
+	Details
+	Stop *Stop `json:"stop,omitzero"`
+	// Version is the number in the log of the last entry that changed them.
+	Version int64 `json:"version,omitzero"`
 
 	// These give the place of a row in Limits, so that a check does not read them all. An empty map is nil.
 	hasAll    bool
@@ -28,6 +31,11 @@ func (s *settings) UnmarshalJSON(text []byte) error {
 	if err := json.Unmarshal(text, (*fields)(s)); err != nil {
 		return err
 	}
+	s.index()
+	return nil
+}
+
+func (s *settings) index() {
 	s.rowsText = rowsText(s.Limits)
 	for i := range s.Limits {
 		l := &s.Limits[i]
@@ -41,7 +49,6 @@ func (s *settings) UnmarshalJSON(text []byte) error {
 			s.all = i
 		}
 	}
-	return nil
 }
 
 func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope]int {
@@ -52,7 +59,8 @@ func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope
 	return index
 }
 
-func (*settings) detach() {}
+// binds reports whether they can reject a trade.
+func (s *settings) binds() bool { return s.Stop != nil || len(s.Limits) > 0 }
 
 // covering adds the rows that cover a part to those given, each once.
 func (s *settings) covering(rows []int, p *part) []int {
@@ -67,29 +75,4 @@ func (s *settings) covering(rows []int, p *part) []int {
 	row, found = s.byClass[p.Class]
 	add(row, found)
 	return rows
-}
-
-func (tx *txn) settings(holder trade.Account) *settings {
-	return load[settings](tx, profileKey(holder))
-}
-
-// putSettings keeps the count of the accounts that are set up.
-func (tx *txn) putSettings(holder trade.Account, next settings) {
-	if holder != theFirm && tx.settings(holder).SetUp != next.SetUp {
-		change := -1
-		if next.SetUp {
-			change = 1
-		}
-		edit[header](tx, headerKey).Accounts += change
-	}
-	var text []byte
-	if next.SetUp || next.Stop != nil {
-		text = tx.encode(next)
-	}
-	tx.put(profileKey(holder), text)
-}
-
-// limitsSetUp reports whether an account or the firm has limits. Until then a check applies only the stops.
-func (tx *txn) limitsSetUp() bool {
-	return load[header](tx, headerKey).Accounts > 0 || len(tx.settings(theFirm).Limits) > 0
 }

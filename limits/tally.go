@@ -10,7 +10,8 @@ import (
 // It is not safe for concurrent use.
 type Tally struct {
 	book *Book
-	tx   *txn
+	// draft has the trades that were added, over the base that it was made from.
+	draft, base *state
 }
 
 // Tally reads nothing yet.
@@ -25,17 +26,27 @@ func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
 	if err != nil || !q.countable || len(q.accounts) == 0 {
 		return nil, err
 	}
-	if t.tx == nil {
-		t.tx = t.book.read()
+	if t.draft == nil {
+		err = t.book.read(func(tx *txn) error {
+			t.base = tx.state
+			t.draft = tx.draft()
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
 	}
-	tx := t.tx
-	if tx.booking(q.Trade.ID) != nil || !tx.limitsSetUp() {
-		return nil, tx.err
+	t.book.mu.RLock()
+	defer t.book.mu.RUnlock()
+	tx := &txn{book: t.book, state: t.draft, base: t.base, locked: true}
+	if tx.trades.get(q.Trade.ID) != nil || !tx.limitsSetUp() {
+		return nil, nil
 	}
-
-	replaced, _, _ := tx.replaceable(&c, q)
-	j := q.judge(tx, replaced, true, c.Now)
-	j.applyOverride()
+	j, _ := tx.decide(&c, q, true)
+	if j.settled != nil {
+		// A second row that replaces the same trade frees nothing.
+		j = q.judge(tx, nil, true, c.Now)
+	}
 	var broken []trade.Reason
 	for _, b := range j.breaches {
 		if b.Code == trade.DailyLimitExceeded {
@@ -45,11 +56,10 @@ func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
 	if len(broken) > 0 {
 		return c.visibleReasons(broken, q.accounts), tx.err
 	}
-	if replaced != nil {
-		// A second row that replaces the same trade frees nothing.
-		tx.charge(replaced.Entry.Day, replaced.entry.Charges, -1)
-		tx.put(tradeKey(replaced.entry.ID), nil)
+	if replaced := j.superseded; replaced != nil {
+		tx.addUse(replaced.Entry.Day, replaced.terms.Charges, -1)
+		tx.trades.set(replaced.ID, nil)
 	}
-	tx.charge(q.day, q.charges, 1)
+	tx.addUse(q.day, q.charges, 1)
 	return nil, tx.err
 }

@@ -1,17 +1,10 @@
 package limits
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
-
-// tesIDs maps a TES id to the ids of the trades that carry it. Both sides of a cross have the same one.
-var tesIDs = declare("tes", indexed)
-
-// upgradeTrade lists the TES id of a trade that was stored in format 1.
-func (tx *txn) upgradeTrade(id string) { tx.claimTESID(load[standing](tx, tradeKey(id)).TESID, id) }
 
 // cleanTESID drops the spaces that come with a pasted id, which would make it pass for another.
 func cleanTESID(tesID string) (string, error) {
@@ -19,41 +12,16 @@ func cleanTESID(tesID string) (string, error) {
 	return tesID, checkText("tes_id", tesID, maxName)
 }
 
-func (tx *txn) carriersOf(tesID string) []string {
-	if tesID == "" {
-		return nil
-	}
-	return *load[[]string](tx, tesIDs.key(tesID))
-}
-
-func (tx *txn) claimTESID(tesID, id string) {
-	ids := tx.carriersOf(tesID)
-	if tesID != "" && !slices.Contains(ids, id) {
-		tx.put(tesIDs.key(tesID), tx.encode(append(slices.Clone(ids), id)))
-	}
-}
-
-func (tx *txn) dropTESID(tesID, id string) {
-	if tesID == "" {
-		return
-	}
-	ids := slices.DeleteFunc(slices.Clone(tx.carriersOf(tesID)), func(other string) bool { return other == id })
-	if len(ids) == 0 {
-		tx.put(tesIDs.key(tesID), nil)
-		return
-	}
-	tx.put(tesIDs.key(tesID), tx.encode(ids))
-}
-
-// rivals returns the other trades that carry the TES id for one of t's accounts on the same side.
-func (tx *txn) rivals(tesID string, t *trade.Trade) []*booking {
+// rivals returns the other trades in the product that carry the TES id for one of t's accounts on the same side.
+// Both sides of a cross have the same one, and T7 numbers each product on its own.
+func (tx *txn) rivals(tesID string, t *trade.Trade, product trade.ProductCode) []*booking {
 	var found []*booking
 	for _, id := range tx.carriersOf(tesID) {
-		if id == t.ID {
+		if r := tx.trades.get(id); id == t.ID || r == nil || r.Product != product {
 			continue
 		}
 		other := tx.booking(id)
-		if other != nil && shareASide(t, other.entry.Trade) {
+		if other != nil && shareASide(t, other.terms.Trade) {
 			found = append(found, other)
 		}
 	}
@@ -77,18 +45,18 @@ func shareASide(a, b *trade.Trade) bool {
 // mayClaim refuses a TES id that confirms another trade of the same account and side, unless that is being replaced.
 // T7 may give an id out again on another day, so a trade of another day stands in the way only at the same terms.
 func (tx *txn) mayClaim(c *Call, tesID string, claimant *Entry, replaced string) error {
-	for _, other := range tx.rivals(tesID, claimant.Trade) {
+	for _, other := range tx.rivals(tesID, claimant.Trade, productOf(claimant.Charges)) {
 		switch {
-		case other.State != trade.Confirmed || other.entry.ID == replaced:
-		case other.Entry.Day != claimant.Place.Day && !other.entry.hasTerms(claimant.Trade, claimant.Verdict.Figures):
-		case c.reaches(other.entry.Trade):
+		case other.State != trade.Confirmed || other.ID == replaced:
+		case other.Entry.Day != claimant.Place.Day && !other.terms.hasTerms(claimant.Trade, claimant.Verdict.Figures):
+		case c.reaches(other.terms.Trade):
 			const message = "tes_id %q already confirms trade %q, of the same account and side"
-			return refuse(ErrConflict, message, tesID, other.entry.ID)
+			return refuse(ErrConflict, message, tesID, other.ID)
 		default:
 			return refuse(ErrConflict, "tes_id %q already confirms another trade of the same account and side", tesID)
 		}
 	}
-	return tx.or(nil)
+	return nil
 }
 
 // CorrectTESID replaces the TES id of a confirmed trade, or with an empty one removes it.
@@ -112,13 +80,10 @@ func (b *Book) CorrectTESID(c Call, id, tesID string) (Reservation, error) {
 		case tesID == before:
 			return nil
 		}
-		if err := tx.mayClaim(&c, tesID, booked.entry, ""); err != nil {
+		if err := tx.mayClaim(&c, tesID, booked.terms, ""); err != nil {
 			return err
 		}
-		tx.move(&c, booked, standing{State: trade.Confirmed, TESID: tesID}, booked.entry)
-		entry := booked.sequel(TESIDCorrected)
-		entry.TESIDBefore = before
-		tx.append(&c, entry)
+		tx.appendSequel(&c, booked, &Entry{Kind: TESIDCorrected, TESID: tesID, TESIDBefore: before})
 		return nil
 	})
 }

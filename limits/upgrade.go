@@ -1,181 +1,317 @@
 package limits
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/tesgate/tesgate/internal/atomicfile"
 	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/limits/migrate"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Format 1 kept a holder's whole use in one row, and marked open reservations in a bitmap.
-const (
-	usePrefix1  = "use:"
-	openPrefix1 = "open:"
-)
+// A store of tables becomes a log in two steps. Its journal is copied into records, entry for entry. Then the state
+// that the tables hold is written as the snapshot at the last of them, so that those entries are never applied.
 
-// upgradeChunk keeps each commit of an upgrade short.
-const upgradeChunk = 500
-
-// upgrade turns a store of format 1 into format 2, and does nothing to any other.
-//
-// Its first commit sets the format, which locks out the gateways of format 1. The steps after it fill the new tables
-// from the old ones, and may be repeated; the last drops the old ones. So whichever gateway starts next finishes an
-// upgrade that was cut off, and several may work at it together.
-func (b *Book) upgrade() error {
-	tx := &txn{book: b}
-	if !errors.Is(load[header](tx, headerKey).check(b.options.Demo), errUpgrading) {
-		return nil
+func headerOf(tables migrate.Tables) (migrate.Header, error) {
+	h, err := migrate.ReadHeader(tables)
+	if err == nil && h.Format > store.Format {
+		err = fmt.Errorf("%w: it has format %d, and this tesgate reads up to %d", errUnfit, h.Format, store.Format)
 	}
-	if !b.upgrading.TryLock() {
-		return errUpgrading
-	}
-	defer b.upgrading.Unlock()
-	for _, step := range []func() error{b.beginUpgrade, b.upgradeUse, b.upgradeTrades, b.endUpgrade} {
-		if err := step(); err != nil {
-			return fmt.Errorf("cannot upgrade the store of the limits to format %d: %w", format, err)
-		}
-	}
-	return nil
+	return h, err
 }
 
-// upgradeStep does nothing once another gateway has finished the upgrade.
-func (b *Book) upgradeStep(apply func(*txn)) error {
-	step := &change{lane: upgrading, apply: func(tx *txn) error {
-		h := load[header](tx, headerKey)
-		if h.Upgrading || h.Format == 1 {
-			apply(tx)
-		}
-		return nil
-	}}
-	return errors.Join(b.changes.DoFirst(step), step.err)
+// openFile migrates a file of tables into a new one, which takes its name once it is whole.
+func (b *Book) openFile() (*store.File, error) {
+	file, err := store.OpenFile(b.options.File)
+	if err != nil {
+		return nil, err
+	}
+	tables, err := migrate.File(file)
+	var h migrate.Header
+	if err == nil {
+		h, err = headerOf(tables)
+	}
+	if err == nil && !h.HasTables() {
+		return file, nil
+	}
+	var path string
+	if err == nil {
+		path, err = filepath.EvalSymlinks(b.options.File)
+	}
+	if err == nil {
+		err = b.migrateToFile(tables, h, path+".migrating")
+	}
+	if err := errors.Join(err, file.Close()); err != nil {
+		return nil, err
+	}
+	if err := atomicfile.Rename(path+".migrating", path); err != nil {
+		return nil, err
+	}
+	return store.OpenFile(b.options.File)
 }
 
-func (b *Book) beginUpgrade() error {
-	err := b.upgradeStep(func(tx *txn) {
-		h := edit[header](tx, headerKey)
-		if h.Format == 1 {
-			h.Lineage = rand.Text()
-		}
-		h.Format = format
-		h.Upgrading = true
-	})
+func (b *Book) migrateToFile(tables migrate.Tables, h migrate.Header, path string) error {
+	if err := os.Remove(path); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	file, err := store.OpenFile(path)
 	if err != nil {
 		return err
 	}
-	// Only from here on is every commit in the store's log.
-	for reloaded := false; !reloaded && err == nil; {
-		head, _ := b.mirror.currentHead()
-		reloaded, err = b.reload(head, false)
+	return errors.Join(b.migrate(tables, h, file), file.Close())
+}
+
+// migrateInPlace does nothing to a store without tables. Each step may be repeated, and several gateways may take
+// it at once: whichever starts next finishes a migration that was cut off.
+func (b *Book) migrateInPlace() error {
+	if b.redis == nil {
+		return b.refuseTables()
+	}
+	tables := migrate.Redis{Client: b.options.Redis, Prefix: b.options.Prefix}
+	h, err := headerOf(tables)
+	if err != nil || !h.HasTables() {
+		return err
+	}
+	if err := cmp.Or(b.fitsTables(h), b.redis.Unsafe()); err != nil {
+		return err
+	}
+	if err := tables.Lock(); err != nil {
+		return err
+	}
+	migrated := func() bool {
+		snapshot, _ := storedSnapshot(b.log)
+		return snapshot.Body != nil
+	}
+	h, err = headerOf(tables)
+	if err == nil && h.HasTables() && !migrated() {
+		err = b.migrate(tables, h, b.log)
+	}
+	if err != nil && !migrated() {
+		return err
+	}
+	return tables.Drop()
+}
+
+// refuseTables is for an older file that is put in the place of the one that is open.
+func (b *Book) refuseTables() error {
+	file, isFile := b.log.(*store.File)
+	if !isFile {
+		return nil
+	}
+	tables, err := migrate.File(file)
+	if err != nil {
+		return err
+	}
+	h, err := headerOf(tables)
+	if err == nil && h.HasTables() {
+		return fmt.Errorf("%w: it has format %d, which the gateway migrates when it starts again", errUnfit, h.Format)
 	}
 	return err
 }
 
-func (b *Book) upgradeUse() error {
-	type holderUse struct {
-		holder trade.Account
-		use    []Use
+func (b *Book) fitsTables(h migrate.Header) error {
+	return b.fits(&state{header: header{Chain: Chain{Lineage: "any", Demo: h.Demo}}})
+}
+
+// migration builds the state while it copies the journal.
+type migration struct {
+	*state
+	tables migrate.Tables
+	log    store.Log
+	writer recordWriter
+	// trades has, by id, what the tables say has become of each.
+	trades  map[string]*oldTrade
+	damaged []string
+	err     error
+}
+
+type oldTrade struct {
+	Entry      Place       `json:"entry"`
+	State      trade.State `json:"state"`
+	TESID      string      `json:"tes_id"`
+	ReplacedBy string      `json:"replaced_by"`
+	T7Error    string      `json:"t7_error"`
+	ChangedAt  time.Time   `json:"changed_at"`
+	ChangedBy  string      `json:"changed_by"`
+	Reason     string      `json:"reason"`
+}
+
+func (b *Book) migrate(tables migrate.Tables, h migrate.Header, log store.Log) error {
+	if err := b.fitsTables(h); err != nil {
+		return err
 	}
-	tx := &txn{book: b}
-	for _, name := range tx.names(daysTable) {
-		day, err := trade.ParseDate(name)
-		if err != nil {
-			return err
-		}
-		var holders []holderUse
-		err = b.store.Scan(usePrefix1+name, func(key store.Key, text []byte) error {
-			var one holderUse
-			if account, ok := strings.CutPrefix(key.Name, "account:"); ok {
-				one.holder = trade.Account(account)
-			}
-			if err := json.Unmarshal(text, &one.use); err != nil {
-				return damagedRow(key, err)
-			}
-			holders = append(holders, one)
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		const holdersPerCommit = 20
-		for chunk := range slices.Chunk(holders, holdersPerCommit) {
-			err := b.upgradeStep(func(tx *txn) {
-				for _, one := range chunk {
-					tx.setUse(day, one.holder, one.use)
-				}
-			})
-			if err != nil {
-				return err
-			}
-		}
+	m := &migration{state: newState(), tables: tables, log: log}
+	m.Chain = Chain{Lineage: cmp.Or(h.Lineage, rand.Text()), Demo: h.Demo}
+	m.trades = oldRows[*oldTrade](m, "trades")
+	m.copySettings()
+	m.copyRefdata()
+	days := oldRows[*Day](m, "days")
+	for _, name := range slices.Sorted(maps.Keys(days)) {
+		m.copyDay(days[name])
+	}
+	m.add(&Entry{Kind: begun, Time: b.options.Clock(), Program: b.options.Program}, nil)
+	m.flush()
+
+	if h.Incident != nil {
+		m.Incident = oldRow[*Incident](m, "the incident", h.Incident)
+	}
+	if len(m.damaged) > 0 {
+		named := strings.Join(m.damaged[:min(len(m.damaged), 10)], ", ")
+		message := fmt.Sprintf("%d rows of the older store were damaged, and are left out: %s", len(m.damaged), named)
+		found := Incident{ID: rand.Text()[:8], NoticedAt: b.options.Clock(), Message: message, StopsUnknown: true}
+		m.Incident = (&loss{Incident: found}).with(m.Incident)
+	}
+	if m.err == nil {
+		m.err = m.finish()
+	}
+	if m.err != nil {
+		return fmt.Errorf("cannot migrate the store of the limits to format %d: %w", store.Format, m.err)
 	}
 	return nil
 }
 
-func (tx *txn) setUse(day trade.Date, holder trade.Account, use []Use) {
-	byProduct := map[trade.ProductCode]useLines{}
-	for _, u := range use {
-		byProduct[u.Product] = append(byProduct[u.Product], useLine{
-			class: u.Class, currency: u.Currency, unvalued: u.Unvalued,
-			quantity: [2]trade.Quantity{u.Bought, u.Sold},
-			notional: [2]money{moneyOf(u.BoughtNotional), moneyOf(u.SoldNotional)},
-		})
-	}
-	for product, lines := range byProduct {
-		tx.put(useKey(day, holder, product), lines.text())
-	}
-}
-
-// upgradeTrades indexes the open reservations and the TES ids.
-func (b *Book) upgradeTrades() error {
-	var ids []string
-	err := b.store.Scan(tradesTable, func(key store.Key, _ []byte) error {
-		ids = append(ids, key.Name)
-		return nil
-	})
+func (m *migration) finish() error {
+	last, err := m.log.Fetch([]int64{m.seq})
 	if err != nil {
 		return err
 	}
-	for chunk := range slices.Chunk(ids, upgradeChunk) {
-		err := b.upgradeStep(func(tx *txn) {
-			tx.fetchTrades(chunk)
-			for _, id := range chunk {
-				tx.upgradeOne(id)
-			}
-		})
-		if err != nil {
-			return err
-		}
+	m.head = last[0].Head
+	if err := m.snapshot().writeTo(m.log); err != nil {
+		return err
 	}
-	return nil
+	// The tables must not go before the replicas have the snapshot.
+	err = m.log.Append(store.Record{Before: m.head, Head: m.head}, true)
+	if errors.Is(err, store.ErrOvertaken) {
+		return nil
+	}
+	return err
 }
 
-// upgradeOne passes over a trade whose rows are damaged: it goes on failing its own requests, as it did before.
-func (tx *txn) upgradeOne(id string) {
-	if tx.err != nil {
-		return
+// oldRow returns the zero value for a row that is missing or damaged.
+func oldRow[T any](m *migration, name string, text []byte) (value T) {
+	if text != nil && json.Unmarshal(text, &value) != nil {
+		m.damaged = append(m.damaged, name)
+		return *new(T)
 	}
-	booked := tx.booking(id)
-	if booked == nil {
-		tx.err = tx.storeErr
-		return
-	}
-	if booked.State == trade.Reserved {
-		tx.indexOpen(booked.entry.Place, booked.entry.Accounts, true)
-	}
-	tx.upgradeTrade(id)
+	return value
 }
 
-func (b *Book) endUpgrade() error {
-	return b.upgradeStep(func(tx *txn) {
-		for _, day := range tx.names(daysTable) {
-			tx.drop(usePrefix1 + day)
-			tx.drop(openPrefix1 + day)
+func oldRows[T comparable](m *migration, table string) map[string]T {
+	texts, err := m.tables.Table(table)
+	m.err = cmp.Or(m.err, err)
+	rows := map[string]T{}
+	for name, text := range texts {
+		if row := oldRow[T](m, table+" "+name, text); row != *new(T) {
+			rows[name] = row
 		}
-		edit[header](tx, headerKey).Upgrading = false
-	})
+	}
+	return rows
+}
+
+func (m *migration) copySettings() {
+	firm, err := m.tables.Table("firm")
+	m.err = cmp.Or(m.err, err)
+	m.Positions = oldRow[positions](m, "the variance positions", firm["positions"])
+	holders := oldRows[*settings](m, "accounts")
+	if own := oldRow[*settings](m, "the firm", firm["profile"]); own != nil {
+		holders[string(theFirm)] = own
+	}
+	for name, own := range holders {
+		own.Version = 1
+		m.setSettings(trade.Account(name), own)
+	}
+}
+
+func (m *migration) copyRefdata() {
+	for version, kept := range oldRows[*KeptRefdata](m, "versions") {
+		kept.Version = version
+		kept.Name = "refdata:" + digestOf([]byte(version))
+		content, err := migrate.Refdata(m.tables, kept.SHA256)
+		// Another gateway may have finished meanwhile, and dropped the tables.
+		if err == nil && content != nil {
+			err = m.log.Put(kept.Name, content)
+		}
+		m.err = cmp.Or(m.err, err)
+		m.versions.set(version, kept)
+	}
+}
+
+func (m *migration) copyDay(day *Day) {
+	if day.Archived {
+		m.days.set(day.Day, day)
+		return
+	}
+	for _, o := range oldRows[*Override](m, "overrides:"+day.Day.String()) {
+		m.overrides.set(o.key(), o)
+	}
+	place := Place{Day: day.Day}
+	for text, err := range migrate.Journal(m.tables, day.Day.String(), day.Entries) {
+		if m.err = cmp.Or(m.err, err); m.err != nil {
+			return
+		}
+		place.Number++
+		e, err := decodeEntry(0, text)
+		if err != nil || e.Place != place {
+			m.damaged = append(m.damaged, "entry "+place.String())
+			e, text = &Entry{Place: place, Time: day.Day.Start(), Kind: Lost, Reason: "damaged before the migration"}, nil
+		}
+		m.add(e, text)
+		if old := m.trades[e.ID]; old != nil && old.Entry == place {
+			m.copyTrade(e, old)
+		}
+	}
+}
+
+// copyTrade takes in a trade at the entry that has its terms. The variance positions have it already.
+func (m *migration) copyTrade(e *Entry, old *oldTrade) {
+	r := recordOf(e)
+	if old.State != trade.Reserved {
+		r.change(&Entry{
+			Time: old.ChangedAt, By: old.ChangedBy, Reason: old.Reason,
+			TESID: old.TESID, ReplacedBy: old.ReplacedBy, T7Error: old.T7Error,
+		}, old.State)
+	}
+	m.setRecord(r.ID, r)
+	m.noteRecent(e)
+	if old.State != trade.Released {
+		m.addUse(e.Place.Day, e.Charges, 1)
+	}
+}
+
+// add keeps an entry's own text, if it has one. Every gateway cuts the records alike.
+func (m *migration) add(e *Entry, text []byte) {
+	const entriesPerRecord, bytesPerRecord = 128, 1 << 20
+	if text == nil {
+		text, _ = json.Marshal(e)
+	}
+	if m.writer.count == entriesPerRecord || len(m.writer.texts) > bytesPerRecord {
+		m.flush()
+	}
+	e.Seq = m.seq + 1
+	m.count(e)
+	m.writer.addText(text)
+}
+
+// flush appends the record, unless another gateway or an earlier attempt has.
+func (m *migration) flush() {
+	m.journal.ends = append(m.journal.ends, m.seq)
+	for m.err == nil && m.head.Seq < m.seq {
+		record := m.writer.seal(m.head, m.seq)
+		m.head = record.Head
+		m.err = m.log.Append(record, false)
+		if errors.Is(m.err, store.ErrOvertaken) {
+			m.head, m.err = m.log.Head()
+		}
+	}
+	m.writer.reset()
 }

@@ -1,15 +1,11 @@
 package limits
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -41,39 +37,19 @@ type Used struct {
 	Uncounted bool `json:"uncounted,omitzero"`
 }
 
-// useTables have a row for each holder and product, so a reservation writes only what it changes.
-var useTables = declareDaily("used", held)
-
-const (
-	usePrefix = "used:"
-	// noProduct names the row of trades in an unknown product. A row cannot have an empty name.
-	noProduct = "?"
-)
-
-func useKey(day trade.Date, holder trade.Account, product trade.ProductCode) store.Key {
-	if product == "" {
-		product = noProduct
-	}
-	return store.Key{Table: useTables.on(day).name, Group: string(holder), Name: string(product)}
+// useKey names a holder's use on a day: in one product, in one class, or in allProducts. Each charge is added to all
+// three, so a limit on a class or on all products is checked as fast as one on a single product.
+type useKey struct {
+	day     trade.Date
+	holder  trade.Account
+	product trade.ProductCode
+	class   trade.Class
 }
 
-// useSums adds up the rows of use, by table. They are not stored: each gateway keeps them as the rows change,
-// so a limit on a class or on all products is checked as fast as one on a single product.
-type useSums map[string]map[useScope]*useSum
-
-// useScope is a holder's use in one class, or in anyClass.
-type useScope struct {
-	holder trade.Account
-	class  trade.Class
-}
-
-const anyClass trade.Class = "*"
-
-// useSum has a line for each currency.
 type useSum struct {
 	lines useLines
-	// damagedRows counts the holder's rows that cannot be read. Only the sum of anyClass has it.
-	damagedRows int
+	// products lists those that were traded. Only the sum of allProducts has it.
+	products []trade.ProductCode
 	// latest is the lines under the limit that last asked, until they change. It spares most checks their conversion.
 	latest atomic.Pointer[totalUnder]
 }
@@ -83,146 +59,96 @@ type totalUnder struct {
 	total
 }
 
-func (s useSums) at(table string, scope useScope) *useSum {
-	sum := s[table][scope]
+// editUse returns a sum of the state's own, to change in place.
+func (s *state) editUse(key useKey) (sum *useSum, isNew bool) {
+	sum = s.use.rows[key]
 	if sum != nil {
-		return sum
-	}
-	if s[table] == nil {
-		s[strings.Clone(table)] = map[useScope]*useSum{}
+		sum.latest.Store(nil)
+		return sum, false
 	}
 	sum = new(useSum)
-	scope.holder = trade.Account(strings.Clone(string(scope.holder)))
-	scope.class = trade.Class(strings.Clone(string(scope.class)))
-	s[table][scope] = sum
-	return sum
+	shared := s.use.get(key)
+	if shared != nil {
+		sum.lines = slices.Clone(shared.lines)
+		sum.products = slices.Clip(shared.products)
+	}
+	s.use.set(useKey{key.day, owned(key.holder), owned(key.product), owned(key.class)}, sum)
+	return sum, shared == nil
 }
 
-func (s useSums) add(key store.Key, line useLine, sign trade.Quantity) {
+// addUse charges the accounts and the firm, or with a sign of -1 gives the charges back.
+func (s *state) addUse(day trade.Date, charges []Charge, sign trade.Quantity) {
+	for i := range charges {
+		c := &charges[i]
+		line := lineOf(c)
+		s.addLine(day, theFirm, c.Contract.Product, line, sign)
+		if c.Account != theFirm {
+			s.addLine(day, c.Account, c.Contract.Product, line, sign)
+		}
+	}
+}
+
+func (s *state) addLine(
+	day trade.Date, holder trade.Account, product trade.ProductCode, line useLine, sign trade.Quantity,
+) {
+	own, isNew := s.editUse(useKey{day: day, holder: holder, product: product})
+	own.lines = own.lines.plus(&line, sign)
+
 	class := line.class
 	line.class = ""
-	for _, class := range [...]trade.Class{class, anyClass} {
-		sum := s.at(key.Table, useScope{trade.Account(key.Group), class})
-		sum.lines = sum.lines.plus(&line, sign)
-		sum.latest.Store(nil)
+	all, _ := s.editUse(useKey{day: day, holder: holder, product: allProducts})
+	all.lines = all.lines.plus(&line, sign)
+	if isNew {
+		all.products = append(all.products, owned(product))
+	}
+	if class != "" {
+		ofClass, _ := s.editUse(useKey{day: day, holder: holder, class: class})
+		ofClass.lines = ofClass.lines.plus(&line, sign)
 	}
 }
 
-// replace follows a row of use from one text to the next. The first is nil if the row is new.
-func (s useSums) replace(key store.Key, before, after *row) {
-	if before != nil {
-		s.addRow(key, before.text, -1)
+// used is a holder's use under one limit.
+func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
+	sum := s.use.get(useKey{day, holder, l.Product, l.Class})
+	switch {
+	case sum == nil:
+		return total{}
+	case l.Product != allProducts && l.Class == "":
+		return sum.lines.under(l, l.Product)
 	}
-	s.addRow(key, after.text, 1)
-}
-
-func (s useSums) addRow(key store.Key, text []byte, sign trade.Quantity) {
-	var room [2]useLine
-	lines, err := parseUse(room[:0], text)
-	if err != nil {
-		s.at(key.Table, useScope{trade.Account(key.Group), anyClass}).damagedRows += int(sign)
-	}
-	for _, line := range lines {
-		s.add(key, line, sign)
-	}
-}
-
-func (tx *txn) useLines(room useLines, key store.Key) useLines {
-	lines, err := parseUse(room, tx.text(key))
-	if err != nil {
-		tx.fail(damagedRow(key, err))
-	}
-	return lines
-}
-
-// addUse charges a holder, or with a sign of -1 gives a charge back.
-func (tx *txn) addUse(day trade.Date, holder trade.Account, c *Charge, sign trade.Quantity) {
-	tx.addLine(useKey(day, holder, c.Contract.Product), lineOf(c), sign)
-}
-
-func (tx *txn) addLine(key store.Key, line useLine, sign trade.Quantity) {
-	var room [2]useLine
-	lines := tx.useLines(room[:0], key).plus(&line, sign)
-	if slices.ContainsFunc(lines, useLine.isNegative) {
-		tx.fail(fmt.Errorf("the use of %s by %s would fall below zero", key.Name, holderName(trade.Account(key.Group))))
-	}
-	if tx.err != nil {
-		return
-	}
-	tx.put(key, lines.text())
-	if tx.pending == nil {
-		tx.pending = useSums{}
-	}
-	tx.pending.add(key, line, sign)
-}
-
-// sums returns what the mirror and this txn add up for a scope. The caller holds the mirror's lock.
-func (tx *txn) sums(day trade.Date, scope useScope) (committed, pending *useSum) {
-	table := useTables.on(day).name
-	sums := tx.book.mirror.sums[table]
-	committed = sums[useScope{scope.holder, anyClass}]
-	if committed != nil && committed.damagedRows > 0 {
-		tx.fail(damagedRow(store.Key{Table: table, Group: string(scope.holder)}, errUseDamaged))
-	}
-	if scope.class != anyClass {
-		committed = sums[scope]
-	}
-	return cmp.Or(committed, noUse), cmp.Or(tx.pending[table][scope], noUse)
-}
-
-var noUse = new(useSum)
-
-// used is a holder's use under one limit. Its cost does not grow with the products that were traded.
-func (tx *txn) used(day trade.Date, holder trade.Account, l *Limit) total {
-	switch l.Product {
-	case allProducts:
-		return tx.summed(day, useScope{holder, anyClass}, l)
-	case "":
-		return tx.summed(day, useScope{holder, l.Class}, l)
-	}
-	var room [2]useLine
-	return tx.useLines(room[:0], useKey(day, holder, l.Product)).under(l, l.Product)
-}
-
-func (tx *txn) summed(day trade.Date, scope useScope, l *Limit) total {
-	tx.lock()
-	defer tx.unlock()
-	committed, pending := tx.sums(day, scope)
-	if pending != noUse {
-		// As many as Eurex's products have currencies.
-		var room [8]useLine
-		lines := append(useLines(room[:0]), committed.lines...)
-		for i := range pending.lines {
-			lines = lines.plus(&pending.lines[i], 1)
-		}
-		return lines.under(l, "")
-	}
-	latest := committed.latest.Load()
+	latest := sum.latest.Load()
 	if latest != nil && latest.limit == l {
 		return latest.total
 	}
-	t := committed.lines.under(l, "")
-	// Only a view's limits are the mirror's own, which never change.
-	if tx.locked && committed != noUse {
-		committed.latest.Store(&totalUnder{l, t})
+	t := sum.lines.under(l, "")
+	// A draft's sums change with each trade.
+	if s.journal != nil {
+		sum.latest.Store(&totalUnder{l, t})
 	}
 	return t
 }
 
 // contracts counts the firm's, bought and sold together.
-func (tx *txn) contracts(day trade.Date) trade.Quantity {
-	tx.lock()
-	defer tx.unlock()
-	committed, pending := tx.sums(day, useScope{theFirm, anyClass})
-	return committed.lines.contracts() + pending.lines.contracts()
+func (s *state) contracts(day trade.Date) trade.Quantity {
+	sum := s.use.get(useKey{day: day, holder: theFirm, product: allProducts})
+	if sum == nil {
+		return 0
+	}
+	return sum.lines.contracts()
 }
 
-// use lists a holder's, by product.
-func (tx *txn) use(day trade.Date, holder trade.Account) []Use {
+// useOf lists a holder's, by product.
+func (s *state) useOf(day trade.Date, holder trade.Account) []Use {
 	use := []Use{}
-	for _, name := range tx.members(useTables.on(day).name, string(holder)) {
-		product := trade.ProductCode(strings.TrimPrefix(name, noProduct))
-		for _, line := range tx.useLines(nil, useKey(day, holder, product)) {
+	all := s.use.get(useKey{day: day, holder: holder, product: allProducts})
+	if all == nil {
+		return use
+	}
+	for _, product := range slices.Sorted(slices.Values(all.products)) {
+		for _, line := range s.use.get(useKey{day: day, holder: holder, product: product}).lines {
+			if line.isEmpty() {
+				continue
+			}
 			use = append(use, Use{
 				Product: product, Class: line.class, Currency: line.currency, Unvalued: line.unvalued,
 				Bought: line.quantity[0], BoughtNotional: line.notional[0].decimal(),
@@ -231,4 +157,12 @@ func (tx *txn) use(day trade.Date, holder trade.Account) []Use {
 		}
 	}
 	return use
+}
+
+func (u *Use) line() useLine {
+	return useLine{
+		class: u.Class, currency: u.Currency, unvalued: u.Unvalued,
+		quantity: [2]trade.Quantity{u.Bought, u.Sold},
+		notional: [2]money{moneyOf(u.BoughtNotional), moneyOf(u.SoldNotional)},
+	}
 }

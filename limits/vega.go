@@ -28,8 +28,6 @@ type positions []position
 
 func isVariance(c Charge) bool { return c.Class == trade.VarianceFuture }
 
-func (ps *positions) detach() { *ps = slices.Clone(*ps) }
-
 func (ps positions) find(contract trade.Contract) int {
 	return slices.IndexFunc(ps, func(p position) bool {
 		return p.Contract.Product == contract.Product && p.Contract.Expiry == contract.Expiry
@@ -37,18 +35,19 @@ func (ps positions) find(contract trade.Contract) int {
 }
 
 // learn drops what has expired, and notes the latest figures of the contracts in a trade.
-func (ps *positions) learn(day trade.Date, parts []part) {
-	*ps = slices.DeleteFunc(*ps, func(p position) bool { return p.LastTradingDay != 0 && p.LastTradingDay < day })
+func (ps positions) learn(day trade.Date, parts []part) positions {
+	expired := func(p position) bool { return p.LastTradingDay != 0 && p.LastTradingDay < day }
+	ps = slices.DeleteFunc(slices.Clone(ps), expired)
 	for _, part := range parts {
 		if part.Class != trade.VarianceFuture {
 			continue
 		}
 		i := ps.find(part.Contract)
 		if i < 0 {
-			i = len(*ps)
-			*ps = append(*ps, position{Contract: part.Contract})
+			i = len(ps)
+			ps = append(ps, position{Contract: part.Contract})
 		}
-		p := &(*ps)[i]
+		p := &ps[i]
 		p.LastTradingDay = part.LastTradingDay
 		if p.LastTradingDay == 0 && part.Contract.Expiry != 0 {
 			p.LastTradingDay = part.Contract.Expiry.Date()
@@ -57,9 +56,11 @@ func (ps *positions) learn(day trade.Date, parts []part) {
 			p.Volatility = part.Volatility.Value
 		}
 	}
+	return ps
 }
 
-func (ps positions) add(charges []Charge, sign trade.Quantity) {
+func (ps positions) plus(charges []Charge, sign trade.Quantity) positions {
+	ps = slices.Clone(ps)
 	for _, c := range charges {
 		i := ps.find(c.Contract)
 		// A side without an account is not the firm's position.
@@ -77,6 +78,7 @@ func (ps positions) add(charges []Charge, sign trade.Quantity) {
 			p.Unsided = p.Unsided.Add(n)
 		}
 	}
+	return ps
 }
 
 // vega warns above Eurex Clearing's limit, which adds up each expiry's net position without netting between them.
@@ -84,13 +86,11 @@ func (j *judgement) vega() {
 	if !j.VegaLimit.Known() || !slices.ContainsFunc(j.charges, isVariance) {
 		return
 	}
-	after := slices.Clone(*load[positions](j.tx, positionsKey))
-	after.learn(j.day, j.parts)
+	after := j.tx.Positions.learn(j.day, j.parts)
 	if j.superseded != nil {
-		after.add(j.superseded.entry.Charges, -1)
+		after = after.plus(j.superseded.terms.Charges, -1)
 	}
-	after.add(j.charges, 1)
-	vega, assumed := after.vega()
+	vega, assumed := after.plus(j.charges, 1).vega()
 	most := j.VegaLimit.Value
 	if !vega.GreaterThan(most.Decimal()) {
 		return

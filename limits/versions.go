@@ -2,58 +2,88 @@ package limits
 
 import (
 	"bytes"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// pieceSize keeps the commit that carries a piece of reference data, and the reservations in it, quick.
-const pieceSize = 256 << 10
-
-// keptVersion says that a version of the reference data is in the store, whole.
-type keptVersion struct {
-	SHA256 string     `json:"sha256"`
-	Pieces int64      `json:"pieces"`
-	KeptOn trade.Date `json:"kept_on"`
-	// CitedOn lists the days, not yet archived, whose entries cite it.
-	CitedOn []trade.Date `json:"cited_on,omitempty"`
+// KeptRefdata says that a version of the reference data is in the store, whole.
+type KeptRefdata struct {
+	Version string `json:"version"`
+	SHA256  string `json:"sha256"`
+	// Name is that of the content. It is never used twice, so that dropping one copy cannot hit another.
+	Name string     `json:"name"`
+	On   trade.Date `json:"kept_on"`
 }
-
-func (k *keptVersion) detach() { k.CitedOn = slices.Clone(k.CitedOn) }
-
-// table is named by content, so that two gateways that write one version differently cannot mix their pieces.
-func (k *keptVersion) table() string { return "refdata:" + k.SHA256 }
 
 func digestOf(content []byte) string {
 	sum := sha256.Sum256(content)
 	return hex.EncodeToString(sum[:])
 }
 
+var errNotKept = errors.New("the version of the reference data is not in the store")
+
+// citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
+// Only the calls that cite the missing version wait for that.
+func (b *Book) citing(c *Call, r Request, decide func(*txn) error) error {
+	version := r.Verdict.Refdata
+	guarded := func(tx *txn) error {
+		if version != "" && tx.versions.get(version) == nil {
+			return errNotKept
+		}
+		return decide(tx)
+	}
+	b.warm(r.Trade.ID, r.Trade.Replaces)
+	err := b.update(c, trading, guarded)
+	if !errors.Is(err, errNotKept) {
+		return err
+	}
+	if err := b.keep(c, version, r.WriteRefdata); err != nil {
+		return err
+	}
+	return b.update(c, trading, guarded)
+}
+
 // KeepRefdata stores a version of the reference data ahead of the first entry that cites it, which then need not wait.
 // While no account is set up it does nothing and reports false.
 func (b *Book) KeepRefdata(c Call, version string, write func(io.Writer) error) (bool, error) {
-	tx := b.read()
-	if load[header](tx, headerKey).Accounts == 0 {
-		return false, tx.err
+	b.mu.RLock()
+	wanted := b.state.Accounts > 0
+	b.mu.RUnlock()
+	if !wanted {
+		return false, nil
 	}
 	err := b.keep(&c, version, write)
 	return err == nil, err
 }
 
+func (b *Book) kept(version string) (kept *KeptRefdata, err error) {
+	err = b.read(func(tx *txn) error {
+		kept = tx.versions.get(version)
+		return nil
+	})
+	return kept, err
+}
+
 func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error {
 	_, err, _ := b.keeping.Do(version, func() (any, error) {
-		tx := b.read()
-		if tx.has(versionKey(version)) || tx.err != nil {
-			return nil, tx.err
+		kept, err := b.kept(version)
+		if kept != nil || err != nil {
+			return nil, err
 		}
 		if write == nil {
 			return nil, errNotKept
+		}
+		// Content would be written even to a Redis that is full.
+		condition, err := b.probeStore()
+		if err != nil || condition.Unwritable != nil {
+			return nil, errors.Join(err, condition.Unwritable)
 		}
 		var content bytes.Buffer
 		if err := write(&content); err != nil {
@@ -65,55 +95,41 @@ func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error 
 }
 
 func (b *Book) storeVersion(c *Call, version string, content []byte) error {
-	kept := keptVersion{SHA256: digestOf(content), KeptOn: c.day()}
-	for piece := range slices.Chunk(content, pieceSize) {
-		err := b.update(c, control, func(tx *txn) error {
-			tx.put(store.Numbered(kept.table(), kept.Pieces), piece)
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		kept.Pieces++
+	kept := &KeptRefdata{Version: version, SHA256: digestOf(content), Name: "refdata:" + rand.Text(), On: c.day()}
+	if err := b.log.Put(kept.Name, content); err != nil {
+		return err
 	}
-	return b.update(c, control, func(tx *txn) error {
-		if !tx.has(versionKey(version)) {
-			tx.put(versionKey(version), tx.encode(kept))
+	var first string
+	err := b.update(c, control, func(tx *txn) error {
+		if tx.versions.get(version) == nil {
+			tx.appendOn(0, c, &Entry{Kind: refdataKept, Kept: kept})
 		}
+		first = tx.versions.get(version).Name
 		return nil
 	})
+	if err == nil && first != kept.Name {
+		return b.log.Delete(kept.Name)
+	}
+	return err
 }
 
 // Refdata returns a version of the reference data as it was written for the first entry that cites it.
 func (b *Book) Refdata(version string) ([]byte, error) {
-	tx := b.read()
-	kept := load[keptVersion](tx, versionKey(version))
-	if kept.SHA256 == "" {
-		return nil, tx.or(refuse(ErrNotFound, "the journal keeps no version %.60q of the reference data", version))
+	kept, err := b.kept(version)
+	switch {
+	case err != nil:
+		return nil, err
+	case kept == nil:
+		return nil, refuse(ErrNotFound, "the journal keeps no version %.60q of the reference data", version)
 	}
-	var content []byte
-	for i := range kept.Pieces {
-		content = append(content, tx.text(store.Numbered(kept.table(), i))...)
-	}
-	if digestOf(content) != kept.SHA256 {
-		return nil, tx.or(errors.New("the stored copy of version " + version + " of the reference data is damaged"))
-	}
-	return content, nil
+	content, err := kept.content(b.log)
+	return content, b.noteDamage(err)
 }
 
-// forgetVersions drops the versions that an archived day was the last to cite, and older ones that none cited.
-func (tx *txn) forgetVersions(versions []string, archived trade.Date) {
-	for _, version := range versions {
-		key := versionKey(version)
-		kept := load[keptVersion](tx, key)
-		if kept.SHA256 == "" || kept.KeptOn > archived && !slices.Contains(kept.CitedOn, archived) {
-			continue
-		}
-		kept = edit[keptVersion](tx, key)
-		kept.CitedOn = slices.DeleteFunc(kept.CitedOn, func(d trade.Date) bool { return d == archived })
-		if len(kept.CitedOn) == 0 {
-			tx.drop(kept.table())
-			tx.put(key, nil)
-		}
+func (k *KeptRefdata) content(log store.Log) ([]byte, error) {
+	content, err := log.Get(k.Name)
+	if err == nil && digestOf(content) != k.SHA256 {
+		return nil, fmt.Errorf("the stored copy of version %s of the reference data %w", k.Version, ErrDamaged)
 	}
+	return content, err
 }

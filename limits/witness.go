@@ -6,71 +6,130 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/atomicfile"
+	"github.com/tesgate/tesgate/limits/internal/store"
 )
 
-const witnessVersion = 1
+// witnessVersion 1 had no store, no head of the log and no stops.
+const witnessVersion = 2
 
-// witness is a small file outside the store. By it a gateway that starts knows the store that it left.
-type witness struct {
+// testimony is a small file outside the store. By it a gateway that starts knows the store that it left.
+type testimony struct {
 	Version int `json:"version"`
+	// Store names the Redis and the prefix. It is empty for a state file.
+	Store string `json:"store,omitzero"`
 	storeSummary
+	FirmBinds bool `json:"firm_binds,omitzero"`
 	// Time is the gateway's clock, unless that was set for a rehearsal.
 	Time time.Time `json:"time,omitzero"`
 }
 
-func (b *Book) readWitness() error {
-	path := b.options.Witness
-	if path == "" {
+type witness struct {
+	// path is empty where there is none.
+	path, store string
+	atStart     testimony
+
+	// mu guards what was written last, and why that failed.
+	mu      sync.Mutex
+	head    store.Head
+	failure error
+	// clock is the latest reading of a clock that no store holds to the time.
+	clock time.Time
+}
+
+// open takes the file that the options name, unless that is another store's: then it takes one beside it.
+func (w *witness) open(o *Options) error {
+	w.path = o.Witness
+	switch {
+	case o.Redis != nil:
+		w.store = o.StoreName + " " + o.Prefix
+	case w.path == "" && o.File != "":
+		w.path = o.File + ".witness"
+	}
+	if w.path == "" {
 		return nil
 	}
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	var w witness
-	if err == nil {
-		err = json.Unmarshal(text, &w)
-	}
-	if err == nil && w.Version != witnessVersion {
-		err = fmt.Errorf("it has version %d, and this tesgate reads %d", w.Version, witnessVersion)
+	err := w.read()
+	if err == nil && w.atStart.Version == witnessVersion && w.atStart.Store != w.store {
+		w.path += "." + digestOf([]byte(w.store))[:12]
+		err = w.read()
 	}
 	if err != nil {
-		return fmt.Errorf("cannot read the witness file %s; remove it once you have checked the store: %w", path, err)
+		return fmt.Errorf("cannot read the witness file %s; remove it once you have checked the store: %w", w.path, err)
 	}
-	b.witnessed = w.storeSummary
-	b.clockSeen = w.Time
+	w.clock = w.atStart.Time
 	return nil
 }
 
-// writeWitness notes the mirror's head if that has moved. While a loss is not reported, the old note is the evidence.
+func (w *witness) read() error {
+	w.atStart = testimony{}
+	text, err := os.ReadFile(w.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err == nil {
+		err = json.Unmarshal(text, &w.atStart)
+	}
+	if err == nil && (w.atStart.Version < 1 || w.atStart.Version > witnessVersion) {
+		return fmt.Errorf("it has version %d, and this tesgate reads up to %d", w.atStart.Version, witnessVersion)
+	}
+	return err
+}
+
+// writeWitness notes the log's head if that has moved. While a loss is not reported, the old note is the evidence.
 func (b *Book) writeWitness() {
-	if b.options.Witness == "" {
-		return
-	}
-	b.witnessing.Lock()
-	defer b.witnessing.Unlock()
-	w := witness{Version: witnessVersion}
-	b.mirror.mu.RLock()
-	moved := b.mirror.head.Revision() > 0 && b.mirror.head != b.witnessedHead
+	w := &b.witness
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	t := testimony{Version: witnessVersion, Store: w.store}
+	b.mu.RLock()
+	moved := b.state.seq > 0 && *b.durable.Load() != w.head && b.suspected.Load() == nil && b.fits(b.state) == nil
 	if moved {
-		w.storeSummary = b.mirror.summary(false)
+		t.storeSummary = b.summary()
+		t.FirmBinds = b.firmBinds.Load()
 	}
-	b.mirror.mu.RUnlock()
-	if !moved || b.suspected.Load() != nil {
+	b.mu.RUnlock()
+	if !moved || w.path == "" {
 		return
 	}
-	if b.options.Clock != nil {
-		w.Time = b.options.Clock()
+	if b.options.HoldClock {
+		t.Time = b.options.Clock()
 	}
-	text, err := json.Marshal(w)
+	text, err := json.Marshal(t)
 	if err == nil {
-		err = atomicfile.WriteBytes(b.options.Witness, 0o600, append(text, '\n'))
+		err = os.MkdirAll(filepath.Dir(w.path), 0o700)
 	}
-	b.witnessFailure.Store(&err)
 	if err == nil {
-		b.witnessedHead = w.Head
+		err = atomicfile.WriteBytes(w.path, 0o600, append(text, '\n'))
+	}
+	w.failure = err
+	if err == nil {
+		w.head = t.Head
+	}
+}
+
+// watchOwnClock stands in for the clock that a file lacks. It notices one that has gone back, also between two starts.
+// One that jumps ahead cannot be told from a machine that slept.
+func (b *Book) watchOwnClock() {
+	const harmless = time.Hour
+	if !b.options.HoldClock || b.redis != nil {
+		return
+	}
+	now := b.options.Clock().Round(0)
+	b.witness.mu.Lock()
+	before := b.witness.clock
+	b.witness.clock = now
+	b.witness.mu.Unlock()
+
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	if before.Sub(now) > harmless && b.state.limitsSetUp() {
+		message := fmt.Sprintf("the gateway's clock has gone back by %s, from %s, so a day's limits could be used twice",
+			before.Sub(now).Round(time.Minute), before.Format(time.RFC3339))
+		b.suspect(&loss{Incident: Incident{Message: message}})
 	}
 }

@@ -33,15 +33,21 @@ func storeCommand() *cobra.Command {
 
 // storeState is what a gateway finds of the store of the limits.
 type storeState struct {
-	Store    string           `json:"store"`
-	OK       bool             `json:"ok"`
-	Problems []string         `json:"problems"`
-	Incident *limits.Incident `json:"incident,omitzero"`
+	Store     string           `json:"store"`
+	OK        bool             `json:"ok"`
+	Problems  []string         `json:"problems"`
+	Incident  *limits.Incident `json:"incident,omitzero"`
+	UsedBytes int64            `json:"used_bytes,omitzero"`
+	MaxBytes  int64            `json:"max_bytes,omitzero"`
 }
 
 func (o gatewayRun) showStore(state storeState, err error) error {
 	if err != nil {
 		return err
+	}
+	if state.MaxBytes > 0 {
+		const megabyte = 1 << 20
+		o.say("Redis uses %d of %d MB.", state.UsedBytes/megabyte, state.MaxBytes/megabyte)
 	}
 	if state.OK {
 		o.say("The store (%s) is in order.", state.Store)
@@ -57,6 +63,9 @@ func (o gatewayRun) showStore(state storeState, err error) error {
 		}
 		for _, account := range incident.LostStops {
 			o.say("The stop of %s was lost.", account)
+		}
+		if incident.StopsUnknown {
+			o.say("Further stops may be lost: no gateway ran while the store went back.")
 		}
 		o.say("Set stops and limits again, then run: tesgate store acknowledge %s --reason TEXT", incident.ID)
 	}

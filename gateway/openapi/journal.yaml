@@ -9,7 +9,7 @@ paths:
         - {name: from, in: query, schema: *date}
         - {name: to, in: query, schema: *date}
         - {name: kind, in: query, explode: false, schema: {type: array, items: {$ref: '#/components/schemas/EntryKind'}}}
-        - {name: account, in: query, schema: *name}
+        - {name: account, in: query, schema: *name, description: "In any letter case."}
         - {name: id, in: query, schema: *name, description: "A trade's id."}
         - {name: tes_id, in: query, schema: *name}
         - {name: id_part, in: query, schema: *name, description: "A part of an id or a TES id, in any letter case."}
@@ -74,7 +74,7 @@ components:
       type: string
       x-extensible-enum: [RESERVED, REJECTED, CONFIRMED, RELEASED, LIMITS_SET, ACCOUNT_REMOVED, STOPPED, RESUMED,
         OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED, EXECUTED, TES_ID_CORRECTED, LOST, STORE_ACKNOWLEDGED,
-        MARKET_CORRECTED]
+        MARKET_CORRECTED, T7_STATUS, EVENT, STORE_INCIDENT]
     JournalPage:
       type: object
       required: [entries]
@@ -87,6 +87,7 @@ components:
       type: object
       required: [entry, time, kind, by, program]
       properties:
+        seq: {<<: *count, description: "Its number in the whole log. It only rises, and has gaps."}
         entry: {<<: *place, description: "The day, and the entry's number in it."}
         time: *time
         kind: {$ref: '#/components/schemas/EntryKind'}
@@ -108,7 +109,13 @@ components:
         tes_id_before: {<<: *text, description: "The one that risk corrected."}
         of: {<<: *place, description: "The entry that held the trade's terms until this one. An execution supersedes its terms and charges."}
         t7_error: {<<: *text, description: "T7's own words, where it refused the trade that is released."}
-        breach: {<<: *flag, description: "The execution broke a stop or one of the firm's limits."}
+        breach: {<<: *flag, description: "The trade was done beyond a limit or under a stop."}
+        returns: {type: array, items: {$ref: '#/components/schemas/Charge'}, description: "What an execution gave back to the day of `of`."}
+        event: {<<: *text, description: "What an `EVENT` tells of. `reason` says it in words."}
+        note: {type: object, properties: {key: *text, value: *text}, description: "What the gateways keep of an event for themselves."}
+        incident: {$ref: '#/components/schemas/Incident'}
+        chain: {type: object, additionalProperties: true, description: "Tells the log from what it was before an incident."}
+        details: {type: object, properties: {entry: {$ref: '#/components/schemas/Clearing'}, clearing_accounts: *texts}}
         limits: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         limits_before: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         override: {$ref: '#/components/schemas/Override'}

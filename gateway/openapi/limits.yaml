@@ -31,17 +31,19 @@ paths:
       summary: Set up an account, or replace its limits
       parameters:
         - &allowUnknown {name: allow_unknown, in: query, schema: *flag, description: "true permits a row for a product that the reference data lacks."}
+        - &ifVersion {name: if_version, in: query, schema: *count, description: "Answers 409 unless the `version` is still this one. A new account has 0."}
       requestBody: &limits {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Limits'}}}}
       responses:
         "200": *account
         "400": *badRequest
-        "409": &changedMeanwhile {description: "`CONFLICT`: the limits are no longer `limits_before`.", content: *error}
+        "409": &changedMeanwhile {description: "`CONFLICT`: it has changed since `limits_before` or `if_version` was read.", content: *error}
     delete:
       tags: [limits]
       operationId: removeAccount
       summary: Remove an account
-      parameters: [*reasonArgument]
+      parameters: [*reasonArgument, *ifVersion]
       responses:
+        "409": *changedMeanwhile
         "200": *account
         "400": *badRequest
         "404": *notFound
@@ -61,8 +63,9 @@ paths:
       tags: [limits]
       operationId: resumeAccount
       summary: Turn an account's kill switch off
-      parameters: [*reasonArgument]
+      parameters: [*reasonArgument, *ifVersion]
       responses:
+        "409": *changedMeanwhile
         "200": *account
         "400": *badRequest
         "503": {$ref: '#/components/responses/Unavailable'}
@@ -79,7 +82,7 @@ paths:
       tags: [limits]
       operationId: setFirmLimits
       summary: Replace the limits over all accounts
-      parameters: [*allowUnknown]
+      parameters: [*allowUnknown, *ifVersion]
       requestBody: *limits
       responses:
         "409": *changedMeanwhile
@@ -93,12 +96,12 @@ paths:
       responses:
         "200":
           description: "`stop` is there while it is on."
-          content: {application/json: {schema: {type: object, required: [stopped], properties: {stopped: *flag, stop: {$ref: '#/components/schemas/Stop'}}}}}
+          content: {application/json: {schema: {type: object, required: [stopped], properties: {stopped: *flag, version: *count, stop: {$ref: '#/components/schemas/Stop'}}}}}
     put:
       tags: [limits]
       operationId: stopFirm
       summary: Turn the firm's kill switch on
-      description: It binds every reservation, and every check that names an account.
+      description: It binds every reservation and every check.
       requestBody: *because
       responses:
         "200": *firm
@@ -108,8 +111,9 @@ paths:
       tags: [limits]
       operationId: resumeFirm
       summary: Turn the firm's kill switch off
-      parameters: [*reasonArgument]
+      parameters: [*reasonArgument, *ifVersion]
       responses:
+        "409": *changedMeanwhile
         "200": *firm
         "400": *badRequest
         "503": {$ref: '#/components/responses/Unavailable'}
@@ -159,19 +163,23 @@ components:
         percent: {<<: *count, description: "Of the row's fullest daily limit, rounded down."}
         uncounted: {<<: *flag, description: "Some of the use has no notional in the row's currency."}
     Limits:
-      description: The other fields of an account are ignored, so one can be fetched, edited and sent back.
+      description: >
+        `entry` has the defaults for the account's sides in T7. It and `clearing_accounts` stay as they are unless they are sent.
+        The other fields of an account are ignored, so one can be fetched, edited and sent back.
       type: object
       required: [limits]
       properties:
         limits: &rows {type: array, items: {$ref: '#/components/schemas/Limit'}, maxItems: 5000}
         limits_before: {<<: *rows, description: "The rows as they were read. If they have changed since, nothing is set."}
+        entry: &entry {$ref: '#/components/schemas/Clearing'}
+        clearing_accounts: &clearingAccounts {<<: *texts, description: "The names under which Eurex's extracts show the account."}
         reason: *reason
       example: {limits: [{product: FESX, max_trade_quantity: 5000, max_daily_quantity: 10000}]}
     ManyLimits:
       type: object
       properties:
         firm: {type: object, required: [limits], properties: {limits: *rows}}
-        accounts: {type: array, items: {type: object, required: [account, limits], properties: {account: *name, limits: *rows}}}
+        accounts: {type: array, items: {type: object, required: [account, limits], properties: {account: *name, limits: *rows, entry: *entry, clearing_accounts: *clearingAccounts}}}
         reason: *reason
     Account:
       type: object
@@ -183,6 +191,9 @@ components:
         use: {type: array, items: {$ref: '#/components/schemas/Use'}}
         stopped: *flag
         stop: {$ref: '#/components/schemas/Stop'}
+        entry: *entry
+        clearing_accounts: *clearingAccounts
+        version: {<<: *count, description: "Changes with every change of the account."}
     Use:
       description: Today's use of one product, whether or not a limit covers it.
       type: object
@@ -204,3 +215,4 @@ components:
         by: *text
         time: *time
         reason: *reason
+        since: {<<: *time, description: "When it was first set, where it was set again while it stood."}

@@ -6,7 +6,7 @@ paths:
       summary: Judge a trade and reserve its limits
       description: >
         The trade needs `id` and an account, and takes no `at`. The same id with the same fields is a retry: it gets 201 and
-        its first verdict, with `state` as it now stands. A rejected trade leaves its id free.
+        its first verdict, with `state` as it now stands, unless a stop binds it or it is of an earlier day. A rejected trade leaves its id free.
         With `replaces`, the old trade is released and the new one reserved in one step, or neither.
       parameters:
         - {<<: *reasonArgument, description: "Needed, with the risk role, to replace a confirmed trade."}
@@ -15,6 +15,7 @@ paths:
           in: query
           schema: {type: string, enum: [RESERVED, CONFIRMED]}
           description: Answers 409 if the trade to release or replace is in another state.
+        - &ifTradeVersion {name: if_version, in: query, schema: *count, description: "Answers 409 if the trade to release or replace has another `version`."}
       requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "201": {description: "Accepted and reserved.", content: *verdict}
@@ -59,12 +60,13 @@ paths:
       parameters:
         - *reasonArgument
         - *ifState
+        - *ifTradeVersion
         - {name: t7_error, in: query, schema: *text, description: "T7's own words, where it refused the trade."}
       responses:
         "200": *reservation
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: it is not in `if_state`.", content: *error}
+        "409": {description: "`CONFLICT`: it is not in `if_state`, has changed since `if_version`, or is at T7.", content: *error}
   /v1/trades/{id}/confirm:
     parameters: *id
     post:
@@ -101,7 +103,7 @@ paths:
         The trade needs `tes_id` and an account. It counts whatever the verdict, on the day of `at` or else today, even beyond the
         limits or under a stop. With the `id` of an open reservation it confirms that one at these terms. A retry counts once.
       parameters:
-        - {<<: *reasonArgument, description: "Needed, with the risk role, to correct the terms of a confirmed trade."}
+        - {<<: *reasonArgument, description: "Needed, with the risk role, to correct the terms of a confirmed trade, or to count a trade on another day."}
       requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "201": {description: "Recorded, with tesgate's verdict and `state` `CONFIRMED`.", content: {application/json: {schema: {$ref: '#/components/schemas/Reservation'}}}}
@@ -111,7 +113,7 @@ paths:
     get:
       tags: [trades]
       operationId: listBreaches
-      summary: The executions that broke a stop or a limit
+      summary: The trades that broke a stop or a limit, and count or were recorded on a day
       parameters:
         - {name: day, in: query, schema: *date, description: "The default is today."}
       responses:
@@ -180,12 +182,14 @@ paths:
       tags: [overrides]
       operationId: declineOverride
       summary: Decline or withdraw an override
-      parameters: [*reasonArgument]
+      parameters:
+        - *reasonArgument
+        - {name: if_state, in: query, schema: {type: string, enum: [WAITING, APPROVED]}, description: "Answers 409 if it is in another state."}
       responses:
         "200": *override
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: it was used.", content: *error}
+        "409": {description: "`CONFLICT`: it was used, or is not in `if_state`.", content: *error}
 
 components:
   schemas:
@@ -194,7 +198,7 @@ components:
       properties:
         reason: *reason
     Reservation:
-      description: A reserved or executed trade with its verdict.
+      description: A reserved or executed trade with its verdict, which is REJECT once it is released, and while a stop keeps it from entry.
       allOf:
         - {$ref: '#/components/schemas/Verdict'}
         - type: object
@@ -203,12 +207,13 @@ components:
             trade: {$ref: '#/components/schemas/Trade'}
             accounts: *texts
             entry: {<<: *place, description: "Its place in the journal."}
+            version: {<<: *count, description: "Changes with every change of the trade."}
             reserved_at: *time
             reserved_by: {<<: *text, description: "The name of a key."}
             due: {<<: *time, description: "When Eurex's time for entry and approval ends."}
             overdue: {<<: *flag, description: "It is past `due`, and neither confirmed nor released."}
             override: {$ref: '#/components/schemas/Override'}
-            breach: {<<: *flag, description: "It is an execution that broke a stop or one of the firm's limits."}
+            breach: {<<: *flag, description: "It was done beyond a limit or under a stop."}
             tes_id: *text
             t7_error: {<<: *text, description: "T7's own words, where it refused the trade."}
             replaced_by: *text

@@ -32,7 +32,6 @@ func (k *Checker) CheckBlotter(ctx context.Context, b *blotter.Blotter, o Blotte
 	if err := b.State(o.Markets, sameUnderlying); err != nil {
 		return err
 	}
-	k.Expect(b.IDs)
 	var tally *limits.Tally
 	if k.view != nil {
 		tally = k.service.Book().Tally()

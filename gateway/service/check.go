@@ -57,13 +57,6 @@ func (s *Service) Check(call limits.Call, t *trade.Trade) trade.Verdict {
 	return v
 }
 
-// Expect lets the trades share their trips to the store. ids lists those that they have or replace.
-func (k *Checker) Expect(ids func() []string) {
-	if k.view != nil {
-		k.view.Expect(ids)
-	}
-}
-
 // Check fills v with the verdict on t, or on the fault that kept t from being read.
 // It reuses the memory of v, which then shares its id and tags with t.
 func (k *Checker) Check(v *trade.Verdict, t *trade.Trade, fault *trade.Reason) {
@@ -101,7 +94,7 @@ func (k *Checker) Resolver() *resolve.Resolver {
 // judge leaves the verdict the figures that the limits took.
 func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 	s := k.service
-	withLimits := k.view != nil && namesAccount(t)
+	withLimits := k.view != nil && (namesAccount(t) || s.Book().BindsEveryCheck())
 	detail := k.detail
 	if withLimits {
 		detail = cmp.Or(detail, validate.ForLimits)

@@ -2,31 +2,34 @@ package store
 
 import (
 	"bytes"
-	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"sync"
 
 	bolt "go.etcd.io/bbolt"
 )
 
-// File is a store for one process, in a bbolt database.
-//
-// Rows with random names would cost a commit one page each. So a commit appends its held and indexed rows as one
-// record to a write-ahead log inside the database, and a checkpoint moves them into their tables now and then.
+// Each record and each content is the one row of a bucket of its own. Neighbours in one bucket would share a page,
+// and every commit would write them again.
+var (
+	recordsBucket  = []byte("records")
+	contentsBucket = []byte("contents")
+	onlyRow        = []byte("row")
+)
+
+// File is a log for one process, in a bbolt database.
 type File struct {
 	path string
 	// temporary is set for a file that ends with the process, and leftover if it could not be removed while open.
 	temporary, leftover bool
 
-	// writing is held by a commit, and by whoever opens the file again.
+	// writing is held by whoever writes, or opens the file again.
 	writing sync.Mutex
-	// seen is the file as this process left it.
-	seen   os.FileInfo
-	reopen bool
-	// latest is the last commit, and failure its error if it failed.
-	latest  Record
+	// seen is the file as this process left it, and failure the error of its last write.
+	seen    os.FileInfo
 	failure error
 	closed  bool
 
@@ -36,25 +39,20 @@ type File struct {
 	file *os.File
 	// size is the least that the file has while it is whole.
 	size int64
-	log  writeAheadLog
 }
 
 // OpenFile creates the file if there is none. With no path it is a temporary one, which ends with the process.
 func OpenFile(path string) (*File, error) {
-	if path == "" {
-		return openTemporary()
+	f := &File{path: path, temporary: path == ""}
+	if !f.temporary {
+		return f, f.open()
 	}
-	f := &File{path: path}
-	return f, f.open()
-}
-
-func openTemporary() (*File, error) {
 	empty, err := os.CreateTemp("", "tesgate-*.db")
 	if err != nil {
 		return nil, fmt.Errorf("cannot make a temporary state file: %w", err)
 	}
 	_ = empty.Close()
-	f := &File{path: empty.Name(), temporary: true}
+	f.path = empty.Name()
 	err = f.open()
 	f.leftover = os.Remove(f.path) != nil
 	return f, err
@@ -69,7 +67,7 @@ func (f *File) verify() error {
 		return nil
 	}
 	now, err := os.Stat(f.path)
-	same := err == nil && f.db != nil && !f.reopen && os.SameFile(now, f.seen)
+	same := err == nil && f.db != nil && os.SameFile(now, f.seen)
 	if same && now.Size() == f.seen.Size() && now.ModTime().Equal(f.seen.ModTime()) {
 		return nil
 	}
@@ -79,41 +77,11 @@ func (f *File) verify() error {
 		_ = guard(f.path, f.db.Close)
 		f.db = nil
 	}
-	f.reopen = false
 	return f.open()
 }
 
-// Head implements Store.
-func (f *File) Head() (Head, error) {
-	f.writing.Lock()
-	defer f.writing.Unlock()
-	err := f.verify()
-	return f.latest.After, err
-}
-
-// Changes implements Store. No other process commits, so the caller can lack only the commit that is just ending.
-func (f *File) Changes(since Head) ([]Record, error) {
-	f.writing.Lock()
-	defer f.writing.Unlock()
-	if err := f.verify(); err != nil {
-		return nil, err
-	}
-	switch {
-	case since == f.latest.After:
-		return nil, nil
-	case since == f.latest.Before:
-		return []Record{f.latest}, nil
-	case since.Revision() >= f.latest.After.Revision():
-		return nil, ErrDiverged
-	}
-	return nil, ErrTooOld
-}
-
-// AwaitTurn implements Store.
-func (f *File) AwaitTurn(since Head, _ Turn) ([]Record, error) { return f.Changes(since) }
-
-// view reads the database and the log as they stand at one moment.
-func (f *File) view(read func(*bolt.Tx) error) error {
+// View reads the database as it stands at one moment.
+func (f *File) View(read func(*bolt.Tx) error) error {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	if f.db == nil {
@@ -127,151 +95,250 @@ func (f *File) view(read func(*bolt.Tx) error) error {
 	return guard(f.path, func() error { return f.db.View(read) })
 }
 
-// Get implements Store.
-func (f *File) Get(keys []Key) ([][]byte, error) {
-	values := make([][]byte, len(keys))
-	return values, f.view(func(tx *bolt.Tx) error {
-		tables := buckets{tx: tx}
-		for i, key := range keys {
-			field := key.field()
-			if value, logged := f.log.rows[key.Table][field]; logged {
-				values[i] = value
-				continue
-			}
-			bucket := tables.find(key.Table)
-			if bucket != nil {
-				values[i] = bytes.Clone(bucket.Get([]byte(field)))
-			}
-		}
-		return nil
-	})
-}
-
-// GetAt implements Store. Commit finds out if the file was replaced meanwhile.
-func (f *File) GetAt(_ Head, keys []Key) ([][]byte, error) { return f.Get(keys) }
-
-// Scan implements Store. visit must not call the store.
-func (f *File) Scan(table string, visit func(Key, []byte) error) error {
-	return f.view(func(tx *bolt.Tx) error {
-		logged := f.log.rows[table]
-		for field, value := range logged {
-			if value == nil {
-				continue
-			}
-			if err := visit(keyOf(table, field), value); err != nil {
-				return err
-			}
-		}
-		bucket := tx.Bucket([]byte(table))
-		if bucket == nil {
-			return nil
-		}
-		return bucket.ForEach(func(field, value []byte) error {
-			if _, newer := logged[string(field)]; newer {
-				return nil
-			}
-			return visit(keyOf(table, string(field)), bytes.Clone(value))
-		})
-	})
-}
-
-// Commit implements Store.
-func (f *File) Commit(c Commit) (Head, error) {
+// Update changes the database in one durable step.
+func (f *File) Update(change func(*bolt.Tx) error) error {
 	f.writing.Lock()
 	defer f.writing.Unlock()
 	if err := f.verify(); err != nil {
-		return "", err
+		return err
 	}
-	switch {
-	case c.Base != f.latest.After:
-		return "", ErrOvertaken
-	case len(c.Writes) == 0:
-		return c.Base, nil
+	err := guard(f.path, func() error { return f.db.Update(change) })
+	if !errors.Is(err, ErrOvertaken) {
+		f.failure = err
 	}
-	record := Record{Before: c.Base, After: c.Base.next(), Writes: c.Writes}
-	if err := f.write(&record, f.log.wantsCheckpoint(&record)); err != nil {
-		return "", err
-	}
-	f.latest = record
-	return record.After, nil
-}
-
-// write makes a record durable, in the log or with a checkpoint.
-func (f *File) write(record *Record, checkpoint bool) error {
-	var transaction int
-	f.failure = guard(f.path, func() error {
-		return f.db.Update(func(tx *bolt.Tx) error {
-			transaction = tx.ID()
-			if checkpoint {
-				return f.log.checkpoint(tx, record)
-			}
-			return f.log.append(tx, record)
-		})
-	})
-	f.mu.Lock()
-	defer f.mu.Unlock()
 	f.noteFile()
-	switch {
-	case f.failure != nil:
-		// A commit whose last sync failed may be in the file all the same. Opening it again finds out.
-		f.reopen = guard(f.path, func() error { return f.mustLack(transaction) }) != nil
-	case checkpoint:
-		f.log = writeAheadLog{}
-	default:
-		f.log.remember(record)
-	}
-	return f.failure
-}
-
-func (f *File) mustLack(transaction int) error {
-	return f.db.View(func(tx *bolt.Tx) error {
-		if tx.ID() >= transaction {
-			return os.ErrExist
-		}
-		return nil
-	})
+	return err
 }
 
 func (f *File) noteFile() {
 	seen, err := f.file.Stat()
-	if err == nil {
-		f.seen = seen
+	if err != nil {
+		return
+	}
+	f.seen = seen
+	if f.size != seen.Size() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
 		f.size = seen.Size()
 	}
 }
 
-// Probe implements Store. It writes only while the last write has failed.
-func (f *File) Probe() (Condition, error) {
-	f.writing.Lock()
-	defer f.writing.Unlock()
-	if err := f.verify(); err != nil {
-		return Condition{}, err
+func seqKey(seq int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(seq)) }
+
+func seqOf(key []byte) int64 { return int64(binary.BigEndian.Uint64(key)) }
+
+// get returns bytes that last as long as the transaction, or nil.
+func get(tx *bolt.Tx, bucket, name []byte) []byte {
+	all := tx.Bucket(bucket)
+	if all == nil {
+		return nil
 	}
-	if f.failure != nil {
-		f.failure = guard(f.path, f.tryRoom)
-		f.mu.Lock()
-		f.noteFile()
-		f.mu.Unlock()
+	own := all.Bucket(name)
+	if own == nil {
+		return nil
 	}
-	return Condition{Unwritable: f.failure}, nil
+	return own.Get(onlyRow)
 }
 
-// tryRoom writes as much as a large commit, since a full disk may still leave the database a few free pages.
-func (f *File) tryRoom() error {
-	const probeBytes = 1 << 20
-	err := f.db.Update(func(tx *bolt.Tx) error {
-		return (&buckets{tx: tx}).write(probeTable, probeTable, make([]byte, probeBytes))
-	})
+func put(tx *bolt.Tx, bucket, name, value []byte) error {
+	all, err := tx.CreateBucketIfNotExists(bucket)
 	if err != nil {
 		return err
 	}
-	return f.db.Update(func(tx *bolt.Tx) error { return (&buckets{tx: tx}).write(probeTable, "", nil) })
+	// Records are appended, and would leave pages half empty.
+	all.FillPercent = 1
+	own, err := all.CreateBucketIfNotExists(name)
+	if err != nil {
+		return err
+	}
+	return own.Put(onlyRow, value)
 }
 
-// Risks implements Store: every commit is synced.
-func (f *File) Risks(context.Context) []string { return nil }
+func headIn(tx *bolt.Tx) (head Head) {
+	records := tx.Bucket(recordsBucket)
+	if records == nil {
+		return head
+	}
+	last, _ := records.Cursor().Last()
+	if last != nil {
+		head.Seq = seqOf(last)
+		copy(head.Hash[:], get(tx, recordsBucket, last))
+	}
+	return head
+}
 
-// Close implements Store.
+// Head implements Log.
+func (f *File) Head() (head Head, err error) {
+	f.writing.Lock()
+	defer f.writing.Unlock()
+	if err := f.verify(); err != nil {
+		return head, err
+	}
+	err = f.View(func(tx *bolt.Tx) error {
+		head = headIn(tx)
+		return nil
+	})
+	return head, err
+}
+
+// Read implements Log.
+func (f *File) Read(after int64, most int) ([]Record, error) {
+	var ends []int64
+	err := f.View(func(tx *bolt.Tx) error {
+		records := tx.Bucket(recordsBucket)
+		if records == nil {
+			return nil
+		}
+		cursor := records.Cursor()
+		for key, _ := cursor.Seek(seqKey(after + 1)); key != nil && len(ends) < most; key, _ = cursor.Next() {
+			ends = append(ends, seqOf(key))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return f.Fetch(ends)
+}
+
+// Fetch implements Log.
+func (f *File) Fetch(ends []int64) ([]Record, error) {
+	records := make([]Record, len(ends))
+	return records, f.View(func(tx *bolt.Tx) (err error) {
+		for i := 0; i < len(ends) && err == nil; i++ {
+			records[i], err = recordAt(ends[i], bytes.Clone(get(tx, recordsBucket, seqKey(ends[i]))))
+		}
+		return err
+	})
+}
+
+// Append implements Log.
+func (f *File) Append(r Record, _ bool) error {
+	if r.Stored == nil {
+		head, err := f.Head()
+		if err == nil && head != r.Before {
+			return ErrOvertaken
+		}
+		return err
+	}
+	return f.Update(func(tx *bolt.Tx) error {
+		if headIn(tx) != r.Before {
+			return ErrOvertaken
+		}
+		if tx.Bucket([]byte(HeaderTable)) == nil {
+			table, err := tx.CreateBucket([]byte(HeaderTable))
+			if err != nil {
+				return err
+			}
+			if err := table.Put([]byte(HeaderRow), []byte(Header)); err != nil {
+				return err
+			}
+		}
+		return put(tx, recordsBucket, seqKey(r.Head.Seq), r.Stored)
+	})
+}
+
+// Trim implements Log. It works in short steps, between which commits go on.
+func (f *File) Trim(before int64) (err error) {
+	const recordsPerStep = 1024
+	for done := false; !done && err == nil; {
+		err = f.Update(func(tx *bolt.Tx) error {
+			records := tx.Bucket(recordsBucket)
+			var keys [][]byte
+			cursor := records.Cursor()
+			for key, _ := cursor.First(); key != nil && seqOf(key) < before; key, _ = cursor.Next() {
+				keys = append(keys, bytes.Clone(key))
+				if len(keys) == recordsPerStep {
+					break
+				}
+			}
+			done = len(keys) < recordsPerStep
+			for _, key := range keys {
+				if err := records.DeleteBucket(key); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return err
+}
+
+// Put implements Log.
+func (f *File) Put(name string, content []byte) error {
+	return f.Update(func(tx *bolt.Tx) error { return put(tx, contentsBucket, []byte(name), content) })
+}
+
+// Get implements Log.
+func (f *File) Get(name string) (content []byte, err error) {
+	err = f.View(func(tx *bolt.Tx) error {
+		content = bytes.Clone(get(tx, contentsBucket, []byte(name)))
+		return nil
+	})
+	return content, err
+}
+
+// Delete implements Log.
+func (f *File) Delete(name string) error {
+	return f.Update(func(tx *bolt.Tx) error {
+		if get(tx, contentsBucket, []byte(name)) == nil {
+			return nil
+		}
+		return tx.Bucket(contentsBucket).DeleteBucket([]byte(name))
+	})
+}
+
+func snapshotSeqIn(tx *bolt.Tx) int64 {
+	stored := get(tx, contentsBucket, []byte(SnapshotName))
+	if len(stored) < bodyAt {
+		return 0
+	}
+	return seqOf(stored[seqAt:])
+}
+
+// PutSnapshot implements Log.
+func (f *File) PutSnapshot(of Head, content []byte) error {
+	stored := Seal(of, of.Seq, content).Stored
+	return f.Update(func(tx *bolt.Tx) error {
+		switch {
+		case snapshotSeqIn(tx) >= of.Seq:
+			return nil
+		case !bytes.HasPrefix(get(tx, recordsBucket, seqKey(of.Seq)), of.Hash[:]):
+			return ErrOvertaken
+		}
+		return put(tx, contentsBucket, []byte(SnapshotName), stored)
+	})
+}
+
+// Probe implements Log. It writes only while the last write has failed, and then as much as a large commit,
+// since a full disk may still leave the database a few free pages.
+func (f *File) Probe() (condition Condition, err error) {
+	const probeName, probeBytes = "probe", 1 << 20
+	f.writing.Lock()
+	failed := f.failure != nil
+	f.writing.Unlock()
+	if failed {
+		condition.Unwritable = f.Put(probeName, make([]byte, probeBytes))
+	}
+	if failed && condition.Unwritable == nil {
+		condition.Unwritable = f.Delete(probeName)
+	}
+	err = f.View(func(tx *bolt.Tx) error {
+		condition.Snapshot = snapshotSeqIn(tx)
+		return nil
+	})
+	return condition, err
+}
+
+// Backup writes a consistent copy of the file.
+func (f *File) Backup(w io.Writer) error {
+	return f.View(func(tx *bolt.Tx) error {
+		_, err := tx.WriteTo(w)
+		return err
+	})
+}
+
+// Close implements Log.
 func (f *File) Close() error {
 	f.writing.Lock()
 	defer f.writing.Unlock()

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 const lockTimeout = time.Second
 
 func damaged(path string, cause any) error {
-	return fmt.Errorf("the state file %s is damaged (%v): keep it for the audit, and restore a backup", path, cause)
+	return fmt.Errorf("the state file %s %w (%v): keep it for the audit, and restore a backup", path, ErrDamaged, cause)
 }
 
 // guard turns a panic of bbolt, or a fault in the file's mapped memory, into an error.
@@ -45,7 +46,8 @@ func (f *File) open() error {
 	err := guard(f.path, func() (err error) {
 		db, err = openDatabase(f.path, &bolt.Options{
 			// The free list is rebuilt at start, which spares each commit from writing it.
-			NoFreelistSync: true, FreelistType: bolt.FreelistMapType, NoStatistics: true, InitialMmapSize: 1 << 28,
+			NoFreelistSync: true, FreelistType: bolt.FreelistMapType, NoStatistics: true,
+			InitialMmapSize: mappedAhead(),
 			OpenFile: func(path string, flag int, mode os.FileMode) (_ *os.File, err error) {
 				f.file, err = os.OpenFile(path, flag, mode)
 				return f.file, err
@@ -56,21 +58,23 @@ func (f *File) open() error {
 	if err != nil {
 		return err
 	}
-	var head Head
-	f.log = writeAheadLog{}
-	err = db.View(func(tx *bolt.Tx) (err error) {
-		head, err = f.log.replay(tx)
-		return err
-	})
-	if err != nil {
-		return errors.Join(damaged(f.path, err), db.Close())
-	}
 	// A new file survives a power cut only once its folder is on disk.
 	atomicfile.SyncFolder(folder)
 	f.db = db
-	f.latest = Record{Before: head, After: head}
-	f.noteFile()
-	return nil
+	f.seen, err = f.file.Stat()
+	if err == nil {
+		f.size = f.seen.Size()
+	}
+	return err
+}
+
+// mappedAhead spares a growing file from being mapped again, which waits for all readers.
+// On Windows the file itself would take that size.
+func mappedAhead() int {
+	if runtime.GOOS == "windows" {
+		return 0
+	}
+	return 1 << 28
 }
 
 func openDatabase(path string, options *bolt.Options) (*bolt.DB, error) {

@@ -1,104 +1,119 @@
 package store
 
 import (
+	"crypto/sha256"
+	_ "embed"
 	"encoding/binary"
-	"errors"
+	"encoding/hex"
+	"fmt"
+	"slices"
+
+	"github.com/klauspost/compress/s2"
 )
 
-// Record is a commit as other gateways learn of it: its writes to held and indexed tables.
-// An indexed row may have an empty value in place of its own. Whoever keeps a key or a value copies it,
-// since it shares its memory with the whole record.
+// Head names a log as it stood after a record: the number of the last entry, and the record's hash.
+// That of an empty log is zero.
+type Head struct {
+	Seq  int64
+	Hash [sha256.Size]byte
+}
+
+// MarshalText writes the number, a colon and the hash. The head of an empty log is empty.
+func (h Head) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
+
+func (h Head) String() string {
+	if h.Seq == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d:%x", h.Seq, h.Hash)
+}
+
+// UnmarshalText reads what MarshalText writes.
+func (h *Head) UnmarshalText(text []byte) error {
+	*h = Head{}
+	if len(text) == 0 {
+		return nil
+	}
+	var digits string
+	_, badForm := fmt.Sscanf(string(text), "%d:%s", &h.Seq, &digits)
+	hash, badHash := hex.DecodeString(digits)
+	if badForm != nil || badHash != nil || len(hash) != sha256.Size {
+		return fmt.Errorf("the head of the log, %.90q, %w", text, ErrDamaged)
+	}
+	copy(h.Hash[:], hash)
+	return nil
+}
+
+// Record is the entries of one commit. A snapshot is stored as one too, so it is checked in the same way.
 type Record struct {
-	Before, After Head
-	Writes        []Write
+	Before, Head Head
+	Body         []byte
+	// Stored is the hash of all that follows it: the format, Before, the number of the last entry, and the body.
+	Stored []byte
 }
 
-// A record is stored as its two heads, then for each write a byte of flags, the table, group and name, and the value.
-// Each text follows its length.
 const (
-	flagHeld    = 1 << iota // else indexed
-	flagDeleted             // there is no value
+	formatAt     = sha256.Size
+	beforeSeqAt  = formatAt + 1
+	beforeHashAt = beforeSeqAt + 8
+	seqAt        = beforeHashAt + sha256.Size
+	bodyAt       = seqAt + 8
 )
 
-// append writes the values of indexed rows only if whole is set.
-func (r *Record) append(b []byte, whole bool) []byte {
-	b = appendText(b, r.Before)
-	b = appendText(b, r.After)
-	for i := range r.Writes {
-		w := &r.Writes[i]
-		if w.Residence == Stored {
-			continue
-		}
-		var flags byte
-		if w.Residence == Held {
-			flags |= flagHeld
-		}
-		if w.Value == nil {
-			flags |= flagDeleted
-		}
-		b = append(b, flags)
-		b = appendText(b, w.Table)
-		b = appendText(b, w.Group)
-		b = appendText(b, w.Name)
-		if whole || w.Residence == Held {
-			b = appendText(b, w.Value)
-		} else {
-			b = appendText(b, "")
-		}
+// Seal makes the record that follows a head and ends with the entry seq.
+func Seal(before Head, seq int64, body []byte) Record {
+	stored := make([]byte, formatAt, bodyAt+len(body))
+	stored = append(stored, Format)
+	stored = binary.BigEndian.AppendUint64(stored, uint64(before.Seq))
+	stored = append(stored, before.Hash[:]...)
+	stored = binary.BigEndian.AppendUint64(stored, uint64(seq))
+	stored = append(stored, body...)
+	head := Head{seq, sha256.Sum256(stored[formatAt:])}
+	copy(stored, head.Hash[:])
+	return Record{Before: before, Head: head, Body: stored[bodyAt:], Stored: stored}
+}
+
+// Parse checks stored bytes against their hash. An error begins with what they are.
+func Parse(what string, stored []byte) (Record, error) {
+	if len(stored) < bodyAt || sha256.Sum256(stored[formatAt:]) != [sha256.Size]byte(stored) {
+		return Record{}, fmt.Errorf("%s %w: it does not match its hash", what, ErrDamaged)
 	}
-	return b
-}
-
-func appendText[T ~string | ~[]byte](b []byte, text T) []byte {
-	return append(binary.AppendUvarint(b, uint64(len(text))), text...)
-}
-
-var errRecordDamaged = errors.New("the record of a commit is damaged")
-
-// recordReader cuts texts from a record, which it has both as a string and as bytes.
-type recordReader struct {
-	text    string
-	bytes   []byte
-	at      int
-	damaged bool
-}
-
-func (r *recordReader) span() (from, to int) {
-	size, n := binary.Uvarint(r.bytes[r.at:])
-	if n <= 0 || size > uint64(len(r.bytes)-r.at-n) {
-		r.damaged = true
-		return 0, 0
+	if stored[formatAt] != Format {
+		return Record{}, fmt.Errorf("%s has format %d, and this tesgate reads up to %d", what, stored[formatAt], Format)
 	}
-	from = r.at + n
-	r.at = from + int(size)
-	return from, r.at
+	return Record{
+		Before: Head{int64(binary.BigEndian.Uint64(stored[beforeSeqAt:])), [sha256.Size]byte(stored[beforeHashAt:])},
+		Head:   Head{int64(binary.BigEndian.Uint64(stored[seqAt:])), [sha256.Size]byte(stored)},
+		Body:   stored[bodyAt:],
+		Stored: stored,
+	}, nil
 }
 
-func (r *recordReader) nextText() string {
-	from, to := r.span()
-	return r.text[from:to]
+// recordAt parses what a log holds under a number.
+func recordAt(end int64, stored []byte) (Record, error) {
+	what := fmt.Sprint("the record of the log that ends with entry ", end)
+	if stored == nil {
+		return Record{}, fmt.Errorf("%s %w: it is missing", what, ErrDamaged)
+	}
+	r, err := Parse(what, stored)
+	if err == nil && r.Head.Seq != end {
+		err = fmt.Errorf("%s %w: it belongs to entry %d", what, ErrDamaged, r.Head.Seq)
+	}
+	return r, err
 }
 
-func parseRecord(text string) (Record, error) {
-	r := recordReader{text: text, bytes: []byte(text)}
-	record := Record{Before: Head(r.nextText()), After: Head(r.nextText())}
-	const usualWriteBytes = 48
-	record.Writes = make([]Write, 0, len(text)/usualWriteBytes)
-	for r.at < len(text) && !r.damaged {
-		flags := text[r.at]
-		r.at++
-		w := Write{Key: Key{r.nextText(), r.nextText(), r.nextText()}, Residence: Indexed}
-		from, to := r.span()
-		if flags&flagHeld != 0 {
-			w.Residence = Held
-		}
-		if flags&flagDeleted == 0 {
-			w.Value = r.bytes[from:to:to]
-		}
-		record.Writes = append(record.Writes, w)
+func (r *Record) follows(head Head) error {
+	switch {
+	case r.Before == head:
+		return nil
+	case r.Before.Seq > head.Seq:
+		return fmt.Errorf("%w: entries %d to %d are missing", ErrTrimmed, head.Seq+1, r.Before.Seq)
 	}
-	if r.damaged {
-		return Record{}, errRecordDamaged
-	}
-	return record, nil
+	return fmt.Errorf("%w: it does not hold entry %d as it was written", ErrDiverged, head.Seq)
 }
+
+//go:embed dictionary.txt
+var dictionaryText []byte
+
+// Dictionary has the words that journal entries share, for their compression. It is part of formats 1 to 3.
+var Dictionary = s2.MakeDictManual(slices.Clip(dictionaryText), 0)

@@ -5,232 +5,256 @@ import (
 	"crypto/rand"
 	_ "embed"
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
 	"time"
 
 	"github.com/redis/go-redis/v9"
 )
 
-const (
-	// tripTimeout bounds one trip with its retry.
-	tripTimeout = 2 * time.Second
-	// turnTimeout bounds the wait for a turn. It outlasts the longest lease.
-	turnTimeout = 30 * time.Second
-	// bellSeconds is how long a gateway waits to be called before it looks whether a lease has run out.
-	bellSeconds = "0.05"
-	// rowsPerCommand keeps one command well inside Lua's stack.
-	rowsPerCommand = 1000
-)
-
-var (
-	//go:embed turn.lua
-	turnSource string
-	//go:embed changes.lua
-	changesSource string
-	//go:embed commit.lua
-	commitSource string
-
-	changesScript = redis.NewScript(turnSource + changesSource)
-	commitScript  = redis.NewScript(turnSource + commitSource)
-)
-
-// Redis is a store for any number of processes. Each table is a hash, and all share one hash tag.
-// A list holds the records of the latest commits, by which the gateways follow each other.
+// Redis is a log for any number of processes: a stream, and a key with its head. All keys share one hash tag.
+// The client's own timeouts bound each trip.
 type Redis struct {
 	client redis.UniversalClient
 	prefix string
-	wait   ReplicaWait
+	safety Safety
 	self   string
-	// headKey and bellKey are among the scriptKeys, with which the keys of both scripts begin.
-	headKey, bellKey string
-	scriptKeys       []string
+
+	headKey, logKey, turnKey, holdKey string
+
+	mu     sync.Mutex
+	server server
 }
 
-// ReplicaWait is how many replicas must hold a write before it counts, and how long they may take.
-type ReplicaWait struct {
-	Replicas int
-	Timeout  time.Duration
-}
+// KeyPrefix begins every key of the limits.
+func KeyPrefix(prefix string) string { return prefix + ":{limits}:" }
 
 // NewRedis does not dial, and leaves the closing of the client to its owner.
-func NewRedis(client redis.UniversalClient, prefix string, wait ReplicaWait) *Redis {
-	r := &Redis{client: client, prefix: prefix + ":{limits}:", wait: wait, self: rand.Text()}
-	r.headKey = r.prefix + "head"
-	r.bellKey = r.prefix + "bell:" + r.self
-	r.scriptKeys = []string{r.headKey, r.prefix + "log", r.prefix + "turn", r.prefix + "waiting", r.bellKey}
-	return r
-}
-
-func trip() (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.Background(), tripTimeout)
-}
-
-// Head implements Store.
-func (r *Redis) Head() (Head, error) {
-	ctx, cancel := trip()
-	defer cancel()
-	return headIn(r.client.Get(ctx, r.headKey))
-}
-
-func headIn(reply *redis.StringCmd) (Head, error) {
-	head, err := reply.Result()
-	if errors.Is(err, redis.Nil) {
-		return "", nil
+func NewRedis(client redis.UniversalClient, prefix string, safety Safety) *Redis {
+	prefix = KeyPrefix(prefix)
+	return &Redis{
+		client: client, prefix: prefix, safety: safety, self: rand.Text(),
+		headKey: prefix + "records:head", logKey: prefix + "records",
+		turnKey: prefix + "records:turn", holdKey: prefix + "records:hold",
 	}
-	return Head(head), err
 }
 
-// Changes implements Store.
-func (r *Redis) Changes(since Head) ([]Record, error) {
-	reply, err := r.askChanges(since, Turn{}, false)
-	if err != nil {
+var background = context.Background()
+
+// Head implements Log.
+func (r *Redis) Head() (Head, error) { return headOf(r.client.Get(background, r.headKey).Result()) }
+
+func headOf(text string, err error) (head Head, _ error) {
+	if err != nil && !errors.Is(err, redis.Nil) {
+		return head, err
+	}
+	return head, head.UnmarshalText([]byte(text))
+}
+
+func streamID(seq int64) string { return strconv.FormatInt(seq, 10) + "-0" }
+
+// Read implements Log.
+func (r *Redis) Read(after int64, most int) ([]Record, error) {
+	return recordsOf(r.client.XRangeN(background, r.logKey, streamID(after+1), "+", int64(most)).Result())
+}
+
+func recordsOf(messages []redis.XMessage, err error) ([]Record, error) {
+	records := make([]Record, len(messages))
+	for i := 0; i < len(messages) && err == nil; i++ {
+		id := messages[i].ID
+		end, _ := strconv.ParseInt(id[:len(id)-len("-0")], 10, 64)
+		stored, _ := messages[i].Values["r"].(string)
+		records[i], err = recordAt(end, []byte(stored))
+	}
+	return records, err
+}
+
+// Fetch implements Log.
+func (r *Redis) Fetch(ends []int64) (records []Record, _ error) {
+	pipe := r.client.Pipeline()
+	replies := make([]*redis.XMessageSliceCmd, len(ends))
+	for i, end := range ends {
+		replies[i] = pipe.XRange(background, r.logKey, streamID(end), streamID(end))
+	}
+	if _, err := pipe.Exec(background); err != nil {
 		return nil, err
 	}
-	return recordsIn(reply, since)
-}
-
-// AwaitTurn implements Store.
-func (r *Redis) AwaitTurn(since Head, turn Turn) ([]Record, error) {
-	deadline := time.Now().Add(turnTimeout)
-	for queued := false; time.Now().Before(deadline); queued = true {
-		reply, err := r.askChanges(since, turn, queued)
+	for i, reply := range replies {
+		found, err := recordsOf(reply.Result())
+		if len(found) == 0 {
+			_, err = recordAt(ends[i], nil)
+		}
 		if err != nil {
 			return nil, err
 		}
-		if len(reply) > 0 {
-			return recordsIn(reply, since)
-		}
+		records = append(records, found[0])
 	}
-	return nil, errors.New("another gateway does not end its turn to commit")
+	return records, nil
 }
 
-// askChanges runs the script; for a gateway that is queued, in one trip with the wait for its bell.
-func (r *Redis) askChanges(since Head, turn Turn, queued bool) ([]any, error) {
-	ctx, cancel := trip()
-	defer cancel()
-	args := []any{r.self, since.Revision(), turn.Lease.Milliseconds(), turn.Urgent}
-	if queued {
-		pipe := r.client.Pipeline()
-		bell := pipe.Do(ctx, "BLPOP", r.bellKey, bellSeconds)
-		changes := changesScript.EvalSha(ctx, pipe, r.scriptKeys, args...)
-		_, _ = pipe.Exec(ctx) // each command has its own error
-		if err := bell.Err(); err != nil && !errors.Is(err, redis.Nil) {
-			return nil, err
-		}
-		if !redis.HasErrorPrefix(changes.Err(), "NOSCRIPT") {
-			return changes.Slice()
-		}
-	}
-	return changesScript.Run(ctx, r.client, r.scriptKeys, args...).Slice()
-}
+//go:embed append.lua
+var appendSource string
 
-// recordsIn makes sure that the records lead from one head to the other.
-func recordsIn(reply []any, since Head) ([]Record, error) {
-	text, _ := reply[0].(string)
-	logged, _ := reply[1].([]any)
-	head := Head(text)
+// Append implements Log.
+func (r *Redis) Append(record Record, essential bool) error {
+	server, err := r.knownServer()
+	if err != nil {
+		return err
+	}
+	if server.unsafe != nil && !essential {
+		return server.unsafe
+	}
+	keys := []string{r.headKey, r.logKey, r.turnKey, r.holdKey, r.prefix + HeaderTable, r.prefix + "head"}
+	var appended *redis.Cmd
+	unconfirmed := r.replicated(server.replicas, r.safety.WaitTimeout, func(pipe redis.Pipeliner) {
+		appended = pipe.Eval(background, appendSource, keys, r.self, record.Before.String(), record.Head.String(),
+			streamID(record.Head.Seq), record.Stored, essential, HeaderRow, Header)
+	})
+	if appended == nil {
+		return unconfirmed
+	}
+	applied, err := appended.Bool()
 	switch {
-	case head == since:
-		return nil, nil
-	case since.Revision() > 0 && head.Revision() <= since.Revision():
-		return nil, ErrDiverged
+	case err != nil:
+		return errors.Join(unconfirmed, err)
+	case !applied:
+		return ErrOvertaken
 	}
-	records := make([]Record, len(logged))
-	for i := range logged {
-		text, _ := logged[i].(string)
-		record, err := parseRecord(text)
-		if err != nil || i > 0 && record.Before != records[i-1].After {
-			return nil, ErrTooOld
-		}
-		records[i] = record
-	}
-	switch {
-	case len(records) == 0 || records[len(records)-1].After != head:
-		return nil, ErrTooOld
-	case records[0].Before == since:
-		return records, nil
-	case since.Revision() == 0:
-		return nil, ErrTooOld
-	}
-	return nil, ErrDiverged
+	return unconfirmed
 }
 
-// Get implements Store.
-func (r *Redis) Get(keys []Key) ([][]byte, error) {
-	values, _, err := r.get(keys)
-	return values, err
+// replicated sends commands to the master, and waits for the replicas that must hold them.
+// WAIT counts the writes of its own connection, so they all travel together.
+func (r *Redis) replicated(replicas int, timeout time.Duration, queue func(redis.Pipeliner)) error {
+	master, err := r.master()
+	if err != nil {
+		return err
+	}
+	if replicas > 0 {
+		master = master.WithTimeout(master.Options().ReadTimeout + timeout)
+	}
+	pipe := master.Pipeline()
+	queue(pipe)
+	var wait *redis.Cmd
+	if replicas > 0 {
+		wait = pipe.Do(background, "WAIT", replicas, max(timeout.Milliseconds(), 1))
+	}
+	if _, err := pipe.Exec(background); err != nil {
+		if cluster, ok := r.client.(*redis.ClusterClient); ok {
+			cluster.ReloadState(background)
+		}
+		return err
+	}
+	if wait == nil {
+		return nil
+	}
+	confirmed, err := wait.Int()
+	if err == nil && confirmed < replicas {
+		return fmt.Errorf("%d of %d Redis replicas confirmed the write within %s", confirmed, replicas, timeout)
+	}
+	return err
 }
 
-// GetAt implements Store.
-func (r *Redis) GetAt(base Head, keys []Key) ([][]byte, error) {
-	values, head, err := r.get(keys)
-	if err == nil && head != base {
-		return nil, ErrOvertaken
+// master returns the one server that holds the limits.
+func (r *Redis) master() (*redis.Client, error) {
+	switch client := r.client.(type) {
+	case *redis.ClusterClient:
+		return client.MasterForKey(background, r.prefix)
+	case *redis.Client:
+		return client, nil
 	}
-	return values, err
+	return nil, fmt.Errorf("a %T cannot keep the limits", r.client)
 }
 
-// get reads the rows, and after them the head, in one trip.
-func (r *Redis) get(keys []Key) ([][]byte, Head, error) {
-	ctx, cancel := trip()
-	defer cancel()
-	pipe := r.client.Pipeline()
-	commands := group(len(keys), func(i int) string { return keys[i].Table })
-	replies := make([]*redis.SliceCmd, len(commands))
-	for c, members := range commands {
-		fields := make([]string, len(members))
-		for m, i := range members {
-			fields[m] = keys[i].field()
-		}
-		replies[c] = pipe.HMGet(ctx, r.prefix+keys[members[0]].Table, fields...)
-	}
-	headReply := pipe.Get(ctx, r.headKey)
-	if _, err := pipe.Exec(ctx); err != nil && !errors.Is(err, redis.Nil) {
-		return nil, "", err
-	}
-	values := make([][]byte, len(keys))
-	for c, members := range commands {
-		for m, value := range replies[c].Val() {
-			if text, found := value.(string); found {
-				values[members[m]] = []byte(text)
-			}
-		}
-	}
-	head, err := headIn(headReply)
-	return values, head, err
+// Trim implements Log.
+func (r *Redis) Trim(before int64) error {
+	return r.client.XTrimMinID(background, r.logKey, streamID(before)).Err()
 }
 
-// group gathers the numbers below n that have the same label, as many as one command takes.
-func group[Label comparable](n int, labelOf func(int) Label) (groups [][]int) {
-	open := map[Label]int{}
-	for i := range n {
-		label := labelOf(i)
-		g, found := open[label]
-		if !found || len(groups[g]) == rowsPerCommand {
-			g = len(groups)
-			groups = append(groups, make([]int, 0, min(n-i, 64)))
-			open[label] = g
-		}
-		groups[g] = append(groups[g], i)
-	}
-	return groups
+// Content is a hash of pieces, so that no command holds up the commits for long. Like the log's own script,
+// those that write it begin with a deletion, since a snapshot is what lets a full Redis drop old records.
+const (
+	pieceBytes = 256 << 10
+
+	// A draft that its writer abandons expires.
+	putPieceSource = `
+redis.call('HDEL', KEYS[1], ARGV[1])
+redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
+return redis.call('EXPIRE', KEYS[1], 600)`
+
+	// With a number and a hash, the draft is a snapshot, and takes the name only if it is of this log and the latest.
+	publishSource = `
+local draft, name, log = unpack(KEYS)
+local pieces, seq, hash = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3]
+redis.call('HDEL', draft, 'seq')
+if redis.call('HLEN', draft) ~= pieces then return 0 end
+if seq > 0 then
+  if tonumber(redis.call('HGET', name, 'seq') or 0) >= seq then return redis.call('UNLINK', draft) end
+  local found = redis.call('XRANGE', log, ARGV[2] .. '-0', ARGV[2] .. '-0')[1]
+  if not found or string.sub(found[2][2], 1, #hash) ~= hash then return 0 end
+end
+redis.call('HSET', draft, 'seq', ARGV[2])
+redis.call('RENAME', draft, name)
+return redis.call('PERSIST', name)`
+)
+
+func (r *Redis) contentKey(name string) string { return r.prefix + "content:" + name }
+
+// Put implements Log.
+func (r *Redis) Put(name string, content []byte) error { return r.put(name, Head{}, content) }
+
+// PutSnapshot implements Log.
+func (r *Redis) PutSnapshot(of Head, content []byte) error {
+	return r.put(SnapshotName, of, Seal(of, of.Seq, content).Stored)
 }
 
-// Scan implements Store.
-func (r *Redis) Scan(table string, visit func(Key, []byte) error) error {
-	var cursor uint64
-	for {
-		ctx, cancel := trip()
-		page, next, err := r.client.HScan(ctx, r.prefix+table, cursor, "", rowsPerCommand).Result()
-		cancel()
-		for i := 0; err == nil && i+1 < len(page); i += 2 {
-			err = visit(keyOf(table, page[i]), []byte(page[i+1]))
-		}
-		if err != nil || next == 0 {
+func (r *Redis) put(name string, of Head, content []byte) error {
+	keys := []string{r.contentKey("draft:" + rand.Text()), r.contentKey(name), r.logKey}
+	pieces := 0
+	for piece := range slices.Chunk(content, pieceBytes) {
+		if err := r.client.Eval(background, putPieceSource, keys[:1], pieces, piece).Err(); err != nil {
 			return err
 		}
-		cursor = next
+		pieces++
+	}
+	published, err := r.client.Eval(background, publishSource, keys, pieces, of.Seq, of.Hash[:]).Bool()
+	if err == nil && !published {
+		return errors.New("Redis changed while " + name + " was written to it")
+	}
+	return err
+}
+
+// Get implements Log. It begins again if a later snapshot takes the name meanwhile.
+func (r *Redis) Get(name string) (content []byte, _ error) {
+	var seq any
+	for piece := 0; ; piece++ {
+		reply, err := r.client.HMGet(background, r.contentKey(name), strconv.Itoa(piece), "seq").Result()
+		if err != nil {
+			return nil, err
+		}
+		if piece > 0 && reply[1] != seq {
+			return r.Get(name)
+		}
+		seq = reply[1]
+		text, found := reply[0].(string)
+		if !found {
+			return content, nil
+		}
+		content = append(content, text...)
 	}
 }
 
-// Close implements Store.
-func (r *Redis) Close() error { return nil }
+// Delete implements Log.
+func (r *Redis) Delete(name string) error {
+	return r.client.Unlink(background, r.contentKey(name)).Err()
+}
+
+// Close implements Log. It gives up the read lease, so that no stop waits for it to run out.
+func (r *Redis) Close() error {
+	ctx, cancel := context.WithTimeout(background, 200*time.Millisecond)
+	defer cancel()
+	r.client.HDel(ctx, r.readersKey(), r.self)
+	return nil
+}

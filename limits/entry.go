@@ -1,14 +1,15 @@
 package limits
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -32,20 +33,34 @@ const (
 	Executed         Kind = "EXECUTED"
 	TESIDCorrected   Kind = "TES_ID_CORRECTED"
 	MarketCorrected  Kind = "MARKET_CORRECTED"
-	// Lost stands for an entry that the store lost, and StoreAcknowledged says that risk let it go on.
+	T7Changed        Kind = "T7_STATUS"
+	Noted            Kind = "EVENT"
+	// StoreIncident says that the store has gone back, Lost stands for an entry that it lost,
+	// and StoreAcknowledged says that risk let it go on.
+	StoreIncident     Kind = "STORE_INCIDENT"
 	Lost              Kind = "LOST"
 	StoreAcknowledged Kind = "STORE_ACKNOWLEDGED"
+
+	// These are in the log for the state's sake. They have no place in a day, and so none in the journal.
+	begun       Kind = "BEGUN"
+	noteSet     Kind = "NOTE"
+	refdataKept Kind = "REFDATA_KEPT"
 )
 
 var kinds = []Kind{
 	Reserved, Rejected, Confirmed, Executed, TESIDCorrected, Released, LimitsSet, AccountRemoved, Stopped, Resumed,
 	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged, MarketCorrected,
+	T7Changed, Noted, StoreIncident,
 }
 
 // Place is where an entry stands: each Frankfurt day numbers its entries from 1, without gaps.
 type Place struct {
 	Day    trade.Date
 	Number int64
+}
+
+func (p Place) compare(other Place) int {
+	return cmp.Or(cmp.Compare(p.Day, other.Day), cmp.Compare(p.Number, other.Number))
 }
 
 // String is such as 2026-12-15.17.
@@ -75,6 +90,8 @@ func (p *Place) UnmarshalText(text []byte) error {
 
 // Entry is one line of the journal. It never changes.
 type Entry struct {
+	// Seq numbers the entries of the whole log. It only rises, and has gaps.
+	Seq   int64     `json:"seq,omitzero"`
 	Place Place     `json:"entry,omitzero"`
 	Time  time.Time `json:"time"`
 	Kind  Kind      `json:"kind,omitzero"`
@@ -102,20 +119,30 @@ type Entry struct {
 	Releases   Place     `json:"releases,omitzero"`
 	ReplacedBy string    `json:"replaced_by,omitzero"`
 	TESID      string    `json:"tes_id,omitzero"`
-	// Of is the entry that held the trade's terms until this one. An execution supersedes its terms and charges.
-	Of          Place  `json:"of,omitzero"`
-	TESIDBefore string `json:"tes_id_before,omitzero"`
+	// Of is the entry that held the trade's terms until this one. An execution supersedes its terms,
+	// and Returns its charges to its day.
+	Of          Place    `json:"of,omitzero"`
+	Returns     []Charge `json:"returns,omitempty"`
+	TESIDBefore string   `json:"tes_id_before,omitzero"`
 	// T7Error is T7's own words, where it refused the trade that is released.
 	T7Error string `json:"t7_error,omitzero"`
-	// Breach marks an execution that broke a stop or one of the firm's limits. The verdict says which.
+	// Breach marks a trade that was done beyond a limit or under a stop. The verdict says which.
 	Breach bool `json:"breach,omitzero"`
+	T7     *T7  `json:"t7,omitzero"`
 
 	Limits       []Limit   `json:"limits,omitempty"`
 	LimitsBefore []Limit   `json:"limits_before,omitempty"`
+	Details      *Details  `json:"details,omitzero"`
 	Override     *Override `json:"override,omitzero"`
 	Archive      *Archive  `json:"archive,omitzero"`
 
 	Corrections []MarketCorrection `json:"corrections,omitempty"`
+	// Event names what a Noted entry tells of, and Reason says it in words.
+	Event    string       `json:"event,omitzero"`
+	Note     *Note        `json:"note,omitzero"`
+	Incident *Incident    `json:"incident,omitzero"`
+	Chain    *Chain       `json:"chain,omitzero"`
+	Kept     *KeptRefdata `json:"kept,omitzero"`
 }
 
 // Day sums up one day of the journal.
@@ -131,49 +158,20 @@ type Day struct {
 	SHA256 string `json:"sha256,omitzero"`
 }
 
-func (d *Day) detach() { d.Refdata = append([]string{}, d.Refdata...) }
-
-// append fills in where, when and who.
-func (tx *txn) append(c *Call, e *Entry) Place { return tx.appendOn(c.day(), c, e) }
-
-// appendOn writes to the journal of a day that may be over.
-func (tx *txn) appendOn(day trade.Date, c *Call, e *Entry) Place {
-	tx.book.sign(c, e)
-	e.Place = tx.nextPlace(day, e.Refdata)
-	tx.putEntry(e)
-	return e.Place
-}
-
-func (b *Book) sign(c *Call, e *Entry) {
-	e.Time = c.Now.In(trade.Frankfurt())
-	e.By = c.By
-	e.Program = b.options.Program
-	e.Reason = c.Reason
-}
-
-func entryKey(place Place) store.Key { return tablesOf(place.Day).entryKey(place.Number) }
-
-// nextPlace counts an entry, which may cite a version of the reference data.
-func (tx *txn) nextPlace(today trade.Date, version string) Place {
-	day := edit[Day](tx, tablesOf(today).dayKey())
-	day.Day = today
-	day.Entries++
-	if version != "" && !slices.Contains(day.Refdata, version) {
-		day.Refdata = append(day.Refdata, version)
-		kept := edit[keptVersion](tx, versionKey(version))
-		kept.CitedOn = append(kept.CitedOn, today)
-	}
-	return Place{today, day.Entries}
-}
-
 // Days lists the days that have entries, or had before they were archived, oldest first.
 func (b *Book) Days() ([]Day, error) {
-	tx := b.read()
 	days := []Day{}
-	for _, name := range tx.names(daysTable) {
-		day := *load[Day](tx, store.Key{Table: daysTable, Name: name})
-		day.detach()
-		days = append(days, day)
-	}
-	return days, tx.err
+	err := b.read(func(tx *txn) error {
+		for _, date := range slices.Sorted(maps.Keys(tx.days.rows)) {
+			days = append(days, tx.day(date).shown())
+		}
+		return nil
+	})
+	return days, err
+}
+
+func (d *Day) shown() Day {
+	shown := *d
+	shown.Refdata = append([]string{}, d.Refdata...)
+	return shown
 }

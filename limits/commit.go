@@ -1,0 +1,186 @@
+package limits
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+)
+
+// priority says how soon a change is made, and what refuses it.
+type priority int
+
+const (
+	// trading is refused while an incident stands.
+	trading priority = iota
+	// control is risk's work on the limits, which goes on during an incident.
+	control
+	// upkeep makes room, so it works on a full Redis.
+	upkeep
+	// urgent is the kill switch: it goes ahead of the queue, and works on a full Redis and with a wrong clock.
+	urgent
+)
+
+// change is one call's part of a commit.
+type change struct {
+	call     *Call
+	priority priority
+	// decide reads the state and appends entries. It may run more than once, and an error undoes what it appended.
+	decide func(*txn) error
+	err    error
+}
+
+// update returns once what decide appended, and what it saw, is durable.
+func (b *Book) update(c *Call, p priority, decide func(*txn) error) error {
+	if err := checkText("reason", c.Reason, maxReason); err != nil {
+		return err
+	}
+	if p == urgent {
+		// A stop is made whatever the clock says, but belongs in the journal of the store's day.
+		c.Now = c.Now.Add(-b.clockOffset())
+	}
+	one := &change{call: c, priority: p, decide: decide}
+	join := b.changes.Do
+	if p >= upkeep {
+		join = b.changes.DoFirst
+	}
+	if err := join(one); err != nil {
+		return err
+	}
+	return one.err
+}
+
+// updateEverywhere is update for a change that must bind the checks of every gateway once its call returns.
+func (b *Book) updateEverywhere(c *Call, p priority, decide func(*txn) error) error {
+	err := b.update(c, p, decide)
+	if err == nil && b.redis != nil {
+		b.redis.AwaitReaders(b.progress().binding)
+	}
+	return err
+}
+
+const (
+	// shareFor is how long a gateway takes turns after it has met another's commit.
+	shareFor = time.Second
+	// maxAttempts is reached only if turns fail: a gateway in its turn is overtaken only if it stalls.
+	maxAttempts = 12
+	// A gateway is busy for busyFor after a commit of so many changes.
+	busyChanges = 4
+	busyFor     = 20 * time.Millisecond
+)
+
+// commit makes one batch of changes, with optimistic concurrency: they are decided again if another gateway has
+// committed meanwhile.
+func (b *Book) commit(changes []*change) error {
+	if len(changes) >= busyChanges {
+		b.busyUntil.Store(b.uptime() + int64(busyFor))
+	}
+	var hold time.Duration
+	for range maxAttempts {
+		var missed []store.Record
+		if b.uptime() < b.sharedUntil.Load() {
+			var err error
+			if missed, err = b.redis.AwaitTurn(b.Seq(), hold); err != nil {
+				return err
+			}
+		}
+		began := time.Now()
+		err := b.attempt(missed, changes)
+		if !errors.Is(err, store.ErrOvertaken) {
+			return err
+		}
+		hold = 2 * time.Since(began)
+		b.noteShared()
+	}
+	return store.ErrOvertaken
+}
+
+func (b *Book) noteShared() {
+	if b.redis != nil {
+		b.sharedUntil.Store(b.uptime() + int64(shareFor))
+	}
+}
+
+func (b *Book) attempt(missed []store.Record, changes []*change) (err error) {
+	b.advancing.Lock()
+	defer b.advancing.Unlock()
+	defer recoverInto(&err)
+	if err := b.takeIn(missed); err != nil {
+		return err
+	}
+	if err := b.fits(b.state); err != nil {
+		return err
+	}
+	reported := b.suspected.Load()
+	tx := b.decideAll(reported, changes)
+	record := b.writer.seal(b.state.head, tx.seq)
+	// With nothing to append, this still proves that what the changes saw is current and durable.
+	err = b.log.Append(record, changes[0].priority >= upkeep || record.Stored == nil)
+	if errors.Is(err, store.ErrOvertaken) {
+		return cmp.Or(b.catchUp(), err)
+	}
+	if err != nil {
+		return err
+	}
+	b.durable.Store(&record.Head)
+	if record.Stored != nil {
+		b.state.journal.remember(tx.entries)
+		err = b.publish(&record)
+	}
+	b.suspected.CompareAndSwap(reported, nil)
+	if record.Before.Seq == 0 || changes[0].priority == urgent {
+		b.writeWitness()
+	}
+	return err
+}
+
+// decideAll runs the changes one after the other on a draft of the state, which the writer's record then leads to.
+// If one fails after it has appended, the others are decided again without it.
+func (b *Book) decideAll(reported *loss, changes []*change) *txn {
+	b.writer.reset()
+	tx := &txn{book: b, base: b.state, state: b.state.draft(), writer: &b.writer}
+	tx.report(reported)
+	for i, one := range changes {
+		before := b.writer.count
+		one.err = tx.run(one)
+		if one.err != nil && b.writer.count != before {
+			return b.decideAll(reported, append(changes[:i:i], changes[i+1:]...))
+		}
+	}
+	return tx
+}
+
+func (tx *txn) run(one *change) (err error) {
+	tx.err = nil
+	defer func() { err = tx.or(err) }()
+	defer recoverInto(&err)
+	if err := tx.admit(one.priority); err != nil {
+		return err
+	}
+	if today := one.call.day(); one.priority < urgent && tx.day(today).Archived {
+		return refuse(ErrConflict, "the gateway's clock says %s, a day that is archived", today)
+	}
+	return one.decide(tx)
+}
+
+// admit says why the book takes no work of a priority now.
+func (tx *txn) admit(p priority) error {
+	switch {
+	case p < urgent && tx.book.clockOffset() != 0:
+		return clockError(tx.book.clockOffset())
+	case p == trading && tx.incident() != nil:
+		return errIncident
+	}
+	return nil
+}
+
+// recoverInto makes a panic cost one request, and not the gateway.
+func recoverInto(err *error) {
+	cause := recover()
+	if cause != nil {
+		*err = fmt.Errorf("a change of the limits failed: %v\n%s", cause, debug.Stack())
+	}
+}

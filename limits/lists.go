@@ -1,0 +1,162 @@
+package limits
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// where returns the records of a table that are wanted.
+func where(t *table[string, *record], wanted func(*record) bool) (found []*record) {
+	for _, r := range t.rows {
+		if wanted(r) {
+			found = append(found, r)
+		}
+	}
+	return found
+}
+
+func byEntry(a, b *record) int { return a.Entry.compare(b.Entry) }
+
+// list shows the trades that pick selects and the caller may reach, oldest first, and up to most of them.
+// It reads their terms together, and keeps no lock meanwhile.
+func (b *Book) list(c *Call, most int, pick func(*txn) []*record) ([]Reservation, error) {
+	shown := []Reservation{}
+	err := b.read(func(tx *txn) error {
+		records := pick(tx)
+		tx.unlocked(func() { slices.SortFunc(records, byEntry) })
+		for len(records) > 0 && len(shown) < most && tx.err == nil {
+			step := records[:min(len(records), most-len(shown), MaxPage)]
+			records = records[len(step):]
+			for _, booked := range tx.bookings(step) {
+				if c.reaches(booked.terms.Trade) {
+					shown = append(shown, tx.show(c, &booked))
+				}
+			}
+		}
+		return nil
+	})
+	return shown, err
+}
+
+// bookings passes over a trade that was archived meanwhile.
+func (tx *txn) bookings(records []*record) (found []booking) {
+	var locations []location
+	for _, r := range records {
+		if at, stored := tx.journal.locate(r.Entry); stored {
+			locations = append(locations, at)
+			found = append(found, booking{record: r})
+		}
+	}
+	read := 0
+	tx.unlocked(func() {
+		for e, err := range tx.book.entriesAt(locations) {
+			if tx.fail(err); err == nil {
+				found[read].terms = e
+				read++
+			}
+		}
+	})
+	return found[:read]
+}
+
+const unlimited = 1<<31 - 1
+
+// OpenQuery selects among the reservations that are neither confirmed nor released.
+type OpenQuery struct {
+	Account trade.Account
+	// Product is that of the outright or the first leg.
+	Product trade.ProductCode
+	Overdue bool
+	// Limit is the most in a page, and After the place that the last page gave as next.
+	Limit int
+	After Place
+}
+
+// OpenReservations lists those that the caller may reach, oldest first. Unless next is zero, more may follow it.
+func (b *Book) OpenReservations(c Call, q OpenQuery) (found []Reservation, next Place, err error) {
+	size := pageSize(q.Limit)
+	found, err = b.list(&c, size, func(tx *txn) []*record {
+		return where(&tx.open, func(r *record) bool {
+			// The account that is asked for may be the other side of the caller's trades.
+			return (q.Account == "" || slices.Contains(r.Accounts, q.Account)) && c.coversAny(r.Accounts) &&
+				(q.Product == "" || r.Product == q.Product) &&
+				(!q.Overdue || r.isOverdue(c.Now)) && r.Entry.compare(q.After) > 0
+		})
+	})
+	if len(found) == size {
+		next = found[size-1].Entry
+	}
+	return found, next, err
+}
+
+func (c *Call) coversAny(accounts []trade.Account) bool {
+	return c.Covers == nil || slices.ContainsFunc(accounts, c.Covers)
+}
+
+// Breaches lists the trades that broke a stop or a limit, as they now stand, oldest first: those that count on the day,
+// and those that were recorded on it.
+func (b *Book) Breaches(c Call, day trade.Date) ([]Reservation, error) {
+	return b.list(&c, unlimited, func(tx *txn) []*record {
+		tx.fail(tx.mustHoldUse(day))
+		return where(&tx.breaches, func(r *record) bool { return r.Entry.Day == day || r.rare().BreachOn == day })
+	})
+}
+
+// Reservations looks ids up, and returns them oldest first. It leaves out those that are free or beyond the caller.
+func (b *Book) Reservations(c Call, ids []string) ([]Reservation, error) {
+	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(ids) })
+}
+
+// ByTESID returns the trades that carry a TES id, of any product, day and state.
+func (b *Book) ByTESID(c Call, tesID string) ([]Reservation, error) {
+	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(tx.carriersOf(tesID)) })
+}
+
+func (tx *txn) recordsOf(ids []string) (records []*record) {
+	for _, id := range ids {
+		if r := tx.trades.get(id); r != nil {
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+// Summary is what a gateway has of a trade in its memory. Its accounts are shared, and must not be changed.
+type Summary struct {
+	ID       string
+	State    trade.State
+	Entry    Place
+	TESID    string
+	Accounts []trade.Account
+	// Product is that of the outright or the first leg, as it is listed.
+	Product  trade.ProductCode
+	Price    trade.Price
+	Quantity trade.Quantity
+	Due      time.Time
+	Breach   bool
+}
+
+// Summaries lists every trade that counts on a day, or did until its release, oldest first. It reads no entry.
+func (b *Book) Summaries(day trade.Date) ([]Summary, error) {
+	var records []*record
+	err := b.read(func(tx *txn) error {
+		records = where(&tx.trades, func(r *record) bool { return r.Entry.Day == day })
+		if tx.day(day).Archived {
+			return refuse(ErrConflict, "%s is archived; tesgate journal trades reads its file", day)
+		}
+		return nil
+	})
+	slices.SortFunc(records, func(a, b *record) int { return cmp.Compare(a.Entry.Number, b.Entry.Number) })
+	summaries := make([]Summary, len(records))
+	for i, r := range records {
+		summaries[i] = Summary{
+			ID: r.ID, State: r.State, Entry: r.Entry, TESID: r.TESID, Accounts: r.Accounts,
+			Product: r.Product, Price: r.Price, Quantity: r.Quantity,
+			Due: time.UnixMicro(r.Due).In(trade.Frankfurt()), Breach: r.rare().BreachOn != 0,
+		}
+	}
+	return summaries, err
+}

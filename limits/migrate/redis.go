@@ -1,0 +1,93 @@
+package migrate
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+)
+
+// Redis has a hash for each table. Its log is written beside them, so the tables are locked first and dropped last.
+type Redis struct {
+	Client redis.UniversalClient
+	Prefix string
+}
+
+var background = context.Background()
+
+func (r Redis) key(table string) string { return store.KeyPrefix(r.Prefix) + table }
+
+// Table implements Tables.
+func (r Redis) Table(name string) (map[string][]byte, error) {
+	const rowsPerTrip = 200
+	rows := map[string][]byte{}
+	scan := r.Client.HScan(background, r.key(name), 0, "", rowsPerTrip).Iterator()
+	for scan.Next(background) {
+		field := scan.Val()
+		if scan.Next(background) {
+			rows[field] = []byte(scan.Val())
+		}
+	}
+	return rows, scan.Err()
+}
+
+// Rows implements Tables.
+func (r Redis) Rows(table string, names ...string) ([][]byte, error) {
+	reply, err := r.Client.HMGet(background, r.key(table), names...).Result()
+	values := make([][]byte, len(names))
+	for i, value := range reply {
+		if text, found := value.(string); found {
+			values[i] = []byte(text)
+		}
+	}
+	return values, err
+}
+
+// Lock makes older gateways refuse the store. Moving their head fails the commit that one may be working out.
+func (r Redis) Lock() error {
+	const source = `
+local header = redis.call('HGET', KEYS[1], ARGV[1])
+local locked, changed = string.gsub(header, '^{"format":([12])', '{"format":3,"from":%1')
+if changed == 1 then
+  redis.call('HSET', KEYS[1], ARGV[1], locked)
+  redis.call('SET', KEYS[2], ARGV[2])
+end
+return 1`
+	keys := []string{r.key(store.HeaderTable), r.key("head")}
+	return r.Client.Eval(background, source, keys, store.HeaderRow, store.Header).Err()
+}
+
+// Drop frees the memory of tables whose content is in the log. Those that name the others go last,
+// so it can be repeated if it is cut off.
+func (r Redis) Drop() error {
+	days, err := r.Table("days")
+	if err != nil {
+		return err
+	}
+	versions, err := r.Table("versions")
+	if err != nil {
+		return err
+	}
+	var keys []string
+	for day := range days {
+		for _, table := range []string{"journal", "overrides", "use", "used", "open", "unconfirmed", "breaches"} {
+			keys = append(keys, r.key(table+":"+day))
+		}
+	}
+	for _, row := range versions {
+		var version struct{ SHA256 string }
+		_ = json.Unmarshal(row, &version)
+		keys = append(keys, r.key("refdata:"+version.SHA256))
+	}
+	for _, table := range []string{"accounts", "trades", "tes", "recent", "log", "days", "versions"} {
+		keys = append(keys, r.key(table))
+	}
+	pipe := r.Client.Pipeline()
+	pipe.Unlink(background, keys...)
+	pipe.HDel(background, r.key(store.HeaderTable), "profile", "positions")
+	pipe.HSet(background, r.key(store.HeaderTable), store.HeaderRow, store.Header)
+	_, err = pipe.Exec(background)
+	return err
+}

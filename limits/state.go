@@ -1,0 +1,157 @@
+package limits
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/tesgate/tesgate/limits/internal/store"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// theFirm stands in the place of an account for the level above them all.
+const theFirm trade.Account = ""
+
+// state is what the log's entries add up to. It holds all that a decision needs but the terms of trades,
+// which stay in their entries. Values in its tables are replaced and never changed, apart from the sums of use.
+type state struct {
+	// head is that of the last record, and seq the number of the last entry. In a draft, only seq moves.
+	head   store.Head
+	seq    int64
+	loaded bool
+	header
+
+	holders   table[trade.Account, *settings]
+	days      table[trade.Date, *Day]
+	use       table[useKey, *useSum]
+	overrides table[overrideKey, *Override]
+	versions  table[string, *KeptRefdata]
+	notes     table[string, string]
+	recent    table[uint16, recentTrade]
+
+	// trades has every id that is taken. The rest are indexes of it: tesIDs has ids with newlines between them.
+	trades, open, breaches table[string, *record]
+	tesIDs                 table[string, string]
+
+	// journal is nil in a draft.
+	journal *journalIndex
+}
+
+// header is the part of the state that is no table.
+type header struct {
+	Chain Chain `json:"chain"`
+	// Incident stands until risk acknowledges it.
+	Incident *Incident `json:"incident,omitzero"`
+	// Accounts counts those that are set up.
+	Accounts  int       `json:"accounts"`
+	Positions positions `json:"positions,omitempty"`
+	// Binding is the last entry that every gateway must know before its call returns.
+	Binding int64 `json:"binding"`
+}
+
+func newState() *state { return &state{journal: newJournalIndex()} }
+
+// draft returns a state that starts as this one, and takes changes without passing them on.
+func (s *state) draft() *state {
+	return &state{
+		head: s.head, seq: s.seq, loaded: s.loaded, header: s.header,
+		holders: s.holders.draft(), days: s.days.draft(), use: s.use.draft(), overrides: s.overrides.draft(),
+		versions: s.versions.draft(), notes: s.notes.draft(), recent: s.recent.draft(),
+		trades: s.trades.draft(), open: s.open.draft(), breaches: s.breaches.draft(), tesIDs: s.tesIDs.draft(),
+	}
+}
+
+// table is a map in which the zero value stands for no row. A draft's has only the rows that it has changed.
+type table[K, V comparable] struct {
+	rows  map[K]V
+	under *table[K, V]
+}
+
+func (t *table[K, V]) draft() table[K, V] { return table[K, V]{under: t} }
+
+func (t *table[K, V]) get(key K) V {
+	value, own := t.rows[key]
+	if own || t.under == nil {
+		return value
+	}
+	return t.under.rows[key]
+}
+
+func (t *table[K, V]) set(key K, value V) {
+	var none V
+	switch {
+	case value == none && t.under == nil:
+		delete(t.rows, key)
+	case t.rows == nil:
+		t.rows = map[K]V{key: value}
+	default:
+		t.rows[key] = value
+	}
+}
+
+var (
+	noSettings = new(settings)
+	noDay      = new(Day)
+)
+
+func (s *state) settings(holder trade.Account) *settings {
+	return cmp.Or(s.holders.get(holder), noSettings)
+}
+
+func (s *state) day(date trade.Date) *Day { return cmp.Or(s.days.get(date), noDay) }
+
+// limitsSetUp reports whether an account or the firm has limits. Until then a check applies only the stops.
+func (s *state) limitsSetUp() bool { return s.Accounts > 0 || len(s.settings(theFirm).Limits) > 0 }
+
+// record is what has become of a trade that holds an id. Its fields are exported for the snapshot.
+type record struct {
+	ID    string
+	State trade.State
+	// Entry has the trade's terms, and Version is the number in the log of the last entry that changed it.
+	Entry    Place
+	Version  int64
+	Accounts []trade.Account
+	Product  trade.ProductCode
+	Price    trade.Price
+	Quantity trade.Quantity
+	TESID    string
+	// Due is in Unix microseconds, and ChangedAt in nanoseconds or 0.
+	Due, ChangedAt int64
+	ChangedBy      string
+	// Rare is nil for most trades.
+	Rare *rareFields
+}
+
+type rareFields struct {
+	Reason, ReplacedBy, T7Error string
+	T7                          *T7
+	// BreachOn is the day on which the trade was found to break a stop or a limit.
+	// Stops are those that stood when it was confirmed.
+	BreachOn trade.Date
+	Stops    []trade.Reason
+}
+
+var noRareFields = new(rareFields)
+
+func (r *record) rare() *rareFields { return cmp.Or(r.Rare, noRareFields) }
+
+// editRare is for a record that is not in the state yet.
+func (r *record) editRare() *rareFields {
+	r.Rare = new(*r.rare())
+	return r.Rare
+}
+
+// tesKey drops the zeros with which some systems pad T7's numbers.
+func tesKey(tesID string) string {
+	if tesID == "" {
+		return ""
+	}
+	return cmp.Or(strings.TrimLeft(tesID, "0"), "0")
+}
+
+func (s *state) carriersOf(tesID string) []string {
+	ids := s.tesIDs.get(tesKey(tesID))
+	if ids == "" {
+		return nil
+	}
+	return strings.Split(ids, "\n")
+}

@@ -1,0 +1,115 @@
+package limits
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Stop is a kill switch that is on.
+type Stop struct {
+	By     string    `json:"by"`
+	Time   time.Time `json:"time"`
+	Reason string    `json:"reason,omitzero"`
+	// Since is when it was first set, where it was set again while it stood.
+	Since time.Time `json:"since,omitzero"`
+}
+
+func (s *Stop) since() time.Time { return cmp.Or(s.Since, s.Time) }
+
+// renewed returns the stop of an entry, which goes on from s unless that is nil.
+func (s *Stop) renewed(e *Entry) *Stop {
+	next := &Stop{By: e.By, Time: e.Time, Reason: e.Reason}
+	if s != nil {
+		next.Since = s.since()
+	}
+	return next
+}
+
+// SetStop turns the kill switch of an account, or for an empty name the firm's, on or off.
+// An account can be stopped before it has limits, and stays stopped when it gets them.
+// A stop is never refused for its reason, which is cut to one line. One that the store does not take
+// binds on this gateway all the same, and is stored as soon as it can be.
+func (b *Book) SetStop(c Call, name trade.Account, on bool) (Account, error) {
+	c.Reason = oneLine(c.Reason)
+	if !on {
+		return b.resume(&c, name)
+	}
+	a, err := b.stop(&c, name)
+	if _, refused := errors.AsType[*refusal](err); err != nil && !refused {
+		b.setUnstored(name, &Stop{By: c.By, Time: c.Now.In(trade.Frankfurt()), Reason: c.Reason})
+		err = fmt.Errorf("the stop binds on this gateway only, until the store takes it: %w", err)
+	}
+	return a, err
+}
+
+func (b *Book) stop(c *Call, name trade.Account) (Account, error) {
+	return b.changeAccount(c, urgent, name, func(tx *txn, own *settings) error {
+		if err := tx.checkNewNames([]trade.Account{name}); err != nil {
+			return refuse(ErrInvalid, "nothing is stopped: %v", err)
+		}
+		// Another's stop, or one for another reason, is news to whoever is about to resume.
+		if own.Stop == nil || own.Stop.By != c.By || own.Stop.Reason != c.Reason {
+			tx.append(c, &Entry{Kind: Stopped, Accounts: named(name)})
+		}
+		return nil
+	})
+}
+
+func (b *Book) resume(c *Call, name trade.Account) (Account, error) {
+	b.storeStops()
+	return b.changeAccount(c, control, name, func(tx *txn, own *settings) error {
+		switch {
+		case b.unstoredStops()[name] != nil:
+			return errors.New("the store has not taken the stop yet")
+		case own.Stop == nil:
+			return nil
+		}
+		if err := c.mustHave(own.Version, holderName(name)); err != nil {
+			return err
+		}
+		tx.append(c, &Entry{Kind: Resumed, Accounts: named(name)})
+		return nil
+	})
+}
+
+// stopOf returns the kill switch that binds on this gateway, or nil.
+func (tx *txn) stopOf(holder trade.Account) *Stop {
+	return cmp.Or(tx.settings(holder).Stop, tx.book.unstoredStops()[holder])
+}
+
+// unstoredStops must not be changed.
+func (b *Book) unstoredStops() map[trade.Account]*Stop {
+	if stops := b.unstored.Load(); stops != nil {
+		return *stops
+	}
+	return nil
+}
+
+// setUnstored forgets the holder's for nil.
+func (b *Book) setUnstored(holder trade.Account, stop *Stop) {
+	b.storing.Lock()
+	defer b.storing.Unlock()
+	stops := map[trade.Account]*Stop{}
+	maps.Copy(stops, b.unstoredStops())
+	stops[holder] = stop
+	maps.DeleteFunc(stops, func(_ trade.Account, stop *Stop) bool { return stop == nil })
+	if len(stops) == 0 {
+		b.unstored.Store(nil)
+		return
+	}
+	b.unstored.Store(&stops)
+}
+
+func (b *Book) storeStops() {
+	for holder, stop := range b.unstoredStops() {
+		_, err := b.stop(&Call{By: stop.By, Now: stop.Time, Reason: stop.Reason}, holder)
+		if err == nil || errors.Is(err, ErrInvalid) {
+			b.setUnstored(holder, nil)
+		}
+	}
+}

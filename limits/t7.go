@@ -1,0 +1,134 @@
+package limits
+
+import (
+	"fmt"
+	"reflect"
+	"time"
+
+	"github.com/tesgate/tesgate/trade"
+)
+
+// T7Status is where a trade stands at T7. It is empty for one that was never sent.
+type T7Status string
+
+// The statuses of a trade at T7.
+const (
+	T7Sent     T7Status = "SENT"
+	T7Pending  T7Status = "PENDING"
+	T7Executed T7Status = "EXECUTED"
+	T7Refused  T7Status = "REFUSED"
+	T7Deleted  T7Status = "DELETED"
+	// T7Any, as the status that SetT7 starts from, takes whichever the trade has.
+	T7Any T7Status = "*"
+)
+
+// T7 is what is known of a trade at T7.
+type T7 struct {
+	Status T7Status `json:"status"`
+	// Error is T7's own words.
+	Error string `json:"error,omitzero"`
+	// Reference is the short id under which it was sent.
+	Reference string `json:"reference,omitzero"`
+	TESID     string `json:"tes_id,omitzero"`
+	// Unknown is set while T7's answer is lost, Turned where T7 lists the strategy the other way round,
+	// and Approval where another firm has entered the trade.
+	Unknown  bool `json:"unknown,omitzero"`
+	Turned   bool `json:"turned,omitzero"`
+	Approval bool `json:"approval,omitzero"`
+	// Sides are as they were sent, with their clearing fields.
+	Sides  []trade.Party `json:"sides,omitempty"`
+	SentAt time.Time     `json:"sent_at,omitzero"`
+}
+
+// These refusals of SetT7 are conflicts too.
+var (
+	ErrT7Status = fmt.Errorf("%w: the trade has another status at T7", ErrConflict)
+	ErrStopped  = fmt.Errorf("%w: the trade is stopped", ErrConflict)
+)
+
+var noT7 = new(T7)
+
+func (r *record) t7() *T7 {
+	if t7 := r.rare().T7; t7 != nil {
+		return t7
+	}
+	return noT7
+}
+
+// isInT7 reports whether T7 may yet execute an open trade.
+func (r *record) isInT7() bool {
+	return r.State == trade.Reserved && (r.t7().Status == T7Sent || r.t7().Status == T7Pending)
+}
+
+// SetT7 journals a trade's status at T7, provided that it is from so far: of several gateways, one succeeds.
+// From none to SENT takes an open trade that no stop binds. In the same commit, EXECUTED confirms the trade,
+// and REFUSED or DELETED releases it. What it has already is not journalled again.
+func (b *Book) SetT7(c Call, id string, from T7Status, to T7) (_ Reservation, err error) {
+	to.Error = oneLine(to.Error)
+	to.TESID, err = cleanTESID(to.TESID)
+	if err != nil {
+		return Reservation{}, err
+	}
+	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
+		before := booked.t7()
+		switch {
+		case from != T7Any && from != before.Status:
+			return refuse(ErrT7Status, "trade %q is %s at T7 already", id, before.Status)
+		case from == "" && to.Status == T7Sent:
+			if err := tx.maySend(booked); err != nil {
+				return err
+			}
+		case before.equal(&to):
+			return nil
+		}
+		entry := Entry{Kind: T7Changed, TESID: booked.TESID}
+		if to.Status != "" {
+			entry.T7 = &to
+		}
+		tx.appendSequel(&c, booked, &entry)
+		switch {
+		case booked.State == trade.Released:
+		case to.Status == T7Refused || to.Status == T7Deleted:
+			tx.release(&c, booked, "", to.Error)
+		case to.Status == T7Executed && booked.TESID == "":
+			return tx.confirm(&c, booked, to.TESID, tx.stopsOf(booked))
+		}
+		return nil
+	})
+}
+
+func (t *T7) equal(other *T7) bool {
+	a, b := *t, *other
+	a.SentAt, b.SentAt = a.SentAt.UTC(), b.SentAt.UTC()
+	a.Sides, b.Sides = append([]trade.Party{}, a.Sides...), append([]trade.Party{}, b.Sides...)
+	return reflect.DeepEqual(a, b)
+}
+
+func (tx *txn) maySend(booked *booking) error {
+	if booked.State != trade.Reserved {
+		return refuse(ErrConflict, "trade %q is %s, and only a reserved one is entered", booked.ID, booked.State)
+	}
+	if stops := tx.stopsOf(booked); stops != nil {
+		return refuse(ErrStopped, "%s", stops[0].Message)
+	}
+	return nil
+}
+
+// StopOn returns what would keep a trade from being sent to T7 now, and changes nothing.
+func (b *Book) StopOn(c Call, id string) error {
+	return b.read(func(tx *txn) error {
+		booked, err := tx.reachable(&c, id)
+		if err != nil {
+			return err
+		}
+		if err := tx.admit(trading); err != nil {
+			return err
+		}
+		return tx.maySend(booked)
+	})
+}
+
+// InT7 lists the open trades that are SENT or PENDING, oldest first.
+func (b *Book) InT7(c Call) ([]Reservation, error) {
+	return b.list(&c, unlimited, func(tx *txn) []*record { return where(&tx.open, (*record).isInT7) })
+}
