@@ -277,6 +277,11 @@ func (d *tradingDays) reserve() { d.send(d.newTrade()) }
 // send holds both a check and the reservation to the ledger's answer.
 func (d *tradingDays) send(t ledgerTrade) (accepted bool) {
 	accepted = !d.isStopped(t) && !exceeds(d.excess(t, t.replaces), d.approved[t.id])
+	// A check may lack the last moment's trades of another gateway. A look-up brings each up to date.
+	for range d.gateways {
+		d.get("/v1/stop")
+		d.gateways = append(d.gateways[1:], d.gateways[0])
+	}
 	var checked trade.Verdict
 	d.decode(d.must(200, d.broker, "POST", "/v1/check", t.json("")), &checked)
 	if checked.Accepted() != accepted {
@@ -310,13 +315,15 @@ func (d *tradingDays) retry() {
 	if !found {
 		return
 	}
-	reply := d.must(201, d.broker, "POST", "/v1/trades", t.json(""))
-	if strings.Contains(reply, "EARLIER_DAY") != (t.day != d.day) {
-		d.t.Fatalf("a retry of %+v on %s gives %s", t, d.day, reply)
-	}
-	if t.day != d.day {
+	status := 201
+	switch {
+	case t.day != d.day:
 		d.seen["earlier day"]++
+		status = 409
+	case d.isStopped(t):
+		status = 422
 	}
+	d.must(status, d.broker, "POST", "/v1/trades", t.json(""))
 }
 
 func (d *tradingDays) release() {
@@ -340,6 +347,13 @@ func (d *tradingDays) newTESID() string {
 	return fmt.Sprint(700_000 + d.serial)
 }
 
+func (d *tradingDays) dayIf(breach bool) string {
+	if breach {
+		return d.day
+	}
+	return ""
+}
+
 func (d *tradingDays) confirm() {
 	t, found := d.pick(isOpen)
 	if !found {
@@ -347,6 +361,7 @@ func (d *tradingDays) confirm() {
 	}
 	t.state = "CONFIRMED"
 	t.tesID = d.newTESID()
+	t.breachOn = d.dayIf(d.isStopped(t))
 	d.must(200, d.broker, "POST", "/v1/trades/"+t.id+"/confirm?tes_id="+t.tesID, "")
 	d.seen["confirmed"]++
 	d.trades[t.id] = t
@@ -363,13 +378,13 @@ func (d *tradingDays) record(t ledgerTrade, approved map[ledgerSide]int) {
 		extra += `,"at":"` + t.day + `T09:00"`
 	}
 	// Every stop was set after nine o'clock.
-	t.breach = t.day == d.day && d.isStopped(t) || exceeds(d.excess(t, t.id), approved)
+	t.breachOn = d.dayIf(t.day == d.day && d.isStopped(t) || exceeds(d.excess(t, t.id), approved))
 	var done limits.Reservation
-	d.decode(d.must(201, d.broker, "POST", "/v1/executions", t.json(extra)), &done)
-	if done.Breach != t.breach || done.State != trade.Confirmed {
+	d.decode(d.must(201, d.risk, "POST", "/v1/executions?reason=late", t.json(extra)), &done)
+	if done.Breach != (t.breachOn != "") || done.State != trade.Confirmed {
 		d.t.Fatalf("seed %d: %+v is recorded as %+v", *ledgerSeed, t, done)
 	}
-	if t.breach {
+	if done.Breach {
 		d.seen["breach"]++
 	}
 	d.trades[t.id] = t
@@ -471,7 +486,7 @@ func (d *tradingDays) reconcile(day string) {
 	unbooked.seller = ""
 	unbooked.tesID = d.newTESID()
 	unbooked.id = "TES-" + unbooked.tesID
-	unbooked.breach = len(d.excess(unbooked, "")) > 0
+	unbooked.breachOn = d.dayIf(len(d.excess(unbooked, "")) > 0)
 	d.seen["only at Eurex"]++
 
 	extract := "tes_id,account,side,product,expiry,price,quantity\n"
@@ -482,7 +497,7 @@ func (d *tradingDays) reconcile(day string) {
 	}
 	live := d.where(func(t ledgerTrade) bool { return t.day == day && t.state != "RELEASED" })
 	for _, t := range append(live, unbooked) {
-		if isOpen(t) && d.random.IntN(4) > 0 {
+		if isOpen(t) && (d.random.IntN(4) > 0 || d.isStopped(t)) {
 			continue
 		}
 		if isOpen(t) {
@@ -509,7 +524,9 @@ func (d *tradingDays) audit() {
 			}
 			var list struct{ Breaches []limits.Reservation }
 			d.decode(d.get("/v1/breaches?day="+day), &list)
-			d.sameTrades("breaches", list.Breaches, func(t ledgerTrade) bool { return t.breach && t.day == day })
+			d.sameTrades("breaches", list.Breaches, func(t ledgerTrade) bool {
+				return t.breachOn == day || t.breachOn != "" && t.day == day
+			})
 		}
 		var page struct{ Trades []limits.Reservation }
 		d.decode(d.get("/v1/trades?limit=1000"), &page)

@@ -25,7 +25,8 @@ type ledgerTrade struct {
 	quantity, price int
 	day, state      string
 	replaces        string
-	breach          bool
+	// breachOn is the day on which it was recorded as a breach, if it was.
+	breachOn string
 }
 
 func (t ledgerTrade) json(extra string) string {

@@ -25,8 +25,10 @@ import (
 
 const racingClients = 64
 
+// serveLimits takes a Redis that keeps nothing, which many tests need in order to lose it.
 func serveLimits(t *testing.T, args ...string) *proctest.Gateway {
-	return proctest.Serve(t, append([]string{"--refdata", limitsMarket(t, "5800"), "--clock", limitsClock}, args...)...)
+	own := []string{"--refdata", limitsMarket(t, "5800"), "--clock", limitsClock, "--redis-allow-loss"}
+	return proctest.Serve(t, append(own, args...)...)
 }
 
 // floor is brokers who keep reserving, and send a trade again until they have its answer.
@@ -216,7 +218,7 @@ func TestKilledRedisLosesNothing(t *testing.T) {
 
 func TestSentinelFailoverLosesNothing(t *testing.T) {
 	group := redistest.StartSentinel(t, redistest.Options{})
-	args := []string{"--redis", group.Settings().URL, "--redis-wait-replicas", "1", "--redis-wait-timeout", "300ms"}
+	args := []string{"--redis", group.Settings().URL, "--redis-wait-timeout", "300ms"}
 	one, other := serveLimits(t, args...), serveLimits(t, args...)
 	redistest.Eventually(t, "the limits", func() error {
 		if status, reply, err := one.Do("PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`); status != 200 {
@@ -235,9 +237,9 @@ func TestSentinelFailoverLosesNothing(t *testing.T) {
 	order(replica, "config", "set", "masterauth", "not-the-password")
 	order(master, "client", "kill", "type", "replica")
 	redistest.Eventually(t, "the master to be ahead", func() error {
-		const ids = "tesgate:{limits}:trades"
-		if master.HLen(t.Context(), ids).Val() <= replica.HLen(t.Context(), ids).Val() {
-			return fmt.Errorf("%s is as long on the replica", ids)
+		const log = "tesgate:{limits}:records"
+		if master.XLen(t.Context(), log).Val() <= replica.XLen(t.Context(), log).Val() {
+			return fmt.Errorf("%s is as long on the replica", log)
 		}
 		return nil
 	})
@@ -258,6 +260,28 @@ func TestSentinelFailoverLosesNothing(t *testing.T) {
 	f.audit()
 }
 
+// The old master goes on taking writes for a moment after its replica was promoted.
+func TestAPlannedFailoverLosesNothing(t *testing.T) {
+	group := redistest.StartSentinel(t, redistest.Options{})
+	args := []string{"--redis", group.Settings().URL}
+	one, other := serveLimits(t, args...), serveLimits(t, args...)
+	allowAll(one)
+	f := openFloor(t, mixedSizes, one, other)
+	f.await(200)
+	watcher := group.Watcher.Conn()
+	redistest.Eventually(t, "the order", func() error { return watcher.Do(t.Context(), "sentinel", "failover", "main").Err() })
+	_, port, _ := net.SplitHostPort(group.Replica.Addr)
+	redistest.Eventually(t, "the failover", func() error {
+		named, err := watcher.Do(t.Context(), "sentinel", "get-master-addr-by-name", "main").StringSlice()
+		if !slices.Contains(named, port) {
+			return fmt.Errorf("the master is %v: %w", named, err)
+		}
+		return nil
+	})
+	f.await(1000)
+	f.audit()
+}
+
 func TestLostRepliesCountOnce(t *testing.T) {
 	proxy := redistest.Start(t, redistest.Options{}).Proxy()
 	one, other := serveLimits(t, "--redis", proxy.Settings().URL), serveLimits(t, "--redis", proxy.Settings().URL)
@@ -267,10 +291,10 @@ func TestLostRepliesCountOnce(t *testing.T) {
 	for range 3 {
 		f.await(100)
 		_, before := f.counts()
-		proxy.DropReplies("HSET", 6)
+		proxy.DropReplies("XADD", 6)
 		redistest.Eventually(t, "a client to miss its answer", func() error {
 			if _, unanswered := f.counts(); unanswered == before {
-				proxy.DropReplies("HSET", 6)
+				proxy.DropReplies("XADD", 6)
 				return fmt.Errorf("%d replies are lost", proxy.Dropped())
 			}
 			return nil

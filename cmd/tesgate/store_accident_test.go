@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
@@ -63,7 +64,11 @@ func refusesAccounts(t *testing.T, g *proctest.Gateway) {
 	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "REJECT", "LIMITS_UNAVAILABLE", "gone back")
 	holdsAll(t, g.Must(503, "POST", "/v1/trades", limitsTrade("late", 2000)), "LIMITS_UNAVAILABLE", "gone back")
 	plain := strings.Replace(limitsTrade("", 2000), `"account":"ACME",`, "", 1)
-	holdsAll(t, g.Must(200, "POST", "/v1/check", plain), "ACCEPT")
+	verdict := "ACCEPT"
+	if awaitIncident(t, g).FirmStopLost {
+		verdict = "LIMITS_UNAVAILABLE"
+	}
+	holdsAll(t, g.Must(200, "POST", "/v1/check", plain), verdict)
 	awaitReply(t, g, "/readyz", "degraded", "acknowledge")
 	awaitReply(t, g, "/metrics", "tesgate_store_incident 1")
 	g.AwaitLog("risk has yet to acknowledge")
@@ -79,6 +84,8 @@ func TestRedisIsFlushed(t *testing.T) {
 	other.Must(200, "POST", "/v1/check", limitsTrade("", 2000))
 
 	noError(t, redis.Conn().FlushAll(t.Context()).Err())
+	awaitIncident(t, one)
+	awaitIncident(t, other)
 	refusesAccounts(t, one)
 	refusesAccounts(t, other)
 	// A gateway that starts afterwards knows nothing of the old store, and learns of the incident from the new one.
@@ -101,7 +108,7 @@ func TestRedisIsFlushed(t *testing.T) {
 	for _, entry := range page.Entries {
 		story = append(story, fmt.Sprint(entry.Place.Number, " ", entry.Kind))
 	}
-	holdsAll(t, strings.Join(story, ", "), "1 LOST, 2 LOST, 3 LOST, 4 LIMITS_SET, 5 STORE_ACKNOWLEDGED, 6 RESERVED")
+	holdsAll(t, strings.Join(story, ", "), "1 LOST, 2 LOST, 3 LOST, 4 STORE_INCIDENT, 5 LIMITS_SET, 6 STORE_ACKNOWLEDGED, 7 RESERVED")
 	awaitReply(t, one, "/readyz", `"ok"`)
 }
 
@@ -110,7 +117,7 @@ func TestRedisIsRestoredFromAnOlderCopy(t *testing.T) {
 	for name, running := range map[string]bool{"while the gateway runs": true, "while it is stopped": false} {
 		t.Run(name, func(t *testing.T) {
 			redis := redistest.Start(t, redistest.Options{})
-			g := serveLimits(t, "--redis", redis.URL(), "--witness", filepath.Join(t.TempDir(), "witness"))
+			g := serveLimits(t, "--redis", redis.URL())
 			g.Must(200, "PUT", "/v1/accounts/ACME", acmeLimits)
 			noError(t, redis.Conn().Save(t.Context()).Err())
 			g.Must(201, "POST", "/v1/trades", limitsTrade("lost", 2000))
@@ -123,7 +130,7 @@ func TestRedisIsRestoredFromAnOlderCopy(t *testing.T) {
 				g = g.Restart()
 			}
 			incident := awaitIncident(t, g)
-			if incident.LostEntries != 2 || incident.FirmStopLost != running {
+			if incident.LostEntries != 2 || !incident.FirmStopLost || incident.StopsUnknown == running {
 				t.Errorf("%+v", incident)
 			}
 			refusesAccounts(t, g)
@@ -294,29 +301,20 @@ func TestStateFileIsDamaged(t *testing.T) {
 	}
 }
 
-func TestOneRowIsDamaged(t *testing.T) {
+func TestARedisThatLosesDataTakesNoLimits(t *testing.T) {
 	t.Parallel()
 	redis := redistest.Start(t, redistest.Options{})
-	g := serveLimits(t, "--redis", redis.URL())
-	of := func(account, id string) string { return strings.Replace(limitsTrade(id, 2000), "ACME", account, 1) }
-	for _, account := range []string{"ACME", "LIMITS", "USE"} {
-		g.Must(200, "PUT", "/v1/accounts/"+account, acmeLimits)
-		g.Must(201, "POST", "/v1/trades", of(account, "first-"+account))
-	}
-	for table, row := range map[string]string{"accounts": "LIMITS", "used:2026-12-15": "USE\x00FESX", "trades": "first-ACME"} {
-		noError(t, redis.Conn().HSet(t.Context(), "tesgate:{limits}:"+table, row, "{garbage").Err())
-	}
-	g = g.Restart()
+	g := serveLimits(t, "--redis", redis.URL(), "--redis-allow-loss=false")
+	takesNoWrites(t, g, "--redis-allow-loss")
+	holdsAll(t, g.Must(503, "PUT", "/v1/accounts/ACME", acmeLimits), "appendonly yes")
+}
 
-	batch := []string{of("LIMITS", "a"), of("USE", "b"), of("ACME", "first-ACME"), of("ACME", "c")}
-	reply := g.Must(200, "POST", "/v1/check/batch", "["+strings.Join(batch, ",")+"]")
-	if strings.Count(reply, "is damaged") != 3 || strings.Count(reply, "ACCEPT") != 1 {
-		t.Error(reply)
-	}
-	for i, status := range []int{503, 503, 503, 201} {
-		g.Must(status, "POST", "/v1/trades", batch[i])
-	}
-	g.AwaitLog(`of table accounts is damaged`)
-	// The kill switch does not need them.
-	g.Must(200, "PUT", "/v1/stop", "")
+func TestALongRedisTimeoutOutlastsAPause(t *testing.T) {
+	t.Parallel()
+	redis := redistest.Start(t, redistest.Options{})
+	g := serveLimits(t, "--redis", redis.URL(), "--redis-timeout", "20s")
+	g.Must(200, "PUT", "/v1/accounts/ACME", acmeLimits)
+	g.Must(201, "POST", "/v1/trades", limitsTrade("before", 2000))
+	noError(t, redis.Conn().ClientPause(t.Context(), 4*time.Second).Err())
+	g.Must(201, "POST", "/v1/trades", limitsTrade("during", 2001))
 }

@@ -29,7 +29,7 @@ func manualsACL(t *testing.T) (server, sentinel string) {
 func TestTheManualsACLIsEnough(t *testing.T) {
 	t.Parallel()
 	server, sentinel := manualsACL(t)
-	options := redistest.Options{Config: []string{server}, SentinelConfig: []string{sentinel}}
+	options := redistest.Options{Durable: true, Config: []string{server}, SentinelConfig: []string{sentinel}}
 	t.Run("one server", func(t *testing.T) {
 		t.Parallel()
 		redis := redistest.Start(t, options)
