@@ -84,6 +84,7 @@ func (b *Book) commit(changes []*change) error {
 		if b.uptime() < b.sharedUntil.Load() {
 			var err error
 			if missed, err = b.redis.AwaitTurn(b.Seq(), hold); err != nil {
+				b.leasedUntil.Store(0)
 				return err
 			}
 		}
@@ -123,6 +124,8 @@ func (b *Book) attempt(missed []store.Record, changes []*change) (err error) {
 		return cmp.Or(b.catchUp(), err)
 	}
 	if err != nil {
+		// The next check finds out whether Redis is still there.
+		b.leasedUntil.Store(0)
 		return err
 	}
 	b.durable.Store(&record.Head)

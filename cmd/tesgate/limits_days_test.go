@@ -484,6 +484,8 @@ func (d *tradingDays) reconcile(day string) {
 	unbooked.day = day
 	unbooked.buyer = "C"
 	unbooked.seller = ""
+	// A trade that differs from an open one in a single term would be a question.
+	unbooked.price = 5820
 	unbooked.tesID = d.newTESID()
 	unbooked.id = "TES-" + unbooked.tesID
 	unbooked.breachOn = d.dayIf(len(d.excess(unbooked, "")) > 0)

@@ -205,10 +205,10 @@ func TestRequireLimits(t *testing.T) {
 	g.Must(200, "PUT", "/v1/accounts/ACME", acmeLimits)
 	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "ACCEPT")
 
-	// No process is left that knew the store.
+	// No process and no witness is left that knew the store.
 	g.Kill()
 	redis.Restart()
-	g = g.Restart()
+	g = serveLimits(t, "--redis", redis.URL(), "--require-limits")
 	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "REJECT", "LIMITS_UNAVAILABLE", "requires them")
 	holdsAll(t, g.Must(422, "POST", "/v1/trades", limitsTrade("a", 2000)), "UNKNOWN_ACCOUNT")
 	awaitReply(t, g, "/readyz", "degraded", "no limits are set up")
