@@ -130,7 +130,9 @@ func (b *Book) RemoveAccount(c Call, name trade.Account) (Account, error) {
 	})
 }
 
-func (b *Book) changeAccount(c *Call, p priority, holder trade.Account, step func(*txn, *settings) error) (Account, error) {
+func (b *Book) changeAccount(
+	c *Call, p priority, holder trade.Account, step func(*txn, *settings) error,
+) (Account, error) {
 	if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
 		return Account{}, err
 	}

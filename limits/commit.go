@@ -83,7 +83,8 @@ func (b *Book) commit(changes []*change) error {
 		var missed []store.Record
 		if b.uptime() < b.sharedUntil.Load() {
 			var err error
-			if missed, err = b.redis.AwaitTurn(b.Seq(), hold); err != nil {
+			missed, err = b.redis.AwaitTurn(b.Seq(), hold)
+			if err != nil {
 				b.leasedUntil.Store(0)
 				return err
 			}

@@ -24,7 +24,8 @@ func (j *judgement) duplicate(now time.Time) {
 	}
 	id := latest.ID
 	r := j.tx.trades.get(id)
-	if r == nil || r.Entry != latest.Entry || r.State == trade.Released || j.superseded != nil && j.superseded.ID == id {
+	isAmended := j.superseded != nil && j.superseded.ID == id
+	if r == nil || r.Entry != latest.Entry || r.State == trade.Released || isAmended {
 		return
 	}
 	since := at.In(trade.Frankfurt()).Format(time.TimeOnly)

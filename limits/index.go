@@ -187,7 +187,8 @@ func (j *journalIndex) remember(entries []*Entry) {
 		}
 		t := *e.Trade
 		t.Sides, t.Legs, t.Tags = slices.Clone(t.Sides), slices.Clone(t.Legs), slices.Clone(t.Tags)
-		t.Hedge, t.Shares, t.Reference, t.Market = copyOf(t.Hedge), copyOf(t.Shares), copyOf(t.Reference), copyOf(t.Market)
+		t.Hedge, t.Shares = copyOf(t.Hedge), copyOf(t.Shares)
+		t.Reference, t.Market = copyOf(t.Reference), copyOf(t.Market)
 		v := ownLists(*e.Verdict)
 		v.Tags, v.Figures, v.Explanation = slices.Clone(v.Tags), slices.Clone(v.Figures), slices.Clone(v.Explanation)
 		own := *e

@@ -53,7 +53,8 @@ func (tx *txn) bookings(records []*record) (found []booking) {
 	read := 0
 	tx.unlocked(func() {
 		for e, err := range tx.book.entriesAt(locations) {
-			if tx.fail(err); err == nil {
+			tx.fail(err)
+			if err == nil {
 				found[read].terms = e
 				read++
 			}

@@ -261,6 +261,8 @@ func (b *Book) Overrides(c Call) ([]Override, error) {
 		}
 		return nil
 	})
-	slices.SortFunc(overrides, func(a, b Override) int { return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(a.ID, b.ID)) })
+	slices.SortFunc(overrides, func(a, b Override) int {
+		return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(a.ID, b.ID))
+	})
 	return overrides, err
 }

@@ -146,7 +146,8 @@ func (r *recordReader) read(record *store.Record) (_ []Entry, err error) {
 			continue
 		}
 		if texts == nil {
-			if texts, err = parts.unpack(); err != nil {
+			texts, err = parts.unpack()
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -256,14 +256,16 @@ func (m *migration) copyDay(day *Day) {
 	}
 	place := Place{Day: day.Day}
 	for text, err := range migrate.Journal(m.tables, day.Day.String(), day.Entries) {
-		if m.err = cmp.Or(m.err, err); m.err != nil {
+		m.err = cmp.Or(m.err, err)
+		if m.err != nil {
 			return
 		}
 		place.Number++
 		e, err := decodeEntry(0, text)
 		if err != nil || e.Place != place {
 			m.damaged = append(m.damaged, "entry "+place.String())
-			e, text = &Entry{Place: place, Time: day.Day.Start(), Kind: Lost, Reason: "damaged before the migration"}, nil
+			e = &Entry{Place: place, Time: day.Day.Start(), Kind: Lost, Reason: "damaged before the migration"}
+			text = nil
 		}
 		m.add(e, text)
 		if old := m.trades[e.ID]; old != nil && old.Entry == place {

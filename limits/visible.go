@@ -66,7 +66,8 @@ func (c *Call) hiddenHolder(r *trade.Reason, accounts []trade.Account) (holder t
 	switch r.Code {
 	case trade.TradeLimitExceeded, trade.DailyLimitExceeded, trade.PriceCollarExceeded, trade.LimitNearlyUsed,
 		trade.PositionLimit, trade.Overridden:
-		return theFirm, !c.Risk && !c.Auditor && r.Account == theFirm && strings.Contains(r.Message, holderName(theFirm))
+		seesFirm := c.Risk || c.Auditor
+		return theFirm, !seesFirm && r.Account == theFirm && strings.Contains(r.Message, holderName(theFirm))
 	}
 	return theFirm, false
 }

@@ -128,8 +128,8 @@ func (b *Book) watchOwnClock() {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	if before.Sub(now) > harmless && b.state.limitsSetUp() {
-		message := fmt.Sprintf("the gateway's clock has gone back by %s, from %s, so a day's limits could be used twice",
-			before.Sub(now).Round(time.Minute), before.Format(time.RFC3339))
+		const form = "the gateway's clock has gone back by %s, from %s, so a day's limits could be used twice"
+		message := fmt.Sprintf(form, before.Sub(now).Round(time.Minute), before.Format(time.RFC3339))
 		b.suspect(&loss{Incident: Incident{Message: message}})
 	}
 }

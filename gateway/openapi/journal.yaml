@@ -113,7 +113,7 @@ components:
         returns: {type: array, items: {$ref: '#/components/schemas/Charge'}, description: "What an execution gave back to the day of `of`."}
         event: {<<: *text, description: "What an `EVENT` tells of. `reason` says it in words."}
         note: {type: object, properties: {key: *text, value: *text}, description: "What the gateways keep of an event for themselves."}
-        incident: {$ref: '#/components/schemas/Incident'}
+        incident: {$ref: '#/components/schemas/Store/properties/incident'}
         chain: {type: object, additionalProperties: true, description: "Tells the log from what it was before an incident."}
         details: {type: object, properties: {entry: {$ref: '#/components/schemas/Clearing'}, clearing_accounts: *texts}}
         limits: {type: array, items: {$ref: '#/components/schemas/Limit'}}

@@ -41,18 +41,17 @@ components:
         problems: *texts
         used_bytes: {<<: *count, description: "The memory that Redis uses. It holds the journal until that is archived."}
         max_bytes: {<<: *count, description: "Its `maxmemory`, or else its machine's memory."}
-        incident: {$ref: '#/components/schemas/Incident'}
-    Incident:
-      description: >
-        The store is not the one that a gateway knew, or has gone back. Until risk acknowledges it, whatever names
-        an account gets `LIMITS_UNAVAILABLE`. Stops and limits can be set meanwhile.
-      type: object
-      required: [id, noticed_at, message, lost_entries]
-      properties:
-        id: *text
-        noticed_at: *time
-        message: *text
-        lost_entries: {<<: *count, description: "Entries of the journal that the store no longer has."}
-        lost_stops: {<<: *texts, description: "Accounts whose stop was lost. A broker's key does not see them."}
-        firm_stop_lost: *flag
-        stops_unknown: {<<: *flag, description: "No gateway ran while the store went back, so further stops may be lost."}
+        incident:
+          description: >
+            The store is not the one that a gateway knew, or has gone back. Until risk acknowledges it, whatever names
+            an account gets `LIMITS_UNAVAILABLE`. Stops and limits can be set meanwhile.
+          type: object
+          required: [id, noticed_at, message, lost_entries]
+          properties:
+            id: *text
+            noticed_at: *time
+            message: *text
+            lost_entries: {<<: *count, description: "Entries of the journal that the store no longer has."}
+            lost_stops: {<<: *texts, description: "Accounts whose stop was lost. A broker's key does not see them."}
+            firm_stop_lost: *flag
+            stops_unknown: {<<: *flag, description: "No gateway ran while the store went back, so further stops may be lost."}

@@ -41,7 +41,8 @@ const failoverTime = time.Minute
 func (s *server) countReplicas(before *server, online int) {
 	s.replicas = online
 	s.replicasSeen = time.Now()
-	if s.id == before.id && online < before.replicas && (online == 0 || time.Since(before.replicasSeen) < failoverTime) {
+	mayBeFailover := online == 0 || time.Since(before.replicasSeen) < failoverTime
+	if s.id == before.id && online < before.replicas && mayBeFailover {
 		s.replicas = before.replicas
 		s.replicasSeen = before.replicasSeen
 	}
@@ -136,7 +137,8 @@ func lossBy(settings map[string]string) string {
 		return "Redis has no append-only file, so its restart loses limits, stops and the journal: " +
 			"set appendonly yes and appendfsync always"
 	case fsync != "always":
-		return "Redis has appendfsync " + fsync + ", so a power cut loses the latest reservations: set appendfsync always"
+		return "Redis has appendfsync " + fsync +
+			", so a power cut loses the latest reservations: set appendfsync always"
 	case settings["no-appendfsync-on-rewrite"] == "yes":
 		return "Redis does not sync while it rewrites its files, so a power cut can lose reservations: " +
 			"set no-appendfsync-on-rewrite no"
