@@ -88,6 +88,31 @@ type Trade struct {
 	Clearing
 }
 
+// OurSide returns the trade's side, or else the one side that its account is on. It is empty if there is neither.
+func (t *Trade) OurSide() (side Side) {
+	if t.Side != "" || t.Account == "" {
+		return t.Side
+	}
+	for _, party := range t.Sides {
+		if party.Account != t.Account {
+			continue
+		}
+		if side == party.Side.Opposite() {
+			return ""
+		}
+		side = party.Side
+	}
+	return side
+}
+
+// PriceOfShares returns the price of a hedge in shares, or 0, and the field that gives it.
+func (t *Trade) PriceOfShares() (price Price, field string) {
+	if t.Shares != nil {
+		return t.Shares.Price, "shares.price"
+	}
+	return t.SharePrice, "share_price"
+}
+
 // Market is what the broker's screen shows for a future on the trade's underlying, or for the share.
 type Market struct {
 	// Expiry names the future. Without it, the levels are those of the future that the broker most likely means.

@@ -101,7 +101,7 @@ func FuzzCheck(f *testing.F) {
 	v := load(f, casetest.Refdata(f))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		judge(v, body, nil, validate.Plain)
-		again, afresh := judge(v, body, nil, validate.WithFigures), judge(v, body, nil, validate.Explained)
+		again, afresh := judge(v, body, nil, validate.WithFigures), judge(validate.New(v.Snapshot()), body, nil, validate.Explained)
 		afresh.Explanation = nil
 		if a, b := wire.AppendVerdict(nil, again), wire.AppendVerdict(nil, afresh); string(a) != string(b) || !json.Valid(a) {
 			t.Fatalf("%s\n%s\n%s", body, a, b)

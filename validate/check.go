@@ -1,118 +1,98 @@
 package validate
 
 import (
-	"fmt"
-	"slices"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate/advice"
+	"github.com/tesgate/tesgate/validate/internal/finding"
+	"github.com/tesgate/tesgate/validate/pricing"
 )
 
 // check is one trade on its way through the rules.
 type check struct {
+	pricing.Trade
+	finding.Report
 	validator *Validator
-	trade     *trade.Trade
-	market    *refdata.Market
-	verdict   *trade.Verdict
-	at        time.Time
-	day       trade.Date
-
-	kind       kind
-	instrument instrument
-	// contracts are first the trade's own, the outright or the legs, and then the hedge or a Vola trade's options.
-	contracts []contract
-	own       int
-	closed    bool
-
-	// stated is the trade's market, without its implausible figures once the gates are passed.
-	stated        *trade.Market
-	statedFigures trade.Market
-	// statedScreen is the future or the share that the stated market is about.
-	statedScreen screen
-
-	explaining bool
-	lines      []string
+	// closed is set if one of the trade's products does not trade on the day.
+	closed bool
+	// ignoresMarket leaves the trade's stated market aside.
+	ignoresMarket bool
 }
 
-// notef adds a line to the explanation. Its arguments allocate, so call it only while c.explaining.
-func (c *check) notef(format string, args ...any) {
-	c.lines = append(c.lines, fmt.Sprintf(format, args...))
+// pooledCheck has the memory of a check, with a verdict for one whose verdict is not given out.
+type pooledCheck struct {
+	check
+	legs  [pricing.MaxLegs + 1]pricing.Leg
+	spare trade.Verdict
 }
 
-// reject reports a breach, once: the legs of a strategy often share one.
-func (c *check) reject(reason trade.Reason) {
-	if reported(c.verdict.Reasons, &reason) {
-		return
+var checks = sync.Pool{New: func() any { return new(pooledCheck) }}
+
+// newCheck judges at t.At, or at now if that is zero. out may be nil.
+func (v *Validator) newCheck(out *trade.Verdict, t *trade.Trade, market *refdata.Market, now time.Time) *pooledCheck {
+	c := checks.Get().(*pooledCheck)
+	if out == nil {
+		out = &c.spare
 	}
-	c.verdict.Reject(reason)
-	c.noteReason(&reason)
-}
-
-// doubt reports a breach that a missing or assumed figure may lift. passesIf is the fact that would.
-func (c *check) doubt(reason trade.Reason, passesIf string) {
-	reason.Doubtful = true
-	reason.PassesIf = passesIf
-	c.reject(reason)
-}
-
-func (c *check) warn(warning *trade.Reason) {
-	if reported(c.verdict.Warnings, warning) {
-		return
+	if !t.At.IsZero() {
+		now = t.At
 	}
-	c.verdict.Warn(*warning)
-	c.noteReason(warning)
+	v.begin(out, t.ID)
+	out.Tags = t.Tags
+	c.validator = v
+	c.Book = v.book
+	c.Market = market
+	c.At = now
+	c.Day = trade.DayOf(now)
+	c.Sent = t
+	c.Legs = c.legs[:0]
+	c.Verdict = out
+	c.Intended = t.Intended
+	return c
 }
 
-func (c *check) noteReason(reason *trade.Reason) {
-	if !c.explaining {
-		return
-	}
-	c.lines = append(c.lines, string(reason.Code)+": "+reason.Message)
-	if reason.PassesIf != "" {
-		c.lines = append(c.lines, "in doubt: it passes if "+reason.PassesIf)
-	}
+// release empties the check: a pooled one must not keep an old version of the reference data alive.
+func (c *pooledCheck) release() {
+	clear(c.Legs)
+	c.check = check{}
+	checks.Put(c)
 }
 
-func reported(list []trade.Reason, reason *trade.Reason) bool {
-	for i := range list {
-		if list[i].Code == reason.Code && list[i].Message == reason.Message {
-			return true
-		}
+func (v *Validator) begin(out *trade.Verdict, id string) {
+	reasons, warnings := out.Reasons[:0], out.Warnings[:0]
+	if reasons == nil {
+		reasons = []trade.Reason{}
 	}
-	return false
-}
-
-// slip reports what can hardly have been meant, once for each field. It rejects, unless the trade is intended.
-func (c *check) slip(reason trade.Reason) {
-	reason.Code = trade.LikelySlip
-	same := func(other trade.Reason) bool { return other.Code == reason.Code && other.Field == reason.Field }
-	switch {
-	case slices.ContainsFunc(c.verdict.Reasons, same), slices.ContainsFunc(c.verdict.Warnings, same):
-	case c.trade.Intended:
-		c.warn(&reason)
-	default:
-		c.reject(reason)
+	if warnings == nil {
+		warnings = []trade.Reason{}
+	}
+	*out = trade.Verdict{
+		ID: id, Outcome: trade.Accept, Refdata: v.Snapshot().Version(),
+		Reasons: reasons, Warnings: warnings, Figures: out.Figures[:0],
+	}
+	if v.Snapshot().IsDemo() {
+		out.Warn(trade.Reason{Code: trade.DemoData, Message: "the prices are made up"})
 	}
 }
 
-// slipOf reports a slip, and its cause as a warning.
-func (c *check) slipOf(cause trade.Reason) {
-	c.warn(&cause)
-	c.slip(cause)
+func (c *check) review() advice.Review { return advice.Review{Trade: &c.Trade, Report: &c.Report} }
+
+// parameter returns the rulebook's figure that is in force on the trade's day, with its mark.
+func (c *check) parameter(name refdata.Parameter) trade.Figure {
+	return c.Book.Snapshot.Parameter(name, c.Day)
 }
 
-// assume says that an assumed figure decided the verdict.
-func (c *check) assume(assumption trade.Assumption, field, clause, message string) {
-	c.warn(&trade.Reason{
-		Code: trade.AssumedParameter, Field: field, Clause: clause, Message: message, Assumption: assumption,
-	})
+// number returns a parameter that is a percentage, a factor or a price.
+func (c *check) number(name refdata.Parameter) trade.Price { return c.parameter(name).Value }
+
+func (c *check) count(name refdata.Parameter) trade.Quantity {
+	return c.Book.Snapshot.Count(name, c.Day)
 }
 
-// entered returns the contracts that this entry trades, which a Vola trade's options are not.
-func (c *check) entered() []contract {
-	if c.trade.Hedge != nil {
-		return c.contracts
-	}
-	return c.contracts[:c.own]
-}
+func (c *check) enabled(name refdata.Parameter) bool { return c.Book.Snapshot.Enabled(name, c.Day) }
+
+// clause returns that of the trade's type.
+func (c *check) clause() string { return c.Kind.Terms().Clause }

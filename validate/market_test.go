@@ -382,7 +382,6 @@ func (m *maker) drawUpdate(code trade.ProductCode) refdata.Update {
 
 func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 	var read int
-	afresh := validate.New(refdata.Demo())
 	eachShape(t, func(m *maker, shape trade.Trade) error {
 		code := shape.Product
 		if len(shape.Legs) > 0 {
@@ -401,8 +400,8 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 				return err
 			}
 			read += len(updates)
-			afresh.CheckInto(&now, &shape, refdata.NewMarket(market.Day()).With(updates), m.at, validate.Explained)
-			now.Explanation = nil
+			afresh := validate.New(m.v.Snapshot())
+			afresh.CheckInto(&now, &shape, refdata.NewMarket(market.Day()).With(updates), m.at, validate.WithFigures)
 			first, second := wire.AppendVerdict(nil, &then), wire.AppendVerdict(nil, &now)
 			if string(first) != string(second) {
 				return fmt.Errorf("after %s:\n%s\n%s", journalled, first, second)
@@ -415,7 +414,7 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 	}
 }
 
-func TestARememberedFairValueFollowsTheLevelAndItsAge(t *testing.T) {
+func TestTheFairValueOfAKeptContractFollowsTheLevelAndItsAge(t *testing.T) {
 	v := cases(t)
 	wide := ranged("FESX 2026-12", "5600", "6000")
 	market := fed(wide)
@@ -424,7 +423,7 @@ func TestARememberedFairValueFollowsTheLevelAndItsAge(t *testing.T) {
 		update.AsOf = morning
 		market = market.With([]refdata.Update{update})
 		for _, change := range []string{`"price":185`, `"price":185,"at":"2026-12-15T12:00"`, `"price":90`} {
-			want := judge(v, changed(t, option, change), market, validate.Explained)
+			want := judge(validate.New(v.Snapshot()), changed(t, option, change), market, validate.Plain)
 			for range 3 {
 				got := judge(v, changed(t, option, change), market, validate.Plain)
 				if got.Fair != want.Fair || len(got.Warnings) != len(want.Warnings) {

@@ -5,8 +5,8 @@ import "github.com/tesgate/tesgate/trade"
 // leadNearest runs after the rules. Each rule gives the nearest value that passes it alone; where another rule would
 // send that value back, the reason says instead what else must change.
 func leadNearest(c *check) {
-	for i := range c.verdict.Reasons {
-		reason := &c.verdict.Reasons[i]
+	for i := range c.Verdict.Reasons {
+		reason := &c.Verdict.Reasons[i]
 		if reason.Field == "quantity" && reason.Nearest != "" {
 			c.leadQuantity(reason)
 		}
@@ -14,22 +14,22 @@ func leadNearest(c *check) {
 }
 
 func (c *check) leadQuantity(reason *trade.Reason) {
-	bounds := &c.verdict.Bounds
+	bounds := &c.Verdict.Bounds
 	if bounds.MinQuantity > bounds.MaxQuantity || bounds.MaxQuantity == 0 {
 		reason.Nearest = ""
 		reason.Message += "; no quantity passes every rule, so " + c.whatSetsTheQuantity() + " must change"
 		return
 	}
-	if len(c.trade.Sides) == 0 {
+	if len(c.Sent.Sides) == 0 {
 		return
 	}
-	total, _ := totalsOf(c.trade.Sides)
+	total, _ := totalsOf(c.Sent.Sides)
 	switch {
 	case bounds.MinQuantity <= total && total <= bounds.MaxQuantity:
 	case reason.Code == trade.SidesUnbalanced:
 		reason.Field = "sides"
 		reason.Actual = total.String()
-		reason.Bound = min(max(c.trade.Quantity, bounds.MinQuantity), bounds.MaxQuantity).String()
+		reason.Bound = min(max(c.Sent.Quantity, bounds.MinQuantity), bounds.MaxQuantity).String()
 		reason.Nearest = ""
 		reason.Message += ", and those would not pass; the sides must each way add up to " + reason.Bound
 	default:
@@ -39,9 +39,9 @@ func (c *check) leadQuantity(reason *trade.Reason) {
 
 func (c *check) whatSetsTheQuantity() string {
 	switch {
-	case c.trade.Option != nil:
+	case c.Sent.Option != nil:
 		return "option.quantity"
-	case c.trade.Reference != nil:
+	case c.Sent.Reference != nil:
 		return "the price or the trade type"
 	}
 	return "the contract or the trade type"

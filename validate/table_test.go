@@ -59,7 +59,7 @@ func (cases ruleCases) run(t *testing.T, v *validate.Validator, market *refdata.
 			if !strings.Contains(c.want, string(trade.LikelySlip)) {
 				body = changed(t, string(body), `"intended":true`)
 			}
-			// A plain check answers from the caches, and an explained one works everything out.
+			// The first check works the contracts out, and the others answer from memory.
 			for _, detail := range []validate.Detail{validate.Plain, validate.Plain, validate.Explained} {
 				verdict := judge(v, body, market, detail)
 				if !matches(verdict, c.want) {
