@@ -167,8 +167,7 @@ func applyFallbacks(fallbacks []fallback, header []string, columns []column, pre
 	free := map[string]int{}
 	for at, cell := range header {
 		if columns[at] == (column{}) {
-			name, _ := cutZone(cell)
-			free[table.Key(name)] = at
+			free[keyWithoutZone(cell)] = at
 		}
 	}
 	for _, f := range fallbacks {

@@ -146,12 +146,13 @@ func Field(header string) (table.Column, bool) {
 		header = unitHeader.ReplaceAllString(header, "")
 	}
 	key := table.Key(header)
-	if strings.Contains(key, "time") || strings.Contains(key, "agreed") || strings.HasPrefix(key, "at") {
-		if name, _ := cutZone(header); fieldsByKey[table.Key(name)].Kind == table.Instant {
-			key = table.Key(name)
-		}
+	if instant := keyWithoutZone(header); instant != key && fieldsByKey[instant].Kind == table.Instant {
+		key = instant
 	}
-	m := listHeader.FindStringSubmatch(key)
+	var m []string
+	if strings.HasPrefix(key, "leg") || strings.HasPrefix(key, "side") || strings.HasPrefix(key, "option") {
+		m = listHeader.FindStringSubmatch(key)
+	}
 	if m == nil {
 		c, ok := fieldsByKey[key]
 		if !ok || isClearing(c) && header != c.Name {

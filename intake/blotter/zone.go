@@ -37,6 +37,18 @@ func cutZone(header string) (name, zone string) {
 	return strings.Replace(header, written, "", 1), zone
 }
 
+// keyWithoutZone is table.Key for a header that may be a time's. Each cell near the top of a file is tried as one.
+func keyWithoutZone(header string) string {
+	key := table.Key(header)
+	for _, word := range []string{"time", "zeit", "date", "agreed"} {
+		if strings.Contains(key, word) || strings.HasPrefix(key, "at") {
+			name, _ := cutZone(header)
+			return table.Key(name)
+		}
+	}
+	return key
+}
+
 // inZone gives the canonical text of a cell its column's zone, unless it has its own.
 func inZone(text, zone string) (string, bool) {
 	if zone == "" || !zonelessClock.MatchString(text) {
