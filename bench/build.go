@@ -121,13 +121,15 @@ func accountName(i int) trade.Account {
 // allLimits bind no trade, but each must be worked out.
 func allLimits() []byte {
 	const notional = `"max_daily_notional":"100000000000000000","currency":"EUR",` +
-		`"rates":"CHF=1.07 USD=0.92 GBP=1.17 SEK=0.09 DKK=0.13 NOK=0.09 JPY=0.006 KRW=0.0007 TWD=0.03 ILS=0.25 RUB=0.01"`
-	const account = `{"account":%q,"limits":[{"product":"*","max_trade_quantity":999999,"max_price_deviation":"20%%",%s}]}`
+		`"rates":"CHF=1.07 USD=0.92 GBP=1.17 SEK=0.09 DKK=0.13 NOK=0.09 JPY=0.006 ` +
+		`KRW=0.0007 TWD=0.03 ILS=0.25 RUB=0.01"`
+	const own = `"max_trade_quantity":999999,"max_price_deviation":"20%",` + notional
 	var each []string
 	for i := range accounts {
-		each = append(each, fmt.Sprintf(account, accountName(i), notional))
+		each = append(each, fmt.Sprintf(`{"account":%q,"limits":[{"product":"*",%s}]}`, accountName(i), own))
 	}
-	return fmt.Appendf(nil, `{"firm":{"limits":[{"product":"*",%s}]},"accounts":[%s]}`, notional, strings.Join(each, ","))
+	return fmt.Appendf(nil, `{"firm":{"limits":[{"product":"*",%s}]},"accounts":[%s]}`,
+		notional, strings.Join(each, ","))
 }
 
 // marketFiles returns the real files of 2015-11-30, or else a made-up market, and sets the clock to its day.

@@ -51,7 +51,8 @@ func (r *rig) findTrades() (d desk) {
 	for n, i := range random.Perm(len(products)) {
 		p := products[i]
 		d.names = append(d.names, p.Name+string(p.Product))
-		if hedge := slices.IndexFunc(products, func(f listedProduct) bool { return f.Product == p.VolaFuture }); hedge >= 0 {
+		hedge := slices.IndexFunc(products, func(f listedProduct) bool { return f.Product == p.VolaFuture })
+		if hedge >= 0 {
 			d.addHedged(p, r.frontMonth(p), products[hedge], r.frontMonth(products[hedge]))
 		}
 		if n >= productsTraded {
@@ -60,7 +61,8 @@ func (r *rig) findTrades() (d desk) {
 		series := r.frontMonth(p)
 		for _, i := range random.Perm(len(series))[:min(len(series), contractsEach)] {
 			c := series[i]
-			d.blocks = append(d.blocks, trade.Trade{Contract: c.Contract, Price: c.Settlement, Quantity: max(p.MinBlock, 1)})
+			block := trade.Trade{Contract: c.Contract, Price: c.Settlement, Quantity: max(p.MinBlock, 1)}
+			d.blocks = append(d.blocks, block)
 		}
 	}
 	d.blocks, d.spreads, d.fourLegs = r.passing(d.blocks), r.passing(d.spreads), r.passing(d.fourLegs)
@@ -72,8 +74,8 @@ func (r *rig) findTrades() (d desk) {
 // frontMonth returns a product's futures, or the options of its first expiry, by rising strike.
 func (r *rig) frontMonth(p listedProduct) []listedContract {
 	query := url.Values{"product": {string(p.Product)}, "limit": {"300"}}
-	list := must(apiclient.Get[struct{ Contracts []listedContract }](r.ctx, r.builds[0].onFile().risk, "/v1/contracts", query))
-	all := list.Contracts
+	type listing struct{ Contracts []listedContract }
+	all := must(apiclient.Get[listing](r.ctx, r.builds[0].onFile().risk, "/v1/contracts", query)).Contracts
 	return slices.DeleteFunc(slices.Clone(all), func(c listedContract) bool {
 		return c.Version != 0 || c.PutCall != "" && c.Expiry != all[0].Expiry
 	})
@@ -99,7 +101,8 @@ func (d *desk) addHedged(p listedProduct, series []listedContract, future listed
 		}
 		// Each spread has a delta of about a tenth.
 		lots := t.Quantity * trade.Quantity(len(legs)) * trade.Quantity(p.PointValue*100/future.PointValue) / 2000
-		t.Hedge = &trade.Hedge{Contract: futures[0].Contract, Side: trade.Sell, Quantity: lots, Price: futures[0].Settlement}
+		front := futures[0]
+		t.Hedge = &trade.Hedge{Contract: front.Contract, Side: trade.Sell, Quantity: lots, Price: front.Settlement}
 		return t
 	}
 	for i := max(money-2, 2); i <= money+2 && i+1 < min(len(calls), len(puts)); i++ {
@@ -120,7 +123,8 @@ func (r *rig) passing(trades []trade.Trade) []trade.Trade {
 				}
 			}
 			type outcome struct{ Verdict trade.Outcome }
-			verdicts := must(apiclient.Send[[]outcome](r.ctx, b.onFile().risk, http.MethodPost, "/v1/check/batch", batch))
+			gateway := b.onFile().risk
+			verdicts := must(apiclient.Send[[]outcome](r.ctx, gateway, http.MethodPost, "/v1/check/batch", batch))
 			trades = keep(trades, func(i int) bool { return verdicts[i].Verdict == trade.Accept })
 		}
 	}

@@ -85,9 +85,10 @@ var doors = []door{
 		prepare: func(b *build) turn { return b.cpuOf(b.onRedis(), connections, reserveAndConfirm) }},
 	{name: "gateways", title: "Those a second with 4 gateways ÷ with 1, all on one core", unit: times,
 		prepare: fourGatewaysOverOne},
-	{name: "stop", title: "The wait for a stop under a full load of those, on Redis", unit: millis, prepare: stopUnderLoad},
-	{name: "events", title: "A reservation with its confirmation, and 20 listeners to events", unit: micros, isNew: true,
-		prepare: withListeners},
+	{name: "stop", title: "The wait for a stop under a full load of those, on Redis", unit: millis,
+		prepare: stopUnderLoad},
+	{name: "events", title: "A reservation with its confirmation, and 20 listeners to events", unit: micros,
+		isNew: true, prepare: withListeners},
 	{name: "reserve-line", title: "Reserving a line", unit: micros, isNew: true, prepare: reserveLines},
 	{name: "t7", title: "Reserving and entering a trade, with the CPU of T7's stand-in", unit: micros, isNew: true,
 		prepare: enterInT7},
@@ -141,10 +142,11 @@ func (r *rig) passingLines(trades []trade.Trade) []string {
 	}
 	lines := each(draw(trades, 1000), asLine)
 	for _, b := range r.builds {
-		request := apiclient.Request{Method: http.MethodPost, Path: blotterRoute, Body: []byte(strings.Join(lines, "\n"))}
+		file := []byte(strings.Join(lines, "\n"))
+		request := apiclient.Request{Method: http.MethodPost, Path: blotterRoute, Body: file}
 		rows := must(apiclient.Call[reply](r.ctx, b.onFile().risk, request)).Rows
 		if len(rows) != len(lines) {
-			check(fmt.Errorf("%d lines such as %q were read as %d trades", len(lines), lines[:min(len(lines), 5)], len(rows)))
+			check(fmt.Errorf("%d lines such as %q were read as %d trades", len(lines), lines[0], len(rows)))
 		}
 		lines = keep(lines, func(i int) bool { return rows[i].Verdict.Verdict == trade.Accept })
 	}
@@ -178,7 +180,8 @@ func (b *build) refusal(file []byte) turn {
 	return func() float64 {
 		before := b.onFile().cpu()
 		_, err := b.onFile().risk.Do(b.ctx, apiclient.Request{Method: http.MethodPost, Path: blotterRoute, Body: file})
-		if !apiclient.HasStatus(err, http.StatusBadRequest) && !apiclient.HasStatus(err, http.StatusRequestEntityTooLarge) {
+		tooLarge := apiclient.HasStatus(err, http.StatusRequestEntityTooLarge)
+		if !tooLarge && !apiclient.HasStatus(err, http.StatusBadRequest) {
 			check(fmt.Errorf("the file was not refused: %w", err))
 		}
 		return milliseconds(b.onFile().cpu() - before)
@@ -211,8 +214,9 @@ func stopUnderLoad(b *build) turn {
 
 func withListeners(b *build) turn {
 	gateway := b.newOnFile(&b.serverCore)
+	address := gateway.broker.URL.String() + "/v1/events"
 	for range 20 {
-		request := must(http.NewRequestWithContext(b.ctx, http.MethodGet, gateway.broker.URL.String()+"/v1/events", nil))
+		request := must(http.NewRequestWithContext(b.ctx, http.MethodGet, address, nil))
 		request.Header.Set("Authorization", "Bearer "+b.brokerKey)
 		events := must(gateway.broker.HTTP.Do(request))
 		if events.StatusCode != http.StatusOK {
@@ -226,7 +230,8 @@ func withListeners(b *build) turn {
 func reserveLines(b *build) turn {
 	lines := b.passingLines(b.desk.blocks)
 	return b.cpuOf(b.onFile(), connections, func(c *caller) int {
-		body := map[string]string{"id": strconv.FormatUint(c.random.Uint64(), 16), "line": lines[c.random.IntN(len(lines))]}
+		id := strconv.FormatUint(c.random.Uint64(), 16)
+		body := map[string]string{"id": id, "line": lines[c.random.IntN(len(lines))]}
 		c.post("/v1/trades", asJSON(body), accepted)
 		return 1
 	})
@@ -282,12 +287,14 @@ func peakMemory(b *build) turn {
 		dir, blocks := b.madeUpMarket(3000)
 		gateway := b.newOnFile(&b.bothCores, "--refdata", dir, "--clock", madeUpClock)
 		for batch := range slices.Chunk(blocks, 1000) {
-			if reply := b.call(gateway, http.MethodPost, "/v1/check/batch", asJSON(batch)); bytes.Count(reply, []byte(accepted)) != len(batch) {
-				check(fmt.Errorf("not every contract passes: %.900s", reply[max(bytes.Index(reply, []byte("REJECT")), 0):]))
+			reply := b.call(gateway, http.MethodPost, "/v1/check/batch", asJSON(batch))
+			if _, reasons, rejected := bytes.Cut(reply, []byte(`"REJECT"`)); rejected {
+				check(fmt.Errorf("not every contract passes: %.900s", reasons))
 			}
 		}
 		contracts := filepath.Join(dir, "contracts.csv")
-		check(os.WriteFile(contracts, bytes.ReplaceAll(must(os.ReadFile(contracts)), []byte("8%"), []byte("9%")), 0o600))
+		changed := bytes.ReplaceAll(must(os.ReadFile(contracts)), []byte("8%"), []byte("9%"))
+		check(os.WriteFile(contracts, changed, 0o600))
 		reload(gateway)
 		return gateway.peakMegabytes()
 	}

@@ -53,9 +53,11 @@ func asXLSX(trades []trade.Trade) []byte {
 // asFIX writes a log of trade capture reports.
 func asFIX(trades []trade.Trade) (log []byte) {
 	for i, t := range trades {
-		body := fmt.Sprintf("35=AE|34=%d|571=%s|828=1|55=%s|200=%s|", i+1, t.ID, t.Product, strings.ReplaceAll(t.Expiry.String(), "-", ""))
+		month := strings.ReplaceAll(t.Expiry.String(), "-", "")
+		body := fmt.Sprintf("35=AE|34=%d|571=%s|828=1|55=%s|200=%s|", i+1, t.ID, t.Product, month)
 		if t.PutCall != "" {
-			body += fmt.Sprintf("201=%d|202=%s|", slices.Index([]trade.PutCall{trade.Put, trade.Call}, t.PutCall), t.Strike)
+			right := slices.Index([]trade.PutCall{trade.Put, trade.Call}, t.PutCall)
+			body += fmt.Sprintf("201=%d|202=%s|", right, t.Strike)
 		}
 		side := 1 + slices.Index([]trade.Side{trade.Buy, trade.Sell}, t.Side)
 		body += fmt.Sprintf("31=%s|32=%d|552=1|54=%d|1=%s|", t.Price, t.Quantity, side, t.Account)

@@ -104,7 +104,8 @@ func each[T, U any](all []T, convert func(T) U) (converted []U) {
 
 // checks are a broker's: with a key, an id and an account, and with the limits applied.
 func (r *rig) checks(s *server, trades []trade.Trade) turn {
-	return r.posts(s, connections, "/v1/check", each(draw(trades, 2000), asJSON), 1, `"limits_checked":true,"reasons":[]`)
+	const passed = `"limits_checked":true,"reasons":[]`
+	return r.posts(s, connections, "/v1/check", each(draw(trades, 2000), asJSON), 1, passed)
 }
 
 // reserve returns the path of the new reservation.

@@ -36,8 +36,9 @@ func main() {
 	flag.StringVar(&s.eurex, "eurex", cmp.Or(os.Getenv("TESGATE_EUREX_FILES"), "../shared/eurex"),
 		"`folder` of the real Eurex files; where they are absent, a market is made up")
 	flag.StringVar(&s.only, "only", "", "measure only the doors whose names match this `pattern`:"+doorNames())
-	flag.StringVar(&s.profile, "profile", "", "write the CPU profile of the gateway with a state file to this `file`;\n"+
-		"it needs a binary built with -tags profile")
+	flag.StringVar(&s.profile, "profile", "",
+		"write the CPU profile of the gateway with a state file to this `file`;\n"+
+			"it needs a binary built with -tags profile")
 	flag.IntVar(&s.rounds, "rounds", 15, "interleaved `rounds`; slow doors get a third of them")
 	flag.DurationVar(&s.turn, "turn", 250*time.Millisecond, "`length` of a server's turn in a round")
 	quick := flag.Bool("quick", false, "5 rounds of 100 ms")

@@ -18,7 +18,8 @@ const madeUpClock = "2026-12-15T11:00"
 // It returns a block in each contract.
 func (r *rig) madeUpMarket(products int) (dir string, blocks []trade.Trade) {
 	productRows := []byte("product,class,currency,point_value,tick,min_block,underlying,last_day_rule\n")
-	contractRows := []byte("date,product,expiry,put_call,strike,previous_settlement,underlying_price,margin_parameter\n")
+	contractRows := []byte("date,product,expiry,put_call,strike,previous_settlement," +
+		"underlying_price,margin_parameter\n")
 	pairs := []byte("option,future\n")
 	code := func(i int) trade.ProductCode { return trade.ProductCode(fmt.Sprintf("P%03X", i)) }
 	for i := range products {
@@ -30,11 +31,13 @@ func (r *rig) madeUpMarket(products int) (dir string, blocks []trade.Trade) {
 			pairs = fmt.Appendf(pairs, "%s,%s\n", code(i), code(future))
 		}
 		currency := []string{"EUR", "EUR", "EUR", "CHF", "USD"}[future%5]
-		productRows = fmt.Appendf(productRows, "%s,%s,%s,10,0.01,100,%s,THIRD_FRIDAY\n", code(i), class, currency, code(future))
+		productRows = fmt.Appendf(productRows, "%s,%s,%s,10,0.01,100,%s,THIRD_FRIDAY\n",
+			code(i), class, currency, code(future))
 		for n := range expiries * series {
 			months, s := 1+n/series, n%series
 			block := trade.Trade{Price: level, Quantity: 100}
-			block.Contract = trade.Contract{Product: code(i), Expiry: trade.NewExpiry(2027+(months-1)/12, time.Month(1+(months-1)%12))}
+			block.Product = code(i)
+			block.Expiry = trade.NewExpiry(2027+(months-1)/12, time.Month(1+(months-1)%12))
 			option := ",," + level.String() + ","
 			if future != i {
 				away := float64(s/2-11) * 10

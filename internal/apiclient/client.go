@@ -190,7 +190,8 @@ func (r Request) worthRepeating(err error) bool {
 	repeatable := r.Repeatable || r.Method == http.MethodGet
 	if refusal, ok := errors.AsType[*Error](err); ok {
 		unread := refusal.Status == http.StatusTooManyRequests || refusal.Code == "OVERLOADED"
-		return unread || repeatable && http.StatusBadGateway <= refusal.Status && refusal.Status <= http.StatusGatewayTimeout
+		away := http.StatusBadGateway <= refusal.Status && refusal.Status <= http.StatusGatewayTimeout
+		return unread || repeatable && away
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	return repeatable && !untrusted && !errors.Is(err, http.ErrSchemeMismatch)
