@@ -21,9 +21,6 @@ const usualLimits = `{"limits":[{"product":"*","max_trade_quantity":200000}]}`
 
 // setUpAccounts finds out which limits the run's trades will meet.
 func (r *run) setUpAccounts(ctx context.Context) error {
-	if r.Account == "" || !r.reserves() && !r.Scenario.NamesAccounts() {
-		return nil
-	}
 	risk, err := r.client(cmp.Or(r.RiskKey, r.Key))
 	if err != nil {
 		return err
@@ -34,6 +31,11 @@ func (r *run) setUpAccounts(ctx context.Context) error {
 	if apiclient.HasStatus(err, http.StatusForbidden) {
 		firm = nil
 		r.result.note("The key may not see the firm's own limits, so any rejection by a limit counts as right.")
+	}
+	// The firm's limits bind a check that names no account too.
+	r.noAccount = mix.NewAccount("", new(limits.Account), firm)
+	if r.Account == "" || !r.reserves() && !r.Scenario.NamesAccounts() {
+		return nil
 	}
 	for i := range max(r.Scenario.spec.Accounts, 1) {
 		name := r.Account

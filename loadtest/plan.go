@@ -144,10 +144,11 @@ func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool
 		if wish.Live {
 			id = r.reservationStem()
 		}
+		account := r.noAccount
 		if len(r.accounts) > 0 && (wish.Live || r.Scenario.NamesAccounts()) {
-			c = r.accounts[i%len(r.accounts)].Take(c)
+			account = r.accounts[i%len(r.accounts)]
 		}
-		if shots[i], err = newShot(r.gateway, c, id); err != nil {
+		if shots[i], err = newShot(r.gateway, account.Take(c), id); err != nil {
 			return nil, err
 		}
 	}

@@ -96,14 +96,15 @@ func (c *Config) check() error {
 // run is one run under way.
 type run struct {
 	Config
-	id       string
-	gateway  *apiclient.Client
-	feeder   *apiclient.Client
-	accounts []mix.Account
-	result   *Result
-	plan     *plan
-	recorder *recorder
-	driver   *driver
+	id        string
+	gateway   *apiclient.Client
+	feeder    *apiclient.Client
+	accounts  []mix.Account
+	noAccount mix.Account
+	result    *Result
+	plan      *plan
+	recorder  *recorder
+	driver    *driver
 }
 
 // client makes the calls around the load: listings, set-up and metrics.

@@ -114,6 +114,11 @@ func TestLoadtestExpectsTheFirmsLimitsAndLeavesNoUse(t *testing.T) {
 	if firm := g.Must(http.StatusOK, http.MethodGet, "/v1/firm", ""); !strings.Contains(firm, `"use":[]`) {
 		t.Errorf("the run left use behind: %s", firm)
 	}
+
+	g.Must(http.StatusOK, http.MethodPut, "/v1/firm", `{"limits":[{"product":"*","max_trade_quantity":2500}]}`)
+	if r := runLoadtest(t, exitOK, "--url", g.URL, "--rate", "200", "--duration", "1s"); r.Reasons["TRADE_LIMIT_EXCEEDED"] == 0 {
+		t.Errorf("checks with no account met no limit of the firm: %v", r.Reasons)
+	}
 }
 
 func TestAReplayWithoutAccountsKeepsTheVerdicts(t *testing.T) {
