@@ -89,6 +89,12 @@ func (b *build) gateway(cores *unix.CPUSet, args ...string) *server {
 	s.risk = must(apiclient.New(s.address, b.riskKey, nil))
 	s.broker = must(apiclient.New(s.address, b.brokerKey, nil))
 	b.call(s, http.MethodPut, "/v1/limits", allLimits())
+	// A new gateway stores its reference data in the background, which is no door's cost.
+	s.await(func() bool {
+		before := s.cpu()
+		time.Sleep(100 * time.Millisecond)
+		return s.cpu()-before < 5*time.Millisecond
+	})
 	return s
 }
 

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/trade"
@@ -27,7 +29,8 @@ type desk struct {
 	blocks, futures, options []trade.Trade
 	// spreads and fourLegs are hedged.
 	spreads, fourLegs []trade.Trade
-	names             []string
+	// names are the codes of the products, and the names of their underlyings.
+	names []string
 }
 
 type listedProduct struct {
@@ -50,7 +53,8 @@ func (r *rig) findTrades() (d desk) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for n, i := range random.Perm(len(products)) {
 		p := products[i]
-		d.names = append(d.names, p.Name+string(p.Product))
+		_, underlying, _ := strings.Cut(strings.ToLower(p.Name), " on ")
+		d.names = append(d.names, string(p.Product), cmp.Or(underlying, string(p.Product)))
 		hedge := slices.IndexFunc(products, func(f listedProduct) bool { return f.Product == p.VolaFuture })
 		if hedge >= 0 {
 			d.addHedged(p, r.frontMonth(p), products[hedge], r.frontMonth(products[hedge]))

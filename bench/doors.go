@@ -43,9 +43,9 @@ type door struct {
 
 var doors = []door{
 	{name: "check", title: "A broker's check, with a state file", unit: micros,
-		prepare: func(b *build) turn { return b.checks(b.onFile(), b.desk.blocks) }},
+		prepare: func(b *build) turn { return b.checksOnABusyDay(b.onFile()) }},
 	{name: "check-redis", title: "The same on Redis, with its CPU", unit: micros,
-		prepare: func(b *build) turn { return b.checks(b.onRedis(), b.desk.blocks) }},
+		prepare: func(b *build) turn { return b.checksOnABusyDay(b.onRedis()) }},
 	{name: "plain", title: "A check with no account", unit: micros,
 		prepare: func(b *build) turn {
 			return b.posts(b.onFile(), connections, "/v1/check", each(b.desk.blocks, asJSON), 1, accepted)
@@ -110,6 +110,15 @@ func doorNames() (names string) {
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 
+// checksOnABusyDay first books 2,000 trades, so that the limits have some use to add up.
+func (b *build) checksOnABusyDay(gateway *server) turn {
+	for _, t := range draw(b.desk.blocks, 2000) {
+		t.ID += "-booked"
+		b.call(gateway, http.MethodPost, "/v1/trades", asJSON(t))
+	}
+	return b.checks(gateway, b.desk.blocks)
+}
+
 func strategyOverFuture(b *build) turn {
 	strategy, future := b.checks(b.onFile(), b.desk.fourLegs), b.checks(b.onFile(), b.desk.futures)
 	return func() float64 { return strategy() / future() }
@@ -166,7 +175,7 @@ func unknownProducts(b *build) turn {
 	return b.posts(b.onFile(), 4, blotterRoute, lines, 1, `"verdict":"REJECT"`)
 }
 
-// searchProducts sends the first letters of a name, as the page does while one is typed.
+// searchProducts sends the first three to six letters of a name, as the page does while one is typed.
 func searchProducts(b *build) turn {
 	return b.cpuOf(b.onFile(), 4, func(c *caller) int {
 		name := c.desk.names[c.random.IntN(len(c.desk.names))]
