@@ -1,15 +1,22 @@
 package gateway
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
 	"time"
+	"weak"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
 func (g *Gateway) lookupRoutes() []route {
@@ -69,13 +76,13 @@ func viewOfProduct(p *refdata.Product) productView {
 	return view
 }
 
+// productList is the reply, but for its products.
 type productList struct {
-	Refdata  string        `json:"refdata"`
-	Demo     bool          `json:"demo"`
-	Now      time.Time     `json:"now"`
-	Day      trade.Date    `json:"day"`
-	Days     []trade.Date  `json:"days"`
-	Products []productView `json:"products"`
+	Refdata string       `json:"refdata"`
+	Demo    bool         `json:"demo"`
+	Now     time.Time    `json:"now"`
+	Day     trade.Date   `json:"day"`
+	Days    []trade.Date `json:"days"`
 	// Contract is set where the search names a whole one.
 	Contract trade.Contract `json:"contract,omitzero"`
 }
@@ -91,24 +98,59 @@ func (g *Gateway) listProducts(c *call) {
 	validator, market := g.data.current()
 	snapshot := validator.Snapshot()
 	resolver := resolve.New(validator, market)
-	aliases := resolver.Aliases(at)
 	list := productList{
 		Refdata: snapshot.Version(), Demo: snapshot.IsDemo(), Now: now.In(trade.Frankfurt()), Day: trade.DayOf(at),
-		Days: append([]trade.Date{}, snapshot.Dates()...), Products: []productView{},
+		Days: append([]trade.Date{}, snapshot.Dates()...),
 	}
 	var found []trade.ProductCode
 	found, list.Contract = resolver.Search(c.query("q"), at)
+	written, aliases := writtenProductsOf(validator, list.Day), resolver.Aliases(at)
+	views := make([][]byte, 0, len(found))
 	for _, code := range found {
 		if cmp.Or(only, code) != code {
 			continue
 		}
-		if p, known := validator.Product(code, list.Day); known {
-			view := viewOfProduct(p)
-			view.Aliases = aliases[code]
-			list.Products = append(list.Products, view)
+		if view := written.view(validator, code, aliases[code]); view != nil {
+			views = append(views, view)
 		}
 	}
-	c.reply(http.StatusOK, list)
+	head, err := json.Marshal(list)
+	head = append(bytes.TrimSuffix(head, []byte("}")), `,"products":[`...)
+	c.replyWith(http.StatusOK, slices.Concat(head, bytes.Join(views, []byte(",")), []byte("]}")), err)
+}
+
+// writtenProducts keeps each product's JSON for one version and day, since a short search finds thousands.
+type writtenProducts struct {
+	of    weak.Pointer[validate.Validator]
+	day   trade.Date
+	views sync.Map
+}
+
+var latestProducts atomic.Pointer[writtenProducts]
+
+func writtenProductsOf(validator *validate.Validator, day trade.Date) *writtenProducts {
+	latest := latestProducts.Load()
+	if latest == nil || latest.day != day || latest.of.Value() != validator {
+		latest = &writtenProducts{of: weak.Make(validator), day: day}
+		latestProducts.Store(latest)
+	}
+	return latest
+}
+
+// view is nil for a product that is not known on the day.
+func (w *writtenProducts) view(validator *validate.Validator, code trade.ProductCode, aliases []string) []byte {
+	if kept, ok := w.views.Load(code); ok {
+		return kept.([]byte)
+	}
+	p, known := validator.Product(code, w.day)
+	if !known {
+		return nil
+	}
+	view := viewOfProduct(p)
+	view.Aliases = aliases
+	written, _ := json.Marshal(view) // a view has nothing that cannot be written
+	w.views.Store(code, written)
+	return written
 }
 
 type expiryView struct {

@@ -23,7 +23,7 @@ func TestProductSearchTakesBrokersSymbols(t *testing.T) {
 		"OESX H27":            {"OESX", "OESX 2027-03"},
 		"SX5E 03/19/27 C5800": {"OESX", "OESX 2027-03 CALL 5800"},
 	} {
-		var list productList
+		var list productReply
 		g.do("GET", "/v1/products?at=2026-12-15T11:00&q="+url.QueryEscape(words), "").want(200).into(&list)
 		if len(list.Products) == 0 || list.Products[0].Product != want.first || list.Contract.Name() != want.contract {
 			t.Errorf("%s: got %+v and %q, want %+v", words, list.Products, list.Contract.Name(), want)
@@ -32,9 +32,15 @@ func TestProductSearchTakesBrokersSymbols(t *testing.T) {
 }
 
 func TestAProductListsItsAliases(t *testing.T) {
-	var list productList
+	var list productReply
 	startGateway(t).do("GET", "/v1/products?product=FGBL", "").want(200).into(&list)
 	if len(list.Products) != 1 || !slices.Contains(list.Products[0].Aliases, "RX") {
 		t.Errorf("got %+v", list.Products)
 	}
+}
+
+// productReply is what /v1/products answers.
+type productReply struct {
+	productList
+	Products []productView `json:"products"`
 }

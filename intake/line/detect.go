@@ -37,9 +37,9 @@ func countMarks(text string) (numbers, separators int, priced bool) {
 		word = strings.TrimRight(word, ",;|")
 		if figures := strings.TrimLeft(word, "@+-(x€."); figures != "" && isDigit(figures[0]) {
 			numbers += min(len(figures)-1, 1)
-			priced = priced || strings.Contains(word, "@") || lexicon[lower(strings.TrimSuffix(before, ":"))].kind == atWord
+			priced = priced || strings.Contains(word, "@") || lexicon[lower(before)].kind == atWord
 		}
-		before = word
+		before = strings.TrimSuffix(word, ":")
 		for i, c := range []byte(word) {
 			if c == ';' || c == '|' || c < ' ' || c == ',' && (i == 0 || !isDigit(word[i-1]) || !isDigit(word[i+1])) {
 				separators++
@@ -127,7 +127,7 @@ func (j *Joined) restates(above *Joined) bool {
 	if above.link == heading || above.last == leg && !j.scan().options {
 		return true
 	}
-	if !strings.ContainsAny(above.Text, "/-") || above.scan().has&(strategyWord|ratioWord) == 0 {
+	if !hasList(above.Text) || hasList(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
 		return false
 	}
 	tokens := j.scan().tokens
@@ -135,13 +135,24 @@ func (j *Joined) restates(above *Joined) bool {
 	isStrike := func(t token) bool { return right > 0 && t.withPoint == tokens[right-1].withPoint }
 	hasStrike := func(t token) bool { return t.is(listWord) && slices.ContainsFunc(t.parts, isStrike) }
 	// A line with its own account or id is a trade of its own.
-	return j.scan().has&(nameLabel|forWord) == 0 && j.scan().has&(strategyWord|ratioWord) == 0 &&
+	return j.scan().has&(nameLabel|forWord) == 0 &&
 		(strings.HasPrefix(lower(j.Text), "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
+}
+
+// hasList spares most lines a scan: it reports whether a slash or a dash stands between two digits.
+func hasList(text string) bool {
+	for i := 2; i < len(text); i++ {
+		if (text[i-1] == '/' || text[i-1] == '-') && isDigit(text[i-2]) && isDigit(text[i]) {
+			return true
+		}
+	}
+	return false
 }
 
 func (j *Joined) linkOf() link {
 	const parts = partyWord | counterWord | nameLabel | refWord | deltaWord | marketWord | legsLabel | figureLabel |
-		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord | signedWord | andWord
+		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord |
+		signedWord | andWord
 	words := strings.Fields(j.Text)
 	known, ends := lexicon[trimmed(words[0]).lower], strings.HasSuffix(j.Text, ":")
 	hasProduct := namesProduct(words)
@@ -165,7 +176,7 @@ func (j *Joined) linkOf() link {
 		return heading
 	case first.meaning == "net" && !hasProduct:
 		return net
-	case first.is(versusWord|againstWord) && (!hasProduct || words[0] != strings.ToUpper(words[0]) || !s.tokens[1].is(expiryWord)),
+	case first.is(versusWord|againstWord) && !namesProduct(words[:min(len(words), 2)]),
 		first.is(figureLabel) && first.is(legWord) && s.tokens[1].count() > 1,
 		!hasProduct && (first.is(parts) || strings.HasSuffix(words[0], ":") && s.has&atWord == 0),
 		first.is(partyWord|nameLabel) && s.has&(atWord|optionWords|expiryWord) == 0:
@@ -182,9 +193,8 @@ func namesProduct(words []string) bool {
 	for i, word := range words[:len(words)-1] {
 		month, _, _ := strings.Cut(lower(words[i+1]), "/")
 		_, isMonth := namedDate(month)
-		isSize := strings.Trim(word, digits+"+-.,'xXkK") == "" || word == "LOTS"
-		if isMonth && !isSize && word == strings.ToUpper(word) && word[len(word)-1] != ':' &&
-			(i > 0 || len(word) > 1 && lexicon[lower(word)].kind&verbWord == 0) {
+		if isMonth && strings.Trim(word, digits+"+-.,'xXkK") != "" && word != "LOTS" && word[len(word)-1] != ':' &&
+			word == strings.ToUpper(word) && (i > 0 || len(word) > 1 && lexicon[lower(word)].kind&verbWord == 0) {
 			return true
 		}
 	}

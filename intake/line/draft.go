@@ -119,8 +119,8 @@ type Hedge struct {
 	Quantity trade.Quantity
 	// Delta is a fraction without a sign, or 0.
 	Delta trade.Price
-	// Tied is set by a word that promises a hedge, where "ref" may give no more than the market's level.
-	Tied bool
+	// Versus is set by "vs", and Tied by a word that promises a hedge. "ref" may give no more than the market's level.
+	Versus, Tied bool
 }
 
 // Field is a word of the form name=value.

@@ -19,6 +19,8 @@ const (
 	yearsAhead = 10
 )
 
+var ordinals = []string{"st", "nd", "rd", "th"}
+
 // monthAndYear is 03/16 or 0316. Without its slash, 1215 could be a quantity.
 var monthAndYear = regexp.MustCompile(`^((0?[1-9]|1[0-2])/|0[1-9])[1-3]\d$`)
 
@@ -27,24 +29,24 @@ func (s *scanner) date(t *token, inLower string) bool {
 	// 202703 and X27 could as well be quantities.
 	afterProduct := s.last().is(symbolWord|unknownWord|t7NameWord) && !s.dated
 	var ok bool
-	day := strings.TrimRight(inLower, "stndrh")
+	day, middle, _ := cutDigits(inLower)
 	switch root, code := CutMonthCode(inLower); {
 	case root == "" && code != "":
 		ok = code[0] != 'x' && code[0] != 'v' || afterProduct || s.last().is(slashWord) && s.dated
 		t.expiry.Month = time.Month(strings.IndexByte(monthCodes, code[0]) + 1)
 		t.expiry.setYear(code[1:])
-	case len(inLower) == len(day)+2 && len(day) <= 2 && day != "" && strings.Trim(day, digits) == "":
+	case len(day) == len(inLower)-2 && len(day) <= 2 && day != "" && slices.Contains(ordinals, middle):
 		t.expiry.Day, _ = strconv.Atoi(day)
 		t.kind = ordinalWord
 		return true
-	case strings.Trim(inLower, digits+"./-") != "":
+	case len(middle) > 2 && (isLetter(middle[0]) || isLetter(middle[1])):
 		t.expiry, ok = namedDate(inLower)
-	case afterProduct && monthAndYear.MatchString(inLower):
+	case s.dated || day == "":
+	case afterProduct && (middle == "/" || day[0] == '0') && monthAndYear.MatchString(inLower):
 		month, _ := strconv.Atoi(strings.TrimSuffix(inLower[:len(inLower)-2], "/"))
 		t.expiry.Month, ok = time.Month(month), true
 		t.expiry.setYear(inLower[len(inLower)-2:])
-	case len(inLower) >= 6 && !s.dated && (afterProduct || strings.Trim(inLower, digits+".") != "" ||
-		strings.Count(inLower, ".") == 2):
+	case len(inLower) >= 6 && (afterProduct || len(middle) > 1 || middle == "/" || middle == "-"):
 		dayFirst, monthFirst := table.ExpiryReadings(inLower)
 		for _, text := range []string{monthFirst, dayFirst} {
 			if parsed, err := trade.ParseExpiry(text); err == nil && text < "2100" && text > "2000" {
@@ -60,10 +62,7 @@ func (s *scanner) date(t *token, inLower string) bool {
 
 // namedDate reads a month's name, with the day before it and the year after it: Dec, 4Dec, 04-Dec-15, Mar'27.
 func namedDate(inLower string) (expiry Expiry, ok bool) {
-	rest := strings.TrimLeft(inLower, digits)
-	day := inLower[:len(inLower)-len(rest)]
-	name := strings.TrimRight(rest, digits)
-	year := rest[len(name):]
+	day, name, year := cutDigits(inLower)
 	if day != "" {
 		name = strings.TrimPrefix(name, "-")
 		expiry.Day, _ = strconv.Atoi(day)
@@ -95,8 +94,9 @@ func written(parsed trade.Expiry) (expiry Expiry) {
 
 // CutMonthCode parts FESXH27 into FESX and H27. The code is empty if the word ends in none.
 func CutMonthCode(word string) (root, code string) {
-	at := len(strings.TrimRight(word, digits)) - 1
-	if at < 0 || len(word)-at < 2 || len(word)-at > 3 || strings.IndexByte(monthCodes, word[at]|0x20) < 0 {
+	_, _, year := cutDigits(word)
+	at := len(word) - len(year) - 1
+	if year == "" || len(year) > 2 || strings.IndexByte(monthCodes, word[at]|0x20) < 0 {
 		return word, ""
 	}
 	return word[:at], word[at:]
@@ -116,13 +116,16 @@ func (p *parser) joinDates(tokens []token) []token {
 			expiry.Day = max(tokens[from].expiry.Day, int(tokens[from].count()))
 		}
 		to += p.afterMonth(&expiry, tokens[to:], thisYear)
-		if day := expiry.Year - 2000; expiry.Year < thisYear && day >= 1 && expiry.Day == 0 && p.fork.Rarely(yearAdvice) {
+		day := expiry.Year - 2000
+		if expiry.Year < thisYear && day >= 1 && expiry.Day == 0 && p.fork.Rarely(yearAdvice) {
 			expiry.Year, expiry.Day = 0, day // Dec11
 		}
 		if expiry != tokens[i].expiry {
-			joined := tokens[i]
-			joined.expiry = expiry
-			tokens = slices.Concat(tokens[:from], []token{joined}, tokens[to:])
+			if &tokens[0] == &p.text.tokens[0] {
+				tokens = slices.Clone(tokens) // the other readings start from the text's own
+			}
+			tokens[i].expiry = expiry
+			tokens = slices.Replace(tokens, from, to, tokens[i])
 			i = from
 		}
 	}
@@ -176,7 +179,8 @@ func (p *parser) afterMonth(expiry *Expiry, rest []token, thisYear int) (used in
 
 // readClock reads 10:44, 10:44:12 or 10h44 as the time since midnight.
 func readClock(inLower string) (time.Duration, bool) {
-	if len(inLower) < 4 || !strings.ContainsAny(inLower[1:3], ":h") {
+	hour, middle, _ := cutDigits(inLower)
+	if hour == "" || !strings.HasPrefix(middle, ":") && middle != "h" {
 		return 0, false
 	}
 	for _, layout := range []string{"15:04", "15:04:05", "15h04", "3:04pm", "3:04:05pm"} {

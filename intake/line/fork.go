@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// maxReadings bounds the work on one line.
-const maxReadings = 128
+// maxWork bounds the tokens that all readings of one line go through together.
+const maxWork = 2000
 
 // Fork lets a rule try each meaning of words that have several. Explore runs the rules once for each combination.
 type Fork struct {
@@ -23,9 +23,9 @@ type turn struct {
 }
 
 // Explore calls read once for each way through the forks that it meets. It reports false if there are too many.
-func Explore(read func(*Fork)) bool {
+func (t *Text) Explore(read func(*Fork)) bool {
 	var turns []turn
-	for range maxReadings {
+	for range maxWork / max(len(t.tokens), 16) {
 		fork := &Fork{turns: turns}
 		read(fork)
 		last := len(fork.turns) - 1

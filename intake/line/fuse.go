@@ -22,6 +22,11 @@ func (s *scanner) findProduct() {
 			tokens[i].entry = entry{kind: nameWord}
 		}
 	}
+	for i := range tokens[1:] {
+		if t := &tokens[i]; t.is(unknownWord) && tokens[i+1].is(verbWord) && isSubject(t, &tokens[i+1]) {
+			t.kind |= subjectWord
+		}
+	}
 	end := slices.IndexFunc(tokens, func(t token) bool { return t.is(versusWord | endOfLine) })
 	if slices.ContainsFunc(tokens[:end], isProduct) {
 		return
@@ -31,7 +36,8 @@ func (s *scanner) findProduct() {
 	for i := range tokens[1:] {
 		t, next := &tokens[i], &tokens[i+1]
 		beforeExpiry := next.is(expiryWord|t7NameWord) || next.isDay() && tokens[i+2].is(expiryWord)
-		if isCode, _ := s.symbol(t.text); beforeExpiry && (isCode || t.isCodeLike()) && (product == "" || product == t.text) {
+		isCode, _ := s.symbol(t.text)
+		if beforeExpiry && (isCode || t.isCodeLike()) && (product == "" || product == t.text) {
 			product = t.text
 			t.entry = entry{kind: symbolWord}
 		}
@@ -42,6 +48,18 @@ func (s *scanner) findProduct() {
 			tokens[i].kind = symbolWord
 		}
 	}
+}
+
+// isSubject tells "GS buy" and "gs buys" from "kindly buy" and "Finally bought".
+func isSubject(name, verb *token) bool {
+	inLower := lower(verb.text)
+	switch {
+	case strings.HasSuffix(inLower, "s") || strings.HasSuffix(inLower, "kauft"):
+		return true
+	case inLower == "buy" || inLower == "sell" || inLower == "pay":
+		return name.text == strings.ToUpper(name.text) && verb.text == inLower
+	}
+	return name.is(properWord) && !strings.HasSuffix(lower(name.text), "ly")
 }
 
 func (t *token) isCodeLike() bool {
@@ -56,8 +74,9 @@ func (t *Text) fuse(tokens []token) {
 	for i := range tokens {
 		each := &tokens[i]
 		t.has |= each.kind
-		inT7Name := i > 1 && tokens[i-2].is(t7NameWord)
-		t.options = t.options || each.is(rightWord|overWord) || each.strategy != nil && each.strategy.Futures == "" && !inT7Name
+		// The CS of T7's name of a contract is its cash settlement.
+		ofOptions := each.strategy != nil && each.strategy.Futures == "" && !tokens[max(i-2, 0)].is(t7NameWord)
+		t.options = t.options || ofOptions || each.is(rightWord|overWord)
 	}
 	t.tokens = fused(tokens, t.fuseList)
 	for i := range t.tokens {
@@ -103,6 +122,7 @@ func fuseFigure(kept, rest []token) (used int) {
 	case last.is(unknownWord|nameWord) && (t.is(unknownWord) || t.is(symbolWord) && !next.is(expiryWord|numberWord) &&
 		t.text != strings.ToUpper(t.text)) && continuesName(kept, t):
 		last.text = strings.TrimPrefix(last.text+" ", "client ") + t.text
+		last.kind |= t.kind & subjectWord
 	case suffix && t.is(timesWord):
 		t.kind = lotsWord
 		return 0
@@ -138,7 +158,7 @@ func (t *Text) fuseList(kept, rest []token) (used int) {
 	case !last.is(numberWord|listWord) || afterAt || rest[2].is(lotsWord|deltaWord):
 		return 0
 	case between.is(slashWord) && (between.glued || between.text == "/" || rest[2].is(optionWords)):
-	case between.is(versusWord) && rest[2].is(rightWord|strategyWord) && (rest[2].is(strategyWord) || rest[3].is(strategyWord)):
+	case between.is(versusWord) && (rest[2].is(strategyWord) || rest[2].is(rightWord) && rest[3].is(strategyWord)):
 	default:
 		return 0
 	}

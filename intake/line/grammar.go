@@ -8,7 +8,7 @@ package line
 var grammar = compile([]phrase{
 	// Who, and when
 	{always, passOver, "greeting unknown?", ""},
-	{always, asSubject, "who? <name:name|unknown> &verb", ""},
+	{always, asSubject, "who? <name:name|subject> &verb", ""},
 	{always, asSubject, "<name:who> &verb", ""},
 	{always, onTrade, "who <name:proper>", ""},
 	{always, asParty, "party &term", ""},
@@ -63,9 +63,12 @@ var grammar = compile([]phrase{
 	{afterOption, onHedge, "side? <hedge|level> lots? expiry? symbol|family contract*", ""},
 	{afterOption, onHedge, "side? expiry? symbol|family contract* ref? at? <level|hedge> lots?", ""},
 	{afterOption, onHedge, "side expiry? family", ""},
+	{afterOption | hedged, onHedge, "side <hedge> &end|pause", "write the hedge as vs sell 560 @ 5812"},
+	{afterOption | hedged, onTrade, "side <size|price> &end|pause", ""},
 	{ofOptions, onHedge, "<level> ref !number|at|contract", ""},
 	{ofOptions, onHedge, "versus|ref side? family?", ""},
-	{always, onMarket, "market|ref market|ref? contract* at? <market> family?", ""},
+	{always, passOver, "versus &expiry", ""},
+	{always, onMarket, "market|ref|versus market|ref? contract* at? <market> family?", ""},
 
 	// Strikes and legs
 	{always, onTrade, "<count:leg> times|lots?", ""},
@@ -89,7 +92,6 @@ var grammar = compile([]phrase{
 	{always, onTrade, "<legs|sizes:list>", ""},
 	{ofOptions, onOver, "expiry|strategy over", ""},
 	{ofOptions | struck, asClause, "side expiry", ""},
-	{always, passOver, "versus &expiry", ""},
 
 	// Size and price
 	{ofStrategy, onTrade, "<sizes> times <sizes> times <sizes>", ""},
@@ -113,7 +115,7 @@ var grammar = compile([]phrase{
 })
 
 // state is what the line, and its words so far, must be for a phrase to fit.
-type state uint16
+type state uint32
 
 const always state = 0
 
@@ -135,6 +137,8 @@ const (
 	hasProduct
 	noProduct
 	hasSubject
+	// hedged is set by any word about a hedge.
+	hedged
 
 	afterOption = ofOptions | struck | hasProduct
 )
@@ -156,16 +160,17 @@ const (
 	passOver
 )
 
+// kindNames are the kinds as patterns name them.
 var kindNames = map[string]kind{
-	"end": endOfLine, "proper": properWord, "unknown": unknownWord, "greeting": greetingWord, "pause": pauseWord, "slash": slashWord,
-	"and": andWord, "number": numberWord, "digit": digitWord, "percent": percentFigure, "figure": deltaFigure,
-	"list": listWord, "ratio": ratioWord, "contract": contractWords, "symbol": symbolWord, "isin": isinWord,
-	"family": familyWord, "style": styleWord, "t7": t7NameWord, "expiry": expiryWord, "option": optionWords,
-	"right": rightWord, "strike": strikeLabel, "strategy": strategyWord, "over": overWord, "leg": legWord,
-	"side": sideWord, "paid": paidWord, "verb": verbWord, "who": whoWord, "name": nameWord, "label": nameLabel,
-	"party": partyWord, "counter": counterWord, "for": forWord, "at": atWord, "unit": unitWord,
-	"currency": currencyWord, "legs": legsLabel, "times": timesWord, "cross": crossWord, "lots": lotsWord,
-	"figurelabel": figureLabel, "aside": asideWord, "term": termWord, "clock": clockWord, "zone": zoneWord,
-	"date": dateLabel, "versus": versusWord, "against": againstWord, "ref": refWord, "delta": deltaWord,
-	"market": marketWord, "reference": referenceWord | exchangeWord, "kind": referenceWord,
+	"end": endOfLine, "proper": properWord, "subject": subjectWord, "unknown": unknownWord, "greeting": greetingWord,
+	"pause": pauseWord, "slash": slashWord, "and": andWord, "number": numberWord, "digit": digitWord,
+	"percent": percentFigure, "figure": deltaFigure, "list": listWord, "ratio": ratioWord, "contract": contractWords,
+	"symbol": symbolWord, "isin": isinWord, "family": familyWord, "style": styleWord, "t7": t7NameWord,
+	"expiry": expiryWord, "option": optionWords, "right": rightWord, "strike": strikeLabel, "strategy": strategyWord,
+	"over": overWord, "leg": legWord, "side": sideWord, "paid": paidWord, "verb": verbWord, "who": whoWord,
+	"name": nameWord, "label": nameLabel, "party": partyWord, "counter": counterWord, "for": forWord, "at": atWord,
+	"unit": unitWord, "currency": currencyWord, "legs": legsLabel, "times": timesWord, "cross": crossWord,
+	"lots": lotsWord, "figurelabel": figureLabel, "aside": asideWord, "term": termWord, "clock": clockWord,
+	"zone": zoneWord, "date": dateLabel, "versus": versusWord, "against": againstWord, "ref": refWord,
+	"delta": deltaWord, "market": marketWord, "reference": referenceWord | exchangeWord, "kind": referenceWord,
 }

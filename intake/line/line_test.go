@@ -23,7 +23,7 @@ func TestLooksLikeLines(t *testing.T) {
 
 func TestExploreTakesEachWayOnce(t *testing.T) {
 	var ways []int
-	finished := Explore(func(fork *Fork) {
+	finished := new(Text).Explore(func(fork *Fork) {
 		way := 10 * fork.Pick(3, "")
 		if way == 10 {
 			way += fork.Pick(2, "")
@@ -33,7 +33,7 @@ func TestExploreTakesEachWayOnce(t *testing.T) {
 	if !finished || !slices.Equal(ways, []int{0, 10, 11, 20}) {
 		t.Errorf("got %v, %v", ways, finished)
 	}
-	if Explore(func(fork *Fork) { fork.Pick(maxReadings+1, "") }) {
+	if new(Text).Explore(func(fork *Fork) { fork.Pick(maxWork, "") }) {
 		t.Error("too many ways were all taken")
 	}
 }

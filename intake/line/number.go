@@ -26,13 +26,17 @@ const maxCount = 999_999_999
 
 func (t *token) readNumber() bool {
 	text := t.text
-	if !isDigit(text[len(text)-1]) || strings.Trim(strings.TrimLeft(text, "+-"), digits+".,'") != "" {
+	isOther := func(r rune) bool { return (r < '0' || r > '9') && r != '.' && r != ',' && r != '\'' }
+	if !isDigit(text[len(text)-1]) || strings.ContainsFunc(text[1:], isOther) || isLetter(text[0]) || text[0] > '~' {
 		return false
 	}
 	withPoint, withComma, proven, ok := table.NumberReadings(text)
 	point, badPoint := trade.ParsePrice(withPoint)
-	comma, badComma := trade.ParsePrice(withComma)
-	if !ok || badPoint != nil || badComma != nil || text[0] == ',' {
+	comma, badComma := point, badPoint
+	if withComma != withPoint {
+		comma, badComma = trade.ParsePrice(withComma)
+	}
+	if !ok || badPoint != nil || badComma != nil || text[0] == ',' || text[0] == '$' {
 		return false
 	}
 	t.number = number{withPoint: point, withComma: comma, proven: proven}
@@ -96,7 +100,8 @@ func (t *token) count() trade.Quantity {
 }
 
 func (t *token) isDay() bool {
-	return t.is(numberWord) && !t.is(signedWord) && len(t.text) <= 2 && t.scale == "" && t.count() >= 1 && t.count() <= 31
+	return t.is(numberWord) && !t.is(signedWord) && len(t.text) <= 2 && t.scale == "" &&
+		t.count() >= 1 && t.count() <= 31
 }
 
 func (t *token) isRatio() bool {

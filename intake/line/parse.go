@@ -33,8 +33,6 @@ type parser struct {
 	state state
 	// hedgeFirst is set where the first clause is the future that hedges the others.
 	hedgeFirst bool
-	// hedged is set by any word about a hedge.
-	hedged bool
 	// subject is who does what the line's verbs say, and partySide the side of the parties being listed.
 	subject   string
 	partySide trade.Side
@@ -46,7 +44,8 @@ type parser struct {
 // Parse reads the text in one of the ways that it can be read; see Explore. Beside a fault, the draft has what
 // could be read.
 func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
-	p := &parser{options: options, fork: fork, text: t, state: firstClause | unstruck | noProduct, slots: make([]slot, 0, 6)}
+	p := &parser{options: options, fork: fork, text: t, state: firstClause | unstruck | noProduct}
+	p.slots = make([]slot, 0, 6)
 	p.draft = Draft{Trade: trade.Trade{ID: t.ID}, Fields: t.Fields, Clauses: make([]Clause, 1)}
 	p.tag("speaker", t.speaker)
 	switch {
@@ -88,7 +87,7 @@ func (p *parser) phrase(tokens []token, room []role) int {
 		roles := row.match(tokens, room)
 		if len(roles) > 0 && (row.advice == "" || p.fork.Either(row.advice)) {
 			if row.scope == asSubject {
-				return len(roles) + p.subjectOf(&tokens[len(roles)-1], &tokens[len(roles)], &tokens[len(roles)+1])
+				return len(roles) + p.subjectOf(tokens[len(roles)-1:])
 			}
 			p.apply(row.scope, tokens[:len(roles)], roles)
 			return len(roles)
@@ -112,11 +111,11 @@ func (p *parser) clause() *Clause { return &p.draft.Clauses[len(p.draft.Clauses)
 // startClause starts another clause if the one in hand names its contract.
 func (p *parser) startClause(lead *token) {
 	c := p.clause()
-	isFuture := p.state&unstruck != 0 && (c.Symbol != "" || p.state&firstClause == 0) && len(c.Expiries) > 0 || c.ISIN != ""
+	isFuture := p.state&hasProduct != 0 && len(c.Expiries) > 0 || c.ISIN != ""
 	switch {
 	case p.state&struck != 0, isFuture && p.state&(ofOptions|inExchange) == 0:
 	case isFuture && p.state&(ofOptions|firstClause) == ofOptions|firstClause && len(p.slots) > 1:
-		p.hedgeFirst, p.hedged = true, true
+		p.hedgeFirst, p.state = true, p.state|hedged
 	default:
 		return
 	}
@@ -141,7 +140,7 @@ func (p *parser) apply(in scope, phrase []token, roles []role) {
 	case asParty:
 		p.addParty(phrase)
 	case onHedge:
-		p.hedged = true
+		p.state |= hedged
 	case onReference:
 		p.state |= inReference
 		p.draft.Trade.Reference = cmp.Or(p.draft.Trade.Reference, &trade.Reference{})
@@ -154,7 +153,8 @@ func (p *parser) apply(in scope, phrase []token, roles []role) {
 		switch {
 		case roles[i] == nameRole && in == onTrade:
 			p.name(cmp.Or(phrase[0].meaning, "account"), t)
-		case roles[i] == nameRole, in == asParty && roles[i] == 0 && !t.is(sideWord), in == asT7Name && t.is(strategyWord|styleWord):
+		case roles[i] == nameRole, in == asParty && roles[i] == 0 && !t.is(sideWord),
+			in == asT7Name && t.is(strategyWord|styleWord):
 		case roles[i] != 0:
 			p.addSlot(phrase, i, roles[i], in)
 		case t.is(rightWord) && (i > 0 && roles[i-1]&strikeRole != 0 || i+1 < len(roles) && roles[i+1] == strikeRole):
@@ -216,7 +216,7 @@ func (p *parser) word(t *token, in scope) {
 	case t.is(sideWord | paidWord | partyWord):
 		p.side(t)
 	case t.is(versusWord):
-		d.Hedge.Tied = d.Hedge.Tied || t.meaning == "tied"
+		d.Hedge.Versus, d.Hedge.Tied = true, d.Hedge.Tied || t.meaning == "tied"
 	case t.is(marketWord):
 		d.Screen = t.meaning != ""
 	case t.is(unitWord):

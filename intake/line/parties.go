@@ -10,7 +10,8 @@ import (
 
 // subjectOf takes the name before a verb. The first is the line's own side. Any other is a party to it, and takes the
 // verb with it.
-func (p *parser) subjectOf(name, verb, next *token) (used int) {
+func (p *parser) subjectOf(tokens []token) (used int) {
+	name, verb, next := &tokens[0], &tokens[1], &tokens[2]
 	t := &p.draft.Trade
 	own := p.draft.Clauses[0].Verb
 	if p.subject == "" && (own == "" || name.is(whoWord) || own == trade.Side(verb.meaning)) {
@@ -30,6 +31,10 @@ func (p *parser) subjectOf(name, verb, next *token) (used int) {
 		if own == trade.Side(verb.meaning) && !verb.is(paidWord) {
 			p.twice("side", verb)
 		}
+	case p.knows(name):
+	case p.state&afterOption == afterOption && next.is(numberWord) && tokens[3].is(contractWords):
+		// Whoever else trades the hedge is on the other side of the options.
+		t.Sides = append(t.Sides, trade.Party{Account: trade.Account(name.text)})
 	default:
 		p.partySide = p.relative(trade.Side(verb.meaning))
 		t.Sides = append(t.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
@@ -49,8 +54,19 @@ func (p *parser) relative(side trade.Side) trade.Side {
 	return side
 }
 
+// knows reports whether a name is already that of a party.
+func (p *parser) knows(name *token) bool {
+	isNamed := func(party trade.Party) bool { return string(party.Account) == name.text }
+	return slices.ContainsFunc(p.draft.Trade.Sides, isNamed)
+}
+
 func (p *parser) addParty(phrase []token) {
-	var name *token
+	// A recap may name its parties again beside the hedge.
+	if last := &phrase[len(phrase)-1]; phrase[0].is(counterWord) && p.state&hedged != 0 &&
+		(p.knows(last) || last.text == p.subject) {
+		return
+	}
+	name := &noToken
 	for i := range phrase {
 		switch t := &phrase[i]; {
 		case t.is(partyWord):
@@ -66,12 +82,13 @@ func (p *parser) addParty(phrase []token) {
 			name = t
 		}
 	}
-	if name != nil {
-		p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide, Account: trade.Account(name.text)})
-	} else if p.party() == nil && p.draft.Clauses[0].Verb == "" {
+	switch own := p.draft.Clauses[0].Verb; {
+	case name == &noToken && (p.party() != nil || own == p.partySide):
+	case name == &noToken && own == "":
 		p.side(&phrase[0])
-	} else if p.party() == nil && p.draft.Clauses[0].Verb != p.partySide {
-		p.draft.Trade.Sides = append(p.draft.Trade.Sides, trade.Party{Side: p.partySide})
+	default:
+		party := trade.Party{Side: p.partySide, Account: trade.Account(name.text)}
+		p.draft.Trade.Sides = append(p.draft.Trade.Sides, party)
 	}
 	p.state |= inParties
 }
@@ -109,7 +126,7 @@ func (p *parser) name(field string, t *token) {
 		set(p, field, &p.clearing().Trader, trader, t)
 	default:
 		p.tag(field, t.text)
-		p.fork.Notef("%s is no id of Eurex's, so the %s is kept only as a tag", t.text, strings.ReplaceAll(field, "_", "-"))
+		p.fork.Notef("%s is no id of Eurex's, so it is kept only as the tag %s", t.text, field)
 	}
 }
 
@@ -137,7 +154,7 @@ func CompleteSides(t *trade.Trade) *Fault {
 	}
 	if only := t.Sides[0]; len(t.Sides) == 1 && cmp.Or(t.Account, only.Account) == only.Account &&
 		cmp.Or(only.Quantity, t.Quantity) == t.Quantity {
-		t.Side, t.Account, t.Clearing, t.Sides = only.Side, only.Account, t.Clearing.Or(only.Clearing), nil
+		t.Side, t.Account, t.Clearing, t.Sides = only.Side, only.Account, t.Or(only.Clearing), nil
 		return nil
 	}
 	if t.Clearing != (trade.Clearing{}) {
@@ -145,7 +162,7 @@ func CompleteSides(t *trade.Trade) *Fault {
 		if own < 0 {
 			return Faultf("sides", "write a give-up, open or close straight after the party that it belongs to")
 		}
-		t.Sides[own].Clearing, t.Clearing = t.Sides[own].Clearing.Or(t.Clearing), trade.Clearing{}
+		t.Sides[own].Clearing, t.Clearing = t.Sides[own].Or(t.Clearing), trade.Clearing{}
 	}
 	for _, side := range []trade.Side{trade.Buy, trade.Sell} {
 		if !slices.ContainsFunc(t.Sides, func(p trade.Party) bool { return p.Side == side }) {

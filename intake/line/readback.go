@@ -28,7 +28,8 @@ func ReadBack(t *trade.Trade) string {
 		say(" at ", t.Price.String(), ": ", legsInWords(t, t.Legs, t.Quantity))
 	}
 	if h := t.Hedge; h != nil {
-		say("; as the hedge, ", does(t, h.Side), " ", counted(h.Quantity), " ", inWords(h.Contract), " at ", h.Price.String())
+		say("; as the hedge, ", does(t, h.Side), " ", counted(h.Quantity), " ", inWords(h.Contract))
+		say(" at ", h.Price.String())
 	}
 	if s := t.Shares; s != nil {
 		say("; as the hedge, ", does(t, s.Side), " ", counted(s.Quantity), " shares at ", s.Price.String())
@@ -57,7 +58,8 @@ func ReadBack(t *trade.Trade) string {
 	}
 	for _, party := range t.Sides {
 		name := cmp.Or(string(party.Account), "an unnamed side")
-		say("; ", name, " ", does(&trade.Trade{}, party.Side), " ", counted(party.Quantity), clearingInWords(party.Clearing))
+		say("; ", name, " ", does(&trade.Trade{}, party.Side), " ", counted(party.Quantity))
+		say(clearingInWords(party.Clearing))
 	}
 	if t.Account != "" && len(t.Sides) == 0 {
 		say("; for account ", string(t.Account))

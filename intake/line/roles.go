@@ -105,15 +105,15 @@ func (p *parser) addSlot(phrase []token, at int, roles role, in scope) {
 		}
 	}
 	// The roles that only the words before make possible.
-	afterLevel := slices.ContainsFunc(p.slots, func(s slot) bool { return s.roles&(sizeRole|priceRole|levelRole) == levelRole })
-	if roles&sizeRole != 0 || roles&priceRole != 0 {
-		if !afterLevel && in != onHedge {
+	isLevel := func(s slot) bool { return s.roles&(sizeRole|priceRole|levelRole) == levelRole }
+	if roles&(sizeRole|priceRole) != 0 {
+		if in != onHedge && !slices.ContainsFunc(p.slots, isLevel) {
 			n.roles &^= hedgeRole | deltaRole
 		}
 		if p.state&inReference == 0 && len(phrase) == 1 {
 			n.roles &^= amountRole | asideRole
 		}
-		if !p.hedged && at > 0 && phrase[0].is(atWord) {
+		if p.state&hedged == 0 && at > 0 && phrase[0].is(atWord) {
 			n.roles &^= levelRole
 		}
 		if p.state&ofOptions == 0 {
@@ -152,7 +152,7 @@ func (p *parser) cast() {
 		case p.hedgeFirst && n.clause == 0:
 			n.roles = n.may(shifted(n.roles, sizeRole|countRole, hedgeRole) | shifted(n.roles, priceRole, levelRole))
 		case n.roles&priceRole == 0:
-		case !p.hedged:
+		case p.state&hedged == 0:
 			n.roles &^= levelRole
 		}
 		if n.roles&priceRole != 0 && p.draft.Trade.Type != trade.TAM {
@@ -207,7 +207,7 @@ func (c *casting) missing() (roles role) {
 	if all&strikeRole == 0 && c.text.options && c.draft.Clauses[0].ISIN == "" && !c.text.names("strike") {
 		roles |= strikeRole
 	}
-	if all&(levelRole|marketRole) == 0 && (c.hedged || all&hedgeRole != 0) && !c.draft.Live {
+	if all&(levelRole|marketRole) == 0 && (c.state&hedged != 0 || all&hedgeRole != 0) && !c.draft.Live {
 		roles |= levelRole
 	}
 	return roles
@@ -238,7 +238,8 @@ func (c *casting) mayBeStrike(at int) bool {
 	if c.taken[n.clause]&strikeRole == 0 {
 		return true
 	}
-	nextToStrike := at+1 < len(c.slots) && c.slots[at+1].roles&strikeRole != 0 || at > 0 && c.slots[at-1].roles == strikeRole
+	nextToStrike := at+1 < len(c.slots) && c.slots[at+1].roles&strikeRole != 0 ||
+		at > 0 && c.slots[at-1].roles == strikeRole
 	return !slices.ContainsFunc(c.slots, isList) && (n.right != "" || c.state&ofStrategy != 0 && nextToStrike)
 }
 

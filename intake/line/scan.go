@@ -70,7 +70,8 @@ type scanner struct {
 	steps int
 }
 
-var ornaments = strings.NewReplacer("−", "-", "–", "-", "—", "-", "×", "x", "’", "'", "Δ", "d", "δ", "d", "•", "-")
+var ornaments = strings.NewReplacer("−", "-", "–", "-", "—", "-", "×", "x", "’", "'",
+	"Δ", "d", "δ", "d", "•", "-")
 
 // Scan cuts a line into tokens. The Text holds the line's id even where there is a fault.
 func Scan(text string, names Names) (*Text, *Fault) {
@@ -172,41 +173,43 @@ func (t *Text) cut(all []string, names Names) ([]word, *Fault) {
 			}
 			text = value
 		}
-		for i, part := range strings.Split(text, "@") {
-			if i > 0 {
-				words = append(words, trimmed("@"))
-			}
-			if part == "" {
-				continue
-			}
-			w := trimmed(part)
-			if isSignedOption(w.lower) {
-				words = append(words, word{text: w.text[:1] + "1", lower: w.text[:1] + "1", opens: w.opens})
-				w = word{text: w.text[1:], lower: w.lower[1:], pauses: w.pauses}
-			}
-			words = append(words, w)
-		}
+		words = appendWord(words, text)
 	}
 	return words, nil
 }
 
-// isSignedOption reports whether a word is a leg without its ratio: +3500c, -P3200, +put.
-func isSignedOption(inLower string) bool {
-	return (inLower[0] == '+' || inLower[0] == '-') && lexicon[strings.Trim(inLower[1:], digits+".")].kind == rightWord
+// appendWord sets an @ apart, and gives a leg such as +3500c or -put its ratio of 1.
+func appendWord(words []word, text string) []word {
+	if before, after, found := strings.Cut(text, "@"); found && text != "@" {
+		return appendWord(appendWord(appendWord(words, before), "@"), after)
+	}
+	if text == "" {
+		return words
+	}
+	w := trimmed(text)
+	sign := w.text[:1]
+	if (sign == "+" || sign == "-") && lexicon[strings.Trim(w.lower[1:], digits+".")].kind == rightWord {
+		words = append(words, word{text: sign + "1", lower: sign + "1", opens: w.opens})
+		w = word{text: w.text[1:], lower: w.lower[1:], pauses: w.pauses}
+	}
+	return append(words, w)
 }
 
 func trimmed(text string) word {
-	if len(text) == 2 && lexicon[lower(text)].kind != 0 {
-		return word{text: text, lower: lower(text)} // B: is the buyer, where B is a side
+	core := text
+	isPlain := func(c byte) bool { return isLetter(c) || isDigit(c) }
+	// B: is the buyer, where B is a side.
+	if (!isPlain(text[0]) || !isPlain(text[len(text)-1])) && (len(text) > 2 || lexicon[lower(text)].kind == 0) {
+		core = strings.TrimLeft(strings.TrimRight(text, `)]"'.,:;!?*`), `(["'*#`)
 	}
-	core := strings.TrimLeft(strings.TrimRight(text, `)]"'.,:;!?*`), `(["'*#`)
 	if core == "" {
 		return word{text: text[:1], lower: text[:1], pauses: lexicon[text[:1]].kind == 0}
 	}
 	w := word{text: core, lower: lower(core), opens: text[0] == '(' || text[0] == '['}
-	end := text[strings.LastIndex(text, core)+len(core):]
-	w.bracketed = w.opens && strings.HasPrefix(end, ")")
-	w.pauses = strings.ContainsAny(end, ")],;!?")
+	if _, end, _ := strings.Cut(text, core); end != "" {
+		w.bracketed = w.opens && end[0] == ')'
+		w.pauses = strings.ContainsAny(end, ")],;!?")
+	}
 	if rewritten, ok := rewrites[w.lower]; ok {
 		w.text, w.lower = rewritten, rewritten
 	}
@@ -215,12 +218,18 @@ func trimmed(text string) word {
 
 // lower keeps each byte in its place, which strings.ToLower does not.
 func lower(text string) string {
-	return strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r + 'a' - 'A'
+	for i := range len(text) {
+		if isUpper(text[i]) {
+			bytes := []byte(text)
+			for ; i < len(bytes); i++ {
+				if isUpper(bytes[i]) {
+					bytes[i] += 'a' - 'A'
+				}
+			}
+			return string(bytes)
 		}
-		return r
-	}, strings.ToValidUTF8(text, "?"))
+	}
+	return text
 }
 
 var noToken token
@@ -235,11 +244,11 @@ func (s *scanner) last() *token {
 // phrase adds the tokens of the longest phrase at the start of words, and returns how many words that took.
 func (s *scanner) phrase(words []word) (used int) {
 	first := words[0]
-	if first.opens && !s.last().is(atWord) && !(first.bracketed && s.last().is(nameWord|unknownWord|symbolWord)) {
+	isShare := first.bracketed && s.last().is(nameWord|unknownWord|symbolWord) // from MS (2k)
+	if first.opens && !s.last().is(atWord) && !isShare {
 		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
 	}
-	before := *s.last()
-	start := len(s.tokens)
+	before, start := s.last(), len(s.tokens)
 	t, used := s.longPhrase(words)
 	_, isExchange := Country(first.text)
 	switch {
@@ -251,13 +260,13 @@ func (s *scanner) phrase(words []word) (used int) {
 	default:
 		used = 1
 		wasDated := s.dated
-		if len(first.text) > maxWordBytes || len(first.text) != len(first.lower) || !s.pieces(first, 0) {
+		if len(first.text) > maxWordBytes || !s.pieces(first, 0) {
 			s.add(token{entry: entry{kind: unknownWord}, text: first.text, word: first.text})
 			if first.text[0] != first.lower[0] {
 				s.last().kind |= properWord
 			}
 		}
-		if isName(&before, &s.tokens[start], wasDated) {
+		if isName(before, &s.tokens[start], wasDated) {
 			s.tokens = append(s.tokens[:start], token{entry: entry{kind: nameWord}, text: first.text, word: first.text})
 			s.dated = wasDated
 		}
@@ -280,7 +289,8 @@ func isName(before, t *token, dated bool) bool {
 	case before.is(nameLabel):
 		return !t.is(counterWord)
 	case before.is(forWord):
-		return !t.is(notNames) && (dated || !t.is(symbolWord)) && !strings.EqualFold(t.text, "the")
+		isWord := !t.is(unknownWord|symbolWord) && !isUpper(t.text[0]) && t.text != "client" // for now, for me
+		return !t.is(notNames) && (dated || !t.is(symbolWord)) && !isWord && t.text != "THE"
 	}
 	return before.is(partyWord|counterWord) && !t.is(notParties)
 }
@@ -308,8 +318,8 @@ func (s *scanner) longPhrase(words []word) (longest token, used int) {
 }
 
 func (s *scanner) symbol(text string) (is, goesOn bool) {
-	if !slices.ContainsFunc([]byte(text), isLetter) {
-		return false, false
+	if _, middle, _ := cutDigits(text); len(middle) < 2 && (middle == "" || !isLetter(middle[0])) {
+		return false, false // a number is no name
 	}
 	return s.names.Symbol(text)
 }
@@ -326,7 +336,7 @@ func (s *scanner) add(t token) {
 func (s *scanner) pieces(w word, from int) bool {
 	for end := len(w.text); end > from && s.steps < maxSteps; end-- {
 		more := end < len(w.text)
-		if more && isDigit(w.text[end-1]) && isDigit(w.text[end]) {
+		if more && isDigit(w.text[end-1]) && isDigit(w.text[end]) || more && end-from > 1 && w.text[end-1] == '/' {
 			continue
 		}
 		s.steps++
@@ -373,7 +383,10 @@ func mayFollow(before, t *token) bool {
 
 // simple reads text as one token, whose kind is 0 if it is none.
 func (s *scanner) simple(text, inLower string, glued bool) token {
-	t := token{entry: lexicon[inLower], text: text}
+	t := token{text: text}
+	if !isDigit(text[0]) {
+		t.entry = lexicon[inLower]
+	}
 	afterSymbol := glued && s.last().is(symbolWord)
 	if nth := strings.TrimPrefix(inLower, "c"); afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4' {
 		t.kind, t.meaning = expiryWord, nth
@@ -408,4 +421,17 @@ func (s *scanner) simple(text, inLower string, glued bool) token {
 var isinShape = regexp.MustCompile(`^[a-z]{2}[a-z\d]{9}\d$`)
 
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+func isUpper(c byte) bool  { return 'A' <= c && c <= 'Z' }
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
+
+// cutDigits parts a word into the digits at its start, those at its end, and what lies between.
+func cutDigits(text string) (head, middle, tail string) {
+	from, to := 0, len(text)
+	for from < to && isDigit(text[from]) {
+		from++
+	}
+	for to > from && isDigit(text[to-1]) {
+		to--
+	}
+	return text[:from], text[from:to], text[to:]
+}

@@ -12,8 +12,9 @@ type kind uint64
 const (
 	endOfLine kind = 1 << iota
 	unknownWord
-	// A proper word is an unknown one that starts with a capital.
+	// A proper word is an unknown one that starts with a capital, and a subject one that can do what a verb says.
 	properWord
+	subjectWord
 	// A filler can never change a trade. A stop word, such as "not" or "bid", can, so it refuses the line.
 	fillerWord
 	stopWord
@@ -94,10 +95,12 @@ var vocabulary = []struct {
 }{
 	{sideWord, "BUY", "b, mine, long, buy the 1, buys the 1, buying the 1, kauf, kaufe, kaufen, achat, j'achète"},
 	{sideWord, "SELL", "s, yours, short, sell the 1, sells the 1, verkauf, verkaufe, verkaufen, vente, je vends"},
-	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, took, takes, taken, purchased, purchases, kauft, gekauft"},
+	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, took, takes, " +
+		"taken, purchased, purchases, kauft, gekauft"},
 	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft"},
 	{paidWord | verbWord, "BUY", "pay, pays, paying, paid, pd"},
-	{whoWord, "", "i, i'm, we, we're, you, you're, u, he, she, they, me, us, client, cust, customer, paper, ich, wir, kunde"},
+	{whoWord, "", "i, i'm, we, we're, you, you're, u, he, she, they, me, us, client, cust, customer, paper, ich, " +
+		"wir, kunde"},
 	{partyWord, "BUY", "buyer, buyers, b:, buy side, bought by, käufer"},
 	{partyWord, "SELL", "seller, sellers, s:, sell side, sold by, verkäufer"},
 	{counterWord, "BUY", "to"},
@@ -158,7 +161,8 @@ var vocabulary = []struct {
 
 	{versusWord, "", "vs, v, v/s, w, w/, versus, against, agst, gegen, contre"},
 	{versusWord, "into", "into"},
-	{versusWord, "tied", "tt, tied, tied to, tied up, hedged, hedge, delta hedged, delta hedge, delta neutral, covered"},
+	{versusWord, "tied", "tt, tied, tied to, tied up, hedged, hedge, delta hedged, delta hedge, delta neutral, " +
+		"covered"},
 	{refWord, "", "ref, reference, ref price, ref px, level, lvl, underlying, und"},
 	{deltaWord, "", "delta, d, deltas, del"},
 	{termWord, "live", "live, unhedged, naked, no delta, no hedge"},
@@ -199,13 +203,14 @@ var vocabulary = []struct {
 	{greetingWord, "", "hi, hey, hello, morning, good morning, thanks, thx, tks, ty, thank you, cheers, danke, merci"},
 	{stopWord, "", "not, no, never, dont, don't, nobody, if, cancel, cancelled, canceled, cxl, bust, busted, amend, " +
 		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday"},
-	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, our, " +
-		"your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, =, " +
-		"done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, filled, " +
-		"executed, confirm, confirms, confirmed, confirming, confirmation, to confirm, recap, to recap, as follows, " +
-		"per lot, o/c, type, deal, order, exchange, mid, time, product, side, structure, strategy, outright, listed, option, options, opt, opts, each, total, package, " +
-		"expiry, exp, expiring, maturity, nominal, nom, notional, worth, value, pts, points, eurex, tes, otc, " +
-		"index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
+	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, " +
+		"our, your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, " +
+		"=, done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, " +
+		"filled, executed, confirm, confirms, confirmed, confirming, confirmation, to confirm, recap, to recap, " +
+		"as follows, book, booked, booking, enter, kindly, already, also, then, per lot, o/c, type, deal, order, " +
+		"exchange, mid, time, product, side, structure, strategy, outright, listed, option, options, opt, opts, " +
+		"each, total, package, expiry, exp, expiring, maturity, nominal, nom, notional, worth, value, pts, points, " +
+		"eurex, tes, otc, index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
 }
 
 // rewrites are words that stand for several.
@@ -242,46 +247,49 @@ var (
 	// Spread is also what a bare ratio, or a bare pair of months, stands for.
 	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: calendar}
 	// RiskReversal is also what "put over" alone stands for.
-	RiskReversal  = &Strategy{Both: "COMBO", NeedsOver: true}
-	straddleTime  = &Strategy{Both: "STDT", Diagonal: &Strategy{Both: "DIASTD"}}
-	flyOverTime   = &Strategy{Calls: "BLTF", Puts: "BRTF"}
-	strategyNames = map[string]*Strategy{
-		"spread, spreads, spd, sprd, spr, vertical":   Spread,
-		"cs, c/s, callspread, cspd, bull call spread": {Calls: "BUL", Right: trade.Call},
-		"ps, p/s, putspread, pspd, bear put spread":   {Puts: "BER", Right: trade.Put},
-		"ratio":                                              {Calls: "BUL", Puts: "BER", NeedsRatio: true},
-		"calendar, calendars, cal, time spread":              calendar,
-		"roll, rolls, switch":                                calendar,
-		"diagonal, diag, diagonal calendar":                  diagonal,
-		"straddle, straddles, strad, strd, strdl, stradd, ^": {Both: "STD", OverTime: straddleTime},
-		"straddle calendar, straddle cal, ^ cal, ^ calendar, strad cal, strad calendar, straddle swap": straddleTime,
-		"strangle, strangles, strang, strg, strgl, ^^":                                                 {Both: "STG"},
-		"synthetic, synthetics, synth, syn, fwd, forward":                                              {Both: "CNV"},
-		"psc, ps collar, put spread collar":                                                            {Both: "BER-C", Order: []int{1, 0, 2}},
-		"stupid, stupids":                                                                              {Calls: "BUL", Puts: "BER", BuysAll: true},
-		"jelly roll, jelly":                                                                            {Both: "JR"},
-		"boxes":                                                                                        {Both: "BOX"},
-		"iron fly, iron butterfly, ifly":                                                               {Both: "IBUT"},
-		"iron condor":                                                                                  {Both: "ICOND"},
-		"ladder, ladders, ldr, tree":                                                                   {Calls: "CLAD", Puts: "PLAD", AnySteps: true},
-		"condor, condors":                                                                              {Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true},
-		"fly, flies, flys, butterfly, butterflies, bfly, broken fly": {
-			Calls: "CBUT", Puts: "PBUT", Futures: "FBUT", OverTime: flyOverTime, AnySteps: true,
-		},
-		"rr, r/r, risky, riskies, risk reversal, risk rev, collar": RiskReversal,
-		// A pack's colour says only where it starts.
-		"pack, packs":           {Futures: AnyPack},
-		"white pack, whites":    {Futures: "WHITE-P"},
-		"red pack, reds":        {Futures: "RED-P"},
-		"green pack, greens":    {Futures: "GREEN-P"},
-		"blue pack, blues":      {Futures: "BLUE-P"},
-		"gold pack, golds":      {Futures: "GOLD-P"},
-		"2y bundle, 2yr bundle": {Futures: "BUNDLE2"},
-		"3y bundle, 3yr bundle": {Futures: "BUNDLE3"},
-		"4y bundle, 4yr bundle": {Futures: "BUNDLE4"},
-		"5y bundle, 5yr bundle": {Futures: "BUNDLE5"},
-	}
+	RiskReversal = &Strategy{Both: "COMBO", NeedsOver: true}
+	straddleTime = &Strategy{Both: "STDT", Diagonal: &Strategy{Both: "DIASTD"}}
+	flyOverTime  = &Strategy{Calls: "BLTF", Puts: "BRTF"}
 )
+
+var strategyNames = []struct {
+	words    string
+	strategy *Strategy
+}{
+	{"spread, spreads, spd, sprd, spr, vertical", Spread},
+	{"cs, c/s, callspread, cspd, bull call spread", &Strategy{Calls: "BUL", Right: trade.Call}},
+	{"ps, p/s, putspread, pspd, bear put spread", &Strategy{Puts: "BER", Right: trade.Put}},
+	{"ratio", &Strategy{Calls: "BUL", Puts: "BER", NeedsRatio: true}},
+	{"calendar, calendars, cal, time spread", calendar},
+	{"roll, rolls, switch", calendar},
+	{"diagonal, diag, diagonal calendar", diagonal},
+	{"straddle, straddles, strad, strd, strdl, stradd, ^", &Strategy{Both: "STD", OverTime: straddleTime}},
+	{"straddle calendar, straddle cal, ^ cal, ^ calendar, strad cal, strad calendar, straddle swap", straddleTime},
+	{"strangle, strangles, strang, strg, strgl, ^^", &Strategy{Both: "STG"}},
+	{"synthetic, synthetics, synth, syn, fwd, forward", &Strategy{Both: "CNV"}},
+	{"psc, ps collar, put spread collar", &Strategy{Both: "BER-C", Order: []int{1, 0, 2}}},
+	{"stupid, stupids", &Strategy{Calls: "BUL", Puts: "BER", BuysAll: true}},
+	{"jelly roll, jelly", &Strategy{Both: "JR"}},
+	{"boxes", &Strategy{Both: "BOX"}},
+	{"iron fly, iron butterfly, ifly", &Strategy{Both: "IBUT"}},
+	{"iron condor", &Strategy{Both: "ICOND"}},
+	{"ladder, ladders, ldr, tree", &Strategy{Calls: "CLAD", Puts: "PLAD", AnySteps: true}},
+	{"condor, condors", &Strategy{Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true}},
+	{"fly, flies, flys, butterfly, butterflies, bfly, broken fly",
+		&Strategy{Calls: "CBUT", Puts: "PBUT", Futures: "FBUT", OverTime: flyOverTime, AnySteps: true}},
+	{"rr, r/r, risky, riskies, risk reversal, risk rev, collar", RiskReversal},
+	// A pack's colour says only where it starts.
+	{"pack, packs", &Strategy{Futures: AnyPack}},
+	{"white pack, whites", &Strategy{Futures: "WHITE-P"}},
+	{"red pack, reds", &Strategy{Futures: "RED-P"}},
+	{"green pack, greens", &Strategy{Futures: "GREEN-P"}},
+	{"blue pack, blues", &Strategy{Futures: "BLUE-P"}},
+	{"gold pack, golds", &Strategy{Futures: "GOLD-P"}},
+	{"2y bundle, 2yr bundle", &Strategy{Futures: "BUNDLE2"}},
+	{"3y bundle, 3yr bundle", &Strategy{Futures: "BUNDLE3"}},
+	{"4y bundle, 4yr bundle", &Strategy{Futures: "BUNDLE4"}},
+	{"5y bundle, 5yr bundle", &Strategy{Futures: "BUNDLE5"}},
+}
 
 // AnyPack stands for four quarters from the month that the line names.
 const AnyPack = "PACK"
@@ -329,8 +337,8 @@ var lexicon = func() map[string]entry {
 	for _, row := range vocabulary {
 		add(row.words, entry{kind: row.kind, meaning: row.meaning})
 	}
-	for words, strategy := range strategyNames {
-		add(words, entry{kind: strategyWord, strategy: strategy})
+	for _, row := range strategyNames {
+		add(row.words, entry{kind: strategyWord, strategy: row.strategy})
 	}
 	return entries
 }()

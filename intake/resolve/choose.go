@@ -38,7 +38,7 @@ func (r *reader) meanings(
 ) ([]meaning, *line.Fault) {
 	var all []meaning
 	var firstFault *line.Fault
-	finished := line.Explore(func(fork *line.Fork) {
+	finished := text.Explore(func(fork *line.Fork) {
 		r.fork = fork
 		m := meaning{fork: fork}
 		draft, fault := text.Parse(options, fork)
@@ -46,7 +46,8 @@ func (r *reader) meanings(
 			m.trade, fault = build(r, draft)
 		}
 		firstFault = cmp.Or(firstFault, fault)
-		if fault == nil && !slices.ContainsFunc(all, func(o meaning) bool { return reflect.DeepEqual(o.trade, m.trade) }) {
+		isSame := func(other meaning) bool { return reflect.DeepEqual(other.trade, m.trade) }
+		if fault == nil && !slices.ContainsFunc(all, isSame) {
 			all = append(all, m)
 		}
 	})
@@ -60,7 +61,7 @@ func (r *reader) meanings(
 		all = choose(all)
 	}
 	if len(all) == 0 {
-		return nil, firstFault
+		return nil, cmp.Or(firstFault, line.Faultf("", "no listed contract fits the line"))
 	}
 	return all, nil
 }
@@ -129,8 +130,9 @@ func (r *reader) weigh(m *meaning, contractOnly bool) {
 
 // deltaOf is the delta of one strategy that so many futures or shares offset.
 func (r *reader) deltaOf(t *trade.Trade, count trade.Quantity, pointValue trade.Price) trade.Price {
-	delta := float64(count) * float64(pointValue) / float64(t.Quantity) / float64(max(r.pointValue(r.firstContract(t)), 1))
-	return trade.Price(min(delta, 1000) * float64(trade.One))
+	options := t.Quantity.Decimal().Mul(max(r.pointValue(r.firstContract(t)), 1).Decimal())
+	delta, _ := trade.ParsePrice(count.Decimal().Mul(pointValue.Decimal()).DivRound(options, 4).String())
+	return delta
 }
 
 func abs(p trade.Price) trade.Price { return max(p, -p) }

@@ -111,6 +111,8 @@ func (r *reader) term(
 	return found, nil
 }
 
+func monthOf(e trade.Expiry) trade.Expiry { return trade.NewExpiry(e.Month()) }
+
 func termOf(p *refdata.Product, e *refdata.Expiration) term {
 	return term{p.Code, e.Expiry, e.LastTradingDay}
 }

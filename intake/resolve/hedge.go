@@ -26,23 +26,28 @@ func (b *builder) levels() (fault *line.Fault) {
 	case t.Type == trade.TAM:
 		t.IndexLevel = d.Market.Price
 		return nil
+	case p.Class.HasBand() && !d.Screen:
+		b.fork.Notef("The index level is not used, since the line does not say TAM")
+		return nil
 	case !d.Screen && (d.EFP || t.Reference != nil || t.Type == trade.EFPI):
 		b.cash = d.Market.Price
 		return nil
+	case h.Versus && !p.Class.IsOption():
+		return line.Faultf("hedge", "only options have a hedge; write the market's level as mkt %s", d.Market.Price)
 	case h.Price == 0 || d.Live:
-	case b.isInShares():
+	case (sized || h.Versus) && b.isInShares():
 		t.SharePrice = h.Price
-	case h.Family == line.Shares:
+	case h.Family == line.Shares && p.Class != trade.StockOption:
 		return line.Faultf("hedge", "%s is hedged in futures, not in shares", p.Code)
 	case h.Delta == 0 && h.Quantity == 0 && (sized || h.Tied):
-		return line.Faultf("hedge", "the hedge has no size; add its delta, as in vs %s 28d, or write mkt %[1]s", h.Price)
+		return line.Faultf("hedge", "the hedge has no size; write vs %s 28d with its delta, or mkt %[1]s", h.Price)
 	case sized:
 		t.Legs, t.Contract = legsOf(t), trade.Contract{}
 		t.Hedge = &trade.Hedge{Side: trade.Buy, Quantity: 1}
 		t.Hedge.Contract, fault = b.hedgeFuture(h.Series, t.Legs, true)
 		t.Hedge.Price = b.withBigFigure(h.Price, t.Hedge.Contract)
 		if fault == nil && h.Quantity == 0 && h.Family == line.Futures && !b.isNear(t.Hedge) {
-			fault = line.Faultf("hedge.price", "the hedge has no level; write a number of futures as vs %s @ 5812", h.Price)
+			fault = line.Faultf("hedge.price", "the hedge has no level; write its size as vs %s @ 5812", h.Price)
 		}
 		h.Price = 0
 	default:
@@ -157,8 +162,7 @@ func (r *reader) hedges(future *refdata.Expiration, option *refdata.Product, leg
 		month = listed.Expiry
 		ends = listed.LastTradingDay
 	}
-	return trade.NewExpiry(future.Expiry.Month()) >= trade.NewExpiry(month.Month()) &&
-		(future.LastTradingDay >= ends || !month.IsDate())
+	return monthOf(future.Expiry) >= monthOf(month) && (future.LastTradingDay >= ends || !month.IsDate())
 }
 
 // hedgeQuantity is as written, or else delta × options × their point value ÷ the hedge's, rounded half up.
@@ -205,9 +209,11 @@ func (b *builder) hedgeSide() trade.Side {
 			return listed.Hedge
 		}
 	}
-	sign := signOfPayoff(legsOf(t))
-	if sign == 0 {
+	sign := 0
+	if legs := legsOf(t); len(legs) > 1 {
 		sign = b.signOfModel()
+	} else if sign = int(signed(legs[0])); b.byFields(legs[0].Contract).PutCall == trade.Put {
+		sign = -sign
 	}
 	if sign > 0 || sign == 0 && b.fork.Either("say vs buy or vs sell, since the delta could have either sign") {
 		return trade.Sell
@@ -220,38 +226,6 @@ func signed(leg trade.Leg) int64 {
 		return -int64(leg.Ratio)
 	}
 	return int64(leg.Ratio)
-}
-
-// signOfPayoff is 1 for legs whose value at expiry never falls as the underlying rises, -1 if it never rises, else 0.
-func signOfPayoff(legs []trade.Leg) int {
-	var rises, falls bool
-	for _, from := range legs {
-		if from.PutCall == "" {
-			return 0
-		}
-		// The slope just below and just above each strike, among the legs of its expiry.
-		for _, level := range []trade.Price{from.Strike - 1, from.Strike + 1} {
-			var slope int64
-			for _, leg := range legs {
-				switch {
-				case leg.Expiry != from.Expiry || leg.Product != from.Product:
-				case leg.PutCall == trade.Call && level > leg.Strike:
-					slope += signed(leg)
-				case leg.PutCall == trade.Put && level < leg.Strike:
-					slope -= signed(leg)
-				}
-			}
-			rises = rises || slope > 0
-			falls = falls || slope < 0
-		}
-	}
-	switch {
-	case rises == falls:
-		return 0
-	case rises:
-		return 1
-	}
-	return -1
 }
 
 // signOfModel is the sign of the model's delta, or 0 where the desk's own model could well have the other.

@@ -104,16 +104,17 @@ func (b *builder) describes(s *line.Series, leg trade.Leg) bool {
 	}
 	if nth := s.Expiries[0].Nth; nth != 0 {
 		// The front and the back are the strategy's own.
-		return slices.ContainsFunc(b.t.Legs, func(other trade.Leg) bool { return other.Expiry < leg.Expiry }) == (nth > 1)
+		isEarlier := func(other trade.Leg) bool { return other.Expiry < leg.Expiry }
+		return slices.ContainsFunc(b.t.Legs, isEarlier) == (nth > 1)
 	}
 	p, _ := b.expiration(leg.Contract)
-	return trade.NewExpiry(b.expiry(p, s.Expiries[0], 0).Month()) == trade.NewExpiry(leg.Expiry.Month())
+	return monthOf(b.expiry(p, s.Expiries[0], 0)) == monthOf(leg.Expiry)
 }
 
 // sizes counts each leg's contracts, and then finds the quantity and the whole ratios.
 func (b *builder) sizes(parts, restated []part) *line.Fault {
-	const mostRatio = 99
-	misfit := line.Faultf("quantity", "the legs' sizes do not fit together; give one for each leg, or one for all")
+	const usualRatio, mostRatio = 99, 999_999
+	const misfit = "the legs' sizes do not fit together; give one for each leg, or one for all"
 	var sizes []trade.Quantity
 	for _, p := range parts {
 		if p.Quantity != 0 {
@@ -129,8 +130,9 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 		}
 		sizes = slices.Repeat([]trade.Quantity{b.units}, len(parts))
 	case len(sizes) != len(parts):
-		return misfit
-	case b.units != 0 && slices.Max(sizes) <= mostRatio:
+		return line.Faultf("quantity", misfit)
+	case b.units != 0 && slices.Max(sizes) <= usualRatio,
+		b.units != 0 && slices.Max(sizes) <= mostRatio && line.CommonDivisor(sizes...) == 1:
 		each = b.units
 	case b.units == 0:
 		b.units = line.CommonDivisor(sizes...)
@@ -138,7 +140,7 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 			b.units = sizes[0]
 		}
 	case b.units != sizes[0] && b.units != line.CommonDivisor(sizes...):
-		return misfit
+		return line.Faultf("quantity", misfit)
 	}
 	b.t.Quantity = b.units
 	for i, p := range parts {
@@ -155,7 +157,7 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 		return p.Quantity != 0 && p.Quantity != b.units && p.Quantity != b.t.Legs[p.from].Ratio &&
 			p.Quantity*b.units != b.t.Legs[p.from].Ratio
 	}) {
-		return misfit
+		return line.Faultf("quantity", misfit)
 	}
 	for i := range b.t.Legs {
 		b.t.Legs[i].Ratio /= b.t.Quantity
@@ -314,8 +316,9 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 	if isOpen && !hasOver && named >= 0 && legs[named].Side == trade.Sell {
 		turn(legs)
 	}
+	isOther := func(leg trade.Leg) bool { return !b.describes(&d.Over, leg) }
 	over := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
-		return !hasOver || slices.ContainsFunc(legs[p.from:p.to], func(leg trade.Leg) bool { return !b.describes(&d.Over, leg) })
+		return !hasOver || slices.ContainsFunc(legs[p.from:p.to], isOther)
 	})
 	net, priced := netOfLegs(legs)
 	turned := false

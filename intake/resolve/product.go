@@ -64,10 +64,10 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 	p, known := r.validator.Product(code, r.day)
 	class := familyClasses[s.Family]
 	fits := func(p *refdata.Product) bool {
-		return strings.HasSuffix(string(p.Class), class) && len(p.Expirations) > 0 &&
-			(!s.European || !isAmerican(p) && p.Class.IsOption() && weekOf(p) == 0)
+		return strings.HasSuffix(string(p.Class), class) &&
+			(!s.European || len(p.Expirations) > 0 && !isAmerican(p) && p.Class.IsOption() && weekOf(p) == 0)
 	}
-	if !known || class == "" && !(s.European && isAmerican(p)) || fits(p) {
+	if !known || class == "" && (!s.European || !isAmerican(p)) || fits(p) {
 		return code, fault
 	}
 	family := slices.Concat(r.aliased(s.Symbol+" "+string(s.Family)),
@@ -108,7 +108,7 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 	switch {
 	case r.Listed(code) && s.Family == line.Futures && !option:
 		return r.ofKind([]trade.ProductCode{code}, option), nil
-	case r.Listed(code) && (len(named) == 0 || r.validator.Snapshot().UnderlyingOf(code, r.day) != ""):
+	case r.Listed(code) && (len(named) == 0 || len(r.products([]trade.ProductCode{code})) > 0):
 		return code, nil
 	case len(named) == 0 && strings.Contains(s.Symbol, " "):
 		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",
@@ -146,7 +146,10 @@ func (r *reader) forShare(name string, codes []trade.ProductCode) []trade.Produc
 func (r *reader) byUnderlying(codes []trade.ProductCode) (families [][]trade.ProductCode) {
 	places := map[refdata.UnderlyingSymbol]int{}
 	for _, code := range codes {
-		underlying := cmp.Or(r.validator.Snapshot().UnderlyingOf(code, r.day), refdata.UnderlyingSymbol(code))
+		underlying := refdata.UnderlyingSymbol(code)
+		if p, known := r.validator.Product(code, r.day); known {
+			underlying = p.UnderlyingSymbol
+		}
 		at, seen := places[underlying]
 		if !seen {
 			at = len(families)

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
@@ -80,7 +81,7 @@ func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading
 
 func (r *reader) reading(text string, scanned *line.Text, m *meaning) line.Reading {
 	reading := line.Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes()}
-	if t := &m.trade; t.ID != "" || t.Account != "" || t.Sides != nil || t.Tags != nil {
+	if t := &m.trade; t.Sides != nil || t.Tags != nil || !isPlain(t.ID) || !isPlain(string(t.Account)) {
 		// Free text is held to the limits of a trade that came as JSON.
 		body, _ := json.Marshal(t) // a trade has nothing that cannot be written
 		if reading.Trade, reading.Fault = wire.ParseTrade(body); reading.Fault != nil {
@@ -90,6 +91,11 @@ func (r *reader) reading(text string, scanned *line.Text, m *meaning) line.Readi
 	r.suggestProduct(text, &reading)
 	reading.ReadBack = line.ReadBack(&reading.Trade) + reading.Notes
 	return reading
+}
+
+func isPlain(name string) bool {
+	const short = 32
+	return len(name) <= short && !strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' })
 }
 
 func refusal(scanned *line.Text, fault *line.Fault) line.Reading {

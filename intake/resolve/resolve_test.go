@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -350,5 +351,55 @@ func TestTickersInAProgramsTrade(t *testing.T) {
 	unknown := trade.Trade{Contract: trade.Contract{Product: "NOPEH7"}}
 	if changed, reason := resolver.Tickers(&unknown, demoNow); changed || reason != nil {
 		t.Errorf("got %s, %+v", notation(&unknown), reason)
+	}
+}
+
+func TestTheReadBackSaysHowShorthandWasTaken(t *testing.T) {
+	resolver := onRealMarket(t)
+	for text, want := range map[string]string{
+		"RXF6 161/162 cs 38 x 5k":       " 38 is taken as ticks, so 0.38.",
+		"RXH6 2500 @ 44":                " 44 is taken as short for 160.44.",
+		"SX5E Mar 35/37 cs 2k @ 85.4":   " 35/37 is taken as short for 3500/3700.",
+		"DAX Mar 10500 put 253 x 1000":  " Of the ways to read the line, only this one is near the market.",
+		"SX5E Mar 3500 call 2k @ 147.7": "",
+	} {
+		reading := resolver.Line(text, markettest.Now, table.Options{})
+		if reading.Notes != want || !strings.HasSuffix(reading.ReadBack, "."+want) {
+			t.Errorf("%s: got %q", text, reading.ReadBack)
+		}
+	}
+}
+
+func TestARefusalEndsWithALineOfItsKindThatPasses(t *testing.T) {
+	resolver := onRealMarket(t)
+	for text, want := range map[string]string{
+		"RXH6 2500":                             "FGBL Mar16 2500x @ 160.44",
+		"sell DAX Mar 11000 P @ 398.1":          "sell ODAX Mar16 11000P 500x @ 398.1",
+		"SX5E Mar 3500/3700 cs 2k @ 85.4 maybe": "+1 OESX Mar16 3500C -1 OESX Mar16 3700C 2000x @ 85.4",
+		"bund ATM straddle 1k @ 214":            "+1 OGBL Jan16 160.5C +1 OGBL Jan16 160.5P 100x @ 2.14",
+	} {
+		fault := resolver.Line(text, markettest.Now, table.Options{}).Fault
+		if fault == nil || !strings.HasSuffix(fault.Message, "; this would pass: "+want) {
+			t.Errorf("%s: got %+v", text, fault)
+			continue
+		}
+		example := resolver.Line(want, markettest.Now, table.Options{})
+		if verdict := resolver.validator.Check(&example.Trade, nil, markettest.Now); !verdict.Accepted() {
+			t.Errorf("%s: got %+v", want, verdict.Reasons)
+		}
+	}
+}
+
+func TestTheTimeOfAgreementShowsALateEntry(t *testing.T) {
+	resolver := onDemo()
+	for words, late := range map[string]bool{
+		"%s done 10:44": true, "%s done 10:50": false, "%s at 9:50 ldn": false, "10:31:07 ANN LEE: %s": true,
+		"10:31 ANN LEE: %s, agreed 10:55": false, "14:31 ANN LEE: %s": false, "%s trade date 14Dec26": true,
+	} {
+		reading := resolver.Line(fmt.Sprintf(words, "FESX Mar27 2000 @ 5801.5"), demoNow, table.Options{})
+		verdict := resolver.validator.Check(&reading.Trade, nil, demoNow)
+		if reading.Fault != nil || verdict.Has(trade.LateEntry) != late {
+			t.Errorf("%s: got %+v and %+v", words, reading, verdict.Warnings)
+		}
 	}
 }

@@ -107,7 +107,8 @@ func (b *builder) scalePrices() {
 func (b *builder) isInHundredths() bool {
 	t, p := &b.t, b.first
 	inTicks := b.onRates(p) && (p.Class.IsOption() || len(t.Legs) > 0) && b.written%(trade.One/4) == 0
-	inCents := p.Class == trade.StockOption && b.written%trade.One == 0 && abs(b.written) < hundred && b.d.Currency == ""
+	inCents := p.Class == trade.StockOption && b.written%trade.One == 0 && abs(b.written) < hundred &&
+		b.d.Currency == ""
 	if !inTicks && !inCents {
 		return false
 	}
@@ -122,10 +123,10 @@ func (b *builder) isInHundredths() bool {
 func (r *reader) spellOutStrikes(s *line.Series, terms []term) {
 	isListed := func(strike trade.Price) bool {
 		return slices.ContainsFunc(terms, func(t term) bool {
-			c := trade.Contract{Product: t.product, Expiry: t.expiry, Strike: strike, Version: s.Version, PutCall: trade.Put}
-			put := r.lists(c)
-			c.PutCall = trade.Call
-			return put || r.lists(c)
+			c := trade.Contract{Product: t.product, Expiry: t.expiry, Strike: strike, Version: s.Version}
+			put, call := c, c
+			put.PutCall, call.PutCall = trade.Put, trade.Call
+			return r.lists(put) || r.lists(call)
 		})
 	}
 	var short, long string

@@ -100,7 +100,8 @@ func deskStrategy(c *line.Clause, over bool) (*line.Strategy, *line.Fault) {
 	if named.OverTime != nil && len(c.Expiries) > 1 && c.IsOption() {
 		named = named.OverTime
 	}
-	if named.Diagonal != nil && c.Strategy != line.Spread && len(c.Strikes) > 1 && c.Strikes[0].Price != c.Strikes[1].Price {
+	if named.Diagonal != nil && c.Strategy != line.Spread && len(c.Strikes) > 1 &&
+		c.Strikes[0].Price != c.Strikes[1].Price {
 		named = named.Diagonal
 	}
 	if named.NeedsRatio && len(c.Ratio) == 0 {

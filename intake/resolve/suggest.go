@@ -141,9 +141,10 @@ func (r *reader) atTheMoney(d *line.Draft, strikes int) {
 		if c.Strategy == nil || c.Strategy.Both == "" {
 			c.Right = cmp.Or(old.Right, trade.Call)
 		}
-		worth, _ := r.validator.Value(&trade.Trade{Contract: live[0].Contract(live[0].Len() / 2)}, r.market, r.at)
 		for at := 0; at < live[0].Len() && len(c.Strikes) < strikes; at++ {
-			if series := live[0].Contract(at); series.Strike >= worth.Level && series.PutCall == trade.Call {
+			series := live[0].Contract(at)
+			worth, _ := r.validator.Value(&trade.Trade{Contract: series}, r.market, r.at)
+			if series.PutCall == trade.Call && worth.Delta <= trade.One/2 {
 				c.Strikes = append(c.Strikes, line.Strike{Price: series.Strike})
 			}
 		}

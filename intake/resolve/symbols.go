@@ -79,7 +79,8 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 			word.rank = ranked
 		}
 	}
-	for source, aliases := range [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies, firstWords} {
+	sources := [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies, firstWords}
+	for source, aliases := range sources {
 		for _, alias := range aliases {
 			if s.add(alias, source) && snapshot.Has(alias.Product) {
 				rank(string(alias.Product))
@@ -116,7 +117,8 @@ func (s *symbols) word(name string) *symbol {
 // add takes a name that no earlier source has.
 func (s *symbols) add(alias refdata.Alias, source int) bool {
 	word := s.word(alias.Name)
-	if alias.Name == "" || len(word.products) > 0 && word.source != source || slices.Contains(word.products, alias.Product) {
+	isTaken := len(word.products) > 0 && word.source != source
+	if alias.Name == "" || isTaken || slices.Contains(word.products, alias.Product) {
 		return false
 	}
 	word.products, word.source = append(word.products, alias.Product), source

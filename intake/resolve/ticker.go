@@ -47,7 +47,7 @@ func (r *Resolver) Ticker(c *trade.Contract, at time.Time) error {
 	switch {
 	case err != nil || !r.Listed(named.Product):
 		return nil //nolint:nilerr // the check calls it an unknown product
-	case named.Expiry != 0 && c.Expiry != 0 && trade.NewExpiry(named.Expiry.Month()) != trade.NewExpiry(c.Expiry.Month()),
+	case named.Expiry != 0 && c.Expiry != 0 && monthOf(named.Expiry) != monthOf(c.Expiry),
 		named.PutCall != "" && c.PutCall != "" && named.PutCall != c.PutCall,
 		named.Strike != 0 && c.Strike != 0 && named.Strike != c.Strike:
 		return fmt.Errorf("%s is %s, which the fields beside it contradict", c.Product, named.Name())
