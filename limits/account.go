@@ -125,8 +125,9 @@ func (b *Book) RemoveAccount(c Call, name trade.Account) (Account, error) {
 		if err := c.mustHave(before.Version, holderName(name)); err != nil {
 			return err
 		}
-		tx.append(&c, &Entry{Kind: AccountRemoved, Accounts: named(name), LimitsBefore: before.Limits})
-		return nil
+		return tx.change(&c, Change{
+			Account: name, Kind: AccountRemoved, LimitsBefore: before.Limits, Loosens: []string{"the limits are removed"},
+		})
 	})
 }
 

@@ -21,6 +21,8 @@ type SetOptions struct {
 	// Products are those that exist, in order. A row for another is refused, unless its account has it already.
 	// Nil allows all.
 	Products []trade.ProductCode
+	// ClassOf gives the class of a product, by which a new row may only narrow an old one. It may be nil.
+	ClassOf func(trade.ProductCode) trade.Class
 	// Before holds, for any of the accounts, the rows that it must still have.
 	Before map[trade.Account][]Limit
 	// Entry and ClearingAccounts replace those Details of any of the accounts. The others keep theirs.
@@ -65,7 +67,7 @@ func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOpti
 		if err := tx.checkNewNames(holders); err != nil {
 			return err
 		}
-		changed, err = tx.setLimits(&c, all)
+		changed, err = tx.setLimits(&c, all, &o)
 		return err
 	})
 	return changed, err
@@ -125,8 +127,8 @@ func rowsText(rows []Limit) []byte {
 	return text
 }
 
-func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
-	var differing []newLimits
+func (tx *txn) setLimits(c *Call, all []newLimits, o *SetOptions) (changed int, err error) {
+	var changes []Change
 	for _, next := range all {
 		own := tx.settings(next.holder)
 		if own.SetUp && bytes.Equal(own.rowsText, next.text) && next.details == nil {
@@ -138,15 +140,15 @@ func (tx *txn) setLimits(c *Call, all []newLimits) (changed int, err error) {
 		if next.guarded && !bytes.Equal(own.rowsText, next.before) {
 			return 0, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(next.holder))
 		}
-		differing = append(differing, next)
+		one := Change{
+			Account: next.holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.rows, Details: next.details,
+		}
+		if tx.book.options.FourEyes {
+			one.Loosens = loosenings(next.holder, own.Limits, next.rows, o.ClassOf)
+		}
+		changes = append(changes, one)
 	}
-	for _, next := range differing {
-		tx.append(c, &Entry{
-			Kind: LimitsSet, Accounts: named(next.holder),
-			Limits: next.rows, LimitsBefore: tx.settings(next.holder).Limits, Details: next.details,
-		})
-	}
-	return len(differing), nil
+	return len(changes), tx.change(c, changes...)
 }
 
 // checkProducts refuses a row that would limit nothing, because its product does not exist.

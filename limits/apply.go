@@ -27,6 +27,8 @@ func (s *state) apply(e *Entry) {
 	case OverrideApproved, OverrideDeclined:
 		s.overrides.set(e.Override.key(), e.Override)
 		s.Binding = e.Seq
+	case ProposalAsked, ProposalApproved, ProposalDeclined:
+		s.proposals.set(e.ID, e.Proposal)
 	case StoreIncident:
 		s.Incident = e.Incident
 	case StoreAcknowledged:
@@ -233,6 +235,9 @@ func (s *state) archive(a *Archive) {
 	s.days.set(a.Day, &day)
 	maps.DeleteFunc(s.use.rows, func(key useKey, _ *useSum) bool { return key.day == a.Day })
 	maps.DeleteFunc(s.overrides.rows, func(key overrideKey, _ *Override) bool { return key.day == a.Day })
+	maps.DeleteFunc(s.proposals.rows, func(id string, p *Proposal) bool {
+		return s.proposal(id).State != Waiting && trade.DayOf(cmp.Or(p.DecidedAt, p.AskedAt)) <= a.Day
+	})
 	maps.DeleteFunc(s.versions.rows, func(version string, kept *KeptRefdata) bool {
 		return (kept.On <= a.Day || slices.Contains(day.Refdata, version)) && !s.cites(version)
 	})

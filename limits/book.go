@@ -50,6 +50,8 @@ type Options struct {
 	HoldClock bool
 	// RequireLimits rejects a check that names an account while no limits are set up.
 	RequireLimits bool
+	// FourEyes makes a change that loosens a limit a Proposal.
+	FourEyes bool
 
 	// Demo marks a book of made-up trades. A store holds either those or real ones.
 	Demo bool

@@ -27,9 +27,12 @@ type Call struct {
 	Reason  string
 	// IfVersion, if set, refuses to change an account or a trade that has another Version by now.
 	IfVersion *int64
+
+	// proposed is set by a change that waits for a second key.
+	proposed *Proposed
 }
 
-// An error of this package is one of these, with nothing changed; or else the store is unavailable,
+// An error of this package is one of these or a *Proposed, with nothing changed; or else the store is unavailable,
 // and a change may or may not have been made.
 var (
 	ErrInvalid   = errors.New("invalid")

@@ -55,7 +55,13 @@ func (b *Book) update(c *Call, p priority, decide func(*txn) error) error {
 
 // updateEverywhere is update for a change that must bind the checks of every gateway once its call returns.
 func (b *Book) updateEverywhere(c *Call, p priority, decide func(*txn) error) error {
-	err := b.update(c, p, decide)
+	err := b.update(c, p, func(tx *txn) error {
+		c.proposed = nil
+		return decide(tx)
+	})
+	if err == nil && c.proposed != nil {
+		return c.proposed
+	}
 	if err == nil && b.redis != nil {
 		b.redis.AwaitReaders(b.progress().binding)
 	}

@@ -29,6 +29,9 @@ const (
 	OverrideAsked    Kind = "OVERRIDE_ASKED"
 	OverrideApproved Kind = "OVERRIDE_APPROVED"
 	OverrideDeclined Kind = "OVERRIDE_DECLINED"
+	ProposalAsked    Kind = "PROPOSAL_ASKED"
+	ProposalApproved Kind = "PROPOSAL_APPROVED"
+	ProposalDeclined Kind = "PROPOSAL_DECLINED"
 	Archived         Kind = "ARCHIVED"
 	Executed         Kind = "EXECUTED"
 	TESIDCorrected   Kind = "TES_ID_CORRECTED"
@@ -50,7 +53,7 @@ const (
 var kinds = []Kind{
 	Reserved, Rejected, Confirmed, Executed, TESIDCorrected, Released, LimitsSet, AccountRemoved, Stopped, Resumed,
 	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged, MarketCorrected,
-	T7Changed, Noted, StoreIncident,
+	T7Changed, Noted, StoreIncident, ProposalAsked, ProposalApproved, ProposalDeclined,
 }
 
 // Place is where an entry stands: each Frankfurt day numbers its entries from 1, without gaps.
@@ -98,7 +101,7 @@ type Entry struct {
 	// By is the caller's key, and Program the version of the gateway.
 	By      string `json:"by"`
 	Program string `json:"program"`
-	// ID is the trade's.
+	// ID is the trade's, or the proposal's.
 	ID string `json:"id,omitzero"`
 	// Accounts is empty where limits or a stop are the firm's.
 	Accounts []trade.Account `json:"accounts,omitempty"`
@@ -134,6 +137,7 @@ type Entry struct {
 	LimitsBefore []Limit   `json:"limits_before,omitempty"`
 	Details      *Details  `json:"details,omitzero"`
 	Override     *Override `json:"override,omitzero"`
+	Proposal     *Proposal `json:"proposal,omitzero"`
 	Archive      *Archive  `json:"archive,omitzero"`
 
 	Corrections []MarketCorrection `json:"corrections,omitempty"`

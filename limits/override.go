@@ -3,30 +3,18 @@ package limits
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/tesgate/tesgate/trade"
-)
-
-// OverrideState is where an override stands.
-type OverrideState string
-
-// The states of an override.
-const (
-	Waiting  OverrideState = "WAITING"
-	Approved OverrideState = "APPROVED"
-	Declined OverrideState = "DECLINED"
-	Spent    OverrideState = "USED"
 )
 
 // Override lifts the excess over limits, and the doubtful reasons, that its approver saw: for that very trade, once,
 // on the day it was asked for.
 type Override struct {
 	// ID is the trade's.
-	ID       string          `json:"id"`
-	State    OverrideState   `json:"state"`
+	ID string `json:"id"`
+	Approval
 	Trade    *trade.Trade    `json:"trade"`
 	Accounts []trade.Account `json:"accounts"`
 	// Breaches follow the day's use while the override waits, and are fixed by its approval.
@@ -35,13 +23,6 @@ type Override struct {
 	Lifts    []string       `json:"lifts"`
 	// Entry is where it was asked for.
 	Entry Place `json:"entry,omitzero"`
-
-	Reason         string    `json:"reason"`
-	AskedBy        string    `json:"asked_by"`
-	AskedAt        time.Time `json:"asked_at"`
-	DecidedBy      string    `json:"decided_by,omitzero"`
-	DecidedAt      time.Time `json:"decided_at,omitzero"`
-	DecisionReason string    `json:"decision_reason,omitzero"`
 }
 
 // overrideKey is the day on which an override was asked for, and the trade's id.
@@ -110,10 +91,7 @@ func (tx *txn) judgeForOverride(c *Call, q *request) (*judgement, error) {
 
 func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Override, error) {
 	id := j.Trade.ID
-	o := Override{ID: id, State: Waiting, Trade: j.Trade, Accounts: j.accounts}
-	o.Reason = c.Reason
-	o.AskedBy = c.By
-	o.AskedAt = c.Now.In(trade.Frankfurt())
+	o := Override{ID: id, Approval: askApproval(c), Trade: j.Trade, Accounts: j.accounts}
 	o.Breaches, o.Lifts = j.liftable()
 
 	earlier := tx.override(c, id)
@@ -174,29 +152,29 @@ func (b *Book) ApproveOverride(c Call, id string, seen []string) (Override, erro
 
 // DeclineOverride declines one, or withdraws an approval that is not used yet.
 // With ifState it refuses one that is in another state.
-func (b *Book) DeclineOverride(c Call, id string, ifState OverrideState) (Override, error) {
+func (b *Book) DeclineOverride(c Call, id string, ifState ApprovalState) (Override, error) {
 	return b.decideOverride(&c, id, Declined, OverrideDeclined, func(o *Override) bool {
 		return ifState == "" || o.State == ifState
 	})
 }
 
 func (b *Book) decideOverride(
-	c *Call, id string, state OverrideState, kind Kind, asShown func(*Override) bool,
+	c *Call, id string, state ApprovalState, kind Kind, asShown func(*Override) bool,
 ) (Override, error) {
 	var o Override
 	err := b.updateEverywhere(c, trading, func(tx *txn) error {
 		o = tx.current(c, tx.override(c, id))
-		err := o.mayBecome(c, id, state)
-		if err != nil || o.State == state {
+		if err := o.reachableBy(c, id); err != nil {
 			return err
 		}
-		if !asShown(&o) {
+		shown := asShown(&o)
+		decided, err := o.decide(c, fmt.Sprintf("the override for %q", id), state)
+		if !decided {
+			return err
+		}
+		if !shown {
 			return refuse(ErrConflict, "the override for %q has changed since it was shown: look at it again", id)
 		}
-		o.State = state
-		o.DecidedBy = c.By
-		o.DecidedAt = c.Now.In(trade.Frankfurt())
-		o.DecisionReason = c.Reason
 		tx.append(c, &Entry{Kind: kind, ID: id, Accounts: o.Accounts, Trade: o.Trade, Override: new(o)})
 		return nil
 	})
@@ -216,23 +194,6 @@ func (o *Override) reachableBy(c *Call, id string) error {
 		return notCovered(c, id)
 	}
 	return nil
-}
-
-func (o *Override) mayBecome(c *Call, id string, state OverrideState) error {
-	if err := o.reachableBy(c, id); err != nil {
-		return err
-	}
-	switch {
-	case o.State == Spent || o.State == Declined && state == Approved:
-		return refuse(ErrConflict, "the override for %q is %s", id, strings.ToLower(string(o.State)))
-	case state == Declined:
-		return nil
-	case !c.Risk:
-		return refuse(ErrForbidden, "only the risk role may approve an override")
-	case c.By == o.AskedBy:
-		return refuse(ErrForbidden, "key %s asked for this override, so another key must approve it", c.By)
-	}
-	return needReason(c, "an approval")
 }
 
 // Override looks up today's for a trade id.

@@ -36,6 +36,7 @@ type smallTables struct {
 	Days      []*Day                      `json:"days"`
 	Use       []holderUse                 `json:"use"`
 	Overrides []*Override                 `json:"overrides"`
+	Proposals map[string]*Proposal        `json:"proposals,omitempty"`
 	Versions  map[string]*KeptRefdata     `json:"versions"`
 	Notes     map[string]string           `json:"notes"`
 }
@@ -50,8 +51,8 @@ type holderUse struct {
 func (s *state) snapshot() *snapshot {
 	small := smallTables{
 		header: s.header, Holders: maps.Clone(s.holders.rows), Days: slices.Collect(maps.Values(s.days.rows)),
-		Overrides: slices.Collect(maps.Values(s.overrides.rows)),
-		Versions:  maps.Clone(s.versions.rows), Notes: maps.Clone(s.notes.rows),
+		Overrides: slices.Collect(maps.Values(s.overrides.rows)), Proposals: maps.Clone(s.proposals.rows),
+		Versions: maps.Clone(s.versions.rows), Notes: maps.Clone(s.notes.rows),
 	}
 	for key := range s.use.rows {
 		if key.product == allProducts {
@@ -125,6 +126,7 @@ func (p *snapshot) restore() *state {
 	s.seq = p.head.Seq
 	s.header = p.small.header
 	s.holders.rows = p.small.Holders
+	s.proposals.rows = p.small.Proposals
 	s.versions.rows = p.small.Versions
 	s.notes.rows = p.small.Notes
 	s.recent.rows = p.Recent

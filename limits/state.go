@@ -24,6 +24,7 @@ type state struct {
 	days      table[trade.Date, *Day]
 	use       table[useKey, *useSum]
 	overrides table[overrideKey, *Override]
+	proposals table[string, *Proposal]
 	versions  table[string, *KeptRefdata]
 	notes     table[string, string]
 	recent    table[uint16, recentTrade]
@@ -55,7 +56,7 @@ func (s *state) draft() *state {
 	return &state{
 		head: s.head, seq: s.seq, loaded: s.loaded, header: s.header,
 		holders: s.holders.draft(), days: s.days.draft(), use: s.use.draft(), overrides: s.overrides.draft(),
-		versions: s.versions.draft(), notes: s.notes.draft(), recent: s.recent.draft(),
+		proposals: s.proposals.draft(), versions: s.versions.draft(), notes: s.notes.draft(), recent: s.recent.draft(),
 		trades: s.trades.draft(), open: s.open.draft(), breaches: s.breaches.draft(), tesIDs: s.tesIDs.draft(),
 	}
 }

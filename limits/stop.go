@@ -72,8 +72,9 @@ func (b *Book) resume(c *Call, name trade.Account) (Account, error) {
 		if err := c.mustHave(own.Version, holderName(name)); err != nil {
 			return err
 		}
-		tx.append(c, &Entry{Kind: Resumed, Accounts: named(name)})
-		return nil
+		return tx.change(c, Change{
+			Account: name, Kind: Resumed, Stop: own.Stop, Version: own.Version, Loosens: []string{"the stop is lifted"},
+		})
 	})
 }
 

@@ -79,6 +79,8 @@ func (c *Call) Visible(e *Entry) (Entry, bool) {
 	switch {
 	case c.Risk || c.Auditor:
 		return shown, true
+	case e.Proposal != nil:
+		return Entry{}, false
 	case e.Trade != nil && len(e.Accounts) > 0 && c.reaches(e.Trade):
 	case e.Trade == nil && len(e.Accounts) > 0 && c.covers(e.Accounts...):
 	case len(e.Accounts) == 0 && (e.Kind == Stopped || e.Kind == Resumed):

@@ -38,6 +38,16 @@ func (s *Snapshot) UnderlyingOf(code trade.ProductCode, day trade.Date) Underlyi
 	return s.underlyingOf(code, &t, day)
 }
 
+// ClassOf returns the product's class on the day, at far less cost than Product. It is empty for an unknown one.
+func (s *Snapshot) ClassOf(code trade.ProductCode, day trade.Date) trade.Class {
+	rows := s.products[code]
+	if rows == nil {
+		return ""
+	}
+	t, _ := s.terms(rows, day)
+	return t.Class
+}
+
 // underlyingOf gives a product that is on a future that future's underlying.
 func (s *Snapshot) underlyingOf(code trade.ProductCode, t *terms, day trade.Date) UnderlyingSymbol {
 	if t.Underlying == "" {
