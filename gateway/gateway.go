@@ -31,6 +31,7 @@ type Config struct {
 	Data   DataConfig
 	Limits LimitsConfig
 	Access AccessConfig
+	T7     T7Config
 }
 
 // Gateway answers brokers, risk officers and feeds over HTTP.
@@ -43,6 +44,7 @@ type Gateway struct {
 	access *access
 	data   *data
 	firm   *firm
+	t7     exchange
 	// service is a trade's workflow. The routes only read requests for it and write its answers.
 	service *service.Service
 	router  *routeTable
@@ -85,6 +87,9 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 		return nil, err
 	}
 	g.service = service.New(service.Options{Data: g.data.current, Book: g.firm.book, RejectOn: g.rejectOn, Log: g.log})
+	if err := g.openT7(cfg); err != nil {
+		return nil, err
+	}
 	if g.router, err = newRouter(g.routes()); err != nil {
 		return nil, err
 	}
@@ -96,7 +101,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 func (g *Gateway) routes() []route {
 	return slices.Concat(
 		g.checkRoutes(), g.lookupRoutes(), g.typeRoutes(), g.varianceRoutes(), g.blotterRoutes(),
-		g.dataRoutes(), g.marketRoutes(), g.firmRoutes(),
+		g.dataRoutes(), g.marketRoutes(), g.firmRoutes(), g.t7Routes(),
 		g.accessRoutes(), g.healthRoutes(), g.openAPIRoutes(), g.deskRoutes(),
 	)
 }

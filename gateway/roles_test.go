@@ -46,6 +46,11 @@ PUT    /v1/trades/{id}/tes_id                          risk
 POST   /v1/executions                           broker risk
 GET    /v1/breaches                                    risk      read-only
 
+GET    /v1/t7                                   broker risk      read-only
+GET    /v1/t7/entries                           broker risk      read-only
+POST   /v1/trades/{id}/enter                    broker risk
+POST   /v1/trades/{id}/approve                  broker risk
+
 GET    /v1/accounts                             broker risk      read-only
 GET    /v1/accounts/{account}                   broker risk      read-only
 PUT    /v1/accounts/{account}                          risk

@@ -166,7 +166,11 @@ func (f *firm) release(c *call) {
 			return
 		}
 	}
-	r, err := f.book.ReleaseWith(f.caller(c, body.Reason), c.param("id"), o)
+	caller := f.caller(c, body.Reason)
+	if f.g.deleteInT7(c, caller, o.IfState) {
+		return
+	}
+	r, err := f.book.ReleaseWith(caller, c.param("id"), o)
 	f.answerReservation(c, &r, err)
 }
 

@@ -56,11 +56,12 @@ SIGINT and SIGTERM finish the requests in flight and stop.`,
 	flags.StringVar(&o.config.Access.CertFile, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `file`")
 	flags.StringVar(&o.config.Access.KeyFile, "tls-key", "", "PEM `file` of the certificate's private key")
 	finishData, finishLimits := serveDataFlags(cmd, &o.config), serveLimitsFlags(cmd, &o.config)
+	finishT7 := serveT7Flags(cmd, &o.config)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := o.finish(cmd.ErrOrStderr()); err != nil {
 			return err
 		}
-		if err := errors.Join(finishData(), finishLimits()); err != nil {
+		if err := errors.Join(finishData(), finishLimits(), finishT7()); err != nil {
 			return err
 		}
 		return o.serve(cmd.Context())

@@ -109,7 +109,7 @@ components:
         code:
           type: string
           x-extensible-enum: [BAD_REQUEST, MALFORMED, UNAUTHORIZED, FORBIDDEN, NOT_FOUND, METHOD_NOT_ALLOWED, TIMEOUT, CONFLICT,
-            TOO_LARGE, RATE_LIMITED, OVERLOADED, UNAVAILABLE, LIMITS_UNAVAILABLE, INTERNAL]
+            TOO_LARGE, RATE_LIMITED, OVERLOADED, UNAVAILABLE, LIMITS_UNAVAILABLE, T7_UNAVAILABLE, INTERNAL]
         message: {<<: *text, description: "For people."}
       example: {code: NOT_FOUND, message: "no product FESY is known on 2026-12-15"}
     Health:

@@ -111,6 +111,7 @@ components:
         t7_error: {<<: *text, description: "T7's own words, where it refused the trade that is released."}
         breach: {<<: *flag, description: "The trade was done beyond a limit or under a stop."}
         returns: {type: array, items: {$ref: '#/components/schemas/Charge'}, description: "What an execution gave back to the day of `of`."}
+        t7: {$ref: '#/components/schemas/T7'}
         event: {<<: *text, description: "What an `EVENT` tells of. `reason` says it in words."}
         note: {type: object, properties: {key: *text, value: *text}, description: "What the gateways keep of an event for themselves."}
         incident: {$ref: '#/components/schemas/Store/properties/incident'}

@@ -216,6 +216,7 @@ components:
             breach: {<<: *flag, description: "It was done beyond a limit or under a stop."}
             tes_id: *text
             t7_error: {<<: *text, description: "T7's own words, where it refused the trade."}
+            t7: {$ref: '#/components/schemas/T7'}
             replaced_by: *text
             changed_at: {<<: *time, description: "When it was confirmed or released."}
             changed_by: *text

@@ -23,7 +23,12 @@ type Checker struct {
 	view *limits.View
 	// resolver is nil until the request needs it.
 	resolver *resolve.Resolver
+	// questions counts those to T7.
+	questions int
 }
+
+// mostQuestions keeps a long blotter from waiting for T7 row by row, and from filling its throttle.
+const mostQuestions = 20
 
 // Begin readies k for a request. With explain, its verdicts show each rule's figures and arithmetic.
 func (s *Service) Begin(k *Checker, call limits.Call, explain bool) {
@@ -38,6 +43,7 @@ func (s *Service) Begin(k *Checker, call limits.Call, explain bool) {
 	}
 	k.validator, k.market = s.Data()
 	k.resolver = nil
+	k.questions = 0
 	k.call = call
 	k.detail = validate.Plain
 	if explain {
@@ -100,7 +106,8 @@ func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 		detail = cmp.Or(detail, validate.ForLimits)
 	}
 	k.validator.CheckInto(v, t, k.market, k.call.Now, detail)
-	if s.bounds != nil && validate.PriceInDoubt(v) {
+	if s.bounds != nil && k.questions < mostQuestions && validate.PriceInDoubt(v) {
+		k.questions++
 		if low, high, known := s.bounds(t, v, false); known {
 			k.validator.WithT7Bounds(low, high).CheckInto(v, t, k.market, k.call.Now, detail)
 		}

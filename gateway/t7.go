@@ -1,0 +1,109 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/tesgate/tesgate/gateway/link"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/t7"
+	"github.com/tesgate/tesgate/t7/eti"
+	"github.com/tesgate/tesgate/t7/standin"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// T7Config sets up the link to T7. The zero value is no link.
+type T7Config struct {
+	Session t7.Config
+	// Trader is the name of the session's user, such as ABCFRTRD001.
+	Trader trade.Trader
+	// Grace is how long an entry whose answer was lost is looked for. It defaults to a minute.
+	Grace time.Duration
+	// StandIn runs a stand-in for T7 in this process. It is for a demo or a rehearsal.
+	StandIn bool
+	// DemoStandIn does so for a demo that keeps nothing. That stand-in is not asked for bounds, so it changes no verdict.
+	DemoStandIn bool
+}
+
+// exchange is the gateway's hold on T7.
+type exchange struct {
+	// link is nil without one, and standIn unless it runs here.
+	link    *link.Link
+	standIn *standin.Server
+}
+
+// standInApproval is how long the stand-in's other firms take, so that a newcomer sees a trade wait.
+const standInApproval = 2 * time.Second
+
+// openT7 runs once there is a service.
+func (g *Gateway) openT7(cfg Config) (err error) {
+	o := link.Options{
+		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace,
+		Service: g.service, Redis: g.data.redis, Clock: g.clock, Log: g.log,
+	}
+	demo := g.data.status().demo
+	rehearsal := demo || o.Session.Rehearsal
+	// The stand-in forgets its trades when it ends, so the limits must too.
+	keepsNothing := o.Redis == nil && cfg.Limits.StateFile == ""
+	switch {
+	case cfg.T7.StandIn && (!rehearsal || !keepsNothing):
+		return errors.New("the stand-in for T7 makes executions up: it needs --demo or --clock, and no --state or --redis")
+	case cfg.T7.StandIn || cfg.T7.DemoStandIn && demo && keepsNothing:
+		options := standin.Options{OthersApprove: standInApproval, Partition: g.partitionOf}
+		if cfg.T7.StandIn {
+			options.Bounds = g.madeUpBounds
+		}
+		if g.t7.standIn, err = standin.Start(options); err != nil {
+			return err
+		}
+		o.Session = g.t7.standIn.Config()
+		o.Trader = standin.Trader
+		o.Defaults.Counterparty = "OTHERTRD001"
+		o.Defaults.Clearing = trade.Clearing{Capacity: trade.Principal, Position: trade.Open}
+	case o.Session.Address == "":
+		return nil
+	}
+	o.Session.Rehearsal = rehearsal
+	if err := o.Session.Check(); err != nil {
+		return err
+	}
+	g.t7.link = link.New(o)
+	g.duties.start(func(ctx context.Context) {
+		g.t7.link.Run(ctx)
+		if g.t7.standIn != nil {
+			g.t7.standIn.Close()
+		}
+	})
+	if g.t7.link.Enters() && (g.t7.standIn == nil || cfg.T7.StandIn) {
+		g.service.AskForBounds(g.t7.link.Bounds)
+	}
+	return nil
+}
+
+func (g *Gateway) partitionOf(id int32) uint16 {
+	validator, _ := g.data.current()
+	day := trade.DayOf(g.clock())
+	code, _ := validator.Snapshot().ByProductID(refdata.ProductID(id), day)
+	if product, known := validator.Product(code, day); known {
+		return uint16(product.Partition)
+	}
+	return 0
+}
+
+// madeUpBounds are the stand-in's: within 2 % of a future's settlement price.
+func (g *Gateway) madeUpBounds(of eti.Instrument) (low, high trade.Price, known bool) {
+	validator, _ := g.data.current()
+	day := trade.DayOf(g.clock())
+	contract, _ := validator.Snapshot().ByInstrumentID(of.SecurityID, day)
+	product, known := validator.Product(contract.Product, day)
+	if !known || product.Class.IsOption() || product.Class.HasBand() {
+		return 0, 0, false
+	}
+	at, known := product.Expiration(contract.Expiry)
+	if !known {
+		return 0, 0, false
+	}
+	settlement := product.Expirations[at].Series(0).Settlement.Value
+	return settlement - settlement/50, settlement + settlement/50, settlement > 0
+}
