@@ -56,12 +56,11 @@ var doors = []door{
 			return b.posts(b.onFile(), 4, "/v1/check/batch", each(batches, asJSON), 100, accepted)
 		}},
 	{name: "strategy", title: "A hedged four-leg strategy ÷ a future", unit: times, prepare: strategyOverFuture},
-	{name: "p99-redis", title: "A check's p99 on Redis ÷ with a state file", unit: times, slow: true,
+	{name: "p99-redis", title: "A check's p99 on Redis ÷ with a state file", unit: times,
 		prepare: func(b *build) turn {
 			return func() float64 { return b.p99(b.onRedis(), 10_000) / b.p99(b.onFile(), 10_000) }
 		}},
-	{name: "p99-blotters", title: "A check's p99 beside two large blotters ÷ alone", unit: times, slow: true,
-		prepare: besideBlotters},
+	{name: "p99-blotters", title: "A check's p99 beside two large blotters ÷ alone", unit: times, prepare: besideBlotters},
 
 	{name: "csv", title: "A row of a blotter in CSV", unit: micros, prepare: blotterAs(asCSV)},
 	{name: "xlsx", title: "A row in xlsx", unit: micros, prepare: blotterAs(asXLSX)},

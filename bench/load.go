@@ -126,7 +126,7 @@ func (r *rig) p99(s *server, rate int) float64 {
 	path := r.newPath("checks.yaml")
 	const scenario = "mix: {future: 1, option: 1}\nproducts: {\"*\": 1}\naccounts: 20\nreserve_percent: 0\n" +
 		"phases: [{duration: %s, rate: %d}]"
-	check(os.WriteFile(path, fmt.Appendf(nil, scenario, 10*r.turn, rate), 0o600))
+	check(os.WriteFile(path, fmt.Appendf(nil, scenario, 5*r.turn, rate), 0o600))
 	result := must(loadtest.Run(r.ctx, loadtest.Config{
 		URL: s.address, Key: s.broker.Key, RiskKey: s.risk.Key, Account: accountName(0),
 		Scenario: must(loadtest.LoadScenario(path)),

@@ -47,18 +47,9 @@ func New(url string, o Options) (*Client, error) {
 	return &Client{inner}, nil
 }
 
-// Error is an answer of the gateway that is no verdict.
-type Error struct {
-	// Status is the HTTP status.
-	Status int
-	// Code is such as UNAUTHORIZED, NOT_FOUND or LIMITS_UNAVAILABLE. It is empty if a proxy answered.
-	Code    string
-	Message string
-}
-
-func (e *Error) Error() string {
-	return (&apiclient.Error{Status: e.Status, Code: e.Code, Message: e.Message}).Error()
-}
+// Error is an answer of the gateway that is no verdict. It has the HTTP Status, a Message, and a Code such as
+// UNAUTHORIZED, NOT_FOUND or LIMITS_UNAVAILABLE, which is empty if a proxy answered.
+type Error = apiclient.Error
 
 // Check judges a trade and changes nothing.
 func (c *Client) Check(ctx context.Context, t trade.Trade) (trade.Verdict, error) {
@@ -72,7 +63,7 @@ func (c *Client) CheckBatch(ctx context.Context, trades []trade.Trade) ([]trade.
 	}
 	body, err := c.send(ctx, http.MethodPost, "/v1/check/batch", trades)
 	if err != nil {
-		return nil, exported(err)
+		return nil, err
 	}
 	var verdicts []trade.Verdict
 	if err := json.Unmarshal(body, &verdicts); err != nil {
@@ -95,7 +86,7 @@ func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
 	_, err := c.send(ctx, http.MethodPost, "/v1/trades/"+apiclient.Segment(id)+"/confirm", struct {
 		TESID string `json:"tes_id,omitzero"`
 	}{tesID})
-	return exported(err)
+	return err
 }
 
 // Execute records a trade that T7 has taken, whatever the verdict, which it returns. The trade needs a TESID and an
@@ -104,7 +95,7 @@ func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
 func (c *Client) Execute(ctx context.Context, t trade.Trade) (trade.Verdict, error) {
 	body, err := c.send(ctx, http.MethodPost, "/v1/executions", t)
 	if err != nil {
-		return trade.Verdict{}, exported(err)
+		return trade.Verdict{}, err
 	}
 	return parseVerdict(body)
 }
@@ -114,7 +105,7 @@ func (c *Client) ReleaseRefused(ctx context.Context, id, t7Error string) error {
 	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
 		T7Error string `json:"t7_error"`
 	}{t7Error})
-	return exported(err)
+	return err
 }
 
 // Release frees a trade's limits. Once the trade is confirmed, that takes the risk role and a reason.
@@ -122,19 +113,19 @@ func (c *Client) Release(ctx context.Context, id, reason string) error {
 	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
 		Reason string `json:"reason,omitzero"`
 	}{reason})
-	return exported(err)
+	return err
 }
 
 func (c *Client) judge(ctx context.Context, path string, t trade.Trade) (trade.Verdict, error) {
 	body, err := c.send(ctx, http.MethodPost, path, t)
 	// A rejection may come with a status of 4xx. With 503 the outcome is open, which a verdict would hide.
-	if refusal, ok := errors.AsType[*apiclient.Error](err); ok && refusal.Status/100 == 4 {
+	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status/100 == 4 {
 		if v, err := parseVerdict(refusal.Body); err == nil && !v.Accepted() {
 			return v, nil
 		}
 	}
 	if err != nil {
-		return trade.Verdict{}, exported(err)
+		return trade.Verdict{}, err
 	}
 	return parseVerdict(body)
 }
@@ -155,19 +146,4 @@ func (c *Client) send(ctx context.Context, method, path string, in any) ([]byte,
 		return nil, err
 	}
 	return c.api.Do(ctx, apiclient.Request{Method: method, Path: path, Body: body, Repeatable: true})
-}
-
-// exported puts Error in place of the internal one, and keeps a context's error beside it.
-func exported(err error) error {
-	refusal, ok := errors.AsType[*apiclient.Error](err)
-	if !ok {
-		return err
-	}
-	public := &Error{refusal.Status, refusal.Code, refusal.Message}
-	for _, ended := range []error{context.Canceled, context.DeadlineExceeded} {
-		if errors.Is(err, ended) {
-			return errors.Join(ended, public)
-		}
-	}
-	return public
 }

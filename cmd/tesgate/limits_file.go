@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"io"
 	"net/http"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -25,8 +24,7 @@ func limitsSetCommand() *cobra.Command {
 	var locale *table.Options
 	var dryRun, allowUnknown bool
 	run := func(o gatewayRun) error {
-		// One byte more than is allowed lets the reader say so.
-		content, err := o.readArgument(limitsfile.MaxBytes + 1)
+		content, err := readInput(o.cmd, o.args[0], limitsfile.MaxBytes)
 		if err != nil {
 			return err
 		}
@@ -76,20 +74,6 @@ func (o gatewayRun) setLimits(sets []limitsfile.Set, reason string, allowUnknown
 	}
 	answer, err := send[struct{ Changed int }](o, http.MethodPut, path, body)
 	return answer.Changed, err
-}
-
-// readArgument returns at most so many bytes of the file that the first argument names, or of standard input for "-".
-func (o gatewayRun) readArgument(most int64) ([]byte, error) {
-	source := o.cmd.InOrStdin()
-	if o.args[0] != "-" {
-		file, err := os.Open(o.args[0])
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		source = file
-	}
-	return io.ReadAll(io.LimitReader(source, most))
 }
 
 func limitsExportCommand() *cobra.Command {

@@ -128,7 +128,7 @@ func limitsReleaseCommand() *cobra.Command {
 func limitsRecordCommand() *cobra.Command {
 	var why withReason
 	run := func(o gatewayRun) error {
-		content, err := o.readArgument(wire.MaxTradeBytes + 1)
+		content, err := readInput(o.cmd, o.args[0], wire.MaxTradeBytes)
 		if err != nil {
 			return err
 		}

@@ -1,13 +1,12 @@
 package main
 
 import (
-	"io"
 	"net/http"
-	"os"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/journal/reconcile"
 )
@@ -23,7 +22,7 @@ func reconcileCommand() *cobra.Command {
 	var file *blotterFlags
 	cmd := gatewayCommand("reconcile FILE|-", "Hold a day's trades against Eurex's extract or a FIX log",
 		"reconcile t7-extract.csv --day 2026-12-15 --apply", cobra.ExactArgs(1), func(o gatewayRun) error {
-			extract, err := readExtract(o.args[0], o.cmd.InOrStdin())
+			extract, err := readInput(o.cmd, o.args[0], blotter.MaxRouteBytes)
 			if err != nil {
 				return err
 			}
@@ -64,11 +63,4 @@ The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconci
 	cmd.Flags().StringArrayVar(&answers, "answer", nil, "one of the `answers` that the report offers; may be repeated")
 	file = addBlotterFlags(cmd)
 	return why.flag(l.flag(cmd))
-}
-
-func readExtract(path string, stdin io.Reader) ([]byte, error) {
-	if path == "-" {
-		return io.ReadAll(stdin)
-	}
-	return os.ReadFile(path)
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -52,7 +51,7 @@ settlements, give a FILE with the JSON body of POST /v1/variance; flags add to i
 	}
 	choiceFlag(cmd, &format, "format", "output `format`: table or json", "table", "json")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		request, err := varianceRequest(cmd.InOrStdin(), args, figures)
+		request, err := varianceRequest(cmd, args, figures)
 		if err != nil {
 			return err
 		}
@@ -69,23 +68,15 @@ settlements, give a FILE with the JSON body of POST /v1/variance; flags add to i
 }
 
 // varianceRequest reads the flags as a second JSON body, so that both ways in give the same errors.
-func varianceRequest(stdin io.Reader, args []string, figures map[string]*string) (request variance.Request, err error) {
+func varianceRequest(
+	cmd *cobra.Command, args []string, figures map[string]*string,
+) (request variance.Request, err error) {
 	if len(args) == 1 {
-		if args[0] != "-" {
-			file, err := os.Open(args[0])
-			if err != nil {
-				return request, err
-			}
-			defer func() { _ = file.Close() }() // opened for reading only
-			stdin = file
-		}
-		body, err := io.ReadAll(io.LimitReader(stdin, maxVarianceBytes+1))
-		if len(body) > maxVarianceBytes {
-			err = fmt.Errorf("it is larger than %d bytes", maxVarianceBytes)
-		} else if err == nil {
-			err = strictjson.Unmarshal(body, &request)
-		}
+		body, err := readInput(cmd, args[0], maxVarianceBytes)
 		if err != nil {
+			return request, err
+		}
+		if err := strictjson.Unmarshal(body, &request); err != nil {
 			return request, fmt.Errorf("%s: %w", args[0], err)
 		}
 	}

@@ -21,8 +21,8 @@ import (
 const (
 	// defaultAttempts with the pauses between them span about three seconds.
 	defaultAttempts = 6
-	pauseStepMin    = 100 * time.Millisecond
-	pauseStepMax    = 300 * time.Millisecond
+	shortestStep    = 100 * time.Millisecond
+	longestStep     = 300 * time.Millisecond
 	// longestPause is the longest Retry-After that is waited for.
 	longestPause = 30 * time.Second
 	maxErrorBody = 1 << 20
@@ -165,7 +165,7 @@ func (c *Client) Do(ctx context.Context, r Request) (body []byte, failure error)
 	}
 	retrier := retryablehttp.Client{
 		HTTPClient: c.HTTP, RetryMax: c.Attempts - 1,
-		Backoff: retryablehttp.RateLimitLinearJitterBackoff, RetryWaitMin: pauseStepMin, RetryWaitMax: pauseStepMax,
+		Backoff: retryablehttp.RateLimitLinearJitterBackoff, RetryWaitMin: shortestStep, RetryWaitMax: longestStep,
 		// The body is read here, so that an answer that is cut short counts as none.
 		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
 			body, failure = c.read(response, err)

@@ -10,48 +10,42 @@ import (
 
 // AppendVerdict appends v as one line of JSON, with the fields that encoding/json would write.
 func AppendVerdict(b []byte, v *trade.Verdict) []byte {
-	if b = append(b, '{'); v.ID != "" {
-		b = append(appendString(append(b, `"id":`...), v.ID), ',')
+	o := Begin(b)
+	o.Text(`,"id":`, v.ID)
+	o.Always(`,"verdict":`, string(v.Outcome))
+	o.Always(`,"refdata":`, v.Refdata)
+	o.Take(strconv.AppendBool(o.Key(`,"limits_checked":`), v.LimitsChecked))
+	o.Take(appendReasons(o.Key(`,"reasons":`), v.Reasons))
+	o.Take(appendReasons(o.Key(`,"warnings":`), v.Warnings))
+	if v.Bounds != (trade.Bounds{}) {
+		o.Take(appendBounds(o.Key(`,"bounds":`), &v.Bounds))
 	}
-	b = append(append(b, `"verdict":"`...), v.Outcome...)
-	b = appendString(append(b, `","refdata":`...), v.Refdata)
-	b = strconv.AppendBool(append(b, `,"limits_checked":`...), v.LimitsChecked)
-	b = appendReasons(append(b, `,"reasons":[`...), v.Reasons)
-	b = appendReasons(append(b, `],"warnings":[`...), v.Warnings)
-	b = appendBounds(append(b, ']'), &v.Bounds)
-	b = appendText(b, `,"strategy":`, string(v.Strategy))
-	b = appendText(b, `,"publication":`, string(v.Publication))
-	b = appendText(b, `,"state":`, string(v.State))
+	o.Text(`,"strategy":`, string(v.Strategy))
+	o.Text(`,"publication":`, string(v.Publication))
+	o.Text(`,"state":`, string(v.State))
 	if len(v.Tags) > 0 {
-		b = appendTags(b, v.Tags)
+		o.Take(appendTags(o.text, v.Tags))
 	}
-	if len(v.Figures) > 0 {
-		o := Object{text: b}
-		List(&o, `,"figures":`, v.Figures, appendFigures)
-		b = o.text
-	}
+	List(&o, `,"figures":`, v.Figures, appendFigures)
 	if len(v.Explanation) > 0 {
-		b = appendJSON(append(b, `,"explanation":`...), v.Explanation)
+		o.Take(appendJSON(o.Key(`,"explanation":`), v.Explanation))
 	}
-	if v.Doubtful {
-		b = append(b, `,"doubtful":true`...)
-	}
+	o.Flag(`,"doubtful":`, v.Doubtful)
 	if v.T7Strategy.Name != "" {
-		b = appendString(append(b, `,"t7_strategy":{"name":`...), v.T7Strategy.Name)
-		b = appendString(append(b, `,"side":`...), string(v.T7Strategy.Side))
-		b = append(b, '}')
+		strategy := Begin(o.Key(`,"t7_strategy":`))
+		strategy.Always(`,"name":`, v.T7Strategy.Name)
+		strategy.Always(`,"side":`, string(v.T7Strategy.Side))
+		o.Take(strategy.End())
 	}
-	if v.T7Price.Valid {
-		b = append(v.T7Price.Price.Append(append(b, `,"t7_price":"`...)), '"')
-	}
-	b = appendText(b, `,"price_form":`, string(v.PriceForm))
+	o.Price(`,"t7_price":`, v.T7Price)
+	o.Text(`,"price_form":`, string(v.PriceForm))
 	if v.Fair != (trade.Fair{}) {
-		b = appendFair(b, &v.Fair)
+		o.Take(appendFair(o.text, &v.Fair))
 	}
 	if v.T7Bounds != (trade.T7Bounds{}) {
-		b = appendJSON(append(b, `,"t7_bounds":`...), v.T7Bounds)
+		o.Take(appendJSON(o.Key(`,"t7_bounds":`), v.T7Bounds))
 	}
-	return append(b, '}')
+	return o.End()
 }
 
 func appendTags(b []byte, tags trade.Tags) []byte {
@@ -86,6 +80,7 @@ func appendJSON[T string | []trade.Step | trade.T7Bounds](b []byte, value T) []b
 }
 
 func appendReasons(b []byte, reasons []trade.Reason) []byte {
+	b = append(b, '[')
 	for i := range reasons {
 		if i > 0 {
 			b = append(b, ',')
@@ -106,34 +101,22 @@ func appendReasons(b []byte, reasons []trade.Reason) []byte {
 		b = appendText(b, `,"assumption":`, string(r.Assumption))
 		b = append(b, '}')
 	}
-	return b
+	return append(b, ']')
 }
 
 func appendBounds(b []byte, bounds *trade.Bounds) []byte {
-	start := len(b)
-	b = append(b, `,"bounds":`...)
-	first := len(b)
-	b = appendQuantity(b, `,"min_quantity":`, bounds.MinQuantity)
-	b = appendQuantity(b, `,"max_quantity":`, bounds.MaxQuantity)
-	b = appendQuantity(b, `,"min_option_quantity":`, bounds.MinOptionQuantity)
-	b = appendQuantity(b, `,"non_disclosure_limit":`, bounds.NonDisclosureLimit)
-	if bounds.Tick != 0 {
-		b = append(bounds.Tick.Append(append(b, `,"tick":"`...)), '"')
-	}
-	if bounds.PriceLow.Valid {
-		b = append(bounds.PriceLow.Price.Append(append(b, `,"price_low":"`...)), '"')
-	}
-	if bounds.PriceHigh.Valid {
-		b = append(bounds.PriceHigh.Price.Append(append(b, `,"price_high":"`...)), '"')
-	}
+	o := Begin(b)
+	o.Take(appendQuantity(o.text, `,"min_quantity":`, bounds.MinQuantity))
+	o.Take(appendQuantity(o.text, `,"max_quantity":`, bounds.MaxQuantity))
+	o.Take(appendQuantity(o.text, `,"min_option_quantity":`, bounds.MinOptionQuantity))
+	o.Take(appendQuantity(o.text, `,"non_disclosure_limit":`, bounds.NonDisclosureLimit))
+	o.Price(`,"tick":`, nonZero(bounds.Tick))
+	o.Price(`,"price_low":`, bounds.PriceLow)
+	o.Price(`,"price_high":`, bounds.PriceHigh)
 	if !bounds.WindowCloses.IsZero() {
-		b = append(appendTime(append(b, `,"window_closes":"`...), bounds.WindowCloses), '"')
+		o.Take(append(appendTime(o.Key(`,"window_closes":"`), bounds.WindowCloses), '"'))
 	}
-	if len(b) == first {
-		return b[:start]
-	}
-	b[first] = '{'
-	return append(b, '}')
+	return o.End()
 }
 
 // appendTime is RFC 3339 to the second at a third of AppendFormat's cost, for zones whole hours east of Greenwich.
