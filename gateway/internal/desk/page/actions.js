@@ -140,19 +140,25 @@ function buttons(view) {
     ];
   }
   const why = hindrance(outcome) || (judged(outcome) && trade?.at ? 'Only a trade judged now can be reserved.' : '');
+  const asking = overridable(outcome) && why === '';
   const unchanged = origin && trade && !changesText(origin.trade, trade);
   return [
-    button([phase === 'amending' ? 'Amend' : 'Reserve', el('kbd', {}, 'Ctrl ↵')], () => reserve(view, outcome), {
-      id: 'reserve',
-      class: 'primary',
-      disabled: outcome.state !== 'accept' || why !== '' || unchanged,
-      'aria-describedby': 'reserve-note',
-    }),
-    overridable(outcome) &&
-      why === '' &&
-      button('Ask for an override', () => askOverride(machine, outcome), { id: 'ask-override' }),
+    button(
+      [phase === 'amending' ? 'Amend' : 'Reserve', !asking && el('kbd', {}, 'Ctrl ↵')],
+      () => reserve(view, outcome),
+      {
+        id: 'reserve',
+        class: 'primary',
+        disabled: outcome.state !== 'accept' || why !== '' || unchanged,
+        'aria-describedby': 'reserve-note',
+      },
+    ),
+    asking &&
+      button(['Ask for an override', el('kbd', {}, 'Ctrl ↵')], () => askOverride(machine, outcome), {
+        id: 'ask-override',
+      }),
     el('span', { id: 'reserve-note', class: 'muted' }, why),
-    button('Record as done', () => recordAsDone(machine, outcome), {
+    button(['Record as done', el('kbd', {}, 'Ctrl D')], () => recordAsDone(machine, outcome), {
       id: 'record',
       disabled: !judged(outcome) || hindrance(outcome) !== '',
       title: 'For a trade that T7 has taken, whatever the verdict',
@@ -161,7 +167,15 @@ function buttons(view) {
 }
 
 /** Each key presses a button, so it can do nothing that is not on screen. @type {Record<string, string>} */
-const keys = { enter: '#reserve', '.': '#findings .fix', i: '#mean-it', e: '#enter', z: '#undo', y: '#redo' };
+const keys = {
+  enter: '#reserve:enabled, #ask-override',
+  '.': '#findings .fix',
+  i: '#mean-it',
+  e: '#enter',
+  d: '#record',
+  z: '#undo',
+  y: '#redo',
+};
 
 /** @param {KeyboardEvent} event */
 function shortcut(event) {

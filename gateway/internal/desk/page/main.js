@@ -25,6 +25,8 @@ function followHash() {
     link.ariaCurrent = link === current ? 'page' : null;
     find(`${link.hash}-view`).hidden = link !== current;
   }
+  // The next Tab then leads into the view, wherever the focus was before.
+  current.focus();
   announce('view');
 }
 

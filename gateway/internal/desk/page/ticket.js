@@ -57,7 +57,11 @@ export class TicketView {
     const { machine, view } = this;
     let stepEnd = 0;
     this.#line.addEventListener('input', () => machine.typeLine(this.#line.value));
-    this.#line.addEventListener('keydown', ({ key }) => key === 'Escape' && this.#line.value && this.type(''));
+    this.#line.addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+      if (key === 'Escape' && this.#line.value) this.type('');
+      // The account is what a line most often lacks.
+      if (key === 'Enter' && !ctrlKey && !metaKey && !machine.ticket.unread) this.#form.focus('account');
+    });
     find('#level').addEventListener('input', ({ target }) => {
       const { name, value } = /** @type {HTMLInputElement} */ (target);
       this.#form.edit(name, value);
