@@ -92,7 +92,7 @@ func TestRiskEditsEveryKindOfLimit(t *testing.T) {
 	p.press("Edit ACME")
 	p.retype("dialog [data-figure=max_daily_quantity]", "8k")
 	p.press("+ Row")
-	p.keys("bond\t\t\t250m\t1.5bn\teur\t\t2%\tf\tCHF=1,07\t\t ")
+	p.keys("bond\t\t\t250m\t1.5bn\teur\t\t \t2%\tf\tCHF=1,07\t\t ")
 	p.see("dialog", "contracts in a day 6,000 → 8,000")
 	p.shoot("limits")
 	p.click("dialog button", "Save")

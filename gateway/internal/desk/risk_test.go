@@ -100,7 +100,7 @@ func TestReserveConfirmAndRelease(t *testing.T) {
 	p.verdict("Reserved", "4,500")
 	id := run(p, chromedp.Value(chromedp.CSS(field("id"))))
 	p.see("#own-reservations", id)
-	p.click("#verdict button", "Confirm")
+	p.click("#actions button", "Confirm")
 	p.answer("778899")
 	p.verdict("Confirmed", "TES id 778899")
 	if got := g.Must(http.StatusOK, "GET", "/v1/trades/"+id, ""); !strings.Contains(got, `"state":"CONFIRMED"`) || !strings.Contains(got, `"price":"5801.5"`) {

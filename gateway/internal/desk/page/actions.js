@@ -2,7 +2,7 @@
 
 /** @import {Booking, Outcome, TicketMachine} from './machine.js' */
 /** @import {TicketView} from './ticket.js' */
-import { described, fate } from './booking.js';
+import { described, endings, fate } from './booking.js';
 import { ask } from './dialog.js';
 import { button, draw, el, find } from './dom.js';
 import { changesText } from './draft.js';
@@ -135,6 +135,7 @@ function buttons(view) {
   if (reservation) {
     return [
       entering(reservation, true),
+      ...endings(reservation),
       reservation.state === 'RESERVED' && !reservation.t7 && button('Amend', () => view.amend(reservation)),
       button('The same again', () => machine.copy(), { title: 'Starts another trade on the same terms' }),
     ];

@@ -68,6 +68,7 @@ function statusOf(state) {
       'Nothing can be booked',
       'The store has gone back, and may have lost a stop. Review it above.',
     ];
+  if (!session.store.ok) return ['warn', '?', 'Nothing can be booked', 'The notice above says why.'];
   return ['good', '✓', 'The firm is trading', 'No stop is in force for the whole firm.'];
 }
 

@@ -125,6 +125,7 @@ function terms(draft) {
       Boolean(type?.index_level) && needed(field('index_level', 'Index level')),
       Boolean(type?.at_index_close) && field('at_index_close', 'At index close', 'flag'),
       'share_price' in draft && field('share_price', 'Share level'),
+      'intended' in draft && field('intended', 'I mean it', 'flag', 1),
     ),
     row(
       'Booking',
@@ -285,7 +286,7 @@ export function sectionsOf(draft) {
   const others = Object.keys(draft)
     .filter((path) => !placed.has(path))
     .map((path) => {
-      const isFlag = !path.startsWith('tags.') && /\b(flex|at_index_close|intended)$/.test(path);
+      const isFlag = !path.startsWith('tags.') && /\b(flex|at_index_close)$/.test(path);
       return field(path, capitalised(fieldName(path)), isFlag ? 'flag' : 'text');
     });
   return others.length ? [...sections, { title: 'Other fields', rows: [row('Other fields', others)] }] : sections;

@@ -14,16 +14,14 @@ function families() {
   return [{ product: '*' }, ...[...classes].sort().map((name) => ({ class: name }))];
 }
 
-/** What starts with the text comes before what only holds it. @param {string} text */
+/** "All" is all products before it is a share, and "index" no commodity index. @param {string} text */
 function coverPicks(text) {
-  const place = (/** @type {string} */ name) => name.toUpperCase().indexOf(text.toUpperCase());
-  const wide = families()
-    .map(coverText)
-    .filter((name) => place(name) >= 0)
-    .sort((a, b) => place(a) - place(b))
-    .map((value) => ({ value, note: '' }));
+  const wide = families().map((limit) => ({ value: coverText(limit), note: '' }));
+  const place = (/** @type {{value: string}} */ pick) => pick.value.toUpperCase().indexOf(text.toUpperCase());
   if (!text) return wide;
-  return productNamed(text) ? [...products(text), ...wide] : [...wide, ...products(text)];
+  const holding = wide.filter((pick) => place(pick) > 0);
+  const others = productNamed(text) ? [...products(text), ...holding] : [...holding, ...products(text)];
+  return [...wide.filter((pick) => place(pick) === 0), ...others];
 }
 
 /** @param {string} text @returns {Limit} */
@@ -71,6 +69,12 @@ export function limitRow(limit, remove) {
     'No limit: any size at any price',
   );
   const permitted = ticks.map((tick) => el('label', 'tick', tick, typeName(tick.value)));
+  const rarer = [
+    fields[4],
+    labelled('Collar from', 3, from),
+    labelled('Rates', 3, rates),
+    el('div', 'field permitted', el('span', {}, 'Permitted trade types'), el('div', {}, permitted)),
+  ];
   const element = el(
     'div',
     { class: 'limit', role: 'group', 'aria-label': 'Row of limits' },
@@ -83,12 +87,10 @@ export function limitRow(limit, remove) {
       remove,
     ),
     el(
-      'div',
-      'row',
-      fields[4],
-      labelled('Collar from', 3, from),
-      labelled('Rates', 3, rates),
-      el('div', 'field permitted', el('span', {}, 'Permitted trade types'), el('div', {}, permitted)),
+      'details',
+      { open: Boolean(limit.max_price_deviation ?? limit.rates ?? limit.types) },
+      el('summary', 'muted', 'Collar, rates and trade types'),
+      el('div', 'row', rarer),
     ),
     choice,
   );

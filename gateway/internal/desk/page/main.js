@@ -30,12 +30,15 @@ function followHash() {
   announce('view');
 }
 
-/** @param {KeyboardEvent} event @param {TicketView} ticket */
-function jumpToLine(event, ticket) {
-  if (event.key !== 'k' || !(event.ctrlKey || event.metaKey) || document.querySelector('dialog')) return;
+/** Ctrl K goes to the line, and Alt with a letter to another view. @param {KeyboardEvent} event @param {TicketView} ticket */
+function jump(event, ticket) {
+  const toLine = event.key === 'k' && (event.ctrlKey || event.metaKey);
+  const keys = event.altKey && !event.ctrlKey && `Alt+${event.code.replace('Key', '')}`;
+  const link = toLine ? find('nav a') : document.querySelector(`nav [aria-keyshortcuts="${keys}"]:not([hidden])`);
+  if (!(link instanceof HTMLAnchorElement) || document.querySelector('dialog')) return;
   event.preventDefault();
-  if (ticket.view.hidden) showView('#ticket');
-  ticket.focusLine();
+  if (!toLine || ticket.view.hidden) showView(link.hash);
+  if (toLine) ticket.focusLine();
 }
 
 /** Tries a step of the start until the gateway has answered it. @param {() => Promise<void>} step */
@@ -75,6 +78,6 @@ takeChosen('#choose-extract', '#extract-file', take);
 takeDropped(take);
 takePasted(take);
 addEventListener('hashchange', followHash);
-addEventListener('keydown', (event) => jumpToLine(event, ticket));
+addEventListener('keydown', (event) => jump(event, ticket));
 followHash();
 find('#line').focus();

@@ -1,7 +1,6 @@
 // Shows an outcome: the verdict, its reasons with their fixes, and the figures behind it.
 
 /** @import {Outcome} from './machine.js' */
-import { endings } from './booking.js';
 import { badge, button, draw, el, find } from './dom.js';
 import { finding, findingsOf, gradeOf, grades, reasonList, warningsOf } from './finding.js';
 import { capitalised, counted, fieldName, instantOf, joined, minuteText, momentText } from './format.js';
@@ -86,7 +85,6 @@ function heading(outcome) {
       !Number.isNaN(at) && el('span', 'badge other-time', `As at ${momentText(at)}`),
       reservation?.breach && badge('bad', 'Breach, shown to risk'),
       reservation && statusBadge(reservation),
-      reservation && endings(reservation),
     ),
   ];
 }
