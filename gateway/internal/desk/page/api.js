@@ -124,5 +124,5 @@ export class Turns {
   }
 }
 
-/** The gateway then refuses a change to what has changed since it was shown. @param {{version?: number|string}} seen */
+/** The gateway then refuses a change to what has changed since it was shown. @param {{version?: number}} seen */
 export const ifAsSeen = ({ version }) => ({ query: { if_version: version?.toString() } });

@@ -194,6 +194,7 @@ export class BlotterView {
       notesOf(checked, work.sheet, () => this.#check(work)),
     );
     this.#rows.show(checked, fresh);
+    if (fresh) this.#rows.focus();
   }
 
   /** @param {Work} work @param {unknown} error */

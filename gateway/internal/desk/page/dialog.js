@@ -32,9 +32,10 @@ import { toast, withdrawToast } from './toast.js';
  */
 
 /** @param {Input} input */
-function control({ name, label, value, choices, required, type }) {
+export function control({ name, label, value, choices, required, type }) {
   if (type === 'checkbox') return el('label', 'tick', el('input', { name, type, required }), label);
-  const options = choices && ['', ...choices].map((choice) => new Option(words(choice), choice));
+  const options =
+    choices && ['', ...choices].map((choice) => new Option(words(choice), choice, choice === value, choice === value));
   if (options) return el('label', 'field', el('span', {}, label), el('select', { name, required }, options));
   // The pattern keeps a space from passing as a reason.
   const needs = required ? { required, pattern: '.*\\S.*', title: 'Write more than spaces.' } : {};

@@ -2,8 +2,8 @@
 
 import { badge } from './dom.js';
 import { changesText } from './draft.js';
-import { capitalised, contractText, counted, words } from './format.js';
-import { limitChanges } from './limit.js';
+import { capitalised, contractText, counted, sentence, words } from './format.js';
+import { detailsText, limitChanges } from './limit.js';
 import { proposalLines } from './proposals.js';
 import { statusBadge } from './t7.js';
 
@@ -27,6 +27,7 @@ export function eventsOf(entries) {
 /** @param {Entry} e */
 export function kindOf(e) {
   if (e.breach) return badge('bad', 'Done, in breach');
+  if (e.event) return words(e.event);
   if (e.t7) return statusBadge(e);
   if (e.kind === 'EXECUTED') return 'Recorded as done';
   if (e.replaced_by || (e.kind === 'RESERVED' && e.trade?.replaces)) return 'Amended';
@@ -51,7 +52,8 @@ const correctionLine = (c) =>
   `${contractText(c.contract)} ${c.field.replaceAll('_', ' ')} ${c.before ?? 'none'} → ${c.after ?? 'none'}`;
 
 /** Whose limits, stop or trade an entry is about. @param {Entry} e */
-export const holderOf = (e) => e.accounts?.join(', ') ?? (e.id || e.corrections ? '' : 'The firm');
+export const holderOf = (e) =>
+  e.accounts?.join(', ') ?? (['LIMITS_SET', 'STOPPED', 'RESUMED'].includes(e.kind) ? 'The firm' : '');
 
 /** What the entry says beside its trade. @param {Event} e */
 export function linesOf(e) {
@@ -62,7 +64,9 @@ export function linesOf(e) {
     e.tes_id_before ? `TES id ${e.tes_id_before} → ${e.tes_id ?? 'none'}` : e.tes_id && `TES id ${e.tes_id}`,
     e.t7_error && `T7 said: “${e.t7_error}”`,
     e.archive && `${e.archive.day}, with ${counted(e.archive.entries, 'row')}`,
-    e.reason && `“${e.reason}”`,
+    e.reason && (e.event ? sentence(e.reason) : `“${e.reason}”`),
+    e.incident && sentence(e.incident.message),
+    e.details && detailsText(e.details),
     ...overrideLines(e),
     ...(e.proposal ? proposalLines(e.proposal) : []),
     ...(e.corrections?.map(correctionLine) ?? []),

@@ -80,7 +80,7 @@ export function firmSwitch(state) {
     el('p', {}, el('b', {}, title), el('span', 'muted', text)),
     may('risk') &&
       (state.stopped
-        ? button('Resume all trading', () => resume(state))
-        : button('Stop all trading', () => stop(), 'grave')),
+        ? button('Resume all trading', () => resume(state), { id: 'flip' })
+        : button('Stop all trading', () => stop(), { id: 'flip', class: 'grave' })),
   ];
 }

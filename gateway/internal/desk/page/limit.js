@@ -1,6 +1,6 @@
 // A row of limits in words.
 
-import { grouped, typeName, words } from './format.js';
+import { fieldName, grouped, joined, typeName, words } from './format.js';
 
 /** The figures that a row can set, each with its label and its width in the form. @type {Record<string, [string, number]>} */
 export const figures = {
@@ -72,3 +72,10 @@ export function limitChanges(before, after) {
   });
   return [...lines, ...left.map((old) => `${coverText(old)} removed: it had ${limitText(old)}`)].filter(Boolean);
 }
+
+/** What an account says for T7. @param {Details} details */
+export const detailsText = ({ entry = {}, clearing_accounts: known = [] }) =>
+  joined([
+    ...Object.entries(entry).map(([name, value]) => `${fieldName(name)} ${value}`),
+    known.length > 0 && `known to Eurex as ${known.join(', ')}`,
+  ]);

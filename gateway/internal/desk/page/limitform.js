@@ -1,8 +1,9 @@
 // The dialogs in which risk sets, changes and removes limits.
 
 import { Turns, call, getIfAny, ifAsSeen, route } from './api.js';
-import { ask } from './dialog.js';
+import { ask, control } from './dialog.js';
 import { button, draw, el } from './dom.js';
+import { clearingFields } from './layout.js';
 import { limitChanges } from './limit.js';
 import { limitRow } from './limitrow.js';
 import { changeOrPropose } from './proposals.js';
@@ -10,8 +11,23 @@ import { changeOrPropose } from './proposals.js';
 const reason = { name: 'reason', label: 'Reason, for the journal' };
 const howRowsApply = 'Every row that covers a product applies. An empty field sets no limit, and 0 allows nothing.';
 
-/** The rows to edit, and under them what saving would change. @param {Limit[]} before @param {Limit[]} start */
-function editorOf(before, start) {
+/** What the account's sides say in T7 unless a trade says otherwise. @param {Details} details */
+function detailsEditor({ entry = {}, clearing_accounts: known = [] }) {
+  const fields = clearingFields.map(({ path: name, label, choices }) =>
+    control({ name, label, choices, value: entry[name] }),
+  );
+  const names = control({ name: 'known', label: "Its names in Eurex's extracts", value: known.join(', ') });
+  return el('details', {}, el('summary', 'muted', 'Defaults for T7'), el('div', 'mapping', fields, names));
+}
+
+/** @param {Fields} values of the dialog @returns {Details} */
+const detailsIn = (values) => ({
+  entry: Object.fromEntries(clearingFields.map(({ path }) => [path, values[path]]).filter(([, text]) => text)),
+  clearing_accounts: values.known.split(/[\s,;]+/).filter(Boolean),
+});
+
+/** The rows to edit, and under them what saving would change. @param {Limit[]} before @param {Details} [details] */
+function editorOf(before, details) {
   /** @type {Set<ReturnType<typeof limitRow>>} */
   const rows = new Set();
   const list = el('div');
@@ -39,20 +55,10 @@ function editorOf(before, start) {
     list.append(row.element);
     return row;
   }
-  for (const limit of start) add(limit);
+  for (const limit of before.length ? before : [{}]) add(limit);
   list.addEventListener('input', showChanges);
-  const why = el('label', 'field', el('span', {}, reason.label), el('input', { name: reason.name }));
-  return {
-    editor: el(
-      'div',
-      'limits',
-      list,
-      button('+ Row', () => add({}).focus(), 'small'),
-      changes,
-      why,
-    ),
-    read,
-  };
+  const more = button('+ Row', () => add({}).focus(), 'small');
+  return { editor: el('div', 'limits', list, more, details && detailsEditor(details), changes, control(reason)), read };
 }
 
 /** @param {string|undefined} account none for the firm */
@@ -70,14 +76,20 @@ const whileUnchanged = (account, before) => async () => {
 };
 
 export function addAccount() {
-  const { editor, read } = editorOf([], [{}]);
+  const { editor, read } = editorOf([], {});
   /** @param {Record<string, string>} values */
-  async function act({ account, reason }) {
+  async function act(values) {
+    const { account, reason } = values;
     const limits = await read();
     /** @type {Account|undefined} */
     const existing = await getIfAny(pathOf(account));
     if (existing?.limits.length) throw new Error(`There is an account ${account} already. Edit its limits instead.`);
-    await changeOrPropose(`${account} is set up.`, 'PUT', pathOf(account), { limits, limits_before: [], reason });
+    await changeOrPropose(`${account} is set up.`, 'PUT', pathOf(account), {
+      limits,
+      limits_before: [],
+      reason,
+      ...detailsIn(values),
+    });
   }
   return ask({
     title: 'Add an account',
@@ -110,13 +122,18 @@ const removeAccount = (account, seen) =>
 export function editLimits(holder) {
   const { account, limits } = holder;
   const before = withoutUse(limits);
-  const { editor, read } = editorOf(before, before.length ? before : [{}]);
+  const { editor, read } = editorOf(before, account === undefined ? undefined : holder);
   const whose = account ?? 'the firm';
   /** @param {Record<string, string>} values */
-  async function act({ reason }) {
-    // With limits_before, the gateway refuses to overwrite a colleague's change.
-    const json = { limits: await read(), limits_before: before, reason };
-    await changeOrPropose(`The limits of ${whose} are set.`, 'PUT', pathOf(account), json);
+  async function act(values) {
+    // The gateway refuses to overwrite a colleague's change.
+    const json = {
+      limits: await read(),
+      limits_before: before,
+      reason: values.reason,
+      ...(account && detailsIn(values)),
+    };
+    await changeOrPropose(`The limits of ${whose} are set.`, 'PUT', pathOf(account), json, ifAsSeen(holder));
   }
   const removal =
     account === undefined ? [] : [{ verb: 'Remove the account…', act: () => void removeAccount(account, holder) }];

@@ -22,7 +22,7 @@ const graveCodes = ['DAILY_LIMIT', 'REPEATED_ID', 'SKIPPED_ROWS'];
 export const note = (tone, message, remedies) => finding({ code: '', message }, tone, remedies);
 
 /** @param {Blotter} blotter @param {Sheet} sheet @param {() => void} changed the sheet is to be read otherwise */
-export function notesOf({ notes = [], ambiguous = [], suggestions = [] }, sheet, changed) {
+export function notesOf({ notes = [], ambiguous = [], suggestions = [], rows }, sheet, changed) {
   /** @param {string} label @param {() => unknown} change */
   function remedy(label, change) {
     function act() {
@@ -32,7 +32,7 @@ export function notesOf({ notes = [], ambiguous = [], suggestions = [] }, sheet,
     return button(label, act, 'small');
   }
   const doubts = Object.entries(ambiguities)
-    .filter(([name]) => ambiguous.includes(name))
+    .filter(([name]) => ambiguous.includes(name) && rows.some((row) => !row.trade))
     .map(([name, { doubt, choices }]) => {
       const settle = (/** @type {string} */ value) => () => Object.assign(sheet.reading, { [name]: value });
       return note(

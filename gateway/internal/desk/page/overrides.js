@@ -67,7 +67,13 @@ const decline = (o, verb) =>
     fields: [{ name: 'reason', label: 'Reason, if you like' }],
     goal: `Ending the override of ${o.id}`,
     grave: true,
-    answers: [{ verb, act: ({ reason }) => change('DELETE', route`v1/overrides/${o.id}`, { reason }) }],
+    answers: [
+      {
+        verb,
+        act: ({ reason }) =>
+          change('DELETE', route`v1/overrides/${o.id}`, { reason }, { query: { if_state: o.state } }),
+      },
+    ],
   });
 
 /** @param {Override} o @param {TicketView} ticket */

@@ -37,7 +37,9 @@ function row(f, result, answer) {
   const both = f.here && f.eurex && f.here !== f.eurex;
   /** @param {string} where @param {string|undefined} text */
   const version = (where, text) => text && el('p', 'trade', both && el('span', 'muted', `${where}: `), text);
-  const choices = f.choices?.map((choice) => button(choice.label, () => answer(choice.answer), 'small'));
+  const choices = (f.action ? undefined : f.choices)?.map((choice) =>
+    button(choice.label, () => answer(choice.answer), 'small'),
+  );
   const where = [f.tes_id && `TES id ${f.tes_id}`, Boolean(f.line) && `line ${f.line}`];
   return [
     `${f.line} ${id} ${f.tes_id}`,
@@ -169,7 +171,7 @@ export class ReconcileView {
       sheet.answers = answers;
       again();
     };
-    const add = (/** @type {string} */ one) => answer([...sheet.answers, one]);
+    const add = (/** @type {string} */ one) => answer([...new Set(sheet.answers).add(one)]);
     const rows = listed.slice(0, mostRows).map(({ f, label, tone }) => row(f, badge(tone, label), add));
     const unread = result.unread_columns?.map(({ column, message }) =>
       note('bad', message, [

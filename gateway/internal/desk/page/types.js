@@ -57,7 +57,7 @@
  *   priced: number, gaps: Record<string, string[]>, source: string, loaded_at: string, now: string,
  *   exchange_day: boolean, stale: boolean, market_as_of?: string, load_error?: string}} Refdata
  * @typedef {{ok: boolean, problems?: string[], incident?: {id: string, noticed_at: string, message: string,
- *   lost_entries?: number, lost_stops?: string[], firm_stop_lost?: boolean}}} Store
+ *   lost_entries?: number, lost_stops?: string[], firm_stop_lost?: boolean, stops_unknown?: boolean}}} Store
  * @typedef {{type: string, name: string, classes: string[], legs: boolean, option: boolean, index_level: boolean,
  *   at_index_close: boolean, needs_side: boolean, references: {kind: string, fields: string[]}[]}} TradeType
  * @typedef {{code: string, meaning: string, remedy: string, firm?: boolean, overridable?: boolean,
@@ -80,16 +80,17 @@
 
 /**
  * The book. The firm is an account without a name.
- * @typedef {{stopped: boolean, version?: string, stop?: {by: string, time: string, reason?: string}}} Switch
+ * @typedef {{stopped: boolean, version?: number, stop?: {by: string, time: string, reason?: string}}} Switch
  * @typedef {{bought: number, sold: number, bought_notional?: Price, sold_notional?: Price, percent?: number,
  *   uncounted?: boolean}} Used
  * @typedef {{product?: string, class?: string, types?: string[], max_trade_quantity?: number|string,
  *   max_daily_quantity?: number|string, max_trade_notional?: Price, max_daily_notional?: Price, currency?: string,
  *   rates?: Record<string, Price>, max_price_deviation?: string, collar_from?: string, used?: Used}} Limit
- * @typedef {Switch & {account?: string, limits: Limit[]}} Account
+ * @typedef {{entry?: Fields, clearing_accounts?: string[]}} Details
+ * @typedef {Switch & Details & {account?: string, limits: Limit[]}} Account
  * @typedef {Verdict & {id: string, state: State, trade: Trade, accounts: string[], reserved_at: string,
  *   reserved_by: string, due: string, overdue: boolean, tes_id?: string, replaced_by?: string, changed_at?: string,
- *   changed_by?: string, breach?: boolean, version?: string, t7?: T7, t7_error?: string}} Reservation
+ *   changed_by?: string, breach?: boolean, version?: number, t7?: T7, t7_error?: string}} Reservation
  * @typedef {{id: string, state: 'WAITING'|'APPROVED'|'DECLINED'|'USED', trade: Trade, accounts: string[],
  *   breaches: Reason[], reason: string, asked_by: string, asked_at: string, decided_by?: string,
  *   decision_reason?: string}} Override
@@ -98,7 +99,8 @@
  * @typedef {{entry: string, time: string, kind: string, by: string, id?: string, accounts?: string[], reason?: string,
  *   refdata?: string, trade?: Trade, verdict?: Verdict, tes_id?: string, tes_id_before?: string, t7_error?: string,
  *   replaced_by?: string, breach?: boolean, override?: Override, limits?: Limit[], limits_before?: Limit[],
- *   archive?: {day: string, entries: number}, corrections?: Correction[], t7?: T7, proposal?: Proposal}} Entry
+ *   archive?: {day: string, entries: number}, corrections?: Correction[], t7?: T7, proposal?: Proposal,
+ *   details?: Details, event?: string, incident?: {message: string}}} Entry
  * @typedef {{contract: Contract, field: string, before?: Price, after?: Price}} Correction
  */
 
