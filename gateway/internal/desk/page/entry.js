@@ -2,6 +2,7 @@
 
 import { badge } from './dom.js';
 import { changesText } from './draft.js';
+import { isSlip } from './finding.js';
 import { capitalised, contractText, counted, sentence, words } from './format.js';
 import { detailsText, limitChanges } from './limit.js';
 import { proposalLines } from './proposals.js';
@@ -71,6 +72,7 @@ export function linesOf(e) {
     ...(e.proposal ? proposalLines(e.proposal) : []),
     ...(e.corrections?.map(correctionLine) ?? []),
     ...(e.verdict?.reasons.map(reasonText) ?? []),
+    ...(e.verdict?.warnings.filter(isSlip).map(({ message }) => `Meant, though ${message}`) ?? []),
     ...limitChanges(e.limits_before ?? [], e.limits ?? []),
   ];
   return /** @type {string[]} */ (lines.filter(Boolean));

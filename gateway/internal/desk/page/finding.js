@@ -15,7 +15,7 @@ export const grades = {
 };
 
 /** @param {Reason} reason */
-const isSlip = ({ code }) => code === 'LIKELY_SLIP';
+export const isSlip = ({ code }) => code === 'LIKELY_SLIP';
 
 /** @param {Reason} reason @returns {Tone} */
 const toneOf = (reason) => (isSlip(reason) ? 'slip' : reason.doubtful ? 'doubt' : 'bad');

@@ -42,7 +42,7 @@ function row(f, result, answer) {
   );
   const where = [f.tes_id && `TES id ${f.tes_id}`, Boolean(f.line) && `line ${f.line}`];
   return [
-    `${f.line} ${id} ${f.tes_id}`,
+    `${f.line || id} ${f.tes_id}`,
     result,
     [
       version('Here', f.here),
@@ -127,6 +127,7 @@ export class ReconcileView {
         throw new Error('The book has changed meanwhile, and nothing was booked. Cancel, and look at the list again.');
       }
       const sent = this.#post(sheet, { day: result.day, apply: 'true', reason });
+      sheet.answers = [];
       const applied = toDo(await sent.finally(() => announce('book')));
       const failed = applied.filter((f) => f.error).map((f) => `TES id ${f.tes_id}: ${sentence(f.error ?? '')}`);
       const booked = `${counted(applied.filter((f) => f.done).length, 'trade')} booked.`;
