@@ -12,7 +12,7 @@ import (
 
 // Symbol is for line.Names.
 func (r *reader) Symbol(words string) (is, goesOn bool) {
-	s := r.allSymbols().words[key(words)]
+	s := r.allSymbols().find(words)
 	if s == nil || words[0] == '-' || words[len(words)-1] == '-' {
 		return false, false
 	}
@@ -21,7 +21,7 @@ func (r *reader) Symbol(words string) (is, goesOn bool) {
 
 // Strategy is for line.Names.
 func (r *reader) Strategy(word string) *line.Strategy {
-	if s := r.allSymbols().words[key(word)]; s != nil {
+	if s := r.allSymbols().find(word); s != nil {
 		return s.strategy
 	}
 	return nil
@@ -44,7 +44,7 @@ func (r *reader) allSymbols() *symbols {
 }
 
 func (r *reader) aliased(name string) []trade.ProductCode {
-	if s := r.allSymbols().words[key(name)]; s != nil {
+	if s := r.allSymbols().find(name); s != nil {
 		return s.products
 	}
 	return nil

@@ -103,6 +103,21 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 	return s
 }
 
+// find is nil for an unknown name. Most words of a line are asked for, so a plain one costs no allocation.
+func (s *symbols) find(name string) *symbol {
+	upper := make([]byte, 0, 16)
+	for _, c := range []byte(name) {
+		switch {
+		case c == ' ' || c == '-' || c > '~':
+			return s.words[key(name)]
+		case 'a' <= c && c <= 'z':
+			c -= 'a' - 'A'
+		}
+		upper = append(upper, c)
+	}
+	return s.words[string(upper)]
+}
+
 func (s *symbols) word(name string) *symbol {
 	k := key(name)
 	if s.words[k] == nil {
@@ -138,11 +153,7 @@ func builtIn() (aliases []refdata.Alias) {
 
 // key is a name in upper case, with spaces for hyphens and one code for each country's exchanges.
 func key(name string) string {
-	name = strings.ToUpper(name)
-	if !strings.ContainsAny(name, " -") {
-		return name
-	}
-	words := strings.Fields(strings.ReplaceAll(name, "-", " "))
+	words := strings.Fields(strings.ToUpper(strings.ReplaceAll(name, "-", " ")))
 	if len(words) == 2 {
 		if country, ok := line.Country(words[1]); ok {
 			words[1] = country
