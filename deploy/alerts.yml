@@ -78,6 +78,19 @@ groups:
         annotations:
           summary: "The store has gone back or was replaced. Trades that name an account are refused until risk acknowledges it."
 
+      - alert: TesgateStoreDamaged
+        expr: tesgate_store_damaged == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "A part of the store is damaged. tesgate store show names it."
+
+      - alert: TesgateStoreNearlyFull
+        expr: tesgate_store_memory_ratio > 0.8
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Redis has used over 80 % of its memory. Archive the oldest days of the journal."
+
       - alert: TesgateClockOff
         expr: tesgate_store_clock_off == 1
         labels: {severity: critical}
@@ -115,3 +128,50 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The TLS certificate expires within two weeks."
+
+      - alert: TesgateAlertsFailing
+        expr: tesgate_alerts_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The receiver of --alert-url takes no alerts, so risk hears nothing. They wait in the journal."
+
+  # What --alert-url sends within seconds, beside TesgateStoreWentBack and TesgateStaleData.
+  # All gateways read these from one store, so each rule takes their greatest.
+  - name: tesgate-risk
+    rules:
+      - alert: TesgateBreach
+        expr: max by (job) (tesgate_breaches) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A trade of today was done beyond a limit or under a stop. tesgate limits breaches lists them."
+
+      - alert: TesgateFirmStopped
+        expr: max by (job) (tesgate_firm_stopped) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The firm's kill switch is on."
+
+      - alert: TesgateAccountStopped
+        expr: max by (job) (tesgate_accounts_stopped) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "An account's kill switch is on."
+
+      - alert: TesgateApprovalWaiting
+        expr: max by (job, kind) (tesgate_approvals_waiting) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "An override or a looser limit waits for a second person."
+
+      - alert: TesgateReservationOverdue
+        expr: max by (job) (tesgate_reservations_overdue) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A reservation is neither confirmed nor released in time. tesgate limits open --overdue lists them."
+
+      - alert: TesgateIntendedSlip
+        expr: sum by (job) (increase(tesgate_intended_slips_total[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A likely slip was passed as intended. tesgate journal exceptions shows it."

@@ -58,3 +58,27 @@ tests:
         eval_time: 25m
         exp_samples:
           - {labels: 'ALERTS{alertname="TesgateStoreLost", alertstate="firing", severity="critical", store="redis"}', value: 1}
+
+  # Two gateways on one store raise each of risk's alerts once.
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x30}
+      - {series: 'tesgate_breaches{job="tesgate", instance="a"}', values: 0x4 1x4 0x20}
+      - {series: 'tesgate_breaches{job="tesgate", instance="b"}', values: 0x4 1x4 0x20}
+      - {series: 'tesgate_firm_stopped{job="tesgate"}', values: 0x4 1x4 0x20}
+      - {series: 'tesgate_accounts_stopped{job="tesgate"}', values: 0x4 2x4 0x20}
+      - {series: 'tesgate_approvals_waiting{job="tesgate", kind="override"}', values: 0x4 1x4 0x20}
+      - {series: 'tesgate_reservations_overdue{job="tesgate"}', values: 0x4 3x4 0x20}
+      - {series: 'tesgate_intended_slips_total{job="tesgate"}', values: 0x4 1x25}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 3m, exp_samples: []}
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 8m
+        exp_samples:
+          - {labels: '{alertname="TesgateBreach"}', value: 1}
+          - {labels: '{alertname="TesgateFirmStopped"}', value: 1}
+          - {labels: '{alertname="TesgateAccountStopped"}', value: 1}
+          - {labels: '{alertname="TesgateApprovalWaiting"}', value: 1}
+          - {labels: '{alertname="TesgateReservationOverdue"}', value: 1}
+          - {labels: '{alertname="TesgateIntendedSlip"}', value: 1}
+      - {expr: ALERTS, eval_time: 25m, exp_samples: []}

@@ -3,11 +3,11 @@ package gateway
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/tesgate/tesgate/gateway/live"
 	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
 )
 
@@ -32,27 +32,7 @@ type DataConfig struct {
 }
 
 // RedisConfig says how to reach Redis. An empty URL means no Redis.
-type RedisConfig struct {
-	// URL is redis://host:port/db, redis+sentinel://host,host/master or redis+cluster://host,host; rediss is TLS.
-	URL string
-	// Prefix begins every key. It defaults to "tesgate".
-	Prefix string
-	// Password, or the content of PasswordFile, stands in for one in the URL.
-	Password, PasswordFile string
-	// SentinelUser and SentinelPassword are those of the sentinels themselves.
-	SentinelUser, SentinelPassword string
-	// TLSNames, separated by commas, are those that a certificate may have besides the URL's hosts and its server's address.
-	TLSNames string
-	// CAFile holds the certificates to trust in place of the system's.
-	CAFile string
-	// CertFile and KeyFile are for a server that asks clients for a certificate.
-	CertFile, KeyFile string
-	// Timeout bounds each dial, read and write. It defaults to a second.
-	Timeout time.Duration
-}
-
-// String leaves the passwords out.
-func (r RedisConfig) String() string { return redisconn.Settings(r).String() }
+type RedisConfig = redisconn.Settings
 
 func (cfg *DataConfig) source(local bool) (live.Source, error) {
 	switch {
@@ -89,6 +69,8 @@ type data struct {
 	live *live.Data
 	// redis is nil without Redis.
 	redis *redisconn.Conn
+	// fetched is set where a day's prices may come by themselves after midnight.
+	fetched bool
 }
 
 // openData runs after the keys are loaded.
@@ -101,14 +83,14 @@ func (g *Gateway) openData(ctx context.Context, cfg DataConfig) (_ *data, err er
 		return nil, err
 	}
 	if cfg.Redis.URL != "" {
-		if o.Redis, err = redisconn.Open(redisconn.Settings(cfg.Redis)); err != nil {
+		if o.Redis, err = redisconn.Open(cfg.Redis); err != nil {
 			return nil, err
 		}
 	}
 	if o.Source == live.FromDemo {
 		g.log.Warn().Msg("serving the demo market: its prices are made up. Give --refdata or --redis for real ones")
 	}
-	d := &data{redis: o.Redis}
+	d := &data{redis: o.Redis, fetched: cfg.Sync != nil || cfg.Publish}
 	if d.live, err = live.Open(ctx, o); err != nil {
 		return nil, errors.Join(err, d.close())
 	}
@@ -124,6 +106,16 @@ func (d *data) loaded() bool {
 	return validator != nil
 }
 
+func (d *data) isDemo() bool {
+	snapshot := d.live.Status().Snapshot
+	return snapshot != nil && snapshot.IsDemo()
+}
+
+// pricesMissing gives prices that are fetched until 01:00, before which Eurex takes no trade.
+func (d *data) pricesMissing() bool {
+	return d.live.Status().Stale && (!d.fetched || d.live.Clock().In(trade.Frankfurt()).Hour() >= 1)
+}
+
 func (d *data) reload() error { return d.live.Reload(context.Background(), false) }
 
 func (d *data) close() error {
@@ -134,16 +126,4 @@ func (d *data) close() error {
 		return nil
 	}
 	return d.redis.Close()
-}
-
-func (d *data) status() dataStatus {
-	s := d.live.Status()
-	status := dataStatus{
-		loadedAt: s.LoadedAt, stale: s.Stale, marketAt: s.FedAt,
-		loadErr: s.LoadErr, usesRedis: d.redis != nil, redisErr: s.RedisErr,
-	}
-	if s.Snapshot != nil {
-		status.version, status.demo, status.contracts = s.Snapshot.Version(), s.Snapshot.IsDemo(), s.Snapshot.Len()
-	}
-	return status
 }

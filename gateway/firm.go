@@ -5,11 +5,11 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"sync"
 	"time"
 
 	"golang.org/x/sync/singleflight"
 
+	"github.com/tesgate/tesgate/gateway/alerts"
 	"github.com/tesgate/tesgate/limits"
 )
 
@@ -31,6 +31,8 @@ type LimitsConfig struct {
 	Require bool
 	// HoldClock holds Config.Clock to the store's clock. tesgate serve sets it unless it is given --clock.
 	HoldClock bool
+	// AlertURL gets a POST for each alert; empty for none.
+	AlertURL string
 }
 
 // firm is the gateway's hold on the book of limits.
@@ -43,17 +45,18 @@ type firm struct {
 
 	probing singleflight.Group
 
-	stop       context.CancelFunc
-	background sync.WaitGroup
+	streams streams
+	// alerts is nil without an address to send them to.
+	alerts *alerts.Sender
 }
 
 // openFirm runs after openData, and its close before that of the data.
-func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error) {
+func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
 	f := &firm{g: g, store: "file"}
 	options := limits.Options{
 		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require,
 		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
-		Demo: g.data.status().demo, Program: g.version, RejectOn: g.rejectOn,
+		Demo: g.data.isDemo(), Program: g.version, RejectOn: g.rejectOn,
 		Clock: g.clock, HoldClock: cfg.HoldClock,
 	}
 	conn := g.data.redis
@@ -81,11 +84,19 @@ func (g *Gateway) openFirm(ctx context.Context, cfg LimitsConfig) (*firm, error)
 	for _, risk := range f.book.Risks() {
 		g.log.Warn().Msg(risk)
 	}
-	ctx, f.stop = context.WithCancel(context.WithoutCancel(ctx))
+	if cfg.AlertURL != "" {
+		f.alerts, err = alerts.New(alerts.Options{
+			URL: cfg.AlertURL, Book: f.book, Clock: g.clock, PricesMissing: g.data.pricesMissing, Log: g.log,
+		})
+		if err != nil {
+			return nil, errors.Join(err, f.book.Close())
+		}
+		g.duties.start(f.alerts.Run)
+	}
 	f.corrections.firm = f
-	f.background.Go(func() { f.corrections.keepFlushing(ctx) })
-	f.background.Go(func() { f.keepAhead(ctx) })
-	f.background.Go(func() { f.logProblems(ctx) })
+	g.duties.start(f.corrections.keepFlushing)
+	g.duties.start(f.keepAhead)
+	g.duties.start(f.logProblems)
 	return f, nil
 }
 
@@ -108,14 +119,11 @@ func (f *firm) keepAhead(ctx context.Context) {
 	}
 }
 
-func (f *firm) close() error {
-	f.stop()
-	f.background.Wait()
-	return f.book.Close()
-}
+func (f *firm) close() error { return f.book.Close() }
 
 func (g *Gateway) firmRoutes() []route {
-	return slices.Concat(g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes())
+	return slices.Concat(g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes(),
+		g.eventRoutes())
 }
 
 // health shares one probe among those who ask, and leaves it behind if it is slow.

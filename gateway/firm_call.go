@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/limits"
@@ -21,17 +22,24 @@ const (
 	maxNoteBytes = 16 << 10
 )
 
+// callOf says to the book who holds the key.
+func callOf(key *keys.Key, now time.Time) limits.Call {
+	return signed(limits.Call{Covers: key.Covers, MayFace: key.MayFace}, key, now)
+}
+
+// signed completes a call that knows the key's accounts already.
+func signed(caller limits.Call, key *keys.Key, now time.Time) limits.Call {
+	caller.By = key.Name
+	caller.Risk = key.Is(keys.Risk)
+	caller.Auditor = key.Is(auditorRoles)
+	caller.Now = now
+	return caller
+}
+
 // caller takes the reason from the query unless the body gave one.
 func (f *firm) caller(c *call, reason string) limits.Call {
-	caller := limits.Call{
-		By:      c.key.Name,
-		Risk:    c.key.Is(keys.Risk),
-		Auditor: c.key.Is(auditorRoles),
-		Covers:  c.key.Covers,
-		MayFace: c.key.MayFace,
-		Now:     f.g.clock(),
-		Reason:  cmp.Or(reason, c.query("reason")),
-	}
+	caller := callOf(c.key, f.g.clock())
+	caller.Reason = cmp.Or(reason, c.query("reason"))
 	if text := c.query(ifVersion); text != "" {
 		caller.IfVersion, _ = parseVersion(text) // changing has refused a faulty one
 	}

@@ -133,7 +133,11 @@ func (g *testGateway) do(method, path, body string, headers ...string) testReply
 		return testReply{t: g.t}
 	}
 	defer response.Body.Close()
-	text, err := io.ReadAll(response.Body)
+	var reply io.Reader = response.Body
+	if response.Header.Get("Content-Type") == "text/event-stream" {
+		reply = io.LimitReader(reply, int64(len("retry: 1000\nid: "))) // it has no end
+	}
+	text, err := io.ReadAll(reply)
 	if err != nil {
 		g.t.Errorf("%s %s: %v", method, path, err)
 	}

@@ -61,16 +61,13 @@ func TestAlertsUseRealMetrics(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	source, err := os.ReadFile("metrics.go")
-	if err != nil {
-		t.Fatal(err)
-	}
+	source := []byte(readText(t, "metrics.go") + readText(t, "metrics_state.go"))
 	names := regexp.MustCompile(`tesgate_(\w+?)(_bucket)?\b`).FindAllSubmatch(rules, -1)
 	if len(names) == 0 {
 		t.Fatal("the rules name no metric")
 	}
 	for _, name := range names {
-		if !bytes.Contains(source, fmt.Appendf(nil, "describe(%q", name[1])) {
+		if !bytes.Contains(source, fmt.Appendf(nil, "(%q, ", name[1])) {
 			t.Errorf("there is no metric %s", name[0])
 		}
 	}

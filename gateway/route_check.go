@@ -39,13 +39,9 @@ func (g *Gateway) checkRoutes() []route {
 
 // beginCheck readies the call's checker, and returns the moment at which it judges.
 func (g *Gateway) beginCheck(c *call, explain bool) time.Time {
-	caller := c.reach
-	caller.By = c.key.Name
-	caller.Risk = c.key.Is(keys.Risk)
-	caller.Auditor = c.key.Is(auditorRoles)
-	caller.Now = g.clock()
-	g.service.Begin(&c.checker, caller, explain)
-	return caller.Now
+	now := g.clock()
+	g.service.Begin(&c.checker, signed(c.reach, c.key, now), explain)
+	return now
 }
 
 // explainArgument reads the only argument of a check. If it reports false, it has answered.

@@ -2,29 +2,9 @@ package gateway
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 )
-
-// dataStatus is what /readyz and /metrics say of the reference data. It comes from memory, without waiting.
-type dataStatus struct {
-	// version is empty while no data is loaded.
-	version string
-	demo    bool
-	// loadedAt is when this version came into force here, by the gateway's clock.
-	loadedAt time.Time
-	// stale is set on an exchange day for which the data holds no prices.
-	stale     bool
-	contracts int
-	// marketAt is the latest update of today's ranges, by the gateway's clock; zero if there is none.
-	marketAt time.Time
-	// loadErr is why the latest version offered was refused; nil once one loads.
-	loadErr error
-	// usesRedis is set where Redis is configured, and redisErr while it does not answer.
-	usesRedis bool
-	redisErr  error
-}
 
 func (g *Gateway) healthRoutes() []route {
 	return []route{
@@ -47,25 +27,26 @@ func healthz(c *call) { c.reply(http.StatusOK, health{Status: "ok"}) }
 // all out of service would turn clear rejections, and the checks that still work, into no answer at all.
 // It needs no key, so it leaves the causes to the log.
 func (g *Gateway) readyz(c *call) {
-	data := g.data.status()
-	if data.version == "" {
+	data := g.data.live.Status()
+	if data.Snapshot == nil {
 		c.fail(http.StatusServiceUnavailable, codeUnavailable, "no reference data is loaded")
 		return
 	}
-	reply := health{Status: "ok", Refdata: data.version}
+	reply := health{Status: "ok", Refdata: data.Snapshot.Version()}
 	note := func(present bool, problem string) {
 		if present {
 			reply.Status = "degraded"
 			reply.Problems = append(reply.Problems, problem)
 		}
 	}
-	note(data.stale, "the reference data has no prices for today")
-	note(data.loadErr != nil, "the latest reference data was refused")
-	note(data.redisErr != nil, "Redis does not answer")
+	note(data.Stale, "the reference data has no prices for today")
+	note(data.LoadErr != nil, "the latest reference data was refused")
+	note(data.RedisErr != nil, "Redis does not answer")
 	store := g.firm.health()
 	for _, problem := range storeProblems(&store, false) {
 		note(true, problem)
 	}
+	note(g.firm.alerts != nil && g.firm.alerts.Failing.Load(), "alerts do not reach their receiver")
 	note(g.decisions != nil && g.decisions.failing.Load(), "the decision log cannot be written")
 	c.reply(http.StatusOK, reply)
 }

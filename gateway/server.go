@@ -28,6 +28,7 @@ func (g *Gateway) Serve(ctx context.Context, inner net.Listener) error {
 	err := server.Serve(l)
 
 	g.log.Info().Msg("stopping: finishing the requests in flight")
+	g.firm.streams.stopping.Store(true)
 	grace, cancel := context.WithTimeout(context.Background(), g.capacity.shutdownTimeout)
 	defer cancel()
 	if errors.Is(server.ShutdownWithContext(grace), context.DeadlineExceeded) {

@@ -10,9 +10,9 @@ func init() { tours = append(tours, (*contract).words) }
 
 func (c *contract) words() {
 	g := startGateway(c.t)
-	c.call(g, 200, "POST /v1/check", `{"line":"buy VGH7 2000 @ 5801.5","id":"T-1","account":"ACME"}`)
-	c.call(g, 400, "POST /v1/check", `{"line":"buy FESX Mar27 2000"}`)
-	c.call(g, 200, "POST /v1/check", `{"line":"buy FESY Mar27 2000 @ 5801.5"}`).want(200, `"suggestions"`)
+	c.call(g, 200, "POST /v1/check", `{"product":"VGH7","price":"5801.5","quantity":2000}`).want(200, `"read_back"`)
+	const misspelt = "buy FESY Mar27 2000 @ 5801.5"
+	c.checkReply(g, "POST /v1/check", misspelt, g.do("POST", "/v1/check", misspelt).want(200, `"suggestions"`))
 }
 
 func TestEveryDoorTakesTheSameWords(t *testing.T) {

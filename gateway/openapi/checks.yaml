@@ -26,20 +26,12 @@ components:
   requestBodies:
     TradeOrLine:
       required: true
-      description: A trade, whose products may be symbols such as VGZ5; or a broker's line, as `line` or as the whole body.
+      description: A trade, whose products may be symbols such as VGZ5; or a broker's line, as the whole body or as the member `line` beside the fields that it leaves out.
       content:
-        application/json: {schema: {oneOf: [{$ref: '#/components/schemas/Trade'}, {$ref: '#/components/schemas/Line'}]}}
+        application/json: {schema: {$ref: '#/components/schemas/Trade'}}
         text/plain: {schema: *text, example: "T-1: buy VGH7 2000 @ 5801.5 for ACME"}
   schemas:
     Code: {type: string, description: "A reason or a warning. More may be added; these are today's, in the order in which a verdict lists them."}
-    Line:
-      description: A broker's line. Any field of a trade that the line leaves out may stand beside it.
-      type: object
-      required: [line]
-      properties:
-        line: {<<: *text, example: "buy VGH7 2000 @ 5801.5"}
-        id: *name
-        account: *name
     Verdict:
       type: object
       required: [verdict, refdata, limits_checked, reasons, warnings]

@@ -19,6 +19,9 @@ func (s *Service) Reserve(call limits.Call, t *trade.Trade, terms Terms) (trade.
 	r.IfState = terms.IfState
 	err := s.Book().Reserve(call, r)
 	s.Note(err)
+	if r.Verdict.Accepted() {
+		s.countSlip(t, r.Verdict)
+	}
 	return *r.Verdict, err
 }
 
@@ -39,12 +42,22 @@ func (s *Service) Refuse(
 func (s *Service) Record(call limits.Call, t *trade.Trade) (limits.Reservation, error) {
 	done, err := s.Book().Execute(call, s.Judge(call, t, false))
 	s.Note(err)
+	s.countSlip(t, &done.Verdict)
 	if done.Breach {
 		s.options.Log.Warn().Str("id", done.ID).Str("tes_id", done.TESID).Str("by", call.By).
 			Msg("an execution breaks a stop or a limit")
 	}
 	return done, err
 }
+
+func (s *Service) countSlip(t *trade.Trade, v *trade.Verdict) {
+	if t.Intended && v.Has(trade.LikelySlip) {
+		s.intendedSlips.Add(1)
+	}
+}
+
+// IntendedSlips counts the likely slips that this service has reserved or recorded as intended, retries too.
+func (s *Service) IntendedSlips() uint64 { return s.intendedSlips.Load() }
 
 // Judge applies Eurex's rules to a trade that goes into the journal, and returns what the book needs to decide on it.
 func (s *Service) Judge(call limits.Call, t *trade.Trade, reserving bool) limits.Request {

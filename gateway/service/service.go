@@ -33,6 +33,8 @@ type Service struct {
 	// bounds is nil without a link to T7.
 	bounds Bounds
 
+	intendedSlips atomic.Uint64
+
 	// storeDown is set from a logged failure of the store until its next answer.
 	storeDown atomic.Bool
 	mu        sync.Mutex

@@ -1,0 +1,178 @@
+package alerts
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/limits"
+)
+
+const (
+	duty = "alerts"
+	// cursorNote holds the Seq up to which the receiver has taken all alerts.
+	cursorNote = "alerts/sent"
+	// cursorStep bounds the entries without an alert that a restart reads again.
+	cursorStep = 10_000
+
+	postTimeout = 10 * time.Second
+	retryEvery  = time.Second
+	// longestPause bounds what a receiver's Retry-After can ask for.
+	longestPause = time.Minute
+)
+
+// Options set up a Sender.
+type Options struct {
+	// URL is a secret, as Slack's and Teams' are: no error and no log holds it.
+	URL   string
+	Book  *limits.Book
+	Clock func() time.Time
+	// PricesMissing reports that today's trades cannot be judged.
+	PricesMissing func() bool
+	Log           zerolog.Logger
+}
+
+// Sender posts the alerts in the journal's order, each until the receiver has taken it.
+// Of the gateways that share a store, one sends at a time.
+type Sender struct {
+	options Options
+	client  http.Client
+	// start is where a store's first sender begins: what happened before alerts were asked for raises none.
+	start int64
+
+	// Sent counts the alerts that the receiver has taken from this gateway, and Failing is set while it takes none.
+	Sent    atomic.Uint64
+	Failing atomic.Bool
+}
+
+// New checks the options, and sends nothing yet.
+func New(o Options) (*Sender, error) {
+	if u, err := url.Parse(o.URL); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" {
+		return nil, errors.New("--alert-url must look like https://host/path")
+	}
+	// A redirect would turn the POST into a GET, whose answer would pass for a delivery.
+	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	s := &Sender{options: o, client: http.Client{Timeout: postTimeout, CheckRedirect: noRedirects}}
+	s.start = firstCursor(o.Book)
+	if o.Book.Note(cursorNote) == "" {
+		s.keepCursor(s.start)
+	}
+	return s, nil
+}
+
+// firstCursor is now, or just before an incident that stands: a store that was replaced has lost its cursor too.
+func firstCursor(book *limits.Book) int64 {
+	now := book.Seq()
+	if book.Health().Incident == nil {
+		return now
+	}
+	page, err := book.Search(limits.Query{Kinds: []limits.Kind{limits.StoreIncident}, NewestFirst: true, Limit: 1})
+	if err != nil || len(page.Entries) == 0 {
+		return now
+	}
+	return min(now, page.Entries[0].Seq-1)
+}
+
+// Run sends whenever it is this gateway's turn, until the context ends.
+func (s *Sender) Run(ctx context.Context) {
+	s.options.Book.Lead(ctx, duty, func(ctx context.Context) {
+		var watching sync.WaitGroup
+		watching.Go(func() { s.watch(ctx) })
+		s.follow(ctx)
+		watching.Wait()
+		s.Failing.Store(false)
+	})
+}
+
+func (s *Sender) call() limits.Call { return limits.Call{By: duty, Risk: true, Now: s.options.Clock()} }
+
+// keepCursor may fail: alerts then go on, and the next sender repeats some.
+func (s *Sender) keepCursor(seq int64) {
+	_ = s.options.Book.SetNote(s.call(), cursorNote, strconv.FormatInt(seq, 10))
+}
+
+func (s *Sender) follow(ctx context.Context) {
+	kept, err := strconv.ParseInt(s.options.Book.Note(cursorNote), 10, 64)
+	if err != nil {
+		kept = s.start
+	}
+	for after := kept; ctx.Err() == nil; {
+		entries, next, err := s.options.Book.Follow(ctx, after)
+		if err != nil {
+			pause(ctx, retryEvery)
+			continue
+		}
+		for i := range entries {
+			e := &entries[i]
+			alerts := of(e)
+			for _, alert := range alerts {
+				if !s.deliver(ctx, alert) {
+					return
+				}
+			}
+			if len(alerts) > 0 || e.Seq-kept >= cursorStep {
+				kept = e.Seq
+				s.keepCursor(kept)
+			}
+		}
+		after = next
+	}
+}
+
+// deliver tries until the receiver has taken the alert, and reports false if the context ends first.
+func (s *Sender) deliver(ctx context.Context, alert Alert) bool {
+	body, _ := json.Marshal(alert) // texts, and a time that the journal has held
+	for ctx.Err() == nil {
+		wait, err := s.post(ctx, body)
+		if err == nil {
+			s.Sent.Add(1)
+			if s.Failing.Swap(false) {
+				s.options.Log.Info().Msg("alerts reach their receiver again")
+			}
+			return true
+		}
+		if ctx.Err() == nil && !s.Failing.Swap(true) {
+			s.options.Log.Error().Err(err).Msg("alerts do not reach their receiver; they wait in the journal")
+		}
+		pause(ctx, min(max(wait, retryEvery), longestPause))
+	}
+	return false
+}
+
+func (s *Sender) post(ctx context.Context, body []byte) (retryAfter time.Duration, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, s.options.URL, bytes.NewReader(body))
+	if err != nil {
+		return 0, errors.New("the address cannot be used")
+	}
+	request.Header.Set("Content-Type", "application/json")
+	response, err := s.client.Do(request)
+	if err != nil {
+		return 0, cmp.Or(errors.Unwrap(err), err) // the wrapper would quote the URL
+	}
+	defer response.Body.Close()
+	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection can serve again
+	if response.StatusCode/100 != 2 {
+		return apiclient.RetryAfter(response), fmt.Errorf("the receiver answered %d", response.StatusCode)
+	}
+	return 0, nil
+}
+
+func pause(ctx context.Context, length time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(length):
+	}
+}

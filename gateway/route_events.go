@@ -1,0 +1,128 @@
+package gateway
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/singleflight"
+
+	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/limits"
+)
+
+// heartbeatEvery keeps a proxy from closing a quiet stream, and shows when its client has gone.
+const heartbeatEvery = 15 * time.Second
+
+// streams is what the open event streams share.
+type streams struct {
+	open atomic.Int64
+	// following lets the streams that have come equally far read the store once.
+	following singleflight.Group
+	// stopping is set when a shutdown begins, which a stream would otherwise hold up.
+	stopping atomic.Bool
+}
+
+func (g *Gateway) eventRoutes() []route {
+	return []route{{method: http.MethodGet, path: "/v1/events", roles: viewerRoles, vital: true, handle: g.openEvents}}
+}
+
+func (g *Gateway) openEvents(c *call) {
+	header := &c.http.Request.Header
+	after := g.firm.book.Seq()
+	if last := header.Peek("Last-Event-ID"); len(last) > 0 {
+		seq, err := strconv.ParseUint(string(last), 10, 62)
+		if err != nil {
+			c.fail(http.StatusBadRequest, codeBadRequest, "Last-Event-ID %.40q is not the id of an event", last)
+			return
+		}
+		if int64(seq) > after {
+			g.firm.health() // which catches up with the other gateways
+		}
+		// The id of another store, such as a demo's before its restart, must not silence the stream.
+		after = min(int64(seq), g.firm.book.Seq())
+	}
+	if argumentsOf(c).failed {
+		return
+	}
+	// A stream keeps its connection for good, so most are left to the checks.
+	if g.firm.streams.open.Add(1) > int64(g.capacity.maxConnections+1)/2 || c.conn != nil && c.conn.surplus {
+		g.firm.streams.open.Add(-1)
+		g.shed(c, "the gateway has too many connections for another stream")
+		return
+	}
+	stream := &eventStream{g: g, secret: bytes.Clone(readCredentials(header).secret), after: after}
+	// An id without data lets a client that has had no event yet resume without a gap.
+	fmt.Fprintf(&stream.unsent, "retry: 1000\nid: %d\n\n", after)
+
+	reply := &c.http.Response
+	reply.Header.SetContentType("text/event-stream")
+	reply.Header.Set("Cache-Control", "no-store")
+	reply.Header.Set("X-Accel-Buffering", "no")
+	reply.SetConnectionClose()
+	reply.SetBodyStream(stream, chunked)
+}
+
+// eventStream is the body of GET /v1/events. A client that reads slowly holds up nobody, since it reads the journal.
+type eventStream struct {
+	g      *Gateway
+	secret []byte
+	after  int64
+	unsent bytes.Buffer
+}
+
+func (s *eventStream) Read(p []byte) (int, error) {
+	for quietSince := time.Now(); s.unsent.Len() == 0; {
+		entries, err := s.g.follow(s.after)
+		// The key is looked up each time: one that is revoked sees nothing further.
+		key := keys.Local
+		if !s.g.access.local() {
+			key = s.g.access.identify(s.secret, nil).key
+		}
+		if err != nil || !key.Is(viewerRoles) || s.g.firm.streams.stopping.Load() {
+			return 0, io.EOF
+		}
+		caller := callOf(key, s.g.clock())
+		for i := range entries {
+			s.after = entries[i].Seq
+			if shown, visible := caller.Visible(&entries[i]); visible {
+				data, err := json.Marshal(shown)
+				if err != nil {
+					return 0, err
+				}
+				fmt.Fprintf(&s.unsent, "id: %d\ndata: %s\n\n", s.after, data)
+			}
+		}
+		if s.unsent.Len() == 0 && time.Since(quietSince) >= heartbeatEvery {
+			s.unsent.WriteString(": \n\n")
+		}
+	}
+	return s.unsent.Read(p)
+}
+
+// Close is called by fasthttp, once.
+func (s *eventStream) Close() error {
+	s.g.firm.streams.open.Add(-1)
+	return nil
+}
+
+// follow returns the entries after a Seq, which others may be reading too, or none within a second.
+func (g *Gateway) follow(after int64) ([]limits.Entry, error) {
+	entries, err, _ := g.firm.streams.following.Do(strconv.FormatInt(after, 10), func() (any, error) {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		entries, _, err := g.firm.book.Follow(ctx, after)
+		if errors.Is(err, context.DeadlineExceeded) {
+			err = nil
+		}
+		return entries, err
+	})
+	return entries.([]limits.Entry), err
+}
