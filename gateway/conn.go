@@ -130,7 +130,8 @@ func (c *conn) Close() (err error) {
 // explainPlainHTTP answers a client that did not begin with a TLS handshake.
 func explainPlainHTTP(err error) {
 	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
-		_, _ = io.WriteString(plain.Conn, "HTTP/1.1 400 Bad Request\r\nContent-Type: application/json\r\nConnection: close\r\n\r\n"+
+		_, _ = io.WriteString(plain.Conn, "HTTP/1.1 400 Bad Request\r\n"+
+			"Content-Type: application/json\r\nConnection: close\r\n\r\n"+
 			`{"code":"`+string(codeBadRequest)+`","message":"this gateway speaks TLS: use https://"}`+"\n")
 	}
 }

@@ -40,8 +40,9 @@ func (q *correctionQueue) add(call limits.Call, corrected []dayrange.Correction)
 	for part := range slices.Chunk(corrected, correctionsPerEntry) {
 		entry := correctionEntry{call: call}
 		for _, c := range part {
-			entry.corrections = append(entry.corrections,
-				limits.MarketCorrection{Contract: c.Contract, Field: c.Field.String(), Before: c.Before, After: c.After})
+			entry.corrections = append(entry.corrections, limits.MarketCorrection{
+				Contract: c.Contract, Field: c.Field.String(), Before: c.Before, After: c.After,
+			})
 		}
 		log.Info().Str("key", call.By).Interface("corrections", entry.corrections).Msg("the day's range is corrected")
 		if len(q.waiting) == maxWaitingEntries {

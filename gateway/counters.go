@@ -20,11 +20,13 @@ var (
 		return index
 	}()
 	countedOutcomes = [...]trade.Outcome{trade.Accept, trade.Reject}
-	countedStatuses = [...]int{200, 201, 202, 204, 300, 304, 400, 401, 403, 404, 405, 408, 409, 413, 422, 429, 431, 500, 503}
-	latencyBounds   = [...]time.Duration{
-		5 * time.Microsecond, 10 * time.Microsecond, 25 * time.Microsecond, 100 * time.Microsecond, 250 * time.Microsecond,
-		time.Millisecond, 2500 * time.Microsecond, 10 * time.Millisecond, 25 * time.Millisecond, 100 * time.Millisecond,
-		250 * time.Millisecond, time.Second, 5 * time.Second,
+	countedStatuses = [...]int{
+		200, 201, 202, 204, 300, 304, 400, 401, 403, 404, 405, 408, 409, 413, 422, 429, 431, 500, 503,
+	}
+	latencyBounds = [...]time.Duration{
+		5 * time.Microsecond, 10 * time.Microsecond, 25 * time.Microsecond, 100 * time.Microsecond,
+		250 * time.Microsecond, time.Millisecond, 2500 * time.Microsecond, 10 * time.Millisecond,
+		25 * time.Millisecond, 100 * time.Millisecond, 250 * time.Millisecond, time.Second, 5 * time.Second,
 	}
 )
 

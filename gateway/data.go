@@ -19,13 +19,15 @@ type DataConfig struct {
 	Locale refdata.Locale
 	// Demo serves the made-up market.
 	Demo bool
-	// Redis shares the limits and the day's ranges. Without Dir and Demo, the gateway serves the version published there.
+	// Redis shares the limits and the day's ranges. Without Dir and Demo, the gateway serves what is
+	// published there.
 	Redis RedisConfig
 	// MarketFile keeps the day's ranges across a restart where there is no Redis. Without either they live in memory.
 	MarketFile string
 	// Refresh says when to read Dir again: an interval such as "15m", or Frankfurt times such as "00:30,07:00".
 	Refresh string
-	// Sync, if set, brings Dir up to date before each refresh. With Redis, the gateway then publishes Dir and serves what is published.
+	// Sync, if set, brings Dir up to date before each refresh. With Redis, the gateway then publishes Dir
+	// and serves what is published.
 	Sync func(context.Context) error
 	// Publish does the same for a Dir that others fill, and which may still be empty.
 	Publish bool
@@ -39,7 +41,8 @@ func (cfg *DataConfig) source(local bool) (live.Source, error) {
 	case cfg.Demo && cfg.Dir != "":
 		return "", errors.New("give --demo or --refdata, not both")
 	case cfg.Dir == "" && (cfg.Refresh != "" || cfg.Sync != nil):
-		return "", errors.New("--refresh and --sync need the folder to refresh, --refdata; a gateway follows Redis without them")
+		return "", errors.New("--refresh and --sync need the folder to refresh, --refdata; " +
+			"a gateway follows Redis without them")
 	case cfg.Publish && (cfg.Dir == "" || cfg.Redis.URL == ""):
 		return "", errors.New("--publish needs --refdata and --redis")
 	case cfg.Demo:
@@ -51,7 +54,8 @@ func (cfg *DataConfig) source(local bool) (live.Source, error) {
 	case local:
 		return live.FromDemo, nil
 	}
-	return "", errors.New("no reference data: give --refdata or --redis. A gateway with keys serves made-up prices only with --demo")
+	return "", errors.New("no reference data: give --refdata or --redis. " +
+		"A gateway with keys serves made-up prices only with --demo")
 }
 
 // schedule syncs once Eurex has the new day's data, and again before the first window opens.
@@ -75,7 +79,9 @@ type data struct {
 
 // openData runs after the keys are loaded.
 func (g *Gateway) openData(ctx context.Context, cfg DataConfig) (_ *data, err error) {
-	o := live.Options{Dir: cfg.Dir, Locale: cfg.Locale, RangesFile: cfg.MarketFile, Sync: cfg.Sync, Clock: g.clock, Log: g.log}
+	o := live.Options{
+		Dir: cfg.Dir, Locale: cfg.Locale, RangesFile: cfg.MarketFile, Sync: cfg.Sync, Clock: g.clock, Log: g.log,
+	}
 	if o.Source, err = cfg.source(g.access.local()); err != nil {
 		return nil, err
 	}

@@ -65,7 +65,8 @@ func openForAppend(path string) (*os.File, error) {
 		return nil, fmt.Errorf("decision log: %w", err)
 	}
 	// A line that a crash cut short must not swallow the next one.
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !endsLine(path, info.Size()) {
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !endsLine(path, info.Size()) {
 		if _, err := file.WriteString("\n"); err != nil {
 			return nil, errors.Join(fmt.Errorf("decision log: %w", err), file.Close())
 		}
@@ -182,7 +183,9 @@ func (d *decisionLog) drain() error {
 func (d *decisionLog) report(err error) {
 	switch failed := d.failing.Swap(err != nil); {
 	case err != nil && !failed:
-		d.log.Error().Err(err).Msgf("the decision log cannot be written; %d MiB of lines can wait, further ones are lost", maxBacklog>>20)
+		d.log.Error().Err(err).
+			Msgf("the decision log cannot be written; %d MiB of lines can wait, further ones are lost",
+				maxBacklog>>20)
 	case err == nil && failed:
 		d.log.Info().Msg("the decision log is being written again")
 	}

@@ -54,7 +54,8 @@ func (g *Gateway) dispatch(c *call) (intact bool) {
 		if cause := recover(); cause != nil {
 			g.log.Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("a request failed")
 			c.http.Response.Reset()
-			c.fail(http.StatusInternalServerError, codeInternal, "the gateway failed on this request; its log says where")
+			c.fail(http.StatusInternalServerError, codeInternal,
+				"the gateway failed on this request; its log says where")
 		}
 	}()
 	if !g.router.find(c) || !g.access.admit(c) || !g.receiveBody(c) {

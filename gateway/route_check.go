@@ -33,7 +33,10 @@ func (g *Gateway) checkRoutes() []route {
 			method: http.MethodPost, path: "/v1/check", roles: checkers,
 			maxBody: wire.MaxTradeBytes, tooLarge: g.refuseTrade, handle: g.check,
 		},
-		{method: http.MethodPost, path: "/v1/check/batch", roles: checkers, maxBody: maxBatchBytes, handle: g.checkBatch},
+		{
+			method: http.MethodPost, path: "/v1/check/batch", roles: checkers,
+			maxBody: maxBatchBytes, handle: g.checkBatch,
+		},
 	}
 }
 

@@ -35,7 +35,8 @@ func (g *Gateway) openAPIRoutes() []route {
 	}}}
 }
 
-// openAPIDocument joins the YAML files, and adds what the code already knows: codes, classes, trade types, roles and body limits.
+// openAPIDocument joins the YAML files, and adds what the code already knows: codes, classes, trade types,
+// roles and body limits.
 func (g *Gateway) openAPIDocument() ([]byte, error) {
 	document, err := readOpenAPISource()
 	if err != nil {

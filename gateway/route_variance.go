@@ -9,7 +9,9 @@ import (
 )
 
 func (g *Gateway) varianceRoutes() []route {
-	return []route{{method: http.MethodPost, path: "/v1/variance", roles: checkers, maxBody: 256 << 10, handle: g.convertVariance}}
+	return []route{{
+		method: http.MethodPost, path: "/v1/variance", roles: checkers, maxBody: 256 << 10, handle: g.convertVariance,
+	}}
 }
 
 func (g *Gateway) convertVariance(c *call) {
@@ -18,7 +20,8 @@ func (g *Gateway) convertVariance(c *call) {
 		return
 	}
 	validator, _ := g.data.current()
-	result, err := variance.Convert(request, validator.Snapshot().Parameter(refdata.VarianceConstant, trade.DayOf(g.clock())))
+	constant := validator.Snapshot().Parameter(refdata.VarianceConstant, trade.DayOf(g.clock()))
+	result, err := variance.Convert(request, constant)
 	if err != nil {
 		c.fail(http.StatusBadRequest, codeBadRequest, "%v", err)
 		return

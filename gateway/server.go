@@ -45,9 +45,11 @@ func (g *Gateway) announce(address net.Addr) error {
 		return fmt.Errorf("%s is not a loopback address, so the gateway needs keys", address)
 	}
 	if exposed && g.access.CertFile == "" {
-		g.log.Warn().Msg("keys and trades cross the network in clear: set --tls-cert and --tls-key, unless a proxy in front ends TLS")
+		g.log.Warn().Msg("keys and trades cross the network in clear: " +
+			"set --tls-cert and --tls-key, unless a proxy in front ends TLS")
 	}
-	g.log.Info().Str("version", g.version).Bool("keys", !g.access.local()).Msgf("listening on %s://%s", g.access.scheme(), address)
+	g.log.Info().Str("version", g.version).Bool("keys", !g.access.local()).
+		Msgf("listening on %s://%s", g.access.scheme(), address)
 	return nil
 }
 
@@ -83,7 +85,8 @@ func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout):
 		c.fail(http.StatusRequestTimeout, codeTimeout, "the request did not arrive in time")
 	case longHeader:
-		c.fail(http.StatusRequestHeaderFieldsTooLarge, codeTooLarge, "the request's line and headers are above %d bytes", maxHeader)
+		c.fail(http.StatusRequestHeaderFieldsTooLarge, codeTooLarge,
+			"the request's line and headers are above %d bytes", maxHeader)
 	default:
 		c.fail(http.StatusBadRequest, codeBadRequest, "the request is not well-formed HTTP/1.1")
 	}

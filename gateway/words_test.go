@@ -55,6 +55,7 @@ func TestWordsThatAreUnclearAreRefused(t *testing.T) {
 		`{"line":"buy VGH7 2000 @ 5801.5","qty":1}`:                          "qty is not a field",
 		"VGH7 2000 @ 5801.5\nVGH7 3000 @ 5801.5":                             "holds 2 trades",
 		"VGH7 2000":                                                          "price",
+		"Client,Product,Quantity,Price\nACME,VGH7,2000,5800":                 "would go unread",
 	} {
 		g.do("POST", "/v1/check", body).want(400, "MALFORMED", why)
 		g.do("POST", "/v1/trades", body).want(400, "MALFORMED", why)

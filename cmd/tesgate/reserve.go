@@ -26,8 +26,8 @@ func reserveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "reserve FILE|-|LINE",
 		Short: "Check trades at a gateway, and reserve the limits of those that pass",
-		Long: `Reserve one line as a broker writes it, or each trade of a blotter in turn. Both are read as tesgate check
-reads them. Each trade needs an id and an account, and counts once however often it is sent under that id.
+		Long: `Reserve one line as a broker writes it, or each trade of a blotter in turn. Both are read as
+tesgate check reads them. Each trade needs an id and an account, and counts once for that id.
 
 The exit code is 0 if all trades are reserved, 1 if any is not, and 2 if the command could not finish: run it again.`,
 		Example: `  tesgate reserve "T-1001: buy FESX Mar27 2000 @ 5801.5 for ACME"

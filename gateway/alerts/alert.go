@@ -75,7 +75,8 @@ func of(e *limits.Entry) (alerts []Alert) {
 	}
 	switch {
 	case e.Breach:
-		raise(Breach, "A trade was done beyond a limit or under a stop", explained(e, e.Verdict.Reasons, trade.Code.IsFirm))
+		detail := explained(e, e.Verdict.Reasons, trade.Code.IsFirm)
+		raise(Breach, "A trade was done beyond a limit or under a stop", detail)
 	case e.Kind == limits.Stopped && len(e.Accounts) == 0:
 		raise(Stop, "The whole firm is stopped", e.Reason)
 	case e.Kind == limits.Stopped:
@@ -89,7 +90,8 @@ func of(e *limits.Entry) (alerts []Alert) {
 	case e.Kind == limits.Noted && headlines[Kind(e.Event)] != "":
 		raise(Kind(e.Event), headlines[Kind(e.Event)], e.Reason)
 	}
-	if counts := e.Kind == limits.Reserved || e.Kind == limits.Executed; counts && e.Verdict.Has(trade.LikelySlip) && e.Trade.Intended {
+	counts := e.Kind == limits.Reserved || e.Kind == limits.Executed
+	if counts && e.Trade.Intended && e.Verdict.Has(trade.LikelySlip) {
 		isSlip := func(code trade.Code) bool { return code == trade.LikelySlip }
 		raise(IntendedSlip, "A likely slip was passed as intended", explained(e, e.Verdict.Warnings, isSlip))
 	}

@@ -67,9 +67,6 @@ func (k *Checker) readSymbols(t *trade.Trade) *Reading {
 
 // readLine reads a line as a blotter's row is read, and adds the members that came beside it.
 func (k *Checker) readLine(text string, beside object) *Reading {
-	refuse := func(field, message string) *Reading {
-		return &Reading{ID: beside.text("id"), Fault: &trade.Reason{Code: trade.Malformed, Field: field, Message: message}}
-	}
 	at, _ := trade.ParseTime(beside.text("at"))
 	b, err := blotter.Read("the line", strings.NewReader(text), blotter.Options{
 		Table: table.Options{MaxBytes: wire.MaxTradeBytes, MaxRows: mostLines}, Resolver: k.Resolver(),
@@ -77,21 +74,36 @@ func (k *Checker) readLine(text string, beside object) *Reading {
 	})
 	switch {
 	case err != nil:
-		return refuse("", "the trade is neither a JSON object nor a line such as buy 2000 FESX Mar @ 5801.5")
+		return beside.refuse("", "the trade is neither a JSON object nor a line such as buy 2000 FESX Mar @ 5801.5")
 	case len(b.Rows) != 1:
-		return refuse("", fmt.Sprintf("the text holds %d trades: send one at a time, or check them as a blotter", len(b.Rows)))
+		const message = "the text holds %d trades: send one at a time, or check them as a blotter"
+		return beside.refuse("", fmt.Sprintf(message, len(b.Rows)))
+	case len(b.ReadingNotes()) > 0:
+		return beside.refuse("", "a part of the text would go unread: check it as a blotter, whose notes say which")
 	}
 	row := &b.Rows[0]
 	if row.Fault != nil {
 		row.Fault.Message = blotter.WithoutFlags(strings.TrimPrefix(row.Fault.Message, "line 1: "))
 		return &Reading{ID: cmp.Or(beside.text("id"), row.ID), Fault: row.Fault, Suggestions: row.Suggestions}
 	}
+	if len(beside) == 0 {
+		return &Reading{ID: row.ID, Trade: row.Trade, ReadBack: row.ReadBack, Suggestions: row.Suggestions}
+	}
+	return joined(row, beside)
+}
+
+func (o object) refuse(field, message string) *Reading {
+	return &Reading{ID: o.text("id"), Fault: &trade.Reason{Code: trade.Malformed, Field: field, Message: message}}
+}
+
+// joined adds members to the trade of a line, as its own JSON would have them.
+func joined(row *blotter.Row, beside object) *Reading {
 	written, _ := json.Marshal(row.Trade) // a trade that was read can be written
 	var members object
 	_ = json.Unmarshal(written, &members)
 	for _, name := range slices.Sorted(maps.Keys(beside)) {
 		if members[name] != nil && !bytes.EqualFold(members[name], beside[name]) {
-			return refuse(name, fmt.Sprintf("%.40s is given both in the line and beside it", name))
+			return beside.refuse(name, fmt.Sprintf("%.40s is given both in the line and beside it", name))
 		}
 		members[name] = beside[name]
 	}
