@@ -72,6 +72,7 @@ GET    /v1/overrides/{id}                       broker risk      read-only
 POST   /v1/overrides/{id}/approve                      risk
 DELETE /v1/overrides/{id}                       broker risk
 
+GET    /v1/events                               broker risk      read-only
 GET    /v1/journal                                     risk      read-only
 GET    /v1/journal/trades                              risk      read-only
 GET    /v1/journal/agreement                           risk      read-only
