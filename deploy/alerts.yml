@@ -175,3 +175,16 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A likely slip was passed as intended. tesgate journal exceptions shows it."
+
+      - alert: TesgateT7LinkLost
+        expr: max by (job) (tesgate_t7_up) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The link to T7 is down, so nothing is entered and executions go unheard. GET /v1/t7 says why."
+
+      - alert: TesgateT7Unsettled
+        expr: max by (job) (tesgate_t7_unsettled) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "An entry's fate is unknown, or a trade in T7 is not in the limits. GET /v1/t7 has them."

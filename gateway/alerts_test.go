@@ -18,6 +18,8 @@ import (
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/t7/eti"
+	"github.com/tesgate/tesgate/t7/standin"
 )
 
 // webhook is a receiver of alerts, which answers with status and keeps what it has answered 200.
@@ -110,12 +112,12 @@ func TestEachKindOfAlertArrivesAndHasAMetric(t *testing.T) {
 	hook.want("OVERDUE SLIP")
 	g.wantMetric("reservations_overdue 1")
 
-	for _, name := range []alerts.Kind{alerts.T7LinkLost, "T7_LINK_UP", alerts.CloseFailed} {
+	for _, name := range []alerts.Kind{"DAY_CLOSED", alerts.CloseFailed} {
 		if err := g.firm.book.RecordEvent(limits.Call{Now: g.clock()}, limits.Event{Name: string(name)}); err != nil {
 			t.Fatal(err)
 		}
 	}
-	hook.want("T7_LINK_LOST", "CLOSE_FAILED")
+	hook.want("CLOSE_FAILED")
 
 	g.do("PUT", "/v1/accounts/ACME/stop", "{\"reason\":\"<!channel> `*call*` [me](https://example.com) & run\"}").want(200)
 	const want = "tesgate: Trading is stopped, account `ACME`, by `local`: " +
@@ -212,5 +214,23 @@ func TestRedisLosingAllUnderARunningGatewayIsAnAlert(t *testing.T) {
 			events = g.listen(events.last)
 		}
 		return e.Kind == limits.StoreIncident
+	})
+}
+
+func TestALostLinkAndALostAnswerAreAlerts(t *testing.T) {
+	t.Parallel()
+	hook := startWebhook(t)
+	l := startLinked(t, standin.Options{}, hook.option)
+	l.wantMetric("t7_up 1")
+	l.reserve("T-1", 2000)
+	once[*eti.EnterTESTradeRequest](l, standin.LoseRequest)
+	l.do("POST", "/v1/trades/T-1/enter", withXYZ).want(200, `"unknown":true`)
+	eventually(t, "both have come, in whichever order they happened", func() bool {
+		hook.mu.Lock()
+		defer hook.mu.Unlock()
+		has := func(kind alerts.Kind) bool {
+			return slices.ContainsFunc(hook.taken, func(a alerts.Alert) bool { return a.Kind == kind })
+		}
+		return has(alerts.T7LinkLost) && has(alerts.T7Unknown)
 	})
 }

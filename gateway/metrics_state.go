@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/tesgate/tesgate/gateway/alerts"
+	"github.com/tesgate/tesgate/gateway/link"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
@@ -91,6 +92,12 @@ func (g collector) collectGateway(out scrape) {
 	if sender := g.firm.alerts; sender != nil {
 		out.counter("alerts_sent_total", "Alerts that the receiver has taken from this gateway.", sender.Sent.Load())
 		out.flag("alerts_failing", "1 while the receiver does not take an alert.", sender.Failing.Load())
+	}
+	if g.t7.link != nil {
+		state := g.t7.link.State()
+		out.flag("t7_up", "1 while the link to T7 is up, on whichever gateway.", state.Status == link.Up)
+		out.gauge("t7_unsettled", "Entries whose answer was lost, and trades in T7 that could not be booked.",
+			float64(state.Unknown+len(state.Unbooked)))
 	}
 	if g.decisions != nil {
 		out.flag("decision_log_up", "1 while the decision log can be written.", !g.decisions.failing.Load())

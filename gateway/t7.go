@@ -42,7 +42,7 @@ func (g *Gateway) openT7(cfg Config) (err error) {
 		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace,
 		Service: g.service, Redis: g.data.redis, Clock: g.clock, Log: g.log,
 	}
-	demo := g.data.status().demo
+	demo := g.data.isDemo()
 	rehearsal := demo || o.Session.Rehearsal
 	// The stand-in forgets its trades when it ends, so the limits must too.
 	keepsNothing := o.Redis == nil && cfg.Limits.StateFile == ""
