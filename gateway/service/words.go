@@ -78,7 +78,7 @@ func (k *Checker) readLine(text string, beside object) *Reading {
 	case len(b.Rows) != 1:
 		const message = "the text holds %d trades: send one at a time, or check them as a blotter"
 		return beside.refuse("", fmt.Sprintf(message, len(b.Rows)))
-	case len(b.ReadingNotes()) > 0:
+	case len(b.ReadingNotes())+len(b.Extra()) > 0:
 		return beside.refuse("", "a part of the text would go unread: check it as a blotter, whose notes say which")
 	}
 	row := &b.Rows[0]
