@@ -230,7 +230,7 @@ var catalogue = []Entry{
 	{
 		Code: AssumedParameter, About: "Warnings", Warning: true,
 		Meaning: "An assumed figure decided the verdict; Eurex's own may differ.",
-		Remedy:  "Replace the figure in the reference data.",
+		Remedy:  "Give Eurex's own figure in the reference data: products.csv, addons.csv or vola_pairs.csv.",
 	},
 	{
 		Code: DatedParameter, About: "Warnings", Warning: true,

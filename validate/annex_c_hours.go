@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -80,7 +81,7 @@ func lateEntry(c *check) {
 	if ahead := agreed.Sub(c.At); ahead > clockSkew {
 		c.Warn(trade.Reason{
 			Code: trade.LateEntry, Field: "agreed_at", Actual: timestamp(agreed), Bound: timestamp(c.At),
-			Message: "agreed_at is in the future, " + ahead.Round(time.Second).String() + " after the entry, " +
+			Message: "the time of agreement lies " + inMinutes(ahead) + " after the entry, " +
 				"so nobody can tell whether the entry is late; check its date and its zone",
 		})
 	}
@@ -88,7 +89,7 @@ func lateEntry(c *check) {
 		c.Warn(trade.Reason{
 			Code: trade.LateEntry, Field: "agreed_at", Actual: timestamp(c.At), Bound: timestamp(due),
 			Message: "entry was due by " + clock(due) + " Frankfurt time and is " +
-				c.At.Sub(due).Round(time.Second).String() + " late: T7 takes the trade, but it is a breach",
+				inMinutes(c.At.Sub(due)) + " late: T7 takes the trade, but it is a breach",
 		})
 	}
 }
@@ -103,6 +104,17 @@ func (c *check) entryDue() time.Time {
 		return endOfDay
 	}
 	return due
+}
+
+func inMinutes(d time.Duration) string {
+	switch minutes := int(d.Round(time.Minute).Minutes()); minutes {
+	case 0:
+		return "seconds"
+	case 1:
+		return "a minute"
+	default:
+		return strconv.Itoa(minutes) + " minutes"
+	}
 }
 
 func timestamp(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.RFC3339) }

@@ -23,8 +23,7 @@ func flexAdmitted(c *check) {
 		}
 		c.flexTerms(&flex)
 		if flex.Product.FlexibleMark == trade.Assumed && !c.Rejected() {
-			c.Assume(trade.AssumedAdmission, field, "3.2.1",
-				flex.Code()+" is assumed to have flexible contracts; say so in products.csv")
+			c.Assume(trade.AssumedAdmission, field, "3.2.1", flex.Code()+" is assumed to have flexible contracts")
 		}
 	}
 }

@@ -16,7 +16,7 @@ func indexLevel(c *check) {
 	switch {
 	case !known:
 		c.Assume(trade.AssumedPlausibleLevel, "index_level", c.clause(), "no level is held for the index of "+
-			c.Legs[0].Code()+", so index_level is taken as given; give underlying_price in contracts.csv")
+			c.Legs[0].Code()+", so the index level is taken as given")
 	case !plausible.Holds(level):
 		plausible = plausible.OnTick(pricing.Ticks{{Step: trade.One / 100}})
 		nearest := plausible.Clamp(level).String()

@@ -90,7 +90,7 @@ func (c *check) currencyTradeMatches(spot *trade.Reference) {
 		price = c.Sent.Price
 	case product.BaseCurrency == "":
 		c.Assume(trade.AssumedReference, "reference.currency", "3.2.3",
-			string(spot.Currency)+" is assumed to be the base currency of "+code+"; give base_currency in products.csv")
+			string(spot.Currency)+" is assumed to be the base currency of "+code)
 	}
 	nominal, ok := c.futuresValue(price)
 	if ok && c.canCompare(spot, "nominal", spot.Nominal, spot.Currency) {
@@ -125,7 +125,7 @@ func (c *check) basketTracksIndex(basket *trade.Reference) {
 	if basket.IndexMembers < members && basket.IndexWeightPercent.Price < weight {
 		c.notEligible("index_members", basket.IndexMembers.String(), members.String(),
 			"the basket needs "+members.String()+" members of the index, "+
-				"or an index_weight_percent of "+weight.String())
+				"or "+weight.String()+" % of its weight")
 	}
 	if basket.MembersValuePercent.Price < share {
 		c.notEligible("members_value_percent", basket.MembersValuePercent.String(), share.String(),

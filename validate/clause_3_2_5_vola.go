@@ -17,7 +17,7 @@ func volaPair(c *check) {
 	switch {
 	case c.Sent.Hedge != nil:
 		future := &c.Others()[0]
-		for _, leg := range c.Own() {
+		for leg := range c.Products {
 			option := leg.Product
 			hasOwn := len(option.VolaFutures) > 0 || option.Underlying != "" && option.Underlying == option.Future
 			if hasOwn && !future.Product.Hedges(option) {
@@ -37,7 +37,7 @@ func (c *check) pairListed(series *pricing.Contract, future *pricing.Leg) {
 	pair, listed := option.VolaPair(future.Listed.Product)
 	if pair.Mark == trade.Assumed {
 		c.Assume(trade.AssumedVolaPair, "option.product", "3.2.5", "the pair of "+series.Code()+" and "+
-			future.Code()+" is assumed to be listed; confirm it in vola_pairs.csv")
+			future.Code()+" is assumed to be listed")
 	}
 	if listed {
 		return
@@ -131,10 +131,10 @@ func (c *check) exposure(option *trade.Option) (exposure decimal.Decimal, byMode
 		case delta.Mark == trade.Assumed:
 			byModel = true
 			c.Assume(trade.AssumedDelta, "option.delta", "3.2.5",
-				"the delta comes from an assumed model; give the agreed one in option.delta")
+				"the delta comes from an assumed model; give the agreed one")
 		case !delta.Known() && !c.closed:
 			c.volaFigureMissing("option.delta", "no delta is held for "+leg.Listed.Name()+" on "+c.Day.String()+
-				", and the model has none; give option.delta")
+				", and the model has none; give the agreed one")
 		}
 		if !c.hasPointValue(&leg) || !delta.Known() {
 			return decimal.Zero, false, false
@@ -181,7 +181,7 @@ func (c *check) volaSize(exposure, pointValue decimal.Decimal, byModel bool) {
 	}
 	switch {
 	case byModel && fits(modelDeltaErrorPercent):
-		reason.PassesIf = "the agreed delta fits " + reason.Actual + " futures; give it in option.delta"
+		reason.PassesIf = "the agreed delta fits " + reason.Actual + " futures, and the trade gives it"
 	case assumed && fits(2*tolerance.Value):
 		reason.PassesIf = "Eurex's tolerance on the hedge is wider than " + tolerance.Value.String() + " %"
 	}

@@ -9,10 +9,13 @@ import (
 
 // typeAdmitted applies 3.2: a product has a trade type only if its class does and a minimum is known for it.
 func typeAdmitted(c *check) {
+	for leg := range c.Products {
+		if !c.classAdmitted(leg) {
+			return
+		}
+	}
 	for i := range c.Own() {
-		leg := &c.Legs[i]
-		newProduct := i == 0 || leg.Product != c.Legs[i-1].Product
-		if newProduct && !c.classAdmitted(leg) || !c.takeProfile(leg, c.Kind, c.Instrument) {
+		if !c.takeProfile(&c.Legs[i], c.Kind, c.Instrument) {
 			return
 		}
 	}

@@ -55,7 +55,7 @@ func (c *check) findAll(at *pricing.Place, given *trade.Contract, legs []trade.L
 		c.need(leg.Option == c.Legs[first].Option, places[i].Prefix, "product",
 			"mixes futures and options among the legs: an option strategy's futures go in hedge")
 		for j := range i {
-			if leg.Listed == c.Legs[first+j].Listed {
+			if other := &c.Legs[first+j]; leg.Listed.Strike == other.Listed.Strike && leg.Listed == other.Listed {
 				c.malformed(places[i].Path, "is the same contract as "+places[j].Path+": give it once, with a ratio")
 			}
 		}

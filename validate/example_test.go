@@ -62,7 +62,7 @@ func Example_rejectOn() {
 	fmt.Println(verdict.Outcome, verdict.Reasons[0].Message)
 	// Output:
 	// ACCEPT
-	// REJECT the add-on of 0.2 % for FESX is assumed; give Eurex's in addons.csv
+	// REJECT the add-on of 0.2 % for FESX is assumed
 }
 
 func ExampleValidator_CheckInto() {

@@ -46,7 +46,7 @@ func (c *check) breach(reason trade.Reason, by *source) {
 	case by.assumed != "" && reason.PassesIf != "":
 		c.Assume(by.assumption, reason.Field, by.clause, by.assumed)
 	case by.mark == trade.Assumed:
-		message := "the " + by.name + " for " + string(by.product) + " is assumed; give Eurex's in the reference data"
+		message := "the " + by.name + " for " + string(by.product) + " is assumed"
 		c.Assume(by.assumption, reason.Field, by.clause, message)
 	}
 }

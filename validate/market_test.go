@@ -381,6 +381,9 @@ func (m *maker) drawUpdate(code trade.ProductCode) refdata.Update {
 }
 
 func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	var read int
 	eachShape(t, func(m *maker, shape trade.Trade) error {
 		code := shape.Product
@@ -391,6 +394,7 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 		shape.Quantity = 1
 		market := refdata.NewMarket(trade.DayOf(m.at))
 		for range 3 {
+			afresh := validate.New(m.v.Snapshot())
 			market = market.With([]refdata.Update{m.drawUpdate(code), m.drawUpdate(code), m.drawUpdate("FDAX")})
 			var then, now trade.Verdict
 			m.v.Check(&shape, market, m.at)
@@ -400,7 +404,6 @@ func TestWhatACheckReadGivesItsVerdictAgain(t *testing.T) {
 				return err
 			}
 			read += len(updates)
-			afresh := validate.New(m.v.Snapshot())
 			afresh.CheckInto(&now, &shape, refdata.NewMarket(market.Day()).With(updates), m.at, validate.WithFigures)
 			first, second := wire.AppendVerdict(nil, &then), wire.AppendVerdict(nil, &now)
 			if string(first) != string(second) {

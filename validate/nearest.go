@@ -40,7 +40,7 @@ func (c *check) leadQuantity(reason *trade.Reason) {
 func (c *check) whatSetsTheQuantity() string {
 	switch {
 	case c.Sent.Option != nil:
-		return "option.quantity"
+		return "the number of options"
 	case c.Sent.Reference != nil:
 		return "the price or the trade type"
 	}

@@ -194,6 +194,9 @@ func TestRealMarketALongDatedVolaTradeIsHedgedOnItsForward(t *testing.T) {
 }
 
 func TestRealMarketOptionsHaveAnInterval(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	m := realMarketOf(t)
 	var have, holdSettlement, slips, bondSlips tally
 	for p, e := range m.expiries(m.Snapshot().Codes()...) {

@@ -39,7 +39,7 @@ var (
 	}
 )
 
-// slipScore counts the fair prices that are called slips, and of those worth 10 or more the slips that are stopped.
+// slipScore counts the fair prices that are called slips, and of those worth 100 ticks or more the slips that are stopped.
 type slipScore struct{ called, offFair, stopped hitRate }
 
 func (m realMarket) scoreSlips(code trade.ProductCode, moved movedMarket, shapes [][]packageLeg, rounds int) (score slipScore) {
@@ -72,7 +72,7 @@ func (m realMarket) scoreSlips(code trade.ProductCode, moved movedMarket, shapes
 		verdict := check(price)
 		score.called.count(verdict.Has(trade.LikelySlip))
 		score.offFair.count(verdict.Has(trade.OffFairValue))
-		if math.Abs(value) < 10 {
+		if math.Abs(value) < 100*inPoints(tick) {
 			continue
 		}
 		score.stopped.count(!check(10 * price).Accepted())

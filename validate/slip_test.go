@@ -186,3 +186,13 @@ func TestValue(t *testing.T) {
 		}
 	}
 }
+
+func TestAMessageNamesAFieldInWords(t *testing.T) {
+	body := `{"price":12.001,"quantity":2000,` + legsOf(march+`,"price":5800`, dec+`,"price":5787.999`) + `}`
+	for _, reason := range judge(cases(t), []byte(body), nil, validate.Plain).Reasons {
+		if reason.Field == "legs[1].price" && strings.HasPrefix(reason.Message, "leg 2 price 5787.999 is") {
+			return
+		}
+	}
+	t.Error("no reason is about leg 2's price")
+}

@@ -188,16 +188,12 @@ func (r Review) fairValue() {
 		r.Notef("with the underlying at %s, %s: worth %s, delta %s; no warning from %s to %s; price %s",
 			fair.Level, at.Source, fair.Value, fair.Delta, fair.Low, fair.High, price)
 	}
-	band, payable := pricing.Span{Low: fair.Low, High: fair.High}, pricing.AllPrices
+	band := pricing.Span{Low: fair.Low, High: fair.High}
 	if !band.Holds(price) {
 		r.offFairValue(band, at.Source)
 	}
-	if worth.bounded {
-		inward := r.fairOf(&estimate{low: worth.ceiling, high: worth.floor}, 0)
-		payable = pricing.Span{Low: inward.High, High: inward.Low}
-	}
-	if !band.Within(payable).Holds(price) {
-		r.netPriceMeant(band, payable, worth.bounded)
+	if p := black76.Float(price); !band.Holds(price) || worth.bounded && (p < worth.floor || p > worth.ceiling) {
+		r.netPriceMeant(band, &worth)
 	}
 }
 

@@ -26,6 +26,8 @@ type option struct {
 	weight float64
 	// calm is the least factor on volatility. It also takes out the time from the previous settlement to today's close.
 	calm float64
+	// calmest is calm under the scenario's stress.
+	calmest black76.Deviation
 }
 
 // estimateOptions moves the legs together through levels and volatilities, and takes their least and greatest sum.
@@ -43,6 +45,7 @@ func estimateOptions(legs []pricing.Leg, at *scenario) estimate {
 		o.Around(&leg.Interval.Model, at.Move)
 		o.weight = float64(leg.Weight)
 		o.calm = max((1-volatilityLeeway*scale)*leg.TimeLeft, 1e-9)
+		o.calmest = black76.DeviationOf(o.calm * at.calm)
 		ticks += math.Abs(o.weight) * black76.Float(leg.Profile.Ticks[0].Step)
 		if o.Years < near.Years {
 			near = o
@@ -109,7 +112,7 @@ func (e *estimate) sweep(legs []option, at *scenario, steps int, wildFactor floa
 		var ifCalm, ifWild float64
 		for i := range legs {
 			leg := &legs[i]
-			low, high := leg.Values(by, black76.DeviationOf(leg.calm*at.calm), wild)
+			low, high := leg.Values(by, leg.calmest, wild)
 			ifCalm += leg.weight * low
 			ifWild += leg.weight * high
 		}

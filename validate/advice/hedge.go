@@ -43,7 +43,7 @@ func (r Review) hedgeFits() {
 // onUnderlying calls a hedge in a future on another underlying a slip.
 func (r Review) onUnderlying() bool {
 	future := &r.Others()[0]
-	for _, leg := range r.Own() {
+	for leg := range r.Products {
 		if future.Product.Hedges(leg.Product) {
 			continue
 		}
@@ -56,7 +56,7 @@ func (r Review) onUnderlying() bool {
 			reason.Message = leg.Code() + " is hedged with " + own + ", not with " + given
 		case future.MightHedge(leg.Contract):
 			r.Assume(trade.AssumedVolaPair, "hedge.product", "3.2.5", "no future is known as the hedge of "+
-				leg.Code()+", so "+given+" is assumed to be; give it in vola_pairs.csv")
+				leg.Code()+", so "+given+" is assumed to be")
 			continue
 		default:
 			reason.Message = given + " is not on the underlying of " + leg.Code() + ", so it cannot hedge it"

@@ -10,8 +10,15 @@ import (
 
 // netPriceMeant looks for a slip in the price of an option or a strategy, which lies outside its fair band or what
 // its legs can pay.
-func (r Review) netPriceMeant(band, payable pricing.Span, bounded bool) {
-	price, ticks := r.Sent.Price, r.NetTicks()
+func (r Review) netPriceMeant(band pricing.Span, worth *estimate) {
+	price, ticks, payable := r.Sent.Price, r.NetTicks(), pricing.AllPrices
+	if worth.bounded {
+		inward := r.fairOf(&estimate{low: worth.ceiling, high: worth.floor}, 0)
+		payable = pricing.Span{Low: inward.High, High: inward.Low}
+	}
+	if band.Within(payable).Holds(price) {
+		return
+	}
 	prices := pricing.PriceRange{
 		Value: r.Verdict.Fair.Value, Likely: band.Within(payable), Plausible: r.plausibleNet().Within(payable),
 	}
@@ -33,7 +40,7 @@ func (r Review) netPriceMeant(band, payable pricing.Span, bounded bool) {
 	}
 	// A large move could make it so cheap, or turn its sign. That it would then land on a slip of the value is rarer.
 	within := near(prices, 2)
-	if bounded && payable.Low < 0 && payable.High > 0 {
+	if worth.bounded && payable.Low < 0 && payable.High > 0 {
 		// The value of a risk reversal or a ratio passes through 0 on ordinary days.
 		within = near(prices, 5)
 	}
@@ -46,7 +53,7 @@ func (r Review) netPriceMeant(band, payable pricing.Span, bounded bool) {
 // singlePricesMeant looks for a slip in each price of one contract that lies outside its interval: that of a future,
 // a leg or a hedge.
 func (r Review) singlePricesMeant() {
-	if !r.Rejected() || !r.Priced {
+	if !r.Priced || !r.Rejected() && r.Verdict.T7Bounds == (trade.T7Bounds{}) {
 		return
 	}
 	for leg, price := range r.Prices {

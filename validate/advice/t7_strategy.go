@@ -38,8 +38,7 @@ func (r Review) strategyListed() {
 			r.Notef("the legs have no name in T7's catalogue; their instrument type is %s", unnamed)
 		}
 	case found:
-		r.notListed("legs", "T7 lists no "+match.Name+" in "+first.Code()+", which lacks the instrument type "+
-			match.Type.String()+"; "+r.enterApart())
+		r.notListed("legs", "T7 lists no "+match.Name+" in "+first.Code()+"; "+r.enterApart())
 	case hedge == "":
 		r.notListed("legs", "these legs form no strategy that T7 lists in "+first.Code()+"; "+r.enterApart())
 	default:

@@ -20,6 +20,12 @@ type Interval struct {
 	OlderSettlement trade.Date
 	// Settlement is a flexible future's too. estimateError is how far it may be off, if it is an estimate.
 	Settlement, estimateError trade.Price
+	// onBlockTick are the Bounds on blockTick, the tick of a block where that is the same for all prices.
+	onBlockTick [2]Span
+	blockTick   trade.Price
+	basis       *basis
+	Model       OptionModel
+
 	// band is the margin band, or an option's theoretical values.
 	band Span
 	// traded is a future's settlement and its own range. reached is its interval before the add-on.
@@ -27,10 +33,7 @@ type Interval struct {
 	// margin is the margin parameter in points, or 0. It and its share that a price may move by refer to marginBase:
 	// a future's settlement, or where an option's underlying closed.
 	margin, marginShare, marginBase trade.Price
-
-	basis  *basis
-	inputs intervalInputs
-	Model  OptionModel
+	inputs                          intervalInputs
 }
 
 // Missing is a figure without which nobody can tell whether a price outside the interval passes.
@@ -100,6 +103,10 @@ func (t *Trade) workOut(in *Interval, c *Contract, stated dayRange) {
 		in.Certain = in.Certain.Positive()
 		in.official = in.official.Positive()
 	}
+	if ticks := c.block.Ticks; len(ticks) == 1 {
+		in.onBlockTick[0], in.onBlockTick[1] = in.Bounds(ticks)
+		in.blockTick = ticks[0].Step
+	}
 }
 
 // settle takes the series' settlement price, and reports whether it has one.
@@ -162,6 +169,9 @@ func (in *Interval) Passing() Span { return in.Outer.Hull(in.Certain).Hull(in.of
 
 // Bounds returns the outermost prices on the tick that pass, and those that pass for certain.
 func (in *Interval) Bounds(t Ticks) (all, certain Span) {
+	if len(t) == 1 && t[0].Step == in.blockTick {
+		return in.onBlockTick[0], in.onBlockTick[1]
+	}
 	certain = in.Certain.OnTick(t)
 	if !in.Certain.Holds(in.official.Low) {
 		certain = certain.Hull(in.official.OnTick(t))

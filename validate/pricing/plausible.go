@@ -108,7 +108,9 @@ func (t *Trade) plausiblePrices(leg *Leg) Span {
 
 // Implausible returns why an update looks like a slip of the feed, or nil. The trade has no legs.
 func (t *Trade) Implausible(update *refdata.Update) error {
-	c := t.Find(&update.Contract)
+	name := update.Contract
+	name.Flex = false
+	c := t.Find(&name)
 	listed := c != nil
 	if p := t.Book.Product(update.Product, t.Day); !listed && p != nil && len(p.fronts()) > 0 {
 		// For a product alone, the front month stands in.

@@ -79,7 +79,7 @@ func (b *Book) termsOf(p *refdata.Product) Terms {
 		Option: p.Class.IsOption(), Signed: p.Class.HasBand(), Follows: followsFront(p.Class),
 		Parameters:      b.parametersOf(p.Day),
 		InstrumentTypes: cmp.Or(p.InstrumentTypes, strategies.UsualTypes(p.Code, p.Class)),
-		assumedMargin:   "the margin parameter of " + code + " is assumed; give Eurex's in products.csv",
+		assumedMargin:   "the margin parameter of " + code + " is assumed",
 	}
 	if t.Option {
 		future, known := b.Snapshot.Product(p.Future, p.Day)
@@ -91,8 +91,7 @@ func (b *Book) termsOf(p *refdata.Product) Terms {
 		t.assumedAddOn = "the " + p.AddOn.Points.String() + " points that widen the interval of " + code +
 			" are assumed"
 	default:
-		t.assumedAddOn = "the add-on of " + p.AddOn.Percent.String() + " % for " + code +
-			" is assumed; give Eurex's in addons.csv"
+		t.assumedAddOn = "the add-on of " + p.AddOn.Percent.String() + " % for " + code + " is assumed"
 	}
 	if t.Signed && p.AddOn.Dated(p.Day) {
 		t.DatedBand = dated("the band of "+p.AddOn.Points.String()+" for "+code, p.AddOn.Origin)

@@ -98,11 +98,20 @@ func (t *Trade) Entered() []Leg {
 // InAnotherProduct returns the first leg that is not in the first leg's product, or nil.
 func (t *Trade) InAnotherProduct() *Leg {
 	for i := 1; i < t.OwnCount; i++ {
-		if t.Legs[i].Listed.Product != t.Legs[0].Listed.Product {
+		if t.Legs[i].Product != t.Legs[0].Product && t.Legs[i].Code() != t.Legs[0].Code() {
 			return &t.Legs[i]
 		}
 	}
 	return nil
+}
+
+// Products yields the first leg of each run of the trade's own contracts that are in one product.
+func (t *Trade) Products(yield func(*Leg) bool) {
+	for i := range t.OwnCount {
+		if (i == 0 || t.Legs[i].Product != t.Legs[i-1].Product) && !yield(&t.Legs[i]) {
+			return
+		}
+	}
 }
 
 // Prices yields each contract that the trade gives a price of its own, with that price.

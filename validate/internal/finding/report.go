@@ -3,7 +3,10 @@ package finding
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -35,11 +38,14 @@ func (r *Report) Warn(warning trade.Reason) {
 	}
 }
 
+// isNew also puts a field's path into words where it opens the message, unless the fault is in the trade's form.
 func (r *Report) isNew(list []trade.Reason, reason *trade.Reason) bool {
-	for i := range list {
-		if list[i].Code == reason.Code && list[i].Message == reason.Message {
-			return false
-		}
+	rest, opens := strings.CutPrefix(reason.Message, reason.Field)
+	if opens && reason.Code != trade.Malformed && strings.ContainsAny(reason.Field, "._") {
+		reason.Message = inWords(reason.Field) + rest
+	}
+	if has(list, reason.Code, reason.Message) {
+		return false
 	}
 	if r.Explaining {
 		r.Notef("%s: %s", reason.Code, reason.Message)
@@ -50,8 +56,31 @@ func (r *Report) isNew(list []trade.Reason, reason *trade.Reason) bool {
 	return true
 }
 
+func has(list []trade.Reason, code trade.Code, message string) bool {
+	for i := range list {
+		if list[i].Code == code && list[i].Message == message {
+			return true
+		}
+	}
+	return false
+}
+
+var element = regexp.MustCompile(`s\[\d+\]`)
+
+// inWords makes "leg 2 price" of legs[1].price.
+func inWords(path string) string {
+	path = element.ReplaceAllStringFunc(path, func(plural string) string {
+		index, _ := strconv.Atoi(strings.Trim(plural, "s[]"))
+		return " " + strconv.Itoa(index+1)
+	})
+	return strings.ReplaceAll(strings.ReplaceAll(path, ".", " "), "_", " ")
+}
+
 // Assume says that an assumed figure decided the verdict.
 func (r *Report) Assume(assumption trade.Assumption, field, clause, message string) {
+	if has(r.Verdict.Warnings, trade.AssumedParameter, message) {
+		return
+	}
 	r.Warn(trade.Reason{
 		Code: trade.AssumedParameter, Field: field, Clause: clause, Message: message, Assumption: assumption,
 	})
