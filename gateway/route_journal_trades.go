@@ -71,7 +71,7 @@ func (f *firm) listDayTrades(c *call) {
 	}
 	ctx, stop := c.whileConnected()
 	defer stop()
-	trades := wanted.Of(daybook.Trades(f.g.service.Journal(ctx), day, day))
+	trades := wanted.Of(daybook.Trades(daybook.Of(ctx, f.book), day, day))
 	sheet, asSheet := sheetFormats[string(format)]
 	if !asSheet {
 		reply := tradesOfDay{Day: day, Trades: []json.RawMessage{}}
@@ -104,7 +104,7 @@ func (f *firm) showAgreement(c *call) {
 	}
 	ctx, stop := c.whileConnected()
 	defer stop()
-	report, err := agreement.Of(daybook.Trades(f.g.service.Journal(ctx), from, to), from, to)
+	report, err := agreement.Of(daybook.Trades(daybook.Of(ctx, f.book), from, to), from, to)
 	report.Archived = archived
 	f.answerUnlessGone(ctx, c, report, err)
 }

@@ -43,9 +43,6 @@ func (f *firm) reconcile(c *call) {
 		return
 	}
 	options.Day = cmp.Or(options.Day, reconcile.DayOf(extract.Rows), trade.DayOf(caller.Now))
-	if !f.stillHolds(c, options.Day) {
-		return
-	}
 	report, err := f.g.service.Reconcile(ctx, caller, extract, options)
 	f.answerUnlessGone(ctx, c, report, err)
 }

@@ -3,12 +3,9 @@ package service
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"iter"
 
 	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -27,30 +24,25 @@ func (s *Service) Reconcile(
 	ctx context.Context, call limits.Call, extract *blotter.Blotter, o ReconcileOptions,
 ) (*reconcile.Report, error) {
 	call.Reason = cmp.Or(call.Reason, "reconciled with Eurex's extract")
-	day := o.Day
-	validator, _ := s.Data()
+	summaries, err := s.Book().Summaries(o.Day)
+	if err != nil {
+		return nil, err
+	}
 	accounts, err := s.Book().FindAccounts(call, limits.AccountQuery{})
 	if err != nil {
 		return nil, err
 	}
-	trades, err := daybook.Collect(daybook.Selection{}.Of(daybook.Trades(s.Journal(ctx), day, day)))
+	ours := reconcile.Ours{
+		Summaries: summaries,
+		Fetch:     func(ids []string) ([]limits.Reservation, error) { return s.Book().Reservations(call, ids) },
+	}
+	validator, _ := s.Data()
+	matcher := reconcile.Matcher{Day: o.Day, Data: validator.Snapshot(), Accounts: accounts}
+	report, err := matcher.Compare(ctx, ours, extract)
 	if err != nil {
 		return nil, err
 	}
-	var ours []*limits.Reservation
-	for _, t := range trades {
-		r := &limits.Reservation{
-			Verdict: *t.Verdict, Trade: t.Trade, ReservedAt: t.Time, TESID: t.TESID, ReplacedBy: t.ReplacedBy,
-		}
-		r.ID = t.ID
-		r.State = t.State
-		ours = append(ours, r)
-	}
-	report, err := reconcile.Matcher{Day: day, Data: validator.Snapshot(), Accounts: accounts}.Compare(ctx, ours, extract)
-	if err != nil {
-		return nil, err
-	}
-	book := reconciledBook{s, call}
+	book := reconciledBook{s, call, matcher}
 	if err := report.Prepare(ctx, book, call.Now); err != nil {
 		return nil, err
 	}
@@ -61,32 +53,11 @@ func (s *Service) Reconcile(
 	return report, err
 }
 
-// Journal reads the book's entries for as long as ctx lasts.
-func (s *Service) Journal(ctx context.Context) daybook.Journal {
-	return func(q limits.Query) iter.Seq2[*limits.Entry, error] {
-		return func(yield func(*limits.Entry, error) bool) {
-			q.Limit = limits.MaxPage
-			for more := true; more; more = q.After != (limits.Place{}) {
-				page, err := s.Book().Search(q)
-				if err := cmp.Or(err, ctx.Err()); err != nil {
-					yield(nil, err)
-					return
-				}
-				for i := range page.Entries {
-					if !yield(&page.Entries[i], nil) {
-						return
-					}
-				}
-				q.After = page.Next
-			}
-		}
-	}
-}
-
 // reconciledBook applies a reconciliation in the caller's name.
 type reconciledBook struct {
 	service *Service
 	call    limits.Call
+	matcher reconcile.Matcher
 }
 
 func (b reconciledBook) Confirm(id, tesID string) error {
@@ -105,11 +76,18 @@ func (b reconciledBook) Record(t *trade.Trade) (string, error) {
 }
 
 func (b reconciledBook) Recordable(t *trade.Trade) error {
-	r := b.service.Judge(b.call, t, false)
-	if r.Verdict.Has(trade.Malformed) {
-		return errors.New(r.Verdict.Reasons[0].Message)
+	// An extract without dates may be an earlier day's.
+	carriers, err := b.service.Book().ByTESID(b.call, t.TESID)
+	for i := range carriers {
+		other := &carriers[i]
+		if other.Entry.Day == b.matcher.Day || other.State != trade.Confirmed {
+			continue
+		}
+		if b.matcher.Match([]*limits.Reservation{other}, *t)[0].Result == reconcile.Matched {
+			return fmt.Errorf("%s of %s has the same TES id and terms", other.ID, other.Entry.Day)
+		}
 	}
-	return nil
+	return cmp.Or(b.explain(err), b.service.Judge(b.call, t, false).CheckExecution(b.call))
 }
 
 func (b reconciledBook) explain(err error) error {

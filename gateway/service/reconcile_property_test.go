@@ -44,7 +44,7 @@ func randomDay(r *rand.Rand) (deals []deal) {
 			{call, {"OESX", 6000, !sells, 2 * quantity, 130}},
 			{call, {"FESX", 0, !sells, quantity / 2, 5800}},
 		}[r.IntN(5)]
-		key := fmt.Sprint(d.yesterday) // TMP
+		key := fmt.Sprint(fills[0].product, d.yesterday)
 		numbers[key]++
 		d.tesID = numbers[key]
 		for range 1 + max(r.IntN(5)-2, 0) {
@@ -156,7 +156,7 @@ func truthOf(deals []deal) map[string]int {
 // booked reads the journal back in the form of truthOf.
 func (d riskDesk) booked() map[string]int {
 	day := trade.DayOf(d.call.Now)
-	trades, err := daybook.Collect(daybook.Trades(d.Journal(d.t.Context()), day, day))
+	trades, err := daybook.Collect(daybook.Trades(daybook.Of(d.t.Context(), d.Book()), day, day))
 	if err != nil {
 		d.t.Fatal(err)
 	}
@@ -194,7 +194,7 @@ func (d riskDesk) entries() int64 {
 }
 
 func TestADaysTrueTradesReconcileToExactlyThose(t *testing.T) {
-	for seed := range uint64(choose(testing.Short(), 20, 120)) {
+	for seed := range uint64(choose(testing.Short(), 20, 160)) {
 		r := rand.New(rand.NewPCG(seed, 22))
 		deals := randomDay(r)
 		write := choose(seed%2 == 0, asExtract, asLog)

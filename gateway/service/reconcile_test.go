@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/intake/resolve"
@@ -301,5 +303,79 @@ func TestReconcilingStopsWithItsCaller(t *testing.T) {
 	o := service.ReconcileOptions{Day: trade.DayOf(demoMorning), Apply: true}
 	if _, err := d.Reconcile(ctx, d.call, d.read(sheet("", block), true), o); !errors.Is(err, context.Canceled) || d.use() != "" {
 		t.Errorf("%v, and the use is %q", err, d.use())
+	}
+}
+
+func TestAnAccountNamesItsClearingAccounts(t *testing.T) {
+	d := newRiskDesk(t, demoMarket, demoMorning)
+	rows := []limits.Limit{{Product: "*"}}
+	names := limits.SetOptions{ClearingAccounts: map[trade.Account][]string{"ACME": {"A1", "gcm-7"}, "BOREAS": {"A1"}}}
+	if _, err := d.Book().SetLimitsWith(d.call, map[trade.Account][]limits.Limit{"ACME": rows, "BOREAS": rows}, names); err != nil {
+		t.Fatal(err)
+	}
+	d.want(d.apply(sheet("", strings.Replace(block, "ACME", "GCM-7", 1))), oneBlock)
+	shared := sheet("", "72,A1,SELL,FESX,2027-03,3000,5802")
+	d.want(d.apply(shared), oneBlock, "A1 is the clearing account of 2 accounts")
+	d.want(d.apply(shared, "2:new=BOREAS"), oneBlock+", BOREAS FESX 0/3000")
+	d.want(d.apply(shared), oneBlock+", BOREAS FESX 0/3000", "1 matched")
+}
+
+// reserveMany reserves trades that buy at the same price, and whose quantities quantityOf gives.
+func (d riskDesk) reserveMany(count int, quantityOf func(int) int) {
+	var reservations errgroup.Group
+	reservations.SetLimit(256)
+	for i := range count {
+		reservations.Go(func() error {
+			t, _ := wire.ParseTrade([]byte(reserved))
+			t.ID = fmt.Sprint("M-", i)
+			t.Quantity = trade.Quantity(quantityOf(i))
+			t.Intended = true
+			_, err := d.Reserve(d.call, &t, service.Terms{})
+			return err
+		})
+	}
+	if err := reservations.Wait(); err != nil {
+		d.t.Fatal(err)
+	}
+}
+
+func TestAFewRowsBesideALargeDayMissNoTrade(t *testing.T) {
+	const count = 600
+	d := newRiskDesk(t, demoMarket, demoMorning)
+	d.reserveMany(count, func(int) int { return 2000 })
+	d.reserve(strings.Replace(reserved, "BUY", "SELL", 1))
+	d.reserve(strings.NewReplacer("T-1", "T-2", "ACME", "BOREAS").Replace(reserved))
+	const use = "ACME FESX 1200000/2000, BOREAS FESX 2000/0"
+	for row, want := range map[string]string{
+		"71,ACME,SELL,FESX,2027-03,2000,5801.5": "T-1, TES id 71, ACME, line 2, now confirmed",
+		"72,,BUY,FESX,2027-03,2000,5801.5":      "which are for different accounts",
+		"73,BOREAS,BUY,FESX,2027-03,2000,5802":  "it may be T-2, which differs in price",
+	} {
+		report := d.apply(sheet("", row))
+		d.want(report, use, want)
+		if listed := len(report.OnlyHere) + len(report.Matched); listed != count+2 {
+			t.Errorf("%s: %d of our trades are listed", row, listed)
+		}
+	}
+}
+
+// BenchmarkReconcile matches rows by their terms, beside a day of open trades.
+func BenchmarkReconcile(b *testing.B) {
+	for _, size := range []struct{ trades, rows int }{{3000, 3000}, {30_000, 30_000}, {90_000, 1}} {
+		b.Run(fmt.Sprint(size.rows, " rows and ", size.trades, " trades"), func(b *testing.B) {
+			d := newRiskDesk(b, demoMarket, demoMorning)
+			d.reserveMany(size.trades, func(i int) int { return 2000 + i%10 })
+			rows := make([]string, size.rows)
+			for i := range rows {
+				rows[i] = fmt.Sprintf("%d,ACME,BUY,FESX,2027-03,%d,5801.5", i+1, 2000+i%10)
+			}
+			for b.Loop() {
+				o := service.ReconcileOptions{Day: trade.DayOf(demoMorning)}
+				report, err := d.Reconcile(b.Context(), d.call, d.read(sheet("", rows...), true), o)
+				if _, unwritten := json.Marshal(report); err != nil || unwritten != nil || len(report.Matched) != size.rows {
+					b.Fatal(err, unwritten, len(report.Matched))
+				}
+			}
+		})
 	}
 }

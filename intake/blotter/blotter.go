@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -291,17 +290,6 @@ func setCell(cells *[]string, at int, text string) {
 	if at < len(*cells) {
 		(*cells)[at] = text
 	}
-}
-
-// IDs returns the ids that the trades have or replace.
-func (b *Blotter) IDs() []string {
-	var ids []string
-	for _, r := range b.Rows {
-		if r.Trade != nil {
-			ids = append(ids, r.Trade.ID, r.Trade.Replaces)
-		}
-	}
-	return slices.DeleteFunc(ids, func(id string) bool { return id == "" })
 }
 
 // Rejected counts the rows whose verdict is not an acceptance.

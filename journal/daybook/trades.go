@@ -3,6 +3,7 @@ package daybook
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"iter"
 	"slices"
@@ -14,6 +15,11 @@ import (
 
 // Journal yields the entries that a query selects, oldest first: a gateway's, or those of archives.
 type Journal func(limits.Query) iter.Seq2[*limits.Entry, error]
+
+// Of is the journal of a book, for as long as ctx lasts.
+func Of(ctx context.Context, book *limits.Book) Journal {
+	return func(q limits.Query) iter.Seq2[*limits.Entry, error] { return book.Entries(ctx, q) }
+}
 
 // Decode reads entries that are still JSON.
 func Decode(texts iter.Seq2[json.RawMessage, error]) iter.Seq2[*limits.Entry, error] {

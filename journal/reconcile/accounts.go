@@ -36,7 +36,13 @@ func folded(account trade.Account) string { return strings.ToUpper(string(accoun
 
 // AccountsOf returns our accounts that name a clearing account as theirs.
 func (m Matcher) AccountsOf(clearing trade.ClearingAccount) (accounts []trade.Account) {
-	return nil
+	names := func(name string) bool { return strings.EqualFold(name, string(clearing)) }
+	for _, a := range m.Accounts {
+		if slices.ContainsFunc(a.ClearingAccounts, names) {
+			accounts = append(accounts, a.Account)
+		}
+	}
+	return accounts
 }
 
 // ownerOf takes a trade with one side.

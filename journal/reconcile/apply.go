@@ -28,7 +28,7 @@ type Book interface {
 	Release(id string) error
 	// Record returns the id that the trade got.
 	Record(t *trade.Trade) (id string, err error)
-	// Recordable says why Record would refuse the trade, whatever the book holds.
+	// Recordable says why Record would refuse the trade however often it were tried.
 	Recordable(t *trade.Trade) error
 }
 

@@ -22,6 +22,8 @@ type record struct {
 	// doubt says why the record may not stand, so that nothing is done with it. With unclear it may still match
 	// a trade of ours, and only is not recorded.
 	doubt, unclear string
+	// hedging is set for a future that has the TES id of options, and of another trade in that future too.
+	hedging bool
 	// undone is set if a row cancels these very terms.
 	undone bool
 	// settled is set once the record has its place in the report.
@@ -47,6 +49,7 @@ func (c *comparison) readExtract(rows []blotter.Row) (standing, ended []*record)
 	for i := 0; i < len(rows) && c.ctx.Err() == nil; i++ {
 		records = append(records, c.readRow(&rows[i])...)
 	}
+	markHedges(records)
 	standing, ended = c.follow(records)
 	standing = c.joinLegs(standing)
 	// The legs of one version were changed in one way, and amended at one time.

@@ -11,12 +11,13 @@ import (
 // tradeKey is the same for the rows of one trade. Rows without a TES id go by their own id, or else by their terms.
 type tradeKey struct {
 	identity
-	id    string
-	terms terms
+	hedging bool
+	id      string
+	terms   terms
 }
 
 func (r *record) tradeKey() tradeKey {
-	key := tradeKey{identity: r.identity()}
+	key := tradeKey{identity: r.identity(), hedging: r.hedging}
 	switch {
 	case key.tesID != "":
 	case r.trade.ID != "":

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -25,7 +26,7 @@ func (c *comparison) joinLegs(records []*record) (joined []*record) {
 		}
 		return side{tesID: r.trade.TESID, owner: r.owner}
 	}) {
-		for _, legs := range c.withHedges(groupBy(rows, (*record).identity)) {
+		for _, legs := range c.withHedges(groupBy(rows, (*record).tradeKey)) {
 			versions := groupBy(legs, func(r *record) terms { return r.terms })
 			contracts := byContract(legs)
 			switch {
@@ -42,11 +43,41 @@ func (c *comparison) joinLegs(records []*record) (joined []*record) {
 	return joined
 }
 
+// markHedges tells by their time which rows of a future belong to options. A hedge has the options' TES id, which
+// the future's own product may have given out too.
+func markHedges(records []*record) {
+	type moment struct {
+		tesID  string
+		second int64
+	}
+	options := map[moment]bool{}
+	for _, r := range records {
+		if r.trade.PutCall != "" && !r.trade.At.IsZero() {
+			options[moment{r.trade.TESID, r.trade.At.Unix()}] = true
+		}
+	}
+	if len(options) == 0 {
+		return
+	}
+	withOptions := func(r *record) bool { return options[moment{r.trade.TESID, r.trade.At.Unix()}] }
+	futures := where(records, func(r *record) bool { return r.trade.PutCall == "" && r.trade.Legs == nil })
+	for _, rows := range groupBy(futures, (*record).identity) {
+		// Each trade has a row of its making. A lone cancellation at another time is the same trade's.
+		another := func(r *record) bool { return r.Status == blotter.Executed && !withOptions(r) }
+		if slices.ContainsFunc(rows, another) {
+			for _, r := range rows {
+				r.hedging = withOptions(r)
+			}
+		}
+	}
+}
+
 // withHedges joins a future to the options on its underlying, unless it is a trade that only shares their number.
 func (c *comparison) withHedges(products [][]*record) [][]*record {
 	for i := 0; i < len(products) && len(products) > 1 && len(products) <= maxLegs; i++ {
 		future := products[i][0]
-		if future.trade.PutCall != "" || slices.ContainsFunc(c.byIdentity[future.identity()], future.fits) {
+		ourOwn := !future.hedging && slices.ContainsFunc(c.byIdentity[future.identity()], future.fits)
+		if future.trade.PutCall != "" || ourOwn {
 			continue
 		}
 		host := slices.IndexFunc(products, func(options []*record) bool { return c.hedges(future, options) })

@@ -46,9 +46,7 @@ func (m Matcher) comparison(ours []*limits.Reservation) *comparison {
 		c.owners[folded(a.Account)] = &owner{written: a.Account, accounts: []trade.Account{a.Account}}
 	}
 	for _, r := range ours {
-		if r.ReplacedBy == "" {
-			c.hold(r)
-		}
+		c.hold(r)
 	}
 	return c
 }
@@ -56,8 +54,7 @@ func (m Matcher) comparison(ours []*limits.Reservation) *comparison {
 func (c *comparison) add(item Item) { c.items = append(c.items, item) }
 
 // compare pairs by TES id, else by the firm's id, else by the terms. The items are in the order of their lines.
-func (m Matcher) compare(ctx context.Context, ours []*limits.Reservation, rows []blotter.Row) ([]Item, error) {
-	c := m.comparison(ours)
+func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, error) {
 	c.ctx = ctx
 	standing, ended := c.readExtract(rows)
 	successors := map[identity][]*record{}

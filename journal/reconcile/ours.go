@@ -35,6 +35,9 @@ type side struct {
 
 // hold indexes a trade of ours.
 func (c *comparison) hold(r *limits.Reservation) {
+	if r.ReplacedBy != "" {
+		return
+	}
 	h := &held{Reservation: r, tesID: plainID(r.TESID)}
 	t := *r.Trade
 	t.Type = cmp.Or(t.Type, trade.Block)

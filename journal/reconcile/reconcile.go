@@ -108,7 +108,7 @@ func (m Matcher) Match(ours []*limits.Reservation, executions ...trade.Trade) []
 		rows[i] = blotter.Row{Line: i + 1, Trade: &executions[i]}
 		rows[i].Reported.SideID = fmt.Sprint(i)
 	}
-	items, _ := m.compare(context.Background(), ours, rows) // only the context can end it early
+	items, _ := m.comparison(ours).compare(context.Background(), rows) // only the context can end it early
 	return slices.DeleteFunc(items, func(item Item) bool { return item.Result == OnlyHere })
 }
 
@@ -120,15 +120,6 @@ func (m Matcher) Cancelled(ours []*limits.Reservation, product trade.ProductCode
 		}
 	}
 	return ids
-}
-
-// Compare holds our trades against a file that was read as an extract.
-func (m Matcher) Compare(ctx context.Context, ours []*limits.Reservation, extract *blotter.Blotter) (*Report, error) {
-	items, err := m.compare(ctx, ours, extract.Rows)
-	if err != nil {
-		return nil, err
-	}
-	return newReport(m.Day, items, extract), nil
 }
 
 func newReport(day trade.Date, items []Item, extract *blotter.Blotter) *Report {
@@ -143,9 +134,13 @@ func newReport(day trade.Date, items []Item, extract *blotter.Blotter) *Report {
 			r.Notes = append(r.Notes, note.Message)
 		}
 	}
+	var counts [Skipped + 1]int
+	for i := range items {
+		counts[items[i].Result]++
+	}
 	lists := r.lists()
-	for _, list := range lists {
-		*list = []Item{}
+	for result, list := range lists {
+		*list = make([]Item, 0, counts[result])
 	}
 	for _, item := range items {
 		if r.UnreadColumns != nil {

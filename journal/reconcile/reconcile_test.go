@@ -191,11 +191,11 @@ func TestCompare(t *testing.T) {
 
 func compare(t *testing.T, ours []*limits.Reservation, rows []blotter.Row) *Report {
 	t.Helper()
-	report, err := Matcher{Day: day, Data: refdata.Demo()}.Compare(t.Context(), ours, &blotter.Blotter{Rows: rows})
+	items, err := Matcher{Day: day, Data: refdata.Demo()}.comparison(ours).compare(t.Context(), rows)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return report
+	return newReport(day, items, new(blotter.Blotter))
 }
 
 func TestRowsOfLegsBecomeAHedgedStrategy(t *testing.T) {

@@ -1,0 +1,158 @@
+package reconcile
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
+)
+
+// Ours are our trades of a day. Fetching one's terms costs far more than its summary.
+type Ours struct {
+	Summaries []limits.Summary
+	Fetch     func(ids []string) ([]limits.Reservation, error)
+}
+
+// likeness is how much a summary has in common with some row, the most first.
+type likeness uint8
+
+const (
+	named likeness = iota
+	sameTerms
+	samePrice
+	// sameQuantity may be a near match, or a strip whose price Eurex gives as a sum.
+	sameQuantity
+	unlike
+)
+
+// spareTrades are fetched beyond those that the rows may need, so that a small day is shown with all its terms.
+const spareTrades = 400
+
+// Compare holds our trades against a file that was read as an extract.
+// For a few rows beside a large day it fetches the likeliest trades first, and more only if those leave a doubt.
+func (m Matcher) Compare(ctx context.Context, ours Ours, extract *blotter.Blotter) (*Report, error) {
+	likenesses, err := m.likenesses(ctx, ours.Summaries, extract.Rows)
+	if err != nil {
+		return nil, err
+	}
+	places := make([]int, 0, len(likenesses))
+	var ends [unlike + 1]int
+	for like := range ends {
+		for i := range likenesses {
+			if likenesses[i] == likeness(like) {
+				places = append(places, i)
+			}
+		}
+		ends[like] = len(places)
+	}
+	count := min(ends[named]+spareTrades+2*len(extract.Rows), len(places))
+	items, err := m.compareWith(ctx, ours, places[:count], extract.Rows)
+	if err == nil && count < ends[sameQuantity] && inDoubt(items, likenesses[places[count]]) {
+		count = ends[sameQuantity]
+		items, err = m.compareWith(ctx, ours, places[:count], extract.Rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	items = slices.Grow(items, len(places)-count)
+	for _, i := range places[count:] {
+		items = appendOnlyHere(items, &ours.Summaries[i])
+	}
+	return newReport(m.Day, items, extract), nil
+}
+
+func (m Matcher) likenesses(ctx context.Context, day []limits.Summary, rows []blotter.Row) ([]likeness, error) {
+	likenesses := make([]likeness, len(day))
+	if len(day) <= spareTrades+2*len(rows) {
+		return likenesses, nil
+	}
+	// Against no trades of ours, each of Eurex's comes back with its legs joined and its contracts named.
+	theirs, err := m.comparison(nil).compare(ctx, rows)
+	type key struct {
+		product  trade.ProductCode
+		price    trade.Price
+		quantity trade.Quantity
+	}
+	const anyPrice = -1
+	size := func(price trade.Price) trade.Price { return max(price, -price) }
+	keys := map[key]bool{}
+	ids := map[string]bool{}
+	for _, item := range theirs {
+		if t := item.Trade; t != nil {
+			for _, contract := range contractsOf(t) {
+				keys[key{contract.Product, size(t.Price), t.Quantity}] = true
+				keys[key{contract.Product, size(t.Price), 0}] = true
+				keys[key{contract.Product, anyPrice, t.Quantity}] = true
+			}
+		}
+	}
+	for i := range rows {
+		row := &rows[i]
+		ids[row.ID] = true
+		ids[plainID(cmp.Or(row.Trade, &trade.Trade{TESID: row.Fields["tes_id"]}).TESID)] = true
+	}
+	delete(ids, "")
+	for i := range day {
+		switch s := &day[i]; {
+		case ids[s.ID] || ids[plainID(s.TESID)]:
+			likenesses[i] = named
+		case s.State == trade.Released:
+			likenesses[i] = unlike
+		case keys[key{s.Product, size(s.Price), s.Quantity}]:
+			likenesses[i] = sameTerms
+		case keys[key{s.Product, size(s.Price), 0}]:
+			likenesses[i] = samePrice
+		case keys[key{s.Product, anyPrice, s.Quantity}]:
+			likenesses[i] = sameQuantity
+		default:
+			likenesses[i] = unlike
+		}
+	}
+	return likenesses, err
+}
+
+func (m Matcher) compareWith(ctx context.Context, ours Ours, places []int, rows []blotter.Row) ([]Item, error) {
+	c := m.comparison(nil)
+	for page := range slices.Chunk(places, limits.MaxPage) {
+		ids := make([]string, len(page))
+		for i, place := range page {
+			ids[i] = ours.Summaries[place].ID
+		}
+		fetched, err := ours.Fetch(ids)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		for i := range fetched {
+			c.hold(&fetched[i])
+		}
+	}
+	return c.compare(ctx, rows)
+}
+
+// inDoubt reports whether trades of that likeness, which were not fetched, could change an item.
+func inDoubt(items []Item, left likeness) bool {
+	return slices.ContainsFunc(items, func(item Item) bool {
+		if item.Trade == nil || item.Result == Skipped {
+			return false
+		}
+		if left == sameQuantity {
+			return item.Action == Record || item.Result == OnlyAtEurex && item.Trade.Legs != nil
+		}
+		guessedAccount := item.MatchedBy == ByTerms && item.Account != item.Trade.Account
+		return item.Result == OnlyAtEurex || guessedAccount
+	})
+}
+
+func appendOnlyHere(items []Item, s *limits.Summary) []Item {
+	if s.State == trade.Released {
+		return items
+	}
+	here := s.Quantity.String() + " " + string(s.Product) + " at " + s.Price.String()
+	for _, account := range s.Accounts {
+		items = append(items, Item{Result: OnlyHere, ID: s.ID, TESID: s.TESID, Account: account, State: s.State, Here: here})
+	}
+	return items
+}
