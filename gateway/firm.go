@@ -33,6 +33,7 @@ type LimitsConfig struct {
 	HoldClock bool
 	// AlertURL gets a POST for each alert; empty for none.
 	AlertURL string
+	Close    CloseConfig
 }
 
 // firm is the gateway's hold on the book of limits.
@@ -97,7 +98,7 @@ func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
 	g.duties.start(f.corrections.keepFlushing)
 	g.duties.start(f.keepAhead)
 	g.duties.start(f.logProblems)
-	return f, nil
+	return f, f.startClosing(cfg.Close)
 }
 
 // keepAhead stores each version of the reference data before a reservation cites it and has to wait for that.

@@ -1,7 +1,11 @@
 package gateway
 
 import (
+	"bytes"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -10,7 +14,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { tours = append(tours, (*contract).closingADay) }
+func init() { tours = append(tours, (*contract).closingADay, (*contract).backingUp) }
 
 // closingADay has a trade for each way to end, reconciles them, and archives the day.
 func (c *contract) closingADay() {
@@ -58,6 +62,10 @@ func (c *contract) closingADay() {
 	c.call(auditor, 400, "GET /v1/journal/agreement?from=2026-12-15&to=2026-12-14", "")
 
 	later.Store(int64(24 * time.Hour))
+	const again = "tes_id,account,side,product,expiry,quantity,price\n2,ACME,BUY,FESX,2027-03,2000,5800\n"
+	c.call(risk, 200, "POST /v1/reconcile?apply=true", again).want(200, "open of 2026-12-15 has the same TES id and terms")
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("twin", 2000))
+	c.call(risk, 200, "POST /v1/reconcile?apply=true", again).want(200, `"error":"tes_id`)
 	var list dayList
 	c.call(risk, 200, "GET /v1/journal/days", "").into(&list)
 	c.call(risk, 200, "POST /v1/journal/days/2026-12-15/archive",
@@ -65,4 +73,36 @@ func (c *contract) closingADay() {
 	c.call(auditor, 409, "GET /v1/journal/trades?day=2026-12-15", "")
 	c.call(auditor, 409, "POST /v1/reconcile?day=2026-12-15", extract)
 	c.call(auditor, 200, "GET /v1/journal/agreement?from=2026-12-01&to=2026-12-16", "").want(200, `"archived":["2026-12-15"]`)
+}
+
+// backingUp copies a state file that is in use, and then finds a flipped bit in it.
+func (c *contract) backingUp() {
+	file, copied := filepath.Join(c.t.TempDir(), "state.db"), filepath.Join(c.t.TempDir(), "copy.db")
+	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
+	g.do("PUT", "/v1/stop", `{"reason":"a fire drill"}`).want(200)
+	c.call(g, 200, "GET /v1/journal/verify", "").want(200, `"intact":true`)
+	c.call(g, 400, "GET /v1/store/backup?to=disk", "")
+	if err := os.WriteFile(copied, []byte(c.call(g, 200, "GET /v1/store/backup", "").body), 0o600); err != nil {
+		c.t.Fatal(err)
+	}
+	restored := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = copied })
+	restored.do("GET", "/v1/stop", "").want(200, "a fire drill")
+
+	db, err := os.OpenFile(file, os.O_RDWR, 0)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	defer db.Close()
+	content, _ := io.ReadAll(db)
+	for from := 0; ; from++ {
+		at := bytes.Index(content[from:], []byte("fire drill"))
+		if at < 0 {
+			break
+		}
+		from += at
+		if _, err := db.WriteAt([]byte("h"), int64(from)); err != nil {
+			c.t.Fatal(err)
+		}
+	}
+	c.call(g, 200, "GET /v1/journal/verify", "").want(200, `"intact":false`, "damaged")
 }

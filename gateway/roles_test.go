@@ -77,6 +77,8 @@ GET    /v1/journal                                     risk      read-only
 GET    /v1/journal/trades                              risk      read-only
 GET    /v1/journal/agreement                           risk      read-only
 POST   /v1/reconcile                                   risk      read-only
+GET    /v1/journal/verify                              risk      read-only
+GET    /v1/store/backup                                risk
 GET    /v1/journal/days                                risk      read-only
 POST   /v1/journal/days/{day}/archive                  risk
 GET    /v1/journal/refdata/{version}                   risk

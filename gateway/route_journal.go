@@ -16,6 +16,8 @@ func (g *Gateway) journalRoutes() []route {
 		{method: http.MethodGet, path: "/v1/journal", roles: auditorRoles, heavy: true, handle: f.searchJournal},
 		{method: http.MethodGet, path: "/v1/journal/trades", roles: auditorRoles, heavy: true, handle: f.listDayTrades},
 		{method: http.MethodGet, path: "/v1/journal/agreement", roles: auditorRoles, heavy: true, handle: f.showAgreement},
+		{method: http.MethodGet, path: "/v1/journal/verify", roles: auditorRoles, heavy: true, handle: f.verifyJournal},
+		{method: http.MethodGet, path: "/v1/store/backup", roles: keys.Risk, heavy: true, handle: f.sendBackup},
 		{method: http.MethodGet, path: "/v1/journal/days", roles: auditorRoles, handle: f.listDays},
 		{
 			method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk,

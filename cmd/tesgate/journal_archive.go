@@ -100,8 +100,11 @@ The file is on disk and read back before the gateway removes anything. The day's
 
 func journalVerifyCommand() *cobra.Command {
 	var recorded string
-	cmd := gatewayCommand("verify ARCHIVE.zip...", "Hold archives to the digests that the gateway recorded",
-		"journal verify archive/*.zip", cobra.MinimumNArgs(1), func(o gatewayRun) (failure error) {
+	cmd := gatewayCommand("verify [ARCHIVE.zip...]", "Prove the store's hash chain, or hold archives to their digests",
+		"journal verify archive/*.zip", cobra.ArbitraryArgs, func(o gatewayRun) (failure error) {
+			if len(o.args) == 0 {
+				return o.verifyStore()
+			}
 			for _, path := range o.args {
 				err := o.verify(path, recorded)
 				if errors.Is(err, dayarchive.ErrChanged) {
@@ -114,10 +117,28 @@ func journalVerifyCommand() *cobra.Command {
 			return failure
 		})
 	cmd.Long = `Read archives through, and hold each to the SHA-256 that the gateway recorded when it removed the day.
+With no file, the gateway reads its whole store and proves the hash chain of its entries.
 
-The exit code is 1 if one was changed, and 2 if one could not be checked.`
+The exit code is 1 if something was changed, and 2 if it could not be checked.`
 	cmd.Flags().StringVar(&recorded, "sha256", "", "hold the file to this `digest`, and ask no gateway")
 	return cmd
+}
+
+func (o gatewayRun) verifyStore() error {
+	found, err := get[struct {
+		limits.Proof
+		Intact bool
+		Damage string
+	}](o, "/v1/journal/verify", nil)
+	if err != nil {
+		return err
+	}
+	if !found.Intact {
+		o.say("%s", found.Damage)
+		return errRejected
+	}
+	o.say("The store's %d entries form one chain. Its head at entry %d is %s", found.Entries, found.To, found.Head)
+	return nil
 }
 
 func (o gatewayRun) verify(path, recorded string) error {

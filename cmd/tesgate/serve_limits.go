@@ -27,6 +27,8 @@ func serveLimitsFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() er
 	flags.StringVar(&l.Witness, "witness", "", "`file` by which a gateway that starts notices a store that has gone back (default beside the state file, or in ~/.local/state/tesgate)")
 	flags.StringVar(&l.AlertURL, "alert-url", "",
 		"post each alert to this `URL`, such as a chat's webhook; TESGATE_ALERT_URL keeps it out of the process list")
+	flags.StringVar(&l.Close.Dir, "archive", "", "close each day into this `folder`: its trades, exceptions and journal")
+	flags.IntVar(&l.Close.KeepDays, "keep-days", 1, "further `weekdays` that a day stays in the store before --archive takes it")
 	return func() (err error) {
 		if !flags.Changed("require-limits") {
 			l.Require = cfg.Access.KeysFile != ""

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"io"
 	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/limits"
 )
 
@@ -14,7 +16,7 @@ func init() { register(storeCommand) }
 func storeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "store",
-		Short: "See the state of the store of the limits, and acknowledge an incident",
+		Short: "See the state of the store of the limits, back it up, and acknowledge an incident",
 		Example: `  tesgate store show
   tesgate store acknowledge K7Q2M4XA --reason "restored last night's backup; stops set again"`,
 	}
@@ -27,7 +29,25 @@ func storeCommand() *cobra.Command {
 			body := map[string]string{"incident": o.args[0], "reason": why.Reason}
 			return o.showStore(send[storeState](o, http.MethodPost, "/v1/store/acknowledge", body))
 		})
-	cmd.AddCommand(show, why.flag(acknowledge))
+	cmd.AddCommand(show, why.flag(acknowledge), storeBackupCommand())
+	return cmd
+}
+
+func storeBackupCommand() *cobra.Command {
+	var out string
+	cmd := gatewayCommand("backup", "Copy a gateway's state file while it serves", "store backup --out state.db",
+		cobra.NoArgs, func(o gatewayRun) error {
+			content, err := o.gateway.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: "/v1/store/backup"})
+			if err != nil {
+				return err
+			}
+			return o.export(out, func(w io.Writer) error {
+				_, err := w.Write(content)
+				return err
+			})
+		})
+	cmd.Flags().StringVar(&out, "out", "", "`file` to write")
+	cobra.CheckErr(cmd.MarkFlagRequired("out"))
 	return cmd
 }
 

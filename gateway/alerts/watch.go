@@ -65,7 +65,7 @@ func (s *Sender) noteOverdue(ctx context.Context) {
 func OverdueTrades(book *limits.Book, now time.Time) (overdue []limits.Summary, err error) {
 	days, err := book.Days()
 	for _, day := range days {
-		if day.Open == 0 {
+		if day.Open == 0 || day.Archived {
 			continue
 		}
 		trades, err := book.Summaries(day.Day)

@@ -56,6 +56,34 @@ paths:
       responses:
         "200": {description: "The share, and the disagreements.", content: {application/json: {schema: {$ref: '#/components/schemas/Agreement'}}}}
         "400": *badRequest
+  /v1/journal/verify:
+    get:
+      tags: [journal]
+      operationId: verifyJournal
+      summary: Read the whole store, and prove its hash chain
+      responses:
+        "200":
+          description: What was verified, or the damage that was found.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [intact, entries, from, to, head]
+                properties:
+                  intact: *flag
+                  damage: *text
+                  entries: *count
+                  from: {<<: *count, description: "The `seq` of the first entry."}
+                  to: *count
+                  head: {<<: *text, description: "The SHA-256 of the last record. Note it, to show later that nothing before it has changed."}
+  /v1/store/backup:
+    get:
+      tags: [operations]
+      operationId: backUpStore
+      summary: A consistent copy of the state file, while trading goes on
+      responses:
+        "200": {description: "The file.", content: {application/octet-stream: {schema: {type: string, format: binary}}}}
+        "400": *badRequest
 
 components:
   schemas:
