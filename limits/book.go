@@ -71,6 +71,8 @@ type Book struct {
 	changes *batch.Queue[*change]
 	probes  *batch.Queue[struct{}]
 	keeping singleflight.Group
+	// turn belongs to the one commit under way.
+	turn turn
 
 	// advancing is held by whoever moves the state on, for longer than a check could wait. It guards the coders.
 	advancing sync.Mutex
@@ -133,6 +135,7 @@ func open(o Options) (b *Book, err error) {
 	}
 	b.firmBinds.Store(b.witness.atStart.FirmBinds)
 	b.changes = batch.New(b.commit, linger)
+	b.changes.Before = func() { b.awaitTurn(0) }
 	b.probes = batch.New(b.probe, 0)
 	if o.Redis == nil {
 		b.log, err = b.openFile()

@@ -154,7 +154,7 @@ func (j *judgement) explainCollar(
 		Field:   field,
 		Actual:  price.String(),
 		Bound:   bound.String(),
-		Message: fmt.Sprintf(message, price, word, bound, holderName(holder), l.scope(), rule),
+		Message: fmt.Sprintf(message, price, word, bound, holderName(holder), l.scopeInWords(), rule),
 	})
 }
 

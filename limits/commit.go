@@ -75,35 +75,40 @@ const (
 	maxAttempts = 12
 	// A gateway is busy for busyFor after a commit of so many changes.
 	busyChanges = 4
-	busyFor     = 20 * time.Millisecond
+	busyFor     = 50 * time.Millisecond
 )
 
 // commit makes one batch of changes, with optimistic concurrency: they are decided again if another gateway has
 // committed meanwhile.
 func (b *Book) commit(changes []*change) error {
-	if len(changes) >= busyChanges {
-		b.busyUntil.Store(b.uptime() + int64(busyFor))
-	}
-	var hold time.Duration
 	for range maxAttempts {
-		var missed []store.Record
-		if b.uptime() < b.sharedUntil.Load() {
-			var err error
-			missed, err = b.redis.AwaitTurn(b.Seq(), hold)
-			if err != nil {
-				b.leasedUntil.Store(0)
-				return err
-			}
-		}
 		began := time.Now()
-		err := b.attempt(missed, changes)
+		turn := b.turn
+		b.turn.missed, b.turn.err = nil, nil
+		err := b.attempt(turn, changes)
+		if len(changes) >= busyChanges {
+			b.busyUntil.Store(b.uptime() + int64(busyFor))
+		}
 		if !errors.Is(err, store.ErrOvertaken) {
 			return err
 		}
-		hold = 2 * time.Since(began)
 		b.noteShared()
+		b.awaitTurn(2 * time.Since(began))
 	}
 	return store.ErrOvertaken
+}
+
+// turn is what a gateway learnt as it waited for the others: their records, or why Redis failed.
+type turn struct {
+	missed []store.Record
+	err    error
+}
+
+// awaitTurn does nothing unless this gateway has just met another. A commit gathers changes until it returns.
+func (b *Book) awaitTurn(hold time.Duration) {
+	if b.uptime() < b.sharedUntil.Load() {
+		b.turn.missed, b.turn.err = b.redis.AwaitTurn(b.Seq(), hold)
+	}
 }
 
 func (b *Book) noteShared() {
@@ -112,11 +117,20 @@ func (b *Book) noteShared() {
 	}
 }
 
-func (b *Book) attempt(missed []store.Record, changes []*change) (err error) {
+func (b *Book) attempt(turn turn, changes []*change) (err error) {
 	b.advancing.Lock()
 	defer b.advancing.Unlock()
 	defer recoverInto(&err)
-	if err := b.takeIn(missed); err != nil {
+	defer func() {
+		if err != nil && !errors.Is(err, store.ErrOvertaken) {
+			// The next check finds out whether Redis is still there.
+			b.leasedUntil.Store(0)
+		}
+	}()
+	if turn.err != nil {
+		return turn.err
+	}
+	if err := b.takeIn(turn.missed); err != nil {
 		return err
 	}
 	if err := b.fits(b.state); err != nil {
@@ -131,8 +145,6 @@ func (b *Book) attempt(missed []store.Record, changes []*change) (err error) {
 		return cmp.Or(b.catchUp(), err)
 	}
 	if err != nil {
-		// The next check finds out whether Redis is still there.
-		b.leasedUntil.Store(0)
 		return err
 	}
 	b.durable.Store(&record.Head)

@@ -102,7 +102,7 @@ func (b *Book) followRedis(ctx context.Context) {
 
 func (b *Book) awaitRecords() error {
 	if b.uptime() < b.busyUntil.Load() {
-		time.Sleep(busyFor / 2)
+		time.Sleep(busyFor / 5)
 		return nil
 	}
 	records, err := b.redis.Await(b.Seq(), renewEvery/2)
@@ -224,7 +224,14 @@ func (b *Book) reload() error {
 		lost.StopsUnknown = !b.state.loaded
 		b.suspect(lost)
 	}
-	b.durable.Store(new(fresh.head))
+	// With replicas, the log may end in records that nobody was told of. The next probe finds out.
+	switch {
+	case b.redis == nil || b.redis.Replicas() == 0:
+		known.Head = fresh.head
+	case store.Holds(b.log, known.Head) != nil:
+		known.Head = store.Head{}
+	}
+	b.durable.Store(&known.Head)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.state = fresh

@@ -54,7 +54,7 @@ type storeSummary struct {
 func (b *Book) summary() storeSummary {
 	s := storeSummary{Lineage: b.state.Chain.Lineage, Head: *b.durable.Load(), Entries: map[trade.Date]int64{}}
 	for date, day := range b.state.days.rows {
-		if !day.Archived {
+		if !day.Archived && s.Head.Seq > 0 {
 			s.Entries[date] = day.Entries
 		}
 	}

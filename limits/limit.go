@@ -93,6 +93,15 @@ func (l *Limit) scope() string {
 	return string(l.Product) + string(l.Class)
 }
 
+// scopeInWords is scope for a message. The names of what an override lifts are stored, so scope must not change.
+func (l *Limit) scopeInWords() string {
+	if l.Class != "" {
+		words := strings.NewReplacer("_", " ", "etf", "ETF", "fx", "FX", "moc", "MOC")
+		return words.Replace(strings.ToLower(string(l.Class))) + "s"
+	}
+	return l.scope()
+}
+
 func (l *Limit) hasNotional() bool { return l.MaxTradeNotional != nil || l.MaxDailyNotional != nil }
 
 // UnmarshalJSON refuses an unknown field, and a row that cannot apply. Numbers may be strings, and so may the types

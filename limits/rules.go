@@ -129,10 +129,11 @@ func (j *judgement) tradeType(holder trade.Account, l *Limit) {
 		return
 	}
 	permitted := strings.Trim(fmt.Sprint(l.Types), "[]")
+	const message = "%s may not trade %s in %s, only %s"
 	j.reject(holder, trade.Reason{
 		Code:    trade.NotPermitted,
 		Field:   "type",
 		Actual:  string(kind),
-		Message: fmt.Sprintf("%s may not trade %s in %s, only %s", holderName(holder), kind, l.scope(), permitted),
+		Message: fmt.Sprintf(message, holderName(holder), kind, l.scopeInWords(), permitted),
 	})
 }

@@ -111,7 +111,7 @@ func (j *judgement) explainTrade(holder trade.Account, l *Limit, most maximum, a
 		Actual:  actual.String(),
 		Bound:   most.value.String(),
 		Nearest: j.nearest(most.value, actual),
-		Message: fmt.Sprintf(message, actual, most.unit, most.value, holderName(holder), l.scope()),
+		Message: fmt.Sprintf(message, actual, most.unit, most.value, holderName(holder), l.scopeInWords()),
 	})
 }
 
@@ -122,7 +122,7 @@ func (j *judgement) explainDay(
 	after := before.Add(wanted)
 	r := trade.Reason{Field: "quantity", Actual: after.String(), Bound: most.value.String()}
 	const message = "with this trade, %s has %s %s %s in %s %s"
-	r.Message = fmt.Sprintf(message, holderName(holder), word, r.Actual, most.unit, l.scope(), j.dayInWords())
+	r.Message = fmt.Sprintf(message, holderName(holder), word, r.Actual, most.unit, l.scopeInWords(), j.dayInWords())
 	if !after.GreaterThan(most.value) {
 		r.Code = trade.LimitNearlyUsed
 		r.Message += ", of a limit of " + r.Bound
@@ -149,7 +149,7 @@ func (j *judgement) explainUncounted(code trade.Code, holder trade.Account, l *L
 		Code:    code,
 		Field:   "quantity",
 		Bound:   most.value.String(),
-		Message: fmt.Sprintf(message, most.field, most.value, most.unit, holderName(holder), l.scope(), why),
+		Message: fmt.Sprintf(message, most.field, most.value, most.unit, holderName(holder), l.scopeInWords(), why),
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -32,8 +33,8 @@ const (
 
 var ledgerAccounts = []string{"A", "B", "C"}
 
-// TestUseEqualsAnIndependentLedger trades at random for two days on real processes, which are killed in the middle of
-// requests. The ledger foretells every answer. Redis serves two gateways; a state file serves one at a time.
+// TestUseEqualsAnIndependentLedger trades at random for two days on real processes, which are killed or paused in the
+// middle of requests. The ledger foretells every answer. Redis serves two gateways; a state file serves one at a time.
 func TestUseEqualsAnIndependentLedger(t *testing.T) {
 	t.Run("file", func(t *testing.T) {
 		newTradingDays(t, 1, "--state", filepath.Join(t.TempDir(), "state.db")).run()
@@ -44,6 +45,15 @@ func TestUseEqualsAnIndependentLedger(t *testing.T) {
 		days.redis = server
 		days.run()
 	})
+	t.Run("sentinel", func(t *testing.T) {
+		group := redistest.StartSentinel(t, redistest.Options{Durable: true})
+		days := newTradingDays(t, 2, "--redis", group.Settings().URL)
+		days.sentinel = group
+		days.run()
+		if days.seen["failover"] == 0 || days.seen["paused"] == 0 {
+			t.Errorf("no failover, or no pause: %v", days.seen)
+		}
+	})
 }
 
 // tradingDays drives the gateways and keeps the ledger.
@@ -53,6 +63,7 @@ type tradingDays struct {
 	args     []string
 	gateways []*proctest.Gateway
 	redis    *redistest.Server
+	sentinel *redistest.Sentinel
 	// broker and risk are secrets of keys.
 	broker, risk string
 
@@ -202,6 +213,18 @@ func (d *tradingDays) must(status int, key, method, path, body string) string {
 		case accident == 2 && d.redis != nil:
 			d.seen["Redis killed"]++
 			d.redis.Restart()
+		case accident == 2 && d.sentinel != nil:
+			d.failOver()
+		case accident == 3 && d.sentinel != nil:
+			// It outlasts its read lease and its turn, while the other gateway goes on.
+			d.seen["paused"]++
+			g.Signal(syscall.SIGSTOP)
+			paused := time.After(1200 * time.Millisecond)
+			other := d.gateways[(first+1)%len(d.gateways)]
+			other.Key = key
+			_, _, _ = other.Do(method, path, body)
+			<-paused
+			g.Signal(syscall.SIGCONT)
 		}
 		<-sent
 		first++
@@ -221,6 +244,19 @@ func (d *tradingDays) must(status int, key, method, path, body string) string {
 		d.t.Fatalf("seed %d: %s %s %s\ngot %d, want %d: %.1500s", *ledgerSeed, method, path, body, got, status, reply)
 	}
 	return reply
+}
+
+// failOver orders one only while the master has its replica. Sentinel would also promote one that has not caught up.
+func (d *tradingDays) failOver() {
+	ctx := d.t.Context()
+	if !strings.Contains(d.sentinel.Conn().Info(ctx, "replication").Val(), "state=online") {
+		return
+	}
+	// The gateways look at the master once a second.
+	time.Sleep(2 * time.Second)
+	if d.sentinel.Watcher.Conn().Do(ctx, "sentinel", "failover", "main").Err() == nil {
+		d.seen["failover"]++
+	}
 }
 
 func (d *tradingDays) decode(reply string, into any) {

@@ -276,7 +276,7 @@ func TestRedisIsShortOfReplicas(t *testing.T) {
 
 func TestStateFileIsDamaged(t *testing.T) {
 	t.Parallel()
-	whole := gunzip(t, "state.db.gz")
+	whole := gunzip(t, "7419a06/state.db.gz")
 	const page = 4096
 	overwritten := func(filler byte) []byte {
 		// The first two pages say where the rest is.

@@ -16,9 +16,9 @@ import (
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )
 
-// releaseFile is one of those that release 7419a06 wrote; write.sh beside them says how.
+// releaseFile is one of those that the releases wrote; write.sh beside them says how.
 func releaseFile(t *testing.T, name string) string {
-	path, err := filepath.Abs(filepath.Join("..", "..", "limits", "testdata", "release", name))
+	path, err := filepath.Abs(filepath.Join("..", "..", "limits", "testdata", name))
 	noError(t, err)
 	return path
 }
@@ -39,11 +39,11 @@ func serveRelease(t *testing.T, args ...string) *proctest.Gateway {
 	return proctest.Serve(t, append(own, args...)...)
 }
 
-func releasesRedis(t *testing.T) *redistest.Server {
+func releasesRedis(t *testing.T, release string) *redistest.Server {
 	server := redistest.Start(t, redistest.Options{})
 	config, err := server.Conn().ConfigGet(t.Context(), "dir").Result()
 	noError(t, err)
-	noError(t, os.WriteFile(filepath.Join(config["dir"], "dump.rdb"), gunzip(t, "dump.rdb.gz"), 0o600))
+	noError(t, os.WriteFile(filepath.Join(config["dir"], "dump.rdb"), gunzip(t, release+"/dump.rdb.gz"), 0o600))
 	server.Restart()
 	return server
 }
@@ -106,13 +106,19 @@ func opensWhole(t *testing.T, g *proctest.Gateway, answers string) {
 	holdsAll(t, g.Must(409, "POST", "/v1/trades/again/confirm", `{"tes_id":"4711"}`), "already confirms")
 }
 
-func TestTheReleasesStateFileOpensWhole(t *testing.T) {
+// The package limits cuts a migration off after each of its writes, in both stores.
+func TestTheStoresOfEachReleaseOpenWhole(t *testing.T) {
 	t.Parallel()
-	g := serveRelease(t, "--state", limitsFile(t, "state.db", string(gunzip(t, "state.db.gz"))))
-	opensWhole(t, g.Restart(), "file-answers.txt.gz")
-}
-
-func TestTheReleasesRedisOpensWhole(t *testing.T) {
-	t.Parallel()
-	opensWhole(t, serveRelease(t, "--redis", releasesRedis(t).URL()), "redis-answers.txt.gz")
+	for _, release := range []string{"7419a06", "80aa92c"} {
+		t.Run(release+" file", func(t *testing.T) {
+			path := limitsFile(t, "state.db", string(gunzip(t, release+"/state.db.gz")))
+			if witness, err := os.ReadFile(releaseFile(t, release+"/state.db.witness")); err == nil {
+				noError(t, os.WriteFile(path+".witness", witness, 0o600))
+			}
+			opensWhole(t, serveRelease(t, "--state", path).Restart(), release+"/file-answers.txt.gz")
+		})
+		t.Run(release+" redis", func(t *testing.T) {
+			opensWhole(t, serveRelease(t, "--redis", releasesRedis(t, release).URL()), release+"/redis-answers.txt.gz")
+		})
+	}
 }

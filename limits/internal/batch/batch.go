@@ -20,6 +20,9 @@ const (
 
 // Queue hands whatever gathered during one trip to the next. A lone caller waits for nobody.
 type Queue[T any] struct {
+	// Before, if set, is called ahead of each trip, whose batch still takes items meanwhile.
+	Before func()
+
 	run    func([]T) error
 	linger time.Duration
 
@@ -79,7 +82,11 @@ func (q *Queue[T]) join(line *[]*trip[T], item T) error {
 func (q *Queue[T]) work() {
 	// Callers that are ready to run get to join the first trip.
 	runtime.Gosched()
-	for t := q.next(); t != nil; t = q.next() {
+	for q.hasWork() {
+		if q.Before != nil {
+			q.Before()
+		}
+		t := q.next()
 		began := time.Now()
 		t.err = q.run(t.items)
 		if t.err != nil {
@@ -113,16 +120,19 @@ func (q *Queue[T]) expect(answered int) <-chan struct{} {
 	return q.gathered
 }
 
+func (q *Queue[T]) hasWork() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.busy = len(q.urgent)+len(q.waiting) > 0
+	return q.busy
+}
+
 func (q *Queue[T]) next() *trip[T] {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	line := &q.waiting
 	if len(q.urgent) > 0 {
 		line = &q.urgent
-	}
-	if len(*line) == 0 {
-		q.busy = false
-		return nil
 	}
 	t := (*line)[0]
 	(*line)[0] = nil

@@ -26,9 +26,9 @@ type server struct {
 	// unsafe says why it takes only essential records, and risks what else could lose some.
 	unsafe error
 	risks  []string
-	// replicas is how many to wait for. So many were last online at replicasSeen.
-	replicas     int
-	replicasSeen time.Time
+	// replicas is how many to wait for. had is how many this gateway has seen online, last at hadAt.
+	replicas, had int
+	hadAt         time.Time
 
 	usedBytes, maxBytes int64
 }
@@ -39,13 +39,24 @@ const failoverTime = time.Minute
 // countReplicas follows the replicas up at once, and down slowly and never to none: a master that has lost them all
 // may have been replaced by one of them.
 func (s *server) countReplicas(before *server, online int) {
-	s.replicas = online
-	s.replicasSeen = time.Now()
-	mayBeFailover := online == 0 || time.Since(before.replicasSeen) < failoverTime
-	if s.id == before.id && online < before.replicas && mayBeFailover {
-		s.replicas = before.replicas
-		s.replicasSeen = before.replicasSeen
+	s.had = online
+	s.hadAt = time.Now()
+	mayBeFailover := online == 0 || time.Since(before.hadAt) < failoverTime
+	if s.id == before.id && online < before.had && mayBeFailover {
+		s.had = before.had
+		s.hadAt = before.hadAt
 	}
+	s.replicas = s.had
+}
+
+// hadReplicas tells a gateway that starts in the middle of a failover what the others know.
+func (r *Redis) hadReplicas(master *redis.Client, id string, online int) bool {
+	key := r.prefix + "replicated:" + id
+	if online > 0 {
+		master.Set(background, key, online, failoverTime)
+		return true
+	}
+	return !errors.Is(master.Get(background, key).Err(), redis.Nil)
 }
 
 func (r *Redis) knownServer() (server, error) {
@@ -93,12 +104,16 @@ func (r *Redis) look() (server, error) {
 	}
 	online := strings.Count(info, ",state=online,")
 	found.judge(settings, online, r.safety)
+	hadReplicas := r.hadReplicas(master, found.id, online)
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	found.replicas = max(r.safety.WaitReplicas, 0)
 	if r.safety.WaitReplicas == 0 {
 		found.countReplicas(&r.server, online)
+	}
+	if r.safety.WaitReplicas == 0 && hadReplicas {
+		found.replicas = max(found.replicas, 1)
 	}
 	r.server = found
 	return found, nil

@@ -1,8 +1,8 @@
 #!/bin/sh
-# Writes this folder's state file, Redis dump and answers with a build of release 7419a06, which stores format 1.
-# The market is made up. Usage: ./write.sh PATH-TO-THAT-TESGATE [GATEWAY-PORT REDIS-PORT]
+# Writes a state file, a Redis dump and the answers of a release into the folder of its name. 7419a06 stores format 1,
+# and 80aa92c format 2. The market is made up. Usage: ./write.sh RELEASE PATH-TO-ITS-TESGATE [GATEWAY-PORT REDIS-PORT]
 set -eu
-tesgate=$1 url=http://127.0.0.1:${2:-18471} redis_port=${3:-18472}
+release=$1 tesgate=$2 url=http://127.0.0.1:${3:-18471} redis_port=${4:-18472}
 here=$(cd "$(dirname "$0")" && pwd) work=$(mktemp -d) gateway= redis=
 trap 'kill $gateway $redis 2>/dev/null; rm -rf "$work"' EXIT
 
@@ -26,6 +26,12 @@ fill() {
 	start 2026-12-14
 	"$tesgate" journal archive 2026-12-11 --out "$work/archive-$1" --url "$url" >/dev/null
 	call POST /v1/trades "$(fesx yesterday ACME BUY 2100)"
+	if [ "$release" != 7419a06 ]; then
+		call POST /v1/trades "$(fesx breach BOREAS BUY 2000)"
+		call POST /v1/executions "$(fesx breach BOREAS BUY 4000 | sed 's/}$/,"tes_id":"17"}/')"
+		call PUT /v1/trades/breach/tes_id '{"tes_id":"18","reason":"typo"}'
+		more='/v1/breaches?day=2026-12-14 /v1/firm?day=2026-12-14'
+	fi
 	stop
 	start 2026-12-15
 	call POST /v1/trades "$(fesx open ACME BUY 2000)"
@@ -38,20 +44,21 @@ fill() {
 		"sides":[{"side":"BUY","quantity":3000,"account":"ACME"},{"side":"SELL","quantity":3000,"account":"BOREAS"}]}'
 	call POST /v1/overrides "{\"trade\":$(fesx large BOREAS BUY 3001),\"reason\":\"roll\"}"
 	call PUT /v1/accounts/BOREAS/stop '{"reason":"margin call"}'
-	# Concurrent reservations share commits, and so runs of the journal. They are more than one step of the upgrade takes.
+	# Concurrent reservations share commits, and so runs of the journal. They fill several records of a migration.
 	for n in $(seq 520); do
 		echo "url=$url/v1/trades"; echo "data=$(fesx many-$n ACME BUY $((2000 + n)))"; echo output=/dev/null; [ $n = 520 ] || echo next
 	done | curl -sS --no-progress-meter --parallel -K -
 	for path in /v1/firm /v1/accounts /v1/overrides /v1/journal/days '/v1/trades?account=BOREAS' '/v1/trades?limit=6' \
-		'/v1/trades?limit=2&after=2026-12-15.520' /v1/trades/done /v1/trades/gone '/v1/journal?limit=16'; do
+		'/v1/trades?limit=2&after=2026-12-15.520' /v1/trades/done /v1/trades/gone '/v1/journal?limit=16' ${more:-}; do
 		echo "$path $(curl -sS --fail "$url$path")"
-	done | gzip -9n >"$here/$1-answers.txt.gz"
+	done | gzip -9n >"$here/$release/$1-answers.txt.gz"
 	stop
 }
 
 store="--state $work/state.db"
 fill file
-gzip -9n <"$work/state.db" >"$here/state.db.gz"
+gzip -9n <"$work/state.db" >"$here/$release/state.db.gz"
+[ ! -f "$work/state.db.witness" ] || cp "$work/state.db.witness" "$here/$release/"
 
 redis-server --bind 127.0.0.1 --port "$redis_port" --dir "$work" --save '' >"$work/redis.log" &
 redis=$!
@@ -59,4 +66,4 @@ until grep -q 'Ready to accept' "$work/redis.log"; do kill -0 $redis; sleep 0.1;
 store="--redis redis://127.0.0.1:$redis_port"
 fill redis
 redis-cli -p "$redis_port" save >/dev/null
-gzip -9n <"$work/dump.rdb" >"$here/dump.rdb.gz"
+gzip -9n <"$work/dump.rdb" >"$here/$release/dump.rdb.gz"
