@@ -1,5 +1,6 @@
 // The link to T7: entering a reserved trade, what became of it, and the entries that wait for our approval.
 
+/** @import {Input} from './dialog.js' */
 /** @import {TicketView} from './ticket.js' */
 import { Failure, route } from './api.js';
 import { described, whileAsSeen } from './booking.js';
@@ -7,7 +8,7 @@ import { ask } from './dialog.js';
 import { badge, button, draw, el, find, rowButton, small, table } from './dom.js';
 import { fieldsOf } from './draft.js';
 import { verdictBadge } from './finding.js';
-import { capitalised, fieldName, joined, tradeText } from './format.js';
+import { joined, tradeText } from './format.js';
 import { clearingFields } from './layout.js';
 import { readBack } from './readback.js';
 import { change, may, on, session, timeText } from './session.js';
@@ -35,48 +36,54 @@ function entryFor({ id, trade }) {
   return session.waiting.find((w) => w.entry === id) ?? session.waiting.find((w) => !w.trade && alike(w));
 }
 
-/** What T7 needs and the trade lacks, by the gateway's word. @param {unknown} error */
-const lacking = (error) => (error instanceof Failure && error.problem.fields) || [];
+/** What a request to enter can add to a trade. @type {Record<string, {label: string, choices?: string[]}>} */
+const askable = {
+  counterparty: { label: "The other side's trader, such as ABCFRTRD001" },
+  settlement: { label: 'Settlement', choices: ['CASH', 'PHYSICAL'] },
+  exercise: { label: 'Exercise', choices: ['EUROPEAN', 'AMERICAN'] },
+  ...Object.fromEntries(clearingFields.map(({ path, label, choices }) => [path, { label, choices }])),
+};
+
+/** The fields that T7 needs, if typing them would help. A request fills the gaps of all our sides. @param {unknown} error */
+function lacking(error) {
+  const paths = (error instanceof Failure && error.problem.fields) || [];
+  const names = [...new Set(paths.map((path) => path.slice(path.lastIndexOf('.') + 1)))];
+  return names.every((name) => name in askable) ? names : [];
+}
 
 /**
  * @param {Reservation} r
- * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless a field is missing
+ * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless there is a choice or a gap
  */
 function enter(r, onScreen) {
   const entry = entryFor(r)?.entry;
   const verb = entry ? 'Approve in T7' : 'Enter in T7';
-  /** @param {Record<string, string>} values */
-  const post = (values) =>
-    change('POST', route`v1/trades/${r.id}/${entry ? 'approve' : 'enter'}`, { ...values, entry });
-  /** @param {string[]} paths @param {Record<string, string>} given @returns {Promise<void>} */
-  function askFor(paths, given) {
-    // The request fills the gaps of all our sides at once.
-    const names = [...new Set(paths.map((path) => path.slice(path.lastIndexOf('.') + 1)))];
-    return ask({
+  const goal = `Sending ${r.id} to T7`;
+  const mayWithhold = !entry && r.publication === 'DEFERRED';
+  /** @param {Input[]} fields @param {Fields} given @returns {Promise<void>} */
+  const askFor = (fields, given) =>
+    ask({
       title: verb,
-      text: [described(r), readBack(r.trade, r), paths.length > 0 && `T7 needs ${paths.map(fieldName).join(', ')}.`],
+      text: [described(r), readBack(r.trade, r)],
       watch: whileAsSeen(r),
-      fields: names.map((name) => ({
-        name,
-        label: name === 'counterparty' ? "The other side's trader, such as ABCFRTRD001" : capitalised(fieldName(name)),
-        choices: clearingFields.find(({ path }) => path === name)?.choices,
-        required: true,
-      })),
-      goal: `Sending ${r.id} to T7`,
+      fields,
+      goal,
       answers: [{ verb, act: (values) => submit({ ...given, ...values }) }],
     });
-  }
-  /** @param {Record<string, string>} values */
+  /** @param {Fields} values */
   async function submit(values) {
+    const json = { ...values, entry, withhold: values.withhold ? true : undefined };
     try {
-      await post(values);
+      await change('POST', route`v1/trades/${r.id}/${entry ? 'approve' : 'enter'}`, json);
     } catch (error) {
-      const paths = lacking(error);
-      if (paths.length === 0 || paths.every((path) => values[path.slice(path.lastIndexOf('.') + 1)])) throw error;
-      askFor(paths, values);
+      const names = lacking(error).filter((name) => !values[name]);
+      if (names.length === 0) throw error;
+      const fields = names.map((name) => ({ name, ...askable[name], required: true }));
+      askFor(fields, values);
     }
   }
-  return onScreen ? attempt(() => submit({}), `Sending ${r.id} to T7`) : askFor([], {});
+  if (onScreen && !mayWithhold) return attempt(() => submit({}), goal);
+  return askFor(mayWithhold ? [{ name: 'withhold', label: 'Put off its publication', type: 'checkbox' }] : [], {});
 }
 
 /** The button that sends a reservation to T7, where that can be done. @param {Reservation} r */
