@@ -141,3 +141,39 @@ func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
 	p.see("#agreement", "2 of 3 trades")
 	wantOpen(t, g)
 }
+
+func TestTheJournalSaysWhoDidWhatAndWhen(t *testing.T) {
+	f := serveFirm(t)
+	yesterday := strings.Replace(fesxForACME("T-1", 7000), "{", `{"tes_id":"1","at":"2026-12-14T15:00:00+01:00",`, 1)
+	f.Must(http.StatusCreated, "POST", "/v1/executions?reason=forgotten", yesterday)
+	f.Key = f.keys["anna"]
+	f.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-2", 2000))
+	f.Must(http.StatusOK, "POST", "/v1/trades/T-2/confirm", `{"tes_id":"77"}`)
+	rita := f.open(t, "rita", "risk")
+	rita.see("#breaches", "15:00 on Mon 14 Dec 2026", "7,000 @ 5800")
+
+	rita.retype("#journal [name=account]", "acme")
+	rita.click("#journal td", "Confirmed")
+	rita.click("dialog button", "Correct TES id")
+	rita.retype("dialog [name=tes_id]", "78\tmistyped"+kb.Enter)
+	rita.see("dialog", "TES id 77 → 78", "Confirmed by anna")
+}
+
+func TestReconcilingAsksBeforeItBooks(t *testing.T) {
+	g := serveWithACME(t)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 2000))
+	p := open(t, g.URL+"/#reconcile")
+	const extract = "tes_id,product,expiry,side,quantity,price,account,Flag\n1,FESX,2027-03,BUY,2000,5801,ACME,X\n"
+	p.drop(write(t, filepath.Join(t.TempDir(), "t7.csv"), []byte(extract)))
+	p.press("Flag does not matter")
+	p.press("It is T-1")
+	p.press("Book what is listed")
+	p.see("dialog", "To take Eurex's terms: 1 trade")
+
+	// What the dialog showed is no longer what booking would do.
+	g.Must(http.StatusOK, "DELETE", "/v1/trades/T-1", "")
+	p.keys(kb.Enter)
+	p.see("dialog", "nothing was booked")
+	p.keys(kb.Escape)
+	p.see("#extract-note", "does not agree")
+}

@@ -24,14 +24,14 @@ type firm struct {
 	keys     map[string]string
 }
 
-func serveFirm(t *testing.T) firm {
+func serveFirm(t *testing.T, flags ...string) firm {
 	t.Helper()
 	f := firm{keysFile: filepath.Join(t.TempDir(), "keys.json"), keys: map[string]string{}}
-	for _, args := range [][]string{{"rita", "--role", "risk"}, {"anna", "--role", "broker", "--accounts", "*"}, {"otto", "--role", "read-only"}} {
+	for _, args := range [][]string{{"rita", "--role", "risk"}, {"anna", "--role", "broker", "--accounts", "*"}, {"ralf", "--role", "risk"}, {"otto", "--role", "read-only"}} {
 		secret := must(proctest.Command(t, append([]string{"keys", "add", "--keys", f.keysFile}, args...)...).Output())(t)
 		f.keys[args[0]] = strings.TrimSpace(string(secret))
 	}
-	f.Gateway = serveCases(t, "--keys", f.keysFile)
+	f.Gateway = serveCases(t, append(flags, "--keys", f.keysFile)...)
 	f.Key = f.keys["rita"]
 	f.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX","max_trade_quantity":5000,"max_daily_quantity":10000},
 		{"class":"BOND_FUTURE","max_daily_notional":"2500000000","currency":"EUR","max_price_deviation":"2%"}]}`)

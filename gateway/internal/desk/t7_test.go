@@ -96,7 +96,7 @@ func TestAnEntryOfAnotherFirmIsReservedAndApproved(t *testing.T) {
 	p.see("#actions", "Approve in T7")
 	p.ctrl("e")
 	p.verdict("Reserved", "Pending in T7")
-	exchange.Approve(key, otherFirm)
+	exchange.Approve(key, eti.Clearing{})
 	p.verdict("Confirmed", "Executed in T7")
 	p.gone("#waiting")
 }
