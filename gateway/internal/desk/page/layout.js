@@ -40,10 +40,10 @@ export const clearingFields = [
   field('trader', 'Trader', 'code', 5),
   choice('capacity', 'Capacity', ['CUSTOMER', 'PRINCIPAL', 'MARKET_MAKER'], 5),
   choice('position', 'Position', ['OPEN', 'CLOSE'], 3),
-  field('clearing_account', 'Clearing account', 'code', 4),
-  field('give_up', 'Give up to', 'code'),
-  field('client_id', "Client's code"),
-  field('text', 'Text'),
+  field('clearing_account', 'Clearing account', 'code', 6),
+  field('give_up', 'Give up to', 'code', 6),
+  field('client_id', "Client's code", 'text', 6),
+  field('text', 'Text', 'text', 9),
 ];
 
 /** @param {Fields} draft @param {string} prefix @param {string} name */

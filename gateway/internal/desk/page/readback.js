@@ -51,7 +51,7 @@ function entry(trade, verdict) {
   return el(
     'p',
     { id: 't7', class: turned && 'turned' },
-    el('span', 'muted', trade.side ? 'Enter in T7 as' : 'In T7'),
+    el('span', 'muted', 'In T7'),
     el('b', {}, `${words(side)} ${name} at ${verdict.t7_price}`),
     el('span', 'muted', joined([turned && "T7's buyer has the other side of these legs", form])),
   );

@@ -31,9 +31,10 @@ export const statusBadge = ({ t7 }) =>
 function entryFor({ id, trade }) {
   const alike = (/** @type {Waiting} */ w) =>
     w.product === (trade.product ?? trade.legs?.[0]?.product) &&
+    (Boolean(trade.legs) || w.side === trade.side) &&
     w.quantity === trade.quantity &&
     w.price.replace('-', '') === trade.price?.replace('-', '');
-  return session.waiting.find((w) => w.entry === id) ?? session.waiting.find((w) => !w.trade && alike(w));
+  return session.waiting.find((w) => w.entry === id) ?? session.waiting.find(alike);
 }
 
 /** What a request to enter can add to a trade. @type {Record<string, {label: string, choices?: string[]}>} */
@@ -56,7 +57,8 @@ function lacking(error) {
  * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless there is a choice or a gap
  */
 function enter(r, onScreen) {
-  const entry = entryFor(r)?.entry;
+  const { entry, from } = entryFor(r) ?? {};
+  const byTerms = entry && entry !== r.id;
   const verb = entry ? 'Approve in T7' : 'Enter in T7';
   const goal = `Sending ${r.id} to T7`;
   const mayWithhold = !entry && r.publication === 'DEFERRED';
@@ -64,7 +66,11 @@ function enter(r, onScreen) {
   const askFor = (fields, given) =>
     ask({
       title: verb,
-      text: [described(r), readBack(r.trade, r)],
+      text: [
+        described(r),
+        readBack(r.trade, r),
+        byTerms && `${from} has entered a trade on these terms. Is it this one?`,
+      ],
       watch: whileAsSeen(r),
       fields,
       goal,
@@ -82,7 +88,7 @@ function enter(r, onScreen) {
       askFor(fields, values);
     }
   }
-  if (onScreen && !mayWithhold) return attempt(() => submit({}), goal);
+  if (onScreen && !mayWithhold && !byTerms) return attempt(() => submit({}), goal);
   return askFor(mayWithhold ? [{ name: 'withhold', label: 'Put off its publication', type: 'checkbox' }] : [], {});
 }
 
