@@ -111,7 +111,12 @@ export class BlotterView {
     const trade = row.trade?.at && instantOf(row.trade.at) === work.at ? { ...row.trade, at: undefined } : row.trade;
     const base = trade ? fieldsOf(trade) : shownFields({ type: 'BLOCK', ...row.fields });
     const link = { blotter: work.key, index, isLine: Boolean(row.input), edits, base };
-    this.#ticket.open({ line: row.input ?? '', unread: Boolean(row.input) && !trade, fields: base, row: link });
+    this.#ticket.open({
+      line: row.input?.replaceAll('\n', ' ') ?? '',
+      unread: Boolean(row.input) && !trade,
+      fields: base,
+      row: link,
+    });
   }
 
   /** @param {Work|undefined} work @param {number} index @param {Fields} edits none for the row as the file has it */

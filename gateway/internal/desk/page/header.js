@@ -1,6 +1,6 @@
 // What is always in view: the reference data, the gateway's clock, and whatever makes a verdict less than it seems.
 
-import { arrange, badge, button, draw, el, facts, find } from './dom.js';
+import { badge, button, draw, el, facts, find } from './dom.js';
 import { counted, dayText, grouped, momentText, secondText, sentence, wallClock, words } from './format.js';
 import { acknowledge } from './incident.js';
 import { anyOpen, judgeWhileOpen } from './opening.js';
@@ -46,84 +46,61 @@ function details(data) {
   ];
 }
 
-/** @param {string} id @param {string} tone @param {string} title @param {...Node} controls */
-function notice(id, tone, title, ...controls) {
-  const text = el('span');
-  const element = el('p', { id, class: `notice ${tone}` }, el('b', {}, title), text, controls);
-  /** @param {string|false|undefined} message nothing, to hide the notice */
-  return (message) => {
-    if (message && text.textContent !== message) text.textContent = message;
-    return message ? element : undefined;
-  };
+/**
+ * @param {string} id @param {string} tone @param {string} title
+ * @param {string|false|undefined} message nothing, for no notice @param {Child[]} controls
+ */
+const notice = (id, tone, title, message, ...controls) =>
+  message && el('p', { id, class: `notice ${tone}` }, el('b', {}, title), el('span', {}, message), controls);
+
+/** What stands against booking. */
+function obstacles() {
+  const { firm, store, t7, trouble } = session;
+  const { incident } = store;
+  const stop =
+    firm.stop && `For the whole firm, by ${firm.stop.by} on ${momentText(firm.stop.time)}. ${firm.stop.reason ?? ''}`;
+  const lost = incident && `${sentence(incident.message)} No account can trade until risk has looked.`;
+  const down = t7.state === 'DOWN' && `${sentence(t7.error ?? 'it is lost')} Enter trades on Eurex's own screen.`;
+  const unbooked = t7.unbooked?.map((u) => `${u.product} TES id ${u.tes_id}: ${sentence(u.message)}`);
+  return [
+    notice('trouble', 'bad', 'No verdicts', trouble && `${sentence(trouble)} What is on screen may be out of date.`),
+    notice('stopped', 'bad', 'Trading is stopped', stop),
+    notice('incident', 'bad', 'Limits may be lost', lost, may('risk') && button('Review', acknowledge, 'small')),
+    notice('store', 'bad', 'Nothing can be booked', !store.ok && !incident && store.problems?.map(sentence).join(' ')),
+    notice('t7-down', 'bad', 'No link to T7', down),
+    notice('unbooked', 'warn', 'Done in T7, not booked here', unbooked?.join(' ')),
+  ];
 }
 
-const atInput = el('input', {
-  type: 'datetime-local',
-  'aria-label': 'Moment to judge at, Frankfurt time',
-  min: '2000-01-01T00:00',
-  max: '2099-12-31T23:59',
-});
-atInput.addEventListener('change', () => atInput.value && atInput.validity.valid && judgeAt(atInput.value));
-
-const review = button('Review', acknowledge, 'small');
-
-const notices = {
-  trouble: notice('trouble', 'bad', 'No verdicts'),
-  stopped: notice('stopped', 'bad', 'Trading is stopped'),
-  incident: notice('incident', 'bad', 'Limits may be lost', review),
-  store: notice('store', 'bad', 'Nothing can be booked'),
-  t7: notice('t7-down', 'bad', 'No link to T7'),
-  unbooked: notice('unbooked', 'warn', 'Done in T7, not booked here'),
-  stale: notice(
-    'stale',
-    'bad',
-    'Stale data',
-    button('Judge on a day with prices', () => judgeWhileOpen(), 'small'),
-  ),
-  refused: notice('refused', 'warn', 'New data refused'),
-  demo: notice('demo', 'demo', 'Demo market'),
-  closed: notice(
-    'closed',
-    'plain',
-    'Market closed',
-    button('Judge at an open moment', () => judgeWhileOpen(), 'small primary'),
-  ),
-  at: notice(
-    'not-now',
-    'other-time',
-    'Not now',
-    atInput,
-    button('Back to now', () => judgeAt(''), 'small'),
-  ),
-};
+/** What makes a verdict less than it seems. @param {Refdata} data */
+function caveats(data) {
+  const { at, trouble } = session;
+  const stale = data.stale && `The reference data holds no prices for ${dayText(data.date)}.`;
+  const whyClosed = data.exchange_day ? 'No off-book window is open now.' : 'Eurex does not trade today.';
+  const closed = !at && !trouble && !anyOpen() && whyClosed;
+  const notNow = at && `Trades are judged as if entered on ${dayText(at)} at ${at.slice(11)}, and cannot be reserved.`;
+  const moment = el('input', { id: 'at', type: 'datetime-local', 'aria-label': 'Moment to judge at, Frankfurt time' });
+  const whileOpen = () => judgeWhileOpen();
+  const toNow = () => judgeAt('');
+  return [
+    notice('stale', 'bad', 'Stale data', stale, button('Judge on a day with prices', whileOpen, 'small')),
+    notice('refused', 'warn', 'New data refused', data.load_error),
+    notice(
+      'demo',
+      'demo',
+      'Demo market',
+      data.demo && 'Every price here is made up. Enter no real trade on these verdicts.',
+    ),
+    notice('closed', 'plain', 'Market closed', closed, button('Judge at an open moment', whileOpen, 'small primary')),
+    notice('not-now', 'other-time', 'Not now', notNow, moment, button('Back to now', toNow, 'small')),
+  ];
+}
 
 function show() {
-  const { refdata: data, firm, store, t7, at, trouble } = session;
-  review.hidden = !may('risk');
-  arrange(find('#notices'), [
-    notices.trouble(trouble && `${sentence(trouble)} What is on screen may be out of date.`),
-    notices.stopped(
-      firm.stop && `For the whole firm, by ${firm.stop.by} on ${momentText(firm.stop.time)}. ${firm.stop.reason ?? ''}`,
-    ),
-    notices.incident(
-      store.incident && `${sentence(store.incident.message)} No account can trade until risk has looked.`,
-    ),
-    notices.store(!store.ok && !store.incident && store.problems?.map(sentence).join(' ')),
-    notices.t7(t7.state === 'DOWN' && `${sentence(t7.error ?? 'it is lost')} Enter trades on Eurex's own screen.`),
-    notices.unbooked(t7.unbooked?.map((u) => `${u.product} TES id ${u.tes_id}: ${sentence(u.message)}`).join(' ')),
-    notices.stale(data?.stale && `The reference data holds no prices for ${dayText(data.date)}.`),
-    notices.refused(data?.load_error),
-    notices.demo(data?.demo && 'Every price here is made up. Enter no real trade on these verdicts.'),
-    notices.closed(
-      data &&
-        !at &&
-        !trouble &&
-        !anyOpen() &&
-        (data.exchange_day ? 'No off-book window is open now.' : 'Eurex does not trade today.'),
-    ),
-    notices.at(at && `Trades are judged as if entered on ${dayText(at)} at ${at.slice(11)}, and cannot be reserved.`),
-  ]);
-  if (document.activeElement !== atInput) atInput.value = at;
+  const { refdata: data, at, trouble } = session;
+  draw(find('#notices'), obstacles(), data && caveats(data));
+  const moment = document.querySelector('#at:not(:focus)');
+  if (moment instanceof HTMLInputElement) moment.value = at;
   document.body.classList.toggle('not-now', at !== '');
   document.body.classList.toggle('cut-off', trouble !== '');
   document.title = [data?.demo && 'DEMO', at && 'NOT NOW', 'tesgate'].filter(Boolean).join(' · ');
@@ -154,6 +131,11 @@ function startTheme() {
 
 export function startHeader() {
   startTheme();
+  find('#notices').addEventListener('change', () => {
+    // A year passes through 0002 and 0020 while it is typed.
+    const { value } = find('#at', HTMLInputElement);
+    if (/^20\d\d-/.test(value)) judgeAt(value);
+  });
   on(['poll', 'moment', 'products'], show);
   on(['poll', 'second'], showClock);
 }

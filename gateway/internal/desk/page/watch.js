@@ -6,7 +6,7 @@ import { announce, loadProducts, on, session, setClock } from './session.js';
 
 const heartbeat = 3000;
 /** However busy the journal is, the page looks no more often than this. */
-const leastGap = 700;
+const leastGap = 1500;
 /** A reservation becomes overdue with no event. */
 const longestQuiet = 15_000;
 
@@ -16,14 +16,20 @@ const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
 let lastNews = 0;
 let newsDue = false;
 
-async function tellNews() {
-  if (newsDue) return;
-  newsDue = true;
-  await sleep(lastNews + leastGap - performance.now());
-  newsDue = false;
+function tellNews() {
   lastNews = performance.now();
   announce('news');
   loadStop();
+}
+
+/** @param {string} events as they came. Each panel loads what it shows, so only their urgency is read. */
+async function heard(events) {
+  if (/"kind":"(STOPPED|RESUMED)"/.test(events)) return tellNews();
+  if (newsDue || !events.includes('"')) return undefined;
+  newsDue = true;
+  await sleep(lastNews + leastGap - performance.now());
+  newsDue = false;
+  return tellNews();
 }
 
 async function loadStop() {
@@ -62,14 +68,14 @@ async function poll() {
 /** @type {AbortController|undefined} */
 let stream;
 
-/** EventSource cannot send a key. What an event says is left unread, since each panel loads what it shows. */
+/** EventSource cannot send a key. */
 async function listen() {
   stream = new AbortController();
   try {
     const response = await fetch('v1/events', { headers: keyHeader(), signal: stream.signal, cache: 'no-store' });
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     tellNews();
-    for (let chunk; response.ok && (chunk = (await reader?.read())?.value);) if (/^[^:\n]/m.test(chunk)) tellNews();
+    for (let chunk; response.ok && (chunk = (await reader?.read())?.value);) heard(chunk);
   } catch {
     // The heartbeat reports a gateway that is away, and tries again.
   }
