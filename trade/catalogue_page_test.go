@@ -15,12 +15,11 @@ var update = flag.Bool("update", false, "write docs/reason-codes.md from the cat
 const pageIntroduction = `<!-- Generated from trade/catalogue.go by: go test ./trade -run TestReasonCodesPage -update -->
 # Reason codes
 
-A verdict lists every breach under ~reasons~, in the order of this page. One under "Input" or "What is traded" ends
-the check. A warning does not reject a trade, unless ~--reject-on~ names it: it then stands under ~reasons~.
+Decide by ~verdict~, and show the ~message~ of a code that you do not know: codes stay, and more may be added.
+~GET /v1/reasons~ gives this list. [rules.md](rules.md) has Eurex's rules, and [limits.md](limits.md) the firm's.
 
-Codes are kept for good, and more may be added. Decide by ~verdict~, and show the ~message~ of a code that you do not
-know. ~GET /v1/reasons~ and ~trade.Catalogue()~ give this list. [rules.md](rules.md) has Eurex's rules behind the codes,
-[limits.md](limits.md) the firm's, and [api.md](api.md#errors) the errors that are no verdict.
+A verdict lists every breach in this order. One under "Input" or "What is traded" ends the check. A warning rejects only
+if ~--reject-on~ names it. If that names ~ASSUMED_PARAMETER~, the bounds shrink to the prices that pass for certain.
 `
 
 func TestReasonCodesPage(t *testing.T) {

@@ -256,7 +256,6 @@ func scoreFairValue(v *validate.Validator, code trade.ProductCode, rounds int) (
 	return score
 }
 
-// docs/strategies.md gives the figures that this test logs.
 func TestFairPackagesPassAndSlipsAreCaughtOnTheRealMarket(t *testing.T) {
 	v := validate.New(markettest.Snapshot(t))
 	var quiet, caught hitRate
