@@ -14,6 +14,7 @@ x-gateway: &gateway
     # Whatever is synced or imported into this folder is in force on both gateways within a minute.
     TESGATE_REFDATA: /data/refdata
     TESGATE_PUBLISH: "true"
+    TESGATE_ARCHIVE: /data/archive
     TESGATE_ALERT_URL: ${ALERT_URL:-}
   volumes: ["keys:/data"]
   tmpfs: ["/tmp:mode=1777"]
