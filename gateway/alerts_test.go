@@ -234,3 +234,27 @@ func TestALostLinkAndALostAnswerAreAlerts(t *testing.T) {
 		return has(alerts.T7LinkLost) && has(alerts.T7Unknown)
 	})
 }
+
+func TestTheCloseWaitsForADaysAlerts(t *testing.T) {
+	t.Parallel()
+	hook, dir := startWebhook(t), t.TempDir()
+	hook.status.Store(500)
+	var days atomic.Int64
+	g := startGateway(t, hook.option, func(cfg *Config) {
+		cfg.Limits.Close.Dir = dir
+		cfg.Clock = func() time.Time { return testNow.AddDate(0, 0, int(days.Load())) }
+	})
+	g.do("PUT", "/v1/accounts/A/stop", "").want(200)
+	eventually(t, "the first alert is stuck", func() bool { return hook.refused.Load() > 0 })
+	g.do("PUT", "/v1/accounts/B/stop", "").want(200)
+	days.Store(1)
+	before := hook.refused.Load()
+	eventually(t, "the close has had its turn", func() bool {
+		_, err := os.Stat(filepath.Join(dir, "trades-2026-12-15.csv"))
+		return err == nil && hook.refused.Load() > before+1
+	})
+	g.do("GET", "/v1/journal/days", "").want(200, `"archived":false`)
+	hook.status.Store(200)
+	hook.want("STOP", "STOP")
+	g.await("/v1/journal/days", `"archived":true`)
+}

@@ -37,6 +37,9 @@ func (f *firm) startClosing(cfg CloseConfig) error {
 		return fmt.Errorf("--archive: %w", err)
 	}
 	closer := &closing.Closer{Book: f.book, Dir: cfg.Dir, Keep: cfg.KeepDays, Clock: f.g.clock, Log: f.g.log}
+	if f.alerts != nil {
+		closer.Needed = f.alerts.Unsent
+	}
 	f.g.duties.start(closer.Run)
 	return trial.Close()
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const (
@@ -104,11 +106,34 @@ func (s *Sender) keepCursor(seq int64) {
 	_ = s.options.Book.SetNote(s.call(), cursorNote, strconv.FormatInt(seq, 10))
 }
 
-func (s *Sender) follow(ctx context.Context) {
+func (s *Sender) cursor() int64 {
 	kept, err := strconv.ParseInt(s.options.Book.Note(cursorNote), 10, 64)
 	if err != nil {
-		kept = s.start
+		return s.start
 	}
+	return kept
+}
+
+// Unsent reports whether an alert of a day, or of an earlier one, may still wait. Archiving the day would lose it.
+func (s *Sender) Unsent(day trade.Date) bool {
+	// With a context that has ended, Follow returns what there is and waits for nothing.
+	ended, end := context.WithCancel(context.Background())
+	end()
+	isUnsent := func(e limits.Entry) bool { return e.Place.Day <= day && len(of(&e)) > 0 }
+	for after := s.cursor(); ; {
+		entries, next, err := s.options.Book.Follow(ended, after)
+		if err != nil {
+			return !errors.Is(err, context.Canceled)
+		}
+		if slices.ContainsFunc(entries, isUnsent) {
+			return true
+		}
+		after = next
+	}
+}
+
+func (s *Sender) follow(ctx context.Context) {
+	kept := s.cursor()
 	for after := kept; ctx.Err() == nil; {
 		entries, next, err := s.options.Book.Follow(ctx, after)
 		if err != nil {

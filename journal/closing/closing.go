@@ -30,9 +30,11 @@ type Closer struct {
 	// Dir must exist.
 	Dir string
 	// Keep is how many further weekdays a day stays in the store, where it can still be reconciled.
-	Keep  int
-	Clock func() time.Time
-	Log   zerolog.Logger
+	Keep int
+	// Needed, if set, reports that a day must stay in the store for now.
+	Needed func(trade.Date) bool
+	Clock  func() time.Time
+	Log    zerolog.Logger
 
 	// reported holds how many entries each day had when its sheets were written.
 	reported map[trade.Date]int64
@@ -73,7 +75,8 @@ func (c *Closer) CloseDue(ctx context.Context) error {
 		if day.Archived || day.Day >= today {
 			continue
 		}
-		err := c.close(ctx, day, today > c.lastKeptOn(day.Day))
+		archive := today > c.lastKeptOn(day.Day) && (c.Needed == nil || !c.Needed(day.Day))
+		err := c.close(ctx, day, archive)
 		if err != nil && ctx.Err() == nil {
 			c.Log.Error().Err(err).Stringer("day", day.Day).Msg("the day could not be closed")
 			// The cause may name hosts and files, and the journal has more readers than the log.
