@@ -89,7 +89,7 @@ var doors = []door{
 	{name: "events", title: "A reservation with its confirmation, and 20 listeners to events", unit: micros,
 		isNew: true, prepare: withListeners},
 	{name: "reserve-line", title: "Reserving a line", unit: micros, isNew: true, prepare: reserveLines},
-	{name: "t7", title: "Reserving and entering a trade, with the CPU of T7's stand-in", unit: micros, isNew: true,
+	{name: "t7", title: "Reserving and entering in the demo, with T7's stand-in", unit: micros, isNew: true,
 		prepare: enterInT7},
 	{name: "reconcile", title: "Reconciling a row, on a day of 2,000 trades", unit: micros, prepare: reconcileDay},
 
@@ -245,10 +245,13 @@ func reserveLines(b *build) turn {
 	})
 }
 
+// enterInT7 uses the demo market, since the real files lack T7's numbers.
 func enterInT7(b *build) turn {
-	const sides = `{"counterparty":"XYZLOTRD002","capacity":"CUSTOMER","position":"OPEN","clearing_account":"A1"}`
-	return b.cpuOf(b.newOnFile(&b.serverCore, "--t7", "stand-in"), 4, func(c *caller) int {
-		c.post(c.reserve()+"/enter", []byte(sides), `"t7":{`)
+	gateway := b.gateway(&b.serverCore, "--refdata=", "--demo", "--clock", madeUpClock, "--t7", "stand-in")
+	future := trade.Contract{Product: "FESX", Expiry: trade.NewExpiry(2027, time.March)}
+	blocks := []trade.Trade{{Contract: future, Price: 5800 * trade.One, Quantity: 2000}}
+	return b.cpuOf(gateway, 4, func(c *caller) int {
+		c.post(c.reserve(blocks)+"/enter", []byte("{}"), `"t7":{`)
 		return 1
 	})
 }

@@ -109,15 +109,15 @@ func (r *rig) checks(s *server, trades []trade.Trade) turn {
 }
 
 // reserve returns the path of the new reservation.
-func (c *caller) reserve() string {
-	t := vary(c.random, c.desk.blocks)
+func (c *caller) reserve(trades []trade.Trade) string {
+	t := vary(c.random, trades)
 	c.post("/v1/trades", asJSON(t), accepted)
 	return "/v1/trades/" + t.ID
 }
 
 func reserveAndConfirm(c *caller) int {
 	tesID := strconv.FormatUint(c.random.Uint64()>>4, 10)
-	c.post(c.reserve()+"/confirm", []byte(`{"tes_id":"`+tesID+`"}`), `"state":"CONFIRMED"`)
+	c.post(c.reserve(c.desk.blocks)+"/confirm", []byte(`{"tes_id":"`+tesID+`"}`), `"state":"CONFIRMED"`)
 	return 1
 }
 
