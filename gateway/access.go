@@ -30,11 +30,13 @@ type AccessConfig struct {
 type access struct {
 	AccessConfig
 	// reloading guards keys, which are the file's as it was when it had keysInfo.
-	reloading   sync.Mutex
-	keys        []keys.Key
-	keysInfo    os.FileInfo
-	ring        atomic.Pointer[keyring]
-	certificate atomic.Pointer[tls.Certificate]
+	reloading sync.Mutex
+	keys      []keys.Key
+	keysInfo  os.FileInfo
+	// revokedInStore is nil until the store is open.
+	revokedInStore func(*keys.Key) bool
+	ring           atomic.Pointer[keyring]
+	certificate    atomic.Pointer[tls.Certificate]
 }
 
 // knownCaller spares a connection that keeps sending one key from having it hashed each time.
@@ -179,6 +181,7 @@ func (a *access) admit(c *call) bool {
 
 type whoami struct {
 	KeysRequired   bool            `json:"keys_required"`
+	FourEyes       bool            `json:"four_eyes,omitzero"`
 	Name           string          `json:"name,omitzero"`
 	Roles          []string        `json:"roles"`
 	Accounts       []trade.Account `json:"accounts,omitempty"`
@@ -187,6 +190,8 @@ type whoami struct {
 
 func (g *Gateway) accessRoutes() []route {
 	return []route{{method: http.MethodGet, path: "/v1/whoami", roles: keys.Public, handle: func(c *call) {
-		c.reply(http.StatusOK, whoami{!g.access.local(), c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties})
+		c.reply(http.StatusOK, whoami{
+			!g.access.local(), g.firm.fourEyes, c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties,
+		})
 	}}}
 }

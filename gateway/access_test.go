@@ -2,9 +2,11 @@ package gateway
 
 import (
 	"crypto/tls"
+	"errors"
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -14,6 +16,7 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/internal/testkit/certtest"
+	"github.com/tesgate/tesgate/internal/testkit/redistest"
 )
 
 type capturedLog struct {
@@ -101,6 +104,30 @@ func TestAKeyBeginsAndEndsWithNoSignal(t *testing.T) {
 	}
 	eventually(t, "the revoked key is refused", answers(&anna, 401))
 	eventually(t, "the expired key is refused", answers(temp, 401))
+}
+
+func TestARevocationReachesAGatewayWithAnOlderFile(t *testing.T) {
+	url := redistest.Start(t, redistest.Options{Durable: true}).URL()
+	onRedis := func(cfg *Config) { cfg.Data = DataConfig{Demo: true, Redis: RedisConfig{URL: url}} }
+	first := startProbe(t, withKeys(t), onRedis)
+	secret := first.as("anna", keys.ReadOnly).secret
+	older := filepath.Join(t.TempDir(), "keys.json")
+	text, err := os.ReadFile(first.access.KeysFile)
+	if err = errors.Join(err, os.WriteFile(older, text, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	withOlderFile := func() *testGateway {
+		g := startProbe(t, onRedis, func(cfg *Config) { cfg.Access.KeysFile = older })
+		g.secret = secret
+		return g
+	}
+	second := withOlderFile()
+	second.do("GET", "/test/x/y", "").want(200)
+	if err := keys.Revoke(first.access.KeysFile, "anna", testNow); err != nil {
+		t.Fatal(err)
+	}
+	eventually(t, "the other gateway refuses the key", func() bool { return second.do("GET", "/test/x/y", "").status == 401 })
+	withOlderFile().do("GET", "/test/x/y", "").want(401)
 }
 
 func TestRateLimitIsPerKey(t *testing.T) {

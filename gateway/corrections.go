@@ -77,13 +77,6 @@ func (q *correctionQueue) flush() bool {
 }
 
 func (q *correctionQueue) keepFlushing(ctx context.Context) {
-	for tick := time.Tick(time.Second); ; {
-		select {
-		case <-ctx.Done():
-			q.flush()
-			return
-		case <-tick:
-			q.flush()
-		}
-	}
+	every(ctx, time.Second, func() { q.flush() })
+	q.flush()
 }

@@ -3,6 +3,7 @@ package gateway
 import (
 	"context"
 	"sync"
+	"time"
 )
 
 // duties are what a gateway does beside answering requests. The zero value is ready.
@@ -24,4 +25,16 @@ func (d *duties) stop() {
 		cancel()
 	}
 	d.running.Wait()
+}
+
+// every runs a step after each period, until the context ends.
+func every(ctx context.Context, period time.Duration, step func()) {
+	for tick := time.Tick(period); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
+			step()
+		}
+	}
 }

@@ -29,6 +29,8 @@ type LimitsConfig struct {
 	Witness string
 	// Require rejects a check that names an account while no limits are set up.
 	Require bool
+	// FourEyes makes whatever loosens a limit wait for a second risk key.
+	FourEyes bool
 	// HoldClock holds Config.Clock to the store's clock. tesgate serve sets it unless it is given --clock.
 	HoldClock bool
 	// AlertURL gets a POST for each alert; empty for none.
@@ -38,9 +40,10 @@ type LimitsConfig struct {
 
 // firm is the gateway's hold on the book of limits.
 type firm struct {
-	g     *Gateway
-	book  *limits.Book
-	store string
+	g        *Gateway
+	book     *limits.Book
+	store    string
+	fourEyes bool
 
 	corrections correctionQueue
 
@@ -53,15 +56,17 @@ type firm struct {
 
 // openFirm runs after openData, and its close before that of the data.
 func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
-	f := &firm{g: g, store: "file"}
+	f := &firm{g: g, store: "file", fourEyes: cfg.FourEyes}
 	options := limits.Options{
-		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require,
+		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require, FourEyes: cfg.FourEyes,
 		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
 		Demo: g.data.isDemo(), Program: g.version, RejectOn: g.rejectOn,
 		Clock: g.clock, HoldClock: cfg.HoldClock,
 	}
 	conn := g.data.redis
 	switch {
+	case cfg.FourEyes && g.access.local():
+		return nil, errors.New("--four-eyes tells people apart by their keys, so it needs --keys")
 	case cfg.WaitReplicas < limits.NoReplicas || cfg.WaitTimeout < 0:
 		return nil, errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
 	case conn != nil:
@@ -104,12 +109,7 @@ func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
 // keepAhead stores each version of the reference data before a reservation cites it and has to wait for that.
 func (f *firm) keepAhead(ctx context.Context) {
 	kept := ""
-	for tick := time.Tick(time.Second); ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick:
-		}
+	every(ctx, time.Second, func() {
 		if validator, _ := f.g.data.current(); validator != nil && validator.Snapshot().Version() != kept {
 			data := validator.Snapshot()
 			// A failure shows when a reservation tries the same.
@@ -117,14 +117,16 @@ func (f *firm) keepAhead(ctx context.Context) {
 				kept = data.Version()
 			}
 		}
-	}
+	})
 }
 
 func (f *firm) close() error { return f.book.Close() }
 
 func (g *Gateway) firmRoutes() []route {
-	return slices.Concat(g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.journalRoutes(),
-		g.eventRoutes())
+	return slices.Concat(
+		g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.proposalRoutes(),
+		g.journalRoutes(), g.eventRoutes(),
+	)
 }
 
 // health shares one probe among those who ask, and leaves it behind if it is slow.

@@ -83,6 +83,10 @@ func decodeOptional(c *call, v any) bool { return len(bytes.TrimSpace(c.body()))
 
 // failed answers an error of the book, and reports whether there was one.
 func (f *firm) failed(c *call, err error) bool {
+	if proposed, waits := errors.AsType[*limits.Proposed](err); waits {
+		c.reply(http.StatusAccepted, proposed.Proposal)
+		return true
+	}
 	f.g.service.Note(err)
 	status, code := refusalOf(err)
 	if status != 0 {

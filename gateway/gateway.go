@@ -94,7 +94,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 		return nil, err
 	}
 	g.metrics = g.newMetrics()
-	g.duties.start(g.followKeys)
+	g.watchKeys()
 	return g, nil
 }
 

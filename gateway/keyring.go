@@ -11,6 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/limits"
 )
 
 // keysEvery is how often the keys are looked at, so that a revoked one ends everywhere within two seconds.
@@ -25,21 +26,52 @@ type keyholder struct {
 	limiter *rate.Limiter
 }
 
+// watchKeys runs once the store is open.
+func (g *Gateway) watchKeys() {
+	if g.access.local() {
+		return
+	}
+	g.access.revokedInStore = func(key *keys.Key) bool { return g.firm.book.Note(revocationNote(key)) != "" }
+	g.access.dropEndedKeys()
+	g.duties.start(g.followKeys)
+	g.duties.start(g.shareRevocations)
+}
+
 // followKeys keeps the keys in force current. It logs each new fault of the file once.
 func (g *Gateway) followKeys(ctx context.Context) {
 	var logged string
-	for tick := time.Tick(keysEvery); !g.access.local(); {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick:
-		}
+	every(ctx, keysEvery, func() {
 		err := g.access.refreshKeys()
 		if err != nil && err.Error() != logged {
 			g.log.Error().Err(err).Msg("the keys in force stay")
 		}
 		logged = fmt.Sprint(err)
-	}
+	})
+}
+
+// revocationNote is the store's note of a revoked key, by which it stays revoked on a gateway with an older file.
+func revocationNote(key *keys.Key) string { return fmt.Sprintf("revoked key %x", key.Digest[:16]) }
+
+// shareRevocations journals each key that this gateway's file is the first to call revoked.
+// It is a duty of its own, so that a store that hangs does not keep a key in force here.
+func (g *Gateway) shareRevocations(ctx context.Context) {
+	every(ctx, keysEvery, func() {
+		g.access.reloading.Lock()
+		list := g.access.keys
+		g.access.reloading.Unlock()
+		for i := range list {
+			key := &list[i]
+			if key.Revoked.IsZero() || g.access.revokedInStore(key) {
+				continue
+			}
+			err := g.firm.book.RecordEvent(limits.Call{By: "keys", Now: g.clock()}, limits.Event{
+				Name: "KEY_REVOKED", Text: "key " + key.Name + " is revoked", Key: revocationNote(key), Value: key.Name,
+			})
+			if err != nil {
+				return // the store's health says why
+			}
+		}
+	})
 }
 
 // refreshKeys reads the file only if it has changed.
@@ -86,7 +118,9 @@ func (a *access) loadKeys() error {
 }
 
 // hasEnded goes by the real time, since a rehearsal's clock must not bring a key back.
-func (a *access) hasEnded(key *keys.Key) bool { return !key.InForce(time.Now()) }
+func (a *access) hasEnded(key *keys.Key) bool {
+	return !key.InForce(time.Now()) || a.revokedInStore != nil && a.revokedInStore(key)
+}
 
 func (a *access) dropEndedKeys() {
 	ring := maps.Clone(*a.ring.Load())

@@ -75,6 +75,11 @@ func (g collector) collectRisk(out scrape) {
 		out.gauge("approvals_waiting", "Requests that wait for a second person.", float64(len(waiting)),
 			label{"kind", "override"})
 	}
+	if proposals, err := book.Proposals(); err == nil {
+		waiting := slices.DeleteFunc(proposals, func(p limits.Proposal) bool { return p.State != limits.Waiting })
+		out.gauge("approvals_waiting", "Requests that wait for a second person.", float64(len(waiting)),
+			label{"kind", "proposal"})
+	}
 	if overdue, err := alerts.OverdueTrades(book, call.Now); err == nil {
 		out.gauge("reservations_overdue", "Open reservations past Eurex's time for entry and approval.",
 			float64(len(overdue)))

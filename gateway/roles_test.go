@@ -71,6 +71,9 @@ GET    /v1/overrides                            broker risk      read-only
 GET    /v1/overrides/{id}                       broker risk      read-only
 POST   /v1/overrides/{id}/approve                      risk
 DELETE /v1/overrides/{id}                       broker risk
+GET    /v1/proposals                                   risk      read-only
+POST   /v1/proposals/{id}/approve                      risk
+POST   /v1/proposals/{id}/decline                      risk
 
 GET    /v1/events                               broker risk      read-only
 GET    /v1/journal                                     risk      read-only

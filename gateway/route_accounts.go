@@ -92,6 +92,7 @@ func (a *arguments) day(now time.Time) trade.Date {
 // setOptions holds new limits to the products of the reference data. If it reports false, it has answered.
 func (f *firm) setOptions(c *call) (limits.SetOptions, bool) {
 	o := limits.SetOptions{Entry: map[trade.Account]trade.Clearing{}, ClearingAccounts: map[trade.Account][]string{}}
+	o.ClassOf = f.g.classOf
 	a := &arguments{c: c}
 	if !argument(a, allowUnknown, parseSwitch) {
 		validator, _ := f.g.data.current()

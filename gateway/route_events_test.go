@@ -109,6 +109,7 @@ func TestEventsShowEachKeyWhatItMaySee(t *testing.T) {
 		t.Fatal(err)
 	}
 	eventually(t, "her key has ended", func() bool { return anna.do("GET", "/v1/stop", "").status == 401 })
+	all.want("EVENT")
 	rita.do("DELETE", "/v1/stop", "").want(200)
 	hers.wantEnd()
 	all.want("RESUMED")

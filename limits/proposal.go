@@ -37,6 +37,16 @@ type Change struct {
 	Loosens []string `json:"loosens,omitempty"`
 }
 
+// Loosenings says what all its changes let pass, each with whose limit it is.
+func (p *Proposal) Loosenings() (lines []string) {
+	for _, one := range p.Changes {
+		for _, how := range one.Loosens {
+			lines = append(lines, holderName(one.Account)+": "+how)
+		}
+	}
+	return lines
+}
+
 // Proposed is the error of a change that has not been made, but proposed.
 type Proposed struct{ Proposal }
 

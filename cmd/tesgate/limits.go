@@ -31,9 +31,9 @@ func limitsCommand() *cobra.Command {
 		stopCommand("resume", "Turn off the kill switch of an account or of the firm", false),
 		limitsOpenCommand(), limitsConfirmCommand(), limitsReleaseCommand(),
 		limitsRecordCommand(), limitsCorrectCommand(), limitsBreachesCommand(),
-		limitsOverridesCommand(),
-		decideCommand("approve", "Approve the override for a trade id", true),
-		decideCommand("decline", "Decline or withdraw the override for a trade id", false),
+		limitsOverridesCommand(), limitsProposalsCommand(),
+		decideCommand("approve", "Approve the override for a trade id, or a proposal", true),
+		decideCommand("decline", "Decline or withdraw the override for a trade id, or a proposal", false),
 	)
 	return cmd
 }
@@ -92,7 +92,7 @@ func stopCommand(name, short string, on bool) *cobra.Command {
 		if !firm {
 			path = accountPath(account) + "/stop"
 		}
-		a, err := send[limits.Account](o, method, path, why)
+		a, err := changeLimits[limits.Account](o, method, path, why)
 		if err != nil {
 			return err
 		}
@@ -116,7 +116,7 @@ func stopCommand(name, short string, on bool) *cobra.Command {
 func limitsRemoveCommand() *cobra.Command {
 	var why withReason
 	run := func(o gatewayRun) error {
-		if _, err := send[limits.Account](o, http.MethodDelete, accountPath(o.args[0]), why); err != nil {
+		if _, err := changeLimits[limits.Account](o, http.MethodDelete, accountPath(o.args[0]), why); err != nil {
 			return err
 		}
 		o.say("account %s is removed", o.args[0])

@@ -72,7 +72,7 @@ func (o gatewayRun) setLimits(sets []limitsfile.Set, reason string, allowUnknown
 	if allowUnknown {
 		path += "?allow_unknown=true"
 	}
-	answer, err := send[struct{ Changed int }](o, http.MethodPut, path, body)
+	answer, err := changeLimits[struct{ Changed int }](o, http.MethodPut, path, body)
 	return answer.Changed, err
 }
 

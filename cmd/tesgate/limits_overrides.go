@@ -33,7 +33,16 @@ func overrideRows(v limits.Override) [][]string {
 
 func decideCommand(name, short string, approve bool) *cobra.Command {
 	var why withReason
+	var proposal bool
 	run := func(o gatewayRun) error {
+		if proposal {
+			p, err := send[limits.Proposal](o, http.MethodPost, "/v1/proposals/"+apiclient.Segment(o.args[0])+"/"+name, why)
+			if err == nil {
+				o.say("proposal %s is %s", p.ID, p.State)
+				o.sayLoosenings(p)
+			}
+			return err
+		}
 		method, path := http.MethodDelete, "/v1/overrides/"+apiclient.Segment(o.args[0])
 		if approve {
 			method, path = http.MethodPost, path+"/approve"
@@ -49,5 +58,7 @@ func decideCommand(name, short string, approve bool) *cobra.Command {
 		return nil
 	}
 	example := "limits " + name + ` T-1001 --reason "quarterly roll"`
-	return why.flag(gatewayCommand(name+" ID", short, example, cobra.ExactArgs(1), run))
+	cmd := gatewayCommand(name+" ID", short, example, cobra.ExactArgs(1), run)
+	cmd.Flags().BoolVar(&proposal, "proposal", false, "the id is that of a proposal")
+	return why.flag(cmd)
 }

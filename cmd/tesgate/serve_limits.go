@@ -24,6 +24,7 @@ func serveLimitsFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() er
 		"keep limits even in a Redis that evicts keys, or does not sync each write to disk")
 	flags.DurationVar(&l.WaitTimeout, "redis-wait-timeout", time.Second, "how long the replicas may take")
 	flags.BoolVar(&l.Require, "require-limits", false, "reject a check that names an account while no limits are set up (default true with --keys)")
+	flags.BoolVar(&l.FourEyes, "four-eyes", false, "make whatever loosens a limit wait for a second risk key")
 	flags.StringVar(&l.Witness, "witness", "", "`file` by which a gateway that starts notices a store that has gone back (default beside the state file, or in ~/.local/state/tesgate)")
 	flags.StringVar(&l.AlertURL, "alert-url", "",
 		"post each alert to this `URL`, such as a chat's webhook; TESGATE_ALERT_URL keeps it out of the process list")

@@ -49,6 +49,10 @@ func TestTranscripts(t *testing.T) {
 			"serve": step(0, (*transcript).serve),
 			"http":  step(3, (*transcript).http),
 			"redis": step(0, (*transcript).redis),
+			// as FILE sends the key in that file from now on.
+			"as": func(ts *testscript.TestScript, _ bool, file []string) {
+				ts.Setenv("TESGATE_KEY", strings.TrimSpace(ts.ReadFile(file[0])))
+			},
 		},
 	})
 }

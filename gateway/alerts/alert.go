@@ -22,6 +22,7 @@ const (
 	Stop            Kind = "STOP"
 	Incident        Kind = "INCIDENT"
 	OverrideWaiting Kind = "OVERRIDE_WAITING"
+	ProposalWaiting Kind = "PROPOSAL_WAITING"
 	Overdue         Kind = "OVERDUE"
 	IntendedSlip    Kind = "INTENDED_SLIP"
 	PricesMissing   Kind = "PRICES_MISSING"
@@ -45,7 +46,7 @@ type Alert struct {
 	Kind Kind `json:"kind"`
 	// Text is all that Slack and Teams show.
 	Text string `json:"text"`
-	// ID is the trade's.
+	// ID is the trade's, or the proposal's.
 	ID       string          `json:"id,omitzero"`
 	Accounts []trade.Account `json:"accounts,omitempty"`
 	By       string          `json:"by,omitzero"`
@@ -59,7 +60,9 @@ type Alert struct {
 func of(e *limits.Entry) (alerts []Alert) {
 	raise := func(kind Kind, headline, detail string) {
 		text := "tesgate: " + headline
-		if e.ID != "" {
+		if e.Proposal != nil {
+			text += ", proposal " + quoted(e.ID)
+		} else if e.ID != "" {
 			text += ", trade " + quoted(e.ID)
 		}
 		if len(e.Accounts) > 0 {
@@ -85,6 +88,8 @@ func of(e *limits.Entry) (alerts []Alert) {
 		raise(Incident, "The store of the limits has an incident, and trading waits for risk", e.Incident.Message)
 	case e.Kind == limits.OverrideAsked:
 		raise(OverrideWaiting, "An override waits for approval", daybook.Line(e.Override.Trade, nil)+"; "+e.Reason)
+	case e.Kind == limits.ProposalAsked:
+		raise(ProposalWaiting, "A looser limit waits for approval", strings.Join(e.Proposal.Loosenings(), "; "))
 	case e.Kind == limits.T7Changed && e.T7.Unknown:
 		raise(T7Unknown, "T7's answer to an entry was lost, so the trade keeps its limit", e.T7.Error)
 	case e.Kind == limits.Noted && headlines[Kind(e.Event)] != "":

@@ -124,6 +124,7 @@ components:
       required: [keys_required, roles]
       properties:
         keys_required: *flag
+        four_eyes: {<<: *flag, description: "Whatever loosens a limit waits for a second risk key."}
         name: *text
         roles: {type: array, items: {type: string, x-extensible-enum: [broker, risk, feed, read-only]}}
         accounts: {<<: *texts, description: "The accounts that a broker's key covers."}

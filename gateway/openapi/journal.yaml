@@ -74,7 +74,7 @@ components:
       type: string
       x-extensible-enum: [RESERVED, REJECTED, CONFIRMED, RELEASED, LIMITS_SET, ACCOUNT_REMOVED, STOPPED, RESUMED,
         OVERRIDE_ASKED, OVERRIDE_APPROVED, OVERRIDE_DECLINED, ARCHIVED, EXECUTED, TES_ID_CORRECTED, LOST, STORE_ACKNOWLEDGED,
-        MARKET_CORRECTED, T7_STATUS, EVENT, STORE_INCIDENT]
+        MARKET_CORRECTED, T7_STATUS, EVENT, STORE_INCIDENT, PROPOSAL_ASKED, PROPOSAL_APPROVED, PROPOSAL_DECLINED]
     JournalPage:
       type: object
       required: [entries]
@@ -93,7 +93,7 @@ components:
         kind: {$ref: '#/components/schemas/EntryKind'}
         by: {<<: *text, description: "The name of the caller's key."}
         program: {<<: *text, description: "The version of the gateway."}
-        id: {<<: *text, description: "The trade's."}
+        id: {<<: *text, description: "The trade's, or the proposal's."}
         accounts: {<<: *texts, description: "Absent where limits or a stop are the firm's."}
         reason: *reason
         refdata: *refdata
@@ -120,6 +120,7 @@ components:
         limits: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         limits_before: {type: array, items: {$ref: '#/components/schemas/Limit'}}
         override: {$ref: '#/components/schemas/Override'}
+        proposal: {$ref: '#/components/schemas/Proposal'}
         corrections: {type: array, items: {$ref: '#/components/schemas/MarketCorrection'}}
         archive:
           type: object

@@ -34,6 +34,7 @@ paths:
         - &ifVersion {name: if_version, in: query, schema: *count, description: "Answers 409 unless the `version` is still this one. A new account has 0."}
       requestBody: &limits {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Limits'}}}}
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "200": *account
         "400": *badRequest
         "409": &changedMeanwhile {description: "`CONFLICT`: it has changed since `limits_before` or `if_version` was read.", content: *error}
@@ -43,6 +44,7 @@ paths:
       summary: Remove an account
       parameters: [*reasonArgument, *ifVersion]
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "409": *changedMeanwhile
         "200": *account
         "400": *badRequest
@@ -65,6 +67,7 @@ paths:
       summary: Turn an account's kill switch off
       parameters: [*reasonArgument, *ifVersion]
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "409": *changedMeanwhile
         "200": *account
         "400": *badRequest
@@ -85,6 +88,7 @@ paths:
       parameters: [*allowUnknown, *ifVersion]
       requestBody: *limits
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "409": *changedMeanwhile
         "200": *firm
         "400": *badRequest
@@ -113,6 +117,7 @@ paths:
       summary: Turn the firm's kill switch off
       parameters: [*reasonArgument, *ifVersion]
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "409": *changedMeanwhile
         "200": *firm
         "400": *badRequest
@@ -126,6 +131,7 @@ paths:
       parameters: [*allowUnknown]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ManyLimits'}}}}
       responses:
+        "202": {$ref: '#/components/responses/Proposed'}
         "200":
           description: How many of them differed.
           content: {application/json: {schema: {type: object, required: [changed], properties: {changed: *count}}}}
