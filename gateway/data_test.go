@@ -52,7 +52,7 @@ func TestDataSettingsThatDoNotOpen(t *testing.T) {
 func TestFolderOpensWhileRedisIsAway(t *testing.T) {
 	server := redistest.Start(t, redistest.Options{Durable: true})
 	server.Kill()
-	g := openGateway(t, withDataConfig(DataConfig{Dir: foldertest.Market{}.Folder(t), Redis: RedisConfig(server.Settings())}))
+	g := openGateway(t, withDataConfig(DataConfig{Dir: foldertest.Market{}.Folder(t), Redis: server.Settings()}))
 	serveGateway(t, g).do("GET", "/readyz", "").want(http.StatusOK, "Redis does not answer")
 }
 
