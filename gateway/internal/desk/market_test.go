@@ -94,3 +94,19 @@ func TestAStoreThatHasGoneBack(t *testing.T) {
 	p.answer("the file was deleted")
 	p.gone("#incident")
 }
+
+func TestARestoredStoreDoesNotPassForTrading(t *testing.T) {
+	state := filepath.Join(t.TempDir(), "state.db")
+	g := serveCases(t, "--state", state)
+	g.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`)
+	g.Kill()
+	backup := must(os.ReadFile(state))(t)
+	g = g.Restart()
+	g.Must(http.StatusOK, "PUT", "/v1/stop", `{"reason":"runaway algo"}`)
+	g.Stop()
+	write(t, state, backup)
+	p := open(t, g.Restart().URL+"/#risk")
+	p.see("#switch", "may have lost a stop")
+	p.press("Review")
+	p.see("dialog", "which other stops were lost")
+}

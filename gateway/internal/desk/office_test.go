@@ -177,3 +177,25 @@ func TestReconcilingAsksBeforeItBooks(t *testing.T) {
 	p.keys(kb.Escape)
 	p.see("#extract-note", "does not agree")
 }
+
+func TestALooserLimitWaitsForASecondKey(t *testing.T) {
+	f := serveFirm(t, "--four-eyes")
+	rita := f.open(t, "rita", "risk")
+	rita.see("#proposals", "ACME: FESX added: contracts in a trade 5,000")
+	rita.gone(`#proposals [aria-label^=Approve]`)
+	ralf := f.open(t, "ralf", "risk")
+	ralf.click("#proposals button", "Approve")
+	ralf.answer("seen the mandate")
+
+	rita.press("Edit ACME")
+	rita.retype("dialog [data-figure=max_daily_quantity]", "20k")
+	rita.answer("")
+	rita.see("#toast", "Nothing has changed yet")
+	ralf.see("#proposals", "contracts in a day 10,000 → 20,000")
+	ralf.shoot("proposal")
+	ralf.click("#proposals button", "Decline")
+	ralf.answer("too much")
+	rita.gone("#proposals")
+	rita.see("#journal td", "Proposal declined", "too much")
+	rita.see("#accounts", "10,000")
+}

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -33,7 +34,11 @@ func serveFirm(t *testing.T, flags ...string) firm {
 	}
 	f.Gateway = serveCases(t, append(flags, "--keys", f.keysFile)...)
 	f.Key = f.keys["rita"]
-	f.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX","max_trade_quantity":5000,"max_daily_quantity":10000},
+	status := http.StatusOK
+	if slices.Contains(flags, "--four-eyes") {
+		status = http.StatusAccepted
+	}
+	f.Must(status, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX","max_trade_quantity":5000,"max_daily_quantity":10000},
 		{"class":"BOND_FUTURE","max_daily_notional":"2500000000","currency":"EUR","max_price_deviation":"2%"}]}`)
 	return f
 }
