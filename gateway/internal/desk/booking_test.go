@@ -304,3 +304,15 @@ func TestNoSlipOfTheHandLosesTheTicket(t *testing.T) {
 	p.ctrl("z")
 	p.see("#verdict", strategy)
 }
+
+func TestAnIDAboveTwoToThe53IsBookedAsTyped(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL)
+	p.line("buy FESX Mar27 2000 @ 5800 for ACME instrument_id=72060548975427637")
+	p.verdict("Accept")
+	p.ctrl(kb.Enter)
+	p.verdict("Reserved")
+	if open := g.Must(http.StatusOK, "GET", "/v1/trades", ""); !strings.Contains(open, "72060548975427637") {
+		t.Errorf("the book holds %s", open)
+	}
+}

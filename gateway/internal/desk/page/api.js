@@ -84,7 +84,8 @@ export async function request(method, path, { query = {}, json, body, also = [],
  */
 export async function call(method, path, options) {
   const content = await request(method, path, options);
-  return JSON.parse(await content.text());
+  // T7's ids may have more digits than a JavaScript number holds.
+  return JSON.parse((await content.text()).replace(/"instrument_id":(\d+)/g, '"instrument_id":"$1"'));
 }
 
 /**

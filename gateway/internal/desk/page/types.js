@@ -13,7 +13,7 @@
  * A trade.
  * @typedef {string} Price
  * @typedef {{product?: string, expiry?: string, put_call?: string, strike?: Price, version?: string, isin?: string,
- *   instrument_id?: number, flex?: boolean}} Contract
+ *   instrument_id?: string, flex?: boolean}} Contract
  * @typedef {Contract & {side: string, ratio?: number|string, price?: Price}} Leg
  * @typedef {Contract & {side?: string, quantity?: number|string, price?: Price, legs?: Leg[]}} Deal
  * @typedef {{kind?: string, side?: string, isin?: string, nominal?: Price, value?: Price, currency?: string,
