@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -34,11 +35,8 @@ type linked struct {
 
 func newStandIn(t testing.TB, options standin.Options) *linked {
 	l := new(linked)
-	options.Partition = func(id int32) uint16 {
-		code, _ := refdata.Demo().ByProductID(refdata.ProductID(id), trade.DayOf(testNow))
-		product, _ := refdata.Demo().Product(code, trade.DayOf(testNow))
-		return uint16(product.Partition)
-	}
+	fesx, _ := refdata.Demo().Product("FESX", trade.DayOf(testNow))
+	options.Partition = func(int32) uint16 { return uint16(fesx.Partition) }
 	options.Intercept = func(m eti.Message) standin.Fault {
 		if intercept := l.intercept.Load(); intercept != nil {
 			return (*intercept)(m)
@@ -264,14 +262,17 @@ func TestSentIsJournalledFirstAndAStopHoldsBackOurApproval(t *testing.T) {
 	}
 }
 
-func TestARefusalOrAnExpiryGivesTheLimitBack(t *testing.T) {
+func TestARefusalAnExpiryOrADeletionGivesTheLimitBack(t *testing.T) {
 	l := startLinked(t, standin.Options{})
 	l.reserve("A", 2000)
 	once[*eti.EnterTESTradeRequest](l, standin.Refuse)
 	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200, `"REFUSED"`, `"RELEASED"`, "Refused by the stand-in")
 	l.t7.Expire(l.pending("B", 3000))
 	l.await("/v1/trades/B", `"DELETED"`, `"RELEASED"`, "its time ran out")
-	l.wantCounts(1, 0)
+	l.reserve("C", 4000)
+	l.do("POST", "/v1/trades/C/enter", withXYZ).want(200)
+	l.do("DELETE", "/v1/trades/C", "").want(200, `"DELETED"`)
+	l.wantCounts(2, 0)
 }
 
 func TestALostAnswerIsLookedForAndNeverSentAgain(t *testing.T) {
@@ -416,6 +417,13 @@ func TestT7sBoundsDecideWhereItAnswers(t *testing.T) {
 	if asked.Load() != 0 {
 		t.Error("a check that is in no doubt asked T7")
 	}
+	doubtful := strings.Replace(sampleBlock("A", 2000), "5800", "5895", 1)
+	l.do("POST", "/v1/check", doubtful).want(200, "T7's own bounds")
+	asked.Store(0)
+	l.do("POST", "/v1/check/batch", "["+strings.Repeat(doubtful+",", 99)+doubtful+"]").want(200)
+	if asked.Load() > 20 {
+		t.Errorf("one batch asked T7 %d times", asked.Load())
+	}
 	l.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(422, `"PRICE_ABOVE_INTERVAL"`, `"nearest":"5799"`, `"t7_bounds"`)
 	once[*eti.TESInquireBoundaryPricesRequest](l, standin.Ignore)
 	if reply := l.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(201); strings.Contains(reply.body, "t7_bounds") {
@@ -432,16 +440,21 @@ func TestADemoRefusesAProductionT7(t *testing.T) {
 func BenchmarkEntry(b *testing.B) {
 	l := startLinked(b, standin.Options{OthersApprove: time.Nanosecond})
 	call := limits.Call{By: "bench", Now: testNow}
+	var took []time.Duration
 	for i := 0; b.Loop(); i++ {
 		b.StopTimer()
 		id := fmt.Sprint("B", i)
 		l.reserve(id, 2000)
 		b.StartTimer()
+		began := time.Now()
 		if _, err := l.Gateway.t7.link.Enter(call, id, link.Details{Counterparty: otherFirm}); err != nil {
 			b.Fatal(err)
 		}
+		took = append(took, time.Since(began))
 		b.StopTimer()
 		l.await("/v1/trades/"+id, `"EXECUTED"`)
 		b.StartTimer()
 	}
+	slices.Sort(took)
+	b.ReportMetric(float64(took[len(took)/2].Microseconds()), "median-µs")
 }

@@ -274,7 +274,7 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	if err != nil || r.State == trade.Released {
 		return err
 	}
-	t := o.tradeOf(&r)
+	t := o.awaitTrade(&r)
 	if t == nil || t.Stage != t7.Pending || !t.Initiated {
 		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted there", r.ID)
 	}
@@ -290,4 +290,19 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 		return fail(limits.ErrConflict, "T7 did not delete the entry: %v", err)
 	}
 	return fail(ErrUnavailable, "the entry may still be pending in T7, so it keeps its limit: %v", err)
+}
+
+// awaitTrade allows for the broadcast that follows T7's answer to an entry.
+func (o *owner) awaitTrade(r *limits.Reservation) *t7.Trade {
+	for timeout := time.After(time.Second); ; {
+		heard := o.session.Book.Heard()
+		if t := o.tradeOf(r); t != nil {
+			return t
+		}
+		select {
+		case <-heard:
+		case <-timeout:
+			return nil
+		}
+	}
 }

@@ -180,6 +180,9 @@ func (l *Link) lead(ctx context.Context) {
 	if l.relay != nil && l.relay.claim() != nil {
 		return
 	}
+	l.mu.Lock()
+	l.state.Status = Connecting
+	l.mu.Unlock()
 	l.leading.Store(true)
 	defer l.leading.Store(false)
 	for pause := firstPause; ; {

@@ -22,9 +22,10 @@ import (
 const (
 	// roundTime is how often the owner looks at its trades when T7 says nothing.
 	roundTime = 250 * time.Millisecond
-	// fetchTime is the least time between two requests for missed broadcasts. A lost last one leaves no gap, so the
-	// streams are also asked for in every auditTime.
+	// fetchTime is the least time between two requests for missed broadcasts, and retryTime follows one that failed.
+	// A lost last broadcast leaves no gap, so the streams are also asked for in every auditTime.
 	fetchTime = time.Second
+	retryTime = 5 * time.Second
 	auditTime = 30 * time.Second
 	// together is how many trades are moved at once, so that they share commits.
 	together = 64
@@ -83,15 +84,25 @@ func (o *owner) follow(ctx context.Context) {
 		case <-o.session.Done():
 		case <-ctx.Done():
 		}
-		seeks := false
-		for _, since := range o.missing {
-			seeks = seeks || time.Since(since) > fetchTime
-		}
-		idle := time.Since(o.fetched)
-		if idle > auditTime || idle > fetchTime && (seeks || o.session.Book.HasGap() || o.gaps != nil) {
+		if time.Since(o.fetched) > o.fetchInterval() {
 			o.catchUp(ctx)
 		}
 	}
+}
+
+// fetchInterval is short only while there is something to find, since fetching takes from the throttle.
+func (o *owner) fetchInterval() time.Duration {
+	seeks := o.session.Book.HasGap()
+	for _, since := range o.missing {
+		seeks = seeks || time.Since(since) > fetchTime && o.fetched.Sub(since) <= o.options.Grace
+	}
+	switch {
+	case seeks:
+		return fetchTime
+	case o.gaps != nil:
+		return retryTime
+	}
+	return auditTime
 }
 
 // round first moves the trades that are known to be in T7, and then books what else has changed there.

@@ -75,7 +75,7 @@ func (l *Link) ask(r request, patience time.Duration) (answer, error) {
 	if l.relay == nil || l.leading.Load() {
 		return l.do(ctx, r)
 	}
-	return l.relay.ask(ctx, r, patience)
+	return l.relay.ask(ctx, r)
 }
 
 func (l *Link) do(ctx context.Context, r request) (answer, error) {
@@ -112,8 +112,8 @@ type relay struct {
 	link  *Link
 	redis *redisconn.Conn
 	name  string
-	// waiting holds a chan letter under the number of each request that is under way.
-	waiting sync.Map
+	// waiting holds a chan letter under the number of each request of ours, and serving the numbers of the others'.
+	waiting, serving sync.Map
 }
 
 // letter is a request, or else its answer.
@@ -143,46 +143,60 @@ func (r *relay) post(ctx context.Context, to string, l letter) error {
 	return err
 }
 
-func (r *relay) ask(ctx context.Context, asked request, patience time.Duration) (answer, error) {
-	owner := r.link.book.Note(ownerNote)
-	if owner == "" || owner == r.name {
-		return answer{}, errNoOwner
-	}
-	number := rand.Text()
+// repeatTime is when a request is posted again. Redis keeps no message, and a repeat also finds out that the owner died.
+const repeatTime = 500 * time.Millisecond
+
+func (r *relay) ask(ctx context.Context, asked request) (answer, error) {
+	sent := letter{Number: rand.Text(), From: r.name, Request: &asked}
 	answers := make(chan letter, 1)
-	r.waiting.Store(number, answers)
-	defer r.waiting.Delete(number)
-	// The owner gives up first, so that its own words arrive.
-	sent := letter{Number: number, From: r.name, Request: &asked, Patience: patience * 9 / 10}
-	if err := r.post(ctx, owner, sent); err != nil {
-		return answer{}, err
-	}
-	select {
-	case got := <-answers:
-		if got.Unfit != nil {
-			return answer{}, got.Unfit
+	r.waiting.Store(sent.Number, answers)
+	defer r.waiting.Delete(sent.Number)
+	deadline, _ := ctx.Deadline()
+	for first := true; ctx.Err() == nil; first = false {
+		// The owner gives up first, so that its own words arrive.
+		sent.Patience = time.Until(deadline) * 9 / 10
+		err := error(errNoOwner)
+		if owner := r.link.book.Note(ownerNote); owner != "" && owner != r.name {
+			err = r.post(ctx, owner, sent)
 		}
-		if got.Failure != nil {
-			return answer{}, got.Failure
+		if err != nil && first {
+			return answer{}, err
 		}
-		return got.Answer, nil
-	case <-ctx.Done():
-		const message = "the gateway that holds the session with T7 did not answer; it is safe to send the request again"
-		return answer{}, fail(ErrUnavailable, message)
+		if err != nil {
+			break
+		}
+		select {
+		case got := <-answers:
+			return got.Answer, got.err()
+		case <-time.After(repeatTime):
+		case <-ctx.Done():
+		}
 	}
+	const message = "the gateway that holds the session with T7 did not answer; it is safe to send the request again"
+	return answer{}, fail(ErrUnavailable, message)
+}
+
+func (l *letter) err() error {
+	switch {
+	case l.Unfit != nil:
+		return l.Unfit
+	case l.Failure != nil:
+		return l.Failure
+	}
+	return nil
 }
 
 func (r *relay) listen(ctx context.Context) {
 	subscription := r.redis.Subscribe(ctx, r.channel(r.name))
 	context.AfterFunc(ctx, func() { _ = subscription.Close() })
-	var serving sync.WaitGroup
-	defer serving.Wait()
+	var jobs sync.WaitGroup
+	defer jobs.Wait()
 	for message := range subscription.Channel() {
 		var got letter
 		if err := json.Unmarshal([]byte(message.Payload), &got); err != nil {
 			r.link.options.Log.Error().Err(err).Msg("a message of another gateway about T7 cannot be read")
 		} else if got.Request != nil {
-			serving.Go(func() { r.serve(ctx, got) })
+			jobs.Go(func() { r.serve(ctx, got) })
 		} else if answers, waits := r.waiting.LoadAndDelete(got.Number); waits {
 			answers.(chan letter) <- got
 		}
@@ -190,6 +204,10 @@ func (r *relay) listen(ctx context.Context) {
 }
 
 func (r *relay) serve(ctx context.Context, got letter) {
+	if _, repeated := r.serving.LoadOrStore(got.Number, true); repeated {
+		return
+	}
+	defer r.serving.Delete(got.Number)
 	limited, cancel := context.WithTimeout(ctx, got.Patience)
 	defer cancel()
 	reply := letter{Number: got.Number}
