@@ -22,7 +22,7 @@ type T7Config struct {
 	Grace time.Duration
 	// StandIn runs a stand-in for T7 in this process. It is for a demo or a rehearsal.
 	StandIn bool
-	// DemoStandIn does so for a demo that keeps nothing. That stand-in is not asked for bounds, so it changes no verdict.
+	// DemoStandIn does so for a demo that keeps nothing. It is not asked for bounds, so it changes no verdict.
 	DemoStandIn bool
 }
 
@@ -48,7 +48,7 @@ func (g *Gateway) openT7(cfg Config) (err error) {
 	keepsNothing := o.Redis == nil && cfg.Limits.StateFile == ""
 	switch {
 	case cfg.T7.StandIn && (!rehearsal || !keepsNothing):
-		return errors.New("the stand-in for T7 makes executions up: it needs --demo or --clock, and no --state or --redis")
+		return errors.New("the stand-in makes executions up: it needs --demo or --clock, and no --state or --redis")
 	case cfg.T7.StandIn || cfg.T7.DemoStandIn && demo && keepsNothing:
 		options := standin.Options{OthersApprove: standInApproval, Partition: g.partitionOf}
 		if cfg.T7.StandIn {

@@ -18,10 +18,11 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+const otherFirm trade.Trader = "XYZLOTRD002"
+
 const (
-	otherFirm    trade.Trader = "XYZLOTRD002"
-	withXYZ                   = `{"counterparty":"XYZLOTRD002"}`
-	acmeDefaults              = `{"limits":[{"product":"*"}],
+	withXYZ      = `{"counterparty":"XYZLOTRD002"}`
+	acmeDefaults = `{"limits":[{"product":"*"}],
 		"entry":{"capacity":"CUSTOMER","position":"OPEN","client_id":"4711","clearing_account":"A1"}}`
 )
 
@@ -371,7 +372,7 @@ func TestARestartFetchesWhatWasMissed(t *testing.T) {
 
 func TestAnEntryOfAnotherFirmWaitsForAPerson(t *testing.T) {
 	l := startLinked(t, standin.Options{OthersApprove: time.Millisecond})
-	key := l.t7.Enter(otherFirm, screenBlock(t, 2000, "5800", standin.Trader, otherFirm))
+	l.t7.Enter(otherFirm, screenBlock(t, 2000, "5800", standin.Trader, otherFirm))
 	const entry = "T7-20261215-FESX-1-100"
 	l.await("/v1/t7/entries", entry, `"from":"XYZLOTRD002"`, `"ACCEPT"`)
 	l.reserve("wrong", 2001)
@@ -388,7 +389,7 @@ func TestAnEntryOfAnotherFirmWaitsForAPerson(t *testing.T) {
 	l.do("POST", "/v1/trades/"+entry+"/approve", "").want(200)
 	l.do("GET", "/v1/t7/entries", "").want(200, `"entries":[]`)
 
-	key = l.t7.Enter(otherFirm, screenBlock(t, 3000, "5800", standin.Trader, otherFirm))
+	key := l.t7.Enter(otherFirm, screenBlock(t, 3000, "5800", standin.Trader, otherFirm))
 	l.reserve("T7-20261215-FESX-2-200", 3000)
 	l.do("POST", "/v1/trades/T7-20261215-FESX-2-200/enter", withXYZ).want(409, "approve")
 	l.t7.Expire(key)

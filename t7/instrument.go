@@ -44,7 +44,8 @@ func (l Listing) find(named trade.Contract, prefix string) (listed, error) {
 	at, _ = expiration.Find(&contract)
 	series := expiration.Series(at)
 	if series.InstrumentID == 0 {
-		return listed{}, unfit(prefix+"instrument_id", "the reference data lacks T7's instrument_id of %s", contract.Name())
+		const message = "the reference data lacks T7's instrument_id of %s"
+		return listed{}, unfit(prefix+"instrument_id", message, contract.Name())
 	}
 	return listed{series, int32(product.ProductID), expiration.LastTradingDay}, nil
 }
@@ -202,7 +203,8 @@ func (o *Order) flexible(choices Choices) error {
 		return unfit("expiry", "T7 needs the day on which a flexible contract expires")
 	}
 	o.MarketSegmentID = int32(product.ProductID)
-	contract := eti.FlexibleContract{MarketSegmentID: o.MarketSegmentID, MaturityDate: t.Expiry, SettlMethod: settlement}
+	contract := eti.FlexibleContract{MarketSegmentID: o.MarketSegmentID, MaturityDate: t.Expiry}
+	contract.SettlMethod = settlement
 	if t.PutCall != "" {
 		contract.StrikePrice = t.Strike
 		contract.PutOrCall = new(putsCalls[t.PutCall])

@@ -114,7 +114,7 @@ func (o *Order) Describe(optionsID string) error {
 func (o *Order) describeOptions(option *trade.Option, tesID string) error {
 	id, err := strconv.ParseUint(tesID, 10, 32)
 	if err != nil || id == 0 {
-		return unfit("option.trade_id", "T7 needs option.trade_id: the options' TES id, or our id of them once executed")
+		return unfit("option.trade_id", "T7 needs the options' TES id, or our id of them once they are executed")
 	}
 	contract := option.Contract
 	if len(option.Legs) > 0 {

@@ -133,7 +133,8 @@ func (t Trade) with(m eti.Message) *Trade {
 		}
 		t.executed(m.TransactTime)
 		t.fills = append(slices.Clip(t.fills), m)
-		slices.SortFunc(t.fills, func(a, b *eti.TESTradeBroadcast) int { return cmp.Compare(a.ApplSeqNum, b.ApplSeqNum) })
+		byPlace := func(a, b *eti.TESTradeBroadcast) int { return cmp.Compare(a.ApplSeqNum, b.ApplSeqNum) }
+		slices.SortFunc(t.fills, byPlace)
 	}
 	return &t
 }

@@ -24,12 +24,16 @@ const (
 func serveT7Flags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error) {
 	flags := cmd.Flags()
 	session := &cfg.T7.Session
-	flags.StringVar(&session.Address, "t7", "", "`address` of T7's ETI gateway: tls://HOST:PORT, or stand-in for a rehearsal")
-	flags.Uint32Var(&session.Session, "t7-session", 0, "`number` of the ETI session; "+sessionPasswordVariable+" holds its password")
-	flags.Uint32Var(&session.User, "t7-user", 0, "`number` of the user who enters trades; "+userPasswordVariable+" holds the password")
+	flags.StringVar(&session.Address, "t7", "",
+		"`address` of T7's ETI gateway: tls://HOST:PORT, or stand-in for a rehearsal")
+	flags.Uint32Var(&session.Session, "t7-session", 0,
+		"`number` of the ETI session; "+sessionPasswordVariable+" holds its password")
+	flags.Uint32Var(&session.User, "t7-user", 0,
+		"`number` of the user who enters trades; "+userPasswordVariable+" holds the password")
 	trader := flags.String("t7-trader", "", "that user's member and `name`, such as ABCFRTRD001")
 	authorities := flags.String("t7-ca", "", "trust T7's certificate if it is signed by one in this PEM `file`")
-	flags.DurationVar(&cfg.T7.Grace, "t7-grace", time.Minute, "how long an entry whose answer was lost is looked for in T7")
+	flags.DurationVar(&cfg.T7.Grace, "t7-grace", time.Minute,
+		"how long an entry whose answer was lost is looked for in T7")
 	return func() (err error) {
 		session.Rehearsal = cfg.Clock != nil
 		session.SessionPassword = t7.Password(os.Getenv(sessionPasswordVariable))
@@ -46,7 +50,7 @@ func serveT7Flags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error)
 		case session.Session == 0 || session.SessionPassword == "":
 			return errors.New("--t7 needs --t7-session, and its password in " + sessionPasswordVariable)
 		case (session.User == 0) != (*trader == "") || session.User != 0 && session.UserPassword == "":
-			return errors.New("to enter trades give both --t7-user and --t7-trader, and the password in " + userPasswordVariable)
+			return errors.New("give both --t7-user and --t7-trader, and the password in " + userPasswordVariable)
 		}
 		if *trader != "" {
 			if cfg.T7.Trader, err = trade.ParseTrader(*trader); err != nil {

@@ -26,9 +26,10 @@ func (l *Link) Bounds(t *trade.Trade, v *trade.Verdict, reserving bool) (low, hi
 		return 0, 0, false
 	}
 	// Creating an instrument shows it to the market, so that is only for a trade that is about to be entered.
-	otherReason := slices.ContainsFunc(v.Reasons, func(r trade.Reason) bool { return r.Field != "price" && !r.Doubtful })
+	failsAnyway := func(r trade.Reason) bool { return r.Field != "price" && !r.Doubtful }
+	reserving = reserving && !slices.ContainsFunc(v.Reasons, failsAnyway)
 	got, err := l.ask(request{
-		Job: askBounds, Trade: t, Verdict: &trade.Verdict{T7Strategy: v.T7Strategy}, Reserving: reserving && !otherReason,
+		Job: askBounds, Trade: t, Verdict: &trade.Verdict{T7Strategy: v.T7Strategy}, Reserving: reserving,
 	}, boundsTime)
 	if err != nil && time.Since(began) > boundsTime/2 {
 		l.quietUntil.Store(time.Now().Add(quietTime).UnixNano())

@@ -21,7 +21,7 @@ const (
 	referenceLength = 20
 )
 
-var errOnlyListens = fail(limits.ErrConflict, "the link to T7 only listens: it needs --t7-user and --t7-trader to enter")
+var errOnlyListens = fail(limits.ErrConflict, "the link to T7 has no user, so it only listens")
 
 // Enter sends a reserved trade to T7, once, however often it is called. A refusal of T7's is no error: the
 // reservation shows it.
@@ -276,9 +276,10 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	}
 	t := o.awaitTrade(&r)
 	if t == nil || t.Stage != t7.Pending || !t.Initiated {
-		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted there", r.ID)
+		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted", r.ID)
 	}
-	_, err = t7.Call[*eti.TESResponse](ctx, o.session, &eti.DeleteTESTradeRequest{Revision: t.Revision(eti.Cancel)}, nil)
+	deletion := &eti.DeleteTESTradeRequest{Revision: t.Revision(eti.Cancel)}
+	_, err = t7.Call[*eti.TESResponse](ctx, o.session, deletion, nil)
 	switch attemptOf(err).outcome {
 	case taken:
 		deleted := *r.T7

@@ -1,4 +1,4 @@
-// Package link joins a gateway to T7. It books what T7 executes, asks for T7's price bounds, and enters reserved trades.
+// Package link joins a gateway to T7. It books T7's executions, asks for its price bounds, and enters reserved trades.
 //
 // One gateway at a time owns the session, and the others relay their requests to it. The link keeps nothing of its
 // own: each logon fetches T7's whole day, and the limits are moved to where that says they should be.
@@ -252,7 +252,9 @@ func (l *Link) setState(status Status, err error) {
 
 	event := limits.Event{Name: EventUp, Text: "The link to T7 is up.", Key: "t7/link", Value: EventUp}
 	if err != nil {
-		event = limits.Event{Name: EventLost, Text: "The link to T7 fails: " + problem, Key: event.Key, Value: EventLost}
+		event.Name = EventLost
+		event.Value = EventLost
+		event.Text = "The link to T7 fails: " + problem
 	}
 	switch {
 	case status == before.Status && problem == before.Error:

@@ -143,7 +143,7 @@ func (r *relay) post(ctx context.Context, to string, l letter) error {
 	return err
 }
 
-// repeatTime is when a request is posted again. Redis keeps no message, and a repeat also finds out that the owner died.
+// repeatTime is when a request is posted again. Redis keeps no message, and a repeat also shows that the owner died.
 const repeatTime = 500 * time.Millisecond
 
 func (r *relay) ask(ctx context.Context, asked request) (answer, error) {

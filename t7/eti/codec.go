@@ -139,32 +139,32 @@ func Read(r io.Reader) (Message, error) {
 		l = release().byType[reflect.TypeFor[Other]()]
 	}
 	value := reflect.New(l.goType)
-	if _, err := l.read(frame, value.Elem()); err != nil && known {
+	if err := l.read(frame, value.Elem()); err != nil && known {
 		return nil, fmt.Errorf("%s is not that of ETI %s: %w", l.goType.Name(), Version, err)
 	}
 	return value.Interface().(Message), nil
 }
 
-func (l *layout) read(part []byte, value reflect.Value) (rest []byte, err error) {
+func (l *layout) read(part []byte, value reflect.Value) (err error) {
 	if len(part) < l.size {
-		return nil, errShort
+		return errShort
 	}
 	for _, f := range l.fixed {
 		if f.index != nil {
 			f.get(part, f.of(value))
 		}
 	}
-	rest = part[l.size:]
+	rest := part[l.size:]
 	for _, f := range l.trailing {
 		count := f.counter.bits(part)
 		if count == 0 || count == f.counter.noValue() {
 			continue
 		}
 		if rest, err = f.getTrailing(rest, int(count), f.of(value)); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return rest, nil
+	return nil
 }
 
 func (f *field) getTrailing(part []byte, count int, member reflect.Value) (rest []byte, err error) {
@@ -181,7 +181,7 @@ func (f *field) getTrailing(part []byte, count int, member reflect.Value) (rest 
 	default:
 		member.Set(reflect.MakeSlice(member.Type(), count, count))
 		for i := 0; i < count && err == nil; i++ {
-			_, err = f.element.read(part[i*f.element.size:], member.Index(i))
+			err = f.element.read(part[i*f.element.size:], member.Index(i))
 		}
 	}
 	return part[size:], err

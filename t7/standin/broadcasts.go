@@ -101,9 +101,10 @@ func (t *Trade) legPrices(legs []eti.Leg) []trade.Price {
 	for i, leg := range legs {
 		prices[i] = leg.LegPrice
 		isLeg := func(p eti.LegPrice) bool { return p.LegSecurityID == leg.LegSecurityID }
+		lighter := carrier < 0 || leg.LegRatioQty < legs[carrier].LegRatioQty
 		if at := slices.IndexFunc(t.TrdInstrmntLegGrp, isLeg); at >= 0 {
 			prices[i] = t.TrdInstrmntLegGrp[at].LegPrice
-		} else if leg.LegSecurityType == eti.StrategyLeg && (carrier < 0 || leg.LegRatioQty < legs[carrier].LegRatioQty) {
+		} else if leg.LegSecurityType == eti.StrategyLeg && lighter {
 			carrier = i
 		}
 	}
