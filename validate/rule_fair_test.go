@@ -137,3 +137,10 @@ func TestTheOperatorScalesTheFairBand(t *testing.T) {
 		t.Errorf("%s at 50 %%, %s at 100 %%", half, whole)
 	}
 }
+
+func TestABondOptionIsValuedAtTheFutureThatItDelivers(t *testing.T) {
+	body := changed(t, onTheRealDay, at("OGBL 2016-01 C 161", "0.8"))
+	if level := judge(realMarketOf(t).Validator, body, nil, validate.Plain).Fair.Level; level.String() != "160.44" {
+		t.Errorf("March settled at 160.44, and the level is %s", level)
+	}
+}

@@ -147,5 +147,5 @@ func (v *Validator) Value(t *trade.Trade, market *refdata.Market, at time.Time) 
 func (v *Validator) Implausible(update *refdata.Update, market *refdata.Market, day trade.Date) error {
 	c := v.newCheck(nil, new(trade.Trade), market, day.Start())
 	defer c.release()
-	return c.Trade.Implausible(update)
+	return c.Implausible(update)
 }

@@ -54,6 +54,10 @@ func (t *Trade) BestLevel(c *Contract) Level {
 	}
 	b, latest := c.fed.basis, &t.levelsOf(c).latest
 	settlement := b.screenAt(t.At).Settlement
+	if c.Option && b.inPoints && b.ownScreen.Settlement > 0 {
+		// An option on a rate future stands on the month that it delivers.
+		settlement = b.ownScreen.Settlement
+	}
 	if !latest.known() {
 		return Level{Move: Move{settlement, settlement, b.inPoints}, Source: FromSettlement}
 	}

@@ -52,8 +52,11 @@ type Place struct{ Path, Prefix, Price string }
 
 // The places of a contract.
 var (
-	AtTop, AtHedge, AtOption = newPlace(""), newPlace("hedge"), newPlace("option")
-	AtLegs, AtOptionLegs     = legPlaces("legs"), legPlaces("option.legs")
+	AtTop        = newPlace("")
+	AtHedge      = newPlace("hedge")
+	AtOption     = newPlace("option")
+	AtLegs       = legPlaces("legs")
+	AtOptionLegs = legPlaces("option.legs")
 )
 
 func newPlace(path string) *Place {
