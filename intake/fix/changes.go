@@ -2,6 +2,7 @@ package fix
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -38,8 +39,10 @@ type identifier struct {
 	value string
 }
 
-// maxSharing is the most reports with one id: T7's 99 sides of 21 legs, and some corrections.
-const maxSharing = 2500
+// maxSharing is the most reports with one id among which a change is placed. It bounds the work on any log.
+const maxSharing = 400
+
+var errTooManyShare = fmt.Errorf("a change names an id that over %d reports have", maxSharing)
 
 type index map[identifier][]*report
 
@@ -80,7 +83,7 @@ func (l *Log) takeChange(r *report, known index) {
 		change.TESID = cmp.Or(earlier.terms["tes_id"], change.TESID)
 		switch current := earlier.current(); {
 		case err != nil:
-			current.err = cmp.Or(current.err, err)
+			current.err = err
 		case r.damaged:
 			current.err = cmp.Or(current.err, fmt.Errorf("line %d may cancel or replace it, but is damaged", r.line))
 		case current != r.current() && current.endedBy == nil:
@@ -134,8 +137,11 @@ func (known index) referredToBy(r *report) ([]*report, error) {
 		{tag: packageID, value: r.get(packageID)},
 		{tag: trdMatchID, value: r.get(trdMatchID)},
 	} {
-		if len(known[id]) > maxSharing {
-			return known[id][:1], fmt.Errorf("over %d reports have the id %.40q", maxSharing, id.value)
+		if found := known[id]; len(found) > maxSharing {
+			if errors.Is(found[0].current().err, errTooManyShare) {
+				found = found[:1] // the others have the error too
+			}
+			return found, errTooManyShare
 		}
 		if found := r.among(known[id]); len(found) > 0 {
 			return found, r.ambiguity(found)

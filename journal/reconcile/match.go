@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -176,7 +175,7 @@ func (s *side) take(r *record, result Result, key Key) Item {
 	item.TESID = cmp.Or(r.trade.TESID, s.TESID)
 	item.Account = s.account
 	item.State = s.State
-	item.Here = daybook.Line(s.Trade, &s.Verdict)
+	item.Here = s.words
 	item.MatchedBy = key
 	return item
 }
@@ -217,8 +216,7 @@ func (c *comparison) onlyHere() {
 	for _, h := range c.trades {
 		for _, s := range h.sides {
 			if !s.paired && !h.covered && !s.isReleased() {
-				here := daybook.Line(h.Trade, &h.Verdict)
-				c.add(Item{Result: OnlyHere, ID: h.ID, TESID: h.TESID, Account: s.account, State: h.State, Here: here})
+				c.add(Item{Result: OnlyHere, ID: h.ID, TESID: h.TESID, Account: s.account, State: h.State, Here: h.words})
 			}
 		}
 	}

@@ -10,9 +10,13 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// held is a trade of ours.
+// held is as much of a trade of ours as matching needs, since a large day would not fit in memory whole.
 type held struct {
-	*limits.Reservation
+	ID, TESID  string
+	State      trade.State
+	ReservedAt time.Time
+	// words are its terms for people.
+	words string
 	sides []*side
 	// tesID is the one that it has, or is about to get: its sides cannot have two.
 	tesID string
@@ -38,7 +42,10 @@ func (c *comparison) hold(r *limits.Reservation) {
 	if r.ReplacedBy != "" {
 		return
 	}
-	h := &held{Reservation: r, tesID: plainID(r.TESID)}
+	h := &held{
+		ID: r.ID, TESID: r.TESID, State: r.State, ReservedAt: r.ReservedAt,
+		words: daybook.Line(r.Trade, &r.Verdict), tesID: plainID(r.TESID),
+	}
 	t := *r.Trade
 	t.Type = cmp.Or(t.Type, trade.Block)
 	var products []trade.ProductCode
@@ -57,7 +64,8 @@ func (c *comparison) hold(r *limits.Reservation) {
 		h.hedge = termsOf(&trade.Trade{Contract: hedge.Contract, Quantity: hedge.Quantity, Price: hedge.Price})
 	}
 	for _, party := range ownSides(&t) {
-		h.sides = append(h.sides, &side{held: h, account: party.Account, readings: h.readings(sideOf(t, party))})
+		readings := readingsOf(sideOf(t, party), r.PriceForm)
+		h.sides = append(h.sides, &side{held: h, account: party.Account, readings: readings})
 		c.spellings[folded(party.Account)] = party.Account
 	}
 	if h.sides == nil {
@@ -65,7 +73,7 @@ func (c *comparison) hold(r *limits.Reservation) {
 	}
 	sides := slices.Clip(h.sides)
 	if len(t.Sides) > 0 {
-		sides = append(sides, &side{held: h, account: sides[0].account, readings: h.readings(&t), whole: true})
+		sides = append(sides, &side{held: h, account: sides[0].account, readings: readingsOf(&t, r.PriceForm), whole: true})
 	}
 	c.trades = append(c.trades, h)
 	c.byID[r.ID] = sides
@@ -89,9 +97,9 @@ func (c *comparison) hold(r *limits.Reservation) {
 	pool.sides = append(pool.sides, sides...)
 }
 
-func (h *held) readings(t *trade.Trade) (readings []terms) {
+func readingsOf(t *trade.Trade, form trade.PriceForm) (readings []terms) {
 	prices := []trade.Price{t.Price}
-	if h.PriceForm == trade.AverageOfLegs {
+	if form == trade.AverageOfLegs {
 		prices = append(prices, t.Price*trade.Price(len(t.Legs)))
 	}
 	sides := []trade.Side{t.Side}
