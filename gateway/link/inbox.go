@@ -106,6 +106,9 @@ func (o *owner) listWaiting() (got answer, err error) {
 			Side: t7.SideOf(w.side.Side), Quantity: w.side.AllocQty.Contracts(), Price: terms.LastPx,
 			InstrumentID: terms.SecurityID.String(), ReceivedAt: w.trade.Time,
 		}
+		if o.options.Session.Rehearsal {
+			entry.ReceivedAt = o.options.Clock().Add(-time.Since(w.trade.Time)).Round(time.Second)
+		}
 		if t, err := listing.Whole(w.trade); err == nil {
 			t.ID = entry.Name
 			t.TESID = ""

@@ -27,6 +27,8 @@ const (
 	fetchTime = time.Second
 	retryTime = 5 * time.Second
 	auditTime = 30 * time.Second
+	// restPerTrade spaces the rounds, each of which reads every trade that is in T7, so that a burst shares them.
+	restPerTrade = 500 * time.Microsecond
 	// together is how many trades are moved at once, so that they share commits.
 	together = 64
 )
@@ -41,6 +43,8 @@ type owner struct {
 	// fetched is when the latest catch-up began, and gaps is why it failed.
 	fetched time.Time
 	gaps    error
+	// rest is the pause after a round.
+	rest time.Duration
 	// missing holds, by reference, since when a sent trade has not been in T7's streams.
 	missing map[string]time.Time
 	// unsettled holds the trades that the limits may not show yet, with the time of the next try.
@@ -78,6 +82,7 @@ func (o *owner) follow(ctx context.Context) {
 		o.setState(Up, o.gaps)
 		heard := o.session.Book.Heard()
 		o.options.Service.Note(o.round(ctx))
+		time.Sleep(o.rest)
 		select {
 		case <-heard:
 		case <-tick.C:
@@ -121,6 +126,7 @@ func (o *owner) round(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	o.rest = min(time.Duration(len(live))*restPerTrade, roundTime)
 	var moves errgroup.Group
 	moves.SetLimit(together)
 	missing := map[string]time.Time{}
@@ -136,9 +142,7 @@ func (o *owner) round(ctx context.Context) error {
 	}
 	o.missing = missing
 	err = moves.Wait()
-	second := settling{o, live, sync.OnceValues(func() ([]limits.Account, error) {
-		return o.book.FindAccounts(o.call(""), limits.AccountQuery{})
-	})}
+	second := o.settling(live)
 	for _, t := range due {
 		if ctx.Err() == nil {
 			err = cmp.Or(second.settle(t), err)

@@ -7,12 +7,14 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/t7"
+	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -41,9 +43,29 @@ func (o *owner) listUnbooked() (list []Unbooked) {
 // settling is the second step of a round: the trades that were not entered here, or have moved on since.
 type settling struct {
 	*owner
-	// live were SENT or PENDING when the round began.
-	live     []limits.Reservation
+	// tracked are the trades of the reservations that are still SENT or PENDING, and sought the products of those that
+	// T7 does not show.
+	tracked  map[eti.Package]bool
+	sought   map[trade.ProductCode]bool
 	accounts func() ([]limits.Account, error)
+}
+
+func (o *owner) settling(live []limits.Reservation) *settling {
+	s := &settling{owner: o, tracked: map[eti.Package]bool{}, sought: map[trade.ProductCode]bool{}}
+	s.accounts = sync.OnceValues(func() ([]limits.Account, error) {
+		return o.book.FindAccounts(o.call(""), limits.AccountQuery{})
+	})
+	for i := range live {
+		r := &live[i]
+		switch t := o.tradeOf(r); {
+		case !inT7(r):
+		case t != nil:
+			s.tracked[t.Package] = true
+		default:
+			s.sought[productIn(r)] = true
+		}
+	}
+	return s
 }
 
 // settle books a trade, or says when to try again. Doing so twice changes nothing.
@@ -72,16 +94,10 @@ func (s *settling) settle(t *t7.Trade) error {
 }
 
 // isTracked reports whether a trade is, or may be, that of a reservation which the first step has yet to finish.
+// Stream 8 can overtake stream 7, which alone has our reference.
 func (s *settling) isTracked(t *t7.Trade) bool {
 	_, product := s.productOf(t)
-	return slices.ContainsFunc(s.live, func(r limits.Reservation) bool {
-		if !inT7(&r) || productIn(&r) != product {
-			return false
-		}
-		// Stream 8 can overtake stream 7, which alone has our reference.
-		found := s.tradeOf(&r)
-		return found == nil && !t.HasTerms() || found != nil && found.Package == t.Package
-	})
+	return s.tracked[t.Package] || s.sought[product] && !t.HasTerms()
 }
 
 func inT7(r *limits.Reservation) bool {
