@@ -81,7 +81,7 @@ func (s exactSpan) withAddOn(addOn *refdata.AddOn, times trade.Price) Span {
 // withAddOn moves one end outward by a multiple of the add-on.
 func withAddOn(end decimal.Decimal, side Direction, addOn *refdata.AddOn, times trade.Price) trade.Price {
 	times *= side.sign()
-	end = end.Add(Percent(end.Abs(), Scale(addOn.Percent, times, trade.One)))
+	end = Percent(end, 100*trade.One+Scale(addOn.Percent, times*trade.Price(end.Sign()), trade.One))
 	if addOn.Points != 0 {
 		end = end.Add(Scale(addOn.Points, times, trade.One).Decimal())
 	}

@@ -122,15 +122,17 @@ func (s Span) end(d Direction) trade.Price {
 	return s.Low
 }
 
-var largestPrice, leastPrice = trade.MaxPrice.Decimal(), trade.MaxPrice.Decimal().Neg()
-
 // inward returns the outermost price within one end of an exact span. That loses none: a price has eight decimals.
 func inward(end decimal.Decimal, side Direction) trade.Price {
-	scaled := decimal.Min(decimal.Max(end, leastPrice), largestPrice).Shift(8)
+	round := decimal.Decimal.Ceil
 	if side == Up {
-		return trade.Price(scaled.Floor().IntPart())
+		round = decimal.Decimal.Floor
 	}
-	return trade.Price(scaled.Ceil().IntPart())
+	units := round(end.Shift(8)).BigInt()
+	if !units.IsInt64() {
+		return trade.Price(units.Sign()) * trade.MaxPrice
+	}
+	return AllPrices.Clamp(trade.Price(units.Int64()))
 }
 
 // sum adds up prices times ratios in 128 bits, which twenty legs at the largest of both cannot fill.
