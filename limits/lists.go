@@ -18,7 +18,21 @@ func where(t *table[string, *record], wanted func(*record) bool) (found []*recor
 	return found
 }
 
-func byEntry(a, b *record) int { return a.Entry.compare(b.Entry) }
+// sortByEntry reads each record once, since they lie all over the memory.
+func sortByEntry(records []*record) {
+	type placed struct {
+		order int64
+		*record
+	}
+	all := make([]placed, len(records))
+	for i, r := range records {
+		all[i] = placed{int64(r.Entry.Day)<<40 | r.Entry.Number, r}
+	}
+	slices.SortFunc(all, func(a, b placed) int { return cmp.Compare(a.order, b.order) })
+	for i := range all {
+		records[i] = all[i].record
+	}
+}
 
 // list shows the trades that pick selects and the caller may reach, oldest first, and up to most of them.
 // It reads their terms together, and keeps no lock meanwhile.
@@ -26,7 +40,7 @@ func (b *Book) list(c *Call, most int, pick func(*txn) []*record) ([]Reservation
 	shown := []Reservation{}
 	err := b.read(func(tx *txn) error {
 		records := pick(tx)
-		tx.unlocked(func() { slices.SortFunc(records, byEntry) })
+		tx.unlocked(func() { sortByEntry(records) })
 		for len(records) > 0 && len(shown) < most && tx.err == nil {
 			step := records[:min(len(records), most-len(shown), MaxPage)]
 			records = records[len(step):]
@@ -150,7 +164,7 @@ func (b *Book) Summaries(day trade.Date) ([]Summary, error) {
 		}
 		return nil
 	})
-	slices.SortFunc(records, func(a, b *record) int { return cmp.Compare(a.Entry.Number, b.Entry.Number) })
+	sortByEntry(records)
 	summaries := make([]Summary, len(records))
 	for i, r := range records {
 		summaries[i] = Summary{
