@@ -11,6 +11,7 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/alerts"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
 )
 
 // LimitsConfig says where limits, trades and the journal are kept.
@@ -101,21 +102,26 @@ func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
 	}
 	f.corrections.firm = f
 	g.duties.start(f.corrections.keepFlushing)
+	g.data.live.BeforeEach(func(data *refdata.Snapshot) { f.keep(data) })
 	g.duties.start(f.keepAhead)
 	g.duties.start(f.logProblems)
 	return f, f.startClosing(cfg.Close)
 }
 
-// keepAhead stores each version of the reference data before a reservation cites it and has to wait for that.
+// keep stores a version of the reference data before a reservation cites it and has to wait for that.
+// A failure shows when a reservation tries the same.
+func (f *firm) keep(data *refdata.Snapshot) (kept bool) {
+	kept, _ = f.book.KeepRefdata(limits.Call{Now: f.g.clock()}, data.Version(), data.WriteArchive)
+	return kept
+}
+
+// keepAhead keeps the version that is in force at the start, or when the first account is set up.
 func (f *firm) keepAhead(ctx context.Context) {
 	kept := ""
 	every(ctx, time.Second, func() {
-		if validator, _ := f.g.data.current(); validator != nil && validator.Snapshot().Version() != kept {
-			data := validator.Snapshot()
-			// A failure shows when a reservation tries the same.
-			if done, _ := f.book.KeepRefdata(limits.Call{Now: f.g.clock()}, data.Version(), data.WriteArchive); done {
-				kept = data.Version()
-			}
+		validator, _ := f.g.data.current()
+		if validator != nil && validator.Snapshot().Version() != kept && f.keep(validator.Snapshot()) {
+			kept = validator.Snapshot().Version()
 		}
 	})
 }

@@ -126,7 +126,8 @@ func (b *Book) RemoveAccount(c Call, name trade.Account) (Account, error) {
 			return err
 		}
 		return tx.change(&c, Change{
-			Account: name, Kind: AccountRemoved, LimitsBefore: before.Limits, Loosens: []string{"the limits are removed"},
+			Account: name, Kind: AccountRemoved, LimitsBefore: before.Limits,
+			Loosens: []string{"the limits are removed"},
 		})
 	})
 }

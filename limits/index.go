@@ -131,11 +131,21 @@ func (b *Book) texts(locations []location) iter.Seq2[[]byte, error] {
 				}
 			}
 			if err != nil {
-				yield(nil, b.noteDamage(err))
+				yield(nil, b.unlessArchived(locations[0], err))
 				return
 			}
 		}
 	}
+}
+
+// unlessArchived notes damage, but not for an entry that an archive has dropped since it was looked up.
+func (b *Book) unlessArchived(at location, err error) error {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	if b.state.journal.firstSeq(at.seq+1) > at.seq {
+		return refuse(ErrConflict, "the day was archived while it was read")
+	}
+	return b.noteDamage(err)
 }
 
 // entriesAt is texts, decoded.

@@ -109,7 +109,7 @@ func opensWhole(t *testing.T, g *proctest.Gateway, answers string) {
 // The package limits cuts a migration off after each of its writes, in both stores.
 func TestTheStoresOfEachReleaseOpenWhole(t *testing.T) {
 	t.Parallel()
-	for _, release := range []string{"7419a06", "80aa92c"} {
+	for _, release := range []string{"7419a06", "80aa92c", "format-3"} {
 		t.Run(release+" file", func(t *testing.T) {
 			path := limitsFile(t, "state.db", string(gunzip(t, release+"/state.db.gz")))
 			if witness, err := os.ReadFile(releaseFile(t, release+"/state.db.witness")); err == nil {

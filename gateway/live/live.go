@@ -67,6 +67,7 @@ type Data struct {
 	feed    feedState
 	book    *dayrange.Book
 	cache   *published.Cache
+	prepare atomic.Pointer[func(*refdata.Snapshot)]
 
 	// offerErr is about this gateway's folder, publishedErr about the version in Redis.
 	offerErr, publishedErr, redisErr fault
@@ -145,6 +146,9 @@ func (d *Data) Current() (*validate.Validator, *refdata.Market) {
 
 func (d *Data) today() trade.Date { return trade.DayOf(d.Clock()) }
 
+// BeforeEach has prepare called with each further version, just before it comes into force.
+func (d *Data) BeforeEach(prepare func(*refdata.Snapshot)) { d.prepare.Store(&prepare) }
+
 // install puts a snapshot in force, unless it is so already.
 func (d *Data) install(s *refdata.Snapshot, census vet.Census) {
 	if d.inForce() == s.Version() {
@@ -152,6 +156,9 @@ func (d *Data) install(s *refdata.Snapshot, census vet.Census) {
 	}
 	v := &version{snapshot: s, loadedAt: d.Clock(), census: census}
 	v.validator.Store(validate.New(s))
+	if prepare := d.prepare.Load(); prepare != nil {
+		(*prepare)(s)
+	}
 	d.version.Store(v)
 	d.book.Visit(d.rebuildMarket)
 	d.Log.Info().Str("refdata", s.Version()).Str("source", string(d.Source)).Int("contracts", s.Len()).Msg("reference data in force")

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Writes a state file, a Redis dump and the answers of a release into the folder of its name. 7419a06 stores format 1,
-# and 80aa92c format 2. The market is made up. Usage: ./write.sh RELEASE PATH-TO-ITS-TESGATE [GATEWAY-PORT REDIS-PORT]
+# and 80aa92c format 2; format-3 is the first build with a log. The market is made up.
+# Usage: ./write.sh RELEASE PATH-TO-ITS-TESGATE [GATEWAY-PORT REDIS-PORT]
 set -eu
 release=$1 tesgate=$2 url=http://127.0.0.1:${3:-18471} redis_port=${4:-18472}
 here=$(cd "$(dirname "$0")" && pwd) work=$(mktemp -d) gateway= redis=
@@ -64,6 +65,7 @@ redis-server --bind 127.0.0.1 --port "$redis_port" --dir "$work" --save '' >"$wo
 redis=$!
 until grep -q 'Ready to accept' "$work/redis.log"; do kill -0 $redis; sleep 0.1; done
 store="--redis redis://127.0.0.1:$redis_port"
+[ "$release" != format-3 ] || store="$store --redis-allow-loss --witness $work/redis.witness"
 fill redis
 redis-cli -p "$redis_port" save >/dev/null
 gzip -9n <"$work/dump.rdb" >"$here/$release/dump.rdb.gz"
