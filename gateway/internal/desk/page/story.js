@@ -79,7 +79,9 @@ export function showStory(id, opened) {
 
 /** @param {Event} e */
 export function showEntry(e) {
-  if (e.id && !e.proposal) return showStory(e.id, e);
+  // An approved change has the id of its proposal.
+  const ofProposal = e.proposal ?? ['LIMITS_SET', 'ACCOUNT_REMOVED', 'RESUMED'].includes(e.kind);
+  if (e.id && !ofProposal) return showStory(e.id, e);
   const title = holderOf(e) || words(e.kind);
   return ask({ title, text: [el('p', {}, kindOf(e)), ...linesOf(e), ...inFull(e)], answers: [], wide: true });
 }
