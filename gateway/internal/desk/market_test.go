@@ -63,6 +63,13 @@ func TestABrokersMorningOnTheRealMarket(t *testing.T) {
 	p.press("Use Buy")
 	p.verdict("Accept", "Buy 1,000 FESX")
 
+	p.line("buy DAI Mar16 88 C 2500 @ 2.66 vs sell 82.45 35d")
+	p.verdict("Accept", "Sell 87,500 shares @ 82.45")
+	p.wantField("shares.quantity", "87,500")
+
+	p.line("buy VGZ5 2000 @ 3488 mkt 348")
+	p.verdict("Accept", "348 is not used")
+
 	p.line("OESX Mar16 3200/3700 RR 2000 @ 8.5")
 	p.verdict("Incomplete", "put over")
 	p.click("#line-note button", "")

@@ -94,13 +94,16 @@ func TestRiskEditsEveryKindOfLimit(t *testing.T) {
 	p.press("+ Row")
 	p.keys("bond\t\t\t250m\t1.5bn\teur\t\t \t2%\tf\tCHF=1,07\t\t ")
 	p.see("dialog", "contracts in a day 6,000 → 8,000")
+	p.click("dialog summary", "Defaults for T7")
+	p.retype("dialog [name=clearing_account]", "A1")
+	p.retype("dialog [name=known]", "ACME-EUR, A7")
 	p.shoot("limits")
 	p.click("dialog button", "Save")
 	p.gone("dialog")
 	held := g.Must(http.StatusOK, "GET", "/v1/accounts/ACME", "")
 	for _, want := range []string{`"max_daily_quantity":8000`, `"class":"BOND_FUTURE"`, `"max_trade_notional":"250000000"`,
 		`"max_daily_notional":"1500000000"`, `"max_price_deviation":"2%"`, `"collar_from":"FAIR_VALUE"`, `"CHF":"1.07"`,
-		`"types":["BLOCK","QTPIP"`} {
+		`"types":["BLOCK","QTPIP"`, `"clearing_account":"A1"`, `"ACME-EUR"`} {
 		if !strings.Contains(held, want) {
 			t.Errorf("the account lacks %s: %s", want, held)
 		}
