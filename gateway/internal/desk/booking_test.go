@@ -213,6 +213,24 @@ func TestAReleaseSparesATradeConfirmedMeanwhile(t *testing.T) {
 	p.see("dialog", "Released by local", "busted")
 }
 
+func TestAReleaseSaysThatTheTradeWasAmendedMeanwhile(t *testing.T) {
+	g := serveWithACME(t)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 2000))
+	via := behindProxy(t, g)
+	p := open(t, via.URL+"#risk")
+	via.set(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) bool {
+		if r.Method == http.MethodDelete {
+			amendment := strings.Replace(fesxForACME("T-2", 2100), "{", `{"replaces":"T-1",`, 1)
+			_, _, _ = g.Do("POST", "/v1/trades", amendment) // the page shows whether it worked
+		}
+		return false
+	})
+	p.press("Release T-1")
+	p.keys(kb.Enter)
+	p.see("dialog", "T-1 has been amended to T-2", "The release of T-1 failed")
+	wantOpen(t, g, 2100)
+}
+
 func TestAFailedStopOutlivesItsDialog(t *testing.T) {
 	via := behindProxy(t, serveWithACME(t))
 	p := open(t, via.URL+"#risk")

@@ -219,7 +219,7 @@ func TestNoVerdictOutlivesItsTicketOrItsGateway(t *testing.T) {
 		t.Errorf("a changed ticket shows %q", text)
 	}
 	g.Signal(syscall.SIGCONT)
-	p.verdict("Reject", "@ 58000")
+	p.verdict("Likely slip", "@ 58000")
 
 	// The market moves there, and the untouched ticket follows.
 	p.fill("price=5950")
