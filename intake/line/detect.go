@@ -3,6 +3,8 @@ package line
 import (
 	"slices"
 	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 // LooksLikeLines tells brokers' lines from a table that lacks its header. It is sure if no line could be a header.
@@ -94,9 +96,13 @@ func Join(lines []string) []Joined {
 		for next.link == net && above > 0 && trades[above].link == leg && trades[above-1].link == leg {
 			above--
 		}
+		if next.link == part && above >= 0 && next.scan().speaker == trades[above].scan().speaker {
+			next.Text = strings.Join(next.scan().message, " ")
+		}
+		isNew := above < 0 || next.link < leg || next.link == leg && !next.restates(&trades[above])
 		switch {
 		case next.link == idle:
-		case above < 0, next.link < leg, next.link == leg && !next.restates(&trades[above]):
+		case isNew && (above < 0 || !trades[above].awaitsTrade()):
 			if above >= 0 {
 				trades[above].scanned = nil
 			}
@@ -109,6 +115,9 @@ func Join(lines []string) []Joined {
 				}
 			}
 			trades[above].last = next.link
+			if trades[above].link == part && next.link != part {
+				trades[above].link = alone
+			}
 			trades = trades[:above+1]
 		}
 	}
@@ -122,9 +131,20 @@ func (j *Joined) scan() *Text {
 	return j.scanned
 }
 
+// awaitsTrade reports whether a recap has begun with its parties.
+func (j *Joined) awaitsTrade() bool {
+	return j.link == part && j.scan().tokens[0].is(partyWord|nameLabel)
+}
+
 // restates reports whether a line is a leg of the strategy above, or after its legs the hedge.
 func (j *Joined) restates(above *Joined) bool {
 	if above.link == heading || above.last == leg && !j.scan().options {
+		return true
+	}
+	// ACME buys the options, and ACME sells their futures.
+	who, _, _ := strings.Cut(lower(j.Text), " ")
+	if lexicon[who].kind&^whoWord == 0 && isLetter(who[0]) && strings.HasPrefix(lower(above.Text), who+" ") &&
+		!j.scan().options && above.scan().options && above.scan().has&(versusWord|deltaWord|deltaFigure) == 0 {
 		return true
 	}
 	if !hasList(above.Text) || hasList(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
@@ -150,51 +170,58 @@ func hasList(text string) bool {
 }
 
 func (j *Joined) linkOf() link {
-	const parts = partyWord | counterWord | nameLabel | refWord | deltaWord | marketWord | legsLabel | figureLabel |
-		atWord | strikeLabel | clockWord | dateLabel | deltaFigure | percentFigure | termWord | sideWord |
-		signedWord | andWord
 	words := strings.Fields(j.Text)
 	known, ends := lexicon[trimmed(words[0]).lower], strings.HasSuffix(j.Text, ":")
 	hasProduct := namesProduct(words)
 	switch {
-	case len(words) > 1 && lexicon[lower(words[1])].kind == sideWord|verbWord && known.kind&^whoWord == 0,
-		hasProduct && known.kind == sideWord|verbWord:
+	case !hasProduct || len(words) == 1:
+	case lexicon[lower(words[1])].kind == sideWord|verbWord && known.kind&^whoWord == 0, known.kind == sideWord|verbWord:
 		return leg
 	case !ends && isLetter(j.Text[0]) && known == entry{}:
 		return alone // it starts with a product or a name
 	}
 	s := j.scan()
-	if len(s.tokens) == 0 || s.ID != "" || s.stamp != nil {
+	if len(s.tokens) == 0 || s.ID != "" {
 		return alone
 	}
+	const courtesies = endOfLine | greetingWord | pauseWord | whoWord | slashWord | andWord
 	first := &s.tokens[0]
-	hasProduct = hasProduct || s.has&(symbolWord|isinWord|unknownWord) != 0
+	mayHaveProduct := hasProduct || s.has&(symbolWord|isinWord|unknownWord) != 0 || len(s.Fields) > 0
+	// A remark is no trade by itself. If it may change the one above, that must not pass without it.
+	numbers, _, _ := countMarks(strings.Join(s.message, " "))
+	isRemark := !hasProduct && numbers < 2 && s.has&(expiryWord|optionWords|isinWord|atWord) == 0
 	switch {
-	case first.is(endOfLine|greetingWord) && len(s.tokens) <= 2 && len(s.Fields) == 0:
+	case len(s.Fields) == 0 && (s.has&^courtesies == 0 || first.is(greetingWord) && len(s.tokens) <= 3 && numbers == 0 &&
+		s.has&^(courtesies|symbolWord|unknownWord|properWord) == 0):
 		return idle
 	case ends && s.has&(strategyWord|ratioWord) != 0:
 		return heading
-	case first.meaning == "net" && !hasProduct:
+	case first.meaning == "net" && !mayHaveProduct:
 		return net
-	case first.is(versusWord|againstWord) && !namesProduct(words[:min(len(words), 2)]),
+	case !mayHaveProduct, isRemark && s.has&(sideWord|paidWord|stopWord|numberWord|termWord|nameLabel) != 0,
+		first.is(versusWord|againstWord) && !namesProduct(words[:min(len(words), 2)]),
 		first.is(figureLabel) && first.is(legWord) && s.tokens[1].count() > 1,
-		!hasProduct && (first.is(parts) || strings.HasSuffix(words[0], ":") && s.has&atWord == 0),
 		first.is(partyWord|nameLabel) && s.has&(atWord|optionWords|expiryWord) == 0:
 		return part
-	case first.is(sideWord | signedWord | legWord):
+	case s.stamp == nil && (first.is(sideWord|signedWord|legWord) || s.tokens[1].is(verbWord)):
 		return leg
 	}
 	return alone
 }
 
-// namesProduct reports whether a month follows a word in capitals that is no side or size. Product codes such as P301
-// and FOR are also words of the grammar.
+// namesProduct reports whether a word is a ticker with its month, or a month follows a word in capitals that is no side
+// or size. Product codes such as P301 and FOR are also words of the grammar.
 func namesProduct(words []string) bool {
-	for i, word := range words[:len(words)-1] {
-		month, _, _ := strings.Cut(lower(words[i+1]), "/")
+	for i, word := range words {
+		if root, _ := CutMonthCode(word); root != word && len(root) > 1 && isLetter(root[0]) &&
+			table.MonthNamed(lower(word[:len(root)+1])) == 0 {
+			return true
+		}
+		month, _, _ := strings.Cut(lower(words[min(i+1, len(words)-1)]), "/")
 		_, isMonth := namedDate(month)
-		if isMonth && strings.Trim(word, digits+"+-.,'xXkK") != "" && word != "LOTS" && word[len(word)-1] != ':' &&
-			word == strings.ToUpper(word) && (i > 0 || len(word) > 1 && lexicon[lower(word)].kind&verbWord == 0) {
+		if isMonth && i+1 < len(words) && strings.Trim(word, digits+"+-.,'xXkK") != "" && word != "LOTS" &&
+			word[len(word)-1] != ':' && word == strings.ToUpper(word) &&
+			(i > 0 || len(word) > 1 && lexicon[lower(word)].kind&verbWord == 0) {
 			return true
 		}
 	}

@@ -55,9 +55,10 @@ type Clause struct {
 // Family is a word for a kind of product.
 type Family string
 
-// The families. The last two are also the ends of aliases.
+// The families. OnFuture is the options on the future that the symbol names. The last two are also the ends of aliases.
 const (
 	Futures     Family = "futures"
+	OnFuture    Family = "options"
 	Shares      Family = "shares"
 	Dividends   Family = "divs"
 	TotalReturn Family = "trf"

@@ -120,11 +120,14 @@ func (p *parser) joinDates(tokens []token) []token {
 		if expiry.Year < thisYear && day >= 1 && expiry.Day == 0 && p.fork.Rarely(yearAdvice) {
 			expiry.Year, expiry.Day = 0, day // Dec11
 		}
-		if expiry != tokens[i].expiry {
+		if expiry != tokens[i].expiry || expiry.Day != 0 {
 			if &tokens[0] == &p.text.tokens[0] {
 				tokens = slices.Clone(tokens) // the other readings start from the text's own
 			}
 			tokens[i].expiry = expiry
+			if expiry.Day != 0 {
+				tokens[i].kind |= dayWord
+			}
 			tokens = slices.Replace(tokens, from, to, tokens[i])
 			i = from
 		}
@@ -180,10 +183,10 @@ func (p *parser) afterMonth(expiry *Expiry, rest []token, thisYear int) (used in
 // readClock reads 10:44, 10:44:12 or 10h44 as the time since midnight.
 func readClock(inLower string) (time.Duration, bool) {
 	hour, middle, _ := cutDigits(inLower)
-	if hour == "" || !strings.HasPrefix(middle, ":") && middle != "h" {
+	if hour == "" || !strings.HasPrefix(middle, ":") && middle != "h" && !strings.HasSuffix(middle, "m") {
 		return 0, false
 	}
-	for _, layout := range []string{"15:04", "15:04:05", "15h04", "3:04pm", "3:04:05pm"} {
+	for _, layout := range []string{"15:04", "15:04:05", "15h04", "3:04pm", "3:04:05pm", "3.04pm"} {
 		if clock, err := time.Parse(layout, inLower); err == nil {
 			return clock.Sub(time.Date(0, time.January, 1, 0, 0, 0, 0, time.UTC)), true
 		}

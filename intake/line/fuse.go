@@ -25,6 +25,9 @@ func (s *scanner) findProduct() {
 	for i := range tokens[1:] {
 		if t := &tokens[i]; t.is(unknownWord) && tokens[i+1].is(verbWord) && isSubject(t, &tokens[i+1]) {
 			t.kind |= subjectWord
+		} else if t.is(sideWord) && len(t.text) == 1 && tokens[i+1].is(properWord) &&
+			slices.ContainsFunc(tokens[:i], isProduct) {
+			t.kind, tokens[i+1].kind = partyWord, nameWord // B ACME S BOREAS
 		}
 	}
 	end := slices.IndexFunc(tokens, func(t token) bool { return t.is(versusWord | endOfLine) })
@@ -157,7 +160,8 @@ func (t *Text) fuseList(kept, rest []token) (used int) {
 		joined = ratioWord
 	case !last.is(numberWord|listWord) || afterAt || rest[2].is(lotsWord|deltaWord):
 		return 0
-	case between.is(slashWord) && (between.glued || between.text == "/" || rest[2].is(optionWords)):
+	case between.is(slashWord) && (between.glued || between.text == "/" && next.scale == last.scale ||
+		rest[2].is(optionWords)):
 	case between.is(versusWord) && (rest[2].is(strategyWord) || rest[2].is(rightWord) && rest[3].is(strategyWord)):
 	default:
 		return 0
@@ -173,6 +177,9 @@ func (t *Text) fuseList(kept, rest []token) (used int) {
 // markLeg makes a leg word of a side, a sign, a "vs" or an "and" that a further contract follows.
 func (t *Text) markLeg(at int) {
 	lead := &t.tokens[at]
+	if lead.text == "to" && t.options && t.tokens[at+1].is(expiryWord) {
+		lead.kind = versusWord // Dec 3200p to Mar 3200p
+	}
 	if !lead.is(sideWord|paidWord|signedWord|versusWord|andWord) || at > 0 && t.tokens[at-1].is(atWord) {
 		return
 	}

@@ -23,6 +23,7 @@ var grammar = compile([]phrase{
 	{always, onTrade, "for|label counter? <name:name>", ""},
 	{always, onTime, "at? clock zone|style*", ""},
 	{always, onTime, "date expiry", ""},
+	{hasProduct, onTime, "day at? clock zone|style*", ""},
 
 	// T7's name of a contract
 	{always, asT7Name, "t7 expiry strategy style right <strike> <version:digit>?", ""},
@@ -166,6 +167,7 @@ var kindNames = map[string]kind{
 	"pause": pauseWord, "slash": slashWord, "and": andWord, "number": numberWord, "digit": digitWord,
 	"percent": percentFigure, "figure": deltaFigure, "list": listWord, "ratio": ratioWord, "contract": contractWords,
 	"symbol": symbolWord, "isin": isinWord, "family": familyWord, "style": styleWord, "t7": t7NameWord,
+	"day":    dayWord,
 	"expiry": expiryWord, "option": optionWords, "right": rightWord, "strike": strikeLabel, "strategy": strategyWord,
 	"over": overWord, "leg": legWord, "side": sideWord, "paid": paidWord, "verb": verbWord, "who": whoWord,
 	"name": nameWord, "label": nameLabel, "party": partyWord, "counter": counterWord, "for": forWord, "at": atWord,

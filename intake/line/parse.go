@@ -49,7 +49,7 @@ func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
 	p.draft = Draft{Trade: trade.Trade{ID: t.ID}, Fields: t.Fields, Clauses: make([]Clause, 1)}
 	p.tag("speaker", t.speaker)
 	switch {
-	case t.options || t.names("strike", "put_call"):
+	case t.options || Gives(t.Fields, "strike", "put_call"):
 		p.state |= ofOptions
 	case t.has&(exchangeWord|referenceWord) != 0, t.has&isinWord != 0 && t.has&versusWord != 0:
 		p.state |= inExchange
@@ -65,10 +65,7 @@ func (t *Text) Parse(options Options, fork *Fork) (*Draft, *Fault) {
 	return &p.draft, p.fault
 }
 
-// names reports whether one of the fields is given as name=value.
-func (t *Text) names(paths ...string) bool { return Gives(t.Fields, paths...) }
-
-// Gives reports whether any of the paths is among the fields.
+// Gives reports whether any of the paths is given as name=value.
 func Gives(fields []Field, paths ...string) bool {
 	return slices.ContainsFunc(fields, func(f Field) bool { return slices.Contains(paths, f.Name) })
 }
@@ -76,7 +73,8 @@ func Gives(fields []Field, paths ...string) bool {
 // phrase takes the first phrase that fits, and returns its length.
 func (p *parser) phrase(tokens []token, room []role) int {
 	first := &tokens[0]
-	if first.is(legWord) || first.is(symbolWord) && p.state&(ofOptions|unstruck) == ofOptions|unstruck {
+	leads := first.is(symbolWord) || first.is(pauseWord) && tokens[1].is(numberWord) && tokens[2].is(symbolWord)
+	if first.is(legWord) || leads && p.state&(ofOptions|unstruck) == ofOptions|unstruck {
 		p.startClause(first)
 	}
 	for i := range grammar {
@@ -121,8 +119,9 @@ func (p *parser) startClause(lead *token) {
 	}
 	p.draft.Clauses = append(p.draft.Clauses, Clause{Against: lead.is(againstWord), Also: lead.is(andWord)})
 	p.state = p.state&^(firstClause|sided|struck|closed) | unstruck
-	if lead.meaning == "into" {
+	if lead.meaning == "into" || lead.text == "to" {
 		p.clause().Verb = trade.Buy
+		p.state |= sided
 	}
 }
 

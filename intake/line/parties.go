@@ -115,7 +115,10 @@ func (p *parser) clearing() *trade.Clearing {
 func (p *parser) name(field string, t *token) {
 	member, notMember := trade.ParseMember(t.text)
 	trader, notTrader := trade.ParseTrader(t.text)
+	booked, notBooked := trade.ParseClearingAccount(t.text)
 	switch {
+	case field == "account" && notBooked == nil && p.draft.Trade.Account != "":
+		set(p, "clearing_account", &p.clearing().ClearingAccount, booked, t)
 	case field == "account":
 		set(p, field, &p.draft.Trade.Account, trade.Account(t.text), t)
 	case field == "id":

@@ -119,6 +119,9 @@ func (p *parser) addSlot(phrase []token, at int, roles role, in scope) {
 		if p.state&ofOptions == 0 {
 			n.roles &^= strikeRole | levelRole
 		}
+		if p.state&struck != 0 && p.clause().Strategy != nil && n.right == "" {
+			n.roles &^= strikeRole
+		}
 	}
 	if n.token == p.sharer {
 		n.roles |= n.may(shareRole)
@@ -204,7 +207,7 @@ func (c *casting) missing() (roles role) {
 	if all&(priceRole|netRole|legsRole) == 0 && c.draft.Trade.Type != trade.Vola {
 		roles |= priceRole
 	}
-	if all&strikeRole == 0 && c.text.options && c.draft.Clauses[0].ISIN == "" && !c.text.names("strike") {
+	if all&strikeRole == 0 && c.text.options && c.draft.Clauses[0].ISIN == "" && !Gives(c.text.Fields, "strike") {
 		roles |= strikeRole
 	}
 	if all&(levelRole|marketRole) == 0 && (c.state&hedged != 0 || all&hedgeRole != 0) && !c.draft.Live {
@@ -300,7 +303,9 @@ func (p *parser) finish() {
 		future := d.Clauses[0]
 		d.Clauses = d.Clauses[1:]
 		d.Hedge.Series, d.Hedge.Side = future.Series, cmp.Or(future.Verb, d.Hedge.Side)
-		d.Clauses[0].Symbol = cmp.Or(d.Clauses[0].Symbol, future.Symbol)
+		if options := &d.Clauses[0]; options.Symbol == "" {
+			options.Symbol, options.Family = future.Symbol, OnFuture
+		}
 	}
 	d.Trade.AgreedAt = p.agreedAt()
 }

@@ -49,6 +49,8 @@ type Text struct {
 	// speaker and stamp are what a chat puts before a message.
 	speaker string
 	stamp   []string
+	// message is the words after them.
+	message []string
 	tokens  []token
 	// has is the kinds of all tokens, and options is set if the line is about any.
 	has     kind
@@ -82,7 +84,8 @@ func Scan(text string, names Names) (*Text, *Fault) {
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
 		text = ornaments.Replace(text)
 	}
-	words, fault := t.cut(t.cutHead(strings.Fields(text), names), names)
+	t.message = t.cutHead(strings.Fields(text), names)
+	words, fault := t.cut(t.message, names)
 	if fault != nil {
 		return t, fault
 	}
@@ -161,7 +164,7 @@ func (t *Text) cut(all []string, names Names) ([]word, *Fault) {
 					value = string(tradeType)
 				}
 				words = append(words, trimmed(spelledOut[path]))
-			case !isField && lexicon[lower(header)].kind != 0:
+			case !isField && lexicon[lower(header)].kind != 0, lexicon[lower(header)].kind == partyWord:
 				words = append(words, trimmed(header))
 			case !isField:
 				return nil, Faultf("", "%.40q is not a field of a trade", header)
@@ -284,7 +287,7 @@ func isName(before, t *token, dated bool) bool {
 	const notParties = notNames | sideWord | verbWord | whoWord | fillerWord | familyWord | refWord | deltaWord |
 		termWord | atWord | versusWord | referenceWord
 	switch {
-	case t.is(expiryWord) && !dated:
+	case t.is(expiryWord) && (!dated || before.text == "to" && t.text != strings.ToUpper(t.text)):
 		return false
 	case before.is(nameLabel):
 		return !t.is(counterWord)
@@ -318,10 +321,15 @@ func (s *scanner) longPhrase(words []word) (longest token, used int) {
 }
 
 func (s *scanner) symbol(text string) (is, goesOn bool) {
-	if _, middle, _ := cutDigits(text); len(middle) < 2 && (middle == "" || !isLetter(middle[0])) {
-		return false, false // a number is no name
+	head, middle, tail := cutDigits(text)
+	if len(middle) < 2 && (middle == "" || !isLetter(middle[0])) || head != "" && tail == "" && isUnit(middle) {
+		return false, false // a number is no name, even where a share has the symbol 34D
 	}
 	return s.names.Symbol(text)
+}
+
+func isUnit(word string) bool {
+	return lexicon[lower(word)].kind&(deltaWord|scaleWord|timesWord|rightWord|unitWord|lotsWord) != 0
 }
 
 func (s *scanner) add(t token) {
@@ -386,6 +394,9 @@ func (s *scanner) simple(text, inLower string, glued bool) token {
 	t := token{text: text}
 	if !isDigit(text[0]) {
 		t.entry = lexicon[inLower]
+	}
+	if short, dotted := strings.CutSuffix(inLower, "."); dotted && lexicon[short].kind&(versusWord|refWord|familyWord) != 0 {
+		t.entry = lexicon[short] // ref.3488
 	}
 	afterSymbol := glued && s.last().is(symbolWord)
 	if nth := strings.TrimPrefix(inLower, "c"); afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4' {

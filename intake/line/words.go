@@ -41,6 +41,8 @@ const (
 	flexWord
 	t7NameWord
 	expiryWord
+	// A day word is an expiry word that has a day.
+	dayWord
 	ordinalWord
 	rightWord
 	strikeLabel
@@ -94,13 +96,14 @@ var vocabulary = []struct {
 	words   string
 }{
 	{sideWord, "BUY", "b, mine, long, buy the 1, buys the 1, buying the 1, kauf, kaufe, kaufen, achat, j'achète"},
-	{sideWord, "SELL", "s, yours, short, sell the 1, sells the 1, verkauf, verkaufe, verkaufen, vente, je vends"},
+	{sideWord, "SELL", "s, yours, short, sell the 1, sells the 1, verkauf, verkaufe, verkaufen, vente"},
 	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, took, takes, " +
-		"taken, purchased, purchases, kauft, gekauft"},
-	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft"},
+		"taken, purchased, purchases, kauft, gekauft, achète, achètes, acheté"},
+	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft, vend, " +
+		"vends, vendu"},
 	{paidWord | verbWord, "BUY", "pay, pays, paying, paid, pd"},
 	{whoWord, "", "i, i'm, we, we're, you, you're, u, he, she, they, me, us, client, cust, customer, paper, ich, " +
-		"wir, kunde"},
+		"wir, kunde, ur, je, tu"},
 	{partyWord, "BUY", "buyer, buyers, b:, buy side, bought by, käufer"},
 	{partyWord, "SELL", "seller, sellers, s:, sell side, sold by, verkäufer"},
 	{counterWord, "BUY", "to"},
@@ -108,7 +111,8 @@ var vocabulary = []struct {
 	{counterWord, "", "with, cpty, counterparty, cp, c/p, facing"},
 	{forWord, "", "for, für"},
 	{nameLabel, "account", "account, acct, acc, a/c, konto, for account, for acct, for a/c, obo, on behalf of"},
-	{nameLabel, "give_up", "give up, give-up, giveup, g/u, gu, giving up, given up, gives up, clearer, clears at"},
+	{nameLabel, "give_up", "give up, give-up, giveup, g/u, gu, giving up, given up, gives up, clearer, clears at, " +
+		"clearing"},
 	{nameLabel, "trader", "trader"},
 	{nameLabel, "id", "id, trade id, deal id, our ref, ticket"},
 	{termWord, "position OPEN", "open, opening, to open, opens, eröffnung"},
@@ -152,7 +156,8 @@ var vocabulary = []struct {
 	{currencyWord, "USD", "usd, $"},
 	{currencyWord, "GBP", "gbp, £"},
 	{timesWord, "", "x, *, by"},
-	{lotsWord, "", "lots, lot, contracts, contract, cts, times, a side, per leg, a leg, kontrakte, stück, stk, mal"},
+	{lotsWord, "", "lots, lot, contracts, contract, cts, times, a side, per leg, a leg, kontrakte, stück, stk, mal, " +
+		"fois, up"},
 	{figureLabel, "size", "qty, quantity, size, volume, menge"},
 	{scaleWord, "1000", "k"},
 	{scaleWord, "1000000", "m, mm, mn, mio, mln, mil, million"},
@@ -162,7 +167,7 @@ var vocabulary = []struct {
 	{versusWord, "", "vs, v, v/s, w, w/, versus, against, agst, gegen, contre"},
 	{versusWord, "into", "into"},
 	{versusWord, "tied", "tt, tied, tied to, tied up, hedged, hedge, delta hedged, delta hedge, delta neutral, " +
-		"covered"},
+		"covered, with delta, w/ delta, w delta, cross stock"},
 	{refWord, "", "ref, reference, ref price, ref px, level, lvl, underlying, und"},
 	{deltaWord, "", "delta, d, deltas, del"},
 	{termWord, "live", "live, unhedged, naked, no delta, no hedge"},
@@ -170,7 +175,7 @@ var vocabulary = []struct {
 	{marketWord, "", "spot, cash, index level, custom index"},
 	{asideWord, "", "vol, vols, iv, implied vol, y, yr, year, bro, brokerage, yield"},
 
-	{termWord, "type BLOCK", "block, blocks, blocked, stpip"},
+	{termWord, "type BLOCK", "block, blocks, blocked, blocking, stpip"},
 	{termWord, "type ENLIGHT", "enlight"},
 	{termWord, "type QTPIP", "qtpip"},
 	{termWord, "type VOLA", "vola"},
@@ -202,12 +207,13 @@ var vocabulary = []struct {
 	{andWord, "", "and, &, +, plus"},
 	{greetingWord, "", "hi, hey, hello, morning, good morning, thanks, thx, tks, ty, thank you, cheers, danke, merci"},
 	{stopWord, "", "not, no, never, dont, don't, nobody, if, cancel, cancelled, canceled, cxl, bust, busted, amend, " +
-		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday"},
+		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday, long roll, short roll"},
 	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, " +
 		"our, your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, " +
 		"=, done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, " +
 		"filled, executed, confirm, confirms, confirmed, confirming, confirmation, to confirm, recap, to recap, " +
 		"as follows, book, booked, booking, enter, kindly, already, also, then, per lot, o/c, type, deal, order, " +
+		"another, more, further, separately, broken, skinny, got, on the follow, direction, gehandelt, " +
 		"exchange, mid, time, product, side, structure, strategy, outright, listed, option, options, opt, opts, " +
 		"each, total, package, expiry, exp, expiring, maturity, nominal, nom, notional, worth, value, pts, points, " +
 		"eurex, tes, otc, index, comdty, equity, curncy, <index>, <comdty>, <equity>"},
@@ -248,6 +254,8 @@ var (
 	Spread = &Strategy{Calls: "BUL", Puts: "BER", Futures: "SPD", OverTime: calendar}
 	// RiskReversal is also what "put over" alone stands for.
 	RiskReversal = &Strategy{Both: "COMBO", NeedsOver: true}
+	// Synthetic is also what a combo with one strike stands for.
+	Synthetic    = &Strategy{Both: "CNV"}
 	straddleTime = &Strategy{Both: "STDT", Diagonal: &Strategy{Both: "DIASTD"}}
 	flyOverTime  = &Strategy{Calls: "BLTF", Puts: "BRTF"}
 )
@@ -261,12 +269,12 @@ var strategyNames = []struct {
 	{"ps, p/s, putspread, pspd, bear put spread", &Strategy{Puts: "BER", Right: trade.Put}},
 	{"ratio", &Strategy{Calls: "BUL", Puts: "BER", NeedsRatio: true}},
 	{"calendar, calendars, cal, time spread", calendar},
-	{"roll, rolls, switch", calendar},
+	{"roll, rolls, rolling, rolled, switch", calendar},
 	{"diagonal, diag, diagonal calendar", diagonal},
 	{"straddle, straddles, strad, strd, strdl, stradd, ^", &Strategy{Both: "STD", OverTime: straddleTime}},
 	{"straddle calendar, straddle cal, ^ cal, ^ calendar, strad cal, strad calendar, straddle swap", straddleTime},
 	{"strangle, strangles, strang, strg, strgl, ^^", &Strategy{Both: "STG"}},
-	{"synthetic, synthetics, synth, syn, fwd, forward", &Strategy{Both: "CNV"}},
+	{"synthetic, synthetics, synth, syn, fwd, forward", Synthetic},
 	{"psc, ps collar, put spread collar", &Strategy{Both: "BER-C", Order: []int{1, 0, 2}}},
 	{"stupid, stupids", &Strategy{Calls: "BUL", Puts: "BER", BuysAll: true}},
 	{"jelly roll, jelly", &Strategy{Both: "JR"}},
@@ -275,7 +283,7 @@ var strategyNames = []struct {
 	{"iron condor", &Strategy{Both: "ICOND"}},
 	{"ladder, ladders, ldr, tree", &Strategy{Calls: "CLAD", Puts: "PLAD", AnySteps: true}},
 	{"condor, condors", &Strategy{Calls: "CCOND", Puts: "PCOND", Futures: "FCOND", AnySteps: true}},
-	{"fly, flies, flys, butterfly, butterflies, bfly, broken fly",
+	{"fly, flies, flys, butterfly, butterflies, bfly",
 		&Strategy{Calls: "CBUT", Puts: "PBUT", Futures: "FBUT", OverTime: flyOverTime, AnySteps: true}},
 	{"rr, r/r, risky, riskies, risk reversal, risk rev, collar", RiskReversal},
 	// A pack's colour says only where it starts.

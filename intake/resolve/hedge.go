@@ -58,6 +58,9 @@ func (b *builder) levels() (fault *line.Fault) {
 	}
 	if level := d.Market; level.Price != 0 && fault == nil {
 		future, _ := b.hedgeFuture(level.Series, legsOf(t), false)
+		if level.Symbol != "" && future.Product != p.Future && !b.isOnUnderlying(&level.Series) {
+			return line.Faultf("market.last", "%.40q is not the underlying of %s", level.Symbol, p.Code)
+		}
 		t.Market = &trade.Market{Last: trade.Some(b.withBigFigure(level.Price, future))}
 		if len(level.Expiries) > 0 {
 			t.Market.Expiry = future.Expiry
@@ -102,12 +105,15 @@ func (b *builder) hedge() (fault *line.Fault) {
 func (b *builder) isInShares() bool {
 	h := &b.d.Hedge
 	namesFuture := h.Family == line.Futures || len(h.Expiries) > 0 || h.ISIN != ""
-	if h.Symbol != "" && !namesFuture {
-		code, _ := b.product(&h.Series, true)
-		named, known := b.validator.Product(code, b.day)
-		namesFuture = !known || !named.Class.IsOption() || named.UnderlyingSymbol != b.first.UnderlyingSymbol
-	}
-	return b.first.Class == trade.StockOption && !namesFuture
+	return b.first.Class == trade.StockOption && !namesFuture && (h.Symbol == "" || b.isOnUnderlying(&h.Series))
+}
+
+// isOnUnderlying reports whether a name is that of the first leg's underlying, or of a product of its kind on that.
+func (b *builder) isOnUnderlying(s *line.Series) bool {
+	option := b.first.Class.IsOption()
+	code, _ := b.product(s, option)
+	named, known := b.validator.Product(code, b.day)
+	return known && named.Class.IsOption() == option && named.UnderlyingSymbol == b.first.UnderlyingSymbol
 }
 
 // hedgeFuture is the one that the line names, or else the front future of an index, or an option's own future.

@@ -106,7 +106,7 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 		}
 	}
 	switch {
-	case r.Listed(code) && s.Family == line.Futures && !option:
+	case r.Listed(code) && (s.Family == line.Futures && !option || s.Family == line.OnFuture):
 		return r.ofKind([]trade.ProductCode{code}, option), nil
 	case r.Listed(code) && (len(named) == 0 || len(r.products([]trade.ProductCode{code})) > 0):
 		return code, nil
@@ -224,13 +224,7 @@ func isAmerican(p *refdata.Product) bool {
 func weekOf(p *refdata.Product) int {
 	const mostWeeklyExpiries = 3
 	week := int(p.Code[len(p.Code)-1]) - '0'
-	live := 0
-	for i := range p.Expirations {
-		if !p.Expirations[i].Expired() {
-			live++
-		}
-	}
-	if week < 1 || week > 5 || live > mostWeeklyExpiries || !p.Class.IsOption() {
+	if week < 1 || week > 5 || !p.Class.IsOption() || len(liveExpirations(p)) > mostWeeklyExpiries {
 		return 0
 	}
 	return week

@@ -166,9 +166,6 @@ func (r *reader) longStrikes(written, before trade.Price, terms []term) (strikes
 	if p.Class == trade.IndexOption {
 		strikes = append(strikes, 100*written, 1000*written)
 	}
-	if rates {
-		strikes = append(strikes, written+trade.One/200) // 100.37 for 100.375
-	}
 	if before == 0 && rates {
 		before = listed.Contract(listed.Len() / 2).Strike
 	}
@@ -184,6 +181,11 @@ func (r *reader) longStrikes(written, before trade.Price, terms []term) (strikes
 	}
 	if rates && written%trade.One == 0 {
 		ends(written/(figure/trade.One), trade.One) // the 80 of 111.70/80
+	}
+	if rates {
+		for _, each := range append(strikes, written) {
+			strikes = append(strikes, each+trade.One/200) // 100.37 for 100.375
+		}
 	}
 	return strikes
 }

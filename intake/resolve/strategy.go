@@ -51,6 +51,7 @@ func (b *builder) strategy(c *line.Clause) ([]trade.Leg, *line.Fault) {
 	}
 	if len(b.d.Clauses) == len(listed.Legs) && len(c.Strikes) <= 1 && len(c.Expiries) <= 1 &&
 		listed.Strikes()+listed.Expiries() > len(c.Strikes)+1 {
+		c.Strategy = nil
 		return nil, nil
 	}
 	code, fault := b.product(&c.Series, c.IsOption())
@@ -67,6 +68,8 @@ func (b *builder) strategy(c *line.Clause) ([]trade.Leg, *line.Fault) {
 	case fault != nil:
 	case listed.FirstQuarter != 0:
 		legs, fault = b.pack(code, listed, terms, named.Futures != line.AnyPack)
+	case len(terms) == 0 && !b.Listed(code):
+		fault = line.Faultf("product", "no product is known as %.40q; write Eurex's code", c.Symbol)
 	case len(terms) == 0:
 		fault = line.Faultf("expiry", "expiry is missing")
 	default:
@@ -88,6 +91,8 @@ func (b *builder) strategy(c *line.Clause) ([]trade.Leg, *line.Fault) {
 func deskStrategy(c *line.Clause, over bool) (*line.Strategy, *line.Fault) {
 	named := c.Strategy
 	switch {
+	case named != nil && named.Both == "COMBO" && len(c.Strikes) == 1:
+		named = line.Synthetic
 	case named != nil:
 	case len(c.Expiries) == 2 && len(c.Strikes) <= 1 && !c.Flex, len(c.Ratio) == 2 && c.IsOption():
 		named = line.Spread
