@@ -143,7 +143,10 @@ export function fieldName(path) {
 /** Whether a field holds a count or money, which take separators as prices do not. @param {string} field */
 export const isAmount = (field) => /(?:quantity|nominal|\.value|^sides)$/.test(field);
 
-/** The API gives a leg's or a hedge's side for the buyer. @param {string|undefined} side @param {string|undefined} ours */
+/**
+ * The API gives a leg's or a hedge's side for the buyer.
+ * @param {string|undefined} side @param {string|undefined} ours
+ */
 export const forUs = (side, ours) => (side && ours === 'SELL' ? opposite(side) : side);
 
 /** A field's value in words. @param {string} field @param {string} value @param {string} [ours] the trade's side */

@@ -135,7 +135,10 @@ const passing = (low, high, f) => ({
   ],
 });
 
-/** Where T7 has given its bounds they decide, and ours stand above them. @param {Verdict} answer @param {Figures} [f] @returns {Lane[]} */
+/**
+ * Where T7 has given its bounds they decide, and ours stand above them.
+ * @param {Verdict} answer @param {Figures} [f] @returns {Lane[]}
+ */
 function verdictLanes({ bounds: { price_low: low, price_high: high } = {}, t7_bounds: t7 }, f) {
   if (!t7) return [{ ...passing(low, high, f), origin: f ? undefined : { mark: 'A' } }];
   return [

@@ -96,7 +96,10 @@ export async function judge(typed) {
   return { ...known, state: answer.verdict === 'ACCEPT' ? 'accept' : 'reject', trade, answer };
 }
 
-/** It fails if nobody knows what became of it. @param {Request} request @returns {Promise<string>} why it was refused */
+/**
+ * It fails if nobody knows what became of it.
+ * @param {Request} request @returns {Promise<string>} why it was refused
+ */
 export async function send({ kind, trade }) {
   try {
     const query = { if_state: trade.replaces && 'RESERVED' };

@@ -2,7 +2,10 @@
 
 import { fieldName, grouped, joined, typeName, words } from './format.js';
 
-/** The figures that a row can set, each with its label and its width in the form. @type {Record<string, [string, number]>} */
+/**
+ * The figures that a row can set, each with its label and its width in the form.
+ * @type {Record<string, [string, number]>}
+ */
 export const figures = {
   max_trade_quantity: ['Contracts in a trade', 3],
   max_daily_quantity: ['Contracts in a day', 3],

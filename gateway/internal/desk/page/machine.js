@@ -65,7 +65,10 @@ export class TicketMachine {
   #around;
   /** The field that the current step is being typed in. */
   #typing = '';
-  /** The inquiry that is out, if any, and whether the book has moved since it left. @type {{again?: boolean}|undefined} */
+  /**
+   * The inquiry that is out, if any, and whether the book has moved since it left.
+   * @type {{again?: boolean}|undefined}
+   */
   #inquiry;
 
   /** @param {Surroundings} around @param {State} [kept] from before a reload, which loses every answer */
@@ -258,7 +261,10 @@ export class TicketMachine {
     return this.#book({ kind: 'reserve', trade: { ...trade, id } });
   }
 
-  /** An amendment that is recorded confirms its reservation at the new terms. @param {Outcome} shown @param {string} tes_id */
+  /**
+   * An amendment that is recorded confirms its reservation at the new terms.
+   * @param {Outcome} shown @param {string} tes_id
+   */
   record(shown, tes_id) {
     const { replaces, ...trade } = this.#asShown(shown);
     return this.#book({ kind: 'record', trade: { ...trade, tes_id, id: replaces ?? trade.id ?? this.ticket.key } });
@@ -304,7 +310,10 @@ export class TicketMachine {
     }
   }
 
-  /** Stops waiting for a lost request. If it arrives after all, its id keeps it from counting twice. @param {Booking} booking */
+  /**
+   * Stops waiting for a lost request. If it arrives after all, its id keeps it from counting twice.
+   * @param {Booking} booking
+   */
   giveUp(booking) {
     if (booking.phase === 'lost') this.#move(booking, undefined);
   }

@@ -30,7 +30,10 @@ function followHash() {
   announce('view');
 }
 
-/** Ctrl K goes to the line, and Alt with a letter to another view. @param {KeyboardEvent} event @param {TicketView} ticket */
+/**
+ * Ctrl K goes to the line, and Alt with a letter to another view.
+ * @param {KeyboardEvent} event @param {TicketView} ticket
+ */
 function jump(event, ticket) {
   const toLine = event.key === 'k' && (event.ctrlKey || event.metaKey);
   const keys = event.altKey && !event.ctrlKey && `Alt+${event.code.replace('Key', '')}`;

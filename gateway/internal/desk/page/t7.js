@@ -45,7 +45,10 @@ const askable = {
   ...Object.fromEntries(clearingFields.map(({ path, label, choices }) => [path, { label, choices }])),
 };
 
-/** The fields that T7 needs, if typing them would help. A request fills the gaps of all our sides. @param {unknown} error */
+/**
+ * The fields that T7 needs, if typing them would help. A request fills the gaps of all our sides.
+ * @param {unknown} error
+ */
 function lacking(error) {
   const paths = (error instanceof Failure && error.problem.fields) || [];
   const names = [...new Set(paths.map((path) => path.slice(path.lastIndexOf('.') + 1)))];

@@ -29,7 +29,10 @@ export function toast(text, tone = 'good', subject = tone) {
   if (tone === 'good') setTimeout(() => shown.remove(), goodNewsLife);
 }
 
-/** Runs what a click asked for, and reports its failure. @param {() => Promise<unknown>} action @param {string} [goal] */
+/**
+ * Runs what a click asked for, and reports its failure.
+ * @param {() => Promise<unknown>} action @param {string} [goal]
+ */
 export async function attempt(action, goal) {
   withdrawToast('bad');
   await action().catch((error) => toast(goal ? failureText(goal, error) : errorText(error), 'bad'));

@@ -19,7 +19,8 @@
  * @typedef {{kind?: string, side?: string, isin?: string, nominal?: Price, value?: Price, currency?: string,
  *   maturity?: string}} Reference
  * @typedef {Deal & {id?: string, type?: string, account?: string, sides?: {account?: string}[], hedge?: Deal,
- *   shares?: Deal, intended?: boolean, option?: Deal, reference?: Reference, share_price?: Price, market?: {last?: Price}, at?: string,
+ *   shares?: Deal, intended?: boolean, option?: Deal, reference?: Reference, share_price?: Price,
+ *   market?: {last?: Price}, at?: string,
  *   replaces?: string, tes_id?: string}} Trade
  */
 
@@ -71,7 +72,8 @@
 /**
  * A blotter.
  * @typedef {{columns?: string[], fields?: string[], known_fields?: string[], sheets?: string[]}} Layout
- * @typedef {{line: number, cells: string[], input?: string, trade?: Trade, fields?: Record<string, string>, verdict: Verdict,
+ * @typedef {{line: number, cells: string[], input?: string, trade?: Trade, fields?: Record<string, string>,
+ *   verdict: Verdict,
  *   corrected?: boolean, read_back?: string, suggestions?: string[], together?: Reason[]}} Row
  * @typedef {{code: string, message: string}} Note
  * @typedef {Layout & {columns: string[], accepted: number, rejected: number, doubtful?: number, rows: Row[],

@@ -14,7 +14,10 @@ import { showTiles } from './tiles.js';
 
 /** @typedef {{fix: (reason: Reason) => void, meanIt: () => void}} Remedies */
 
-/** Each look has a word, so that none is told by colour alone. @type {Record<string, {sign: string, word: string, tone?: string}>} */
+/**
+ * Each look has a word, so that none is told by colour alone.
+ * @type {Record<string, {sign: string, word: string, tone?: string}>}
+ */
 const looks = {
   ...grades,
   blank: { sign: '', word: 'No trade yet' },
