@@ -14,6 +14,8 @@ x-gateway: &gateway
     # Whatever is synced or imported into this folder is in force on both gateways within a minute.
     TESGATE_REFDATA: /data/refdata
     TESGATE_PUBLISH: "true"
+    # Whatever loosens a limit waits for a second risk key.
+    TESGATE_FOUR_EYES: ${FOUR_EYES:-true}
     TESGATE_ARCHIVE: /data/archive
     TESGATE_ALERT_URL: ${ALERT_URL:-}
   volumes: ["keys:/data"]

@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -80,7 +81,7 @@ type eventStream struct {
 
 func (s *eventStream) Read(p []byte) (int, error) {
 	for quietSince := time.Now(); s.unsent.Len() == 0; {
-		entries, err := s.g.follow(s.after)
+		batch, err := s.g.follow(s.after)
 		// The key is looked up each time: one that is revoked sees nothing further.
 		key := keys.Local
 		if !s.g.access.local() {
@@ -89,16 +90,13 @@ func (s *eventStream) Read(p []byte) (int, error) {
 		if err != nil || !key.Is(viewerRoles) || s.g.firm.streams.stopping.Load() {
 			return 0, io.EOF
 		}
-		caller := callOf(key, s.g.clock())
-		for i := range entries {
-			s.after = entries[i].Seq
-			if shown, visible := caller.Visible(&entries[i]); visible {
-				data, err := json.Marshal(shown)
-				if err != nil {
-					return 0, err
-				}
-				fmt.Fprintf(&s.unsent, "id: %d\ndata: %s\n\n", s.after, data)
+		if len(batch.entries) > 0 {
+			text, err := batch.shownTo(key)
+			if err != nil {
+				return 0, err
 			}
+			s.unsent.Write(text)
+			s.after = batch.entries[len(batch.entries)-1].Seq
 		}
 		if s.unsent.Len() == 0 && time.Since(quietSince) >= heartbeatEvery {
 			s.unsent.WriteString(": \n\n")
@@ -113,16 +111,50 @@ func (s *eventStream) Close() error {
 	return nil
 }
 
-// follow returns the entries after a Seq, which others may be reading too, or none within a second.
-func (g *Gateway) follow(after int64) ([]limits.Entry, error) {
-	entries, err, _ := g.firm.streams.following.Do(strconv.FormatInt(after, 10), func() (any, error) {
+// eventBatch is entries that several streams may be reading.
+type eventBatch struct {
+	entries []limits.Entry
+
+	mu sync.Mutex
+	// texts has the events as each broker's key sees them, and under nil as all others do.
+	texts map[*keys.Key][]byte
+}
+
+// follow returns the entries after a Seq, or none within a second.
+func (g *Gateway) follow(after int64) (*eventBatch, error) {
+	batch, err, _ := g.firm.streams.following.Do(strconv.FormatInt(after, 10), func() (any, error) {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		entries, _, err := g.firm.book.Follow(ctx, after)
 		if errors.Is(err, context.DeadlineExceeded) {
 			err = nil
 		}
-		return entries, err
+		return &eventBatch{entries: entries, texts: map[*keys.Key][]byte{}}, err
 	})
-	return entries.([]limits.Entry), err
+	return batch.(*eventBatch), err
+}
+
+// shownTo writes the events once for all who see the same.
+func (b *eventBatch) shownTo(key *keys.Key) ([]byte, error) {
+	caller := callOf(key, time.Time{})
+	if caller.Auditor {
+		key = nil
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	text, written := b.texts[key]
+	if written {
+		return text, nil
+	}
+	for i := range b.entries {
+		if shown, visible := caller.Visible(&b.entries[i]); visible {
+			data, err := json.Marshal(shown)
+			if err != nil {
+				return nil, err
+			}
+			text = fmt.Appendf(text, "id: %d\ndata: %s\n\n", shown.Seq, data)
+		}
+	}
+	b.texts[key] = text
+	return text, nil
 }

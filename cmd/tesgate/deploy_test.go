@@ -176,7 +176,7 @@ func TestComposeIsSafeAndFetchesItsData(t *testing.T) {
 	awaitCheck(t, b, line, `"ACCEPT"`)
 	awaitCheck(t, b, line+" for ACME", `"REJECT"`)
 
-	a.Must(200, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX"}]}`)
+	a.Must(202, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"FESX"}]}`)
 	a.Must(200, "PUT", "/v1/stop", "")
 	awaitCheck(t, b, line, "ACCOUNT_STOPPED")
 	a.Stop()
