@@ -61,11 +61,16 @@ func (c *contract) closingADay() {
 	c.call(auditor, 200, "GET /v1/journal/agreement?day=2026-12-15", "").want(200, `"trades":4`, `"agreed":2`)
 	c.call(auditor, 400, "GET /v1/journal/agreement?from=2026-12-15&to=2026-12-14", "")
 
+	c.call(broker, 201, "POST /v1/trades", sampleBlock("overnight", 2009))
 	later.Store(int64(24 * time.Hour))
 	const again = "tes_id,account,side,product,expiry,quantity,price\n2,ACME,BUY,FESX,2027-03,2000,5800\n"
 	c.call(risk, 200, "POST /v1/reconcile?apply=true", again).want(200, "open of 2026-12-15 has the same TES id and terms")
 	c.call(broker, 201, "POST /v1/trades", sampleBlock("twin", 2000))
-	c.call(risk, 200, "POST /v1/reconcile?apply=true", again).want(200, `"error":"tes_id`)
+	c.call(risk, 200, "POST /v1/reconcile?apply=true", again).want(200, `"agrees":true`, `"id":"twin"`, `"done":true`)
+	// The reverse is refused: a reservation of the day before may be the very trade that was recorded since.
+	const since = "tes_id,account,side,product,expiry,quantity,price\n9,ACME,BUY,FESX,2027-03,2009,5800\n"
+	c.call(risk, 200, "POST /v1/reconcile?apply=true", since).want(200, `"done":true`)
+	c.call(risk, 200, "POST /v1/reconcile?apply=true&day=2026-12-15", since).want(200, `"error":"tes_id`)
 	var list dayList
 	c.call(risk, 200, "GET /v1/journal/days", "").into(&list)
 	c.call(risk, 200, "POST /v1/journal/days/2026-12-15/archive",

@@ -43,11 +43,13 @@ func shareASide(a, b *trade.Trade) bool {
 }
 
 // mayClaim refuses a TES id that confirms another trade of the same account and side, unless that is being replaced.
-// T7 may give an id out again on another day, so a trade of another day stands in the way only at the same terms.
+// T7 may give an id out again on another day, so a trade of another day stands in the way only at the same terms, where
+// the claimant may be that very trade again. One that was reserved on a later day cannot be.
 func (tx *txn) mayClaim(c *Call, tesID string, claimant *Entry, replaced string) error {
 	for _, other := range tx.rivals(tesID, claimant.Trade, productOf(claimant.Charges)) {
 		switch {
 		case other.State != trade.Confirmed || other.ID == replaced:
+		case other.Entry.Day < claimant.Place.Day && claimant.Kind == Reserved:
 		case other.Entry.Day != claimant.Place.Day && !other.terms.hasTerms(claimant.Trade, claimant.Verdict.Figures):
 		case c.reaches(other.terms.Trade):
 			const message = "tes_id %q already confirms trade %q, of the same account and side"
