@@ -437,25 +437,32 @@ func TestADemoRefusesAProductionT7(t *testing.T) {
 	startGateway(t, l.config).await("/v1/t7", `"DOWN"`, "production")
 }
 
-// BenchmarkEntry times an entry from the call to T7's answer, on loopback and in memory, so without a store's sync.
+// BenchmarkEntry times an entry from the call to the stand-in's answer, beside one commit of the store alone.
 func BenchmarkEntry(b *testing.B) {
 	l := startLinked(b, standin.Options{OthersApprove: time.Nanosecond})
 	call := limits.Call{By: "bench", Now: testNow}
-	var took []time.Duration
-	for i := 0; b.Loop(); i++ {
-		b.StopTimer()
-		id := fmt.Sprint("B", i)
-		l.reserve(id, 2000)
-		b.StartTimer()
+	var commits, entries []time.Duration
+	timed := func(took *[]time.Duration, do func() (limits.Reservation, error)) {
 		began := time.Now()
-		if _, err := l.Gateway.t7.link.Enter(call, id, link.Details{Counterparty: otherFirm}); err != nil {
+		if _, err := do(); err != nil {
 			b.Fatal(err)
 		}
-		took = append(took, time.Since(began))
-		b.StopTimer()
-		l.await("/v1/trades/"+id, `"EXECUTED"`)
-		b.StartTimer()
+		*took = append(*took, time.Since(began))
 	}
-	slices.Sort(took)
-	b.ReportMetric(float64(took[len(took)/2].Microseconds()), "median-µs")
+	for i := 0; b.Loop(); i++ {
+		plain, entered := fmt.Sprint("P", i), fmt.Sprint("E", i)
+		l.reserve(plain, 2000)
+		timed(&commits, func() (limits.Reservation, error) { return l.firm.book.Confirm(call, plain, "") })
+		l.reserve(entered, 2001)
+		timed(&entries, func() (limits.Reservation, error) {
+			return l.Gateway.t7.link.Enter(call, entered, link.Details{Counterparty: otherFirm})
+		})
+		l.await("/v1/trades/"+entered, `"EXECUTED"`)
+	}
+	median := func(took []time.Duration) float64 {
+		return float64(slices.Sorted(slices.Values(took))[len(took)/2].Microseconds())
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(commits), "commit-µs")
+	b.ReportMetric(median(entries)-median(commits), "added-µs")
 }
