@@ -157,7 +157,7 @@ func (b *Book) catchUp() error {
 
 func (b *Book) publishOthers(record *store.Record) error {
 	b.noteShared()
-	if b.redis == nil || b.redis.Replicas() == 0 {
+	if b.redis == nil || !b.redis.MayDrop() {
 		b.durable.Store(new(record.Head))
 	}
 	return b.publish(record)
@@ -226,7 +226,7 @@ func (b *Book) reload() error {
 	}
 	// With replicas, the log may end in records that nobody was told of. The next probe finds out.
 	switch {
-	case b.redis == nil || b.redis.Replicas() == 0:
+	case b.redis == nil || !b.redis.MayDrop():
 		known.Head = fresh.head
 	case store.Holds(b.log, known.Head) != nil:
 		known.Head = store.Head{}

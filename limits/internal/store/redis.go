@@ -26,6 +26,8 @@ type Redis struct {
 
 	mu     sync.Mutex
 	server server
+	// waitedAt is when records last had to wait for replicas.
+	waitedAt time.Time
 }
 
 // KeyPrefix begins every key of the limits.

@@ -69,11 +69,12 @@ func (r *Redis) knownServer() (server, error) {
 	return r.look()
 }
 
-// Replicas is how many a record waits for.
-func (r *Redis) Replicas() int {
+// MayDrop reports whether a record that was just read may be one that no replica has, and so nobody was told of.
+// That holds a while after a failover too: it may have been read from the old master.
+func (r *Redis) MayDrop() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.server.replicas
+	return r.server.replicas > 0 || time.Since(r.waitedAt) < failoverTime
 }
 
 // look takes what it can from INFO, since hosted servers often forbid CONFIG.
@@ -114,6 +115,9 @@ func (r *Redis) look() (server, error) {
 	}
 	if r.safety.WaitReplicas == 0 && hadReplicas {
 		found.replicas = max(found.replicas, 1)
+	}
+	if r.server.replicas > 0 {
+		r.waitedAt = time.Now()
 	}
 	r.server = found
 	return found, nil
