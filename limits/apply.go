@@ -53,13 +53,11 @@ func (s *state) count(e *Entry) {
 	if e.Place.Day == 0 {
 		return
 	}
-	day := *s.day(e.Place.Day)
-	day.Day = e.Place.Day
+	day := s.editDay(e.Place.Day)
 	day.Entries = e.Place.Number
 	if e.Refdata != "" && !slices.Contains(day.Refdata, e.Refdata) {
 		day.Refdata = append(slices.Clip(day.Refdata), e.Refdata)
 	}
-	s.days.set(day.Day, &day)
 	if s.journal != nil {
 		s.journal.add(e)
 	}
@@ -149,11 +147,11 @@ func (s *state) setRecord(id string, r *record) {
 	s.trades.set(id, r)
 	if before.State == trade.Reserved {
 		s.open.set(id, nil)
-		s.countOpen(before.Entry.Day, -1)
+		s.editDay(before.Entry.Day).Open--
 	}
 	if after.State == trade.Reserved {
 		s.open.set(id, r)
-		s.countOpen(after.Entry.Day, 1)
+		s.editDay(after.Entry.Day).Open++
 	}
 	if before.rare().BreachOn != 0 {
 		s.breaches.set(id, nil)
@@ -170,12 +168,6 @@ func (s *state) setRecord(id string, r *record) {
 		slices.Sort(ids)
 		s.tesIDs.set(tesKey(after.TESID), strings.Join(ids, "\n"))
 	}
-}
-
-func (s *state) countOpen(date trade.Date, more int64) {
-	day := *s.day(date)
-	day.Open += more
-	s.days.set(date, &day)
 }
 
 // set takes in what risk has set for an account or the firm.
@@ -217,10 +209,9 @@ func (s *state) setSettings(holder trade.Account, next *settings) {
 
 // archive forgets a day, and the versions of the reference data that it was the last to need.
 func (s *state) archive(a *Archive) {
-	day := *s.day(a.Day)
+	day := s.editDay(a.Day)
 	day.Archived = true
 	day.SHA256 = a.SHA256
-	s.days.set(a.Day, &day)
 	if s.journal == nil {
 		// An archive shares its commit only with stops, so a draft need not forget anything.
 		return
@@ -232,8 +223,8 @@ func (s *state) archive(a *Archive) {
 		}
 	}
 	// The day goes on saying how many were left open.
-	s.days.set(a.Day, &day)
-	maps.DeleteFunc(s.use.rows, func(key useKey, _ *useSum) bool { return key.day == a.Day })
+	day.Open = a.Open
+	maps.DeleteFunc(s.use.rows, func(key useKey, _ *useSums) bool { return key.day == a.Day })
 	maps.DeleteFunc(s.overrides.rows, func(key overrideKey, _ *Override) bool { return key.day == a.Day })
 	maps.DeleteFunc(s.proposals.rows, func(id string, p *Proposal) bool {
 		return s.proposal(id).State != Waiting && trade.DayOf(cmp.Or(p.DecidedAt, p.AskedAt)) <= a.Day

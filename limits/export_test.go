@@ -31,10 +31,12 @@ func (s *state) dump() string {
 	lines = dumpTable(lines, "open", &s.open)
 	lines = dumpTable(lines, "breach", &s.breaches)
 	lines = dumpTable(lines, "TES id", &s.tesIDs)
-	for key, sum := range s.use.rows {
-		for _, line := range sum.lines {
-			if !line.isEmpty() {
-				lines = append(lines, fmt.Sprint("use ", key, line))
+	for key, sums := range s.use.rows {
+		for scope, sum := range sums.rows {
+			for _, line := range sum.lines {
+				if !line.isEmpty() {
+					lines = append(lines, fmt.Sprint("use ", key, scope, line))
+				}
 			}
 		}
 	}

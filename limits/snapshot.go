@@ -50,14 +50,15 @@ type holderUse struct {
 // snapshot shares with the state what never changes, so it is quick, and can be written without a lock.
 func (s *state) snapshot() *snapshot {
 	small := smallTables{
-		header: s.header, Holders: maps.Clone(s.holders.rows), Days: slices.Collect(maps.Values(s.days.rows)),
+		header: s.header, Holders: maps.Clone(s.holders.rows),
 		Overrides: slices.Collect(maps.Values(s.overrides.rows)), Proposals: maps.Clone(s.proposals.rows),
 		Versions: maps.Clone(s.versions.rows), Notes: maps.Clone(s.notes.rows),
 	}
 	for key := range s.use.rows {
-		if key.product == allProducts {
-			small.Use = append(small.Use, holderUse{key.day, key.holder, s.useOf(key.day, key.holder)})
-		}
+		small.Use = append(small.Use, holderUse{key.day, key.holder, s.useOf(key.day, key.holder)})
+	}
+	for _, day := range s.days.rows {
+		small.Days = append(small.Days, new(*day))
 	}
 	index := map[trade.Date]dayIndex{}
 	for date, day := range s.journal.days {

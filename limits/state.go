@@ -12,7 +12,7 @@ import (
 const theFirm trade.Account = ""
 
 // state is what the log's entries add up to. It holds all that a decision needs but the terms of trades,
-// which stay in their entries. Values in its tables are replaced and never changed, apart from the sums of use.
+// which stay in their entries. Values in its tables are replaced and never changed, apart from days and use.
 type state struct {
 	// head is that of the last record, and seq the number of the last entry. In a draft, only seq moves.
 	head   store.Head
@@ -22,7 +22,7 @@ type state struct {
 
 	holders   table[trade.Account, *settings]
 	days      table[trade.Date, *Day]
-	use       table[useKey, *useSum]
+	use       table[useKey, *useSums]
 	overrides table[overrideKey, *Override]
 	proposals table[string, *Proposal]
 	versions  table[string, *KeptRefdata]
@@ -96,6 +96,17 @@ var (
 
 func (s *state) settings(holder trade.Account) *settings {
 	return cmp.Or(s.holders.get(holder), noSettings)
+}
+
+// editDay returns a day of the state's own, to change in place.
+func (s *state) editDay(date trade.Date) *Day {
+	day := s.days.rows[date]
+	if day == nil {
+		day = new(*s.day(date))
+		day.Day = date
+		s.days.set(date, day)
+	}
+	return day
 }
 
 func (s *state) day(date trade.Date) *Day { return cmp.Or(s.days.get(date), noDay) }

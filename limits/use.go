@@ -1,6 +1,8 @@
 package limits
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"sync/atomic"
 
@@ -37,19 +39,18 @@ type Used struct {
 	Uncounted bool `json:"uncounted,omitzero"`
 }
 
-// useKey names a holder's use on a day: in one product, in one class, or in allProducts. Each charge is added to all
-// three, so a limit on a class or on all products is checked as fast as one on a single product.
 type useKey struct {
-	day     trade.Date
-	holder  trade.Account
-	product trade.ProductCode
-	class   trade.Class
+	day    trade.Date
+	holder trade.Account
 }
 
+// useSums are a holder's use on a day: by product, by class, and under allProducts. Each charge is added to all three,
+// so a limit on a class or on all products is checked as fast as one on a single product.
+type useSums = table[string, *useSum]
+
 type useSum struct {
-	lines useLines
-	// products lists those that were traded. Only the sum of allProducts has it.
-	products []trade.ProductCode
+	lines     useLines
+	isProduct bool
 	// latest is the lines under the limit that last asked, until they change. It spares most checks their conversion.
 	latest atomic.Pointer[totalUnder]
 }
@@ -59,21 +60,13 @@ type totalUnder struct {
 	total
 }
 
-// editUse returns a sum of the state's own, to change in place.
-func (s *state) editUse(key useKey) (sum *useSum, isNew bool) {
-	sum = s.use.rows[key]
-	if sum != nil {
-		sum.latest.Store(nil)
-		return sum, false
+// sumOf returns nil where nothing was traded.
+func (s *state) sumOf(day trade.Date, holder trade.Account, scope string) *useSum {
+	sums := s.use.get(useKey{day, holder})
+	if sums == nil {
+		return nil
 	}
-	sum = new(useSum)
-	shared := s.use.get(key)
-	if shared != nil {
-		sum.lines = slices.Clone(shared.lines)
-		sum.products = slices.Clip(shared.products)
-	}
-	s.use.set(useKey{key.day, owned(key.holder), owned(key.product), owned(key.class)}, sum)
-	return sum, shared == nil
+	return sums.get(scope)
 }
 
 // addUse charges the accounts and the firm, or with a sign of -1 gives the charges back.
@@ -91,29 +84,45 @@ func (s *state) addUse(day trade.Date, charges []Charge, sign trade.Quantity) {
 func (s *state) addLine(
 	day trade.Date, holder trade.Account, product trade.ProductCode, line useLine, sign trade.Quantity,
 ) {
-	own, isNew := s.editUse(useKey{day: day, holder: holder, product: product})
-	own.lines = own.lines.plus(&line, sign)
-
+	key := useKey{day, holder}
+	sums := s.use.rows[key]
+	if sums == nil {
+		sums = &useSums{under: s.use.get(key)}
+		s.use.set(useKey{day, owned(holder)}, sums)
+	}
+	addTo(sums, string(product), &line, sign).isProduct = true
 	class := line.class
 	line.class = ""
-	all, _ := s.editUse(useKey{day: day, holder: holder, product: allProducts})
-	all.lines = all.lines.plus(&line, sign)
-	if isNew {
-		all.products = append(all.products, owned(product))
-	}
+	addTo(sums, string(allProducts), &line, sign)
 	if class != "" {
-		ofClass, _ := s.editUse(useKey{day: day, holder: holder, class: class})
-		ofClass.lines = ofClass.lines.plus(&line, sign)
+		addTo(sums, string(class), &line, sign)
 	}
+}
+
+// addTo changes a sum in place, once it is the table's own.
+func addTo(sums *useSums, scope string, line *useLine, sign trade.Quantity) *useSum {
+	sum := sums.rows[scope]
+	if sum == nil {
+		sum = new(useSum)
+		if shared := sums.get(scope); shared != nil {
+			sum.lines = slices.Clone(shared.lines)
+		}
+		sums.set(owned(scope), sum)
+	}
+	sum.lines = sum.lines.plus(line, sign)
+	if sum.latest.Load() != nil {
+		sum.latest.Store(nil)
+	}
+	return sum
 }
 
 // used is a holder's use under one limit.
 func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
-	sum := s.use.get(useKey{day, holder, l.Product, l.Class})
+	sum := s.sumOf(day, holder, cmp.Or(string(l.Product), string(l.Class)))
 	switch {
 	case sum == nil:
 		return total{}
-	case l.Product != allProducts && l.Class == "":
+	case sum.isProduct:
 		return sum.lines.under(l, l.Product)
 	}
 	latest := sum.latest.Load()
@@ -130,27 +139,28 @@ func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
 
 // contracts counts the firm's, bought and sold together.
 func (s *state) contracts(day trade.Date) trade.Quantity {
-	sum := s.use.get(useKey{day: day, holder: theFirm, product: allProducts})
+	sum := s.sumOf(day, theFirm, string(allProducts))
 	if sum == nil {
 		return 0
 	}
 	return sum.lines.contracts()
 }
 
-// useOf lists a holder's, by product.
+// useOf lists a holder's, by product. It is not for a draft.
 func (s *state) useOf(day trade.Date, holder trade.Account) []Use {
 	use := []Use{}
-	all := s.use.get(useKey{day: day, holder: holder, product: allProducts})
-	if all == nil {
+	sums := s.use.get(useKey{day, holder})
+	if sums == nil {
 		return use
 	}
-	for _, product := range slices.Sorted(slices.Values(all.products)) {
-		for _, line := range s.use.get(useKey{day: day, holder: holder, product: product}).lines {
-			if line.isEmpty() {
+	for _, product := range slices.Sorted(maps.Keys(sums.rows)) {
+		sum := sums.rows[product]
+		for _, line := range sum.lines {
+			if !sum.isProduct || line.isEmpty() {
 				continue
 			}
 			use = append(use, Use{
-				Product: product, Class: line.class, Currency: line.currency, Unvalued: line.unvalued,
+				Product: trade.ProductCode(product), Class: line.class, Currency: line.currency, Unvalued: line.unvalued,
 				Bought: line.quantity[0], BoughtNotional: line.notional[0].decimal(),
 				Sold: line.quantity[1], SoldNotional: line.notional[1].decimal(),
 			})
