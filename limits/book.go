@@ -24,7 +24,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// NoReplicas, as Options.WaitReplicas, waits for none.
+// NoReplicas is the Options.WaitReplicas that waits for none.
 const NoReplicas = -1
 
 // Options say where a Book is kept, and what its entries cite.

@@ -3,6 +3,7 @@ package migrate
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/redis/go-redis/v9"
 
@@ -23,14 +24,16 @@ func (r Redis) key(table string) string { return store.KeyPrefix(r.Prefix) + tab
 func (r Redis) Table(name string) (map[string][]byte, error) {
 	const rowsPerTrip = 200
 	rows := map[string][]byte{}
-	scan := r.Client.HScan(background, r.key(name), 0, "", rowsPerTrip).Iterator()
-	for scan.Next(background) {
-		field := scan.Val()
-		if scan.Next(background) {
-			rows[field] = []byte(scan.Val())
+	for cursor := uint64(0); ; {
+		page, next, err := r.Client.HScan(background, r.key(name), cursor, "", rowsPerTrip).Result()
+		for row := range slices.Chunk(page, 2) {
+			rows[row[0]] = []byte(row[1])
 		}
+		if err != nil || next == 0 {
+			return rows, err
+		}
+		cursor = next
 	}
-	return rows, scan.Err()
 }
 
 // Rows implements Tables.
