@@ -140,6 +140,9 @@ func (tx *txn) settle(c *Call, q *request, earlier *booking) (bool, error) {
 		return false, notCovered(c, id)
 	}
 	sameTerms := earlier.terms.hasTerms(q.Trade, q.figures)
+	if err := maySettle(c, earlier, q.Trade.TESID, sameTerms); err != nil {
+		return false, err
+	}
 	sameTESID := tesKey(earlier.TESID) == tesKey(q.Trade.TESID)
 	switch {
 	case earlier.State == trade.Reserved:

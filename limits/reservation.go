@@ -175,6 +175,9 @@ func (b *Book) Confirm(c Call, id, tesID string) (Reservation, error) {
 		return Reservation{}, err
 	}
 	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
+		if err := maySettle(&c, booked, tesID, true); err != nil {
+			return err
+		}
 		return tx.confirm(&c, booked, tesID, tx.stopsOf(booked))
 	})
 }

@@ -60,6 +60,17 @@ func (r *record) isInT7() bool {
 	return r.State == trade.Reserved && (r.t7().Status == T7Sent || r.t7().Status == T7Pending)
 }
 
+// maySettle says whether the caller may declare a trade done. While it is in T7, other terms would free its limit,
+// and without T7's own id the link would lose it, or count it twice.
+func maySettle(c *Call, booked *booking, tesID string, sameTerms bool) error {
+	agrees := sameTerms && tesID != "" && tesKey(tesID) == tesKey(booked.t7().TESID)
+	if !booked.isInT7() || agrees || c.corrects() {
+		return nil
+	}
+	const message = "trade %q is in T7, whose execution confirms it; only risk may say otherwise, with a reason"
+	return refuse(ErrConflict, message, booked.ID)
+}
+
 // SetT7 journals a trade's status at T7, provided that it is from so far: of several gateways, one succeeds.
 // From none to SENT takes an open trade that no stop binds. In the same commit, EXECUTED confirms the trade,
 // and REFUSED or DELETED releases it. What it has already is not journalled again.

@@ -90,7 +90,7 @@ func of(e *limits.Entry) (alerts []Alert) {
 		raise(OverrideWaiting, "An override waits for approval", daybook.Line(e.Override.Trade, nil)+"; "+e.Reason)
 	case e.Kind == limits.ProposalAsked:
 		raise(ProposalWaiting, "A looser limit waits for approval", strings.Join(e.Proposal.Loosenings(), "; "))
-	case e.Kind == limits.T7Changed && e.T7.Unknown:
+	case e.Kind == limits.T7Changed && e.T7 != nil && e.T7.Unknown:
 		raise(T7Unknown, "T7's answer to an entry was lost, so the trade keeps its limit", e.T7.Error)
 	case e.Kind == limits.Noted && headlines[Kind(e.Event)] != "":
 		raise(Kind(e.Event), headlines[Kind(e.Event)], e.Reason)

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -65,7 +66,7 @@ func (o *owner) enter(ctx context.Context, asked request) error {
 	if entryName.MatchString(r.ID) {
 		return fail(limits.ErrConflict, "trade %q is in T7 already, so approve it and do not enter it", r.ID)
 	}
-	if err := o.mayBeSent(&r); err != nil {
+	if err := cmp.Or(o.mayBeSent(&r), o.amendsNoEntry(&r)); err != nil {
 		return err
 	}
 	order, parties, err := o.prepare(&r, asked.Details)
@@ -81,6 +82,27 @@ func (o *owner) enter(ctx context.Context, asked request) error {
 		return nil
 	}
 	return err
+}
+
+// amendsNoEntry refuses a trade that risk has put in the place of one in T7, since that one is still there.
+func (o *owner) amendsNoEntry(r *limits.Reservation) error {
+	// An archived day frees its ids, so a later trade may have the id that an earlier one names.
+	seen := map[string]bool{}
+	for id := r.Trade.Replaces; id != "" && !seen[id]; {
+		seen[id] = true
+		replaced, err := o.book.Reservation(o.call(""), id)
+		switch {
+		case errors.Is(err, limits.ErrNotFound):
+			return nil
+		case err != nil:
+			return err
+		case replaced.T7 != nil:
+			const message = "trade %q amends %q, which went to T7, so entering it would make a second trade there"
+			return fail(limits.ErrConflict, message, r.ID, id)
+		}
+		id = replaced.Trade.Replaces
+	}
+	return nil
 }
 
 // prepare names at once all that T7 would miss.

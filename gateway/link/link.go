@@ -226,6 +226,8 @@ func (l *Link) hold(ctx context.Context) (wasUp bool, err error) {
 
 	o := newOwner(l, session)
 	o.catchUp(ctx)
+	// A trade that was typed on Eurex's screen meanwhile must be tied to its reservation before that can be entered.
+	l.options.Service.Note(o.round(ctx))
 	if err := session.Err(); err != nil {
 		return false, err
 	}

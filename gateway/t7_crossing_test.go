@@ -1,0 +1,86 @@
+package gateway
+
+import (
+	"testing"
+	"time"
+
+	"github.com/tesgate/tesgate/t7/eti"
+	"github.com/tesgate/tesgate/t7/standin"
+)
+
+// These tests cross a trade that is in T7 with the other ways to change it.
+
+func TestABrokerCannotSettleATradeThatIsInT7(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	entry := l.pending("A", 5000)
+	l.do("POST", "/v1/executions", sampleBlock("A", 1, `"tes_id":"1"`)).want(409, "T7")
+	l.do("POST", "/v1/executions", sampleBlock("A", 5000, `"tes_id":"77"`)).want(409, "T7")
+	l.do("POST", "/v1/trades/A/confirm", `{"tes_id":"77"}`).want(409, "T7")
+	l.do("POST", "/v1/trades/A/confirm", "").want(409, "T7")
+	l.t7.Approve(entry, eti.Clearing{})
+	l.await("/v1/trades/A", `"EXECUTED"`, `"tes_id":"1"`)
+	l.do("POST", "/v1/trades/A/confirm", "").want(200)
+
+	// With T7's own id the link still finds the trade.
+	entry = l.pending("B", 3000)
+	l.do("POST", "/v1/executions", sampleBlock("B", 3000, `"tes_id":"002"`)).want(201)
+	l.t7.Expire(entry)
+	l.await("/v1/trades/B", `"RELEASED"`)
+	l.wantCounts(2, 5000)
+}
+
+func TestAnAmendmentOfATradeInT7IsNotEnteredBesideIt(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	l.pending("A", 2000)
+	l.do("POST", "/v1/trades?reason=size", sampleBlock("B", 2500, `"replaces":"A"`)).want(201)
+	l.do("POST", "/v1/trades", sampleBlock("C", 2600, `"replaces":"B"`)).want(201)
+	l.do("POST", "/v1/trades/C/enter", withXYZ).want(409, "second trade")
+	l.wantCounts(1, 2600)
+
+	l.reserve("D", 2000)
+	l.do("POST", "/v1/trades", sampleBlock("E", 2100, `"replaces":"D"`)).want(201)
+	l.do("POST", "/v1/trades/E/enter", withXYZ).want(200)
+}
+
+func TestATradeTypedDuringAnOutageIsNotEnteredAfterIt(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	for range 50 {
+		l.t7.Approve(l.onScreen(2000, "5799"), eti.Clearing{})
+	}
+	l.await("/v1/trades/T7-20261215-FESX-50%2F1")
+	l.reserve("A", 3000)
+	down, typed := make(chan struct{}), make(chan struct{})
+	l.intercept.Store(new(func(m eti.Message) standin.Fault {
+		if _, is := m.(*eti.LogonRequest); is {
+			l.intercept.Store(nil)
+			close(down)
+			<-typed
+		}
+		return standin.None
+	}))
+	l.t7.Disconnect()
+	<-down
+	l.onScreen(3000, "5800")
+	close(typed)
+	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); {
+		if l.do("POST", "/v1/trades/A/enter", withXYZ).status != 503 {
+			break
+		}
+	}
+	l.await("/v1/trades/A", `"PENDING"`)
+	l.wantCounts(51, 103000)
+}
+
+func TestAlertsGoOnAfterT7HasRefusedAnApproval(t *testing.T) {
+	hook := startWebhook(t)
+	l := startLinked(t, standin.Options{}, hook.option)
+	l.t7.Enter(otherFirm, screenBlock(t, 2000, "5800", standin.Trader, otherFirm))
+	var waiting waitingEntries
+	l.await("/v1/t7/entries", `"entry"`).into(&waiting)
+	entry := waiting.Entries[0].Name
+	l.reserve(entry, 2000)
+	once[*eti.ApproveTESTradeRequest](l, standin.Refuse)
+	l.do("POST", "/v1/trades/"+entry+"/approve", "").want(409, "refused")
+	l.do("PUT", "/v1/stop", "").want(200)
+	hook.want("STOP")
+}
