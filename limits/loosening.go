@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,7 +19,11 @@ func loosenings(holder trade.Account, before, after []Limit, classOf func(trade.
 		old := &before[i]
 		at := slices.IndexFunc(after, old.hasScopeOf)
 		if at < 0 {
-			all = append(all, old.scope()+": the row is removed")
+			// An account may no longer trade what none of its rows covers. Losing them all is like its removal.
+			overlaps := func(next Limit) bool { return old.mayOverlap(&next, classOf) }
+			if holder == theFirm || len(after) == 0 || slices.ContainsFunc(after, overlaps) {
+				all = append(all, old.scope()+": the row is removed")
+			}
 			continue
 		}
 		for _, how := range old.loosenedIn(&after[at]) {
@@ -42,6 +47,21 @@ func loosenings(holder trade.Account, before, after []Limit, classOf func(trade.
 
 func (l *Limit) hasScopeOf(other Limit) bool {
 	return l.Product == other.Product && l.Class == other.Class
+}
+
+// mayOverlap reports whether two rows of different scopes can cover one product.
+func (l *Limit) mayOverlap(other *Limit, classOf func(trade.ProductCode) trade.Class) bool {
+	if l.Product == allProducts || other.Product == allProducts {
+		return true
+	}
+	if (l.Product == "") == (other.Product == "") {
+		return false
+	}
+	var class trade.Class
+	if classOf != nil {
+		class = classOf(cmp.Or(l.Product, other.Product))
+	}
+	return class == "" || class == cmp.Or(l.Class, other.Class)
 }
 
 func (l *Limit) coversRow(row *Limit, class trade.Class) bool {

@@ -73,6 +73,18 @@ func TestWhateverLoosensWaitsAndNothingElse(t *testing.T) {
 	}
 }
 
+func TestWithdrawingAProductDoesNotWait(t *testing.T) {
+	const fesx, fgbl = `{"product":"FESX","max_daily_quantity":1}`, `{"product":"FGBL"}`
+	for rest, want := range map[string]limits.ApprovalState{
+		fgbl: "", `{"product":"*"}`: limits.Waiting, `{"class":"INDEX_FUTURE"}`: limits.Waiting,
+	} {
+		d := withFourEyes(t, "A", fesx+","+rest)
+		d.equal(d.propose("A", rest).State, want)
+	}
+	d := withFourEyes(t, "", fesx+`,{"product":"FGBL","max_daily_quantity":1}`)
+	d.equal(d.propose("", fesx).State, limits.Waiting)
+}
+
 func TestTheFirmsNewRowOnlyRestricts(t *testing.T) {
 	d := withFourEyes(t, "A", `{"product":"*"}`)
 	d.equal(d.propose("", `{"product":"FESX","max_daily_quantity":1}`).State, "")
