@@ -155,6 +155,12 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
 	for _, stop := range tx.stopsOn(q.parties, time.Time{}) {
 		j.settled.Reject(stop)
 	}
+	for _, r := range q.Verdict.Reasons {
+		// Only a check has a time of its own, and it asks about that time.
+		if !q.Trade.At.IsZero() && (r.Code == trade.OutsideWindow || r.Code == trade.MarketClosed) {
+			j.settled.Reject(r)
+		}
+	}
 	if ofEarlierDay {
 		const message = "this is the answer that id %s got on %s; " +
 			"it uses none of today's limit, so a new trade needs a new id"
