@@ -34,6 +34,8 @@ type LimitsConfig struct {
 	FourEyes bool
 	// HoldClock holds Config.Clock to the store's clock. tesgate serve sets it unless it is given --clock.
 	HoldClock bool
+	// Rehearsal, which --clock sets, keeps the gateway off a store that runs on the true time.
+	Rehearsal bool
 	// AlertURL gets a POST for each alert; empty for none.
 	AlertURL string
 	Close    CloseConfig
@@ -62,7 +64,7 @@ func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
 		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require, FourEyes: cfg.FourEyes,
 		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
 		Demo: g.data.isDemo(), Program: g.version, RejectOn: g.rejectOn,
-		Clock: g.clock, HoldClock: cfg.HoldClock,
+		Clock: g.clock, HoldClock: cfg.HoldClock, Rehearsal: cfg.Rehearsal,
 	}
 	conn := g.data.redis
 	switch {

@@ -55,6 +55,8 @@ type Options struct {
 
 	// Demo marks a book of made-up trades. A store holds either those or real ones.
 	Demo bool
+	// Rehearsal says that Clock was set. A store holds either the days of such a clock, or those of one that is held.
+	Rehearsal bool
 	// Program is the version of the program, for the journal.
 	Program string
 	// RejectOn lists the warnings that reject a trade.
@@ -107,7 +109,7 @@ type Book struct {
 // linger is the longest that a commit waits for others to share its sync to disk.
 const linger = 5 * time.Millisecond
 
-// Open refuses a store that is damaged or of a newer format, and one that would mix demo trades with real ones.
+// Open refuses a store that is damaged or of a newer format, and one that would mix made-up trades with real ones.
 // It migrates one of an older format. A Redis that does not answer yet is no error.
 func Open(o Options) (*Book, error) {
 	b, err := open(o)

@@ -33,8 +33,17 @@ type Chain struct {
 	// Lineage is random. It is set by the first entry, and anew by each loss.
 	Lineage string `json:"lineage"`
 	Demo    bool   `json:"demo,omitzero"`
+	// Live is set where the log was begun on the true time, and Rehearsal where on a clock that was set.
+	Live      bool `json:"live,omitzero"`
+	Rehearsal bool `json:"rehearsal,omitzero"`
 	// Reported has, for each earlier lineage, the last entry that is either still there or was reported as lost.
 	Reported map[string]int64 `json:"reported,omitempty"`
+}
+
+// newChain marks no clock of a demo, whose trades are made up at any time.
+func (b *Book) newChain() *Chain {
+	o := &b.options
+	return &Chain{Lineage: rand.Text(), Demo: o.Demo, Live: o.HoldClock && !o.Demo, Rehearsal: o.Rehearsal && !o.Demo}
 }
 
 var errIncident = errors.New(
@@ -141,7 +150,8 @@ func (tx *txn) report(l *loss) {
 	entry := Entry{Kind: StoreIncident, Incident: l.with(tx.Incident)}
 	if known.Lineage != "" {
 		// Entries that the log had before must not be taken for those that it makes from here on.
-		entry.Chain = &Chain{Lineage: rand.Text(), Demo: tx.book.options.Demo, Reported: map[string]int64{}}
+		entry.Chain = tx.book.newChain()
+		entry.Chain.Reported = map[string]int64{}
 		maps.Copy(entry.Chain.Reported, tx.Chain.Reported)
 		if tx.Chain.Lineage != "" {
 			entry.Chain.Reported[tx.Chain.Lineage] = tx.seq

@@ -2,7 +2,6 @@ package limits
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 
@@ -51,12 +50,17 @@ var errUnfit = errors.New("the store of the limits does not suit this gateway")
 func (b *Book) fits(s *state) error {
 	const advice = "another --state file or Redis prefix"
 	switch {
-	case s.Chain.Lineage == "" || s.Chain.Demo == b.options.Demo:
-		return nil
-	case b.options.Demo:
+	case s.Chain.Lineage == "":
+	case b.options.Demo && !s.Chain.Demo:
 		return fmt.Errorf("%w: it holds real limits and trades, so give the demo %s", errUnfit, advice)
+	case s.Chain.Demo && !b.options.Demo:
+		return fmt.Errorf("%w: it holds the made-up trades of a demo, so give real ones %s", errUnfit, advice)
+	case s.Chain.Live && b.options.Rehearsal:
+		return fmt.Errorf("%w: it holds real limits and trades, so give a gateway with --clock %s", errUnfit, advice)
+	case s.Chain.Rehearsal && b.options.HoldClock:
+		return fmt.Errorf("%w: it holds the days of a rehearsal with --clock, so give real ones %s", errUnfit, advice)
 	}
-	return fmt.Errorf("%w: it holds the made-up trades of a demo, so give real ones %s", errUnfit, advice)
+	return nil
 }
 
 func (tx *txn) fail(err error) { tx.err = cmp.Or(tx.err, err) }
@@ -118,8 +122,7 @@ func (tx *txn) appendOn(day trade.Date, c *Call, e *Entry) {
 		return
 	}
 	if tx.Chain.Lineage == "" && e.Kind != begun {
-		chain := Chain{Lineage: rand.Text(), Demo: tx.book.options.Demo}
-		tx.appendOn(0, &Call{Now: c.Now}, &Entry{Kind: begun, Chain: &chain})
+		tx.appendOn(0, &Call{Now: c.Now}, &Entry{Kind: begun, Chain: tx.book.newChain()})
 	}
 	if day != 0 {
 		e.Place = Place{day, tx.day(day).Entries + 1}

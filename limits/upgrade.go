@@ -151,7 +151,10 @@ func (b *Book) migrate(tables migrate.Tables, h migrate.Header, log store.Log) e
 		return err
 	}
 	m := &migration{state: newState(), tables: tables, log: log}
-	m.Chain = Chain{Lineage: cmp.Or(h.Lineage, rand.Text()), Demo: h.Demo}
+	m.Chain = *b.newChain()
+	m.Chain.Lineage = cmp.Or(h.Lineage, m.Chain.Lineage)
+	// The older formats do not say by which clock they ran, and a rehearsal must not shut real gateways out.
+	m.Chain.Rehearsal = false
 	m.trades = oldRows[*oldTrade](m, "trades")
 	m.copySettings()
 	m.copyRefdata()

@@ -34,7 +34,8 @@ func serveLimitsFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() er
 		if !flags.Changed("require-limits") {
 			l.Require = cfg.Access.KeysFile != ""
 		}
-		l.HoldClock = cfg.Clock == nil
+		l.Rehearsal = cfg.Clock != nil
+		l.HoldClock = !l.Rehearsal
 		if l.WaitReplicas < 0 {
 			return errors.New("--redis-wait-replicas must not be negative")
 		}
