@@ -188,3 +188,13 @@ func unmarshalNumber[T any](into *T, data []byte, parse func(string) (T, error))
 	}
 	return unmarshal(into, bytes.Trim(data, `"`), parse)
 }
+
+// CommonDivisor returns the greatest number of which each is a whole multiple.
+func CommonDivisor(counts ...Quantity) (common Quantity) {
+	for _, count := range counts {
+		for count != 0 {
+			common, count = count, common%count
+		}
+	}
+	return common
+}

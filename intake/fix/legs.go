@@ -46,7 +46,7 @@ func (t Terms) setLegs(legs []leg, hedge int) error {
 	}
 	// T7 gives the legs of a hedged strategy as 100 options to 28 futures, and its price for one option.
 	if hedge != noHedge {
-		options := commonDivisor(slices.Delete(slices.Clone(contracts), hedge, hedge+1))
+		options := trade.CommonDivisor(slices.Delete(slices.Clone(contracts), hedge, hedge+1)...)
 		if options%strategies == 0 {
 			t.scaleQuantities(options / strategies)
 			strategies = options
@@ -104,16 +104,6 @@ func (t Terms) scaleQuantities(factor trade.Quantity) {
 			t[path] = decimal.NewFromInt(int64(quantity)).Mul(decimal.NewFromInt(int64(factor))).String()
 		}
 	}
-}
-
-func commonDivisor(quantities []trade.Quantity) trade.Quantity {
-	var divisor trade.Quantity
-	for _, q := range quantities {
-		for q != 0 {
-			divisor, q = q, divisor%q
-		}
-	}
-	return divisor
 }
 
 // isLegReport reports whether the message is about one leg of a strategy, which is how T7 reports them.
@@ -208,7 +198,7 @@ func netOf(legs []leg, hedge int) (trade.Quantity, decimal.Decimal, error) {
 	if hedge != noHedge {
 		contracts[hedge] = 0
 	}
-	quantity := commonDivisor(contracts)
+	quantity := trade.CommonDivisor(contracts...)
 	net := decimal.Zero
 	for i, l := range legs {
 		price, err := trade.ParsePrice(l.price)

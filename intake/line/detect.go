@@ -89,7 +89,7 @@ func Join(lines []string) []Joined {
 	trades := make([]Joined, 0, len(lines))
 	for i, text := range lines {
 		next := Joined{First: i, Text: text}
-		if len(lines) > 1 {
+		if len(lines) > 1 || !strings.ContainsAny(text, digits) {
 			next.link = next.linkOf()
 		}
 		above := len(trades) - 1

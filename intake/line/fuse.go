@@ -23,7 +23,7 @@ func (s *scanner) findProduct() {
 		}
 	}
 	for i := range tokens[1:] {
-		if t := &tokens[i]; t.is(unknownWord) && tokens[i+1].is(verbWord) && isSubject(t, &tokens[i+1]) {
+		if t := &tokens[i]; t.is(unknownWord) && tokens[i+1].is(verbWord|partyWord) && isSubject(t, &tokens[i+1]) {
 			t.kind |= subjectWord
 		} else if t.is(sideWord) && len(t.text) == 1 && tokens[i+1].is(properWord) &&
 			slices.ContainsFunc(tokens[:i], isProduct) {
@@ -53,10 +53,12 @@ func (s *scanner) findProduct() {
 	}
 }
 
-// isSubject tells "GS buy" and "gs buys" from "kindly buy" and "Finally bought".
+// isSubject tells "GS buy" and "gs buys" from "kindly buy", "Finally bought" and "Big buyer".
 func isSubject(name, verb *token) bool {
 	inLower := lower(verb.text)
 	switch {
+	case verb.is(partyWord):
+		return name.text == strings.ToUpper(name.text)
 	case strings.HasSuffix(inLower, "s") || strings.HasSuffix(inLower, "kauft"):
 		return true
 	case inLower == "buy" || inLower == "sell" || inLower == "pay":

@@ -28,7 +28,6 @@ const (
 	amountRole
 	weekRole
 	versionRole
-	accountRole
 	// asideRole is a number that the check has no use for, such as a volatility or a coupon.
 	asideRole
 	nameRole
@@ -42,8 +41,8 @@ var (
 	roleNames = map[string]role{
 		"size": sizeRole, "price": priceRole, "strike": strikeRole, "level": levelRole, "delta": deltaRole,
 		"hedge": hedgeRole, "count": countRole, "share": shareRole, "sizes": sizesRole, "legs": legsRole,
-		"market": marketRole, "amount": amountRole, "version": versionRole, "account": accountRole,
-		"aside": asideRole, "name": nameRole, "labelled": labelledRole,
+		"market": marketRole, "amount": amountRole, "version": versionRole, "aside": asideRole, "name": nameRole,
+		"labelled": labelledRole,
 	}
 	labelledRoles = map[string]role{
 		"size": sizeRole, "net": netRole | sizeRole, "week": weekRole, "version": versionRole, "aside": asideRole,
@@ -82,7 +81,6 @@ func (t *token) may(roles role) role {
 	allow(amountRole, positive && (count == 0 && !plain || count >= 100_000))
 	allow(weekRole, positive && plain && count >= 1 && count <= 5)
 	allow(versionRole, plain && len(t.text) <= 2 && t.withPoint == trade.Price(count)*trade.One)
-	allow(accountRole, plain && count > 0)
 	return roles & allowed
 }
 
@@ -154,8 +152,7 @@ func (p *parser) cast() {
 		switch {
 		case p.hedgeFirst && n.clause == 0:
 			n.roles = n.may(shifted(n.roles, sizeRole|countRole, hedgeRole) | shifted(n.roles, priceRole, levelRole))
-		case n.roles&priceRole == 0:
-		case p.state&hedged == 0:
+		case n.roles&priceRole != 0 && p.state&hedged == 0:
 			n.roles &^= levelRole
 		}
 		if n.roles&priceRole != 0 && p.draft.Trade.Type != trade.TAM {
@@ -361,9 +358,6 @@ func (p *parser) place(n *slot, t *token, sizes *[]trade.Quantity) {
 		set(p, "week", &c.Week, int(t.count()), t)
 	case versionRole:
 		c.Version = uint8(t.count())
-	case accountRole:
-		p.name("account", t)
-		p.fork.rare = true
 	}
 }
 
@@ -383,9 +377,9 @@ func (p *parser) sizesAsRatio(c *Clause, sizes []trade.Quantity) {
 	if len(sizes) == 0 {
 		return
 	}
-	quantity := CommonDivisor(sizes...)
+	quantity := trade.CommonDivisor(sizes...)
 	switch {
-	case c.Ratio != nil && c.Ratio[0] > 0:
+	case c.Ratio != nil && c.Ratio[0] >= trade.One:
 		quantity = sizes[0] / trade.Quantity(c.Ratio[0]/trade.One)
 	case c.Quantity != 0:
 		quantity = c.Quantity
@@ -402,14 +396,4 @@ func (p *parser) sizesAsRatio(c *Clause, sizes []trade.Quantity) {
 		return
 	}
 	c.Ratio, c.Quantity = ratio, quantity
-}
-
-// CommonDivisor returns the greatest number of which each is a whole multiple.
-func CommonDivisor(counts ...trade.Quantity) (common trade.Quantity) {
-	for _, count := range counts {
-		for count != 0 {
-			common, count = count, common%count
-		}
-	}
-	return common
 }

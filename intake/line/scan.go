@@ -395,7 +395,8 @@ func (s *scanner) simple(text, inLower string, glued bool) token {
 	if !isDigit(text[0]) {
 		t.entry = lexicon[inLower]
 	}
-	if short, dotted := strings.CutSuffix(inLower, "."); dotted && lexicon[short].kind&(versusWord|refWord|familyWord) != 0 {
+	short, dotted := strings.CutSuffix(inLower, ".")
+	if dotted && lexicon[short].kind&(versusWord|refWord|familyWord) != 0 {
 		t.entry = lexicon[short] // ref.3488
 	}
 	afterSymbol := glued && s.last().is(symbolWord)

@@ -205,7 +205,8 @@ var vocabulary = []struct {
 	{slashWord, "", "/, -"},
 	{pauseWord, "", ",, ;, |, --, ->"},
 	{andWord, "", "and, &, +, plus"},
-	{greetingWord, "", "hi, hey, hello, morning, good morning, thanks, thx, tks, ty, thank you, cheers, danke, merci"},
+	{greetingWord, "", "hi, hey, hello, morning, good morning, afternoon, thanks, thx, tks, ty, thank you, " +
+		"cheers, regards, danke, merci"},
 	{stopWord, "", "not, no, never, dont, don't, nobody, if, cancel, cancelled, canceled, cxl, bust, busted, amend, " +
 		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday, long roll, short roll"},
 	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, " +

@@ -138,14 +138,10 @@ func (r *reader) deltaOf(t *trade.Trade, count trade.Quantity, pointValue trade.
 func abs(p trade.Price) trade.Price { return max(p, -p) }
 
 func (r *reader) lists(c trade.Contract) bool {
-	if !c.Flex {
-		c = r.byFields(c)
+	if c.Flex {
+		return r.Listed(c.Product) && c.Expiry.IsDate()
 	}
-	p, expiration := r.expiration(c)
-	if expiration == nil || expiration.Expired() || c.Flex {
-		return c.Flex && p != nil && c.Expiry.IsDate()
-	}
-	_, found := expiration.Find(&c)
+	_, found := r.validator.Snapshot().Resolve(c, r.day)
 	return found
 }
 

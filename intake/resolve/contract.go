@@ -27,14 +27,12 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		c.PutCall = cmp.Or(s.Right, s.Strikes[0].Right)
 	}
 	// An ISIN is the product's where it stands in the product's place, before an expiry.
-	isProductISIN := s.Symbol == "" && len(s.Expiries) > 0 && s.ISIN != "" && !r.isContractISIN(s.ISIN)
+	isProductISIN := s.Symbol == "" && len(s.Expiries) > 0 && s.ISIN != "" &&
+		r.byFields(trade.Contract{ISIN: s.ISIN}).Product == ""
 	if !isProductISIN {
 		c.ISIN = s.ISIN
 	}
 	if s.Symbol == "" && !isProductISIN {
-		if len(s.Expiries) > 0 && s.ISIN == "" {
-			return c, line.Faultf("product", "product is missing")
-		}
 		if len(s.Expiries) > 0 {
 			c.Expiry = r.expiry(nil, s.Expiries[0], 0)
 		}
@@ -59,11 +57,6 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		c.Strike = s.Strikes[0].Price
 	}
 	return c, fault
-}
-
-func (r *reader) isContractISIN(isin trade.ISIN) bool {
-	_, found := r.validator.Snapshot().ByISIN(isin, r.day)
-	return found
 }
 
 // term is an expiry, with the product that lists it: a weekly is a product of its own.

@@ -176,7 +176,7 @@ func (b *builder) hedgeQuantity(hedgeValue trade.Price) (trade.Quantity, *line.F
 	h := &b.d.Hedge
 	optionValue := b.pointValue(b.firstContract(&b.t))
 	switch {
-	case h.Quantity != 0:
+	case h.Quantity != 0 && (h.Delta == 0 || optionValue == 0 || hedgeValue == 0):
 		return h.Quantity, nil
 	case optionValue == 0 || hedgeValue == 0:
 		return 0, line.Faultf("hedge.quantity", "no point value is known; write the hedge as vs 560 @ 5812")
@@ -186,7 +186,11 @@ func (b *builder) hedgeQuantity(hedgeValue trade.Price) (trade.Quantity, *line.F
 	if err != nil || quantity == 0 {
 		return 0, line.Faultf("hedge.quantity", "this delta gives no hedge that can be entered")
 	}
-	return quantity, nil
+	// Desks round the delta and the futures, and may discount them.
+	if written := cmp.Or(h.Quantity, quantity); 4*max(written-quantity, quantity-written) > quantity+4 {
+		return 0, line.Faultf("hedge.quantity", "the delta gives a hedge of %s, not of %s", quantity, written)
+	}
+	return cmp.Or(h.Quantity, quantity), nil
 }
 
 // pointValue is the product's for a contract that is not listed.

@@ -132,14 +132,14 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 	case len(sizes) != len(parts):
 		return line.Faultf("quantity", misfit)
 	case b.units != 0 && slices.Max(sizes) <= usualRatio,
-		b.units != 0 && slices.Max(sizes) <= mostRatio && line.CommonDivisor(sizes...) == 1:
+		b.units != 0 && slices.Max(sizes) <= mostRatio && trade.CommonDivisor(sizes...) == 1:
 		each = b.units
 	case b.units == 0:
-		b.units = line.CommonDivisor(sizes...)
+		b.units = trade.CommonDivisor(sizes...)
 		if b.units != sizes[0] && !b.fork.Either("write the legs' ratio, as in +2 5800C -3 6000C 1000x") {
 			b.units = sizes[0]
 		}
-	case b.units != sizes[0] && b.units != line.CommonDivisor(sizes...):
+	case b.units != sizes[0] && b.units != trade.CommonDivisor(sizes...):
 		return line.Faultf("quantity", misfit)
 	}
 	b.t.Quantity = b.units
@@ -150,7 +150,7 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 				return line.Faultf("quantity", "%s of this ratio is no whole number of contracts in each leg", b.units)
 			}
 			leg.Ratio /= 100
-			b.t.Quantity = line.CommonDivisor(b.t.Quantity, leg.Ratio)
+			b.t.Quantity = trade.CommonDivisor(b.t.Quantity, leg.Ratio)
 		}
 	}
 	if slices.ContainsFunc(restated, func(p part) bool {

@@ -139,7 +139,7 @@ func (r *reader) spellOutStrikes(s *line.Series, terms []term) {
 		if i > 0 {
 			before = s.Strikes[i-1].Price
 		}
-		meant := slices.DeleteFunc(r.longStrikes(written, before, terms), func(p trade.Price) bool {
+		meant := slices.DeleteFunc(r.longStrikes(written, before, terms[0]), func(p trade.Price) bool {
 			return p == before || !isListed(p)
 		})
 		slices.Sort(meant)
@@ -154,11 +154,8 @@ func (r *reader) spellOutStrikes(s *line.Series, terms []term) {
 }
 
 // longStrikes lists what a strike may be short for: 35 for 3500, 59 for 159, and the 700 of 3500/700.
-func (r *reader) longStrikes(written, before trade.Price, terms []term) (strikes []trade.Price) {
-	if len(terms) == 0 {
-		return nil
-	}
-	p, listed := r.expiration(trade.Contract{Product: terms[0].product, Expiry: terms[0].expiry})
+func (r *reader) longStrikes(written, before trade.Price, of term) (strikes []trade.Price) {
+	p, listed := r.expiration(trade.Contract{Product: of.product, Expiry: of.expiry})
 	if listed == nil || listed.Len() == 0 {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	_ "embed"
 	"regexp"
 	"slices"
@@ -56,41 +57,40 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 		return latest
 	}
 	snapshot := validator.Snapshot()
-	s := &symbols{
-		of: weak.Make(validator), day: day, words: map[string]*symbol{}, aliases: map[trade.ProductCode][]string{},
-		products: snapshot.Names(day),
-	}
+	s := &symbols{of: weak.Make(validator), day: day, products: snapshot.Names(day)}
+	s.words = make(map[string]*symbol, 3*len(s.products))
+	s.aliases = make(map[trade.ProductCode][]string, len(s.products))
 	var vendors, underlyings, companies, firstWords []refdata.Alias
 	for i, p := range s.products {
 		for _, name := range vendorNames(p) {
 			vendors = append(vendors, refdata.Alias{Name: name, Product: p.Code})
 		}
 		underlyings = append(underlyings, refdata.Alias{Name: string(p.UnderlyingSymbol), Product: p.Code})
-		companies = append(companies, refdata.Alias{Name: company(p), Product: p.Code})
-		if first, _, cut := strings.Cut(company(p), " "); cut && len(first) > 3 {
+		name := company(p)
+		companies = append(companies, refdata.Alias{Name: name, Product: p.Code})
+		if first, _, cut := strings.Cut(name, " "); cut && len(first) > 3 {
 			firstWords = append(firstWords, refdata.Alias{Name: first, Product: p.Code})
 		}
 		s.products[i].Name = string(p.Code) + " " + strings.ToUpper(p.Name)
 	}
 	ranked := 0
-	rank := func(name string) {
+	rank := func(word *symbol) {
 		ranked++
-		if word := s.word(name); word.rank == 0 {
-			word.rank = ranked
-		}
+		word.rank = cmp.Or(word.rank, ranked)
 	}
 	sources := [][]refdata.Alias{snapshot.Aliases(), builtIn(), vendors, underlyings, companies, firstWords}
 	for source, aliases := range sources {
 		for _, alias := range aliases {
-			if s.add(alias, source) && snapshot.Has(alias.Product) {
-				rank(string(alias.Product))
-				rank(alias.Name)
+			if word := s.word(alias.Name); s.add(word, alias, source) && snapshot.Has(alias.Product) {
+				rank(s.word(string(alias.Product)))
+				rank(word)
 			}
 		}
 	}
 	for _, code := range snapshot.Codes() {
-		s.word(string(code)).isCode = true
-		rank(string(code))
+		word := s.word(string(code))
+		word.isCode = true
+		rank(word)
 	}
 	for _, listed := range snapshot.Strategies().All() {
 		named := &line.Strategy{Both: listed.Name, IsT7Name: true}
@@ -103,41 +103,30 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 	return s
 }
 
-// find is nil for an unknown name. Most words of a line are asked for, so a plain one costs no allocation.
-func (s *symbols) find(name string) *symbol {
-	upper := make([]byte, 0, 16)
-	for _, c := range []byte(name) {
-		switch {
-		case c == ' ' || c == '-' || c > '~':
-			return s.words[key(name)]
-		case 'a' <= c && c <= 'z':
-			c -= 'a' - 'A'
-		}
-		upper = append(upper, c)
-	}
-	return s.words[string(upper)]
-}
+// find is nil for an unknown name.
+func (s *symbols) find(name string) *symbol { return s.words[key(name)] }
 
 func (s *symbols) word(name string) *symbol {
 	k := key(name)
-	if s.words[k] == nil {
-		s.words[k] = &symbol{name: name}
+	word := s.words[k]
+	if word == nil {
+		word = &symbol{name: name}
+		s.words[k] = word
 		if space := strings.LastIndexByte(k, ' '); space > 0 {
 			s.word(k[:space]).goesOn = true
 		}
 	}
-	return s.words[k]
+	return word
 }
 
 // add takes a name that no earlier source has.
-func (s *symbols) add(alias refdata.Alias, source int) bool {
-	word := s.word(alias.Name)
+func (s *symbols) add(word *symbol, alias refdata.Alias, source int) bool {
 	isTaken := len(word.products) > 0 && word.source != source
 	if alias.Name == "" || isTaken || slices.Contains(word.products, alias.Product) {
 		return false
 	}
 	word.products, word.source = append(word.products, alias.Product), source
-	if key(alias.Name) != string(alias.Product) {
+	if !strings.EqualFold(alias.Name, string(alias.Product)) {
 		s.aliases[alias.Product] = append(s.aliases[alias.Product], alias.Name)
 	}
 	return true
@@ -153,7 +142,11 @@ func builtIn() (aliases []refdata.Alias) {
 
 // key is a name in upper case, with spaces for hyphens and one code for each country's exchanges.
 func key(name string) string {
-	words := strings.Fields(strings.ToUpper(strings.ReplaceAll(name, "-", " ")))
+	name = strings.ToUpper(strings.ReplaceAll(name, "-", " "))
+	if !strings.Contains(name, " ") {
+		return name
+	}
+	words := strings.Fields(name)
 	if len(words) == 2 {
 		if country, ok := line.Country(words[1]); ok {
 			words[1] = country
@@ -189,11 +182,12 @@ var companyName = regexp.MustCompile(`(?i)^(?:(?:OPT|OPTION|FUT|FUTURE)S? ON )?`
 
 // company returns SIEMENS for "OPT ON SIEMENS AG", and nothing for a product that is not on a share.
 func company(p refdata.Names) string {
-	name := companyName.FindStringSubmatch(p.Name)
-	if name == nil || p.Class != trade.StockOption && p.Class != trade.StockFuture {
-		return ""
+	if p.Class == trade.StockOption || p.Class == trade.StockFuture {
+		if name := companyName.FindStringSubmatch(p.Name); name != nil {
+			return name[1]
+		}
 	}
-	return name[1]
+	return ""
 }
 
 // Aliases returns each product's other names on the day, best first. Treat them as read-only.

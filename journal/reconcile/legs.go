@@ -134,7 +134,7 @@ func strategyOf(contracts [][]*record) *record {
 			t.Hedge = &trade.Hedge{Contract: row.Contract, Side: row.Side, Quantity: row.Quantity, Price: row.Price}
 			continue
 		}
-		t.Quantity = commonDivisor(t.Quantity, row.Quantity)
+		t.Quantity = trade.CommonDivisor(t.Quantity, row.Quantity)
 		t.Legs = append(t.Legs, trade.Leg{
 			Contract: row.Contract, Side: row.Side, Ratio: row.Quantity, Price: trade.Some(row.Price),
 		})
@@ -146,11 +146,4 @@ func strategyOf(contracts [][]*record) *record {
 	}
 	joined.terms = termsOf(&t)
 	return &joined
-}
-
-func commonDivisor(a, b trade.Quantity) trade.Quantity {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
