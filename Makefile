@@ -39,10 +39,11 @@ bin/$(RELEASE)/tesgate:
 	git archive $(RELEASE) | tar -x -C "$$source"; $(MAKE) -C "$$source" build VERSION=$(RELEASE); \
 	mkdir -p $(@D); cp "$$source/bin/tesgate" $@
 
-# Renews the CPU profile with which releases are compiled.
+# Renews the CPU profile with which releases are compiled. It names its binary, which therefore lies outside the checkout.
 pgo:
-	go build -tags profile -trimpath -o bin/profile/ ./cmd/tesgate
-	go run ./bench -tesgate bin/profile/tesgate -profile cmd/tesgate/release.pgo -only '^(check|reserve|plain|batch)$$'
+	set -e; dir=$$(mktemp -d); trap 'rm -rf "$$dir"' EXIT; \
+	CGO_ENABLED=0 go build -tags profile -trimpath -o "$$dir/" ./cmd/tesgate; \
+	go run ./bench -tesgate "$$dir/tesgate" -profile cmd/tesgate/release.pgo -only '^(check|reserve|plain|batch|csv)$$'
 
 dist:
 	rm -rf dist
