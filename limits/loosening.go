@@ -114,6 +114,9 @@ func (l *Limit) cheaperIn(next *Limit) (how []string) {
 	if l.Currency != next.Currency {
 		return []string{fmt.Sprintf("the currency goes from %s to %s", l.Currency, next.Currency)}
 	}
+	if pounds, inPence := rateOf(next, "GBX"); inPence && pounds > 0 && pounds/100 < l.Rates["GBX"] {
+		how = append(how, "the rate of GBX falls to a hundredth of GBP's")
+	}
 	for _, currency := range slices.Sorted(maps.Keys(next.Rates)) {
 		old, had := l.Rates[currency]
 		switch {

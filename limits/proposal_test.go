@@ -85,6 +85,12 @@ func TestWithdrawingAProductDoesNotWait(t *testing.T) {
 	d.equal(d.propose("", fesx).State, limits.Waiting)
 }
 
+func TestDroppingTheRateOfPenceMayLowerIt(t *testing.T) {
+	const row = `{"product":"*","max_daily_notional":80,"currency":"EUR","rates":{"GBP":1.2`
+	d := withFourEyes(t, "A", row+`,"GBX":0.02}}`)
+	d.equal(d.propose("A", row+`}}`).State, limits.Waiting)
+}
+
 func TestTheFirmsNewRowOnlyRestricts(t *testing.T) {
 	d := withFourEyes(t, "A", `{"product":"*"}`)
 	d.equal(d.propose("", `{"product":"FESX","max_daily_quantity":1}`).State, "")
