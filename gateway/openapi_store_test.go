@@ -45,6 +45,7 @@ func (c *contract) versions() {
 func (c *contract) storeIncident() {
 	file := filepath.Join(c.t.TempDir(), "state.db")
 	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
+	g.do("PUT", "/v1/firm", `{"limits":[{"product":"*","max_trade_quantity":1}]}`).want(200)
 	g.do("PUT", "/v1/stop", "").want(200)
 	g.do("PUT", "/v1/accounts/ACME/stop", "").want(200)
 	c.call(g, 200, "GET /v1/store", "").want(200, `"ok":true`)

@@ -24,6 +24,8 @@ type Incident struct {
 	// LostStops and FirmStopLost are the kill switches that were on, and are off in the store as it was found.
 	LostStops    []trade.Account `json:"lost_stops,omitempty"`
 	FirmStopLost bool            `json:"firm_stop_lost,omitzero"`
+	// FirmLimitsLost is set where the firm had limits, and has others or none in the store as it was found.
+	FirmLimitsLost bool `json:"firm_limits_lost,omitzero"`
 	// StopsUnknown is set where no gateway ran while the store went back, so that further stops may be lost.
 	StopsUnknown bool `json:"stops_unknown,omitzero"`
 }
@@ -57,6 +59,8 @@ type storeSummary struct {
 	// Entries counts those of each day that is not archived.
 	Entries map[trade.Date]int64 `json:"entries"`
 	Stopped []trade.Account      `json:"stopped,omitempty"`
+	// FirmLimits is the digest of the firm's rows, if it has any.
+	FirmLimits string `json:"firm_limits,omitzero"`
 }
 
 // summary is called with either lock held.
@@ -73,6 +77,9 @@ func (b *Book) summary() storeSummary {
 		}
 	}
 	slices.Sort(s.Stopped)
+	if rows := b.state.settings(theFirm).rowsText; rows != nil {
+		s.FirmLimits = digestOf(rows)
+	}
 	return s
 }
 
@@ -114,6 +121,10 @@ func (b *Book) lossBetween(known storeSummary, found *state) (*loss, error) {
 		return nil, nil
 	}
 	l.Message += fmt.Sprintf("; limits, stops and use may be lost, and %d entries of the journal are", l.LostEntries)
+	l.FirmLimitsLost = known.FirmLimits != "" && known.FirmLimits != digestOf(found.settings(theFirm).rowsText)
+	if l.FirmLimitsLost {
+		l.Message += "; so are the firm's latest limits"
+	}
 	for _, holder := range known.Stopped {
 		switch {
 		case found.settings(holder).Stop != nil:
@@ -177,6 +188,7 @@ func (l *loss) with(earlier *Incident) *Incident {
 	if earlier != nil {
 		incident.LostEntries = max(incident.LostEntries, earlier.LostEntries)
 		incident.FirmStopLost = incident.FirmStopLost || earlier.FirmStopLost
+		incident.FirmLimitsLost = incident.FirmLimitsLost || earlier.FirmLimitsLost
 		incident.StopsUnknown = incident.StopsUnknown || earlier.StopsUnknown
 		stops := slices.Concat(incident.LostStops, earlier.LostStops)
 		slices.Sort(stops)

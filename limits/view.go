@@ -72,7 +72,7 @@ func (tx *txn) lookAtFirm(q *request) error {
 	switch {
 	case !tx.loaded && tx.book.firmBinds.Load():
 		return errNotRead
-	case incident != nil && incident.FirmStopLost:
+	case incident != nil && (incident.FirmStopLost || incident.FirmLimitsLost):
 		return errIncident
 	case q.ended:
 		return nil

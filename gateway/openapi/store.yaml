@@ -54,4 +54,5 @@ components:
             lost_entries: {<<: *count, description: "Entries of the journal that the store no longer has."}
             lost_stops: {<<: *texts, description: "Accounts whose stop was lost. A broker's key does not see them."}
             firm_stop_lost: *flag
+            firm_limits_lost: {<<: *flag, description: "As after the loss of its stop, checks without an account are refused too."}
             stops_unknown: {<<: *flag, description: "No gateway ran while the store went back, so further stops may be lost."}
