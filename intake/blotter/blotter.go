@@ -277,7 +277,7 @@ func (b *Blotter) tooManyRows() error {
 func (r *Row) Cell(at int) string { return cellAt(r.Cells, at) }
 
 func cellAt(cells []string, at int) string {
-	if at < len(cells) {
+	if at >= 0 && at < len(cells) {
 		return cells[at]
 	}
 	return ""

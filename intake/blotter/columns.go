@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/spelling"
 	"github.com/tesgate/tesgate/internal/table"
 )
@@ -184,20 +185,12 @@ func applyFallbacks(fallbacks []fallback, header []string, columns []column, pre
 
 // Fields returns the field that each of Columns was read as, or "".
 func (b *Blotter) Fields() []string {
-	paths := make([]string, len(b.columns))
-	for at, c := range b.columns {
-		paths[at] = strings.TrimSuffix(c.path, clockSuffix)
-	}
-	return paths
+	return seq.Map(b.columns, func(c column) string { return strings.TrimSuffix(c.path, clockSuffix) })
 }
 
 // Extra returns the headers of the columns that are no field of a trade, and so are not checked.
 func (b *Blotter) Extra() []string {
-	names := []string{}
-	for _, at := range b.extra() {
-		names = append(names, b.Columns[at])
-	}
-	return names
+	return seq.Map(b.extra(), func(at int) string { return b.Columns[at] })
 }
 
 func (b *Blotter) extra() []int {

@@ -147,9 +147,7 @@ func (b *Blotter) rewriteCells(r *Row, old draft, edits map[string]string) {
 func inUsualOrder(a, b string) int {
 	prefixA, nameA := cutPath(a)
 	prefixB, nameB := cutPath(b)
-	rank := func(name string) uint {
-		return uint(slices.IndexFunc(legFields, func(c table.Column) bool { return c.Name == name }))
-	}
+	rank := func(name string) uint { return uint(placeAmong(legFields, name)) }
 	return cmp.Or(cmp.Compare(prefixA, prefixB), cmp.Compare(rank(nameA), rank(nameB)), cmp.Compare(a, b))
 }
 
@@ -161,7 +159,7 @@ func groupOf(path string) string {
 		return m[1]
 	case name == "quantity":
 		return prefix + "side"
-	case slices.ContainsFunc(contractFields, func(c table.Column) bool { return c.Name == name }):
+	case placeAmong(contractFields, name) >= 0:
 		return prefix + "product"
 	}
 	return prefix + name

@@ -88,30 +88,16 @@ var (
 	}
 )
 
-func extractField(name string) (table.Column, bool) {
-	at := slices.IndexFunc(extractFields, func(c table.Column) bool { return c.Name == name })
-	if at < 0 {
-		return table.Column{}, false
-	}
-	return extractFields[at], true
-}
-
 // anyField is Field for a name that the user or a fallback has given.
 func anyField(name string) (table.Column, bool) {
-	if c, ok := extractField(name); ok {
-		return c, true
+	if at := placeAmong(extractFields, name); at >= 0 {
+		return extractFields[at], true
 	}
 	return Field(name)
 }
 
 // ExtractFieldNames lists the fields that a column of an extract can be.
-func ExtractFieldNames() []string {
-	var names []string
-	for _, c := range extractFields {
-		names = append(names, c.Name)
-	}
-	return append(names, FieldNames()...)
-}
+func ExtractFieldNames() []string { return namesOf(slices.Concat(extractFields, fields)) }
 
 // takeReported moves what is no term of the trade from the draft to the row.
 func (b *Blotter) takeReported(r *Row, d draft) *trade.Reason {

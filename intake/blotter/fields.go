@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/spelling"
 	"github.com/tesgate/tesgate/internal/table"
 )
@@ -104,12 +105,15 @@ func byKey(columns []table.Column) map[string]table.Column {
 }
 
 // FieldNames lists the paths of a trade's fields, apart from those in lists and tags.
-func FieldNames() []string {
-	names := make([]string, len(fields))
-	for i, c := range fields {
-		names[i] = c.Name
-	}
-	return names
+func FieldNames() []string { return namesOf(fields) }
+
+func namesOf(columns []table.Column) []string {
+	return seq.Map(columns, func(c table.Column) string { return c.Name })
+}
+
+// placeAmong returns the place of the column of that name, or -1.
+func placeAmong(columns []table.Column, name string) int {
+	return slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == name })
 }
 
 const (
@@ -169,9 +173,7 @@ func Field(header string) (table.Column, bool) {
 	return field(fmt.Sprintf("%s[%d].%s", list, index, c.Name), c.Kind), ok
 }
 
-func isClearing(c table.Column) bool {
-	return slices.ContainsFunc(clearingFields, func(other table.Column) bool { return other.Name == c.Name })
-}
+func isClearing(c table.Column) bool { return placeAmong(clearingFields, c.Name) >= 0 }
 
 // refuseMisspelling keeps a column such as "acount" from passing as the user's own, with its field unchecked.
 func refuseMisspelling(header string, present []string) error {

@@ -94,15 +94,14 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 	if len(log.Damaged) > 0 {
 		sentences = append(sentences, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+".")
 	}
-	if log.OrderBook > 0 {
-		sentences = append(sentences, "Skipped "+counted(log.OrderBook, "order book trade")+" (828=0).")
+	skipped := func(count int, noun, mark string) {
+		if count > 0 {
+			sentences = append(sentences, "Skipped "+counted(count, noun)+mark+".")
+		}
 	}
-	if log.Pending > 0 {
-		sentences = append(sentences, "Skipped "+counted(log.Pending, "pending trade")+" (939=4).")
-	}
-	if log.Resent > 0 {
-		sentences = append(sentences, "Skipped "+counted(log.Resent, "repeated report")+".")
-	}
+	skipped(log.OrderBook, "order book trade", " (828=0)")
+	skipped(log.Pending, "pending trade", " (939=4)")
+	skipped(log.Resent, "repeated report", "")
 	if sentences != nil {
 		b.notes = append(b.notes, Note{SkippedMessages, strings.Join(sentences, " "), log.Damaged})
 	}

@@ -22,13 +22,7 @@ func (b *Blotter) isLabelRow(r *Row) bool {
 	if isFence(r.Cell(0)) || slices.Equal(r.Cells, b.Columns) {
 		return true
 	}
-	cell := func(path string) string {
-		at := slices.IndexFunc(b.columns, func(c column) bool { return c.path == path })
-		if at < 0 {
-			return ""
-		}
-		return r.Cell(at)
-	}
+	cell := func(path string) string { return r.Cell(slices.Index(pathsOf(b.columns), path)) }
 	text := strings.Join(r.Cells, " ")
 	if !strings.ContainsFunc(text, unicode.IsDigit) &&
 		(unitLabel.MatchString(cell("quantity")) || unitLabel.MatchString(cell("price"))) {

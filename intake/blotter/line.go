@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -49,10 +50,7 @@ func (b *Blotter) readLines(text string) error {
 	if err != nil {
 		return err
 	}
-	texts := make([]string, len(records))
-	for i, rec := range records {
-		texts[i] = rec.text
-	}
+	texts := seq.Map(records, func(rec record) string { return rec.text })
 	b.settled = line.Settle(texts, b.options.Table)
 	b.settled.More = Field
 	for _, rec := range joined(records, texts) {

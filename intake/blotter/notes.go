@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -251,19 +252,7 @@ func listed(items []string) string {
 }
 
 func linesText(lines []int) string {
-	numbers := make([]string, len(lines))
-	for i, number := range lines {
-		numbers[i] = strconv.Itoa(number)
-	}
-	if len(lines) == 1 {
-		return "line " + numbers[0]
-	}
-	return "lines " + listed(numbers)
+	return "line" + textIf(len(lines) != 1, "s") + " " + listed(seq.Map(lines, strconv.Itoa))
 }
 
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
+func counted(n int, noun string) string { return fmt.Sprint(n, " ", noun, textIf(n != 1, "s")) }

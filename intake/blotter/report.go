@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -185,17 +186,16 @@ func (w report) put(text string) { _, _ = w.out.WriteString(text) }
 func oneLine(text string) string { return strings.Join(strings.Fields(table.Printable(text)), " ") }
 
 func (w report) line(text func(reportColumn) string) string {
-	cells := make([]string, len(w.columns))
-	for i, c := range w.columns {
+	cells := seq.Map(w.columns, func(c reportColumn) string {
 		cell := oneLine(text(c))
 		if utf8.RuneCountInString(cell) > c.width {
 			cell = fmt.Sprintf("%.*s…", c.width-1, cell)
 		}
-		cells[i] = fmt.Sprintf("%-*s", c.width, cell)
 		if c.right {
-			cells[i] = fmt.Sprintf("%*s", c.width, cell)
+			return fmt.Sprintf("%*s", c.width, cell)
 		}
-	}
+		return fmt.Sprintf("%-*s", c.width, cell)
+	})
 	return strings.TrimRight(strings.Join(cells, "  "), " ")
 }
 

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -47,11 +48,7 @@ func (b *Blotter) openSheet(data []byte) (sheet, error) {
 }
 
 func pathsOf(columns []column) []string {
-	paths := make([]string, len(columns))
-	for at, c := range columns {
-		paths[at] = c.path
-	}
-	return paths
+	return seq.Map(columns, func(c column) string { return c.path })
 }
 
 func (o Options) checkHeader(header []string) error {
@@ -67,7 +64,7 @@ func (o Options) checkHeader(header []string) error {
 		return fmt.Errorf("%w; it reads %.40q", errNoTradeColumns, shown)
 	}
 	for at, c := range columns {
-		if _, ofExtract := extractField(c.path); ofExtract && !o.Extract {
+		if placeAmong(extractFields, c.path) >= 0 && !o.Extract {
 			return fmt.Errorf("only reconciling reads a column as %s", c.path)
 		}
 		_, givesWay := Field(header[at])

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -19,48 +20,31 @@ func isRoutine(warning trade.Reason) bool {
 
 // routineWarnings returns each kind of routine warning once, in its first wording, with the lines that have it.
 func (b *Blotter) routineWarnings() []trade.Reason {
-	type kind struct {
-		code       trade.Code
-		assumption trade.Assumption
+	type warning struct {
+		*trade.Reason
+		line int
 	}
-	type occurrence struct {
-		first  trade.Reason
-		lines  []int
-		varies bool
-	}
-	var found []*occurrence
-	byKind := map[kind]*occurrence{}
-	readable := 0
+	var all []warning
 	for _, r := range b.Rows {
-		if r.Trade != nil {
-			readable++
-		}
-		for _, warning := range r.Verdict.Warnings {
-			if !isRoutine(warning) {
-				continue
+		for i, w := range r.Verdict.Warnings {
+			if isRoutine(w) {
+				all = append(all, warning{&r.Verdict.Warnings[i], r.Line})
 			}
-			key := kind{warning.Code, warning.Assumption}
-			if byKind[key] == nil {
-				byKind[key] = &occurrence{first: warning}
-				found = append(found, byKind[key])
-			}
-			o := byKind[key]
-			o.varies = o.varies || warning.Message != o.first.Message
-			o.lines = append(o.lines, r.Line)
 		}
 	}
-	warnings := make([]trade.Reason, len(found))
-	for i, o := range found {
-		warnings[i] = o.first
-		lines := slices.Compact(o.lines)
+	readable := len(b.linesWhere(func(r *Row) bool { return r.Trade != nil }))
+	kind := func(w warning) [2]string { return [2]string{string(w.Code), string(w.Assumption)} }
+	return seq.Map(seq.GroupBy(all, kind), func(same []warning) trade.Reason {
+		first := *same[0].Reason
+		lines := slices.Compact(seq.Map(same, func(w warning) int { return w.line }))
 		switch {
-		case o.varies && len(lines) > 1:
-			warnings[i].Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
+		case len(lines) > 1 && slices.ContainsFunc(same, func(w warning) bool { return w.Message != first.Message }):
+			first.Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
 		case len(lines) < readable:
-			warnings[i].Message += " (" + linesText(lines) + ")"
+			first.Message += " (" + linesText(lines) + ")"
 		}
-	}
-	return warnings
+		return first
+	})
 }
 
 func (b *Blotter) summary() string {

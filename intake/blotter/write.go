@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
@@ -81,11 +82,7 @@ func messageOf(r *Row) string {
 
 // Codes writes the codes of the reasons in one cell.
 func Codes(reasons []trade.Reason) string {
-	names := make([]string, len(reasons))
-	for i, reason := range reasons {
-		names[i] = string(reason.Code)
-	}
-	return strings.Join(slices.Compact(names), " ")
+	return seq.Join(" ", slices.Compact(seq.Map(reasons, func(r trade.Reason) trade.Code { return r.Code }))...)
 }
 
 // style is how a sheet writes its numbers and dates.
@@ -120,13 +117,8 @@ func (b *Blotter) WriteXLSX(out io.Writer) error {
 func (b *Blotter) sheet(s style) iter.Seq[[]table.Value] {
 	added := slices.DeleteFunc(slices.Clone(verdictColumns), b.leavesOut)
 	return func(yield func([]table.Value) bool) {
-		var values []table.Value
-		for _, name := range b.savedHeader() {
-			values = append(values, table.Value{Text: name})
-		}
-		for _, c := range added {
-			values = append(values, table.Value{Text: c.name})
-		}
+		names := seq.Map(added, func(c verdictColumn) string { return c.name })
+		values := table.Texts(append(b.savedHeader(), names...)...)
 		for i := 0; yield(values) && i < len(b.Rows); i++ {
 			r := &b.Rows[i]
 			values = values[:0]

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // verbs lists the ways in which a report says that it is no new trade. A cancellation comes first.
@@ -124,7 +126,7 @@ func (known index) referredToBy(r *report) ([]*report, error) {
 	reference := r.get(tradeReportRefID)
 	for _, id := range []identifier{{r.session, tradeReportID, reference}, {r.reversed(), tradeReportID, reference}} {
 		found := known[id]
-		found = where(found[max(len(found)-maxSharing, 0):], func(e *report) bool { return e != r })
+		found = seq.Filter(found[max(len(found)-maxSharing, 0):], func(e *report) bool { return e != r })
 		found = prefer(prefer(found, r.hasDayOf), r.hasProductOf)
 		if found = prefer(found, r.follows); len(found) > 0 {
 			return prefer(found, r.isAboutSamePart), nil
@@ -152,7 +154,7 @@ func (known index) referredToBy(r *report) ([]*report, error) {
 
 // among picks r's subjects from the reports with one of T7's ids, which recur in other products and on other days.
 func (r *report) among(reports []*report) []*report {
-	found := where(reports, func(e *report) bool {
+	found := seq.Filter(reports, func(e *report) bool {
 		// Only its terms can show that a trade of an earlier day is meant, or one that seems to be sent later.
 		plausible := r.hasDayOf(e) && r.follows(e) || r.verb == Cancels && e.day <= r.day && r.hasTermsOf(e)
 		return e != r && r.hasProductOf(e) && plausible
@@ -160,7 +162,7 @@ func (r *report) among(reports []*report) []*report {
 	found = prefer(prefer(found, r.hasDayOf), r.follows)
 	// Both sides of a trade, and all its legs, may share any id but that of the report.
 	if len(found) > 1 || isLegReport(r.fields) {
-		found = where(found, r.isAboutSamePart)
+		found = seq.Filter(found, r.isAboutSamePart)
 	}
 	if sideID := r.id(sideOrigTradeID, sideTradeID); sideID != "" {
 		found = prefer(found, func(e *report) bool { return e.id(sideTradeID) == sideID })
@@ -213,18 +215,9 @@ func (r *report) isAboutSamePart(other *report) bool {
 
 func agree(a, b string) bool { return a == "" || b == "" || a == b }
 
-func where(reports []*report, holds func(*report) bool) (found []*report) {
-	for _, r := range reports {
-		if holds(r) {
-			found = append(found, r)
-		}
-	}
-	return found
-}
-
 // prefer keeps the reports for which holds is true, if there are any.
 func prefer(reports []*report, holds func(*report) bool) []*report {
-	if found := where(reports, holds); found != nil {
+	if found := seq.Filter(reports, holds); found != nil {
 		return found
 	}
 	return reports

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -35,11 +36,10 @@ func (r *report) wholeKey() wholeKey {
 // collect lists the trades in the order of the log, each strategy at its first leg.
 func (l *Log) collect(reports []*report) {
 	l.Trades = make([]Trade, 0, len(reports))
-	var keys []sideKey
-	legs := map[sideKey][]*report{}
+	var legs []*report
 	// wholes are the reports that have a strategy with all its legs.
 	wholes := map[wholeKey][]*report{}
-	reports = where(reports, func(r *report) bool { return r.verb != Cancels || r.damaged })
+	reports = seq.Filter(reports, func(r *report) bool { return r.verb != Cancels || r.damaged })
 	reports = slices.DeleteFunc(reports, func(r *report) bool {
 		if !isLegReport(r.fields) {
 			if r.get(noLegs) != "" {
@@ -47,19 +47,15 @@ func (l *Log) collect(reports []*report) {
 			}
 			return false
 		}
-		key := r.sideKey()
-		if key.tesID == "" {
+		if r.sideKey().tesID == "" {
 			r.err = cmp.Or(r.err, countLegs([]*report{r}))
 			return false
 		}
-		if legs[key] == nil {
-			keys = append(keys, key)
-		}
-		legs[key] = append(legs[key], r)
+		legs = append(legs, r)
 		return true
 	})
-	for _, key := range keys {
-		for _, strategy := range byStrategy(legs[key]) {
+	for _, side := range seq.GroupBy(legs, (*report).sideKey) {
+		for _, strategy := range byStrategy(side) {
 			l.collectStrategy(strategy, wholes)
 		}
 	}
@@ -77,15 +73,8 @@ func (l *Log) collect(reports []*report) {
 
 // byStrategy groups legs that share an id by their product. A product with one contract is a hedge, or half of a
 // spread between products, and joins the nearest other.
-func byStrategy(legs []*report) (strategies [][]*report) {
-	places := map[string]int{}
-	for _, r := range legs {
-		if _, seen := places[r.product]; !seen {
-			places[r.product] = len(strategies)
-			strategies = append(strategies, nil)
-		}
-		strategies[places[r.product]] = append(strategies[places[r.product]], r)
-	}
+func byStrategy(legs []*report) [][]*report {
+	strategies := seq.GroupBy(legs, func(r *report) string { return r.product })
 	const mostProducts = 100
 	for i := 0; i < len(strategies) && len(strategies) <= mostProducts; i++ {
 		lone := strategies[i][0]
@@ -128,35 +117,36 @@ func (r *report) nearness(other *report) (points int) {
 // collectStrategy takes every version of the legs of one side.
 func (l *Log) collectStrategy(legs []*report, wholes map[wholeKey][]*report) {
 	slices.SortFunc(legs, func(a, b *report) int { return cmp.Compare(a.order, b.order) })
-	standing := where(legs, (*report).stands)
-	cancelled := where(legs, func(r *report) bool { return r.endedBy != nil && r.endedBy.verb == Cancels })
+	current := seq.Filter(legs, (*report).stands)
+	cancelled := seq.Filter(legs, func(r *report) bool { return r.endedBy != nil && r.endedBy.verb == Cancels })
 	for _, r := range cancelled {
 		if !isLegReport(r.endedBy.fields) {
 			// The strategy as a whole was cancelled, with its hedge in another product.
-			standing = where(standing, func(s *report) bool { return s.follows(r.endedBy) })
+			current = seq.Filter(current, func(s *report) bool { return s.follows(r.endedBy) })
 		}
 	}
 	for _, leg := range legs {
 		if described := wholes[leg.wholeKey()]; described != nil {
-			l.Resent += len(standing)
-			if len(standing) == 0 && len(cancelled) > 0 {
+			l.Resent += len(current)
+			if len(current) == 0 && len(cancelled) > 0 {
 				described[len(described)-1].endedBy = cancelled[0].endedBy
 			}
 			return
 		}
 	}
-	if first := where(legs, func(r *report) bool { return r.verb == "" }); len(first) > 0 && len(standing) < len(legs) {
+	first := seq.Filter(legs, func(r *report) bool { return r.verb == "" })
+	if len(first) > 0 && len(current) < len(legs) {
 		l.Ended = append(l.Ended, joined(first))
 	}
-	if len(standing) == 0 {
+	if len(current) == 0 {
 		if slices.ContainsFunc(cancelled, func(r *report) bool { return r.verb == Replaces }) {
 			l.Ended = append(l.Ended, joined(cancelled))
 		}
 		return
 	}
-	t := joined(standing)
+	t := joined(current)
 	for _, r := range cancelled[:min(len(cancelled), maxSharing)] {
-		if t.Err == nil && !slices.ContainsFunc(standing, r.hasContractOf) {
+		if t.Err == nil && !slices.ContainsFunc(current, r.hasContractOf) {
 			t.Err = fmt.Errorf("line %d cancels one leg of the strategy, and others stand", r.endedBy.line)
 		}
 	}

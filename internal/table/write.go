@@ -11,6 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // Value is one cell to write.
@@ -18,6 +20,11 @@ type Value struct {
 	Text string
 	// Number, if set, is the canonical number that Text stands for. A workbook stores it as a number.
 	Number string
+}
+
+// Texts is a row without numbers, such as a header.
+func Texts(cells ...string) []Value {
+	return seq.Map(cells, func(text string) Value { return Value{Text: text} })
 }
 
 // Printable replaces what a terminal would obey rather than show, apart from tabs and line breaks.

@@ -94,7 +94,7 @@ func (r *Report) ruleFiles() map[string][][]table.Value {
 		}
 		columns := slices.Concat([]string{"product"}, ruleColumns[row.File], []string{"valid_from", "mark", "source"})
 		if files[row.File] == nil {
-			files[row.File] = [][]table.Value{texts(columns)}
+			files[row.File] = [][]table.Value{table.Texts(columns...)}
 		}
 		// An import keeps one line for a product and type, so their figures share it.
 		subject := row.figure
@@ -112,12 +112,4 @@ func (r *Report) ruleFiles() map[string][][]table.Value {
 		}
 	}
 	return files
-}
-
-func texts(cells []string) []table.Value {
-	values := make([]table.Value, len(cells))
-	for i, cell := range cells {
-		values[i].Text = cell
-	}
-	return values
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/atomicfile"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/journal/dayarchive"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
@@ -48,15 +49,10 @@ const (
 // Run closes the days that are due whenever this gateway holds the lease, until ctx ends.
 func (c *Closer) Run(ctx context.Context) {
 	c.Book.Lead(ctx, "close", func(ctx context.Context) {
-		for {
-			wait := lookEvery
-			if err := c.CloseDue(ctx); err != nil && ctx.Err() == nil {
-				wait = retryAfter
-			}
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(wait):
+		for pause := time.Duration(0); wait.For(ctx, pause) == nil; {
+			pause = lookEvery
+			if c.CloseDue(ctx) != nil {
+				pause = retryAfter
 			}
 		}
 	})

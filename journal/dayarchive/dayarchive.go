@@ -11,6 +11,7 @@ import (
 	"io"
 	"iter"
 
+	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 )
 
@@ -168,11 +169,7 @@ func entries(r *zip.Reader) iter.Seq2[json.RawMessage, error] {
 // Decoded yields the entries, and an error unless they are all of the day's, in order.
 func (s Source) Decoded(yield func(*limits.Entry, error) bool) {
 	next := limits.Place{Day: s.Day.Day, Number: 1}
-	for text, err := range s.Entries {
-		entry := new(limits.Entry)
-		if err == nil {
-			err = json.Unmarshal(text, entry)
-		}
+	for entry, err := range daybook.Decode(s.Entries) {
 		if err == nil && entry.Place != next {
 			err = fmt.Errorf("entry %s is missing", next)
 		}

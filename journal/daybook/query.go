@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -99,13 +100,7 @@ func setKinds(q *limits.Query, text string) error {
 	return nil
 }
 
-func getKinds(q *limits.Query) string {
-	kinds := make([]string, len(q.Kinds))
-	for i, kind := range q.Kinds {
-		kinds[i] = string(kind)
-	}
-	return strings.Join(kinds, ",")
-}
+func getKinds(q *limits.Query) string { return seq.Join(",", q.Kinds...) }
 
 func setBreach(q *limits.Query, text string) error {
 	on, err := strconv.ParseBool(text)

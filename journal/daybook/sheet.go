@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -53,11 +54,7 @@ func write[T any](
 ) (err error) {
 	var unread error
 	values := func(yield func([]table.Value) bool) {
-		header := make([]table.Value, len(columns))
-		for i, column := range columns {
-			header[i].Text = column
-		}
-		if !yield(header) {
+		if !yield(table.Texts(columns...)) {
 			return
 		}
 		for row, err := range rows {
@@ -95,7 +92,7 @@ func entryCells(e *limits.Entry) cells {
 		"tes_id": e.TESID, "t7_error": e.T7Error, "replaced_by": e.ReplacedBy,
 		"limits": jsonCell(e.Limits), "limits_before": jsonCell(e.LimitsBefore), "trade": jsonCell(e.Trade),
 	}
-	row["reason"] = join("; ", []string{correctionsLine(e.Corrections), e.Reason})
+	row["reason"] = seq.Join("; ", correctionsLine(e.Corrections), e.Reason)
 	row.addTerms(e.Trade, e.Verdict)
 	row.addVerdict(e.Verdict)
 	return row

@@ -3,10 +3,10 @@ package daybook
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -71,20 +71,10 @@ func sideAndSize(side trade.Side, quantity trade.Quantity) string {
 	return strings.ToLower(string(side)) + " " + quantity.String()
 }
 
-func words(parts ...string) string { return join(" ", parts) }
-
-func join(separator string, parts []string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
-}
+func words(parts ...string) string { return seq.Join(" ", parts...) }
 
 // AccountsLine lists accounts with commas.
-func AccountsLine(accounts []trade.Account) string {
-	names := make([]string, len(accounts))
-	for i, account := range accounts {
-		names[i] = string(account)
-	}
-	return strings.Join(names, ", ")
-}
+func AccountsLine(accounts []trade.Account) string { return seq.Join(", ", accounts...) }
 
 // EntryLine says what an entry records, beyond its kind.
 func EntryLine(e *limits.Entry) string {
@@ -106,14 +96,12 @@ func EntryLine(e *limits.Entry) string {
 	case e.Archive != nil:
 		parts = append(parts, fmt.Sprintf("%s, %d entries", e.Archive.Day, e.Archive.Entries))
 	}
-	return join("; ", append(parts, correctionsLine(e.Corrections), e.Reason))
+	return seq.Join("; ", append(parts, correctionsLine(e.Corrections), e.Reason)...)
 }
 
 func correctionsLine(corrections []limits.MarketCorrection) string {
-	parts := make([]string, len(corrections))
-	for i, c := range corrections {
-		parts[i] = words(c.Contract.Name(), c.Field, cmp.Or(c.After.String(), "none")+",",
+	return strings.Join(seq.Map(corrections, func(c limits.MarketCorrection) string {
+		return words(c.Contract.Name(), c.Field, cmp.Or(c.After.String(), "none")+",",
 			"before", cmp.Or(c.Before.String(), "none"))
-	}
-	return join("; ", parts)
+	}), "; ")
 }

@@ -30,9 +30,9 @@ type Report struct {
 
 // Day judges by other, or if that is nil by the version that each entry cites.
 func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err error) {
-	judges := judges{day: day, cited: map[string]*validate.Validator{}}
+	validators := validators{day: day, cited: map[string]*validate.Validator{}}
 	if other != nil {
-		judges.other = validate.New(other)
+		validators.other = validate.New(other)
 	}
 	for entry, err := range day.Decoded {
 		if err != nil {
@@ -41,7 +41,7 @@ func Day(day dayarchive.Source, other *refdata.Snapshot) (report Report, err err
 		if !wasJudged(entry) {
 			continue
 		}
-		validator, err := judges.of(entry)
+		validator, err := validators.of(entry)
 		if err != nil {
 			return report, err
 		}
@@ -62,18 +62,18 @@ func wasJudged(e *limits.Entry) bool {
 	return judged && e.Trade != nil && e.Verdict != nil && !e.Verdict.Has(trade.IDConflict)
 }
 
-type judges struct {
+type validators struct {
 	day   dayarchive.Source
 	other *validate.Validator
 	cited map[string]*validate.Validator
 }
 
-func (j *judges) of(entry *limits.Entry) (*validate.Validator, error) {
-	if j.other != nil {
-		return j.other, nil
+func (v *validators) of(entry *limits.Entry) (*validate.Validator, error) {
+	if v.other != nil {
+		return v.other, nil
 	}
-	if j.cited[entry.Refdata] == nil {
-		content, err := j.day.Refdata(entry.Refdata)
+	if v.cited[entry.Refdata] == nil {
+		content, err := v.day.Refdata(entry.Refdata)
 		if err != nil {
 			return nil, err
 		}
@@ -82,12 +82,12 @@ func (j *judges) of(entry *limits.Entry) (*validate.Validator, error) {
 			return nil, fmt.Errorf("version %s of the reference data: %w", entry.Refdata, err)
 		}
 		// A day may cite hundreds of versions, each for a short while.
-		if len(j.cited) >= 4 {
-			clear(j.cited)
+		if len(v.cited) >= 4 {
+			clear(v.cited)
 		}
-		j.cited[entry.Refdata] = validate.New(data)
+		v.cited[entry.Refdata] = validate.New(data)
 	}
-	return j.cited[entry.Refdata], nil
+	return v.cited[entry.Refdata], nil
 }
 
 func (r *Report) add(entry *limits.Entry, validator *validate.Validator, market *refdata.Market) {
