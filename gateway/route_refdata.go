@@ -8,7 +8,7 @@ import (
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/gateway/live"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -21,7 +21,7 @@ func (g *Gateway) dataRoutes() []route {
 
 // refdataReport is the answer of GET /v1/refdata.
 type refdataReport struct {
-	vet.Report
+	sanity.Report
 	Source   live.Source `json:"source"`
 	LoadedAt time.Time   `json:"loaded_at"`
 	// Now is the gateway's clock, and ExchangeDay whether Eurex trades on its day.
@@ -37,7 +37,8 @@ func (g *Gateway) showRefdata(c *call) {
 	now, status := g.clock(), g.data.live.Status()
 	today := trade.DayOf(now)
 	report := refdataReport{
-		Report: g.data.live.Report(vet.BusinessDay(today)), Source: g.data.live.Source, LoadedAt: wall(status.LoadedAt),
+		Report: g.data.live.Report(refdata.BusinessDay(today)),
+		Source: g.data.live.Source, LoadedAt: wall(status.LoadedAt),
 		Now: wall(now), ExchangeDay: refdata.IsExchangeDay(today), Stale: status.Stale, MarketAsOf: wall(status.FedAt),
 	}
 	if status.LoadErr != nil {

@@ -47,7 +47,10 @@ func closedFor(day trade.Date) string {
 func IsExchangeDay(day trade.Date) bool { return closedFor(day) == "" }
 
 // NextExchangeDay returns the first exchange day after day.
-func NextExchangeDay(day trade.Date) trade.Date { return walk(day+1, +1, IsExchangeDay) }
+func NextExchangeDay(day trade.Date) trade.Date { return BusinessDay(day + 1) }
+
+// BusinessDay returns the day itself if Eurex trades on it, or else the next exchange day.
+func BusinessDay(day trade.Date) trade.Date { return walk(day, +1, IsExchangeDay) }
 
 // PreviousExchangeDay returns the last exchange day before day.
 func PreviousExchangeDay(day trade.Date) trade.Date { return walk(day-1, -1, IsExchangeDay) }
@@ -86,7 +89,7 @@ func lastTradingDay(rule reffile.LastDayRule, expiry trade.Expiry) trade.Date {
 	case reffile.BeforeThirdWed:
 		return twoBefore(calendar.NthWeekday(year, month, time.Wednesday, 3))
 	case reffile.BondDelivery:
-		return twoBefore(walk(trade.NewDate(year, month, 10), +1, IsExchangeDay))
+		return twoBefore(BusinessDay(trade.NewDate(year, month, 10)))
 	case reffile.VolatilityExpiry:
 		return orBefore(calendar.NthWeekday(year, month+1, time.Friday, 3) - 30)
 	case reffile.BondOptionExpiry:

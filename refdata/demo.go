@@ -38,9 +38,7 @@ func (s *Snapshot) On(day trade.Date) *Snapshot {
 	}
 	b := builder{Snapshot: newSnapshot(s.own)}
 	for code, rows := range b.products {
-		if t, ok := s.terms(rows, day); ok {
-			rows.listings = s.demoListings(code, &t, day)
-		}
+		rows.listings = s.listingsOn(code, day)
 		for _, l := range rows.listings {
 			b.count += len(l.rows)
 		}

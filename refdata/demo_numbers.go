@@ -48,12 +48,8 @@ func (l *listing) numberForDemo(product ProductID, strikeStep trade.Price) {
 }
 
 func (s *Snapshot) demoContract(id trade.InstrumentID, day trade.Date) (trade.Contract, bool) {
-	code, known := s.ByProductID(ProductID(id/demoPerProduct), day)
-	if !known {
-		return trade.Contract{}, false
-	}
-	t, _ := s.terms(s.products[code], day)
-	for _, l := range s.demoListings(code, &t, day) {
+	code, _ := s.ByProductID(ProductID(id/demoPerProduct), day)
+	for _, l := range s.listingsOn(code, day) {
 		for i := range l.rows {
 			if l.rows[i].instrumentID == id {
 				return l.name(&l.rows[i]), true

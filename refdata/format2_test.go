@@ -180,7 +180,8 @@ func TestFaultsInFormat2NameTheirLineAndColumn(t *testing.T) {
 
 func TestAliasesAndStrategiesComeFromTheFolder(t *testing.T) {
 	s := must(files{"Alias.csv": "Alias;Product\nBig  Fifty;fesx\nbig fifty;OESX\n"}.load(t))
-	if want := []Alias{{"Big Fifty", "FESX"}, {"big fifty", "OESX"}}; !slices.Equal(s.Aliases(), want) {
+	want := []Alias{{Name: "Big Fifty", Product: "FESX"}, {Name: "big fifty", Product: "OESX"}}
+	if !slices.Equal(s.Aliases(), want) {
 		t.Errorf("the aliases are %v", s.Aliases())
 	}
 	if s.Strategies() != strategies.BuiltIn() {

@@ -63,7 +63,7 @@ func (s *Snapshot) ByProductID(id ProductID, day trade.Date) (trade.ProductCode,
 func (s *Snapshot) Partitions(day trade.Date) []Partition {
 	var all []Partition
 	for _, code := range s.codes {
-		t, known := s.terms(s.products[code], day)
+		t, known := s.termsOf(code, day)
 		if known && t.Partition != 0 && !slices.Contains(all, t.Partition) {
 			all = append(all, t.Partition)
 		}
@@ -158,7 +158,7 @@ func holder[K comparable](
 	s *Snapshot, candidates []trade.ProductCode, keyOf func(*reffile.Product) K, key K, day trade.Date,
 ) (trade.ProductCode, bool) {
 	for _, code := range candidates {
-		t, known := s.terms(s.products[code], day)
+		t, known := s.termsOf(code, day)
 		if known && keyOf(&t.Product) == key {
 			return code, true
 		}

@@ -156,10 +156,7 @@ func (m *Market) Updates() []Update {
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b Update) int {
-		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry),
-			cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall), cmp.Compare(a.Version, b.Version))
-	})
+	slices.SortStableFunc(all, func(a, b Update) int { return CompareContracts(&a.Contract, &b.Contract) })
 	return all
 }
 
@@ -238,4 +235,10 @@ func (m *Market) Range(s *Series, day trade.Date) Update {
 	}
 	joined := fed.over(&reference)
 	return show(name, day, &joined)
+}
+
+// CompareContracts orders contracts by product, expiry, strike, right and version.
+func CompareContracts(a, b *trade.Contract) int {
+	return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry),
+		cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall), cmp.Compare(a.Version, b.Version))
 }

@@ -18,7 +18,7 @@ type Names struct {
 func (s *Snapshot) Names(day trade.Date) []Names {
 	all := make([]Names, 0, len(s.codes))
 	for _, code := range s.codes {
-		if t, known := s.terms(s.products[code], day); known {
+		if t, known := s.termsOf(code, day); known {
 			all = append(all, Names{code, t.Name, t.Class, s.underlyingOf(code, &t, day), t.VendorCodes.Items()})
 		}
 	}

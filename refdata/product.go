@@ -180,17 +180,36 @@ func (s *Snapshot) terms(rows *productRows, day trade.Date) (t terms, ok bool) {
 	return t, ok
 }
 
+// termsOf is terms by a product's code, which need not be known.
+func (s *Snapshot) termsOf(code trade.ProductCode, day trade.Date) (terms, bool) {
+	rows := s.products[code]
+	if rows == nil {
+		return terms{}, false
+	}
+	return s.terms(rows, day)
+}
+
+// listingsOn returns a product's listings. The demo market makes up those of the day.
+func (s *Snapshot) listingsOn(code trade.ProductCode, day trade.Date) []*listing {
+	if s.generated {
+		if t, known := s.termsOf(code, day); known {
+			return s.demoListings(code, &t, day)
+		}
+	}
+	if rows := s.products[code]; rows != nil {
+		return rows.listed()
+	}
+	return nil
+}
+
 // Product returns the product as it stands on the day, or false if no row describes it then.
 // It takes time in proportion to the product's contracts, so keep the result.
 func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bool) {
-	rows := s.products[code]
-	if rows == nil {
-		return nil, false
-	}
-	t, ok := s.terms(rows, day)
+	t, ok := s.termsOf(code, day)
 	if !ok {
 		return nil, false
 	}
+	rows := s.products[code]
 	p := &Product{
 		Day: day, Code: code, Name: t.Name, Class: t.Class, Group: t.Group, Currency: t.Currency,
 		PointValue: t.PointValue, ISIN: t.ProductISIN, terms: t,
@@ -199,7 +218,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 		ProductID: t.ProductID, Partition: t.Partition,
 		ClosedFor: s.closedFor(code, t.Group, day),
 		Opens:     Moment{t.Opens.On(day), t.opens.Mark}, Closes: Moment{t.Closes.On(day), t.closes.Mark},
-		MaxQuantity: cmp.Or(t.MaxQuantity, trade.Quantity(s.Parameter(MaxQuantity, day).Value/trade.One)),
+		MaxQuantity: cmp.Or(t.MaxQuantity, s.Count(MaxQuantity, day)),
 		Flexible:    t.Flex == reffile.Yes, FlexibleMark: t.flex.Mark,
 		AddOn: s.addOn(rows, &t, day), profiles: s.profiles(rows, &t, day),
 	}
@@ -209,11 +228,7 @@ func (s *Snapshot) Product(code trade.ProductCode, day trade.Date) (*Product, bo
 			p.VolaFutures = append(p.VolaFutures, VolaFuture{pair.Future, pair.Mark})
 		}
 	}
-	listings := rows.listed()
-	if s.generated {
-		listings = s.demoListings(code, &t, day)
-	}
-	p.list(listings, s.priceMark())
+	p.list(s.listingsOn(code, day), s.priceMark())
 	p.UnderlyingSymbol = s.underlyingOf(code, &t, day)
 	p.Underlying = s.tradedFuture(t.Underlying, day)
 	p.Future = p.Underlying

@@ -10,17 +10,17 @@ import (
 )
 
 // Instrument is Eurex's instrument type, as far as sizes and ticks differ by it.
-type Instrument string
+type Instrument = reffile.Instrument
 
 // The instrument types.
 const (
-	Outright = Instrument(reffile.Outright)
+	Outright = reffile.Outright
 	// Strategy is any trade with legs but a Strip.
-	Strategy = Instrument(reffile.Strategy)
+	Strategy = reffile.Strategy
 	// Strip is a pack, a bundle or a strip.
-	Strip = Instrument(reffile.Strip)
+	Strip = reffile.Strip
 	// Flexible is a flexible contract.
-	Flexible = Instrument(reffile.Flexible)
+	Flexible = reffile.Flexible
 )
 
 // NotAdmitted is the minimum of a trade type that the product does not have.
@@ -95,11 +95,11 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 	if tradeType == trade.Block {
 		profile.MinQuantity, profile.MinOrigin = p.terms.MinBlock, p.terms.minBlock
 	}
-	for _, level := range instrument.fallbacks() {
+	for _, level := range fallbacks(instrument) {
 		for _, rowType := range slices.Compact([]trade.Type{trade.Block, tradeType}) {
 			var ticks []Tick
 			for _, row := range p.profiles {
-				if cmp.Or(row.TradeType, trade.Block) == rowType && cmp.Or(Instrument(row.Instrument), Outright) == level &&
+				if cmp.Or(row.TradeType, trade.Block) == rowType && cmp.Or(row.Instrument, Outright) == level &&
 					row.FromExpiryIndex <= max(expiryIndex, 1) {
 					profile.overlay(row.Profile, rowType == tradeType)
 					ticks = withTick(ticks, Tick{row.FromPrice, row.Tick, row.Mark})
@@ -118,7 +118,7 @@ func (p *Product) Profile(tradeType trade.Type, instrument Instrument, expiryInd
 }
 
 // fallbacks lists the instrument types whose figures count, the most general first.
-func (i Instrument) fallbacks() []Instrument {
+func fallbacks(i Instrument) []Instrument {
 	switch i {
 	case Outright:
 		return []Instrument{Outright}
@@ -136,7 +136,7 @@ func (p *Product) skippedProfile(tradeType trade.Type, instrument Instrument) st
 	}
 	held := slices.ContainsFunc(p.profiles, func(row profileRow) bool {
 		return row.own && row.MinQuantity != 0 && cmp.Or(row.TradeType, trade.Block) == tradeType &&
-			cmp.Or(Instrument(row.Instrument), Outright) == instrument
+			cmp.Or(row.Instrument, Outright) == instrument
 	})
 	for _, skipped := range p.terms.SkippedProfiles.Items() {
 		typeWord, instrumentWord, _ := strings.Cut(skipped, "/")
@@ -147,7 +147,7 @@ func (p *Product) skippedProfile(tradeType trade.Type, instrument Instrument) st
 		instrumentKnown := instrumentErr == nil
 		switch {
 		case typeKnown && skippedType != tradeType:
-		case instrumentKnown && Instrument(skippedInstrument) != instrument:
+		case instrumentKnown && skippedInstrument != instrument:
 		case typeKnown && instrumentKnown, !held:
 			return skipped
 		}

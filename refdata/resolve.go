@@ -12,23 +12,13 @@ func (s *Snapshot) Resolve(c trade.Contract, day trade.Date) (trade.Contract, bo
 	default:
 		c, _ = s.ByInstrumentID(c.InstrumentID, day)
 	}
-	rows := s.products[c.Product]
-	if rows == nil {
-		return trade.Contract{}, false
-	}
-	listings := rows.listed()
-	if s.generated {
-		if t, ok := s.terms(rows, day); ok {
-			listings = s.demoListings(c.Product, &t, day)
-		}
-	}
 	key := row{strike: c.Strike, right: rightOf(c.PutCall), version: c.Version}
 	var date trade.Date
 	if c.Expiry.IsDate() {
 		date = c.Expiry.Date()
 	}
 	var found trade.Contract
-	for _, l := range listings {
+	for _, l := range s.listingsOn(c.Product, day) {
 		named := l.expiry == c.Expiry || l.datedAt(date)
 		expired := l.lastTradingDay != 0 && l.lastTradingDay < day
 		if !named || expired || l.date > day {

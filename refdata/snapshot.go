@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
@@ -91,19 +92,10 @@ func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
 func (s *Snapshot) RuleCounts() map[string]int { return s.own.Subjects() }
 
 // Alias is a desk's own word for a product, as aliases.csv writes it. One word may stand for several products.
-type Alias struct {
-	Name    string
-	Product trade.ProductCode
-}
+type Alias = reffile.Alias
 
 // Aliases lists the rows of aliases.csv.
-func (s *Snapshot) Aliases() []Alias {
-	aliases := make([]Alias, len(s.own.Aliases))
-	for i, row := range s.own.Aliases {
-		aliases[i] = Alias(row)
-	}
-	return aliases
-}
+func (s *Snapshot) Aliases() []Alias { return slices.Clone(s.own.Aliases) }
 
 // Strategies returns T7's catalogue: that of strategies.csv, or else the built-in one.
 func (s *Snapshot) Strategies() *strategies.Catalogue { return s.catalogue }
@@ -125,18 +117,18 @@ func newSnapshot(own reffile.Rules) *Snapshot {
 }
 
 func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
-	for _, row := range byDate(rules.Products, func(r *reffile.Product) *reffile.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.Products) {
 		s.rows(row.Product).terms = append(s.rows(row.Product).terms, row)
 		s.madeUp = s.madeUp || row.Mark == trade.MadeUp
 	}
-	s.defaults = append(s.defaults, byDate(rules.Defaults, func(r *reffile.Product) *reffile.Origin { return &r.Origin })...)
+	s.defaults = append(s.defaults, byDate(rules.Defaults)...)
 	slices.SortStableFunc(s.defaults, func(a, b *reffile.Product) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
-	for _, row := range byDate(rules.Profiles, func(r *reffile.Profile) *reffile.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.Profiles) {
 		s.rows(row.Product).profiles = append(s.rows(row.Product).profiles, profileRow{row, own})
 	}
-	for _, row := range byDate(rules.AddOns, func(r *reffile.AddOn) *reffile.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.AddOns) {
 		if row.Product == "" {
 			s.addOns = append(s.addOns, row)
 		} else {
@@ -146,10 +138,10 @@ func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
 	slices.SortStableFunc(s.addOns, func(a, b *reffile.AddOn) int {
 		return cmp.Compare(reach(a.Group, a.Class), reach(b.Group, b.Class))
 	})
-	for _, row := range byDate(rules.Parameters, func(r *reffile.Parameter) *reffile.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.Parameters) {
 		s.parameters[Parameter(row.Name)] = append(s.parameters[Parameter(row.Name)], row)
 	}
-	for _, row := range byDate(rules.VolaPairs, func(r *reffile.VolaPair) *reffile.Origin { return &r.Origin }) {
+	for _, row := range byDate(rules.VolaPairs) {
 		s.rows(row.Option).volaPairs = append(s.rows(row.Option).volaPairs, row)
 	}
 	for _, row := range rules.Holidays {
@@ -161,15 +153,12 @@ func (s *Snapshot) addRules(rules *reffile.Rules, own bool) {
 }
 
 // byDate copies rows into the order of their first day, and marks those without a mark as the operator's.
-func byDate[R any](rows []R, origin func(*R) *reffile.Origin) []*R {
-	rows = slices.Clone(rows)
-	order := make([]*R, len(rows))
-	for i := range rows {
-		order[i] = &rows[i]
-		o := origin(order[i])
-		o.Mark = cmp.Or(o.Mark, trade.Operator)
+func byDate[R any, P reffile.Dated[R]](rows []R) []P {
+	order := seq.Map(rows, func(row R) P { return &row })
+	for _, row := range order {
+		row.Dating().Mark = cmp.Or(row.Dating().Mark, trade.Operator)
 	}
-	slices.SortStableFunc(order, func(a, b *R) int { return cmp.Compare(origin(a).ValidFrom, origin(b).ValidFrom) })
+	slices.SortStableFunc(order, func(a, b P) int { return cmp.Compare(a.Dating().ValidFrom, b.Dating().ValidFrom) })
 	return order
 }
 

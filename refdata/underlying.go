@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -14,24 +15,14 @@ type UnderlyingSymbol string
 
 // OnUnderlying lists, in order, the products that are on the underlying on the day.
 func (s *Snapshot) OnUnderlying(symbol UnderlyingSymbol, day trade.Date) []trade.ProductCode {
-	var codes []trade.ProductCode
-	for _, code := range s.underlyings[symbol] {
-		t, known := s.terms(s.products[code], day)
-		if known && s.underlyingOf(code, &t, day) == symbol {
-			codes = append(codes, code)
-		}
-	}
-	return codes
+	isOnIt := func(code trade.ProductCode) bool { return s.UnderlyingOf(code, day) == symbol }
+	return seq.Filter(s.underlyings[symbol], isOnIt)
 }
 
 // UnderlyingOf returns the product's UnderlyingSymbol on the day, at far less cost than Product.
 // It is empty for a product that no row describes then.
 func (s *Snapshot) UnderlyingOf(code trade.ProductCode, day trade.Date) UnderlyingSymbol {
-	rows := s.products[code]
-	if rows == nil {
-		return ""
-	}
-	t, known := s.terms(rows, day)
+	t, known := s.termsOf(code, day)
 	if !known {
 		return ""
 	}
@@ -40,11 +31,7 @@ func (s *Snapshot) UnderlyingOf(code trade.ProductCode, day trade.Date) Underlyi
 
 // ClassOf returns the product's class on the day, at far less cost than Product. It is empty for an unknown one.
 func (s *Snapshot) ClassOf(code trade.ProductCode, day trade.Date) trade.Class {
-	rows := s.products[code]
-	if rows == nil {
-		return ""
-	}
-	t, _ := s.terms(rows, day)
+	t, _ := s.termsOf(code, day)
 	return t.Class
 }
 
@@ -53,20 +40,13 @@ func (s *Snapshot) underlyingOf(code trade.ProductCode, t *terms, day trade.Date
 	if t.Underlying == "" {
 		return UnderlyingSymbol(cmp.Or(t.UnderlyingSymbol, string(code)))
 	}
-	var future terms
-	if rows, named := s.products[t.Underlying]; named {
-		future, _ = s.terms(rows, day)
-	}
+	future, _ := s.termsOf(t.Underlying, day)
 	return UnderlyingSymbol(cmp.Or(future.UnderlyingSymbol, t.UnderlyingSymbol, string(t.Underlying)))
 }
 
 // tradedFuture looks through a future that only stands for another, as FEM1 does for FEU3 under mid-curve options.
 func (s *Snapshot) tradedFuture(named trade.ProductCode, day trade.Date) trade.ProductCode {
-	rows := s.products[named]
-	if rows == nil {
-		return named
-	}
-	t, _ := s.terms(rows, day)
+	t, _ := s.termsOf(named, day)
 	return cmp.Or(t.Underlying, named)
 }
 
@@ -144,11 +124,7 @@ func (s *Snapshot) symbolsOf(code trade.ProductCode) []UnderlyingSymbol {
 // takeFutureMargins gives each expiry of an option the margin parameter of the first future that outlives it,
 // or else of the last one.
 func (s *Snapshot) takeFutureMargins(option *Product) {
-	rows := s.products[option.Future]
-	if rows == nil {
-		return
-	}
-	t, _ := s.terms(rows, option.Day)
+	t, _ := s.termsOf(option.Future, option.Day)
 	if t.Class.IsOption() {
 		return
 	}

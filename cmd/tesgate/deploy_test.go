@@ -17,12 +17,12 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/tesgate/tesgate/client"
+	"github.com/tesgate/tesgate/internal/testkit/apitest"
 	"github.com/tesgate/tesgate/internal/testkit/casetest"
 	"github.com/tesgate/tesgate/internal/testkit/certtest"
 	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
-	"github.com/tesgate/tesgate/refdata/supply/eurexapi/apitest"
 	"github.com/tesgate/tesgate/trade"
 )
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata/market/feed"
 )
 
@@ -98,10 +99,8 @@ func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration, f
 		if err == nil && round.Backlog > 0 {
 			continue
 		}
-		select {
-		case <-ctx.Done():
+		if wait.For(ctx, every) != nil {
 			return nil
-		case <-time.After(every):
 		}
 	}
 }

@@ -19,11 +19,7 @@ func journalAgreementCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if *l.format == "json" {
-				err = writeIndented(j.cmd.OutOrStdout(), report)
-			} else {
-				err = report.WriteText(j.cmd.OutOrStdout())
-			}
+			err = printReport(j.cmd, *l.format, report, report.WriteText)
 			if err != nil || dir == "" {
 				return err
 			}

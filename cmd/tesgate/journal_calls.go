@@ -74,7 +74,7 @@ func (o gatewayRun) journalDay(date trade.Date) (dayarchive.Source, error) {
 	return dayarchive.Source{
 		Day:     days[i],
 		Entries: o.journalEntries(limits.Query{From: date, To: date}, nil),
-		Refdata: func(version string) ([]byte, error) { return o.journalRefdata(version) },
+		Refdata: o.journalRefdata,
 	}, nil
 }
 

@@ -52,6 +52,16 @@ func printListing[T any](out io.Writer, l listing, items []T, header string, row
 	return columns.Flush()
 }
 
+// printReport writes a report as one JSON document, or as text does for people.
+func printReport[T any](cmd *cobra.Command, format string, report T, text func(io.Writer) error) error {
+	if format != "json" {
+		return text(cmd.OutOrStdout())
+	}
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
+}
+
 func frankfurtTime(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.DateTime) }
 
 func hasExtension(name, extension string) bool {

@@ -42,11 +42,7 @@ func reconcileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if *l.format == "json" {
-				err = writeIndented(o.cmd.OutOrStdout(), report)
-			} else {
-				err = report.WriteText(o.cmd.OutOrStdout())
-			}
+			err = printReport(o.cmd, *l.format, report, report.WriteText)
 			if err == nil && !report.Agrees {
 				return errRejected
 			}

@@ -2,10 +2,8 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"regexp"
 	"time"
@@ -16,7 +14,7 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -121,7 +119,7 @@ func (v *versions) chosen(names ...string) (string, error) {
 
 // forceHint tells how to override a refusal.
 func forceHint(version string, err error) error {
-	if errors.Is(err, vet.ErrRefused) {
+	if errors.Is(err, sanity.ErrRefused) {
 		return fmt.Errorf("version %s is %w\nNothing has changed. If it is right, repeat with --force", version, err)
 	}
 	return err
@@ -131,10 +129,4 @@ func reportFormatFlag(cmd *cobra.Command) *string {
 	format := "table"
 	choiceFlag(cmd, &format, "format", "`format` of the output: table or json", "table", "json")
 	return &format
-}
-
-func writeIndented[T any](out io.Writer, value T) error {
-	encoder := json.NewEncoder(out)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
 }

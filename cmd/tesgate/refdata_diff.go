@@ -13,7 +13,7 @@ import (
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
 	"github.com/tesgate/tesgate/refdata/supply/rollback"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -45,11 +45,8 @@ Without OLD it is the published version or, without --redis, what the folder hel
 		if err != nil {
 			return err
 		}
-		diff := vet.Compare(last, next, v.today(), percent)
-		if *format == "json" {
-			return writeIndented(cmd.OutOrStdout(), diff)
-		}
-		return printDiff(cmd.OutOrStdout(), &diff, *all)
+		diff := sanity.Compare(last, next, v.today(), percent)
+		return printReport(cmd, *format, diff, func(out io.Writer) error { return printDiff(out, &diff, *all) })
 	}
 	return cmd
 }
@@ -83,7 +80,7 @@ func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata
 	return last, next, err
 }
 
-func printDiff(out io.Writer, diff *vet.Diff, all bool) error {
+func printDiff(out io.Writer, diff *sanity.Diff, all bool) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if diff.Old == diff.New {
 		fmt.Fprintf(w, "Both are version %s.\n", diff.New)
@@ -105,7 +102,7 @@ func printDiff(out io.Writer, diff *vet.Diff, all bool) error {
 		}
 		fmt.Fprintf(w, ": changes %d, contracts added %d, removed %d\n", len(day.Changes), day.Added, day.Removed)
 		const perKind = 20
-		counts := map[vet.Kind]int{}
+		counts := map[sanity.Kind]int{}
 		for i, c := range day.Changes {
 			kind := strings.ReplaceAll(strings.ToLower(string(c.Kind)), "_", " ")
 			if counts[c.Kind]++; all || counts[c.Kind] <= perKind {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/refdata/supply/eurexapi/apitest"
+	"github.com/tesgate/tesgate/internal/testkit/apitest"
 )
 
 func sourceFile(t *testing.T, text string) string {

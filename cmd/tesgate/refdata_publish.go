@@ -8,7 +8,6 @@ import (
 
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
 )
 
 func init() { registerUnder("refdata", refdataPublishCommand) }
@@ -65,7 +64,7 @@ func (v *versions) publish(c *published.Cache, dir string, force bool) error {
 		fmt.Fprintf(out, "Published %s at %s, in place of %s.\n", s.Version(), c, before)
 	}
 	fmt.Fprintf(out, "Products: %d. Contracts: %d. Days: %s.\n", size.Products, size.Contracts, listDays(s.Dates()))
-	day := vet.BusinessDay(today)
+	day := refdata.BusinessDay(today)
 	if head.Current().On(day).Priced == 0 {
 		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: it has no settlement price for %s, so that day's trades will be rejected.\n", day)
 	}

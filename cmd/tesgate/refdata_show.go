@@ -13,9 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -23,11 +24,11 @@ func init() { registerUnder("refdata", refdataShowCommand) }
 
 // shownVersion is what refdata show prints.
 type shownVersion struct {
-	vet.Report
+	sanity.Report
 	// Published lists the versions in Redis, from the one in force backwards.
 	Published []published.Entry `json:"published,omitempty"`
 	// Strays are known only of a folder.
-	Strays []vet.Stray `json:"stray_rules,omitempty"`
+	Strays []sanity.Stray `json:"stray_rules,omitempty"`
 }
 
 func refdataShowCommand() *cobra.Command {
@@ -50,10 +51,8 @@ The figures are for today or the next exchange day. If the version lacks that da
 		shown, err := v.show(cmd.Context(), args, gateway)
 		if err != nil {
 			return err
-		} else if *format == "json" {
-			return writeIndented(cmd.OutOrStdout(), shown)
 		}
-		return shown.print(cmd.OutOrStdout(), *all)
+		return printReport(cmd, *format, shown, func(out io.Writer) error { return shown.print(out, *all) })
 	}
 	return cmd
 }
@@ -75,7 +74,7 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 		if err != nil {
 			return shown, err
 		}
-		shown.Report, err = apiclient.Get[vet.Report](ctx, client, "/v1/refdata", nil)
+		shown.Report, err = apiclient.Get[sanity.Report](ctx, client, "/v1/refdata", nil)
 		return shown, err
 	case "demo":
 		s = refdata.Demo()
@@ -93,14 +92,14 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 	if err != nil {
 		return shown, err
 	}
-	day, dates := vet.BusinessDay(v.today()), s.Dates()
+	day, dates := refdata.BusinessDay(v.today()), s.Dates()
 	if after, held := slices.BinarySearch(dates, day); !held && len(dates) > 0 && v.date.Date == 0 {
 		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: this version has no prices for %s, so that day's trades would be rejected.\n", day)
 		day = dates[max(after-1, 0)]
 	}
-	shown.Report = vet.Inspect(s, day)
+	shown.Report = sanity.Inspect(s, day)
 	if dir := v.folder(args); flag != "demo" && flag != "redis" && !namesVersion(dir) {
-		shown.Strays, err = vet.StraysIn(dir, *v.locale, s, day)
+		shown.Strays, err = sanity.StraysIn(dir, *v.locale, s, day)
 	}
 	return shown, err
 }
@@ -144,7 +143,7 @@ func (s *shownVersion) print(out io.Writer, all bool) error {
 			fmt.Fprint(w, "\nIn Redis\tPublished (Frankfurt)\tContracts\n")
 			e.Version += " (in force)"
 		}
-		fmt.Fprintf(w, "%s\t%s\t%d\n", e.Version, e.PublishedAt.In(trade.Frankfurt()).Format("2006-01-02 15:04:05"), e.Largest().Contracts)
+		fmt.Fprintf(w, "%s\t%s\t%d\n", e.Version, frankfurtTime(e.PublishedAt), e.Largest().Contracts)
 	}
 	return w.Flush()
 }
@@ -154,7 +153,7 @@ func printCodes(w io.Writer, what string, codes []trade.ProductCode, all bool) {
 	fmt.Fprintf(w, "  %s\t%d", what, len(codes))
 	before := "\t"
 	for line := range slices.Chunk(codes, perLine) {
-		fmt.Fprint(w, before, strings.Trim(fmt.Sprint(line), "[]"))
+		fmt.Fprint(w, before, seq.Join(" ", line...))
 		if before = "\n\t\t"; !all && len(codes) > perLine {
 			fmt.Fprint(w, " ... (--all)")
 			break
@@ -173,5 +172,5 @@ func listDays(days []trade.Date) string {
 	case len(days) > 5:
 		return fmt.Sprintf("%d, from %s to %s", len(days), days[0], days[len(days)-1])
 	}
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(days), "[]"), " ", ", ")
+	return strings.Join(seq.Map(days, trade.Date.String), ", ")
 }

@@ -3,16 +3,12 @@ package main
 import (
 	"cmp"
 	"encoding/csv"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"os"
 	"slices"
 	"strconv"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -121,28 +117,21 @@ func withFile(name string, read func(string, io.ReadSeeker) error) error {
 	return errors.Join(read(name, f), f.Close())
 }
 
-func writeSettlements(out io.Writer, format string, results []settle.Result) (err error) {
-	switch format {
-	case "json":
-		for i := 0; i < len(results) && err == nil; i++ {
-			err = json.NewEncoder(out).Encode(results[i])
-		}
-		return err
-	case "csv":
-		rows := [][]string{{"date", "product", "expiry", "final", "price", "unrounded", "step", "detail", "source"}}
-		for _, r := range results {
-			rows = append(rows, []string{r.Date.String(), string(r.Product), r.Expiry.String(), strconv.FormatBool(r.Final),
-				r.Price.String(), r.Unrounded.String(), string(r.Step), r.Detail, r.Source})
-		}
-		return csv.NewWriter(out).WriteAll(rows)
+func writeSettlements(out io.Writer, format string, results []settle.Result) error {
+	if format != "csv" {
+		const header = "DATE\tPRODUCT\tEXPIRY\tKIND\tPRICE\tSTEP\tDETAIL"
+		return printListing(out, listing{&format}, results, header, settlementRows)
 	}
-	var text strings.Builder
-	text.WriteString("DATE\tPRODUCT\tEXPIRY\tKIND\tPRICE\tSTEP\tDETAIL\n")
+	rows := [][]string{{"date", "product", "expiry", "final", "price", "unrounded", "step", "detail", "source"}}
 	for _, r := range results {
-		kind := map[bool]string{false: "daily", true: "final"}[r.Final]
-		fmt.Fprintf(&text, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", r.Date, r.Product, r.Expiry, kind, cmp.Or(r.Price.String(), "-"), r.Step, r.Detail)
+		rows = append(rows, []string{r.Date.String(), string(r.Product), r.Expiry.String(), strconv.FormatBool(r.Final),
+			r.Price.String(), r.Unrounded.String(), string(r.Step), r.Detail, r.Source})
 	}
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	_, err = io.WriteString(columns, text.String())
-	return errors.Join(err, columns.Flush())
+	return csv.NewWriter(out).WriteAll(rows)
+}
+
+func settlementRows(r settle.Result) [][]string {
+	kind := map[bool]string{false: "daily", true: "final"}[r.Final]
+	price := cmp.Or(r.Price.String(), "-")
+	return [][]string{{r.Date.String(), string(r.Product), r.Expiry.String(), kind, price, string(r.Step), r.Detail}}
 }

@@ -44,7 +44,7 @@ func TestScheduleFollowsAFolderAndItsRollback(t *testing.T) {
 	f.run(2, "no earlier version", "refdata", "rollback", dir)
 	rows, err := reffile.Read(foldertest.Market{Minimum: 2500}.Folder(t), table.Options{})
 	if err == nil {
-		err = reffile.Write(dir, rows, nil)
+		err = reffile.Replace(dir, nil, rows, nil)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -11,10 +11,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
 	"github.com/tesgate/tesgate/refdata/supply/published"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
 )
@@ -53,10 +54,10 @@ type version struct {
 	snapshot  *refdata.Snapshot
 	validator atomic.Pointer[validate.Validator]
 	loadedAt  time.Time
-	census    vet.Census
+	census    sanity.Census
 
 	reporting sync.Mutex
-	report    vet.Report
+	report    sanity.Report
 }
 
 // Data is what a gateway judges by.
@@ -121,19 +122,10 @@ func (d *Data) Close() {
 
 func (d *Data) poll(ctx context.Context, step func(context.Context)) {
 	d.running.Go(func() {
-		for sleep(ctx, pollEvery) {
+		for wait.For(ctx, pollEvery) == nil {
 			step(ctx)
 		}
 	})
-}
-
-func sleep(ctx context.Context, wait time.Duration) (slept bool) {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
 }
 
 // Current returns what to judge by, without a lock or an allocation. The validator is nil until a version has loaded.
@@ -150,7 +142,7 @@ func (d *Data) today() trade.Date { return trade.DayOf(d.Clock()) }
 func (d *Data) BeforeEach(prepare func(*refdata.Snapshot)) { d.prepare.Store(&prepare) }
 
 // install puts a snapshot in force, unless it is so already.
-func (d *Data) install(s *refdata.Snapshot, census vet.Census) {
+func (d *Data) install(s *refdata.Snapshot, census sanity.Census) {
 	if d.inForce() == s.Version() {
 		return
 	}

@@ -7,10 +7,11 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/published"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 )
 
 // retryAfter is how soon a refresh is tried again that fails or leaves today without prices, if the schedule is not sooner.
@@ -19,7 +20,7 @@ const retryAfter = 5 * time.Minute
 func (d *Data) loadFirst(ctx context.Context) error {
 	switch d.Source {
 	case FromDemo:
-		d.install(refdata.Demo(), vet.Census{Demo: true})
+		d.install(refdata.Demo(), sanity.Census{Demo: true})
 		return nil
 	case FromRedis:
 		if err := d.follow(ctx); err != nil || d.inForce() != "" {
@@ -68,7 +69,7 @@ func (d *Data) keepRefreshing(ctx context.Context) {
 		next = d.Clock()
 	}
 	// The clock is asked again and again, since a sleep does not follow one that is set or suspended.
-	for sleep(ctx, pollEvery) {
+	for wait.For(ctx, pollEvery) == nil {
 		if d.Clock().Before(next) {
 			continue
 		}
@@ -137,7 +138,7 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 		}
 	}
 	census, err := d.admit(ctx, s, why)
-	if errors.Is(err, vet.ErrRefused) {
+	if errors.Is(err, sanity.ErrRefused) {
 		return fmt.Errorf("version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true", s.Version(), d.Dir, err)
 	} else if err != nil {
 		return err
@@ -158,7 +159,7 @@ func fingerprint(dir string) string {
 }
 
 // admit holds a version against the one in force, and publishes it if the gateway follows Redis.
-func (d *Data) admit(ctx context.Context, s *refdata.Snapshot, why occasion) (vet.Census, error) {
+func (d *Data) admit(ctx context.Context, s *refdata.Snapshot, why occasion) (sanity.Census, error) {
 	today := d.today()
 	if d.Source == FromRedis {
 		sender := published.ByGateway
@@ -171,15 +172,15 @@ func (d *Data) admit(ctx context.Context, s *refdata.Snapshot, why occasion) (ve
 		}
 		return head.Current().Census, err
 	}
-	census := vet.Take(s, today)
+	census := sanity.Take(s, today)
 	inForce := d.version.Load()
 	if why == forced || inForce == nil {
 		return census, nil
 	}
-	return census, vet.Vet(vet.Take(inForce.snapshot, today), census, today)
+	return census, sanity.Check(sanity.Take(inForce.snapshot, today), census, today)
 }
 
-// follow takes the version in force in Redis, which its publisher has vetted. It logs each new fault once.
+// follow takes the version in force in Redis, which its publisher has checked. It logs each new fault once.
 func (d *Data) follow(ctx context.Context) error {
 	d.loading.Lock()
 	defer d.loading.Unlock()
@@ -218,7 +219,7 @@ func (d *Data) catchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		d.install(s, vet.Take(s, d.today()))
+		d.install(s, sanity.Take(s, d.today()))
 	}
 	d.sequence = head.Sequence
 	return nil
@@ -227,7 +228,7 @@ func (d *Data) catchUp(ctx context.Context) error {
 // restore runs when Redis has come back empty or from an older copy. Following it would be a rollback that nobody asked for.
 func (d *Data) restore(ctx context.Context) error {
 	s := d.version.Load().snapshot
-	archive, err := published.Pack(s, vet.Take(s, d.today()))
+	archive, err := published.Pack(s, sanity.Take(s, d.today()))
 	if err == nil {
 		err = d.cache.Restore(ctx, archive, d.sequence)
 	}

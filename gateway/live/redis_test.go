@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/testkit/apitest"
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
-	"github.com/tesgate/tesgate/refdata/supply/eurexapi/apitest"
 )
 
 const password = "open-sesame"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -81,12 +81,12 @@ func (v *version) prices(day trade.Date) bool {
 }
 
 // Report describes the version in force on a day. It is worked out once a version and day.
-func (d *Data) Report(day trade.Date) vet.Report {
+func (d *Data) Report(day trade.Date) sanity.Report {
 	v := d.version.Load()
 	v.reporting.Lock()
 	defer v.reporting.Unlock()
 	if v.report.Date != day {
-		v.report = vet.Inspect(v.snapshot, day)
+		v.report = sanity.Inspect(v.snapshot, day)
 	}
 	return v.report
 }

@@ -1,7 +1,6 @@
 package feed
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
 	"github.com/tesgate/tesgate/refdata/market/posttrade"
 	"github.com/tesgate/tesgate/trade"
@@ -21,21 +21,21 @@ const contractsPerRequest = 4000
 
 // span is what the files say of one contract.
 type span struct {
-	// standing spans the trades that stand, and revised the prices of those that were cancelled or amended.
-	standing, revised posttrade.Span
+	// current spans the trades that stand, and revised the prices of those that were cancelled or amended.
+	current, revised posttrade.Span
 }
 
 // lostHigh reports whether a revised trade has left a high at the gateway that no longer stands. That may be one
 // which an earlier run sent.
 func (s span) lostHigh(sent span) bool {
-	return isAbove(sent.standing.High, s.standing.High) ||
-		s.revised.High != sent.revised.High && isAbove(s.revised.High, s.standing.High)
+	return isAbove(sent.current.High, s.current.High) ||
+		s.revised.High != sent.revised.High && isAbove(s.revised.High, s.current.High)
 }
 
 // lostLow is lostHigh for the low.
 func (s span) lostLow(sent span) bool {
-	return isBelow(sent.standing.Low, s.standing.Low) ||
-		s.revised.Low != sent.revised.Low && isBelow(s.revised.Low, s.standing.Low)
+	return isBelow(sent.current.Low, s.current.Low) ||
+		s.revised.Low != sent.revised.Low && isBelow(s.revised.Low, s.current.Low)
 }
 
 func isAbove(a, b trade.NullPrice) bool { return a.Valid && (!b.Valid || a.Price > b.Price) }
@@ -72,9 +72,9 @@ func (c *change) updates(day trade.Date, asOf time.Time) []update {
 	if correction.DayHigh != nil || correction.DayLow != nil {
 		updates = append(updates, correction)
 	}
-	if c.now.standing.High.Valid {
+	if c.now.current.High.Valid {
 		updates = append(updates, update{
-			Contract: c.contract, DayHigh: &c.now.standing.High, DayLow: &c.now.standing.Low, Date: day, AsOf: asOf,
+			Contract: c.contract, DayHigh: &c.now.current.High, DayLow: &c.now.current.Low, Date: day, AsOf: asOf,
 		})
 	}
 	return updates
@@ -86,7 +86,7 @@ func (f *Feeder) spans() (spans map[posttrade.Instrument]span, asOf time.Time) {
 	f.tape.Each(func(t *posttrade.Trade, stands bool, revised posttrade.Span) {
 		s := spans[t.Instrument]
 		if stands {
-			s.standing.Include(t.Price)
+			s.current.Include(t.Price)
 		}
 		if revised.High.Valid {
 			s.revised.Include(revised.Low.Price)
@@ -143,13 +143,8 @@ func (f *Feeder) changes(ctx context.Context, spans map[posttrade.Instrument]spa
 	}
 	round.UnknownISINs = append(round.UnknownISINs, slices.Sorted(maps.Keys(unknown))...)
 	slices.Sort(round.Adjusted)
-	slices.SortFunc(changes, func(a, b change) int { return compareContracts(&a.contract, &b.contract) })
+	slices.SortFunc(changes, func(a, b change) int { return refdata.CompareContracts(&a.contract, &b.contract) })
 	return changes, nil
-}
-
-func compareContracts(a, b *trade.Contract) int {
-	return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Expiry, b.Expiry),
-		cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.PutCall, b.PutCall))
 }
 
 // post counts as sent only what the gateway has stored, so the next round offers the rest again.

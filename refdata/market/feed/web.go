@@ -16,6 +16,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -96,14 +97,12 @@ func (s *server) get(ctx context.Context, address *url.URL) (io.ReadCloser, erro
 			return response.Body, nil
 		}
 		refusal := errors.Join(refusalOf(address, response.StatusCode), response.Body.Close())
-		wait, again := s.waitAfter(response)
+		pause, again := s.waitAfter(response)
 		if !again || attempt == attempts {
 			return nil, refusal
 		}
-		select {
-		case <-ctx.Done():
-			return nil, errors.Join(refusal, ctx.Err())
-		case <-time.After(wait):
+		if err := wait.For(ctx, pause); err != nil {
+			return nil, errors.Join(refusal, err)
 		}
 	}
 }

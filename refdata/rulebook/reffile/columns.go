@@ -98,7 +98,8 @@ func rangeCell(low, high trade.Price, unit string) codec[trade.NullPrice] {
 	return codec[trade.NullPrice]{table.Number, within(low, high, unit), trade.NullPrice.String}
 }
 
-func originColumns[R any](at func(*R) *Origin) []column[R] {
+func originColumns[R any, P Dated[R]]() []column[R] {
+	at := func(r *R) *Origin { return P(r).Dating() }
 	return []column[R]{
 		key(field("valid_from", dateCell, func(r *R) *trade.Date { return &at(r).ValidFrom })),
 		key(field("valid_to", dateCell, func(r *R) *trade.Date { return &at(r).ValidTo })),
@@ -160,7 +161,7 @@ var (
 		field("flex", flagCell, func(r *Product) *Flag { return &r.Flex }),
 		field("american", flagCell, func(r *Product) *Flag { return &r.American }),
 		field("underlying", productCell, func(r *Product) *trade.ProductCode { return &r.Underlying }),
-	}, originColumns(func(r *Product) *Origin { return &r.Origin })...)
+	}, originColumns[Product]()...)
 )
 
 // productsFile takes product_id for T7's number. A file with no other column for the product means its code by it.
@@ -209,7 +210,7 @@ var profilesFile = file[Profile]{
 		field("non_disclosure_limit", quantityCell, func(r *Profile) *trade.Quantity { return &r.NonDisclosureLimit }),
 		field("max_sides", codec[int]{table.Number, whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
 		since(format2, field("allow_broker", flagCell, func(r *Profile) *Flag { return &r.AllowBroker })),
-	}, originColumns(func(r *Profile) *Origin { return &r.Origin })...),
+	}, originColumns[Profile]()...),
 }
 
 var addOnsFile = file[AddOn]{name: "addons", check: (*AddOn).check, columns: append([]column[AddOn]{
@@ -218,7 +219,7 @@ var addOnsFile = file[AddOn]{name: "addons", check: (*AddOn).check, columns: app
 	key(field("class", classCell, func(r *AddOn) *trade.Class { return &r.Class })),
 	field("percent", rangeCell(0, 100*trade.One, "%"), func(r *AddOn) *trade.NullPrice { return &r.Percent }),
 	field("points", rangeCell(0, trade.MaxPrice, ""), func(r *AddOn) *trade.NullPrice { return &r.Points }),
-}, originColumns(func(r *AddOn) *Origin { return &r.Origin })...)}
+}, originColumns[AddOn]()...)}
 
 var holidaysFile = file[Holiday]{name: "holidays", check: func(*Holiday) (string, error) { return "", nil }, columns: []column[Holiday]{
 	requiredKey(field("date", dateCell, func(r *Holiday) *trade.Date { return &r.Date }, "holiday")),
@@ -230,11 +231,11 @@ var holidaysFile = file[Holiday]{name: "holidays", check: func(*Holiday) (string
 var parametersFile = file[Parameter]{name: "parameters", check: (*Parameter).check, columns: append([]column[Parameter]{
 	requiredKey(field("name", codec[string]{table.Text, parseParameter, name[string]}, func(r *Parameter) *string { return &r.Name }, "parameter")),
 	field("value", priceCell, func(r *Parameter) *trade.NullPrice { return &r.Value }),
-}, originColumns(func(r *Parameter) *Origin { return &r.Origin })...)}
+}, originColumns[Parameter]()...)}
 
 var volaPairsFile = file[VolaPair]{name: "vola_pairs", check: func(r *VolaPair) (string, error) { return r.check() }, columns: append([]column[VolaPair]{
 	requiredKey(field("option", productCell, func(r *VolaPair) *trade.ProductCode { return &r.Option })),
 	requiredKey(field("future", productCell, func(r *VolaPair) *trade.ProductCode { return &r.Future })),
-}, originColumns(func(r *VolaPair) *Origin { return &r.Origin })...)}
+}, originColumns[VolaPair]()...)}
 
 var errEmpty = errors.New("is empty")

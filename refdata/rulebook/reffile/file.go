@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 )
 
 // file is the layout of one CSV file with rows R.
@@ -38,10 +40,7 @@ func (e *CellError) Error() string { return e.Err.Error() }
 
 // open also returns the layout that fits the header.
 func (f *file[R]) open(name string, src io.ReadSeeker, o table.Options) (*file[R], *table.Reader, error) {
-	headers := make([]table.Column, 0, len(f.columns)+1)
-	for _, c := range f.columns {
-		headers = append(headers, c.Column)
-	}
+	headers := seq.Map(f.columns, func(c column[R]) table.Column { return c.Column })
 	reader, err := table.Open(name, src, append(headers, commentColumn), o)
 	if err == nil || f.otherwise == nil {
 		return f, reader, err
@@ -132,17 +131,14 @@ func (f *file[R]) collect(name string, src io.ReadSeeker, o table.Options) ([]R,
 }
 
 func (f *file[R]) headers() []string {
-	headers := make([]string, len(f.columns))
-	for i, c := range f.columns {
-		headers[i] = c.Name
-	}
-	return headers
+	return seq.Map(f.columns, func(c column[R]) string { return c.Name })
 }
 
-func (f *file[R]) key(row *R) string {
+// key is the same for rows about one thing, which may differ in the columns that are ignored.
+func (f *file[R]) key(row *R, ignored ...string) string {
 	var key strings.Builder
 	for _, c := range f.columns {
-		if c.key {
+		if c.key && !slices.Contains(ignored, c.Name) {
 			key.WriteString(c.write(row))
 			key.WriteByte(0)
 		}
@@ -154,13 +150,7 @@ func (f *file[R]) key(row *R) string {
 func (f *file[R]) subjects(rows []R) int {
 	seen := map[string]bool{}
 	for row := range each(rows) {
-		var subject strings.Builder
-		for _, c := range f.columns {
-			if c.key && c.Name != "valid_from" && c.Name != "valid_to" && c.Name != "source" {
-				subject.WriteString(c.write(row) + "\x00")
-			}
-		}
-		seen[subject.String()] = true
+		seen[f.key(row, "valid_from", "valid_to", "source")] = true
 	}
 	return len(seen)
 }
@@ -200,11 +190,8 @@ func (f *file[R]) merge(base, top []R, overlay func(row, top *R)) []R {
 
 func (f *file[R]) write(w io.Writer, written format, rows iter.Seq[*R]) error {
 	out := csv.NewWriter(w)
-	columns := f.columnsOf(written)
-	record := make([]string, len(columns))
-	for i, c := range columns {
-		record[i] = c.Name
-	}
+	columns := seq.Filter(f.columns, func(c column[R]) bool { return c.since <= written })
+	record := seq.Map(columns, func(c column[R]) string { return c.Name })
 	err := out.Write(record)
 	for row := range rows {
 		if err != nil {
@@ -275,7 +262,7 @@ var ruleFiles = []ruleFile{
 	parametersFile.in(func(r *Rules) *[]Parameter { return &r.Parameters }),
 	volaPairsFile.in(func(r *Rules) *[]VolaPair { return &r.VolaPairs }),
 	aliasesFile.in(func(r *Rules) *[]Alias { return &r.Aliases }),
-	strategiesFile.in(func(r *Rules) *[]StrategyRow { return &r.Strategies }),
+	strategiesFile.in(func(r *Rules) *[]strategies.Row { return &r.Strategies }),
 }
 
 // Digest feeds the filled cells of every row to h.

@@ -68,17 +68,6 @@ func (f *file[R]) formatOf(rows iter.Seq[*R]) format {
 	return needed
 }
 
-// columnsOf returns the file's columns in a format.
-func (f *file[R]) columnsOf(written format) []column[R] {
-	var columns []column[R]
-	for _, c := range f.columns {
-		if c.since <= written {
-			columns = append(columns, c)
-		}
-	}
-	return columns
-}
-
 func (r *Profile) needs() format {
 	if r.Instrument == Flexible {
 		return format2

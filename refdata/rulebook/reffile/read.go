@@ -211,7 +211,7 @@ func linesIn(name string) (lines int) {
 	return lines
 }
 
-// Read returns the rows of the folder dir in order to change them. It completes an interrupted Write,
+// Read returns the rows of the folder dir in order to change them. It completes an interrupted Replace,
 // and a folder that does not exist yet is empty.
 func Read(dir string, o table.Options) (Data, error) {
 	if err := finishWrite(dir); err != nil {

@@ -25,7 +25,7 @@ type Rules struct {
 	VolaPairs  []VolaPair
 	Aliases    []Alias
 	// Strategies replace the built-in catalogue whole.
-	Strategies []StrategyRow
+	Strategies []strategies.Row
 }
 
 // Origin says when a row holds and where its figures come from.
@@ -37,6 +37,15 @@ type Origin struct {
 	Mark      trade.Mark
 	Source    string
 }
+
+// Dated is a pointer to a row of any kind that has an Origin.
+type Dated[R any] interface {
+	*R
+	Dating() *Origin
+}
+
+// Dating returns the origin of the row that it is part of.
+func (o *Origin) Dating() *Origin { return o }
 
 // InForce reports whether the row holds on the day.
 func (o *Origin) InForce(day trade.Date) bool {

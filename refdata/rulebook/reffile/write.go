@@ -19,7 +19,7 @@ const (
 	previousDir = ".previous"
 )
 
-// Previous returns the folder that holds what dir held before the last Write.
+// Previous returns the folder that holds what dir held before the last Replace.
 func Previous(dir string) string { return filepath.Join(dir, previousDir) }
 
 // Create returns the writer of one file. It is called for the next file only when the last is complete.
@@ -52,12 +52,6 @@ func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) erro
 	return contractsFile.write(w, written, contracts)
 }
 
-// Write replaces the files of dir, all or none, and keeps the old ones in Previous(dir).
-// If accept is given, it sees the new files in a folder of their own first, and its error leaves dir as it was.
-func Write(dir string, data Data, accept func(staged string) error) error {
-	return Replace(dir, nil, data, accept)
-}
-
 // Settle completes an interrupted write, and returns the fingerprint that Replace takes. Call it before reading dir.
 func Settle(dir string) ([]byte, error) {
 	if err := finishWrite(dir); err != nil {
@@ -68,7 +62,9 @@ func Settle(dir string) ([]byte, error) {
 	return fingerprint, nil
 }
 
-// Replace is Write for data that was made from the folder. It fails if the folder has lost the fingerprint.
+// Replace replaces the files of dir, all or none, and keeps the old ones in Previous(dir).
+// If accept is given, it sees the new files in a folder of their own first, and its error leaves dir as it was.
+// For data that was made from the folder, it fails if the folder has lost the fingerprint.
 func Replace(dir string, fingerprint []byte, data Data, accept func(staged string) error) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err

@@ -23,7 +23,7 @@ func read(t *testing.T, dir string) Data {
 
 func write(t *testing.T, dir string, data Data) {
 	t.Helper()
-	if err := Write(dir, data, nil); err != nil {
+	if err := Replace(dir, nil, data, nil); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -36,7 +36,8 @@ func TestWriteKeepsEveryCellAndThePreviousVersion(t *testing.T) {
 		t.Errorf("the name %q is written as a formula: %s", first.Products[0].Name, text)
 	}
 	refused := errors.New("refused")
-	if err := Write(dir, second, func(string) error { return refused }); !errors.Is(err, refused) || !reflect.DeepEqual(read(t, dir), first) {
+	err := Replace(dir, nil, second, func(string) error { return refused })
+	if !errors.Is(err, refused) || !reflect.DeepEqual(read(t, dir), first) {
 		t.Fatalf("a refused write: %v, %+v", err, read(t, dir))
 	}
 	if write(t, dir, second); !reflect.DeepEqual(read(t, dir), second) || !reflect.DeepEqual(read(t, Previous(dir)), first) {

@@ -41,25 +41,18 @@ func (s *Strategy) Build(expiries []trade.Expiry, strikes []trade.Price) ([]trad
 }
 
 // Expiries is the number of expiries that Build takes.
-func (s *Strategy) Expiries() int {
-	n := 0
-	for place := range s.Legs {
-		if s.hasOwnExpiry(place) {
-			n++
-		}
-	}
-	return n
-}
+func (s *Strategy) Expiries() int { return s.count(s.hasOwnExpiry) }
 
 // Strikes is the number of strikes that Build takes.
-func (s *Strategy) Strikes() int {
-	n := 0
+func (s *Strategy) Strikes() int { return s.count(s.hasOwnStrike) }
+
+func (s *Strategy) count(holds func(place int) bool) (legs int) {
 	for place := range s.Legs {
-		if s.hasOwnStrike(place) {
-			n++
+		if holds(place) {
+			legs++
 		}
 	}
-	return n
+	return legs
 }
 
 func (s *Strategy) hasOwnExpiry(place int) bool {

@@ -1,6 +1,7 @@
 package strategies
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -8,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -39,7 +42,7 @@ func FromEurex(records [][]string) (catalogue *Catalogue, skipped []string, err 
 	if err != nil {
 		return nil, nil, err
 	}
-	groups, err := byStrategy(slices.DeleteFunc(rows, ofAnotherExchange))
+	groups, err := byStrategy(rows)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -58,11 +61,6 @@ func FromEurex(records [][]string) (catalogue *Catalogue, skipped []string, err 
 	return newCatalogue(all), skipped, nil
 }
 
-func ofAnotherExchange(r row) bool {
-	market := r.cell("Market")
-	return market != "" && !strings.EqualFold(market, "EUREX")
-}
-
 // byStrategy gathers the legs of each strategy in their order, however the rows were sorted.
 func byStrategy(rows []row) ([][]row, error) {
 	var groups [][]row
@@ -70,7 +68,7 @@ func byStrategy(rows []row) ([][]row, error) {
 	for _, r := range rows {
 		count, err := strconv.ParseUint(r.cell("NumberOfLegs"), 10, 8)
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", r.line, r.fault("NumberOfLegs", "is not a count of legs"))
+			return nil, fmt.Errorf("line %d: %w", r.line, r.at("NumberOfLegs").fault("is not a count of legs"))
 		}
 		key := [2]string{r.cell("InstrumentType"), r.cell("ShortName")}
 		if _, ok := places[key]; !ok {
@@ -80,7 +78,7 @@ func byStrategy(rows []row) ([][]row, error) {
 		legs := groups[places[key]]
 		leg, err := strconv.Atoi(r.cell("Leg"))
 		if err != nil || leg < 1 || leg > len(legs) || legs[leg-1].line != 0 {
-			return nil, fmt.Errorf("line %d: %w", r.line, r.fault("Leg", "is not a further leg of "+key[1]))
+			return nil, fmt.Errorf("line %d: %w", r.line, r.at("Leg").fault("is not a further leg of "+key[1]))
 		}
 		legs[leg-1] = r
 	}
@@ -99,7 +97,7 @@ func eurexStrategy(rows []row) (*Strategy, error) {
 	s := &Strategy{Name: strings.ToUpper(first.cell("ShortName")), Type: typeNamed(first.cell("InstrumentType"))}
 	switch s.Type {
 	case 0:
-		return nil, first.fault("InstrumentType", "is unknown")
+		return nil, first.at("InstrumentType").fault("is unknown")
 	case InterProductSpread:
 		return nil, errors.New("the file does not give the products and ratios of an inter-product spread")
 	}
@@ -113,15 +111,15 @@ func eurexStrategy(rows []row) (*Strategy, error) {
 	floor := first.cell("MinimumNetPrice")
 	s.FloorTicks, s.HasFloor = eurexFloors[floor]
 	if floor != "" && !s.HasFloor {
-		return nil, first.fault("MinimumNetPrice", "is unknown")
+		return nil, first.at("MinimumNetPrice").fault("is unknown")
 	}
 	if s.Type == PackAndBundle {
 		s.FirstQuarter, s.LastQuarter = startOfPack(first.cell("SubTypeDefinition (BuyPerspective)"))
 	}
-	if err := s.readSubType(first, "InstrumentSubTypeID"); err != nil {
+	if err := s.readSubType(first.at("InstrumentSubTypeID")); err != nil {
 		return nil, err
 	}
-	if err := s.readHedge(first, "UnderlyingBuySell", "MaximumSubTypeDelta"); err != nil {
+	if err := s.readHedge(first.at("UnderlyingBuySell"), first.at("MaximumSubTypeDelta")); err != nil {
 		return nil, err
 	}
 	return s, s.check()
@@ -177,10 +175,10 @@ func TypesFromEurex(records [][]string) (map[trade.ProductCode]Types, error) {
 		return nil, err
 	}
 	types := map[trade.ProductCode]Types{}
-	for _, r := range slices.DeleteFunc(rows, ofAnotherExchange) {
+	for _, r := range rows {
 		code, err := trade.ParseProductCode(r.cell("Symbol"))
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", r.line, r.fault("Symbol", err.Error()))
+			return nil, fmt.Errorf("line %d: %w", r.line, r.at("Symbol").fault(err.Error()))
 		}
 		types[code] |= typeNamed(r.cell("InstrumentType"))
 	}
@@ -188,4 +186,37 @@ func TypesFromEurex(records [][]string) (map[trade.ProductCode]Types, error) {
 		return nil, errors.New("it lists no product of Eurex")
 	}
 	return types, nil
+}
+
+// row is a record of one of Eurex's files, by the keys of its headers.
+type row struct {
+	line  int
+	cells map[string]string
+}
+
+func (r row) cell(column string) string { return r.cells[table.Key(column)] }
+func (r row) at(column string) cell     { return cell{column, r.cell(column)} }
+
+// rowsOf returns the records below the header that are not blank, and not of another exchange.
+func rowsOf(records [][]string, needed ...string) (rows []row, err error) {
+	if len(records) == 0 {
+		return nil, errors.New("it is empty")
+	}
+	keys := seq.Map(records[0], table.Key)
+	for _, name := range needed {
+		if !slices.Contains(keys, table.Key(name)) {
+			return nil, fmt.Errorf("line 1: the column %s is missing", name)
+		}
+	}
+	for i, record := range records[1:] {
+		r := row{i + 2, map[string]string{}}
+		for at, text := range record[:min(len(record), len(keys))] {
+			r.cells[keys[at]] = strings.TrimSpace(text)
+		}
+		ofEurex := strings.EqualFold(cmp.Or(r.cell("Market"), "EUREX"), "EUREX")
+		if ofEurex && strings.TrimSpace(strings.Join(record, "")) != "" {
+			rows = append(rows, r)
+		}
+	}
+	return rows, nil
 }

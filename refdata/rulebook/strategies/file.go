@@ -1,18 +1,21 @@
 package strategies
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// The catalogue's own file has one row a strategy. Its legs read "buy 1 call; sell 2 call higher; buy 1 call step".
-var header = []string{
-	"name", "instrument_type", "legs", "floor_ticks", "hedge", "max_delta", "first_quarter", "subtype",
+// Row is a strategy in the catalogue's own file, with its cells in their order.
+// Its legs read "buy 1 call; sell 2 call higher; buy 1 call step".
+type Row struct {
+	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter, SubType string
 }
 
 // The words of the rules, in the order of their constants. The rule that has no word is the one meant without any.
@@ -21,55 +24,42 @@ var (
 	strikeWords = []string{"", "other-strike", "higher", "lower", "same-strike", "first-strike", "step"}
 )
 
-// Records returns the catalogue's own file, with its header.
-func (c *Catalogue) Records() [][]string {
-	records := [][]string{slices.Clone(header)}
-	for _, s := range c.all {
-		var floor, maxDelta, quarters, subType string
-		if s.HasFloor {
-			floor = strconv.Itoa(s.FloorTicks)
-		}
-		if s.MaxDelta != 0 {
-			maxDelta = s.MaxDelta.String()
-		}
-		if s.FirstQuarter != 0 {
-			quarters = fmt.Sprintf("%d to %d", s.FirstQuarter, s.LastQuarter)
-		}
-		if s.SubType != 0 {
-			subType = strconv.Itoa(int(s.SubType))
-		}
-		hedge := strings.ToLower(string(s.Hedge))
-		records = append(records,
-			[]string{s.Name, s.Type.String(), legsText(s.Legs), floor, hedge, maxDelta, quarters, subType})
+// Rows returns the catalogue's own file.
+func (c *Catalogue) Rows() []Row { return seq.Map(c.all, (*Strategy).row) }
+
+func (s *Strategy) row() Row {
+	r := Row{Name: s.Name, InstrumentType: s.Type.String(), Legs: legsText(s.Legs)}
+	r.Hedge = strings.ToLower(string(s.Hedge))
+	if s.HasFloor {
+		r.FloorTicks = strconv.Itoa(s.FloorTicks)
 	}
-	return records
+	if s.MaxDelta != 0 {
+		r.MaxDelta = s.MaxDelta.String()
+	}
+	if s.FirstQuarter != 0 {
+		r.FirstQuarter = fmt.Sprintf("%d to %d", s.FirstQuarter, s.LastQuarter)
+	}
+	if s.SubType != 0 {
+		r.SubType = strconv.Itoa(int(s.SubType))
+	}
+	return r
 }
 
-func legsText(legs []LegRule) string {
-	texts := make([]string, len(legs))
-	for i, leg := range legs {
-		right := string(leg.PutCall)
-		if right == "" {
-			right = "future"
-		}
-		words := []string{string(leg.Side), leg.Ratio.String(), right, expiryWords[leg.Expiry], strikeWords[leg.Strike]}
-		words = slices.DeleteFunc(words, func(word string) bool { return word == "" })
-		texts[i] = strings.ToLower(strings.Join(words, " "))
-	}
-	return strings.Join(texts, "; ")
+func legsText(legs []LegRule) string { return strings.Join(seq.Map(legs, LegRule.text), "; ") }
+
+func (r LegRule) text() string {
+	right := cmp.Or(string(r.PutCall), "future")
+	text := seq.Join(" ", string(r.Side), r.Ratio.String(), right, expiryWords[r.Expiry], strikeWords[r.Strike])
+	return strings.ToLower(text)
 }
 
-// Parse reads what Records writes. An error names the line, of which the header is the first.
-func Parse(records [][]string) (*Catalogue, error) {
-	rows, err := rowsOf(records, header[:3]...)
-	if err != nil {
-		return nil, err
-	}
+// Parse reads what Rows writes. An error names the line, of which the header is the first.
+func Parse(rows []Row) (*Catalogue, error) {
 	var all []*Strategy
-	for _, r := range rows {
-		s, err := parseStrategy(r)
+	for i, r := range rows {
+		s, err := r.Strategy()
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", r.line, err)
+			return nil, fmt.Errorf("line %d: %w", i+2, err)
 		}
 		all = append(all, s)
 	}
@@ -79,35 +69,35 @@ func Parse(records [][]string) (*Catalogue, error) {
 	return newCatalogue(all), nil
 }
 
-func parseStrategy(r row) (*Strategy, error) {
-	s := &Strategy{Name: strings.ToUpper(r.cell("name")), Type: typeNamed(r.cell("instrument_type"))}
+// Strategy reads the row.
+func (r Row) Strategy() (*Strategy, error) {
+	s := &Strategy{Name: strings.ToUpper(r.Name), Type: typeNamed(r.InstrumentType)}
 	if s.Type == 0 {
-		return nil, r.fault("instrument_type", "is not one of "+strings.Join(typeNames, ", "))
+		return nil, cell{"instrument_type", r.InstrumentType}.fault("is not one of " + strings.Join(typeNames, ", "))
 	}
-	for text := range strings.SplitSeq(r.cell("legs"), ";") {
+	for text := range strings.SplitSeq(r.Legs, ";") {
 		leg, err := parseLeg(strings.Fields(strings.ToLower(text)))
 		if err != nil {
 			return nil, fmt.Errorf("leg %d %w", len(s.Legs)+1, err)
 		}
 		s.Legs = append(s.Legs, leg)
 	}
-	floor := r.cell("floor_ticks")
-	if floor != "" {
-		ticks, err := strconv.ParseUint(floor, 10, 8)
+	if r.FloorTicks != "" {
+		ticks, err := strconv.ParseUint(r.FloorTicks, 10, 8)
 		if err != nil {
-			return nil, r.fault("floor_ticks", "is not a whole number from 0 to 255")
+			return nil, cell{"floor_ticks", r.FloorTicks}.fault("is not a whole number from 0 to 255")
 		}
 		s.HasFloor = true
 		s.FloorTicks = int(ticks)
 	}
-	quarters := r.cell("first_quarter")
-	if quarters != "" {
-		_, err := fmt.Sscanf(quarters, "%d to %d", &s.FirstQuarter, &s.LastQuarter)
+	if r.FirstQuarter != "" {
+		_, err := fmt.Sscanf(r.FirstQuarter, "%d to %d", &s.FirstQuarter, &s.LastQuarter)
 		if err != nil || s.FirstQuarter < 1 || s.LastQuarter < s.FirstQuarter {
-			return nil, r.fault("first_quarter", "is not a range such as 5 to 8")
+			return nil, cell{"first_quarter", r.FirstQuarter}.fault("is not a range such as 5 to 8")
 		}
 	}
-	if err := errors.Join(s.readHedge(r, "hedge", "max_delta"), s.readSubType(r, "subtype")); err != nil {
+	hedgeErr := s.readHedge(cell{"hedge", r.Hedge}, cell{"max_delta", r.MaxDelta})
+	if err := errors.Join(hedgeErr, s.readSubType(cell{"subtype", r.SubType})); err != nil {
 		return nil, err
 	}
 	return s, s.check()
@@ -161,32 +151,37 @@ func newLeg(side, ratio, right string) (leg LegRule, err error) {
 	return leg, nil
 }
 
-func (s *Strategy) readHedge(r row, sideColumn, deltaColumn string) (err error) {
-	if r.cell(sideColumn) == "" {
+// cell is a text with the header that names it in an error.
+type cell struct{ column, text string }
+
+func (c cell) fault(problem string) error { return fmt.Errorf("%s %q %s", c.column, c.text, problem) }
+
+func (s *Strategy) readHedge(side, delta cell) (err error) {
+	if side.text == "" {
 		return nil
 	}
-	s.Hedge, err = trade.ParseSide(r.cell(sideColumn))
+	s.Hedge, err = trade.ParseSide(side.text)
 	if err != nil {
-		return r.fault(sideColumn, err.Error())
+		return side.fault(err.Error())
 	}
-	if r.cell(deltaColumn) == "" {
+	if delta.text == "" {
 		return nil
 	}
 	// A spreadsheet with German settings saves 1.0 as 1,0.
-	s.MaxDelta, err = trade.ParsePrice(strings.Replace(r.cell(deltaColumn), ",", ".", 1))
+	s.MaxDelta, err = trade.ParsePrice(strings.Replace(delta.text, ",", ".", 1))
 	if err != nil || s.MaxDelta <= 0 {
-		return r.fault(deltaColumn, "is not a number above 0")
+		return delta.fault("is not a number above 0")
 	}
 	return nil
 }
 
-func (s *Strategy) readSubType(r row, column string) error {
-	if r.cell(column) == "" {
+func (s *Strategy) readSubType(subType cell) error {
+	if subType.text == "" {
 		return nil
 	}
-	number, err := strconv.ParseUint(r.cell(column), 10, 31)
+	number, err := strconv.ParseUint(subType.text, 10, 31)
 	if err != nil {
-		return r.fault(column, "is not a whole number")
+		return subType.fault("is not a whole number")
 	}
 	s.SubType = SubType(number)
 	return nil

@@ -53,7 +53,7 @@ func TestTheBuiltInCatalogueHasTheFactsOfEurexsFile(t *testing.T) {
 }
 
 func TestTheCatalogueReadsBackFromItsOwnFile(t *testing.T) {
-	again, err := strategies.Parse(strategies.BuiltIn().Records())
+	again, err := strategies.Parse(strategies.BuiltIn().Rows())
 	if err != nil || !reflect.DeepEqual(again.All(), strategies.BuiltIn().All()) {
 		t.Errorf("it differs: %v", err)
 	}
@@ -78,7 +78,6 @@ func TestTheUsualTypesAreThoseOfEurexsFile(t *testing.T) {
 }
 
 func TestAFaultyCatalogueNamesItsLine(t *testing.T) {
-	const header = "name,instrument_type,legs,floor_ticks,hedge,max_delta,first_quarter\n\n"
 	for name, c := range map[string]struct{ row, want string }{
 		"no rows":            {"", "lists no strategy"},
 		"unknown type":       {"X,SPREAD,buy 1 call", `line 2: instrument_type "SPREAD"`},
@@ -91,7 +90,14 @@ func TestAFaultyCatalogueNamesItsLine(t *testing.T) {
 		"quarters":           {"X,STRIP,buy 1 future,,,,8 to 5", "first_quarter"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := strategies.Parse(recordsOf(t, header+c.row, ','))
+			var rows []strategies.Row
+			for _, r := range recordsOf(t, c.row, ',') {
+				r = append(r, "", "", "", "")
+				rows = append(rows, strategies.Row{
+					Name: r[0], InstrumentType: r[1], Legs: r[2], Hedge: r[4], FirstQuarter: r[6],
+				})
+			}
+			_, err := strategies.Parse(rows)
 			if err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("want %q, got %v", c.want, err)
 			}

@@ -17,6 +17,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/wait"
 )
 
 const (
@@ -50,7 +51,7 @@ func NewClient(address, key string, meter *progress.Meter) (*Client, error) {
 	if key = strings.TrimSpace(key); key == "" || strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return nil, errors.New("the API key is empty, or holds a space or a character that no key has")
 	}
-	return &Client{address: address, key: key, meter: meter, sleep: sleep, http: &http.Client{
+	return &Client{address: address, key: key, meter: meter, sleep: wait.For, http: &http.Client{
 		Timeout: requestTimeout,
 		// A redirect would hand the key to whatever host it names.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -60,15 +61,6 @@ func NewClient(address, key string, meter *progress.Meter) (*Client, error) {
 func isLoopback(host string) bool {
 	ip, err := netip.ParseAddr(host)
 	return host == "localhost" || err == nil && ip.IsLoopback()
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }
 
 // passing is a fault that another attempt may not meet.

@@ -15,7 +15,8 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/progress"
-	"github.com/tesgate/tesgate/refdata/supply/eurexapi/apitest"
+	"github.com/tesgate/tesgate/internal/testkit/apitest"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -215,7 +216,7 @@ func TestTheQueryFollowsTheSchema(t *testing.T) {
 func TestAWaitEndsWithTheContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := sleep(ctx, time.Hour); !errors.Is(err, context.Canceled) {
+	if err := wait.For(ctx, time.Hour); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }

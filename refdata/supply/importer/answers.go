@@ -46,7 +46,7 @@ func fromAnswers(tables *eurexapi.Answers, spellings map[string]string) []*batch
 			continue
 		}
 		b := &batch{name: t.name, kind: "Eurex's Reference Data API, stamped " + t.stamp.String(),
-			source: apiSource + t.name, mark: trade.Published, when: when{day: dayOfStamp(t.stamp)}}
+			source: apiSource + t.name, mark: trade.Published, when: when{day: refdata.BusinessDay(t.stamp)}}
 		t.read(b)
 		batches = append(batches, b)
 	}
@@ -72,9 +72,6 @@ func unjoined(a *eurexapi.Answers) (skipped []string) {
 	}
 	return skipped
 }
-
-// dayOfStamp moves a stamp off a weekend or a holiday.
-func dayOfStamp(stamp trade.Date) trade.Date { return refdata.NextExchangeDay(stamp - 1) }
 
 // t7Spellings are T7's names for what tesgate calls otherwise.
 var t7Spellings = map[string]string{
@@ -124,9 +121,8 @@ func (a *answers) products(b *batch) {
 			PointValue:  pointValue(row.TickSize.Null().Price, row.TickValue.Price, row.ContractSize.Price),
 			MaxQuantity: max(trade.Quantity(row.MaxTESQty.Price/trade.One), 0),
 		}
-		// A number that cannot be T7's leaves the product without one.
-		p.ProductID, _ = t7Number(row.ProductID, reffile.ParseProductID)
-		p.Partition, _ = t7Number(row.Partition, reffile.ParsePartition)
+		p.ProductID = t7Number(row.ProductID, reffile.ParseProductID)
+		p.Partition = t7Number(row.Partition, reffile.ParsePartition)
 		setUnderlying(&p, string(row.Underlying), string(row.UnderlyingCategory))
 		var err error
 		if p.Currency, err = trade.ParseCurrency(a.word(row.Currency)); err != nil && row.Currency != "" {
@@ -138,12 +134,12 @@ func (a *answers) products(b *batch) {
 	b.took = count(len(b.products), "product") + ", " + b.span()
 }
 
-func t7Number[T reffile.ProductID | reffile.Partition](n eurexapi.Number, parse func(string) (T, error)) (T, error) {
-	number, err := parse(n.Null().String())
-	if err != nil {
-		return 0, err
+// t7Number leaves a product without a number that cannot be T7's.
+func t7Number[T reffile.ProductID | reffile.Partition](n eurexapi.Number, parse func(string) (T, error)) T {
+	if number, err := parse(n.Null().String()); err == nil {
+		return number
 	}
-	return number, nil
+	return 0
 }
 
 func (a *answers) hours(b *batch) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
 	"github.com/tesgate/tesgate/trade"
@@ -64,7 +65,7 @@ func (l *listing) join() {
 			l.indexes[[2]eurexapi.Word{row.Product, row.MasterContract}] = row.ExpirationIndex
 		}
 	}
-	if ranked := dayOfStamp(cmp.Or(l.Expirations.Date, l.day)); ranked != l.day {
+	if ranked := refdata.BusinessDay(cmp.Or(l.Expirations.Date, l.day)); ranked != l.day {
 		for i := range l.Contracts.Rows {
 			// Contracts of a later day no longer show what expired in between.
 			if row := &l.Contracts.Rows[i]; ranked < l.day || row.LastTradingDate < ranked {

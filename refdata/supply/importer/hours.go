@@ -40,7 +40,7 @@ func readHours(b *batch, in input, o table.Options) error {
 		return fmt.Errorf("%s: trading hours differ between summer and winter, and neither the file nor its name gives their day: add --as-of", in.name)
 	}
 	b.kind, b.mark, b.until = "Eurex's trading hours", trade.Published, seasonEnd(b.day)
-	seen := map[trade.ProductCode]listed{}
+	seen := firstRows{}
 	err = cells.Each(reader, func(row *cells.Row) {
 		ahead := cells.Get(row, hoursZone, func(zone string) (int, error) { return aheadOfFrankfurt(zone, b.day) })
 		clock := func(s string) (reffile.Clock, error) { return shiftedClock(s, ahead) }

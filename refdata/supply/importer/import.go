@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -153,7 +152,7 @@ func (r *reading) json(in input, head []byte) error {
 func (r *reading) own(b *batch, data reffile.Data) int {
 	source := clip(filepath.Base(b.name))
 	rules := len(data.Aliases) + len(data.Strategies)
-	for origin := range origins(&data.Rules) {
+	for _, origin := range origins(&data.Rules) {
 		if rules++; origin.Source == "" {
 			origin.Source = source
 		}
@@ -177,27 +176,17 @@ func (r *reading) own(b *batch, data reffile.Data) int {
 	return rules + len(data.Contracts)
 }
 
-// origins yields the origin of every dated rule.
-func origins(rules *reffile.Rules) iter.Seq[*reffile.Origin] {
-	var all []*reffile.Origin
-	for _, rows := range [][]reffile.Product{rules.Products, rules.Defaults} {
-		for i := range rows {
-			all = append(all, &rows[i].Origin)
-		}
+// origins returns the origin of every dated rule.
+func origins(r *reffile.Rules) []*reffile.Origin {
+	return slices.Concat(originsOf(r.Products), originsOf(r.Defaults), originsOf(r.Profiles),
+		originsOf(r.AddOns), originsOf(r.Parameters), originsOf(r.VolaPairs))
+}
+
+func originsOf[R any, P reffile.Dated[R]](rows []R) (all []*reffile.Origin) {
+	for i := range rows {
+		all = append(all, P(&rows[i]).Dating())
 	}
-	for i := range rules.Profiles {
-		all = append(all, &rules.Profiles[i].Origin)
-	}
-	for i := range rules.AddOns {
-		all = append(all, &rules.AddOns[i].Origin)
-	}
-	for i := range rules.Parameters {
-		all = append(all, &rules.Parameters[i].Origin)
-	}
-	for i := range rules.VolaPairs {
-		all = append(all, &rules.VolaPairs[i].Origin)
-	}
-	return slices.Values(all)
+	return all
 }
 
 // clip makes text from outside fit a cell of the folder, in the form in which it reads back.

@@ -247,7 +247,7 @@ func TestTheFoldersOwnFilesGoOnTop(t *testing.T) {
 	other.imports(d.dir)
 	other.gets("2026-12-15", "FESX 2027-03 5800 900")
 	data := d.data()
-	for origin := range origins(&data.Rules) {
+	for _, origin := range origins(&data.Rules) {
 		if origin.Source == "" {
 			t.Errorf("a row has no source: %+v", origin)
 		}

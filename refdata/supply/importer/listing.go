@@ -66,10 +66,8 @@ func (b *batch) list() {
 	// One product at a time keeps the index small.
 	byProduct := func(x, y reffile.Contract) int { return cmp.Compare(x.Product, y.Product) }
 	if !slices.IsSortedFunc(b.contracts, byProduct) {
-		slices.SortFunc(b.contracts, func(x, y reffile.Contract) int {
-			return cmp.Or(byProduct(x, y), cmp.Compare(x.Expiry, y.Expiry), cmp.Compare(x.Strike, y.Strike),
-				cmp.Compare(x.PutCall, y.PutCall), cmp.Compare(x.Version, y.Version))
-		})
+		byName := func(x, y reffile.Contract) int { return refdata.CompareContracts(&x.Contract, &y.Contract) }
+		slices.SortFunc(b.contracts, byName)
 	}
 	first := map[trade.Contract]int{}
 	kept := b.contracts[:0]

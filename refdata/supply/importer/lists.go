@@ -70,20 +70,28 @@ func openTable(in input, columns []table.Column, o table.Options) (*table.Reader
 	return table.Open(in.name, in.fromStart(), columns, o)
 }
 
-// readProductList reads Eurex's product specification, the API's product infos saved as a table, and lists of block sizes.
-func readProductList(b *batch, in input, o table.Options) error {
+// readList reads a list of products. One without block sizes is Eurex's own, and is of the other kind.
+func (b *batch) readList(in input, o table.Options, kind, eurexKind string, add func(*cells.Row, firstRows)) error {
 	reader, err := openTable(in, listColumns, o)
 	if err != nil {
 		return err
 	}
-	if b.kind = "a product list with block sizes"; !reader.Has(listMinimum) {
-		b.kind, b.mark = "Eurex's product specification", trade.Published
+	b.kind = kind
+	if !reader.Has(listMinimum) {
+		b.kind, b.mark = eurexKind, trade.Published
 	}
-	if err := b.vetColumns(reader); err != nil {
+	if err := b.checkColumns(reader); err != nil {
 		return err
 	}
-	seen := map[trade.ProductCode]listed{}
-	err = cells.Each(reader, func(row *cells.Row) {
+	seen := firstRows{}
+	return b.listRead(cells.Each(reader, func(row *cells.Row) { add(row, seen) }))
+}
+
+// readProductList reads Eurex's product specification, the API's product infos saved as a table, and lists of block
+// sizes.
+func readProductList(b *batch, in input, o table.Options) error {
+	const kind, eurexKind = "a product list with block sizes", "Eurex's product specification"
+	return b.readList(in, o, kind, eurexKind, func(row *cells.Row, seen firstRows) {
 		p := reffile.Product{
 			Product: cells.Get(row, listProduct, trade.ParseProductCode), Name: clip(row.Text(listName)),
 			Currency: cells.Get(row, listCurrency, trade.ParseCurrency), Tick: cells.Get(row, listTick, positivePrice),
@@ -100,14 +108,13 @@ func readProductList(b *batch, in input, o table.Options) error {
 			b.note(`products with "No" or "-" for a block size: taken as not admitted`, p.Product)
 		}
 	})
-	return b.listRead(err)
 }
 
 // narrowing are headers by which a block size holds for a part of a product only.
 var narrowing = headersOf(marginColumns[marginExpiry]) + " TESType MinExpiryRange ExpirationIndex"
 
-// vetColumns looks among a list's unread columns for those that the operator would expect to count.
-func (b *batch) vetColumns(reader *table.Reader) error {
+// checkColumns looks among a list's unread columns for those that the operator would expect to count.
+func (b *batch) checkColumns(reader *table.Reader) error {
 	for _, header := range reader.Extra() {
 		among := func(set string) bool { return hasOneOf(map[string]bool{table.Key(header): true}, set) }
 		switch {
@@ -120,13 +127,15 @@ func (b *batch) vetColumns(reader *table.Reader) error {
 	return nil
 }
 
+type firstRows map[trade.ProductCode]listed
+
 // listed is a product's first row in a list.
 type listed struct {
 	reffile.Product
 	line int
 }
 
-func (b *batch) addListed(row *cells.Row, seen map[trade.ProductCode]listed, p reffile.Product) bool {
+func (b *batch) addListed(row *cells.Row, seen firstRows, p reffile.Product) bool {
 	first, repeated := seen[p.Product]
 	first.Name = p.Name
 	first.VendorCodes = p.VendorCodes
@@ -195,18 +204,8 @@ func setUnderlying(p *reffile.Product, symbol, category string) {
 
 // readGroups reads Eurex's productlist.csv. Its tick is the order book's, so it stays out.
 func readGroups(b *batch, in input, o table.Options) error {
-	reader, err := openTable(in, listColumns, o)
-	if err != nil {
-		return err
-	}
-	if b.kind = "a product list with groups and block sizes"; !reader.Has(listMinimum) {
-		b.kind, b.mark = "Eurex's product list with groups", trade.Published
-	}
-	if err := b.vetColumns(reader); err != nil {
-		return err
-	}
-	seen := map[trade.ProductCode]listed{}
-	err = cells.Each(reader, func(row *cells.Row) {
+	const kind, eurexKind = "a product list with groups and block sizes", "Eurex's product list with groups"
+	return b.readList(in, o, kind, eurexKind, func(row *cells.Row, seen firstRows) {
 		// Eurex writes more fields than the header has, so only a row with too few is a fault.
 		// A row whose fields have slipped shows by its currency.
 		if len(row.Cells()) < len(row.Header()) {
@@ -236,5 +235,4 @@ func readGroups(b *batch, in input, o table.Options) error {
 		}
 		b.addListed(row, seen, p)
 	})
-	return b.listRead(err)
 }

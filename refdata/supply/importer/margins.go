@@ -11,7 +11,7 @@ import (
 	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -54,16 +54,22 @@ func readMargins(b *batch, in input, o table.Options) error {
 		b.noteText("columns skipped", clip(header))
 	}
 	header := reader.Header()[reader.Position(marginValue)]
-	if table.Key(header) == table.Key(percentileHeader) {
-		return readPercentiles(b, reader)
+	b.percentiles = table.Key(header) == table.Key(percentileHeader)
+	parse := reffile.ParseMargin
+	if b.percentiles {
+		b.kind = "T7's price change percentiles, read as margin parameters in percent"
+		parse = parsePercentile
 	}
 	inPercent := percentHeader.MatchString(header)
 	seen, percents, bare := map[margin]reffile.Margin{}, false, 0
 	err = cells.Each(reader, func(row *cells.Row) {
-		key := marginKey(row)
-		value := cells.Get(row, marginValue, reffile.ParseMargin)
+		var key margin
+		key.product = cells.Get(row, marginProduct, trade.ParseProductCode)
+		key.expiry = cells.Get(row, marginExpiry, trade.ParseExpiry)
+		key.from = cells.Get(row, marginDate, trade.ParseDate)
+		value := cells.Get(row, marginValue, parse)
 		switch unit := strings.ToLower(row.Text(marginUnit)); {
-		case unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
+		case b.percentiles || unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
 			value.Percent = true
 		case unit != "" && (value.Percent || unit != "points" && unit != "absolute"):
 			row.Fail(marginUnit, fmt.Errorf("%.40q is neither percent nor points, or contradicts the parameter", unit))
@@ -86,35 +92,10 @@ func readMargins(b *batch, in input, o table.Options) error {
 	return err
 }
 
-// marginKey reads what a row is about.
-func marginKey(row *cells.Row) margin {
-	product := cells.Get(row, marginProduct, trade.ParseProductCode)
-	expiry := cells.Get(row, marginExpiry, trade.ParseExpiry)
-	return margin{series: series{product, expiry}, from: cells.Get(row, marginDate, trade.ParseDate)}
-}
-
-// readPercentiles reads T7's price change percentiles. The file names no unit; for futures it is percent.
-func readPercentiles(b *batch, reader *table.Reader) error {
-	b.kind = "T7's price change percentiles, read as margin parameters in percent"
-	b.percentiles = true
-	seen := map[margin]trade.Price{}
-	err := cells.Each(reader, func(row *cells.Row) {
-		key := marginKey(row)
-		percent := cells.Get(row, marginValue, func(s string) (trade.Price, error) {
-			return positivePrice(strings.TrimSpace(strings.TrimSuffix(s, "%")))
-		})
-		was, repeated := seen[key]
-		if repeated && was != percent {
-			row.Fail(marginValue, fmt.Errorf("%s contradicts %s in an earlier row for %s", percent, was, key.product))
-		}
-		seen[key] = percent
-		key.Margin = reffile.Margin{Value: percent, Percent: true}
-		b.margins = append(b.margins, key)
-	})
-	if err == nil && len(b.margins) == 0 {
-		return fmt.Errorf("%s has a header but no rows", b.name)
-	}
-	return err
+// parsePercentile reads one of T7's price change percentiles. The file names no unit; for futures it is percent.
+func parsePercentile(s string) (reffile.Margin, error) {
+	percent, err := positivePrice(strings.TrimSpace(strings.TrimSuffix(s, "%")))
+	return reffile.Margin{Value: percent, Percent: true}, err
 }
 
 // addMargins lets each parameter hold from its day until another replaces it.
@@ -198,7 +179,7 @@ func (m *merger) leaveOutAbsurd(b *batch, from trade.Date, margins map[series]re
 		class := m.classOn(key.product, from)
 		figure := trade.Figure{Value: margins[key].Value, Percent: margins[key].Percent}
 		price := marginBase(prices[key.product])
-		tooWide := vet.FitOfMargin(figure, class, price) == vet.MarginTooWide
+		tooWide := sanity.FitOfMargin(figure, class, price) == sanity.MarginTooWide
 		switch {
 		case b.percentiles && (class.IsOption() || options[key.product]):
 			b.note("options left out: their percentile is no margin parameter, and they take their future's",

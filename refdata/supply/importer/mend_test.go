@@ -80,7 +80,7 @@ func TestT7sCatalogueAndTradingParameters(t *testing.T) {
 	d.imports(d.prices("20261214", "5800"))
 	d.says(d.imports(catalogue, eurextest.File(t, "20220930_tradingParameters.csv")), "T7's trading parameters")
 	held := func() *strategies.Catalogue { return must(refdata.Load(d.dir)).Strategies() }
-	if !slices.EqualFunc(held().Records(), strategies.BuiltIn().Records(), slices.Equal) {
+	if !slices.Equal(held().Rows(), strategies.BuiltIn().Rows()) {
 		t.Error("the catalogue of 2022-09-30 differs from the built-in one")
 	}
 	if types := d.product("FESX", "2026-12-15").InstrumentTypes; types != strategies.Simple|strategies.FuturesSpread {

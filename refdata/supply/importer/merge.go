@@ -131,7 +131,7 @@ func (b *batch) stage() int {
 	return 0
 }
 
-// forgetClearingPrices mends what a settlement price file wrote of a total return future before its class was known.
+// forgetClearingPrices corrects what a settlement price file wrote of a total return future before its class was known.
 func (m *merger) forgetClearingPrices(classesBefore map[trade.ProductCode]trade.Class) {
 	fromFile, misread := sameFamily(settlementSource(m.Today)), codes{}
 	for i := range m.data.Products {
@@ -217,7 +217,7 @@ func (m *merger) addContracts(b *batch) {
 		if name := names[lastDay{c.Product, c.LastTradingDay}]; name != 0 && !held[series{c.Product, c.Expiry}] && !fresh[series{c.Product, name}] {
 			c.Expiry = name
 		}
-		m.mend(b, c)
+		m.normalise(b, c)
 	}
 	m.carryMargins(b.contracts)
 	// A new day needs no index of the others, which for a whole market is most of the work.
@@ -232,7 +232,7 @@ func (m *merger) addContracts(b *batch) {
 	b.contracts = nil // the batch lives on for the report
 }
 
-// findLastTradingDays mends the products, such as those on MSCI indices, whose expiries are dated the exchange day
+// findLastTradingDays corrects the products, such as those on MSCI indices, whose expiries are dated the exchange day
 // after the third Friday, or that Friday where their home market has a holiday. They do not trade after the Friday.
 func (m *merger) findLastTradingDays(b *batch) {
 	datedOtherwise := codes{}
@@ -260,8 +260,8 @@ func (m *merger) findLastTradingDays(b *batch) {
 	}
 }
 
-// mend corrects what Eurex's files mean in another sense than the rules do.
-func (m *merger) mend(b *batch, c *reffile.Contract) {
+// normalise corrects what Eurex's files mean in another sense than the rules do.
+func (m *merger) normalise(b *batch, c *reffile.Contract) {
 	switch m.classOn(c.Product, c.Date) {
 	case trade.TotalReturnFuture:
 		if c.Settlement.Valid {

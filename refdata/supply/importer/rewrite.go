@@ -11,7 +11,7 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 )
 
 var errUnchanged = errors.New("unchanged")
@@ -69,6 +69,6 @@ func (r *Report) describe(dir string) (*refdata.Snapshot, error) {
 		return nil, err
 	}
 	r.Version = snapshot.Version()
-	r.OddMargins = vet.OddMargins(snapshot, r.Days[len(r.Days)-1].Date)
+	r.OddMargins = sanity.OddMargins(snapshot, r.Days[len(r.Days)-1].Date)
 	return snapshot, nil
 }

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/testkit/apitest"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/supply/eurexapi/apitest"
 	"github.com/tesgate/tesgate/trade"
 )
 

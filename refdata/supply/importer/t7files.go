@@ -26,7 +26,7 @@ func readCatalogue(b *batch, in input, o table.Options) error {
 		b.noteText("strategies skipped: tesgate cannot apply their rules", clip(why))
 	}
 	b.kind = "T7's catalogue of strategies"
-	b.own = &reffile.Data{Rules: reffile.Rules{Strategies: reffile.StrategyRows(catalogue)}}
+	b.own = &reffile.Data{Rules: reffile.Rules{Strategies: catalogue.Rows()}}
 	b.took = grouped(len(b.own.Strategies)) + " strategies, in place of those held"
 	return nil
 }

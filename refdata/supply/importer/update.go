@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -65,13 +66,7 @@ func only(contracts []reffile.Contract, chosen codes) []reffile.Contract {
 	if chosen == nil {
 		return contracts
 	}
-	var some []reffile.Contract
-	for i := range contracts {
-		if chosen[contracts[i].Product] {
-			some = append(some, contracts[i])
-		}
-	}
-	return some
+	return seq.Filter(contracts, func(c reffile.Contract) bool { return chosen[c.Product] })
 }
 
 func broughtDays(batches []*batch) []trade.Date {
@@ -81,11 +76,13 @@ func broughtDays(batches []*batch) []trade.Date {
 		if b.own != nil {
 			contracts = b.own.Contracts
 		}
-		for _, day := range daysOf(contracts) {
-			dates = append(dates, day.Date)
-		}
+		dates = append(dates, datesOf(contracts)...)
 	}
 	return dates
+}
+
+func datesOf(contracts []reffile.Contract) []trade.Date {
+	return seq.Map(daysOf(contracts), func(d Day) trade.Date { return d.Date })
 }
 
 func farSmaller(now, before int) bool { return 3*now < 2*before }
@@ -143,10 +140,7 @@ func (m *merger) enoughStrategies(batches []*batch) error {
 
 // prune makes room when a new day comes. It spares the day that serves today, and all after it.
 func (m *merger) prune(brought []trade.Date) (pruned []trade.Date) {
-	var held []trade.Date
-	for _, day := range daysOf(m.data.Contracts) {
-		held = append(held, day.Date)
-	}
+	held := datesOf(m.data.Contracts)
 	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(held, brought))))
 	if len(all) == len(held) {
 		return nil

@@ -12,7 +12,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 )
 
 const (
@@ -29,7 +29,7 @@ type Archive struct {
 }
 
 // Pack prepares a version.
-func Pack(s *refdata.Snapshot, census vet.Census) (*Archive, error) {
+func Pack(s *refdata.Snapshot, census sanity.Census) (*Archive, error) {
 	var content bytes.Buffer
 	if err := s.WriteArchive(&content); err != nil {
 		return nil, err

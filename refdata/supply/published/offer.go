@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -27,7 +27,7 @@ const (
 // Offer puts a version in force, unless it is refused as the successor of the one that is.
 // It returns the new head, and the name of the version that was in force before.
 func (c *Cache) Offer(ctx context.Context, s *refdata.Snapshot, today trade.Date, by Sender) (Head, string, error) {
-	archive, err := Pack(s, vet.Take(s, today))
+	archive, err := Pack(s, sanity.Take(s, today))
 	if err != nil {
 		return Head{}, "", err
 	}
@@ -36,9 +36,9 @@ func (c *Cache) Offer(ctx context.Context, s *refdata.Snapshot, today trade.Date
 		case by == ByForce:
 			return nil
 		case by == ByGateway && slices.ContainsFunc(h.Withdrawn, s.HasVersion):
-			return fmt.Errorf("%w: it was rolled back", vet.ErrRefused)
+			return fmt.Errorf("%w: it was rolled back", sanity.ErrRefused)
 		}
-		return vet.Vet(h.Current().Census, archive.Census, today)
+		return sanity.Check(h.Current().Census, archive.Census, today)
 	})
 }
 
@@ -48,7 +48,7 @@ func (c *Cache) Withdraw(ctx context.Context, today trade.Date, force bool) (fro
 		if force {
 			return nil
 		}
-		return vet.KeepsToday(from.Census, to.Census, today)
+		return sanity.KeepsToday(from.Census, to.Census, today)
 	})
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/tesgate/tesgate/internal/redisconn"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 )
 
 const (
@@ -27,7 +27,7 @@ const (
 // Entry describes one published version.
 type Entry struct {
 	Version string `json:"version"`
-	vet.Census
+	sanity.Census
 	PublishedAt time.Time `json:"published_at"`
 	SHA256      string    `json:"sha256"`
 	Bytes       int       `json:"bytes"`
@@ -95,12 +95,12 @@ func (c *Cache) Head(ctx context.Context) (Head, error) {
 	return h, nil
 }
 
-// Publish stores a version and puts it in force, unless vet objects to it as the successor of the head.
+// Publish stores a version and puts it in force, unless check objects to it as the successor of the head.
 // It returns the new head, and the version that was in force before.
-func (c *Cache) Publish(ctx context.Context, a *Archive, vet func(Head) error) (head Head, before string, err error) {
+func (c *Cache) Publish(ctx context.Context, a *Archive, check func(Head) error) (head Head, before string, err error) {
 	err = c.change(ctx, func(h *Head, now time.Time) error {
 		if before = h.Current().Version; before != a.Version {
-			if err := vet(*h); err != nil {
+			if err := check(*h); err != nil {
 				return err
 			}
 		}
@@ -134,8 +134,8 @@ func (c *Cache) put(ctx context.Context, h *Head, a *Archive, now time.Time) err
 	return c.upload(ctx, a)
 }
 
-// Rollback withdraws the version in force and returns to the one before, unless vet objects.
-func (c *Cache) Rollback(ctx context.Context, vet func(from, to Entry) error) (from, to Entry, err error) {
+// Rollback withdraws the version in force and returns to the one before, unless check objects.
+func (c *Cache) Rollback(ctx context.Context, check func(from, to Entry) error) (from, to Entry, err error) {
 	err = c.change(ctx, func(h *Head, now time.Time) error {
 		switch {
 		case len(h.Versions) == 0:
@@ -146,7 +146,7 @@ func (c *Cache) Rollback(ctx context.Context, vet func(from, to Entry) error) (f
 			return fmt.Errorf("%s holds no version before %s", c, h.Versions[0].Version)
 		}
 		from, to = h.Versions[0], h.Versions[1]
-		if err := vet(from, to); err != nil {
+		if err := check(from, to); err != nil {
 			return err
 		}
 		h.Sequence, h.Versions = max(h.Sequence+1, now.UnixMicro()), h.Versions[1:]

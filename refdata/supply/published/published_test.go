@@ -12,7 +12,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -34,7 +34,7 @@ func wantError(t *testing.T, err error, text string) {
 
 func pack(t *testing.T, m foldertest.Market) *Archive {
 	s := foldertest.Load(t, m.Folder(t))
-	a, err := Pack(s, vet.Take(s, today))
+	a, err := Pack(s, sanity.Take(s, today))
 	must(t, err)
 	return a
 }
@@ -149,7 +149,7 @@ func TestRacingPublishersAreEachVettedAgainstTheLast(t *testing.T) {
 		racers.Go(func() {
 			_, _, errs[i] = c.Publish(t.Context(), a, func(h Head) error {
 				if len(h.Versions) > 0 {
-					return vet.ErrRefused
+					return sanity.ErrRefused
 				}
 				return nil
 			})

@@ -8,7 +8,7 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
-	"github.com/tesgate/tesgate/refdata/supply/vet"
+	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -39,10 +39,10 @@ func Folder(dir string, locale refdata.Locale, today trade.Date, force bool) (ve
 		return "", err
 	}
 	// A folder that does not load is one reason to roll back.
-	var held vet.Census
+	var held sanity.Census
 	current, err := refdata.LoadWith(dir, locale)
 	if err == nil {
-		held = vet.Take(current, today)
+		held = sanity.Take(current, today)
 	}
 	err = reffile.Replace(dir, fingerprint, rows, func(staged string) error {
 		earlier, err := refdata.Load(staged)
@@ -53,7 +53,7 @@ func Folder(dir string, locale refdata.Locale, today trade.Date, force bool) (ve
 		if force {
 			return nil
 		}
-		return vet.KeepsToday(held, vet.Take(earlier, today), today)
+		return sanity.KeepsToday(held, sanity.Take(earlier, today), today)
 	})
 	return version, err
 }

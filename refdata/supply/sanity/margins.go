@@ -1,4 +1,4 @@
-package vet
+package sanity
 
 import "github.com/tesgate/tesgate/trade"
 

@@ -1,4 +1,4 @@
-package vet
+package sanity
 
 import (
 	"errors"
@@ -40,12 +40,13 @@ func TestVet(t *testing.T) {
 		"the minimums' file is gone": {Census{Days: []Day{{today, 2, 30, 30, 1}}}, today, "known minimum"},
 		"made up":                    {Take(refdata.Demo().On(today), today), today, "made up"},
 	} {
-		err := Vet(last, c.next, c.on)
+		err := Check(last, c.next, c.on)
 		if errors.Is(err, ErrRefused) != (c.want != "") || !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
 	}
-	if err := errors.Join(Vet(Census{}, last, today), Vet(Take(refdata.Demo().On(today), today), last, today)); err != nil {
+	demo := Take(refdata.Demo().On(today), today)
+	if err := errors.Join(Check(Census{}, last, today), Check(demo, last, today)); err != nil {
 		t.Errorf("the first real version: %v", err)
 	}
 }

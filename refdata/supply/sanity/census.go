@@ -1,6 +1,6 @@
-// Package vet looks over whole versions of the reference data: how large one is, what it lacks,
+// Package sanity looks over whole versions of the reference data: how large one is, what it lacks,
 // how it differs from another, and whether it may follow that one.
-package vet
+package sanity
 
 import (
 	"errors"
@@ -13,7 +13,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Census is the size of a version: all that Vet needs to know of it.
+// Census is the size of a version: all that Check needs to know of it.
 type Census struct {
 	Demo bool  `json:"demo,omitzero"`
 	Days []Day `json:"days"`
@@ -54,22 +54,19 @@ func traded(s *refdata.Snapshot, day trade.Date) iter.Seq[*refdata.Product] {
 
 // product is nil unless the product has a contract on the day.
 func product(s *refdata.Snapshot, code trade.ProductCode, day trade.Date) *refdata.Product {
-	if p, ok := s.Product(code, day); ok {
-		for range live(p) {
-			return p
-		}
+	if p, ok := s.Product(code, day); ok && len(live(p)) > 0 {
+		return p
 	}
 	return nil
 }
 
-func live(p *refdata.Product) iter.Seq[*refdata.Expiration] {
-	return func(yield func(*refdata.Expiration) bool) {
-		for i := range p.Expirations {
-			if e := &p.Expirations[i]; !e.Expired() && !yield(e) {
-				return
-			}
+func live(p *refdata.Product) (expirations []*refdata.Expiration) {
+	for i := range p.Expirations {
+		if e := &p.Expirations[i]; !e.Expired() {
+			expirations = append(expirations, e)
 		}
 	}
+	return expirations
 }
 
 // Take counts a version as it bears on today.
@@ -101,8 +98,8 @@ func (c Census) Largest() (most Day) {
 // ErrRefused marks a version that is sound in itself, and that may be forced in.
 var ErrRefused = errors.New("refused unless forced")
 
-// Vet says why next should not follow last: it is far smaller, loses rules, is made up, or takes away today's prices.
-func Vet(last, next Census, today trade.Date) error {
+// Check says why next should not follow last: it is far smaller, loses rules, is made up, or takes away today's prices.
+func Check(last, next Census, today trade.Date) error {
 	if last.Demo {
 		return nil
 	}

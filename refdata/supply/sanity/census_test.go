@@ -1,4 +1,4 @@
-package vet
+package sanity
 
 import (
 	"errors"
@@ -36,7 +36,7 @@ func TestARuleFileThatVanishesOrShrinksIsRefused(t *testing.T) {
 				}
 				return Take(load(t, files), today)
 			}
-			err := Vet(census(c.before), census(c.after), today)
+			err := Check(census(c.before), census(c.after), today)
 			if errors.Is(err, ErrRefused) != (c.want != "") || !strings.Contains(fmt.Sprint(err), c.want) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}

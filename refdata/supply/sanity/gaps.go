@@ -1,4 +1,4 @@
-package vet
+package sanity
 
 import (
 	"cmp"
@@ -43,7 +43,7 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 	}
 	for p := range traded(s, day) {
 		var unpriced, unmargined, unsized bool
-		for e := range live(p) {
+		for _, e := range live(p) {
 			profile := p.Profile(trade.Block, refdata.Outright, e.Index)
 			unsized = unsized || profile.MinQuantity == 0 || assumed(profile.MinOrigin.Mark)
 			for i := range e.Len() {
@@ -84,7 +84,7 @@ func OddMargins(s *refdata.Snapshot, day trade.Date) (codes []trade.ProductCode)
 
 // hasOddMargin looks at one series of each expiry, since they share their underlying.
 func hasOddMargin(p *refdata.Product) bool {
-	for e := range live(p) {
+	for _, e := range live(p) {
 		series := e.Series(0)
 		price := series.Settlement.Value
 		if p.Class.IsOption() {
@@ -105,6 +105,3 @@ func one(yes bool) int {
 	}
 	return 0
 }
-
-// BusinessDay returns today, or the next day on which Eurex trades.
-func BusinessDay(today trade.Date) trade.Date { return refdata.NextExchangeDay(today - 1) }

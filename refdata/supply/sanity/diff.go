@@ -1,4 +1,4 @@
-package vet
+package sanity
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -67,13 +68,10 @@ type Diff struct {
 // Prices count where they move by the percentage or more.
 func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.Price) Diff {
 	lastDates, nextDates := last.Dates(), next.Dates()
-	diff := Diff{Old: last.Version(), New: next.Version(), DaysRemoved: []trade.Date{}}
-	for _, day := range lastDates {
-		if !slices.Contains(nextDates, day) {
-			diff.DaysRemoved = append(diff.DaysRemoved, day)
-		}
-	}
-	if err := Vet(Take(last, today), Take(next, today), today); err != nil {
+	diff := Diff{Old: last.Version(), New: next.Version()}
+	isKept := func(day trade.Date) bool { return slices.Contains(nextDates, day) }
+	diff.DaysRemoved = slices.DeleteFunc(append([]trade.Date{}, lastDates...), isKept)
+	if err := Check(Take(last, today), Take(next, today), today); err != nil {
 		diff.Refusal = err.Error()
 	}
 	codes := slices.Compact(slices.Sorted(slices.Values(append(last.Codes(), next.Codes()...))))
@@ -123,7 +121,7 @@ func (d *DayDiff) lacking(p, other *refdata.Product) (n int) {
 	if other == nil {
 		return 0
 	}
-	for e := range live(other) {
+	for _, e := range live(other) {
 		if e.LastTradingDay != 0 && e.LastTradingDay < d.Date {
 			continue
 		}
@@ -186,10 +184,7 @@ func clock(m refdata.Moment) string {
 
 // profiles names a change once, not again for each tier, instrument or trade type that only inherits it.
 func (d *DayDiff) profiles(was, is *refdata.Product) {
-	var tiers []int
-	for e := range live(is) {
-		tiers = append(tiers, e.Index)
-	}
+	tiers := seq.Map(live(is), func(e *refdata.Expiration) int { return e.Index })
 	type told struct {
 		kind      Kind
 		tradeType trade.Type
@@ -243,7 +238,7 @@ func ticks(p refdata.Profile) string {
 
 // prices compares, from one day to the next, an option's underlying in place of its premium, which moves by half on a quiet day.
 func (d *DayDiff) prices(was, is *refdata.Product) {
-	for e := range live(is) {
+	for _, e := range live(is) {
 		twin := twinOf(e, was)
 		if twin == nil {
 			continue
