@@ -1,11 +1,14 @@
 package gateway
 
 import (
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/t7/standin"
+	"github.com/tesgate/tesgate/trade"
 )
 
 // These tests cross a trade that is in T7 with the other ways to change it.
@@ -83,4 +86,30 @@ func TestAlertsGoOnAfterT7HasRefusedAnApproval(t *testing.T) {
 	l.do("POST", "/v1/trades/"+entry+"/approve", "").want(409, "refused")
 	l.do("PUT", "/v1/stop", "").want(200)
 	hook.want("STOP")
+}
+
+func TestOurOwnUserIsNoCounterparty(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	l.reserve("A", 2000)
+	l.do("POST", "/v1/trades/A/enter", `{"counterparty":"`+string(standin.Trader)+`"}`).want(400, "our own user")
+	l.wantCounts(0, 2000)
+}
+
+func TestAnEntryShowsABrokerNoDefaultsOfAColleaguesClient(t *testing.T) {
+	l := newStandIn(t, standin.Options{})
+	g := startGateway(t, l.config, withKeys(t))
+	risk := g.as("rita", keys.Risk)
+	risk.await("/v1/t7", `"UP"`)
+	risk.do("PUT", "/v1/accounts/ACME", acmeDefaults).want(200)
+	risk.do("PUT", "/v1/accounts/HERS", strings.Replace(acmeDefaults, "4711", "987654", 1)).want(200)
+	broker := g.asKey(keys.Key{
+		Name: "anna", Role: keys.Broker, Accounts: []trade.Account{"ACME"}, Counterparties: []trade.Account{"HERS"},
+	})
+	broker.do("POST", "/v1/trades", `{"id":"X","product":"FESX","expiry":"2027-03","price":5800,"quantity":2000,"sides":[
+		{"side":"BUY","quantity":2000,"account":"ACME"},{"side":"SELL","quantity":2000,"account":"HERS"}]}`).want(201)
+	const hers = `"client_id":"987654"`
+	if reply := broker.do("POST", "/v1/trades/X/enter", "").want(200, `"client_id":"4711"`); strings.Contains(reply.body, hers) {
+		t.Error(reply.body)
+	}
+	risk.await("/v1/trades/X", `"EXECUTED"`, hers)
 }

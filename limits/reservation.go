@@ -101,7 +101,7 @@ func (tx *txn) show(c *Call, b *booking) Reservation {
 		Due:        terms.Due,
 		Overdue:    b.isOverdue(c.Now),
 		Breach:     rare.BreachOn != 0,
-		T7:         rare.T7,
+		T7:         c.visibleT7(rare.T7),
 		TESID:      b.TESID,
 		ReplacedBy: rare.ReplacedBy,
 		T7Error:    rare.T7Error,

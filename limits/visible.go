@@ -37,6 +37,21 @@ func (c *Call) visibleOverride(o Override) Override {
 	return o
 }
 
+// visibleT7 leaves only the trader of a colleague's side, since the rest may come from its account's defaults.
+func (c *Call) visibleT7(t *T7) *T7 {
+	if t == nil || c.Covers == nil {
+		return t
+	}
+	shown := *t
+	shown.Sides = slices.Clone(t.Sides)
+	for i, side := range shown.Sides {
+		if side.Account != "" && !c.covers(side.Account) {
+			shown.Sides[i].Clearing = trade.Clearing{Trader: side.Trader}
+		}
+	}
+	return &shown
+}
+
 // visibleReasons leaves of a hidden reason the code and the account.
 func (c *Call) visibleReasons(reasons []trade.Reason, accounts []trade.Account) []trade.Reason {
 	visible := []trade.Reason{}
@@ -96,6 +111,7 @@ func (c *Call) Visible(e *Entry) (Entry, bool) {
 	if e.Override != nil {
 		shown.Override = new(c.visibleOverride(*e.Override))
 	}
+	shown.T7 = c.visibleT7(e.T7)
 	shown.Note = nil
 	return shown, true
 }

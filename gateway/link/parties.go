@@ -110,6 +110,10 @@ func (l *Link) parties(t *trade.Trade, d Details) (parties []trade.Party, lackin
 	if len(t.Sides) > 0 {
 		return parties, lacking, nil
 	}
+	if counterparty == l.options.Trader {
+		const message = "counterparty %s is our own user, whose side needs clearing fields: reserve both as sides"
+		return nil, nil, fail(limits.ErrInvalid, message, counterparty)
+	}
 	if t.Side == "" {
 		lacking = append(lacking, "side")
 	}
