@@ -34,8 +34,8 @@ func (o *owner) mayBe(account trade.Account) bool {
 // folded is the same for names that differ in letter case alone, which no two accounts do.
 func folded(account trade.Account) string { return strings.ToUpper(string(account)) }
 
-// AccountsOf returns our accounts that name a clearing account as theirs.
-func (m Matcher) AccountsOf(clearing trade.ClearingAccount) (accounts []trade.Account) {
+// accountsOf returns our accounts that name a clearing account as theirs.
+func (m Matcher) accountsOf(clearing trade.ClearingAccount) (accounts []trade.Account) {
 	names := func(name string) bool { return strings.EqualFold(name, string(clearing)) }
 	for _, a := range m.Accounts {
 		if slices.ContainsFunc(a.ClearingAccounts, names) {
@@ -52,7 +52,7 @@ func (c *comparison) ownerOf(t *trade.Trade) *owner {
 	if c.owners[name] != nil {
 		return c.owners[name]
 	}
-	o := &owner{written: written, accounts: c.AccountsOf(trade.ClearingAccount(name))}
+	o := &owner{written: written, accounts: c.accountsOf(trade.ClearingAccount(name))}
 	_, notClearing := trade.ParseClearingAccount(name)
 	if o.accounts == nil && notClearing != nil && name != "" {
 		o.accounts = []trade.Account{cmp.Or(c.spellings[name], written)}

@@ -2,6 +2,8 @@ package reconcile
 
 import (
 	"slices"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 const cancelledAtEurex = "Eurex has cancelled it"
@@ -18,7 +20,7 @@ func (c *comparison) sameVersion(r *record, successors []*record) {
 		return
 	}
 	s := found[0]
-	successors = where(successors, func(next *record) bool { return !next.settled && next.owner.mayBe(s.account) })
+	successors = seq.Filter(successors, func(next *record) bool { return !next.settled && next.owner.mayBe(s.account) })
 	switch {
 	case len(successors) == 0:
 		c.add(s.release(r))

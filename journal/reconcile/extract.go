@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -44,20 +45,20 @@ func (r *record) item(result Result, message string) Item {
 }
 
 // readExtract returns the trades that stand, and those that were cancelled or replaced. It lists the other rows.
-func (c *comparison) readExtract(rows []blotter.Row) (standing, ended []*record) {
+func (c *comparison) readExtract(rows []blotter.Row) (current, ended []*record) {
 	var records []*record
 	for i := 0; i < len(rows) && c.ctx.Err() == nil; i++ {
 		records = append(records, c.readRow(&rows[i])...)
 	}
 	markHedges(records)
-	standing, ended = c.follow(records)
-	standing = c.joinLegs(standing)
+	current, ended = c.follow(records)
+	current = c.joinLegs(current)
 	// The legs of one version were changed in one way, and amended at one time.
 	type version struct {
 		status blotter.Status
 		second int64
 	}
-	versions := groupBy(ended, func(r *record) version {
+	versions := seq.GroupBy(ended, func(r *record) version {
 		if r.Status == blotter.Amends {
 			return version{r.Status, r.trade.At.Unix()}
 		}
@@ -67,13 +68,13 @@ func (c *comparison) readExtract(rows []blotter.Row) (standing, ended []*record)
 	for _, rows := range versions {
 		ended = append(ended, c.joinLegs(rows)...)
 	}
-	for _, r := range slices.Concat(standing, ended) {
+	for _, r := range slices.Concat(current, ended) {
 		// The unread row may be a leg of the trade, or its cancellation.
 		if line := c.unread[r.trade.TESID]; line != 0 {
 			r.doubt = cmp.Or(r.doubt, fmt.Sprintf("line %d has the same TES id, and cannot be read", line))
 		}
 	}
-	return standing, ended
+	return current, ended
 }
 
 func (c *comparison) readRow(row *blotter.Row) (records []*record) {
@@ -140,31 +141,4 @@ func (c *comparison) name(r *record) (fault string) {
 		*contract = listed
 	}
 	return ""
-}
-
-// groupBy keeps the order of the records, and of the groups' first ones.
-func groupBy[K comparable](records []*record, key func(*record) K) (groups [][]*record) {
-	if len(records) == 1 {
-		return [][]*record{records}
-	}
-	places := make(map[K]int, len(records))
-	for _, r := range records {
-		at, seen := places[key(r)]
-		if !seen {
-			at = len(groups)
-			places[key(r)] = at
-			groups = append(groups, nil)
-		}
-		groups[at] = append(groups[at], r)
-	}
-	return groups
-}
-
-func where(records []*record, holds func(*record) bool) (found []*record) {
-	for _, r := range records {
-		if holds(r) {
-			found = append(found, r)
-		}
-	}
-	return found
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // tradeKey is the same for the rows of one trade. Rows without a TES id go by their own id, or else by their terms.
@@ -42,8 +43,8 @@ func doubt(records []*record, format string, args ...any) {
 }
 
 // follow works out what became of each trade. It does not go by the order of the rows, since exports sort as they like.
-func (c *comparison) follow(records []*record) (standing, ended []*record) {
-	ended = where(records, func(r *record) bool { return r.cancels() || r.Status == blotter.Ended })
+func (c *comparison) follow(records []*record) (current, ended []*record) {
+	ended = seq.Filter(records, func(r *record) bool { return r.cancels() || r.Status == blotter.Ended })
 	// vague holds the cancellations that name no product.
 	vague := map[string]int{}
 	for _, r := range ended {
@@ -51,27 +52,27 @@ func (c *comparison) follow(records []*record) (standing, ended []*record) {
 			vague[r.trade.TESID] = r.line
 		}
 	}
-	current := where(records, func(r *record) bool { return r.Status != blotter.Ended })
-	for _, rows := range groupBy(current, (*record).tradeKey) {
+	open := seq.Filter(records, func(r *record) bool { return r.Status != blotter.Ended })
+	for _, rows := range seq.GroupBy(open, (*record).tradeKey) {
 		left, replaced := c.followTrade(rows)
 		if line := vague[rows[0].trade.TESID]; line != 0 {
 			doubt(left, "line %d cancels this TES id, and names no product", line)
 		}
-		standing = append(standing, left...)
+		current = append(current, left...)
 		ended = append(ended, replaced...)
 	}
-	return standing, ended
+	return current, ended
 }
 
 // followTrade takes the rows of one trade, and returns those that stand and those that an amendment has replaced.
-func (c *comparison) followTrade(rows []*record) (standing, replaced []*record) {
-	cancellations := where(rows, (*record).cancels)
+func (c *comparison) followTrade(rows []*record) (current, replaced []*record) {
+	cancellations := seq.Filter(rows, (*record).cancels)
 	if rows[0].trade.TESID == "" && rows[0].trade.ID == "" {
-		standing = where(rows, func(r *record) bool { return !r.cancels() })
+		current = seq.Filter(rows, func(r *record) bool { return !r.cancels() })
 		if cancellations != nil {
-			doubt(standing, "line %d cancels a trade of these terms, and no id says which", cancellations[0].line)
+			doubt(current, "line %d cancels a trade of these terms, and no id says which", cancellations[0].line)
 		}
-		return standing, nil
+		return current, nil
 	}
 	// A cancellation without terms ends all of its account's rows, and without an account the whole trade.
 	ends := map[*owner]bool{}
@@ -88,34 +89,35 @@ func (c *comparison) followTrade(rows []*record) (standing, replaced []*record) 
 	// stray is a change that fits no row, and so may mean another leg or account than it names.
 	var stray *record
 	gone := map[*owner]int{}
-	rows = where(rows, func(r *record) bool { return !ends[r.owner] })
-	for _, versions := range groupBy(rows, func(r *record) part { return part{r.owner, r.terms.values[contractTerm]} }) {
+	rows = seq.Filter(rows, func(r *record) bool { return !ends[r.owner] })
+	partOf := func(r *record) part { return part{r.owner, r.terms.values[contractTerm]} }
+	for _, versions := range seq.GroupBy(rows, partOf) {
 		left, old, unplaced := followSide(versions)
 		stray = cmp.Or(stray, unplaced)
 		if left == nil {
 			gone[versions[0].owner] = versions[0].line
 		}
-		standing = append(standing, c.addUp(left)...)
+		current = append(current, c.addUp(left)...)
 		replaced = append(replaced, old...)
 	}
-	for _, r := range standing {
+	for _, r := range current {
 		if line := gone[r.owner]; line != 0 {
 			doubt([]*record{r}, "the contract in line %d has this TES id too, and was cancelled", line)
 		}
 	}
-	unchanged := slices.ContainsFunc(standing, func(r *record) bool { return r.Status != blotter.Amends })
+	unchanged := slices.ContainsFunc(current, func(r *record) bool { return r.Status != blotter.Amends })
 	if stray != nil && (stray.cancels() || unchanged) {
-		doubt(standing, "line %d changes a trade with this TES id, and fits none of its rows", stray.line)
+		doubt(current, "line %d changes a trade with this TES id, and fits none of its rows", stray.line)
 	}
-	return standing, replaced
+	return current, replaced
 }
 
 // followSide takes the rows of one account in one contract.
-func followSide(rows []*record) (standing, replaced []*record, stray *record) {
-	for _, side := range groupBy(rows, func(r *record) string { return r.SideID }) {
-		stated := where(side, func(r *record) bool { return !r.cancels() })
+func followSide(rows []*record) (current, replaced []*record, stray *record) {
+	for _, side := range seq.GroupBy(rows, func(r *record) string { return r.SideID }) {
+		stated := seq.Filter(side, func(r *record) bool { return !r.cancels() })
 		if len(stated) == 1 && len(side) == 1 && stated[0].Status != blotter.Amends {
-			standing = append(standing, stated...)
+			current = append(current, stated...)
 			continue
 		}
 		left, old := latest(stated)
@@ -123,8 +125,8 @@ func followSide(rows []*record) (standing, replaced []*record, stray *record) {
 			stray = left[0]
 		}
 		replaced = append(replaced, old...)
-		for _, versions := range groupBy(side, (*record).version) {
-			cancellations := where(versions, (*record).cancels)
+		for _, versions := range seq.GroupBy(side, (*record).version) {
+			cancellations := seq.Filter(versions, (*record).cancels)
 			if len(cancellations) == len(versions) {
 				stray = cancellations[0]
 			}
@@ -136,14 +138,14 @@ func followSide(rows []*record) (standing, replaced []*record, stray *record) {
 				r.undone = cancellations != nil
 			}
 		}
-		standing = append(standing, where(left, func(r *record) bool { return !r.undone })...)
+		current = append(current, seq.Filter(left, func(r *record) bool { return !r.undone })...)
 	}
-	return standing, replaced, stray
+	return current, replaced, stray
 }
 
 // latest returns the last amendment, if there is one, and the rows that it replaces.
 func latest(rows []*record) (left, replaced []*record) {
-	amendments := where(rows, func(r *record) bool { return r.Status == blotter.Amends })
+	amendments := seq.Filter(rows, func(r *record) bool { return r.Status == blotter.Amends })
 	if amendments == nil {
 		return rows, nil
 	}
@@ -153,7 +155,7 @@ func latest(rows []*record) (left, replaced []*record) {
 			doubt([]*record{last}, "line %d amends it too, and no time says which came last", r.line)
 		}
 	}
-	return []*record{last}, where(rows, func(r *record) bool { return r != last })
+	return []*record{last}, seq.Filter(rows, func(r *record) bool { return r != last })
 }
 
 // addUp takes the rows of one account in one contract. It skips the repeats, and adds up the sides of one account.
@@ -162,10 +164,10 @@ func (c *comparison) addUp(rows []*record) (records []*record) {
 		return rows
 	}
 	var sides []*record
-	for _, equal := range groupBy(rows, func(r *record) terms { return r.terms }) {
+	for _, equal := range seq.GroupBy(rows, func(r *record) terms { return r.terms }) {
 		// A row without a side id is no further side.
 		slices.SortStableFunc(equal, func(a, b *record) int { return min(len(b.SideID), 1) - min(len(a.SideID), 1) })
-		for _, same := range groupBy(equal, func(r *record) string { return cmp.Or(r.SideID, equal[0].SideID) }) {
+		for _, same := range seq.GroupBy(equal, func(r *record) string { return cmp.Or(r.SideID, equal[0].SideID) }) {
 			sides = append(sides, same[0])
 			for _, r := range same[1:] {
 				if r.Rest != same[0].Rest {
@@ -176,7 +178,7 @@ func (c *comparison) addUp(rows []*record) (records []*record) {
 			}
 		}
 	}
-	ids := groupBy(sides, func(r *record) string { return r.SideID })
+	ids := seq.GroupBy(sides, func(r *record) string { return r.SideID })
 	if len(ids) < len(sides) || slices.ContainsFunc(sides, func(r *record) bool { return r.SideID == "" }) {
 		markRivals(sides)
 		return sides
@@ -184,13 +186,13 @@ func (c *comparison) addUp(rows []*record) (records []*record) {
 	if sides[0].owner.account() == "" {
 		return sides
 	}
-	for _, same := range groupBy(sides, func(r *record) terms { return r.terms.without(quantityTerm) }) {
+	for _, same := range seq.GroupBy(sides, func(r *record) terms { return r.terms.without(quantityTerm) }) {
 		for _, r := range same[1:] {
 			same[0].add(r)
 		}
 		records = append(records, same[0])
 	}
-	for _, same := range groupBy(records, func(r *record) string { return r.terms.values[sideTerm] }) {
+	for _, same := range seq.GroupBy(records, func(r *record) string { return r.terms.values[sideTerm] }) {
 		markRivals(same)
 	}
 	return records

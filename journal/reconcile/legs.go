@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -20,14 +21,14 @@ func (c *comparison) joinLegs(records []*record) (joined []*record) {
 		// alone is set for a record that is no leg.
 		alone *record
 	}
-	for _, rows := range groupBy(records, func(r *record) side {
+	for _, rows := range seq.GroupBy(records, func(r *record) side {
 		if r.trade.TESID == "" || r.trade.Side == "" || len(r.trade.Legs) > 0 || !r.hasTerms() {
 			return side{alone: r}
 		}
 		return side{tesID: r.trade.TESID, owner: r.owner}
 	}) {
-		for _, legs := range c.withHedges(groupBy(rows, (*record).tradeKey)) {
-			versions := groupBy(legs, func(r *record) terms { return r.terms })
+		for _, legs := range c.withHedges(seq.GroupBy(rows, (*record).tradeKey)) {
+			versions := seq.GroupBy(legs, func(r *record) terms { return r.terms })
 			contracts := byContract(legs)
 			switch {
 			case len(contracts) == 1:
@@ -60,8 +61,8 @@ func markHedges(records []*record) {
 		return
 	}
 	withOptions := func(r *record) bool { return options[moment{r.trade.TESID, r.trade.At.Unix()}] }
-	futures := where(records, func(r *record) bool { return r.trade.PutCall == "" && r.trade.Legs == nil })
-	for _, rows := range groupBy(futures, (*record).identity) {
+	futures := seq.Filter(records, func(r *record) bool { return r.trade.PutCall == "" && r.trade.Legs == nil })
+	for _, rows := range seq.GroupBy(futures, (*record).identity) {
 		// Each trade has a row of its making. A lone cancellation at another time is the same trade's.
 		another := func(r *record) bool { return r.Status == blotter.Executed && !withOptions(r) }
 		if slices.ContainsFunc(rows, another) {
@@ -109,7 +110,7 @@ func (c *comparison) hedges(future *record, options []*record) bool {
 }
 
 func byContract(records []*record) [][]*record {
-	return groupBy(records, func(r *record) string { return r.terms.values[contractTerm] })
+	return seq.GroupBy(records, func(r *record) string { return r.terms.values[contractTerm] })
 }
 
 // strategyOf takes the rows by their contracts. A future among options is the hedge.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -55,9 +56,9 @@ func (c *comparison) add(item Item) { c.items = append(c.items, item) }
 // compare pairs by TES id, else by the firm's id, else by the terms. The items are in the order of their lines.
 func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, error) {
 	c.ctx = ctx
-	standing, ended := c.readExtract(rows)
+	current, ended := c.readExtract(rows)
 	successors := map[identity][]*record{}
-	for _, r := range standing {
+	for _, r := range current {
 		successors[r.identity()] = append(successors[r.identity()], r)
 	}
 	// Each way runs over all records before the next, so that no guess takes a trade from a surer pair.
@@ -65,13 +66,13 @@ func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, e
 		records []*record
 		pair    func(*record)
 	}{
-		{standing, c.sameTESIDAndTerms},
+		{current, c.sameTESIDAndTerms},
 		{ended, func(r *record) { c.sameVersion(r, successors[r.identity()]) }},
-		{standing, c.sameTESID},
+		{current, c.sameTESID},
 		{ended, c.cancelled},
-		{standing, c.sameID},
-		{standing, c.sameTerms},
-		{standing, c.onlyAtEurex},
+		{current, c.sameID},
+		{current, c.sameTerms},
+		{current, c.onlyAtEurex},
 	} {
 		for _, r := range step.records {
 			if err := ctx.Err(); err != nil {
@@ -89,13 +90,11 @@ func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, e
 }
 
 // free lists the sides that no record has taken and that can be this one, those that still count before the released.
-func free(sides []*side, r *record, fits func(*side) bool) (found []*side) {
-	for _, s := range sides {
+func free(sides []*side, r *record, fits func(*side) bool) []*side {
+	found := seq.Filter(sides, func(s *side) bool {
 		otherTrade := s.tesID != "" && r.trade.TESID != "" && s.tesID != r.trade.TESID
-		if !s.paired && !otherTrade && (!s.whole || r.owner.account() == "") && fits(s) {
-			found = append(found, s)
-		}
-	}
+		return !s.paired && !otherTrade && (!s.whole || r.owner.account() == "") && fits(s)
+	})
 	if live := slices.DeleteFunc(slices.Clone(found), (*side).isReleased); len(live) > 0 {
 		return live
 	}
@@ -222,6 +221,4 @@ func (c *comparison) onlyHere() {
 	}
 }
 
-func sentences(parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
-}
+func sentences(parts ...string) string { return seq.Join("; ", parts...) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -117,11 +118,7 @@ func (m Matcher) likenesses(ctx context.Context, day []limits.Summary, rows []bl
 func (m Matcher) compareWith(ctx context.Context, ours Ours, places []int, rows []blotter.Row) ([]Item, error) {
 	c := m.comparison(nil)
 	for page := range slices.Chunk(places, limits.MaxPage) {
-		ids := make([]string, len(page))
-		for i, place := range page {
-			ids[i] = ours.Summaries[place].ID
-		}
-		fetched, err := ours.Fetch(ids)
+		fetched, err := ours.Fetch(seq.Map(page, func(place int) string { return ours.Summaries[place].ID }))
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}

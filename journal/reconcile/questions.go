@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -44,13 +45,8 @@ func (c *comparison) near(r *record) []*side {
 			found = append(found, c.open.find(r, r.terms.without(term(i)), r.owner.unknown)...)
 		}
 	}
-	var near []*side
-	for _, s := range found {
-		if len(near) < mostChoices && !slices.ContainsFunc(near, func(other *side) bool { return other.held == s.held }) {
-			near = append(near, s)
-		}
-	}
-	return near
+	trades := seq.GroupBy(found, func(s *side) *held { return s.held })
+	return seq.Map(trades[:min(len(trades), mostChoices)], func(sides []*side) *side { return sides[0] })
 }
 
 // twin names a trade of the same terms that does not stand in the way.

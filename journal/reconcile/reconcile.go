@@ -112,16 +112,6 @@ func (m Matcher) Match(ours []*limits.Reservation, executions ...trade.Trade) []
 	return slices.DeleteFunc(items, func(item Item) bool { return item.Result == OnlyHere })
 }
 
-// Cancelled returns the ids of our trades that end when Eurex deletes or reverses a TES id in a product.
-func (m Matcher) Cancelled(ours []*limits.Reservation, product trade.ProductCode, tesID string) (ids []string) {
-	for _, s := range m.comparison(ours).byIdentity[identity{product, plainID(tesID)}] {
-		if s.State != trade.Released && s.hedge.product != product && !slices.Contains(ids, s.ID) {
-			ids = append(ids, s.ID)
-		}
-	}
-	return ids
-}
-
 func newReport(day trade.Date, items []Item, extract *blotter.Blotter) *Report {
 	r := &Report{
 		Day: day, Columns: extract.Columns, Fields: extract.Fields(), KnownFields: blotter.ExtractFieldNames(),
