@@ -69,7 +69,7 @@ func TestTwoGatewaysAgree(t *testing.T) {
 
 func TestChecksGoOnWhileRedisIsAway(t *testing.T) {
 	t.Parallel()
-	server := redistest.Start(t, redistest.Options{})
+	server := redistest.Start(t, redistest.Options{Durable: true})
 	f := onRedis(t, server.Settings())
 	a, b := f.serve(), f.serve()
 	a.Must(http.StatusServiceUnavailable, http.MethodGet, "/readyz", "")
@@ -95,7 +95,7 @@ func TestChecksGoOnWhileRedisIsAway(t *testing.T) {
 
 func TestRefusedVersionsLeaveGatewaysAsTheyAre(t *testing.T) {
 	t.Parallel()
-	server := redistest.Start(t, redistest.Options{Password: password})
+	server := redistest.Start(t, redistest.Options{Password: password, Durable: true})
 	f := onRedis(t, server.Settings())
 	f.publish(foldertest.Market{})
 	g := f.serve()
