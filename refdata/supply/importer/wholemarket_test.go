@@ -184,7 +184,9 @@ func checkBlocks(t *testing.T, g *proctest.Gateway, all []realSeries) {
 		"one fewer: REJECT BELOW_MIN_SIZE": 134_612,
 		"one fewer: REJECT MALFORMED":      82_628, // the minimum is 1
 		// The files have no margin parameter, so only the benchmarks have one.
-		"future at twice the price: REJECT PRICE_ABOVE_INTERVAL": 53,
-		"future at twice the price: REJECT INTERVAL_UNDECIDED":   16_341,
+		"future at twice the price: REJECT PRICE_ABOVE_INTERVAL":             52,
+		"future at twice the price: REJECT PRICE_ABOVE_INTERVAL LIKELY_SLIP": 1,
+		"future at twice the price: REJECT INTERVAL_UNDECIDED":               16_314,
+		"future at twice the price: REJECT INTERVAL_UNDECIDED LIKELY_SLIP":   27,
 	})
 }
