@@ -9,9 +9,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// contractCache holds the contracts that were checked last: about 80,000, in some 80 MB at most.
+// contractCache holds the contracts that were checked last: about 20,000, in some 20 MB at most.
 // One that is pushed out is worked out again.
-type contractCache [1 << 14]bucket
+type contractCache [1 << 12]bucket
 
 // bucket fills one cache line. A tag only spares the load of a contract that cannot match.
 type bucket struct {
