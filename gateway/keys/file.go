@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/internal/atomicfile"
 	"github.com/tesgate/tesgate/internal/strictjson"
@@ -71,14 +72,14 @@ func parse(data []byte) ([]Key, error) {
 	return f.Keys, nil
 }
 
-var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]{0,63}$`)
+var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]*$`)
 
 func (k *Key) check(others []Key) error {
 	badAccount := func(a trade.Account) bool {
 		return a == "" || strings.TrimSpace(string(a)) != string(a) || strings.ContainsFunc(string(a), unicode.IsControl)
 	}
 	switch {
-	case !namePattern.MatchString(k.Name):
+	case !namePattern.MatchString(k.Name) || utf8.RuneCountInString(k.Name) > 64:
 		return fmt.Errorf("name %q is not 1 to 64 letters, digits and . _ @ -", k.Name)
 	case strings.EqualFold(k.Name, Local.Name) || named(others, k.Name) >= 0:
 		return fmt.Errorf("the name %s is taken; the journal cites names, so even a revoked key keeps its own", k.Name)
