@@ -27,6 +27,7 @@ func onRedis(t testing.TB, s redisconn.Settings) *firm {
 	return &firm{t, []string{
 		"TESGATE_REDIS=" + s.URL, "TESGATE_REDIS_PASSWORD=" + s.Password, "TESGATE_REDIS_CA=" + s.CAFile,
 		"TESGATE_REDIS_PREFIX=" + cmp.Or(s.Prefix, "firm"), "TESGATE_REDIS_TIMEOUT=" + s.Timeout.String(),
+		"TESGATE_REDIS_ALLOW_LOSS=true", // these tests empty Redis, and keep no limits in it
 	}}
 }
 
