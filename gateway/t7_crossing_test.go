@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -112,4 +113,86 @@ func TestAnEntryShowsABrokerNoDefaultsOfAColleaguesClient(t *testing.T) {
 		t.Error(reply.body)
 	}
 	risk.await("/v1/trades/X", `"EXECUTED"`, hers)
+}
+
+func TestAStrategyFromEurexsScreenIsNotEnteredAgain(t *testing.T) {
+	l := startLinked(t, standin.Options{TurnLegs: true})
+	roll := func(id string) string { return strings.Replace(rollBought, `"R"`, `"`+id+`"`, 1) }
+	typed := func(quantity trade.Quantity, price string, buyer, seller trade.Trader) eti.Package {
+		entry := screenBlock(t, quantity, price, buyer, seller)
+		entry.Instrument = l.t7.Trades()[0].Instrument
+		key := l.t7.Enter(standin.Trader, entry)
+		l.await("/v1/t7/entries", fmt.Sprintf(`"tes_id":"%d"`, key.PackageID))
+		return key
+	}
+	for _, id := range []string{"A", "B", "C", "D", "E"} {
+		l.do("POST", "/v1/trades", roll(id)).want(201)
+	}
+	// What another reservation has sent stands in nobody's way, and nor do other terms.
+	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200)
+	typed(2001, "-12", otherFirm, standin.Trader)
+	typed(2000, "-13", otherFirm, standin.Trader)
+	typed(2000, "-12", standin.Trader, otherFirm)
+	l.do("POST", "/v1/trades/B/enter", withXYZ).want(200)
+
+	typed(2000, "-12", otherFirm, standin.Trader)
+	l.do("POST", "/v1/trades/C/enter", withXYZ).want(409, "TES id 6")
+	l.do("POST", "/v1/trades/C/confirm", `{"tes_id":"6"}`).want(200)
+	l.do("POST", "/v1/trades/D/enter", withXYZ).want(200)
+
+	key := typed(2000, "-12", otherFirm, standin.Trader)
+	l.do("POST", "/v1/trades/E/enter", withXYZ).want(409, "TES id 8")
+	l.t7.Expire(key)
+	eventually(t, "it is entered", func() bool { return l.do("POST", "/v1/trades/E/enter", withXYZ).status == 200 })
+	l.wantCounts(9, 10000)
+}
+
+func TestAFlexibleTradeThatWasExecutedFromTheScreenIsNotEnteredAgain(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	for _, id := range []string{"A", "B"} {
+		l.do("POST", "/v1/trades", `{"id":"`+id+`","product":"FESX","flex":true,"expiry":"2027-03-10","price":5800,
+			"quantity":2000,"side":"BUY","account":"ACME"}`).want(201)
+	}
+	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200)
+	entry := screenBlock(t, 2000, "5800", standin.Trader, otherFirm)
+	entry.Instrument = l.last().Instrument
+	l.t7.Approve(l.t7.Enter(standin.Trader, entry), eti.Clearing{})
+	l.await("/v1/t7", `"unbooked"`)
+	l.do("POST", "/v1/trades/B/enter", withXYZ).want(409, "TES id 2")
+	l.wantCounts(2, 4000)
+}
+
+func TestAnExecutionWithTheTESIDOfATradeInT7CountsOnce(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	entry := l.pending("A", 5000)
+	unnamed := func(quantity int) string {
+		return strings.Replace(sampleBlock("A", quantity, `"tes_id":"01"`), `"id":"A",`, "", 1)
+	}
+	l.do("POST", "/v1/executions", sampleBlock("other", 5000, `"tes_id":"1"`)).want(409, `trade \"A\"`)
+	l.do("POST", "/v1/executions", unnamed(4000)).want(409, `trade \"A\"`)
+	l.do("POST", "/v1/executions", unnamed(5000)).want(201, `"id":"A"`, `"CONFIRMED"`)
+	l.t7.Approve(entry, eti.Clearing{})
+	l.await("/v1/trades/A", `"EXECUTED"`)
+	l.wantCounts(1, 5000)
+}
+
+func TestAnApprovalComparesTheLegPrices(t *testing.T) {
+	l := startLinked(t, standin.Options{})
+	priced := func(id, near, far string) string {
+		return strings.NewReplacer(`"R"`, `"`+id+`"`, `"BUY"}`, `"BUY","price":`+near+`}`, `"SELL"}`,
+			`"SELL","price":`+far+`}`).Replace(rollBought)
+	}
+	l.do("POST", "/v1/trades", priced("A", "5800", "5788")).want(201)
+	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200)
+	entry := &eti.EnterTESTradeRequest{Terms: l.last().Terms, TradeReportType: eti.Submit}
+	for _, side := range l.last().Sides {
+		entry.SideAllocGrp = append(entry.SideAllocGrp, side.Allocation)
+	}
+	l.t7.Enter(otherFirm, entry)
+	const name = "T7-20261215-FESX-2-200"
+	l.await("/v1/t7/entries", name)
+	l.do("POST", "/v1/trades", priced("B", "5801", "5789")).want(201)
+	l.do("POST", "/v1/trades/B/approve", `{"entry":"`+name+`"}`).want(409, "leg prices")
+	l.do("POST", "/v1/trades", priced("C", "5800", "5788")).want(201)
+	l.do("POST", "/v1/trades/C/approve", `{"entry":"`+name+`"}`).want(200)
 }

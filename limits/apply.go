@@ -159,14 +159,14 @@ func (s *state) setRecord(id string, r *record) {
 	if after.rare().BreachOn != 0 {
 		s.breaches.set(id, r)
 	}
-	if before.TESID != "" {
-		others := slices.DeleteFunc(s.carriersOf(before.TESID), func(other string) bool { return other == id })
-		s.tesIDs.set(tesKey(before.TESID), strings.Join(others, "\n"))
+	if tesID := before.carriedTESID(); tesID != "" {
+		others := slices.DeleteFunc(s.carriersOf(tesID), func(other string) bool { return other == id })
+		s.tesIDs.set(tesKey(tesID), strings.Join(others, "\n"))
 	}
-	if after.TESID != "" {
-		ids := append(s.carriersOf(after.TESID), id)
+	if tesID := after.carriedTESID(); tesID != "" {
+		ids := append(s.carriersOf(tesID), id)
 		slices.Sort(ids)
-		s.tesIDs.set(tesKey(after.TESID), strings.Join(ids, "\n"))
+		s.tesIDs.set(tesKey(tesID), strings.Join(ids, "\n"))
 	}
 }
 

@@ -47,6 +47,9 @@ func (r Request) execution(c *Call) (q *request, err error) {
 	r.Trade = new(*r.Trade)
 	r.Trade.TESID, err = cleanTESID(r.Trade.TESID)
 	q = &request{done: true}
+	if c.corrects() {
+		q.doneAt = r.Trade.At
+	}
 	q.prepare(r, min(trade.DayOf(cmp.Or(r.Trade.At, c.Now)), c.day()))
 	return q, cmp.Or(err, q.checkExecution(c), c.mayTrade(q.parties))
 }
@@ -147,7 +150,7 @@ func (tx *txn) settle(c *Call, q *request, earlier *booking) (bool, error) {
 	switch {
 	case earlier.State == trade.Reserved:
 		sameDay := q.Trade.At.IsZero() || q.day == earlier.Entry.Day
-		if sameTerms && sameDay && tx.stopsOn(q.parties, q.Trade.At) == nil {
+		if sameTerms && sameDay && tx.stopsOn(q.parties, q.doneAt) == nil {
 			return true, tx.confirm(c, earlier, q.Trade.TESID, nil)
 		}
 	case earlier.State == trade.Released:

@@ -50,7 +50,7 @@ func testExecution(d *desk) {
 	}
 	d.ok(d.book.SetStop(d.call, "A", true))
 	bob.execute(done("stopped", "3", "A", "SELL", 5), trade.AccountStopped)
-	bob.execute(and(done("before", "4", "A", "SELL", 6), `"at":"2026-12-15T10:59"`))
+	d.because("from the extract").execute(and(done("before", "4", "A", "SELL", 6), `"at":"2026-12-15T10:59"`))
 	d.execute(done("stranger", "5", "B", "SELL", 7), trade.UnknownAccount)
 	d.equal(d.used("A"), "FESX 101/11 5858000/638000")
 	d.set("B", ``)
@@ -110,6 +110,23 @@ func testExecutionConfirms(d *desk) {
 	d.ok(d.book.SetStop(d.call, "", true))
 	bob.execute(done("late", "5", "A", "BUY", 2), trade.AccountStopped)
 	d.equal([]any{d.breaches(morning), d.used("A")}, "[[late] FESX 34/3 1972000/174000]")
+}
+
+func TestOnlyRiskDatesATradeBeforeAStop(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*"}`)
+	bob := d.broker("A").because("recorded late")
+	early := func(id string, quantity int) string {
+		return and(done(id, "T"+id, "A", "BUY", quantity), `"at":"2026-12-15T10:59"`)
+	}
+	bob.reserve(block("reserved", "A", "BUY", 1))
+	bob.reserve(block("vouched", "A", "BUY", 2))
+	d.ok(d.book.SetStop(d.call, "A", true))
+	bob.execute(early("reserved", 1), trade.AccountStopped)
+	bob.execute(early("new", 3), trade.AccountStopped)
+	d.execute(early("unexplained", 4), trade.AccountStopped)
+	d.because("T7's screen shows 10:59").execute(early("vouched", 2))
+	d.equal(d.breaches(morning), "[reserved new unexplained]")
 }
 
 func testExecutionOnAnEarlierDay(d *desk) {

@@ -125,7 +125,7 @@ func (b *Book) Reservations(c Call, ids []string) ([]Reservation, error) {
 	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(ids) })
 }
 
-// ByTESID returns the trades that carry a TES id, of any product, day and state.
+// ByTESID returns the trades that carry a TES id or wait in T7 under it, of any product, day and state.
 func (b *Book) ByTESID(c Call, tesID string) ([]Reservation, error) {
 	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(tx.carriersOf(tesID)) })
 }

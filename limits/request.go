@@ -33,6 +33,8 @@ type request struct {
 	Request
 	// done is set for an execution, which counts whatever the verdict.
 	done bool
+	// doneAt is when, if that is known from more than a broker's word. Only this time can lie before a stop.
+	doneAt time.Time
 
 	day      trade.Date
 	parties  []party

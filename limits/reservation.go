@@ -87,6 +87,13 @@ func (tx *txn) stopsOf(b *booking) []trade.Reason {
 	return tx.stopsOn(partiesOf(room[:0], b.terms.Trade), time.Time{})
 }
 
+const reserveAgain = " and holds none of today's limit: unless T7 has the trade, reserve it again today, with a new id"
+
+// hasLapsed reports whether a reservation is of a day before this one, and too old for a retry across midnight.
+func (e *Entry) hasLapsed(day trade.Date, now time.Time) bool {
+	return e.Place.Day < day && now.Sub(e.Time) > midnightGrace
+}
+
 // show leaves a verdict ACCEPT only for a trade that may be entered now, or was done within the limits.
 func (tx *txn) show(c *Call, b *booking) Reservation {
 	terms, rare := b.terms, b.rare()
@@ -115,6 +122,9 @@ func (tx *txn) show(c *Call, b *booking) Reservation {
 	switch b.State {
 	case trade.Reserved:
 		since = tx.stopsOf(b)
+		if terms.hasLapsed(c.day(), c.Now) {
+			since = append(since, idConflict("id", b.ID, "was reserved on "+terms.Place.Day.String()+reserveAgain))
+		}
 	case trade.Released:
 		since = append(slices.Clip(since), idConflict("id", b.ID, wasReleased))
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -60,6 +61,16 @@ func TestAnIDOfYesterdayIsARetryOnlyJustAfterMidnight(t *testing.T) {
 	next := d.at(morning.AddDate(0, 0, 1))
 	next.reserve(block("a", "A", "BUY", 1), trade.IDConflict)
 	d.equal(next.used("A"), "")
+
+	shown := func(d *desk) string {
+		r, err := d.book.Reservation(d.call, "a")
+		d.must(err)
+		return fmt.Sprint(r.Outcome, " ", strings.Contains(fmt.Sprint(r.Reasons), "reserve it again today"))
+	}
+	d.equal(shown(d.at(late.Add(15*time.Minute))), "ACCEPT false")
+	d.equal(shown(d.at(late.Add(16*time.Minute))), "REJECT true")
+	d.ok(d.book.Confirm(next.call, "a", "1"))
+	d.equal(shown(next), "ACCEPT false")
 }
 
 func TestAStopBindsWhatWasReservedBeforeIt(t *testing.T) {

@@ -146,7 +146,7 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
 		return j.conflict("id", id, "belongs to another trade")
 	case !first.Verdict.Accepted():
 		return j.conflict("id", id, "belongs to a trade that is recorded as done")
-	case ofEarlierDay && c.Now.Sub(first.Time) > midnightGrace:
+	case first.hasLapsed(q.day, c.Now):
 		return j.conflict("id", id, "belongs to a trade of "+first.Place.Day.String()+", so a new trade needs a new id")
 	}
 	j.resent = true

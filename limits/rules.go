@@ -12,11 +12,7 @@ import (
 
 // stops applies the kill switch of the firm, and of every account of the trade.
 func (j *judgement) stops() {
-	var doneAt time.Time
-	if j.done {
-		doneAt = j.Trade.At
-	}
-	for _, r := range j.tx.stopsOn(j.parties, doneAt) {
+	for _, r := range j.tx.stopsOn(j.parties, j.doneAt) {
 		j.reject(r.Account, r)
 	}
 }

@@ -60,6 +60,14 @@ func (r *record) isInT7() bool {
 	return r.State == trade.Reserved && (r.t7().Status == T7Sent || r.t7().Status == T7Pending)
 }
 
+// carriedTESID is the one that confirmed a trade, or the one under which it waits in T7.
+func (r *record) carriedTESID() string {
+	if r.isInT7() {
+		return r.t7().TESID
+	}
+	return r.TESID
+}
+
 // maySettle says whether the caller may declare a trade done. While it is in T7, other terms would free its limit,
 // and without T7's own id the link would lose it, or count it twice.
 func maySettle(c *Call, booked *booking, tesID string, sameTerms bool) error {

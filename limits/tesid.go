@@ -47,10 +47,14 @@ func shareASide(a, b *trade.Trade) bool {
 // the claimant may be that very trade again. One that was reserved on a later day cannot be.
 func (tx *txn) mayClaim(c *Call, tesID string, claimant *Entry, replaced string) error {
 	for _, other := range tx.rivals(tesID, claimant.Trade, productOf(claimant.Charges)) {
+		// A trade that waits in T7 counts already, so an execution under its TES id would count beside it.
+		counts := other.State == trade.Confirmed || other.isInT7() && claimant.Kind == Executed
 		switch {
-		case other.State != trade.Confirmed || other.ID == replaced:
+		case !counts || other.ID == replaced:
 		case other.Entry.Day < claimant.Place.Day && claimant.Kind == Reserved:
 		case other.Entry.Day != claimant.Place.Day && !other.terms.hasTerms(claimant.Trade, claimant.Verdict.Figures):
+		case other.isInT7() && c.reaches(other.terms.Trade):
+			return refuse(ErrConflict, "tes_id %q is that of trade %q, which T7's execution confirms", tesID, other.ID)
 		case c.reaches(other.terms.Trade):
 			const message = "tes_id %q already confirms trade %q, of the same account and side"
 			return refuse(ErrConflict, message, tesID, other.ID)

@@ -60,16 +60,21 @@ func (b *Book) ByReference(reference string) *Trade {
 }
 
 // Pending lists the trades that wait for an approval, oldest first.
-func (b *Book) Pending() (pending []*Trade) {
+func (b *Book) Pending() []*Trade {
+	return b.Where(func(t *Trade) bool { return t.Stage == Pending })
+}
+
+// Where lists the wanted trades, oldest first.
+func (b *Book) Where(wanted func(*Trade) bool) (found []*Trade) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, t := range b.trades {
-		if t.Stage == Pending {
-			pending = append(pending, t)
+		if wanted(t) {
+			found = append(found, t)
 		}
 	}
-	slices.SortFunc(pending, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
-	return pending
+	slices.SortFunc(found, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
+	return found
 }
 
 // HasGap reports whether a broadcast has gone missing since the last CatchUp began.

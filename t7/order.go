@@ -103,19 +103,22 @@ func (o *Order) Describe(optionsID string) error {
 		return unfit("index_level", "T7 takes an index level with up to six decimals")
 	case t.Type == trade.TAM && t.IndexLevel == 0:
 		return Lacking("index_level")
-	case t.Type == trade.Vola:
+	}
+	return o.describeRelated(optionsID)
+}
+
+// describeRelated adds as much as the trade says of its options or its reference, also where that is too little.
+func (o *Order) describeRelated(optionsID string) error {
+	switch t := o.trade; t.Type {
+	case trade.Vola:
 		return o.describeOptions(cmp.Or(t.Option, &trade.Option{}), optionsID)
-	case t.Type == trade.EFPF || t.Type == trade.EFPI || t.Type == trade.EFS:
+	case trade.EFPF, trade.EFPI, trade.EFS:
 		return o.describeReference(cmp.Or(t.Reference, &trade.Reference{}))
 	}
 	return nil
 }
 
 func (o *Order) describeOptions(option *trade.Option, tesID string) error {
-	id, err := strconv.ParseUint(tesID, 10, 32)
-	if err != nil || id == 0 {
-		return unfit("option.trade_id", "T7 needs the options' TES id, or our id of them once they are executed")
-	}
 	contract := option.Contract
 	if len(option.Legs) > 0 {
 		contract = option.Legs[0].Contract
@@ -123,14 +126,17 @@ func (o *Order) describeOptions(option *trade.Option, tesID string) error {
 	if listed, found := o.listing.Data.Resolve(contract, o.listing.Day); found {
 		contract = listed
 	}
-	product, err := o.listing.product(contract.Product, "option.")
-	if err != nil {
-		return err
+	o.RelatedTradeQuantity = eti.Lots(option.Quantity)
+	product, unlisted := o.listing.product(contract.Product, "option.")
+	if unlisted == nil {
+		o.RelatedMarketSegmentID = int32(product.ProductID)
+	}
+	id, err := strconv.ParseUint(tesID, 10, 32)
+	if err != nil || id == 0 {
+		return unfit("option.trade_id", "T7 needs the options' TES id, or our id of them once they are executed")
 	}
 	o.RelatedTradeID = uint32(id)
-	o.RelatedMarketSegmentID = int32(product.ProductID)
-	o.RelatedTradeQuantity = eti.Lots(option.Quantity)
-	return nil
+	return unlisted
 }
 
 func (o *Order) describeReference(r *trade.Reference) error {
@@ -145,7 +151,7 @@ func (o *Order) describeReference(r *trade.Reference) error {
 		need("isin", r.ISIN != "")
 		need("maturity", r.Maturity != 0)
 		o.UnderlyingSecurityID = string(r.ISIN)
-		o.UnderlyingMaturityDate = r.Maturity.Expiry()
+		o.UnderlyingMaturityDate = dateOf(r.Maturity)
 		o.UnderlyingCurrency = string(r.Currency)
 	case trade.EFPI:
 		need("id", strings.TrimSpace(r.ID) != "")
@@ -155,7 +161,7 @@ func (o *Order) describeReference(r *trade.Reference) error {
 		need("start", r.Start != 0)
 		need("end", r.End != 0)
 		o.InstrumentEventGrp = []eti.Event{
-			{EventType: swapStart, EventDate: r.Start.Expiry()}, {EventType: swapEnd, EventDate: r.End.Expiry()},
+			{EventType: swapStart, EventDate: dateOf(r.Start)}, {EventType: swapEnd, EventDate: dateOf(r.End)},
 		}
 		o.UnderlyingQty = inThousands(r.Nominal)
 		o.UnderlyingCurrency = string(r.Currency)
@@ -163,7 +169,9 @@ func (o *Order) describeReference(r *trade.Reference) error {
 	name := strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToUpper(strings.TrimSpace(r.HedgeType)))
 	need("hedge_type", name != "")
 	hedgeType := slices.Index(hedgeTypes, strings.TrimSuffix(name, "_HEDGE"))
-	o.HedgeType = new(uint8(hedgeType))
+	if hedgeType >= 0 {
+		o.HedgeType = new(uint8(hedgeType))
+	}
 	_, unwritable := eti.Encode(&eti.EnterTESTradeRequest{Terms: o.Terms})
 	switch {
 	case len(lacking) > 0:
@@ -174,6 +182,14 @@ func (o *Order) describeReference(r *trade.Reference) error {
 		return unfit("reference.id", "T7 takes a basket's reference of up to 32 ASCII characters")
 	}
 	return nil
+}
+
+// dateOf leaves a missing day missing.
+func dateOf(day trade.Date) trade.Expiry {
+	if day == 0 {
+		return 0
+	}
+	return day.Expiry()
 }
 
 func inThousands(amount decimal.Decimal) eti.Quantity {

@@ -183,3 +183,37 @@ func TestWhatT7CannotTakeIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEntryIsHeldToWhatBothStateOfItsReference(t *testing.T) {
+	bond := `"type": "EFP_F", ` + fgbl + `, "reference": {"isin": "DE0001102580", "maturity": "2032-02-15",
+		"hedge_type": "duration"}`
+	basket := `"type": "EFP_I", ` + fesx + `, "reference": {"id": "B-1", "value": 116000000, "hedge_type": "nominal"}`
+	swap := `"type": "EFS", ` + fgbl + `, "reference": {"start": "2026-12-17", "end": "2036-12-17"}`
+	vola := `"type": "VOLA", ` + fesx + `, "option": {` + call + `5800, "quantity": 4000}`
+	for _, c := range []struct{ entered, old, reserved, optionsID, want string }{
+		{bond, "", "", "", ""},
+		{bond, `"maturity": "2032-02-15",`, "", "", ""},
+		{bond, "DE0001102580", "DE0001102606", "", "reference"},
+		{bond, "2032", "2033", "", "reference"},
+		{bond, "duration", "nominal", "", "reference"},
+		{basket, `"id": "B-1",`, "", "", ""},
+		{basket, "B-1", "B-2", "", "reference"},
+		{basket, "116", "117", "", "reference"},
+		{swap, `"start": "2026-12-17",`, "", "", ""},
+		{swap, "2036", "2037", "", "reference"},
+		{vola, "", "", "17", ""},
+		{vola, "", "", "", ""},
+		{vola, "", "", "18", "options"},
+		{vola, "4000", "5000", "", "options"},
+	} {
+		_, entry, _ := orderOf(t, "{"+c.entered+"}")
+		reserved := new(trade.Trade)
+		if err := json.Unmarshal([]byte("{"+strings.Replace(c.entered, c.old, c.reserved, 1)+"}"), reserved); err != nil {
+			t.Fatal(err)
+		}
+		order := must(listing.Order(reserved, &trade.Verdict{}, t7.Choices{}))
+		if got := order.Differs(&entry.Terms, c.optionsID); got != c.want {
+			t.Errorf("%s with %s for %s: differs in %q, want %q", c.entered, c.reserved, c.old, got, c.want)
+		}
+	}
+}

@@ -179,7 +179,7 @@ var catalogue = []Entry{
 	},
 	{
 		Code: IDConflict, About: "For whom", Firm: true,
-		Meaning: "The id belongs to another trade, or to one that was released.",
+		Meaning: "The id belongs to another trade, to one that was released, or to one of an earlier day.",
 		Remedy:  "Use a new id.",
 	},
 	{

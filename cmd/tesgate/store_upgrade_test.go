@@ -53,8 +53,8 @@ func lacks(got, want any, path string) string {
 	switch want := want.(type) {
 	case map[string]any:
 		object, _ := got.(map[string]any)
-		if want["reserved_at"] != nil && (want["id"] == "gone" || want["id"] == "cross") {
-			// One is released, and the other is under a stop. Those releases still said ACCEPT of both.
+		if want["reserved_at"] != nil && (want["id"] == "gone" || want["id"] == "cross" || want["id"] == "yesterday") {
+			// One is released, one is under a stop, and one is of an earlier day. Those releases still said ACCEPT.
 			want["verdict"] = "REJECT"
 			delete(want, "reasons")
 		}
@@ -95,6 +95,7 @@ func opensWhole(t *testing.T, g *proctest.Gateway, answers string) {
 			t.Error(missing)
 		}
 	}
+	holdsAll(t, g.Must(200, "GET", "/v1/trades/yesterday", ""), "reserve it again today")
 	g.Must(200, "DELETE", "/v1/trades/swiss", "")
 	g.Must(200, "DELETE", "/v1/trades/yesterday", "")
 	g.Must(200, "POST", "/v1/trades/many-520/confirm", `{"tes_id":"4712"}`)

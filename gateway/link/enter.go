@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -77,7 +78,11 @@ func (o *owner) enter(ctx context.Context, asked request) error {
 		return err
 	}
 	sent := limits.T7{Reference: rand.Text()[:referenceLength], Turned: order.Turned, Sides: parties}
-	err = o.send(ctx, asked, &r, sent, order.Entry(sent.Reference, parties))
+	entry := order.Entry(sent.Reference, parties)
+	if err := o.repeatsNoEntry(&r, entry); err != nil {
+		return err
+	}
+	err = o.send(ctx, asked, &r, sent, entry)
 	if errors.Is(err, limits.ErrT7Status) {
 		return nil
 	}
@@ -101,6 +106,44 @@ func (o *owner) amendsNoEntry(r *limits.Reservation) error {
 			return fail(limits.ErrConflict, message, r.ID, id)
 		}
 		id = replaced.Trade.Replaces
+	}
+	return nil
+}
+
+// repeatsNoEntry refuses a trade that T7 may have from Eurex's own screen. T7 names a strategy or a flexible contract
+// by its number alone, so listening cannot tie such an entry to its reservation.
+func (o *owner) repeatsNoEntry(r *limits.Reservation, entry *eti.EnterTESTradeRequest) error {
+	alike := o.session.Book.Where(func(t *t7.Trade) bool {
+		if !t.RepeatedBy(entry) {
+			return false
+		}
+		_, accounted := o.accounted.Load(t.Package)
+		return !accounted
+	})
+	if alike == nil {
+		return nil
+	}
+	// Read before the carriers, since a trade moves from these to those.
+	live, err := o.book.InT7(o.call(""))
+	if err != nil {
+		return err
+	}
+	for _, t := range alike {
+		sentIt := func(other limits.Reservation) bool { return t.Reference != "" && other.T7.Reference == t.Reference }
+		if slices.ContainsFunc(live, sentIt) {
+			continue
+		}
+		carriers, err := o.carriers(t)
+		switch {
+		case err != nil:
+			return err
+		case carriers == nil:
+			const message = "T7 already has an entry of ours at the terms of trade %q, with the TES id %s: " +
+				"confirm or record the trade that it belongs to with that id, or delete the entry in T7"
+			return fail(limits.ErrConflict, message, r.ID, t.TESID())
+		case t.Stage == t7.Executed:
+			o.accounted.Store(t.Package, true)
+		}
 	}
 	return nil
 }

@@ -164,18 +164,9 @@ func (o *owner) compare(ctx context.Context, r *limits.Reservation, w waitingSid
 		return sent, err
 	}
 	sent.Turned = order.Turned
-	terms := &w.trade.Terms
-	differs := "side, quantity or trader"
-	switch {
-	case order.SecurityID != terms.SecurityID:
-		differs = "contract"
-	case order.TrdType != terms.TrdType:
-		differs = "type"
-	case order.LastPx != terms.LastPx:
-		differs = "price"
-	case order.RelatedClosePrice != terms.RelatedClosePrice:
-		differs = "index level"
-	default:
+	differs := order.Differs(&w.trade.Terms, o.optionsID(r.Trade))
+	if differs == "" {
+		differs = "side, quantity or trader"
 		for _, side := range sidesOf(r.Trade) {
 			if side.Account == "" && len(r.Trade.Sides) > 0 {
 				continue

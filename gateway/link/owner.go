@@ -39,6 +39,8 @@ type owner struct {
 	session *t7.Session
 	// instruments holds T7's answer to each request for one.
 	instruments sync.Map
+	// accounted holds executed trades that were found in the limits, so that an entry need not look them up again.
+	accounted sync.Map
 
 	// fetched is when the latest catch-up began, and gaps is why it failed.
 	fetched time.Time

@@ -134,9 +134,9 @@ func (s *settling) note(t *t7.Trade, question error) error {
 }
 
 // carriers are the day's trades that have T7's id of this one.
-func (s *settling) carriers(t *t7.Trade) ([]*limits.Reservation, error) {
-	listing, product := s.productOf(t)
-	all, err := s.book.ByTESID(s.call(""), t.TESID())
+func (o *owner) carriers(t *t7.Trade) ([]*limits.Reservation, error) {
+	listing, product := o.productOf(t)
+	all, err := o.book.ByTESID(o.call(""), t.TESID())
 	var found []*limits.Reservation
 	for i := range all {
 		if r := &all[i]; r.Entry.Day == listing.Day && productIn(r) == product {

@@ -198,7 +198,7 @@ components:
       properties:
         reason: *reason
     Reservation:
-      description: A reserved or executed trade with its verdict, which is REJECT once it is released, and while a stop keeps it from entry.
+      description: A reserved or executed trade with its verdict, which is REJECT once it is released, and while it is open under a stop or from an earlier day.
       allOf:
         - {$ref: '#/components/schemas/Verdict'}
         - type: object

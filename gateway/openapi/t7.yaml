@@ -85,7 +85,7 @@ paths:
           content: {application/json: {schema: {$ref: '#/components/schemas/Reservation'}}}
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: a stop, a closed window, a trade that is not reserved, or no link that enters.", content: *error}
+        "409": {description: "`CONFLICT`: a stop, a closed window, a trade that is not reserved or that T7 may have already, or no link that enters.", content: *error}
         "422": &lacking
           description: "`ENTRY_FIELD_MISSING`: T7 needs these `fields`, or other values in them. Nothing was sent."
           content: {application/json: {schema: {type: object, required: [code, message, fields], properties: {code: *text, message: *text, fields: *texts}}}}
