@@ -83,6 +83,13 @@ func TestProductIDAloneStillNamesTheProduct(t *testing.T) {
 	}
 }
 
+func TestT7sNumberAloneNamesNoProduct(t *testing.T) {
+	_, err := files{"products.csv": "product_id,partition\n675,1\n"}.load(t)
+	if err == nil || !strings.Contains(err.Error(), "add a column product") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestEachDemoContractHasAnInstrumentIDOfItsOwn(t *testing.T) {
 	day := trade.NewDate(2026, 12, 15)
 	for _, code := range []trade.ProductCode{"FESX", "OESX", "OGBL", "TESX"} {

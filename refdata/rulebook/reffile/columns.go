@@ -167,16 +167,23 @@ var (
 // productsFile takes product_id for T7's number. A file with no other column for the product means its code by it.
 var productsFile = file[Product]{
 	name: "products", check: (*Product).check,
-	columns: slices.Concat([]column[Product]{productColumn("symbol", "product_code")}, productColumns, []column[Product]{
+	columns: slices.Concat([]column[Product]{productColumn(productCell, "symbol", "product_code")}, productColumns, []column[Product]{
 		since(format3, field("product_id", codec[ProductID]{table.Count, ParseProductID, formatWhole[ProductID]},
 			func(r *Product) *ProductID { return &r.ProductID })),
 	}),
-	otherwise: slices.Concat([]column[Product]{productColumn("product_id")}, productColumns),
+	otherwise: slices.Concat([]column[Product]{productColumn(codeNotNumberCell, "product_id")}, productColumns),
 }
 
-func productColumn(synonyms ...string) column[Product] {
-	return requiredKey(field("product", productCell, func(r *Product) *trade.ProductCode { return &r.Product }, synonyms...))
+func productColumn(cell codec[trade.ProductCode], synonyms ...string) column[Product] {
+	return requiredKey(field("product", cell, func(r *Product) *trade.ProductCode { return &r.Product }, synonyms...))
 }
+
+var codeNotNumberCell = codec[trade.ProductCode]{table.Text, func(text string) (trade.ProductCode, error) {
+	if _, err := ParseProductID(text); err == nil {
+		return "", errors.New("looks like T7's number: add a column product, with Eurex's code")
+	}
+	return trade.ParseProductCode(text)
+}, name[trade.ProductCode]}
 
 var productColumns = slices.Concat([]column[Product]{
 	field("name", textCell, func(r *Product) *string { return &r.Name }, "product_name"),
