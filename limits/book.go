@@ -136,6 +136,7 @@ func open(o Options) (b *Book, err error) {
 		return nil, err
 	}
 	b.firmBinds.Store(b.witness.atStart.FirmBinds)
+	b.recallStops()
 	b.changes = batch.New(b.commit, linger)
 	b.changes.Before = func() { b.awaitTurn(0) }
 	b.probes = batch.New(b.probe, 0)

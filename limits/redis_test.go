@@ -3,6 +3,8 @@ package limits_test
 import (
 	"context"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -142,6 +144,38 @@ func TestAStopThatIsNotStoredBindsWhereItWasSet(t *testing.T) {
 		return nil
 	})
 	d.equal(open(t, d.options).account("").Stop.Reason, "outage")
+}
+
+func TestAStopThatIsNotStoredOutlastsARestart(t *testing.T) {
+	t.Parallel()
+	proxy := redistest.Start(t, redistest.Options{}).Proxy()
+	o := onRedis(t, proxy.Conn())
+	o.Witness = filepath.Join(t.TempDir(), "redis.witness")
+	d := open(t, o)
+	d.set("A", `{"product":"*"}`)
+	proxy.Cut()
+	for _, holder := range []trade.Account{"", "A"} {
+		_, err := d.book.SetStop(d.because("outage").call, holder, true)
+		d.equal(err != nil, true)
+	}
+	d.must(d.book.Close())
+	// A full disk leaves the file empty.
+	d.must(os.Truncate(o.Witness+".stop1-41", 0))
+
+	d = open(t, o)
+	d.look(`{`+outright("FESX", "1", 1)+`}`, trade.AccountStopped)
+	proxy.Mend()
+	redistest.Eventually(t, "the stops to be stored", func() error {
+		if health := d.book.Health(); health.UnstoredStops != nil || health.Unreadable != nil {
+			return fmt.Errorf("%+v", health)
+		}
+		return nil
+	})
+	d.equal([]string{d.account("").Stop.Reason, d.account("A").Stop.Reason}, "[outage set while the disk was full]")
+
+	d.ok(d.book.SetStop(d.call, "", false))
+	d.must(d.book.Close())
+	d.equal(open(t, o).account("").Stop == nil, true)
 }
 
 func TestOneGatewayLeadsAtATime(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -41,8 +40,13 @@ func (b *Book) SetStop(c Call, name trade.Account, on bool) (Account, error) {
 	}
 	a, err := b.stop(&c, name)
 	if _, refused := errors.AsType[*refusal](err); err != nil && !refused {
-		b.setUnstored(name, &Stop{By: c.By, Time: c.Now.In(trade.Frankfurt()), Reason: c.Reason})
-		err = fmt.Errorf("the stop binds on this gateway only, until the store takes it: %w", err)
+		stop := &Stop{By: c.By, Time: c.Now.In(trade.Frankfurt()), Reason: c.Reason}
+		until := "the store takes it"
+		if b.witness.noteStop(name, stop) != nil {
+			until += " or the gateway ends"
+		}
+		b.setUnstored(name, stop)
+		err = fmt.Errorf("the stop binds on this gateway only, until %s: %w", until, err)
 	}
 	return a, err
 }
@@ -81,36 +85,4 @@ func (b *Book) resume(c *Call, name trade.Account) (Account, error) {
 // stopOf returns the kill switch that binds on this gateway, or nil.
 func (tx *txn) stopOf(holder trade.Account) *Stop {
 	return cmp.Or(tx.settings(holder).Stop, tx.book.unstoredStops()[holder])
-}
-
-// unstoredStops must not be changed.
-func (b *Book) unstoredStops() map[trade.Account]*Stop {
-	if stops := b.unstored.Load(); stops != nil {
-		return *stops
-	}
-	return nil
-}
-
-// setUnstored forgets the holder's for nil.
-func (b *Book) setUnstored(holder trade.Account, stop *Stop) {
-	b.storing.Lock()
-	defer b.storing.Unlock()
-	stops := map[trade.Account]*Stop{}
-	maps.Copy(stops, b.unstoredStops())
-	stops[holder] = stop
-	maps.DeleteFunc(stops, func(_ trade.Account, stop *Stop) bool { return stop == nil })
-	if len(stops) == 0 {
-		b.unstored.Store(nil)
-		return
-	}
-	b.unstored.Store(&stops)
-}
-
-func (b *Book) storeStops() {
-	for holder, stop := range b.unstoredStops() {
-		_, err := b.stop(&Call{By: stop.By, Now: stop.Time, Reason: stop.Reason}, holder)
-		if err == nil || errors.Is(err, ErrInvalid) {
-			b.setUnstored(holder, nil)
-		}
-	}
 }
