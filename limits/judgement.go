@@ -43,7 +43,7 @@ func (q *request) begin(tx *txn) *judgement {
 	return j
 }
 
-// decide is the order of the firm's rules for a new trade, whether it is checked, added up or reserved.
+// decide is the order of the firm's rules for a new trade, whether it is checked or reserved.
 // refused says why the caller may not replace the trade that it names.
 func (tx *txn) decide(c *Call, q *request, limits bool) (j *judgement, refused error) {
 	if earlier := tx.booking(q.Trade.ID); earlier != nil {
