@@ -48,8 +48,9 @@ type Blotter struct {
 	places map[string]int
 	format format
 	// separator and decimalComma are the locale of a CSV file, which its copy keeps.
-	separator    byte
-	decimalComma bool
+	separator byte
+	// decimalComma reads the whole file again, so it waits until a copy is written. It is nil for other formats.
+	decimalComma func() bool
 	// settlesItself is set while the cells as written settle each other's 1.500 and 03/04/2027 as when they were read.
 	settlesItself bool
 	// settled says how brokers' lines write numbers and dates.

@@ -104,11 +104,19 @@ type fallback struct {
 	unless  []string
 }
 
+// keyed reduces the headers to their table.Key once, since each row near the top of a file is tried as a header.
+func keyed(fallbacks []fallback) []fallback {
+	for i, f := range fallbacks {
+		fallbacks[i].headers = seq.Map(f.headers, table.Key)
+	}
+	return fallbacks
+}
+
 var contractHeaders = []string{"Contract", "Instrument", "instrumentMnemonic", "Security", "Contract Name", "Kontrakt"}
 
 // fallbacks hold the tags of Eurex's reports and the names of FIX fields, which extracts use as headers.
 // They give way to a field's own names, so that an extract with both can be read.
-var fallbacks = []fallback{
+var fallbacks = keyed([]fallback{
 	{"product", []string{"prodId"}, nil},
 	{"expiry", []string{"Contract Date", "cntrExpDat", "MaturityMonthYear", "Delivery Month"}, nil},
 	{"product", contractHeaders, []string{"isin", "legs[0].product", "legs[1].product"}},
@@ -121,7 +129,7 @@ var fallbacks = []fallback{
 	{"quantity", []string{"execQty", "tesQty", "trdQty", "Trade Quantity", "Trade Qty", "LastQty", "LastShares"}, nil},
 	{"price", []string{"execPrc", "tesPrice", "trdPrc", "Execution Price", "LastPx"}, nil},
 	{"tes_id", []string{"TES Trade ID", "T7 TES ID", "Package ID"}, nil},
-}
+})
 
 // readHeader says of each cell of a header which field it holds.
 func (o Options) readHeader(header []string) []column {
@@ -172,12 +180,12 @@ func applyFallbacks(fallbacks []fallback, header []string, columns []column, pre
 		}
 	}
 	for _, f := range fallbacks {
-		for _, name := range f.headers {
-			at, found := free[table.Key(name)]
+		for _, key := range f.headers {
+			at, found := free[key]
 			if found && !present[f.path] && !slices.ContainsFunc(f.unless, isPresent) {
 				columns[at].path = f.path
 				present[f.path] = true
-				delete(free, table.Key(name))
+				delete(free, key)
 			}
 		}
 	}

@@ -65,7 +65,7 @@ var (
 		field("status", table.Text), field("action", table.Text), field("cancelled", table.Bool),
 		field("trade_date", table.Date), field("side_id", table.Text),
 	}
-	extractFallbacks = []fallback{
+	extractFallbacks = keyed([]fallback{
 		{"status", []string{"Status", "Trade Status", "TES Status", "State", "Trade State", "Deal Status"}, nil},
 		{"action", []string{
 			"Action", "Transaction Type", "Trans Type", "Event", "Event Type", "Exec Type", "Report Type", "Activity",
@@ -85,7 +85,7 @@ var (
 			"Time", "Uhrzeit", "Zeit",
 		}, nil},
 		{"clearing_account", []string{"Clearing Account", "Position Account", "acctTypGrp"}, nil},
-	}
+	})
 )
 
 // anyField is Field for a name that the user or a fallback has given.

@@ -114,7 +114,9 @@ func (b *Blotter) readTable(s sheet) error {
 		}
 	}
 	b.separator = cmp.Or(s.Separator(), ',')
-	b.decimalComma = s.Separator() != 0 && s.DecimalComma()
+	if s.Separator() != 0 {
+		b.decimalComma = s.DecimalComma
+	}
 	b.dropOldVerdicts()
 	b.nameExtraColumns()
 	if b.options.Extract {

@@ -105,8 +105,9 @@ func (b *Blotter) WriteSpreadsheetCSV(out io.Writer) error {
 	if _, err := io.WriteString(out, "\ufeff"); err != nil {
 		return err
 	}
-	guarded := b.separator != ',' || b.decimalComma || b.options.Table.Decimal == "comma"
-	return table.WriteCSV(out, b.separator, b.sheet(style{b.settlesItself, b.decimalComma, guarded}))
+	decimalComma := b.decimalComma != nil && b.decimalComma()
+	guarded := b.separator != ',' || decimalComma || b.options.Table.Decimal == "comma"
+	return table.WriteCSV(out, b.separator, b.sheet(style{b.settlesItself, decimalComma, guarded}))
 }
 
 // WriteXLSX writes the sheet with its verdict columns as a workbook.

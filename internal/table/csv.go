@@ -109,7 +109,8 @@ func (s *splitter) unquote(text string, line int) (cell, rest string, err error)
 
 // tidy trims a cell, and undoes the two ways in which CSV files keep a spreadsheet from interpreting one.
 func tidy(cell string) string {
-	if cell == "" || isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
+	plain := func(c byte) bool { return isDigit(c) || 'A' <= c && c <= 'z' }
+	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
 		return cell
 	}
 	cell = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), "\ufeff\u200b\x1a"))
