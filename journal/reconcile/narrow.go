@@ -58,11 +58,13 @@ func (m Matcher) Compare(ctx context.Context, ours Ours, extract *blotter.Blotte
 	if err != nil {
 		return nil, err
 	}
-	items = slices.Grow(items, len(places)-count)
+	r := newReport(m.Day, items, extract)
+	r.OnlyHere = slices.Grow(r.OnlyHere, len(places)-count)
 	for _, i := range places[count:] {
-		items = appendOnlyHere(items, &ours.Summaries[i])
+		r.OnlyHere = appendOnlyHere(r.OnlyHere, &ours.Summaries[i])
 	}
-	return newReport(m.Day, items, extract), nil
+	r.Agrees = r.Agrees && len(r.OnlyHere) == 0
+	return r, nil
 }
 
 func (m Matcher) likenesses(ctx context.Context, day []limits.Summary, rows []blotter.Row) ([]likeness, error) {
