@@ -17,7 +17,7 @@ import (
 // manualsACL returns the manual's lines for redis.conf and sentinel.conf.
 func manualsACL(t *testing.T) (server, sentinel string) {
 	t.Helper()
-	page, err := os.ReadFile("../../docs/stores.md")
+	page, err := os.ReadFile("../../docs/operations.md")
 	noError(t, err)
 	lines := regexp.MustCompile(`(?m)^user tesgate .*$`).FindAllString(string(page), -1)
 	if len(lines) != 2 {
