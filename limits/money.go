@@ -11,11 +11,11 @@ import (
 )
 
 // money is an exact amount in units of 10⁻²⁶: a 256-bit integer in two's complement, lowest word first.
-// Unlike a decimal it is added and compared without allocation.
+// Unlike a decimal it is added and compared without allocation, and unlike an array it stays in registers.
 //
 // A price times a point value has 16 decimals, pence add 2 and a rate 8. The largest price, point value, rate and
 // count of a day multiply to 10⁴⁸, and the type holds 10⁵⁰, so nothing is rounded and nothing overflows.
-type money [4]uint64
+type money struct{ w0, w1, w2, w3 uint64 }
 
 const (
 	moneyDecimals = 26
@@ -26,17 +26,15 @@ const (
 // notionalOf is what so many contracts are worth at a level, whatever the level's sign.
 func notionalOf(level, pointValue trade.Price, quantity trade.Quantity) money {
 	var m money
-	m[1], m[0] = bits.Mul64(uint64(max(level, -level)), uint64(pointValue))
+	m.w1, m.w0 = bits.Mul64(uint64(max(level, -level)), uint64(pointValue))
 	return m.times(uint64(quantity)).times(unitsInNotional)
 }
 
 // moneyOf allocates, so it is for amounts that are read once.
 func moneyOf(amount decimal.Decimal) money {
 	units := amount.Shift(moneyDecimals).BigInt()
-	var m money
-	for i := range m {
-		m[i] = new(big.Int).Rsh(new(big.Int).Abs(units), uint(64*i)).Uint64()
-	}
+	word := func(i uint) uint64 { return new(big.Int).Rsh(new(big.Int).Abs(units), 64*i).Uint64() }
+	m := money{word(0), word(1), word(2), word(3)}
 	if units.Sign() < 0 {
 		return money{}.minus(m)
 	}
@@ -45,17 +43,19 @@ func moneyOf(amount decimal.Decimal) money {
 
 func (m money) plus(other money) money {
 	var carry uint64
-	for i := range m {
-		m[i], carry = bits.Add64(m[i], other[i], carry)
-	}
+	m.w0, carry = bits.Add64(m.w0, other.w0, 0)
+	m.w1, carry = bits.Add64(m.w1, other.w1, carry)
+	m.w2, carry = bits.Add64(m.w2, other.w2, carry)
+	m.w3, _ = bits.Add64(m.w3, other.w3, carry)
 	return m
 }
 
 func (m money) minus(other money) money {
 	var borrow uint64
-	for i := range m {
-		m[i], borrow = bits.Sub64(m[i], other[i], borrow)
-	}
+	m.w0, borrow = bits.Sub64(m.w0, other.w0, 0)
+	m.w1, borrow = bits.Sub64(m.w1, other.w1, borrow)
+	m.w2, borrow = bits.Sub64(m.w2, other.w2, borrow)
+	m.w3, _ = bits.Sub64(m.w3, other.w3, borrow)
 	return m
 }
 
@@ -68,23 +68,23 @@ func (m money) add(other money, sign trade.Quantity) money {
 }
 
 func (m money) times(factor uint64) money {
-	var carry uint64
-	for i := range m {
-		high, low := bits.Mul64(m[i], factor)
-		m[i], carry = bits.Add64(low, carry, 0)
-		carry += high
-	}
-	return m
+	var high money
+	high.w1, m.w0 = bits.Mul64(m.w0, factor)
+	high.w2, m.w1 = bits.Mul64(m.w1, factor)
+	high.w3, m.w2 = bits.Mul64(m.w2, factor)
+	m.w3 *= factor
+	return m.plus(high)
 }
 
 // over divides an amount that is not negative.
 func (m money) over(divisor uint64) money {
 	var rest uint64
-	for i := len(m) - 1; i >= 0; i-- {
-		if rest != 0 || m[i] != 0 {
-			m[i], rest = bits.Div64(rest, m[i], divisor)
-		}
+	if m.w3 != 0 || m.w2 != 0 {
+		m.w3, rest = bits.Div64(0, m.w3, divisor)
+		m.w2, rest = bits.Div64(rest, m.w2, divisor)
 	}
+	m.w1, rest = bits.Div64(rest, m.w1, divisor)
+	m.w0, _ = bits.Div64(rest, m.w0, divisor)
 	return m
 }
 
@@ -92,7 +92,7 @@ func (m money) over(divisor uint64) money {
 func (m money) at(rate trade.Price) money { return m.over(uint64(trade.One)).times(uint64(rate)) }
 
 func (m money) isZero() bool           { return m == money{} }
-func (m money) isNegative() bool       { return int64(m[3]) < 0 }
+func (m money) isNegative() bool       { return int64(m.w3) < 0 }
 func (m money) above(other money) bool { return other.minus(m).isNegative() }
 
 // decimal has no zeros at the end of its fraction.
@@ -112,7 +112,7 @@ func (m money) decimal() decimal.Decimal {
 		}
 	}
 	var bytes [32]byte
-	for i, word := range m {
+	for i, word := range [...]uint64{m.w0, m.w1, m.w2, m.w3} {
 		binary.BigEndian.PutUint64(bytes[24-8*i:], word)
 	}
 	return decimal.NewFromBigInt(new(big.Int).SetBytes(bytes[:]), exponent)

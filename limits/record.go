@@ -214,8 +214,8 @@ func (c *coder) charge(charge *Charge) {
 	word(c, &charge.Currency)
 	amount, valued := charge.notional()
 	c.flag(&valued)
-	for i := range amount {
-		c.uvarint(&amount[i])
+	for _, bits := range [...]*uint64{&amount.w0, &amount.w1, &amount.w2, &amount.w3} {
+		c.uvarint(bits)
 	}
 	if c.reading {
 		charge.amount = amount

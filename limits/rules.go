@@ -90,7 +90,7 @@ func (j *judgement) coverage(account trade.Account, own *settings) {
 	for i := range j.parts {
 		p := &j.parts[i]
 		product := p.Contract.Product
-		j.rows = own.covering(j.rows[:0], p)
+		j.rows = own.covering(j.rows[:0], product, p.Class)
 		sameProduct := func(earlier part) bool { return earlier.Contract.Product == product }
 		if len(j.rows) > 0 || slices.ContainsFunc(j.parts[:i], sameProduct) {
 			continue
@@ -108,7 +108,7 @@ func (j *judgement) coverage(account trade.Account, own *settings) {
 func (j *judgement) rowsOf(holder trade.Account, own *settings) {
 	j.rows = j.rows[:0]
 	for i := range j.parts {
-		j.rows = own.covering(j.rows, &j.parts[i])
+		j.rows = own.covering(j.rows, j.parts[i].Contract.Product, j.parts[i].Class)
 	}
 	slices.Sort(j.rows)
 	for _, row := range j.rows {

@@ -62,17 +62,17 @@ func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope
 // binds reports whether they can reject a trade.
 func (s *settings) binds() bool { return s.Stop != nil || len(s.Limits) > 0 }
 
-// covering adds the rows that cover a part to those given, each once.
-func (s *settings) covering(rows []int, p *part) []int {
+// covering adds the rows that cover a product to those given, each once.
+func (s *settings) covering(rows []int, product trade.ProductCode, class trade.Class) []int {
 	add := func(row int, found bool) {
 		if found && !slices.Contains(rows, row) {
 			rows = append(rows, row)
 		}
 	}
 	add(s.all, s.hasAll)
-	row, found := s.byProduct[p.Contract.Product]
+	row, found := s.byProduct[product]
 	add(row, found)
-	row, found = s.byClass[p.Class]
+	row, found = s.byClass[class]
 	add(row, found)
 	return rows
 }

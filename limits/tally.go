@@ -86,7 +86,7 @@ func (t *Tally) appendLimits(
 		own := t.tx.settings(holder)
 		rows := make([]int, 0, 8)
 		for i := range charges {
-			rows = own.covering(rows, &part{Figures: &trade.Figures{Contract: charges[i].Contract, Class: charges[i].Class}})
+			rows = own.covering(rows, charges[i].Contract.Product, charges[i].Class)
 		}
 		slices.Sort(rows)
 		for _, row := range rows {

@@ -160,9 +160,10 @@ func (s *state) useOf(day trade.Date, holder trade.Account) []Use {
 				continue
 			}
 			use = append(use, Use{
-				Product: trade.ProductCode(product), Class: line.class, Currency: line.currency, Unvalued: line.unvalued,
+				Product: trade.ProductCode(product), Class: line.class, Currency: line.currency,
 				Bought: line.quantity[0], BoughtNotional: line.notional[0].decimal(),
 				Sold: line.quantity[1], SoldNotional: line.notional[1].decimal(),
+				Unvalued: line.unvalued,
 			})
 		}
 	}
