@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
@@ -16,6 +17,8 @@ const (
 	maxBatchBytes = 16 << 20
 	// replyPartBytes is where a batch's reply goes on in a new buffer, so that a large one is never copied whole.
 	replyPartBytes = 1 << 20
+	// usualGrowth is how many times longer than its trade a verdict is.
+	usualGrowth = 3
 )
 
 // checkScratch is the memory that a call reuses from one check to the next.
@@ -119,7 +122,8 @@ func (g *Gateway) checkBatch(c *call) {
 	}
 	now := g.beginCheck(c, explain)
 	scratch := &c.scratch
-	reply := batchReply{c: c, capacity: g.capacity, last: append(scratch.reply[:0], '[')}
+	room := slices.Grow(scratch.reply[:0], min(usualGrowth*len(c.body()), replyPartBytes))
+	reply := batchReply{c: c, capacity: g.capacity, last: append(room, '[')}
 	// The decision log's lines wait, since the batch may yet be refused as a whole.
 	var decided []decision
 	separator := ""
