@@ -129,9 +129,19 @@ const blotterRoute = "/v1/check/blotter"
 func besideBlotters(b *build) turn {
 	gateway, file := b.newOnFile(&b.bothCores), asCSV(draw(b.desk.blocks, 20_000))
 	p99 := func() float64 { return b.p99(gateway, 2000) }
-	return func() float64 {
-		return beside(2, func() { b.call(gateway, http.MethodPost, blotterRoute, file) }, p99) / p99()
+	// The reply is not kept: the load has one thread, whose pauses to copy and collect it would count as latency.
+	send := func() {
+		request := must(http.NewRequestWithContext(b.ctx, http.MethodPost, gateway.risk.URL.String()+blotterRoute,
+			bytes.NewReader(file)))
+		request.Header.Set("Authorization", "Bearer "+gateway.risk.Key)
+		response := must(http.DefaultClient.Do(request))
+		must(io.Copy(io.Discard, response.Body))
+		check(response.Body.Close())
+		if response.StatusCode != http.StatusOK {
+			check(fmt.Errorf("a blotter got %s", response.Status))
+		}
 	}
+	return func() float64 { return beside(2, send, p99) / p99() }
 }
 
 func blotterAs(write func([]trade.Trade) []byte) func(*build) turn {
