@@ -83,6 +83,9 @@ func (g *Gateway) handleInTurn(c *call, w workers) {
 		return
 	}
 	defer w.leave()
+	// This thread may be the one that polled the network, and Go would take 10 ms to notice that none does now.
+	// Yielding wakes another.
+	runtime.Gosched()
 	c.route.handle(c)
 }
 
