@@ -41,7 +41,7 @@ func realMarket(t testing.TB) market {
 // Each line is read as its label says. One that is marked with a ! may be refused, but never misread.
 func TestLinesAsBrokersWriteThem(t *testing.T) {
 	m := realMarket(t)
-	for _, name := range []string{"brokers", "chat", "fresh", "second", "third", "unseen", "voices"} {
+	for _, name := range []string{"brokers", "fresh", "second", "single", "third", "unseen", "voices"} {
 		file, err := os.ReadFile("testdata/" + name + ".txt")
 		if err != nil {
 			t.Fatal(err)
