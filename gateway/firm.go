@@ -58,7 +58,7 @@ type firm struct {
 }
 
 // openFirm runs after openData, and its close before that of the data.
-func (g *Gateway) openFirm(_ context.Context, cfg LimitsConfig) (*firm, error) {
+func (g *Gateway) openFirm(cfg LimitsConfig) (*firm, error) {
 	f := &firm{g: g, store: "file", fourEyes: cfg.FourEyes}
 	options := limits.Options{
 		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require, FourEyes: cfg.FourEyes,

@@ -83,7 +83,7 @@ func Open(ctx context.Context, cfg Config) (_ *Gateway, err error) {
 	if g.data, err = g.openData(ctx, cfg.Data); err != nil {
 		return nil, err
 	}
-	if g.firm, err = g.openFirm(ctx, cfg.Limits); err != nil {
+	if g.firm, err = g.openFirm(cfg.Limits); err != nil {
 		return nil, err
 	}
 	g.service = service.New(service.Options{Data: g.data.current, Book: g.firm.book, RejectOn: g.rejectOn, Log: g.log})

@@ -55,7 +55,7 @@ func (c *contract) storeIncident() {
 		c.t.Fatal(err)
 	}
 	g = startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
-	var state storeState
+	var state StoreState
 	eventually(c.t, "the incident shows", func() bool {
 		c.call(g, 200, "GET /v1/store", "").into(&state)
 		return state.Incident != nil

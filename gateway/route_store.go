@@ -19,7 +19,8 @@ func (g *Gateway) storeRoutes() []route {
 	}
 }
 
-type storeState struct {
+// StoreState is what a gateway finds of the store of the limits.
+type StoreState struct {
 	// Store is "file" or "redis".
 	Store     string           `json:"store"`
 	OK        bool             `json:"ok"`
@@ -66,7 +67,7 @@ func (f *firm) showStore(c *call) { f.sendHealth(c, f.health()) }
 
 func (f *firm) sendHealth(c *call, health limits.Health) {
 	auditor := c.key.Is(auditorRoles)
-	state := storeState{Store: f.store, Problems: storeProblems(&health, auditor), Incident: health.Incident}
+	state := StoreState{Store: f.store, Problems: storeProblems(&health, auditor), Incident: health.Incident}
 	state.UsedBytes = health.UsedBytes
 	state.MaxBytes = health.MaxBytes
 	state.OK = len(state.Problems) == 0

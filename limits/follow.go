@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits/internal/store"
 )
 
@@ -95,7 +96,7 @@ func (b *Book) followRedis(ctx context.Context) {
 		}
 		if err != nil {
 			b.leasedUntil.Store(0)
-			pause(ctx, renewEvery/2)
+			_ = wait.For(ctx, renewEvery/2)
 		}
 	}
 }
@@ -112,13 +113,6 @@ func (b *Book) awaitRecords() error {
 	b.advancing.Lock()
 	defer b.advancing.Unlock()
 	return b.takeIn(records)
-}
-
-func pause(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
 }
 
 // The functions below are called with advancing held.

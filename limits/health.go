@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -122,7 +123,7 @@ func (b *Book) startWatching() {
 		b.watching.Go(func() {
 			for ctx.Err() == nil {
 				work()
-				pause(ctx, interval)
+				_ = wait.For(ctx, interval)
 			}
 		})
 	}

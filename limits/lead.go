@@ -3,6 +3,8 @@ package limits
 import (
 	"context"
 	"time"
+
+	"github.com/tesgate/tesgate/internal/wait"
 )
 
 const (
@@ -20,11 +22,11 @@ func (b *Book) Lead(ctx context.Context, duty string, work func(context.Context)
 	for ctx.Err() == nil {
 		asked := time.Now()
 		if !b.holdsLease(duty, leaseTerm) || b.current() != nil {
-			pause(ctx, leaseEvery)
+			_ = wait.For(ctx, leaseEvery)
 			continue
 		}
 		b.lead(ctx, duty, asked, work)
-		pause(ctx, time.Second)
+		_ = wait.For(ctx, time.Second)
 	}
 	b.holdsLease(duty, 0)
 }
@@ -42,7 +44,7 @@ func (b *Book) lead(ctx context.Context, duty string, since time.Time, work func
 	prolonged := make(chan struct{})
 	go func() {
 		defer close(prolonged)
-		for pause(ctx, leaseEvery); ctx.Err() == nil; pause(ctx, leaseEvery) {
+		for wait.For(ctx, leaseEvery) == nil && ctx.Err() == nil {
 			asked := time.Now()
 			held, err := b.redis.Lead(duty, leaseTerm)
 			switch {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -168,12 +169,7 @@ func (r *run) await(ctx context.Context, t time.Time) bool {
 }
 
 func sleepUntil(ctx context.Context, t time.Time) bool {
-	select {
-	case <-time.After(time.Until(t)):
-		return ctx.Err() == nil
-	case <-ctx.Done():
-		return false
-	}
+	return wait.For(ctx, time.Until(t)) == nil && ctx.Err() == nil
 }
 
 func (r *run) measure(ctx context.Context) {

@@ -19,8 +19,10 @@ const (
 func (p *Product) Steps(contract *trade.Contract) (own, underlying levels.Step) {
 	for i := range p.Expirations {
 		e := &p.Expirations[i]
-		at, listed := e.Find(contract)
-		if listed && e.Expiry == contract.Expiry {
+		if e.Expiry != contract.Expiry {
+			continue
+		}
+		if at, listed := e.Find(contract); listed {
 			series := e.Series(at)
 			return ownStep(&series, p.Class), underlyingStep(&series, p.Class)
 		}

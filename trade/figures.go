@@ -111,15 +111,6 @@ const (
 	AssumedDelta            Assumption = "delta"
 )
 
-// Assumptions lists the assumptions.
-func Assumptions() []Assumption {
-	return []Assumption{
-		AssumedMargin, AssumedAddOn, AssumedSyntheticRange, AssumedOptionModel, AssumedFlexInterval,
-		AssumedStrategyInterval, AssumedPlausibleLevel, AssumedAdmission, AssumedHours, AssumedSize, AssumedTick,
-		AssumedReference, AssumedVolaPair, AssumedVolaTolerance, AssumedDelta,
-	}
-}
-
 // Routine reports whether most ordinary trades of a kind rest on the assumption, so that a report may name it once.
 func (a Assumption) Routine() bool {
 	return a == AssumedMargin || a == AssumedOptionModel || a == AssumedSyntheticRange

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/apiclient"
-	"github.com/tesgate/tesgate/limits"
 )
 
 func init() { register(storeCommand) }
@@ -21,13 +21,13 @@ func storeCommand() *cobra.Command {
   tesgate store acknowledge K7Q2M4XA --reason "restored last night's backup; stops set again"`,
 	}
 	show := gatewayCommand("show", "Show the store's problems, and exit 1 if it has any", "store show", cobra.NoArgs,
-		func(o gatewayRun) error { return o.showStore(get[storeState](o, "/v1/store", nil)) })
+		func(o gatewayRun) error { return o.showStore(get[gateway.StoreState](o, "/v1/store", nil)) })
 	var why withReason
 	acknowledge := gatewayCommand("acknowledge INCIDENT", "Let trading go on after the store has gone back",
 		`store acknowledge K7Q2M4XA --reason "stops set again"`, cobra.ExactArgs(1),
 		func(o gatewayRun) error {
 			body := map[string]string{"incident": o.args[0], "reason": why.Reason}
-			return o.showStore(send[storeState](o, http.MethodPost, "/v1/store/acknowledge", body))
+			return o.showStore(send[gateway.StoreState](o, http.MethodPost, "/v1/store/acknowledge", body))
 		})
 	cmd.AddCommand(show, why.flag(acknowledge), storeBackupCommand())
 	return cmd
@@ -51,17 +51,7 @@ func storeBackupCommand() *cobra.Command {
 	return cmd
 }
 
-// storeState is what a gateway finds of the store of the limits.
-type storeState struct {
-	Store     string           `json:"store"`
-	OK        bool             `json:"ok"`
-	Problems  []string         `json:"problems"`
-	Incident  *limits.Incident `json:"incident,omitzero"`
-	UsedBytes int64            `json:"used_bytes,omitzero"`
-	MaxBytes  int64            `json:"max_bytes,omitzero"`
-}
-
-func (o gatewayRun) showStore(state storeState, err error) error {
+func (o gatewayRun) showStore(state gateway.StoreState, err error) error {
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/testkit/proctest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
@@ -53,7 +54,7 @@ func awaitReply(t *testing.T, g *proctest.Gateway, path string, texts ...string)
 
 func awaitIncident(t *testing.T, g *proctest.Gateway) *limits.Incident {
 	t.Helper()
-	var state storeState
+	var state gateway.StoreState
 	noError(t, json.Unmarshal([]byte(awaitReply(t, g, "/v1/store", `"incident"`)), &state))
 	return state.Incident
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -137,7 +138,7 @@ func (s *Sender) follow(ctx context.Context) {
 	for after := kept; ctx.Err() == nil; {
 		entries, next, err := s.options.Book.Follow(ctx, after)
 		if err != nil {
-			pause(ctx, retryEvery)
+			_ = wait.For(ctx, retryEvery)
 			continue
 		}
 		for i := range entries {
@@ -161,7 +162,7 @@ func (s *Sender) follow(ctx context.Context) {
 func (s *Sender) deliver(ctx context.Context, alert Alert) bool {
 	body, _ := json.Marshal(alert) // texts, and a time that the journal has held
 	for ctx.Err() == nil {
-		wait, err := s.post(ctx, body)
+		retryAfter, err := s.post(ctx, body)
 		if err == nil {
 			s.Sent.Add(1)
 			if s.Failing.Swap(false) {
@@ -172,7 +173,7 @@ func (s *Sender) deliver(ctx context.Context, alert Alert) bool {
 		if ctx.Err() == nil && !s.Failing.Swap(true) {
 			s.options.Log.Error().Err(err).Msg("alerts do not reach their receiver; they wait in the journal")
 		}
-		pause(ctx, min(max(wait, retryEvery), longestPause))
+		_ = wait.For(ctx, min(max(retryAfter, retryEvery), longestPause))
 	}
 	return false
 }
@@ -193,11 +194,4 @@ func (s *Sender) post(ctx context.Context, body []byte) (retryAfter time.Duratio
 		return apiclient.RetryAfter(response), fmt.Errorf("the receiver answered %d", response.StatusCode)
 	}
 	return 0, nil
-}
-
-func pause(ctx context.Context, length time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(length):
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -19,9 +20,10 @@ const (
 // watch journals what happens by the mere passing of time, so that it is sent as any other alert is.
 // Whatever fails is tried again in the next round.
 func (s *Sender) watch(ctx context.Context) {
-	for ; ctx.Err() == nil; pause(ctx, watchEvery) {
+	for ctx.Err() == nil {
 		s.notePrices()
 		s.noteOverdue(ctx)
+		_ = wait.For(ctx, watchEvery)
 	}
 }
 
