@@ -172,17 +172,37 @@ func (p *tab) ctrl(key string) {
 	p.do(chromedp.KeyEvent(key, chromedp.KeyModifiers(kb.ModifierCtrl)))
 }
 
+// aim gives a point on what its function finds. Until a click has landed there, the mouse reaches nothing else.
+const aim = `(find => {
+	window.aiming?.abort();
+	const aiming = (window.aiming = new AbortController());
+	for (const type of ['pointerdown', 'mousedown', 'pointerup', 'mouseup', 'click']) {
+		addEventListener(type, event => {
+			if (find()?.contains(event.target)) return type === 'click' && aiming.abort();
+			event.preventDefault();
+			event.stopImmediatePropagation();
+		}, {capture: true, signal: aiming.signal});
+	}
+	find()?.scrollIntoView({block: 'nearest'});
+	const box = find()?.getClientRects()[0] ?? new DOMRect();
+	return [box.x + Math.min(box.width / 2, 40), box.y + box.height / 2];
+})`
+
 // click waits for a visible, enabled match whose text or label starts with name, and clicks on it with the mouse.
+// It aims again if the match has moved meanwhile, as it does when a panel above it arrives.
 func (p *tab) click(selector, name string) {
 	p.t.Helper()
 	find := script(`[...document.querySelectorAll(%s)].find(e => e.checkVisibility() && !e.disabled && (e.ariaLabel ?? e.innerText).startsWith(%s))`, selector, name)
-	p.await(find)
-	at := run(p, chromedp.Evaluate[[2]float64](`(e => {
-		e.scrollIntoView({block: 'nearest'});
-		const box = e.getClientRects()[0];
-		return [box.x + Math.min(box.width / 2, 40), box.y + box.height / 2];
-	})(`+find+`)`))
-	p.do(chromedp.MouseClickXY(at[0], at[1]))
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+		p.await(find)
+		at := run(p, chromedp.Evaluate[[2]float64](aim+`(() => `+find+`)`))
+		p.do(chromedp.MouseClickXY(at[0], at[1]))
+		// A click that loads the page anew leaves nothing to ask, and has landed.
+		if missed, _ := chromedp.Run(p.ctx, chromedp.Evaluate[bool](`window.aiming?.signal.aborted === false`)); !missed {
+			return
+		}
+	}
+	p.t.Fatalf("the mouse cannot reach %s %q; the page reads:\n%s", selector, name, p.text("body"))
 }
 
 func (p *tab) press(name string) {
@@ -262,4 +282,25 @@ func write(t *testing.T, path string, content []byte) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+func TestAClickFollowsWhatMovesAndTouchesNothingElse(t *testing.T) {
+	t.Parallel()
+	p := open(t, serveCases(t).URL+"/#risk")
+	p.see("#accounts", "No account")
+	// As soon as the button has been measured, another takes its place.
+	p.holds(`(add => add.getClientRects = () => {
+		const boxes = Element.prototype.getClientRects.call(add);
+		delete add.getClientRects;
+		const other = Object.assign(document.createElement('button'), {onclick: () => window.missed = true});
+		Object.assign(other.style, {position: 'fixed', inset: boxes[0].y + 'px 0 auto', height: boxes[0].height + 'px'});
+		document.body.append(other);
+		document.querySelector('#switch').style.marginBottom = '80px';
+		return boxes;
+	})(document.querySelector('#add-account'))`)
+	p.press("Add an account")
+	p.see("dialog", "Add an account")
+	if p.holds("window.missed") {
+		t.Error("another button was clicked")
+	}
 }
