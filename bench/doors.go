@@ -110,10 +110,11 @@ func doorNames() (names string) {
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 
 // checksOnABusyDay first books 2,000 trades, so that the limits have some use to add up.
+// They are not the ones that are checked, or each check would be a possible duplicate.
 func (b *build) checksOnABusyDay(gateway *server) turn {
-	for _, t := range draw(b.desk.blocks, 2000) {
-		t.ID += "-booked"
-		b.call(gateway, http.MethodPost, "/v1/trades", asJSON(t))
+	random := rand.New(rand.NewPCG(2, 1))
+	for range 2000 {
+		b.call(gateway, http.MethodPost, "/v1/trades", asJSON(vary(random, b.desk.blocks)))
 	}
 	return b.checks(gateway, b.desk.blocks)
 }
