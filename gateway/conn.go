@@ -35,6 +35,8 @@ type conn struct {
 	began    tick
 	received int
 	known    knownCaller
+	// replying is the call whose reply is being written, if that needs its memory.
+	replying *call
 }
 
 // wait packs when a wait began and when it is overdue into one word.
@@ -47,6 +49,10 @@ func (c *conn) Read(p []byte) (int, error) {
 	idle := c.answered
 	if idle {
 		c.release()
+		if c.replying != nil {
+			calls.Put(c.replying)
+			c.replying = nil
+		}
 		now := l.now()
 		c.waiting.Store(wait(now, now+ticks(l.idleTimeout)))
 	} else {

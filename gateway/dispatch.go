@@ -13,6 +13,9 @@ import (
 	"github.com/tesgate/tesgate/gateway/keys"
 )
 
+// mostReused is the largest buffer that stays in memory for another request: that of a batch of some 500 trades.
+const mostReused = 256 << 10
+
 var (
 	calls = sync.Pool{New: func() any { return newCall() }}
 	// processStart lets durations be taken from the monotonic clock alone, at half the cost of time.Now.
@@ -41,10 +44,14 @@ func (g *Gateway) handle(ctx *fasthttp.RequestCtx) {
 		c.finishOnConn()
 	}
 	g.metrics.countRequest(c.route, ctx.Response.StatusCode(), time.Since(processStart)-began)
-	// A large body must not stay in memory, and a large reply is still to be written.
-	if intact && max(cap(c.received), cap(c.scratch.reply)) <= smallBody {
-		c.checker.End()
+	c.checker.End()
+	switch held := max(cap(c.received), cap(c.scratch.reply)); {
+	case !intact || held > mostReused:
+	case held <= smallBody:
 		calls.Put(c)
+	case c.conn != nil:
+		// A large reply is written straight from the call's memory.
+		c.conn.replying = c
 	}
 }
 

@@ -14,14 +14,8 @@ import (
 func limitsRequest(
 	validator *validate.Validator, market *refdata.Market, now time.Time, t *trade.Trade, v *trade.Verdict,
 ) limits.Request {
-	data := validator.Snapshot()
 	day := trade.DayOf(cmp.Or(t.At, now))
-	r := limits.Request{
-		Trade:     t,
-		Verdict:   v,
-		VegaLimit: data.Parameter(refdata.VegaLimit, day),
-		Allowance: data.Duration(refdata.EntryMinutes, day) + data.Duration(refdata.ApprovalMinutes, day),
-	}
+	r := limits.Request{Trade: t, Verdict: v, VegaLimit: validator.Snapshot().Parameter(refdata.VegaLimit, day)}
 	if len(v.Figures) == 0 {
 		r.Describe = describer(validator, market, day)
 	}

@@ -1,8 +1,11 @@
 package service
 
 import (
+	"cmp"
+
 	"github.com/tesgate/tesgate/journal/replay"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -70,7 +73,9 @@ func (s *Service) Judge(call limits.Call, t *trade.Trade, reserving bool) limits
 		}
 	}
 	r := limitsRequest(validator, market, call.Now, t, v)
+	data, day := validator.Snapshot(), trade.DayOf(cmp.Or(t.At, call.Now))
+	r.Allowance = data.Duration(refdata.EntryMinutes, day) + data.Duration(refdata.ApprovalMinutes, day)
 	r.Fed = replay.EncodeFed(fed)
-	r.WriteRefdata = validator.Snapshot().WriteArchive
+	r.WriteRefdata = data.WriteArchive
 	return r
 }
