@@ -49,8 +49,8 @@ func LoadOnDemand(dir string) (*Snapshot, error) {
 		return nil, err
 	}
 	defer source.Close()
-	b, err := newBuilder(source)
 	contracts, splitErr := source.ByProduct()
+	b, err := newBuilder(source)
 	// The fingerprint comes last, so that it shows an edit that is made while the folder is read.
 	fingerprint, _ := reffile.Fingerprint(dir)
 	if err != nil || splitErr != nil || !bytes.Equal(fingerprint, mark.Fingerprint) || source.Replaced() {

@@ -140,6 +140,11 @@ func (h *header) missing() (names []string) {
 	return names
 }
 
+// isPlain reports whether the first line names most of all columns, so that no other row or separator need be tried.
+func (m matcher) isPlain(h *header) bool {
+	return h.line == 1 && h.err == nil && m.more == nil && 2*h.known > len(m.columns)
+}
+
 // find returns the header of one source. A title may happen to name a column or two, so the row that names
 // most is sought; but an earlier row that comes close wins, lest the rows below it be dropped unseen.
 func (m matcher) find(s source) (header, error) {
@@ -161,6 +166,9 @@ func (m matcher) find(s source) (header, error) {
 		// Where no row names a column, the first of the widest is most likely meant to.
 		if h.known > best.known || best.known == 0 && h.width > best.width {
 			best = h
+		}
+		if len(candidates) == 2 && m.isPlain(&best) {
+			break
 		}
 	}
 	for i, h := range candidates {
@@ -201,6 +209,9 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 		}
 		if len(h.cells) > len(widest) {
 			widest = h.cells
+		}
+		if s.sheet == "" && m.isPlain(&h) {
+			break
 		}
 	}
 	// Two known columns may be chance beside a wider table, but are all that a list of margin parameters has.

@@ -91,7 +91,7 @@ func (r *Reader) DecimalComma() bool {
 // decimalMark settles a number such as 1,500, whose one mark may part either decimals or thousands.
 func (r *Reader) decimalMark(text string, n number, kind Kind) (byte, error) {
 	commaSeparated := r.source.separator == ','
-	if r.locale == nil && commaSeparated && kind != Count && r.statedMark == 0 && !r.source.hasQuotes() {
+	if r.locale == nil && commaSeparated && kind != Count && r.statedMark != ',' && !r.source.hasQuotes() {
 		return '.', nil // no cell can hold a comma, so a large file need not be read twice
 	}
 	h := r.survey()

@@ -33,7 +33,11 @@ func field[R any, T comparable](header string, c codec[T], at func(*R) *T, synon
 	return column[R]{
 		Column: table.Column{Name: header, Kind: c.kind, Synonyms: synonyms},
 		read: func(row *R, text string) (err error) {
-			*at(row), err = c.parse(text)
+			var value T
+			if text != "" {
+				value, err = c.parse(text)
+			}
+			*at(row) = value
 			return err
 		},
 		write: func(row *R) string {

@@ -64,18 +64,18 @@ func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func
 	if extra := reader.Extra(); len(extra) > 0 {
 		return reader.Fault(-1, fmt.Errorf("unknown column %q; the columns are %s, comment", extra[0], strings.Join(f.headers(), ", ")))
 	}
-	var present []int
+	var present []cellAbove
 	for i := range f.columns {
 		if reader.Has(i) {
-			present = append(present, i)
+			present = append(present, cellAbove{column: i})
 		}
 	}
-	var row, empty R
+	var above, row R
 	for reader.Next() {
-		row = empty
-		if err := f.readRow(reader, present, &row); err != nil {
+		if err := f.readRow(reader, present, &above); err != nil {
 			return err
 		}
+		row = above
 		if column, err := f.check(&row); err != nil {
 			return reader.Fault(slices.Index(f.headers(), column), err)
 		}
@@ -86,20 +86,30 @@ func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func
 	return reader.Err()
 }
 
-func (f *file[R]) readRow(reader *table.Reader, present []int, row *R) error {
-	for _, i := range present {
-		text, err := reader.Cell(i)
+// cellAbove is what a column held in the row before.
+type cellAbove struct {
+	column int
+	text   string
+}
+
+// readRow turns the row above into this one. Most cells are the same, and are not parsed again.
+func (f *file[R]) readRow(reader *table.Reader, present []cellAbove, row *R) error {
+	for i := range present {
+		above := &present[i]
+		c := &f.columns[above.column]
+		text, err := reader.Cell(above.column)
 		switch {
 		case err != nil:
 			return err
-		case text == "" && f.columns[i].Required:
-			return reader.Fault(i, errEmpty)
-		case text == "":
+		case text == "" && c.Required:
+			return reader.Fault(above.column, errEmpty)
+		case text == above.text:
 			continue
 		}
-		if err := f.columns[i].read(row, text); err != nil {
-			return reader.Fault(i, fmt.Errorf("%.60q %w", text, err))
+		if err := c.read(row, text); err != nil {
+			return reader.Fault(above.column, fmt.Errorf("%.60q %w", text, err))
 		}
+		above.text = text
 	}
 	return nil
 }
