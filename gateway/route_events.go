@@ -60,9 +60,6 @@ func (g *Gateway) openEvents(c *call) {
 		return
 	}
 	stream := &eventStream{g: g, secret: bytes.Clone(readCredentials(header).secret), after: after}
-	// An id without data lets a client that has had no event yet resume without a gap.
-	fmt.Fprintf(&stream.unsent, "retry: 1000\nid: %d\n\n", after)
-
 	reply := &c.http.Response
 	reply.Header.SetContentType("text/event-stream")
 	reply.Header.Set("Cache-Control", "no-store")
@@ -76,33 +73,49 @@ type eventStream struct {
 	g      *Gateway
 	secret []byte
 	after  int64
-	unsent bytes.Buffer
 }
 
-func (s *eventStream) Read(p []byte) (int, error) {
-	for quietSince := time.Now(); s.unsent.Len() == 0; {
-		batch, err := s.g.follow(s.after)
-		// The key is looked up each time: one that is revoked sees nothing further.
-		key := keys.Local
-		if !s.g.access.local() {
-			key = s.g.access.identify(s.secret, nil).key
+// SupportsBodyWriteTo has fasthttp send each batch in one write. Through Read it would take one for every 4 KB.
+func (*eventStream) SupportsBodyWriteTo() bool { return true }
+
+func (*eventStream) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }
+
+// WriteTo leaves the bytes uncounted, as fasthttp does not ask.
+func (s *eventStream) WriteTo(w io.Writer) (int64, error) {
+	// An id without data lets a client that has had no event yet resume without a gap.
+	_, err := fmt.Fprintf(w, "retry: 1000\nid: %d\n\n", s.after)
+	for quietSince := time.Now(); err == nil; {
+		text, goesOn := s.next()
+		if !goesOn {
+			break
 		}
-		if err != nil || !key.Is(viewerRoles) || s.g.firm.streams.stopping.Load() {
-			return 0, io.EOF
+		if len(text) == 0 && time.Since(quietSince) >= heartbeatEvery {
+			text = []byte(": \n\n")
 		}
-		if len(batch.entries) > 0 {
-			text, err := batch.shownTo(key)
-			if err != nil {
-				return 0, err
-			}
-			s.unsent.Write(text)
-			s.after = batch.entries[len(batch.entries)-1].Seq
-		}
-		if s.unsent.Len() == 0 && time.Since(quietSince) >= heartbeatEvery {
-			s.unsent.WriteString(": \n\n")
+		if len(text) > 0 {
+			_, err = w.Write(text)
+			quietSince = time.Now()
 		}
 	}
-	return s.unsent.Read(p)
+	return 0, err
+}
+
+// next returns the events of the next second at most, which may be none.
+func (s *eventStream) next() (text []byte, goesOn bool) {
+	batch, err := s.g.follow(s.after)
+	// The key is looked up each time: one that is revoked sees nothing further.
+	key := keys.Local
+	if !s.g.access.local() {
+		key = s.g.access.identify(s.secret, nil).key
+	}
+	if err != nil || !key.Is(viewerRoles) || s.g.firm.streams.stopping.Load() {
+		return nil, false
+	}
+	if len(batch.entries) > 0 {
+		s.after = batch.entries[len(batch.entries)-1].Seq
+	}
+	text, err = batch.shownTo(key)
+	return text, err == nil
 }
 
 // Close is called by fasthttp, once.
