@@ -27,6 +27,8 @@ func (c *contract) versions() {
 	for _, path := range []string{"/v1/accounts/ACME/stop", "/v1/stop", "/v1/accounts/ACME", "/v1/trades/T-1"} {
 		c.call(g, 409, "DELETE "+path+"?if_version=1", "").want(409, "has changed")
 	}
+	g.do("POST", "/v1/trades/T-1/confirm", `{"tes_id":"1"}`).want(200)
+	c.call(g, 409, "PUT /v1/trades/T-1/tes_id?if_version=1", `{"tes_id":"2","reason":"typo"}`).want(409, "has changed")
 	c.call(g, 409, "PUT /v1/firm?if_version=1", `{"limits":[]}`)
 	c.call(g, 404, "DELETE /v1/overrides/NONE?if_state=WAITING", "")
 	g.do("DELETE", "/v1/stop?if_version=new", "").want(400, "if_version")

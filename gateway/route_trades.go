@@ -34,7 +34,7 @@ func (g *Gateway) tradeRoutes() []route {
 		},
 		{
 			method: http.MethodPut, path: "/v1/trades/{id}/tes_id", roles: keys.Risk, maxBody: maxNoteBytes,
-			handle: changing(f.correctTESID),
+			handle: changing(f.correctTESID, ifVersion),
 		},
 		{
 			method: http.MethodPost, path: "/v1/executions", roles: deskRoles, maxBody: wire.MaxTradeBytes,

@@ -86,6 +86,9 @@ func (b *Book) CorrectTESID(c Call, id, tesID string) (Reservation, error) {
 		case tesID == before:
 			return nil
 		}
+		if err := c.mustHave(booked.Version, "trade "+id); err != nil {
+			return err
+		}
 		if err := tx.mayClaim(&c, tesID, booked.terms, ""); err != nil {
 			return err
 		}

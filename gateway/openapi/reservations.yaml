@@ -15,7 +15,7 @@ paths:
           in: query
           schema: {type: string, enum: [RESERVED, CONFIRMED]}
           description: Answers 409 if the trade to release or replace is in another state.
-        - &ifTradeVersion {name: if_version, in: query, schema: *count, description: "Answers 409 if the trade to release or replace has another `version`."}
+        - &ifTradeVersion {name: if_version, in: query, schema: *count, description: "Answers 409 if the trade to release, replace or correct has another `version`."}
       requestBody: {$ref: '#/components/requestBodies/TradeOrLine'}
       responses:
         "201": {description: "Accepted and reserved.", content: *verdict}
@@ -86,6 +86,7 @@ paths:
       tags: [trades]
       operationId: correctTESID
       summary: Correct the TES id of a confirmed trade
+      parameters: [*ifTradeVersion]
       requestBody:
         required: true
         content: {application/json: {schema: {type: object, required: [tes_id, reason], properties: {tes_id: {<<: *text, description: "An empty one removes it."}, reason: *reason}}}}
@@ -93,7 +94,7 @@ paths:
         "200": *reservation
         "400": *badRequest
         "404": *notFound
-        "409": {description: "`CONFLICT`: the trade is not confirmed, or the `tes_id` confirms another of the account and side.", content: *error}
+        "409": {description: "`CONFLICT`: the trade is not confirmed, has changed since `if_version`, or the `tes_id` confirms another of the account and side.", content: *error}
   /v1/executions:
     post:
       tags: [trades]

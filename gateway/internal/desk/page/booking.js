@@ -89,7 +89,9 @@ const correctTESID = (r) =>
       { name: 'reason', label: 'Reason', required: true },
     ],
     goal: `The correction of ${r.id}`,
-    answers: [{ verb: 'Correct', act: (values) => change('PUT', route`v1/trades/${r.id}/tes_id`, values) }],
+    answers: [
+      { verb: 'Correct', act: (values) => change('PUT', route`v1/trades/${r.id}/tes_id`, values, ifAsSeen(r)) },
+    ],
   });
 
 /** The buttons for what the caller may do with a trade of the book. @param {Reservation} r */
