@@ -228,3 +228,16 @@ func TestUsersTextStaysText(t *testing.T) {
 		t.Error("text became an element")
 	}
 }
+
+func TestAStopArrivesAsAnEvent(t *testing.T) {
+	t.Parallel()
+	g := serveCases(t)
+	p := open(t, g.URL+"/#risk")
+	p.see("#switch", "The firm is trading")
+	// A heartbeat that is never answered is the last, so nothing polls from then on.
+	p.holds(`(ask => window.fetch = (url, options) =>
+		String(url).includes('v1/refdata') ? new Promise(() => window.unpolled = true) : ask(url, options))(fetch)`)
+	p.await("window.unpolled")
+	g.Must(http.StatusOK, "PUT", "/v1/stop", `{"reason":"runaway algo"}`)
+	p.see("#switch", "runaway algo")
+}
