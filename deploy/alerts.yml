@@ -176,6 +176,13 @@ groups:
         annotations:
           summary: "A likely slip was passed as intended. tesgate journal exceptions shows it."
 
+      - alert: TesgateCloseBehind
+        expr: max by (job) (tesgate_close_behind) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "A day is not archived, so the store grows. The close has failed, or the day's alerts have not been taken."
+
       - alert: TesgateT7LinkLost
         expr: max by (job) (tesgate_t7_up) == 0
         for: 30s

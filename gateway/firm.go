@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/tesgate/tesgate/gateway/alerts"
+	"github.com/tesgate/tesgate/journal/closing"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 )
@@ -55,6 +56,8 @@ type firm struct {
 	streams streams
 	// alerts is nil without an address to send them to.
 	alerts *alerts.Sender
+	// closer is nil without a folder for the archives.
+	closer *closing.Closer
 }
 
 // openFirm runs after openData, and its close before that of the data.

@@ -56,6 +56,9 @@ func (g collector) collectStore(out scrape) {
 	}
 	out.flag("limits_missing", "1 while limits are required and none are set up.", health.LimitsMissing)
 	out.flag("firm_stopped", "1 while the firm's kill switch is on.", health.FirmStopped)
+	if g.firm.closer != nil {
+		out.flag("close_behind", "1 while a day that is due to be archived is still in the store.", g.firm.closer.Behind())
+	}
 	g.collectRisk(out)
 }
 

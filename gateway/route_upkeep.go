@@ -36,11 +36,11 @@ func (f *firm) startClosing(cfg CloseConfig) error {
 	if err != nil {
 		return fmt.Errorf("--archive: %w", err)
 	}
-	closer := &closing.Closer{Book: f.book, Dir: cfg.Dir, Keep: cfg.KeepDays, Clock: f.g.clock, Log: f.g.log}
+	f.closer = &closing.Closer{Book: f.book, Dir: cfg.Dir, Keep: cfg.KeepDays, Clock: f.g.clock, Log: f.g.log}
 	if f.alerts != nil {
-		closer.Needed = f.alerts.Unsent
+		f.closer.Needed = f.alerts.Unsent
 	}
-	f.g.duties.start(closer.Run)
+	f.g.duties.start(f.closer.Run)
 	return trial.Close()
 }
 

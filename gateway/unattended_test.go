@@ -104,6 +104,9 @@ func TestThreeDaysRunUnattended(t *testing.T) {
 	if aDay := busy[0] - closed[0]; closed[2]-closed[0] > aDay/10 {
 		t.Errorf("Redis has grown from %d to %d bytes, where a day takes %d", closed[0], closed[2], aDay)
 	}
+	if !strings.Contains(gateways[0].Must(200, "GET", "/metrics", ""), "tesgate_close_behind 0") {
+		t.Error("the metrics do not say that the close is up to date")
+	}
 	if reply := gateways[0].Must(200, "GET", "/v1/journal/verify", ""); !strings.Contains(reply, `"intact":true`) {
 		t.Error(reply)
 	}

@@ -10,6 +10,7 @@ import (
 	"io"
 	"iter"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -85,6 +86,13 @@ func (c *Closer) CloseDue(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// Behind reports whether the store still holds a day that is due to be archived, for whatever cause.
+func (c *Closer) Behind() bool {
+	days, _ := c.Book.Days() // the store's health says why
+	today := trade.DayOf(c.Clock())
+	return slices.ContainsFunc(days, func(day limits.Day) bool { return !day.Archived && today > c.lastKeptOn(day.Day) })
 }
 
 func (c *Closer) lastKeptOn(day trade.Date) trade.Date {

@@ -119,6 +119,9 @@ func TestAFailedCloseKeepsTheDayAndLosesNoFile(t *testing.T) {
 	if err != nil || len(page.Entries) != 1 || page.Entries[0].Event != closing.Failed {
 		t.Fatalf("%v: %+v", err, page.Entries)
 	}
+	if !f.Behind() {
+		t.Error("the close does not know that it is behind")
+	}
 
 	f.Dir = dir
 	const other = "another store's day"
