@@ -5,6 +5,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"os"
 	"os/exec"
@@ -23,10 +24,10 @@ import (
 // build is one tesgate binary, with the files that it has written for itself.
 type build struct {
 	*rig
-	program, refdata, keys string
-	riskKey, brokerKey     string
-	// onFile and onRedis return its shared gateways.
-	onFile, onRedis func() *server
+	program, refdata, keys      string
+	riskKey, brokerKey, feedKey string
+	// These return its shared gateways. Nothing changes the busy one's day.
+	onFile, onRedis, busy func() *server
 }
 
 func newBuild(r *rig, program string) *build {
@@ -42,8 +43,10 @@ func newBuild(r *rig, program string) *build {
 	}
 	b.riskKey = addKey("risk", "--role", "risk")
 	b.brokerKey = addKey("desk", "--role", "broker", "--accounts", strings.Join(names, ","))
+	b.feedKey = addKey("feed", "--role", "feed")
 	b.onFile = sync.OnceValue(func() *server { return shared(b.newOnFile(&r.serverCore)) })
 	b.onRedis = sync.OnceValue(func() *server { return shared(b.newOnRedis(1)[0]) })
+	b.busy = sync.OnceValue(func() *server { return shared(b.withTrades(b.newOnFile(&r.serverCore))) })
 	return b
 }
 
@@ -110,6 +113,16 @@ func (b *build) newOnRedis(count int) (gateways []*server) {
 	}
 	gateways[0].beside = []*server{redis}
 	return gateways
+}
+
+// withTrades books 2,000, so that the limits have some use to add up.
+// They are not the ones that are checked, or each check would be a possible duplicate.
+func (b *build) withTrades(gateway *server) *server {
+	random := rand.New(rand.NewPCG(2, 1))
+	for range 2000 {
+		b.call(gateway, http.MethodPost, "/v1/trades", asJSON(vary(random, b.desk.blocks)))
+	}
+	return gateway
 }
 
 // call is for setting a gateway up, and for requests that go one by one.

@@ -18,7 +18,6 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
-	"github.com/tesgate/tesgate/internal/rawhttp"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -41,11 +40,13 @@ type door struct {
 	slow, isNew bool
 }
 
-var doors = []door{
+var doors = slices.Concat(mainDoors, lookups)
+
+var mainDoors = []door{
 	{name: "check", title: "A broker's check, with a state file", unit: micros,
-		prepare: func(b *build) turn { return b.checksOnABusyDay(b.onFile()) }},
+		prepare: func(b *build) turn { return b.checks(b.withTrades(b.onFile()), b.desk.blocks) }},
 	{name: "check-redis", title: "The same on Redis, with its CPU", unit: micros,
-		prepare: func(b *build) turn { return b.checksOnABusyDay(b.onRedis()) }},
+		prepare: func(b *build) turn { return b.checks(b.withTrades(b.onRedis()), b.desk.blocks) }},
 	{name: "plain", title: "A check with no account", unit: micros,
 		prepare: func(b *build) turn {
 			return b.posts(b.onFile(), connections, "/v1/check", each(b.desk.blocks, asJSON), 1, accepted)
@@ -108,16 +109,6 @@ func doorNames() (names string) {
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
-
-// checksOnABusyDay first books 2,000 trades, so that the limits have some use to add up.
-// They are not the ones that are checked, or each check would be a possible duplicate.
-func (b *build) checksOnABusyDay(gateway *server) turn {
-	random := rand.New(rand.NewPCG(2, 1))
-	for range 2000 {
-		b.call(gateway, http.MethodPost, "/v1/trades", asJSON(vary(random, b.desk.blocks)))
-	}
-	return b.checks(gateway, b.desk.blocks)
-}
 
 func strategyOverFuture(b *build) turn {
 	strategy, future := b.checks(b.onFile(), b.desk.fourLegs), b.checks(b.onFile(), b.desk.futures)
@@ -187,12 +178,11 @@ func unknownProducts(b *build) turn {
 
 // searchProducts sends the first three to six letters of a name, as the page does while one is typed.
 func searchProducts(b *build) turn {
-	return b.cpuOf(b.onFile(), 4, func(c *caller) int {
-		name := c.desk.names[c.random.IntN(len(c.desk.names))]
-		path := "/v1/products?q=" + url.QueryEscape(fmt.Sprintf("%.*s", 3+c.random.IntN(4), name))
-		c.exchange(rawhttp.Request(c.Gateway, http.MethodGet, path, nil), `"products":`, 1)
-		return 1
-	})
+	var paths []string
+	for i, name := range b.desk.names {
+		paths = append(paths, "/v1/products?q="+url.QueryEscape(fmt.Sprintf("%.*s", 3+i/2%4, name)))
+	}
+	return b.gets(b.onFile(), paths, `"products":`)
 }
 
 func (b *build) refusal(file []byte) turn {
