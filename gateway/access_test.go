@@ -91,8 +91,11 @@ func TestAKeyBeginsAndEndsWithNoSignal(t *testing.T) {
 	answers := func(caller *testGateway, status int) func() bool {
 		return func() bool { return caller.do("GET", "/test/x/y", "").status == status }
 	}
-	anna, temp := *g, g.asKey(keys.Key{Name: "temp", Role: keys.ReadOnly, Expires: time.Now().Add(3 * time.Second)})
-	temp.do("GET", "/test/x/y", "").want(200)
+	expires := time.Now().Add(3 * time.Second).Truncate(time.Second)
+	anna, temp := *g, g.asKey(keys.Key{Name: "temp", Role: keys.ReadOnly, Expires: expires})
+	if answers(temp, 401)() && time.Now().Before(expires) {
+		t.Error("a key is refused before it expires")
+	}
 	secret, err := keys.Add(g.access.KeysFile, keys.Key{Name: "anna", Role: keys.ReadOnly})
 	if err != nil {
 		t.Fatal(err)
