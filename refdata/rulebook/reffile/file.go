@@ -42,17 +42,29 @@ func (e *CellError) Error() string { return e.Err.Error() }
 func (f *file[R]) open(name string, src io.ReadSeeker, o table.Options) (*file[R], *table.Reader, error) {
 	headers := seq.Map(f.columns, func(c column[R]) table.Column { return c.Column })
 	reader, err := table.Open(name, src, append(headers, commentColumn), o)
-	if err == nil || f.otherwise == nil {
+	switch {
+	case err == nil && o.Decimal == "comma" && f.isPlainForm(reader):
+		// The setting is meant for another file, and would turn 131.125 into 131125.
+		o.Decimal = ""
+		return f.open(name, src, o)
+	case err == nil || f.otherwise == nil:
 		return f, reader, err
-	}
-	if _, seekErr := src.Seek(0, io.SeekStart); seekErr != nil {
-		return nil, nil, seekErr
 	}
 	other, reader, otherErr := (&file[R]{name: f.name, columns: f.otherwise, check: f.check}).open(name, src, o)
 	if otherErr != nil {
 		return nil, nil, err
 	}
 	return other, reader, nil
+}
+
+// isPlainForm reports whether the header is one that tesgate writes.
+func (f *file[R]) isPlainForm(reader *table.Reader) bool {
+	for i, c := range f.columns {
+		if c.since == 0 && !reader.Has(i) {
+			return false
+		}
+	}
+	return reader.Separator() == ','
 }
 
 // scan hands each row to use, which must copy it to keep it.

@@ -128,3 +128,24 @@ func TestPruningNeverLooksLikeALostRuleFile(t *testing.T) {
 		})
 	}
 }
+
+func TestDecimalCommaLeavesWhatTesgateWroteAlone(t *testing.T) {
+	for name, other := range map[string]string{"prices that are all ambiguous": "97.885", "one that is not": "97.9"} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			d.imports(d.file("contracts.csv", "date,product,expiry,previous_settlement\n"+
+				"2026-12-15,FGBL,2027-03,131.125\n2026-12-15,FEU3,2027-03,"+other+"\n"))
+			d.Table.Decimal = "comma"
+			d.imports(d.file("margins.csv", "product;margin_parameter\nFGBL;2,500\n"))
+			copied := newDesk(t)
+			copied.Table = d.Table
+			copied.imports(filepath.Join(d.dir, "contracts.csv"), filepath.Join(d.dir, "products.csv"))
+			for _, folder := range []*desk{d, copied} {
+				series := folder.product("FGBL", "2026-12-15").Expirations[0].Series(0)
+				if got := fmt.Sprint(series.Settlement.Value, series.Margin.Value); got != "131.125 2.5" {
+					t.Errorf("the price and the margin parameter are %s", got)
+				}
+			}
+		})
+	}
+}
