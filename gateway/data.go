@@ -6,6 +6,7 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/live"
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
@@ -16,7 +17,7 @@ import (
 type DataConfig struct {
 	// Dir is a reference data folder, and Locale settles what its files leave ambiguous.
 	Dir    string
-	Locale refdata.Locale
+	Locale table.Options
 	// Demo serves the made-up market.
 	Demo bool
 	// Redis shares the limits and the day's ranges. Without Dir and Demo, the gateway serves what is

@@ -12,6 +12,7 @@ import (
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
+	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -45,7 +46,7 @@ func (g *Gateway) feedMarket(c *call) {
 }
 
 // readUpdates takes a symbol such as VGZ5 for a product and its expiry.
-func (g *Gateway) readUpdates(body []byte, now time.Time) ([]dayrange.Update, error) {
+func (g *Gateway) readUpdates(body []byte, now time.Time) ([]levels.Report, error) {
 	updates, err := dayrange.Parse(body, now)
 	resolver := resolve.New(g.data.current())
 	for i := range updates {

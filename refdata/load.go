@@ -12,21 +12,13 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Locale settles what a file leaves ambiguous. An empty field leaves it to the file.
-type Locale struct {
-	// Decimal is "point" or "comma".
-	Decimal string
-	// DateOrder is "dmy" or "mdy".
-	DateOrder string
-}
-
 // Load reads a reference data folder on top of the built-in rulebook.
 // Any fault refuses the folder whole, with its file, line and column.
-func Load(dir string) (*Snapshot, error) { return LoadWith(dir, Locale{}) }
+func Load(dir string) (*Snapshot, error) { return LoadWith(dir, table.Options{}) }
 
 // LoadWith is Load for files whose numbers or dates can be read two ways.
-func LoadWith(dir string, locale Locale) (*Snapshot, error) {
-	source, err := reffile.Open(dir, table.Options{Decimal: locale.Decimal, DateOrder: locale.DateOrder})
+func LoadWith(dir string, locale table.Options) (*Snapshot, error) {
+	source, err := reffile.Open(dir, locale)
 	if err != nil {
 		return nil, err
 	}

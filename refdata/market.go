@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -14,18 +13,15 @@ import (
 
 // Market is the ranges fed for one day. It never changes; With returns a new one. A nil *Market is empty.
 type Market struct {
-	day        trade.Date
+	day trade.Date
+	// generation is 0 while nothing has been fed.
 	generation uint64
 	// shards divide the products, so that an update copies a few of them and not the whole market.
-	shards [128]map[trade.ProductCode]*fedProduct
-	// generations is nil while nothing has been fed.
-	generations *levels.Generations
+	shards      [128]map[trade.ProductCode]fedProduct
+	generations levels.Generations
 }
 
-type fedProduct struct {
-	generation uint64
-	contracts  map[seriesKey]*fedContract
-}
+type fedProduct map[seriesKey]*fedContract
 
 // seriesKey names a contract within its product. The zero key is the product's underlying.
 type seriesKey struct {
@@ -59,87 +55,66 @@ func (m *Market) Day() trade.Date {
 // With returns the market after the updates, in their order. Those of another day are left out.
 // A nil market takes its day from the first update.
 func (m *Market) With(updates []Update) *Market {
-	if m == nil && len(updates) == 0 {
-		return nil
+	if len(updates) == 0 {
+		return m
 	}
 	if m == nil {
 		m = NewMarket(updates[0].Date)
 	}
-	draft := m.draft()
+	days := levels.Days{}
 	for i := range updates {
 		u := &updates[i]
 		if u.Date != 0 && u.Date != m.day {
 			continue
 		}
-		var day levels.Day
-		held := draft.fed(&u.Contract, m.day)
-		if held != nil && !u.takesBack() {
+		report := u.report()
+		day, again := days[report.Contract]
+		if held := m.fed(&u.Contract, m.day); held != nil && !again {
 			day = held.day
 		}
-		report := u.report()
-		draft.put(&u.Contract, day.With(&report, time.Time{}))
+		if u.Correction && report.Prices == (levels.Prices{}) {
+			day = levels.Day{}
+		}
+		days[report.Contract] = day.With(&report, time.Time{})
 	}
-	return draft.Market
+	return m.WithDays(days)
 }
 
 // WithDays returns the market with each contract's day replaced. It serves the gateway's store of day ranges,
 // which has merged them already.
-func (m *Market) WithDays(days map[trade.Contract]levels.Day) *Market {
-	draft := m.draft()
+func (m *Market) WithDays(days levels.Days) *Market {
+	next := *m
+	next.generation = generations.Add(1)
+	copies := map[trade.ProductCode]fedProduct{}
 	for contract, day := range days {
-		draft.put(&contract, day)
+		if copies[contract.Product] == nil {
+			copies[contract.Product] = next.detach(contract.Product)
+		}
+		shown := show(contract, m.day, &day)
+		if shown.HasRange() || shown.HasUnderlying() {
+			copies[contract.Product][seriesKeyOf(&contract)] = &fedContract{day, shown}
+		} else {
+			delete(copies[contract.Product], seriesKeyOf(&contract))
+		}
 	}
-	return draft.Market
+	return &next
 }
 
-// marketDraft is a market that nobody reads yet. It copies each part of the last one before it changes it.
-type marketDraft struct {
-	*Market
-	copied [len(Market{}.shards)]bool
+// detach gives a market that nobody reads yet its own copy of a product, to change.
+func (m *Market) detach(code trade.ProductCode) fedProduct {
+	shard := &m.shards[m.shardOf(code)]
+	*shard = copyOf(*shard)
+	(*shard)[code] = copyOf((*shard)[code])
+	m.generations[levels.SlotOf(code)] = m.generation
+	return (*shard)[code]
 }
 
-func (m *Market) draft() marketDraft {
-	next := &Market{day: m.day, generation: generations.Add(1), shards: m.shards, generations: new(levels.Generations)}
-	if m.generations != nil {
-		*next.generations = *m.generations
+// copyOf is maps.Clone that never returns nil.
+func copyOf[M ~map[K]V, K comparable, V any](original M) M {
+	if original == nil {
+		return M{}
 	}
-	return marketDraft{Market: next}
-}
-
-func (d *marketDraft) put(contract *trade.Contract, day levels.Day) {
-	// The code may be a part of a request's body, which must not be kept.
-	name := trade.Contract{
-		Product: trade.ProductCode(strings.Clone(string(contract.Product))),
-		Expiry:  contract.Expiry, PutCall: contract.PutCall, Strike: contract.Strike, Version: contract.Version,
-	}
-	contracts := d.product(name.Product).contracts
-	shown := show(name, d.day, &day)
-	if shown.HasRange() || shown.HasUnderlying() {
-		contracts[seriesKeyOf(&name)] = &fedContract{day, shown}
-	} else {
-		delete(contracts, seriesKeyOf(&name))
-	}
-}
-
-func (d *marketDraft) product(code trade.ProductCode) *fedProduct {
-	at := d.shardOf(code)
-	if !d.copied[at] {
-		shard := make(map[trade.ProductCode]*fedProduct, len(d.shards[at]))
-		maps.Copy(shard, d.shards[at])
-		d.shards[at] = shard
-		d.copied[at] = true
-	}
-	held := d.shards[at][code]
-	if held != nil && held.generation == d.generation {
-		return held
-	}
-	product := &fedProduct{d.generation, map[seriesKey]*fedContract{}}
-	if held != nil {
-		product.contracts = maps.Clone(held.contracts)
-	}
-	d.shards[at][code] = product
-	d.generations[levels.SlotOf(code)] = d.generation
-	return product
+	return maps.Clone(original)
 }
 
 // Updates returns the updates from which With builds the same market again: one for each contract,
@@ -151,7 +126,7 @@ func (m *Market) Updates() []Update {
 	var all []Update
 	for _, shard := range &m.shards {
 		for _, product := range shard {
-			for _, contract := range product.contracts {
+			for _, contract := range product {
 				all = contract.appendUpdates(all)
 			}
 		}
@@ -169,38 +144,30 @@ func (m *Market) AppendUpdates(updates []Update, contract *trade.Contract, day t
 	return fed.appendUpdates(updates)
 }
 
-func (m *Market) fedProduct(product trade.ProductCode, day trade.Date) *fedProduct {
-	if m == nil || m.day != day {
-		return nil
-	}
-	return m.shards[m.shardOf(product)][product]
-}
-
 func (m *Market) fed(contract *trade.Contract, day trade.Date) *fedContract {
-	product := m.fedProduct(contract.Product, day)
-	if product == nil {
+	if m.isEmptyOn(day) {
 		return nil
 	}
-	return product.contracts[seriesKeyOf(contract)]
+	return m.shards[m.shardOf(contract.Product)][contract.Product][seriesKeyOf(contract)]
 }
 
-// Generation changes whenever the product's ranges on the day do, and is 0 where there are none.
-// What was worked out from them holds as long as it stays the same.
+func (m *Market) isEmptyOn(day trade.Date) bool { return m == nil || m.day != day || m.generation == 0 }
+
+// Generation changes whenever the product's ranges on the day do. At 0 it has none.
 // An empty product returns the whole market's generation.
 func (m *Market) Generation(product trade.ProductCode, day trade.Date) uint64 {
-	if product == "" && m != nil && m.day == day {
+	switch {
+	case m.isEmptyOn(day):
+		return 0
+	case product == "":
 		return m.generation
 	}
-	fed := m.fedProduct(product, day)
-	if fed == nil {
-		return 0
-	}
-	return fed.generation
+	return m.generations[levels.SlotOf(product)]
 }
 
-// GenerationOf is Generation for a few products at once, at far less cost. It serves package validate.
+// GenerationOf is Generation for a few products at once. What was worked out from them holds while it stays the same.
 func (m *Market) GenerationOf(products *levels.Watch, day trade.Date) uint64 {
-	if m == nil || m.day != day || m.generations == nil {
+	if m.isEmptyOn(day) {
 		return 0
 	}
 	return m.generations.Of(products, m.generation)
@@ -219,9 +186,7 @@ func (m *Market) Fed(contract *trade.Contract, day trade.Date) *Update {
 // Range returns all that is known of a series' day: what was fed, on top of what the reference data holds.
 // AsOf is zero for a range that only the reference data gives.
 func (m *Market) Range(s *Series, day trade.Date) Update {
-	name := trade.Contract{
-		Product: s.Product, Expiry: s.Expiry, PutCall: s.PutCall, Strike: s.Strike, Version: s.Version, Flex: s.Flex,
-	}
+	name := withoutIdentifiers(s.Contract)
 	reference := Update{
 		Contract: name, Date: day, DayHigh: levels.Traded(s.DayHigh), DayLow: levels.Traded(s.DayLow),
 		SyntheticHigh: levels.Traded(s.SyntheticHigh), SyntheticLow: levels.Traded(s.SyntheticLow),

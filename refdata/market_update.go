@@ -42,8 +42,8 @@ func (u *Update) HasUnderlying() bool {
 	return u.UnderlyingPrice.Valid || u.UnderlyingHigh.Valid || u.UnderlyingLow.Valid
 }
 
-// Figure returns the place of one of the day's figures.
-func (u *Update) Figure(f levels.Field) *trade.NullPrice {
+// figure returns the place of one of the day's figures.
+func (u *Update) figure(f levels.Field) *trade.NullPrice {
 	return [levels.Fields]*trade.NullPrice{
 		&u.Last, &u.DayHigh, &u.DayLow, &u.SyntheticHigh, &u.SyntheticLow,
 		&u.UnderlyingPrice, &u.UnderlyingHigh, &u.UnderlyingLow,
@@ -54,24 +54,25 @@ func (u *Update) Figure(f levels.Field) *trade.NullPrice {
 func UpdateOf(contract trade.Contract, prices levels.Prices) Update {
 	u := Update{Contract: contract}
 	for f := range levels.Fields {
-		*u.Figure(f) = levels.Traded(prices[f])
+		*u.figure(f) = levels.Traded(prices[f])
 	}
 	return u
 }
 
 func (u *Update) report() levels.Report {
-	report := levels.Report{AsOf: u.AsOf, Correction: u.Correction}
+	report := levels.Report{Contract: withoutIdentifiers(u.Contract), AsOf: u.AsOf, Correction: u.Correction}
 	for f := range levels.Fields {
-		if price := levels.Traded(*u.Figure(f)); price.Valid {
+		if price := levels.Traded(*u.figure(f)); price.Valid {
 			report.Set(f, price)
 		}
 	}
 	return report
 }
 
-// takesBack reports whether u is a correction with no figure.
-func (u *Update) takesBack() bool {
-	return u.report() == levels.Report{AsOf: u.AsOf, Correction: true}
+func withoutIdentifiers(c trade.Contract) trade.Contract {
+	c.ISIN = ""
+	c.InstrumentID = 0
+	return c
 }
 
 // show gives all figures of a day as one update.
@@ -121,8 +122,8 @@ func (f *fedContract) appendUpdates(updates []Update) []Update {
 	second := Update{Contract: first.Contract, Date: first.Date, AsOf: first.AsOf}
 	for _, field := range ownRange {
 		if first.Correction && !f.day.IsCorrected(field) {
-			*second.Figure(field) = *first.Figure(field)
-			*first.Figure(field) = trade.NullPrice{}
+			*second.figure(field) = *first.figure(field)
+			*first.figure(field) = trade.NullPrice{}
 		}
 	}
 	updates = append(updates, first)
@@ -137,7 +138,7 @@ func (f *fedContract) over(reference *Update) levels.Day {
 	var listed levels.Day
 	for _, field := range ownRange {
 		if !f.day.IsCorrected(field) {
-			listed.Figures[field] = levels.Figure{Price: *reference.Figure(field), At: f.day.Figures[field].At}
+			listed.Figures[field] = levels.Figure{Price: *reference.figure(field), At: f.day.Figures[field].At}
 		}
 	}
 	return levels.Join(f.day, listed)

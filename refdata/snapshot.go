@@ -87,9 +87,8 @@ func (s *Snapshot) Len() int { return s.count }
 // Codes lists every product that any row names, in order. Product says which of them exist on a given day.
 func (s *Snapshot) Codes() []trade.ProductCode { return slices.Clone(s.codes) }
 
-// RuleCounts gives, for each of the operator's rule files that has rows, the number of things that they are about:
-// products in products.csv, closing days in holidays.csv. Rows that differ only in their days or source count once.
-func (s *Snapshot) RuleCounts() map[string]int { return s.own.Subjects() }
+// OwnRules returns the operator's rows as they were read. Treat them as read-only.
+func (s *Snapshot) OwnRules() *reffile.Rules { return &s.own }
 
 // Alias is a desk's own word for a product, as aliases.csv writes it. One word may stand for several products.
 type Alias = reffile.Alias

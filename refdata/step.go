@@ -17,11 +17,8 @@ const (
 
 // Steps says which fed prices of a contract, and of its underlying, are jumps. A product alone has only the latter.
 func (p *Product) Steps(contract *trade.Contract) (own, underlying levels.Step) {
-	for i := range p.Expirations {
+	if i, known := p.Expiration(contract.Expiry); known {
 		e := &p.Expirations[i]
-		if e.Expiry != contract.Expiry {
-			continue
-		}
 		if at, listed := e.Find(contract); listed {
 			series := e.Series(at)
 			return ownStep(&series, p.Class), underlyingStep(&series, p.Class)

@@ -163,7 +163,7 @@ func (o *checkOptions) check(ctx context.Context, source string, check blotterCh
 	// --decimal is first of all the blotter's: it must not change a folder that reads without it.
 	snapshot, err := refdata.LoadOnDemand(o.refdata)
 	if errors.Is(err, table.ErrAmbiguous) {
-		snapshot, err = refdata.LoadWith(o.refdata, folderLocale(o.blotter.locale))
+		snapshot, err = refdata.LoadWith(o.refdata, *o.blotter.locale)
 	}
 	if err != nil {
 		return nil, err

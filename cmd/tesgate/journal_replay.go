@@ -24,7 +24,7 @@ func journalReplayCommand() *cobra.Command {
 	cmd := gatewayCommand(use, short, example, cobra.ExactArgs(1), func(o gatewayRun) (err error) {
 		var other *refdata.Snapshot
 		if dir != "" {
-			if other, err = refdata.LoadWith(dir, folderLocale(locale)); err != nil {
+			if other, err = refdata.LoadWith(dir, *locale); err != nil {
 				return err
 			}
 		}

@@ -32,10 +32,6 @@ publish hands it to every gateway through Redis; rollback returns to the version
 	}
 }
 
-func folderLocale(o *table.Options) refdata.Locale {
-	return refdata.Locale{Decimal: o.Decimal, DateOrder: o.DateOrder}
-}
-
 // versions holds the flags by which a command finds versions: in folders, and in Redis.
 type versions struct {
 	cmd    *cobra.Command
@@ -84,7 +80,7 @@ func (v *versions) open(ctx context.Context, name string) (*refdata.Snapshot, er
 	if namesVersion(name) {
 		return v.published(ctx, name)
 	}
-	return refdata.LoadWith(name, folderLocale(v.locale))
+	return refdata.LoadWith(name, *v.locale)
 }
 
 func (v *versions) published(ctx context.Context, name string) (s *refdata.Snapshot, err error) {

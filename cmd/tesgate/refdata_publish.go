@@ -41,7 +41,7 @@ func (v *versions) publish(c *published.Cache, dir string, force bool) error {
 	if _, err := c.Head(ctx); err != nil {
 		return err
 	}
-	s, err := refdata.LoadWith(dir, folderLocale(v.locale))
+	s, err := refdata.LoadWith(dir, *v.locale)
 	if err != nil {
 		return err
 	}

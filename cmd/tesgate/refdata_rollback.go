@@ -56,7 +56,7 @@ func (v *versions) rollBackRedis(c *published.Cache, force bool) error {
 }
 
 func (v *versions) rollBackFolder(dir string, force bool) error {
-	version, err := rollback.Folder(dir, folderLocale(v.locale), v.today(), force)
+	version, err := rollback.Folder(dir, *v.locale, v.today(), force)
 	if err != nil {
 		return forceHint(version, err)
 	}

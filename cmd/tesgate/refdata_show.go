@@ -27,7 +27,7 @@ type shownVersion struct {
 	sanity.Report
 	// Published lists the versions in Redis, from the one in force backwards.
 	Published []published.Entry `json:"published,omitempty"`
-	// Strays are known only of a folder.
+	// Strays are not known of a gateway.
 	Strays []sanity.Stray `json:"stray_rules,omitempty"`
 }
 
@@ -36,7 +36,7 @@ func refdataShowCommand() *cobra.Command {
 		Use:   "show (DIR | [VERSION] --redis URL | --url URL | --demo)",
 		Short: "Say how complete the data is",
 		Long: `Show a version, its days, and which products have no fresh settlement price, margin parameter, group, window or minimum.
-Of a folder it also names the products that have rules but no class or contract, since a misspelt code binds no trade.
+Except with --url, it also names the products that have rules but no class or contract, since a misspelt code binds no trade.
 
 The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`,
 		Example: `  tesgate refdata show refdata
@@ -98,10 +98,8 @@ func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlag
 		day = dates[max(after-1, 0)]
 	}
 	shown.Report = sanity.Inspect(s, day)
-	if dir := v.folder(args); flag != "demo" && flag != "redis" && !namesVersion(dir) {
-		shown.Strays, err = sanity.StraysIn(dir, *v.locale, s, day)
-	}
-	return shown, err
+	shown.Strays = sanity.Strays(s, day)
+	return shown, nil
 }
 
 func (s *shownVersion) print(out io.Writer, all bool) error {

@@ -20,7 +20,7 @@ func serveDataFlags(cmd *cobra.Command, cfg *gateway.Config) (finish func() erro
 		"publish the folder to --redis whenever a refresh (default 1m) finds it changed")
 	api, locale, redis := syncFlags(cmd), localeFlags(cmd), redisFlags(flags)
 	return func() (err error) {
-		data.Locale, data.Redis = folderLocale(locale), *redis
+		data.Locale, data.Redis = *locale, *redis
 		redisconn.LogTo(cfg.Log)
 		if *syncing {
 			data.Sync, err = api.inChild(cfg)

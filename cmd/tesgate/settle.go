@@ -88,7 +88,7 @@ func (o *settleOptions) read(cmd *cobra.Command, tapes []string) (*settle.Day, e
 	// Of the demo market only the built-in terms and expiries are used, never a price.
 	snapshot, err := refdata.Demo(), error(nil)
 	if dir := cmp.Or(o.refdata, o.out); dir != "" {
-		if snapshot, err = refdata.LoadWith(dir, folderLocale(o.locale)); err != nil {
+		if snapshot, err = refdata.LoadWith(dir, *o.locale); err != nil {
 			return nil, err
 		}
 	}

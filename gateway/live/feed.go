@@ -11,39 +11,29 @@ import (
 	"github.com/tesgate/tesgate/validate"
 )
 
-// Feed puts a key's updates of a day in force, here at once and at other gateways through Redis.
+// Feed puts a key's reports of a day in force, here at once and at other gateways through Redis.
 // It holds back those that are implausible, unless they are corrections. Its only error is dayrange.ErrDayOver.
 func (d *Data) Feed(
-	ctx context.Context, key string, day trade.Date, updates []dayrange.Update,
+	ctx context.Context, key string, day trade.Date, reports []levels.Report,
 ) (dayrange.Receipt, []dayrange.Correction, error) {
 	validator, market := d.Current()
 	if market.Day() != day {
 		market = refdata.NewMarket(day)
 	}
 	receipt := dayrange.Receipt{Date: day, Unknown: []dayrange.Skipped{}, Implausible: []dayrange.Implausible{}}
-	offers := make([]offer, 0, len(updates))
-	products := map[trade.ProductCode]*refdata.Product{}
-	for i := range updates {
-		u := &updates[i]
-		listed, known := resolve(validator.Snapshot(), u, day)
-		if !known {
-			receipt.Unknown = append(receipt.Unknown, dayrange.Skipped{Index: i, Contract: u.Name()})
-			continue
+	offers := make([]offer, 0, len(reports))
+	for i := range reports {
+		if r := &reports[i]; resolve(validator, r, day) {
+			offers = append(offers, offer{Report: r, index: i})
+		} else {
+			receipt.Unknown = append(receipt.Unknown, dayrange.Skipped{Index: i, Contract: r.Name()})
 		}
-		u.Contract = listed
-		if products[listed.Product] == nil {
-			products[listed.Product], _ = validator.Snapshot().Product(listed.Product, day)
-		}
-		if product := products[listed.Product]; product != nil {
-			u.Own, u.Underlying = product.Steps(&listed)
-		}
-		offers = append(offers, offer{Update: u, index: i})
 	}
 	findSlips(validator, market, offers)
-	taken := make([]dayrange.Update, 0, len(offers))
+	taken := make([]*levels.Report, 0, len(offers))
 	for _, o := range offers {
 		if o.slip == nil {
-			taken = append(taken, *o.Update)
+			taken = append(taken, o.Report)
 			continue
 		}
 		d.feed.holdBack(&o.Contract, o.slip, key)
@@ -61,27 +51,32 @@ func (d *Data) Feed(
 	return receipt, corrected, nil
 }
 
-// resolve returns the listed contract of an update, or its product alone for the prices of an underlying.
-func resolve(s *refdata.Snapshot, u *dayrange.Update, day trade.Date) (trade.Contract, bool) {
-	if u.Contract == (trade.Contract{Product: u.Product}) && !u.Prices.HasOwn() {
-		return u.Contract, s.UnderlyingOf(u.Product, day) != ""
+// resolve gives a report its listed contract, and the steps that tell a jump. A product alone stands for its
+// underlying. It is false if the day has no such contract.
+func resolve(validator *validate.Validator, r *levels.Report, day trade.Date) bool {
+	contract, listed := r.Contract, true
+	if r.Contract != (trade.Contract{Product: r.Product}) || r.Prices.HasOwn() {
+		contract, listed = validator.Snapshot().Resolve(r.Contract, day)
 	}
-	listed, ok := s.Resolve(u.Contract, day)
 	// A contract named twice must be named alike.
-	if ok && u.ISIN != "" {
-		other, named := s.ByISIN(u.ISIN, day)
-		ok = !named || other == listed
+	alike := func(other trade.Contract, known bool) bool { return !known || other == contract }
+	product, described := validator.Product(contract.Product, day)
+	switch s := validator.Snapshot(); {
+	case !listed || !described:
+		return false
+	case r.ISIN != "" && !alike(s.ByISIN(r.ISIN, day)):
+		return false
+	case r.InstrumentID != 0 && !alike(s.ByInstrumentID(r.InstrumentID, day)):
+		return false
 	}
-	if ok && u.InstrumentID != 0 {
-		other, named := s.ByInstrumentID(u.InstrumentID, day)
-		ok = !named || other == listed
-	}
-	return listed, ok
+	r.Contract = contract
+	r.Own, r.Underlying = product.Steps(&contract)
+	return true
 }
 
-// offer is an update of a listed contract, and the slip that holds it back.
+// offer is a report of a listed contract, and the slip that holds it back.
 type offer struct {
-	*dayrange.Update
+	*levels.Report
 	index int
 	slip  *levels.Slip
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
@@ -38,7 +39,7 @@ type Options struct {
 	Source Source
 	// Dir is the folder to serve or, with FromRedis, to publish.
 	Dir    string
-	Locale refdata.Locale
+	Locale table.Options
 	// Redis shares the day's ranges, whatever the source. Without it they are kept in RangesFile, if there is one.
 	Redis      *redisconn.Conn
 	RangesFile string

@@ -8,7 +8,6 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/market/dayrange"
 	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -44,7 +43,7 @@ func (f *feedState) holdBack(contract *trade.Contract, slip *levels.Slip, from s
 }
 
 // rangesChanged is called by the book, one call at a time.
-func (d *Data) rangesChanged(day trade.Date, ranges dayrange.Days) {
+func (d *Data) rangesChanged(day trade.Date, ranges levels.Days) {
 	if len(ranges) == 0 {
 		d.market.Store(refdata.NewMarket(day))
 		d.feed.newest.Store(nil)
@@ -65,7 +64,7 @@ func (d *Data) rangesChanged(day trade.Date, ranges dayrange.Days) {
 }
 
 // rebuildMarket holds all ranges to the prices of a new version.
-func (d *Data) rebuildMarket(day trade.Date, ranges dayrange.Days) {
+func (d *Data) rebuildMarket(day trade.Date, ranges levels.Days) {
 	if len(ranges) > 0 {
 		d.market.Store(d.withPlausible(refdata.NewMarket(day), ranges))
 	}
@@ -73,13 +72,13 @@ func (d *Data) rebuildMarket(day trade.Date, ranges dayrange.Days) {
 
 // withPlausible leaves slips out. The store may hold one from a gateway of an earlier release, or from one that had
 // no price to hold it against. A range that was corrected is taken as it is.
-func (d *Data) withPlausible(market *refdata.Market, ranges dayrange.Days) *refdata.Market {
+func (d *Data) withPlausible(market *refdata.Market, ranges levels.Days) *refdata.Market {
 	validator, _ := d.Current()
 	if validator == nil {
 		return market
 	}
-	plausible := make(dayrange.Days, len(ranges))
-	suspect := dayrange.Days{}
+	plausible := make(levels.Days, len(ranges))
+	suspect := levels.Days{}
 	for contract, day := range ranges {
 		corrected := false
 		for f := range levels.Fields {

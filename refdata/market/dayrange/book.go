@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -41,21 +43,25 @@ type batch struct {
 	Ranges []storedRange `json:"ranges"`
 }
 
-// Days holds what has been fed for each contract.
-type Days = map[trade.Contract]levels.Day
+// Correction is one figure that a report has replaced.
+type Correction struct {
+	Contract      trade.Contract
+	Field         levels.Field
+	Before, After trade.NullPrice
+}
 
 // Book is one gateway's copy of today's ranges. It is safe for concurrent use.
 type Book struct {
 	clock   func() time.Time
 	log     Log
-	changed func(day trade.Date, days Days)
+	changed func(day trade.Date, days levels.Days)
 	fault   atomic.Pointer[error]
 
 	mu  sync.Mutex
 	day trade.Date
-	// known is all that this gateway knows, stored what it has read in the log, and unsaved where the two differ.
-	known, stored Days
-	unsaved       map[trade.Contract]bool
+	// known is all that this gateway knows. A contract is unsaved until its day has been read back from the log.
+	known   levels.Days
+	unsaved map[trade.Contract]bool
 	// logged counts the ranges in the log since its last whole copy.
 	logged     int
 	unreadable error
@@ -63,7 +69,7 @@ type Book struct {
 
 // NewBook returns an empty book. Without a log it lives in memory. It calls changed, one call at a time,
 // with the ranges that have changed, and with none when a day begins.
-func NewBook(clock func() time.Time, log Log, changed func(day trade.Date, days Days)) *Book {
+func NewBook(clock func() time.Time, log Log, changed func(day trade.Date, days levels.Days)) *Book {
 	return &Book{clock: clock, log: log, changed: changed}
 }
 
@@ -84,39 +90,40 @@ func (b *Book) Sync(ctx context.Context) error {
 }
 
 // Visit shows all of the day's ranges, and holds changes back meanwhile.
-func (b *Book) Visit(visit func(day trade.Date, days Days)) {
+func (b *Book) Visit(visit func(day trade.Date, days levels.Days)) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.turnDay()
 	visit(b.day, b.known)
 }
 
-// Apply puts the updates of a day in force here, and then stores them. Its error is ErrDayOver,
+// Apply puts the reports of a day in force here, and then stores them. Its error is ErrDayOver,
 // or says why they are not stored yet: a later Sync does that.
-func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) (corrected []Correction, err error) {
+func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Report) ([]Correction, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.turnDay()
 	if day != b.day {
 		return nil, ErrDayOver
 	}
-	// Reading first puts these updates after another gateway's correction. A log known to be away is not waited for.
-	err = b.Err()
+	// Reading first puts these reports after another gateway's correction. A log known to be away is not waited for.
+	err := b.Err()
 	if err == nil {
 		err = b.sync(ctx)
 	}
-	now, touched := b.clock(), map[trade.Contract]bool{}
-	for i := range updates {
-		u := updates[i]
-		u.ISIN = ""
-		u.InstrumentID = 0
-		contract, was := u.Contract, b.known[u.Contract]
-		corrected = u.appendCorrections(corrected, was)
-		is := was.With(&u.Report, now)
-		if is != was {
-			b.known[contract] = is
-			b.unsaved[contract] = true
-			touched[contract] = true
+	var corrected []Correction
+	now, touched := b.clock(), levels.Days{}
+	for _, r := range reports {
+		was := b.known[r.Contract]
+		for f := range levels.Fields {
+			if r.Correction && r.Given[f] {
+				corrected = append(corrected, Correction{r.Contract, f, was.Prices()[f], levels.Traded(r.Prices[f])})
+			}
+		}
+		if is := was.With(r, now); is != was {
+			touched[r.Contract] = is
+			b.known[r.Contract] = is
+			b.unsaved[r.Contract] = true
 		}
 	}
 	b.announce(touched)
@@ -126,18 +133,18 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, updates []Update) (cor
 	// Only a writer compacts, so that readers never answer a copy with a copy.
 	if err == nil && b.logged > 2*len(b.known)+slack {
 		b.logged = 0
-		b.note(b.write(ctx, b.known, true))
+		b.note(b.write(ctx, maps.Keys(b.known), true))
 	}
 	return corrected, err
 }
 
-// ErrDayOver is Apply's error for updates that midnight has overtaken.
+// ErrDayOver is Apply's error for reports that midnight has overtaken.
 var ErrDayOver = errors.New("the day has ended")
 
 func (b *Book) turnDay() {
 	if today := trade.DayOf(b.clock()); today != b.day {
 		b.day, b.logged, b.unreadable = today, 0, nil
-		b.known, b.stored, b.unsaved = Days{}, Days{}, map[trade.Contract]bool{}
+		b.known, b.unsaved = levels.Days{}, map[trade.Contract]bool{}
 		b.changed(today, nil)
 	}
 }
@@ -148,7 +155,8 @@ func (b *Book) sync(ctx context.Context) error {
 	}
 	err := b.read(ctx)
 	if err == nil && len(b.unsaved) > 0 {
-		if err = b.write(ctx, b.pick(b.unsaved), false); err == nil {
+		err = b.write(ctx, maps.Keys(b.unsaved), false)
+		if err == nil {
 			err = b.read(ctx)
 		}
 	}
@@ -169,12 +177,12 @@ func (b *Book) read(ctx context.Context) error {
 		return err
 	}
 	if fromStart {
-		b.stored, b.logged, b.unreadable = Days{}, 0, nil
+		b.logged, b.unreadable = 0, nil
 		for contract := range b.known {
 			b.unsaved[contract] = true
 		}
 	}
-	touched := map[trade.Contract]bool{}
+	touched := levels.Days{}
 	for _, text := range batches {
 		if err := b.take(text, touched); err != nil {
 			b.unreadable = err
@@ -184,7 +192,7 @@ func (b *Book) read(ctx context.Context) error {
 	return b.unreadable
 }
 
-func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
+func (b *Book) take(text []byte, touched levels.Days) error {
 	var in batch
 	err := json.Unmarshal(text, &in)
 	if in.Format > format {
@@ -193,26 +201,29 @@ func (b *Book) take(text []byte, touched map[trade.Contract]bool) error {
 	} else if err != nil || in.Format != format {
 		return fmt.Errorf("an entry %w: it is damaged; delete the ranges and feed them again", ErrFormat)
 	}
-	if b.logged += len(in.Ranges); in.Whole {
+	b.logged += len(in.Ranges)
+	if in.Whole {
 		b.logged = 0
 	}
 	for _, r := range in.Ranges {
 		day := r.day()
-		stored, known := levels.Join(b.stored[r.Contract], day), levels.Join(b.known[r.Contract], day)
-		if known != b.known[r.Contract] {
-			touched[r.Contract] = true
+		was := b.known[r.Contract]
+		is := levels.Join(was, day)
+		if is != was {
+			touched[r.Contract] = is
+			b.known[r.Contract] = is
 		}
-		if b.stored[r.Contract], b.known[r.Contract] = stored, known; stored == known {
+		if is == day {
 			delete(b.unsaved, r.Contract)
 		}
 	}
 	return nil
 }
 
-func (b *Book) write(ctx context.Context, days Days, whole bool) error {
-	ranges := make([]storedRange, 0, len(days))
-	for contract, day := range days {
-		ranges = append(ranges, store(contract, day))
+func (b *Book) write(ctx context.Context, contracts iter.Seq[trade.Contract], whole bool) error {
+	var ranges []storedRange
+	for contract := range contracts {
+		ranges = append(ranges, store(contract, b.known[contract]))
 	}
 	var batches [][]byte
 	for part := range slices.Chunk(ranges, batchSize) {
@@ -225,16 +236,8 @@ func (b *Book) write(ctx context.Context, days Days, whole bool) error {
 	return b.log.write(ctx, b.day, batches, whole)
 }
 
-func (b *Book) announce(touched map[trade.Contract]bool) {
+func (b *Book) announce(touched levels.Days) {
 	if len(touched) > 0 {
-		b.changed(b.day, b.pick(touched))
+		b.changed(b.day, touched)
 	}
-}
-
-func (b *Book) pick(contracts map[trade.Contract]bool) Days {
-	days := make(Days, len(contracts))
-	for contract := range contracts {
-		days[contract] = b.known[contract]
-	}
-	return days
 }

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/refdata/market/levels"
 	"github.com/tesgate/tesgate/trade"
@@ -27,14 +28,14 @@ type desk struct {
 	*Book
 	t    *testing.T
 	now  time.Time
-	told Days
+	told levels.Days
 }
 
 func newDesk(t *testing.T, log Log) *desk {
 	d := &desk{t: t, now: morning}
-	d.Book = NewBook(func() time.Time { return d.now }, log, func(_ trade.Date, ranges Days) {
+	d.Book = NewBook(func() time.Time { return d.now }, log, func(_ trade.Date, ranges levels.Days) {
 		if ranges == nil {
-			d.told = Days{}
+			d.told = levels.Days{}
 		}
 		maps.Copy(d.told, ranges)
 	})
@@ -49,8 +50,8 @@ func (d *desk) feed(fields string) error {
 	return d.apply(trade.DayOf(d.now), updates)
 }
 
-func (d *desk) apply(day trade.Date, updates []Update) error {
-	_, err := d.Apply(d.t.Context(), day, updates)
+func (d *desk) apply(day trade.Date, reports []levels.Report) error {
+	_, err := d.Apply(d.t.Context(), day, seq.Map(reports, func(r levels.Report) *levels.Report { return &r }))
 	return err
 }
 
@@ -215,7 +216,7 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 				must(t, conn.XDel(t.Context(), key, entry.ID).Err())
 			}
 		default:
-			u := Update{fesx, levels.Report{AsOf: d.now, Correction: random.IntN(5) == 0}}
+			u := levels.Report{Contract: fesx, AsOf: d.now, Correction: random.IntN(5) == 0}
 			u.Strike = trade.Price(random.IntN(20))
 			u.Own = levels.Step{Closed: 500, Size: 100}
 			u.Underlying = u.Own
@@ -224,7 +225,7 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 					u.Set(f, trade.NullPrice{Price: trade.Price(random.IntN(1000)), Valid: random.IntN(6) > 0})
 				}
 			}
-			must(t, d.apply(trade.DayOf(morning), []Update{u}))
+			must(t, d.apply(trade.DayOf(morning), []levels.Report{u}))
 		}
 	}
 	desks = append(desks, newDesk(t, InRedis(conn)))
@@ -246,10 +247,10 @@ func TestLogsStaySmall(t *testing.T) {
 	conn, path := redistest.Start(t, redistest.Options{}).Conn(), filepath.Join(t.TempDir(), "state.market")
 	for _, open := range []func() Log{func() Log { return InRedis(conn) }, func() Log { return InFile(path) }} {
 		d := newDesk(t, open())
-		updates := make([]Update, 100)
+		updates := make([]levels.Report, 100)
 		for round := range 70 {
 			for i := range updates {
-				updates[i] = Update{fesx, levels.Report{AsOf: morning}}
+				updates[i] = levels.Report{Contract: fesx, AsOf: morning}
 				updates[i].Set(levels.High, trade.Some(trade.One*trade.Price(round)))
 				updates[i].Strike = trade.Price(i)
 			}

@@ -15,7 +15,6 @@ import (
 // storedRange is a contract's day in the log. Gateways of different releases share a log, so the form may gain
 // fields but must keep the meaning of each.
 type storedRange struct {
-	// Contract has no identifiers, which a new version of the reference data may add or drop.
 	trade.Contract
 	DayHigh       trade.NullPrice `json:"day_high,omitzero"`
 	DayLow        trade.NullPrice `json:"day_low,omitzero"`
@@ -95,28 +94,4 @@ func store(contract trade.Contract, day levels.Day) storedRange {
 		}
 	}
 	return r
-}
-
-// Update is one report on a listed contract, or on a product's underlying.
-type Update struct {
-	trade.Contract
-	levels.Report
-}
-
-// Correction is one figure that an update has replaced.
-type Correction struct {
-	Contract      trade.Contract
-	Field         levels.Field
-	Before, After trade.NullPrice
-}
-
-// appendCorrections appends the figures of a day that the update replaces.
-func (u *Update) appendCorrections(list []Correction, day levels.Day) []Correction {
-	before := day.Prices()
-	for f := range levels.Fields {
-		if u.Correction && u.Given[f] {
-			list = append(list, Correction{u.Contract, f, before[f], levels.Traded(u.Prices[f])})
-		}
-	}
-	return list
 }

@@ -17,6 +17,10 @@ type Day struct {
 	AsOf time.Time
 }
 
+// Days holds what has been fed for each contract. A contract has no identifiers here, since a new version of the
+// reference data may add or drop them.
+type Days map[trade.Contract]Day
+
 // Figure is a price with the time that decides between two copies of it.
 type Figure struct {
 	Price trade.NullPrice `json:"price,omitzero"`

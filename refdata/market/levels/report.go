@@ -7,8 +7,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Report is one piece of news about a day.
+// Report is one piece of news about the day of a listed contract, or of a product's underlying.
 type Report struct {
+	trade.Contract
 	Prices Prices
 	// Given marks the figures that the report names, with a number or with null.
 	Given [Fields]bool

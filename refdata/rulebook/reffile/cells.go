@@ -222,8 +222,9 @@ type wholeNumber interface {
 	~int | ~int32 | ~int64 | ~uint8 | ~uint16
 }
 
-// ParseProductID and ParsePartition read T7's numbers.
+// These read the version of a series, and T7's numbers.
 var (
+	ParseVersion   = whole[uint8](0, math.MaxUint8)
 	ParseProductID = whole[ProductID](1, math.MaxInt32)
 	ParsePartition = whole[Partition](1, math.MaxUint16-1)
 )

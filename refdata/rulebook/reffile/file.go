@@ -294,8 +294,8 @@ func (r *Rules) Digest(h hash.Hash) {
 	}
 }
 
-// Subjects counts, by file name, the things that the rows are about. It leaves out empty files, and aliases.csv,
-// which decides no verdict.
+// Subjects counts, by file name, the things that the rows are about: products in products.csv, closing days in
+// holidays.csv. It leaves out empty files, and aliases.csv, which decides no verdict.
 func (r *Rules) Subjects() map[string]int {
 	counts := map[string]int{}
 	for _, f := range ruleFiles {

@@ -144,10 +144,10 @@ func (s *Source) Close() {
 	}
 }
 
+// limited takes of the options only what settles numbers and dates: a sheet's name is meant for another file.
 func (s *Source) limited(rows int) table.Options {
 	o := s.options
-	o.MaxBytes, o.MaxRows, o.Sheet = maxFileBytes, rows, ""
-	return o
+	return table.Options{Decimal: o.Decimal, DateOrder: o.DateOrder, MaxBytes: maxFileBytes, MaxRows: rows}
 }
 
 // Rules reads every file but contracts.csv.

@@ -24,7 +24,7 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 	if err != nil {
 		return err
 	}
-	held, err := reffile.Read(dir, table.Options{Decimal: o.Table.Decimal, DateOrder: o.Table.DateOrder})
+	held, err := reffile.Read(dir, o.Table)
 	if err != nil {
 		return err
 	}
@@ -64,7 +64,7 @@ func (r *Report) describe(dir string) (*refdata.Snapshot, error) {
 		_, err := reffile.Read(dir, table.Options{})
 		return nil, err
 	}
-	snapshot, err := refdata.LoadWith(dir, refdata.Locale{Decimal: "point"})
+	snapshot, err := refdata.LoadWith(dir, table.Options{Decimal: "point"})
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/progress"
@@ -155,7 +154,7 @@ func (f *settlementFile) oneSeries(r *record) {
 		return
 	}
 	c := *f.expiry
-	c.Product, c.Version = product.Product, get(r, 3, "version", parseVersion)
+	c.Product, c.Version = product.Product, get(r, 3, "version", reffile.ParseVersion)
 	if r.fields[10] != "" {
 		c.Settlement = trade.Some(get(r, 10, "settlement price", trade.ParsePrice))
 	}
@@ -185,12 +184,4 @@ func (f *settlementFile) trailer(r *record) {
 		}
 		return trade.ParseDate(s[:4] + "-" + s[4:6] + "-" + s[6:])
 	})
-}
-
-func parseVersion(s string) (uint8, error) {
-	n, err := strconv.ParseUint(s, 10, 8)
-	if err != nil {
-		return 0, errors.New("is not a number from 0 to 255")
-	}
-	return uint8(n), nil
 }

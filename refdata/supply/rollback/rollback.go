@@ -25,7 +25,7 @@ func Previous(dir string) (string, error) {
 
 // Folder swaps dir's files with those before them, and returns the version that it then holds, or would have held.
 // Unless forced, that version must keep today's prices.
-func Folder(dir string, locale refdata.Locale, today trade.Date, force bool) (version string, err error) {
+func Folder(dir string, locale table.Options, today trade.Date, force bool) (version string, err error) {
 	previous, err := Previous(dir)
 	if err != nil {
 		return "", err
@@ -34,7 +34,7 @@ func Folder(dir string, locale refdata.Locale, today trade.Date, force bool) (ve
 	if err != nil {
 		return "", err
 	}
-	rows, err := reffile.Read(previous, table.Options{Decimal: locale.Decimal, DateOrder: locale.DateOrder})
+	rows, err := reffile.Read(previous, locale)
 	if err != nil {
 		return "", err
 	}

@@ -71,7 +71,7 @@ func live(p *refdata.Product) (expirations []*refdata.Expiration) {
 
 // Take counts a version as it bears on today.
 func Take(s *refdata.Snapshot, today trade.Date) Census {
-	c := Census{Demo: s.IsDemo(), Rules: s.RuleCounts()}
+	c := Census{Demo: s.IsDemo(), Rules: s.OwnRules().Subjects()}
 	for _, day := range days(s, today) {
 		c.Days = append(c.Days, Inspect(s, day).Day)
 	}

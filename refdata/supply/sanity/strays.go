@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -17,22 +15,9 @@ type Stray struct {
 	Product trade.ProductCode `json:"product"`
 }
 
-// StraysIn returns the strays of the folder from which s was loaded.
-func StraysIn(dir string, o table.Options, s *refdata.Snapshot, day trade.Date) ([]Stray, error) {
-	source, err := reffile.Open(dir, o)
-	if err != nil {
-		return nil, err
-	}
-	defer source.Close()
-	rules, err := source.Rules()
-	if err != nil {
-		return nil, err
-	}
-	return Strays(&rules, s, day), nil
-}
-
-// Strays goes through the rules from which s was loaded, leaving out those that ended before the day.
-func Strays(rules *reffile.Rules, s *refdata.Snapshot, day trade.Date) []Stray {
+// Strays goes through the operator's rules, leaving out those that ended before the day.
+func Strays(s *refdata.Snapshot, day trade.Date) []Stray {
+	rules := s.OwnRules()
 	var strays []Stray
 	dates, seen := append(days(s, day), day), map[Stray]bool{}
 	note := func(file string, code trade.ProductCode, from, until trade.Date) {
