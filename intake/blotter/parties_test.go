@@ -35,6 +35,10 @@ func TestBuyerAndSellerColumnsFillTheSides(t *testing.T) {
 	}
 }
 
+func TestALineOfNamedFieldsGoesWithTheTradeAbove(t *testing.T) {
+	wantTrades(t, "FESX Mar27 2000 @ 5801.5\ntags.desk=A\n", with(future, `"tags":{"desk":"A"}`))
+}
+
 func TestATradeOnSeveralLinesIsOneRow(t *testing.T) {
 	const (
 		buy, sell = "buy 2000 OESX Mar27 5800 C @ 185\n", "sell 2000 OESX Mar27 6000 C @ 105\n"

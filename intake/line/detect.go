@@ -194,6 +194,8 @@ func (j *Joined) linkOf() link {
 	case len(s.Fields) == 0 && (s.has&^courtesies == 0 || first.is(greetingWord) && len(s.tokens) <= 3 && numbers == 0 &&
 		s.has&^(courtesies|symbolWord|unknownWord|properWord) == 0):
 		return idle
+	case first.is(endOfLine):
+		return part // it has only words such as reference.id=R7
 	case ends && s.has&(strategyWord|ratioWord) != 0:
 		return heading
 	case first.meaning == "net" && !mayHaveProduct:
