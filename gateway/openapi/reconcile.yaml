@@ -127,7 +127,7 @@ components:
           description: The answers that would give the item an action.
           type: array
           items: {type: object, required: [answer, label], properties: {answer: *text, label: *text}}
-        action: {type: string, x-extensible-enum: [CONFIRM, RECORD, CORRECT, RELEASE], description: "What `apply` does with it."}
+        action: {type: string, x-extensible-enum: [CONFIRM, RECORD, CORRECT, RELEASE, NOTE], description: "What `apply` does with it. `NOTE` journals the cancellation of a trade that is not held here."}
         done: *flag
         error: {<<: *text, description: "Why the action failed."}
     DayTrade:

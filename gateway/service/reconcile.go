@@ -38,6 +38,9 @@ func (s *Service) Reconcile(
 	}
 	validator, _ := s.Data()
 	matcher := reconcile.Matcher{Day: o.Day, Data: validator.Snapshot(), Accounts: accounts}
+	if matcher.Cancelled, err = s.cancelledSince(ctx, min(o.Day, trade.DayOf(call.Now))); err != nil {
+		return nil, err
+	}
 	report, err := matcher.Compare(ctx, ours, extract)
 	if err != nil {
 		return nil, err
@@ -51,6 +54,22 @@ func (s *Service) Reconcile(
 		err = report.Apply(ctx, book, call.Now)
 	}
 	return report, err
+}
+
+// eventCancelled names the journal's event for a trade that Eurex has cancelled, and that was not held here.
+const eventCancelled = "CANCELLED_AT_EUREX"
+
+func (s *Service) cancelledSince(ctx context.Context, day trade.Date) (map[string]bool, error) {
+	names := map[string]bool{}
+	for e, err := range s.Book().Entries(ctx, limits.Query{From: day, Kinds: []limits.Kind{limits.Noted}}) {
+		if err != nil {
+			return nil, err
+		}
+		if e.Event == eventCancelled {
+			names[e.ID] = true
+		}
+	}
+	return names, nil
 }
 
 // reconciledBook applies a reconciliation in the caller's name.
@@ -68,6 +87,11 @@ func (b reconciledBook) Confirm(id, tesID string) error {
 func (b reconciledBook) Release(id string) error {
 	_, err := b.service.Book().ReleaseWith(b.call, id, limits.ReleaseOptions{})
 	return b.explain(err)
+}
+
+func (b reconciledBook) Note(name string) error {
+	event := limits.Event{Name: eventCancelled, ID: name, Text: "Eurex has cancelled this trade, which was not held here"}
+	return b.explain(b.service.Book().RecordEvent(b.call, event))
 }
 
 func (b reconciledBook) Record(t *trade.Trade) (string, error) {

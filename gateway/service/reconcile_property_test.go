@@ -206,13 +206,13 @@ func TestADaysTrueTradesReconcileToExactlyThose(t *testing.T) {
 					"quantity":%d,"price":5800}`, i, deal.account, choose(f.sells, "SELL", "BUY"), f.quantity))
 			}
 		}
+		// An extract at noon has the trades as they were first made.
+		early := slices.Clone(deals)
+		for i := range early {
+			early[i].versions = early[i].versions[:1]
+			early[i].busted = false
+		}
 		if r.IntN(2) == 0 {
-			// An extract at noon has the trades as they were first made.
-			early := slices.Clone(deals)
-			for i := range early {
-				early[i].versions = early[i].versions[:1]
-				early[i].busted = false
-			}
 			d.apply(write(r, early))
 		}
 		file := write(r, deals)
@@ -224,6 +224,9 @@ func TestADaysTrueTradesReconcileToExactlyThose(t *testing.T) {
 		again := d.apply(write(r, deals))
 		if d.entries() != before || !again.Agrees && len(again.Matched) > 0 {
 			t.Fatalf("seed %d: applied again:\n%s", seed, textOf(again))
+		}
+		if late := d.apply(write(r, early)); d.entries() != before {
+			t.Fatalf("seed %d: the extract of noon, applied last:\n%s", seed, textOf(late))
 		}
 	}
 }

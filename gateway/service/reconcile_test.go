@@ -243,7 +243,7 @@ func TestNothingIsBookedPastAnUnreadColumn(t *testing.T) {
 		t.Errorf("%+v", report)
 	}
 	d.want(d.apply(file, "cancelled=Flag"), "ACME FESX 0/2000", "now confirmed", "it is cancelled")
-	d.want(d.apply(file, "=Flag"), "ACME FESX 2000/2000")
+	d.want(d.apply(file, "=Flag", "3:new=ACME"), "ACME FESX 2000/2000")
 	d.want(d.apply(sheet(",Comment", block+",busted by Eurex")), "ACME FESX 2000/2000", `--column "status=Comment"`)
 }
 
@@ -294,6 +294,80 @@ func TestALaterExtractCancelsAndCorrects(t *testing.T) {
 	d.want(d.apply(sheet(",Status", block+",Cancelled")), "ACME FESX 2500/0", "at other terms", "2:release=T-1")
 	d.want(d.apply(sheet(",Status", larger+",Cancelled")), "", "now released")
 	d.want(d.apply(sheet("", larger)), "", "it was released here")
+}
+
+func TestAnEmptyStatusIsAQuestionUnlessTheFileMakesItPlain(t *testing.T) {
+	const other, both = "72,BOREAS,SELL,FESX,2027-03,3000,5802", oneBlock + ", BOREAS FESX 0/3000"
+	const question = "its status is empty"
+	legs := []string{"71,ACME,BUY,FESX,2027-03,2000,5801.5,Done", "71,ACME,SELL,FESX,2027-06,2000,5820,"}
+	for _, c := range []struct{ file, use, text string }{
+		{sheet(",Status", block+","), "", question},
+		{sheet(",Status", block+",", other+",Done"), "BOREAS FESX 0/3000", question},
+		{sheet(",Action", block+",", other+",New"), "BOREAS FESX 0/3000", question},
+		{sheet(",Status,Action", block+",,New", other+",Done,New"), "BOREAS FESX 0/3000", question},
+		{sheet(",Status,Action", block+",,Buy"), "", question},
+		{sheet(",Status", legs...), "", question},
+		{sheet(",Status", block+",", other+",Cancelled"), oneBlock, "now recorded"},
+		{sheet(",Status,Action", block+",,New"), oneBlock, "now recorded"},
+		{sheet(",Status,Action", block+",Done,", other+",Done,New"), both, "now recorded"},
+	} {
+		d := newRiskDesk(t, demoMarket, demoMorning)
+		d.want(d.apply(c.file), c.use, c.text)
+	}
+
+	file := sheet(",Status", block+",")
+	for setting, text := range map[string]string{"2:same=T-1": "now confirmed", "=Status": "now confirmed", "2:none": question} {
+		d := newRiskDesk(t, demoMarket, demoMorning)
+		d.reserve(reserved)
+		d.want(d.apply(file, setting), oneBlock, text)
+		if again := d.apply(file); again.Agrees == (text == question) {
+			t.Errorf("after %s:\n%s", setting, textOf(again))
+		}
+	}
+}
+
+func TestAnOlderFileDoesNotBookWhatANewerOneBusted(t *testing.T) {
+	const terms = "55=FESX 200=202703 32=2000 31=5801.5 552=1 54=1 1=ACME"
+	message := func(number int, fields string) string {
+		return sealed(fmt.Sprintf("35=AE 49=XEUR 56=DESK 34=%d 75=20261215 %s", number, fields)) + "\n"
+	}
+	log, extract := message(1, "571=A 2489=71 "+terms), sheet("", block)
+	larger := strings.Replace(block, "2000", "2500", 1)
+	for name, c := range map[string]struct {
+		newer []string
+		older string
+	}{
+		"a whole log":         {[]string{log + message(2, "571=B 572=A 487=1")}, log},
+		"the bust alone":      {[]string{message(2, "571=B 2489=71 487=1 "+terms)}, log},
+		"only its TES id":     {[]string{message(2, "571=B 2489=0071 856=7")}, extract},
+		"only its report id":  {[]string{message(2, "571=B 572=A 487=1")}, log},
+		"an extract":          {[]string{sheet(",Status", block+",Cancelled")}, extract},
+		"corrected, and then": {[]string{sheet("", larger), sheet(",Status", larger+",Cancelled")}, extract},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newRiskDesk(t, demoMarket, demoMorning)
+			for _, file := range c.newer {
+				d.apply(file)
+			}
+			before := d.entries()
+			d.apply(c.newer[len(c.newer)-1])
+			report := d.apply(c.older)
+			d.want(report, "", "ONLY AT EUREX", "new=ACME")
+			if d.entries() != before {
+				t.Fatalf("the journal has grown:\n%s", textOf(report))
+			}
+			d.want(d.apply(c.older, report.OnlyAtEurex[0].Choices[0].Answer), oneBlock)
+			d.want(d.apply(c.older), oneBlock, "1 matched")
+		})
+	}
+
+	d := newRiskDesk(t, demoMarket, demoMorning)
+	d.reserve(reserved)
+	d.want(d.apply(sheet(",Status", block+",Cancelled")), oneBlock, "now noted")
+	d.want(d.apply(sheet("", block, "71,ACME,BUY,FGBL,2027-03,2000,131")), "ACME FESX 2000/0, ACME FGBL 2000/0",
+		"an earlier reconciliation found it cancelled", "It stands: confirm it")
+	d.call.Now = d.call.Now.AddDate(0, 0, 1)
+	d.want(d.apply(sheet("", larger)), "ACME FESX 2500/0")
 }
 
 func TestReconcilingStopsWithItsCaller(t *testing.T) {

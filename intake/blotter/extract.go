@@ -14,6 +14,8 @@ import (
 // Reported is what an extract says of a row, beside the trade's terms.
 type Reported struct {
 	Status Status
+	// Unstated is set where the row's status is empty, and the file does not show what that means.
+	Unstated bool
 	// Day is the business day, or 0.
 	Day trade.Date
 	// SideID tells equal sides of one trade apart.
@@ -165,6 +167,33 @@ func (d draft) takeDay(r *Row) *trade.Reason {
 		d["at"+clockSuffix] = day
 	}
 	return nil
+}
+
+// markUnstated marks the rows with an empty status. That plainly means done only in a column which marks nothing but
+// the exceptions. The action stands in where no row has a status.
+func (b *Blotter) markUnstated() {
+	deciding := -1
+	for _, path := range []string{"status", "action"} {
+		at, present := b.places[path]
+		said := map[Status]bool{}
+		for i := 0; present && i < len(b.Rows); i++ {
+			if status, known := statusWords[table.Key(b.Rows[i].Cell(at))]; known {
+				said[status] = true
+			}
+		}
+		if len(said) > 0 && !said[Executed] {
+			return
+		}
+		if said[Executed] || present && path == "status" {
+			deciding = at
+		}
+		if said[Executed] {
+			break
+		}
+	}
+	for i := 0; deciding >= 0 && i < len(b.Rows); i++ {
+		b.Rows[i].Reported.Unstated = b.Rows[i].Cell(deciding) == ""
+	}
 }
 
 // completeSides takes 2000 for a purchase in an extract that has no sides, and writes -2000 for a sale.

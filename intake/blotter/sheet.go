@@ -121,6 +121,7 @@ func (b *Blotter) readTable(s sheet) error {
 	b.nameExtraColumns()
 	if b.options.Extract {
 		b.completeSides()
+		b.markUnstated()
 	}
 	return s.Err()
 }

@@ -100,6 +100,7 @@ func (l *Log) takeChange(r *report, known index) {
 	case r.verb == Cancels && found == nil:
 		// The book may hold the trade, from an earlier log.
 		r.terms.set("tes_id", r.id(packageID, origTradeID))
+		r.terms.set("id", r.get(tradeReportRefID))
 		l.Ended = append(l.Ended, r.trade())
 	case r.verb == Replaces && found == nil:
 		r.terms.set("replaces", r.get(tradeReportRefID))

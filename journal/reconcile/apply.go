@@ -14,18 +14,21 @@ import (
 // Action is what applying a report does with an item.
 type Action string
 
-// The actions. Correct gives our trade Eurex's terms.
+// The actions. Correct gives our trade Eurex's terms, and Note journals the cancellation of one that we do not hold.
 const (
 	Confirm Action = "CONFIRM"
 	Record  Action = "RECORD"
 	Correct Action = "CORRECT"
 	Release Action = "RELEASE"
+	Note    Action = "NOTE"
 )
 
 // Book is where a report is applied. Its calls may be repeated, and are safe for concurrent use.
 type Book interface {
 	Confirm(id, tesID string) error
 	Release(id string) error
+	// Note keeps the name of a cancelled trade for Matcher.Cancelled.
+	Note(name string) error
 	// Record returns the id that the trade got.
 	Record(t *trade.Trade) (id string, err error)
 	// Recordable says why Record would refuse the trade however often it were tried.
@@ -64,7 +67,7 @@ const together = 64
 func (r *Report) Apply(ctx context.Context, book Book, now time.Time) error {
 	r.Applied = r.UnreadColumns == nil
 	// What is given back goes first, so that a trade which takes its place is no breach.
-	for _, action := range []Action{Release, Confirm, Correct, Record} {
+	for _, action := range []Action{Note, Release, Confirm, Correct, Record} {
 		var changes errgroup.Group
 		changes.SetLimit(together)
 		for item := range r.items {
@@ -85,6 +88,8 @@ func (item *Item) apply(book Book, day trade.Date, now time.Time) (err error) {
 		err = book.Confirm(item.ID, item.TESID)
 	case Release:
 		err = book.Release(item.ID)
+	case Note:
+		err = book.Note(item.name)
 	case Correct:
 		_, err = book.Record(item.execution(day, now))
 	case Record:

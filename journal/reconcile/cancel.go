@@ -1,9 +1,12 @@
 package reconcile
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const cancelledAtEurex = "Eurex has cancelled it"
@@ -40,16 +43,17 @@ func (s *side) release(r *record) Item {
 	return item
 }
 
-// cancelled takes a cancellation that has no terms, or others than ours.
-func (c *comparison) cancelled(r *record) {
+// cancelled takes a cancellation that has no terms, or others than ours. replaced says that another version stands.
+func (c *comparison) cancelled(r *record, replaced bool) {
 	products := c.productsWith[r.trade.TESID]
 	if r.terms.product != "" {
 		products = []identity{r.identity()}
 	}
+	held := false
 	for _, id := range products {
-		for _, s := range free(c.byIdentity[id], r, func(s *side) bool {
-			return !s.isReleased() && !s.whole && r.owner.mayBe(s.account) && s.hedge.product != id.product
-		}) {
+		sides := c.sidesOf(id, r.owner)
+		held = held || sides != nil
+		for _, s := range free(sides, r, func(s *side) bool { return !s.isReleased() }) {
 			item := s.release(r)
 			switch {
 			case r.doubt != "":
@@ -62,8 +66,65 @@ func (c *comparison) cancelled(r *record) {
 			c.add(item)
 		}
 	}
-	if !r.settled && r.cancels() {
-		c.add(r.item(Skipped, "it is cancelled"))
+	if r.settled {
+		return
+	}
+	item := r.item(Skipped, "it is cancelled")
+	// A trade of ours with that TES id will tell of the cancellation by being released.
+	if !held && !replaced && r.isOver() {
+		c.note(&item, r)
+	}
+	if r.cancels() || item.Action == Note {
+		c.add(item)
+	}
+}
+
+// sidesOf returns the owner's sides under an identity, apart from those that only have their hedge in its product.
+func (c *comparison) sidesOf(id identity, o *owner) []*side {
+	return seq.Filter(c.byIdentity[id], func(s *side) bool {
+		return !s.whole && o.mayBe(s.account) && s.hedge.product != id.product
+	})
+}
+
+// nameOf is how the journal knows a trade of Eurex's: such as 2026-12-15/FESX/71. The product may be unknown.
+func (m Matcher) nameOf(id identity) string {
+	return fmt.Sprintf("%s/%s/%s", m.Day, id.product, id.tesID)
+}
+
+// byOwnID stands in the place of the product where a cancellation has no TES id, and names the file's own id.
+const byOwnID = "id"
+
+// note has a cancellation journalled, once, so that an older file cannot book its trade afterwards.
+func (c *comparison) note(item *Item, r *record) {
+	id := r.identity()
+	if id.tesID == "" {
+		id = identity{byOwnID, r.trade.ID}
+	}
+	if name := c.nameOf(id); id.tesID != "" && !c.Cancelled[name] && !c.noted[name] {
+		c.noted[name] = true
+		item.Action = Note
+		item.name = name
+	}
+}
+
+// doubtUnlessHeld makes a question of booking a record that may not stand. One that is booked already just matches.
+func (c *comparison) doubtUnlessHeld(r *record) {
+	isNoted := func(id identity) bool { return c.Cancelled[c.nameOf(id)] }
+	names := []identity{r.identity(), {"", r.trade.TESID}, {byOwnID, r.trade.ID}}
+	sides := c.sidesOf(r.identity(), r.owner)
+	reason := ""
+	switch {
+	case r.Unstated:
+		reason = "its status is empty, so it may not be done"
+	case len(c.Cancelled) > 0 && slices.ContainsFunc(names, isNoted):
+		reason = "an earlier reconciliation found it cancelled"
+	case sides != nil && !slices.ContainsFunc(sides, func(s *side) bool { return !s.isReleased() || r.fits(s) }):
+		reason = sides[0].ID + " has this TES id, and was released"
+	default:
+		return
+	}
+	if !slices.ContainsFunc(sides, func(s *side) bool { return s.State == trade.Confirmed && r.fits(s) }) {
+		r.doubt = cmp.Or(r.doubt, reason)
 	}
 }
 

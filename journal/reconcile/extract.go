@@ -78,8 +78,6 @@ func (c *comparison) readExtract(rows []blotter.Row) (current, ended []*record) 
 }
 
 func (c *comparison) readRow(row *blotter.Row) (records []*record) {
-	status := row.Reported.Status
-	over := status == blotter.Cancels || status == blotter.Ended
 	t := row.Trade
 	if t == nil {
 		product := cmp.Or(row.Fields["product"], row.Fields["legs[0].product"])
@@ -102,11 +100,14 @@ func (c *comparison) readRow(row *blotter.Row) (records []*record) {
 		switch day := dayOf(row); {
 		case day != 0 && day != c.Day:
 			c.add(r.item(Skipped, "it is a trade of "+day.String()))
-		case status == blotter.Pending:
+		case r.Status == blotter.Pending:
 			c.add(r.item(Skipped, "it is not executed yet"))
-		case fault != "" && (!over || r.trade.TESID == ""):
+		case fault != "" && (!r.isOver() || r.trade.TESID == ""):
 			item := r.item(Unread, fault)
 			item.ID = row.ID
+			if r.isOver() {
+				c.note(&item, r)
+			}
 			c.add(item)
 			if r.trade.TESID != "" {
 				c.unread[r.trade.TESID] = row.Line

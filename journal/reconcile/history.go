@@ -34,6 +34,9 @@ func (r *record) version() terms { return r.terms.without(typeTerm, sideTerm) }
 
 func (r *record) cancels() bool { return r.Status == blotter.Cancels }
 
+// isOver reports whether the row itself says that its version no longer stands.
+func (r *record) isOver() bool { return r.cancels() || r.Status == blotter.Ended }
+
 func doubt(records []*record, format string, args ...any) {
 	for _, r := range records {
 		if r.doubt == "" {
@@ -44,7 +47,7 @@ func doubt(records []*record, format string, args ...any) {
 
 // follow works out what became of each trade. It does not go by the order of the rows, since exports sort as they like.
 func (c *comparison) follow(records []*record) (current, ended []*record) {
-	ended = seq.Filter(records, func(r *record) bool { return r.cancels() || r.Status == blotter.Ended })
+	ended = seq.Filter(records, (*record).isOver)
 	// vague holds the cancellations that name no product.
 	vague := map[string]int{}
 	for _, r := range ended {
@@ -213,6 +216,12 @@ func (r *record) add(other *record) {
 		r.trade.Hedge.Quantity += other.trade.Hedge.Quantity
 	}
 	r.terms = termsOf(r.trade)
+	r.takeDoubts(other)
+}
+
+// takeDoubts is for a record that becomes one with another.
+func (r *record) takeDoubts(other *record) {
 	r.doubt = cmp.Or(r.doubt, other.doubt)
 	r.unclear = cmp.Or(r.unclear, other.unclear)
+	r.Unstated = r.Unstated || other.Unstated
 }

@@ -1,7 +1,6 @@
 package reconcile
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -129,8 +128,7 @@ func strategyOf(contracts [][]*record) *record {
 	for _, rows := range contracts {
 		row := rows[0].trade
 		joined.line = min(joined.line, rows[0].line)
-		joined.doubt = cmp.Or(joined.doubt, rows[0].doubt)
-		joined.unclear = cmp.Or(joined.unclear, rows[0].unclear)
+		joined.takeDoubts(rows[0])
 		if hedged && row.PutCall == "" && t.Hedge == nil {
 			t.Hedge = &trade.Hedge{Contract: row.Contract, Side: row.Side, Quantity: row.Quantity, Price: row.Price}
 			continue

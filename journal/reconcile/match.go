@@ -32,6 +32,8 @@ type comparison struct {
 	spellings map[string]trade.Account
 	// unread holds the line of a row that could not be read, by its TES id.
 	unread map[string]int
+	// noted has the names of the cancellations that an item is to journal.
+	noted map[string]bool
 }
 
 func (m Matcher) comparison(ours []*limits.Reservation) *comparison {
@@ -41,6 +43,7 @@ func (m Matcher) comparison(ours []*limits.Reservation) *comparison {
 		open:      newPool(func(s *side) bool { return s.paired || s.tesID != "" }),
 		confirmed: newPool(paired), released: newPool(paired),
 		owners: map[string]*owner{}, spellings: map[string]trade.Account{}, unread: map[string]int{},
+		noted: map[string]bool{},
 	}
 	for _, a := range m.Accounts {
 		c.owners[folded(a.Account)] = &owner{written: a.Account, accounts: []trade.Account{a.Account}}
@@ -58,18 +61,26 @@ func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, e
 	c.ctx = ctx
 	current, ended := c.readExtract(rows)
 	successors := map[identity][]*record{}
+	type part struct {
+		tradeKey
+		*owner
+	}
+	stands := map[part]bool{}
 	for _, r := range current {
 		successors[r.identity()] = append(successors[r.identity()], r)
+		stands[part{r.tradeKey(), r.owner}] = true
 	}
 	// Each way runs over all records before the next, so that no guess takes a trade from a surer pair.
 	for _, step := range []struct {
 		records []*record
 		pair    func(*record)
 	}{
+		{current, c.doubtUnlessHeld},
 		{current, c.sameTESIDAndTerms},
 		{ended, func(r *record) { c.sameVersion(r, successors[r.identity()]) }},
 		{current, c.sameTESID},
-		{ended, c.cancelled},
+		{current, c.sameHedge},
+		{ended, func(r *record) { c.cancelled(r, stands[part{r.tradeKey(), r.owner}]) }},
 		{current, c.sameID},
 		{current, c.sameTerms},
 		{current, c.onlyAtEurex},
@@ -111,15 +122,22 @@ func (c *comparison) sameTESIDAndTerms(r *record) {
 
 func (c *comparison) sameTESID(r *record) {
 	c.pairClosest(r, ByTESID, free(c.byIdentity[r.identity()], r, func(s *side) bool {
-		if s.hedge.product == r.terms.product {
-			return s.hedge.without(sideTerm, typeTerm) == r.version()
-		}
 		names := s.differences(r)
 		// Another account on the other side is a colleague's half of the same trade. A released trade of other terms
 		// is an earlier version.
 		colleague := slices.Contains(names, "account") && slices.Contains(names, "side")
-		return !colleague && (!s.isReleased() || len(names) == 0)
+		return s.hedge.product != r.terms.product && !colleague && (!s.isReleased() || len(names) == 0)
 	}))
+}
+
+// sameHedge pairs a future with the options that it hedges, as an extract of futures has it.
+func (c *comparison) sameHedge(r *record) {
+	isHedge := func(s *side) bool { return s.hedge.without(sideTerm, typeTerm) == r.version() }
+	if found := free(c.byIdentity[r.identity()], r, isHedge); len(found) > 0 {
+		item := found[0].take(r, Different, ByTESID)
+		item.Message = sentences(r.doubt, "the file has the hedge, and not its options")
+		c.add(item)
+	}
 }
 
 func (c *comparison) sameID(r *record) {

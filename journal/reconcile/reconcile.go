@@ -20,6 +20,8 @@ type Matcher struct {
 	Data *refdata.Snapshot
 	// Accounts are those that have limits. Where there are any, no other is booked without a question.
 	Accounts []limits.Account
+	// Cancelled has the names that Book.Note was given.
+	Cancelled map[string]bool
 }
 
 // Report is what a day and an extract have in common, and what not.
@@ -66,6 +68,9 @@ type Item struct {
 	// Trade is Eurex's, as it would be recorded. Near is the id of an open reservation that it may be.
 	Trade *trade.Trade `json:"-"`
 	Near  string       `json:"-"`
+
+	// name is that of the cancelled trade to note.
+	name string
 }
 
 // Result is the list of a report in which an item stands.

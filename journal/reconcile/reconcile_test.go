@@ -63,6 +63,8 @@ func TestCompare(t *testing.T) {
 		tes(1, put(5800)+`,"account":"ACME","side":"BUY","quantity":1000,"price":"185"`),
 		tes(1, put(5600)+`,"account":"ACME","side":"SELL","quantity":2000,"price":"100"`),
 	}
+	hedged := `"account":"ACME","side":"BUY","quantity":5000,"price":"185","legs":[{` + put(5800) + `,"side":"BUY"}],` +
+		`"hedge":{"product":"FESX","expiry":"2027-03","side":"BUY","quantity":2000,"price":"5800"}`
 	const rivals = " has the same TES id, account and contract, and other terms: " +
 		"it takes a status or a side id to tell a correction from a second side"
 	crossed := `"product":"FESX","expiry":"2027-03","quantity":2000,"price":"5800","sides":[` +
@@ -170,7 +172,14 @@ func TestCompare(t *testing.T) {
 			"matched A 1 CONFIRM",
 		},
 		"a strategy with a row for each leg": {[]our{open("A", oneByTwo)}, legRows, "matched A 1 CONFIRM"},
-		"legs are recorded as one trade":     {nil, legRows, "only_at_eurex 1 RECORD"},
+		"a hedge without its options": {
+			[]our{done("A", "1", hedged)}, []string{tes(1, bought)}, "different A 1 the file has the hedge, and not its options",
+		},
+		"a future that is like a hedge, and has its number": {
+			[]our{done("A", "1", hedged), done("B", "1", future("ACME", "BUY", 2500, "5800"))}, []string{tes(1, bought)},
+			"different B 1 differs in quantity; only_here A 1",
+		},
+		"legs are recorded as one trade": {nil, legRows, "only_at_eurex 1 RECORD"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var trades []*limits.Reservation

@@ -50,6 +50,10 @@ func (r *Report) WriteText(out io.Writer) error {
 	return w.Flush()
 }
 
+var participles = map[Action]string{
+	Confirm: "confirmed", Record: "recorded", Correct: "corrected", Release: "released", Note: "noted",
+}
+
 func (item *Item) heading() string {
 	var parts []string
 	add := func(known bool, text string) {
@@ -62,10 +66,7 @@ func (item *Item) heading() string {
 	add(item.Account != "", string(item.Account))
 	add(item.Line != 0, fmt.Sprint("line ", item.Line))
 	add(item.State != "" && !item.Done, string(item.State))
-	add(item.Done && item.Action == Confirm, "now confirmed")
-	add(item.Done && item.Action == Record, "now recorded")
-	add(item.Done && item.Action == Correct, "now corrected")
-	add(item.Done && item.Action == Release, "now released")
+	add(item.Done, "now "+participles[item.Action])
 	return strings.Join(parts, ", ")
 }
 

@@ -25,7 +25,13 @@ const groups = [
 const mostRows = 300;
 
 /** @type {Record<string, string>} */
-const actions = { CONFIRM: 'To confirm', RECORD: 'To record', CORRECT: "To take Eurex's terms", RELEASE: 'To release' };
+const actions = {
+  CONFIRM: 'To confirm',
+  RECORD: 'To record',
+  CORRECT: "To take Eurex's terms",
+  RELEASE: 'To release',
+  NOTE: 'To note as cancelled',
+};
 const columns = { Result: 'tight', Trade: '', Account: 'name', Ids: '', Booking: '', '': 'buttons' };
 
 /** @param {Reconciliation} result */
