@@ -201,7 +201,7 @@ func Multiplier(t *trade.Trade) trade.Quantity {
 	if t.Hedge == nil {
 		return 1
 	}
-	return t.Quantity / greatestCommonDivisor(t.Quantity, t.Hedge.Quantity)
+	return t.Quantity / trade.CommonDivisor(t.Quantity, t.Hedge.Quantity)
 }
 
 // Allocation returns one of a trade's sides as T7 takes it.

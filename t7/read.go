@@ -93,32 +93,8 @@ func (l Listing) execution(t *Trade, fills []*eti.TESTradeBroadcast) (trade.Trad
 		done.Legs = nil
 		return done, nil
 	}
-	hasOptions := slices.ContainsFunc(done.Legs, func(leg trade.Leg) bool { return leg.PutCall != "" })
-	if i := slices.IndexFunc(done.Legs, func(leg trade.Leg) bool { return leg.PutCall == "" }); hasOptions && i >= 0 {
-		leg := done.Legs[i]
-		done.Hedge = &trade.Hedge{Contract: leg.Contract, Side: leg.Side, Quantity: leg.Ratio, Price: leg.Price.Price}
-		done.Legs = slices.Delete(done.Legs, i, i+1)
-	}
-	for _, leg := range done.Legs {
-		done.Quantity = greatestCommonDivisor(done.Quantity, leg.Ratio)
-	}
-	for i := range done.Legs {
-		leg := &done.Legs[i]
-		leg.Ratio /= done.Quantity
-		if leg.Side == trade.Buy {
-			done.Price += leg.Price.Price * trade.Price(leg.Ratio)
-		} else {
-			done.Price -= leg.Price.Price * trade.Price(leg.Ratio)
-		}
-	}
-	return done, nil
-}
-
-func greatestCommonDivisor(a, b trade.Quantity) trade.Quantity {
-	if a == 0 {
-		return b
-	}
-	return greatestCommonDivisor(b%a, a)
+	err := done.JoinLegs(done.Legs, trade.HedgeAmong(done.Legs))
+	return done, err
 }
 
 func clearingOf(fill *eti.TESTradeBroadcast) trade.Clearing {

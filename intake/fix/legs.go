@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -85,7 +83,7 @@ func contractsOf(legs []leg, strategies trade.Quantity) ([]trade.Quantity, error
 			if err != nil {
 				return nil, fmt.Errorf("LegRatioQty (623) %.20q %w", l.ratio, err)
 			}
-			text = ratio.Decimal().Mul(decimal.NewFromInt(int64(strategies))).String()
+			text = ratio.Decimal().Mul(strategies.Decimal()).String()
 		}
 		quantity, err := trade.ParseQuantity(text)
 		if err != nil || quantity <= 0 {
@@ -101,7 +99,7 @@ func (t Terms) scaleQuantities(factor trade.Quantity) {
 	for path, text := range t {
 		quantity, err := trade.ParseQuantity(text)
 		if err == nil && strings.HasSuffix(path, "quantity") {
-			t[path] = decimal.NewFromInt(int64(quantity)).Mul(decimal.NewFromInt(int64(factor))).String()
+			t[path] = quantity.Decimal().Mul(factor.Decimal()).String()
 		}
 	}
 }
@@ -138,13 +136,17 @@ func joinLegs(reports []*report) (Terms, error) {
 	if hedge == noHedge && slices.Contains([]string{"4", "13"}, first.get(relatedProductComplex)) {
 		hedge = hedgeByProduct(reports)
 	}
-	quantity, net, err := netOf(legs, hedge)
+	fills, err := fillsOf(legs)
 	if err != nil {
 		return t, err
 	}
+	var whole trade.Trade
+	if err := whole.JoinLegs(fills, hedge); err != nil {
+		return t, err
+	}
 	t.set("side", string(side))
-	t.set("quantity", quantity.String())
-	t.set("price", cmp.Or(first.get(sideLastPx), net.String()))
+	t.set("quantity", whole.Quantity.String())
+	t.set("price", cmp.Or(first.get(sideLastPx), whole.Price.String()))
 	return t, t.setLegs(legs, hedge)
 }
 
@@ -189,27 +191,19 @@ func hedgeByProduct(reports []*report) int {
 	return slices.IndexFunc(reports, func(r *report) bool { return legsIn[r.product] == 1 })
 }
 
-// netOf works out from its legs how many of a strategy were traded, and at what net price.
-func netOf(legs []leg, hedge int) (trade.Quantity, decimal.Decimal, error) {
+// fillsOf parses what the reports of the legs say was traded.
+func fillsOf(legs []leg) ([]trade.Leg, error) {
 	contracts, err := contractsOf(legs, 0)
 	if err != nil {
-		return 0, decimal.Zero, err
+		return nil, err
 	}
-	if hedge != noHedge {
-		contracts[hedge] = 0
-	}
-	quantity := trade.CommonDivisor(contracts...)
-	net := decimal.Zero
+	fills := make([]trade.Leg, len(legs))
 	for i, l := range legs {
 		price, err := trade.ParsePrice(l.price)
 		if err != nil {
-			return 0, net, fmt.Errorf("LastPx (31) %.20q of leg %d %w", l.price, i+1, err)
+			return nil, fmt.Errorf("LastPx (31) %.20q of leg %d %w", l.price, i+1, err)
 		}
-		amount := price.Decimal().Mul(decimal.NewFromInt(int64(contracts[i] / quantity)))
-		if l.side == trade.Sell {
-			amount = amount.Neg()
-		}
-		net = net.Add(amount)
+		fills[i] = trade.Leg{Side: l.side, Ratio: contracts[i], Price: trade.Some(price)}
 	}
-	return quantity, net, nil
+	return fills, nil
 }

@@ -222,20 +222,13 @@ func (b *builder) hedgeSide() trade.Side {
 	sign := 0
 	if legs := legsOf(t); len(legs) > 1 {
 		sign = b.signOfModel()
-	} else if sign = int(signed(legs[0])); b.byFields(legs[0].Contract).PutCall == trade.Put {
+	} else if sign = int(legs[0].Weight()); b.byFields(legs[0].Contract).PutCall == trade.Put {
 		sign = -sign
 	}
 	if sign > 0 || sign == 0 && b.fork.Either("say vs buy or vs sell, since the delta could have either sign") {
 		return trade.Sell
 	}
 	return trade.Buy
-}
-
-func signed(leg trade.Leg) int64 {
-	if leg.Side == trade.Sell {
-		return -int64(leg.Ratio)
-	}
-	return int64(leg.Ratio)
 }
 
 // signOfModel is the sign of the model's delta, or 0 where the desk's own model could well have the other.

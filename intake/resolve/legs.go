@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -191,7 +189,7 @@ func (b *builder) prices(parts, restated []part) *line.Fault {
 			legs[at].Price = trade.Some(listed[i])
 		}
 	}
-	_, complete := netOfLegs(legs)
+	_, complete := trade.NetPrice(legs)
 	switch {
 	case complete || len(listed) == 0 && len(priced) <= 1 && !slices.ContainsFunc(legs, hasPrice):
 	case !d.Net.Valid:
@@ -225,19 +223,6 @@ func writtenOrder(parts []part, legs []trade.Leg) (order []int) {
 		}
 	}
 	return order
-}
-
-// netOfLegs is false unless each leg has a price, and their sum is one.
-func netOfLegs(legs []trade.Leg) (trade.Price, bool) {
-	var sum decimal.Decimal
-	for _, leg := range legs {
-		if !leg.Price.Valid {
-			return 0, false
-		}
-		sum = sum.Add(leg.Price.Price.Decimal().Mul(decimal.NewFromInt(signed(leg))))
-	}
-	net, err := trade.ParsePrice(sum.String())
-	return net, err == nil && len(legs) > 0
 }
 
 func turn(legs []trade.Leg) {
@@ -320,7 +305,7 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 	over := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
 		return !hasOver || slices.ContainsFunc(legs[p.from:p.to], isOther)
 	})
-	net, priced := netOfLegs(legs)
+	net, priced := trade.NetPrice(legs)
 	turned := false
 	switch {
 	case len(over) == 1 && len(parts) > 1:
@@ -349,7 +334,7 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 func (b *builder) net() *line.Fault {
 	d, t := b.d, &b.t
 	if !d.Net.Valid {
-		t.Price, _ = netOfLegs(t.Legs)
+		t.Price, _ = trade.NetPrice(t.Legs)
 		b.written = t.Price
 		return nil
 	}

@@ -83,7 +83,7 @@ func (b *builder) spellOutPrice() *line.Fault {
 	case isOutright:
 		t.Price = b.withBigFigure(t.Price, t.Contract)
 	}
-	if net, priced := netOfLegs(t.Legs); priced && net != 0 && net == 100*t.Price {
+	if net, priced := trade.NetPrice(t.Legs); priced && net != 0 && net == 100*t.Price {
 		price := t.Price
 		b.scalePrices()
 		t.Price = price
@@ -95,7 +95,7 @@ var hundredths = map[bool]string{true: "ticks", false: "cents"}
 
 // scalePrices divides the price by 100, and the legs' prices if they add up to it.
 func (b *builder) scalePrices() {
-	if net, priced := netOfLegs(b.t.Legs); priced && (net == b.t.Price || net == 100*b.t.Price) {
+	if net, priced := trade.NetPrice(b.t.Legs); priced && (net == b.t.Price || net == 100*b.t.Price) {
 		for i := range b.t.Legs {
 			b.t.Legs[i].Price.Price /= 100
 		}

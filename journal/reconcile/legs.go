@@ -118,31 +118,18 @@ func strategyOf(contracts [][]*record) *record {
 		return contracts[0][0]
 	}
 	joined := *contracts[0][0]
-	t := *joined.trade
-	joined.trade = &t
-	hedged := t.PutCall != ""
-	t.Contract = trade.Contract{}
-	t.Side = trade.Buy
-	t.Price = 0
-	t.Quantity = 0
-	for _, rows := range contracts {
+	joined.trade = new(*joined.trade)
+	joined.trade.Side = trade.Buy
+	fills := make([]trade.Leg, len(contracts))
+	for i, rows := range contracts {
 		row := rows[0].trade
+		fills[i] = trade.Leg{Contract: row.Contract, Side: row.Side, Ratio: row.Quantity, Price: trade.Some(row.Price)}
 		joined.line = min(joined.line, rows[0].line)
 		joined.takeDoubts(rows[0])
-		if hedged && row.PutCall == "" && t.Hedge == nil {
-			t.Hedge = &trade.Hedge{Contract: row.Contract, Side: row.Side, Quantity: row.Quantity, Price: row.Price}
-			continue
-		}
-		t.Quantity = trade.CommonDivisor(t.Quantity, row.Quantity)
-		t.Legs = append(t.Legs, trade.Leg{
-			Contract: row.Contract, Side: row.Side, Ratio: row.Quantity, Price: trade.Some(row.Price),
-		})
 	}
-	for i := range t.Legs {
-		leg := &t.Legs[i]
-		leg.Ratio /= t.Quantity
-		t.Price += leg.Price.Price * trade.Price(signed(leg.Side, leg.Ratio).IntPart())
+	if err := joined.trade.JoinLegs(fills, trade.HedgeAmong(fills)); err != nil {
+		joined.doubt = err.Error()
 	}
-	joined.terms = termsOf(&t)
+	joined.terms = termsOf(joined.trade)
 	return &joined
 }

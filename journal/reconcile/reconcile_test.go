@@ -179,6 +179,13 @@ func TestCompare(t *testing.T) {
 			[]our{done("A", "1", hedged), done("B", "1", future("ACME", "BUY", 2500, "5800"))}, []string{tes(1, bought)},
 			"different B 1 differs in quantity; only_here A 1",
 		},
+		"legs whose net price overflows": {
+			nil, []string{
+				tes(1, put(5800)+`,"account":"ACME","side":"BUY","quantity":999999937,"price":"185"`),
+				tes(1, put(5600)+`,"account":"ACME","side":"SELL","quantity":2,"price":"100"`),
+			},
+			"only_at_eurex 1 the legs' prices add up to more than a price can be",
+		},
 		"legs are recorded as one trade": {nil, legRows, "only_at_eurex 1 RECORD"},
 	} {
 		t.Run(name, func(t *testing.T) {
