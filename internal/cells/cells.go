@@ -74,3 +74,19 @@ func Positive[T ~int64](parse func(string) (T, error)) func(string) (T, error) {
 		return n, err
 	}
 }
+
+// Integer is a type of whole numbers.
+type Integer interface {
+	~int | ~int32 | ~int64 | ~uint8 | ~uint16
+}
+
+// Whole makes a parser of whole numbers from low to high.
+func Whole[T Integer](low, high T) func(string) (T, error) {
+	return func(s string) (T, error) {
+		q, err := trade.ParseQuantity(s)
+		if err == nil && (int64(q) < int64(low) || int64(q) > int64(high)) {
+			err = fmt.Errorf("must be from %d to %d", low, high)
+		}
+		return T(q), err
+	}
+}

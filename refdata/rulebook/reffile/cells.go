@@ -218,30 +218,16 @@ func parseVolatility(s string) (trade.Price, error) {
 	return v * 100, nil
 }
 
-type wholeNumber interface {
-	~int | ~int32 | ~int64 | ~uint8 | ~uint16
-}
-
 // These read the version of a series, and T7's numbers.
 var (
-	ParseVersion   = whole[uint8](0, math.MaxUint8)
-	ParseProductID = whole[ProductID](1, math.MaxInt32)
-	ParsePartition = whole[Partition](1, math.MaxUint16-1)
+	ParseVersion   = cells.Whole[uint8](0, math.MaxUint8)
+	ParseProductID = cells.Whole[ProductID](1, math.MaxInt32)
+	ParsePartition = cells.Whole[Partition](1, math.MaxUint16-1)
 )
 
-func whole[T wholeNumber](low, high T) func(string) (T, error) {
-	return func(s string) (T, error) {
-		q, err := trade.ParseQuantity(s)
-		if err == nil && (int64(q) < int64(low) || int64(q) > int64(high)) {
-			err = fmt.Errorf("must be from %d to %d", low, high)
-		}
-		return T(q), err
-	}
-}
+func formatWhole[T cells.Integer](n T) string { return strconv.FormatInt(int64(n), 10) }
 
-func formatWhole[T wholeNumber](n T) string { return strconv.FormatInt(int64(n), 10) }
-
-var parseQuantity = whole[trade.Quantity](1, 999_999_999)
+var parseQuantity = cells.Whole[trade.Quantity](1, 999_999_999)
 
 func parseMinimum(s string) (trade.Quantity, error) {
 	if s == "-" || s == "–" || strings.EqualFold(strings.ReplaceAll(s, " ", ""), "N/A") {

@@ -83,7 +83,7 @@ var (
 	marginCell   = codec[Margin]{table.Number, ParseMargin, Margin.String}
 	minimumCell  = codec[trade.Quantity]{table.Count, parseMinimum, formatMinimum}
 	quantityCell = codec[trade.Quantity]{table.Count, parseQuantity, trade.Quantity.String}
-	indexCell    = codec[int]{table.Number, whole(0, 9999), formatWhole[int]}
+	indexCell    = codec[int]{table.Number, cells.Whole(0, 9999), formatWhole[int]}
 	clockCell    = codec[Clock]{table.Clock, ParseClock, Clock.String}
 	flagCell     = codec[Flag]{table.Bool, ParseFlag, Flag.String}
 	boolCell     = codec[bool]{table.Bool, func(s string) (bool, error) {
@@ -219,7 +219,7 @@ var profilesFile = file[Profile]{
 		field("tick", positiveCell, func(r *Profile) *trade.Price { return &r.Tick }, "tick_size"),
 		key(field("from_price", zeroCell, func(r *Profile) *trade.Price { return &r.FromPrice })),
 		field("non_disclosure_limit", quantityCell, func(r *Profile) *trade.Quantity { return &r.NonDisclosureLimit }),
-		field("max_sides", codec[int]{table.Number, whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
+		field("max_sides", codec[int]{table.Number, cells.Whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
 		since(format2, field("allow_broker", flagCell, func(r *Profile) *Flag { return &r.AllowBroker })),
 	}, originColumns[Profile]()...),
 }

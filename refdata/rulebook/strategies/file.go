@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -24,27 +25,6 @@ var (
 	strikeWords = []string{"", "other-strike", "higher", "lower", "same-strike", "first-strike", "step"}
 )
 
-// Rows returns the catalogue's own file.
-func (c *Catalogue) Rows() []Row { return seq.Map(c.all, (*Strategy).row) }
-
-func (s *Strategy) row() Row {
-	r := Row{Name: s.Name, InstrumentType: s.Type.String(), Legs: legsText(s.Legs)}
-	r.Hedge = strings.ToLower(string(s.Hedge))
-	if s.HasFloor {
-		r.FloorTicks = strconv.Itoa(s.FloorTicks)
-	}
-	if s.MaxDelta != 0 {
-		r.MaxDelta = s.MaxDelta.String()
-	}
-	if s.FirstQuarter != 0 {
-		r.FirstQuarter = fmt.Sprintf("%d to %d", s.FirstQuarter, s.LastQuarter)
-	}
-	if s.SubType != 0 {
-		r.SubType = strconv.Itoa(int(s.SubType))
-	}
-	return r
-}
-
 func legsText(legs []LegRule) string { return strings.Join(seq.Map(legs, LegRule.text), "; ") }
 
 func (r LegRule) text() string {
@@ -53,7 +33,7 @@ func (r LegRule) text() string {
 	return strings.ToLower(text)
 }
 
-// Parse reads what Rows writes. An error names the line, of which the header is the first.
+// Parse reads the catalogue's own file. An error names the line, of which the header is the first.
 func Parse(rows []Row) (*Catalogue, error) {
 	var all []*Strategy
 	for i, r := range rows {
@@ -71,9 +51,9 @@ func Parse(rows []Row) (*Catalogue, error) {
 
 // Strategy reads the row.
 func (r Row) Strategy() (*Strategy, error) {
-	s := &Strategy{Name: strings.ToUpper(r.Name), Type: typeNamed(r.InstrumentType)}
+	s := &Strategy{Name: strings.ToUpper(r.Name), Type: typeNamed(r.InstrumentType), HasFloor: r.FloorTicks != ""}
 	if s.Type == 0 {
-		return nil, cell{"instrument_type", r.InstrumentType}.fault("is not one of " + strings.Join(typeNames, ", "))
+		return nil, fmt.Errorf("instrument_type %q is not one of %s", r.InstrumentType, strings.Join(typeNames, ", "))
 	}
 	for text := range strings.SplitSeq(r.Legs, ";") {
 		leg, err := parseLeg(strings.Fields(strings.ToLower(text)))
@@ -82,36 +62,40 @@ func (r Row) Strategy() (*Strategy, error) {
 		}
 		s.Legs = append(s.Legs, leg)
 	}
-	if r.FloorTicks != "" {
-		ticks, err := strconv.ParseUint(r.FloorTicks, 10, 8)
-		if err != nil {
-			return nil, cell{"floor_ticks", r.FloorTicks}.fault("is not a whole number from 0 to 255")
-		}
-		s.HasFloor = true
-		s.FloorTicks = int(ticks)
-	}
 	if r.FirstQuarter != "" {
 		_, err := fmt.Sscanf(r.FirstQuarter, "%d to %d", &s.FirstQuarter, &s.LastQuarter)
 		if err != nil || s.FirstQuarter < 1 || s.LastQuarter < s.FirstQuarter {
-			return nil, cell{"first_quarter", r.FirstQuarter}.fault("is not a range such as 5 to 8")
+			return nil, fmt.Errorf("first_quarter %q is not a range such as 5 to 8", r.FirstQuarter)
 		}
 	}
-	hedgeErr := s.readHedge(cell{"hedge", r.Hedge}, cell{"max_delta", r.MaxDelta})
-	if err := errors.Join(hedgeErr, s.readSubType(cell{"subtype", r.SubType})); err != nil {
-		return nil, err
+	return s, cmp.Or(
+		readCell(&s.FloorTicks, "floor_ticks", r.FloorTicks, cells.Whole(0, math.MaxUint8)),
+		readCell(&s.Hedge, "hedge", r.Hedge, trade.ParseSide),
+		readCell(&s.MaxDelta, "max_delta", r.MaxDelta, cells.Positive(trade.ParsePrice)),
+		readCell(&s.SubType, "subtype", r.SubType, cells.Whole[SubType](0, math.MaxInt32)),
+		s.check())
+}
+
+// readCell leaves the field as it is for an empty cell.
+func readCell[T any](field *T, column, text string, parse func(string) (T, error)) (err error) {
+	if text != "" {
+		*field, err = parse(text)
 	}
-	return s, s.check()
+	if err != nil {
+		return fmt.Errorf("%s %q %w", column, text, err)
+	}
+	return nil
 }
 
 func parseLeg(words []string) (leg LegRule, err error) {
 	if len(words) < 3 {
 		return leg, errors.New(`does not begin like "buy 1 call"`)
 	}
-	right := words[2]
-	if right == "future" {
-		right = ""
-	}
-	leg, err = newLeg(words[0], words[1], right)
+	right := strings.TrimPrefix(words[2], "future")
+	err = cmp.Or(
+		readCell(&leg.Side, "has the side", words[0], trade.ParseSide),
+		readCell(&leg.Ratio, "has the ratio", words[1], cells.Whole[trade.Quantity](1, math.MaxUint16)),
+		readCell(&leg.PutCall, "has the right", right, trade.ParsePutCall))
 	if err != nil {
 		return leg, err
 	}
@@ -129,62 +113,6 @@ func parseLeg(words []string) (leg LegRule, err error) {
 		}
 	}
 	return leg, nil
-}
-
-func newLeg(side, ratio, right string) (leg LegRule, err error) {
-	leg.Side, err = trade.ParseSide(side)
-	if err != nil {
-		return leg, fmt.Errorf("has the side %q, which %w", side, err)
-	}
-	number, err := strconv.ParseUint(ratio, 10, 16)
-	if err != nil || number == 0 {
-		return leg, fmt.Errorf("has the ratio %q, which is not a whole number above 0", ratio)
-	}
-	leg.Ratio = trade.Quantity(number)
-	if right == "" {
-		return leg, nil
-	}
-	leg.PutCall, err = trade.ParsePutCall(right)
-	if err != nil {
-		return leg, fmt.Errorf("has the right %q, which %w", right, err)
-	}
-	return leg, nil
-}
-
-// cell is a text with the header that names it in an error.
-type cell struct{ column, text string }
-
-func (c cell) fault(problem string) error { return fmt.Errorf("%s %q %s", c.column, c.text, problem) }
-
-func (s *Strategy) readHedge(side, delta cell) (err error) {
-	if side.text == "" {
-		return nil
-	}
-	s.Hedge, err = trade.ParseSide(side.text)
-	if err != nil {
-		return side.fault(err.Error())
-	}
-	if delta.text == "" {
-		return nil
-	}
-	// A spreadsheet with German settings saves 1.0 as 1,0.
-	s.MaxDelta, err = trade.ParsePrice(strings.Replace(delta.text, ",", ".", 1))
-	if err != nil || s.MaxDelta <= 0 {
-		return delta.fault("is not a number above 0")
-	}
-	return nil
-}
-
-func (s *Strategy) readSubType(subType cell) error {
-	if subType.text == "" {
-		return nil
-	}
-	number, err := strconv.ParseUint(subType.text, 10, 31)
-	if err != nil {
-		return subType.fault("is not a whole number")
-	}
-	s.SubType = SubType(number)
-	return nil
 }
 
 // check refuses a strategy whose rules cannot be applied.

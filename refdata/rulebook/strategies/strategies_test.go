@@ -3,24 +3,12 @@ package strategies_test
 import (
 	"encoding/csv"
 	"fmt"
-	"os"
-	"reflect"
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func eurexRecords(t *testing.T, name string) [][]string {
-	t.Helper()
-	text, err := os.ReadFile(eurextest.File(t, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return recordsOf(t, string(text), ';')
-}
 
 func recordsOf(t *testing.T, text string, comma rune) [][]string {
 	t.Helper()
@@ -32,49 +20,6 @@ func recordsOf(t *testing.T, text string, comma rune) [][]string {
 		t.Fatal(err)
 	}
 	return records
-}
-
-func TestTheBuiltInCatalogueHasTheFactsOfEurexsFile(t *testing.T) {
-	records := eurexRecords(t, "20220930_instrumentSubTypes.csv")
-	imported, skipped, err := strategies.FromEurex(records)
-	if err != nil || len(skipped) != 3 {
-		t.Fatalf("want only the three inter-product spreads skipped: %q, %v", skipped, err)
-	}
-	if !reflect.DeepEqual(imported.All(), strategies.BuiltIn().All()) {
-		t.Error("the built-in catalogue differs from the file")
-	}
-	counts := map[strategies.Types]int{}
-	for _, s := range imported.All() {
-		counts[s.Type]++
-	}
-	if counts[strategies.StandardOption] != 52 || counts[strategies.Volatility] != 92 {
-		t.Errorf("strategies by type: %v", counts)
-	}
-}
-
-func TestTheCatalogueReadsBackFromItsOwnFile(t *testing.T) {
-	again, err := strategies.Parse(strategies.BuiltIn().Rows())
-	if err != nil || !reflect.DeepEqual(again.All(), strategies.BuiltIn().All()) {
-		t.Errorf("it differs: %v", err)
-	}
-}
-
-func TestTheUsualTypesAreThoseOfEurexsFile(t *testing.T) {
-	records := eurexRecords(t, "20220930_tradingParameters.csv")
-	types, err := strategies.TypesFromEurex(records)
-	if err != nil || len(types) != 3102 {
-		t.Fatalf("%d products: %v", len(types), err)
-	}
-	for code, class := range map[trade.ProductCode]trade.Class{
-		"FESX": trade.IndexFuture, "FEU3": trade.MoneyMarketFuture,
-		"OESX": trade.IndexOption, "EVAR": trade.VarianceFuture,
-	} {
-		usual := strategies.UsualTypes(code, class)
-		again, err := strategies.ParseTypes(usual.String())
-		if usual != types[code] || again != usual || err != nil {
-			t.Errorf("%s: %s, in the file %s; %v", code, usual, types[code], err)
-		}
-	}
 }
 
 func TestAFaultyCatalogueNamesItsLine(t *testing.T) {
@@ -102,28 +47,6 @@ func TestAFaultyCatalogueNamesItsLine(t *testing.T) {
 				t.Errorf("want %q, got %v", c.want, err)
 			}
 		})
-	}
-}
-
-func TestEurexsFileSortedOrCutShort(t *testing.T) {
-	records := recordsOf(t, `InstrumentType;ShortName;NumberOfLegs;Leg;LegBuySell;Ratio;CallPut;ExpiryRule;StrikeRule
-STANDARD_OPTION_STRATEGY;NEW;2;2;SELL;4;C;EQ;GT
-STANDARD_OPTION_STRATEGY;ODD;2;1;BUY;1;C;;
-STANDARD_OPTION_STRATEGY;ODD;2;2;BUY;1;C;EQ;TWICE
-STANDARD_OPTION_STRATEGY;NEW;2;1;BUY;1;C;;`, ';')
-	catalogue, skipped, err := strategies.FromEurex(records)
-	if err != nil || len(skipped) != 1 || !strings.Contains(skipped[0], "TWICE") {
-		t.Fatalf("%q, %v", skipped, err)
-	}
-	match, ok := catalogue.Recognise([]strategies.Leg{
-		{Weight: 4, Right: strategies.Call, Strike: 2}, {Weight: -1, Right: strategies.Call, Strike: 1},
-	}, "")
-	if !ok || match.Name != "NEW" || !match.Reversed {
-		t.Errorf("%+v", match)
-	}
-	_, _, err = strategies.FromEurex(records[:4])
-	if err == nil || !strings.Contains(err.Error(), "leg 1 of NEW is missing") {
-		t.Errorf("a file cut short gives %v", err)
 	}
 }
 

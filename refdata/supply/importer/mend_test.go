@@ -8,9 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tesgate/tesgate/internal/testkit/eurextest"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -72,34 +70,6 @@ FXYZ,MONEY MARKET FUTURES,0.001
 			t.Errorf("%s has the tick %s, want %s", code, tick, want)
 		}
 	}
-}
-
-func TestT7sCatalogueAndTradingParameters(t *testing.T) {
-	d := newDesk(t)
-	catalogue := eurextest.File(t, "20220930_instrumentSubTypes.csv")
-	d.imports(d.prices("20261214", "5800"))
-	d.says(d.imports(catalogue, eurextest.File(t, "20220930_tradingParameters.csv")), "T7's trading parameters")
-	held := func() *strategies.Catalogue { return must(refdata.Load(d.dir)).Strategies() }
-	if !slices.Equal(held().Rows(), strategies.BuiltIn().Rows()) {
-		t.Error("the catalogue of 2022-09-30 differs from the built-in one")
-	}
-	if types := d.product("FESX", "2026-12-15").InstrumentTypes; types != strategies.Simple|strategies.FuturesSpread {
-		t.Errorf("FESX has the instrument types %s", types)
-	}
-	if _, known := must(refdata.Load(d.dir)).Product("1ADS", date("2026-12-15")); known {
-		t.Error("the trading parameters alone make 1ADS a product")
-	}
-	d.says(d.imports(d.file("p.csv", "Symbol;InstrumentType;market\nFESX;SIMPLE_INSTRUMENT;EUREX\n"+
-		"FESX;LADDER;EUREX\n")),
-		"does not know their instrument type (LADDER)")
-	text := strings.ReplaceAll(string(must(os.ReadFile(catalogue))), ";2;", ";2,0;")
-	d.imports(d.file("newer.csv", strings.ReplaceAll(text, ";BOX;", ";CRATE;")))
-	_, hasOld := held().Named("BOX")
-	_, hasNew := held().Named("CRATE")
-	if hasOld || !hasNew {
-		t.Errorf("after a newer catalogue BOX is there: %t, and CRATE: %t", hasOld, hasNew)
-	}
-	d.refuses("would leave 1 of", d.file("cut.csv", strings.Join(strings.SplitAfter(text, "\n")[:3], "")))
 }
 
 func TestADesksAliasesAreMerged(t *testing.T) {
