@@ -37,9 +37,7 @@ func New(url string, o Options) (*Client, error) {
 		return nil, err
 	}
 	if o.HTTPClient != nil {
-		own := *o.HTTPClient
-		own.CheckRedirect = inner.HTTP.CheckRedirect
-		inner.HTTP = &own
+		inner.HTTP = o.HTTPClient
 	}
 	if o.Attempts > 0 {
 		inner.Attempts = o.Attempts

@@ -9,13 +9,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"net/netip"
 	"runtime"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/httpcall"
 	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
@@ -213,14 +213,9 @@ func (r *run) measure(ctx context.Context) {
 	}
 	g := Generator{ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
 		Program: r.Program, Machine: machine(), RanBy: r.ranBy(ctx),
-		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: r.recorder.bottleneck(r.Connections, *r.Thresholds, r.onLoopback())}
+		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: r.recorder.bottleneck(r.Connections, *r.Thresholds, httpcall.IsLoopback(r.gateway.URL))}
 	r.result.Generators, r.result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
 	if r.result.Ramp && cut == 0 {
 		r.result.note("The ramp ended before anything gave way for three seconds; the breaking point may be higher.")
 	}
-}
-
-func (r *run) onLoopback() bool {
-	address, err := netip.ParseAddr(r.gateway.URL.Hostname())
-	return err == nil && address.IsLoopback() || r.gateway.URL.Hostname() == "localhost"
 }

@@ -1,15 +1,12 @@
 package alerts
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"sync"
@@ -18,7 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/httpcall"
 	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -63,12 +60,10 @@ type Sender struct {
 
 // New checks the options, and sends nothing yet.
 func New(o Options) (*Sender, error) {
-	if u, err := url.Parse(o.URL); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" {
+	if _, ok := httpcall.ParseURL(o.URL); !ok {
 		return nil, errors.New("--alert-url must look like https://host/path")
 	}
-	// A redirect would turn the POST into a GET, whose answer would pass for a delivery.
-	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	s := &Sender{options: o, client: http.Client{Timeout: postTimeout, CheckRedirect: noRedirects}}
+	s := &Sender{options: o, client: http.Client{Timeout: postTimeout}}
 	s.start = firstCursor(o.Book)
 	if o.Book.Note(cursorNote) == "" {
 		s.keepCursor(s.start)
@@ -179,19 +174,17 @@ func (s *Sender) deliver(ctx context.Context, alert Alert) bool {
 }
 
 func (s *Sender) post(ctx context.Context, body []byte) (retryAfter time.Duration, err error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, s.options.URL, bytes.NewReader(body))
-	if err != nil {
-		return 0, errors.New("the address cannot be used")
-	}
-	request.Header.Set("Content-Type", "application/json")
-	response, err := s.client.Do(request)
-	if err != nil {
-		return 0, cmp.Or(errors.Unwrap(err), err) // the wrapper would quote the URL
-	}
-	defer response.Body.Close()
-	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection can serve again
-	if response.StatusCode/100 != 2 {
-		return apiclient.RetryAfter(response), fmt.Errorf("the receiver answered %d", response.StatusCode)
-	}
-	return 0, nil
+	request := httpcall.Request{Method: http.MethodPost, URL: s.options.URL, Body: body}
+	err = httpcall.Send(ctx, &s.client, request, func(_ int, response *http.Response, err error) error {
+		if err != nil {
+			return err
+		}
+		_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection can serve again
+		retryAfter = httpcall.RetryAfter(response)
+		if response.StatusCode/100 != 2 {
+			return fmt.Errorf("the receiver answered %d", response.StatusCode)
+		}
+		return nil
+	})
+	return retryAfter, err
 }

@@ -9,13 +9,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"net/url"
 	"strings"
 	"time"
 	"unicode"
 
-	"github.com/hashicorp/go-retryablehttp"
+	"github.com/tesgate/tesgate/internal/httpcall"
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 const (
@@ -44,14 +46,13 @@ func New(address, key string, config *tls.Config) (*Client, error) {
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	u, err := url.Parse(strings.TrimRight(address, "/"))
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" ||
-		u.User != nil || u.RawQuery != "" || u.Fragment != "" {
+	u, ok := httpcall.ParseURL(address)
+	if !ok || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
 		// The address is not quoted: it may hold a password.
 		return nil, errors.New("the gateway's URL must look like https://host:port, without a user, password or query")
 	}
-	key = strings.TrimSpace(key)
-	if strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
+	key, ok = httpcall.ParseKey(key)
+	if !ok {
 		return nil, errors.New("the key holds a space or a character that no key has")
 	}
 	transport := &http.Transport{
@@ -61,9 +62,7 @@ func New(address, key string, config *tls.Config) (*Client, error) {
 		IdleConnTimeout:       time.Minute, // below the gateway's, so that it is the client who closes
 		ResponseHeaderTimeout: 2 * time.Minute,
 	}
-	// A redirect would turn a POST into a GET, or take the key elsewhere.
-	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{u, key, &http.Client{Transport: transport, CheckRedirect: noRedirects}, defaultAttempts}, nil
+	return &Client{u, key, &http.Client{Transport: transport}, defaultAttempts}, nil
 }
 
 // Transport returns the transport that New has set up.
@@ -148,42 +147,29 @@ func Call[Answer any](ctx context.Context, c *Client, r Request) (answer Answer,
 }
 
 // Do returns the body of a 2xx answer. Any other answer is an *Error.
-func (c *Client) Do(ctx context.Context, r Request) (body []byte, failure error) {
-	target := c.URL.String() + r.Path
-	if len(r.Query) > 0 {
-		target += "?" + r.Query.Encode()
-	}
-	request, err := retryablehttp.NewRequestWithContext(ctx, r.Method, target, r.Body)
-	if err != nil {
-		return nil, err
-	}
-	if len(r.Body) > 0 {
-		request.Header.Set("Content-Type", cmp.Or(r.ContentType, "application/json"))
+func (c *Client) Do(ctx context.Context, r Request) (body []byte, err error) {
+	request := httpcall.Request{
+		Method: r.Method, URL: seq.Join("?", c.URL.String()+r.Path, r.Query.Encode()),
+		ContentType: r.ContentType, Body: r.Body,
 	}
 	if c.Key != "" {
-		request.Header.Set("Authorization", "Bearer "+c.Key)
+		request.Header = http.Header{"Authorization": {"Bearer " + c.Key}}
 	}
-	retrier := retryablehttp.Client{
-		HTTPClient: c.HTTP, RetryMax: c.Attempts - 1,
-		Backoff: retryablehttp.RateLimitLinearJitterBackoff, RetryWaitMin: shortestStep, RetryWaitMax: longestStep,
-		// The body is read here, so that an answer that is cut short counts as none.
-		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
-			body, failure = c.read(response, err)
-			return failure != nil && r.worthRepeating(failure) && canWait(ctx, RetryAfter(response)), nil
-		},
-	}
-	response, err := retrier.Do(request)
-	if err == nil {
-		_ = response.Body.Close() // it has been read
-	} else if ctx.Err() != nil && !errors.Is(failure, ctx.Err()) {
-		failure = errors.Join(ctx.Err(), failure)
-	}
-	return body, failure
+	err = httpcall.Send(ctx, c.HTTP, request, func(attempt int, response *http.Response, err error) error {
+		body, err = c.read(response, err)
+		asked := httpcall.RetryAfter(response)
+		if err == nil || attempt >= c.Attempts || !r.worthRepeating(err) || !canWait(ctx, asked) {
+			return err
+		}
+		step := shortestStep + rand.N(longestStep-shortestStep)
+		return httpcall.Again{Err: err, Pause: cmp.Or(asked, time.Duration(attempt)*step)}
+	})
+	return body, err
 }
 
 func canWait(ctx context.Context, pause time.Duration) bool {
 	deadline, bounded := ctx.Deadline()
-	return ctx.Err() == nil && pause <= longestPause && (!bounded || pause < time.Until(deadline))
+	return pause <= longestPause && (!bounded || pause < time.Until(deadline))
 }
 
 func (r Request) worthRepeating(err error) bool {
@@ -199,8 +185,7 @@ func (r Request) worthRepeating(err error) bool {
 
 func (c *Client) read(response *http.Response, err error) ([]byte, error) {
 	if err != nil {
-		// The wrapper would only repeat the method and the address.
-		return nil, fmt.Errorf("no answer from the gateway at %s: %w", c.URL, cmp.Or(errors.Unwrap(err), err))
+		return nil, fmt.Errorf("no answer from the gateway at %s: %w", c.URL, err)
 	}
 	if response.StatusCode/100 == 2 {
 		return io.ReadAll(response.Body)
@@ -219,9 +204,4 @@ func (c *Client) read(response *http.Response, err error) ([]byte, error) {
 		answer.problem = answer.Reasons[0]
 	}
 	return nil, &Error{response.StatusCode, answer.Code, answer.Message, body}
-}
-
-// RetryAfter is the pause that an answer of 429 or 503 asks for, or 0.
-func RetryAfter(response *http.Response) time.Duration {
-	return retryablehttp.DefaultBackoff(0, 0, 0, response)
 }

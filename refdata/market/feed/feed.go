@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
@@ -111,7 +112,7 @@ func (f *Feeder) readFiles(ctx context.Context, round *Round) error {
 			round.Backlog = len(files) - i
 			break
 		}
-		err := f.readFile(ctx, file, round)
+		err := file.read(ctx, func(content io.Reader) error { return f.take(file.Name, content, round) })
 		if err == nil {
 			f.read[file.Name] = file.stamp
 			round.Files++
@@ -128,15 +129,8 @@ func (f *Feeder) readFiles(ctx context.Context, round *Round) error {
 	return errors.Join(failed...)
 }
 
-func (f *Feeder) readFile(ctx context.Context, file File, round *Round) error {
-	content, err := file.open(ctx)
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	// An interrupt ends a long read by closing what is being read.
-	defer context.AfterFunc(ctx, func() { _ = content.Close() })()
-	return posttrade.Read(file.Name, content, func(r posttrade.Record) {
+func (f *Feeder) take(name string, content io.Reader, round *Round) error {
+	return posttrade.Read(name, content, func(r posttrade.Record) {
 		round.Records[r.Kind]++
 		if r.Kind == posttrade.OrderBook && trade.DayOf(r.Time) != f.day {
 			round.OtherDays++

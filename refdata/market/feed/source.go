@@ -17,7 +17,7 @@ type File struct {
 	Name string
 	// stamp changes when the file does.
 	stamp string
-	open  func(context.Context) (io.ReadCloser, error)
+	read  func(ctx context.Context, use func(io.Reader) error) error
 }
 
 // Source lists the files that may hold trades of a day.
@@ -59,10 +59,22 @@ func Disk(paths []string) Source {
 				if err != nil {
 					return nil, err
 				}
-				files = append(files, File{name, fmt.Sprint(info.Size(), info.ModTime()),
-					func(context.Context) (io.ReadCloser, error) { return os.Open(name) }})
+				files = append(files, File{name, fmt.Sprint(info.Size(), info.ModTime()), diskFile(name).read})
 			}
 		}
 		return files, nil
 	}
+}
+
+type diskFile string
+
+func (name diskFile) read(ctx context.Context, use func(io.Reader) error) error {
+	file, err := os.Open(string(name))
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	// An interrupt ends a long read by closing what is being read.
+	defer context.AfterFunc(ctx, func() { _ = file.Close() })()
+	return use(file)
 }

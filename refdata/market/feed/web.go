@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,13 +11,11 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/time/rate"
 
-	"github.com/tesgate/tesgate/internal/apiclient"
-	"github.com/tesgate/tesgate/internal/wait"
+	"github.com/tesgate/tesgate/internal/httpcall"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -51,8 +50,8 @@ type server struct {
 // Web is the files that a server lists at the address under CurrentFiles, and serves beside it under download/.
 // The newest come first, and requests are at least pace apart.
 func Web(address string, pace time.Duration) (Source, error) {
-	list, err := url.Parse(strings.TrimRight(address, "/"))
-	if err != nil || list.Host == "" || list.Scheme != "http" && list.Scheme != "https" {
+	list, ok := httpcall.ParseURL(address)
+	if !ok {
 		return nil, errors.New("the address to poll must begin with http:// or https://")
 	}
 	if pace < 0 {
@@ -62,78 +61,55 @@ func Web(address string, pace time.Duration) (Source, error) {
 	return s.files, nil
 }
 
-type fileList struct{ CurrentFiles *[]string }
-
-func (s *server) files(ctx context.Context, day trade.Date) ([]File, error) {
-	body, err := s.get(ctx, s.list)
-	if err != nil {
-		return nil, err
-	}
-	defer body.Close()
-	var list fileList
-	err = json.NewDecoder(io.LimitReader(body, maxListBytes)).Decode(&list)
-	if err != nil || list.CurrentFiles == nil {
-		return nil, fmt.Errorf("%s does not answer with a JSON list of CurrentFiles", s.list.Redacted())
-	}
-	var files []File
-	for _, name := range slices.Backward(slices.Sorted(slices.Values(*list.CurrentFiles))) {
+func (s *server) files(ctx context.Context, day trade.Date) (files []File, err error) {
+	var list struct{ CurrentFiles []string }
+	err = s.get(ctx, s.list, func(body io.Reader) error {
+		if json.NewDecoder(io.LimitReader(body, maxListBytes)).Decode(&list) != nil || list.CurrentFiles == nil {
+			return fmt.Errorf("%s does not answer with a JSON list of CurrentFiles", s.list.Redacted())
+		}
+		return nil
+	})
+	for _, name := range slices.Backward(slices.Sorted(slices.Values(list.CurrentFiles))) {
 		if listedName.MatchString(name) && !isOtherDays(name, day) {
-			files = append(files, File{Name: name, open: func(ctx context.Context) (io.ReadCloser, error) {
-				return s.get(ctx, s.list.JoinPath("..", "download", name))
+			files = append(files, File{Name: name, read: func(ctx context.Context, use func(io.Reader) error) error {
+				return s.get(ctx, s.list.JoinPath("..", "download", name), use)
 			}})
 		}
 	}
-	return files, nil
+	return files, err
 }
 
 // get outlasts the server's quota, and asks for a new link where the one that it was sent to has expired.
-func (s *server) get(ctx context.Context, address *url.URL) (io.ReadCloser, error) {
-	for attempt := 1; ; attempt++ {
-		response, err := s.ask(ctx, address)
-		if err != nil {
-			return nil, fmt.Errorf("%w: %w", errServer, err)
-		}
-		if response.StatusCode == http.StatusOK {
-			return response.Body, nil
-		}
-		refusal := errors.Join(refusalOf(address, response.StatusCode), response.Body.Close())
-		pause, again := s.waitAfter(response)
-		if !again || attempt == attempts {
-			return nil, refusal
-		}
-		if err := wait.For(ctx, pause); err != nil {
-			return nil, errors.Join(refusal, err)
-		}
-	}
-}
-
-func (s *server) ask(ctx context.Context, address *url.URL) (*http.Response, error) {
+func (s *server) get(ctx context.Context, address *url.URL, use func(io.Reader) error) error {
 	if err := s.limiter.Wait(ctx); err != nil {
-		return nil, err
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
-	if err != nil {
-		return nil, err
-	}
-	return s.client.Do(request)
-}
-
-func refusalOf(address *url.URL, status int) error {
-	err := fmt.Errorf("%s answers %d %s", address.Redacted(), status, http.StatusText(status))
-	if status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
 		return fmt.Errorf("%w: %w", errServer, err)
 	}
-	return err
+	request := httpcall.Request{Method: http.MethodGet, URL: address.String(), FollowRedirects: true}
+	return httpcall.Send(ctx, s.client, request, func(attempt int, response *http.Response, err error) error {
+		if err != nil {
+			return fmt.Errorf("%w: %s: %w", errServer, address.Redacted(), err)
+		}
+		status := response.StatusCode
+		if status == http.StatusOK {
+			return use(response.Body)
+		}
+		err = fmt.Errorf("%s answers %d %s", address.Redacted(), status, http.StatusText(status))
+		if status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
+			err = fmt.Errorf("%w: %w", errServer, err)
+		}
+		pause, again := s.waitAfter(response)
+		if !again || attempt == attempts {
+			return err
+		}
+		return httpcall.Again{Err: err, Pause: s.limiter.ReserveN(time.Now().Add(pause), 1).Delay()}
+	})
 }
 
 // waitAfter says whether a refusal is worth another attempt, and when.
 func (s *server) waitAfter(response *http.Response) (wait time.Duration, again bool) {
 	switch response.StatusCode {
 	case http.StatusTooManyRequests:
-		wait = apiclient.RetryAfter(response)
-		if wait == 0 {
-			wait = pacesPerQuota * s.pace
-		}
+		wait = cmp.Or(httpcall.RetryAfter(response), pacesPerQuota*s.pace)
 		return wait, wait <= longestWait
 	case http.StatusBadRequest, http.StatusForbidden, http.StatusGone:
 		// This is how storage services refuse a signed link that has expired.

@@ -16,7 +16,6 @@ import (
 
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/testkit/apitest"
-	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -34,9 +33,9 @@ func fetch(t *testing.T, address, key string, products ...trade.ProductCode) *do
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.sleep = func(_ context.Context, wait time.Duration) error {
+	c.pause = func(wait time.Duration) time.Duration {
 		d.waits = append(d.waits, wait)
-		return nil
+		return 0
 	}
 	d.Answers, d.err = c.Fetch(t.Context(), Selection{products, func(stamp trade.Date) trade.Date { return stamp - 1 }})
 	return d
@@ -129,9 +128,9 @@ func TestAQuotaByTheMinuteIsOutlasted(t *testing.T) {
 				t.Fatal(err)
 			}
 			var clock atomic.Int64
-			c.sleep = func(_ context.Context, wait time.Duration) error {
+			c.pause = func(wait time.Duration) time.Duration {
 				clock.Add(int64(wait))
-				return nil
+				return 0
 			}
 			const perMinute = 4
 			requests := map[int64]int{}
@@ -214,9 +213,22 @@ func TestTheQueryFollowsTheSchema(t *testing.T) {
 }
 
 func TestAWaitEndsWithTheContext(t *testing.T) {
+	s := start(t)
+	s.Intercept = func(w http.ResponseWriter, _ int) bool {
+		w.WriteHeader(http.StatusBadGateway)
+		return true
+	}
+	c, err := NewClient(s.URL, apitest.Key, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
 	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if err := wait.For(ctx, time.Hour); !errors.Is(err, context.Canceled) {
+	defer cancel()
+	c.pause = func(time.Duration) time.Duration {
+		time.AfterFunc(time.Millisecond, cancel)
+		return time.Hour
+	}
+	if _, err := c.post(ctx, nil); !errors.Is(err, context.Canceled) || !strings.Contains(err.Error(), "502") {
 		t.Error(err)
 	}
 }
@@ -238,14 +250,15 @@ func TestTheStandInRefusesWhatTheServiceRefuses(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := c.attempt(t.Context(), []byte(good)); err != nil {
+	c.pause = func(time.Duration) time.Duration { return 0 }
+	if _, err := c.post(t.Context(), []byte(good)); err != nil {
 		t.Fatal(err)
 	}
 	for old, with := range map[string]string{
 		"1000": "1001", `"eq"`: `"gt"`, `{"eq"`: `{"in"`, "{ Product }": "{ Expiry }", `"page":{"first":1000},`: "",
 		"page: $page,": "page: $page, sort: {field: Strike, order: ASC},", "ContractsFilter": "String",
 	} {
-		if _, err := c.attempt(t.Context(), []byte(strings.Replace(good, old, with, 1))); err == nil {
+		if _, err := c.post(t.Context(), []byte(strings.Replace(good, old, with, 1))); err == nil {
 			t.Errorf("a query with %q for %q is taken", with, old)
 		}
 	}
