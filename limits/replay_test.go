@@ -3,6 +3,7 @@ package limits_test
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -200,6 +201,32 @@ func TestAFlippedBitInTheStateFileIsFoundOrHarmless(t *testing.T) {
 	if found < trials/10 {
 		t.Errorf("only %d of %d flips were found", found, trials)
 	}
+}
+
+func TestChangesGoOnDuringABackup(t *testing.T) {
+	d := open(t, onFile(t))
+	d.set("A", `{"product":"*"}`)
+	copied, backup := io.Pipe()
+	defer copied.Close()
+	go func() { _ = backup.CloseWithError(d.book.Backup(backup)) }()
+	d.ok(copied.Read(make([]byte, 1)))
+
+	stored := make(chan error, 1)
+	go func() {
+		const beyondTheFilesEnd = 20 << 20
+		_, err := d.book.KeepRefdata(d.call, "large", func(w io.Writer) error {
+			_, err := w.Write(make([]byte, beyondTheFilesEnd))
+			return err
+		})
+		stored <- err
+	}()
+	select {
+	case err := <-stored:
+		d.must(err)
+	case <-time.After(30 * time.Second):
+		t.Error("a change waits for the backup")
+	}
+	d.ok(io.Copy(io.Discard, copied))
 }
 
 func TestDamageInRedisIsNamed(t *testing.T) {

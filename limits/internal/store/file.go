@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -37,8 +38,10 @@ type File struct {
 	mu   sync.RWMutex
 	db   *bolt.DB
 	file *os.File
-	// size is the least that the file has while it is whole.
-	size int64
+
+	// size is the least that the file has while it is whole. It changes without mu, for which a backup would keep
+	// every commit waiting.
+	size atomic.Int64
 }
 
 // OpenFile creates the file if there is none. With no path it is a temporary one, which ends with the process.
@@ -88,8 +91,9 @@ func (f *File) View(read func(*bolt.Tx) error) error {
 		return fmt.Errorf("the state file %s is not open", f.path)
 	}
 	// A fault at the start of a transaction would leave bbolt's locks held.
+	least := f.size.Load()
 	now, err := f.file.Stat()
-	if err != nil || now.Size() < f.size {
+	if err != nil || now.Size() < least {
 		return errors.Join(damaged(f.path, "it was cut short"), err)
 	}
 	return guard(f.path, func() error { return f.db.View(read) })
@@ -106,21 +110,17 @@ func (f *File) Update(change func(*bolt.Tx) error) error {
 	if !errors.Is(err, ErrOvertaken) {
 		f.failure = err
 	}
-	f.noteFile()
+	_ = f.noteFile() // the next use opens the file again
 	return err
 }
 
-func (f *File) noteFile() {
+func (f *File) noteFile() error {
 	seen, err := f.file.Stat()
-	if err != nil {
-		return
+	if err == nil {
+		f.seen = seen
+		f.size.Store(seen.Size())
 	}
-	f.seen = seen
-	if f.size != seen.Size() {
-		f.mu.Lock()
-		defer f.mu.Unlock()
-		f.size = seen.Size()
-	}
+	return err
 }
 
 func seqKey(seq int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(seq)) }

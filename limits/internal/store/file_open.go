@@ -61,11 +61,7 @@ func (f *File) open() error {
 	// A new file survives a power cut only once its folder is on disk.
 	atomicfile.SyncFolder(folder)
 	f.db = db
-	f.seen, err = f.file.Stat()
-	if err == nil {
-		f.size = f.seen.Size()
-	}
-	return err
+	return f.noteFile()
 }
 
 // mappedAhead spares a growing file from being mapped again, which waits for all readers.
