@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tesgate/tesgate/gateway/alerts"
 	"github.com/tesgate/tesgate/gateway/link"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
@@ -83,7 +82,7 @@ func (g collector) collectRisk(out scrape) {
 		out.gauge("approvals_waiting", "Requests that wait for a second person.", float64(len(waiting)),
 			label{"kind", "proposal"})
 	}
-	if overdue, err := alerts.OverdueTrades(book, call.Now); err == nil {
+	if overdue, err := book.Overdue(call.Now); err == nil {
 		out.gauge("reservations_overdue", "Open reservations past Eurex's time for entry and approval.",
 			float64(len(overdue)))
 	}

@@ -1,9 +1,7 @@
 package limits
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -30,61 +28,66 @@ type SetOptions struct {
 	ClearingAccounts map[trade.Account][]string
 }
 
-// newLimits are one holder's, encoded ahead so that the change itself is short.
-type newLimits struct {
-	holder trade.Account
-	rows   []Limit
-	text   []byte
-	// before is, if guarded, the rows that the holder must have.
-	before  []byte
-	guarded bool
-	// details is nil where they stay.
-	details *Details
-}
-
 // SetLimitsWith replaces the limits of each account, and under the empty name the firm's: all of them or none.
 // It returns how many of them differ from before. The day's use stays.
 func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOptions) (changed int, err error) {
 	holders := slices.Sorted(maps.Keys(limits))
-	all := make([]newLimits, len(holders))
-	for i, holder := range holders {
+	// The rows are read and indexed ahead, so that the change itself is short.
+	wanted := map[trade.Account]*settings{}
+	for _, holder := range holders {
 		if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
 			return 0, err
 		}
-		all[i], err = prepareLimits(holder, limits[holder], &o)
+		rows, err := cleanLimits(limits[holder])
 		if err != nil {
 			return 0, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
 		}
+		wanted[holder] = withRows(rows)
 	}
-	err = b.updateEverywhere(&c, control, func(tx *txn) (err error) {
-		for i, next := range all {
-			own := tx.settings(next.holder)
-			all[i].details, err = o.detailsOf(next.holder, &own.Details)
-			if err := cmp.Or(err, checkProducts(next.rows, own, o.Products)); err != nil {
-				return refuse(ErrInvalid, "%s: %v", holderName(next.holder), err)
-			}
-		}
+	err = b.updateEverywhere(&c, control, func(tx *txn) error {
 		if err := tx.checkNewNames(holders); err != nil {
 			return err
 		}
-		changed, err = tx.setLimits(&c, all, &o)
-		return err
+		var changes []Change
+		for _, holder := range holders {
+			one, err := tx.limitsChange(&c, holder, wanted[holder], &o)
+			if err != nil {
+				return err
+			}
+			if one != nil {
+				changes = append(changes, *one)
+			}
+		}
+		changed = len(changes)
+		return tx.change(&c, changes...)
 	})
 	return changed, err
 }
 
-func prepareLimits(holder trade.Account, rows []Limit, o *SetOptions) (newLimits, error) {
-	rows, err := cleanLimits(rows)
-	if err != nil {
-		return newLimits{}, err
+// limitsChange returns nil where a holder has the limits and the details already.
+func (tx *txn) limitsChange(c *Call, holder trade.Account, next *settings, o *SetOptions) (*Change, error) {
+	own := tx.settings(holder)
+	details, err := o.detailsOf(holder, &own.Details)
+	if err := cmp.Or(err, checkProducts(next.Limits, own, o.Products)); err != nil {
+		return nil, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
 	}
-	next := newLimits{holder: holder, rows: rows, text: rowsText(rows)}
-	if before, given := o.Before[holder]; given {
+	if own.SetUp && own.rowsText == next.rowsText && details == nil {
+		return nil, nil
+	}
+	if err := c.mustHave(own.Version, holderName(holder)); err != nil {
+		return nil, err
+	}
+	if before, guarded := o.Before[holder]; guarded {
 		before, err = cleanLimits(before)
-		next.before = rowsText(before)
-		next.guarded = true
+		if err != nil || own.rowsText != rowsText(before) {
+			return nil, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(holder))
+		}
 	}
-	return next, err
+	one := &Change{Account: holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.Limits, Details: details}
+	if tx.book.options.FourEyes {
+		one.Loosens = loosenings(holder, own, next, o.ClassOf)
+	}
+	return one, nil
 }
 
 // detailsOf returns nil where a holder keeps those that it has.
@@ -118,39 +121,6 @@ func (o *SetOptions) detailsOf(holder trade.Account, own *Details) (_ *Details, 
 	return &d, err
 }
 
-// rowsText is nil for no rows.
-func rowsText(rows []Limit) []byte {
-	if len(rows) == 0 {
-		return nil
-	}
-	text, _ := json.Marshal(rows) // clean rows have been through JSON already
-	return text
-}
-
-func (tx *txn) setLimits(c *Call, all []newLimits, o *SetOptions) (changed int, err error) {
-	var changes []Change
-	for _, next := range all {
-		own := tx.settings(next.holder)
-		if own.SetUp && bytes.Equal(own.rowsText, next.text) && next.details == nil {
-			continue
-		}
-		if err := c.mustHave(own.Version, holderName(next.holder)); err != nil {
-			return 0, err
-		}
-		if next.guarded && !bytes.Equal(own.rowsText, next.before) {
-			return 0, refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(next.holder))
-		}
-		one := Change{
-			Account: next.holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.rows, Details: next.details,
-		}
-		if tx.book.options.FourEyes {
-			one.Loosens = loosenings(next.holder, own.Limits, next.rows, o.ClassOf)
-		}
-		changes = append(changes, one)
-	}
-	return len(changes), tx.change(c, changes...)
-}
-
 // checkProducts refuses a row that would limit nothing, because its product does not exist.
 func checkProducts(rows []Limit, own *settings, products []trade.ProductCode) error {
 	if products == nil {
@@ -159,7 +129,7 @@ func checkProducts(rows []Limit, own *settings, products []trade.ProductCode) er
 	for i := range rows {
 		product := rows[i].Product
 		_, exists := slices.BinarySearch(products, product)
-		_, had := own.byProduct[product]
+		_, had := own.rowOf(&rows[i])
 		if exists || had || product == "" || product == allProducts {
 			continue
 		}

@@ -146,18 +146,17 @@ func (s *state) setRecord(id string, r *record) {
 	after := cmp.Or(r, noRecord)
 	s.trades.set(id, r)
 	if before.State == trade.Reserved {
-		s.open.set(id, nil)
 		s.editDay(before.Entry.Day).Open--
 	}
 	if after.State == trade.Reserved {
-		s.open.set(id, r)
 		s.editDay(after.Entry.Day).Open++
 	}
-	if before.rare().BreachOn != 0 {
-		s.breaches.set(id, nil)
-	}
-	if after.rare().BreachOn != 0 {
-		s.breaches.set(id, r)
+	for i, subset := range s.subsets {
+		if isInSubset[i](after) {
+			subset[id] = r
+		} else if isInSubset[i](before) {
+			delete(subset, id)
+		}
 	}
 	if tesID := before.carriedTESID(); tesID != "" {
 		others := slices.DeleteFunc(s.carriersOf(tesID), func(other string) bool { return other == id })
@@ -180,8 +179,9 @@ func (s *state) set(e *Entry) {
 	next := *before
 	switch e.Kind {
 	case LimitsSet:
-		next = settings{SetUp: true, Limits: e.Limits, Details: *cmp.Or(e.Details, &before.Details), Stop: before.Stop}
-		next.index()
+		next = *withRows(e.Limits)
+		next.Details = *cmp.Or(e.Details, &before.Details)
+		next.Stop = before.Stop
 	case AccountRemoved:
 		next = settings{Stop: before.Stop}
 	case Stopped:

@@ -148,12 +148,16 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 		return err
 	}
 	b.durable.Store(&record.Head)
+	for _, e := range tx.entries {
+		if e.Kind == Reserved {
+			b.state.journal.cache.put(e)
+		}
+	}
 	if record.Stored != nil {
-		b.state.journal.remember(tx.entries)
 		err = b.publish(&record)
 	}
 	b.suspected.CompareAndSwap(reported, nil)
-	if record.Before.Seq == 0 || changes[0].priority == urgent {
+	if record.Before.Seq == 0 || changes[0].priority >= upkeep {
 		b.writeWitness()
 	}
 	return err

@@ -105,3 +105,27 @@ func TestOwnEncodersWriteWhatEncodingJSONDoes(t *testing.T) {
 		t.Errorf("only %d entries were ordinary", ordinary)
 	}
 }
+
+// sharesMemory reports whether two equal values hold the same pointer or list anywhere.
+func sharesMemory(a, b reflect.Value) (shares bool) {
+	switch a.Kind() {
+	case reflect.Pointer:
+		return a.Pointer() == b.Pointer() || sharesMemory(a.Elem(), b.Elem())
+	case reflect.Slice:
+		return a.Pointer() == b.Pointer() || sharesMemory(a.Index(0), b.Index(0))
+	case reflect.Struct:
+		for i := range a.NumField() {
+			shares = shares || a.Type().Field(i).IsExported() && sharesMemory(a.Field(i), b.Field(i))
+		}
+	}
+	return shares
+}
+
+func TestAReservedTradeSharesNoMemoryWithItsSender(t *testing.T) {
+	sent := new(trade.Trade)
+	fill(reflect.ValueOf(sent).Elem(), rand.New(rand.NewPCG(1, 2)), 1)
+	kept := cloneTrade(*sent)
+	if !reflect.DeepEqual(kept, sent) || sharesMemory(reflect.ValueOf(kept), reflect.ValueOf(sent)) {
+		t.Errorf("%+v is no copy of %+v", kept, sent)
+	}
+}

@@ -21,11 +21,15 @@ func (b *Book) Follow(ctx context.Context, after int64) (entries []Entry, next i
 		locations := b.state.journal.after(after, most)
 		changed := b.changed
 		b.mu.RUnlock()
-		for e, err := range b.entriesAt(locations) {
-			if err != nil {
-				return nil, after, err
+		err := b.fetch(slices.Values(locations), func(at location, text []byte) error {
+			e, err := decodeEntry(at.seq, text)
+			if err == nil {
+				entries = append(entries, *e)
 			}
-			entries = append(entries, *e)
+			return err
+		})
+		if err != nil {
+			return nil, after, err
 		}
 		if len(entries) > 0 {
 			return entries, entries[len(entries)-1].Seq, nil
@@ -36,20 +40,6 @@ func (b *Book) Follow(ctx context.Context, after int64) (entries []Entry, next i
 			return nil, after, ctx.Err()
 		}
 	}
-}
-
-func (j *journalIndex) after(seq int64, most int) []location {
-	var seqs []int64
-	for _, day := range j.days {
-		first, _ := slices.BinarySearch(day.Seqs, seq+1)
-		seqs = append(seqs, day.Seqs[first:min(first+most, len(day.Seqs))]...)
-	}
-	slices.Sort(seqs)
-	locations := make([]location, min(len(seqs), most))
-	for i := range locations {
-		locations[i] = locationOf(seqs[i], j.ends)
-	}
-	return locations
 }
 
 // Note is a small text that the gateways keep for themselves, such as how far the alerts have come.

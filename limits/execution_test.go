@@ -185,7 +185,7 @@ func testT7(d *desk) {
 	d.ok(d.book.SetT7(d.call, "done", limits.T7Any, sent))
 	d.refused(limits.ErrConflict)(d.book.ReleaseWith(bob.call, "done", plainly))
 	d.refused(limits.ErrConflict)(bob.try(and(block("b", "A", "BUY", 9), `"replaces":"done"`)))
-	waiting, err := d.book.InT7(d.call)
+	waiting, err := d.book.InT7(d.call, nil)
 	d.must(err)
 	d.equal([]any{len(waiting), waiting[0].T7.Reference}, "[2 r]")
 

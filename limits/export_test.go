@@ -28,8 +28,10 @@ func (s *state) dump() string {
 	lines = dumpTable(lines, "note", &s.notes)
 	lines = dumpTable(lines, "recent", &s.recent)
 	lines = dumpTable(lines, "trade", &s.trades)
-	lines = dumpTable(lines, "open", &s.open)
-	lines = dumpTable(lines, "breach", &s.breaches)
+	lines = dumpTable(lines, "proposal", &s.proposals)
+	for i, subset := range s.subsets {
+		lines = dumpTable(lines, fmt.Sprint("subset ", i), &table[string, *record]{rows: subset})
+	}
 	lines = dumpTable(lines, "TES id", &s.tesIDs)
 	for key, sums := range s.use.rows {
 		for scope, sum := range sums.rows {

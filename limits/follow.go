@@ -15,14 +15,12 @@ type progress struct {
 	head    store.Head
 	binding int64
 	loaded  bool
-	// changed is closed when it moves on.
-	changed <-chan struct{}
 }
 
 func (b *Book) progress() progress {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	return progress{b.state.head, b.state.Binding, b.state.loaded, b.changed}
+	return progress{b.state.head, b.state.Binding, b.state.loaded}
 }
 
 // current returns once the state has every commit that was made before the call.

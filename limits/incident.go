@@ -77,8 +77,8 @@ func (b *Book) summary() storeSummary {
 		}
 	}
 	slices.Sort(s.Stopped)
-	if rows := b.state.settings(theFirm).rowsText; rows != nil {
-		s.FirmLimits = digestOf(rows)
+	if rows := b.state.settings(theFirm).rowsText; rows != "" {
+		s.FirmLimits = digestOf([]byte(rows))
 	}
 	return s
 }
@@ -121,7 +121,8 @@ func (b *Book) lossBetween(known storeSummary, found *state) (*loss, error) {
 		return nil, nil
 	}
 	l.Message += fmt.Sprintf("; limits, stops and use may be lost, and %d entries of the journal are", l.LostEntries)
-	l.FirmLimitsLost = known.FirmLimits != "" && known.FirmLimits != digestOf(found.settings(theFirm).rowsText)
+	firmLimits := digestOf([]byte(found.settings(theFirm).rowsText))
+	l.FirmLimitsLost = known.FirmLimits != "" && known.FirmLimits != firmLimits
 	if l.FirmLimitsLost {
 		l.Message += "; so are the firm's latest limits"
 	}

@@ -5,12 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// where returns the records of a table that are wanted.
-func where(t *table[string, *record], wanted func(*record) bool) (found []*record) {
-	for _, r := range t.rows {
+// where returns the records that are wanted.
+func where(records map[string]*record, wanted func(*record) bool) (found []*record) {
+	for _, r := range records {
 		if wanted(r) {
 			found = append(found, r)
 		}
@@ -44,37 +45,17 @@ func (b *Book) list(c *Call, most int, pick func(*txn) []*record) ([]Reservation
 		for len(records) > 0 && len(shown) < most && tx.err == nil {
 			step := records[:min(len(records), most-len(shown), MaxPage)]
 			records = records[len(step):]
-			for _, booked := range tx.bookings(step) {
-				if c.reaches(booked.terms.Trade) {
-					shown = append(shown, tx.show(c, &booked))
+			places := seq.Map(step, func(r *record) Place { return r.Entry })
+			for i, terms := range tx.entriesAt(places...) {
+				// A trade that was archived meanwhile has none.
+				if terms != nil && c.reaches(terms.Trade) {
+					shown = append(shown, tx.show(c, &booking{step[i], terms}))
 				}
 			}
 		}
 		return nil
 	})
 	return shown, err
-}
-
-// bookings passes over a trade that was archived meanwhile.
-func (tx *txn) bookings(records []*record) (found []booking) {
-	var locations []location
-	for _, r := range records {
-		if at, stored := tx.journal.locate(r.Entry); stored {
-			locations = append(locations, at)
-			found = append(found, booking{record: r})
-		}
-	}
-	read := 0
-	tx.unlocked(func() {
-		for e, err := range tx.book.entriesAt(locations) {
-			tx.fail(err)
-			if err == nil {
-				found[read].terms = e
-				read++
-			}
-		}
-	})
-	return found[:read]
 }
 
 const unlimited = 1<<31 - 1
@@ -94,7 +75,7 @@ type OpenQuery struct {
 func (b *Book) OpenReservations(c Call, q OpenQuery) (found []Reservation, next Place, err error) {
 	size := pageSize(q.Limit)
 	found, err = b.list(&c, size, func(tx *txn) []*record {
-		return where(&tx.open, func(r *record) bool {
+		return where(tx.subsets[openTrades], func(r *record) bool {
 			// The account that is asked for may be the other side of the caller's trades.
 			return (q.Account == "" || slices.Contains(r.Accounts, q.Account)) && c.coversAny(r.Accounts) &&
 				(q.Product == "" || r.Product == q.Product) &&
@@ -116,7 +97,8 @@ func (c *Call) coversAny(accounts []trade.Account) bool {
 func (b *Book) Breaches(c Call, day trade.Date) ([]Reservation, error) {
 	return b.list(&c, unlimited, func(tx *txn) []*record {
 		tx.fail(tx.mustHoldUse(day))
-		return where(&tx.breaches, func(r *record) bool { return r.Entry.Day == day || r.rare().BreachOn == day })
+		isOfDay := func(r *record) bool { return r.Entry.Day == day || r.rare().BreachOn == day }
+		return where(tx.subsets[breaches], isOfDay)
 	})
 }
 
@@ -128,6 +110,21 @@ func (b *Book) Reservations(c Call, ids []string) ([]Reservation, error) {
 // ByTESID returns the trades that carry a TES id or wait in T7 under it, of any product, day and state.
 func (b *Book) ByTESID(c Call, tesID string) ([]Reservation, error) {
 	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(tx.carriersOf(tesID)) })
+}
+
+// InT7 lists the open trades that are SENT or PENDING and wanted, oldest first. Nil wants all.
+func (b *Book) InT7(c Call, wanted func(*T7) bool) ([]Reservation, error) {
+	return b.list(&c, unlimited, func(tx *txn) []*record {
+		return where(tx.subsets[tradesInT7], func(r *record) bool { return wanted == nil || wanted(r.t7()) })
+	})
+}
+
+// Unmatched lists the wanted trades that count, and neither have a TES id nor are in T7, oldest first.
+func (b *Book) Unmatched(c Call, wanted func(Summary) bool) ([]Reservation, error) {
+	fits := func(r *record) bool { return !r.isInT7() && wanted(r.summary()) }
+	return b.list(&c, unlimited, func(tx *txn) []*record {
+		return append(where(tx.subsets[openTrades], fits), where(tx.subsets[confirmedWithoutTESID], fits)...)
+	})
 }
 
 func (tx *txn) recordsOf(ids []string) (records []*record) {
@@ -154,24 +151,38 @@ type Summary struct {
 	Breach   bool
 }
 
-// Summaries lists every trade that counts on a day, or did until its release, oldest first. It reads no entry.
-func (b *Book) Summaries(day trade.Date) ([]Summary, error) {
+func (r *record) summary() Summary {
+	return Summary{
+		ID: r.ID, State: r.State, Entry: r.Entry, TESID: r.TESID, Accounts: r.Accounts,
+		Product: r.Product, Price: r.Price, Quantity: r.Quantity,
+		Due: time.UnixMicro(r.Due).In(trade.Frankfurt()), Breach: r.rare().BreachOn != 0,
+	}
+}
+
+// summaries is list for all callers, and reads no entry.
+func (b *Book) summaries(pick func(*txn) []*record) ([]Summary, error) {
 	var records []*record
 	err := b.read(func(tx *txn) error {
-		records = where(&tx.trades, func(r *record) bool { return r.Entry.Day == day })
-		if tx.day(day).Archived {
-			return refuse(ErrConflict, "%s is archived; tesgate journal trades reads its file", day)
-		}
+		records = pick(tx)
 		return nil
 	})
 	sortByEntry(records)
-	summaries := make([]Summary, len(records))
-	for i, r := range records {
-		summaries[i] = Summary{
-			ID: r.ID, State: r.State, Entry: r.Entry, TESID: r.TESID, Accounts: r.Accounts,
-			Product: r.Product, Price: r.Price, Quantity: r.Quantity,
-			Due: time.UnixMicro(r.Due).In(trade.Frankfurt()), Breach: r.rare().BreachOn != 0,
+	return seq.Map(records, (*record).summary), err
+}
+
+// Summaries lists every trade that counts on a day, or did until its release, oldest first.
+func (b *Book) Summaries(day trade.Date) ([]Summary, error) {
+	return b.summaries(func(tx *txn) []*record {
+		if tx.day(day).Archived {
+			tx.fail(refuse(ErrConflict, "%s is archived; tesgate journal trades reads its file", day))
 		}
-	}
-	return summaries, err
+		return where(tx.trades.rows, func(r *record) bool { return r.Entry.Day == day })
+	})
+}
+
+// Overdue lists the open reservations that are past Eurex's time for entry and approval, oldest first.
+func (b *Book) Overdue(now time.Time) ([]Summary, error) {
+	return b.summaries(func(tx *txn) []*record {
+		return where(tx.subsets[openTrades], func(r *record) bool { return r.isOverdue(now) })
+	})
 }

@@ -13,59 +13,55 @@ import (
 
 // loosenings says in words each way in which new rows may let a trade pass that the old ones reject.
 // What cannot be compared, such as a notional in another currency, counts as loosening. classOf may be nil.
-func loosenings(holder trade.Account, before, after []Limit, classOf func(trade.ProductCode) trade.Class) []string {
+func loosenings(holder trade.Account, before, after *settings, classOf func(trade.ProductCode) trade.Class) []string {
+	if classOf == nil {
+		classOf = func(trade.ProductCode) trade.Class { return "" }
+	}
 	var all []string
-	for i := range before {
-		old := &before[i]
-		at := slices.IndexFunc(after, old.hasScopeOf)
-		if at < 0 {
-			// An account may no longer trade what none of its rows covers. Losing them all is like its removal.
-			overlaps := func(next Limit) bool { return old.mayOverlap(&next, classOf) }
-			if holder == theFirm || len(after) == 0 || slices.ContainsFunc(after, overlaps) {
-				all = append(all, old.scope()+": the row is removed")
+	for i := range before.Limits {
+		old := &before.Limits[i]
+		if row, kept := after.rowOf(old); kept {
+			for _, how := range old.loosenedIn(&after.Limits[row]) {
+				all = append(all, old.scope()+": "+how)
 			}
-			continue
-		}
-		for _, how := range old.loosenedIn(&after[at]) {
-			all = append(all, old.scope()+": "+how)
+		} else if holder == theFirm || len(after.Limits) == 0 || after.mayCoverAnyOf(old, classOf) {
+			// An account may no longer trade what none of its rows covers. Losing them all is like its removal.
+			all = append(all, old.scope()+": the row is removed")
 		}
 	}
 	// The firm's rows only restrict, but an account may trade whatever a row of its own covers.
-	for i := 0; i < len(after) && holder != theFirm; i++ {
-		added := &after[i]
+	for i := 0; i < len(after.Limits) && holder != theFirm; i++ {
+		added := &after.Limits[i]
 		class := added.Class
-		if classOf != nil && added.Product != "" {
+		if added.Product != "" && added.Product != allProducts {
 			class = classOf(added.Product)
 		}
-		covers := func(old Limit) bool { return added.hasScopeOf(old) || old.coversRow(added, class) }
-		if !slices.ContainsFunc(before, covers) {
+		if before.covering(nil, added.Product, class) == nil {
 			all = append(all, added.scope()+": newly permitted")
 		}
 	}
 	return all
 }
 
-func (l *Limit) hasScopeOf(other Limit) bool {
-	return l.Product == other.Product && l.Class == other.Class
-}
-
-// mayOverlap reports whether two rows of different scopes can cover one product.
-func (l *Limit) mayOverlap(other *Limit, classOf func(trade.ProductCode) trade.Class) bool {
-	if l.Product == allProducts || other.Product == allProducts {
-		return true
+// mayCoverAnyOf reports whether the rows, of which none has another row's scope, can cover one of its products.
+func (s *settings) mayCoverAnyOf(other *Limit, classOf func(trade.ProductCode) trade.Class) bool {
+	mayBeOf := func(product trade.ProductCode, class trade.Class) bool {
+		return cmp.Or(classOf(product), class) == class
 	}
-	if (l.Product == "") == (other.Product == "") {
-		return false
+	for class := range s.byClass {
+		if other.Product != "" && mayBeOf(other.Product, class) {
+			return true
+		}
 	}
-	var class trade.Class
-	if classOf != nil {
-		class = classOf(cmp.Or(l.Product, other.Product))
+	// Only the few rows of a class look at every product.
+	if other.Class != "" {
+		for product := range s.byProduct {
+			if mayBeOf(product, other.Class) {
+				return true
+			}
+		}
 	}
-	return class == "" || class == cmp.Or(l.Class, other.Class)
-}
-
-func (l *Limit) coversRow(row *Limit, class trade.Class) bool {
-	return l.Product == allProducts || row.Product != allProducts && l.Class != "" && l.Class == class
+	return s.hasAll || other.Product == allProducts
 }
 
 // loosenedIn compares two rows of one scope.

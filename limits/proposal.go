@@ -111,7 +111,7 @@ func (s *state) proposal(id string) Proposal {
 		if one.Kind == Resumed {
 			return own.Version != one.Version
 		}
-		return !bytes.Equal(own.rowsText, rowsText(one.LimitsBefore))
+		return own.rowsText != rowsText(one.LimitsBefore)
 	}
 	if p.State == Waiting && slices.ContainsFunc(p.Changes, overtaken) {
 		p.State = Outdated

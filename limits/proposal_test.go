@@ -3,6 +3,7 @@ package limits_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -133,4 +134,21 @@ func TestAProposalNeverUndoesANewerDecision(t *testing.T) {
 	resumption = d.proposed(d.book.SetStop(d.call, "", false))
 	d.ok(d.book.DecideProposal(d.as("rolf").call, resumption.ID, limits.Approved))
 	d.reserve(block("b", "A", "BUY", 11), trade.DailyLimitExceeded)
+}
+
+func BenchmarkProposalOfManyRows(b *testing.B) {
+	rowsOf := func(prefix string) map[trade.Account][]limits.Limit {
+		rows := make([]limits.Limit, 5000)
+		for i := range rows {
+			rows[i].Product = trade.ProductCode(fmt.Sprint(prefix, i))
+		}
+		return map[trade.Account][]limits.Limit{"A": rows}
+	}
+	d := open(b, onFile(b))
+	d.ok(d.book.SetLimitsWith(d.call, rowsOf("A"), limits.SetOptions{}))
+	d = d.reopen(func(o *limits.Options) { o.FourEyes = true })
+	others := rowsOf("B")
+	for b.Loop() {
+		d.proposed(d.book.SetLimitsWith(d.call, others, limits.SetOptions{}))
+	}
 }

@@ -93,7 +93,7 @@ func split(r *store.Record) recordParts {
 }
 
 // unpack returns each entry as JSON.
-func (p *recordParts) unpack() ([][]byte, error) {
+func (p recordParts) unpack() ([][]byte, error) {
 	block, err := store.Dictionary.Decode(nil, p.texts)
 	if err != nil {
 		return nil, err

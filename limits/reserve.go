@@ -13,6 +13,8 @@ import (
 // The verdict becomes the answer, which is journalled either way. The same id and trade again get the first verdict.
 // If the store is unavailable, the verdict says so as well as the error.
 func (b *Book) Reserve(c Call, r Request) error {
+	r.Trade = cloneTrade(*r.Trade)
+	r.Verdict.Tags = slices.Clone(r.Verdict.Tags)
 	q := new(request)
 	q.prepare(r, c.day())
 	if malformed, found := q.unreservable(); found {
@@ -36,6 +38,24 @@ func (b *Book) Reserve(c Call, r Request) error {
 		rejectUnchecked(r.Verdict, err)
 	}
 	return err
+}
+
+// cloneTrade lets the caller read her next trade into the same memory.
+func cloneTrade(t trade.Trade) *trade.Trade {
+	t.Sides, t.Legs, t.Tags = slices.Clone(t.Sides), slices.Clone(t.Legs), slices.Clone(t.Tags)
+	t.Hedge, t.Shares, t.Option = copyOf(t.Hedge), copyOf(t.Shares), copyOf(t.Option)
+	t.Reference, t.Market = copyOf(t.Reference), copyOf(t.Market)
+	if t.Option != nil {
+		t.Option.Legs = slices.Clone(t.Option.Legs)
+	}
+	return &t
+}
+
+func copyOf[T any](value *T) *T {
+	if value == nil {
+		return nil
+	}
+	return new(*value)
 }
 
 // RecordUnreadFor journals the rejection of a request that held no trade fit to be judged.

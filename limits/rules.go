@@ -104,14 +104,18 @@ func (j *judgement) coverage(account trade.Account, own *settings) {
 	}
 }
 
-// rowsOf applies each row that covers a part of the trade, in the order in which they were set.
-func (j *judgement) rowsOf(holder trade.Account, own *settings) {
+// covering returns the rows that cover a part of the trade, in the order in which they were set.
+func (j *judgement) covering(own *settings) []int {
 	j.rows = j.rows[:0]
 	for i := range j.parts {
 		j.rows = own.covering(j.rows, j.parts[i].Contract.Product, j.parts[i].Class)
 	}
 	slices.Sort(j.rows)
-	for _, row := range j.rows {
+	return j.rows
+}
+
+func (j *judgement) rowsOf(holder trade.Account, own *settings) {
+	for _, row := range j.covering(own) {
 		l := &own.Limits[row]
 		j.tradeType(holder, l)
 		j.collar(holder, l)

@@ -21,19 +21,14 @@ func (j *judgement) size(holder trade.Account, l *Limit) {
 	addCharges(&wanted, holder, l, j.charges, 1)
 	j.perTrade(holder, l, &wanted)
 	// A trade without an account is never reserved, so it uses nothing of a day.
-	if l.isDaily() && len(j.accounts) > 0 {
-		j.daily(holder, l, j.tx.used(j.day, holder, l), &wanted)
+	if l.MaxDailyQuantity == nil && l.MaxDailyNotional == nil || len(j.accounts) == 0 {
+		return
 	}
-}
-
-func (l *Limit) isDaily() bool { return l.MaxDailyQuantity != nil || l.MaxDailyNotional != nil }
-
-// daily applies a row's limits for a day, without the trade that this one takes the place of.
-func (j *judgement) daily(holder trade.Account, l *Limit, before total, wanted *total) {
+	before := j.tx.used(j.day, holder, l)
 	if j.superseded != nil && j.superseded.Entry.Day == j.day {
 		addCharges(&before, holder, l, j.superseded.terms.Charges, -1)
 	}
-	j.perDay(holder, l, &before, wanted)
+	j.perDay(holder, l, &before, &wanted)
 }
 
 func addCharges(t *total, holder trade.Account, l *Limit, charges []Charge, sign trade.Quantity) {

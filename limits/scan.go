@@ -12,7 +12,6 @@ import (
 // scan walks the journal as it stood when the scan began. The index in memory narrows the entries down, so that only
 // those which may match are read.
 type scan struct {
-	book  *Book
 	query *Query
 	sieve sieve
 
@@ -20,17 +19,15 @@ type scan struct {
 	index    map[trade.Date]dayIndex
 	ends     []int64
 	archived []trade.Date
-
-	// at is the place of the last entry that was read. read counts those, and bytes those that were decoded.
-	at          Place
-	read, bytes int
+	// decoded counts bytes.
+	decoded int
 }
 
 func (b *Book) scan(q *Query) (*scan, error) {
 	if err := q.Check(); err != nil {
 		return nil, err
 	}
-	s := &scan{book: b, query: q, sieve: q.sieve(), index: map[trade.Date]dayIndex{}}
+	s := &scan{query: q, sieve: q.sieve(), index: map[trade.Date]dayIndex{}}
 	err := b.read(func(tx *txn) error {
 		s.ends = tx.journal.ends
 		for _, date := range slices.Sorted(maps.Keys(tx.days.rows)) {
@@ -51,39 +48,7 @@ func (b *Book) scan(q *Query) (*scan, error) {
 	return s, err
 }
 
-// entries yields nil for one that was read and does not match.
-func (s *scan) entries(yield func(*Entry, error) bool) {
-	const entriesPerStep = 128
-	var places []Place
-	var locations []location
-	flush := func() bool {
-		i := 0
-		for text, err := range s.book.texts(locations) {
-			var e *Entry
-			if err == nil {
-				s.at = places[i]
-				e, err = s.match(locations[i].seq, text)
-			}
-			if !yield(e, err) || err != nil {
-				return false
-			}
-			i++
-		}
-		places, locations = places[:0], locations[:0]
-		return true
-	}
-	for place, at := range s.candidates {
-		// A record is read once.
-		if len(places) >= entriesPerStep && at.end != locations[len(locations)-1].end && !flush() {
-			return
-		}
-		places = append(places, place)
-		locations = append(locations, at)
-	}
-	flush()
-}
-
-func (s *scan) candidates(yield func(Place, location) bool) {
+func (s *scan) candidates(yield func(location) bool) {
 	q := s.query
 	onwards := 1
 	if q.NewestFirst {
@@ -100,20 +65,20 @@ func (s *scan) candidates(yield func(Place, location) bool) {
 			if q.After.Day != 0 && place.compare(q.After) != onwards || !s.sieve.passes(day.words(place.Number)) {
 				continue
 			}
-			if !yield(place, locationOf(day.Seqs[place.Number-1], s.ends)) {
+			if !yield(day.locate(place, s.ends)) {
 				return
 			}
 		}
 	}
 }
 
-func (s *scan) match(seq int64, text []byte) (*Entry, error) {
-	s.read++
+// match returns nil for an entry that the query does not select.
+func (s *scan) match(at location, text []byte) (*Entry, error) {
 	if !containsAll(text, s.sieve.inText) {
 		return nil, nil
 	}
-	s.bytes += len(text)
-	e, err := decodeEntry(seq, text)
+	s.decoded += len(text)
+	e, err := decodeEntry(at.seq, text)
 	if err != nil || !s.query.Matches(e) {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package limits
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -63,37 +64,42 @@ func (b *Book) Search(q Query) (Page, error) {
 		return Page{}, err
 	}
 	page := Page{Entries: []Entry{}, Archived: s.archived}
-	for e, err := range s.entries {
-		if err != nil {
-			return page, err
-		}
+	read := 0
+	err = b.fetch(s.candidates, func(at location, text []byte) error {
+		e, err := s.match(at, text)
 		if e != nil {
 			page.Entries = append(page.Entries, *e)
 		}
-		if len(page.Entries) == pageSize(q.Limit) || s.read >= entriesPerPage || s.bytes >= bytesPerPage {
-			page.Next = s.at
-			break
+		read++
+		if len(page.Entries) == pageSize(q.Limit) || read >= entriesPerPage || s.decoded >= bytesPerPage {
+			page.Next = at.place
+			return cmp.Or(err, errEnough)
 		}
+		return err
+	})
+	if errors.Is(err, errEnough) {
+		err = nil
 	}
-	return page, nil
+	return page, err
 }
+
+var errEnough = errors.New("no more entries are wanted")
 
 // Entries yields all that a query selects, however many they are. It passes over archived days.
 func (b *Book) Entries(ctx context.Context, q Query) iter.Seq2[*Entry, error] {
 	return func(yield func(*Entry, error) bool) {
 		s, err := b.scan(&q)
-		if err != nil {
-			yield(nil, err)
-			return
+		if err == nil {
+			err = b.fetch(s.candidates, func(at location, text []byte) error {
+				e, err := s.match(at, text)
+				if e != nil && !yield(e, nil) {
+					return errEnough
+				}
+				return cmp.Or(err, ctx.Err())
+			})
 		}
-		for e, err := range s.entries {
-			if err := cmp.Or(err, ctx.Err()); err != nil {
-				yield(nil, err)
-				return
-			}
-			if e != nil && !yield(e, nil) {
-				return
-			}
+		if err != nil && !errors.Is(err, errEnough) {
+			yield(nil, err)
 		}
 	}
 }

@@ -22,7 +22,7 @@ type settings struct {
 	byProduct map[trade.ProductCode]int
 	byClass   map[trade.Class]int
 	// rowsText is Limits as JSON, which tells at once whether new ones differ.
-	rowsText []byte
+	rowsText string
 }
 
 // UnmarshalJSON indexes the rows.
@@ -33,6 +33,22 @@ func (s *settings) UnmarshalJSON(text []byte) error {
 	}
 	s.index()
 	return nil
+}
+
+// withRows returns the settings of a holder that is set up, and has nothing but limits.
+func withRows(rows []Limit) *settings {
+	s := &settings{SetUp: true, Limits: rows}
+	s.index()
+	return s
+}
+
+// rowsText is empty for no rows.
+func rowsText(rows []Limit) string {
+	if len(rows) == 0 {
+		return ""
+	}
+	text, _ := json.Marshal(rows) // clean rows have been through JSON already
+	return string(text)
 }
 
 func (s *settings) index() {
@@ -57,6 +73,19 @@ func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope
 	}
 	index[scope] = row
 	return index
+}
+
+// rowOf finds the row that has the same scope as another.
+func (s *settings) rowOf(other *Limit) (row int, found bool) {
+	switch other.Product {
+	case allProducts:
+		return s.all, s.hasAll
+	case "":
+		row, found = s.byClass[other.Class]
+	default:
+		row, found = s.byProduct[other.Product]
+	}
+	return row, found
 }
 
 // binds reports whether they can reject a trade.

@@ -29,12 +29,28 @@ type state struct {
 	notes     table[string, string]
 	recent    table[uint16, recentTrade]
 
-	// trades has every id that is taken. The rest are indexes of it: tesIDs has ids with newlines between them.
-	trades, open, breaches table[string, *record]
-	tesIDs                 table[string, string]
+	// trades has every id that is taken. tesIDs has those that carry each TES id, with newlines between them.
+	trades table[string, *record]
+	tesIDs table[string, string]
 
-	// journal is nil in a draft.
+	// No decision needs these, so a draft has neither.
 	journal *journalIndex
+	subsets []map[string]*record
+}
+
+// The subsets spare a query from looking at every trade of every day.
+const (
+	openTrades = iota
+	tradesInT7
+	breaches
+	confirmedWithoutTESID
+)
+
+var isInSubset = [...]func(*record) bool{
+	openTrades:            func(r *record) bool { return r.State == trade.Reserved },
+	tradesInT7:            (*record).isInT7,
+	breaches:              func(r *record) bool { return r.rare().BreachOn != 0 },
+	confirmedWithoutTESID: func(r *record) bool { return r.State == trade.Confirmed && r.TESID == "" },
 }
 
 // header is the part of the state that is no table.
@@ -49,7 +65,13 @@ type header struct {
 	Binding int64 `json:"binding"`
 }
 
-func newState() *state { return &state{journal: newJournalIndex()} }
+func newState() *state {
+	s := &state{journal: &journalIndex{days: map[trade.Date]*dayIndex{}}}
+	for range isInSubset {
+		s.subsets = append(s.subsets, map[string]*record{})
+	}
+	return s
+}
 
 // draft returns a state that starts as this one, and takes changes without passing them on.
 func (s *state) draft() *state {
@@ -57,7 +79,7 @@ func (s *state) draft() *state {
 		head: s.head, seq: s.seq, loaded: s.loaded, header: s.header,
 		holders: s.holders.draft(), days: s.days.draft(), use: s.use.draft(), overrides: s.overrides.draft(),
 		proposals: s.proposals.draft(), versions: s.versions.draft(), notes: s.notes.draft(), recent: s.recent.draft(),
-		trades: s.trades.draft(), open: s.open.draft(), breaches: s.breaches.draft(), tesIDs: s.tesIDs.draft(),
+		trades: s.trades.draft(), tesIDs: s.tesIDs.draft(),
 	}
 }
 

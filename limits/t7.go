@@ -146,8 +146,3 @@ func (b *Book) StopOn(c Call, id string) error {
 		return tx.maySend(booked)
 	})
 }
-
-// InT7 lists the open trades that are SENT or PENDING, oldest first.
-func (b *Book) InT7(c Call) ([]Reservation, error) {
-	return b.list(&c, unlimited, func(tx *txn) []*record { return where(&tx.open, (*record).isInT7) })
-}

@@ -78,3 +78,15 @@ func TestATallyCountsWhatAnOverrideLifts(t *testing.T) {
 	}
 	d.equal(broken, "[0 1]")
 }
+
+func BenchmarkTally(b *testing.B) {
+	d := open(b, limits.Options{})
+	const rows = `{"product":"*","currency":"USD","rates":"EUR=1.1","max_trade_notional":1e12,"max_daily_notional":1e15},` +
+		`{"product":"FESX","max_daily_quantity":1e12}`
+	d.set("", rows)
+	d.set("A", rows)
+	tally, r := d.book.Tally(), d.request(block("a", "A", "BUY", 1))
+	for b.Loop() {
+		d.ok(tally.Add(d.call, r))
+	}
+}

@@ -77,35 +77,6 @@ func (tx *txn) unlocked(work func()) {
 	work()
 }
 
-// entryAt returns an entry of a day that is not archived, or else nil. The caller must not change it.
-func (tx *txn) entryAt(place Place) *Entry {
-	journal := tx.base.journal
-	if e := journal.recall(place); e != nil {
-		return e
-	}
-	at, stored := journal.locate(place)
-	if !stored {
-		for _, e := range tx.entries {
-			if e.Place == place {
-				return e
-			}
-		}
-		tx.fail(fmt.Errorf("journal entry %s is missing", place))
-		return nil
-	}
-	var found *Entry
-	tx.unlocked(func() {
-		for e, err := range tx.book.entriesAt([]location{at}) {
-			found = e
-			tx.fail(err)
-		}
-	})
-	if found != nil {
-		journal.keep(found)
-	}
-	return found
-}
-
 // append adds an entry to today's journal.
 func (tx *txn) append(c *Call, e *Entry) {
 	day := c.day()

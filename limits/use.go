@@ -88,7 +88,7 @@ func (s *state) addLine(
 	sums := s.use.rows[key]
 	if sums == nil {
 		sums = &useSums{under: s.use.get(key)}
-		s.use.set(useKey{day, owned(holder)}, sums)
+		s.use.set(key, sums)
 	}
 	addTo(sums, string(product), &line, sign).isProduct = true
 	class := line.class
@@ -107,7 +107,7 @@ func addTo(sums *useSums, scope string, line *useLine, sign trade.Quantity) *use
 		if shared := sums.get(scope); shared != nil {
 			sum.lines = slices.Clone(shared.lines)
 		}
-		sums.set(owned(scope), sum)
+		sums.set(scope, sum)
 	}
 	sum.lines = sum.lines.plus(line, sign)
 	if sum.latest.Load() != nil {

@@ -1,10 +1,6 @@
 package limits
 
-import (
-	"strings"
-
-	"github.com/tesgate/tesgate/trade"
-)
+import "github.com/tesgate/tesgate/trade"
 
 // useLine is the use in one class and currency.
 type useLine struct {
@@ -43,7 +39,7 @@ func (lines useLines) plus(line *useLine, sign trade.Quantity) useLines {
 		i++
 	}
 	if i == len(lines) {
-		lines = append(lines, useLine{class: owned(line.class), currency: owned(line.currency)})
+		lines = append(lines, useLine{class: line.class, currency: line.currency})
 	}
 	sum := &lines[i]
 	sum.unvalued += sign * line.unvalued
@@ -70,6 +66,3 @@ func (lines useLines) contracts() (n trade.Quantity) {
 }
 
 func (l *useLine) isEmpty() bool { return *l == useLine{class: l.class, currency: l.currency} }
-
-// owned copies a text that may be part of a request's buffer.
-func owned[T ~string](text T) T { return T(strings.Clone(string(text))) }

@@ -2,7 +2,6 @@ package t7
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"sync"
 
@@ -16,28 +15,43 @@ type Book struct {
 	progress    map[streamID]*progress
 	trades      map[eti.Package]*Trade
 	byReference map[string]eti.Package
-	changed     map[eti.Package]bool
-	hasGap      bool
-	heard       signal
+	// unsettled holds the trades that are pending, or have changed since Settle.
+	unsettled map[eti.Package]*Trade
+	hasGap    bool
+	heard     signal
 }
 
 func newBook() *Book {
 	return &Book{
 		progress: map[streamID]*progress{}, trades: map[eti.Package]*Trade{},
-		byReference: map[string]eti.Package{}, changed: map[eti.Package]bool{},
+		byReference: map[string]eti.Package{}, unsettled: map[eti.Package]*Trade{},
 	}
 }
 
 // Heard is closed at the next broadcast.
 func (b *Book) Heard() <-chan struct{} { return b.heard.next() }
 
-// TakeChanged lists the trades that have changed since its last call.
-func (b *Book) TakeChanged() []eti.Package {
+// Unsettled lists the wanted trades among those that are pending or have changed since Settle, oldest first.
+// Nil wants all.
+func (b *Book) Unsettled(wanted func(*Trade) bool) (found []*Trade) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	changed := slices.Collect(maps.Keys(b.changed))
-	clear(b.changed)
-	return changed
+	for _, t := range b.unsettled {
+		if wanted == nil || wanted(t) {
+			found = append(found, t)
+		}
+	}
+	slices.SortFunc(found, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
+	return found
+}
+
+// Settle notes that nothing is left to do about a trade as it stands in t.
+func (b *Book) Settle(t *Trade) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.unsettled[t.Package] == t && t.Stage != Pending {
+		delete(b.unsettled, t.Package)
+	}
 }
 
 // ByAge orders the trades of each product as T7 numbered them.
@@ -57,24 +71,6 @@ func (b *Book) ByReference(reference string) *Trade {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.trades[b.byReference[reference]]
-}
-
-// Pending lists the trades that wait for an approval, oldest first.
-func (b *Book) Pending() []*Trade {
-	return b.Where(func(t *Trade) bool { return t.Stage == Pending })
-}
-
-// Where lists the wanted trades, oldest first.
-func (b *Book) Where(wanted func(*Trade) bool) (found []*Trade) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, t := range b.trades {
-		if wanted(t) {
-			found = append(found, t)
-		}
-	}
-	slices.SortFunc(found, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
-	return found
 }
 
 // HasGap reports whether a broadcast has gone missing since the last CatchUp began.
@@ -138,7 +134,7 @@ func (b *Book) add(m eti.Message) {
 	}
 	t := cmp.Or(b.trades[key], &Trade{Package: key}).with(m)
 	b.trades[key] = t
-	b.changed[key] = true
+	b.unsettled[key] = t
 	if t.Reference != "" {
 		b.byReference[t.Reference] = key
 	}

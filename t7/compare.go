@@ -13,16 +13,17 @@ import (
 func (t *Trade) RepeatedBy(entry *eti.EnterTESTradeRequest) bool {
 	stands := t.Stage == Pending || t.Stage == Executed
 	samePrice := t.Terms.LastPx == entry.LastPx || t.FirstTerms.LastPx == entry.LastPx
-	if !t.Initiated || !stands || t.Terms.SecurityID != entry.SecurityID || t.Terms.TrdType != entry.TrdType {
+	sameKind := t.Terms.SecurityID == entry.SecurityID && t.Terms.TrdType == entry.TrdType
+	if !t.Initiated || !stands || !samePrice || !sameKind {
 		return false
 	}
-	var sides []eti.Allocation
+	sides := make([]eti.Allocation, 0, 2)
 	for _, side := range t.Sides {
 		sides = append(sides, side.Allocation)
 	}
 	size, net := volumes(sides, t.Initiator.Member())
 	entrySize, entryNet := volumes(entry.SideAllocGrp, t.Initiator.Member())
-	return samePrice && size == entrySize && (net == entryNet || net == 0)
+	return size == entrySize && (net == entryNet || net == 0)
 }
 
 // volumes returns what all sides buy, and what a member buys less what it sells.

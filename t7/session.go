@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/t7/eti"
 )
 
@@ -125,12 +126,8 @@ func Call[A eti.Message](ctx context.Context, s *Session, request eti.Message, r
 		}
 		answer, err := exchange[A](ctx, s, request, ready)
 		refusal, refused := errors.AsType[*eti.Reject](err)
-		if !refused || refusal.SessionRejectReason != eti.Throttled || try == throttleTries {
-			return answer, err
-		}
-		select {
-		case <-time.After(s.throttle.interval()):
-		case <-ctx.Done():
+		throttled := refused && refusal.SessionRejectReason == eti.Throttled
+		if !throttled || try == throttleTries || wait.For(ctx, s.throttle.interval()) != nil {
 			return answer, err
 		}
 	}
@@ -242,18 +239,13 @@ func (s *Session) interval() time.Duration {
 
 // beat sends a heartbeat only when idle, since T7 also hangs up on too many.
 func (s *Session) beat() {
-	for {
+	for rest := time.Duration(0); wait.For(s.alive, rest) == nil; {
 		s.writing.Lock()
-		rest := s.interval() - time.Since(s.lastSent)
+		rest = s.interval() - time.Since(s.lastSent)
 		s.writing.Unlock()
 		if rest <= 0 {
 			_ = s.send(&eti.Heartbeat{}, nil) // a failure ends the session
 			rest = s.interval()
-		}
-		select {
-		case <-time.After(rest):
-		case <-s.Done():
-			return
 		}
 	}
 }

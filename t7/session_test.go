@@ -201,8 +201,9 @@ func TestCatchingUpFetchesTheDayInPartsAndCountsNothingTwice(t *testing.T) {
 		t.Fatal(err)
 	}
 	stages := map[t7.Stage]int{}
-	for _, key := range session.Book.TakeChanged() {
-		stages[session.Book.Trade(key).Stage]++
+	for _, told := range session.Book.Unsettled(nil) {
+		stages[told.Stage]++
+		session.Book.Settle(told)
 	}
 	if fmt.Sprint(stages) != fmt.Sprint(map[t7.Stage]int{t7.Deleted: 1, t7.Executed: 119, t7.Reversed: 1}) {
 		t.Error(stages)
@@ -211,7 +212,7 @@ func TestCatchingUpFetchesTheDayInPartsAndCountsNothingTwice(t *testing.T) {
 	if last.TESID() != "60" || len(last.Sides) != 2 || !last.Sides[0].Ours || last.Sides[1].Ours || last.Sides[0].Waits() {
 		t.Errorf("%+v", last)
 	}
-	if err := session.CatchUp(t.Context(), nil); err != nil || len(session.Book.TakeChanged()) > 0 {
+	if err := session.CatchUp(t.Context(), nil); err != nil || len(session.Book.Unsettled(nil)) > 0 {
 		t.Errorf("a second time: %v", err)
 	}
 }

@@ -40,7 +40,7 @@ func (s *Sender) notePrices() {
 
 func (s *Sender) noteOverdue(ctx context.Context) {
 	book := s.options.Book
-	overdue, err := OverdueTrades(book, s.options.Clock())
+	overdue, err := book.Overdue(s.options.Clock())
 	if err != nil {
 		return
 	}
@@ -51,7 +51,7 @@ func (s *Sender) noteOverdue(ctx context.Context) {
 			const text = "%s %s at %s was due at %s, and is neither confirmed nor released"
 			_ = book.RecordEvent(s.call(), limits.Event{
 				Name: string(Overdue), ID: t.ID, Accounts: t.Accounts, Key: key, Value: "reported",
-				Text: fmt.Sprintf(text, t.Quantity, t.Product, t.Price, t.Due.In(trade.Frankfurt()).Format("15:04")),
+				Text: fmt.Sprintf(text, t.Quantity, t.Product, t.Price, t.Due.Format("15:04")),
 			})
 		}
 		delete(reported, key)
@@ -61,24 +61,4 @@ func (s *Sender) noteOverdue(ctx context.Context) {
 			_ = book.SetNote(s.call(), key, "")
 		}
 	}
-}
-
-// OverdueTrades returns the open reservations that are past Eurex's time for entry and approval, oldest first.
-func OverdueTrades(book *limits.Book, now time.Time) (overdue []limits.Summary, err error) {
-	days, err := book.Days()
-	for _, day := range days {
-		if day.Open == 0 || day.Archived {
-			continue
-		}
-		trades, err := book.Summaries(day.Day)
-		if err != nil {
-			return nil, err
-		}
-		for _, t := range trades {
-			if t.State == trade.Reserved && now.After(t.Due) {
-				overdue = append(overdue, t)
-			}
-		}
-	}
-	return overdue, err
 }

@@ -5,10 +5,10 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"slices"
 	"sync"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/t7"
 	"github.com/tesgate/tesgate/t7/eti"
@@ -113,36 +113,32 @@ func (o *owner) amendsNoEntry(r *limits.Reservation) error {
 // repeatsNoEntry refuses a trade that T7 may have from Eurex's own screen. T7 names a strategy or a flexible contract
 // by its number alone, so listening cannot tie such an entry to its reservation.
 func (o *owner) repeatsNoEntry(r *limits.Reservation, entry *eti.EnterTESTradeRequest) error {
-	alike := o.session.Book.Where(func(t *t7.Trade) bool {
-		if !t.RepeatedBy(entry) {
-			return false
-		}
-		_, accounted := o.accounted.Load(t.Package)
-		return !accounted
-	})
+	// A trade that T7's book has settled is in the limits.
+	alike := o.session.Book.Unsettled(func(t *t7.Trade) bool { return t.RepeatedBy(entry) })
 	if alike == nil {
 		return nil
 	}
+	unsent := map[string]bool{}
+	for _, t := range alike {
+		unsent[t.Reference] = true
+	}
 	// Read before the carriers, since a trade moves from these to those.
-	live, err := o.book.InT7(o.call(""))
+	sent, err := o.book.InT7(o.call(""), func(at *limits.T7) bool { return at.Reference != "" && unsent[at.Reference] })
 	if err != nil {
 		return err
 	}
-	for _, t := range alike {
-		sentIt := func(other limits.Reservation) bool { return t.Reference != "" && other.T7.Reference == t.Reference }
-		if slices.ContainsFunc(live, sentIt) {
-			continue
-		}
+	for i := range sent {
+		delete(unsent, sent[i].T7.Reference)
+	}
+	for _, t := range seq.Filter(alike, func(t *t7.Trade) bool { return unsent[t.Reference] }) {
 		carriers, err := o.carriers(t)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case carriers == nil:
+		}
+		if carriers == nil {
 			const message = "T7 already has an entry of ours at the terms of trade %q, with the TES id %s: " +
 				"confirm or record the trade that it belongs to with that id, or delete the entry in T7"
 			return fail(limits.ErrConflict, message, r.ID, t.TESID())
-		case t.Stage == t7.Executed:
-			o.accounted.Store(t.Package, true)
 		}
 	}
 	return nil
@@ -221,10 +217,6 @@ func (l *Link) mayBeSent(r *limits.Reservation) error {
 // send journals "sent", and only then writes the request. The session is this owner's alone, so a gateway that has
 // lost the lease meanwhile writes to a dead connection.
 func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, sent limits.T7, m eti.Message) error {
-	from := limits.T7Status("")
-	if r.T7 != nil {
-		from = r.T7.Status
-	}
 	sent.Status = limits.T7Sent
 	journalled := false
 	o.attempts.set(sent.Reference, attempt{outcome: underWay})
@@ -232,7 +224,7 @@ func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, 
 	_, err := t7.Call[*eti.TESResponse](ctx, o.session, m, func() error {
 		if held = o.mayBeSent(r); held == nil && !journalled {
 			sent.SentAt = o.options.Clock()
-			_, held = o.book.SetT7(o.callFor(asked), r.ID, from, sent)
+			_, held = o.book.SetT7(o.callFor(asked), r.ID, t7Of(r).Status, sent)
 			journalled = held == nil
 		}
 		return held
@@ -321,13 +313,20 @@ func (l *Link) storeOutcome(r *limits.Reservation, result attempt) error {
 	return l.moveOn(r, to, reason)
 }
 
+// t7Of has no status for a trade that T7 has not heard of.
+func t7Of(r *limits.Reservation) limits.T7 { return *cmp.Or(r.T7, &limits.T7{}) }
+
+// endedAs gives a trade its last status, with T7's id of it.
+func endedAs(status limits.T7Status, r *limits.Reservation, t *t7.Trade) limits.T7 {
+	to := t7Of(r)
+	to.Status = status
+	to.TESID = t.TESID()
+	return to
+}
+
 // moveOn gives a trade its next status, unless something else has moved it meanwhile.
 func (l *Link) moveOn(r *limits.Reservation, to limits.T7, reason string) error {
-	from := limits.T7Status("")
-	if r.T7 != nil {
-		from = r.T7.Status
-	}
-	moved, err := l.book.SetT7(l.call(reason), r.ID, from, to)
+	moved, err := l.book.SetT7(l.call(reason), r.ID, t7Of(r).Status, to)
 	if err == nil {
 		*r = moved
 	}
@@ -347,10 +346,7 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	_, err = t7.Call[*eti.TESResponse](ctx, o.session, deletion, nil)
 	switch attemptOf(err).outcome {
 	case taken:
-		deleted := *r.T7
-		deleted.Status = limits.T7Deleted
-		deleted.TESID = t.TESID()
-		_, err = o.book.SetT7(o.callFor(asked), r.ID, limits.T7Any, deleted)
+		_, err = o.book.SetT7(o.callFor(asked), r.ID, limits.T7Any, endedAs(limits.T7Deleted, &r, t))
 		return err
 	case refused:
 		return fail(limits.ErrConflict, "T7 did not delete the entry: %v", err)

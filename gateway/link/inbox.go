@@ -79,7 +79,7 @@ func (o *owner) waiting(live []limits.Reservation) (waiting []waitingSide) {
 		byReference[live[i].T7.Reference] = &live[i]
 	}
 	delete(byReference, "")
-	for _, t := range o.session.Book.Pending() {
+	for _, t := range o.session.Book.Unsettled(func(t *t7.Trade) bool { return t.Stage == t7.Pending }) {
 		var approving map[uint32]trade.Party
 		if r := byReference[t.Reference]; r != nil && !t.Modified {
 			approving = o.ownSides(r, t)
@@ -96,7 +96,7 @@ func (o *owner) waiting(live []limits.Reservation) (waiting []waitingSide) {
 }
 
 func (o *owner) listWaiting() (got answer, err error) {
-	live, err := o.book.InT7(o.call(""))
+	live, err := o.book.InT7(o.call(""), nil)
 	for _, w := range o.waiting(live) {
 		listing, product := o.productOf(w.trade)
 		terms := &w.trade.Terms
@@ -129,7 +129,7 @@ func (o *owner) approveEntry(ctx context.Context, asked request) error {
 	if err != nil || r.T7 != nil && r.T7.Approval && r.T7.Reference == asked.Entry {
 		return err
 	}
-	live, err := o.book.InT7(o.call(""))
+	live, err := o.book.InT7(o.call(""), nil)
 	if err != nil {
 		return err
 	}

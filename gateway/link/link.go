@@ -18,6 +18,7 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/internal/redisconn"
+	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/t7"
 	"github.com/tesgate/tesgate/t7/eti"
@@ -140,7 +141,7 @@ func (l *Link) ownState() State {
 	l.mu.Lock()
 	state := l.state
 	l.mu.Unlock()
-	live, _ := l.book.InT7(l.call("")) // the counts are left at 0 while the store is away
+	live, _ := l.book.InT7(l.call(""), nil) // the counts are left at 0 while the store is away
 	for _, r := range live {
 		if r.T7.Unknown {
 			state.Unknown++
@@ -185,7 +186,7 @@ func (l *Link) lead(ctx context.Context) {
 	l.mu.Unlock()
 	l.leading.Store(true)
 	defer l.leading.Store(false)
-	for pause := firstPause; ; {
+	for pause := firstPause; ctx.Err() == nil; {
 		wasUp, err := l.hold(ctx)
 		if ctx.Err() != nil {
 			return
@@ -202,11 +203,7 @@ func (l *Link) lead(ctx context.Context) {
 		default:
 			pause = min(pause*2, longestPause)
 		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(pause):
-		}
+		_ = wait.For(ctx, pause)
 	}
 }
 

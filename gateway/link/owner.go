@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -39,8 +37,6 @@ type owner struct {
 	session *t7.Session
 	// instruments holds T7's answer to each request for one.
 	instruments sync.Map
-	// accounted holds executed trades that were found in the limits, so that an entry need not look them up again.
-	accounted sync.Map
 
 	// fetched is when the latest catch-up began, and gaps is why it failed.
 	fetched time.Time
@@ -49,18 +45,15 @@ type owner struct {
 	rest time.Duration
 	// missing holds, by reference, since when a sent trade has not been in T7's streams.
 	missing map[string]time.Time
-	// unsettled holds the trades that the limits may not show yet, with the time of the next try.
-	unsettled map[eti.Package]time.Time
+	// retries holds the time of the next try for each unsettled trade, as it stood when it was last looked at.
+	retries map[*t7.Trade]time.Time
 
 	questions sync.Mutex
 	unbooked  map[eti.Package]Unbooked
 }
 
 func newOwner(l *Link, session *t7.Session) *owner {
-	return &owner{
-		Link: l, session: session, missing: map[string]time.Time{},
-		unsettled: map[eti.Package]time.Time{}, unbooked: map[eti.Package]Unbooked{},
-	}
+	return &owner{Link: l, session: session, unbooked: map[eti.Package]Unbooked{}}
 }
 
 func (o *owner) catchUp(ctx context.Context) {
@@ -114,17 +107,9 @@ func (o *owner) fetchInterval() time.Duration {
 
 // round first moves the trades that are known to be in T7, and then books what else has changed there.
 func (o *owner) round(ctx context.Context) error {
-	for _, key := range o.session.Book.TakeChanged() {
-		o.unsettled[key] = time.Time{}
-	}
 	// Taken before the first step, so that the second acts on no news that the first has not seen.
-	var due []*t7.Trade
-	for _, key := range slices.SortedFunc(maps.Keys(o.unsettled), t7.ByAge) {
-		if time.Now().After(o.unsettled[key]) {
-			due = append(due, o.session.Book.Trade(key))
-		}
-	}
-	live, err := o.book.InT7(o.call(""))
+	unsettled := o.session.Book.Unsettled(nil)
+	live, err := o.book.InT7(o.call(""), nil)
 	if err != nil {
 		return err
 	}
@@ -145,11 +130,17 @@ func (o *owner) round(ctx context.Context) error {
 	o.missing = missing
 	err = moves.Wait()
 	second := o.settling(live)
-	for _, t := range due {
-		if ctx.Err() == nil {
-			err = cmp.Or(second.settle(t), err)
+	retries := map[*t7.Trade]time.Time{}
+	for _, t := range unsettled {
+		next, tried := o.retries[t]
+		if time.Now().After(next) && ctx.Err() == nil {
+			pause, failure := second.settle(t, tried)
+			next = time.Now().Add(pause)
+			err = cmp.Or(failure, err)
 		}
+		retries[t] = next
 	}
+	o.retries = retries
 	return err
 }
 

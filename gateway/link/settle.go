@@ -21,8 +21,12 @@ import (
 // Unassigned is the account of an execution that T7 tells too little about. It counts against the firm's limits.
 const Unassigned trade.Account = "UNASSIGNED"
 
-// questionTime is how often an unbooked trade is tried again, since a person may have settled it.
-const questionTime = 3 * time.Second
+const (
+	// questionTime is how often an unbooked trade is tried again, since a person may have settled it.
+	questionTime = 3 * time.Second
+	// untilItChanges outlasts a pending trade.
+	untilItChanges = 24 * time.Hour
+)
 
 // Unbooked is a trade that T7 has executed, and that might count twice or wrongly if it were booked unasked.
 type Unbooked struct {
@@ -68,29 +72,33 @@ func (o *owner) settling(live []limits.Reservation) *settling {
 	return s
 }
 
-// settle books a trade, or says when to try again. Doing so twice changes nothing.
-func (s *settling) settle(t *t7.Trade) error {
-	fresh := s.unsettled[t.Package].IsZero()
-	s.unsettled[t.Package] = time.Now().Add(roundTime)
-	var err error
+// settle books a trade, and says after how long to try again if it stays unsettled. Doing so twice changes nothing.
+func (s *settling) settle(t *t7.Trade, tried bool) (pause time.Duration, err error) {
 	switch {
 	case s.isTracked(t):
 		if t.Stage != t7.Pending {
-			return nil
+			return roundTime, nil
 		}
 	case t.Stage == t7.Pending:
 		err = s.adopt(t)
-	case t.Stage == t7.Executed && fresh && !t.HasAllFills():
-		return nil
+	case t.Stage == t7.Executed && !tried && !t.HasAllFills():
+		return roundTime, nil
 	case t.Stage == t7.Executed:
 		err = s.bookExecution(t)
 	default:
 		err = s.giveBack(t)
 	}
-	if err != nil && !service.IsRefusal(err) {
-		return err
+	switch {
+	case err == nil:
+		s.session.Book.Settle(t)
+		s.questions.Lock()
+		defer s.questions.Unlock()
+		delete(s.unbooked, t.Package)
+		return untilItChanges, nil
+	case service.IsRefusal(err):
+		return questionTime, s.raise(t, err)
 	}
-	return s.note(t, err)
+	return roundTime, err
 }
 
 // isTracked reports whether a trade is, or may be, that of a reservation which the first step has yet to finish.
@@ -108,28 +116,20 @@ func isUnderWay(r *limits.Reservation) bool {
 	return r.T7 != nil && (r.T7.Status == limits.T7Sent || r.T7.Status == limits.T7Pending)
 }
 
-// note keeps the question that a trade has raised, and tells risk of a new one.
-func (s *settling) note(t *t7.Trade, question error) error {
-	s.questions.Lock()
-	_, known := s.unbooked[t.Package]
-	s.questions.Unlock()
-	_, product := s.productOf(t)
-	if question != nil && !known {
+// raise keeps the question that a trade has raised, and tells risk of a new one.
+func (s *settling) raise(t *t7.Trade, question error) error {
+	// Only the rounds change the questions, so they read them without the lock.
+	if _, known := s.unbooked[t.Package]; !known {
 		text := fmt.Sprintf("T7's trade %s is not booked: %v", s.nameOf(t), question)
 		s.options.Log.Warn().Msg(text)
 		if err := s.book.RecordEvent(s.call(""), limits.Event{Name: EventUnbooked, Text: text}); err != nil {
 			return err
 		}
 	}
+	_, product := s.productOf(t)
 	s.questions.Lock()
 	defer s.questions.Unlock()
-	if question == nil {
-		delete(s.unsettled, t.Package)
-		delete(s.unbooked, t.Package)
-	} else {
-		s.unsettled[t.Package] = time.Now().Add(questionTime)
-		s.unbooked[t.Package] = Unbooked{t.TESID(), product, question.Error()}
-	}
+	s.unbooked[t.Package] = Unbooked{t.TESID(), product, question.Error()}
 	return nil
 }
 
@@ -158,26 +158,15 @@ func (s *settling) match(t *t7.Trade, ours []*limits.Reservation, executions []t
 	if !slices.ContainsFunc(items, func(item reconcile.Item) bool { return item.Result == reconcile.OnlyAtEurex }) {
 		return items, nil
 	}
-	summaries, err := s.book.Summaries(listing.Day)
-	if err != nil {
-		return nil, err
-	}
-	var ids []string
-	for _, open := range summaries {
+	others, err := s.book.Unmatched(s.call(""), func(own limits.Summary) bool {
 		// A near match differs in one term only.
 		near := func(e trade.Trade) bool {
-			return open.Price == e.Price || open.Price == -e.Price || open.Quantity == e.Quantity || len(e.Legs) > 0
+			return own.Price == e.Price || own.Price == -e.Price || own.Quantity == e.Quantity || len(e.Legs) > 0
 		}
-		unclaimed := open.TESID == "" && open.State != trade.Released
-		if open.Product == product && unclaimed && slices.ContainsFunc(executions, near) {
-			ids = append(ids, open.ID)
-		}
-	}
-	others, err := s.book.Reservations(s.call(""), ids)
+		return own.Entry.Day == listing.Day && own.Product == product && slices.ContainsFunc(executions, near)
+	})
 	for i := range others {
-		if !inT7(&others[i]) {
-			ours = append(ours, &others[i])
-		}
+		ours = append(ours, &others[i])
 	}
 	return matcher.Match(ours, executions...), err
 }
@@ -238,10 +227,7 @@ func (s *settling) giveBack(t *t7.Trade) error {
 	}
 	for _, r := range ended {
 		if err == nil && r.State != trade.Released {
-			gone := *cmp.Or(r.T7, &limits.T7{})
-			gone.Status = limits.T7Deleted
-			gone.TESID = t.TESID()
-			err = s.moveOn(r, gone, t.Ending())
+			err = s.moveOn(r, endedAs(limits.T7Deleted, r, t), t.Ending())
 		}
 	}
 	return err
@@ -301,10 +287,7 @@ func (s *settling) wasSent(r *limits.Reservation, execution *trade.Trade) bool {
 const executedInT7 = "executed in T7"
 
 func (s *settling) executed(r *limits.Reservation, t *t7.Trade) error {
-	to := *cmp.Or(r.T7, &limits.T7{})
-	to.Status = limits.T7Executed
-	to.TESID = t.TESID()
-	return s.moveOn(r, to, executedInT7)
+	return s.moveOn(r, endedAs(limits.T7Executed, r, t), executedInT7)
 }
 
 func (s *settling) apply(t *t7.Trade, item reconcile.Item) error {
