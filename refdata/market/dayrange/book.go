@@ -29,11 +29,23 @@ var ErrFormat = errors.New("cannot be read")
 // Log stores a day's batches.
 type Log interface {
 	fmt.Stringer
-	// read returns the batches that it has not returned before. With fromStart, they are all that the log now holds.
+	// isShared reports whether the log has other writers, and may lose a batch that it has taken.
+	isShared() bool
+	// read returns the batches that are new to this gateway. With fromStart, they are all that the log now holds.
 	read(ctx context.Context, day trade.Date) (batches [][]byte, fromStart bool, err error)
-	// write appends batches. With whole, they hold all that read has returned, which the log may then drop.
-	write(ctx context.Context, day trade.Date, batches [][]byte, whole bool) error
+	write(ctx context.Context, day trade.Date, batches [][]byte, holding content) error
 }
+
+// content says what some batches hold.
+type content int
+
+const (
+	prices content = iota
+	// corrections must outlast a power cut, since they close what a wrong price has opened.
+	corrections
+	// wholeBook is all that read has returned, which the log may then drop.
+	wholeBook
+)
 
 // batch is one entry of a log.
 type batch struct {
@@ -59,9 +71,11 @@ type Book struct {
 
 	mu  sync.Mutex
 	day trade.Date
-	// known is all that this gateway knows. A contract is unsaved until its day has been read back from the log.
+	// known is all that this gateway knows. A contract is unsaved until the log is known to hold its day.
 	known   levels.Days
 	unsaved map[trade.Contract]bool
+	// waiting is what the unsaved days hold.
+	waiting content
 	// logged counts the ranges in the log since its last whole copy.
 	logged     int
 	unreadable error
@@ -126,6 +140,9 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Repo
 			b.unsaved[r.Contract] = true
 		}
 	}
+	if len(corrected) > 0 {
+		b.waiting = corrections
+	}
 	b.announce(touched)
 	if err == nil {
 		err = b.sync(ctx)
@@ -133,7 +150,7 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Repo
 	// Only a writer compacts, so that readers never answer a copy with a copy.
 	if err == nil && b.logged > 2*len(b.known)+slack {
 		b.logged = 0
-		b.note(b.write(ctx, maps.Keys(b.known), true))
+		b.note(b.write(ctx, maps.Keys(b.known), wholeBook))
 	}
 	return corrected, err
 }
@@ -155,13 +172,23 @@ func (b *Book) sync(ctx context.Context) error {
 	}
 	err := b.read(ctx)
 	if err == nil && len(b.unsaved) > 0 {
-		err = b.write(ctx, maps.Keys(b.unsaved), false)
-		if err == nil {
-			err = b.read(ctx)
-		}
+		err = b.save(ctx)
 	}
 	b.note(err)
 	return b.Err()
+}
+
+func (b *Book) save(ctx context.Context) error {
+	if err := b.write(ctx, maps.Keys(b.unsaved), b.waiting); err != nil {
+		return err
+	}
+	b.waiting = prices
+	if b.log.isShared() {
+		return b.read(ctx)
+	}
+	b.logged += len(b.unsaved)
+	b.unsaved = map[trade.Contract]bool{}
+	return nil
 }
 
 func (b *Book) note(err error) {
@@ -220,20 +247,20 @@ func (b *Book) take(text []byte, touched levels.Days) error {
 	return nil
 }
 
-func (b *Book) write(ctx context.Context, contracts iter.Seq[trade.Contract], whole bool) error {
+func (b *Book) write(ctx context.Context, contracts iter.Seq[trade.Contract], holding content) error {
 	var ranges []storedRange
 	for contract := range contracts {
 		ranges = append(ranges, store(contract, b.known[contract]))
 	}
 	var batches [][]byte
 	for part := range slices.Chunk(ranges, batchSize) {
-		text, err := json.Marshal(batch{format, whole, part})
+		text, err := json.Marshal(batch{format, holding == wholeBook, part})
 		if err != nil {
 			return err
 		}
 		batches = append(batches, text)
 	}
-	return b.log.write(ctx, b.day, batches, whole)
+	return b.log.write(ctx, b.day, batches, holding)
 }
 
 func (b *Book) announce(touched levels.Days) {

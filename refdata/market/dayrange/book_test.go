@@ -1,6 +1,7 @@
 package dayrange
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -149,14 +151,52 @@ func TestFileOfFormat1SurvivesATornLine(t *testing.T) {
 	newDesk(t, InFile(path)).want("5600 5950")
 }
 
+func TestFileSurvivesAPowerCut(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "state.market")
+	must(t, newDesk(t, InFile(path)).feed(`"day_high":5900`))
+	text, err := os.ReadFile(path)
+	must(t, err)
+	lost := strings.Repeat("\x00", 4096) + `"day_high":"5950"}]}` + "\n"
+	must(t, os.WriteFile(path, append(text, lost...), 0o600))
+	must(t, newDesk(t, InFile(path)).feed(`"day_low":5700`))
+	newDesk(t, InFile(path)).want("5700 5900")
+}
+
+// watchedLog notes what each write holds.
+type watchedLog struct {
+	Log
+	held []content
+}
+
+func (l *watchedLog) write(ctx context.Context, day trade.Date, batches [][]byte, holding content) error {
+	l.held = append(l.held, holding)
+	return l.Log.write(ctx, day, batches, holding)
+}
+
+func TestACorrectionIsWrittenAsOneUntilItIsStored(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "state.market")
+	log := &watchedLog{Log: InFile(path)}
+	d := newDesk(t, log)
+	must(t, d.feed(`"day_high":9999`))
+	must(t, os.Remove(path))
+	if d.feed(`"day_high":5900,"correction":true`) == nil {
+		t.Fatal("a correction in a deleted file counts as stored")
+	}
+	d.want("5900")
+	must(t, d.feed(`"day_low":5700`))
+	if want := []content{prices, corrections, corrections, prices}; !slices.Equal(log.held, want) {
+		t.Errorf("the writes held %v, want %v", log.held, want)
+	}
+}
+
 func TestNewerFormatsAreRefused(t *testing.T) {
-	for _, content := range []string{"tesgate day ranges 2 2026-12-15\n", fileTitle + "2026-12-15\n{\"format\":2}\n"} {
+	for _, text := range []string{"tesgate day ranges 2 2026-12-15\n", fileTitle + "2026-12-15\n{\"format\":2}\n"} {
 		path := filepath.Join(t.TempDir(), "state.market")
-		must(t, os.WriteFile(path, []byte(content), 0o600))
+		must(t, os.WriteFile(path, []byte(text), 0o600))
 		d := newDesk(t, InFile(path))
 		for range 2 {
 			if err := d.Sync(t.Context()); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade tesgate") {
-				t.Errorf("%q: %v", content, err)
+				t.Errorf("%q: %v", text, err)
 			}
 		}
 	}

@@ -38,6 +38,8 @@ func InRedis(conn *redisconn.Conn) Log { return &redisLog{conn: conn} }
 
 func (l *redisLog) String() string { return "Redis at " + l.conn.Name }
 
+func (l *redisLog) isShared() bool { return true }
+
 func (l *redisLog) key(day trade.Date) string { return l.conn.Prefix + ":{market}:" + day.String() }
 
 func (l *redisLog) read(ctx context.Context, day trade.Date) (batches [][]byte, fromStart bool, err error) {
@@ -76,13 +78,14 @@ redis.call('XADD', KEYS[1], '*', 'token', ARGV[3], 'batch', ARGV[1])
 redis.call('XADD', KEYS[1], '*', 'token', ARGV[3])
 return redis.call('EXPIRE', KEYS[1], ARGV[2])`)
 
-func (l *redisLog) write(ctx context.Context, day trade.Date, batches [][]byte, whole bool) error {
+func (l *redisLog) write(ctx context.Context, day trade.Date, batches [][]byte, holding content) error {
 	for _, text := range batches {
-		if err := appendBatch.Run(ctx, l.conn, []string{l.key(day)}, text, int(lifetime.Seconds()), rand.Text()).Err(); err != nil {
+		err := appendBatch.Run(ctx, l.conn, []string{l.key(day)}, text, int(lifetime.Seconds()), rand.Text()).Err()
+		if err != nil {
 			return err
 		}
 	}
-	if whole && l.last.id != "" {
+	if holding == wholeBook && l.last.id != "" {
 		return l.conn.XTrimMinID(ctx, l.key(day), l.last.id).Err()
 	}
 	return nil
