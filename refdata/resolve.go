@@ -1,6 +1,9 @@
 package refdata
 
-import "github.com/tesgate/tesgate/trade"
+import (
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
+	"github.com/tesgate/tesgate/trade"
+)
 
 // Resolve returns the listed contract that c names by month, last trading day, expiration date, ISIN or instrument
 // id, without these identifiers. It is false unless the contract is listed by that day and has not expired.
@@ -12,7 +15,7 @@ func (s *Snapshot) Resolve(c trade.Contract, day trade.Date) (trade.Contract, bo
 	default:
 		c, _ = s.ByInstrumentID(c.InstrumentID, day)
 	}
-	key := row{strike: c.Strike, right: rightOf(c.PutCall), version: c.Version}
+	key := row{strike: c.Strike, right: strategies.RightOf(c.PutCall), version: c.Version}
 	var date trade.Date
 	if c.Expiry.IsDate() {
 		date = c.Expiry.Date()
@@ -26,6 +29,14 @@ func (s *Snapshot) Resolve(c trade.Contract, day trade.Date) (trade.Contract, bo
 		}
 		if i, ok := l.find(&key); ok && (found.Product == "" || l.expiry == c.Expiry) {
 			found = l.name(&l.rows[i])
+		}
+	}
+	if found.Product == "" && c.Expiry != 0 && date == 0 {
+		// A file may name a monthly contract by a date.
+		t, _ := s.termsOf(c.Product, day)
+		if last := lastTradingDay(t.LastDayRule, c.Expiry); last != 0 {
+			c.Expiry = last.Expiry()
+			return s.Resolve(c, day)
 		}
 	}
 	return found, found.Product != ""
