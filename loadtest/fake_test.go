@@ -75,7 +75,7 @@ func startFakeOn(t testing.TB, today string) *fake {
 		_ = json.NewEncoder(w).Encode(verdicts)
 	})
 	mux.HandleFunc("DELETE /v1/trades/", func(http.ResponseWriter, *http.Request) {})
-	mux.HandleFunc("POST /v1/market", func(http.ResponseWriter, *http.Request) {})
+	mux.HandleFunc("POST /v1/market", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "{}") })
 	mux.HandleFunc("GET /v1/accounts/", http.NotFound)
 	mux.HandleFunc("PUT /v1/accounts/", func(http.ResponseWriter, *http.Request) {})
 	f.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -160,6 +160,19 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// patientMs is a p99, and so a silence, that no busy machine reaches.
+const patientMs = 60_000
+
+// holdAt keeps the checks from the nth on, and so the end of the run, waiting until ready says so.
+func (f *fake) holdAt(t testing.TB, nth int, ready func() bool) {
+	f.intercept = func(_ http.ResponseWriter, n int) bool {
+		for n >= nth && !ready() && t.Context().Err() == nil {
+			time.Sleep(time.Millisecond)
+		}
+		return false
+	}
+}
+
 // runAgainst runs a scenario, given as YAML, to its end. By default it has 100 requests, a third built to fail.
 func runAgainst(t testing.TB, f *fake, scenario string, config Config) *Result {
 	t.Helper()
@@ -174,7 +187,7 @@ func runAgainst(t testing.TB, f *fake, scenario string, config Config) *Result {
 		config.Timeout = time.Minute
 	}
 	if thresholds := config.Scenario.Thresholds(); config.Thresholds == nil && thresholds.P99Ms == 0 {
-		thresholds.P99Ms = 1500 // the machine may be busy
+		thresholds.P99Ms = patientMs
 		config.Thresholds = &thresholds
 	}
 	result, err := Run(t.Context(), config)

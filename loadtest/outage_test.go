@@ -28,18 +28,21 @@ func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
 		}
 		return false
 	}
-	r := runAgainst(t, f, "phases: [{duration: 4s, rate: 50}]", Config{})
+	r := runAgainst(t, f, "phases: [{duration: 4s, rate: 50}]", Config{Thresholds: &Thresholds{}})
 	if r.Passed || r.Errors != 0 {
 		t.Fatal(summary(r))
 	}
 	says(t, firstSentence(r), "The load test failed: the gateway froze")
+}
 
-	// As the first release saved it.
+// The first release saved neither the longest silence nor the machine.
+func TestAFreezeShowsInTheTimeLineOfAnOldResult(t *testing.T) {
+	r := madeUp("a", 100, ms, 3*time.Second, 2*time.Second, ms, ms)
 	r.LongestSilenceS = 0
-	r.Generators[0].Machine = ""
-	if err := r.Judge(Thresholds{}); err != nil || r.Passed {
-		t.Fatal(err, summary(r))
+	if err := r.Judge(Thresholds{}); err != nil {
+		t.Fatal(err)
 	}
+	says(t, firstSentence(r), "The load test failed: the gateway froze")
 }
 
 func TestAGatewayThatDiesInARampFails(t *testing.T) {
@@ -55,7 +58,6 @@ func TestAGatewayThatDiesInARampFails(t *testing.T) {
 		}
 		return false
 	}
-	const ramp = "stop_when_broken: true\nphases: [{duration: 100s, rate: 50, rate_to: 1050}]\nthresholds: {p99: 1s}"
 	r := runAgainst(t, f, ramp, Config{Connections: 1})
 	if r.Passed {
 		t.Fatal(summary(r))
@@ -77,7 +79,7 @@ func TestRTS6IsMetOnlyByBothTests(t *testing.T) {
 		"Both are met":                    {Peak: 100, PeakVolume: half},
 		"does not show that: it reserved": {Peak: 100, PeakVolume: half + 1},
 	} {
-		peaks.P99Ms = 60_000
+		peaks.P99Ms = patientMs
 		if err := r.Judge(peaks); err != nil || r.Passed != (peaks.PeakVolume <= half) {
 			t.Fatal(err, summary(r))
 		}

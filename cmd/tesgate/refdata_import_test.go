@@ -20,6 +20,7 @@ func sourceFile(t *testing.T, text string) string {
 
 func TestSyncThenImportThenCheck(t *testing.T) {
 	s, dir := apitest.Start(t, "2026-12-15", "2026-12-14"), t.TempDir()
+	t.Setenv("TESGATE_DATE", "2026-12-15")
 	t.Setenv("TESGATE_API_URL", s.URL)
 	t.Setenv("TESGATE_API_KEY", "")
 	runCommand(t, "", "refdata", "sync", "--out", dir).want(exitFailed, "TESGATE_API_KEY")
