@@ -2,7 +2,6 @@ package loadtest
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -13,7 +12,8 @@ import (
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
-	"github.com/tesgate/tesgate/loadtest/internal/mix"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/market/dayrange"
 )
 
 // What goes on beside the load: market updates, swaps of the reference data, and samples of the gateway's metrics.
@@ -55,10 +55,7 @@ func (r *run) sendUpdate(ctx context.Context, random *rand.Rand) error {
 	if err != nil {
 		return err
 	}
-	body, err := json.Marshal([]mix.Update{update})
-	if err == nil {
-		_, err = r.feeder.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body})
-	}
+	_, err = apiclient.Send[dayrange.Receipt](ctx, r.feeder, http.MethodPost, "/v1/market", []refdata.Update{update})
 	return err
 }
 

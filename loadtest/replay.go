@@ -104,7 +104,7 @@ func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.List
 			if !record.binds(atRest[i].Refdata) {
 				unlogged++
 			} else if !slices.Equal(lasting(record.codes), lasting(codes)) {
-				codes = mix.Breaches(slices.DeleteFunc(record.codes, aboutAccounts))
+				codes = mix.Breaches(slices.DeleteFunc(record.codes, trade.Code.IsFirm))
 			}
 			c := mix.Case{Kind: mix.Kind(strings.ToLower(string(cmp.Or(trades[i].Type, trade.Block)))), Trade: trades[i], Expect: mix.Expect{Codes: codes}}
 			s, err := newShot(r.gateway, c, cmp.Or(trades[i].ID, fmt.Sprintf("LOAD-%d", len(shots)+1)))
@@ -156,14 +156,10 @@ func accountSide(t trade.Trade) (side trade.Side) {
 	return side
 }
 
-var accountCodes = []trade.Code{trade.UnknownAccount, trade.AccountStopped, trade.NotPermitted, trade.PriceCollarExceeded,
-	trade.TradeLimitExceeded, trade.DailyLimitExceeded, trade.LimitsUnavailable, trade.IDConflict}
-
-func aboutAccounts(code trade.Code) bool { return slices.Contains(accountCodes, code) }
-
 // lasting leaves out the codes that limits and the day's ranges decide, which may rightly differ from the logged ones.
 func lasting(codes []trade.Code) []trade.Code {
 	return slices.DeleteFunc(mix.Breaches(codes), func(code trade.Code) bool {
-		return aboutAccounts(code) || code == trade.PriceAboveInterval || code == trade.PriceBelowInterval || code == trade.IntervalUndecided
+		return code.IsFirm() ||
+			code == trade.PriceAboveInterval || code == trade.PriceBelowInterval || code == trade.IntervalUndecided
 	})
 }

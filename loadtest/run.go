@@ -211,10 +211,13 @@ func (r *run) measure(ctx context.Context) {
 	if after, err := readGauges(context.WithoutCancel(ctx), r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
 		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)
 	}
-	g := Generator{ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
+	bottleneck := r.recorder.bottleneck(r.Connections, *r.Thresholds, httpcall.IsLoopback(r.gateway.URL))
+	r.result.GeneratorBound = bottleneck != ""
+	r.result.Generators = []Generator{{
+		ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
 		Program: r.Program, Machine: machine(), RanBy: r.ranBy(ctx),
-		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: r.recorder.bottleneck(r.Connections, *r.Thresholds, httpcall.IsLoopback(r.gateway.URL))}
-	r.result.Generators, r.result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
+		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: bottleneck,
+	}}
 	if r.result.Ramp && cut == 0 {
 		r.result.note("The ramp ended before anything gave way for three seconds; the breaking point may be higher.")
 	}

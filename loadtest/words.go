@@ -9,15 +9,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/tesgate/tesgate/internal/progress"
 )
 
 // count writes a whole number with commas.
 func count[N int | int64 | float64](n N) string {
-	digits := strconv.FormatFloat(math.Round(float64(n)), 'f', 0, 64)
-	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
+	return progress.Grouped(int64(math.Round(float64(n))))
 }
 
 // figure writes three significant digits, or all before the point.

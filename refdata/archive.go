@@ -53,18 +53,7 @@ func ReadArchive(data []byte) (*Snapshot, error) {
 	return read(source)
 }
 
-const (
-	digestBytes = 8
-	// shortDigestBytes is what data stored in format 1 is named by.
-	shortDigestBytes = 3
-)
-
-// HasVersion reports whether name is the snapshot's Version, or the short form under which older stores cite it.
-// A short name may be shared by two versions, so only Version itself tells that data is unchanged.
-func (s *Snapshot) HasVersion(name string) bool {
-	short := len(s.version) - 2*(digestBytes-shortDigestBytes)
-	return name == s.version || short > 0 && name == s.version[:short]
-}
+const digestBytes = 8
 
 // digest names the content, however its files were saved. Stored versions are known by it, so it must stay as it is:
 // cells count with their headers and only when filled, which leaves room for new columns.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"embed"
 	"io/fs"
+	"math"
 	"strconv"
 	"sync"
 	"time"
@@ -152,19 +153,18 @@ func (l *listing) addDemoOptions(prices demoPrices, spot, forward trade.Price, t
 	}
 	middle := (forward + prices.strikeStep/2) / prices.strikeStep
 	level := black76.Float(forward)
-	volatility := black76.Float(prices.volatility) / 100
-	years := black76.Years(l.date, l.lastTradingDay)
+	deviation := black76.Float(prices.volatility) / 100 * math.Sqrt(black76.Years(l.date, l.lastTradingDay))
 	for step := middle - trade.Price(prices.strikes); step <= middle+trade.Price(prices.strikes); step++ {
 		for _, right := range []trade.PutCall{trade.Call, trade.Put} {
 			strike := step * prices.strikeStep
-			option := black76.Option{Call: right == trade.Call, Strike: black76.Float(strike), Years: years}
-			ticks := (black76.Price(option.Value(level, volatility)) + t.Tick/2) / t.Tick
+			quote := black76.QuoteOf(right == trade.Call, level, black76.Float(strike), deviation)
+			ticks := (black76.Price(quote.Value) + t.Tick/2) / t.Tick
 			l.add(&reffile.Contract{
 				Contract:        trade.Contract{PutCall: right, Strike: strike},
 				Settlement:      trade.Some(max(ticks, 1) * t.Tick),
 				UnderlyingPrice: trade.Some(underlying),
 				Volatility:      prices.volatility,
-				Delta:           trade.Some(black76.Price(option.Delta(level, volatility)) / deltaStep * deltaStep),
+				Delta:           trade.Some(black76.Price(quote.Delta) / deltaStep * deltaStep),
 			}, 0)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -163,7 +164,7 @@ func (e *Expiration) Len() int { return len(e.newest().rows) + len(e.strays) }
 
 // Find returns the place, below Len, of the series with the contract's right, strike and version.
 func (e *Expiration) Find(c *trade.Contract) (int, bool) {
-	key := row{strike: c.Strike, right: rightOf(c.PutCall), version: c.Version}
+	key := row{strike: c.Strike, right: strategies.RightOf(c.PutCall), version: c.Version}
 	if i, ok := e.newest().find(&key); ok {
 		return i, true
 	}

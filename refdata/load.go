@@ -9,6 +9,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -80,7 +81,7 @@ func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 		b.last = l
 	}
 	switch {
-	case len(l.rows) > 0 && (l.rows[0].right == noRight) != (c.PutCall == ""):
+	case len(l.rows) > 0 && (l.rows[0].right == strategies.Future) != (c.PutCall == ""):
 		return &reffile.CellError{Column: "put_call", Err: fmt.Errorf("%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)}
 	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
 		return &reffile.CellError{Column: "last_trading_day", Err: fmt.Errorf(

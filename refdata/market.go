@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/refdata/market/levels"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -31,8 +32,8 @@ type seriesKey struct {
 	series uint32
 }
 
-func seriesKeyOf(contract *trade.Contract) seriesKey {
-	return seriesKey{contract.Strike, contract.Expiry, uint32(contract.Version)<<8 | uint32(rightOf(contract.PutCall))}
+func seriesKeyOf(c *trade.Contract) seriesKey {
+	return seriesKey{c.Strike, c.Expiry, uint32(c.Version)<<8 | uint32(strategies.RightOf(c.PutCall))}
 }
 
 func (m *Market) shardOf(product trade.ProductCode) int {

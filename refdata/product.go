@@ -158,7 +158,7 @@ func (s *Snapshot) terms(rows *productRows, day trade.Date) (t terms, ok bool) {
 	}
 	if own.Class == "" {
 		own.Class = trade.OtherFuture
-		if listings := rows.listed(); len(listings) > 0 && listings[0].rows[0].right != noRight {
+		if listings := rows.listed(); len(listings) > 0 && listings[0].rows[0].right != strategies.Future {
 			own.Class = trade.OtherOption
 		}
 	}

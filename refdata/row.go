@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -34,9 +35,10 @@ type row struct {
 	// extra counts from 1 into the listing's extras.
 	extra int32
 	// line is where the row stood, to name a repeated one.
-	line           int32
-	right, version uint8
-	flags          flags
+	line    int32
+	right   strategies.Right
+	version uint8
+	flags   flags
 }
 
 // extra is the cells that few rows have.
@@ -45,25 +47,9 @@ type extra struct {
 	volatility, pointValue                       trade.Price
 }
 
-const (
-	noRight uint8 = iota
-	callRight
-	putRight
-)
+var rights = [...]trade.PutCall{strategies.Future: "", strategies.Call: trade.Call, strategies.Put: trade.Put}
 
-var rights = [...]trade.PutCall{noRight: "", callRight: trade.Call, putRight: trade.Put}
-
-func rightOf(p trade.PutCall) uint8 {
-	switch p {
-	case trade.Call:
-		return callRight
-	case trade.Put:
-		return putRight
-	}
-	return noRight
-}
-
-// flags holds five bits, and two values of folder.Flag above them.
+// flags holds five bits, and two values of reffile.Flag above them.
 type flags uint16
 
 const (
@@ -113,7 +99,7 @@ func (l *listing) add(c *reffile.Contract, line int) {
 	r := row{
 		strike: c.Strike, settlement: c.Settlement.Price, underlying: c.UnderlyingPrice.Price, margin: c.Margin.Value,
 		isin: packISIN(c.ISIN), instrumentID: c.InstrumentID,
-		delta: int32(c.Delta.Price), line: int32(line), right: rightOf(c.PutCall), version: c.Version,
+		delta: int32(c.Delta.Price), line: int32(line), right: strategies.RightOf(c.PutCall), version: c.Version,
 		flags: hasSettlement.when(c.Settlement.Valid) | hasUnderlying.when(c.UnderlyingPrice.Valid) | hasDelta.when(c.Delta.Valid) |
 			marginInPercent.when(c.Margin.Percent) | estimated.when(c.Estimated) |
 			flags(c.American)<<americanShift | flags(c.Primary)<<primaryShift,

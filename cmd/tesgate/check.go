@@ -20,11 +20,9 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(checkCommand) }
-
 type checkOptions struct {
 	refdata, at, format, out string
-	demo, explain            bool
+	explain                  bool
 	rejectOn, markets        []string
 	remote                   *gatewayFlags
 	blotter                  *blotterFlags
@@ -48,7 +46,7 @@ spoils no other. The exit code is 0 if all trades pass, 1 if any does not, and 2
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&o.refdata, "refdata", "", "check against the reference data in this `folder`")
-	flags.BoolVar(&o.demo, "demo", false, "check against the demo market, whose prices are made up")
+	flags.Bool("demo", false, "check against the demo market, whose prices are made up")
 	flags.StringVar(&o.at, "at", "",
 		"`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)")
 	flags.BoolVar(&o.explain, "explain", false, "show each rule with its inputs and arithmetic")
@@ -71,7 +69,8 @@ func (o *checkOptions) addFlags(cmd *cobra.Command, url string) {
 }
 
 func (o *checkOptions) run(cmd *cobra.Command, args []string) error {
-	source, err := o.chooseSource(cmd)
+	const sources = "--refdata DIR, --url URL and --demo (made-up prices, to try tesgate out)"
+	source, err := chosenFlag(cmd, sources, "refdata", "url", "demo")
 	if err != nil {
 		return err
 	}
@@ -113,40 +112,20 @@ func (o *checkOptions) judge(
 
 func (o *checkOptions) settings(cmd *cobra.Command) (s blotterCheck, err error) {
 	s.explain = o.explain
-	if s.RejectOn, err = parseRejectOn(o.rejectOn); err != nil {
+	if s.RejectOn, err = parseEach("--reject-on", o.rejectOn, trade.ParseWarning); err != nil {
 		return s, err
 	}
 	if s.reading, err = o.blotter.options(); err != nil {
 		return s, err
 	}
-	if o.at != "" {
-		if s.At, err = trade.ParseTime(o.at); err != nil {
-			return s, fmt.Errorf("--at %q %w", o.at, err)
-		}
+	if s.At, err = parseFlag("--at", o.at, trade.ParseTime); err != nil {
+		return s, err
 	}
 	// A level that was left in the environment would be stale.
 	if onCommandLine(cmd, "market") {
 		s.Markets, err = parseEach("--market", o.markets, blotter.ParseMarket)
 	}
 	return s, err
-}
-
-// chooseSource names the one source of verdicts that is set. One that was typed beats one from the environment.
-func (o *checkOptions) chooseSource(cmd *cobra.Command) (string, error) {
-	var set []string
-	for name, given := range map[string]bool{"refdata": o.refdata != "", "url": o.remote.url != "", "demo": o.demo} {
-		if given {
-			set = append(set, name)
-		}
-	}
-	if len(set) > 1 {
-		set = slices.DeleteFunc(set, func(name string) bool { return !onCommandLine(cmd, name) })
-	}
-	if len(set) != 1 {
-		return "", errors.New("give exactly one of --refdata DIR, --url URL and --demo " +
-			"(made-up prices, to try tesgate out)")
-	}
-	return set[0], nil
 }
 
 func (o *checkOptions) check(ctx context.Context, source string, check blotterCheck) (*blotter.Blotter, error) {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/intake/blotter"
@@ -27,17 +25,4 @@ func addBlotterFlags(cmd *cobra.Command) *blotterFlags {
 func (f *blotterFlags) options() (blotter.Options, error) {
 	columns, err := parseEach("--column", f.columns, blotter.ParseMapping)
 	return blotter.Options{Table: *f.locale, Columns: columns}, err
-}
-
-// parseEach reads the values of a flag that may be repeated.
-func parseEach[T any](flag string, texts []string, parse func(string) (T, error)) ([]T, error) {
-	var values []T
-	for _, text := range texts {
-		value, err := parse(text)
-		if err != nil {
-			return nil, fmt.Errorf("%s %q %w", flag, text, err)
-		}
-		values = append(values, value)
-	}
-	return values, nil
 }

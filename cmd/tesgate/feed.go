@@ -12,11 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata/market/feed"
 )
-
-func init() { register(feedCommand) }
 
 func feedCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -30,7 +29,7 @@ so give all of the day's files. The files name a product by its ISIN: the produc
   tesgate feed downloads --every 30s
   tesgate feed --poll https://mfs.deutsche-boerse.com/api/DEUR-posttrade --url http://127.0.0.1:8080`,
 	}
-	gateway, format := remoteFlags(cmd.Flags(), defaultURL), reportFormatFlag(cmd)
+	gateway := remoteFlags(cmd.Flags(), defaultURL)
 	poll := cmd.Flags().String("poll", "", "`URL` of the list of files to download")
 	every := cmd.Flags().Duration("every", 0, "keep looking for new files at this interval (with --poll 1m; 0 looks once)")
 	pace := cmd.Flags().Duration("pace", feed.DefaultPace, "with --poll, the least time between two requests")
@@ -54,17 +53,17 @@ so give all of the day's files. The files name a product by its ISIN: the produc
 			return err
 		}
 		if feeder.Patient {
-			return keepFeeding(cmd, &feeder, *every, *format)
+			return keepFeeding(cmd, &feeder, *every)
 		}
-		return feedOnce(cmd, &feeder, *format)
+		return feedOnce(cmd, &feeder)
 	}
-	return cmd
+	return withFormat(cmd)
 }
 
-func feedOnce(cmd *cobra.Command, feeder *feed.Feeder, format string) error {
+func feedOnce(cmd *cobra.Command, feeder *feed.Feeder) error {
 	round, err := feeder.Round(cmd.Context())
 	if err == nil {
-		err = printRound(cmd.OutOrStdout(), &round, format)
+		err = printRound(cmd, &round)
 	}
 	switch {
 	case err != nil || round.Ranges > 0:
@@ -80,7 +79,7 @@ func feedOnce(cmd *cobra.Command, feeder *feed.Feeder, format string) error {
 }
 
 // keepFeeding outlasts any outage, but ends if it cannot reach the gateway at the start, which is most often a wrong flag.
-func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration, format string) error {
+func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration) error {
 	for first, ctx := true, cmd.Context(); ; first = false {
 		round, err := feeder.Round(ctx)
 		switch {
@@ -92,7 +91,7 @@ func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration, f
 			fmt.Fprintf(cmd.ErrOrStderr(), "tesgate: %v; trying again in %s\n", err, every)
 		}
 		if first || round.Files+round.Ranges > 0 {
-			if err := printRound(cmd.OutOrStdout(), &round, format); err != nil {
+			if err := printRound(cmd, &round); err != nil {
 				return err
 			}
 		}
@@ -105,8 +104,9 @@ func keepFeeding(cmd *cobra.Command, feeder *feed.Feeder, every time.Duration, f
 	}
 }
 
-func printRound(out io.Writer, r *feed.Round, format string) error {
-	if format == "json" {
+func printRound(cmd *cobra.Command, r *feed.Round) error {
+	out := cmd.OutOrStdout()
+	if formatOf(cmd) == "json" {
 		return json.NewEncoder(out).Encode(r)
 	}
 	var text strings.Builder
@@ -133,12 +133,8 @@ func printRound(out io.Writer, r *feed.Round, format string) error {
 }
 
 func firstFew[T ~string](names []T) string {
-	var few []string
-	for i, name := range names {
-		if i == 3 {
-			return strings.Join(few, ", ") + ", ..."
-		}
-		few = append(few, string(name))
+	if len(names) > 3 {
+		return seq.Join(", ", names[:3]...) + ", ..."
 	}
-	return strings.Join(few, ", ")
+	return seq.Join(", ", names...)
 }

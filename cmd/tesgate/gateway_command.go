@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
 
 	"github.com/spf13/cobra"
@@ -34,6 +35,11 @@ func gatewayCommand(use, short, example string, args cobra.PositionalArgs, run f
 // get reads the JSON at path. query may be nil.
 func get[Answer any](o gatewayRun, path string, query url.Values) (Answer, error) {
 	return apiclient.Get[Answer](o.cmd.Context(), o.gateway, path, query)
+}
+
+// fetch is get for an answer that is no JSON.
+func (o gatewayRun) fetch(path string) ([]byte, error) {
+	return o.gateway.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: path})
 }
 
 // send makes a change, once.

@@ -13,8 +13,6 @@ import (
 	"github.com/tesgate/tesgate/internal/apiclient"
 )
 
-func init() { register(healthCommand) }
-
 func healthCommand() *cobra.Command {
 	var listen, certificate string
 	cmd := &cobra.Command{

@@ -14,8 +14,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(journalCommand) }
-
 func journalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "journal",
@@ -32,7 +30,6 @@ func journalCommand() *cobra.Command {
 }
 
 func journalSearchCommand() *cobra.Command {
-	var l listing
 	var last int
 	cmd := journalReader("search", "Show the latest entries that match", "--account ACME --kind rejected", nil,
 		func(j *journalRun) error {
@@ -47,10 +44,10 @@ func journalSearchCommand() *cobra.Command {
 				j.note("more than %d entries match: raise --last, or use export", last)
 				found = found[1:]
 			}
-			return printListing(j.cmd.OutOrStdout(), l, found, "ENTRY\tTIME\tKIND\tBY\tID\tACCOUNT\tWHAT", entryRows)
+			return printListing(j.cmd, found, "ENTRY\tTIME\tKIND\tBY\tID\tACCOUNT\tWHAT", entryRows)
 		})
 	cmd.Flags().IntVar(&last, "last", 50, "show at most this `number` of entries")
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
 // latest returns the last entries that match, oldest first.

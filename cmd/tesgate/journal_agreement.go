@@ -11,7 +11,6 @@ import (
 )
 
 func journalAgreementCommand() *cobra.Command {
-	var l listing
 	var dir string
 	cmd := journalReader("agreement", "Show how often T7 and tesgate agreed, and the figures that T7's answers imply",
 		"--from 2026-12-01 --out learnt/", []string{"day", "from", "to"}, func(j *journalRun) error {
@@ -19,7 +18,7 @@ func journalAgreementCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			err = printReport(j.cmd, *l.format, report, report.WriteText)
+			err = printReport(j.cmd, report, report.WriteText)
 			if err != nil || dir == "" {
 				return err
 			}
@@ -36,7 +35,7 @@ func journalAgreementCommand() *cobra.Command {
 T7 took a trade that was confirmed or recorded, and refused one that was released with a t7_error.
 The default is every day that the gateway, or the archives that are named, hold. Nothing changes by itself.`
 	cmd.Flags().StringVar(&dir, "out", "", "write the implied figures as rule files into this `folder`")
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
 func (j *journalRun) agreement() (*agreement.Report, error) {

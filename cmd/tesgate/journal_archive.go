@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -24,15 +24,14 @@ func (o gatewayRun) namedDay(text string) (dayarchive.Source, error) {
 }
 
 func journalDaysCommand() *cobra.Command {
-	var l listing
 	list := func(o gatewayRun) error {
 		days, err := o.journalDays()
 		if err != nil {
 			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, days, "DAY\tENTRIES\tOPEN\tARCHIVED\tREFERENCE DATA", dayRows)
+		return printListing(o.cmd, days, "DAY\tENTRIES\tOPEN\tARCHIVED\tREFERENCE DATA", dayRows)
 	}
-	return l.flag(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, list))
+	return withFormat(gatewayCommand("days", "List the days of the journal", "journal days", cobra.NoArgs, list))
 }
 
 func dayRows(d limits.Day) [][]string {
@@ -46,18 +45,12 @@ func journalRefdataCommand() *cobra.Command {
 	const short = "Download a version of the reference data that the journal cites"
 	const example = "journal refdata 2026-12-15.3f9a1c"
 	cmd := gatewayCommand("refdata VERSION", short, example, cobra.ExactArgs(1), func(o gatewayRun) error {
-		content, err := o.journalRefdata(o.args[0])
-		if err != nil {
-			return err
+		file := cmp.Or(out, "refdata-"+url.PathEscape(o.args[0])+".zip")
+		err := o.download(citedPath(o.args[0]), file)
+		if err == nil && out == "" {
+			o.say("%s", file)
 		}
-		if out == "" {
-			out = "refdata-" + url.PathEscape(o.args[0]) + ".zip"
-			defer o.say("%s", out)
-		}
-		return o.export(out, func(w io.Writer) error {
-			_, err := w.Write(content)
-			return err
-		})
+		return err
 	})
 	cmd.Flags().StringVar(&out, "out", "", "zip `file` to write (default refdata-VERSION.zip)")
 	return cmd

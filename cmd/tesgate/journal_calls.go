@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
-	"net/http"
 	"slices"
 	"strconv"
 
@@ -74,15 +73,12 @@ func (o gatewayRun) journalDay(date trade.Date) (dayarchive.Source, error) {
 	return dayarchive.Source{
 		Day:     days[i],
 		Entries: o.journalEntries(limits.Query{From: date, To: date}, nil),
-		Refdata: o.journalRefdata,
+		Refdata: func(version string) ([]byte, error) { return o.fetch(citedPath(version)) },
 	}, nil
 }
 
-// journalRefdata returns the archive of a version of the reference data that the journal cites.
-func (o gatewayRun) journalRefdata(version string) ([]byte, error) {
-	path := "/v1/journal/refdata/" + apiclient.Segment(version)
-	return o.gateway.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: path})
-}
+// citedPath is where the gateway has the archive of a version of the reference data that the journal cites.
+func citedPath(version string) string { return "/v1/journal/refdata/" + apiclient.Segment(version) }
 
 // recordedDigest returns the SHA-256 of the file into which a day was archived.
 func (o gatewayRun) recordedDigest(date trade.Date) (string, error) {

@@ -16,7 +16,6 @@ import (
 )
 
 func journalReplayCommand() *cobra.Command {
-	var l listing
 	var dir string
 	var locale *table.Options
 	const use, short = "replay (DAY | ARCHIVE.zip)", "Judge a past day again, and show which verdicts would change"
@@ -34,7 +33,7 @@ func journalReplayCommand() *cobra.Command {
 				return err
 			}
 			defer files.Close()
-			return o.replay(files[0].Source, other, l)
+			return o.replay(files[0].Source, other)
 		}
 		day, err := o.namedDay(o.args[0])
 		if err != nil {
@@ -43,7 +42,7 @@ func journalReplayCommand() *cobra.Command {
 		if day.Day.Archived {
 			return fmt.Errorf("%s is archived: name its file, journal-%[1]s.zip", day.Day.Day)
 		}
-		return o.replay(day, other, l)
+		return o.replay(day, other)
 	})
 	cmd.Long = `Judge each trade of a past day again by Eurex's rules, at its own time and with the range fed then.
 
@@ -52,16 +51,16 @@ it cites, which shows what this program does differently. The firm's limits are 
 The exit code is 1 if a verdict or its reasons change.`
 	cmd.Flags().StringVar(&dir, "refdata", "", "`folder` of the other reference data")
 	locale = localeFlags(cmd)
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
-func (o gatewayRun) replay(day dayarchive.Source, other *refdata.Snapshot, l listing) error {
+func (o gatewayRun) replay(day dayarchive.Source, other *refdata.Snapshot) error {
 	report, err := replay.Day(day, other)
 	if err != nil {
 		return err
 	}
 	if len(report.Changes) > 0 {
-		err = printListing(o.cmd.OutOrStdout(), l, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", changeRows)
+		err = printListing(o.cmd, report.Changes, "ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", changeRows)
 	}
 	fmt.Fprintf(o.cmd.ErrOrStderr(), "judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; "+
 		"rejected for other reasons: %d\n",

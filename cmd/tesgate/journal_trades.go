@@ -42,7 +42,7 @@ func daybookCommand(name, short string, wanted *daybook.Selection) *cobra.Comman
 			if err != nil {
 				return err
 			}
-			return printListing(w, listing{&out.format}, list, "ID\tTES ID\tSTATE\tTIME\tACCOUNT\tTRADE", tradeRows)
+			return writeListing(w, out.format, list, "ID\tTES ID\tSTATE\tTIME\tACCOUNT\tTRADE", tradeRows)
 		})
 	})
 	cmd.Long = short + ".\n\nThe default is the journal's latest day, or every day of the archives that are named."

@@ -5,17 +5,15 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func init() { register(keysCommand) }
 
 const reloadHint = "A running gateway takes this up within two seconds."
 
@@ -66,8 +64,8 @@ func keysAddCommand(path *string) *cobra.Command {
 			if key.Expires, err = parseKeyExpiry(expires, key.Created); err != nil {
 				return err
 			}
-			key.Accounts = keyAccounts(accounts)
-			key.Counterparties = keyAccounts(counterparties)
+			key.Accounts = seq.Map(accounts, keyAccount)
+			key.Counterparties = seq.Map(counterparties, keyAccount)
 			secret, err := keys.Add(*path, key)
 			if err != nil {
 				return err
@@ -120,19 +118,18 @@ func keyTimeCell(t time.Time) string {
 	return t.Format(time.RFC3339)
 }
 
-func keyAccounts(names []string) (accounts []trade.Account) {
-	for _, name := range names {
-		accounts = append(accounts, trade.Account(strings.TrimSpace(name)))
-	}
-	return accounts
-}
+func keyAccount(name string) trade.Account { return trade.Account(strings.TrimSpace(name)) }
 
-func keyAccountsCell(accounts []trade.Account) string {
-	cell := ""
-	for _, account := range accounts {
-		cell += "," + string(account)
+func keyRows(key keys.Key) [][]string {
+	accounts := func(names []trade.Account) string { return cmp.Or(seq.Join(",", names...), "-") }
+	rate := "-"
+	if key.Rate > 0 {
+		rate = strconv.Itoa(key.Rate) + "/s"
 	}
-	return cmp.Or(strings.TrimPrefix(cell, ","), "-")
+	return [][]string{{
+		key.Name, key.Role.String(), accounts(key.Accounts), rate, keyTimeCell(key.Created),
+		keyTimeCell(key.Revoked), accounts(key.Counterparties), keyTimeCell(key.Expires),
+	}}
 }
 
 func keysListCommand(path *string) *cobra.Command {
@@ -146,19 +143,8 @@ func keysListCommand(path *string) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-			fmt.Fprintln(out, "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED\tCOUNTERPARTIES\tEXPIRES")
-			for _, key := range list {
-				rate := "-"
-				if key.Rate > 0 {
-					rate = strconv.Itoa(key.Rate) + "/s"
-				}
-				fmt.Fprintln(out, strings.Join([]string{
-					key.Name, key.Role.String(), keyAccountsCell(key.Accounts), rate, keyTimeCell(key.Created),
-					keyTimeCell(key.Revoked), keyAccountsCell(key.Counterparties), keyTimeCell(key.Expires),
-				}, "\t"))
-			}
-			return out.Flush()
+			const header = "NAME\tROLE\tACCOUNTS\tRATE\tCREATED\tREVOKED\tCOUNTERPARTIES\tEXPIRES"
+			return writeListing(cmd.OutOrStdout(), "table", list, header, keyRows)
 		},
 	}
 }

@@ -15,8 +15,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(limitsCommand) }
-
 func limitsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "limits",
@@ -39,7 +37,6 @@ func limitsCommand() *cobra.Command {
 }
 
 func limitsShowCommand() *cobra.Command {
-	var l listing
 	var day optionalDate
 	run := func(o gatewayRun) (err error) {
 		accounts := make([]limits.Account, 1)
@@ -51,9 +48,9 @@ func limitsShowCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		err = printListing(o.cmd.OutOrStdout(), l, accounts, limitsview.Header, limitsview.Rows)
+		err = printListing(o.cmd, accounts, limitsview.Header, limitsview.Rows)
 		for _, a := range accounts {
-			if a.Stopped && *l.format == "table" {
+			if a.Stopped && formatOf(o.cmd) == "table" {
 				o.say("%s", stopLine(a))
 			}
 		}
@@ -62,7 +59,7 @@ func limitsShowCommand() *cobra.Command {
 	const short = "Show limits with the day's use"
 	cmd := gatewayCommand("show [ACCOUNT]", short, "limits show ACME", cobra.MaximumNArgs(1), run)
 	cmd.Flags().Var(&day, "day", "the `date` whose use is shown (default today)")
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
 func stopLine(a limits.Account) string {

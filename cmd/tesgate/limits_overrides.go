@@ -11,16 +11,15 @@ import (
 )
 
 func limitsOverridesCommand() *cobra.Command {
-	var l listing
 	run := func(o gatewayRun) error {
 		list, err := get[struct{ Overrides []limits.Override }](o, "/v1/overrides", nil)
 		if err != nil {
 			return err
 		}
 		const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
-		return printListing(o.cmd.OutOrStdout(), l, list.Overrides, header, overrideRows)
+		return printListing(o.cmd, list.Overrides, header, overrideRows)
 	}
-	return l.flag(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, run))
+	return withFormat(gatewayCommand("overrides", "List today's overrides", "limits overrides", cobra.NoArgs, run))
 }
 
 func overrideRows(v limits.Override) [][]string {

@@ -31,14 +31,13 @@ func (o gatewayRun) sayLoosenings(p limits.Proposal) {
 }
 
 func limitsProposalsCommand() *cobra.Command {
-	var l listing
 	run := func(o gatewayRun) error {
 		list, err := get[struct{ Proposals []limits.Proposal }](o, "/v1/proposals", nil)
 		if err != nil {
 			return err
 		}
 		const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tREASON, AND WHAT IT LOOSENS"
-		return printListing(o.cmd.OutOrStdout(), l, list.Proposals, header, func(p limits.Proposal) [][]string {
+		return printListing(o.cmd, list.Proposals, header, func(p limits.Proposal) [][]string {
 			rows := [][]string{{p.ID, string(p.State), p.AskedBy, p.DecidedBy, p.Reason}}
 			for _, line := range p.Loosenings() {
 				rows = append(rows, []string{"", "", "", "", line})
@@ -47,5 +46,5 @@ func limitsProposalsCommand() *cobra.Command {
 		})
 	}
 	const short = "List the changes that wait, or waited, for a second risk key"
-	return l.flag(gatewayCommand("proposals", short, "limits proposals", cobra.NoArgs, run))
+	return withFormat(gatewayCommand("proposals", short, "limits proposals", cobra.NoArgs, run))
 }

@@ -17,7 +17,6 @@ import (
 )
 
 func limitsOpenCommand() *cobra.Command {
-	var l listing
 	var account string
 	var overdue bool
 	run := func(o gatewayRun) error {
@@ -25,13 +24,13 @@ func limitsOpenCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printListing(o.cmd.OutOrStdout(), l, open, "ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRows)
+		return printListing(o.cmd, open, "ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRows)
 	}
 	const short = "List reservations that are neither confirmed nor released"
 	cmd := gatewayCommand("open", short, "limits open --overdue", cobra.NoArgs, run)
 	cmd.Flags().StringVar(&account, "account", "", "only this `account`")
 	cmd.Flags().BoolVar(&overdue, "overdue", false, "only those past Eurex's time for entry and approval")
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
 // openReservations walks every page, oldest first. An empty account is any.
@@ -144,7 +143,6 @@ func limitsRecordCommand() *cobra.Command {
 }
 
 func limitsBreachesCommand() *cobra.Command {
-	var l listing
 	var day optionalDate
 	run := func(o gatewayRun) error {
 		found, err := get[struct{ Breaches []limits.Reservation }](o, "/v1/breaches", onDay(day.Date))
@@ -152,12 +150,12 @@ func limitsBreachesCommand() *cobra.Command {
 			return err
 		}
 		const header = "ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES"
-		return printListing(o.cmd.OutOrStdout(), l, found.Breaches, header, breachRows)
+		return printListing(o.cmd, found.Breaches, header, breachRows)
 	}
 	const short = "List the executions that broke a stop or a limit"
 	cmd := gatewayCommand("breaches", short, "limits breaches --day 2026-12-15", cobra.NoArgs, run)
 	cmd.Flags().Var(&day, "day", "the `date` on which they count (default today)")
-	return l.flag(cmd)
+	return withFormat(cmd)
 }
 
 func breachRows(r limits.Reservation) [][]string {

@@ -16,8 +16,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(loadtestCommand) }
-
 type loadtestOptions struct {
 	config                             loadtest.Config
 	remote                             *gatewayFlags
@@ -114,11 +112,11 @@ func (o *loadtestOptions) finish(cmd *cobra.Command, args []string) (err error) 
 	if cmd.Flags().Changed("seed") {
 		c.Seed = &o.seed
 	}
-	if c.Day, err = trade.ParseDate(o.day); err != nil && o.day != "" {
-		return fmt.Errorf("--day %q %w", o.day, err)
+	if c.Day, err = parseFlag("--day", o.day, trade.ParseDate); err != nil {
+		return err
 	}
-	if c.StartAt, err = trade.ParseTime(o.startAt); err != nil && o.startAt != "" {
-		return fmt.Errorf("--start-at %q %w", o.startAt, err)
+	if c.StartAt, err = parseFlag("--start-at", o.startAt, trade.ParseTime); err != nil {
+		return err
 	}
 	c.Program = programVersion()
 	if !o.reserve && onCommandLine(cmd, "account") {

@@ -20,16 +20,22 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// listing prints rows for people, or each item as a line of JSON.
-type listing struct{ format *string }
+// formatOf returns the value of a command's --format.
+func formatOf(cmd *cobra.Command) string { return cmd.Flag("format").Value.String() }
 
-func (l *listing) flag(cmd *cobra.Command) *cobra.Command {
-	l.format = reportFormatFlag(cmd)
+// withFormat adds --format to a command that prints a table or JSON.
+func withFormat(cmd *cobra.Command) *cobra.Command {
+	choiceFlag(cmd, new("table"), "format", "`format` of the output: table or json", "table", "json")
 	return cmd
 }
 
-func printListing[T any](out io.Writer, l listing, items []T, header string, rows func(T) [][]string) error {
-	if *l.format == "json" {
+// printListing prints rows for people, or with --format json each item as a line.
+func printListing[T any](cmd *cobra.Command, items []T, header string, rows func(T) [][]string) error {
+	return writeListing(cmd.OutOrStdout(), formatOf(cmd), items, header, rows)
+}
+
+func writeListing[T any](out io.Writer, format string, items []T, header string, rows func(T) [][]string) error {
+	if format == "json" {
 		lines := json.NewEncoder(out)
 		for _, item := range items {
 			if err := lines.Encode(item); err != nil {
@@ -53,8 +59,8 @@ func printListing[T any](out io.Writer, l listing, items []T, header string, row
 }
 
 // printReport writes a report as one JSON document, or as text does for people.
-func printReport[T any](cmd *cobra.Command, format string, report T, text func(io.Writer) error) error {
-	if format != "json" {
+func printReport[T any](cmd *cobra.Command, report T, text func(io.Writer) error) error {
+	if formatOf(cmd) != "json" {
 		return text(cmd.OutOrStdout())
 	}
 	encoder := json.NewEncoder(cmd.OutOrStdout())
@@ -85,4 +91,16 @@ func (o gatewayRun) export(path string, write func(io.Writer) error) error {
 		return fmt.Errorf("%s is not a plain file: name one, or leave out --out for standard output", path)
 	}
 	return atomicfile.Write(path, 0o600, write)
+}
+
+// download exports the answer to a GET.
+func (o gatewayRun) download(route, path string) error {
+	content, err := o.fetch(route)
+	if err != nil {
+		return err
+	}
+	return o.export(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
 }

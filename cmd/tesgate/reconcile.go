@@ -11,10 +11,7 @@ import (
 	"github.com/tesgate/tesgate/journal/reconcile"
 )
 
-func init() { register(reconcileCommand) }
-
 func reconcileCommand() *cobra.Command {
-	var l listing
 	var why withReason
 	var day string
 	var apply bool
@@ -42,7 +39,7 @@ func reconcileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			err = printReport(o.cmd, *l.format, report, report.WriteText)
+			err = printReport(o.cmd, report, report.WriteText)
 			if err == nil && !report.Agrees {
 				return errRejected
 			}
@@ -58,5 +55,5 @@ The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconci
 	cmd.Flags().BoolVar(&apply, "apply", false, "book what was understood")
 	cmd.Flags().StringArrayVar(&answers, "answer", nil, "one of the `answers` that the report offers; may be repeated")
 	file = addBlotterFlags(cmd)
-	return why.flag(l.flag(cmd))
+	return why.flag(withFormat(cmd))
 }

@@ -18,10 +18,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(refdataCommand) }
-
 func refdataCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "refdata",
 		Short: "Build, inspect and publish reference data",
 		Long: `Reference data is a folder of CSV files. import and sync fill it; show and diff look it over;
@@ -30,6 +28,11 @@ publish hands it to every gateway through Redis; rollback returns to the version
   tesgate refdata diff refdata --redis redis://127.0.0.1:6379
   tesgate refdata publish refdata --redis redis://127.0.0.1:6379`,
 	}
+	cmd.AddCommand(
+		refdataDiffCommand(), importCommand(), refdataPublishCommand(), refdataRollbackCommand(),
+		refdataShowCommand(), syncCommand(),
+	)
+	return cmd
 }
 
 // versions holds the flags by which a command finds versions: in folders, and in Redis.
@@ -91,38 +94,10 @@ func (v *versions) published(ctx context.Context, name string) (s *refdata.Snaps
 	return s, err
 }
 
-// chosen returns the one of the flags that is set. A typed flag beats the environment, which may well set several.
-func (v *versions) chosen(names ...string) (string, error) {
-	var typed, set []string
-	for _, name := range names {
-		if flag := v.cmd.Flags().Lookup(name); flag.Value.String() != flag.DefValue {
-			if set = append(set, name); onCommandLine(v.cmd, name) {
-				typed = append(typed, name)
-			}
-		}
-	}
-	if len(typed) > 0 {
-		set = typed
-	}
-	switch len(set) {
-	case 0:
-		return "", fmt.Errorf("name a folder, or Redis with --redis URL\nSee '%s --help'", v.cmd.CommandPath())
-	case 1:
-		return set[0], nil
-	}
-	return "", fmt.Errorf("both --%s and --%s are set; give one of them on the command line", set[0], set[1])
-}
-
 // forceHint tells how to override a refusal.
 func forceHint(version string, err error) error {
 	if errors.Is(err, sanity.ErrRefused) {
 		return fmt.Errorf("version %s is %w\nNothing has changed. If it is right, repeat with --force", version, err)
 	}
 	return err
-}
-
-func reportFormatFlag(cmd *cobra.Command) *string {
-	format := "table"
-	choiceFlag(cmd, &format, "format", "`format` of the output: table or json", "table", "json")
-	return &format
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -16,8 +17,6 @@ import (
 	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func init() { registerUnder("refdata", refdataDiffCommand) }
 
 func refdataDiffCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -33,7 +32,7 @@ Without OLD it is the published version or, without --redis, what the folder hel
   tesgate refdata diff monday tuesday --move 5 --format json`,
 		Args: cobra.MaximumNArgs(2),
 	}
-	v, format := versionsFlags(cmd), reportFormatFlag(cmd)
+	v := versionsFlags(cmd)
 	move := cmd.Flags().String("move", "10", "list prices and margin parameters that move by this `percentage` or more")
 	all := cmd.Flags().Bool("all", false, "list every change, not the first few of each kind")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -46,9 +45,9 @@ Without OLD it is the published version or, without --redis, what the folder hel
 			return err
 		}
 		diff := sanity.Compare(last, next, v.today(), percent)
-		return printReport(cmd, *format, diff, func(out io.Writer) error { return printDiff(out, &diff, *all) })
+		return printReport(cmd, diff, func(out io.Writer) error { return printDiff(out, &diff, *all) })
 	}
-	return cmd
+	return withFormat(cmd)
 }
 
 func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata.Snapshot, err error) {
@@ -65,10 +64,10 @@ func (v *versions) pair(ctx context.Context, args []string) (last, next *refdata
 		if previous, err = rollback.Previous(args[0]); err == nil {
 			last, err = v.open(ctx, previous)
 		}
+	case v.redis.URL == "":
+		err = errors.New("name a folder, or Redis with --redis URL")
 	default:
-		if _, err = v.chosen("redis"); err == nil {
-			last, err = v.published(ctx, published.Previous)
-		}
+		last, err = v.published(ctx, published.Previous)
 	}
 	switch {
 	case err != nil:

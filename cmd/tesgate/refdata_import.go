@@ -15,8 +15,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { registerUnder("refdata", importCommand) }
-
 func importCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FILE… --out DIR",

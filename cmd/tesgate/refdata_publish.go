@@ -10,8 +10,6 @@ import (
 	"github.com/tesgate/tesgate/refdata/supply/published"
 )
 
-func init() { registerUnder("refdata", refdataPublishCommand) }
-
 func refdataPublishCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "publish DIR --redis URL",

@@ -11,8 +11,6 @@ import (
 	"github.com/tesgate/tesgate/refdata/supply/rollback"
 )
 
-func init() { registerUnder("refdata", refdataRollbackCommand) }
-
 func refdataRollbackCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "rollback (DIR | --redis URL)",
@@ -34,7 +32,7 @@ A folder returns to what it held before import, sync or settle last wrote it. A 
 		if len(args) > 0 {
 			return v.rollBackFolder(args[0], *force)
 		}
-		flag, err := v.chosen("refdata", "redis")
+		flag, err := chosenFlag(cmd, "a folder and --redis URL", "refdata", "redis")
 		if err != nil {
 			return err
 		}
@@ -47,7 +45,7 @@ A folder returns to what it held before import, sync or settle last wrote it. A 
 }
 
 func (v *versions) rollBackRedis(c *published.Cache, force bool) error {
-	from, to, err := c.Withdraw(v.cmd.Context(), v.today(), force)
+	from, to, err := c.Rollback(v.cmd.Context(), v.today(), force)
 	if err != nil {
 		return forceHint(to.Version, err)
 	}

@@ -20,8 +20,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { registerUnder("refdata", refdataShowCommand) }
-
 // shownVersion is what refdata show prints.
 type shownVersion struct {
 	sanity.Report
@@ -36,7 +34,8 @@ func refdataShowCommand() *cobra.Command {
 		Use:   "show (DIR | [VERSION] --redis URL | --url URL | --demo)",
 		Short: "Say how complete the data is",
 		Long: `Show a version, its days, and which products have no fresh settlement price, margin parameter, group, window or minimum.
-Except with --url, it also names the products that have rules but no class or contract, since a misspelt code binds no trade.
+Except with --url, it also names the products that have rules but no class or contract,
+since a misspelt code binds no trade.
 
 The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`,
 		Example: `  tesgate refdata show refdata
@@ -44,7 +43,7 @@ The figures are for today or the next exchange day. If the version lacks that da
   tesgate refdata show --url http://127.0.0.1:8080 --format json`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	v, gateway, format := versionsFlags(cmd), remoteFlags(cmd.Flags(), ""), reportFormatFlag(cmd)
+	v, gateway := versionsFlags(cmd), remoteFlags(cmd.Flags(), "")
 	cmd.Flags().Bool("demo", false, "show the demo market")
 	all := cmd.Flags().Bool("all", false, "name every product of a gap, not the first few")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -52,15 +51,16 @@ The figures are for today or the next exchange day. If the version lacks that da
 		if err != nil {
 			return err
 		}
-		return printReport(cmd, *format, shown, func(out io.Writer) error { return shown.print(out, *all) })
+		return printReport(cmd, shown, func(out io.Writer) error { return shown.print(out, *all) })
 	}
-	return cmd
+	return withFormat(cmd)
 }
 
 func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlags) (shown shownVersion, err error) {
 	var flag string
 	if len(args) == 0 {
-		if flag, err = v.chosen("refdata", "redis", "url", "demo"); err != nil {
+		flag, err = chosenFlag(v.cmd, "a folder, --redis URL, --url URL and --demo", "refdata", "redis", "url", "demo")
+		if err != nil {
 			return shown, err
 		}
 	}

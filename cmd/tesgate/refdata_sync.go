@@ -1,18 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/refdata/supply/importer"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func init() { registerUnder("refdata", syncCommand) }
 
 const eurexAPI = "https://api.developer.deutsche-boerse.com/eurex-prod-graphql/"
 
@@ -68,14 +65,9 @@ func (s *syncSettings) service() (importer.Service, error) {
 	case s.key == "":
 		return service, errors.New("give the API key in TESGATE_API_KEY or --api-key; Deutsche Börse's developer portal hands them out")
 	}
-	for _, text := range s.products {
-		code, err := trade.ParseProductCode(strings.TrimSpace(text))
-		if err != nil {
-			return service, fmt.Errorf("--products: %.40q %w", text, err)
-		}
-		service.Products = append(service.Products, code)
-	}
-	return service, service.Validate()
+	products, err := parseEach("--products", s.products, trade.ParseProductCode)
+	service.Products = products
+	return service, cmp.Or(err, service.Validate())
 }
 
 func (s *syncSettings) sync(ctx context.Context, dir string, o importer.Options) (*importer.Report, error) {

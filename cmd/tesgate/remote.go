@@ -37,18 +37,23 @@ func (r *gatewayFlags) client() (*apiclient.Client, error) {
 	return apiclient.New(r.url, r.key, config)
 }
 
-// tlsConfig trusts the system's authorities unless --tls-ca names others.
 func (r *gatewayFlags) tlsConfig() (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if r.ca == "" {
-		return config, nil
+	authorities, err := readAuthorities("--tls-ca", r.ca)
+	return &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: authorities}, err
+}
+
+// readAuthorities returns nil, which stands for the system's, if the flag names no file.
+func readAuthorities(flag, path string) (*x509.CertPool, error) {
+	if path == "" {
+		return nil, nil
 	}
-	pem, err := os.ReadFile(r.ca)
+	pem, err := os.ReadFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("--tls-ca: %w", err)
+		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
-	if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", r.ca)
+	pool := x509.NewCertPool()
+	if !pool.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("%s: %s holds no PEM certificate", flag, path)
 	}
-	return config, nil
+	return pool, nil
 }

@@ -14,8 +14,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-func init() { register(reserveCommand) }
-
 type reserveOptions struct {
 	checkOptions
 	id, account string

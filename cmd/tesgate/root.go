@@ -9,20 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
-
-// commands holds the makers of the commands by the name of their parent; "" is the root.
-var commands = map[string][]func() *cobra.Command{}
-
-// register adds a command. Each command's file calls it from init.
-func register(command func() *cobra.Command) { registerUnder("", command) }
-
-// registerUnder adds a subcommand to a command of another file.
-func registerUnder(parent string, command func() *cobra.Command) {
-	commands[parent] = append(commands[parent], command)
-}
-
-func init() { cobra.EnableTraverseRunHooks = true }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
@@ -44,22 +33,11 @@ The exit code is 0 for success, 1 for a rejected trade or a missed threshold, an
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
 	})
-	for _, command := range commands[""] {
-		root.AddCommand(command())
-	}
-	for parent, children := range commands {
-		if parent == "" {
-			continue
-		}
-		group, _, err := root.Find([]string{parent})
-		if err != nil {
-			group = &cobra.Command{Use: parent}
-			root.AddCommand(group)
-		}
-		for _, command := range children {
-			group.AddCommand(command())
-		}
-	}
+	root.AddCommand(
+		checkCommand(), feedCommand(), healthCommand(), journalCommand(), keysCommand(), limitsCommand(),
+		loadtestCommand(), reconcileCommand(), refdataCommand(), reserveCommand(), serveCommand(),
+		settleCommand(), storeCommand(), varianceCommand(), versionCommand(),
+	)
 	refuseUnknownSubcommands(root)
 	return root
 }
@@ -107,4 +85,20 @@ func readEnvironment(flags *pflag.FlagSet) error {
 func onCommandLine(cmd *cobra.Command, name string) bool {
 	flag := cmd.Flags().Lookup(name)
 	return flag.Changed && flag.Annotations[environmentMark] == nil
+}
+
+// chosenFlag returns the one of the flags that is set, or else an error that offers the choices in words.
+// A typed flag beats the environment, which may well set several.
+func chosenFlag(cmd *cobra.Command, choices string, names ...string) (string, error) {
+	set := seq.Filter(names, func(name string) bool {
+		flag := cmd.Flags().Lookup(name)
+		return flag.Value.String() != flag.DefValue
+	})
+	if len(set) > 1 {
+		set = seq.Filter(set, func(name string) bool { return onCommandLine(cmd, name) })
+	}
+	if len(set) != 1 {
+		return "", fmt.Errorf("give exactly one of %s\nSee '%s --help'", choices, cmd.CommandPath())
+	}
+	return set[0], nil
 }

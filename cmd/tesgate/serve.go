@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 	"time"
 
@@ -19,8 +18,6 @@ import (
 	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/trade"
 )
-
-func init() { register(serveCommand) }
 
 type serveOptions struct {
 	config                             gateway.Config
@@ -77,31 +74,16 @@ func (o *serveOptions) finish(stderr io.Writer) (err error) {
 	if o.config.Log, err = newLogger(stderr, o.logFormat); err != nil {
 		return err
 	}
-	if o.config.RejectOn, err = parseRejectOn(o.rejectOn); err != nil {
+	if o.config.RejectOn, err = parseEach("--reject-on", o.rejectOn, trade.ParseWarning); err != nil {
 		return err
 	}
-	if o.clock != "" {
-		start, err := trade.ParseTime(o.clock)
-		if err != nil {
-			return fmt.Errorf("--clock %q %w", o.clock, err)
-		}
+	start, err := parseFlag("--clock", o.clock, trade.ParseTime)
+	if o.clock != "" && err == nil {
 		began := time.Now()
 		o.config.Clock = func() time.Time { return start.Add(time.Since(began)) }
 		o.config.Log.Warn().Msgf("the clock is set to %s: this is a rehearsal", start.Format(time.RFC3339))
 	}
-	return nil
-}
-
-func parseRejectOn(names []string) ([]trade.Code, error) {
-	var codes []trade.Code
-	for _, name := range names {
-		code, err := trade.ParseWarning(strings.TrimSpace(name))
-		if err != nil {
-			return nil, fmt.Errorf("--reject-on %q %w", name, err)
-		}
-		codes = append(codes, code)
-	}
-	return codes, nil
+	return err
 }
 
 func newLogger(out io.Writer, format string) (zerolog.Logger, error) {

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"os"
 	"time"
 
@@ -52,25 +50,12 @@ func serveT7Flags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error)
 		case (session.User == 0) != (*trader == "") || session.User != 0 && session.UserPassword == "":
 			return errors.New("give both --t7-user and --t7-trader, and the password in " + userPasswordVariable)
 		}
-		if *trader != "" {
-			if cfg.T7.Trader, err = trade.ParseTrader(*trader); err != nil {
-				return fmt.Errorf("--t7-trader %q %w", *trader, err)
-			}
+		if cfg.T7.Trader, err = parseFlag("--t7-trader", *trader, trade.ParseTrader); err != nil {
+			return err
 		}
-		if *authorities != "" {
-			if session.RootCAs, err = readAuthorities(*authorities); err != nil {
-				return fmt.Errorf("--t7-ca: %w", err)
-			}
+		if session.RootCAs, err = readAuthorities("--t7-ca", *authorities); err != nil {
+			return err
 		}
 		return session.Check()
 	}
-}
-
-func readAuthorities(path string) (*x509.CertPool, error) {
-	pem, err := os.ReadFile(path)
-	pool := x509.NewCertPool()
-	if err == nil && !pool.AppendCertsFromPEM(pem) {
-		err = fmt.Errorf("%s holds no PEM certificate", path)
-	}
-	return pool, err
 }

@@ -18,8 +18,6 @@ import (
 	"github.com/tesgate/tesgate/refdata/supply/settle"
 )
 
-func init() { register(settleCommand) }
-
 type settleOptions struct {
 	refdata, out, inputs, format string
 	date                         optionalDate
@@ -120,7 +118,7 @@ func withFile(name string, read func(string, io.ReadSeeker) error) error {
 func writeSettlements(out io.Writer, format string, results []settle.Result) error {
 	if format != "csv" {
 		const header = "DATE\tPRODUCT\tEXPIRY\tKIND\tPRICE\tSTEP\tDETAIL"
-		return printListing(out, listing{&format}, results, header, settlementRows)
+		return writeListing(out, format, results, header, settlementRows)
 	}
 	rows := [][]string{{"date", "product", "expiry", "final", "price", "unrounded", "step", "detail", "source"}}
 	for _, r := range results {

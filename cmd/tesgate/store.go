@@ -1,17 +1,13 @@
 package main
 
 import (
-	"io"
 	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
-	"github.com/tesgate/tesgate/internal/apiclient"
 )
-
-func init() { register(storeCommand) }
 
 func storeCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -36,16 +32,7 @@ func storeCommand() *cobra.Command {
 func storeBackupCommand() *cobra.Command {
 	var out string
 	cmd := gatewayCommand("backup", "Copy a gateway's state file while it serves", "store backup --out state.db",
-		cobra.NoArgs, func(o gatewayRun) error {
-			content, err := o.gateway.Do(o.cmd.Context(), apiclient.Request{Method: http.MethodGet, Path: "/v1/store/backup"})
-			if err != nil {
-				return err
-			}
-			return o.export(out, func(w io.Writer) error {
-				_, err := w.Write(content)
-				return err
-			})
-		})
+		cobra.NoArgs, func(o gatewayRun) error { return o.download("/v1/store/backup", out) })
 	cmd.Flags().StringVar(&out, "out", "", "`file` to write")
 	cobra.CheckErr(cmd.MarkFlagRequired("out"))
 	return cmd

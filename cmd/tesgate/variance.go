@@ -16,12 +16,9 @@ import (
 	"github.com/tesgate/tesgate/validate/variance"
 )
 
-func init() { register(varianceCommand) }
-
 const maxVarianceBytes = 1 << 20
 
 func varianceCommand() *cobra.Command {
-	format := "table"
 	cmd := &cobra.Command{
 		Use:   "variance [FILE|-]",
 		Short: "Turn vega and volatility into variance futures and their price",
@@ -49,22 +46,22 @@ settlements, give a FILE with the JSON body of POST /v1/variance; flags add to i
 	} {
 		figures[strings.ReplaceAll(f[0], "-", "_")] = flags.String(f[0], "", "`number`: "+f[1])
 	}
-	choiceFlag(cmd, &format, "format", "output `format`: table or json", "table", "json")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		request, err := varianceRequest(cmd, args, figures)
 		if err != nil {
 			return err
 		}
-		result, err := variance.Convert(request, refdata.Demo().Parameter(refdata.VarianceConstant, trade.DayOf(time.Now())))
+		constant := refdata.Demo().Parameter(refdata.VarianceConstant, trade.DayOf(time.Now()))
+		result, err := variance.Convert(request, constant)
 		if err != nil {
 			return err
 		}
-		if format == "json" {
+		if formatOf(cmd) == "json" {
 			return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
 		}
 		return printVariance(cmd.OutOrStdout(), &result)
 	}
-	return cmd
+	return withFormat(cmd)
 }
 
 // varianceRequest reads the flags as a second JSON body, so that both ways in give the same errors.
@@ -94,22 +91,20 @@ func varianceRequest(
 }
 
 func printVariance(out io.Writer, r *variance.Result) error {
-	var text strings.Builder
-	fmt.Fprintf(&text, "contracts\t%s (%s before rounding)\n", r.Contracts, r.ExactContracts)
-	for _, line := range []struct {
-		name  string
-		value trade.NullPrice
-	}{{"price", r.Price}, {"traded variance", r.TradedVariance}, {"realised variance", r.RealisedVariance}, {"discount factor", r.DiscountFactor}, {"ARMVM", r.ARMVM}} {
-		if line.value.Valid {
-			fmt.Fprintf(&text, "%s\t%s\n", line.name, line.value)
+	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(columns, "contracts\t%s (%s before rounding)\n", r.Contracts, r.ExactContracts)
+	line := func(name string, value trade.NullPrice) {
+		if value.Valid {
+			fmt.Fprintf(columns, "%s\t%s\n", name, value)
 		}
 	}
+	line("price", r.Price)
+	line("traded variance", r.TradedVariance)
+	line("realised variance", r.RealisedVariance)
+	line("discount factor", r.DiscountFactor)
+	line("ARMVM", r.ARMVM)
 	if !r.Price.Valid {
-		fmt.Fprintf(&text, "no price without\t%s\n", strings.Join(r.Missing, "\n\t"))
-	}
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	if _, err := io.WriteString(columns, text.String()); err != nil {
-		return err
+		fmt.Fprintf(columns, "no price without\t%s\n", strings.Join(r.Missing, "\n\t"))
 	}
 	return columns.Flush()
 }

@@ -22,8 +22,6 @@ func programVersion() string {
 	return "devel"
 }
 
-func init() { register(versionCommand) }
-
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",

@@ -45,12 +45,12 @@ func TestSchedule(t *testing.T) {
 func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 	t.Parallel()
 	conn, dir := redistest.Start(t, redistest.Options{}).Conn(), filepath.Join(t.TempDir(), "not-yet")
-	var hours, minimum, syncs atomic.Int64
+	var minutes, minimum, syncs atomic.Int64
 	minimum.Store(1)
 	start := must(trade.ParseTime(foldertest.Now))
 	d := must(Open(t.Context(), Options{
-		Source: FromRedis, Dir: dir, Redis: conn, Refresh: must(ParseSchedule("1h")),
-		Clock: func() time.Time { return start.Add(time.Duration(hours.Load()) * time.Hour) },
+		Source: FromRedis, Dir: dir, Redis: conn, Refresh: must(ParseSchedule("1m")),
+		Clock: func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) },
 		Sync: func(context.Context) error {
 			defer syncs.Add(1)
 			if err := os.MkdirAll(dir, 0o700); err != nil || minimum.Load() == 0 {
@@ -61,13 +61,13 @@ func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 		},
 	}))
 	defer d.Close()
-	// refreshed lets an hour pass, and waits for the minimum in force, here and in Redis, and for the error.
+	// refreshed lets a minute pass, and waits for the minimum in force, here and in Redis, and for the error.
 	refreshed := func(offer, want int, fault string) {
 		t.Helper()
 		before, version := syncs.Load(), foldertest.Load(t, foldertest.Market{Minimum: want}.Folder(t)).Version()
 		minimum.Store(int64(offer))
 		for syncs.Load() == before {
-			hours.Add(1)
+			minutes.Add(1)
 			for i := 0; i < 500 && syncs.Load() == before; i++ {
 				time.Sleep(10 * time.Millisecond)
 			}
@@ -86,7 +86,7 @@ func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 	refreshed(2, 2, "")
 	refreshed(0, 2, "the API is down")
 	refreshed(3, 3, "")
-	if _, _, err := published.New(conn).Rollback(t.Context(), func(_, _ published.Entry) error { return nil }); err != nil {
+	if _, _, err := published.New(conn).Rollback(t.Context(), 0, true); err != nil {
 		t.Fatal(err)
 	}
 	refreshed(3, 2, "")

@@ -114,3 +114,12 @@ func Plain(text string, most int) string {
 	}
 	return Printable(text)
 }
+
+// Grouped writes a whole number with commas.
+func Grouped[N int | int64](n N) string {
+	digits := fmt.Sprint(n)
+	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"time"
 
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -136,16 +137,9 @@ func (m *Market) Expires() bool {
 	return slices.ContainsFunc(m.templates, func(t template) bool { return t.first == m.Day })
 }
 
-// Update is an element of POST /v1/market.
-type Update struct {
-	trade.Contract
-	DayHigh trade.Price `json:"day_high"`
-	DayLow  trade.Price `json:"day_low"`
-}
-
-// Update returns a day range for a future, which grows to 1 % either side of its settlement price as done goes from 0 to 1.
-// That is far from every price that is built to fail.
-func (m *Market) Update(random *rand.Rand, done float64) (Update, error) {
+// Update returns a day range for a future, which grows to 1 % either side of its settlement price as done goes from
+// 0 to 1. That is far from every price that is built to fail.
+func (m *Market) Update(random *rand.Rand, done float64) (refdata.Update, error) {
 	var futures []*contract
 	for i := range m.templates {
 		if t := &m.templates[i]; t.kind == Future {
@@ -153,9 +147,10 @@ func (m *Market) Update(random *rand.Rand, done float64) (Update, error) {
 		}
 	}
 	if len(futures) == 0 {
-		return Update{}, errors.New("the gateway lists no future whose range could move")
+		return refdata.Update{}, errors.New("the gateway lists no future whose range could move")
 	}
 	c := futures[random.IntN(len(futures))]
 	reach := onTick(c.price/100_000*trade.Price(min(done, 1)*1000), c.tick)
-	return Update{c.Contract, c.price + reach, c.price - reach}, nil
+	high, low := trade.Some(c.price+reach), trade.Some(c.price-reach)
+	return refdata.Update{Contract: c.Contract, DayHigh: high, DayLow: low}, nil
 }

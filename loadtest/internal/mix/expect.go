@@ -6,8 +6,8 @@ package mix
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -42,11 +42,7 @@ func Breaches(codes []trade.Code) []trade.Code {
 
 // Codes returns the codes of reasons.
 func Codes(reasons []trade.Reason) []trade.Code {
-	codes := make([]trade.Code, len(reasons))
-	for i, reason := range reasons {
-		codes[i] = reason.Code
-	}
-	return codes
+	return seq.Map(reasons, func(r trade.Reason) trade.Code { return r.Code })
 }
 
 // Met reports whether a verdict with these reasons is the right one: no reason missing, and none too many.
@@ -72,9 +68,5 @@ func (e Expect) String() string {
 
 // Describe writes a verdict in a few words.
 func Describe(outcome trade.Outcome, codes []trade.Code) string {
-	words := []string{string(outcome)}
-	for _, code := range codes {
-		words = append(words, string(code))
-	}
-	return strings.Join(words, " ")
+	return seq.Join(" ", string(outcome), seq.Join(" ", codes...))
 }

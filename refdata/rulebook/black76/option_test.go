@@ -92,3 +92,19 @@ func TestParity(t *testing.T) {
 		}
 	}
 }
+
+// Option is a European option with no discounting.
+type Option struct {
+	Call          bool
+	Strike, Years float64
+}
+
+// Value returns the theoretical price.
+func (o Option) Value(forward, volatility float64) float64 {
+	return QuoteOf(o.Call, forward, o.Strike, volatility*math.Sqrt(o.Years)).Value
+}
+
+// Delta returns the change of the value with the forward; a put's is negative.
+func (o Option) Delta(forward, volatility float64) float64 {
+	return QuoteOf(o.Call, forward, o.Strike, volatility*math.Sqrt(o.Years)).Delta
+}

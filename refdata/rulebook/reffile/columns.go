@@ -84,6 +84,8 @@ var (
 	minimumCell  = codec[trade.Quantity]{table.Count, parseMinimum, formatMinimum}
 	quantityCell = codec[trade.Quantity]{table.Count, parseQuantity, trade.Quantity.String}
 	indexCell    = codec[int]{table.Number, cells.Whole(0, 9999), formatWhole[int]}
+	sidesCell    = codec[int]{table.Number, cells.Whole(2, 9999), formatWhole[int]}
+	versionCell  = codec[uint8]{table.Number, ParseVersion, formatWhole[uint8]}
 	clockCell    = codec[Clock]{table.Clock, ParseClock, Clock.String}
 	flagCell     = codec[Flag]{table.Bool, ParseFlag, Flag.String}
 	boolCell     = codec[bool]{table.Bool, func(s string) (bool, error) {
@@ -123,7 +125,7 @@ var contractsFile = file[Contract]{name: "contracts", check: (*Contract).check, 
 	key(field("put_call", codec[trade.PutCall]{table.Text, trade.ParsePutCall, func(p trade.PutCall) string { return string(p[:1]) }},
 		func(r *Contract) *trade.PutCall { return &r.PutCall }, "call_put")),
 	key(field("strike", zeroCell, func(r *Contract) *trade.Price { return &r.Strike }, "strike_price")),
-	key(field("version", codec[uint8]{table.Number, ParseVersion, formatWhole[uint8]}, func(r *Contract) *uint8 { return &r.Version })),
+	key(field("version", versionCell, func(r *Contract) *uint8 { return &r.Version })),
 	field("isin", isinCell, func(r *Contract) *trade.ISIN { return &r.ISIN }),
 	field("previous_settlement", priceCell, func(r *Contract) *trade.NullPrice { return &r.Settlement }, "settlement", "settlement_price"),
 	field("margin_parameter", marginCell, func(r *Contract) *Margin { return &r.Margin }, "margin"),
@@ -219,7 +221,7 @@ var profilesFile = file[Profile]{
 		field("tick", positiveCell, func(r *Profile) *trade.Price { return &r.Tick }, "tick_size"),
 		key(field("from_price", zeroCell, func(r *Profile) *trade.Price { return &r.FromPrice })),
 		field("non_disclosure_limit", quantityCell, func(r *Profile) *trade.Quantity { return &r.NonDisclosureLimit }),
-		field("max_sides", codec[int]{table.Number, cells.Whole(2, 9999), formatWhole[int]}, func(r *Profile) *int { return &r.MaxSides }),
+		field("max_sides", sidesCell, func(r *Profile) *int { return &r.MaxSides }),
 		since(format2, field("allow_broker", flagCell, func(r *Profile) *Flag { return &r.AllowBroker })),
 	}, originColumns[Profile]()...),
 }

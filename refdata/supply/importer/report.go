@@ -2,7 +2,6 @@ package importer
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/progress"
@@ -49,7 +48,7 @@ func (r *Report) String() string {
 		line("%s: %s", part.Name, part.Kind)
 		line("  took %s", part.Took)
 		for _, note := range part.Notes {
-			line("  %7s  %s", grouped(note.Count), note)
+			line("  %7s  %s", progress.Grouped(note.Count), note)
 		}
 	}
 	for _, foreign := range r.Foreign {
@@ -91,19 +90,11 @@ func (n Note) String() string {
 	return n.Why + " (" + examples + ")"
 }
 
-func grouped(n int) string {
-	text := strconv.Itoa(n)
-	for i := len(text) - 3; i > 0; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	return text
-}
-
 func count(n int, thing string) string {
 	if n != 1 {
 		thing += "s"
 	}
-	return grouped(n) + " " + thing
+	return progress.Grouped(n) + " " + thing
 }
 
 // span words the days for which a batch holds.

@@ -176,7 +176,8 @@ func (f *settlementFile) oneSeries(r *record) {
 
 func (f *settlementFile) trailer(r *record) {
 	if promised := get(r, 2, "count", trade.ParseQuantity); r.err == nil && int(promised) != f.series {
-		r.err = fmt.Errorf("the *EOF* line counts %s, but the file has %s: it is incomplete or was edited", count(int(promised), "series record"), grouped(f.series))
+		r.err = fmt.Errorf("the *EOF* line counts %s, but the file has %s: it is incomplete or was edited",
+			count(int(promised), "series record"), progress.Grouped(f.series))
 	}
 	f.settled = get(r, 3, "date", func(s string) (trade.Date, error) {
 		if len(s) != 8 {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/cells"
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
@@ -92,7 +93,8 @@ func readCatalogue(b *batch, in input, o table.Options) error {
 		return err
 	}
 	b.own = &reffile.Data{}
-	for _, legs := range seq.GroupBy(rows, func(r subTypeRow) [2]string { return [2]string{r.InstrumentType, r.Name} }) {
+	strategyOf := func(r subTypeRow) string { return r.InstrumentType + " " + r.Name }
+	for _, legs := range seq.GroupBy(rows, strategyOf) {
 		if err := b.addStrategy(legs); err != nil {
 			return fmt.Errorf("%s, %w", in.name, err)
 		}
@@ -101,7 +103,7 @@ func readCatalogue(b *batch, in input, o table.Options) error {
 		return fmt.Errorf("%s lists no strategy of Eurex", in.name)
 	}
 	b.kind = "T7's catalogue of strategies"
-	b.took = grouped(len(b.own.Strategies)) + " strategies, in place of those held"
+	b.took = progress.Grouped(len(b.own.Strategies)) + " strategies, in place of those held"
 	return nil
 }
 
@@ -116,7 +118,8 @@ func readSubType(row *cells.Row) subTypeRow {
 		return subTypeColumns[column].Name + "=" + row.Text(column)
 	}
 	number := cells.Whole(1, math.MaxUint8)
-	r := subTypeRow{leg: cells.Get(row, subTypeLeg, number), legs: cells.Get(row, subTypeLegs, number), line: row.Line()}
+	r := subTypeRow{leg: cells.Get(row, subTypeLeg, number), legs: cells.Get(row, subTypeLegs, number)}
+	r.line = row.Line()
 	r.Row = strategies.Row{
 		Name: strings.ToUpper(row.Text(subTypeName)), InstrumentType: strings.ToUpper(row.Text(subTypeKind)),
 		Legs:       seq.Join(" ", strings.ToLower(row.Text(subTypeSide)), row.Text(subTypeRatio), word(subTypeRight)),

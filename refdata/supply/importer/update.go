@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
@@ -101,9 +102,11 @@ func (m *merger) enoughContracts(held, now []Day, brought []trade.Date) error {
 		case m.Force || !slices.Contains(brought, day.Date) || slices.ContainsFunc(held, func(was Day) bool { return was.Date == day.Date }):
 			// Merging takes nothing away from a day that is held.
 		case farSmaller(day.Contracts, last.Contracts):
-			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Contracts, "contract"), grouped(last.Contracts), last.Date, errFarSmaller)
+			return fmt.Errorf("%s would have %s, against %s for %s: %w",
+				day.Date, count(day.Contracts, "contract"), progress.Grouped(last.Contracts), last.Date, errFarSmaller)
 		case farSmaller(day.Priced, last.Priced):
-			return fmt.Errorf("%s would have %s, against %s for %s: %w", day.Date, count(day.Priced, "settlement price"), grouped(last.Priced), last.Date, errFarSmaller)
+			return fmt.Errorf("%s would have %s, against %s for %s: %w",
+				day.Date, count(day.Priced, "settlement price"), progress.Grouped(last.Priced), last.Date, errFarSmaller)
 		}
 	}
 	return nil
@@ -118,7 +121,8 @@ func (m *merger) enoughProfiles(batches []*batch, chosen codes) error {
 			}
 		}
 		if !m.Force && b.source == profilesSource && farSmaller(len(b.profiles), held) {
-			return fmt.Errorf("%s gives %s, against %s held: %w", b.name, count(len(b.profiles), "profile"), grouped(held), errFarSmaller)
+			return fmt.Errorf("%s gives %s, against %s held: %w",
+				b.name, count(len(b.profiles), "profile"), progress.Grouped(held), errFarSmaller)
 		}
 	}
 	return nil

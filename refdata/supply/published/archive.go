@@ -115,7 +115,7 @@ func (c *Cache) Open(ctx context.Context, name string) (*refdata.Snapshot, error
 	}
 	var held []string
 	for i, e := range h.Versions {
-		if sameName(e.Version, name) || i == 0 && name == Current || i == 1 && name == Previous {
+		if e.hasName(name) || i == 0 && name == Current || i == 1 && name == Previous {
 			return c.Load(ctx, e)
 		}
 		held = append(held, e.Version)

@@ -35,30 +35,18 @@ func (c *Cache) Offer(ctx context.Context, s *refdata.Snapshot, today trade.Date
 		switch {
 		case by == ByForce:
 			return nil
-		case by == ByGateway && slices.ContainsFunc(h.Withdrawn, s.HasVersion):
+		case by == ByGateway && slices.ContainsFunc(h.Withdrawn, archive.hasName):
 			return fmt.Errorf("%w: it was rolled back", sanity.ErrRefused)
 		}
 		return sanity.Check(h.Current().Census, archive.Census, today)
 	})
 }
 
-// Withdraw returns to the version before the one in force. Unless forced, that must keep today's prices.
-func (c *Cache) Withdraw(ctx context.Context, today trade.Date, force bool) (from, to Entry, err error) {
-	return c.Rollback(ctx, func(from, to Entry) error {
-		if force {
-			return nil
-		}
-		return sanity.KeepsToday(from.Census, to.Census, today)
-	})
-}
-
 // shortNameLength is that of a name such as 2026-12-15.3f9a1c, which format 1 gave its versions.
 const shortNameLength = len("2026-12-15.3f9a1c")
 
-// sameName reports whether two names are equal, or one is the short form of the other.
-func sameName(a, b string) bool {
-	if len(b) < len(a) {
-		a, b = b, a
-	}
-	return a == b || len(a) == shortNameLength && strings.HasPrefix(b, a)
+// hasName reports whether name is the version's, or one is the short form of the other.
+func (e Entry) hasName(name string) bool {
+	short, long := min(e.Version, name), max(e.Version, name)
+	return short == long || len(short) == shortNameLength && strings.HasPrefix(long, short)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/redisconn"
 	"github.com/tesgate/tesgate/refdata/supply/sanity"
+	"github.com/tesgate/tesgate/trade"
 )
 
 const (
@@ -127,15 +128,16 @@ func (c *Cache) Restore(ctx context.Context, a *Archive, sequence int64) error {
 func (c *Cache) put(ctx context.Context, h *Head, a *Archive, now time.Time) error {
 	entry := a.Entry
 	entry.PublishedAt = now.UTC().Truncate(time.Second)
-	h.Versions = slices.DeleteFunc(h.Versions, func(e Entry) bool { return sameName(e.Version, a.Version) })
+	h.Versions = slices.DeleteFunc(h.Versions, func(e Entry) bool { return e.hasName(a.Version) })
 	h.Versions = slices.Insert(h.Versions, 0, entry)
 	h.Versions = h.Versions[:min(len(h.Versions), Kept)]
-	h.Withdrawn = slices.DeleteFunc(h.Withdrawn, func(v string) bool { return sameName(v, a.Version) })
+	h.Withdrawn = slices.DeleteFunc(h.Withdrawn, a.hasName)
 	return c.upload(ctx, a)
 }
 
-// Rollback withdraws the version in force and returns to the one before, unless check objects.
-func (c *Cache) Rollback(ctx context.Context, check func(from, to Entry) error) (from, to Entry, err error) {
+// Rollback withdraws the version in force and returns to the one before.
+// Unless forced, that must keep today's prices.
+func (c *Cache) Rollback(ctx context.Context, today trade.Date, force bool) (from, to Entry, err error) {
 	err = c.change(ctx, func(h *Head, now time.Time) error {
 		switch {
 		case len(h.Versions) == 0:
@@ -146,7 +148,7 @@ func (c *Cache) Rollback(ctx context.Context, check func(from, to Entry) error) 
 			return fmt.Errorf("%s holds no version before %s", c, h.Versions[0].Version)
 		}
 		from, to = h.Versions[0], h.Versions[1]
-		if err := check(from, to); err != nil {
+		if err := sanity.KeepsToday(from.Census, to.Census, today); err != nil && !force {
 			return err
 		}
 		h.Sequence, h.Versions = max(h.Sequence+1, now.UnixMicro()), h.Versions[1:]

@@ -54,12 +54,10 @@ func wantInForce(t *testing.T, c *Cache, version string) {
 	}
 }
 
-func anyRollback(_, _ Entry) error { return nil }
-
 func TestRollbackWalksBackThroughWhatIsKept(t *testing.T) {
 	t.Parallel()
 	c := New(redistest.Start(t, redistest.Options{}).Conn())
-	_, _, err := c.Rollback(t.Context(), anyRollback)
+	_, _, err := c.Rollback(t.Context(), today, true)
 	wantError(t, err, "nothing is published")
 	var archives []*Archive
 	for i := range Kept + 2 {
@@ -72,11 +70,11 @@ func TestRollbackWalksBackThroughWhatIsKept(t *testing.T) {
 		}
 	}
 	for i := len(archives) - 2; i >= 2; i-- {
-		_, _, err := c.Rollback(t.Context(), anyRollback)
+		_, _, err := c.Rollback(t.Context(), today, true)
 		must(t, err)
 		wantInForce(t, c, archives[i].Version)
 	}
-	_, _, err = c.Rollback(t.Context(), anyRollback)
+	_, _, err = c.Rollback(t.Context(), today, true)
 	wantError(t, err, "no version before")
 }
 
@@ -89,7 +87,7 @@ func TestClusterHoldsAVersionOfSeveralParts(t *testing.T) {
 	}
 	publish(t, c, large)
 	publish(t, c, pack(t, foldertest.Market{}))
-	_, _, err := c.Rollback(t.Context(), anyRollback)
+	_, _, err := c.Rollback(t.Context(), today, true)
 	must(t, err)
 	wantInForce(t, c, large.Version)
 }
@@ -132,7 +130,7 @@ func TestBrokenConnectionNeverHalfPublishes(t *testing.T) {
 	publish(t, c, archives[1])
 	publish(t, c, archives[2])
 	proxy.DropReplies(moveHead.Hash(), 1)
-	_, _, err := c.Rollback(t.Context(), anyRollback)
+	_, _, err := c.Rollback(t.Context(), today, true)
 	if must(t, err); proxy.Dropped() != 3 {
 		t.Fatalf("%d replies were lost, want 3", proxy.Dropped())
 	}
@@ -187,7 +185,7 @@ func TestFormat1(t *testing.T) {
 	shortName := head.Current().Version
 	s, err := c.Open(t.Context(), shortName)
 	must(t, err)
-	if !s.HasVersion(shortName) || len(s.Version()) != len(shortName)+10 {
+	if !strings.HasPrefix(s.Version(), shortName) || len(s.Version()) != len(shortName)+10 {
 		t.Fatalf("%s opens as %s", shortName, s.Version())
 	}
 	_, err = c.Open(t.Context(), s.Version())

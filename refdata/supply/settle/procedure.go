@@ -3,17 +3,17 @@
 package settle
 
 import (
-	_ "embed"
-	"errors"
+	"cmp"
+	"embed"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/cells"
-	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -48,24 +48,20 @@ type procedure struct {
 }
 
 //go:embed procedures.csv
-var proceduresFile string
+var files embed.FS
 
-var procedures = sync.OnceValue(func() (rows []procedure) {
-	var columns []table.Column
-	for _, name := range strings.Fields("product group class currency method reference_time trades minutes source") {
-		columns = append(columns, table.Column{Name: name})
-	}
-	reader, err := table.Open("procedures.csv", strings.NewReader(proceduresFile), columns, table.Options{})
-	if err == nil {
-		err = cells.Each(reader, func(r *cells.Row) {
-			rows = append(rows, procedure{strings.Fields(r.Text(0)), r.Text(1), r.Text(2), r.Text(3), method(r.Text(4)), cells.Get(r, 5, reffile.ParseClock),
-				cells.Get(r, 6, strconv.Atoi), time.Duration(cells.Get(r, 7, strconv.Atoi)) * time.Minute, r.Text(8)})
-		})
-	}
-	if err != nil {
-		panic(errors.Join(errors.New("settle: embedded data"), err))
-	}
-	return rows
+var procedures = sync.OnceValue(func() []procedure {
+	count := func(text string) int { return builtin.Must(strconv.Atoi(cmp.Or(text, "0"))) }
+	return seq.Map(builtin.RecordsOf(files, "procedures.csv"), func(r []string) procedure {
+		row := procedure{
+			products: strings.Fields(r[0]), group: r[1], class: r[2], currency: r[3], method: method(r[4]),
+			trades: count(r[6]), age: time.Duration(count(r[7])) * time.Minute, source: r[8],
+		}
+		if r[5] != "" {
+			row.reference = builtin.Must(reffile.ParseClock(r[5]))
+		}
+		return row
+	})
 })
 
 func procedureFor(p *refdata.Product, methods ...method) procedure {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -38,4 +39,29 @@ func (c choice) Set(word string) error {
 	}
 	*c.value = word
 	return nil
+}
+
+// parseFlag reads the value of a flag. An empty one gives the zero value.
+func parseFlag[T any](flag, text string, parse func(string) (T, error)) (value T, err error) {
+	if text == "" {
+		return value, nil
+	}
+	values, err := parseEach(flag, []string{text}, parse)
+	if err != nil {
+		return value, err
+	}
+	return values[0], nil
+}
+
+// parseEach reads the values of a flag that takes several.
+func parseEach[T any](flag string, texts []string, parse func(string) (T, error)) ([]T, error) {
+	var values []T
+	for _, text := range texts {
+		value, err := parse(strings.TrimSpace(text))
+		if err != nil {
+			return nil, fmt.Errorf("%s %q %w", flag, text, err)
+		}
+		values = append(values, value)
+	}
+	return values, nil
 }
