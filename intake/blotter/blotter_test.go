@@ -103,11 +103,22 @@ func TestALinesNamedFieldsAreReadAsCells(t *testing.T) {
 	for words, want := range map[string]string{
 		"type=EFP-I reference.kind=ETF tags.Desk=a@b": with(future, `"type":"EFP_I","reference":{"kind":"ETF"},"tags":{"Desk":"a@b"}`),
 		"agreed_at=20261215;105000":                   with(future, `"agreed_at":"2026-12-15T10:50:00+01:00"`),
+		"agreed_at=10:50":                             with(future, `"agreed_at":"2026-12-15T10:50:00+01:00"`),
 		"market.day_high=5820,5":                      with(future, `"market":{"day_high":5820.5}`),
 		"acount=A":                                    `line 1: "acount" is not a field`,
 		"tes_id=1 tes_id=2":                           "line 1: tes_id is given twice",
 	} {
 		wantTrades(t, line+words, want)
+	}
+}
+
+func TestAClockOfTwelveHours(t *testing.T) {
+	const line = "FESX Mar27 2000 @ 5801.5"
+	for text, clock := range map[string]string{
+		"[10:44 AM] " + line: "10:44", "12/15/2026 9:05 am " + line: "09:05", line + " done 12:10 am": "00:10",
+		line + " done 1:10 pm CET": "13:10", line + " done 13:10 pm": "13:10", line + " done 12:10pm": "12:10",
+	} {
+		wantTrades(t, text, with(future, `"agreed_at":"2026-12-15T`+clock+`:00+01:00"`))
 	}
 }
 

@@ -86,7 +86,7 @@ func (b *Blotter) readLine(text string) line.Reading {
 	if reading.Fault != nil || len(reading.Fields) == 0 {
 		return reading
 	}
-	reading.Trade, reading.Fault = withFields(&reading.Trade, reading.Fields, line.Settle([]string{text}, b.settled))
+	reading.Trade, reading.Fault = b.withFields(&reading.Trade, reading.Fields, line.Settle([]string{text}, b.settled))
 	reading.ReadBack = ""
 	if reading.Fault == nil {
 		reading.ReadBack = line.ReadBack(&reading.Trade) + reading.Notes

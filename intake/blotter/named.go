@@ -1,6 +1,7 @@
 package blotter
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -12,13 +13,18 @@ import (
 )
 
 // withFields adds a line's field=value words to its trade. Their values are read as a table's cells are.
-func withFields(t *trade.Trade, named []line.Field, o table.Options) (trade.Trade, *trade.Reason) {
+func (b *Blotter) withFields(t *trade.Trade, named []line.Field, o table.Options) (trade.Trade, *trade.Reason) {
 	d := draftOf(flatten(*t, time.Time{}))
+	var fault *trade.Reason
 	for _, f := range named {
-		if fault := d.setNamed(f, o); fault != nil {
-			fault.Code = trade.Malformed
-			return trade.Trade{ID: d["id"]}, fault
-		}
+		fault = cmp.Or(fault, d.setNamed(f, o))
+	}
+	if fault == nil {
+		_, fault = b.settle(d)
+	}
+	if fault != nil {
+		fault.Code = trade.Malformed
+		return trade.Trade{ID: d["id"]}, fault
 	}
 	return wire.ParseTrade(d.json())
 }

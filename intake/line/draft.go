@@ -64,6 +64,15 @@ const (
 	TotalReturn Family = "trf"
 )
 
+// Style is when an option may be exercised.
+type Style string
+
+// The styles.
+const (
+	American Style = "American"
+	European Style = "European"
+)
+
 // Series names one contract, or the contracts from which a strategy is built.
 type Series struct {
 	Symbol string
@@ -71,10 +80,11 @@ type Series struct {
 	Alias    string
 	ISIN     trade.ISIN
 	Family   Family
-	European bool
+	Style    Style
 	Expiries []Expiry
-	// Week is the 1 of "wk1".
+	// Week is the 1 of "wk1". Weekly is set by that word, also without a number.
 	Week    int
+	Weekly  bool
 	Strikes []Strike
 	Right   trade.PutCall
 	Version uint8

@@ -186,12 +186,25 @@ func readClock(inLower string) (time.Duration, bool) {
 	if hour == "" || !strings.HasPrefix(middle, ":") && middle != "h" && !strings.HasSuffix(middle, "m") {
 		return 0, false
 	}
-	for _, layout := range []string{"15:04", "15:04:05", "15h04", "3:04pm", "3:04:05pm", "3.04pm"} {
+	for _, layout := range []string{"15:04", "15:04:05", "15h04", "15:04pm", "15:04:05pm", "3.04pm"} {
 		if clock, err := time.Parse(layout, inLower); err == nil {
 			return clock.Sub(time.Date(0, time.January, 1, 0, 0, 0, 0, time.UTC)), true
 		}
 	}
 	return 0, false
+}
+
+// joinHalfDays makes one word of "10:44 am".
+func joinHalfDays(words []string) []string {
+	for i := len(words) - 1; i > 0; i-- {
+		if len(words[i]) < 2 || words[i][1]|0x20 != 'm' || !strings.Contains(words[i-1], ":") {
+			continue
+		}
+		if _, isClock := readClock(trimmed(words[i-1] + words[i]).lower); isClock {
+			words = slices.Replace(words, i-1, i+1, words[i-1]+words[i])
+		}
+	}
+	return words
 }
 
 // moment is when a line says that the trade was agreed.

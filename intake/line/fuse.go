@@ -128,6 +128,8 @@ func fuseFigure(kept, rest []token) (used int) {
 		t.text != strings.ToUpper(t.text)) && continuesName(kept, t):
 		last.text = strings.TrimPrefix(last.text+" ", "client ") + t.text
 		last.kind |= t.kind & subjectWord
+	case last.is(sideWord) && lower(t.text) == "back" && !slices.ContainsFunc(slices.Concat(kept, rest), hasMonths):
+		// "buy back" names no month.
 	case suffix && t.is(timesWord):
 		t.kind = lotsWord
 		return 0
@@ -142,6 +144,9 @@ func fuseFigure(kept, rest []token) (used int) {
 	}
 	return 1
 }
+
+// hasMonths reports whether a word shows that the line may have a front month and a back month.
+func hasMonths(t token) bool { return t.is(strategyWord) || t.expiry.Nth == 1 }
 
 // continuesName joins Goldman and Sachs. An account is one word, so that a stray one cannot make it another.
 func continuesName(kept []token, t *token) bool {

@@ -21,9 +21,9 @@ var grammar = compile([]phrase{
 	{inParties, asParty, "pause|and|slash* <name:unknown|symbol> <share|size|price>? !contract|verb|party", ""},
 	{inParties, asParty, "pause|and|slash* <share> <name:unknown>", ""},
 	{always, onTrade, "for|label counter? <name:name>", ""},
-	{always, onTime, "at? clock zone|style*", ""},
-	{always, onTime, "date expiry", ""},
-	{hasProduct, onTime, "day at? clock zone|style*", ""},
+	{always, onTime, "at? clock zone*", ""},
+	{always, onTime, "date day", ""},
+	{hasProduct, onTime, "day at? clock zone*", ""},
 
 	// T7's name of a contract
 	{always, asT7Name, "t7 expiry strategy style right <strike> <version:digit>?", ""},

@@ -194,10 +194,12 @@ func (p *parser) word(t *token, in scope) {
 		expiry := t.expiry
 		expiry.InT7Name = in == asT7Name
 		s.Expiries = append(s.Expiries, expiry)
-	case t.is(familyWord) && (s.Family == "" || t.meaning != string(Futures)):
+	case t.is(familyWord) && (s.Family == "" || s.Family == Shares || t.meaning != string(Futures)):
 		s.Family = Family(t.meaning)
 	case t.is(styleWord):
-		s.European = t.meaning != ""
+		set(p, "style", &s.Style, Style(t.meaning), t)
+	case t.is(figureLabel) && t.meaning == "week":
+		s.Weekly = true
 	case t.is(flexWord):
 		s.Flex = true
 	case t.is(rightWord):
@@ -327,20 +329,20 @@ func (p *parser) isin(field string, t *token) trade.ISIN {
 }
 
 func (p *parser) time(phrase []token) {
-	const noon = 12 * time.Hour
 	for i := range phrase {
 		switch t := &phrase[i]; {
 		case t.is(clockWord):
 			clock, _ := readClock(t.meaning)
 			set(p, "agreed_at", &p.agreed.clock, clock, t)
 			p.agreed.isTimed = true
-		case t.meaning == "pm":
-			p.agreed.clock = p.agreed.clock%noon + noon
 		case t.is(zoneWord):
 			p.agreed.zone, _ = time.LoadLocation(t.meaning) // the zone database is embedded
 		case t.is(expiryWord):
 			thisYear, _, _ := p.options.Day.Parts()
 			p.agreed.day = trade.NewDate(cmp.Or(t.expiry.Year, thisYear), t.expiry.Month, t.expiry.Day)
+			if _, _, day := p.agreed.day.Parts(); day != t.expiry.Day {
+				p.fail("agreed_at", t, "%s has no day %d", t.expiry.Month, t.expiry.Day)
+			}
 		}
 	}
 }

@@ -84,7 +84,7 @@ func Scan(text string, names Names) (*Text, *Fault) {
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
 		text = ornaments.Replace(text)
 	}
-	t.message = t.cutHead(strings.Fields(text), names)
+	t.message = t.cutHead(joinHalfDays(strings.Fields(text)), names)
 	words, fault := t.cut(t.message, names)
 	if fault != nil {
 		return t, fault

@@ -98,9 +98,9 @@ var vocabulary = []struct {
 	{sideWord, "BUY", "b, mine, long, buy the 1, buys the 1, buying the 1, kauf, kaufe, kaufen, achat, j'achète"},
 	{sideWord, "SELL", "s, yours, short, sell the 1, sells the 1, verkauf, verkaufe, verkaufen, vente"},
 	{sideWord | verbWord, "BUY", "buy, buys, buying, bought, bot, bgt, bght, lift, lifts, lifted, took, takes, " +
-		"taken, purchased, purchases, kauft, gekauft, achète, achètes, acheté"},
+		"taken, purchased, purchases, kauft, gekauft, achète, achètes, acheté, got hit, got given"},
 	{sideWord | verbWord, "SELL", "sell, sells, selling, sold, sld, hit, hits, given, writes, verkauft, vend, " +
-		"vends, vendu"},
+		"vends, vendu, got lifted, got taken"},
 	{paidWord | verbWord, "BUY", "pay, pays, paying, paid, pd"},
 	{whoWord, "", "i, i'm, we, we're, you, you're, u, he, she, they, me, us, client, cust, customer, paper, ich, " +
 		"wir, kunde, ur, je, tu"},
@@ -125,8 +125,8 @@ var vocabulary = []struct {
 	{familyWord, string(Shares), "shares, share, shs, sh, stock, aktien"},
 	{familyWord, string(Dividends), "divs, div, dividend, dividends, ssdf"},
 	{familyWord, string(TotalReturn), "trf, trfs, total return"},
-	{styleWord, "european", "european, eu, euro style"},
-	{styleWord, "", "american, amer, am"},
+	{styleWord, string(European), "european, eu, euro style"},
+	{styleWord, string(American), "american, amer, am"},
 	{flexWord, "", "flex"},
 	{t7NameWord, "", "si"},
 	{expiryWord, "1", "front, front month"},
@@ -201,14 +201,15 @@ var vocabulary = []struct {
 	{zoneWord, "Europe/Berlin", "cet, cest, fra, ffm, frankfurt, uhr"},
 	{zoneWord, "Europe/London", "ldn, lon, london, uk, bst"},
 	{zoneWord, "UTC", "utc, gmt"},
-	{zoneWord, "pm", "pm"},
 	{slashWord, "", "/, -"},
 	{pauseWord, "", ",, ;, |, --, ->"},
 	{andWord, "", "and, &, +, plus"},
 	{greetingWord, "", "hi, hey, hello, morning, good morning, afternoon, thanks, thx, tks, ty, thank you, " +
 		"cheers, regards, danke, merci"},
 	{stopWord, "", "not, no, never, dont, don't, nobody, if, cancel, cancelled, canceled, cxl, bust, busted, amend, " +
-		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday, long roll, short roll"},
+		"bid, offer, offered, ask, indic, indicative, working, almost, tomorrow, yesterday, long roll, short roll, " +
+		"was hit, was lifted, got paid, close long, close short, closing long, closing short, to close long, " +
+		"to close short"},
 	{fillerWord, "", "of, the, a, an, on, in, as, is, are, was, have, has, had, so, that, that's, thats, it, my, " +
 		"our, your, just, now, today, please, pls, plz, ok, okay, yes, mate, guys, all, fyi, can, do, did, check, :, " +
 		"=, done, dealt, agreed, cross, crossed, crossing, trade, traded, trades, trading, print, prints, printed, " +

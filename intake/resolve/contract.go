@@ -20,6 +20,8 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		return c, line.Faultf("strike", "strike is given twice for one contract")
 	case s.Family == line.Futures && s.IsOption():
 		return c, line.Faultf("strike", "a future has no strike and no right")
+	case s.Family == line.Shares && !option:
+		return c, line.Faultf("quantity", "shares are not traded at Eurex; write the number of contracts")
 	case len(s.Strikes) == 1 && s.Right != "" && cmp.Or(s.Strikes[0].Right, s.Right) != s.Right:
 		return c, line.Faultf("put_call", "the option is given as a call and as a put")
 	case len(s.Strikes) == 1:
@@ -73,7 +75,7 @@ func (r *reader) term(
 ) (term, *line.Fault) {
 	p, _ := r.validator.Product(code, r.day)
 	switch {
-	case s.Week != 0:
+	case s.Week != 0, s.Weekly && written.Day == 0:
 		return r.weekly(code, p, s.Week, written)
 	case written.Nth != 0:
 		live := liveExpirations(p)
@@ -173,12 +175,13 @@ func (r *reader) onDate(p *refdata.Product, asWritten term) term {
 }
 
 // weekly finds the option that expires in that week of the written month, or next if there is none.
+// Week 0 stands for any.
 func (r *reader) weekly(code trade.ProductCode, p *refdata.Product, week int, written line.Expiry) (term, *line.Fault) {
 	const monthlyWeek = 3
 	var products []*refdata.Product
 	if p != nil && p.Class.IsOption() {
 		products = slices.DeleteFunc(append(r.twins(p), p), func(other *refdata.Product) bool {
-			return weekOf(other) != week || weekOf(p) != 0 && other != p
+			return weekOf(other) == 0 || weekOf(other) != cmp.Or(week, weekOf(other)) || weekOf(p) != 0 && other != p
 		})
 	}
 	if len(products) == 0 && week == monthlyWeek && p != nil && p.Class != trade.BondOption && weekOf(p) == 0 {
@@ -199,8 +202,8 @@ func (r *reader) weekly(code trade.ProductCode, p *refdata.Product, week int, wr
 		}
 	}
 	if len(found) == 0 {
-		return term{}, line.Faultf("expiry", "no weekly option of %s is listed for week %d of %s",
-			code, week, cmp.Or(wanted.String(), "any month"))
+		return term{}, line.Faultf("expiry", "no weekly option of %s is listed for that week of %s",
+			code, cmp.Or(wanted.String(), "any month"))
 	}
 	return found[r.fork.Pick(len(found), "write Eurex's product code")], nil
 }

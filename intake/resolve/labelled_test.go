@@ -24,7 +24,7 @@ func onRealMarket(t testing.TB) *Resolver { return New(validate.New(markettest.S
 
 func TestLabelledLinesOnTheRealMarket(t *testing.T) {
 	resolver := onRealMarket(t)
-	for _, name := range []string{"inputs", "desk", "wordings", "chat", "further"} {
+	for _, name := range []string{"inputs", "desk", "wordings", "chat", "further", "traps"} {
 		t.Run(name, func(t *testing.T) { holdToLabels(t, resolver, markettest.Now, name) })
 	}
 }

@@ -74,10 +74,11 @@ func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
 func inherit(s, before *line.Series) {
 	isBareISIN := s.ISIN != "" && len(s.Expiries) == 0
 	if s.Symbol == "" && s.ISIN == "" {
-		s.Symbol, s.ISIN, s.Family, s.European = before.Symbol, before.ISIN, before.Family, before.European
+		s.Symbol, s.ISIN, s.Family, s.Style = before.Symbol, before.ISIN, before.Family, before.Style
 	}
 	if len(s.Expiries) == 0 && s.Week == 0 && !isBareISIN {
-		s.Expiries, s.Week, s.Flex = before.Expiries, before.Week, s.Flex || before.Flex
+		s.Expiries, s.Week = before.Expiries, before.Week
+		s.Weekly, s.Flex = s.Weekly || before.Weekly, s.Flex || before.Flex
 	}
 }
 

@@ -62,12 +62,15 @@ func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.
 		}
 	}
 	p, known := r.validator.Product(code, r.day)
-	class := familyClasses[s.Family]
+	if known && s.Style == line.American && r.isEuropean(p) {
+		return "", line.Faultf("product", "%s is European, not American", code)
+	}
+	class, european := familyClasses[s.Family], s.Style == line.European
 	fits := func(p *refdata.Product) bool {
 		return strings.HasSuffix(string(p.Class), class) &&
-			(!s.European || len(p.Expirations) > 0 && !isAmerican(p) && p.Class.IsOption() && weekOf(p) == 0)
+			(!european || len(p.Expirations) > 0 && !isAmerican(p) && p.Class.IsOption() && weekOf(p) == 0)
 	}
-	if !known || class == "" && (!s.European || !isAmerican(p)) || fits(p) {
+	if !known || class == "" && (!european || !isAmerican(p)) || fits(p) {
 		return code, fault
 	}
 	family := slices.Concat(r.aliased(s.Symbol+" "+string(s.Family)),
@@ -218,6 +221,12 @@ func compareOptions(a, b *refdata.Product) int {
 
 func isAmerican(p *refdata.Product) bool {
 	return len(p.Expirations) > 0 && p.Expirations[0].Len() > 0 && p.Expirations[0].Series(0).American
+}
+
+// isEuropean is false for a share whose reference data may not give the style.
+func (r *reader) isEuropean(p *refdata.Product) bool {
+	return p.Class.IsOption() && !isAmerican(p) &&
+		(p.Class == trade.IndexOption || slices.ContainsFunc(r.optionsOn(p), isAmerican))
 }
 
 // weekOf returns 1 for OES1, and 0 for a monthly product, even one such as NOA3.
