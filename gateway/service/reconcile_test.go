@@ -303,7 +303,7 @@ func TestAnEmptyStatusIsAQuestionUnlessTheFileMakesItPlain(t *testing.T) {
 	for _, c := range []struct{ file, use, text string }{
 		{sheet(",Status", block+","), "", question},
 		{sheet(",Status", block+",", other+",Done"), "BOREAS FESX 0/3000", question},
-		{sheet(",Action", block+",", other+",New"), "BOREAS FESX 0/3000", question},
+		{sheet(",Action", block+",", other+",New"), "BOREAS FESX 0/3000", "its action is empty"},
 		{sheet(",Status,Action", block+",,New", other+",Done,New"), "BOREAS FESX 0/3000", question},
 		{sheet(",Status,Action", block+",,Buy"), "", question},
 		{sheet(",Status", legs...), "", question},
@@ -324,6 +324,13 @@ func TestAnEmptyStatusIsAQuestionUnlessTheFileMakesItPlain(t *testing.T) {
 			t.Errorf("after %s:\n%s", setting, textOf(again))
 		}
 	}
+}
+
+func TestAnEmptyDateIsAQuestionInAFileOfSeveralDays(t *testing.T) {
+	const other = "72,BOREAS,SELL,FESX,2027-03,3000,5802"
+	d := newRiskDesk(t, demoMarket, demoMorning)
+	d.want(d.apply(sheet(",Trade Date", other+",2026-12-14", block+",")), "", "its day is empty")
+	d.want(d.apply(sheet(",Trade Date", other+",2026-12-15", block+",")), oneBlock+", BOREAS FESX 0/3000")
 }
 
 func TestAnOlderFileDoesNotBookWhatANewerOneBusted(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 // Reported is what an extract says of a row, beside the trade's terms.
 type Reported struct {
 	Status Status
-	// Unstated is set where the row's status is empty, and the file does not show what that means.
-	Unstated bool
+	// Unstated names a cell that is empty, where the file does not show what that means.
+	Unstated string
 	// Day is the business day, or 0.
 	Day trade.Date
 	// SideID tells equal sides of one trade apart.
@@ -192,7 +192,7 @@ func (b *Blotter) markUnstated() {
 		}
 	}
 	for i := 0; deciding >= 0 && i < len(b.Rows); i++ {
-		b.Rows[i].Reported.Unstated = b.Rows[i].Cell(deciding) == ""
+		b.Rows[i].Reported.Unstated = textIf(b.Rows[i].Cell(deciding) == "", b.columns[deciding].path)
 	}
 }
 

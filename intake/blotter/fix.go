@@ -100,7 +100,7 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 		}
 	}
 	skipped(log.OrderBook, "order book trade", " (828=0)")
-	skipped(log.Pending, "pending trade", " (939=4)")
+	skipped(log.Pending, "pending report", "")
 	skipped(log.Resent, "repeated report", "")
 	if sentences != nil {
 		b.notes = append(b.notes, Note{SkippedMessages, strings.Join(sentences, " "), log.Damaged})

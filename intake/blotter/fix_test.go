@@ -196,7 +196,11 @@ func TestATradeCountsAsItEnded(t *testing.T) {
 			tradeReport("55=OESX 48=1 31=2 32=2000 571=B 442=2 880=5", sides("54=1")),
 			tradeReport("55=OESX 48=2 31=1 32=2000 571=C 442=2 880=5", sides("54=2")),
 		}, "A:2000"},
-		"an order book trade": {[]string{first, tradeReport(fixFuture + "571=B 828=0")}, "A:2000"},
+		"pending":                {[]string{first, tradeReport(fixFuture + "571=B 150=A"), tradeReport(fixFuture + "571=C 856=11")}, "A:2000"},
+		"a pending cancellation": {[]string{first, tradeReport("571=C 572=A 487=1 939=5")}, "A:2000"},
+		"a pending correction":   {[]string{first, tradeReport(smaller + "571=C 1003=7 150=E")}, "A:2000"},
+		"terminated":             {[]string{first, other, tradeReport(fixFuture + "571=C 572=A 939=7")}, "B:2000"},
+		"an order book trade":    {[]string{first, tradeReport(fixFuture + "571=B 828=0")}, "A:2000"},
 		"one of two sides cancelled": {
 			[]string{first, tradeReport(fixFuture+"571=B 1003=7", sides("54=2")), tradeReport("571=C 1003=7 487=1", sides("54=1"))}, "B:2000",
 		},

@@ -34,5 +34,12 @@ func (b *Blotter) isLabelRow(r *Row) bool {
 	if identified && cell("price") != "" {
 		return false
 	}
-	return slices.ContainsFunc(r.Cells, sumLabel.MatchString)
+	namesContract := identified || cell("product")+cell("legs[0].product")+cell("legs[1].product") != ""
+	for at, text := range r.Cells {
+		isRemark := namesContract && at > 0 && (at >= len(b.columns) || b.columns[at].path == "")
+		if !isRemark && sumLabel.MatchString(text) {
+			return true
+		}
+	}
+	return false
 }

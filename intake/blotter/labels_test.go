@@ -39,3 +39,10 @@ func TestAStrategyMayStandInAContractsCell(t *testing.T) {
 	wantTrades(t, "Instrument,B/S,Qty,Price\nOESX Mar27 5800/6000 CS,S,2000,90.5\n",
 		`{"side":"SELL","quantity":2000,"price":90.5,"legs":[{`+call+`,"strike":5800,"side":"BUY"},{`+call+`,"strike":6000,"side":"SELL"}]}`)
 }
+
+func TestARemarkMakesNoRowOfSumsOfABadTrade(t *testing.T) {
+	const header = "product,expiry,quantity,price,comment\nFESX,2027-03,2000,5801.5,\n"
+	wantTrades(t, header+"FESX,2027-03,2000,,avg price to follow\n", future, "line 3: price")
+	wantTrades(t, header+"VGH7,,2OOO,5801.5,total of two fills\n", future, "line 3: quantity")
+	wantTrades(t, header+",,2000,,Total\n", future)
+}

@@ -9,17 +9,20 @@ import (
 	"github.com/tesgate/tesgate/internal/seq"
 )
 
-// verbs lists the ways in which a report says that it is no new trade. A cancellation comes first.
+// verbs lists the ways in which a report says that it is no new trade. The first that fits holds.
 var verbs = []struct {
 	tag    tag
 	values []string
 	verb   Verb
 }{
+	{trdRptStatus, []string{"4", "5", "6", "8"}, awaits},                    // pending new, cancel, replace and verification
+	{tradeReportType, []string{"10", "11", "12", "13", "14", "15"}, awaits}, // pended, and what is only alleged
+	{execType, []string{"A", "6", "E"}, awaits},                             // pending new, cancel and replace
 	{reversalIndicator, []string{"Y"}, Cancels},
 	{tradeReportTransType, []string{"1", "4", "5"}, Cancels}, // cancel, reverse, back out
 	{tradeReportType, []string{"3", "6", "7"}, Cancels},      // decline, cancel, trade break
 	{execType, []string{"4", "H"}, Cancels},                  // cancelled, trade cancel
-	{trdRptStatus, []string{"2"}, Cancels},
+	{trdRptStatus, []string{"2", "7"}, Cancels},              // cancelled, terminated
 	{tradeReportTransType, []string{"2"}, Replaces},
 	{tradeReportType, []string{"4", "5"}, Replaces}, // addendum, no/was
 	{execType, []string{"5", "G"}, Replaces},        // replaced, trade correct

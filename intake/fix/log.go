@@ -19,7 +19,7 @@ type Log struct {
 	OtherTypes map[string]int
 	// Damaged holds the lines of those among them that are incomplete, or have a bad checksum.
 	Damaged []int
-	// OrderBook, Pending and Resent count the reports of on-book trades, of trades that await an approval, and those
+	// OrderBook, Pending and Resent count the reports of on-book trades, of what awaits an approval, and those
 	// that repeat another.
 	OrderBook, Pending, Resent int
 }
@@ -56,6 +56,8 @@ const (
 	Cancels  Verb = "cancels"
 	Replaces Verb = "replaces"
 	Refuses  Verb = "refuses"
+	// awaits is a report of what has not happened yet.
+	awaits Verb = "awaits"
 )
 
 // ErrTooMany is returned for a log with more trade capture reports than the caller takes.
@@ -97,7 +99,7 @@ func Read(text string, maxReports int) (*Log, error) {
 			}
 		case m.err == nil && m.get(trdType) == "0":
 			log.OrderBook++
-		case m.err == nil && m.get(trdRptStatus) == pendingStatus:
+		case m.err == nil && verbOf(m.fields) == awaits:
 			log.Pending++
 		case len(reports) == maxReports:
 			return nil, ErrTooMany

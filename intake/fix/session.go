@@ -165,14 +165,8 @@ func (l *Log) withoutCopies(reports []*report) []*report {
 	return kept
 }
 
-// The values of TrdRptStatus that are read.
-const (
-	rejectedStatus = "1"
-	pendingStatus  = "4"
-)
-
 func isRefusal(fs fields) bool {
-	const rejected = "8"
+	const rejectedStatus, rejected = "1", "8"
 	return fs.get(trdRptStatus) == rejectedStatus || fs.get(execType) == rejected || fs.get(refSeqNum) != ""
 }
 

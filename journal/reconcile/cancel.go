@@ -114,8 +114,8 @@ func (c *comparison) doubtUnlessHeld(r *record) {
 	sides := c.sidesOf(r.identity(), r.owner)
 	reason := ""
 	switch {
-	case r.Unstated:
-		reason = "its status is empty, so it may not be done"
+	case r.Unstated != "":
+		reason = "its " + r.Unstated + " is empty, and the file does not show what that means"
 	case len(c.Cancelled) > 0 && slices.ContainsFunc(names, isNoted):
 		reason = "an earlier reconciliation found it cancelled"
 	case sides != nil && !slices.ContainsFunc(sides, func(s *side) bool { return !s.isReleased() || r.fits(s) }):

@@ -47,8 +47,14 @@ func (r *record) item(result Result, message string) Item {
 // readExtract returns the trades that stand, and those that were cancelled or replaced. It lists the other rows.
 func (c *comparison) readExtract(rows []blotter.Row) (current, ended []*record) {
 	var records []*record
+	hasOtherDays := slices.ContainsFunc(rows, func(row blotter.Row) bool { return cmp.Or(dayOf(&row), c.Day) != c.Day })
 	for i := 0; i < len(rows) && c.ctx.Err() == nil; i++ {
-		records = append(records, c.readRow(&rows[i])...)
+		for _, r := range c.readRow(&rows[i]) {
+			if hasOtherDays && dayOf(&rows[i]) == 0 {
+				r.Unstated = "day"
+			}
+			records = append(records, r)
+		}
 	}
 	markHedges(records)
 	current, ended = c.follow(records)

@@ -223,5 +223,5 @@ func (r *record) add(other *record) {
 func (r *record) takeDoubts(other *record) {
 	r.doubt = cmp.Or(r.doubt, other.doubt)
 	r.unclear = cmp.Or(r.unclear, other.unclear)
-	r.Unstated = r.Unstated || other.Unstated
+	r.Unstated = cmp.Or(r.Unstated, other.Unstated)
 }
