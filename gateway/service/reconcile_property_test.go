@@ -162,6 +162,11 @@ func (d riskDesk) booked() map[string]int {
 	}
 	booked := map[string]int{}
 	for _, held := range trades {
+		// The day book reads archives too, so it follows a trade's life apart from the limits.
+		r, err := d.Book().Reservation(d.call, held.ID)
+		if err != nil || r.State != held.State || r.TESID != held.TESID || r.Entry != held.Entry || r.Breach != held.Breach {
+			d.t.Fatalf("the day book has %+v, and the limits %+v, %v", held, r, err)
+		}
 		t := held.Trade
 		var parts []string
 		add := func(c trade.Contract, side trade.Side, quantity trade.Quantity) {

@@ -333,11 +333,47 @@ func TestAnEmptyDateIsAQuestionInAFileOfSeveralDays(t *testing.T) {
 	d.want(d.apply(sheet(",Trade Date", other+",2026-12-15", block+",")), oneBlock+", BOREAS FESX 0/3000")
 }
 
-func TestAnOlderFileDoesNotBookWhatANewerOneBusted(t *testing.T) {
-	const terms = "55=FESX 200=202703 32=2000 31=5801.5 552=1 54=1 1=ACME"
-	message := func(number int, fields string) string {
-		return sealed(fmt.Sprintf("35=AE 49=XEUR 56=DESK 34=%d 75=20261215 %s", number, fields)) + "\n"
+const terms = "55=FESX 200=202703 32=2000 31=5801.5 552=1 54=1 1=ACME"
+
+func message(number int, fields string) string {
+	return sealed(fmt.Sprintf("35=AE 49=XEUR 56=DESK 34=%d 75=20261215 %s", number, fields)) + "\n"
+}
+
+func TestFilesInTurnCountATradeOnceAsItStands(t *testing.T) {
+	larger := strings.Replace(block, "2000", "2500", 1)
+	with := func(statusAndAction string) string {
+		return sheet(",Status,Action", block+",Done,New", block+","+statusAndAction)
 	}
+	numbered := func(tesID string) string { return sheet("", tesID+strings.TrimPrefix(block, "71")) }
+	first := message(1, "571=A 1003=71 "+terms)
+	final := message(2, "571=B 1003=72 1126=71 856=5 "+strings.Replace(terms, "2000", "2500", 1))
+	amended := sheet(",Action,Time", block+",New,09:00", larger+",Amend,09:10")
+	for name, c := range map[string]struct {
+		files []string
+		use   string
+	}{
+		"a cancellation that is pending":  {[]string{sheet("", block), with("Pending,Cancel")}, oneBlock},
+		"a cancellation that was refused": {[]string{sheet("", block), with("Rejected,Cancel")}, oneBlock},
+		"a cancellation that was done":    {[]string{sheet("", block), with("Done,Cancel")}, ""},
+		"replaced under a new id":         {[]string{first, final, first}, "ACME FESX 2500/0"},
+		"the replacement first":           {[]string{final, first, final}, "ACME FESX 2500/0"},
+		"corrected back":                  {[]string{amended + block + ",Amend,09:20\n", amended}, oneBlock},
+		"an id as a spreadsheet shows it": {
+			[]string{numbered("1071"), numbered(`"1,071"`), numbered("1.071"), numbered("1071.00"), numbered("'1071")}, oneBlock,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newRiskDesk(t, demoMarket, demoMorning)
+			var report *reconcile.Report
+			for _, file := range c.files {
+				report = d.apply(file)
+			}
+			d.want(report, c.use)
+		})
+	}
+}
+
+func TestAnOlderFileDoesNotBookWhatANewerOneBusted(t *testing.T) {
 	log, extract := message(1, "571=A 2489=71 "+terms), sheet("", block)
 	larger := strings.Replace(block, "2000", "2500", 1)
 	for name, c := range map[string]struct {
@@ -349,6 +385,7 @@ func TestAnOlderFileDoesNotBookWhatANewerOneBusted(t *testing.T) {
 		"only its TES id":     {[]string{message(2, "571=B 2489=0071 856=7")}, extract},
 		"only its report id":  {[]string{message(2, "571=B 572=A 487=1")}, log},
 		"an extract":          {[]string{sheet(",Status", block+",Cancelled")}, extract},
+		"one of two sides":    {[]string{sheet(",Side ID,Status", block+",1,Done", block+",2,Cancelled")}, extract},
 		"corrected, and then": {[]string{sheet("", larger), sheet(",Status", larger+",Cancelled")}, extract},
 	} {
 		t.Run(name, func(t *testing.T) {

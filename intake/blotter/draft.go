@@ -38,6 +38,9 @@ var (
 	noValue = []string{"-", "–", "n/a", "nan", "nat", "null"}
 	noRight = []string{"f", "fut", "future"}
 
+	// shownNumber is a whole number as a spreadsheet or pandas may show it: 1,071, 1071.0 or '1071.
+	shownNumber = regexp.MustCompile(`^'?(\d+|\d{1,3}(?:[,.' ]\d{3})+)(?:[.,]00?)?$`)
+	groupMarks  = strings.NewReplacer(",", "", ".", "", "'", "", " ", "")
 	// roundedNumber is what a spreadsheet makes of a long number.
 	roundedNumber = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
 )
@@ -55,9 +58,8 @@ func (d draft) set(c table.Column, text string) {
 		name == "put_call" && among(noRight),
 		c.Kind == table.Bool && text == "false":
 		return
-	case (name == "tes_id" || name == "type") && strings.HasSuffix(text, ".0") && table.IsNumber(text):
-		// That is what pandas makes of a whole number in a column with gaps.
-		text = strings.TrimSuffix(text, ".0")
+	case (name == "tes_id" || name == "type") && strings.ContainsAny(text, ".,' ") && shownNumber.MatchString(text):
+		text = groupMarks.Replace(shownNumber.FindStringSubmatch(text)[1])
 	case name == "side":
 		if side, ok := sideOf(text); ok {
 			text = string(side)

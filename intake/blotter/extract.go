@@ -24,7 +24,7 @@ type Reported struct {
 	Rest string
 }
 
-// Status is what has become of a row's trade. Where a row has two, the later of these holds.
+// Status is what has become of a row's trade. Where a row has two, the later of these holds, if it was done.
 type Status uint8
 
 // The statuses. A row that Amends or Cancels acts on the other rows of its trade. One that has Ended does not.
@@ -47,9 +47,11 @@ var statusWords = wordsOf(map[Status]string{
 		schwebend`,
 	Ended: `superseded`,
 	Cancels: `cancel cancelled canceled cancellation cancelation cxl cxld canc tradecancel bust busted tradebust void voided
-		delete deleted reverse reversed reversal reject rejected refused declined expired withdrawn mistrade annulled
-		storno storniert stornierung gelöscht abgelehnt`,
+		delete deleted reverse reversed reversal expired withdrawn mistrade annulled
+		storno storniert stornierung gelöscht ` + strings.Join(refusals, " "),
 })
+
+var refusals = []string{"reject", "rejected", "refused", "declined", "abgelehnt"}
 
 func wordsOf(lists map[Status]string) map[string]Status {
 	words := map[string]Status{}
@@ -116,6 +118,12 @@ func (b *Blotter) takeReported(r *Row, d draft) *trade.Reason {
 		}
 	}
 	fault := cmp.Or(d.takeStatus(r, "status"), d.takeStatus(r, "action"), d.takeDay(r))
+	// The status of a cancellation or an amendment may say that it is only asked for, or was refused.
+	isRefused := func(path string) bool { return slices.Contains(refusals, table.Key(d[path])) }
+	if d["action"] != "" && (statusWords[table.Key(d["status"])] == Pending ||
+		isRefused("status") && !isRefused("action") && statusWords[table.Key(d["action"])] != Executed) {
+		r.Reported.Status = Pending
+	}
 	switch d["cancelled"] {
 	case "":
 	case "true":

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/trade"
@@ -14,7 +13,6 @@ import (
 var (
 	partySeparator = regexp.MustCompile(`\s*[;/+\n]\s*|,\s+`)
 	partyWithShare = regexp.MustCompile(`^(.*\S)\s+\(?(\d+|\d{1,3}(?:[,.']\d{3})+)\)?$`)
-	shareGrouping  = strings.NewReplacer(",", "", ".", "", "'", "")
 )
 
 // parseWithParties makes the trade's sides of a sheet's Buyer and Seller.
@@ -59,7 +57,7 @@ func partiesIn(cell string, side trade.Side, t *trade.Trade) (parties []trade.Pa
 		party := trade.Party{Side: side, Account: trade.Account(name)}
 		if m := partyWithShare.FindStringSubmatch(name); m != nil {
 			party.Account = trade.Account(m[1])
-			party.Quantity, _ = trade.ParseQuantity(shareGrouping.Replace(m[2])) // too long a number is no part
+			party.Quantity, _ = trade.ParseQuantity(groupMarks.Replace(m[2])) // too long a number is no part
 		}
 		parties = append(parties, party)
 	}

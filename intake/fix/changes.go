@@ -107,6 +107,14 @@ func (l *Log) takeChange(r *report, known index) {
 		l.Ended = append(l.Ended, r.trade())
 	case r.verb == Replaces && found == nil:
 		r.terms.set("replaces", r.get(tradeReportRefID))
+		// The book may hold the earlier version, under the id that it had.
+		earlier := r.id(origTradeID)
+		if earlier != "" && earlier != r.terms["tes_id"] && r.id(packageID) == "" && !isLegReport(r.fields) {
+			ids := Terms{"tes_id": earlier}
+			ids.set("product", cmp.Or(r.terms["product"], r.terms["legs[0].product"]))
+			ids.set("account", r.terms["account"])
+			l.Ended = append(l.Ended, Trade{Line: r.line, Text: r.text, Terms: ids, Day: r.day})
+		}
 		// Some systems refer to the first report of a trade however often it has been replaced.
 		known.add(r, identifier{r.session, tradeReportID, r.get(tradeReportRefID)})
 		known.add(r, identifier{tag: tradeID, value: r.get(origTradeID)})

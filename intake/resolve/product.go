@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -120,7 +121,7 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 		return code, nil
 	}
 	var meant []trade.ProductCode
-	for _, family := range r.byUnderlying(named) {
+	for _, family := range seq.GroupBy(named, r.underlyingOf) {
 		meant = append(meant, r.ofKind(r.forShare(s.Symbol, family), option))
 	}
 	isOtherKind := func(code trade.ProductCode) bool {
@@ -146,22 +147,12 @@ func (r *reader) forShare(name string, codes []trade.ProductCode) []trade.Produc
 	return r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day)
 }
 
-func (r *reader) byUnderlying(codes []trade.ProductCode) (families [][]trade.ProductCode) {
-	places := map[refdata.UnderlyingSymbol]int{}
-	for _, code := range codes {
-		underlying := refdata.UnderlyingSymbol(code)
-		if p, known := r.validator.Product(code, r.day); known {
-			underlying = p.UnderlyingSymbol
-		}
-		at, seen := places[underlying]
-		if !seen {
-			at = len(families)
-			places[underlying] = at
-			families = append(families, nil)
-		}
-		families[at] = append(families[at], code)
+// underlyingOf takes an unknown product for its own underlying.
+func (r *reader) underlyingOf(code trade.ProductCode) refdata.UnderlyingSymbol {
+	if p, known := r.validator.Product(code, r.day); known {
+		return p.UnderlyingSymbol
 	}
-	return families
+	return refdata.UnderlyingSymbol(code)
 }
 
 // ofKind returns the option or the future among some products on one underlying, or else that underlying's main one.

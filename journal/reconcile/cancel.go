@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
@@ -27,6 +29,8 @@ func (c *comparison) sameVersion(r *record, successors []*record) {
 	switch {
 	case len(successors) == 0:
 		c.add(s.release(r))
+	case !successors[0].trade.At.IsZero() && successors[0].trade.At.Before(s.reportedAt):
+		// A newer file has corrected it back.
 	case len(successors) == 1 && successors[0].doubt+successors[0].unclear == "" && len(s.sides) == 1:
 		r.settled = true
 		item := s.take(successors[0], Different, ByTESID)
@@ -100,7 +104,12 @@ func (c *comparison) note(item *Item, r *record) {
 	if id.tesID == "" {
 		id = identity{byOwnID, r.trade.ID}
 	}
-	if name := c.nameOf(id); id.tesID != "" && !c.Cancelled[name] && !c.noted[name] {
+	// The id may be any text from a row that could not be read, and no trade has such a one.
+	const longest = 256
+	if id.tesID == "" || len(id.tesID) > longest || strings.ContainsFunc(id.tesID, unicode.IsControl) {
+		return
+	}
+	if name := c.nameOf(id); !c.Cancelled[name] && !c.noted[name] {
 		c.noted[name] = true
 		item.Action = Note
 		item.name = name

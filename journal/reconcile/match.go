@@ -68,7 +68,7 @@ func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, e
 	stands := map[part]bool{}
 	for _, r := range current {
 		successors[r.identity()] = append(successors[r.identity()], r)
-		stands[part{r.tradeKey(), r.owner}] = true
+		stands[part{r.tradeKey(), r.owner}] = r.doubt == ""
 	}
 	// Each way runs over all records before the next, so that no guess takes a trade from a surer pair.
 	for _, step := range []struct {

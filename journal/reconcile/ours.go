@@ -15,6 +15,8 @@ type held struct {
 	ID, TESID  string
 	State      trade.State
 	ReservedAt time.Time
+	// reportedAt is the time that Eurex gave these terms, where they were taken from an extract.
+	reportedAt time.Time
 	// words are its terms for people.
 	words string
 	sides []*side
@@ -47,6 +49,9 @@ func (c *comparison) hold(r *limits.Reservation) {
 		words: daybook.Line(r.Trade, &r.Verdict), tesID: plainID(r.TESID),
 	}
 	t := *r.Trade
+	if slices.Contains(t.Tags, trade.Tag{Key: daybook.ReconciledTag, Value: daybook.WithTime}) {
+		h.reportedAt = t.At
+	}
 	t.Type = cmp.Or(t.Type, trade.Block)
 	var products []trade.ProductCode
 	for i, contract := range contractsOf(&t) {
