@@ -46,3 +46,15 @@ func TestARemarkMakesNoRowOfSumsOfABadTrade(t *testing.T) {
 	wantTrades(t, header+"VGH7,,2OOO,5801.5,total of two fills\n", future, "line 3: quantity")
 	wantTrades(t, header+",,2000,,Total\n", future)
 }
+
+func TestAContractsCellDropsNoTermOfTheTrade(t *testing.T) {
+	const header = "product,quantity,price,type,account\n"
+	for _, cell := range []string{
+		"FESX Mar27 EFP", "FESX Mar27 TAM", "FESX Mar27 at close", "FESX Mar27 for BOREAS", "FESX Mar27 from BOREAS",
+		"OESX Mar27 5800 C tied", "OESX Mar27 5800 C 1x2", "OESX Mar27 5800 C credit", "OESX Mar27 5800/6000 CS for BOREAS",
+	} {
+		wantTrades(t, header+cell+",2000,5801.5,,ACME\n", "line 2: product")
+	}
+	wantTrades(t, header+"FESX Mar27 block,2000,5801.5,,\n", future)
+	wantTrades(t, header+"FESX Mar27 EFP,2000,5801.5,EFP-I,\n", with(future, `"type":"EFP_I"`))
+}

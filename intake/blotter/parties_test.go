@@ -49,6 +49,7 @@ func TestATradeOnSeveralLinesIsOneRow(t *testing.T) {
 	for text, want := range map[string][]string{
 		buy + sell:                             {bought, sold},
 		"Today:\n" + buy + sell:                {bought, sold},
+		buy + sell + "all for ACME\n":          {bought + "; for account ACME", sold + "; for account ACME"},
 		buy + sell + "net 80\n":                {spread},
 		buy + "sell 2000 6000 C @ 105\n" + buy: {spread, bought},
 		"OESX call spread:\n" + buy + sell:     {spread},

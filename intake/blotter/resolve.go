@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -68,6 +69,11 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 		return changed, nil
 	}
 	words := rightFirst.ReplaceAllString(product, "$2 $3 $4 $1")
+	if tradeType := table.Key(d["type"]); tradeType != "" {
+		// The cell may repeat the row's type.
+		isType := func(word string) bool { return len(word) > 2 && strings.HasPrefix(tradeType, strings.ToLower(word)) }
+		words = strings.Join(slices.DeleteFunc(strings.Fields(words), isType), " ")
+	}
 	if expiryIsWords {
 		// T7's name of a contract repeats the product.
 		words += " " + strings.TrimPrefix(expiry, product+" ")
@@ -107,7 +113,9 @@ func (b *Blotter) takeStrategy(d draft, words string) bool {
 	text := fmt.Sprintf("%s %s lots @ %s", words, d["quantity"], table.Unambiguous(d["price"]))
 	reading := b.options.Resolver.Line(text, b.momentOf(d), table.Options{Decimal: "point"})
 	t := reading.Trade
+	differs := func(path, said string) bool { return said != "" && !strings.EqualFold(said, cmp.Or(d[path], said)) }
 	if reading.Fault != nil || len(t.Legs) == 0 || t.Side != "" && d["side"] != "" ||
+		differs("account", string(t.Account)) || differs("type", string(t.Type)) ||
 		t.Quantity.String() != d["quantity"] {
 		return false
 	}

@@ -87,6 +87,9 @@ type Joined struct {
 // It needs no market, so that a command and its gateway cut a file alike.
 func Join(lines []string) []Joined {
 	trades := make([]Joined, 0, len(lines))
+	// A line such as "all for ACME" goes with each trade since the last such line. mostLines bounds that work.
+	const mostLines = 20
+	var sharedFrom, sharedTo int
 	for i, text := range lines {
 		next := Joined{First: i, Text: text}
 		if len(lines) > 1 || !strings.ContainsAny(text, digits) {
@@ -102,6 +105,14 @@ func Join(lines []string) []Joined {
 		isNew := above < 0 || next.link < leg || next.link == leg && !next.restates(&trades[above])
 		switch {
 		case next.link == idle:
+		case next.link == part && above > 0 && i-trades[above].First < mostLines &&
+			strings.HasPrefix(lower(text), "all "):
+			if len(trades) > sharedTo {
+				sharedFrom, sharedTo = sharedTo, len(trades)
+			}
+			for at := sharedFrom; at < min(sharedTo, len(trades)); at++ {
+				trades[at].add(next.Text)
+			}
 		case isNew && (above < 0 || !trades[above].awaitsTrade()):
 			if above >= 0 {
 				trades[above].scanned = nil
@@ -109,10 +120,7 @@ func Join(lines []string) []Joined {
 			trades = append(trades, next)
 		default:
 			for _, each := range append(trades[above+1:], next) {
-				// Beyond the limit of a line, the rest cannot change the refusal.
-				if len(trades[above].Text) <= maxLineBytes {
-					trades[above].Text += " ; " + each.Text
-				}
+				trades[above].add(each.Text)
 			}
 			trades[above].last = next.link
 			if trades[above].link == part && next.link != part {
@@ -122,6 +130,13 @@ func Join(lines []string) []Joined {
 		}
 	}
 	return trades
+}
+
+func (j *Joined) add(text string) {
+	// Beyond the limit of a line, the rest cannot change the refusal.
+	if len(j.Text) <= maxLineBytes {
+		j.Text += " ; " + text
+	}
 }
 
 func (j *Joined) scan() *Text {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -174,8 +175,12 @@ func (r *reader) byFields(c trade.Contract) trade.Contract {
 func (r *Resolver) Contract(words string, option bool, at time.Time) (trade.Contract, error) {
 	build := func(r *reader, d *line.Draft) (t trade.Trade, fault *line.Fault) {
 		c := &d.Clauses[0]
-		if len(d.Clauses) > 1 || c.Symbol == "" && c.ISIN == "" || c.Verb != "" || c.Strategy != nil ||
-			d.Trade.ID != "" || len(d.Fields) > 0 {
+		// Any other term, such as EFP or a hedge, would be lost.
+		alone := line.Draft{Clauses: []line.Clause{{Series: c.Series}}, Live: d.Live}
+		if d.Trade.Type == trade.Block {
+			alone.Trade.Type = trade.Block
+		}
+		if c.Symbol == "" && c.ISIN == "" || !reflect.DeepEqual(*d, alone) {
 			return t, line.Faultf("product", "write one contract, as FESX Mar27 or OESX Mar27 5800 C")
 		}
 		t.Contract, fault = r.contract(&c.Series, option || c.IsOption())
