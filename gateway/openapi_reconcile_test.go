@@ -37,12 +37,12 @@ func (c *contract) closingADay() {
 	c.call(broker, 201, "POST /v1/executions", sampleBlock("breach", 7000, `"tes_id":"1"`))
 
 	const extract = "tes_id;product;expiry;side;quantity;price;account;at;desk\n" +
-		"1;FESX;2027-03;BUY;7001;5800;ACME;;A\n" +
-		"2;FESX;2027-03;BUY;2000;5800;ACME;;A\n" +
-		"3;FESX;2027-03;BUY;1500;5801,5;ACME;;A\n" +
+		"1;FESX;2027-03;BUY;7001;5800;ACME;2026-12-15T10:30;A\n" +
+		"2;FESX;2027-03;BUY;2000;5800;ACME;2026-12-15T10:30;A\n" +
+		"3;FESX;2027-03;BUY;1500;5801,5;ACME;2026-12-15T10:30;A\n" +
 		"4;FESX;2027-03;BUY;3000;5802;ACME;2026-12-15T23:00;A\n" +
 		"5;FESX;2027-03;BUY;3000;5800;ACME;2026-12-14T11:00;A\n" +
-		"6;FESX;2027-03;BUY;many;5800;ACME;;A\n"
+		"6;FESX;2027-03;BUY;many;5800;ACME;2026-12-15T10:30;A\n"
 	const arguments = "day=2026-12-15&decimal=comma&date_order=dmy&sheet=Trades&column=side%3Dside"
 	c.call(auditor, 200, "POST /v1/reconcile?"+arguments, extract).want(200, `"applied":false`)
 	c.call(risk, 200, "POST /v1/reconcile?apply=true&day=2026-12-15&decimal=comma",
