@@ -9,6 +9,8 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/atomicfile"
 )
@@ -17,6 +19,9 @@ const (
 	// stagedDir holds a complete next version. While it exists, the folder's files may be of two versions.
 	stagedDir   = ".next"
 	previousDir = ".previous"
+	draftPrefix = ".draft-"
+	// abandonedAfter is far longer than any write takes.
+	abandonedAfter = time.Hour
 )
 
 // Previous returns the folder that holds what dir held before the last Replace.
@@ -72,7 +77,8 @@ func Replace(dir string, fingerprint []byte, data Data, accept func(staged strin
 	if err := finishWrite(dir); err != nil {
 		return err
 	}
-	draft, err := os.MkdirTemp(dir, ".draft-")
+	removeAbandonedDrafts(dir)
+	draft, err := os.MkdirTemp(dir, draftPrefix)
 	if err != nil {
 		return err
 	}
@@ -85,7 +91,7 @@ func Replace(dir string, fingerprint []byte, data Data, accept func(staged strin
 			return err
 		}
 	}
-	previous, err := os.MkdirTemp(dir, ".draft-")
+	previous, err := os.MkdirTemp(dir, draftPrefix)
 	if err != nil {
 		return err
 	}
@@ -110,6 +116,17 @@ func Replace(dir string, fingerprint []byte, data Data, accept func(staged strin
 		return err
 	}
 	return finishWrite(dir)
+}
+
+// removeAbandonedDrafts keeps a sync that is killed again and again, for want of memory, from filling the disk.
+func removeAbandonedDrafts(dir string) {
+	entries, _ := os.ReadDir(dir) // a folder that cannot be read fails the write
+	for _, entry := range entries {
+		info, err := entry.Info()
+		if err == nil && strings.HasPrefix(entry.Name(), draftPrefix) && time.Since(info.ModTime()) > abandonedAfter {
+			_ = os.RemoveAll(filepath.Join(dir, entry.Name())) // the next write tries again
+		}
+	}
 }
 
 func writeDraft(draft string, data *Data) error {

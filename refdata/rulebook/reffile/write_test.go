@@ -5,8 +5,10 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
@@ -71,5 +73,19 @@ func TestAnEstimateNeverReplacesAnOfficialPrice(t *testing.T) {
 		if got := Merge(c[0], c[1]); !reflect.DeepEqual(got, c[2]) {
 			t.Errorf("%+v over %+v gives %+v", c[1].Contracts, c[0].Contracts, got.Contracts)
 		}
+	}
+}
+
+func TestADraftThatAKilledWriteLeftIsRemoved(t *testing.T) {
+	dir := t.TempDir()
+	left, running := filepath.Join(dir, ".draft-1"), filepath.Join(dir, ".draft-2")
+	longAgo := time.Now().Add(-2 * time.Hour)
+	err := errors.Join(os.Mkdir(left, 0o700), os.Mkdir(running, 0o700), os.Chtimes(left, longAgo, longAgo))
+	if err != nil {
+		t.Fatal(err)
+	}
+	write(t, dir, Data{})
+	if drafts, _ := filepath.Glob(filepath.Join(dir, ".draft-*")); !slices.Equal(drafts, []string{running}) {
+		t.Errorf("the drafts are %v", drafts)
 	}
 }
