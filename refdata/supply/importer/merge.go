@@ -17,10 +17,6 @@ type merger struct {
 	Options
 	data    reffile.Data
 	builtin map[trade.ProductCode][]*reffile.Product
-	// maximums are the built-in rows for the most contracts of a trade, oldest first.
-	maximums []reffile.Parameter
-	// stripTick is the built-in tick of money-market strips.
-	stripTick trade.Price
 	// classes is the best that any source knows; described holds every product that any names.
 	classes   map[trade.ProductCode]trade.Class
 	described codes
@@ -28,34 +24,14 @@ type merger struct {
 }
 
 func newMerger(held reffile.Data, o Options) *merger {
-	m := &merger{Options: o, data: held, builtin: map[trade.ProductCode][]*reffile.Product{}, classes: map[trade.ProductCode]trade.Class{}, described: codes{}}
 	rules := builtin.Rules()
-	for i := range rules.Products {
-		row := &rules.Products[i]
-		m.builtin[row.Product] = append(m.builtin[row.Product], row)
+	m := &merger{
+		Options: o, data: held, builtin: products.byProduct(rules.Products),
+		classes: map[trade.ProductCode]trade.Class{}, described: codes{},
 	}
-	for _, row := range rules.Parameters {
-		if row.Name == "max_quantity" {
-			m.maximums = append(m.maximums, row)
-		}
-		if row.Name == string(refdata.MoneyMarketStripTick) {
-			m.stripTick = row.Value.Price
-		}
-	}
-	slices.SortStableFunc(m.maximums, func(a, b reffile.Parameter) int { return cmp.Compare(a.ValidFrom, b.ValidFrom) })
 	m.learn(held.Products, nil)
 	m.learn(rules.Products, nil)
 	return m
-}
-
-// repeatsMarketMaximum reports whether quantity was the whole market's maximum on the day, or on any if that is 0.
-func (m *merger) repeatsMarketMaximum(quantity trade.Quantity, day trade.Date) bool {
-	for _, row := range slices.Backward(m.maximums) {
-		if same := trade.Quantity(row.Value.Price/trade.One) == quantity; day == 0 && same || day != 0 && row.InForce(day) {
-			return same
-		}
-	}
-	return false
 }
 
 // learn lets a class that was read off a name count only where no other is known.

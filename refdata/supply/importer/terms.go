@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -199,13 +201,24 @@ func (m *merger) usable(b *batch, p reffile.Product) reffile.Product {
 	case class == trade.TotalReturnFuture:
 		p.Tick = 0
 		b.note("ticks of total return futures left out: they are in clearing notation, not spreads", p.Product)
-	case class == trade.MoneyMarketFuture && p.Tick == m.stripTick:
+	case class == trade.MoneyMarketFuture && isBuiltIn(refdata.MoneyMarketStripTick, p.Tick, 0):
 		p.Tick = 0
 		b.note("ticks of money-market futures left out: they equal the strip's, so the built-in ones hold", p.Product)
 	}
 	// A product's row would outlast the market's maximum that it only repeats.
-	if m.repeatsMarketMaximum(p.MaxQuantity, b.day) {
+	if isBuiltIn(refdata.MaxQuantity, trade.Price(p.MaxQuantity)*trade.One, b.day) {
 		p.MaxQuantity = 0
 	}
 	return p
+}
+
+// isBuiltIn reports whether the built-in parameter has the value on the day, or on any if that is 0.
+func isBuiltIn(name refdata.Parameter, value trade.Price, day trade.Date) bool {
+	if day != 0 {
+		// The demo market changes no parameter.
+		return refdata.Demo().Parameter(name, day).Value == value
+	}
+	return slices.ContainsFunc(builtin.Rules().Parameters, func(row reffile.Parameter) bool {
+		return row.Name == string(name) && row.Value.Price == value
+	})
 }
