@@ -12,6 +12,7 @@ import (
 type Alias struct {
 	Name    string
 	Product trade.ProductCode
+	Comment string
 }
 
 var aliasesFile = file[Alias]{
@@ -22,6 +23,7 @@ var aliasesFile = file[Alias]{
 		requiredKey(field("alias", textCell, func(r *Alias) *string { return &r.Name })),
 		requiredKey(field("product", productCell,
 			func(r *Alias) *trade.ProductCode { return &r.Product }, productSynonyms...)),
+		comment(func(r *Alias) *string { return &r.Comment }),
 	},
 }
 

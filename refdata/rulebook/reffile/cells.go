@@ -249,11 +249,16 @@ const formulaStarts = "=+-@'"
 const maxTextBytes = 500
 
 func parseText(s string) (string, error) {
+	text, err := parseLongText(s)
+	if len(text) > maxTextBytes {
+		return "", fmt.Errorf("is longer than %d bytes", maxTextBytes)
+	}
+	return text, err
+}
+
+func parseLongText(s string) (string, error) {
 	if len(s) > 1 && s[0] == '\'' && strings.ContainsRune(formulaStarts, rune(s[1])) {
 		s = s[1:]
-	}
-	if len(s) > maxTextBytes {
-		return "", fmt.Errorf("is longer than %d bytes", maxTextBytes)
 	}
 	return strings.Clone(strings.Join(strings.Fields(s), " ")), nil
 }

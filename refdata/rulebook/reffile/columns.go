@@ -2,6 +2,7 @@ package reffile
 
 import (
 	"errors"
+	"iter"
 	"slices"
 
 	"github.com/tesgate/tesgate/internal/cells"
@@ -20,6 +21,17 @@ type column[R any] struct {
 	key bool
 	// since is the format that brought the column, or 0 for the first.
 	since format
+	// isComment marks the one column that is no data. It is written only where it is used, and names no version.
+	isComment bool
+}
+
+func (c *column[R]) isFilledIn(rows iter.Seq[*R]) bool {
+	for row := range rows {
+		if c.write(row) != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // codec is how one type of cell is read and written.
@@ -61,6 +73,12 @@ func since[R any](f format, c column[R]) column[R] {
 	return c
 }
 
+func comment[R any](at func(*R) *string) column[R] {
+	c := field("comment", longTextCell, at, "comments", "note", "notes", "remark", "remarks")
+	c.isComment = true
+	return c
+}
+
 func requiredKey[R any](c column[R]) column[R] {
 	c.Required = true
 	return key(c)
@@ -78,6 +96,7 @@ var (
 	listCell     = codec[List]{table.Text, parseList, func(l List) string { return formatText(string(l)) }}
 	typesCell    = codec[strategies.Types]{table.Text, strategies.ParseTypes, strategies.Types.String}
 	textCell     = codec[string]{table.Text, parseText, formatText}
+	longTextCell = codec[string]{table.Text, parseLongText, formatText}
 	priceCell    = codec[trade.NullPrice]{table.Number, cells.Price, trade.NullPrice.String}
 	positiveCell = codec[trade.Price]{table.Number, parsePositive, trade.Price.String}
 	marginCell   = codec[Margin]{table.Number, ParseMargin, Margin.String}
@@ -112,6 +131,7 @@ func originColumns[R any, P Dated[R]]() []column[R] {
 		field("confirmed", dateCell, func(r *R) *trade.Date { return &at(r).Confirmed }),
 		field("mark", codec[trade.Mark]{table.Text, parseMark, name[trade.Mark]}, func(r *R) *trade.Mark { return &at(r).Mark }),
 		key(field("source", textCell, func(r *R) *string { return &at(r).Source })),
+		comment(func(r *R) *string { return &at(r).Comment }),
 	}
 }
 
@@ -145,6 +165,7 @@ var contractsFile = file[Contract]{name: "contracts", check: (*Contract).check, 
 	since(format2, field("expiration_date", dateCell, func(r *Contract) *trade.Date { return &r.ExpirationDate })),
 	since(format2, field("instrument_id", instrumentIDCell,
 		func(r *Contract) *trade.InstrumentID { return &r.InstrumentID })),
+	comment(func(r *Contract) *string { return &r.Comment }),
 }}
 
 var (
@@ -239,6 +260,7 @@ var holidaysFile = file[Holiday]{name: "holidays", check: func(*Holiday) (string
 	key(field("product", productCell, func(r *Holiday) *trade.ProductCode { return &r.Product }, productSynonyms...)),
 	key(field("group", groupCell, func(r *Holiday) *string { return &r.Group })),
 	key(field("source", textCell, func(r *Holiday) *string { return &r.Source })),
+	comment(func(r *Holiday) *string { return &r.Comment }),
 }}
 
 var parametersFile = file[Parameter]{name: "parameters", check: (*Parameter).check, columns: append([]column[Parameter]{

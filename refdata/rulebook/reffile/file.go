@@ -27,9 +27,6 @@ type file[R any] struct {
 	whole bool
 }
 
-// commentColumn is the one header that is no data. Any other unknown one may be a misspelt rule.
-var commentColumn = table.Column{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark", "remarks"}}
-
 // CellError lets the receiver of a row say which of its columns is at fault.
 type CellError struct {
 	Column string
@@ -41,7 +38,7 @@ func (e *CellError) Error() string { return e.Err.Error() }
 // open also returns the layout that fits the header.
 func (f *file[R]) open(name string, src io.ReadSeeker, o table.Options) (*file[R], *table.Reader, error) {
 	headers := seq.Map(f.columns, func(c column[R]) table.Column { return c.Column })
-	reader, err := table.Open(name, src, append(headers, commentColumn), o)
+	reader, err := table.Open(name, src, headers, o)
 	switch {
 	case err == nil && o.Decimal == "comma" && f.isPlainForm(reader):
 		// The setting is meant for another file, and would turn 131.125 into 131125.
@@ -60,7 +57,7 @@ func (f *file[R]) open(name string, src io.ReadSeeker, o table.Options) (*file[R
 // isPlainForm reports whether the header is one that tesgate writes.
 func (f *file[R]) isPlainForm(reader *table.Reader) bool {
 	for i, c := range f.columns {
-		if c.since == 0 && !reader.Has(i) {
+		if c.since == 0 && !c.isComment && !reader.Has(i) {
 			return false
 		}
 	}
@@ -74,7 +71,8 @@ func (f *file[R]) scan(name string, src io.ReadSeeker, o table.Options, use func
 		return err
 	}
 	if extra := reader.Extra(); len(extra) > 0 {
-		return reader.Fault(-1, fmt.Errorf("unknown column %q; the columns are %s, comment", extra[0], strings.Join(f.headers(), ", ")))
+		known := strings.Join(f.headers(), ", ")
+		return reader.Fault(-1, fmt.Errorf("unknown column %q; the columns are %s", extra[0], known))
 	}
 	var present []cellAbove
 	for i := range f.columns {
@@ -111,7 +109,7 @@ func (f *file[R]) readRow(reader *table.Reader, present []cellAbove, row *R) err
 		c := &f.columns[above.column]
 		text, err := reader.Cell(above.column)
 		switch {
-		case err != nil:
+		case err != nil && !c.isComment:
 			return err
 		case text == "" && c.Required:
 			return reader.Fault(above.column, errEmpty)
@@ -142,8 +140,10 @@ func (f *file[R]) collect(name string, src io.ReadSeeker, o table.Options) ([]R,
 			return nil
 		}
 		for _, c := range f.columns {
-			if was, is := c.write(&rows[first.row]), c.write(row); was != "" && is != "" && was != is {
-				return &CellError{c.Name, fmt.Errorf("%q contradicts %q in line %d, which holds for the same days", is, was, first.line)}
+			was, is := c.write(&rows[first.row]), c.write(row)
+			if was != "" && is != "" && was != is && !c.isComment {
+				err := fmt.Errorf("%q contradicts %q in line %d, which holds for the same days", is, was, first.line)
+				return &CellError{c.Name, err}
 			}
 		}
 		f.overlay(&rows[first.row], row)
@@ -212,7 +212,9 @@ func (f *file[R]) merge(base, top []R, overlay func(row, top *R)) []R {
 
 func (f *file[R]) write(w io.Writer, written format, rows iter.Seq[*R]) error {
 	out := csv.NewWriter(w)
-	columns := seq.Filter(f.columns, func(c column[R]) bool { return c.since <= written })
+	columns := seq.Filter(f.columns, func(c column[R]) bool {
+		return c.since <= written && (!c.isComment || c.isFilledIn(rows))
+	})
 	record := seq.Map(columns, func(c column[R]) string { return c.Name })
 	err := out.Write(record)
 	for row := range rows {
@@ -265,7 +267,7 @@ func (f *file[R]) in(at func(*Rules) *[]R) ruleFile {
 			for row := range each(*at(from)) {
 				line = append(line[:0], f.name...)
 				for i := range f.columns {
-					if cell := f.columns[i].write(row); cell != "" {
+					if cell := f.columns[i].write(row); cell != "" && !f.columns[i].isComment {
 						line = append(append(append(append(line, 0), f.columns[i].Name...), '='), cell...)
 					}
 				}

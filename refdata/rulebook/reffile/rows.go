@@ -33,9 +33,9 @@ type Origin struct {
 	// ValidFrom and ValidTo are both included. Where rows overlap, the later ValidFrom wins, then the later row.
 	ValidFrom, ValidTo trade.Date
 	// Confirmed is when a minimum or TRF band was last known to hold. A year later it is dated.
-	Confirmed trade.Date
-	Mark      trade.Mark
-	Source    string
+	Confirmed       trade.Date
+	Mark            trade.Mark
+	Source, Comment string
 }
 
 // Dated is a pointer to a row of any kind that has an Origin.
@@ -76,6 +76,7 @@ type Contract struct {
 	PointValue trade.Price
 	American   Flag
 	Primary    Flag
+	Comment    string
 }
 
 // Product is a product over a span of days.
@@ -161,10 +162,9 @@ type AddOn struct {
 
 // Holiday closes a product, a group or, with neither, the exchange.
 type Holiday struct {
-	Date    trade.Date
-	Product trade.ProductCode
-	Group   string
-	Source  string
+	Date                   trade.Date
+	Product                trade.ProductCode
+	Group, Source, Comment string
 }
 
 // Parameter is a figure of the rules that holds for the whole market.

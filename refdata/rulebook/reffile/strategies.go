@@ -1,27 +1,22 @@
 package reffile
 
 import (
-	"strings"
-
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 )
 
-var (
-	numberTextCell = codec[string]{table.Number, parseText, formatText}
-	// legsCell has no limit of its own: twenty legs are longer than other text, and the catalogue refuses more.
-	legsCell = codec[string]{table.Text, func(s string) (string, error) { return strings.Clone(s), nil }, formatText}
-)
+var numberTextCell = codec[string]{table.Number, parseText, formatText}
 
 var strategyColumns = []column[strategies.Row]{
 	requiredKey(field("name", textCell, func(r *strategies.Row) *string { return &r.Name })),
 	field("instrument_type", textCell, func(r *strategies.Row) *string { return &r.InstrumentType }),
-	field("legs", legsCell, func(r *strategies.Row) *string { return &r.Legs }),
+	field("legs", longTextCell, func(r *strategies.Row) *string { return &r.Legs }),
 	field("floor_ticks", numberTextCell, func(r *strategies.Row) *string { return &r.FloorTicks }),
 	field("hedge", textCell, func(r *strategies.Row) *string { return &r.Hedge }),
 	field("max_delta", numberTextCell, func(r *strategies.Row) *string { return &r.MaxDelta }),
 	field("first_quarter", textCell, func(r *strategies.Row) *string { return &r.FirstQuarter }),
 	since(format3, field("subtype", numberTextCell, func(r *strategies.Row) *string { return &r.SubType })),
+	comment(func(r *strategies.Row) *string { return &r.Comment }),
 }
 
 var strategiesFile = file[strategies.Row]{

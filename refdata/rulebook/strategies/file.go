@@ -16,7 +16,7 @@ import (
 // Row is a strategy in the catalogue's own file, with its cells in their order.
 // Its legs read "buy 1 call; sell 2 call higher; buy 1 call step".
 type Row struct {
-	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter, SubType string
+	Name, InstrumentType, Legs, FloorTicks, Hedge, MaxDelta, FirstQuarter, SubType, Comment string
 }
 
 // The words of the rules, in the order of their constants. The rule that has no word is the one meant without any.

@@ -90,7 +90,7 @@ var builtIn string
 // BuiltIn returns the catalogue as T7 had it on 2022-09-30.
 var BuiltIn = sync.OnceValue(func() *Catalogue {
 	records, readErr := csv.NewReader(strings.NewReader(builtIn)).ReadAll()
-	rowOf := func(r []string) Row { return Row{r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7]} }
+	rowOf := func(r []string) Row { return Row{r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7], ""} }
 	catalogue, err := Parse(seq.Map(records, rowOf)[1:])
 	if err := cmp.Or(readErr, err); err != nil {
 		panic("embedded strategies: " + err.Error())

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -117,5 +118,33 @@ func TestDecimalCommaLeavesWhatTesgateWroteAlone(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestAnImportKeepsTheOperatorsComments(t *testing.T) {
+	files := map[string]string{
+		"contracts.csv": "date,product,expiry,previous_settlement%s\n2026-12-15,FESX,2027-03,5800%s\n",
+		"products.csv":  "product,min_block%s\nFESX,2500%s\n",
+		"holidays.csv":  "date%s\n2026-12-28%s\n",
+		"aliases.csv":   "alias,product%s\nfifty,FESX%s\n",
+	}
+	comment := "=agreed with risk, see " + strings.Repeat("x", 600)
+	plain, commented := newDesk(t), newDesk(t)
+	for d, more := range map[*desk][]any{plain: {"", ""}, commented: {",Remark", `,"` + comment + `"`}} {
+		d.dir = t.TempDir()
+		for name, text := range files {
+			foldertest.Put(t, d.dir, name, fmt.Sprintf(text, more...))
+		}
+		d.imports(d.file("margins.csv", "product,margin_parameter\nFESX,8%\n"))
+		d.imports(d.prices("20261215", "5800"))
+	}
+	for name := range files {
+		commented.says(string(must(os.ReadFile(filepath.Join(commented.dir, name)))), `"'`+comment+`"`)
+		if text := string(must(os.ReadFile(filepath.Join(plain.dir, name)))); strings.Contains(text, "comment") {
+			t.Errorf("%s has gained an empty column: %s", name, text)
+		}
+	}
+	if a, b := must(refdata.Load(plain.dir)), must(refdata.Load(commented.dir)); a.Version() != b.Version() {
+		t.Errorf("comments turn the version %s into %s", a.Version(), b.Version())
 	}
 }

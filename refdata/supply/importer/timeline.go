@@ -47,7 +47,7 @@ func sameFamily(source string) func(*reffile.Origin) bool {
 // figures is a row without what differs from one day's copy to the next.
 func (t timeline[R]) figures(row R) R {
 	o := t.origin(&row)
-	o.ValidFrom, o.Confirmed, o.Source = 0, 0, ""
+	o.ValidFrom, o.Confirmed, o.Source, o.Comment = 0, 0, "", ""
 	return row
 }
 
