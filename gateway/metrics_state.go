@@ -55,6 +55,7 @@ func (g collector) collectStore(out scrape) {
 	}
 	out.flag("limits_missing", "1 while limits are required and none are set up.", health.LimitsMissing)
 	out.flag("firm_stopped", "1 while the firm's kill switch is on.", health.FirmStopped)
+	out.gauge("accounts_stopped", "Accounts whose kill switch is on.", float64(health.AccountsStopped))
 	if g.firm.closer != nil {
 		out.flag("close_behind", "1 while a day that is due to be archived is still in the store.", g.firm.closer.Behind())
 	}
@@ -67,10 +68,6 @@ func (g collector) collectRisk(out scrape) {
 	today := trade.DayOf(call.Now)
 	if breaches, err := book.Breaches(call, today); err == nil {
 		out.gauge("breaches", "Trades of today that were done beyond a limit or under a stop.", float64(len(breaches)))
-	}
-	if accounts, err := book.FindAccounts(call, limits.AccountQuery{Day: today}); err == nil {
-		stopped := slices.DeleteFunc(accounts, func(a limits.Account) bool { return !a.Stopped || a.Account == "" })
-		out.gauge("accounts_stopped", "Accounts whose kill switch is on.", float64(len(stopped)))
 	}
 	if overrides, err := book.Overrides(call); err == nil {
 		waiting := slices.DeleteFunc(overrides, func(o limits.Override) bool { return o.State != limits.Waiting })

@@ -95,9 +95,10 @@ type Book struct {
 	durable   atomic.Pointer[store.Head]
 	suspected atomic.Pointer[loss]
 	witness   witness
-	// unstored has the stops that the store did not take. It is replaced whole, under storing.
-	unstored atomic.Pointer[map[trade.Account]*Stop]
-	storing  sync.Mutex
+	// unstored has the stops that the store did not take. It is replaced whole, under noting.
+	// storing is held while they are stored, so that no slower attempt stops what was resumed since.
+	unstored        atomic.Pointer[map[trade.Account]*Stop]
+	noting, storing sync.Mutex
 	// fault is why a state file could not be followed, and damage what was last found wrong with the store.
 	fault, damage atomic.Pointer[error]
 	offset        atomic.Int64

@@ -149,9 +149,7 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 	}
 	b.durable.Store(&record.Head)
 	for _, e := range tx.entries {
-		if e.Kind == Reserved {
-			b.state.journal.cache.put(e)
-		}
+		b.state.journal.cache.put(e)
 	}
 	if record.Stored != nil {
 		err = b.publish(&record)

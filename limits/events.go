@@ -3,7 +3,6 @@ package limits
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/tesgate/tesgate/trade"
@@ -14,19 +13,19 @@ func (b *Book) Seq() int64 { return b.progress().head.Seq }
 
 // Follow waits until the journal has entries after a Seq, and returns the first of them, in the log's order.
 // next is the Seq to follow from then on. Entries of archived days are passed over.
+// What the entries' fields point to is shared, and must not be changed.
 func (b *Book) Follow(ctx context.Context, after int64) (entries []Entry, next int64, err error) {
 	const most = 256
 	for {
-		b.mu.RLock()
-		locations := b.state.journal.after(after, most)
-		changed := b.changed
-		b.mu.RUnlock()
-		err := b.fetch(slices.Values(locations), func(at location, text []byte) error {
-			e, err := decodeEntry(at.seq, text)
-			if err == nil {
-				entries = append(entries, *e)
+		var changed <-chan struct{}
+		err := b.peek(func(tx *txn) error {
+			changed = b.changed
+			for _, e := range tx.entriesAt(tx.journal.after(after, most)...) {
+				if e != nil {
+					entries = append(entries, *e)
+				}
 			}
-			return err
+			return nil
 		})
 		if err != nil {
 			return nil, after, err

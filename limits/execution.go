@@ -44,7 +44,7 @@ func (r Request) CheckExecution(c Call) error {
 }
 
 func (r Request) execution(c *Call) (q *request, err error) {
-	r.Trade = new(*r.Trade)
+	r.Trade = cloneTrade(*r.Trade)
 	r.Trade.TESID, err = cleanTESID(r.Trade.TESID)
 	q = &request{done: true}
 	if c.corrects() {

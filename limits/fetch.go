@@ -112,8 +112,8 @@ func (tx *txn) entryAt(place Place) *Entry {
 	return e
 }
 
-// entryCache keeps the terms that were written or read last, since a reservation is mostly confirmed soon.
-// newer takes the place of older when it is full.
+// entryCache keeps the entries of trades that were written or read last, since listeners ask for them at once,
+// and a reservation is mostly confirmed soon. newer takes the place of older when it is full.
 type entryCache struct {
 	mu           sync.Mutex
 	newer, older map[Place]*Entry
@@ -127,7 +127,7 @@ func (c *entryCache) get(place Place) *Entry {
 
 func (c *entryCache) put(e *Entry) {
 	const generation, mostCharges = 2048, 32
-	if len(e.Charges) > mostCharges {
+	if e.Trade == nil || len(e.Charges) > mostCharges {
 		return
 	}
 	c.mu.Lock()

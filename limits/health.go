@@ -29,8 +29,9 @@ type Health struct {
 	ClockOffset time.Duration
 	Incident    *Incident
 	// LimitsMissing is set where Options.RequireLimits finds none.
-	LimitsMissing bool
-	FirmStopped   bool
+	LimitsMissing   bool
+	FirmStopped     bool
+	AccountsStopped int
 	// UsedBytes and MaxBytes are the memory of Redis: its maxmemory, or else its machine's. With a file they are 0.
 	UsedBytes, MaxBytes int64
 }
@@ -59,6 +60,11 @@ func (b *Book) Health() Health {
 		health.Incident = tx.incident()
 		health.LimitsMissing = err == nil && b.options.RequireLimits && !tx.limitsSetUp()
 		health.FirmStopped = tx.stopOf(theFirm) != nil
+		for holder := range tx.holders.rows {
+			if holder != theFirm && tx.stopOf(holder) != nil {
+				health.AccountsStopped++
+			}
+		}
 		return cmp.Or(err, b.fits(tx.state))
 	})
 	return health

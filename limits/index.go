@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -95,19 +96,20 @@ type location struct {
 }
 
 func (d *dayIndex) locate(place Place, ends []int64) location {
-	seq := d.Seqs[place.Number-1]
-	record, _ := slices.BinarySearch(ends, seq)
-	return location{place, seq, ends[record]}
+	number := d.Seqs[place.Number-1]
+	record, _ := slices.BinarySearch(ends, number)
+	return location{place, number, ends[record]}
 }
 
-// after returns the first entries that follow a number in the log.
-func (j *journalIndex) after(seq int64, most int) (locations []location) {
+// after returns the places of the first entries that follow a number in the log.
+func (j *journalIndex) after(number int64, most int) []Place {
+	var found []location
 	for date, day := range j.days {
-		first, _ := slices.BinarySearch(day.Seqs, seq+1)
+		first, _ := slices.BinarySearch(day.Seqs, number+1)
 		for i := first; i < min(first+most, len(day.Seqs)); i++ {
-			locations = append(locations, day.locate(Place{date, int64(i + 1)}, j.ends))
+			found = append(found, location{place: Place{date, int64(i + 1)}, seq: day.Seqs[i]})
 		}
 	}
-	slices.SortFunc(locations, func(a, b location) int { return cmp.Compare(a.seq, b.seq) })
-	return locations[:min(len(locations), most)]
+	slices.SortFunc(found, func(a, b location) int { return cmp.Compare(a.seq, b.seq) })
+	return seq.Map(found[:min(len(found), most)], func(at location) Place { return at.place })
 }

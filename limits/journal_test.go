@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"testing"
 	"time"
 
 	"github.com/tesgate/tesgate/limits"
@@ -189,4 +190,15 @@ func testArchiveOfACrowd(d *desk) {
 	)
 	crowd(next)
 	d.equal(len(d.search(limits.Query{Kinds: []limits.Kind{limits.Reserved}})), brokers*each)
+}
+
+func BenchmarkPageOfTheJournal(b *testing.B) {
+	d := open(b, limits.Options{})
+	d.set("A", `{"product":"*"}`)
+	for i := range 100 {
+		d.ok(d.try(block(fmt.Sprint(i), "A", "BUY", 1+i)))
+	}
+	for b.Loop() {
+		d.ok(d.book.Search(limits.Query{}))
+	}
 }

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	jsonv2 "github.com/go-json-experiment/json"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 	"github.com/klauspost/compress/s2"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
@@ -106,9 +108,12 @@ func (p recordParts) unpack() ([][]byte, error) {
 	return texts, nil
 }
 
+// asEncodingJSON reads what encoding/json does, in one pass instead of two.
+var asEncodingJSON = jsonv2.JoinOptions(jsonv1.DefaultOptionsV1(), jsonv1.ReportErrorsWithLegacySemantics(false))
+
 func decodeEntry(seq int64, text []byte) (*Entry, error) {
 	e := new(Entry)
-	if err := json.Unmarshal(text, e); err != nil {
+	if err := jsonv2.Unmarshal(text, e, asEncodingJSON); err != nil {
 		return nil, fmt.Errorf("entry %d of the log cannot be read: %w", seq, err)
 	}
 	e.Seq = seq

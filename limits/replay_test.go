@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -193,7 +195,8 @@ func TestAFlippedBitInTheStateFileIsFoundOrHarmless(t *testing.T) {
 			}
 			d.must(book.Close())
 		}
-		if err != nil && !strings.Contains(err.Error(), "damaged") {
+		// A flip in the header can pass for a newer format.
+		if err != nil && !strings.Contains(err.Error(), "damaged") && !strings.Contains(err.Error(), "it has format") {
 			t.Errorf("a flip at %d: %v", at, err)
 		}
 		found++
@@ -277,5 +280,28 @@ func TestDamageInRedisIsNamed(t *testing.T) {
 				d.must(book.Close())
 			}
 		})
+	}
+}
+
+// BenchmarkStart opens a state file of half a million confirmed reservations, which takes a minute to make.
+func BenchmarkStart(b *testing.B) {
+	const callers, tradesOfEach = 250, 2000
+	d := open(b, onFile(b))
+	d.set("A", `{"product":"*"}`)
+	var all errgroup.Group
+	for caller := range callers {
+		all.Go(func() (err error) {
+			for i := 0; i < tradesOfEach && err == nil; i++ {
+				id := fmt.Sprint(1 + caller*tradesOfEach + i)
+				if _, err = d.try(block(id, "A", "BUY", 1+i)); err == nil {
+					_, err = d.book.Confirm(d.call, id, id)
+				}
+			}
+			return err
+		})
+	}
+	d.must(all.Wait())
+	for b.Loop() {
+		d = d.reopen(func(*limits.Options) {})
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Request is a trade, what Eurex's rules say of it, and what the limits need of the reference data.
-// Reserve keeps the trade's strings and the verdict's lists, which must not change afterwards.
+// An entry keeps the trade's strings and the verdict's lists, which must not change afterwards.
 type Request struct {
 	Trade *trade.Trade
 	// Verdict has Figures. The limits' reasons and warnings are added to it.

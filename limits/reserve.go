@@ -14,7 +14,6 @@ import (
 // If the store is unavailable, the verdict says so as well as the error.
 func (b *Book) Reserve(c Call, r Request) error {
 	r.Trade = cloneTrade(*r.Trade)
-	r.Verdict.Tags = slices.Clone(r.Verdict.Tags)
 	q := new(request)
 	q.prepare(r, c.day())
 	if malformed, found := q.unreservable(); found {
@@ -134,6 +133,7 @@ func (q *request) due(now time.Time) time.Time {
 
 // entryFor begins the entry of a trade that was judged.
 func (b *Book) entryFor(kind Kind, q *request, verdict trade.Verdict) *Entry {
+	verdict.Tags = slices.Clone(verdict.Tags)
 	return &Entry{
 		Kind:     kind,
 		ID:       q.Trade.ID,

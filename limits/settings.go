@@ -16,7 +16,7 @@ type settings struct {
 	// Version is the number in the log of the last entry that changed them.
 	Version int64 `json:"version,omitzero"`
 
-	// These give the place of a row in Limits, so that a check does not read them all. An empty map is nil.
+	// These give the place of a row in Limits, so that a check does not read them all.
 	hasAll    bool
 	all       int
 	byProduct map[trade.ProductCode]int
@@ -53,26 +53,20 @@ func rowsText(rows []Limit) string {
 
 func (s *settings) index() {
 	s.rowsText = rowsText(s.Limits)
+	s.byClass = map[trade.Class]int{}
+	s.byProduct = map[trade.ProductCode]int{}
 	for i := range s.Limits {
 		l := &s.Limits[i]
 		switch {
 		case l.Class != "":
-			s.byClass = with(s.byClass, l.Class, i)
+			s.byClass[l.Class] = i
 		case l.Product != allProducts:
-			s.byProduct = with(s.byProduct, l.Product, i)
+			s.byProduct[l.Product] = i
 		default:
 			s.hasAll = true
 			s.all = i
 		}
 	}
-}
-
-func with[Scope comparable](index map[Scope]int, scope Scope, row int) map[Scope]int {
-	if index == nil {
-		index = map[Scope]int{}
-	}
-	index[scope] = row
-	return index
 }
 
 // rowOf finds the row that has the same scope as another.

@@ -22,8 +22,8 @@ func (b *Book) unstoredStops() map[trade.Account]*Stop {
 
 // setUnstored forgets the holder's for nil.
 func (b *Book) setUnstored(holder trade.Account, stop *Stop) {
-	b.storing.Lock()
-	defer b.storing.Unlock()
+	b.noting.Lock()
+	defer b.noting.Unlock()
 	stops := map[trade.Account]*Stop{}
 	maps.Copy(stops, b.unstoredStops())
 	stops[holder] = stop
@@ -36,6 +36,8 @@ func (b *Book) setUnstored(holder trade.Account, stop *Stop) {
 }
 
 func (b *Book) storeStops() {
+	b.storing.Lock()
+	defer b.storing.Unlock()
 	for holder, stop := range b.unstoredStops() {
 		_, err := b.stop(&Call{By: stop.By, Now: stop.Time, Reason: stop.Reason}, holder)
 		if err == nil || errors.Is(err, ErrInvalid) {

@@ -30,17 +30,27 @@ func headerOf(tables migrate.Tables) (migrate.Header, error) {
 	return h, err
 }
 
+// tablesIn refuses the header of tables over a log, whose file a migration would replace with an empty one.
+func tablesIn(file *store.File) (migrate.Tables, migrate.Header, error) {
+	tables, err := migrate.File(file)
+	if err != nil {
+		return nil, migrate.Header{}, err
+	}
+	h, err := headerOf(tables)
+	head, unread := file.Head()
+	if h.HasTables() && head.Seq > 0 {
+		err = fmt.Errorf("the header of the state file %w: it says format %d over a log", ErrDamaged, h.Format)
+	}
+	return tables, h, cmp.Or(err, unread)
+}
+
 // openFile migrates a file of tables into a new one, which takes its name once it is whole.
 func (b *Book) openFile() (*store.File, error) {
 	file, err := store.OpenFile(b.options.File)
 	if err != nil {
 		return nil, err
 	}
-	tables, err := migrate.File(file)
-	var h migrate.Header
-	if err == nil {
-		h, err = headerOf(tables)
-	}
+	tables, h, err := tablesIn(file)
 	if err == nil && !h.HasTables() {
 		return file, nil
 	}
@@ -74,8 +84,8 @@ func (b *Book) migrateToFile(tables migrate.Tables, h migrate.Header, path strin
 // migrateInPlace does nothing to a store without tables. Each step may be repeated, and several gateways may take
 // it at once: whichever starts next finishes a migration that was cut off.
 func (b *Book) migrateInPlace() error {
-	if b.redis == nil {
-		return b.refuseTables()
+	if file, isFile := b.log.(*store.File); isFile {
+		return refuseTables(file)
 	}
 	tables := migrate.Redis{Client: b.options.Redis, Prefix: b.options.Prefix}
 	h, err := headerOf(tables)
@@ -103,16 +113,8 @@ func (b *Book) migrateInPlace() error {
 }
 
 // refuseTables is for an older file that is put in the place of the one that is open.
-func (b *Book) refuseTables() error {
-	file, isFile := b.log.(*store.File)
-	if !isFile {
-		return nil
-	}
-	tables, err := migrate.File(file)
-	if err != nil {
-		return err
-	}
-	h, err := headerOf(tables)
+func refuseTables(file *store.File) error {
+	_, h, err := tablesIn(file)
 	if err == nil && h.HasTables() {
 		return fmt.Errorf("%w: it has format %d, which the gateway migrates when it starts again", errUnfit, h.Format)
 	}

@@ -26,6 +26,7 @@ type Proof struct {
 // Verify reads all that is stored. It proves that the records form one chain which holds every day that is not
 // archived, the snapshot and this gateway's own state; and that the kept reference data is what the entries cite.
 func (b *Book) Verify(ctx context.Context) (Proof, error) {
+	known := b.damage.Load()
 	proof, err := b.verify(ctx)
 	if errors.Is(err, store.ErrTrimmed) || errors.Is(err, ErrDamaged) {
 		// An archive may have trimmed the log meanwhile.
@@ -35,7 +36,8 @@ func (b *Book) Verify(ctx context.Context) (Proof, error) {
 		err = fmt.Errorf("the store of the limits %w: %w", ErrDamaged, err)
 	}
 	if err == nil {
-		b.damage.Store(nil)
+		// Damage that was found meanwhile may lie in what had been read already.
+		b.damage.CompareAndSwap(known, nil)
 	}
 	return proof, b.noteDamage(err)
 }

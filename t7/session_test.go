@@ -123,12 +123,18 @@ func TestHeartbeatsKeepAnIdleSession(t *testing.T) {
 		t.Skip("takes seconds")
 	}
 	t.Parallel()
-	session := dial(t, start(t, standin.Options{Heartbeat: 700 * time.Millisecond}).Config())
-	select {
-	case <-session.Done():
-		t.Fatal(session.Err())
-	case <-time.After(3 * time.Second):
+	// Without heartbeats every session ends. With them, only one on a machine that stalls for two seconds does.
+	var err error
+	for range 5 {
+		session := dial(t, start(t, standin.Options{Heartbeat: 700 * time.Millisecond}).Config())
+		select {
+		case <-session.Done():
+			err = session.Err()
+		case <-time.After(3 * time.Second):
+			return
+		}
 	}
+	t.Error(err)
 }
 
 func TestTheThrottleIsNeverExceeded(t *testing.T) {

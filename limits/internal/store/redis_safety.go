@@ -22,7 +22,8 @@ type Safety struct {
 
 // server is what the last look at the master found.
 type server struct {
-	id string
+	id       string
+	lookedAt time.Time
 	// unsafe says why it takes only essential records, and risks what else could lose some.
 	unsafe error
 	risks  []string
@@ -83,6 +84,7 @@ func (r *Redis) look() (server, error) {
 	if err != nil {
 		return server{}, err
 	}
+	began := time.Now()
 	info, err := master.Info(background).Result()
 	if err != nil {
 		return server{}, err
@@ -100,7 +102,7 @@ func (r *Redis) look() (server, error) {
 		return n
 	}
 	found := server{
-		id:        cmp.Or(settings["run_id"], "unknown"),
+		id: cmp.Or(settings["run_id"], "unknown"), lookedAt: began,
 		usedBytes: number("used_memory"), maxBytes: cmp.Or(number("maxmemory"), number("total_system_memory")),
 	}
 	online := strings.Count(info, ",state=online,")
@@ -109,6 +111,10 @@ func (r *Redis) look() (server, error) {
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if r.server.lookedAt.After(began) {
+		// A later look has overtaken this one.
+		return r.server, nil
+	}
 	found.replicas = max(r.safety.WaitReplicas, 0)
 	if r.safety.WaitReplicas == 0 {
 		found.countReplicas(&r.server, online)
