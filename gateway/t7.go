@@ -20,6 +20,8 @@ type T7Config struct {
 	Trader trade.Trader
 	// Grace is how long an entry whose answer was lost is looked for. It defaults to a minute.
 	Grace time.Duration
+	// BoundsTimeout is how long a broker waits for T7's bounds. It defaults to 250 ms.
+	BoundsTimeout time.Duration
 	// StandIn runs a stand-in for T7 in this process. It is for a demo or a rehearsal.
 	StandIn bool
 	// DemoStandIn does so for a demo that keeps nothing. It is not asked for bounds, so it changes no verdict.
@@ -39,7 +41,7 @@ const standInApproval = 2 * time.Second
 // openT7 runs once there is a service.
 func (g *Gateway) openT7(cfg Config) (err error) {
 	o := link.Options{
-		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace,
+		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace, BoundsTimeout: cfg.T7.BoundsTimeout,
 		Service: g.service, Redis: g.data.redis, Clock: g.clock, Log: g.log,
 	}
 	demo := g.data.isDemo()

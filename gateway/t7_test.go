@@ -53,7 +53,9 @@ func newStandIn(t testing.TB, options standin.Options) *linked {
 }
 
 func (l *linked) config(cfg *Config) {
-	cfg.T7 = T7Config{Session: l.t7.Config(), Trader: standin.Trader, Grace: 300 * time.Millisecond}
+	cfg.T7 = T7Config{
+		Session: l.t7.Config(), Trader: standin.Trader, Grace: 300 * time.Millisecond, BoundsTimeout: 5 * time.Second,
+	}
 }
 
 func startLinked(t testing.TB, options standin.Options, more ...func(*Config)) *linked {
@@ -286,14 +288,13 @@ func TestALostAnswerIsLookedForAndNeverSentAgain(t *testing.T) {
 		id := fmt.Sprint("L", i)
 		l.reserve(id, 2000+i)
 		once[*eti.EnterTESTradeRequest](l, c.fault)
-		reply := l.do("POST", "/v1/trades/"+id+"/enter", withXYZ).want(200)
-		if c.fault == standin.LoseRequest {
-			reply.want(200, `"SENT"`, `"unknown":true`, `"RESERVED"`)
-		}
+		l.await("/v1/t7", `"UP"`)
+		l.do("POST", "/v1/trades/"+id+"/enter", withXYZ).want(200)
 		l.do("POST", "/v1/trades/"+id+"/enter", withXYZ).want(200)
 		l.await("/v1/trades/"+id, c.ends)
 	}
 	l.wantCounts(2, 4001)
+	l.do("GET", "/v1/journal?id=L2", "").want(200, `"SENT"`, `"unknown":true`)
 	l.do("GET", "/v1/journal", "").want(200, link.EventLost, link.EventUp)
 }
 
@@ -426,6 +427,11 @@ func TestT7sBoundsDecideWhereItAnswers(t *testing.T) {
 		t.Errorf("one batch asked T7 %d times", asked.Load())
 	}
 	l.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(422, `"PRICE_ABOVE_INTERVAL"`, `"nearest":"5799"`, `"t7_bounds"`)
+}
+
+func TestOurOwnIntervalHoldsWhereT7IsSilent(t *testing.T) {
+	narrow := func(eti.Instrument) (low, high trade.Price, known bool) { return 1, 2, true }
+	l := startLinked(t, standin.Options{Bounds: narrow}, func(cfg *Config) { cfg.T7.BoundsTimeout = 0 })
 	once[*eti.TESInquireBoundaryPricesRequest](l, standin.Ignore)
 	if reply := l.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(201); strings.Contains(reply.body, "t7_bounds") {
 		t.Error(reply.body)
@@ -465,4 +471,30 @@ func BenchmarkEntry(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(commits), "commit-µs")
 	b.ReportMetric(median(entries)-median(commits), "added-µs")
+}
+
+// BenchmarkBooking times a trade from its execution on Eurex's screen to its entry in the journal.
+func BenchmarkBooking(b *testing.B) {
+	l := startLinked(b, standin.Options{})
+	var took []time.Duration
+	for i := 0; b.Loop(); i++ {
+		id := fmt.Sprint("B", i)
+		l.reserve(id, 2000+i)
+		key := l.onScreen(trade.Quantity(2000+i), "5800")
+		after, began := l.firm.book.Seq(), time.Now()
+		l.t7.Approve(key, eti.Clearing{})
+		for booked := false; !booked; {
+			entries, next, err := l.firm.book.Follow(b.Context(), after)
+			if err != nil {
+				b.Fatal(err)
+			}
+			after = next
+			booked = slices.ContainsFunc(entries, func(e limits.Entry) bool { return e.Kind == limits.Confirmed })
+		}
+		took = append(took, time.Since(began))
+	}
+	slices.Sort(took)
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(took[len(took)/2].Seconds()*1000, "median-ms")
+	b.ReportMetric(took[len(took)-1].Seconds()*1000, "longest-ms")
 }

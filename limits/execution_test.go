@@ -179,28 +179,34 @@ func testT7(d *desk) {
 	}
 	bob := d.broker("A").because("typo")
 	sent := limits.T7{Status: limits.T7Sent, Reference: "r", SentAt: morning}
-	d.ok(d.book.SetT7(d.call, "done", "", sent))
-	d.ok(d.book.SetT7(d.call, "refused", "", sent))
-	d.refused(limits.ErrT7Status)(d.book.SetT7(d.call, "done", "", sent))
-	d.ok(d.book.SetT7(d.call, "done", limits.T7Any, sent))
+	seen := d.call
+	first, err := d.book.SetT7(d.call, "done", limits.T7{Status: limits.T7Sent, Reference: "turned away"})
+	d.must(err)
+	seen.IfVersion = &first.Version
+	d.ok(d.book.SetT7(seen, "done", limits.T7{}))
+	d.ok(d.book.SetT7(d.call, "done", sent))
+	d.ok(d.book.SetT7(d.call, "refused", sent))
+	// Whoever still acts on the first sending must not take the second for it.
+	d.refused(limits.ErrMovedOn)(d.book.SetT7(seen, "done", limits.T7{}))
+	d.ok(d.book.SetT7(d.call, "done", sent))
 	d.refused(limits.ErrConflict)(d.book.ReleaseWith(bob.call, "done", plainly))
 	d.refused(limits.ErrConflict)(bob.try(and(block("b", "A", "BUY", 9), `"replaces":"done"`)))
 	waiting, err := d.book.InT7(d.call, nil)
 	d.must(err)
 	d.equal([]any{len(waiting), waiting[0].T7.Reference}, "[2 r]")
 
-	d.ok(d.book.SetT7(d.call, "done", limits.T7Sent, limits.T7{Status: limits.T7Executed, TESID: "71"}))
-	refused, err := d.book.SetT7(d.call, "refused", limits.T7Sent, limits.T7{Status: limits.T7Refused, Error: "no"})
+	d.ok(d.book.SetT7(d.call, "done", limits.T7{Status: limits.T7Executed, TESID: "71"}))
+	refused, err := d.book.SetT7(d.call, "refused", limits.T7{Status: limits.T7Refused, Error: "no"})
 	d.must(err)
 	d.equal([]any{refused.State, refused.T7Error, d.used("A")}, "[RELEASED no FESX 4/0 232000/0]")
 	found, err := d.book.ByTESID(d.call, "071")
 	d.must(err)
 	d.equal([]any{len(found), found[0].State, found[0].T7.Status}, "[1 CONFIRMED EXECUTED]")
-	d.equal(d.story(limits.Query{ID: "done"}), "RESERVED done, T7_STATUS done, T7_STATUS done, CONFIRMED done")
+	d.equal(d.story(limits.Query{ID: "done"}), "RESERVED done, "+strings.Repeat("T7_STATUS done, ", 4)+"CONFIRMED done")
 
 	d.ok(d.book.SetStop(d.call, "A", true))
-	d.refused(limits.ErrStopped)(d.book.StopOn(d.call, "stopped"))
-	d.refused(limits.ErrStopped)(d.book.SetT7(d.call, "stopped", "", sent))
+	d.refused(limits.ErrConflict)(d.book.StopOn(d.call, "stopped"))
+	d.refused(limits.ErrConflict)(d.book.SetT7(d.call, "stopped", sent))
 }
 
 func testTESIDs(d *desk) {

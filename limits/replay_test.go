@@ -58,9 +58,7 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 		func() error { return last(d.book.Execute(plain, d.request(executed))) },
 		func() error { return last(d.book.Execute(risk, d.request(late))) },
 		func() error { return last(d.book.CorrectTESID(risk, id, tesID)) },
-		func() error {
-			return last(d.book.SetT7(risk, id, limits.T7Any, limits.T7{Status: status, TESID: tesID}))
-		},
+		func() error { return last(d.book.SetT7(risk, id, limits.T7{Status: status, TESID: tesID})) },
 		func() error { return last(d.book.DeclineOverride(risk, id, "")) },
 		func() error { return last(d.book.SetLimitsWith(plain, rows, limits.SetOptions{})) },
 		func() error { return last(d.book.SetStop(plain, account, random.IntN(4) == 0)) },

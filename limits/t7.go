@@ -18,8 +18,6 @@ const (
 	T7Executed T7Status = "EXECUTED"
 	T7Refused  T7Status = "REFUSED"
 	T7Deleted  T7Status = "DELETED"
-	// T7Any, as the status that SetT7 starts from, takes whichever the trade has.
-	T7Any T7Status = "*"
 )
 
 // T7 is what is known of a trade at T7.
@@ -40,11 +38,8 @@ type T7 struct {
 	SentAt time.Time     `json:"sent_at,omitzero"`
 }
 
-// These refusals of SetT7 are conflicts too.
-var (
-	ErrT7Status = fmt.Errorf("%w: the trade has another status at T7", ErrConflict)
-	ErrStopped  = fmt.Errorf("%w: the trade is stopped", ErrConflict)
-)
+// ErrMovedOn is the conflict of SetT7 with a change that its caller has not seen.
+var ErrMovedOn = fmt.Errorf("%w: the trade has changed meanwhile", ErrConflict)
 
 var noT7 = new(T7)
 
@@ -79,10 +74,10 @@ func maySettle(c *Call, booked *booking, tesID string, sameTerms bool) error {
 	return refuse(ErrConflict, message, booked.ID)
 }
 
-// SetT7 journals a trade's status at T7, provided that it is from so far: of several gateways, one succeeds.
+// SetT7 journals a trade's status at T7. With the call's IfVersion, only one of several who saw the same succeeds.
 // From none to SENT takes an open trade that no stop binds. In the same commit, EXECUTED confirms the trade,
 // and REFUSED or DELETED releases it. What it has already is not journalled again.
-func (b *Book) SetT7(c Call, id string, from T7Status, to T7) (_ Reservation, err error) {
+func (b *Book) SetT7(c Call, id string, to T7) (_ Reservation, err error) {
 	to.Error = oneLine(to.Error)
 	to.TESID, err = cleanTESID(to.TESID)
 	if err != nil {
@@ -90,13 +85,14 @@ func (b *Book) SetT7(c Call, id string, from T7Status, to T7) (_ Reservation, er
 	}
 	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
 		before := booked.t7()
-		switch {
-		case from != T7Any && from != before.Status:
-			return refuse(ErrT7Status, "trade %q is %s at T7 already", id, before.Status)
-		case from == "" && to.Status == T7Sent:
+		if before.Status == "" && to.Status == T7Sent {
 			if err := tx.maySend(booked); err != nil {
 				return err
 			}
+		}
+		switch {
+		case c.IfVersion != nil && *c.IfVersion != booked.Version:
+			return refuse(ErrMovedOn, "trade %q has changed meanwhile", id)
 		case before.equal(&to):
 			return nil
 		}
@@ -128,7 +124,7 @@ func (tx *txn) maySend(booked *booking) error {
 		return refuse(ErrConflict, "trade %q is %s, and only a reserved one is entered", booked.ID, booked.State)
 	}
 	if stops := tx.stopsOf(booked); stops != nil {
-		return refuse(ErrStopped, "%s", stops[0].Message)
+		return refuse(ErrConflict, "%s", stops[0].Message)
 	}
 	return nil
 }

@@ -54,11 +54,11 @@ func (w *View) Look(c Call, r Request) error {
 	var err error
 	switch {
 	case len(q.accounts) == 0:
-		err = tx.lookAtFirm(q)
+		err = tx.applyFirmLimits(q)
 	case w.unusable != nil:
 		err = w.unusable
 	default:
-		err = tx.look(w.call, q)
+		err = tx.applyLimits(w.call, q)
 	}
 	if err != nil && !errors.Is(err, ErrForbidden) {
 		rejectUnchecked(r.Verdict, err)
@@ -67,7 +67,7 @@ func (w *View) Look(c Call, r Request) error {
 	return err
 }
 
-func (tx *txn) lookAtFirm(q *request) error {
+func (tx *txn) applyFirmLimits(q *request) error {
 	incident := tx.incident()
 	switch {
 	case !tx.loaded && tx.book.firmBinds.Load():
@@ -84,7 +84,7 @@ func (tx *txn) lookAtFirm(q *request) error {
 	return nil
 }
 
-func (tx *txn) look(c *Call, q *request) error {
+func (tx *txn) applyLimits(c *Call, q *request) error {
 	if err := cmp.Or(tx.book.fits(tx.state), tx.admit(trading)); err != nil {
 		return err
 	}

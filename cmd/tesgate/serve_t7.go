@@ -32,11 +32,15 @@ func serveT7Flags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error)
 	authorities := flags.String("t7-ca", "", "trust T7's certificate if it is signed by one in this PEM `file`")
 	flags.DurationVar(&cfg.T7.Grace, "t7-grace", time.Minute,
 		"how long an entry whose answer was lost is looked for in T7")
+	flags.DurationVar(&cfg.T7.BoundsTimeout, "t7-bounds-timeout", 250*time.Millisecond,
+		"how long a trade waits for T7's price bounds before our own interval decides")
 	return func() (err error) {
 		session.Rehearsal = cfg.Clock != nil
 		session.SessionPassword = t7.Password(os.Getenv(sessionPasswordVariable))
 		session.UserPassword = t7.Password(os.Getenv(userPasswordVariable))
 		switch {
+		case cfg.T7.Grace <= 0 || cfg.T7.BoundsTimeout <= 0:
+			return errors.New("--t7-grace and --t7-bounds-timeout must be above 0")
 		case session.Address == "" && (session.Session != 0 || session.User != 0 || *trader != ""):
 			return errors.New("--t7-session, --t7-user and --t7-trader need --t7")
 		case session.Address == "":

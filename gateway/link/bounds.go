@@ -11,11 +11,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	// boundsTime is how long a broker waits for T7's bounds. After a slower answer none are asked for in quietTime.
-	boundsTime = 250 * time.Millisecond
-	quietTime  = 2 * time.Second
-)
+// quietTime is how long no bounds are asked for after a slow answer.
+const quietTime = 2 * time.Second
 
 // Bounds asks T7 between which prices it would take the trade now. Without an answer in time, known is false.
 func (l *Link) Bounds(t *trade.Trade, v *trade.Verdict, reserving bool) (low, high trade.Price, known bool) {
@@ -30,8 +27,8 @@ func (l *Link) Bounds(t *trade.Trade, v *trade.Verdict, reserving bool) (low, hi
 	reserving = reserving && !slices.ContainsFunc(v.Reasons, failsAnyway)
 	got, err := l.ask(request{
 		Job: askBounds, Trade: t, Verdict: &trade.Verdict{T7Strategy: v.T7Strategy}, Reserving: reserving,
-	}, boundsTime)
-	if err != nil && time.Since(began) > boundsTime/2 {
+	}, l.options.BoundsTimeout)
+	if err != nil && time.Since(began) > l.options.BoundsTimeout/2 {
 		l.quietUntil.Store(time.Now().Add(quietTime).UnixNano())
 	}
 	return got.Low.Price, got.High.Price, got.Low.Valid && got.High.Valid && got.Low.Price <= got.High.Price

@@ -83,7 +83,7 @@ func (o *owner) enter(ctx context.Context, asked request) error {
 		return err
 	}
 	err = o.send(ctx, asked, &r, sent, entry)
-	if errors.Is(err, limits.ErrT7Status) {
+	if errors.Is(err, limits.ErrMovedOn) {
 		return nil
 	}
 	return err
@@ -224,7 +224,7 @@ func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, 
 	_, err := t7.Call[*eti.TESResponse](ctx, o.session, m, func() error {
 		if held = o.mayBeSent(r); held == nil && !journalled {
 			sent.SentAt = o.options.Clock()
-			_, held = o.book.SetT7(o.callFor(asked), r.ID, t7Of(r).Status, sent)
+			held = o.moveOn(o.callFor(asked), r, sent)
 			journalled = held == nil
 		}
 		return held
@@ -232,7 +232,6 @@ func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, 
 	result := attemptOf(err)
 	o.attempts.set(sent.Reference, result)
 	if journalled && result.outcome != taken {
-		r.T7 = &sent
 		// If the store fails now, the owner's next round stores it.
 		o.options.Service.Note(o.storeOutcome(r, result))
 	}
@@ -310,23 +309,21 @@ func (l *Link) storeOutcome(r *limits.Reservation, result attempt) error {
 		to.Unknown = true
 		reason = "T7's answer was lost; the trade keeps its limit while it is looked for"
 	}
-	return l.moveOn(r, to, reason)
+	return l.moveOn(l.call(reason), r, to)
 }
-
-// t7Of has no status for a trade that T7 has not heard of.
-func t7Of(r *limits.Reservation) limits.T7 { return *cmp.Or(r.T7, &limits.T7{}) }
 
 // endedAs gives a trade its last status, with T7's id of it.
 func endedAs(status limits.T7Status, r *limits.Reservation, t *t7.Trade) limits.T7 {
-	to := t7Of(r)
+	to := *cmp.Or(r.T7, &limits.T7{})
 	to.Status = status
 	to.TESID = t.TESID()
 	return to
 }
 
-// moveOn gives a trade its next status, unless something else has moved it meanwhile.
-func (l *Link) moveOn(r *limits.Reservation, to limits.T7, reason string) error {
-	moved, err := l.book.SetT7(l.call(reason), r.ID, t7Of(r).Status, to)
+// moveOn gives a trade its next status, unless something else has changed it since r was read.
+func (l *Link) moveOn(c limits.Call, r *limits.Reservation, to limits.T7) error {
+	c.IfVersion = new(r.Version)
+	moved, err := l.book.SetT7(c, r.ID, to)
 	if err == nil {
 		*r = moved
 	}
@@ -338,7 +335,7 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	if err != nil || r.State == trade.Released {
 		return err
 	}
-	t := o.awaitTrade(&r)
+	t := o.awaitTrade(ctx, &r)
 	if t == nil || t.Stage != t7.Pending || !t.Initiated {
 		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted", r.ID)
 	}
@@ -346,7 +343,7 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	_, err = t7.Call[*eti.TESResponse](ctx, o.session, deletion, nil)
 	switch attemptOf(err).outcome {
 	case taken:
-		_, err = o.book.SetT7(o.callFor(asked), r.ID, limits.T7Any, endedAs(limits.T7Deleted, &r, t))
+		_, err = o.book.SetT7(o.callFor(asked), r.ID, endedAs(limits.T7Deleted, &r, t))
 		return err
 	case refused:
 		return fail(limits.ErrConflict, "T7 did not delete the entry: %v", err)
@@ -355,15 +352,16 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 }
 
 // awaitTrade allows for the broadcast that follows T7's answer to an entry.
-func (o *owner) awaitTrade(r *limits.Reservation) *t7.Trade {
-	for timeout := time.After(time.Second); ; {
+func (o *owner) awaitTrade(ctx context.Context, r *limits.Reservation) *t7.Trade {
+	for {
 		heard := o.session.Book.Heard()
-		if t := o.tradeOf(r); t != nil {
+		t := o.tradeOf(r)
+		if t != nil || r.T7 == nil || r.T7.Status != limits.T7Sent || r.T7.Unknown {
 			return t
 		}
 		select {
 		case <-heard:
-		case <-timeout:
+		case <-ctx.Done():
 			return nil
 		}
 	}

@@ -34,6 +34,8 @@ type Options struct {
 	Defaults Details
 	// Grace is how long an entry whose answer was lost is looked for. It defaults to a minute.
 	Grace time.Duration
+	// BoundsTimeout is how long a broker waits for T7's bounds. It defaults to 250 ms.
+	BoundsTimeout time.Duration
 
 	Service *service.Service
 	// Redis is nil for a gateway on its own.
@@ -103,6 +105,7 @@ type State struct {
 // New returns a link that is down until Run.
 func New(o Options) *Link {
 	o.Grace = cmp.Or(o.Grace, time.Minute)
+	o.BoundsTimeout = cmp.Or(o.BoundsTimeout, 250*time.Millisecond)
 	l := &Link{options: o, book: o.Service.Book()}
 	l.state = State{Status: Connecting, Since: o.Clock(), Enters: l.Enters(), Trader: o.Trader}
 	if o.Redis != nil {

@@ -95,7 +95,7 @@ func (s *settling) settle(t *t7.Trade, tried bool) (pause time.Duration, err err
 		defer s.questions.Unlock()
 		delete(s.unbooked, t.Package)
 		return untilItChanges, nil
-	case service.IsRefusal(err):
+	case service.IsRefusal(err) && !errors.Is(err, limits.ErrMovedOn):
 		return questionTime, s.raise(t, err)
 	}
 	return roundTime, err
@@ -198,13 +198,16 @@ func (s *settling) adopt(t *t7.Trade) error {
 	}
 	items, err := s.match(t, nil, sides)
 	for _, item := range items {
-		if err == nil && item.Result == reconcile.Matched && item.State == trade.Reserved {
-			pending := limits.T7{Status: limits.T7Pending, TESID: t.TESID()}
-			_, err = s.book.SetT7(s.call("entered in T7 outside tesgate"), item.ID, "", pending)
+		if err != nil || item.Result != reconcile.Matched {
+			continue
 		}
-	}
-	if service.IsRefusal(err) {
-		return nil // another of its sides has tied it
+		var r limits.Reservation
+		r, err = s.book.Reservation(s.call(""), item.ID)
+		// Another of its sides may have tied it.
+		if err == nil && r.State == trade.Reserved && r.T7 == nil {
+			pending := limits.T7{Status: limits.T7Pending, TESID: t.TESID()}
+			err = s.moveOn(s.call("entered in T7 outside tesgate"), &r, pending)
+		}
 	}
 	return err
 }
@@ -227,7 +230,7 @@ func (s *settling) giveBack(t *t7.Trade) error {
 	}
 	for _, r := range ended {
 		if err == nil && r.State != trade.Released {
-			err = s.moveOn(r, endedAs(limits.T7Deleted, r, t), t.Ending())
+			err = s.moveOn(s.call(t.Ending()), r, endedAs(limits.T7Deleted, r, t))
 		}
 	}
 	return err
@@ -287,7 +290,7 @@ func (s *settling) wasSent(r *limits.Reservation, execution *trade.Trade) bool {
 const executedInT7 = "executed in T7"
 
 func (s *settling) executed(r *limits.Reservation, t *t7.Trade) error {
-	return s.moveOn(r, endedAs(limits.T7Executed, r, t), executedInT7)
+	return s.moveOn(s.call(executedInT7), r, endedAs(limits.T7Executed, r, t))
 }
 
 func (s *settling) apply(t *t7.Trade, item reconcile.Item) error {

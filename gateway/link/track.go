@@ -26,7 +26,7 @@ func (o *owner) seek(r *limits.Reservation, since time.Time) error {
 		gone := *r.T7
 		gone.Status = limits.T7Deleted
 		gone.Unknown = false
-		return o.moveOn(r, gone, "T7's record of the day has no trace of the entry, so it never arrived")
+		return o.moveOn(o.call("T7's record of the day has no trace of the entry, so it never arrived"), r, gone)
 	case (result.outcome == lost || result.outcome == taken) && r.T7.Unknown:
 		return nil
 	}
@@ -47,9 +47,11 @@ func (o *owner) track(ctx context.Context, r *limits.Reservation, t *t7.Trade) e
 	case t.Stage == t7.Executed:
 		to.Status = limits.T7Executed
 		if t.Modified {
-			if _, err := o.options.Service.Record(o.call(changedInT7), o.asDone(r, t)); err != nil {
+			done, err := o.options.Service.Record(o.call(changedInT7), o.asDone(r, t))
+			if err != nil {
 				return err
 			}
+			*r = done
 		}
 	case to.Approval && o.stillWaits(r, t):
 		result := o.attempts.of(to.Reference).outcome
@@ -67,7 +69,7 @@ func (o *owner) track(ctx context.Context, r *limits.Reservation, t *t7.Trade) e
 	if reflect.DeepEqual(&to, r.T7) {
 		return nil
 	}
-	return o.moveOn(r, to, reason)
+	return o.moveOn(o.call(reason), r, to)
 }
 
 const changedInT7 = "executed in T7, where the entry had been changed"

@@ -39,7 +39,8 @@ func serveLinked(t *testing.T) (*proctest.Gateway, *standin.Server) {
 	t.Cleanup(exchange.Close)
 	session := exchange.Config()
 	serve := proctest.Command(t, "serve", "--listen", "127.0.0.1:0", "--demo", "--clock", morning, "--t7", session.Address,
-		"--t7-session", fmt.Sprint(session.Session), "--t7-user", fmt.Sprint(session.User), "--t7-trader", string(standin.Trader))
+		"--t7-session", fmt.Sprint(session.Session), "--t7-user", fmt.Sprint(session.User), "--t7-trader", string(standin.Trader),
+		"--t7-bounds-timeout", "5s")
 	serve.Env = append(serve.Environ(), "TESGATE_T7_SESSION_PASSWORD="+string(session.SessionPassword),
 		"TESGATE_T7_USER_PASSWORD="+string(session.UserPassword))
 	g := proctest.Start(t, serve)
