@@ -59,16 +59,13 @@ func (h histogram) at(percentile float64) float64 {
 	return float64(h.h.ValueAtPercentile(percentile)) / 1000
 }
 
-// micros is d as a histogram takes it.
-func micros(d time.Duration) int64 { return min(max(d, 0), longestLatency).Microseconds() }
-
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
 func (l *Latency) record(d time.Duration) {
 	if l.Histogram.h == nil {
 		l.Histogram = newHistogram(coarseDigits)
 	}
-	_ = l.Histogram.h.RecordValue(micros(d)) // in range
+	_ = l.Histogram.h.RecordValue(min(max(d, 0), longestLatency).Microseconds()) // in range
 }
 
 // add never shares other's histogram.

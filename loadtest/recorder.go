@@ -9,8 +9,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	hdr "github.com/HdrHistogram/hdrhistogram-go"
-
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -48,7 +46,6 @@ type recorder struct {
 
 	mu      sync.Mutex
 	result  *Result
-	phases  []*hdr.Histogram
 	late    Latency
 	strains []strain
 	// quickest is the shortest round trip: what the gateway and the network take with no queue.
@@ -64,8 +61,8 @@ func newRecorder(result *Result, length, timeout time.Duration) *recorder {
 	r := &recorder{result: result, step: time.Duration(result.IntervalS) * time.Second, quickest: math.MaxInt64}
 	n := (length+2*timeout)/r.step + 2
 	r.expected, r.strains, result.Intervals = make([]atomic.Int64, n), make([]strain, n), make([]Interval, n)
-	for range result.Phases {
-		r.phases = append(r.phases, hdr.New(1, longestLatency.Microseconds(), fineDigits))
+	for i := range result.Phases {
+		result.Phases[i].Histogram = newHistogram(fineDigits)
 	}
 	return r
 }
@@ -92,7 +89,7 @@ func (r *recorder) record(j job, o outcome) {
 	slow := milliseconds(latency) > r.result.Thresholds.holdingP99()
 	if o.verdict != nil || slow || o.cause == timedOut || o.cause == timedOutUnsent {
 		interval.record(latency)
-		_ = r.phases[j.phase].RecordValue(micros(latency)) // in range
+		r.result.Phases[j.phase].record(latency)
 	}
 	r.timeSilence(o)
 	mayBeHeld := counts.Sent == 1 && (o.verdict == nil || o.verdict.outcome == trade.Accept)
@@ -194,11 +191,9 @@ func (r *recorder) finish(length time.Duration) {
 	for i := range result.Intervals {
 		result.Intervals[i].settle()
 	}
-	for i, h := range r.phases {
+	for i := range result.Phases {
 		p := &result.Phases[i]
 		p.DurationS = min(p.DurationS, result.DurationS-p.StartS)
-		p.Histogram = newHistogram(fineDigits)
-		p.Histogram.h.MergeFrom(h)
 		p.settle()
 	}
 	result.Phases = slices.DeleteFunc(result.Phases, func(p Phase) bool { return p.DurationS <= 0 && p.Due == 0 })

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
@@ -90,11 +91,9 @@ func (r *run) replayTimes(trades []recorded) (dues []time.Duration, length time.
 // replayShots holds a trade to its logged verdict where the gateway has the same data, and else to its answer at rest.
 func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.Listing) (shots []*shot, err error) {
 	unlogged := 0
+	// A batch at a time, so that the verdicts of a long file are never all in memory.
 	for batch := range slices.Chunk(file, 1000) {
-		trades := make([]trade.Trade, len(batch))
-		for i, record := range batch {
-			trades[i] = record.check(listing.Now)
-		}
+		trades := seq.Map(batch, func(record recorded) trade.Trade { return record.check(listing.Now) })
 		atRest, err := mix.Ask(ctx, r.gateway, trades)
 		if err != nil {
 			return nil, err
@@ -106,12 +105,14 @@ func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.List
 			} else if !slices.Equal(lasting(record.codes), lasting(codes)) {
 				codes = mix.Breaches(slices.DeleteFunc(record.codes, trade.Code.IsFirm))
 			}
-			c := mix.Case{Kind: mix.Kind(strings.ToLower(string(cmp.Or(trades[i].Type, trade.Block)))), Trade: trades[i], Expect: mix.Expect{Codes: codes}}
+			kind := mix.Kind(strings.ToLower(string(cmp.Or(trades[i].Type, trade.Block))))
+			c := mix.Case{Kind: kind, Trade: trades[i], Expect: mix.Expect{Codes: codes}}
 			s, err := newShot(r.gateway, c, cmp.Or(trades[i].ID, fmt.Sprintf("LOAD-%d", len(shots)+1)))
 			if err != nil {
 				return nil, err
 			}
-			s.once, shots = true, append(shots, s)
+			s.once = true
+			shots = append(shots, s)
 		}
 	}
 	if unlogged > 0 {

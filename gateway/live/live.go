@@ -79,7 +79,10 @@ type Data struct {
 	// loading lets one version load at a time, which bounds memory too.
 	loading sync.Mutex
 	// offered is the folder's fingerprint when it was last taken, and the version that it held.
-	offered struct{ files, version string }
+	offered struct {
+		files   []byte
+		version string
+	}
 	// sequence is the head that is in force here, and unreadable the last one that would not load.
 	sequence, unreadable int64
 

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -45,19 +46,15 @@ func isUnfilled(err error) bool {
 
 // Reload takes the folder in, or else looks at Redis at once. If it fails, the version in force stays.
 // Force overrides the comparison with that version, never a fault in the files.
-func (d *Data) Reload(ctx context.Context, force bool) error {
+func (d *Data) Reload(ctx context.Context, force bool) (err error) {
 	switch {
 	case d.Dir != "" && force:
-		return d.keep(d.offer(ctx, forced))
+		err = d.offer(ctx, forced)
 	case d.Dir != "":
-		return d.keep(d.offer(ctx, byHand))
+		err = d.offer(ctx, byHand)
 	case d.Source == FromRedis:
 		return d.follow(ctx)
 	}
-	return nil
-}
-
-func (d *Data) keep(err error) error {
 	d.offerErr.set(err)
 	return err
 }
@@ -115,8 +112,8 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	d.loading.Lock()
 	defer d.loading.Unlock()
 	// An unchanged folder is not worth a load, and must not undo what someone has published since.
-	files := fingerprint(d.Dir)
-	unchanged := files != "" && files == d.offered.files
+	files, unreadable := reffile.Fingerprint(d.Dir) // of which a load will say more
+	unchanged := unreadable == nil && bytes.Equal(files, d.offered.files)
 	if unchanged && why == scheduled {
 		return nil
 	}
@@ -147,15 +144,6 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	d.offered.version = s.Version()
 	d.install(s, census)
 	return nil
-}
-
-// fingerprint changes with any byte of the folder's files. It is empty if they cannot be read, of which a load will say more.
-func fingerprint(dir string) string {
-	sum, err := reffile.Fingerprint(dir)
-	if err != nil {
-		return ""
-	}
-	return string(sum)
 }
 
 // admit holds a version against the one in force, and publishes it if the gateway follows Redis.

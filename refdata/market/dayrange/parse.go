@@ -151,7 +151,8 @@ func check(r *levels.Report, now time.Time) (field string, err error) {
 	case underlying.Valid && underlying.Price <= 0:
 		return "underlying_price", fmt.Errorf("%s must be above 0", underlying)
 	case !saysSomething:
-		return "", errors.New("gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
+		return "", errors.New(
+			"gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
 	}
 	if err := mustBe(trade.DayOf(now), trade.DayOf(r.AsOf)); err != nil {
 		return "as_of", fmt.Errorf("%s %w", r.AsOf.Format(time.RFC3339), err)

@@ -36,7 +36,7 @@ type Feeder struct {
 type Round struct {
 	Date  trade.Date `json:"date"`
 	Files int        `json:"files"`
-	// Records counts those of the new files by kind, and OtherDays the order-book trades among them that are not of Date.
+	// Records counts those of the new files by kind, and OtherDays their order-book trades that are not of Date.
 	Records   map[posttrade.Kind]int `json:"records"`
 	OtherDays int                    `json:"other_days"`
 	// Ranges counts the contracts whose range was sent and taken, the Corrections among them.

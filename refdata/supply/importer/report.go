@@ -10,8 +10,9 @@ import (
 
 // Report says what a run took, what it left out and why.
 type Report struct {
-	Dir   string
-	Parts []Part
+	Dir string
+	// batches are the files, and the tables of the API.
+	batches []*batch
 	// Foreign says of each file that is no reference data what it is.
 	Foreign []string
 	Pruned  []trade.Date
@@ -23,12 +24,6 @@ type Report struct {
 	OddMargins []trade.ProductCode
 	// Unchanged is set if the folder held all this already, and was left alone.
 	Unchanged bool
-}
-
-// Part is one file, or one table of the API.
-type Part struct {
-	Name, Kind, Took string
-	Notes            []Note
 }
 
 // Day is a business day of the folder.
@@ -44,10 +39,10 @@ func (r *Report) String() string {
 	line := func(format string, args ...any) {
 		text.WriteString(progress.Printable(fmt.Sprintf(format, args...)) + "\n")
 	}
-	for _, part := range r.Parts {
-		line("%s: %s", part.Name, part.Kind)
-		line("  took %s", part.Took)
-		for _, note := range part.Notes {
+	for _, b := range r.batches {
+		line("%s: %s", b.name, b.kind)
+		line("  took %s", b.took)
+		for _, note := range b.notes {
 			line("  %7s  %s", progress.Grouped(note.Count), note)
 		}
 	}

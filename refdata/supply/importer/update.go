@@ -19,7 +19,7 @@ var errFarSmaller = errors.New("it may be incomplete; --force takes it all the s
 // update merges batches into dir. Where they are about some products only, chosen names these.
 func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
 	o.Meter.Start("merging with "+dir, 0)
-	report := &Report{Dir: dir}
+	report := &Report{Dir: dir, batches: batches}
 	err := rewrite(ctx, report, o, func(m *merger) error {
 		held, brought := daysOf(only(m.data.Contracts, chosen)), broughtDays(batches)
 		if err := m.enoughProfiles(batches, chosen); err != nil {
@@ -34,9 +34,6 @@ func update(ctx context.Context, dir string, batches []*batch, chosen codes, o O
 	})
 	if err != nil {
 		return nil, err
-	}
-	for _, b := range batches {
-		report.Parts = append(report.Parts, Part{b.name, b.kind, b.took, b.notes})
 	}
 	return report, nil
 }
