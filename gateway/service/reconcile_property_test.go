@@ -59,6 +59,16 @@ func randomDay(r *rand.Rand) (deals []deal) {
 	return deals
 }
 
+// asEarlier returns the deals as they stood before their busts, each in one of its versions.
+func asEarlier(r *rand.Rand, deals []deal) []deal {
+	deals = slices.Clone(deals)
+	for i := range deals {
+		deals[i].versions = deals[i].versions[:1+r.IntN(len(deals[i].versions))]
+		deals[i].busted = false
+	}
+	return deals
+}
+
 func choose[T any](holds bool, yes, no T) T {
 	if holds {
 		return yes
@@ -211,14 +221,8 @@ func TestADaysTrueTradesReconcileToExactlyThose(t *testing.T) {
 					"quantity":%d,"price":5800}`, i, deal.account, choose(f.sells, "SELL", "BUY"), f.quantity))
 			}
 		}
-		// An extract at noon has the trades as they were first made.
-		early := slices.Clone(deals)
-		for i := range early {
-			early[i].versions = early[i].versions[:1]
-			early[i].busted = false
-		}
 		if r.IntN(2) == 0 {
-			d.apply(write(r, early))
+			d.apply(write(r, asEarlier(r, deals)))
 		}
 		file := write(r, deals)
 		report := d.apply(file)
@@ -230,8 +234,8 @@ func TestADaysTrueTradesReconcileToExactlyThose(t *testing.T) {
 		if d.entries() != before || !again.Agrees && len(again.Matched) > 0 {
 			t.Fatalf("seed %d: applied again:\n%s", seed, textOf(again))
 		}
-		if late := d.apply(write(r, early)); d.entries() != before {
-			t.Fatalf("seed %d: the extract of noon, applied last:\n%s", seed, textOf(late))
+		if late := d.apply(write(r, asEarlier(r, deals))); d.entries() != before {
+			t.Fatalf("seed %d: an earlier file, applied last:\n%s", seed, textOf(late))
 		}
 	}
 }

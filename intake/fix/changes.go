@@ -15,9 +15,9 @@ var verbs = []struct {
 	values []string
 	verb   Verb
 }{
-	{trdRptStatus, []string{"4", "5", "6", "8"}, awaits},                    // pending new, cancel, replace and verification
-	{tradeReportType, []string{"10", "11", "12", "13", "14", "15"}, awaits}, // pended, and what is only alleged
-	{execType, []string{"A", "6", "E"}, awaits},                             // pending new, cancel and replace
+	{trdRptStatus, []string{"4", "5", "6", "8"}, awaits},                    // pending
+	{tradeReportType, []string{"10", "11", "12", "13", "14", "15"}, awaits}, // pended, or only alleged
+	{execType, []string{"A", "6", "E"}, awaits},                             // pending
 	{reversalIndicator, []string{"Y"}, Cancels},
 	{tradeReportTransType, []string{"1", "4", "5"}, Cancels}, // cancel, reverse, back out
 	{tradeReportType, []string{"3", "6", "7"}, Cancels},      // decline, cancel, trade break
@@ -29,6 +29,9 @@ var verbs = []struct {
 }
 
 func verbOf(fs fields) Verb {
+	if fs.get(msgType) != tradeCapture {
+		return ""
+	}
 	for _, v := range verbs {
 		if slices.Contains(v.values, fs.get(v.tag)) {
 			return v.verb
@@ -93,6 +96,9 @@ func (l *Log) takeChange(r *report, known index) {
 			current.err = cmp.Or(current.err, fmt.Errorf("line %d may cancel or replace it, but is damaged", r.line))
 		case current != r.current() && current.endedBy == nil:
 			current.endedBy = r
+			if r.verb == Replaces && isLegReport(r.fields) {
+				current.nextVersion, r.hasEarlier = r, true
+			}
 		}
 	}
 	if r.damaged {

@@ -79,6 +79,9 @@ type report struct {
 	order int
 	// endedBy is the report that cancelled or replaced this one.
 	endedBy *report
+	// nextVersion is the report of a leg that replaced this one, and hasEarlier is set for such a report.
+	nextVersion *report
+	hasEarlier  bool
 	// refused is set if the other end did not take the report, which then has no effect.
 	refused bool
 }
@@ -91,7 +94,7 @@ func Read(text string, maxReports int) (*Log, error) {
 	sessions := sessions{}
 	for m := range scan(text) {
 		h := sessions.add(m)
-		switch messageType := m.get(msgType); {
+		switch messageType, verb := m.get(msgType), verbOf(m.fields); {
 		case messageType != tradeCapture:
 			log.skip(m)
 			if m.err == nil && slices.Contains([]string{tradeCaptureAck, sessionReject, businessReject}, messageType) {
@@ -99,12 +102,12 @@ func Read(text string, maxReports int) (*Log, error) {
 			}
 		case m.err == nil && m.get(trdType) == "0":
 			log.OrderBook++
-		case m.err == nil && verbOf(m.fields) == awaits:
+		case m.err == nil && verb == awaits:
 			log.Pending++
 		case len(reports) == maxReports:
 			return nil, ErrTooMany
 		default:
-			reports = append(reports, newReport(m, h))
+			reports = append(reports, newReport(m, h, verb))
 		}
 	}
 	log.Gaps = sessions.number()
@@ -127,8 +130,8 @@ func (l *Log) skip(m message) {
 	}
 }
 
-func newReport(m message, h *header) *report {
-	r := &report{message: m, header: h, verb: verbOf(m.fields), product: m.get(symbol, legSymbol)}
+func newReport(m message, h *header, verb Verb) *report {
+	r := &report{message: m, header: h, verb: verb, product: m.get(symbol, legSymbol)}
 	if r.product == "[N/A]" {
 		r.product = m.get(legSymbol)
 	}

@@ -134,14 +134,8 @@ func (l *Log) collectStrategy(legs []*report, wholes map[wholeKey][]*report) {
 			return
 		}
 	}
-	first := seq.Filter(legs, func(r *report) bool { return r.verb == "" })
-	if len(first) > 0 && len(current) < len(legs) {
-		l.Ended = append(l.Ended, joined(first))
-	}
+	l.endVersions(legs)
 	if len(current) == 0 {
-		if slices.ContainsFunc(cancelled, func(r *report) bool { return r.verb == Replaces }) {
-			l.Ended = append(l.Ended, joined(cancelled))
-		}
 		return
 	}
 	t := joined(current)
@@ -151,6 +145,21 @@ func (l *Log) collectStrategy(legs []*report, wholes map[wholeKey][]*report) {
 		}
 	}
 	l.Trades = append(l.Trades, t)
+}
+
+// endVersions lists each version of a strategy that no longer stands, since the book may hold any of them.
+func (l *Log) endVersions(legs []*report) {
+	const mostVersions = 20
+	version := seq.Filter(legs, func(r *report) bool { return !r.hasEarlier })
+	for range mostVersions {
+		if slices.ContainsFunc(version, func(r *report) bool { return !r.stands() }) {
+			l.Ended = append(l.Ended, joined(version))
+		}
+		if !slices.ContainsFunc(version, func(r *report) bool { return r.nextVersion != nil }) {
+			return
+		}
+		version = seq.Map(version, func(r *report) *report { return cmp.Or(r.nextVersion, r) })
+	}
 }
 
 func joined(legs []*report) Trade {
