@@ -198,7 +198,7 @@ func (b *Blotter) joinInstant(d draft, path string) *trade.Reason {
 	}
 	if second == "" {
 		hasDay, hasClock := table.InstantParts(first)
-		hasDates := slices.ContainsFunc(b.columns, func(c column) bool { return c.path == path+clockSuffix })
+		_, hasDates := b.places[path+clockSuffix]
 		if hasDay || !hasClock || hasDates {
 			return nil
 		}

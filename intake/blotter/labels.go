@@ -22,7 +22,10 @@ func (b *Blotter) isLabelRow(r *Row) bool {
 	if isFence(r.Cell(0)) || slices.Equal(r.Cells, b.Columns) {
 		return true
 	}
-	cell := func(path string) string { return r.Cell(slices.Index(pathsOf(b.columns), path)) }
+	cell := func(path string) string {
+		at, present := b.places[path]
+		return textIf(present, r.Cell(at))
+	}
 	text := strings.Join(r.Cells, " ")
 	if !strings.ContainsFunc(text, unicode.IsDigit) &&
 		(unitLabel.MatchString(cell("quantity")) || unitLabel.MatchString(cell("price"))) {

@@ -90,6 +90,7 @@ func (b *Blotter) readTable(s sheet) error {
 	for _, col := range s.present {
 		c := &b.columns[s.Position(col)]
 		c.kind = s.Columns()[col].Kind
+		b.places[c.path] = s.Position(col)
 		if c.kind == table.Instant {
 			_, c.zone = cutZone(b.Columns[s.Position(col)])
 		}

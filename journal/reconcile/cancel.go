@@ -33,7 +33,7 @@ func (c *comparison) sameVersion(r *record, successors []*record) {
 		// A newer file has corrected it back.
 	case len(successors) == 1 && successors[0].doubt+successors[0].unclear == "" && len(s.sides) == 1:
 		r.settled = true
-		item := s.take(successors[0], Different, ByTESID)
+		item := s.take(successors[0], ByTESID)
 		item.Message = "Eurex has corrected it"
 		item.Action = Correct
 		c.add(item)
@@ -41,7 +41,7 @@ func (c *comparison) sameVersion(r *record, successors []*record) {
 }
 
 func (s *side) release(r *record) Item {
-	item := s.take(r, Different, ByTESID)
+	item := s.take(r, ByTESID)
 	item.Message = cancelledAtEurex
 	item.Action = Release
 	return item

@@ -67,8 +67,10 @@ func (c *comparison) compare(ctx context.Context, rows []blotter.Row) ([]Item, e
 	}
 	stands := map[part]bool{}
 	for _, r := range current {
-		successors[r.identity()] = append(successors[r.identity()], r)
-		stands[part{r.tradeKey(), r.owner}] = r.doubt == ""
+		if len(ended) > 0 {
+			successors[r.identity()] = append(successors[r.identity()], r)
+			stands[part{r.tradeKey(), r.owner}] = r.doubt == ""
+		}
 	}
 	// Each way runs over all records before the next, so that no guess takes a trade from a surer pair.
 	for _, step := range []struct {
@@ -134,7 +136,7 @@ func (c *comparison) sameTESID(r *record) {
 func (c *comparison) sameHedge(r *record) {
 	isHedge := func(s *side) bool { return s.hedge.without(sideTerm, typeTerm) == r.version() }
 	if found := free(c.byIdentity[r.identity()], r, isHedge); len(found) > 0 {
-		item := found[0].take(r, Different, ByTESID)
+		item := found[0].take(r, ByTESID)
 		item.Message = sentences(r.doubt, "the file has the hedge, and not its options")
 		c.add(item)
 	}
@@ -180,14 +182,14 @@ func (c *comparison) sameTerms(r *record) {
 	c.add(item)
 }
 
-// take settles the record as this side.
-func (s *side) take(r *record, result Result, key Key) Item {
+// take settles the record as this side. The two differ until the caller finds that they match.
+func (s *side) take(r *record, key Key) Item {
 	s.paired = true
 	r.settled = true
 	for _, other := range s.sides {
 		other.paired = other.paired || s.whole
 	}
-	item := r.item(result, r.doubt)
+	item := r.item(Different, r.doubt)
 	item.ID = s.ID
 	item.TESID = cmp.Or(r.trade.TESID, s.TESID)
 	item.Account = s.account
@@ -198,7 +200,7 @@ func (s *side) take(r *record, result Result, key Key) Item {
 }
 
 func (c *comparison) pair(s *side, r *record, key Key) Item {
-	item := s.take(r, Different, key)
+	item := s.take(r, key)
 	names := s.differences(r)
 	needsConfirming := s.State == trade.Reserved || r.trade.TESID != "" && s.TESID == ""
 	switch {
