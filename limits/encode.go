@@ -2,9 +2,7 @@ package limits
 
 import (
 	"encoding/json"
-	"reflect"
 	"strconv"
-	"time"
 
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
@@ -13,14 +11,12 @@ import (
 // Commits run one at a time, and encoding/json took a third of theirs. So this file writes what an ordinary
 // reservation and its confirmation need. Anything else is left to encoding/json, whose text it is tested against.
 
-// isOrdinary is false if any field is set that append does not write.
+// isOrdinary is false if any field is set that append does not write. A test fails for one that it forgets.
 func (e *Entry) isOrdinary() bool {
-	rest := *e
-	rest.Place, rest.Time, rest.Kind, rest.By, rest.Program = Place{}, time.Time{}, "", "", ""
-	rest.ID, rest.Accounts, rest.Reason, rest.Refdata, rest.Trade, rest.Verdict = "", nil, "", "", nil, nil
-	rest.Fed, rest.RejectOn, rest.Charges, rest.Due = nil, nil, nil, time.Time{}
-	rest.Releases, rest.ReplacedBy, rest.TESID, rest.Of = Place{}, "", "", Place{}
-	return reflect.ValueOf(&rest).Elem().IsZero()
+	ofTrades := e.Returns != nil || e.TESIDBefore != "" || e.T7Error != "" || e.Breach || e.T7 != nil
+	ofRisk := e.Limits != nil || e.LimitsBefore != nil || e.Details != nil || e.Override != nil || e.Proposal != nil
+	ofUpkeep := e.Archive != nil || e.Note != nil || e.Incident != nil || e.Chain != nil || e.Kept != nil
+	return !ofTrades && !ofRisk && !ofUpkeep && e.Corrections == nil && e.Event == "" && e.Seq == 0
 }
 
 func (e *Entry) append(b []byte) ([]byte, error) {

@@ -191,6 +191,18 @@ func TestAStalledGatewayLosesItsTurn(t *testing.T) {
 	}
 }
 
+func TestASnapshotIsDueAfterManyRecordsAndNotManyEntries(t *testing.T) {
+	const entriesPerRecord = 10
+	s := newState()
+	for range 150_000 {
+		s.seq += entriesPerRecord
+		s.journal.ends = append(s.journal.ends, s.seq)
+	}
+	if !s.snapshotDue(0) || s.snapshotDue(s.seq/2) {
+		t.Errorf("due without one: %t; with one of half the log: %t", s.snapshotDue(0), s.snapshotDue(s.seq/2))
+	}
+}
+
 func TestAClockIsHeldToThatOfRedis(t *testing.T) {
 	_, o := sharedRedis(t)
 	o.HoldClock = true

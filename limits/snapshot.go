@@ -153,11 +153,12 @@ func (p *snapshot) restore() *state {
 	return s
 }
 
-// snapshotDue keeps the entries that a start replays to a share of those that the state holds,
-// so that the work of all snapshots grows no faster than the log.
+// snapshotDue keeps the records that a start replays to a share of the trades that the state holds, so that the work
+// of all snapshots grows no faster than the log. Entries that share a record replay about as fast as a snapshot loads.
 func (s *state) snapshotDue(last int64) bool {
 	const fewest = 100_000
-	return s.seq-last > max(fewest, int64(len(s.trades.rows)))
+	covered, _ := slices.BinarySearch(s.journal.ends, last)
+	return len(s.journal.ends)-covered > max(fewest, len(s.trades.rows))
 }
 
 // compact writes a snapshot, and drops the records that only archived days need.

@@ -2,6 +2,7 @@ package limits
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -63,9 +64,23 @@ func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
 		return c.visibleReasons(broken, q.accounts), tx.err
 	}
 	if replaced := j.superseded; replaced != nil {
-		tx.addUse(replaced.Entry.Day, replaced.terms.Charges, -1)
+		t.count(replaced.Entry.Day, replaced.terms.Charges, -1)
 		tx.trades.set(replaced.ID, nil)
 	}
-	tx.addUse(q.day, q.charges, 1)
+	t.count(q.day, q.charges, 1)
 	return nil, tx.err
+}
+
+// count is addUse for only the sums that a limit reads, which are far fewer.
+func (t *Tally) count(day trade.Date, charges []Charge, sign trade.Quantity) {
+	for i := range charges {
+		c := &charges[i]
+		line := lineOf(c)
+		for _, holder := range slices.Compact([]trade.Account{theFirm, c.Account}) {
+			own := t.tx.settings(holder)
+			for _, row := range own.covering(make([]int, 0, 3), c.Contract.Product, c.Class) {
+				addTo(t.tx.editUse(day, holder), own.Limits[row].useScope(), &line, sign)
+			}
+		}
+	}
 }

@@ -81,15 +81,21 @@ func (s *state) addUse(day trade.Date, charges []Charge, sign trade.Quantity) {
 	}
 }
 
-func (s *state) addLine(
-	day trade.Date, holder trade.Account, product trade.ProductCode, line useLine, sign trade.Quantity,
-) {
+// editUse returns sums of the state's own, to change in place.
+func (s *state) editUse(day trade.Date, holder trade.Account) *useSums {
 	key := useKey{day, holder}
 	sums := s.use.rows[key]
 	if sums == nil {
 		sums = &useSums{under: s.use.get(key)}
 		s.use.set(key, sums)
 	}
+	return sums
+}
+
+func (s *state) addLine(
+	day trade.Date, holder trade.Account, product trade.ProductCode, line useLine, sign trade.Quantity,
+) {
+	sums := s.editUse(day, holder)
 	addTo(sums, string(product), &line, sign).isProduct = true
 	class := line.class
 	line.class = ""
@@ -116,13 +122,15 @@ func addTo(sums *useSums, scope string, line *useLine, sign trade.Quantity) *use
 	return sum
 }
 
+func (l *Limit) useScope() string { return cmp.Or(string(l.Product), string(l.Class)) }
+
 // used is a holder's use under one limit.
 func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
-	sum := s.sumOf(day, holder, cmp.Or(string(l.Product), string(l.Class)))
+	sum := s.sumOf(day, holder, l.useScope())
 	switch {
 	case sum == nil:
 		return total{}
-	case sum.isProduct:
+	case l.Class == "" && l.Product != allProducts:
 		return sum.lines.under(l, l.Product)
 	}
 	latest := sum.latest.Load()
