@@ -256,7 +256,7 @@ func (r *Row) fail(fault trade.Reason) {
 func (r *Row) place() string { return fmt.Sprintf("line %d: ", r.Line) }
 
 // add keeps the row, if the limits allow.
-func (b *Blotter) add(r Row) error {
+func (b *Blotter) add(r *Row) error {
 	for _, cell := range r.Cells {
 		b.room -= int64(len(cell) + cellOverhead)
 	}
@@ -266,7 +266,7 @@ func (b *Blotter) add(r Row) error {
 	if len(b.Rows) == b.options.Table.MaxRows {
 		return b.tooManyRows()
 	}
-	b.Rows = append(b.Rows, r)
+	b.Rows = append(b.Rows, *r)
 	return nil
 }
 

@@ -250,18 +250,18 @@ func (d draft) json() []byte {
 		members = append(members, m)
 		size += len(path) + len(text) + len(`"":"",`)
 	}
-	return appendObject(make([]byte, 0, size), members, ".[")
+	return appendObject(make([]byte, 0, size), members, true)
 }
 
-// appendObject nests the members at the first of the marks in their paths. A tag's name has no marks.
-func appendObject(b []byte, members []member, marks string) []byte {
+// appendObject nests the members at the first point or bracket in their paths. The names of tags do not nest.
+func appendObject(b []byte, members []member, nests bool) []byte {
 	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.path, b.path) })
 	b = append(b, '{')
 	for len(members) > 0 {
 		first := members[0]
-		end := strings.IndexAny(first.path, marks)
-		if end < 0 {
-			end = len(first.path)
+		end := 0
+		for end < len(first.path) && (!nests || first.path[end] != '.' && first.path[end] != '[') {
+			end++
 		}
 		name := first.path[:end]
 		b = append(wire.AppendWord(b, &name), ':')
@@ -276,7 +276,7 @@ func appendObject(b []byte, members []member, marks string) []byte {
 			b = appendList(b, inner)
 		default:
 			inner, members = under(members, first.path[:end+1])
-			b = appendObject(b, inner, textIf(first.path[:end+1] != tagPrefix, marks))
+			b = appendObject(b, inner, first.path[:end+1] != tagPrefix)
 		}
 		b = append(b, ',')
 	}
@@ -291,7 +291,7 @@ func appendList(b []byte, members []member) []byte {
 	for len(members) > 0 {
 		var item []member
 		item, members = under(members, index(members[0])+"].")
-		b = append(appendObject(b, item, ".["), ',')
+		b = append(appendObject(b, item, true), ',')
 	}
 	return append(b[:len(b)-1], ']')
 }

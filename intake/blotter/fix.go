@@ -53,7 +53,7 @@ func (b *Blotter) addReports(trades []fix.Trade, status Status) error {
 		if !b.options.Extract {
 			b.spreadReport(&row)
 		}
-		if err := b.add(row); err != nil {
+		if err := b.add(&row); err != nil {
 			return err
 		}
 	}

@@ -50,7 +50,7 @@ func (b *Blotter) readJSON(text string) error {
 		row.parse([]byte(rec.text))
 		b.spread(&row, b.settleParsed(&row))
 		row.unread = row.Fault != nil
-		if err := b.add(row); err != nil {
+		if err := b.add(&row); err != nil {
 			return err
 		}
 	}

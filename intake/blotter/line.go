@@ -61,7 +61,7 @@ func (b *Blotter) readLines(text string) error {
 		} else {
 			b.takeReading(&row, b.readLine(rec.text))
 		}
-		if err := b.add(row); err != nil {
+		if err := b.add(&row); err != nil {
 			return err
 		}
 	}

@@ -195,7 +195,8 @@ func (b *Blotter) idNotes() []Note {
 func (b *Blotter) dailyLimitNotes() []Note {
 	var notes []Note
 	places := map[trade.Reason]int{}
-	for _, r := range b.Rows {
+	for i := range b.Rows {
+		r := &b.Rows[i]
 		for _, reason := range r.Together {
 			limit := trade.Reason{Code: reason.Code, Account: reason.Account, Bound: reason.Bound}
 			if _, seen := places[limit]; !seen {

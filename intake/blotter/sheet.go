@@ -110,7 +110,7 @@ func (b *Blotter) readTable(s sheet) error {
 			err := errors.New("a second header, unlike the first, starts another table: keep one table to a file")
 			return &table.Error{Line: row.Line, Err: err}
 		}
-		if err := b.add(row); err != nil {
+		if err := b.add(&row); err != nil {
 			return err
 		}
 	}
@@ -171,8 +171,8 @@ func (b *Blotter) holdsOutcomes(at int) bool {
 
 // nameExtraColumns marks the user's own columns, and gives a header to those that have none.
 func (b *Blotter) nameExtraColumns() {
-	for _, r := range b.Rows {
-		for at, cell := range r.Cells {
+	for i := range b.Rows {
+		for at, cell := range b.Rows[i].Cells {
 			if cell == "" || cellAt(b.Columns, at) != "" {
 				continue
 			}
