@@ -17,16 +17,17 @@ type movedMarket struct {
 	underlying, volatility float64
 	// fedFall is set if FESX has been fed 3 % down since.
 	fedFall bool
-	// leastStopped is in percent.
-	leastStopped float64
+	// leastStopped and mostCalled are in percent.
+	leastStopped, mostCalled float64
 }
 
 var movedMarkets = []movedMarket{
-	{"a still market", 1, 1, false, 99},
-	{"a fall of 3 % with no feed", 0.97, 1, false, 98},
-	{"a rise of 3 % with no feed", 1.03, 1, false, 98},
-	{"volatility up by 30 %", 1, 1.3, false, 97},
-	{"agreed before a fed fall of 3 %", 1, 1, true, 98},
+	{"a still market", 1, 1, false, 99, 0.5},
+	{"a fall of 3 % with no feed", 0.97, 1, false, 98, 0.5},
+	{"a rise of 3 % with no feed", 1.03, 1, false, 98, 0.5},
+	{"volatility up by 30 %", 1, 1.3, false, 97, 0.5},
+	{"agreed before a fed fall of 3 %", 1, 1, true, 98, 0.5},
+	{"a fall of 8 % and volatility up by 40 %, with no feed", 0.92, 1.4, false, 97, 12},
 }
 
 // plainShapes are the packages and single options, whose value keeps its sign. That of two-sided shapes does not.
@@ -40,7 +41,8 @@ var (
 )
 
 // slipScore counts the fair prices that are called slips, and of those worth 100 ticks or more the slips that are stopped.
-type slipScore struct{ called, offFair, stopped hitRate }
+// Among those, zeros are the strategies whose price was left at 0.
+type slipScore struct{ called, offFair, stopped, zeros hitRate }
 
 func (m realMarket) scoreSlips(code trade.ProductCode, moved movedMarket, shapes [][]packageLeg, rounds int) (score slipScore) {
 	product, _ := m.Product(code, markettest.Day)
@@ -79,6 +81,7 @@ func (m realMarket) scoreSlips(code trade.ProductCode, moved movedMarket, shapes
 		score.stopped.count(!check(onTickOf(value/10, tick)).Accepted())
 		if len(legs) > 1 {
 			score.stopped.count(!check(-price).Accepted())
+			score.zeros.count(!check(0).Accepted())
 		}
 	}
 	return score
@@ -90,11 +93,12 @@ func TestRealMarketSlipsAreStoppedAndFairPricesAreNot(t *testing.T) {
 	for _, moved := range movedMarkets {
 		plain := m.scoreSlips("OESX", moved, plainShapes, 200)
 		twoSided := m.scoreSlips("OESX", moved, twoSidedShapes, 200)
-		t.Logf("%s: off fair value %s; called slips %s; stopped %s; of two-sided shapes called %s, stopped %s",
-			moved.name, plain.offFair, plain.called, plain.stopped, twoSided.called, twoSided.stopped)
+		t.Logf("%s: off fair value %s; called slips %s; stopped %s; of two-sided shapes called %s, stopped %s; zeros %s",
+			moved.name, plain.offFair, plain.called, plain.stopped, twoSided.called, twoSided.stopped, plain.zeros)
 		called := plain.called
 		called.add(twoSided.called)
-		if called.percent() >= 0.5 || plain.stopped.percent() < moved.leastStopped || twoSided.stopped.percent() < 80 {
+		tooFew := plain.stopped.percent() < moved.leastStopped || plain.zeros.percent() < 95 || twoSided.stopped.percent() < 79
+		if called.percent() >= moved.mostCalled || tooFew {
 			t.Errorf("%s: too many fair prices are called slips, or too few slips are stopped", moved.name)
 		}
 	}

@@ -20,6 +20,7 @@ func ogbl(side, ratio, strike string) string {
 
 func TestASlipInThePriceIsStopped(t *testing.T) {
 	fly := legsOf(ogbl("B", "1", "160"), ogbl("S", "2", "161"), ogbl("B", "1", "162"))
+	bundRoll := `"legs":[{"product":"FGBL","expiry":"2015-12","side":"B"},{"product":"FGBL","expiry":"2016-03","side":"S"}]`
 	ruleCases{
 		{"a spread at its worth", realCallSpread + `,"price":85.4`, noSlip},
 		{"a tenth", realCallSpread + `,"price":8.5`, "LIKELY_SLIP:price=85! +OFF_FAIR_VALUE"},
@@ -27,6 +28,11 @@ func TestASlipInThePriceIsStopped(t *testing.T) {
 		{"ten times", realCallSpread + `,"price":854`, "PRICE_ABOVE_INTERVAL:price=85.4 LIKELY_SLIP:price=85.4"},
 		{"intended lifts no rule", realCallSpread + `,"price":854,"intended":true`, "PRICE_ABOVE_INTERVAL +LIKELY_SLIP"},
 		{"far off, but no slip explains it", realCallSpread + `,"price":45`, noSlip + " +OFF_FAIR_VALUE"},
+		{"left at 0", realCallSpread + `,"price":0`, "LIKELY_SLIP:price="},
+		{"further off than any market", realCallSpread + `,"price":15`, "LIKELY_SLIP:price="},
+		{"unless the market is there", realCallSpread + `,"price":15,"market":{"last":3120}`, noSlip},
+		{"a roll with the wrong big figure", bundRoll + `,"price":-0.85`, "LIKELY_SLIP:price="},
+		{"a roll that has moved", bundRoll + `,"price":-1.55`, noSlip + " +OFF_FAIR_VALUE"},
 		{"a fly at all that it can pay", fly + `,"price":1`, "LIKELY_SLIP:price=0.1"},
 		{"a fly above it", fly + `,"price":1.2`, "LIKELY_SLIP:price=0.12"},
 		{"and by a tick", fly + `,"price":1.01`, "LIKELY_SLIP:price="},

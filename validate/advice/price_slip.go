@@ -45,8 +45,26 @@ func (r Review) netPriceMeant(band pricing.Span, worth *estimate) {
 		within = near(prices, 5)
 	}
 	meant, found := closestSlip(slipsOfSignAndPoint(price), prices.Value, within, ticks)
-	if found && r.outsideInterval("price") == nil {
+	switch {
+	case r.outsideInterval("price") != nil:
+	case found:
 		r.slipped("price", price, meant, prices.Value)
+	case !conceivable(prices).Holds(price), price == 0 && !prices.Plausible.Holds(0):
+		// A price that was left at 0, has lost a digit or belongs to another trade points to no meant one.
+		actual := price.String()
+		r.Slip(trade.Reason{
+			Field: "price", Actual: actual,
+			Message: "price " + actual + " is further from the value of about " + prices.Value.String() +
+				" than any plausible market explains",
+		})
+	}
+}
+
+// conceivable returns the prices up to half as far again from the value as any plausible market could take it.
+func conceivable(p pricing.PriceRange) pricing.Span {
+	return pricing.Span{
+		Low:  p.Plausible.Low - (p.Value-p.Plausible.Low)/2,
+		High: p.Plausible.High + (p.Plausible.High-p.Value)/2,
 	}
 }
 
