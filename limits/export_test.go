@@ -35,6 +35,13 @@ func (s *state) dump() string {
 	lines = dumpTable(lines, "TES id", &s.tesIDs)
 	for key, sums := range s.use.rows {
 		for scope, sum := range sums.rows {
+			if latest := sum.latest.Load(); latest != nil {
+				fresh := sum.lines.under(latest.limit, "")
+				if latest.quantity != fresh.quantity || latest.notional != fresh.notional ||
+					latest.uncounted() != fresh.uncounted() {
+					lines = append(lines, fmt.Sprint("a running total is off: ", latest.total, fresh))
+				}
+			}
 			for _, line := range sum.lines {
 				if !line.isEmpty() {
 					lines = append(lines, fmt.Sprint("use ", key, scope, line))

@@ -1,6 +1,7 @@
 package limits_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
@@ -36,7 +38,10 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 	late := and(executed, `"at":"`+d.call.Now.AddDate(0, 0, -1).Format(time.RFC3339)+`"`)
 	status := limits.T7Status(pick("SENT", "PENDING", "EXECUTED", "REFUSED", "DELETED"))
 	most := trade.Quantity(100 * random.IntN(9))
-	rows := map[trade.Account][]limits.Limit{account: {{Product: "*", MaxDailyQuantity: &most}}}
+	rows := map[trade.Account][]limits.Limit{account: {{
+		Product: "*", MaxDailyQuantity: &most, MaxTradeNotional: new(decimal.New(1, 12)),
+		Currency: "EUR", Rates: map[trade.Currency]trade.Price{"GBP": trade.MustPrice("1.17654321")},
+	}}}
 
 	risk := d.because("why").call
 	plain := d.because(pick("", "why")).call
@@ -45,6 +50,7 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 		return err
 	}
 	reserve := func() error { return last(d.try(body)) }
+	confirm := func() error { return last(d.book.Confirm(plain, id, tesID)) }
 	override := func() error {
 		if _, err := d.book.AskOverride(risk, d.request(body)); err != nil {
 			return err
@@ -53,13 +59,15 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 	}
 	changes := []func() error{
 		reserve, reserve, reserve, reserve, override, override,
-		func() error { return last(d.book.Confirm(plain, id, tesID)) },
+		confirm, func() error { return cmp.Or(reserve(), confirm()) },
 		func() error { return last(d.book.ReleaseWith(plain, id, plainly)) },
 		func() error { return last(d.book.Execute(plain, d.request(executed))) },
 		func() error { return last(d.book.Execute(risk, d.request(late))) },
 		func() error { return last(d.book.CorrectTESID(risk, id, tesID)) },
 		func() error { return last(d.book.SetT7(risk, id, limits.T7{Status: status, TESID: tesID})) },
-		func() error { return last(d.book.DeclineOverride(risk, id, "")) },
+		func() error {
+			return cmp.Or(last(d.book.AskOverride(risk, d.request(body))), last(d.book.DeclineOverride(risk, id, "")))
+		},
 		func() error { return last(d.book.SetLimitsWith(plain, rows, limits.SetOptions{})) },
 		func() error { return last(d.book.SetStop(plain, account, random.IntN(4) == 0)) },
 		func() error { return d.book.SetNote(plain, id, pick("", "x")) },
@@ -150,7 +158,8 @@ func TestReplayEqualsTheLiveState(t *testing.T) {
 				d.sameState("a new start", d.dump(), live)
 				d.ok(d.book.Verify(t.Context()))
 			}
-			if len(kinds) < 13 {
+			t.Log(len(kinds))
+if len(kinds) < 13 {
 				t.Errorf("only these kinds were made: %v", kinds)
 			}
 		})

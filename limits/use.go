@@ -51,7 +51,7 @@ type useSums = table[string, *useSum]
 type useSum struct {
 	lines     useLines
 	isProduct bool
-	// latest is the lines under the limit that last asked, until they change. It spares most checks their conversion.
+	// latest is the lines under the limit that last asked, and moves with them. It spares checks their conversion.
 	latest atomic.Pointer[totalUnder]
 }
 
@@ -116,8 +116,12 @@ func addTo(sums *useSums, scope string, line *useLine, sign trade.Quantity) *use
 		sums.set(scope, sum)
 	}
 	sum.lines = sum.lines.plus(line, sign)
-	if sum.latest.Load() != nil {
-		sum.latest.Store(nil)
+	if latest := sum.latest.Load(); latest != nil {
+		latest.count(latest.limit, "", line, sign)
+		// Which currency a message names must not depend on the order of the trades.
+		if latest.unrated.contracts > 0 {
+			sum.latest.Store(nil)
+		}
 	}
 	return sum
 }
@@ -138,10 +142,7 @@ func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
 		return latest.total
 	}
 	t := sum.lines.under(l, "")
-	// A draft's sums change with each trade.
-	if s.journal != nil {
-		sum.latest.Store(&totalUnder{l, t})
-	}
+	sum.latest.Store(&totalUnder{l, t})
 	return t
 }
 
