@@ -127,6 +127,16 @@ func TestAStopBindsEveryGatewayOnceItsCallReturns(t *testing.T) {
 	d.equal(r.Verdict.Outcome, trade.Reject)
 }
 
+func awaitStoredStops(t *testing.T, book *limits.Book) {
+	t.Helper()
+	redistest.Eventually(t, "the stops to be stored", func() error {
+		if health := book.Health(); health.UnstoredStops != nil || health.Unreadable != nil {
+			return fmt.Errorf("%+v", health)
+		}
+		return nil
+	})
+}
+
 func TestAStopThatIsNotStoredBindsWhereItWasSet(t *testing.T) {
 	t.Parallel()
 	proxy := redistest.Start(t, redistest.Options{}).Proxy()
@@ -137,12 +147,7 @@ func TestAStopThatIsNotStoredBindsWhereItWasSet(t *testing.T) {
 	d.equal([]any{err != nil, d.book.BindsEveryCheck(), len(d.book.Health().UnstoredStops)}, "[true true 1]")
 	d.look(`{`+outright("FESX", "1", 1)+`}`, trade.AccountStopped)
 	proxy.Mend()
-	redistest.Eventually(t, "the stop to be stored", func() error {
-		if health := d.book.Health(); health.UnstoredStops != nil || health.Unreadable != nil {
-			return fmt.Errorf("%+v", health)
-		}
-		return nil
-	})
+	awaitStoredStops(t, d.book)
 	d.equal(open(t, d.options).account("").Stop.Reason, "outage")
 }
 
@@ -165,12 +170,7 @@ func TestAStopThatIsNotStoredOutlastsARestart(t *testing.T) {
 	d = open(t, o)
 	d.look(`{`+outright("FESX", "1", 1)+`}`, trade.AccountStopped)
 	proxy.Mend()
-	redistest.Eventually(t, "the stops to be stored", func() error {
-		if health := d.book.Health(); health.UnstoredStops != nil || health.Unreadable != nil {
-			return fmt.Errorf("%+v", health)
-		}
-		return nil
-	})
+	awaitStoredStops(t, d.book)
 	d.equal([]string{d.account("").Stop.Reason, d.account("A").Stop.Reason}, "[outage set while the disk was full]")
 
 	d.ok(d.book.SetStop(d.call, "", false))

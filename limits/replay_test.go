@@ -158,7 +158,6 @@ func TestReplayEqualsTheLiveState(t *testing.T) {
 				d.sameState("a new start", d.dump(), live)
 				d.ok(d.book.Verify(t.Context()))
 			}
-			t.Log(len(kinds))
 			// Of the 14 kinds, the order in which the callers run may leave a rare one out.
 			if len(kinds) < 12 {
 				t.Errorf("only these kinds were made: %v", kinds)
