@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -49,12 +50,12 @@ var mainDoors = []door{
 		prepare: func(b *build) turn { return b.checks(b.withTrades(b.onRedis()), b.desk.blocks) }},
 	{name: "plain", title: "A check with no account", unit: micros,
 		prepare: func(b *build) turn {
-			return b.posts(b.onFile(), connections, "/v1/check", each(b.desk.blocks, asJSON), 1, accepted)
+			return b.posts(b.onFile(), connections, "/v1/check", seq.Map(b.desk.blocks, asJSON), 1, accepted)
 		}},
 	{name: "batch", title: "A broker's check in a batch of 100", unit: micros,
 		prepare: func(b *build) turn {
 			batches := slices.Collect(slices.Chunk(draw(b.desk.blocks, 2000), 100))
-			return b.posts(b.onFile(), 4, "/v1/check/batch", each(batches, asJSON), 100, accepted)
+			return b.posts(b.onFile(), 4, "/v1/check/batch", seq.Map(batches, asJSON), 100, accepted)
 		}},
 	{name: "strategy", title: "A hedged four-leg strategy ÷ a future", unit: times, prepare: strategyOverFuture},
 	{name: "p99-redis", title: "A check's p99 on Redis ÷ with a state file", unit: times,
@@ -150,7 +151,7 @@ func (r *rig) passingLines(trades []trade.Trade) []string {
 			Verdict struct{ Verdict trade.Outcome }
 		}
 	}
-	lines := each(draw(trades, 1000), asLine)
+	lines := seq.Map(draw(trades, 1000), asLine)
 	for _, b := range r.builds {
 		file := []byte(strings.Join(lines, "\n"))
 		request := apiclient.Request{Method: http.MethodPost, Path: blotterRoute, Body: file}
@@ -169,7 +170,7 @@ func (b *build) lines(trades []trade.Trade) turn {
 }
 
 func unknownProducts(b *build) turn {
-	lines := each(draw(b.desk.futures, 1000), func(t trade.Trade) []byte {
+	lines := seq.Map(draw(b.desk.futures, 1000), func(t trade.Trade) []byte {
 		t.Product = "Q" + t.Product + "Q"
 		return []byte(asLine(t))
 	})

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tesgate/tesgate/internal/rawhttp"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/loadtest"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -95,17 +96,10 @@ func (r *rig) posts(s *server, count int, path string, bodies [][]byte, trades i
 	})
 }
 
-func each[T, U any](all []T, convert func(T) U) (converted []U) {
-	for _, one := range all {
-		converted = append(converted, convert(one))
-	}
-	return converted
-}
-
 // checks are a broker's: with a key, an id and an account, and with the limits applied.
 func (r *rig) checks(s *server, trades []trade.Trade) turn {
 	const passed = `"limits_checked":true,"reasons":[]`
-	return r.posts(s, connections, "/v1/check", each(draw(trades, 2000), asJSON), 1, passed)
+	return r.posts(s, connections, "/v1/check", seq.Map(draw(trades, 2000), asJSON), 1, passed)
 }
 
 // reserve returns the path of the new reservation.

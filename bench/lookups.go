@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/rawhttp"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -16,7 +18,7 @@ import (
 var lookups = []door{
 	{name: "explain", title: "A check with its explanation", unit: micros,
 		prepare: func(b *build) turn {
-			return b.posts(b.onFile(), 4, "/v1/check?explain=true", each(draw(b.desk.blocks, 2000), asJSON), 1, accepted)
+			return b.posts(b.onFile(), 4, "/v1/check?explain=true", seq.Map(draw(b.desk.blocks, 2000), asJSON), 1, accepted)
 		}},
 	{name: "line-alone", title: "A line, sent alone as a check", unit: micros, isNew: true,
 		prepare: linesTo("/v1/check", `%s`, accepted)},
@@ -51,7 +53,7 @@ func (r *rig) gets(s *server, paths []string, want string) turn {
 
 func linesTo(path, format, want string) func(*build) turn {
 	return func(b *build) turn {
-		bodies := each(b.passingLines(b.desk.blocks), func(line string) []byte { return fmt.Appendf(nil, format, line) })
+		bodies := seq.Map(b.passingLines(b.desk.blocks), func(line string) []byte { return fmt.Appendf(nil, format, line) })
 		return b.posts(b.onFile(), 4, path, bodies, 1, want)
 	}
 }
@@ -65,7 +67,7 @@ func lookUp(path, want string) func(*build) turn {
 		}
 		return path + "?" + query.Encode()
 	}
-	return func(b *build) turn { return b.gets(b.onFile(), each(b.desk.blocks, pathOf), want) }
+	return func(b *build) turn { return b.gets(b.onFile(), seq.Map(b.desk.blocks, pathOf), want) }
 }
 
 // feed sends futures' settlement prices as their latest, to a gateway of its own, so that no other door sees them.
@@ -77,10 +79,10 @@ func feed(prices int) func(*build) turn {
 	return func(b *build) turn {
 		gateway := b.newOnFile(&b.serverCore)
 		gateway.broker = must(apiclient.New(gateway.address, b.feedKey, nil))
-		updates := each(draw(b.desk.futures, 2000), func(t trade.Trade) update { return update{t.Contract, t.Price} })
+		updates := seq.Map(draw(b.desk.futures, 2000), func(t trade.Trade) update { return update{t.Contract, t.Price} })
 		var requests [][]byte
-		for ; len(updates) > 0; updates = updates[prices:] {
-			requests = append(requests, rawhttp.Request(gateway.broker, http.MethodPost, "/v1/market", asJSON(updates[:prices])))
+		for batch := range slices.Chunk(updates, prices) {
+			requests = append(requests, rawhttp.Request(gateway.broker, http.MethodPost, "/v1/market", asJSON(batch)))
 		}
 		return b.cpuOf(gateway, 4, func(c *caller) int {
 			c.exchange(requests[c.random.IntN(len(requests))], `"unknown":[],"implausible":[]`, 1)

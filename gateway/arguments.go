@@ -74,16 +74,6 @@ func eachArgument[T any](a *arguments, name string, parse func(string) (T, error
 	return values
 }
 
-func upTo(most int) func(string) (int, error) {
-	return func(text string) (int, error) {
-		n, err := trade.ParseQuantity(text)
-		if err == nil && (n < 0 || n > trade.Quantity(most)) {
-			err = errors.New("must be from 0 to " + trade.Quantity(most).String())
-		}
-		return int(n), err
-	}
-}
-
 // oneOf takes one of the words in any letter case.
 func oneOf[T ~string](words ...T) func(string) (T, error) {
 	return func(text string) (T, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate"
@@ -199,8 +200,8 @@ func (g *Gateway) listContracts(c *call) {
 	a := argumentsOf(c, "product", "expiry", "at", "limit", "offset")
 	code := argument(a, "product", trade.ParseProductCode)
 	expiry := argument(a, "expiry", trade.ParseExpiry)
-	limit := cmp.Or(argument(a, "limit", upTo(maxContractPage)), contractPage)
-	offset := argument(a, "offset", upTo(1<<30))
+	limit := cmp.Or(argument(a, "limit", cells.Whole(0, maxContractPage)), contractPage)
+	offset := argument(a, "offset", cells.Whole(0, 1<<30))
 	day := trade.DayOf(a.moment(g.clock()))
 	if a.failed {
 		return
@@ -246,7 +247,7 @@ func (g *Gateway) showBounds(c *call) {
 	contract := trade.Contract{
 		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
 		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),
-		Version: uint8(argument(a, "version", upTo(255))), ISIN: argument(a, "isin", trade.ParseISIN),
+		Version: argument(a, "version", cells.Whole[uint8](0, 255)), ISIN: argument(a, "isin", trade.ParseISIN),
 		InstrumentID: argument(a, "instrument_id", trade.ParseInstrumentID), Flex: argument(a, "flex", parseSwitch),
 	}
 	tradeType := argument(a, "type", trade.ParseType)

@@ -187,7 +187,7 @@ func (m *Market) Fed(contract *trade.Contract, day trade.Date) *Update {
 // Range returns all that is known of a series' day: what was fed, on top of what the reference data holds.
 // AsOf is zero for a range that only the reference data gives.
 func (m *Market) Range(s *Series, day trade.Date) Update {
-	name := withoutIdentifiers(s.Contract)
+	name := s.WithoutIdentifiers()
 	reference := Update{
 		Contract: name, Date: day, DayHigh: levels.Traded(s.DayHigh), DayLow: levels.Traded(s.DayLow),
 		SyntheticHigh: levels.Traded(s.SyntheticHigh), SyntheticLow: levels.Traded(s.SyntheticLow),

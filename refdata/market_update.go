@@ -60,19 +60,13 @@ func UpdateOf(contract trade.Contract, prices levels.Prices) Update {
 }
 
 func (u *Update) report() levels.Report {
-	report := levels.Report{Contract: withoutIdentifiers(u.Contract), AsOf: u.AsOf, Correction: u.Correction}
+	report := levels.Report{Contract: u.WithoutIdentifiers(), AsOf: u.AsOf, Correction: u.Correction}
 	for f := range levels.Fields {
 		if price := levels.Traded(*u.figure(f)); price.Valid {
 			report.Set(f, price)
 		}
 	}
 	return report
-}
-
-func withoutIdentifiers(c trade.Contract) trade.Contract {
-	c.ISIN = ""
-	c.InstrumentID = 0
-	return c
 }
 
 // show gives all figures of a day as one update.

@@ -24,9 +24,7 @@ func (l Listing) contract(id trade.InstrumentID) (trade.Contract, error) {
 	if !listed {
 		return contract, fmt.Errorf("T7 names instrument %s, which the reference data does not list", id)
 	}
-	contract.ISIN = ""
-	contract.InstrumentID = 0
-	return contract, nil
+	return contract.WithoutIdentifiers(), nil
 }
 
 // Whole returns the trade without a side. T7 does not tell the terms of a strategy or a flexible contract before it

@@ -23,6 +23,13 @@ type Contract struct {
 	InstrumentID InstrumentID `json:"instrument_id,omitzero"`
 }
 
+// WithoutIdentifiers returns the contract as its terms alone name it, with no ISIN or instrument id.
+func (c Contract) WithoutIdentifiers() Contract {
+	c.ISIN = ""
+	c.InstrumentID = 0
+	return c
+}
+
 // Name returns the contract as messages write it, such as "OESX 2027-03 CALL 5800".
 func (c Contract) Name() string {
 	if c.Product == "" && c.ISIN == "" && c.InstrumentID != 0 {

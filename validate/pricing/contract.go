@@ -117,9 +117,7 @@ func (t *Trade) flexible(name *trade.Contract) *Contract {
 	if after != nil {
 		e.tier = after.tier
 	}
-	series := refdata.Series{Contract: *name, PointValue: p.PointValue}
-	series.ISIN = ""
-	series.InstrumentID = 0
+	series := refdata.Series{Contract: name.WithoutIdentifiers(), PointValue: p.PointValue}
 	c := p.newContract(e, &series)
 	if after != nil && e.lastTradingDay > t.Day {
 		_, index := c.listedNeighbour()
@@ -151,12 +149,7 @@ func (p *Product) newContract(e *expiration, series *refdata.Series) *Contract {
 func (c *Contract) Code() string { return string(c.Listed.Product) }
 
 // Name returns the contract as it is listed, without its identifiers.
-func (c *Contract) Name() trade.Contract {
-	name := c.Listed
-	name.ISIN = ""
-	name.InstrumentID = 0
-	return name
-}
+func (c *Contract) Name() trade.Contract { return c.Listed.WithoutIdentifiers() }
 
 // Tier returns the place of the contract's expiry by which profiles differ: 1 for the front.
 func (c *Contract) Tier() int { return c.expiry.tier }

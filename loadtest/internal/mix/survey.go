@@ -236,8 +236,7 @@ func nearTheMoney(series []listedContract, expiry trade.Expiry) (near []listedCo
 
 // add asks for the contract's own tick, minimum and window, which a profile or a last day may set apart from its product's.
 func (s *surveyor) add(ctx context.Context, p *product, listed listedContract) error {
-	listed.ISIN = ""
-	listed.InstrumentID = 0
+	listed.Contract = listed.WithoutIdentifiers()
 	query := s.query("product", string(p.Code), "expiry", listed.Expiry.String(), "put_call", string(listed.PutCall))
 	if listed.PutCall != "" {
 		query.Set("strike", listed.Strike.String())

@@ -75,9 +75,7 @@ func (b *batch) list() {
 		if len(kept) > 0 && kept[len(kept)-1].Product != c.Product {
 			first = map[trade.Contract]int{}
 		}
-		name := c.Contract
-		name.ISIN = ""
-		name.InstrumentID = 0
+		name := c.WithoutIdentifiers()
 		at, repeated := first[name]
 		switch {
 		case !repeated:

@@ -49,9 +49,7 @@ func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract,
 		m.carryMargins(estimates)
 		m.data = reffile.Merge(m.data, reffile.Data{Contracts: estimates})
 		for _, c := range m.data.Contracts {
-			c.ISIN = ""
-			c.InstrumentID = 0
-			if c.Estimated && fresh[c.Contract] && c.Date == estimates[0].Date {
+			if c.Estimated && fresh[c.WithoutIdentifiers()] && c.Date == estimates[0].Date {
 				taken++
 			}
 		}
