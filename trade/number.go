@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -49,99 +50,60 @@ func ParseAmount(s string) (decimal.Decimal, error) {
 		return decimal.Zero, nil
 	case n.exponent < -priceDecimals:
 		return decimal.Zero, errPriceDecimals
-	case n.count+n.exponent > amountDigits:
+	case len(n.digits)+n.exponent > amountDigits:
 		return decimal.Zero, errAmountDigits
 	}
-	whole, err := decimal.NewFromString(string(bytes.ReplaceAll([]byte(n.digits), []byte("."), nil)))
-	if n.negative {
-		whole = whole.Neg()
-	}
-	return whole.Shift(int32(n.exponent)), err
+	amount, err := decimal.NewFromString(n.digits)
+	return amount.Mul(decimal.New(n.sign, int32(n.exponent))), err
 }
 
-// number is digits × 10^exponent. The digits have no zero at either end and may hold a point, which does not count.
+// number is sign × digits × 10^exponent. The digits have no zero at either end.
 type number struct {
-	digits          string
-	count, exponent int
-	negative        bool
+	sign     int64
+	digits   string
+	exponent int
 }
 
 // scanNumber takes time in proportion to s, whatever its exponent.
 func scanNumber(s string) (n number, ok bool) {
-	i := 0
-	if s != "" && (s[0] == '-' || s[0] == '+') {
-		n.negative, i = s[0] == '-', 1
+	mantissa, power, scientific := strings.Cut(strings.ToLower(s), "e")
+	sign, mantissa := cutSign(mantissa)
+	_, unsignedPower := cutSign(power)
+	whole, fraction, _ := strings.Cut(mantissa, ".")
+	if !isDigits(whole+fraction) || scientific && !isDigits(unsignedPower) {
+		return n, false
 	}
-	first, last, point := -1, -1, -1
-	for ; i < len(s); i++ {
-		if c := s[i]; c == '.' && point < 0 {
-			point = i
-		} else if c < '0' || c > '9' {
-			break
-		} else if ok = true; c != '0' {
-			if last = i; first < 0 {
-				first = i
-			}
-		}
+	significant := strings.TrimRight(whole+fraction, "0")
+	if significant == "" {
+		return n, true
 	}
-	if point < 0 {
-		point = i
-	}
-	if i < len(s) && ok {
-		n.exponent, ok = scanExponent(s[i:])
-	}
-	if first < 0 {
-		return number{}, ok
-	}
-	n.digits, n.count = s[first:last+1], last+1-first
-	if n.exponent += point - last; last < point {
-		n.exponent--
-	} else if first < point {
-		n.count--
-	}
-	return n, ok
+	// ParseInt saturates far beyond the length of any input, so that nothing overflows.
+	exponent, _ := strconv.ParseInt(power, 10, 32)
+	return number{sign, strings.TrimLeft(significant, "0"), int(exponent) + len(whole) - len(significant)}, true
 }
 
-// scanExponent saturates far beyond the length of any input, so that nothing overflows.
-func scanExponent(s string) (exponent int, ok bool) {
-	if s[0]|0x20 != 'e' {
-		return 0, false
+func cutSign(s string) (sign int64, rest string) {
+	if rest, negative := strings.CutPrefix(s, "-"); negative {
+		return -1, rest
 	}
-	s, sign := s[1:], 1
-	if s != "" && (s[0] == '-' || s[0] == '+') {
-		if s[0] == '-' {
-			sign = -1
-		}
-		s = s[1:]
-	}
-	for _, c := range []byte(s) {
-		if c < '0' || c > '9' {
-			return 0, false
-		}
-		exponent = min(exponent*10+int(c-'0'), 200_000_000)
-	}
-	return sign * exponent, s != ""
+	return 1, strings.TrimPrefix(s, "+")
 }
 
-var powersOfTen = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
-// parsePlain reads in one pass what nearly every number is: a few digits, perhaps with a point among them.
+var powersOfTen = [...]int{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+// parsePlain reads what nearly every number is, without allocating: a few digits, perhaps with a sign and a point.
 func parsePlain(s string, decimals int) (v int64, ok bool) {
 	const mostDigits = 10
-	point := len(s) - 1
-	for i, c := range []byte(s) {
-		if c-'0' <= 9 {
-			v = v*10 + int64(c-'0')
-		} else if c != '.' || i == 0 || point < len(s)-1 {
-			return 0, false
-		} else {
-			point = i
-		}
+	sign, s := cutSign(s)
+	before, after, _ := strings.Cut(s, ".")
+	if before == "" || len(before) > mostDigits || len(after) > decimals {
+		return 0, false
 	}
-	if zeros := decimals - (len(s) - 1 - point); zeros >= 0 && 0 < len(s) && len(s) <= mostDigits && s[len(s)-1] != '.' {
-		return v * powersOfTen[zeros], true
-	}
-	return 0, false
+	whole, fraction := digits(before), digits(after)
+	size := whole*powersOfTen[decimals] + fraction*powersOfTen[decimals-len(after)]
+	return sign * int64(size), whole >= 0 && fraction >= 0
 }
 
 func parseScaled(s string, decimals, maxDigits int, tooFine, tooLarge error) (int64, error) {
@@ -155,22 +117,10 @@ func parseScaled(s string, decimals, maxDigits int, tooFine, tooLarge error) (in
 		return 0, errNotNumber
 	case zeros < 0:
 		return 0, tooFine
-	case n.count+zeros > maxDigits:
+	case len(n.digits)+zeros > maxDigits:
 		return 0, tooLarge
 	}
-	var v int64
-	for _, c := range []byte(n.digits) {
-		if c != '.' {
-			v = v*10 + int64(c-'0')
-		}
-	}
-	for range zeros {
-		v *= 10
-	}
-	if n.negative {
-		v = -v
-	}
-	return v, nil
+	return n.sign * int64(digits(n.digits+strings.Repeat("0", zeros))), nil
 }
 
 func unmarshal[T any](into *T, text []byte, parse func(string) (T, error)) error {

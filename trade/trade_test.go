@@ -20,6 +20,7 @@ func TestParsePrice(t *testing.T) {
 		"10000000000": "10 digits", "1e1000000000": "10 digits", "1e-1000000000": "8 decimals", "0.000000001": "8 decimals",
 		"": "not a number", "-": "not a number", ".": "not a number", "1,5": "not a number", "1e": "not a number",
 		"1.2.3": "not a number", " 1": "not a number", "NaN": "not a number", "0x10": "not a number", "e5": "not a number",
+		"--1": "not a number", "-+1": "not a number", "1.-5": "not a number", "0e99999999999x": "not a number",
 	} {
 		if got, err := ParsePrice(text); err == nil && got.String() != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("ParsePrice(%q) = %s, %v; want %s", text, got, err, want)
