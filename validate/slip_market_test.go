@@ -17,17 +17,17 @@ type movedMarket struct {
 	underlying, volatility float64
 	// fedFall is set if FESX has been fed 3 % down since.
 	fedFall bool
-	// leastStopped and mostCalled are in percent.
-	leastStopped, mostCalled float64
+	// The scores are in percent.
+	leastStopped, leastTwoSidedStopped, mostCalled float64
 }
 
 var movedMarkets = []movedMarket{
-	{"a still market", 1, 1, false, 99, 0.5},
-	{"a fall of 3 % with no feed", 0.97, 1, false, 98, 0.5},
-	{"a rise of 3 % with no feed", 1.03, 1, false, 98, 0.5},
-	{"volatility up by 30 %", 1, 1.3, false, 97, 0.5},
-	{"agreed before a fed fall of 3 %", 1, 1, true, 98, 0.5},
-	{"a fall of 8 % and volatility up by 40 %, with no feed", 0.92, 1.4, false, 97, 12},
+	{"a still market", 1, 1, false, 99, 85, 0.5},
+	{"a fall of 3 % with no feed", 0.97, 1, false, 98, 85, 0.5},
+	{"a rise of 3 % with no feed", 1.03, 1, false, 98, 85, 0.5},
+	{"volatility up by 30 %", 1, 1.3, false, 97, 85, 0.5},
+	{"agreed before a fed fall of 3 %", 1, 1, true, 98, 85, 0.5},
+	{"a fall of 8 % and volatility up by 40 %, with no feed", 0.92, 1.4, false, 97, 79, 12},
 }
 
 // plainShapes are the packages and single options, whose value keeps its sign. That of two-sided shapes does not.
@@ -97,7 +97,8 @@ func TestRealMarketSlipsAreStoppedAndFairPricesAreNot(t *testing.T) {
 			moved.name, plain.offFair, plain.called, plain.stopped, twoSided.called, twoSided.stopped, plain.zeros)
 		called := plain.called
 		called.add(twoSided.called)
-		tooFew := plain.stopped.percent() < moved.leastStopped || plain.zeros.percent() < 95 || twoSided.stopped.percent() < 79
+		tooFew := plain.stopped.percent() < moved.leastStopped || plain.zeros.percent() < 95 ||
+			twoSided.stopped.percent() < moved.leastTwoSidedStopped
 		if called.percent() >= moved.mostCalled || tooFew {
 			t.Errorf("%s: too many fair prices are called slips, or too few slips are stopped", moved.name)
 		}
