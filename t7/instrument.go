@@ -99,7 +99,7 @@ func (o *Order) strategy(v *trade.Verdict) error {
 		})
 		year, month := contract.Expiry.Month()
 		shape = append(shape, strategies.Leg{
-			Weight: strategies.Weight(leg.Side, leg.Ratio), Strike: contract.Strike, Expires: contract.expires,
+			Weight: leg.Weight(), Strike: contract.Strike, Expires: contract.expires,
 			Right: strategies.RightOf(contract.PutCall), Quarter: int16(year*4 + int(month)/3),
 		})
 	}

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 	"github.com/tesgate/tesgate/validate/pricing"
 )
@@ -48,7 +47,7 @@ func (c *check) findAll(at *pricing.Place, given *trade.Contract, legs []trade.L
 	}
 	first := len(c.Legs)
 	for i := range legs {
-		if !c.find(places[i], &legs[i].Contract, strategies.Weight(legs[i].Side, legs[i].Ratio)) {
+		if !c.find(places[i], &legs[i].Contract, legs[i].Weight()) {
 			return false
 		}
 		leg := &c.Legs[first+i]

@@ -94,9 +94,7 @@ func (r Review) inLowestTerms() bool {
 	legs := r.Sent.Legs
 	var divisor trade.Quantity
 	for i := 0; i < len(legs) && divisor != 1; i++ {
-		for rest := legs[i].Ratio; rest != 0; {
-			divisor, rest = rest, divisor%rest
-		}
+		divisor = trade.CommonDivisor(divisor, legs[i].Ratio)
 	}
 	if divisor <= 1 {
 		return true

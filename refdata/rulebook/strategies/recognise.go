@@ -40,14 +40,6 @@ func RightOf(putCall trade.PutCall) Right {
 	return Future
 }
 
-// Weight returns the ratio, negative for a sold leg.
-func Weight(side trade.Side, ratio trade.Quantity) trade.Quantity {
-	if side == trade.Sell {
-		return -ratio
-	}
-	return ratio
-}
-
 // Match is the strategy that some legs form.
 type Match struct {
 	*Strategy
@@ -215,7 +207,7 @@ func (c *Catalogue) index(m Match) {
 	}
 	var kinds []legKind
 	for _, leg := range m.Legs {
-		kinds = append(kinds, kindOf(RightOf(leg.PutCall), sign*Weight(leg.Side, leg.Ratio)))
+		kinds = append(kinds, kindOf(RightOf(leg.PutCall), sign*trade.Leg{Side: leg.Side, Ratio: leg.Ratio}.Weight()))
 	}
 	p := pattern{Match: m, kinds: slices.Sorted(slices.Values(kinds))}
 	oneExpiry := true

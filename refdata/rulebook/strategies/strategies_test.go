@@ -22,6 +22,16 @@ func recordsOf(t *testing.T, text string, comma rune) [][]string {
 	return records
 }
 
+func TestTheBuiltInCatalogueHasEveryOptionStrategyOfT7sFile(t *testing.T) {
+	counts := map[strategies.Types]int{}
+	for _, s := range strategies.BuiltIn().All() {
+		counts[s.Type]++
+	}
+	if counts[strategies.StandardOption] != 52 || counts[strategies.Volatility] != 92 {
+		t.Errorf("strategies by type: %v", counts)
+	}
+}
+
 func TestAFaultyCatalogueNamesItsLine(t *testing.T) {
 	for name, c := range map[string]struct{ row, want string }{
 		"no rows":            {"", "lists no strategy"},
@@ -83,7 +93,7 @@ func TestBuild(t *testing.T) {
 			var texts []string
 			for _, leg := range legs {
 				leg.Product = "X"
-				texts = append(texts, fmt.Sprintf("%+d%s", strategies.Weight(leg.Side, leg.Ratio), leg.Name()[1:]))
+				texts = append(texts, fmt.Sprintf("%+d%s", leg.Weight(), leg.Name()[1:]))
 			}
 			if err != nil {
 				texts = []string{err.Error()}
