@@ -22,11 +22,14 @@ const demoMarker = "demo.txt"
 // WriteArchive writes the version as a zip of a folder's files. Unpacked, it loads as the same version.
 func (s *Snapshot) WriteArchive(w io.Writer) error {
 	archive := zip.NewWriter(w)
-	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
+	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
+		return flate.NewWriter(w, flate.BestSpeed)
+	})
 	err := reffile.WriteFiles(archive.Create, &s.own, func(yield func(*reffile.Contract) bool) {
 		var c reffile.Contract
 		for l, i := range s.contracts {
-			if c = l.contract(&l.rows[i]); !yield(&c) {
+			c = l.contract(&l.rows[i])
+			if !yield(&c) {
 				return
 			}
 		}
@@ -67,7 +70,8 @@ func (s *Snapshot) digest() string {
 		}
 	}
 	for l, i := range s.contracts {
-		if b = b[:0]; i == 0 {
+		b = b[:0]
+		if i == 0 {
 			b = append(b, l.product...)
 			put(int64(l.date), int64(l.expiry), int64(l.lastTradingDay), int64(l.index), int64(len(l.rows)))
 			if l.expirationDate != 0 {
@@ -81,7 +85,8 @@ func (s *Snapshot) digest() string {
 		if e := l.extraOf(r); r.extra != 0 {
 			put(int64(e.volatility), int64(e.pointValue))
 			for _, p := range [...]trade.NullPrice{e.dayHigh, e.dayLow, e.syntheticHigh, e.syntheticLow} {
-				if b = append(b, ';'); p.Valid {
+				b = append(b, ';')
+				if p.Valid {
 					b = p.Price.Append(b)
 				}
 			}

@@ -106,7 +106,8 @@ func bondOptionLastDay(monthStart trade.Date) trade.Date {
 	open := func(day trade.Date) bool {
 		// Only Memorial Day and Thanksgiving fall on an exchange day that late in a month.
 		year, _, _ := day.Parts()
-		return IsExchangeDay(day) && day != calendar.NthWeekday(year, time.June, time.Monday, 0) && day != calendar.NthWeekday(year, time.November, time.Thursday, 4)
+		return IsExchangeDay(day) && day != calendar.NthWeekday(year, time.June, time.Monday, 0) &&
+			day != calendar.NthWeekday(year, time.November, time.Thursday, 4)
 	}
 	if open(friday) && twoBefore(open) > friday {
 		return friday

@@ -19,7 +19,7 @@ import (
 //go:embed demo/*.csv
 var demoFiles embed.FS
 
-// Demo returns a made-up market over the built-in products. It serves any day, and its prices are the same in every run.
+// Demo returns a made-up market over the built-in products. It serves any day, with the same prices in every run.
 func Demo() *Snapshot { return demo() }
 
 var demo = sync.OnceValue(func() *Snapshot {

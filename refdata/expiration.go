@@ -73,7 +73,9 @@ func (p *Product) list(listings []*listing, mark trade.Mark) {
 			p.Expirations = append(p.Expirations, newExpiration(p, known, mark))
 		}
 	}
-	slices.SortStableFunc(p.Expirations, func(a, b Expiration) int { return cmp.Compare(a.LastTradingDay, b.LastTradingDay) })
+	slices.SortStableFunc(p.Expirations, func(a, b Expiration) int {
+		return cmp.Compare(a.LastTradingDay, b.LastTradingDay)
+	})
 	rank := 0
 	for i := range p.Expirations {
 		if e := &p.Expirations[i]; !e.Expired() {
@@ -211,7 +213,8 @@ func (e *Expiration) Series(i int) Series {
 		return s
 	}
 	if c.Settlement.Valid {
-		if s.Settlement = (trade.Figure{Value: c.Settlement.Price, Mark: e.mark}); c.Estimated {
+		s.Settlement = (trade.Figure{Value: c.Settlement.Price, Mark: e.mark})
+		if c.Estimated {
 			s.Settlement.Mark = trade.Estimated
 		}
 	}

@@ -2,7 +2,6 @@ package refdata
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -71,29 +70,35 @@ type listingKey struct {
 	date    trade.Date
 }
 
+const differsInExpiry = "%v differs from %v in an earlier row of the same expiry"
+
+func faultIn(column, format string, args ...any) *reffile.CellError {
+	return &reffile.CellError{Column: column, Err: fmt.Errorf(format, args...)}
+}
+
 func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 	l := b.last
 	if l == nil || l.expiry != c.Expiry || l.date != c.Date || l.product != c.Product {
 		var fault *reffile.CellError
-		if l, fault = b.listingOf(c); fault != nil {
+		l, fault = b.listingOf(c)
+		if fault != nil {
 			return fault
 		}
 		b.last = l
 	}
 	switch {
 	case len(l.rows) > 0 && (l.rows[0].right == strategies.Future) != (c.PutCall == ""):
-		return &reffile.CellError{Column: "put_call", Err: fmt.Errorf("%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)}
+		return faultIn("put_call", "%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)
 	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
-		return &reffile.CellError{Column: "last_trading_day", Err: fmt.Errorf(
-			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry", c.LastTradingDay, l.lastTradingDay, l.rows[0].line)}
+		return faultIn("last_trading_day",
+			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry",
+			c.LastTradingDay, l.lastTradingDay, l.rows[0].line)
 	case c.ExpirationDate != 0 && c.ExpirationDate < l.lastTradingDay:
-		return &reffile.CellError{Column: "expiration_date", Err: fmt.Errorf(
-			"%s is before the last trading day, %s", c.ExpirationDate, l.lastTradingDay)}
+		return faultIn("expiration_date", "%s is before the last trading day, %s", c.ExpirationDate, l.lastTradingDay)
 	case c.ExpirationDate != 0 && l.expirationDate != 0 && c.ExpirationDate != l.expirationDate:
-		return &reffile.CellError{Column: "expiration_date", Err: fmt.Errorf(
-			"%s differs from %s in an earlier row of the same expiry", c.ExpirationDate, l.expirationDate)}
+		return faultIn("expiration_date", differsInExpiry, c.ExpirationDate, l.expirationDate)
 	case c.ExpiryIndex != 0 && l.index != 0 && c.ExpiryIndex != l.index:
-		return &reffile.CellError{Column: "expiry_index", Err: fmt.Errorf("%d differs from %d in an earlier row of the same expiry", c.ExpiryIndex, l.index)}
+		return faultIn("expiry_index", differsInExpiry, c.ExpiryIndex, l.index)
 	}
 	l.index = cmp.Or(l.index, c.ExpiryIndex)
 	if c.ExpirationDate > l.lastTradingDay {
@@ -113,22 +118,25 @@ func (b *builder) listingOf(c *reffile.Contract) (*listing, *reffile.CellError) 
 		b.last.trimmed = true
 		b.last.rows = append(make([]row, 0, len(b.last.rows)), b.last.rows...)
 	}
-	l := &listing{product: trade.ProductCode(strings.Clone(string(c.Product))), date: c.Date, expiry: c.Expiry, lastTradingDay: c.LastTradingDay}
-	rows := b.rows(l.product)
+	code := trade.ProductCode(strings.Clone(string(c.Product)))
+	l := &listing{product: code, date: c.Date, expiry: c.Expiry, lastTradingDay: c.LastTradingDay}
+	rows := b.rows(code)
 	t, described := b.terms(rows, c.Date)
-	unclassed := t.Class == trade.OtherFuture || t.Class == trade.OtherOption
-	if described && (!unclassed || len(rows.listings) > 0) && t.Class.IsOption() != (c.PutCall != "") {
-		return nil, &reffile.CellError{Column: "put_call", Err: fmt.Errorf("%s is of class %s: put_call and strike are for options, and every option needs them", c.Product, t.Class)}
-	}
-	if c.Expiry == 0 && t.LastDayRule != "" || len(rows.listings) > 0 && (rows.listings[0].expiry == 0) != (c.Expiry == 0) {
-		return nil, &reffile.CellError{Column: "expiry", Err: fmt.Errorf("%s expires, so each of its rows needs an expiry", c.Product)}
-	}
 	if c.Expiry.IsDate() {
 		l.lastTradingDay = cmp.Or(l.lastTradingDay, c.Expiry.Date())
-	} else if c.Expiry != 0 && l.lastTradingDay == 0 {
-		if l.lastTradingDay = lastTradingDay(t.LastDayRule, c.Expiry); l.lastTradingDay == 0 {
-			return nil, &reffile.CellError{Column: "last_trading_day", Err: errors.New("last_trading_day is empty, and no rule gives it for " + string(c.Product))}
-		}
+	} else if c.Expiry != 0 {
+		l.lastTradingDay = cmp.Or(l.lastTradingDay, lastTradingDay(t.LastDayRule, c.Expiry))
+	}
+	classed := t.Class != trade.OtherFuture && t.Class != trade.OtherOption
+	listed := len(rows.listings) > 0
+	switch {
+	case described && (classed || listed) && t.Class.IsOption() != (c.PutCall != ""):
+		return nil, faultIn("put_call",
+			"%s is of class %s: put_call and strike are for options, and every option needs them", code, t.Class)
+	case c.Expiry == 0 && t.LastDayRule != "", listed && (rows.listings[0].expiry == 0) != (c.Expiry == 0):
+		return nil, faultIn("expiry", "%s expires, so each of its rows needs an expiry", code)
+	case c.Expiry != 0 && l.lastTradingDay == 0:
+		return nil, faultIn("last_trading_day", "last_trading_day is empty, and no rule gives it for %s", code)
 	}
 	b.listings[listingKey{l.product, l.expiry, l.date}], rows.listings = l, append(rows.listings, l)
 	return l, nil

@@ -6,7 +6,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Parameter names a figure of the rules that holds for the whole market. The operator's parameters.csv can replace each.
+// Parameter names a figure of the rules that holds for the whole market. The operator can replace each.
 type Parameter string
 
 // The parameters. One that switches a rule is 1 for on and 0 for off.

@@ -63,7 +63,7 @@ type Moment struct {
 	Mark trade.Mark
 }
 
-// AddOn widens a future's price interval. For total return and market-on-close futures Points is the whole width each way.
+// AddOn widens a future's price interval. Where a class has a band, Points is its whole width each way.
 type AddOn struct {
 	Percent, Points trade.Price
 	Origin
@@ -113,7 +113,8 @@ func (t *terms) overlay(row *reffile.Product) {
 	t.ProductID, t.Partition = cmp.Or(row.ProductID, t.ProductID), cmp.Or(row.Partition, t.Partition)
 	t.SkippedProfiles = cmp.Or(row.SkippedProfiles, t.SkippedProfiles)
 	t.LastDayRule, t.American = cmp.Or(row.LastDayRule, t.LastDayRule), cmp.Or(row.American, t.American)
-	t.BaseCurrency, t.ContractValue = cmp.Or(row.BaseCurrency, t.BaseCurrency), cmp.Or(row.ContractValue, t.ContractValue)
+	t.BaseCurrency = cmp.Or(row.BaseCurrency, t.BaseCurrency)
+	t.ContractValue = cmp.Or(row.ContractValue, t.ContractValue)
 	if row.Tick != 0 {
 		t.Tick, t.tick = row.Tick, origin
 	}
@@ -127,7 +128,8 @@ func (t *terms) overlay(row *reffile.Product) {
 		t.Closes, t.closes = row.Closes, origin
 	}
 	// A row that only repeats the last day's close leaves the earlier one of March as it is.
-	if row.LastDayCloses.Zone != nil && (row.LastDayCloses != t.LastDayCloses || row.MarchCloses.Zone != nil || t.MarchCloses.Zone == nil) {
+	repeats := row.LastDayCloses == t.LastDayCloses && row.MarchCloses.Zone == nil && t.MarchCloses.Zone != nil
+	if row.LastDayCloses.Zone != nil && !repeats {
 		t.LastDayCloses, t.MarchCloses, t.lastDay = row.LastDayCloses, row.MarchCloses, origin
 	}
 	if row.Flex != reffile.Unknown {
@@ -273,7 +275,8 @@ func (s *Snapshot) addOn(rows *productRows, t *terms, day trade.Date) (addOn Add
 	for _, list := range [][]*reffile.AddOn{s.addOns, rows.addOns} {
 		for _, row := range list {
 			general := row.Product == "" && row.Group == "" && row.Class == ""
-			if row.InForce(day) && (row.Product != "" || t.covers(row.Group, row.Class)) && (!band || row.Points.Valid && !general) {
+			covered := row.Product != "" || t.covers(row.Group, row.Class)
+			if row.InForce(day) && covered && (!band || row.Points.Valid && !general) {
 				addOn = AddOn{row.Percent.Price, row.Points.Price, originOf(&row.Origin)}
 			}
 		}

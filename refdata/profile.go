@@ -53,7 +53,8 @@ type Tick struct {
 func (s *Snapshot) profiles(rows *productRows, t *terms, day trade.Date) []profileRow {
 	var inForce []profileRow
 	if t.Class == trade.MoneyMarketFuture {
-		inForce = append(inForce, profileRow{Profile: &reffile.Profile{Instrument: reffile.Strip, Tick: s.Parameter(MoneyMarketStripTick, day).Value}})
+		tick := s.Parameter(MoneyMarketStripTick, day).Value
+		inForce = append(inForce, profileRow{Profile: &reffile.Profile{Instrument: Strip, Tick: tick}})
 	}
 	for _, row := range rows.profiles {
 		if !row.InForce(day) {

@@ -100,8 +100,8 @@ func (l *listing) add(c *reffile.Contract, line int) {
 		strike: c.Strike, settlement: c.Settlement.Price, underlying: c.UnderlyingPrice.Price, margin: c.Margin.Value,
 		isin: packISIN(c.ISIN), instrumentID: c.InstrumentID,
 		delta: int32(c.Delta.Price), line: int32(line), right: strategies.RightOf(c.PutCall), version: c.Version,
-		flags: hasSettlement.when(c.Settlement.Valid) | hasUnderlying.when(c.UnderlyingPrice.Valid) | hasDelta.when(c.Delta.Valid) |
-			marginInPercent.when(c.Margin.Percent) | estimated.when(c.Estimated) |
+		flags: hasSettlement.when(c.Settlement.Valid) | hasUnderlying.when(c.UnderlyingPrice.Valid) |
+			hasDelta.when(c.Delta.Valid) | marginInPercent.when(c.Margin.Percent) | estimated.when(c.Estimated) |
 			flags(c.American)<<americanShift | flags(c.Primary)<<primaryShift,
 	}
 	if e := (extra{c.DayHigh, c.DayLow, c.SyntheticHigh, c.SyntheticLow, c.Volatility, c.PointValue}); e != (extra{}) {
@@ -124,7 +124,9 @@ func (l *listing) extraOf(r *row) extra {
 }
 
 func (l *listing) name(r *row) trade.Contract {
-	return trade.Contract{Product: l.product, Expiry: l.expiry, PutCall: rights[r.right], Strike: r.strike, Version: r.version}
+	return trade.Contract{
+		Product: l.product, Expiry: l.expiry, PutCall: rights[r.right], Strike: r.strike, Version: r.version,
+	}
 }
 
 // contract undoes add.

@@ -140,7 +140,8 @@ var catalogue = []Entry{
 	{
 		Code: LikelySlip, About: "Was it meant", Slip: true,
 		Meaning: "Eurex may take the trade, but it can hardly be what was meant.",
-		Remedy:  "Correct the field that the reason names, or send the trade as intended: the reason is then a warning.",
+		Remedy: "Correct the field that the reason names, or send the trade as intended: " +
+			"the reason is then a warning.",
 	},
 	{
 		Code: UnknownAccount, About: "For whom", Firm: true,
@@ -189,8 +190,9 @@ var catalogue = []Entry{
 	},
 	{
 		Code: HedgeMismatch, About: "Warnings", Warning: true, Slip: true,
-		Meaning: "The hedge has the wrong underlying, side or size. Unless its size is only a little off, it is a likely slip.",
-		Remedy:  "Use the future, side and quantity that the message gives.",
+		Meaning: "The hedge has the wrong underlying, side or size. " +
+			"Unless its size is only a little off, it is a likely slip.",
+		Remedy: "Use the future, side and quantity that the message gives.",
 	},
 	{
 		Code: StrategyNotListed, About: "Warnings", Warning: true, Slip: true,
@@ -209,8 +211,9 @@ var catalogue = []Entry{
 	},
 	{
 		Code: ProfileSkipped, About: "Warnings", Warning: true,
-		Meaning: "Eurex has a TES profile for the product that could not be read, so the trade is rejected as in doubt.",
-		Remedy:  "Tell refdata sync what the unknown word means, with --spelling.",
+		Meaning: "Eurex has a TES profile for the product that could not be read, " +
+			"so the trade is rejected as in doubt.",
+		Remedy: "Tell refdata sync what the unknown word means, with --spelling.",
 	},
 	{
 		Code: SharesNotChecked, About: "Warnings", Warning: true,
@@ -224,8 +227,9 @@ var catalogue = []Entry{
 	},
 	{
 		Code: LevelNotUsed, About: "Warnings", Warning: true,
-		Meaning: "A level that the trade states was left aside: a fresh feed contradicts it, or it is of another future.",
-		Remedy:  "Check the level, and name its future in market.expiry.",
+		Meaning: "A level that the trade states was left aside: " +
+			"a fresh feed contradicts it, or it is of another future.",
+		Remedy: "Check the level, and name its future in market.expiry.",
 	},
 	{
 		Code: AssumedParameter, About: "Warnings", Warning: true,

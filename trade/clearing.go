@@ -97,8 +97,8 @@ const (
 const (
 	memberLength = 5
 	traderLength = memberLength + 6
-	// barredFromText are the printable characters that T7 refuses in free text.
-	barredFromText = "!\"&'+<=>@`|"
+	// barred are the printable characters that T7 refuses in free text.
+	barred = "!\"&'+<=>@`|"
 )
 
 var (
@@ -111,7 +111,7 @@ var (
 	errNotMember          = errors.New("is not a member's id: five letters or digits, such as ABCFR")
 	errNotClearingAccount = errors.New("is not a clearing account such as A1 or P1")
 	errNotShortCode       = errors.New("is not a short code: a whole number of up to 20 digits")
-	errNotFreeText        = errors.New("is not text that T7 takes: up to 36 ASCII characters, none of " + barredFromText)
+	errNotFreeText        = errors.New("is not text that T7 takes: up to 36 ASCII characters, none of " + barred)
 )
 
 // Member returns the trader's member.
@@ -156,7 +156,7 @@ func ParseShortCode(s string) (ShortCode, error) {
 
 // ParseFreeText refuses what T7 would.
 func ParseFreeText(s string) (FreeText, error) {
-	if !printable.MatchString(s) || strings.ContainsAny(s, barredFromText) {
+	if !printable.MatchString(s) || strings.ContainsAny(s, barred) {
 		return "", errNotFreeText
 	}
 	return FreeText(s), nil

@@ -38,7 +38,8 @@ var ErrNoArray = errors.New("the body must be a JSON array")
 
 // Elements splits an array, so that a fault in an element can be told with its index. Pass each to Unmarshal.
 func Elements(data []byte) (elements []stdjson.RawMessage, err error) {
-	if data = trim(data); !bytes.HasPrefix(data, []byte("[")) {
+	data = trim(data)
+	if !bytes.HasPrefix(data, []byte("[")) {
 		return nil, ErrNoArray
 	}
 	err = json.Unmarshal(data, &elements, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))

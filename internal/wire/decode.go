@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,7 +11,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// The stated limits of a trade's JSON. Nothing in it nests deeper than option.legs[i], so depth needs no limit of its own.
+// The stated limits of a trade's JSON. Nothing in it nests deeper than option.legs[i], so depth needs no limit.
 const (
 	MaxBatch      = 10_000
 	MaxTradeBytes = 256 << 10
@@ -23,7 +24,7 @@ const (
 	maxLegs  = 100
 )
 
-// Decoder reads trades without allocating. What it returns is valid until its next call, and as long as the body is unchanged.
+// Decoder reads trades without allocating. What it returns is valid until its next call, while the body is unchanged.
 type Decoder struct {
 	scanner
 	fault *trade.Reason
@@ -56,12 +57,12 @@ func (d *Decoder) reset(body []byte) {
 // Trade reads a body that is one trade. With a fault, only the trade's id can be relied on.
 func (d *Decoder) Trade(body []byte) (*trade.Trade, *trade.Reason) {
 	d.reset(body)
-	if d.peek(); d.at == len(d.text) {
+	if d.atEnd() {
 		d.trade = trade.Trade{}
 		return &d.trade, &trade.Reason{Code: trade.Malformed, Message: "the trade is empty: send a JSON object"}
 	}
 	d.readTrade()
-	if d.peek(); d.at < len(d.text) && d.fault == nil {
+	if !d.atEnd() && d.fault == nil {
 		d.fail("nothing after the trade")
 		d.fault = &trade.Reason{Code: trade.Malformed, Message: d.syntax}
 	}
@@ -77,19 +78,21 @@ func (d *Decoder) Batch(body []byte, each func(*trade.Trade, *trade.Reason)) *tr
 	}
 	for n := 0; d.more(n == 0, ']'); n++ {
 		if n == MaxBatch {
-			return &trade.Reason{Code: trade.Malformed, Bound: strconv.Itoa(MaxBatch), Message: "a batch has at most " + strconv.Itoa(MaxBatch) + " trades"}
+			most := strconv.Itoa(MaxBatch)
+			return &trade.Reason{Code: trade.Malformed, Bound: most, Message: "a batch has at most " + most + " trades"}
 		}
 		if c := d.peek(); c == ']' || c == ',' || d.at == len(d.text) {
 			d.fail("a trade")
 			break
 		}
-		if d.readTrade(); d.fault != nil {
+		d.readTrade()
+		if d.fault != nil {
 			d.at, d.syntax = d.start, ""
 			d.skip()
 		}
 		each(&d.trade, d.fault)
 	}
-	if d.peek(); d.at < len(d.text) {
+	if !d.atEnd() {
 		d.fail("nothing after the batch")
 	}
 	if d.syntax != "" {
@@ -126,11 +129,13 @@ func (d *Decoder) readTags(o *object) trade.Tags {
 			d.wrongKind(o, "tags."+tag.Key, "a string")
 			continue
 		}
-		switch tag.Value = d.quoted(); {
+		tag.Value = d.quoted()
+		switch {
 		case len(d.tags) == maxTags:
 			d.malformed(o, "tags", "", "has more than "+strconv.Itoa(maxTags)+" members")
 		case len(tag.Key) > maxTextBytes || len(tag.Value) > maxTagBytes:
-			d.malformed(o, "tags."+tag.Key, "", "is too long: a name has at most "+strconv.Itoa(maxTextBytes)+" bytes, a value "+strconv.Itoa(maxTagBytes))
+			d.malformed(o, "tags."+tag.Key, "",
+				fmt.Sprintf("is too long: a name has at most %d bytes, a value %d", maxTextBytes, maxTagBytes))
 		case !utf8.ValidString(tag.Key) || !utf8.ValidString(tag.Value):
 			d.malformed(o, "tags."+tag.Key, "", "is not UTF-8 text")
 		case slices.ContainsFunc(d.tags, func(t trade.Tag) bool { return strings.EqualFold(t.Key, tag.Key) }):

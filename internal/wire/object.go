@@ -9,7 +9,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// object is one JSON object being read. A faulty member is noted and passed over, so that the trade's id is still found.
+// object is one JSON object being read. A faulty member is noted and passed over, so the trade's id is still found.
 type object struct {
 	schema *schema
 	// The object is the current member of parent, or the element index of that member.
@@ -35,7 +35,8 @@ func (o *object) key() string { return o.schema.names[o.field] }
 // appendPath appends the path of the object's member key, such as legs[1].price.
 func (o *object) appendPath(b []byte, key string) []byte {
 	if o.parent != nil {
-		if b = o.parent.appendPath(b, o.parent.key()); o.index >= 0 {
+		b = o.parent.appendPath(b, o.parent.key())
+		if o.index >= 0 {
 			b = append(strconv.AppendInt(append(b, '['), int64(o.index), 10), ']')
 		}
 		if key != "" {
@@ -64,7 +65,8 @@ func (d *Decoder) malformed(o *object, key, actual, problem string) {
 	if path == "" {
 		message = "the trade"
 	}
-	if actual = excerpt(actual); actual != "" {
+	actual = excerpt(actual)
+	if actual != "" {
 		message += " " + strconv.Quote(actual)
 	}
 	d.fault = &trade.Reason{Code: trade.Malformed, Field: path, Actual: actual, Message: message + " " + problem}
@@ -72,7 +74,7 @@ func (d *Decoder) malformed(o *object, key, actual, problem string) {
 
 // wrongKind notes a value of the wrong JSON kind and passes over it.
 func (d *Decoder) wrongKind(o *object, key, want string) {
-	if d.peek(); d.at == len(d.text) {
+	if d.atEnd() {
 		d.fail("a value")
 	}
 	start := d.at
@@ -89,7 +91,8 @@ func (d *Decoder) next(o *object) bool {
 	for d.more(!o.started, '}') {
 		o.started = true
 		key := d.quoted()
-		if o.field = o.schema.fieldOf(key); o.field == noField {
+		o.field = o.schema.fieldOf(key)
+		if o.field == noField {
 			o.field = o.schema.fieldOf(strings.ToLower(key))
 		}
 		if !d.take(':') {
@@ -97,7 +100,8 @@ func (d *Decoder) next(o *object) bool {
 			break
 		}
 		repeated, c := o.seen.has(o.field), d.peek()
-		switch o.seen |= 1 << o.field; {
+		o.seen |= 1 << o.field
+		switch {
 		case d.fault != nil && o.key() != "id":
 			d.skip()
 		case o.field == noField:
@@ -156,9 +160,10 @@ func read[T any](d *Decoder, o *object, parse func(string) (T, error)) T {
 }
 
 func (d *Decoder) boolean(o *object) bool {
-	if d.peek(); d.word("true") {
+	if d.peek() == 't' && d.word("true") {
 		return true
-	} else if !d.word("false") {
+	}
+	if !d.word("false") {
 		d.wrongKind(o, o.key(), "true or false")
 	}
 	return false

@@ -39,6 +39,8 @@ func (s *scanner) peek() byte {
 	return 0
 }
 
+func (s *scanner) atEnd() bool { return s.peek() == 0 && s.at == len(s.text) }
+
 func (s *scanner) take(c byte) bool {
 	if s.peek() != c {
 		return false
@@ -168,7 +170,8 @@ func (s *scanner) skip() {
 		case '{', '[':
 			depth++
 		case '}', ']':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return
 			}
 		case ',':

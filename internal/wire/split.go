@@ -29,8 +29,7 @@ func Split(text string, each func(offset int, value string) error) error {
 	if s.syntax != "" {
 		return &SplitError{s.at, s.syntax}
 	}
-	s.peek()
-	if s.at < len(text) {
+	if !s.atEnd() {
 		return &SplitError{s.at, fmt.Sprintf("%.20q follows the end of the JSON", text[s.at:])}
 	}
 	return nil
