@@ -223,7 +223,7 @@ func TestALostLinkAndALostAnswerAreAlerts(t *testing.T) {
 	l := startLinked(t, standin.Options{}, hook.option)
 	l.wantMetric("t7_up 1")
 	l.reserve("T-1", 2000)
-	once[*eti.EnterTESTradeRequest](l, standin.LoseRequest)
+	once(l, eti.Enter, standin.LoseRequest)
 	l.do("POST", "/v1/trades/T-1/enter", withXYZ).want(200, `"unknown":true`)
 	eventually(t, "both have come, in whichever order they happened", func() bool {
 		hook.mu.Lock()

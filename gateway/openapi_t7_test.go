@@ -36,7 +36,7 @@ func (c *contract) link() {
 	c.call(g, 200, "DELETE /v1/trades/R", "").want(200, `"DELETED"`)
 	for i, fault := range []standin.Fault{standin.Refuse, standin.LoseRequest} {
 		l.reserve(fmt.Sprint(i), 4000+i)
-		once[*eti.EnterTESTradeRequest](l, fault)
+		once(l, eti.Enter, fault)
 		c.call(g, 200, fmt.Sprintf("POST /v1/trades/%d/enter", i), withXYZ)
 	}
 

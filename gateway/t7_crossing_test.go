@@ -54,8 +54,8 @@ func TestATradeTypedDuringAnOutageIsNotEnteredAfterIt(t *testing.T) {
 	l.await("/v1/trades/T7-20261215-FESX-50%2F1")
 	l.reserve("A", 3000)
 	down, typed := make(chan struct{}), make(chan struct{})
-	l.intercept.Store(new(func(m eti.Message) standin.Fault {
-		if _, is := m.(*eti.LogonRequest); is {
+	l.intercept.Store(new(func(m *eti.Message) standin.Fault {
+		if m.Template == eti.Logon {
 			l.intercept.Store(nil)
 			close(down)
 			<-typed
@@ -83,7 +83,7 @@ func TestAlertsGoOnAfterT7HasRefusedAnApproval(t *testing.T) {
 	l.await("/v1/t7/entries", `"entry"`).into(&waiting)
 	entry := waiting.Entries[0].Name
 	l.reserve(entry, 2000)
-	once[*eti.ApproveTESTradeRequest](l, standin.Refuse)
+	once(l, eti.Approve, standin.Refuse)
 	l.do("POST", "/v1/trades/"+entry+"/approve", "").want(409, "refused")
 	l.do("PUT", "/v1/stop", "").want(200)
 	hook.want("STOP")
@@ -184,7 +184,7 @@ func TestAnApprovalComparesTheLegPrices(t *testing.T) {
 	}
 	l.do("POST", "/v1/trades", priced("A", "5800", "5788")).want(201)
 	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200)
-	entry := &eti.EnterTESTradeRequest{Terms: l.last().Terms, TradeReportType: eti.Submit}
+	entry := &eti.Message{Terms: l.last().Terms, TradeReportType: eti.Submit}
 	for _, side := range l.last().Sides {
 		entry.SideAllocGrp = append(entry.SideAllocGrp, side.Allocation)
 	}

@@ -31,14 +31,14 @@ type linked struct {
 	*testGateway
 	t7 *standin.Server
 	// intercept, if set, decides the fate of each request.
-	intercept atomic.Pointer[func(eti.Message) standin.Fault]
+	intercept atomic.Pointer[func(*eti.Message) standin.Fault]
 }
 
 func newStandIn(t testing.TB, options standin.Options) *linked {
 	l := new(linked)
 	fesx, _ := refdata.Demo().Product("FESX", trade.DayOf(testNow))
 	options.Partition = func(int32) uint16 { return uint16(fesx.Partition) }
-	options.Intercept = func(m eti.Message) standin.Fault {
+	options.Intercept = func(m *eti.Message) standin.Fault {
 		if intercept := l.intercept.Load(); intercept != nil {
 			return (*intercept)(m)
 		}
@@ -67,9 +67,9 @@ func startLinked(t testing.TB, options standin.Options, more ...func(*Config)) *
 }
 
 // once lets a fault befall the next request of a type.
-func once[M eti.Message](l *linked, fault standin.Fault) {
-	l.intercept.Store(new(func(m eti.Message) standin.Fault {
-		if _, is := m.(M); !is {
+func once(l *linked, template eti.Template, fault standin.Fault) {
+	l.intercept.Store(new(func(m *eti.Message) standin.Fault {
+		if m.Template != template {
 			return standin.None
 		}
 		l.intercept.Store(nil)
@@ -79,7 +79,7 @@ func once[M eti.Message](l *linked, fault standin.Fault) {
 
 // reconnect hangs up, and waits until the link has fetched the day again.
 func (l *linked) reconnect() {
-	once[*eti.LogonRequest](l, standin.None)
+	once(l, eti.Logon, standin.None)
 	l.t7.Disconnect()
 	eventually(l.t, "it logs on", func() bool { return l.intercept.Load() == nil })
 	l.await("/v1/t7", `"UP"`)
@@ -137,7 +137,7 @@ func (l *linked) wantCounts(trades int, bought trade.Quantity) {
 }
 
 // screenBlock is sampleBlock as someone enters it on Eurex's own screen.
-func screenBlock(t testing.TB, quantity trade.Quantity, price string, buyer, seller trade.Trader) *eti.EnterTESTradeRequest {
+func screenBlock(t testing.TB, quantity trade.Quantity, price string, buyer, seller trade.Trader) *eti.Message {
 	listing := t7.Listing{Data: refdata.Demo(), Day: trade.DayOf(testNow), Product: refdata.Demo().Product}
 	order, err := listing.Order(&trade.Trade{
 		Contract: trade.Contract{Product: "FESX", Expiry: trade.NewExpiry(2027, 3)}, Price: trade.MustPrice(price),
@@ -248,8 +248,8 @@ func TestNothingIsSentThatMayNotGo(t *testing.T) {
 func TestSentIsJournalledFirstAndAStopHoldsBackOurApproval(t *testing.T) {
 	l := startLinked(t, standin.Options{})
 	l.reserve("A", 2000)
-	l.intercept.Store(new(func(m eti.Message) standin.Fault {
-		if _, is := m.(*eti.EnterTESTradeRequest); is {
+	l.intercept.Store(new(func(m *eti.Message) standin.Fault {
+		if m.Template == eti.Enter {
 			if reply := l.do("GET", "/v1/trades/A", ""); !strings.Contains(reply.body, `"SENT"`) {
 				t.Error(reply.body)
 			}
@@ -268,7 +268,7 @@ func TestSentIsJournalledFirstAndAStopHoldsBackOurApproval(t *testing.T) {
 func TestARefusalAnExpiryOrADeletionGivesTheLimitBack(t *testing.T) {
 	l := startLinked(t, standin.Options{})
 	l.reserve("A", 2000)
-	once[*eti.EnterTESTradeRequest](l, standin.Refuse)
+	once(l, eti.Enter, standin.Refuse)
 	l.do("POST", "/v1/trades/A/enter", withXYZ).want(200, `"REFUSED"`, `"RELEASED"`, "Refused by the stand-in")
 	l.t7.Expire(l.pending("B", 3000))
 	l.await("/v1/trades/B", `"DELETED"`, `"RELEASED"`, "its time ran out")
@@ -287,7 +287,7 @@ func TestALostAnswerIsLookedForAndNeverSentAgain(t *testing.T) {
 	}{{standin.LoseAnswer, `"EXECUTED"`}, {standin.LoseBroadcasts, `"EXECUTED"`}, {standin.LoseRequest, "never arrived"}} {
 		id := fmt.Sprint("L", i)
 		l.reserve(id, 2000+i)
-		once[*eti.EnterTESTradeRequest](l, c.fault)
+		once(l, eti.Enter, c.fault)
 		l.await("/v1/t7", `"UP"`)
 		l.do("POST", "/v1/trades/"+id+"/enter", withXYZ).want(200)
 		l.do("POST", "/v1/trades/"+id+"/enter", withXYZ).want(200)
@@ -380,7 +380,7 @@ func TestAnEntryOfAnotherFirmWaitsForAPerson(t *testing.T) {
 	l.do("POST", "/v1/trades/wrong/approve", `{"entry":"`+entry+`"}`).want(409, "quantity")
 	l.do("DELETE", "/v1/trades/wrong", "").want(200)
 	l.reserve(entry, 2000)
-	once[*eti.ApproveTESTradeRequest](l, standin.Refuse)
+	once(l, eti.Approve, standin.Refuse)
 	l.do("POST", "/v1/trades/"+entry+"/approve", "").want(409, "T7 refused the approval")
 	if l.last().Stage != t7.Pending {
 		t.Fatal("it was approved unasked")
@@ -432,7 +432,7 @@ func TestT7sBoundsDecideWhereItAnswers(t *testing.T) {
 func TestOurOwnIntervalHoldsWhereT7IsSilent(t *testing.T) {
 	narrow := func(eti.Instrument) (low, high trade.Price, known bool) { return 1, 2, true }
 	l := startLinked(t, standin.Options{Bounds: narrow}, func(cfg *Config) { cfg.T7.BoundsTimeout = 0 })
-	once[*eti.TESInquireBoundaryPricesRequest](l, standin.Ignore)
+	once(l, eti.InquireBoundaries, standin.Ignore)
 	if reply := l.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(201); strings.Contains(reply.body, "t7_bounds") {
 		t.Error(reply.body)
 	}

@@ -11,28 +11,40 @@ import (
 // Book is the business unit's TES trades of the day, as the streams tell of them. Each broadcast counts once, and
 // their order of arrival plays no part.
 type Book struct {
-	mu          sync.Mutex
-	progress    map[streamID]*progress
+	mu sync.Mutex
+	// Of each stream, all broadcasts up to complete have come, and those beyond a gap.
+	complete map[streamID]uint64
+	beyond   map[place]bool
+	hasGap   bool
+	heard    chan struct{}
+
 	trades      map[eti.Package]*Trade
 	byReference map[string]eti.Package
 	// unsettled holds the trades that are pending, or have changed since Settle.
 	unsettled map[eti.Package]*Trade
-	hasGap    bool
-	heard     signal
+}
+
+type place struct {
+	streamID
+	number uint64
 }
 
 func newBook() *Book {
 	return &Book{
-		progress: map[streamID]*progress{}, trades: map[eti.Package]*Trade{},
-		byReference: map[string]eti.Package{}, unsettled: map[eti.Package]*Trade{},
+		beyond: map[place]bool{}, complete: map[streamID]uint64{}, heard: make(chan struct{}),
+		trades: map[eti.Package]*Trade{}, byReference: map[string]eti.Package{}, unsettled: map[eti.Package]*Trade{},
 	}
 }
 
-// Heard is closed at the next broadcast.
-func (b *Book) Heard() <-chan struct{} { return b.heard.next() }
+// Heard is closed at the next broadcast. Take it before looking at the book, so that no change is missed.
+func (b *Book) Heard() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.heard
+}
 
-// Unsettled lists the wanted trades among those that are pending or have changed since Settle, oldest first.
-// Nil wants all.
+// Unsettled lists the wanted trades among those that are pending or have changed since Settle, each product's
+// oldest first. Nil wants all.
 func (b *Book) Unsettled(wanted func(*Trade) bool) (found []*Trade) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -41,7 +53,9 @@ func (b *Book) Unsettled(wanted func(*Trade) bool) (found []*Trade) {
 			found = append(found, t)
 		}
 	}
-	slices.SortFunc(found, func(a, b *Trade) int { return ByAge(a.Package, b.Package) })
+	slices.SortFunc(found, func(a, b *Trade) int {
+		return cmp.Or(cmp.Compare(a.MarketSegmentID, b.MarketSegmentID), cmp.Compare(a.PackageID, b.PackageID))
+	})
 	return found
 }
 
@@ -52,11 +66,6 @@ func (b *Book) Settle(t *Trade) {
 	if b.unsettled[t.Package] == t && t.Stage != Pending {
 		delete(b.unsettled, t.Package)
 	}
-}
-
-// ByAge orders the trades of each product as T7 numbered them.
-func ByAge(a, b eti.Package) int {
-	return cmp.Or(cmp.Compare(a.MarketSegmentID, b.MarketSegmentID), cmp.Compare(a.PackageID, b.PackageID))
 }
 
 // Trade returns a trade as it now stands, or nil. It never changes.
@@ -80,82 +89,62 @@ func (b *Book) HasGap() bool {
 	return b.hasGap
 }
 
-func (b *Book) missed() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.hasGap = true
-	b.heard.raise()
-}
-
-func (b *Book) beginCatchUp() (partitions []uint16) {
+// beginCatchUp returns the given partitions, and all that the book has heard from.
+func (b *Book) beginCatchUp(partitions []uint16) []uint16 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.hasGap = false
-	for id := range b.progress {
+	for id := range b.complete {
 		partitions = append(partitions, id.partition)
 	}
-	return partitions
+	return slices.Compact(slices.Sorted(slices.Values(partitions)))
 }
 
+// completeTo also makes the stream known, so that a broadcast of an unknown template can fill a place in it.
 func (b *Book) completeTo(id streamID) uint64 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.progressOf(id).complete
+	complete := b.complete[id]
+	b.complete[id] = complete
+	return complete
 }
 
-func (b *Book) progressOf(id streamID) *progress {
-	if b.progress[id] == nil {
-		b.progress[id] = &progress{beyond: map[uint64]bool{}}
-	}
-	return b.progress[id]
-}
-
-func (b *Book) add(m eti.Message) {
-	head := m.Head()
-	if !slices.Contains(streams, head.ApplID) {
-		return
-	}
+func (b *Book) add(m *eti.Message) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	id := streamID{head.ApplID, head.PartitionID}
-	if _, unknown := m.(*eti.Other); unknown && b.progress[id] == nil {
+	id := streamID{m.ApplID, m.PartitionID}
+	complete, known := b.complete[id]
+	switch {
+	case m.Template == eti.BroadcastError:
+		b.hasGap = true
+	case !slices.Contains(streams, m.ApplID), m.Template == eti.Other && !known:
 		return
-	}
-	progress := b.progressOf(id)
-	if !progress.note(head.ApplSeqNum) {
+	case m.ApplSeqNum <= complete || b.beyond[place{id, m.ApplSeqNum}]:
 		return
+	default:
+		b.beyond[place{id, m.ApplSeqNum}] = true
+		for b.beyond[place{id, complete + 1}] {
+			complete++
+			delete(b.beyond, place{id, complete})
+		}
+		b.complete[id] = complete
+		b.hasGap = b.hasGap || m.ApplSeqNum > complete
+		b.tell(m)
 	}
-	b.hasGap = b.hasGap || head.ApplSeqNum > progress.complete
-	b.heard.raise()
+	close(b.heard)
+	b.heard = make(chan struct{})
+}
 
-	key, about := packageOf(m)
-	if !about {
+func (b *Book) tell(m *eti.Message) {
+	// A clearer gets copies of its members' trades.
+	if m.Template == eti.Other || m.TransferReason == eti.ToClearer {
 		return
 	}
+	key := m.Package()
 	t := cmp.Or(b.trades[key], &Trade{Package: key}).with(m)
 	b.trades[key] = t
 	b.unsettled[key] = t
 	if t.Reference != "" {
 		b.byReference[t.Reference] = key
 	}
-}
-
-func packageOf(m eti.Message) (eti.Package, bool) {
-	switch m := m.(type) {
-	case *eti.TESBroadcast:
-		return eti.Package{MarketSegmentID: m.MarketSegmentID, PackageID: m.PackageID}, true
-	case *eti.TESApproveBroadcast:
-		return eti.Package{MarketSegmentID: m.MarketSegmentID, PackageID: m.PackageID}, true
-	case *eti.TESExecutionBroadcast:
-		return m.Package, true
-	case *eti.TESDeleteBroadcast:
-		return m.Package, true
-	case *eti.TESReversalBroadcast:
-		return m.Package, true
-	case *eti.TESTradeBroadcast:
-		// A hedge belongs to its strategy's product. A clearer gets copies of its members' trades.
-		product := cmp.Or(m.RelatedSymbol, m.MarketSegmentID)
-		return eti.Package{MarketSegmentID: product, PackageID: m.PackageID}, m.TransferReason != eti.ToClearer
-	}
-	return eti.Package{}, false
 }

@@ -4,23 +4,21 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/trade"
 )
 
 // RepeatedBy reports whether an entry would do again what our business unit has entered, and T7 holds or has executed.
 // The traders play no part, since a colleague may have typed it.
-func (t *Trade) RepeatedBy(entry *eti.EnterTESTradeRequest) bool {
+func (t *Trade) RepeatedBy(entry *eti.Message) bool {
 	stands := t.Stage == Pending || t.Stage == Executed
 	samePrice := t.Terms.LastPx == entry.LastPx || t.FirstTerms.LastPx == entry.LastPx
 	sameKind := t.Terms.SecurityID == entry.SecurityID && t.Terms.TrdType == entry.TrdType
 	if !t.Initiated || !stands || !samePrice || !sameKind {
 		return false
 	}
-	sides := make([]eti.Allocation, 0, 2)
-	for _, side := range t.Sides {
-		sides = append(sides, side.Allocation)
-	}
+	sides := seq.Map(t.Sides, func(side Side) eti.Allocation { return side.Allocation })
 	size, net := volumes(sides, t.Initiator.Member())
 	entrySize, entryNet := volumes(entry.SideAllocGrp, t.Initiator.Member())
 	return size == entrySize && (net == entryNet || net == 0)
@@ -29,11 +27,8 @@ func (t *Trade) RepeatedBy(entry *eti.EnterTESTradeRequest) bool {
 // volumes returns what all sides buy, and what a member buys less what it sells.
 func volumes(sides []eti.Allocation, member trade.Member) (size, net eti.Quantity) {
 	for _, side := range sides {
-		signed := -side.AllocQty
-		if side.Side == eti.Buy {
-			signed = side.AllocQty
-			size += signed
-		}
+		signed := side.AllocQty * side.Side.Sign()
+		size += max(signed, 0)
 		if side.PartyExecutingFirm == string(member) {
 			net += signed
 		}
@@ -46,7 +41,7 @@ func volumes(sides []eti.Allocation, member trade.Member) (size, net eti.Quantit
 func (o *Order) Differs(entry *eti.Terms, optionsID string) string {
 	// What the trade lacks for an entry of our own is not compared.
 	_ = o.describeRelated(optionsID)
-	isUnmet := func(price eti.LegPrice) bool { return !slices.Contains(entry.TrdInstrmntLegGrp, price) }
+	isUnmet := func(price eti.Leg) bool { return !slices.Contains(entry.TrdInstrmntLegGrp, price) }
 	switch {
 	case o.SecurityID != entry.SecurityID:
 		return "contract"

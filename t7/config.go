@@ -53,7 +53,7 @@ func (c *Config) Check() error {
 		return fmt.Errorf("tcp:// would send the passwords in clear, so it is for loopback only: use tls://%s", address)
 	}
 	for _, password := range []Password{c.SessionPassword, c.UserPassword} {
-		if _, err := eti.Encode(&eti.LogonRequest{Password: string(password)}); err != nil {
+		if _, err := eti.Encode(&eti.Message{Template: eti.Logon, Password: string(password)}); err != nil {
 			return fmt.Errorf("T7's %w", err)
 		}
 	}

@@ -63,7 +63,7 @@ func (o *Order) strategy(v *trade.Verdict) error {
 	if len(legs) == 0 {
 		legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
 	}
-	request := &eti.AddComplexInstrumentRequest{}
+	request := &eti.Message{Template: eti.AddComplex}
 	var hedge []eti.Leg
 	if t.Hedge != nil {
 		future, err := o.listing.find(t.Hedge.Contract, "hedge.")
@@ -89,7 +89,7 @@ func (o *Order) strategy(v *trade.Verdict) error {
 		case ratio >= math.MaxUint32:
 			return unfit(prefix+"ratio", "T7 takes no ratio of %s", ratio)
 		case leg.Price.Valid:
-			price := eti.LegPrice{LegSecurityID: contract.InstrumentID, LegPrice: leg.Price.Price}
+			price := eti.Leg{LegSecurityID: contract.InstrumentID, LegPrice: leg.Price.Price}
 			o.TrdInstrmntLegGrp = append(o.TrdInstrmntLegGrp, price)
 		}
 		o.MarketSegmentID = contract.product
@@ -106,11 +106,11 @@ func (o *Order) strategy(v *trade.Verdict) error {
 	request.MarketSegmentID = o.MarketSegmentID
 	request.InstrmtLegGrp = append(request.InstrmtLegGrp, hedge...)
 	o.Create = request
-	return o.classify(&request.Strategy, shape, v)
+	return o.classify(request, shape, v)
 }
 
 // classify gives the strategy its type, and writes it for T7's buyer.
-func (o *Order) classify(s *eti.Strategy, shape []strategies.Leg, v *trade.Verdict) error {
+func (o *Order) classify(s *eti.Message, shape []strategies.Leg, v *trade.Verdict) error {
 	catalogue := o.listing.Data.Strategies()
 	hedge := cmp.Or(o.trade.Hedge, &trade.Hedge{}).Side
 	named, standard := catalogue.Named(v.T7Strategy.Name)
@@ -203,15 +203,15 @@ func (o *Order) flexible(choices Choices) error {
 		return unfit("expiry", "T7 needs the day on which a flexible contract expires")
 	}
 	o.MarketSegmentID = int32(product.ProductID)
-	contract := eti.FlexibleContract{MarketSegmentID: o.MarketSegmentID, MaturityDate: t.Expiry}
-	contract.SettlMethod = settlement
+	o.ProductComplex = eti.Flexible
+	o.Create = &eti.Message{Template: eti.AddFlexible, Terms: eti.Terms{Instrument: o.Instrument}}
+	o.Create.FlexibleContract = eti.FlexibleContract{MaturityDate: t.Expiry, SettlMethod: settlement}
 	if t.PutCall != "" {
-		contract.StrikePrice = t.Strike
-		contract.PutOrCall = new(putsCalls[t.PutCall])
-		contract.ExerciseStyle = &exercise
-		contract.OptAttribute = new(t.Version)
+		o.Create.StrikePrice = t.Strike
+		o.Create.PutOrCall = new(putsCalls[t.PutCall])
+		o.Create.ExerciseStyle = &exercise
+		o.Create.OptAttribute = new(t.Version)
 	}
-	o.Create = &eti.AddFlexibleInstrumentRequest{FlexibleContract: contract}
 	return nil
 }
 
@@ -219,33 +219,21 @@ func (o *Order) flexible(choices Choices) error {
 var ErrOtherInstrument = errors.New("T7 answered with another instrument than the trade's")
 
 // Adopt takes T7's answer to Create. T7 may list a strategy from its other side, which turns the order round.
-func (o *Order) Adopt(answer eti.Message) error {
-	switch asked := o.Create.(type) {
-	case *eti.AddComplexInstrumentRequest:
-		got, ok := answer.(*eti.AddComplexInstrumentResponse)
-		switch {
-		case !ok:
-			return ErrOtherInstrument
-		case SameLegs(got.InstrmtLegGrp, Turned(asked.InstrmtLegGrp)):
-			o.turn()
-		case !SameLegs(got.InstrmtLegGrp, asked.InstrmtLegGrp):
-			return ErrOtherInstrument
-		}
-		o.SecurityID = got.SecurityID
-		o.ProductComplex = got.ProductComplex
-	case *eti.AddFlexibleInstrumentRequest:
-		got, ok := answer.(*eti.AddFlexibleInstrumentResponse)
-		if !ok {
-			return ErrOtherInstrument
-		}
-		// The answer need not repeat the version.
-		contract := got.FlexibleContract
-		contract.OptAttribute = cmp.Or(contract.OptAttribute, asked.OptAttribute)
-		if !reflect.DeepEqual(contract, asked.FlexibleContract) {
-			return ErrOtherInstrument
-		}
-		o.SecurityID = got.SecurityID
-		o.ProductComplex = eti.Flexible
+func (o *Order) Adopt(got *eti.Message) error {
+	asked := o.Create
+	// The answer need not repeat a flexible contract's version.
+	contract := got.FlexibleContract
+	contract.OptAttribute = cmp.Or(contract.OptAttribute, asked.OptAttribute)
+	switch {
+	case got.MarketSegmentID != asked.MarketSegmentID || !reflect.DeepEqual(contract, asked.FlexibleContract):
+		return ErrOtherInstrument
+	case SameLegs(got.InstrmtLegGrp, asked.InstrmtLegGrp):
+	case SameLegs(got.InstrmtLegGrp, Turned(asked.InstrmtLegGrp)):
+		o.turn()
+	default:
+		return ErrOtherInstrument
 	}
+	o.SecurityID = got.SecurityID
+	o.ProductComplex = cmp.Or(o.ProductComplex, got.ProductComplex)
 	return nil
 }

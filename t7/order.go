@@ -17,7 +17,7 @@ import (
 type Order struct {
 	eti.Terms
 	// Create asks T7 for the id of a strategy or a flexible contract.
-	Create eti.Message
+	Create *eti.Message
 	// Turned is set where the trade's buyer sells T7's instrument, at the negated price.
 	Turned bool
 
@@ -172,7 +172,7 @@ func (o *Order) describeReference(r *trade.Reference) error {
 	if hedgeType >= 0 {
 		o.HedgeType = new(uint8(hedgeType))
 	}
-	_, unwritable := eti.Encode(&eti.EnterTESTradeRequest{Terms: o.Terms})
+	_, unwritable := eti.Encode(o.Entry("", nil))
 	switch {
 	case len(lacking) > 0:
 		return Lacking(lacking...)
@@ -217,8 +217,8 @@ func Allocation(t *trade.Trade, turned bool, party trade.Party) eti.Allocation {
 }
 
 // Entry returns the request that enters the trade between the parties.
-func (o *Order) Entry(reference string, parties []trade.Party) *eti.EnterTESTradeRequest {
-	entry := &eti.EnterTESTradeRequest{Terms: o.Terms, TradeReportType: eti.Submit, TradeReportID: reference}
+func (o *Order) Entry(reference string, parties []trade.Party) *eti.Message {
+	entry := &eti.Message{Template: eti.Enter, Terms: o.Terms, TradeReportType: eti.Submit, TradeReportID: reference}
 	for _, party := range parties {
 		entry.SideAllocGrp = append(entry.SideAllocGrp, Allocation(o.trade, o.Turned, party))
 	}
@@ -243,16 +243,16 @@ func LackingToApprove(c trade.Clearing) (fields []string) {
 const freeTextLength = 12
 
 // Approval returns the request that approves a side of a trade.
-func (t *Trade) Approval(side *Side, c trade.Clearing) *eti.ApproveTESTradeRequest {
+func (t *Trade) Approval(side *Side, c trade.Clearing) *eti.Message {
 	padded := fmt.Sprintf("%-*s", 3*freeTextLength, c.Text)
 	text := func(i int) string { return strings.TrimRight(padded[i*freeTextLength:][:freeTextLength], " ") }
-	approval := &eti.ApproveTESTradeRequest{
-		Revision: t.Revision(eti.Accept), Allocation: side.Allocation, AllocID: side.IndividualAllocID,
-		PartyIDTakeUpTradingFirm: string(c.GiveUp),
-		Clearing: eti.Clearing{
-			TradingCapacity: capacities[c.Capacity], PositionEffect: positions[c.Position],
-			Account: string(c.ClearingAccount), FreeText1: text(0), FreeText2: text(1), FreeText3: text(2),
-		},
+	approval := t.request(eti.Approve, eti.Accept)
+	approval.Allocation = side.Allocation
+	approval.AllocID = side.IndividualAllocID
+	approval.PartyIDTakeUpTradingFirm = string(c.GiveUp)
+	approval.Clearing = eti.Clearing{
+		TradingCapacity: capacities[c.Capacity], PositionEffect: positions[c.Position],
+		Account: string(c.ClearingAccount), FreeText1: text(0), FreeText2: text(1), FreeText3: text(2),
 	}
 	if client, err := strconv.ParseUint(string(c.ClientID), 10, 64); err == nil {
 		approval.PartyIDClientID = &client

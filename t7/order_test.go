@@ -72,7 +72,7 @@ func TestATradeComesBackFromT7AsItWent(t *testing.T) {
 			session := dial(t, server.Config())
 			parsed, order, err := orderOf(t, "{"+c.trade+"}")
 			if err == nil && order.Create != nil {
-				err = order.Adopt(must(t7.Call[eti.Message](t.Context(), session, order.Create, nil)))
+				err = order.Adopt(must(session.Call(t.Context(), order.Create, nil)))
 			}
 			if err != nil || order.ProductComplex != c.complex {
 				t.Fatalf("%s: type %d, %v", c.name, order.ProductComplex, err)
@@ -119,8 +119,11 @@ func TestOtherLegsAreNotAdopted(t *testing.T) {
 	} {
 		_, order, _ := orderOf(t, `{"price": 200, "quantity": 2000, "legs": [{`+call+`5800, "side": "BUY", "ratio": 1}], `+
 			backing+`}`)
-		answer := &eti.AddComplexInstrumentResponse{}
-		answer.InstrmtLegGrp = t7.Turned(order.Create.(*eti.AddComplexInstrumentRequest).InstrmtLegGrp)
+		answer := new(*order.Create)
+		answer.InstrmtLegGrp = t7.Turned(answer.InstrmtLegGrp)
+		if err := order.Adopt(answer); err != nil {
+			t.Fatal(err)
+		}
 		change(answer.InstrmtLegGrp)
 		if err := order.Adopt(answer); !errors.Is(err, t7.ErrOtherInstrument) {
 			t.Errorf("%s: %v", name, err)
@@ -150,19 +153,19 @@ func TestEachTypeHasWhatT7Requires(t *testing.T) {
 		`"type": "TAM", "index_level": 5801.25, ` + fesx: func(o *t7.Order) bool { return o.RelatedClosePrice == 5801_250000 },
 		`"product": "OESX", "expiry": "2027-02-03", "put_call": "PUT", "strike": 5777, "flex": true, "price": 9,
 			"quantity": 2000`: func(o *t7.Order) bool {
-			contract := o.Create.(*eti.AddFlexibleInstrumentRequest)
+			contract := o.Create
 			return o.ProductComplex == eti.Flexible && contract.SettlMethod == "C" && *contract.PutOrCall == 0
 		},
 	} {
 		_, order, err := orderOf(t, "{"+text+"}")
 		if err == nil && order.Create != nil {
-			err = order.Adopt(must(t7.Call[eti.Message](t.Context(), session, order.Create, nil)))
+			err = order.Adopt(must(session.Call(t.Context(), order.Create, nil)))
 		}
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}
 		entry := order.Entry("A", []trade.Party{{Side: trade.Buy, Quantity: 1}, {Side: trade.Sell, Quantity: 1}})
-		if _, err := t7.Call[*eti.TESResponse](t.Context(), session, entry, nil); err != nil || !holds(order) {
+		if _, err := session.Call(t.Context(), entry, nil); err != nil || !holds(order) {
 			t.Errorf("%s: %v, %+v", text, err, order.Terms)
 		}
 	}

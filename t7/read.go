@@ -46,12 +46,12 @@ func (l Listing) Whole(t *Trade) (trade.Trade, error) {
 // Executions returns each of our sides that stream 8 has reported in full.
 func (l Listing) Executions(t *Trade) (executions []trade.Trade, err error) {
 	// A preliminary trade is reported again with its final price.
-	fills := slices.DeleteFunc(slices.Clone(t.fills), func(fill *eti.TESTradeBroadcast) bool {
+	fills := slices.DeleteFunc(slices.Clone(t.fills), func(fill *eti.Message) bool {
 		return fill.TradeReportType != t.fills[0].TradeReportType
 	})
-	legs := map[uint32][]*eti.TESTradeBroadcast{}
+	legs := map[uint32][]*eti.Message{}
 	for _, fill := range fills {
-		side := []*eti.TESTradeBroadcast{fill}
+		side := []*eti.Message{fill}
 		if fill.TotNumTradeReports > 1 && fill.RelatedSecurityID != 0 {
 			side = append(legs[fill.StrategyLinkID], fill)
 			legs[fill.StrategyLinkID] = side
@@ -69,7 +69,7 @@ func (l Listing) Executions(t *Trade) (executions []trade.Trade, err error) {
 }
 
 // execution writes a strategy as bought, with each leg on the side that we took.
-func (l Listing) execution(t *Trade, fills []*eti.TESTradeBroadcast) (trade.Trade, error) {
+func (l Listing) execution(t *Trade, fills []*eti.Message) (trade.Trade, error) {
 	done := trade.Trade{
 		Type: TypeOf(fills[0].TrdType), Side: trade.Buy, TESID: t.TESID(), Clearing: clearingOf(fills[0]),
 		IndexLevel: trade.Price(t.Terms.RelatedClosePrice) * pricesPerLevel,
@@ -95,7 +95,7 @@ func (l Listing) execution(t *Trade, fills []*eti.TESTradeBroadcast) (trade.Trad
 	return done, err
 }
 
-func clearingOf(fill *eti.TESTradeBroadcast) trade.Clearing {
+func clearingOf(fill *eti.Message) trade.Clearing {
 	c := trade.Clearing{
 		Trader:   trade.Trader(fill.RootPartyExecutingFirm + fill.RootPartyExecutingTrader),
 		Capacity: nameOf(capacities, fill.TradingCapacity), Position: nameOf(positions, fill.PositionEffect),

@@ -2,11 +2,14 @@ package t7
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/wait"
@@ -14,12 +17,14 @@ import (
 )
 
 const (
-	heartbeatInterval = 2 * time.Second
-	missedHeartbeats  = 3
+	heartbeatMillis  = 2000
+	missedHeartbeats = 3
 	// answerTime is how long T7 may take over a request before the connection counts as lost.
 	answerTime = 5 * time.Second
 	// throttleTries is how often a request is sent that T7 turns away unread.
 	throttleTries = 3
+	// throttleLook is how often a request looks for a place in a full throttle.
+	throttleLook = 2 * time.Millisecond
 )
 
 var (
@@ -46,10 +51,10 @@ type Session struct {
 	writing  sync.Mutex
 	number   uint32
 	lastSent time.Time
-
-	mu        sync.Mutex
-	waiting   map[uint32]chan eti.Message
-	heartbeat time.Duration
+	// waiting holds a chan *eti.Message under the number of each request that is not yet answered.
+	waiting sync.Map
+	// heartbeat is the interval that T7 has set, in milliseconds.
+	heartbeat atomic.Uint32
 }
 
 // Dial logs on and subscribes to the TES streams. CatchUp fetches what came before.
@@ -60,13 +65,7 @@ func Dial(ctx context.Context, config Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Session{
-		Book: newBook(), config: config, conn: conn,
-		waiting: map[uint32]chan eti.Message{}, heartbeat: heartbeatInterval,
-	}
-	s.alive, s.end = context.WithCancelCause(context.Background())
-	context.AfterFunc(s.alive, func() { _ = conn.Close() })
-	go func() { s.end(s.read()) }()
+	s := newSession(config, conn)
 	if err := s.logOn(ctx); err != nil {
 		s.end(err)
 		return nil, err
@@ -74,10 +73,18 @@ func Dial(ctx context.Context, config Config) (*Session, error) {
 	return s, nil
 }
 
+func newSession(config Config, conn net.Conn) *Session {
+	s := &Session{Book: newBook(), config: config, conn: conn}
+	s.alive, s.end = context.WithCancelCause(context.Background())
+	context.AfterFunc(s.alive, func() { _ = conn.Close() })
+	go func() { s.end(s.read()) }()
+	return s
+}
+
 func (s *Session) logOn(ctx context.Context) error {
 	config := &s.config
-	terms, err := Call[*eti.LogonResponse](ctx, s, &eti.LogonRequest{
-		HeartBtInt: uint32(heartbeatInterval.Milliseconds()), PartyIDSessionID: config.Session,
+	terms, err := s.Call(ctx, &eti.Message{
+		Template: eti.Logon, HeartBtInt: heartbeatMillis, PartyIDSessionID: config.Session,
 		DefaultCstmApplVerID: eti.Version, Password: string(config.SessionPassword),
 	}, nil)
 	if err != nil {
@@ -89,13 +96,13 @@ func (s *Session) logOn(ctx context.Context) error {
 	}
 	go s.beat()
 	if config.User != 0 {
-		login := &eti.UserLoginRequest{Username: config.User, Password: string(config.UserPassword)}
-		if _, err := Call[*eti.UserLoginResponse](ctx, s, login, nil); err != nil {
+		login := &eti.Message{Template: eti.UserLogin, Username: config.User, Password: string(config.UserPassword)}
+		if _, err := s.Call(ctx, login, nil); err != nil {
 			return fmt.Errorf("logon of user %d: %w", config.User, err)
 		}
 	}
 	for _, stream := range streams {
-		if _, err := Call[*eti.SubscribeResponse](ctx, s, &eti.SubscribeRequest{RefApplID: stream}, nil); err != nil {
+		if _, err := s.Call(ctx, &eti.Message{Template: eti.Subscribe, RefApplID: stream}, nil); err != nil {
 			return fmt.Errorf("subscription to stream %d: %w", stream, err)
 		}
 	}
@@ -112,71 +119,54 @@ func (s *Session) Err() error { return context.Cause(s.alive) }
 func (s *Session) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	_, _ = Call[*eti.LogoutResponse](ctx, s, &eti.LogoutRequest{}, nil) // closing the connection logs out too
+	_, _ = s.Call(ctx, &eti.Message{Template: eti.Logout}, nil) // closing the connection logs out too
 	s.end(errClosed)
 }
 
 // Call sends a request as soon as the throttle allows, and returns its answer. ready, if given, runs last before each
-// sending and can prevent it. A refusal is an *eti.Reject. With any error but a certain refusal and ErrNotSent, T7 may
+// sending and can prevent it. A refusal is an *eti.Refusal. With any error but a certain refusal and ErrNotSent, T7 may
 // have carried the request out.
-func Call[A eti.Message](ctx context.Context, s *Session, request eti.Message, ready func() error) (A, error) {
+func (s *Session) Call(ctx context.Context, request *eti.Message, ready func() error) (*eti.Message, error) {
 	for try := 1; ; try++ {
-		if err := s.throttle.take(ctx); err != nil {
-			return *new(A), fmt.Errorf("%w, whose throttle is full: %w", ErrNotSent, err)
+		for !s.throttle.take(1) {
+			if err := wait.For(ctx, throttleLook); err != nil {
+				return nil, fmt.Errorf("%w, whose throttle is full: %w", ErrNotSent, err)
+			}
 		}
-		answer, err := exchange[A](ctx, s, request, ready)
-		refusal, refused := errors.AsType[*eti.Reject](err)
-		throttled := refused && refusal.SessionRejectReason == eti.Throttled
-		if !throttled || try == throttleTries || wait.For(ctx, s.throttle.interval()) != nil {
+		answer, err := s.exchange(ctx, request, ready)
+		refusal, refused := errors.AsType[*eti.Refusal](err)
+		throttled := refused && refusal.Reason == eti.Throttled
+		if !throttled || try == throttleTries || wait.For(ctx, s.throttle.window()) != nil {
 			return answer, err
 		}
 	}
 }
 
-// Ask is Call for a question that can go unanswered: it never waits for the throttle, nor uses it up.
-func Ask[A eti.Message](ctx context.Context, s *Session, request eti.Message) (A, error) {
-	if !s.throttle.takeSpare() {
-		return *new(A), fmt.Errorf("%w, whose throttle is near", ErrNotSent)
+// Ask is Call for a question that can go unanswered: it never waits for the throttle, and leaves half of it to entries.
+func (s *Session) Ask(ctx context.Context, request *eti.Message) (*eti.Message, error) {
+	if !s.throttle.take(2) {
+		return nil, fmt.Errorf("%w, whose throttle is near", ErrNotSent)
 	}
-	return exchange[A](ctx, s, request, nil)
+	return s.exchange(ctx, request, nil)
 }
 
-func exchange[A eti.Message](ctx context.Context, s *Session, request eti.Message, ready func() error) (A, error) {
+func (s *Session) exchange(ctx context.Context, request *eti.Message, ready func() error) (*eti.Message, error) {
 	defer s.throttle.giveBack()
-	var none A
 	err := s.Err()
 	if err == nil && ready != nil {
 		err = ready()
 	}
 	if err != nil {
-		return none, notSent{err}
+		return nil, notSent{err}
 	}
-	answers := make(chan eti.Message, 1)
+	answers := make(chan *eti.Message, 1)
 	if err := s.send(request, answers); err != nil {
-		return none, err
+		return nil, err
 	}
-	defer s.expect(request.Head().MsgSeqNum, nil)
-	answer, err := s.await(ctx, answers)
-	switch answer := answer.(type) {
-	case nil:
-		return none, err
-	case *eti.Reject:
-		return none, answer
-	case A:
-		return answer, nil
-	}
-	return none, fmt.Errorf("T7 answered %T with %T", request, answer)
-}
-
-// notSent is an ErrNotSent in the words of its cause.
-type notSent struct{ error }
-
-func (e notSent) Unwrap() []error { return []error{e.error, ErrNotSent} }
-
-func (s *Session) await(ctx context.Context, answers <-chan eti.Message) (eti.Message, error) {
+	defer s.waiting.Delete(request.MsgSeqNum)
 	select {
 	case answer := <-answers:
-		return answer, nil
+		return answerTo(request, answer)
 	case <-ctx.Done():
 		return nil, errSilent
 	case <-time.After(answerTime):
@@ -184,57 +174,57 @@ func (s *Session) await(ctx context.Context, answers <-chan eti.Message) (eti.Me
 	case <-s.Done():
 	}
 	// T7 hangs up right after some refusals.
-	select {
-	case answer := <-answers:
-		return answer, nil
-	default:
-		return nil, s.Err()
+	if len(answers) > 0 {
+		return answerTo(request, <-answers)
 	}
+	return nil, s.Err()
 }
 
-// expect directs the answer to a request into answers, or with nil forgets the request.
-func (s *Session) expect(number uint32, answers chan eti.Message) (before chan eti.Message) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	before = s.waiting[number]
-	delete(s.waiting, number)
-	if answers != nil {
-		s.waiting[number] = answers
+func answerTo(request, answer *eti.Message) (*eti.Message, error) {
+	switch answer.Template {
+	case request.Template.Answer():
+		return answer, nil
+	case eti.Reject:
+		return nil, &eti.Refusal{Reason: answer.SessionRejectReason, Text: answer.VarText}
 	}
-	return before
+	return nil, fmt.Errorf("T7 answered %s with %s", request.Template, answer.Template)
 }
+
+// notSent is an ErrNotSent in the words of its cause.
+type notSent struct{ error }
+
+func (e notSent) Unwrap() []error { return []error{e.error, ErrNotSent} }
+
+// ownRequests are the session's. All others are its user's.
+var ownRequests = []eti.Template{eti.Logon, eti.Logout, eti.UserLogin, eti.Subscribe, eti.Retransmit}
 
 // send numbers a request and writes it. A heartbeat has no number, and no answers.
-func (s *Session) send(request eti.Message, answers chan eti.Message) error {
+func (s *Session) send(request *eti.Message, answers chan *eti.Message) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	head := request.Head()
-	head.MsgSeqNum = s.number + 1
-	switch request.(type) {
-	case *eti.LogonRequest, *eti.LogoutRequest, *eti.UserLoginRequest, *eti.SubscribeRequest, *eti.RetransmitRequest:
-	default:
-		head.SenderSubID = s.config.User
+	request.MsgSeqNum = s.number + 1
+	if !slices.Contains(ownRequests, request.Template) {
+		request.SenderSubID = s.config.User
 	}
 	frame, err := eti.Encode(request)
-	if err = errors.Join(err, s.Err()); err != nil {
+	if err := errors.Join(err, s.Err()); err != nil {
 		return notSent{err}
 	}
 	if answers != nil {
 		s.number++
-		s.expect(s.number, answers)
+		s.waiting.Store(s.number, answers)
 	}
 	s.lastSent = time.Now()
 	_ = s.conn.SetWriteDeadline(s.lastSent.Add(answerTime)) // it fails only where the write does too
-	if _, err = s.conn.Write(frame); err != nil {
+	_, err = s.conn.Write(frame)
+	if err != nil {
 		s.end(err)
 	}
 	return err
 }
 
 func (s *Session) interval() time.Duration {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.heartbeat
+	return time.Duration(cmp.Or(s.heartbeat.Load(), heartbeatMillis)) * time.Millisecond
 }
 
 // beat sends a heartbeat only when idle, since T7 also hangs up on too many.
@@ -244,54 +234,39 @@ func (s *Session) beat() {
 		rest = s.interval() - time.Since(s.lastSent)
 		s.writing.Unlock()
 		if rest <= 0 {
-			_ = s.send(&eti.Heartbeat{}, nil) // a failure ends the session
+			_ = s.send(&eti.Message{Template: eti.Heartbeat}, nil) // a failure ends the session
 			rest = s.interval()
 		}
 	}
 }
 
+// read returns why the session has ended.
 func (s *Session) read() error {
-	reader := bufio.NewReader(s.conn)
-	for {
+	for reader := bufio.NewReader(s.conn); ; {
 		_ = s.conn.SetReadDeadline(time.Now().Add(missedHeartbeats * s.interval())) // as the write's
 		m, err := eti.Read(reader)
 		if err != nil {
 			return fmt.Errorf("the connection to T7 is lost: %w", err)
 		}
-		if err := s.receive(m); err != nil {
-			return err
-		}
-	}
-}
-
-// receive returns an error for a message that ends the session.
-func (s *Session) receive(m eti.Message) (ended error) {
-	switch m := m.(type) {
-	case *eti.LogonResponse:
-		s.throttle.set(m.Throttle)
-		s.mu.Lock()
-		if m.HeartBtInt != 0 {
-			s.heartbeat = time.Duration(m.HeartBtInt) * time.Millisecond
-		}
-		s.mu.Unlock()
-	case *eti.ThrottleUpdateNotification:
-		s.throttle.set(m.Throttle)
-	case *eti.ForcedLogoutNotification:
-		return errors.New("T7 logged the session out: " + s.config.withoutPasswords(m.VarText))
-	case *eti.ForcedUserLogoutNotification:
-		return errors.New("T7 logged the user out: " + s.config.withoutPasswords(m.VarText))
-	case *eti.BroadcastErrorNotification:
-		s.Book.missed()
-	case *eti.Reject:
 		m.VarText = s.config.withoutPasswords(m.VarText)
-		if m.SessionStatus == eti.LoggedOut {
-			// As text, since it refuses one request only, and the others' fate is unknown.
-			ended = errors.New("T7 ended the session: " + m.Error())
+		switch m.Template {
+		case eti.Logon.Answer():
+			s.heartbeat.Store(m.HeartBtInt)
+			s.throttle.set(m.Throttle)
+		case eti.ThrottleUpdate:
+			s.throttle.set(m.Throttle)
+		case eti.ForcedLogout:
+			return errors.New("T7 logged the session out: " + m.VarText)
+		case eti.ForcedUserLogout:
+			return errors.New("T7 logged the user out: " + m.VarText)
+		}
+		s.Book.add(m)
+		if answers, waits := s.waiting.LoadAndDelete(m.MsgSeqNum); waits {
+			answers.(chan *eti.Message) <- m
+		}
+		if m.Template == eti.Reject && m.SessionStatus == eti.LoggedOut {
+			// Not as a refusal, since it refuses one request only, and the others' fate is unknown.
+			return fmt.Errorf("T7 ended the session: %s (T7's code %d)", m.VarText, m.SessionRejectReason)
 		}
 	}
-	s.Book.add(m)
-	if answers := s.expect(m.Head().MsgSeqNum, nil); answers != nil {
-		answers <- m
-	}
-	return ended
 }

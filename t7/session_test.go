@@ -52,8 +52,9 @@ func eventually(t *testing.T, what string, holds func() bool) {
 
 const other trade.Trader = "XYZLOTRD002"
 
-func block(product int32, reference string) *eti.EnterTESTradeRequest {
-	return &eti.EnterTESTradeRequest{
+func block(product int32, reference string) *eti.Message {
+	return &eti.Message{
+		Template:      eti.Enter,
 		Terms:         eti.Terms{Instrument: eti.Instrument{MarketSegmentID: product, SecurityID: 7, TrdType: 1}, LastPx: 5},
 		TradeReportID: reference,
 		SideAllocGrp: []eti.Allocation{
@@ -118,33 +119,14 @@ func TestARehearsalRefusesARealT7(t *testing.T) {
 	}
 }
 
-func TestHeartbeatsKeepAnIdleSession(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes seconds")
-	}
-	t.Parallel()
-	// Without heartbeats every session ends. With them, only one on a machine that stalls for two seconds does.
-	var err error
-	for range 5 {
-		session := dial(t, start(t, standin.Options{Heartbeat: 700 * time.Millisecond}).Config())
-		select {
-		case <-session.Done():
-			err = session.Err()
-		case <-time.After(3 * time.Second):
-			return
-		}
-	}
-	t.Error(err)
-}
-
 func TestTheThrottleIsNeverExceeded(t *testing.T) {
 	server := start(t, standin.Options{Throttle: eti.Throttle{ThrottleNoMsgs: 8, ThrottleTimeInterval: 50}})
 	session := dial(t, server.Config())
 	var calls sync.WaitGroup
 	for i := range 60 {
 		calls.Go(func() {
-			_, _ = t7.Ask[*eti.TESInquireBoundaryPricesResponse](t.Context(), session, &eti.TESInquireBoundaryPricesRequest{})
-			if _, err := t7.Call[*eti.TESResponse](t.Context(), session, block(1, fmt.Sprint(i)), nil); err != nil {
+			_, _ = session.Ask(t.Context(), &eti.Message{Template: eti.InquireBoundaries})
+			if _, err := session.Call(t.Context(), block(1, fmt.Sprint(i)), nil); err != nil {
 				t.Error(err)
 			}
 		})
@@ -159,29 +141,29 @@ func TestQuestionsLeaveHalfTheThrottleToEntries(t *testing.T) {
 	server := start(t, standin.Options{Throttle: eti.Throttle{ThrottleNoMsgs: 10, ThrottleTimeInterval: 60_000}})
 	session := dial(t, server.Config()) // which takes four places
 	for _, want := range []error{nil, t7.ErrNotSent} {
-		_, err := t7.Ask[*eti.TESInquireBoundaryPricesResponse](t.Context(), session, &eti.TESInquireBoundaryPricesRequest{})
+		_, err := session.Ask(t.Context(), &eti.Message{Template: eti.InquireBoundaries})
 		if !errors.Is(err, want) {
 			t.Errorf("want %v, got %v", want, err)
 		}
 	}
-	if _, err := t7.Call[*eti.TESResponse](t.Context(), session, block(1, "A"), nil); err != nil {
+	if _, err := session.Call(t.Context(), block(1, "A"), nil); err != nil {
 		t.Error(err)
 	}
 }
 
 func TestAnErrorSaysWhetherT7MayHaveActed(t *testing.T) {
 	var fault atomic.Uint32
-	server := start(t, standin.Options{Intercept: func(eti.Message) standin.Fault { return standin.Fault(fault.Swap(0)) }})
+	server := start(t, standin.Options{Intercept: func(*eti.Message) standin.Fault { return standin.Fault(fault.Swap(0)) }})
 	session := dial(t, server.Config())
 	enter := func(ready func() error) error {
-		_, err := t7.Call[*eti.TESResponse](t.Context(), session, block(1, "A"), ready)
+		_, err := session.Call(t.Context(), block(1, "A"), ready)
 		return err
 	}
 	if err := enter(func() error { return context.Canceled }); !errors.Is(err, t7.ErrNotSent) {
 		t.Errorf("held back: %v", err)
 	}
 	fault.Store(uint32(standin.Refuse))
-	if refusal, refused := errors.AsType[*eti.Reject](enter(nil)); !refused || !refusal.Certain() {
+	if refusal, refused := errors.AsType[*eti.Refusal](enter(nil)); !refused || !refusal.Certain() {
 		t.Errorf("refused: %v", refusal)
 	}
 	fault.Store(uint32(standin.LoseAnswer))

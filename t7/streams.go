@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/t7/eti"
@@ -18,32 +17,11 @@ type streamID struct {
 	partition uint16
 }
 
-// progress says which broadcasts of one stream have come: all up to complete, and those beyond a gap.
-type progress struct {
-	complete uint64
-	beyond   map[uint64]bool
-}
-
-// note reports whether the broadcast is new.
-func (p *progress) note(number uint64) bool {
-	if number <= p.complete || p.beyond[number] {
-		return false
-	}
-	p.beyond[number] = true
-	for p.beyond[p.complete+1] {
-		p.complete++
-		delete(p.beyond, p.complete)
-	}
-	return true
-}
-
 // CatchUp fetches what the book lacks of the day, in the given partitions and in all that it has heard from.
 // A partition that fails holds up no other.
 func (s *Session) CatchUp(ctx context.Context, partitions []uint16) error {
-	partitions = append(s.Book.beginCatchUp(), partitions...)
-	slices.Sort(partitions)
 	var failures []error
-	for _, partition := range slices.Compact(partitions) {
+	for _, partition := range s.Book.beginCatchUp(partitions) {
 		for _, stream := range streams {
 			if err := s.retransmit(ctx, streamID{stream, partition}); err != nil {
 				failures = append(failures, fmt.Errorf("stream %d of partition %d: %w", stream, partition, err))
@@ -56,9 +34,9 @@ func (s *Session) CatchUp(ctx context.Context, partitions []uint16) error {
 func (s *Session) retransmit(ctx context.Context, id streamID) error {
 	for {
 		first := s.Book.completeTo(id) + 1
-		answer, err := Call[*eti.RetransmitResponse](ctx, s, &eti.RetransmitRequest{
-			Header: eti.Header{PartitionID: id.partition}, RefApplID: id.stream, ApplBegSeqNum: first,
-		}, nil)
+		request := &eti.Message{Template: eti.Retransmit, RefApplID: id.stream, PartitionID: id.partition}
+		request.ApplBegSeqNum = first
+		answer, err := s.Call(ctx, request, nil)
 		switch {
 		case err != nil:
 			return err

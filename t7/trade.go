@@ -42,7 +42,7 @@ type Trade struct {
 	deleteReason uint8
 	// first and latest are the places of the reports that gave the terms, and allSides of the last with every side.
 	first, latest, allSides uint64
-	fills                   []*eti.TESTradeBroadcast
+	fills                   []*eti.Message
 }
 
 // Side is one side of a trade.
@@ -82,13 +82,16 @@ func (t *Trade) HasAllFills() bool {
 	return t.HasTerms() && len(t.fills) >= expected
 }
 
-// Revision names the trade in a request.
-func (t *Trade) Revision(action eti.ReportType) eti.Revision {
-	return eti.Revision{
-		Package: t.Package, TESExecID: t.execID, TrdType: t.Terms.TrdType,
-		RelatedMarketSegmentID: t.Terms.RelatedMarketSegmentID, TradeReportType: action, TradeReportID: t.Reference,
+// request names the trade as it last stood.
+func (t *Trade) request(template eti.Template, action eti.ReportType) *eti.Message {
+	return &eti.Message{
+		Template: template, TradeReportType: action, Terms: t.Terms,
+		PackageID: t.PackageID, TESExecID: t.execID, TradeReportID: t.Reference,
 	}
 }
+
+// Deletion returns the request that deletes a pending trade.
+func (t *Trade) Deletion() *eti.Message { return t.request(eti.Delete, eti.Cancel) }
 
 var deleteReasons = map[uint8]string{
 	100: "at the initiator's request", 101: "when the TES state changed", 102: "when its time ran out",
@@ -105,36 +108,32 @@ func (t *Trade) Ending() string {
 }
 
 // with returns the trade after a broadcast.
-func (t Trade) with(m eti.Message) *Trade {
-	place := m.Head().ApplSeqNum
-	switch m := m.(type) {
-	case *eti.TESBroadcast:
-		t.report(place, &m.Report, m.SideAllocGrpBC)
-	case *eti.TESApproveBroadcast:
+func (t Trade) with(m *eti.Message) *Trade {
+	switch m.Template {
+	case eti.TESBroadcast:
+		t.report(m, m.MessageEventSource == eti.ToInitiator, m.SideAllocGrpBC...)
+	case eti.ApproveBroadcast:
 		side := eti.SideReport{Allocation: m.Allocation, IndividualAllocID: m.AllocID}
 		side.TradeAllocStatus = m.TradeAllocStatus
-		report := m.Report
-		report.MessageEventSource = eti.ToApprover
-		t.report(place, &report, []eti.SideReport{side})
-	case *eti.TESExecutionBroadcast:
+		t.report(m, false, side)
+	case eti.ExecutionBroadcast:
 		t.executed(m.TransactTime)
-	case *eti.TESDeleteBroadcast:
+	case eti.DeleteBroadcast:
 		t.Stage = max(t.Stage, Deleted)
 		t.deleteReason = m.DeleteReason
-	case *eti.TESReversalBroadcast:
+	case eti.ReversalBroadcast:
 		stands := func(side eti.SideReport) bool { return side.TradeAllocStatus != eti.SideReversed }
 		if len(m.SideAllocGrpBC) > 0 && !slices.ContainsFunc(m.SideAllocGrpBC, stands) {
 			t.Stage = Reversed
 		}
-	case *eti.TESTradeBroadcast:
+	case eti.TradeBroadcast:
 		if m.TradeReportType == eti.Break {
 			t.Stage = Reversed
 			break
 		}
 		t.executed(m.TransactTime)
 		t.fills = append(slices.Clip(t.fills), m)
-		byPlace := func(a, b *eti.TESTradeBroadcast) int { return cmp.Compare(a.ApplSeqNum, b.ApplSeqNum) }
-		slices.SortFunc(t.fills, byPlace)
+		slices.SortFunc(t.fills, func(a, b *eti.Message) int { return cmp.Compare(a.ApplSeqNum, b.ApplSeqNum) })
 	}
 	return &t
 }
@@ -146,8 +145,8 @@ func (t *Trade) executed(at eti.Timestamp) {
 	}
 }
 
-func (t *Trade) report(place uint64, r *eti.Report, sides []eti.SideReport) {
-	toInitiator := r.MessageEventSource == eti.ToInitiator
+func (t *Trade) report(r *eti.Message, toInitiator bool, sides ...eti.SideReport) {
+	place := r.ApplSeqNum
 	t.Initiator = cmp.Or(t.Initiator, trade.Trader(r.RootPartyExecutingFirm+r.RootPartyExecutingTrader))
 	t.Modified = t.Modified || r.TradeReportType == eti.Replace || r.TradeReportType == eti.AllegedReplace
 	if t.first == 0 || place < t.first {
@@ -159,6 +158,7 @@ func (t *Trade) report(place uint64, r *eti.Report, sides []eti.SideReport) {
 	}
 	if toInitiator {
 		t.Initiated = true
+		t.allSides = max(t.allSides, place)
 		// Later reports may echo an approver's own id.
 		if r.TradeReportType == eti.Submit || t.Reference == "" {
 			t.Reference = r.TradeReportID
@@ -175,9 +175,6 @@ func (t *Trade) report(place uint64, r *eti.Report, sides []eti.SideReport) {
 		t.latest = place
 		t.Terms = r.Terms
 		t.execID = r.TESExecID
-	}
-	if toInitiator {
-		t.allSides = max(t.allSides, place)
 	}
 	t.Sides = slices.DeleteFunc(t.Sides, func(side Side) bool { return side.place < t.allSides })
 }

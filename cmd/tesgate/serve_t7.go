@@ -3,11 +3,11 @@ package main
 import (
 	"errors"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/gateway"
+	"github.com/tesgate/tesgate/gateway/link"
 	"github.com/tesgate/tesgate/t7"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -30,9 +30,9 @@ func serveT7Flags(cmd *cobra.Command, cfg *gateway.Config) (finish func() error)
 		"`number` of the user who enters trades; "+userPasswordVariable+" holds the password")
 	trader := flags.String("t7-trader", "", "that user's member and `name`, such as ABCFRTRD001")
 	authorities := flags.String("t7-ca", "", "trust T7's certificate if it is signed by one in this PEM `file`")
-	flags.DurationVar(&cfg.T7.Grace, "t7-grace", time.Minute,
+	flags.DurationVar(&cfg.T7.Grace, "t7-grace", link.DefaultGrace,
 		"how long an entry whose answer was lost is looked for in T7")
-	flags.DurationVar(&cfg.T7.BoundsTimeout, "t7-bounds-timeout", 250*time.Millisecond,
+	flags.DurationVar(&cfg.T7.BoundsTimeout, "t7-bounds-timeout", link.DefaultBoundsTimeout,
 		"how long a trade waits for T7's price bounds before our own interval decides")
 	return func() (err error) {
 		session.Rehearsal = cfg.Clock != nil

@@ -40,17 +40,16 @@ func (o *owner) bounds(ctx context.Context, r request) (answer, error) {
 	if err != nil || r.Trade.Flex {
 		return answer{}, err
 	}
-	err = o.identify(order, func(create eti.Message) (eti.Message, error) {
+	err = o.identify(order, func() (*eti.Message, error) {
 		if !r.Reserving {
 			return nil, t7.ErrNotSent
 		}
-		return t7.Ask[eti.Message](ctx, o.session, create)
+		return o.session.Ask(ctx, order.Create)
 	})
 	if err != nil {
 		return answer{}, err
 	}
-	question := &eti.TESInquireBoundaryPricesRequest{Instrument: order.Instrument}
-	got, err := t7.Ask[*eti.TESInquireBoundaryPricesResponse](ctx, o.session, question)
+	got, err := o.session.Ask(ctx, &eti.Message{Template: eti.InquireBoundaries, Terms: order.Terms})
 	if err != nil || got.MinBoundaryPrice == nil || got.MaxBoundaryPrice == nil {
 		return answer{}, err
 	}
@@ -62,7 +61,7 @@ func (o *owner) bounds(ctx context.Context, r request) (answer, error) {
 
 // identify gives the order of a strategy or a flexible contract its instrument. T7 throttles their creation, so an
 // answer is kept for the session.
-func (o *owner) identify(order *t7.Order, ask func(eti.Message) (eti.Message, error)) error {
+func (o *owner) identify(order *t7.Order, create func() (*eti.Message, error)) error {
 	if order.Create == nil {
 		return nil
 	}
@@ -72,10 +71,11 @@ func (o *owner) identify(order *t7.Order, ask func(eti.Message) (eti.Message, er
 	}
 	created, known := o.instruments.Load(string(key))
 	if !known {
-		if created, err = ask(order.Create); err != nil {
+		created, err = create()
+		if err != nil {
 			return err
 		}
 		o.instruments.Store(string(key), created)
 	}
-	return order.Adopt(created.(eti.Message))
+	return order.Adopt(created.(*eti.Message))
 }

@@ -41,7 +41,8 @@ func (l *Link) change(c limits.Call, asked request) (limits.Reservation, error) 
 	if err != nil || asked.Job == enter && r.T7 != nil {
 		return r, err
 	}
-	if asked.Details, err = asked.Details.checked(); err != nil {
+	asked.Details, err = asked.Details.checked()
+	if err != nil {
 		return r, err
 	}
 	asked.By = c.By
@@ -112,7 +113,7 @@ func (o *owner) amendsNoEntry(r *limits.Reservation) error {
 
 // repeatsNoEntry refuses a trade that T7 may have from Eurex's own screen. T7 names a strategy or a flexible contract
 // by its number alone, so listening cannot tie such an entry to its reservation.
-func (o *owner) repeatsNoEntry(r *limits.Reservation, entry *eti.EnterTESTradeRequest) error {
+func (o *owner) repeatsNoEntry(r *limits.Reservation, entry *eti.Message) error {
 	// A trade that T7's book has settled is in the limits.
 	alike := o.session.Book.Unsettled(func(t *t7.Trade) bool { return t.RepeatedBy(entry) })
 	if alike == nil {
@@ -177,10 +178,8 @@ func (o *owner) optionsID(t *trade.Trade) string {
 
 // create leaves the reservation as it is if T7 does not give the instrument, since no trade was sent.
 func (o *owner) create(ctx context.Context, order *t7.Order) error {
-	err := o.identify(order, func(create eti.Message) (eti.Message, error) {
-		return t7.Call[eti.Message](ctx, o.session, create, nil)
-	})
-	refusal, refused := errors.AsType[*eti.Reject](err)
+	err := o.identify(order, func() (*eti.Message, error) { return o.session.Call(ctx, order.Create, nil) })
+	refusal, refused := errors.AsType[*eti.Refusal](err)
 	switch {
 	case err == nil:
 		return nil
@@ -216,13 +215,14 @@ func (l *Link) mayBeSent(r *limits.Reservation) error {
 
 // send journals "sent", and only then writes the request. The session is this owner's alone, so a gateway that has
 // lost the lease meanwhile writes to a dead connection.
-func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, sent limits.T7, m eti.Message) error {
+func (o *owner) send(ctx context.Context, asked request, r *limits.Reservation, sent limits.T7, m *eti.Message) error {
 	sent.Status = limits.T7Sent
 	journalled := false
 	o.attempts.set(sent.Reference, attempt{outcome: underWay})
 	var held error
-	_, err := t7.Call[*eti.TESResponse](ctx, o.session, m, func() error {
-		if held = o.mayBeSent(r); held == nil && !journalled {
+	_, err := o.session.Call(ctx, m, func() error {
+		held = o.mayBeSent(r)
+		if held == nil && !journalled {
 			sent.SentAt = o.options.Clock()
 			held = o.moveOn(o.callFor(asked), r, sent)
 			journalled = held == nil
@@ -264,7 +264,7 @@ type attempt struct {
 }
 
 func attemptOf(err error) attempt {
-	refusal, isRefusal := errors.AsType[*eti.Reject](err)
+	refusal, isRefusal := errors.AsType[*eti.Refusal](err)
 	switch {
 	case err == nil:
 		return attempt{outcome: taken}
@@ -339,8 +339,7 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	if t == nil || t.Stage != t7.Pending || !t.Initiated {
 		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted", r.ID)
 	}
-	deletion := &eti.DeleteTESTradeRequest{Revision: t.Revision(eti.Cancel)}
-	_, err = t7.Call[*eti.TESResponse](ctx, o.session, deletion, nil)
+	_, err = o.session.Call(ctx, t.Deletion(), nil)
 	switch attemptOf(err).outcome {
 	case taken:
 		_, err = o.book.SetT7(o.callFor(asked), r.ID, endedAs(limits.T7Deleted, &r, t))

@@ -10,7 +10,6 @@ import (
 
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/t7"
-	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -172,7 +171,8 @@ func (o *owner) compare(ctx context.Context, r *limits.Reservation, w waitingSid
 				continue
 			}
 			d.Trader = w.side.Trader()
-			if side, err = o.completed(side, d, d.Trader); err != nil {
+			side, err = o.completed(side, d, d.Trader)
+			if err != nil {
 				return sent, err
 			}
 			if t7.Allocation(r.Trade, order.Turned, side) == w.side.Allocation {
@@ -219,8 +219,9 @@ func (o *owner) approveOwn(ctx context.Context, r *limits.Reservation, t *t7.Tra
 	key := fmt.Sprint(t.Reference, "/", approval.AllocID, "/", approval.TESExecID)
 	result := o.attempts.of(key)
 	if result.outcome != taken && result.outcome != refused {
-		_, err := t7.Call[*eti.TESResponse](ctx, o.session, approval, func() error { return o.mayBeSent(r) })
-		if result = attemptOf(err); result.outcome == notSent {
+		_, err := o.session.Call(ctx, approval, func() error { return o.mayBeSent(r) })
+		result = attemptOf(err)
+		if result.outcome == notSent {
 			result.refusal = err.Error()
 		}
 		o.attempts.set(key, result)

@@ -73,9 +73,9 @@ func (r *rig) gateway(i int) *proctest.Gateway {
 	return r.gateways[i%2]
 }
 
-func (r *rig) intercept(m eti.Message) standin.Fault {
+func (r *rig) intercept(m *eti.Message) standin.Fault {
 	a := r.armed.Load()
-	if a == nil || !strings.HasPrefix(fmt.Sprintf("%T", m), "*eti."+a.step) || !r.armed.CompareAndSwap(a, nil) {
+	if a == nil || !strings.HasPrefix(string(m.Template), a.step) || !r.armed.CompareAndSwap(a, nil) {
 		return standin.None
 	}
 	fault := standin.LoseRequest

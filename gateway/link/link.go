@@ -32,9 +32,9 @@ type Options struct {
 	Trader trade.Trader
 	// Defaults fill what neither a request, the trade nor its account says. Only the demo has any.
 	Defaults Details
-	// Grace is how long an entry whose answer was lost is looked for. It defaults to a minute.
+	// Grace is how long an entry whose answer was lost is looked for.
 	Grace time.Duration
-	// BoundsTimeout is how long a broker waits for T7's bounds. It defaults to 250 ms.
+	// BoundsTimeout is how long a broker waits for T7's bounds.
 	BoundsTimeout time.Duration
 
 	Service *service.Service
@@ -43,6 +43,12 @@ type Options struct {
 	Clock func() time.Time
 	Log   zerolog.Logger
 }
+
+// The defaults of the options.
+const (
+	DefaultGrace         = time.Minute
+	DefaultBoundsTimeout = 250 * time.Millisecond
+)
 
 // The link's events in the journal.
 const (
@@ -104,8 +110,8 @@ type State struct {
 
 // New returns a link that is down until Run.
 func New(o Options) *Link {
-	o.Grace = cmp.Or(o.Grace, time.Minute)
-	o.BoundsTimeout = cmp.Or(o.BoundsTimeout, 250*time.Millisecond)
+	o.Grace = cmp.Or(o.Grace, DefaultGrace)
+	o.BoundsTimeout = cmp.Or(o.BoundsTimeout, DefaultBoundsTimeout)
 	l := &Link{options: o, book: o.Service.Book()}
 	l.state = State{Status: Connecting, Since: o.Clock(), Enters: l.Enters(), Trader: o.Trader}
 	if o.Redis != nil {
@@ -152,7 +158,7 @@ func (l *Link) ownState() State {
 	}
 	if o := l.owner.Load(); o != nil {
 		state.Waiting = len(o.waiting(live))
-		state.Unbooked = o.listUnbooked()
+		state.Unbooked = *cmp.Or(o.unbooked.Load(), new([]Unbooked))
 	}
 	return state
 }
@@ -195,7 +201,7 @@ func (l *Link) lead(ctx context.Context) {
 			return
 		}
 		l.setState(Down, err)
-		refusal, refused := errors.AsType[*eti.Reject](err)
+		refusal, refused := errors.AsType[*eti.Refusal](err)
 		switch {
 		case errors.Is(err, t7.ErrProduction):
 			pause = 24 * time.Hour
@@ -224,7 +230,7 @@ func (l *Link) hold(ctx context.Context) (wasUp bool, err error) {
 	l.state.Environment = session.Environment.String()
 	l.mu.Unlock()
 
-	o := newOwner(l, session)
+	o := &owner{Link: l, session: session}
 	o.catchUp(ctx)
 	// A trade that was typed on Eurex's screen meanwhile must be tied to its reservation before that can be entered.
 	l.options.Service.Note(o.round(ctx))

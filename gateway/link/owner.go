@@ -6,6 +6,7 @@ import (
 	"errors"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -45,15 +46,9 @@ type owner struct {
 	rest time.Duration
 	// missing holds, by reference, since when a sent trade has not been in T7's streams.
 	missing map[string]time.Time
-	// retries holds the time of the next try for each unsettled trade, as it stood when it was last looked at.
-	retries map[*t7.Trade]time.Time
-
-	questions sync.Mutex
-	unbooked  map[eti.Package]Unbooked
-}
-
-func newOwner(l *Link, session *t7.Session) *owner {
-	return &owner{Link: l, session: session, unbooked: map[eti.Package]Unbooked{}}
+	// looks holds what the last round made of each unsettled trade, and unbooked the questions among them.
+	looks    map[eti.Package]look
+	unbooked atomic.Pointer[[]Unbooked]
 }
 
 func (o *owner) catchUp(ctx context.Context) {
@@ -129,19 +124,7 @@ func (o *owner) round(ctx context.Context) error {
 	}
 	o.missing = missing
 	err = moves.Wait()
-	second := o.settling(live)
-	retries := map[*t7.Trade]time.Time{}
-	for _, t := range unsettled {
-		next, tried := o.retries[t]
-		if time.Now().After(next) && ctx.Err() == nil {
-			pause, failure := second.settle(t, tried)
-			next = time.Now().Add(pause)
-			err = cmp.Or(failure, err)
-		}
-		retries[t] = next
-	}
-	o.retries = retries
-	return err
+	return cmp.Or(o.settleAll(ctx, unsettled, live), err)
 }
 
 // productOf returns a trade's product, which may be unknown, and the reference data of its day.

@@ -22,11 +22,13 @@ type Details struct {
 // checked returns the details as the parsers read them.
 func (d Details) checked() (Details, error) {
 	var err error
-	if d.Clearing, err = d.Checked(); err != nil {
+	d.Clearing, err = d.Checked()
+	if err != nil {
 		return d, fail(limits.ErrInvalid, "%v", err)
 	}
 	if given := d.Counterparty; given != "" {
-		if d.Counterparty, err = trade.ParseTrader(string(given)); err != nil {
+		d.Counterparty, err = trade.ParseTrader(string(given))
+		if err != nil {
 			return d, fail(limits.ErrInvalid, "counterparty %.48q %v", given, err)
 		}
 	}
@@ -89,7 +91,8 @@ func (l *Link) parties(t *trade.Trade, d Details) (parties []trade.Party, lackin
 		}
 		if side.Account != "" || len(t.Sides) == 0 {
 			accounts[side.Account] = true
-			if *side, err = l.completed(*side, d, l.options.Trader); err != nil {
+			*side, err = l.completed(*side, d, l.options.Trader)
+			if err != nil {
 				return nil, nil, err
 			}
 		} else if side.Trader == "" {

@@ -2,9 +2,9 @@ package link
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -35,13 +35,13 @@ type Unbooked struct {
 	Message string            `json:"message"`
 }
 
-func (o *owner) listUnbooked() (list []Unbooked) {
-	o.questions.Lock()
-	defer o.questions.Unlock()
-	for _, key := range slices.SortedFunc(maps.Keys(o.unbooked), t7.ByAge) {
-		list = append(list, o.unbooked[key])
-	}
-	return list
+// look is what became of the last try to settle a trade.
+type look struct {
+	// at is the trade as it then stood. Unless that changes, it is left alone until next.
+	at   *t7.Trade
+	next time.Time
+	// question is set while it is unbooked.
+	question string
 }
 
 // settling is the second step of a round: the trades that were not entered here, or have moved on since.
@@ -54,7 +54,7 @@ type settling struct {
 	accounts func() ([]limits.Account, error)
 }
 
-func (o *owner) settling(live []limits.Reservation) *settling {
+func (o *owner) settleAll(ctx context.Context, unsettled []*t7.Trade, live []limits.Reservation) (err error) {
 	s := &settling{owner: o, tracked: map[eti.Package]bool{}, sought: map[trade.ProductCode]bool{}}
 	s.accounts = sync.OnceValues(func() ([]limits.Account, error) {
 		return o.book.FindAccounts(o.call(""), limits.AccountQuery{})
@@ -69,11 +69,28 @@ func (o *owner) settling(live []limits.Reservation) *settling {
 			s.sought[productIn(r)] = true
 		}
 	}
-	return s
+	looks := map[eti.Package]look{}
+	var unbooked []Unbooked
+	for _, t := range unsettled {
+		last := o.looks[t.Package]
+		if (last.at != t || time.Now().After(last.next)) && ctx.Err() == nil {
+			pause, failure := s.settle(t, &last)
+			last = look{t, time.Now().Add(pause), last.question}
+			err = cmp.Or(failure, err)
+		}
+		looks[t.Package] = last
+		if last.question != "" {
+			_, product := o.productOf(t)
+			unbooked = append(unbooked, Unbooked{t.TESID(), product, last.question})
+		}
+	}
+	o.looks = looks
+	o.unbooked.Store(&unbooked)
+	return err
 }
 
 // settle books a trade, and says after how long to try again if it stays unsettled. Doing so twice changes nothing.
-func (s *settling) settle(t *t7.Trade, tried bool) (pause time.Duration, err error) {
+func (s *settling) settle(t *t7.Trade, last *look) (pause time.Duration, err error) {
 	switch {
 	case s.isTracked(t):
 		if t.Stage != t7.Pending {
@@ -81,7 +98,7 @@ func (s *settling) settle(t *t7.Trade, tried bool) (pause time.Duration, err err
 		}
 	case t.Stage == t7.Pending:
 		err = s.adopt(t)
-	case t.Stage == t7.Executed && !tried && !t.HasAllFills():
+	case t.Stage == t7.Executed && last.at != t && !t.HasAllFills():
 		return roundTime, nil
 	case t.Stage == t7.Executed:
 		err = s.bookExecution(t)
@@ -91,14 +108,19 @@ func (s *settling) settle(t *t7.Trade, tried bool) (pause time.Duration, err err
 	switch {
 	case err == nil:
 		s.session.Book.Settle(t)
-		s.questions.Lock()
-		defer s.questions.Unlock()
-		delete(s.unbooked, t.Package)
+		last.question = ""
 		return untilItChanges, nil
-	case service.IsRefusal(err) && !errors.Is(err, limits.ErrMovedOn):
-		return questionTime, s.raise(t, err)
+	case !service.IsRefusal(err) || errors.Is(err, limits.ErrMovedOn):
+		return roundTime, err
+	case last.question == "":
+		text := fmt.Sprintf("T7's trade %s is not booked: %v", s.nameOf(t), err)
+		s.options.Log.Warn().Msg(text)
+		if err := s.book.RecordEvent(s.call(""), limits.Event{Name: EventUnbooked, Text: text}); err != nil {
+			return questionTime, err
+		}
 	}
-	return roundTime, err
+	last.question = err.Error()
+	return questionTime, nil
 }
 
 // isTracked reports whether a trade is, or may be, that of a reservation which the first step has yet to finish.
@@ -114,23 +136,6 @@ func inT7(r *limits.Reservation) bool {
 
 func isUnderWay(r *limits.Reservation) bool {
 	return r.T7 != nil && (r.T7.Status == limits.T7Sent || r.T7.Status == limits.T7Pending)
-}
-
-// raise keeps the question that a trade has raised, and tells risk of a new one.
-func (s *settling) raise(t *t7.Trade, question error) error {
-	// Only the rounds change the questions, so they read them without the lock.
-	if _, known := s.unbooked[t.Package]; !known {
-		text := fmt.Sprintf("T7's trade %s is not booked: %v", s.nameOf(t), question)
-		s.options.Log.Warn().Msg(text)
-		if err := s.book.RecordEvent(s.call(""), limits.Event{Name: EventUnbooked, Text: text}); err != nil {
-			return err
-		}
-	}
-	_, product := s.productOf(t)
-	s.questions.Lock()
-	defer s.questions.Unlock()
-	s.unbooked[t.Package] = Unbooked{t.TESID(), product, question.Error()}
-	return nil
 }
 
 // carriers are the day's trades that have T7's id of this one.

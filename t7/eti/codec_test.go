@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -36,8 +37,8 @@ func unhex(t *testing.T, text string) []byte {
 }
 
 func TestAnEntryMatchesTheVector(t *testing.T) {
-	entry := &EnterTESTradeRequest{
-		Header: Header{MsgSeqNum: 5, SenderSubID: 1001},
+	entry := &Message{
+		Template: Enter, MsgSeqNum: 5, SenderSubID: 1001,
 		Terms: Terms{
 			Instrument:   Instrument{MarketSegmentID: 675, SecurityID: 3680980, ProductComplex: Simple, TrdType: 1},
 			LastPx:       trade.MustPrice("3495.5"),
@@ -57,23 +58,26 @@ func TestAnEntryMatchesTheVector(t *testing.T) {
 }
 
 func TestFramesOfARealSession(t *testing.T) {
-	frame, err := Encode(&Heartbeat{})
+	frame, err := Encode(&Message{Template: Heartbeat})
 	if err != nil || !bytes.Equal(frame, unhex(t, "100000001b2700000000000000000000")) {
 		t.Errorf("%v: %x", err, frame)
 	}
 	m, err := Read(bytes.NewReader(unhex(t, "2000000023270000356514579d3e61150a01cf589d3e61150200000000000000")))
-	if err != nil || !reflect.DeepEqual(m, &UserLoginResponse{Header{MsgSeqNum: 2}}) {
+	if err != nil || !reflect.DeepEqual(m, &Message{Template: UserLogin.Answer(), MsgSeqNum: 2}) {
 		t.Errorf("%v: %+v", err, m)
 	}
 }
 
 func TestZeroIsAValueOnlyWhereItIsMeant(t *testing.T) {
-	for _, m := range []Message{
-		&EnterTESTradeRequest{Terms: Terms{HedgeType: new(uint8(0)), LastPx: -1}},
-		&EnterTESTradeRequest{},
-		&TESInquireBoundaryPricesResponse{MinBoundaryPrice: new(trade.Price(0)), MarketSegmentID: -7},
-		&Reject{SessionRejectReason: Invalid, VarText: "Price is out of range"},
-		&AddComplexInstrumentResponse{SecurityID: 72060548975427636},
+	for _, m := range []*Message{
+		{Template: Enter, Terms: Terms{HedgeType: new(uint8(0)), LastPx: -1}},
+		{Template: Enter},
+		{
+			Template: InquireBoundaries.Answer(), MinBoundaryPrice: new(trade.Price(0)),
+			Terms: Terms{Instrument: Instrument{MarketSegmentID: -7}},
+		},
+		{Template: Reject, SessionRejectReason: Invalid, VarText: "Price is out of range"},
+		{Template: AddComplex.Answer(), Terms: Terms{Instrument: Instrument{SecurityID: 72060548975427636}}},
 	} {
 		frame, _ := Encode(m)
 		back, err := Read(bytes.NewReader(frame))
@@ -84,10 +88,10 @@ func TestZeroIsAValueOnlyWhereItIsMeant(t *testing.T) {
 }
 
 func TestWhatDoesNotFitIsNamedButNotShown(t *testing.T) {
-	for want, m := range map[string]Message{
-		"Password takes up to 32":      &LogonRequest{Password: strings.Repeat("secret", 6)},
-		"TradeReportID takes up to 20": &EnterTESTradeRequest{TradeReportID: "secret\n"},
-		"SideAllocGrp is longer":       &EnterTESTradeRequest{SideAllocGrp: make([]Allocation, 100)},
+	for want, m := range map[string]*Message{
+		"Password takes up to 32":      {Template: Logon, Password: strings.Repeat("secret", 6)},
+		"TradeReportID takes up to 20": {Template: Enter, TradeReportID: "secret\n"},
+		"SideAllocGrp is longer":       {Template: Enter, SideAllocGrp: make([]Allocation, 100)},
 	} {
 		_, err := Encode(m)
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
@@ -97,11 +101,12 @@ func TestWhatDoesNotFitIsNamedButNotShown(t *testing.T) {
 }
 
 func TestAnUnknownTemplateKeepsItsPlaceInTheStream(t *testing.T) {
-	place := Header{ApplID: TESMaintenance, PartitionID: 2, ApplSeqNum: 9}
-	frame, _ := Encode(&TESDeleteBroadcast{Header: place})
+	place := &Message{Template: DeleteBroadcast, ApplID: TESMaintenance, PartitionID: 2, ApplSeqNum: 9}
+	frame, _ := Encode(place)
+	place.Template = Other
 	binary.LittleEndian.PutUint16(frame[4:], 10999)
 	stream := bytes.NewReader(append(frame, 8, 0, 0, 0, 0xf7, 0x2a, 0, 0))
-	for _, want := range []*Other{{place}, {}} {
+	for _, want := range []*Message{place, {Template: Other}} {
 		if m, err := Read(stream); err != nil || !reflect.DeepEqual(m, want) {
 			t.Errorf("%v: %+v", err, m)
 		}
@@ -111,8 +116,9 @@ func TestAnUnknownTemplateKeepsItsPlaceInTheStream(t *testing.T) {
 func TestDamagedFramesAreReadOrRefused(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	refused := 0
+	templates := slices.SortedFunc(slices.Values(release()), func(a, b template) int { return int(a.id) - int(b.id) })
 	for range 5000 {
-		frame, _ := Encode(messages[random.IntN(len(messages))])
+		frame, _ := Encode(&Message{Template: templates[random.IntN(len(templates))].name})
 		for range 1 + random.IntN(20) {
 			frame[random.IntN(len(frame))] = byte(random.Uint32())
 		}

@@ -1,12 +1,12 @@
 // Package eti reads and writes the messages of ETI, the trading interface of Eurex's T7.
 //
-// T7 changes twice a year, so the layouts are a table for each release, in layouts/. A message is a struct that names
-// the fields it needs as the table does. Every other field is sent as "no value".
+// T7 changes twice a year, so the layouts are a table for each release, in layouts/. As in FIX, a field has one name
+// and one meaning in all messages. Message has the fields that tesgate needs, and every other is sent as "no value".
 package eti
 
 import (
+	"cmp"
 	_ "embed"
-	"fmt"
 	"reflect"
 	"regexp"
 	"strconv"
@@ -29,6 +29,7 @@ const (
 	decimal      encoding = "dec"
 	spacePadded  encoding = "s"
 	zeroPadded   encoding = "z"
+	padding      encoding = "pad"
 	variableText encoding = "var"
 	group        encoding = "group"
 )
@@ -36,108 +37,83 @@ const (
 type field struct {
 	name     string
 	encoding encoding
-	offset   int
 	// size is in bytes, or the greatest count of a group.
 	size     int
 	required bool
-	// counter holds the length of a group or a variable text, and element is a group's layout.
-	counter *field
-	element *layout
-	// index finds the field in the struct. It is nil where the struct leaves the field out.
-	index []int
+	// counts is the group or variable text whose length this field holds, and element is a group's layout.
+	counts  *field
+	element layout
+	// index finds the field in its struct. It is nil where the struct leaves the field out.
+	index  []int
+	goType reflect.Type
 }
 
-// layout is a message or a group's element, bound to its struct.
-type layout struct {
-	template uint16
-	goType   reflect.Type
-	// fixed fields fill size bytes, and the trailing ones follow them.
-	fixed    []*field
-	size     int
-	trailing []*field
-	byName   map[string]*field
+// layout is the fields of a message or of a group's element, in their order.
+type layout []*field
+
+// paragraphs holds the table's words under each name: the template id, then the fields.
+type paragraphs map[string][]string
+
+type template struct {
+	name Template
+	id   uint16
+	layout
 }
 
-type layouts struct {
-	byType     map[reflect.Type]*layout
-	byTemplate map[uint16]*layout
-}
-
-// release panics on a fault in the embedded table, which the tests rule out.
-var release = sync.OnceValue(func() layouts {
+// release has the table's messages. It panics on a fault in the table, which the tests rule out.
+var release = sync.OnceValue(func() (templates []template) {
 	parts := paragraphs{}
 	for paragraph := range strings.SplitSeq(table, "\n\n") {
 		words := strings.Fields(paragraph)
 		parts[words[0]] = words[1:]
 	}
-	all := layouts{map[reflect.Type]*layout{}, map[uint16]*layout{}}
-	for _, m := range messages {
-		goType := reflect.TypeOf(m).Elem()
-		l := parts.layout(goType.Name(), goType)
-		all.byType[goType] = l
-		all.byTemplate[l.template] = l
+	for name, words := range parts {
+		if id, _ := strconv.Atoi(words[0]); id != 0 || name == string(Other) {
+			fields := parts.layout(name, reflect.TypeFor[Message]())
+			templates = append(templates, template{Template(name), uint16(id), fields})
+		}
 	}
-	all.byType[reflect.TypeFor[Other]()] = parts.layout("OtherBroadcast", reflect.TypeFor[Other]())
-	return all
+	return templates
 })
 
-// paragraphs holds the table's words under each name: the template id, then the fields.
-type paragraphs map[string][]string
-
-func (p paragraphs) layout(name string, goType reflect.Type) *layout {
-	l := &layout{template: uint16(number(p[name][0])), goType: goType, byName: map[string]*field{}}
-	p.addFields(l, name)
-	return l
+// unboundTypes stand in for the fields that Message leaves out, where those are no numbers.
+var unboundTypes = map[encoding]reflect.Type{
+	spacePadded: textType, zeroPadded: textType, padding: textType, variableText: textType,
+	group: reflect.TypeFor[[]struct{}](),
 }
 
-var fieldPattern = regexp.MustCompile(`^(\w+):([a-z]+)(\d+)(!?)(?:\*(\w+))?$`)
+var textType = reflect.TypeFor[string]()
 
-func (p paragraphs) addFields(l *layout, name string) {
+var fieldPattern = regexp.MustCompile(`^(?:(\w+):)?([a-z]+)(\d+)(!?)(?:\*(\w+))?$`)
+
+// layout binds a paragraph's fields to those of a struct that have their names.
+func (p paragraphs) layout(name string, within reflect.Type) (l layout) {
 	for _, word := range p[name][1:] {
-		padding, isPadding := strings.CutPrefix(word, "pad")
 		found := fieldPattern.FindStringSubmatch(word)
-		switch {
-		case isPadding:
-			l.size += number(padding)
-		case found == nil:
-			p.addFields(l, word)
-		default:
-			f := &field{name: found[1], encoding: encoding(found[2]), size: number(found[3]), required: found[4] != ""}
-			f.counter = l.byName[found[5]]
-			p.addField(l, f)
+		if found == nil {
+			l = append(l, p.layout(word, within)...)
+			continue
 		}
-	}
-}
-
-func (p paragraphs) addField(l *layout, f *field) {
-	member, bound := l.goType.FieldByName(f.name)
-	f.index = member.Index
-	l.byName[f.name] = f
-	switch f.encoding {
-	case unsigned, signed:
-		f.size /= 8
-	case decimal:
-		f.size = 8
-	case group:
-		elementType := reflect.TypeFor[struct{}]()
-		if bound {
-			elementType = member.Type.Elem()
+		f := &field{name: found[1], encoding: encoding(found[2]), required: found[4] != ""}
+		f.size, _ = strconv.Atoi(found[3]) // the pattern takes only digits
+		switch f.encoding {
+		case unsigned, signed:
+			f.size /= 8
+		case decimal:
+			f.size = 8
 		}
-		f.element = p.layout(f.name, elementType)
+		member, _ := within.FieldByName(f.name)
+		f.index = member.Index
+		f.goType = cmp.Or(member.Type, unboundTypes[f.encoding], reflect.TypeFor[*uint64]())
+		if f.encoding == group {
+			f.element = p.layout(f.name, f.goType.Elem())
+		}
+		for _, earlier := range l {
+			if found[5] != "" && earlier.name == found[5] {
+				earlier.counts = f
+			}
+		}
+		l = append(l, f)
 	}
-	if f.counter != nil {
-		l.trailing = append(l.trailing, f)
-		return
-	}
-	f.offset = l.size
-	l.size += f.size
-	l.fixed = append(l.fixed, f)
-}
-
-func number(digits string) int {
-	n, err := strconv.Atoi(digits)
-	if err != nil {
-		panic(fmt.Sprintf("the layouts of ETI %s: %v", Version, err))
-	}
-	return n
+	return l
 }

@@ -62,28 +62,48 @@ func TestLayoutsAreThoseOfTheXML(t *testing.T) {
 	if err := xml.NewDecoder(unpacked).Decode(&model); err != nil {
 		t.Fatal(err)
 	}
-	for _, l := range release().byTemplate {
-		name := l.goType.Name()
+	for _, l := range release() {
+		name := string(l.name)
 		for field, want := range newIn15[name] {
-			if field == "" && l.size != want || field != "" && l.byName[field].offset != want {
+			if _, offset := l.find(field); offset != want {
 				t.Errorf("%s: %q is not at %d", name, field, want)
 			}
 		}
-		if newIn15[name] != nil {
+		if newIn15[name] != nil || l.name == Other {
 			continue
 		}
 		message := named(model.Messages, name)
-		if size := model.compare(t, l, message, 0); size != l.size || message.ID != int(l.template) {
-			t.Errorf("%s is %d with %d bytes, not %d with %d", name, message.ID, size, l.template, l.size)
+		if size := model.compare(t, l.layout, message, 0); size != l.fixedSize() || message.ID != int(l.id) {
+			t.Errorf("%s is %d with %d bytes, not %d with %d", name, message.ID, size, l.id, l.fixedSize())
 		}
 	}
 }
 
+func (f *field) trails() bool { return f.encoding == group || f.encoding == variableText }
+
+// find returns a field and its offset. Without a name, the offset is where the fixed fields end.
+func (l layout) find(name string) (_ *field, offset int) {
+	for _, f := range l {
+		if f.name == name && name != "" {
+			return f, offset
+		}
+		if !f.trails() {
+			offset += f.size
+		}
+	}
+	return nil, offset
+}
+
+func (l layout) fixedSize() int {
+	_, size := l.find("")
+	return size
+}
+
 // compare returns where the node's fixed fields end.
-func (m *xmlModel) compare(t *testing.T, l *layout, node xmlNode, base int) (end int) {
+func (m *xmlModel) compare(t *testing.T, l layout, node xmlNode, base int) (end int) {
 	var trailing []string
 	for _, child := range node.Children {
-		f := l.byName[child.Name]
+		f, offset := l.find(child.Name)
 		switch {
 		case child.Hidden:
 		case child.XMLName.Local == "Group" && child.Counter == "":
@@ -91,7 +111,7 @@ func (m *xmlModel) compare(t *testing.T, l *layout, node xmlNode, base int) (end
 		case child.XMLName.Local == "Group":
 			trailing = append(trailing, child.Name+"*"+child.Counter)
 			size := m.compare(t, f.element, child, child.Children[0].Offset)
-			if size != f.element.size || f.size != child.Cardinality {
+			if size != f.element.fixedSize() || f.size != child.Cardinality {
 				t.Errorf("%s.%s has %d of %d bytes", node.Name, child.Name, child.Cardinality, size)
 			}
 		case named(m.Types, child.Type).Counter != "":
@@ -102,16 +122,18 @@ func (m *xmlModel) compare(t *testing.T, l *layout, node xmlNode, base int) (end
 			if strings.HasPrefix(child.Name, "Pad") {
 				continue
 			}
-			if f.offset != child.Offset-base || f.size != kind.Size || f.encoding != encodingOf(kind) {
+			if offset != child.Offset-base || f.size != kind.Size || f.encoding != encodingOf(kind) {
 				t.Errorf("%s.%s is %s at %d, not %+v", node.Name, child.Name, encodingOf(kind), child.Offset, f)
 			}
-			if f.required && child.Usage != "mandatory" || !scaledAs(l, f, kind.Precision) {
+			if f.required && child.Usage != "mandatory" || !scaledAs(f, kind.Precision) {
 				t.Errorf("%s.%s is %s, with %d decimals", node.Name, child.Name, child.Usage, kind.Precision)
 			}
 		}
 	}
 	for i, want := range trailing {
-		if got := l.trailing[i].name + "*" + l.trailing[i].counter.name; got != want {
+		f := l[len(l)-len(trailing)+i]
+		counter := l[slices.IndexFunc(l, func(counter *field) bool { return counter.counts == f })]
+		if got := f.name + "*" + counter.name; got != want {
 			t.Errorf("%s has %s in the place of %s", node.Name, got, want)
 		}
 	}
@@ -133,12 +155,11 @@ func encodingOf(kind xmlNode) encoding {
 }
 
 // scaledAs reports whether the struct's field has a type with that many decimals.
-func scaledAs(l *layout, f *field, decimals int) bool {
+func scaledAs(f *field, decimals int) bool {
 	if f.index == nil {
 		return true
 	}
-	return map[string]int{"Price": 8, "Level": 6, "Quantity": 4}[plain(l.goType.FieldByIndex(f.index).Type).Name()] ==
-		decimals
+	return map[string]int{"Price": 8, "Level": 6, "Quantity": 4}[plain(f.goType).Name()] == decimals
 }
 
 func plain(t reflect.Type) reflect.Type {
@@ -149,11 +170,11 @@ func plain(t reflect.Type) reflect.Type {
 }
 
 func TestEveryFieldOfAStructHasAPlaceThatFitsIt(t *testing.T) {
-	placed := map[string]bool{}
-	var visit func(l *layout)
-	visit = func(l *layout) {
-		for _, member := range reflect.VisibleFields(l.goType) {
-			f := l.byName[member.Name]
+	placed := map[string]bool{"Template": true}
+	var visit func(l layout, within reflect.Type)
+	visit = func(l layout, within reflect.Type) {
+		for _, member := range reflect.VisibleFields(within) {
+			f, _ := l.find(member.Name)
 			placed[member.Name] = placed[member.Name] || member.Anonymous || f != nil
 			if f == nil || member.Anonymous {
 				continue
@@ -161,21 +182,43 @@ func TestEveryFieldOfAStructHasAPlaceThatFitsIt(t *testing.T) {
 			goType := plain(member.Type)
 			switch {
 			case f.index == nil:
-				t.Errorf("%s.%s is ambiguous", l.goType.Name(), f.name)
+				t.Errorf("%s.%s is ambiguous", within.Name(), f.name)
 			case f.encoding == group:
-				visit(f.element)
-			case (goType.Kind() == reflect.String) != (f.isText() || f.encoding == variableText),
+				visit(f.element, goType.Elem())
+			case (goType.Kind() == reflect.String) != (unboundTypes[f.encoding] == textType),
 				goType.Kind() != reflect.String && int(goType.Size()) != f.size:
-				t.Errorf("%s.%s is a %s", l.goType.Name(), f.name, goType)
+				t.Errorf("%s.%s is a %s", within.Name(), f.name, goType)
 			}
 		}
 	}
-	for _, l := range release().byType {
-		visit(l)
+	for _, l := range release() {
+		visit(l.layout, reflect.TypeFor[Message]())
 	}
 	for name, found := range placed {
 		if !found {
 			t.Errorf("no layout has %s", name)
 		}
+	}
+}
+
+func TestEveryNamedTemplateAndItsAnswerAreInTheTable(t *testing.T) {
+	requests := []Template{
+		Logon, Logout, UserLogin, Subscribe, Retransmit, AddComplex, AddFlexible, InquireBoundaries, Enter, Approve, Delete,
+	}
+	all := []Template{
+		Heartbeat, Reject, HeartbeatOfT7, ThrottleUpdate, ForcedLogout, ForcedUserLogout, BroadcastError, TESBroadcast,
+		ApproveBroadcast, ExecutionBroadcast, DeleteBroadcast, ReversalBroadcast, TradeBroadcast, Other,
+	}
+	for _, request := range requests {
+		all = append(all, request, request.Answer())
+	}
+	var listed []Template
+	for _, l := range release() {
+		listed = append(listed, l.name)
+	}
+	slices.Sort(all)
+	slices.Sort(listed)
+	if !slices.Equal(slices.Compact(all), listed) {
+		t.Errorf("the table has %s", listed)
 	}
 }

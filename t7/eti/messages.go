@@ -1,365 +1,214 @@
 package eti
 
 import (
-	"fmt"
-	"slices"
+	"cmp"
+	"strings"
+	"time"
 
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Message is a pointer to one of the structs below. Their fields have ETI's names. Dates are a trade.Expiry, which is
-// ETI's own form. An optional field is a pointer where 0 is a value.
-type Message interface{ Head() *Header }
+// Template is the type of a message, by its name in the table.
+type Template string
 
-var messages = []Message{
-	&LogonRequest{}, &LogonResponse{}, &LogoutRequest{}, &LogoutResponse{}, &UserLoginRequest{}, &UserLoginResponse{},
-	&Heartbeat{}, &HeartbeatNotification{}, &Reject{}, &ThrottleUpdateNotification{}, &ForcedLogoutNotification{},
-	&ForcedUserLogoutNotification{}, &BroadcastErrorNotification{}, &SubscribeRequest{}, &SubscribeResponse{},
-	&RetransmitRequest{}, &RetransmitResponse{}, &AddComplexInstrumentRequest{}, &AddComplexInstrumentResponse{},
-	&AddFlexibleInstrumentRequest{}, &AddFlexibleInstrumentResponse{}, &TESInquireBoundaryPricesRequest{},
-	&TESInquireBoundaryPricesResponse{}, &EnterTESTradeRequest{}, &ApproveTESTradeRequest{}, &DeleteTESTradeRequest{},
-	&TESResponse{}, &TESBroadcast{}, &TESApproveBroadcast{}, &TESExecutionBroadcast{}, &TESDeleteBroadcast{},
-	&TESReversalBroadcast{}, &TESTradeBroadcast{},
+// The requests.
+const (
+	Logon             Template = "LogonRequest"
+	Logout            Template = "LogoutRequest"
+	UserLogin         Template = "UserLoginRequest"                // lets a user act in the session
+	Heartbeat         Template = "Heartbeat"                       // is sent by an idle client, and has no answer
+	Subscribe         Template = "SubscribeRequest"                // asks for a stream's new broadcasts
+	Retransmit        Template = "RetransmitRequest"               // asks for a stream's earlier ones, in one partition
+	AddComplex        Template = "AddComplexInstrumentRequest"     // creates a strategy, or finds it
+	AddFlexible       Template = "AddFlexibleInstrumentRequest"    // creates a flexible contract, or finds it
+	InquireBoundaries Template = "TESInquireBoundaryPricesRequest" // asks for an instrument's boundary prices
+	Enter             Template = "EnterTESTradeRequest"
+	Approve           Template = "ApproveTESTradeRequest" // approves one side
+	Delete            Template = "DeleteTESTradeRequest"  // deletes a pending trade
+)
+
+// What T7 sends, beside the answers with which it takes a request.
+const (
+	Reject             Template = "Reject" // refuses any request
+	HeartbeatOfT7      Template = "HeartbeatNotification"
+	ThrottleUpdate     Template = "ThrottleUpdateNotification"
+	ForcedLogout       Template = "ForcedLogoutNotification"
+	ForcedUserLogout   Template = "ForcedUserLogoutNotification"
+	BroadcastError     Template = "BroadcastErrorNotification" // says that a broadcast was not delivered
+	TESBroadcast       Template = "TESBroadcast"               // shows the initiator all sides, and an approver its own
+	ApproveBroadcast   Template = "TESApproveBroadcast"        // tells an approver that its side is approved
+	ExecutionBroadcast Template = "TESExecutionBroadcast"      // tells an approver that the trade is executed
+	DeleteBroadcast    Template = "TESDeleteBroadcast"         // says that a pending trade is gone
+	ReversalBroadcast  Template = "TESReversalBroadcast"       // shows how far a reversal has come
+	TradeBroadcast     Template = "TESTradeBroadcast"          // is one side's execution in one contract or leg
+	// Other is any unknown template. Its header is read as a broadcast's, since it may have a place in a stream.
+	Other Template = "OtherBroadcast"
+)
+
+// Answer is the template with which T7 takes a request. The TES id of an entry comes only in a broadcast.
+func (t Template) Answer() Template {
+	if t == Enter || t == Approve || t == Delete {
+		return "TESResponse"
+	}
+	return Template(strings.TrimSuffix(string(t), "Request") + "Response")
 }
 
-// Header has the fields of all kinds of header. A message uses those that its layout names.
-type Header struct {
+// Message has the fields of all messages, under ETI's names. Only those travel that its template's layout names.
+// Dates are a trade.Expiry, which is ETI's own form. An optional field is a pointer where 0 is a value.
+type Message struct {
+	Template Template
 	// MsgSeqNum numbers a request, and its answer echoes it.
-	MsgSeqNum   uint32
-	SenderSubID uint32
+	MsgSeqNum, SenderSubID uint32
 	// ApplID, PartitionID and ApplSeqNum are a broadcast's place.
-	ApplID         Stream
-	PartitionID    uint16
-	ApplSeqNum     uint64
-	ApplResendFlag uint8
-	LastFragment   uint8
+	ApplID                       Stream
+	PartitionID                  uint16
+	ApplSeqNum                   uint64
+	ApplResendFlag, LastFragment uint8
+
+	// A session's logon and terms, and its refusals.
+	HeartBtInt, PartyIDSessionID, Username  uint32
+	DefaultCstmApplVerID, Password, VarText string
+	TradSesMode                             Environment
+	Throttle
+	SessionRejectReason RejectReason
+	SessionStatus       uint8
+
+	// The answer to Retransmit announces the broadcasts up to ApplEndSeqNum, which may be a part only.
+	RefApplID                                       Stream
+	ApplBegSeqNum, ApplEndSeqNum, RefApplLastSeqNum uint64
+	ApplTotalMessageCount                           uint16
+
+	// An instrument. The answer has it as T7 lists it.
+	SecuritySubType int32
+	InstrmtLegGrp   []Leg
+	FlexibleContract
+	MinBoundaryPrice, MaxBoundaryPrice *trade.Price
+
+	// A TES trade. T7 refuses a request about an earlier TESExecID than its last.
+	Terms
+	PackageID, TESExecID                             uint32
+	TransactTime                                     Timestamp
+	TradeReportType                                  ReportType
+	TrdRptStatus                                     *ReportStatus
+	MessageEventSource, TradeReportID                string
+	RootPartyExecutingFirm, RootPartyExecutingTrader string
+	SideAllocGrp                                     []Allocation
+	SideAllocGrpBC                                   []SideReport
+	DeleteReason                                     uint8
+
+	// One side, with what its approver adds.
+	Allocation
+	AllocID          uint32
+	TradeAllocStatus SideStatus
+	Clearing
+	PartyIDClientID, RootPartyIDClientID *uint64
+	PartyIDTakeUpTradingFirm             string
+	OrderAttributeLiquidityProvision     uint8
+
+	// An execution. The legs of a strategy come singly, and name it as the related instrument.
+	LastQty                           Quantity
+	RelatedSecurityID                 trade.InstrumentID
+	SideTradeID, StrategyLinkID       uint32
+	TotNumTradeReports, RelatedSymbol int32
+	TransferReason                    uint8
 }
 
-// Head returns the header.
-func (h *Header) Head() *Header { return h }
-
-// Other is a message of an unknown template. Its header is read as a broadcast's, since it may have a place in a
-// stream. For any other message the header means nothing.
-type Other struct{ Header }
-
-// The messages of a session.
-type (
-	// LogonRequest opens a session.
-	LogonRequest struct {
-		Header
-		HeartBtInt, PartyIDSessionID   uint32
-		DefaultCstmApplVerID, Password string
-	}
-	// LogonResponse gives the session's terms.
-	LogonResponse struct {
-		Header
-		Throttle
-		HeartBtInt           uint32
-		TradSesMode          Environment
-		DefaultCstmApplVerID string
-	}
-	// Throttle allows ThrottleNoMsgs requests in ThrottleTimeInterval milliseconds. 0 is no limit.
-	Throttle struct {
-		ThrottleTimeInterval                    int64
-		ThrottleNoMsgs, ThrottleDisconnectLimit uint32
-	}
-	// ThrottleUpdateNotification changes the throttle.
-	ThrottleUpdateNotification struct {
-		Header
-		Throttle
-	}
-	// UserLoginRequest lets a user act in the session.
-	UserLoginRequest struct {
-		Header
-		Username uint32
-		Password string
-	}
-	// UserLoginResponse answers it.
-	UserLoginResponse struct{ Header }
-	// LogoutRequest ends a session.
-	LogoutRequest struct{ Header }
-	// LogoutResponse answers it.
-	LogoutResponse struct{ Header }
-	// Heartbeat is sent by an idle client.
-	Heartbeat struct{ Header }
-	// HeartbeatNotification is sent by an idle T7.
-	HeartbeatNotification struct{ Header }
-	// ForcedLogoutNotification ends the session.
-	ForcedLogoutNotification struct {
-		Header
-		VarText string
-	}
-	// ForcedUserLogoutNotification ends the user's logon.
-	ForcedUserLogoutNotification ForcedLogoutNotification
-	// BroadcastErrorNotification says that a broadcast was not delivered.
-	BroadcastErrorNotification ForcedLogoutNotification
-	// Reject refuses any request.
-	Reject struct {
-		Header
-		SessionRejectReason RejectReason
-		SessionStatus       uint8
-		VarText             string
-	}
-	// SubscribeRequest asks for a stream's new broadcasts.
-	SubscribeRequest struct {
-		Header
-		RefApplID Stream
-	}
-	// SubscribeResponse answers it.
-	SubscribeResponse struct{ Header }
-	// RetransmitRequest asks for the day's broadcasts of a stream, in the header's partition.
-	RetransmitRequest struct {
-		Header
-		RefApplID     Stream
-		ApplBegSeqNum uint64
-	}
-	// RetransmitResponse announces the broadcasts up to ApplEndSeqNum, which may be a part only.
-	RetransmitResponse struct {
-		Header
-		ApplEndSeqNum, RefApplLastSeqNum uint64
-		ApplTotalMessageCount            uint16
-	}
-)
-
-func (r *Reject) Error() string {
-	return fmt.Sprintf("%s (T7's code %d)", r.VarText, r.SessionRejectReason)
+// Package names a trade for one business day.
+type Package struct {
+	MarketSegmentID int32
+	PackageID       uint32
 }
 
-// Certain reports whether the request had no effect. After a fault inside T7 it may have had one.
-func (r *Reject) Certain() bool {
-	reason := r.SessionRejectReason
-	return reason != ResultUnknown && reason != OutboundConversion && reason != InternalError
+// Package returns the trade that a message is about. A hedge belongs to its strategy's product.
+func (m *Message) Package() Package {
+	return Package{cmp.Or(m.RelatedSymbol, m.MarketSegmentID), m.PackageID}
 }
 
-// Passing reports whether the same request may be taken a moment later.
-func (r *Reject) Passing() bool {
-	return slices.Contains([]RejectReason{Throttled, Unavailable, Standby, AlreadyLoggedOn}, r.SessionRejectReason)
+// Throttle allows ThrottleNoMsgs requests in ThrottleTimeInterval milliseconds. 0 is no limit.
+type Throttle struct {
+	ThrottleTimeInterval                    int64
+	ThrottleNoMsgs, ThrottleDisconnectLimit uint32
 }
 
-// The messages about instruments.
-type (
-	// Strategy is an instrument with legs.
-	Strategy struct {
-		MarketSegmentID, SecuritySubType int32
-		ProductComplex                   Complex
-		InstrmtLegGrp                    []Leg
-	}
-	// Leg is one contract of a strategy. Only a hedge has a price, and only a leg of another product a symbol.
-	Leg struct {
-		LegSecurityID   trade.InstrumentID
-		LegPrice        trade.Price
-		LegSymbol       int32
-		LegRatioQty     uint32
-		LegSide         Side
-		LegSecurityType LegType
-	}
-	// AddComplexInstrumentRequest creates a strategy, or finds it.
-	AddComplexInstrumentRequest struct {
-		Header
-		Strategy
-	}
-	// AddComplexInstrumentResponse has the strategy as T7 lists it.
-	AddComplexInstrumentResponse struct {
-		Header
-		Strategy
-		SecurityID trade.InstrumentID
-	}
-	// FlexibleContract has the terms of a flexible contract.
-	FlexibleContract struct {
-		MarketSegmentID                        int32
-		MaturityDate                           trade.Expiry
-		StrikePrice                            trade.Price
-		SettlMethod                            string
-		PutOrCall, ExerciseStyle, OptAttribute *uint8
-	}
-	// AddFlexibleInstrumentRequest creates a flexible contract, or finds it.
-	AddFlexibleInstrumentRequest struct {
-		Header
-		FlexibleContract
-	}
-	// AddFlexibleInstrumentResponse has the contract as T7 lists it.
-	AddFlexibleInstrumentResponse struct {
-		Header
-		FlexibleContract
-		SecurityID trade.InstrumentID
-	}
-	// Instrument names what is traded, and under which trade type.
-	Instrument struct {
-		MarketSegmentID int32
-		SecurityID      trade.InstrumentID
-		ProductComplex  Complex
-		TrdType         TrdType
-	}
-	// TESInquireBoundaryPricesRequest asks for an instrument's boundary prices.
-	TESInquireBoundaryPricesRequest struct {
-		Header
-		Instrument
-	}
-	// TESInquireBoundaryPricesResponse gives them.
-	TESInquireBoundaryPricesResponse struct {
-		Header
-		MarketSegmentID                    int32
-		MinBoundaryPrice, MaxBoundaryPrice *trade.Price
-	}
-)
+// Window is the ThrottleTimeInterval.
+func (t Throttle) Window() time.Duration {
+	return time.Duration(t.ThrottleTimeInterval) * time.Millisecond
+}
 
-// The requests about a TES trade.
-type (
-	// Terms are what all sides of a trade agree on.
-	Terms struct {
-		Instrument
-		LastPx                              trade.Price
-		TransBkdTime                        Timestamp
-		RelatedClosePrice                   Level
-		RelatedMarketSegmentID              int32
-		RelatedTradeID                      uint32
-		RelatedTradeQuantity, UnderlyingQty Quantity
-		UnderlyingSecurityID                string
-		UnderlyingCurrency                  string
-		UnderlyingMaturityDate              trade.Expiry
-		HedgeType                           *uint8
-		TradePublishIndicator               uint8
-		TrdInstrmntLegGrp                   []LegPrice
-		InstrumentEventGrp                  []Event
-		InstrumentAttributeGrp              []Attribute
-	}
-	// LegPrice is the agreed price of a strategy's leg.
-	LegPrice struct {
-		LegSecurityID trade.InstrumentID
-		LegPrice      trade.Price
-	}
-	// Event is the start or the end of a swap.
-	Event struct {
-		EventType uint8
-		EventDate trade.Expiry
-	}
-	// Attribute describes a reference transaction.
-	Attribute struct {
-		InstrAttribType  uint8
-		InstrAttribValue string
-	}
-	// Allocation is one side of a trade.
-	Allocation struct {
-		Side                                     Side
-		AllocQty                                 Quantity
-		PartyExecutingFirm, PartyExecutingTrader string
-	}
-	// EnterTESTradeRequest enters a trade.
-	EnterTESTradeRequest struct {
-		Header
-		Terms
-		TradeReportType ReportType
-		TradeReportID   string
-		SideAllocGrp    []Allocation
-	}
-	// Package names a trade for one business day.
-	Package struct {
-		MarketSegmentID int32
-		PackageID       uint32
-	}
-	// Revision names a trade as it last stood. T7 refuses a request about an earlier TESExecID.
-	Revision struct {
-		Package
-		TESExecID              uint32
-		TrdType                TrdType
-		RelatedMarketSegmentID int32
-		TradeReportType        ReportType
-		TradeReportID          string
-	}
-	// Clearing has the fields that a side's approver adds.
-	Clearing struct {
-		TradingCapacity                 uint8
-		PositionEffect, Account         string
-		FreeText1, FreeText2, FreeText3 string
-	}
-	// ApproveTESTradeRequest approves one side.
-	ApproveTESTradeRequest struct {
-		Header
-		Revision
-		Allocation
-		Clearing
-		AllocID                          uint32
-		PartyIDClientID                  *uint64
-		PartyIDTakeUpTradingFirm         string
-		OrderAttributeLiquidityProvision uint8
-	}
-	// DeleteTESTradeRequest deletes a pending trade.
-	DeleteTESTradeRequest struct {
-		Header
-		Revision
-	}
-	// TESResponse says that a request was taken. The TES id comes only in a broadcast.
-	TESResponse struct {
-		Header
-		TESExecID     uint32
-		TradeReportID string
-	}
-)
+// Leg is one contract of a strategy. Only a hedge has a price, and only a leg of another product a symbol.
+// Among a trade's terms, a leg has only its id and its agreed price.
+type Leg struct {
+	LegSecurityID   trade.InstrumentID
+	LegPrice        trade.Price
+	LegSymbol       int32
+	LegRatioQty     uint32
+	LegSide         Side
+	LegSecurityType LegType
+}
 
-// The broadcasts about a TES trade.
-type (
-	// Report is a trade as a broadcast shows it.
-	Report struct {
-		Terms
-		PackageID, TESExecID                             uint32
-		TransactTime                                     Timestamp
-		TradeReportType                                  ReportType
-		TrdRptStatus                                     *ReportStatus
-		MessageEventSource, TradeReportID                string
-		RootPartyExecutingFirm, RootPartyExecutingTrader string
-	}
-	// SideReport is a side as a broadcast shows it.
-	SideReport struct {
-		Allocation
-		IndividualAllocID uint32
-		TradeAllocStatus  SideStatus
-	}
-	// TESBroadcast shows the initiator all sides, and an approver its own.
-	TESBroadcast struct {
-		Header
-		Report
-		SideAllocGrpBC []SideReport
-	}
-	// TESApproveBroadcast tells an approver that its side is approved.
-	TESApproveBroadcast struct {
-		Header
-		Report
-		Allocation
-		AllocID          uint32
-		TradeAllocStatus SideStatus
-	}
-	// TESExecutionBroadcast tells an approver that the trade is executed.
-	TESExecutionBroadcast struct {
-		Header
-		Revision
-		TransactTime Timestamp
-	}
-	// TESDeleteBroadcast says that a pending trade is gone.
-	TESDeleteBroadcast struct {
-		Header
-		Revision
-		DeleteReason uint8
-	}
-	// TESReversalBroadcast shows how far a reversal has come.
-	TESReversalBroadcast struct {
-		Header
-		Revision
-		SideAllocGrpBC []SideReport
-	}
-	// TESTradeBroadcast is one side's execution in one contract. The legs of a strategy come singly.
-	TESTradeBroadcast struct {
-		Header
-		Revision
-		Clearing
-		SecurityID, RelatedSecurityID                    trade.InstrumentID
-		Side                                             Side
-		LastPx                                           trade.Price
-		LastQty                                          Quantity
-		TransactTime                                     Timestamp
-		SideTradeID, StrategyLinkID                      uint32
-		TotNumTradeReports, RelatedSymbol                int32
-		TransferReason                                   uint8
-		RootPartyExecutingFirm, RootPartyExecutingTrader string
-		RootPartyIDClientID                              *uint64
-	}
-)
+// FlexibleContract has the terms of a flexible contract.
+type FlexibleContract struct {
+	MaturityDate                           trade.Expiry
+	StrikePrice                            trade.Price
+	SettlMethod                            string
+	PutOrCall, ExerciseStyle, OptAttribute *uint8
+}
+
+// Instrument names what is traded, and under which trade type.
+type Instrument struct {
+	MarketSegmentID int32
+	SecurityID      trade.InstrumentID
+	ProductComplex  Complex
+	TrdType         TrdType
+}
+
+// Terms are what all sides of a trade agree on.
+type Terms struct {
+	Instrument
+	LastPx                                   trade.Price
+	TransBkdTime                             Timestamp
+	RelatedClosePrice                        Level
+	RelatedMarketSegmentID                   int32
+	RelatedTradeID                           uint32
+	RelatedTradeQuantity, UnderlyingQty      Quantity
+	UnderlyingSecurityID, UnderlyingCurrency string
+	UnderlyingMaturityDate                   trade.Expiry
+	HedgeType                                *uint8
+	TradePublishIndicator                    uint8
+	TrdInstrmntLegGrp                        []Leg
+	InstrumentEventGrp                       []Event
+	InstrumentAttributeGrp                   []Attribute
+}
+
+// Event is the start or the end of a swap.
+type Event struct {
+	EventType uint8
+	EventDate trade.Expiry
+}
+
+// Attribute describes a reference transaction.
+type Attribute struct {
+	InstrAttribType  uint8
+	InstrAttribValue string
+}
+
+// Allocation is one side of a trade.
+type Allocation struct {
+	Side                                     Side
+	AllocQty                                 Quantity
+	PartyExecutingFirm, PartyExecutingTrader string
+}
+
+// SideReport is a side as a broadcast shows it.
+type SideReport struct {
+	Allocation
+	IndividualAllocID uint32
+	TradeAllocStatus  SideStatus
+}
+
+// Clearing has the fields that a side's approver adds, and that its execution repeats.
+type Clearing struct {
+	TradingCapacity                 uint8
+	PositionEffect, Account         string
+	FreeText1, FreeText2, FreeText3 string
+}

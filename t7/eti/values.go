@@ -1,6 +1,8 @@
 package eti
 
 import (
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -51,6 +53,14 @@ const (
 
 // Opposite returns the other side.
 func (s Side) Opposite() Side { return Buy + Sell - s }
+
+// Sign is 1 for a buyer, and -1 for a seller.
+func (s Side) Sign() Quantity {
+	if s == Buy {
+		return 1
+	}
+	return -1
+}
 
 // Stream is a series of broadcasts, numbered for each partition and business day.
 type Stream uint8
@@ -143,6 +153,24 @@ const (
 	AlreadyLoggedOn    RejectReason = 211
 	Standby            RejectReason = 216
 )
+
+// Refusal is a Reject as an error.
+type Refusal struct {
+	Reason RejectReason
+	Text   string
+}
+
+func (r *Refusal) Error() string { return fmt.Sprintf("%s (T7's code %d)", r.Text, r.Reason) }
+
+// Certain reports whether the request had no effect. After a fault inside T7 it may have had one.
+func (r *Refusal) Certain() bool {
+	return r.Reason != ResultUnknown && r.Reason != OutboundConversion && r.Reason != InternalError
+}
+
+// Passing reports whether the same request may be taken a moment later.
+func (r *Refusal) Passing() bool {
+	return slices.Contains([]RejectReason{Throttled, Unavailable, Standby, AlreadyLoggedOn}, r.Reason)
+}
 
 // LoggedOut is the SessionStatus of a Reject that ends the session.
 const LoggedOut = 4

@@ -30,8 +30,6 @@ type Options struct {
 	Environment eti.Environment
 	Throttle    eti.Throttle
 	TLS         *tls.Config
-	// Heartbeat replaces the interval that the client asks for.
-	Heartbeat time.Duration
 	// Partition gives a product's. Without it all are in partition 1.
 	Partition func(product int32) uint16
 	// Bounds gives an instrument's boundary prices, outside which an entry is refused.
@@ -41,7 +39,7 @@ type Options struct {
 	// OthersApprove is how long other firms take to approve. With 0 they wait for Approve.
 	OthersApprove time.Duration
 	// Intercept sees each request first, and says what goes wrong with it.
-	Intercept func(eti.Message) Fault
+	Intercept func(*eti.Message) Fault
 }
 
 // Fault is an accident that befalls a request.
@@ -69,12 +67,12 @@ type Server struct {
 
 	mu          sync.Mutex
 	connections map[net.Conn]bool
-	// client is the connection that is logged on.
+	// client is the connection that is logged on, and outbox the broadcasts that it gets once the lock is given up.
 	client      *client
-	muted       bool
+	outbox      []*eti.Message
 	throttled   int
-	streams     map[streamID][]eti.Message
-	instruments []*instrument
+	streams     map[streamID][]*eti.Message
+	instruments []*eti.Message
 	trades      []*Trade
 }
 
@@ -99,7 +97,7 @@ func Start(options Options) (*Server, error) {
 		listener = tls.NewListener(listener, options.TLS)
 	}
 	s := &Server{
-		options: options, listener: listener, connections: map[net.Conn]bool{}, streams: map[streamID][]eti.Message{},
+		options: options, listener: listener, connections: map[net.Conn]bool{}, streams: map[streamID][]*eti.Message{},
 	}
 	s.running.Go(func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
@@ -148,6 +146,12 @@ func (s *Server) locked(do func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	do()
+	for _, m := range s.outbox {
+		if s.client != nil && slices.Contains(s.client.subscribed, m.ApplID) {
+			s.send(s.client, m)
+		}
+	}
+	s.outbox = nil
 }
 
 func (s *Server) hangUp(conn net.Conn) {
@@ -166,18 +170,18 @@ func (s *Server) serve(c *client) {
 		if err != nil {
 			return
 		}
-		if _, idle := request.(*eti.Heartbeat); idle {
+		if request.Template == eti.Heartbeat {
 			continue
 		}
 		fault := None
 		if s.options.Intercept != nil {
 			fault = s.options.Intercept(request)
 		}
-		s.locked(func() { s.receive(c, request, fault) })
+		s.locked(func() { s.receive(c, *request, fault) })
 	}
 }
 
-func (s *Server) send(c *client, m eti.Message) {
+func (s *Server) send(c *client, m *eti.Message) {
 	frame, err := eti.Encode(m)
 	if err == nil {
 		_ = c.conn.SetWriteDeadline(time.Now().Add(5 * time.Second)) // as the read's
@@ -188,58 +192,55 @@ func (s *Server) send(c *client, m eti.Message) {
 	}
 }
 
-func refusal(reason eti.RejectReason, text string) *eti.Reject {
-	return &eti.Reject{SessionRejectReason: reason, VarText: text}
-}
+func invalid(text string) *eti.Refusal { return &eti.Refusal{Reason: eti.Invalid, Text: text} }
 
-func dismissal(reason eti.RejectReason, text string) *eti.Reject {
-	return &eti.Reject{SessionRejectReason: reason, VarText: text, SessionStatus: eti.LoggedOut}
-}
-
-func (s *Server) receive(c *client, request eti.Message, fault Fault) {
+// receive answers with the request itself under another template, which echoes all that T7 does.
+func (s *Server) receive(c *client, m eti.Message, fault Fault) {
 	c.number++
+	if fault == LoseRequest {
+		s.hangUp(c.conn)
+	}
 	if !s.connections[c.conn] || fault == Ignore {
 		return
 	}
-	if fault == LoseRequest {
-		s.hangUp(c.conn)
-		return
-	}
-	var answer eti.Message
-	var then func()
-	_, isLogon := request.(*eti.LogonRequest)
+	isLogon := m.Template == eti.Logon
+	outOfSequence := m.MsgSeqNum != c.number || isLogon == (s.client == c)
+	var refusal *eti.Refusal
 	switch {
-	case request.Head().MsgSeqNum != c.number || isLogon == (s.client == c):
-		answer = dismissal(eti.Invalid, "Request out of sequence")
+	case outOfSequence:
+		refusal = invalid("Request out of sequence")
 	case !isLogon && s.exceedsThrottle(c):
-		answer = refusal(eti.Throttled, "Throttle limit exceeded")
+		refusal = &eti.Refusal{Reason: eti.Throttled, Text: "Throttle limit exceeded"}
 	case fault == Refuse:
-		answer = refusal(eti.Invalid, "Refused by the stand-in")
+		refusal = invalid("Refused by the stand-in")
 	default:
-		answer, then = s.handle(c, request)
+		refusal = s.handle(c, &m)
 	}
-	if fault == LoseAnswer {
-		s.hangUp(c.conn)
+	ends := m.Template == eti.Logout || outOfSequence || isLogon && refusal != nil
+	m.Template = m.Template.Answer()
+	m.LastFragment = 1
+	if refusal != nil {
+		m.Template = eti.Reject
+		m.SessionRejectReason = refusal.Reason
+		m.VarText = refusal.Text
 	}
-	answer.Head().MsgSeqNum = request.Head().MsgSeqNum
-	answer.Head().LastFragment = 1
-	s.send(c, answer)
-	if then != nil {
-		s.muted = fault == LoseBroadcasts
-		then()
-		s.muted = false
+	if ends {
+		m.SessionStatus = eti.LoggedOut
 	}
-	rejected, _ := answer.(*eti.Reject)
-	dismissed := rejected != nil && rejected.SessionStatus == eti.LoggedOut
-	if dismissed || c.excess > s.options.Throttle.ThrottleDisconnectLimit {
+	if fault != LoseAnswer {
+		s.send(c, &m)
+	}
+	if fault == LoseBroadcasts {
+		s.outbox = nil
+	}
+	if ends || fault == LoseAnswer || c.excess > s.options.Throttle.ThrottleDisconnectLimit {
 		s.hangUp(c.conn)
 	}
 }
 
 func (s *Server) exceedsThrottle(c *client) bool {
 	throttle := s.options.Throttle
-	window := time.Duration(throttle.ThrottleTimeInterval) * time.Millisecond
-	c.recent = slices.DeleteFunc(c.recent, func(at time.Time) bool { return time.Since(at) >= window })
+	c.recent = slices.DeleteFunc(c.recent, func(at time.Time) bool { return time.Since(at) >= throttle.Window() })
 	if throttle.ThrottleNoMsgs > 0 && len(c.recent) >= int(throttle.ThrottleNoMsgs) {
 		s.throttled++
 		c.excess++
@@ -250,55 +251,53 @@ func (s *Server) exceedsThrottle(c *client) bool {
 	return false
 }
 
-// handle returns a request's answer, and what follows it.
-func (s *Server) handle(c *client, request eti.Message) (answer eti.Message, then func()) {
-	switch r := request.(type) {
-	case *eti.LogonRequest:
-		return s.logOn(c, r), nil
-	case *eti.LogoutRequest:
-		return &eti.LogoutResponse{}, func() { s.hangUp(c.conn) }
-	case *eti.UserLoginRequest:
-		c.user = r.Username == User && r.Password == string(UserPassword)
+// handle carries a request out, and adds to it what its answer has.
+func (s *Server) handle(c *client, m *eti.Message) *eti.Refusal {
+	switch m.Template {
+	case eti.Logon:
+		return s.logOn(c, m)
+	case eti.Logout:
+	case eti.UserLogin:
+		c.user = m.Username == User && m.Password == string(UserPassword)
 		if !c.user {
-			return refusal(eti.Invalid, "Wrong user or password"), nil
+			return invalid("Wrong user or password")
 		}
-		return &eti.UserLoginResponse{}, nil
-	case *eti.SubscribeRequest:
-		c.subscribed = append(c.subscribed, r.RefApplID)
-		return &eti.SubscribeResponse{}, nil
-	case *eti.RetransmitRequest:
-		return s.retransmit(c, r)
+	case eti.Subscribe:
+		c.subscribed = append(c.subscribed, m.RefApplID)
+	case eti.Retransmit:
+		s.retransmit(m)
+	default:
+		if !c.user || m.SenderSubID != User {
+			return invalid("User is not logged on")
+		}
+		return s.trade(m)
 	}
-	if !c.user || request.Head().SenderSubID != User {
-		return refusal(eti.Invalid, "User is not logged on"), nil
-	}
-	return s.trade(request)
+	return nil
 }
 
-func (s *Server) logOn(c *client, r *eti.LogonRequest) eti.Message {
+func (s *Server) logOn(c *client, m *eti.Message) *eti.Refusal {
 	switch {
-	case r.DefaultCstmApplVerID != eti.Version:
-		return dismissal(eti.Invalid, "Version is not supported")
-	case r.PartyIDSessionID != Session || r.Password != string(SessionPassword):
-		return dismissal(eti.Invalid, "Wrong session or password")
+	case m.DefaultCstmApplVerID != eti.Version:
+		return invalid("Version is not supported")
+	case m.PartyIDSessionID != Session || m.Password != string(SessionPassword):
+		return invalid("Wrong session or password")
 	case s.client != nil:
-		return dismissal(eti.AlreadyLoggedOn, "Session is already logged on")
+		return &eti.Refusal{Reason: eti.AlreadyLoggedOn, Text: "Session is already logged on"}
 	}
 	s.client = c
-	c.heartbeat = cmp.Or(s.options.Heartbeat, time.Duration(r.HeartBtInt)*time.Millisecond, c.heartbeat)
+	c.heartbeat = cmp.Or(time.Duration(m.HeartBtInt)*time.Millisecond, c.heartbeat)
 	go func() {
 		for on := true; on; {
 			time.Sleep(c.heartbeat)
 			s.locked(func() {
 				on = s.client == c
-				s.send(c, &eti.HeartbeatNotification{})
+				s.send(c, &eti.Message{Template: eti.HeartbeatOfT7})
 			})
 		}
 	}()
-	return &eti.LogonResponse{
-		Throttle: s.options.Throttle, HeartBtInt: uint32(c.heartbeat.Milliseconds()),
-		TradSesMode: cmp.Or(s.options.Environment, eti.Simulation), DefaultCstmApplVerID: eti.Version,
-	}
+	m.Throttle = s.options.Throttle
+	m.TradSesMode = cmp.Or(s.options.Environment, eti.Simulation)
+	return nil
 }
 
 type streamID struct {
@@ -309,32 +308,27 @@ type streamID struct {
 // resentAtOnce is small, so that a client must ask again.
 const resentAtOnce = 50
 
-func (s *Server) retransmit(c *client, r *eti.RetransmitRequest) (eti.Message, func()) {
-	all := s.streams[streamID{r.RefApplID, r.PartitionID}]
-	skipped := min(max(r.ApplBegSeqNum, 1)-1, uint64(len(all)))
-	part := all[skipped:min(int(skipped)+resentAtOnce, len(all))]
-	answer := &eti.RetransmitResponse{RefApplLastSeqNum: uint64(len(all)), ApplTotalMessageCount: uint16(len(part))}
-	if len(part) > 0 {
-		answer.ApplEndSeqNum = skipped + uint64(len(part))
-	}
-	return answer, func() {
-		for _, m := range part {
-			m.Head().ApplResendFlag = 1
-			s.send(c, m)
-		}
+func (s *Server) retransmit(m *eti.Message) {
+	all := s.streams[streamID{m.RefApplID, m.PartitionID}]
+	rest := all[min(max(m.ApplBegSeqNum, 1)-1, uint64(len(all))):]
+	m.RefApplLastSeqNum = uint64(len(all))
+	m.ApplEndSeqNum = 0
+	for _, resent := range rest[:min(len(rest), resentAtOnce)] {
+		resent.ApplResendFlag = 1
+		m.ApplEndSeqNum = resent.ApplSeqNum
+		m.ApplTotalMessageCount++
+		s.outbox = append(s.outbox, resent)
 	}
 }
 
-func (s *Server) broadcast(stream eti.Stream, product int32, m eti.Message) {
+func (s *Server) broadcast(stream eti.Stream, m eti.Message) {
 	id := streamID{stream, 1}
 	if s.options.Partition != nil {
-		id.partition = s.options.Partition(product)
+		id.partition = s.options.Partition(m.MarketSegmentID)
 	}
-	s.streams[id] = append(s.streams[id], m)
-	*m.Head() = eti.Header{
-		ApplID: stream, PartitionID: id.partition, ApplSeqNum: uint64(len(s.streams[id])), LastFragment: 1,
-	}
-	if s.client != nil && !s.muted && slices.Contains(s.client.subscribed, stream) {
-		s.send(s.client, m)
-	}
+	s.streams[id] = append(s.streams[id], &m)
+	s.outbox = append(s.outbox, &m)
+	m.ApplID = stream
+	m.PartitionID = id.partition
+	m.ApplSeqNum = uint64(len(s.streams[id]))
 }

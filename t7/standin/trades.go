@@ -25,20 +25,16 @@ type Trade struct {
 // Side is one side, with the approval that we sent for it.
 type Side struct {
 	eti.SideReport
-	Approval eti.ApproveTESTradeRequest
+	Approval eti.Message
 }
 
-func (s *Side) ours() bool { return s.PartyExecutingFirm == string(Trader.Member()) }
+func (s Side) ours() bool { return s.PartyExecutingFirm == string(Trader.Member()) }
+
+func (s Side) waits() bool { return s.TradeAllocStatus == eti.SidePending }
 
 // Key names the trade. As in T7, each product numbers its own.
 func (t *Trade) Key() eti.Package {
 	return eti.Package{MarketSegmentID: t.MarketSegmentID, PackageID: t.ID}
-}
-
-type instrument struct {
-	id       trade.InstrumentID
-	strategy eti.Strategy
-	flexible eti.FlexibleContract
 }
 
 // firstInstrumentID is beyond 2^53, as T7's are.
@@ -56,7 +52,7 @@ func (s *Server) Trades() (trades []Trade) {
 }
 
 // Enter plays a trader of any firm who enters a trade on Eurex's own screen.
-func (s *Server) Enter(by trade.Trader, r *eti.EnterTESTradeRequest) (key eti.Package) {
+func (s *Server) Enter(by trade.Trader, r *eti.Message) (key eti.Package) {
 	s.locked(func() { key = s.enter(by, r).Key() })
 	return key
 }
@@ -65,7 +61,7 @@ func (s *Server) Enter(by trade.Trader, r *eti.EnterTESTradeRequest) (key eti.Pa
 func (s *Server) Approve(key eti.Package, clearing eti.Clearing) {
 	s.change(key, t7.Pending, func(t *Trade) {
 		for i := range t.Sides {
-			s.approve(t, &t.Sides[i], eti.ApproveTESTradeRequest{Clearing: clearing})
+			s.approve(t, &t.Sides[i], eti.Message{Clearing: clearing})
 		}
 	})
 }
@@ -75,9 +71,6 @@ func (s *Server) Modify(key eti.Package, price trade.Price) {
 	s.change(key, t7.Pending, func(t *Trade) {
 		t.LastPx = price
 		t.execID++
-		for i := range t.Sides {
-			t.Sides[i].TradeAllocStatus = eti.SidePending
-		}
 		s.announce(t, eti.Replace, eti.AllegedReplace)
 	})
 }
@@ -94,7 +87,7 @@ func (s *Server) Reverse(key eti.Package) {
 		for i := range t.Sides {
 			t.Sides[i].TradeAllocStatus = eti.SideReversed
 		}
-		s.maintenance(t, &eti.TESReversalBroadcast{Revision: t.revision(eti.Break), SideAllocGrpBC: t.sideReports()})
+		s.broadcast(eti.TESMaintenance, t.message(eti.ReversalBroadcast, eti.Break, nil))
 		s.fill(t, eti.Break)
 	})
 }
@@ -117,68 +110,63 @@ func (s *Server) find(key eti.Package) *Trade {
 }
 
 // trade handles what only a user may ask.
-func (s *Server) trade(request eti.Message) (answer eti.Message, then func()) {
-	switch r := request.(type) {
-	case *eti.AddComplexInstrumentRequest:
-		listed := s.list(instrument{strategy: r.Strategy})
-		return &eti.AddComplexInstrumentResponse{Strategy: listed.strategy, SecurityID: listed.id}, nil
-	case *eti.AddFlexibleInstrumentRequest:
-		listed := s.list(instrument{flexible: r.FlexibleContract})
-		return &eti.AddFlexibleInstrumentResponse{FlexibleContract: listed.flexible, SecurityID: listed.id}, nil
-	case *eti.TESInquireBoundaryPricesRequest:
-		answer := &eti.TESInquireBoundaryPricesResponse{MarketSegmentID: r.MarketSegmentID}
-		answer.MinBoundaryPrice, answer.MaxBoundaryPrice = s.bounds(r.Instrument)
-		return answer, nil
-	case *eti.EnterTESTradeRequest:
-		if refused := s.faultOfEntry(r); refused != nil {
-			return refused, nil
+func (s *Server) trade(m *eti.Message) *eti.Refusal {
+	switch m.Template {
+	case eti.AddComplex, eti.AddFlexible:
+		s.list(m)
+	case eti.InquireBoundaries:
+		m.MinBoundaryPrice, m.MaxBoundaryPrice = s.bounds(m.Instrument)
+	case eti.Enter:
+		if refusal := s.faultOfEntry(m); refusal != nil {
+			return refusal
 		}
-		return &eti.TESResponse{TESExecID: 1, TradeReportID: r.TradeReportID}, func() { s.enter(Trader, r) }
-	case *eti.ApproveTESTradeRequest:
-		return s.takeApproval(r)
-	case *eti.DeleteTESTradeRequest:
-		t := s.find(r.Package)
-		if !t.pendingAt(r.Revision) || t.Initiator.Member() != Trader.Member() {
-			return refusal(eti.Invalid, "No such pending trade of yours"), nil
+		m.TESExecID = s.enter(Trader, m).execID
+	case eti.Approve:
+		return s.takeApproval(m)
+	case eti.Delete:
+		t := s.pending(m)
+		if t == nil || t.Initiator.Member() != Trader.Member() {
+			return invalid("No such pending trade of yours")
 		}
-		return &eti.TESResponse{TESExecID: t.execID}, func() { s.delete(t, 100) }
+		s.delete(t, 100)
+	default:
+		return &eti.Refusal{Reason: eti.BadTemplate, Text: "Invalid template"}
 	}
-	return refusal(eti.BadTemplate, "Invalid template"), nil
+	return nil
 }
 
-func (t *Trade) pendingAt(r eti.Revision) bool {
-	return t != nil && t.Stage == t7.Pending && t.execID == r.TESExecID && t.TrdType == r.TrdType &&
-		t.RelatedMarketSegmentID == r.RelatedMarketSegmentID
+// pending returns the trade that a request names as it last stood, or nil.
+func (s *Server) pending(r *eti.Message) *Trade {
+	t := s.find(r.Package())
+	if t == nil || t.Stage != t7.Pending || t.execID != r.TESExecID || t.TrdType != r.TrdType ||
+		t.RelatedMarketSegmentID != r.RelatedMarketSegmentID {
+		return nil
+	}
+	return t
 }
 
 // list finds an instrument from either side, or creates it.
-func (s *Server) list(asked instrument) *instrument {
-	legs := asked.strategy.InstrmtLegGrp
-	for _, known := range s.instruments {
-		listed := known.strategy.InstrmtLegGrp
-		sameLegs := t7.SameLegs(listed, legs) || t7.SameLegs(listed, t7.Turned(legs))
-		if sameLegs && reflect.DeepEqual(known.flexible, asked.flexible) {
-			return known
+func (s *Server) list(m *eti.Message) {
+	legs := m.InstrmtLegGrp
+	at := slices.IndexFunc(s.instruments, func(known *eti.Message) bool {
+		return (t7.SameLegs(known.InstrmtLegGrp, legs) || t7.SameLegs(known.InstrmtLegGrp, t7.Turned(legs))) &&
+			known.MarketSegmentID == m.MarketSegmentID && reflect.DeepEqual(known.FlexibleContract, m.FlexibleContract)
+	})
+	if at < 0 {
+		if s.options.TurnLegs {
+			m.InstrmtLegGrp = t7.Turned(legs)
+			slices.Reverse(m.InstrmtLegGrp)
 		}
+		at = len(s.instruments)
+		s.instruments = append(s.instruments, m)
 	}
-	if s.options.TurnLegs {
-		asked.strategy.InstrmtLegGrp = t7.Turned(legs)
-		slices.Reverse(asked.strategy.InstrmtLegGrp)
-	}
-	asked.id = firstInstrumentID + trade.InstrumentID(len(s.instruments))
-	s.instruments = append(s.instruments, &asked)
-	return &asked
-}
-
-// Legs returns those of a strategy that was created, for T7's buyer.
-func (s *Server) Legs(id trade.InstrumentID) (legs []eti.Leg) {
-	s.locked(func() { legs = s.legs(id) })
-	return legs
+	m.SecurityID = firstInstrumentID + trade.InstrumentID(at)
+	m.InstrmtLegGrp = s.instruments[at].InstrmtLegGrp
 }
 
 func (s *Server) legs(id trade.InstrumentID) []eti.Leg {
 	if i := id - firstInstrumentID; i >= 0 && int(i) < len(s.instruments) {
-		return s.instruments[i].strategy.InstrmtLegGrp
+		return s.instruments[i].InstrmtLegGrp
 	}
 	return nil
 }
@@ -192,14 +180,12 @@ func (s *Server) bounds(of eti.Instrument) (low, high *trade.Price) {
 	return nil, nil
 }
 
-func (s *Server) faultOfEntry(r *eti.EnterTESTradeRequest) *eti.Reject {
+var fieldMissing = &eti.Refusal{Reason: eti.FieldMissing, Text: "Required field is missing"}
+
+func (s *Server) faultOfEntry(r *eti.Message) *eti.Refusal {
 	var net eti.Quantity
 	for _, side := range r.SideAllocGrp {
-		if side.Side == eti.Buy {
-			net += side.AllocQty
-		} else {
-			net -= side.AllocQty
-		}
+		net += side.AllocQty * side.Side.Sign()
 	}
 	described := true
 	switch t7.TypeOf(r.TrdType) {
@@ -217,16 +203,16 @@ func (s *Server) faultOfEntry(r *eti.EnterTESTradeRequest) *eti.Reject {
 	low, high := s.bounds(r.Instrument)
 	switch {
 	case !described || r.SecurityID == 0 || r.MarketSegmentID == 0 || len(r.SideAllocGrp) == 0:
-		return refusal(eti.FieldMissing, "Required field is missing")
+		return fieldMissing
 	case net != 0:
-		return refusal(eti.Invalid, "Buy and sell quantities differ")
+		return invalid("Buy and sell quantities differ")
 	case low != nil && (r.LastPx < *low || r.LastPx > *high):
-		return refusal(eti.Invalid, "Price is outside "+low.String()+" to "+high.String())
+		return invalid("Price is outside " + low.String() + " to " + high.String())
 	}
 	return nil
 }
 
-func (s *Server) enter(by trade.Trader, r *eti.EnterTESTradeRequest) *Trade {
+func (s *Server) enter(by trade.Trader, r *eti.Message) *Trade {
 	t := &Trade{Terms: r.Terms, ID: 1, Reference: r.TradeReportID, Initiator: by, execID: 1}
 	for _, earlier := range slices.Backward(s.trades) {
 		if earlier.MarketSegmentID == t.MarketSegmentID {
@@ -236,7 +222,6 @@ func (s *Server) enter(by trade.Trader, r *eti.EnterTESTradeRequest) *Trade {
 	}
 	for i, side := range r.SideAllocGrp {
 		report := eti.SideReport{Allocation: side, IndividualAllocID: t.ID*100 + uint32(i)}
-		report.TradeAllocStatus = eti.SidePending
 		t.Sides = append(t.Sides, Side{SideReport: report})
 	}
 	s.trades = append(s.trades, t)
@@ -247,60 +232,62 @@ func (s *Server) enter(by trade.Trader, r *eti.EnterTESTradeRequest) *Trade {
 	return t
 }
 
+// announce asks all sides for their approval. It shows the initiator all of them, and each approver its own.
+func (s *Server) announce(t *Trade, toInitiator, toApprover eti.ReportType) {
+	for i := range t.Sides {
+		t.Sides[i].TradeAllocStatus = eti.SidePending
+	}
+	s.tellInitiator(t, toInitiator)
+	s.tellApprovers(t, eti.TESBroadcast, toApprover, t.Sides...)
+}
+
 func (s *Server) othersApprove(t *Trade) {
 	for i := range t.Sides {
 		if !t.Sides[i].ours() {
-			s.approve(t, &t.Sides[i], eti.ApproveTESTradeRequest{})
+			s.approve(t, &t.Sides[i], eti.Message{})
 		}
 	}
 }
 
-func (s *Server) takeApproval(r *eti.ApproveTESTradeRequest) (eti.Message, func()) {
+func (s *Server) takeApproval(r *eti.Message) *eti.Refusal {
 	const agency = 1
-	t := s.find(r.Package)
-	if !t.pendingAt(r.Revision) {
-		return refusal(eti.Invalid, "No such pending trade"), nil
+	t := s.pending(r)
+	if t == nil {
+		return invalid("No such pending trade")
 	}
 	i := slices.IndexFunc(t.Sides, func(side Side) bool {
-		return side.IndividualAllocID == r.AllocID && side.Allocation == r.Allocation && side.ours()
+		return side.IndividualAllocID == r.AllocID && side.Allocation == r.Allocation && side.ours() && side.waits()
 	})
 	switch {
-	case i < 0 || t.Sides[i].TradeAllocStatus != eti.SidePending:
-		return refusal(eti.Invalid, "No such pending side of yours"), nil
+	case i < 0:
+		return invalid("No such pending side of yours")
 	case r.TradingCapacity == 0 || r.PositionEffect == "" || r.TradingCapacity == agency && r.PartyIDClientID == nil:
-		return refusal(eti.FieldMissing, "Required field is missing"), nil
+		return fieldMissing
 	}
-	return &eti.TESResponse{TESExecID: t.execID}, func() { s.approve(t, &t.Sides[i], *r) }
+	s.approve(t, &t.Sides[i], *r)
+	return nil
 }
 
-func (s *Server) approve(t *Trade, side *Side, approval eti.ApproveTESTradeRequest) {
-	if side.TradeAllocStatus != eti.SidePending {
+func (s *Server) approve(t *Trade, side *Side, approval eti.Message) {
+	if !side.waits() {
 		return
 	}
 	side.TradeAllocStatus = eti.SideApproved
 	side.Approval = approval
-	if side.ours() {
-		s.maintenance(t, &eti.TESApproveBroadcast{
-			Report: t.report(eti.Accept, eti.ToApprover), Allocation: side.Allocation,
-			AllocID: side.IndividualAllocID, TradeAllocStatus: eti.SideApproved,
-		})
-	}
-	if !slices.ContainsFunc(t.Sides, func(side Side) bool { return side.TradeAllocStatus == eti.SidePending }) {
-		t.Stage = t7.Executed
-	}
-	s.tellInitiator(t, eti.Accept)
-	if t.Stage != t7.Executed {
+	s.tellApprovers(t, eti.ApproveBroadcast, eti.Accept, *side)
+	if slices.ContainsFunc(t.Sides, Side.waits) {
+		s.tellInitiator(t, eti.Accept)
 		return
 	}
-	for _, side := range t.Sides {
-		if side.ours() {
-			s.maintenance(t, &eti.TESExecutionBroadcast{Revision: t.revision(eti.Accept), TransactTime: now()})
-		}
-	}
+	t.Stage = t7.Executed
+	s.tellInitiator(t, eti.Accept)
+	s.tellApprovers(t, eti.ExecutionBroadcast, eti.Accept, t.Sides...)
 	s.fill(t, eti.Submit)
 }
 
 func (s *Server) delete(t *Trade, reason uint8) {
 	t.Stage = t7.Deleted
-	s.maintenance(t, &eti.TESDeleteBroadcast{Revision: t.revision(eti.Cancel), DeleteReason: reason})
+	m := t.message(eti.DeleteBroadcast, eti.Cancel, nil)
+	m.DeleteReason = reason
+	s.broadcast(eti.TESMaintenance, m)
 }
