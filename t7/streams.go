@@ -1,6 +1,7 @@
 package t7
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,28 +46,27 @@ func (s *Session) retransmit(ctx context.Context, id streamID) error {
 		case answer.ApplEndSeqNum < first:
 			return fmt.Errorf("T7 does not resend broadcast %d", first)
 		}
-		err = s.awaitBroadcast(ctx, id, answer.ApplEndSeqNum)
-		if err != nil || answer.ApplEndSeqNum >= answer.RefApplLastSeqNum {
-			return err
+		if !s.Await(ctx, answerTime, func() bool { return s.Book.completeTo(id) >= answer.ApplEndSeqNum }) {
+			return cmp.Or(s.Err(), ctx.Err(), fmt.Errorf("T7 does not resend broadcast %d", s.Book.completeTo(id)+1))
+		}
+		if answer.ApplEndSeqNum >= answer.RefApplLastSeqNum {
+			return nil
 		}
 	}
 }
 
-func (s *Session) awaitBroadcast(ctx context.Context, id streamID, last uint64) error {
-	for timeout := time.After(answerTime); ; {
-		heard := s.Book.Heard()
-		complete := s.Book.completeTo(id)
-		if complete >= last {
-			return nil
-		}
+// Await reports whether the book comes to a state before the time is up, and before the session or ctx ends.
+func (s *Session) Await(ctx context.Context, patience time.Duration, reached func() bool) bool {
+	timeout := time.After(patience)
+	for heard := s.Book.Heard(); !reached(); heard = s.Book.Heard() {
 		select {
 		case <-heard:
+			continue
 		case <-timeout:
-			return fmt.Errorf("T7 does not resend broadcast %d", complete+1)
 		case <-s.Done():
-			return s.Err()
 		case <-ctx.Done():
-			return ctx.Err()
 		}
+		return false
 	}
+	return true
 }

@@ -280,10 +280,9 @@ func attemptOf(err error) attempt {
 type attempts struct{ byReference sync.Map }
 
 func (a *attempts) set(reference string, to attempt) {
-	held := &to
-	a.byReference.Store(reference, held)
+	a.byReference.Store(reference, &to)
 	if to.outcome != underWay {
-		time.AfterFunc(time.Hour, func() { a.byReference.CompareAndDelete(reference, held) })
+		time.AfterFunc(time.Hour, func() { a.byReference.CompareAndDelete(reference, &to) })
 	}
 }
 
@@ -335,7 +334,11 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 	if err != nil || r.State == trade.Released {
 		return err
 	}
-	t := o.awaitTrade(ctx, &r)
+	if r.T7 != nil && r.T7.Status == limits.T7Sent && !r.T7.Unknown {
+		// The broadcast follows T7's answer to an entry.
+		o.session.Await(ctx, changeTime, func() bool { return o.tradeOf(&r) != nil })
+	}
+	t := o.tradeOf(&r)
 	if t == nil || t.Stage != t7.Pending || !t.Initiated {
 		return fail(limits.ErrConflict, "trade %q is no pending entry of ours in T7, so it cannot be deleted", r.ID)
 	}
@@ -348,20 +351,4 @@ func (o *owner) delete(ctx context.Context, asked request) error {
 		return fail(limits.ErrConflict, "T7 did not delete the entry: %v", err)
 	}
 	return fail(ErrUnavailable, "the entry may still be pending in T7, so it keeps its limit: %v", err)
-}
-
-// awaitTrade allows for the broadcast that follows T7's answer to an entry.
-func (o *owner) awaitTrade(ctx context.Context, r *limits.Reservation) *t7.Trade {
-	for {
-		heard := o.session.Book.Heard()
-		t := o.tradeOf(r)
-		if t != nil || r.T7 == nil || r.T7.Status != limits.T7Sent || r.T7.Unknown {
-			return t
-		}
-		select {
-		case <-heard:
-		case <-ctx.Done():
-			return nil
-		}
-	}
 }

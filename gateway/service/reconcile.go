@@ -38,20 +38,21 @@ func (s *Service) Reconcile(
 	}
 	validator, _ := s.Data()
 	matcher := reconcile.Matcher{Day: o.Day, Data: validator.Snapshot(), Accounts: accounts}
-	if matcher.Cancelled, err = s.cancelledSince(ctx, min(o.Day, trade.DayOf(call.Now))); err != nil {
+	matcher.Cancelled, err = s.cancelledSince(ctx, min(o.Day, trade.DayOf(call.Now)))
+	if err != nil {
 		return nil, err
 	}
 	report, err := matcher.Compare(ctx, ours, extract)
 	if err != nil {
 		return nil, err
 	}
-	book := reconciledBook{s, call, matcher}
-	if err := report.Prepare(ctx, book, call.Now); err != nil {
+	recordable := func(t *trade.Trade) error { return s.recordable(call, matcher, t) }
+	if err := report.Prepare(ctx, call.Now, recordable); err != nil {
 		return nil, err
 	}
 	report.Answer(o.Answers)
 	if o.Apply {
-		err = report.Apply(ctx, book, call.Now)
+		err = report.Apply(ctx, func(item *reconcile.Item) error { return s.applyItem(call, o.Day, item) })
 	}
 	return report, err
 }
@@ -72,50 +73,41 @@ func (s *Service) cancelledSince(ctx context.Context, day trade.Date) (map[strin
 	return names, nil
 }
 
-// reconciledBook applies a reconciliation in the caller's name.
-type reconciledBook struct {
-	service *Service
-	call    limits.Call
-	matcher reconcile.Matcher
+func (s *Service) applyItem(call limits.Call, day trade.Date, item *reconcile.Item) (err error) {
+	switch item.Action {
+	case reconcile.Confirm:
+		_, err = s.Book().Confirm(call, item.ID, item.TESID)
+	case reconcile.Release:
+		_, err = s.Book().ReleaseWith(call, item.ID, limits.ReleaseOptions{})
+	case reconcile.Note:
+		const text = "Eurex has cancelled this trade, which was not held here"
+		err = s.Book().RecordEvent(call, limits.Event{Name: eventCancelled, ID: item.Name, Text: text})
+	default:
+		var done limits.Reservation
+		done, err = s.Record(call, item.Execution(day, call.Now))
+		item.ID = cmp.Or(done.ID, item.ID)
+	}
+	return s.explain(err)
 }
 
-func (b reconciledBook) Confirm(id, tesID string) error {
-	_, err := b.service.Book().Confirm(b.call, id, tesID)
-	return b.explain(err)
-}
-
-func (b reconciledBook) Release(id string) error {
-	_, err := b.service.Book().ReleaseWith(b.call, id, limits.ReleaseOptions{})
-	return b.explain(err)
-}
-
-func (b reconciledBook) Note(name string) error {
-	event := limits.Event{Name: eventCancelled, ID: name, Text: "Eurex has cancelled this trade, which was not held here"}
-	return b.explain(b.service.Book().RecordEvent(b.call, event))
-}
-
-func (b reconciledBook) Record(t *trade.Trade) (string, error) {
-	done, err := b.service.Record(b.call, t)
-	return cmp.Or(done.ID, t.ID), b.explain(err)
-}
-
-func (b reconciledBook) Recordable(t *trade.Trade) error {
+// recordable says why Record would refuse the trade however often it were tried.
+func (s *Service) recordable(call limits.Call, matcher reconcile.Matcher, t *trade.Trade) error {
 	// An extract without dates may be an earlier day's.
-	carriers, err := b.service.Book().ByTESID(b.call, t.TESID)
+	carriers, err := s.Book().ByTESID(call, t.TESID)
 	for i := range carriers {
 		other := &carriers[i]
-		if other.Entry.Day == b.matcher.Day || other.State != trade.Confirmed {
+		if other.Entry.Day == matcher.Day || other.State != trade.Confirmed {
 			continue
 		}
-		if b.matcher.Match([]*limits.Reservation{other}, *t)[0].Result == reconcile.Matched {
+		if matcher.Match([]*limits.Reservation{other}, *t)[0].Result == reconcile.Matched {
 			return fmt.Errorf("%s of %s has the same TES id and terms", other.ID, other.Entry.Day)
 		}
 	}
-	return cmp.Or(b.explain(err), b.service.Judge(b.call, t, false).CheckExecution(b.call))
+	return cmp.Or(s.explain(err), s.Judge(call, t, false).CheckExecution(call))
 }
 
-func (b reconciledBook) explain(err error) error {
-	b.service.Note(err)
+func (s *Service) explain(err error) error {
+	s.Note(err)
 	if err != nil && !IsRefusal(err) {
 		return fmt.Errorf("the store of the limits is not available; apply the file again (%w)", err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -60,6 +61,7 @@ type Disagreement struct {
 	// Row is the least change of the reference data that would have passed them all, where one figure would.
 	Row *Row `json:"row,omitzero"`
 
+	// excess ranks the trades of a rule: the greatest one's row passes the others too.
 	excess decimal.Decimal
 }
 
@@ -74,8 +76,8 @@ func Of(trades iter.Seq2[*daybook.Trade, error], from, to trade.Date) (*Report, 
 			return r, err
 		}
 		r.compareBounds(t)
-		for _, finding := range r.count(t) {
-			r.file(groups, t, finding)
+		for _, e := range r.count(t) {
+			r.file(groups, e)
 		}
 	}
 	if r.Trades > 0 {
@@ -86,7 +88,7 @@ func Of(trades iter.Seq2[*daybook.Trade, error], from, to trade.Date) (*Report, 
 }
 
 // count returns what the trade shows, if T7 disagreed.
-func (r *Report) count(t *daybook.Trade) (findings []finding) {
+func (r *Report) count(t *daybook.Trade) []*evidence {
 	if t.State == daybook.Rejected || t.ReplacedBy != "" && t.T7Error == "" {
 		return nil
 	}
@@ -102,16 +104,13 @@ func (r *Report) count(t *daybook.Trade) (findings []finding) {
 		return nil
 	case !t.Taken:
 		r.Refused++
-		return []finding{refusal(t)}
+		return []*evidence{refusal(t)}
 	}
 	r.Took++
 	if !slices.ContainsFunc(reasons, func(reason trade.Reason) bool { return !reason.Doubtful }) {
 		r.TookDoubtful++
 	}
-	for _, reason := range reasons {
-		findings = append(findings, implied(t, reason))
-	}
-	return findings
+	return seq.Map(reasons, func(reason trade.Reason) *evidence { return implied(t, reason) })
 }
 
 // predictions are the reasons by which tesgate said that T7 would refuse. A warning that the firm rejects on is none,
@@ -125,7 +124,7 @@ func predictions(t *daybook.Trade) []trade.Reason {
 	})
 }
 
-// group keeps apart the findings that would change different figures.
+// group keeps apart the trades that would change different figures.
 type group struct {
 	t7      Answer
 	code    trade.Code
@@ -133,36 +132,32 @@ type group struct {
 	figure  figure
 }
 
-func (r *Report) file(groups map[group]*Disagreement, t *daybook.Trade, f finding) {
-	key := group{t7: f.t7, code: f.code, product: f.product}
-	if f.row != nil {
-		key.figure = f.row.figure
-	}
-	if f.row != nil && key.figure.Column == "percent" {
+func (r *Report) file(groups map[group]*Disagreement, e *evidence) {
+	key := group{e.T7, e.Code, e.Product, cmp.Or(e.Row, &Row{}).figure}
+	if key.figure.Column == "percent" {
 		key.code = "" // one add-on serves above and below
 	}
-	d := groups[key]
-	if d == nil {
-		d = &Disagreement{T7: f.t7, Code: f.code, Product: f.product, Implies: f.sentence, Row: f.row, excess: f.excess}
-		groups[key] = d
-		r.Disagreements = append(r.Disagreements, d)
+	if groups[key] == nil {
+		groups[key] = new(e.Disagreement)
+		r.Disagreements = append(r.Disagreements, groups[key])
 	}
-	if slices.Contains(d.IDs, t.ID) {
+	d := groups[key]
+	if slices.Contains(d.IDs, e.ID) {
 		return // by another leg
 	}
 	d.Trades++
-	if f.doubtful {
+	if e.reason.Doubtful {
 		d.Doubtful++
 	}
 	if len(d.IDs) < shownIDs {
-		d.IDs = append(d.IDs, t.ID)
+		d.IDs = append(d.IDs, e.ID)
 	}
-	if f.excess.GreaterThan(d.excess) {
-		if f.row != nil {
-			f.row.ValidFrom = d.Row.ValidFrom
+	if e.excess.GreaterThan(d.excess) {
+		if e.Row != nil {
+			e.Row.ValidFrom = d.Row.ValidFrom
 		}
-		d.excess = f.excess
-		d.Implies = f.sentence
-		d.Row = f.row
+		d.excess = e.excess
+		d.Implies = e.Implies
+		d.Row = e.Row
 	}
 }

@@ -3,6 +3,7 @@ package agreement
 import (
 	"cmp"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,26 +30,23 @@ type Row struct {
 	Source    string     `json:"source"`
 }
 
-func (e *evidence) row(file, column, value string) *Row {
-	return &Row{
-		figure: figure{File: file, Product: e.figures.Contract.Product, Column: column},
+func (e *evidence) propose(file, column, value string) {
+	e.Row = &Row{
+		figure: figure{File: file, Product: e.Product, Column: column},
 		Value:  value, ValidFrom: e.Entry.Day,
 		Source: "Assumed from trade " + e.ID + ", which T7 took on " + e.Entry.Day.String(),
 	}
 }
 
-func (e *evidence) profileRow(column, value string) *Row {
-	row := e.row("profiles.csv", column, value)
-	row.TradeType = cmp.Or(e.Trade.Trade.Type, trade.Block)
-	switch e.Verdict.Strategy {
-	case "":
-		row.InstrumentType = "OUTRIGHT"
-	case trade.Pack, trade.Bundle, trade.Strip:
-		row.InstrumentType = "STRIP"
-	default:
-		row.InstrumentType = "STRATEGY"
-	}
-	return row
+// instrumentTypes are those of profiles.csv. Any other strategy is a STRATEGY.
+var instrumentTypes = map[trade.Strategy]string{
+	"": "OUTRIGHT", trade.Pack: "STRIP", trade.Bundle: "STRIP", trade.Strip: "STRIP",
+}
+
+func (e *evidence) proposeProfile(column, value string) {
+	e.propose("profiles.csv", column, value)
+	e.Row.TradeType = cmp.Or(e.Trade.Trade.Type, trade.Block)
+	e.Row.InstrumentType = cmp.Or(instrumentTypes[e.Verdict.Strategy], "STRATEGY")
 }
 
 // ruleColumns are those of each file that a Row can fill, after product.
@@ -62,14 +60,13 @@ var ruleColumns = map[string][]string{
 // dir could be the reference data itself.
 func (r *Report) WriteRows(dir string) (paths []string, err error) {
 	files := r.ruleFiles()
-	for name := range files {
+	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(dir, name)
 		if _, err := os.Lstat(path); err == nil {
 			return nil, &os.PathError{Op: "write", Path: path, Err: os.ErrExist}
 		}
 		paths = append(paths, path)
 	}
-	slices.Sort(paths)
 	for _, path := range paths {
 		if err := os.MkdirAll(dir, 0o755); err != nil {
 			return nil, err
@@ -105,7 +102,8 @@ func (r *Report) ruleFiles() map[string][][]table.Value {
 		}
 		cells := map[string]string{
 			"product": string(row.Product), "trade_type": string(row.TradeType), "instrument_type": row.InstrumentType,
-			row.Column: row.Value, "valid_from": row.ValidFrom.String(), "mark": string(trade.Assumed), "source": row.Source,
+			row.Column: row.Value, "valid_from": row.ValidFrom.String(), "mark": string(trade.Assumed),
+			"source": row.Source,
 		}
 		for i, column := range columns {
 			lines[subject][i].Text = cmp.Or(lines[subject][i].Text, cells[column])

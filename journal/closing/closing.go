@@ -3,6 +3,7 @@
 package closing
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -92,7 +93,8 @@ func (c *Closer) CloseDue(ctx context.Context) error {
 func (c *Closer) Behind() bool {
 	days, _ := c.Book.Days() // the store's health says why
 	today := trade.DayOf(c.Clock())
-	return slices.ContainsFunc(days, func(day limits.Day) bool { return !day.Archived && today > c.lastKeptOn(day.Day) })
+	isDue := func(day limits.Day) bool { return !day.Archived && today > c.lastKeptOn(day.Day) }
+	return slices.ContainsFunc(days, isDue)
 }
 
 func (c *Closer) lastKeptOn(day trade.Date) trade.Date {
@@ -132,17 +134,16 @@ func (c *Closer) close(ctx context.Context, day limits.Day, archive bool) error 
 	if _, err := c.Book.Verify(ctx); err != nil {
 		return err
 	}
-	file, err := dayarchive.Save(dayarchive.Source{Day: day, Entries: c.entries(ctx, day), Refdata: c.Book.Refdata}, c.Dir)
-	if err != nil {
-		return err
-	}
-	if err := ctx.Err(); err != nil {
+	source := dayarchive.Source{Day: day, Entries: c.entries(ctx, day), Refdata: c.Book.Refdata}
+	file, err := dayarchive.Save(source, c.Dir)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
 	// A reservation that is still open stands among the exceptions, and must not keep the store from being freed.
 	_, err = c.Book.Archive(c.call(), limits.Archive{Day: day.Day, Entries: day.Entries, SHA256: file.SHA256}, true)
 	if err == nil {
-		c.Log.Info().Stringer("day", day.Day).Str("file", file.Path).Str("sha256", file.SHA256).Msg("the day is archived")
+		c.Log.Info().Stringer("day", day.Day).Str("file", file.Path).Str("sha256", file.SHA256).
+			Msg("the day is archived")
 	}
 	return err
 }

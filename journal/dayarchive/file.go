@@ -82,7 +82,8 @@ func OpenAll(paths []string) (Files, error) {
 		twin := slices.IndexFunc(files, func(other *File) bool { return other.Day.Day == f.Day.Day })
 		files = append(files, f)
 		if twin >= 0 {
-			return nil, errors.Join(fmt.Errorf("%s and %s both hold %s", files[twin].Path, path, f.Day.Day), files.Close())
+			err := fmt.Errorf("%s and %s both hold %s", files[twin].Path, path, f.Day.Day)
+			return nil, errors.Join(err, files.Close())
 		}
 	}
 	slices.SortFunc(files, func(a, b *File) int { return cmp.Compare(a.Day.Day, b.Day.Day) })

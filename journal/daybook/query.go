@@ -1,8 +1,10 @@
 package daybook
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
 	"strconv"
 	"strings"
@@ -17,103 +19,73 @@ type Filter struct {
 	Name, Usage string
 	// Switch is set for a filter that is on or off.
 	Switch bool
-	set    func(*limits.Query, string) error
-	get    func(*limits.Query) string
 }
 
 // Filters lists them.
 var Filters = []Filter{
-	{Name: "day", Usage: "only this `date`", set: setDay},
-	dateFilter("from", "from this `date` on", func(q *limits.Query) *trade.Date { return &q.From }),
-	dateFilter("to", "up to and including this `date`", func(q *limits.Query) *trade.Date { return &q.To }),
-	{Name: "kind", Usage: "only these `kinds`, such as reserved,executed,released,stopped", set: setKinds, get: getKinds},
-	textFilter("account", "only this `account`", asIs[trade.Account],
-		func(q *limits.Query) *trade.Account { return &q.Account }),
-	textFilter("id", "only this trade `id`", asIs[string], func(q *limits.Query) *string { return &q.ID }),
-	textFilter("tes_id", "only this TES `id`", asIs[string], func(q *limits.Query) *string { return &q.TESID }),
-	textFilter("id_part", "only ids and TES ids that hold this `text`", asIs[string],
-		func(q *limits.Query) *string { return &q.IDPart }),
-	textFilter("product", "only this `product`", trade.ParseProductCode,
-		func(q *limits.Query) *trade.ProductCode { return &q.Product }),
-	textFilter("by", "only what the key of this `name` did", asIs[string],
-		func(q *limits.Query) *string { return &q.By }),
-	textFilter("code", "only verdicts with this reason or warning `code`", parseCode,
-		func(q *limits.Query) *trade.Code { return &q.Code }),
-	{Name: "breach", Usage: "only trades that broke a limit or a stop", Switch: true, set: setBreach, get: getBreach},
+	{Name: "day", Usage: "only this `date`"},
+	{Name: "from", Usage: "from this `date` on"},
+	{Name: "to", Usage: "up to and including this `date`"},
+	{Name: "kind", Usage: "only these `kinds`, such as reserved,executed,released,stopped"},
+	{Name: "account", Usage: "only this `account`"},
+	{Name: "id", Usage: "only this trade `id`"},
+	{Name: "tes_id", Usage: "only this TES `id`"},
+	{Name: "id_part", Usage: "only ids and TES ids that hold this `text`"},
+	{Name: "product", Usage: "only this `product`"},
+	{Name: "by", Usage: "only what the key of this `name` did"},
+	{Name: "code", Usage: "only verdicts with this reason or warning `code`"},
+	{Name: "breach", Usage: "only trades that broke a limit or a stop", Switch: true},
 }
 
 // ParseQuery reads the filters, of which value gives each by its name.
-func ParseQuery(value func(name string) string) (q limits.Query, err error) {
+func ParseQuery(value func(name string) string) (limits.Query, error) {
+	q := limits.Query{
+		Account: trade.Account(value("account")), ID: value("id"), TESID: value("tes_id"), IDPart: value("id_part"),
+		By: value("by"), Code: trade.Code(strings.ToUpper(value("code"))),
+	}
+	for kind := range strings.FieldsSeq(strings.ReplaceAll(strings.ToUpper(value("kind")), ",", " ")) {
+		q.Kinds = append(q.Kinds, limits.Kind(kind))
+	}
 	if value("day") != "" && value("from")+value("to") != "" {
 		return q, errors.New("give day, or from and to, not both")
 	}
-	for _, filter := range Filters {
-		text := value(filter.Name)
-		if text == "" {
-			continue
-		}
-		if err := filter.set(&q, text); err != nil {
-			return q, fmt.Errorf("%s %.40q %w", filter.Name, text, err)
-		}
+	unread := cmp.Or(
+		parseFilter(&q.From, "day", value, trade.ParseDate), parseFilter(&q.To, "day", value, trade.ParseDate),
+		parseFilter(&q.From, "from", value, trade.ParseDate), parseFilter(&q.To, "to", value, trade.ParseDate),
+		parseFilter(&q.Product, "product", value, trade.ParseProductCode),
+		parseFilter(&q.Breach, "breach", value, parseSwitch),
+	)
+	return q, cmp.Or(unread, q.Check())
+}
+
+func parseFilter[T any](into *T, name string, value func(string) string, parse func(string) (T, error)) (err error) {
+	if value(name) != "" {
+		*into, err = parse(value(name))
 	}
-	return q, q.Check()
+	if err != nil {
+		return fmt.Errorf("%s %.40q %w", name, value(name), err)
+	}
+	return nil
+}
+
+func parseSwitch(text string) (bool, error) {
+	on, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, errors.New("is not true or false")
+	}
+	return on, nil
 }
 
 // Arguments is the reverse of ParseQuery. It leaves out what is not set, which an older gateway may not know.
 func Arguments(q limits.Query) url.Values {
-	arguments := url.Values{}
-	for _, filter := range Filters {
-		if filter.get != nil && filter.get(&q) != "" {
-			arguments.Set(filter.Name, filter.get(&q))
-		}
+	arguments := url.Values{
+		"from": {q.From.String()}, "to": {q.To.String()}, "kind": {seq.Join(",", q.Kinds...)},
+		"account": {string(q.Account)}, "id": {q.ID}, "tes_id": {q.TESID}, "id_part": {q.IDPart},
+		"product": {string(q.Product)}, "by": {q.By}, "code": {string(q.Code)},
+	}
+	maps.DeleteFunc(arguments, func(_ string, values []string) bool { return values[0] == "" })
+	if q.Breach {
+		arguments.Set("breach", "true")
 	}
 	return arguments
-}
-
-func textFilter[T ~string](name, usage string, parse func(string) (T, error), place func(*limits.Query) *T) Filter {
-	set := func(q *limits.Query, text string) (err error) {
-		*place(q), err = parse(text)
-		return err
-	}
-	return Filter{Name: name, Usage: usage, set: set, get: func(q *limits.Query) string { return string(*place(q)) }}
-}
-
-func dateFilter(name, usage string, place func(*limits.Query) *trade.Date) Filter {
-	set := func(q *limits.Query, text string) error { return place(q).UnmarshalText([]byte(text)) }
-	return Filter{Name: name, Usage: usage, set: set, get: func(q *limits.Query) string { return place(q).String() }}
-}
-
-func asIs[T ~string](text string) (T, error) { return T(text), nil }
-
-func parseCode(text string) (trade.Code, error) { return trade.Code(strings.ToUpper(text)), nil }
-
-func setDay(q *limits.Query, text string) (err error) {
-	q.From, err = trade.ParseDate(text)
-	q.To = q.From
-	return err
-}
-
-func setKinds(q *limits.Query, text string) error {
-	for kind := range strings.FieldsSeq(strings.ReplaceAll(strings.ToUpper(text), ",", " ")) {
-		q.Kinds = append(q.Kinds, limits.Kind(kind))
-	}
-	return nil
-}
-
-func getKinds(q *limits.Query) string { return seq.Join(",", q.Kinds...) }
-
-func setBreach(q *limits.Query, text string) error {
-	on, err := strconv.ParseBool(text)
-	if err != nil {
-		return errors.New("is not true or false")
-	}
-	q.Breach = on
-	return nil
-}
-
-func getBreach(q *limits.Query) string {
-	if q.Breach {
-		return "true"
-	}
-	return ""
 }

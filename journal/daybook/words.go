@@ -11,7 +11,7 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Line is a trade in words, with its legs. With a verdict's figures it names contracts as they are listed; v may be nil.
+// Line is a trade in words, with its legs. With a verdict, which may be nil, it names contracts as they are listed.
 func Line(t *trade.Trade, v *trade.Verdict) string {
 	if t == nil {
 		return ""

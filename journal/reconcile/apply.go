@@ -23,20 +23,8 @@ const (
 	Note    Action = "NOTE"
 )
 
-// Book is where a report is applied. Its calls may be repeated, and are safe for concurrent use.
-type Book interface {
-	Confirm(id, tesID string) error
-	Release(id string) error
-	// Note keeps the name of a cancelled trade for Matcher.Cancelled.
-	Note(name string) error
-	// Record returns the id that the trade got.
-	Record(t *trade.Trade) (id string, err error)
-	// Recordable says why Record would refuse the trade however often it were tried.
-	Recordable(t *trade.Trade) error
-}
-
-// Prepare withdraws the offer to record what the book would never take.
-func (r *Report) Prepare(ctx context.Context, book Book, now time.Time) error {
+// Prepare withdraws the offer to record what recordable says would never be taken.
+func (r *Report) Prepare(ctx context.Context, now time.Time, recordable func(*trade.Trade) error) error {
 	records := func(c Choice) bool { return c.action == Record || c.action == Correct }
 	for item := range r.items {
 		if err := ctx.Err(); err != nil {
@@ -49,9 +37,9 @@ func (r *Report) Prepare(ctx context.Context, book Book, now time.Time) error {
 		if !records(planned) {
 			continue
 		}
-		t := item.execution(r.Day, now)
+		t := item.Execution(r.Day, now)
 		t.Account = planned.account
-		if err := book.Recordable(t); err != nil {
+		if err := recordable(t); err != nil {
 			item.Action = ""
 			item.Choices = slices.DeleteFunc(item.Choices, records)
 			item.Message = sentences("it cannot be recorded: "+err.Error(), item.Message)
@@ -63,8 +51,9 @@ func (r *Report) Prepare(ctx context.Context, book Book, now time.Time) error {
 // together is how many changes wait for one commit.
 const together = 64
 
-// Apply carries out the actions. One that fails holds up no other. It stops when ctx ends, and can then be repeated.
-func (r *Report) Apply(ctx context.Context, book Book, now time.Time) error {
+// Apply has do carry out the actions, many at once. One that fails holds up no other. It stops when ctx ends,
+// and can then be repeated.
+func (r *Report) Apply(ctx context.Context, do func(*Item) error) error {
 	r.Applied = r.UnreadColumns == nil
 	// What is given back goes first, so that a trade which takes its place is no breach.
 	for _, action := range []Action{Note, Release, Confirm, Correct, Record} {
@@ -72,7 +61,7 @@ func (r *Report) Apply(ctx context.Context, book Book, now time.Time) error {
 		changes.SetLimit(together)
 		for item := range r.items {
 			if item.Action == action && ctx.Err() == nil {
-				changes.Go(func() error { return item.apply(book, r.Day, now) })
+				changes.Go(func() error { return item.apply(do) })
 			}
 		}
 		if changes.Wait() != nil {
@@ -82,19 +71,8 @@ func (r *Report) Apply(ctx context.Context, book Book, now time.Time) error {
 	return ctx.Err()
 }
 
-func (item *Item) apply(book Book, day trade.Date, now time.Time) (err error) {
-	switch item.Action {
-	case Confirm:
-		err = book.Confirm(item.ID, item.TESID)
-	case Release:
-		err = book.Release(item.ID)
-	case Note:
-		err = book.Note(item.name)
-	case Correct:
-		_, err = book.Record(item.execution(day, now))
-	case Record:
-		item.ID, err = book.Record(item.execution(day, now))
-	}
+func (item *Item) apply(do func(*Item) error) error {
+	err := do(item)
 	item.Done = err == nil
 	if err != nil {
 		item.Error = err.Error()
@@ -102,8 +80,9 @@ func (item *Item) apply(book Book, day trade.Date, now time.Time) (err error) {
 	return err
 }
 
-// execution drops the extract's own ids, which could name another trade here.
-func (item *Item) execution(day trade.Date, now time.Time) *trade.Trade {
+// Execution is the trade that Record or Correct books. It drops the extract's own ids, which could name another
+// trade here.
+func (item *Item) Execution(day trade.Date, now time.Time) *trade.Trade {
 	t := *item.Trade
 	t.ID = item.ID
 	t.TESID = item.TESID

@@ -112,7 +112,7 @@ func (c *comparison) note(item *Item, r *record) {
 	if name := c.nameOf(id); !c.Cancelled[name] && !c.noted[name] {
 		c.noted[name] = true
 		item.Action = Note
-		item.name = name
+		item.Name = name
 	}
 }
 

@@ -101,7 +101,8 @@ func (c *comparison) hedges(future *record, options []*record) bool {
 	if len(contracts) == 1 && (f.Quantity > o.Quantity || (f.Side == o.Side) == (o.PutCall == trade.Call)) {
 		return false // it would not offset the option's delta
 	}
-	if len(contracts) >= maxLegs || !c.open.has(future) || c.open.has(strategyOf(append(contracts, []*record{future}))) {
+	if len(contracts) >= maxLegs || !c.open.has(future) ||
+		c.open.has(strategyOf(append(contracts, []*record{future}))) {
 		return true
 	}
 	// The future fits a reservation by itself. Only the same second still speaks for a hedge.

@@ -25,7 +25,7 @@ type comparison struct {
 	// productsWith lists the identities that have a TES id.
 	productsWith map[string][]identity
 	// open has the sides that still count and lack a TES id, and confirmed those that have one.
-	open, confirmed, released *pool
+	open, confirmed, released pool
 
 	// owners and spellings go by an account's folded name.
 	owners    map[string]*owner
@@ -37,13 +37,10 @@ type comparison struct {
 }
 
 func (m Matcher) comparison(ours []*limits.Reservation) *comparison {
-	paired := func(s *side) bool { return s.paired }
 	c := &comparison{
-		Matcher: m, byID: map[string][]*side{}, byIdentity: map[identity][]*side{}, productsWith: map[string][]identity{},
-		open:      newPool(func(s *side) bool { return s.paired || s.tesID != "" }),
-		confirmed: newPool(paired), released: newPool(paired),
+		Matcher: m, byID: map[string][]*side{}, byIdentity: map[identity][]*side{},
 		owners: map[string]*owner{}, spellings: map[string]trade.Account{}, unread: map[string]int{},
-		noted: map[string]bool{},
+		noted: map[string]bool{}, productsWith: map[string][]identity{},
 	}
 	for _, a := range m.Accounts {
 		c.owners[folded(a.Account)] = &owner{written: a.Account, accounts: []trade.Account{a.Account}}
@@ -157,7 +154,8 @@ func (c *comparison) pairClosest(r *record, key Key, found []*side) {
 
 func (c *comparison) sameTerms(r *record) {
 	// Another side of the trade may have been given the TES id meanwhile.
-	if c.sameTESIDAndTerms(r); r.settled {
+	c.sameTESIDAndTerms(r)
+	if r.settled {
 		return
 	}
 	found := c.open.find(r, r.terms, false)
@@ -227,6 +225,7 @@ func (c *comparison) pair(s *side, r *record, key Key) Item {
 func (c *comparison) claim(h *held, r *record) {
 	if h.tesID == "" && r.trade.TESID != "" {
 		h.tesID = r.trade.TESID
+		h.claimed = true
 		c.byIdentity[r.identity()] = append(c.byIdentity[r.identity()], h.sides...)
 	}
 }
@@ -235,10 +234,14 @@ func (c *comparison) onlyHere() {
 	for _, h := range c.trades {
 		for _, s := range h.sides {
 			if !s.paired && !h.covered && !s.isReleased() {
-				c.add(Item{Result: OnlyHere, ID: h.ID, TESID: h.TESID, Account: s.account, State: h.State, Here: h.words})
+				c.add(h.item(s.account))
 			}
 		}
 	}
+}
+
+func (h *held) item(account trade.Account) Item {
+	return Item{Result: OnlyHere, ID: h.ID, TESID: h.TESID, Account: account, State: h.State, Here: h.words}
 }
 
 func sentences(parts ...string) string { return seq.Join("; ", parts...) }

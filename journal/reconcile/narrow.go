@@ -35,42 +35,46 @@ const spareTrades = 400
 // Compare holds our trades against a file that was read as an extract.
 // For a few rows beside a large day it fetches the likeliest trades first, and more only if those leave a doubt.
 func (m Matcher) Compare(ctx context.Context, ours Ours, extract *blotter.Blotter) (*Report, error) {
-	likenesses, err := m.likenesses(ctx, ours.Summaries, extract.Rows)
+	likenessOf, err := m.likenesses(ctx, len(ours.Summaries), extract.Rows)
 	if err != nil {
 		return nil, err
 	}
-	places := make([]int, 0, len(likenesses))
-	var ends [unlike + 1]int
-	for like := range ends {
-		for i := range likenesses {
-			if likenesses[i] == likeness(like) {
-				places = append(places, i)
-			}
-		}
-		ends[like] = len(places)
+	var alike [unlike + 1][]*limits.Summary
+	for i := range ours.Summaries {
+		like := likenessOf(&ours.Summaries[i])
+		alike[like] = append(alike[like], &ours.Summaries[i])
 	}
-	count := min(ends[named]+spareTrades+2*len(extract.Rows), len(places))
-	items, err := m.compareWith(ctx, ours, places[:count], extract.Rows)
-	if err == nil && count < ends[sameQuantity] && inDoubt(items, likenesses[places[count]]) {
-		count = ends[sameQuantity]
-		items, err = m.compareWith(ctx, ours, places[:count], extract.Rows)
+	day := slices.Concat(alike[:]...)
+	count := min(len(alike[named])+spareTrades+2*len(extract.Rows), len(day))
+	items, err := m.compareWith(ctx, ours, day[:count], extract.Rows)
+	if likely := len(day) - len(alike[unlike]); err == nil && count < likely && inDoubt(items, likenessOf(day[count])) {
+		count = likely
+		items, err = m.compareWith(ctx, ours, day[:count], extract.Rows)
 	}
 	if err != nil {
 		return nil, err
 	}
 	r := newReport(m.Day, items, extract)
-	r.OnlyHere = slices.Grow(r.OnlyHere, len(places)-count)
-	for _, i := range places[count:] {
-		r.OnlyHere = appendOnlyHere(r.OnlyHere, &ours.Summaries[i])
+	r.OnlyHere = slices.Grow(r.OnlyHere, len(day)-count)
+	for _, s := range day[count:] {
+		if s.State == trade.Released {
+			continue
+		}
+		h := held{ID: s.ID, TESID: s.TESID, State: s.State}
+		h.words = s.Quantity.String() + " " + string(s.Product) + " at " + s.Price.String()
+		for _, account := range s.Accounts {
+			r.OnlyHere = append(r.OnlyHere, h.item(account))
+		}
 	}
 	r.Agrees = r.Agrees && len(r.OnlyHere) == 0
 	return r, nil
 }
 
-func (m Matcher) likenesses(ctx context.Context, day []limits.Summary, rows []blotter.Row) ([]likeness, error) {
-	likenesses := make([]likeness, len(day))
-	if len(day) <= spareTrades+2*len(rows) {
-		return likenesses, nil
+func (m Matcher) likenesses(
+	ctx context.Context, trades int, rows []blotter.Row,
+) (func(*limits.Summary) likeness, error) {
+	if trades <= spareTrades+2*len(rows) {
+		return func(*limits.Summary) likeness { return named }, nil
 	}
 	// Against no trades of ours, each of Eurex's comes back with its legs joined and its contracts named.
 	theirs, err := m.comparison(nil).compare(ctx, rows)
@@ -98,29 +102,27 @@ func (m Matcher) likenesses(ctx context.Context, day []limits.Summary, rows []bl
 		ids[plainID(cmp.Or(row.Trade, &trade.Trade{TESID: row.Fields["tes_id"]}).TESID)] = true
 	}
 	delete(ids, "")
-	for i := range day {
-		switch s := &day[i]; {
+	return func(s *limits.Summary) likeness {
+		switch {
 		case ids[s.ID] || ids[plainID(s.TESID)]:
-			likenesses[i] = named
+			return named
 		case s.State == trade.Released:
-			likenesses[i] = unlike
+			return unlike
 		case keys[key{s.Product, size(s.Price), s.Quantity}]:
-			likenesses[i] = sameTerms
+			return sameTerms
 		case keys[key{s.Product, size(s.Price), 0}]:
-			likenesses[i] = samePrice
+			return samePrice
 		case keys[key{s.Product, anyPrice, s.Quantity}]:
-			likenesses[i] = sameQuantity
-		default:
-			likenesses[i] = unlike
+			return sameQuantity
 		}
-	}
-	return likenesses, err
+		return unlike
+	}, err
 }
 
-func (m Matcher) compareWith(ctx context.Context, ours Ours, places []int, rows []blotter.Row) ([]Item, error) {
+func (m Matcher) compareWith(ctx context.Context, ours Ours, of []*limits.Summary, rows []blotter.Row) ([]Item, error) {
 	c := m.comparison(nil)
-	for page := range slices.Chunk(places, limits.MaxPage) {
-		fetched, err := ours.Fetch(seq.Map(page, func(place int) string { return ours.Summaries[place].ID }))
+	for page := range slices.Chunk(of, limits.MaxPage) {
+		fetched, err := ours.Fetch(seq.Map(page, func(s *limits.Summary) string { return s.ID }))
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -143,15 +145,4 @@ func inDoubt(items []Item, left likeness) bool {
 		guessedAccount := item.MatchedBy == ByTerms && item.Account != item.Trade.Account
 		return item.Result == OnlyAtEurex || guessedAccount
 	})
-}
-
-func appendOnlyHere(items []Item, s *limits.Summary) []Item {
-	if s.State == trade.Released {
-		return items
-	}
-	here := s.Quantity.String() + " " + string(s.Product) + " at " + s.Price.String()
-	for _, account := range s.Accounts {
-		items = append(items, Item{Result: OnlyHere, ID: s.ID, TESID: s.TESID, Account: account, State: s.State, Here: here})
-	}
-	return items
 }

@@ -20,7 +20,7 @@ type Matcher struct {
 	Data *refdata.Snapshot
 	// Accounts are those that have limits. Where there are any, no other is booked without a question.
 	Accounts []limits.Account
-	// Cancelled has the names that Book.Note was given.
+	// Cancelled has the Name of each item whose Note was applied.
 	Cancelled map[string]bool
 }
 
@@ -68,9 +68,8 @@ type Item struct {
 	// Trade is Eurex's, as it would be recorded. Near is the id of an open reservation that it may be.
 	Trade *trade.Trade `json:"-"`
 	Near  string       `json:"-"`
-
-	// name is that of the cancelled trade to note.
-	name string
+	// Name is that of the cancelled trade to note.
+	Name string `json:"-"`
 }
 
 // Result is the list of a report in which an item stands.
@@ -129,13 +128,9 @@ func newReport(day trade.Date, items []Item, extract *blotter.Blotter) *Report {
 			r.Notes = append(r.Notes, note.Message)
 		}
 	}
-	var counts [Skipped + 1]int
-	for i := range items {
-		counts[items[i].Result]++
-	}
 	lists := r.lists()
-	for result, list := range lists {
-		*list = make([]Item, 0, counts[result])
+	for _, list := range lists {
+		*list = []Item{}
 	}
 	for _, item := range items {
 		if r.UnreadColumns != nil {

@@ -2,11 +2,13 @@ package reconcile
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -35,6 +37,16 @@ var termNames = [...]string{"type", "contract", "side", "quantity", "price"}
 func (t terms) without(ignored ...term) terms {
 	for _, i := range ignored {
 		t.values[i] = ""
+	}
+	return t
+}
+
+// asFarAs leaves out the terms that the others do.
+func (t terms) asFarAs(others terms) terms {
+	for i, value := range others.values {
+		if value == "" {
+			t.values[i] = ""
+		}
 	}
 	return t
 }
@@ -97,15 +109,13 @@ func termsOf(t *trade.Trade) terms {
 		const places = 24
 		price = premium.DivRound(first, places).String()
 	}
-	result.values = [...]string{string(t.Type), strings.Join(names, ", "), string(side), strings.Join(sizes, " "), price}
+	contracts := strings.Join(names, ", ")
+	result.values = [...]string{string(t.Type), contracts, string(side), strings.Join(sizes, " "), price}
 	return result
 }
 
 func signed(side trade.Side, quantity trade.Quantity) decimal.Decimal {
-	if side == trade.Sell {
-		quantity = -quantity
-	}
-	return quantity.Decimal()
+	return trade.Leg{Side: side, Ratio: quantity}.Weight().Decimal()
 }
 
 // ownSides returns the sides that name an account, each account's added up.
@@ -150,20 +160,19 @@ func sideOf(t trade.Trade, party trade.Party) *trade.Trade {
 	return &t
 }
 
-// contractsOf returns the trade's contracts to be changed in place, after it has given the trade its own copies.
-func contractsOf(t *trade.Trade) (contracts []*trade.Contract) {
-	if len(t.Legs) == 0 {
-		contracts = append(contracts, &t.Contract)
+// contractsOf yields the trade's contracts by their fields, to be changed in place. The trade gets its own copies.
+func contractsOf(t *trade.Trade) iter.Seq2[string, *trade.Contract] {
+	return func(yield func(string, *trade.Contract) bool) {
+		more := len(t.Legs) > 0 || yield("", &t.Contract)
+		t.Legs = slices.Clone(t.Legs)
+		for i := 0; more && i < len(t.Legs); i++ {
+			more = yield(daybook.LegField(i), &t.Legs[i].Contract)
+		}
+		if more && t.Hedge != nil {
+			t.Hedge = new(*t.Hedge)
+			yield("hedge", &t.Hedge.Contract)
+		}
 	}
-	t.Legs = slices.Clone(t.Legs)
-	for i := range t.Legs {
-		contracts = append(contracts, &t.Legs[i].Contract)
-	}
-	if t.Hedge != nil {
-		t.Hedge = new(*t.Hedge)
-		contracts = append(contracts, &t.Hedge.Contract)
-	}
-	return contracts
 }
 
 // listed returns a contract by its listed name, however it is named. Any other keeps what was said of it.

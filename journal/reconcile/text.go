@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 )
 
@@ -54,39 +55,29 @@ var participles = map[Action]string{
 	Confirm: "confirmed", Record: "recorded", Correct: "corrected", Release: "released", Note: "noted",
 }
 
-func (item *Item) heading() string {
-	var parts []string
-	add := func(known bool, text string) {
-		if known {
-			parts = append(parts, text)
-		}
+// where returns a part of an item's text, or nothing.
+func where(known bool, text string) string {
+	if !known {
+		return ""
 	}
-	add(item.ID != "", item.ID)
-	add(item.TESID != "", "TES id "+item.TESID)
-	add(item.Account != "", string(item.Account))
-	add(item.Line != 0, fmt.Sprint("line ", item.Line))
-	add(item.State != "" && !item.Done, string(item.State))
-	add(item.Done, "now "+participles[item.Action])
-	return strings.Join(parts, ", ")
+	return text
 }
 
-func (item *Item) details() (lines []string) {
-	if item.Here != "" {
-		lines = append(lines, "here:  "+item.Here)
-	}
-	if item.Eurex != "" && item.Eurex != item.Here {
-		lines = append(lines, "Eurex: "+item.Eurex)
-	}
-	if item.Message != "" {
-		lines = append(lines, item.Message)
+func (item *Item) heading() string {
+	return seq.Join(", ", item.ID, where(item.TESID != "", "TES id "+item.TESID), string(item.Account),
+		where(item.Line != 0, fmt.Sprint("line ", item.Line)),
+		where(!item.Done, string(item.State)), where(item.Done, "now "+participles[item.Action]))
+}
+
+func (item *Item) details() []string {
+	lines := []string{
+		where(item.Here != "", "here:  "+item.Here),
+		where(item.Eurex != "" && item.Eurex != item.Here, "Eurex: "+item.Eurex),
+		item.Message,
 	}
 	for _, choice := range item.Choices {
-		if item.Action == "" {
-			lines = append(lines, fmt.Sprintf("--answer %q: %s", choice.Answer, choice.Label))
-		}
+		lines = append(lines, where(item.Action == "", fmt.Sprintf("--answer %q: %s", choice.Answer, choice.Label)))
 	}
-	if item.Error != "" {
-		lines = append(lines, "failed: "+item.Error)
-	}
-	return lines
+	lines = append(lines, where(item.Error != "", "failed: "+item.Error))
+	return seq.Filter(lines, func(line string) bool { return line != "" })
 }

@@ -164,6 +164,7 @@ func (s *Server) list(m *eti.Message) {
 	m.InstrmtLegGrp = s.instruments[at].InstrmtLegGrp
 }
 
+// legs returns those of a strategy that was created, for T7's buyer.
 func (s *Server) legs(id trade.InstrumentID) []eti.Leg {
 	if i := id - firstInstrumentID; i >= 0 && int(i) < len(s.instruments) {
 		return s.instruments[i].InstrmtLegGrp
