@@ -14,13 +14,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// listed is a contract with T7's numbers.
-type listed struct {
-	refdata.Series
-	product int32
-	expires trade.Date
-}
-
 // product takes the prefix of the trade's field that names it, such as "hedge.".
 func (l Listing) product(code trade.ProductCode, prefix string) (*refdata.Product, error) {
 	product, known := l.Product(code, l.Day)
@@ -30,24 +23,25 @@ func (l Listing) product(code trade.ProductCode, prefix string) (*refdata.Produc
 	return product, nil
 }
 
-func (l Listing) find(named trade.Contract, prefix string) (listed, error) {
-	contract, found := l.Data.Resolve(named, l.Day)
-	if !found || named.Flex {
-		return listed{}, unfit(prefix+"expiry", "%s is not a listed contract", named.Name())
+// find gives a listed contract T7's numbers.
+func (l Listing) find(named trade.Contract, prefix string) (found eti.Instrument, err error) {
+	contract, listed := l.Data.Resolve(named, l.Day)
+	if !listed || named.Flex {
+		return found, unfit(prefix+"expiry", "%s is not a listed contract", named.Name())
 	}
 	product, err := l.product(contract.Product, prefix)
 	if err != nil {
-		return listed{}, err
+		return found, err
 	}
 	at, _ := product.Expiration(contract.Expiry)
 	expiration := &product.Expirations[at]
 	at, _ = expiration.Find(&contract)
-	series := expiration.Series(at)
-	if series.InstrumentID == 0 {
+	id := expiration.Series(at).InstrumentID
+	if id == 0 {
 		const message = "the reference data lacks T7's instrument_id of %s"
-		return listed{}, unfit(prefix+"instrument_id", message, contract.Name())
+		return found, unfit(prefix+"instrument_id", message, contract.Name())
 	}
-	return listed{series, int32(product.ProductID), expiration.LastTradingDay}, nil
+	return eti.Instrument{MarketSegmentID: int32(product.ProductID), SecurityID: id, ProductComplex: eti.Simple}, nil
 }
 
 // complexes are T7's numbers of the instrument types.
@@ -57,87 +51,76 @@ var complexes = map[strategies.Types]eti.Complex{
 	strategies.NonStandardVolatility: 13,
 }
 
+// strategy asks for the legs as T7's buyer trades them, which the verdict knows of a strategy that T7 names.
 func (o *Order) strategy(v *trade.Verdict) error {
 	t := o.trade
 	legs := t.Legs
 	if len(legs) == 0 {
 		legs = []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
 	}
-	request := &eti.Message{Template: eti.AddComplex}
-	var hedge []eti.Leg
+	o.Create = &eti.Message{Template: eti.AddComplex}
+	for i, leg := range legs {
+		if err := o.addLeg(leg, fmt.Sprintf("legs[%d].", i)); err != nil {
+			return err
+		}
+	}
+	o.Create.MarketSegmentID = o.MarketSegmentID
 	if t.Hedge != nil {
 		future, err := o.listing.find(t.Hedge.Contract, "hedge.")
 		if err != nil {
 			return err
 		}
 		units := t.Quantity / Multiplier(t)
-		hedge = []eti.Leg{{
-			LegSecurityID: future.InstrumentID, LegPrice: t.Hedge.Price, LegSymbol: future.product,
+		o.Create.InstrmtLegGrp = append(o.Create.InstrmtLegGrp, eti.Leg{
+			LegSecurityID: future.SecurityID, LegPrice: t.Hedge.Price, LegSymbol: future.MarketSegmentID,
 			LegRatioQty: uint32(t.Hedge.Quantity / units), LegSide: sides[t.Hedge.Side], LegSecurityType: eti.HedgeLeg,
-		}}
-	}
-	var shape []strategies.Leg
-	for i, leg := range legs {
-		prefix := fmt.Sprintf("legs[%d].", i)
-		contract, err := o.listing.find(leg.Contract, prefix)
-		ratio := leg.Ratio * Multiplier(t)
-		switch {
-		case err != nil:
-			return err
-		case i > 0 && contract.product != o.MarketSegmentID:
-			return unfit(prefix+"product", "tesgate enters only strategies whose legs are in one product")
-		case ratio >= math.MaxUint32:
-			return unfit(prefix+"ratio", "T7 takes no ratio of %s", ratio)
-		case leg.Price.Valid:
-			price := eti.Leg{LegSecurityID: contract.InstrumentID, LegPrice: leg.Price.Price}
-			o.TrdInstrmntLegGrp = append(o.TrdInstrmntLegGrp, price)
-		}
-		o.MarketSegmentID = contract.product
-		request.InstrmtLegGrp = append(request.InstrmtLegGrp, eti.Leg{
-			LegSecurityID: contract.InstrumentID, LegRatioQty: uint32(ratio), LegSide: sides[leg.Side],
-			LegSecurityType: eti.StrategyLeg,
-		})
-		year, month := contract.Expiry.Month()
-		shape = append(shape, strategies.Leg{
-			Weight: leg.Weight(), Strike: contract.Strike, Expires: contract.expires,
-			Right: strategies.RightOf(contract.PutCall), Quarter: int16(year*4 + int(month)/3),
 		})
 	}
-	request.MarketSegmentID = o.MarketSegmentID
-	request.InstrmtLegGrp = append(request.InstrmtLegGrp, hedge...)
-	o.Create = request
-	return o.classify(request, shape, v)
-}
-
-// classify gives the strategy its type, and writes it for T7's buyer.
-func (o *Order) classify(s *eti.Message, shape []strategies.Leg, v *trade.Verdict) error {
-	catalogue := o.listing.Data.Strategies()
-	hedge := cmp.Or(o.trade.Hedge, &trade.Hedge{}).Side
-	named, standard := catalogue.Named(v.T7Strategy.Name)
+	first, _ := o.listing.Data.Resolve(legs[0].Contract, o.listing.Day)
 	// Packs and strips have all legs on one side.
-	reversed := shape[0].Weight < 0
-	if match, found := catalogue.Recognise(shape, hedge); found && standard {
-		reversed = match.Reversed
-	}
-	switch {
+	reversed := legs[0].Side == trade.Sell
+	switch named, standard := o.listing.Data.Strategies().Named(v.T7Strategy.Name); {
 	case standard:
-		s.ProductComplex = complexes[named.Type]
+		reversed = v.T7Strategy.Side != cmp.Or(t.OurSide(), trade.Buy)
+		o.Create.ProductComplex = complexes[named.Type]
 		if named.Type != strategies.FuturesSpread && named.Type != strategies.Strip {
-			s.SecuritySubType = int32(named.SubType)
+			o.Create.SecuritySubType = int32(named.SubType)
 		}
-	case hedge != "":
-		s.ProductComplex = complexes[strategies.NonStandardVolatility]
-	case shape[0].Right != strategies.Future:
-		s.ProductComplex = complexes[strategies.NonStandardOption]
+	case t.Hedge != nil:
+		o.Create.ProductComplex = complexes[strategies.NonStandardVolatility]
+	case first.PutCall != "":
+		o.Create.ProductComplex = complexes[strategies.NonStandardOption]
 	case v.PriceForm != "":
-		s.ProductComplex = complexes[strategies.Strip]
+		o.Create.ProductComplex = complexes[strategies.Strip]
 	default:
 		return unfit("legs", "these legs form no strategy that T7 lists: enter them as separate trades")
 	}
 	if reversed {
 		o.turn()
-		s.InstrmtLegGrp = Turned(s.InstrmtLegGrp)
+		o.Create.InstrmtLegGrp = Turned(o.Create.InstrmtLegGrp)
 	}
+	return nil
+}
+
+func (o *Order) addLeg(leg trade.Leg, prefix string) error {
+	contract, err := o.listing.find(leg.Contract, prefix)
+	ratio := leg.Ratio * Multiplier(o.trade)
+	switch {
+	case err != nil:
+		return err
+	case clash(contract.MarketSegmentID, o.MarketSegmentID):
+		return unfit(prefix+"product", "tesgate enters only strategies whose legs are in one product")
+	case ratio >= math.MaxUint32:
+		return unfit(prefix+"ratio", "T7 takes no ratio of %s", ratio)
+	case leg.Price.Valid:
+		price := eti.Leg{LegSecurityID: contract.SecurityID, LegPrice: leg.Price.Price}
+		o.TrdInstrmntLegGrp = append(o.TrdInstrmntLegGrp, price)
+	}
+	o.MarketSegmentID = contract.MarketSegmentID
+	o.Create.InstrmtLegGrp = append(o.Create.InstrmtLegGrp, eti.Leg{
+		LegSecurityID: contract.SecurityID, LegRatioQty: uint32(ratio), LegSide: sides[leg.Side],
+		LegSecurityType: eti.StrategyLeg,
+	})
 	return nil
 }
 

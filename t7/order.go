@@ -71,9 +71,8 @@ func (l Listing) Order(t *trade.Trade, v *trade.Verdict, choices Choices) (*Orde
 		return o, o.flexible(choices)
 	}
 	found, err := l.find(t.Contract, "")
-	o.MarketSegmentID = found.product
-	o.SecurityID = found.InstrumentID
-	o.ProductComplex = eti.Simple
+	found.TrdType = o.TrdType
+	o.Instrument = found
 	return o, err
 }
 

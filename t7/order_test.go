@@ -110,6 +110,20 @@ func words(t trade.Trade) string {
 	return fmt.Sprint(t.Side, " ", t.Quantity, " at ", t.Price, ": ", strings.Join(legs, ", "))
 }
 
+func TestAStrategyIsAskedForFromTheSideOfT7sBuyer(t *testing.T) {
+	for _, side := range []string{"", `"side": "BUY",`, `"side": "SELL",`} {
+		for lower, turned := range map[trade.Side]bool{trade.Buy: false, trade.Sell: true} {
+			// The higher strike comes first, so the first leg's side does not tell.
+			_, order, err := orderOf(t, fmt.Sprintf(`{%s "price": 90, "quantity": 3000, "legs": [
+				{%s 6000, "side": %q, "ratio": 1}, {%[2]s 5800, "side": %[4]q, "ratio": 1}]}`,
+				side, call, lower.Opposite(), lower))
+			if err != nil || order.Turned != turned || order.Create.InstrmtLegGrp[1].LegSide != eti.Buy {
+				t.Errorf("%s with the lower strike on the side %s: %v, %+v", side, lower, err, order)
+			}
+		}
+	}
+}
+
 func TestOtherLegsAreNotAdopted(t *testing.T) {
 	for name, change := range map[string]func(legs []eti.Leg){
 		"one side":      func(legs []eti.Leg) { legs[0].LegSide = legs[0].LegSide.Opposite() },
