@@ -2,19 +2,20 @@ package gateway
 
 import (
 	"bytes"
-	"crypto/subtle"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"net/http"
+	"net/netip"
+	"net/url"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway/keys"
-	"github.com/tesgate/tesgate/trade"
 )
 
 // AccessConfig says who may call the gateway, and how.
@@ -29,45 +30,38 @@ type AccessConfig struct {
 
 type access struct {
 	AccessConfig
-	// reloading guards keys, which are the file's as it was when it had keysInfo.
+	ring        atomic.Pointer[keyring]
+	certificate atomic.Pointer[tls.Certificate]
+
+	// reloading guards the rest. keys are the file's as it was when it had keysInfo.
 	reloading sync.Mutex
 	keys      []keys.Key
 	keysInfo  os.FileInfo
+	// realTime ends keys, since a rehearsal's clock must not bring one back.
+	realTime func() time.Time
 	// revokedInStore is nil until the store is open.
 	revokedInStore func(*keys.Key) bool
-	ring           atomic.Pointer[keyring]
-	certificate    atomic.Pointer[tls.Certificate]
 }
 
-// knownCaller spares a connection that keeps sending one key from having it hashed each time.
-type knownCaller struct {
-	keyholder
-	ring   *keyring
-	secret []byte
-}
-
-func openAccess(cfg AccessConfig) (*access, error) {
+func (g *Gateway) openAccess() error {
+	cfg := g.config.Access
 	switch {
 	case (cfg.CertFile == "") != (cfg.KeyFile == ""):
-		return nil, errors.New("TLS needs both a certificate and its private key")
+		return errors.New("TLS needs both a certificate and its private key")
 	case cfg.RateLimit < 0:
-		return nil, errors.New("the rate limit cannot be negative")
+		return errors.New("the rate limit cannot be negative")
 	case cfg.RateLimit > 0 && cfg.KeysFile == "":
-		return nil, errors.New("the rate limit is per key, so it needs a keys file")
+		return errors.New("the rate limit is per key, so it needs a keys file")
 	}
-	a := &access{AccessConfig: cfg}
-	a.ring.Store(&keyring{})
-	return a, a.reload()
+	g.access = access{AccessConfig: cfg, realTime: time.Now}
+	g.access.ring.Store(&keyring{})
+	return g.access.reload()
 }
 
 // local reports that the gateway has no keys, and therefore serves loopback only.
 func (a *access) local() bool { return a.KeysFile == "" }
 
-func (a *access) reload() error {
-	a.reloading.Lock()
-	defer a.reloading.Unlock()
-	return errors.Join(a.loadKeys(), a.loadCertificate())
-}
+func (a *access) reload() error { return errors.Join(a.loadKeys(true), a.loadCertificate()) }
 
 func (a *access) loadCertificate() error {
 	if a.CertFile == "" {
@@ -81,18 +75,6 @@ func (a *access) loadCertificate() error {
 	return nil
 }
 
-// tlsConfig is nil for plain HTTP.
-func (a *access) tlsConfig() *tls.Config {
-	if a.CertFile == "" {
-		return nil
-	}
-	return &tls.Config{
-		MinVersion:     tls.VersionTLS12,
-		NextProtos:     []string{"http/1.1"},
-		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return a.certificate.Load(), nil },
-	}
-}
-
 func (a *access) scheme() string {
 	if a.CertFile == "" {
 		return "http"
@@ -100,98 +82,68 @@ func (a *access) scheme() string {
 	return "https"
 }
 
-// credentials are the headers that say who sends a request.
-type credentials struct {
-	secret, origin, fetchSite []byte
-	proxied                   bool
-}
-
-func readCredentials(h *fasthttp.RequestHeader) (c credentials) {
+func secretIn(header *fasthttp.RequestHeader) []byte {
 	const bearer = "Bearer "
-	for name, value := range h.All() {
-		switch string(name) {
-		case "Authorization":
-			if len(value) > len(bearer) && bytes.EqualFold(value[:len(bearer)], []byte(bearer)) {
-				c.secret = bytes.TrimSpace(value[len(bearer):])
-			}
-		case "X-Api-Key":
-			if c.secret == nil {
-				c.secret = value
-			}
-		case "Origin":
-			c.origin = value
-		case "Sec-Fetch-Site":
-			c.fetchSite = value
-		case "Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Via":
-			c.proxied = true
-		}
+	value := header.Peek("Authorization")
+	if len(value) > len(bearer) && bytes.EqualFold(value[:len(bearer)], []byte(bearer)) {
+		return bytes.TrimSpace(value[len(bearer):])
 	}
-	return c
+	return header.Peek("X-Api-Key")
 }
 
-// identify finds who holds the secret. client may be nil.
-func (a *access) identify(secret []byte, client *conn) keyholder {
-	ring := a.ring.Load()
-	if client != nil && client.known.ring == ring && subtle.ConstantTimeCompare(client.known.secret, secret) == 1 {
-		return client.known.keyholder
-	}
-	holder, ok := (*ring)[keys.DigestOf(secret)]
-	if !ok {
-		return keyholder{key: keys.Anonymous}
-	}
-	if client != nil {
-		client.known = knownCaller{holder, ring, append(client.known.secret[:0], secret...)}
-	}
-	return holder
-}
-
-// admit sets the call's key if the caller may use the route now. Otherwise it answers.
-func (a *access) admit(c *call) bool {
-	header, rt := &c.http.Request.Header, c.route
-	sender := readCredentials(header)
-	if a.local() {
-		if why := a.foreign(header, rt, &sender); why != "" {
-			c.fail(http.StatusForbidden, codeForbidden, "%s", why)
-			return false
-		}
-		c.key = keys.Local
-		return true
-	}
-	holder := a.identify(sender.secret, c.conn)
-	switch key := holder.key; {
-	case key == keys.Anonymous && !key.Is(rt.roles):
-		why := "the key is unknown or revoked, or has expired"
-		if len(sender.secret) == 0 {
-			why = "this gateway needs a key: send Authorization: Bearer KEY"
-		}
-		c.http.Response.Header.Set("WWW-Authenticate", `Bearer realm="tesgate"`)
-		c.fail(http.StatusUnauthorized, codeUnauthorised, "%s", why)
+// admit sets the call's key, and refuses a caller who may not use the route now.
+func (c *call) admit() error {
+	rt, secret := c.route, secretIn(&c.http.Request.Header)
+	c.key = c.access.identify(secret, c.conn)
+	switch key := c.key; {
+	case key == localCaller:
+		return c.refuseForeign()
+	case rt.roles == keys.Public:
+	case key == anonymous && len(secret) == 0:
+		return unauthorised.with("this gateway needs a key: send Authorization: Bearer KEY")
+	case key == anonymous:
+		return unauthorised.with("the key is unknown or revoked, or has expired")
 	case !key.Is(rt.roles):
-		c.fail(http.StatusForbidden, codeForbidden, "key %s has the role %s; %s %s is for %s", key.Name, key.Role, rt.method, rt.path, rt.roles)
-	case holder.limiter != nil && rt.roles != keys.Public && !rt.urgent && !holder.limiter.Allow():
-		// Rates are whole numbers a second, so a second always frees a request.
-		c.http.Response.Header.Set("Retry-After", "1")
-		c.fail(http.StatusTooManyRequests, codeRateLimited, "key %s is limited to %d requests a second", key.Name, holder.limiter.Burst())
-	default:
-		c.key = key
+		return forbidden.with("key %s has the role %s; %s is for %s", key.Name, key.Role, rt, rt.roles)
+	case key.limiter != nil && !rt.is(urgent) && !key.limiter.Allow():
+		return rateLimited.with("key %s is limited to %d requests a second", key.Name, key.limiter.Burst())
+	}
+	return nil
+}
+
+// refuseForeign refuses a request that looks like one from a proxy or from another site's page.
+// Only a gateway without keys needs this: a foreign page cannot add a key.
+func (c *call) refuseForeign() error {
+	header, otherSite := &c.http.Request.Header, false
+	// A page can point its own name at 127.0.0.1, and is then of the same origin.
+	if !isLoopbackHost(header.Host()) {
+		return forbidden.with("a gateway without keys answers only as localhost or a loopback address")
+	}
+	for name, value := range header.All() {
+		switch string(name) {
+		case "Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Via":
+			return forbidden.with(
+				"a gateway without keys refuses what a proxy passes on, since that may come from anyone")
+		case "Origin":
+			otherSite = !strings.EqualFold(string(value), c.access.scheme()+"://"+string(header.Host()))
+		case "Sec-Fetch-Site":
+			// A link to the desk page may be followed from anywhere, but the page may not be framed.
+			followed := c.route.path == "/" && string(header.Peek("Sec-Fetch-Dest")) == "document"
+			otherSite = string(value) != "same-origin" && string(value) != "none" && !followed
+		}
+		if otherSite {
+			return forbidden.with("a gateway without keys refuses requests from other sites' pages")
+		}
+	}
+	return nil
+}
+
+func isLoopbackHost(host []byte) bool {
+	// A request without a Host is HTTP/1.0, which no browser sends.
+	if len(host) == 0 || bytes.HasPrefix(host, []byte("127.0.0.1:")) || bytes.HasPrefix(host, []byte("localhost:")) {
 		return true
 	}
-	return false
-}
-
-type whoami struct {
-	KeysRequired   bool            `json:"keys_required"`
-	FourEyes       bool            `json:"four_eyes,omitzero"`
-	Name           string          `json:"name,omitzero"`
-	Roles          []string        `json:"roles"`
-	Accounts       []trade.Account `json:"accounts,omitempty"`
-	Counterparties []trade.Account `json:"counterparties,omitempty"`
-}
-
-func (g *Gateway) accessRoutes() []route {
-	return []route{{method: http.MethodGet, path: "/v1/whoami", roles: keys.Public, handle: func(c *call) {
-		c.reply(http.StatusOK, whoami{
-			!g.access.local(), g.firm.fourEyes, c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties,
-		})
-	}}}
+	name := strings.ToLower((&url.URL{Host: string(host)}).Hostname())
+	address, err := netip.ParseAddr(name)
+	return err == nil && address.IsLoopback() || name == "localhost" || strings.HasSuffix(name, ".localhost")
 }

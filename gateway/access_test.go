@@ -91,11 +91,15 @@ func TestAKeyBeginsAndEndsWithNoSignal(t *testing.T) {
 	answers := func(caller *testGateway, status int) func() bool {
 		return func() bool { return caller.do("GET", "/test/x/y", "").status == status }
 	}
-	expires := time.Now().Add(3 * time.Second).Truncate(time.Second)
-	anna, temp := *g, g.asKey(keys.Key{Name: "temp", Role: keys.ReadOnly, Expires: expires})
-	if answers(temp, 401)() && time.Now().Before(expires) {
-		t.Error("a key is refused before it expires")
+	setTime := func(now time.Time) {
+		g.access.reloading.Lock()
+		defer g.access.reloading.Unlock()
+		g.access.realTime = func() time.Time { return now }
 	}
+	expires := time.Now().Add(time.Hour).Truncate(time.Second)
+	setTime(expires.Add(-time.Nanosecond))
+	anna, temp := *g, g.asKey(keys.Key{Name: "temp", Role: keys.ReadOnly, Expires: expires})
+	temp.do("GET", "/test/x/y", "").want(200)
 	secret, err := keys.Add(g.access.KeysFile, keys.Key{Name: "anna", Role: keys.ReadOnly})
 	if err != nil {
 		t.Fatal(err)
@@ -106,6 +110,8 @@ func TestAKeyBeginsAndEndsWithNoSignal(t *testing.T) {
 		t.Fatal(err)
 	}
 	eventually(t, "the revoked key is refused", answers(&anna, 401))
+	temp.do("GET", "/test/x/y", "").want(200)
+	setTime(expires)
 	eventually(t, "the expired key is refused", answers(temp, 401))
 }
 

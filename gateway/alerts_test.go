@@ -113,7 +113,7 @@ func TestEachKindOfAlertArrivesAndHasAMetric(t *testing.T) {
 	g.wantMetric("reservations_overdue 1")
 
 	for _, name := range []alerts.Kind{"DAY_CLOSED", alerts.CloseFailed} {
-		if err := g.firm.book.RecordEvent(limits.Call{Now: g.clock()}, limits.Event{Name: string(name)}); err != nil {
+		if err := g.book.RecordEvent(limits.Call{Now: g.clock()}, limits.Event{Name: string(name)}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -129,7 +129,7 @@ func TestEachKindOfAlertArrivesAndHasAMetric(t *testing.T) {
 
 	// The overdue trade is reported once, and its note goes with it.
 	g.do("DELETE", "/v1/trades/SLIP", "").want(200)
-	eventually(t, "the note is gone", func() bool { return len(g.firm.book.Notes("alerts/overdue")) == 0 })
+	eventually(t, "the note is gone", func() bool { return len(g.book.Notes("alerts/overdue")) == 0 })
 
 	g.stop()
 	if err := os.Remove(file); err != nil {
@@ -151,7 +151,7 @@ func TestMissingPricesAreToldOnceADay(t *testing.T) {
 	g := startGateway(t, hook.option, setUp)
 	hook.want("PRICES_MISSING")
 	g.wantMetric("refdata_stale 1")
-	eventually(t, "it counts as sent", func() bool { return g.firm.alerts.Sent.Load() == 1 })
+	eventually(t, "it counts as sent", func() bool { return g.alerts.Sent.Load() == 1 })
 	g.stop()
 	startGateway(t, hook.option, setUp).do("PUT", "/v1/stop", "").want(200)
 	hook.want("STOP")

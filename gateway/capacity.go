@@ -2,8 +2,6 @@ package gateway
 
 import (
 	"cmp"
-	"errors"
-	"net/http"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -43,10 +41,7 @@ type capacity struct {
 	bulk, heavy workers
 }
 
-func newCapacity(maxConnections int) (*capacity, error) {
-	if maxConnections < 0 {
-		return nil, errors.New("the most connections cannot be negative")
-	}
+func newCapacity(maxConnections int) *capacity {
 	return &capacity{
 		maxConnections:  cmp.Or(maxConnections, defaultMaxConnections),
 		maxBuffered:     512 << 20,
@@ -60,34 +55,29 @@ func newCapacity(maxConnections int) (*capacity, error) {
 		bulk: make(workers, max(1, runtime.GOMAXPROCS(0)-1)),
 		// Two at least, so that one long export does not stop all lists.
 		heavy: make(workers, max(2, runtime.GOMAXPROCS(0)-1)),
-	}, nil
+	}
 }
-
-// maxReply leaves half of the memory for large requests to the others.
-func (p *capacity) maxReply() int64 { return p.maxBuffered / 2 }
 
 // workers bounds the requests of one kind that are at work.
 type workers chan struct{}
 
-// enter waits for a turn. It reports false if the queue is too long or too slow.
-func (p *capacity) enter(w workers) bool {
-	defer p.queued.Add(-1)
-	if p.queued.Add(1) > p.maxQueued {
-		return false
+// inTurn does the work once one of the workers is free, or sheds it if the queue is too long or too slow.
+func (p *capacity) inTurn(w workers, work func() error) error {
+	entered := false
+	if p.queued.Add(1) <= p.maxQueued {
+		select {
+		case w <- struct{}{}:
+			entered = true
+		case <-time.After(p.queueTimeout):
+		}
 	}
-	select {
-	case w <- struct{}{}:
-		return true
-	case <-time.After(p.queueTimeout):
-		return false
+	p.queued.Add(-1)
+	if !entered {
+		return shed("too many large requests are waiting")
 	}
-}
-
-func (w workers) leave() { <-w }
-
-// shed turns a request away before it has had any effect.
-func (g *Gateway) shed(c *call, why string) {
-	g.metrics.shed.Add(1)
-	c.http.Response.Header.Set("Retry-After", "1")
-	c.fail(http.StatusServiceUnavailable, codeOverloaded, "%s; nothing was done, so send the request again", why)
+	defer func() { <-w }()
+	// This thread may be the one that polled the network, and Go would take 10 ms to notice that none does now.
+	// Yielding wakes another.
+	runtime.Gosched()
+	return work()
 }

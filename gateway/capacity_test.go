@@ -24,17 +24,17 @@ type stall struct {
 func startStalling(t *testing.T, tune func(*capacity)) (*testGateway, *stall) {
 	s := &stall{proceed: make(chan struct{})}
 	s.letGo = sync.OnceFunc(func() { close(s.proceed) })
-	handle := func(c *call) {
+	handle := func(c *call) error {
 		s.inside.Add(1)
 		<-s.proceed
-		c.reply(200, "done")
+		return c.reply("done")
 	}
-	g := openWithRoutes(t, append([]route{
-		{method: "GET", path: "/test/stall", roles: keys.AnyRole, handle: handle},
-		{method: "GET", path: "/test/heavy", roles: keys.AnyRole, heavy: true, handle: handle},
-		{method: "GET", path: "/test/risk", roles: keys.Risk, handle: healthz},
-		{method: "GET", path: "/test/huge", roles: keys.AnyRole, handle: func(c *call) { c.send(200, make([]byte, 32<<20)) }},
-	}, probeRoutes...))
+	g := openWithRoutes(t, append(probeRoutes(),
+		on("GET /test/stall", keys.AnyRole, handle),
+		on("GET /test/heavy", keys.AnyRole, handle, heavy),
+		on("GET /test/risk", keys.Risk, healthz),
+		on("GET /test/huge", keys.AnyRole, func(c *call) error { return c.send(200, jsonType, make([]byte, 32<<20)) }),
+	))
 	tune(g.capacity)
 	served := serveGateway(t, g)
 	t.Cleanup(s.letGo)

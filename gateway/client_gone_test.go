@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"strings"
@@ -12,9 +13,7 @@ import (
 
 func TestLongWorkEndsWithItsClient(t *testing.T) {
 	began, ended := make(chan struct{}), make(chan bool)
-	g := serveGateway(t, openWithRoutes(t, []route{{method: "GET", path: "/test/long", roles: keys.Risk, handle: func(c *call) {
-		ctx, stop := c.whileConnected()
-		defer stop()
+	work := func(ctx context.Context, _ *call) error {
 		close(began)
 		select {
 		case <-ctx.Done():
@@ -22,7 +21,9 @@ func TestLongWorkEndsWithItsClient(t *testing.T) {
 		case <-time.After(30 * time.Second):
 			ended <- false
 		}
-	}}}))
+		return ctx.Err()
+	}
+	g := serveGateway(t, openWithRoutes(t, []*route{on("GET /test/long", keys.Risk, long(work))}))
 	address := strings.TrimPrefix(g.url, "http://")
 	client, err := net.Dial("tcp", address)
 	if err != nil {

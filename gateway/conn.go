@@ -39,8 +39,8 @@ type conn struct {
 	replying *call
 }
 
-// wait packs when a wait began and when it is overdue into one word.
-func wait(since, until tick) uint64 { return uint64(since)<<32 | uint64(until) }
+// packWait packs when a wait began and when it is overdue into one word.
+func packWait(since, until tick) uint64 { return uint64(since)<<32 | uint64(until) }
 
 func unpackWait(w uint64) (since, until tick) { return tick(w >> 32), tick(w) }
 
@@ -50,13 +50,13 @@ func (c *conn) Read(p []byte) (int, error) {
 	if idle {
 		c.release()
 		if c.replying != nil {
-			calls.Put(c.replying)
+			c.replying.calls.Put(c.replying)
 			c.replying = nil
 		}
 		now := l.now()
-		c.waiting.Store(wait(now, now+ticks(l.idleTimeout)))
+		c.waiting.Store(packWait(now, now+ticks(l.idleTimeout)))
 	} else {
-		c.waiting.Store(wait(c.began, c.began+c.allowance(c.received)))
+		c.waiting.Store(packWait(c.began, c.began+c.allowance(c.received)))
 	}
 	n, err := c.Conn.Read(p)
 	c.waiting.Store(0)
@@ -75,7 +75,7 @@ func (c *conn) Read(p []byte) (int, error) {
 
 func (c *conn) Write(p []byte) (int, error) {
 	now := c.listener.now()
-	c.waiting.Store(wait(now, now+c.allowance(len(p))))
+	c.waiting.Store(packWait(now, now+c.allowance(len(p))))
 	n, err := c.Conn.Write(p)
 	c.waiting.Store(0)
 	return n, err
@@ -138,6 +138,6 @@ func explainPlainHTTP(err error) {
 	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
 		_, _ = io.WriteString(plain.Conn, "HTTP/1.1 400 Bad Request\r\n"+
 			"Content-Type: application/json\r\nConnection: close\r\n\r\n"+
-			`{"code":"`+string(codeBadRequest)+`","message":"this gateway speaks TLS: use https://"}`+"\n")
+			`{"code":"`+string(badRequest.code)+`","message":"this gateway speaks TLS: use https://"}`+"\n")
 	}
 }

@@ -16,9 +16,7 @@ import (
 
 const (
 	decisionLogVersion = 1
-	// The log is written when flushSize bytes wait, and at least every flushEvery.
-	flushSize  = 256 << 10
-	flushEvery = 200 * time.Millisecond
+	flushEvery         = 50 * time.Millisecond
 	// maxBacklog is what waits in memory for a disk that is slow or full. Beyond it lines are dropped, and counted.
 	maxBacklog = 64 << 20
 )
@@ -33,56 +31,55 @@ type decisionLog struct {
 	failing atomic.Bool
 
 	mu      sync.Mutex
-	pending []byte
+	pending bytes.Buffer
 
 	// writing guards the rest.
 	writing sync.Mutex
 	file    *os.File
 	// unwritten is older than pending.
-	unwritten    []byte
+	unwritten    bytes.Buffer
 	lostReported uint64
-
-	wake, stop, stopped chan struct{}
 }
 
-func openDecisionLog(path string, log zerolog.Logger) (*decisionLog, error) {
-	file, err := openForAppend(path)
-	if err != nil {
-		return nil, err
+func (g *Gateway) openDecisions() error {
+	if g.config.DecisionLog == "" {
+		return nil
 	}
-	d := &decisionLog{
-		path: path, log: log, file: file,
-		wake: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
-	}
+	d := &decisionLog{path: g.config.DecisionLog, log: g.log}
 	d.lines = zerolog.New(d).With().Int("v", decisionLogVersion).Logger()
-	go d.run()
-	return d, nil
+	if err := d.open(); err != nil {
+		return err
+	}
+	g.decisions = d
+	g.closers = append(g.closers, d.close)
+	g.every(flushEvery, func() {
+		d.writing.Lock()
+		defer d.writing.Unlock()
+		d.report(d.flush())
+	})
+	return nil
 }
 
-func openForAppend(path string) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
+func (d *decisionLog) open() error {
+	file, err := os.OpenFile(d.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
 	if err != nil {
-		return nil, fmt.Errorf("decision log: %w", err)
+		return fmt.Errorf("decision log: %w", err)
 	}
+	d.file = file
 	// A line that a crash cut short must not swallow the next one.
-	info, err := file.Stat()
-	if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !endsLine(path, info.Size()) {
-		if _, err := file.WriteString("\n"); err != nil {
-			return nil, errors.Join(fmt.Errorf("decision log: %w", err), file.Close())
-		}
+	if info, err := file.Stat(); err == nil && info.Size() > 0 && !endsLine(d.path, info.Size()) {
+		d.unwritten = *bytes.NewBuffer(append([]byte("\n"), d.unwritten.Bytes()...))
 	}
-	return file, nil
+	return nil
 }
 
 func endsLine(path string, size int64) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
 	var last [1]byte
-	_, err = file.ReadAt(last[:], size-1)
-	return err == nil && last[0] == '\n'
+	if file, err := os.Open(path); err == nil {
+		defer file.Close()
+		_, _ = file.ReadAt(last[:], size-1) // what cannot be read is no line break
+	}
+	return last[0] == '\n'
 }
 
 // decision is a trade as it came and its verdict as it goes, both JSON.
@@ -112,21 +109,12 @@ func (d *decisionLog) Write(line []byte) (int, error) {
 	blank(line, '\r')
 
 	d.mu.Lock()
-	before := len(d.pending)
-	if before < maxBacklog {
-		d.pending = append(d.pending, line...)
-	} else {
+	defer d.mu.Unlock()
+	if d.pending.Len() >= maxBacklog {
 		d.lost.Add(1)
+		return len(line), nil
 	}
-	d.mu.Unlock()
-
-	if before < flushSize && before+len(line) >= flushSize {
-		select {
-		case d.wake <- struct{}{}:
-		default:
-		}
-	}
-	return len(line), nil
+	return d.pending.Write(line)
 }
 
 func blank(text []byte, c byte) {
@@ -135,48 +123,20 @@ func blank(text []byte, c byte) {
 	}
 }
 
-func (d *decisionLog) run() {
-	defer close(d.stopped)
-	ticker := time.NewTicker(flushEvery)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-d.stop:
-			return
-		case <-d.wake:
-		case <-ticker.C:
-		}
-		d.writing.Lock()
-		d.report(d.flush())
-		d.writing.Unlock()
-	}
-}
-
 // flush writes all that waits. What the file does not take is kept for the next time.
 func (d *decisionLog) flush() error {
-	if err := d.drain(); err != nil {
+	if _, err := d.unwritten.WriteTo(d.file); err != nil {
 		return err
 	}
 	d.mu.Lock()
 	d.pending, d.unwritten = d.unwritten, d.pending
 	d.mu.Unlock()
-	return d.drain()
-}
-
-func (d *decisionLog) drain() error {
-	if len(d.unwritten) == 0 {
-		return nil
-	}
-	n, err := d.file.Write(d.unwritten)
-	if err != nil {
-		d.unwritten = d.unwritten[n:]
-		return err
-	}
+	written, err := d.unwritten.WriteTo(d.file)
 	// The memory of a backlog is given back once it is written.
-	if d.unwritten = d.unwritten[:0]; n < flushSize && cap(d.unwritten) > 32*flushSize {
-		d.unwritten = nil
+	if err == nil && written < maxBacklog/256 && d.unwritten.Cap() > maxBacklog/8 {
+		d.unwritten = bytes.Buffer{}
 	}
-	return nil
+	return err
 }
 
 // report logs changes only: a full disk must not be filled further.
@@ -200,19 +160,15 @@ func (d *decisionLog) reopen() error {
 	d.writing.Lock()
 	defer d.writing.Unlock()
 	d.report(d.flush())
-	file, err := openForAppend(d.path)
-	if err != nil {
+	old := d.file
+	if err := d.open(); err != nil {
 		return err
 	}
-	old := d.file
-	d.file = file
 	return old.Close()
 }
 
 // close writes the rest, and fails if any line has not reached the file.
 func (d *decisionLog) close() error {
-	close(d.stop)
-	<-d.stopped
 	d.writing.Lock()
 	defer d.writing.Unlock()
 	err := d.flush()
@@ -221,8 +177,8 @@ func (d *decisionLog) close() error {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	newline := []byte("\n")
-	if lost := d.lost.Load() + uint64(bytes.Count(d.unwritten, newline)+bytes.Count(d.pending, newline)); lost > 0 {
+	waiting := bytes.Count(d.unwritten.Bytes(), []byte("\n")) + bytes.Count(d.pending.Bytes(), []byte("\n"))
+	if lost := d.lost.Load() + uint64(waiting); lost > 0 {
 		err = errors.Join(fmt.Errorf("%d lines of the decision log were lost", lost), err)
 	}
 	return errors.Join(err, d.file.Close())

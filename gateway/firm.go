@@ -1,15 +1,14 @@
 package gateway
 
 import (
-	"context"
 	"errors"
-	"net/http"
+	"fmt"
+	"os"
 	"slices"
 	"time"
 
-	"golang.org/x/sync/singleflight"
-
 	"github.com/tesgate/tesgate/gateway/alerts"
+	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/journal/closing"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/refdata"
@@ -42,149 +41,135 @@ type LimitsConfig struct {
 	Close    CloseConfig
 }
 
-// firm is the gateway's hold on the book of limits.
-type firm struct {
-	g        *Gateway
-	book     *limits.Book
-	store    string
-	fourEyes bool
-
-	corrections correctionQueue
-
-	probing singleflight.Group
-
-	streams streams
-	// alerts is nil without an address to send them to.
-	alerts *alerts.Sender
-	// closer is nil without a folder for the archives.
-	closer *closing.Closer
+// CloseConfig sets up the daily close.
+type CloseConfig struct {
+	// Dir takes each day's sheets and its archive. Without one, no day is closed.
+	Dir string
+	// KeepDays is how many further weekdays a day stays in the store.
+	KeepDays int
 }
 
-// openFirm runs after openData, and its close before that of the data.
-func (g *Gateway) openFirm(cfg LimitsConfig) (*firm, error) {
-	f := &firm{g: g, store: "file", fourEyes: cfg.FourEyes}
+func (g *Gateway) openBook() (err error) {
+	cfg, conn := &g.config.Limits, g.data.Redis
 	options := limits.Options{
 		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require, FourEyes: cfg.FourEyes,
 		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
-		Demo: g.data.isDemo(), Program: g.version, RejectOn: g.rejectOn,
+		Demo: g.data.IsDemo(), Program: g.config.Version, RejectOn: g.config.RejectOn,
 		Clock: g.clock, HoldClock: cfg.HoldClock, Rehearsal: cfg.Rehearsal,
 	}
-	conn := g.data.redis
 	switch {
 	case cfg.FourEyes && g.access.local():
-		return nil, errors.New("--four-eyes tells people apart by their keys, so it needs --keys")
+		return errors.New("--four-eyes tells people apart by their keys, so it needs --keys")
 	case cfg.WaitReplicas < limits.NoReplicas || cfg.WaitTimeout < 0:
-		return nil, errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
+		return errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
 	case conn != nil:
-		f.store = "redis"
 		options.Redis = conn.UniversalClient
 		options.Prefix = conn.Prefix
 		options.StoreName = conn.Name
 		g.log.Info().Str("redis", conn.Name).Str("prefix", conn.Prefix).
 			Msg("limits, trades and the journal are kept in Redis")
 	case cfg.WaitReplicas > 0:
-		return nil, errors.New("--redis-wait-replicas needs --redis")
+		return errors.New("--redis-wait-replicas needs --redis")
 	case cfg.StateFile == "":
 		g.log.Warn().Msg("limits, trades and the journal end with this process: --state keeps them")
 	default:
 		g.log.Info().Str("state", cfg.StateFile).Msg("limits, trades and the journal are kept in a file")
 	}
-	var err error
-	if f.book, err = limits.Open(options); err != nil {
-		return nil, err
+	g.book, err = limits.Open(options)
+	if err != nil {
+		return err
 	}
-	for _, risk := range f.book.Risks() {
+	for _, risk := range g.book.Risks() {
 		g.log.Warn().Msg(risk)
 	}
-	if cfg.AlertURL != "" {
-		f.alerts, err = alerts.New(alerts.Options{
-			URL: cfg.AlertURL, Book: f.book, Clock: g.clock, PricesMissing: g.data.pricesMissing, Log: g.log,
-		})
-		if err != nil {
-			return nil, errors.Join(err, f.book.Close())
-		}
-		g.duties.start(f.alerts.Run)
-	}
-	f.corrections.firm = f
-	g.duties.start(f.corrections.keepFlushing)
-	g.data.live.BeforeEach(func(data *refdata.Snapshot) { f.keep(data) })
-	g.duties.start(f.keepAhead)
-	g.duties.start(f.logProblems)
-	return f, f.startClosing(cfg.Close)
+	g.service = service.New(service.Options{Data: g.data.Current, Book: g.book, RejectOn: options.RejectOn, Log: g.log})
+	g.corrections.waiting = make(chan func() error, maxWaitingEntries)
+	g.closers = append(g.closers, func() error {
+		g.flushCorrections()
+		return g.book.Close()
+	})
+	g.every(time.Second, func() { g.flushCorrections() })
+	g.keepRefdata()
+	g.logProblems()
+	return nil
 }
 
-// keep stores a version of the reference data before a reservation cites it and has to wait for that.
+// keepRefdata stores each version of the reference data before a reservation cites it and has to wait for that.
 // A failure shows when a reservation tries the same.
-func (f *firm) keep(data *refdata.Snapshot) (kept bool) {
-	kept, _ = f.book.KeepRefdata(limits.Call{Now: f.g.clock()}, data.Version(), data.WriteArchive)
-	return kept
-}
-
-// keepAhead keeps the version that is in force at the start, or when the first account is set up.
-func (f *firm) keepAhead(ctx context.Context) {
-	kept := ""
-	every(ctx, time.Second, func() {
-		validator, _ := f.g.data.current()
-		if validator != nil && validator.Snapshot().Version() != kept && f.keep(validator.Snapshot()) {
-			kept = validator.Snapshot().Version()
+func (g *Gateway) keepRefdata() {
+	keep := func(data *refdata.Snapshot) bool {
+		kept, _ := g.book.KeepRefdata(limits.Call{Now: g.clock()}, data.Version(), data.WriteArchive)
+		return kept
+	}
+	g.data.BeforeEach(func(data *refdata.Snapshot) { keep(data) })
+	// This keeps the version that is in force at the start, or when the first account is set up.
+	var kept string
+	g.every(time.Second, func() {
+		if data := g.data.Status().Snapshot; data != nil && data.Version() != kept && keep(data) {
+			kept = data.Version()
 		}
 	})
 }
 
-func (f *firm) close() error { return f.book.Close() }
-
-func (g *Gateway) firmRoutes() []route {
-	return slices.Concat(
-		g.storeRoutes(), g.tradeRoutes(), g.accountRoutes(), g.overrideRoutes(), g.proposalRoutes(),
-		g.journalRoutes(), g.eventRoutes(),
-	)
-}
-
-// health shares one probe among those who ask, and leaves it behind if it is slow.
-func (f *firm) health() limits.Health {
-	probe := f.probing.DoChan("", func() (any, error) { return f.book.Health(), nil })
-	select {
-	case answer := <-probe:
-		return answer.Val.(limits.Health)
-	case <-time.After(900 * time.Millisecond):
-		return limits.Health{Unreadable: errors.New("no answer in time")}
-	}
-}
-
 // logProblems logs each problem of the store as it comes and goes, whether or not a request meets it.
-func (f *firm) logProblems(ctx context.Context) {
+func (g *Gateway) logProblems() {
 	var before []string
-	for tick := time.Tick(time.Second); ; {
-		health := f.book.Health()
-		now := storeProblems(&health, false)
-		for i, problem := range storeProblems(&health, true) {
+	g.every(time.Second, func() {
+		health := g.book.Health()
+		now := storeProblems(health, false)
+		for i, problem := range storeProblems(health, true) {
 			if !slices.Contains(before, now[i]) {
-				f.g.log.Error().Msg(problem)
+				g.log.Error().Msg(problem)
 			}
 		}
 		if len(before) > 0 && len(now) == 0 {
-			f.g.log.Info().Msg("the store of the limits is in order again")
+			g.log.Info().Msg("the store of the limits is in order again")
 		}
 		before = now
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick:
-		}
-	}
+	})
 }
 
-// refusalOf returns the answer to an error that is the caller's, and 0 for one that is the store's.
-func refusalOf(err error) (status int, code errorCode) {
-	switch {
-	case errors.Is(err, limits.ErrInvalid):
-		return http.StatusBadRequest, codeBadRequest
-	case errors.Is(err, limits.ErrForbidden):
-		return http.StatusForbidden, codeForbidden
-	case errors.Is(err, limits.ErrNotFound):
-		return http.StatusNotFound, codeNotFound
-	case errors.Is(err, limits.ErrConflict):
-		return http.StatusConflict, codeConflict
+func (g *Gateway) startAlerts() (err error) {
+	if g.config.Limits.AlertURL == "" {
+		return nil
 	}
-	return 0, ""
+	g.alerts, err = alerts.New(alerts.Options{
+		URL: g.config.Limits.AlertURL, Book: g.book, Clock: g.clock, PricesMissing: g.data.PricesMissing, Log: g.log,
+	})
+	if err == nil {
+		g.start(g.alerts.Run)
+	}
+	return err
 }
+
+// startClosing tries the folder at once, so that a wrong one does not wait for midnight to show.
+func (g *Gateway) startClosing() error {
+	const mostDays = 1000
+	cfg := g.config.Limits.Close
+	if cfg.Dir == "" {
+		return nil
+	}
+	if cfg.KeepDays < 0 || cfg.KeepDays > mostDays {
+		return fmt.Errorf("--keep-days must be from 0 to %d", mostDays)
+	}
+	if err := os.MkdirAll(cfg.Dir, 0o700); err != nil {
+		return fmt.Errorf("--archive: %w", err)
+	}
+	trial, err := os.CreateTemp(cfg.Dir, scratchName)
+	if err != nil {
+		return fmt.Errorf("--archive: %w", err)
+	}
+	g.closer = &closing.Closer{Book: g.book, Dir: cfg.Dir, Keep: cfg.KeepDays, Clock: g.clock, Log: g.log}
+	if g.alerts != nil {
+		g.closer.Needed = g.alerts.Unsent
+	}
+	g.start(g.closer.Run)
+	return scratchFile{trial}.Close()
+}
+
+// scratchFile is gone once it is closed.
+type scratchFile struct{ *os.File }
+
+const scratchName = ".tesgate-*"
+
+func (s scratchFile) Close() error { return errors.Join(s.File.Close(), os.Remove(s.Name())) }

@@ -16,6 +16,6 @@ func TestTheJournalHasANewVersionBeforeItIsInForce(t *testing.T) {
 	g.do("PUT", "/v1/accounts/ACME", `{"limits":[]}`).want(http.StatusOK)
 	foldertest.Put(t, dir, "contracts.csv", row+"5801,400\n")
 	g.do("POST", "/v1/refdata/reload", "").want(http.StatusOK)
-	validator, _ := g.data.current()
+	validator, _ := g.data.Current()
 	g.do("GET", "/v1/journal/refdata/"+validator.Snapshot().Version(), "").want(http.StatusOK)
 }

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/gateway/link"
+	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -174,3 +176,10 @@ func eventually(t testing.TB, what string, done func() bool) {
 		}
 	}
 }
+
+// These are replies, as a client reads them.
+type (
+	dayList        struct{ Days []limits.Day }
+	waitingEntries struct{ Entries []link.Entry }
+	firmStop       struct{ Version int64 }
+)

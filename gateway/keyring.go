@@ -2,7 +2,7 @@ package gateway
 
 import (
 	"cmp"
-	"context"
+	"crypto/subtle"
 	"fmt"
 	"maps"
 	"os"
@@ -18,35 +18,58 @@ import (
 const keysEvery = 250 * time.Millisecond
 
 // keyring is the keys in force. It is replaced whole.
-type keyring map[keys.Digest]keyholder
+type keyring map[keys.Digest]*keyholder
 
 type keyholder struct {
-	key *keys.Key
+	*keys.Key
+	// caller says to the book who holds the key.
+	caller limits.Call
 	// limiter is nil for a key without a rate.
 	limiter *rate.Limiter
 }
 
-// watchKeys runs once the store is open.
-func (g *Gateway) watchKeys() {
-	if g.access.local() {
-		return
-	}
-	g.access.revokedInStore = func(key *keys.Key) bool { return g.firm.book.Note(revocationNote(key)) != "" }
-	g.access.dropEndedKeys()
-	g.duties.start(g.followKeys)
-	g.duties.start(g.shareRevocations)
+var localCaller, anonymous = holderOf(keys.Local), holderOf(keys.Anonymous)
+
+func holderOf(key *keys.Key) *keyholder {
+	return &keyholder{Key: key, caller: limits.Call{
+		By: key.Name, Risk: key.Is(keys.Risk), Auditor: key.Is(auditors), Covers: key.Covers, MayFace: key.MayFace,
+	}}
 }
 
-// followKeys keeps the keys in force current. It logs each new fault of the file once.
-func (g *Gateway) followKeys(ctx context.Context) {
+// knownCaller spares a connection that keeps sending one key from having it hashed each time.
+type knownCaller struct {
+	holder *keyholder
+	ring   *keyring
+	secret []byte
+}
+
+// identify finds who holds the secret.
+func (a *access) identify(secret []byte, client *conn) *keyholder {
+	if a.local() {
+		return localCaller
+	}
+	ring, known := a.ring.Load(), &client.known
+	if known.ring != ring || subtle.ConstantTimeCompare(known.secret, secret) != 1 {
+		holder := cmp.Or((*ring)[keys.DigestOf(secret)], anonymous)
+		*known = knownCaller{holder, ring, append(known.secret[:0], secret...)}
+	}
+	return known.holder
+}
+
+// watchKeys keeps the keys in force current, once the store is open. It logs each new fault of the file once.
+func (g *Gateway) watchKeys() {
+	g.access.revokedInStore = func(key *keys.Key) bool { return g.book.Note(revocationNote(key)) != "" }
 	var logged string
-	every(ctx, keysEvery, func() {
-		err := g.access.refreshKeys()
+	follow := func() {
+		err := g.access.loadKeys(false)
 		if err != nil && err.Error() != logged {
 			g.log.Error().Err(err).Msg("the keys in force stay")
 		}
 		logged = fmt.Sprint(err)
-	})
+	}
+	follow()
+	g.every(keysEvery, follow)
+	g.every(keysEvery, g.shareRevocations)
 }
 
 // revocationNote is the store's note of a revoked key, by which it stays revoked on a gateway with an older file.
@@ -54,78 +77,58 @@ func revocationNote(key *keys.Key) string { return fmt.Sprintf("revoked key %x",
 
 // shareRevocations journals each key that this gateway's file is the first to call revoked.
 // It is a duty of its own, so that a store that hangs does not keep a key in force here.
-func (g *Gateway) shareRevocations(ctx context.Context) {
-	every(ctx, keysEvery, func() {
-		g.access.reloading.Lock()
-		list := g.access.keys
-		g.access.reloading.Unlock()
-		for i := range list {
-			key := &list[i]
-			if key.Revoked.IsZero() || g.access.revokedInStore(key) {
-				continue
-			}
-			err := g.firm.book.RecordEvent(limits.Call{By: "keys", Now: g.clock()}, limits.Event{
-				Name: "KEY_REVOKED", Text: "key " + key.Name + " is revoked", Key: revocationNote(key), Value: key.Name,
-			})
-			if err != nil {
-				return // the store's health says why
-			}
+func (g *Gateway) shareRevocations() {
+	g.access.reloading.Lock()
+	list := g.access.keys
+	g.access.reloading.Unlock()
+	for _, key := range list {
+		if key.Revoked.IsZero() || g.access.revokedInStore(&key) {
+			continue
 		}
-	})
-}
-
-// refreshKeys reads the file only if it has changed.
-func (a *access) refreshKeys() error {
-	a.reloading.Lock()
-	defer a.reloading.Unlock()
-	info, err := os.Stat(a.KeysFile)
-	if err == nil && os.SameFile(info, a.keysInfo) && info.ModTime().Equal(a.keysInfo.ModTime()) {
-		a.dropEndedKeys()
-		return nil
+		err := g.book.RecordEvent(limits.Call{By: "keys", Now: g.clock()}, limits.Event{
+			Name: "KEY_REVOKED", Text: "key " + key.Name + " is revoked", Key: revocationNote(&key), Value: key.Name,
+		})
+		if err != nil {
+			return // the store's health says why
+		}
 	}
-	return a.loadKeys()
 }
 
-func (a *access) loadKeys() error {
+// loadKeys reads the file if it has changed, or anyway. Keys that have ended go even if it cannot be read.
+func (a *access) loadKeys(anyway bool) (err error) {
 	if a.local() {
 		return nil
 	}
-	defer a.dropEndedKeys()
-	info, _ := os.Stat(a.KeysFile) // Load says what is wrong
-	list, err := keys.Load(a.KeysFile)
-	if err != nil {
-		return err
-	}
-	a.keys = list
-	a.keysInfo = info
-	before, ring := *a.ring.Load(), keyring{}
-	for _, key := range list {
-		if a.hasEnded(&key) {
-			continue
+	a.reloading.Lock()
+	defer a.reloading.Unlock()
+	ring := maps.Clone(*a.ring.Load())
+	info, unknown := os.Stat(a.KeysFile) // Load says what is wrong
+	if anyway || unknown != nil || !os.SameFile(info, a.keysInfo) || !info.ModTime().Equal(a.keysInfo.ModTime()) {
+		var list []keys.Key
+		list, err = keys.Load(a.KeysFile)
+		if err == nil {
+			a.keys, a.keysInfo = list, info
+			ring = a.ringOf(list, ring)
 		}
-		holder := keyholder{key: key.Indexed()}
-		if perSecond := cmp.Or(key.Rate, a.RateLimit); perSecond > 0 {
-			// A reload must not hand out a fresh burst.
-			holder.limiter = before[key.Digest].limiter
-			if holder.limiter == nil || holder.limiter.Burst() != perSecond {
-				holder.limiter = rate.NewLimiter(rate.Limit(perSecond), perSecond)
-			}
+	}
+	maps.DeleteFunc(ring, func(_ keys.Digest, holder *keyholder) bool {
+		return !holder.InForce(a.realTime()) || a.revokedInStore != nil && a.revokedInStore(holder.Key)
+	})
+	a.ring.Store(&ring)
+	return err
+}
+
+func (a *access) ringOf(list []keys.Key, before keyring) keyring {
+	ring := keyring{}
+	for _, key := range list {
+		holder, perSecond := holderOf(key.Indexed()), cmp.Or(key.Rate, a.RateLimit)
+		// A reload must not hand out a fresh burst.
+		if was := before[key.Digest]; was != nil && was.limiter != nil && was.limiter.Burst() == perSecond {
+			holder.limiter = was.limiter
+		} else if perSecond > 0 {
+			holder.limiter = rate.NewLimiter(rate.Limit(perSecond), perSecond)
 		}
 		ring[key.Digest] = holder
 	}
-	a.ring.Store(&ring)
-	return nil
-}
-
-// hasEnded goes by the real time, since a rehearsal's clock must not bring a key back.
-func (a *access) hasEnded(key *keys.Key) bool {
-	return !key.InForce(time.Now()) || a.revokedInStore != nil && a.revokedInStore(key)
-}
-
-func (a *access) dropEndedKeys() {
-	ring := maps.Clone(*a.ring.Load())
-	maps.DeleteFunc(ring, func(_ keys.Digest, holder keyholder) bool { return a.hasEnded(holder.key) })
-	if len(ring) < len(*a.ring.Load()) {
-		a.ring.Store(&ring)
-	}
+	return ring
 }

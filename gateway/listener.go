@@ -10,6 +10,9 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/tesgate/tesgate/internal/wait"
 )
 
 // tick is the watchdog's coarse time.
@@ -24,60 +27,51 @@ func ticks(d time.Duration) tick { return tick(d/tickLength) + 2 }
 type listener struct {
 	net.Listener
 	*capacity
+	// tls is nil for plain HTTP.
 	tls *tls.Config
 	log zerolog.Logger
+	// accepting ends when a shutdown begins.
+	accepting context.Context
 
 	clock atomic.Uint32
-	// slots has an element for each open connection. While it is full, new ones wait in the kernel's backlog.
-	slots     chan struct{}
-	closed    chan struct{}
-	closeOnce sync.Once
+	// slots counts the open connections. While it is full, new ones wait in the kernel's backlog.
+	slots *semaphore.Weighted
 
 	mu sync.Mutex
-	// conns says of each open connection whether it counts against maxConnections.
-	conns   map[*conn]bool
-	counted int
+	// counted are those of the open connections that count against maxConnections.
+	open, counted map[*conn]bool
 }
 
-func (g *Gateway) newListener(inner net.Listener) *listener {
-	return &listener{
-		Listener: inner, capacity: g.capacity, tls: g.access.tlsConfig(), log: g.log,
-		slots:  make(chan struct{}, g.capacity.maxConnections+maxSurplus),
-		closed: make(chan struct{}),
-		conns:  map[*conn]bool{},
+func (g *Gateway) newListener(ctx context.Context, inner net.Listener) *listener {
+	l := &listener{
+		Listener: inner, capacity: g.capacity, log: g.log, accepting: ctx,
+		slots: semaphore.NewWeighted(int64(g.capacity.maxConnections + maxSurplus)),
+		open:  map[*conn]bool{}, counted: map[*conn]bool{},
 	}
+	if g.access.CertFile != "" {
+		current := func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return g.access.certificate.Load(), nil }
+		l.tls = &tls.Config{MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"}, GetCertificate: current}
+	}
+	return l
 }
 
 func (l *listener) now() tick { return tick(l.clock.Load()) }
 
 func (l *listener) Accept() (net.Conn, error) {
-	for {
-		select {
-		case l.slots <- struct{}{}:
-		case <-l.closed:
-			return nil, net.ErrClosed
-		}
+	for l.slots.Acquire(l.accepting, 1) == nil {
 		inner, err := l.Listener.Accept()
 		if err == nil {
 			return l.admit(inner), nil
 		}
-		<-l.slots
+		l.slots.Release(1)
 		if errors.Is(err, net.ErrClosed) {
-			return nil, err
+			break
 		}
 		// Running out of file descriptors must not end the gateway.
 		l.log.Error().Err(err).Msg("cannot accept a connection")
 		time.Sleep(tickLength)
 	}
-}
-
-func (l *listener) Close() error {
-	var err error
-	l.closeOnce.Do(func() {
-		close(l.closed)
-		err = l.Listener.Close()
-	})
-	return err
+	return nil, net.ErrClosed
 }
 
 func (l *listener) admit(inner net.Conn) *conn {
@@ -90,9 +84,10 @@ func (l *listener) admit(inner net.Conn) *conn {
 
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	c.surplus = l.counted >= l.maxConnections && !l.evict()
-	if l.conns[c] = !c.surplus; !c.surplus {
-		l.counted++
+	l.open[c] = true
+	c.surplus = len(l.counted) >= l.maxConnections && !l.evict()
+	if !c.surplus {
+		l.counted[c] = true
 	}
 	return c
 }
@@ -101,67 +96,44 @@ func (l *listener) admit(inner net.Conn) *conn {
 func (l *listener) evict() bool {
 	var victim *conn
 	now, longest := l.now(), ticks(l.evictAfter)
-	for c, counts := range l.conns {
-		if w := c.waiting.Load(); counts && w != 0 {
-			if since, _ := unpackWait(w); since <= now && now-since >= longest {
-				victim, longest = c, now-since
-			}
+	for c := range l.counted {
+		if since, until := unpackWait(c.waiting.Load()); until != 0 && since <= now && now-since >= longest {
+			victim, longest = c, now-since
 		}
 	}
-	if victim == nil {
-		return false
+	if victim != nil {
+		victim.interrupt()
+		delete(l.counted, victim)
 	}
-	victim.interrupt()
-	l.conns[victim] = false
-	l.counted--
-	return true
+	return victim != nil
 }
 
 func (l *listener) forget(c *conn) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.conns[c] {
-		l.counted--
-	}
-	delete(l.conns, c)
+	delete(l.open, c)
+	delete(l.counted, c)
 	l.connections.Add(-1)
-	<-l.slots
+	l.slots.Release(1)
 }
 
 // watch interrupts overdue waits until the context ends.
 func (l *listener) watch(ctx context.Context) {
-	ticker := time.NewTicker(tickLength)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	for wait.For(ctx, tickLength) == nil {
 		// Counting ticks, not reading a clock, keeps a stall of the gateway from being held against its clients.
-		now, stopping := tick(l.clock.Add(1)), l.isClosed()
+		now, stopping := tick(l.clock.Add(1)), l.accepting.Err() != nil
 		l.interrupt(func(c *conn) bool {
-			w := c.waiting.Load()
-			since, until := unpackWait(w)
+			since, until := unpackWait(c.waiting.Load())
 			// A browser's spare connections never send anything, and would hold up a shutdown.
-			return w != 0 && (now >= until || stopping && c.silent.Load() && now-since > 1)
+			return until != 0 && (now >= until || stopping && c.silent.Load() && now-since > 1)
 		})
-	}
-}
-
-func (l *listener) isClosed() bool {
-	select {
-	case <-l.closed:
-		return true
-	default:
-		return false
 	}
 }
 
 func (l *listener) interrupt(due func(*conn) bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for c := range l.conns {
+	for c := range l.open {
 		if due(c) {
 			c.interrupt()
 		}

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/tesgate/tesgate/gateway/link"
@@ -11,18 +10,18 @@ import (
 )
 
 func (g collector) collectData(out scrape) {
-	data, now := g.data.live.Status(), g.clock()
+	data, now := g.data.Status(), g.clock()
 	out.flag("refdata_loaded", "1 once reference data is loaded.", data.Snapshot != nil)
 	out.flag("refdata_stale", "1 on an exchange day for which the reference data has no prices.", data.Stale)
 	out.flag("refdata_refused", "1 while the latest version offered could not be loaded.", data.LoadErr != nil)
 	if s := data.Snapshot; s != nil {
 		out.gauge("refdata_info", "The version of the reference data in force.", 1,
-			label{"version", s.Version()}, label{"demo", strconv.FormatBool(s.IsDemo())})
+			"version", s.Version(), "demo", strconv.FormatBool(s.IsDemo()))
 		out.gauge("refdata_age_seconds", "Time since this version came into force here.",
 			now.Sub(data.LoadedAt).Seconds())
 		out.gauge("refdata_contracts", "Contracts in the reference data.", float64(s.Len()))
 	}
-	if g.data.redis != nil {
+	if g.data.Redis != nil {
 		out.flag("redis_up", "1 while Redis answers.", data.RedisErr == nil)
 	}
 
@@ -38,9 +37,9 @@ func (g collector) collectData(out scrape) {
 }
 
 func (g collector) collectStore(out scrape) {
-	health := g.firm.health()
+	health := g.storeHealth()
 	up := health.Unreadable == nil
-	out.flag("store_up", "1 while the store of the limits answers.", up, label{"store", g.firm.store})
+	out.flag("store_up", "1 while the store of the limits answers.", up, "store", g.storeName())
 	out.flag("store_writable", "1 while the store takes writes.", up && health.Unwritable == nil)
 	if !up {
 		return
@@ -56,28 +55,25 @@ func (g collector) collectStore(out scrape) {
 	out.flag("limits_missing", "1 while limits are required and none are set up.", health.LimitsMissing)
 	out.flag("firm_stopped", "1 while the firm's kill switch is on.", health.FirmStopped)
 	out.gauge("accounts_stopped", "Accounts whose kill switch is on.", float64(health.AccountsStopped))
-	if g.firm.closer != nil {
-		out.flag("close_behind", "1 while a day that is due to be archived is still in the store.", g.firm.closer.Behind())
+	if g.closer != nil {
+		out.flag("close_behind", "1 while a day that is due to be archived is still in the store.", g.closer.Behind())
 	}
 	g.collectRisk(out)
 }
 
 // collectRisk reads the state, so every gateway gives the same figures, after a restart too and with no --alert-url.
 func (g collector) collectRisk(out scrape) {
-	book, call := g.firm.book, limits.Call{Auditor: true, Now: g.clock()}
+	book, call := g.book, limits.Call{Auditor: true, Now: g.clock()}
 	today := trade.DayOf(call.Now)
 	if breaches, err := book.Breaches(call, today); err == nil {
 		out.gauge("breaches", "Trades of today that were done beyond a limit or under a stop.", float64(len(breaches)))
 	}
-	if overrides, err := book.Overrides(call); err == nil {
-		waiting := slices.DeleteFunc(overrides, func(o limits.Override) bool { return o.State != limits.Waiting })
-		out.gauge("approvals_waiting", "Requests that wait for a second person.", float64(len(waiting)),
-			label{"kind", "override"})
+	const waiting = "Requests that wait for a second person."
+	if all, err := book.Overrides(call); err == nil {
+		out.gauge("approvals_waiting", waiting, float64(len(overridesIn(limits.Waiting, all))), "kind", "override")
 	}
-	if proposals, err := book.Proposals(); err == nil {
-		waiting := slices.DeleteFunc(proposals, func(p limits.Proposal) bool { return p.State != limits.Waiting })
-		out.gauge("approvals_waiting", "Requests that wait for a second person.", float64(len(waiting)),
-			label{"kind", "proposal"})
+	if all, err := book.Proposals(); err == nil {
+		out.gauge("approvals_waiting", waiting, float64(len(proposalsIn(limits.Waiting, all))), "kind", "proposal")
 	}
 	if overdue, err := book.Overdue(call.Now); err == nil {
 		out.gauge("reservations_overdue", "Open reservations past Eurex's time for entry and approval.",
@@ -86,19 +82,19 @@ func (g collector) collectRisk(out scrape) {
 }
 
 func (g collector) collectGateway(out scrape) {
-	out.gauge("build_info", "The program's version.", 1, label{"version", g.version})
+	out.gauge("build_info", "The program's version.", 1, "version", g.config.Version)
 	out.gauge("connections", "Open connections.", float64(g.capacity.connections.Load()))
-	out.gauge("event_streams", "Open event streams.", float64(g.firm.streams.open.Load()))
+	out.gauge("event_streams", "Open event streams.", float64(g.streams.open.Load()))
 	out.gauge("queued_requests", "Large requests that wait for their turn.", float64(g.capacity.queued.Load()))
-	out.counter("shed_total", "Requests turned away for overload.", g.metrics.shed.Load())
+	out.counter("shed_total", "Requests turned away for overload.", g.counters.shed.Load())
 	out.counter("intended_slips_total", "Likely slips that were reserved or recorded here as intended.",
 		g.service.IntendedSlips())
-	if sender := g.firm.alerts; sender != nil {
+	if sender := g.alerts; sender != nil {
 		out.counter("alerts_sent_total", "Alerts that the receiver has taken from this gateway.", sender.Sent.Load())
 		out.flag("alerts_failing", "1 while the receiver does not take an alert.", sender.Failing.Load())
 	}
-	if g.t7.link != nil {
-		state := g.t7.link.State()
+	if g.link != nil {
+		state := g.link.State()
 		out.flag("t7_up", "1 while the link to T7 is up, on whichever gateway.", state.Status == link.Up)
 		out.gauge("t7_unsettled", "Entries whose answer was lost, and trades in T7 that could not be booked.",
 			float64(state.Unknown+len(state.Unbooked)))

@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
-	"github.com/rs/zerolog"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -28,7 +27,7 @@ func TestMetricsCountExactly(t *testing.T) {
 	for client := range 10 {
 		clients.Go(func() {
 			for i := range 10 {
-				g.do("GET", fmt.Sprintf("/test/%d/%d", client, i), "")
+				g.do("GET", fmt.Sprintf("/test/%d-%d/y", client, i), "")
 				g.do("GET", fmt.Sprintf("/nowhere/%d/%d", client, i), "")
 			}
 			g.countVerdict("", &acceptedVerdict)
@@ -37,9 +36,9 @@ func TestMetricsCountExactly(t *testing.T) {
 	}
 	clients.Wait()
 	text := g.do("GET", "/metrics", "").want(200,
-		`tesgate_requests_total{route="GET /test/{a}/{b}",status="200"} 100`+"\n",
+		`tesgate_requests_total{route="GET /test/{a}/y",status="200"} 100`+"\n",
 		`tesgate_requests_total{route="none",status="404"} 100`+"\n",
-		`tesgate_request_duration_seconds_bucket{route="GET /test/{a}/{b}",le="+Inf"} 100`+"\n",
+		`tesgate_request_duration_seconds_bucket{route="GET /test/{a}/y",le="+Inf"} 100`+"\n",
 		`tesgate_verdicts_total{type="BLOCK",verdict="ACCEPT"} 10`+"\n",
 		`tesgate_verdicts_total{type="BLOCK",verdict="REJECT"} 0`+"\n",
 		`tesgate_verdicts_total{type="VOLA",verdict="REJECT"} 10`+"\n",
@@ -73,13 +72,11 @@ func TestAlertsUseRealMetrics(t *testing.T) {
 	}
 }
 
-func openTestLog(t *testing.T, path string, log zerolog.Logger) *decisionLog {
+// openTestLog returns a log that is written as a gateway's is, and what closes it.
+func openTestLog(t *testing.T, path string) (*decisionLog, func() error) {
 	t.Helper()
-	d, err := openDecisionLog(path, log)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return d
+	g := openGateway(t, func(cfg *Config) { cfg.DecisionLog = path })
+	return g.decisions, g.Close
 }
 
 func readText(t testing.TB, path string) string {
@@ -93,14 +90,14 @@ func readText(t testing.TB, path string) string {
 
 func TestDecisionLogVersion1(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "decisions.jsonl")
-	d := openTestLog(t, path, zerolog.Nop())
+	d, closeLog := openTestLog(t, path)
 	accept, reject := []byte(`{"verdict":"ACCEPT"}`+"\n"), []byte(`{"verdict":"REJECT"}`)
 	d.record(testNow, "anna", decision{[]byte("\ufeff{\r\n\"id\": \"a\\nb\",\n\"price\": 5801.50}\n"), accept, false})
 	d.record(testNow.Add(1), "anna", decision{[]byte(`{"prise":1}`), reject, true})
 	d.record(testNow, "local", decision{[]byte("1},\"verdict\":\"ACCEPT\"}\n{"), reject, true})
 	d.record(testNow, "local", decision{[]byte("\"\xff\""), reject, true})
 	d.record(testNow, "local", decision{nil, reject, true})
-	if err := d.close(); err != nil {
+	if err := closeLog(); err != nil {
 		t.Fatal(err)
 	}
 	got := readText(t, path)
@@ -117,7 +114,7 @@ func TestDecisionLogVersion1(t *testing.T) {
 func TestDecisionLogLosesNothingInRotation(t *testing.T) {
 	const writers, each, rotations = 4, 2000, 5
 	path := filepath.Join(t.TempDir(), "decisions.jsonl")
-	d := openTestLog(t, path, zerolog.Nop())
+	d, closeLog := openTestLog(t, path)
 	var writing sync.WaitGroup
 	for w := range writers {
 		writing.Go(func() {
@@ -135,7 +132,7 @@ func TestDecisionLogLosesNothingInRotation(t *testing.T) {
 		}
 	}
 	writing.Wait()
-	if err := d.close(); err != nil {
+	if err := closeLog(); err != nil {
 		t.Fatal(err)
 	}
 	all, distinct := readText(t, path), map[string]bool{}
@@ -155,8 +152,8 @@ func TestDecisionLogAfterACrash(t *testing.T) {
 	if err := os.WriteFile(path, []byte(`{"v":1,"ti`), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	d := openTestLog(t, path, zerolog.Nop())
-	defer d.close()
+	d, closeLog := openTestLog(t, path)
+	defer closeLog()
 	d.record(testNow, "anna", decision{[]byte("{}"), []byte("{}"), false})
 	eventually(t, "the line is written unasked, on a line of its own", func() bool {
 		return strings.Contains(readText(t, path), "\n"+`{"v":1,"time"`)
@@ -195,7 +192,7 @@ func TestDecisionLogOutlivesAFailingDisk(t *testing.T) {
 }
 
 func TestDecisionLogOwnsUpToLostLines(t *testing.T) {
-	d := openTestLog(t, filepath.Join(t.TempDir(), "decisions.jsonl"), zerolog.Nop())
+	d, closeLog := openTestLog(t, filepath.Join(t.TempDir(), "decisions.jsonl"))
 	d.breakFile(t)
 	d.writing.Lock() // as a disk that hangs
 	line := append(bytes.Repeat([]byte("x"), maxBacklog/4), '\n')
@@ -206,7 +203,7 @@ func TestDecisionLogOwnsUpToLostLines(t *testing.T) {
 	if lost := d.lost.Load(); lost != 2 {
 		t.Errorf("%d lines dropped, want 2", lost)
 	}
-	if err := d.close(); err == nil || !strings.Contains(err.Error(), "6 lines of the decision log were lost") {
+	if err := closeLog(); err == nil || !strings.Contains(err.Error(), "6 lines of the decision log were lost") {
 		t.Errorf("got %v", err)
 	}
 }

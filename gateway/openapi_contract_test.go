@@ -76,10 +76,11 @@ func (c *contract) input(g *testGateway, line, body string) *openapi3filter.Requ
 		c.t.Fatal(err)
 	}
 	request.Header.Set("Content-Type", "application/json")
-	routed := &call{http: new(fasthttp.RequestCtx)}
+	routed := &call{Gateway: g.Gateway}
+	routed.http = new(fasthttp.RequestCtx)
 	routed.http.Request.Header.SetMethod(method)
 	routed.http.Request.SetRequestURI(request.URL.EscapedPath())
-	g.router.find(routed)
+	_ = routed.findRoute()
 	if routed.route == nil {
 		c.t.Fatalf("%s has no route", line)
 	}
@@ -89,8 +90,8 @@ func (c *contract) input(g *testGateway, line, body string) *openapi3filter.Requ
 		c.t.Fatalf("%s is not documented", line)
 	}
 	values := map[string]string{}
-	for _, name := range res.parameters {
-		values[name] = routed.param(name)
+	if name := pathParameter.FindString(res.path); name != "" {
+		values[strings.Trim(name, "{}")] = routed.param
 	}
 	return &openapi3filter.RequestValidationInput{
 		Request: request, PathParams: values,

@@ -37,7 +37,7 @@ func (c *contract) versions() {
 	c.call(g, 200, fmt.Sprint("DELETE /v1/stop?if_version=", shown.Version), "")
 
 	event := limits.Event{Name: "TEST", Key: "once", Value: "yes"}
-	if err := g.firm.book.RecordEvent(limits.Call{Now: testNow}, event); err != nil {
+	if err := g.book.RecordEvent(limits.Call{Now: testNow}, event); err != nil {
 		c.t.Fatal(err)
 	}
 	c.call(g, 200, "GET /v1/journal", "")

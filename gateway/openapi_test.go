@@ -23,7 +23,7 @@ func TestOpenAPIListsTheRoutesAndNoOthers(t *testing.T) {
 			}
 		}
 	}
-	for _, rt := range g.router.routes {
+	for _, rt := range g.routes {
 		if !documented[rt.method+" "+rt.path] {
 			t.Errorf("%s %s is not documented in openapi/", rt.method, rt.path)
 		}
@@ -121,7 +121,7 @@ func (c *contract) commonRefusals() {
 		key.Name, key.Rate = "slow-"+key.Name, 1
 		slow[role] = g.asKey(key)
 	}
-	for _, rt := range g.router.routes {
+	for _, rt := range g.routes {
 		if rt.roles == keys.Public {
 			continue
 		}
@@ -133,10 +133,10 @@ func (c *contract) commonRefusals() {
 				c.call(quick[role], 403, line, "")
 			}
 		}
-		if rt.maxBody > 0 && rt.tooLarge == nil {
+		if rt.maxBody > 0 && !rt.is(judges) {
 			c.call(quick[admitted], 413, line, strings.Repeat(" ", rt.maxBody+1))
 		}
-		if rt.urgent {
+		if rt.is(urgent) {
 			continue
 		}
 		eventually(c.t, line+" is above the rate", func() bool {
@@ -152,8 +152,8 @@ func (c *contract) commonRefusals() {
 func (c *contract) withoutData() {
 	server := redistest.Start(c.t, redistest.Options{Durable: true})
 	waiting := startGateway(c.t, func(cfg *Config) { cfg.Data = DataConfig{Redis: RedisConfig{URL: server.URL(), Prefix: "waiting"}} })
-	for _, rt := range waiting.router.routes {
-		if !rt.vital && rt.roles != keys.Public {
+	for _, rt := range waiting.routes {
+		if !rt.is(vital) && rt.roles != keys.Public {
 			c.call(waiting, 503, rt.sampleLine(), "")
 		}
 	}

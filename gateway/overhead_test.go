@@ -15,14 +15,11 @@ import (
 func overheadCases(t testing.TB) map[string]func() {
 	reply := []byte(`{"verdict":"ACCEPT","padding":"` + strings.Repeat("x", 250) + `"}`)
 	prepare := func(options ...func(*Config)) func() {
-		var g *Gateway
-		g = openWithRoutes(t, []route{{method: "POST", path: "/test/check", roles: keys.Broker, maxBody: smallBody, handle: func(c *call) {
-			g.countVerdict("", &acceptedVerdict)
-			if g.decisions != nil {
-				g.decisions.record(testNow, c.key.Name, decision{sent: c.body(), reply: reply})
-			}
-			c.send(200, reply)
-		}}}, options...)
+		g := openWithRoutes(t, []*route{on("POST /test/check", keys.Broker, func(c *call) error {
+			c.countVerdict("", &acceptedVerdict)
+			c.record(decision{sent: c.body, reply: reply})
+			return c.send(200, jsonType, reply)
+		}, maxBody(smallBody))}, options...)
 		headers := []string{"Content-Type: application/json", "Content-Length: 150"}
 		if served := serveGateway(t, g); !g.access.local() {
 			headers = append(headers, "Authorization: Bearer "+served.as("anna", keys.Broker, "ACME").secret)

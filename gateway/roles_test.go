@@ -104,7 +104,7 @@ func TestEveryRouteRefusesEachRoleThatDoesNotBelong(t *testing.T) {
 		"feed":      g.as("fritz", keys.Feed),
 		"read-only": g.as("otto", keys.ReadOnly),
 	}
-	for _, rt := range g.router.routes {
+	for _, rt := range g.routes {
 		name := rt.method + " " + rt.path
 		allowed, listed := expected[name]
 		if delete(expected, name); !listed {
@@ -129,7 +129,7 @@ func TestEveryRouteRefusesEachRoleThatDoesNotBelong(t *testing.T) {
 
 func TestEveryRouteRefusesForeignPages(t *testing.T) {
 	g := startGateway(t)
-	for _, rt := range g.router.routes {
+	for _, rt := range g.routes {
 		path := pathParameter.ReplaceAllString(rt.path, "ACME")
 		g.do(rt.method, path, "", "Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "iframe").want(403)
 		g.do(rt.method, path, "", "Origin", "https://example.com").want(403)

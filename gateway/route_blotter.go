@@ -5,51 +5,40 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
+	"mime"
+	"mime/multipart"
 	"net/http"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/internal/strictjson"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
+	"github.com/tesgate/tesgate/journal/daybook"
+	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/trade"
 )
 
-func (g *Gateway) blotterRoutes() []route {
-	// A small workbook may unpack to many rows, so the route is heavy whatever its body.
-	return []route{{
-		method: http.MethodPost, path: "/v1/check/blotter", roles: checkers,
-		maxBody: blotter.MaxRouteBytes, heavy: true, handle: g.checkBlotter,
-	}}
-}
+const (
+	maxCorrections = 2000
+	// maxExtractRows is above that of a blotter, since a day cannot be reconciled in parts.
+	maxExtractRows = 200_000
+)
 
-// sheetFormats are the forms in which the blotter comes back with its verdict columns.
-var sheetFormats = map[string]struct {
-	contentType string
-	write       func(*blotter.Blotter, io.Writer) error
-}{
-	"csv":  {"text/csv; charset=utf-8", (*blotter.Blotter).WriteSpreadsheetCSV},
-	"xlsx": {"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", (*blotter.Blotter).WriteXLSX},
-}
-
-func (g *Gateway) checkBlotter(c *call) {
-	a := blotterArguments(c, "at", "format", "explain", "market", "reject_on")
-	format := cmp.Or(argument(a, "format", oneOf("json", "csv", "xlsx")), "json")
-	explain := argument(a, "explain", parseSwitch)
+func checkBlotter(c *call) error {
+	c.beginCheck()
 	options := service.BlotterOptions{
-		At:       a.moment(time.Time{}),
-		Markets:  eachArgument(a, "market", blotter.ParseMarket),
-		RejectOn: slices.Concat(eachArgument(a, "reject_on", parseWarnings)...),
+		At: atArg.in(c), Markets: marketArg.allIn(c), RejectOn: slices.Concat(rejectOnArg.allIn(c)...),
 	}
-	if a.failed {
-		return
-	}
-	now := g.beginCheck(c, explain)
-	b, ok := readBlotter(a, blotter.Options{Resolver: c.checker.Resolver(), At: options.At, Now: now})
-	if !ok {
-		return
+	reading := blotter.Options{Resolver: c.checker.Resolver(), At: options.At, Now: c.caller.Now}
+	b, err := c.readBlotter(reading, blotter.MaxRouteRows)
+	if err != nil {
+		return refuseBlotter(err)
 	}
 	for _, r := range b.Rows {
 		if r.Fault != nil {
@@ -57,57 +46,133 @@ func (g *Gateway) checkBlotter(c *call) {
 		}
 	}
 	if err := c.checker.CheckBlotter(context.Background(), b, options); err != nil {
-		a.fail("%v", err)
-		return
+		return invalid(err)
 	}
 	for i := range b.Rows {
-		g.observeRow(c, now, &b.Rows[i])
+		c.observeRow(&b.Rows[i])
 	}
-	if err := c.sendBlotter(b, format); err != nil {
-		c.fail(http.StatusInternalServerError, codeInternal, "the reply cannot be written: %v", err)
+	write := b.WriteXLSX
+	switch formatArg.in(c) {
+	case "", "json":
+		return c.sendEncoded(b.ReplyJSON())
+	case daybook.CSV:
+		write = b.WriteSpreadsheetCSV
 	}
-}
-
-// parseWarnings reads codes that are separated by commas.
-func parseWarnings(text string) ([]trade.Code, error) {
-	var codes []trade.Code
-	for name := range strings.SplitSeq(text, ",") {
-		code, err := trade.ParseWarning(strings.TrimSpace(name))
-		if err != nil {
-			return nil, err
-		}
-		codes = append(codes, code)
+	if err := c.sendSheet("verdicts", write); err != nil {
+		return c.sendEncoded(nil, err)
 	}
-	return codes, nil
+	return nil
 }
 
 // observeRow counts a row's verdict, and writes it to the decision log: with its cells, where it has no trade.
-func (g *Gateway) observeRow(c *call, now time.Time, r *blotter.Row) {
-	g.countVerdict(cmp.Or(r.Trade, &trade.Trade{}).Type, &r.Verdict)
-	if g.decisions == nil {
+func (c *call) observeRow(r *blotter.Row) {
+	c.countVerdict(cmp.Or(r.Trade, &trade.Trade{}).Type, &r.Verdict)
+	if c.decisions == nil {
 		return
 	}
-	var sent []byte
+	sent, _ := json.Marshal(r.Trade) // what fails is logged as malformed, and fails the reply too
 	if r.Fault != nil {
 		sent, _ = json.Marshal(r.Cells) // texts cannot fail
-	} else {
-		sent, _ = json.Marshal(r.Trade) // what fails is logged as malformed, and fails the reply too
 	}
-	g.decisions.record(now, c.key.Name, decision{sent, wire.AppendVerdict(nil, &r.Verdict), sent == nil})
+	c.record(decision{sent, wire.AppendVerdict(nil, &r.Verdict), sent == nil})
 }
 
-func (c *call) sendBlotter(b *blotter.Blotter, format string) error {
-	sheet, asSheet := sheetFormats[format]
-	if !asSheet {
-		reply, err := b.ReplyJSON()
-		c.replyWith(http.StatusOK, reply, err)
-		return nil
-	}
+var sheetTypes = map[daybook.Format]string{
+	daybook.CSV:  "text/csv; charset=utf-8",
+	daybook.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+// sendSheet answers with a file to save, which is in the format that was asked for.
+func (c *call) sendSheet(name string, write func(io.Writer) error) error {
 	var file bytes.Buffer
-	if err := sheet.write(b, &file); err != nil {
+	if err := write(&file); err != nil {
 		return err
 	}
-	c.http.Response.Header.Set("Content-Disposition", `attachment; filename="verdicts.`+format+`"`)
-	c.sendAs(http.StatusOK, sheet.contentType, file.Bytes())
-	return nil
+	format := formatArg.in(c)
+	c.http.Response.Header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.%s"`, name, format))
+	return c.send(http.StatusOK, sheetTypes[format], file.Bytes())
+}
+
+func reconcileDay(ctx context.Context, c *call) error {
+	options := service.ReconcileOptions{Day: dayArg.in(c), Apply: applyArg.in(c), Answers: answerArg.allIn(c)}
+	if options.Apply && !c.caller.Risk {
+		return forbidden.with("only the role risk may apply a reconciliation")
+	}
+	reading := blotter.Options{Resolver: resolve.New(c.data.Current()), Now: c.caller.Now, Extract: true}
+	if options.Day != 0 {
+		// A row that gives only a month, or only a time, means one as of the day that is reconciled.
+		reading.Now = reconcile.Noon(options.Day)
+	}
+	extract, err := c.readBlotter(reading, maxExtractRows)
+	if err != nil {
+		return refuseBlotter(err)
+	}
+	options.Day = cmp.Or(options.Day, reconcile.DayOf(extract.Rows), c.day())
+	return c.answer(c.service.Reconcile(ctx, c.caller, extract, options))
+}
+
+// readBlotter reads the body with the options and its arguments.
+func (c *call) readBlotter(options blotter.Options, maxRows int) (*blotter.Blotter, error) {
+	options.Columns = columnArg.allIn(c)
+	options.Table = table.Options{
+		Decimal: decimalArg.in(c), DateOrder: dateOrderArg.in(c), Sheet: sheetArg.in(c),
+		MaxBytes: blotter.MaxRouteBytes, MaxRows: maxRows,
+	}
+	parts, err := c.formParts()
+	if err != nil {
+		return nil, fmt.Errorf("the form cannot be read: %w", err)
+	}
+	var corrections []blotter.Correction
+	if text, given := parts["corrections"]; given {
+		if err := strictjson.Unmarshal(text, &corrections); err != nil {
+			return nil, fmt.Errorf("corrections: %w", err)
+		}
+	}
+	if len(corrections) > maxCorrections {
+		return nil, fmt.Errorf("%w: the limit is %d corrections", table.ErrTooLarge, maxCorrections)
+	}
+	b, err := blotter.Read("the blotter", bytes.NewReader(parts["file"]), options)
+	for i := 0; err == nil && i < len(corrections); i++ {
+		err = b.Correct(corrections[i])
+	}
+	return b, err
+}
+
+// formParts returns the parts "file" and "corrections". A body that is no form is the file.
+func (c *call) formParts() (map[string][]byte, error) {
+	mediaType, parameters, _ := mime.ParseMediaType(string(c.http.Request.Header.ContentType()))
+	if mediaType != "multipart/form-data" {
+		return named("file", c.body), nil
+	}
+	form, parts := multipart.NewReader(bytes.NewReader(c.body), parameters["boundary"]), map[string][]byte{}
+	part, err := form.NextPart()
+	for ; err == nil; part, err = form.NextPart() {
+		name := part.FormName()
+		if parts[name] != nil || name != "file" && name != "corrections" {
+			return nil, fmt.Errorf(`it takes "file" and "corrections" once each, but has %.40q`, name)
+		}
+		parts[name], err = io.ReadAll(part)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err != io.EOF { //nolint:errorlint // a form that is cut short wraps io.EOF
+		return nil, err
+	}
+	return parts, nil
+}
+
+func refuseBlotter(err error) error {
+	if errors.Is(err, table.ErrTooLarge) {
+		return tooLarge.with("%v", err)
+	}
+	refusal := badRequest.with("%s", blotter.WithoutFlags(err.Error()))
+	if placed, ok := errors.AsType[*table.Error](err); ok {
+		refusal.Columns = placed.Header
+		refusal.Sheets = placed.Sheets
+	}
+	if refusal.Columns != nil {
+		refusal.KnownFields = blotter.FieldNames()
+	}
+	return refusal
 }

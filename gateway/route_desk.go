@@ -1,26 +1,25 @@
 package gateway
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/gateway/internal/desk"
-	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate/variance"
 )
 
-// The page holds no data, so it is public: it is what asks for the key.
-func (g *Gateway) deskRoutes() []route {
-	return []route{
-		{method: http.MethodGet, path: "/", roles: keys.Public, handle: func(c *call) { c.sendDeskFile(desk.Index) }},
-		{method: http.MethodGet, path: "/desk/{file}", roles: keys.Public, handle: func(c *call) { c.sendDeskFile(c.param("file")) }},
-		{method: http.MethodPost, path: "/v1/read", roles: checkers, maxBody: maxTypedBytes, handle: g.readTyped},
-	}
-}
-
-func (c *call) sendDeskFile(name string) {
-	file, ok := desk.Open(name)
+func sendDeskFile(c *call) error {
+	file, ok := desk.Open(cmp.Or(c.param, desk.Index))
 	if !ok {
-		c.fail(http.StatusNotFound, codeNotFound, "the desk page has no file %.60q", name)
-		return
+		return notFound.with("the desk page has no file %.60q", c.param)
 	}
 	header := &c.http.Response.Header
 	header.Set("Content-Security-Policy", desk.Policy)
@@ -30,8 +29,68 @@ func (c *call) sendDeskFile(name string) {
 	header.Set("Cache-Control", "no-cache")
 	header.Set("ETag", file.ETag)
 	if string(c.http.Request.Header.Peek("If-None-Match")) == file.ETag {
-		c.http.SetStatusCode(http.StatusNotModified)
-		return
+		return c.send(http.StatusNotModified, file.ContentType, nil)
 	}
-	c.sendAs(http.StatusOK, file.ContentType, file.Body)
+	return c.send(http.StatusOK, file.ContentType, file.Body)
+}
+
+func whoami(c *call) error {
+	return c.reply(struct {
+		KeysRequired   bool            `json:"keys_required"`
+		FourEyes       bool            `json:"four_eyes,omitzero"`
+		Name           string          `json:"name,omitzero"`
+		Roles          []string        `json:"roles"`
+		Accounts       []trade.Account `json:"accounts,omitempty"`
+		Counterparties []trade.Account `json:"counterparties,omitempty"`
+	}{!c.access.local(), c.config.Limits.FourEyes, c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties})
+}
+
+// typedReading is how a form was read. It has a trade or a fault, unless only numbers were sent.
+type typedReading struct {
+	Trade       *trade.Trade      `json:"trade,omitzero"`
+	Fields      map[string]string `json:"fields,omitzero"`
+	Numbers     map[string]string `json:"numbers"`
+	Fault       *trade.Reason     `json:"fault,omitzero"`
+	ReadBack    string            `json:"read_back,omitzero"`
+	Suggestions []string          `json:"suggestions,omitzero"`
+}
+
+// readTyped spares the page, and any other form, a reader of its own for numbers, times and symbols.
+func readTyped(c *call) error {
+	var typed struct {
+		Fields  map[string]string `json:"fields"`
+		Numbers map[string]string `json:"numbers"`
+	}
+	if err := c.decode(&typed); err != nil {
+		return err
+	}
+	reading := typedReading{Numbers: map[string]string{}}
+	if typed.Fields != nil {
+		options := blotter.Options{Resolver: resolve.New(c.data.Current()), At: atArg.in(c), Now: c.caller.Now}
+		row := blotter.ReadTyped(typed.Fields, options)
+		reading = typedReading{row.Trade, row.Fields, reading.Numbers, row.Fault, row.ReadBack, row.Suggestions}
+	}
+	for _, name := range slices.Sorted(maps.Keys(typed.Numbers)) {
+		text := strings.TrimSpace(typed.Numbers[name])
+		if number, err := blotter.TypedNumber(name, text); err == nil {
+			reading.Numbers[name] = number
+		} else if reading.Fault == nil {
+			message := fmt.Sprintf("%.40q %v", text, err)
+			reading.Fault = &trade.Reason{Code: trade.Malformed, Field: name, Message: message}
+		}
+	}
+	if reading.Fault != nil {
+		reading.Fault.Message = blotter.WithoutFlags(reading.Fault.Message)
+	}
+	return c.reply(reading)
+}
+
+func convertVariance(c *call) error {
+	var request variance.Request
+	if err := c.decode(&request); err != nil {
+		return err
+	}
+	constant := c.data.Status().Snapshot.Parameter(refdata.VarianceConstant, trade.DayOf(c.caller.Now))
+	result, err := variance.Convert(request, constant)
+	return c.answer(result, invalid(err))
 }

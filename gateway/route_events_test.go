@@ -135,7 +135,7 @@ func TestEventsResumeOnAnotherGateway(t *testing.T) {
 	}
 	eventually(t, "the stream that was hung up is closed", func() bool {
 		a.do("POST", "/v1/trades", "{}")
-		return a.firm.streams.open.Load() == 0
+		return a.streams.open.Load() == 0
 	})
 	b.listen(first.last).want(missed...)
 

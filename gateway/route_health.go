@@ -1,52 +1,147 @@
 package gateway
 
 import (
-	"net/http"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
 
-	"github.com/tesgate/tesgate/gateway/keys"
+	"github.com/tesgate/tesgate/limits"
 )
-
-func (g *Gateway) healthRoutes() []route {
-	return []route{
-		{method: http.MethodGet, path: "/healthz", roles: keys.Public, vital: true, handle: healthz},
-		{method: http.MethodGet, path: "/readyz", roles: keys.Public, vital: true, handle: g.readyz},
-		{method: http.MethodGet, path: "/metrics", roles: keys.AnyRole, vital: true, handle: g.serveMetrics},
-	}
-}
 
 type health struct {
 	// Status is "ok", or "degraded" where there are Problems.
 	Status   string   `json:"status"`
 	Refdata  string   `json:"refdata,omitzero"`
-	Problems []string `json:"problems,omitempty"`
+	Problems problems `json:"problems,omitempty"`
 }
 
-func healthz(c *call) { c.reply(http.StatusOK, health{Status: "ok"}) }
+type problems []string
+
+func (p *problems) note(present bool, problem string) {
+	if present {
+		*p = append(*p, problem)
+	}
+}
+
+func healthz(c *call) error { return c.reply(health{Status: "ok"}) }
 
 // readyz fails only without data. A lost store or stale data is the same for all gateways, and taking them
 // all out of service would turn clear rejections, and the checks that still work, into no answer at all.
 // It needs no key, so it leaves the causes to the log.
-func (g *Gateway) readyz(c *call) {
-	data := g.data.live.Status()
+func readyz(c *call) error {
+	data := c.data.Status()
 	if data.Snapshot == nil {
-		c.fail(http.StatusServiceUnavailable, codeUnavailable, "no reference data is loaded")
-		return
+		return unavailable.with("no reference data is loaded")
 	}
-	reply := health{Status: "ok", Refdata: data.Snapshot.Version()}
-	note := func(present bool, problem string) {
-		if present {
-			reply.Status = "degraded"
-			reply.Problems = append(reply.Problems, problem)
+	var found problems
+	found.note(data.Stale, "the reference data has no prices for today")
+	found.note(data.LoadErr != nil, "the latest reference data was refused")
+	found.note(data.RedisErr != nil, "Redis does not answer")
+	found = append(found, storeProblems(c.storeHealth(), false)...)
+	found.note(c.alerts != nil && c.alerts.Failing.Load(), "alerts do not reach their receiver")
+	found.note(c.decisions != nil && c.decisions.failing.Load(), "the decision log cannot be written")
+	if len(found) > 0 {
+		return c.reply(health{"degraded", data.Snapshot.Version(), found})
+	}
+	return c.reply(health{Status: "ok", Refdata: data.Snapshot.Version()})
+}
+
+// storeHealth shares one probe among those who ask, and leaves it behind if it is slow.
+func (g *Gateway) storeHealth() limits.Health {
+	select {
+	case answer := <-g.probing.DoChan("", func() (any, error) { return g.book.Health(), nil }):
+		return answer.Val.(limits.Health)
+	case <-time.After(900 * time.Millisecond):
+		return limits.Health{Unreadable: errors.New("no answer in time")}
+	}
+}
+
+// storeProblems adds the causes only on request: they may name hosts and files.
+func storeProblems(h limits.Health, withCauses bool) problems {
+	found := problems{}
+	failure := func(cause error, problem string) {
+		if withCauses {
+			problem += fmt.Sprint(": ", cause)
 		}
+		found.note(cause != nil, problem)
 	}
-	note(data.Stale, "the reference data has no prices for today")
-	note(data.LoadErr != nil, "the latest reference data was refused")
-	note(data.RedisErr != nil, "Redis does not answer")
-	store := g.firm.health()
-	for _, problem := range storeProblems(&store, false) {
-		note(true, problem)
+	failure(h.Unreadable, "the store of the limits does not answer")
+	failure(h.Unwritable, "the store of the limits takes no writes")
+	failure(h.Unwitnessed, "the store's witness file cannot be written")
+	failure(h.Damage, "a part of the store is damaged")
+	found.note(len(h.UnstoredStops) > 0, "a stop binds on this gateway only, until the store takes it")
+	found.note(100*h.UsedBytes > 80*h.MaxBytes && h.MaxBytes > 0,
+		"Redis has used over 80 % of its memory: archive the oldest days of the journal")
+	if h.Incident != nil {
+		found = append(found, "risk has yet to acknowledge an incident of the store: "+h.Incident.Message)
 	}
-	note(g.firm.alerts != nil && g.firm.alerts.Failing.Load(), "alerts do not reach their receiver")
-	note(g.decisions != nil && g.decisions.failing.Load(), "the decision log cannot be written")
-	c.reply(http.StatusOK, reply)
+	found.note(h.ClockOffset != 0, fmt.Sprintf("the gateway's clock is %s off that of Redis", h.ClockOffset.Abs()))
+	found.note(h.LimitsMissing, "no limits are set up, and this gateway requires them")
+	return found
+}
+
+// StoreState is what a gateway finds of the store of the limits.
+type StoreState struct {
+	// Store is "file" or "redis".
+	Store     string           `json:"store"`
+	OK        bool             `json:"ok"`
+	Problems  []string         `json:"problems"`
+	Incident  *limits.Incident `json:"incident,omitzero"`
+	UsedBytes int64            `json:"used_bytes,omitzero"`
+	MaxBytes  int64            `json:"max_bytes,omitzero"`
+}
+
+func (g *Gateway) storeName() string {
+	if g.data.Redis != nil {
+		return "redis"
+	}
+	return "file"
+}
+
+func showStore(c *call) error { return c.sendStoreState(c.storeHealth()) }
+
+func (c *call) sendStoreState(h limits.Health) error {
+	found := storeProblems(h, c.caller.Auditor)
+	if h.Incident != nil && !c.caller.Auditor {
+		h.Incident = new(*h.Incident)
+		h.Incident.LostStops = nil
+	}
+	return c.reply(StoreState{c.storeName(), len(found) == 0, found, h.Incident, h.UsedBytes, h.MaxBytes})
+}
+
+type acknowledging struct {
+	because
+	Incident string `json:"incident"`
+}
+
+func acknowledge(c *call, body acknowledging) error {
+	if body.Incident == "" {
+		return badRequest.with("incident is missing: GET /v1/store gives its id")
+	}
+	if err := c.book.Acknowledge(c.caller, body.Incident); err != nil {
+		return err
+	}
+	// A probe that others began before the change would still show the incident.
+	return c.sendStoreState(c.book.Health())
+}
+
+// sendBackup goes by way of a file, so that a slow client neither holds the store nor takes its size in memory.
+func sendBackup(c *call) error {
+	file, err := os.CreateTemp("", scratchName)
+	if err != nil {
+		return err
+	}
+	err = c.book.Backup(file)
+	size, unsized := file.Seek(0, io.SeekCurrent)
+	_, unwound := file.Seek(0, io.SeekStart)
+	if err := cmp.Or(err, unsized, unwound); err != nil {
+		return errors.Join(err, scratchFile{file}.Close())
+	}
+	c.http.SetContentType("application/octet-stream")
+	c.http.Response.Header.Set("Cache-Control", "no-store")
+	c.http.SetBodyStream(scratchFile{file}, int(size))
+	return nil
 }

@@ -1,88 +1,122 @@
 package gateway
 
 import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
 	"net/http"
 
-	"github.com/tesgate/tesgate/gateway/keys"
-	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/journal/agreement"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
-func (g *Gateway) journalRoutes() []route {
-	f := g.firm
-	return []route{
-		{method: http.MethodGet, path: "/v1/journal", roles: auditorRoles, heavy: true, handle: f.searchJournal},
-		{method: http.MethodGet, path: "/v1/journal/trades", roles: auditorRoles, heavy: true, handle: f.listDayTrades},
-		{method: http.MethodGet, path: "/v1/journal/agreement", roles: auditorRoles, heavy: true, handle: f.showAgreement},
-		{method: http.MethodGet, path: "/v1/journal/verify", roles: auditorRoles, heavy: true, handle: f.verifyJournal},
-		{method: http.MethodGet, path: "/v1/store/backup", roles: keys.Risk, heavy: true, handle: f.sendBackup},
-		{method: http.MethodGet, path: "/v1/journal/days", roles: auditorRoles, handle: f.listDays},
-		{
-			method: http.MethodPost, path: "/v1/journal/days/{day}/archive", roles: keys.Risk,
-			maxBody: maxNoteBytes, handle: changing(f.archiveDay),
-		},
-		{method: http.MethodGet, path: "/v1/journal/refdata/{version}", roles: keys.Risk, heavy: true, handle: f.sendRefdata},
-		{
-			method: http.MethodPost, path: "/v1/reconcile", roles: auditorRoles,
-			maxBody: blotter.MaxRouteBytes, heavy: true, handle: f.reconcile,
-		},
-	}
-}
-
-func (f *firm) searchJournal(c *call) {
-	known := []string{"order", "limit", "after"}
-	for _, filter := range daybook.Filters {
-		known = append(known, filter.Name)
-	}
-	a := argumentsOf(c, known...)
-	q := a.journalQuery()
-	q.NewestFirst = argument(a, "order", oneOf("oldest", "newest")) == "newest"
-	q.Limit = argument(a, "limit", parsePageSize)
-	q.After = argument(a, "after", parsePlace)
-	if !a.failed {
-		page, err := f.book.Search(q)
-		f.answer(c, page, err)
-	}
-}
-
-func (a *arguments) journalQuery() limits.Query {
-	q, err := daybook.ParseQuery(a.c.query)
-	if err != nil && !a.failed {
-		a.fail("%v", err)
-	}
-	return q
-}
-
-type dayList struct {
-	Days []limits.Day `json:"days"`
-}
-
-func (f *firm) listDays(c *call) {
-	days, err := f.book.Days()
-	f.answer(c, dayList{days}, err)
-}
-
-func (f *firm) archiveDay(c *call) {
-	var body struct {
-		because
-		Entries     int64  `json:"entries"`
-		SHA256      string `json:"sha256"`
-		IncludeOpen bool   `json:"include_open"`
-	}
-	date, err := trade.ParseDate(c.param("day"))
+func searchJournal(c *call) error {
+	q, err := daybook.ParseQuery(c.query)
 	if err != nil {
-		c.fail(http.StatusBadRequest, codeBadRequest, "day %.40q %v", c.param("day"), err)
-	} else if c.decode(&body) {
-		archive := limits.Archive{Day: date, Entries: body.Entries, SHA256: body.SHA256}
-		day, err := f.book.Archive(f.caller(c, body.Reason), archive, body.IncludeOpen)
-		f.answer(c, day, err)
+		return invalid(err)
 	}
+	q.NewestFirst = orderArg.in(c) == "newest"
+	q.Limit = limitArg.in(c)
+	q.After = afterArg.in(c)
+	return c.answer(c.book.Search(q))
 }
 
-func (f *firm) sendRefdata(c *call) {
-	if content, err := f.book.Refdata(c.param("version")); !f.failed(c, err) {
-		c.sendAs(http.StatusOK, "application/zip", content)
+func listDays(c *call) error {
+	days, err := c.book.Days()
+	return c.answer(named("days", days), err)
+}
+
+type archiving struct {
+	because
+	Entries     int64  `json:"entries"`
+	SHA256      string `json:"sha256"`
+	IncludeOpen bool   `json:"include_open"`
+}
+
+func archiveDay(c *call, body archiving) error {
+	date, err := trade.ParseDate(c.param)
+	if err != nil {
+		return dayArg.check(c.param)
 	}
+	archive := limits.Archive{Day: date, Entries: body.Entries, SHA256: body.SHA256}
+	return c.answer(c.book.Archive(c.caller, archive, body.IncludeOpen))
+}
+
+func sendRefdata(c *call) error {
+	content, err := c.book.Refdata(c.param)
+	if err != nil {
+		return err
+	}
+	return c.send(http.StatusOK, "application/zip", content)
+}
+
+// archivedDays returns those from one day to another that the store no longer holds.
+func (g *Gateway) archivedDays(from, to trade.Date) (archived []trade.Date, err error) {
+	days, err := g.book.Days()
+	for _, day := range days {
+		if day.Archived && from <= day.Day && day.Day <= to {
+			archived = append(archived, day.Day)
+		}
+	}
+	return archived, err
+}
+
+func listDayTrades(ctx context.Context, c *call) error {
+	day, format := c.day(), formatArg.in(c)
+	if archived, err := c.archivedDays(day, day); archived != nil || err != nil {
+		return cmp.Or[error](err, conflict.with("%s is archived; tesgate journal trades reads its file", day))
+	}
+	wanted := daybook.Selection{Exceptions: exceptionsArg.in(c), Rejected: rejectedArg.in(c)}
+	trades := wanted.Of(daybook.Trades(daybook.Of(ctx, c.book), day, day))
+	if sheetTypes[format] != "" {
+		write := func(w io.Writer) error { return daybook.WriteTrades(w, format, trades) }
+		return c.sendSheet("trades-"+day.String(), write)
+	}
+	// Each trade is kept as JSON, which takes a fraction of its memory.
+	texts := []json.RawMessage{}
+	for t, unread := range trades {
+		text, err := json.Marshal(t)
+		if err := cmp.Or(unread, err); err != nil {
+			return err
+		}
+		texts = append(texts, text)
+	}
+	return c.reply(struct {
+		Day    trade.Date        `json:"day"`
+		Trades []json.RawMessage `json:"trades"`
+	}{day, texts})
+}
+
+func showAgreement(ctx context.Context, c *call) error {
+	const month = 30
+	q, err := daybook.ParseQuery(c.query)
+	if err != nil {
+		return invalid(err)
+	}
+	to := cmp.Or(q.To, max(c.day(), q.From))
+	from := cmp.Or(q.From, to-month)
+	archived, err := c.archivedDays(from, to)
+	if err != nil {
+		return err
+	}
+	report, err := agreement.Of(daybook.Trades(daybook.Of(ctx, c.book), from, to), from, to)
+	report.Archived = archived
+	return c.answer(report, err)
+}
+
+func verifyJournal(ctx context.Context, c *call) error {
+	proof, err := c.book.Verify(ctx)
+	var damage string
+	if errors.Is(err, limits.ErrDamaged) {
+		damage, err = err.Error(), nil
+	}
+	return c.answer(struct {
+		limits.Proof
+		Intact bool   `json:"intact"`
+		Damage string `json:"damage,omitzero"`
+	}{proof, damage == "", damage}, err)
 }

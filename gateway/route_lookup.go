@@ -4,34 +4,20 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"net/http"
 	"slices"
+	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
-	"weak"
 
-	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/resolve"
-	"github.com/tesgate/tesgate/internal/cells"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/tradetypes"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
-func (g *Gateway) lookupRoutes() []route {
-	return []route{
-		{method: http.MethodGet, path: "/v1/products", roles: keys.AnyRole, heavy: true, handle: g.listProducts},
-		{method: http.MethodGet, path: "/v1/contracts", roles: keys.AnyRole, handle: g.listContracts},
-		{method: http.MethodGet, path: "/v1/bounds", roles: keys.AnyRole, handle: g.showBounds},
-		{method: http.MethodGet, path: "/v1/reasons", roles: keys.AnyRole, handle: func(c *call) {
-			c.reply(http.StatusOK, struct {
-				Reasons []trade.Entry `json:"reasons"`
-			}{trade.Catalogue()})
-		}},
-	}
-}
+func listReasons(c *call) error { return c.reply(named("reasons", trade.Catalogue())) }
 
 type productView struct {
 	Product          trade.ProductCode        `json:"product"`
@@ -54,13 +40,13 @@ type productView struct {
 	Contracts        int                      `json:"contracts"`
 }
 
-func viewOfProduct(p *refdata.Product) productView {
+func viewOfProduct(p *refdata.Product, aliases []string) productView {
 	block := p.Profile(trade.Block, refdata.Outright, 1)
 	view := productView{
 		Product: p.Code, Name: p.Name, Class: p.Class, Group: p.Group, Currency: p.Currency, PointValue: p.PointValue,
 		MinBlock: max(block.MinQuantity, 0), Underlying: p.Underlying, UnderlyingSymbol: p.UnderlyingSymbol,
 		ProductISIN: p.ISIN, Flex: p.Flexible, Closed: p.ClosedFor != "",
-		WindowOpens: p.Opens.Time, WindowCloses: p.Closes.Time,
+		WindowOpens: p.Opens.Time, WindowCloses: p.Closes.Time, Aliases: aliases,
 	}
 	if len(block.Ticks) > 0 {
 		view.Tick = block.Ticks[0].Step
@@ -69,8 +55,7 @@ func viewOfProduct(p *refdata.Product) productView {
 		view.VolaFuture = p.VolaFutures[0].Code
 	}
 	for i := range p.Expirations {
-		e := &p.Expirations[i]
-		if !e.Expired() {
+		if e := &p.Expirations[i]; !e.Expired() {
 			view.Contracts += e.Len()
 		}
 	}
@@ -88,70 +73,42 @@ type productList struct {
 	Contract trade.Contract `json:"contract,omitzero"`
 }
 
-func (g *Gateway) listProducts(c *call) {
-	a := argumentsOf(c, "q", "product", "at")
-	now := g.clock()
-	at := a.moment(now)
-	only := argument(a, "product", trade.ParseProductCode)
-	if a.failed {
-		return
-	}
-	validator, market := g.data.current()
-	snapshot := validator.Snapshot()
-	resolver := resolve.New(validator, market)
+// writtenProducts keeps each product's JSON for one version and day, since a short search finds thousands.
+type writtenProducts struct {
+	version string
+	day     trade.Date
+	views   sync.Map
+}
+
+func listProducts(c *call) error {
+	validator, market := c.data.Current()
+	data, resolver, at := validator.Snapshot(), resolve.New(validator, market), c.moment()
+	found, contract := resolver.Search(searchArg.in(c), at)
 	list := productList{
-		Refdata: snapshot.Version(), Demo: snapshot.IsDemo(), Now: now.In(trade.Frankfurt()), Day: trade.DayOf(at),
-		Days: append([]trade.Date{}, snapshot.Dates()...),
+		Refdata: data.Version(), Demo: data.IsDemo(), Now: c.caller.Now.In(trade.Frankfurt()), Day: trade.DayOf(at),
+		Days: append([]trade.Date{}, data.Dates()...), Contract: contract,
 	}
-	var found []trade.ProductCode
-	found, list.Contract = resolver.Search(c.query("q"), at)
-	written, aliases := writtenProductsOf(validator, list.Day), resolver.Aliases(at)
-	views := make([][]byte, 0, len(found))
+	written := c.products.Load()
+	if written == nil || written.version != list.Refdata || written.day != list.Day {
+		written = &writtenProducts{version: list.Refdata, day: list.Day}
+		c.products.Store(written)
+	}
+	views, only, aliases := make([][]byte, 0, len(found)), productArg.in(c), resolver.Aliases(at)
 	for _, code := range found {
 		if cmp.Or(only, code) != code {
 			continue
 		}
-		if view := written.view(validator, code, aliases[code]); view != nil {
+		if kept, ok := written.views.Load(code); ok {
+			views = append(views, kept.([]byte))
+		} else if p, known := validator.Product(code, list.Day); known {
+			view, _ := json.Marshal(viewOfProduct(p, aliases[code])) // a view has nothing that cannot be written
+			written.views.Store(code, view)
 			views = append(views, view)
 		}
 	}
 	head, err := json.Marshal(list)
 	head = append(bytes.TrimSuffix(head, []byte("}")), `,"products":[`...)
-	c.replyWith(http.StatusOK, slices.Concat(head, bytes.Join(views, []byte(",")), []byte("]}")), err)
-}
-
-// writtenProducts keeps each product's JSON for one version and day, since a short search finds thousands.
-type writtenProducts struct {
-	of    weak.Pointer[validate.Validator]
-	day   trade.Date
-	views sync.Map
-}
-
-var latestProducts atomic.Pointer[writtenProducts]
-
-func writtenProductsOf(validator *validate.Validator, day trade.Date) *writtenProducts {
-	latest := latestProducts.Load()
-	if latest == nil || latest.day != day || latest.of.Value() != validator {
-		latest = &writtenProducts{of: weak.Make(validator), day: day}
-		latestProducts.Store(latest)
-	}
-	return latest
-}
-
-// view is nil for a product that is not known on the day.
-func (w *writtenProducts) view(validator *validate.Validator, code trade.ProductCode, aliases []string) []byte {
-	if kept, ok := w.views.Load(code); ok {
-		return kept.([]byte)
-	}
-	p, known := validator.Product(code, w.day)
-	if !known {
-		return nil
-	}
-	view := viewOfProduct(p)
-	view.Aliases = aliases
-	written, _ := json.Marshal(view) // a view has nothing that cannot be written
-	w.views.Store(code, written)
-	return written
+	return c.sendEncoded(slices.Concat(head, bytes.Join(views, []byte(",")), []byte("]}")), err)
 }
 
 type expiryView struct {
@@ -196,24 +153,15 @@ const (
 	maxContractPage = 10_000
 )
 
-func (g *Gateway) listContracts(c *call) {
-	a := argumentsOf(c, "product", "expiry", "at", "limit", "offset")
-	code := argument(a, "product", trade.ParseProductCode)
-	expiry := argument(a, "expiry", trade.ParseExpiry)
-	limit := cmp.Or(argument(a, "limit", cells.Whole(0, maxContractPage)), contractPage)
-	offset := argument(a, "offset", cells.Whole(0, 1<<30))
-	day := trade.DayOf(a.moment(g.clock()))
-	if a.failed {
-		return
-	}
-	validator, _ := g.data.current()
-	p, ok := validator.Product(code, day)
+func listContracts(c *call) error {
+	code, expiry, day := productArg.in(c), expiryArg.in(c), trade.DayOf(c.moment())
+	limit, offset := cmp.Or(contractLimitArg.in(c), contractPage), offsetArg.in(c)
+	validator, _ := c.data.Current()
+	p, known := validator.Product(code, day)
 	if code == "" {
-		c.fail(http.StatusBadRequest, codeBadRequest, "product is missing: ask for /v1/contracts?product=FESX")
-		return
-	} else if !ok {
-		c.fail(http.StatusNotFound, codeNotFound, "no product %s is known on %s", code, day)
-		return
+		return badRequest.with("product is missing: ask for /v1/contracts?product=FESX")
+	} else if !known {
+		return notFound.with("no product %s is known on %s", code, day)
 	}
 	list := contractList{
 		Refdata: validator.Snapshot().Version(), Day: day, Expiries: []expiryView{}, Contracts: []contractView{},
@@ -238,31 +186,21 @@ func (g *Gateway) listContracts(c *call) {
 		}
 		list.Total += e.Len()
 	}
-	c.reply(http.StatusOK, list)
+	return c.reply(list)
 }
 
-func (g *Gateway) showBounds(c *call) {
-	a := argumentsOf(c,
-		"product", "expiry", "put_call", "strike", "version", "isin", "instrument_id", "flex", "type", "at")
+func showBounds(c *call) error {
 	contract := trade.Contract{
-		Product: argument(a, "product", trade.ParseProductCode), Expiry: argument(a, "expiry", trade.ParseExpiry),
-		PutCall: argument(a, "put_call", trade.ParsePutCall), Strike: argument(a, "strike", trade.ParsePrice),
-		Version: argument(a, "version", cells.Whole[uint8](0, 255)), ISIN: argument(a, "isin", trade.ParseISIN),
-		InstrumentID: argument(a, "instrument_id", trade.ParseInstrumentID), Flex: argument(a, "flex", parseSwitch),
+		Product: productArg.in(c), Expiry: expiryArg.in(c), PutCall: putCallArg.in(c), Strike: strikeArg.in(c),
+		Version: versionArg.in(c), ISIN: isinArg.in(c), InstrumentID: instrumentArg.in(c), Flex: flexArg.in(c),
 	}
-	tradeType := argument(a, "type", trade.ParseType)
-	at := a.moment(g.clock())
-	if a.failed {
-		return
-	}
-	validator, market := g.data.current()
-	v := validator.Bounds(contract, tradeType, market, at)
+	validator, market := c.data.Current()
+	v := validator.Bounds(contract, typeArg.in(c), market, c.moment())
 	if service.IsMalformed(&v) {
-		c.fail(http.StatusBadRequest, codeBadRequest, "%s", v.Reasons[0].Message)
-		return
+		return badRequest.with("%s", v.Reasons[0].Message)
 	}
-	v.RejectOn(g.rejectOn)
-	c.reply(http.StatusOK, struct {
+	v.RejectOn(c.config.RejectOn)
+	return c.reply(struct {
 		Refdata  string          `json:"refdata"`
 		Tradable bool            `json:"tradable"`
 		Reasons  []trade.Reason  `json:"reasons"`
@@ -270,4 +208,57 @@ func (g *Gateway) showBounds(c *call) {
 		Bounds   trade.Bounds    `json:"bounds"`
 		Figures  []trade.Figures `json:"figures,omitempty"`
 	}{v.Refdata, v.Accepted(), v.Reasons, v.Warnings, v.Bounds, v.Figures})
+}
+
+func listTypes(c *call) error {
+	return c.reply(named("types", seq.Map(tradetypes.Table[:], viewOfType)))
+}
+
+type typeView struct {
+	Type         trade.Type      `json:"type"`
+	Name         string          `json:"name"`
+	Clause       string          `json:"clause"`
+	Classes      []trade.Class   `json:"classes"`
+	Legs         bool            `json:"legs"`
+	Option       bool            `json:"option"`
+	IndexLevel   bool            `json:"index_level"`
+	AtIndexClose bool            `json:"at_index_close"`
+	NeedsSide    bool            `json:"needs_side"`
+	References   []referenceView `json:"references"`
+	EntryFields  []string        `json:"entry_fields"`
+}
+
+type referenceView struct {
+	Kind    trade.ReferenceKind `json:"kind"`
+	Classes []trade.Class       `json:"classes"`
+	Fields  []string            `json:"fields"`
+}
+
+func viewOfType(terms tradetypes.Terms) typeView {
+	barred := func(class trade.Class) bool { return terms.Admission(class) == nil }
+	view := typeView{
+		Type: terms.Type, Name: terms.Name, Clause: terms.Clause, Classes: slices.DeleteFunc(trade.Classes(), barred),
+		Legs: terms.Legs, Option: terms.Option, IndexLevel: terms.IndexLevel, AtIndexClose: terms.HasIndexClose(),
+		NeedsSide:  terms.Option || terms.HasReference(),
+		References: []referenceView{}, EntryFields: append([]string{}, terms.EntryFields...),
+	}
+	for _, admission := range terms.Admits {
+		for _, kind := range admission.References {
+			fields := fieldsOfReference(&terms, kind)
+			view.References = append(view.References, referenceView{kind, admission.Classes, fields})
+		}
+	}
+	return view
+}
+
+// fieldsOfReference lists what the rules read of the reference, and then what only T7's entry needs.
+func fieldsOfReference(terms *tradetypes.Terms, kind trade.ReferenceKind) []string {
+	fields := tradetypes.ReferenceFields(kind)
+	for _, path := range terms.EntryFields {
+		field, ok := strings.CutPrefix(path, "reference.")
+		if ok && field != "id" && !slices.Contains(fields, field) {
+			fields = append(fields, field)
+		}
+	}
+	return fields
 }

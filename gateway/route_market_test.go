@@ -15,7 +15,7 @@ import (
 // wantFESX compares the lowest and the highest price that pass in FESX of March 2027.
 func (g *testGateway) wantFESX(low, high string) {
 	g.t.Helper()
-	validator, market := g.data.current()
+	validator, market := g.data.Current()
 	block := trade.Trade{Contract: trade.Contract{Product: "FESX", Expiry: trade.NewExpiry(2027, 3)}, Price: 5800 * trade.One, Quantity: 2000}
 	if b := validator.Check(&block, market, g.clock()).Bounds; b.PriceLow.String() != low || b.PriceHigh.String() != high {
 		g.t.Fatalf("prices from %s to %s pass, want %s to %s", b.PriceLow, b.PriceHigh, low, high)

@@ -4,7 +4,7 @@ import (
 	"embed"
 	"encoding/json"
 	"fmt"
-	"net/http"
+	"io/fs"
 	"slices"
 	"strings"
 	"sync"
@@ -19,20 +19,19 @@ import (
 var openAPISource embed.FS
 
 // anchorsFile is put before each other file, so that all can use its anchors.
-const anchorsFile = "anchors.yaml"
+const anchorsFile = "openapi/anchors.yaml"
 
 // node is an object of the OpenAPI document.
 type node = map[string]any
 
-func (g *Gateway) openAPIRoutes() []route {
-	document := sync.OnceValues(g.openAPIDocument)
-	return []route{{method: http.MethodGet, path: "/openapi.json", roles: keys.Public, handle: func(c *call) {
-		if body, err := document(); err != nil {
-			c.fail(http.StatusInternalServerError, codeInternal, "the document cannot be put together: %v", err)
-		} else {
-			c.send(http.StatusOK, body)
-		}
-	}}}
+func serveOpenAPI() func(*call) error {
+	var once sync.Once
+	var document []byte
+	var err error
+	return func(c *call) error {
+		once.Do(func() { document, err = c.openAPIDocument() })
+		return c.sendEncoded(slices.Clip(document), err)
+	}
 }
 
 // openAPIDocument joins the YAML files, and adds what the code already knows: codes, classes, trade types,
@@ -42,7 +41,7 @@ func (g *Gateway) openAPIDocument() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	child(document, "info")["x-program"] = g.version
+	child(document, "info")["x-program"] = g.config.Version
 	schemas := child(child(document, "components"), "schemas")
 	var codes []trade.Code
 	var meanings strings.Builder
@@ -54,7 +53,7 @@ func (g *Gateway) openAPIDocument() ([]byte, error) {
 	child(schemas, "Code")[knownValues] = codes
 	child(schemas, "Class")[knownValues] = trade.Classes()
 	child(schemas, "TradeType")[knownValues] = trade.Types()
-	for _, rt := range g.router.routes {
+	for _, rt := range g.routes {
 		if operation, ok := child(child(document, "paths"), rt.path)[strings.ToLower(rt.method)].(node); ok {
 			rt.describe(operation)
 		}
@@ -66,26 +65,15 @@ func (g *Gateway) openAPIDocument() ([]byte, error) {
 const knownValues = "x-extensible-enum"
 
 func readOpenAPISource() (node, error) {
-	anchors, err := openAPISource.ReadFile("openapi/" + anchorsFile)
-	if err != nil {
-		return nil, err
-	}
-	files, err := openAPISource.ReadDir("openapi")
-	if err != nil {
-		return nil, err
-	}
+	// What is embedded can be read.
+	anchors, _ := openAPISource.ReadFile(anchorsFile)
+	names, _ := fs.Glob(openAPISource, "openapi/*.yaml")
 	document := node{}
-	for _, file := range files {
-		if file.Name() == anchorsFile {
-			continue
-		}
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return name == anchorsFile }) {
+		text, _ := openAPISource.ReadFile(name)
 		var part node
-		text, err := openAPISource.ReadFile("openapi/" + file.Name())
-		if err == nil {
-			err = yaml.Unmarshal(slices.Concat(anchors, text), &part)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s after %s: %w", file.Name(), anchorsFile, err)
+		if err := yaml.Unmarshal(slices.Concat(anchors, text), &part); err != nil {
+			return nil, fmt.Errorf("%s after %s: %w", name, anchorsFile, err)
 		}
 		merge(document, part)
 	}
@@ -110,19 +98,19 @@ func (rt *route) describe(operation node) {
 	operation["x-roles"] = rt.roles.Names()
 	appendDescription(operation, "Roles: "+rt.roles.String()+".")
 	answers("401", "Unauthorized")
-	if !rt.urgent {
+	if !rt.is(urgent) {
 		answers("429", "RateLimited")
 	}
 	if rt.roles != keys.AnyRole {
 		answers("403", "Forbidden")
 	}
-	if !rt.vital {
+	if !rt.is(vital) {
 		answers("503", "Unavailable")
 	}
 	if rt.maxBody > 0 {
 		operation["x-max-body-bytes"] = rt.maxBody
 		appendDescription(operation, fmt.Sprintf("The body is at most %d KiB.", rt.maxBody>>10))
-		if rt.tooLarge == nil {
+		if !rt.is(judges) {
 			answers("413", "TooLarge")
 		}
 	}

@@ -8,113 +8,63 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/tesgate/tesgate/gateway/keys"
 	"github.com/tesgate/tesgate/gateway/service"
-	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
 )
 
-func (g *Gateway) tradeRoutes() []route {
-	f := g.firm
-	return []route{
-		{
-			method: http.MethodPost, path: "/v1/trades", roles: deskRoles, maxBody: wire.MaxTradeBytes,
-			tooLarge: f.refuseLarge, handle: changing(f.reserve, "if_state", ifVersion),
-		},
-		{method: http.MethodGet, path: "/v1/trades", roles: viewerRoles, heavy: true, handle: f.listOpen},
-		{method: http.MethodGet, path: "/v1/trades/{id}", roles: viewerRoles, handle: f.showTrade},
-		{
-			method: http.MethodDelete, path: "/v1/trades/{id}", roles: deskRoles, maxBody: maxNoteBytes,
-			handle: changing(f.release, "t7_error", "if_state", ifVersion),
-		},
-		{
-			method: http.MethodPost, path: "/v1/trades/{id}/confirm", roles: deskRoles, maxBody: maxNoteBytes,
-			handle: changing(f.confirm, "tes_id"),
-		},
-		{
-			method: http.MethodPut, path: "/v1/trades/{id}/tes_id", roles: keys.Risk, maxBody: maxNoteBytes,
-			handle: changing(f.correctTESID, ifVersion),
-		},
-		{
-			method: http.MethodPost, path: "/v1/executions", roles: deskRoles, maxBody: wire.MaxTradeBytes,
-			tooLarge: f.refuseLarge, handle: changing(f.recordExecution),
-		},
-		{method: http.MethodGet, path: "/v1/breaches", roles: auditorRoles, heavy: true, handle: f.listBreaches},
-	}
-}
-
-// readTrade reads a trade for the book. If it cannot be read, it answers and journals that, and returns nil.
-func (f *firm) readTrade(c *call, caller limits.Call, body []byte) *trade.Trade {
-	// The book remembers some of a trade's strings, and fasthttp reuses the body.
-	t, fault := c.scratch.decoder.Trade(bytes.Clone(body))
-	f.g.beginCheck(c, false)
-	c.reading = c.checker.Read(t, fault, body)
+// withTrade reads a trade for the book, and goes on with it. One that cannot be read is journalled and answered.
+func (c *call) withTrade(text []byte, proceed func(*trade.Trade) error) error {
+	// The book remembers some of a trade's strings, and the body is reused.
+	t, fault := c.decodeTrade(bytes.Clone(text))
+	c.beginCheck()
+	c.reading = c.checker.Read(t, fault, text)
 	if c.reading != nil {
 		t, fault = cmp.Or(c.reading.Trade, &trade.Trade{ID: c.reading.ID}), c.reading.Fault
 	}
-	if fault != nil {
-		f.refuseUnread(c, caller, t.ID, *fault, append(accountsIn(body), t.Account))
-		return nil
+	if fault == nil {
+		return proceed(t)
 	}
-	return t
+	v, err := c.service.Refuse(c.caller, t.ID, *fault, append(accountsIn(text), t.Account))
+	return c.answerVerdict("", v, err)
 }
 
 // accountsIn makes out what accounts it can in a trade that was refused.
-func accountsIn(body []byte) []trade.Account {
-	type named struct{ Account trade.Account }
+func accountsIn(text []byte) (accounts []trade.Account) {
+	const most = 100
+	type side struct{ Account string }
 	var loose struct {
-		named
-		Sides []named
+		side
+		Sides []side
 	}
-	_ = json.Unmarshal(body, &loose) // a field of the wrong type leaves the others read
-	var accounts []trade.Account
-	for _, side := range append(loose.Sides, loose.named) {
-		accounts = append(accounts, trade.Account(strings.TrimSpace(string(side.Account))))
+	_ = json.Unmarshal(text, &loose) // a field of the wrong type leaves the others read
+	for _, side := range append(loose.Sides, loose.side) {
+		accounts = append(accounts, trade.Account(strings.TrimSpace(side.Account)))
 	}
-	return accounts[:min(len(accounts), maxUnreadAccounts)]
+	return accounts[:min(len(accounts), most)]
 }
 
-const maxUnreadAccounts = 100
-
-func (f *firm) refuseUnread(c *call, caller limits.Call, id string, fault trade.Reason, accounts []trade.Account) {
-	v, err := f.g.service.Refuse(caller, id, fault, accounts)
-	f.answerVerdict(c, "", &v, err)
+func reserve(c *call) error {
+	return c.withTrade(c.body, func(t *trade.Trade) error {
+		v, err := c.service.Reserve(c.caller, t, service.Terms{IfState: ifStateArg.in(c)})
+		return c.answerVerdict(t.Type, v, err)
+	})
 }
 
-// refuseLarge answers and journals a body that is too large for a trade as any other malformed one.
-func (f *firm) refuseLarge(c *call, message string) {
-	f.refuseUnread(c, f.caller(c, ""), "", trade.Reason{Code: trade.Malformed, Message: message}, nil)
-}
-
-var parseState = oneOf(trade.Reserved, trade.Confirmed)
-
-func (f *firm) reserve(c *call) {
-	a := &arguments{c: c}
-	ifState := argument(a, "if_state", parseState)
-	if a.failed {
-		return
-	}
-	caller := f.caller(c, "")
-	t := f.readTrade(c, caller, c.body())
-	if t == nil {
-		return
-	}
-	v, err := f.g.service.Reserve(caller, t, service.Terms{IfState: ifState})
-	f.answerVerdict(c, t.Type, &v, err)
+func recordExecution(c *call) error {
+	return c.withTrade(c.body, func(t *trade.Trade) error { return c.created(c.service.Record(c.caller, t)) })
 }
 
 // answerVerdict answers with the verdict, unless the book refused the request itself.
-func (f *firm) answerVerdict(c *call, kind trade.Type, v *trade.Verdict, err error) {
+func (c *call) answerVerdict(kind trade.Type, v trade.Verdict, err error) error {
 	if service.IsRefusal(err) {
-		f.failed(c, err)
-		return
+		return err
 	}
-	f.g.countVerdict(kind, v)
-	sendReservationVerdict(c, v)
+	c.countVerdict(kind, &v)
+	return c.sendVerdict(v)
 }
 
-func sendReservationVerdict(c *call, v *trade.Verdict) {
+func (c *call) sendVerdict(v trade.Verdict) error {
 	status := http.StatusUnprocessableEntity
 	switch {
 	case v.Accepted():
@@ -128,77 +78,58 @@ func sendReservationVerdict(c *call, v *trade.Verdict) {
 		status = http.StatusConflict
 	}
 	// The figures are for the journal and for GET /v1/trades/{id}.
-	answer := *v
-	answer.Figures = nil
-	c.scratch.reply = appendVerdict(c.scratch.reply[:0], &answer, c.reading)
-	c.sendScratch(status)
+	v.Figures = nil
+	c.written = c.written[:0]
+	c.writeVerdict(&v)
+	return c.sendWritten(status)
 }
 
-func (f *firm) answerReservation(c *call, r *limits.Reservation, err error) {
-	if f.failed(c, err) {
-		return
+func (c *call) answerReservation(r limits.Reservation, err error) error {
+	if err != nil {
+		return err
 	}
-	c.scratch.reply, err = r.AppendJSON(c.scratch.reply[:0])
-	c.replyWith(http.StatusOK, c.scratch.reply, err)
+	c.written, err = r.AppendJSON(c.written[:0])
+	return c.sendEncoded(c.written, err)
 }
 
-func (f *firm) showTrade(c *call) {
-	r, err := f.book.Reservation(f.caller(c, ""), c.param("id"))
-	f.answerReservation(c, &r, err)
+func showTrade(c *call) error { return c.answerReservation(c.book.Reservation(c.caller, c.param)) }
+
+type releasing struct {
+	because
+	T7Error string `json:"t7_error"`
+	IfState string `json:"if_state"`
 }
 
-func (f *firm) release(c *call) {
-	var body struct {
-		because
-		T7Error string `json:"t7_error"`
-		IfState string `json:"if_state"`
+func release(c *call, body releasing) error {
+	o := limits.ReleaseOptions{T7Error: cmp.Or(body.T7Error, t7ErrorArg.in(c)), IfState: ifStateArg.in(c)}
+	if body.IfState != "" {
+		if err := ifStateArg.check(body.IfState); err != nil {
+			return err
+		}
+		o.IfState, _ = ifStateArg.parse(body.IfState)
 	}
-	if !decodeOptional(c, &body) {
-		return
-	}
-	o := limits.ReleaseOptions{T7Error: cmp.Or(body.T7Error, c.query("t7_error"))}
-	ifState := cmp.Or(body.IfState, c.query("if_state"))
-	if ifState != "" {
-		var err error
-		o.IfState, err = parseState(ifState)
-		if err != nil {
-			c.fail(http.StatusBadRequest, codeBadRequest, "if_state %.40q %v", ifState, err)
-			return
+	// If T7 does not delete a pending entry, risk can still release it with a reason.
+	if c.isPendingInT7(o.IfState) {
+		if r, err := c.link.Delete(c.caller, c.param); err == nil || !c.caller.Risk || c.caller.Reason == "" {
+			return c.answerReservation(r, err)
 		}
 	}
-	caller := f.caller(c, body.Reason)
-	if f.g.deleteInT7(c, caller, o.IfState) {
-		return
-	}
-	r, err := f.book.ReleaseWith(caller, c.param("id"), o)
-	f.answerReservation(c, &r, err)
+	return c.answerReservation(c.book.ReleaseWith(c.caller, c.param, o))
 }
 
-func (f *firm) confirm(c *call) {
-	var body struct {
-		because
-		TESID tesID `json:"tes_id"`
+// isPendingInT7 reports whether the trade is as the caller was shown it, and is released by deleting it in T7.
+func (c *call) isPendingInT7(ifState trade.State) bool {
+	if c.link == nil || !c.link.Enters() {
+		return false
 	}
-	if decodeOptional(c, &body) {
-		r, err := f.book.Confirm(f.caller(c, body.Reason), c.param("id"), cmp.Or(string(body.TESID), c.query("tes_id")))
-		f.answerReservation(c, &r, err)
-	}
+	r, err := c.book.Reservation(c.caller, c.param)
+	asShown := ifState != trade.Confirmed && (c.caller.IfVersion == nil || *c.caller.IfVersion == r.Version)
+	return err == nil && asShown && r.State == trade.Reserved && r.T7 != nil && !r.T7.Approval
 }
 
-func (f *firm) correctTESID(c *call) {
-	var body struct {
-		because
-		TESID *tesID `json:"tes_id"`
-	}
-	if !c.decode(&body) {
-		return
-	}
-	if body.TESID == nil {
-		c.fail(http.StatusBadRequest, codeBadRequest, "tes_id is missing: send the right one, or an empty one for none")
-		return
-	}
-	r, err := f.book.CorrectTESID(f.caller(c, body.Reason), c.param("id"), string(*body.TESID))
-	f.answerReservation(c, &r, err)
+type confirming struct {
+	because
+	TESID *tesID `json:"tes_id"`
 }
 
 // tesID is text, but T7's is a number and may come as one.
@@ -213,22 +144,39 @@ func (id *tesID) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-type openTrades struct {
-	Trades []limits.Reservation `json:"trades"`
-	Next   limits.Place         `json:"next,omitzero"`
+func confirm(c *call, body confirming) error {
+	id := tesIDArg.in(c)
+	if body.TESID != nil {
+		id = cmp.Or(string(*body.TESID), id)
+	}
+	return c.answerReservation(c.book.Confirm(c.caller, c.param, id))
 }
 
-func (f *firm) listOpen(c *call) {
-	a := argumentsOf(c, "account", "overdue", "limit", "after")
+func correctTESID(c *call, body confirming) error {
+	if body.TESID == nil {
+		return badRequest.with("tes_id is missing: send the right one, or an empty one for none")
+	}
+	return c.answerReservation(c.book.CorrectTESID(c.caller, c.param, string(*body.TESID)))
+}
+
+func listOpen(c *call) error {
 	q := limits.OpenQuery{
-		Account: trade.Account(c.query("account")),
-		Overdue: argument(a, "overdue", parseSwitch),
-		Limit:   argument(a, "limit", parsePageSize),
-		After:   argument(a, "after", parsePlace),
+		Account: accountArg.in(c), Overdue: overdueArg.in(c), Limit: limitArg.in(c), After: afterArg.in(c),
 	}
-	if a.failed || q.Account != "" && !c.covers(q.Account) {
-		return
+	if q.Account != "" && !c.key.Covers(q.Account) {
+		return forbidden.with("key %s does not cover account %q", c.key.Name, q.Account)
 	}
-	found, next, err := f.book.OpenReservations(f.caller(c, ""), q)
-	f.answer(c, openTrades{found, next}, err)
+	found, next, err := c.book.OpenReservations(c.caller, q)
+	return c.answer(struct {
+		Trades []limits.Reservation `json:"trades"`
+		Next   limits.Place         `json:"next,omitzero"`
+	}{found, next}, err)
+}
+
+func listBreaches(c *call) error {
+	found, err := c.book.Breaches(c.caller, c.day())
+	return c.answer(struct {
+		Day      trade.Date           `json:"day"`
+		Breaches []limits.Reservation `json:"breaches"`
+	}{c.day(), found}, err)
 }

@@ -14,31 +14,34 @@ import (
 )
 
 // openWithRoutes opens a gateway that has routes for the test besides its own.
-func openWithRoutes(t testing.TB, extra []route, options ...func(*Config)) *Gateway {
+func openWithRoutes(t testing.TB, extra []*route, options ...func(*Config)) *Gateway {
 	t.Helper()
 	g := openGateway(t, options...)
-	var err error
-	if g.router, err = newRouter(append(extra, g.routes()...)); err != nil {
-		t.Fatal(err)
-	}
-	g.metrics = g.newMetrics()
+	g.routes = append(extra, g.routes...)
 	return g
 }
 
 const measureLimit = 1 << 20
 
-var probeRoutes = []route{
-	{method: "POST", path: "/test/measure", roles: keys.Broker, maxBody: measureLimit, handle: func(c *call) { c.reply(200, len(c.body())) }},
-	{method: "GET", path: "/test/{a}/{b}", roles: keys.AnyRole, handle: func(c *call) { c.reply(200, c.param("a")+"|"+c.param("b")) }},
-	{method: "GET", path: "/test/{a}/fixed", roles: keys.AnyRole, handle: func(c *call) { c.reply(200, "fixed "+c.param("a")) }},
-	{method: "GET", path: "/test/panic", roles: keys.AnyRole, handle: func(*call) { panic("on purpose") }},
-	{method: "POST", path: "/test/tiny", roles: keys.AnyRole, maxBody: 10, handle: func(c *call) { c.reply(200, "fits") },
-		tooLarge: func(c *call, message string) { c.reply(400, "own: "+message) }},
+func probeRoutes() []*route {
+	return []*route{
+		on("POST /test/measure", keys.Broker, func(c *call) error { return c.reply(len(c.body)) }, maxBody(measureLimit)),
+		on("GET /test/{a}/y", keys.AnyRole, func(c *call) error { return c.reply(c.param + "|y") }),
+		on("GET /test/{a}/fixed", keys.AnyRole, func(c *call) error { return c.reply("fixed " + c.param) }),
+		on("GET /test/last/{b}", keys.AnyRole, func(c *call) error { return c.reply("last|" + c.param) }),
+		on("GET /test/panic", keys.AnyRole, func(*call) error { panic("on purpose") }),
+		on("POST /test/tiny", keys.AnyRole, func(c *call) error {
+			if c.oversized != nil {
+				return badRequest.with("own: %s", c.oversized.Message)
+			}
+			return c.reply("fits")
+		}, maxBody(10), judges),
+	}
 }
 
 func startProbe(t testing.TB, options ...func(*Config)) *testGateway {
 	t.Helper()
-	return serveGateway(t, openWithRoutes(t, probeRoutes, options...))
+	return serveGateway(t, openWithRoutes(t, probeRoutes(), options...))
 }
 
 // rawConn is a client that sends what it likes, when it likes.
@@ -100,14 +103,19 @@ func TestRouterMatchesThePathAsSent(t *testing.T) {
 	}{
 		{"GET /test/x/y?q=1", 200, `"x|y"`},
 		{"GET /test/x/fixed", 200, `"fixed x"`},
-		{"GET /test/a%2Fb/%2E%2E", 200, `"a/b|.."`},
-		{"GET /test/M%C3%BCller+S/50%25", 200, `"Müller+S|50%"`},
+		{"GET /test/a%2Fb/y", 200, `"a/b|y"`},
+		{"GET /test/last/%2E%2E", 200, `"last|.."`},
+		{"GET /test/M%C3%BCller+S/y", 200, `"Müller+S|y"`},
+		{"GET /test/last/50%25", 200, `"last|50%"`},
 		{"GET /test/%252F/y", 200, `"%2F|y"`},
 		{"GET http://localhost/test/x/y", 200, `"x|y"`},
-		{"GET /test/x/%0A", 400, "the b in the path"},
+		{"GET /test/last/%0A", 400, "the b in the path"},
 		{"GET /test/%FF/y", 400, "the a in the path"},
 		{"GET /test/%zz/y", 400, `"BAD_REQUEST"`},
 		{"GET /test//y", 404, `"NOT_FOUND"`},
+		{"GET /test/y", 404, `"NOT_FOUND"`},
+		{"GET /test/x/x/y", 404, `"NOT_FOUND"`},
+		{"GET /test/last/", 404, `"NOT_FOUND"`},
 		{"GET /test/x/y/", 404, `"NOT_FOUND"`},
 		{"GET /test/x/../../healthz", 404, `"NOT_FOUND"`},
 		{"PUT /test/x/y", 405, `"METHOD_NOT_ALLOWED"`},
@@ -117,14 +125,22 @@ func TestRouterMatchesThePathAsSent(t *testing.T) {
 	if allow := g.do("GET", "/test/measure", "").want(405).header.Get("Allow"); allow != "POST" {
 		t.Errorf("Allow is %q", allow)
 	}
+	if allow := g.do("POST", "/v1/stop", "").want(405).header.Get("Allow"); allow != "DELETE, GET, HEAD, PUT" {
+		t.Errorf("Allow is %q", allow)
+	}
 	g.do("HEAD", "/healthz", "").want(200)
 }
 
-func TestRouterRefusesAFaultyTable(t *testing.T) {
-	open := route{method: "GET", path: "/a", roles: keys.Public}
-	for name, routes := range map[string][]route{"repeated": {open, open}, "no role": {{method: "GET", path: "/a"}}} {
-		if _, err := newRouter(routes); err == nil {
-			t.Errorf("%s: no error", name)
+func TestNoRouteIsRepeatedHiddenOrClosedToAll(t *testing.T) {
+	all := routes()
+	for i, rt := range all {
+		if rt.roles == 0 || strings.Count(rt.path, "{") > 1 {
+			t.Errorf("%s admits no role, or has two parameters", rt)
+		}
+		for _, earlier := range all[:i] {
+			if _, ok := earlier.match([]byte(rt.path)); ok && earlier.method == rt.method {
+				t.Errorf("%s is hidden by %s", rt, earlier)
+			}
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"os"
 
 	"github.com/valyala/fasthttp"
@@ -14,7 +13,7 @@ import (
 // Serve answers on the listener until the context ends, then finishes the requests in flight and returns.
 // It closes the listener. Without keys it refuses one that is not on loopback.
 func (g *Gateway) Serve(ctx context.Context, inner net.Listener) error {
-	l := g.newListener(inner)
+	l := g.newListener(ctx, inner)
 	defer l.Close()
 	if err := g.announce(inner.Addr()); err != nil {
 		return err
@@ -28,7 +27,7 @@ func (g *Gateway) Serve(ctx context.Context, inner net.Listener) error {
 	err := server.Serve(l)
 
 	g.log.Info().Msg("stopping: finishing the requests in flight")
-	g.firm.streams.stopping.Store(true)
+	g.streams.stopping.Store(true)
 	grace, cancel := context.WithTimeout(context.Background(), g.capacity.shutdownTimeout)
 	defer cancel()
 	if errors.Is(server.ShutdownWithContext(grace), context.DeadlineExceeded) {
@@ -48,7 +47,7 @@ func (g *Gateway) announce(address net.Addr) error {
 		g.log.Warn().Msg("keys and trades cross the network in clear: " +
 			"set --tls-cert and --tls-key, unless a proxy in front ends TLS")
 	}
-	g.log.Info().Str("version", g.version).Bool("keys", !g.access.local()).
+	g.log.Info().Str("version", g.config.Version).Bool("keys", !g.access.local()).
 		Msgf("listening on %s://%s", g.access.scheme(), address)
 	return nil
 }
@@ -79,20 +78,12 @@ func (silence) Printf(string, ...any) {}
 
 // refuseUnreadable answers a request that never reached a route.
 func (g *Gateway) refuseUnreadable(ctx *fasthttp.RequestCtx, err error) {
-	c := &call{http: ctx}
-	_, longHeader := errors.AsType[*fasthttp.ErrSmallBuffer](err)
-	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout):
-		c.fail(http.StatusRequestTimeout, codeTimeout, "the request did not arrive in time")
-	case longHeader:
-		c.fail(http.StatusRequestHeaderFieldsTooLarge, codeTooLarge,
-			"the request's line and headers are above %d bytes", maxHeader)
-	default:
-		c.fail(http.StatusBadRequest, codeBadRequest, "the request is not well-formed HTTP/1.1")
+	refusal := badRequest.with("the request is not well-formed HTTP/1.1")
+	if errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout) {
+		refusal = errTooSlow
+	} else if errors.As(err, new(*fasthttp.ErrSmallBuffer)) {
+		refusal = headerTooLarge.with("the request's line and headers are above %d bytes", maxHeader)
 	}
-	status := ctx.Response.StatusCode()
-	if client, ok := ctx.Conn().(*conn); ok && status != http.StatusRequestTimeout {
-		client.unread.Store(true)
-	}
-	g.metrics.countRequest(nil, status, 0)
+	c := call{Gateway: g, request: request{http: ctx, conn: ctx.Conn().(*conn), unread: true}}
+	c.finish(refusal, 0)
 }

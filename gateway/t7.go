@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -28,23 +29,16 @@ type T7Config struct {
 	DemoStandIn bool
 }
 
-// exchange is the gateway's hold on T7.
-type exchange struct {
-	// link is nil without one, and standIn unless it runs here.
-	link    *link.Link
-	standIn *standin.Server
-}
-
 // standInApproval is how long the stand-in's other firms take, so that a newcomer sees a trade wait.
 const standInApproval = 2 * time.Second
 
-// openT7 runs once there is a service.
-func (g *Gateway) openT7(cfg Config) (err error) {
+func (g *Gateway) openT7() (err error) {
+	cfg := &g.config
 	o := link.Options{
 		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace, BoundsTimeout: cfg.T7.BoundsTimeout,
-		Service: g.service, Redis: g.data.redis, Clock: g.clock, Log: g.log,
+		Service: g.service, Redis: g.data.Redis, Clock: g.clock, Log: g.log,
 	}
-	demo := g.data.isDemo()
+	demo := g.data.IsDemo()
 	rehearsal := demo || o.Session.Rehearsal
 	// The stand-in forgets its trades when it ends, so the limits must too.
 	keepsNothing := o.Redis == nil && cfg.Limits.StateFile == ""
@@ -56,10 +50,11 @@ func (g *Gateway) openT7(cfg Config) (err error) {
 		if cfg.T7.StandIn {
 			options.Bounds = g.madeUpBounds
 		}
-		if g.t7.standIn, err = standin.Start(options); err != nil {
+		g.standIn, err = standin.Start(options)
+		if err != nil {
 			return err
 		}
-		o.Session = g.t7.standIn.Config()
+		o.Session = g.standIn.Config()
 		o.Trader = standin.Trader
 		o.Defaults.Counterparty = "OTHERTRD001"
 		o.Defaults.Clearing = trade.Clearing{Capacity: trade.Principal, Position: trade.Open}
@@ -70,21 +65,21 @@ func (g *Gateway) openT7(cfg Config) (err error) {
 	if err := o.Session.Check(); err != nil {
 		return err
 	}
-	g.t7.link = link.New(o)
-	g.duties.start(func(ctx context.Context) {
-		g.t7.link.Run(ctx)
-		if g.t7.standIn != nil {
-			g.t7.standIn.Close()
+	g.link = link.New(o)
+	g.start(func(ctx context.Context) {
+		g.link.Run(ctx)
+		if g.standIn != nil {
+			g.standIn.Close()
 		}
 	})
-	if g.t7.link.Enters() && (g.t7.standIn == nil || cfg.T7.StandIn) {
-		g.service.AskForBounds(g.t7.link.Bounds)
+	if g.link.Enters() && (g.standIn == nil || cfg.T7.StandIn) {
+		g.service.AskForBounds(g.link.Bounds)
 	}
 	return nil
 }
 
 func (g *Gateway) partitionOf(id int32) uint16 {
-	validator, _ := g.data.current()
+	validator, _ := g.data.Current()
 	day := trade.DayOf(g.clock())
 	code, _ := validator.Snapshot().ByProductID(refdata.ProductID(id), day)
 	if product, known := validator.Product(code, day); known {
@@ -95,7 +90,7 @@ func (g *Gateway) partitionOf(id int32) uint16 {
 
 // madeUpBounds are the stand-in's: within 2 % of a future's settlement price.
 func (g *Gateway) madeUpBounds(of eti.Instrument) (low, high trade.Price, known bool) {
-	validator, _ := g.data.current()
+	validator, _ := g.data.Current()
 	day := trade.DayOf(g.clock())
 	contract, _ := validator.Snapshot().ByInstrumentID(of.SecurityID, day)
 	product, known := validator.Product(contract.Product, day)
@@ -108,4 +103,40 @@ func (g *Gateway) madeUpBounds(of eti.Instrument) (low, high trade.Price, known 
 	}
 	settlement := product.Expirations[at].Series(0).Settlement.Value
 	return settlement - settlement/50, settlement + settlement/50, settlement > 0
+}
+
+func showLink(c *call) error {
+	state := link.State{Status: link.Off}
+	if c.link != nil {
+		state = c.link.State()
+	}
+	state.StandIn = c.standIn != nil
+	// They name trades of any account.
+	if !c.caller.Auditor {
+		state.Unbooked = nil
+	}
+	return c.reply(state)
+}
+
+func listWaiting(c *call) error {
+	entries, err := c.link.Waiting(c.caller)
+	return c.answer(named("entries", entries), err)
+}
+
+type entering struct {
+	because
+	link.Details
+}
+
+func enter(c *call, body entering) error {
+	return c.answerReservation(c.link.Enter(c.caller, c.param, body.Details))
+}
+
+type approvingEntry struct {
+	entering
+	Entry string `json:"entry"`
+}
+
+func approveEntry(c *call, body approvingEntry) error {
+	return c.answerReservation(c.link.Approve(c.caller, c.param, cmp.Or(body.Entry, c.param), body.Details))
 }

@@ -458,10 +458,10 @@ func BenchmarkEntry(b *testing.B) {
 	for i := 0; b.Loop(); i++ {
 		plain, entered := fmt.Sprint("P", i), fmt.Sprint("E", i)
 		l.reserve(plain, 2000)
-		timed(&commits, func() (limits.Reservation, error) { return l.firm.book.Confirm(call, plain, "") })
+		timed(&commits, func() (limits.Reservation, error) { return l.book.Confirm(call, plain, "") })
 		l.reserve(entered, 2001)
 		timed(&entries, func() (limits.Reservation, error) {
-			return l.Gateway.t7.link.Enter(call, entered, link.Details{Counterparty: otherFirm})
+			return l.Gateway.link.Enter(call, entered, link.Details{Counterparty: otherFirm})
 		})
 		l.await("/v1/trades/"+entered, `"EXECUTED"`)
 	}
@@ -481,10 +481,10 @@ func BenchmarkBooking(b *testing.B) {
 		id := fmt.Sprint("B", i)
 		l.reserve(id, 2000+i)
 		key := l.onScreen(trade.Quantity(2000+i), "5800")
-		after, began := l.firm.book.Seq(), time.Now()
+		after, began := l.book.Seq(), time.Now()
 		l.t7.Approve(key, eti.Clearing{})
 		for booked := false; !booked; {
-			entries, next, err := l.firm.book.Follow(b.Context(), after)
+			entries, next, err := l.book.Follow(b.Context(), after)
 			if err != nil {
 				b.Fatal(err)
 			}

@@ -2,6 +2,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -34,21 +35,48 @@ const (
 	FromRedis  Source = "redis"
 )
 
-// Options set up a Data.
-type Options struct {
-	Source Source
-	// Dir is the folder to serve or, with FromRedis, to publish.
+// Config says where the reference data comes from.
+type Config struct {
+	// Dir is a reference data folder, and Locale settles what its files leave ambiguous.
 	Dir    string
 	Locale table.Options
-	// Redis shares the day's ranges, whatever the source. Without it they are kept in RangesFile, if there is one.
-	Redis      *redisconn.Conn
-	RangesFile string
-	Refresh    Schedule
-	// Sync brings Dir up to date before each refresh.
-	Sync  func(context.Context) error
-	Clock func() time.Time
-	Log   zerolog.Logger
+	// Demo serves the made-up market.
+	Demo bool
+	// Redis shares the limits and the day's ranges. Without Dir and Demo, the gateway serves what is published there.
+	Redis redisconn.Settings
+	// MarketFile keeps the day's ranges across a restart where there is no Redis. Without either they live in memory.
+	MarketFile string
+	// Refresh says when to read Dir again: an interval such as "15m", or Frankfurt times such as "00:30,07:00".
+	Refresh string
+	// Sync, if set, brings Dir up to date before each refresh. With Redis, the gateway then publishes Dir
+	// and serves what is published.
+	Sync func(context.Context) error
+	// Publish does the same for a Dir that others fill, and which may still be empty.
+	Publish bool
 }
+
+func (cfg *Config) source() (Source, error) {
+	switch {
+	case cfg.Demo && cfg.Dir != "":
+		return "", errors.New("give --demo or --refdata, not both")
+	case cfg.Dir == "" && (cfg.Refresh != "" || cfg.Sync != nil):
+		return "", errors.New("--refresh and --sync need the folder to refresh, --refdata; " +
+			"a gateway follows Redis without them")
+	case cfg.Publish && (cfg.Dir == "" || cfg.Redis.URL == ""):
+		return "", errors.New("--publish needs --refdata and --redis")
+	case cfg.Demo:
+		return FromDemo, nil
+	case cfg.Redis.URL != "" && (cfg.Dir == "" || cfg.isFetched()):
+		return FromRedis, nil
+	case cfg.Dir != "":
+		return FromFolder, nil
+	}
+	return "", errors.New("no reference data: give --refdata or --redis. " +
+		"A gateway with keys serves made-up prices only with --demo")
+}
+
+// isFetched reports whether a day's prices may come by themselves after midnight.
+func (cfg *Config) isFetched() bool { return cfg.Sync != nil || cfg.Publish }
 
 // version is one snapshot in force.
 type version struct {
@@ -63,7 +91,13 @@ type version struct {
 
 // Data is what a gateway judges by.
 type Data struct {
-	Options
+	Config
+	Source Source
+	// Redis is nil without one.
+	Redis *redisconn.Conn
+	clock func() time.Time
+	log   zerolog.Logger
+
 	version atomic.Pointer[version]
 	market  atomic.Pointer[refdata.Market]
 	feed    feedState
@@ -91,37 +125,59 @@ type Data struct {
 }
 
 // Open loads the data and starts to follow its source. It succeeds with no data only where Redis answers and is empty.
-func Open(ctx context.Context, o Options) (*Data, error) {
-	d := &Data{Options: o}
-	d.feed.start(o.Log, o.Clock())
-	var log dayrange.Log
-	if o.Redis != nil {
-		log, d.cache = dayrange.InRedis(o.Redis), published.New(o.Redis)
-	} else if o.RangesFile != "" {
-		log = dayrange.InFile(o.RangesFile)
-	}
-	d.book = dayrange.NewBook(o.Clock, log, d.rangesChanged)
-	if err := d.book.Sync(ctx); err != nil && (o.Redis == nil || errors.Is(err, dayrange.ErrFormat) || redisconn.Rejected(err)) {
+func Open(ctx context.Context, cfg Config, clock func() time.Time, log zerolog.Logger) (*Data, error) {
+	source, badSource := cfg.source()
+	next, badSchedule := cfg.schedule()
+	if err := cmp.Or(badSource, badSchedule); err != nil {
 		return nil, err
+	}
+	d := &Data{Config: cfg, Source: source, clock: clock, log: log}
+	following, stop := context.WithCancel(context.WithoutCancel(ctx))
+	d.stop = stop
+	d.feed.start(log, clock())
+	if err := d.openRanges(ctx); err != nil {
+		return nil, errors.Join(err, d.Close())
 	}
 	if err := d.loadFirst(ctx); err != nil {
-		return nil, err
+		return nil, errors.Join(err, d.Close())
 	}
-	ctx, d.stop = context.WithCancel(context.WithoutCancel(ctx))
-	d.poll(ctx, d.syncRanges)
-	if o.Source == FromRedis {
-		d.poll(ctx, func(ctx context.Context) { _ = d.follow(ctx) }) // which logs and keeps its errors
+	d.poll(following, d.syncRanges)
+	if source == FromRedis {
+		d.poll(following, func(ctx context.Context) { _ = d.follow(ctx) }) // which logs and keeps its errors
 	}
-	if !o.Refresh.IsZero() {
-		d.running.Go(func() { d.keepRefreshing(ctx) })
+	if next != nil {
+		d.keepRefreshing(following, next)
 	}
 	return d, nil
 }
 
-// Close stops the following.
-func (d *Data) Close() {
+// openRanges goes on without a Redis that is merely out of reach.
+func (d *Data) openRanges(ctx context.Context) (err error) {
+	var log dayrange.Log
+	if d.Config.Redis.URL != "" {
+		d.Redis, err = redisconn.Open(d.Config.Redis)
+		if err != nil {
+			return err
+		}
+		log, d.cache = dayrange.InRedis(d.Redis), published.New(d.Redis)
+	} else if d.MarketFile != "" {
+		log = dayrange.InFile(d.MarketFile)
+	}
+	d.book = dayrange.NewBook(d.clock, log, d.rangesChanged)
+	if err := d.book.Sync(ctx); d.Redis == nil || errors.Is(err, dayrange.ErrFormat) || redisconn.Rejected(err) {
+		return err
+	}
+	return nil
+}
+
+// Close stops the following, and lets go of Redis.
+func (d *Data) Close() error {
 	d.stop()
 	d.running.Wait()
+	if d.Redis == nil {
+		return nil
+	}
+	return d.Redis.Close()
 }
 
 func (d *Data) poll(ctx context.Context, step func(context.Context)) {
@@ -140,7 +196,13 @@ func (d *Data) Current() (*validate.Validator, *refdata.Market) {
 	return nil, nil
 }
 
-func (d *Data) today() trade.Date { return trade.DayOf(d.Clock()) }
+// Loaded is false only while the gateway waits for a first version to be published.
+func (d *Data) Loaded() bool { return d.version.Load() != nil }
+
+// IsDemo reports whether the version in force has made-up prices.
+func (d *Data) IsDemo() bool { return d.Loaded() && d.version.Load().snapshot.IsDemo() }
+
+func (d *Data) today() trade.Date { return trade.DayOf(d.clock()) }
 
 // BeforeEach has prepare called with each further version, just before it comes into force.
 func (d *Data) BeforeEach(prepare func(*refdata.Snapshot)) { d.prepare.Store(&prepare) }
@@ -150,16 +212,18 @@ func (d *Data) install(s *refdata.Snapshot, census sanity.Census) {
 	if d.inForce() == s.Version() {
 		return
 	}
-	v := &version{snapshot: s, loadedAt: d.Clock(), census: census}
+	v := &version{snapshot: s, loadedAt: d.clock(), census: census}
 	v.validator.Store(validate.New(s))
 	if prepare := d.prepare.Load(); prepare != nil {
 		(*prepare)(s)
 	}
 	d.version.Store(v)
 	d.book.Visit(d.rebuildMarket)
-	d.Log.Info().Str("refdata", s.Version()).Str("source", string(d.Source)).Int("contracts", s.Len()).Msg("reference data in force")
+	d.log.Info().Str("refdata", s.Version()).Str("source", string(d.Source)).Int("contracts", s.Len()).
+		Msg("reference data in force")
 	if d.Status().Stale {
-		d.Log.Warn().Msgf("the reference data has no settlement price for %s: today's trades will be rejected", d.today())
+		d.log.Warn().
+			Msgf("the reference data has no settlement price for %s: today's trades will be rejected", d.today())
 	}
 }
 

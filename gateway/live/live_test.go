@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/tesgate/tesgate/internal/testkit/foldertest"
 	"github.com/tesgate/tesgate/internal/testkit/redistest"
 	"github.com/tesgate/tesgate/refdata/supply/published"
@@ -31,12 +33,12 @@ func TestSchedule(t *testing.T) {
 		{"07:00", "2027-03-27T08:00:00+01:00", "2027-03-28T07:00:00+02:00"},
 		{"23:30 UTC", "2026-12-15T00:10:00+01:00", "2026-12-15T00:30:00+01:00"},
 	} {
-		if got := must(ParseSchedule(c[0])).after(must(trade.ParseTime(c[1]))); got.Format(time.RFC3339) != c[2] {
+		if got := must((&Config{Refresh: c[0]}).schedule())(must(trade.ParseTime(c[1]))); got.Format(time.RFC3339) != c[2] {
 			t.Errorf("%s after %s is %s, want %s", c[0], c[1], got, c[2])
 		}
 	}
 	for _, bad := range []string{"15", "0", "-1m", "25:00", "07:00,", "daily"} {
-		if _, err := ParseSchedule(bad); err == nil {
+		if _, err := (&Config{Refresh: bad}).schedule(); err == nil {
 			t.Errorf("%q passes", bad)
 		}
 	}
@@ -44,13 +46,14 @@ func TestSchedule(t *testing.T) {
 
 func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 	t.Parallel()
-	conn, dir := redistest.Start(t, redistest.Options{}).Conn(), filepath.Join(t.TempDir(), "not-yet")
+	server, dir := redistest.Start(t, redistest.Options{}), filepath.Join(t.TempDir(), "not-yet")
+	conn := server.Conn()
 	var minutes, minimum, syncs atomic.Int64
 	minimum.Store(1)
 	start := must(trade.ParseTime(foldertest.Now))
-	d := must(Open(t.Context(), Options{
-		Source: FromRedis, Dir: dir, Redis: conn, Refresh: must(ParseSchedule("1m")),
-		Clock: func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) },
+	clock := func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) }
+	d := must(Open(t.Context(), Config{
+		Dir: dir, Redis: server.Settings(), Refresh: "1m",
 		Sync: func(context.Context) error {
 			defer syncs.Add(1)
 			if err := os.MkdirAll(dir, 0o700); err != nil || minimum.Load() == 0 {
@@ -59,7 +62,7 @@ func TestSyncingGatewayPublishesAndRespectsARollback(t *testing.T) {
 			foldertest.Market{Minimum: int(minimum.Load())}.Write(t, dir)
 			return nil
 		},
-	}))
+	}, clock, zerolog.Nop()))
 	defer d.Close()
 	// refreshed lets a minute pass, and waits for the minimum in force, here and in Redis, and for the error.
 	refreshed := func(offer, want int, fault string) {
@@ -99,16 +102,16 @@ func TestLatePricesDoNotWaitForTheSchedule(t *testing.T) {
 	dir := foldertest.Market{Prices: map[string]int{"2026-12-14": 5800}}.Folder(t)
 	var minutes, syncs atomic.Int64
 	start := must(trade.ParseTime(foldertest.Now))
-	d := must(Open(t.Context(), Options{
-		Source: FromFolder, Dir: dir, Refresh: must(ParseSchedule("07:00")),
-		Clock: func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) },
+	clock := func() time.Time { return start.Add(time.Duration(minutes.Load()) * time.Minute) }
+	d := must(Open(t.Context(), Config{
+		Dir: dir, Refresh: "07:00",
 		Sync: func(context.Context) error {
 			if syncs.Add(1) > 1 {
 				foldertest.Market{}.Write(t, dir)
 			}
 			return nil
 		},
-	}))
+	}, clock, zerolog.Nop()))
 	defer d.Close()
 	redistest.Eventually(t, "today's prices", func() error {
 		if d.Status().Stale {
@@ -121,7 +124,7 @@ func TestLatePricesDoNotWaitForTheSchedule(t *testing.T) {
 }
 
 func TestCurrentDoesNotAllocate(t *testing.T) {
-	d := must(Open(t.Context(), Options{Source: FromDemo, Clock: time.Now}))
+	d := must(Open(t.Context(), Config{Demo: true}, time.Now, zerolog.Nop()))
 	defer d.Close()
 	if n := testing.AllocsPerRun(1000, func() { d.Current() }); n != 0 {
 		t.Errorf("%v allocations", n)

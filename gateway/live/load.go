@@ -6,21 +6,23 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"runtime/debug"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/published"
 	"github.com/tesgate/tesgate/refdata/supply/sanity"
+	"github.com/tesgate/tesgate/validate"
 )
 
-// retryAfter is how soon a refresh is tried again that fails or leaves today without prices, if the schedule is not sooner.
+// retryAfter is the longest wait after a refresh that fails or leaves today without prices.
 const retryAfter = 5 * time.Minute
 
 func (d *Data) loadFirst(ctx context.Context) error {
 	switch d.Source {
 	case FromDemo:
+		d.log.Warn().Msg("serving the demo market: its prices are made up. Give --refdata or --redis for real ones")
 		d.install(refdata.Demo(), sanity.Census{Demo: true})
 		return nil
 	case FromRedis:
@@ -28,13 +30,13 @@ func (d *Data) loadFirst(ctx context.Context) error {
 			return err
 		}
 		if d.Dir == "" {
-			d.Log.Warn().Msgf("nothing is published at %s; waiting for tesgate refdata publish", d.cache)
+			d.log.Warn().Msgf("nothing is published at %s; waiting for tesgate refdata publish", d.cache)
 			return nil
 		}
 	}
 	err := d.offer(ctx, byHand)
 	if d.Sync != nil && isUnfilled(err) {
-		d.Log.Info().Msgf("%s has no contracts yet; fetching them", d.Dir)
+		d.log.Info().Msgf("%s has no contracts yet; fetching them", d.Dir)
 		return d.refresh(ctx)
 	}
 	return err
@@ -60,28 +62,26 @@ func (d *Data) Reload(ctx context.Context, force bool) (err error) {
 }
 
 // keepRefreshing does not wait for the schedule if today's prices are missing and can be fetched.
-func (d *Data) keepRefreshing(ctx context.Context) {
-	next := d.Refresh.after(d.Clock())
+func (d *Data) keepRefreshing(ctx context.Context, after schedule) {
+	next := after(d.clock())
 	if d.Sync != nil && d.Status().Stale {
-		next = d.Clock()
+		next = d.clock()
 	}
 	// The clock is asked again and again, since a sleep does not follow one that is set or suspended.
-	for wait.For(ctx, pollEvery) == nil {
-		if d.Clock().Before(next) {
-			continue
-		}
-		err := d.refresh(ctx)
-		if ctx.Err() != nil {
+	d.poll(ctx, func(ctx context.Context) {
+		if d.clock().Before(next) {
 			return
 		}
-		next = d.Refresh.after(d.Clock())
-		if retry := d.Clock().Add(retryAfter); (err != nil || d.Status().Stale) && retry.Before(next) {
+		err := d.refresh(ctx)
+		next = after(d.clock())
+		if retry := d.clock().Add(retryAfter); (err != nil || d.Status().Stale) && retry.Before(next) {
 			next = retry
 		}
-		if d.offerErr.set(err) && err != nil {
-			d.Log.Error().Err(err).Str("refdata", d.inForce()).Time("next", next).Msg("the refresh failed; the version in force stays")
+		if ctx.Err() == nil && d.offerErr.set(err) && err != nil {
+			d.log.Error().Err(err).Str("refdata", d.inForce()).Time("next", next).
+				Msg("the refresh failed; the version in force stays")
 		}
-	}
+	})
 }
 
 // refresh reads the folder even if the sync fails: an import may have brought what the API did not.
@@ -177,7 +177,7 @@ func (d *Data) follow(ctx context.Context) error {
 	case errors.Is(err, published.ErrFormat):
 		d.redisErr.set(nil)
 		if d.publishedErr.set(err) && d.inForce() != "" {
-			d.Log.Error().Err(err).Str("refdata", d.inForce()).Msg("the published version is refused; the one in force stays")
+			d.log.Error().Err(err).Str("refdata", d.inForce()).Msg("the published version is refused; the one in force stays")
 		}
 	case err == nil:
 		d.publishedErr.set(nil)
@@ -221,7 +221,18 @@ func (d *Data) restore(ctx context.Context) error {
 		err = d.cache.Restore(ctx, archive, d.sequence)
 	}
 	if err == nil {
-		d.Log.Warn().Str("refdata", s.Version()).Msg("Redis had lost the version in force; it is restored")
+		d.log.Warn().Str("refdata", s.Version()).Msg("Redis had lost the version in force; it is restored")
 	}
 	return err
+}
+
+// makeRoom is called before a version is loaded beside the one in force, and its result afterwards.
+// The bounds that checks have worked out can outweigh a snapshot, and the swap would discard them anyway.
+func (d *Data) makeRoom() (tidy func()) {
+	if v := d.version.Load(); v != nil {
+		v.validator.Store(validate.New(v.snapshot))
+		debug.FreeOSMemory()
+	}
+	// The collector alone takes minutes to hand back a replaced or refused version.
+	return debug.FreeOSMemory
 }

@@ -60,7 +60,7 @@ func (d *Data) rangesChanged(day trade.Date, ranges levels.Days) {
 	}
 	d.market.Store(d.withPlausible(d.market.Load(), ranges))
 	d.feed.newest.Store(newest)
-	d.feed.heardAt.Store(new(d.Clock()))
+	d.feed.heardAt.Store(new(d.clock()))
 }
 
 // rebuildMarket holds all ranges to the prices of a new version.
@@ -125,8 +125,8 @@ func (d *Data) syncRanges(ctx context.Context) {
 	}
 	d.away = err != nil
 	if d.away {
-		d.Log.Warn().Err(err).Msg("the store is unreachable; checks go on from memory")
+		d.log.Warn().Err(err).Msg("the store is unreachable; checks go on from memory")
 	} else {
-		d.Log.Info().Msg("the store is back, and the day's ranges have caught up")
+		d.log.Info().Msg("the store is back, and the day's ranges have caught up")
 	}
 }

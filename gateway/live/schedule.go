@@ -2,6 +2,7 @@ package live
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -9,49 +10,44 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Schedule says when to refresh. The zero value says never.
-type Schedule struct {
-	every time.Duration
-	times []reffile.Clock
-}
+// schedule returns the first refresh after a moment.
+type schedule func(now time.Time) time.Time
 
-// ParseSchedule reads an interval such as "15m", or times of day such as "00:30,07:00", which are Frankfurt's unless they name a zone.
-func ParseSchedule(text string) (Schedule, error) {
-	var s Schedule
-	if text = strings.TrimSpace(text); text == "" {
-		return s, nil
+// schedule is nil if there is never a refresh. Times of day are Frankfurt's unless they name a zone.
+func (cfg *Config) schedule() (schedule, error) {
+	text := strings.TrimSpace(cfg.Refresh)
+	switch {
+	case text != "":
+	case cfg.Sync != nil:
+		// That is once Eurex has the new day's data, and again before the first window opens.
+		text = "00:30,07:00"
+	case cfg.Publish:
+		text = "1m"
+	default:
+		return nil, nil
 	}
-	if every, err := time.ParseDuration(text); err == nil {
-		if every < time.Second {
-			return s, fmt.Errorf("the refresh interval %q is below a second", text)
-		}
-		return Schedule{every: every}, nil
+	if every, err := time.ParseDuration(text); err == nil && every < time.Second {
+		return nil, fmt.Errorf("the refresh interval %q is below a second", text)
+	} else if err == nil {
+		return func(now time.Time) time.Time { return now.Add(every) }, nil
 	}
+	var times []reffile.Clock
 	for part := range strings.SplitSeq(text, ",") {
 		at, err := reffile.ParseClock(strings.TrimSpace(part))
 		if err != nil {
-			return s, fmt.Errorf("the refresh schedule %q is neither an interval such as 15m nor times of day such as 00:30,07:00", text)
+			return nil, fmt.Errorf(
+				"the refresh schedule %q is neither an interval such as 15m nor times of day such as 00:30,07:00", text)
 		}
-		s.times = append(s.times, at)
+		times = append(times, at)
 	}
-	return s, nil
-}
-
-// IsZero reports whether the schedule never comes due.
-func (s Schedule) IsZero() bool { return s.every == 0 && len(s.times) == 0 }
-
-// after returns the first refresh after now. The schedule must not be zero.
-func (s Schedule) after(now time.Time) (next time.Time) {
-	if s.every > 0 {
-		return now.Add(s.every)
-	}
-	// A time in another zone may fall on Frankfurt's day before or after.
-	for day := trade.DayOf(now) - 1; day <= trade.DayOf(now)+2; day++ {
-		for _, at := range s.times {
-			if t := at.On(day); t.After(now) && (next.IsZero() || t.Before(next)) {
-				next = t
+	return func(now time.Time) time.Time {
+		var due []time.Time
+		// A time in another zone may fall on Frankfurt's day before or after.
+		for day := trade.DayOf(now) - 1; day <= trade.DayOf(now)+2; day++ {
+			for _, at := range times {
+				due = append(due, at.On(day))
 			}
 		}
-	}
-	return next
+		return slices.MinFunc(slices.DeleteFunc(due, func(t time.Time) bool { return !t.After(now) }), time.Time.Compare)
+	}, nil
 }

@@ -72,6 +72,11 @@ func (d *Data) Status() Status {
 	return s
 }
 
+// PricesMissing gives prices that are fetched until 01:00, before which Eurex takes no trade.
+func (d *Data) PricesMissing() bool {
+	return d.Status().Stale && (!d.isFetched() || d.clock().In(trade.Frankfurt()).Hour() >= 1)
+}
+
 // prices trusts the list of dates for a day too far ahead for the census to have counted it.
 func (v *version) prices(day trade.Date) bool {
 	if counted := v.census.On(day); counted.Contracts > 0 {

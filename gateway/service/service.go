@@ -4,7 +4,6 @@ package service
 
 import (
 	"errors"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -34,15 +33,14 @@ type Service struct {
 	bounds Bounds
 
 	intendedSlips atomic.Uint64
-
-	// storeDown is set from a logged failure of the store until its next answer.
-	storeDown atomic.Bool
-	mu        sync.Mutex
-	loggedAt  time.Time
+	// failures takes those of the store, once in a while.
+	failures zerolog.Logger
 }
 
 // New returns a service, which needs no closing.
-func New(o Options) *Service { return &Service{options: o} }
+func New(o Options) *Service {
+	return &Service{options: o, failures: o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 5 * time.Second})}
+}
 
 // Local returns a service that has one version of the reference data and nothing else.
 func Local(data *refdata.Snapshot) *Service {
@@ -69,21 +67,9 @@ func IsRefusal(err error) bool {
 		errors.Is(err, limits.ErrNotFound) || errors.Is(err, limits.ErrConflict)
 }
 
-// Note takes the outcome of a call of the book, and logs a failure of the store and its return.
-// Reads may pass while writes fail, so it does so once in a while.
+// Note takes the outcome of a call of the book, and logs a failure of the store.
 func (s *Service) Note(err error) {
-	if err == nil && !s.storeDown.Load() || IsRefusal(err) {
-		return
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	quiet := time.Since(s.loggedAt) > 5*time.Second
-	switch {
-	case err != nil && quiet:
-		s.storeDown.Store(true)
-		s.loggedAt = time.Now()
-		s.options.Log.Error().Err(err).Msg("the store of the limits is not available")
-	case err == nil && s.storeDown.Swap(false):
-		s.options.Log.Info().Msg("the store of the limits answers again")
+	if err != nil && !IsRefusal(err) {
+		s.failures.Error().Err(err).Msg("the store of the limits is not available")
 	}
 }

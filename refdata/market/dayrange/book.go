@@ -58,7 +58,7 @@ type batch struct {
 // Correction is one figure that a report has replaced.
 type Correction struct {
 	Contract      trade.Contract
-	Field         levels.Field
+	Field         string
 	Before, After trade.NullPrice
 }
 
@@ -131,7 +131,7 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Repo
 		was := b.known[r.Contract]
 		for f := range levels.Fields {
 			if r.Correction && r.Given[f] {
-				corrected = append(corrected, Correction{r.Contract, f, was.Prices()[f], levels.Traded(r.Prices[f])})
+				corrected = append(corrected, Correction{r.Contract, f.String(), was.Prices()[f], levels.Traded(r.Prices[f])})
 			}
 		}
 		if is := was.With(r, now); is != was {
