@@ -63,10 +63,10 @@ func templateWhere(fits func(template) bool) template {
 	return templateWhere(func(t template) bool { return t.name == Other })
 }
 
-// of returns an empty value, which nothing keeps, where the struct leaves the field out.
+// of returns an empty value where the struct leaves the field out.
 func (f *field) of(value reflect.Value) reflect.Value {
 	if f.index == nil {
-		return reflect.New(f.goType).Elem()
+		return reflect.Zero(f.goType)
 	}
 	return value.FieldByIndex(f.index)
 }
@@ -125,47 +125,72 @@ func (f *field) writeText(frame []byte, text string) ([]byte, error) {
 	case f.encoding == spacePadded && text != "":
 		filler = " "
 	}
-	return append(frame, text+strings.Repeat(filler, f.size-len(text))...), nil
+	return append(append(frame, text...), strings.Repeat(filler, f.size-len(text))...), nil
 }
 
 // read reports whether the frame was long enough.
 func (l layout) read(frame *bytes.Buffer, value reflect.Value) bool {
 	counts := map[*field]int{}
 	for _, f := range l {
-		member := f.of(value)
 		size := f.size
 		if f.encoding == variableText {
 			size = counts[f]
 		}
 		switch {
 		case f.encoding == group:
-			for i := range counts[f] {
-				member.Set(reflect.Append(member, reflect.Zero(f.goType.Elem())))
-				if !f.element.read(frame, member.Index(i)) {
-					return false
-				}
+			if counts[f] > 0 && !f.readGroup(frame, counts[f], f.of(value)) {
+				return false
 			}
 		case size > frame.Len():
 			return false
-		case member.Kind() == reflect.String:
-			text, _, _ := strings.Cut(string(frame.Next(size)), "\x00")
-			member.SetString(strings.ToValidUTF8(strings.TrimRight(text, " "), "?"))
+		case f.counts != nil:
+			count, _ := f.number(frame.Next(size))
+			counts[f.counts] = int(count)
+		case f.index == nil:
+			frame.Next(size)
 		default:
-			var all [8]byte
-			copy(all[:], frame.Next(size))
-			if bits := binary.LittleEndian.Uint64(all[:]); bits != f.noValue() {
-				counts[f.counts] = int(bits)
-				setNumber(member, bits)
-			}
+			f.set(f.of(value), frame.Next(size))
 		}
 	}
 	return true
 }
 
-func setNumber(member reflect.Value, bits uint64) {
-	if member.Kind() == reflect.Pointer {
-		member.Set(reflect.New(member.Type().Elem()))
-		member = member.Elem()
+func (f *field) readGroup(frame *bytes.Buffer, count int, member reflect.Value) bool {
+	elements := reflect.MakeSlice(f.goType, count, count)
+	for i := range count {
+		if !f.element.read(frame, elements.Index(i)) {
+			return false
+		}
 	}
-	member.Set(reflect.ValueOf(bits).Convert(member.Type()))
+	if f.index != nil {
+		member.Set(elements)
+	}
+	return true
+}
+
+func (f *field) number(part []byte) (bits uint64, given bool) {
+	var all [8]byte
+	copy(all[:], part)
+	if bits := binary.LittleEndian.Uint64(all[:]); bits != f.noValue() {
+		return bits, true
+	}
+	return 0, false
+}
+
+func (f *field) set(member reflect.Value, part []byte) {
+	if member.Kind() == reflect.String {
+		text, _, _ := strings.Cut(string(part), "\x00")
+		member.SetString(strings.ToValidUTF8(strings.TrimRight(text, " "), "?"))
+		return
+	}
+	bits, given := f.number(part)
+	if given && member.Kind() == reflect.Pointer {
+		member.Set(reflect.New(f.goType.Elem()))
+	}
+	switch number := reflect.Indirect(member); {
+	case number.CanInt():
+		number.SetInt(int64(bits))
+	case number.CanUint():
+		number.SetUint(bits)
+	}
 }
