@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"net/http"
 	"net/url"
@@ -70,19 +69,12 @@ func (c blotterCheck) atGateway(ctx context.Context, gateway *apiclient.Client) 
 		query.Set("explain", "true")
 		partRows = explainedRows
 	}
-	for part := range b.Parts(partRows) {
-		reply, err := apiclient.Call[blotter.Reply](ctx, gateway, apiclient.Request{
+	return b, b.Send(partRows, func(file []byte) (blotter.Reply, error) {
+		return apiclient.Call[blotter.Reply](ctx, gateway, apiclient.Request{
 			Method: http.MethodPost, Path: "/v1/check/blotter", Query: query,
-			ContentType: "application/octet-stream", Body: part.Body, Repeatable: true,
+			ContentType: "application/octet-stream", Body: file, Repeatable: true,
 		})
-		if err != nil {
-			return nil, err
-		}
-		if err := b.Take(part, reply); err != nil {
-			return nil, fmt.Errorf("the gateway's answer is not what tesgate sends: %w", err)
-		}
-	}
-	return b, nil
+	})
 }
 
 // blotterQuery holds the arguments of every route that reads a blotter.

@@ -15,6 +15,8 @@ import (
 
 	"github.com/tesgate/tesgate/intake/fix"
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/intake/resolve"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
@@ -27,7 +29,7 @@ type Options struct {
 	// Columns say which column is which field, where its header does not.
 	Columns []Mapping
 	// Resolver reads brokers' lines, and symbols in a contract's cell. Without one, such rows are malformed.
-	Resolver Resolver
+	Resolver *resolve.Resolver
 	// At is the moment of entry of the trades that give none. If it is zero, they are left without.
 	At time.Time
 	// Now stands in for a zero At where a month or a time needs a day. It defaults to the system's clock.
@@ -47,18 +49,16 @@ type Blotter struct {
 	// places holds the place in Columns of each field.
 	places map[string]int
 	format format
-	// separator and decimalComma are the locale of a CSV file, which its copy keeps.
-	separator byte
-	// decimalComma reads the whole file again, so it waits until a copy is written. It is nil for other formats.
-	decimalComma func() bool
+	// csv is the file, if it is one, whose locale its copy keeps.
+	csv *table.Reader
 	// settlesItself is set while the cells as written settle each other's 1.500 and 03/04/2027 as when they were read.
 	settlesItself bool
 	// settled says how brokers' lines write numbers and dates.
-	settled   table.Options
-	notes     []Note
-	ambiguous []string
+	settled table.Options
+	notes   []Note
+	// ambiguous holds the settings that some row needs.
+	ambiguous map[string]bool
 
-	name      string
 	options   Options
 	contracts map[contractWords]contractReading
 	room      int64
@@ -73,28 +73,28 @@ const (
 	fixFormat
 )
 
-// Row is one trade of a blotter.
+// Row is one trade of a blotter. Its JSON is a row of a gateway's reply.
 type Row struct {
-	Line int
+	Line int `json:"line"`
 	// Cells are as written, one to each of the blotter's Columns; empty ones at the end may be left out.
-	Cells []string
+	Cells []string `json:"cells"`
 	// ID is known even for most rows that are malformed.
-	ID string
+	ID string `json:"-"`
 	// Trade is nil if the row is malformed. Fault then says why, and Fields holds what was written, by path.
-	Trade  *trade.Trade
-	Fault  *trade.Reason
-	Fields map[string]string
+	Trade  *trade.Trade      `json:"trade"`
+	Fault  *trade.Reason     `json:"-"`
+	Fields map[string]string `json:"fields"`
 	// ReadBack is the trade in plain words, where it was worked out from a line or a symbol.
-	ReadBack string
+	ReadBack string `json:"read_back"`
 	// Suggestions are lines that the writer of a malformed one may have meant.
-	Suggestions []string
-	Corrected   bool
-	Reported    Reported
+	Suggestions []string `json:"suggestions"`
+	Corrected   bool     `json:"corrected"`
+	Reported    Reported `json:"-"`
 
 	// Verdict and Together are for the caller to fill in.
-	Verdict trade.Verdict
+	Verdict trade.Verdict `json:"verdict"`
 	// Together holds the daily limits that the trade would break once the accepted rows above it are reserved.
-	Together []trade.Reason
+	Together []trade.Reason `json:"together"`
 
 	// plain holds, for some of the Cells, the form that reads alike in any file: a canonical number, an ISO date,
 	// or the mark of a cell that could not be read.
@@ -117,20 +117,23 @@ const (
 // Read reads CSV, xlsx, JSON, JSON Lines, FIX or brokers' lines, whichever src holds.
 // An error is a *table.Error about the file as a whole; a bad row only gets a Fault.
 func Read(name string, src io.Reader, o Options) (*Blotter, error) {
-	o.Now = cmp.Or(o.At, o.Now, time.Now())
-	b := &Blotter{name: name, options: o, room: expansion * o.Table.MaxBytes, separator: ',', places: map[string]int{}}
+	b := newBlotter(o)
 	err := b.readAll(src)
-	if placed, ok := errors.AsType[*table.Error](err); ok {
-		placed.File = name
-		return nil, err
+	if err == nil {
+		return b, nil
 	}
-	if err != nil {
-		return nil, &table.Error{File: name, Err: err}
+	placed, _ := errors.AsType[*table.Error](err)
+	placed = cmp.Or(placed, &table.Error{Err: err})
+	placed.File = name
+	return nil, placed
+}
+
+func newBlotter(o Options) *Blotter {
+	o.Now = cmp.Or(o.At, o.Now, time.Now())
+	return &Blotter{
+		options: o, room: expansion * o.Table.MaxBytes, settled: table.Options{More: Field},
+		places: map[string]int{}, ambiguous: map[string]bool{}, contracts: map[contractWords]contractReading{},
 	}
-	for i := range b.Rows {
-		b.enter(b.Rows[i].Trade)
-	}
-	return b, nil
 }
 
 func (b *Blotter) readAll(src io.Reader) error {
@@ -144,12 +147,12 @@ func (b *Blotter) readAll(src io.Reader) error {
 	}
 	// A row is large, and growing the list would copy each several times.
 	b.Rows = make([]Row, 0, min(bytes.Count(data, []byte("\n")), len(data)/minRowBytes, b.options.Table.MaxRows))
-	if err := b.read(data); err != nil {
+	switch err := b.read(data); {
+	case err != nil:
 		return err
-	}
-	switch {
 	case len(b.Rows) == 0 && !b.hasNote(CancelledReports) && (!b.options.Extract || b.format != tableFormat):
-		return b.noTrades()
+		left := seq.Map(b.notes, func(n Note) string { return ". " + strings.TrimSuffix(n.Message, ".") })
+		return errors.New("it holds no trades" + strings.Join(left, ""))
 	case b.format != tableFormat && len(b.options.Columns) > 0:
 		return errors.New("it is no table, so it has no columns to name")
 	case int64(len(b.Rows))*int64(len(b.Columns))*cellOverhead > expansion*limit:
@@ -160,70 +163,42 @@ func (b *Blotter) readAll(src io.Reader) error {
 	return nil
 }
 
-func (b *Blotter) noTrades() error {
-	text := "it holds no trades"
-	for _, note := range b.notes {
-		text += ". " + strings.TrimSuffix(note.Message, ".")
-	}
-	return errors.New(text)
-}
-
 // read finds the format. A table comes before FIX and lines, since one of its columns may hold either.
-func (b *Blotter) read(data []byte) error {
-	if table.IsWorkbook(data) {
-		s, err := b.openSheet(data)
-		if err != nil {
-			return notABlotter(err)
-		}
-		return b.readTable(s)
-	}
-	decoded, err := io.ReadAll(table.Decode(bytes.NewReader(data)))
-	if err != nil {
-		return err
+func (b *Blotter) read(data []byte) (err error) {
+	var decoded []byte
+	if !table.IsWorkbook(data) {
+		decoded, err = io.ReadAll(table.Decode(bytes.NewReader(data)))
 	}
 	text := table.UTF8(decoded)
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	// A logger may wrap each FIX message in JSON.
-	if isJSON(text) && (!fix.IsLog(text) || priceKey.MatchString(text)) {
-		return b.readJSON(text)
-	}
+	isLog := fix.IsLog(text)
+	inJSON, byLine := isJSON(text)
 	areLines, surely := line.LooksLikeLines(text)
-	if surely && !fix.IsLog(text) {
+	switch {
+	case err != nil:
+		return err
+	case inJSON && (!isLog || priceKey.MatchString(text)): // a logger may wrap each FIX message in JSON
+		return b.readJSON(text, byLine)
+	case surely && !isLog:
 		return b.readLines(text)
 	}
-	s, err := b.openSheet(data)
+	sheet, err := b.openSheet(data)
+	placed, _ := errors.AsType[*table.Error](err)
+	noTable := errors.Is(err, table.ErrNoHeader) || errors.Is(err, errNoTradeColumns)
 	switch {
 	case err == nil:
-		return b.readTable(s)
-	case fix.IsLog(text):
+		return b.readSheet(sheet)
+	case isLog:
 		return b.readFIX(string(decoded))
-	case hasNoTable(err) && areLines:
+	case noTable && areLines:
 		return b.readLines(text)
-	}
-	return notABlotter(err)
-}
-
-func hasNoTable(err error) bool {
-	return errors.Is(err, table.ErrNoHeader) || errors.Is(err, errNoTradeColumns)
-}
-
-// notABlotter says so, if that is what err comes to.
-func notABlotter(err error) error {
-	placed, ok := errors.AsType[*table.Error](err)
-	if ok && (hasNoTable(err) || errors.Is(err, table.ErrBinary)) {
+	case placed != nil && (noTable || errors.Is(err, table.ErrBinary)):
 		placed.Err = fmt.Errorf("%w. This is not a blotter, which is a table with a price and a quantity, "+
 			"brokers' lines, JSON or FIX", placed.Err)
 	}
 	return err
-}
-
-// enter sets the moment of entry of a trade that gives none.
-func (b *Blotter) enter(t *trade.Trade) {
-	if t != nil && t.At.IsZero() {
-		t.At = b.options.At
-	}
 }
 
 var decoders = sync.Pool{New: func() any { return new(wire.Decoder) }}
@@ -232,24 +207,20 @@ var decoders = sync.Pool{New: func() any { return new(wire.Decoder) }}
 func (r *Row) parse(body []byte) {
 	decoder := decoders.Get().(*wire.Decoder)
 	t, fault := decoder.Trade(body)
-	r.ID = cmp.Or(t.ID, r.ID)
-	if fault != nil {
-		r.fail(*fault)
-		return
-	}
-	r.Trade = new(*t)
+	r.ID, r.Trade = cmp.Or(t.ID, r.ID), new(*t)
+	r.fail(fault)
 	// What is nested or escaped stays in the decoder's memory, so such a trade keeps the decoder.
-	if bytes.LastIndexByte(body, '{') == 0 && bytes.IndexByte(body, '\\') < 0 {
+	if fault == nil && bytes.LastIndexByte(body, '{') == 0 && bytes.IndexByte(body, '\\') < 0 {
 		decoders.Put(decoder)
 	}
 }
 
-// fail keeps the row's first fault.
-func (r *Row) fail(fault trade.Reason) {
-	if r.Fault == nil {
+// fail keeps the row's first fault, which may be nil, in place of its trade.
+func (r *Row) fail(fault *trade.Reason) {
+	if fault != nil && r.Fault == nil {
 		fault.Code = trade.Malformed
 		fault.Message = r.place() + fault.Message
-		r.Fault = &fault
+		r.Trade, r.Fault = nil, fault
 	}
 }
 
@@ -266,6 +237,7 @@ func (b *Blotter) add(r *Row) error {
 	if len(b.Rows) == b.options.Table.MaxRows {
 		return b.tooManyRows()
 	}
+	b.enter(r.Trade)
 	b.Rows = append(b.Rows, *r)
 	return nil
 }
@@ -274,11 +246,29 @@ func (b *Blotter) tooManyRows() error {
 	return fmt.Errorf("%w: the limit is %d rows", table.ErrTooLarge, b.options.Table.MaxRows)
 }
 
+// enter sets the moment of entry of a trade that gives none.
+func (b *Blotter) enter(t *trade.Trade) {
+	if t != nil && t.At.IsZero() {
+		t.At = b.options.At
+	}
+}
+
 // Cell returns the cell in one of the blotter's Columns.
 func (r *Row) Cell(at int) string { return cellAt(r.Cells, at) }
 
+// has reports whether a field has a column.
+func (b *Blotter) has(path string) bool {
+	_, present := b.places[path]
+	return present
+}
+
+// cell returns a row's cell in the column of a field, if there is one.
+func (b *Blotter) cell(r *Row, path string) string {
+	return textIf(b.has(path), r.Cell(b.places[path]))
+}
+
 func cellAt(cells []string, at int) string {
-	if at >= 0 && at < len(cells) {
+	if at < len(cells) {
 		return cells[at]
 	}
 	return ""
@@ -293,22 +283,21 @@ func setCell(cells *[]string, at int, text string) {
 	}
 }
 
-// Rejected counts the rows whose verdict is not an acceptance.
-func (b *Blotter) Rejected() int {
-	return len(b.linesWhere(func(r *Row) bool { return !r.Verdict.Accepted() }))
-}
-
-// Doubtful counts those among them of which tesgate can't tell.
-func (b *Blotter) Doubtful() int {
-	return len(b.linesWhere(func(r *Row) bool { return r.Verdict.Doubtful }))
-}
-
-func (b *Blotter) linesWhere(holds func(*Row) bool) []int {
-	var lines []int
+func (b *Blotter) rowsWhere(holds func(*Row) bool) (rows []*Row) {
 	for i := range b.Rows {
 		if holds(&b.Rows[i]) {
-			lines = append(lines, b.Rows[i].Line)
+			rows = append(rows, &b.Rows[i])
 		}
 	}
-	return lines
+	return rows
 }
+
+func (b *Blotter) linesWhere(holds func(*Row) bool) []int { return linesOf(b.rowsWhere(holds)) }
+
+func linesOf(rows []*Row) []int { return seq.Map(rows, func(r *Row) int { return r.Line }) }
+
+func (r *Row) hasTrade() bool   { return r.Trade != nil }
+func (r *Row) isRejected() bool { return !r.Verdict.Accepted() }
+
+// isDoubtful holds for the rejected rows of which tesgate can't tell.
+func (r *Row) isDoubtful() bool { return r.Verdict.Doubtful }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,8 +20,8 @@ type column struct {
 	kind table.Kind
 	// zone is that of the times which give none.
 	zone string
-	// named is set if the user said what it is, and extra if it is the user's own data.
-	named, extra bool
+	// named is set if the user said what it is.
+	named bool
 }
 
 // Mapping says that the column under Header holds Field. With no Field, the column is the user's own.
@@ -57,18 +56,10 @@ var labelledHeader = regexp.MustCompile(`^(.*\S) +\[(\S+)\]$`)
 
 // cutLabel splits "Client [account]", which is how a saved sheet keeps a mapping.
 func cutLabel(header string) (base, path string, ok bool) {
-	if !strings.HasSuffix(header, "]") {
-		return header, "", false
-	}
-	m := labelledHeader.FindStringSubmatch(header)
-	if m == nil {
-		return header, "", false
-	}
-	if m[2] == unchecked {
-		return m[1], "", true
-	}
-	if c, known := anyField(m[2]); known && c.Name == m[2] {
-		return m[1], c.Name, true
+	if m := labelledHeader.FindStringSubmatch(textIf(strings.HasSuffix(header, "]"), header)); m != nil {
+		if c, known := anyField(m[2]); known && c.Name == m[2] || m[2] == unchecked {
+			return m[1], c.Name, true
+		}
 	}
 	return header, "", false
 }
@@ -76,8 +67,7 @@ func cutLabel(header string) (base, path string, ok bool) {
 // find returns the places of the headers that the mapping names, or nil.
 func (m Mapping) find(header []string) []int {
 	place := func(name string) int {
-		at := slices.Index(header, name)
-		if at >= 0 {
+		if at := slices.Index(header, name); at >= 0 {
 			return at
 		}
 		return slices.IndexFunc(header, func(cell string) bool {
@@ -97,94 +87,71 @@ func (m Mapping) find(header []string) []int {
 	return places
 }
 
-// fallback lists headers that name a field only where none of the fields in unless has a column.
-type fallback struct {
-	path    string
-	headers []string
-	unless  []string
-}
+// fallback lists headers, by their table.Key, that name a field only where none of the fields in unless has a column.
+type fallback struct{ path, headers, unless string }
 
-// keyed reduces the headers to their table.Key once, since each row near the top of a file is tried as a header.
-func keyed(fallbacks []fallback) []fallback {
-	for i, f := range fallbacks {
-		fallbacks[i].headers = seq.Map(f.headers, table.Key)
-	}
-	return fallbacks
-}
-
-var contractHeaders = []string{"Contract", "Instrument", "instrumentMnemonic", "Security", "Contract Name", "Kontrakt"}
+const contractHeaders = "contract instrument instrumentmnemonic security contractname kontrakt"
 
 // fallbacks hold the tags of Eurex's reports and the names of FIX fields, which extracts use as headers.
 // They give way to a field's own names, so that an extract with both can be read.
-var fallbacks = keyed([]fallback{
-	{"product", []string{"prodId"}, nil},
-	{"expiry", []string{"Contract Date", "cntrExpDat", "MaturityMonthYear", "Delivery Month"}, nil},
-	{"product", contractHeaders, []string{"isin", "legs[0].product", "legs[1].product"}},
-	{"expiry", contractHeaders, []string{"isin", "instrument_id", "legs[0].product", "legs[1].product"}},
-	{"instrument_id", []string{"Security ID"}, []string{"isin", "expiry"}},
-	{"put_call", []string{"cntrClasCod", "Right"}, nil},
-	{"strike", []string{"exerPrc"}, nil},
-	{"version", []string{"verNo", "Version Number"}, nil},
-	{"side", []string{"buyCod", "Buy/Sell Indicator"}, []string{"sides[0].side", "sides[1].side"}},
-	{"quantity", []string{"execQty", "tesQty", "trdQty", "Trade Quantity", "Trade Qty", "LastQty", "LastShares"}, nil},
-	{"price", []string{"execPrc", "tesPrice", "trdPrc", "Execution Price", "LastPx"}, nil},
-	{"tes_id", []string{"TES Trade ID", "T7 TES ID", "Package ID"}, nil},
-})
+var fallbacks = []fallback{
+	{"product", "prodid", ""},
+	{"expiry", "contractdate cntrexpdat maturitymonthyear deliverymonth", ""},
+	{"product", contractHeaders, "isin legs[0].product legs[1].product"},
+	{"expiry", contractHeaders, "isin instrument_id legs[0].product legs[1].product"},
+	{"instrument_id", "securityid", "isin expiry"},
+	{"put_call", "cntrclascod right", ""},
+	{"strike", "exerprc", ""},
+	{"version", "verno versionnumber", ""},
+	{"side", "buycod buysellindicator", "sides[0].side sides[1].side"},
+	{"quantity", "execqty tesqty trdqty tradequantity tradeqty lastqty lastshares", ""},
+	{"price", "execprc tesprice trdprc executionprice lastpx", ""},
+	{"tes_id", "testradeid t7tesid packageid", ""},
+}
 
 // readHeader says of each cell of a header which field it holds.
 func (o Options) readHeader(header []string) []column {
-	mappings := o.Columns
-	columns := make([]column, len(header))
-	for at, cell := range header {
-		_, columns[at].path, columns[at].named = cutLabel(cell)
-	}
-	for at, c := range columns {
-		if slices.ContainsFunc(mappings, func(m Mapping) bool { return m.Field == c.path }) {
-			columns[at].path = ""
-		}
-	}
-	for _, m := range mappings {
+	columns := seq.Map(header, func(cell string) column {
+		_, path, named := cutLabel(cell)
+		isMapped := slices.ContainsFunc(o.Columns, func(m Mapping) bool { return m.Field == path })
+		return column{path: textIf(!isMapped, path), named: named}
+	})
+	for _, m := range o.Columns {
 		for _, at := range m.find(header) {
 			columns[at] = column{path: m.Field, named: true}
 		}
 	}
 	taken := map[string]bool{}
 	for at, c := range columns {
-		if taken[c.path] && isInstantPath(c.path) {
-			columns[at].path += clockSuffix
-		}
+		columns[at].path += textIf(taken[c.path] && isInstantPath(c.path), clockSuffix)
 		taken[c.path] = true
 	}
-	present := maps.Clone(taken)
+	free := map[string]int{}
 	for at, cell := range header {
-		if c, ok := Field(cell); ok && !columns[at].named && !taken[c.Name] {
+		switch c, ok := Field(cell); {
+		case columns[at].named:
+		case ok && !taken[c.Name]:
 			columns[at].path = c.Name
-			present[c.Name] = true
+		default:
+			free[keyWithoutZone(cell)] = at
 		}
 	}
-	applyFallbacks(fallbacks, header, columns, present)
+	applyFallbacks(fallbacks, columns, free)
 	if o.Extract {
-		applyFallbacks(extractFallbacks, header, columns, present)
+		applyFallbacks(extractFallbacks, columns, free)
 	}
 	return columns
 }
 
 func isInstantPath(path string) bool { return path == "at" || path == "agreed_at" }
 
-func applyFallbacks(fallbacks []fallback, header []string, columns []column, present map[string]bool) {
-	isPresent := func(path string) bool { return present[path] }
-	free := map[string]int{}
-	for at, cell := range header {
-		if columns[at] == (column{}) {
-			free[keyWithoutZone(cell)] = at
-		}
-	}
+// applyFallbacks takes the places of the free columns by their keys.
+func applyFallbacks(fallbacks []fallback, columns []column, free map[string]int) {
+	isPresent := func(path string) bool { return slices.Contains(pathsOf(columns), path) }
 	for _, f := range fallbacks {
-		for _, key := range f.headers {
-			at, found := free[key]
-			if found && !present[f.path] && !slices.ContainsFunc(f.unless, isPresent) {
+		for key := range strings.FieldsSeq(f.headers) {
+			if at, found := free[key]; found && !slices.ContainsFunc(strings.Fields(f.path+" "+f.unless), isPresent) {
 				columns[at].path = f.path
-				present[f.path] = true
 				delete(free, key)
 			}
 		}
@@ -201,10 +168,9 @@ func (b *Blotter) Extra() []string {
 	return seq.Map(b.extra(), func(at int) string { return b.Columns[at] })
 }
 
-func (b *Blotter) extra() []int {
-	var places []int
+func (b *Blotter) extra() (places []int) {
 	for at, c := range b.columns {
-		if c.extra {
+		if c.path == "" && b.Columns[at] != "" && b.format == tableFormat {
 			places = append(places, at)
 		}
 	}

@@ -36,10 +36,11 @@ func (b *Blotter) Correct(c Correction) error {
 	edits := c.Fields
 	if c.Trade != nil {
 		whole := Row{Line: r.Line}
-		if whole.parse(c.Trade); whole.Fault != nil {
+		whole.parse(c.Trade)
+		if whole.Fault != nil {
 			return fmt.Errorf("the correction of %s", whole.Fault.Message)
 		}
-		edits = draftOf(flatten(*whole.Trade, b.options.At))
+		edits = b.draftOf(whole.Trade)
 		for path := range before {
 			edits[path] += ""
 		}
@@ -58,7 +59,7 @@ func (b *Blotter) Correct(c Correction) error {
 // has the mark of that, so that nothing takes it for a value.
 func (b *Blotter) written(r *Row) draft {
 	if r.Trade != nil {
-		return draftOf(flatten(*r.Trade, b.options.At))
+		return b.draftOf(r.Trade)
 	}
 	fields := draft{}
 	maps.Copy(fields, r.Fields)
@@ -67,8 +68,7 @@ func (b *Blotter) written(r *Row) draft {
 			fields[c.path] = marked
 		}
 	}
-	numbers := listNumbers(slices.Collect(maps.Keys(fields)))
-	return renumbered(fields, func(list string, number int) int { return slices.Index(numbers[list], number) })
+	return fields.renumbered(nil)
 }
 
 func isUnread(text string) bool { return strings.HasPrefix(text, table.Unread) }
@@ -77,34 +77,24 @@ func isUnread(text string) bool { return strings.HasPrefix(text, table.Unread) }
 func (b *Blotter) edited(r *Row, edits map[string]string) Row {
 	row := Row{Line: r.Line, Cells: r.Cells, plain: r.plain, Corrected: true}
 	d := b.written(r)
-	text, retyped := edits[inputColumn]
-	if retyped {
-		d = draft{}
-	}
-	if text != "" {
-		reading := b.readLine(text)
-		row.source = text
-		row.ReadBack = reading.ReadBack
-		row.Suggestions = reading.Suggestions
-		if reading.Fault != nil {
-			row.fail(*reading.Fault)
+	if text, retyped := edits[inputColumn]; retyped {
+		if text != "" {
+			b.readLine(&row, text)
+		}
+		if row.Fault != nil {
 			return row
 		}
-		d = draftOf(flatten(reading.Trade, b.options.At))
+		d, row.Trade = b.written(&row), nil
 	}
 	for _, path := range slices.Sorted(maps.Keys(edits)) {
-		if path == inputColumn {
-			continue
-		}
-		row.source = ""
-		row.ReadBack = ""
-		if fault := d.setTyped(path, edits[path]); fault != nil {
-			row.fail(*fault)
+		if path != inputColumn {
+			row.source, row.ReadBack = "", ""
+			row.fail(d.setTyped(path, edits[path]))
 		}
 	}
 	for _, path := range slices.Sorted(maps.Keys(d)) {
-		if isUnread(d[path]) {
-			row.fail(*unreadCell(path, d[path]))
+		if text, unread := strings.CutPrefix(d[path], table.Unread); unread {
+			row.fail(faultIn(path, strings.TrimSpace(text), "could not be read in the blotter: type it anew"))
 		}
 	}
 	b.complete(&row, d)
@@ -119,8 +109,8 @@ func (b *Blotter) rewriteCells(r *Row, old draft, edits map[string]string) {
 	for path := range edits {
 		touched[groupOf(path)] = true
 	}
-	before := b.inSheetOrder(old)
-	after := b.inSheetOrder(b.written(r))
+	before := old.renumbered(pathsOf(b.columns))
+	after := b.written(r).renumbered(pathsOf(b.columns))
 	for _, path := range slices.SortedFunc(maps.Keys(after), inUsualOrder) {
 		if retyped || touched[groupOf(path)] {
 			b.placeOf(path)
@@ -138,7 +128,7 @@ func (b *Blotter) rewriteCells(r *Row, old draft, edits map[string]string) {
 			b.markUnread(r, at)
 		}
 	}
-	if _, ok := b.places[inputColumn]; ok {
+	if b.has(inputColumn) {
 		b.put(r, inputColumn, r.source)
 	}
 }
@@ -211,27 +201,21 @@ func listNumbers(paths []string) map[string][]int {
 	return numbers
 }
 
-func renumbered(d draft, to func(list string, number int) int) draft {
+// renumbered numbers legs and sides as the paths of a sheet do, which may count them from 1 or leave gaps.
+// Where there are none, it counts from 0.
+func (d draft) renumbered(paths []string) draft {
+	from, to := listNumbers(slices.Collect(maps.Keys(d))), listNumbers(paths)
 	moved := make(draft, len(d))
 	for path, text := range d {
 		if m := listPath.FindStringSubmatch(path); m != nil {
 			number, _ := strconv.Atoi(m[2])
-			path = fmt.Sprintf("%s[%d]%s", m[1], to(m[1], number), m[3])
+			number = slices.Index(from[m[1]], number)
+			if nearest := min(number, len(to[m[1]])-1); nearest >= 0 {
+				number += to[m[1]][nearest] - nearest
+			}
+			path = fmt.Sprintf("%s[%d]%s", m[1], number, m[3])
 		}
 		moved[path] = text
 	}
 	return moved
-}
-
-// inSheetOrder renumbers legs and sides as the sheet does, which may count them from 1 or leave gaps.
-func (b *Blotter) inSheetOrder(d draft) draft {
-	numbers := listNumbers(pathsOf(b.columns))
-	return renumbered(d, func(list string, index int) int {
-		used := numbers[list]
-		if used == nil {
-			return index
-		}
-		nearest := min(index, len(used)-1)
-		return used[nearest] + index - nearest
-	})
 }

@@ -1,7 +1,6 @@
 package blotter
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/table"
-	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -61,11 +59,9 @@ func (d draft) set(c table.Column, text string) {
 	case (name == "tes_id" || name == "type") && strings.ContainsAny(text, ".,' ") && shownNumber.MatchString(text):
 		text = groupMarks.Replace(shownNumber.FindStringSubmatch(text)[1])
 	case name == "side":
-		if side, ok := sideOf(text); ok {
-			text = string(side)
-		}
-	case name == "type" && typeWords[table.Key(text)] != "":
-		text = string(typeWords[table.Key(text)])
+		text = cmp.Or(string(sideOf(text)), text)
+	case name == "type":
+		text = cmp.Or(string(typeWords[table.Key(text)]), text)
 	case percent && strings.HasSuffix(name, "_percent"):
 		text = number
 	case percent && name == "delta":
@@ -76,27 +72,19 @@ func (d draft) set(c table.Column, text string) {
 	d[c.Name] = text
 }
 
-func sideOf(text string) (trade.Side, bool) {
-	// A lone digit may be any code.
+// sideOf is empty for what is no side.
+func sideOf(text string) trade.Side {
 	if side, err := trade.ParseSide(text); err == nil {
-		return side, text[0] > '9'
+		return side
 	}
-	side, ok := sideWords[table.Key(text)]
-	return side, ok
+	return sideWords[table.Key(text)]
 }
 
-// complete makes the row's trade of its draft.
+// complete makes the row's trade of its draft. A trade that the row has already stays, unless it had a symbol.
 func (b *Blotter) complete(r *Row, d draft) {
 	r.ID = d["id"]
-	resolved := false
-	if r.Fault == nil {
-		var fault *trade.Reason
-		resolved, fault = b.settle(d)
-		if fault != nil {
-			r.fail(*fault)
-		}
-	}
-	if r.Fault == nil {
+	resolved := b.settle(r, d)
+	if r.Fault == nil && (r.Trade == nil || resolved) {
 		r.parseWithParties(d)
 	}
 	switch {
@@ -107,79 +95,40 @@ func (b *Blotter) complete(r *Row, d draft) {
 	}
 }
 
-// settleParsed looks up the symbols of a trade that came as JSON, as it will be done for its row of a saved sheet.
-// It returns the trade's fields.
-func (b *Blotter) settleParsed(r *Row) []value {
-	if r.Trade == nil {
-		return nil
+// settle works out what takes several cells, up to the first fault. It reports whether a contract was looked up.
+func (b *Blotter) settle(r *Row, d draft) (resolved bool) {
+	if r.Fault != nil {
+		return false
 	}
-	values := flatten(*r.Trade, b.options.At)
-	resolved, fault := b.settle(draftOf(values))
-	if !resolved && fault == nil {
-		return values
-	}
-	r.Trade = nil
-	b.complete(r, draftOf(values))
-	if r.Trade == nil {
-		return nil
-	}
-	return flatten(*r.Trade, b.options.At)
-}
-
-func draftOf(values []value) draft {
-	d := make(draft, len(values))
-	for _, v := range values {
-		d[v.path] = v.text
-	}
-	return d
-}
-
-// settle works out what takes several cells. It reports whether a contract had to be looked up.
-func (b *Blotter) settle(d draft) (resolved bool, fault *trade.Reason) {
-	for _, path := range []string{"at", "agreed_at"} {
-		if fault := b.joinInstant(d, path); fault != nil {
-			return false, fault
-		}
-	}
+	r.fail(cmp.Or(b.joinInstant(d, "at"), b.joinInstant(d, "agreed_at")))
 	contracts := make([]string, 0, 4)
-	for path, text := range d {
-		var found *trade.Reason
-		prefix, name := cutPath(path)
-		switch name {
+	for _, path := range d.paths() {
+		switch prefix, name := cutPath(path); name {
 		case "quantity", "ratio":
-			found = d.takeSign(path, prefix+"side")
+			r.fail(d.takeSign(path, prefix+"side"))
 		case "strike":
-			if d[prefix+"put_call"] == "" && strings.Trim(text, "0.") == "" {
+			if d[prefix+"put_call"] == "" && strings.Trim(d[path], "0.") == "" {
 				delete(d, path)
 			}
 		case "product", "isin":
 			contracts = append(contracts, prefix)
 		case "id", "tes_id", "account":
-			if strings.Contains(text, "E+") && roundedNumber.MatchString(text) {
-				found = d.fault(path, "is what a spreadsheet left of a long number: format the column as text")
+			if strings.Contains(d[path], "E+") && roundedNumber.MatchString(d[path]) {
+				r.fail(d.fault(path, "is what a spreadsheet left of a long number: format the column as text"))
 			}
 		}
-		// The same fault is named whatever the order of the map.
-		if found != nil && (fault == nil || found.Field < fault.Field) {
-			fault = found
-		}
-	}
-	if fault != nil {
-		return false, fault
 	}
 	slices.Sort(contracts)
 	for _, prefix := range slices.Compact(contracts) {
-		changed, fault := b.resolveContract(d, prefix)
-		if fault != nil {
-			return false, fault
-		}
-		resolved = resolved || changed
+		resolved = r.Fault == nil && b.resolveContract(r, d, prefix) || resolved
 	}
-	return resolved, nil
+	return resolved
 }
 
-func (d draft) fault(path, problem string) *trade.Reason {
-	actual := fmt.Sprintf("%.60s", d[path])
+func (d draft) fault(path, problem string) *trade.Reason { return faultIn(path, d[path], problem) }
+
+func faultIn(path, text, problem string) *trade.Reason {
+	actual := fmt.Sprintf("%.60s", text)
 	return &trade.Reason{Field: path, Actual: actual, Message: fmt.Sprintf("%s %q %s", path, actual, problem)}
 }
 
@@ -198,8 +147,7 @@ func (b *Blotter) joinInstant(d draft, path string) *trade.Reason {
 	}
 	if second == "" {
 		hasDay, hasClock := table.InstantParts(first)
-		_, hasDates := b.places[path+clockSuffix]
-		if hasDay || !hasClock || hasDates {
+		if hasDay || !hasClock || b.has(path+clockSuffix) {
 			return nil
 		}
 		second = trade.DayOf(b.options.Now).String()
@@ -224,83 +172,6 @@ func (d draft) takeSign(path, sidePath string) *trade.Reason {
 		return d.fault(path, fmt.Sprintf("has the sign of a %s, but %s is %s", signed, sidePath, side))
 	}
 	d[path] = text[1:]
-	if d[sidePath] == "" {
-		d[sidePath] = string(signed)
-	}
+	d[sidePath] = cmp.Or(d[sidePath], string(signed))
 	return nil
-}
-
-// member is a field of a draft, with what is left of its path.
-type member struct {
-	path, text string
-	// flag is set for a true that is no text.
-	flag bool
-}
-
-// json writes the draft as a trade.
-func (d draft) json() []byte {
-	members := make([]member, 0, 16)
-	size := len("{}")
-	for path, text := range d {
-		m := member{path: path, text: text}
-		if text == "true" {
-			c, _ := Field(path)
-			m.flag = c.Kind == table.Bool
-		}
-		members = append(members, m)
-		size += len(path) + len(text) + len(`"":"",`)
-	}
-	return appendObject(make([]byte, 0, size), members, true)
-}
-
-// appendObject nests the members at the first point or bracket in their paths. The names of tags do not nest.
-func appendObject(b []byte, members []member, nests bool) []byte {
-	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.path, b.path) })
-	b = append(b, '{')
-	for len(members) > 0 {
-		first := members[0]
-		end := 0
-		for end < len(first.path) && (!nests || first.path[end] != '.' && first.path[end] != '[') {
-			end++
-		}
-		name := first.path[:end]
-		b = append(wire.AppendWord(b, &name), ':')
-		var inner []member
-		switch {
-		case first.flag && end == len(first.path):
-			b, members = append(b, first.text...), members[1:]
-		case end == len(first.path):
-			b, members = wire.AppendWord(b, &first.text), members[1:]
-		case first.path[end] == '[':
-			inner, members = under(members, name+"[")
-			b = appendList(b, inner)
-		default:
-			inner, members = under(members, first.path[:end+1])
-			b = appendObject(b, inner, first.path[:end+1] != tagPrefix)
-		}
-		b = append(b, ',')
-	}
-	return append(bytes.TrimSuffix(b, []byte(",")), '}')
-}
-
-// appendList takes paths such as "2].price". It closes the gaps, so legs may be counted from 0 or from 1.
-func appendList(b []byte, members []member) []byte {
-	index := func(m member) string { return m.path[:strings.IndexByte(m.path, ']')] }
-	slices.SortStableFunc(members, func(a, b member) int { return len(index(a)) - len(index(b)) })
-	b = append(b, '[')
-	for len(members) > 0 {
-		var item []member
-		item, members = under(members, index(members[0])+"].")
-		b = append(appendObject(b, item, true), ',')
-	}
-	return append(b[:len(b)-1], ']')
-}
-
-// under cuts the prefix from the first members, as many as have it and one at least.
-func under(members []member, prefix string) (inner, rest []member) {
-	n := 0
-	for ; n == 0 || n < len(members) && strings.HasPrefix(members[n].path, prefix); n++ {
-		members[n].path = strings.TrimPrefix(members[n].path, prefix)
-	}
-	return members[:n], members[n:]
 }

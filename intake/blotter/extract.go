@@ -69,27 +69,19 @@ var (
 		field("status", table.Text), field("action", table.Text), field("cancelled", table.Bool),
 		field("trade_date", table.Date), field("side_id", table.Text),
 	}
-	extractFallbacks = keyed([]fallback{
-		{"status", []string{"Status", "Trade Status", "TES Status", "State", "Trade State", "Deal Status"}, nil},
-		{"action", []string{
-			"Action", "Transaction Type", "Trans Type", "Event", "Event Type", "Exec Type", "Report Type", "Activity",
-			"Record Type", "Aktion", "Vorgang",
-		}, nil},
-		{"cancelled", []string{
-			"Cancelled", "Canceled", "Cancel Flag", "Is Cancelled", "Busted", "Deleted", "Reversed", "Reversal",
-			"Reversal Indicator", "Storno", "Storniert",
-		}, nil},
-		{"trade_date", []string{
-			"Trade Date", "Trading Day", "Trade Day", "trdDat", "Execution Date", "Transaction Date", "Business Day",
-			"Business Date", "Date", "Handelstag", "Handelsdatum", "Datum",
-		}, nil},
-		{"side_id", []string{"Side ID", "TES Side ID", "Side Trade ID", "Alloc ID", "Allocation ID"}, nil},
-		{"at", []string{
-			"Execution Time", "Exec Time", "Trade Time", "Transaction Time", "TransactTime", "Timestamp", "Date/Time",
-			"Time", "Uhrzeit", "Zeit",
-		}, nil},
-		{"clearing_account", []string{"Clearing Account", "Position Account", "acctTypGrp"}, nil},
-	})
+	extractFallbacks = []fallback{
+		{"status", "status tradestatus tesstatus state tradestate dealstatus", ""},
+		{"action", `action transactiontype transtype event eventtype exectype reporttype activity recordtype aktion
+			vorgang`, ""},
+		{"cancelled", `cancelled canceled cancelflag iscancelled busted deleted reversed reversal reversalindicator
+			storno storniert`, ""},
+		{"trade_date", `tradedate tradingday tradeday trddat executiondate transactiondate businessday businessdate
+			date handelstag handelsdatum datum`, ""},
+		{"side_id", "sideid tessideid sidetradeid allocid allocationid", ""},
+		{"at", `executiontime exectime tradetime transactiontime transacttime timestamp datetime time uhrzeit
+			zeit`, ""},
+		{"clearing_account", "clearingaccount positionaccount accttypgrp", ""},
+	}
 )
 
 // anyField is Field for a name that the user or a fallback has given.
@@ -104,12 +96,7 @@ func anyField(name string) (table.Column, bool) {
 func ExtractFieldNames() []string { return namesOf(slices.Concat(extractFields, fields)) }
 
 // takeReported moves what is no term of the trade from the draft to the row.
-func (b *Blotter) takeReported(r *Row, d draft) *trade.Reason {
-	defer func() {
-		for _, c := range extractFields {
-			delete(d, c.Name)
-		}
-	}()
+func (b *Blotter) takeReported(r *Row, d draft) {
 	r.Reported.SideID = strings.TrimLeft(strings.TrimSuffix(d["side_id"], ".0"), "0")
 	r.Reported.Rest = d["id"]
 	for at, cell := range r.Cells {
@@ -117,98 +104,81 @@ func (b *Blotter) takeReported(r *Row, d draft) *trade.Reason {
 			r.Reported.Rest += "\n" + cell
 		}
 	}
-	fault := cmp.Or(d.takeStatus(r, "status"), d.takeStatus(r, "action"), d.takeDay(r))
+	d.takeStatus(r, "status")
+	d.takeStatus(r, "action")
+	d.takeDay(r)
 	// The status of a cancellation or an amendment may say that it is only asked for, or was refused.
-	isRefused := func(path string) bool { return slices.Contains(refusals, table.Key(d[path])) }
-	if d["action"] != "" && (statusWords[table.Key(d["status"])] == Pending ||
-		isRefused("status") && !isRefused("action") && statusWords[table.Key(d["action"])] != Executed) {
+	status, action := table.Key(d["status"]), table.Key(d["action"])
+	refused := slices.Contains(refusals, status) && !slices.Contains(refusals, action) && statusWords[action] != Executed
+	switch {
+	case d["cancelled"] == "true":
+		r.Reported.Status = Cancels
+	case d["action"] != "" && (statusWords[status] == Pending || refused):
 		r.Reported.Status = Pending
 	}
-	switch d["cancelled"] {
-	case "":
-	case "true":
-		r.Reported.Status = Cancels
-	default:
-		fault = cmp.Or(fault, d.fault("cancelled", "is neither yes nor no"))
+	if d["cancelled"] != "" && d["cancelled"] != "true" {
+		r.fail(d.fault("cancelled", "is neither yes nor no"))
 	}
 	if r.Reported.Status == Cancels && d["side"] != "" && d["quantity"] != "" {
 		// The sign undoes the trade, and says nothing of its side.
 		d["quantity"] = cmp.Or(strings.TrimLeft(d["quantity"], "+-"), "0")
 	}
-	return fault
+	for _, c := range extractFields {
+		delete(d, c.Name)
+	}
 }
 
-func (d draft) takeStatus(r *Row, path string) *trade.Reason {
-	if d[path] == "" {
-		return nil
-	}
-	if status, known := statusWords[table.Key(d[path])]; known {
+func (d draft) takeStatus(r *Row, path string) {
+	status, known := statusWords[table.Key(d[path])]
+	switch side := sideOf(d[path]); {
+	case known, d[path] == "":
 		r.Reported.Status = max(r.Reported.Status, status)
-		return nil
+	case side != "" && (d["side"] == "" || sideOf(d["side"]) == side):
+		d["side"] = string(side) // brokers' statements have the side under Action
+	default:
+		r.fail(d.fault(path, "does not say whether the trade stands, as Done, Pending, Amended or Cancelled would"))
 	}
-	// Brokers' statements have the side under Action.
-	side, isSide := sideOf(d[path])
-	if stated, _ := sideOf(d["side"]); !isSide || d["side"] != "" && stated != side {
-		return d.fault(path, "does not say whether the trade stands, as Done, Pending, Amended or Cancelled would")
-	}
-	d["side"] = string(side)
-	return nil
 }
 
-func (d draft) takeDay(r *Row) *trade.Reason {
+func (d draft) takeDay(r *Row) {
 	text := d["trade_date"]
-	if text == "" {
-		return nil
-	}
 	day, _, timed := strings.Cut(text, "T")
-	date, err := trade.ParseDate(day)
-	if err != nil {
-		return d.fault("trade_date", "is not a date")
-	}
-	r.Reported.Day = date
-	hasDay, _ := table.InstantParts(d["at"])
-	switch {
+	r.Reported.Day, _ = trade.ParseDate(day)
+	switch hasDay, _ := table.InstantParts(d["at"]); {
+	case text == "":
+	case r.Reported.Day == 0:
+		r.fail(d.fault("trade_date", "is not a date"))
 	case timed && d["at"] == "":
 		d["at"] = text
 	case d["at"] != "" && d["at"+clockSuffix] == "" && (!hasDay || d["at"] < "1905"):
 		// A workbook's time of day has the day 0.
 		d["at"+clockSuffix] = day
 	}
-	return nil
 }
 
 // markUnstated marks the rows with an empty status. That plainly means done only in a column which marks nothing but
 // the exceptions. The action stands in where no row has a status.
 func (b *Blotter) markUnstated() {
-	deciding := -1
-	for _, path := range []string{"status", "action"} {
-		at, present := b.places[path]
-		said := map[Status]bool{}
-		for i := 0; present && i < len(b.Rows); i++ {
-			if status, known := statusWords[table.Key(b.Rows[i].Cell(at))]; known {
-				said[status] = true
+	saidIn := func(path string) (said []Status) {
+		for i := range b.Rows {
+			if status, known := statusWords[table.Key(b.cell(&b.Rows[i], path))]; known {
+				said = append(said, status)
 			}
 		}
-		if len(said) > 0 && !said[Executed] {
-			return
-		}
-		if said[Executed] || present && path == "status" {
-			deciding = at
-		}
-		if said[Executed] {
-			break
-		}
+		return said
 	}
-	for i := 0; deciding >= 0 && i < len(b.Rows); i++ {
-		b.Rows[i].Reported.Unstated = textIf(b.Rows[i].Cell(deciding) == "", b.columns[deciding].path)
+	path := cmp.Or(textIf(saidIn("status") == nil && saidIn("action") != nil, "action"), "status")
+	if said := saidIn(path); b.has(path) && (said == nil || slices.Contains(said, Executed)) {
+		for i := range b.Rows {
+			b.Rows[i].Reported.Unstated = textIf(b.cell(&b.Rows[i], path) == "", path)
+		}
 	}
 }
 
 // completeSides takes 2000 for a purchase in an extract that has no sides, and writes -2000 for a sale.
 func (b *Blotter) completeSides() {
-	_, hasSides := b.places["side"]
 	sells := func(r Row) bool { return r.Trade != nil && r.Trade.Side == trade.Sell }
-	if hasSides || !slices.ContainsFunc(b.Rows, sells) {
+	if b.has("side") || !slices.ContainsFunc(b.Rows, sells) {
 		return
 	}
 	for _, r := range b.Rows {
@@ -258,11 +228,9 @@ func (b *Blotter) UnreadColumns() (unread []UnreadColumn) {
 // meaningOf returns a cell of an unread column that may matter, and the field that it looks like.
 func (b *Blotter) meaningOf(at int) (example, field string) {
 	key := table.Key(b.Columns[at])
-	_, hasDay := b.places["trade_date"]
-	_, hasAccount := b.places["account"]
-	harmless := harmlessHeader.MatchString(key) || hasAccount && slices.Contains([]string{"client", "clientname"}, key) ||
-		hasDay && strings.HasSuffix(key, "date") && notEntryHeader.MatchString(key)
-	isSpace := func(c rune) bool { return c == ' ' || c == ':' || c == ',' || c == '/' || c == '-' || c == '_' }
+	harmless := harmlessHeader.MatchString(key) || b.has("account") && (key == "client" || key == "clientname") ||
+		b.has("trade_date") && strings.HasSuffix(key, "date") && notEntryHeader.MatchString(key)
+	isSpace := func(c rune) bool { return strings.ContainsRune(" :,/-_", c) }
 	for i := range b.Rows {
 		cell := b.Rows[i].Cell(at)
 		for word := range strings.FieldsFuncSeq(cell, isSpace) {

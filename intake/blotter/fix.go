@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/intake/fix"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -20,13 +21,10 @@ func (b *Blotter) readFIX(text string) error {
 	if errors.Is(err, fix.ErrTooMany) {
 		return b.tooManyRows()
 	}
-	if err := b.addReports(log.Trades, Executed); err != nil {
-		return err
-	}
 	b.noteSkippedMessages(log)
 	b.noteChanges(log.Changes)
-	if !b.options.Extract {
-		return nil
+	if err := b.addReports(log.Trades, Executed); err != nil || !b.options.Extract {
+		return err
 	}
 	b.noteGaps(log.Gaps)
 	return b.addReports(log.Ended, Ended)
@@ -43,7 +41,7 @@ func (b *Blotter) addReports(trades []fix.Trade, status Status) error {
 			row.source = table.UTF8([]byte(t.Text))
 		}
 		if t.Err != nil {
-			row.fail(trade.Reason{Message: t.Err.Error()})
+			row.fail(&trade.Reason{Message: t.Err.Error()})
 			row.unread = true
 		}
 		b.complete(&row, d)
@@ -62,48 +60,36 @@ func (b *Blotter) addReports(trades []fix.Trade, status Status) error {
 
 // spreadReport leaves a report that names its contract in words to whoever has a market to read them.
 func (b *Blotter) spreadReport(r *Row) {
-	if r.Fault == nil || r.unread || b.options.Resolver != nil {
-		b.spreadTrade(r)
-		return
-	}
 	var values []value
 	for _, path := range slices.Sorted(maps.Keys(r.Fields)) {
-		c, _ := Field(path)
 		// FIX writes numbers in one way only, and a table's reader would take others.
-		if c.Kind.Numeric() && strings.Trim(r.Fields[path], "-.0123456789") != "" {
-			r.unread = true
-			b.spread(r, nil)
-			return
-		}
+		r.unread = r.unread || kindOf(path).Numeric() && strings.Trim(r.Fields[path], "-.0123456789") != ""
 		values = append(values, value{path, r.Fields[path]})
 	}
-	b.spread(r, values)
+	if r.unread || b.options.Resolver != nil {
+		values = nil
+	}
+	b.spread(r, values...)
 }
 
 func (b *Blotter) noteSkippedMessages(log *fix.Log) {
-	var types, sentences []string
+	var types []string
 	others := 0
-	for _, messageType := range slices.Sorted(maps.Keys(log.OtherTypes)) {
-		others += log.OtherTypes[messageType]
-		types = append(types, fmt.Sprintf("%d of 35=%s", log.OtherTypes[messageType], table.UTF8([]byte(messageType))))
+	for _, name := range slices.Sorted(maps.Keys(log.OtherTypes)) {
+		others += log.OtherTypes[name]
+		types = append(types, fmt.Sprintf("%d of 35=%s", log.OtherTypes[name], table.UTF8([]byte(name))))
 	}
-	if others > 0 {
-		sentences = append(sentences, fmt.Sprintf("Skipped %s of other types than 35=AE (%s).",
-			counted(others, "FIX message"), listed(types)))
+	skipped := func(count int, noun, more string) string {
+		return textIf(count > 0, "Skipped "+counted(count, noun)+more+".")
 	}
-	if len(log.Damaged) > 0 {
-		sentences = append(sentences, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+".")
-	}
-	skipped := func(count int, noun, mark string) {
-		if count > 0 {
-			sentences = append(sentences, "Skipped "+counted(count, noun)+mark+".")
-		}
-	}
-	skipped(log.OrderBook, "order book trade", " (828=0)")
-	skipped(log.Pending, "pending report", "")
-	skipped(log.Resent, "repeated report", "")
-	if sentences != nil {
-		b.notes = append(b.notes, Note{SkippedMessages, strings.Join(sentences, " "), log.Damaged})
+	message := seq.Join(" ",
+		skipped(others, "FIX message", " of other types than 35=AE ("+listed(types)+")"),
+		textIf(log.Damaged != nil, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+"."),
+		skipped(log.OrderBook, "order book trade", " (828=0)"),
+		skipped(log.Pending, "pending report", ""),
+		skipped(log.Resent, "repeated report", ""))
+	if message != "" {
+		b.notes = append(b.notes, Note{SkippedMessages, message, log.Damaged})
 	}
 }
 
@@ -111,34 +97,24 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 func (b *Blotter) noteGaps(gaps []fix.Gap) {
 	missing := map[NoteCode][]string{}
 	for _, gap := range gaps {
-		code := SkippedMessages
-		if gap.Lost {
-			code = SkippedRows
-		}
+		code := map[bool]NoteCode{false: SkippedMessages, true: SkippedRows}[gap.Lost]
 		numbers := fmt.Sprint(gap.From) + textIf(gap.To > gap.From, fmt.Sprint(" to ", gap.To))
 		missing[code] = append(missing[code], fmt.Sprintf("%s of %.20q", numbers, gap.Sender))
 	}
 	for _, code := range slices.Sorted(maps.Keys(missing)) {
-		message := "The log lacks the sequence numbers " + listed(missing[code]) + ", which may be trades or cancellations."
-		b.notes = append(b.notes, Note{Code: code, Message: message})
+		const message = "The log lacks the sequence numbers %s, which may be trades or cancellations."
+		b.notef(code, message, listed(missing[code]))
 	}
 }
 
 func (b *Blotter) noteChanges(all []fix.Change) {
-	var lines []int
-	var changes []string
-	for _, c := range all {
-		object := fmt.Sprintf("line %d", c.Earlier)
-		if c.Earlier == 0 {
-			object = "a report that is not in the log"
+	changes := seq.Map(all, func(c fix.Change) string {
+		if c.Earlier != 0 {
+			return fmt.Sprintf("line %d %s line %d", c.Line, c.Verb, c.Earlier)
 		}
-		if c.Earlier == 0 && c.TESID != "" {
-			object += fmt.Sprintf(" (TES id %.40q)", c.TESID)
-		}
-		lines = append(lines, c.Line)
-		changes = append(changes, fmt.Sprintf("line %d %s %s", c.Line, c.Verb, object))
-	}
-	if changes != nil {
-		b.notes = append(b.notes, Note{CancelledReports, "Trades count as they ended: " + listed(changes) + ".", lines})
-	}
+		id := textIf(c.TESID != "", fmt.Sprintf(" (TES id %.40q)", c.TESID))
+		return fmt.Sprintf("line %d %s a report that is not in the log%s", c.Line, c.Verb, id)
+	})
+	lines := seq.Map(all, func(c fix.Change) int { return c.Line })
+	b.notes = noted(b.notes, CancelledReports, "Trades count as they ended: "+listed(changes)+".", lines)
 }

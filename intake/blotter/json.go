@@ -3,8 +3,10 @@ package blotter
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
 )
@@ -16,26 +18,27 @@ var (
 	tradeKey  = regexp.MustCompile(`(?i)\b(price|quantity|qty|product)\b`)
 )
 
-// isJSON looks past the first line, which may be the bad one of a JSON Lines file.
-func isJSON(text string) bool {
-	text = strings.TrimSpace(text)
-	seen := 0
-	for _, line := range filledLines(text) {
-		seen++
-		if seen > 3 {
+// isJSON looks past the first line, which may be the bad one of a JSON Lines file. It also tells one trade to a line
+// from an array, and from trades that are spread over many lines.
+func isJSON(text string) (is, byLine bool) {
+	const mostLooked = 3
+	var first []string
+	for each := range line.Records(text) {
+		first = append(first, each.Text)
+		if len(first) == mostLooked {
 			break
 		}
-		if seen == 1 && line[0] == '{' || strings.HasPrefix(line, `{"`) && strings.HasSuffix(line, "}") {
-			return true
-		}
 	}
-	return jsonArray.MatchString(text)
+	isArray := jsonArray.MatchString(text)
+	isObject := func(text string) bool { return strings.HasPrefix(text, `{"`) && strings.HasSuffix(text, "}") }
+	is = isArray || first != nil && first[0][0] == '{' || slices.ContainsFunc(first, isObject)
+	return is, is && !isArray && first[0] != "{"
 }
 
-func (b *Blotter) readJSON(text string) error {
+func (b *Blotter) readJSON(text string, byLine bool) error {
 	b.format = jsonFormat
 	records, err := b.jsonRecords(text)
-	if err != nil && !errors.Is(err, table.ErrTooLarge) && isJSONLines(text) {
+	if err != nil && !errors.Is(err, table.ErrTooLarge) && byLine {
 		// Line by line, the damage stays in its row.
 		records, err = b.lineRecords(text)
 	}
@@ -46,9 +49,13 @@ func (b *Blotter) readJSON(text string) error {
 		return errors.New("it is JSON, but not a blotter: nothing in it has a product, a price or a quantity")
 	}
 	for _, rec := range records {
-		row := Row{Line: rec.line, source: rec.text}
-		row.parse([]byte(rec.text))
-		b.spread(&row, b.settleParsed(&row))
+		row := Row{Line: rec.Line, source: rec.Text}
+		row.parse([]byte(rec.Text))
+		if row.Trade != nil {
+			// Its symbols are looked up as they will be for its row of a saved sheet.
+			b.complete(&row, b.draftOf(row.Trade))
+		}
+		b.spread(&row)
 		row.unread = row.Fault != nil
 		if err := b.add(&row); err != nil {
 			return err
@@ -57,29 +64,19 @@ func (b *Blotter) readJSON(text string) error {
 	return nil
 }
 
-// isJSONLines tells one trade to a line from an array, and from trades that are spread over many lines.
-func isJSONLines(text string) bool {
-	for _, line := range filledLines(text) {
-		return line != "{" && !jsonArray.MatchString(text)
-	}
-	return false
-}
-
 // jsonRecords returns the elements of an array, or the objects that follow each other.
-func (b *Blotter) jsonRecords(text string) ([]record, error) {
-	var records []record
-	line := 1
-	counted := 0
+func (b *Blotter) jsonRecords(text string) (records []line.Record, err error) {
+	number, counted := 1, 0
 	lineAt := func(offset int) int {
-		line += strings.Count(text[counted:offset], "\n")
+		number += strings.Count(text[counted:offset], "\n")
 		counted = offset
-		return line
+		return number
 	}
-	err := wire.Split(text, func(offset int, value string) error {
+	err = wire.Split(text, func(offset int, value string) error {
 		if len(records) == b.options.Table.MaxRows {
 			return b.tooManyRows()
 		}
-		records = append(records, record{lineAt(offset), value})
+		records = append(records, line.Record{Line: lineAt(offset), Text: value})
 		return nil
 	})
 	if broken, ok := errors.AsType[*wire.SplitError](err); ok {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/table"
 )
 
@@ -19,13 +20,10 @@ var (
 
 // isLabelRow reports whether a row that is no trade gives sums or units, or repeats the header.
 func (b *Blotter) isLabelRow(r *Row) bool {
-	if isFence(r.Cell(0)) || slices.Equal(r.Cells, b.Columns) {
+	if line.IsFence(r.Cell(0)) || slices.Equal(r.Cells, b.Columns) {
 		return true
 	}
-	cell := func(path string) string {
-		at, present := b.places[path]
-		return textIf(present, r.Cell(at))
-	}
+	cell := func(path string) string { return b.cell(r, path) }
 	text := strings.Join(r.Cells, " ")
 	if !strings.ContainsFunc(text, unicode.IsDigit) &&
 		(unitLabel.MatchString(cell("quantity")) || unitLabel.MatchString(cell("price"))) {

@@ -1,48 +1,13 @@
 package blotter
 
 import (
-	"iter"
-	"strings"
+	"fmt"
 
 	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
-
-// record is the text of one trade.
-type record struct {
-	line int
-	text string
-}
-
-// filledLines yields the lines that are neither blank nor comments, trimmed, with their numbers.
-func filledLines(text string) iter.Seq2[int, string] {
-	return func(yield func(int, string) bool) {
-		number := 0
-		for written := range strings.Lines(text) {
-			number++
-			written = strings.TrimSpace(written)
-			isComment := strings.HasPrefix(written+" ", "# ") || strings.HasPrefix(written, "//") || isFence(written)
-			if written != "" && !isComment && !yield(number, written) {
-				return
-			}
-		}
-	}
-}
-
-// isFence reports whether text is what a chat puts around a block of code.
-func isFence(text string) bool { return strings.HasPrefix(text, "```") && !strings.Contains(text, " ") }
-
-func (b *Blotter) lineRecords(text string) ([]record, error) {
-	var records []record
-	for number, written := range filledLines(text) {
-		if len(records) == b.options.Table.MaxRows {
-			return nil, b.tooManyRows()
-		}
-		records = append(records, record{number, written})
-	}
-	return records, nil
-}
 
 func (b *Blotter) readLines(text string) error {
 	b.format = linesFormat
@@ -50,16 +15,16 @@ func (b *Blotter) readLines(text string) error {
 	if err != nil {
 		return err
 	}
-	texts := seq.Map(records, func(rec record) string { return rec.text })
-	b.settled = line.Settle(texts, b.options.Table)
+	b.settled = line.Settle(seq.Map(records, func(each line.Record) string { return each.Text }), b.options.Table)
 	b.settled.More = Field
-	for _, rec := range joined(records, texts) {
-		row := Row{Line: rec.line, source: rec.text}
-		b.put(&row, inputColumn, rec.text)
+	for _, each := range line.Join(records) {
+		row := Row{Line: each.Line, source: each.Text}
+		b.put(&row, inputColumn, each.Text)
 		if b.options.Resolver == nil {
-			row.fail(trade.Reason{Message: "a broker's line cannot be read without reference data"})
+			row.fail(&trade.Reason{Message: "a broker's line cannot be read without reference data"})
 		} else {
-			b.takeReading(&row, b.readLine(rec.text))
+			b.readLine(&row, each.Text)
+			b.spread(&row)
 		}
 		if err := b.add(&row); err != nil {
 			return err
@@ -68,44 +33,52 @@ func (b *Blotter) readLines(text string) error {
 	return nil
 }
 
-// joined makes one record of a trade that stands on several lines. A blank line always ends a trade.
-func joined(records []record, texts []string) (trades []record) {
-	for from, to := 0, 1; from < len(records); from, to = to, to+1 {
-		for to < len(records) && records[to].line == records[to-1].line+1 {
-			to++
+func (b *Blotter) lineRecords(text string) (records []line.Record, err error) {
+	for each := range line.Records(text) {
+		if len(records) == b.options.Table.MaxRows {
+			return nil, b.tooManyRows()
 		}
-		for _, each := range line.Join(texts[from:to]) {
-			trades = append(trades, record{records[from+each.First].line, each.Text})
-		}
+		records = append(records, each)
 	}
-	return trades
+	return records, nil
 }
 
-func (b *Blotter) readLine(text string) line.Reading {
+// readLine fills in a row from a broker's line. The values of its field=value words are read as a table's cells are.
+func (b *Blotter) readLine(r *Row, text string) {
 	reading := b.options.Resolver.Line(text, b.options.Now, b.settled)
-	if reading.Fault != nil || len(reading.Fields) == 0 {
-		return reading
+	r.source, r.ID, r.Suggestions = text, reading.Trade.ID, reading.Suggestions
+	r.fail(reading.Fault)
+	switch {
+	case r.Fault != nil:
+	case len(reading.Fields) == 0:
+		r.Trade, r.ReadBack = &reading.Trade, reading.ReadBack
+	default:
+		d := b.draftOf(&reading.Trade)
+		settled := line.Settle([]string{text}, b.settled)
+		for _, f := range reading.Fields {
+			r.fail(d.setNamed(f, settled))
+		}
+		b.complete(r, d)
+		if r.Trade != nil {
+			r.ReadBack = line.ReadBack(r.Trade) + reading.Notes
+		}
 	}
-	reading.Trade, reading.Fault = b.withFields(&reading.Trade, reading.Fields, line.Settle([]string{text}, b.settled))
-	reading.ReadBack = ""
-	if reading.Fault == nil {
-		reading.ReadBack = line.ReadBack(&reading.Trade) + reading.Notes
+	if r.Fault != nil {
+		r.Fields = nil // a line is mended as a line
+		b.noteAmbiguous(r.Fault.Message)
 	}
-	return reading
 }
 
-// takeReading fills in a row from what its line came to.
-func (b *Blotter) takeReading(r *Row, reading line.Reading) {
-	r.ID = reading.Trade.ID
-	r.ReadBack = reading.ReadBack
-	r.Suggestions = reading.Suggestions
-	if reading.Fault == nil {
-		r.Trade = &reading.Trade
-	} else {
-		r.fail(*reading.Fault)
-		b.noteAmbiguous(reading.Fault.Message)
+func (d draft) setNamed(f line.Field, o table.Options) *trade.Reason {
+	c, _ := Field(f.Name) // the line has no other names
+	// A price or a quantity that the line has left out is 0.
+	if d[c.Name] != "" && d[c.Name] != "0" {
+		return &trade.Reason{Field: c.Name, Message: c.Name + " is given twice"}
 	}
-	if b.format == linesFormat {
-		b.spreadTrade(r)
+	text, err := table.Canonical(f.Value, c.Kind, o)
+	if err != nil {
+		return &trade.Reason{Field: c.Name, Actual: fmt.Sprintf("%.40s", f.Value), Message: c.Name + " " + err.Error()}
 	}
+	d.set(c, text)
+	return nil
 }

@@ -26,8 +26,7 @@ func ParseMarket(text string) (StatedMarket, error) {
 		if err != nil {
 			return m, errNotMarket
 		}
-		m.Product = code
-		text = levels
+		m.Product, text = code, levels
 	}
 	levels := strings.Split(text, "/")
 	if len(levels) != 1 && len(levels) != 3 {
@@ -60,14 +59,9 @@ func (b *Blotter) State(markets []StatedMarket, sameUnderlying func(a, b trade.P
 	for _, m := range markets {
 		product := m.Product
 		used := false
-		for i := range b.Rows {
-			t := b.Rows[i].Trade
-			if t == nil {
-				continue
-			}
-			if m.Product == "" && !used {
-				product = productOf(t)
-			}
+		for _, r := range b.rowsWhere((*Row).hasTrade) {
+			t := r.Trade
+			product = cmp.Or(product, productOf(t))
 			switch {
 			case productOf(t) == product || sameUnderlying(product, productOf(t)):
 				used = true
@@ -78,8 +72,7 @@ func (b *Blotter) State(markets []StatedMarket, sameUnderlying func(a, b trade.P
 			}
 		}
 		if !used {
-			message := fmt.Sprintf("No trade is in the market %s.", m)
-			b.notes = append(b.notes, Note{Code: UnusedMarket, Message: message})
+			b.notef(UnusedMarket, "No trade is in the market %s.", m)
 		}
 	}
 	return nil

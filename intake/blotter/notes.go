@@ -36,7 +36,26 @@ const (
 
 // Notes returns what there is to say of the blotter, once its rows have their verdicts.
 func (b *Blotter) Notes() []Note {
-	return slices.Concat(b.notes, b.columnNotes(), b.limitNotes(), b.idNotes(), b.dailyLimitNotes())
+	notes := slices.Concat(b.notes, b.columnNotes())
+	lines := b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && !r.namesAccount() })
+	message := "Limits were not checked where no account is named: " + linesText(lines) + "."
+	notes = noted(notes, LimitsNotChecked, message, lines)
+	lines = b.linesWhere((*Row).needsLimits)
+	message = "Limits were not checked in " + linesText(lines) + ": that takes a gateway with limits."
+	notes = noted(notes, LimitsNotChecked, message, lines)
+	return slices.Concat(notes, b.idNotes(), b.dailyLimitNotes())
+}
+
+// noted adds a note on some lines, if there are any.
+func noted(notes []Note, code NoteCode, message string, lines []int) []Note {
+	if len(lines) == 0 {
+		return notes
+	}
+	return append(notes, Note{code, message, lines})
+}
+
+func (b *Blotter) notef(code NoteCode, format string, args ...any) {
+	b.notes = append(b.notes, Note{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
 // ReadingNotes returns those of the notes that say what was left out of the file.
@@ -44,7 +63,7 @@ func (b *Blotter) ReadingNotes() []Note { return b.notes }
 
 // Passes reports whether every trade in the file was checked and accepted.
 func (b *Blotter) Passes() bool {
-	return b.Rejected() == 0 && !b.hasNote(SkippedRows)
+	return b.rowsWhere((*Row).isRejected) == nil && !b.hasNote(SkippedRows)
 }
 
 func (b *Blotter) hasNote(code NoteCode) bool {
@@ -55,31 +74,21 @@ func (b *Blotter) hasNote(code NoteCode) bool {
 var brokersPrice = regexp.MustCompile(`\d\S{0,4}\s*@\s*-?\d`)
 
 func (b *Blotter) noteRowsAbove(rows []table.SkippedRow) {
-	var lines []int
-	for _, r := range rows {
-		if r.IsData || looksLikeTrade(r.Cells) {
-			lines = append(lines, r.Line)
-		}
-	}
-	if lines != nil {
-		message := "Not checked: " + linesText(lines) + " above the header, where there seem to be trades. " +
-			"Move them below it."
-		b.notes = append(b.notes, Note{SkippedRows, message, lines})
-	}
+	rows = seq.Filter(rows, func(r table.SkippedRow) bool { return r.IsData || looksLikeTrade(r.Cells) })
+	lines := seq.Map(rows, func(r table.SkippedRow) int { return r.Line })
+	const message = "Not checked: %s above the header, where there seem to be trades. Move them below it."
+	b.notes = noted(b.notes, SkippedRows, fmt.Sprintf(message, linesText(lines)), lines)
 }
 
 // looksLikeTrade finds a trade whose cells are not in the header's order, or a line.
 func looksLikeTrade(cells []string) bool {
-	numbers := 0
 	hasContract := false
 	for at, cell := range cells {
-		_, notCode := trade.ParseProductCode(cell)
-		isCode := notCode == nil && cell == strings.ToUpper(cell) && !table.IsNumber(cell)
+		code, _ := trade.ParseProductCode(cell)
+		isCode := cell != "" && string(code) == cell && !table.IsNumber(cell)
 		hasContract = hasContract || isCode && table.IsExpiry(cellAt(cells, at+1))
-		if table.IsNumber(cell) {
-			numbers++
-		}
 	}
+	numbers := len(seq.Filter(cells, table.IsNumber))
 	return hasContract && numbers >= 2 || brokersPrice.MatchString(strings.Join(cells, " "))
 }
 
@@ -133,7 +142,7 @@ func (b *Blotter) Suggestions() []Mapping {
 	if account != "" && !hasAccount {
 		suggestions = append(suggestions, Mapping{"account", account})
 	}
-	if _, hasAt := b.places["at"]; instant != "" && !hasAt {
+	if instant != "" && !b.has("at") {
 		suggestions = append(suggestions, Mapping{"at", instant})
 	}
 	return suggestions
@@ -146,80 +155,61 @@ func (r *Row) namesAccount() bool {
 
 func (r *Row) passesWithoutLimits() bool { return r.Verdict.Accepted() && !r.Verdict.LimitsChecked }
 
-func (b *Blotter) limitNotes() []Note {
-	var notes []Note
-	lines := b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && !r.namesAccount() })
-	if lines != nil {
-		message := "Limits were not checked where no account is named: " + linesText(lines) + "."
-		notes = append(notes, Note{LimitsNotChecked, message, lines})
-	}
-	lines = b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && r.namesAccount() })
-	if lines != nil {
-		message := "Limits were not checked in " + linesText(lines) + ": that takes a gateway with limits."
-		notes = append(notes, Note{LimitsNotChecked, message, lines})
-	}
-	return notes
-}
+func (r *Row) needsLimits() bool { return r.passesWithoutLimits() && r.namesAccount() }
 
 func (b *Blotter) idNotes() []Note {
-	first := make(map[string]int, len(b.Rows))
-	byID := map[string][]int{}
-	var ids []string
-	for i := range b.Rows {
-		r := &b.Rows[i]
-		line, repeated := first[r.ID]
-		if !repeated || r.ID == "" {
-			first[r.ID] = r.Line
-			continue
-		}
-		if byID[r.ID] == nil {
-			ids = append(ids, r.ID)
-			byID[r.ID] = []int{line}
-		}
-		byID[r.ID] = append(byID[r.ID], r.Line)
-	}
-	if ids == nil {
-		return nil
-	}
 	var lines []int
-	repeats := make([]string, len(ids))
-	for i, id := range ids {
-		repeats[i] = fmt.Sprintf("%.40q in %s", id, linesText(byID[id]))
-		lines = append(lines, byID[id]...)
+	var repeats []string
+	named := b.rowsWhere(func(r *Row) bool { return r.ID != "" })
+	for _, same := range seq.GroupBy(named, func(r *Row) string { return r.ID }) {
+		if len(same) > 1 {
+			repeats = append(repeats, fmt.Sprintf("%.40q in %s", same[0].ID, linesText(linesOf(same))))
+			lines = append(lines, linesOf(same)...)
+		}
 	}
 	slices.Sort(lines)
-	return []Note{{RepeatedID, "An id is repeated, and can be reserved only once: " + listed(repeats) + ".", lines}}
+	return noted(nil, RepeatedID, "An id is repeated, and can be reserved only once: "+listed(repeats)+".", lines)
 }
 
 // dailyLimitNotes has one note to a limit, in the words of the first row that breaks it.
 func (b *Blotter) dailyLimitNotes() []Note {
-	var notes []Note
-	places := map[trade.Reason]int{}
+	const message = "Together the rows break a daily limit, in %s. After the rows above it, line %d: %s."
+	limit := func(r *trade.Reason) [3]string { return [3]string{string(r.Code), string(r.Account), r.Bound} }
+	return seq.Map(b.findings(func(r *Row) []trade.Reason { return r.Together }, limit), func(f finding) Note {
+		first := strings.TrimSuffix(f.Message, ".")
+		return Note{DailyLimit, fmt.Sprintf(message, linesText(f.lines), f.lines[0], first), f.lines}
+	})
+}
+
+// finding is a kind of reason in its first wording, with the lines that have it.
+type finding struct {
+	trade.Reason
+	lines []int
+	// varies is set if it has other wordings too.
+	varies bool
+}
+
+func (b *Blotter) findings(of func(*Row) []trade.Reason, kind func(*trade.Reason) [3]string) (all []finding) {
+	places := map[[3]string]int{}
 	for i := range b.Rows {
-		r := &b.Rows[i]
-		for _, reason := range r.Together {
-			limit := trade.Reason{Code: reason.Code, Account: reason.Account, Bound: reason.Bound}
-			if _, seen := places[limit]; !seen {
-				places[limit] = len(notes)
-				notes = append(notes, Note{Code: DailyLimit, Message: r.place() + reason.Message})
+		for _, reason := range of(&b.Rows[i]) {
+			if _, seen := places[kind(&reason)]; !seen {
+				places[kind(&reason)] = len(all)
+				all = append(all, finding{Reason: reason})
 			}
-			note := &notes[places[limit]]
-			note.Lines = append(note.Lines, r.Line)
+			f := &all[places[kind(&reason)]]
+			f.lines = append(f.lines, b.Rows[i].Line)
+			f.varies = f.varies || reason.Message != f.Message
 		}
 	}
-	for i, note := range notes {
-		notes[i].Message = fmt.Sprintf("Together the rows break a daily limit, in %s. After the rows above it, %s.",
-			linesText(note.Lines), strings.TrimSuffix(note.Message, "."))
-	}
-	return notes
+	return all
 }
 
 // noteAmbiguous keeps which of the settings a fault's message asks for.
 func (b *Blotter) noteAmbiguous(message string) {
 	for flag, setting := range map[string]string{"--decimal": "decimal", "--date-order": "date_order"} {
-		if strings.Contains(message, flag) && !slices.Contains(b.ambiguous, setting) {
-			b.ambiguous = append(b.ambiguous, setting)
-			slices.Sort(b.ambiguous)
+		if strings.Contains(message, flag) {
+			b.ambiguous[setting] = true
 		}
 	}
 }

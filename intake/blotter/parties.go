@@ -1,8 +1,6 @@
 package blotter
 
 import (
-	"encoding/json"
-	"maps"
 	"regexp"
 	"slices"
 
@@ -17,27 +15,18 @@ var (
 
 // parseWithParties makes the trade's sides of a sheet's Buyer and Seller.
 func (r *Row) parseWithParties(d draft) {
-	buyers, sellers := d["buyer"], d["seller"]
-	if buyers == "" && sellers == "" {
-		r.parse(d.json())
-		return
-	}
-	d = maps.Clone(d)
-	delete(d, "buyer")
-	delete(d, "seller")
-	r.parse(d.json())
+	paths := slices.DeleteFunc(d.paths(), func(path string) bool { return path == "buyer" || path == "seller" })
+	r.parse(d.appendNested(make([]byte, 0, 256), paths, 0, "{}"))
 	t := r.Trade
-	if t == nil || len(t.Sides) > 0 {
+	if t == nil || len(t.Sides) > 0 || len(paths) == len(d) {
 		return
 	}
-	r.Trade = nil
-	t.Sides = slices.Concat(partiesIn(buyers, trade.Buy, t), partiesIn(sellers, trade.Sell, t))
+	t.Sides = slices.Concat(partiesIn(d["buyer"], trade.Buy, t), partiesIn(d["seller"], trade.Sell, t))
 	if fault := line.CompleteSides(t); fault != nil {
-		r.fail(trade.Reason{Field: fault.Field, Message: fault.Message})
-		return
+		r.fail(&fault.Reason)
+	} else {
+		r.parse(appendTrade(nil, t))
 	}
-	body, _ := json.Marshal(t) // a trade that was read can be written
-	r.parse(body)
 }
 
 // partiesIn reads "ACME", or "BOREAS 1500, CARDO 1500". One name is read whole, so that "Fund 2" stays a name.

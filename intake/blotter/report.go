@@ -33,45 +33,50 @@ const (
 	shownExtras = 3
 )
 
-type reportColumn struct {
-	title string
-	right bool
-	text  func(*Row) string
-	width int
-}
-
 type report struct {
-	out *bufio.Writer
+	*bufio.Writer
 	Terminal
-	columns []reportColumn
+	// extra are the places of the user's own columns that are shown. A column that is empty has the width 0.
+	extra, widths []int
 }
 
 // WriteReport writes a table for people: a line to a trade, its reasons below it, and a summary.
 func (b *Blotter) WriteReport(out io.Writer, t Terminal) error {
-	w := report{bufio.NewWriter(out), t, b.reportColumns()}
-	w.put(w.paint(faint, w.line(func(c reportColumn) string { return c.title })) + "\n")
+	extra := b.extra()
+	w := report{Writer: bufio.NewWriter(out), Terminal: t, extra: extra[:min(len(extra), shownExtras)]}
+	titles := []string{"LINE", "VERDICT", "ID", "TRADE", "SIDE", "QUANTITY", "PRICE", "ACCOUNT"}
+	titles = append(titles, b.Extra()[:len(w.extra)]...)
+	w.widths = make([]int, len(titles))
+	for i := range b.Rows {
+		for at, cell := range w.cells(&b.Rows[i]) {
+			if cell != "" {
+				width := max(utf8.RuneCountInString(cell), utf8.RuneCountInString(titles[at]))
+				w.widths[at] = min(max(w.widths[at], width), widestCell)
+			}
+		}
+	}
+	fmt.Fprintln(w, w.paint(faint, w.line(titles)))
 	for i := range b.Rows {
 		w.row(&b.Rows[i])
 	}
-	w.put("\n")
+	fmt.Fprintln(w)
 	for _, warning := range b.routineWarnings() {
 		w.note(0, yellow, "warning "+string(warning.Code), warning.Message)
 	}
-	if b.linesWhere(marketMayLift) != nil {
+	if b.rowsWhere(marketMayLift) != nil {
 		w.note(0, "", "", "To settle a price of which tesgate can't tell, state what your screen shows for the front "+
 			"future or the share: mkt 3505 in a line, or --market FESX=3505.")
 	}
 	w.note(0, "", "", b.summary())
-	return w.out.Flush()
+	return w.Flush()
 }
 
 // row writes a trade's line, and below it what needs attention first.
 func (w report) row(r *Row) {
 	v := &r.Verdict
-	indent := w.columns[0].width + 2
+	indent := w.widths[0] + 2
 	outcome, colour := outcomeOf(v)
-	text := w.line(func(c reportColumn) string { return c.text(r) })
-	w.put(strings.Replace(text, outcome, w.paint(colour, outcome), 1) + "\n")
+	fmt.Fprintln(w, strings.Replace(w.line(w.cells(r)), outcome, w.paint(colour, outcome), 1))
 	if r.ReadBack != "" {
 		w.note(indent, faint, "read as", r.ReadBack)
 	}
@@ -99,8 +104,7 @@ func (w report) row(r *Row) {
 	if v.PriceForm != "" {
 		w.note(indent, faint, "price", "taken as the "+strings.ToLower(string(v.PriceForm))+" of the legs")
 	}
-	fair := v.Fair
-	if fair != (trade.Fair{}) {
+	if fair := v.Fair; fair != (trade.Fair{}) {
 		w.note(indent, faint, "fair value", fmt.Sprintf("%s (%s to %s), delta %s, with the underlying at %s",
 			fair.Value, fair.Low, fair.High, fair.Delta, fair.Level))
 	}
@@ -123,43 +127,13 @@ func marketMayLift(r *Row) bool {
 	return r.Verdict.Doubtful && unstated && slices.ContainsFunc(r.Verdict.Reasons, isOfPrice)
 }
 
-func (b *Blotter) reportColumns() []reportColumn {
-	of := func(text func(*trade.Trade) string) func(*Row) string {
-		return func(r *Row) string {
-			if r.Trade == nil {
-				return ""
-			}
-			return text(r.Trade)
-		}
+func (w report) cells(r *Row) []string {
+	outcome, _ := outcomeOf(&r.Verdict)
+	terms := make([]string, 5)
+	if t := r.Trade; t != nil {
+		terms = []string{describe(t), string(t.Side), t.Quantity.String(), t.Price.String(), string(t.Account)}
 	}
-	columns := []reportColumn{
-		{title: "LINE", right: true, text: func(r *Row) string { return strconv.Itoa(r.Line) }},
-		{title: "VERDICT", text: func(r *Row) string {
-			text, _ := outcomeOf(&r.Verdict)
-			return text
-		}},
-		{title: "ID", text: func(r *Row) string { return r.ID }},
-		{title: "TRADE", text: of(describe)},
-		{title: "SIDE", text: of(func(t *trade.Trade) string { return string(t.Side) })},
-		{title: "QUANTITY", right: true, text: of(func(t *trade.Trade) string { return t.Quantity.String() })},
-		{title: "PRICE", right: true, text: of(func(t *trade.Trade) string { return t.Price.String() })},
-		{title: "ACCOUNT", text: of(func(t *trade.Trade) string { return string(t.Account) })},
-	}
-	extra := b.extra()
-	for _, at := range extra[:min(len(extra), shownExtras)] {
-		columns = append(columns, reportColumn{title: b.Columns[at], text: func(r *Row) string { return r.Cell(at) }})
-	}
-	var filled []reportColumn
-	for _, c := range columns {
-		for i := range b.Rows {
-			c.width = max(c.width, utf8.RuneCountInString(c.text(&b.Rows[i])))
-		}
-		if c.width > 0 {
-			c.width = min(max(c.width, utf8.RuneCountInString(c.title)), widestCell)
-			filled = append(filled, c)
-		}
-	}
-	return filled
+	return slices.Concat([]string{strconv.Itoa(r.Line), outcome, r.ID}, terms, seq.Map(w.extra, r.Cell))
 }
 
 // describe names what is traded as it was understood, so that a misreading shows.
@@ -168,35 +142,25 @@ func describe(t *trade.Trade) string {
 	if len(t.Legs) > 0 {
 		name = cmp.Or(string(t.Legs[0].Product), t.Legs[0].Name()) + ", " + counted(len(t.Legs), "leg")
 	}
-	if t.Hedge != nil {
-		name += ", hedged"
-	}
-	if t.Flex {
-		name += " flex"
-	}
-	if t.Type != "" && t.Type != trade.Block {
-		name = string(t.Type) + " " + name
-	}
-	return name
+	name += textIf(t.Hedge != nil, ", hedged") + textIf(t.Flex, " flex")
+	return textIf(t.Type != "" && t.Type != trade.Block, string(t.Type)+" ") + name
 }
-
-// put leaves an error for Flush to return.
-func (w report) put(text string) { _, _ = w.out.WriteString(text) }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(table.Printable(text)), " ") }
 
-func (w report) line(text func(reportColumn) string) string {
-	cells := seq.Map(w.columns, func(c reportColumn) string {
-		cell := oneLine(text(c))
-		if utf8.RuneCountInString(cell) > c.width {
-			cell = fmt.Sprintf("%.*s…", c.width-1, cell)
+func (w report) line(cells []string) (text string) {
+	const lineAt, quantityAt, priceAt = 0, 5, 6
+	for at, width := range w.widths {
+		cell := oneLine(cells[at])
+		if utf8.RuneCountInString(cell) > width {
+			cell = fmt.Sprintf("%.*s…", width-1, cell)
 		}
-		if c.right {
-			return fmt.Sprintf("%*s", c.width, cell)
+		if at != lineAt && at != quantityAt && at != priceAt {
+			width = -width
 		}
-		return fmt.Sprintf("%-*s", c.width, cell)
-	})
-	return strings.TrimRight(strings.Join(cells, "  "), " ")
+		text += textIf(width != 0, fmt.Sprintf("%*s  ", width, cell))
+	}
+	return strings.TrimRight(text, " ")
 }
 
 func (w report) paint(colour, text string) string {
@@ -209,34 +173,31 @@ func (w report) paint(colour, text string) string {
 // note writes a label and its text, wrapped to the terminal.
 func (w report) note(indent int, colour, label, text string) {
 	margin := strings.Repeat(" ", indent)
-	w.put(margin)
+	fmt.Fprint(w, margin)
 	used, gap := indent, ""
 	if label != "" {
-		w.put(w.paint(colour, oneLine(label)) + ":")
+		fmt.Fprint(w, w.paint(colour, oneLine(label))+":")
 		used, gap = used+len(label)+1, " "
 	}
 	for word := range strings.FieldsSeq(table.Printable(text)) {
 		length := utf8.RuneCountInString(word)
 		if w.Width > 0 && gap != "" && used+1+length > w.Width {
-			w.put("\n" + margin + "  ")
+			fmt.Fprint(w, "\n"+margin+"  ")
 			used, gap = indent+2, ""
 		}
-		w.put(gap + word)
+		fmt.Fprint(w, gap+word)
 		used, gap = used+len(gap)+length, " "
 	}
-	w.put("\n")
+	fmt.Fprintln(w)
 }
 
 func (w report) explain(indent int, steps []trade.Step) {
 	for _, step := range steps {
-		title, result, colour := step.Rule, "passed", green
-		if step.Clause != "" {
-			title += " (" + step.Clause + ")"
-		}
+		result, colour := "passed", green
 		if !step.Passed {
 			result, colour = "failed", red
 		}
-		w.note(indent, colour, result, title)
+		w.note(indent, colour, result, step.Rule+textIf(step.Clause != "", " ("+step.Clause+")"))
 		for _, line := range step.Lines {
 			w.note(indent+4, "", "", line)
 		}

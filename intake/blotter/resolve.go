@@ -3,26 +3,15 @@ package blotter
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/intake/line"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
-
-// Resolver reads a broker's words against the market.
-type Resolver interface {
-	// Line reads a whole trade that is entered at the given moment.
-	Line(text string, at time.Time, o table.Options) line.Reading
-	// Contract reads a symbol such as "VGH6 Index". option says that a strike stands beside it.
-	// What the words leave open stays empty.
-	Contract(words string, option bool, at time.Time) (trade.Contract, error)
-	Listed(code trade.ProductCode) bool
-}
 
 type contractWords struct {
 	words  string
@@ -42,9 +31,6 @@ func (b *Blotter) lookUp(d draft, prefix, words string) (trade.Contract, error) 
 	reading, ok := b.contracts[key]
 	if !ok {
 		reading.contract, reading.err = b.options.Resolver.Contract(words, key.option, at)
-		if b.contracts == nil {
-			b.contracts = map[contractWords]contractReading{}
-		}
 		b.contracts[key] = reading
 	}
 	return reading.contract, reading.err
@@ -54,9 +40,9 @@ func (b *Blotter) lookUp(d draft, prefix, words string) (trade.Contract, error) 
 var rightFirst = regexp.MustCompile(`^([CP]) +(\w+) +(\d{8}|[A-Z]{3} \d\d) +([\d.]+)(?: +[MWD])?$`)
 
 // resolveContract turns a symbol, a desk's name or a month without a year into the fields of a contract.
-func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *trade.Reason) {
+func (b *Blotter) resolveContract(r *Row, d draft, prefix string) (changed bool) {
 	if b.options.Resolver == nil || prefix == "reference." {
-		return false, nil
+		return false
 	}
 	changed = b.takeProductISIN(d, prefix)
 	product := d[prefix+"product"]
@@ -66,7 +52,7 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 	expiryIsWords := expiry != "" && notExpiry != nil
 	listed := notCode == nil && b.options.Resolver.Listed(code)
 	if product == "" || listed && !expiryIsWords {
-		return changed, nil
+		return changed
 	}
 	words := rightFirst.ReplaceAllString(product, "$2 $3 $4 $1")
 	if tradeType := table.Key(d["type"]); tradeType != "" {
@@ -81,15 +67,15 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 	c, err := b.lookUp(d, prefix, words)
 	switch {
 	case err != nil && prefix == "" && b.takeStrategy(d, words):
-		return true, nil
+		return true
 	case err != nil && notCode == nil && !expiryIsWords:
-		return changed, nil // the rules call it an unknown product
-	case err != nil && listed:
-		return false, d.fault(prefix+"expiry", unresolved(err))
+		return changed // the rules call it an unknown product
 	case err != nil:
-		return false, d.fault(prefix+"product", unresolved(err))
+		r.fail(d.fault(prefix+cmp.Or(textIf(listed, "expiry"), "product"), "names no contract: "+err.Error()))
+		return false
 	case expiryIsWords && c.Expiry == 0:
-		return false, d.fault(prefix+"expiry", "is not a month or a date")
+		r.fail(d.fault(prefix+"expiry", "is not a month or a date"))
+		return false
 	case expiryIsWords:
 		delete(d, prefix+"expiry")
 	case c.Expiry == 0 && expiry != "" && d[prefix+"flex"] == "":
@@ -98,7 +84,8 @@ func (b *Blotter) resolveContract(d draft, prefix string) (changed bool, fault *
 			c = dated
 		}
 	}
-	return c.Product != code || c.Expiry != 0 || changed, d.merge(prefix, c)
+	r.fail(d.merge(prefix, c))
+	return c.Product != code || c.Expiry != 0 || changed
 }
 
 // takeStrategy reads a strategy in the place of a contract as the line that it makes with its quantity and price.
@@ -121,7 +108,7 @@ func (b *Blotter) takeStrategy(d draft, words string) bool {
 	}
 	delete(d, "product")
 	delete(d, "expiry")
-	for _, v := range flatten(t, t.At) {
+	for _, v := range b.flatten(t) {
 		if d[v.path] == "" || v.path == "price" {
 			d[v.path] = v.text
 		}
@@ -130,15 +117,8 @@ func (b *Blotter) takeStrategy(d draft, words string) bool {
 }
 
 func (b *Blotter) momentOf(d draft) time.Time {
-	if d["at"] == "" {
-		return b.options.Now
-	}
 	at, _ := trade.ParseTime(d["at"]) // the trade's reader names the fault
 	return cmp.Or(at, b.options.Now)
-}
-
-func unresolved(err error) string {
-	return "names no contract: " + err.Error()
 }
 
 // takeProductISIN reads an ISIN beside an expiry as the product's, if it is one.
@@ -158,42 +138,30 @@ func (b *Blotter) takeProductISIN(d draft, prefix string) bool {
 
 // merge adds what a symbol says to the cells beside it, which must not say otherwise.
 func (d draft) merge(prefix string, c trade.Contract) *trade.Reason {
-	symbol := d[prefix+"product"]
-	for _, part := range []struct {
-		name, text string
-		said       bool
-		agrees     func(cell string) bool
-	}{
-		{"expiry", c.Expiry.String(), c.Expiry != 0, func(cell string) bool {
-			return strings.HasPrefix(cell, c.Expiry.String()) || strings.HasPrefix(c.Expiry.String(), cell)
-		}},
-		{"put_call", string(c.PutCall), c.PutCall != "", equals(c.PutCall, trade.ParsePutCall)},
-		{"strike", c.Strike.String(), c.Strike != 0, equals(c.Strike, trade.ParsePrice)},
-		{"version", strconv.Itoa(int(c.Version)), c.Version != 0, equals(int(c.Version), strconv.Atoi)},
-		{"isin", string(c.ISIN), c.ISIN != "", equals(c.ISIN, trade.ParseISIN)},
-		{"instrument_id", c.InstrumentID.String(), c.InstrumentID != 0,
-			equals(c.InstrumentID, trade.ParseInstrumentID)},
-		{"flex", "true", c.Flex, equals(true, strconv.ParseBool)},
-	} {
-		path := prefix + part.name
-		switch {
-		case !part.said:
-		case d[path] != "" && !part.agrees(d[path]):
-			return d.fault(path, fmt.Sprintf("contradicts %.60q, which is %s", symbol, c.Name()))
-		case len(part.text) > len(d[path]):
-			d[path] = part.text
+	for _, said := range appendValues(nil, "", reflect.ValueOf(&c).Elem()) {
+		switch path := prefix + said.path; {
+		case said.path == "product":
+		case d[path] != "" && !agrees(said, d[path]):
+			return d.fault(path, fmt.Sprintf("contradicts %.60q, which is %s", d[prefix+"product"], c.Name()))
+		case len(said.text) > len(d[path]):
+			d[path] = said.text
 		}
 	}
-	d[prefix+"product"] = string(c.Product)
-	if c.Product == "" {
-		delete(d, prefix+"product")
-	}
+	delete(d, prefix+"product")
+	d.set(table.Column{Name: prefix + "product"}, string(c.Product))
 	return nil
 }
 
-func equals[T comparable](want T, parse func(string) (T, error)) func(string) bool {
-	return func(cell string) bool {
-		got, err := parse(cell)
-		return err == nil && got == want
+func agrees(said value, cell string) bool {
+	switch said.path {
+	case "expiry":
+		return strings.HasPrefix(cell, said.text) || strings.HasPrefix(said.text, cell)
+	case "put_call":
+		right, _ := trade.ParsePutCall(cell)
+		cell = string(right)
+	case "strike", "version":
+		number, _ := trade.ParsePrice(cell)
+		cell = number.String()
 	}
+	return strings.EqualFold(cell, said.text)
 }

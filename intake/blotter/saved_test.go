@@ -131,18 +131,15 @@ func TestThePartsOfABlotterHoldItsTrades(t *testing.T) {
 		}
 		settings.Resolver = nil
 		sent, _ := Read("f", strings.NewReader(file), settings)
-		for part := range sent.Parts(3) {
-			received := mustRead(t, string(part.Body))
+		err = sent.Send(3, func(part []byte) (reply Reply, err error) {
+			received := mustRead(t, string(part))
 			judge(received)
-			var reply Reply
 			text, err := received.ReplyJSON()
 			err = errors.Join(err, json.Unmarshal(text, &reply))
-			if err == nil {
-				err = sent.Take(part, reply)
-			}
-			if err != nil {
-				t.Fatalf("%s%v", part.Body, err)
-			}
+			return reply, err
+		})
+		if err != nil {
+			t.Fatalf("%s%v", file, err)
 		}
 		if got, want := tradesOf(t, sent), tradesOf(t, whole); !slices.Equal(got, want) {
 			t.Fatalf("%s\ngives\n%s\nwant\n%s", file, got, want)

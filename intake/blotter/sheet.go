@@ -2,7 +2,6 @@ package blotter
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -15,34 +14,21 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// sheet is a table of trades.
-type sheet struct {
-	*table.Reader
-	// present lists the reader's columns that the table has.
-	present []int
-}
-
 var errNoTradeColumns = errors.New("the header has no column price and no column quantity")
 
 // openSheet finds a table that has a price and a quantity.
-func (b *Blotter) openSheet(data []byte) (sheet, error) {
+func (b *Blotter) openSheet(data []byte) (*table.Reader, error) {
 	o := b.options.Table
 	o.MaxBytes = b.room
 	o.SkipAbove = true
 	o.More = anyField
 	o.Rename = func(header []string) []string { return pathsOf(b.options.readHeader(header)) }
-	r, err := table.Open(b.name, bytes.NewReader(data), fields, o)
+	s, err := table.Open("", bytes.NewReader(data), fields, o)
 	if err != nil {
-		return sheet{}, err
+		return nil, err
 	}
-	s := sheet{Reader: r}
-	for col := range r.Columns() {
-		if r.Has(col) {
-			s.present = append(s.present, col)
-		}
-	}
-	if err := b.options.checkHeader(r.Header()); err != nil {
-		return s, &table.Error{Err: err, Header: r.Header()}
+	if err := b.options.checkHeader(s.Header()); err != nil {
+		return nil, &table.Error{Err: err, Header: s.Header()}
 	}
 	return s, nil
 }
@@ -84,24 +70,28 @@ func (o Options) checkHeader(header []string) error {
 	return nil
 }
 
-func (b *Blotter) readTable(s sheet) error {
+func (b *Blotter) readSheet(s *table.Reader) error {
 	b.Columns = slices.Clone(s.Header())
 	b.columns = b.options.readHeader(b.Columns)
-	for _, col := range s.present {
-		c := &b.columns[s.Position(col)]
-		c.kind = s.Columns()[col].Kind
-		b.places[c.path] = s.Position(col)
-		if c.kind == table.Instant {
-			_, c.zone = cutZone(b.Columns[s.Position(col)])
+	var present []int
+	for col, c := range s.Columns() {
+		if at := s.Position(col); at >= 0 {
+			present = append(present, col)
+			_, zone := cutZone(textIf(c.Kind == table.Instant, b.Columns[at]))
+			b.columns[at].kind, b.columns[at].zone = c.Kind, zone
+			b.places[c.Name] = at
 		}
 	}
-	b.settlesItself = s.Separator() != 0 && b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
+	if s.Separator() != 0 {
+		b.csv = s
+		b.settlesItself = b.options.Table.Decimal == "" && b.options.Table.DateOrder == ""
+	}
 	b.noteRowsAbove(s.Above())
 	d := draft{}
 	for s.Next() {
 		row := Row{Line: s.Line(), Cells: slices.Clone(s.Cells())}
 		clear(d)
-		b.fill(&row, s, d)
+		b.fill(&row, s, present, d)
 		if !row.namesContract() && b.isLabelRow(&row) {
 			b.settlesItself = false
 			continue
@@ -113,10 +103,6 @@ func (b *Blotter) readTable(s sheet) error {
 		if err := b.add(&row); err != nil {
 			return err
 		}
-	}
-	b.separator = cmp.Or(s.Separator(), ',')
-	if s.Separator() != 0 {
-		b.decimalComma = s.DecimalComma
 	}
 	b.dropOldVerdicts()
 	b.nameExtraColumns()
@@ -185,7 +171,6 @@ func (b *Blotter) nameExtraColumns() {
 	}
 	b.columns = append(b.columns, make([]column, len(b.Columns)-len(b.columns))...)
 	for at, c := range b.columns {
-		b.columns[at].extra = c.path == "" && b.Columns[at] != ""
 		if c.path != "" {
 			b.places[c.path] = at
 		}
@@ -195,15 +180,15 @@ func (b *Blotter) nameExtraColumns() {
 // unorderedDate starts a date whose day and month only the rest of its file can tell apart.
 var unorderedDate = regexp.MustCompile(`^\d\d?\D+\d\d?\D+\d`)
 
-// fill reads the current row of the table into r, by way of an empty draft.
-func (b *Blotter) fill(r *Row, s sheet, d draft) {
+// fill reads the current row of the table into r, by way of an empty draft. The table has the columns in present.
+func (b *Blotter) fill(r *Row, s *table.Reader, present []int, d draft) {
 	r.plain = make([]string, len(r.Cells))
 	for at, cell := range r.Cells {
 		if s.IsNumber(at) && (at >= len(b.columns) || b.columns[at].kind == table.Text) {
 			r.plain[at] = cell
 		}
 	}
-	for _, col := range s.present {
+	for _, col := range present {
 		c := s.Columns()[col]
 		at := s.Position(col)
 		text, err := s.Cell(col)
@@ -228,16 +213,13 @@ func (b *Blotter) fill(r *Row, s sheet, d draft) {
 		case c.Kind != table.Text && text != r.Cell(at) && unorderedDate.MatchString(r.Cell(at)):
 			r.plain[at] = text
 		}
-		if zoned, changed := inZone(text, b.columns[at].zone); changed && err == nil {
-			text = zoned
-			r.plain[at] = zoned
+		if zoned := inZone(text, b.columns[at].zone); zoned != text && err == nil {
+			text, r.plain[at] = zoned, zoned
 		}
 		d.set(c, text)
 	}
 	if b.options.Extract {
-		if fault := b.takeReported(r, d); fault != nil {
-			r.fail(*fault)
-		}
+		b.takeReported(r, d)
 	}
 	b.complete(r, d)
 }
@@ -248,17 +230,15 @@ func (b *Blotter) refuseCell(r *Row, c table.Column, at int, err error) {
 	name := strings.TrimSuffix(c.Name, clockSuffix)
 	ofCell := placed.Column != ""
 	if ofCell {
-		r.fail(trade.Reason{Field: name, Actual: r.Cell(at), Message: name + " " + placed.Err.Error()})
+		r.fail(&trade.Reason{Field: name, Actual: r.Cell(at), Message: name + " " + placed.Err.Error()})
 	} else {
-		r.fail(trade.Reason{Message: placed.Err.Error()})
+		r.fail(&trade.Reason{Message: placed.Err.Error()})
 	}
 	r.unread = true
 	if ofCell || c.Name == "price" {
 		b.markUnread(r, at)
 	}
-	if errors.Is(err, table.ErrAmbiguous) {
-		b.noteAmbiguous(err.Error())
-	}
+	b.noteAmbiguous(textIf(errors.Is(err, table.ErrAmbiguous), err.Error()))
 }
 
 func (b *Blotter) markUnread(r *Row, at int) {

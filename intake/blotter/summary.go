@@ -20,30 +20,16 @@ func isRoutine(warning trade.Reason) bool {
 
 // routineWarnings returns each kind of routine warning once, in its first wording, with the lines that have it.
 func (b *Blotter) routineWarnings() []trade.Reason {
-	type warning struct {
-		*trade.Reason
-		line int
-	}
-	var all []warning
-	for _, r := range b.Rows {
-		for i, w := range r.Verdict.Warnings {
-			if isRoutine(w) {
-				all = append(all, warning{&r.Verdict.Warnings[i], r.Line})
-			}
+	routine := func(r *Row) []trade.Reason { return seq.Filter(r.Verdict.Warnings, isRoutine) }
+	kind := func(w *trade.Reason) [3]string { return [3]string{string(w.Code), string(w.Assumption)} }
+	return seq.Map(b.findings(routine, kind), func(f finding) trade.Reason {
+		switch lines := slices.Compact(f.lines); {
+		case len(lines) > 1 && f.varies:
+			f.Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
+		case len(lines) < len(b.rowsWhere((*Row).hasTrade)):
+			f.Message += " (" + linesText(lines) + ")"
 		}
-	}
-	readable := len(b.linesWhere(func(r *Row) bool { return r.Trade != nil }))
-	kind := func(w warning) [2]string { return [2]string{string(w.Code), string(w.Assumption)} }
-	return seq.Map(seq.GroupBy(all, kind), func(same []warning) trade.Reason {
-		first := *same[0].Reason
-		lines := slices.Compact(seq.Map(same, func(w warning) int { return w.line }))
-		switch {
-		case len(lines) > 1 && slices.ContainsFunc(same, func(w warning) bool { return w.Message != first.Message }):
-			first.Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
-		case len(lines) < readable:
-			first.Message += " (" + linesText(lines) + ")"
-		}
-		return first
+		return f.Reason
 	})
 }
 
@@ -54,30 +40,19 @@ func (b *Blotter) summary() string {
 		for code := range strings.FieldsSeq(Codes(r.Verdict.Reasons)) {
 			counts[code]++
 		}
-		if r.Verdict.Refdata != "" {
-			versions[r.Verdict.Refdata] = true
-		}
+		versions[r.Verdict.Refdata] = true
 	}
 	mostFirst := func(x, y string) int { return cmp.Or(counts[y]-counts[x], cmp.Compare(x, y)) }
-	var causes []string
-	for _, code := range slices.SortedFunc(maps.Keys(counts), mostFirst) {
-		causes = append(causes, fmt.Sprint(counts[code], " ", code))
-	}
-	rejected := b.Rejected()
-	doubtful := b.Doubtful()
+	causes := seq.Map(slices.SortedFunc(maps.Keys(counts), mostFirst), func(code string) string {
+		return fmt.Sprint(counts[code], " ", code)
+	})
+	rejected, doubtful := len(b.rowsWhere((*Row).isRejected)), len(b.rowsWhere((*Row).isDoubtful))
+	data := seq.Join(" and ", slices.Sorted(maps.Keys(versions))...)
 	text := fmt.Sprintf("%s: %d accepted, %d rejected",
 		counted(len(b.Rows), "trade"), len(b.Rows)-rejected, rejected-doubtful)
-	if doubtful > 0 {
-		text += fmt.Sprintf(", %d can't tell", doubtful)
-	}
-	if causes != nil {
-		text += " (" + strings.Join(causes, ", ") + ")"
-	}
-	if len(versions) > 0 {
-		text += ". Reference data " + strings.Join(slices.Sorted(maps.Keys(versions)), " and ")
-	}
-	if b.linesWhere(func(r *Row) bool { return r.passesWithoutLimits() && r.namesAccount() }) != nil {
-		text += ". Account limits were not checked"
-	}
+	text += textIf(doubtful > 0, fmt.Sprintf(", %d can't tell", doubtful))
+	text += textIf(len(causes) > 0, " ("+strings.Join(causes, ", ")+")")
+	text += textIf(data != "", ". Reference data "+data)
+	text += textIf(b.rowsWhere((*Row).needsLimits) != nil, ". Account limits were not checked")
 	return text + "."
 }

@@ -1,12 +1,10 @@
 package blotter
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"strings"
-	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -17,8 +15,7 @@ import (
 // ReadTyped reads one trade from its fields as a person types them, or from a broker's line under "input".
 // The row's Fields say how each was read, also where the trade is not whole.
 func ReadTyped(fields map[string]string, o Options) Row {
-	o.Now = cmp.Or(o.At, o.Now, time.Now())
-	b := &Blotter{options: o, settled: table.Options{More: Field}}
+	b := newBlotter(o)
 	row := b.edited(&Row{}, fields)
 	row.Fields = b.written(&row)
 	if row.Fault != nil {
@@ -41,24 +38,21 @@ var (
 func TypedNumber(name, text string) (string, error) {
 	var power int32
 	isAmount := amountName.MatchString(name)
-	m := scaled.FindStringSubmatch(strings.ToLower(text))
-	if m != nil {
-		known := false
-		if power, known = powers[m[2]]; known && isAmount {
-			text = m[1]
+	if m := scaled.FindStringSubmatch(strings.ToLower(text)); m != nil {
+		if tens, known := powers[m[2]]; known && isAmount {
+			text, power = m[1], tens
 		} else if m[2] == "d" && strings.HasSuffix(name, "delta") {
 			text = m[1] + "%"
 		}
 	}
 	withPoint, withComma, _, ok := table.NumberReadings(text)
-	hasComma := strings.Contains(text, ",")
 	switch {
 	case !ok || strings.ContainsAny(text, "eE"):
 		return "", errors.New("is not a number")
 	case withPoint == withComma:
 	case isAmount && power == 0:
 		withPoint = strings.NewReplacer(".", "", ",", "").Replace(text)
-	case hasComma:
+	case strings.Contains(text, ","):
 		return "", fmt.Errorf("could be %s or %s: write one of these", withPoint, withComma)
 	}
 	if power == 0 {
@@ -93,11 +87,5 @@ func (d draft) setTyped(path, text string) *trade.Reason {
 		return nil
 	}
 	d[c.Name] = table.Unread + " " + text
-	problem := strings.TrimPrefix(err.Error(), fmt.Sprintf("%.40q ", text))
-	return draft{c.Name: text}.fault(c.Name, problem)
-}
-
-func unreadCell(path, marked string) *trade.Reason {
-	text := strings.TrimSpace(strings.TrimPrefix(marked, table.Unread))
-	return draft{path: text}.fault(path, "could not be read in the blotter: type it anew")
+	return faultIn(c.Name, text, strings.TrimPrefix(err.Error(), fmt.Sprintf("%.40q ", text)))
 }

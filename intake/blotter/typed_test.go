@@ -73,6 +73,10 @@ func TestEditsLieOverTheRowAsItIsWritten(t *testing.T) {
 			sheet + "FESX;Mar27;500;5800;ACME\n", nil, map[string]string{"quantity": "2ooo"},
 			[]string{"FESX", "Mar27", "2ooo", "5800", "ACME"}, "", `quantity "2ooo" is not a number`,
 		},
+		"a line with named fields in place of a sheet's row": {
+			sheet + "FESX;Mar27;500;5800;\n", nil, map[string]string{"input": "FDAX Mar27 600 @ 24000 tags.desk=A"},
+			nil, `"tags":{"desk":"A"}`, "",
+		},
 		"a line written anew": {
 			"FESX Mar27 500 @ 5800 for ACME\n", nil, map[string]string{"input": "FDAX Mar27 600 @ 24000"},
 			nil, `"product":"FDAX"`, "",

@@ -105,9 +105,12 @@ func (b *Blotter) WriteSpreadsheetCSV(out io.Writer) error {
 	if _, err := io.WriteString(out, "\ufeff"); err != nil {
 		return err
 	}
-	decimalComma := b.decimalComma != nil && b.decimalComma()
-	guarded := b.separator != ',' || decimalComma || b.options.Table.Decimal == "comma"
-	return table.WriteCSV(out, b.separator, b.sheet(style{b.settlesItself, decimalComma, guarded}))
+	separator, decimalComma := byte(','), false
+	if b.csv != nil {
+		separator, decimalComma = b.csv.Separator(), b.csv.DecimalComma()
+	}
+	guarded := separator != ',' || decimalComma || b.options.Table.Decimal == "comma"
+	return table.WriteCSV(out, separator, b.sheet(style{b.settlesItself, decimalComma, guarded}))
 }
 
 // WriteXLSX writes the sheet with its verdict columns as a workbook.
@@ -141,9 +144,9 @@ func (b *Blotter) sheet(s style) iter.Seq[[]table.Value] {
 func (b *Blotter) leavesOut(c verdictColumn) bool {
 	if c.name == limitsColumn {
 		mayBeAccount := slices.ContainsFunc(b.Suggestions(), func(m Mapping) bool { return m.Field == "account" })
-		return !mayBeAccount && b.linesWhere((*Row).namesAccount) == nil
+		return !mayBeAccount && b.rowsWhere((*Row).namesAccount) == nil
 	}
-	return c.optional && b.linesWhere(func(r *Row) bool { return c.text(r) != "" }) == nil
+	return c.optional && b.rowsWhere(func(r *Row) bool { return c.text(r) != "" }) == nil
 }
 
 // saved returns a cell in a form that is read again as it was read here, whatever else the sheet holds.
@@ -153,8 +156,7 @@ func (b *Blotter) saved(r *Row, at int, s style) table.Value {
 	switch {
 	case plain == "" || s.asWritten:
 		return table.Value{Text: r.Cell(at)}
-	case strings.HasPrefix(plain, table.Unread):
-		return table.Value{Text: plain}
+	case isUnread(plain):
 	case kind.Numeric():
 		return s.number(plain)
 	case kind == table.Text:

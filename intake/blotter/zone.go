@@ -1,6 +1,7 @@
 package blotter
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
@@ -27,14 +28,8 @@ func cutZone(header string) (name, zone string) {
 		return header, ""
 	}
 	written := m[1] + m[2]
-	zone = cityZones[strings.ToLower(written)]
-	if zone == "" && !strings.Contains(written, "/") {
-		zone = strings.ToUpper(written)
-	}
-	if zone == "" {
-		zone = written
-	}
-	return strings.Replace(header, written, "", 1), zone
+	zone = cmp.Or(cityZones[strings.ToLower(written)], textIf(strings.Contains(written, "/"), written))
+	return strings.Replace(header, written, "", 1), cmp.Or(zone, strings.ToUpper(written))
 }
 
 // keyWithoutZone is table.Key for a header that may be a time's. Each cell near the top of a file is tried as one.
@@ -50,13 +45,10 @@ func keyWithoutZone(header string) string {
 }
 
 // inZone gives the canonical text of a cell its column's zone, unless it has its own.
-func inZone(text, zone string) (string, bool) {
+func inZone(text, zone string) string {
 	if zone == "" || !zonelessClock.MatchString(text) {
-		return text, false
+		return text
 	}
 	zoned, err := table.Canonical(text+" "+zone, table.Instant, table.Options{})
-	if err != nil {
-		return text + " " + zone, true
-	}
-	return zoned, true
+	return cmp.Or(textIf(err == nil, zoned), text+" "+zone)
 }

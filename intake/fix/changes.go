@@ -29,9 +29,6 @@ var verbs = []struct {
 }
 
 func verbOf(fs fields) Verb {
-	if fs.get(msgType) != tradeCapture {
-		return ""
-	}
 	for _, v := range verbs {
 		if slices.Contains(v.values, fs.get(v.tag)) {
 			return v.verb
@@ -62,8 +59,8 @@ func (known index) add(r *report, id identifier) {
 
 // takeChanges ends the reports that others cancel or replace.
 func (l *Log) takeChanges(reports []*report) {
-	isChange := func(r *report) bool { return r.verb != "" && !r.refused }
-	if !slices.ContainsFunc(reports, isChange) {
+	changes := seq.Filter(reports, func(r *report) bool { return r.verb != "" && !r.refused })
+	if changes == nil {
 		return
 	}
 	known := index{}
@@ -76,10 +73,8 @@ func (l *Log) takeChanges(reports []*report) {
 			known.add(r, identifier{tag: by, value: r.get(by)})
 		}
 	}
-	for _, r := range reports {
-		if isChange(r) {
-			l.takeChange(r, known)
-		}
+	for _, r := range changes {
+		l.takeChange(r, known)
 	}
 }
 

@@ -12,28 +12,21 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// leg is one leg of a strategy, from the strategy buyer's side. Either its ratio or its quantity may be empty.
-type leg struct {
-	contract               Terms
-	side                   trade.Side
-	ratio, quantity, price string
-}
-
 // noHedge stands for the place of the hedge in a strategy that has none.
 const noHedge = -1
 
 // hedgeAmong returns the place of the one future among options.
-func hedgeAmong(legs []leg) int {
-	isFuture := func(l leg) bool { return l.contract["put_call"] == "" }
+func hedgeAmong(legs []Terms) int {
+	isFuture := func(leg Terms) bool { return leg["put_call"] == "" }
 	at := slices.IndexFunc(legs, isFuture)
-	if len(legs) < 2 || at < 0 || legs[at].contract["expiry"] == "" || slices.ContainsFunc(legs[at+1:], isFuture) {
+	if len(legs) < 2 || at < 0 || legs[at]["expiry"] == "" || slices.ContainsFunc(legs[at+1:], isFuture) {
 		return noHedge
 	}
 	return at
 }
 
-// setLegs writes the legs and the hedge.
-func (t Terms) setLegs(legs []leg, hedge int) error {
+// setLegs writes the legs and the hedge. Each is from the strategy buyer's side, and has a ratio or a quantity.
+func (t Terms) setLegs(legs []Terms, hedge int) error {
 	strategies, err := trade.ParseQuantity(t["quantity"])
 	if err != nil || strategies <= 0 {
 		return fmt.Errorf("LastQty (32) %.20q is not a whole number above 0", t["quantity"])
@@ -51,37 +44,32 @@ func (t Terms) setLegs(legs []leg, hedge int) error {
 		}
 	}
 	count := 0
-	for i, l := range legs {
-		prefix := "hedge."
-		if i == hedge {
-			t.set("hedge.quantity", contracts[i].String())
-		} else {
-			if contracts[i]%strategies != 0 {
-				return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded",
-					i+1, contracts[i], strategies)
-			}
-			prefix = fmt.Sprintf("legs[%d].", count)
+	for i, leg := range legs {
+		switch {
+		case i == hedge:
+			leg["ratio"], leg["quantity"] = "", contracts[i].String()
+			t.setAll("hedge.", leg)
+		case contracts[i]%strategies != 0:
+			return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded",
+				i+1, contracts[i], strategies)
+		default:
+			leg["ratio"], leg["quantity"] = (contracts[i] / strategies).String(), ""
+			t.setAll(fmt.Sprintf("legs[%d].", count), leg)
 			count++
-			t.set(prefix+"ratio", (contracts[i] / strategies).String())
 		}
-		for name, text := range l.contract {
-			t.set(prefix+name, text)
-		}
-		t.set(prefix+"side", string(l.side))
-		t.set(prefix+"price", l.price)
 	}
 	return nil
 }
 
 // contractsOf returns how many contracts each leg trades. A hedge's ratio may be a fraction, which is its delta.
-func contractsOf(legs []leg, strategies trade.Quantity) ([]trade.Quantity, error) {
+func contractsOf(legs []Terms, strategies trade.Quantity) ([]trade.Quantity, error) {
 	contracts := make([]trade.Quantity, len(legs))
-	for i, l := range legs {
-		text := l.quantity
+	for i, leg := range legs {
+		text := leg["quantity"]
 		if text == "" {
-			ratio, err := trade.ParsePrice(cmp.Or(l.ratio, "1"))
+			ratio, err := trade.ParsePrice(cmp.Or(leg["ratio"], "1"))
 			if err != nil {
-				return nil, fmt.Errorf("LegRatioQty (623) %.20q %w", l.ratio, err)
+				return nil, fmt.Errorf("LegRatioQty (623) %.20q %w", leg["ratio"], err)
 			}
 			text = ratio.Decimal().Mul(strategies.Decimal()).String()
 		}
@@ -117,28 +105,35 @@ func joinLegs(reports []*report) (Terms, error) {
 		return t, err
 	}
 	side := cmp.Or(sideCodes[first.get(orderSide)], trade.Buy)
-	legs := make([]leg, len(reports))
+	legs := make([]Terms, len(reports))
 	for i, r := range reports {
-		l := leg{Terms{}, trade.Side(r.terms["side"]), "", r.terms["quantity"], r.terms["price"]}
-		if l.side == "" {
+		legs[i] = Terms{"side": r.terms["side"], "quantity": r.terms["quantity"], "price": r.terms["price"]}
+		if r.terms["side"] == "" {
 			return t, errors.New("the report of a strategy's leg (442=2) must have exactly one side")
 		}
 		if side == trade.Sell {
-			l.side = l.side.Opposite()
+			legs[i]["side"] = string(r.terms.side().Opposite())
 		}
 		for _, path := range contractPaths {
-			l.contract.set(path, r.terms[path])
+			legs[i].set(path, r.terms[path])
 			delete(t, path)
 		}
-		legs[i] = l
 	}
 	hedge := hedgeAmong(legs)
 	if hedge == noHedge && slices.Contains([]string{"4", "13"}, first.get(relatedProductComplex)) {
 		hedge = hedgeByProduct(reports)
 	}
-	fills, err := fillsOf(legs)
+	contracts, err := contractsOf(legs, 0)
 	if err != nil {
 		return t, err
+	}
+	fills := make([]trade.Leg, len(legs))
+	for i, leg := range legs {
+		price, err := trade.ParsePrice(leg["price"])
+		if err != nil {
+			return t, fmt.Errorf("LastPx (31) %.20q of leg %d %w", leg["price"], i+1, err)
+		}
+		fills[i] = trade.Leg{Side: leg.side(), Ratio: contracts[i], Price: trade.Some(price)}
 	}
 	var whole trade.Trade
 	if err := whole.JoinLegs(fills, hedge); err != nil {
@@ -174,12 +169,11 @@ func countLegs(reports []*report) error {
 // F, or else the smaller leg, since a delta is at most 1.
 func hedgeByProduct(reports []*report) int {
 	if len(reports) == 2 {
-		first, second := reports[0], reports[1]
-		firstIsFuture := first.quantity() < second.quantity()
-		if strings.HasPrefix(first.product, "F") != strings.HasPrefix(second.product, "F") {
-			firstIsFuture = strings.HasPrefix(first.product, "F")
-		}
-		if firstIsFuture {
+		isFuture := func(r *report) bool { return strings.HasPrefix(r.product, "F") }
+		switch {
+		case isFuture(reports[0]) != isFuture(reports[1]):
+			return slices.IndexFunc(reports, isFuture)
+		case reports[0].quantity() < reports[1].quantity():
 			return 0
 		}
 		return 1
@@ -189,21 +183,4 @@ func hedgeByProduct(reports []*report) int {
 		legsIn[r.product]++
 	}
 	return slices.IndexFunc(reports, func(r *report) bool { return legsIn[r.product] == 1 })
-}
-
-// fillsOf parses what the reports of the legs say was traded.
-func fillsOf(legs []leg) ([]trade.Leg, error) {
-	contracts, err := contractsOf(legs, 0)
-	if err != nil {
-		return nil, err
-	}
-	fills := make([]trade.Leg, len(legs))
-	for i, l := range legs {
-		price, err := trade.ParsePrice(l.price)
-		if err != nil {
-			return nil, fmt.Errorf("LastPx (31) %.20q of leg %d %w", l.price, i+1, err)
-		}
-		fills[i] = trade.Leg{Side: l.side, Ratio: contracts[i], Price: trade.Some(price)}
-	}
-	return fills, nil
 }

@@ -94,12 +94,14 @@ func Read(text string, maxReports int) (*Log, error) {
 	sessions := sessions{}
 	for m := range scan(text) {
 		h := sessions.add(m)
-		switch messageType, verb := m.get(msgType), verbOf(m.fields); {
-		case messageType != tradeCapture:
+		if h.kind != tradeCapture {
 			log.skip(m)
-			if m.err == nil && slices.Contains([]string{tradeCaptureAck, sessionReject, businessReject}, messageType) {
+			if m.err == nil && slices.Contains([]string{tradeCaptureAck, sessionReject, businessReject}, h.kind) {
 				answers = append(answers, m)
 			}
+			continue
+		}
+		switch verb := verbOf(m.fields); {
 		case m.err == nil && m.get(trdType) == "0":
 			log.OrderBook++
 		case m.err == nil && verb == awaits:

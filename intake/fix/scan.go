@@ -27,14 +27,12 @@ type message struct {
 const (
 	soh             = "\x01"
 	maxMessageBytes = 256 << 10
-	beginString     = "8=FIX"
 )
 
 var (
-	// separators are the ways in which logs write SOH, each before any other that it starts with.
-	separators = []string{
-		soh, " | ", " |", "| ", "|", "^A", "<SOH>", "␁", `\x01`, `\001`, `\u0001`, ", ", ",", "; ", ";", "^", "~", "\t",
-	}
+	// messageStart has the ways in which logs write SOH, each before any other that it starts with.
+	messageStart = regexp.MustCompile(`8=FIXT?\..\..(\x01| \| | \||\| |\||\^A|<SOH>|␁|\\x01|\\001|\\u0001|` +
+		`, |,|; |;|\^|~|\t)[1-9]\d{0,8}=`)
 	// reportType finds a trade capture report that has lost its start.
 	reportType = regexp.MustCompile(`(?:^|\D)35=AE[^=]{1,6}\d=`)
 
@@ -43,10 +41,7 @@ var (
 )
 
 // IsLog reports whether text holds a FIX message.
-func IsLog(text string) bool {
-	start, _ := nextStart(text)
-	return start < len(text) || hasHeadlessReport(text)
-}
+func IsLog(text string) bool { return messageStart.MatchString(text) || hasHeadlessReport(text) }
 
 func hasHeadlessReport(text string) bool {
 	return strings.Contains(text, "35=AE") && reportType.MatchString(text)
@@ -55,12 +50,11 @@ func hasHeadlessReport(text string) bool {
 // scan yields the messages of a log, whose bytes must be as they were sent. It passes over what stands between them.
 func scan(log string) iter.Seq[message] {
 	return func(yield func(message) bool) {
-		line := 1
-		for log != "" {
-			start, separator := nextStart(log)
-			for text := range strings.Lines(log[:start]) {
-				headless := hasHeadlessReport(text)
-				if headless && !yield(message{line, strings.TrimSpace(text), fields{{msgType, tradeCapture}}, errNoStart}) {
+		line, end := 1, 0
+		for start, separator := nextStart(log, 0); ; {
+			for text := range strings.Lines(log[end:start]) {
+				if hasHeadlessReport(text) &&
+					!yield(message{line, strings.TrimSpace(text), fields{{msgType, tradeCapture}}, errNoStart}) {
 					return
 				}
 				line += strings.Count(text, "\n")
@@ -68,42 +62,31 @@ func scan(log string) iter.Seq[message] {
 			if start == len(log) {
 				return
 			}
-			m := cut(log[start:], separator)
+			next, nextSeparator := nextStart(log, start+1)
+			m := cut(log[start:min(next, start+maxMessageBytes)], separator)
 			m.line = line
-			line += strings.Count(m.text, "\n")
-			log = log[start+len(m.text):]
 			if !yield(m) {
 				return
 			}
+			line += strings.Count(m.text, "\n")
+			end, start, separator = start+len(m.text), next, nextSeparator
 		}
 	}
 }
 
 // nextStart returns where the next message begins and what separates its fields, or the length of the log.
-func nextStart(log string) (int, string) {
-	for from := 0; ; from++ {
-		found := strings.Index(log[from:], beginString)
-		if found < 0 {
-			return len(log), ""
-		}
-		from += found
-		version := strings.TrimPrefix(log[from+len(beginString):], "T")
-		if len(version) < len(".4.4") || version[0] != '.' || version[2] != '.' {
-			continue
-		}
-		for _, separator := range separators {
-			rest, separated := strings.CutPrefix(version[len(".4.4"):], separator)
-			if _, length := leadingTag(rest); separated && length > 0 {
-				return from, separator
-			}
-		}
+func nextStart(log string, from int) (int, string) {
+	at := messageStart.FindStringSubmatchIndex(log[from:])
+	if at == nil {
+		return len(log), ""
 	}
+	return from + at[0], log[from+at[2] : from+at[3]]
 }
 
 // leadingTag reads "35=" at the start of text, and returns its length or 0.
 func leadingTag(text string) (number tag, length int) {
 	const mostDigits = 9
-	for ; length < min(len(text), mostDigits) && isDigit(text[length]); length++ {
+	for ; length < min(len(text), mostDigits) && '0' <= text[length] && text[length] <= '9'; length++ {
 		number = number*10 + tag(text[length]-'0')
 	}
 	if length == 0 || text[0] == '0' || !strings.HasPrefix(text[length:], "=") {
@@ -112,12 +95,8 @@ func leadingTag(text string) (number tag, length int) {
 	return number, length + 1
 }
 
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
-// cut reads the message that log starts with.
-func cut(log, separator string) message {
-	next, _ := nextStart(log[1:min(len(log), maxMessageBytes)])
-	text := log[:1+next]
+// cut reads the message that text starts with.
+func cut(text, separator string) message {
 	m := split(text, separator)
 	if m.err == nil {
 		m.err = m.verify(separator)
@@ -166,15 +145,10 @@ func split(text, separator string) message {
 var dataLengths = []tag{90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621, 1184, 1401, 1403}
 
 // dataLength returns the length that was announced for the last field, or 0.
-func (fs fields) dataLength() int {
-	if len(fs) < 2 {
-		return 0
+func (fs fields) dataLength() (size int) {
+	if len(fs) > 1 && slices.Contains(dataLengths, fs[len(fs)-2].tag) {
+		size, _ = strconv.Atoi(fs[len(fs)-2].value)
 	}
-	announcement := fs[len(fs)-2]
-	if _, announces := slices.BinarySearch(dataLengths, announcement.tag); !announces {
-		return 0
-	}
-	size, _ := strconv.Atoi(announcement.value)
 	return size
 }
 

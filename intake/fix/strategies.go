@@ -36,30 +36,29 @@ func (r *report) wholeKey() wholeKey {
 // collect lists the trades in the order of the log, each strategy at its first leg.
 func (l *Log) collect(reports []*report) {
 	l.Trades = make([]Trade, 0, len(reports))
-	var legs []*report
+	var legs, others []*report
 	// wholes are the reports that have a strategy with all its legs.
 	wholes := map[wholeKey][]*report{}
-	reports = seq.Filter(reports, func(r *report) bool { return r.verb != Cancels || r.damaged })
-	reports = slices.DeleteFunc(reports, func(r *report) bool {
-		if !isLegReport(r.fields) {
-			if r.get(noLegs) != "" {
-				wholes[r.wholeKey()] = append(wholes[r.wholeKey()], r)
-			}
-			return false
-		}
-		if r.sideKey().tesID == "" {
+	for _, r := range reports {
+		switch {
+		case r.verb == Cancels && !r.damaged:
+			continue
+		case isLegReport(r.fields) && r.sideKey().tesID != "":
+			legs = append(legs, r)
+			continue
+		case isLegReport(r.fields):
 			r.err = cmp.Or(r.err, countLegs([]*report{r}))
-			return false
+		case r.get(noLegs) != "":
+			wholes[r.wholeKey()] = append(wholes[r.wholeKey()], r)
 		}
-		legs = append(legs, r)
-		return true
-	})
+		others = append(others, r)
+	}
 	for _, side := range seq.GroupBy(legs, (*report).sideKey) {
 		for _, strategy := range byStrategy(side) {
 			l.collectStrategy(strategy, wholes)
 		}
 	}
-	for _, r := range reports {
+	for _, r := range others {
 		if r.stands() {
 			l.Trades = append(l.Trades, r.trade())
 		} else {
@@ -76,22 +75,17 @@ func (l *Log) collect(reports []*report) {
 func byStrategy(legs []*report) [][]*report {
 	strategies := seq.GroupBy(legs, func(r *report) string { return r.product })
 	const mostProducts = 100
-	for i := 0; i < len(strategies) && len(strategies) <= mostProducts; i++ {
+	for i := 0; i < len(strategies) && len(strategies) > 1 && len(strategies) <= mostProducts; i++ {
 		lone := strategies[i][0]
 		if slices.ContainsFunc(strategies[i], func(r *report) bool { return !r.hasContractOf(lone) }) {
 			continue
 		}
-		host := -1
-		for j, other := range strategies {
-			if j != i && (host < 0 || lone.nearness(other[0]) > lone.nearness(strategies[host][0])) {
-				host = j
-			}
-		}
-		if host >= 0 {
-			strategies[host] = append(strategies[host], strategies[i]...)
-			strategies = slices.Delete(strategies, i, i+1)
-			i--
-		}
+		alone := strategies[i]
+		strategies = slices.Delete(strategies, i, i+1)
+		nearness := seq.Map(strategies, func(other []*report) int { return lone.nearness(other[0]) })
+		host := slices.Index(nearness, slices.Max(nearness))
+		strategies[host] = append(strategies[host], alone...)
+		i--
 	}
 	return strategies
 }
@@ -101,17 +95,13 @@ func (r *report) hasContractOf(other *report) bool {
 }
 
 // nearness is higher for a leg that was matched in the same moment, and for FESX beside OESX.
-func (r *report) nearness(other *report) (points int) {
-	for _, near := range []bool{
+func (r *report) nearness(other *report) int {
+	signs := []bool{
 		r.get(trdMatchID) == other.get(trdMatchID),
 		r.terms["at"] == other.terms["at"],
 		len(r.product) > 1 && len(other.product) > 1 && r.product[1:] == other.product[1:],
-	} {
-		if near {
-			points++
-		}
 	}
-	return points
+	return len(seq.Filter(signs, func(near bool) bool { return near }))
 }
 
 // collectStrategy takes every version of the legs of one side.

@@ -1,6 +1,7 @@
 package fix
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -10,12 +11,11 @@ import (
 // tag is the number of a field.
 type tag int
 
-// The tags that are read, by their names in the FIX standard and in Eurex's FIX LF.
+// The tags that are read, by their names in the FIX standard and in Eurex's FIX LF. See also contractTags.
 const (
 	account               tag = 1
 	bodyLength            tag = 9
 	checkSum              tag = 10
-	securityIDSource      tag = 22
 	lastPx                tag = 31
 	lastQty               tag = 32
 	msgSeqNum             tag = 34
@@ -40,14 +40,10 @@ const (
 	maturityMonthYear     tag = 200
 	putOrCall             tag = 201
 	strikePrice           tag = 202
-	maturityDay           tag = 205
-	optAttribute          tag = 206
 	multiLegReportingType tag = 442
 	partyID               tag = 448
 	partyRole             tag = 452
-	cfiCode               tag = 461
 	tradeReportTransType  tag = 487
-	maturityDate          tag = 541
 	noSides               tag = 552
 	noLegs                tag = 555
 	legPrice              tag = 566
@@ -55,13 +51,6 @@ const (
 	tradeReportID         tag = 571
 	tradeReportRefID      tag = 572
 	legSymbol             tag = 600
-	legSecurityID         tag = 602
-	legSecurityIDSource   tag = 603
-	legCFICode            tag = 608
-	legMaturityMonthYear  tag = 610
-	legMaturityDate       tag = 611
-	legStrikePrice        tag = 612
-	legOptAttribute       tag = 613
 	legRatioQty           tag = 623
 	legSide               tag = 624
 	legLastPx             tag = 637
@@ -80,7 +69,6 @@ const (
 	origTradeID           tag = 1126
 	productComplex        tag = 1227
 	flexibleIndicator     tag = 1242
-	legPutOrCall          tag = 1358
 	legLastQty            tag = 1418
 	sideTradeID           tag = 1506
 	sideOrigTradeID       tag = 1507
@@ -127,16 +115,12 @@ func (fs fields) get(tags ...tag) string {
 // id is get for identifiers, of which 0 stands for none.
 func (fs fields) id(tags ...tag) string {
 	for _, wanted := range tags {
-		value := fs.get(wanted)
-		if strings.Trim(value, "0") != "" {
+		if value := fs.get(wanted); strings.Trim(value, "0") != "" {
 			return value
 		}
 	}
 	return ""
 }
-
-// tesID returns T7's id of the trade, or what comes closest.
-func (fs fields) tesID() string { return fs.id(packageID, tradeID, trdMatchID) }
 
 // group returns the members of a repeating group. The first of the known tags that follows its count starts each.
 // A member runs up to the next, and the last to the end: the tags that are read in a group occur nowhere else.
@@ -147,35 +131,27 @@ func (fs fields) group(count tag, known ...tag) ([]fields, error) {
 	}
 	rest := fs[at+1:]
 	var members []fields
+	var repeat error
 	first := slices.IndexFunc(rest, func(f field) bool { return slices.Contains(known, f.tag) })
 	for start, i := first, first+1; first >= 0 && i <= len(rest); i++ {
 		if i == len(rest) || rest[i].tag == rest[first].tag {
 			members = append(members, rest[start:i])
+			repeat = cmp.Or(repeat, rest[start:i].single(known...))
 			start = i
 		}
 	}
 	if stated, err := strconv.Atoi(fs[at].value); err != nil || stated != len(members) {
 		return nil, fmt.Errorf("tag %d counts %.10q members, but its group has %d", count, fs[at].value, len(members))
 	}
-	for _, member := range members {
-		if err := member.single(known...); err != nil {
-			return nil, err
-		}
-	}
-	return members, nil
+	return members, repeat
 }
 
 // single refuses a second value for any of the tags, as only the first would be read.
 func (fs fields) single(tags ...tag) error {
-	seen := make([]tag, 0, 16)
-	for _, f := range fs {
-		if !slices.Contains(tags, f.tag) {
-			continue
-		}
-		if slices.Contains(seen, f.tag) {
+	for i, f := range fs {
+		if slices.Contains(tags, f.tag) && slices.ContainsFunc(fs[:i], func(e field) bool { return e.tag == f.tag }) {
 			return fmt.Errorf("tag %d is repeated", f.tag)
 		}
-		seen = append(seen, f.tag)
 	}
 	return nil
 }

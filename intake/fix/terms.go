@@ -22,17 +22,26 @@ func (t Terms) set(path, text string) {
 	}
 }
 
+// setAll adds the terms of a side or a leg.
+func (t Terms) setAll(prefix string, inner Terms) {
+	for name, text := range inner {
+		t.set(prefix+name, text)
+	}
+}
+
+func (t Terms) side() trade.Side { return trade.Side(t["side"]) }
+
 // contractTags name a contract, in a message or in one of its legs.
 type contractTags struct{ symbol, id, idSource, month, day, date, right, cfi, strike, version tag }
 
 var (
 	instrumentTags = contractTags{
-		symbol, securityID, securityIDSource, maturityMonthYear, maturityDay, maturityDate,
-		putOrCall, cfiCode, strikePrice, optAttribute,
+		symbol: symbol, id: securityID, idSource: 22, month: maturityMonthYear, day: 205, date: 541,
+		right: putOrCall, cfi: 461, strike: strikePrice, version: 206,
 	}
-	legContractTags = contractTags{
-		legSymbol, legSecurityID, legSecurityIDSource, legMaturityMonthYear, 0, legMaturityDate,
-		legPutOrCall, legCFICode, legStrikePrice, legOptAttribute,
+	legTags = contractTags{
+		symbol: legSymbol, id: 602, idSource: 603, month: 610, date: 611,
+		right: 1358, cfi: 608, strike: 612, version: 613,
 	}
 
 	// sideCodes has "sell short", and a strategy's "as defined" and "opposite", too.
@@ -50,15 +59,14 @@ var (
 func termsOf(fs fields) (Terms, error) {
 	t := make(Terms, 14)
 	t.set("id", fs.get(tradeReportID))
-	t.set("tes_id", fs.tesID())
+	t.set("tes_id", fs.id(packageID, tradeID, trdMatchID))
 	t.set("price", fs.get(lastPx))
 	t.set("quantity", fs.get(lastQty))
-	err := cmp.Or(
-		fs.single(symbol, securityID, maturityMonthYear, maturityDate, putOrCall, strikePrice),
+	return t, cmp.Or(
+		fs.single(symbol, securityID, maturityMonthYear, instrumentTags.date, putOrCall, strikePrice),
 		fs.single(lastPx, lastQty, trdType),
 		t.readType(fs), t.readTime(fs), t.readSides(fs), t.readInstrument(fs),
 	)
-	return t, err
 }
 
 func (t Terms) readType(fs fields) error {
@@ -94,74 +102,59 @@ func (t Terms) readTime(fs fields) error {
 	return nil
 }
 
-// party is one side of a report, or one of its allocations.
-type party struct {
-	side              trade.Side
-	quantity, account string
-}
-
 func (t Terms) readSides(fs fields) error {
 	parties, err := partiesOf(fs)
 	if err != nil {
 		return err
 	}
 	if len(parties) == 1 {
-		t.set("side", string(parties[0].side))
-		t.set("account", parties[0].account)
-		if !isLegReport(fs) {
-			t.set("quantity", parties[0].quantity)
+		if isLegReport(fs) {
+			delete(parties[0], "quantity")
 		}
+		t.setAll("", parties[0])
 		return nil
 	}
 	onSide := map[trade.Side]int{}
 	for _, p := range parties {
-		onSide[p.side]++
-	}
-	for i, p := range parties {
-		if p.quantity == "" && onSide[p.side] > 1 {
-			return errors.New("several sides buy, or several sell, so each needs its SideLastQty (1009)")
-		}
-		prefix := fmt.Sprintf("sides[%d].", i)
-		t.set(prefix+"side", string(p.side))
-		t.set(prefix+"quantity", cmp.Or(p.quantity, t["quantity"]))
-		t.set(prefix+"account", p.account)
+		onSide[p.side()]++
 	}
 	// A report of our side alone, split among accounts, leaves out the counterparty.
 	if len(onSide) == 1 {
-		prefix := fmt.Sprintf("sides[%d].", len(parties))
-		t.set(prefix+"side", string(parties[0].side.Opposite()))
-		t.set(prefix+"quantity", t["quantity"])
+		parties = append(parties, Terms{"side": string(parties[0].side().Opposite())})
+	}
+	for i, p := range parties {
+		if p["quantity"] == "" && onSide[p.side()] > 1 {
+			return errors.New("several sides buy, or several sell, so each needs its SideLastQty (1009)")
+		}
+		p.set("quantity", cmp.Or(p["quantity"], t["quantity"]))
+		t.setAll(fmt.Sprintf("sides[%d].", i), p)
 	}
 	return nil
 }
 
-func partiesOf(fs fields) ([]party, error) {
+// partiesOf returns the sides of a report, or their allocations.
+func partiesOf(fs fields) (parties []Terms, err error) {
 	members, err := fs.group(noSides, sideCode, account, sideLastQty)
 	if err == nil && members == nil && fs.get(sideCode, account) != "" {
-		members = []fields{fs}
-		err = fs.single(sideCode, account)
+		members, err = []fields{fs}, fs.single(sideCode, account)
 	}
-	if err != nil {
-		return nil, err
-	}
-	var parties []party
-	for _, member := range members {
-		side, ok := sideCodes[member.get(sideCode)]
-		if !ok {
+	for i := 0; i < len(members) && err == nil; i++ {
+		member := members[i]
+		side := string(sideCodes[member.get(sideCode)])
+		if side == "" {
 			return nil, fmt.Errorf("a Side (54) of %.10q is neither 1 for buy nor 2 for sell", member.get(sideCode))
 		}
-		allocations, err := member.group(noAllocs, allocAccount, allocQty)
-		if err != nil {
-			return nil, err
-		}
+		var allocations []fields
+		allocations, err = member.group(noAllocs, allocAccount, allocQty)
 		for _, a := range allocations {
-			parties = append(parties, party{side, a.get(allocQty), a.get(allocAccount)})
+			parties = append(parties, Terms{"side": side, "quantity": a.get(allocQty), "account": a.get(allocAccount)})
 		}
 		if allocations == nil {
-			parties = append(parties, party{side, member.get(sideLastQty), accountOf(member)})
+			own := Terms{"side": side, "quantity": member.get(sideLastQty), "account": accountOf(member)}
+			parties = append(parties, own)
 		}
 	}
-	return parties, nil
+	return parties, err
 }
 
 // accountOf returns a side's Account, or else its party in the role of the customer's account.
@@ -180,9 +173,8 @@ func accountOf(side fields) string {
 }
 
 func (t Terms) readInstrument(fs fields) error {
-	c := legContractTags
-	members, err := fs.group(noLegs,
-		c.symbol, c.id, c.month, c.date, c.right, c.strike, legSide, legRatioQty, legLastPx)
+	c := legTags
+	members, err := fs.group(noLegs, c.symbol, c.id, c.month, c.date, c.right, c.strike, legSide, legRatioQty, legLastPx)
 	switch {
 	case err != nil:
 		return err
@@ -191,16 +183,13 @@ func (t Terms) readInstrument(fs fields) error {
 		flex := fs.get(flexibleIndicator) == "Y" || fs.get(productComplex) == flexibleInstrument
 		return t.readContract(fs, instrumentTags, flex)
 	}
-	legs := make([]leg, len(members))
+	legs := make([]Terms, len(members))
 	for i, member := range members {
-		legs[i] = leg{
-			contract: Terms{},
-			side:     sideCodes[member.get(legSide)],
-			ratio:    member.get(legRatioQty),
-			quantity: member.get(legLastQty, legQty),
-			price:    member.get(legLastPx, legPrice),
+		legs[i] = Terms{
+			"side": string(sideCodes[member.get(legSide)]), "ratio": member.get(legRatioQty),
+			"quantity": member.get(legLastQty, legQty), "price": member.get(legLastPx, legPrice),
 		}
-		if err := legs[i].contract.readContract(member, c, false); err != nil {
+		if err := legs[i].readContract(member, c, false); err != nil {
 			return err
 		}
 	}
@@ -209,19 +198,16 @@ func (t Terms) readInstrument(fs fields) error {
 
 func (t Terms) readContract(fs fields, tags contractTags, flex bool) error {
 	// T7 puts its number for the product where a symbol is wanted, and the standard has [N/A] for none.
-	name := fs.get(tags.symbol)
-	if name != "[N/A]" && !isNumber(name) {
+	if name := fs.get(tags.symbol); name != "[N/A]" && !isNumber(name) {
 		t.set("product", name)
 	}
-	right := fs.get(tags.right)
-	cfi := fs.get(tags.cfi)
+	right, cfi := fs.get(tags.right), fs.get(tags.cfi)
 	if right != "" && rightCodes[right] == "" {
 		return fmt.Errorf("tag %d is %.10q, neither 0 for a put nor 1 for a call", tags.right, right)
 	}
 	t.set("put_call", string(cmp.Or(rightCodes[right], rightCodes[cfi[:min(len(cfi), 2)]])))
 	t.set("strike", fs.get(tags.strike))
-	version := fs.get(tags.version)
-	if isNumber(version) {
+	if version := fs.get(tags.version); isNumber(version) {
 		t.set("version", version)
 	}
 	if flex {
@@ -235,8 +221,7 @@ func (t Terms) readContract(fs fields, tags contractTags, flex bool) error {
 // readExpiry prefers an option's date, which tells a daily from its month's. A future's may be its delivery day.
 func (t Terms) readExpiry(fs fields, tags contractTags) {
 	month := fs.get(tags.month)
-	day := fs.get(tags.day)
-	if day != "" && len(month) == len("202703") {
+	if day := fs.get(tags.day); day != "" && len(month) == len("202703") {
 		month += fmt.Sprintf("%02s", day)
 	}
 	expiry := cmp.Or(month, fs.get(tags.date))
@@ -257,11 +242,9 @@ func (t Terms) readSecurityID(id, source string) {
 	switch {
 	case source == isin:
 		t.set("isin", id)
-	case named:
-		// Without its source, the number may as well be the order system's own.
-		if source == marketplace {
-			t.set("instrument_id", id)
-		}
+	case named && source == marketplace:
+		t.set("instrument_id", id)
+	case named: // without its source, the number may as well be the order system's own
 	case isNumber(id) && slices.Contains([]string{"", exchangeSymbol, marketplace}, source):
 		t.set("instrument_id", id)
 	case slices.Contains([]string{ric, exchangeSymbol, bloomberg}, source):
@@ -269,9 +252,7 @@ func (t Terms) readSecurityID(id, source string) {
 	}
 }
 
-func isNumber(text string) bool {
-	return text != "" && !strings.ContainsFunc(text, func(c rune) bool { return c < '0' || c > '9' })
-}
+func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
 
 // dayOf returns the business day of the trade that a report is about, or 0.
 func dayOf(fs fields, t Terms) (trade.Date, error) {

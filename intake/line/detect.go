@@ -1,26 +1,47 @@
 package line
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/table"
 )
 
+// Record is the text of one line of a file, or of one trade, with the number of its first line.
+type Record struct {
+	Line int
+	Text string
+}
+
+// Records yields the lines that are neither blank nor comments, trimmed.
+func Records(text string) iter.Seq[Record] {
+	return func(yield func(Record) bool) {
+		number := 0
+		for each := range strings.Lines(text) {
+			number++
+			each = strings.TrimSpace(each)
+			isComment := each == "#" || strings.HasPrefix(each, "# ") || strings.HasPrefix(each, "//") || IsFence(each)
+			if each != "" && !isComment && !yield(Record{number, each}) {
+				return
+			}
+		}
+	}
+}
+
+// IsFence reports whether text is what a chat puts around a block of code.
+func IsFence(text string) bool { return strings.HasPrefix(text, "```") && !strings.Contains(text, " ") }
+
 // LooksLikeLines tells brokers' lines from a table that lacks its header. It is sure if no line could be a header.
 func LooksLikeLines(text string) (looks, sure bool) {
 	const mostLooked = 60
 	var looked, trades, rows int
-	for each := range strings.Lines(text) {
-		each = strings.TrimSpace(each)
-		if each == "" || strings.HasPrefix(each+" ", "# ") || strings.HasPrefix(each, "//") {
-			continue
-		}
+	for each := range Records(text) {
 		if looked == mostLooked {
 			break
 		}
 		looked++
-		numbers, separators, priced := countMarks(each)
+		numbers, separators, priced := countMarks(each.Text)
 		switch {
 		case priced, numbers >= 2 && separators < 2:
 			trades++
@@ -73,26 +94,37 @@ const (
 	net
 )
 
-// Joined is the text of one trade, with the place of its first line.
-type Joined struct {
-	First int
-	Text  string
+// joined is one trade.
+type joined struct {
+	Record
 	// link is that of its first line, and last that of its last.
 	link, last link
 	// scanned is its first line, once that was needed.
 	scanned *Text
 }
 
-// Join makes one text of the lines of a paragraph that make one trade.
+// Join makes one record of the lines that make one trade. A blank line always ends a trade.
 // It needs no market, so that a command and its gateway cut a file alike.
-func Join(lines []string) []Joined {
-	trades := make([]Joined, 0, len(lines))
+func Join(lines []Record) (trades []Record) {
+	for from, to := 0, 1; from < len(lines); from, to = to, to+1 {
+		for to < len(lines) && lines[to].Line == lines[to-1].Line+1 {
+			to++
+		}
+		for _, each := range joinParagraph(lines[from:to]) {
+			trades = append(trades, each.Record)
+		}
+	}
+	return trades
+}
+
+func joinParagraph(lines []Record) []joined {
+	trades := make([]joined, 0, len(lines))
 	// A line such as "all for ACME" goes with each trade since the last such line. mostLines bounds that work.
 	const mostLines = 20
 	var sharedFrom, sharedTo int
-	for i, text := range lines {
-		next := Joined{First: i, Text: text}
-		if len(lines) > 1 || !strings.ContainsAny(text, digits) {
+	for _, each := range lines {
+		next := joined{Record: each}
+		if len(lines) > 1 || !strings.ContainsAny(each.Text, digits) {
 			next.link = next.linkOf()
 		}
 		above := len(trades) - 1
@@ -105,8 +137,8 @@ func Join(lines []string) []Joined {
 		isNew := above < 0 || next.link < leg || next.link == leg && !next.restates(&trades[above])
 		switch {
 		case next.link == idle:
-		case next.link == part && above > 0 && i-trades[above].First < mostLines &&
-			strings.HasPrefix(lower(text), "all "):
+		case next.link == part && above > 0 && each.Line-trades[above].Line < mostLines &&
+			strings.HasPrefix(lower(each.Text), "all "):
 			if len(trades) > sharedTo {
 				sharedFrom, sharedTo = sharedTo, len(trades)
 			}
@@ -132,14 +164,14 @@ func Join(lines []string) []Joined {
 	return trades
 }
 
-func (j *Joined) add(text string) {
+func (j *joined) add(text string) {
 	// Beyond the limit of a line, the rest cannot change the refusal.
 	if len(j.Text) <= maxLineBytes {
 		j.Text += " ; " + text
 	}
 }
 
-func (j *Joined) scan() *Text {
+func (j *joined) scan() *Text {
 	if j.scanned == nil {
 		j.scanned, _ = Scan(j.Text, noNames{}) // a line that is too long has no tokens
 	}
@@ -147,12 +179,12 @@ func (j *Joined) scan() *Text {
 }
 
 // awaitsTrade reports whether a recap has begun with its parties.
-func (j *Joined) awaitsTrade() bool {
+func (j *joined) awaitsTrade() bool {
 	return j.link == part && j.scan().tokens[0].is(partyWord|nameLabel)
 }
 
 // restates reports whether a line is a leg of the strategy above, or after its legs the hedge.
-func (j *Joined) restates(above *Joined) bool {
+func (j *joined) restates(above *joined) bool {
 	if above.link == heading || above.last == leg && !j.scan().options {
 		return true
 	}
@@ -184,7 +216,7 @@ func hasList(text string) bool {
 	return false
 }
 
-func (j *Joined) linkOf() link {
+func (j *joined) linkOf() link {
 	words := strings.Fields(j.Text)
 	known, ends := lexicon[trimmed(words[0]).lower], strings.HasSuffix(j.Text, ":")
 	hasProduct := namesProduct(words)

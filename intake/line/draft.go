@@ -1,3 +1,8 @@
+// Package line reads a trade as a broker writes it into a Draft, and writes a trade as a line and in plain words.
+// It knows no market: package resolve turns drafts into listed contracts, and chooses among them.
+//
+// A line is cut into tokens (words.go, scan.go, fuse.go). The phrases in grammar.go say what each number may be, and
+// roles.go tries each way to give all the numbers a role.
 package line
 
 import (
@@ -139,9 +144,9 @@ type Field struct{ Name, Value string }
 
 // Fault says why a line cannot be read.
 type Fault struct {
-	// Field is the trade's field, and Actual the word as written. Either may be empty.
-	Field, Actual, Message string
-	// Unknown is set where Actual is no word of the grammar.
+	// Reason has the trade's field, and the word as written. Either may be empty.
+	trade.Reason
+	// Unknown is set where that is no word of the grammar.
 	Unknown bool
 }
 
@@ -149,5 +154,5 @@ func (f *Fault) Error() string { return f.Message }
 
 // Faultf returns a fault about a field.
 func Faultf(field, format string, args ...any) *Fault {
-	return &Fault{Field: field, Message: fmt.Sprintf(format, args...)}
+	return &Fault{Reason: trade.Reason{Code: trade.Malformed, Field: field, Message: fmt.Sprintf(format, args...)}}
 }

@@ -161,10 +161,10 @@ func (t *Text) fuseList(kept, rest []token) (used int) {
 		return 0
 	}
 	afterAt := len(kept) > 1 && kept[len(kept)-2].is(atWord|versusWord|refWord) && !between.glued
-	joined := listWord
+	both := listWord
 	switch {
 	case between.is(timesWord) && last.is(digitWord|ratioWord) && next.isRatio() && t.options && !afterAt:
-		joined = ratioWord
+		both = ratioWord
 	case !last.is(numberWord|listWord) || afterAt || rest[2].is(lotsWord|deltaWord):
 		return 0
 	case between.is(slashWord) && (between.glued || between.text == "/" && next.scale == last.scale ||
@@ -176,7 +176,7 @@ func (t *Text) fuseList(kept, rest []token) (used int) {
 	if last.parts == nil {
 		last.parts = append(make([]token, 0, 2), *last)
 	}
-	last.kind = joined
+	last.kind = both
 	last.parts = append(last.parts, *next)
 	return 2
 }

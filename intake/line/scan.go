@@ -253,7 +253,7 @@ func (s *scanner) phrase(words []word) (used int) {
 	}
 	before, start := s.last(), len(s.tokens)
 	t, used := s.longPhrase(words)
-	_, isExchange := Country(first.text)
+	isExchange := len(first.text) == 2 && Country(first.text) != ""
 	switch {
 	case used > 1 && !before.is(nameLabel):
 		s.add(t)

@@ -310,14 +310,8 @@ var exchanges = map[string]string{
 	"NA": "NL", "IM": "IT", "FH": "FI", "BB": "BE", "LN": "GB", "AV": "AT", "SS": "SE", "PL": "PT", "US": "US",
 }
 
-// Country returns the country of a share ticker's exchange, such as DE for GY.
-func Country(exchange string) (string, bool) {
-	if len(exchange) != 2 {
-		return "", false
-	}
-	country, ok := exchanges[strings.ToUpper(exchange)]
-	return country, ok
-}
+// Country returns the country of a share ticker's exchange, such as DE for GY, or "".
+func Country(exchange string) string { return exchanges[strings.ToUpper(exchange)] }
 
 // entry is what the lexicon holds of a word or a phrase.
 type entry struct {

@@ -157,12 +157,12 @@ func fact(count trade.Quantity, c trade.Contract) string {
 func TestWholeTradesOnLinesThatFollowEachOtherStayApart(t *testing.T) {
 	codes := markettest.Snapshot(t).Codes()
 	for _, form := range []string{"sell 118 %s Apr16 @ 12.5", "%s Apr16 12 C 118 @ 1.5", "-118 %s Apr16 12/14 cs @ 1.5"} {
-		var lines []string
-		for _, code := range codes {
-			lines = append(lines, fmt.Sprintf(form, code))
+		var lines []line.Record
+		for i, code := range codes {
+			lines = append(lines, line.Record{Line: i, Text: fmt.Sprintf(form, code)})
 		}
 		for _, each := range line.Join(lines) {
-			if each.Text != lines[each.First] {
+			if each != lines[each.Line] {
 				t.Errorf("%.100s", each.Text)
 			}
 		}

@@ -96,7 +96,7 @@ const farLevel = 8
 func (r *reader) weigh(m *meaning, contractOnly bool) {
 	t := &m.trade
 	isUnlisted := func(leg trade.Leg) bool { return !r.lists(leg.Contract) }
-	if len(t.Legs) == 0 && !r.lists(t.Contract) || slices.ContainsFunc(t.Legs, isUnlisted) {
+	if slices.ContainsFunc(legsOf(t), isUnlisted) {
 		return
 	}
 	worth, known := r.validator.Value(t, r.market, r.at)

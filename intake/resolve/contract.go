@@ -41,8 +41,7 @@ func (r *reader) contract(s *line.Series, option bool) (c trade.Contract, fault 
 		return c, nil
 	}
 	c.Product, fault = r.product(s, option)
-	p, known := r.validator.Product(c.Product, r.day)
-	if known && s.Family == line.Futures && p.Class.IsOption() {
+	if p := r.find(c.Product); p != nil && s.Family == line.Futures && p.Class.IsOption() {
 		return c, line.Faultf("product", "no future is known beside %s; write Eurex's code for it", p.Code)
 	}
 	if fault != nil || len(s.Expiries) == 0 && s.Week == 0 {
@@ -73,7 +72,7 @@ type term struct {
 func (r *reader) term(
 	code trade.ProductCode, s *line.Series, written line.Expiry, after trade.Date,
 ) (term, *line.Fault) {
-	p, _ := r.validator.Product(code, r.day)
+	p := r.find(code)
 	switch {
 	case s.Week != 0, s.Weekly && written.Day == 0:
 		return r.weekly(code, p, s.Week, written)
@@ -85,8 +84,7 @@ func (r *reader) term(
 		return termOf(p, live[written.Nth-1]), nil
 	}
 	expiry := r.expiry(p, written, after)
-	_, _, day := expiry.Date().Parts()
-	if written.Day != 0 && day != written.Day {
+	if _, _, day := expiry.Date().Parts(); written.Day != 0 && day != written.Day {
 		return term{}, line.Faultf("expiry", "%s has no day %d", written.Month, written.Day)
 	}
 	found := term{code, expiry, expiry.Date()}

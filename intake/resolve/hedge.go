@@ -134,14 +134,12 @@ func (b *builder) hedgeFuture(s line.Series, legs []trade.Leg, mustBeOne bool) (
 	if fault != nil || contract.Expiry != 0 || contract.ISIN != "" {
 		return contract, fault
 	}
-	future, _ := r.validator.Product(contract.Product, r.day)
+	live := liveExpirations(r.find(contract.Product))
 	var months []trade.Expiry
 	for _, leg := range legs {
-		for _, e := range liveExpirations(future) {
-			if r.hedges(e, option, r.byFields(leg.Contract)) {
-				months = append(months, e.Expiry)
-				break
-			}
+		hedges := func(e *refdata.Expiration) bool { return r.hedges(e, option, r.byFields(leg.Contract)) }
+		if at := slices.IndexFunc(live, hedges); at >= 0 {
+			months = append(months, live[at].Expiry)
 		}
 	}
 	slices.Sort(months)
@@ -162,11 +160,9 @@ func (r *reader) hedges(future *refdata.Expiration, option *refdata.Product, leg
 	if option.Class == trade.IndexOption || option.Class == trade.StockOption {
 		return true
 	}
-	month := leg.Expiry
-	ends := leg.Expiry.Date()
-	if _, listed := r.expiration(leg); listed != nil {
-		month = listed.Expiry
-		ends = listed.LastTradingDay
+	month, ends := leg.Expiry, leg.Expiry.Date()
+	if listed := r.expiration(leg); listed != nil {
+		month, ends = listed.Expiry, listed.LastTradingDay
 	}
 	return monthOf(future.Expiry) >= monthOf(month) && (future.LastTradingDay >= ends || !month.IsDate())
 }
@@ -196,16 +192,15 @@ func (b *builder) hedgeQuantity(hedgeValue trade.Price) (trade.Quantity, *line.F
 // pointValue is the product's for a contract that is not listed.
 func (r *reader) pointValue(c trade.Contract) trade.Price {
 	c = r.byFields(c)
-	p, listed := r.expiration(c)
-	if listed != nil {
+	if listed := r.expiration(c); listed != nil {
 		if at, found := listed.Find(&c); found {
 			return listed.Series(at).PointValue
 		}
 	}
-	if p == nil {
-		return 0
+	if p := r.find(c.Product); p != nil {
+		return p.PointValue
 	}
-	return p.PointValue
+	return 0
 }
 
 // hedgeSide is what the buyer of the legs does in the hedge. Where their delta could have either sign, both are meant.
@@ -219,10 +214,10 @@ func (b *builder) hedgeSide() trade.Side {
 			return listed.Hedge
 		}
 	}
-	sign := 0
-	if legs := legsOf(t); len(legs) > 1 {
+	sign := int(legsOf(t)[0].Weight())
+	if len(t.Legs) > 1 {
 		sign = b.signOfModel()
-	} else if sign = int(legs[0].Weight()); b.byFields(legs[0].Contract).PutCall == trade.Put {
+	} else if b.firstContract(t).PutCall == trade.Put {
 		sign = -sign
 	}
 	if sign > 0 || sign == 0 && b.fork.Either("say vs buy or vs sell, since the delta could have either sign") {

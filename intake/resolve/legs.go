@@ -16,32 +16,8 @@ type part struct {
 	sold bool
 }
 
-// legs gives the trade its contract or its legs, its quantity, its side and its price.
+// legs builds each clause's legs, with their ratios in hundredths.
 func (b *builder) legs() *line.Fault {
-	t := &b.t
-	parts, restated, fault := b.parts()
-	if fault != nil {
-		return fault
-	}
-	b.first, _ = b.validator.Product(b.firstContract(t).Product, b.day)
-	if fault := b.sizes(parts, restated); fault != nil {
-		return fault
-	}
-	if fault := b.prices(parts, restated); fault != nil {
-		return fault
-	}
-	if fault := b.sides(parts, restated); fault != nil {
-		return fault
-	}
-	if leg := t.Legs[0]; len(t.Legs) == 1 && leg.Side == trade.Buy && leg.Ratio == 1 {
-		t.Contract, t.Legs = leg.Contract, nil
-	}
-	return b.net()
-}
-
-// parts builds each clause's legs, with their ratios in hundredths. A clause that names a leg of an earlier strategy,
-// as "buy the put" does, restates it.
-func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
 	clauses := b.d.Clauses
 	var before line.Series
 	if named := slices.IndexFunc(clauses, func(c line.Clause) bool { return c.Symbol != "" }); named > 0 {
@@ -50,25 +26,26 @@ func (b *builder) parts() (parts, restated []part, fault *line.Fault) {
 	for i := range clauses {
 		c := &clauses[i]
 		lacksStrike := len(c.Strikes) == 0 && before.IsOption() && c.ISIN == ""
-		if i > 0 && c.Strategy == nil && (lacksStrike || parts[0].to > 1 && !c.Against) {
+		if i > 0 && c.Strategy == nil && (lacksStrike || b.parts[0].to > 1 && !c.Against) {
 			if at, found := b.picks(&c.Series, b.t.Legs); found {
-				restated = append(restated, part{Clause: c, from: at, to: at + 1})
+				b.restated = append(b.restated, part{Clause: c, from: at, to: at + 1})
 				continue
 			}
 		}
 		if lacksStrike {
-			return nil, nil, line.Faultf("strike", "strike is missing from a leg")
+			return line.Faultf("strike", "strike is missing from a leg")
 		}
 		inherit(&c.Series, &before)
 		legs, fault := b.clauseLegs(c)
 		if fault != nil {
-			return nil, nil, fault
+			return fault
 		}
-		parts = append(parts, part{Clause: c, from: len(b.t.Legs), to: len(b.t.Legs) + len(legs)})
+		b.parts = append(b.parts, part{Clause: c, from: len(b.t.Legs), to: len(b.t.Legs) + len(legs)})
 		b.t.Legs = append(b.t.Legs, legs...)
 		before = c.Series
 	}
-	return parts, restated, nil
+	b.first = b.find(b.firstContract(&b.t).Product)
+	return nil
 }
 
 func inherit(s, before *line.Series) {
@@ -106,16 +83,15 @@ func (b *builder) describes(s *line.Series, leg trade.Leg) bool {
 		isEarlier := func(other trade.Leg) bool { return other.Expiry < leg.Expiry }
 		return slices.ContainsFunc(b.t.Legs, isEarlier) == (nth > 1)
 	}
-	p, _ := b.expiration(leg.Contract)
-	return monthOf(b.expiry(p, s.Expiries[0], 0)) == monthOf(leg.Expiry)
+	return monthOf(b.expiry(b.find(leg.Product), s.Expiries[0], 0)) == monthOf(leg.Expiry)
 }
 
 // sizes counts each leg's contracts, and then finds the quantity and the whole ratios.
-func (b *builder) sizes(parts, restated []part) *line.Fault {
+func (b *builder) sizes() *line.Fault {
 	const usualRatio, mostRatio = 99, 999_999
 	const misfit = "the legs' sizes do not fit together; give one for each leg, or one for all"
 	var sizes []trade.Quantity
-	for _, p := range parts {
+	for _, p := range b.parts {
 		if p.Quantity != 0 {
 			sizes = append(sizes, p.Quantity)
 		}
@@ -124,11 +100,11 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 	each := trade.Quantity(1)
 	switch {
 	case len(sizes) <= 1 && (b.units == 0 || len(sizes) == 0):
-		for _, p := range slices.Concat(parts, restated) {
+		for _, p := range slices.Concat(b.parts, b.restated) {
 			b.units = cmp.Or(b.units, p.Quantity)
 		}
-		sizes = slices.Repeat([]trade.Quantity{b.units}, len(parts))
-	case len(sizes) != len(parts):
+		sizes = slices.Repeat([]trade.Quantity{b.units}, len(b.parts))
+	case len(sizes) != len(b.parts):
 		return line.Faultf("quantity", misfit)
 	case b.units != 0 && slices.Max(sizes) <= usualRatio,
 		b.units != 0 && slices.Max(sizes) <= mostRatio && trade.CommonDivisor(sizes...) == 1:
@@ -142,17 +118,18 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 		return line.Faultf("quantity", misfit)
 	}
 	b.t.Quantity = b.units
-	for i, p := range parts {
+	for i, p := range b.parts {
 		for at := p.from; at < p.to; at++ {
 			leg := &b.t.Legs[at]
-			if leg.Ratio *= sizes[i] * each; leg.Ratio%100 != 0 || leg.Ratio == 0 {
+			leg.Ratio *= sizes[i] * each
+			if leg.Ratio%100 != 0 || leg.Ratio == 0 {
 				return line.Faultf("quantity", "%s of this ratio is no whole number of contracts in each leg", b.units)
 			}
 			leg.Ratio /= 100
 			b.t.Quantity = trade.CommonDivisor(b.t.Quantity, leg.Ratio)
 		}
 	}
-	if slices.ContainsFunc(restated, func(p part) bool {
+	if slices.ContainsFunc(b.restated, func(p part) bool {
 		return p.Quantity != 0 && p.Quantity != b.units && p.Quantity != b.t.Legs[p.from].Ratio &&
 			p.Quantity*b.units != b.t.Legs[p.from].Ratio
 	}) {
@@ -165,9 +142,9 @@ func (b *builder) sizes(parts, restated []part) *line.Fault {
 }
 
 // prices tells the legs' prices from the net. A price that stands alone is the net, wherever it stands.
-func (b *builder) prices(parts, restated []part) *line.Fault {
+func (b *builder) prices() *line.Fault {
 	d, legs := b.d, b.t.Legs
-	priced := slices.DeleteFunc(slices.Concat(parts, restated), func(p part) bool { return !p.Price.Valid })
+	priced := slices.DeleteFunc(slices.Concat(b.parts, b.restated), func(p part) bool { return !p.Price.Valid })
 	for _, p := range priced {
 		switch {
 		case (len(priced) == 1 || p.to-p.from == len(legs)) && !d.Net.Valid:
@@ -186,11 +163,12 @@ func (b *builder) prices(parts, restated []part) *line.Fault {
 		return line.Faultf("price", "the line has %d prices for its legs, and %d legs", len(listed), len(legs))
 	}
 	if len(listed) > 0 {
-		for i, at := range writtenOrder(parts, legs) {
+		for i, at := range writtenOrder(b.parts, legs) {
 			legs[at].Price = trade.Some(listed[i])
 		}
 	}
 	_, complete := trade.NetPrice(legs)
+	hasPrice := func(leg trade.Leg) bool { return leg.Price.Valid }
 	switch {
 	case complete || len(listed) == 0 && len(priced) <= 1 && !slices.ContainsFunc(legs, hasPrice):
 	case !d.Net.Valid:
@@ -203,8 +181,6 @@ func (b *builder) prices(parts, restated []part) *line.Fault {
 	}
 	return nil
 }
-
-func hasPrice(leg trade.Leg) bool { return leg.Price.Valid }
 
 // writtenOrder returns the legs' places as their strikes or months are written, or nil if two share both.
 func writtenOrder(parts []part, legs []trade.Leg) (order []int) {
@@ -241,20 +217,20 @@ func relative(a, b trade.Side) trade.Side {
 }
 
 // sides turns the legs so that their buyer is who pays the price, and then finds whether that is the line's own side.
-func (b *builder) sides(parts, restated []part) *line.Fault {
-	t, first := &b.t, parts[0]
+func (b *builder) sides() *line.Fault {
+	t, first := &b.t, b.parts[0]
 	// does holds what the line's own side does in some legs.
 	does := map[int]trade.Side{}
-	bySigns := first.Sign != "" && (len(parts) > 1 || b.d.Trade.Quantity != 0)
+	bySigns := first.Sign != "" && (len(b.parts) > 1 || b.d.Trade.Quantity != 0)
 	side := cmp.Or(first.Sign, first.Verb)
-	for i, p := range parts {
+	for i, p := range b.parts {
 		said := cmp.Or(p.Sign, p.Verb)
 		switch {
 		case bySigns && p.Sign != "":
 			side, t.Side = p.Sign, cmp.Or(t.Side, p.Verb)
 		case bySigns, p.Sign != "" && p.Verb == p.Sign.Opposite(), i > 0 && said == "" && !p.Against && !p.Also:
 			return line.Faultf("side", "a leg has no side, or two; write legs with signs, as in +1 5800C -1 6000C")
-		case i == 0 && len(parts) == 1:
+		case i == 0 && len(b.parts) == 1:
 			t.Side, side = said, trade.Buy
 		case said != "" && (i == 0 || !p.Against || len(does) > 0):
 			does[p.from] = relative(said, t.Legs[p.from].Side)
@@ -267,7 +243,8 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 		case i == 0:
 			side = trade.Buy
 		}
-		if parts[i].sold = side == trade.Sell; parts[i].sold {
+		if side == trade.Sell {
+			b.parts[i].sold = true
 			turn(t.Legs[p.from:p.to])
 		}
 	}
@@ -275,13 +252,13 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 		t.Side = cmp.Or(t.Side, trade.Buy)
 	}
 	named := -1
-	for _, p := range slices.Backward(restated) {
+	for _, p := range slices.Backward(b.restated) {
 		if said := cmp.Or(p.Sign, p.Verb); said != "" {
 			does[p.from], named = said, p.from
 		}
 	}
-	isOpen := len(parts) > 1 && !bySigns || first.Strategy != nil && first.Strategy.NeedsOver
-	if fault := b.orient(parts, isOpen, named); fault != nil {
+	isOpen := len(b.parts) > 1 && !bySigns || first.Strategy != nil && first.Strategy.NeedsOver
+	if fault := b.orient(isOpen, named); fault != nil {
 		return fault
 	}
 	for at, said := range does {
@@ -295,7 +272,7 @@ func (b *builder) sides(parts, restated []part) *line.Fault {
 }
 
 // orient turns the legs round where the line says which is over. Where it leaves open who pays, the market may tell.
-func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
+func (b *builder) orient(isOpen bool, named int) *line.Fault {
 	const advice = "say put over or call over, or debit or credit"
 	d, legs := b.d, b.t.Legs
 	hasOver := d.Over.Right != "" || len(d.Over.Expiries) > 0
@@ -303,13 +280,13 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 		turn(legs)
 	}
 	isOther := func(leg trade.Leg) bool { return !b.describes(&d.Over, leg) }
-	over := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
+	over := slices.DeleteFunc(slices.Clone(b.parts), func(p part) bool {
 		return !hasOver || slices.ContainsFunc(legs[p.from:p.to], isOther)
 	})
 	net, priced := trade.NetPrice(legs)
 	turned := false
 	switch {
-	case len(over) == 1 && len(parts) > 1:
+	case len(over) == 1 && len(b.parts) > 1:
 		turned = over[0].sold
 	case hasOver:
 		at, found := b.picks(&d.Over, legs)
@@ -320,7 +297,7 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 	case !isOpen:
 	case priced:
 		turned = d.Net.Valid && (net < 0) != (d.Net.Price < 0) || !d.Net.Valid && net < 0 && legs[0].PutCall != ""
-	case len(parts) == 1 && named < 0:
+	case len(b.parts) == 1 && named < 0:
 		turned = !b.fork.Either(advice)
 	case d.Premium == "" && d.Net.Price != 0:
 		turned = b.fork.Rarely(advice)
@@ -332,8 +309,12 @@ func (b *builder) orient(parts []part, isOpen bool, named int) *line.Fault {
 }
 
 // net makes the price the buyer's, and that of the whole ratios: a buyer's credit and a seller's debit are below zero.
+// One leg that is bought is the trade's contract.
 func (b *builder) net() *line.Fault {
 	d, t := b.d, &b.t
+	if leg := t.Legs[0]; len(t.Legs) == 1 && leg.Side == trade.Buy && leg.Ratio == 1 {
+		t.Contract, t.Legs = leg.Contract, nil
+	}
 	if !d.Net.Valid {
 		t.Price, _ = trade.NetPrice(t.Legs)
 		b.written = t.Price

@@ -13,20 +13,12 @@ import (
 
 // Symbol is for line.Names.
 func (r *reader) Symbol(words string) (is, goesOn bool) {
-	s := r.allSymbols().find(words)
-	if s == nil || words[0] == '-' || words[len(words)-1] == '-' {
-		return false, false
-	}
-	return s.isCode || len(s.products) > 0, s.goesOn
+	s, whole := r.allSymbols().find(words), strings.Trim(words, "-") == words
+	return whole && (s.isCode || len(s.products) > 0), whole && s.goesOn
 }
 
 // Strategy is for line.Names.
-func (r *reader) Strategy(word string) *line.Strategy {
-	if s := r.allSymbols().find(word); s != nil {
-		return s.strategy
-	}
-	return nil
-}
+func (r *reader) Strategy(word string) *line.Strategy { return r.allSymbols().find(word).strategy }
 
 // Field is for line.Names.
 func (r *reader) Field(header string) (path string, ok bool) {
@@ -44,12 +36,7 @@ func (r *reader) allSymbols() *symbols {
 	return r.symbols
 }
 
-func (r *reader) aliased(name string) []trade.ProductCode {
-	if s := r.allSymbols().find(name); s != nil {
-		return s.products
-	}
-	return nil
-}
+func (r *reader) aliased(name string) []trade.ProductCode { return r.allSymbols().find(name).products }
 
 var familyClasses = map[line.Family]string{line.Dividends: "DIVIDEND_FUTURE", line.TotalReturn: "TOTAL_RETURN_FUTURE"}
 
@@ -57,8 +44,7 @@ var familyClasses = map[line.Family]string{line.Dividends: "DIVIDEND_FUTURE", li
 func (r *reader) product(s *line.Series, option bool) (trade.ProductCode, *line.Fault) {
 	code, fault := r.named(s, option)
 	if s.Alias != "" {
-		other, _ := r.named(&line.Series{Symbol: s.Alias, Family: s.Family}, option)
-		if other != code {
+		if other, _ := r.named(&line.Series{Symbol: s.Alias, Family: s.Family}, option); other != code {
 			return "", line.Faultf("product", "product is given twice, as %.40q and %.40q", s.Symbol, s.Alias)
 		}
 	}
@@ -100,7 +86,7 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 	code := trade.ProductCode(strings.ToUpper(s.Symbol))
 	named := r.aliased(s.Symbol)
 	ticker, exchange, _ := strings.Cut(strings.ToUpper(s.Symbol), " ")
-	if country, isExchange := line.Country(exchange); isExchange && len(named) == 0 {
+	if country := line.Country(exchange); country != "" && len(named) == 0 {
 		// Without a list that has the ticker, a share of that country must have it as its code or name.
 		for _, p := range r.products(append([]trade.ProductCode{trade.ProductCode(ticker)}, r.aliased(ticker)...)) {
 			if strings.HasPrefix(p.Group, country) || strings.HasPrefix(string(p.ISIN), country) ||
@@ -112,7 +98,7 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 	switch {
 	case r.Listed(code) && (s.Family == line.Futures && !option || s.Family == line.OnFuture):
 		return r.ofKind([]trade.ProductCode{code}, option), nil
-	case r.Listed(code) && (len(named) == 0 || len(r.products([]trade.ProductCode{code})) > 0):
+	case r.Listed(code) && (len(named) == 0 || r.find(code) != nil):
 		return code, nil
 	case len(named) == 0 && strings.Contains(s.Symbol, " "):
 		return "", line.Faultf("product", "no product is known as %.40q; write Eurex's code, or add it to aliases.csv",
@@ -124,11 +110,10 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 	for _, family := range seq.GroupBy(named, r.underlyingOf) {
 		meant = append(meant, r.ofKind(r.forShare(s.Symbol, family), option))
 	}
-	isOtherKind := func(code trade.ProductCode) bool {
-		p, known := r.validator.Product(code, r.day)
-		return !known || p.Class.IsOption() != option
+	isOfKind := func(code trade.ProductCode) bool {
+		return r.find(code) != nil && r.find(code).Class.IsOption() == option
 	}
-	if fitting := slices.DeleteFunc(slices.Clone(meant), isOtherKind); len(fitting) > 0 {
+	if fitting := seq.Filter(meant, isOfKind); fitting != nil {
 		meant = fitting
 	}
 	return meant[r.fork.Pick(len(meant), "write Eurex's product code")], nil
@@ -179,21 +164,14 @@ func (r *reader) ofKind(codes []trade.ProductCode, option bool) trade.ProductCod
 	return slices.MaxFunc(fitting, compareOptions).Code
 }
 
-func (r *reader) products(codes []trade.ProductCode) (products []*refdata.Product) {
-	for _, code := range codes {
-		if p, known := r.validator.Product(code, r.day); known {
-			products = append(products, p)
-		}
-	}
-	return products
+func (r *reader) products(codes []trade.ProductCode) []*refdata.Product {
+	return slices.DeleteFunc(seq.Map(codes, r.find), func(p *refdata.Product) bool { return p == nil })
 }
 
 // optionsOn returns the options with contracts on a product's underlying.
 func (r *reader) optionsOn(p *refdata.Product) []*refdata.Product {
 	family := r.products(r.validator.Snapshot().OnUnderlying(p.UnderlyingSymbol, r.day))
-	return slices.DeleteFunc(family, func(other *refdata.Product) bool {
-		return !other.Class.IsOption() || len(other.Expirations) == 0
-	})
+	return seq.Filter(family, func(o *refdata.Product) bool { return o.Class.IsOption() && len(o.Expirations) > 0 })
 }
 
 // compareOptions ranks a share's usual American options above their European twin, and both above the weeklies.

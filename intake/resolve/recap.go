@@ -89,7 +89,8 @@ func (b *builder) parties() *line.Fault {
 			return line.Faultf("side", "side is missing: say whether %s buys or sells", party.Account)
 		}
 		// A party's part is in the units of the line.
-		if party.Quantity *= t.Quantity; party.Quantity%b.units != 0 {
+		party.Quantity *= t.Quantity
+		if party.Quantity%b.units != 0 {
 			return line.Faultf("sides", "the part of %s is no whole number of contracts in each leg", party.Account)
 		}
 		party.Quantity /= b.units

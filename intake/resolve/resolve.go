@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/refdata"
@@ -32,6 +33,20 @@ func New(validator *validate.Validator, market *refdata.Market) *Resolver {
 	return &Resolver{validator: validator, market: market}
 }
 
+// Reading is what became of one line.
+type Reading struct {
+	// Trade holds no more than its ID where there is a Fault.
+	Trade trade.Trade
+	// Fields are the line's name=value words, which the blotter lays over Trade as it would a row's cells.
+	Fields []line.Field
+	// ReadBack is the trade in plain words, so that a misreading shows. It ends with Notes, which say how shorthand
+	// and ambiguous words were taken.
+	ReadBack, Notes string
+	Fault           *trade.Reason
+	// Suggestions are whole lines that the writer may have meant.
+	Suggestions []string
+}
+
 // reader makes one reading of one text.
 type reader struct {
 	*Resolver
@@ -47,12 +62,14 @@ func (r *Resolver) readerAt(at time.Time) *reader {
 
 // Line reads a whole trade as of the moment of entry, which the line's own at= replaces.
 // o.More names the fields that name=value may set.
-func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading {
+func (r *Resolver) Line(text string, at time.Time, o table.Options) Reading {
 	on := r.readerAt(at)
 	on.column = o.More
 	scanned, fault := line.Scan(text, on)
+	refusal := Reading{Trade: trade.Trade{ID: scanned.ID}}
 	if fault != nil {
-		return refusal(scanned, fault)
+		refusal.Fault = &fault.Reason
+		return refusal
 	}
 	if own := slices.IndexFunc(scanned.Fields, func(f line.Field) bool { return f.Name == "at" }); own >= 0 {
 		moment, _ := trade.ParseTime(scanned.Fields[own].Value) // the blotter reads any other form
@@ -60,32 +77,32 @@ func (r *Resolver) Line(text string, at time.Time, o table.Options) line.Reading
 	}
 	options := line.Options{At: on.at, Day: on.day, Decimal: o.Decimal, DateOrder: o.DateOrder}
 	meanings, fault := on.meanings(scanned, options, (*reader).trade)
-	var suggestions []string
 	switch {
 	case fault != nil:
-		suggestions = suggestWord(text, fault)
-		if suggestions == nil {
+		refusal.Suggestions = suggestWord(text, fault)
+		if refusal.Suggestions == nil {
 			fault.Message += on.example(scanned, options)
 		}
 	case len(meanings) > 1:
+		named := seq.Map(scanned.Fields, func(f line.Field) string { return " " + f.Name + "=" + f.Value })
 		for _, meaning := range meanings {
-			suggestions = append(suggestions, line.Format(&meaning.trade)+namedWords(scanned.Fields))
+			refusal.Suggestions = append(refusal.Suggestions, line.Format(&meaning.trade)+strings.Join(named, ""))
 		}
 		fault = ambiguity(meanings, "the line", line.ReadBack)
 	default:
 		return on.reading(text, scanned, &meanings[0])
 	}
-	reading := refusal(scanned, fault)
-	reading.Suggestions = suggestions
-	return reading
+	refusal.Fault = &fault.Reason
+	return refusal
 }
 
-func (r *reader) reading(text string, scanned *line.Text, m *meaning) line.Reading {
-	reading := line.Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes()}
+func (r *reader) reading(text string, scanned *line.Text, m *meaning) Reading {
+	reading := Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes()}
 	if t := &m.trade; t.Sides != nil || t.Tags != nil || !isPlain(t.ID) || !isPlain(string(t.Account)) {
 		// Free text is held to the limits of a trade that came as JSON.
 		body, _ := json.Marshal(t) // a trade has nothing that cannot be written
-		if reading.Trade, reading.Fault = wire.ParseTrade(body); reading.Fault != nil {
+		reading.Trade, reading.Fault = wire.ParseTrade(body)
+		if reading.Fault != nil {
 			return reading
 		}
 	}
@@ -99,24 +116,12 @@ func isPlain(name string) bool {
 	return len(name) <= short && !strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' })
 }
 
-func refusal(scanned *line.Text, fault *line.Fault) line.Reading {
-	reason := trade.Reason{Code: trade.Malformed, Field: fault.Field, Actual: fault.Actual, Message: fault.Message}
-	return line.Reading{Trade: trade.Trade{ID: scanned.ID}, Fault: &reason}
-}
-
-func namedWords(fields []line.Field) (text string) {
-	for _, field := range fields {
-		text += " " + field.Name + "=" + field.Value
-	}
-	return text
-}
-
 // trade builds the whole trade.
 func (r *reader) trade(d *line.Draft) (trade.Trade, *line.Fault) {
 	b := builder{reader: r, d: d, t: d.Trade}
 	for _, step := range []func(*builder) *line.Fault{
-		(*builder).legs, (*builder).levels, (*builder).spellOutPrice, (*builder).hedge, (*builder).reference,
-		(*builder).vola, (*builder).parties,
+		(*builder).legs, (*builder).sizes, (*builder).prices, (*builder).sides, (*builder).net, (*builder).levels,
+		(*builder).spellOutPrice, (*builder).hedge, (*builder).reference, (*builder).vola, (*builder).parties,
 	} {
 		if fault := step(&b); fault != nil {
 			return b.t, fault
@@ -130,6 +135,9 @@ type builder struct {
 	*reader
 	d *line.Draft
 	t trade.Trade
+	// parts are the clauses that have legs. One that names a leg of an earlier strategy, as "buy the put" does, is
+	// among the restated.
+	parts, restated []part
 	// first is the product of the first leg, or nil if it is unknown.
 	first *refdata.Product
 	// units is the quantity as written, to which the written price and delta refer. T7 takes whole ratios, so 2,000 of
@@ -141,25 +149,25 @@ type builder struct {
 	cash trade.Price
 }
 
+// find returns nil for a product that the day does not have.
+func (r *reader) find(code trade.ProductCode) *refdata.Product {
+	p, _ := r.validator.Product(code, r.day)
+	return p
+}
+
 // expiration returns nil for what is not listed.
-func (r *reader) expiration(c trade.Contract) (*refdata.Product, *refdata.Expiration) {
-	p, known := r.validator.Product(c.Product, r.day)
-	if !known {
-		return nil, nil
+func (r *reader) expiration(c trade.Contract) *refdata.Expiration {
+	if p := r.find(c.Product); p != nil {
+		if at, listed := p.Expiration(c.Expiry); listed {
+			return &p.Expirations[at]
+		}
 	}
-	at, listed := p.Expiration(c.Expiry)
-	if !listed {
-		return p, nil
-	}
-	return p, &p.Expirations[at]
+	return nil
 }
 
 // firstContract is the trade's contract or its first leg's, by its fields even where the trade has only its ISIN.
 func (r *reader) firstContract(t *trade.Trade) trade.Contract {
-	if len(t.Legs) > 0 {
-		return r.byFields(t.Legs[0].Contract)
-	}
-	return r.byFields(t.Contract)
+	return r.byFields(legsOf(t)[0].Contract)
 }
 
 // byFields names a contract that is known by its ISIN.

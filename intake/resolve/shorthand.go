@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/tesgate/tesgate/intake/line"
@@ -16,9 +17,7 @@ const hundred = 100 * trade.One
 // onRates reports whether a product is quoted per 100 of a bond or a rate, where desks count in hundredths.
 func (r *reader) onRates(p *refdata.Product) bool {
 	if p.Class == trade.OtherOption && p.Future != "" {
-		if future, known := r.validator.Product(p.Future, r.day); known {
-			p = future
-		}
+		p = cmp.Or(r.find(p.Future), p)
 	}
 	return slices.Contains([]trade.Class{trade.BondFuture, trade.BondOption, trade.MoneyMarketFuture, trade.SwapFuture},
 		p.Class)
@@ -31,7 +30,7 @@ func tail(written, figure, near trade.Price) trade.Price {
 
 // withBigFigure gives a future's price the figures that the writer dropped: 44 for 160.44, and 88 for 3488.
 func (r *reader) withBigFigure(written trade.Price, future trade.Contract) trade.Price {
-	p, _ := r.expiration(future)
+	p := r.find(future.Product)
 	isShort := written > 0 && written < 10*hundred
 	if p == nil || !isShort || p.Class.IsOption() || p.Class != trade.IndexFuture && !r.onRates(p) {
 		return written
@@ -143,7 +142,8 @@ func (r *reader) spellOutStrikes(s *line.Series, terms []term) {
 			return p == before || !isListed(p)
 		})
 		slices.Sort(meant)
-		if meant = slices.Compact(meant); len(meant) > 0 {
+		meant = slices.Compact(meant)
+		if len(meant) > 0 {
 			s.Strikes[i].Price = meant[r.fork.Pick(len(meant), "write each strike in full")]
 			short, long = short+"/"+written.String(), long+"/"+s.Strikes[i].Price.String()
 		}
@@ -155,7 +155,7 @@ func (r *reader) spellOutStrikes(s *line.Series, terms []term) {
 
 // longStrikes lists what a strike may be short for: 35 for 3500, 59 for 159, and the 700 of 3500/700.
 func (r *reader) longStrikes(written, before trade.Price, of term) (strikes []trade.Price) {
-	p, listed := r.expiration(trade.Contract{Product: of.product, Expiry: of.expiry})
+	p, listed := r.find(of.product), r.expiration(trade.Contract{Product: of.product, Expiry: of.expiry})
 	if listed == nil || listed.Len() == 0 {
 		return nil
 	}

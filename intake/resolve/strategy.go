@@ -6,18 +6,19 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
 	"github.com/tesgate/tesgate/trade"
 )
 
 // clauseLegs returns the legs of a clause's buyer, with their ratios in hundredths.
-func (b *builder) clauseLegs(c *line.Clause) (legs []trade.Leg, fault *line.Fault) {
+func (b *builder) clauseLegs(c *line.Clause) ([]trade.Leg, *line.Fault) {
 	option := c.IsOption() || line.Gives(b.d.Fields, "strike", "put_call")
 	if c.Symbol == "" && c.ISIN == "" && !line.Gives(b.d.Fields, "product", "isin", "instrument_id") {
 		return nil, line.Faultf("product", "product is missing")
 	}
 	if c.Strategy != nil || len(c.Ratio) > 0 || len(c.Expiries) > 1 || len(c.Strikes) > 1 {
-		if legs, fault = b.strategy(c); legs != nil || fault != nil {
+		if legs, fault := b.strategy(c); legs != nil || fault != nil {
 			return legs, fault
 		}
 	}
@@ -26,7 +27,7 @@ func (b *builder) clauseLegs(c *line.Clause) (legs []trade.Leg, fault *line.Faul
 	series.Flex = c.Flex || line.Gives(b.d.Fields, "flex")
 	contract, fault := b.contract(&series, option)
 	contract.Flex = c.Flex
-	if p, _ := b.expiration(contract); contract.Expiry == 0 && !option && !line.Gives(b.d.Fields, "expiry", "isin") {
+	if p := b.find(contract.Product); contract.Expiry == 0 && !option && !line.Gives(b.d.Fields, "expiry", "isin") {
 		// In the days of a roll, the price may tell which month is meant.
 		if live := liveExpirations(p); len(live) > 1 && contract.ISIN == "" && !p.Class.IsOption() {
 			contract.Expiry = live[0].Expiry
@@ -150,14 +151,8 @@ func (b *builder) t7Strategy(c *line.Clause, named *line.Strategy) (*strategies.
 // build returns the legs of T7's buyer.
 func build(c *line.Clause, named *line.Strategy, listed *strategies.Strategy, terms []term) ([]trade.Leg, *line.Fault) {
 	// The catalogue gets last trading days, which tell a weekly from the monthly of its month.
-	dates := make([]trade.Expiry, len(terms))
-	for i, each := range terms {
-		dates[i] = each.ends.Expiry()
-	}
-	strikes := make([]trade.Price, len(c.Strikes))
-	for i, strike := range c.Strikes {
-		strikes[i] = strike.Price
-	}
+	dates := seq.Map(terms, func(each term) trade.Expiry { return each.ends.Expiry() })
+	strikes := seq.Map(c.Strikes, func(each line.Strike) trade.Price { return each.Price })
 	if listed.Strikes() == 1 && len(strikes) == len(dates) {
 		strikes = slices.Compact(strikes) // a calendar may repeat its strike
 	}
@@ -250,9 +245,8 @@ func applyRatio(c *line.Clause, listed *strategies.Strategy, legs []trade.Leg) *
 func (r *reader) pack(
 	code trade.ProductCode, listed *strategies.Strategy, terms []term, coloured bool,
 ) ([]trade.Leg, *line.Fault) {
-	p, _ := r.validator.Product(code, r.day)
 	var quarters []trade.Expiry
-	for _, e := range liveExpirations(p) {
+	for _, e := range liveExpirations(r.find(code)) {
 		if _, month := e.Expiry.Month(); month%time.March == 0 {
 			quarters = append(quarters, e.Expiry)
 		}

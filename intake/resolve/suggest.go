@@ -44,7 +44,7 @@ func suggestWord(text string, fault *line.Fault) []string {
 }
 
 // suggestProduct says in the read-back what an unknown product may stand for. The check still rejects the trade.
-func (r *reader) suggestProduct(text string, reading *line.Reading) {
+func (r *reader) suggestProduct(text string, reading *Reading) {
 	code := r.firstContract(&reading.Trade).Product
 	if code == "" || r.Listed(code) || !strings.Contains(strings.ToUpper(text), string(code)) {
 		return
@@ -71,7 +71,7 @@ func (r *reader) closestSymbol(word string) string {
 			best = s
 		}
 	}
-	return cmp.Or(best, &symbol{}).name
+	return cmp.Or(best, &noSymbol).name
 }
 
 // replaceWord replaces the first word that is old in any letter case.
@@ -105,8 +105,7 @@ func (r *reader) example(text *line.Text, options line.Options) string {
 		if fault != nil {
 			continue
 		}
-		passes := r.mend(&t)
-		if passes {
+		if r.mend(&t) {
 			return "; this would pass: " + line.Format(&t)
 		}
 		if nearest == "" && t.Price != 0 && r.lists(r.firstContract(&t)) {
@@ -122,9 +121,9 @@ func (r *reader) atTheMoney(d *line.Draft, strikes int) {
 	c := line.Clause{Strategy: old.Strategy, Verb: old.Verb}
 	option := old.IsOption() || old.Strategy != nil && old.Strategy.Futures == ""
 	code, _ := r.product(&old.Series, option)
-	p, _ := r.validator.Product(code, r.day)
-	if p == nil || len(liveExpirations(p)) == 0 {
-		p, _ = r.validator.Product(map[bool]trade.ProductCode{false: "FESX", true: "OESX"}[option], r.day)
+	p := r.find(code)
+	if liveExpirations(p) == nil {
+		p = r.find(map[bool]trade.ProductCode{false: "FESX", true: "OESX"}[option])
 	}
 	live := liveExpirations(p)
 	if strikes > 4 {

@@ -103,8 +103,10 @@ func symbolsOf(validator *validate.Validator, day trade.Date) *symbols {
 	return s
 }
 
-// find is nil for an unknown name.
-func (s *symbols) find(name string) *symbol { return s.words[key(name)] }
+// find is empty for an unknown name.
+func (s *symbols) find(name string) *symbol { return cmp.Or(s.words[key(name)], &noSymbol) }
+
+var noSymbol symbol
 
 func (s *symbols) word(name string) *symbol {
 	k := key(name)
@@ -148,9 +150,7 @@ func key(name string) string {
 	}
 	words := strings.Fields(name)
 	if len(words) == 2 {
-		if country, ok := line.Country(words[1]); ok {
-			words[1] = country
-		}
+		words[1] = cmp.Or(line.Country(words[1]), words[1])
 	}
 	return strings.Join(words, " ")
 }
