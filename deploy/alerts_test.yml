@@ -15,6 +15,20 @@ tests:
           - {labels: 'ALERTS{alertname="TesgateStoreLost", alertstate="firing", severity="critical"}', value: 1}
       - {expr: ALERTS, eval_time: 25m, exp_samples: []}
 
+  # The close may take half an hour, and two gateways raise the alert once.
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x60}
+      - {series: 'tesgate_close_behind{job="tesgate", instance="a"}', values: 0x4 1x39 0x15}
+      - {series: 'tesgate_close_behind{job="tesgate", instance="b"}', values: 0x4 1x39 0x15}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 34m, exp_samples: []}
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 36m
+        exp_samples:
+          - {labels: '{alertname="TesgateCloseBehind"}', value: 1}
+      - {expr: ALERTS, eval_time: 50m, exp_samples: []}
+
   - interval: 1m
     input_series:
       - {series: 'up{job="tesgate"}', values: 1x600}
@@ -82,3 +96,17 @@ tests:
           - {labels: '{alertname="TesgateReservationOverdue"}', value: 1}
           - {labels: '{alertname="TesgateIntendedSlip"}', value: 1}
       - {expr: ALERTS, eval_time: 25m, exp_samples: []}
+
+  # The close may take half an hour, and two gateways raise the alert once.
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="tesgate"}', values: 1x60}
+      - {series: 'tesgate_close_behind{job="tesgate", instance="a"}', values: 0x4 1x39 0x15}
+      - {series: 'tesgate_close_behind{job="tesgate", instance="b"}', values: 0x4 1x39 0x15}
+    promql_expr_test:
+      - {expr: 'ALERTS{alertstate="firing"}', eval_time: 34m, exp_samples: []}
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 36m
+        exp_samples:
+          - {labels: '{alertname="TesgateCloseBehind"}', value: 1}
+      - {expr: ALERTS, eval_time: 50m, exp_samples: []}
