@@ -48,8 +48,7 @@ type Options struct {
 // Sender posts the alerts in the journal's order, each until the receiver has taken it.
 // Of the gateways that share a store, one sends at a time.
 type Sender struct {
-	options Options
-	client  http.Client
+	Options
 	// start is where a store's first sender begins: what happened before alerts were asked for raises none.
 	start int64
 
@@ -63,8 +62,7 @@ func New(o Options) (*Sender, error) {
 	if _, ok := httpcall.ParseURL(o.URL); !ok {
 		return nil, errors.New("--alert-url must look like https://host/path")
 	}
-	s := &Sender{options: o, client: http.Client{Timeout: postTimeout}}
-	s.start = firstCursor(o.Book)
+	s := &Sender{Options: o, start: firstCursor(o.Book)}
 	if o.Book.Note(cursorNote) == "" {
 		s.keepCursor(s.start)
 	}
@@ -86,7 +84,7 @@ func firstCursor(book *limits.Book) int64 {
 
 // Run sends whenever it is this gateway's turn, until the context ends.
 func (s *Sender) Run(ctx context.Context) {
-	s.options.Book.Lead(ctx, duty, func(ctx context.Context) {
+	s.Book.Lead(ctx, duty, func(ctx context.Context) {
 		var watching sync.WaitGroup
 		watching.Go(func() { s.watch(ctx) })
 		s.follow(ctx)
@@ -95,15 +93,15 @@ func (s *Sender) Run(ctx context.Context) {
 	})
 }
 
-func (s *Sender) call() limits.Call { return limits.Call{By: duty, Risk: true, Now: s.options.Clock()} }
+func (s *Sender) call() limits.Call { return limits.Call{By: duty, Risk: true, Now: s.Clock()} }
 
 // keepCursor may fail: alerts then go on, and the next sender repeats some.
 func (s *Sender) keepCursor(seq int64) {
-	_ = s.options.Book.SetNote(s.call(), cursorNote, strconv.FormatInt(seq, 10))
+	_ = s.Book.SetNote(s.call(), cursorNote, strconv.FormatInt(seq, 10))
 }
 
 func (s *Sender) cursor() int64 {
-	kept, err := strconv.ParseInt(s.options.Book.Note(cursorNote), 10, 64)
+	kept, err := strconv.ParseInt(s.Book.Note(cursorNote), 10, 64)
 	if err != nil {
 		return s.start
 	}
@@ -117,7 +115,7 @@ func (s *Sender) Unsent(day trade.Date) bool {
 	end()
 	isUnsent := func(e limits.Entry) bool { return e.Place.Day <= day && len(of(&e)) > 0 }
 	for after := s.cursor(); ; {
-		entries, next, err := s.options.Book.Follow(ended, after)
+		entries, next, err := s.Book.Follow(ended, after)
 		if err != nil {
 			return !errors.Is(err, context.Canceled)
 		}
@@ -131,7 +129,7 @@ func (s *Sender) Unsent(day trade.Date) bool {
 func (s *Sender) follow(ctx context.Context) {
 	kept := s.cursor()
 	for after := kept; ctx.Err() == nil; {
-		entries, next, err := s.options.Book.Follow(ctx, after)
+		entries, next, err := s.Book.Follow(ctx, after)
 		if err != nil {
 			_ = wait.For(ctx, retryEvery)
 			continue
@@ -156,35 +154,29 @@ func (s *Sender) follow(ctx context.Context) {
 // deliver tries until the receiver has taken the alert, and reports false if the context ends first.
 func (s *Sender) deliver(ctx context.Context, alert Alert) bool {
 	body, _ := json.Marshal(alert) // texts, and a time that the journal has held
-	for ctx.Err() == nil {
-		retryAfter, err := s.post(ctx, body)
-		if err == nil {
-			s.Sent.Add(1)
-			if s.Failing.Swap(false) {
-				s.options.Log.Info().Msg("alerts reach their receiver again")
-			}
-			return true
+	request := httpcall.Request{Method: http.MethodPost, URL: s.URL, Body: body}
+	err := httpcall.Send(ctx, &http.Client{Timeout: postTimeout}, request, s.readAnswer)
+	if err == nil {
+		s.Sent.Add(1)
+		if s.Failing.Swap(false) {
+			s.Log.Info().Msg("alerts reach their receiver again")
 		}
-		if ctx.Err() == nil && !s.Failing.Swap(true) {
-			s.options.Log.Error().Err(err).Msg("alerts do not reach their receiver; they wait in the journal")
-		}
-		_ = wait.For(ctx, min(max(retryAfter, retryEvery), longestPause))
 	}
-	return false
+	return err == nil
 }
 
-func (s *Sender) post(ctx context.Context, body []byte) (retryAfter time.Duration, err error) {
-	request := httpcall.Request{Method: http.MethodPost, URL: s.options.URL, Body: body}
-	err = httpcall.Send(ctx, &s.client, request, func(_ int, response *http.Response, err error) error {
-		if err != nil {
-			return err
-		}
+func (s *Sender) readAnswer(_ int, response *http.Response, err error) error {
+	pause := retryEvery
+	if err == nil {
 		_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection can serve again
-		retryAfter = httpcall.RetryAfter(response)
-		if response.StatusCode/100 != 2 {
-			return fmt.Errorf("the receiver answered %d", response.StatusCode)
+		if response.StatusCode/100 == 2 {
+			return nil
 		}
-		return nil
-	})
-	return retryAfter, err
+		err = fmt.Errorf("the receiver answered %d", response.StatusCode)
+		pause = min(max(httpcall.RetryAfter(response), retryEvery), longestPause)
+	}
+	if !errors.Is(err, context.Canceled) && !s.Failing.Swap(true) {
+		s.Log.Error().Err(err).Msg("alerts do not reach their receiver; they wait in the journal")
+	}
+	return httpcall.Again{Err: err, Pause: pause}
 }

@@ -28,9 +28,9 @@ func (s *Sender) watch(ctx context.Context) {
 }
 
 func (s *Sender) notePrices() {
-	book, call := s.options.Book, s.call()
+	book, call := s.Book, s.call()
 	today := trade.DayOf(call.Now).String()
-	if s.options.PricesMissing() && book.Note(pricesNote) != today {
+	if s.PricesMissing() && book.Note(pricesNote) != today {
 		_ = book.RecordEvent(call, limits.Event{
 			Name: string(PricesMissing), Key: pricesNote, Value: today,
 			Text: "the reference data has no settlement prices for " + today + ", so trades are rejected",
@@ -39,8 +39,8 @@ func (s *Sender) notePrices() {
 }
 
 func (s *Sender) noteOverdue(ctx context.Context) {
-	book := s.options.Book
-	overdue, err := book.Overdue(s.options.Clock())
+	book := s.Book
+	overdue, err := book.Overdue(s.Clock())
 	if err != nil {
 		return
 	}
