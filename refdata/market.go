@@ -68,15 +68,15 @@ func (m *Market) With(updates []Update) *Market {
 		if u.Date != 0 && u.Date != m.day {
 			continue
 		}
-		report := u.report()
-		day, again := days[report.Contract]
-		if held := m.fed(&u.Contract, m.day); held != nil && !again {
+		contract := u.WithoutIdentifiers()
+		day, again := days[contract]
+		if held := m.fed(&contract, m.day); held != nil && !again {
 			day = held.day
 		}
-		if u.Correction && report.Prices == (levels.Prices{}) {
+		if u.Correction && !u.HasRange() && !u.HasUnderlying() {
 			day = levels.Day{}
 		}
-		days[report.Contract] = day.With(&report, time.Time{})
+		days[contract] = day.With(&levels.Report{Update: *u}, time.Time{})
 	}
 	return m.WithDays(days)
 }

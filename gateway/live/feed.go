@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/market/dayrange"
@@ -11,26 +12,26 @@ import (
 	"github.com/tesgate/tesgate/validate"
 )
 
-// Feed puts a key's reports of a day in force, here at once and at other gateways through Redis.
+// Feed puts a key's updates of a day in force, here at once and at other gateways through Redis.
 // It holds back those that are implausible, unless they are corrections. Its only error is dayrange.ErrDayOver.
 func (d *Data) Feed(
-	ctx context.Context, key string, day trade.Date, reports []levels.Report,
+	ctx context.Context, key string, day trade.Date, updates []refdata.Update,
 ) (dayrange.Receipt, []dayrange.Correction, error) {
 	validator, market := d.Current()
 	if market.Day() != day {
 		market = refdata.NewMarket(day)
 	}
 	receipt := dayrange.Receipt{Date: day, Unknown: []dayrange.Skipped{}, Implausible: []dayrange.Implausible{}}
-	offers := make([]offer, 0, len(reports))
-	for i := range reports {
-		if r := &reports[i]; resolve(validator, r, day) {
+	offers := make([]offer, 0, len(updates))
+	for i, u := range updates {
+		if r, listed := reportOf(validator, u, day); listed {
 			offers = append(offers, offer{Report: r, index: i})
 		} else {
-			receipt.Unknown = append(receipt.Unknown, dayrange.Skipped{Index: i, Contract: r.Name()})
+			receipt.Unknown = append(receipt.Unknown, dayrange.Skipped{Index: i, Contract: u.Name()})
 		}
 	}
 	findSlips(validator, market, offers)
-	taken := make([]*levels.Report, 0, len(offers))
+	taken := make([]levels.Report, 0, len(offers))
 	for _, o := range offers {
 		if o.slip == nil {
 			taken = append(taken, o.Report)
@@ -51,32 +52,31 @@ func (d *Data) Feed(
 	return receipt, corrected, nil
 }
 
-// resolve gives a report its listed contract, and the steps that tell a jump. A product alone stands for its
+// reportOf gives an update its listed contract, and the steps that tell a jump. A product alone stands for its
 // underlying. It is false if the day has no such contract.
-func resolve(validator *validate.Validator, r *levels.Report, day trade.Date) bool {
-	contract, listed := r.Contract, true
-	if r.Contract != (trade.Contract{Product: r.Product}) || r.Prices.HasOwn() {
-		contract, listed = validator.Snapshot().Resolve(r.Contract, day)
+func reportOf(validator *validate.Validator, u refdata.Update, day trade.Date) (r levels.Report, listed bool) {
+	data, own := validator.Snapshot(), u.Contract != trade.Contract{Product: u.Product}
+	for f := range levels.Underlying {
+		own = own || levels.Traded(*u.Figure(f)).Valid
+	}
+	r.Update, listed = u, true
+	if own {
+		r.Contract, listed = data.Resolve(u.Contract, day)
 	}
 	// A contract named twice must be named alike.
-	alike := func(other trade.Contract, known bool) bool { return !known || other == contract }
-	product, described := validator.Product(contract.Product, day)
-	switch s := validator.Snapshot(); {
-	case !listed || !described:
-		return false
-	case r.ISIN != "" && !alike(s.ByISIN(r.ISIN, day)):
-		return false
-	case r.InstrumentID != 0 && !alike(s.ByInstrumentID(r.InstrumentID, day)):
-		return false
+	alike := func(other trade.Contract, known bool) bool { return !known || other == r.Contract }
+	product, described := validator.Product(r.Product, day)
+	if !listed || !described || u.ISIN != "" && !alike(data.ByISIN(u.ISIN, day)) ||
+		u.InstrumentID != 0 && !alike(data.ByInstrumentID(u.InstrumentID, day)) {
+		return r, false
 	}
-	r.Contract = contract
-	r.Own, r.Underlying = product.Steps(&contract)
-	return true
+	r.Own, r.Underlying = product.Steps(&r.Contract)
+	return r, true
 }
 
 // offer is a report of a listed contract, and the slip that holds it back.
 type offer struct {
-	*levels.Report
+	levels.Report
 	index int
 	slip  *levels.Slip
 }
@@ -87,7 +87,7 @@ func findSlips(validator *validate.Validator, market *refdata.Market, offers []o
 	var suspects []*offer
 	for i := range offers {
 		o := &offers[i]
-		slip := slipIn(validator, market, o.Contract, o.Prices)
+		slip := slipIn(validator, market, o.Update)
 		switch {
 		case slip == nil:
 		case o.Correction:
@@ -103,18 +103,19 @@ func findSlips(validator *validate.Validator, market *refdata.Market, offers []o
 	var rest []refdata.Update
 	for _, o := range offers {
 		if o.slip == nil {
-			rest = append(rest, refdata.UpdateOf(o.Contract, o.Prices))
+			// Here a correction only widens, and each price counts as the newest.
+			o.Correction, o.AsOf = false, time.Time{}
+			rest = append(rest, o.Update)
 		}
 	}
 	market = market.With(rest)
 	for _, o := range suspects {
-		o.slip = slipIn(validator, market, o.Contract, o.Prices)
+		o.slip = slipIn(validator, market, o.Update)
 	}
 }
 
 // slipIn returns the first of a contract's prices that is implausible, or nil.
-func slipIn(v *validate.Validator, market *refdata.Market, contract trade.Contract, prices levels.Prices) *levels.Slip {
-	update := refdata.UpdateOf(contract, prices)
+func slipIn(v *validate.Validator, market *refdata.Market, update refdata.Update) *levels.Slip {
 	slip, _ := errors.AsType[*levels.Slip](v.Implausible(&update, market, market.Day()))
 	return slip
 }

@@ -84,7 +84,7 @@ func (d *Data) withPlausible(market *refdata.Market, ranges levels.Days) *refdat
 		for f := range levels.Fields {
 			corrected = corrected || day.IsCorrected(f)
 		}
-		if corrected || slipIn(validator, market, contract, day.Prices()) == nil {
+		if corrected || slipIn(validator, market, day.Prices(contract)) == nil {
 			plausible[contract] = day
 		} else {
 			suspect[contract] = day
@@ -97,7 +97,7 @@ func (d *Data) withPlausible(market *refdata.Market, ranges levels.Days) *refdat
 	// The other ranges may have made a level plausible, as a future's fall does a put's rise.
 	for contract, day := range suspect {
 		for range levels.Fields {
-			slip := slipIn(validator, market, contract, day.Prices())
+			slip := slipIn(validator, market, day.Prices(contract))
 			if slip == nil {
 				break
 			}

@@ -120,10 +120,7 @@ func (t *Trade) Implausible(update *refdata.Update) error {
 		return nil
 	}
 	if listed && c.fed.Settled && !c.Signed {
-		err := firstOutside(t.plausiblePrices(t.Add(c, AtTop, 1)), c.fed.Settlement, []namedLevel{
-			{levels.Last, update.Last}, {levels.High, update.DayHigh}, {levels.Low, update.DayLow},
-			{levels.SyntheticHigh, update.SyntheticHigh}, {levels.SyntheticLow, update.SyntheticLow},
-		})
+		err := firstOutside(t.plausiblePrices(t.Add(c, AtTop, 1)), c.fed.Settlement, update, true)
 		if err != nil {
 			return err
 		}
@@ -135,23 +132,14 @@ func (t *Trade) Implausible(update *refdata.Update) error {
 	if closed == 0 {
 		return nil
 	}
-	return firstOutside(t.Plausible(c, closed), closed, []namedLevel{
-		{levels.Underlying, update.UnderlyingPrice},
-		{levels.UnderlyingHigh, update.UnderlyingHigh}, {levels.UnderlyingLow, update.UnderlyingLow},
-	})
+	return firstOutside(t.Plausible(c, closed), closed, update, false)
 }
 
-type namedLevel struct {
-	field levels.Field
-	price trade.NullPrice
-}
-
-func firstOutside(plausible Span, closed trade.Price, fed []namedLevel) error {
-	for _, level := range fed {
-		if level.price.Valid && level.price.Price > 0 && !plausible.Holds(level.price.Price) {
-			return &levels.Slip{
-				Field: level.field, Price: level.price.Price, Closed: closed, Low: plausible.Low, High: plausible.High,
-			}
+// firstOutside looks at the contract's own figures, or else at its underlying's.
+func firstOutside(plausible Span, closed trade.Price, update *refdata.Update, own bool) error {
+	for f := range levels.Fields {
+		if level := levels.Traded(*update.Figure(f)); f.IsOwn() == own && level.Valid && !plausible.Holds(level.Price) {
+			return &levels.Slip{Field: f, Price: level.Price, Closed: closed, Low: plausible.Low, High: plausible.High}
 		}
 	}
 	return nil

@@ -113,7 +113,7 @@ func (b *Book) Visit(visit func(day trade.Date, days levels.Days)) {
 
 // Apply puts the reports of a day in force here, and then stores them. Its error is ErrDayOver,
 // or says why they are not stored yet: a later Sync does that.
-func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Report) ([]Correction, error) {
+func (b *Book) Apply(ctx context.Context, day trade.Date, reports []levels.Report) ([]Correction, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.turnDay()
@@ -130,18 +130,16 @@ func (b *Book) Apply(ctx context.Context, day trade.Date, reports []*levels.Repo
 	for _, r := range reports {
 		was := b.known[r.Contract]
 		for f := range levels.Fields {
-			if r.Correction && r.Given[f] {
-				corrected = append(corrected, Correction{r.Contract, f.String(), was.Prices()[f], levels.Traded(r.Prices[f])})
+			if given := *r.Figure(f); r.Correction && given.Valid {
+				before := was.Prices(r.Contract)
+				one := Correction{r.Contract, f.String(), *before.Figure(f), levels.Traded(given)}
+				corrected = append(corrected, one)
+				b.waiting = corrections
 			}
 		}
-		if is := was.With(r, now); is != was {
-			touched[r.Contract] = is
-			b.known[r.Contract] = is
+		if b.set(r.Contract, was.With(&r, now), touched) {
 			b.unsaved[r.Contract] = true
 		}
-	}
-	if len(corrected) > 0 {
-		b.waiting = corrections
 	}
 	b.announce(touched)
 	if err == nil {
@@ -234,17 +232,21 @@ func (b *Book) take(text []byte, touched levels.Days) error {
 	}
 	for _, r := range in.Ranges {
 		day := r.day()
-		was := b.known[r.Contract]
-		is := levels.Join(was, day)
-		if is != was {
-			touched[r.Contract] = is
-			b.known[r.Contract] = is
-		}
-		if is == day {
+		b.set(r.Contract, levels.Join(b.known[r.Contract], day), touched)
+		if b.known[r.Contract] == day {
 			delete(b.unsaved, r.Contract)
 		}
 	}
 	return nil
+}
+
+// set reports whether the contract's day is news.
+func (b *Book) set(contract trade.Contract, day levels.Day, touched levels.Days) bool {
+	news := day != b.known[contract]
+	if news {
+		b.known[contract], touched[contract] = day, day
+	}
+	return news
 }
 
 func (b *Book) write(ctx context.Context, contracts iter.Seq[trade.Contract], holding content) error {

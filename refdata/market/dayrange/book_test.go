@@ -49,11 +49,11 @@ func (d *desk) feed(fields string) error {
 	d.t.Helper()
 	updates, err := Parse([]byte(`[{"product":"FESX","expiry":"2027-03",`+fields+`}]`), d.now)
 	must(d.t, err)
-	return d.apply(trade.DayOf(d.now), updates)
+	return d.apply(trade.DayOf(d.now), seq.Map(updates, func(u levels.Update) levels.Report { return levels.Report{Update: u} }))
 }
 
 func (d *desk) apply(day trade.Date, reports []levels.Report) error {
-	_, err := d.Apply(d.t.Context(), day, seq.Map(reports, func(r levels.Report) *levels.Report { return &r }))
+	_, err := d.Apply(d.t.Context(), day, reports)
 	return err
 }
 
@@ -61,8 +61,8 @@ func (d *desk) apply(day trade.Date, reports []levels.Report) error {
 func (d *desk) want(figures string) {
 	d.t.Helper()
 	redistest.Eventually(d.t, "a sync", func() error { return d.Sync(d.t.Context()) })
-	p := d.told[fesx].Prices()
-	if got := strings.TrimSpace(fmt.Sprint(p[levels.Low], p[levels.High], p[levels.Underlying])); got != figures {
+	p := d.told[fesx].Prices(fesx)
+	if got := strings.TrimSpace(fmt.Sprint(p.DayLow, p.DayHigh, p.UnderlyingPrice)); got != figures {
 		d.t.Fatalf("the figures are %q, want %q", got, figures)
 	}
 }
@@ -137,7 +137,7 @@ func TestFileOfFormat1SurvivesATornLine(t *testing.T) {
 			t.Errorf("%s reads back as %+v", text, again.day())
 		}
 	}
-	if high := d.told[option].Prices()[levels.UnderlyingHigh]; high.String() != "5810.5" {
+	if high := d.told[option].Prices(option).UnderlyingHigh; high.String() != "5810.5" {
 		t.Errorf("the underlying's high is %q", high)
 	}
 	must(t, d.feed(`"day_high":5950`))
@@ -256,13 +256,13 @@ func TestGatewaysConvergeWhateverRedisLoses(t *testing.T) {
 				must(t, conn.XDel(t.Context(), key, entry.ID).Err())
 			}
 		default:
-			u := levels.Report{Contract: fesx, AsOf: d.now, Correction: random.IntN(5) == 0}
+			u := levels.Report{Update: levels.Update{Contract: fesx, AsOf: d.now, Correction: random.IntN(5) == 0}}
 			u.Strike = trade.Price(random.IntN(20))
 			u.Own = levels.Step{Closed: 500, Size: 100}
 			u.Underlying = u.Own
 			for _, f := range []levels.Field{levels.High, levels.Low, levels.SyntheticHigh, levels.Underlying, levels.Last} {
 				if random.IntN(2) == 0 {
-					u.Set(f, trade.NullPrice{Price: trade.Price(random.IntN(1000)), Valid: random.IntN(6) > 0})
+					*u.Figure(f) = trade.Some(trade.Price(random.IntN(1000) * min(random.IntN(6), 1)))
 				}
 			}
 			must(t, d.apply(trade.DayOf(morning), []levels.Report{u}))
@@ -290,8 +290,8 @@ func TestLogsStaySmall(t *testing.T) {
 		updates := make([]levels.Report, 100)
 		for round := range 70 {
 			for i := range updates {
-				updates[i] = levels.Report{Contract: fesx, AsOf: morning}
-				updates[i].Set(levels.High, trade.Some(trade.One*trade.Price(round)))
+				updates[i] = levels.Report{Update: levels.Update{Contract: fesx, AsOf: morning}}
+				updates[i].DayHigh = trade.Some(trade.One * trade.Price(round))
 				updates[i].Strike = trade.Price(i)
 			}
 			must(t, d.apply(trade.DayOf(morning), updates))
@@ -306,25 +306,27 @@ func TestLogsStaySmall(t *testing.T) {
 func TestParseNamesElementAndField(t *testing.T) {
 	const good = `{"product":"fesx","expiry":"2027-03","day_high":1}`
 	for body, want := range map[string]string{
-		``:                                    "must be a JSON array",
-		good:                                  "must be a JSON array",
-		`[` + good:                            "ends before",
-		`[` + good + `]]`:                     "after top-level value",
-		`[` + good + `,]`:                     "not JSON",
-		`[` + good + `,7]`:                    "[1]: must be an object",
-		`[null]`:                              "[0]: must be an object",
-		`[{"instrument_id":"x"}]`:             "[0].instrument_id",
-		`[{"correction":1}]`:                  "[0].correction",
-		`[{"dayhigh":1}]`:                     `[0]: unknown field "dayhigh"`,
-		`[{"day_low":1,"day_low":2}]`:         `[0]: field "day_low" is repeated`,
-		`[{"day_low":[[]]}]`:                  "[0].day_low: cannot be an array",
-		`[{"day_low":1e999999}]`:              `[0].day_low: "1e999999"`,
-		`[{"day_low":"5,800"}]`:               `[0].day_low: "5,800"`,
-		`[{"day_low":1}]`:                     "[0].product: is missing",
-		`[{"correction":"true"}]`:             "[0].correction",
-		`[{"date":"2026-12-14"}]`:             `[0].date: "2026-12-14" is not today`,
-		`[{"product":"FESX"}]`:                "[0]: gives none of",
-		`[{"product":"OESX","put_call":"C"}]`: "[0].strike",
+		``:                            "must be a JSON array",
+		good:                          "must be a JSON array",
+		`[` + good:                    "ends before",
+		`[` + good + `]]`:             "after top-level value",
+		`[` + good + `,]`:             "not JSON",
+		`[` + good + `,7]`:            "[1]: must be an object",
+		`[null]`:                      "[0]: must be an object",
+		`[{"instrument_id":"x"}]`:     "[0].instrument_id",
+		`[{"correction":1}]`:          "[0].correction",
+		`[{"dayhigh":1}]`:             `[0]: unknown field "dayhigh"`,
+		`[{"day_low":1,"day_low":2}]`: `[0]: field "day_low" is repeated`,
+		`[{"day_low":[[]]}]`:          "[0].day_low: cannot be an array",
+		`[{"day_low":1e999999}]`:      `[0].day_low: "1e999999"`,
+		`[{"day_low":"5,800"}]`:       `[0].day_low: "5,800"`,
+		`[{"underlying_price":0,"correction":true}]`:                      "[0].underlying_price: 0 must be above 0",
+		`[{"product":"FESX","last":null}]`:                                "[0]: gives none of",
+		`[{"day_low":1}]`:                                                 "[0].product: is missing",
+		`[{"correction":"true"}]`:                                         "[0].correction",
+		`[{"date":"2026-12-14"}]`:                                         `[0].date: "2026-12-14" is not today`,
+		`[{"product":"FESX"}]`:                                            "[0]: gives none of",
+		`[{"product":"OESX","put_call":"C"}]`:                             "[0].strike",
 		`[{"product":"FESX","day_low":2,"day_high":1}]`:                   "[0].day_high: 1 is below day_low 2",
 		`[{"product":"FESX","synthetic_low":2,"synthetic_high":1}]`:       "[0].synthetic_high",
 		`[{"product":"FESX","day_low":2,"as_of":"2026-12-14T22:59:59Z"}]`: "[0].as_of",

@@ -15,21 +15,14 @@ import (
 // storedRange is a contract's day in the log. Gateways of different releases share a log, so the form may gain
 // fields but must keep the meaning of each.
 type storedRange struct {
-	trade.Contract
-	DayHigh       trade.NullPrice `json:"day_high,omitzero"`
-	DayLow        trade.NullPrice `json:"day_low,omitzero"`
-	SyntheticHigh trade.NullPrice `json:"synthetic_high,omitzero"`
-	SyntheticLow  trade.NullPrice `json:"synthetic_low,omitzero"`
-	AsOf          time.Time       `json:"as_of,omitzero"`
-	// CorrectedAt is the last correction of one of these four. Without Corrections it is that of them all.
+	// Update has the contract, its own figures, the underlying's price, and when the range was last fed.
+	levels.Update
+	// CorrectedAt is the last correction of a high or low. Without Corrections it is that of them all.
 	CorrectedAt time.Time                  `json:"corrected_at,omitzero"`
 	Corrections map[levels.Field]time.Time `json:"corrections,omitempty"`
 
-	Last     trade.NullPrice `json:"last,omitzero"`
-	LastAsOf time.Time       `json:"last_as_of,omitzero"`
-
-	UnderlyingPrice trade.NullPrice `json:"underlying_price,omitzero"`
-	UnderlyingAsOf  time.Time       `json:"underlying_as_of,omitzero"`
+	LastAsOf       time.Time `json:"last_as_of,omitzero"`
+	UnderlyingAsOf time.Time `json:"underlying_as_of,omitzero"`
 	// UnderlyingHigh and UnderlyingLow without a price are UnderlyingPrice, unless that may be a jump.
 	UnderlyingHigh storedExtreme `json:"underlying_high,omitzero"`
 	UnderlyingLow  storedExtreme `json:"underlying_low,omitzero"`
@@ -45,16 +38,12 @@ type storedExtreme struct {
 func (r *storedRange) day() levels.Day {
 	day := levels.Day{AsOf: r.AsOf, Figures: [...]levels.Figure{
 		levels.Last:           {Price: r.Last, At: r.LastAsOf},
-		levels.High:           {Price: r.DayHigh},
-		levels.Low:            {Price: r.DayLow},
-		levels.SyntheticHigh:  {Price: r.SyntheticHigh},
-		levels.SyntheticLow:   {Price: r.SyntheticLow},
 		levels.Underlying:     {Price: r.UnderlyingPrice, At: r.UnderlyingAsOf},
 		levels.UnderlyingHigh: levels.Figure(r.UnderlyingHigh),
 		levels.UnderlyingLow:  levels.Figure(r.UnderlyingLow),
 	}}
 	for f := levels.High; f <= levels.SyntheticLow; f++ {
-		day.Figures[f].At = r.Corrections[f]
+		day.Figures[f] = levels.Figure{Price: *r.Figure(f), At: r.Corrections[f]}
 		if len(r.Corrections) == 0 {
 			day.Figures[f].At = r.CorrectedAt
 		}
@@ -71,16 +60,15 @@ func (r *storedRange) day() levels.Day {
 func store(contract trade.Contract, day levels.Day) storedRange {
 	figures := &day.Figures
 	r := storedRange{
-		Contract: contract, AsOf: day.AsOf,
-		DayHigh: figures[levels.High].Price, DayLow: figures[levels.Low].Price,
-		SyntheticHigh: figures[levels.SyntheticHigh].Price, SyntheticLow: figures[levels.SyntheticLow].Price,
-		Last: figures[levels.Last].Price, LastAsOf: figures[levels.Last].At,
-		UnderlyingPrice: figures[levels.Underlying].Price, UnderlyingAsOf: figures[levels.Underlying].At,
+		Update:   levels.Update{Contract: contract, AsOf: day.AsOf, Last: figures[levels.Last].Price},
+		LastAsOf: figures[levels.Last].At, UnderlyingAsOf: figures[levels.Underlying].At,
 		UnderlyingHigh: storedExtreme(figures[levels.UnderlyingHigh]),
 		UnderlyingLow:  storedExtreme(figures[levels.UnderlyingLow]),
 		Corrections:    map[levels.Field]time.Time{}, Jumps: map[levels.Field]levels.Figure{},
 	}
+	r.UnderlyingPrice = figures[levels.Underlying].Price
 	for f := levels.High; f <= levels.SyntheticLow; f++ {
+		*r.Figure(f) = figures[f].Price
 		if at := figures[f].At; !at.IsZero() {
 			r.Corrections[f] = at
 		}

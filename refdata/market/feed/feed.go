@@ -28,8 +28,10 @@ type Feeder struct {
 	// read holds the stamp of each file that was read whole.
 	read map[string]string
 	sent map[posttrade.Instrument]span
-	// listed is what the gateway has said of one version of the reference data.
-	listed listing
+	// codes and expiries are what the gateway has said of one version of the reference data.
+	version  string
+	codes    map[trade.ISIN]trade.ProductCode
+	expiries map[trade.ProductCode][]listedExpiry
 }
 
 // Round is what one round did.
@@ -83,8 +85,10 @@ func (f *Feeder) Round(ctx context.Context) (Round, error) {
 // follow forgets what no longer holds at the gateway.
 func (f *Feeder) follow(state *gatewayState) {
 	today := trade.DayOf(state.Now)
-	if today != f.day || state.Version != f.listed.version {
-		f.listed = listing{gateway: f.Gateway, version: state.Version}
+	if today != f.day || state.Version != f.version {
+		f.version = state.Version
+		f.codes = nil
+		f.expiries = map[trade.ProductCode][]listedExpiry{}
 	}
 	// A gateway that holds no range has lost those sent before.
 	if today != f.day || state.MarketAsOf.IsZero() {

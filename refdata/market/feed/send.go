@@ -3,9 +3,8 @@ package feed
 import (
 	"context"
 	"encoding/json"
-	"fmt"
-	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 	"time"
 
@@ -25,59 +24,28 @@ type span struct {
 	current, revised posttrade.Span
 }
 
-// lostHigh reports whether a revised trade has left a high at the gateway that no longer stands. That may be one
-// which an earlier run sent.
-func (s span) lostHigh(sent span) bool {
-	return isAbove(sent.current.High, s.current.High) ||
-		s.revised.High != sent.revised.High && isAbove(s.revised.High, s.current.High)
-}
-
-// lostLow is lostHigh for the low.
-func (s span) lostLow(sent span) bool {
-	return isBelow(sent.current.Low, s.current.Low) ||
-		s.revised.Low != sent.revised.Low && isBelow(s.revised.Low, s.current.Low)
+// takenBack returns a correction of the high or low that a revised trade has left at the gateway, and that no longer
+// stands. That may be one which an earlier run sent. It gives no price, which would escape the test of plausibility.
+func (s span) takenBack(sent span) (u refdata.Update) {
+	lost := func(isBeyond func(a, b trade.NullPrice) bool, now, before, revised, revisedBefore trade.NullPrice) bool {
+		return isBeyond(before, now) || revised != revisedBefore && isBeyond(revised, now)
+	}
+	u.DayHigh.Valid = lost(isAbove, s.current.High, sent.current.High, s.revised.High, sent.revised.High)
+	u.DayLow.Valid = lost(isBelow, s.current.Low, sent.current.Low, s.revised.Low, sent.revised.Low)
+	u.Correction = u.HasRange()
+	return u
 }
 
 func isAbove(a, b trade.NullPrice) bool { return a.Valid && (!b.Valid || a.Price > b.Price) }
 func isBelow(a, b trade.NullPrice) bool { return a.Valid && (!b.Valid || a.Price < b.Price) }
 
-// update is an element of POST /v1/market.
-type update struct {
-	trade.Contract
-	DayHigh    *trade.NullPrice `json:"day_high,omitzero"`
-	DayLow     *trade.NullPrice `json:"day_low,omitzero"`
-	Date       trade.Date       `json:"date"`
-	AsOf       time.Time        `json:"as_of"`
-	Correction bool             `json:"correction,omitzero"`
-}
-
 // change is a contract whose span is not the one that was sent.
 type change struct {
 	contract   trade.Contract
 	instrument posttrade.Instrument
-	now, sent  span
-}
-
-// updates first takes back a high or low that is lost, and then sends the range as any other. A correction with
-// figures would pass the gateway's test of plausibility by.
-func (c *change) updates(day trade.Date, asOf time.Time) []update {
-	var updates []update
-	correction := update{Contract: c.contract, Date: day, AsOf: asOf, Correction: true}
-	if c.now.lostHigh(c.sent) {
-		correction.DayHigh = &trade.NullPrice{}
-	}
-	if c.now.lostLow(c.sent) {
-		correction.DayLow = &trade.NullPrice{}
-	}
-	if correction.DayHigh != nil || correction.DayLow != nil {
-		updates = append(updates, correction)
-	}
-	if c.now.current.High.Valid {
-		updates = append(updates, update{
-			Contract: c.contract, DayHigh: &c.now.current.High, DayLow: &c.now.current.Low, Date: day, AsOf: asOf,
-		})
-	}
-	return updates
+	span
+	// last is the index of its last update in the request.
+	last int
 }
 
 // spans also returns the time of the last trade, up to which the files speak for every contract.
@@ -100,12 +68,31 @@ func (f *Feeder) spans() (spans map[posttrade.Instrument]span, asOf time.Time) {
 	return spans, asOf
 }
 
+// send leaves out, and notes in the round, the trades that cannot be given to one contract.
 func (f *Feeder) send(ctx context.Context, round *Round) error {
 	spans, asOf := f.spans()
-	changes, err := f.changes(ctx, spans, round)
-	if err != nil {
-		return err
+	var changes []change
+	for i, s := range spans {
+		if f.sent[i] == s {
+			continue
+		}
+		code, adjusted, err := f.lookUp(ctx, i)
+		contract := trade.Contract{Product: code, Expiry: i.Expiry.Expiry(), PutCall: i.PutCall, Strike: i.Strike}
+		switch {
+		case err != nil:
+			return err
+		case code == "":
+			round.UnknownISINs = append(round.UnknownISINs, i.ProductISIN)
+		case adjusted:
+			round.Adjusted = append(round.Adjusted, contract.Name())
+		default:
+			changes = append(changes, change{contract, i, s, -1})
+		}
 	}
+	slices.Sort(round.Adjusted)
+	slices.Sort(round.UnknownISINs)
+	round.UnknownISINs = slices.Compact(round.UnknownISINs)
+	slices.SortFunc(changes, func(a, b change) int { return refdata.CompareContracts(&a.contract, &b.contract) })
 	for part := range slices.Chunk(changes, contractsPerRequest) {
 		if err := f.post(ctx, part, asOf, round); err != nil {
 			return err
@@ -114,102 +101,92 @@ func (f *Feeder) send(ctx context.Context, round *Round) error {
 	return nil
 }
 
-// changes leaves out, and notes in the round, the trades that cannot be given to one contract.
-func (f *Feeder) changes(ctx context.Context, spans map[posttrade.Instrument]span, round *Round) ([]change, error) {
-	var changes []change
-	unknown := map[trade.ISIN]bool{}
-	for i, s := range spans {
-		if f.sent[i] == s {
-			continue
-		}
-		code, err := f.listed.product(ctx, i.ProductISIN)
-		if err != nil {
-			return nil, err
-		}
-		if code == "" {
-			unknown[i.ProductISIN] = true
-			continue
-		}
-		adjusted, err := f.listed.isAdjusted(ctx, code, i.Expiry)
-		if err != nil {
-			return nil, err
-		}
-		contract := trade.Contract{Product: code, Expiry: i.Expiry.Expiry(), PutCall: i.PutCall, Strike: i.Strike}
-		if adjusted {
-			round.Adjusted = append(round.Adjusted, contract.Name())
-			continue
-		}
-		changes = append(changes, change{contract, i, s, f.sent[i]})
-	}
-	round.UnknownISINs = append(round.UnknownISINs, slices.Sorted(maps.Keys(unknown))...)
-	slices.Sort(round.Adjusted)
-	slices.SortFunc(changes, func(a, b change) int { return refdata.CompareContracts(&a.contract, &b.contract) })
-	return changes, nil
+type listedExpiry struct {
+	LastTradingDay trade.Date `json:"last_trading_day"`
+	ExpirationDate trade.Date `json:"expiration_date"`
+	Adjusted       bool       `json:"adjusted"`
 }
 
-// post counts as sent only what the gateway has stored, so the next round offers the rest again.
-func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, round *Round) error {
-	var updates []update
-	var owners []*change
-	for i := range changes {
-		for _, u := range changes[i].updates(f.day, asOf) {
-			updates = append(updates, u)
-			owners = append(owners, &changes[i])
+// lookUp returns no code for an ISIN that no product claims, or several. The files give a series' original strike and
+// no version, so any trade in an expiry with an adjusted series may be one in that series.
+func (f *Feeder) lookUp(ctx context.Context, i posttrade.Instrument) (_ trade.ProductCode, adjusted bool, _ error) {
+	type product struct {
+		Code trade.ProductCode `json:"product"`
+		ISIN trade.ISIN        `json:"product_isin"`
+	}
+	if f.codes == nil {
+		list, err := apiclient.Get[struct{ Products []product }](ctx, f.Gateway, "/v1/products", nil)
+		if err != nil {
+			return "", false, err
+		}
+		f.codes = map[trade.ISIN]trade.ProductCode{}
+		for _, p := range list.Products {
+			if _, claimed := f.codes[p.ISIN]; claimed {
+				p.Code = ""
+			}
+			f.codes[p.ISIN] = p.Code
 		}
 	}
-	receipt, err := f.feed(ctx, updates)
+	code := f.codes[i.ProductISIN]
+	if _, asked := f.expiries[code]; !asked && code != "" {
+		query := url.Values{"product": {string(code)}, "limit": {"1"}}
+		list, err := apiclient.Get[struct{ Expiries []listedExpiry }](ctx, f.Gateway, "/v1/contracts", query)
+		if err != nil {
+			return "", false, err
+		}
+		f.expiries[code] = list.Expiries
+	}
+	return code, slices.ContainsFunc(f.expiries[code], func(e listedExpiry) bool {
+		return e.Adjusted && (e.LastTradingDay == i.Expiry || e.ExpirationDate == i.Expiry)
+	}), nil
+}
+
+// post first takes back a high or low that is lost, and then sends the range as any other.
+// It counts as sent only what the gateway has stored, so the next round offers the rest again.
+func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, round *Round) error {
+	updates := []refdata.Update{}
+	for i, c := range changes {
+		for _, u := range []refdata.Update{
+			c.takenBack(f.sent[c.instrument]), {DayHigh: c.current.High, DayLow: c.current.Low},
+		} {
+			if u.HasRange() {
+				u.Contract, u.Date, u.AsOf = c.contract, f.day, asOf
+				changes[i].last = len(updates)
+				updates = append(updates, u)
+			}
+		}
+	}
+	body, _ := json.Marshal(updates) // prices, and times that have been read
+	request := apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body, Repeatable: true}
+	receipt, err := apiclient.Call[dayrange.Receipt](ctx, f.Gateway, request)
 	if err != nil {
 		return err
 	}
-	unknown := map[*change]bool{}
+	unknown, slips := map[int]bool{}, map[int]string{}
 	for _, skipped := range receipt.Unknown {
-		unknown[owners[skipped.Index]] = true
+		unknown[skipped.Index] = true
 	}
-	slips := map[*change]string{}
 	for _, heldBack := range receipt.Implausible {
-		slips[owners[heldBack.Index]] = heldBack.Message
+		slips[heldBack.Index] = heldBack.Message
 	}
 	round.Pending = round.Pending || receipt.Pending
-	for i := range changes {
-		c := &changes[i]
+	for _, c := range changes {
 		switch {
-		case unknown[c]:
+		case unknown[c.last]:
 			round.UnknownContracts = append(round.UnknownContracts, c.contract.Name())
 			continue
-		case slips[c] != "":
-			round.Implausible = append(round.Implausible, c.contract.Name()+" "+slips[c])
+		case slips[c.last] != "":
+			round.Implausible = append(round.Implausible, c.contract.Name()+" "+slips[c.last])
 			// The range is offered again, but a correction that went with it has done its work.
-			f.sent[c.instrument] = span{revised: c.now.revised}
+			f.sent[c.instrument] = span{revised: c.revised}
 			continue
-		case c.now.lostHigh(c.sent) || c.now.lostLow(c.sent):
+		case c.takenBack(f.sent[c.instrument]).Correction:
 			round.Corrections++
 		}
 		round.Ranges++
 		if !receipt.Pending {
-			f.sent[c.instrument] = c.now
+			f.sent[c.instrument] = c.span
 		}
 	}
 	return nil
-}
-
-// feed returns a receipt whose indexes are those of updates.
-func (f *Feeder) feed(ctx context.Context, updates []update) (receipt dayrange.Receipt, err error) {
-	body, err := json.Marshal(updates)
-	if err != nil {
-		return receipt, err
-	}
-	request := apiclient.Request{Method: http.MethodPost, Path: "/v1/market", Body: body, Repeatable: true}
-	if receipt, err = apiclient.Call[dayrange.Receipt](ctx, f.Gateway, request); err != nil {
-		return receipt, err
-	}
-	skipped := slices.Clone(receipt.Unknown)
-	for _, heldBack := range receipt.Implausible {
-		skipped = append(skipped, heldBack.Skipped)
-	}
-	for _, s := range skipped {
-		if s.Index < 0 || s.Index >= len(updates) {
-			return receipt, fmt.Errorf("the answer to POST /v1/market names element %d of %d", s.Index, len(updates))
-		}
-	}
-	return receipt, nil
 }

@@ -69,14 +69,6 @@ func (f Field) outer(a, b trade.NullPrice) trade.NullPrice {
 	return a
 }
 
-// Prices holds a price for each Field.
-type Prices [Fields]trade.NullPrice
-
-// HasOwn reports whether any price of the contract itself is there.
-func (p *Prices) HasOwn() bool {
-	return slices.ContainsFunc(p[:Underlying], func(price trade.NullPrice) bool { return price.Valid })
-}
-
 // Traded is the price without the 0 that feeds write for "no trade yet", which as a low would outdo every real one.
 func Traded(price trade.NullPrice) trade.NullPrice {
 	if !price.Valid || price.Price <= 0 {

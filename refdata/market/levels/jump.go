@@ -39,7 +39,7 @@ func (d *Day) take(f Field, price trade.NullPrice, report *Report) {
 	// A high or low that comes without a latest price may be that of a part of the day, so it contradicts nothing.
 	latest, _, _ := f.traded()
 	fallsShort := d.jumpTo(f, waiting.Price, step)*(waiting.Price-price.Price) > step.Size
-	if waiting.Valid && (!fallsShort || !report.Prices[latest].Valid) {
+	if waiting.Valid && (!fallsShort || !report.Figure(latest).Valid) {
 		d.widen(f, waiting)
 	}
 	if d.jumpTo(f, price.Price, step) != 0 {

@@ -60,14 +60,15 @@ func (d *Day) widen(f Field, price trade.NullPrice) {
 }
 
 // Prices returns the figures that count, the jumps among them.
-func (d Day) Prices() (prices Prices) {
+func (d Day) Prices(of trade.Contract) Update {
 	for f := range Fields {
 		d.widen(f, d.Jumps[f].Price)
 	}
+	u := Update{Contract: of}
 	for f := range Fields {
-		prices[f] = d.Figures[f].Price
+		*u.Figure(f) = Traded(d.Figures[f].Price)
 	}
-	return prices
+	return u
 }
 
 // IsCorrected reports whether a correction has set the high or low.

@@ -15,7 +15,7 @@ var morning = time.Date(2026, 12, 15, 10, 0, 0, 0, time.UTC)
 // reportOf reads "last=100 day_low=null correction overtaken".
 func reportOf(t *testing.T, text string) *Report {
 	t.Helper()
-	report := &Report{AsOf: morning}
+	report := &Report{Update: Update{AsOf: morning}}
 	for word := range strings.FieldsSeq(text) {
 		name, price, _ := strings.Cut(word, "=")
 		var f Field
@@ -27,9 +27,9 @@ func reportOf(t *testing.T, text string) *Report {
 		case f.UnmarshalText([]byte(name)) != nil:
 			t.Fatal(word)
 		case price == "null":
-			report.Set(f, trade.NullPrice{})
+			*report.Figure(f) = trade.Some(0)
 		default:
-			report.Set(f, trade.Some(trade.MustPrice(price)))
+			*report.Figure(f) = trade.Some(trade.MustPrice(price))
 		}
 	}
 	return report
@@ -50,9 +50,9 @@ func TestReportsInTurn(t *testing.T) {
 		{"null removes", "day_low=null correction", "..101 last 97, underlying 52..52 at 52"},
 	} {
 		day = day.With(reportOf(t, step.report), morning)
-		p := day.Prices()
+		p := day.Prices(trade.Contract{})
 		got := fmt.Sprintf("%s..%s last %s, underlying %s..%s at %s",
-			p[Low], p[High], p[Last], p[UnderlyingLow], p[UnderlyingHigh], p[Underlying])
+			p.DayLow, p.DayHigh, p.Last, p.UnderlyingLow, p.UnderlyingHigh, p.UnderlyingPrice)
 		if got != step.want {
 			t.Fatalf("%s: %s, want %s", step.name, got, step.want)
 		}
@@ -83,8 +83,8 @@ func TestAJumpStaysOnlyIfTheNextPriceBearsItOut(t *testing.T) {
 			report.Own = Step{Closed: 3488 * trade.One, Size: 70 * trade.One}
 			day = day.With(report, morning)
 		}
-		if p := day.Prices(); fmt.Sprintf("%s..%s", p[Low], p[High]) != c.want {
-			t.Errorf("%s: %s..%s, want %s", c.name, p[Low], p[High], c.want)
+		if p := day.Prices(trade.Contract{}); fmt.Sprintf("%s..%s", p.DayLow, p.DayHigh) != c.want {
+			t.Errorf("%s: %s..%s, want %s", c.name, p.DayLow, p.DayHigh, c.want)
 		}
 	}
 }
@@ -94,11 +94,11 @@ func TestJoinIgnoresOrderAndRepetition(t *testing.T) {
 	draw := func() (day Day) {
 		for range 3 {
 			at := morning.Add(time.Duration(random.IntN(3)) * time.Second)
-			report := Report{AsOf: at, Correction: random.IntN(3) == 0}
+			report := Report{Update: Update{AsOf: at, Correction: random.IntN(3) == 0}}
 			report.Own = Step{Closed: 2, Size: 1}
 			for _, f := range []Field{High, Low, Last, Underlying} {
 				if random.IntN(2) == 0 {
-					report.Set(f, trade.Some(trade.Price(random.IntN(7))))
+					*report.Figure(f) = trade.Some(trade.Price(random.IntN(7)))
 				}
 			}
 			day = day.With(&report, at)

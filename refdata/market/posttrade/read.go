@@ -112,10 +112,11 @@ func Read(name string, src io.Reader, each func(Record)) error {
 	buffered := bufio.NewReader(src)
 	src = buffered
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		var err error
-		if src, err = gzip.NewReader(buffered); err != nil {
+		unpacked, err := gzip.NewReader(buffered)
+		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
+		src = unpacked
 	}
 	limited := &io.LimitedReader{R: src, N: maxBytes + 1}
 	lines := bufio.NewScanner(transform.NewReader(limited, unicode.BOMOverride(transform.Nop)))
@@ -134,7 +135,8 @@ func Read(name string, src io.Reader, each func(Record)) error {
 	case limited.N <= 0:
 		return fmt.Errorf("%s unpacks to more than %d GiB", name, maxBytes>>30)
 	case errors.Is(err, bufio.ErrTooLong):
-		return fmt.Errorf("%s, line %d: longer than %d KiB; a post-trade file has one record a line", name, n, maxLine>>10)
+		const message = "%s, line %d: longer than %d KiB; a post-trade file has one record a line"
+		return fmt.Errorf(message, name, n, maxLine>>10)
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("%s is cut short", name)
 	case err != nil:
@@ -146,13 +148,14 @@ func Read(name string, src io.Reader, each func(Record)) error {
 func parse(text []byte) (Record, error) {
 	var l line
 	if err := json.Unmarshal(text, &l); err != nil {
-		if wrong := (*json.UnmarshalTypeError)(nil); errors.As(err, &wrong) && wrong.Field != "" {
+		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 			return Record{}, fmt.Errorf("%s: cannot be a JSON %s", wrong.Field, wrong.Value)
 		}
 		return Record{}, fmt.Errorf("not a post-trade record, which is one JSON object a line: %w", err)
 	}
 	if l.Message != "posttrade" || l.ID == "" {
-		return Record{}, errors.New(`not a post-trade record: it needs messageId "posttrade" and a transactionIdentificationCode`)
+		return Record{}, errors.New(
+			`not a post-trade record: it needs messageId "posttrade" and a transactionIdentificationCode`)
 	}
 	if m := l.Modification; m != "" && m != "-" && m != "C" && m != "A" {
 		return Record{}, fmt.Errorf("mmtModificationInd: %.20q is none of -, C and A", m)

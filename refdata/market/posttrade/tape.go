@@ -53,7 +53,7 @@ func (t *Tape) Add(r Record) {
 		i = len(t.entries)
 		t.index[id], t.entries = i, append(t.entries, entry{})
 	}
-	// A first report yields to any revision; at one instant an amendment follows the cancellation that makes room for it.
+	// A first report yields to any revision. At one instant, an amendment follows the cancellation that it needs.
 	var word [2]int64
 	if r.Amends {
 		word = [2]int64{r.Published.UnixNano(), 2}

@@ -21,7 +21,7 @@ import (
 const maxUpdates = 10_000
 
 // Parse reads the body of POST /v1/market, which arrives now. Its error names the element and the field.
-func Parse(body []byte, now time.Time) ([]levels.Report, error) {
+func Parse(body []byte, now time.Time) ([]levels.Update, error) {
 	texts, err := strictjson.Elements(body)
 	switch {
 	case errors.Is(err, strictjson.ErrNoArray):
@@ -31,18 +31,18 @@ func Parse(body []byte, now time.Time) ([]levels.Report, error) {
 	case len(texts) > maxUpdates:
 		return nil, fmt.Errorf("the array holds more than %d updates; send it in parts", maxUpdates)
 	}
-	reports := make([]levels.Report, len(texts))
+	updates := make([]levels.Update, len(texts))
 	for i, text := range texts {
-		field, err := read(&reports[i], text, now)
+		field, err := read(&updates[i], text, now)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", seq.Join(".", fmt.Sprintf("[%d]", i), field), err)
 		}
 	}
-	return reports, nil
+	return updates, nil
 }
 
 // read returns the field at fault, if one is.
-func read(r *levels.Report, element json.RawMessage, now time.Time) (field string, err error) {
+func read(r *levels.Update, element json.RawMessage, now time.Time) (field string, err error) {
 	if element[0] != '{' {
 		return "", errors.New("must be an object")
 	}
@@ -51,6 +51,7 @@ func read(r *levels.Report, element json.RawMessage, now time.Time) (field strin
 		return "", err
 	}
 	r.AsOf = now
+	// In this order, correction comes before the figures.
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		err := set(r, name, values[name], trade.DayOf(now))
 		if errors.Is(err, errUnknownField) {
@@ -65,7 +66,7 @@ func read(r *levels.Report, element json.RawMessage, now time.Time) (field strin
 
 var errUnknownField = errors.New("unknown field")
 
-func set(r *levels.Report, name string, value json.RawMessage, today trade.Date) error {
+func set(r *levels.Update, name string, value json.RawMessage, today trade.Date) error {
 	switch name {
 	case "product":
 		return parseInto(&r.Product, value, trade.ParseProductCode)
@@ -98,8 +99,14 @@ func set(r *levels.Report, name string, value json.RawMessage, today trade.Date)
 	if f.UnmarshalText([]byte(name)) != nil {
 		return errUnknownField
 	}
-	r.Given[f] = true
-	return parseInto(&r.Prices[f], value, cells.Price)
+	price := r.Figure(f)
+	err := parseInto(price, value, cells.Price)
+	if f == levels.Underlying && price.Valid && price.Price <= 0 {
+		return fmt.Errorf("%s must be above 0", price)
+	}
+	// In a correction, a null takes the figure back as a 0 does.
+	price.Valid = price.Valid || r.Correction
+	return err
 }
 
 // parseInto reads a value as text, so that a number keeps its digits and may come in quotes.
@@ -128,18 +135,12 @@ func mustBe(today, day trade.Date) error {
 	return nil
 }
 
-func check(r *levels.Report, now time.Time) (field string, err error) {
-	saysSomething := false
-	for f := range levels.Fields {
-		saysSomething = saysSomething || r.Prices[f].Valid || r.Given[f] && r.Correction
-	}
-	for _, high := range [...]levels.Field{levels.High, levels.SyntheticHigh, levels.UnderlyingHigh} {
-		low := high + 1
-		if levels.Traded(r.Prices[high]).Valid && r.Prices[high].Price < r.Prices[low].Price {
-			return high.String(), fmt.Errorf("%s is below %s %s", r.Prices[high], low, r.Prices[low])
+func check(r *levels.Update, now time.Time) (field string, err error) {
+	for _, f := range [...]levels.Field{levels.High, levels.SyntheticHigh, levels.UnderlyingHigh} {
+		if high, low := levels.Traded(*r.Figure(f)), r.Figure(f+1); high.Valid && high.Price < low.Price {
+			return f.String(), fmt.Errorf("%s is below %s %s", high, f+1, low)
 		}
 	}
-	underlying := r.Prices[levels.Underlying]
 	numbered := r.ISIN != "" || r.InstrumentID != 0
 	switch {
 	case r.Product == "" && !numbered:
@@ -148,9 +149,7 @@ func check(r *levels.Report, now time.Time) (field string, err error) {
 		return "strike", errors.New("an option needs a strike above 0")
 	case !numbered && r.PutCall == "" && r.Strike != 0:
 		return "put_call", errors.New("is missing, and a strike is given")
-	case underlying.Valid && underlying.Price <= 0:
-		return "underlying_price", fmt.Errorf("%s must be above 0", underlying)
-	case !saysSomething:
+	case !r.HasRange() && !r.HasUnderlying():
 		return "", errors.New(
 			"gives none of last, day_high, day_low, synthetic_high, synthetic_low and underlying_price")
 	}
@@ -162,4 +161,29 @@ func check(r *levels.Report, now time.Time) (field string, err error) {
 		r.AsOf = now
 	}
 	return "", nil
+}
+
+// Receipt is the answer of POST /v1/market.
+type Receipt struct {
+	Date    trade.Date `json:"date"`
+	Applied int        `json:"applied"`
+	// Unknown are the updates of contracts that are not listed today.
+	Unknown     []Skipped     `json:"unknown"`
+	Implausible []Implausible `json:"implausible"`
+	// Pending is set while the updates are in force at this gateway only, or their corrections are not in the journal,
+	// because the store is out of reach.
+	Pending bool `json:"pending"`
+}
+
+// Skipped is an update that was not applied.
+type Skipped struct {
+	Index    int    `json:"index"`
+	Contract string `json:"contract"`
+}
+
+// Implausible is an update that was held back, with its first slip.
+type Implausible struct {
+	Skipped
+	Message string `json:"message"`
+	levels.Slip
 }
