@@ -1,61 +1,137 @@
-// Package cells reads typed values off a table's rows, and keeps the first fault so that a row needs one check.
+// Package cells ties the columns of a table to typed variables, as package flag does with a command's arguments.
 package cells
 
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Row is the current row of a table.
-type Row struct {
+// Column ties a header to a variable, whose zero value is an empty cell.
+type Column struct {
+	table.Column
+	// Lenient takes a text as it is written, even in a row that is too long or if it is a spreadsheet's error.
+	Lenient bool
+	// Text writes the variable as a cell.
+	Text func() string
+	// Take copies the variable of a like column into this one's.
+	Take     func(from *Column)
+	set      func(text string) error
+	variable any
+}
+
+// Needed returns the column as one that the header must have, and each row must fill.
+func (c Column) Needed() Column {
+	c.Required = true
+	return c
+}
+
+// Type makes the columns for one type of cell. The headers are the name and its synonyms, separated by spaces.
+type Type[T any] func(variable *T, headers string) Column
+
+// Of returns a type whose values are written as they print.
+func Of[T comparable](kind table.Kind, parse func(string) (T, error)) Type[T] {
+	return Written(kind, parse, func(value T) string { return fmt.Sprint(value) })
+}
+
+// Written returns a type whose values are written by format.
+func Written[T comparable](kind table.Kind, parse func(string) (T, error), format func(T) string) Type[T] {
+	var empty T
+	return func(variable *T, headers string) Column {
+		names := strings.Fields(headers)
+		c := Column{Column: table.Column{Name: names[0], Kind: kind, Synonyms: names[1:]}, variable: variable}
+		c.Take = func(from *Column) { *variable = *from.variable.(*T) }
+		c.Text = func() string {
+			if *variable == empty {
+				return ""
+			}
+			return format(*variable)
+		}
+		c.set = func(text string) (err error) {
+			*variable = empty
+			if text != "" {
+				*variable, err = parse(text)
+			}
+			return err
+		}
+		return c
+	}
+}
+
+// The types that most tables have.
+var (
+	Text          = Unparsed(table.Text)
+	Date          = Written(table.Date, trade.ParseDate, trade.Date.String)
+	Expiry        = Written(table.Expiry, trade.ParseExpiry, trade.Expiry.String)
+	Product       = Of(table.Text, trade.ParseProductCode)
+	Currency      = Of(table.Text, trade.ParseCurrency)
+	AnyPrice      = Written(table.Number, Price, trade.NullPrice.String)
+	PositivePrice = Written(table.Number, Positive(trade.ParsePrice), trade.Price.String)
+	Quantity      = Of(table.Count, Positive(trade.ParseQuantity))
+)
+
+// Unparsed returns a type that leaves a cell's canonical text to the caller.
+func Unparsed(kind table.Kind) Type[string] {
+	return Of(kind, func(text string) (string, error) { return strings.Clone(text), nil })
+}
+
+// Reader reads a table's rows into the variables of its columns.
+type Reader struct {
 	*table.Reader
-	err error
+	columns []Column
 }
 
-// Each calls use for every row, up to the first fault.
-func Each(reader *table.Reader, use func(*Row)) error {
-	row := &Row{Reader: reader}
-	for row.err == nil && reader.Next() {
-		use(row)
-	}
-	if row.err != nil {
-		return row.err
-	}
-	return reader.Err()
+// Open finds the header, as table.Open does.
+func Open(name string, src io.ReadSeeker, o table.Options, columns ...Column) (Reader, error) {
+	reader, err := table.Open(name, src, seq.Map(columns, func(c Column) table.Column { return c.Column }), o)
+	return Reader{reader, columns}, err
 }
 
-// Fail records a fault in a column, or in none if col is negative.
-func (r *Row) Fail(col int, err error) {
-	if r.err == nil {
-		r.err = r.Fault(col, err)
+// Each calls use for every row, up to the first fault, and gives its error the row's place.
+// Most cells repeat the one above and are not parsed again, so use must leave the variables as they are.
+func (r Reader) Each(use func() error) error {
+	var present []int
+	for col := range r.columns {
+		if r.Has(col) {
+			present = append(present, col)
+		}
 	}
+	above := make([]string, len(r.columns))
+	for r.Next() {
+		for _, col := range present {
+			c := &r.columns[col]
+			text, err := r.Cell(col)
+			if at := r.Position(col); err != nil && c.Lenient && at < len(r.Cells()) {
+				text = r.Cells()[at]
+			}
+			switch {
+			case err != nil && !c.Lenient:
+				return err
+			case text == "" && c.Required:
+				return r.Fault(col, errors.New("is empty"))
+			case text == above[col]:
+				continue
+			}
+			if err := c.set(text); err != nil {
+				return r.Fault(col, fmt.Errorf("%.60q %w", text, err))
+			}
+			above[col] = text
+		}
+		if err := use(); err != nil {
+			return r.Fault(-1, err)
+		}
+	}
+	return r.Err()
 }
 
-// Text returns a cell's canonical text. An empty cell of a required column is a fault.
-func (r *Row) Text(col int) string {
-	text, err := r.Cell(col)
-	if err == nil && text == "" && r.Columns()[col].Required {
-		err = errors.New("is empty")
-	}
-	r.Fail(col, err)
-	return strings.Clone(text)
-}
-
-// Get parses a cell. An empty one gives the zero value.
-func Get[T any](r *Row, col int, parse func(string) (T, error)) (value T) {
-	text := r.Text(col)
-	if text == "" {
-		return value
-	}
-	value, err := parse(text)
-	if err != nil {
-		r.Fail(col, fmt.Errorf("%.60q %w", text, err))
-	}
-	return value
+// Fault is an error in the named column of the row that is being used.
+func Fault(column, format string, args ...any) error {
+	return &table.Error{Column: column, Err: fmt.Errorf(format, args...)}
 }
 
 // Price parses a price that may be absent.

@@ -69,7 +69,7 @@ func (c clock) on(day string) string {
 	if m != nil {
 		return fmt.Sprintf("%s%s%02s:%02s", local, m[1], m[2], m[3])
 	}
-	zone := namedZone(c.zone)
+	zone := Zone(c.zone)
 	if zone != nil {
 		if t, err := time.ParseInLocation("2006-01-02T15:04:05", local, zone); err == nil {
 			return t.Format(time.RFC3339Nano)
@@ -79,12 +79,12 @@ func (c clock) on(day string) string {
 }
 
 var (
-	zoneName    = regexp.MustCompile(`^[A-Z][A-Za-z]+(/[A-Z][A-Za-z_-]+){1,2}$`)
+	zoneName    = regexp.MustCompile(`^[A-Z][A-Za-z]+(/[A-Z][\w+-]+){1,2}$`)
 	loadedZones sync.Map
 )
 
-// namedZone returns a zone such as Europe/London, or nil.
-func namedZone(name string) *time.Location {
+// Zone returns a zone such as Europe/London, or nil. One name gives one pointer, so equal clocks compare equal.
+func Zone(name string) *time.Location {
 	if loaded, ok := loadedZones.Load(name); ok {
 		return loaded.(*time.Location)
 	}
@@ -95,8 +95,8 @@ func namedZone(name string) *time.Location {
 	if err != nil {
 		return nil
 	}
-	loadedZones.Store(name, zone)
-	return zone
+	loaded, _ := loadedZones.LoadOrStore(name, zone)
+	return loaded.(*time.Location)
 }
 
 // JoinInstant makes one canonical Instant of two cells of that kind, of which one holds the day and one the time.

@@ -299,7 +299,7 @@ func Canonical(text string, kind Kind, o Options) (string, error) {
 var decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
 // Fault returns err as an *Error at the current row, in column col unless that is negative.
-// It leaves nil alone, and so an error that already has its place.
+// It leaves nil alone, and gives an *Error only what it lacks of its place.
 func (r *Reader) Fault(col int, err error) error { return r.place(r.row.line, col, err) }
 
 func (r *Reader) place(line, col int, err error) error {
@@ -307,7 +307,7 @@ func (r *Reader) place(line, col int, err error) error {
 		return nil
 	}
 	if placed, ok := errors.AsType[*Error](err); ok {
-		placed.File = cmp.Or(placed.File, r.name)
+		placed.File, placed.Line = cmp.Or(placed.File, r.name), cmp.Or(placed.Line, line)
 		return err
 	}
 	fault := &Error{File: r.name, Line: line, Err: err}

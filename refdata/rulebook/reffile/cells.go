@@ -6,12 +6,12 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/cells"
+	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -47,7 +47,7 @@ type Margin struct {
 // ParseMargin reads "400" or "8%".
 func ParseMargin(s string) (Margin, error) {
 	number, percent := strings.CutSuffix(s, "%")
-	value, err := parsePositive(strings.TrimSpace(number))
+	value, err := cells.Positive(trade.ParsePrice)(strings.TrimSpace(number))
 	if err == nil && percent && value > 1000*trade.One {
 		err = errors.New("is above 1000%")
 	}
@@ -66,13 +66,8 @@ type List string
 
 // Items returns the texts.
 func (l List) Items() []string {
-	var items []string
-	for item := range strings.SplitSeq(string(l), "|") {
-		if strings.TrimSpace(item) != "" {
-			items = append(items, strings.TrimSpace(item))
-		}
-	}
-	return items
+	items := seq.Map(strings.Split(string(l), "|"), strings.TrimSpace)
+	return seq.Filter(items, func(item string) bool { return item != "" })
 }
 
 // With adds a text that is new, as long as the list fits a cell. The texts stay sorted.
@@ -86,11 +81,6 @@ func (l List) With(item string) List {
 	return List(longer)
 }
 
-func parseList(s string) (List, error) {
-	text, err := parseText(s)
-	return List(text), err
-}
-
 // Clock is a time of day in a zone.
 type Clock struct {
 	Seconds int
@@ -98,40 +88,33 @@ type Clock struct {
 	Zone *time.Location
 }
 
-// zones makes equal clocks compare equal, and spares each row a read of the zone database.
-var zones sync.Map
-
 // ParseClock reads "22:00", "00:15 UTC" or "17:00 America/New_York". No zone is Frankfurt.
 func ParseClock(s string) (Clock, error) {
 	text, name, _ := strings.Cut(s, " ")
 	if strings.Count(text, ":") == 1 {
 		text += ":00"
 	}
-	seconds := 24 * 60 * 60
-	if text != "24:00:00" {
-		t, err := time.Parse("15:04:05", text)
-		if err != nil {
-			return Clock{}, errors.New("is not a time of day such as 22:00, 00:15 UTC or 17:00 America/New_York")
-		}
-		seconds = t.Hour()*3600 + t.Minute()*60 + t.Second()
+	t, err := time.Parse(time.TimeOnly, text)
+	c := Clock{Seconds: t.Hour()*3600 + t.Minute()*60 + t.Second()}
+	if text == "24:00:00" {
+		c.Seconds = 24 * 60 * 60
+	} else if err != nil {
+		return Clock{}, errors.New("is not a time of day such as 22:00, 00:15 UTC or 17:00 America/New_York")
 	}
-	switch name = strings.TrimSpace(name); strings.ToUpper(name) {
+	switch name := strings.TrimSpace(name); strings.ToUpper(name) {
 	case "", "CET", "MEZ", "EUROPE/BERLIN":
-		return Clock{seconds, trade.Frankfurt()}, nil
+		c.Zone = trade.Frankfurt()
 	case "UTC", "Z":
-		return Clock{seconds, time.UTC}, nil
+		c.Zone = time.UTC
 	case "ET":
-		name = "America/New_York"
+		c.Zone = table.Zone("America/New_York")
+	default:
+		c.Zone = table.Zone(name)
 	}
-	if zone, ok := zones.Load(name); ok {
-		return Clock{seconds, zone.(*time.Location)}, nil
-	}
-	zone, err := time.LoadLocation(name)
-	if err != nil || !strings.Contains(name, "/") {
+	if c.Zone == nil {
 		return Clock{}, errors.New("has an unknown zone; write UTC or a name such as America/New_York")
 	}
-	known, _ := zones.LoadOrStore(name, zone)
-	return Clock{seconds, known.(*time.Location)}, nil
+	return c, nil
 }
 
 // On returns the instant on the day, in Frankfurt's zone; that of no time is the zero time.
@@ -172,11 +155,10 @@ const (
 )
 
 var (
-	parseLastDayRule = oneOf(ThirdFriday, BeforeThirdFriday, SecondFriday, BeforeThirdWed, BondDelivery, BondOptionExpiry, VolatilityExpiry)
-	parseMark        = oneOf(trade.Notice, trade.Published, trade.Assumed, trade.Operator, trade.Estimated, trade.MadeUp)
-	parseParameter   = oneOf(ParameterNames...)
-
-	parsePositive = cells.Positive(trade.ParsePrice)
+	parseLastDayRule = oneOf(ThirdFriday, BeforeThirdFriday, SecondFriday, BeforeThirdWed, BondDelivery,
+		BondOptionExpiry, VolatilityExpiry)
+	parseMark     = oneOf(trade.Notice, trade.Published, trade.Assumed, trade.Operator, trade.Estimated, trade.MadeUp)
+	parseQuantity = cells.Whole[trade.Quantity](1, 999_999_999)
 )
 
 // ParseInstrument reads an instrument type in any letter case.
@@ -202,21 +184,21 @@ func within(low, high trade.Price, unit string) func(string) (trade.NullPrice, e
 	}
 }
 
+// parseVolatility takes a number below 1 for a fraction, unless it has a percent sign.
 func parseVolatility(s string) (trade.Price, error) {
-	number, percent := strings.CutSuffix(s, "%")
-	v, err := parsePositive(strings.TrimSpace(number))
+	v, err := ParseMargin(strings.TrimSuffix(s, "%") + "%")
 	switch {
-	case err != nil:
-		return 0, err
-	case v > 1000*trade.One:
-		return 0, errors.New("is above 1000%")
-	case percent || v >= 5*trade.One:
-		return v, nil
-	case v >= trade.One:
-		return 0, fmt.Errorf("is ambiguous: write %s%% or %s%%", v, v*100)
+	case err != nil || strings.HasSuffix(s, "%") || v.Value >= 5*trade.One:
+		return v.Value, err
+	case v.Value >= trade.One:
+		return 0, fmt.Errorf("is ambiguous: write %s or %s%%", v, v.Value*100)
 	}
-	return v * 100, nil
+	return v.Value * 100, nil
 }
+
+func inPercent(p trade.Price) string { return p.String() + "%" }
+
+func initial(p trade.PutCall) string { return string(p[:1]) }
 
 // These read the version of a series, and T7's numbers.
 var (
@@ -224,10 +206,6 @@ var (
 	ParseProductID = cells.Whole[ProductID](1, math.MaxInt32)
 	ParsePartition = cells.Whole[Partition](1, math.MaxUint16-1)
 )
-
-func formatWhole[T cells.Integer](n T) string { return strconv.FormatInt(int64(n), 10) }
-
-var parseQuantity = cells.Whole[trade.Quantity](1, 999_999_999)
 
 func parseMinimum(s string) (trade.Quantity, error) {
 	if s == "-" || s == "–" || strings.EqualFold(strings.ReplaceAll(s, " ", ""), "N/A") {
@@ -248,26 +226,24 @@ const formulaStarts = "=+-@'"
 
 const maxTextBytes = 500
 
-func parseText(s string) (string, error) {
-	text, err := parseLongText(s)
-	if len(text) > maxTextBytes {
-		return "", fmt.Errorf("is longer than %d bytes", maxTextBytes)
-	}
-	return text, err
-}
-
-func parseLongText(s string) (string, error) {
-	if len(s) > 1 && s[0] == '\'' && strings.ContainsRune(formulaStarts, rune(s[1])) {
-		s = s[1:]
-	}
-	return strings.Clone(strings.Join(strings.Fields(s), " ")), nil
-}
-
-func formatText(s string) string {
-	if s = strings.Join(strings.Fields(s), " "); s != "" && strings.ContainsRune(formulaStarts, rune(s[0])) {
-		return "'" + s
-	}
-	return s
+// textOf returns a type of text that stands on one line.
+func textOf[T ~string](kind table.Kind, maxBytes int) cells.Type[T] {
+	return cells.Written(kind, func(s string) (T, error) {
+		if len(s) > 1 && s[0] == '\'' && strings.ContainsRune(formulaStarts, rune(s[1])) {
+			s = s[1:]
+		}
+		s = strings.Join(strings.Fields(s), " ")
+		if len(s) > maxBytes {
+			return "", fmt.Errorf("is longer than %d bytes", maxBytes)
+		}
+		return T(strings.Clone(s)), nil
+	}, func(text T) string {
+		s := strings.Join(strings.Fields(string(text)), " ")
+		if s != "" && strings.ContainsRune(formulaStarts, rune(s[0])) {
+			return "'" + s
+		}
+		return s
+	})
 }
 
 func parseGroup(s string) (string, error) {
@@ -293,5 +269,3 @@ func ParseSymbol(s string) (string, error) {
 	}
 	return strings.Clone(symbol), nil
 }
-
-func name[T ~string](s T) string { return string(s) }

@@ -12,13 +12,23 @@ func TestTheManualNamesEveryColumn(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, header := range slices.Concat(
-		contractsFile.headers(), productsFile.headers(), profilesFile.headers(), addOnsFile.headers(),
-		holidaysFile.headers(), parametersFile.headers(), volaPairsFile.headers(), aliasesFile.headers(),
-		strategiesFile.headers(),
-	) {
+	columns := new(Contract).columns()
+	for _, f := range ruleFiles {
+		columns = append(columns, f.sheet(new(Rules)).columns...)
+	}
+	for _, header := range headers(columns) {
 		if !strings.Contains(string(page), "`"+header+"`") {
 			t.Errorf("docs/data.md lacks the column %s", header)
+		}
+	}
+}
+
+func TestEachSubjectIsMadeOfTheFilesColumns(t *testing.T) {
+	for _, f := range ruleFiles {
+		for _, name := range strings.Fields(f.subject) {
+			if !slices.Contains(headers(f.sheet(new(Rules)).columns), name) {
+				t.Errorf("%s.csv has no column %s", f.name, name)
+			}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package reffile
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"unique"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -29,11 +31,12 @@ type Source struct {
 	where   string
 	options table.Options
 	files   map[string]namedFile
+	opened  []fs.File
 }
 
 type namedFile struct {
 	name string
-	io.ReadSeekCloser
+	io.ReadSeeker
 }
 
 // Open opens the folder dir.
@@ -48,7 +51,8 @@ func Open(dir string, o table.Options) (*Source, error) {
 	s, err := OpenFS(dir, os.DirFS(dir), o)
 	if err == nil && s.Replaced() {
 		s.Close()
-		return nil, fmt.Errorf("%s is being rewritten, or a write was interrupted; try again, or repeat the command that wrote it", dir)
+		return nil, fmt.Errorf("%s is being rewritten, or a write was interrupted; "+
+			"try again, or repeat the command that wrote it", dir)
 	}
 	return s, err
 }
@@ -59,7 +63,7 @@ func (s *Source) Replaced() bool {
 		return true
 	}
 	for _, f := range s.files {
-		if opened, ok := f.ReadSeekCloser.(*os.File); ok {
+		if opened, ok := f.ReadSeeker.(*os.File); ok {
 			was, err1 := opened.Stat()
 			is, err2 := os.Stat(f.name)
 			if err1 != nil || err2 != nil || !os.SameFile(was, is) {
@@ -95,30 +99,19 @@ func OpenFS(where string, fsys fs.FS, o table.Options) (*Source, error) {
 // It takes "holiday.csv" and "add-ons.csv" too, since a file that is passed over would let trades pass.
 func Kind(name string) (kind string, ok bool) {
 	name = strings.ToLower(filepath.Base(name))
-	if ext := filepath.Ext(name); ext == ".csv" || ext == ".xlsx" {
-		name = strings.TrimSuffix(name, ext)
-	} else {
+	ext := filepath.Ext(name)
+	kinds := append(seq.Map(ruleFiles, func(f ruleFile) string { return f.name }), contractsFile.name)
+	i := slices.IndexFunc(kinds, func(kind string) bool { return stem(kind) == stem(strings.TrimSuffix(name, ext)) })
+	if i < 0 || ext != ".csv" && ext != ".xlsx" {
 		return "", false
 	}
-	if kind = contractsFile.name; stem(name) == stem(kind) {
-		return kind, true
-	}
-	for _, f := range ruleFiles {
-		if stem(name) == stem(f.name) {
-			return f.name, true
-		}
-	}
-	return "", false
+	return kinds[i], true
 }
 
-var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+var plain = strings.NewReplacer("-", "", "_", "", " ", "", "aliases", "alias", "strategies", "strategy")
 
 // stem is the same for a name in the singular and in the plural.
-func stem(name string) string {
-	name = separators.Replace(name)
-	singulars := map[string]string{"aliases": "alias", "strategies": "strategy"}
-	return strings.TrimSuffix(cmp.Or(singulars[name], name), "s")
-}
+func stem(name string) string { return strings.TrimSuffix(plain.Replace(name), "s") }
 
 func (s *Source) open(fsys fs.FS, kind, name string) error {
 	path := filepath.Join(s.where, name)
@@ -129,17 +122,41 @@ func (s *Source) open(fsys fs.FS, kind, name string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	seeker, ok := f.(io.ReadSeekCloser)
-	if !ok {
-		seeker = &reopener{fsys: fsys, name: name, file: f}
+	s.opened = append(s.opened, f)
+	info, err := f.Stat()
+	seeker, ok := f.(io.ReadSeeker)
+	if !ok && err == nil {
+		seeker = io.NewSectionReader(&reopener{fsys: fsys, name: name, file: f}, 0, info.Size())
 	}
 	s.files[kind] = namedFile{path, seeker}
-	return nil
+	return err
+}
+
+// reopener lets the table reader go over a file of an archive twice without holding it in memory.
+type reopener struct {
+	fsys fs.FS
+	name string
+	file fs.File
+	at   int64
+}
+
+func (r *reopener) ReadAt(p []byte, offset int64) (int, error) {
+	if offset < r.at {
+		fresh, err := r.fsys.Open(r.name)
+		if err != nil {
+			return 0, err
+		}
+		r.file, r.at = fresh, 0
+	}
+	skipped, errSkip := io.CopyN(io.Discard, r.file, offset-r.at)
+	n, err := io.ReadFull(r.file, p)
+	r.at += skipped + int64(n)
+	return n, cmp.Or(errSkip, err)
 }
 
 // Close releases the files.
 func (s *Source) Close() {
-	for _, f := range s.files {
+	for _, f := range s.opened {
 		_ = f.Close() // opened for reading only
 	}
 }
@@ -155,7 +172,7 @@ func (s *Source) Rules() (Rules, error) {
 	var rules Rules
 	for _, layout := range ruleFiles {
 		if f, ok := s.files[layout.name]; ok {
-			if err := layout.read(&rules, f.name, f, s.limited(maxRuleRows)); err != nil {
+			if err := layout.read(&rules, f, s.limited(maxRuleRows)); err != nil {
 				return Rules{}, err
 			}
 		}
@@ -172,7 +189,37 @@ func (s *Source) Contracts(use func(row *Contract, line int) *CellError) error {
 	if !ok {
 		return fmt.Errorf("%s %w", s.where, ErrNoContracts)
 	}
-	return contractsFile.scan(f.name, f, s.limited(MaxContracts), use)
+	return contractsFile.scan(f, s.limited(MaxContracts), use)
+}
+
+// Scan streams rows of contracts.csv, as Source.Contracts does.
+type Scan func(use func(row *Contract, line int) *CellError) error
+
+// ByProduct divides contracts.csv without reading its cells. It is right only for a file that tesgate wrote,
+// in which a row is one line and the product is its second cell.
+func (s *Source) ByProduct() (map[trade.ProductCode]Scan, error) {
+	text, err := os.ReadFile(s.ContractsName())
+	header := text[:bytes.IndexByte(text, '\n')+1]
+	runs, scans := map[string][][]byte{}, map[trade.ProductCode]Scan{}
+	for rest := text[len(header):]; len(rest) > 0; {
+		day, others, _ := bytes.Cut(rest, []byte(","))
+		code, _, _ := bytes.Cut(others, []byte(","))
+		prefix, length := rest[:min(len(day)+len(code)+2, len(rest))], 0
+		for line := range bytes.Lines(rest) {
+			if length > 0 && !bytes.HasPrefix(line, prefix) {
+				break
+			}
+			length += len(line)
+		}
+		runs[string(code)], rest = append(runs[string(code)], rest[:length]), rest[length:]
+	}
+	for code, own := range runs {
+		scans[trade.ProductCode(code)] = func(use func(*Contract, int) *CellError) error {
+			file := bytes.NewReader(slices.Concat(header, slices.Concat(own...)))
+			return contractsFile.scan(namedFile{s.ContractsName(), file}, s.limited(MaxContracts), use)
+		}
+	}
+	return scans, err
 }
 
 // ContractsName returns the path of contracts.csv, for errors that only its rows together show.
@@ -180,7 +227,8 @@ func (s *Source) ContractsName() string { return s.files[contractsFile.name].nam
 
 // Data reads all rows. A source without contracts.csv has no contracts.
 func (s *Source) Data() (data Data, err error) {
-	if data.Rules, err = s.Rules(); err != nil {
+	data.Rules, err = s.Rules()
+	if err != nil {
 		return Data{}, err
 	}
 	// A slice that grows to a whole market's rows would be there twice.
@@ -229,10 +277,6 @@ func Read(dir string, o table.Options) (Data, error) {
 
 // ReadFile reads one file of a folder, of the kind that Kind names, from anywhere.
 func ReadFile(kind, name string, src io.ReadSeeker, o table.Options) (Data, error) {
-	s := Source{where: name, options: o, files: map[string]namedFile{kind: {name, nopCloser{src}}}}
+	s := Source{where: name, options: o, files: map[string]namedFile{kind: {name, src}}}
 	return s.Data()
 }
-
-type nopCloser struct{ io.ReadSeeker }
-
-func (nopCloser) Close() error { return nil }

@@ -28,6 +28,14 @@ type Rules struct {
 	Strategies []strategies.Row
 }
 
+// Catalogue returns the strategies of the rules, or the built-in ones if they have none.
+func (r *Rules) Catalogue() (*strategies.Catalogue, error) {
+	if len(r.Strategies) == 0 {
+		return strategies.BuiltIn(), nil
+	}
+	return strategies.Parse(r.Strategies)
+}
+
 // Origin says when a row holds and where its figures come from.
 type Origin struct {
 	// ValidFrom and ValidTo are both included. Where rows overlap, the later ValidFrom wins, then the later row.
@@ -178,6 +186,13 @@ type Parameter struct {
 type VolaPair struct {
 	Option, Future trade.ProductCode
 	Origin
+}
+
+// Alias is a desk's own word for a product. One word may stand for several, such as a future and its option.
+type Alias struct {
+	Name    string
+	Product trade.ProductCode
+	Comment string
 }
 
 // ParameterNames lists what parameters.csv may set.

@@ -2,11 +2,12 @@ package reffile
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"iter"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,34 +28,27 @@ const (
 // Previous returns the folder that holds what dir held before the last Replace.
 func Previous(dir string) string { return filepath.Join(dir, previousDir) }
 
-// Create returns the writer of one file. It is called for the next file only when the last is complete.
-type Create func(name string) (io.Writer, error)
+// Fingerprint changes with any byte of the folder's files. Beside an error it is that of what could be read.
+func Fingerprint(dir string) ([]byte, error) {
+	hash := sha256.New()
+	names, err := dataFiles(dir)
+	for _, name := range names {
+		if name != formatFile {
+			size, errCopy := copyFile(hash, filepath.Join(dir, name))
+			fmt.Fprintln(hash, name, size)
+			err = errors.Join(err, errCopy)
+		}
+	}
+	return hash.Sum(nil), err
+}
 
-// WriteFiles writes every file of a folder in its plain form. Even an empty file is written, so that it replaces
-// one that had rows.
-func WriteFiles(create Create, rules *Rules, contracts iter.Seq[*Contract]) error {
-	written := formatOf(rules, contracts)
-	w, err := create(formatFile)
+func copyFile(w io.Writer, path string) (size int64, err error) {
+	f, err := os.Open(path)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	if _, err := fmt.Fprintln(w, written); err != nil {
-		return err
-	}
-	for _, f := range ruleFiles {
-		w, err := create(f.name + ".csv")
-		if err != nil {
-			return err
-		}
-		if err := f.write(w, written, rules); err != nil {
-			return err
-		}
-	}
-	w, err = create(contractsFile.name + ".csv")
-	if err != nil {
-		return err
-	}
-	return contractsFile.write(w, written, contracts)
+	defer f.Close()
+	return io.Copy(w, f)
 }
 
 // Settle completes an interrupted write, and returns the fingerprint that Replace takes. Call it before reading dir.
@@ -71,32 +65,32 @@ func Settle(dir string) ([]byte, error) {
 // If accept is given, it sees the new files in a folder of their own first, and its error leaves dir as it was.
 // For data that was made from the folder, it fails if the folder has lost the fingerprint.
 func Replace(dir string, fingerprint []byte, data Data, accept func(staged string) error) error {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return err
-	}
-	if err := finishWrite(dir); err != nil {
+	if err := cmp.Or(os.MkdirAll(dir, 0o755), finishWrite(dir)); err != nil {
 		return err
 	}
 	removeAbandonedDrafts(dir)
-	draft, err := os.MkdirTemp(dir, draftPrefix)
-	if err != nil {
-		return err
+	draft, err := newDraft(dir, func(c Create) error { return WriteFiles(c, &data.Rules, each(data.Contracts)) })
+	defer os.RemoveAll(draft) // gone already after a success
+	if err == nil && accept != nil {
+		err = accept(draft)
 	}
-	defer func() { _ = os.RemoveAll(draft) }() // gone already after a success
-	if err := writeDraft(draft, &data); err != nil {
-		return err
+	held, errHeld := dataFiles(dir)
+	if err != nil || errHeld != nil {
+		return cmp.Or(err, errHeld)
 	}
-	if accept != nil {
-		if err := accept(draft); err != nil {
-			return err
+	previous, err := newDraft(dir, func(create Create) error {
+		for _, name := range held {
+			w, err := create(name)
+			if err == nil {
+				_, err = copyFile(w, filepath.Join(dir, name))
+			}
+			if err != nil {
+				return err
+			}
 		}
-	}
-	previous, err := os.MkdirTemp(dir, draftPrefix)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(previous) }() // gone already if it was kept
-	copied, err := copyDataFiles(previous, dir)
+		return nil
+	})
+	defer os.RemoveAll(previous) // gone already if it was kept
 	if err != nil {
 		return err
 	}
@@ -105,7 +99,7 @@ func Replace(dir string, fingerprint []byte, data Data, accept func(staged strin
 	if fingerprint != nil && !bytes.Equal(now, fingerprint) {
 		return fmt.Errorf("something else changed %s meanwhile, so it stays as it is; run the command again", dir)
 	}
-	if copied > 0 {
+	if len(held) > 0 {
 		kept := Previous(dir)
 		err := errors.Join(os.Chmod(previous, 0o755), os.RemoveAll(kept), atomicfile.Rename(previous, kept))
 		if err != nil {
@@ -129,20 +123,25 @@ func removeAbandonedDrafts(dir string) {
 	}
 }
 
-func writeDraft(draft string, data *Data) error {
+// newDraft makes a folder in dir, and returns once the files that write creates in it are on disk.
+func newDraft(dir string, write func(Create) error) (string, error) {
+	draft, err := os.MkdirTemp(dir, draftPrefix)
+	if err != nil {
+		return "", err
+	}
 	var files []*os.File
-	err := WriteFiles(func(name string) (io.Writer, error) {
+	err = write(func(name string) (io.Writer, error) {
 		f, err := os.Create(filepath.Join(draft, name))
 		if err == nil {
 			files = append(files, f)
 		}
 		return f, err
-	}, &data.Rules, each(data.Contracts))
+	})
 	for _, f := range files {
 		err = errors.Join(err, f.Sync(), f.Close())
 	}
 	atomicfile.SyncFolder(draft)
-	return err
+	return draft, err
 }
 
 // dataFiles lists the names in dir that belong to the reference data.
@@ -157,28 +156,6 @@ func dataFiles(dir string) ([]string, error) {
 	return names, err
 }
 
-func copyDataFiles(to, from string) (copied int, err error) {
-	names, err := dataFiles(from)
-	for _, name := range names {
-		err = errors.Join(err, copyFile(filepath.Join(to, name), filepath.Join(from, name)))
-	}
-	atomicfile.SyncFolder(to)
-	return len(names), err
-}
-
-func copyFile(to, from string) error {
-	src, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	dst, err := os.Create(to)
-	if err != nil {
-		return errors.Join(err, src.Close())
-	}
-	_, err = io.Copy(dst, src)
-	return errors.Join(err, dst.Sync(), dst.Close(), src.Close())
-}
-
 // finishWrite moves a staged version into place. Repeating it after a crash is safe.
 func finishWrite(dir string) error {
 	staged := filepath.Join(dir, stagedDir)
@@ -187,7 +164,7 @@ func finishWrite(dir string) error {
 		return nil
 	}
 	old, listErr := dataFiles(dir)
-	if err = errors.Join(err, listErr); err != nil {
+	if err := errors.Join(err, listErr); err != nil {
 		return err
 	}
 	for _, name := range old {

@@ -110,12 +110,14 @@ func (c *Client) read(response *http.Response, err error) (*envelope, error) {
 	for i := range answer.Errors {
 		answer.Errors[i].Message = c.hide(answer.Errors[i].Message)
 	}
-	err = answer.refusal()
-	if err != nil && response.StatusCode == http.StatusOK && !faultOfQuery.MatchString(err.Error()) {
+	switch {
+	case len(answer.Errors) == 0:
+		return &answer, nil
+	case response.StatusCode == http.StatusOK && !faultOfQuery.MatchString(answer.Errors.Error()):
 		// GraphQL reports a timeout of its own sources inside a 200.
-		return nil, passing{err}
+		return nil, passing{answer.Errors}
 	}
-	return &answer, err
+	return nil, answer.Errors
 }
 
 // faultOfQuery matches the errors that the same query would meet again.

@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -29,7 +31,7 @@ func (c *Client) Fetch(ctx context.Context, s Selection) (*Answers, error) {
 	defer c.http.CloseIdleConnections()
 	answers := &Answers{}
 	for _, t := range answers.tables() {
-		q := &query{namedTable: t, asked: t.fields(), filter: map[string]equals{}}
+		q := &query{namedTable: t, filter: map[string]equals{}, refused: map[string]bool{}}
 		if t.name == "SettlementPrices" {
 			if answers.Contracts.Date == 0 {
 				continue
@@ -72,12 +74,8 @@ func (c *Client) fetchTable(ctx context.Context, q *query, products []trade.Prod
 func (c *Client) fetchPages(ctx context.Context, q *query, paged func()) error {
 	seen := map[string]bool{"": true}
 	for cursor := ""; ; {
-		body, err := q.body(cursor)
-		if err != nil {
-			return err
-		}
-		answer, err := c.post(ctx, body)
-		if refused := (refusal{}); errors.As(err, &refused) && q.adapt(refused) {
+		answer, err := c.post(ctx, q.body(cursor))
+		if refused, ok := errors.AsType[refusal](err); ok && q.adapt(refused) {
 			continue
 		} else if err != nil {
 			return err
@@ -87,7 +85,8 @@ func (c *Client) fetchPages(ctx context.Context, q *query, paged func()) error {
 			return errors.New("the answer lacks the table")
 		}
 		info, err := q.add(page)
-		switch paged(); {
+		paged()
+		switch {
 		case err != nil:
 			return err
 		case info == nil:
@@ -104,8 +103,9 @@ func (c *Client) fetchPages(ctx context.Context, q *query, paged func()) error {
 // query never sorts, since the service drops the rows whose sort field is null.
 type query struct {
 	namedTable
-	asked   []field
-	filter  map[string]equals
+	filter map[string]equals
+	// refused holds the fields that the service does not know, and missing those that nothing stands in for.
+	refused map[string]bool
 	missing []string
 }
 
@@ -113,45 +113,46 @@ type equals struct {
 	Eq string `json:"eq"`
 }
 
-func (q *query) body(cursor string) ([]byte, error) {
-	var request struct {
-		Query     string `json:"query"`
-		Variables struct {
-			Page struct {
-				First int    `json:"first"`
-				After string `json:"after,omitempty"`
-			} `json:"page"`
-			Filter map[string]equals `json:"filter,omitempty"`
-		} `json:"variables"`
+// asked returns the fields that the service may know.
+func (q *query) asked() []reflect.StructField {
+	return seq.Filter(q.fields(), func(f reflect.StructField) bool {
+		newer, isOlder := strings.CutPrefix(f.Tag.Get("api"), "for ")
+		return !q.refused[f.Name] && (!isOlder || q.refused[newer])
+	})
+}
+
+func (q *query) body(cursor string) []byte {
+	type page struct {
+		First int    `json:"first"`
+		After string `json:"after,omitempty"`
 	}
-	names := make([]string, len(q.asked))
-	for i, f := range q.asked {
-		names[i] = f.name
+	variables := map[string]any{"page": page{pageSize, cursor}}
+	if len(q.filter) > 0 {
+		variables["filter"] = q.filter
 	}
-	request.Query = fmt.Sprintf("query($page: PaginationInput, $filter: %[1]sFilter) { %[1]s(page: $page, filter: $filter) "+
+	names := seq.Map(q.asked(), func(f reflect.StructField) string { return f.Name })
+	text := fmt.Sprintf("query($page: PaginationInput, $filter: %[1]sFilter) { %[1]s(page: $page, filter: $filter) "+
 		"{ date pageInfo { hasNextPage endCursor } data { %[2]s } } }", q.name, strings.Join(names, " "))
-	request.Variables.Page.First, request.Variables.Page.After, request.Variables.Filter = pageSize, cursor, q.filter
-	return json.Marshal(request)
+	body, _ := json.Marshal(map[string]any{"query": text, "variables": variables}) // it holds only texts and a number
+	return body
 }
 
 // unknownField matches the wordings of graphql-js and of graphql-java.
 var unknownField = regexp.MustCompile(`Cannot query field ["'](\w+)["']|Field ["'](\w+)["'] in type \S+ is undefined`)
 
-// adapt changes the query so that it does without the fields that the service does not know, and reports whether it could.
-func (q *query) adapt(messages refusal) (changed bool) {
-	for _, message := range messages {
-		match := unknownField.FindStringSubmatch(message)
-		i := slices.IndexFunc(q.asked, func(f field) bool { return match != nil && f.name == match[1]+match[2] })
-		switch {
-		case i < 0 || q.asked[i].required:
+// adapt makes the query do without the fields that the service does not know, and reports whether it could.
+func (q *query) adapt(messages refusal) bool {
+	for _, m := range messages {
+		match, asked := unknownField.FindStringSubmatch(m.Message), q.asked()
+		isNamed := func(f reflect.StructField) bool { return match != nil && f.Name == match[1]+match[2] }
+		i := slices.IndexFunc(asked, isNamed)
+		if i < 0 || asked[i].Tag.Get("api") == "required" {
 			return false
-		case q.asked[i].older != "":
-			q.asked[i] = field{name: q.asked[i].older}
-		default:
-			q.missing = append(q.missing, q.name+"."+q.asked[i].name)
-			q.asked = slices.Delete(q.asked, i, i+1)
 		}
-		changed = true
+		q.refused[asked[i].Name] = true
+		if len(q.asked()) < len(asked) {
+			q.missing = append(q.missing, q.name+"."+asked[i].Name)
+		}
 	}
-	return changed
+	return true
 }

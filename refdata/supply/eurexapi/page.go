@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -24,7 +25,8 @@ type namedTable struct {
 
 type anyTable interface {
 	add(page json.RawMessage) (*pageInfo, error)
-	fields() []field
+	// fields are those of a row.
+	fields() []reflect.StructField
 	size() int
 	unfinished() bool
 }
@@ -37,29 +39,22 @@ type pageInfo struct {
 // envelope is a GraphQL answer.
 type envelope struct {
 	Data   map[string]json.RawMessage
-	Errors []struct{ Message string }
-}
-
-func (e *envelope) refusal() error {
-	if len(e.Errors) == 0 {
-		return nil
-	}
-	var r refusal
-	for _, each := range e.Errors {
-		r = append(r, each.Message)
-	}
-	return r
+	Errors refusal
 }
 
 // refusal is the messages of an answer with errors. Its data, if any, may be partial and is never used.
-type refusal []string
+type refusal []message
+
+type message struct{ Message string }
 
 func (r refusal) Error() string {
-	return fmt.Sprintf("the service says %.300q", strings.Join(r, "; "))
+	texts := seq.Map(r, func(m message) string { return m.Message })
+	return fmt.Sprintf("the service says %.300q", strings.Join(texts, "; "))
 }
 
-func (t *Table[R]) size() int        { return len(t.Rows) }
-func (t *Table[R]) unfinished() bool { return t.open }
+func (t *Table[R]) size() int                     { return len(t.Rows) }
+func (t *Table[R]) unfinished() bool              { return t.open }
+func (t *Table[R]) fields() []reflect.StructField { return reflect.VisibleFields(reflect.TypeFor[R]()) }
 
 func (t *Table[R]) add(raw json.RawMessage) (*pageInfo, error) {
 	var page struct {
@@ -77,7 +72,8 @@ func (t *Table[R]) add(raw json.RawMessage) (*pageInfo, error) {
 	case page.Date == 0:
 		return nil, errors.New("the answer has no date; the query must ask for it")
 	case t.Date != 0 && t.Date != page.Date:
-		return nil, fmt.Errorf("one page is of %s and another of %s: Eurex changed the table meanwhile; fetch it again", t.Date, page.Date)
+		return nil, fmt.Errorf("one page is of %s and another of %s: Eurex changed the table meanwhile; fetch it again",
+			t.Date, page.Date)
 	case len(t.Rows)+len(page.Data) > MaxRows:
 		return nil, fmt.Errorf("more than %d rows, which is the limit", MaxRows)
 	}
@@ -86,41 +82,19 @@ func (t *Table[R]) add(raw json.RawMessage) (*pageInfo, error) {
 	return page.PageInfo, nil
 }
 
-// field is a name in a query.
-type field struct {
-	name string
-	// older is its name in the schema before.
-	older    string
-	required bool
-}
-
-func (*Table[R]) fields() []field {
-	var fields []field
-	for _, f := range reflect.VisibleFields(reflect.TypeFor[R]()) {
-		if newer, ok := strings.CutPrefix(f.Tag.Get("api"), "for "); ok {
-			fields[slices.IndexFunc(fields, func(f field) bool { return f.name == newer })].older = f.Name
-		} else {
-			fields = append(fields, field{name: f.Name, required: f.Tag.Get("api") == "required"})
-		}
-	}
-	return fields
-}
-
-// errNoAnswer is the error of JSON that is not an answer of the API.
-var errNoAnswer = errors.New("is JSON, but no answer of Eurex's Reference Data API")
-
-// ReadSaved adds the answers in r, one after another as a client saved them, and returns the names of the tables that tesgate has no use for.
+// ReadSaved adds the answers in r, one after another as a client saved them.
+// It returns the names of the tables that tesgate has no use for.
 func (a *Answers) ReadSaved(r io.Reader) (unused []string, err error) {
 	for decoder := json.NewDecoder(r); decoder.More(); {
 		var answer envelope
-		var wrongType *json.UnmarshalTypeError
-		if err := decoder.Decode(&answer); errors.As(err, &wrongType) || err == nil && answer.Data == nil && answer.Errors == nil {
-			return nil, errNoAnswer
-		} else if err != nil {
+		err := decoder.Decode(&answer)
+		switch _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); {
+		case wrongType || err == nil && answer.Data == nil && answer.Errors == nil:
+			return nil, errors.New("is JSON, but no answer of Eurex's Reference Data API")
+		case err != nil:
 			return nil, fmt.Errorf("is cut short or no JSON: %w", err)
-		}
-		if err := answer.refusal(); err != nil {
-			return nil, fmt.Errorf("holds an error: %w", err)
+		case len(answer.Errors) > 0:
+			return nil, fmt.Errorf("holds an error: %w", answer.Errors)
 		}
 		for _, t := range a.tables() {
 			if page, ok := answer.Data[t.name]; ok {

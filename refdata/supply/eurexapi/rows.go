@@ -34,18 +34,16 @@ type Number struct {
 // UnmarshalJSON never fails on a number, so that one odd figure does not cost the whole table.
 func (n *Number) UnmarshalJSON(data []byte) error {
 	text := string(bytes.Trim(data, `"`))
-	if *n = (Number{}); text == "null" || text == "" {
+	*n = Number{}
+	if text == "null" || text == "" {
 		return nil
 	}
-	price, err := trade.ParsePrice(text)
-	if err == nil {
+	if price, err := trade.ParsePrice(text); err == nil {
 		*n = Number{Price: price, Valid: true}
-		return nil
-	}
-	f, err := strconv.ParseFloat(text, 64)
-	if n.Inexact = true; err == nil && math.Abs(f) < 1e9 {
+	} else if f, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(f) < 1e9 {
 		n.Price, _ = trade.ParsePrice(strconv.FormatFloat(f, 'f', 8, 64)) // nine digits and eight decimals always fit
 	}
+	n.Inexact = !n.Valid
 	return nil
 }
 
@@ -163,8 +161,8 @@ type Answers struct {
 // The sizes are those of September 2026, and serve only the progress bar.
 func (a *Answers) tables() []namedTable {
 	return []namedTable{
-		{"ProductInfos", &a.ProductInfos, 3_000}, {"TESProfiles", &a.TESProfiles, 21_000}, {"TickRules", &a.TickRules, 0},
-		{"TradingHours", &a.TradingHours, 3_100}, {"Holidays", &a.Holidays, 0},
+		{"ProductInfos", &a.ProductInfos, 3_000}, {"TESProfiles", &a.TESProfiles, 21_000},
+		{"TickRules", &a.TickRules, 0}, {"TradingHours", &a.TradingHours, 3_100}, {"Holidays", &a.Holidays, 0},
 		{"VendorCodes", &a.VendorCodes, 0}, {"Expirations", &a.Expirations, 34_000},
 		{"Contracts", &a.Contracts, 690_000}, {"SettlementPrices", &a.SettlementPrices, 690_000},
 	}

@@ -28,7 +28,9 @@ type answers struct {
 }
 
 func fromAnswers(tables *eurexapi.Answers, spellings map[string]string) []*batch {
-	a := &answers{tables, map[string]string{}, map[trade.ProductCode]reffile.Product{}, map[trade.ProductCode]trade.Price{}}
+	a := &answers{
+		tables, map[string]string{}, map[trade.ProductCode]reffile.Product{}, map[trade.ProductCode]trade.Price{},
+	}
 	for theirs, ours := range spellings {
 		a.spellings[strings.ToUpper(theirs)] = strings.ToUpper(ours)
 	}
@@ -115,20 +117,19 @@ func (a *answers) products(b *batch) {
 		if !ok {
 			continue
 		}
-		p := reffile.Product{
-			Product: code, Name: clip(row.Name), ProductISIN: b.isin(row.ProductISIN, code), Tick: max(row.TickSize.Null().Price, 0),
-			Class:       b.classify(code, row.Name, a.word(row.ProductType), a.word(row.ProductTypeCode)),
-			PointValue:  pointValue(row.TickSize.Null().Price, row.TickValue.Price, row.ContractSize.Price),
+		s := spec{
+			isin: row.ProductISIN, productType: a.word(row.ProductType), typeCode: a.word(row.ProductTypeCode),
+			underlying: string(row.Underlying), category: string(row.UnderlyingCategory),
+			tickValue: row.TickValue.Price, units: row.ContractSize.Price,
+		}
+		s.Product = reffile.Product{
+			Product: code, Name: row.Name, Tick: max(row.TickSize.Null().Price, 0),
 			MaxQuantity: max(trade.Quantity(row.MaxTESQty.Price/trade.One), 0),
+			ProductID:   t7Number(row.ProductID, reffile.ParseProductID),
+			Partition:   t7Number(row.Partition, reffile.ParsePartition),
+			Currency:    known(b, code, "currency", a.word(row.Currency), trade.ParseCurrency),
 		}
-		p.ProductID = t7Number(row.ProductID, reffile.ParseProductID)
-		p.Partition = t7Number(row.Partition, reffile.ParsePartition)
-		setUnderlying(&p, string(row.Underlying), string(row.UnderlyingCategory))
-		var err error
-		if p.Currency, err = trade.ParseCurrency(a.word(row.Currency)); err != nil && row.Currency != "" {
-			b.note(unknown("currency", string(row.Currency)), code)
-		}
-		b.addOnce(a.terms, p)
+		b.addOnce(a.terms, b.productOf(&s))
 		a.units[code] = cmp.Or(a.units[code], row.ContractSize.Price)
 	}
 	b.took = count(len(b.products), "product") + ", " + b.span()
@@ -147,14 +148,10 @@ func (a *answers) hours(b *batch) {
 	seen := map[trade.ProductCode]reffile.Product{}
 	for _, row := range a.TradingHours.Rows {
 		code, ok := b.code(row.Product)
-		clock := func(w eurexapi.Word) reffile.Clock {
-			clock, err := reffile.ParseClock(string(w))
-			if err != nil && w != "" {
-				b.note(unknown("time", string(w)), code)
-			}
-			return clock
-		}
-		if p := (reffile.Product{Product: code, Opens: clock(row.StartTES), Closes: clock(row.EndTES), LastDayCloses: clock(row.LTDTES)}); ok && b.isWindow(&p) {
+		clock := func(w eurexapi.Word) reffile.Clock { return known(b, code, "time", string(w), reffile.ParseClock) }
+		p := reffile.Product{Product: code}
+		p.Opens, p.Closes, p.LastDayCloses = clock(row.StartTES), clock(row.EndTES), clock(row.LTDTES)
+		if ok && b.isWindow(&p) {
 			b.addOnce(seen, p)
 		}
 	}
@@ -169,7 +166,6 @@ func (a *answers) holidays(b *batch) {
 			b.closed(row.Holiday, code)
 		}
 	}
-	b.took = count(len(b.holidays), "further closing day")
 }
 
 func (a *answers) vendorCodes(b *batch) {

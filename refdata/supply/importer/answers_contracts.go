@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
@@ -85,9 +86,10 @@ func (l *listing) name(row *eurexapi.Contract, code trade.ProductCode) (c reffil
 	c.Product, c.Strike, c.Version = code, row.Strike.Null().Price, uint8(row.VersionNr&math.MaxUint8)
 	right, err := trade.ParsePutCall(l.word(row.CallPut))
 	class, dated := l.terms[code].Class, cmp.Or(row.ContractDate, row.ExpirationDate, row.LastTradingDate)
-	switch c.PutCall = right; {
+	c.PutCall = right
+	switch {
 	case err != nil && row.CallPut != "":
-		return c, fmt.Sprintf("contracts skipped for the unknown CallPut %.40q; --spelling says what it means", row.CallPut)
+		return c, unexplained("contracts", "CallPut", row.CallPut)
 	case (right != "") != (c.Strike > 0) || c.Strike < 0 || class != "" && class.IsOption() != (right != ""):
 		return c, "contracts skipped: their right, strike and product type do not fit together"
 	case int32(c.Version) != row.VersionNr:
@@ -116,32 +118,33 @@ func (l *listing) describe(c *reffile.Contract, row *eurexapi.Contract) {
 	if isin := l.isin(row.ISIN, c.Product); isin != "" && !l.isins[isin] {
 		c.ISIN, l.isins[isin] = isin, true
 	}
-	id := trade.InstrumentID(max(row.InstrumentID, 0))
-	if id != 0 && !l.instrumentIDs[id] {
-		c.InstrumentID = id
-		l.instrumentIDs[id] = true
+	if id := trade.InstrumentID(row.InstrumentID); id > 0 && !l.instrumentIDs[id] {
+		c.InstrumentID, l.instrumentIDs[id] = id, true
 	}
 	if c.Expiry != 0 {
 		c.ExpirationDate = l.expirationDate(c, row)
 	}
-	if c.Settlement = l.settlement(row); !c.Settlement.Valid || c.PutCall != "" && c.Settlement.Price < 0 {
+	c.Settlement = l.settlement(row)
+	if !c.Settlement.Valid || c.PutCall != "" && c.Settlement.Price < 0 {
 		c.Settlement = trade.NullPrice{}
 		l.note("contracts without one clear price of the exchange day before", c.Product)
 	}
 	if c.PutCall != "" {
-		c.American = l.exerciseStyle(l.word(row.ExerciseStyle), c.Product)
-		// A model's figure may have more decimals than a price, and is as good rounded.
-		if delta := row.OptionsDelta; c.Settlement.Valid && delta.Price != 0 && delta.Price <= trade.One && delta.Price >= -trade.One {
-			if c.Delta = trade.Some(max(delta.Price, -delta.Price)); c.PutCall == trade.Put {
-				c.Delta.Price = -c.Delta.Price
-			}
-		}
+		c.American = known(l.batch, c.Product, "exercise style", l.word(row.ExerciseStyle), parseAmerican)
 	}
-	if row.PrimaryContract != "" {
-		var err error
-		if c.Primary, err = reffile.ParseFlag(l.word(row.PrimaryContract)); err != nil {
-			l.note(fmt.Sprintf("contracts with the unknown PrimaryContract %.40q: the higher minimum binds", row.PrimaryContract), c.Product)
+	// A model's figure may have more decimals than a price, and is as good rounded.
+	delta := max(row.OptionsDelta.Price, -row.OptionsDelta.Price)
+	if c.PutCall != "" && c.Settlement.Valid && delta != 0 && delta <= trade.One {
+		if c.PutCall == trade.Put {
+			delta = -delta
 		}
+		c.Delta = trade.Some(delta)
+	}
+	var err error
+	c.Primary, err = reffile.ParseFlag(l.word(row.PrimaryContract))
+	if err != nil && row.PrimaryContract != "" {
+		const why = "contracts with the unknown PrimaryContract %.40q: the higher minimum binds"
+		l.note(fmt.Sprintf(why, row.PrimaryContract), c.Product)
 	}
 	if units := l.units[c.Product]; row.ContractSize.Price != units {
 		c.PointValue = pointValue(units, l.terms[c.Product].PointValue, row.ContractSize.Price)
@@ -155,20 +158,14 @@ func (l *listing) describe(c *reffile.Contract, row *eurexapi.Contract) {
 // an expiry get that of the first, since the folder has one for each.
 func (l *listing) expirationDate(c *reffile.Contract, row *eurexapi.Contract) trade.Date {
 	key := lastDay{c.Product, c.LastTradingDay}
-	date, seen := l.expirationDates[key]
-	if seen {
-		return date
+	if _, seen := l.expirationDates[key]; !seen {
+		isLater := func(day trade.Date) bool { return day > c.LastTradingDay }
+		l.expirationDates[key] = cmp.Or(seq.Filter([]trade.Date{row.ContractDate, row.ExpirationDate}, isLater)...)
 	}
-	for _, candidate := range []trade.Date{row.ContractDate, row.ExpirationDate} {
-		if date == 0 && candidate > c.LastTradingDay {
-			date = candidate
-		}
-	}
-	l.expirationDates[key] = date
-	return date
+	return l.expirationDates[key]
 }
 
-// oneIndexEach gives an expiry with several master contracts the lowest of their ranks, since the folder has one for each.
+// oneIndexEach gives an expiry with several master contracts their lowest rank, since the folder has one for each.
 func (l *listing) oneIndexEach() {
 	lowest := map[series]int{}
 	for i := range l.batch.contracts {
@@ -179,8 +176,10 @@ func (l *listing) oneIndexEach() {
 	}
 	for i := range l.batch.contracts {
 		c := &l.batch.contracts[i]
-		if c.ExpiryIndex = lowest[series{c.Product, c.Expiry}]; c.ExpiryIndex == 0 {
-			l.note("contracts without a rank of that day in Expirations: it is counted from the listed expiries", c.Product)
+		c.ExpiryIndex = lowest[series{c.Product, c.Expiry}]
+		if c.ExpiryIndex == 0 {
+			l.note("contracts without a rank of that day in Expirations: it is counted from the listed expiries",
+				c.Product)
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (l *listing) dailyTypes(rows []*eurexapi.Settlement, day trade.Date) map[eu
 		if word := l.word(row.PriceType); strings.HasPrefix(word, "DAILY") {
 			named[row.PriceType] = true
 		}
-		if price, known := official[row.ContractID]; known {
+		if price, ok := official[row.ContractID]; ok {
 			soFar, seen := agreeing[row.PriceType]
 			agreeing[row.PriceType] = price == row.SettlementPrice.Price && (soFar || !seen)
 		}

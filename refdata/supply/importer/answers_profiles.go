@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
 	"github.com/tesgate/tesgate/trade"
@@ -40,37 +41,19 @@ type tickKey struct {
 	tradeType, instrument string
 }
 
-// profileKey is what a row of profiles.csv is about.
-type profileKey struct {
-	product    trade.ProductCode
-	tradeType  trade.Type
-	instrument reffile.Instrument
-	index      int
-	from       trade.Price
-}
-
-// profileSet joins the rows of the several instrument types that are one to the rules.
-type profileSet struct {
-	*batch
-	at map[profileKey]int
-	// blocks is, for each product, its place in the batch's products.
-	blocks map[trade.ProductCode]int
-}
-
 func (a *answers) profiles(b *batch) {
-	set, ticks := profileSet{b, map[profileKey]int{}, map[trade.ProductCode]int{}}, a.tickRules(b)
-	rows := slices.Clone(a.TESProfiles.Rows)
-	slices.SortStableFunc(rows, func(x, y eurexapi.TESProfile) int { return cmp.Compare(x.MinExpiryRange, y.MinExpiryRange) })
-	for _, row := range rows {
+	ticks, places := a.tickRules(b), map[trade.ProductCode]int{}
+	byTier := func(x, y eurexapi.TESProfile) int { return cmp.Compare(x.MinExpiryRange, y.MinExpiryRange) }
+	for _, row := range slices.SortedStableFunc(slices.Values(a.TESProfiles.Rows), byTier) {
 		code, ok := b.code(row.Product)
-		if !ok {
-			continue
+		if _, placed := places[code]; ok && !placed {
+			places[code], b.products = len(b.products), append(b.products, reffile.Product{Product: code})
 		}
 		key := tickKey{code, a.word(row.TESType), a.word(row.InstrumentType)}
-		product := set.product(code)
-		if key.tradeType == ignored || key.instrument == ignored {
+		if !ok || key.tradeType == ignored || key.instrument == ignored {
 			continue
 		}
+		product := &b.products[places[code]]
 		if instruments[key.instrument] == reffile.Flexible {
 			product.Flex = reffile.Yes
 		}
@@ -80,39 +63,29 @@ func (a *answers) profiles(b *batch) {
 			b.note(why, code)
 			continue
 		}
-		p.AllowBroker = a.allowBroker(b, row.AllowBroker, code)
-		set.add(p, bands(ticks, key, row.TESminStep.Null().Price))
+		p.AllowBroker = known(b, code, "AllowBroker", a.word(row.AllowBroker), reffile.ParseFlag)
+		if p.AllowBroker == reffile.No {
+			b.note("profiles by which only a side of the trade may enter it, not a broker: verdicts say so", code)
+		}
+		b.profiles = append(b.profiles, withTicks(p, bands(ticks, key, row.TESminStep.Null().Price))...)
 		if p.TradeType == trade.Block && p.Instrument == reffile.Outright && product.MinBlock == 0 {
 			product.MinBlock = p.MinQuantity
 		}
 	}
+	b.profiles = seq.Map(seq.GroupBy(b.profiles, subjectOf), b.strictest)
 	for i := range b.products {
-		p := &b.products[i]
-		if p.MinBlock == 0 && p.SkippedProfiles == "" {
+		if p := &b.products[i]; p.MinBlock == 0 && p.SkippedProfiles == "" {
 			p.MinBlock = reffile.NotAdmitted
 			b.note("products with profiles, but none for an outright block: taken as not admitted", p.Product)
 		}
 	}
 	for _, row := range a.ProductInfos.Rows {
-		if _, ok := set.blocks[trade.ProductCode(row.Product)]; !ok {
-			b.noteText("products without any profile: they keep the minimum that they had, if any", clip(string(row.Product)))
+		if _, ok := places[trade.ProductCode(row.Product)]; !ok {
+			const why = "products without any profile: they keep the minimum that they had, if any"
+			b.noteText(why, clip(string(row.Product)))
 		}
 	}
-	b.took = fmt.Sprintf("%s of %s, %s", count(len(b.profiles), "profile"), count(len(b.products), "product"), b.span())
-}
-
-func (a *answers) allowBroker(b *batch, word eurexapi.Word, code trade.ProductCode) reffile.Flag {
-	if word == "" {
-		return reffile.Unknown
-	}
-	allowed, err := reffile.ParseFlag(a.word(word))
-	switch {
-	case err != nil:
-		b.note("profiles "+unknown("AllowBroker", string(word)), code)
-	case allowed == reffile.No:
-		b.note("profiles by which only a side of the trade may enter it, not a broker: verdicts say so", code)
-	}
-	return allowed
+	b.took = count(len(b.profiles), "profile") + " of " + count(len(b.products), "product") + ", " + b.span()
 }
 
 // skipped names a profile that cannot be used, in tesgate's words as far as it has them.
@@ -129,15 +102,15 @@ func profileOf(key tickKey, row *eurexapi.TESProfile) (p reffile.Profile, why st
 	switch {
 	// A number here would be T7's TES type, which is not the TrdType that ParseType knows.
 	case err != nil || strings.Trim(key.tradeType, "0123456789") == "":
-		return p, fmt.Sprintf("profiles skipped for the unknown TES type %.40q; --spelling says what it means", row.TESType)
+		return p, unexplained("profiles", "TES type", row.TESType)
 	case !ok:
-		return p, fmt.Sprintf("profiles skipped for the unknown instrument type %.40q; --spelling says what it means", row.InstrumentType)
+		return p, unexplained("profiles", "instrument type", row.InstrumentType)
 	case row.MinLotSize < 1:
 		return p, "profiles skipped: they have no minimum"
 	}
 	p = reffile.Profile{
-		Product: key.product, TradeType: tradeType, Instrument: instrument, FromExpiryIndex: max(row.MinExpiryRange, 1),
-		MinQuantity: row.MinLotSize, NonDisclosureLimit: max(row.NonDisclosureLimit, 0),
+		Product: key.product, TradeType: tradeType, Instrument: instrument, MinQuantity: row.MinLotSize,
+		FromExpiryIndex: max(row.MinExpiryRange, 1), NonDisclosureLimit: max(row.NonDisclosureLimit, 0),
 	}
 	if row.MinLotSizeNonPrimary > 0 && row.MinLotSizeNonPrimary != row.MinLotSize {
 		p.MinNonPrimary = row.MinLotSizeNonPrimary
@@ -148,39 +121,44 @@ func profileOf(key tickKey, row *eurexapi.TESProfile) (p reffile.Profile, why st
 	return p, ""
 }
 
-func (s *profileSet) product(code trade.ProductCode) *reffile.Product {
-	if _, ok := s.blocks[code]; !ok {
-		s.blocks[code], s.products = len(s.products), append(s.products, reffile.Product{Product: code})
+// subjectOf returns what a row of profiles.csv is about, without its figures.
+func subjectOf(p reffile.Profile) reffile.Profile {
+	return reffile.Profile{
+		Product: p.Product, TradeType: p.TradeType, Instrument: p.Instrument,
+		FromExpiryIndex: p.FromExpiryIndex, FromPrice: p.FromPrice,
 	}
-	return &s.products[s.blocks[code]]
 }
 
-func (s *profileSet) add(p reffile.Profile, ticks []band) {
+// withTicks gives a profile its first tick, and adds a row for each further one.
+func withTicks(p reffile.Profile, ticks []band) []reffile.Profile {
 	rows := []reffile.Profile{p}
 	for _, tick := range ticks {
-		if tick.from == 0 {
-			rows[0].Tick = tick.step
-		} else {
-			rows = append(rows, reffile.Profile{Product: p.Product, TradeType: p.TradeType, Instrument: p.Instrument,
-				FromExpiryIndex: p.FromExpiryIndex, FromPrice: tick.from, Tick: tick.step})
+		if tick.from != 0 {
+			rows = append(rows, subjectOf(p))
 		}
+		last := &rows[len(rows)-1]
+		last.FromPrice, last.Tick = tick.from, tick.step
 	}
-	for _, row := range rows {
-		key := profileKey{row.Product, row.TradeType, row.Instrument, row.FromExpiryIndex, row.FromPrice}
-		at, repeated := s.at[key]
-		if !repeated {
-			s.at[key], s.profiles = len(s.profiles), append(s.profiles, row)
-		} else if held := &s.profiles[at]; *held != row {
-			s.note("profiles that differ from another of the same kind of instrument: the stricter figures are taken", row.Product)
-			if held.MinNonPrimary != 0 || row.MinNonPrimary != 0 {
-				held.MinNonPrimary = max(cmp.Or(held.MinNonPrimary, held.MinQuantity), cmp.Or(row.MinNonPrimary, row.MinQuantity))
-			}
-			held.MinQuantity, held.Tick = max(held.MinQuantity, row.MinQuantity), max(held.Tick, row.Tick)
-			held.AllowBroker = max(held.AllowBroker, row.AllowBroker) // No is the greatest
-			held.NonDisclosureLimit = max(held.NonDisclosureLimit, row.NonDisclosureLimit)
-			held.MaxSides = min(cmp.Or(held.MaxSides, row.MaxSides), cmp.Or(row.MaxSides, held.MaxSides))
+	return rows
+}
+
+// strictest joins the rows of the several instrument types that are one to the rules.
+func (b *batch) strictest(rows []reffile.Profile) reffile.Profile {
+	p := rows[0]
+	for _, row := range rows[1:] {
+		if p != row {
+			b.note("profiles that differ from another of the same kind of instrument: the stricter figures are taken",
+				row.Product)
 		}
+		if p.MinNonPrimary != 0 || row.MinNonPrimary != 0 {
+			p.MinNonPrimary = max(cmp.Or(p.MinNonPrimary, p.MinQuantity), cmp.Or(row.MinNonPrimary, row.MinQuantity))
+		}
+		p.MinQuantity, p.Tick = max(p.MinQuantity, row.MinQuantity), max(p.Tick, row.Tick)
+		p.AllowBroker = max(p.AllowBroker, row.AllowBroker) // No is the greatest
+		p.NonDisclosureLimit = max(p.NonDisclosureLimit, row.NonDisclosureLimit)
+		p.MaxSides = least(p.MaxSides, row.MaxSides)
 	}
+	return p
 }
 
 // band is the price step from a size of price on. A step of 0 leaves it to the order book's rule.
@@ -191,15 +169,15 @@ func (a *answers) tickRules(b *batch) map[tickKey][]band {
 	for _, row := range a.TickRules.Rows {
 		code, ok := b.code(row.Product)
 		key := tickKey{code, a.word(row.TradeType), a.word(row.InstrumentType)}
-		_, known := instruments[key.instrument]
+		_, isKnown := instruments[key.instrument]
 		switch _, err := trade.ParseType(key.tradeType); {
 		case !ok || key.tradeType == ignored || key.instrument == ignored:
 		case row.EndPrice.Valid && row.EndPrice.Price <= 0:
 			// The rules go by the size of a price, so bands below zero add nothing.
 		case err != nil && key.tradeType != orderBook:
-			b.note(fmt.Sprintf("tick rules skipped for the unknown trade type %.40q; --spelling says what it means", row.TradeType), code)
-		case !known:
-			b.note(fmt.Sprintf("tick rules skipped for the unknown instrument type %.40q; --spelling says what it means", row.InstrumentType), code)
+			b.note(unexplained("tick rules", "trade type", row.TradeType), code)
+		case !isKnown:
+			b.note(unexplained("tick rules", "instrument type", row.InstrumentType), code)
 		case row.PriceStep.Inexact || row.PriceStep.Price < 0:
 			b.note("tick rules skipped: their step is no price", code)
 		default:

@@ -4,6 +4,7 @@
 package importer
 
 import (
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -42,8 +43,14 @@ type batch struct {
 	// own is rows in the folder's own layout, which are the operator's word and go in as they stand.
 	own *reffile.Data
 
+	// took is empty for a calendar, whose closing days are counted.
 	took string
 	notes
+}
+
+// origin is that of a row which the batch gives from the day on.
+func (b *batch) origin(day trade.Date) reffile.Origin {
+	return reffile.Origin{ValidFrom: day, Confirmed: day, Mark: b.mark, Source: b.source}
 }
 
 // when is the day that a batch is for.
@@ -53,7 +60,9 @@ type when struct {
 	rough bool
 }
 
-var dateInName = regexp.MustCompile(`(?:^|[^0-9A-Za-z])(20\d\d)(?:[-_.]?(0[1-9]|1[0-2])(?:[-_.]?(\d\d))?)?(?:$|[^0-9])|[A-Za-z](20\d\d)(\d\d)(\d\d)(?:$|\D)`)
+var dateInName = regexp.MustCompile(
+	`(?:^|[^0-9A-Za-z])(20\d\d)(?:[-_.]?(0[1-9]|1[0-2])(?:[-_.]?(\d\d))?)?(?:$|[^0-9])` +
+		`|[A-Za-z](20\d\d)(\d\d)(\d\d)(?:$|\D)`)
 
 // dayFirst matches a date that dateInName would take for a year alone.
 var dayFirst = regexp.MustCompile(`(?:^|\D)(\d\d?)([-_.])(\d\d?)[-_.](20\d\d)(?:$|\D)`)
@@ -63,7 +72,7 @@ func whenNamed(path string) when {
 	name := filepath.Base(path)
 	if m := dayFirst.FindStringSubmatch(name); m != nil {
 		// Only dots say that the day comes first.
-		if day, err := trade.ParseDate(m[4] + "-" + twoDigits(m[3]) + "-" + twoDigits(m[1])); err == nil && m[2] == "." {
+		if day, err := trade.ParseDate(fmt.Sprintf("%s-%02s-%02s", m[4], m[3], m[1])); err == nil && m[2] == "." {
 			return when{day: day}
 		}
 		return when{}
@@ -80,8 +89,6 @@ func whenNamed(path string) when {
 	}
 	return when{day, rough}
 }
-
-func twoDigits(s string) string { return ("0" + s)[len(s)-1:] }
 
 var anyDate = regexp.MustCompile(`\d\d?\.\d\d?\.20\d\d|20\d\d(?:[-_.]?\d\d){0,2}`)
 
@@ -116,7 +123,8 @@ func (n *notes) noteText(why, example string) {
 		i, *n = len(*n), append(*n, Note{Why: why})
 	}
 	note := &(*n)[i]
-	switch note.Count++; {
+	note.Count++
+	switch {
 	case example == "" || slices.Contains(note.Examples, example):
 	case len(note.Examples) < maxExamples:
 		note.Examples = append(note.Examples, strings.Clone(example))

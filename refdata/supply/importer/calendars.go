@@ -33,19 +33,17 @@ func (b *batch) open(day trade.Date) {
 	}
 }
 
-func (b *batch) calendarRead(kind string, err error) error {
-	b.kind, b.took = kind, count(len(b.holidays), "further closing day")
-	return err
-}
-
 // readSessions reads a list of trading days, each with its opening instant.
-func readSessions(b *batch, in input, o table.Options) error {
-	reader, err := table.Open(in.name, in.fromStart(), []table.Column{{Name: "open", Kind: table.Instant, Required: true}, {Name: "close"}}, o)
-	if err != nil {
-		return err
-	}
+func readSessions(b *batch, in input) error {
+	var opens time.Time
+	var closes string
 	sessions := map[trade.Date]bool{}
-	if err := cells.Each(reader, func(row *cells.Row) { sessions[trade.DayOf(cells.Get(row, 0, trade.ParseTime))] = true }); err != nil {
+	instant := cells.Of(table.Instant, trade.ParseTime)
+	err := in.each([]cells.Column{instant(&opens, "open").Needed(), cells.Text(&closes, "close")}, func() error {
+		sessions[trade.DayOf(opens)] = true
+		return nil
+	})
+	if err != nil {
 		return err
 	}
 	days := slices.Sorted(maps.Keys(sessions))
@@ -60,17 +58,18 @@ func readSessions(b *batch, in input, o table.Options) error {
 			}
 		}
 	}
-	return b.calendarRead("a calendar of "+count(len(days), "session")+", whose hours are not the off-book window and stay out", nil)
+	b.kind = "a calendar of " + count(len(days), "session") + ", whose hours are not the off-book window and stay out"
+	return nil
 }
 
 // readDayByDay reads Deutsche Börse's calendar, which has a row for every day.
-func readDayByDay(b *batch, in input, o table.Options) error {
-	reader, err := table.Open(in.name, in.fromStart(), []table.Column{{Name: "date", Kind: table.Date, Required: true}, {Name: "status", Required: true}}, o)
-	if err != nil {
-		return err
-	}
-	return b.calendarRead("a day-by-day calendar", cells.Each(reader, func(row *cells.Row) {
-		switch day, status := cells.Get(row, 0, trade.ParseDate), row.Text(1); strings.ToLower(status) {
+func readDayByDay(b *batch, in input) error {
+	b.kind = "a day-by-day calendar"
+	var day trade.Date
+	var status string
+	columns := []cells.Column{cells.Date(&day, "date").Needed(), cells.Text(&status, "status").Needed()}
+	return in.each(columns, func() error {
+		switch strings.ToLower(status) {
 		case "holiday", "no trading day", "closed":
 			b.closed(day, "")
 		case "normal trading day", "trading day", "open":
@@ -78,44 +77,46 @@ func readDayByDay(b *batch, in input, o table.Options) error {
 		default:
 			b.noteText(unknown("status", status), day.String())
 		}
-	}))
+		return nil
+	})
 }
 
 // readHolidayMatrix reads the API's holidays with a column for each product, in which 1 is closed.
 // A table of the days alone closes the exchange.
-func readHolidayMatrix(b *batch, in input, o table.Options) error {
+func readHolidayMatrix(b *batch, in input) error {
 	const longestCode = 4 // tells a product from a column of remarks
-	o.More = func(header string) (table.Column, bool) {
+	b.kind = "holidays by product"
+	var day trade.Date
+	columns := []cells.Column{cells.Date(&day, "holiday").Needed()}
+	isClosed := make([]bool, 1+len(in.header))
+	for _, header := range in.header {
 		code, err := trade.ParseProductCode(header)
-		return table.Column{Name: string(code), Kind: table.Number, Required: true}, err == nil && len(code) <= longestCode && strings.Trim(header, "0123456789") != ""
-	}
-	reader, err := table.Open(in.name, in.fromStart(), []table.Column{{Name: "holiday", Kind: table.Date, Required: true}}, o)
-	if err != nil {
-		return err
-	}
-	for _, header := range reader.Extra() {
-		if len(reader.Columns()) == 1 {
-			return reader.Fault(-1, fmt.Errorf("the header %.40q is not a product code", header))
+		if err == nil && len(code) <= longestCode && strings.Trim(header, "0123456789") != "" {
+			columns = append(columns, closedCell(&isClosed[len(columns)], string(code)).Needed())
+		} else if header != "" && !isOneOf(header, "holiday") {
+			b.noteText("columns skipped: they name no product", clip(header))
 		}
-		b.noteText("columns skipped: they name no product", clip(header))
 	}
-	return b.calendarRead("holidays by product", cells.Each(reader, func(row *cells.Row) {
-		day, columns := cells.Get(row, 0, trade.ParseDate), row.Columns()
+	if len(columns) == 1 && len(b.notes) > 0 {
+		return fmt.Errorf("%s: the header %.40q is not a product code", in.name, b.notes[0].Examples[0])
+	}
+	return in.each(columns, func() error {
 		if len(columns) == 1 {
 			b.closed(day, "")
 		}
-		for col := 1; col < len(columns); col++ {
-			if cells.Get(row, col, parseClosed) {
-				b.closed(day, trade.ProductCode(columns[col].Name))
+		for i, c := range columns {
+			if isClosed[i] {
+				b.closed(day, trade.ProductCode(c.Name))
 			}
 		}
-	}))
+		return nil
+	})
 }
 
-func parseClosed(s string) (bool, error) {
+var closedCell = cells.Of(table.Number, func(s string) (bool, error) {
 	n, err := trade.ParseQuantity(s)
 	if err != nil || n != 0 && n != 1 {
 		return false, errors.New("is neither 1 for closed nor 0")
 	}
 	return n == 1, nil
-}
+})

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,9 +71,7 @@ func Import(ctx context.Context, paths []string, dir string, o Options) (*Report
 		return nil, errors.New(strings.Join(append(r.foreign, "there is no reference data to import"), "\n"))
 	}
 	report, err := update(ctx, dir, batches, nil, o)
-	if err == nil {
-		report.Foreign = r.foreign
-	}
+	report.Foreign = r.foreign
 	return report, err
 }
 
@@ -134,7 +133,8 @@ func (r *reading) input(in input) error {
 func (r *reading) json(in input, head []byte) error {
 	switch {
 	case bytes.Contains(head, []byte(`"posttrade"`)):
-		return foreign("is a post-trade file of Deutsche Börse: `tesgate feed` takes it for the day's range, and `tesgate settle` for settlement prices")
+		return foreign("is a post-trade file of Deutsche Börse: " +
+			"`tesgate feed` takes it for the day's range, and `tesgate settle` for settlement prices")
 	case bytes.Contains(head, []byte(`"quantity"`)):
 		return errBlotter
 	}
@@ -151,20 +151,17 @@ func (r *reading) json(in input, head []byte) error {
 // own takes rows of the folder's own layout, gives those without a source the file's name, and counts them.
 func (r *reading) own(b *batch, data reffile.Data) int {
 	source := clip(filepath.Base(b.name))
-	rules := len(data.Aliases) + len(data.Strategies)
-	for _, origin := range origins(&data.Rules) {
-		if rules++; origin.Source == "" {
-			origin.Source = source
-		}
+	dated := origins(&data.Rules)
+	for _, origin := range dated {
+		origin.Source = cmp.Or(origin.Source, source)
 		if origin.ValidFrom == 0 && (origin.ValidTo == 0 || origin.ValidTo >= r.AsOf) {
 			origin.ValidFrom = r.AsOf
 		}
 	}
 	for i := range data.Holidays {
-		if rules++; data.Holidays[i].Source == "" {
-			data.Holidays[i].Source = source
-		}
+		data.Holidays[i].Source = cmp.Or(data.Holidays[i].Source, source)
 	}
+	rules := len(dated) + len(data.Holidays) + len(data.Aliases) + len(data.Strategies)
 	var took []string
 	if len(data.Contracts) > 0 {
 		took = append(took, count(len(data.Contracts), "contract"))

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
+	"github.com/tesgate/tesgate/refdata/supply/eurexapi"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -27,25 +29,38 @@ func pointValue(tick, tickValue, units trade.Price) trade.Price {
 	case tick == trade.One && units == trade.One:
 		return tickValue
 	}
-	value, _ := trade.ParsePrice(tickValue.Decimal().Mul(units.Decimal()).DivRound(tick.Decimal(), 8).String()) // too large is unknown
+	exact := tickValue.Decimal().Mul(units.Decimal()).DivRound(tick.Decimal(), 8)
+	value, _ := trade.ParsePrice(exact.String()) // too large is unknown
 	return value
 }
 
-func (b *batch) exerciseStyle(style string, product trade.ProductCode) reffile.Flag {
+// parseAmerican reads an exercise style.
+func parseAmerican(style string) (reffile.Flag, error) {
 	switch strings.ToUpper(style) {
 	case "A", "AMERICAN":
-		return reffile.Yes
+		return reffile.Yes, nil
 	case "E", "EUROPEAN":
-		return reffile.No
-	case "":
-	default:
-		b.note(unknown("exercise style", style), product)
+		return reffile.No, nil
 	}
-	return reffile.Unknown
+	return reffile.Unknown, errors.New("is no exercise style")
+}
+
+// known parses a word that a row can do without. One that it cannot read is left out, and noted.
+func known[T any](b *batch, product trade.ProductCode, what, word string, parse func(string) (T, error)) T {
+	value, err := parse(word)
+	if err != nil && word != "" {
+		b.note(unknown(what, word), product)
+	}
+	return value
 }
 
 func unknown(what, spelling string) string {
 	return fmt.Sprintf("with the unknown %s %.40q, which is left out", what, spelling)
+}
+
+// unexplained words the note on rows that a word of the API made unusable.
+func unexplained(rows, what string, word eurexapi.Word) string {
+	return fmt.Sprintf("%s skipped for the unknown %s %.40q; --spelling says what it means", rows, what, word)
 }
 
 // series is a product's contracts of one expiry.
@@ -90,7 +105,7 @@ func (b *batch) list() {
 	b.contracts = slices.Clip(kept)
 }
 
-// nameByDate gives expiries that share a contract month their last trading days as names; the third Friday's keeps the month.
+// nameByDate names expiries that share a contract month by their last trading days. The third Friday's keeps the month.
 func (b *batch) nameByDate() {
 	lastDays, shared := map[series]trade.Date{}, map[series]bool{}
 	for i := range b.contracts {
@@ -102,7 +117,8 @@ func (b *batch) nameByDate() {
 		lastDays[key] = c.LastTradingDay
 	}
 	for i := range b.contracts {
-		if c := &b.contracts[i]; shared[series{c.Product, c.Expiry}] && c.LastTradingDay != thirdFriday(c.Expiry) {
+		c := &b.contracts[i]
+		if shared[series{c.Product, c.Expiry}] && c.LastTradingDay != thirdFriday(c.Expiry) {
 			c.Expiry = c.LastTradingDay.Expiry()
 		}
 	}

@@ -23,65 +23,57 @@ type margin struct {
 }
 
 const (
-	marginProduct = iota
-	marginExpiry
-	marginValue
-	marginUnit
-	marginDate
+	expiryHeaders    = "expiry contract_month maturity expiration expiry_date"
+	percentileHeader = "price_change_percentile"
+	marginHeaders    = "margin_parameter margin parameter margin_param margin_percent margin_parameter_percent " +
+		"margin_parameter_in margin_points margin_parameter_points " + percentileHeader
 )
-
-var marginColumns = []table.Column{
-	marginProduct: productColumn,
-	marginExpiry:  {Name: "expiry", Kind: table.Expiry, Synonyms: []string{"contract_month", "maturity", "expiration", "expiry_date"}},
-	marginValue: {Name: "margin_parameter", Kind: table.Number, Required: true, Synonyms: []string{"margin", "parameter", "margin_param",
-		"margin_percent", "margin_parameter_percent", "margin_parameter_in", "margin_points",
-		"margin_parameter_points", percentileHeader}},
-	marginUnit: {Name: "unit", Synonyms: []string{"margin_unit", "parameter_unit", "margin_type", "parameter_type"}},
-	marginDate: {Name: "date", Kind: table.Date, Synonyms: []string{"business_day", "effective_date"}},
-}
-
-const percentileHeader = "price_change_percentile"
 
 var percentHeader = regexp.MustCompile(`(?i)%|percent\b`)
 
-func readMargins(b *batch, in input, o table.Options) error {
-	reader, err := openTable(in, marginColumns, o)
-	if err != nil {
-		return err
-	}
+func readMargins(b *batch, in input) error {
 	b.kind = "margin parameters"
-	for _, header := range reader.Extra() {
-		b.noteText("columns skipped", clip(header))
-	}
-	header := reader.Header()[reader.Position(marginValue)]
-	b.percentiles = table.Key(header) == table.Key(percentileHeader)
+	b.percentiles = in.has(percentileHeader)
 	parse := reffile.ParseMargin
 	if b.percentiles {
 		b.kind = "T7's price change percentiles, read as margin parameters in percent"
 		parse = parsePercentile
 	}
-	inPercent := percentHeader.MatchString(header)
+	var key margin
+	var given reffile.Margin
+	var unit string
+	reader, err := in.open(
+		in.productColumn(&key.product),
+		cells.Expiry(&key.expiry, expiryHeaders),
+		cells.Of(table.Number, parse)(&given, marginHeaders).Needed(),
+		cells.Text(&unit, "unit margin_unit parameter_unit margin_type parameter_type"),
+		cells.Date(&key.from, "date business_day effective_date"),
+	)
+	if err != nil {
+		return err
+	}
+	for _, header := range reader.Extra() {
+		b.noteText("columns skipped", clip(header))
+	}
+	inPercent := percentHeader.MatchString(in.named(marginHeaders))
 	seen, percents, bare := map[margin]reffile.Margin{}, false, 0
-	err = cells.Each(reader, func(row *cells.Row) {
-		var key margin
-		key.product = cells.Get(row, marginProduct, trade.ParseProductCode)
-		key.expiry = cells.Get(row, marginExpiry, trade.ParseExpiry)
-		key.from = cells.Get(row, marginDate, trade.ParseDate)
-		value := cells.Get(row, marginValue, parse)
-		switch unit := strings.ToLower(row.Text(marginUnit)); {
+	err = reader.Each(func() error {
+		value := given
+		switch unit := strings.ToLower(unit); {
 		case b.percentiles || unit == "%" || unit == "percent" || unit == "percentage" || unit == "" && inPercent:
 			value.Percent = true
 		case unit != "" && (value.Percent || unit != "points" && unit != "absolute"):
-			row.Fail(marginUnit, fmt.Errorf("%.40q is neither percent nor points, or contradicts the parameter", unit))
+			return cells.Fault("unit", "%.40q is neither percent nor points, or contradicts the parameter", unit)
 		case unit == "" && !value.Percent:
 			bare++
 		}
 		if was, repeated := seen[key]; repeated && was != value {
-			row.Fail(marginValue, fmt.Errorf("%s contradicts %s in an earlier row for %s", value, was, key.product))
-		} else if !repeated {
-			seen[key], key.Margin, percents = value, value, percents || value.Percent
-			b.margins = append(b.margins, key)
+			return cells.Fault("margin_parameter", "%s contradicts %s in an earlier row for %s",
+				value, was, key.product)
 		}
+		seen[key], percents = value, percents || value.Percent
+		b.margins = append(b.margins, margin{key.series, key.from, value})
+		return nil
 	})
 	if err == nil && len(b.margins) == 0 {
 		return fmt.Errorf("%s has a header but no rows", b.name)
@@ -94,8 +86,7 @@ func readMargins(b *batch, in input, o table.Options) error {
 
 // parsePercentile reads one of T7's price change percentiles. The file names no unit; for futures it is percent.
 func parsePercentile(s string) (reffile.Margin, error) {
-	percent, err := positivePrice(strings.TrimSpace(strings.TrimSuffix(s, "%")))
-	return reffile.Margin{Value: percent, Percent: true}, err
+	return reffile.ParseMargin(strings.TrimSuffix(s, "%"))
 }
 
 // addMargins lets each parameter hold from its day until another replaces it.
@@ -132,7 +123,8 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 		for _, key := range []series{{c.Product, c.Expiry}, {c.Product, c.LastTradingDay.Expiry()},
 			{c.Product, cmp.Or(c.ExpirationDate, c.LastTradingDay).Expiry()}, {product: c.Product}} {
 			if value, ok := margins[key]; ok && c.Date >= from {
-				if c.Margin, used[key] = value, true; key.expiry == 0 {
+				c.Margin, used[key] = value, true
+				if key.expiry == 0 {
 					c.Margin = reffile.Margin{}
 				}
 				break
@@ -143,15 +135,14 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 	for _, key := range slices.SortedFunc(maps.Keys(margins), compareSeries) {
 		switch {
 		case key.expiry != 0 && !used[key]:
-			b.noteText("parameters skipped: the folder does not list the expiry from "+from.String()+"; import that day's contracts first",
-				string(key.product)+" "+key.expiry.String())
+			b.noteText("parameters skipped: the folder does not list the expiry from "+from.String()+
+				"; import that day's contracts first", string(key.product)+" "+key.expiry.String())
 		case key.expiry != 0:
 			taken++
 		case !m.described[key.product]:
 			b.note("parameters skipped: the folder does not know the product; import the products first", key.product)
 		default:
-			rows = append(rows, reffile.Product{Product: key.product, Margin: margins[key],
-				Origin: reffile.Origin{ValidFrom: from, Confirmed: from, Source: b.source}})
+			rows = append(rows, reffile.Product{Product: key.product, Margin: margins[key], Origin: b.origin(from)})
 		}
 	}
 	maps.Copy(covered, codesOf(rows))
@@ -170,7 +161,7 @@ func (m *merger) leaveOutAbsurd(b *batch, from trade.Date, margins map[series]re
 		if marginBase(c) > 0 && (held == nil || held.Date < c.Date) {
 			prices[c.Product] = c
 		}
-		if c.PutCall != "" && !options[c.Product] {
+		if c.PutCall != "" {
 			options[c.Product] = true
 		}
 	}
@@ -222,11 +213,10 @@ func compareSeries(a, b series) int {
 // carryMargins gives the contracts of a new day the parameters of their expiries on the day before,
 // unless the product has had a parameter of its own since.
 func (m *merger) carryMargins(fresh []reffile.Contract) {
-	last := map[series]*reffile.Contract{}
 	if len(fresh) == 0 {
 		return
 	}
-	day := fresh[0].Date
+	day, last := fresh[0].Date, map[series]*reffile.Contract{}
 	for i := range m.data.Contracts {
 		c := &m.data.Contracts[i]
 		if was := last[series{c.Product, c.Expiry}]; c.Date <= day && (was == nil || was.Date < c.Date) {

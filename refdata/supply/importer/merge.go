@@ -38,7 +38,8 @@ func newMerger(held reffile.Data, o Options) *merger {
 func (m *merger) learn(rows []reffile.Product, guessed codes) {
 	for i := range rows {
 		p := &rows[i]
-		if m.described[p.Product] = true; p.Class != "" && (!guessed[p.Product] || m.classes[p.Product] == "") {
+		m.described[p.Product] = true
+		if p.Class != "" && (!guessed[p.Product] || m.classes[p.Product] == "") {
 			m.classes[p.Product] = p.Class
 		}
 	}
@@ -46,9 +47,9 @@ func (m *merger) learn(rows []reffile.Product, guessed codes) {
 
 // add gives the same result in whatever order the batches come.
 func (m *merger) add(batches []*batch) {
-	batches = slices.Clone(batches)
-	slices.SortStableFunc(batches, func(a, b *batch) int {
-		return cmp.Or(cmp.Compare(a.stage(), b.stage()), cmp.Compare(a.day, b.day), cmp.Compare(a.source, b.source), cmp.Compare(a.name, b.name))
+	batches = slices.SortedStableFunc(slices.Values(batches), func(a, b *batch) int {
+		return cmp.Or(cmp.Compare(a.stage(), b.stage()), cmp.Compare(a.day, b.day),
+			cmp.Compare(a.source, b.source), cmp.Compare(a.name, b.name))
 	})
 	before := maps.Clone(m.classes)
 	for _, b := range batches {
@@ -69,7 +70,6 @@ func (m *merger) add(batches []*batch) {
 			m.addMargins(b)
 		default:
 			m.dropUnknown(b)
-			m.noteReusedCodes(b)
 			m.addProducts(b)
 			m.addProfiles(b)
 			m.addHolidays(b)
@@ -129,10 +129,11 @@ func (m *merger) forgetClearingPrices(classesBefore map[trade.ProductCode]trade.
 func (m *merger) addOwn(own reffile.Data) {
 	own.Products = products.onTop(own.Products, m.data.Products, func(held, own *reffile.Product) bool {
 		return held.Margin.Value != 0 && own.Margin.Value != 0 ||
-			slices.ContainsFunc(terms, func(t term) bool { return t.of(held) != reffile.Product{} && t.of(own) != reffile.Product{} })
+			slices.ContainsFunc(terms, func(t term) bool { return t.isIn(held) && t.isIn(own) })
 	})
 	own.Profiles = profiles.onTop(own.Profiles, m.data.Profiles, func(held, own *reffile.Profile) bool {
-		return held.TradeType == cmp.Or(own.TradeType, trade.Block) && held.Instrument == cmp.Or(own.Instrument, reffile.Outright)
+		return held.TradeType == cmp.Or(own.TradeType, trade.Block) &&
+			held.Instrument == cmp.Or(own.Instrument, reffile.Outright)
 	})
 	m.data = reffile.Merge(m.data, own)
 }
@@ -148,7 +149,7 @@ func (m *merger) addProfiles(b *batch) {
 			row.Tick = 0
 		}
 		if row.Tick != 0 || row.MinQuantity != 0 {
-			row.Origin = reffile.Origin{ValidFrom: b.day, Confirmed: b.day, Mark: b.mark, Source: b.source}
+			row.Origin = b.origin(b.day)
 			rows = append(rows, row)
 		}
 	}
@@ -190,7 +191,8 @@ func (m *merger) addContracts(b *batch) {
 	}
 	for i := range b.contracts {
 		c := &b.contracts[i]
-		if name := names[lastDay{c.Product, c.LastTradingDay}]; name != 0 && !held[series{c.Product, c.Expiry}] && !fresh[series{c.Product, name}] {
+		name := names[lastDay{c.Product, c.LastTradingDay}]
+		if name != 0 && !held[series{c.Product, c.Expiry}] && !fresh[series{c.Product, name}] {
 			c.Expiry = name
 		}
 		m.normalise(b, c)
@@ -238,31 +240,29 @@ func (m *merger) findLastTradingDays(b *batch) {
 
 // normalise corrects what Eurex's files mean in another sense than the rules do.
 func (m *merger) normalise(b *batch, c *reffile.Contract) {
-	switch m.classOn(c.Product, c.Date) {
-	case trade.TotalReturnFuture:
-		if c.Settlement.Valid {
-			c.Settlement = trade.NullPrice{}
-			b.note("prices of total return futures left out: they are in clearing notation; give the spreads in a contracts.csv", c.Product)
-		}
-	case trade.VarianceFuture:
+	switch class := m.classOn(c.Product, c.Date); {
+	case class == trade.TotalReturnFuture && c.Settlement.Valid:
+		c.Settlement = trade.NullPrice{}
+		b.note("prices of total return futures left out: they are in clearing notation; "+
+			"give the spreads in a contracts.csv", c.Product)
+	case class == trade.VarianceFuture && c.Expiry != 0 && c.LastTradingDay == thirdFriday(c.Expiry):
 		// They stop trading the day before they expire.
-		if c.Expiry != 0 && c.LastTradingDay == thirdFriday(c.Expiry) {
-			c.ExpirationDate = c.LastTradingDay
-			c.LastTradingDay = refdata.PreviousExchangeDay(c.LastTradingDay)
-		}
-	default:
+		c.ExpirationDate = c.LastTradingDay
+		c.LastTradingDay = refdata.PreviousExchangeDay(c.LastTradingDay)
 	}
 }
 
 // daysOf counts the contracts of each day, oldest first.
 func daysOf(contracts []reffile.Contract) []Day {
 	var days []Day
+	byDate := func(d Day, date trade.Date) int { return cmp.Compare(d.Date, date) }
 	for i := range contracts {
-		at, found := slices.BinarySearchFunc(days, contracts[i].Date, func(d Day, date trade.Date) int { return cmp.Compare(d.Date, date) })
+		at, found := slices.BinarySearchFunc(days, contracts[i].Date, byDate)
 		if !found {
 			days = slices.Insert(days, at, Day{Date: contracts[i].Date})
 		}
-		if days[at].Contracts++; contracts[i].Settlement.Valid {
+		days[at].Contracts++
+		if contracts[i].Settlement.Valid {
 			days[at].Priced++
 		}
 	}

@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -41,7 +42,7 @@ func (r *Report) String() string {
 	}
 	for _, b := range r.batches {
 		line("%s: %s", b.name, b.kind)
-		line("  took %s", b.took)
+		line("  took %s", cmp.Or(b.took, count(len(b.holidays), "further closing day")))
 		for _, note := range b.notes {
 			line("  %7s  %s", progress.Grouped(note.Count), note)
 		}

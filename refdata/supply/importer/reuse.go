@@ -17,30 +17,24 @@ type holder struct {
 	first, last trade.Date
 }
 
-// findReusedCodes keeps, oldest first, the holders of each code that has had more than one.
+// findReusedCodes keeps, oldest first, the holders of each code.
 func (m *merger) findReusedCodes(batches []*batch) {
-	sightings := map[trade.ProductCode][]holder{}
-	for i := range m.data.Products {
-		p := &m.data.Products[i]
-		if p.ProductISIN != "" && p.ValidFrom != 0 && p.Confirmed != 0 {
-			sightings[p.Product] = append(sightings[p.Product],
-				holder{p.ProductISIN, p.Class, p.ValidFrom, p.Confirmed})
+	m.holders = map[trade.ProductCode][]holder{}
+	sight := func(p *reffile.Product, first, last trade.Date) {
+		if p.ProductISIN != "" && first != 0 && last != 0 {
+			m.holders[p.Product] = append(m.holders[p.Product], holder{p.ProductISIN, p.Class, first, last})
 		}
+	}
+	for _, p := range m.data.Products {
+		sight(&p, p.ValidFrom, p.Confirmed)
 	}
 	for _, b := range batches {
 		for i := range b.products {
-			p := &b.products[i]
-			if p.ProductISIN != "" && b.day != 0 {
-				sightings[p.Product] = append(sightings[p.Product], holder{p.ProductISIN, p.Class, b.day, b.day})
-			}
+			sight(&b.products[i], b.day, b.day)
 		}
 	}
-	m.holders = map[trade.ProductCode][]holder{}
-	for code, seen := range sightings {
-		holders := joinSightings(seen)
-		if len(holders) > 1 {
-			m.holders[code] = holders
-		}
+	for code, seen := range m.holders {
+		m.holders[code] = joinSightings(seen)
 	}
 }
 
@@ -66,13 +60,12 @@ func joinSightings(seen []holder) []holder {
 // classOn returns the best that any source knows of the product that had the code on the day, or today if that is 0.
 func (m *merger) classOn(code trade.ProductCode, day trade.Date) trade.Class {
 	holders := m.holders[code]
-	if len(holders) == 0 {
+	if len(holders) < 2 {
 		return m.classes[code]
 	}
-	day = cmp.Or(day, m.Today)
 	class := holders[0].class
 	for _, h := range holders[1:] {
-		if h.first <= day {
+		if h.first <= cmp.Or(day, m.Today) {
 			class = h.class
 		}
 	}
@@ -96,20 +89,10 @@ func confine(row *reffile.Origin, holders []holder) (keep bool) {
 		reachesBack := row.ValidFrom == 0 && row.ValidTo != 0
 		switch {
 		case row.Confirmed <= holders[i-1].last && row.ValidFrom < holders[i].first:
-			row.ValidTo = earliest(row.ValidTo, holders[i].first-1)
+			row.ValidTo = least(row.ValidTo, holders[i].first-1)
 		case reachesBack && row.Confirmed >= holders[i].first:
 			return false
 		}
 	}
 	return true
-}
-
-func (m *merger) noteReusedCodes(b *batch) {
-	for i := range b.products {
-		p := &b.products[i]
-		if p.ProductISIN != "" && len(m.holders[p.Product]) > 0 {
-			b.note("codes that have another ISIN in a list of another day: each list holds for its own product",
-				p.Product)
-		}
-	}
 }

@@ -37,7 +37,8 @@ func rewrite(ctx context.Context, report *Report, o Options, change func(*merger
 	var snapshot *refdata.Snapshot
 	var after []byte
 	err = reffile.Replace(dir, before, m.data, func(staged string) (err error) {
-		if snapshot, err = report.describe(staged); err != nil {
+		snapshot, err = report.describe(staged)
+		if err != nil {
 			fault := strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), "")
 			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, fault)
 		}
@@ -69,6 +70,6 @@ func (r *Report) describe(dir string) (*refdata.Snapshot, error) {
 		return nil, err
 	}
 	r.Version = snapshot.Version()
-	r.OddMargins = sanity.OddMargins(snapshot, r.Days[len(r.Days)-1].Date)
+	r.OddMargins = sanity.Inspect(snapshot, r.Days[len(r.Days)-1].Date).Gaps.OddMargin
 	return snapshot, nil
 }

@@ -36,12 +36,11 @@ func Sync(ctx context.Context, s Service, dir string, o Options) (*Report, error
 	if err != nil {
 		return nil, err
 	}
-	var chosen codes
-	if len(wanted) > 0 {
-		chosen = codes{}
-	}
+	chosen := codes{}
 	for _, code := range wanted {
-		if chosen[code] = true; !slices.ContainsFunc(answers.ProductInfos.Rows, func(p eurexapi.ProductInfo) bool { return string(p.Product) == string(code) }) {
+		chosen[code] = true
+		isIt := func(p eurexapi.ProductInfo) bool { return string(p.Product) == string(code) }
+		if !slices.ContainsFunc(answers.ProductInfos.Rows, isIt) {
 			return nil, fmt.Errorf("the service does not know the product %s", code)
 		}
 	}

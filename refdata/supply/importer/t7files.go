@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -18,119 +19,95 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	subTypeMarket = iota
-	subTypeKind
-	subTypeName
-	subTypeLegs
-	subTypeLeg
-	subTypeSide
-	subTypeRatio
-	subTypeRight
-	subTypeExpiry
-	subTypeStrike
-	subTypeID
-	subTypeDefinition
-	subTypeFloor
-	subTypeHedge
-	subTypeDelta
-)
-
-// A catalogue needs the columns from subTypeKind to subTypeStrike, though a cell of theirs may be empty.
-var subTypeColumns = []table.Column{
-	subTypeMarket:     {Name: "Market"},
-	subTypeKind:       {Name: "InstrumentType"},
-	subTypeName:       {Name: "ShortName", Required: true},
-	subTypeLegs:       {Name: "NumberOfLegs", Kind: table.Count, Required: true},
-	subTypeLeg:        {Name: "Leg", Kind: table.Count, Required: true},
-	subTypeSide:       {Name: "LegBuySell"},
-	subTypeRatio:      {Name: "Ratio", Kind: table.Count},
-	subTypeRight:      {Name: "CallPut"},
-	subTypeExpiry:     {Name: "ExpiryRule"},
-	subTypeStrike:     {Name: "StrikeRule"},
-	subTypeID:         {Name: "InstrumentSubTypeID", Kind: table.Count},
-	subTypeDefinition: {Name: "SubTypeDefinition (BuyPerspective)"},
-	subTypeFloor:      {Name: "MinimumNetPrice"},
-	subTypeHedge:      {Name: "UnderlyingBuySell"},
-	subTypeDelta:      {Name: "MaximumSubTypeDelta", Kind: table.Number},
-}
-
 // subTypeWords gives, by column, T7's words as strategies.csv has them.
-var subTypeWords = map[int]map[string]string{
-	subTypeRight:  {"": "future", "C": "call", "P": "put"},
-	subTypeExpiry: {"EQ": "", "GT": "later", "LT": "earlier", "NE": "other-expiry", "NEXT_QUARTER": "next-quarter"},
-	subTypeStrike: {
+var subTypeWords = map[string]map[string]string{
+	"CallPut":    {"": "future", "C": "call", "P": "put"},
+	"ExpiryRule": {"EQ": "", "GT": "later", "LT": "earlier", "NE": "other-expiry", "NEXT_QUARTER": "next-quarter"},
+	"StrikeRule": {
 		"": "", "NE": "other-strike", "GT": "higher", "LT": "lower", "EQ": "same-strike",
 		"EQ_ONE": "first-strike", "AS_TWO": "step",
 	},
-	subTypeFloor: {"": "", "ZERO": "0", "ONE_TICK": "1", "TWO_TICKS": "2", "THREE_TICKS": "3", "FOUR_TICKS": "4"},
+	"MinimumNetPrice": {"": "", "ZERO": "0", "ONE_TICK": "1", "TWO_TICKS": "2", "THREE_TICKS": "3", "FOUR_TICKS": "4"},
+}
+
+// subTypeWord leaves an unknown word beside its header, which no rule of strategies.csv matches.
+func subTypeWord(header, word string) string {
+	if ours, known := subTypeWords[header][word]; known {
+		return ours
+	}
+	return header + "=" + word
 }
 
 // subTypeRow is a row of T7's file: a strategy with one of its legs.
 type subTypeRow struct {
 	strategies.Row
-	leg, legs, line int
+	leg, legs, line                                        int
+	market, side, ratio, right, expiry, strike, definition string
 }
 
 // readCatalogue reads T7's instrumentSubTypes file into rows of strategies.csv.
-func readCatalogue(b *batch, in input, o table.Options) error {
-	reader, err := table.Open(in.name, in.fromStart(), subTypeColumns, o)
+func readCatalogue(b *batch, in input) error {
+	// A catalogue needs these columns, though a cell of theirs may be empty.
+	for header := range strings.FieldsSeq("InstrumentType LegBuySell Ratio CallPut ExpiryRule StrikeRule") {
+		if !in.has(header) {
+			return fmt.Errorf("%s lacks the column %s", in.name, header)
+		}
+	}
+	var r subTypeRow
+	number := cells.Of(table.Count, cells.Whole(1, math.MaxUint8))
+	reader, err := in.open(
+		cells.Text(&r.market, "Market"),
+		cells.Text(&r.InstrumentType, "InstrumentType"),
+		cells.Text(&r.Name, "ShortName").Needed(),
+		number(&r.legs, "NumberOfLegs").Needed(),
+		number(&r.leg, "Leg").Needed(),
+		cells.Text(&r.side, "LegBuySell"),
+		cells.Unparsed(table.Count)(&r.ratio, "Ratio"),
+		cells.Text(&r.right, "CallPut"),
+		cells.Text(&r.expiry, "ExpiryRule"),
+		cells.Text(&r.strike, "StrikeRule"),
+		cells.Unparsed(table.Count)(&r.SubType, "InstrumentSubTypeID"),
+		cells.Text(&r.definition, "SubTypeDefinition(BuyPerspective)"),
+		cells.Text(&r.FloorTicks, "MinimumNetPrice"),
+		cells.Text(&r.Hedge, "UnderlyingBuySell"),
+		cells.Unparsed(table.Number)(&r.MaxDelta, "MaximumSubTypeDelta"),
+	)
 	if err != nil {
 		return err
-	}
-	for column := subTypeKind; column <= subTypeStrike; column++ {
-		if !reader.Has(column) {
-			return fmt.Errorf("%s lacks the column %s", in.name, subTypeColumns[column].Name)
-		}
 	}
 	var rows []subTypeRow
-	err = cells.Each(reader, func(row *cells.Row) {
-		if isEurex(row.Text(subTypeMarket)) {
-			rows = append(rows, readSubType(row))
+	err = reader.Each(func() error {
+		if isEurex(r.market) {
+			rows = append(rows, r.inOurWords(reader.Line()))
 		}
+		return nil
 	})
-	if err != nil {
-		return err
-	}
 	b.own = &reffile.Data{}
-	strategyOf := func(r subTypeRow) string { return r.InstrumentType + " " + r.Name }
-	for _, legs := range seq.GroupBy(rows, strategyOf) {
-		if err := b.addStrategy(legs); err != nil {
-			return fmt.Errorf("%s, %w", in.name, err)
-		}
+	for _, legs := range seq.GroupBy(rows, func(r subTypeRow) string { return r.InstrumentType + " " + r.Name }) {
+		err = cmp.Or(err, b.addStrategy(legs))
 	}
-	if len(b.own.Strategies) == 0 {
+	if err == nil && len(b.own.Strategies) == 0 {
 		return fmt.Errorf("%s lists no strategy of Eurex", in.name)
 	}
 	b.kind = "T7's catalogue of strategies"
 	b.took = progress.Grouped(len(b.own.Strategies)) + " strategies, in place of those held"
-	return nil
+	return err
 }
 
 func isEurex(market string) bool { return market == "" || strings.EqualFold(market, "EUREX") }
 
-func readSubType(row *cells.Row) subTypeRow {
-	// An unknown word stays beside its header, which no rule of strategies.csv matches.
-	word := func(column int) string {
-		if ours, known := subTypeWords[column][row.Text(column)]; known {
-			return ours
-		}
-		return subTypeColumns[column].Name + "=" + row.Text(column)
-	}
-	number := cells.Whole(1, math.MaxUint8)
-	r := subTypeRow{leg: cells.Get(row, subTypeLeg, number), legs: cells.Get(row, subTypeLegs, number)}
-	r.line = row.Line()
-	r.Row = strategies.Row{
-		Name: strings.ToUpper(row.Text(subTypeName)), InstrumentType: strings.ToUpper(row.Text(subTypeKind)),
-		Legs:       seq.Join(" ", strings.ToLower(row.Text(subTypeSide)), row.Text(subTypeRatio), word(subTypeRight)),
-		FloorTicks: word(subTypeFloor), Hedge: strings.ToLower(row.Text(subTypeHedge)),
-		MaxDelta: row.Text(subTypeDelta), SubType: row.Text(subTypeID),
-	}
+func (r subTypeRow) inOurWords(line int) subTypeRow {
+	r.line = line
+	r.Name, r.InstrumentType = strings.ToUpper(r.Name), strings.ToUpper(r.InstrumentType)
+	r.FloorTicks, r.Hedge = subTypeWord("MinimumNetPrice", r.FloorTicks), strings.ToLower(r.Hedge)
+	r.Legs = seq.Join(" ", strings.ToLower(r.side), r.ratio, subTypeWord("CallPut", r.right))
 	if r.leg > 1 {
-		r.Legs = seq.Join(" ", r.Legs, word(subTypeExpiry), word(subTypeStrike))
+		r.Legs = seq.Join(" ", r.Legs, subTypeWord("ExpiryRule", r.expiry), subTypeWord("StrikeRule", r.strike))
 	}
-	if r.InstrumentType == strategies.PackAndBundle.String() {
-		r.FirstQuarter = startOfPack(row.Text(subTypeDefinition))
+	// Where a pack starts is said only in its description.
+	start := packStart.FindStringSubmatch(ordinals.Replace(r.definition))
+	if start != nil && r.InstrumentType == strategies.PackAndBundle.String() {
+		r.FirstQuarter = start[1] + " to " + start[2]
 	}
 	return r
 }
@@ -141,7 +118,8 @@ func (b *batch) addStrategy(legs []subTypeRow) error {
 	first := legs[0]
 	for i := range max(first.legs, len(legs)) {
 		if i == first.legs || i == len(legs) || legs[i].leg != i+1 {
-			return fmt.Errorf("line %d: leg %d of %s is missing, or a leg is too many", first.line, i+1, first.Name)
+			return fmt.Errorf("%s, line %d: leg %d of %s is missing, or a leg is too many",
+				b.name, first.line, i+1, first.Name)
 		}
 	}
 	first.Legs = strings.Join(seq.Map(legs, func(r subTypeRow) string { return r.Legs }), "; ")
@@ -163,40 +141,36 @@ var (
 	ordinals  = strings.NewReplacer("first", "1st", "second", "2nd", "third", "3rd", "fourth", "4th")
 )
 
-// startOfPack reads where a pack starts, which the file gives only in its description.
-func startOfPack(description string) string {
-	if found := packStart.FindStringSubmatch(ordinals.Replace(description)); found != nil {
-		return found[1] + " to " + found[2]
-	}
-	return ""
-}
-
 // readTradingParameters reads T7's tradingParameters file, which has one row for each instrument type of a product.
-func readTradingParameters(b *batch, in input, o table.Options) error {
-	columns := []table.Column{{Name: "market"}, {Name: "Symbol", Required: true}, {Name: "InstrumentType"}}
-	reader, err := table.Open(in.name, in.fromStart(), columns, o)
-	if err != nil {
-		return err
+func readTradingParameters(b *batch, in input) error {
+	b.kind, b.mark, b.addsOnly = "T7's trading parameters", trade.Published, true
+	var market, symbol, instrument string
+	columns := []cells.Column{
+		cells.Text(&market, "market"),
+		cells.Text(&symbol, "Symbol").Needed(),
+		cells.Text(&instrument, "InstrumentType"),
 	}
 	types := map[trade.ProductCode]strategies.Types{}
-	err = cells.Each(reader, func(row *cells.Row) {
-		if !isEurex(row.Text(0)) {
-			return
+	err := in.each(columns, func() error {
+		if !isEurex(market) {
+			return nil
 		}
-		one, err := strategies.ParseTypes(row.Text(2))
+		code, err := trade.ParseProductCode(symbol)
 		if err != nil {
-			b.noteText("rows skipped: tesgate does not know their instrument type", clip(row.Text(2)))
+			return cells.Fault("Symbol", "%.60q %w", symbol, err)
 		}
-		types[cells.Get(row, 1, trade.ParseProductCode)] |= one
+		one, err := strategies.ParseTypes(instrument)
+		if err != nil {
+			b.noteText("rows skipped: tesgate does not know their instrument type", clip(instrument))
+		}
+		types[code] |= one
+		return nil
 	})
 	if err == nil && len(types) == 0 {
 		return fmt.Errorf("%s lists no product of Eurex", in.name)
 	}
-	b.kind = "T7's trading parameters"
-	b.mark = trade.Published
-	b.addsOnly = true
 	for _, code := range slices.Sorted(maps.Keys(types)) {
 		b.products = append(b.products, reffile.Product{Product: code, InstrumentTypes: types[code]})
 	}
-	return b.listRead(err)
+	return err
 }

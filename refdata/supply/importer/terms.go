@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/builtin"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
@@ -44,6 +45,8 @@ func (t term) of(p *reffile.Product) (only reffile.Product) {
 	return only
 }
 
+func (t term) isIn(p *reffile.Product) bool { return t.of(p) != reffile.Product{} }
+
 // oldAfter is the age in days from which a file gives way to a built-in figure that has no date.
 const oldAfter = 365
 
@@ -64,24 +67,20 @@ func (m *merger) reach(b *batch, p *reffile.Product, t term) reach {
 	if r.after {
 		r.beforeUntil = b.day - 1
 	}
-	var rows []*reffile.Product
-	var newest trade.Date
-	for _, row := range m.builtin[p.Product] {
-		if t.of(row) != (reffile.Product{}) && row.Mark != trade.Assumed {
-			if rows = append(rows, row); row.InForce(b.day) {
-				newest = max(newest, row.ValidFrom)
-			}
-		}
-	}
+	rows := seq.Filter(m.builtin[p.Product], func(row *reffile.Product) bool {
+		return t.isIn(row) && row.Mark != trade.Assumed
+	})
+	isDated := func(row *reffile.Product) bool { return row.ValidFrom != 0 && row.InForce(b.day) }
 	for _, row := range rows {
-		if r.before = r.before && row.ValidFrom != 0; r.before {
-			r.beforeUntil = earliest(r.beforeUntil, row.ValidFrom-1)
+		r.before = r.before && row.ValidFrom != 0
+		if r.before {
+			r.beforeUntil = least(r.beforeUntil, row.ValidFrom-1)
 		}
 		switch known := max(row.ValidFrom, row.Confirmed); {
 		case b.day == 0:
 		case known > b.day:
-			r.afterUntil = earliest(r.afterUntil, known-1)
-		case known != 0 || newest != 0 || b.day >= m.Today-oldAfter || !row.InForce(b.day):
+			r.afterUntil = least(r.afterUntil, known-1)
+		case known != 0 || slices.ContainsFunc(rows, isDated) || b.day >= m.Today-oldAfter || !row.InForce(b.day):
 			continue
 		case b.rough:
 			r.after = false
@@ -101,19 +100,21 @@ func (m *merger) addProducts(b *batch) {
 		p := m.usable(b, b.products[i])
 		var early, late []reffile.Product
 		for _, t := range terms {
-			if t.of(&p) == (reffile.Product{}) {
+			if !t.isIn(&p) {
 				continue
 			}
 			r := m.reach(b, &p, t)
-			origin := reffile.Origin{Confirmed: b.day, Mark: b.mark, Source: b.source}
+			origin := b.origin(b.day)
 			if b.day == 0 && t.name == "minimum" {
 				origin.Mark, origin.Source = trade.Assumed, b.source+undatedSuffix
 			}
-			if origin.ValidTo = r.beforeUntil; r.before {
-				early = withTerm(early, &p, t, origin)
-			}
-			if origin.ValidFrom, origin.ValidTo = b.day, r.afterUntil; r.after {
+			if r.after {
+				origin.ValidTo = r.afterUntil
 				late = withTerm(late, &p, t, origin)
+			}
+			if r.before {
+				origin.ValidFrom, origin.ValidTo = 0, r.beforeUntil
+				early = withTerm(early, &p, t, origin)
 			}
 			if r.differs && t.name != "" {
 				b.note("products whose "+t.name+" gives way to a built-in one that is, or may be, later", p.Product)
@@ -122,7 +123,7 @@ func (m *merger) addProducts(b *batch) {
 		}
 		// A product with contracts is known even if nothing is known of it.
 		if len(early)+len(late) == 0 && len(b.contracts) > 0 && len(m.builtin[p.Product]) == 0 {
-			late = append(late, reffile.Product{Product: p.Product, Origin: reffile.Origin{ValidFrom: b.day, Confirmed: b.day, Mark: b.mark, Source: b.source}})
+			late = append(late, reffile.Product{Product: p.Product, Origin: b.origin(b.day)})
 		}
 		before, after = append(before, early...), append(after, late...)
 	}
@@ -139,7 +140,7 @@ func (m *merger) addProducts(b *batch) {
 func (b *batch) noteConflict(p *reffile.Product, t term, held []*reffile.Product) {
 	for _, row := range held {
 		switch {
-		case t.name == "" || row.ValidTo != 0 || t.of(row) == (reffile.Product{}) || t.of(row) == t.of(p):
+		case t.name == "" || row.ValidTo != 0 || !t.isIn(row) || t.of(row) == t.of(p):
 		case b.day == 0 && row.ValidFrom != 0:
 			b.note("products whose "+t.name+" gives way to a dated one in the folder", p.Product)
 			return
@@ -186,12 +187,16 @@ func orderProducts(rows []reffile.Product) {
 		return 0
 	}
 	slices.SortStableFunc(rows, func(a, b reffile.Product) int {
-		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.ValidFrom, b.ValidFrom), cmp.Compare(reachesBackFrom(&b), reachesBackFrom(&a)))
+		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.ValidFrom, b.ValidFrom),
+			cmp.Compare(reachesBackFrom(&b), reachesBackFrom(&a)))
 	})
 }
 
 // usable takes out of a row what Eurex's files mean in another sense than the rules do.
 func (m *merger) usable(b *batch, p reffile.Product) reffile.Product {
+	if p.ProductISIN != "" && len(m.holders[p.Product]) > 1 {
+		b.note("codes that have another ISIN in a list of another day: each list holds for its own product", p.Product)
+	}
 	class := m.classOn(p.Product, b.day)
 	if b.guessed[p.Product] && class.IsOption() == p.Class.IsOption() {
 		p.Class = class
@@ -214,11 +219,12 @@ func (m *merger) usable(b *batch, p reffile.Product) reffile.Product {
 
 // isBuiltIn reports whether the built-in parameter has the value on the day, or on any if that is 0.
 func isBuiltIn(name refdata.Parameter, value trade.Price, day trade.Date) bool {
-	if day != 0 {
-		// The demo market changes no parameter.
-		return refdata.Demo().Parameter(name, day).Value == value
+	var last reffile.Parameter
+	for _, row := range builtin.Rules().Parameters {
+		holds := row.InForce(day) && row.ValidFrom >= last.ValidFrom
+		if row.Name == string(name) && (day == 0 && row.Value.Price == value || day != 0 && holds) {
+			last = row
+		}
 	}
-	return slices.ContainsFunc(builtin.Rules().Parameters, func(row reffile.Parameter) bool {
-		return row.Name == string(name) && row.Value.Price == value
-	})
+	return last.Value == trade.Some(value)
 }

@@ -9,16 +9,16 @@ import (
 )
 
 // timeline keeps the rows that one source gives of each product, day after day, without overlap.
-type timeline[R comparable] struct {
-	product func(*R) trade.ProductCode
-	origin  func(*R) *reffile.Origin
-}
+// It is the function that gives a row's product and origin.
+type timeline[R comparable] func(*R) (trade.ProductCode, *reffile.Origin)
 
 var (
-	products = timeline[reffile.Product]{
-		func(r *reffile.Product) trade.ProductCode { return r.Product }, func(r *reffile.Product) *reffile.Origin { return &r.Origin }}
-	profiles = timeline[reffile.Profile]{
-		func(r *reffile.Profile) trade.ProductCode { return r.Product }, func(r *reffile.Profile) *reffile.Origin { return &r.Origin }}
+	products timeline[reffile.Product] = func(r *reffile.Product) (trade.ProductCode, *reffile.Origin) {
+		return r.Product, &r.Origin
+	}
+	profiles timeline[reffile.Profile] = func(r *reffile.Profile) (trade.ProductCode, *reffile.Origin) {
+		return r.Product, &r.Origin
+	}
 )
 
 type codes = map[trade.ProductCode]bool
@@ -46,7 +46,7 @@ func sameFamily(source string) func(*reffile.Origin) bool {
 
 // figures is a row without what differs from one day's copy to the next.
 func (t timeline[R]) figures(row R) R {
-	o := t.origin(&row)
+	_, o := t(&row)
 	o.ValidFrom, o.Confirmed, o.Source, o.Comment = 0, 0, "", ""
 	return row
 }
@@ -55,33 +55,31 @@ func (t timeline[R]) figures(row R) R {
 // and a row that says nothing new only confirms the one that is held.
 func (t timeline[R]) revise(held, fresh []R, day trade.Date, source string, covered codes) []R {
 	ofFamily := sameFamily(source)
-	ours := func(row *R) bool {
-		return covered[t.product(row)] && t.origin(row).ValidFrom != 0 && ofFamily(t.origin(row))
+	ours := func(code trade.ProductCode, o *reffile.Origin) bool {
+		return covered[code] && o.ValidFrom != 0 && ofFamily(o)
 	}
 	// A file may arrive after its successor.
 	next := map[trade.ProductCode]trade.Date{}
 	for i := range held {
-		if row := &held[i]; ours(row) && t.origin(row).ValidFrom > day {
-			next[t.product(row)] = earliest(next[t.product(row)], t.origin(row).ValidFrom-1)
+		if code, o := t(&held[i]); ours(code, o) && o.ValidFrom > day {
+			next[code] = least(next[code], o.ValidFrom-1)
 		}
 	}
 	news := map[R]bool{}
 	for i := range fresh {
-		o := t.origin(&fresh[i])
-		o.ValidTo = earliest(o.ValidTo, next[t.product(&fresh[i])])
+		code, o := t(&fresh[i])
+		o.ValidTo = least(o.ValidTo, next[code])
 		news[t.figures(fresh[i])] = true
 	}
 	rows := make([]R, 0, len(held)+len(fresh))
 	for _, row := range held {
-		switch o := t.origin(&row); {
-		case !ours(&row) || !o.InForce(day):
+		switch code, o := t(&row); {
+		case !ours(code, o) || !o.InForce(day):
 		case news[t.figures(row)]:
 			news[t.figures(row)], o.Confirmed = false, max(o.Confirmed, day)
 		default:
 			if o.Confirmed > day {
-				later := row
-				t.origin(&later).ValidFrom = o.Confirmed
-				rows, next[t.product(&row)] = append(rows, later), earliest(next[t.product(&row)], o.Confirmed-1)
+				rows, next[code] = append(rows, t.from(row, o.Confirmed)), least(next[code], o.Confirmed-1)
 			}
 			if o.ValidFrom == day {
 				continue
@@ -91,18 +89,26 @@ func (t timeline[R]) revise(held, fresh []R, day trade.Date, source string, cove
 		rows = append(rows, row)
 	}
 	for _, row := range fresh {
-		if news[t.figures(row)] {
-			t.origin(&row).ValidTo = earliest(t.origin(&row).ValidTo, next[t.product(&row)])
+		if code, o := t(&row); news[t.figures(row)] {
+			o.ValidTo = least(o.ValidTo, next[code])
 			rows = append(rows, row)
 		}
 	}
 	return rows
 }
 
+// from returns a copy of the row that starts on the day.
+func (t timeline[R]) from(row R, day trade.Date) R {
+	_, o := t(&row)
+	o.ValidFrom = day
+	return row
+}
+
 func (t timeline[R]) byProduct(rows []R) map[trade.ProductCode][]*R {
 	index := map[trade.ProductCode][]*R{}
 	for i := range rows {
-		index[t.product(&rows[i])] = append(index[t.product(&rows[i])], &rows[i])
+		code, _ := t(&rows[i])
+		index[code] = append(index[code], &rows[i])
 	}
 	return index
 }
@@ -110,27 +116,29 @@ func (t timeline[R]) byProduct(rows []R) map[trade.ProductCode][]*R {
 // onTop repeats each of the operator's undated rows from the first day of every imported row that would hide it.
 func (t timeline[R]) onTop(own, held []R, hides func(held, own *R) bool) []R {
 	index := t.byProduct(held)
-	for _, row := range slices.Clone(own) {
-		if o := t.origin(&row); o.ValidFrom != 0 || o.Confirmed != 0 {
-			continue
-		}
-		for _, other := range index[t.product(&row)] {
-			if theirs, again := t.origin(other), row; theirs.ValidFrom != 0 && theirs.Confirmed != 0 && t.origin(&row).InForce(theirs.ValidFrom) && hides(other, &row) {
-				t.origin(&again).ValidFrom = theirs.ValidFrom
-				own = append(own, again)
+	for _, row := range own {
+		code, o := t(&row)
+		for _, other := range index[code] {
+			_, theirs := t(other)
+			undated := o.ValidFrom == 0 && o.Confirmed == 0
+			if undated && isImported(theirs) && o.InForce(theirs.ValidFrom) && hides(other, &row) {
+				own = append(own, t.from(row, theirs.ValidFrom))
 			}
 		}
 	}
 	return own
 }
 
+// isImported reports whether a row has the dates that an import gives it.
+func isImported(o *reffile.Origin) bool { return o.ValidFrom != 0 && o.Confirmed != 0 }
+
 // ended drops the imported rows that ended before day.
 func (t timeline[R]) ended(rows []R, day trade.Date) []R {
 	return slices.DeleteFunc(rows, func(row R) bool {
-		o := t.origin(&row)
-		return o.Confirmed != 0 && o.ValidFrom != 0 && o.ValidTo != 0 && o.ValidTo < day
+		_, o := t(&row)
+		return isImported(o) && o.ValidTo != 0 && o.ValidTo < day
 	})
 }
 
-// earliest takes 0 for no end.
-func earliest(a, b trade.Date) trade.Date { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+// least takes 0 for no bound.
+func least[T trade.Date | int](a, b T) T { return min(cmp.Or(a, b), cmp.Or(b, a)) }

@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/tesgate/tesgate/internal/table"
 )
 
 const (
@@ -27,8 +29,9 @@ var errTooLarge = fmt.Errorf("is larger than %d MB unpacked, which is the limit"
 type input struct {
 	name string
 	*io.SectionReader
-	// headers are the keys of a table's header row, once that is found.
-	headers map[string]bool
+	// A table has its header row, once that is found, and the options by which it is read.
+	header  []string
+	options table.Options
 }
 
 func (in input) head() []byte {
@@ -127,7 +130,8 @@ func (u *unpacker) spool(name string, src io.Reader, depth int) error {
 	} else if err != nil {
 		return fmt.Errorf("%s is cut short or damaged: %w", name, err)
 	}
-	if u.room -= size; u.room < 0 {
+	u.room -= size
+	if u.room < 0 {
 		return fmt.Errorf("%s %w", name, errTooLarge)
 	}
 	return u.input(input{name: name, SectionReader: io.NewSectionReader(f, 0, size)}, depth)

@@ -20,28 +20,24 @@ var errFarSmaller = errors.New("it may be incomplete; --force takes it all the s
 func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
 	o.Meter.Start("merging with "+dir, 0)
 	report := &Report{Dir: dir, batches: batches}
-	err := rewrite(ctx, report, o, func(m *merger) error {
+	return report, rewrite(ctx, report, o, func(m *merger) error {
 		held, brought := daysOf(only(m.data.Contracts, chosen)), broughtDays(batches)
-		if err := m.enoughProfiles(batches, chosen); err != nil {
-			return err
-		}
-		if err := m.enoughStrategies(batches); err != nil {
+		if err := m.enoughRules(batches, chosen); err != nil && !o.Force {
 			return err
 		}
 		report.Pruned = m.prune(brought)
 		m.add(batches)
-		return m.enoughContracts(held, daysOf(only(m.data.Contracts, chosen)), brought)
+		if o.Force {
+			return nil
+		}
+		return enoughContracts(held, daysOf(only(m.data.Contracts, chosen)), brought)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return report, nil
 }
 
 // AddEstimates lets estimated prices of one day stand in where dir has no official one, and returns how many do.
-func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract, o Options) (taken int, report *Report, err error) {
-	report = &Report{Dir: dir}
-	err = rewrite(ctx, report, o, func(m *merger) error {
+func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract, o Options) (int, *Report, error) {
+	taken, report := 0, &Report{Dir: dir}
+	err := rewrite(ctx, report, o, func(m *merger) error {
 		fresh := map[trade.Contract]bool{}
 		for i := range estimates {
 			estimates[i].Estimated, fresh[estimates[i].Contract] = true, true
@@ -59,7 +55,7 @@ func AddEstimates(ctx context.Context, dir string, estimates []reffile.Contract,
 }
 
 func only(contracts []reffile.Contract, chosen codes) []reffile.Contract {
-	if chosen == nil {
+	if len(chosen) == 0 {
 		return contracts
 	}
 	return seq.Filter(contracts, func(c reffile.Contract) bool { return chosen[c.Product] })
@@ -83,8 +79,9 @@ func datesOf(contracts []reffile.Contract) []trade.Date {
 
 func farSmaller(now, before int) bool { return 3*now < 2*before }
 
-// enoughContracts holds each day that an import brings to the last full day before it.
-func (m *merger) enoughContracts(held, now []Day, brought []trade.Date) error {
+// enoughContracts holds each new day that an import brings to the last full day before it.
+// Merging takes nothing away from a day that is held.
+func enoughContracts(held, now []Day, brought []trade.Date) error {
 	for _, day := range now {
 		var last Day
 		for _, was := range held {
@@ -93,45 +90,36 @@ func (m *merger) enoughContracts(held, now []Day, brought []trade.Date) error {
 				last = was
 			}
 		}
-		switch {
-		case m.Force || !slices.Contains(brought, day.Date) || slices.ContainsFunc(held, func(was Day) bool { return was.Date == day.Date }):
-			// Merging takes nothing away from a day that is held.
-		case farSmaller(day.Contracts, last.Contracts):
+		thing, is, was := "contract", day.Contracts, last.Contracts
+		if !farSmaller(is, was) {
+			thing, is, was = "settlement price", day.Priced, last.Priced
+		}
+		isHeld := slices.ContainsFunc(held, func(d Day) bool { return d.Date == day.Date })
+		if farSmaller(is, was) && !isHeld && slices.Contains(brought, day.Date) {
 			return fmt.Errorf("%s would have %s, against %s for %s: %w",
-				day.Date, count(day.Contracts, "contract"), progress.Grouped(last.Contracts), last.Date, errFarSmaller)
-		case farSmaller(day.Priced, last.Priced):
-			return fmt.Errorf("%s would have %s, against %s for %s: %w",
-				day.Date, count(day.Priced, "settlement price"), progress.Grouped(last.Priced), last.Date, errFarSmaller)
+				day.Date, count(is, thing), progress.Grouped(was), last.Date, errFarSmaller)
 		}
 	}
 	return nil
 }
 
-func (m *merger) enoughProfiles(batches []*batch, chosen codes) error {
-	for _, b := range batches {
-		held := 0
-		for i := range m.data.Profiles {
-			if p := &m.data.Profiles[i]; p.Source == b.source && p.InForce(b.day) && (chosen == nil || chosen[p.Product]) {
-				held++
-			}
-		}
-		if !m.Force && b.source == profilesSource && farSmaller(len(b.profiles), held) {
-			return fmt.Errorf("%s gives %s, against %s held: %w",
-				b.name, count(len(b.profiles), "profile"), progress.Grouped(held), errFarSmaller)
-		}
-	}
-	return nil
-}
-
-func (m *merger) enoughStrategies(batches []*batch) error {
-	held, err := m.data.Catalogue()
-	if err != nil || m.Force {
+// enoughRules holds the API's profiles and a catalogue of strategies to those that they replace.
+func (m *merger) enoughRules(batches []*batch, chosen codes) error {
+	catalogue, err := m.data.Catalogue()
+	if err != nil {
 		return err
 	}
 	for _, b := range batches {
-		if b.own != nil && len(b.own.Strategies) > 0 && farSmaller(len(b.own.Strategies), len(held.All())) {
+		held := len(seq.Filter(m.data.Profiles, func(p reffile.Profile) bool {
+			return p.Source == b.source && p.InForce(b.day) && (len(chosen) == 0 || chosen[p.Product])
+		}))
+		switch {
+		case b.source == profilesSource && farSmaller(len(b.profiles), held):
+			return fmt.Errorf("%s gives %s, against %s held: %w",
+				b.name, count(len(b.profiles), "profile"), progress.Grouped(held), errFarSmaller)
+		case b.own != nil && len(b.own.Strategies) > 0 && farSmaller(len(b.own.Strategies), len(catalogue.All())):
 			return fmt.Errorf("%s would leave %d of %d strategies: %w",
-				b.name, len(b.own.Strategies), len(held.All()), errFarSmaller)
+				b.name, len(b.own.Strategies), len(catalogue.All()), errFarSmaller)
 		}
 	}
 	return nil
@@ -148,14 +136,12 @@ func (m *merger) prune(brought []trade.Date) (pruned []trade.Date) {
 	for first > 0 && all[first] > m.Today {
 		first--
 	}
-	for _, day := range held {
-		if day < all[first] && !slices.Contains(brought, day) {
-			pruned = append(pruned, day)
-		}
-	}
-	m.data.Contracts = slices.DeleteFunc(m.data.Contracts, func(c reffile.Contract) bool { return slices.Contains(pruned, c.Date) })
+	pruned = seq.Filter(held, func(day trade.Date) bool { return day < all[first] && !slices.Contains(brought, day) })
+	isPruned := func(c reffile.Contract) bool { return slices.Contains(pruned, c.Date) }
+	m.data.Contracts = slices.DeleteFunc(m.data.Contracts, isPruned)
 	oldest := min(all[first], slices.Min(brought), m.Today)
-	m.data.Products, m.data.Profiles = products.ended(m.data.Products, oldest), profiles.ended(m.data.Profiles, oldest)
+	m.data.Products = products.ended(m.data.Products, oldest)
+	m.data.Profiles = profiles.ended(m.data.Profiles, oldest)
 	m.pruneHolidays(oldest - oldAfter)
 	return pruned
 }

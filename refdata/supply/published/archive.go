@@ -36,9 +36,11 @@ func Pack(s *refdata.Snapshot, census sanity.Census) (*Archive, error) {
 	}
 	size := content.Len()
 	if size > maxBytes {
-		return nil, fmt.Errorf("version %s packs to %d MiB, and the limit is %d MiB", s.Version(), size>>20, maxBytes>>20)
+		return nil, fmt.Errorf("version %s packs to %d MiB, and the limit is %d MiB",
+			s.Version(), size>>20, maxBytes>>20)
 	}
-	entry := Entry{Version: s.Version(), Census: census, SHA256: checksum(content.Bytes()), Bytes: size, Parts: (size + partSize - 1) / partSize}
+	entry := Entry{Version: s.Version(), Census: census, SHA256: checksum(content.Bytes()), Bytes: size}
+	entry.Parts = (size + partSize - 1) / partSize
 	return &Archive{entry, content.Bytes()}, nil
 }
 
@@ -52,12 +54,10 @@ if not kept then redis.call('EXPIRE', KEYS[1], 600) end
 return 1`)
 
 func (c *Cache) upload(ctx context.Context, a *Archive) error {
-	n := 0
-	for part := range slices.Chunk(a.content, partSize) {
+	for n, part := range slices.Collect(slices.Chunk(a.content, partSize)) {
 		if err := storePart.Run(ctx, c.conn, []string{c.archiveKey(a.Entry)}, n, part).Err(); err != nil {
 			return c.fault(err)
 		}
-		n++
 	}
 	return nil
 }

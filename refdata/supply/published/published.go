@@ -88,10 +88,12 @@ func (c *Cache) Head(ctx context.Context) (Head, error) {
 	h := Head{stored: stored}
 	err = json.Unmarshal([]byte(stored), &h)
 	if h.Format > format {
-		return Head{}, fmt.Errorf("key %s %w: it has format %d and this tesgate reads %d; upgrade tesgate", c.headKey(), ErrFormat, h.Format, format)
+		return Head{}, fmt.Errorf("key %s %w: it has format %d and this tesgate reads %d; upgrade tesgate",
+			c.headKey(), ErrFormat, h.Format, format)
 	}
 	if err != nil || h.Format != format || len(h.Versions) == 0 {
-		return Head{}, fmt.Errorf("key %s %w: it is damaged or not tesgate's; delete it and publish again", c.headKey(), ErrFormat)
+		return Head{}, fmt.Errorf("key %s %w: it is damaged or not tesgate's; delete it and publish again",
+			c.headKey(), ErrFormat)
 	}
 	return h, nil
 }
@@ -100,7 +102,8 @@ func (c *Cache) Head(ctx context.Context) (Head, error) {
 // It returns the new head, and the version that was in force before.
 func (c *Cache) Publish(ctx context.Context, a *Archive, check func(Head) error) (head Head, before string, err error) {
 	err = c.change(ctx, func(h *Head, now time.Time) error {
-		if before = h.Current().Version; before != a.Version {
+		before = h.Current().Version
+		if before != a.Version {
 			if err := check(*h); err != nil {
 				return err
 			}

@@ -5,7 +5,6 @@ package sanity
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 
@@ -32,24 +31,13 @@ type Day struct {
 	Minimums int `json:"minimums"`
 }
 
-// days returns all of a version's days or, in a large one that has gathered many, today and the next ones, or else the last ones.
-// Each day takes time in proportion to the whole version.
+// days returns all of a version's days or, in a large one that has gathered many, today and the next ones, or else
+// the last ones. Each day takes time in proportion to the whole version.
 func days(s *refdata.Snapshot, today trade.Date) []trade.Date {
 	dates, most := s.Dates(), max(5, 2_000_000/max(s.Len(), 1))
 	from, _ := slices.BinarySearch(dates, today)
 	from = max(0, min(from, len(dates)-most))
 	return dates[from:min(len(dates), from+most)]
-}
-
-// traded yields the products that have a contract on the day.
-func traded(s *refdata.Snapshot, day trade.Date) iter.Seq[*refdata.Product] {
-	return func(yield func(*refdata.Product) bool) {
-		for _, code := range s.Codes() {
-			if p := product(s, code, day); p != nil && !yield(p) {
-				return
-			}
-		}
-	}
 }
 
 // product is nil unless the product has a contract on the day.
@@ -129,9 +117,7 @@ func Check(last, next Census, today trade.Date) error {
 // keepsRules objects to a rule file that is lost or cut short, since trades that it refused would then pass.
 func keepsRules(last, next Census) error {
 	for _, file := range slices.Sorted(maps.Keys(last.Rules)) {
-		was := last.Rules[file]
-		is := next.Rules[file]
-		switch {
+		switch was, is := last.Rules[file], next.Rules[file]; {
 		case is == 0:
 			return fmt.Errorf("%w: its %s is missing or empty, and that of the version before it has rules (%d)",
 				ErrRefused, file, was)
@@ -146,8 +132,8 @@ func keepsRules(last, next Census) error {
 // KeepsToday objects to a version that takes away more than a tenth of today's settlement prices.
 func KeepsToday(last, next Census, today trade.Date) error {
 	if was, is := last.On(today).Priced, next.On(today).Priced; is*10 < was*9 {
-		return fmt.Errorf("%w: it takes away today's prices (it has %d for %s, and the version in force %d); keep today's rows beside the new ones",
-			ErrRefused, is, today, was)
+		return fmt.Errorf("%w: it takes away today's prices (it has %d for %s, and the version in force %d); "+
+			"keep today's rows beside the new ones", ErrRefused, is, today, was)
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -89,7 +90,8 @@ func Compare(last, next *refdata.Snapshot, today trade.Date, movePercent trade.P
 			listed[c] = true
 			return again
 		})
-		slices.SortStableFunc(d.Changes, func(a, b Change) int { return slices.Index(kinds, a.Kind) - slices.Index(kinds, b.Kind) })
+		byKind := func(a, b Change) int { return slices.Index(kinds, a.Kind) - slices.Index(kinds, b.Kind) }
+		slices.SortStableFunc(d.Changes, byKind)
 		diff.Days = append(diff.Days, d)
 	}
 	return diff
@@ -147,32 +149,27 @@ func twinOf(e *refdata.Expiration, in *refdata.Product) *refdata.Expiration {
 }
 
 func (d *DayDiff) terms(was, is *refdata.Product) {
-	for _, term := range []struct {
-		kind Kind
-		what string
-		of   func(*refdata.Product) string
-	}{
-		{Hours, "window", func(p *refdata.Product) string { return clock(p.Opens) + "-" + clock(p.Closes) }},
-		{Hours, "close on a last trading day", func(p *refdata.Product) string {
-			if early := p.ClosesFor(trade.NewExpiry(2000, 6), p.Day); early != p.Closes {
-				return clock(early)
-			}
-			return ""
-		}},
-		{Hours, "closed for", func(p *refdata.Product) string { return p.ClosedFor }},
-		{Terms, "class", func(p *refdata.Product) string { return string(p.Class) }},
-		{Terms, "group", func(p *refdata.Product) string { return p.Group }},
-		{Terms, "underlying", func(p *refdata.Product) string { return string(p.UnderlyingSymbol) }},
-		{Terms, "instrument types", func(p *refdata.Product) string { return p.InstrumentTypes.String() }},
-		{Terms, "currency", func(p *refdata.Product) string { return string(p.Currency) }},
-		{Terms, "point value", func(p *refdata.Product) string { return p.PointValue.String() }},
-		{Terms, "maximum quantity", func(p *refdata.Product) string { return p.MaxQuantity.String() }},
-		{Terms, "flexible contracts", func(p *refdata.Product) string { return strconv.FormatBool(p.Flexible) }},
-		{Terms, "add-on in percent", func(p *refdata.Product) string { return p.AddOn.Percent.String() }},
-		{Terms, "add-on in points", func(p *refdata.Product) string { return p.AddOn.Points.String() }},
-	} {
-		d.note(term.kind, is, term.what, term.of(was), term.of(is))
+	term := func(kind Kind, what string, a, b any) { d.note(kind, is, what, fmt.Sprint(a), fmt.Sprint(b)) }
+	term(Hours, "window", clock(was.Opens)+"-"+clock(was.Closes), clock(is.Opens)+"-"+clock(is.Closes))
+	term(Hours, "close on a last trading day", earlyClose(was), earlyClose(is))
+	term(Hours, "closed for", was.ClosedFor, is.ClosedFor)
+	term(Terms, "class", was.Class, is.Class)
+	term(Terms, "group", was.Group, is.Group)
+	term(Terms, "underlying", was.UnderlyingSymbol, is.UnderlyingSymbol)
+	term(Terms, "instrument types", was.InstrumentTypes, is.InstrumentTypes)
+	term(Terms, "currency", was.Currency, is.Currency)
+	term(Terms, "point value", was.PointValue, is.PointValue)
+	term(Terms, "maximum quantity", was.MaxQuantity, is.MaxQuantity)
+	term(Terms, "flexible contracts", was.Flexible, is.Flexible)
+	term(Terms, "add-on in percent", was.AddOn.Percent, is.AddOn.Percent)
+	term(Terms, "add-on in points", was.AddOn.Points, is.AddOn.Points)
+}
+
+func earlyClose(p *refdata.Product) string {
+	if early := p.ClosesFor(trade.NewExpiry(2000, 6), p.Day); early != p.Closes {
+		return clock(early)
 	}
+	return ""
 }
 
 func clock(m refdata.Moment) string {
@@ -196,7 +193,7 @@ func (d *DayDiff) profiles(was, is *refdata.Product) {
 		for _, instrument := range instruments {
 			for n, tier := range tiers {
 				a, b := was.Profile(tradeType, instrument, tier), is.Profile(tradeType, instrument, tier)
-				if a.MinQuantity == b.MinQuantity && a.MinNonPrimary == b.MinNonPrimary && slices.Equal(a.Ticks, b.Ticks) {
+				if minimum(a) == minimum(b) && slices.Equal(a.Ticks, b.Ticks) {
 					continue
 				}
 				what := fmt.Sprintf("%s %s", tradeType, strings.ToLower(string(instrument)))
@@ -229,21 +226,24 @@ func minimum(p refdata.Profile) string {
 func ticks(p refdata.Profile) string {
 	steps := make([]string, len(p.Ticks))
 	for i, tick := range p.Ticks {
-		if steps[i] = tick.Step.String(); tick.From != 0 {
+		steps[i] = tick.Step.String()
+		if tick.From != 0 {
 			steps[i] += " from " + tick.From.String()
 		}
 	}
 	return strings.Join(steps, ", ")
 }
 
-// prices compares, from one day to the next, an option's underlying in place of its premium, which moves by half on a quiet day.
+// prices compares, from one day to the next, an option's underlying in place of its premium, which moves by
+// half on a quiet day.
 func (d *DayDiff) prices(was, is *refdata.Product) {
 	for _, e := range live(is) {
 		twin := twinOf(e, was)
 		if twin == nil {
 			continue
 		}
-		d.note(Terms, is, "last trading day of "+e.Expiry.String(), twin.LastTradingDay.String(), e.LastTradingDay.String())
+		d.note(Terms, is, "last trading day of "+e.Expiry.String(),
+			twin.LastTradingDay.String(), e.LastTradingDay.String())
 		first := true
 		for i := range e.Len() {
 			b := e.Series(i)
@@ -292,11 +292,8 @@ func (d *DayDiff) moved(kind Kind, c *trade.Contract, suffix string, was, is tra
 }
 
 func show(f trade.Figure) string {
-	switch {
-	case !f.Known():
+	if !f.Known() {
 		return ""
-	case f.Percent:
-		return f.Value.String() + "%"
 	}
-	return f.Value.String()
+	return reffile.Margin{Value: f.Value, Percent: f.Percent}.String()
 }

@@ -41,11 +41,17 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 		Version: s.Version(), Demo: s.IsDemo(), Days: append([]trade.Date{}, s.Dates()...),
 		Day: Day{Date: day}, Gaps: Gaps{none, none, none, none, none, none},
 	}
-	for p := range traded(s, day) {
-		var unpriced, unmargined, unsized bool
+	for _, code := range s.Codes() {
+		p := product(s, code, day)
+		if p == nil {
+			continue
+		}
+		var unpriced, unmargined, odd, unsized bool
 		for _, e := range live(p) {
 			profile := p.Profile(trade.Block, refdata.Outright, e.Index)
 			unsized = unsized || profile.MinQuantity == 0 || assumed(profile.MinOrigin.Mark)
+			// The series of an expiry share their underlying.
+			odd = odd || hasOddMargin(e.Series(0), p.Class)
 			for i := range e.Len() {
 				series := e.Series(i)
 				unpriced = unpriced || !series.Settlement.Known()
@@ -64,7 +70,7 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 		}
 		note(&in.Gaps.Settlement, unpriced)
 		note(&in.Gaps.MarginParameter, unmargined && !p.Class.IsOption() && !p.Class.HasBand())
-		note(&in.Gaps.OddMargin, hasOddMargin(p))
+		note(&in.Gaps.OddMargin, odd)
 		note(&in.Gaps.Group, p.Group == "" && p.Class == trade.StockFuture)
 		note(&in.Gaps.Window, assumed(p.Opens.Mark) || assumed(p.Closes.Mark))
 		note(&in.Gaps.Minimum, unsized)
@@ -72,29 +78,12 @@ func Inspect(s *refdata.Snapshot, day trade.Date) Report {
 	return in
 }
 
-// OddMargins is Inspect's list of that name alone.
-func OddMargins(s *refdata.Snapshot, day trade.Date) (codes []trade.ProductCode) {
-	for p := range traded(s, day) {
-		if hasOddMargin(p) {
-			codes = append(codes, p.Code)
-		}
+func hasOddMargin(series refdata.Series, class trade.Class) bool {
+	price := series.Settlement.Value
+	if class.IsOption() {
+		price = series.UnderlyingPrice.Price
 	}
-	return codes
-}
-
-// hasOddMargin looks at one series of each expiry, since they share their underlying.
-func hasOddMargin(p *refdata.Product) bool {
-	for _, e := range live(p) {
-		series := e.Series(0)
-		price := series.Settlement.Value
-		if p.Class.IsOption() {
-			price = series.UnderlyingPrice.Price
-		}
-		if series.Margin.Known() && FitOfMargin(series.Margin, p.Class, price) != MarginPlausible {
-			return true
-		}
-	}
-	return false
+	return series.Margin.Known() && FitOfMargin(series.Margin, class, price) != MarginPlausible
 }
 
 func assumed(mark trade.Mark) bool { return cmp.Or(mark, trade.Assumed) == trade.Assumed }

@@ -2,6 +2,7 @@ package sanity
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/tesgate/tesgate/refdata"
@@ -18,39 +19,36 @@ type Stray struct {
 // Strays goes through the operator's rules, leaving out those that ended before the day.
 func Strays(s *refdata.Snapshot, day trade.Date) []Stray {
 	rules := s.OwnRules()
-	var strays []Stray
-	dates, seen := append(days(s, day), day), map[Stray]bool{}
+	dates, strays := append(days(s, day), day), map[Stray]bool{}
 	note := func(file string, code trade.ProductCode, from, until trade.Date) {
-		stray := Stray{file, code}
-		if code == "" || until != 0 && until < day || seen[stray] {
-			return
-		}
-		seen[stray] = true
-		if !described(s, code, from) && !slices.ContainsFunc(dates, func(d trade.Date) bool { return described(s, code, d) }) {
-			strays = append(strays, stray)
+		stray, isDescribed := Stray{file, code}, func(d trade.Date) bool { return described(s, code, d) }
+		if _, seen := strays[stray]; !seen && code != "" && cmp.Or(until, day) >= day {
+			strays[stray] = !isDescribed(max(from, day)) && !slices.ContainsFunc(dates, isDescribed)
 		}
 	}
 	for _, r := range rules.Products {
-		note("products", r.Product, max(r.ValidFrom, day), r.ValidTo)
+		note("products", r.Product, r.ValidFrom, r.ValidTo)
 	}
 	for _, r := range rules.Profiles {
-		note("profiles", r.Product, max(r.ValidFrom, day), r.ValidTo)
+		note("profiles", r.Product, r.ValidFrom, r.ValidTo)
 	}
 	for _, r := range rules.AddOns {
-		note("addons", r.Product, max(r.ValidFrom, day), r.ValidTo)
+		note("addons", r.Product, r.ValidFrom, r.ValidTo)
 	}
 	for _, r := range rules.Holidays {
 		note("holidays", r.Product, r.Date, r.Date)
 	}
 	for _, r := range rules.VolaPairs {
-		note("vola_pairs", r.Option, max(r.ValidFrom, day), r.ValidTo)
-		note("vola_pairs", r.Future, max(r.ValidFrom, day), r.ValidTo)
+		note("vola_pairs", r.Option, r.ValidFrom, r.ValidTo)
+		note("vola_pairs", r.Future, r.ValidFrom, r.ValidTo)
 	}
 	for _, r := range rules.Aliases {
 		note("aliases", r.Product, day, 0)
 	}
-	slices.SortFunc(strays, func(a, b Stray) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Product, b.Product)) })
-	return strays
+	maps.DeleteFunc(strays, func(_ Stray, isStray bool) bool { return !isStray })
+	return slices.SortedFunc(maps.Keys(strays), func(a, b Stray) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Product, b.Product))
+	})
 }
 
 // described asks for a class, an ISIN or a contract, or a misspelt row of products.csv would vouch for itself.

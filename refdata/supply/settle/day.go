@@ -45,30 +45,30 @@ func NewDay(tape *Tape, date trade.Date, snapshot *refdata.Snapshot) (*Day, erro
 	if !refdata.IsExchangeDay(date) {
 		return nil, fmt.Errorf("%s is no exchange day", date)
 	}
-	d := &Day{Date: date, Skipped: tape.skipped, snapshot: snapshot, products: map[trade.ProductCode]*product{}}
+	d := &Day{Date: date, snapshot: snapshot, products: map[trade.ProductCode]*product{}}
 	byISIN := map[trade.ISIN]trade.ProductCode{}
 	for _, code := range snapshot.Codes() {
-		if !tape.hasISINs {
-			break
-		} else if p, ok := snapshot.Product(code, date); ok && p.ISIN != "" && !p.Class.IsOption() {
+		if p, ok := snapshot.Product(code, date); ok && p.ISIN != "" && !p.Class.IsOption() {
 			byISIN[p.ISIN] = code
 		}
 	}
 	for _, deal := range tape.deals {
-		if deal.product = cmp.Or(deal.product, byISIN[deal.isin]); deal.product == "" {
-			d.Skipped["the reference data lacks their product's ISIN; import Eurex's product specification, or sync"]++
-		} else if err := d.add(deal); err != nil {
-			d.Skipped[err.Error()]++
+		deal.product = cmp.Or(deal.product, byISIN[deal.isin])
+		if err := d.add(deal); err != nil {
+			tape.skip(err.Error())
 		}
 	}
+	d.Skipped = tape.skipped
 	return d, nil
 }
 
-var errOtherDay = errors.New("they are of another day")
-
 func (d *Day) add(deal deal) error {
-	if trade.DayOf(deal.at) != d.Date {
-		return errOtherDay
+	switch {
+	case deal.product == "":
+		return errors.New("the reference data lacks their product's ISIN; " +
+			"import Eurex's product specification, or sync")
+	case trade.DayOf(deal.at) != d.Date:
+		return errors.New("they are of another day")
 	}
 	p, err := d.product(deal.product)
 	if err != nil {
@@ -86,19 +86,19 @@ func (d *Day) add(deal deal) error {
 }
 
 func (d *Day) product(code trade.ProductCode) (*product, error) {
-	p, seen := d.products[code]
-	if !seen {
-		if terms, ok := d.snapshot.Product(code, d.Date); ok && !terms.Class.IsOption() {
-			p = &product{Product: terms, futures: map[*refdata.Expiration]*future{}}
-			if i := slices.IndexFunc(p.Expirations, func(e refdata.Expiration) bool { return e.LastTradingDay == 0 || e.LastTradingDay > d.Date }); i >= 0 {
-				p.front = &p.Expirations[i]
-			}
-		}
-		d.products[code] = p
+	if p := d.products[code]; p != nil {
+		return p, nil
 	}
-	if p == nil {
+	terms, ok := d.snapshot.Product(code, d.Date)
+	if !ok || terms.Class.IsOption() {
 		return nil, fmt.Errorf("the reference data has no future %s", code)
 	}
+	p := &product{Product: terms, futures: map[*refdata.Expiration]*future{}}
+	tradesOn := func(e refdata.Expiration) bool { return e.LastTradingDay == 0 || e.LastTradingDay > d.Date }
+	if i := slices.IndexFunc(p.Expirations, tradesOn); i >= 0 {
+		p.front = &p.Expirations[i]
+	}
+	d.products[code] = p
 	return p, nil
 }
 
@@ -126,9 +126,6 @@ func (d *Day) Settle() []Result {
 	var results []Result
 	for _, code := range slices.Sorted(maps.Keys(d.products)) {
 		p := d.products[code]
-		if p == nil {
-			continue
-		}
 		if len(p.underlying) > 0 && len(p.futures) == 0 && p.front != nil {
 			p.futures[p.front] = &future{product: p, expiration: p.front}
 		}

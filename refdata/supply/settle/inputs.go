@@ -1,7 +1,7 @@
 package settle
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 
@@ -23,40 +23,27 @@ type inputs struct {
 	line                           int
 }
 
-const (
-	inProduct = iota
-	inExpiry
-	inBid
-	inAsk
-	inSpreadBid
-	inSpreadAsk
-	inAgainst
-	inUnderlying
-	inCarry
-	inTheoretical
-	inReference
-	inTick
-)
-
-var inputColumns = []table.Column{
-	inProduct:     productColumn,
-	inExpiry:      expiryColumn,
-	inBid:         {Name: "bid", Kind: table.Number},
-	inAsk:         {Name: "ask", Kind: table.Number, Synonyms: []string{"offer"}},
-	inSpreadBid:   {Name: "spread_bid", Kind: table.Number},
-	inSpreadAsk:   {Name: "spread_ask", Kind: table.Number, Synonyms: []string{"spread_offer"}},
-	inAgainst:     {Name: "spread_against", Kind: table.Expiry},
-	inUnderlying:  {Name: "underlying_price", Kind: table.Number, Synonyms: []string{"underlying_close"}},
-	inCarry:       {Name: "carry", Kind: table.Number, Synonyms: []string{"cost_of_carry"}},
-	inTheoretical: {Name: "theoretical", Kind: table.Number, Synonyms: []string{"theoretical_price"}},
-	inReference:   {Name: "reference_time", Kind: table.Clock},
-	inTick:        {Name: "tick", Kind: table.Number, Synonyms: []string{"tick_size"}},
-	{Name: "comment", Synonyms: []string{"comments", "note", "notes", "remark", "remarks"}},
-}
-
 // ReadInputs adds a table with one row for each contract.
 func (d *Day) ReadInputs(name string, src io.ReadSeeker, o table.Options) error {
-	reader, err := table.Open(name, src, inputColumns, o)
+	var row inputs
+	var contract trade.Contract
+	var comment string
+	var against trade.Expiry
+	reader, err := cells.Open(name, src, o,
+		reffile.ProductColumn(&contract.Product).Needed(),
+		reffile.ExpiryColumn(&contract.Expiry),
+		cells.AnyPrice(&row.bid, "bid"),
+		cells.AnyPrice(&row.ask, "ask offer"),
+		cells.AnyPrice(&row.spreadBid, "spread_bid"),
+		cells.AnyPrice(&row.spreadAsk, "spread_ask spread_offer"),
+		cells.Expiry(&against, "spread_against"),
+		cells.AnyPrice(&row.underlying, "underlying_price underlying_close"),
+		cells.AnyPrice(&row.carry, "carry cost_of_carry"),
+		cells.AnyPrice(&row.theoretical, "theoretical theoretical_price"),
+		cells.Of(table.Clock, reffile.ParseClock)(&row.reference, "reference_time"),
+		cells.PositivePrice(&row.tick, "tick tick_size"),
+		reffile.CommentColumn(&comment),
+	)
 	if err != nil {
 		return err
 	}
@@ -64,40 +51,33 @@ func (d *Day) ReadInputs(name string, src io.ReadSeeker, o table.Options) error 
 	if extra := reader.Extra(); len(extra) > 0 {
 		return reader.Fault(-1, fmt.Errorf("unknown column %.40q; see tesgate settle --help", extra[0]))
 	}
-	return cells.Each(reader, func(row *cells.Row) {
-		p, err := d.product(cells.Get(row, inProduct, trade.ParseProductCode))
-		if row.Fail(inProduct, err); err != nil {
-			return
+	return reader.Each(func() error {
+		p, err := d.product(contract.Product)
+		if err != nil {
+			return cells.Fault("product", "%w", err)
 		}
-		f, err := p.future(cells.Get(row, inExpiry, trade.ParseExpiry))
-		if row.Fail(inExpiry, err); err != nil {
-			return
+		f, err := p.future(contract.Expiry)
+		switch {
+		case err != nil:
+			return cells.Fault("expiry", "%w", err)
+		case f.inputs.line != 0:
+			return cells.Fault("expiry", "the contract is in line %d already", f.inputs.line)
 		}
-		if f.inputs.line != 0 {
-			row.Fail(inExpiry, fmt.Errorf("the contract is in line %d already", f.inputs.line))
-		}
-		f.inputs = inputs{
-			underlying: cells.Get(row, inUnderlying, cells.Price), carry: cells.Get(row, inCarry, cells.Price),
-			theoretical: cells.Get(row, inTheoretical, cells.Price), reference: cells.Get(row, inReference, reffile.ParseClock),
-			tick: cells.Get(row, inTick, cells.Positive(trade.ParsePrice)), line: row.Line(),
-		}
-		f.inputs.bid, f.inputs.ask = quote(row, inBid, inAsk)
-		f.inputs.spreadBid, f.inputs.spreadAsk = quote(row, inSpreadBid, inSpreadAsk)
-		if against := cells.Get(row, inAgainst, trade.ParseExpiry); against != 0 {
+		f.inputs = row
+		f.inputs.line = reader.Line()
+		if against != 0 {
 			f.inputs.against, err = p.listed(against)
-			row.Fail(inAgainst, err)
 		}
+		if err != nil {
+			return cells.Fault("spread_against", "%w", err)
+		}
+		return cmp.Or(uncrossed("ask", row.bid, row.ask), uncrossed("spread_ask", row.spreadBid, row.spreadAsk))
 	})
 }
 
-// quote returns both sides or neither: a one-sided book has no middle.
-func quote(row *cells.Row, bidColumn, askColumn int) (bid, ask trade.NullPrice) {
-	bid, ask = cells.Get(row, bidColumn, cells.Price), cells.Get(row, askColumn, cells.Price)
-	if !bid.Valid || !ask.Valid {
-		return trade.NullPrice{}, trade.NullPrice{}
+func uncrossed(column string, bid, ask trade.NullPrice) error {
+	if bid.Valid && ask.Valid && ask.Price < bid.Price {
+		return cells.Fault(column, "%s is below the bid of %s", ask, bid)
 	}
-	if ask.Price < bid.Price {
-		row.Fail(askColumn, errors.New(ask.String()+" is below the bid of "+bid.String()))
-	}
-	return bid, ask
+	return nil
 }

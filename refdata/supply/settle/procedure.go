@@ -67,7 +67,8 @@ var procedures = sync.OnceValue(func() []procedure {
 func procedureFor(p *refdata.Product, methods ...method) procedure {
 	fits := func(cell, value string) bool { return cell == "" || cell == value }
 	for _, row := range procedures() {
-		if slices.Contains(methods, row.method) && (len(row.products) == 0 || slices.Contains(row.products, string(p.Code))) &&
+		named := len(row.products) == 0 || slices.Contains(row.products, string(p.Code))
+		if named && slices.Contains(methods, row.method) &&
 			fits(row.group, p.Group) && fits(row.class, string(p.Class)) && fits(row.currency, string(p.Currency)) {
 			return row
 		}
@@ -114,8 +115,10 @@ func Estimates(results []Result) []reffile.Contract {
 	var rows []reffile.Contract
 	for _, r := range results {
 		if r.Price.Valid && !r.Final {
-			rows = append(rows, reffile.Contract{Date: refdata.NextExchangeDay(r.Date), Contract: trade.Contract{Product: r.Product, Expiry: r.Expiry},
-				LastTradingDay: r.lastTradingDay, Settlement: r.Price, Estimated: true})
+			rows = append(rows, reffile.Contract{
+				Date: refdata.NextExchangeDay(r.Date), Contract: trade.Contract{Product: r.Product, Expiry: r.Expiry},
+				LastTradingDay: r.lastTradingDay, Settlement: r.Price, Estimated: true,
+			})
 		}
 	}
 	return rows

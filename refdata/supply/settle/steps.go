@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -46,9 +46,11 @@ type outcome struct {
 	detail string
 }
 
-func none(format string, args ...any) outcome {
-	return outcome{step: NoPrice, detail: fmt.Sprintf(format, args...)}
+func (s Step) gives(price ratio, format string, args ...any) outcome {
+	return outcome{s, price, fmt.Sprintf(format, args...)}
 }
+
+func none(format string, args ...any) outcome { return NoPrice.gives(ratio{}, format, args...) }
 
 // future is one contract with all that is known of its day.
 type future struct {
@@ -69,20 +71,19 @@ func (f *future) settle() *Result {
 		return f.result
 	}
 	f.busy = true
-	r := &Result{Date: f.Day, Product: f.Code, Expiry: f.expiration.Expiry, lastTradingDay: f.expiration.LastTradingDay, Step: NoPrice}
+	r := &Result{Date: f.Day, Product: f.Code, Expiry: f.expiration.Expiry, lastTradingDay: f.expiration.LastTradingDay}
 	r.Final = r.lastTradingDay == f.Day
-	var whyNot []string
-	for _, step := range f.steps(r.Final) {
+	steps, whyNot := f.steps(r.Final)
+	r.Step, r.Detail, r.Source = NoPrice, whyNot, f.procedure.source
+	for _, step := range steps {
 		o := step()
 		if o.step != NoPrice {
-			r.Step, r.Price, r.Unrounded, whyNot = o.step, o.price.onTick(f.tick()), o.price.onTick(1), []string{o.detail}
+			r.Step, r.Detail = o.step, o.detail
+			r.Price, r.Unrounded = o.price.onTick(f.tick()), o.price.onTick(1)
 			break
 		}
-		if o.detail != "" {
-			whyNot = append(whyNot, o.detail)
-		}
+		r.Detail = seq.Join("; ", r.Detail, o.detail)
 	}
-	r.Detail, r.Source = strings.Join(whyNot, "; "), f.procedure.source
 	f.result, f.busy = r, false
 	return r
 }
@@ -95,7 +96,8 @@ func (f *future) tick() trade.Price {
 	return max(tick, 1)
 }
 
-func (f *future) steps(lastDay bool) []func() outcome {
+// steps returns those that are tried in turn, and why any are left out.
+func (f *future) steps(lastDay bool) (steps []func() outcome, whyNot string) {
 	methods := daily
 	if lastDay {
 		methods = []method{final}
@@ -105,25 +107,26 @@ func (f *future) steps(lastDay bool) []func() outcome {
 	front := []func() outcome{f.closingAuction, f.lastMinute, f.lastTrades}
 	switch f.procedure.method {
 	case final:
-		return front[1:]
+		steps = front[1:]
 	case byTrades:
 		if f.expiration != f.front {
-			front = []func() outcome{func() outcome { return none("the trades of a back month do not count") }}
+			front, whyNot = nil, "the trades of a back month do not count"
 		}
-		return append(front, f.spreadBook, f.ownBook, f.theoretical)
+		steps = append(front, f.spreadBook, f.ownBook, f.theoretical)
 	case byTradesThenBook:
-		return append(front, f.ownBook)
+		steps = append(front, f.ownBook)
 	case byBook:
-		return []func() outcome{f.ownBook}
+		steps = append(steps, f.ownBook)
 	case byUnderlyingClose:
-		return []func() outcome{f.underlyingClose}
+		steps = append(steps, f.underlyingClose)
 	case byUnderlyingTrades:
-		return []func() outcome{f.underlyingTrades}
+		steps = append(steps, f.underlyingTrades)
 	case byFormula:
-		return []func() outcome{func() outcome { return none("a variance future settles by a formula: see tesgate variance") }}
+		whyNot = "a variance future settles by a formula: see tesgate variance"
 	default:
-		return []func() outcome{func() outcome { return none("only a bond future takes its final price from the tape") }}
+		whyNot = "only a bond future takes its final price from the tape"
 	}
+	return steps, whyNot
 }
 
 func clock(t time.Time) string { return t.In(trade.Frankfurt()).Format("15:04") }
@@ -132,6 +135,11 @@ func clock(t time.Time) string { return t.In(trade.Frankfurt()).Format("15:04") 
 func before(deals []deal, t time.Time) []deal {
 	n, _ := slices.BinarySearchFunc(deals, t, func(d deal, t time.Time) int { return d.at.Compare(t) })
 	return deals[:n]
+}
+
+// last returns the deals in the time before the reference time.
+func (f *future) last(span time.Duration) []deal {
+	return before(f.deals, f.reference)[len(before(f.deals, f.reference.Add(-span))):]
 }
 
 func (f *future) closingAuction() outcome {
@@ -148,29 +156,28 @@ func (f *future) lastMinute() outcome {
 	if f.reference.IsZero() {
 		return none("the notice has no reference time for %s: give reference_time", f.Code)
 	}
-	deals := before(f.deals, f.reference)
-	deals = deals[len(before(deals, f.reference.Add(-time.Minute))):]
+	deals := f.last(time.Minute)
 	if len(deals) <= f.procedure.trades {
 		return none("")
 	}
-	return outcome{LastMinute, average(deals), fmt.Sprintf("%d trades in the minute before %s", len(deals), clock(f.reference))}
+	return LastMinute.gives(average(deals), "%d trades in the minute before %s", len(deals), clock(f.reference))
 }
 
 func (f *future) lastTrades() outcome {
 	if f.reference.IsZero() {
 		return none("")
 	}
-	deals, need := before(f.deals, f.reference), f.procedure.trades
-	deals = deals[len(before(deals, f.reference.Add(-f.procedure.age))):]
+	deals, need := f.last(f.procedure.age), f.procedure.trades
 	if len(deals) < need {
-		return none("%d of the %d trades needed in the %.0f minutes before %s", len(deals), need, f.procedure.age.Minutes(), clock(f.reference))
+		return none("%d of the %d trades needed in the %.0f minutes before %s",
+			len(deals), need, f.procedure.age.Minutes(), clock(f.reference))
 	}
-	return outcome{LastTrades, average(deals[len(deals)-need:]), fmt.Sprintf("the last %d trades before %s", need, clock(f.reference))}
+	return LastTrades.gives(average(deals[len(deals)-need:]), "the last %d trades before %s", need, clock(f.reference))
 }
 
 // spreadBook quotes the nearer expiry less the further one.
 func (f *future) spreadBook() outcome {
-	if !f.inputs.spreadBid.Valid {
+	if !f.inputs.spreadBid.Valid || !f.inputs.spreadAsk.Valid {
 		return none("no spread_bid and spread_ask")
 	}
 	other := f.futures[cmp.Or(f.inputs.against, f.front)]
@@ -181,15 +188,17 @@ func (f *future) spreadBook() outcome {
 	if other.expiration.LastTradingDay < f.expiration.LastTradingDay {
 		spread.sum = spread.sum.Neg()
 	}
-	return outcome{SpreadBook, exactly(other.result.Price.Price).plus(spread),
-		fmt.Sprintf("%s at %s, and the spread at %s to %s", other.expiration.Expiry, other.result.Price, f.inputs.spreadBid, f.inputs.spreadAsk)}
+	return SpreadBook.gives(exactly(other.result.Price.Price).plus(spread), "%s at %s, and the spread at %s to %s",
+		other.expiration.Expiry, other.result.Price, f.inputs.spreadBid, f.inputs.spreadAsk)
 }
 
+// ownBook needs both sides: a one-sided book has no middle.
 func (f *future) ownBook() outcome {
-	if !f.inputs.bid.Valid {
+	bid, ask := f.inputs.bid, f.inputs.ask
+	if !bid.Valid || !ask.Valid {
 		return none("no bid and ask")
 	}
-	return outcome{OwnBook, middle(f.inputs.bid.Price, f.inputs.ask.Price), fmt.Sprintf("the middle of %s and %s", f.inputs.bid, f.inputs.ask)}
+	return OwnBook.gives(middle(bid.Price, ask.Price), "the middle of %s and %s", bid, ask)
 }
 
 func (f *future) theoretical() outcome {
@@ -203,10 +212,10 @@ func (f *future) theoretical() outcome {
 }
 
 func (f *future) underlyingClose() outcome {
-	if !f.inputs.underlying.Valid {
-		return none("no underlying_price")
+	if price := f.inputs.underlying; price.Valid {
+		return f.withCarry(UnderlyingClose.gives(exactly(price.Price), "the underlying at %s", price))
 	}
-	return f.withCarry(outcome{UnderlyingClose, exactly(f.inputs.underlying.Price), "the underlying at " + f.inputs.underlying.String()})
+	return none("no underlying_price")
 }
 
 func (f *future) underlyingTrades() outcome {
@@ -214,12 +223,13 @@ func (f *future) underlyingTrades() outcome {
 	if len(deals) < need {
 		return none("%d of the %d trades of the underlying needed before %s", len(deals), need, clock(f.reference))
 	}
-	return f.withCarry(outcome{UnderlyingTrades, average(deals[len(deals)-need:]), fmt.Sprintf("the underlying's last %d trades before %s", need, clock(f.reference))})
+	return f.withCarry(UnderlyingTrades.gives(average(deals[len(deals)-need:]),
+		"the underlying's last %d trades before %s", need, clock(f.reference)))
 }
 
 func (f *future) withCarry(o outcome) outcome {
-	if !f.inputs.carry.Valid {
-		return none("no carry")
+	if carry := f.inputs.carry; carry.Valid {
+		return o.step.gives(o.price.plus(exactly(carry.Price)), "%s, plus a carry of %s", o.detail, carry)
 	}
-	return outcome{o.step, o.price.plus(exactly(f.inputs.carry.Price)), o.detail + ", plus a carry of " + f.inputs.carry.String()}
+	return none("no carry")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/market/posttrade"
+	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -27,8 +28,9 @@ const (
 )
 
 var kinds = map[string]kind{
-	"trade": orderBook, "orderbook": orderBook, "continuous": orderBook, "openingauction": orderBook, "intradayauction": orderBook,
-	"closingauction": closing, "underlying": underlying, "cancelled": cancelled, "canceled": cancelled, "offbook": offBook, "tes": offBook,
+	"trade": orderBook, "orderbook": orderBook, "continuous": orderBook, "openingauction": orderBook,
+	"intradayauction": orderBook, "closingauction": closing, "underlying": underlying,
+	"cancelled": cancelled, "canceled": cancelled, "offbook": offBook, "tes": offBook,
 }
 
 func parseKind(s string) (kind, error) {
@@ -62,7 +64,6 @@ type Tape struct {
 
 	deals     []deal
 	published posttrade.Tape
-	hasISINs  bool
 	skipped   map[string]int
 }
 
@@ -82,60 +83,43 @@ func (t *Tape) Read(name string, src io.ReadSeeker) error {
 	if _, err := src.Seek(0, io.SeekStart); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	if head = bytes.TrimLeft(head[:n], "\ufeff \r\n\t"); !bytes.HasPrefix(head, []byte("{")) && !bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+	head = bytes.TrimLeft(head[:n], "\ufeff \r\n\t")
+	if !bytes.HasPrefix(head, []byte("{")) && !bytes.HasPrefix(head, []byte("\x1f\x8b")) {
 		return t.readTable(name, src)
 	}
 	return posttrade.Read(name, src, func(r posttrade.Record) {
-		if t.published.Add(r); r.Kind != posttrade.OrderBook {
+		t.published.Add(r)
+		if r.Kind != posttrade.OrderBook {
 			t.skipKind(r.Kind)
 		}
 	})
 }
 
-const (
-	tapeProduct = iota
-	tapeExpiry
-	tapeTime
-	tapePrice
-	tapeQuantity
-	tapeDate
-	tapeKind
-	tapePutCall
-)
-
-var (
-	productColumn = table.Column{Name: "product", Required: true, Synonyms: []string{"symbol", "product_id", "product_code"}}
-	expiryColumn  = table.Column{Name: "expiry", Kind: table.Expiry, Synonyms: []string{"contract_month", "maturity", "expiration"}}
-
-	tapeColumns = []table.Column{
-		tapeProduct:  productColumn,
-		tapeExpiry:   expiryColumn,
-		tapeTime:     {Name: "time", Kind: table.Instant, Required: true, Synonyms: []string{"at", "timestamp", "trade_time", "date_time"}},
-		tapePrice:    {Name: "price", Kind: table.Number, Required: true, Synonyms: []string{"px", "trade_price"}},
-		tapeQuantity: {Name: "quantity", Kind: table.Count, Required: true, Synonyms: []string{"qty", "size", "volume", "lots"}},
-		tapeDate:     {Name: "date", Kind: table.Date, Synonyms: []string{"trade_date"}},
-		tapeKind:     {Name: "kind", Synonyms: []string{"type", "trade_type", "phase"}},
-		tapePutCall:  {Name: "put_call", Synonyms: []string{"call_put"}},
-	}
-)
-
 func (t *Tape) readTable(name string, src io.ReadSeeker) error {
-	reader, err := table.Open(name, src, tapeColumns, t.Table)
+	var d deal
+	var date trade.Date
+	var at, putCall string
+	reader, err := cells.Open(name, src, t.Table,
+		reffile.ProductColumn(&d.product).Needed(),
+		reffile.ExpiryColumn(&d.expiry),
+		cells.Unparsed(table.Instant)(&at, "time at timestamp trade_time date_time").Needed(),
+		cells.Of(table.Number, trade.ParsePrice)(&d.price, "price px trade_price").Needed(),
+		cells.Quantity(&d.quantity, "quantity qty size volume lots").Needed(),
+		cells.Date(&date, "date trade_date"),
+		cells.Of(table.Text, parseKind)(&d.kind, "kind type trade_type phase"),
+		cells.Text(&putCall, "put_call call_put"),
+	)
 	if err != nil {
 		return err
 	}
 	t.Unread = append(t.Unread, reader.Extra()...)
 	first := len(t.deals)
-	err = cells.Each(reader, func(row *cells.Row) {
-		date := cmp.Or(cells.Get(row, tapeDate, trade.ParseDate), t.Date)
-		d := deal{
-			product: cells.Get(row, tapeProduct, trade.ParseProductCode), expiry: cells.Get(row, tapeExpiry, trade.ParseExpiry),
-			at:    cells.Get(row, tapeTime, func(s string) (time.Time, error) { return parseInstant(s, date) }),
-			price: cells.Get(row, tapePrice, trade.ParsePrice), quantity: cells.Get(row, tapeQuantity, cells.Positive(trade.ParseQuantity)),
-			kind: cells.Get(row, tapeKind, parseKind),
-		}
+	err = reader.Each(func() (err error) {
+		d.at, err = parseInstant(at, cmp.Or(date, t.Date))
 		switch {
-		case !slices.Contains([]string{"", "-", "–", "n/a"}, strings.ToLower(row.Text(tapePutCall))):
+		case err != nil:
+			return cells.Fault("time", "%.60q %w", at, err)
+		case !slices.Contains([]string{"", "-", "–", "n/a"}, strings.ToLower(putCall)):
 			t.skip(inOptions)
 		case d.kind == offBook:
 			t.skipKind(posttrade.OffBook)
@@ -144,13 +128,17 @@ func (t *Tape) readTable(name string, src io.ReadSeeker) error {
 		default:
 			t.deals = append(t.deals, d)
 		}
+		return nil
 	})
 	// Among trades of one instant the file's order counts, so a file with the newest first is turned round.
-	if added := t.deals[first:]; len(added) > 1 && slices.IsSortedFunc(added, func(a, b deal) int { return b.at.Compare(a.at) }) && added[0].at.After(added[len(added)-1].at) {
+	added := t.deals[first:]
+	if slices.IsSortedFunc(added, func(a, b deal) int { return byTime(b, a) }) && !slices.IsSortedFunc(added, byTime) {
 		slices.Reverse(added)
 	}
 	return err
 }
+
+func byTime(a, b deal) int { return a.at.Compare(b.at) }
 
 const inOptions = "options, which settle by a model"
 
@@ -175,11 +163,8 @@ func (t *Tape) close() {
 		if p.PutCall != "" {
 			t.skip(inOptions)
 		} else {
-			t.deals, t.hasISINs = append(t.deals, d), true
+			t.deals = append(t.deals, d)
 		}
 	}
-	if t.published = (posttrade.Tape{}); t.skipped == nil {
-		t.skipped = map[string]int{}
-	}
-	slices.SortStableFunc(t.deals, func(a, b deal) int { return a.at.Compare(b.at) })
+	slices.SortStableFunc(t.deals, byTime)
 }
