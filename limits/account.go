@@ -2,10 +2,13 @@ package limits
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/internal/spelling"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -44,8 +47,7 @@ func (tx *txn) account(day trade.Date, holder trade.Account) Account {
 	a.Stopped = a.Stop != nil
 	for i := range a.Limits {
 		l := &own.Limits[i]
-		used := tx.used(day, holder, l)
-		a.Limits[i].Used = used.shown(l)
+		a.Limits[i].Used = tx.used(day, holder, l).shown(l)
 	}
 	return a
 }
@@ -61,15 +63,12 @@ func (b *Book) AccountOn(c Call, name trade.Account, day trade.Date) (Account, e
 	if err := c.mustCover(named(name)...); err != nil {
 		return Account{}, err
 	}
-	var a Account
-	err := b.read(func(tx *txn) error {
+	return read(b, func(tx *txn) (Account, error) {
 		if name != theFirm && tx.holders.get(name) == nil {
-			return refuse(ErrNotFound, "account %.130q has no limits set up", name)
+			return Account{}, refuse(ErrNotFound, "account %.130q has no limits set up", name)
 		}
-		a = tx.account(day, name)
-		return tx.mustHoldUse(day)
+		return tx.account(day, name), tx.mustHoldUse(day)
 	})
-	return a, err
 }
 
 // mustHoldUse keeps an archived day from passing for one without trades.
@@ -99,17 +98,16 @@ type AccountQuery struct {
 // FindAccounts shows those that the caller may reach, by name.
 func (b *Book) FindAccounts(c Call, q AccountQuery) ([]Account, error) {
 	day := cmp.Or(q.Day, c.day())
-	accounts := []Account{}
-	err := b.read(func(tx *txn) error {
+	return read(b, func(tx *txn) ([]Account, error) {
+		accounts := []Account{}
 		for _, name := range slices.Sorted(maps.Keys(tx.holders.rows)) {
 			if name != theFirm && c.covers(name) && containsFold(string(name), q.NamePart) {
 				accounts = append(accounts, tx.account(day, name))
 				tx.unlocked(func() {})
 			}
 		}
-		return tx.mustHoldUse(day)
+		return accounts, tx.mustHoldUse(day)
 	})
-	return accounts, err
 }
 
 func containsFold(text, part string) bool {
@@ -142,10 +140,159 @@ func (b *Book) changeAccount(
 	if err != nil {
 		return Account{}, err
 	}
-	var a Account
-	err = b.peek(func(tx *txn) error {
-		a = tx.account(c.day(), holder)
-		return nil
+	return peek(b, func(tx *txn) (Account, error) { return tx.account(c.day(), holder), nil })
+}
+
+// firmInFiles is what a file of limits calls the firm.
+const firmInFiles = "(firm)"
+
+// SetOptions guard a change of limits.
+type SetOptions struct {
+	// Products are those that exist, in order. A row for another is refused, unless its account has it already.
+	// Nil allows all.
+	Products []trade.ProductCode
+	// ClassOf gives the class of a product, by which a new row may only narrow an old one. It may be nil.
+	ClassOf func(trade.ProductCode) trade.Class
+	// Before holds, for any of the accounts, the rows that it must still have.
+	Before map[trade.Account][]Limit
+	// Entry and ClearingAccounts replace those Details of any of the accounts. The others keep theirs.
+	Entry            map[trade.Account]trade.Clearing
+	ClearingAccounts map[trade.Account][]string
+}
+
+// SetLimitsWith replaces the limits of each account, and under the empty name the firm's: all of them or none.
+// It returns how many of them differ from before. The day's use stays.
+func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOptions) (changed int, err error) {
+	holders := slices.Sorted(maps.Keys(limits))
+	// The rows are read and indexed ahead, so that the change itself is short.
+	wanted, before := map[trade.Account]*settings{}, map[trade.Account]*settings{}
+	for _, holder := range holders {
+		if err := cmp.Or(checkAccount(holder), c.mustCover(named(holder)...)); err != nil {
+			return 0, err
+		}
+		wanted[holder], err = cleanSettings(limits[holder])
+		if rows, guarded := o.Before[holder]; guarded && err == nil {
+			before[holder], err = cleanSettings(rows)
+		}
+		if err != nil {
+			return 0, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
+		}
+	}
+	err = b.updateEverywhere(&c, control, func(tx *txn) error {
+		if err := tx.checkNewNames(holders); err != nil {
+			return err
+		}
+		var changes []Change
+		for _, holder := range holders {
+			own, next := tx.settings(holder), wanted[holder]
+			details, err := o.detailsOf(holder, &own.Details)
+			if err := cmp.Or(err, checkProducts(next.Limits, own, o.Products)); err != nil {
+				return refuse(ErrInvalid, "%s: %v", holderName(holder), err)
+			}
+			if own.SetUp && own.rowsText == next.rowsText && details == nil {
+				continue
+			}
+			if err := c.mustHave(own.Version, holderName(holder)); err != nil {
+				return err
+			}
+			if cmp.Or(before[holder], own).rowsText != own.rowsText {
+				return refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(holder))
+			}
+			one := Change{Account: holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.Limits}
+			one.Details = details
+			if b.options.FourEyes {
+				one.Loosens = loosenings(holder, own, next, o.ClassOf)
+			}
+			changes = append(changes, one)
+		}
+		changed = len(changes)
+		return tx.change(&c, changes...)
 	})
-	return a, err
+	return changed, err
+}
+
+// detailsOf returns nil where a holder keeps those that it has.
+func (o *SetOptions) detailsOf(holder trade.Account, own *Details) (_ *Details, err error) {
+	const mostClearingAccounts = 100
+	d := *own
+	if entry, given := o.Entry[holder]; given {
+		d.Entry = entry
+	}
+	if names, given := o.ClearingAccounts[holder]; given {
+		d.ClearingAccounts = names
+	}
+	d.Entry, err = d.Entry.Checked()
+	if err != nil {
+		return nil, fmt.Errorf("entry: %w", err)
+	}
+	if len(d.ClearingAccounts) > mostClearingAccounts {
+		return nil, fmt.Errorf("clearing_accounts has more than %d names", mostClearingAccounts)
+	}
+	for i, name := range d.ClearingAccounts {
+		if strings.TrimSpace(name) == "" {
+			return nil, fmt.Errorf("clearing_accounts[%d] is empty", i)
+		}
+		err = cmp.Or(err, checkText("clearing_accounts", name, maxName))
+	}
+	d.ClearingAccounts = seq.Map(d.ClearingAccounts, strings.TrimSpace)
+	if d.Entry == own.Entry && slices.Equal(d.ClearingAccounts, own.ClearingAccounts) {
+		return nil, err
+	}
+	return &d, err
+}
+
+// checkProducts refuses a row that would limit nothing, because its product does not exist.
+func checkProducts(rows []Limit, own *settings, products []trade.ProductCode) error {
+	if products == nil {
+		return nil
+	}
+	for i := range rows {
+		product := rows[i].Product
+		_, exists := slices.BinarySearch(products, product)
+		_, had := own.rowOf(&rows[i])
+		if exists || had || product == "" || product == allProducts {
+			continue
+		}
+		hint := ""
+		if closest, found := spelling.Closest(string(product), products); found {
+			hint = " (did you mean " + string(closest) + "?)"
+		}
+		const message = "limits[%d]: the reference data has no product %s%s; " +
+			"if it is yet to be listed, allow unknown products"
+		return refuse(ErrInvalid, message, i, product, hint)
+	}
+	return nil
+}
+
+func checkAccount(name trade.Account) error {
+	if name == "*" || strings.TrimSpace(string(name)) != string(name) {
+		return refuse(ErrInvalid, "account %.130q is * or has a space at one end", name)
+	}
+	return checkText("account", string(name), maxName)
+}
+
+// checkNewNames refuses a new account whose name would be taken for another's, or for the firm's.
+func (tx *txn) checkNewNames(holders []trade.Account) error {
+	// taken has the name of each account under that name in lower case.
+	var taken map[string]trade.Account
+	for _, holder := range holders {
+		if holder == theFirm || tx.holders.get(holder) != nil {
+			continue
+		}
+		if taken == nil {
+			taken = map[string]trade.Account{}
+			for name := range tx.holders.all() {
+				taken[strings.ToLower(string(name))] = name
+			}
+		}
+		folded := strings.ToLower(string(holder))
+		if folded == firmInFiles {
+			return refuse(ErrInvalid, "%s stands for the firm in a file of limits, so no account can have it", holder)
+		}
+		if twin, found := taken[folded]; found {
+			return refuse(ErrInvalid, "account %q differs from %q only in letter case", holder, twin)
+		}
+		taken[folded] = holder
+	}
+	return nil
 }

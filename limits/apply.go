@@ -58,7 +58,7 @@ func (s *state) count(e *Entry) {
 	if e.Refdata != "" && !slices.Contains(day.Refdata, e.Refdata) {
 		day.Refdata = append(slices.Clip(day.Refdata), e.Refdata)
 	}
-	if s.journal != nil {
+	if !s.isDraft() {
 		s.journal.add(e)
 	}
 }
@@ -67,21 +67,17 @@ func (s *state) count(e *Entry) {
 func (s *state) book(e *Entry) {
 	s.charge(e.Of.Day, e.Returns, -1)
 	if slices.ContainsFunc(e.Charges, isVariance) {
-		s.Positions = s.Positions.learn(e.Place.Day, partsOf(nil, e.Trade, e.Verdict.Figures))
+		s.Positions = s.Positions.learn(e.Place.Day, withFigures(partsOf(nil, e.Trade), e.Verdict.Figures))
 	}
 	s.charge(e.Place.Day, e.Charges, 1)
 	if e.Override != nil {
 		s.overrides.set(e.Override.key(), e.Override)
 	}
-	r := recordOf(e)
-	if earlier := s.trades.get(e.ID); earlier != nil && earlier.rare().T7 != nil {
-		r.editRare().T7 = earlier.rare().T7
-	}
-	s.setRecord(r.ID, r)
-	s.noteRecent(e)
+	s.hold(e)
 }
 
-func recordOf(e *Entry) *record {
+// hold gives the entry's id to its trade.
+func (s *state) hold(e *Entry) {
 	r := &record{
 		ID: e.ID, State: trade.Reserved, Entry: e.Place, Version: e.Seq, Accounts: e.Accounts,
 		Product: productOf(e.Charges), Price: e.Trade.Price, Quantity: e.Trade.Quantity, Due: e.Due.UnixMicro(),
@@ -89,7 +85,14 @@ func recordOf(e *Entry) *record {
 	if e.Kind == Executed {
 		r.change(e, trade.Confirmed)
 	}
-	return r
+	if earlier := s.trades.get(e.ID); earlier != nil && earlier.rare().T7 != nil {
+		r.editRare().T7 = earlier.rare().T7
+	}
+	s.setRecord(r.ID, r)
+	if e.Place.Day == trade.DayOf(e.Time) {
+		terms := fingerprintOf(e.Trade, e.Charges)
+		s.recent.set(slotOf(terms), recentTrade{terms, e.ID, e.Place, e.Time.Unix()})
+	}
 }
 
 // productOf is that of the outright or the first leg, as it is listed.
@@ -137,8 +140,6 @@ func (r *record) change(e *Entry, to trade.State) {
 		rare.Stops = e.Verdict.Reasons
 	}
 }
-
-var noRecord = new(record)
 
 // setRecord keeps the indexes of the trades in step. A nil record frees the id.
 func (s *state) setRecord(id string, r *record) {
@@ -212,7 +213,7 @@ func (s *state) archive(a *Archive) {
 	day := s.editDay(a.Day)
 	day.Archived = true
 	day.SHA256 = a.SHA256
-	if s.journal == nil {
+	if s.isDraft() {
 		// An archive shares its commit only with stops, so a draft need not forget anything.
 		return
 	}

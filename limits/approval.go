@@ -41,12 +41,10 @@ func (a *Approval) decide(c *Call, name string, to ApprovalState) (decided bool,
 	case a.State == Spent || to == Approved && (a.State == Declined || a.State == Outdated):
 		return false, refuse(ErrConflict, "%s is %s", name, strings.ToLower(string(a.State)))
 	case to == Declined:
-	case !c.Risk:
-		return false, refuse(ErrForbidden, "only the risk role may approve %s", name)
-	case c.By == a.AskedBy:
+	case c.Risk && c.By == a.AskedBy:
 		return false, refuse(ErrForbidden, "key %s asked for %s, so another key must approve it", c.By, name)
 	default:
-		err = needReason(c, "an approval")
+		err = needRisk(c, "approve "+name, "an approval")
 	}
 	if err != nil || a.State == to {
 		return false, err

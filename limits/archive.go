@@ -3,7 +3,6 @@ package limits
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"maps"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -32,9 +31,9 @@ func (b *Book) Archive(c Call, a Archive, includeOpen bool) (Day, error) {
 	var day Day
 	var versions map[string]*KeptRefdata
 	err = b.update(&c, upkeep, func(tx *txn) error {
-		versions = maps.Clone(tx.base.versions.rows)
+		versions = tx.versions.all()
 		err := tx.archiveDay(&c, a, includeOpen)
-		day = tx.day(a.Day).shown()
+		day = tx.shownDay(a.Day)
 		return err
 	})
 	if err != nil {

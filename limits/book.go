@@ -100,7 +100,7 @@ type Book struct {
 	unstored        atomic.Pointer[map[trade.Account]*Stop]
 	noting, storing sync.Mutex
 	// fault is why a state file could not be followed, and damage what was last found wrong with the store.
-	fault, damage atomic.Pointer[error]
+	fault, damage lastError
 	offset        atomic.Int64
 
 	stopWatching context.CancelFunc
@@ -117,7 +117,7 @@ func Open(o Options) (*Book, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = cmp.Or(b.tend(), b.fits(b.state))
+	err = cmp.Or(b.tend(), b.fits(&b.state.Chain))
 	if err != nil && (o.Redis == nil || errors.Is(err, errUnfit) || errors.Is(err, ErrDamaged)) {
 		return nil, errors.Join(err, b.Close())
 	}

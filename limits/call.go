@@ -3,7 +3,6 @@ package limits
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -27,9 +26,6 @@ type Call struct {
 	Reason  string
 	// IfVersion, if set, refuses to change an account or a trade that has another Version by now.
 	IfVersion *int64
-
-	// proposed is set by a change that waits for a second key.
-	proposed *Proposed
 }
 
 // An error of this package is one of these or a *Proposed, with nothing changed; or else the store is unavailable,
@@ -39,6 +35,8 @@ var (
 	ErrForbidden = errors.New("forbidden")
 	ErrNotFound  = errors.New("not found")
 	ErrConflict  = errors.New("conflict")
+	// ErrMovedOn is the conflict with a change that the caller has not seen, by her IfVersion.
+	ErrMovedOn = fmt.Errorf("%w: it has changed meanwhile", ErrConflict)
 )
 
 type refusal struct {
@@ -53,29 +51,15 @@ func refuse(kind error, format string, args ...any) error {
 	return &refusal{kind, fmt.Sprintf(format, args...)}
 }
 
+// isOutage reports whether an error is the store's, and no refusal.
+func isOutage(err error) bool { return err != nil && !errors.As(err, new(*refusal)) }
+
 func (c *Call) day() trade.Date { return trade.DayOf(c.Now) }
-
-func (c *Call) covers(accounts ...trade.Account) bool {
-	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
-}
-
-func (c *Call) mayName(account trade.Account) bool {
-	return c.covers(account) || c.MayFace != nil && c.MayFace(account)
-}
-
-func (c *Call) mustCover(accounts ...trade.Account) error {
-	for _, account := range accounts {
-		if !c.covers(account) {
-			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
-		}
-	}
-	return nil
-}
 
 // mustHave holds an account or a trade to the version that the caller was shown.
 func (c *Call) mustHave(version int64, what string) error {
 	if c.IfVersion != nil && *c.IfVersion != version {
-		return refuse(ErrConflict, "%s has changed since it was shown: look at it again", what)
+		return refuse(ErrMovedOn, "%s has changed since it was shown: look at it again", what)
 	}
 	return nil
 }
@@ -88,6 +72,14 @@ func needReason(c *Call, what string) error {
 		return refuse(ErrInvalid, "%s needs a reason", what)
 	}
 	return nil
+}
+
+// needRisk is needReason for what only risk may do.
+func needRisk(c *Call, verb, what string) error {
+	if !c.Risk {
+		return refuse(ErrForbidden, "only the risk role may %s", verb)
+	}
+	return needReason(c, what)
 }
 
 const (

@@ -52,7 +52,7 @@ func (j *judgement) collar(holder trade.Account, l *Limit) {
 		p := &j.parts[i]
 		switch {
 		case !p.isUnder(l):
-		case !p.price.Valid || fromFair && p.Field != hedgeField:
+		case !p.price.Valid || fromFair && p.at != hedgeField:
 			byNet = true
 		case !p.Settlement.Known():
 			j.explainNoSettlement(holder, l, p)

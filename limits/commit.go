@@ -28,7 +28,8 @@ const (
 type change struct {
 	call     *Call
 	priority priority
-	// decide reads the state and appends entries. It may run more than once, and an error undoes what it appended.
+	// decide reads the state and appends entries. It may run more than once.
+	// An error other than a *Proposed undoes what it appended.
 	decide func(*txn) error
 	err    error
 }
@@ -53,17 +54,23 @@ func (b *Book) update(c *Call, p priority, decide func(*txn) error) error {
 	return one.err
 }
 
+// decided is update for a step of trading that has an outcome. After an error it has none.
+func decided[T any](b *Book, c *Call, decide func(*txn) (T, error)) (outcome T, _ error) {
+	err := b.update(c, trading, func(tx *txn) (err error) {
+		outcome, err = decide(tx)
+		return err
+	})
+	if err != nil {
+		return *new(T), err
+	}
+	return outcome, nil
+}
+
 // updateEverywhere is update for a change that must bind the checks of every gateway once its call returns.
 func (b *Book) updateEverywhere(c *Call, p priority, decide func(*txn) error) error {
-	err := b.update(c, p, func(tx *txn) error {
-		c.proposed = nil
-		return decide(tx)
-	})
-	if err == nil && c.proposed != nil {
-		return c.proposed
-	}
+	err := b.update(c, p, decide)
 	if err == nil && b.redis != nil {
-		b.redis.AwaitReaders(b.progress().binding)
+		b.redis.AwaitReaders(b.progress().Binding)
 	}
 	return err
 }
@@ -83,9 +90,8 @@ const (
 func (b *Book) commit(changes []*change) error {
 	for range maxAttempts {
 		began := time.Now()
-		turn := b.turn
-		b.turn.missed, b.turn.err = nil, nil
-		err := b.attempt(turn, changes)
+		err := b.attempt(b.turn, changes)
+		b.turn = turn{}
 		if len(changes) >= busyChanges {
 			b.busyUntil.Store(b.uptime() + int64(busyFor))
 		}
@@ -130,10 +136,7 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 	if turn.err != nil {
 		return turn.err
 	}
-	if err := b.takeIn(turn.missed); err != nil {
-		return err
-	}
-	if err := b.fits(b.state); err != nil {
+	if err := cmp.Or(b.takeIn(turn.missed), b.fits(&b.state.Chain)); err != nil {
 		return err
 	}
 	reported := b.suspected.Load()
@@ -149,7 +152,7 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 	}
 	b.durable.Store(&record.Head)
 	for _, e := range tx.entries {
-		b.state.journal.cache.put(e)
+		b.state.journal.remember(e)
 	}
 	if record.Stored != nil {
 		err = b.publish(&record)
@@ -165,12 +168,12 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 // If one fails after it has appended, the others are decided again without it.
 func (b *Book) decideAll(reported *loss, changes []*change) *txn {
 	b.writer.reset()
-	tx := &txn{book: b, base: b.state, state: b.state.draft(), writer: &b.writer}
+	tx := &txn{book: b, state: b.state.draft(), writer: &b.writer}
 	tx.report(reported)
 	for i, one := range changes {
 		before := b.writer.count
 		one.err = tx.run(one)
-		if one.err != nil && b.writer.count != before {
+		if one.err != nil && b.writer.count != before && !errors.As(one.err, new(*Proposed)) {
 			return b.decideAll(reported, append(changes[:i:i], changes[i+1:]...))
 		}
 	}
@@ -203,8 +206,7 @@ func (tx *txn) admit(p priority) error {
 
 // recoverInto makes a panic cost one request, and not the gateway.
 func recoverInto(err *error) {
-	cause := recover()
-	if cause != nil {
+	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("a change of the limits failed: %v\n%s", cause, debug.Stack())
 	}
 }

@@ -29,12 +29,8 @@ func (j *judgement) duplicate(now time.Time) {
 		return
 	}
 	since := at.In(trade.Frankfurt()).Format(time.TimeOnly)
-	j.warn(theFirm, trade.Reason{
-		Code:    trade.PossibleDuplicate,
-		Field:   "id",
-		Actual:  id,
-		Message: "the same trade was booked as " + id + " at " + since + ", and both would count",
-	})
+	const message = "the same trade was booked as %s at %s, and both would count"
+	j.warn(theFirm, reason(trade.PossibleDuplicate, "id", id, message, id, since))
 }
 
 // recentTrade is the latest with some terms. They have a fixed number of slots, so they stay few; a trade with other
@@ -47,13 +43,6 @@ type recentTrade struct {
 }
 
 func slotOf(fingerprint uint64) uint16 { return uint16(fingerprint ^ fingerprint>>32) }
-
-func (s *state) noteRecent(e *Entry) {
-	if e.Place.Day == trade.DayOf(e.Time) {
-		terms := fingerprintOf(e.Trade, e.Charges)
-		s.recent.set(slotOf(terms), recentTrade{terms, e.ID, e.Place, e.Time.Unix()})
-	}
-}
 
 // fingerprint is a hash like FNV-1a, which takes a number in one step.
 // It is stored, so what goes into it is part of the store's format.

@@ -74,7 +74,7 @@ func appendCharge(b []byte, c *Charge) []byte {
 	o.Text(`,"side":`, string(c.Side))
 	o.Count(`,"quantity":`, c.Quantity)
 	o.Text(`,"currency":`, string(c.Currency))
-	if c.Notional != nil {
+	if c.Notional.valued {
 		o.Always(`,"notional":`, c.Notional.String())
 	}
 	return o.End()

@@ -20,6 +20,8 @@ func fill(v reflect.Value, random *rand.Rand, share float64) {
 		*target = time.Unix(1_800_000_000, random.Int64N(2)*1200).In(trade.Frankfurt())
 	case *decimal.Decimal:
 		*target = decimal.New(random.Int64N(1e6), -3)
+	case *notional:
+		*target = notional{moneyOf(decimal.New(random.Int64N(1e6), -3)), true}
 	case *json.RawMessage:
 		*target = []byte(`[{"day_high":"1"}]`)
 	case *trade.Expiry:

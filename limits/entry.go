@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -50,6 +51,7 @@ const (
 	refdataKept Kind = "REFDATA_KEPT"
 )
 
+// kinds are those of the journal.
 var kinds = []Kind{
 	Reserved, Rejected, Confirmed, Executed, TESIDCorrected, Released, LimitsSet, AccountRemoved, Stopped, Resumed,
 	OverrideAsked, OverrideApproved, OverrideDeclined, Archived, Lost, StoreAcknowledged, MarketCorrected,
@@ -164,18 +166,13 @@ type Day struct {
 
 // Days lists the days that have entries, or had before they were archived, oldest first.
 func (b *Book) Days() ([]Day, error) {
-	days := []Day{}
-	err := b.read(func(tx *txn) error {
-		for _, date := range slices.Sorted(maps.Keys(tx.days.rows)) {
-			days = append(days, tx.day(date).shown())
-		}
-		return nil
+	return read(b, func(tx *txn) ([]Day, error) {
+		return seq.Map(slices.Sorted(maps.Keys(tx.days.rows)), tx.shownDay), nil
 	})
-	return days, err
 }
 
-func (d *Day) shown() Day {
-	shown := *d
-	shown.Refdata = append([]string{}, d.Refdata...)
+func (s *state) shownDay(date trade.Date) Day {
+	shown := *s.day(date)
+	shown.Refdata = append([]string{}, shown.Refdata...)
 	return shown
 }

@@ -3,8 +3,10 @@ package limits
 import (
 	"cmp"
 	"context"
+	"maps"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -18,20 +20,16 @@ func (b *Book) Follow(ctx context.Context, after int64) (entries []Entry, next i
 	const most = 256
 	for {
 		var changed <-chan struct{}
-		err := b.peek(func(tx *txn) error {
+		found, err := peek(b, func(tx *txn) ([]*Entry, error) {
 			changed = b.changed
-			for _, e := range tx.entriesAt(tx.journal.after(after, most)...) {
-				if e != nil {
-					entries = append(entries, *e)
-				}
-			}
-			return nil
+			return tx.entriesAt(tx.journal.after(after, most)...), nil
 		})
 		if err != nil {
 			return nil, after, err
 		}
-		if len(entries) > 0 {
-			return entries, entries[len(entries)-1].Seq, nil
+		// These were in the journal as they were asked for, so none is nil.
+		if len(found) > 0 {
+			return seq.Map(found, func(e *Entry) Entry { return *e }), found[len(found)-1].Seq, nil
 		}
 		select {
 		case <-changed:
@@ -47,23 +45,24 @@ type Note struct {
 	Value string `json:"value"`
 }
 
-func (n *Note) check() error {
-	const maxValue = 64 << 10
-	if n.Key == "" || len(n.Value) > maxValue {
-		return refuse(ErrInvalid, "a note needs a key, and a value of at most %d bytes", maxValue)
-	}
-	return checkText("key", n.Key, maxReason)
-}
-
 // SetNote keeps a note durably, outside the journal. An empty value deletes it.
 func (b *Book) SetNote(c Call, key, value string) error {
-	note := Note{key, value}
-	if err := note.check(); err != nil {
+	return b.note(&c, Entry{Kind: noteSet, Note: &Note{key, value}})
+}
+
+// note appends an entry that changes no limit, unless it would set a note to the value that it has.
+func (b *Book) note(c *Call, e Entry) error {
+	const maxValue = 64 << 10
+	n := e.Note
+	if n != nil && (n.Key == "" || len(n.Value) > maxValue) {
+		return refuse(ErrInvalid, "a note needs a key, and a value of at most %d bytes", maxValue)
+	}
+	if err := checkText("key", cmp.Or(n, new(Note)).Key, maxReason); err != nil {
 		return err
 	}
-	return b.update(&c, control, func(tx *txn) error {
-		if tx.notes.get(key) != value {
-			tx.appendOn(0, &c, &Entry{Kind: noteSet, Note: &note})
+	return b.update(c, control, func(tx *txn) error {
+		if n == nil || tx.notes.get(n.Key) != n.Value {
+			tx.append(c, new(e))
 		}
 		return nil
 	})
@@ -78,14 +77,8 @@ func (b *Book) Note(key string) string {
 
 // Notes is Note for all keys with a prefix.
 func (b *Book) Notes(prefix string) map[string]string {
-	b.mu.RLock()
-	defer b.mu.RUnlock()
-	notes := map[string]string{}
-	for key, value := range b.state.notes.rows {
-		if strings.HasPrefix(key, prefix) {
-			notes[key] = value
-		}
-	}
+	notes, _ := peek(b, func(tx *txn) (map[string]string, error) { return tx.notes.all(), nil })
+	maps.DeleteFunc(notes, func(key, _ string) bool { return !strings.HasPrefix(key, prefix) })
 	return notes
 }
 
@@ -103,19 +96,11 @@ type Event struct {
 // RecordEvent journals an event.
 func (b *Book) RecordEvent(c Call, e Event) error {
 	c.Reason = oneLine(cmp.Or(e.Text, c.Reason))
-	var note *Note
+	entry := Entry{Kind: Noted, Event: e.Name, ID: e.ID, Accounts: e.Accounts}
 	if e.Key != "" {
-		note = &Note{e.Key, e.Value}
-		if err := note.check(); err != nil {
-			return err
-		}
+		entry.Note = &Note{e.Key, e.Value}
 	}
-	return b.update(&c, control, func(tx *txn) error {
-		if note == nil || tx.notes.get(e.Key) != e.Value {
-			tx.append(&c, &Entry{Kind: Noted, Event: e.Name, ID: e.ID, Accounts: e.Accounts, Note: note})
-		}
-		return nil
-	})
+	return b.note(&c, entry)
 }
 
 // MarketCorrection is one figure of the day's range that a feed has replaced.
@@ -129,8 +114,5 @@ type MarketCorrection struct {
 
 // NoteCorrections journals corrections of the market, which decide what passes as a limit does.
 func (b *Book) NoteCorrections(c Call, corrections []MarketCorrection) error {
-	return b.update(&c, control, func(tx *txn) error {
-		tx.append(&c, &Entry{Kind: MarketCorrected, Corrections: corrections})
-		return nil
-	})
+	return b.note(&c, Entry{Kind: MarketCorrected, Corrections: corrections})
 }

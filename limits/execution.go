@@ -23,18 +23,13 @@ func (b *Book) Execute(c Call, r Request) (Reservation, error) {
 	if err != nil {
 		return Reservation{}, err
 	}
-	var shown Reservation
-	err = b.citing(&c, r, func(tx *txn) error {
+	return citing(b, &c, r, func(tx *txn) (Reservation, error) {
 		booked, err := tx.execute(&c, q)
-		if err == nil {
-			shown = tx.show(&c, booked)
+		if err != nil {
+			return Reservation{}, err
 		}
-		return err
+		return tx.show(&c, booked), nil
 	})
-	if err != nil {
-		return Reservation{}, err
-	}
-	return shown, nil
 }
 
 // CheckExecution returns those refusals of Execute that do not depend on what is in the book.
@@ -86,15 +81,6 @@ func (tx *txn) execute(c *Call, q *request) (*booking, error) {
 	if tx.day(q.day).Archived {
 		return nil, refuse(ErrConflict, "at: %s is archived, so nothing can be added to it", q.day)
 	}
-
-	// The step may run again on other rows, so the id goes into a copy.
-	t := *q.Trade
-	switch {
-	case earlier != nil:
-		t.ID = earlier.ID
-	case t.ID == "":
-		t.ID = tx.freeID("TES-" + t.TESID)
-	}
 	replaced, err := tx.replacedBy(c, q, earlier)
 	if err != nil {
 		return nil, err
@@ -102,7 +88,7 @@ func (tx *txn) execute(c *Call, q *request) (*booking, error) {
 	if err := q.mayCountOnItsDay(c, cmp.Or(earlier, replaced)); err != nil {
 		return nil, err
 	}
-	return tx.record(c, q, &t, earlier, replaced)
+	return tx.record(c, q, earlier, replaced)
 }
 
 // mayCountOnItsDay keeps a broker from freeing today's limit by dating a trade otherwise.
@@ -150,7 +136,7 @@ func (tx *txn) settle(c *Call, q *request, earlier *booking) (bool, error) {
 	switch {
 	case earlier.State == trade.Reserved:
 		sameDay := q.Trade.At.IsZero() || q.day == earlier.Entry.Day
-		if sameTerms && sameDay && tx.stopsOn(q.parties, q.doneAt) == nil {
+		if sameTerms && sameDay && tx.stopsOn(q.Trade, q.accounts, q.doneAt) == nil {
 			return true, tx.confirm(c, earlier, q.Trade.TESID, nil)
 		}
 	case earlier.State == trade.Released:
@@ -181,65 +167,53 @@ func (tx *txn) replacedBy(c *Call, q *request, earlier *booking) (*booking, erro
 		const message = "replaces: id %q is taken, so the trade cannot replace another"
 		return nil, refuse(ErrConflict, message, earlier.ID)
 	}
-	replaced, conflict, err := tx.replaceable(c, q)
-	if conflict != "" {
-		return nil, refuse(ErrConflict, "replaces: id %q %s", id, conflict)
-	}
-	return replaced, err
+	return tx.mustReplace(c, q)
 }
 
-func (tx *txn) freeID(stem string) string {
-	id := stem
+// idOf returns the id under which an execution counts.
+func (tx *txn) idOf(t *trade.Trade, earlier *booking) string {
+	if earlier != nil {
+		return earlier.ID
+	}
+	id := cmp.Or(t.ID, "TES-"+t.TESID)
 	for n := 2; tx.trades.get(id) != nil; n++ {
-		id = stem + "-" + strconv.Itoa(n)
+		id = "TES-" + t.TESID + "-" + strconv.Itoa(n)
 	}
 	return id
 }
 
-// record counts t in the place of earlier or replaced, of which at most one is set.
-func (tx *txn) record(c *Call, q *request, t *trade.Trade, earlier, replaced *booking) (*booking, error) {
-	superseded := cmp.Or(earlier, replaced)
-	if superseded != nil && superseded.State == trade.Released {
-		superseded = nil
-	}
-	j := q.judge(tx, superseded, tx.limitsSetUp(), cmp.Or(t.At, c.Now))
+// record counts an execution in the place of earlier or replaced, of which at most one is set.
+func (tx *txn) record(c *Call, q *request, earlier, replaced *booking) (*booking, error) {
+	// The step may run again on other rows, so the id goes into a copy.
+	t := *q.Trade
+	t.ID = tx.idOf(&t, earlier)
+	at := cmp.Or(t.At, c.Now)
+	j := q.judge(tx, cmp.Or(earlier, replaced), tx.limitsSetUp(), at)
 	if j.overflows {
-		return nil, refuse(ErrInvalid, "the trade has more contracts than a day can count")
+		return nil, refuse(ErrInvalid, tooManyContracts)
 	}
 	j.applyOverride()
-	if j.override == nil && earlier != nil && superseded != nil && j.lift(earlier.terms.Override) {
+	supersedesOwn := earlier != nil && j.superseded != nil
+	if j.override == nil && supersedesOwn && j.lift(earlier.terms.Override) {
 		j.override = earlier.terms.Override
 	}
-	entry := j.executedEntry(c, t)
-	if err := tx.mayClaim(c, t.TESID, entry, t.Replaces); err != nil {
+	e := j.countingEntry(Executed, j.verdict(), at)
+	e.Verdict.ID, e.Verdict.State = t.ID, trade.Confirmed
+	e.ID, e.Trade, e.TESID = t.ID, &t, t.TESID
+	e.Place.Day = q.day
+	e.Breach = len(j.breaches) > 0
+	if err := tx.mayClaim(c, t.TESID, e, t.Replaces); err != nil {
 		return nil, err
 	}
-	switch {
-	case replaced != nil:
-		tx.release(c, replaced, t.ID, "")
-	case superseded != nil:
-		entry.Returns = superseded.terms.Charges
-	}
 	if earlier != nil {
-		entry.Of = earlier.Entry
+		e.Of = earlier.Entry
 	}
-	tx.appendOn(q.day, c, entry)
-	return &booking{tx.trades.get(t.ID), entry}, tx.err
-}
-
-func (j *judgement) executedEntry(c *Call, t *trade.Trade) *Entry {
-	verdict := j.verdict()
-	verdict.ID = t.ID
-	verdict.State = trade.Confirmed
-
-	entry := j.tx.book.entryFor(Executed, j.request, verdict)
-	entry.Place.Day = j.day
-	entry.ID = t.ID
-	entry.Trade = t
-	entry.TESID = t.TESID
-	entry.Charges = journalled(j.charges)
-	entry.Due = j.due(cmp.Or(t.At, c.Now))
-	entry.Override = j.override
-	entry.Breach = len(j.breaches) > 0
-	return entry
+	if supersedesOwn {
+		e.Returns = earlier.terms.Charges
+	}
+	if replaced != nil {
+		tx.release(c, replaced, t.ID, "")
+	}
+	tx.appendOn(q.day, c, e)
+	return &booking{tx.trades.get(t.ID), e}, tx.err
 }

@@ -57,12 +57,8 @@ func (s *state) dump() string {
 }
 
 // Dump is the book's state as text.
-func (b *Book) Dump() (text string, err error) {
-	err = b.read(func(tx *txn) error {
-		text = tx.dump()
-		return nil
-	})
-	return text, err
+func (b *Book) Dump() (string, error) {
+	return read(b, func(tx *txn) (string, error) { return tx.dump(), nil })
 }
 
 // Replay is the state that the JSON of the entries leads to, without their briefs, from the last snapshot on.
@@ -89,3 +85,6 @@ func (b *Book) Replay() (string, error) {
 
 // Compact writes a snapshot now.
 func (b *Book) Compact() error { return b.compact() }
+
+// Kinds are those of the journal.
+var Kinds = kinds

@@ -12,15 +12,17 @@ import (
 
 // progress is how far the state has come.
 type progress struct {
-	head    store.Head
-	binding int64
-	loaded  bool
+	// head is that of the last record, and seq the number of the last entry. In a draft, only seq moves.
+	head   store.Head
+	seq    int64
+	loaded bool
+	header
 }
 
 func (b *Book) progress() progress {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	return progress{b.state.head, b.state.Binding, b.state.loaded}
+	return b.state.progress
 }
 
 // current returns once the state has every commit that was made before the call.
@@ -29,10 +31,7 @@ func (b *Book) current() error {
 	if b.redis != nil {
 		return b.probes.Do(struct{}{})
 	}
-	if fault := b.fault.Load(); fault != nil {
-		return *fault
-	}
-	return nil
+	return b.fault.get()
 }
 
 // leased is current for a check. Under a read lease it needs no trip: the state may lack the last moment's trades of
@@ -46,28 +45,19 @@ func (b *Book) leased() error {
 
 // probe is one trip while nothing has changed.
 func (b *Book) probe([]struct{}) error {
-	if b.redis != nil && b.uptime() >= b.leasedUntil.Load() {
-		return b.renew()
-	}
-	known := b.progress()
-	head, err := b.log.Head()
-	return b.reach(known, head, err)
+	return b.reach(b.redis != nil && b.uptime() >= b.leasedUntil.Load())
 }
 
-// renew takes a new read lease.
-func (b *Book) renew() error {
-	known := b.progress()
-	began := b.uptime()
-	head, err := b.redis.Renew(known.head.Seq)
-	err = b.reach(known, head, err)
-	if err == nil {
-		b.leasedUntil.Store(began + int64(store.ReadLease))
+// reach asks for the log's head, and catches up unless that is the one that was known before the trip.
+// With renew, the same trip takes a new read lease.
+func (b *Book) reach(renew bool) (err error) {
+	known, began := b.progress(), b.uptime()
+	var head store.Head
+	if renew {
+		head, err = b.redis.Renew(known.head.Seq)
+	} else {
+		head, err = b.log.Head()
 	}
-	return err
-}
-
-// reach catches up unless the log's head, as a trip has found it, is the one that was known before the trip.
-func (b *Book) reach(known progress, head store.Head, err error) error {
 	if err == nil && (!known.loaded || head != known.head) {
 		b.advancing.Lock()
 		err = b.catchUp()
@@ -75,6 +65,8 @@ func (b *Book) reach(known progress, head store.Head, err error) error {
 	}
 	if err != nil {
 		b.leasedUntil.Store(0)
+	} else if renew {
+		b.leasedUntil.Store(began + int64(store.ReadLease))
 	}
 	return err
 }
@@ -86,10 +78,10 @@ const renewEvery = store.ReadLease / 5
 // and at once after an entry whose call waits for that.
 func (b *Book) followRedis(ctx context.Context) {
 	for ctx.Err() == nil {
-		binding := b.progress().binding
+		binding := b.progress().Binding
 		renewed := time.Now()
-		err := b.renew()
-		for err == nil && ctx.Err() == nil && time.Since(renewed) < renewEvery && b.progress().binding == binding {
+		err := b.reach(true)
+		for err == nil && ctx.Err() == nil && time.Since(renewed) < renewEvery && b.progress().Binding == binding {
 			err = b.awaitRecords()
 		}
 		if err != nil {

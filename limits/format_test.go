@@ -79,19 +79,21 @@ func checkFixture(d *desk) {
 	d.equal(string(content), "zip")
 }
 
-// One flipped bit turns the 3 into a 2, and a migration would put an empty store in the file's place.
-func TestALogUnderAnOlderHeaderIsDamagedAndLeftAlone(t *testing.T) {
+// One flipped bit turns the 3 into a 1, a 2 or a 7. A migration would put an empty store in the file's place.
+func TestALogUnderAnotherHeaderIsDamagedAndLeftAlone(t *testing.T) {
 	d := open(t, onFile(t))
 	d.set("A", `{"product":"*"}`)
 	d.must(d.book.Close())
 	content, err := os.ReadFile(d.options.File)
 	d.must(err)
-	flipped := strings.ReplaceAll(string(content), `{"format":3}`, `{"format":2}`)
-	d.must(os.WriteFile(d.options.File, []byte(flipped), 0o600))
-	d.refused(limits.ErrDamaged)(limits.Open(d.options))
-	after, err := os.ReadFile(d.options.File)
-	d.must(err)
-	d.equal(string(after) == flipped, true)
+	for _, format := range []string{"1", "2", "7"} {
+		flipped := strings.ReplaceAll(string(content), `{"format":3}`, `{"format":`+format+`}`)
+		d.must(os.WriteFile(d.options.File, []byte(flipped), 0o600))
+		d.refused(limits.ErrDamaged)(limits.Open(d.options))
+		after, err := os.ReadFile(d.options.File)
+		d.must(err)
+		d.equal(string(after) == flipped, true)
+	}
 }
 
 func TestStateFileIsNotShared(t *testing.T) {

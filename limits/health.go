@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/wait"
@@ -42,33 +44,33 @@ func (b *Book) Health() Health {
 	if err == nil {
 		err = b.tend()
 	}
-	health := Health{
-		Unwritable: condition.Unwritable, ClockOffset: b.clockOffset(),
-		UsedBytes: condition.UsedBytes, MaxBytes: condition.MaxBytes,
-	}
-	b.witness.mu.Lock()
-	health.Unwitnessed = b.witness.failure
-	b.witness.mu.Unlock()
-	if damage := b.damage.Load(); damage != nil {
-		health.Damage = *damage
-	}
-	for holder := range b.unstoredStops() {
-		health.UnstoredStops = append(health.UnstoredStops, holder)
-	}
-	slices.Sort(health.UnstoredStops)
-	health.Unreadable = b.peek(func(tx *txn) error {
-		health.Incident = tx.incident()
-		health.LimitsMissing = err == nil && b.options.RequireLimits && !tx.limitsSetUp()
-		health.FirmStopped = tx.stopOf(theFirm) != nil
-		for holder := range tx.holders.rows {
-			if holder != theFirm && tx.stopOf(holder) != nil {
-				health.AccountsStopped++
-			}
-		}
-		return cmp.Or(err, b.fits(tx.state))
+	health, _ := peek(b, func(tx *txn) (Health, error) {
+		return Health{
+			Unreadable: cmp.Or(err, b.fits(&tx.Chain)), Unwritable: condition.Unwritable,
+			Unwitnessed: b.witness.failure.get(), Damage: b.damage.get(),
+			UnstoredStops: slices.Sorted(maps.Keys(b.unstoredStops())),
+			ClockOffset:   b.clockOffset(), Incident: tx.incident(),
+			LimitsMissing: err == nil && b.options.RequireLimits && !tx.limitsSetUp(),
+			FirmStopped:   tx.stopOf(theFirm) != nil, AccountsStopped: tx.accountsStopped(),
+			UsedBytes: condition.UsedBytes, MaxBytes: condition.MaxBytes,
+		}, nil
 	})
 	return health
 }
+
+func (tx *txn) accountsStopped() (n int) {
+	for holder := range tx.holders.rows {
+		if holder != theFirm && tx.stopOf(holder) != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// lastError is safe for concurrent use.
+type lastError struct{ atomic.Pointer[error] }
+
+func (l *lastError) get() error { return *cmp.Or(l.Load(), new(error)) }
 
 // maxClockOffset is far more than a synchronised clock is off, and far less than would change a trading day.
 const maxClockOffset = time.Minute
@@ -108,11 +110,11 @@ func (b *Book) probeStore() (store.Condition, error) {
 // tend follows the log, and writes to it what this gateway alone knows: a loss, and stops that the store did not take.
 // Both bind here already. If the store takes no writes, the next round tries again.
 func (b *Book) tend() error {
-	if err := b.probe(nil); err != nil {
-		b.fault.Store(&err)
+	err := b.probe(nil)
+	b.fault.Store(&err)
+	if err != nil {
 		return err
 	}
-	b.fault.Store(nil)
 	if b.suspected.Load() != nil {
 		_ = b.update(&Call{}, urgent, func(*txn) error { return nil })
 	}

@@ -42,6 +42,11 @@ type Chain struct {
 	Reported map[string]int64 `json:"reported,omitempty"`
 }
 
+func (c *Chain) hasReported(known *storeSummary) bool {
+	reported, ended := c.Reported[known.Lineage]
+	return ended && reported >= known.Head.Seq
+}
+
 // newChain marks no clock of a demo, whose trades are made up at any time.
 func (b *Book) newChain() *Chain {
 	o := &b.options
@@ -92,8 +97,7 @@ type loss struct {
 
 // lossBetween returns nil if the store has all that was acknowledged, or an incident has told of the rest already.
 func (b *Book) lossBetween(known storeSummary, found *state) (*loss, error) {
-	reported, ended := found.Chain.Reported[known.Lineage]
-	if known.Lineage == "" || ended && reported >= known.Head.Seq {
+	if known.Lineage == "" || found.Chain.hasReported(&known) {
 		return nil, nil
 	}
 	held := store.ErrTrimmed
@@ -151,14 +155,10 @@ func (b *Book) suspect(l *loss) {
 
 // report begins a commit with the entries of a suspected loss, if there is one.
 func (tx *txn) report(l *loss) {
-	if l == nil {
+	if l == nil || tx.Chain.hasReported(&l.known) {
 		return
 	}
 	known := &l.known
-	reported, ended := tx.Chain.Reported[known.Lineage]
-	if ended && reported >= known.Head.Seq {
-		return
-	}
 	entry := Entry{Kind: StoreIncident, Incident: l.with(tx.Incident)}
 	if known.Lineage != "" {
 		// Entries that the log had before must not be taken for those that it makes from here on.
@@ -201,10 +201,7 @@ func (l *loss) with(earlier *Incident) *Incident {
 // Acknowledge ends the incident with this id, and journals that. It takes the risk role and a reason.
 // Where no incident stands, it changes nothing.
 func (b *Book) Acknowledge(c Call, id string) error {
-	if !c.Risk {
-		return refuse(ErrForbidden, "only the risk role may acknowledge an incident of the store")
-	}
-	if err := needReason(&c, "acknowledging an incident"); err != nil {
+	if err := needRisk(&c, "acknowledge an incident of the store", "acknowledging an incident"); err != nil {
 		return err
 	}
 	return b.updateEverywhere(&c, control, func(tx *txn) error {

@@ -1,7 +1,6 @@
 package limits
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -143,21 +143,21 @@ func (l *Limit) set(name string, value json.RawMessage) (err error) {
 	case "types":
 		l.Types, err = parseTypes(value)
 	case "max_trade_quantity":
-		l.MaxTradeQuantity, err = pointer(trade.ParseQuantity(text))
+		l.MaxTradeQuantity, err = notNegative(trade.ParseQuantity(text))
 	case "max_daily_quantity":
-		l.MaxDailyQuantity, err = pointer(trade.ParseQuantity(text))
+		l.MaxDailyQuantity, err = notNegative(trade.ParseQuantity(text))
 	case "max_trade_notional":
-		l.MaxTradeNotional, err = pointer(trade.ParseAmount(text))
+		l.MaxTradeNotional, err = notNegative(trade.ParseAmount(text))
 	case "max_daily_notional":
-		l.MaxDailyNotional, err = pointer(trade.ParseAmount(text))
+		l.MaxDailyNotional, err = notNegative(trade.ParseAmount(text))
 	case "currency":
 		l.Currency, err = trade.ParseCurrency(text)
 	case "rates":
 		l.Rates, err = parseRates(value)
 	case "max_price_deviation":
 		number, percent := strings.CutSuffix(text, "%")
-		l.MaxPriceDeviation = &Deviation{Percent: percent}
-		l.MaxPriceDeviation.Value, err = trade.ParsePrice(strings.TrimSpace(number))
+		distance, unread := trade.ParsePrice(strings.TrimSpace(number))
+		l.MaxPriceDeviation, err = notNegative(Deviation{distance, percent}, unread)
 	case "collar_from":
 		l.CollarFrom, err = parseCollarBase(text)
 	case "used":
@@ -168,7 +168,13 @@ func (l *Limit) set(name string, value json.RawMessage) (err error) {
 	return err
 }
 
-func pointer[T any](value T, err error) (*T, error) { return &value, err }
+// notNegative takes what a parser made of a figure.
+func notNegative[T fmt.Stringer](figure T, err error) (*T, error) {
+	if err == nil && strings.HasPrefix(figure.String(), "-") {
+		err = errors.New("is negative")
+	}
+	return &figure, err
+}
 
 // textOf returns the content of a JSON string, and any other value as it is written.
 func textOf(value json.RawMessage) string {
@@ -183,10 +189,7 @@ func parseTypes(value json.RawMessage) (types []trade.Type, err error) {
 	words := strings.FieldsFunc(textOf(value), func(r rune) bool { return strings.ContainsRune(" ,;|", r) })
 	var list []json.RawMessage
 	if json.Unmarshal(value, &list) == nil {
-		words = nil
-		for _, item := range list {
-			words = append(words, textOf(item))
-		}
+		words = seq.Map(list, textOf)
 	}
 	if len(words) == 0 {
 		return nil, errors.New("is empty: leave it out to permit every type, or set a quantity of 0 to permit none")
@@ -206,12 +209,11 @@ func parseTypes(value json.RawMessage) (types []trade.Type, err error) {
 func parseRates(value json.RawMessage) (map[trade.Currency]trade.Price, error) {
 	var pairs []string
 	var object map[string]json.RawMessage
-	if bytes.HasPrefix(value, []byte("{")) && json.Unmarshal(value, &object) == nil {
-		for name, rate := range object {
-			pairs = append(pairs, name+"="+textOf(rate))
-		}
-	} else {
+	if json.Unmarshal(value, &object) != nil {
 		pairs = strings.FieldsFunc(textOf(value), func(r rune) bool { return strings.ContainsRune(" ;|", r) })
+	}
+	for name, rate := range object {
+		pairs = append(pairs, name+"="+textOf(rate))
 	}
 	rates := map[trade.Currency]trade.Price{}
 	for _, pair := range pairs {
@@ -244,44 +246,26 @@ func (l *Limit) check() error {
 			return fmt.Errorf("the rate of %s is not above 0", currency)
 		}
 	}
-	for _, figure := range []struct {
-		name     string
-		negative bool
-	}{
-		{"max_trade_quantity", l.MaxTradeQuantity != nil && *l.MaxTradeQuantity < 0},
-		{"max_daily_quantity", l.MaxDailyQuantity != nil && *l.MaxDailyQuantity < 0},
-		{"max_trade_notional", l.MaxTradeNotional != nil && l.MaxTradeNotional.IsNegative()},
-		{"max_daily_notional", l.MaxDailyNotional != nil && l.MaxDailyNotional.IsNegative()},
-		{"max_price_deviation", l.MaxPriceDeviation != nil && l.MaxPriceDeviation.Value < 0},
-	} {
-		if figure.negative {
-			return fmt.Errorf("%s is negative", figure.name)
-		}
-	}
 	return nil
 }
 
-// cleanLimits returns rows as the store will read them back, so that none is stored that could not be.
-func cleanLimits(rows []Limit) ([]Limit, error) {
+// cleanSettings has the rows as the store will read them back, so that none is stored that could not be.
+func cleanSettings(rows []Limit) (*settings, error) {
 	if len(rows) > maxLimits {
 		return nil, fmt.Errorf("limits has more than %d rows", maxLimits)
 	}
 	clean := make([]Limit, len(rows))
-	seen := map[[2]string]int{}
+	seen := map[string]int{}
 	for i, row := range rows {
 		row.Used = nil
-		text, err := json.Marshal(row)
-		if err == nil {
-			err = clean[i].UnmarshalJSON(text)
-		}
-		if err != nil {
+		if err := clean[i].UnmarshalJSON([]byte(jsonOf(row))); err != nil {
 			return nil, fmt.Errorf("limits[%d]: %w", i, err)
 		}
-		scope := [2]string{string(clean[i].Product), string(clean[i].Class)}
+		scope := clean[i].scope()
 		if first, repeated := seen[scope]; repeated {
-			return nil, fmt.Errorf("limits[%d] and limits[%d] are both for %s", first, i, clean[i].scope())
+			return nil, fmt.Errorf("limits[%d] and limits[%d] are both for %s", first, i, scope)
 		}
 		seen[scope] = i
 	}
-	return clean, nil
+	return withRows(clean), nil
 }

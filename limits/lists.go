@@ -1,7 +1,7 @@
 package limits
 
 import (
-	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -19,46 +19,30 @@ func where(records map[string]*record, wanted func(*record) bool) (found []*reco
 	return found
 }
 
-// sortByEntry reads each record once, since they lie all over the memory.
 func sortByEntry(records []*record) {
-	type placed struct {
-		order int64
-		*record
-	}
-	all := make([]placed, len(records))
-	for i, r := range records {
-		all[i] = placed{int64(r.Entry.Day)<<40 | r.Entry.Number, r}
-	}
-	slices.SortFunc(all, func(a, b placed) int { return cmp.Compare(a.order, b.order) })
-	for i := range all {
-		records[i] = all[i].record
-	}
+	slices.SortFunc(records, func(a, b *record) int { return a.Entry.compare(b.Entry) })
 }
 
 // list shows the trades that pick selects and the caller may reach, oldest first, and up to most of them.
 // It reads their terms together, and keeps no lock meanwhile.
 func (b *Book) list(c *Call, most int, pick func(*txn) []*record) ([]Reservation, error) {
-	shown := []Reservation{}
-	err := b.read(func(tx *txn) error {
+	return read(b, func(tx *txn) ([]Reservation, error) {
+		shown := []Reservation{}
 		records := pick(tx)
 		tx.unlocked(func() { sortByEntry(records) })
 		for len(records) > 0 && len(shown) < most && tx.err == nil {
 			step := records[:min(len(records), most-len(shown), MaxPage)]
 			records = records[len(step):]
-			places := seq.Map(step, func(r *record) Place { return r.Entry })
-			for i, terms := range tx.entriesAt(places...) {
+			for i, terms := range tx.entriesAt(seq.Map(step, func(r *record) Place { return r.Entry })...) {
 				// A trade that was archived meanwhile has none.
 				if terms != nil && c.reaches(terms.Trade) {
 					shown = append(shown, tx.show(c, &booking{step[i], terms}))
 				}
 			}
 		}
-		return nil
+		return shown, nil
 	})
-	return shown, err
 }
-
-const unlimited = 1<<31 - 1
 
 // OpenQuery selects among the reservations that are neither confirmed nor released.
 type OpenQuery struct {
@@ -88,14 +72,10 @@ func (b *Book) OpenReservations(c Call, q OpenQuery) (found []Reservation, next 
 	return found, next, err
 }
 
-func (c *Call) coversAny(accounts []trade.Account) bool {
-	return c.Covers == nil || slices.ContainsFunc(accounts, c.Covers)
-}
-
 // Breaches lists the trades that broke a stop or a limit, as they now stand, oldest first: those that count on the day,
 // and those that were recorded on it.
 func (b *Book) Breaches(c Call, day trade.Date) ([]Reservation, error) {
-	return b.list(&c, unlimited, func(tx *txn) []*record {
+	return b.list(&c, math.MaxInt, func(tx *txn) []*record {
 		tx.fail(tx.mustHoldUse(day))
 		isOfDay := func(r *record) bool { return r.Entry.Day == day || r.rare().BreachOn == day }
 		return where(tx.subsets[breaches], isOfDay)
@@ -104,17 +84,17 @@ func (b *Book) Breaches(c Call, day trade.Date) ([]Reservation, error) {
 
 // Reservations looks ids up, and returns them oldest first. It leaves out those that are free or beyond the caller.
 func (b *Book) Reservations(c Call, ids []string) ([]Reservation, error) {
-	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(ids) })
+	return b.list(&c, math.MaxInt, func(tx *txn) []*record { return tx.recordsOf(ids) })
 }
 
 // ByTESID returns the trades that carry a TES id or wait in T7 under it, of any product, day and state.
 func (b *Book) ByTESID(c Call, tesID string) ([]Reservation, error) {
-	return b.list(&c, unlimited, func(tx *txn) []*record { return tx.recordsOf(tx.carriersOf(tesID)) })
+	return b.list(&c, math.MaxInt, func(tx *txn) []*record { return tx.recordsOf(tx.carriersOf(tesID)) })
 }
 
 // InT7 lists the open trades that are SENT or PENDING and wanted, oldest first. Nil wants all.
 func (b *Book) InT7(c Call, wanted func(*T7) bool) ([]Reservation, error) {
-	return b.list(&c, unlimited, func(tx *txn) []*record {
+	return b.list(&c, math.MaxInt, func(tx *txn) []*record {
 		return where(tx.subsets[tradesInT7], func(r *record) bool { return wanted == nil || wanted(r.t7()) })
 	})
 }
@@ -122,7 +102,7 @@ func (b *Book) InT7(c Call, wanted func(*T7) bool) ([]Reservation, error) {
 // Unmatched lists the wanted trades that count, and neither have a TES id nor are in T7, oldest first.
 func (b *Book) Unmatched(c Call, wanted func(Summary) bool) ([]Reservation, error) {
 	fits := func(r *record) bool { return !r.isInT7() && wanted(r.summary()) }
-	return b.list(&c, unlimited, func(tx *txn) []*record {
+	return b.list(&c, math.MaxInt, func(tx *txn) []*record {
 		return append(where(tx.subsets[openTrades], fits), where(tx.subsets[confirmedWithoutTESID], fits)...)
 	})
 }
@@ -161,11 +141,7 @@ func (r *record) summary() Summary {
 
 // summaries is list for all callers, and reads no entry.
 func (b *Book) summaries(pick func(*txn) []*record) ([]Summary, error) {
-	var records []*record
-	err := b.read(func(tx *txn) error {
-		records = pick(tx)
-		return nil
-	})
+	records, err := read(b, func(tx *txn) ([]*record, error) { return pick(tx), nil })
 	sortByEntry(records)
 	return seq.Map(records, (*record).summary), err
 }

@@ -53,10 +53,10 @@ func buyEach(t *testing.T, b *Book, times int) {
 	}
 }
 
-func counted(b *Book) (text string) {
-	err := b.read(func(tx *txn) error {
-		text = fmt.Sprint(tx.day(atEleven.day()).Entries, " entries, ", tx.contracts(atEleven.day()), " contracts")
-		return nil
+func counted(b *Book) string {
+	text, err := read(b, func(tx *txn) (string, error) {
+		day := atEleven.day()
+		return fmt.Sprint(tx.day(day).Entries, " entries, ", tx.contracts(day), " contracts"), nil
 	})
 	if err != nil {
 		return err.Error()

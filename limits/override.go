@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -33,13 +36,6 @@ type overrideKey struct {
 
 func (o *Override) key() overrideKey { return overrideKey{trade.DayOf(o.AskedAt), o.ID} }
 
-var noOverride = new(Override)
-
-// override returns today's for an id, or one without a state.
-func (tx *txn) override(c *Call, id string) Override {
-	return *cmp.Or(tx.overrides.get(overrideKey{c.day(), id}), noOverride)
-}
-
 // ErrNotOverridable says that something rejects a trade that no override can lift. The verdict says what.
 var ErrNotOverridable = errors.New("only a collar, a trade limit, a daily limit or a doubtful reason can be overridden")
 
@@ -48,45 +44,30 @@ var ErrNotOverridable = errors.New("only a collar, a trade limit, a daily limit 
 func (b *Book) AskOverride(c Call, r Request) (Override, error) {
 	q := new(request)
 	q.prepare(r, c.day())
-	if malformed, found := q.unreservable(); found {
-		return Override{}, refuse(ErrInvalid, "%s", malformed.Message)
+	if _, message := q.unreservable(); message != "" {
+		return Override{}, refuse(ErrInvalid, "%s", message)
 	}
 	if err := cmp.Or(c.mayTrade(q.parties), needReason(&c, "an override")); err != nil {
 		return Override{}, err
 	}
-	var asked Override
 	var verdict trade.Verdict
-	err := b.citing(&c, r, func(tx *txn) error {
-		j, err := tx.judgeForOverride(&c, q)
-		if err != nil {
-			return err
+	asked, err := citing(b, &c, r, func(tx *txn) (Override, error) {
+		if tx.trades.get(q.Trade.ID) != nil {
+			return Override{}, refuse(ErrConflict, "id %q is taken by a reservation", q.Trade.ID)
 		}
+		replaced, err := tx.mustReplace(&c, q)
+		if err != nil {
+			return Override{}, err
+		}
+		j := q.judge(tx, replaced, true, c.Now)
 		verdict = j.verdict()
-		asked, err = tx.askOverride(&c, j, verdict)
-		return err
+		return tx.askOverride(&c, j, verdict)
 	})
 	if errors.Is(err, ErrNotOverridable) {
 		*r.Verdict = verdict
 		c.hide(r.Verdict, q.accounts)
 	}
-	if err != nil {
-		return Override{}, err
-	}
-	return c.visibleOverride(asked), nil
-}
-
-func (tx *txn) judgeForOverride(c *Call, q *request) (*judgement, error) {
-	if tx.trades.get(q.Trade.ID) != nil {
-		return nil, refuse(ErrConflict, "id %q is taken by a reservation", q.Trade.ID)
-	}
-	replaced, conflict, err := tx.replaceable(c, q)
-	if conflict != "" {
-		return nil, refuse(ErrConflict, "replaces: id %q %s", q.Trade.Replaces, conflict)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return q.judge(tx, replaced, true, c.Now), nil
+	return c.visibleOverride(asked), err
 }
 
 func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Override, error) {
@@ -94,7 +75,7 @@ func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Overri
 	o := Override{ID: id, Approval: askApproval(c), Trade: j.Trade, Accounts: j.accounts}
 	o.Breaches, o.Lifts = j.liftable()
 
-	earlier := tx.override(c, id)
+	earlier := *cmp.Or(tx.overrides.get(o.key()), new(Override))
 	switch {
 	case len(verdict.Reasons) > len(o.Lifts):
 		return o, ErrNotOverridable
@@ -111,7 +92,7 @@ func (tx *txn) askOverride(c *Call, j *judgement, verdict trade.Verdict) (Overri
 		// The first asker stays, and so cannot become the approver.
 		o.AskedBy = earlier.AskedBy
 	}
-	entry := tx.book.entryFor(OverrideAsked, j.request, verdict)
+	entry := j.entry(OverrideAsked, verdict)
 	entry.Override = new(o)
 	tx.append(c, entry)
 	o.Entry = entry.Place
@@ -132,13 +113,20 @@ func (tx *txn) current(c *Call, o Override) Override {
 	q := new(request)
 	q.prepare(Request{Trade: o.Trade, Verdict: &verdict}, o.Entry.Day)
 	verdict.Reasons = doubtsOf(o.Breaches)
-
-	replaced := tx.booking(o.Trade.Replaces)
-	if replaced != nil && replaced.State == trade.Released {
-		replaced = nil
-	}
-	o.Breaches, o.Lifts = q.judge(tx, replaced, true, c.Now).liftable()
+	o.Breaches, o.Lifts = q.judge(tx, tx.booking(o.Trade.Replaces), true, c.Now).liftable()
 	return o
+}
+
+// override returns today's for an id, as it stands now.
+func (tx *txn) override(c *Call, id string) (Override, error) {
+	o := tx.overrides.get(overrideKey{c.day(), id})
+	switch {
+	case o == nil:
+		return Override{}, refuse(ErrNotFound, "no override was asked for today for the id %.130q", id)
+	case !c.reaches(o.Trade):
+		return Override{}, notCovered(c, id)
+	}
+	return tx.current(c, *o), nil
 }
 
 // ApproveOverride approves today's override for a trade id, which takes the risk role, a reason, and another key than
@@ -146,7 +134,8 @@ func (tx *txn) current(c *Call, o Override) Override {
 // A nil seen approves them as they stand.
 func (b *Book) ApproveOverride(c Call, id string, seen []string) (Override, error) {
 	return b.decideOverride(&c, id, Approved, OverrideApproved, func(o *Override) bool {
-		return seen == nil || slices.EqualFunc(o.Breaches, seen, hasActual)
+		actual := seq.Map(o.Breaches, func(r trade.Reason) string { return r.Actual })
+		return seen == nil || slices.Equal(seen, actual)
 	})
 }
 
@@ -160,11 +149,10 @@ func (b *Book) DeclineOverride(c Call, id string, ifState ApprovalState) (Overri
 
 func (b *Book) decideOverride(
 	c *Call, id string, state ApprovalState, kind Kind, asShown func(*Override) bool,
-) (Override, error) {
-	var o Override
-	err := b.updateEverywhere(c, trading, func(tx *txn) error {
-		o = tx.current(c, tx.override(c, id))
-		if err := o.reachableBy(c, id); err != nil {
+) (o Override, err error) {
+	err = b.updateEverywhere(c, trading, func(tx *txn) (err error) {
+		o, err = tx.override(c, id)
+		if err != nil {
 			return err
 		}
 		shown := asShown(&o)
@@ -178,52 +166,122 @@ func (b *Book) decideOverride(
 		tx.append(c, &Entry{Kind: kind, ID: id, Accounts: o.Accounts, Trade: o.Trade, Override: new(o)})
 		return nil
 	})
-	if err != nil {
-		return Override{}, err
-	}
-	return c.visibleOverride(o), nil
-}
-
-func hasActual(r trade.Reason, actual string) bool { return r.Actual == actual }
-
-func (o *Override) reachableBy(c *Call, id string) error {
-	switch {
-	case o.State == "":
-		return refuse(ErrNotFound, "no override was asked for today for the id %.130q", id)
-	case !c.reaches(o.Trade):
-		return notCovered(c, id)
-	}
-	return nil
+	return c.visibleOverride(o), err
 }
 
 // Override looks up today's for a trade id.
-func (b *Book) Override(c Call, id string) (o Override, err error) {
-	err = b.read(func(tx *txn) error {
-		o = tx.current(&c, tx.override(&c, id))
-		return o.reachableBy(&c, id)
-	})
-	if err != nil {
-		return Override{}, err
-	}
-	return c.visibleOverride(o), nil
+func (b *Book) Override(c Call, id string) (Override, error) {
+	o, err := read(b, func(tx *txn) (Override, error) { return tx.override(&c, id) })
+	return c.visibleOverride(o), err
 }
 
 // Overrides lists today's that the caller may reach, oldest first.
 func (b *Book) Overrides(c Call) ([]Override, error) {
-	overrides := []Override{}
-	err := b.read(func(tx *txn) error {
-		for key, o := range tx.overrides.rows {
+	return read(b, func(tx *txn) ([]Override, error) {
+		overrides := []Override{}
+		for key, o := range tx.overrides.all() {
 			if key.day == c.day() && c.reaches(o.Trade) {
-				overrides = append(overrides, *o)
+				overrides = append(overrides, c.visibleOverride(tx.current(&c, *o)))
 			}
 		}
-		for i, o := range overrides {
-			overrides[i] = c.visibleOverride(tx.current(&c, o))
+		slices.SortFunc(overrides, func(a, b Override) int {
+			return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(a.ID, b.ID))
+		})
+		return overrides, nil
+	})
+}
+
+// doubtsOf returns the reasons of Eurex's rules that an override can lift.
+func doubtsOf(reasons []trade.Reason) []trade.Reason {
+	return seq.Filter(reasons, func(r trade.Reason) bool { return r.Doubtful })
+}
+
+func ruleName(r *trade.Reason) string { return "Eurex, " + string(r.Code) + ", " + r.Field }
+
+// liftable lists what an override could lift, with the name of the rule or limit behind each.
+func (j *judgement) liftable() (reasons []trade.Reason, names []string) {
+	reasons = []trade.Reason{}
+	names = []string{}
+	for _, r := range doubtsOf(j.Verdict.Reasons) {
+		reasons = append(reasons, r)
+		names = append(names, ruleName(&r))
+	}
+	for _, b := range j.breaches {
+		if b.limit != "" && b.Code.Overridable() {
+			reasons = append(reasons, b.Reason)
+			names = append(names, b.limit)
 		}
-		return nil
+	}
+	return reasons, names
+}
+
+// applyOverride turns what the trade's approved override lifts into warnings.
+func (j *judgement) applyOverride() {
+	if j.Trade.ID == "" || j.ended || len(j.breaches) == 0 && len(j.Verdict.Reasons) == 0 {
+		return
+	}
+	o := j.tx.overrides.get(overrideKey{j.day, j.Trade.ID})
+	if o != nil && o.State == Approved && sameTrade(o.Trade, j.Trade) && j.lift(o) {
+		j.override = new(*o)
+		j.override.State = Spent
+	}
+}
+
+// lift reports whether the override lifted anything. An execution keeps Eurex's reasons, to be set against T7's answer.
+func (j *judgement) lift(o *Override) bool {
+	if o == nil {
+		return false
+	}
+	warned := len(j.warnings)
+	for _, r := range j.Verdict.Reasons {
+		if r.Doubtful && !j.done && o.lifts(ruleName(&r), &r) {
+			j.lifted = append(j.lifted, r)
+			j.warnings = append(j.warnings, o.asWarning(r))
+		}
+	}
+	j.breaches = slices.DeleteFunc(j.breaches, func(b breach) bool {
+		lifted := b.limit != "" && o.lifts(b.limit, &b.Reason)
+		if lifted {
+			j.warnings = append(j.warnings, o.asWarning(b.Reason))
+		}
+		return lifted
 	})
-	slices.SortFunc(overrides, func(a, b Override) int {
-		return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(a.ID, b.ID))
-	})
-	return overrides, err
+	return len(j.warnings) > warned
+}
+
+func (o *Override) asWarning(r trade.Reason) trade.Reason {
+	r.Code = trade.Overridden
+	r.Nearest = ""
+	r.Doubtful = false
+	r.PassesIf = ""
+	r.Message = fmt.Sprintf("asked by %s and approved by %s: %s", o.AskedBy, o.DecidedBy, r.Message)
+	return r
+}
+
+// lifts reports whether the approver saw this breach of the named limit, or a greater one.
+func (o *Override) lifts(name string, now *trade.Reason) bool {
+	for i := range min(len(o.Lifts), len(o.Breaches)) {
+		if o.Lifts[i] == name && isNoWorse(now, &o.Breaches[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// isNoWorse holds a breach to the one that was approved: its excess has not grown, and its limit was not cut.
+func isNoWorse(now, approved *trade.Reason) bool {
+	bound, noBound := decimal.NewFromString(now.Bound)
+	approvedBound, noApprovedBound := decimal.NewFromString(approved.Bound)
+	actual, noActual := decimal.NewFromString(now.Actual)
+	approvedActual, noApprovedActual := decimal.NewFromString(approved.Actual)
+	isMaximum := now.Code == trade.TradeLimitExceeded || now.Code == trade.DailyLimitExceeded
+	switch {
+	case noBound != nil || noApprovedBound != nil:
+		return now.Bound == approved.Bound && now.Actual == approved.Actual
+	case isMaximum && bound.LessThan(approvedBound):
+		return false
+	case noActual != nil || noApprovedActual != nil:
+		return now.Actual == approved.Actual
+	}
+	return !actual.Sub(bound).Abs().GreaterThan(approvedActual.Sub(approvedBound).Abs())
 }

@@ -1,12 +1,11 @@
 package limits
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
-	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -62,26 +61,18 @@ func (tx *txn) change(c *Call, changes ...Change) error {
 		return nil
 	}
 	waiting := slices.DeleteFunc(tx.allProposals(), func(p Proposal) bool { return p.State != Waiting })
-	again := slices.IndexFunc(waiting, func(p Proposal) bool { return sameChanges(p.Changes, changes) })
+	again := slices.IndexFunc(waiting, func(p Proposal) bool { return jsonOf(p.Changes) == jsonOf(changes) })
 	switch {
 	case again >= 0:
 		// The first asker stays, and asking for the same is no approval of it.
-		c.proposed = &Proposed{waiting[again]}
-		return nil
+		return &Proposed{waiting[again]}
 	case len(waiting) >= maxWaitingProposals:
 		return refuse(ErrConflict, "%d proposals wait already: approve or decline some", len(waiting))
 	}
 	place := Place{c.day(), tx.day(c.day()).Entries + 1}
 	p := Proposal{ID: place.String(), Approval: askApproval(c), Changes: changes}
 	tx.append(c, p.entry(ProposalAsked))
-	c.proposed = &Proposed{p}
-	return nil
-}
-
-func sameChanges(a, b []Change) bool {
-	textA, errA := json.Marshal(a)
-	textB, errB := json.Marshal(b)
-	return errA == nil && errB == nil && bytes.Equal(textA, textB)
+	return &Proposed{p}
 }
 
 // make appends the changes, each with the id of the proposal behind it, if there is one.
@@ -121,25 +112,16 @@ func (s *state) proposal(id string) Proposal {
 
 // allProposals lists them oldest first.
 func (tx *txn) allProposals() []Proposal {
-	all := []Proposal{}
-	for _, rows := range []map[string]*Proposal{tx.base.proposals.rows, tx.proposals.rows} {
-		for id := range rows {
-			all = append(all, tx.proposal(id))
-		}
-	}
+	all := seq.Map(slices.Collect(maps.Keys(tx.proposals.all())), tx.proposal)
 	slices.SortFunc(all, func(a, b Proposal) int {
 		return cmp.Or(a.AskedAt.Compare(b.AskedAt), cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
 	})
-	return slices.CompactFunc(all, func(a, b Proposal) bool { return a.ID == b.ID })
+	return all
 }
 
 // Proposals lists those that wait, and the others until their day is archived.
-func (b *Book) Proposals() (all []Proposal, err error) {
-	err = b.read(func(tx *txn) error {
-		all = tx.allProposals()
-		return nil
-	})
-	return all, err
+func (b *Book) Proposals() ([]Proposal, error) {
+	return read(b, func(tx *txn) ([]Proposal, error) { return tx.allProposals(), nil })
 }
 
 // DecideProposal declines a proposal, or approves it and makes its changes in the same commit.
@@ -152,7 +134,7 @@ func (b *Book) DecideProposal(c Call, id string, to ApprovalState) (p Proposal, 
 		case p.State == Approved && to == Declined:
 			return refuse(ErrConflict, "proposal %s is approved and in force: set the limits again", id)
 		}
-		decided, err := p.decide(&c, fmt.Sprintf("proposal %s", id), to)
+		decided, err := p.decide(&c, "proposal "+id, to)
 		if !decided {
 			return err
 		}

@@ -57,6 +57,11 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 		}
 		return errors.Join(last(d.book.ApproveOverride(d.as("ralf").because("fine").call, id, nil)), reserve())
 	}
+	rare := []func() error{
+		func() error { return last(d.book.RemoveAccount(plain, account)) },
+		func() error { return d.book.RecordEvent(plain, limits.Event{Name: "E", Key: id, Value: tesID}) },
+		func() error { return d.book.NoteCorrections(plain, []limits.MarketCorrection{{Field: "day_high"}}) },
+	}
 	changes := []func() error{
 		reserve, reserve, reserve, reserve, override, override,
 		confirm, func() error { return cmp.Or(reserve(), confirm()) },
@@ -71,8 +76,13 @@ func (d *desk) changeAtRandom(random *rand.Rand) {
 		func() error { return last(d.book.SetLimitsWith(plain, rows, limits.SetOptions{})) },
 		func() error { return last(d.book.SetStop(plain, account, random.IntN(4) == 0)) },
 		func() error { return d.book.SetNote(plain, id, pick("", "x")) },
+		func() error { return rare[random.IntN(len(rare))]() },
 	}
 	err := changes[random.IntN(len(changes))]()
+	if p, waits := errors.AsType[*limits.Proposed](err); waits {
+		to := limits.ApprovalState(pick("APPROVED", "DECLINED"))
+		err = last(d.book.DecideProposal(d.as("ralf").because("seen").call, p.ID, to))
+	}
 	refusals := []error{limits.ErrConflict, limits.ErrInvalid, limits.ErrNotFound, limits.ErrNotOverridable}
 	if err != nil && !slices.ContainsFunc(refusals, func(kind error) bool { return errors.Is(err, kind) }) {
 		d.t.Error(err)
@@ -127,7 +137,15 @@ func TestReplayEqualsTheLiveState(t *testing.T) {
 		"redis": func(t *testing.T) limits.Options { return onRedis(t, redistest.Start(t, redistest.Options{}).Conn()) },
 	} {
 		t.Run(name, func(t *testing.T) {
+			// One caller comes first, so that every kind is made whatever the order of those who follow.
 			d := open(t, options(t))
+			alone := rand.New(rand.NewPCG(1, 2))
+			for _, fourEyes := range []bool{true, false} {
+				for range 250 {
+					d.changeAtRandom(alone)
+				}
+				d = d.reopen(func(o *limits.Options) { o.FourEyes = fourEyes })
+			}
 			other := d
 			if name == "redis" {
 				other = open(t, d.options)
@@ -158,9 +176,11 @@ func TestReplayEqualsTheLiveState(t *testing.T) {
 				d.sameState("a new start", d.dump(), live)
 				d.ok(d.book.Verify(t.Context()))
 			}
-			// Of the 14 kinds, the order in which the callers run may leave a rare one out.
-			if len(kinds) < 12 {
-				t.Errorf("only these kinds were made: %v", kinds)
+			for _, kind := range limits.Kinds {
+				ofALoss := kind == limits.StoreIncident || kind == limits.Lost || kind == limits.StoreAcknowledged
+				if kinds[kind] == ofALoss {
+					t.Errorf("an entry of the kind %s was made: %t", kind, kinds[kind])
+				}
 			}
 		})
 	}
@@ -202,8 +222,7 @@ func TestAFlippedBitInTheStateFileIsFoundOrHarmless(t *testing.T) {
 			}
 			d.must(book.Close())
 		}
-		// A flip in the header can pass for a newer format.
-		if err != nil && !strings.Contains(err.Error(), "damaged") && !strings.Contains(err.Error(), "it has format") {
+		if err != nil && !strings.Contains(err.Error(), "damaged") {
 			t.Errorf("a flip at %d: %v", at, err)
 		}
 		found++

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -57,23 +58,24 @@ func (tx *txn) booking(id string) *booking {
 
 // warm reads the terms of trades ahead of a change, so that the commit does not wait for them.
 func (b *Book) warm(ids ...string) {
-	_ = b.peek(func(tx *txn) error {
-		for _, id := range ids {
-			tx.booking(id)
-		}
-		return nil
-	})
+	_, _ = peek(b, func(tx *txn) ([]*booking, error) { return seq.Map(ids, tx.booking), nil })
 }
 
-func (tx *txn) reachable(c *Call, id string) (*booking, error) {
-	booked := tx.booking(id)
-	switch {
-	case booked == nil:
-		return nil, refuse(ErrNotFound, "no reservation has the id %.130q", id)
-	case !c.reaches(booked.terms.Trade):
-		return nil, notCovered(c, id)
+// showAfter applies a step to a trade that the caller may reach, and shows the trade.
+func showAfter(c *Call, id string, step func(*txn, *booking) error) func(*txn) (Reservation, error) {
+	return func(tx *txn) (Reservation, error) {
+		booked := tx.booking(id)
+		switch {
+		case booked == nil:
+			return Reservation{}, refuse(ErrNotFound, "no reservation has the id %.130q", id)
+		case !c.reaches(booked.terms.Trade):
+			return Reservation{}, notCovered(c, id)
+		}
+		if err := step(tx, booked); err != nil {
+			return Reservation{}, err
+		}
+		return tx.show(c, booked), nil
 	}
-	return booked, nil
 }
 
 // notCovered does not say whose trade it is.
@@ -83,8 +85,7 @@ func notCovered(c *Call, id string) error {
 
 // stopsOf returns the kill switches that bind a trade now.
 func (tx *txn) stopsOf(b *booking) []trade.Reason {
-	var room [2]party
-	return tx.stopsOn(partiesOf(room[:0], b.terms.Trade), time.Time{})
+	return tx.stopsOn(b.terms.Trade, b.terms.Accounts, time.Time{})
 }
 
 const reserveAgain = " and holds none of today's limit: unless T7 has the trade, reserve it again today, with a new id"
@@ -145,36 +146,14 @@ func (r *record) isOverdue(now time.Time) bool {
 }
 
 // Reservation looks an id up.
-func (b *Book) Reservation(c Call, id string) (shown Reservation, err error) {
-	err = b.read(func(tx *txn) error {
-		booked, err := tx.reachable(&c, id)
-		if err == nil {
-			shown = tx.show(&c, booked)
-		}
-		return err
-	})
-	return shown, err
+func (b *Book) Reservation(c Call, id string) (Reservation, error) {
+	return read(b, showAfter(&c, id, func(*txn, *booking) error { return nil }))
 }
 
-// changeBooking applies a step to a trade that the caller may reach.
+// changeBooking commits what showAfter does.
 func (b *Book) changeBooking(c *Call, id string, step func(*txn, *booking) error) (Reservation, error) {
 	b.warm(id)
-	var shown Reservation
-	err := b.update(c, trading, func(tx *txn) error {
-		booked, err := tx.reachable(c, id)
-		if err != nil {
-			return err
-		}
-		if err := step(tx, booked); err != nil {
-			return err
-		}
-		shown = tx.show(c, booked)
-		return nil
-	})
-	if err != nil {
-		return Reservation{}, err
-	}
-	return shown, nil
+	return decided(b, c, showAfter(c, id, step))
 }
 
 // Confirm notes that Eurex has taken the trade, under tesID if that is known. Doing so again changes nothing.

@@ -1,8 +1,6 @@
 package limits
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -16,45 +14,21 @@ func (b *Book) Reserve(c Call, r Request) error {
 	r.Trade = cloneTrade(*r.Trade)
 	q := new(request)
 	q.prepare(r, c.day())
-	if malformed, found := q.unreservable(); found {
-		*r.Verdict = q.bareVerdict()
-		r.Verdict.Reject(malformed)
+	if field, message := q.unreservable(); message != "" {
+		*r.Verdict = q.refusal(trade.Reason{Code: trade.Malformed, Field: field, Message: message})
 		return b.RecordUnreadFor(c, r.Verdict, q.accounts)
 	}
 	if err := c.mayTrade(q.parties); err != nil {
 		return err
 	}
-	var answer trade.Verdict
-	err := b.citing(&c, r, func(tx *txn) (err error) {
-		answer, err = tx.reserve(&c, q)
-		return err
-	})
-	_, refused := errors.AsType[*refusal](err)
+	answer, err := citing(b, &c, r, func(tx *txn) (trade.Verdict, error) { return tx.reserve(&c, q) })
 	if err == nil {
 		*r.Verdict = answer
 		c.hide(r.Verdict, q.accounts)
-	} else if !refused {
+	} else if isOutage(err) {
 		rejectUnchecked(r.Verdict, err)
 	}
 	return err
-}
-
-// cloneTrade lets the caller read her next trade into the same memory.
-func cloneTrade(t trade.Trade) *trade.Trade {
-	t.Sides, t.Legs, t.Tags = slices.Clone(t.Sides), slices.Clone(t.Legs), slices.Clone(t.Tags)
-	t.Hedge, t.Shares, t.Option = copyOf(t.Hedge), copyOf(t.Shares), copyOf(t.Option)
-	t.Reference, t.Market = copyOf(t.Reference), copyOf(t.Market)
-	if t.Option != nil {
-		t.Option.Legs = slices.Clone(t.Option.Legs)
-	}
-	return &t
-}
-
-func copyOf[T any](value *T) *T {
-	if value == nil {
-		return nil
-	}
-	return new(*value)
 }
 
 // RecordUnreadFor journals the rejection of a request that held no trade fit to be judged.
@@ -73,27 +47,24 @@ func (b *Book) RecordUnreadFor(c Call, v *trade.Verdict, accounts []trade.Accoun
 	})
 }
 
-func (q *request) unreservable() (trade.Reason, bool) {
-	malformed := func(field, message string) (trade.Reason, bool) {
-		return trade.Reason{Code: trade.Malformed, Field: field, Message: message}, true
-	}
+// unreservable has no message for a trade that may be reserved.
+func (q *request) unreservable() (field, message string) {
 	t := q.Trade
-	badID := checkText("id", t.ID, maxName)
-	switch {
+	switch badID := checkText("id", t.ID, maxName); {
 	case t.ID == "":
-		return malformed("id", "a reservation needs an id")
+		return "id", "a reservation needs an id"
 	case len(q.accounts) == 0:
-		return malformed("account", "a reservation needs an account")
+		return "account", "a reservation needs an account"
 	case !t.At.IsZero():
-		return malformed("at", "a reservation is judged now, and takes no at")
+		return "at", "a reservation is judged now, and takes no at"
 	case t.TESID != "":
-		return malformed("tes_id", "a trade with a tes_id is done: record it as an execution")
+		return "tes_id", "a trade with a tes_id is done: record it as an execution"
 	case !fitsJSON(t.AgreedAt):
-		return malformed("agreed_at", "agreed_at is after the year 9999")
+		return "agreed_at", "agreed_at is after the year 9999"
 	case badID != nil:
-		return malformed("id", badID.Error())
+		return "id", badID.Error()
 	}
-	return trade.Reason{}, false
+	return "", ""
 }
 
 func fitsJSON(t time.Time) bool { return max(t.Year(), t.UTC().Year()) <= 9999 }
@@ -106,7 +77,7 @@ func (tx *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
 	verdict := j.verdict()
 	switch {
 	case !verdict.Accepted():
-		tx.append(c, tx.book.entryFor(Rejected, q, verdict))
+		tx.append(c, j.entry(Rejected, verdict))
 		return verdict, nil
 	case j.resent:
 		return verdict, nil
@@ -114,36 +85,30 @@ func (tx *txn) reserve(c *Call, q *request) (trade.Verdict, error) {
 		tx.release(c, j.superseded, q.Trade.ID, "")
 	}
 	verdict.State = trade.Reserved
-	entry := tx.book.entryFor(Reserved, q, verdict)
-	entry.Charges = journalled(q.charges)
-	entry.Due = q.due(c.Now)
-	entry.Override = j.override
-	tx.append(c, entry)
+	tx.append(c, j.countingEntry(Reserved, verdict, c.Now))
 	return verdict, nil
 }
 
-// due counts from the agreement, as Eurex does, where the trade says when that was.
-func (q *request) due(now time.Time) time.Time {
-	agreed := q.Trade.AgreedAt
-	if agreed.IsZero() || agreed.After(now) {
-		agreed = now
-	}
-	return agreed.Add(q.Allowance).In(trade.Frankfurt())
-}
-
-// entryFor begins the entry of a trade that was judged.
-func (b *Book) entryFor(kind Kind, q *request, verdict trade.Verdict) *Entry {
+// entry begins that of a trade that was judged.
+func (j *judgement) entry(kind Kind, verdict trade.Verdict) *Entry {
 	verdict.Tags = slices.Clone(verdict.Tags)
 	return &Entry{
-		Kind:     kind,
-		ID:       q.Trade.ID,
-		Accounts: q.accounts,
-		Refdata:  q.Verdict.Refdata,
-		Trade:    q.Trade,
-		Verdict:  &verdict,
-		Fed:      q.Fed,
-		RejectOn: b.options.RejectOn,
+		Kind: kind, ID: j.Trade.ID, Accounts: j.accounts, Refdata: j.Verdict.Refdata, Trade: j.Trade,
+		Verdict: &verdict, Fed: j.Fed, RejectOn: j.tx.book.options.RejectOn,
 	}
+}
+
+// countingEntry is entry for a trade that counts from a moment on.
+// Its time runs from the agreement, as Eurex's does, where the trade says when that was.
+func (j *judgement) countingEntry(kind Kind, verdict trade.Verdict, from time.Time) *Entry {
+	if agreed := j.Trade.AgreedAt; !agreed.IsZero() && agreed.Before(from) {
+		from = agreed
+	}
+	e := j.entry(kind, verdict)
+	e.Charges = j.charges
+	e.Due = from.Add(j.Allowance).In(trade.Frankfurt())
+	e.Override = j.override
+	return e
 }
 
 // midnightGrace is how long a request that was made on one day may be sent again on the next.
@@ -157,7 +122,6 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
 	j := q.begin(tx)
 	id := q.Trade.ID
 	first := earlier.terms
-	ofEarlierDay := first.Place.Day < q.day
 	switch {
 	case earlier.State == trade.Released && c.reaches(first.Trade):
 		j.conflict("id", id, wasReleased).settled.State = trade.Released
@@ -172,7 +136,7 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
 	j.resent = true
 	j.settled = new(ownLists(*first.Verdict))
 	j.settled.State = earlier.State
-	for _, stop := range tx.stopsOn(q.parties, time.Time{}) {
+	for _, stop := range tx.stopsOf(earlier) {
 		j.settled.Reject(stop)
 	}
 	for _, r := range q.Verdict.Reasons {
@@ -181,29 +145,25 @@ func (tx *txn) again(c *Call, q *request, earlier *booking) *judgement {
 			j.settled.Reject(r)
 		}
 	}
-	if ofEarlierDay {
+	if first.Place.Day < q.day {
 		const message = "this is the answer that id %s got on %s; " +
 			"it uses none of today's limit, so a new trade needs a new id"
-		j.settled.Warn(trade.Reason{
-			Code:    trade.EarlierDay,
-			Field:   "id",
-			Actual:  id,
-			Message: fmt.Sprintf(message, id, first.Place.Day),
-		})
+		j.settled.Warn(reason(trade.EarlierDay, "id", id, message, id, first.Place.Day))
 		j.settled.RejectOn(tx.book.options.RejectOn)
 	}
 	return j
 }
 
-// bareVerdict is for a trade that is refused before any rule runs.
-func (q *request) bareVerdict() trade.Verdict {
-	return trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags}
+// refusal is the verdict on a trade that is refused before any rule runs.
+func (q *request) refusal(r trade.Reason) trade.Verdict {
+	v := trade.Verdict{ID: q.Trade.ID, Refdata: q.Verdict.Refdata, Warnings: []trade.Reason{}, Tags: q.Verdict.Tags}
+	v.Reject(r)
+	return v
 }
 
 // conflict settles the judgement with the rejection of an id.
 func (j *judgement) conflict(field, id, what string) *judgement {
-	j.settled = new(j.bareVerdict())
-	j.settled.Reject(idConflict(field, id, what))
+	j.settled = new(j.refusal(idConflict(field, id, what)))
 	return j
 }
 
@@ -227,4 +187,13 @@ func (tx *txn) replaceable(c *Call, q *request) (replaced *booking, conflict str
 		return nil, "was released already", nil
 	}
 	return replaced, "", mayUndo(c, replaced, q.IfState)
+}
+
+// mustReplace is replaceable where a conflict is an error, and no verdict.
+func (tx *txn) mustReplace(c *Call, q *request) (*booking, error) {
+	replaced, conflict, err := tx.replaceable(c, q)
+	if conflict != "" {
+		return nil, refuse(ErrConflict, "replaces: id %q %s", q.Trade.Replaces, conflict)
+	}
+	return replaced, err
 }

@@ -2,43 +2,31 @@ package limits
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
 // stops applies the kill switch of the firm, and of every account of the trade.
 func (j *judgement) stops() {
-	for _, r := range j.tx.stopsOn(j.parties, j.doneAt) {
+	for _, r := range j.tx.stopsOn(j.Trade, j.accounts, j.doneAt) {
 		j.reject(r.Account, r)
 	}
 }
 
 // stopsOn returns a reason for each kill switch that binds a trade. One that was done before a stop is not bound by it.
-func (tx *txn) stopsOn(parties []party, doneAt time.Time) (reasons []trade.Reason) {
-	note := func(holder trade.Account) {
+func (tx *txn) stopsOn(t *trade.Trade, accounts []trade.Account, doneAt time.Time) (reasons []trade.Reason) {
+	for _, holder := range withFirm(accounts) {
 		stop := tx.stopOf(holder)
-		isNoted := func(r trade.Reason) bool { return r.Account == holder }
-		if stop == nil || slices.ContainsFunc(reasons, isNoted) {
-			return
-		}
-		if !doneAt.IsZero() && doneAt.Before(stop.since().Truncate(time.Second)) {
-			return
+		if stop == nil || !doneAt.IsZero() && doneAt.Before(stop.since().Truncate(time.Second)) {
+			continue
 		}
 		reasons = append(reasons, trade.Reason{
-			Code:    trade.AccountStopped,
-			Field:   accountField(parties, holder),
-			Actual:  string(holder),
-			Account: holder,
+			Code: trade.AccountStopped, Field: accountField(t, holder), Actual: string(holder), Account: holder,
 			Message: holderName(holder) + " is stopped since " + stop.since().Format("15:04 on 2 Jan 2006"),
 		})
-	}
-	note(theFirm)
-	for i := range parties {
-		note(parties[i].Account)
 	}
 	return reasons
 }
@@ -56,34 +44,25 @@ func (j *judgement) limits() {
 	for _, account := range j.accounts {
 		own := j.tx.settings(account)
 		if !own.SetUp {
-			j.reject(account, trade.Reason{
-				Code:    trade.UnknownAccount,
-				Field:   accountField(j.parties, account),
-				Actual:  string(account),
-				Message: holderName(account) + " has no limits set up",
-			})
-			continue
+			field, name := accountField(j.Trade, account), string(account)
+			j.reject(account, reason(trade.UnknownAccount, field, name, "account %s has no limits set up", name))
+		} else if !own.hasAll {
+			j.coverage(account, own)
 		}
-		j.coverage(account, own)
 		j.rowsOf(account, own)
 	}
 	j.rowsOf(theFirm, j.tx.settings(theFirm))
 
 	switch {
-	case len(j.parts) == 0:
+	case len(j.parts) == 0 && (j.Verdict.Accepted() || j.Verdict.Doubtful):
 		const message = "the verdict lacks the figures by which the trade is counted"
-		if j.Verdict.Accepted() || j.Verdict.Doubtful {
-			j.reject(theFirm, trade.Reason{Code: trade.NotPermitted, Field: "product", Message: message})
-		}
-	case j.overflows:
-		j.reject(theFirm, trade.Reason{
-			Code:    trade.TradeLimitExceeded,
-			Field:   "quantity",
-			Actual:  j.Trade.Quantity.String(),
-			Message: "the trade has more contracts than a day can count",
-		})
+		j.reject(theFirm, reason(trade.NotPermitted, "product", "", message))
+	case len(j.parts) > 0 && j.overflows:
+		j.reject(theFirm, reason(trade.TradeLimitExceeded, "quantity", j.Trade.Quantity.String(), tooManyContracts))
 	}
 }
+
+const tooManyContracts = "the trade has more contracts than a day can count"
 
 // coverage refuses a product that no row of the account covers. The firm's rows only restrict.
 func (j *judgement) coverage(account trade.Account, own *settings) {
@@ -92,15 +71,11 @@ func (j *judgement) coverage(account trade.Account, own *settings) {
 		product := p.Contract.Product
 		j.rows = own.covering(j.rows[:0], product, p.Class)
 		sameProduct := func(earlier part) bool { return earlier.Contract.Product == product }
-		if len(j.rows) > 0 || slices.ContainsFunc(j.parts[:i], sameProduct) {
-			continue
+		if len(j.rows) == 0 && !slices.ContainsFunc(j.parts[:i], sameProduct) {
+			const message = "no limit of account %s covers %s"
+			field := p.field("product")
+			j.reject(account, reason(trade.NotPermitted, field, string(product), message, account, product))
 		}
-		j.reject(account, trade.Reason{
-			Code:    trade.NotPermitted,
-			Field:   p.field("product"),
-			Actual:  string(product),
-			Message: fmt.Sprintf("no limit of %s covers %s", holderName(account), product),
-		})
 	}
 }
 
@@ -125,15 +100,10 @@ func (j *judgement) rowsOf(holder trade.Account, own *settings) {
 
 func (j *judgement) tradeType(holder trade.Account, l *Limit) {
 	kind := cmp.Or(j.Trade.Type, trade.Block)
-	if len(l.Types) == 0 || slices.Contains(l.Types, kind) {
-		return
+	if len(l.Types) > 0 && !slices.Contains(l.Types, kind) {
+		const message = "%s may not trade %s in %s, only %s"
+		who, permitted := holderName(holder), seq.Join(" ", l.Types...)
+		r := reason(trade.NotPermitted, "type", string(kind), message, who, kind, l.scopeInWords(), permitted)
+		j.reject(holder, r)
 	}
-	permitted := strings.Trim(fmt.Sprint(l.Types), "[]")
-	const message = "%s may not trade %s in %s, only %s"
-	j.reject(holder, trade.Reason{
-		Code:    trade.NotPermitted,
-		Field:   "type",
-		Actual:  string(kind),
-		Message: fmt.Sprintf(message, holderName(holder), kind, l.scopeInWords(), permitted),
-	})
 }

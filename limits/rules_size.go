@@ -18,7 +18,7 @@ var sideWords = [2]string{"bought", "sold"}
 // size applies a row's limits for one trade and for a day.
 func (j *judgement) size(holder trade.Account, l *Limit) {
 	var wanted total
-	addCharges(&wanted, holder, l, j.charges, 1)
+	wanted.add(holder, l, j.charges, 1)
 	j.perTrade(holder, l, &wanted)
 	// A trade without an account is never reserved, so it uses nothing of a day.
 	if l.MaxDailyQuantity == nil && l.MaxDailyNotional == nil || len(j.accounts) == 0 {
@@ -26,17 +26,9 @@ func (j *judgement) size(holder trade.Account, l *Limit) {
 	}
 	before := j.tx.used(j.day, holder, l)
 	if j.superseded != nil && j.superseded.Entry.Day == j.day {
-		addCharges(&before, holder, l, j.superseded.terms.Charges, -1)
+		before.add(holder, l, j.superseded.terms.Charges, -1)
 	}
 	j.perDay(holder, l, &before, &wanted)
-}
-
-func addCharges(t *total, holder trade.Account, l *Limit, charges []Charge, sign trade.Quantity) {
-	for i := range charges {
-		if charges[i].countsFor(holder) {
-			t.add(l, &charges[i], sign)
-		}
-	}
 }
 
 func (j *judgement) perTrade(holder trade.Account, l *Limit, wanted *total) {

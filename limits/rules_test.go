@@ -354,7 +354,7 @@ func TestBadLimits(t *testing.T) {
 		`{"product":"FESX","class":"FX_OPTION"}`: "either a product",
 		`{"product":"FE*"}`:                      `product "FE*" is not a product code`,
 		`{"product":"*","max_daily_qty":1}`:      "max_daily_qty 1 is not a field",
-		`{"product":"*","max_daily_quantity":-1}`:                        "max_daily_quantity is negative",
+		`{"product":"*","max_daily_quantity":-1}`:                        "max_daily_quantity -1 is negative",
 		`{"product":"*","max_daily_quantity":1.5}`:                       "is not a whole number",
 		`{"product":"*","max_daily_quantity":""}`:                        "is not a number",
 		`{"product":"*","max_trade_notional":5}`:                         "needs a currency",

@@ -1,7 +1,6 @@
 package limits
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"slices"
@@ -10,20 +9,25 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+// jsonOf is empty for a value that JSON cannot hold.
+func jsonOf[T any](value T) string {
+	text, _ := json.Marshal(value)
+	return string(text)
+}
+
 // sameTrade reports whether b is a sent again, however its fields are written.
 func sameTrade(a, b *trade.Trade) bool {
 	text := canonical(*a)
-	return text != nil && bytes.Equal(text, canonical(*b))
+	return text != "" && text == canonical(*b)
 }
 
-func canonical(t trade.Trade) []byte {
+func canonical(t trade.Trade) string {
 	t.Type = cmp.Or(t.Type, trade.Block)
 	t.AgreedAt = t.AgreedAt.UTC()
 	t.At = time.Time{}
 	t.TESID = ""
 	t.Intended = false
-	text, _ := json.Marshal(t)
-	return text
+	return jsonOf(t)
 }
 
 // hasTerms reports whether t is what the entry's trade agreed, however it names the contracts.
@@ -33,32 +37,38 @@ func (e *Entry) hasTerms(t *trade.Trade, figures []trade.Figures) bool {
 
 // termsOf leaves of a trade what its parties agreed, with each contract as it is listed.
 func termsOf(t *trade.Trade, figures []trade.Figures) *trade.Trade {
-	terms := *t
+	terms := cloneTrade(*t)
 	terms.ID = ""
 	terms.Replaces = ""
 	terms.Tags = nil
 	terms.Market = nil
 	terms.AgreedAt = time.Time{}
 	terms.Clearing = trade.Clearing{}
-	terms.Sides = slices.Clone(t.Sides)
 	for i := range terms.Sides {
 		terms.Sides[i].Clearing = trade.Clearing{}
 	}
-
-	resolve := func(contract *trade.Contract, field string) {
-		listed := figuresAt(figures, field)
-		if listed != nil {
-			*contract = listed.Contract
+	for _, p := range partsOf(nil, terms) {
+		if listed := figuresAt(figures, p.at); listed != nil {
+			*p.sent = listed.Contract
 		}
 	}
-	resolve(&terms.Contract, "")
-	terms.Legs = slices.Clone(t.Legs)
-	for i := range terms.Legs {
-		resolve(&terms.Legs[i].Contract, legField(i))
+	return terms
+}
+
+// cloneTrade lets the caller read her next trade into the same memory.
+func cloneTrade(t trade.Trade) *trade.Trade {
+	t.Sides, t.Legs, t.Tags = slices.Clone(t.Sides), slices.Clone(t.Legs), slices.Clone(t.Tags)
+	t.Hedge, t.Shares, t.Option = copyOf(t.Hedge), copyOf(t.Shares), copyOf(t.Option)
+	t.Reference, t.Market = copyOf(t.Reference), copyOf(t.Market)
+	if t.Option != nil {
+		t.Option.Legs = slices.Clone(t.Option.Legs)
 	}
-	if t.Hedge != nil {
-		terms.Hedge = new(*t.Hedge)
-		resolve(&terms.Hedge.Contract, hedgeField)
+	return &t
+}
+
+func copyOf[T any](value *T) *T {
+	if value == nil {
+		return nil
 	}
-	return &terms
+	return new(*value)
 }

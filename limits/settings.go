@@ -28,11 +28,9 @@ type settings struct {
 // UnmarshalJSON indexes the rows.
 func (s *settings) UnmarshalJSON(text []byte) error {
 	type fields settings
-	if err := json.Unmarshal(text, (*fields)(s)); err != nil {
-		return err
-	}
+	err := json.Unmarshal(text, (*fields)(s))
 	s.index()
-	return nil
+	return err
 }
 
 // withRows returns the settings of a holder that is set up, and has nothing but limits.
@@ -47,8 +45,7 @@ func rowsText(rows []Limit) string {
 	if len(rows) == 0 {
 		return ""
 	}
-	text, _ := json.Marshal(rows) // clean rows have been through JSON already
-	return string(text)
+	return jsonOf(rows)
 }
 
 func (s *settings) index() {

@@ -2,9 +2,9 @@ package limits
 
 import (
 	"cmp"
+	"maps"
 	"strings"
 
-	"github.com/tesgate/tesgate/limits/internal/store"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -14,11 +14,7 @@ const theFirm trade.Account = ""
 // state is what the log's entries add up to. It holds all that a decision needs but the terms of trades,
 // which stay in their entries. Values in its tables are replaced and never changed, apart from days and use.
 type state struct {
-	// head is that of the last record, and seq the number of the last entry. In a draft, only seq moves.
-	head   store.Head
-	seq    int64
-	loaded bool
-	header
+	progress
 
 	holders   table[trade.Account, *settings]
 	days      table[trade.Date, *Day]
@@ -33,7 +29,7 @@ type state struct {
 	trades table[string, *record]
 	tesIDs table[string, string]
 
-	// No decision needs these, so a draft has neither.
+	// No decision needs these to move, so a draft shares the one and lacks the other.
 	journal *journalIndex
 	subsets []map[string]*record
 }
@@ -76,12 +72,14 @@ func newState() *state {
 // draft returns a state that starts as this one, and takes changes without passing them on.
 func (s *state) draft() *state {
 	return &state{
-		head: s.head, seq: s.seq, loaded: s.loaded, header: s.header,
+		progress: s.progress, journal: s.journal,
 		holders: s.holders.draft(), days: s.days.draft(), use: s.use.draft(), overrides: s.overrides.draft(),
 		proposals: s.proposals.draft(), versions: s.versions.draft(), notes: s.notes.draft(), recent: s.recent.draft(),
 		trades: s.trades.draft(), tesIDs: s.tesIDs.draft(),
 	}
 }
+
+func (s *state) isDraft() bool { return s.trades.under != nil }
 
 // table is a map in which the zero value stands for no row. A draft's has only the rows that it has changed.
 type table[K, V comparable] struct {
@@ -99,6 +97,17 @@ func (t *table[K, V]) get(key K) V {
 	return t.under.rows[key]
 }
 
+// all returns a copy of the rows, with those under a draft.
+func (t *table[K, V]) all() map[K]V {
+	rows := map[K]V{}
+	if t.under != nil {
+		maps.Copy(rows, t.under.rows)
+	}
+	maps.Copy(rows, t.rows)
+	maps.DeleteFunc(rows, func(_ K, value V) bool { return value == *new(V) })
+	return rows
+}
+
 func (t *table[K, V]) set(key K, value V) {
 	var none V
 	switch {
@@ -111,9 +120,13 @@ func (t *table[K, V]) set(key K, value V) {
 	}
 }
 
+// These stand for what is not there, and are never changed.
 var (
-	noSettings = new(settings)
-	noDay      = new(Day)
+	noSettings   = new(settings)
+	noDay        = new(Day)
+	noRecord     = new(record)
+	noRareFields = new(rareFields)
+	noT7         = new(T7)
 )
 
 func (s *state) settings(holder trade.Account) *settings {
@@ -163,8 +176,6 @@ type rareFields struct {
 	BreachOn trade.Date
 	Stops    []trade.Reason
 }
-
-var noRareFields = new(rareFields)
 
 func (r *record) rare() *rareFields { return cmp.Or(r.Rare, noRareFields) }
 

@@ -1,8 +1,7 @@
 package limits
 
 import (
-	"fmt"
-	"reflect"
+	"cmp"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -38,17 +37,7 @@ type T7 struct {
 	SentAt time.Time     `json:"sent_at,omitzero"`
 }
 
-// ErrMovedOn is the conflict of SetT7 with a change that its caller has not seen.
-var ErrMovedOn = fmt.Errorf("%w: the trade has changed meanwhile", ErrConflict)
-
-var noT7 = new(T7)
-
-func (r *record) t7() *T7 {
-	if t7 := r.rare().T7; t7 != nil {
-		return t7
-	}
-	return noT7
-}
+func (r *record) t7() *T7 { return cmp.Or(r.rare().T7, noT7) }
 
 // isInT7 reports whether T7 may yet execute an open trade.
 func (r *record) isInT7() bool {
@@ -90,11 +79,8 @@ func (b *Book) SetT7(c Call, id string, to T7) (_ Reservation, err error) {
 				return err
 			}
 		}
-		switch {
-		case c.IfVersion != nil && *c.IfVersion != booked.Version:
-			return refuse(ErrMovedOn, "trade %q has changed meanwhile", id)
-		case before.equal(&to):
-			return nil
+		if err := c.mustHave(booked.Version, "trade "+id); err != nil || before.canonical() == to.canonical() {
+			return err
 		}
 		entry := Entry{Kind: T7Changed, TESID: booked.TESID}
 		if to.Status != "" {
@@ -112,11 +98,9 @@ func (b *Book) SetT7(c Call, id string, to T7) (_ Reservation, err error) {
 	})
 }
 
-func (t *T7) equal(other *T7) bool {
-	a, b := *t, *other
-	a.SentAt, b.SentAt = a.SentAt.UTC(), b.SentAt.UTC()
-	a.Sides, b.Sides = append([]trade.Party{}, a.Sides...), append([]trade.Party{}, b.Sides...)
-	return reflect.DeepEqual(a, b)
+func (t T7) canonical() string {
+	t.SentAt = t.SentAt.UTC()
+	return jsonOf(t)
 }
 
 func (tx *txn) maySend(booked *booking) error {
@@ -131,14 +115,7 @@ func (tx *txn) maySend(booked *booking) error {
 
 // StopOn returns what would keep a trade from being sent to T7 now, and changes nothing.
 func (b *Book) StopOn(c Call, id string) error {
-	return b.read(func(tx *txn) error {
-		booked, err := tx.reachable(&c, id)
-		if err != nil {
-			return err
-		}
-		if err := tx.admit(trading); err != nil {
-			return err
-		}
-		return tx.maySend(booked)
-	})
+	step := func(tx *txn, booked *booking) error { return cmp.Or(tx.admit(trading), tx.maySend(booked)) }
+	_, err := read(b, showAfter(&c, id, step))
+	return err
 }

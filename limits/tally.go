@@ -29,9 +29,8 @@ func (t *Tally) Add(c Call, r Request) ([]trade.Reason, error) {
 		return nil, err
 	}
 	if t.tx == nil {
-		err = t.book.read(func(tx *txn) error {
-			t.tx = &txn{book: t.book, state: tx.draft(), base: tx.state, locked: true}
-			return nil
+		t.tx, err = read(t.book, func(tx *txn) (*txn, error) {
+			return &txn{book: t.book, state: tx.draft(), locked: true}, nil
 		})
 		if err != nil {
 			return nil, err

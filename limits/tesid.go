@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/tesgate/tesgate/trade"
@@ -68,14 +69,8 @@ func (tx *txn) mayClaim(c *Call, tesID string, claimant *Entry, replaced string)
 // CorrectTESID replaces the TES id of a confirmed trade, or with an empty one removes it.
 // It takes the risk role and a reason.
 func (b *Book) CorrectTESID(c Call, id, tesID string) (Reservation, error) {
-	if !c.Risk {
-		return Reservation{}, refuse(ErrForbidden, "only the risk role may correct a tes_id")
-	}
-	if err := needReason(&c, "correcting a tes_id"); err != nil {
-		return Reservation{}, err
-	}
 	tesID, err := cleanTESID(tesID)
-	if err != nil {
+	if err := cmp.Or(needRisk(&c, "correct a tes_id", "correcting a tes_id"), err); err != nil {
 		return Reservation{}, err
 	}
 	return b.changeBooking(&c, id, func(tx *txn, booked *booking) error {
@@ -86,10 +81,8 @@ func (b *Book) CorrectTESID(c Call, id, tesID string) (Reservation, error) {
 		case tesID == before:
 			return nil
 		}
-		if err := c.mustHave(booked.Version, "trade "+id); err != nil {
-			return err
-		}
-		if err := tx.mayClaim(&c, tesID, booked.terms, ""); err != nil {
+		err := cmp.Or(c.mustHave(booked.Version, "trade "+id), tx.mayClaim(&c, tesID, booked.terms, ""))
+		if err != nil {
 			return err
 		}
 		tx.appendSequel(&c, booked, &Entry{Kind: TESIDCorrected, TESID: tesID, TESIDBefore: before})

@@ -35,14 +35,6 @@ func (g *gap) subject() string {
 	return cmp.Or(string(g.product), "a product traded today")
 }
 
-// add takes in a charge if the limit covers it, or with a sign of -1 takes it off.
-func (t *total) add(l *Limit, c *Charge, sign trade.Quantity) {
-	if l.covers(c.Contract.Product, c.Class) {
-		line := lineOf(c)
-		t.count(l, c.Contract.Product, &line, sign)
-	}
-}
-
 // count takes in a line. The product is empty where the line adds up several.
 func (t *total) count(l *Limit, product trade.ProductCode, line *useLine, sign trade.Quantity) {
 	for side := range t.quantity {
@@ -95,7 +87,7 @@ func (t *total) uncounted() string {
 	return ""
 }
 
-func (t *total) shown(l *Limit) *Used {
+func (t total) shown(l *Limit) *Used {
 	used := &Used{Bought: t.quantity[0], Sold: t.quantity[1], Uncounted: t.uncounted() != ""}
 	if l.hasNotional() {
 		used.BoughtNotional = new(t.notional[0].decimal())
@@ -119,5 +111,16 @@ func (u *Used) fill(amount, limit decimal.Decimal) {
 	}
 	if u.Percent == nil || percent > *u.Percent {
 		u.Percent = &percent
+	}
+}
+
+// add takes in those of a holder's charges that a limit covers, or with a sign of -1 takes them off.
+func (t *total) add(holder trade.Account, l *Limit, charges []Charge, sign trade.Quantity) {
+	for i := range charges {
+		c := &charges[i]
+		if (holder == theFirm || c.Account == holder) && l.covers(c.Contract.Product, c.Class) {
+			line := lineOf(c)
+			t.count(l, c.Contract.Product, &line, sign)
+		}
 	}
 }

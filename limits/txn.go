@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -13,9 +14,7 @@ import (
 type txn struct {
 	book *Book
 	*state
-	// base is the book's state, under the draft if there is one.
-	base *state
-	err  error
+	err error
 	// locked is set while the caller holds the book's read lock.
 	locked bool
 
@@ -25,42 +24,44 @@ type txn struct {
 }
 
 // read gives look the state with every change that was made before the call. It must not keep the lock for long.
-func (b *Book) read(look func(*txn) error) error {
+func read[T any](b *Book, look func(*txn) (T, error)) (none T, _ error) {
 	if err := b.current(); err != nil {
-		return err
+		return none, err
 	}
-	return b.peek(func(tx *txn) error {
-		if err := b.fits(tx.state); err != nil {
-			return err
+	return peek(b, func(tx *txn) (T, error) {
+		if err := b.fits(&tx.Chain); err != nil {
+			return none, err
 		}
 		return look(tx)
 	})
 }
 
 // peek is read for the state as this gateway has it.
-func (b *Book) peek(look func(*txn) error) error {
+func peek[T any](b *Book, look func(*txn) (T, error)) (T, error) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	tx := &txn{book: b, state: b.state, base: b.state, locked: true}
-	return tx.or(look(tx))
+	tx := &txn{book: b, state: b.state, locked: true}
+	found, err := look(tx)
+	return found, tx.or(err)
 }
 
 var errUnfit = errors.New("the store of the limits does not suit this gateway")
 
-func (b *Book) fits(s *state) error {
-	const advice = "another --state file or Redis prefix"
-	switch {
-	case s.Chain.Lineage == "":
-	case b.options.Demo && !s.Chain.Demo:
-		return fmt.Errorf("%w: it holds real limits and trades, so give the demo %s", errUnfit, advice)
-	case s.Chain.Demo && !b.options.Demo:
-		return fmt.Errorf("%w: it holds the made-up trades of a demo, so give real ones %s", errUnfit, advice)
-	case s.Chain.Live && b.options.Rehearsal:
-		return fmt.Errorf("%w: it holds real limits and trades, so give a gateway with --clock %s", errUnfit, advice)
-	case s.Chain.Rehearsal && b.options.HoldClock:
-		return fmt.Errorf("%w: it holds the days of a rehearsal with --clock, so give real ones %s", errUnfit, advice)
+func (b *Book) fits(chain *Chain) error {
+	var holds string
+	switch o := &b.options; {
+	case o.Demo && !chain.Demo && chain.Lineage != "":
+		holds = "real limits and trades, so give the demo"
+	case chain.Demo && !o.Demo:
+		holds = "the made-up trades of a demo, so give real ones"
+	case chain.Live && o.Rehearsal:
+		holds = "real limits and trades, so give a gateway with --clock"
+	case chain.Rehearsal && o.HoldClock:
+		holds = "the days of a rehearsal with --clock, so give real ones"
+	default:
+		return nil
 	}
-	return nil
+	return fmt.Errorf("%w: it holds %s another --state file or Redis prefix", errUnfit, holds)
 }
 
 func (tx *txn) fail(err error) { tx.err = cmp.Or(tx.err, err) }
@@ -87,15 +88,15 @@ func (tx *txn) append(c *Call, e *Entry) {
 	tx.appendOn(day, c, e)
 }
 
-// appendOn fills in where, when and who, and applies the entry to the draft. With no day it is not in the journal.
+// appendOn fills in where, when and who, and applies the entry to the draft.
 func (tx *txn) appendOn(day trade.Date, c *Call, e *Entry) {
 	if tx.err != nil {
 		return
 	}
 	if tx.Chain.Lineage == "" && e.Kind != begun {
-		tx.appendOn(0, &Call{Now: c.Now}, &Entry{Kind: begun, Chain: tx.book.newChain()})
+		tx.append(&Call{Now: c.Now}, &Entry{Kind: begun, Chain: tx.book.newChain()})
 	}
-	if day != 0 {
+	if slices.Contains(kinds, e.Kind) {
 		e.Place = Place{day, tx.day(day).Entries + 1}
 	}
 	e.Time = c.Now.In(trade.Frankfurt())

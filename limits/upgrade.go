@@ -23,25 +23,23 @@ import (
 // that the tables hold is written as the snapshot at the last of them, so that those entries are never applied.
 
 func headerOf(tables migrate.Tables) (migrate.Header, error) {
-	h, err := migrate.ReadHeader(tables)
+	h, err := tables.Header()
 	if err == nil && h.Format > store.Format {
 		err = fmt.Errorf("%w: it has format %d, and this tesgate reads up to %d", errUnfit, h.Format, store.Format)
 	}
 	return h, err
 }
 
-// tablesIn refuses the header of tables over a log, whose file a migration would replace with an empty one.
-func tablesIn(file *store.File) (migrate.Tables, migrate.Header, error) {
-	tables, err := migrate.File(file)
-	if err != nil {
-		return nil, migrate.Header{}, err
-	}
-	h, err := headerOf(tables)
+// headerIn refuses a header that its log belies. For one of tables, a migration would put an empty file in its place.
+func headerIn(file *store.File) (migrate.Header, error) {
+	h, err := headerOf(migrate.File(file))
 	head, unread := file.Head()
-	if h.HasTables() && head.Seq > 0 {
+	if h.Format != 0 && (h.Format != store.Format || h.HasTables()) && head.Seq > 0 {
+		// A record of a later format says so itself.
+		_, unread = file.Fetch([]int64{head.Seq})
 		err = fmt.Errorf("the header of the state file %w: it says format %d over a log", ErrDamaged, h.Format)
 	}
-	return tables, h, cmp.Or(err, unread)
+	return h, cmp.Or(unread, err)
 }
 
 // openFile migrates a file of tables into a new one, which takes its name once it is whole.
@@ -50,18 +48,15 @@ func (b *Book) openFile() (*store.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	tables, h, err := tablesIn(file)
+	h, err := headerIn(file)
 	if err == nil && !h.HasTables() {
 		return file, nil
 	}
-	var path string
-	if err == nil {
-		path, err = filepath.EvalSymlinks(b.options.File)
+	path, unresolved := filepath.EvalSymlinks(b.options.File)
+	if err == nil && unresolved == nil {
+		err = b.migrateToFile(migrate.File(file), h, path+".migrating")
 	}
-	if err == nil {
-		err = b.migrateToFile(tables, h, path+".migrating")
-	}
-	if err := errors.Join(err, file.Close()); err != nil {
+	if err := errors.Join(cmp.Or(err, unresolved), file.Close()); err != nil {
 		return nil, err
 	}
 	if err := atomicfile.Rename(path+".migrating", path); err != nil {
@@ -87,34 +82,34 @@ func (b *Book) migrateInPlace() error {
 	if file, isFile := b.log.(*store.File); isFile {
 		return refuseTables(file)
 	}
-	tables := migrate.Redis{Client: b.options.Redis, Prefix: b.options.Prefix}
-	h, err := headerOf(tables)
+	old := migrate.Redis{Client: b.options.Redis, Prefix: b.options.Prefix}
+	h, err := headerOf(old.Table)
 	if err != nil || !h.HasTables() {
 		return err
 	}
 	if err := cmp.Or(b.fitsTables(h), b.redis.Unsafe()); err != nil {
 		return err
 	}
-	if err := tables.Lock(); err != nil {
+	if err := old.Lock(); err != nil {
 		return err
 	}
 	migrated := func() bool {
 		snapshot, _ := storedSnapshot(b.log)
 		return snapshot.Body != nil
 	}
-	h, err = headerOf(tables)
+	h, err = headerOf(old.Table)
 	if err == nil && h.HasTables() && !migrated() {
-		err = b.migrate(tables, h, b.log)
+		err = b.migrate(old.Table, h, b.log)
 	}
 	if err != nil && !migrated() {
 		return err
 	}
-	return tables.Drop()
+	return old.Drop()
 }
 
 // refuseTables is for an older file that is put in the place of the one that is open.
 func refuseTables(file *store.File) error {
-	_, h, err := tablesIn(file)
+	h, err := headerIn(file)
 	if err == nil && h.HasTables() {
 		return fmt.Errorf("%w: it has format %d, which the gateway migrates when it starts again", errUnfit, h.Format)
 	}
@@ -122,7 +117,7 @@ func refuseTables(file *store.File) error {
 }
 
 func (b *Book) fitsTables(h migrate.Header) error {
-	return b.fits(&state{header: header{Chain: Chain{Lineage: "any", Demo: h.Demo}}})
+	return b.fits(&Chain{Lineage: "any", Demo: h.Demo})
 }
 
 // migration builds the state while it copies the journal.
@@ -167,27 +162,22 @@ func (b *Book) migrate(tables migrate.Tables, h migrate.Header, log store.Log) e
 	m.add(&Entry{Kind: begun, Time: b.options.Clock(), Program: b.options.Program}, nil)
 	m.flush()
 
-	if h.Incident != nil {
-		m.Incident = oldRow[*Incident](m, "the incident", h.Incident)
-	}
+	m.Incident = oldRow[*Incident](m, "the incident", h.Incident)
 	if len(m.damaged) > 0 {
 		named := strings.Join(m.damaged[:min(len(m.damaged), 10)], ", ")
 		message := fmt.Sprintf("%d rows of the older store were damaged, and are left out: %s", len(m.damaged), named)
 		found := Incident{ID: rand.Text()[:8], NoticedAt: b.options.Clock(), Message: message, StopsUnknown: true}
 		m.Incident = (&loss{Incident: found}).with(m.Incident)
 	}
-	if m.err == nil {
-		m.err = m.finish()
-	}
-	if m.err != nil {
-		return fmt.Errorf("cannot migrate the store of the limits to format %d: %w", store.Format, m.err)
+	if err := m.finish(); err != nil {
+		return fmt.Errorf("cannot migrate the store of the limits to format %d: %w", store.Format, err)
 	}
 	return nil
 }
 
 func (m *migration) finish() error {
 	last, err := m.log.Fetch([]int64{m.seq})
-	if err != nil {
+	if err := cmp.Or(m.err, err); err != nil {
 		return err
 	}
 	m.head = last[0].Head
@@ -212,7 +202,7 @@ func oldRow[T any](m *migration, name string, text []byte) (value T) {
 }
 
 func oldRows[T comparable](m *migration, table string) map[string]T {
-	texts, err := m.tables.Table(table)
+	texts, err := m.tables(table)
 	m.err = cmp.Or(m.err, err)
 	rows := map[string]T{}
 	for name, text := range texts {
@@ -224,7 +214,7 @@ func oldRows[T comparable](m *migration, table string) map[string]T {
 }
 
 func (m *migration) copySettings() {
-	firm, err := m.tables.Table("firm")
+	firm, err := m.tables("firm")
 	m.err = cmp.Or(m.err, err)
 	m.Positions = oldRow[positions](m, "the variance positions", firm["positions"])
 	holders := oldRows[*settings](m, "accounts")
@@ -241,7 +231,7 @@ func (m *migration) copyRefdata() {
 	for version, kept := range oldRows[*KeptRefdata](m, "versions") {
 		kept.Version = version
 		kept.Name = "refdata:" + digestOf([]byte(version))
-		content, err := migrate.Refdata(m.tables, kept.SHA256)
+		content, err := m.tables.Refdata(kept.SHA256)
 		// Another gateway may have finished meanwhile, and dropped the tables.
 		if err == nil && content != nil {
 			err = m.log.Put(kept.Name, content)
@@ -260,11 +250,9 @@ func (m *migration) copyDay(day *Day) {
 		m.overrides.set(o.key(), o)
 	}
 	place := Place{Day: day.Day}
-	for text, err := range migrate.Journal(m.tables, day.Day.String(), day.Entries) {
-		m.err = cmp.Or(m.err, err)
-		if m.err != nil {
-			return
-		}
+	texts, err := m.tables.Journal(day.Day.String(), day.Entries)
+	m.err = cmp.Or(m.err, err)
+	for text := range texts {
 		place.Number++
 		e, err := decodeEntry(0, text)
 		if err != nil || e.Place != place {
@@ -281,15 +269,15 @@ func (m *migration) copyDay(day *Day) {
 
 // copyTrade takes in a trade at the entry that has its terms. The variance positions have it already.
 func (m *migration) copyTrade(e *Entry, old *oldTrade) {
-	r := recordOf(e)
+	m.hold(e)
 	if old.State != trade.Reserved {
+		r := *m.state.trades.get(e.ID)
 		r.change(&Entry{
 			Time: old.ChangedAt, By: old.ChangedBy, Reason: old.Reason,
 			TESID: old.TESID, ReplacedBy: old.ReplacedBy, T7Error: old.T7Error,
 		}, old.State)
+		m.setRecord(r.ID, &r)
 	}
-	m.setRecord(r.ID, r)
-	m.noteRecent(e)
 	if old.State != trade.Released {
 		m.addUse(e.Place.Day, e.Charges, 1)
 	}
@@ -299,7 +287,7 @@ func (m *migration) copyTrade(e *Entry, old *oldTrade) {
 func (m *migration) add(e *Entry, text []byte) {
 	const entriesPerRecord, bytesPerRecord = 128, 1 << 20
 	if text == nil {
-		text, _ = json.Marshal(e)
+		text = []byte(jsonOf(e))
 	}
 	if m.writer.count == entriesPerRecord || len(m.writer.texts) > bytesPerRecord {
 		m.flush()

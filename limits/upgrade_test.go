@@ -95,9 +95,7 @@ func TestAMigrationCanBeCutOffAfterAnyWrite(t *testing.T) {
 				next, err := store.OpenFile(o.File + ".migrating")
 				orFatal(t, err)
 				defer next.Close()
-				tables, err := migrate.File(old)
-				orFatal(t, err)
-				return o, unwatched(t, Options{}).migrate(tables, migrate.Header{}, &dying{next, writes})
+				return o, unwatched(t, Options{}).migrate(migrate.File(old), migrate.Header{}, &dying{next, writes})
 			})
 		})
 		t.Run(release+" redis", func(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"maps"
 
 	"github.com/tesgate/tesgate/limits/internal/store"
 )
@@ -47,14 +46,12 @@ func (b *Book) verify(ctx context.Context) (proof Proof, err error) {
 	if err != nil {
 		return proof, err
 	}
-	var own store.Head
 	var needed int64
 	var versions map[string]*KeptRefdata
-	err = b.read(func(tx *txn) error {
-		own = tx.head
+	own, err := read(b, func(tx *txn) (store.Head, error) {
 		needed = tx.journal.firstSeq(snapshot.Before.Seq + 1)
-		versions = maps.Clone(tx.versions.rows)
-		return nil
+		versions = tx.versions.all()
+		return tx.head, nil
 	})
 	if err != nil || own.Seq == 0 {
 		return proof, err

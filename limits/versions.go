@@ -31,84 +31,71 @@ var errNotKept = errors.New("the version of the reference data is not in the sto
 
 // citing makes a change whose entry cites the verdict's reference data, which it keeps first if need be.
 // Only the calls that cite the missing version wait for that.
-func (b *Book) citing(c *Call, r Request, decide func(*txn) error) error {
+func citing[T any](b *Book, c *Call, r Request, decide func(*txn) (T, error)) (none T, _ error) {
 	version := r.Verdict.Refdata
-	guarded := func(tx *txn) error {
+	guarded := func(tx *txn) (T, error) {
 		if version != "" && tx.versions.get(version) == nil {
-			return errNotKept
+			return none, errNotKept
 		}
 		return decide(tx)
 	}
 	b.warm(r.Trade.ID, r.Trade.Replaces)
-	err := b.update(c, trading, guarded)
+	outcome, err := decided(b, c, guarded)
 	if !errors.Is(err, errNotKept) {
-		return err
+		return outcome, err
 	}
 	if err := b.keep(c, version, r.WriteRefdata); err != nil {
-		return err
+		return none, err
 	}
-	return b.update(c, trading, guarded)
+	return decided(b, c, guarded)
 }
 
 // KeepRefdata stores a version of the reference data ahead of the first entry that cites it, which then need not wait.
 // While no account is set up it does nothing and reports false.
 func (b *Book) KeepRefdata(c Call, version string, write func(io.Writer) error) (bool, error) {
-	b.mu.RLock()
-	wanted := b.state.Accounts > 0
-	b.mu.RUnlock()
-	if !wanted {
+	if b.progress().Accounts == 0 {
 		return false, nil
 	}
 	err := b.keep(&c, version, write)
 	return err == nil, err
 }
 
-func (b *Book) kept(version string) (kept *KeptRefdata, err error) {
-	err = b.read(func(tx *txn) error {
-		kept = tx.versions.get(version)
-		return nil
-	})
-	return kept, err
+func (b *Book) kept(version string) (*KeptRefdata, error) {
+	return read(b, func(tx *txn) (*KeptRefdata, error) { return tx.versions.get(version), nil })
 }
 
 func (b *Book) keep(c *Call, version string, write func(io.Writer) error) error {
-	_, err, _ := b.keeping.Do(version, func() (any, error) {
-		kept, err := b.kept(version)
-		if kept != nil || err != nil {
-			return nil, err
-		}
-		if write == nil {
-			return nil, errNotKept
-		}
-		// Content would be written even to a Redis that is full.
-		condition, err := b.probeStore()
-		if err != nil || condition.Unwritable != nil {
-			return nil, errors.Join(err, condition.Unwritable)
-		}
-		var content bytes.Buffer
-		if err := write(&content); err != nil {
-			return nil, fmt.Errorf("cannot write version %s of the reference data: %w", version, err)
-		}
-		return nil, b.storeVersion(c, version, content.Bytes())
-	})
+	_, err, _ := b.keeping.Do(version, func() (any, error) { return nil, b.storeVersion(c, version, write) })
 	return err
 }
 
-func (b *Book) storeVersion(c *Call, version string, content []byte) error {
-	kept := &KeptRefdata{Version: version, SHA256: digestOf(content), Name: "refdata:" + rand.Text(), On: c.day()}
-	if err := b.log.Put(kept.Name, content); err != nil {
+func (b *Book) storeVersion(c *Call, version string, write func(io.Writer) error) error {
+	first, err := b.kept(version)
+	if first != nil || err != nil {
 		return err
 	}
-	var first string
-	err := b.update(c, control, func(tx *txn) error {
-		if tx.versions.get(version) == nil {
-			tx.appendOn(0, c, &Entry{Kind: refdataKept, Kept: kept})
+	// Content would be written even to a Redis that is full.
+	condition, err := b.probeStore()
+	if err != nil || condition.Unwritable != nil {
+		return errors.Join(err, condition.Unwritable)
+	}
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return fmt.Errorf("cannot write version %s of the reference data: %w", version, err)
+	}
+	own := &KeptRefdata{version, digestOf(content.Bytes()), "refdata:" + rand.Text(), c.day()}
+	if err := b.log.Put(own.Name, content.Bytes()); err != nil {
+		return err
+	}
+	err = b.update(c, control, func(tx *txn) error {
+		first = tx.versions.get(version)
+		if first == nil {
+			tx.append(c, &Entry{Kind: refdataKept, Kept: own})
 		}
-		first = tx.versions.get(version).Name
 		return nil
 	})
-	if err == nil && first != kept.Name {
-		return b.log.Delete(kept.Name)
+	if err == nil && first != nil && first.Name != own.Name {
+		return b.log.Delete(own.Name)
 	}
 	return err
 }

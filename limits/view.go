@@ -10,23 +10,23 @@ import (
 // View answers plain checks. It makes sure once that the gateway's state may be used, so use one for one request,
 // however many trades that holds. It is not safe for concurrent use.
 type View struct {
-	tx *txn
+	tx txn
 	// unusable is why the state may not be used, once asked is set.
 	asked    bool
 	unusable error
-	call     *Call
-	request  *request
+	call     Call
+	request  request
 }
 
 // View reads nothing yet.
-func (b *Book) View() *View { return &View{tx: &txn{book: b}, call: new(Call), request: new(request)} }
+func (b *Book) View() *View { return &View{tx: txn{book: b}} }
 
 // Reset readies the view for another request, and keeps its memory.
 func (w *View) Reset() { w.asked = false }
 
 // BindsEveryCheck reports whether the firm has a stop or limits. Until then a trade without an account needs no Look.
 func (b *Book) BindsEveryCheck() bool {
-	return b.firmBinds.Load() || b.unstored.Load() != nil || b.suspected.Load() != nil
+	return b.firmBinds.Load() || len(b.unstoredStops()) > 0 || b.suspected.Load() != nil
 }
 
 var (
@@ -40,8 +40,8 @@ var (
 // A trade without an account is held to the firm's stop and its limits for one trade, as this gateway last knew them.
 func (w *View) Look(c Call, r Request) error {
 	b := w.tx.book
-	*w.call = c
-	q := w.request
+	w.call = c
+	q := &w.request
 	q.prepare(r, trade.DayOf(cmp.Or(r.Trade.At, c.Now)))
 	if len(q.accounts) > 0 && !w.asked {
 		w.unusable = b.leased()
@@ -49,8 +49,8 @@ func (w *View) Look(c Call, r Request) error {
 	}
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	tx := w.tx
-	*tx = txn{book: b, state: b.state, base: b.state, locked: true}
+	tx := &w.tx
+	*tx = txn{book: b, state: b.state, locked: true}
 	var err error
 	switch {
 	case len(q.accounts) == 0:
@@ -58,7 +58,7 @@ func (w *View) Look(c Call, r Request) error {
 	case w.unusable != nil:
 		err = w.unusable
 	default:
-		err = tx.applyLimits(w.call, q)
+		err = tx.applyLimits(&w.call, q)
 	}
 	if err != nil && !errors.Is(err, ErrForbidden) {
 		rejectUnchecked(r.Verdict, err)
@@ -85,7 +85,7 @@ func (tx *txn) applyFirmLimits(q *request) error {
 }
 
 func (tx *txn) applyLimits(c *Call, q *request) error {
-	if err := cmp.Or(tx.book.fits(tx.state), tx.admit(trading)); err != nil {
+	if err := cmp.Or(tx.book.fits(&tx.Chain), tx.admit(trading)); err != nil {
 		return err
 	}
 	if tx.book.options.RequireLimits && !tx.limitsSetUp() {

@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -33,10 +34,12 @@ type witness struct {
 	path, store string
 	atStart     testimony
 
-	// mu guards what was written last, and why that failed.
-	mu      sync.Mutex
-	head    store.Head
-	failure error
+	// failure is that of the last write.
+	failure lastError
+
+	// mu guards the head that was written last.
+	mu   sync.Mutex
+	head store.Head
 	// clock is the latest reading of a clock that no store holds to the time.
 	clock time.Time
 }
@@ -87,7 +90,8 @@ func (b *Book) writeWitness() {
 	defer w.mu.Unlock()
 	t := testimony{Version: witnessVersion, Store: w.store}
 	b.mu.RLock()
-	moved := b.state.seq > 0 && *b.durable.Load() != w.head && b.suspected.Load() == nil && b.fits(b.state) == nil
+	isOwn := b.state.seq > 0 && b.fits(&b.state.Chain) == nil
+	moved := isOwn && *b.durable.Load() != w.head && b.suspected.Load() == nil
 	if moved {
 		t.storeSummary = b.summary()
 		t.FirmBinds = b.firmBinds.Load()
@@ -99,14 +103,9 @@ func (b *Book) writeWitness() {
 	if b.options.HoldClock {
 		t.Time = b.options.Clock()
 	}
-	text, err := json.Marshal(t)
-	if err == nil {
-		err = os.MkdirAll(filepath.Dir(w.path), 0o700)
-	}
-	if err == nil {
-		err = atomicfile.WriteBytes(w.path, 0o600, append(text, '\n'))
-	}
-	w.failure = err
+	noFolder := os.MkdirAll(filepath.Dir(w.path), 0o700)
+	err := cmp.Or(noFolder, atomicfile.WriteBytes(w.path, 0o600, []byte(jsonOf(t)+"\n")))
+	w.failure.Store(&err)
 	if err == nil {
 		w.head = t.Head
 	}

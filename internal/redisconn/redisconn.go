@@ -40,7 +40,8 @@ type Settings struct {
 	Password, PasswordFile string
 	// SentinelUser and SentinelPassword are those of the sentinels themselves, if they ask for them.
 	SentinelUser, SentinelPassword string
-	// TLSNames, separated by commas, are those that a certificate may have besides the URL's hosts and its server's address.
+	// TLSNames, separated by commas, are those that a certificate may have besides the URL's hosts
+	// and its server's address.
 	TLSNames string
 	// CAFile holds the certificates to trust in place of the system's.
 	CAFile string
@@ -56,7 +57,7 @@ func (s Settings) String() string {
 	if err != nil {
 		return "(no valid Redis URL)"
 	}
-	return t.String()
+	return t.name
 }
 
 // Conn is a pool of connections and the prefix of its keys.
@@ -82,27 +83,20 @@ func Open(s Settings) (*Conn, error) {
 		return nil, fmt.Errorf("bad Redis prefix %q: use up to 64 letters, digits and _ . : -", s.Prefix)
 	}
 	password, err := s.password(t.password)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	tlsConfig, err := s.tlsConfig(t.tls)
-	if err != nil {
-		return nil, err
-	}
-	names, err := s.certificateNames(t.addrs)
-	if err != nil {
-		return nil, err
-	}
-	if s.SentinelUser != "" && (t.topology != sentinel || s.SentinelPassword == "") {
+	case !t.tls && s.CAFile+s.CertFile+s.KeyFile+s.TLSNames != "":
+		return nil, errors.New("certificates for Redis are given, but its URL is not TLS: begin it with rediss")
+	case s.SentinelUser != "" && (t.topology != sentinel || s.SentinelPassword == ""):
 		return nil, errors.New("--redis-sentinel-user needs --redis-sentinel-password and a redis+sentinel:// URL")
-	}
-	if s.Timeout < 0 {
+	case s.Timeout < 0:
 		return nil, fmt.Errorf("the Redis timeout %s is negative", s.Timeout)
 	}
 	timeout := cmp.Or(s.Timeout, DefaultTimeout)
 	options := &redis.UniversalOptions{
 		Addrs: t.addrs, MasterName: t.master, IsClusterMode: t.topology == cluster, DB: t.db,
-		Username: t.user, Password: password, TLSConfig: tlsConfig,
+		Username: t.user, Password: password,
 		SentinelUsername: s.SentinelUser, SentinelPassword: s.SentinelPassword,
 
 		DialTimeout: timeout, ReadTimeout: timeout, WriteTimeout: timeout, PoolTimeout: timeout,
@@ -114,9 +108,13 @@ func Open(s Settings) (*Conn, error) {
 		MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled},
 	}
 	if t.tls {
-		options.Dialer = (&tlsDialer{config: tlsConfig, names: names, timeout: timeout}).dial
+		dialer, err := s.tlsDialer(t.addrs, timeout)
+		if err != nil {
+			return nil, err
+		}
+		options.Dialer, options.TLSConfig = dialer.dial, dialer.config
 	}
-	return &Conn{UniversalClient: redis.NewUniversalClient(options), Prefix: prefix, Name: t.String()}, nil
+	return &Conn{UniversalClient: redis.NewUniversalClient(options), Prefix: prefix, Name: t.name}, nil
 }
 
 func (s Settings) password(inURL string) (string, error) {

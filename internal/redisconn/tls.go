@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -15,15 +14,18 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
-// tlsConfig is nil for a URL without TLS.
-func (s Settings) tlsConfig(wanted bool) (*tls.Config, error) {
-	if !wanted {
-		if s.CAFile != "" || s.CertFile != "" || s.KeyFile != "" || s.TLSNames != "" {
-			return nil, errors.New("certificates for Redis are given, but its URL is not TLS: begin it with rediss")
+// tlsDialer has the names that the settings give to Redis: TLSNames, then the hosts of the URL.
+func (s Settings) tlsDialer(addrs []string, timeout time.Duration) (*tlsDialer, error) {
+	names := strings.Fields(strings.ReplaceAll(s.TLSNames, ",", " "))
+	for _, name := range names {
+		if !validName.MatchString(name) {
+			const message = "--redis-tls-name %q is not a host name without a port, such as redis.example.com"
+			return nil, fmt.Errorf(message, name)
 		}
-		return nil, nil
 	}
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if s.CAFile != "" {
@@ -43,24 +45,10 @@ func (s Settings) tlsConfig(wanted bool) (*tls.Config, error) {
 		}
 		config.Certificates = []tls.Certificate{pair}
 	}
-	return config, nil
+	return &tlsDialer{config, append(names, seq.Map(addrs, hostOf)...), timeout}, nil
 }
 
 var validName = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.-]*$`)
-
-// certificateNames are those that the settings give to Redis: TLSNames, then the hosts of the URL.
-func (s Settings) certificateNames(addrs []string) (names []string, err error) {
-	for name := range strings.FieldsSeq(strings.ReplaceAll(s.TLSNames, ",", " ")) {
-		if !validName.MatchString(name) {
-			return nil, fmt.Errorf("--redis-tls-name %q is not a host name without a port, such as redis.example.com", name)
-		}
-		names = append(names, name)
-	}
-	for _, addr := range addrs {
-		names = append(names, hostOf(addr))
-	}
-	return names, nil
-}
 
 func hostOf(addr string) string {
 	host, _, _ := net.SplitHostPort(addr)

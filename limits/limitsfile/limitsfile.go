@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -114,11 +115,8 @@ func readRow(r *table.Reader) (trade.Account, *limits.Limit, error) {
 	return trade.Account(account), limit, err
 }
 
-func names(columns []table.Column) (names []string) {
-	for _, column := range columns {
-		names = append(names, column.Name)
-	}
-	return names
+func names(columns []table.Column) []string {
+	return seq.Map(columns, func(c table.Column) string { return c.Name })
 }
 
 // Name is an account as the account column has it. One that could be taken for the firm's level is put in quotes.
@@ -160,7 +158,7 @@ func Rows(sets []Set) [][]table.Value {
 }
 
 // Types writes the permitted trade types.
-func Types(l limits.Limit) string { return strings.Trim(fmt.Sprint(l.Types), "[]") }
+func Types(l limits.Limit) string { return seq.Join(" ", l.Types...) }
 
 func rates(l limits.Limit) string {
 	var pairs []string

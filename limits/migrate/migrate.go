@@ -7,7 +7,6 @@ package migrate
 import (
 	"encoding/binary"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -18,13 +17,9 @@ import (
 	"github.com/tesgate/tesgate/limits/internal/store"
 )
 
-// Tables is a store of any format. Their rows are JSON, apart from the journal and the reference data.
-type Tables interface {
-	// Table returns all rows by their names.
-	Table(name string) (map[string][]byte, error)
-	// Rows returns one value for each name, nil where there is none.
-	Rows(table string, names ...string) ([][]byte, error)
-}
+// Tables returns the rows of a table by their names, from a store of any format.
+// They are JSON, apart from the journal and the reference data.
+type Tables func(table string) (map[string][]byte, error)
 
 // Header says what a store holds.
 type Header struct {
@@ -41,24 +36,18 @@ type Header struct {
 // HasTables reports whether there is anything to migrate.
 func (h *Header) HasTables() bool { return h.From != 0 || h.Format > 0 && h.Format < store.Format }
 
-// ReadHeader reads the one row that all formats have.
-func ReadHeader(t Tables) (h Header, err error) {
-	rows, err := t.Rows(store.HeaderTable, store.HeaderRow)
-	if err != nil || rows[0] == nil {
-		return h, err
-	}
-	if json.Unmarshal(rows[0], &h) != nil {
+// Header reads the one row that all formats have.
+func (t Tables) Header() (h Header, err error) {
+	rows, err := t(store.HeaderTable)
+	if row := rows[store.HeaderRow]; row != nil && json.Unmarshal(row, &h) != nil {
 		return h, fmt.Errorf("the header of the store %w", store.ErrDamaged)
 	}
-	return h, nil
+	return h, err
 }
 
-// numbered pads, as the rows of the journal and of the reference data are named.
-func numbered(number int64) string { return fmt.Sprintf("%010d", number) }
-
 // Refdata returns a version of the reference data, which was kept in pieces under its digest.
-func Refdata(t Tables, digest string) ([]byte, error) {
-	pieces, err := t.Table("refdata:" + digest)
+func (t Tables) Refdata(digest string) ([]byte, error) {
+	pieces, err := t("refdata:" + digest)
 	var content []byte
 	for _, name := range slices.Sorted(maps.Keys(pieces)) {
 		content = append(content, pieces[name]...)
@@ -67,61 +56,50 @@ func Refdata(t Tables, digest string) ([]byte, error) {
 }
 
 // Journal yields the text of each of a day's entries, or nil for one that is damaged or missing.
-func Journal(t Tables, day string, entries int64) iter.Seq2[[]byte, error] {
-	const entriesPerTrip = 256
-	return func(yield func([]byte, error) bool) {
+func (t Tables) Journal(day string, entries int64) (iter.Seq[[]byte], error) {
+	rows, err := t("journal:" + day)
+	return func(yield func([]byte) bool) {
 		var run [][]byte
-		for first := int64(1); first <= entries; first += entriesPerTrip {
-			var names []string
-			for number := first; number <= min(first+entriesPerTrip-1, entries); number++ {
-				names = append(names, numbered(number))
+		for number := range entries {
+			if row := rows[fmt.Sprintf("%010d", number+1)]; row != nil {
+				run = unpack(row)
 			}
-			rows, err := t.Rows("journal:"+day, names...)
-			if err != nil {
-				yield(nil, err)
+			if len(run) == 0 {
+				run = [][]byte{nil}
+			}
+			if !yield(run[0]) {
 				return
 			}
-			for _, row := range rows {
-				if row != nil {
-					run, _ = unpack(row)
-				}
-				var text []byte
-				if len(run) > 0 {
-					text, run = run[0], run[1:]
-				}
-				if !yield(text, nil) {
-					return
-				}
-			}
+			run = run[1:]
 		}
-	}
+	}, err
 }
 
 // unpack returns the entries in a row of the journal: one as plain JSON, or after a marker a run of neighbours,
 // each after its length and compressed as one block.
-func unpack(row []byte) (run [][]byte, err error) {
+func unpack(row []byte) (run [][]byte) {
 	const marker, largestRun = 1, 64 << 20
 	if len(row) == 0 || row[0] != marker {
-		return [][]byte{row}, nil
+		return [][]byte{row}
 	}
-	size, err := s2.DecodedLen(row[1:])
-	if err != nil || size > largestRun {
-		return nil, errors.New("a run has no plausible length")
+	if size, err := s2.DecodedLen(row[1:]); err != nil || size > largestRun {
+		return nil
 	}
-	text, err := store.Dictionary.Decode(nil, row[1:])
-	for len(text) > 0 && err == nil {
-		var entry []byte
-		entry, text, err = cut(text)
-		run = append(run, entry)
+	rest, _ := store.Dictionary.Decode(nil, row[1:]) // a damaged block gives no entries
+	for len(rest) > 0 {
+		run = append(run, cut(&rest))
 	}
-	return run, err
+	return run
 }
 
-// cut takes off a text that follows its length.
-func cut(text []byte) (first, rest []byte, err error) {
+// cut takes off a text that follows its length. One that is cut short is nil, and nothing follows it.
+func cut(rest *[]byte) []byte {
+	text := *rest
 	size, n := binary.Uvarint(text)
 	if n <= 0 || size > uint64(len(text)-n) {
-		return nil, nil, errors.New("a text is cut short")
+		*rest = nil
+		return nil
 	}
-	return text[n : n+int(size)], text[n+int(size):], nil
+	*rest = text[n+int(size):]
+	return text[n : n+int(size)]
 }

@@ -1,6 +1,7 @@
 package migrate
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -20,7 +21,7 @@ var background = context.Background()
 
 func (r Redis) key(table string) string { return store.KeyPrefix(r.Prefix) + table }
 
-// Table implements Tables.
+// Table serves as Tables.
 func (r Redis) Table(name string) (map[string][]byte, error) {
 	const rowsPerTrip = 200
 	rows := map[string][]byte{}
@@ -34,18 +35,6 @@ func (r Redis) Table(name string) (map[string][]byte, error) {
 		}
 		cursor = next
 	}
-}
-
-// Rows implements Tables.
-func (r Redis) Rows(table string, names ...string) ([][]byte, error) {
-	reply, err := r.Client.HMGet(background, r.key(table), names...).Result()
-	values := make([][]byte, len(names))
-	for i, value := range reply {
-		if text, found := value.(string); found {
-			values[i] = []byte(text)
-		}
-	}
-	return values, err
 }
 
 // Lock makes older gateways refuse the store. Moving their head fails the commit that one may be working out.
@@ -65,12 +54,9 @@ return 1`
 // Drop frees the memory of tables whose content is in the log. Those that name the others go last,
 // so it can be repeated if it is cut off.
 func (r Redis) Drop() error {
-	days, err := r.Table("days")
-	if err != nil {
-		return err
-	}
-	versions, err := r.Table("versions")
-	if err != nil {
+	days, noDays := r.Table("days")
+	versions, noVersions := r.Table("versions")
+	if err := cmp.Or(noDays, noVersions); err != nil {
 		return err
 	}
 	var keys []string
@@ -91,6 +77,6 @@ func (r Redis) Drop() error {
 	pipe.Unlink(background, keys...)
 	pipe.HDel(background, r.key(store.HeaderTable), "profile", "positions")
 	pipe.HSet(background, r.key(store.HeaderTable), store.HeaderRow, store.Header)
-	_, err = pipe.Exec(background)
+	_, err := pipe.Exec(background)
 	return err
 }

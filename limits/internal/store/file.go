@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -24,8 +25,8 @@ var (
 // File is a log for one process, in a bbolt database.
 type File struct {
 	path string
-	// temporary is set for a file that ends with the process, and leftover if it could not be removed while open.
-	temporary, leftover bool
+	// temporary is set for a file that ends with the process.
+	temporary bool
 
 	// writing is held by whoever writes, or opens the file again.
 	writing sync.Mutex
@@ -57,7 +58,7 @@ func OpenFile(path string) (*File, error) {
 	_ = empty.Close()
 	f.path = empty.Name()
 	err = f.open()
-	f.leftover = os.Remove(f.path) != nil
+	_ = os.Remove(f.path) // where an open file cannot go, Close removes it
 	return f, err
 }
 
@@ -76,11 +77,17 @@ func (f *File) verify() error {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.db != nil {
-		_ = guard(f.path, f.db.Close)
-		f.db = nil
-	}
+	_ = f.closeDatabase()
 	return f.open()
+}
+
+func (f *File) closeDatabase() error {
+	db := f.db
+	f.db = nil
+	if db == nil {
+		return nil
+	}
+	return guard(f.path, db.Close)
 }
 
 // View reads the database as it stands at one moment.
@@ -129,15 +136,12 @@ func seqOf(key []byte) int64 { return int64(binary.BigEndian.Uint64(key)) }
 
 // get returns bytes that last as long as the transaction, or nil.
 func get(tx *bolt.Tx, bucket, name []byte) []byte {
-	all := tx.Bucket(bucket)
-	if all == nil {
-		return nil
+	if all := tx.Bucket(bucket); all != nil {
+		if own := all.Bucket(name); own != nil {
+			return own.Get(onlyRow)
+		}
 	}
-	own := all.Bucket(name)
-	if own == nil {
-		return nil
-	}
-	return own.Get(onlyRow)
+	return nil
 }
 
 func put(tx *bolt.Tx, bucket, name, value []byte) error {
@@ -181,35 +185,41 @@ func (f *File) Head() (head Head, err error) {
 	return head, err
 }
 
+// endsIn returns the numbers with which up to most records end, after one.
+func endsIn(tx *bolt.Tx, after int64, most int) (ends []int64) {
+	records := tx.Bucket(recordsBucket)
+	if records == nil {
+		return nil
+	}
+	cursor := records.Cursor()
+	for key, _ := cursor.Seek(seqKey(after + 1)); key != nil && len(ends) < most; key, _ = cursor.Next() {
+		ends = append(ends, seqOf(key))
+	}
+	return ends
+}
+
 // Read implements Log.
 func (f *File) Read(after int64, most int) ([]Record, error) {
-	var ends []int64
-	err := f.View(func(tx *bolt.Tx) error {
-		records := tx.Bucket(recordsBucket)
-		if records == nil {
-			return nil
-		}
-		cursor := records.Cursor()
-		for key, _ := cursor.Seek(seqKey(after + 1)); key != nil && len(ends) < most; key, _ = cursor.Next() {
-			ends = append(ends, seqOf(key))
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return f.Fetch(ends)
+	return f.records(func(tx *bolt.Tx) []int64 { return endsIn(tx, after, most) })
 }
 
 // Fetch implements Log.
 func (f *File) Fetch(ends []int64) ([]Record, error) {
-	records := make([]Record, len(ends))
-	return records, f.View(func(tx *bolt.Tx) (err error) {
-		for i := 0; i < len(ends) && err == nil; i++ {
-			records[i], err = recordAt(ends[i], bytes.Clone(get(tx, recordsBucket, seqKey(ends[i]))))
+	return f.records(func(*bolt.Tx) []int64 { return ends })
+}
+
+func (f *File) records(ends func(*bolt.Tx) []int64) (records []Record, err error) {
+	err = f.View(func(tx *bolt.Tx) error {
+		for _, end := range ends(tx) {
+			record, err := recordAt(end, bytes.Clone(get(tx, recordsBucket, seqKey(end))))
+			if err != nil {
+				return err
+			}
+			records = append(records, record)
 		}
-		return err
+		return nil
 	})
+	return records, err
 }
 
 // Append implements Log.
@@ -243,18 +253,11 @@ func (f *File) Trim(before int64) (err error) {
 	const recordsPerStep = 1024
 	for done := false; !done && err == nil; {
 		err = f.Update(func(tx *bolt.Tx) error {
-			records := tx.Bucket(recordsBucket)
-			var keys [][]byte
-			cursor := records.Cursor()
-			for key, _ := cursor.First(); key != nil && seqOf(key) < before; key, _ = cursor.Next() {
-				keys = append(keys, bytes.Clone(key))
-				if len(keys) == recordsPerStep {
-					break
-				}
-			}
-			done = len(keys) < recordsPerStep
-			for _, key := range keys {
-				if err := records.DeleteBucket(key); err != nil {
+			ends := endsIn(tx, 0, recordsPerStep)
+			old, _ := slices.BinarySearch(ends, before)
+			done = old < recordsPerStep
+			for _, end := range ends[:old] {
+				if err := tx.Bucket(recordsBucket).DeleteBucket(seqKey(end)); err != nil {
 					return err
 				}
 			}
@@ -345,13 +348,8 @@ func (f *File) Close() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.closed = true
-	if f.db == nil {
-		return nil
+	if f.temporary {
+		defer os.Remove(f.path)
 	}
-	err := guard(f.path, f.db.Close)
-	f.db = nil
-	if f.leftover {
-		err = errors.Join(err, os.Remove(f.path))
-	}
-	return err
+	return f.closeDatabase()
 }

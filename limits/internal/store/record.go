@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	_ "embed"
 	"encoding/binary"
-	"encoding/hex"
 	"fmt"
 	"slices"
 
@@ -30,17 +29,13 @@ func (h Head) String() string {
 
 // UnmarshalText reads what MarshalText writes.
 func (h *Head) UnmarshalText(text []byte) error {
+	var hash []byte
 	*h = Head{}
-	if len(text) == 0 {
-		return nil
-	}
-	var digits string
-	_, badForm := fmt.Sscanf(string(text), "%d:%s", &h.Seq, &digits)
-	hash, badHash := hex.DecodeString(digits)
-	if badForm != nil || badHash != nil || len(hash) != sha256.Size {
+	_, _ = fmt.Sscanf(string(text), "%d:%x", &h.Seq, &hash)
+	copy(h.Hash[:], hash)
+	if h.String() != string(text) {
 		return fmt.Errorf("the head of the log, %.90q, %w", text, ErrDamaged)
 	}
-	copy(h.Hash[:], hash)
 	return nil
 }
 
@@ -102,14 +97,15 @@ func recordAt(end int64, stored []byte) (Record, error) {
 	return r, err
 }
 
-func (r *Record) follows(head Head) error {
+// gapTo says what is wrong where the log goes on from next after it had reached h.
+func (h Head) gapTo(next Head) error {
 	switch {
-	case r.Before == head:
+	case next == h:
 		return nil
-	case r.Before.Seq > head.Seq:
-		return fmt.Errorf("%w: entries %d to %d are missing", ErrTrimmed, head.Seq+1, r.Before.Seq)
+	case next.Seq > h.Seq:
+		return fmt.Errorf("%w: entries %d to %d are missing", ErrTrimmed, h.Seq+1, next.Seq)
 	}
-	return fmt.Errorf("%w: it does not hold entry %d as it was written", ErrDiverged, head.Seq)
+	return fmt.Errorf("%w: it does not hold entry %d as it was written", ErrDiverged, h.Seq)
 }
 
 //go:embed dictionary.txt

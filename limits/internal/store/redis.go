@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	_ "embed"
@@ -8,10 +9,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // Redis is a log for any number of processes: a stream, and a key with its head. All keys share one hash tag.
@@ -22,7 +26,7 @@ type Redis struct {
 	safety Safety
 	self   string
 
-	headKey, logKey, turnKey, holdKey string
+	headKey, logKey, turnKey, holdKey, readersKey string
 
 	mu     sync.Mutex
 	server server
@@ -33,13 +37,13 @@ type Redis struct {
 // KeyPrefix begins every key of the limits.
 func KeyPrefix(prefix string) string { return prefix + ":{limits}:" }
 
-// NewRedis does not dial, and leaves the closing of the client to its owner.
+// NewRedis takes a Client or a ClusterClient. It does not dial, and leaves the closing of the client to its owner.
 func NewRedis(client redis.UniversalClient, prefix string, safety Safety) *Redis {
 	prefix = KeyPrefix(prefix)
 	return &Redis{
 		client: client, prefix: prefix, safety: safety, self: rand.Text(),
 		headKey: prefix + "records:head", logKey: prefix + "records",
-		turnKey: prefix + "records:turn", holdKey: prefix + "records:hold",
+		turnKey: prefix + "records:turn", holdKey: prefix + "records:hold", readersKey: prefix + "readers",
 	}
 }
 
@@ -48,11 +52,18 @@ var background = context.Background()
 // Head implements Log.
 func (r *Redis) Head() (Head, error) { return headOf(r.client.Get(background, r.headKey).Result()) }
 
-func headOf(text string, err error) (head Head, _ error) {
-	if err != nil && !errors.Is(err, redis.Nil) {
-		return head, err
+func headOf(text string, err error) (Head, error) {
+	var head Head
+	err = cmp.Or(unlessNil(err), head.UnmarshalText([]byte(text)))
+	return head, err
+}
+
+// unlessNil takes a reply of nothing for no error.
+func unlessNil(err error) error {
+	if errors.Is(err, redis.Nil) {
+		return nil
 	}
-	return head, head.UnmarshalText([]byte(text))
+	return err
 }
 
 func streamID(seq int64) string { return strconv.FormatInt(seq, 10) + "-0" }
@@ -65,35 +76,33 @@ func (r *Redis) Read(after int64, most int) ([]Record, error) {
 func recordsOf(messages []redis.XMessage, err error) ([]Record, error) {
 	records := make([]Record, len(messages))
 	for i := 0; i < len(messages) && err == nil; i++ {
-		id := messages[i].ID
-		end, _ := strconv.ParseInt(id[:len(id)-len("-0")], 10, 64)
-		stored, _ := messages[i].Values["r"].(string)
-		records[i], err = recordAt(end, []byte(stored))
+		end, _ := strconv.ParseInt(strings.TrimSuffix(messages[i].ID, "-0"), 10, 64)
+		records[i], err = recordAt(end, storedIn(messages[i:]))
 	}
 	return records, err
 }
 
+// storedIn returns the record in the first message, or nil.
+func storedIn(messages []redis.XMessage) []byte {
+	if len(messages) == 0 {
+		return nil
+	}
+	stored, _ := messages[0].Values["r"].(string)
+	return []byte(stored)
+}
+
 // Fetch implements Log.
-func (r *Redis) Fetch(ends []int64) (records []Record, _ error) {
+func (r *Redis) Fetch(ends []int64) ([]Record, error) {
 	pipe := r.client.Pipeline()
-	replies := make([]*redis.XMessageSliceCmd, len(ends))
-	for i, end := range ends {
-		replies[i] = pipe.XRange(background, r.logKey, streamID(end), streamID(end))
+	replies := seq.Map(ends, func(end int64) *redis.XMessageSliceCmd {
+		return pipe.XRange(background, r.logKey, streamID(end), streamID(end))
+	})
+	_, err := pipe.Exec(background)
+	records := make([]Record, len(ends))
+	for i := 0; i < len(ends) && err == nil; i++ {
+		records[i], err = recordAt(ends[i], storedIn(replies[i].Val()))
 	}
-	if _, err := pipe.Exec(background); err != nil {
-		return nil, err
-	}
-	for i, reply := range replies {
-		found, err := recordsOf(reply.Result())
-		if len(found) == 0 {
-			_, err = recordAt(ends[i], nil)
-		}
-		if err != nil {
-			return nil, err
-		}
-		records = append(records, found[0])
-	}
-	return records, nil
+	return records, err
 }
 
 //go:embed append.lua
@@ -101,30 +110,29 @@ var appendSource string
 
 // Append implements Log.
 func (r *Redis) Append(record Record, essential bool) error {
-	server, err := r.knownServer()
-	if err != nil {
-		return err
-	}
-	if server.unsafe != nil && !essential {
-		return server.unsafe
-	}
 	keys := []string{r.headKey, r.logKey, r.turnKey, r.holdKey, r.prefix + HeaderTable, r.prefix + "head"}
-	var appended *redis.Cmd
-	unconfirmed := r.replicated(server.replicas, r.safety.WaitTimeout, func(pipe redis.Pipeliner) {
-		appended = pipe.Eval(background, appendSource, keys, r.self, record.Before.String(), record.Head.String(),
-			streamID(record.Head.Seq), record.Stored, essential, HeaderRow, Header)
-	})
-	if appended == nil {
-		return unconfirmed
-	}
-	applied, err := appended.Bool()
-	switch {
-	case err != nil:
-		return errors.Join(unconfirmed, err)
-	case !applied:
+	appended, err := r.evalDurably(essential, appendSource, keys, r.self, record.Before.String(), record.Head.String(),
+		streamID(record.Head.Seq), record.Stored, essential, HeaderRow, Header)
+	if err == nil && !appended {
 		return ErrOvertaken
 	}
-	return unconfirmed
+	return err
+}
+
+// evalDurably returns what a script says, once the replicas have what it wrote.
+func (r *Redis) evalDurably(essential bool, source string, keys []string, args ...any) (bool, error) {
+	server, err := r.knownServer()
+	if err != nil || server.unsafe != nil && !essential {
+		return false, cmp.Or(err, server.unsafe)
+	}
+	var reply *redis.Cmd
+	err = r.replicated(server.replicas, r.safety.WaitTimeout, func(pipe redis.Pipeliner) {
+		reply = pipe.Eval(background, source, keys, args...)
+	})
+	if err != nil {
+		return false, err
+	}
+	return reply.Bool()
 }
 
 // replicated sends commands to the master, and waits for the replicas that must hold them.
@@ -161,13 +169,10 @@ func (r *Redis) replicated(replicas int, timeout time.Duration, queue func(redis
 
 // master returns the one server that holds the limits.
 func (r *Redis) master() (*redis.Client, error) {
-	switch client := r.client.(type) {
-	case *redis.ClusterClient:
-		return client.MasterForKey(background, r.prefix)
-	case *redis.Client:
-		return client, nil
+	if cluster, isCluster := r.client.(*redis.ClusterClient); isCluster {
+		return cluster.MasterForKey(background, r.prefix)
 	}
-	return nil, fmt.Errorf("a %T cannot keep the limits", r.client)
+	return r.client.(*redis.Client), nil
 }
 
 // Trim implements Log.
@@ -257,6 +262,6 @@ func (r *Redis) Delete(name string) error {
 func (r *Redis) Close() error {
 	ctx, cancel := context.WithTimeout(background, 200*time.Millisecond)
 	defer cancel()
-	r.client.HDel(ctx, r.readersKey(), r.self)
+	r.client.HDel(ctx, r.readersKey, r.self)
 	return nil
 }

@@ -47,17 +47,18 @@ func (s *server) countReplicas(before *server, online int) {
 		s.had = before.had
 		s.hadAt = before.hadAt
 	}
-	s.replicas = s.had
 }
 
-// hadReplicas tells a gateway that starts in the middle of a failover what the others know.
-func (r *Redis) hadReplicas(master *redis.Client, id string, online int) bool {
+// fewestReplicas is 1 for a master that has just had any. It tells a gateway that starts in the middle of a failover
+// what the others know.
+func (r *Redis) fewestReplicas(master *redis.Client, id string, online int) int {
 	key := r.prefix + "replicated:" + id
 	if online > 0 {
 		master.Set(background, key, online, failoverTime)
-		return true
+	} else if errors.Is(master.Get(background, key).Err(), redis.Nil) {
+		return 0
 	}
-	return !errors.Is(master.Get(background, key).Err(), redis.Nil)
+	return 1
 }
 
 func (r *Redis) knownServer() (server, error) {
@@ -107,7 +108,7 @@ func (r *Redis) look() (server, error) {
 	}
 	online := strings.Count(info, ",state=online,")
 	found.judge(settings, online, r.safety)
-	hadReplicas := r.hadReplicas(master, found.id, online)
+	fewest := r.fewestReplicas(master, found.id, online)
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -118,9 +119,7 @@ func (r *Redis) look() (server, error) {
 	found.replicas = max(r.safety.WaitReplicas, 0)
 	if r.safety.WaitReplicas == 0 {
 		found.countReplicas(&r.server, online)
-	}
-	if r.safety.WaitReplicas == 0 && hadReplicas {
-		found.replicas = max(found.replicas, 1)
+		found.replicas = max(found.had, fewest)
 	}
 	if r.server.replicas > 0 {
 		r.waitedAt = time.Now()

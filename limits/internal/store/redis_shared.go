@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -22,11 +21,8 @@ func (r *Redis) Await(after int64, patience time.Duration) ([]Record, error) {
 	defer cancel()
 	args := redis.XReadArgs{Streams: []string{r.logKey, streamID(after)}, Count: recordsPerTrip, Block: patience}
 	streams, err := r.client.XRead(ctx, &args).Result()
-	if errors.Is(err, redis.Nil) {
-		return nil, nil
-	}
 	if err != nil {
-		return nil, err
+		return nil, unlessNil(err)
 	}
 	return recordsOf(streams[0].Messages, nil)
 }
@@ -49,13 +45,11 @@ func (r *Redis) AwaitTurn(after int64, hold time.Duration) ([]Record, error) {
 	}
 	missed := pipe.XRangeN(background, r.logKey, streamID(after+1), "+", recordsPerTrip)
 	_, _ = pipe.Exec(background) // each command has its own error
-	if err := turn.Err(); err != nil && !errors.Is(err, redis.Nil) {
+	if err := unlessNil(turn.Err()); err != nil {
 		return nil, err
 	}
 	return recordsOf(missed.Result())
 }
-
-func (r *Redis) readersKey() string { return r.prefix + "readers" }
 
 // The hash of readers has, for each gateway, the last entry that it has applied and the second at which it said so.
 // A row is dropped well after its lease has ended.
@@ -76,7 +70,7 @@ const ReadLease = time.Second
 // Renew tells the others which entry this gateway has applied, and returns the head.
 // A Redis that was demoted refuses it, and so cannot hide a stop.
 func (r *Redis) Renew(applied int64) (Head, error) {
-	keys := []string{r.headKey, r.readersKey()}
+	keys := []string{r.headKey, r.readersKey}
 	return headOf(r.client.Eval(background, renewSource, keys, r.self, applied).Text())
 }
 
@@ -85,7 +79,7 @@ func (r *Redis) AwaitReaders(seq int64) {
 	ctx, cancel := context.WithTimeout(background, ReadLease)
 	defer cancel()
 	for pause := time.Millisecond; ctx.Err() == nil; pause = min(2*pause, 50*time.Millisecond) {
-		readers, err := r.client.HGetAll(ctx, r.readersKey()).Result()
+		readers, err := r.client.HGetAll(ctx, r.readersKey).Result()
 		behind := err != nil
 		for gateway, row := range readers {
 			var applied int64
@@ -109,16 +103,5 @@ return 1`
 // Lead takes or prolongs the lease for a duty, and reports whether this gateway holds it.
 // Like a record, it counts only once the replicas have it.
 func (r *Redis) Lead(duty string, term time.Duration) (bool, error) {
-	server, err := r.knownServer()
-	if err != nil {
-		return false, err
-	}
-	var held *redis.Cmd
-	err = r.replicated(server.replicas, r.safety.WaitTimeout, func(pipe redis.Pipeliner) {
-		held = pipe.Eval(background, leadSource, []string{r.prefix + "lead:" + duty}, r.self, term.Milliseconds())
-	})
-	if err != nil {
-		return false, err
-	}
-	return held.Bool()
+	return r.evalDurably(true, leadSource, []string{r.prefix + "lead:" + duty}, r.self, term.Milliseconds())
 }

@@ -6,8 +6,8 @@
 package store
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"time"
 )
 
@@ -91,16 +91,11 @@ func Walk(log Log, since Head, visit func(*Record) error) error {
 	}
 	for since != head {
 		records, err := log.Read(since.Seq, recordsPerTrip)
-		switch {
-		case err != nil:
-			return err
-		case len(records) == 0 && since.Seq < head.Seq:
-			return fmt.Errorf("%w: entries %d to %d are missing", ErrTrimmed, since.Seq+1, head.Seq)
-		case len(records) == 0:
-			return fmt.Errorf("%w: it does not hold entry %d as it was written", ErrDiverged, since.Seq)
+		if err != nil || len(records) == 0 {
+			return cmp.Or(err, since.gapTo(head))
 		}
 		for i := range records {
-			if err := records[i].follows(since); err != nil {
+			if err := since.gapTo(records[i].Before); err != nil {
 				return err
 			}
 			if err := visit(&records[i]); err != nil {

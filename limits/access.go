@@ -7,6 +7,67 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+func (c *Call) covers(accounts ...trade.Account) bool {
+	return c.Covers == nil || !slices.ContainsFunc(accounts, func(a trade.Account) bool { return !c.Covers(a) })
+}
+
+func (c *Call) mayName(account trade.Account) bool {
+	return c.covers(account) || c.MayFace != nil && c.MayFace(account)
+}
+
+func (c *Call) mustCover(accounts ...trade.Account) error {
+	for _, account := range accounts {
+		if !c.covers(account) {
+			return refuse(ErrForbidden, "key %s does not cover account %q", c.By, account)
+		}
+	}
+	return nil
+}
+
+func (c *Call) coversAny(accounts []trade.Account) bool {
+	return c.Covers == nil || slices.ContainsFunc(accounts, c.Covers)
+}
+
+// mayTrade lets a caller name her own accounts, and as their other side those that she may face.
+func (c *Call) mayTrade(parties []trade.Party) error {
+	for i := range parties {
+		p := &parties[i]
+		switch {
+		case c.covers(p.Account):
+		case !c.mayName(p.Account):
+			return c.mustCover(p.Account)
+		case !c.facesOwn(p.Side, parties):
+			const message = "key %s may name account %q only as the other side of its own accounts, " +
+				"for no more than they trade"
+			return refuse(ErrForbidden, message, c.By, p.Account)
+		}
+	}
+	return nil
+}
+
+// facesOwn reports whether all that others' accounts trade on a side is met by the caller's own on the other.
+func (c *Call) facesOwn(side trade.Side, parties []trade.Party) bool {
+	if side == "" {
+		return false
+	}
+	var own, others trade.Quantity
+	for _, p := range parties {
+		isOwn := c.covers(p.Account)
+		if isOwn && p.Side == side.Opposite() {
+			own += p.Quantity
+		}
+		if !isOwn && p.Side == side {
+			others += p.Quantity
+		}
+	}
+	return own > 0 && others <= own
+}
+
+// reaches reports whether the caller could have sent the trade, and so may see and change it.
+func (c *Call) reaches(t *trade.Trade) bool {
+	return c.Covers == nil || c.mayTrade(partiesOf(nil, t)) == nil
+}
+
 // hide takes out of a verdict the figures of limits that the caller may not see: those of accounts that she does not
 // cover, and the firm's. It changes the verdict's lists only by replacing them.
 func (c *Call) hide(v *trade.Verdict, accounts []trade.Account) {

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"time"
+
+	"github.com/tesgate/tesgate/trade"
 )
 
 // coder appends values to its text, or reads them from it. So one function gives the order for both.
@@ -38,7 +40,9 @@ func (c *coder) flag(set *bool) {
 		n = 1
 	}
 	integer(c, &n)
-	*set = n == 1
+	if c.reading {
+		*set = n == 1
+	}
 }
 
 // cut reads bytes that follow their length.
@@ -99,5 +103,64 @@ func (c *coder) time(t *time.Time) {
 	integer(c, &nanoseconds)
 	if c.reading {
 		*t = time.Unix(seconds, int64(nanoseconds))
+	}
+}
+
+// hasBrief reports whether the brief of an ordinary entry has all that apply reads of it.
+func (e *Entry) hasBrief() bool {
+	switch e.Kind {
+	case Reserved, Executed, Confirmed, Released, Rejected, Lost:
+		return !slices.ContainsFunc(e.Charges, isVariance)
+	}
+	return false
+}
+
+var noTrade = new(trade.Trade)
+
+// entry writes or reads a brief. Its order is part of the format.
+func (c *coder) entry(e *Entry) {
+	c.place(&e.Place)
+	c.time(&e.Time)
+	word(c, &e.Kind)
+	word(c, &e.By)
+	c.string(&e.ID)
+	for i := range list(c, &e.Accounts) {
+		word(c, &e.Accounts[i])
+	}
+	word(c, &e.Reason)
+	word(c, &e.Refdata)
+	c.time(&e.Due)
+	c.place(&e.Releases)
+	c.string(&e.ReplacedBy)
+	c.string(&e.TESID)
+	c.place(&e.Of)
+
+	t := e.Trade
+	if t == nil {
+		t = noTrade
+	}
+	word(c, &t.Type)
+	integer(c, &t.Price)
+	integer(c, &t.Quantity)
+	for i := range list(c, &e.Charges) {
+		c.charge(&e.Charges[i])
+	}
+}
+
+func (c *coder) charge(charge *Charge) {
+	word(c, &charge.Account)
+	word(c, &charge.Contract.Product)
+	integer(c, &charge.Contract.Expiry)
+	word(c, &charge.Contract.PutCall)
+	integer(c, &charge.Contract.Strike)
+	integer(c, &charge.Contract.Version)
+	word(c, &charge.Class)
+	word(c, &charge.Side)
+	integer(c, &charge.Quantity)
+	word(c, &charge.Currency)
+	amount := &charge.Notional
+	c.flag(&amount.valued)
+	for _, bits := range [...]*uint64{&amount.w0, &amount.w1, &amount.w2, &amount.w3} {
+		c.uvarint(bits)
 	}
 }
