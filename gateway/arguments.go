@@ -51,7 +51,7 @@ var (
 	ifVersionArg     = arg("if_version", parseVersion)
 	instrumentArg    = arg("instrument_id", trade.ParseInstrumentID)
 	isinArg          = arg("isin", trade.ParseISIN)
-	limitArg         = arg("limit", parsePageSize)
+	limitArg         = arg("limit", cells.Whole(1, limits.MaxPage))
 	marketArg        = arg("market", blotter.ParseMarket)
 	offsetArg        = arg("offset", cells.Whole(0, 1<<30))
 	orderArg         = arg("order", oneOf("oldest", "newest"))
@@ -180,14 +180,6 @@ func parseVersion(text string) (*int64, error) {
 		return nil, errors.New("is not the version of an account or a trade")
 	}
 	return &version, nil
-}
-
-func parsePageSize(text string) (int, error) {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 || n > limits.MaxPage {
-		return 0, fmt.Errorf("is not a number from 1 to %d", limits.MaxPage)
-	}
-	return n, nil
 }
 
 func parsePlace(text string) (place limits.Place, err error) {

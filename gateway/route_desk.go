@@ -35,6 +35,7 @@ func sendDeskFile(c *call) error {
 }
 
 func whoami(c *call) error {
+	key := c.key
 	return c.reply(struct {
 		KeysRequired   bool            `json:"keys_required"`
 		FourEyes       bool            `json:"four_eyes,omitzero"`
@@ -42,7 +43,7 @@ func whoami(c *call) error {
 		Roles          []string        `json:"roles"`
 		Accounts       []trade.Account `json:"accounts,omitempty"`
 		Counterparties []trade.Account `json:"counterparties,omitempty"`
-	}{!c.access.local(), c.config.Limits.FourEyes, c.key.Name, c.key.Role.Names(), c.key.Accounts, c.key.Counterparties})
+	}{!c.access.local(), c.config.Limits.FourEyes, key.Name, key.Role.Names(), key.Accounts, key.Counterparties})
 }
 
 // typedReading is how a form was read. It has a trade or a fault, unless only numbers were sent.

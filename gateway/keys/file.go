@@ -2,6 +2,7 @@ package keys
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -57,7 +58,8 @@ func parse(data []byte) ([]Key, error) {
 	case err != nil || head.Version < 1:
 		return nil, errors.New("it has no version, so tesgate keys add did not write it")
 	case head.Version > fileVersion:
-		return nil, fmt.Errorf("it is of version %d and this tesgate reads up to %d: upgrade tesgate", head.Version, fileVersion)
+		return nil, fmt.Errorf("it is of version %d and this tesgate reads up to %d: upgrade tesgate",
+			head.Version, fileVersion)
 	}
 	var f file
 	// A misspelt or repeated "revoked" must not leave a key in force.
@@ -75,8 +77,9 @@ func parse(data []byte) ([]Key, error) {
 var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]*$`)
 
 func (k *Key) check(others []Key) error {
-	badAccount := func(a trade.Account) bool {
-		return a == "" || strings.TrimSpace(string(a)) != string(a) || strings.ContainsFunc(string(a), unicode.IsControl)
+	badAccount := func(account trade.Account) bool {
+		name := string(account)
+		return name == "" || strings.TrimSpace(name) != name || strings.ContainsFunc(name, unicode.IsControl)
 	}
 	switch {
 	case !namePattern.MatchString(k.Name) || utf8.RuneCountInString(k.Name) > 64:
@@ -109,13 +112,7 @@ func named(list []Key, name string) int {
 // Add stores a new key, creating the file if need be, and returns its secret, which is kept nowhere.
 func Add(path string, key Key) (secret string, err error) {
 	secret = key.newSecret()
-	err = update(path, func(list []Key) ([]Key, error) {
-		return append(list, key), key.check(list)
-	})
-	if err != nil {
-		return "", err
-	}
-	return secret, nil
+	return secret, update(path, func(list []Key) ([]Key, error) { return append(list, key), key.check(list) })
 }
 
 func (k *Key) newSecret() string {
@@ -124,8 +121,6 @@ func (k *Key) newSecret() string {
 	return secret
 }
 
-var errStarted = errors.New("the keys file has keys")
-
 // Start makes a keys file with a first key, unless there is one, and puts the key's secret into secretFile.
 func Start(path, secretFile string, key Key) (made bool, err error) {
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
@@ -133,18 +128,14 @@ func Start(path, secretFile string, key Key) (made bool, err error) {
 	}
 	err = update(path, func(list []Key) ([]Key, error) {
 		if len(list) > 0 {
-			return nil, errStarted // by another gateway on the same volume
+			return list, nil // another gateway on the same volume was quicker
 		}
+		made = true
 		// The secret comes first: a key whose secret could not be written would lock everyone out.
-		if err := writeSecret(secretFile, key.newSecret(), path); err != nil {
-			return nil, err
-		}
-		return []Key{key}, key.check(nil)
+		err := writeSecret(secretFile, key.newSecret(), path)
+		return []Key{key}, cmp.Or(err, key.check(nil))
 	})
-	if errors.Is(err, errStarted) {
-		return false, nil
-	}
-	return err == nil, err
+	return made && err == nil, err
 }
 
 func writeSecret(path, secret, keysFile string) error {
@@ -155,7 +146,8 @@ func writeSecret(path, secret, keysFile string) error {
 		return err
 	}
 	if _, err := os.Stat(keysFile); err == nil {
-		return errors.Join(fmt.Errorf("the first key's secret cannot go into the keys file %s", keysFile), os.Remove(keysFile))
+		err = fmt.Errorf("the first key's secret cannot go into the keys file %s", keysFile)
+		return errors.Join(err, os.Remove(keysFile))
 	}
 	return nil
 }

@@ -88,7 +88,8 @@ func (d *Data) keepRefreshing(ctx context.Context, after schedule) {
 func (d *Data) refresh(ctx context.Context) error {
 	var err error
 	if d.Sync != nil {
-		if err = d.Sync(ctx); err != nil {
+		err = d.Sync(ctx)
+		if err != nil {
 			err = fmt.Errorf("sync: %w", err)
 		}
 	}
@@ -136,7 +137,8 @@ func (d *Data) offer(ctx context.Context, why occasion) error {
 	}
 	census, err := d.admit(ctx, s, why)
 	if errors.Is(err, sanity.ErrRefused) {
-		return fmt.Errorf("version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true", s.Version(), d.Dir, err)
+		const message = "version %s in %s is %w. To take it, POST /v1/refdata/reload?force=true"
+		return fmt.Errorf(message, s.Version(), d.Dir, err)
 	} else if err != nil {
 		return err
 	}
@@ -177,7 +179,8 @@ func (d *Data) follow(ctx context.Context) error {
 	case errors.Is(err, published.ErrFormat):
 		d.redisErr.set(nil)
 		if d.publishedErr.set(err) && d.inForce() != "" {
-			d.log.Error().Err(err).Str("refdata", d.inForce()).Msg("the published version is refused; the one in force stays")
+			d.log.Error().Err(err).Str("refdata", d.inForce()).
+				Msg("the published version is refused; the one in force stays")
 		}
 	case err == nil:
 		d.publishedErr.set(nil)
@@ -213,7 +216,7 @@ func (d *Data) catchUp(ctx context.Context) error {
 	return nil
 }
 
-// restore runs when Redis has come back empty or from an older copy. Following it would be a rollback that nobody asked for.
+// restore runs when Redis has come back empty or from an older copy: following it would be a rollback.
 func (d *Data) restore(ctx context.Context) error {
 	s := d.version.Load().snapshot
 	archive, err := published.Pack(s, sanity.Take(s, d.today()))

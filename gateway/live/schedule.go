@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -48,6 +49,6 @@ func (cfg *Config) schedule() (schedule, error) {
 				due = append(due, at.On(day))
 			}
 		}
-		return slices.MinFunc(slices.DeleteFunc(due, func(t time.Time) bool { return !t.After(now) }), time.Time.Compare)
+		return slices.MinFunc(seq.Filter(due, now.Before), time.Time.Compare)
 	}, nil
 }

@@ -42,7 +42,7 @@ type Status struct {
 	FedAt time.Time
 	// HeardAt is when news of the market last arrived, here or through Redis, or else when this gateway started.
 	HeardAt time.Time
-	// Implausible counts the updates and stored figures that were held back, and Corrections the figures corrected here.
+	// Implausible counts the updates and stored figures that were held back, and Corrections those corrected here.
 	Implausible, Corrections uint64
 	// LoadErr is why the last version offered was not taken, or why the ranges cannot be read or kept.
 	LoadErr error
