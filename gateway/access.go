@@ -82,7 +82,7 @@ func (a *access) scheme() string {
 	return "https"
 }
 
-// secretIn goes through the headers, which takes a third of the time that a look-up by name does.
+// secretIn goes through the headers, which is quicker than looking two of them up by name.
 func secretIn(header *fasthttp.RequestHeader) (secret []byte) {
 	const bearer = "Bearer "
 	for name, value := range header.All() {
@@ -99,11 +99,13 @@ func secretIn(header *fasthttp.RequestHeader) (secret []byte) {
 
 // admit sets the call's key, and refuses a caller who may not use the route now.
 func (c *call) admit() error {
+	if c.access.local() {
+		c.key = localCaller
+		return c.refuseForeign()
+	}
 	rt, secret := c.route, secretIn(&c.http.Request.Header)
 	c.key = c.access.identify(secret, c.conn)
 	switch key := c.key; {
-	case key == localCaller:
-		return c.refuseForeign()
 	case rt.roles == keys.Public:
 	case key == anonymous && len(secret) == 0:
 		return unauthorised.with("this gateway needs a key: send Authorization: Bearer KEY")

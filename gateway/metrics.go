@@ -2,8 +2,8 @@ package gateway
 
 import (
 	"bytes"
-	"cmp"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -15,6 +15,8 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
+var countedTypes = trade.Types()
+
 var latencyBounds = [...]time.Duration{
 	5 * time.Microsecond, 10 * time.Microsecond, 25 * time.Microsecond, 100 * time.Microsecond,
 	250 * time.Microsecond, time.Millisecond, 2500 * time.Microsecond, 10 * time.Millisecond,
@@ -25,7 +27,8 @@ var latencyBounds = [...]time.Duration{
 // The values that a label can take are all here from the start, so that no request can add a time series.
 type counters struct {
 	unrouted requestCounters
-	verdicts map[trade.Type]*verdictCounters
+	// verdicts is indexed as countedTypes.
+	verdicts []verdictCounters
 	shed     atomic.Uint64
 	registry *prometheus.Registry
 }
@@ -42,11 +45,11 @@ type verdictCounters struct {
 }
 
 func (g *Gateway) newCounters() *counters {
-	s := &counters{verdicts: map[trade.Type]*verdictCounters{}, registry: prometheus.NewRegistry()}
-	for _, kind := range trade.Types() {
-		s.verdicts[kind] = &verdictCounters{byCode: map[trade.Code]*atomic.Uint64{}}
+	s := &counters{verdicts: make([]verdictCounters, len(countedTypes)), registry: prometheus.NewRegistry()}
+	for i := range s.verdicts {
+		s.verdicts[i].byCode = map[trade.Code]*atomic.Uint64{}
 		for _, entry := range trade.Catalogue() {
-			s.verdicts[kind].byCode[entry.Code] = new(atomic.Uint64)
+			s.verdicts[i].byCode[entry.Code] = new(atomic.Uint64)
 		}
 	}
 	s.registry.MustRegister(collector{g}, collectors.NewGoCollector(),
@@ -64,12 +67,9 @@ func (r *requestCounters) add(status int, took time.Duration) {
 	r.nanoseconds.Add(uint64(took))
 }
 
-// countVerdict counts a type that is not known as a block.
+// countVerdict counts a trade without a known type as the first, a block.
 func (g *Gateway) countVerdict(kind trade.Type, v *trade.Verdict) {
-	counts := g.counters.verdicts[cmp.Or(kind, trade.Block)]
-	if counts == nil {
-		counts = g.counters.verdicts[trade.Block]
-	}
+	counts := &g.counters.verdicts[max(0, slices.Index(countedTypes, kind))]
 	if v.Accepted() {
 		counts.accepted.Add(1)
 	} else {
@@ -107,8 +107,8 @@ func (g collector) Collect(out chan<- prometheus.Metric) {
 	for _, rt := range g.routes {
 		rt.counts.collect(out, rt.String())
 	}
-	for kind, counts := range g.counters.verdicts {
-		counts.collect(out, string(kind))
+	for i, kind := range countedTypes {
+		g.counters.verdicts[i].collect(out, string(kind))
 	}
 	g.collectData(out)
 	g.collectStore(out)

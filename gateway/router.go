@@ -143,6 +143,9 @@ func (c *call) findRoute() error {
 }
 
 func (c *call) setParam(escaped []byte) (err error) {
+	if escaped == nil {
+		return nil
+	}
 	c.param, err = url.PathUnescape(string(escaped))
 	if rt := c.route; err != nil || !utf8.ValidString(c.param) || strings.ContainsFunc(c.param, unicode.IsControl) {
 		name := strings.Trim(rt.path[len(rt.prefix):len(rt.path)-len(rt.suffix)], "{}")
