@@ -38,7 +38,9 @@ type caller struct {
 // exchange fails unless the reply holds want so many times.
 func (c *caller) exchange(request []byte, want string, times int) {
 	now := time.Now()
-	check(c.Exchange(c.ctx, request, now, now.Add(patience)))
+	if failure := c.Exchange(c.ctx, request, now, now.Add(patience)); failure != "" {
+		check(fmt.Errorf("requests %s", failure))
+	}
 	if bytes.Count(c.Response.Body(), []byte(want)) != times {
 		check(fmt.Errorf("not %d times %s in the reply %.1500s\nto %.600q", times, want, c.Response.Body(), request))
 	}
@@ -128,7 +130,7 @@ func (r *rig) p99(s *server, rate int) float64 {
 	if result.Errors+result.WrongVerdicts > 0 {
 		check(fmt.Errorf("the load test failed: %v %s", result.Failures, asJSON(result.Wrong)))
 	}
-	return result.P99Ms
+	return float64(result.P99Ms)
 }
 
 // beside takes a figure while work is done again and again, in so many goroutines.

@@ -1,85 +1,121 @@
 package loadtest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/refdata/market/dayrange"
 )
 
-// What goes on beside the load: market updates, swaps of the reference data, and samples of the gateway's metrics.
+// What goes on beside the load: progress, market updates, swaps of the reference data, and samples of the metrics.
 
-// fault fails the run.
-func (r *run) fault(text string) {
-	r.recorder.update(func(result *Result) { result.Faults = append(result.Faults, progress.Plain(text, 500)) })
+// ticks yields the time from the start at each multiple of step, until the context ends.
+func (r *run) ticks(ctx context.Context, step time.Duration) func(func(time.Duration) bool) {
+	return func(yield func(time.Duration) bool) {
+		for sleepUntil(ctx, r.start.Add(max(0, time.Since(r.start)).Truncate(step)+step)) && yield(time.Since(r.start)) {
+		}
+	}
+}
+
+// watch shows progress, notes the generator's use of its cores, and ends a ramp that has broken.
+func (r *run) watch(ctx context.Context) {
+	r.meter.Start("Running "+r.Scenario.Name, int64(r.length))
+	defer r.meter.Clear()
+	cpu, since := r.cpu(), time.Duration(0)
+	for now := range r.ticks(ctx, 250*time.Millisecond) {
+		r.mu.Lock()
+		if i := r.index(now); i > r.index(since) {
+			used := r.cpu()
+			r.result.Intervals[i-1].ownCores = float64(used-cpu) / float64(now-since)
+			cpu, since = used, now
+		}
+		if r.result.Ramp && r.broken(now) {
+			r.enough.Store(true)
+		}
+		status := r.status(now)
+		r.mu.Unlock()
+		r.meter.Describe(status)
+		r.meter.Set(int64(now))
+	}
+}
+
+// status gives the figures of the last whole interval, and the errors so far.
+func (r *run) status(now time.Duration) string {
+	var total Counts
+	var phase string
+	for _, p := range r.result.Phases {
+		total.add(p.Counts)
+		if p.StartS <= now.Seconds() {
+			phase = p.Name
+		}
+	}
+	line := say("%d/%.0f s", int(min(now, r.length).Seconds()), r.length.Seconds())
+	if i := r.index(now) - 1; i >= 0 {
+		last := r.result.Intervals[i]
+		waiting := r.expected[i].Load() - last.Due
+		line += say("  %d/s  p99 %s", last.Answered/int64(r.result.IntervalS), last.Histogram.at(99)) +
+			when(waiting > int64(r.Connections), "  %d+ waiting", waiting)
+	}
+	return line + say("  errors %d  wrong %d  %s", total.Errors, total.WrongVerdicts, phase)
 }
 
 func (r *run) feed(ctx context.Context) {
-	if !r.feeds() || r.plan.today == nil || !sleepUntil(ctx, r.driver.start) {
+	if !r.feeds() || r.today == nil {
 		return
 	}
-	random := rand.New(rand.NewPCG(*r.Seed, 1))
-	ticker := time.NewTicker(time.Duration(min(1/r.Scenario.spec.MarketUpdates, maxDuration.Seconds()) * float64(time.Second)))
-	defer ticker.Stop()
+	random := rand.New(rand.NewPCG(r.Scenario.Seed, 1))
 	var failed int
 	var first error
-	for ctx.Err() == nil {
-		if err := r.sendUpdate(ctx, random); err == nil {
-			r.recorder.update(func(result *Result) { result.MarketUpdates++ })
-		} else if ctx.Err() == nil {
-			if failed++; first == nil {
-				first = err
-			}
+	for due := r.start; sleepUntil(ctx, due); {
+		due = time.Now().Add(seconds(min(1/r.Scenario.MarketUpdates, maxDuration.Seconds())))
+		update, err := r.today.Update(random, time.Since(r.start).Seconds()/r.length.Seconds())
+		if err == nil {
+			_, err = apiclient.Send[struct{}](ctx, r.feeder, http.MethodPost, "/v1/market", []refdata.Update{update})
 		}
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
+		if err == nil {
+			r.result.MarketUpdates++
+		} else if ctx.Err() == nil {
+			failed, first = failed+1, cmp.Or(first, err)
 		}
 	}
 	if failed > 0 {
-		r.fault(fmt.Sprintf("%s market updates failed, the first because %v.", count(failed), first))
+		r.fault("%d market updates failed, the first because %v.", failed, first)
 	}
-}
-
-func (r *run) sendUpdate(ctx context.Context, random *rand.Rand) error {
-	update, err := r.plan.today.Update(random, time.Since(r.driver.start).Seconds()/r.plan.length.Seconds())
-	if err != nil {
-		return err
-	}
-	_, err = apiclient.Send[dayrange.Receipt](ctx, r.feeder, http.MethodPost, "/v1/market", []refdata.Update{update})
-	return err
 }
 
 // swap holds each swap to its effect: verdicts under a version that was not seen before.
 func (r *run) swap(ctx context.Context) {
-	for _, at := range r.plan.swaps {
-		if r.Swap == nil || !sleepUntil(ctx, r.driver.start.Add(at)) {
+	versions := func() int {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		return max(1, len(r.result.Refdata))
+	}
+	for _, at := range r.swaps {
+		if r.Swap == nil || !sleepUntil(ctx, r.start.Add(at)) {
 			return
 		}
-		var before, now int
-		r.recorder.update(func(result *Result) {
-			before, result.SwapsS = max(1, len(result.Refdata)), append(result.SwapsS, tenths(at.Seconds()))
-		})
-		err := r.Swap(ctx)
-		if err != nil && ctx.Err() == nil {
-			r.fault(fmt.Sprintf("The swap at %s failed: %v.", elapsed(at.Seconds()), err))
+		before := versions()
+		r.result.SwapsS = append(r.result.SwapsS, tenths(at.Seconds()))
+		if err := r.Swap(ctx); err != nil && ctx.Err() == nil {
+			r.fault("The swap at %s failed: %v.", elapsed(at.Seconds()), err)
 			continue
 		}
-		for waiting := true; waiting && now <= before; {
-			waiting = sleepUntil(ctx, time.Now().Add(20*time.Millisecond))
-			r.recorder.update(func(result *Result) { now = len(result.Refdata) })
+		for range r.ticks(ctx, 20*time.Millisecond) {
+			if versions() > before {
+				break
+			}
 		}
-		if now <= before {
-			r.fault(fmt.Sprintf("No verdict came from new reference data after the swap at %s.", elapsed(at.Seconds())))
+		if versions() == before {
+			r.fault("No verdict came from new reference data after the swap at %s.", elapsed(at.Seconds()))
 		}
 	}
 }
@@ -92,49 +128,39 @@ type gauges struct {
 	build  string
 }
 
-func readGauges(ctx context.Context, gateway *apiclient.Client) (g gauges, err error) {
+var gauge = regexp.MustCompile(`(?m)^(process_\w+|tesgate_build_info)(?: |\{version=")([^"\s]*)`)
+
+func (r *run) readGauges(ctx context.Context) (gauges, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	page, err := gateway.Do(ctx, apiclient.Request{Method: http.MethodGet, Path: "/metrics"})
+	page, err := r.gateway.Do(ctx, apiclient.Request{Method: http.MethodGet, Path: "/metrics"})
 	if err != nil {
-		return g, fmt.Errorf("GET /metrics: %w", err)
+		return gauges{}, fmt.Errorf("GET /metrics: %w", err)
 	}
-	g.at = time.Now()
-	for line := range strings.Lines(string(page)) {
-		if version, found := strings.CutPrefix(line, `tesgate_build_info{version="`); found {
-			version, _, _ = strings.Cut(version, `"`)
-			g.build = progress.Plain(version, 80)
-		}
-		name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
-		switch value, _ := strconv.ParseFloat(text, 64); name {
-		case "process_resident_memory_bytes":
-			g.memory = int64(value)
-		case "process_cpu_seconds_total":
-			g.cpu = time.Duration(value * float64(time.Second))
-		}
+	values := map[string]string{}
+	for _, found := range gauge.FindAllStringSubmatch(string(page), -1) {
+		values[found[1]] = found[2]
 	}
-	if g.memory <= 0 {
-		return g, errors.New("/metrics has no process_resident_memory_bytes")
+	memory, _ := strconv.ParseFloat(values["process_resident_memory_bytes"], 64)
+	cpu, _ := strconv.ParseFloat(values["process_cpu_seconds_total"], 64)
+	if memory <= 0 {
+		err = errors.New("/metrics has no process_resident_memory_bytes")
 	}
-	return g, nil
+	return gauges{time.Now(), int64(memory), seconds(cpu), progress.Plain(values["tesgate_build_info"], 80)}, err
 }
 
 // sample reads the gateway's gauges at the end of each interval. A sample that fails is a gap.
 func (r *run) sample(ctx context.Context, last gauges) {
-	r.recorder.update(func(result *Result) { result.Memory = append(result.Memory, MemorySample{0, last.memory}) })
-	for step := r.recorder.step; ; {
-		ends := (max(0, time.Since(r.driver.start))/step + 1) * step
-		if !sleepUntil(ctx, r.driver.start.Add(ends)) {
-			return
-		}
-		g, err := readGauges(ctx, r.gateway)
+	r.result.Memory = []MemorySample{{0, last.memory}}
+	for now := range r.ticks(ctx, r.step) {
+		g, err := r.readGauges(ctx)
 		if err != nil {
 			continue
 		}
-		r.recorder.update(func(result *Result) {
-			result.Memory = append(result.Memory, MemorySample{tenths(g.at.Sub(r.driver.start).Seconds()), g.memory})
-			r.recorder.strains[r.recorder.index(ends-1)].gatewayCores = float64(g.cpu-last.cpu) / float64(g.at.Sub(last.at))
-		})
+		r.result.Memory = append(r.result.Memory, MemorySample{tenths(g.at.Sub(r.start).Seconds()), g.memory})
+		r.mu.Lock()
+		r.result.Intervals[r.index(now-r.step)].gatewayCores = float64(g.cpu-last.cpu) / float64(g.at.Sub(last.at))
+		r.mu.Unlock()
 		last = g
 	}
 }

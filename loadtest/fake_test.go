@@ -2,25 +2,32 @@ package loadtest
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
 )
 
 // fake is a gateway with one future and rules of its own, which a test can make slow or wrong.
-// The real gateway meets the load test in the tests of cmd/tesgate.
+// It is reached through pipes inside a synctest bubble, whose clock stands still while anything runs. So a verdict
+// takes no time on any machine, and every figure is exact. The real gateway, on real sockets, meets the load test in
+// the tests of cmd/tesgate.
 type fake struct {
-	*httptest.Server
+	server *http.Server
+	// dialled takes the server's end of each new connection.
+	dialled chan net.Conn
+	closed  chan struct{}
 	// intercept, if set before a run, may answer a check itself. n counts the checks from 1.
 	intercept func(w http.ResponseWriter, n int) (answered bool)
 	// tamper, if set before a run, changes the verdicts of checks.
@@ -44,23 +51,31 @@ const (
 func startFake(t testing.TB) *fake { return startFakeOn(t, fakeDay) }
 
 func startFakeOn(t testing.TB, today string) *fake {
-	f := &fake{version: "v1", memory: 50 << 20, writes: map[string]int{}, keys: map[string]int{}, ids: map[string]bool{}}
+	f := &fake{
+		version: "v1", memory: 50 << 20, writes: map[string]int{}, keys: map[string]int{}, ids: map[string]bool{},
+		dialled: make(chan net.Conn), closed: make(chan struct{}),
+	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /v1/products", func(w http.ResponseWriter, r *http.Request) {
 		day := (r.FormValue("at") + today)[:10]
-		fmt.Fprintf(w, `{"day":%q,"now":"%sT09:30:00+01:00","products":[{"product":"FESX","class":"OTHER_FUTURE","closed":%v,"contracts":1}]}`, day, today, day != fakeDay)
+		fmt.Fprintf(w, `{"day":%q,"now":"%sT09:30:00+01:00",
+			"products":[{"product":"FESX","class":"OTHER_FUTURE","closed":%v,"contracts":1}]}`,
+			day, today, day != fakeDay)
 	})
 	mux.HandleFunc("GET /v1/contracts", func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `{"expiries":[{"expiry":"2026-12","last_trading_day":%q}],
-			"contracts":[{"product":"FESX","expiry":"2026-12","last_trading_day":%[1]q,"previous_settlement":"5800"}]}`, fakeDay)
+			"contracts":[{"product":"FESX","expiry":"2026-12","last_trading_day":%[1]q,"previous_settlement":"5800"}]}`,
+			fakeDay)
 	})
 	mux.HandleFunc("GET /v1/bounds", func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprintf(w, `{"bounds":{"min_quantity":2000,"tick":"0.5","price_low":"5700","price_high":"5900"},"figures":[{
-			"window_opens":"%sT01:15:00+01:00","window_closes":"%[1]sT12:00:00+01:00","margin_parameter":{"value":"400","mark":"O"}}]}`, fakeDay)
+		fmt.Fprintf(w, `{"bounds":{"min_quantity":2000,"tick":"0.5","price_low":"5700","price_high":"5900"},
+			"figures":[{"window_opens":"%sT01:15:00+01:00","window_closes":"%[1]sT12:00:00+01:00",
+			"margin_parameter":{"value":"400","mark":"O"}}]}`, fakeDay)
 	})
 	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
 		f.with(func() {
-			fmt.Fprintf(w, "process_cpu_seconds_total %v\nprocess_resident_memory_bytes %e\n", float64(len(f.checks))/1000, float64(f.memory))
+			fmt.Fprintf(w, "process_cpu_seconds_total %v\nprocess_resident_memory_bytes %e\n",
+				float64(len(f.checks))/1000, float64(f.memory))
 		})
 	})
 	mux.HandleFunc("POST /v1/check", f.check)
@@ -78,16 +93,73 @@ func startFakeOn(t testing.TB, today string) *fake {
 	mux.HandleFunc("POST /v1/market", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "{}") })
 	mux.HandleFunc("GET /v1/accounts/", http.NotFound)
 	mux.HandleFunc("PUT /v1/accounts/", func(http.ResponseWriter, *http.Request) {})
-	f.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	f.server = &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		f.with(func() {
-			if f.keys[r.Header.Get("Authorization")]++; r.Method != http.MethodGet && !strings.HasPrefix(r.URL.Path, "/v1/check") {
+			f.keys[r.Header.Get("Authorization")]++
+			if r.Method != http.MethodGet && !strings.HasPrefix(r.URL.Path, "/v1/check") {
 				f.writes[r.URL.Path]++
 			}
 		})
 		mux.ServeHTTP(w, r)
-	}))
-	t.Cleanup(f.Close)
+	})}
+	go func() { _ = f.server.Serve(f) }()
+	synctest.Wait()
+	t.Cleanup(f.die)
 	return f
+}
+
+func (f *fake) die() { _ = f.server.Close() }
+
+func (f *fake) Accept() (net.Conn, error) {
+	select {
+	case conn := <-f.dialled:
+		return conn, nil
+	case <-f.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func (f *fake) Close() error {
+	close(f.closed)
+	return nil
+}
+
+func (f *fake) Addr() net.Addr { return &net.UnixAddr{Name: "pipe"} }
+
+func (f *fake) dial(context.Context, string, string) (net.Conn, error) {
+	ours, theirs := net.Pipe()
+	select {
+	case f.dialled <- theirs:
+		return ours, nil
+	case <-f.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+// run is Run against the fake, on a machine whose processor takes no time.
+func (f *fake) run(ctx context.Context, config Config) (*Result, error) {
+	config.URL = "http://fake.invalid" + config.URL
+	return machine{f.dial, time.Sleep, func() time.Duration { return 0 }}.run(ctx, config)
+}
+
+// stallAt stops all checks for a time, from the nth on.
+func (f *fake) stallAt(nth int, length time.Duration) {
+	over := make(chan struct{})
+	f.intercept = func(_ http.ResponseWriter, n int) bool {
+		if n == nth {
+			time.Sleep(length)
+			close(over)
+		}
+		if n >= nth {
+			<-over
+		}
+		return false
+	}
+}
+
+// withFake runs a test in a bubble.
+func withFake(t *testing.T, test func(*testing.T, *fake)) {
+	synctest.Test(t, func(t *testing.T) { test(t, startFake(t)) })
 }
 
 func (f *fake) with(do func()) {
@@ -160,37 +232,20 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// patientMs is a p99, and so a silence, that no busy machine reaches.
-const patientMs = 60_000
+// usual has 100 requests, a third built to fail.
+const usual = "reject_percent: 33\nphases: [{duration: 500ms, rate: 200}]\n"
 
-// holdAt keeps the checks from the nth on, and so the end of the run, waiting until ready says so.
-func (f *fake) holdAt(t testing.TB, nth int, ready func() bool) {
-	f.intercept = func(_ http.ResponseWriter, n int) bool {
-		for n >= nth && !ready() && t.Context().Err() == nil {
-			time.Sleep(time.Millisecond)
-		}
-		return false
-	}
-}
-
-// runAgainst runs a scenario, given as YAML, to its end. By default it has 100 requests, a third built to fail.
+// runAgainst runs a scenario, given as YAML, to its end. An empty one is the usual one.
 func runAgainst(t testing.TB, f *fake, scenario string, config Config) *Result {
 	t.Helper()
 	if scenario == "" {
-		scenario = "reject_percent: 33\nphases: [{duration: 500ms, rate: 200}]"
+		scenario = usual
 	}
-	config.URL, config.Scenario = f.URL, must(LoadScenario(writeFile(t, "test.yaml", scenario)))
+	config.Scenario = must(LoadScenario(writeFile(t, "test.yaml", scenario)))
 	if config.Connections == 0 {
 		config.Connections = 4
 	}
-	if config.Timeout == 0 {
-		config.Timeout = time.Minute
-	}
-	if thresholds := config.Scenario.Thresholds(); config.Thresholds == nil && thresholds.P99Ms == 0 {
-		thresholds.P99Ms = patientMs
-		config.Thresholds = &thresholds
-	}
-	result, err := Run(t.Context(), config)
+	result, err := f.run(t.Context(), config)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,16 +6,37 @@ import (
 	"time"
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
+	"go.yaml.in/yaml/v3"
 )
+
+// Millis is a time in milliseconds.
+type Millis float64
+
+func millis(d time.Duration) Millis { return Millis(d) / Millis(time.Millisecond) }
+
+func (ms Millis) String() string {
+	if ms >= 1000 {
+		return figure(float64(ms)/1000) + " s"
+	}
+	return figure(float64(ms)) + " ms"
+}
+
+// UnmarshalYAML reads a duration, such as 20ms.
+func (ms *Millis) UnmarshalYAML(node *yaml.Node) error {
+	var d time.Duration
+	err := node.Decode(&d)
+	*ms = millis(d)
+	return err
+}
 
 // Latency is the time from when a request was due until its verdict came or it failed.
 // A refusal that comes within the p99 threshold is left out, so that it cannot flatter the figures.
 type Latency struct {
-	P50Ms  float64 `json:"p50_ms"`
-	P90Ms  float64 `json:"p90_ms"`
-	P99Ms  float64 `json:"p99_ms"`
-	P999Ms float64 `json:"p999_ms"`
-	MaxMs  float64 `json:"max_ms"`
+	P50Ms  Millis `json:"p50_ms"`
+	P90Ms  Millis `json:"p90_ms"`
+	P99Ms  Millis `json:"p99_ms"`
+	P999Ms Millis `json:"p999_ms"`
+	MaxMs  Millis `json:"max_ms"`
 	// Histogram holds microseconds. In JSON it is HdrHistogram's compressed V2 form.
 	Histogram histogram `json:"histogram,omitzero"`
 }
@@ -35,7 +56,8 @@ func newHistogram(digits int) histogram {
 func (h histogram) MarshalText() ([]byte, error) { return h.h.EncodeV2() }
 
 func (h *histogram) UnmarshalText(text []byte) (err error) {
-	if h.h, err = hdr.DecodePacked(text); err != nil {
+	h.h, err = hdr.DecodePacked(text)
+	if err != nil {
 		return fmt.Errorf("a histogram is damaged: %w", err)
 	}
 	if h.h.Max() > 2*longestLatency.Microseconds() {
@@ -51,15 +73,12 @@ func (h histogram) total() int64 {
 	return h.h.TotalCount()
 }
 
-// at returns a percentile in milliseconds.
-func (h histogram) at(percentile float64) float64 {
+func (h histogram) at(percentile float64) Millis {
 	if h.total() == 0 {
 		return 0
 	}
-	return float64(h.h.ValueAtPercentile(percentile)) / 1000
+	return Millis(h.h.ValueAtPercentile(percentile)) / 1000
 }
-
-func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
 func (l *Latency) record(d time.Duration) {
 	if l.Histogram.h == nil {

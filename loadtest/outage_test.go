@@ -3,7 +3,6 @@ package loadtest
 import (
 	"net/http"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 )
@@ -14,25 +13,14 @@ func firstSentence(r *Result) string {
 }
 
 func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes seconds")
-	}
-	t.Parallel()
-	f := startFake(t)
-	var frozen sync.Mutex
-	f.intercept = func(_ http.ResponseWriter, n int) bool {
-		frozen.Lock()
-		defer frozen.Unlock()
-		if n == 20 {
-			time.Sleep(3 * time.Second)
+	withFake(t, func(t *testing.T, f *fake) {
+		f.stallAt(20, 2*time.Second)
+		r := runAgainst(t, f, "phases: [{duration: 4s, rate: 50}]", Config{})
+		if r.Passed || r.Errors != 0 || r.LongestSilenceS != 2 {
+			t.Fatal(summary(r))
 		}
-		return false
-	}
-	r := runAgainst(t, f, "phases: [{duration: 4s, rate: 50}]", Config{Thresholds: &Thresholds{}})
-	if r.Passed || r.Errors != 0 {
-		t.Fatal(summary(r))
-	}
-	says(t, firstSentence(r), "The load test failed: the gateway froze")
+		says(t, firstSentence(r), "The load test failed: the gateway froze")
+	})
 }
 
 // The first release saved neither the longest silence nor the machine.
@@ -46,43 +34,41 @@ func TestAFreezeShowsInTheTimeLineOfAnOldResult(t *testing.T) {
 }
 
 func TestAGatewayThatDiesInARampFails(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes seconds")
-	}
-	t.Parallel()
-	f := startFake(t)
-	f.intercept = func(_ http.ResponseWriter, n int) bool {
-		if n == 200 {
-			_ = f.Listener.Close()
-			go f.CloseClientConnections()
+	withFake(t, func(t *testing.T, f *fake) {
+		f.intercept = func(_ http.ResponseWriter, n int) bool {
+			if n == 200 {
+				f.die()
+			}
+			return false
 		}
-		return false
-	}
-	r := runAgainst(t, f, ramp, Config{Connections: 1})
-	if r.Passed {
-		t.Fatal(summary(r))
-	}
-	says(t, firstSentence(r), "The load test failed: the gateway died")
+		r := runAgainst(t, f, ramp, Config{Connections: 1})
+		if r.Passed {
+			t.Fatal(summary(r))
+		}
+		says(t, firstSentence(r), "The load test failed: the gateway died")
+	})
 }
 
 func TestRTS6IsMetOnlyByBothTests(t *testing.T) {
-	t.Parallel()
-	r := runAgainst(t, startFake(t), "phases: [{duration: 500ms, rate: 200}]", Config{Account: "A", RanBy: "Risk IT"})
-	if r.Reserved != 100 || r.Released != 100 || r.ReservedContracts < 200_000 {
-		t.Fatal(summary(r))
-	}
-	says(t, summary(r), "by Risk IT on")
-	half := float64(r.ReservedContracts) / 2
-	for want, peaks := range map[string]Thresholds{
-		"Trade volume: not tested; that takes --peak-volume and reservations. This run alone does not meet": {Peak: 100},
-		"Messages: not tested":            {PeakVolume: half},
-		"Both are met":                    {Peak: 100, PeakVolume: half},
-		"does not show that: it reserved": {Peak: 100, PeakVolume: half + 1},
-	} {
-		peaks.P99Ms = patientMs
-		if err := r.Judge(peaks); err != nil || r.Passed != (peaks.PeakVolume <= half) {
-			t.Fatal(err, summary(r))
+	withFake(t, func(t *testing.T, f *fake) {
+		r := runAgainst(t, f, "phases: [{duration: 500ms, rate: 200}]", Config{Account: "A", RanBy: "Risk IT"})
+		if r.Reserved != 100 || r.Released != 100 || r.ReservedContracts < 200_000 {
+			t.Fatal(summary(r))
 		}
-		says(t, summary(r), want)
-	}
+		says(t, summary(r), "by Risk IT on")
+		half := float64(r.ReservedContracts) / 2
+		for want, peaks := range map[string]Thresholds{
+			"Trade volume: not tested; that takes --peak-volume and reservations. This run alone does not meet": {
+				Peak: 100,
+			},
+			"Messages: not tested":            {PeakVolume: half},
+			"Both are met":                    {Peak: 100, PeakVolume: half},
+			"does not show that: it reserved": {Peak: 100, PeakVolume: half + 1},
+		} {
+			if err := r.Judge(peaks); err != nil || r.Passed != (peaks.PeakVolume <= half) {
+				t.Fatal(err, summary(r))
+			}
+			says(t, summary(r), want)
+		}
+	})
 }

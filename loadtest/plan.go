@@ -4,14 +4,18 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"iter"
 	"maps"
 	"math/rand/v2"
+	"net/http"
 	"slices"
+	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/loadtest/internal/pace"
 	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -24,79 +28,61 @@ const (
 	closeMargin = time.Minute
 )
 
-// plan is all that a run will do, worked out before it starts.
-type plan struct {
-	jobs    iter.Seq[job]
-	phases  []Phase
-	length  time.Duration
-	topRate float64
-	swaps   []time.Duration
-	// today is the market of the gateway's own day, for reservations and market updates.
-	today *mix.Market
-}
+func (r *run) reserves() bool { return r.Account != "" && r.Scenario.ReservePercent > 0 }
 
-func (r *run) prepare(ctx context.Context) (*plan, error) {
+func (r *run) feeds() bool { return r.MarketUpdates && r.Scenario.MarketUpdates > 0 }
+
+// plan works out all that the run will do.
+func (r *run) plan(ctx context.Context) error {
 	listing, err := mix.List(ctx, r.gateway)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	spec := &r.Scenario.spec
-	if spec.Replay != nil {
-		return r.planReplay(ctx, listing)
+	if r.Scenario.Replay != nil {
+		return r.planReplay(ctx, listing.Now)
 	}
-	phases := scale(spec.Phases, r.Rate, r.Duration)
-	p := &plan{length: totalDuration(phases), topRate: topRate(phases)}
 	market, err := r.survey(ctx, listing)
+	if err == nil {
+		err = r.setUpAccounts(ctx)
+	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if p.today = market; market.Day != listing.Day && (r.reserves() || r.feeds()) {
-		if p.today, err = mix.Survey(ctx, r.gateway, []trade.Date{listing.Day}, r.weights()); err != nil {
-			return nil, fmt.Errorf("reservations and market updates are for the gateway's own day, but %w", err)
-		}
-	}
-	if err := r.setUpAccounts(ctx); err != nil {
-		return nil, err
-	}
-	random := rand.New(rand.NewPCG(*r.Seed, 0))
-	reservations, err := r.reservations(random, p, listing.Now)
-	if err != nil {
-		return nil, err
-	}
-	var segments []pace.Segment
-	var checks [][]*shot
-	var start time.Duration
-	for i, phase := range phases {
-		clock := cmp.Or(phase.Clock, usualClock)
-		n := min(tradesPerPhase, tradesPerRun/len(phases), int(max(phase.Rate, phase.endRate())*phase.Duration.Seconds())+1)
-		shots, err := r.draw(random, market, mix.Wish{From: mix.At(market.Day, clock.from), To: mix.At(market.Day, clock.to)}, n, i+1)
+	phases := r.Scenario.Phases.scaled(r.Rate, r.Duration)
+	r.length, r.waiting = phases.length(), int(phases.topRate()*r.Timeout.Seconds())
+	random := rand.New(rand.NewPCG(r.Scenario.Seed, 0))
+	var reservations []*shot
+	if r.reserves() {
+		// They keep to contracts that stay open to the end of the run.
+		end := listing.Now.Add(max(0, time.Until(r.StartAt)) + r.length + closeMargin)
+		reservations, err = r.draw(random, r.today, mix.Wish{From: listing.Now, To: end, Live: true}, tradesPerPhase, 0)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", phase.Name, err)
+			return fmt.Errorf("reservations are judged by the gateway's own clock, and %w", err)
 		}
-		checks = append(checks, shots)
-		segments = append(segments, pace.Segment{Duration: phase.Duration, From: phase.Rate, To: phase.endRate()})
-		p.phases = append(p.phases, Phase{Name: phase.Name, StartS: start.Seconds(), DurationS: phase.Duration.Seconds()})
-		if phase.Swap {
-			p.swaps = append(p.swaps, start+phase.Duration/2)
-		}
-		start += phase.Duration
 	}
-	p.jobs = deal(segments, checks, reservations, spec.reservePercent())
-	r.noteOmissions(market, p)
-	return p, nil
-}
-
-// deal gives each due time its request, with reservations spread evenly among the checks.
-func deal(segments []pace.Segment, checks [][]*shot, reservations []*shot, reservePercent float64) iter.Seq[job] {
-	return func(yield func(job) bool) {
-		var checked, reserved int64
-		for phase, due := range pace.Due(segments) {
-			j := job{phase: phase, due: due}
-			if len(reservations) > 0 && float64(reserved)*100 < reservePercent*float64(checked+reserved+1) {
-				j.shot, j.serial = reservations[reserved%int64(len(reservations))], reserved
+	checks := make([][]*shot, len(phases))
+	for i, p := range phases {
+		clock, start := cmp.Or(p.Clock, usualClock), phases[:i].length()
+		wish := mix.Wish{From: mix.At(market.Day, clock.from), To: mix.At(market.Day, clock.to)}
+		n := min(tradesPerPhase, tradesPerRun/len(phases), int(max(p.Rate, p.endRate())*p.Duration.Seconds())+1)
+		checks[i], err = r.draw(random, market, wish, n, i+1)
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.Name, err)
+		}
+		r.result.Phases = append(r.result.Phases, Phase{Name: p.Name, StartS: start.Seconds(), DurationS: p.Duration.Seconds()})
+		if p.Swap {
+			r.swaps = append(r.swaps, start+p.Duration/2)
+		}
+	}
+	// The reservations are spread evenly among the checks.
+	r.jobs = func(yield func(job) bool) {
+		var checked, reserved int
+		for phase, due := range phases.due() {
+			j := job{shot: checks[phase][checked%len(checks[phase])], phase: phase, due: due}
+			if reservations != nil && float64(reserved)*100 < r.Scenario.ReservePercent*float64(checked+reserved+1) {
+				j.shot, j.serial = reservations[reserved%len(reservations)], int64(reserved)
 				reserved++
 			} else {
-				j.shot = checks[phase][checked%int64(len(checks[phase]))]
 				checked++
 			}
 			if !yield(j) {
@@ -104,96 +90,135 @@ func deal(segments []pace.Segment, checks [][]*shot, reservations []*shot, reser
 			}
 		}
 	}
+	r.noteOmissions(market)
+	return nil
 }
 
-func (r *run) reserves() bool { return r.Account != "" && r.Scenario.spec.reservePercent() > 0 }
-
-func (r *run) feeds() bool { return r.MarketUpdates && r.Scenario.spec.MarketUpdates > 0 }
-
-func (r *run) weights() map[trade.ProductCode]float64 {
-	if products := r.Scenario.spec.Products; products != nil {
-		return products
-	}
-	return mix.Shares()
-}
-
+// survey returns the market of the checks, and finds today's too if the run needs that.
 func (r *run) survey(ctx context.Context, listing mix.Listing) (*mix.Market, error) {
 	days := listing.Candidates()
 	if r.Day != 0 {
 		days = []trade.Date{r.Day}
-	} else if r.Scenario.spec.ExpiryDay && listing.Demo {
+	} else if r.Scenario.ExpiryDay && listing.Demo {
 		days = []trade.Date{calendar.NextQuarterlyExpiry(listing.Day)}
 	}
-	market, err := mix.Survey(ctx, r.gateway, days, r.weights())
-	if err == nil {
-		r.result.Day = market.Day
-	}
-	return market, err
-}
-
-// draw builds n requests. Their ids tell the pool and the place in it, or for a reservation the run.
-func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool int) ([]*shot, error) {
-	wish.Kinds, wish.RejectPercent = r.Scenario.spec.Mix, r.Scenario.spec.RejectPercent
-	cases, err := market.Draw(random, wish, n)
+	market, err := mix.Survey(ctx, r.gateway, r.Scenario.Products, days...)
 	if err != nil {
 		return nil, err
 	}
-	shots := make([]*shot, n)
-	for i, c := range cases {
-		id := fmt.Sprintf("LOAD-%d-%d", pool, i)
-		if wish.Live {
-			id = r.reservationStem()
-		}
-		account := r.noAccount
-		if len(r.accounts) > 0 && (wish.Live || r.Scenario.NamesAccounts()) {
-			account = r.accounts[i%len(r.accounts)]
-		}
-		if shots[i], err = newShot(r.gateway, account.Take(c), id); err != nil {
-			return nil, err
+	r.result.Day, r.today = market.Day, market
+	if market.Day != listing.Day && (r.reserves() || r.feeds()) {
+		r.today, err = mix.Survey(ctx, r.gateway, r.Scenario.Products, listing.Day)
+		if err != nil {
+			return nil, fmt.Errorf("reservations and market updates are for the gateway's own day, but %w", err)
 		}
 	}
-	return shots, nil
+	return market, nil
 }
 
-// reservations are judged at the gateway's own time, so they keep to contracts that stay open to the end of the run.
-func (r *run) reservations(random *rand.Rand, p *plan, now time.Time) ([]*shot, error) {
-	if !r.reserves() {
-		return nil, nil
+// draw builds n requests. Their ids tell the pool and the place in it, or for a reservation the run.
+func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool int) (shots []*shot, err error) {
+	wish.Kinds, wish.RejectPercent = r.Scenario.Mix, r.Scenario.RejectPercent
+	cases, err := market.Draw(random, wish, n)
+	for i, c := range cases {
+		c.Trade.ID = fmt.Sprintf("LOAD-%d-%d", pool, i)
+		if wish.Live {
+			c.Trade.ID = r.reservationStem()
+		}
+		account := r.noAccount
+		if len(r.accounts) > 0 && (wish.Live || r.Scenario.Accounts > 0) {
+			account = r.accounts[i%len(r.accounts)]
+		}
+		shots = append(shots, newShot(r.gateway, account.Take(c)))
 	}
-	end := now.Add(max(0, time.Until(r.StartAt)) + p.length + closeMargin)
-	shots, err := r.draw(random, p.today, mix.Wish{From: now, To: end, Live: true}, tradesPerPhase, 0)
-	if err != nil {
-		return nil, fmt.Errorf("reservations are judged by the gateway's own clock, and %w", err)
-	}
-	return shots, nil
+	return shots, err
 }
 
 // noteOmissions says which parts of the scenario this run leaves out.
-func (r *run) noteOmissions(market *mix.Market, p *plan) {
-	spec := &r.Scenario.spec
-	for _, kind := range mix.Kinds() {
-		if spec.Mix[kind] > 0 && !market.Has(kind) {
-			r.result.note(fmt.Sprintf("The gateway's contracts allow no trade of the kind %s; the other kinds took its share.", kind))
+func (r *run) noteOmissions(market *mix.Market) {
+	s, note := r.Scenario, r.result.note
+	for _, kind := range mix.Kinds {
+		note(when(s.Mix[kind] > 0 && !market.Has(kind),
+			"The gateway's contracts allow no trade of the kind %s; the other kinds took its share.", kind))
+	}
+	for _, code := range slices.Sorted(maps.Keys(s.Products)) {
+		note(when(code != mix.Others && s.Products[code] > 0 && !market.Lists(code),
+			"The gateway has no contract of %s to trade; the other products took its share.", code))
+	}
+	note(when(s.ExpiryDay && !market.Expires(),
+		"None of the contracts expires on %s, so no trade met a last-day close.", market.Day))
+	note(when(r.Account != "" && !r.reserves(), "No reservations were made: the scenario's reserve_percent is 0."))
+	note(when(s.Accounts > 0 && len(r.accounts) == 0,
+		"No check named an account, so the firm's limits were not under load: that needs --reserve."))
+	note(when(s.MarketUpdates > 0 && !r.MarketUpdates,
+		"No market updates were sent: they change the gateway, and need --market-updates."))
+	note(when(len(r.swaps) > 0 && r.Swap == nil, "The reference data was not swapped: that needs --swap-command."))
+}
+
+// usualLimits are those of an account that the run sets up. Only trades that are built to fail are above them.
+const usualLimits = `{"limits":[{"product":"*","max_trade_quantity":200000}]}`
+
+// setUpAccounts finds out which limits the run's trades will meet.
+func (r *run) setUpAccounts(ctx context.Context) error {
+	firm, err := apiclient.Get[limits.Account](ctx, r.risk, "/v1/firm", nil)
+	hidden := apiclient.HasStatus(err, http.StatusForbidden)
+	r.result.note(when(hidden, "The key may not see the firm's own limits, so any rejection by a limit counts as right."))
+	// The firm's limits bind a check that names no account too.
+	r.noAccount = mix.NewAccount("", nil, firm.Limits, hidden)
+	if r.Account == "" || !r.reserves() && r.Scenario.Accounts == 0 {
+		return nil
+	}
+	for i := range max(r.Scenario.Accounts, 1) {
+		name := r.Account
+		if i > 0 {
+			name += trade.Account(fmt.Sprint("-", i+1))
 		}
-	}
-	for _, code := range slices.Sorted(maps.Keys(spec.Products)) {
-		if code != mix.Others && spec.Products[code] > 0 && !market.Lists(code) {
-			r.result.note(fmt.Sprintf("The gateway has no contract of %s to trade; the other products took its share.", code))
+		// The key that will trade asks, since it must cover the account.
+		path := "/v1/accounts/" + apiclient.Segment(string(name))
+		account, err := apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
+		if apiclient.HasStatus(err, http.StatusNotFound) {
+			_, err = r.risk.Do(ctx, apiclient.Request{Method: http.MethodPut, Path: path, Body: []byte(usualLimits)})
+			// Limits that cannot be read back are not expected, and show as wrong verdicts if they bind.
+			account, _ = apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
 		}
+		if i > 0 && apiclient.HasStatus(err, http.StatusForbidden) {
+			r.result.note(say("The keys allow only %d of the scenario's accounts.", i))
+			break
+		}
+		if err != nil {
+			return fmt.Errorf("the account %q for the reservations cannot be set up: %w", name, err)
+		}
+		r.accounts = append(r.accounts, mix.NewAccount(name, account.Limits, firm.Limits, hidden))
 	}
-	if spec.ExpiryDay && !market.Expires() {
-		r.result.note(fmt.Sprintf("None of the contracts expires on %s, so no trade met a last-day close.", market.Day))
+	return nil
+}
+
+func (r *run) reservationStem() string { return "LOAD-" + r.id + "-" }
+
+// release gives back what the run reserved, also after an interruption, so that it leaves no use and nothing overdue.
+func (r *run) release(ctx context.Context) {
+	if len(r.held) > 0 {
+		r.meter.Say(say("Releasing %d reservations", len(r.held)))
 	}
-	if r.Account != "" && !r.reserves() {
-		r.result.note("No reservations were made: the scenario's reserve_percent is 0.")
+	releases, ctx := errgroup.WithContext(context.WithoutCancel(ctx))
+	releases.SetLimit(usualConnections)
+	for _, serial := range r.held {
+		releases.Go(func() error {
+			ctx, cancel := context.WithTimeout(ctx, max(r.Timeout, usualTimeout))
+			defer cancel()
+			_, err := r.gateway.Do(ctx, apiclient.Request{
+				Method: http.MethodDelete, Path: "/v1/trades/" + reservationID(r.reservationStem(), serial),
+				Body: []byte(`{"reason":"load test"}`), Repeatable: true,
+			})
+			if err == nil {
+				atomic.AddInt64(&r.result.Released, 1)
+			} else if apiclient.HasStatus(err, http.StatusNotFound) {
+				return nil // its request never arrived
+			}
+			return err
+		})
 	}
-	if spec.Accounts > 0 && len(r.accounts) == 0 {
-		r.result.note("No check named an account, so the firm's limits were not under load: that needs --reserve.")
-	}
-	if spec.MarketUpdates > 0 && !r.MarketUpdates {
-		r.result.note("No market updates were sent: they change the gateway, and need --market-updates.")
-	}
-	if len(p.swaps) > 0 && r.Swap == nil {
-		r.result.note("The reference data was not swapped: that needs --swap-command.")
+	if err := releases.Wait(); err != nil {
+		r.fault("Reservations whose ids begin %s are still open: %v.", r.reservationStem(), err)
 	}
 }

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/rawhttp"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -19,21 +21,26 @@ const (
 	mostIntervals = 1200
 	// mostKeys bounds a count whose keys the server chooses.
 	mostKeys = 100
+	// smallLate is a lateness that any busy machine shows, and that decides no threshold worth setting.
+	smallLate Millis = 5
+	// full is the use from which cores or connections count as used up.
+	full = 0.85
+
+	unsent rawhttp.Failure = "timed out before a connection was free"
 )
 
 // outcome is how a job ended: with a verdict, or with the cause of an error.
 type outcome struct {
 	verdict      *verdict
-	cause        string
+	cause        rawhttp.Failure
 	request      []byte
 	began, ended time.Duration
 }
 
 // strain is what one interval asked of the generator.
 type strain struct {
-	// late and latency are sums over the requests that were due; busy and trips are over those that ended.
-	late, latency, busy time.Duration
-	trips               int64
+	// late and waited are sums over the requests that were due; busy is over those that were answered.
+	late, waited, busy time.Duration
 	// ownCores and gatewayCores are processor time over wall time.
 	ownCores, gatewayCores float64
 }
@@ -44,10 +51,10 @@ type recorder struct {
 	// expected counts by interval the requests that the pacer has let go.
 	expected []atomic.Int64
 
-	mu      sync.Mutex
-	result  *Result
-	late    Latency
-	strains []strain
+	// mu guards what follows, apart from the fields of the result that only one goroutine touches.
+	mu     sync.Mutex
+	result *Result
+	late   Latency
 	// quickest is the shortest round trip: what the gateway and the network take with no queue.
 	quickest time.Duration
 	// answered is when the gateway last answered, and unanswered when the first request since then was sent in vain.
@@ -56,98 +63,96 @@ type recorder struct {
 	held []int64
 }
 
-func newRecorder(result *Result, length, timeout time.Duration) *recorder {
-	result.IntervalS = int(math.Ceil(length.Seconds() / mostIntervals))
-	r := &recorder{result: result, step: time.Duration(result.IntervalS) * time.Second, quickest: math.MaxInt64}
+// begin lays out the time line.
+func (r *recorder) begin(length, timeout time.Duration) {
+	r.result.IntervalS = int(math.Ceil(length.Seconds() / mostIntervals))
+	r.step, r.quickest = time.Duration(r.result.IntervalS)*time.Second, math.MaxInt64
 	n := (length+2*timeout)/r.step + 2
-	r.expected, r.strains, result.Intervals = make([]atomic.Int64, n), make([]strain, n), make([]Interval, n)
-	for i := range result.Phases {
-		result.Phases[i].Histogram = newHistogram(fineDigits)
+	r.expected, r.result.Intervals = make([]atomic.Int64, n), make([]Interval, n)
+	for i := range r.result.Phases {
+		r.result.Phases[i].Histogram = newHistogram(fineDigits)
 	}
-	return r
 }
 
 func (r *recorder) index(t time.Duration) int { return min(max(int(t/r.step), 0), len(r.expected)-1) }
 
-func (r *recorder) expect(due time.Duration) { r.expected[r.index(due)].Add(1) }
-
-// update changes the result while the run is on.
-func (r *recorder) update(change func(*Result)) {
+// fault fails the run.
+func (r *recorder) fault(format string, args ...any) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	change(r.result)
+	r.result.Faults = append(r.result.Faults, progress.Plain(say(format, args...), 500))
 }
 
 func (r *recorder) record(j job, o outcome) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	due, ended, latency := r.index(j.due), r.index(o.ended), o.ended-j.due
-	interval, counts := &r.result.Intervals[due], Counts{Due: 1}
-	if o.cause != timedOutUnsent && o.cause != noConnection {
-		counts.Sent = 1
-	}
-	slow := milliseconds(latency) > r.result.Thresholds.holdingP99()
-	if o.verdict != nil || slow || o.cause == timedOut || o.cause == timedOutUnsent {
+	phase, interval, latency := &r.result.Phases[j.phase], &r.result.Intervals[r.index(j.due)], o.ended-j.due
+	slow := millis(latency) > r.result.Thresholds.holdingP99()
+	if o.verdict != nil || slow || o.cause == rawhttp.TimedOut || o.cause == unsent {
 		interval.record(latency)
-		r.result.Phases[j.phase].record(latency)
-	}
-	r.timeSilence(o)
-	mayBeHeld := counts.Sent == 1 && (o.verdict == nil || o.verdict.outcome == trade.Accept)
-	if j.shot.serial > 0 && mayBeHeld {
-		r.held = append(r.held, j.serial)
+		phase.record(latency)
 	}
 	r.late.record(j.late)
-	r.strains[due].late += j.late
-	r.strains[due].latency += latency
+	interval.late += j.late
+	interval.waited += latency
+	counts := Counts{Due: 1}
+	if o.cause != unsent && o.cause != rawhttp.NoConnection {
+		counts.Sent = 1
+		r.timeSilence(o)
+		if j.shot.serial > 0 && (o.verdict == nil || o.verdict.Outcome == trade.Accept) {
+			r.held = append(r.held, j.serial)
+		}
+	}
 	if o.verdict == nil {
 		counts.Errors = 1
-		bump(r.result.ErrorCauses, o.cause)
+		bump(r.result.ErrorCauses, string(o.cause))
 	} else {
-		r.result.Intervals[ended].Answered++
-		r.strains[ended].busy += o.ended - o.began
-		r.strains[ended].trips++
+		ended := &r.result.Intervals[r.index(o.ended)]
+		ended.Answered++
+		ended.busy += o.ended - o.began
 		r.quickest = min(r.quickest, o.ended-o.began)
 		counts.WrongVerdicts = r.result.countVerdict(j.shot, o)
 	}
 	interval.Counts.add(counts)
-	r.result.Phases[j.phase].Counts.add(counts)
+	phase.Counts.add(counts)
 }
 
 // timeSilence counts a refusal as an answer: a gateway that sheds load is not frozen.
 func (r *recorder) timeSilence(o outcome) {
-	if o.cause == timedOutUnsent || o.cause == noConnection || o.cause == connectionLost {
+	if o.cause == rawhttp.ConnectionLost {
 		return
 	}
 	since := max(r.answered, cmp.Or(r.unanswered, o.began))
 	r.result.LongestSilenceS = max(r.result.LongestSilenceS, tenths((o.ended - since).Seconds()))
-	if o.cause == timedOut {
+	if o.cause == rawhttp.TimedOut {
 		r.unanswered = since
-		return
+	} else {
+		r.answered, r.unanswered = max(r.answered, o.ended), 0
 	}
-	r.answered = max(r.answered, o.ended)
-	r.unanswered = 0
 }
 
 func (r *Result) countVerdict(s *shot, o outcome) (wrong int64) {
 	v := o.verdict
 	r.Kinds[string(s.kind)]++
-	bump(r.Refdata, v.refdata)
-	for _, code := range v.reasons {
-		bump(r.Reasons, string(code))
+	bump(r.Refdata, v.Refdata)
+	for _, reason := range v.Reasons {
+		bump(r.Reasons, string(reason.Code))
 	}
-	switch v.outcome {
-	case trade.Reject:
+	switch {
+	case v.Outcome == trade.Reject:
 		r.Rejected++
-	case trade.Accept:
-		if r.Accepted++; s.serial > 0 {
-			r.Reserved++
-			r.ReservedContracts += s.contracts
-		}
+	case v.Outcome == trade.Accept && s.serial > 0:
+		r.Reserved++
+		r.ReservedContracts += s.contracts
+		fallthrough
+	case v.Outcome == trade.Accept:
+		r.Accepted++
 	}
 	if v.wrong == "" {
 		return 0
 	}
-	if sent := o.request[s.body:]; len(r.Wrong) < wrongKept && !slices.ContainsFunc(r.Wrong, func(w WrongVerdict) bool { return bytes.Equal(w.Trade, sent) }) {
+	sent := o.request[s.body:]
+	if len(r.Wrong) < wrongKept && !slices.ContainsFunc(r.Wrong, func(w WrongVerdict) bool { return bytes.Equal(w.Trade, sent) }) {
 		r.Wrong = append(r.Wrong, WrongVerdict{bytes.Clone(sent), s.expect.String(), v.wrong})
 	}
 	return 1
@@ -164,10 +169,9 @@ func bump(counts map[string]int64, key string) {
 }
 
 // broken reports whether holdSeconds of intervals in a row, long enough ago to tell, missed the thresholds.
-func (r *recorder) broken(now time.Duration, t Thresholds) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	end := r.index(now - time.Duration(t.holdingP99()*float64(time.Millisecond)))
+func (r *recorder) broken(now time.Duration) bool {
+	t := r.result.Thresholds
+	end := r.index(now - seconds(float64(t.holdingP99())/1000))
 	start := end - (holdSeconds+r.result.IntervalS-1)/r.result.IntervalS
 	for i := max(start, 0); i < end; i++ {
 		interval, expected := r.result.Intervals[i], r.expected[i].Load()
@@ -181,16 +185,16 @@ func (r *recorder) broken(now time.Duration, t Thresholds) bool {
 
 // finish completes the result of a run that lasted for length.
 func (r *recorder) finish(length time.Duration) {
-	result := r.result
+	result, n := r.result, 0
 	result.DurationS = length.Seconds()
-	n := len(result.Intervals)
-	for n > 0 && result.span(n-1) == 0 && result.Intervals[n-1].Answered == 0 && result.Intervals[n-1].Due == 0 {
-		n--
+	for i := range result.Intervals {
+		interval := &result.Intervals[i]
+		interval.settle()
+		if result.span(i) > 0 || interval.Answered+interval.Due > 0 {
+			n = i + 1
+		}
 	}
 	result.Intervals = result.Intervals[:n]
-	for i := range result.Intervals {
-		result.Intervals[i].settle()
-	}
 	for i := range result.Phases {
 		p := &result.Phases[i]
 		p.DurationS = min(p.DurationS, result.DurationS-p.StartS)
@@ -198,4 +202,40 @@ func (r *recorder) finish(length time.Duration) {
 	}
 	result.Phases = slices.DeleteFunc(result.Phases, func(p Phase) bool { return p.DurationS <= 0 && p.Due == 0 })
 	r.late.settle()
+	result.total()
+}
+
+// bottleneck says why the generator, and not the gateway, set the figures of a finished run, if it did.
+// With sameMachine, the gateway runs on the generator's cores.
+func (r *recorder) bottleneck(connections int, sameMachine bool) string {
+	// Each interval that missed the thresholds is put down to the generator or not, and the majority decides.
+	missed, blamed, reason := 0, 0, ""
+	for _, interval := range r.result.Intervals {
+		if interval.P99Ms > r.result.Thresholds.holdingP99() {
+			missed++
+			if why := r.blame(interval, connections, sameMachine); why != "" {
+				blamed, reason = blamed+1, why
+			}
+		}
+	}
+	if blamed > 0 && 2*blamed >= missed {
+		return reason
+	}
+	return when(r.late.P99Ms > smallLate && r.late.P99Ms >= r.result.P99Ms/2,
+		"it came to its requests late, by %s at the p99; give it an idle machine", r.late.P99Ms)
+}
+
+func (r *recorder) blame(i Interval, connections int, sameMachine bool) string {
+	cores := float64(runtime.GOMAXPROCS(0))
+	allBusy := i.busy.Seconds() >= full*float64(connections)*r.step.Seconds()
+	return cmp.Or(
+		when(i.ownCores >= full*cores,
+			"it used %.0f %% of its %v cores; run several generators and merge their results", 100*i.ownCores/cores, cores),
+		when(sameMachine && i.ownCores+i.gatewayCores >= full*cores && i.ownCores >= i.gatewayCores/2,
+			"it took %.1f of the %v cores that it shares with the gateway, which got %.1f; run it on another machine",
+			i.ownCores, cores, i.gatewayCores),
+		when(2*i.late >= i.waited, "it came to its requests late; give it an idle machine"),
+		// Behind an overloaded gateway the round trips grow. Here they did not.
+		when(allBusy && i.busy/time.Duration(i.Answered) < 2*r.quickest,
+			"its %d connections were all busy while the gateway answered as fast as ever; raise --connections", connections))
 }

@@ -1,125 +1,141 @@
 package loadtest
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
+	"github.com/tesgate/tesgate/validate"
 )
 
-// usualReplayRate paces a blotter without times.
-const usualReplayRate = 100
+const (
+	// usualReplayRate paces a blotter without times.
+	usualReplayRate  = 100
+	maxReplayTrades  = 500_000
+	maxBlotterBytes  = 256 << 20
+	maxDecisionBytes = 4 << 20
+	// decisionVersion is the newest form of the decision log that is known here.
+	decisionVersion = 1
+)
 
-func (r *run) planReplay(ctx context.Context, listing mix.Listing) (*plan, error) {
-	path := cmp.Or(r.Replay, r.Scenario.spec.Replay.File)
-	switch {
-	case path == "":
-		return nil, errors.New("a replay needs a blotter or a decision log: --replay FILE")
-	case r.Account != "":
-		return nil, errors.New("a replay makes no reservations")
-	}
-	file, err := readRecording(path, table.Options{Decimal: r.Decimal, DateOrder: r.DateOrder})
-	if err != nil {
-		return nil, err
-	}
-	if len(file.trades) == 0 {
-		return nil, fmt.Errorf("%s holds no trade to replay%s", path, strings.TrimSuffix("; "+file.firstSkipped, "; "))
-	}
-	if file.skipped > 0 {
-		r.result.note(fmt.Sprintf("Left out as no trade: %s of the lines, the first being %s.", count(file.skipped), file.firstSkipped))
-	}
-	dues, length, err := r.replayTimes(file.trades)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	shots, err := r.replayShots(ctx, file.trades, listing)
-	if err != nil {
-		return nil, err
-	}
-	return &plan{
-		length: length, topRate: float64(len(shots)) / r.Timeout.Seconds(), // the queue can take them all
-		phases: []Phase{{Name: filepath.Base(path), DurationS: length.Seconds()}},
-		jobs: func(yield func(job) bool) {
-			for i, s := range shots {
-				if !yield(job{shot: s, due: dues[i]}) {
-					return
-				}
-			}
-		},
-	}, nil
+// recorded is one trade of a blotter or a decision log.
+type recorded struct {
+	trade trade.Trade
+	// when is zero in a blotter without times.
+	when time.Time
+	// refdata and codes are those of the logged verdict; a blotter has none.
+	refdata string
+	codes   []trade.Code
 }
 
-// replayTimes sorts the trades by their times, and returns when each is due.
-func (r *run) replayTimes(trades []recorded) (dues []time.Duration, length time.Duration, err error) {
-	spec := r.Scenario.spec.Replay
+// recording is a file to replay.
+type recording struct {
+	trades []recorded
+	// skipped counts what is no trade, and firstSkipped says where and why.
+	skipped      int
+	firstSkipped string
+}
+
+func (r *run) planReplay(ctx context.Context, now time.Time) error {
+	path := cmp.Or(r.Replay, r.Scenario.Replay.File)
+	switch {
+	case path == "":
+		return errors.New("a replay needs a blotter or a decision log: --replay FILE")
+	case r.Account != "":
+		return errors.New("a replay makes no reservations")
+	}
+	var file recording
+	if err := file.read(path, r.Locale); err != nil {
+		return err
+	}
+	if len(file.trades) == 0 {
+		return errors.New(seq.Join("; ", path+" holds no trade to replay", file.firstSkipped))
+	}
+	r.result.note(when(file.skipped > 0,
+		"Left out as no trade: %d of the lines, the first being %s.", file.skipped, file.firstSkipped))
+	jobs, err := r.paceReplay(file.trades)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	r.jobs, r.waiting = slices.Values(jobs), len(jobs)
+	r.result.Phases = []Phase{{Name: filepath.Base(path), DurationS: r.length.Seconds()}}
+	return r.loadReplay(ctx, jobs, file.trades, now)
+}
+
+// paceReplay sorts the trades by their times, sets the run's length, and returns a job for each with its due time.
+func (r *run) paceReplay(trades []recorded) (jobs []job, err error) {
 	untimed := slices.ContainsFunc(trades, func(t recorded) bool { return t.when.IsZero() })
 	if !untimed {
 		slices.SortStableFunc(trades, func(a, b recorded) int { return a.when.Compare(b.when) })
 	}
-	span := trades[len(trades)-1].when.Sub(trades[0].when).Seconds()
 	offset := func(i int) float64 { return trades[i].when.Sub(trades[0].when).Seconds() }
-	speed := cmp.Or(r.Speed, spec.Speed, 1)
+	span, speed := offset(len(trades)-1), cmp.Or(r.Speed, r.Scenario.Replay.Speed, 1)
 	if even := untimed || span == 0; even || r.Rate > 0 {
 		span, offset = float64(len(trades)), func(i int) float64 { return float64(i) + 0.5 }
-		speed = cmp.Or(r.Rate, spec.Rate, usualReplayRate) * cmp.Or(r.Speed, 1)
-		if even {
-			r.result.note("The file gives no pace, since its trades do not all have times that differ: they were sent evenly.")
-		}
+		speed = cmp.Or(r.Rate, r.Scenario.Replay.Rate, usualReplayRate) * cmp.Or(r.Speed, 1)
+		r.result.note(when(even,
+			"The file gives no pace, since its trades do not all have times that differ: they were sent evenly."))
 	}
 	if r.Duration > 0 {
 		speed = span / r.Duration.Seconds()
 	}
 	if span/speed > maxDuration.Seconds() {
-		return nil, 0, errors.New("the replay would take more than a week: raise --speed or give --duration")
+		return nil, errors.New("the replay would take more than a week: raise --speed or give --duration")
 	}
 	for i := range trades {
-		dues = append(dues, time.Duration(offset(i)/speed*float64(time.Second)))
+		jobs = append(jobs, job{due: seconds(offset(i) / speed)})
 	}
 	// Rates are counted by the second, so a shorter replay is a burst within one.
-	return dues, max(time.Duration(span/speed*float64(time.Second)), time.Second), nil
+	r.length = seconds(max(span/speed, 1))
+	return jobs, nil
 }
 
-// replayShots holds a trade to its logged verdict where the gateway has the same data, and else to its answer at rest.
-func (r *run) replayShots(ctx context.Context, file []recorded, listing mix.Listing) (shots []*shot, err error) {
-	unlogged := 0
+// loadReplay gives each job its trade. That is held to its logged verdict where the gateway has the same data, and else
+// to the gateway's answer at rest.
+func (r *run) loadReplay(ctx context.Context, jobs []job, file []recorded, now time.Time) error {
+	loaded, unlogged := 0, 0
 	// A batch at a time, so that the verdicts of a long file are never all in memory.
 	for batch := range slices.Chunk(file, 1000) {
-		trades := seq.Map(batch, func(record recorded) trade.Trade { return record.check(listing.Now) })
+		trades := seq.Map(batch, func(record recorded) trade.Trade { return record.check(now) })
 		atRest, err := mix.Ask(ctx, r.gateway, trades)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for i, record := range batch {
-			codes := mix.Breaches(mix.Codes(atRest[i].Reasons))
+			t, codes := trades[i], mix.Breaches(mix.Codes(atRest[i].Reasons))
 			if !record.binds(atRest[i].Refdata) {
 				unlogged++
 			} else if !slices.Equal(lasting(record.codes), lasting(codes)) {
 				codes = mix.Breaches(slices.DeleteFunc(record.codes, trade.Code.IsFirm))
 			}
-			kind := mix.Kind(strings.ToLower(string(cmp.Or(trades[i].Type, trade.Block))))
-			c := mix.Case{Kind: kind, Trade: trades[i], Expect: mix.Expect{Codes: codes}}
-			s, err := newShot(r.gateway, c, cmp.Or(trades[i].ID, fmt.Sprintf("LOAD-%d", len(shots)+1)))
-			if err != nil {
-				return nil, err
-			}
-			s.once = true
-			shots = append(shots, s)
+			t.ID = cmp.Or(t.ID, fmt.Sprint("LOAD-", loaded+1))
+			kind := mix.Kind(strings.ToLower(string(cmp.Or(t.Type, trade.Block))))
+			jobs[loaded].shot = newShot(r.gateway, mix.Case{Kind: kind, Trade: t, Expect: mix.Expect{Codes: codes}})
+			jobs[loaded].shot.once = true
+			loaded++
 		}
 	}
-	if unlogged > 0 {
-		r.result.note(fmt.Sprintf("%s of the %s trades have no logged verdict under this gateway's reference data. "+
-			"They were held to the answer that it gave at rest, which finds only what load makes wrong.", count(unlogged), count(len(file))))
-	}
-	return shots, nil
+	r.result.note(when(unlogged > 0, "%d of the %d trades have no logged verdict under this gateway's reference data. "+
+		"They were held to the answer that it gave at rest, which finds only what load makes wrong.", unlogged, len(file)))
+	return nil
 }
 
 // binds reports whether the logged verdict holds for the replayed trade under that version of the reference data.
@@ -131,30 +147,19 @@ func (r recorded) binds(refdata string) bool {
 // check returns the trade pinned to its moment and without its accounts, whose limits have moved on.
 func (r recorded) check(now time.Time) trade.Trade {
 	t := r.trade
-	if t.At.IsZero() {
-		if t.At = r.when; t.At.IsZero() {
-			t.At = now
+	// A reference or a Vola hedge is held against the one side that the trade's account is on.
+	var sides []trade.Side
+	for i, party := range t.Sides {
+		if t.Account != "" && party.Account == t.Account && !slices.Contains(sides, party.Side) {
+			sides = append(sides, party.Side)
 		}
-	}
-	t.Side, t.Account, t.Replaces, t.Sides = cmp.Or(t.Side, accountSide(t)), "", "", slices.Clone(t.Sides)
-	for i := range t.Sides {
 		t.Sides[i].Account = ""
 	}
-	return t
-}
-
-// accountSide is the one side that the trade's account is on. A reference or a Vola hedge is held against it.
-func accountSide(t trade.Trade) (side trade.Side) {
-	for _, party := range t.Sides {
-		if t.Account == "" || party.Account != t.Account {
-			continue
-		}
-		if side != "" && side != party.Side {
-			return ""
-		}
-		side = party.Side
+	if len(sides) == 1 {
+		t.Side = cmp.Or(t.Side, sides[0])
 	}
-	return side
+	t.At, t.Account, t.Replaces = cmp.Or(t.At, r.when, now), "", ""
+	return t
 }
 
 // lasting leaves out the codes that limits and the day's ranges decide, which may rightly differ from the logged ones.
@@ -163,4 +168,75 @@ func lasting(codes []trade.Code) []trade.Code {
 		return code.IsFirm() ||
 			code == trade.PriceAboveInterval || code == trade.PriceBelowInterval || code == trade.IntervalUndecided
 	})
+}
+
+func (r *recording) skip(line int, why string) {
+	r.skipped++
+	r.firstSkipped = cmp.Or(r.firstSkipped, fmt.Sprintf("line %d: %s", line, why))
+}
+
+func (r *recording) read(path string, options table.Options) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	src := bufio.NewReaderSize(table.Decode(file), maxDecisionBytes)
+	// Two lines are looked at, since the first may be torn where a log was cut.
+	start, _ := src.Peek(maxDecisionBytes)
+	lines := bytes.SplitN(bytes.TrimSpace(start), []byte("\n"), 3)
+	for _, line := range lines[:min(len(lines), 2)] {
+		var keys struct{ Trade, Verdict json.RawMessage }
+		if json.Unmarshal(line, &keys) == nil && keys.Trade != nil && keys.Verdict != nil {
+			return r.readDecisions(path, src)
+		}
+	}
+	options.MaxBytes, options.MaxRows = maxBlotterBytes, maxReplayTrades
+	// Any market will do for lines with product codes and full expiries.
+	resolver := resolve.New(validate.New(refdata.Demo()), nil)
+	sheet, err := blotter.Read(path, src, blotter.Options{Table: options, Resolver: resolver})
+	if err != nil {
+		return err
+	}
+	for _, row := range sheet.Rows {
+		if row.Trade == nil {
+			r.skip(row.Line, row.Fault.Message)
+		} else {
+			r.trades = append(r.trades, recorded{trade: *row.Trade, when: cmp.Or(row.Trade.At, row.Trade.AgreedAt)})
+		}
+	}
+	return nil
+}
+
+func (r *recording) readDecisions(path string, src io.Reader) error {
+	lines, line := bufio.NewScanner(src), 1
+	lines.Buffer(nil, maxDecisionBytes)
+	for ; lines.Scan(); line++ {
+		var d struct {
+			Version int `json:"v"`
+			Time    string
+			Trade   json.RawMessage
+			Verdict *trade.Verdict
+		}
+		err := json.Unmarshal(lines.Bytes(), &d)
+		when, noTime := trade.ParseTime(d.Time)
+		switch t, fault := wire.ParseTrade(d.Trade); {
+		case len(bytes.TrimSpace(lines.Bytes())) == 0:
+		case d.Version > decisionVersion:
+			return fmt.Errorf("%s, line %d: the decision log has version %d, and this tesgate reads up to %d",
+				path, line, d.Version, decisionVersion)
+		case len(r.trades) == maxReplayTrades:
+			return errors.New(say("%s has more than %d trades: replay a part of it", path, maxReplayTrades))
+		case err != nil || d.Verdict == nil || noTime != nil:
+			r.skip(line, "it is not a decision with a time, a trade and a verdict")
+		case fault != nil:
+			r.skip(line, fault.Message)
+		default:
+			r.trades = append(r.trades, recorded{t, when, d.Verdict.Refdata, mix.Codes(d.Verdict.Reasons)})
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return fmt.Errorf("%s, line %d: it is longer than any decision", path, line)
+	}
+	return lines.Err()
 }

@@ -30,7 +30,8 @@ func TestForeignTextCannotSteerATerminal(t *testing.T) {
 func TestTheReportOfARunWithoutAnswers(t *testing.T) {
 	r := madeUp("a", 0, ms)
 	var page strings.Builder
-	if err := r.WriteHTML(&page); err != nil || strings.Contains(page.String(), "NaN") || strings.Contains(page.String(), "Inf") {
+	err := r.WriteHTML(&page)
+	if err != nil || strings.Contains(page.String(), "NaN") || strings.Contains(page.String(), "Inf") {
 		t.Fatal(err, page.String())
 	}
 	says(t, page.String(), "No request fell due.")
@@ -58,7 +59,8 @@ func TestTheReportInABrowser(t *testing.T) {
 		Charts, Lines, Foreigner int
 		Overflows                bool
 	}
-	if err := chromedp.Do(ctx, chromedp.EmulateViewport(390, 800), chromedp.Navigate("file://"+writeFile(t, "report.html", page.String()))); err != nil {
+	address := "file://" + writeFile(t, "report.html", page.String())
+	if err := chromedp.Do(ctx, chromedp.EmulateViewport(390, 800), chromedp.Navigate(address)); err != nil {
 		t.Fatal(err)
 	}
 	seen, err := chromedp.Run(ctx, chromedp.Evaluate[sight](`({

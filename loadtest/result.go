@@ -1,10 +1,12 @@
 package loadtest
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -74,7 +76,7 @@ type Result struct {
 
 	// GatewayCPUMicros is the gateway's processor time per request, which holds only if nobody else was using it.
 	GatewayCPUMicros float64 `json:"gateway_cpu_us_per_request,omitzero"`
-	// MemoryGrowthPercent compares the gateway's median resident memory in the last fifth of the run with that in the second.
+	// MemoryGrowthPercent is that of the gateway's median resident memory, from the run's second fifth to its last.
 	MemoryGrowthPercent *float64       `json:"memory_growth_percent,omitzero"`
 	Memory              []MemorySample `json:"memory,omitempty"`
 
@@ -116,6 +118,7 @@ type Interval struct {
 	Latency
 	// Answered counts the verdicts that arrived in the interval, whenever they were due.
 	Answered int64 `json:"answered"`
+	strain
 }
 
 // Generator is one run of the load generator, and how it bore the load itself.
@@ -131,7 +134,7 @@ type Generator struct {
 	// CPUMicros is its own processor time per request.
 	CPUMicros float64 `json:"cpu_us_per_request,omitzero"`
 	// LateP99Ms is how long after their due time it came to its requests.
-	LateP99Ms float64 `json:"late_p99_ms"`
+	LateP99Ms Millis `json:"late_p99_ms"`
 	// Bottleneck says why it, and not the gateway, was the limit.
 	Bottleneck string `json:"bottleneck,omitzero"`
 }
@@ -149,6 +152,22 @@ type MemorySample struct {
 	Bytes int64   `json:"bytes"`
 }
 
+func newResult(scenario, url string) *Result {
+	return &Result{
+		Version: resultVersion, Scenario: scenario, URL: url, Notes: []string{}, Kinds: map[string]int64{},
+		Reasons: map[string]int64{}, Refdata: map[string]int64{}, ErrorCauses: map[string]int64{},
+	}
+}
+
+// note adds those that are neither empty nor there already.
+func (r *Result) note(texts ...string) {
+	for _, text := range texts {
+		if text != "" && !slices.Contains(r.Notes, text) {
+			r.Notes = append(r.Notes, text)
+		}
+	}
+}
+
 // WriteJSON writes the result as one object on one line.
 func (r *Result) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(r) }
 
@@ -160,26 +179,20 @@ func ReadResult(path string) (*Result, error) {
 	}
 	var r Result
 	err = json.Unmarshal(data, &r)
-	if r.Version > resultVersion {
-		return nil, fmt.Errorf("%s: the result has version %d, and this tesgate reads up to %d", path, r.Version, resultVersion)
+	switch longest := maxDuration.Seconds(); {
+	case r.Version > resultVersion:
+		return nil, fmt.Errorf("%s: the result has version %d, and this tesgate reads up to %d",
+			path, r.Version, resultVersion)
+	case err != nil:
+	case r.Version < 1 || r.IntervalS < 1 || len(r.Generators) == 0 || len(r.Phases) == 0 || r.Started.IsZero():
+		err = errors.New("it lacks its version, start, generators, phases or time line")
+	case r.DurationS <= 0 || r.DurationS > 2*longest || float64(r.IntervalS) > longest:
+		err = errors.New("its duration is out of range")
 	}
-	if err == nil {
-		err = r.check()
-	}
-	if err != nil {
+	if err := cmp.Or(err, r.Thresholds.check()); err != nil {
 		return nil, fmt.Errorf("%s is not the result of a load test: %w", path, err)
 	}
 	return &r, nil
-}
-
-func (r *Result) check() error {
-	if r.Version < 1 || r.IntervalS < 1 || len(r.Generators) == 0 || len(r.Phases) == 0 || r.Started.IsZero() {
-		return errors.New("it lacks its version, start, generators, phases or time line")
-	}
-	if r.DurationS <= 0 || r.DurationS > 2*maxDuration.Seconds() || float64(r.IntervalS) > maxDuration.Seconds() {
-		return errors.New("its duration is out of range")
-	}
-	return r.Thresholds.check()
 }
 
 // span returns how many seconds of interval i lie within the run.

@@ -19,16 +19,18 @@ var noon = time.Date(2026, 12, 18, 11, 0, 0, 0, time.UTC)
 // recordSeconds makes up a run without a clock: one second for each latency.
 func recordSeconds(id string, rate int, late time.Duration, latencies ...time.Duration) *recorder {
 	length := time.Duration(len(latencies)) * time.Second
-	result := newResult("steady", "http://127.0.0.1:8080", 0)
-	result.Started, result.Generators, result.Phases = noon, []Generator{{ID: id}}, []Phase{{Name: "steady", DurationS: length.Seconds()}}
-	r := newRecorder(result, length, time.Minute)
+	result := newResult("steady", "http://127.0.0.1:8080")
+	result.Started, result.Generators = noon, []Generator{{ID: id}}
+	result.Phases = []Phase{{Name: "steady", DurationS: length.Seconds()}}
+	r := &recorder{result: result}
+	r.begin(length, time.Minute)
 	for i := range rate * len(latencies) {
 		due := time.Duration(i) * time.Second / time.Duration(rate)
-		r.record(job{shot: &shot{kind: "future"}, due: due, late: late},
-			outcome{verdict: &verdict{outcome: trade.Accept, refdata: "v1"}, began: due + late, ended: due + latencies[i/rate]})
+		r.record(job{shot: &shot{kind: "future"}, due: due, late: late}, outcome{
+			verdict: &verdict{Outcome: trade.Accept, Refdata: "v1"}, began: due + late, ended: due + latencies[i/rate],
+		})
 	}
 	r.finish(length)
-	result.total()
 	_ = result.Judge(Thresholds{})
 	return r
 }
@@ -39,12 +41,12 @@ func madeUp(id string, rate int, latencies ...time.Duration) *Result {
 
 const ms = time.Millisecond
 
-func near(got, want float64) bool { return math.Abs(got-want) <= want/100 }
+func near[N ~float64](got N, want float64) bool { return math.Abs(float64(got)-want) <= want/100 }
 
 func TestThresholdsOnBothSides(t *testing.T) {
 	r := madeUp("a", 100, slices.Repeat([]time.Duration{ms}, 10)...)
-	for i := range 10 {
-		r.Memory = append(r.Memory, MemorySample{float64(i), []int64{10, 50, 100, 100, 100, 500, 100, 100, 130, 130}[i]})
+	for i, bytes := range []int64{10, 50, 100, 100, 100, 500, 100, 100, 130, 130} {
+		r.Memory = append(r.Memory, MemorySample{float64(i), bytes})
 	}
 	r.total()
 	for _, c := range []struct {
@@ -52,11 +54,13 @@ func TestThresholdsOnBothSides(t *testing.T) {
 		text        string
 	}{
 		{Thresholds{P99Ms: 1.01}, Thresholds{P99Ms: 0.99}, "The p99 of 1 ms is above 0.99 ms."},
-		{Thresholds{MinRate: 100}, Thresholds{MinRate: 101}, "100 requests a second were held, not 101. FAILED: The load itself never stayed at that rate"},
+		{Thresholds{MinRate: 100}, Thresholds{MinRate: 101},
+			"100 requests a second were held, not 101. FAILED: The load itself never stayed at that rate"},
 		{Thresholds{Peak: 50}, Thresholds{Peak: 50.5}, "This run does not show that: it held 100, 1.98 times the peak"},
 		{Thresholds{MemoryGrowthPercent: 30}, Thresholds{MemoryGrowthPercent: 29}, "memory grew by 30.0 %"},
 	} {
-		if _ = r.Judge(c.met); !r.Passed {
+		_ = r.Judge(c.met)
+		if !r.Passed {
 			t.Errorf("%+v: %v", c.met, r.Failures)
 		}
 		_ = r.Judge(c.missed)
@@ -87,7 +91,7 @@ func TestAGatewayThatStallsAgainAndAgainFails(t *testing.T) {
 
 	// Stalls too short to move the p99 of the whole still leave no three good seconds.
 	r := madeUp("a", 100, ms, ms, ms, ms, ms)
-	r.Intervals[2].P99Ms = milliseconds(stall)
+	r.Intervals[2].P99Ms = millis(stall)
 	_ = r.Judge(Thresholds{})
 	says(t, summary(r), "The load test failed: no rate was held")
 }
@@ -110,10 +114,11 @@ func TestWhoWasTheBottleneck(t *testing.T) {
 	} {
 		r := recordSeconds("a", 100, c.late, slow, slow, slow)
 		r.quickest = c.quickest
-		for i := range r.strains {
-			r.strains[i].ownCores, r.strains[i].gatewayCores = c.own, c.gateway
+		for i := range r.result.Intervals {
+			r.result.Intervals[i].ownCores, r.result.Intervals[i].gatewayCores = c.own, c.gateway
 		}
-		if got := r.bottleneck(c.connections, Thresholds{}, true); !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
+		got := r.bottleneck(c.connections, true)
+		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
 			t.Errorf("%+v: %q", c, got)
 		}
 	}
@@ -130,18 +135,20 @@ func reread(t *testing.T, r *Result) *Result {
 func TestMergeAddsHistogramsAndLinesUpClocks(t *testing.T) {
 	quick, slow := madeUp("a", 900, ms, ms, ms, ms), madeUp("b", 100, 50*ms, 50*ms, 50*ms)
 	slow.Started = noon.Add(1100 * ms)
-	m := must(Merge(reread(t, slow), reread(t, quick)))
-	if m.Sent != 3900 || m.Accepted != 3900 || !near(m.P90Ms, 1) || !near(m.P99Ms, 50) || m.HeldRate != 1000 || m.DurationS != 4 ||
-		m.Intervals[0].Due != 900 || !near(m.Intervals[0].MaxMs, 1) || !near(m.Intervals[1].P99Ms, 50) || len(m.Phases) != 1 || !m.Passed {
+	m := must(merge(reread(t, slow), reread(t, quick)))
+	if m.Sent != 3900 || m.Accepted != 3900 || !near(m.P90Ms, 1) || !near(m.P99Ms, 50) ||
+		m.HeldRate != 1000 || m.DurationS != 4 || m.Intervals[0].Due != 900 ||
+		!near(m.Intervals[0].MaxMs, 1) || !near(m.Intervals[1].P99Ms, 50) || len(m.Phases) != 1 || !m.Passed {
 		t.Fatal(summary(m))
 	}
-	if must(Merge(quick, slow)); quick.Phases[0].Histogram.total() != 3600 {
+	must(merge(quick, slow))
+	if quick.Phases[0].Histogram.total() != 3600 {
 		t.Error("merging changed its input")
 	}
-	_, err := Merge(m, quick)
+	_, err := merge(m, quick)
 	says(t, err.Error(), `run "a" is given twice`)
 	slow.Started = noon.Add(time.Hour)
-	_, err = Merge(quick, slow)
+	_, err = merge(quick, slow)
 	says(t, err.Error(), "not at the same time")
 }
 
@@ -174,14 +181,15 @@ func TestResultVersion1(t *testing.T) {
 	if !bytes.Equal(histograms.ReplaceAll(stored, nil), histograms.ReplaceAll(again.Bytes(), nil)) {
 		t.Errorf("a field was lost or renamed:\n%s", again.Bytes())
 	}
-	if merged := must(Merge(r)); merged.P99Ms != r.P99Ms || merged.Counts != r.Counts || merged.HeldRate != r.HeldRate || r.Sent == 0 {
+	merged := must(merge(r))
+	if merged.P99Ms != r.P99Ms || merged.Counts != r.Counts || merged.HeldRate != r.HeldRate || r.Sent == 0 {
 		t.Error("the stored histograms do not give the stored figures")
 	}
 	for want, text := range map[string]string{
 		"version 2, and this tesgate reads up to 1": `{"version":2,"phases":"other"}`,
 		"it lacks its version":                      `{}`,
 		"unexpected end of JSON":                    string(stored[:200]),
-		"a histogram is damaged":                    strings.Replace(string(stored), `"histogram":"HIST`, `"histogram":"`, 1),
+		"a histogram is damaged":                    strings.Replace(string(stored), `m":"HIST`, `m":"`, 1),
 	} {
 		_, err := ReadResult(writeFile(t, "bad.json", text))
 		says(t, err.Error(), "bad.json", want)

@@ -1,3 +1,7 @@
+// Package loadtest sends a gateway a seeded load of trades whose verdicts are known, and checks every answer.
+//
+// The load is an open loop: a request is due at a time that no answer can move, and its latency counts from then.
+// Load a Scenario, pass it to Run, and write the Result as text, JSON or HTML.
 package loadtest
 
 import (
@@ -8,14 +12,23 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"math"
+	"net"
+	"net/http"
+	"os"
+	"os/user"
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/httpcall"
+	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/rawhttp"
+	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wait"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
@@ -30,18 +43,15 @@ type Config struct {
 	// Without Rate, a peak in the thresholds makes it twice that peak.
 	Rate     float64
 	Duration time.Duration
-	// Seed and Thresholds replace the scenario's.
-	Seed       *uint64
-	Thresholds *Thresholds
 	// Day is the trading day that the trades carry. Zero picks one on which the gateway has prices.
 	Day trade.Date
-	// Replay and Speed replace those of a replay scenario.
+	// Replay and Speed replace those of a replay scenario. Locale settles what a blotter leaves ambiguous.
 	Replay string
 	Speed  float64
-	// Decimal ("point" or "comma") and DateOrder ("dmy" or "mdy") settle what a blotter leaves ambiguous.
-	Decimal, DateOrder string
+	Locale table.Options
 
-	// Connections is 64 and Timeout is ten seconds, unless set. A request waits that long for a connection, and again for its answer.
+	// Connections is 64 and Timeout is ten seconds, unless set. A request waits that long for a connection, and again
+	// for its answer.
 	Connections int
 	Timeout     time.Duration
 	// StartAt lets several generators begin together.
@@ -50,12 +60,10 @@ type Config struct {
 	// Account allows reservations on this account, and on the scenario's further ones, which are named after it.
 	// Those that do not exist are set up. The reservations are released after the run.
 	Account trade.Account
-	// RiskKey sets the accounts up in place of Key.
-	RiskKey string
 	// MarketUpdates allows the scenario's market updates, which widen the day's ranges with made-up prices.
 	MarketUpdates bool
-	// FeedKey sends them in place of Key, since a key has one role.
-	FeedKey string
+	// RiskKey sets the accounts up, and FeedKey sends the updates, in place of Key, since a key has one role.
+	RiskKey, FeedKey string
 	// Swap gives the gateway a new version of its reference data with the same figures. Without it nothing is swapped.
 	Swap func(context.Context) error
 
@@ -63,7 +71,6 @@ type Config struct {
 	Program, RanBy string
 	// Rehearsal says that the gateway was started for this run.
 	Rehearsal bool
-
 	// Progress gets a line now and then, or one that is rewritten in place if it is a terminal.
 	Progress io.Writer
 }
@@ -72,153 +79,253 @@ const (
 	usualConnections = 64
 	maxConnections   = 10_000
 	usualTimeout     = 10 * time.Second
+	// shortestNap gathers the requests of a high rate into fewer wake-ups; longestNap bounds the wait for a stop.
+	shortestNap     = 100 * time.Microsecond
+	longestNap      = 50 * time.Millisecond
+	maxQueue        = 1 << 20
+	maxVerdictBytes = 1 << 20
 )
 
 func (c *Config) check() error {
-	if c.Scenario == nil {
-		return errors.New("there is no scenario")
-	}
+	s := c.Scenario
 	c.Connections, c.Timeout = cmp.Or(c.Connections, usualConnections), cmp.Or(c.Timeout, usualTimeout)
-	c.Seed, c.Thresholds = cmp.Or(c.Seed, &c.Scenario.spec.Seed), cmp.Or(c.Thresholds, new(c.Scenario.Thresholds()))
-	if c.Rate == 0 && c.Scenario.spec.Replay == nil && !c.Scenario.spec.StopWhenBroken {
-		c.Rate = math.Ceil(stressFactor * c.Thresholds.Peak)
+	if c.Rate == 0 && s.Replay == nil && !s.StopWhenBroken {
+		c.Rate = math.Ceil(stressFactor * s.Thresholds.Peak)
 	}
-	if c.Scenario.spec.Replay == nil && (c.Replay != "" || c.Speed != 0) {
-		return fmt.Errorf("a file and a speed belong to a replay, which the scenario %s is not", c.Scenario.spec.Name)
+	if s.Replay == nil && (c.Replay != "" || c.Speed != 0) {
+		return fmt.Errorf("a file and a speed belong to a replay, which the scenario %s is not", s.Name)
 	}
-	return cmp.Or(c.Thresholds.check(), errors.Join(
+	return cmp.Or(s.Thresholds.check(), errors.Join(
 		within("the rate", c.Rate, 0, maxRate),
 		within("the duration in seconds", c.Duration.Seconds(), 0, maxDuration.Seconds()),
 		within("the speed", c.Speed, 0, maxRate),
-		within("the number of connections", float64(c.Connections), 1, maxConnections),
+		within("the number of connections", c.Connections, 1, maxConnections),
 		within("the timeout in seconds", c.Timeout.Seconds(), 0, 600)))
+}
+
+// machine is the generator's network, timer and processor time.
+type machine struct {
+	dial  func(ctx context.Context, network, address string) (net.Conn, error)
+	sleep func(time.Duration)
+	cpu   func() time.Duration
 }
 
 // run is one run under way.
 type run struct {
 	Config
-	id        string
-	gateway   *apiclient.Client
-	feeder    *apiclient.Client
+	machine
+	*recorder
+	id                    string
+	gateway, risk, feeder *apiclient.Client
+	meter                 *progress.Meter
+
+	// All that the run will do is worked out before it starts.
+	jobs    iter.Seq[job]
+	length  time.Duration
+	waiting int // the most jobs that can wait for a connection without timing out
+	swaps   []time.Duration
+	// today is the market of the gateway's own day, for reservations and market updates.
+	today     *mix.Market
 	accounts  []mix.Account
 	noAccount mix.Account
-	result    *Result
-	plan      *plan
-	recorder  *recorder
-	driver    *driver
-}
 
-// client makes the calls around the load: listings, set-up and metrics.
-func (c *Config) client(key string) (*apiclient.Client, error) {
-	client, err := apiclient.New(c.URL, key, c.TLS.Clone())
-	if err != nil {
-		return nil, err
-	}
-	// These calls must reach the very server that gets the load, and the load knows no proxy.
-	client.Transport().Proxy = nil
-	client.Attempts = 3
-	return client, nil
+	start time.Time
+	// enough ends the run early; what is under way is still answered.
+	enough atomic.Bool
 }
 
 // Run runs a scenario. It returns an error if the run could not begin; all that goes wrong later is in the result.
 // Ending ctx ends the run, and gives the result so far.
 func Run(ctx context.Context, config Config) (*Result, error) {
+	sleep, stop := newSleeper()
+	defer stop()
+	return machine{new(net.Dialer).DialContext, sleep, ownCPU}.run(ctx, config)
+}
+
+func (m machine) run(ctx context.Context, config Config) (_ *Result, err error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	gateway, err := config.client(config.Key)
-	if err != nil {
+	r := &run{Config: config, machine: m, id: strings.ToLower(rand.Text()[:10])}
+	r.meter = progress.New(cmp.Or(r.Progress, io.Discard))
+	// These make the calls around the load: listings, set-up and metrics.
+	for client, key := range map[**apiclient.Client]string{&r.gateway: r.Key, &r.risk: r.RiskKey, &r.feeder: r.FeedKey} {
+		c, err := apiclient.New(r.URL, cmp.Or(key, r.Key), r.TLS.Clone())
+		if err != nil {
+			return nil, err
+		}
+		defer c.HTTP.CloseIdleConnections()
+		// They must reach the very server that gets the load, and the load knows no proxy.
+		c.Transport().Proxy, c.Transport().DialContext = nil, m.dial
+		c.Attempts = 3
+		*client = c
+	}
+	r.recorder = &recorder{result: newResult(r.Scenario.Name, r.gateway.URL.String())}
+	r.result.Ramp, r.result.Thresholds, r.result.Rehearsal = r.Scenario.StopWhenBroken, r.Scenario.Thresholds, r.Rehearsal
+	if err := refuseRealT7(ctx, r.gateway); err != nil {
 		return nil, err
 	}
-	defer gateway.HTTP.CloseIdleConnections()
-	if err := refuseRealT7(ctx, gateway); err != nil {
+	if err := r.plan(ctx); err != nil {
 		return nil, err
 	}
-	feeder, err := config.client(cmp.Or(config.FeedKey, config.Key))
-	if err != nil {
-		return nil, err
-	}
-	defer feeder.HTTP.CloseIdleConnections()
-	r := &run{Config: config, id: strings.ToLower(rand.Text()[:10]), gateway: gateway, feeder: feeder,
-		result: newResult(config.Scenario.spec.Name, gateway.URL.String(), 0)}
-	if r.plan, err = r.prepare(ctx); err != nil {
-		return nil, err
-	}
-	r.result.Phases, r.result.Ramp, r.result.Thresholds = r.plan.phases, r.Scenario.spec.StopWhenBroken, *r.Thresholds
-	r.recorder = newRecorder(r.result, r.plan.length, r.Timeout)
-	r.driver = &driver{recorder: r.recorder, timeout: r.Timeout,
-		queue: make(chan job, int(min(r.plan.topRate*r.Timeout.Seconds()+1024, maxQueue)))}
-	defer r.driver.close()
+	r.begin(r.length, r.Timeout)
 	// Connections are opened shortly before the start, since a gateway drops those that stay silent.
-	if !r.StartAt.IsZero() && !r.await(ctx, r.StartAt.Add(-time.Second)) {
-		return nil, ctx.Err()
+	if time.Until(r.StartAt) > time.Second {
+		r.meter.Say("Waiting for " + r.StartAt.Format(time.RFC3339))
+		if !sleepUntil(ctx, r.StartAt.Add(-time.Second)) {
+			return nil, ctx.Err()
+		}
 	}
-	if err := r.driver.connect(ctx, gateway, r.Connections); err != nil {
-		return nil, err
+	connections := make([]rawhttp.Conn, r.Connections)
+	for i := range connections {
+		connections[i].Gateway, connections[i].MaxBytes = r.gateway, maxVerdictBytes
+		if err := connections[i].Open(ctx, time.Now().Add(usualTimeout)); err != nil {
+			return nil, fmt.Errorf("connection %d of %d: %w", i+1, r.Connections, err)
+		}
+		defer connections[i].Close()
 	}
-	r.measure(ctx)
+	r.measure(ctx, connections)
 	r.release(ctx)
-	return r.result, r.result.Judge(*r.Thresholds)
+	return r.result, r.result.Judge(r.Scenario.Thresholds)
 }
 
-func (r *run) await(ctx context.Context, t time.Time) bool {
-	if r.Progress != nil && time.Until(t) > 0 {
-		_, _ = fmt.Fprintf(r.Progress, "Waiting for %s\n", r.StartAt.Format(time.RFC3339))
+// refuseRealT7 keeps made-up trades from a gateway that would ask a production T7 about them. A link that has not
+// yet said what it is may be one.
+func refuseRealT7(ctx context.Context, gateway *apiclient.Client) error {
+	link, err := apiclient.Get[struct {
+		State, Environment string
+		StandIn            bool `json:"stand_in"`
+	}](ctx, gateway, "/v1/t7", nil)
+	switch {
+	case apiclient.HasStatus(err, http.StatusNotFound):
+		return nil
+	case err != nil || link.State == "OFF" || link.StandIn:
+		return err
+	case link.Environment == "SIMULATION" || link.Environment == "TESTING" || link.Environment == "ACCEPTANCE":
+		return nil
 	}
-	return sleepUntil(ctx, t)
+	return fmt.Errorf("the gateway is linked to a T7 that is, or may be, production (%s %s), so it takes no load test",
+		link.State, link.Environment)
 }
 
 func sleepUntil(ctx context.Context, t time.Time) bool {
 	return wait.For(ctx, time.Until(t)) == nil && ctx.Err() == nil
 }
 
-func (r *run) measure(ctx context.Context) {
+func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 	runtime.GC() // the garbage of the preparation is not to be collected during the run
-	before, metricsErr := readGauges(ctx, r.gateway)
-	r.result.Build = before.build
-	r.result.Rehearsal = r.Rehearsal
-	if metricsErr != nil {
-		r.result.note("The gateway's memory and processor time are unknown: " + metricsErr.Error() + ".")
-	}
-	if late := time.Since(r.StartAt); !r.StartAt.IsZero() && late > time.Second {
-		r.result.note("The run began " + elapsed(late.Seconds()) + " after its start time.")
-	}
-	r.driver.start = time.Now().Add(max(0, time.Until(r.StartAt)))
-	r.result.Started = r.driver.start.Round(time.Millisecond)
+	result, late := r.result, time.Since(r.StartAt)
+	before, noMetrics := r.readGauges(ctx)
+	result.note(when(noMetrics != nil, "The gateway's memory and processor time are unknown: %v.", noMetrics),
+		when(!r.StartAt.IsZero() && late > time.Second, "The run began %s after its start time.", elapsed(late.Seconds())),
+		when(r.Rehearsal, "The gateway was the load test's own, on the demo market and on the generator's machine."))
+	r.start = time.Now().Add(max(0, time.Until(r.StartAt)))
+	result.Started, result.Build = r.start.Round(time.Millisecond), before.build
 
 	beside, stop := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
 	helpers.Go(func() { r.watch(beside) })
 	helpers.Go(func() { r.feed(beside) })
 	helpers.Go(func() { r.swap(beside) })
-	if metricsErr == nil {
+	if noMetrics == nil {
 		helpers.Go(func() { r.sample(beside, before) })
 	}
-	cpu := ownCPU()
-	cut := r.driver.run(ctx, r.plan.jobs)
-	cpu = ownCPU() - cpu
+	cpu := r.cpu()
+	cut := r.drive(ctx, connections)
+	cpu = r.cpu() - cpu
 	// Also after the last request is due, an interruption drops those that wait, which are the slowest.
-	interrupted := ctx.Err() != nil
+	result.Interrupted = ctx.Err() != nil
 	stop()
 	helpers.Wait()
 
-	r.result.Interrupted = interrupted
-	r.recorder.finish(cmp.Or(cut, r.plan.length))
-	r.result.total()
-	perRequest := func(d time.Duration) float64 {
-		return tenths(float64(d.Microseconds()) / float64(max(1, r.result.Sent)))
+	r.finish(cmp.Or(cut, r.length))
+	perRequest := func(d time.Duration) float64 { return tenths(d.Seconds() * 1e6 / float64(max(1, result.Sent))) }
+	if after, err := r.readGauges(context.WithoutCancel(ctx)); err == nil && noMetrics == nil {
+		result.GatewayCPUMicros = perRequest(max(after.cpu-before.cpu, 0))
 	}
-	if after, err := readGauges(context.WithoutCancel(ctx), r.gateway); err == nil && metricsErr == nil && after.cpu > before.cpu {
-		r.result.GatewayCPUMicros = perRequest(after.cpu - before.cpu)
+	host, _ := os.Hostname() // an unknown name is no reason to lose a run
+	g := Generator{
+		ID: r.id, Seed: r.Scenario.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), Program: r.Program,
+		Machine: say("%s (%s/%s, %d cores)", cmp.Or(host, "an unnamed host"), runtime.GOOS, runtime.GOARCH, runtime.NumCPU()),
+		RanBy:   r.ranBy(ctx), CPUMicros: perRequest(cpu), LateP99Ms: r.late.P99Ms,
+		Bottleneck: r.bottleneck(r.Connections, httpcall.IsLoopback(r.gateway.URL)),
 	}
-	bottleneck := r.recorder.bottleneck(r.Connections, *r.Thresholds, httpcall.IsLoopback(r.gateway.URL))
-	r.result.GeneratorBound = bottleneck != ""
-	r.result.Generators = []Generator{{
-		ID: r.id, Seed: *r.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), CPUMicros: perRequest(cpu),
-		Program: r.Program, Machine: machine(), RanBy: r.ranBy(ctx),
-		LateP99Ms: r.recorder.late.P99Ms, Bottleneck: bottleneck,
-	}}
-	if r.result.Ramp && cut == 0 {
-		r.result.note("The ramp ended before anything gave way for three seconds; the breaking point may be higher.")
+	result.Generators, result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
+	result.note(when(result.Ramp && cut == 0,
+		"The ramp ended before anything gave way for three seconds; the breaking point may be higher."))
+}
+
+func (r *run) ranBy(ctx context.Context) string {
+	account, _ := user.Current()
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	key, _ := apiclient.Get[struct {
+		KeysRequired bool `json:"keys_required"`
+		Name         string
+	}](ctx, r.gateway, "/v1/whoami", nil)
+	who := cmp.Or(r.RanBy, cmp.Or(account, new(user.User)).Username, "an unknown user")
+	return progress.Plain(who+when(key.KeysRequired, ", with the key %s", key.Name), 200)
+}
+
+// job is one request. Its times count from the start of the run.
+type job struct {
+	shot   *shot
+	phase  int
+	serial int64
+	due    time.Duration
+	// late is how long after due the pacer came to it: the generator's own part of the latency.
+	late time.Duration
+}
+
+// drive sends jobs when they are due. One that finds no free connection waits, and its latency runs on.
+// It returns when every job has its outcome. If the run was cut short, it says at what time.
+func (r *run) drive(ctx context.Context, connections []rawhttp.Conn) (cut time.Duration) {
+	queue := make(chan job, min(r.waiting+1024, maxQueue))
+	var workers sync.WaitGroup
+	for i := range connections {
+		workers.Go(func() { r.work(ctx, &connections[i], queue) })
+	}
+	defer workers.Wait()
+	defer close(queue)
+	for j := range r.jobs {
+		for {
+			now := time.Since(r.start)
+			if r.enough.Load() || ctx.Err() != nil {
+				return max(min(now, j.due), time.Millisecond)
+			}
+			j.late = now - j.due
+			if j.late >= 0 {
+				break
+			}
+			r.sleep(min(max(-j.late, shortestNap), longestNap))
+		}
+		r.expected[r.index(j.due)].Add(1)
+		select {
+		case queue <- j:
+		default:
+			r.record(j, outcome{cause: unsent, ended: j.due + r.Timeout})
+		}
+	}
+	return 0
+}
+
+func (r *run) work(ctx context.Context, c *rawhttp.Conn, queue <-chan job) {
+	var scratch []byte
+	for j := range queue {
+		now := time.Now()
+		o := outcome{cause: unsent, began: now.Sub(r.start)}
+		// A request that is sent gets a whole timeout of its own. With only what the queue left of it,
+		// an overload would break one connection after another.
+		if o.began < j.due+r.Timeout {
+			o.request = j.shot.load(&scratch, j.serial)
+			o.cause = c.Exchange(ctx, o.request, now, now.Add(r.Timeout))
+		}
+		o.ended = time.Since(r.start)
+		if o.cause == "" {
+			o.verdict, o.cause = j.shot.judge(o.request, c.Response.StatusCode(), c.Response.Body())
+		} else if ctx.Err() != nil {
+			continue // the interruption is not the gateway's error
+		}
+		r.record(j, o)
 	}
 }

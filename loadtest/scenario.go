@@ -1,19 +1,27 @@
 package loadtest
 
 import (
+	"bytes"
 	"cmp"
 	"embed"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"go.yaml.in/yaml/v3"
+
+	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
@@ -34,64 +42,36 @@ var builtIn embed.FS
 
 // Scenario is a load over time: its rates, its mix of trades, and what a run of it must meet.
 type Scenario struct {
-	spec scenarioFile
-	text []byte
+	Version        int
+	Name, About    string
+	Seed           uint64
+	ExpiryDay      bool `yaml:"expiry_day"`
+	StopWhenBroken bool `yaml:"stop_when_broken"`
+	Mix            map[mix.Kind]float64
+	Products       map[trade.ProductCode]float64
+	RejectPercent  float64 `yaml:"reject_percent"`
+	ReservePercent float64 `yaml:"reserve_percent"`
+	MarketUpdates  float64 `yaml:"market_updates"`
+	Accounts       int
+	Phases         phases
+	Replay         *replaySpec
+	Thresholds     Thresholds
+	// Text is the scenario's file.
+	Text []byte `yaml:"-"`
 }
-
-type scenarioFile struct {
-	Version        int                           `yaml:"version"`
-	Name           string                        `yaml:"name"`
-	About          string                        `yaml:"about"`
-	Seed           uint64                        `yaml:"seed"`
-	ExpiryDay      bool                          `yaml:"expiry_day"`
-	StopWhenBroken bool                          `yaml:"stop_when_broken"`
-	Mix            map[mix.Kind]float64          `yaml:"mix"`
-	Products       map[trade.ProductCode]float64 `yaml:"products"`
-	RejectPercent  float64                       `yaml:"reject_percent"`
-	ReservePercent *float64                      `yaml:"reserve_percent"`
-	Accounts       int                           `yaml:"accounts"`
-	MarketUpdates  float64                       `yaml:"market_updates"`
-	Phases         []phaseSpec                   `yaml:"phases"`
-	Replay         *replaySpec                   `yaml:"replay"`
-	Thresholds     thresholdSpec                 `yaml:"thresholds"`
-}
-
-func (f *scenarioFile) reservePercent() float64 { return *cmp.Or(f.ReservePercent, new(100.0)) }
-
-type phaseSpec struct {
-	Name     string        `yaml:"name"`
-	Clock    clockSpan     `yaml:"clock"`
-	Duration time.Duration `yaml:"duration"`
-	Rate     float64       `yaml:"rate"`
-	RateTo   *float64      `yaml:"rate_to"`
-	Swap     bool          `yaml:"swap"`
-}
-
-func (p phaseSpec) endRate() float64 { return *cmp.Or(p.RateTo, &p.Rate) }
 
 type replaySpec struct {
-	File  string  `yaml:"file"`
-	Speed float64 `yaml:"speed"`
-	Rate  float64 `yaml:"rate"`
-}
-
-type thresholdSpec struct {
-	P99                 time.Duration `yaml:"p99"`
-	ErrorPercent        float64       `yaml:"error_percent"`
-	MinRate             float64       `yaml:"min_rate"`
-	MemoryGrowthPercent float64       `yaml:"memory_growth_percent"`
-	Peak                float64       `yaml:"peak"`
-	PeakVolume          float64       `yaml:"peak_volume"`
+	File        string
+	Speed, Rate float64
 }
 
 // Scenarios lists the names of the built-in scenarios.
 func Scenarios() []string {
 	files, _ := fs.Glob(builtIn, "scenarios/*.yaml")
-	for i, file := range files {
-		files[i] = strings.TrimSuffix(strings.TrimPrefix(file, "scenarios/"), ".yaml")
-	}
-	return files
+	return seq.Map(files, stem)
 }
+
+func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
 // LoadScenario returns the built-in scenario of that name, or else reads the YAML file at that path.
 func LoadScenario(name string) (*Scenario, error) {
@@ -101,164 +81,233 @@ func LoadScenario(name string) (*Scenario, error) {
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%q is neither a file nor one of the scenarios %s", name, strings.Join(Scenarios(), ", "))
-	}
-	if err != nil {
+	} else if err != nil {
 		return nil, err
 	}
-	s := &Scenario{text: text}
-	if s.spec, err = decodeScenario(text); err == nil {
-		err = s.spec.check()
-	}
-	if err != nil {
+	s := &Scenario{Text: text, ReservePercent: 100}
+	if err := cmp.Or(s.decode(), s.check()); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	s.spec.Name = cmp.Or(s.spec.Name, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)))
-	if replay := s.spec.Replay; replay != nil && replay.File != "" && !filepath.IsAbs(replay.File) {
-		replay.File = filepath.Join(filepath.Dir(name), replay.File)
+	s.Name = cmp.Or(s.Name, stem(name))
+	if s.Replay != nil && s.Replay.File != "" && !filepath.IsAbs(s.Replay.File) {
+		s.Replay.File = filepath.Join(filepath.Dir(name), s.Replay.File)
 	}
 	return s, nil
 }
 
-// About says in a line what the scenario is for.
-func (s *Scenario) About() string { return s.spec.About }
-
-// Replays reports whether the trades come from a file.
-func (s *Scenario) Replays() bool { return s.spec.Replay != nil }
-
-// NamesAccounts reports whether its checks name accounts, where a run may set those up.
-func (s *Scenario) NamesAccounts() bool { return s.spec.Accounts > 0 }
-
-// String returns the scenario's file.
-func (s *Scenario) String() string { return string(s.text) }
-
-// Thresholds returns what the scenario asks of a run.
-func (s *Scenario) Thresholds() Thresholds {
-	t := s.spec.Thresholds
-	return Thresholds{milliseconds(t.P99), t.ErrorPercent, t.MinRate, t.MemoryGrowthPercent, t.Peak, t.PeakVolume}
-}
-
-func readText(path string, limit int64) ([]byte, error) {
+func readText(path string, limit int) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(table.Decode(file), limit+1))
-	if int64(len(data)) > limit {
-		return nil, fmt.Errorf("%s is larger than %s KiB", path, count(limit>>10))
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(table.Decode(file), int64(limit)+1))
+	if len(data) > limit {
+		return nil, errors.New(say("%s is larger than %d KiB", path, limit>>10))
 	}
 	return data, err
 }
 
+func (s *Scenario) decode() error {
+	text := bytes.ReplaceAll(s.Text, []byte("\u00a0"), []byte(" ")) // as pasted from a page
+	// The version comes first, since a newer file may well have keys that this build does not know.
+	var head struct{ Version int }
+	if yaml.Unmarshal(text, &head) == nil && head.Version > scenarioVersion {
+		return fmt.Errorf("the scenario has version %d, and this tesgate reads up to %d", head.Version, scenarioVersion)
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder.KnownFields(true)
+	var more yaml.Node
+	switch err := decoder.Decode(s); {
+	case errors.Is(err, io.EOF):
+		return errors.New("the file is empty")
+	case err != nil:
+		words := err.Error()
+		for _, r := range rewordings {
+			words = regexp.MustCompile(r[0]).ReplaceAllString(words, r[1])
+		}
+		return errors.New(progress.Plain(words, 600))
+	case decoder.Decode(&more) == nil && len(more.Content) > 0 && more.Content[0].Tag != "!!null":
+		return fmt.Errorf("line %d: a file holds one scenario", more.Line)
+	}
+	return nil
+}
+
+const wrongType = `cannot unmarshal !!\w+ (.+) into `
+
+// rewordings are patterns, and what replaces them, for the names of Go types in the YAML library's errors.
+var rewordings = [][2]string{
+	{`^yaml: (unmarshal errors:\s+)?`, ""},
+	{`found character that cannot start any token`, "it has a tab or another character that YAML does not take there"},
+	{`field (.+?) not found in type \S+`, `unknown key "$1"`},
+	{`cannot unmarshal !!(map|seq) into`, "cannot unmarshal !!x this into"},
+	{wrongType + `time.Duration`, "$1 is not a duration such as 30s or 10m"},
+	{wrongType + `(float64|u?int\d*)`, "$1 is not a plain number such as 1500, without quotes or unit"},
+	{wrongType + `bool`, "$1 is not true or false"},
+	{wrongType + `loadtest.phases`, "$1 is not a list"},
+	{wrongType + `string`, "$1 is not text"},
+	{wrongType + `\S+`, "$1 is not a set of keys with values"},
+	{`\n  `, "; "},
+}
+
 // within also refuses NaN.
-func within(name string, value, low, high float64) error {
+func within[N ~int | ~float64](name string, value, low, high N) error {
 	if value >= low && value <= high {
 		return nil
 	}
-	return fmt.Errorf("%s is %v, but must be from %s to %s", name, value, count(low), count(high))
+	return fmt.Errorf("%s is %v, but must be %s", name, float64(value), say("from %d to %d", int64(low), int64(high)))
 }
 
 // check fills in what the file leaves out, and names all that is wrong with it.
-func (f *scenarioFile) check() error {
+func (s *Scenario) check() error {
+	if s.Mix == nil {
+		s.Mix = map[mix.Kind]float64{mix.Future: 1}
+	}
 	errs := []error{
-		within("reject_percent", f.RejectPercent, 0, 100),
-		within("reserve_percent", f.reservePercent(), 0, 100),
-		within("accounts", float64(f.Accounts), 0, maxAccounts),
-		within("market_updates", f.MarketUpdates, 0, maxMarketUpdates),
-		(&Scenario{spec: *f}).Thresholds().check(),
-		f.checkMix(), f.checkProducts(),
+		within("reject_percent", s.RejectPercent, 0, 100),
+		within("reserve_percent", s.ReservePercent, 0, 100),
+		within("accounts", s.Accounts, 0, maxAccounts),
+		within("market_updates", s.MarketUpdates, 0, maxMarketUpdates),
+		s.Thresholds.check(), checkWeights("mix", s.Mix, parseKind), checkWeights("products", s.Products, parseProduct),
 	}
 	switch {
-	case f.Replay != nil && len(f.Phases) > 0:
+	case s.Replay != nil && len(s.Phases) > 0:
 		errs = append(errs, errors.New("a scenario has phases or a replay, not both"))
-	case f.Replay != nil:
-		errs = append(errs, within("replay: speed", f.Replay.Speed, 0, maxRate), within("replay: rate", f.Replay.Rate, 0, maxRate))
-	case len(f.Phases) == 0 || len(f.Phases) > maxPhases:
-		errs = append(errs, fmt.Errorf("a scenario needs 1 to %d phases, such as: phases: [{duration: 30s, rate: 1000}]", maxPhases))
+	case s.Replay != nil:
+		errs = append(errs,
+			within("replay: speed", s.Replay.Speed, 0, maxRate), within("replay: rate", s.Replay.Rate, 0, maxRate))
+	case len(s.Phases) == 0 || len(s.Phases) > maxPhases:
+		errs = append(errs,
+			fmt.Errorf("a scenario needs 1 to %d phases, such as: phases: [{duration: 30s, rate: 1000}]", maxPhases))
+	case s.Phases.topRate() == 0:
+		errs = append(errs, errors.New("no phase has a rate"))
 	}
-	for i := range f.Phases {
-		p, place := &f.Phases[i], fmt.Sprintf("phase %d", i+1)
+	for i := range s.Phases {
+		p, place := &s.Phases[i], fmt.Sprintf("phase %d", i+1)
 		p.Name = cmp.Or(p.Name, place)
 		if p.Duration <= 0 || p.Duration > maxDuration {
 			errs = append(errs, fmt.Errorf("%s needs a duration such as 30s, of at most a week", place))
 		}
-		errs = append(errs, cmp.Or(within(place+": rate", p.Rate, 0, maxRate), within(place+": rate_to", p.endRate(), 0, maxRate)))
-	}
-	if len(f.Phases) > 0 && topRate(f.Phases) == 0 {
-		errs = append(errs, errors.New("no phase has a rate"))
+		errs = append(errs,
+			cmp.Or(within(place+": rate", p.Rate, 0, maxRate), within(place+": rate_to", p.endRate(), 0, maxRate)))
 	}
 	return errors.Join(errs...)
 }
 
-func (f *scenarioFile) checkMix() error {
-	if f.Mix == nil {
-		f.Mix = map[mix.Kind]float64{mix.Future: 1}
-	}
-	for _, kind := range slices.Sorted(maps.Keys(f.Mix)) {
-		if !slices.Contains(mix.Kinds(), kind) {
-			return fmt.Errorf("mix: %q is not one of %v", kind, mix.Kinds())
+// checkWeights gives each name the spelling that parse returns.
+func checkWeights[K ~string](key string, weights map[K]float64, parse func(string) (K, error)) error {
+	given, sum := maps.Clone(weights), 0.0
+	clear(weights)
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		parsed, err := parse(string(name))
+		if err != nil {
+			return fmt.Errorf("%s: %q %w", key, name, err)
 		}
-	}
-	return checkWeights("mix", f.Mix)
-}
-
-func (f *scenarioFile) checkProducts() error {
-	if f.Products == nil {
-		return nil
-	}
-	products := map[trade.ProductCode]float64{}
-	for name, weight := range f.Products {
-		code, err := trade.ParseProductCode(string(name))
-		if name == mix.Others {
-			code = name
-		} else if err != nil {
-			return fmt.Errorf("products: %q %w", name, err)
-		}
-		products[code] += weight
-	}
-	f.Products = products
-	return checkWeights("products", products)
-}
-
-func checkWeights[K ~string](key string, weights map[K]float64) error {
-	sum := 0.0
-	for _, name := range slices.Sorted(maps.Keys(weights)) {
-		if err := within(key+": "+string(name), weights[name], 0, 1e9); err != nil {
+		if err := within(key+": "+string(name), given[name], 0, 1e9); err != nil {
 			return err
 		}
-		sum += weights[name]
+		weights[parsed] += given[name]
+		sum += given[name]
 	}
-	if sum == 0 {
+	if given != nil && sum == 0 {
 		return fmt.Errorf("%s: no weight is above 0", key)
 	}
 	return nil
 }
 
-func topRate(phases []phaseSpec) (top float64) {
-	for _, p := range phases {
+func parseKind(name string) (mix.Kind, error) {
+	if !slices.Contains(mix.Kinds, mix.Kind(name)) {
+		return "", fmt.Errorf("is not one of %v", mix.Kinds)
+	}
+	return mix.Kind(name), nil
+}
+
+func parseProduct(name string) (trade.ProductCode, error) {
+	if name == string(mix.Others) {
+		return mix.Others, nil
+	}
+	return trade.ParseProductCode(name)
+}
+
+// phaseSpec is a span over which the rate, in requests a second, moves evenly from Rate to RateTo.
+type phaseSpec struct {
+	Name     string
+	Clock    clockSpan
+	Duration time.Duration
+	Rate     float64
+	RateTo   *float64 `yaml:"rate_to"`
+	Swap     bool
+}
+
+func (p phaseSpec) endRate() float64 { return *cmp.Or(p.RateTo, &p.Rate) }
+
+// clockSpan is a part of the trading day, in Frankfurt time.
+type clockSpan struct{ from, to time.Duration }
+
+// usualClock lies inside nearly every window, and before every last-day close.
+var usualClock = clockSpan{10 * time.Hour, 11 * time.Hour}
+
+// UnmarshalYAML reads 11:45-12:00, or a single time.
+func (c *clockSpan) UnmarshalYAML(node *yaml.Node) error {
+	ends := strings.SplitN(strings.ReplaceAll(node.Value, "–", "-"), "-", 2)
+	start, errFrom := time.Parse("15:04", strings.TrimSpace(ends[0]))
+	end, errTo := time.Parse("15:04", strings.TrimSpace(ends[len(ends)-1]))
+	if errFrom != nil || errTo != nil || end.Before(start) {
+		return fmt.Errorf("line %d: clock %q is not a span of the day such as 11:45-12:00", node.Line, node.Value)
+	}
+	midnight := start.Truncate(24 * time.Hour)
+	*c = clockSpan{start.Sub(midnight), max(end.Sub(midnight), start.Sub(midnight)+time.Second)}
+	return nil
+}
+
+type phases []phaseSpec
+
+func (all phases) topRate() (top float64) {
+	for _, p := range all {
 		top = max(top, p.Rate, p.endRate())
 	}
 	return top
 }
 
-func totalDuration(phases []phaseSpec) (total time.Duration) {
-	for _, p := range phases {
+func (all phases) length() (total time.Duration) {
+	for _, p := range all {
 		total += p.Duration
 	}
 	return total
 }
 
-// scale keeps the shape of phases, with rate as their highest and duration as their sum. Zero changes nothing.
-func scale(phases []phaseSpec, rate float64, duration time.Duration) []phaseSpec {
-	top, total := topRate(phases), totalDuration(phases)
-	rate, duration = cmp.Or(rate, top), cmp.Or(duration, total)
-	scaled, left := slices.Clone(phases), duration
-	for i := range scaled {
-		p := &scaled[i]
+// scaled keeps the shape of the phases, with rate as their highest and length as their sum. Zero changes nothing.
+func (all phases) scaled(rate float64, length time.Duration) phases {
+	top, total := all.topRate(), all.length()
+	rate, length = cmp.Or(rate, top), cmp.Or(length, total)
+	all = slices.Clone(all)
+	for i := range all {
+		p := &all[i]
 		p.Rate, p.RateTo = p.Rate*rate/top, new(p.endRate()*rate/top)
-		p.Duration = time.Duration(float64(p.Duration) * (float64(duration) / float64(total)))
-		left -= p.Duration
+		p.Duration = time.Duration(float64(p.Duration) * (float64(length) / float64(total)))
 	}
-	scaled[len(scaled)-1].Duration += left
-	return scaled
+	all[len(all)-1].Duration += length - all.length()
+	return all
 }
+
+// due yields each request's phase and its time from the start. It depends on no clock and on no answer.
+func (all phases) due() iter.Seq2[int, time.Duration] {
+	return func(yield func(int, time.Duration) bool) {
+		var start time.Duration
+		// A request stands in the middle of its slot, so that rounding never moves one across a second.
+		n := 0.5
+		for i, p := range all {
+			total, slope := (p.Rate+p.endRate())/2*p.Duration.Seconds(), (p.endRate()-p.Rate)/p.Duration.Seconds()
+			for ; n < total; n++ {
+				// The root of Rate·t + slope·t²/2 = n, in the form that also holds for a slope of 0.
+				t := 2 * n / cmp.Or(p.Rate+math.Sqrt(max(0, p.Rate*p.Rate+2*slope*n)), 1)
+				if !yield(i, start+min(seconds(t), p.Duration-1)) {
+					return
+				}
+			}
+			n, start = n-total, start+p.Duration
+		}
+	}
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }

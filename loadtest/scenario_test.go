@@ -13,19 +13,22 @@ func TestAPrintedScenarioLoadsAgain(t *testing.T) {
 	}
 	for _, name := range Scenarios() {
 		built := must(LoadScenario(name))
-		fromNotepad := "\uFEFF" + strings.NewReplacer("\n", "\r\n", ": ", ":\u00a0").Replace(built.String())
-		if again := must(LoadScenario(writeFile(t, "copy.yaml", fromNotepad))); !reflect.DeepEqual(built.spec, again.spec) || built.spec.Name != name {
-			t.Errorf("%s: %+v became %+v", name, built.spec, again.spec)
+		fromNotepad := "\uFEFF" + strings.NewReplacer("\n", "\r\n", ": ", ":\u00a0").Replace(string(built.Text))
+		again := must(LoadScenario(writeFile(t, "copy.yaml", fromNotepad)))
+		again.Text = built.Text
+		if !reflect.DeepEqual(built, again) || built.Name != name {
+			t.Errorf("%s: %+v became %+v", name, built, again)
 		}
 	}
 }
 
 func TestScenarioVersion1(t *testing.T) {
 	s := must(LoadScenario("testdata/scenario-v1.yaml"))
-	want := phaseSpec{"rush", clockSpan{11*time.Hour + 45*time.Minute, 12 * time.Hour}, 90 * time.Second, 100, new(300.0), true}
-	if got := s.spec; !reflect.DeepEqual(got.Phases[0], want) || got.Products["FESX"] != 3 || got.Products["*"] != 1 || got.Mix["vola"] != 2 ||
-		got.Seed != 9 || s.Thresholds() != (Thresholds{20, 0.5, 200, 10, 150, 0}) {
-		t.Errorf("%+v", got)
+	clock := clockSpan{11*time.Hour + 45*time.Minute, 12 * time.Hour}
+	want := phaseSpec{"rush", clock, 90 * time.Second, 100, new(300.0), true}
+	if !reflect.DeepEqual(s.Phases[0], want) || s.Products["FESX"] != 3 || s.Products["*"] != 1 || s.Mix["vola"] != 2 ||
+		s.Seed != 9 || s.Thresholds != (Thresholds{20, 0.5, 200, 10, 150, 0}) {
+		t.Errorf("%+v", s)
 	}
 }
 
@@ -46,6 +49,8 @@ func TestBadScenariosNameTheirFault(t *testing.T) {
 		"replay: {speed: 2}" + phases:       "phases or a replay, not both",
 		phases + "\n---" + phases:           "a file holds one scenario",
 		"phases: [{duration: 30, rate: 1}]": "line 1: `30` is not a duration such as 30s",
+		"phases: {rate: 1}":                 "line 1: this is not a list",
+		"thresholds: {p99: 20}":             "line 1: `20` is not a duration",
 		"phases: [{rate: 1}]":               "phase 1 needs a duration",
 		"phases: [{duration: 1s}]":          "no phase has a rate",
 		"phases: [{rate: -1}]":              "phase 1: rate is -1, but must be from 0 to 1,000,000",
@@ -65,8 +70,9 @@ func TestBadScenariosNameTheirFault(t *testing.T) {
 }
 
 func TestScalingKeepsTheShape(t *testing.T) {
-	phases := scale(must(LoadScenario("expiry-day")).spec.Phases, 400, 7*time.Second)
-	if first := phases[0]; topRate(phases) != 400 || totalDuration(phases) != 7*time.Second || first.Rate != 50 || first.endRate() != 100 {
+	phases := must(LoadScenario("expiry-day")).Phases.scaled(400, 7*time.Second)
+	first := phases[0]
+	if phases.topRate() != 400 || phases.length() != 7*time.Second || first.Rate != 50 || first.endRate() != 100 {
 		t.Errorf("%+v", phases)
 	}
 }

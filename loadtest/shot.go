@@ -2,16 +2,17 @@ package loadtest
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
 	"slices"
-	"strconv"
 	"sync/atomic"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/rawhttp"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -33,40 +34,37 @@ type shot struct {
 	once  bool
 }
 
-// verdict is an answer, read and checked.
+// verdict is an answer, read and checked. Code is that of an answer that is an error.
 type verdict struct {
-	raw     []byte
-	outcome trade.Outcome
-	refdata string
-	reasons []trade.Code
+	coded
+	ID, Refdata string
+	Outcome     trade.Outcome `json:"verdict"`
+	Reasons     []coded
+	raw         []byte
 	// wrong describes an answer that is not the expected one.
 	wrong string
 }
+
+type coded struct{ Code trade.Code }
 
 func reservationID(stem string, serial int64) string {
 	return fmt.Sprintf("%s%0*d", stem, serialDigits, serial)
 }
 
 // newShot makes a check of c, or a reservation if its trade names an account and no moment.
-func newShot(gateway *apiclient.Client, c mix.Case, id string) (*shot, error) {
-	path := "/v1/check"
+func newShot(gateway *apiclient.Client, c mix.Case) *shot {
+	s, path := &shot{id: c.Trade.ID, kind: c.Kind, expect: c.Expect, contracts: c.Contracts()}, "/v1/check"
 	reserves := c.Trade.Account != "" && c.Trade.At.IsZero()
-	c.Trade.ID = id
 	if reserves {
-		path = "/v1/trades"
-		c.Trade.ID = reservationID(id, 0)
+		path, c.Trade.ID = "/v1/trades", reservationID(s.id, 0)
 	}
-	body, err := json.Marshal(c.Trade)
-	if err != nil {
-		return nil, err
-	}
-	request := rawhttp.Request(gateway, http.MethodPost, path, body)
-	s := &shot{request: request, body: len(request) - len(body), id: id, kind: c.Kind, expect: c.Expect, once: reserves}
+	body, _ := json.Marshal(c.Trade) // a trade that could not be written would get a wrong verdict
+	s.request = rawhttp.Request(gateway, http.MethodPost, path, body)
+	s.body = len(s.request) - len(body)
 	if reserves {
-		s.contracts = c.Contracts()
-		s.serial = s.body + bytes.Index(body, []byte(c.Trade.ID)) + len(id)
+		s.once, s.serial = true, s.body+bytes.Index(body, []byte(c.Trade.ID))+len(s.id)
 	}
-	return s, nil
+	return s
 }
 
 // load returns the bytes to send. A reservation's are written into scratch.
@@ -75,65 +73,42 @@ func (s *shot) load(scratch *[]byte, serial int64) []byte {
 		return s.request
 	}
 	*scratch = append((*scratch)[:0], s.request...)
-	for i := s.serial + serialDigits - 1; serial > 0; i, serial = i-1, serial/10 {
-		(*scratch)[i] = byte('0' + serial%10)
-	}
+	copy((*scratch)[s.serial:], reservationID("", serial))
 	return *scratch
 }
 
 // judge checks the answer to request. An answer that is no verdict gets a cause.
-func (s *shot) judge(request []byte, status int, body []byte) (v *verdict, cause string) {
+func (s *shot) judge(request []byte, status int, body []byte) (*verdict, rawhttp.Failure) {
 	if right := s.right.Load(); right != nil && status == http.StatusOK && bytes.Equal(right.raw, body) {
 		return right, ""
 	}
-	var answer struct {
-		ID      string        `json:"id"`
-		Outcome trade.Outcome `json:"verdict"`
-		Refdata string        `json:"refdata"`
-		Reasons []struct {
-			Code trade.Code `json:"code"`
-		} `json:"reasons"`
-		Code string `json:"code"`
+	v := new(verdict)
+	unread := json.Unmarshal(body, v) != nil || v.Outcome == ""
+	codes := seq.Map(v.Reasons, func(reason coded) trade.Code { return reason.Code })
+	if status/100 != 2 && (unread || status/100 != 4) {
+		return nil, rawhttp.Failure(progress.Plain(fmt.Sprint("HTTP ", status, " ", cmp.Or(v.Code, cmp.Or(codes...))), 60))
 	}
-	err := json.Unmarshal(body, &answer)
-	v = &verdict{outcome: answer.Outcome, refdata: answer.Refdata}
-	for _, reason := range answer.Reasons {
-		v.reasons = append(v.reasons, reason.Code)
-	}
-	if status/100 != 2 && (err != nil || v.outcome == "" || status/100 != 4) {
-		if answer.Code == "" && len(v.reasons) > 0 {
-			answer.Code = string(v.reasons[0])
-		}
-		return nil, progress.Plain("HTTP "+strconv.Itoa(status)+" "+answer.Code, 60)
-	}
-	id := s.id
+	id, wanted := s.id, http.StatusOK
 	if s.serial > 0 {
-		id += string(request[s.serial : s.serial+serialDigits])
+		id, wanted = id+string(request[s.serial:s.serial+serialDigits]), http.StatusUnprocessableEntity
+	}
+	if cmp.Or(codes...) == trade.Malformed {
+		wanted = http.StatusBadRequest
+	} else if s.serial > 0 && v.Outcome == trade.Accept {
+		wanted = http.StatusCreated
 	}
 	switch {
-	case err != nil || v.outcome == "":
+	case unread:
 		v.wrong = "no verdict: " + progress.Plain(string(body), 120)
-	case !s.expect.Met(v.outcome, v.reasons):
-		v.wrong = progress.Plain(mix.Describe(v.outcome, v.reasons), 200)
-	case answer.ID != id && (answer.ID != "" || !slices.Contains(v.reasons, trade.Malformed)):
-		v.wrong = fmt.Sprintf("the verdict of trade %q", progress.Plain(answer.ID, 80))
-	case !s.fits(status, v):
-		v.wrong = fmt.Sprintf("%s with HTTP status %d", v.outcome, status)
+	case !s.expect.Met(v.Outcome, codes):
+		v.wrong = progress.Plain(mix.Describe(v.Outcome, codes), 200)
+	case v.ID != id && (v.ID != "" || !slices.Contains(codes, trade.Malformed)):
+		v.wrong = fmt.Sprintf("the verdict of trade %q", progress.Plain(v.ID, 80))
+	case status != wanted:
+		v.wrong = fmt.Sprintf("%s with HTTP status %d", v.Outcome, status)
 	case !s.once:
 		v.raw = bytes.Clone(body)
 		s.right.Store(v)
 	}
 	return v, ""
-}
-
-func (s *shot) fits(status int, v *verdict) bool {
-	switch {
-	case len(v.reasons) > 0 && v.reasons[0] == trade.Malformed:
-		return status == http.StatusBadRequest
-	case s.serial == 0:
-		return status == http.StatusOK
-	case v.outcome == trade.Accept:
-		return status == http.StatusCreated
-	}
-	return status == http.StatusUnprocessableEntity
 }

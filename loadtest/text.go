@@ -4,77 +4,62 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
+	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 	"unicode/utf8"
 
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
 	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	lineWidth  = 80
-	wrongShown = 3
-)
+const wrongShown = 3
 
 // WriteText writes a summary for a terminal.
 func (r *Result) WriteText(w io.Writer) error {
-	var text strings.Builder
-	paragraphs(&text, "", r.headline(), r.subject())
-	text.WriteString("\n")
-	r.phaseTable(&text)
-	text.WriteString("\n")
+	headline := "The load test passed."
+	if len(r.Failures) > 0 {
+		first, size := utf8.DecodeRuneInString(r.Failures[0])
+		headline = "The load test failed: " + strings.ToLower(string(first)) + r.Failures[0][size:]
+	}
+	text := paragraphs("", headline, r.subject()) + "\n" + r.phaseTable() + "\n"
 	for _, fact := range r.facts() {
-		paragraphs(&text, pad(fact.Name, 11), fact.Text)
+		text += paragraphs(fmt.Sprintf("%-11s", fact.Name), fact.Text)
 	}
 	for _, wrong := range r.Wrong[:min(len(r.Wrong), wrongShown)] {
-		text.WriteString("\n")
-		paragraphs(&text, "Wrong: ", "expected "+wrong.Expected+", got "+wrong.Got)
-		text.WriteString("       " + progress.Plain(string(wrong.Trade), 2000) + "\n")
+		text += "\n" + paragraphs("Wrong: ", "expected "+wrong.Expected+", got "+wrong.Got) +
+			"       " + progress.Plain(string(wrong.Trade), 2000) + "\n"
 	}
-	text.WriteString("\n")
-	paragraphs(&text, "Note: ", r.remarks()...)
-	paragraphs(&text, "", r.stressStatement()...)
-	if r.Passed {
-		text.WriteString("PASSED\n")
-	}
-	paragraphs(&text, "FAILED: ", r.Failures...)
-	_, err := io.WriteString(w, text.String())
+	_, err := fmt.Fprint(w, text, "\n", paragraphs("Note: ", r.remarks()...), paragraphs("", r.stressStatement()...),
+		when(r.Passed, "PASSED\n"), paragraphs("FAILED: ", r.Failures...))
 	return err
 }
 
-// headline is the outcome, with the gravest failure.
-func (r *Result) headline() string {
-	if len(r.Failures) == 0 {
-		return "The load test passed."
-	}
-	first, size := utf8.DecodeRuneInString(r.Failures[0])
-	return "The load test failed: " + strings.ToLower(string(first)) + r.Failures[0][size:]
-}
-
 func (r *Result) subject() string {
-	subject := fmt.Sprintf("%s against %s for %s", r.Scenario, r.URL, elapsed(r.DurationS))
-	if r.Day != 0 {
-		subject += ", on the market of " + r.Day.String()
-	}
-	return subject
+	return say("%s against %s for %s", r.Scenario, r.URL, elapsed(r.DurationS)) +
+		when(r.Day != 0, ", on the market of %s", r.Day)
 }
 
-func (r *Result) phaseTable(out io.Writer) {
+func (r *Result) phaseTable() string {
 	phases, width := r.phasesAndAll(), len("phase")
 	for _, p := range phases {
 		width = max(width, utf8.RuneCountInString(progress.Plain(p.Name, 30)))
 	}
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
-	row(table, pad("phase", width), "requests", "a second", "p50", "p99", "max", "errors", "wrong")
+	text := fmt.Sprintf("  %-*s   requests  a second       p50       p99       max  errors   wrong\n", width, "phase")
 	for _, p := range phases {
-		row(table, pad(progress.Plain(p.Name, 30), width), count(p.Due), count(p.rate()),
-			duration(p.P50Ms), duration(p.P99Ms), duration(p.MaxMs), count(p.Errors), count(p.WrongVerdicts))
+		text += fmt.Sprintf("  %-*s", width, progress.Plain(p.Name, 30)) + say(" %10d %9.0f %9s %9s %9s %7d %7d\n",
+			p.Due, p.rate(), p.P50Ms, p.P99Ms, p.MaxMs, p.Errors, p.WrongVerdicts)
 	}
-	_ = table.Flush() // into memory
+	return text
 }
 
 func (r *Result) phasesAndAll() []Phase {
@@ -89,116 +74,109 @@ func (p Phase) rate() float64 { return float64(p.Due) / max(p.DurationS, 1e-3) }
 type fact struct{ Name, Text string }
 
 // facts are the lines that the summary and the report share.
-func (r *Result) facts() []fact {
-	verdicts := fmt.Sprintf("%s accepted, %s rejected, %s wrong", count(r.Accepted), count(r.Rejected), count(r.WrongVerdicts))
-	if r.Reserved > 0 {
-		verdicts += fmt.Sprintf("; %s reserved", count(r.Reserved))
-	}
-	if r.ReservedContracts > 0 {
-		verdicts += fmt.Sprintf(" with %s contracts, and %s released", count(r.ReservedContracts), count(r.Released))
-	}
-	facts := []fact{
-		{"Verdicts", verdicts},
-		{"Held", fmt.Sprintf("%s requests a second, with a p99 within %s", figure(r.HeldRate), duration(r.Thresholds.holdingP99()))},
-	}
+func (r *Result) facts() (facts []fact) {
 	add := func(name string, parts ...string) {
-		if len(parts) > 0 {
-			facts = append(facts, fact{name, strings.Join(parts, "; ")})
+		if text := seq.Join("; ", parts...); text != "" {
+			facts = append(facts, fact{name, text})
 		}
 	}
-	var causes, data, swaps, gateway []string
-	for _, cause := range ranked(r.ErrorCauses) {
-		causes = append(causes, count(cause.Count)+" "+cause.Name)
-	}
-	add("Errors", causes...)
-	if r.MarketUpdates > 0 {
-		data = append(data, count(r.MarketUpdates)+" market updates")
-	}
-	for _, at := range r.SwapsS {
-		swaps = append(swaps, elapsed(at))
-	}
-	if len(swaps) > 0 {
-		data = append(data, "reference data swapped at "+strings.Join(swaps, ", "))
-	}
-	add("Data", data...)
-	if r.Build != "" {
-		gateway = append(gateway, "build "+r.Build)
-	}
-	if r.GatewayCPUMicros > 0 {
-		gateway = append(gateway, figure(r.GatewayCPUMicros)+" µs of CPU a request")
-	}
+	cpu := func(micros float64) string { return when(micros > 0, "%s µs of CPU a request", figure(micros)) }
+	add("Verdicts", say("%d accepted, %d rejected, %d wrong", r.Accepted, r.Rejected, r.WrongVerdicts),
+		when(r.Reserved > 0, "%d reserved", r.Reserved)+
+			when(r.ReservedContracts > 0, " with %d contracts, and %d released", r.ReservedContracts, r.Released))
+	add("Held", say("%s requests a second, with a p99 within %s", figure(r.HeldRate), r.Thresholds.holdingP99()))
+	add("Errors", seq.Map(ranked(r.ErrorCauses), func(cause string) string {
+		return say("%d %s", r.ErrorCauses[cause], cause)
+	})...)
+	add("Data", when(r.MarketUpdates > 0, "%d market updates", r.MarketUpdates),
+		when(len(r.SwapsS) > 0, "reference data swapped at %s", strings.Join(seq.Map(r.SwapsS, elapsed), ", ")))
+	var memory, growth string
 	if n := len(r.Memory); n > 0 {
-		gateway = append(gateway, fmt.Sprintf("memory %s at the start, %s at the end", mebibytes(float64(r.Memory[0].Bytes)), mebibytes(float64(r.Memory[n-1].Bytes))))
+		memory = say("memory %s at the start, %s at the end", mebibytes(r.Memory[0].mebibytes()), mebibytes(r.Memory[n-1].mebibytes()))
 	}
 	if r.MemoryGrowthPercent != nil {
-		gateway = append(gateway, fmt.Sprintf("%+.1f %% after warming up", *r.MemoryGrowthPercent))
+		growth = say("%+.1f %% after warming up", *r.MemoryGrowthPercent)
 	}
-	add("Gateway", gateway...)
+	add("Gateway", when(r.Build != "", "build %s", r.Build), cpu(r.GatewayCPUMicros), memory, growth)
 	for _, g := range r.Generators {
-		load := []string{fmt.Sprintf("seed %d, %d connections, %d cores", g.Seed, g.Connections, g.Cores)}
-		if g.CPUMicros > 0 {
-			load = append(load, figure(g.CPUMicros)+" µs of CPU a request")
-		}
-		add("Generator", append(load, "late by "+duration(g.LateP99Ms)+" at the p99")...)
-		if g.RanBy != "" {
-			add("Run", "by "+g.RanBy+" on "+g.Machine, "tesgate "+cmp.Or(g.Program, "of unknown version"),
-				elapsed(r.DurationS)+" from "+r.Started.Format(time.RFC3339))
-		}
+		add("Generator", fmt.Sprintf("seed %d, %d connections, %d cores", g.Seed, g.Connections, g.Cores),
+			cpu(g.CPUMicros), say("late by %s at the p99", g.LateP99Ms))
+		add("Run", when(g.RanBy != "", "by %s on %s; tesgate %s; %s from %s", g.RanBy, g.Machine,
+			cmp.Or(g.Program, "of unknown version"), elapsed(r.DurationS), r.Started.Format(time.RFC3339)))
 	}
 	return facts
 }
 
 // remarks are the notes, with what follows from the figures.
-func (r *Result) remarks() (remarks []string) {
-	for _, g := range r.Generators {
-		if g.Bottleneck != "" {
-			remarks = append(remarks, "The generator was the bottleneck: "+g.Bottleneck+". The gateway may do better than these figures.")
-		} else if g.LateP99Ms > smallLateMs {
-			remarks = append(remarks, "The generator's machine was busy: it came to its requests "+duration(g.LateP99Ms)+" late at the p99, which counts as latency.")
-		}
-	}
-	return slices.Concat(remarks, r.strictness(), r.Notes)
+func (r *Result) remarks() []string {
+	remarks := seq.Map(r.Generators, func(g Generator) string {
+		return cmp.Or(
+			when(g.Bottleneck != "",
+				"The generator was the bottleneck: %s. The gateway may do better than these figures.", g.Bottleneck),
+			when(g.LateP99Ms > smallLate, "The generator's machine was busy: it came to its requests %s late at the "+
+				"p99, which counts as latency.", g.LateP99Ms))
+	})
+	// The run cannot judge these rejections, since the gateway does not tell its --reject-on.
+	warnings := seq.Join(", ", seq.Map(ranked(r.Reasons), func(code string) string {
+		return when(mix.IsWarning(trade.Code(code)), "%s (%d)", code, r.Reasons[code])
+	})...)
+	strict := when(warnings != "", "The gateway rejected trades on the warnings %s. That counts as right, and is so "+
+		"only if its --reject-on names them.%s",
+		warnings, when(r.Accepted == 0, " It accepted none, so the run says nothing of accepted trades."))
+	return said(slices.Concat(remarks, []string{strict}, r.Notes)...)
 }
 
-// strictness points out rejections that the run cannot judge, since the gateway does not tell its --reject-on.
-func (r *Result) strictness() []string {
-	var codes []string
-	for _, reason := range ranked(r.Reasons) {
-		if mix.IsWarning(trade.Code(reason.Name)) {
-			codes = append(codes, reason.Name+" ("+count(reason.Count)+")")
-		}
-	}
-	if len(codes) == 0 {
-		return nil
-	}
-	text := "The gateway rejected trades on the warnings " + strings.Join(codes, ", ") + ". That counts as right, and is so only if its --reject-on names them."
-	if r.Accepted == 0 {
-		text += " It accepted none, so the run says nothing of accepted trades."
-	}
-	return []string{text}
+// ranked returns the keys, the most frequent first.
+func ranked(counts map[string]int64) []string {
+	return slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
+	})
 }
 
-func row(table io.Writer, cells ...string) {
-	_, _ = io.WriteString(table, strings.Join(cells, "\t")+"\t\n")
-}
-
-func pad(text string, width int) string { return fmt.Sprintf("%-*s", width, text) }
+// oneLine matches as many words as fit a terminal of 80 columns behind the longest label, or else one long word.
+var oneLine = regexp.MustCompile(`(\S.{0,68}|\S+)(?: +|$)`)
 
 // paragraphs writes each text behind the label, wrapped and made safe for a terminal.
-func paragraphs(out *strings.Builder, label string, texts ...string) {
+func paragraphs(label string, texts ...string) (out string) {
+	indent := strings.Repeat(" ", len(label))
 	for _, text := range texts {
-		line, words := label, 0
-		for _, word := range strings.Fields(progress.Plain(text, 2000)) {
-			if words > 0 && utf8.RuneCountInString(line+word) >= lineWidth {
-				out.WriteString(line + "\n")
-				line = pad("", len(label))
-			} else if words > 0 {
-				line += " "
-			}
-			line, words = line+word, words+1
-		}
-		if words > 0 {
-			out.WriteString(line + "\n")
-		}
+		out += label + strings.TrimSpace(oneLine.ReplaceAllString(progress.Plain(text, 2000), indent+"$1\n")) + "\n"
 	}
+	return out
 }
+
+var english = message.NewPrinter(language.English)
+
+// say is Sprintf with commas in its numbers.
+func say(format string, args ...any) string { return english.Sprintf(format, args...) }
+
+// when says something only if it holds.
+func when(holds bool, format string, args ...any) string {
+	if !holds {
+		return ""
+	}
+	return say(format, args...)
+}
+
+// said leaves out the empty texts.
+func said(texts ...string) []string {
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
+}
+
+// figure writes three significant digits, or all before the point.
+func figure(x float64) string {
+	return cmp.Or(when(math.Abs(x) >= 100, "%.0f", x), strconv.FormatFloat(x, 'g', 3, 64))
+}
+
+// elapsed writes a span of a run.
+func elapsed(s float64) string {
+	if s < 120 {
+		return fmt.Sprintf("%v s", tenths(s))
+	}
+	text := strings.NewReplacer("h", " h ", "m", " min ", "s", " s").Replace(seconds(math.Round(s)).String())
+	return strings.TrimSuffix(strings.TrimSuffix(text, " 0 s"), " 0 min")
+}
+
+func (s MemorySample) mebibytes() float64 { return float64(s.Bytes) / (1 << 20) }
+
+func mebibytes(n float64) string { return figure(n) + " MiB" }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -61,12 +60,10 @@ func TestAwkwardBlottersAreReadRight(t *testing.T) {
 	data := refdata.Demo()
 	for name, want := range awkwardBlotters {
 		t.Run(name, func(t *testing.T) {
-			file, err := os.Open(inputFile(name))
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer file.Close()
-			b, err := blotterCheck{name: name, file: file}.here(t.Context(), data)
+			c := blotterCommand{command: newCommand("check", "")}
+			c.SetContext(t.Context())
+			c.args = []string{inputFile(name)}
+			b, err := c.checkHere(data)
 			if err != nil || len(b.Rows) != len(want) {
 				t.Fatalf("%v: %+v", err, b)
 			}

@@ -5,165 +5,143 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/journal/daybook"
 	"github.com/tesgate/tesgate/limits"
+	"github.com/tesgate/tesgate/trade"
 )
 
-func limitsOpenCommand() *cobra.Command {
-	var account string
-	var overdue bool
-	run := func(o gatewayRun) error {
-		open, err := o.openReservations(account, overdue)
-		if err != nil {
-			return err
-		}
-		return printListing(o.cmd, open, "ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRows)
-	}
-	const short = "List reservations that are neither confirmed nor released"
-	cmd := gatewayCommand("open", short, "limits open --overdue", cobra.NoArgs, run)
-	cmd.Flags().StringVar(&account, "account", "", "only this `account`")
-	cmd.Flags().BoolVar(&overdue, "overdue", false, "only those past Eurex's time for entry and approval")
-	return withFormat(cmd)
+// The commands under limits that deal with single trades, and with what waits for a decision.
+
+func openCommand() *cobra.Command {
+	c := gatewayCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue")
+	c.pass("account", "only this `account`")
+	c.pass("overdue", "only those past Eurex's time for entry and approval")
+	c.passed.Set("limit", strconv.Itoa(limits.MaxPage))
+	return lists(c, "/v1/trades", "trades", listing[limits.Reservation]{"ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRow})
 }
 
-// openReservations walks every page, oldest first. An empty account is any.
-func (o gatewayRun) openReservations(account string, overdue bool) (all []limits.Reservation, err error) {
-	type openPage struct {
-		Trades []limits.Reservation
-		Next   string
-	}
-	query := url.Values{
-		"account": {account}, "overdue": {strconv.FormatBool(overdue)}, "limit": {strconv.Itoa(limits.MaxPage)},
-	}
-	for {
-		page, err := get[openPage](o, "/v1/trades", query)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, page.Trades...)
-		if page.Next == "" {
-			return all, nil
-		}
-		query.Set("after", page.Next)
-	}
-}
-
-func openRows(r limits.Reservation) [][]string {
+func openRow(r limits.Reservation) (cells, further []string) {
 	due := frankfurtTime(r.Due)
 	if r.Overdue {
 		due += " OVERDUE"
 	}
 	what := daybook.Line(r.Trade, &r.Verdict)
-	return [][]string{{r.ID, daybook.AccountsLine(r.Accounts), what, frankfurtTime(r.ReservedAt), r.ReservedBy, due}}
+	return []string{r.ID, daybook.AccountsLine(r.Accounts), what, frankfurtTime(r.ReservedAt), r.ReservedBy, due}, nil
 }
 
-// tradeChange is the body of a change to a trade.
-type tradeChange struct {
-	withReason
-	TESID   *string `json:"tes_id,omitzero"`
-	T7Error string  `json:"t7_error,omitzero"`
+func confirmCommand() *cobra.Command {
+	c := gatewayCommand("confirm ID", "Note that Eurex has taken a reserved trade", "limits confirm T-1001 --tes-id 4711")
+	c.pass("tes_id", "Eurex's `id` of the trade")
+	return c.changesTrade(http.MethodPost, "/confirm")
 }
 
-// changeTrade changes the trade that the first argument names. action is the end of the path.
-func (o gatewayRun) changeTrade(method, action string, change tradeChange) error {
-	return o.sayTrade(send[limits.Reservation](o, method, "/v1/trades/"+apiclient.Segment(o.args[0])+action, change))
+func correctCommand() *cobra.Command {
+	c := changeCommand("correct ID", "Correct the TES id of a confirmed trade",
+		`limits correct T-1001 --tes-id 4712 --reason "typo"`)
+	c.pass("tes_id", "the right `id`; an empty one removes it")
+	c.require("tes-id")
+	return c.changesTrade(http.MethodPut, "/tes_id")
 }
 
-// sayTrade takes the results of a change to a trade.
-func (o gatewayRun) sayTrade(r limits.Reservation, err error) error {
-	if err != nil {
-		return err
-	}
-	o.say("%s is %s: %s", r.ID, r.State, daybook.Line(r.Trade, &r.Verdict))
-	for _, reason := range r.Reasons {
-		o.say("  %s: %s", reason.Code, reason.Message)
-	}
-	return nil
+func releaseCommand() *cobra.Command {
+	c := changeCommand("release ID", "Give a reservation's limit back; a confirmed one needs --reason",
+		`limits release T-1001 --reason "not entered"`)
+	c.pass("t7_error", "T7's own `words`, if it refused the trade")
+	return c.changesTrade(http.MethodDelete, "")
 }
 
-func limitsConfirmCommand() *cobra.Command {
-	var tesID string
-	run := func(o gatewayRun) error {
-		return o.changeTrade(http.MethodPost, "/confirm", tradeChange{TESID: &tesID})
-	}
-	const short = "Note that Eurex has taken a reserved trade"
-	cmd := gatewayCommand("confirm ID", short, "limits confirm T-1001 --tes-id 4711", cobra.ExactArgs(1), run)
-	cmd.Flags().StringVar(&tesID, "tes-id", "", "Eurex's `id` of the trade")
-	return cmd
+// changesTrade completes a command that changes the trade which its argument names. action is the end of the path.
+func (c *command) changesTrade(method, action string) *cobra.Command {
+	return c.runs(cobra.ExactArgs(1), func() error {
+		path := "/v1/trades/" + apiclient.Segment(c.args[0]) + action
+		return c.sayTrade(send[limits.Reservation](c, method, path, c.fields()))
+	})
 }
 
-func limitsCorrectCommand() *cobra.Command {
-	var why withReason
-	var tesID string
-	run := func(o gatewayRun) error {
-		return o.changeTrade(http.MethodPut, "/tes_id", tradeChange{withReason: why, TESID: &tesID})
-	}
-	const example = `limits correct T-1001 --tes-id 4712 --reason "typo"`
-	cmd := gatewayCommand("correct ID", "Correct the TES id of a confirmed trade", example, cobra.ExactArgs(1), run)
-	cmd.Flags().StringVar(&tesID, "tes-id", "", "the right `id`; an empty one removes it")
-	_ = cmd.MarkFlagRequired("tes-id")
-	return why.flag(cmd)
-}
-
-func limitsReleaseCommand() *cobra.Command {
-	var why withReason
-	var t7Error string
-	run := func(o gatewayRun) error {
-		return o.changeTrade(http.MethodDelete, "", tradeChange{withReason: why, T7Error: t7Error})
-	}
-	const short = "Give a reservation's limit back; a confirmed one needs --reason"
-	cmd := gatewayCommand("release ID", short, `limits release T-1001 --reason "not entered"`, cobra.ExactArgs(1), run)
-	cmd.Flags().StringVar(&t7Error, "t7-error", "", "T7's own `words`, if it refused the trade")
-	return why.flag(cmd)
-}
-
-func limitsRecordCommand() *cobra.Command {
-	var why withReason
-	run := func(o gatewayRun) error {
-		content, err := readInput(o.cmd, o.args[0], wire.MaxTradeBytes)
+func recordCommand() *cobra.Command {
+	c := changeCommand("record FILE|-", "Record a trade that T7 has taken, whatever its verdict: JSON with a tes_id",
+		"limits record trade.json")
+	return c.runs(cobra.ExactArgs(1), func() error {
+		content, err := c.readInput(wire.MaxTradeBytes)
 		if err != nil {
 			return err
 		}
 		content = bytes.TrimPrefix(content, []byte("\ufeff"))
 		if !json.Valid(content) {
-			return fmt.Errorf("%s is not one trade in JSON; tesgate reconcile reads a blotter", o.args[0])
+			return fmt.Errorf("%s is not one trade in JSON; tesgate reconcile reads a blotter", c.args[0])
 		}
-		path := "/v1/executions?" + url.Values{"reason": {why.Reason}}.Encode()
-		return o.sayTrade(send[limits.Reservation](o, http.MethodPost, path, json.RawMessage(content)))
-	}
-	const short = "Record a trade that T7 has taken, whatever its verdict: JSON with a tes_id"
-	return why.flag(gatewayCommand("record FILE|-", short, "limits record trade.json", cobra.ExactArgs(1), run))
+		request := apiclient.Request{Method: http.MethodPost, Path: "/v1/executions", Query: c.passed, Body: content}
+		return c.sayTrade(call[limits.Reservation](c, request))
+	})
 }
 
-func limitsBreachesCommand() *cobra.Command {
-	var day optionalDate
-	run := func(o gatewayRun) error {
-		found, err := get[struct{ Breaches []limits.Reservation }](o, "/v1/breaches", onDay(day.Date))
+// sayTrade takes the results of a change to a trade.
+func (c *command) sayTrade(r limits.Reservation, err error) error {
+	if err != nil {
+		return err
+	}
+	reasons := seq.Map(r.Reasons, func(reason trade.Reason) string { return string(reason.Code) + ": " + reason.Message })
+	return c.say("%s is %s: %s%s", r.ID, r.State, daybook.Line(r.Trade, &r.Verdict), indented(reasons))
+}
+
+func messages(reasons []trade.Reason) []string {
+	return seq.Map(reasons, func(reason trade.Reason) string { return reason.Message })
+}
+
+func breachesCommand() *cobra.Command {
+	c := gatewayCommand("breaches", "List the executions that broke a stop or a limit", "limits breaches --day 2026-12-15")
+	c.pass("day", "the `date` on which they count (default today)")
+	return lists(c, "/v1/breaches", "breaches", listing[limits.Reservation]{"ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES",
+		func(r limits.Reservation) (cells, further []string) {
+			cells = []string{r.ID, r.TESID, string(r.State), r.ReservedBy, daybook.Line(r.Trade, &r.Verdict)}
+			return cells, messages(seq.Filter(r.Reasons, func(reason trade.Reason) bool { return reason.Code.IsFirm() }))
+		}})
+}
+
+func overridesCommand() *cobra.Command {
+	const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
+	return lists(gatewayCommand("overrides", "List today's overrides", "limits overrides"), "/v1/overrides", "overrides",
+		listing[limits.Override]{header, func(v limits.Override) (cells, further []string) {
+			what := daybook.Line(v.Trade, nil) + ": " + v.Reason
+			return []string{v.ID, string(v.State), v.AskedBy, v.DecidedBy, what}, messages(v.Breaches)
+		}})
+}
+
+func proposalsCommand() *cobra.Command {
+	c := gatewayCommand("proposals", "List the changes that wait, or waited, for a second risk key", "limits proposals")
+	const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tREASON, AND WHAT IT LOOSENS"
+	return lists(c, "/v1/proposals", "proposals",
+		listing[limits.Proposal]{header, func(p limits.Proposal) (cells, further []string) {
+			return []string{p.ID, string(p.State), p.AskedBy, p.DecidedBy, p.Reason}, p.Loosenings()
+		}})
+}
+
+// decideCommand takes the method, and the end of the path, that decide an override.
+func decideCommand(name, verb, method, action string) *cobra.Command {
+	c := changeCommand(name+" ID", verb+" the override for a trade id, or a proposal",
+		"limits "+name+` T-1001 --reason "quarterly roll"`)
+	proposal := c.flags.Bool("proposal", false, "the id is that of a proposal")
+	return c.runs(cobra.ExactArgs(1), func() error {
+		id := apiclient.Segment(c.args[0])
+		if *proposal {
+			p, err := send[limits.Proposal](c, http.MethodPost, "/v1/proposals/"+id+"/"+name, c.fields())
+			if err != nil {
+				return err
+			}
+			return c.say("proposal %s is %s%s", p.ID, p.State, indented(p.Loosenings()))
+		}
+		v, err := send[limits.Override](c, method, "/v1/overrides/"+id+action, c.fields())
 		if err != nil {
 			return err
 		}
-		const header = "ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES"
-		return printListing(o.cmd, found.Breaches, header, breachRows)
-	}
-	const short = "List the executions that broke a stop or a limit"
-	cmd := gatewayCommand("breaches", short, "limits breaches --day 2026-12-15", cobra.NoArgs, run)
-	cmd.Flags().Var(&day, "day", "the `date` on which they count (default today)")
-	return withFormat(cmd)
-}
-
-func breachRows(r limits.Reservation) [][]string {
-	rows := [][]string{{r.ID, r.TESID, string(r.State), r.ReservedBy, daybook.Line(r.Trade, &r.Verdict)}}
-	for _, reason := range r.Reasons {
-		if reason.Code.IsFirm() {
-			rows = append(rows, []string{"", "", "", "", reason.Message})
-		}
-	}
-	return rows
+		what := daybook.Line(v.Trade, nil) + indented(messages(v.Breaches))
+		return c.say("the override for %s is %s: %s", v.ID, v.State, what)
+	})
 }

@@ -24,56 +24,44 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// rehearsalGateway is this program serving a scratch folder in a child process, so that its memory and its reloads are real ones.
+// rehearsalGateway is this program serving a scratch folder in a child process, so that its memory and its reloads
+// are real ones.
 type rehearsalGateway struct {
 	scratch string
-	process *exec.Cmd
+	process *os.Process
 	swaps   int
 }
 
-// startRehearsalGateway points config at a new gateway, and allows the run to change it.
-func startRehearsalGateway(ctx context.Context, config *loadtest.Config) (_ *rehearsalGateway, err error) {
-	g := new(rehearsalGateway)
-	if g.scratch, err = os.MkdirTemp("", "tesgate-loadtest-"); err != nil {
-		return nil, err
+// start points config at a new gateway, and allows the run to change it.
+func (g *rehearsalGateway) start(ctx context.Context, config *loadtest.Config) (err error) {
+	g.scratch, err = os.MkdirTemp("", "tesgate-loadtest-")
+	if err != nil {
+		return err
 	}
-	defer func() {
-		if err != nil {
-			g.close()
-		}
-	}()
-	day := cmp.Or(config.Day, calendar.NextQuarterlyExpiry(trade.DayOf(time.Now())))
-	args := []string{"serve", "--listen", "127.0.0.1:0", "--log-format", "json",
-		"--clock", day.String() + "T09:05", "--state", filepath.Join(g.scratch, "state.db")}
-	if config.Scenario.Replays() {
-		args = append(args, "--demo") // which serves whatever days the file has
-	} else {
-		if err := g.writeDemo(day); err != nil {
-			return nil, err
-		}
-		args = append(args, "--refdata", g.folder())
-	}
-	keysFile := filepath.Join(g.scratch, "keys.json")
+	config.Day = cmp.Or(config.Day, calendar.NextQuarterlyExpiry(trade.DayOf(time.Now())))
+	config.MarketUpdates, config.Rehearsal, config.Swap = true, true, g.swap
 	for secret, key := range map[*string]keys.Key{
 		&config.Key:     {Name: "broker", Role: keys.Broker, Accounts: []trade.Account{"*"}},
 		&config.RiskKey: {Name: "risk", Role: keys.Risk},
 		&config.FeedKey: {Name: "feed", Role: keys.Feed},
 	} {
-		if *secret, err = keys.Add(keysFile, key); err != nil {
-			return nil, err
+		*secret, err = keys.Add(filepath.Join(g.scratch, "keys.json"), key)
+		if err != nil {
+			return err
 		}
 	}
-	config.Day = day
-	config.MarketUpdates = true
-	config.Rehearsal = true
-	config.Swap = g.swap
-	config.URL, err = g.start(ctx, append(args, "--keys", keysFile))
-	return g, err
+	data := "--demo" // which serves whatever days a replay has
+	if config.Scenario.Replay == nil {
+		data, err = "--refdata=refdata", writeDemo(filepath.Join(g.scratch, "refdata"), config.Day)
+	}
+	if err == nil {
+		config.URL, err = g.serve(ctx, "serve", data, "--listen=127.0.0.1:0", "--log-format=json", "--keys=keys.json",
+			"--state=state.db", "--clock="+config.Day.String()+"T09:05")
+	}
+	return err
 }
 
-func (g *rehearsalGateway) folder() string { return filepath.Join(g.scratch, "refdata") }
-
-func (g *rehearsalGateway) writeDemo(day trade.Date) error {
+func writeDemo(dir string, day trade.Date) error {
 	var archive bytes.Buffer
 	if err := refdata.Demo().On(day).WriteArchive(&archive); err != nil {
 		return err
@@ -82,32 +70,32 @@ func (g *rehearsalGateway) writeDemo(day trade.Date) error {
 	if err != nil {
 		return err
 	}
-	return os.CopyFS(g.folder(), files)
+	return os.CopyFS(dir, files)
 }
 
-// start returns the gateway's URL once it listens.
-func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, error) {
+// serve returns the gateway's URL once it listens.
+func (g *rehearsalGateway) serve(ctx context.Context, args ...string) (string, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return "", err
 	}
-	process := exec.Command(program, args...)
+	child := exec.CommandContext(context.WithoutCancel(ctx), program, args...)
 	// The user's settings, such as TESGATE_REDIS, must not lead a rehearsal to the real thing.
-	process.Env = environmentWithoutFlags()
-	process.Dir, process.SysProcAttr = g.scratch, rehearsalAttributes()
-	log, err := process.StderrPipe()
+	child.Env, child.Dir = environmentWithoutFlags(), g.scratch
+	inOwnGroup(child)
+	log, err := child.StderrPipe()
 	if err == nil {
-		err = process.Start()
+		err = child.Start()
 	}
 	if err != nil {
 		return "", err
 	}
-	g.process = process
+	g.process = child.Process
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { _ = process.Process.Kill() })()
-	var said []string
-	for lines := bufio.NewScanner(log); lines.Scan(); said = append(said, lines.Text()) {
+	defer context.AfterFunc(ctx, func() { _ = g.process.Kill() })()
+	var said string
+	for lines := bufio.NewScanner(log); lines.Scan(); said += "\n" + lines.Text() {
 		var entry struct{ Message string }
 		_ = json.Unmarshal(lines.Bytes(), &entry) // its last words are plain text
 		if url, ok := strings.CutPrefix(entry.Message, "listening on "); ok {
@@ -115,24 +103,24 @@ func (g *rehearsalGateway) start(ctx context.Context, args []string) (string, er
 			return url, nil
 		}
 	}
-	return "", cmp.Or(ctx.Err(), fmt.Errorf("the load test's own gateway did not start:\n%s", strings.Join(said, "\n")))
+	return "", cmp.Or(ctx.Err(), fmt.Errorf("the load test's own gateway did not start:%s", said))
 }
 
-// swap adds a closing day far in the future, which makes a new version and changes no verdict, and has the gateway load it.
+// swap has the gateway load a closing day far in the future, which makes a new version and changes no verdict.
 func (g *rehearsalGateway) swap(context.Context) error {
 	g.swaps++
-	holidays := fmt.Sprintf("date\n%s\n", trade.NewDate(2199, time.June, g.swaps))
-	if err := atomicfile.WriteBytes(filepath.Join(g.folder(), "holidays.csv"), 0o600, []byte(holidays)); err != nil {
+	holidays := fmt.Appendf(nil, "date\n%s\n", trade.NewDate(2199, time.June, g.swaps))
+	if err := atomicfile.WriteBytes(filepath.Join(g.scratch, "refdata", "holidays.csv"), 0o600, holidays); err != nil {
 		return err
 	}
-	return g.process.Process.Signal(syscall.SIGHUP)
+	return g.process.Signal(syscall.SIGHUP)
 }
 
 func (g *rehearsalGateway) close() {
 	if g.process != nil {
 		// Nothing that it holds is kept.
-		_ = g.process.Process.Kill()
-		_ = g.process.Wait()
+		_ = g.process.Kill()
+		_, _ = g.process.Wait()
 	}
 	os.RemoveAll(g.scratch)
 }

@@ -5,13 +5,9 @@ import (
 	"syscall"
 )
 
-// rehearsalAttributes keep Ctrl-C from the gateway, so that the run ends first, and end it if the load test is killed.
-func rehearsalAttributes() *syscall.SysProcAttr {
-	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
-}
-
-// cancelWithChildren ends a shell's children with it, so that none changes a gateway after the run.
-func cancelWithChildren(shell *exec.Cmd) {
-	shell.SysProcAttr = rehearsalAttributes()
-	shell.Cancel = func() error { return syscall.Kill(-shell.Process.Pid, syscall.SIGKILL) }
+// inOwnGroup keeps Ctrl-C from a child, so that the run ends first, and ends the child if the load test is killed.
+// Cancelling it ends its children too, so that none changes a gateway after the run.
+func inOwnGroup(child *exec.Cmd) {
+	child.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
+	child.Cancel = func() error { return syscall.Kill(-child.Process.Pid, syscall.SIGKILL) }
 }

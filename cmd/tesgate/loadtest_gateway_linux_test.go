@@ -19,7 +19,7 @@ func TestASwapCommandEndsWithTheRun(t *testing.T) {
 	}
 	ctx, endRun := context.WithCancel(t.Context())
 	defer endRun()
-	o := loadtestOptions{swapCommand: "(sleep 20; echo late) > '" + pipe + "'; true"}
+	o := loadtestRun{swapCommand: "(sleep 20; echo late) > '" + pipe + "'; true"}
 	go func() { _ = o.swap(ctx) }()
 	child, err := os.Open(pipe)
 	if err != nil {

@@ -2,11 +2,6 @@
 
 package main
 
-import (
-	"os/exec"
-	"syscall"
-)
+import "os/exec"
 
-func rehearsalAttributes() *syscall.SysProcAttr { return nil }
-
-func cancelWithChildren(*exec.Cmd) {}
+func inOwnGroup(*exec.Cmd) {}

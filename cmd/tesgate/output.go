@@ -6,35 +6,60 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"github.com/tesgate/tesgate/internal/atomicfile"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
 
-// formatOf returns the value of a command's --format.
-func formatOf(cmd *cobra.Command) string { return cmd.Flag("format").Value.String() }
-
-// withFormat adds --format to a command that prints a table or JSON.
-func withFormat(cmd *cobra.Command) *cobra.Command {
-	choiceFlag(cmd, new("table"), "format", "`format` of the output: table or json", "table", "json")
-	return cmd
+// readInput returns the file that the argument names, of at most so many bytes, or standard input for "-".
+func (c *command) readInput(most int64) ([]byte, error) {
+	source := c.InOrStdin()
+	if c.args[0] != "-" {
+		file, err := os.Open(c.args[0])
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		source = file
+	}
+	content, err := io.ReadAll(io.LimitReader(source, most+1))
+	if int64(len(content)) > most {
+		return nil, fmt.Errorf("%s: too large: the limit is %d bytes", c.args[0], most)
+	}
+	return content, err
 }
 
-// printListing prints rows for people, or with --format json each item as a line.
-func printListing[T any](cmd *cobra.Command, items []T, header string, rows func(T) [][]string) error {
-	return writeListing(cmd.OutOrStdout(), formatOf(cmd), items, header, rows)
+func (c *command) say(format string, args ...any) error {
+	_, err := fmt.Fprintln(c.OutOrStdout(), table.Printable(fmt.Sprintf(format, args...)))
+	return err
 }
 
-func writeListing[T any](out io.Writer, format string, items []T, header string, rows func(T) [][]string) error {
+// note is say for what a script that reads the output must not get.
+func (c *command) note(format string, args ...any) {
+	c.PrintErrln(table.Printable(fmt.Sprintf(format, args...)))
+}
+
+// indented returns lines that follow a first one.
+func indented(lines []string) string { return strings.Join(append([]string{""}, lines...), "\n  ") }
+
+// listing is how items show in a table. An item's further lines stand under its last cell.
+type listing[T any] struct {
+	header string
+	row    func(T) (cells, further []string)
+}
+
+// print writes a table for people, or with --format json each item as a line.
+func (l listing[T]) print(c *command, items []T) error {
+	return l.write(c.OutOrStdout(), c.format, items)
+}
+
+func (l listing[T]) write(out io.Writer, format string, items []T) error {
 	if format == "json" {
 		lines := json.NewEncoder(out)
 		for _, item := range items {
@@ -44,63 +69,65 @@ func writeListing[T any](out io.Writer, format string, items []T, header string,
 		}
 		return nil
 	}
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, header)
-	oneLine := strings.NewReplacer("\t", " ", "\n", " ", "\r", " ")
+	columns := newColumns(out)
+	oneLine := strings.NewReplacer("\t", " ", "\n", " ")
+	fmt.Fprint(columns, l.header)
 	for _, item := range items {
-		for _, row := range rows(item) {
-			for i, cell := range row {
-				row[i] = oneLine.Replace(table.Printable(cell))
+		cells, further := l.row(item)
+		before := "\n"
+		for i, cell := range append(cells, further...) {
+			if i >= len(cells) {
+				before = "\n" + strings.Repeat("\t", len(cells)-1)
 			}
-			fmt.Fprintln(columns, strings.Join(row, "\t"))
+			fmt.Fprint(columns, before, oneLine.Replace(table.Printable(cell)))
+			before = "\t"
 		}
 	}
+	fmt.Fprintln(columns)
 	return columns.Flush()
 }
 
+func newColumns(out io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(out, 0, 0, 2, ' ', 0) }
+
 // printReport writes a report as one JSON document, or as text does for people.
-func printReport[T any](cmd *cobra.Command, report T, text func(io.Writer) error) error {
-	if formatOf(cmd) != "json" {
-		return text(cmd.OutOrStdout())
+func printReport[T any](c *command, report T, text func(io.Writer) error) error {
+	if c.format != "json" {
+		return text(c.OutOrStdout())
 	}
-	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder := json.NewEncoder(c.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(report)
 }
 
+// printLine is printReport with the JSON on one line.
+func printLine[T any](c *command, report T, text func(io.Writer) error) error {
+	if c.format != "json" {
+		return text(c.OutOrStdout())
+	}
+	return json.NewEncoder(c.OutOrStdout()).Encode(report)
+}
+
 func frankfurtTime(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.DateTime) }
 
-func hasExtension(name, extension string) bool {
-	return strings.EqualFold(filepath.Ext(name), extension)
+// extension returns that of a file's name in lower case, without its dot.
+func extension(name string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))
 }
 
-func writeSheet(w io.Writer, name, sheet string, rows iter.Seq[[]table.Value]) error {
-	if hasExtension(name, ".xlsx") {
-		return table.WriteXLSX(w, sheet, rows)
-	}
-	return table.WriteCSV(w, ',', rows)
+func sameFile(a, b string) bool {
+	one, err := os.Stat(a)
+	other, otherErr := os.Stat(b)
+	return err == nil && otherErr == nil && os.SameFile(one, other)
 }
 
-// export writes to standard output, or to a file that appears only once it is whole and on disk.
-func (o gatewayRun) export(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
-		out := bufio.NewWriter(o.cmd.OutOrStdout())
+// export writes to standard output, or to the file of --out, which appears only once it is whole and on disk.
+func (c *command) export(write func(io.Writer) error) error {
+	if c.out == "" || c.out == "-" {
+		out := bufio.NewWriter(c.OutOrStdout())
 		return errors.Join(write(out), out.Flush())
 	}
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a plain file: name one, or leave out --out for standard output", path)
+	if info, err := os.Lstat(c.out); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a plain file: name one, or leave out --out for standard output", c.out)
 	}
-	return atomicfile.Write(path, 0o600, write)
-}
-
-// download exports the answer to a GET.
-func (o gatewayRun) download(route, path string) error {
-	content, err := o.fetch(route)
-	if err != nil {
-		return err
-	}
-	return o.export(path, func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	})
+	return atomicfile.Write(c.out, 0o600, write)
 }

@@ -1,24 +1,24 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/supply/published"
+	"github.com/tesgate/tesgate/refdata/supply/rollback"
 	"github.com/tesgate/tesgate/refdata/supply/sanity"
 	"github.com/tesgate/tesgate/trade"
 )
+
+// The commands that look reference data over.
 
 // shownVersion is what refdata show prints.
 type shownVersion struct {
@@ -29,112 +29,102 @@ type shownVersion struct {
 	Strays []sanity.Stray `json:"stray_rules,omitempty"`
 }
 
-func refdataShowCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "show (DIR | [VERSION] --redis URL | --url URL | --demo)",
-		Short: "Say how complete the data is",
-		Long: `Show a version, its days, and which products have no fresh settlement price, margin parameter, group, window or minimum.
-Except with --url, it also names the products that have rules but no class or contract,
+func showCommand() *cobra.Command {
+	v := versionsCommand("show (DIR | [VERSION] --redis URL | --url URL | --demo)", "Say how complete the data is",
+		"refdata show refdata",
+		"refdata show --redis redis://127.0.0.1:6379 --all",
+		"refdata show --url http://127.0.0.1:8080 --format json")
+	v.Long = `Show a version, its days, and which products have no fresh settlement price, margin parameter, group,
+window or minimum. Except with --url, it also names the products that have rules but no class or contract,
 since a misspelt code binds no trade.
 
-The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`,
-		Example: `  tesgate refdata show refdata
-  tesgate refdata show --redis redis://127.0.0.1:6379 --all
-  tesgate refdata show --url http://127.0.0.1:8080 --format json`,
-		Args: cobra.MaximumNArgs(1),
-	}
-	v, gateway := versionsFlags(cmd), remoteFlags(cmd.Flags(), "")
-	cmd.Flags().Bool("demo", false, "show the demo market")
-	all := cmd.Flags().Bool("all", false, "name every product of a gap, not the first few")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		shown, err := v.show(cmd.Context(), args, gateway)
+The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`
+	v.gatewayFlags("")
+	v.flags.Bool("demo", false, "show the demo market")
+	all := v.flags.Bool("all", false, "name every product of a gap, not the first few")
+	v.formatFlag("table", "json")
+	return v.runs(cobra.MaximumNArgs(1), func() error {
+		shown, err := v.show()
 		if err != nil {
 			return err
 		}
-		return printReport(cmd, shown, func(out io.Writer) error { return shown.print(out, *all) })
-	}
-	return withFormat(cmd)
+		return printReport(v.command, shown, func(out io.Writer) error { return shown.print(out, *all) })
+	})
 }
 
-func (v *versions) show(ctx context.Context, args []string, gateway *gatewayFlags) (shown shownVersion, err error) {
-	var flag string
-	if len(args) == 0 {
-		flag, err = chosenFlag(v.cmd, "a folder, --redis URL, --url URL and --demo", "refdata", "redis", "url", "demo")
-		if err != nil {
-			return shown, err
-		}
-	}
+func (v *versions) show() (shown shownVersion, err error) {
 	var s *refdata.Snapshot
-	switch flag {
-	case "url":
-		if onCommandLine(v.cmd, "date") {
-			return shown, errors.New("a gateway reports on its own business day; leave out --date")
-		}
-		client, err := gateway.client()
-		if err != nil {
-			return shown, err
-		}
-		shown.Report, err = apiclient.Get[sanity.Report](ctx, client, "/v1/refdata", nil)
+	flag, err := v.chosenFlag("a folder, --redis URL, --url URL and --demo", "refdata", "redis", "url", "demo")
+	switch {
+	case len(v.args) > 0 || flag == "refdata":
+		s, err = v.open(v.folder())
+	case flag == "url" && v.typed("date"):
+		err = errors.New("a gateway reports on its own business day; leave out --date")
+	case flag == "url":
+		shown.Report, err = get[sanity.Report](v.command, "/v1/refdata", nil)
 		return shown, err
-	case "demo":
+	case flag == "demo":
 		s = refdata.Demo()
-	case "redis":
-		err = withCache(v.redis, func(c *published.Cache) error {
-			head, err := c.Head(ctx)
-			if shown.Published = head.Versions; err == nil {
-				s, err = c.Open(ctx, published.Current)
+	case flag == "redis":
+		err = v.withCache(func(c *published.Cache) error {
+			head, err := c.Head(v.Context())
+			if err == nil {
+				shown.Published = head.Versions
+				s, err = c.Open(v.Context(), published.Current)
 			}
 			return err
 		})
-	default:
-		s, err = v.open(ctx, v.folder(args))
 	}
 	if err != nil {
 		return shown, err
 	}
-	day, dates := refdata.BusinessDay(v.today()), s.Dates()
-	if after, held := slices.BinarySearch(dates, day); !held && len(dates) > 0 && v.date.Date == 0 {
-		fmt.Fprintf(v.cmd.ErrOrStderr(), "Warning: this version has no prices for %s, so that day's trades would be rejected.\n", day)
+	day, dates := refdata.BusinessDay(v.today), s.Dates()
+	if after, held := slices.BinarySearch(dates, day); !held && len(dates) > 0 && !v.flags.Changed("date") {
+		v.note("Warning: this version has no prices for %s, so that day's trades would be rejected.", day)
 		day = dates[max(after-1, 0)]
 	}
-	shown.Report = sanity.Inspect(s, day)
-	shown.Strays = sanity.Strays(s, day)
+	shown.Report, shown.Strays = sanity.Inspect(s, day), sanity.Strays(s, day)
 	return shown, nil
 }
 
 func (s *shownVersion) print(out io.Writer, all bool) error {
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	w := newColumns(out)
+	products := func(what string, codes []trade.ProductCode) {
+		const perLine = 8
+		var lines []string
+		for line := range slices.Chunk(codes, perLine) {
+			lines = append(lines, seq.Join(" ", line...))
+		}
+		if len(lines) > 1 && !all {
+			lines = []string{lines[0] + " ... (--all)"}
+		}
+		fmt.Fprintf(w, "  %s\t%d\t%s\n", what, len(codes), cmp.Or(strings.Join(lines, "\n\t\t"), "-"))
+	}
 	fmt.Fprintf(w, "Version\t%s\nDays\t%s\n", s.Version, listDays(s.Days))
 	if s.Demo {
 		fmt.Fprintln(w, "Prices\tmade up")
 	}
-	fmt.Fprintf(w, "\nOn %s\nProducts\t%d\nContracts\t%d\nWith a settlement price\t%d", s.Date, s.Products, s.Contracts, s.Priced)
+	fmt.Fprintf(w, "\nOn %s\nProducts\t%d\nContracts\t%d\n", s.Date, s.Products, s.Contracts)
+	fmt.Fprintf(w, "With a settlement price\t%d", s.Priced)
 	if s.Estimated > 0 {
 		fmt.Fprintf(w, " (%d estimated)", s.Estimated)
 	}
 	fmt.Fprint(w, "\n\nProducts without\n")
-	for _, gap := range []struct {
-		what  string
-		codes []trade.ProductCode
-	}{
-		{"a fresh settlement price", s.Gaps.Settlement}, {"a margin parameter", s.Gaps.MarginParameter},
-		{"a group (stock futures)", s.Gaps.Group}, {"a known window", s.Gaps.Window}, {"a known minimum", s.Gaps.Minimum},
-	} {
-		printCodes(w, gap.what, gap.codes, all)
-	}
+	products("a fresh settlement price", s.Gaps.Settlement)
+	products("a margin parameter", s.Gaps.MarginParameter)
+	products("a group (stock futures)", s.Gaps.Group)
+	products("a known window", s.Gaps.Window)
+	products("a known minimum", s.Gaps.Minimum)
 	if len(s.Gaps.OddMargin) > 0 {
 		fmt.Fprint(w, "\nFigures to check\n")
-		printCodes(w, "a margin parameter that is absurd beside the price", s.Gaps.OddMargin, all)
+		products("a margin parameter that is absurd beside the price", s.Gaps.OddMargin)
 	}
-	strays := map[string][]trade.ProductCode{}
-	for _, stray := range s.Strays {
-		strays[stray.File] = append(strays[stray.File], stray.Product)
-	}
-	if len(strays) > 0 {
+	if len(s.Strays) > 0 {
 		fmt.Fprint(w, "\nRules for products that nothing describes (they may be misspelt)\n")
 	}
-	for _, file := range slices.Sorted(maps.Keys(strays)) {
-		printCodes(w, file, strays[file], all)
+	slices.SortStableFunc(s.Strays, func(a, b sanity.Stray) int { return cmp.Compare(a.File, b.File) })
+	for _, strays := range seq.GroupBy(s.Strays, func(stray sanity.Stray) string { return stray.File }) {
+		products(strays[0].File, seq.Map(strays, func(stray sanity.Stray) trade.ProductCode { return stray.Product }))
 	}
 	for i, e := range s.Published {
 		if i == 0 {
@@ -146,29 +136,120 @@ func (s *shownVersion) print(out io.Writer, all bool) error {
 	return w.Flush()
 }
 
-func printCodes(w io.Writer, what string, codes []trade.ProductCode, all bool) {
-	const perLine = 8
-	fmt.Fprintf(w, "  %s\t%d", what, len(codes))
-	before := "\t"
-	for line := range slices.Chunk(codes, perLine) {
-		fmt.Fprint(w, before, seq.Join(" ", line...))
-		if before = "\n\t\t"; !all && len(codes) > perLine {
-			fmt.Fprint(w, " ... (--all)")
-			break
-		}
-	}
-	if len(codes) == 0 {
-		fmt.Fprint(w, "\t-")
-	}
-	fmt.Fprintln(w)
-}
+func joinDays(days []trade.Date) string { return strings.Join(seq.Map(days, trade.Date.String), ", ") }
 
 func listDays(days []trade.Date) string {
-	switch {
-	case len(days) == 0:
-		return "any"
-	case len(days) > 5:
+	if len(days) > 5 {
 		return fmt.Sprintf("%d, from %s to %s", len(days), days[0], days[len(days)-1])
 	}
-	return strings.Join(seq.Map(days, trade.Date.String), ", ")
+	return cmp.Or(joinDays(days), "any")
+}
+
+func diffCommand() *cobra.Command {
+	v := versionsCommand("diff [[OLD] NEW]", "Show what a version changes",
+		"refdata diff refdata                                  # what the last import or sync changed",
+		"refdata diff refdata --redis redis://127.0.0.1:6379   # what a publish would change",
+		"refdata diff --redis redis://127.0.0.1:6379           # what the last publish changed",
+		"refdata diff monday tuesday --move 5 --format json")
+	v.Long = `Show what a version changes: products, minimums, hours, ticks, terms, and large moves of prices and margin
+parameters.
+
+OLD and NEW are folders or, with --redis, versions: "published", "previous", or one's name.
+Without OLD it is the published version or, without --redis, what the folder held before it was last written.`
+	move := v.flags.String("move", "10", "list prices and margin parameters that move by this `percentage` or more")
+	all := v.flags.Bool("all", false, "list every change, not the first few of each kind")
+	v.formatFlag("table", "json")
+	return v.runs(cobra.MaximumNArgs(2), func() error {
+		percent, err := trade.ParsePrice(strings.TrimSuffix(*move, "%"))
+		if err != nil || percent < 0 {
+			return fmt.Errorf("--move %q is not a percentage such as 10 or 2.5", *move)
+		}
+		if len(v.args) == 0 && (v.typed("refdata") || v.dir != "" && v.redis.URL == "") {
+			v.args = []string{v.dir}
+		}
+		last, err := v.older()
+		if err != nil {
+			return err
+		}
+		open, name := v.published, published.Current
+		if n := len(v.args); n > 0 {
+			open, name = v.open, v.args[n-1]
+		}
+		next, err := open(name)
+		if err != nil {
+			return err
+		}
+		diff := sanity.Compare(last, next, v.today, percent)
+		return printReport(v.command, diff, func(out io.Writer) error { return printDiff(out, &diff, *all) })
+	})
+}
+
+// older returns the version that a diff starts from.
+func (v *versions) older() (*refdata.Snapshot, error) {
+	switch inRedis := v.redis.URL != ""; {
+	case len(v.args) == 2:
+		return v.open(v.args[0])
+	case len(v.args) == 1 && inRedis:
+		return v.published(published.Current)
+	case inRedis:
+		return v.published(published.Previous)
+	case len(v.args) == 0:
+		return nil, errors.New("name a folder, or Redis with --redis URL")
+	}
+	previous, err := rollback.Previous(v.args[0])
+	if err != nil {
+		return nil, err
+	}
+	return v.open(previous)
+}
+
+func printDiff(out io.Writer, diff *sanity.Diff, all bool) error {
+	w := newColumns(out)
+	if diff.Old == diff.New {
+		fmt.Fprintf(w, "Both are version %s.\n", diff.New)
+		return w.Flush()
+	}
+	fmt.Fprintf(w, "From %s to %s\n", diff.Old, diff.New)
+	if len(diff.DaysRemoved) > 0 {
+		fmt.Fprintf(w, "Days no longer held: %s\n", listDays(diff.DaysRemoved))
+	}
+	quiet := len(diff.DaysRemoved) == 0
+	for _, day := range diff.Days {
+		if day.Against == day.Date && len(day.Changes)+day.Added+day.Removed == 0 {
+			continue
+		}
+		quiet = false
+		fmt.Fprintf(w, "\n%s", day.Date)
+		if day.Against != day.Date {
+			fmt.Fprintf(w, " (new, set against %s)", day.Against)
+		}
+		fmt.Fprintf(w, ": changes %d, contracts added %d, removed %d\n", len(day.Changes), day.Added, day.Removed)
+		for _, changes := range seq.GroupBy(day.Changes, func(c sanity.Change) sanity.Kind { return c.Kind }) {
+			printChanges(w, changes, all)
+		}
+	}
+	if quiet {
+		fmt.Fprintln(w, "They differ in nothing that is listed here; --move 0 lists every move of a price.")
+	}
+	if diff.Refusal != "" {
+		fmt.Fprintf(w, "\n%s would be %s.\n", diff.New, diff.Refusal)
+	}
+	return w.Flush()
+}
+
+// printChanges takes those of one kind.
+func printChanges(w io.Writer, changes []sanity.Change, all bool) {
+	const perKind = 20
+	for i, c := range changes {
+		kind := strings.ReplaceAll(strings.ToLower(string(c.Kind)), "_", " ")
+		if i == perKind && !all {
+			fmt.Fprintf(w, "  %s\t...\t%d more\t(--all)\n", kind, len(changes)-perKind)
+			return
+		}
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s -> %s", kind, c.Product, c.What, cmp.Or(c.Old, "none"), cmp.Or(c.New, "none"))
+		if c.Percent != "" {
+			fmt.Fprintf(w, " (%s%%)", c.Percent)
+		}
+		fmt.Fprintln(w)
+	}
 }

@@ -2,75 +2,70 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tesgate/tesgate/client"
 	"github.com/tesgate/tesgate/intake/blotter"
+	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/trade"
 )
 
-type reserveOptions struct {
-	checkOptions
-	id, account string
-}
+// The commands that book the trades of a blotter.
 
 func reserveCommand() *cobra.Command {
-	var o reserveOptions
-	cmd := &cobra.Command{
-		Use:   "reserve FILE|-|LINE",
-		Short: "Check trades at a gateway, and reserve the limits of those that pass",
-		Long: `Reserve one line as a broker writes it, or each trade of a blotter in turn. Both are read as
+	c := newBlotterCommand(gatewayCommand("reserve FILE|-|LINE",
+		"Check trades at a gateway, and reserve the limits of those that pass",
+		`reserve "T-1001: buy FESX Mar27 2000 @ 5801.5 for ACME"`,
+		"reserve blotter.xlsx --id MORNING --account ACME --out reserved.xlsx"))
+	c.Long = `Reserve one line as a broker writes it, or each trade of a blotter in turn. Both are read as
 tesgate check reads them. Each trade needs an id and an account, and counts once for that id.
 
-The exit code is 0 if all trades are reserved, 1 if any is not, and 2 if the command could not finish: run it again.`,
-		Example: `  tesgate reserve "T-1001: buy FESX Mar27 2000 @ 5801.5 for ACME"
-  tesgate reserve blotter.xlsx --id MORNING --account ACME --out reserved.xlsx`,
-		RunE: o.run,
-	}
-	o.addFlags(cmd, defaultURL)
-	cmd.Flags().StringVar(&o.id, "id", "", "`id` of a trade that has none; in a blotter, -LINE is added to it")
-	cmd.Flags().StringVar(&o.account, "account", "", "`account` of the trades that name none")
-	return cmd
-}
-
-func (o *reserveOptions) run(cmd *cobra.Command, args []string) error {
-	// An id that was left in the environment would make a new trade the retry of an old one.
-	if !onCommandLine(cmd, "id") {
-		o.id = ""
-	}
-	api, err := o.remote.client()
-	if err != nil {
-		return err
-	}
-	gateway, err := client.New(api.URL.String(), client.Options{Key: api.Key, HTTPClient: api.HTTP})
-	if err != nil {
-		return err
-	}
-	var unfinished error
-	err = o.judge(cmd, args, func(check blotterCheck) (*blotter.Blotter, error) {
-		b, err := check.atGateway(cmd.Context(), api)
-		if err == nil {
-			unfinished = o.reserve(cmd.Context(), gateway, b)
+The exit code is 0 if all trades are reserved, 1 if any is not, and 2 if the command could not finish: run it again.`
+	id := c.flags.String("id", "", "`id` of a trade that has none; in a blotter, -LINE is added to it")
+	c.ignoreVariable("id") // it would make a new trade the retry of an old one
+	account := c.flags.String("account", "", "`account` of the trades that name none")
+	return c.judges(func() (*blotter.Blotter, error) {
+		api, err := c.gateway()
+		if err != nil {
+			return nil, err
 		}
-		return b, err
+		gateway, err := client.New(c.url, client.Options{Key: c.key, HTTPClient: api.HTTP})
+		if err != nil {
+			return nil, err
+		}
+		b, err := c.checkAtGateway()
+		if err != nil {
+			return nil, err
+		}
+		return b, c.reserve(gateway, b, *id, trade.Account(*account))
 	})
-	return cmp.Or(unfinished, err)
 }
 
 // reserve replaces each row's verdict with that of its reservation. After a failure it sends no further row.
-func (o *reserveOptions) reserve(ctx context.Context, gateway *client.Client, b *blotter.Blotter) (failure error) {
+// The id and the account are for the trades that have none.
+func (c *command) reserve(gateway *client.Client, b *blotter.Blotter, id string, account trade.Account) (failure error) {
 	lines := map[string]int{}
 	for i := range b.Rows {
 		r := &b.Rows[i]
-		if r.Trade == nil {
+		t := r.Trade
+		if t == nil {
 			continue
 		}
-		o.complete(r, len(b.Rows))
+		if t.ID == "" && id != "" {
+			t.ID = id
+			if len(b.Rows) > 1 {
+				t.ID += "-" + strconv.Itoa(r.Line)
+			}
+			r.ID = t.ID
+		}
+		if len(t.Sides) == 0 {
+			t.Account = cmp.Or(t.Account, account)
+		}
 		r.Together = nil
 		refuse := func(code trade.Code, message string) {
 			r.Verdict = trade.Verdict{ID: r.ID, Refdata: r.Verdict.Refdata, Warnings: []trade.Reason{}}
@@ -86,9 +81,8 @@ func (o *reserveOptions) reserve(ctx context.Context, gateway *client.Client, b 
 			refuse(trade.LimitsUnavailable, "it was not sent")
 			continue
 		}
-		verdict, err := gateway.Reserve(ctx, *r.Trade)
-		refusal, answered := errors.AsType[*client.Error](err)
-		switch {
+		verdict, err := gateway.Reserve(c.Context(), *t)
+		switch refusal, answered := errors.AsType[*client.Error](err); {
 		case err == nil:
 			r.Verdict = verdict
 		case answered && refusal.Code == "FORBIDDEN":
@@ -101,17 +95,32 @@ func (o *reserveOptions) reserve(ctx context.Context, gateway *client.Client, b 
 	return failure
 }
 
-// complete gives a trade the id and the account of the flags, where it has none.
-func (o *reserveOptions) complete(r *blotter.Row, rows int) {
-	t := r.Trade
-	if t.ID == "" && o.id != "" {
-		t.ID = o.id
-		if rows > 1 {
-			t.ID += "-" + strconv.Itoa(r.Line)
+func reconcileCommand() *cobra.Command {
+	c := changeCommand("reconcile FILE|-", "Hold a day's trades against Eurex's extract or a FIX log",
+		"reconcile t7-extract.csv --day 2026-12-15 --apply")
+	c.Long = `Hold a day's trades against a T7 or clearing extract, or a FIX log: by TES id, else by their terms.
+
+The file is read as tesgate check reads a blotter, with a column tes_id, and with its status, action, cancelled,
+trade_date and side_id where it has them. --apply confirms the matches, records what is plainly new, and follows Eurex's
+cancellations and corrections; running it twice does no harm. Where a row is unclear, the report offers answers.
+The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconciled.`
+	c.pass("day", "the `date` (default the file's, else today)")
+	c.pass("apply", "book what was understood")
+	answers := c.flags.StringArray("answer", nil, "one of the `answers` that the report offers; may be repeated")
+	var columns []blotter.Mapping
+	c.blotterFlags(&columns)
+	c.formatFlag("table", "json")
+	return c.runs(cobra.ExactArgs(1), func() error {
+		extract, err := c.readInput(blotter.MaxRouteBytes)
+		if err != nil {
+			return err
 		}
-		r.ID = t.ID
-	}
-	if len(t.Sides) == 0 {
-		t.Account = cmp.Or(t.Account, trade.Account(o.account))
-	}
+		maps.Copy(c.passed, blotterQuery(blotter.Options{Table: c.locale, Columns: columns}))
+		c.passed["answer"] = *answers
+		report, err := upload[reconcile.Report](c, "/v1/reconcile", c.passed, extract)
+		if err != nil {
+			return err
+		}
+		return outcome(report.Agrees, printReport(c, &report, report.WriteText))
+	})
 }

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -19,36 +19,41 @@ import (
 const maxVarianceBytes = 1 << 20
 
 func varianceCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "variance [FILE|-]",
-		Short: "Turn vega and volatility into variance futures and their price",
-		Long: `Variance futures are agreed in vega and volatility, and entered in contracts at a futures price (clause 1.20.7).
+	c := newCommand("variance [FILE|-]", "Turn vega and volatility into variance futures and their price",
+		`variance --vega 100000 --volatility 26 --total-observations 15 --observations 7 \
+    --realised-volatility 13.54 --standard-volatility 25.871 --discount-factor 1 --armvm 0`)
+	c.Long = `Variance futures are agreed in vega and volatility, and entered in contracts at a futures price
+(clause 1.20.7).
 
 Give Eurex's published conversion parameters as flags. To have them worked out from closes, rates and
-settlements, give a FILE with the JSON body of POST /v1/variance; flags add to it.`,
-		Example: `  tesgate variance --vega 100000 --volatility 26 --total-observations 15 --observations 7 \
-    --realised-volatility 13.54 --standard-volatility 25.871 --discount-factor 1 --armvm 0`,
-		Args: cobra.MaximumNArgs(1),
-	}
-	flags := cmd.Flags()
-	figures := map[string]*string{}
-	for _, f := range [][2]string{
-		{"vega", "notional vega in euros"},
-		{"volatility", "agreed volatility in percent"},
-		{"total-observations", "daily observations in the contract's life (T)"},
-		{"observations", "daily observations so far, today's included (t)"},
-		{"realised-variance", "realised variance so far"},
-		{"realised-volatility", "the same as a volatility in percent"},
-		{"standard-variance", "the contract's standard variance"},
-		{"standard-volatility", "the same as a volatility in percent"},
-		{"discount-factor", "discount factor to maturity"},
-		{"armvm", "accumulated return on modified variation margin"},
-	} {
-		figures[strings.ReplaceAll(f[0], "-", "_")] = flags.String(f[0], "", "`number`: "+f[1])
-	}
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		request, err := varianceRequest(cmd, args, figures)
-		if err != nil {
+settlements, give a FILE with the JSON body of POST /v1/variance; flags add to it.`
+	c.pass("vega", "`number`: notional vega in euros")
+	c.pass("volatility", "`number`: agreed volatility in percent")
+	c.pass("total_observations", "`number`: daily observations in the contract's life (T)")
+	c.pass("observations", "`number`: daily observations so far, today's included (t)")
+	c.pass("realised_variance", "`number`: realised variance so far")
+	c.pass("realised_volatility", "`number`: the same as a volatility in percent")
+	c.pass("standard_variance", "`number`: the contract's standard variance")
+	c.pass("standard_volatility", "`number`: the same as a volatility in percent")
+	c.pass("discount_factor", "`number`: discount factor to maturity")
+	c.pass("armvm", "`number`: accumulated return on modified variation margin")
+	c.formatFlag("table", "json")
+	return c.runs(cobra.MaximumNArgs(1), func() error {
+		var request variance.Request
+		if len(c.args) == 1 {
+			body, err := c.readInput(maxVarianceBytes)
+			if err != nil {
+				return err
+			}
+			if err := strictjson.Unmarshal(body, &request); err != nil {
+				return fmt.Errorf("%s: %w", c.args[0], err)
+			}
+		}
+		// The flags are read as a second JSON body, so that both ways in give the same errors.
+		given := c.fields()
+		maps.DeleteFunc(given, func(_, value string) bool { return value == "" })
+		body, _ := json.Marshal(given) // texts cannot fail
+		if err := strictjson.Unmarshal(body, &request); err != nil {
 			return err
 		}
 		constant := refdata.Demo().Parameter(refdata.VarianceConstant, trade.DayOf(time.Now()))
@@ -56,42 +61,12 @@ settlements, give a FILE with the JSON body of POST /v1/variance; flags add to i
 		if err != nil {
 			return err
 		}
-		if formatOf(cmd) == "json" {
-			return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
-		}
-		return printVariance(cmd.OutOrStdout(), &result)
-	}
-	return withFormat(cmd)
-}
-
-// varianceRequest reads the flags as a second JSON body, so that both ways in give the same errors.
-func varianceRequest(
-	cmd *cobra.Command, args []string, figures map[string]*string,
-) (request variance.Request, err error) {
-	if len(args) == 1 {
-		body, err := readInput(cmd, args[0], maxVarianceBytes)
-		if err != nil {
-			return request, err
-		}
-		if err := strictjson.Unmarshal(body, &request); err != nil {
-			return request, fmt.Errorf("%s: %w", args[0], err)
-		}
-	}
-	given := map[string]string{}
-	for name, value := range figures {
-		if *value != "" {
-			given[name] = *value
-		}
-	}
-	body, err := json.Marshal(given)
-	if err != nil {
-		return request, err
-	}
-	return request, strictjson.Unmarshal(body, &request)
+		return printLine(c, result, func(out io.Writer) error { return printVariance(out, &result) })
+	})
 }
 
 func printVariance(out io.Writer, r *variance.Result) error {
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	columns := newColumns(out)
 	fmt.Fprintf(columns, "contracts\t%s (%s before rounding)\n", r.Contracts, r.ExactContracts)
 	line := func(name string, value trade.NullPrice) {
 		if value.Valid {

@@ -22,7 +22,7 @@ import (
 // staleAfter is the idle time after which a server may have closed a connection in good order.
 const staleAfter = time.Second
 
-// Failure says why a request got no answer.
+// Failure says why a request got no answer. It is empty if one came.
 type Failure string
 
 // The failures, in words that follow a count of requests.
@@ -32,8 +32,6 @@ const (
 	ConnectionLost Failure = "lost their connection"
 	NotHTTP        Failure = "got an answer that is not HTTP, or is too long"
 )
-
-func (f Failure) Error() string { return string(f) }
 
 // Request returns a whole request, which ends with body.
 func Request(gateway *apiclient.Client, method, path string, body []byte) []byte {
@@ -62,20 +60,19 @@ type Conn struct {
 
 // Open connects. Ending ctx closes the connection.
 func (c *Conn) Open(ctx context.Context, deadline time.Time) error {
-	dialer, port := &net.Dialer{Deadline: deadline}, "80"
-	dial := dialer.DialContext
-	if c.Gateway.URL.Scheme == "https" {
-		dial, port = (&tls.Dialer{NetDialer: dialer, Config: c.Gateway.Transport().TLSClientConfig}).DialContext, "443"
+	dial, address := c.Gateway.Transport().DialContext, c.Gateway.URL
+	if address.Scheme == "https" {
+		dial = (&tls.Dialer{Config: c.Gateway.Transport().TLSClientConfig}).DialContext
+	} else if dial == nil {
+		dial = new(net.Dialer).DialContext
 	}
-	socket, err := dial(ctx, "tcp", net.JoinHostPort(c.Gateway.URL.Hostname(), cmp.Or(c.Gateway.URL.Port(), port)))
+	dialling, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	socket, err := dial(dialling, "tcp", net.JoinHostPort(address.Hostname(), cmp.Or(address.Port(), address.Scheme)))
 	if err != nil {
 		return err
 	}
-	if c.reader == nil {
-		c.reader = bufio.NewReader(nil)
-	}
-	c.reader.Reset(socket)
-	c.socket, c.used = socket, time.Now()
+	c.socket, c.reader, c.used = socket, bufio.NewReader(socket), time.Now()
 	c.release = context.AfterFunc(ctx, func() { _ = socket.Close() })
 	return nil
 }
@@ -90,7 +87,7 @@ func (c *Conn) Close() {
 }
 
 // Exchange leaves the answer in Response, or returns a Failure.
-func (c *Conn) Exchange(ctx context.Context, request []byte, now, deadline time.Time) error {
+func (c *Conn) Exchange(ctx context.Context, request []byte, now, deadline time.Time) Failure {
 	stale := c.socket != nil && now.Sub(c.used) > staleAfter
 	if c.socket == nil && c.Open(ctx, deadline) != nil {
 		return NoConnection
@@ -112,7 +109,7 @@ func (c *Conn) Exchange(ctx context.Context, request []byte, now, deadline time.
 	}
 	switch {
 	case err == nil:
-		return nil
+		return ""
 	case errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, fasthttp.ErrTimeout):
 		return TimedOut
 	case silent && stale:

@@ -29,7 +29,7 @@ func TestSharesAreThoseOfTheRealDay(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	shares, volumes, total := Shares(), map[trade.ProductCode]float64{}, 0.0
+	shares, volumes, total := shares(), map[trade.ProductCode]float64{}, 0.0
 	for _, row := range rows[1:] {
 		code := trade.ProductCode(row[slices.Index(rows[0], "MarketSegment")])
 		if shares[code] == 0 {
@@ -53,7 +53,7 @@ func TestDrawsFollowTheWeights(t *testing.T) {
 	day := trade.NewDate(2026, 12, 15)
 	m := &Market{Day: day}
 	for i, code := range []trade.ProductCode{"FESX", "FDAX"} {
-		p := &product{listedProduct: listedProduct{Code: code}, weight: []float64{3, 1}[i]}
+		p := &product{Code: code, weight: []float64{3, 1}[i]}
 		c := contract{window: window{At(day, 0), At(day, 22*time.Hour)}, price: 100 * trade.One, tick: trade.One, minimum: 10}
 		c.Product = code
 		// More contracts must not give a product more weight.
@@ -71,7 +71,8 @@ func TestDrawsFollowTheWeights(t *testing.T) {
 	got := map[string]float64{}
 	for _, c := range cases {
 		got[string(c.Kind)]++
-		if got[c.Expect.String()]++; len(c.Expect.Codes) == 0 {
+		got[c.Expect.String()]++
+		if len(c.Expect.Codes) == 0 {
 			got[string(c.Trade.Product)]++
 		}
 	}

@@ -3,14 +3,18 @@ package mix
 import (
 	"cmp"
 	"context"
+	_ "embed"
 	"fmt"
 	"maps"
 	"net/url"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/progress"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -21,48 +25,41 @@ const (
 	otherProducts      = 24
 	daysBack           = 10
 	daysTried          = 30
-	// surveyHour is before every last-day close, and inside nearly every window.
-	surveyHour = 10
+	// surveyTime is before every last-day close, and inside nearly every window.
+	surveyTime = 10 * time.Hour
 )
 
 // Listing is the answer of GET /v1/products.
 type Listing struct {
-	Day      trade.Date      `json:"day"`
-	Days     []trade.Date    `json:"days"`
-	Now      time.Time       `json:"now"`
-	Demo     bool            `json:"demo"`
-	Products []listedProduct `json:"products"`
+	Day      trade.Date
+	Days     []trade.Date
+	Now      time.Time
+	Demo     bool
+	Products []*product
 }
 
-type listedProduct struct {
+// product is one of a listing, with its weight and the contracts that are traded.
+type product struct {
 	Code       trade.ProductCode `json:"product"`
-	Class      trade.Class       `json:"class"`
-	Currency   trade.Currency    `json:"currency"`
 	PointValue trade.Price       `json:"point_value"`
 	VolaFuture trade.ProductCode `json:"vola_future"`
-	Closed     bool              `json:"closed"`
-	Contracts  int               `json:"contracts"`
+	Listed     int               `json:"contracts"`
+	Class      trade.Class
+	Currency   trade.Currency
+	Closed     bool
+
+	weight    float64
+	contracts []contract
 }
 
-type listedContract struct {
+// contract is one of a listing, with the figures that its trades are built from.
+type contract struct {
 	trade.Contract
 	LastTradingDay  trade.Date      `json:"last_trading_day"`
 	Settlement      trade.NullPrice `json:"previous_settlement"`
 	UnderlyingPrice trade.NullPrice `json:"underlying_price"`
-	Delta           trade.NullPrice `json:"delta"`
-}
+	Delta           trade.NullPrice
 
-type contractList struct {
-	Expiries []struct {
-		Expiry         trade.Expiry `json:"expiry"`
-		LastTradingDay trade.Date   `json:"last_trading_day"`
-	} `json:"expiries"`
-	Contracts []listedContract `json:"contracts"`
-}
-
-// contract is a listed contract with the figures that its trades are built from.
-type contract struct {
-	listedContract
 	window
 	// price is the settlement price on the tick; slack is how far it may move either way and still pass.
 	price, slack, tick trade.Price
@@ -71,17 +68,35 @@ type contract struct {
 	decided bool
 }
 
-type product struct {
-	listedProduct
-	weight    float64
-	contracts []contract
-}
-
 // Market is what can be traded on one day.
 type Market struct {
 	Day       trade.Date
-	products  []*product
 	templates []template
+
+	gateway *apiclient.Client
+	// obstacle is the last reason why something was left out.
+	obstacle string
+}
+
+// Others stands in a table of weights for all products that it does not name.
+const Others trade.ProductCode = "*"
+
+// Weights say how often each product is traded.
+type Weights map[trade.ProductCode]float64
+
+//go:embed shares.csv
+var sharesFile string
+
+// shares returns the products' shares of one real day's volume, in basis points.
+func shares() Weights {
+	weights := Weights{}
+	for line := range strings.Lines(sharesFile) {
+		code, figure, _ := strings.Cut(strings.TrimSpace(line), ",")
+		if share, err := strconv.ParseFloat(figure, 64); err == nil {
+			weights[trade.ProductCode(code)] = share
+		}
+	}
+	return weights
 }
 
 // List asks the gateway for its clock and its products.
@@ -115,15 +130,30 @@ func At(day trade.Date, clock time.Duration) time.Time {
 }
 
 // Survey returns the market of the first of days on which one of the weighted products can be traded.
-func Survey(ctx context.Context, gateway *apiclient.Client, days []trade.Date, weights map[trade.ProductCode]float64) (*Market, error) {
+// Without weights, the products have their shares of a real day.
+func Survey(ctx context.Context, gateway *apiclient.Client, weights Weights, days ...trade.Date) (*Market, error) {
+	if weights == nil {
+		weights = shares()
+	}
+	none := "no product is open and has settlement prices"
+	if weights[Others] == 0 {
+		none = fmt.Sprintf("none of the products %v is open and has settlement prices", slices.Sorted(maps.Keys(weights)))
+	}
 	var obstacle string
 	for _, day := range days {
-		s := surveyor{gateway: gateway, day: day, at: At(day, surveyHour*time.Hour)}
-		market, err := s.market(ctx, weights)
-		if err != nil || len(market.templates) > 0 {
-			return market, err
+		m := &Market{Day: day, gateway: gateway, obstacle: none}
+		listing, err := ask[Listing](ctx, m, "/v1/products", url.Values{})
+		products := choose(listing.Products, weights)
+		for i := 0; i < len(products) && err == nil; i++ {
+			err = m.findContracts(ctx, products[i])
 		}
-		obstacle = cmp.Or(obstacle, s.obstacle)
+		if err == nil {
+			err = m.addTemplates(ctx, products)
+		}
+		if err != nil || len(m.templates) > 0 {
+			return m, err
+		}
+		obstacle = cmp.Or(obstacle, m.obstacle)
 	}
 	when := days[0].String()
 	if len(days) > 1 {
@@ -132,97 +162,60 @@ func Survey(ctx context.Context, gateway *apiclient.Client, days []trade.Date, w
 	return nil, fmt.Errorf("the gateway has no contract to trade on %s: %s", when, obstacle)
 }
 
-type surveyor struct {
-	gateway *apiclient.Client
-	day     trade.Date
-	at      time.Time
-	// obstacle is the last reason why something was left out.
-	obstacle string
-}
-
-func (s *surveyor) query(pairs ...string) url.Values {
-	query := url.Values{"at": {s.at.Format(time.RFC3339)}}
-	for pair := range slices.Chunk(pairs, 2) {
-		if pair[1] != "" {
-			query.Set(pair[0], pair[1])
-		}
-	}
-	return query
-}
-
-func (s *surveyor) market(ctx context.Context, weights map[trade.ProductCode]float64) (*Market, error) {
-	listing, err := apiclient.Get[Listing](ctx, s.gateway, "/v1/products", s.query())
-	if err != nil {
-		return nil, err
-	}
-	s.obstacle = fmt.Sprintf("none of the products %v is open and has settlement prices", slices.Sorted(maps.Keys(weights)))
-	if weights[Others] > 0 {
-		s.obstacle = "no product is open and has settlement prices"
-	}
-	m := &Market{Day: s.day, products: choose(listing.Products, weights)}
-	for _, p := range m.products {
-		if err := s.contracts(ctx, p); err != nil {
-			return nil, err
-		}
-	}
-	m.templates, err = s.templates(ctx, m.products)
-	return m, err
+// ask gets a listing as it is on the market's day.
+func ask[Answer any](ctx context.Context, m *Market, path string, query url.Values) (Answer, error) {
+	query.Set("at", At(m.Day, surveyTime).Format(time.RFC3339))
+	return apiclient.Get[Answer](ctx, m.gateway, path, query)
 }
 
 // choose takes the named products, and an even sample of the others.
-func choose(listed []listedProduct, weights map[trade.ProductCode]float64) []*product {
-	var chosen, others []*product
+func choose(listed []*product, weights Weights) (chosen []*product) {
+	var others []*product
 	for _, p := range listed {
 		switch weight, named := weights[p.Code]; {
-		case p.Closed || p.Contracts == 0:
+		case p.Closed || p.Listed == 0:
 		case weight > 0:
-			chosen = append(chosen, &product{listedProduct: p, weight: weight})
+			p.weight, chosen = weight, append(chosen, p)
 		case !named && weights[Others] > 0:
-			others = append(others, &product{listedProduct: p})
+			others = append(others, p)
 		}
 	}
 	n := min(len(others), otherProducts)
 	for i := range n {
 		p := others[i*len(others)/n]
-		p.weight = weights[Others] / float64(n)
-		chosen = append(chosen, p)
+		p.weight, chosen = weights[Others]/float64(n), append(chosen, p)
 	}
 	return chosen
 }
 
-func (s *surveyor) contracts(ctx context.Context, p *product) error {
-	list, err := apiclient.Get[contractList](ctx, s.gateway, "/v1/contracts", s.query("product", string(p.Code), "limit", "1"))
-	if err != nil {
-		return err
-	}
-	taken := 0
-	for _, e := range list.Expiries {
-		if taken == expiriesPerProduct || e.LastTradingDay != 0 && e.LastTradingDay < s.day {
-			continue
-		}
-		taken++
-		series, err := apiclient.Get[contractList](ctx, s.gateway, "/v1/contracts",
-			s.query("product", string(p.Code), "expiry", e.Expiry.String(), "limit", "1000"))
+func (m *Market) findContracts(ctx context.Context, p *product) error {
+	// An expiry has those two fields of a contract.
+	type list struct{ Expiries, Contracts []contract }
+	all, err := ask[list](ctx, m, "/v1/contracts", url.Values{"product": {string(p.Code)}, "limit": {"1"}})
+	live := slices.DeleteFunc(all.Expiries, func(e contract) bool { return e.LastTradingDay != 0 && e.LastTradingDay < m.Day })
+	for _, e := range live[:min(len(live), expiriesPerProduct)] {
+		query := url.Values{"product": {string(p.Code)}, "expiry": {e.Expiry.String()}, "limit": {"1000"}}
+		series, err := ask[list](ctx, m, "/v1/contracts", query)
 		if err != nil {
 			return err
 		}
-		for _, listed := range nearTheMoney(series.Contracts, e.Expiry) {
-			if err := s.add(ctx, p, listed); err != nil {
+		for _, c := range nearTheMoney(series.Contracts, e.Expiry) {
+			if err := m.addContract(ctx, p, c); err != nil {
 				return err
 			}
 		}
 	}
-	return nil
+	return err
 }
 
 // nearTheMoney keeps a future, or the calls and then the puts around the underlying price, by rising strike.
-func nearTheMoney(series []listedContract, expiry trade.Expiry) (near []listedContract) {
+func nearTheMoney(series []contract, expiry trade.Expiry) (near []contract) {
 	for _, right := range []trade.PutCall{"", trade.Call, trade.Put} {
-		same := slices.DeleteFunc(slices.Clone(series), func(c listedContract) bool {
-			return c.PutCall != right || c.Expiry != expiry || c.Version != 0 || !c.Settlement.Valid
+		same := seq.Filter(series, func(c contract) bool {
+			return c.PutCall == right && c.Expiry == expiry && c.Version == 0 && c.Settlement.Valid
 		})
-		slices.SortFunc(same, func(a, b listedContract) int { return cmp.Compare(a.Strike, b.Strike) })
-		middle := slices.IndexFunc(same, func(c listedContract) bool {
+		slices.SortFunc(same, func(a, b contract) int { return cmp.Compare(a.Strike, b.Strike) })
+		middle := slices.IndexFunc(same, func(c contract) bool {
 			return c.UnderlyingPrice.Valid && c.Strike >= c.UnderlyingPrice.Price
 		})
 		if middle < 0 {
@@ -234,39 +227,32 @@ func nearTheMoney(series []listedContract, expiry trade.Expiry) (near []listedCo
 	return near
 }
 
-// add asks for the contract's own tick, minimum and window, which a profile or a last day may set apart from its product's.
-func (s *surveyor) add(ctx context.Context, p *product, listed listedContract) error {
-	listed.Contract = listed.WithoutIdentifiers()
-	query := s.query("product", string(p.Code), "expiry", listed.Expiry.String(), "put_call", string(listed.PutCall))
-	if listed.PutCall != "" {
-		query.Set("strike", listed.Strike.String())
+// addContract asks for its own tick, minimum and window, which a profile or a last day may set apart from the product's.
+func (m *Market) addContract(ctx context.Context, p *product, c contract) error {
+	query := url.Values{"product": {string(p.Code)}, "expiry": {c.Expiry.String()}}
+	if c.PutCall != "" {
+		query["put_call"], query["strike"] = []string{string(c.PutCall)}, []string{c.Strike.String()}
 	}
-	answer, err := apiclient.Get[trade.Verdict](ctx, s.gateway, "/v1/bounds", query)
-	if err != nil {
-		return err
-	}
-	for _, reason := range answer.Reasons {
-		if !IsWarning(reason.Code) {
-			s.obstacle = progress.Plain(reason.Message, 200)
-			return nil
-		}
+	answer, err := ask[trade.Verdict](ctx, m, "/v1/bounds", query)
+	if i := slices.IndexFunc(answer.Reasons, func(r trade.Reason) bool { return !IsWarning(r.Code) }); i >= 0 {
+		m.obstacle = progress.Plain(answer.Reasons[i].Message, 200)
+		return nil
 	}
 	b := answer.Bounds
 	if b.Tick <= 0 || b.MinQuantity <= 0 || !b.PriceLow.Valid || !b.PriceHigh.Valid || len(answer.Figures) == 0 {
-		return nil
+		return err
 	}
 	f := answer.Figures[0]
-	c := contract{
-		listedContract: listed, window: window{f.WindowOpens, f.WindowCloses},
-		price: onTick(listed.Settlement.Price, b.Tick), tick: b.Tick, minimum: b.MinQuantity,
-		decided: f.MarginParameter.Known(),
-	}
+	c.Contract, c.window = c.WithoutIdentifiers(), window{f.WindowOpens, f.WindowCloses}
+	c.price, c.tick, c.minimum = onTick(c.Settlement.Price, b.Tick), b.Tick, b.MinQuantity
 	room := min(b.PriceHigh.Price-c.price, c.price-b.PriceLow.Price)
+	c.decided = f.MarginParameter.Known()
 	if p.Class.IsOption() {
 		// An option's interval moves with its underlying: only the settlement price is sure to stay inside.
 		c.decided, room = f.Volatility.Known() && f.UnderlyingPrice.Known(), -1
 	}
-	if c.slack = max(room, 0); (room >= 0 || c.price == listed.Settlement.Price) && c.price > 0 {
+	c.slack = max(room, 0)
+	if (room >= 0 || c.price == c.Settlement.Price) && c.price > 0 {
 		p.contracts = append(p.contracts, c)
 	}
 	return nil

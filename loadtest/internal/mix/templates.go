@@ -1,6 +1,7 @@
 package mix
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -28,7 +29,7 @@ const (
 )
 
 // Kinds lists the kinds.
-func Kinds() []Kind { return []Kind{Future, Roll, Option, OptionSpread, Hedged, Vola, EFP} }
+var Kinds = []Kind{Future, Roll, Option, OptionSpread, Hedged, Vola, EFP}
 
 // Case is a trade with the verdict that it must get.
 type Case struct {
@@ -72,173 +73,167 @@ const (
 	leastHedge = 5
 )
 
-func (t *template) spoil(expect Expect, change func(*trade.Trade)) {
-	bad := t.good
-	change(&bad)
-	t.bad = append(t.bad, Case{t.kind, bad, expect})
+// spoil adds a way to fail.
+func (t *template) spoil(code trade.Code, change func(*trade.Trade)) {
+	bad := Case{t.kind, t.good, fails(code)}
+	bad.Expect.Undecided = !t.lead.decided && (code == trade.PriceAboveInterval || code == trade.PriceBelowInterval)
+	change(&bad.Trade)
+	t.bad = append(t.bad, bad)
 }
 
 func (t *template) spoilSize() {
 	if t.good.Quantity > 1 {
-		t.spoil(fails(trade.BelowMinSize), func(bad *trade.Trade) { bad.Quantity-- })
+		t.spoil(trade.BelowMinSize, func(bad *trade.Trade) { bad.Quantity-- })
 	}
+	t.spoil(trade.AboveMaxSize, func(bad *trade.Trade) { bad.Quantity = tooMany })
+}
+
+// buying returns a trade of the contract's minimum at its settlement price.
+func buying(kind Kind, p *product, c contract) template {
+	return template{kind: kind, product: p, window: c.window, lead: c, first: c.LastTradingDay,
+		good: trade.Trade{Contract: c.Contract, Price: c.price, Quantity: c.minimum, Side: trade.Buy}}
 }
 
 func outright(p *product, c contract) template {
-	t := template{kind: Future, product: p, window: c.window, lead: c, first: c.LastTradingDay,
-		good: trade.Trade{Contract: c.Contract, Price: c.price, Quantity: c.minimum, Side: trade.Buy}}
+	t := buying(Future, p, c)
 	if p.Class.IsOption() {
 		t.kind = Option
 	}
 	t.spoilSize()
-	t.spoil(fails(trade.AboveMaxSize), func(bad *trade.Trade) { bad.Quantity = tooMany })
-	t.spoil(fails(trade.UnknownProduct), func(bad *trade.Trade) { bad.Product = noSuchProduct })
+	t.spoil(trade.UnknownProduct, func(bad *trade.Trade) { bad.Product = noSuchProduct })
 	if c.tick > 1 && c.slack >= c.tick {
-		t.spoil(fails(trade.OffTick), func(bad *trade.Trade) { bad.Price += c.tick / 2 })
+		t.spoil(trade.OffTick, func(bad *trade.Trade) { bad.Price += c.tick / 2 })
 	}
 	if far := 3*(c.price+c.Strike+c.UnderlyingPrice.Price) + 1000*c.tick; far > 0 && far < trade.MaxPrice/2 {
-		t.spoil(Expect{Codes: []trade.Code{trade.PriceAboveInterval}, Undecided: !c.decided}, func(bad *trade.Trade) { bad.Price = onTick(far, c.tick) })
+		t.spoil(trade.PriceAboveInterval, func(bad *trade.Trade) { bad.Price = onTick(far, c.tick) })
 	}
 	if low := onTick(c.price/3, c.tick); low > 0 && (p.Class == trade.IndexFuture || p.Class == trade.BondFuture) {
-		t.spoil(Expect{Codes: []trade.Code{trade.PriceBelowInterval}, Undecided: !c.decided}, func(bad *trade.Trade) { bad.Price = low })
+		t.spoil(trade.PriceBelowInterval, func(bad *trade.Trade) { bad.Price = low })
 	}
 	return t
 }
 
 // spread buys one contract and sells another: a calendar roll, or a call or put spread.
 func spread(kind Kind, p *product, bought, sold contract) template {
-	return template{kind: kind, product: p, window: bought.and(sold.window), lead: bought,
-		first: min(bought.LastTradingDay, sold.LastTradingDay),
-		good: trade.Trade{
-			Price: bought.price - sold.price, Quantity: max(bought.minimum, sold.minimum), Side: trade.Buy,
-			Legs: []trade.Leg{
-				{Contract: bought.Contract, Side: trade.Buy, Ratio: 1},
-				{Contract: sold.Contract, Side: trade.Sell, Ratio: 1},
-			}}}
+	t := buying(kind, p, bought)
+	t.window, t.first = t.and(sold.window), min(t.first, sold.LastTradingDay)
+	t.good = trade.Trade{
+		Price: bought.price - sold.price, Quantity: max(bought.minimum, sold.minimum), Side: trade.Buy,
+		Legs: []trade.Leg{
+			{Contract: bought.Contract, Side: trade.Buy, Ratio: 1}, {Contract: sold.Contract, Side: trade.Sell, Ratio: 1},
+		},
+	}
+	return t
 }
 
 func efp(p *product, c contract) template {
-	reference := &trade.Reference{Kind: trade.Basket, ID: "LOADTEST", Side: trade.Sell, Currency: p.Currency,
-		Value:        c.price.Decimal().Mul(p.PointValue.Decimal()).Mul(c.minimum.Decimal()).Round(2),
-		IndexMembers: 20, IndexWeightPercent: trade.Some(60 * trade.One), MembersValuePercent: trade.Some(100 * trade.One)}
-	kind := trade.EFPI
+	t := buying(EFP, p, c)
+	t.good.Type = trade.EFPI
+	t.good.Reference = &trade.Reference{Kind: trade.Basket, ID: "LOADTEST", Side: trade.Sell, Currency: p.Currency,
+		Value: c.price.Decimal().Mul(p.PointValue.Decimal()).Mul(c.minimum.Decimal()).Round(2), IndexMembers: 20,
+		IndexWeightPercent: trade.Some(60 * trade.One), MembersValuePercent: trade.Some(100 * trade.One)}
 	if p.Class == trade.BondFuture {
-		kind, reference = trade.EFPF, &trade.Reference{Kind: trade.Bond, ID: "LOADTEST", Side: trade.Sell, Currency: "EUR",
+		t.good.Type = trade.EFPF
+		t.good.Reference = &trade.Reference{Kind: trade.Bond, ID: "LOADTEST", Side: trade.Sell, Currency: "EUR",
 			ISIN: madeUpBond, Nominal: c.minimum.Decimal().Mul(decimal.NewFromInt(100_000)),
 			Maturity: c.LastTradingDay + 3650, HedgeType: "DURATION"}
 	}
-	return template{kind: EFP, product: p, window: c.window, lead: c, first: c.LastTradingDay, good: trade.Trade{
-		Type: kind, Contract: c.Contract, Price: c.price, Quantity: c.minimum, Side: trade.Buy, Reference: reference}}
+	return t
 }
 
-// hedgeFor returns the first future that outlives an option.
-func hedgeFor(options *product, o contract, futures *product) (contract, bool) {
-	i := slices.IndexFunc(futures.contracts, func(f contract) bool { return f.LastTradingDay >= o.LastTradingDay })
-	if i < 0 || options.PointValue <= 0 || futures.PointValue <= 0 {
-		return contract{}, false
-	}
-	return futures.contracts[i], true
+// hedge is the first future that outlives an option.
+type hedge struct {
+	contract
+	options, futures *product
 }
 
-func futuresFor(delta trade.Price, quantity trade.Quantity, options, futures *product) trade.Quantity {
-	exposure := delta.Decimal().Abs().Mul(quantity.Decimal()).Mul(options.PointValue.Decimal())
-	return trade.Quantity(exposure.DivRound(futures.PointValue.Decimal(), 0).IntPart())
+// lots returns how many futures hedge so many options.
+func (h hedge) lots(delta trade.Price, options trade.Quantity) trade.Quantity {
+	exposure := delta.Decimal().Abs().Mul(options.Decimal()).Mul(h.options.PointValue.Decimal())
+	return trade.Quantity(exposure.DivRound(h.futures.PointValue.Decimal(), 0).IntPart())
 }
 
-// hedged buys the lower strike and sells the higher, which is long delta in calls and in puts, and sells futures.
-func hedged(options *product, lower, higher contract, futures *product) (template, bool) {
-	f, found := hedgeFor(options, lower, futures)
-	if !found {
-		return template{}, false
+// spread buys the lower strike and sells the higher, which is long delta in calls and in puts, and sells futures.
+func (h hedge) spread(lower, higher contract) template {
+	t, delta := spread(Hedged, h.options, lower, higher), lower.Delta.Price-higher.Delta.Price
+	if !lower.Delta.Valid || !higher.Delta.Valid {
+		// A delta that was guessed may look like a slip.
+		delta, t.good.Intended = trade.One/10, true
 	}
-	delta := trade.One / 10
-	if lower.Delta.Valid && higher.Delta.Valid {
-		delta = lower.Delta.Price - higher.Delta.Price
-	}
-	t := spread(Hedged, options, lower, higher)
-	t.window = t.and(f.window)
-	// A delta that was guessed may look like a slip.
-	t.good.Intended = !lower.Delta.Valid || !higher.Delta.Valid
-	quantity := max(futuresFor(delta, t.good.Quantity, options, futures), 1)
-	t.good.Hedge = &trade.Hedge{Contract: f.Contract, Side: trade.Sell, Quantity: quantity, Price: f.price}
-	return t, true
+	t.window = t.and(h.window)
+	lots := max(h.lots(delta, t.good.Quantity), 1)
+	t.good.Hedge = &trade.Hedge{Contract: h.Contract, Side: trade.Sell, Quantity: lots, Price: h.price}
+	return t
 }
 
 // vola hedges bought options.
-func vola(options *product, o contract, futures *product) (template, bool) {
-	f, found := hedgeFor(options, o, futures)
-	if !found {
-		return template{}, false
+func (h hedge) vola(o contract) template {
+	t, delta := buying(Vola, h.options, h.contract), o.Delta.Price
+	t.window, t.first = t.and(o.window), o.LastTradingDay
+	t.good.Type, t.good.Option = trade.Vola, &trade.Option{Contract: o.Contract, Side: trade.Buy, Quantity: o.minimum}
+	if o.PutCall == trade.Call {
+		t.good.Side = trade.Sell
+		if !o.Delta.Valid {
+			delta, t.good.Option.Delta, t.good.Intended = trade.One/2, trade.Some(trade.One/2), true
+		}
 	}
-	option := &trade.Option{Contract: o.Contract, Side: trade.Buy, Quantity: o.minimum}
-	delta, side := o.Delta.Price, trade.Sell
-	if o.PutCall == trade.Put {
-		side = trade.Buy
-	} else if !o.Delta.Valid {
-		delta = trade.One / 2
-		option.Delta = trade.Some(delta)
-	}
-	hedge := futuresFor(delta, o.minimum, options, futures)
-	return template{kind: Vola, product: options, window: f.and(o.window), lead: f, first: o.LastTradingDay, good: trade.Trade{
-		Type: trade.Vola, Contract: f.Contract, Price: f.price, Quantity: hedge, Side: side, Option: option,
-		Intended: option.Delta.Valid,
-	}}, hedge >= leastHedge
+	t.good.Quantity = h.lots(delta, o.minimum)
+	return t
 }
 
 // drafts returns a product's trades of more than one part, built on the figures of the outright contracts.
 func drafts(p *product, products []*product) (drafts []template) {
-	hedge := slices.IndexFunc(products, func(other *product) bool { return other.Code == p.VolaFuture })
+	futures := new(product)
+	if i := slices.IndexFunc(products, func(other *product) bool { return other.Code == p.VolaFuture }); i >= 0 {
+		futures = products[i]
+	}
 	for i, c := range p.contracts {
-		if i > 0 {
-			switch before := p.contracts[i-1]; {
-			case c.PutCall == "" && !p.Class.HasBand():
-				drafts = append(drafts, spread(Roll, p, c, before))
-			case c.PutCall != "" && c.PutCall == before.PutCall && c.Expiry == before.Expiry:
-				drafts = append(drafts, spread(OptionSpread, p, before, c))
-				if hedge < 0 {
-					break
-				}
-				if t, ok := hedged(p, before, c, products[hedge]); ok {
-					drafts = append(drafts, t)
-				}
-			}
+		before := p.contracts[max(i-1, 0)]
+		vertical := i > 0 && c.PutCall != "" && c.PutCall == before.PutCall && c.Expiry == before.Expiry
+		if vertical {
+			drafts = append(drafts, spread(OptionSpread, p, before, c))
+		} else if i > 0 && c.PutCall == "" && !p.Class.HasBand() {
+			drafts = append(drafts, spread(Roll, p, c, before))
 		}
 		if p.Class == trade.BondFuture || p.Class == trade.IndexFuture && p.PointValue > 0 && p.Currency != "" {
 			drafts = append(drafts, efp(p, c))
 		}
-		if hedge >= 0 && c.PutCall != "" {
-			if t, ok := vola(p, c, products[hedge]); ok {
-				drafts = append(drafts, t)
-			}
+		f := slices.IndexFunc(futures.contracts, func(f contract) bool { return f.LastTradingDay >= c.LastTradingDay })
+		if f < 0 || c.PutCall == "" || p.PointValue <= 0 || futures.PointValue <= 0 {
+			continue
+		}
+		h := hedge{futures.contracts[f], p, futures}
+		if vertical {
+			drafts = append(drafts, h.spread(before, c))
+		}
+		if t := h.vola(c); t.good.Quantity >= leastHedge {
+			drafts = append(drafts, t)
 		}
 	}
 	return drafts
 }
 
-func (s *surveyor) templates(ctx context.Context, products []*product) ([]template, error) {
-	var done, pending []template
+func (m *Market) addTemplates(ctx context.Context, products []*product) error {
+	var pending []template
 	for _, p := range products {
 		for _, c := range p.contracts {
-			done = append(done, outright(p, c))
+			m.templates = append(m.templates, outright(p, c))
 		}
 		pending = append(pending, drafts(p, products)...)
-	}
-	if len(pending) == 0 {
-		return done, nil
 	}
 	// No listing has the tick and minimum of a strategy or a trade type, but the bounds of a verdict do.
 	probes := make([]trade.Trade, len(pending))
 	for i, t := range pending {
 		probes[i] = t.good
-		probes[i].ID, probes[i].At = fmt.Sprintf("LOAD-PROBE-%d", i), s.at
+		probes[i].ID, probes[i].At = fmt.Sprintf("LOAD-PROBE-%d", i), At(m.Day, surveyTime)
 	}
-	answers, err := Ask(ctx, s.gateway, probes)
+	answers, err := Ask(ctx, m.gateway, probes)
 	for i, answer := range answers {
-		if t := pending[i]; !answer.Has(trade.TypeNotAdmitted) && !answer.Has(trade.VolaPairNotAdmitted) && t.finish(answer.Bounds) {
-			done = append(done, t)
+		if !answer.Has(trade.TypeNotAdmitted) && !answer.Has(trade.VolaPairNotAdmitted) && pending[i].finish(answer.Bounds) {
+			m.templates = append(m.templates, pending[i])
 		}
 	}
-	return done, err
+	return err
 }
 
 // Ask has the gateway judge trades at rest.
@@ -267,19 +262,16 @@ func (t *template) finish(b trade.Bounds) bool {
 	}
 	switch t.kind {
 	case Vola:
-		t.spoil(fails(trade.VolaHedgeMismatch), func(bad *trade.Trade) { bad.Side = bad.Side.Opposite() })
-		t.spoil(fails(trade.VolaHedgeMismatch), func(bad *trade.Trade) { bad.Quantity *= 3 })
+		t.spoil(trade.VolaHedgeMismatch, func(bad *trade.Trade) { bad.Side = bad.Side.Opposite() })
+		t.spoil(trade.VolaHedgeMismatch, func(bad *trade.Trade) { bad.Quantity *= 3 })
 		return b.MinOptionQuantity <= t.good.Option.Quantity
 	case EFP:
-		t.spoil(fails(trade.ReferenceNotOpposite), func(bad *trade.Trade) { bad.Side = bad.Side.Opposite() })
-		t.spoil(fails(trade.ReferenceMissing), func(bad *trade.Trade) { bad.Reference = nil })
+		t.spoil(trade.ReferenceNotOpposite, func(bad *trade.Trade) { bad.Side = bad.Side.Opposite() })
+		t.spoil(trade.ReferenceMissing, func(bad *trade.Trade) { bad.Reference = nil })
 		return b.MinQuantity <= t.good.Quantity
 	default:
-		if b.MinQuantity > 0 {
-			t.good.Quantity = b.MinQuantity
-		}
+		t.good.Quantity = cmp.Or(b.MinQuantity, t.good.Quantity)
 		t.spoilSize()
-		t.spoil(fails(trade.AboveMaxSize), func(bad *trade.Trade) { bad.Quantity = tooMany })
 		return true
 	}
 }

@@ -1,4 +1,4 @@
-package pace
+package loadtest
 
 import (
 	"slices"
@@ -7,10 +7,14 @@ import (
 )
 
 func TestEachSecondGetsItsRate(t *testing.T) {
-	segments := []Segment{{2 * time.Second, 1000, 1000}, {time.Second, 0, 0}, {2 * time.Second, 0, 400}, {2 * time.Second, 400, 0}, {2 * time.Second, 0.5, 0.5}}
+	const s = time.Second
+	segments := phases{
+		{Duration: 2 * s, Rate: 1000}, {Duration: s}, {Duration: 2 * s, RateTo: new(400.0)},
+		{Duration: 2 * s, Rate: 400, RateTo: new(0.0)}, {Duration: 2 * s, Rate: 0.5},
+	}
 	perSecond, perSegment := make([]int, 9), make([]int, len(segments))
 	var last time.Duration
-	for segment, due := range Due(segments) {
+	for segment, due := range segments.due() {
 		if due < last {
 			t.Fatalf("%v comes after %v", due, last)
 		}
@@ -27,11 +31,12 @@ func TestEachSecondGetsItsRate(t *testing.T) {
 }
 
 func TestASleeperNeverWakesEarly(t *testing.T) {
-	s := NewSleeper()
-	defer s.Close()
+	sleep, stop := newSleeper()
+	defer stop()
 	for _, d := range []time.Duration{-1, 0, 1, 100 * time.Microsecond, 20 * time.Millisecond} {
 		start := time.Now()
-		if s.Sleep(d); time.Since(start) < d {
+		sleep(d)
+		if time.Since(start) < d {
 			t.Errorf("woke before %v", d)
 		}
 	}
