@@ -1,8 +1,6 @@
 package table
 
 import (
-	"errors"
-	"slices"
 	"strings"
 )
 
@@ -14,34 +12,13 @@ type SkippedRow struct {
 	IsData bool
 }
 
-// Above returns the rows that are not blank above the header.
-func (r *Reader) Above() []SkippedRow {
-	rows := slices.Clone(r.header.above)
-	for i := range rows {
-		rows[i].IsData = r.header.fits(rows[i].Cells)
-	}
-	return rows
-}
-
-func (r *Reader) refuseDataAbove() error {
-	for _, skipped := range r.Above() {
-		if skipped.IsData {
-			err := errors.New("this row reads like data, but stands above the header: move it below, or remove it")
-			return &Error{Line: skipped.Line, Err: err}
-		}
-	}
-	return nil
-}
-
 // fits reports whether cells have a figure or a date where the header wants one, and nothing that it cannot take.
 func (h *header) fits(cells []string) bool {
-	filled := 0
-	figures := 0
-	labelled := false
+	var filled, figures int
+	var labelled bool
 	for col, at := range h.positions {
 		text, _ := (&row{cells: cells}).cell(at)
-		kind := h.columns[col].Kind
-		switch {
+		switch kind := h.columns[col].Kind; {
 		case text == "" && h.columns[col].Required:
 			return false
 		case text == "":
@@ -60,8 +37,7 @@ func (h *header) fits(cells []string) bool {
 }
 
 // holds reports whether text is written as a value of the kind, which is one of the numbers, dates and times.
-func (k Kind) holds(text string) bool {
-	var ok bool
+func (k Kind) holds(text string) (ok bool) {
 	switch {
 	case k.Numeric():
 		_, ok = scanNumber(text)

@@ -64,8 +64,9 @@ func TestWhatACellHolds(t *testing.T) {
 func TestACodeIsReadAsShownAndANumberAsStored(t *testing.T) {
 	book := excelize.NewFile()
 	fillSheet(t, book, "Sheet1", []any{"product", "price"},
-		[]any{styled{815, 0, `"AC"00\-0000`}, styled{7, 0, `000" lots"`}}, []any{styled{1234567, 0, "000"}})
-	if got := dump(saved(t, book), Options{}); got != "AC00-0815 7 / 1234567" {
+		[]any{styled{815, 0, `"AC"00\-0000`}, styled{7, 0, `000" lots"`}}, []any{styled{1234567, 0, "000"}},
+		[]any{styled{7, 0, `"A;"00`}})
+	if got := dump(saved(t, book), Options{}); got != "AC00-0815 7 / 1234567 / A;07" {
 		t.Error(got)
 	}
 }

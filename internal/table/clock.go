@@ -38,7 +38,8 @@ func scanClock(s string) (c clock, ok bool) {
 		if c.hour < 1 || c.hour > 12 {
 			return c, false
 		}
-		if c.hour, c.zone = c.hour%12, zone; strings.EqualFold(half, "pm") {
+		c.hour, c.zone = c.hour%12, zone
+		if strings.EqualFold(half, "pm") {
 			c.hour += 12
 		}
 	}
@@ -65,12 +66,10 @@ func (c clock) on(day string) string {
 	if offset, ok := zoneOffsets[strings.ToUpper(c.zone)]; ok {
 		return local + offset
 	}
-	m := statedOffset.FindStringSubmatch(c.zone)
-	if m != nil {
+	if m := statedOffset.FindStringSubmatch(c.zone); m != nil {
 		return fmt.Sprintf("%s%s%02s:%02s", local, m[1], m[2], m[3])
 	}
-	zone := Zone(c.zone)
-	if zone != nil {
+	if zone := Zone(c.zone); zone != nil {
 		if t, err := time.ParseInLocation("2006-01-02T15:04:05", local, zone); err == nil {
 			return t.Format(time.RFC3339Nano)
 		}

@@ -2,6 +2,8 @@ package table
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"strings"
@@ -11,7 +13,7 @@ import (
 // openText returns a source for each separator that the text may use.
 func openText(open func() io.Reader) ([]source, error) {
 	separators := ",;\t|"
-	first, err := newLines(open()).next()
+	first, err := newSplitter(open(), 0).line()
 	if errors.Is(err, io.EOF) {
 		return nil, errors.New("the file is empty")
 	}
@@ -29,7 +31,7 @@ func openText(open func() io.Reader) ([]source, error) {
 	var sources []source
 	for _, separator := range []byte(separators) {
 		sources = append(sources, source{separator: separator, hasQuotes: hasQuotes, start: func() cursor {
-			return (&splitter{lines: newLines(open()), separator: separator}).next
+			return newSplitter(open(), separator).next
 		}})
 	}
 	return sources, nil
@@ -38,42 +40,74 @@ func openText(open func() io.Reader) ([]source, error) {
 // splitter cuts lines into cells. encoding/csv will not do: it either refuses a quote inside a cell or,
 // with LazyQuotes, lets a stray one swallow the rows that follow; and it has no limit on a row's size.
 type splitter struct {
-	lines     *lines
-	separator byte
+	lines     *bufio.Scanner
+	separator string
+	// number is the last line's, and open is set if that has no line break.
+	number int
+	open   bool
+}
+
+func newSplitter(src io.Reader, separator byte) *splitter {
+	s := &splitter{lines: bufio.NewScanner(src), separator: string([]byte{separator})}
+	s.lines.Buffer(make([]byte, 16<<10), maxRowBytes)
+	s.lines.Split(s.cutLine)
+	return s
+}
+
+// cutLine ends a line as Unix, Windows or old Macs do.
+func (s *splitter) cutLine(data []byte, atEOF bool) (int, []byte, error) {
+	line := data
+	for _, end := range []byte("\n\r") {
+		if at := bytes.IndexByte(line, end); at >= 0 {
+			line = line[:at]
+		}
+	}
+	switch rest := data[len(line):]; {
+	case len(data) == 0 || !atEOF && (len(rest) == 0 || string(rest) == "\r"):
+		return 0, nil, nil
+	case bytes.HasPrefix(rest, []byte("\r\n")):
+		return len(line) + 2, line, nil
+	}
+	s.open = len(line) == len(data)
+	return min(len(line)+1, len(data)), line, nil
+}
+
+func (s *splitter) line() (string, error) {
+	s.number++
+	switch more := s.lines.Scan(); {
+	case more && bytes.IndexByte(s.lines.Bytes(), 0) >= 0:
+		return "", &Error{Line: s.number, Err: ErrBinary}
+	case more:
+		return UTF8(s.lines.Bytes()), nil
+	case errors.Is(s.lines.Err(), bufio.ErrTooLong):
+		return "", &Error{Line: s.number, Err: errLongRow}
+	}
+	return "", cmp.Or(s.lines.Err(), io.EOF)
 }
 
 func (s *splitter) next(w *row) error {
-	rest, err := s.lines.next()
+	rest, err := s.line()
 	if err != nil {
 		return err
 	}
-	w.line, w.cells = s.lines.number, w.cells[:0]
+	w.line, w.cells = s.number, w.cells[:0]
 	for more := true; more; {
 		if len(w.cells) == MaxColumns {
 			return &Error{Line: w.line, Err: errWideRow}
 		}
-		if rest != "" && rest[0] == s.separator { // most cells of a market's file are empty
+		if rest != "" && rest[0] == s.separator[0] { // most cells of a market's file are empty
 			w.cells, rest = append(w.cells, ""), rest[1:]
 			continue
 		}
-		var quoted string
-		if start := strings.TrimLeft(rest, " "); start != "" && start[0] == '"' {
-			if quoted, rest, err = s.unquote(start[1:], w.line); err != nil {
-				return err
-			}
+		var quoted, plain string
+		if start, isQuoted := strings.CutPrefix(strings.TrimLeft(rest, " "), `"`); isQuoted {
+			quoted, rest, err = s.unquote(start, w.line)
 		}
-		cell := rest
-		end := strings.IndexByte(rest, s.separator)
-		if more = end >= 0; more {
-			cell, rest = rest[:end], rest[end+1:]
-		}
-		if quoted != "" {
-			cell = quoted + cell
-		}
-		w.cells = append(w.cells, tidy(cell))
+		plain, rest, more = strings.Cut(rest, s.separator)
+		w.cells = append(w.cells, tidy(quoted+plain))
 	}
-	w.open = s.lines.open
-	return nil
+	w.open = s.open
+	return err
 }
 
 var errOpenQuote = errors.New(
@@ -82,29 +116,26 @@ var errOpenQuote = errors.New(
 // unquote reads up to the closing quote, over line breaks if need be.
 func (s *splitter) unquote(text string, line int) (cell, rest string, err error) {
 	var b strings.Builder
-	for {
+	for err == nil && b.Len() <= maxRowBytes {
 		before, after, found := strings.Cut(text, `"`)
 		b.WriteString(before)
-		switch {
-		case b.Len() > maxRowBytes:
-			return "", "", &Error{Line: line, Err: errOpenQuote}
+		switch next := strings.TrimLeft(after, " "); {
 		case !found:
 			b.WriteByte('\n')
-			if text, err = s.lines.next(); errors.Is(err, io.EOF) {
-				return "", "", &Error{Line: line, Err: errOpenQuote}
-			} else if err != nil {
-				return "", "", err
-			}
+			text, err = s.line()
 		case strings.HasPrefix(after, `"`):
 			b.WriteByte('"')
 			text = after[1:]
-		default:
-			if next := strings.TrimLeft(after, " "); s.lines.number > line && next != "" && next[0] != s.separator {
-				return "", "", &Error{Line: line, Err: errOpenQuote}
-			}
+		case s.number == line || next == "" || next[0] == s.separator[0]:
 			return b.String(), after, nil
+		default:
+			return "", "", &Error{Line: line, Err: errOpenQuote}
 		}
 	}
+	if err == nil || errors.Is(err, io.EOF) {
+		err = &Error{Line: line, Err: errOpenQuote}
+	}
+	return "", "", err
 }
 
 // tidy trims a cell, and undoes the two ways in which CSV files keep a spreadsheet from interpreting one.

@@ -25,6 +25,17 @@ func (d date) swapped() date {
 	return d
 }
 
+// way returns the order of day and month that the date proves as Options has it, or "".
+func (d date) way() string {
+	switch {
+	case d.unordered && d.day > 12:
+		return "dmy"
+	case d.unordered && d.month > 12:
+		return "mdy"
+	}
+	return ""
+}
+
 func (d date) valid() bool {
 	days := time.Date(d.year, time.Month(d.month+1), 0, 0, 0, 0, 0, time.UTC).Day()
 	return d.year >= 1900 && d.month >= 1 && d.month <= 12 && d.day >= 0 && d.day <= days
@@ -86,7 +97,7 @@ var compactInstant = regexp.MustCompile(`^(\d{8}|\d{4}-\d\d-\d\d)[;,T_ -]{0,2}(\
 
 // cutClock parts "15.12.2026 11:00" before the hour.
 func cutClock(s string) (day, clock string) {
-	if len(s) >= len("20261215110508") {
+	if len(s) >= len("20261215110508") && leadingDigits(s) >= len("2026") {
 		if m := compactInstant.FindStringSubmatch(s); m != nil {
 			return m[1], withColons(m[2])
 		}
@@ -133,9 +144,8 @@ func scanDate(s string) (d date, ok bool) {
 	}
 	d.year, _ = strconv.Atoi(year)
 	d.day, _ = strconv.Atoi(day)
-	if d.month, _ = strconv.Atoi(month); d.month == 0 {
-		d.month = months[month]
-	}
+	d.month, _ = strconv.Atoi(month)
+	d.month = cmp.Or(d.month, months[month])
 	if d.month == 0 && len(month) == 1 && day == "" {
 		d.month = strings.Index(monthCodes, month) + 1
 	}
@@ -150,6 +160,28 @@ func IsExpiry(s string) bool {
 	d, ok := scanDate(s)
 	return ok && d.clock == "" && d.year/100 == 20
 }
+
+// ExpiryReadings returns a contract month or a date as it reads with the day first and with the month first.
+// A reading that gives no date is empty, and they differ only for a date such as 03/04/2027.
+func ExpiryReadings(text string) (dayFirst, monthFirst string) {
+	if !IsExpiry(text) {
+		return "", ""
+	}
+	d, _ := scanDate(text)
+	if d.valid() {
+		dayFirst = d.String()
+	}
+	switch {
+	case !d.unordered:
+		monthFirst = dayFirst
+	case d.swapped().valid():
+		monthFirst = d.swapped().String()
+	}
+	return dayFirst, monthFirst
+}
+
+// MonthNamed returns the month, from 1, of an English or German name in lower case, or 0.
+func MonthNamed(name string) int { return months[name] }
 
 func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 	switch {
@@ -171,20 +203,13 @@ func (r *Reader) date(text string, kind Kind, typ cellType) (string, error) {
 	if !ok || d.day == 0 && kind != Expiry {
 		return text, nil
 	}
-	if d.unordered && d.day != d.month {
-		var err error
-		if d, err = r.ordered(text, d); err != nil {
-			return "", err
-		}
-	}
-	if d.clock == "" {
-		return d.String(), nil
-	}
-	c, ok := scanClock(d.clock)
-	switch {
+	d, err := r.ordered(text, d)
+	switch c, ok := scanClock(d.clock); {
+	case err != nil:
+		return "", err
 	case ok && kind == Instant:
 		return c.on(d.String()), nil
-	case ok && c.midnight():
+	case d.clock == "" || ok && c.midnight():
 		return d.String(), nil
 	}
 	return text, nil
@@ -213,23 +238,17 @@ func fromEpoch(text string) (string, bool) {
 }
 
 // ordered puts the day and the month of an unordered date in their places.
-func (r *Reader) ordered(text string, d date) (_ date, err error) {
-	var order string
+func (r *Reader) ordered(text string, d date) (date, error) {
+	order := cmp.Or(r.options.DateOrder, d.way())
 	switch {
-	case d.day > 12:
-		order = cmp.Or(r.options.DateOrder, "dmy")
-	case d.month > 12:
-		order = cmp.Or(r.options.DateOrder, "mdy")
-	default:
-		if order, err = r.dateOrder(text, d); err != nil {
-			return d, err
-		}
-	}
-	if order == "mdy" {
-		d = d.swapped()
-	}
-	if !d.valid() {
+	case !d.unordered || d.day == d.month:
+		return d, nil
+	case d.way() == "":
+		return choose(&r.survey().order, text, [2]date{d, d.swapped()}, "")
+	case order != d.way():
 		return d, fmt.Errorf("%.40q is not a date with --date-order %s", text, order)
+	case order == "mdy":
+		return d.swapped(), nil
 	}
 	return d, nil
 }

@@ -1,7 +1,7 @@
 package table
 
 import (
-	"slices"
+	"bytes"
 	"strings"
 )
 
@@ -12,7 +12,7 @@ const (
 	textCell cellType = iota
 	numberCell
 	percentCell
-	faultyCell   // has no value that can be trusted; the row says why
+	faultyCell   // has no value that can be trusted
 	dateCell     // a day, an instant or a time of day
 	monthCell    // a day shown as Mar-27
 	yearlessCell // a day shown as 27-Mar
@@ -33,35 +33,6 @@ func builtInFormat(id int) cellType {
 	return numberCell
 }
 
-func customFormat(code string) cellType {
-	var symbols []byte
-	code = strings.ToLower(code)
-	for i := 0; i < len(code) && code[i] != ';'; i++ {
-		switch code[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += strings.IndexByte(code[i+1:], '"') + 1
-		case '[':
-			i += strings.IndexByte(code[i+1:], ']') + 1
-		default:
-			symbols = append(symbols, code[i])
-		}
-	}
-	has := func(chars string) bool { return strings.ContainsAny(string(symbols), chars) }
-	switch {
-	case has("%"):
-		return percentCell
-	case has("0#?") && !has(":"), !has("ymdh"):
-		return numberCell
-	case has("y") && !has("d"):
-		return monthCell
-	case has("d") && !has("y"):
-		return yearlessCell
-	}
-	return dateCell
-}
-
 // cellFormat is what a style makes of a number.
 type cellFormat struct {
 	typ cellType
@@ -69,33 +40,42 @@ type cellFormat struct {
 	mask string
 }
 
-// maskOf returns the mask of a format that has only zeros and fixed text, and "" for any other.
-func maskOf(code string) string {
-	code, _, _ = strings.Cut(code, ";")
-	var mask []byte
-	for i := 0; i < len(code); i++ {
-		switch c := code[i]; {
-		case c == '0':
-			mask = append(mask, 0)
-		case c == '"':
-			literal, _, _ := strings.Cut(code[i+1:], `"`)
-			mask = append(mask, literal...)
-			i += len(literal) + 1
-		case c == '\\' && i+1 < len(code):
+// customFormat reads a format's first section. It has a mask if it has only zeros and fixed text.
+func customFormat(code string) cellFormat {
+	var symbols, mask []byte
+	for i := 0; i < len(code) && code[i] != ';'; i++ {
+		switch c, rest := code[i], code[i+1:]; c {
+		case '"':
+			literal, _, _ := strings.Cut(rest, `"`)
+			mask, i = append(mask, literal...), i+len(literal)+1
+		case '\\':
+			mask, i = append(mask, rest[:min(len(rest), 1)]...), i+1
+		case '_':
 			i++
-			mask = append(mask, code[i])
-		case c == '_':
-			i++
-		case c == '-' || c == ' ':
-			mask = append(mask, c)
+		case '*':
+			symbols, i = append(symbols, c), i+1
+		case '[':
+			symbols, i = append(symbols, c), i+strings.IndexByte(rest, ']')+1
+		case '0':
+			symbols, mask = append(symbols, c), append(mask, 0)
 		default:
-			return ""
+			symbols, mask = append(symbols, c), append(mask, c)
 		}
 	}
-	if len(mask) < 2 || len(mask) > maxNameBytes || !slices.Contains(mask, 0) {
-		return ""
+	symbols = bytes.ToLower(symbols)
+	switch has := func(chars string) bool { return bytes.ContainsAny(symbols, chars) }; {
+	case has("0") && len(bytes.Trim(symbols, "0- ")) == 0 && len(mask) > 1 && len(mask) <= maxNameBytes:
+		return cellFormat{numberCell, string(mask)}
+	case has("%"):
+		return cellFormat{typ: percentCell}
+	case has("0#?") && !has(":"), !has("ymdh"):
+		return cellFormat{typ: numberCell}
+	case has("y") && !has("d"):
+		return cellFormat{typ: monthCell}
+	case has("d") && !has("y"):
+		return cellFormat{typ: yearlessCell}
 	}
-	return string(mask)
+	return cellFormat{typ: dateCell}
 }
 
 // masked shows a whole number as a spreadsheet does: from the right, with surplus digits in the first place.

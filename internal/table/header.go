@@ -1,12 +1,15 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 const (
@@ -28,17 +31,12 @@ type header struct {
 	width int
 	extra []string
 	known int
+	// missing names the required columns that the row lacks.
+	missing []string
 	// above holds the rows that are not blank above this one.
 	above []SkippedRow
 	// err is why the row will not do, should it be the best there is.
 	err error
-}
-
-func (h *header) kindAt(at int) Kind {
-	if at < len(h.kinds) {
-		return h.kinds[at]
-	}
-	return Text
 }
 
 // Key reduces a header to what is compared: its letters and digits, in lower case.
@@ -54,12 +52,11 @@ func Key(header string) string {
 type matcher struct {
 	columns []Column
 	byKey   map[string]int
-	more    func(string) (Column, bool)
-	rename  func([]string) []string
+	Options
 }
 
 func newMatcher(columns []Column, o Options) matcher {
-	m := matcher{columns, map[string]int{}, o.More, o.Rename}
+	m := matcher{columns, map[string]int{}, o}
 	for col, c := range columns {
 		for _, synonym := range c.Synonyms {
 			m.byKey[Key(synonym)] = col
@@ -79,10 +76,10 @@ func (m matcher) column(h *header, cell string) int {
 	if col, ok := m.byKey[Key(cell)]; ok {
 		return col
 	}
-	if m.more == nil {
+	if m.More == nil {
 		return -1
 	}
-	c, ok := m.more(cell)
+	c, ok := m.More(cell)
 	if !ok {
 		return -1
 	}
@@ -102,8 +99,8 @@ func (m matcher) read(w *row) header {
 		kinds:     make([]Kind, len(w.cells)),
 	}
 	names := h.cells
-	if m.rename != nil {
-		names = m.rename(h.cells)
+	if m.Rename != nil {
+		names = m.Rename(h.cells)
 	}
 	for at, cell := range h.cells {
 		if cell == "" {
@@ -125,57 +122,50 @@ func (m matcher) read(w *row) header {
 			h.known++
 		}
 	}
-	if missing := h.missing(); missing != nil && h.err == nil {
-		h.err = fmt.Errorf("the header has no column %s", strings.Join(missing, " and no column "))
+	for col, c := range h.columns {
+		if c.Required && h.positions[col] < 0 {
+			h.missing = append(h.missing, c.Name)
+		}
+	}
+	if h.missing != nil && h.err == nil {
+		h.err = fmt.Errorf("the header has no column %s", strings.Join(h.missing, " and no column "))
 	}
 	return h
 }
 
-func (h *header) missing() (names []string) {
-	for col, c := range h.columns {
-		if c.Required && h.positions[col] < 0 {
-			names = append(names, c.Name)
-		}
-	}
-	return names
-}
-
 // isPlain reports whether the first line names most of all columns, so that no other row or separator need be tried.
 func (m matcher) isPlain(h *header) bool {
-	return h.line == 1 && h.err == nil && m.more == nil && 2*h.known > len(m.columns)
+	return h.line == 1 && h.err == nil && m.More == nil && 2*h.known > len(m.columns)
 }
 
 // find returns the header of one source. A title may happen to name a column or two, so the row that names
 // most is sought; but an earlier row that comes close wins, lest the rows below it be dropped unseen.
-func (m matcher) find(s source) (header, error) {
-	var (
-		w          row
-		best       header
-		candidates []header
-		above      []SkippedRow
-		err        error
-	)
-	for next := s.filled(); len(candidates) <= maxTitleRows; {
-		if err = next(&w); err != nil {
+func (m matcher) find(s source) (best header, err error) {
+	var w row
+	var candidates []header
+	for next := s.below(0); len(candidates) <= maxTitleRows && (len(candidates) != 2 || !m.isPlain(&best)); {
+		err = next(&w)
+		if err != nil {
 			break
 		}
 		h := m.read(&w)
-		h.above = slices.Clip(above)
-		above = append(above, SkippedRow{Line: h.line, Cells: h.cells})
 		candidates = append(candidates, h)
 		// Where no row names a column, the first of the widest is most likely meant to.
 		if h.known > best.known || best.known == 0 && h.width > best.width {
 			best = h
 		}
-		if len(candidates) == 2 && m.isPlain(&best) {
-			break
-		}
 	}
 	for i, h := range candidates {
 		// The upper row of a header of two has no data below it to lose.
-		isUpper := i+1 < len(candidates) && candidates[i+1].known > h.known && candidates[i+1].missing() == nil
-		if h.known > 1 && 2*h.known > best.known && h.missing() == nil && !isUpper {
-			return h, nil
+		isUpper := i+1 < len(candidates) && candidates[i+1].known > h.known && candidates[i+1].missing == nil
+		if h.known > 1 && 2*h.known > best.known && h.missing == nil && !isUpper {
+			best = h
+			break
+		}
+	}
+	for _, h := range candidates {
+		if h.line < best.line {
+			best.above = append(best.above, SkippedRow{h.line, h.cells, best.fits(h.cells)})
 		}
 	}
 	if best.known > 0 || errors.Is(err, io.EOF) {
@@ -185,30 +175,18 @@ func (m matcher) find(s source) (header, error) {
 }
 
 // chooseHeader picks the separator, or the sheet, under which most columns are known.
-func chooseHeader(sources []source, m matcher) (source, header, error) {
-	var (
-		chosen  source
-		best    header
-		tables  = map[string]int{}
-		readErr error
-		widest  []string
-	)
+func chooseHeader(sources []source, m matcher) (chosen source, best header, err error) {
+	var found []header
 	for i, s := range sources {
-		h, err := m.find(s)
-		if err != nil && s.sheet != "" {
-			return s, h, err
+		h, readErr := m.find(s)
+		if readErr != nil && s.sheet != "" {
+			return s, h, readErr
+		} else if i == 0 {
+			err = readErr
 		}
-		if i == 0 {
-			readErr = err
-		}
-		if s.sheet != "" && h.known > 1 && h.missing() == nil {
-			tables[s.sheet] = h.known
-		}
+		found = append(found, h)
 		if h.known > best.known {
 			chosen, best = s, h
-		}
-		if len(h.cells) > len(widest) {
-			widest = h.cells
 		}
 		if s.sheet == "" && m.isPlain(&h) {
 			break
@@ -216,31 +194,22 @@ func chooseHeader(sources []source, m matcher) (source, header, error) {
 	}
 	// Two known columns may be chance beside a wider table, but are all that a list of margin parameters has.
 	var sheets []string
-	for _, s := range sources {
-		if known := tables[s.sheet]; known > 0 && known >= min(best.known, 3) {
-			sheets = append(sheets, s.sheet)
+	for i, h := range found {
+		if sources[i].sheet != "" && h.missing == nil && h.known > 1 && h.known >= min(best.known, 3) {
+			sheets = append(sheets, sources[i].sheet)
 		}
 	}
-	var err error
 	switch {
-	case readErr != nil && best.known == 0:
-		err = readErr
 	case best.known == 0:
-		err = fmt.Errorf("%w: no row near the top names columns such as %s", ErrNoHeader, m.examples())
-		err = &Error{Err: err, Header: widest}
+		names := seq.Map(m.columns[:min(len(m.columns), 4)], func(c Column) string { return c.Name })
+		none := fmt.Errorf("%w: no row near the top names columns such as %s", ErrNoHeader, strings.Join(names, ", "))
+		widest := slices.MaxFunc(found, func(a, b header) int { return len(a.cells) - len(b.cells) })
+		return chosen, best, cmp.Or[error](err, &Error{Err: none, Header: widest.cells})
 	case len(sheets) > 1:
 		err = fmt.Errorf("the sheets %.40q all hold such a table: keep one, or name it with --sheet", sheets)
-		err = &Error{Err: err, Sheets: sheets}
+		return chosen, best, &Error{Err: err, Sheets: sheets}
 	case best.err != nil:
-		err = &Error{Line: best.line, Err: best.err, Header: best.cells}
+		return chosen, best, &Error{Line: best.line, Err: best.err, Header: best.cells}
 	}
-	return chosen, best, err
-}
-
-func (m matcher) examples() string {
-	var names []string
-	for _, c := range m.columns[:min(len(m.columns), 4)] {
-		names = append(names, c.Name)
-	}
-	return strings.Join(names, ", ")
+	return chosen, best, nil
 }

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -33,52 +35,54 @@ func leadingDigits(s string) int {
 
 func allDigits(s string) bool { return s != "" && leadingDigits(s) == len(s) }
 
-func otherMark(mark byte) byte { return '.' + ',' - mark }
+// way returns the decimal mark that the number proves as Options has it, or "".
+func (n number) way() string { return markNames[n.mark] }
+
+var markNames = [256]string{'.': "point", ',': "comma"}
 
 // ornaments turns typographic spaces, apostrophes and minus signs into plain ones.
 var ornaments = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-", "–", "-")
 
 func scanNumber(s string) (n number, ok bool) {
-	// Nearly every number is digits with at most one point.
-	if i := leadingDigits(s); i == len(s) || s[i] == '.' && allDigits(s[i+1:]) {
-		n.whole = s[:i]
-		if i < len(s) {
-			n.setFraction('.', s[i+1:])
-		}
-		return n, s != ""
+	// Nearly every number is digits with at most one mark.
+	if n.takePlain(s) {
+		return n, true
 	}
 	s = n.takeAffixes(ornaments.Replace(s))
-	var mark byte
-	var fraction string
-	last := strings.LastIndexAny(s, ".,")
-	if last >= 0 && strings.IndexByte(s, s[last]) == last {
-		if s, mark, fraction = s[:last], s[last], s[last+1:]; !allDigits(fraction) {
-			return n, false
-		}
-	}
-	var group byte
-	if n.whole, group, ok = ungroup(s); !ok || s == "" && mark == 0 {
-		return n, false
-	}
-	switch {
-	case mark != 0 && group == 0:
-		n.setFraction(mark, fraction)
-	case mark != 0:
-		n.mark, n.fraction = mark, fraction
-	case group == '.' || group == ',':
-		n.mark = otherMark(group)
-	}
-	return n, true
+	ok = n.takePlain(s) || leadingDigits(s) > 0 && n.takeGrouped(s)
+	return n, ok
 }
 
-// setFraction takes what follows the only mark of a number.
-func (n *number) setFraction(mark byte, fraction string) {
-	n.fraction = fraction
-	if len(fraction) == 3 && n.whole != "" && len(n.whole) <= 3 && n.whole[0] != '0' && n.suffix == "" {
-		n.unsure = mark
-	} else {
-		n.mark = mark
+func (n *number) takePlain(s string) bool {
+	i := leadingDigits(s)
+	switch {
+	case i == len(s):
+		n.whole = s
+	case s[i] != '.' && s[i] != ',' || !allDigits(s[i+1:]):
+		return false
+	case len(s[i+1:]) == 3 && i > 0 && i <= 3 && s[0] != '0' && n.suffix == "":
+		n.whole, n.unsure, n.fraction = s[:i], s[i], s[i+1:]
+	default:
+		n.whole, n.mark, n.fraction = s[:i], s[i], s[i+1:]
 	}
+	return s != ""
+}
+
+// grouped is a number whose thousands separators are of one kind, and stand three digits apart.
+var grouped = regexp.MustCompile(`^([1-9]\d?\d?)((?:\.\d{3})+|(?:,\d{3})+|(?:'\d{3})+|(?: \d{3})+)(?:([.,])(\d+))?$`)
+
+func (n *number) takeGrouped(s string) bool {
+	m := grouped.FindStringSubmatch(s)
+	if m == nil || m[2][:1] == m[3] {
+		return false
+	}
+	n.whole, n.fraction = m[1]+strings.ReplaceAll(m[2], m[2][:1], ""), m[4]
+	if m[3] != "" {
+		n.mark = m[3][0]
+	} else if group := m[2][0]; group == '.' || group == ',' {
+		n.mark = '.' + ',' - group
+	}
+	return true
 }
 
 // takeAffixes notes the sign and the suffix, drops a currency symbol, and returns the rest.
@@ -103,33 +107,13 @@ func (n *number) takeAffixes(s string) string {
 	return strings.Trim(s, padding)
 }
 
-// ungroup removes thousands separators, which must be of one kind and stand three digits apart.
-func ungroup(s string) (digits string, group byte, ok bool) {
-	first := leadingDigits(s)
-	if first == len(s) {
-		return s, 0, true
-	}
-	group = s[first]
-	if first < 1 || first > 3 || s[0] == '0' || strings.IndexByte(".,' ", group) < 0 || (len(s)-first)%4 != 0 {
-		return "", 0, false
-	}
-	for i := first; i < len(s); i += 4 {
-		if s[i] != group || !allDigits(s[i+1:i+4]) {
-			return "", 0, false
-		}
-	}
-	return strings.ReplaceAll(s, string(rune(group)), ""), group, true
-}
-
 // canonical writes the number as it reads with the given decimal mark.
 func (n number) canonical(mark byte) string {
 	whole, fraction := n.whole, strings.TrimRight(n.fraction, "0")
 	if n.unsure != 0 && n.unsure != mark {
 		whole, fraction = n.whole+n.fraction, ""
 	}
-	if whole == "" {
-		whole = "0"
-	}
+	whole = cmp.Or(whole, "0")
 	if n.negative {
 		whole = "-" + whole
 	}
@@ -141,21 +125,16 @@ func (n number) canonical(mark byte) string {
 
 func (r *Reader) number(text string, kind Kind) (string, error) {
 	n, ok := scanNumber(text)
-	if !ok {
+	switch stated := r.options.Decimal; {
+	case !ok:
 		return text, nil
+	case n.unsure != 0:
+		return r.unsureNumber(text, n, kind)
+	case stated != "" && n.mark != 0 && n.way() != stated && r.survey().decimal.proven() != n.way():
+		// A file that has just the other habit is left to it: one flag serves a whole folder.
+		return "", fmt.Errorf("%.40q is not a number with --decimal %s", text, stated)
 	}
-	mark := r.statedMark
-	// A file that has just the other habit is left to it: one flag serves a whole folder.
-	if mark != 0 && n.mark == otherMark(mark) && r.survey().only() != n.mark {
-		return "", fmt.Errorf("%.40q is not a number with --decimal %s", text, r.options.Decimal)
-	}
-	if n.unsure != 0 {
-		var err error
-		if mark, err = r.decimalMark(text, n, kind); err != nil {
-			return "", err
-		}
-	}
-	text = n.canonical(mark)
+	text = n.canonical(n.mark)
 	if len(text) < 64 && n.suffix == "" {
 		text = withoutNoise(text)
 	}
@@ -186,4 +165,11 @@ func Unambiguous(canonical string) string {
 		return canonical + "0"
 	}
 	return canonical
+}
+
+// NumberReadings returns a number as it reads with a decimal point and with a decimal comma; they differ for 1,500.
+// proven is the decimal mark that the text itself proves, or 0.
+func NumberReadings(text string) (withPoint, withComma string, proven byte, ok bool) {
+	n, ok := scanNumber(text)
+	return n.canonical('.'), n.canonical(','), n.mark, ok
 }

@@ -14,7 +14,6 @@ import (
 
 	"github.com/shopspring/decimal"
 	parse "github.com/tdewolff/parse/v2/strconv"
-	"github.com/tdewolff/parse/v2/xml"
 	"github.com/xuri/excelize/v2"
 )
 
@@ -27,36 +26,36 @@ func (b *workbook) cursors(name string) func() cursor {
 		if err := cmp.Or(err, errAreas); err != nil {
 			return func(*row) error { return err }
 		}
-		return (&sheet{workbook: b, tags: newTags(part), merges: merges{ahead: areas}}).next
+		return (&sheet{workbook: b, tags: newTags(part), ahead: areas}).next
 	}
 }
 
 // sheet is a cursor's place in one.
 type sheet struct {
 	*workbook
-	tags   *tags
-	merges merges
-	line   int
+	tags *tags
+	// ahead holds the merged areas that start below the line, and open those that reach it.
+	ahead, open []area
+	line        int
 }
 
 func (s *sheet) next(w *row) error {
-	for t := s.tags; ; {
-		switch token := t.next(); {
-		case token == xml.ErrorToken:
-			return damaged(t.lexer.Err())
-		case token == xml.StartTagToken && t.is("c"):
+	for t := s.tags; t.next(); {
+		switch {
+		case t.starts("c"):
 			if err := s.readCell(w); err != nil {
 				return &Error{Line: s.line, Err: err}
 			}
-		case token == xml.StartTagToken && t.is("row"):
+		case t.starts("row"):
 			s.line = max(s.line+1, wholeNumber(t.ref))
-			*w = row{line: s.line, cells: w.cells[:0], types: w.types[:0], remarks: w.remarks[:0]}
-		case token == xml.EndTagToken && t.is("row"):
-			return s.merges.apply(w)
-		case token == xml.EndTagToken && (t.is("worksheet") || t.is("chartsheet")):
+			*w = row{line: s.line, cells: w.cells[:0], typed: w.typed[:0]}
+		case t.ends("row"):
+			return s.merge(w)
+		case t.ends("worksheet"), t.ends("chartsheet"):
 			return io.EOF
 		}
 	}
+	return damaged(s.tags.Err())
 }
 
 // wholeNumber is 0 for an attribute that is absent or no number.
@@ -69,7 +68,7 @@ func (s *sheet) readCell(w *row) error {
 	name, stored, style := s.tags.ref, s.tags.typ, s.tags.style
 	content, err := s.tags.content("c")
 	if err != nil {
-		return damaged(err)
+		return err
 	}
 	at := len(w.cells)
 	if len(name) > 0 {
@@ -109,31 +108,29 @@ var errNotCalculated = errors.New(
 		"open it in a spreadsheet and save it")
 
 func (b *workbook) value(c content, stored string, style int) (sheetCell, error) {
-	if c.hasFormula && !b.calculated(c, stored) {
-		return sheetCell{text: "=" + c.formula, typ: faultyCell, fault: errNotCalculated}, nil
-	}
-	if c.inline != "" {
-		return inlineValue(c), nil
-	}
-	if c.value == "" {
-		return sheetCell{}, nil
-	}
 	format := cellFormat{typ: numberCell}
 	if style < len(b.formats) {
 		format = b.formats[style]
 	}
-	switch stored {
-	case "s":
+	switch text := tidy(c.inline); {
+	case c.hasFormula && !b.calculated(c, stored):
+		return sheetCell{text: "=" + c.formula, typ: faultyCell, fault: errNotCalculated}, nil
+	case c.value == "" || c.inline != "" && tidy(c.value) == text: // some programs repeat the text as the value
+		return sheetCell{text: text}, nil
+	case c.inline != "":
+		fault := fmt.Errorf("holds two values, %.40q and %.40q: type it again", text, c.value)
+		return sheetCell{text: text, typ: faultyCell, fault: fault}, nil
+	case stored == "s":
 		i, err := strconv.Atoi(c.value)
 		if err != nil || i < 0 || i >= len(b.texts) {
 			return sheetCell{}, fmt.Errorf("it has no shared text %.20q", c.value)
 		}
 		return sheetCell{text: b.texts[i]}, nil
-	case "b":
+	case stored == "b":
 		return sheetCell{text: canonicalBool(c.value)}, nil
-	case "d":
+	case stored == "d":
 		return isoMoment(c.value, format.typ), nil
-	case "", "n":
+	case stored == "" || stored == "n":
 		return b.number(strings.TrimSpace(c.value), format)
 	}
 	return sheetCell{text: tidy(c.value)}, nil
@@ -146,16 +143,6 @@ func (b *workbook) calculated(c content, stored string) bool {
 		return c.hasValue && stored == "str" && !b.calculatesOnLoad
 	}
 	return c.value != "0" || !b.calculatesOnLoad
-}
-
-// inlineValue reads a cell with its own text, which some programs repeat as its value.
-func inlineValue(c content) sheetCell {
-	text := tidy(c.inline)
-	if c.value != "" && tidy(c.value) != text {
-		fault := fmt.Errorf("holds two values, %.40q and %.40q: type it again", text, c.value)
-		return sheetCell{text: text, typ: faultyCell, fault: fault}
-	}
-	return sheetCell{text: text}
 }
 
 // isoMoment reads a date that is stored as text, and keeps what its format hides.
@@ -177,18 +164,15 @@ func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
 	}
 	const lastSerial = 2958465 // 9999-12-31
 	if format.typ >= dateCell && f >= 0 && f <= lastSerial {
-		text, typ := b.moment(f, format.typ)
-		return sheetCell{text: text, typ: typ}, nil
+		return b.moment(f, format.typ), nil
 	}
 	if len(stored) > spreadsheetDigits {
 		f, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'e', spreadsheetDigits-1, 64), 64)
 	}
 	cell := sheetCell{text: withoutNoise(strconv.FormatFloat(cmp.Or(f, 0), 'f', -1, 64)), typ: numberCell}
-	if format.typ == percentCell {
-		exact, err := decimal.NewFromString(cell.text)
-		return sheetCell{text: exact.Shift(2).String() + "%", typ: percentCell}, err
-	}
 	switch {
+	case format.typ == percentCell:
+		return sheetCell{text: decimal.RequireFromString(cell.text).Shift(2).String() + "%", typ: percentCell}, nil
 	case format.mask != "" && allDigits(cell.text):
 		cell.shown = masked(cell.text, format.mask)
 	case len(stored) > spreadsheetDigits && allDigits(stored):
@@ -201,7 +185,7 @@ func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
 var serialEpoch = time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 
 // moment reads a count of days, to the second.
-func (b *workbook) moment(serial float64, format cellType) (string, cellType) {
+func (b *workbook) moment(serial float64, format cellType) sheetCell {
 	const day = 24 * 60 * 60
 	epoch := serialEpoch
 	if b.date1904 {
@@ -211,11 +195,11 @@ func (b *workbook) moment(serial float64, format cellType) (string, cellType) {
 	t := time.Unix(epoch.Unix()+seconds, 0).UTC()
 	switch {
 	case seconds == day:
-		return "24:00:00", dateCell
+		return sheetCell{text: "24:00:00", typ: dateCell}
 	case seconds < day:
-		return t.Format(time.TimeOnly), dateCell
+		return sheetCell{text: t.Format(time.TimeOnly), typ: dateCell}
 	case seconds%day == 0:
-		return t.Format(time.DateOnly), format
+		return sheetCell{text: t.Format(time.DateOnly), typ: format}
 	}
-	return t.Format(time.DateTime), dateCell
+	return sheetCell{text: t.Format(time.DateTime), typ: dateCell}
 }

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -29,6 +30,8 @@ const (
 
 // Numeric reports whether cells of the kind are numbers.
 func (k Kind) Numeric() bool { return k == Number || k == Count }
+
+func (k Kind) isDate() bool { return k == Date || k == Expiry || k == Instant }
 
 // Column is a column that the caller knows. Headers match whatever their case, spaces and punctuation.
 type Column struct {
@@ -124,12 +127,15 @@ type source struct {
 	hasQuotes func() bool
 }
 
-// filled returns a new cursor over the rows that are not blank.
-func (s source) filled() cursor {
+// below returns a new cursor over the rows below the line that are not blank.
+func (s source) below(line int) cursor {
 	next, blanks := s.start(), 0
 	return func(into *row) error {
-		for ; blanks <= maxBlankRows; blanks++ {
-			if err := next(into); err != nil || !into.blank() {
+		for blanks <= maxBlankRows {
+			err := next(into)
+			if err == nil && into.blank() {
+				blanks++
+			} else if err != nil || into.line > line {
 				return err
 			}
 		}
@@ -149,8 +155,6 @@ type Reader struct {
 	rows    int
 	err     error
 	locale  *locale
-	// statedMark is options.Decimal as a character, or 0.
-	statedMark byte
 }
 
 // Open finds the header of the table in src, which it reads from the start. Errors name the file as name.
@@ -159,51 +163,40 @@ func Open(name string, src io.ReadSeeker, columns []Column, o Options) (*Reader,
 		return nil, err
 	}
 	o.MaxBytes, o.MaxRows = cmp.Or(o.MaxBytes, defaultMaxBytes), cmp.Or(o.MaxRows, defaultMaxRows)
-	r := &Reader{name: name, options: o, statedMark: decimalMarks[o.Decimal]}
+	r := &Reader{name: name, options: o}
 	sources, err := openSources(src, o)
 	if err == nil {
 		r.source, r.header, err = chooseHeader(sources, newMatcher(columns, o))
 	}
-	if err == nil && !o.SkipAbove {
-		err = r.refuseDataAbove()
+	isData := func(above SkippedRow) bool { return above.IsData }
+	if i := slices.IndexFunc(r.Above(), isData); err == nil && i >= 0 && !o.SkipAbove {
+		err = errors.New("this row reads like data, but stands above the header: move it below, or remove it")
+		err = &Error{Line: r.Above()[i].Line, Err: err}
 	}
 	if err != nil {
 		return nil, r.Fault(-1, err)
 	}
-	r.next = r.belowHeader()
+	r.next = r.source.below(r.header.line)
 	return r, nil
-}
-
-// belowHeader returns a new cursor over the data rows that are not blank.
-func (r *Reader) belowHeader() cursor {
-	next := r.source.filled()
-	return func(into *row) error {
-		for {
-			if err := next(into); err != nil || into.line > r.header.line {
-				return err
-			}
-		}
-	}
 }
 
 // Next moves to the next row that is not blank. After false, see Err.
 func (r *Reader) Next() bool {
+	if r.err == nil {
+		r.err = r.next(&r.row)
+		r.rows++
+	}
+	if r.err == nil && r.rows > r.options.MaxRows {
+		r.err = fmt.Errorf("%w: the limit is %d rows", ErrTooLarge, r.options.MaxRows)
+	}
 	if r.err != nil {
 		return false
 	}
-	if r.err = r.next(&r.row); r.err != nil {
-		return false
-	}
-	if r.rows++; r.rows > r.options.MaxRows {
-		r.err = fmt.Errorf("%w: the limit is %d rows", ErrTooLarge, r.options.MaxRows)
-		return false
-	}
 	r.rowErr = r.Fault(-1, r.misfit(&r.row))
-	for _, m := range r.row.remarks {
+	for at := range r.row.typed {
 		// Where text is wanted, the number 815 in the format 000000 is the code 000815.
-		if m.shown != "" && r.header.kindAt(m.from) == Text {
-			r.row.cells[m.from] = m.shown
-			r.row.types[m.from] = textCell
+		if shown := r.row.typed[at].shown; shown != "" && (at >= len(r.header.kinds) || r.header.kinds[at] == Text) {
+			r.row.set(at, sheetCell{text: shown})
 		}
 	}
 	return true
@@ -235,6 +228,9 @@ func (r *Reader) Position(col int) int { return r.header.positions[col] }
 // Header returns the header row as written.
 func (r *Reader) Header() []string { return r.header.cells }
 
+// Above returns the rows that are not blank above the header.
+func (r *Reader) Above() []SkippedRow { return r.header.above }
+
 // Extra returns the headers that name no known column.
 func (r *Reader) Extra() []string { return r.header.extra }
 
@@ -259,7 +255,7 @@ func (r *Reader) Cell(col int) (string, error) {
 		return "", r.rowErr
 	}
 	text, typ := r.row.cell(at)
-	if text == "" && len(r.row.remarks) == 0 {
+	if text == "" && r.row.merged == nil {
 		return "", nil
 	}
 	if err := r.row.fault(at); err != nil || text == "" {
@@ -270,18 +266,15 @@ func (r *Reader) Cell(col int) (string, error) {
 }
 
 func (r *Reader) canonical(text string, kind Kind, typ cellType) (string, error) {
-	switch kind {
-	case Number, Count:
-		if typ == textCell {
-			return r.number(text, kind)
-		}
-	case Date, Expiry, Instant:
+	switch {
+	case kind.Numeric() && typ == textCell:
+		return r.number(text, kind)
+	case kind.isDate():
 		return r.date(text, kind, typ)
-	case Clock:
+	case kind == Clock:
 		return canonicalClock(text), nil
-	case Bool:
+	case kind == Bool:
 		return canonicalBool(text), nil
-	case Text:
 	}
 	return text, nil
 }
@@ -291,12 +284,10 @@ func Canonical(text string, kind Kind, o Options) (string, error) {
 	if text == "" {
 		return "", nil
 	}
-	r := Reader{options: o, statedMark: decimalMarks[o.Decimal], source: source{separator: ','}, locale: &locale{}}
+	r := Reader{options: o, source: source{separator: ','}, locale: newLocale(o)}
 	r.locale.see(1, text, kind)
 	return r.canonical(text, kind, textCell)
 }
-
-var decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
 // Fault returns err as an *Error at the current row, in column col unless that is negative.
 // It leaves nil alone, and gives an *Error only what it lacks of its place.

@@ -2,9 +2,7 @@ package table
 
 import (
 	"bytes"
-	"errors"
 	"html"
-	"io"
 	"regexp"
 	"strconv"
 	"strings"
@@ -15,52 +13,49 @@ import (
 
 // tags walks the elements of a sheet or of the shared texts. encoding/xml takes five times as long over a row.
 type tags struct {
-	lexer *xml.Lexer
-	// name is the current element's, without its prefix, or else the current text.
-	name []byte
-	// ref, typ and style are the attributes r or ref, t and s of the last start tag.
+	*xml.Lexer
+	// name is the current tag's, without its prefix, and text is what stands between it and the tag before.
+	name, text []byte
+	// ref, typ and style are the attributes r or ref, t and s of a start tag.
 	ref, typ, style []byte
-	// empty is set while the end of an element such as <row/> is still to be told.
-	empty bool
+	// isEmpty is set while the end of an element such as <row/> is still to be told.
+	isEnd, isEmpty bool
 }
 
-func newTags(part []byte) *tags { return &tags{lexer: xml.NewLexer(parse.NewInputBytes(part))} }
+func newTags(part []byte) *tags { return &tags{Lexer: xml.NewLexer(parse.NewInputBytes(part))} }
 
-// next returns a start tag, an end tag, text, CDATA, or at the end an error token.
-func (t *tags) next() xml.TokenType {
-	if t.empty {
-		t.empty = false
-		return xml.EndTagToken
-	}
-	for {
-		switch token, _ := t.lexer.Next(); token {
+// next moves to a start tag or an end tag. After false, see Err.
+func (t *tags) next() bool {
+	t.text, t.ref, t.typ, t.style = t.text[:0], nil, nil, nil
+	t.isEnd, t.isEmpty = t.isEmpty, false
+	for !t.isEnd {
+		switch token, _ := t.Next(); token {
+		case xml.ErrorToken:
+			return false
 		case xml.StartTagToken, xml.EndTagToken:
-			t.name = t.lexer.Text()
-			t.name = t.name[bytes.IndexByte(t.name, ':')+1:]
-			if token == xml.EndTagToken {
-				return token
-			}
-			t.ref, t.typ, t.style = nil, nil, nil
+			t.name, t.isEnd = t.Text()[bytes.IndexByte(t.Text(), ':')+1:], token == xml.EndTagToken
 		case xml.AttributeToken:
 			t.keepAttribute()
 		case xml.StartTagCloseToken, xml.StartTagCloseVoidToken:
-			t.empty = token == xml.StartTagCloseVoidToken
-			return xml.StartTagToken
+			t.isEmpty = token == xml.StartTagCloseVoidToken
+			return true
 		case xml.TextToken, xml.CDATAToken:
-			t.name = t.lexer.Text()
-			return token
-		case xml.ErrorToken:
-			return token
+			text := t.Text()
+			if token == xml.TextToken && bytes.IndexByte(text, '&') >= 0 {
+				text = []byte(html.UnescapeString(string(text)))
+			}
+			t.text = append(t.text, text...)
 		}
 	}
+	return true
 }
 
 func (t *tags) keepAttribute() {
-	value := t.lexer.AttrVal()
-	if len(value) < len(`""`) {
+	quoted := t.AttrVal()
+	if len(quoted) < len(`""`) {
 		return
 	}
-	switch value = value[1 : len(value)-1]; string(t.lexer.Text()) {
+	switch value := quoted[1 : len(quoted)-1]; string(t.Text()) {
 	case "r", "ref":
 		t.ref = value
 	case "t":
@@ -70,10 +65,8 @@ func (t *tags) keepAttribute() {
 	}
 }
 
-func (t *tags) is(name string) bool { return string(t.name) == name }
-
-// ended reports whether an error token is the end of the part.
-func (t *tags) ended() bool { return errors.Is(t.lexer.Err(), io.EOF) }
+func (t *tags) starts(name string) bool { return !t.isEnd && string(t.name) == name }
+func (t *tags) ends(name string) bool   { return t.isEnd && string(t.name) == name }
 
 // content is what a cell or a shared text holds.
 type content struct {
@@ -83,43 +76,21 @@ type content struct {
 
 // content reads up to the end of an element. It joins runs of text, and leaves out phonetic hints.
 func (t *tags) content(element string) (c content, err error) {
-	var texts [3][]byte
-	value, inline, formula := &texts[0], &texts[1], &texts[2]
-	var into *[]byte
-	var phonetic bool
-	for {
-		switch token := t.next(); {
-		case token == xml.ErrorToken:
-			return c, t.lexer.Err()
-		case token == xml.EndTagToken && t.is(element):
-			c.value, c.inline, c.formula = unescape(*value), unescape(*inline), string(*formula)
+	var inline []byte
+	for phonetic := false; t.next(); phonetic = phonetic || t.starts("rPh") {
+		switch {
+		case t.ends(element):
+			c.inline = unescape(inline)
 			return c, nil
-		case token == xml.EndTagToken:
-			into = nil
-		case token != xml.StartTagToken && into != nil:
-			*into = appendText(*into, t.name, token)
-		case token != xml.StartTagToken:
-		case t.is("v"):
-			into, c.hasValue = value, true
-		case t.is("f"):
-			into, c.hasFormula = formula, true
-		case t.is("t") && !phonetic:
-			into = inline
-		case t.is("rPh"):
-			phonetic = true
+		case t.ends("v"):
+			c.value, c.hasValue = unescape(t.text), true
+		case t.ends("f"):
+			c.formula, c.hasFormula = string(t.text), true
+		case t.ends("t") && !phonetic:
+			inline = append(inline, t.text...)
 		}
 	}
-}
-
-// appendText leaves the part as it is: a slice of it that the lexer gives has no room to grow into.
-func appendText(to, text []byte, token xml.TokenType) []byte {
-	if token == xml.TextToken && bytes.IndexByte(text, '&') >= 0 {
-		return append(to, html.UnescapeString(string(text))...)
-	}
-	if to == nil {
-		return text[:len(text):len(text)]
-	}
-	return append(to, text...)
+	return c, damaged(t.Err())
 }
 
 var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)

@@ -54,7 +54,7 @@ func openSources(src io.ReadSeeker, o Options) ([]source, error) {
 	switch {
 	case bytes.HasPrefix(head, []byte(zipMagic)):
 		return openWorkbook(file, size, o)
-	case bytes.HasPrefix(head, []byte(oleMagic)):
+	case IsWorkbook(head):
 		return nil, errors.New("it is an old .xls workbook, or one with a password: save it as plain xlsx or as CSV")
 	}
 	return openText(func() io.Reader { return Decode(io.NewSectionReader(file, 0, size)) })
@@ -80,58 +80,6 @@ func UTF8(text []byte) string {
 		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte has a character
 	}
 	return string(text)
-}
-
-// lines reads text that ends its lines as Unix, Windows or old Macs do.
-type lines struct {
-	scanner *bufio.Scanner
-	number  int
-	open    bool
-}
-
-func newLines(src io.Reader) *lines {
-	l := &lines{scanner: bufio.NewScanner(src)}
-	l.scanner.Buffer(make([]byte, 16<<10), maxRowBytes)
-	l.scanner.Split(l.split)
-	return l
-}
-
-func (l *lines) split(data []byte, atEOF bool) (int, []byte, error) {
-	end := bytes.IndexByte(data, '\n')
-	line := data
-	if end >= 0 {
-		line = data[:end]
-	}
-	switch cr := bytes.IndexByte(line, '\r'); {
-	case cr >= 0 && cr == end-1:
-		return end + 1, data[:cr], nil
-	case cr >= 0 && (cr < len(data)-1 || atEOF):
-		return cr + 1, data[:cr], nil
-	case end >= 0:
-		return end + 1, line, nil
-	case atEOF && len(data) > 0:
-		l.open = true
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
-
-func (l *lines) next() (string, error) {
-	l.number++
-	if l.scanner.Scan() {
-		if bytes.IndexByte(l.scanner.Bytes(), 0) >= 0 {
-			return "", &Error{Line: l.number, Err: ErrBinary}
-		}
-		return UTF8(l.scanner.Bytes()), nil
-	}
-	switch err := l.scanner.Err(); {
-	case err == nil:
-		return "", io.EOF
-	case errors.Is(err, bufio.ErrTooLong):
-		return "", &Error{Line: l.number, Err: errLongRow}
-	default:
-		return "", err
-	}
 }
 
 var (

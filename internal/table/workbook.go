@@ -12,7 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	lex "github.com/tdewolff/parse/v2/xml"
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // maxPartBytes binds the parts of a workbook that encoding/xml reads: its list of sheets and its styles.
@@ -57,15 +57,14 @@ func openWorkbook(file io.ReaderAt, size int64, o Options) ([]source, error) {
 		return nil, err
 	}
 	var sources []source
-	var names []string
 	for _, s := range sheets {
-		names = append(names, s.Name)
 		visible := cmp.Or(s.State, "visible") == "visible"
 		if strings.EqualFold(s.Name, o.Sheet) || o.Sheet == "" && visible {
 			sources = append(sources, source{sheet: cmp.Or(s.Name, s.part), start: b.cursors(s.part)})
 		}
 	}
 	if sources == nil {
+		names := seq.Map(sheets, func(s sheetEntry) string { return s.Name })
 		err := fmt.Errorf("the workbook has no visible sheet or none named %.40q; its sheets are %.40q", o.Sheet, names)
 		return nil, &Error{Err: err, Sheets: names}
 	}
@@ -121,10 +120,11 @@ func (b *workbook) load() ([]sheetEntry, error) {
 	taken := map[string]bool{}
 	for i, s := range book.Sheets {
 		// A part that served many sheets would be unpacked as often, past the limit.
-		if book.Sheets[i].part = byID[s.ID]; taken[byID[s.ID]] && byID[s.ID] != "" {
+		part := byID[s.ID]
+		if taken[part] && part != "" {
 			return nil, damaged(fmt.Errorf("sheet %.40q has no cells of its own", s.Name))
 		}
-		taken[byID[s.ID]] = true
+		book.Sheets[i].part, taken[part] = part, true
 	}
 	return book.Sheets, cmp.Or(b.loadFormats(byType["styles"]), b.loadTexts(byType["sharedStrings"]))
 }
@@ -172,7 +172,7 @@ func (b *workbook) loadFormats(part string) error {
 	}
 	custom := map[int]cellFormat{}
 	for _, f := range styles.Custom {
-		custom[f.ID] = cellFormat{customFormat(f.Code), maskOf(f.Code)}
+		custom[f.ID] = customFormat(f.Code)
 	}
 	for _, f := range styles.Cells {
 		b.formats = append(b.formats, cmp.Or(custom[f.ID], cellFormat{typ: builtInFormat(f.ID)}))
@@ -185,21 +185,16 @@ func (b *workbook) loadTexts(name string) error {
 		return nil // some writers link the part and leave it out; a cell that needs it fails later
 	}
 	part, err := b.unpack(name)
-	if err != nil {
-		return err
-	}
-	for t := newTags(part); ; {
-		switch token := t.next(); {
-		case token == lex.ErrorToken && t.ended():
-			return nil
-		case token == lex.ErrorToken:
-			return damaged(t.lexer.Err())
-		case token == lex.StartTagToken && t.is("si"):
-			c, err := t.content("si")
-			if err != nil {
-				return damaged(err)
-			}
+	t := newTags(part)
+	for err == nil && t.next() {
+		if t.starts("si") {
+			var c content
+			c, err = t.content("si")
 			b.texts = append(b.texts, tidy(c.inline))
 		}
 	}
+	if err == nil && !errors.Is(t.Err(), io.EOF) {
+		return damaged(t.Err())
+	}
+	return err
 }

@@ -203,9 +203,9 @@ func FuzzSheet(f *testing.F) {
 		`<row/><!-- a --><mergeCell ref="A1:B2"/></worksheet>`)
 	f.Fuzz(func(t *testing.T, part string) {
 		areas, _ := mergedAreas([]byte(part))
-		s := sheet{workbook: new(workbook), tags: newTags([]byte(part)), merges: merges{ahead: areas}}
+		s := sheet{workbook: new(workbook), tags: newTags([]byte(part)), ahead: areas}
 		for w, last := new(row), 0; s.next(w) == nil; last = w.line {
-			if w.line < last || len(w.cells) > MaxColumns || len(w.cells) != len(w.types) {
+			if w.line < last || len(w.cells) > MaxColumns || len(w.cells) != len(w.typed) {
 				t.Fatalf("after line %d: %+v", last, w)
 			}
 		}

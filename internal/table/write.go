@@ -67,14 +67,14 @@ func WriteXLSX(out io.Writer, sheet string, rows iter.Seq[[]Value]) (err error) 
 	book := excelize.NewFile()
 	defer func() { err = errors.Join(err, book.Close()) }()
 	bold, err := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
-	if err = errors.Join(err, book.SetSheetName("Sheet1", sheet)); err != nil {
+	if err := errors.Join(err, book.SetSheetName("Sheet1", sheet)); err != nil {
 		return err
 	}
 	w, err := book.NewStreamWriter(sheet)
-	if err != nil {
-		return err
+	if err == nil {
+		err = layOut(w, rows)
 	}
-	if err := layOut(w, rows); err != nil {
+	if err != nil {
 		return err
 	}
 	line, style := 1, bold
