@@ -98,7 +98,7 @@ func readHolidayMatrix(b *batch, in input) error {
 		}
 	}
 	if len(columns) == 1 && len(b.notes) > 0 {
-		return fmt.Errorf("%s: the header %.40q is not a product code", in.name, b.notes[0].Examples[0])
+		return fmt.Errorf("%s: the header %.40q is not a product code", in.name, b.notes[0].examples[0])
 	}
 	return in.each(columns, func() error {
 		if len(columns) == 1 {

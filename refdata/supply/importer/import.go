@@ -66,13 +66,11 @@ func Import(ctx context.Context, paths []string, dir string, o Options) (*Report
 		return nil, err
 	}
 	r.foreign = append(r.foreign, unjoined(&r.answers)...)
-	batches := slices.Concat(r.batches, fromAnswers(&r.answers, o.Spellings))
-	if len(batches) == 0 {
+	r.batches = append(r.batches, fromAnswers(&r.answers, o.Spellings)...)
+	if len(r.batches) == 0 {
 		return nil, errors.New(strings.Join(append(r.foreign, "there is no reference data to import"), "\n"))
 	}
-	report, err := update(ctx, dir, batches, nil, o)
-	report.Foreign = r.foreign
-	return report, err
+	return r.update(ctx, dir, nil)
 }
 
 func (r *reading) path(path string) error {

@@ -79,7 +79,7 @@ func readMargins(b *batch, in input) error {
 		return fmt.Errorf("%s has a header but no rows", b.name)
 	}
 	if bare > 0 && !percents {
-		b.notes = append(b.notes, Note{Count: bare, Why: "parameters without a % sign: taken as price points"})
+		b.notes = append(b.notes, note{count: bare, why: "parameters without a % sign: taken as price points"})
 	}
 	return err
 }

@@ -50,5 +50,6 @@ func Sync(ctx context.Context, s Service, dir string, o Options) (*Report, error
 	case len(answers.TESProfiles.Rows) == 0 && !o.Force:
 		return nil, fmt.Errorf("the service lists no TES profiles: %w", errFarSmaller)
 	}
-	return update(ctx, dir, fromAnswers(answers, o.Spellings), chosen, o)
+	r := reading{Options: o, batches: fromAnswers(answers, o.Spellings)}
+	return r.update(ctx, dir, chosen)
 }

@@ -1,14 +1,19 @@
 package importer
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/seq"
+	"github.com/tesgate/tesgate/internal/table"
+	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -16,22 +21,80 @@ import (
 // errFarSmaller is in the error of a result that is over a third smaller than what the folder has.
 var errFarSmaller = errors.New("it may be incomplete; --force takes it all the same")
 
-// update merges batches into dir. Where they are about some products only, chosen names these.
-func update(ctx context.Context, dir string, batches []*batch, chosen codes, o Options) (*Report, error) {
+// update merges the batches into dir. Where they are about some products only, chosen names these.
+func (r *reading) update(ctx context.Context, dir string, chosen codes) (*Report, error) {
+	o, batches := r.Options, r.batches
 	o.Meter.Start("merging with "+dir, 0)
-	report := &Report{Dir: dir, batches: batches}
+	report := &Report{Dir: dir}
 	return report, rewrite(ctx, report, o, func(m *merger) error {
 		held, brought := daysOf(only(m.data.Contracts, chosen)), broughtDays(batches)
 		if err := m.enoughRules(batches, chosen); err != nil && !o.Force {
 			return err
 		}
-		report.Pruned = m.prune(brought)
+		pruned := m.prune(brought)
 		m.add(batches)
+		for _, b := range batches {
+			report.sayBatch(b)
+		}
+		for _, foreign := range r.foreign {
+			report.say("skipped: %s", foreign)
+		}
+		for _, day := range pruned {
+			report.say("pruned the contracts of %s", day)
+		}
 		if o.Force {
 			return nil
 		}
 		return enoughContracts(held, daysOf(only(m.data.Contracts, chosen)), brought)
 	})
+}
+
+var errUnchanged = errors.New("unchanged")
+
+// rewrite replaces the folder only with one that a gateway would load.
+func rewrite(ctx context.Context, report *Report, o Options, change func(*merger) error) error {
+	dir := report.Dir
+	// The fingerprint comes first, so that it shows an edit that is made while the folder is read.
+	before, err := reffile.Settle(dir)
+	if err != nil {
+		return err
+	}
+	held, err := reffile.Read(dir, o.Table)
+	if err != nil {
+		return err
+	}
+	m := newMerger(held, o)
+	if err := change(m); err != nil {
+		return err
+	}
+	o.Meter.Start("writing and checking "+dir, 0)
+	var snapshot *refdata.Snapshot
+	var after []byte
+	err = reffile.Replace(dir, before, m.data, func(staged string) (err error) {
+		if len(m.data.Contracts) > 0 {
+			snapshot, err = refdata.LoadWith(staged, table.Options{Decimal: "point"})
+		} else {
+			_, err = reffile.Read(staged, table.Options{})
+		}
+		if err != nil {
+			fault := strings.ReplaceAll(err.Error(), staged+string(filepath.Separator), "")
+			return fmt.Errorf("the merged data would not load, so %s stays as it was: %s", dir, fault)
+		}
+		after, _ = reffile.Fingerprint(staged) // its files have just been read
+		if bytes.Equal(before, after) {
+			// Writing it again would push the version before out of reach of a rollback.
+			return errUnchanged
+		}
+		return ctx.Err()
+	})
+	if err != nil && !errors.Is(err, errUnchanged) {
+		return err
+	}
+	report.sayResult(snapshot, daysOf(m.data.Contracts), err != nil)
+	if snapshot != nil {
+		_ = snapshot.MarkChecked(dir, after) // without the mark, the folder is only read more slowly
+	}
+	return nil
 }
 
 // AddEstimates lets estimated prices of one day stand in where dir has no official one, and returns how many do.
