@@ -21,7 +21,8 @@ const maxPartBytes = 16 << 20
 // workbook is what the sheets of an xlsx file share.
 //
 // excelize will not do: its row iterator tells neither a number from text nor a date from a number, and ends a
-// damaged sheet without an error, and its cell API takes ten times as long (BenchmarkBlotter).
+// damaged sheet without an error. Its cell API takes many times as long (BenchmarkBlotter), and fills in every empty
+// cell, so that a workbook of 7 KB with a hundred values in column XFD takes 300 MB.
 type workbook struct {
 	archive  *zip.Reader
 	date1904 bool

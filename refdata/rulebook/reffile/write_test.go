@@ -89,3 +89,11 @@ func TestADraftThatAKilledWriteLeftIsRemoved(t *testing.T) {
 		t.Errorf("the drafts are %v", drafts)
 	}
 }
+
+func TestACommentThatReadsLikeAnErrorIsKept(t *testing.T) {
+	text := strings.NewReader("date,comment\n2027-01-06,#N/A at Bloomberg\n")
+	data, err := ReadFile("holidays", "holidays.csv", text, table.Options{})
+	if err != nil || data.Holidays[0].Comment != "#N/A at Bloomberg" {
+		t.Errorf("%+v, %v", data.Holidays, err)
+	}
+}

@@ -233,6 +233,10 @@ func TestAListsBlockSizeIsNeitherLostNorMisread(t *testing.T) {
 	d.gets("2026-12-15", "XYZF 2027-03 50.2 50")
 	d.gets("2026-12-15", "XYZF 2027-03 50.2 49", trade.BelowMinSize)
 	d.refuses(`"2.000" is ambiguous`, d.file("b.csv", "product,block size\nFESX,2.000\n"))
+	const groups = "product,group id,block size\n"
+	d.refuses(`"2.000" is ambiguous`, d.file("g.csv", groups+"FESX,DE01,2.000\n"))
+	d.refuses(`line 2, column min_block_size: "many"`, d.file("g.csv", groups+"FESX,DE01,many\n"))
+	d.says(d.imports(d.file("g.csv", groups+"XYZ,US01,7,5\n")), "more fields than the header (XYZ)")
 	d.refuses(`the column "TES Type"`, d.file("b.csv", "product;TES Type;Min Lot Size\nFESX;EFP_I;1\n"))
 	d.refuses(`the column "expiry"`, d.file("b.csv", "product;expiry;block size\nFESX;2030-03;50\n"))
 	d.says(d.imports(d.file("b.csv", "product;block size;margin\nFESX;2000;8%\n")), "margin parameters need a file of their own (margin)")
