@@ -18,16 +18,20 @@ func TestMergedCells(t *testing.T) {
 	}{
 		"down":            {[][]any{header, {"A", 1}, {"B"}, {"C"}, {"D"}}, []string{"B2:B4"}, "A 1 / B 1 / C 1 / D"},
 		"over old values": {[][]any{header, {"A", 1}, {"B", 2}}, []string{"B2:B3"}, "A 1 / B 1"},
-		"two in a column": {[][]any{header, {"A", 1}, {nil, 2}, {"B", 3}, {nil, 4}}, []string{"A4:A5", "A2:A3"}, "A 1 / A 2 / B 3 / B 4"},
-		"a tall row":      {[][]any{header, {"A", 1}, {"", ""}, {"B", 2}}, []string{"A2:A3", "B2:B3"}, "A 1 / B 2"},
-		"a title":         {[][]any{{"Price list"}, header, {"A", 1}}, []string{"A1:XFD1"}, "A 1"},
-		"a header of two": {[][]any{{"product", "price", "Size"}, {nil, nil, "lots"}, {"A", 1, 5}}, []string{"A1:A2", "B1:B2"}, "A 1 5"},
-		"across fields":   {[][]any{header, {"A", 1}}, []string{"B2:C2"}, "A 1 f, line 2, column lots: " + errMergedAcross.Error()},
+		"two in a column": {[][]any{header, {"A", 1}, {nil, 2}, {"B", 3}, {nil, 4}}, []string{"A4:A5", "A2:A3"},
+			"A 1 / A 2 / B 3 / B 4"},
+		"a tall row": {[][]any{header, {"A", 1}, {"", ""}, {"B", 2}}, []string{"A2:A3", "B2:B3"}, "A 1 / B 2"},
+		"a title":    {[][]any{{"Price list"}, header, {"A", 1}}, []string{"A1:XFD1"}, "A 1"},
+		"a header of two": {[][]any{{"product", "price", "Size"}, {nil, nil, "lots"}, {"A", 1, 5}},
+			[]string{"A1:A2", "B1:B2"}, "A 1 5"},
+		"across fields": {[][]any{header, {"A", 1}}, []string{"B2:C2"},
+			"A 1 f, line 2, column lots: " + errMergedAcross.Error()},
 	} {
 		t.Run(name, func(t *testing.T) {
 			book := excelize.NewFile()
 			fillSheet(t, book, "Sheet1", c.rows...)
-			areas := `</sheetData><mergeCells><mergeCell ref="` + strings.Join(c.merged, `"/><mergeCell ref="`) + `"/></mergeCells>`
+			areas := `</sheetData><mergeCells><mergeCell ref="` + strings.Join(c.merged,
+				`"/><mergeCell ref="`) + `"/></mergeCells>`
 			file := rewritten(t, saved(t, book), strings.NewReplacer("</sheetData>", areas).Replace)
 			if got := dump(file, Options{}); got != c.want {
 				t.Errorf("got %q, want %q", got, c.want)
@@ -47,10 +51,11 @@ func TestWhatACellHolds(t *testing.T) {
 		"an error":                {` t="e"><f>X1</f><v>#REF!</v>`, "is a spreadsheet's error"},
 		"two values":              {` t="inlineStr"><v>1</v><is><t>A</t></is>`, `holds two values, "A" and "1"`},
 		"an escaped escape":       {` t="inlineStr"><is><t>A_x005F_x0020__x0020_B</t></is>`, "A_x0020_ B 2"},
-		"entities and CDATA":      {` t='inlineStr'><x:is><r><t>A&amp;&#66;</t></r><r><t><![CDATA[&amp;]]></t></r><rPh><t>x</t></rPh></x:is>`, "A&B&amp; 2"},
-		"minus zero":              {`><v>-0</v>`, "0 2"},
-		"an exponent":             {`><v>1.5E-3</v>`, "0.0015 2"},
-		"a long id":               {`><v>1234567890123456789</v>`, "1234567890123456789 2"},
+		"entities and CDATA": {` t='inlineStr'><x:is><r><t>A&amp;&#66;</t></r>` +
+			`<r><t><![CDATA[&amp;]]></t></r><rPh><t>x</t></rPh></x:is>`, "A&B&amp; 2"},
+		"minus zero":  {`><v>-0</v>`, "0 2"},
+		"an exponent": {`><v>1.5E-3</v>`, "0.0015 2"},
+		"a long id":   {`><v>1234567890123456789</v>`, "1234567890123456789 2"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := dump(rewritten(t, file, strings.NewReplacer(`"A2"><v>1</v>`, `"A2"`+c.cell).Replace), Options{})

@@ -67,9 +67,10 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"German":            "sep=;\nproduct;expiry;price\nMüller;Mär 27;5.801,50\nFGBL;06.2027;131,00\n",
 		"titles":            "Trades, December\nProduct,all\n\n,,\n" + strings.ReplaceAll(clean, "\nF", "\n,,\n\nF"),
 		"headers":           " PRICE | Symbol |Ex piry\n5'801.5 | Müller | Mar27\n131|FGBL|202706\n",
-		"quotes":            "\"product\", \"expiry\",price,note\n\"Müller\",=\"2027-03\",\"5,801.5\",\"a \"\"b\"\",\nc\"\nFGBL,M27,131,5\" disk\n",
-		"short rows":        "product,expiry,price,note\nMüller,2027-03,5801.5\nFGBL,2027-06,131\n",
-		"trailing commas":   "product,expiry,price\nMüller,2027-03,5801.5,\nFGBL,2027-06,131,\n",
+		"quotes": "\"product\", \"expiry\",price,note\n" +
+			"\"Müller\",=\"2027-03\",\"5,801.5\",\"a \"\"b\"\",\nc\"\nFGBL,M27,131,5\" disk\n",
+		"short rows":      "product,expiry,price,note\nMüller,2027-03,5801.5\nFGBL,2027-06,131\n",
+		"trailing commas": "product,expiry,price\nMüller,2027-03,5801.5,\nFGBL,2027-06,131,\n",
 	} {
 		if got, want := dump(file, Options{}), "Müller 2027-03 5801.5 / FGBL 2027-06 131"; got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)
@@ -86,8 +87,9 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"product,symbol\n":        "the column product is repeated",
 		"product,price,x,x\n":     `the header "x" is repeated`,
 
-		"product,price,flex\nA,1,no\nB,58":      "A 1 false / f, line 3: the last row is cut short",
-		"product,price\nA,5801,5\nB,2\n":        "f, line 2: the row has 3 cells and the header has 2; a value that holds ',' needs quotes around it / B 2",
+		"product,price,flex\nA,1,no\nB,58": "A 1 false / f, line 3: the last row is cut short",
+		"product,price\nA,5801,5\nB,2\n": "f, line 2: the row has 3 cells and the header has 2; a value that " +
+			"holds ',' needs quotes around it / B 2",
 		"product,price,note\nA,5801,5,\n":       "f, line 2: the row has 4 cells",
 		"product,price\nA,1\n\"B,2\nC,3\n":      "A 1 / f, line 3: a quote opens here",
 		"product,price\n\"A,1\nB,2\n\"C\",3\n":  "f, line 2: a quote opens here",
@@ -130,7 +132,8 @@ func TestLimits(t *testing.T) {
 }
 
 func TestLinesAndExtraColumns(t *testing.T) {
-	r, err := Open("f", strings.NewReader("title\n\nDesk,product,price\n\"a\nb\",A,1\n\nc,B,2\n"), testColumns, Options{})
+	r, err := Open("f", strings.NewReader("title\n\nDesk,product,price\n\"a\nb\",A,1\n\nc,B,2\n"), testColumns,
+		Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -138,7 +141,8 @@ func TestLinesAndExtraColumns(t *testing.T) {
 	for r.Next() {
 		lines = append(lines, r.Line())
 	}
-	if got := fmt.Sprint(lines, r.Extra(), r.Has(1), r.Has(2), r.Fault(2, io.ErrClosedPipe)); got != "[4 7] [Desk] false true f, line 7, column price: "+io.ErrClosedPipe.Error() {
+	got := fmt.Sprint(lines, r.Extra(), r.Has(1), r.Has(2), r.Fault(2, io.ErrClosedPipe))
+	if got != "[4 7] [Desk] false true f, line 7, column price: "+io.ErrClosedPipe.Error() {
 		t.Error(got)
 	}
 }
@@ -157,7 +161,8 @@ func FuzzOpen(f *testing.F) {
 func BenchmarkContracts(b *testing.B) {
 	for _, rows := range []int{700_000, 7_000_000} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
-			file := append([]byte("trade_date,product,expiry,price,a,b,c,d\n"), bytes.Repeat([]byte("2026-12-15,FEU3,2027-03,97.905,C,5800,8%,\n"), rows)...)
+			file := append([]byte("trade_date,product,expiry,price,a,b,c,d\n"),
+				bytes.Repeat([]byte("2026-12-15,FEU3,2027-03,97.905,C,5800,8%,\n"), rows)...)
 			b.SetBytes(int64(len(file)))
 			for b.Loop() {
 				r, err := Open("f", bytes.NewReader(file), testColumns, Options{})

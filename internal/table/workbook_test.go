@@ -70,14 +70,16 @@ func TestWorkbookCells(t *testing.T) {
 		fillSheet(t, book, "Trades",
 			[]any{"December"}, nil,
 			[]any{nil, "Product", "Expiry", "Price", "At", "Closes", "Flex"},
-			[]any{nil, "noise", styled{day(3, 19), 14, ""}, tenth + 0.2, styled{day(1, 4).Add(11*time.Hour + time.Second), 22, ""}, styled{22.0 / 24, 20, ""}, true},
+			[]any{nil, "noise", styled{day(3, 19), 14, ""}, tenth + 0.2,
+				styled{day(1, 4).Add(11*time.Hour + time.Second), 22, ""}, styled{22.0 / 24, 20, ""}, true},
 			[]any{nil, "rounded", styled{day(3, 1), 17, ""}, styled{97.905, 0, `#,##0.0 "EUR per day"`}},
 			[]any{nil, "percent", styled{day(6, 1), 0, `[$-407]mmm\ yy;@`}, styled{0.07, 10, ""}},
 			[]any{nil, "text", 202709, "1.234,5"},
 			[]any{nil, "settled", styled{day(3, 4), 0, "dd/mm/yyyy"}, "1.500"},
 			[]any{nil, "yearless", styled{day(3, 27), 16, ""}},
 		)
-		want := "noise 2027-03-19 0.3 2027-01-04T11:00:01 22:00 true / rounded 2027-03 97.905 / percent 2027-06 7% / text 2027-09 1234.5 / " +
+		want := "noise 2027-03-19 0.3 2027-01-04T11:00:01 22:00 true / rounded 2027-03 97.905 / percent 2027-06 7% / " +
+			"text 2027-09 1234.5 / " +
 			"settled 2027-03-04 1500 / yearless f, line 9, column expiry: the cell shows no year"
 		if got := dump(saved(t, book), Options{}); !strings.HasPrefix(got, want) {
 			t.Errorf("1904 %v:\ngot  %s\nwant %s", date1904, got, want)
@@ -145,10 +147,13 @@ func TestDamagedAndOversizedWorkbooks(t *testing.T) {
 	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", 1}, []any{"B", 2})
 	file := saved(t, book)
 	for want, broken := range map[string]string{
-		"f: the workbook is damaged or cut short":       file[:len(file)/2],
-		"A 1 / f: the workbook is damaged or cut short": rewritten(t, file, func(s string) string { return s[:strings.Index(s, `<row r="3"`)] }),
-		"f: too large: the limit is 100000 bytes, unp":  rewritten(t, file, func(s string) string { return s + strings.Repeat(" ", 100_000) }),
-		"A 1 / f, line 3: too large: the limit is 1000": rewritten(t, file, func(s string) string { return strings.Replace(s, `"B3"`, `"XFD3"`, 1) }),
+		"f: the workbook is damaged or cut short": file[:len(file)/2],
+		"A 1 / f: the workbook is damaged or cut short": rewritten(t, file,
+			func(s string) string { return s[:strings.Index(s, `<row r="3"`)] }),
+		"f: too large: the limit is 100000 bytes, unp": rewritten(t, file,
+			func(s string) string { return s + strings.Repeat(" ", 100_000) }),
+		"A 1 / f, line 3: too large: the limit is 1000": rewritten(t, file,
+			func(s string) string { return strings.Replace(s, `"B3"`, `"XFD3"`, 1) }),
 	} {
 		if got := dump(broken, Options{MaxBytes: 100_000}); !strings.HasPrefix(got, want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -167,7 +172,8 @@ func TestMoreEmptyRowsThanASheetHasAreRefused(t *testing.T) {
 func TestFormulaGivesItsResultOrIsRefused(t *testing.T) {
 	book := excelize.NewFile()
 	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", 1}, []any{"B", 2})
-	file := rewritten(t, saved(t, book), strings.NewReplacer(`"B2"><v>1</v>`, `"B2"><f>3+4</f><v>7</v>`, `"B3"><v>2</v>`, `"B3"><f>5+6</f><v/>`).Replace)
+	file := rewritten(t, saved(t, book), strings.NewReplacer(`"B2"><v>1</v>`, `"B2"><f>3+4</f><v>7</v>`,
+		`"B3"><v>2</v>`, `"B3"><f>5+6</f><v/>`).Replace)
 	if got := dump(file, Options{}); !strings.HasPrefix(got, "A 7 / B f, line 3, column price: is a formula without") {
 		t.Error(got)
 	}
@@ -199,7 +205,8 @@ func TestWrittenTextStaysText(t *testing.T) {
 }
 
 func FuzzSheet(f *testing.F) {
-	f.Add(`<worksheet><row r="1"><c r="A1" t="inlineStr"><is><t>product&amp;</t></is></c><c s="1"><f/><v>1e3</v></c></row>` +
+	f.Add(`<worksheet><row r="1"><c r="A1" t="inlineStr"><is><t>product&amp;</t></is></c>` +
+		`<c s="1"><f/><v>1e3</v></c></row>` +
 		`<row/><!-- a --><mergeCell ref="A1:B2"/></worksheet>`)
 	f.Fuzz(func(t *testing.T, part string) {
 		areas, _ := mergedAreas([]byte(part))

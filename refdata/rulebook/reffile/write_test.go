@@ -34,7 +34,8 @@ func TestWriteKeepsEveryCellAndThePreviousVersion(t *testing.T) {
 	first, dir := read(t, "../../testdata/format1"), filepath.Join(t.TempDir(), "new")
 	second := Data{Contracts: first.Contracts[:1]}
 	write(t, dir, first)
-	if text, _ := os.ReadFile(filepath.Join(dir, "products.csv")); first.Products[0].Name != "=a name" || !strings.Contains(string(text), ",'=a name,") {
+	text, _ := os.ReadFile(filepath.Join(dir, "products.csv"))
+	if first.Products[0].Name != "=a name" || !strings.Contains(string(text), ",'=a name,") {
 		t.Errorf("the name %q is written as a formula: %s", first.Products[0].Name, text)
 	}
 	refused := errors.New("refused")
@@ -42,7 +43,8 @@ func TestWriteKeepsEveryCellAndThePreviousVersion(t *testing.T) {
 	if !errors.Is(err, refused) || !reflect.DeepEqual(read(t, dir), first) {
 		t.Fatalf("a refused write: %v, %+v", err, read(t, dir))
 	}
-	if write(t, dir, second); !reflect.DeepEqual(read(t, dir), second) || !reflect.DeepEqual(read(t, Previous(dir)), first) {
+	if write(t, dir, second); !reflect.DeepEqual(read(t, dir), second) ||
+		!reflect.DeepEqual(read(t, Previous(dir)), first) {
 		t.Errorf("%+v, before it %+v", read(t, dir), read(t, Previous(dir)))
 	}
 }
@@ -64,7 +66,8 @@ func TestAnInterruptedWriteIsRefusedAndThenCompleted(t *testing.T) {
 
 func TestAnEstimateNeverReplacesAnOfficialPrice(t *testing.T) {
 	row := func(price trade.Price, estimated bool) Data {
-		return Data{Contracts: []Contract{{Date: 1, Contract: trade.Contract{Product: "FESX"}, Settlement: trade.NullPrice{Price: price, Valid: price != 0}, Estimated: estimated}}}
+		return Data{Contracts: []Contract{{Date: 1, Contract: trade.Contract{Product: "FESX"},
+			Settlement: trade.NullPrice{Price: price, Valid: price != 0}, Estimated: estimated}}}
 	}
 	for _, c := range [][3]Data{
 		{row(1, false), row(2, true), row(1, false)}, {row(1, true), row(2, false), row(2, false)},

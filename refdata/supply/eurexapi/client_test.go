@@ -47,7 +47,8 @@ func TestPagesAreFollowedToTheEnd(t *testing.T) {
 	s := start(t)
 	s.Tables["Contracts"].Rows = nil
 	for i := range 2500 {
-		s.Tables["Contracts"].Rows = append(s.Tables["Contracts"].Rows, apitest.Rows(fmt.Sprintf("Product|ContractID|Strike\nOESX|%d|0.1", i))...)
+		s.Tables["Contracts"].Rows = append(s.Tables["Contracts"].Rows,
+			apitest.Rows(fmt.Sprintf("Product|ContractID|Strike\nOESX|%d|0.1", i))...)
 	}
 	d := fetch(t, s.URL, apitest.Key)
 	if d.err != nil || len(d.Contracts.Rows) != 2500 {
@@ -154,10 +155,13 @@ func TestAQuotaByTheMinuteIsOutlasted(t *testing.T) {
 }
 
 func TestLastingFaultsEndTheDownloadAndNeverShowTheKey(t *testing.T) {
-	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a redirect was followed") }))
+	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		t.Error("a redirect was followed")
+	}))
 	defer elsewhere.Close()
 	page := func(date, cursor string) string {
-		return `{"data":{"ProductInfos":{"date":"` + date + `","data":[{}],"pageInfo":{"hasNextPage":true,"endCursor":"` + cursor + `"}}}}`
+		return `{"data":{"ProductInfos":{"date":"` + date +
+			`","data":[{}],"pageInfo":{"hasNextPage":true,"endCursor":"` + cursor + `"}}}}`
 	}
 	for _, c := range []struct {
 		status        int
@@ -174,10 +178,13 @@ func TestLastingFaultsEndTheDownloadAndNeverShowTheKey(t *testing.T) {
 		{status: 307, header: "Location", value: elsewhere.URL, want: "307"},
 		{status: 200, bodies: []string{"<html>"}, want: "other than GraphQL"},
 		{status: 200, bodies: []string{`{"data":{"ProductInfos":null}}`}, want: "has no date"},
-		{status: 200, bodies: []string{`{"data":{"ProductInfos":{"date":"2026-12-15","data":[]}}}`}, want: "whether another page follows"},
-		{status: 200, bodies: []string{`{"data":{"ProductInfos":{}},"errors":[{"message":"quota of ` + apitest.Key + `"}]}`}, want: "quota of [key]", retries: 5},
+		{status: 200, bodies: []string{`{"data":{"ProductInfos":{"date":"2026-12-15","data":[]}}}`},
+			want: "whether another page follows"},
+		{status: 200, bodies: []string{`{"data":{"ProductInfos":{}},"errors":[{"message":"quota of ` + apitest.Key +
+			`"}]}`}, want: "quota of [key]", retries: 5},
 		{status: 200, bodies: []string{page("2026-12-15", "a")}, want: "pages do not end"},
-		{status: 200, bodies: []string{page("2026-12-16", "b"), page("2026-12-15", "a")}, want: "changed the table meanwhile"},
+		{status: 200, bodies: []string{page("2026-12-16", "b"), page("2026-12-15", "a")},
+			want: "changed the table meanwhile"},
 		{status: 200, bodies: []string{strings.Repeat(" ", maxPageBytes+1)}, want: "larger than 32 MB"},
 	} {
 		s := start(t)
@@ -191,7 +198,8 @@ func TestLastingFaultsEndTheDownloadAndNeverShowTheKey(t *testing.T) {
 			return true
 		}
 		d := fetch(t, s.URL, apitest.Key)
-		if d.err == nil || !strings.Contains(d.err.Error(), c.want) || len(d.waits) != c.retries || strings.Contains(d.err.Error()+d.log.String(), apitest.Key) {
+		if d.err == nil || !strings.Contains(d.err.Error(), c.want) || len(d.waits) != c.retries ||
+			strings.Contains(d.err.Error()+d.log.String(), apitest.Key) {
 			t.Errorf("want %q after %d retries; got %v after %d", c.want, c.retries, d.err, len(d.waits))
 		}
 	}
@@ -203,7 +211,8 @@ func TestTheQueryFollowsTheSchema(t *testing.T) {
 	s.Schema["Contracts"] = append(s.Schema["Contracts"], "PreviousDaySettlementPrice")
 	s.Tables["Contracts"].Rows[0]["PreviousDaySettlementPrice"] = json.RawMessage("5799")
 	d := fetch(t, s.URL, apitest.Key)
-	if d.err != nil || d.Contracts.Rows[0].PreviousDaySettlementPrice.Price != 5799*trade.One || !slices.Equal(d.Missing, []string{"Contracts.SettlementDate"}) {
+	if d.err != nil || d.Contracts.Rows[0].PreviousDaySettlementPrice.Price != 5799*trade.One ||
+		!slices.Equal(d.Missing, []string{"Contracts.SettlementDate"}) {
 		t.Fatalf("%v, %+v", d.err, d.Answers)
 	}
 	s.Drop("TESProfiles", "MinLotSize")
@@ -234,7 +243,8 @@ func TestAWaitEndsWithTheContext(t *testing.T) {
 }
 
 func TestTheKeyNeverTravelsInTheClear(t *testing.T) {
-	for address, key := range map[string]string{"http://api.invalid/": "k", "api.invalid": "k", "http://127.0.0.1/": "a\r\nb", "http://localhost/": " "} {
+	for address, key := range map[string]string{"http://api.invalid/": "k", "api.invalid": "k",
+		"http://127.0.0.1/": "a\r\nb", "http://localhost/": " "} {
 		if _, err := NewClient(address, key, nil); err == nil {
 			t.Errorf("%s with key %q is taken", address, key)
 		}
@@ -244,7 +254,8 @@ func TestTheKeyNeverTravelsInTheClear(t *testing.T) {
 // The other tests prove little unless the stand-in is as strict as the service.
 func TestTheStandInRefusesWhatTheServiceRefuses(t *testing.T) {
 	s := start(t)
-	const good = `{"query":"query($page: PaginationInput, $filter: ContractsFilter) { Contracts(page: $page, filter: $filter) ` +
+	const good = `{"query":"query($page: PaginationInput, $filter: ContractsFilter) ` +
+		`{ Contracts(page: $page, filter: $filter) ` +
 		`{ date data { Product } } }","variables":{"page":{"first":1000},"filter":{"Strike":{"eq":36}}}}`
 	c, err := NewClient(s.URL, apitest.Key, nil)
 	if err != nil {

@@ -141,7 +141,8 @@ func TestWhatAProfileSaysReachesTheVerdict(t *testing.T) {
 	if v := d.gets(day, "FEU3 2027-03 97.905 100"); !v.Has(trade.NoBrokerEntry) {
 		t.Errorf("FEU3 has the warnings %+v", v.Warnings)
 	}
-	if v := d.gets(day, "BMW 2027-06 C 36 28.15 250", trade.TypeNotAdmitted); !v.Doubtful || !v.Has(trade.ProfileSkipped) {
+	v := d.gets(day, "BMW 2027-06 C 36 28.15 250", trade.TypeNotAdmitted)
+	if !v.Doubtful || !v.Has(trade.ProfileSkipped) {
 		t.Errorf("BMW has the warnings %+v", v.Warnings)
 	}
 	flexible, fault := wire.ParseTrade([]byte(
@@ -149,7 +150,7 @@ func TestWhatAProfileSaysReachesTheVerdict(t *testing.T) {
 	if fault != nil {
 		t.Fatal(fault)
 	}
-	v := validate.New(must(refdata.Load(d.dir))).Check(&flexible, nil, must(trade.ParseTime(day+"T11:00")))
+	v = validate.New(must(refdata.Load(d.dir))).Check(&flexible, nil, must(trade.ParseTime(day+"T11:00")))
 	if v.Outcome != trade.Accept || v.Bounds.MinQuantity != 14 {
 		t.Errorf("a flexible FESX gets %+v with the minimum %d", v.Reasons, v.Bounds.MinQuantity)
 	}

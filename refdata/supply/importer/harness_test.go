@@ -92,7 +92,8 @@ func (d *desk) check(at, line string) trade.Verdict {
 	if len(f) == 6 {
 		series = `,"put_call":"` + f[2] + `","strike":` + f[3]
 	}
-	t, fault := wire.ParseTrade([]byte(`{"product":"` + f[0] + `","expiry":"` + f[1] + `","price":` + f[len(f)-2] + `,"quantity":` + f[len(f)-1] + series + `}`))
+	t, fault := wire.ParseTrade([]byte(`{"product":"` + f[0] + `","expiry":"` + f[1] + `","price":` + f[len(f)-2] +
+		`,"quantity":` + f[len(f)-1] + series + `}`))
 	if fault != nil {
 		d.Fatal(fault)
 	}

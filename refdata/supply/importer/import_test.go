@@ -36,9 +36,11 @@ func zipped(name, text string) string {
 
 func TestSettlementPricesServeTheNextExchangeDay(t *testing.T) {
 	text := prices("20261223", "5800")
-	for _, packed := range []string{text, gzipped(text), zipped("dir/a.txt", text), "\ufeff" + strings.ReplaceAll(text, "\r\n", ";;\n") + "\n"} {
+	for _, packed := range []string{text, gzipped(text), zipped("dir/a.txt", text),
+		"\ufeff" + strings.ReplaceAll(text, "\r\n", ";;\n") + "\n"} {
 		d := newDesk(t)
-		d.says(d.imports(d.file("download", packed)), "8 contracts of 6 products, for 2026-12-28", "1  flexible series skipped")
+		d.says(d.imports(d.file("download", packed)), "8 contracts of 6 products, for 2026-12-28",
+			"1  flexible series skipped")
 		d.gets("2026-12-28", "FESX 2027-03 5800 2000")
 		d.gets("2026-12-28", "FESX 2027-06-03 5751 2000", trade.UnknownContract)
 		d.gets("2026-12-29", "FESX 2027-03 5800 2000", trade.StaleSettlementPrice)
@@ -51,7 +53,8 @@ func TestEurexFiguresAreTakenInTheSenseOfTheRules(t *testing.T) {
 	if v := d.gets("2026-12-15", "FEU3 2027-03 97.905 100"); v.Bounds.Tick != trade.MustPrice("0.005") {
 		t.Errorf("FEU3 has the tick %s", v.Bounds.Tick)
 	}
-	if xyz := d.product("XYZ", "2026-12-15"); xyz.PointValue != 100*trade.One || xyz.Expirations[0].Series(0).PointValue != trade.MustPrice("102.5") {
+	xyz := d.product("XYZ", "2026-12-15")
+	if xyz.PointValue != 100*trade.One || xyz.Expirations[0].Series(0).PointValue != trade.MustPrice("102.5") {
 		t.Errorf("XYZ has the point values %s and %s", xyz.PointValue, xyz.Expirations[0].Series(0).PointValue)
 	}
 	d.gets("2026-12-15", "EVAR 2027-03 2950.1234 1", trade.OutsideWindow)
@@ -76,9 +79,10 @@ func TestABadFileChangesNothing(t *testing.T) {
 	must(w.CreateRaw(&zip.FileHeader{Name: "a.txt", UncompressedSize64: MaxBytes + 1}))
 	must(0, w.Close())
 	for want, text := range map[string]string{
-		"without the *EOF* line":              good[:strings.Index(good, "*EOF*")],
-		"line 3: the S record is cut short":   good[:70],
-		"counts 9 series records":             strings.Replace(good, "S;;0.000000;0;A;1.0000;C;;;N;5750.000000;0;\r\n", "", 1),
+		"without the *EOF* line":            good[:strings.Index(good, "*EOF*")],
+		"line 3: the S record is cut short": good[:70],
+		"counts 9 series records": strings.Replace(good, "S;;0.000000;0;A;1.0000;C;;;N;5750.000000;0;\r\n",
+			"", 1),
 		"follows the *EOF* line":              good + good,
 		`line 5: the settlement price "57,5"`: strings.Replace(good, "N;5750.000000", "N;57,5", 1),
 		`the expiry day "2027-02-30"`:         strings.Replace(good, "E;27;6;27;6;18", "E;27;2;27;2;30", 1),
@@ -106,7 +110,8 @@ func TestARepeatedSeriesKeepsOnlyAPriceThatAgrees(t *testing.T) {
 	d, record := newDesk(t), func(product, price string) string {
 		return "P;" + product + ";0.01;0.1;EUR;F\nE;27;3;27;3;19;0\nS;;0;0;A;1;C;;;N;" + price + ";0;\n"
 	}
-	d.says(d.imports(d.file("p", record("FESX", "5800")+record("FGBL", "129")+record("FESX", "5801")+record("FGBL", "129")+"*EOF*;P;4;20261214\n")), "neither price is taken (FESX 2027-03)")
+	text := record("FESX", "5800") + record("FGBL", "129") + record("FESX", "5801") + record("FGBL", "129")
+	d.says(d.imports(d.file("p", text+"*EOF*;P;4;20261214\n")), "neither price is taken (FESX 2027-03)")
 	d.gets("2026-12-15", "FESX 2027-03 5800 2000", trade.NoSettlementPrice)
 	d.gets("2026-12-15", "FGBL 2027-03 129 2000")
 }
@@ -121,15 +126,18 @@ func TestAStreamStopsAtTheLimit(t *testing.T) {
 
 func TestTomorrowLeavesTodayAlone(t *testing.T) {
 	d := newDesk(t)
-	d.imports(d.prices("20261214", "5800"), d.file("blocks-2026-12-15.csv", "product,block size\nXYZF,10\nFESX,1500\n"), d.file("m.csv", "product,margin\nFESX,400\n"))
+	d.imports(d.prices("20261214", "5800"), d.file("blocks-2026-12-15.csv", "product,block size\nXYZF,10\nFESX,1500\n"),
+		d.file("m.csv", "product,margin\nFESX,400\n"))
 	d.imports(d.file("p", strings.Replace(prices("20261215", "6000"), "XYZF;0.00010;0.0001", "XYZF;0.10000;0.1000", 1)),
-		d.file("blocks-2026-12-16.csv", "product,block size\nXYZF,20\nFESX,1500\nXYZ,5\n"), d.file("m.csv", "product,margin\nFESX,100\n"))
+		d.file("blocks-2026-12-16.csv", "product,block size\nXYZF,20\nFESX,1500\nXYZ,5\n"),
+		d.file("m.csv", "product,margin\nFESX,100\n"))
 	d.gets("2026-12-15", "FESX 2027-03 5880 1500")
 	d.gets("2026-12-16", "FESX 2027-03 6080 1500", trade.PriceAboveInterval)
 	d.gets("2026-12-15", "XYZF 2027-03 50.2 10")
 	d.gets("2026-12-16", "XYZF 2027-03 50.2 10", trade.BelowMinSize)
 	d.gets("2026-12-16", "XYZ 2027-03 C 50 2.5 5")
-	if today, tomorrow := d.check("2026-12-15", "XYZF 2027-03 50.2 10"), d.check("2026-12-16", "XYZF 2027-03 50.2 20"); today.Bounds.Tick*1000 != tomorrow.Bounds.Tick {
+	today, tomorrow := d.check("2026-12-15", "XYZF 2027-03 50.2 10"), d.check("2026-12-16", "XYZF 2027-03 50.2 20")
+	if today.Bounds.Tick*1000 != tomorrow.Bounds.Tick {
 		t.Errorf("the ticks are %s and %s", today.Bounds.Tick, tomorrow.Bounds.Tick)
 	}
 	if v := d.check("2026-12-15", "XYZ 2027-03 C 50 2.5 5"); v.Accepted() {
@@ -146,7 +154,8 @@ func TestTheFolderDoesNotGrow(t *testing.T) {
 		d.imports(d.prices(day, "5800"), d.file("blocks_"+day+".csv", list))
 		sizes = append(sizes, len(d.data().Contracts)+len(d.data().Products))
 	}
-	if sizes[6] != sizes[5] || sizes[6] > sizes[2] || !slices.Equal(daysOf(d.data().Contracts), []Day{{date("2026-12-16"), 8, 8}, {date("2026-12-17"), 8, 8}}) {
+	if sizes[6] != sizes[5] || sizes[6] > sizes[2] ||
+		!slices.Equal(daysOf(d.data().Contracts), []Day{{date("2026-12-16"), 8, 8}, {date("2026-12-17"), 8, 8}}) {
 		t.Errorf("rows %v, days %v", sizes, daysOf(d.data().Contracts))
 	}
 	d.Today = date("2026-12-16")
@@ -156,7 +165,8 @@ func TestTheFolderDoesNotGrow(t *testing.T) {
 
 func TestTheOrderOfFilesAndRepeatsDoNotMatter(t *testing.T) {
 	a, b := newDesk(t), newDesk(t)
-	files := []string{a.file("m.csv", "product,expiry,margin\nFESX,Mar27,8%\nXYZF,,5\n"), a.file("blocks-2016.csv", "product,block size\nXYZF,10\n"),
+	files := []string{a.file("m.csv", "product,expiry,margin\nFESX,Mar27,8%\nXYZF,,5\n"),
+		a.file("blocks-2016.csv", "product,block size\nXYZF,10\n"),
 		a.prices("20261215", "5810"), a.file("blocks.csv", "product,block size\nXYZ,7\n"), a.prices("20261214", "5800")}
 	a.imports(files...)
 	slices.Reverse(files)
@@ -176,7 +186,8 @@ func TestAFileThatArrivesLateHoldsOnlyUntilItsSuccessor(t *testing.T) {
 	for _, list := range [][2]string{{"01", "10"}, {"10", "10"}, {"14", "30"}, {"07", "20"}, {"11", "25"}} {
 		d.imports(d.file("blocks-2026-12-"+list[0]+".csv", "product,block size\nXYZF,"+list[1]+"\n"))
 	}
-	for day, want := range map[string]trade.Quantity{"04": 10, "07": 20, "09": 20, "10": 10, "11": 25, "14": 30, "15": 30} {
+	for day, want := range map[string]trade.Quantity{"04": 10, "07": 20, "09": 20, "10": 10, "11": 25, "14": 30,
+		"15": 30} {
 		if got := d.product("XYZF", "2026-12-"+day).Profile(trade.Block, "OUTRIGHT", 1).MinQuantity; got != want {
 			t.Errorf("on the %sth the minimum is %d, want %d", day, got, want)
 		}
@@ -196,12 +207,14 @@ func TestAFarSmallerDayNeedsForce(t *testing.T) {
 func TestMarginParameters(t *testing.T) {
 	d := newDesk(t)
 	book := excelize.NewFile()
-	for cell, row := range map[string][]string{"A1": {"Parameters"}, "A3": {"Product ID", "Expiry", "Margin Parameter (%)"}, "A4": {"FESX", "", "5"},
+	for cell, row := range map[string][]string{"A1": {"Parameters"},
+		"A3": {"Product ID", "Expiry", "Margin Parameter (%)"}, "A4": {"FESX", "", "5"},
 		"A5": {"FESX", "202706", "10"}, "A6": {"FESX", "202709", "10"}, "A7": {"NONE", "", "10"}} {
 		must(0, book.SetSheetRow("Sheet1", cell, &row))
 	}
 	report := d.imports(d.prices("20261214", "5800"), d.file("margins.xlsx", must(book.WriteToBuffer()).String()))
-	d.says(report, "took 2 parameters, from 2026-12-15", "(FESX 2027-09)", "does not know the product; import the products first (NONE)")
+	d.says(report, "took 2 parameters, from 2026-12-15", "(FESX 2027-09)",
+		"does not know the product; import the products first (NONE)")
 	d.imports(d.prices("20261215", "5800"))
 	for _, day := range []string{"2026-12-15", "2026-12-16"} {
 		d.gets(day, "FESX 2027-03 5858 2000")
@@ -217,9 +230,12 @@ func TestMarginParameters(t *testing.T) {
 
 func TestGroupsComeFromEurexsProductList(t *testing.T) {
 	d := newDesk(t)
-	list := "PRODUCT_ID;PRODUCT_TYPE;PRODUCT_NAME;PRODUCT_GROUP;CURRENCY;PRODUCT_ISIN;UNDERLYING_ISIN;SHARE_ISIN;CONTRACT_SIZE;CONTRACT_MONTHS;MIN_PRICE_CHANGE;COUNTRY_CODE;GROUP_ID;CASH_MARKET_ID;\n" +
-		"XYZF;FSTK;XYZ Inc.;Single Stock Futures;EUR;;;;100;36;.01;US;US01;XNYS;a;b;c\nXYZ;OSTK;XYZ; Inc.;Equity Options;EUR;;;;100;36;.01;US;US11;XNYS;a\n"
-	d.says(d.imports(d.file("productlist.csv", list), d.prices("20261214", "5800"), d.file("b.csv", "product,block size\nXYZF,1\n")), "their fields have slipped (XYZ)")
+	list := "PRODUCT_ID;PRODUCT_TYPE;PRODUCT_NAME;PRODUCT_GROUP;CURRENCY;PRODUCT_ISIN;UNDERLYING_ISIN;" +
+		"SHARE_ISIN;CONTRACT_SIZE;CONTRACT_MONTHS;MIN_PRICE_CHANGE;COUNTRY_CODE;GROUP_ID;CASH_MARKET_ID;\n" +
+		"XYZF;FSTK;XYZ Inc.;Single Stock Futures;EUR;;;;100;36;.01;US;US01;XNYS;a;b;c\n" +
+		"XYZ;OSTK;XYZ; Inc.;Equity Options;EUR;;;;100;36;.01;US;US11;XNYS;a\n"
+	d.says(d.imports(d.file("productlist.csv", list), d.prices("20261214", "5800"),
+		d.file("b.csv", "product,block size\nXYZF,1\n")), "their fields have slipped (XYZ)")
 	if p := d.product("XYZF", "2026-12-15"); p.Group != "US01" || p.AddOn.Percent != 5*trade.One {
 		t.Errorf("%+v", p)
 	}
@@ -239,12 +255,14 @@ func TestAListsBlockSizeIsNeitherLostNorMisread(t *testing.T) {
 	d.says(d.imports(d.file("g.csv", groups+"XYZ,US01,7,5\n")), "more fields than the header (XYZ)")
 	d.refuses(`the column "TES Type"`, d.file("b.csv", "product;TES Type;Min Lot Size\nFESX;EFP_I;1\n"))
 	d.refuses(`the column "expiry"`, d.file("b.csv", "product;expiry;block size\nFESX;2030-03;50\n"))
-	d.says(d.imports(d.file("b.csv", "product;block size;margin\nFESX;2000;8%\n")), "margin parameters need a file of their own (margin)")
+	d.says(d.imports(d.file("b.csv", "product;block size;margin\nFESX;2000;8%\n")),
+		"margin parameters need a file of their own (margin)")
 }
 
 func TestTheFoldersOwnFilesGoOnTop(t *testing.T) {
 	d := newDesk(t)
-	d.imports(d.prices("20261214", "5800"), d.file("a", "product,tick,min_block\nFESX,100,900\n"), d.file("b", "date;product\n16.12.2026;FESX\n"))
+	d.imports(d.prices("20261214", "5800"), d.file("a", "product,tick,min_block\nFESX,100,900\n"),
+		d.file("b", "date;product\n16.12.2026;FESX\n"))
 	d.gets("2026-12-15", "FESX 2027-06 5750 900", trade.OffTick)
 	d.gets("2026-12-16", "FESX 2027-03 5800 900", trade.MarketClosed)
 	other := newDesk(t)
@@ -260,8 +278,10 @@ func TestTheFoldersOwnFilesGoOnTop(t *testing.T) {
 
 func TestWhatSpreadsheetsAddIsSkipped(t *testing.T) {
 	d := newDesk(t)
-	d.says(d.imports(d.file("a", "Product;Name;Block Size\nXYZ;X\u00a0AG;5\nTotal;;5\n"), d.file("b", "Holiday,XYZ,Remarks\n2027-01-06,1,checked\n")),
-		"took 1 product,", "they are sums", "took 1 further closing day", "name no product (Remarks)", "has no contracts yet")
+	d.says(d.imports(d.file("a", "Product;Name;Block Size\nXYZ;X\u00a0AG;5\nTotal;;5\n"),
+		d.file("b", "Holiday,XYZ,Remarks\n2027-01-06,1,checked\n")),
+		"took 1 product,", "they are sums", "took 1 further closing day", "name no product (Remarks)",
+		"has no contracts yet")
 	if name := d.data().Products[0].Name; name != "X AG" {
 		t.Errorf("the name is %q", name)
 	}
@@ -269,8 +289,9 @@ func TestWhatSpreadsheetsAddIsSkipped(t *testing.T) {
 
 func TestDatesInNames(t *testing.T) {
 	for name, want := range map[string]when{
-		"a-2021-03-14.csv": {day: date("2021-03-14")}, "Hours20210314.csv": {day: date("2021-03-14")}, "list 3.4.2021.csv": {day: date("2021-04-03")},
-		"a-2016-02.csv": {date("2016-02-01"), true}, "spec_2020.xlsx": {date("2020-01-01"), true},
+		"a-2021-03-14.csv": {day: date("2021-03-14")}, "Hours20210314.csv": {day: date("2021-03-14")},
+		"list 3.4.2021.csv": {day: date("2021-04-03")},
+		"a-2016-02.csv":     {date("2016-02-01"), true}, "spec_2020.xlsx": {date("2020-01-01"), true},
 		"list 03-04-2021.csv": {}, "2020/list.csv": {}, "list120204.csv": {}, "a-2021-02-30.csv": {},
 	} {
 		if got := whenNamed(name); got != want {
@@ -279,7 +300,8 @@ func TestDatesInNames(t *testing.T) {
 	}
 }
 
-const in2026 = "date,product,expiry,last_trading_day,previous_settlement\n2026-12-15,FESX,2027-03,,5800\n2026-12-15,FEU3,2027-03,,97.905\n" +
+const in2026 = "date,product,expiry,last_trading_day,previous_settlement\n2026-12-15,FESX,2027-03,,5800\n" +
+	"2026-12-15,FEU3,2027-03,,97.905\n" +
 	"2026-12-15,FESB,2027-03,2027-03-19,200\n2026-12-15,TESX,2027-03,2027-03-18,40\n"
 
 func TestOldListsNeverBeatLaterBuiltInFigures(t *testing.T) {
@@ -291,13 +313,15 @@ func TestOldListsNeverBeatLaterBuiltInFigures(t *testing.T) {
 				files[i] = d.file("list"+strings.Repeat("x", i), string(must(os.ReadFile(files[i]))))
 			}
 		}
-		d.says(d.imports(append(files, d.file("contracts.csv", in2026))...), "took 2,420 products", "took 2,729 products", "6  rows skipped", "79  products with \"No\"", "minimum gives way")
+		d.says(d.imports(append(files, d.file("contracts.csv", in2026))...), "took 2,420 products",
+			"took 2,729 products", "6  rows skipped", "79  products with \"No\"", "minimum gives way")
 		v := d.gets("2026-12-15", "FESX 2027-03 5800 1000", trade.BelowMinSize)
 		if b := v.Bounds; b.MinQuantity != 2000 || b.MaxQuantity != 999_999 || b.Tick != trade.MustPrice("0.01") {
 			t.Errorf("FESX has %+v", b)
 		}
 		for code, tick := range map[trade.ProductCode]string{"FEU3": "0.005", "TESX": "0.5", "T1CO": "0.5"} {
-			if got := d.product(code, "2026-12-15").Profile(trade.Block, "OUTRIGHT", 1).Ticks[0].Step; got != trade.MustPrice(tick) {
+			got := d.product(code, "2026-12-15").Profile(trade.Block, "OUTRIGHT", 1).Ticks[0].Step
+			if got != trade.MustPrice(tick) {
 				t.Errorf("%s has the tick %s", code, got)
 			}
 		}
@@ -325,15 +349,18 @@ func TestClassesReadOffNamesAgreeWithEurexsLaterTypes(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d products compared", compared); compared < 1500 || typed["1COF"].PointValue != 100*trade.One || typed["FGBL"].PointValue != 1000*trade.One {
+	if t.Logf("%d products compared", compared); compared < 1500 || typed["1COF"].PointValue != 100*trade.One ||
+		typed["FGBL"].PointValue != 1000*trade.One {
 		t.Errorf("%d compared; %+v", compared, typed["1COF"])
 	}
 }
 
 func TestEachRealFileImportsOrSaysWhatItIs(t *testing.T) {
 	for name, want := range map[string]string{
-		"api-productinfos-2021-03-14.csv": "took 171 products", "api-holidays-matrix-2021-03-14.csv": "took 30 further closing days",
-		"calendar-xeur-sessions.csv": "1,271 sessions", "calendar-dbg-pds-eurex.csv": "404  closing days skipped",
+		"api-productinfos-2021-03-14.csv":    "took 171 products",
+		"api-holidays-matrix-2021-03-14.csv": "took 30 further closing days",
+		"calendar-xeur-sessions.csv":         "1,271 sessions",
+		"calendar-dbg-pds-eurex.csv":         "404  closing days skipped",
 	} {
 		d := newDesk(t)
 		d.says(d.imports(d.file("x", string(must(os.ReadFile(eurextest.File(t, name)))))), want)
@@ -346,7 +373,8 @@ func TestEachRealFileImportsOrSaysWhatItIs(t *testing.T) {
 		newDesk(t).refuses(want, eurextest.File(t, name))
 	}
 	r := reading{}
-	if must(0, r.path(eurextest.File(t, "00STLPRICEPUBLI20150603EODX.TXT.gz"))); r.batches[0].took != "194,194 contracts of 1,894 products, for 2015-06-04" {
+	if must(0, r.path(eurextest.File(t, "00STLPRICEPUBLI20150603EODX.TXT.gz"))); r.batches[0].took != "194,194 "+
+		"contracts of 1,894 products, for 2015-06-04" {
 		t.Error(r.batches[0].took)
 	}
 }
@@ -354,8 +382,10 @@ func TestEachRealFileImportsOrSaysWhatItIs(t *testing.T) {
 func TestSavedHoursAreMovedBackAndHoldForTheirSeason(t *testing.T) {
 	d := newDesk(t)
 	hours := eurextest.File(t, "api-tradinghours-sgt-2021-03-14.csv")
-	d.imports(hours, eurextest.File(t, "api-holidays-matrix-2021-03-14.csv"), eurextest.File(t, "api-productinfos-2021-03-14.csv"), d.file("contracts.csv", in2026))
-	for _, c := range [][3]string{{"FESB", "2021-03-15", "01:15 22:00"}, {"FMK2", "2021-03-26", "10:00 21:00"}, {"FESX", "2021-03-29", "02:15 22:00"}, {"FMK2", "2021-03-29", "09:00 19:00"}} {
+	d.imports(hours, eurextest.File(t, "api-holidays-matrix-2021-03-14.csv"),
+		eurextest.File(t, "api-productinfos-2021-03-14.csv"), d.file("contracts.csv", in2026))
+	for _, c := range [][3]string{{"FESB", "2021-03-15", "01:15 22:00"}, {"FMK2", "2021-03-26", "10:00 21:00"},
+		{"FESX", "2021-03-29", "02:15 22:00"}, {"FMK2", "2021-03-29", "09:00 19:00"}} {
 		p := d.product(trade.ProductCode(c[0]), c[1])
 		if got := p.Opens.Time.Format("15:04 ") + p.Closes.Time.Format("15:04"); got != c[2] {
 			t.Errorf("%v is %s", c, got)

@@ -36,7 +36,8 @@ func tomorrow(t *testing.T) *apitest.Server { return apitest.Start(t, "2026-12-1
 func TestEveryTableReachesTheVerdict(t *testing.T) {
 	d, day := newDesk(t), "2026-12-15"
 	d.says(d.syncs(today(t)), "9 contracts for 2026-12-15")
-	if v := d.gets(day, "FESX 2027-03 5800 1800"); len(v.Warnings) > 0 || v.Bounds.Tick != trade.MustPrice("0.5") || v.Bounds.NonDisclosureLimit != 10_000 {
+	v := d.gets(day, "FESX 2027-03 5800 1800")
+	if len(v.Warnings) > 0 || v.Bounds.Tick != trade.MustPrice("0.5") || v.Bounds.NonDisclosureLimit != 10_000 {
 		t.Errorf("%+v", v)
 	}
 	d.gets(day, "FESX 2027-03 5800 1799", trade.BelowMinSize)
@@ -49,10 +50,13 @@ func TestEveryTableReachesTheVerdict(t *testing.T) {
 	d.gets("2027-01-06", "BMW 2027-06 C 36 28.15 250", trade.MarketClosed)
 	bmw := d.product("BMW", day)
 	profile, adjusted := bmw.Profile(trade.Block, refdata.Outright, 1), bmw.Expirations[0].Series(0)
-	if want := []refdata.Tick{{Step: trade.MustPrice("0.01"), Mark: trade.Published}, {From: 10 * trade.One, Step: trade.MustPrice("0.05"), Mark: trade.Published}}; !slices.Equal(profile.Ticks, want) || profile.MaxSides != 2 {
+	if want := []refdata.Tick{{Step: trade.MustPrice("0.01"), Mark: trade.Published},
+		{From: 10 * trade.One, Step: trade.MustPrice("0.05"), Mark: trade.Published}}; !slices.Equal(profile.Ticks,
+		want) || profile.MaxSides != 2 {
 		t.Errorf("%+v", profile)
 	}
-	if adjusted.Settlement.Value != 29*trade.One || adjusted.PointValue != trade.MustPrice("102.5") || !adjusted.American {
+	if adjusted.Settlement.Value != 29*trade.One || adjusted.PointValue != trade.MustPrice("102.5") ||
+		!adjusted.American {
 		t.Errorf("%+v", adjusted)
 	}
 	if tick := d.product("TESX", day).Profile(trade.Block, refdata.Outright, 1).Ticks[0].Step; tick != trade.One/2 {
@@ -67,7 +71,8 @@ func TestEveryTableReachesTheVerdict(t *testing.T) {
 func TestTheNextSyncKeepsTodayAndWhatFilesAdded(t *testing.T) {
 	d := newDesk(t)
 	d.syncs(today(t))
-	d.imports(d.file("m.csv", "product,expiry,margin\nFESX,,400\nFESX,2027-06,800\n"), d.file("g.csv", "PRODUCT_ID;GROUP_ID\nBMW;DE11\n"))
+	d.imports(d.file("m.csv", "product,expiry,margin\nFESX,,400\nFESX,2027-06,800\n"),
+		d.file("g.csv", "PRODUCT_ID;GROUP_ID\nBMW;DE11\n"))
 	before, rows := d.check("2026-12-15", "OESX 2027-12 P 5800 410 100"), len(d.data().Products)
 	s := tomorrow(t)
 	s.Tables["TESProfiles"].Rows = slices.Delete(s.Tables["TESProfiles"].Rows, 3, 4)
@@ -127,7 +132,8 @@ func TestT7sNumbersOfAProductAreKept(t *testing.T) {
 	d := newDesk(t)
 	d.syncs(today(t))
 	d.imports(d.file("numbers.csv", "product,product_id,partition\nOESX,1176,2\n"))
-	d.imports(d.file("infos-2026-12-15.csv", "Product,ProductID,ProductType,Partition\nFEU3,701,MONEY MARKET FUTURES,4\n"))
+	d.imports(d.file("infos-2026-12-15.csv", "Product,ProductID,ProductType,Partition\n"+
+		"FEU3,701,MONEY MARKET FUTURES,4\n"))
 	snapshot, day := must(refdata.Load(d.dir)), trade.NewDate(2026, 12, 15)
 	for id, want := range map[refdata.ProductID]trade.ProductCode{675: "FESX", 1176: "OESX", 701: "FEU3", 1: ""} {
 		if got, _ := snapshot.ByProductID(id, day); got != want {
@@ -154,17 +160,20 @@ func TestUnknownSpellingsAreReportedUntilTheOperatorExplainsThem(t *testing.T) {
 		"FEU3|LADDER|BLOCK|1\nFEU3|SIMPLE_INSTRUMENT|\"1\"|1\n"+
 		"FESX|STANDARD_FUTURES_STRATEGY|BLOCK|2500\nFXYZ|SIMPLE_INSTRUMENT|EFS|1")
 	add(s, "ProductInfos", "Product|ProductType\nFXYZ|WEATHER FUTURES\n|INDEX FUTURES")
-	add(s, "Contracts", "Product|CallPut|Strike|LastTradingDate\nOESX|X|1|2027-03-19\nFESX|C|1|2027-03-19\nFESX|||\nORPH|||2027-03-19")
+	add(s, "Contracts", "Product|CallPut|Strike|LastTradingDate\nOESX|X|1|2027-03-19\nFESX|C|1|2027-03-19\nFESX|||\n"+
+		"ORPH|||2027-03-19")
 	add(s, "TradingHours", "Product|StartTES|EndTES\nFXYZ|22:00:00|05:00:00")
 	s.Tables["Contracts"].Rows[2]["PrimaryContract"] = json.RawMessage(`"SECONDARY"`)
 	d.says(d.syncs(s), `TES type "EFP_BOND"`, `TES type "1"`, `instrument type "LADDER"`,
 		`product type "WEATHER FUTURES"`, `CallPut "X"`, `PrimaryContract "SECONDARY"`,
-		"no usable product code", "do not fit together (FESX)", "no last trading day", "ProductInfos lacks (ORPH)", "windows skipped", "stricter figures", "not admitted (FXYZ)")
+		"no usable product code", "do not fit together (FESX)", "no last trading day", "ProductInfos lacks (ORPH)",
+		"windows skipped", "stricter figures", "not admitted (FXYZ)")
 	d.gets("2026-12-15", "OESX 2027-03-12 C 5800 160.1 300", trade.BelowMinSize)
 	minimum := func(code trade.ProductCode, t trade.Type, i refdata.Instrument) trade.Quantity {
 		return d.product(code, "2026-12-15").Profile(t, i, 1).MinQuantity
 	}
-	if got := []trade.Quantity{minimum("FEU3", trade.EFPF, refdata.Outright), minimum("FESX", trade.Block, refdata.Strategy)}; !slices.Equal(got, []trade.Quantity{0, 2500}) {
+	if got := []trade.Quantity{minimum("FEU3", trade.EFPF, refdata.Outright),
+		minimum("FESX", trade.Block, refdata.Strategy)}; !slices.Equal(got, []trade.Quantity{0, 2500}) {
 		t.Error(got)
 	}
 	d.Spellings = map[string]string{"efp_bond": "EFP_F", "SECONDARY": "no"}
@@ -179,11 +188,18 @@ func TestABadAnswerNeverReachesTheFolder(t *testing.T) {
 	d.syncs(today(t))
 	before := digest(d.dir)
 	for want, spoil := range map[string]func(*apitest.Server){
-		"3 contracts, against 9":         func(s *apitest.Server) { s.Tables["Contracts"].Rows = s.Tables["Contracts"].Rows[:3] },
-		"2 profiles, against":            func(s *apitest.Server) { s.Tables["TESProfiles"].Rows = s.Tables["TESProfiles"].Rows[:2] },
-		"no TES profiles":                func(s *apitest.Server) { s.Tables["TESProfiles"].Rows = nil },
-		"no contracts":                   func(s *apitest.Server) { s.Tables["Contracts"].Rows = nil },
-		"0 settlement prices, against 8": func(s *apitest.Server) { s.Tables = apitest.Market("2026-12-16", "2026-12-14") },
+		"3 contracts, against 9": func(s *apitest.Server) {
+			s.Tables["Contracts"].Rows = s.Tables["Contracts"].Rows[:3]
+		},
+		"2 profiles, against": func(s *apitest.Server) {
+			s.Tables["TESProfiles"].Rows = s.Tables["TESProfiles"].Rows[:2]
+		},
+		"no TES profiles": func(s *apitest.Server) { s.Tables["TESProfiles"].Rows = nil },
+		"no contracts":    func(s *apitest.Server) { s.Tables["Contracts"].Rows = nil },
+		"0 settlement prices, against 8": func(s *apitest.Server) {
+			s.Tables = apitest.Market("2026-12-16",
+				"2026-12-14")
+		},
 		"does not take the API key": func(s *apitest.Server) {
 			s.Intercept = func(w http.ResponseWriter, request int) bool {
 				if request == 8 {
@@ -195,7 +211,8 @@ func TestABadAnswerNeverReachesTheFolder(t *testing.T) {
 	} {
 		s := tomorrow(t)
 		spoil(s)
-		if _, err := d.trySync(s); err == nil || !strings.Contains(err.Error(), want) || !slices.Equal(before, digest(d.dir)) {
+		_, err := d.trySync(s)
+		if err == nil || !strings.Contains(err.Error(), want) || !slices.Equal(before, digest(d.dir)) {
 			t.Errorf("got %v, want %q and the folder as it was", err, want)
 		}
 	}
@@ -207,18 +224,23 @@ func TestChosenProductsLeaveTheOthersAlone(t *testing.T) {
 	d.syncs(tomorrow(t), "FESX", "FESX")
 	d.gets("2026-12-16", "FESX 2027-03 5800 1800")
 	d.gets("2026-12-16", "BMW 2027-06 C 36 28.15 250", trade.StaleSettlementPrice)
-	if _, err := d.trySync(tomorrow(t), "FESY"); err == nil || errors.Is(err, errFarSmaller) || !strings.Contains(err.Error(), "FESY") {
+	_, err := d.trySync(tomorrow(t), "FESY")
+	if err == nil || errors.Is(err, errFarSmaller) || !strings.Contains(err.Error(), "FESY") {
 		t.Error(err)
 	}
 }
 
 func TestSavedAnswersImportInAnyOrder(t *testing.T) {
 	d := newDesk(t)
-	first := d.file("1.json", `{"data":{"Contracts":{"date":"2026-12-15","pageInfo":{"hasNextPage":true,"endCursor":"x"},"data":[
-		{"Product":"OGBL","CallPut":"C","Strike":130,"ContractDate":"2027-02-19","LastTradingDate":"2027-02-19","PreviousDaySettlementPrice":0.87}]}}}`)
+	first := d.file("1.json", `{"data":{"Contracts":{"date":"2026-12-15",
+		"pageInfo":{"hasNextPage":true,"endCursor":"x"},"data":[
+		{"Product":"OGBL","CallPut":"C","Strike":130,"ContractDate":"2027-02-19","LastTradingDate":"2027-02-19",
+		"PreviousDaySettlementPrice":0.87}]}}}`)
 	last := d.file("2.json", `{"data":{"Contracts":{"date":"2026-12-15","pageInfo":{"hasNextPage":false},"data":[
-		{"Product":"FESX","LastTradingDate":"2027-03-19","SettlementPrice":5800,"SettlementDate":"2026-12-14"}]},"DeliverableBonds":{}}}
-		{"data":{"ProductInfos":{"date":"2026-12-15","data":[{"Product":"OGBL","ProductType":"OPTIONS ON FIXED INCOME FUTURES"}]}}}`)
+		{"Product":"FESX","LastTradingDate":"2027-03-19","SettlementPrice":5800,"SettlementDate":"2026-12-14"}]},
+		"DeliverableBonds":{}}}
+		{"data":{"ProductInfos":{"date":"2026-12-15","data":[
+		{"Product":"OGBL","ProductType":"OPTIONS ON FIXED INCOME FUTURES"}]}}}`)
 	d.refuses("cut short", first)
 	d.refuses("holds an error", d.file("3.json", `{"errors":[{"message":"quota"}]}`))
 	ticks := d.file("4.json", `{"data":{"TickRules":{"date":"2026-12-15","data":[{"Product":"FESX"}]}}}`)

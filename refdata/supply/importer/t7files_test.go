@@ -16,7 +16,8 @@ func TestT7sCatalogueAndTradingParameters(t *testing.T) {
 	d := newDesk(t)
 	catalogue := eurextest.File(t, "20220930_instrumentSubTypes.csv")
 	d.imports(d.prices("20261214", "5800"))
-	d.says(d.imports(catalogue, eurextest.File(t, "20220930_tradingParameters.csv")), "T7's trading parameters", "3  strategies skipped")
+	d.says(d.imports(catalogue, eurextest.File(t, "20220930_tradingParameters.csv")), "T7's trading parameters",
+		"3  strategies skipped")
 	held := func() *strategies.Catalogue { return must(refdata.Load(d.dir)).Strategies() }
 	if !reflect.DeepEqual(held().All(), strategies.BuiltIn().All()) {
 		t.Error("the catalogue of 2022-09-30 differs from the built-in one")
@@ -60,7 +61,8 @@ func TestTheUsualTypesAreThoseOfT7sFile(t *testing.T) {
 }
 
 func TestT7sCatalogueSortedOrCutShort(t *testing.T) {
-	const cut = `InstrumentSubTypeID;InstrumentType;ShortName;NumberOfLegs;Leg;LegBuySell;Ratio;CallPut;ExpiryRule;StrikeRule
+	const cut = "InstrumentSubTypeID;InstrumentType;ShortName;" +
+		`NumberOfLegs;Leg;LegBuySell;Ratio;CallPut;ExpiryRule;StrikeRule
 1;STANDARD_OPTION_STRATEGY;NEW;2;2;SELL;4;C;EQ;GT
 2;STANDARD_OPTION_STRATEGY;ODD;2;1;BUY;1;C;;
 2;STANDARD_OPTION_STRATEGY;ODD;2;2;BUY;1;C;EQ;TWICE

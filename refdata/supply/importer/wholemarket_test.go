@@ -102,7 +102,8 @@ func verdicts(t *testing.T, g *proctest.Gateway, probes []probe) map[string]int 
 		body := []byte{'['}
 		for _, p := range chunk {
 			s := p.series
-			body = fmt.Appendf(body, `{"product":"%s","expiry":"%s","price":%s,"quantity":%d`, s.Product, s.Expiry, p.price, p.quantity)
+			body = fmt.Appendf(body, `{"product":"%s","expiry":"%s","price":%s,"quantity":%d`, s.Product, s.Expiry,
+				p.price, p.quantity)
 			if s.PutCall != "" {
 				body = fmt.Appendf(body, `,"put_call":"%s","strike":%s,"version":%d`, s.PutCall, s.Strike, s.Version)
 			}
@@ -113,7 +114,8 @@ func verdicts(t *testing.T, g *proctest.Gateway, probes []probe) map[string]int 
 			Verdict string
 			Reasons []struct{ Code string }
 		}
-		if err := json.Unmarshal([]byte(g.Must(http.StatusOK, http.MethodPost, "/v1/check/batch", string(body))), &answers); err != nil || len(answers) != len(chunk) {
+		err := json.Unmarshal([]byte(g.Must(http.StatusOK, http.MethodPost, "/v1/check/batch", string(body))), &answers)
+		if err != nil || len(answers) != len(chunk) {
 			t.Fatalf("%d answers to %d trades: %v", len(answers), len(chunk), err)
 		}
 		for i, a := range answers {
@@ -165,7 +167,8 @@ func checkBlocks(t *testing.T, g *proctest.Gateway, all []realSeries) {
 		case cause != "":
 			probes = append(probes, probe{s, cause, s.onTick(), max(s.minimum, 1)})
 		default:
-			probes = append(probes, probe{s, "at settlement and minimum", s.onTick(), s.minimum}, probe{s, "one fewer", s.onTick(), s.minimum - 1})
+			probes = append(probes, probe{s, "at settlement and minimum", s.onTick(), s.minimum},
+				probe{s, "one fewer", s.onTick(), s.minimum - 1})
 			if s.PutCall == "" {
 				probes = append(probes, probe{s, "future at twice the price", 2 * s.settlement, s.minimum})
 			}

@@ -114,7 +114,8 @@ func TestBrokenConnectionNeverHalfPublishes(t *testing.T) {
 	server := redistest.Start(t, redistest.Options{})
 	proxy := server.Proxy()
 	c := New(proxy.Conn())
-	archives := []*Archive{pack(t, foldertest.Market{Minimum: 1}), pack(t, foldertest.Market{Minimum: 2}), pack(t, foldertest.Market{Minimum: 3})}
+	archives := []*Archive{pack(t, foldertest.Market{Minimum: 1}), pack(t, foldertest.Market{Minimum: 2}),
+		pack(t, foldertest.Market{Minimum: 3})}
 	publish(t, c, archives[0])
 
 	proxy.DropReplies(archives[1].SHA256, 2)
@@ -200,7 +201,8 @@ func TestFormat1(t *testing.T) {
 		t.Errorf("published again, the version stands beside its short name: %+v", head.Versions)
 	}
 
-	for content, want := range map[string]string{fmt.Sprintf(`{"format":%d,"versions":7}`, format+1): "upgrade tesgate", "hello": "damaged"} {
+	for content, want := range map[string]string{fmt.Sprintf(`{"format":%d,"versions":7}`, format+1): "upgrade tesgate",
+		"hello": "damaged"} {
 		must(t, c.conn.Set(t.Context(), c.headKey(), content, 0).Err())
 		_, _, err := c.Publish(t.Context(), pack(t, foldertest.Market{}), func(Head) error { return nil })
 		wantError(t, err, want)

@@ -31,12 +31,15 @@ func TestVet(t *testing.T) {
 		on   trade.Date
 		want string
 	}{
-		"a tenth of today gone":      {census(foldertest.Market{Calls: 26}), today, ""},
-		"more of today gone":         {census(foldertest.Market{Calls: 25}), today, "takes away today's prices"},
-		"tomorrow alone":             {census(foldertest.Market{Calls: 29, Prices: tomorrow}), today, "takes away today's prices"},
-		"tomorrow beside today":      {census(foldertest.Market{Calls: 29, Prices: map[string]int{foldertest.Today: 1, foldertest.Tomorrow: 2}}), today, ""},
-		"a third smaller a day on":   {census(foldertest.Market{Calls: 19, Prices: tomorrow}), today + 1, ""},
-		"far smaller a day on":       {census(foldertest.Market{Calls: 18, Prices: tomorrow}), today + 1, "19 contracts and the version before it 30"},
+		"a tenth of today gone": {census(foldertest.Market{Calls: 26}), today, ""},
+		"more of today gone":    {census(foldertest.Market{Calls: 25}), today, "takes away today's prices"},
+		"tomorrow alone": {census(foldertest.Market{Calls: 29, Prices: tomorrow}), today,
+			"takes away today's prices"},
+		"tomorrow beside today": {census(foldertest.Market{Calls: 29,
+			Prices: map[string]int{foldertest.Today: 1, foldertest.Tomorrow: 2}}), today, ""},
+		"a third smaller a day on": {census(foldertest.Market{Calls: 19, Prices: tomorrow}), today + 1, ""},
+		"far smaller a day on": {census(foldertest.Market{Calls: 18, Prices: tomorrow}), today + 1,
+			"19 contracts and the version before it 30"},
 		"the minimums' file is gone": {Census{Days: []Day{{today, 2, 30, 30, 1}}}, today, "known minimum"},
 		"made up":                    {Take(refdata.Demo().On(today), today), today, "made up"},
 	} {
@@ -85,7 +88,8 @@ func TestCompare(t *testing.T) {
 		contracts = "date,product,expiry,put_call,strike,previous_settlement,margin_parameter,underlying_price\n"
 	)
 	last := load(t, map[string]string{
-		"products.csv": products + "FAAA,INDEX_FUTURE,1,100,08:00,22:00\nOAAA,INDEX_OPTION,1,100,08:00,22:00\nFOLD,INDEX_FUTURE,1,1,,\n",
+		"products.csv": products + "FAAA,INDEX_FUTURE,1,100,08:00,22:00\nOAAA,INDEX_OPTION,1,100,08:00,22:00\n" +
+			"FOLD,INDEX_FUTURE,1,1,,\n",
 		"contracts.csv": contracts + `2026-12-14,FAAA,2026-12-14,,,100,8%,
 2026-12-14,FAAA,2027-03-19,,,100,8%,
 2026-12-14,FAAA,2027-06-18,,,100,8%,
@@ -93,7 +97,8 @@ func TestCompare(t *testing.T) {
 2026-12-14,FOLD,2027-03-19,,,100,,
 `})
 	next := load(t, map[string]string{
-		"products.csv": products + "FAAA,INDEX_FUTURE,1,100,08:00,21:00\nOAAA,INDEX_OPTION,1,250,08:00,22:00\nFNEW,INDEX_FUTURE,1,1,,\n",
+		"products.csv": products + "FAAA,INDEX_FUTURE,1,100,08:00,21:00\nOAAA,INDEX_OPTION,1,250,08:00,22:00\n" +
+			"FNEW,INDEX_FUTURE,1,1,,\n",
 		"profiles.csv": "product,from_expiry_index,min_quantity\nFAAA,2,10\n",
 		"contracts.csv": contracts + `2026-12-15,FAAA,2027-03-19,,,90,8%,
 2026-12-15,FAAA,2027-06-18,,,109.99,,
@@ -113,7 +118,8 @@ func TestCompare(t *testing.T) {
 		{Price, "FAAA", "2027-03-19", "100", "90", "-10.0"},
 		{Price, "OAAA", "2027-03-19 underlying", "100", "1000", "900.0"},
 	}
-	if !slices.Equal(day.Changes, want) || day.Against != today-1 || day.Added != 1 || day.Removed != 1 || len(diff.DaysRemoved) != 1 {
+	if !slices.Equal(day.Changes, want) || day.Against != today-1 || day.Added != 1 || day.Removed != 1 ||
+		len(diff.DaysRemoved) != 1 {
 		t.Errorf("got %+v", diff)
 	}
 	if same := Compare(next, next, today, 0); len(same.Days[0].Changes) != 0 {
