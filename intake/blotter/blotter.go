@@ -264,7 +264,7 @@ func (b *Blotter) has(path string) bool {
 
 // cell returns a row's cell in the column of a field, if there is one.
 func (b *Blotter) cell(r *Row, path string) string {
-	return textIf(b.has(path), r.Cell(b.places[path]))
+	return seq.If(b.has(path), r.Cell(b.places[path]))
 }
 
 func cellAt(cells []string, at int) string {

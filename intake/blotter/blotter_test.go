@@ -122,6 +122,10 @@ func TestAClockOfTwelveHours(t *testing.T) {
 	}
 }
 
+func TestCapitalsWithAccentsReadAsSmallLetters(t *testing.T) {
+	wantTrades(t, "ACHETÉ 2000 STÜCK FESX Mar27 À 5801.5 FÜR ACME", with(future, `"side":"BUY","account":"ACME"`))
+}
+
 func TestABadRowKeepsToItself(t *testing.T) {
 	wantTrades(t, "id,product,expiry,quantity,price\na,FESX,2027-03,x,1\nb,FESX,2027-03,1,5,5\n,FESX,2027-03,2000,5801.5\nc,FESX,03/04/2027,1,1\nd,FE",
 		"line 2: quantity", "line 3: the row has 6 cells", future, `line 5: expiry "03/04/2027" is ambiguous`, "line 6: the last row is cut short")

@@ -56,7 +56,7 @@ var labelledHeader = regexp.MustCompile(`^(.*\S) +\[(\S+)\]$`)
 
 // cutLabel splits "Client [account]", which is how a saved sheet keeps a mapping.
 func cutLabel(header string) (base, path string, ok bool) {
-	if m := labelledHeader.FindStringSubmatch(textIf(strings.HasSuffix(header, "]"), header)); m != nil {
+	if m := labelledHeader.FindStringSubmatch(seq.If(strings.HasSuffix(header, "]"), header)); m != nil {
 		if c, known := anyField(m[2]); known && c.Name == m[2] || m[2] == unchecked {
 			return m[1], c.Name, true
 		}
@@ -114,7 +114,7 @@ func (o Options) readHeader(header []string) []column {
 	columns := seq.Map(header, func(cell string) column {
 		_, path, named := cutLabel(cell)
 		isMapped := slices.ContainsFunc(o.Columns, func(m Mapping) bool { return m.Field == path })
-		return column{path: textIf(!isMapped, path), named: named}
+		return column{path: seq.If(!isMapped, path), named: named}
 	})
 	for _, m := range o.Columns {
 		for _, at := range m.find(header) {
@@ -123,7 +123,7 @@ func (o Options) readHeader(header []string) []column {
 	}
 	taken := map[string]bool{}
 	for at, c := range columns {
-		columns[at].path += textIf(taken[c.path] && isInstantPath(c.path), clockSuffix)
+		columns[at].path += seq.If(taken[c.path] && isInstantPath(c.path), clockSuffix)
 		taken[c.path] = true
 	}
 	free := map[string]int{}

@@ -28,6 +28,9 @@ type Correction struct {
 // Correct edits a row. The user's own columns stay, and so do the cells that need no change.
 // An edit that cannot be read makes the row malformed.
 func (b *Blotter) Correct(c Correction) error {
+	if b.options.Extract {
+		return errors.New("an extract takes no corrections, which would lose a row's status: mend the file")
+	}
 	r, err := b.rowOf(c)
 	if err != nil {
 		return err

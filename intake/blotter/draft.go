@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/intake/line"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -22,8 +23,8 @@ var (
 	sideWords = map[string]trade.Side{
 		"buys": trade.Buy, "bought": trade.Buy, "bot": trade.Buy, "kauf": trade.Buy,
 		"buytoopen": trade.Buy, "buytoclose": trade.Buy, "buytocover": trade.Buy, "bto": trade.Buy, "btc": trade.Buy,
-		"sells": trade.Sell, "sold": trade.Sell, "sld": trade.Sell, "verkauf": trade.Sell,
-		"selltoopen": trade.Sell, "selltoclose": trade.Sell, "sellshort": trade.Sell, "sto": trade.Sell, "stc": trade.Sell,
+		"sells": trade.Sell, "sold": trade.Sell, "sld": trade.Sell, "verkauf": trade.Sell, "sellshort": trade.Sell,
+		"selltoopen": trade.Sell, "selltoclose": trade.Sell, "sto": trade.Sell, "stc": trade.Sell,
 	}
 	typeWords = map[string]trade.Type{
 		"blocktrade": trade.Block, "blockqtpip": trade.QTPIP, "qtpipblocktrade": trade.QTPIP, "1006": trade.EnLight,
@@ -97,27 +98,36 @@ func (b *Blotter) complete(r *Row, d draft) {
 
 // settle works out what takes several cells, up to the first fault. It reports whether a contract was looked up.
 func (b *Blotter) settle(r *Row, d draft) (resolved bool) {
+	if r.Fault == nil {
+		r.fail(cmp.Or(b.joinInstant(d, "at"), b.joinInstant(d, "agreed_at")))
+	}
 	if r.Fault != nil {
 		return false
 	}
-	r.fail(cmp.Or(b.joinInstant(d, "at"), b.joinInstant(d, "agreed_at")))
+	var fault *trade.Reason
 	contracts := make([]string, 0, 4)
-	for _, path := range d.paths() {
+	for path, text := range d {
+		var found *trade.Reason
 		switch prefix, name := cutPath(path); name {
 		case "quantity", "ratio":
-			r.fail(d.takeSign(path, prefix+"side"))
+			found = d.takeSign(path, prefix+"side")
 		case "strike":
-			if d[prefix+"put_call"] == "" && strings.Trim(d[path], "0.") == "" {
+			if d[prefix+"put_call"] == "" && strings.Trim(text, "0.") == "" {
 				delete(d, path)
 			}
 		case "product", "isin":
 			contracts = append(contracts, prefix)
 		case "id", "tes_id", "account":
-			if strings.Contains(d[path], "E+") && roundedNumber.MatchString(d[path]) {
-				r.fail(d.fault(path, "is what a spreadsheet left of a long number: format the column as text"))
+			if strings.Contains(text, "E+") && roundedNumber.MatchString(text) {
+				found = d.fault(path, "is what a spreadsheet left of a long number: format the column as text")
 			}
 		}
+		// The same fault is named whatever the order of the map.
+		if found != nil && (fault == nil || found.Field < fault.Field) {
+			fault = found
+		}
 	}
+	r.fail(fault)
 	slices.Sort(contracts)
 	for _, prefix := range slices.Compact(contracts) {
 		resolved = r.Fault == nil && b.resolveContract(r, d, prefix) || resolved
@@ -139,7 +149,7 @@ func (b *Blotter) joinInstant(d draft, path string) *trade.Reason {
 	if first == "" {
 		return nil
 	}
-	second := textIf(d[path] != "", clock)
+	second := seq.If(d[path] != "", clock)
 	delete(d, path+clockSuffix)
 	d[path] = first
 	if second == "" && len(first) > len(time.DateOnly) && first[len(time.DateOnly)] == 'T' {

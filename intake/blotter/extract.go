@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -20,7 +21,7 @@ type Reported struct {
 	Day trade.Date
 	// SideID tells equal sides of one trade apart.
 	SideID string
-	// Rest is the row's id and its cells that were neither read nor passed over, in which a mere repeat does not differ.
+	// Rest is the row's id and its cells that were neither read nor passed over. A mere repeat has the same.
 	Rest string
 }
 
@@ -38,16 +39,16 @@ const (
 
 // statusWords go by table.Key. "Replaced" is not among them: some mark the old row so, and some the new.
 var statusWords = wordsOf(map[Status]string{
-	Executed: `done executed execution filled fill confirmed approved accepted matched cleared booked settled active live
-		valid ok new trade newtrade original final complete completed add insert create rebook rebooked rebooking
+	Executed: `done executed execution filled fill confirmed approved accepted matched cleared booked settled active
+		live valid ok new trade newtrade original final complete completed add insert create rebook rebooked rebooking
 		ausgeführt bestätigt neu gebucht`,
 	Amends: `amend amended amendment correct corrected correction tradecorrect modify modified modification update
 		updated replace change changed korrektur korrigiert geändert änderung`,
 	Pending: `pending unapproved unconfirmed unmatched alleged submitted entered draft pendingapproval awaitingapproval
 		schwebend`,
 	Ended: `superseded`,
-	Cancels: `cancel cancelled canceled cancellation cancelation cxl cxld canc tradecancel bust busted tradebust void voided
-		delete deleted reverse reversed reversal expired withdrawn mistrade annulled
+	Cancels: `cancel cancelled canceled cancellation cancelation cxl cxld canc tradecancel bust busted tradebust void
+		voided delete deleted reverse reversed reversal expired withdrawn mistrade annulled
 		storno storniert stornierung gelöscht ` + strings.Join(refusals, " "),
 })
 
@@ -109,11 +110,11 @@ func (b *Blotter) takeReported(r *Row, d draft) {
 	d.takeDay(r)
 	// The status of a cancellation or an amendment may say that it is only asked for, or was refused.
 	status, action := table.Key(d["status"]), table.Key(d["action"])
-	refused := slices.Contains(refusals, status) && !slices.Contains(refusals, action) && statusWords[action] != Executed
+	refused := slices.Contains(refusals, status) && !slices.Contains(refusals, action)
 	switch {
 	case d["cancelled"] == "true":
 		r.Reported.Status = Cancels
-	case d["action"] != "" && (statusWords[status] == Pending || refused):
+	case d["action"] != "" && (statusWords[status] == Pending || refused && statusWords[action] != Executed):
 		r.Reported.Status = Pending
 	}
 	if d["cancelled"] != "" && d["cancelled"] != "true" {
@@ -167,10 +168,10 @@ func (b *Blotter) markUnstated() {
 		}
 		return said
 	}
-	path := cmp.Or(textIf(saidIn("status") == nil && saidIn("action") != nil, "action"), "status")
+	path := cmp.Or(seq.If(saidIn("status") == nil && saidIn("action") != nil, "action"), "status")
 	if said := saidIn(path); b.has(path) && (said == nil || slices.Contains(said, Executed)) {
 		for i := range b.Rows {
-			b.Rows[i].Reported.Unstated = textIf(b.cell(&b.Rows[i], path) == "", path)
+			b.Rows[i].Reported.Unstated = seq.If(b.cell(&b.Rows[i], path) == "", path)
 		}
 	}
 }
@@ -199,10 +200,10 @@ type UnreadColumn struct {
 var (
 	// harmlessHeader names who dealt, where and for how much money, or a remark.
 	harmlessHeader = regexp.MustCompile(`^(entering|executing|approving|clearing|trade|settlement|gross|net|total)?` +
-		`(trader|händler|dealer|user|broker|desk|member|firm|counterparty|cpty|kontrahent|comments?|kommentar|remarks?|` +
-		`bemerkung|notes?|text|freetext\d?|description|productname|currency|ccy|währung|fees?|commission|gebühr(en)?|` +
-		`brokerage|notional|amount|value|premium|multiplier|exchange|börse|venue|market|mic|openclose|capacity)` +
-		`(id|name|code|eur)?$`)
+		`(trader|händler|dealer|user|broker|desk|member|firm|counterparty|cpty|kontrahent|comments?|kommentar|` +
+		`remarks?|bemerkung|notes?|text|freetext\d?|description|productname|currency|ccy|währung|fees?|commission|` +
+		`gebühr(en)?|brokerage|notional|amount|value|premium|multiplier|exchange|börse|venue|market|mic|openclose|` +
+		`capacity)(id|name|code|eur)?$`)
 	amount = regexp.MustCompile(`^[-+]?[\d.,' ]*\d[.,]\d{1,4}$`)
 )
 

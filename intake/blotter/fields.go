@@ -153,10 +153,7 @@ func Field(header string) (table.Column, bool) {
 	if instant := keyWithoutZone(header); instant != key && fieldsByKey[instant].Kind == table.Instant {
 		key = instant
 	}
-	var m []string
-	if strings.HasPrefix(key, "leg") || strings.HasPrefix(key, "side") || strings.HasPrefix(key, "option") {
-		m = listHeader.FindStringSubmatch(key)
-	}
+	m := listHeader.FindStringSubmatch(key)
 	if m == nil {
 		c, ok := fieldsByKey[key]
 		if !ok || isClearing(c) && header != c.Name {
@@ -164,10 +161,7 @@ func Field(header string) (table.Column, bool) {
 		}
 		return c, true
 	}
-	list := m[2] + "s"
-	if m[1] != "" {
-		list = "option." + list
-	}
+	list := seq.Join(".", m[1], m[2]+"s")
 	c, ok := listFields[list][m[4]]
 	index, _ := strconv.Atoi(m[3])
 	return field(fmt.Sprintf("%s[%d].%s", list, index, c.Name), c.Kind), ok

@@ -80,11 +80,11 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 		types = append(types, fmt.Sprintf("%d of 35=%s", log.OtherTypes[name], table.UTF8([]byte(name))))
 	}
 	skipped := func(count int, noun, more string) string {
-		return textIf(count > 0, "Skipped "+counted(count, noun)+more+".")
+		return seq.If(count > 0, "Skipped "+counted(count, noun)+more+".")
 	}
 	message := seq.Join(" ",
 		skipped(others, "FIX message", " of other types than 35=AE ("+listed(types)+")"),
-		textIf(log.Damaged != nil, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+"."),
+		seq.If(log.Damaged != nil, "Among them, a bad checksum or a missing end is in "+linesText(log.Damaged)+"."),
 		skipped(log.OrderBook, "order book trade", " (828=0)"),
 		skipped(log.Pending, "pending report", ""),
 		skipped(log.Resent, "repeated report", ""))
@@ -98,7 +98,7 @@ func (b *Blotter) noteGaps(gaps []fix.Gap) {
 	missing := map[NoteCode][]string{}
 	for _, gap := range gaps {
 		code := map[bool]NoteCode{false: SkippedMessages, true: SkippedRows}[gap.Lost]
-		numbers := fmt.Sprint(gap.From) + textIf(gap.To > gap.From, fmt.Sprint(" to ", gap.To))
+		numbers := fmt.Sprint(gap.From) + seq.If(gap.To > gap.From, fmt.Sprint(" to ", gap.To))
 		missing[code] = append(missing[code], fmt.Sprintf("%s of %.20q", numbers, gap.Sender))
 	}
 	for _, code := range slices.Sorted(maps.Keys(missing)) {
@@ -112,7 +112,7 @@ func (b *Blotter) noteChanges(all []fix.Change) {
 		if c.Earlier != 0 {
 			return fmt.Sprintf("line %d %s line %d", c.Line, c.Verb, c.Earlier)
 		}
-		id := textIf(c.TESID != "", fmt.Sprintf(" (TES id %.40q)", c.TESID))
+		id := seq.If(c.TESID != "", fmt.Sprintf(" (TES id %.40q)", c.TESID))
 		return fmt.Sprintf("line %d %s a report that is not in the log%s", c.Line, c.Verb, id)
 	})
 	lines := seq.Map(all, func(c fix.Change) int { return c.Line })

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/quickfixgo/quickfix"
+
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // fixGroup is a repeating group: its count's tag, and each member as "tag=value tag=value".
@@ -212,7 +214,7 @@ func TestATradeCountsAsItEnded(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var got []string
 			for _, r := range mustRead(t, strings.Join(c.log, "\n")).Rows {
-				got = append(got, r.ID+":"+r.Trade.Quantity.String()+textIf(r.Trade.Replaces != "", " replacing "+r.Trade.Replaces))
+				got = append(got, r.ID+":"+r.Trade.Quantity.String()+seq.If(r.Trade.Replaces != "", " replacing "+r.Trade.Replaces))
 			}
 			if strings.Join(got, " ") != c.want {
 				t.Errorf("got %q, want %q", got, c.want)

@@ -71,7 +71,7 @@ func appendValues(values []value, path string, v reflect.Value) []value {
 	case reflect.Struct:
 		for i, f := range jsonFieldsOf(v.Type()) {
 			if member := v.Field(i); f.always || !member.IsZero() {
-				values = appendValues(values, path+textIf(path != "" && f.name != "", ".")+f.name, member)
+				values = appendValues(values, path+seq.If(path != "" && f.name != "", ".")+f.name, member)
 			}
 		}
 	default:
@@ -138,7 +138,7 @@ func (d draft) appendNested(text []byte, paths []string, shared int, brackets st
 		}
 		switch written := d[path]; {
 		case end < len(path):
-			text = d.appendNested(text, paths[:count], end+1, cmp.Or(textIf(path[end] == '[', "[]"), "{}"))
+			text = d.appendNested(text, paths[:count], end+1, cmp.Or(seq.If(path[end] == '[', "[]"), "{}"))
 		case written == "true" && kindOf(path) == table.Bool:
 			text = append(text, written...)
 		default:

@@ -14,13 +14,14 @@ type StatedMarket struct {
 	// Product may be left out where the blotter has only one.
 	Product trade.ProductCode
 	trade.Market
+	text string
 }
 
 var errNotMarket = errors.New("is not a level such as 3505, FESX=3505 or, with low and high, FESX=3505/3480/3520")
 
 // ParseMarket reads [PRODUCT=]LAST[/LOW/HIGH].
 func ParseMarket(text string) (StatedMarket, error) {
-	var m StatedMarket
+	m := StatedMarket{text: text}
 	if name, levels, named := strings.Cut(text, "="); named {
 		code, err := trade.ParseProductCode(strings.TrimSpace(name))
 		if err != nil {
@@ -46,13 +47,7 @@ func ParseMarket(text string) (StatedMarket, error) {
 }
 
 // String is what ParseMarket reads.
-func (m StatedMarket) String() string {
-	text := m.Last.String()
-	if m.DayLow.Valid {
-		text += "/" + m.DayLow.String() + "/" + m.DayHigh.String()
-	}
-	return strings.TrimPrefix(string(m.Product)+"="+text, "=")
-}
+func (m StatedMarket) String() string { return m.text }
 
 // State gives the markets to the trades that state none. sameUnderlying says whether one level serves two products.
 func (b *Blotter) State(markets []StatedMarket, sameUnderlying func(a, b trade.ProductCode) bool) error {

@@ -243,7 +243,7 @@ func listed(items []string) string {
 }
 
 func linesText(lines []int) string {
-	return "line" + textIf(len(lines) != 1, "s") + " " + listed(seq.Map(lines, strconv.Itoa))
+	return "line" + seq.If(len(lines) != 1, "s") + " " + listed(seq.Map(lines, strconv.Itoa))
 }
 
-func counted(n int, noun string) string { return fmt.Sprint(n, " ", noun, textIf(n != 1, "s")) }
+func counted(n int, noun string) string { return fmt.Sprint(n, " ", noun, seq.If(n != 1, "s")) }

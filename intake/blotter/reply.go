@@ -61,7 +61,7 @@ func (b *Blotter) appendRow(text []byte, r *Row) []byte {
 	o.Count(`,"line":`, trade.Quantity(r.Line))
 	cells := append(slices.Clip(r.Cells), make([]string, max(len(b.Columns)-len(r.Cells), 0))...)
 	wire.List(&o, `,"cells":`, cells[:len(b.Columns)], wire.AppendWord)
-	o.Text(`,"input":`, textIf(b.format == linesFormat, r.source))
+	o.Text(`,"input":`, seq.If(b.format == linesFormat, r.source))
 	if r.Trade != nil {
 		o.Take(appendTrade(o.Key(`,"trade":`), r.Trade))
 	} else if fields := b.written(r); len(fields) > 0 {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -142,8 +143,8 @@ func describe(t *trade.Trade) string {
 	if len(t.Legs) > 0 {
 		name = cmp.Or(string(t.Legs[0].Product), t.Legs[0].Name()) + ", " + counted(len(t.Legs), "leg")
 	}
-	name += textIf(t.Hedge != nil, ", hedged") + textIf(t.Flex, " flex")
-	return textIf(t.Type != "" && t.Type != trade.Block, string(t.Type)+" ") + name
+	name += seq.If(t.Hedge != nil, ", hedged") + seq.If(t.Flex, " flex")
+	return seq.If(t.Type != "" && t.Type != trade.Block, string(t.Type)+" ") + name
 }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(table.Printable(text)), " ") }
@@ -158,7 +159,7 @@ func (w report) line(cells []string) (text string) {
 		if at != lineAt && at != quantityAt && at != priceAt {
 			width = -width
 		}
-		text += textIf(width != 0, fmt.Sprintf("%*s  ", width, cell))
+		text += seq.If(width != 0, fmt.Sprintf("%*s  ", width, cell))
 	}
 	return strings.TrimRight(text, " ")
 }
@@ -197,7 +198,7 @@ func (w report) explain(indent int, steps []trade.Step) {
 		if !step.Passed {
 			result, colour = "failed", red
 		}
-		w.note(indent, colour, result, step.Rule+textIf(step.Clause != "", " ("+step.Clause+")"))
+		w.note(indent, colour, result, step.Rule+seq.If(step.Clause != "", " ("+step.Clause+")"))
 		for _, line := range step.Lines {
 			w.note(indent+4, "", "", line)
 		}
@@ -211,4 +212,50 @@ func advice(r *Row, reason trade.Reason) string {
 		message += fmt.Sprintf(" (nearest %s: %s)", reason.Field, reason.Nearest)
 	}
 	return message
+}
+
+// isRoutine reports whether a warning is about the reference data more than about the trade, so that most have it.
+func isRoutine(warning trade.Reason) bool {
+	routine := []trade.Code{trade.DatedParameter, trade.EstimatedSettlement, trade.NoDayRange, trade.DemoData}
+	return slices.Contains(routine, warning.Code) ||
+		warning.Code == trade.AssumedParameter && warning.Assumption.Routine()
+}
+
+// routineWarnings returns each kind of routine warning once, in its first wording, with the lines that have it.
+func (b *Blotter) routineWarnings() []trade.Reason {
+	routine := func(r *Row) []trade.Reason { return seq.Filter(r.Verdict.Warnings, isRoutine) }
+	kind := func(w *trade.Reason) [3]string { return [3]string{string(w.Code), string(w.Assumption)} }
+	return seq.Map(b.findings(routine, kind), func(f finding) trade.Reason {
+		switch lines := slices.Compact(f.lines); {
+		case len(lines) > 1 && f.varies:
+			f.Message += fmt.Sprintf(" (line %d, and the like in %s)", lines[0], linesText(lines[1:]))
+		case len(lines) < len(b.rowsWhere((*Row).hasTrade)):
+			f.Message += " (" + linesText(lines) + ")"
+		}
+		return f.Reason
+	})
+}
+
+func (b *Blotter) summary() string {
+	counts := map[string]int{}
+	versions := map[string]bool{}
+	for _, r := range b.Rows {
+		for code := range strings.FieldsSeq(Codes(r.Verdict.Reasons)) {
+			counts[code]++
+		}
+		versions[r.Verdict.Refdata] = true
+	}
+	mostFirst := func(x, y string) int { return cmp.Or(counts[y]-counts[x], cmp.Compare(x, y)) }
+	causes := seq.Map(slices.SortedFunc(maps.Keys(counts), mostFirst), func(code string) string {
+		return fmt.Sprint(counts[code], " ", code)
+	})
+	rejected, doubtful := len(b.rowsWhere((*Row).isRejected)), len(b.rowsWhere((*Row).isDoubtful))
+	data := seq.Join(" and ", slices.Sorted(maps.Keys(versions))...)
+	text := fmt.Sprintf("%s: %d accepted, %d rejected",
+		counted(len(b.Rows), "trade"), len(b.Rows)-rejected, rejected-doubtful)
+	text += seq.If(doubtful > 0, fmt.Sprintf(", %d can't tell", doubtful))
+	text += seq.If(len(causes) > 0, " ("+strings.Join(causes, ", ")+")")
+	text += seq.If(data != "", ". Reference data "+data)
+	text += seq.If(b.rowsWhere((*Row).needsLimits) != nil, ". Account limits were not checked")
+	return text + "."
 }

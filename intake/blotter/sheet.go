@@ -77,7 +77,7 @@ func (b *Blotter) readSheet(s *table.Reader) error {
 	for col, c := range s.Columns() {
 		if at := s.Position(col); at >= 0 {
 			present = append(present, col)
-			_, zone := cutZone(textIf(c.Kind == table.Instant, b.Columns[at]))
+			_, zone := cutZone(seq.If(c.Kind == table.Instant, b.Columns[at]))
 			b.columns[at].kind, b.columns[at].zone = c.Kind, zone
 			b.places[c.Name] = at
 		}
@@ -238,7 +238,7 @@ func (b *Blotter) refuseCell(r *Row, c table.Column, at int, err error) {
 	if ofCell || c.Name == "price" {
 		b.markUnread(r, at)
 	}
-	b.noteAmbiguous(textIf(errors.Is(err, table.ErrAmbiguous), err.Error()))
+	b.noteAmbiguous(seq.If(errors.Is(err, table.ErrAmbiguous), err.Error()))
 }
 
 func (b *Blotter) markUnread(r *Row, at int) {

@@ -100,3 +100,16 @@ func TestEditsLieOverTheRowAsItIsWritten(t *testing.T) {
 		})
 	}
 }
+
+func TestACorrectionCannotReviveACancelledRow(t *testing.T) {
+	o := testOptions()
+	o.Extract = true
+	b, err := Read("f", strings.NewReader("product,expiry,quantity,price,status\nFESX,Mar27,500,5800,Cancelled\n"), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = b.Correct(Correction{Row: new(0), Fields: map[string]string{"quantity": "600"}})
+	if err == nil || b.Rows[0].Reported.Status != Cancels {
+		t.Errorf("got %v and %+v", err, b.Rows[0].Reported)
+	}
+}

@@ -27,19 +27,21 @@ var verdictColumns = []verdictColumn{
 	{name: "reasons", text: func(r *Row) string { return Codes(r.Verdict.Reasons) }},
 	{name: "warnings", text: func(r *Row) string { return Codes(r.Verdict.Warnings) }},
 	{name: "message", text: messageOf},
-	{name: "min_quantity", number: true, text: func(r *Row) string { return unlessZero(r.Verdict.Bounds.MinQuantity) }},
+	{name: "min_quantity", number: true, text: func(r *Row) string {
+		return seq.If(r.Verdict.Bounds.MinQuantity != 0, r.Verdict.Bounds.MinQuantity.String())
+	}},
 	{name: "price_low", number: true, text: func(r *Row) string { return r.Verdict.Bounds.PriceLow.String() }},
 	{name: "price_high", number: true, text: func(r *Row) string { return r.Verdict.Bounds.PriceHigh.String() }},
 	{name: "refdata", text: func(r *Row) string { return r.Verdict.Refdata }},
-	{name: "doubtful", optional: true, text: func(r *Row) string { return textIf(r.Verdict.Doubtful, "true") }},
+	{name: "doubtful", optional: true, text: func(r *Row) string { return seq.If(r.Verdict.Doubtful, "true") }},
 	{name: "t7_strategy", optional: true, text: func(r *Row) string {
 		return strings.TrimSpace(string(r.Verdict.T7Strategy.Side) + " " + r.Verdict.T7Strategy.Name)
 	}},
 	{name: "fair.value", optional: true, number: true, text: func(r *Row) string {
-		return textIf(r.Verdict.Fair != trade.Fair{}, r.Verdict.Fair.Value.String())
+		return seq.If(r.Verdict.Fair != trade.Fair{}, r.Verdict.Fair.Value.String())
 	}},
 	{name: "fair.delta", optional: true, number: true, text: func(r *Row) string {
-		return textIf(r.Verdict.Fair != trade.Fair{}, r.Verdict.Fair.Delta.String())
+		return seq.If(r.Verdict.Fair != trade.Fair{}, r.Verdict.Fair.Delta.String())
 	}},
 	{name: "read_back", optional: true, text: func(r *Row) string { return r.ReadBack }},
 	{name: limitsColumn, optional: true, text: func(r *Row) string {
@@ -54,20 +56,11 @@ func isVerdictColumn(header string) bool {
 	return slices.ContainsFunc(verdictColumns, func(c verdictColumn) bool { return strings.EqualFold(c.name, header) })
 }
 
-func textIf(holds bool, text string) string {
-	if holds {
-		return text
-	}
-	return ""
-}
-
-func unlessZero(q trade.Quantity) string { return textIf(q != 0, q.String()) }
-
 // messageOf has the reasons, what would lift them, and the warnings that are about this trade in particular.
 func messageOf(r *Row) string {
 	var messages []string
 	for _, reason := range r.Verdict.Reasons {
-		messages = append(messages, reason.Message+textIf(reason.PassesIf != "", "; passes if "+reason.PassesIf))
+		messages = append(messages, reason.Message+seq.If(reason.PassesIf != "", "; passes if "+reason.PassesIf))
 	}
 	for _, warning := range r.Verdict.Warnings {
 		if !isRoutine(warning) {

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 )
 
@@ -28,7 +29,7 @@ func cutZone(header string) (name, zone string) {
 		return header, ""
 	}
 	written := m[1] + m[2]
-	zone = cmp.Or(cityZones[strings.ToLower(written)], textIf(strings.Contains(written, "/"), written))
+	zone = cmp.Or(cityZones[strings.ToLower(written)], seq.If(strings.Contains(written, "/"), written))
 	return strings.Replace(header, written, "", 1), cmp.Or(zone, strings.ToUpper(written))
 }
 
@@ -50,5 +51,5 @@ func inZone(text, zone string) string {
 		return text
 	}
 	zoned, err := table.Canonical(text+" "+zone, table.Instant, table.Options{})
-	return cmp.Or(textIf(err == nil, zoned), text+" "+zone)
+	return cmp.Or(seq.If(err == nil, zoned), text+" "+zone)
 }

@@ -141,7 +141,8 @@ func (known index) referredToBy(r *report) ([]*report, error) {
 		found := known[id]
 		found = seq.Filter(found[max(len(found)-maxSharing, 0):], func(e *report) bool { return e != r })
 		found = prefer(prefer(found, r.hasDayOf), r.hasProductOf)
-		if found = prefer(found, r.follows); len(found) > 0 {
+		found = prefer(found, r.follows)
+		if len(found) > 0 {
 			return prefer(found, r.isAboutSamePart), nil
 		}
 	}

@@ -27,12 +27,14 @@ type message struct {
 const (
 	soh             = "\x01"
 	maxMessageBytes = 256 << 10
+	beginString     = "8=FIX"
 )
 
 var (
-	// messageStart has the ways in which logs write SOH, each before any other that it starts with.
-	messageStart = regexp.MustCompile(`8=FIXT?\..\..(\x01| \| | \||\| |\||\^A|<SOH>|␁|\\x01|\\001|\\u0001|` +
-		`, |,|; |;|\^|~|\t)[1-9]\d{0,8}=`)
+	// separators are the ways in which logs write SOH, each before any other that it starts with.
+	separators = []string{
+		soh, " | ", " |", "| ", "|", "^A", "<SOH>", "␁", `\x01`, `\001`, `\u0001`, ", ", ",", "; ", ";", "^", "~", "\t",
+	}
 	// reportType finds a trade capture report that has lost its start.
 	reportType = regexp.MustCompile(`(?:^|\D)35=AE[^=]{1,6}\d=`)
 
@@ -41,7 +43,10 @@ var (
 )
 
 // IsLog reports whether text holds a FIX message.
-func IsLog(text string) bool { return messageStart.MatchString(text) || hasHeadlessReport(text) }
+func IsLog(text string) bool {
+	start, _ := nextStart(text, 0)
+	return start < len(text) || hasHeadlessReport(text)
+}
 
 func hasHeadlessReport(text string) bool {
 	return strings.Contains(text, "35=AE") && reportType.MatchString(text)
@@ -76,11 +81,23 @@ func scan(log string) iter.Seq[message] {
 
 // nextStart returns where the next message begins and what separates its fields, or the length of the log.
 func nextStart(log string, from int) (int, string) {
-	at := messageStart.FindStringSubmatchIndex(log[from:])
-	if at == nil {
-		return len(log), ""
+	for ; ; from++ {
+		found := strings.Index(log[from:], beginString)
+		if found < 0 {
+			return len(log), ""
+		}
+		from += found
+		version := strings.TrimPrefix(log[from+len(beginString):], "T")
+		if len(version) < len(".4.4") || version[0] != '.' || version[2] != '.' {
+			continue
+		}
+		for _, separator := range separators {
+			rest, separated := strings.CutPrefix(version[len(".4.4"):], separator)
+			if _, length := leadingTag(rest); separated && length > 0 {
+				return from, separator
+			}
+		}
 	}
-	return from + at[0], log[from+at[2] : from+at[3]]
 }
 
 // leadingTag reads "35=" at the start of text, and returns its length or 0.
@@ -188,8 +205,8 @@ func (m message) verify(separator string) error {
 	withBars := sum + byte(len(counted))*('|'-soh[0])
 	n, err := strconv.Atoi(stated)
 	if err != nil || n != int(sum) && (separator != "|" || n != int(withBars)) {
-		return fmt.Errorf("the FIX checksum (10) is %.10q, but the message adds up to %03d: it is damaged or was edited",
-			stated, sum)
+		const message = "the FIX checksum (10) is %.10q, but the message adds up to %03d: it is damaged or was edited"
+		return fmt.Errorf(message, stated, sum)
 	}
 	if n, err := strconv.Atoi(m.get(bodyLength)); err != nil || n != length {
 		return fmt.Errorf("the FIX body length (9) is %.10q, but the body has %d bytes", m.get(bodyLength), length)

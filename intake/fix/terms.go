@@ -174,7 +174,8 @@ func accountOf(side fields) string {
 
 func (t Terms) readInstrument(fs fields) error {
 	c := legTags
-	members, err := fs.group(noLegs, c.symbol, c.id, c.month, c.date, c.right, c.strike, legSide, legRatioQty, legLastPx)
+	members, err := fs.group(noLegs,
+		c.symbol, c.id, c.month, c.date, c.right, c.strike, legSide, legRatioQty, legLastPx)
 	switch {
 	case err != nil:
 		return err

@@ -2,6 +2,7 @@ package line
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -194,7 +195,7 @@ func (j *joined) restates(above *joined) bool {
 		!j.scan().options && above.scan().options && above.scan().has&(versusWord|deltaWord|deltaFigure) == 0 {
 		return true
 	}
-	if !hasList(above.Text) || hasList(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
+	if !list.MatchString(above.Text) || list.MatchString(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
 		return false
 	}
 	tokens := j.scan().tokens
@@ -206,15 +207,8 @@ func (j *joined) restates(above *joined) bool {
 		(strings.HasPrefix(lower(j.Text), "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
 }
 
-// hasList spares most lines a scan: it reports whether a slash or a dash stands between two digits.
-func hasList(text string) bool {
-	for i := 2; i < len(text); i++ {
-		if (text[i-1] == '/' || text[i-1] == '-') && isDigit(text[i-2]) && isDigit(text[i]) {
-			return true
-		}
-	}
-	return false
-}
+// list finds a slash or a dash between two digits, and spares most lines a scan.
+var list = regexp.MustCompile(`\d[/-]\d`)
 
 func (j *joined) linkOf() link {
 	words := strings.Fields(j.Text)
@@ -222,7 +216,8 @@ func (j *joined) linkOf() link {
 	hasProduct := namesProduct(words)
 	switch {
 	case !hasProduct || len(words) == 1:
-	case lexicon[lower(words[1])].kind == sideWord|verbWord && known.kind&^whoWord == 0, known.kind == sideWord|verbWord:
+	case lexicon[lower(words[1])].kind == sideWord|verbWord && known.kind&^whoWord == 0,
+		known.kind == sideWord|verbWord:
 		return leg
 	case !ends && isLetter(j.Text[0]) && known == entry{}:
 		return alone // it starts with a product or a name
@@ -238,8 +233,8 @@ func (j *joined) linkOf() link {
 	numbers, _, _ := countMarks(strings.Join(s.message, " "))
 	isRemark := !hasProduct && numbers < 2 && s.has&(expiryWord|optionWords|isinWord|atWord) == 0
 	switch {
-	case len(s.Fields) == 0 && (s.has&^courtesies == 0 || first.is(greetingWord) && len(s.tokens) <= 3 && numbers == 0 &&
-		s.has&^(courtesies|symbolWord|unknownWord|properWord) == 0):
+	case len(s.Fields) == 0 && (s.has&^courtesies == 0 || first.is(greetingWord) && len(s.tokens) <= 3 &&
+		numbers == 0 && s.has&^(courtesies|symbolWord|unknownWord|properWord) == 0):
 		return idle
 	case first.is(endOfLine):
 		return part // it has only words such as reference.id=R7

@@ -121,15 +121,13 @@ func (p *parser) joinDates(tokens []token) []token {
 			expiry.Year, expiry.Day = 0, day // Dec11
 		}
 		if expiry != tokens[i].expiry || expiry.Day != 0 {
-			if &tokens[0] == &p.text.tokens[0] {
-				tokens = slices.Clone(tokens) // the other readings start from the text's own
-			}
-			tokens[i].expiry = expiry
+			month := tokens[i]
+			month.expiry = expiry
 			if expiry.Day != 0 {
-				tokens[i].kind |= dayWord
+				month.kind |= dayWord
 			}
-			tokens = slices.Replace(tokens, from, to, tokens[i])
-			i = from
+			// The other readings start from the text's own tokens.
+			tokens, i = slices.Concat(tokens[:from], []token{month}, tokens[to:]), from
 		}
 	}
 	return tokens
@@ -194,18 +192,8 @@ func readClock(inLower string) (time.Duration, bool) {
 	return 0, false
 }
 
-// joinHalfDays makes one word of "10:44 am".
-func joinHalfDays(words []string) []string {
-	for i := len(words) - 1; i > 0; i-- {
-		if len(words[i]) < 2 || words[i][1]|0x20 != 'm' || !strings.Contains(words[i-1], ":") {
-			continue
-		}
-		if _, isClock := readClock(trimmed(words[i-1] + words[i]).lower); isClock {
-			words = slices.Replace(words, i-1, i+1, words[i-1]+words[i])
-		}
-	}
-	return words
-}
+// halfDay finds "10:44 am", which is one word.
+var halfDay = regexp.MustCompile(`(?i)\b(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)\s+([ap]m)\b`)
 
 // moment is when a line says that the trade was agreed.
 type moment struct {

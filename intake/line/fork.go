@@ -13,8 +13,10 @@ const maxWork = 2000
 type Fork struct {
 	turns []turn
 	next  int
-	rare  bool
-	notes []string
+	// Rare is set if a rare way was taken.
+	Rare bool
+	// Notes are sentences for the read-back on how this reading takes its words, each after a space.
+	Notes string
 }
 
 type turn struct {
@@ -59,12 +61,9 @@ func (f *Fork) Either(advice string) bool { return f.Pick(2, advice) == 0 }
 // Rarely is true on a second way, which counts only where the market speaks for it.
 func (f *Fork) Rarely(advice string) bool {
 	taken := !f.Either(advice)
-	f.rare = f.rare || taken
+	f.Rare = f.Rare || taken
 	return taken
 }
-
-// IsRare reports whether a rare way was taken.
-func (f *Fork) IsRare() bool { return f.rare }
 
 // Advice is that of the fork at which two readings part.
 func (f *Fork) Advice(other *Fork) string {
@@ -76,12 +75,9 @@ func (f *Fork) Advice(other *Fork) string {
 	return ""
 }
 
-// Notef keeps a sentence for the read-back on how this reading takes a word.
+// Notef adds a sentence to the notes, once.
 func (f *Fork) Notef(format string, args ...any) {
-	if note := fmt.Sprintf(" "+format+".", args...); !slices.Contains(f.notes, note) {
-		f.notes = append(f.notes, note)
+	if note := fmt.Sprintf(" "+format+".", args...); !strings.Contains(f.Notes, note) {
+		f.Notes += note
 	}
 }
-
-// Notes are those sentences, each after a space.
-func (f *Fork) Notes() string { return strings.Join(f.notes, "") }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -13,7 +14,7 @@ import (
 func Format(t *trade.Trade) string {
 	var words []string
 	add := func(more ...string) { words = append(words, more...) }
-	own := &trade.Trade{Side: cmp.Or(t.Side, trade.Buy)}
+	own := cmp.Or(t.Side, trade.Buy)
 	add(strings.ReplaceAll(string(t.Type), "_", "-"), strings.ToLower(string(t.Side)), asWords(t.Contract))
 	add(legsAsWords(t.Legs), t.Quantity.String()+"x @", plain(t.Price))
 	if h := t.Hedge; h != nil {
@@ -34,30 +35,25 @@ func Format(t *trade.Trade) string {
 	if t.IndexLevel != 0 {
 		add("index level", plain(t.IndexLevel))
 	}
-	if t.Reference != nil {
-		add("vs", strings.ToLower(string(t.Reference.Side)), referenceWords(t.Reference))
+	if r := t.Reference; r != nil {
+		kind := cmp.Or(seq.If(r.Kind == trade.RateSwap || r.Kind == trade.EquitySwap, "swap"), string(r.Kind))
+		amount := r.Nominal.Add(r.Value)
+		add("vs", strings.ToLower(string(r.Side)), strings.ToLower(kind), string(r.ISIN), string(r.Currency))
+		add(seq.If(!amount.IsZero(), amount.String()))
 	}
 	for _, party := range t.Sides {
 		if party.Account != "" {
 			add(strings.ToLower(string(party.Side))+"er", string(party.Account), party.Quantity.String())
 		}
 	}
-	if t.Account != "" {
-		add("acct", string(t.Account))
-	}
-	if t.ID != "" {
-		add("id", t.ID)
-	}
+	add(seq.If(t.Account != "", "acct "+string(t.Account)), seq.If(t.ID != "", "id "+t.ID))
 	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 }
 
 func legsAsWords(legs []trade.Leg) (words string) {
 	for _, leg := range legs {
 		words += map[trade.Side]string{trade.Buy: " +", trade.Sell: " -"}[leg.Side] + leg.Ratio.String()
-		words += " " + asWords(leg.Contract)
-		if leg.Price.Valid {
-			words += " @ " + plain(leg.Price.Price)
-		}
+		words += " " + asWords(leg.Contract) + seq.If(leg.Price.Valid, " @ "+plain(leg.Price.Price))
 	}
 	return words
 }
@@ -66,36 +62,7 @@ func legsAsWords(legs []trade.Leg) (words string) {
 func plain(price trade.Price) string { return table.Unambiguous(price.String()) }
 
 func asWords(c trade.Contract) string {
-	words := []string{string(c.Product)}
-	if c.Expiry != 0 {
-		expiry := written(c.Expiry)
-		month := fmt.Sprintf("%.3s%02d", expiry.Month, expiry.Year%100)
-		if expiry.Day != 0 {
-			month = fmt.Sprintf("%02d%s", expiry.Day, month)
-		}
-		words = append(words, month)
-	}
-	if c.Flex {
-		words = append(words, "flex")
-	}
-	if c.PutCall != "" {
-		words = append(words, plain(c.Strike)+string(c.PutCall[:1]))
-	}
-	if c.Version != 0 {
-		words = append(words, fmt.Sprint("version ", c.Version))
-	}
-	return strings.Join(append(words, string(c.ISIN)), " ")
-}
-
-func referenceWords(r *trade.Reference) string {
-	kind := strings.ToLower(string(r.Kind))
-	if r.Kind == trade.RateSwap || r.Kind == trade.EquitySwap {
-		kind = "swap"
-	}
-	words := []string{kind, string(r.ISIN), string(r.Currency)}
-	amount := r.Nominal.Add(r.Value)
-	if !amount.IsZero() {
-		words = append(words, amount.String())
-	}
-	return strings.Join(words, " ")
+	month := seq.If(c.Expiry != 0, dateOf(c.Expiry).Format(seq.If(c.Expiry.IsDate(), "02")+"Jan06"))
+	strike := seq.If(c.PutCall != "", fmt.Sprintf("%s%.1s", plain(c.Strike), c.PutCall))
+	return seq.Join(" ", string(c.Product), month, seq.If(c.Flex, "flex"), strike, versionInWords(c), string(c.ISIN))
 }

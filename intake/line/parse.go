@@ -29,6 +29,9 @@ type parser struct {
 	fault   *Fault
 	draft   Draft
 	slots   []slot
+	// taken has the roles given in each clause, and whole those of the whole trade.
+	taken []role
+	whole role
 	// state is that of the clause in hand.
 	state state
 	// hedgeFirst is set where the first clause is the future that hedges the others.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -136,16 +137,9 @@ func (p *parser) addSlot(phrase []token, at int, roles role, in scope) {
 	p.slots = append(p.slots, n)
 }
 
-// casting gives each number one role. Those that can have only one come first.
-type casting struct {
-	*parser
-	// taken has the roles given in each clause, and whole those of the whole trade.
-	taken []role
-	whole role
-}
-
+// cast gives each number one role. Those that can have only one come first.
 func (p *parser) cast() {
-	c := casting{parser: p, taken: make([]role, len(p.draft.Clauses))}
+	p.taken = make([]role, len(p.draft.Clauses))
 	left := 0
 	for i := range p.slots {
 		n := &p.slots[i]
@@ -161,25 +155,20 @@ func (p *parser) cast() {
 		if bits.OnesCount32(uint32(n.roles)) > 1 {
 			left++
 		} else {
-			c.take(n, n.roles)
+			p.take(n, n.roles)
 		}
 	}
 	for i := range p.slots {
 		if n := &p.slots[i]; bits.OnesCount32(uint32(n.roles)) > 1 {
-			c.take(n, c.choose(i, left))
+			p.take(n, p.choose(i, left))
 			left--
 		}
 	}
-	missing := c.missing()
 	for _, each := range []role{strikeRole, priceRole, sizeRole, levelRole} {
-		if missing&each != 0 {
-			p.fail(fields[each], &noToken, "%s is missing", missingWords[each])
+		if field := fields[each]; p.missing()&each != 0 {
+			p.fail(field, &noToken, "%s is missing", strings.Replace(field, "hedge.price", "the level of the hedge", 1))
 		}
 	}
-}
-
-var missingWords = map[role]string{
-	sizeRole: "quantity", priceRole: "price", strikeRole: "strike", levelRole: "the level of the hedge",
 }
 
 func shifted(roles, from, to role) role {
@@ -190,91 +179,91 @@ func shifted(roles, from, to role) role {
 }
 
 // missing returns the roles that no number has yet, and one must.
-func (c *casting) missing() (roles role) {
-	all := c.whole
-	for _, taken := range c.taken {
+func (p *parser) missing() (roles role) {
+	all := p.whole
+	for _, taken := range p.taken {
 		all |= taken
 	}
-	if c.options.ContractOnly {
+	if p.options.ContractOnly {
 		return 0
 	}
 	if all&(sizeRole|countRole|sizesRole) == 0 {
 		roles |= sizeRole
 	}
-	if all&(priceRole|netRole|legsRole) == 0 && c.draft.Trade.Type != trade.Vola {
+	if all&(priceRole|netRole|legsRole) == 0 && p.draft.Trade.Type != trade.Vola {
 		roles |= priceRole
 	}
-	if all&strikeRole == 0 && c.text.options && c.draft.Clauses[0].ISIN == "" && !Gives(c.text.Fields, "strike") {
+	if all&strikeRole == 0 && p.text.options && p.draft.Clauses[0].ISIN == "" && !Gives(p.text.Fields, "strike") {
 		roles |= strikeRole
 	}
-	if all&(levelRole|marketRole) == 0 && (c.state&hedged != 0 || all&hedgeRole != 0) && !c.draft.Live {
+	if all&(levelRole|marketRole) == 0 && (p.state&hedged != 0 || all&hedgeRole != 0) && !p.draft.Live {
 		roles |= levelRole
 	}
 	return roles
 }
 
 // choose tries each role that is still open to a number. The last numbers must fill what is missing.
-func (c *casting) choose(at, left int) role {
-	n := &c.slots[at]
+func (p *parser) choose(at, left int) role {
+	n := &p.slots[at]
 	var open []role
-	missing := c.missing()
+	missing := p.missing()
 	needed := left <= bits.OnesCount32(uint32(missing)) && n.roles&missing != 0 && n.roles&netRole == 0
 	for rest := n.roles; rest != 0; rest &= rest - 1 {
 		each := rest & -rest
-		if c.holder(n, each) != nil && (each != strikeRole || c.mayBeStrike(at)) && (!needed || missing&each != 0) {
+		if p.holder(n, each) != nil && (each != strikeRole || p.mayBeStrike(at)) && (!needed || missing&each != 0) {
 			open = append(open, each)
 		}
 	}
 	if len(open) == 0 {
 		return n.roles & -n.roles
 	}
-	return open[c.fork.Pick(len(open), "write the price after @, the quantity as 1000x, and the strike as 3500c")]
+	return open[p.fork.Pick(len(open), "write the price after @, the quantity as 1000x, and the strike as 3500c")]
 }
 
 // mayBeStrike lets a clause that has a strike take another only beside a right, a month or a further strike.
-func (c *casting) mayBeStrike(at int) bool {
-	n := &c.slots[at]
+func (p *parser) mayBeStrike(at int) bool {
+	n := &p.slots[at]
 	isList := func(s slot) bool { return s.clause == n.clause && s.roles == strikeRole && s.is(listWord) }
-	if c.taken[n.clause]&strikeRole == 0 {
+	if p.taken[n.clause]&strikeRole == 0 {
 		return true
 	}
-	nextToStrike := at+1 < len(c.slots) && c.slots[at+1].roles&strikeRole != 0 ||
-		at > 0 && c.slots[at-1].roles == strikeRole
-	return !slices.ContainsFunc(c.slots, isList) && (n.right != "" || c.state&ofStrategy != 0 && nextToStrike)
+	nextToStrike := at+1 < len(p.slots) && p.slots[at+1].roles&strikeRole != 0 ||
+		at > 0 && p.slots[at-1].roles == strikeRole
+	return !slices.ContainsFunc(p.slots, isList) && (n.right != "" || p.state&ofStrategy != 0 && nextToStrike)
 }
 
 // holder returns where a role is noted, or nil if it is taken. Beside legs, the whole trade has a size and a price too.
-func (c *casting) holder(n *slot, r role) *role {
-	own := &c.taken[n.clause]
-	isLeg := len(c.taken) > 1 && !c.hedgeFirst || len(c.taken) > 2
+func (p *parser) holder(n *slot, r role) *role {
+	own := &p.taken[n.clause]
+	isLeg := len(p.taken) > 1 && !p.hedgeFirst || len(p.taken) > 2
 	switch {
 	case r&repeatable != 0,
 		r == sizeRole && *own&(sizeRole|countRole) == 0, r == priceRole && *own&priceRole == 0:
 		return own
 	case r == sizeRole && !isLeg && *own&countRole == 0, r == priceRole && !isLeg:
-	case c.whole&r == 0 && (r != priceRole || c.whole&netRole == 0):
-		return &c.whole
+	case p.whole&r == 0 && (r != priceRole || p.whole&netRole == 0):
+		return &p.whole
 	}
 	return nil
 }
 
-func (c *casting) take(n *slot, r role) {
+func (p *parser) take(n *slot, r role) {
 	n.roles = r
-	holder := c.holder(n, r)
+	holder := p.holder(n, r)
 	switch {
-	case c.options.ContractOnly && r&(strikeRole|weekRole|versionRole) == 0:
-		c.fail("", n.token, "%.40q is no part of a contract's name", n.word)
+	case p.options.ContractOnly && r&(strikeRole|weekRole|versionRole) == 0:
+		p.fail("", n.token, "%.40q is no part of a contract's name", n.word)
 	case r == 0:
-		c.fail("", n.token, "%.40q is not understood here", n.word)
+		p.fail("", n.token, "%.40q is not understood here", n.word)
 	case holder == nil:
-		c.twice(fields[r], n.token)
+		p.twice(fields[r], n.token)
 		n.roles = asideRole
-	case holder == &c.whole && r == priceRole:
+	case holder == &p.whole && r == priceRole:
 		n.roles = netRole
-		c.whole |= netRole
+		p.whole |= netRole
 	default:
 		*holder |= r
-		n.ofWhole = holder == &c.whole
+		n.ofWhole = holder == &p.whole
 	}
 }
 
@@ -285,12 +274,11 @@ func (p *parser) finish() {
 	sizes := make([][]trade.Quantity, len(d.Clauses))
 	for i := range p.slots {
 		n := &p.slots[i]
-		numbers := n.parts
-		if numbers == nil {
+		if n.parts == nil {
 			p.place(n, n.token, &sizes[n.clause])
 		}
-		for j := range numbers {
-			p.place(n, &numbers[j], &sizes[n.clause])
+		for j := range n.parts {
+			p.place(n, &n.parts[j], &sizes[n.clause])
 		}
 	}
 	for i := range d.Clauses {

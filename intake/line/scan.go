@@ -84,7 +84,10 @@ func Scan(text string, names Names) (*Text, *Fault) {
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
 		text = ornaments.Replace(text)
 	}
-	t.message = t.cutHead(joinHalfDays(strings.Fields(text)), names)
+	if strings.Contains(text, ":") {
+		text = halfDay.ReplaceAllString(text, "$1$2")
+	}
+	t.message = t.cutHead(strings.Fields(text), names)
 	words, fault := t.cut(t.message, names)
 	if fault != nil {
 		return t, fault
@@ -159,8 +162,7 @@ func (t *Text) cut(all []string, names Names) ([]word, *Fault) {
 			case value == "" && (isField || lexicon[lower(header)].kind != 0):
 				continue
 			case spelledOut[path] != "":
-				tradeType, _ := trade.ParseType(value)
-				if path == "type" && tradeType != "" {
+				if tradeType, _ := trade.ParseType(value); path == "type" && tradeType != "" {
 					value = string(tradeType)
 				}
 				words = append(words, trimmed(spelledOut[path]))
@@ -219,18 +221,10 @@ func trimmed(text string) word {
 	return w
 }
 
-// lower keeps each byte in its place, which strings.ToLower does not.
+// lower keeps the length of the text, which strings.ToLower does not for a few letters.
 func lower(text string) string {
-	for i := range len(text) {
-		if isUpper(text[i]) {
-			bytes := []byte(text)
-			for ; i < len(bytes); i++ {
-				if isUpper(bytes[i]) {
-					bytes[i] += 'a' - 'A'
-				}
-			}
-			return string(bytes)
-		}
+	if inLower := strings.ToLower(text); len(inLower) == len(text) {
+		return inLower
 	}
 	return text
 }
@@ -249,7 +243,7 @@ func (s *scanner) phrase(words []word) (used int) {
 	first := words[0]
 	isShare := first.bracketed && s.last().is(nameWord|unknownWord|symbolWord) // from MS (2k)
 	if first.opens && !s.last().is(atWord) && !isShare {
-		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
+		s.add(token{entry: entry{kind: pauseWord}})
 	}
 	before, start := s.last(), len(s.tokens)
 	t, used := s.longPhrase(words)
@@ -276,7 +270,7 @@ func (s *scanner) phrase(words []word) (used int) {
 		s.last().bracket(first.bracketed && len(s.tokens) == start+1, before.is(atWord))
 	}
 	if words[used-1].pauses {
-		s.tokens = append(s.tokens, token{entry: entry{kind: pauseWord}})
+		s.add(token{entry: entry{kind: pauseWord}})
 	}
 	return used
 }
@@ -400,13 +394,12 @@ func (s *scanner) simple(text, inLower string, glued bool) token {
 		t.entry = lexicon[short] // ref.3488
 	}
 	afterSymbol := glued && s.last().is(symbolWord)
-	if nth := strings.TrimPrefix(inLower, "c"); afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4' {
+	switch nth := strings.TrimPrefix(inLower, "c"); {
+	case afterSymbol && len(nth) == 1 && '1' <= nth[0] && nth[0] <= '4':
 		t.kind, t.meaning = expiryWord, nth
-	}
-	if afterSymbol && (text == "." || text == "_") {
+	case afterSymbol && (text == "." || text == "_"):
 		t.kind = slashWord
-	}
-	if glued && text == ":" {
+	case glued && text == ":":
 		t.kind = timesWord
 	}
 	if t.kind != 0 || s.date(&t, inLower) || t.readNumber() {

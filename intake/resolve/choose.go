@@ -54,7 +54,7 @@ func (r *reader) meanings(
 	if !finished {
 		return nil, line.Faultf("", "the line can be read in too many ways")
 	}
-	if len(all) > 1 || len(all) == 1 && all[0].fork.IsRare() {
+	if len(all) > 1 || len(all) == 1 && all[0].fork.Rare {
 		for i := range all {
 			r.weigh(&all[i], options.ContractOnly)
 		}
@@ -73,10 +73,10 @@ func choose(all []meaning) []meaning {
 	standing := slices.DeleteFunc(slices.Clone(all), func(m meaning) bool {
 		// A rare reading must be plausible, and nearer to its worth than any usual one that is.
 		beats := func(usual meaning) bool {
-			return !usual.fork.IsRare() && usual.fit > unlisted &&
+			return !usual.fork.Rare && usual.fit > unlisted &&
 				(m.fit < plausible || usual.fit == plausible && usual.off <= m.off)
 		}
-		return m.fit == unlisted && (anyListed || m.fork.IsRare()) || m.fork.IsRare() && slices.ContainsFunc(all, beats)
+		return m.fit == unlisted && (anyListed || m.fork.Rare) || m.fork.Rare && slices.ContainsFunc(all, beats)
 	})
 	sane := slices.DeleteFunc(slices.Clone(standing), func(m meaning) bool { return m.fit == absurd })
 	switch {

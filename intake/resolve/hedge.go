@@ -74,12 +74,7 @@ func (r *reader) isNear(h *trade.Hedge) bool {
 	return !known || abs(h.Price-worth.Value) <= worth.Value/farLevel
 }
 
-func legsOf(t *trade.Trade) []trade.Leg {
-	if len(t.Legs) > 0 {
-		return t.Legs
-	}
-	return []trade.Leg{{Contract: t.Contract, Side: trade.Buy, Ratio: 1}}
-}
+func legsOf(t *trade.Trade) []trade.Leg { return line.LegsOf(t.Contract, t.Legs) }
 
 // hedge gives the futures or the shares their number and their side.
 func (b *builder) hedge() (fault *line.Fault) {

@@ -97,7 +97,7 @@ func (r *Resolver) Line(text string, at time.Time, o table.Options) Reading {
 }
 
 func (r *reader) reading(text string, scanned *line.Text, m *meaning) Reading {
-	reading := Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes()}
+	reading := Reading{Trade: m.trade, Fields: scanned.Fields, Notes: m.fork.Notes}
 	if t := &m.trade; t.Sides != nil || t.Tags != nil || !isPlain(t.ID) || !isPlain(string(t.Account)) {
 		// Free text is held to the limits of a trade that came as JSON.
 		body, _ := json.Marshal(t) // a trade has nothing that cannot be written

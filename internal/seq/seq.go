@@ -55,3 +55,11 @@ func Join[T ~string](separator string, texts ...T) string {
 	}
 	return joined.String()
 }
+
+// If returns the text if it applies, and else nothing.
+func If(applies bool, text string) string {
+	if applies {
+		return text
+	}
+	return ""
+}
