@@ -1,11 +1,10 @@
 package limits
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 	"time"
-
-	"github.com/tesgate/tesgate/trade"
 )
 
 // coder appends values to its text, or reads them from it. So one function gives the order for both.
@@ -115,8 +114,6 @@ func (e *Entry) hasBrief() bool {
 	return false
 }
 
-var noTrade = new(trade.Trade)
-
 // entry writes or reads a brief. Its order is part of the format.
 func (c *coder) entry(e *Entry) {
 	c.place(&e.Place)
@@ -135,10 +132,7 @@ func (c *coder) entry(e *Entry) {
 	c.string(&e.TESID)
 	c.place(&e.Of)
 
-	t := e.Trade
-	if t == nil {
-		t = noTrade
-	}
+	t := cmp.Or(e.Trade, noTrade)
 	word(c, &t.Type)
 	integer(c, &t.Price)
 	integer(c, &t.Quantity)

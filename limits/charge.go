@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"fmt"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -142,8 +143,12 @@ func (n notional) MarshalText() ([]byte, error) { return []byte(n.String()), nil
 
 func (n *notional) UnmarshalText(text []byte) error {
 	amount, err := decimal.NewFromString(string(text))
+	exponent := int(amount.Exponent())
+	if err != nil || exponent < -moneyDecimals || amount.NumDigits()+exponent > moneyDigits {
+		return fmt.Errorf("%.40q is no notional", text)
+	}
 	*n = notional{moneyOf(amount), true}
-	return err
+	return nil
 }
 
 // count fills in the charges. It reports false if a quantity is not above zero, or the trade is too large to count.

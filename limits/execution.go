@@ -198,8 +198,11 @@ func (tx *txn) record(c *Call, q *request, earlier, replaced *booking) (*booking
 		j.override = earlier.terms.Override
 	}
 	e := j.countingEntry(Executed, j.verdict(), at)
-	e.Verdict.ID, e.Verdict.State = t.ID, trade.Confirmed
-	e.ID, e.Trade, e.TESID = t.ID, &t, t.TESID
+	e.Verdict.ID = t.ID
+	e.Verdict.State = trade.Confirmed
+	e.ID = t.ID
+	e.Trade = &t
+	e.TESID = t.TESID
 	e.Place.Day = q.day
 	e.Breach = len(j.breaches) > 0
 	if err := tx.mayClaim(c, t.TESID, e, t.Replaces); err != nil {

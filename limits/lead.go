@@ -2,6 +2,7 @@ package limits
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/tesgate/tesgate/internal/wait"
@@ -32,32 +33,26 @@ func (b *Book) Lead(ctx context.Context, duty string, work func(context.Context)
 }
 
 func (b *Book) lead(ctx context.Context, duty string, since time.Time, work func(context.Context)) {
+	var prolonging sync.WaitGroup
+	defer prolonging.Wait()
 	ctx, end := context.WithCancel(ctx)
 	defer end()
-	if b.redis == nil {
-		work(ctx)
-		return
-	}
 	left := func(asked time.Time) time.Duration { return leaseTerm - leaseMargin - time.Since(asked) }
-	expiry := time.AfterFunc(left(since), end)
-	defer expiry.Stop()
-	prolonged := make(chan struct{})
-	go func() {
-		defer close(prolonged)
-		for wait.For(ctx, leaseEvery) == nil && ctx.Err() == nil {
-			asked := time.Now()
-			held, err := b.redis.Lead(duty, leaseTerm)
-			switch {
-			case held:
-				expiry.Reset(left(asked))
-			case err == nil:
-				end()
+	if b.redis != nil {
+		expiry := time.AfterFunc(left(since), end)
+		defer expiry.Stop()
+		prolonging.Go(func() {
+			for wait.For(ctx, leaseEvery) == nil && ctx.Err() == nil {
+				asked := time.Now()
+				if held, err := b.redis.Lead(duty, leaseTerm); held {
+					expiry.Reset(left(asked))
+				} else if err == nil {
+					end()
+				}
 			}
-		}
-	}()
+		})
+	}
 	work(ctx)
-	end()
-	<-prolonged
 }
 
 // holdsLease takes or prolongs it, and with a term of 0 gives it up. A state file has no other gateway.

@@ -18,7 +18,7 @@ import (
 type money struct{ w0, w1, w2, w3 uint64 }
 
 const (
-	moneyDecimals = 26
+	moneyDigits, moneyDecimals = 50, 26
 	// unitsInNotional turns the 16 decimals of a price times a point value into money's.
 	unitsInNotional = 10_000_000_000
 )
@@ -33,7 +33,8 @@ func notionalOf(level, pointValue trade.Price, quantity trade.Quantity) money {
 // moneyOf allocates, so it is for amounts that are read once.
 func moneyOf(amount decimal.Decimal) money {
 	units := amount.Shift(moneyDecimals).BigInt()
-	word := func(i uint) uint64 { return new(big.Int).Rsh(new(big.Int).Abs(units), 64*i).Uint64() }
+	bytes := units.FillBytes(make([]byte, 32))
+	word := func(i int) uint64 { return binary.BigEndian.Uint64(bytes[24-8*i:]) }
 	m := money{word(0), word(1), word(2), word(3)}
 	if units.Sign() < 0 {
 		return money{}.minus(m)

@@ -31,3 +31,16 @@ func TestMoneyIsWhatDecimalsSay(t *testing.T) {
 		}
 	}
 }
+
+// An archive is a file that anyone may have edited.
+func TestANotionalBeyondMoneyIsRefused(t *testing.T) {
+	for text, fits := range map[string]bool{
+		"0": true, "9.9e49": true, "1e-26": true, "1e50": false, "1e-27": false, "1e999999999": false, "": false,
+	} {
+		var n notional
+		err := n.UnmarshalText([]byte(text))
+		if (err == nil) != fits || fits && !n.decimal().Equal(decimal.RequireFromString(text)) {
+			t.Errorf("%s reads as %s, %v", text, n, err)
+		}
+	}
+}

@@ -35,28 +35,23 @@ func (w *recordWriter) reset() {
 
 // add returns the entry as it will be read back, so that none is stored that could not be.
 func (w *recordWriter) add(e *Entry) (_ *Entry, err error) {
-	if !e.isOrdinary() || !e.hasBrief() {
-		text, err := json.Marshal(e)
-		if err != nil {
-			return nil, err
-		}
-		w.addText(text)
-		return decodeEntry(0, text)
+	if e.isOrdinary() && e.hasBrief() {
+		w.text, err = e.append(w.text[:0])
+		w.addText(w.text, true)
+		w.briefs.entry(e)
+		return e, err
 	}
-	w.text, err = e.append(w.text[:0])
-	w.briefs.flag(new(true))
-	w.briefs.entry(e)
-	w.addLast(w.text)
-	return e, err
+	text, err := json.Marshal(e)
+	if err != nil {
+		return nil, err
+	}
+	w.addText(text, false)
+	return decodeEntry(0, text)
 }
 
-// addText adds an entry without a brief.
-func (w *recordWriter) addText(text []byte) {
-	w.briefs.flag(new(false))
-	w.addLast(text)
-}
-
-func (w *recordWriter) addLast(text []byte) {
+// addText leaves the brief to its caller.
+func (w *recordWriter) addText(text []byte, hasBrief bool) {
+	w.briefs.flag(&hasBrief)
 	w.texts = append(binary.AppendUvarint(w.texts, uint64(len(text))), text...)
 	w.count++
 }

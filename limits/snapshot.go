@@ -86,7 +86,7 @@ func (p *snapshot) writeTo(log store.Log) (err error) {
 	if err := errors.Join(err, packer.Close()); err != nil {
 		return err
 	}
-	return log.PutSnapshot(p.head, content.Bytes())
+	return log.Put(store.SnapshotName, p.head, store.Seal(p.head, p.head.Seq, content.Bytes()).Stored)
 }
 
 // storedSnapshot returns a record without a head if there is none.

@@ -126,6 +126,8 @@ var (
 	noDay        = new(Day)
 	noRecord     = new(record)
 	noRareFields = new(rareFields)
+	noTrade      = new(trade.Trade)
+	noSum        = new(useSum)
 	noT7         = new(T7)
 )
 

@@ -234,7 +234,7 @@ func (m *migration) copyRefdata() {
 		content, err := m.tables.Refdata(kept.SHA256)
 		// Another gateway may have finished meanwhile, and dropped the tables.
 		if err == nil && content != nil {
-			err = m.log.Put(kept.Name, content)
+			err = m.log.Put(kept.Name, store.Head{}, content)
 		}
 		m.err = cmp.Or(m.err, err)
 		m.versions.set(version, kept)
@@ -294,7 +294,7 @@ func (m *migration) add(e *Entry, text []byte) {
 	}
 	e.Seq = m.seq + 1
 	m.count(e)
-	m.writer.addText(text)
+	m.writer.addText(text, false)
 }
 
 // flush appends the record, unless another gateway or an earlier attempt has.

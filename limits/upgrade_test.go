@@ -34,12 +34,8 @@ func (d *dying) Append(r store.Record, essential bool) error {
 	return d.write(func() error { return d.Log.Append(r, essential) })
 }
 
-func (d *dying) Put(name string, content []byte) error {
-	return d.write(func() error { return d.Log.Put(name, content) })
-}
-
-func (d *dying) PutSnapshot(of store.Head, content []byte) error {
-	return d.write(func() error { return d.Log.PutSnapshot(of, content) })
+func (d *dying) Put(name string, of store.Head, content []byte) error {
+	return d.write(func() error { return d.Log.Put(name, of, content) })
 }
 
 func unzipTo(t *testing.T, release, name, path string) {

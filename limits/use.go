@@ -60,13 +60,12 @@ type totalUnder struct {
 	total
 }
 
-// sumOf returns nil where nothing was traded.
+// sumOf has no lines where nothing was traded.
 func (s *state) sumOf(day trade.Date, holder trade.Account, scope string) *useSum {
-	sums := s.use.get(useKey{day, holder})
-	if sums == nil {
-		return nil
+	if sums := s.use.get(useKey{day, holder}); sums != nil {
+		return cmp.Or(sums.get(scope), noSum)
 	}
-	return sums.get(scope)
+	return noSum
 }
 
 // addUse charges the accounts and the firm, or with a sign of -1 gives the charges back.
@@ -109,10 +108,7 @@ func (s *state) addLine(
 func addTo(sums *useSums, scope string, line *useLine, sign trade.Quantity) *useSum {
 	sum := sums.rows[scope]
 	if sum == nil {
-		sum = new(useSum)
-		if shared := sums.get(scope); shared != nil {
-			sum.lines = slices.Clone(shared.lines)
-		}
+		sum = &useSum{lines: slices.Clone(cmp.Or(sums.get(scope), noSum).lines)}
 		sums.set(scope, sum)
 	}
 	sum.lines = sum.lines.plus(line, sign)
@@ -131,10 +127,7 @@ func (l *Limit) useScope() string { return cmp.Or(string(l.Product), string(l.Cl
 // used is a holder's use under one limit.
 func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
 	sum := s.sumOf(day, holder, l.useScope())
-	switch {
-	case sum == nil:
-		return total{}
-	case l.Class == "" && l.Product != allProducts:
+	if sum == noSum || l.Class == "" && l.Product != allProducts {
 		return sum.lines.under(l, l.Product)
 	}
 	latest := sum.latest.Load()
@@ -147,21 +140,18 @@ func (s *state) used(day trade.Date, holder trade.Account, l *Limit) total {
 }
 
 // contracts counts the firm's, bought and sold together.
-func (s *state) contracts(day trade.Date) trade.Quantity {
-	sum := s.sumOf(day, theFirm, string(allProducts))
-	if sum == nil {
-		return 0
+func (s *state) contracts(day trade.Date) (n trade.Quantity) {
+	lines := s.sumOf(day, theFirm, string(allProducts)).lines
+	for i := range lines {
+		n += lines[i].quantity[0] + lines[i].quantity[1]
 	}
-	return sum.lines.contracts()
+	return n
 }
 
 // useOf lists a holder's, by product. It is not for a draft.
 func (s *state) useOf(day trade.Date, holder trade.Account) []Use {
 	use := []Use{}
-	sums := s.use.get(useKey{day, holder})
-	if sums == nil {
-		return use
-	}
+	sums := cmp.Or(s.use.get(useKey{day, holder}), new(useSums))
 	for _, product := range slices.Sorted(maps.Keys(sums.rows)) {
 		sum := sums.rows[product]
 		for _, line := range sum.lines {
@@ -240,13 +230,6 @@ func (lines useLines) under(l *Limit, product trade.ProductCode) (t total) {
 		t.count(l, product, &lines[i], 1)
 	}
 	return t
-}
-
-func (lines useLines) contracts() (n trade.Quantity) {
-	for i := range lines {
-		n += lines[i].quantity[0] + lines[i].quantity[1]
-	}
-	return n
 }
 
 func (l *useLine) isEmpty() bool { return *l == useLine{class: l.class, currency: l.currency} }

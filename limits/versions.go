@@ -84,7 +84,7 @@ func (b *Book) storeVersion(c *Call, version string, write func(io.Writer) error
 		return fmt.Errorf("cannot write version %s of the reference data: %w", version, err)
 	}
 	own := &KeptRefdata{version, digestOf(content.Bytes()), "refdata:" + rand.Text(), c.day()}
-	if err := b.log.Put(own.Name, content.Bytes()); err != nil {
+	if err := b.log.Put(own.Name, store.Head{}, content.Bytes()); err != nil {
 		return err
 	}
 	err = b.update(c, control, func(tx *txn) error {

@@ -268,8 +268,17 @@ func (f *File) Trim(before int64) (err error) {
 }
 
 // Put implements Log.
-func (f *File) Put(name string, content []byte) error {
-	return f.Update(func(tx *bolt.Tx) error { return put(tx, contentsBucket, []byte(name), content) })
+func (f *File) Put(name string, of Head, content []byte) error {
+	return f.Update(func(tx *bolt.Tx) error {
+		switch {
+		case of.Seq == 0:
+		case snapshotSeqIn(tx) >= of.Seq:
+			return nil
+		case !bytes.HasPrefix(get(tx, recordsBucket, seqKey(of.Seq)), of.Hash[:]):
+			return ErrOvertaken
+		}
+		return put(tx, contentsBucket, []byte(name), content)
+	})
 }
 
 // Get implements Log.
@@ -299,20 +308,6 @@ func snapshotSeqIn(tx *bolt.Tx) int64 {
 	return seqOf(stored[seqAt:])
 }
 
-// PutSnapshot implements Log.
-func (f *File) PutSnapshot(of Head, content []byte) error {
-	stored := Seal(of, of.Seq, content).Stored
-	return f.Update(func(tx *bolt.Tx) error {
-		switch {
-		case snapshotSeqIn(tx) >= of.Seq:
-			return nil
-		case !bytes.HasPrefix(get(tx, recordsBucket, seqKey(of.Seq)), of.Hash[:]):
-			return ErrOvertaken
-		}
-		return put(tx, contentsBucket, []byte(SnapshotName), stored)
-	})
-}
-
 // Probe implements Log. It writes only while the last write has failed, and then as much as a large commit,
 // since a full disk may still leave the database a few free pages.
 func (f *File) Probe() (condition Condition, err error) {
@@ -321,7 +316,7 @@ func (f *File) Probe() (condition Condition, err error) {
 	failed := f.failure != nil
 	f.writing.Unlock()
 	if failed {
-		condition.Unwritable = f.Put(probeName, make([]byte, probeBytes))
+		condition.Unwritable = f.Put(probeName, Head{}, make([]byte, probeBytes))
 	}
 	if failed && condition.Unwritable == nil {
 		condition.Unwritable = f.Delete(probeName)

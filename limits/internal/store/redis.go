@@ -210,14 +210,7 @@ return redis.call('PERSIST', name)`
 func (r *Redis) contentKey(name string) string { return r.prefix + "content:" + name }
 
 // Put implements Log.
-func (r *Redis) Put(name string, content []byte) error { return r.put(name, Head{}, content) }
-
-// PutSnapshot implements Log.
-func (r *Redis) PutSnapshot(of Head, content []byte) error {
-	return r.put(SnapshotName, of, Seal(of, of.Seq, content).Stored)
-}
-
-func (r *Redis) put(name string, of Head, content []byte) error {
+func (r *Redis) Put(name string, of Head, content []byte) error {
 	keys := []string{r.contentKey("draft:" + rand.Text()), r.contentKey(name), r.logKey}
 	pieces := 0
 	for piece := range slices.Chunk(content, pieceBytes) {

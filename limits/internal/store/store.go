@@ -47,13 +47,12 @@ type Log interface {
 	// Trim deletes the records that end before a number.
 	Trim(before int64) error
 
-	// Put keeps content that is too large for a record.
-	Put(name string, content []byte) error
+	// Put keeps content that is too large for a record. With a head it is a snapshot, sealed as a record,
+	// which is kept only if the log holds that head and has no later one.
+	Put(name string, of Head, content []byte) error
 	// Get returns nil where there is no such content.
 	Get(name string) ([]byte, error)
 	Delete(name string) error
-	// PutSnapshot keeps content under SnapshotName, unless the log does not hold its head or has a later snapshot.
-	PutSnapshot(of Head, content []byte) error
 
 	// Probe tries a write that changes nothing.
 	Probe() (Condition, error)
