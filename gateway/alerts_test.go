@@ -85,7 +85,7 @@ func TestEachKindOfAlertArrivesAndHasAMetric(t *testing.T) {
 	hook, file := startWebhook(t), filepath.Join(t.TempDir(), "state.db")
 	var passed atomic.Int64
 	setUp := func(cfg *Config) {
-		cfg.Limits.StateFile = file
+		cfg.Limits.File = file
 		cfg.Clock = func() time.Time { return testNow.Add(time.Duration(passed.Load())) }
 	}
 	g := startGateway(t, hook.option, setUp)
@@ -145,7 +145,7 @@ func TestMissingPricesAreToldOnceADay(t *testing.T) {
 	hook, file := startWebhook(t), filepath.Join(t.TempDir(), "state.db")
 	setUp := func(cfg *Config) {
 		cfg.Data = DataConfig{Dir: casetest.Refdata(t)}
-		cfg.Limits.StateFile = file
+		cfg.Limits.File = file
 		cfg.Clock = func() time.Time { return testNow.AddDate(0, 1, 4) }
 	}
 	g := startGateway(t, hook.option, setUp)

@@ -16,26 +16,8 @@ import (
 
 // LimitsConfig says where limits, trades and the journal are kept.
 type LimitsConfig struct {
-	// StateFile holds them unless there is a Redis. If it is empty, they end with the gateway.
-	StateFile string
-	// WaitReplicas is how many Redis replicas must hold a change before it is acknowledged.
-	// With 0 they are all that Redis has, and with limits.NoReplicas none.
-	WaitReplicas int
-	// AllowLoss keeps limits even in a Redis that evicts keys, or does not sync each write to disk.
-	AllowLoss bool
-	// WaitTimeout is how long they may take. It defaults to one second.
-	WaitTimeout time.Duration
-	// Witness is a file by which the gateway notices at its start that the store has gone back.
-	// It defaults to the state file's name and ".witness"; with Redis, tesgate serve gives it one in its state folder.
-	Witness string
-	// Require rejects a check that names an account while no limits are set up.
-	Require bool
-	// FourEyes makes whatever loosens a limit wait for a second risk key.
-	FourEyes bool
-	// HoldClock holds Config.Clock to the store's clock. tesgate serve sets it unless it is given --clock.
-	HoldClock bool
-	// Rehearsal, which --clock sets, keeps the gateway off a store that runs on the true time.
-	Rehearsal bool
+	// Options get their Redis, their clock and what Config has from the gateway.
+	limits.Options
 	// AlertURL gets a POST for each alert; empty for none.
 	AlertURL string
 	Close    CloseConfig
@@ -50,39 +32,37 @@ type CloseConfig struct {
 }
 
 func (g *Gateway) openBook() (err error) {
-	cfg, conn := &g.config.Limits, g.data.Redis
-	options := limits.Options{
-		File: cfg.StateFile, Witness: cfg.Witness, RequireLimits: cfg.Require, FourEyes: cfg.FourEyes,
-		WaitReplicas: cfg.WaitReplicas, WaitTimeout: cfg.WaitTimeout, AllowLoss: cfg.AllowLoss,
-		Demo: g.data.IsDemo(), Program: g.config.Version, RejectOn: g.config.RejectOn,
-		Clock: g.clock, HoldClock: cfg.HoldClock, Rehearsal: cfg.Rehearsal,
-	}
+	cfg, conn := g.config.Limits.Options, g.data.Redis
+	cfg.Demo = g.data.IsDemo()
+	cfg.Program = g.config.Version
+	cfg.RejectOn = g.config.RejectOn
+	cfg.Clock = g.clock
 	switch {
 	case cfg.FourEyes && g.access.local():
 		return errors.New("--four-eyes tells people apart by their keys, so it needs --keys")
 	case cfg.WaitReplicas < limits.NoReplicas || cfg.WaitTimeout < 0:
 		return errors.New("--redis-wait-replicas and --redis-wait-timeout must not be negative")
 	case conn != nil:
-		options.Redis = conn.UniversalClient
-		options.Prefix = conn.Prefix
-		options.StoreName = conn.Name
+		cfg.Redis = conn.UniversalClient
+		cfg.Prefix = conn.Prefix
+		cfg.StoreName = conn.Name
 		g.log.Info().Str("redis", conn.Name).Str("prefix", conn.Prefix).
 			Msg("limits, trades and the journal are kept in Redis")
 	case cfg.WaitReplicas > 0:
 		return errors.New("--redis-wait-replicas needs --redis")
-	case cfg.StateFile == "":
+	case cfg.File == "":
 		g.log.Warn().Msg("limits, trades and the journal end with this process: --state keeps them")
 	default:
-		g.log.Info().Str("state", cfg.StateFile).Msg("limits, trades and the journal are kept in a file")
+		g.log.Info().Str("state", cfg.File).Msg("limits, trades and the journal are kept in a file")
 	}
-	g.book, err = limits.Open(options)
+	g.book, err = limits.Open(cfg)
 	if err != nil {
 		return err
 	}
 	for _, risk := range g.book.Risks() {
 		g.log.Warn().Msg(risk)
 	}
-	g.service = service.New(service.Options{Data: g.data.Current, Book: g.book, RejectOn: options.RejectOn, Log: g.log})
+	g.service = service.New(service.Options{Data: g.data.Current, Book: g.book, RejectOn: cfg.RejectOn, Log: g.log})
 	g.corrections.waiting = make(chan func() error, maxWaitingEntries)
 	g.closers = append(g.closers, func() error {
 		g.flushCorrections()

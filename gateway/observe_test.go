@@ -153,7 +153,7 @@ func TestDecisionLogAfterACrash(t *testing.T) {
 		t.Fatal(err)
 	}
 	d, closeLog := openTestLog(t, path)
-	defer closeLog()
+	defer func() { _ = closeLog() }()
 	d.record(testNow, "anna", decision{[]byte("{}"), []byte("{}"), false})
 	eventually(t, "the line is written unasked, on a line of its own", func() bool {
 		return strings.Contains(readText(t, path), "\n"+`{"v":1,"time"`)

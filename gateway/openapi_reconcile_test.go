@@ -83,14 +83,14 @@ func (c *contract) closingADay() {
 // backingUp copies a state file that is in use, and then finds a flipped bit in it.
 func (c *contract) backingUp() {
 	file, copied := filepath.Join(c.t.TempDir(), "state.db"), filepath.Join(c.t.TempDir(), "copy.db")
-	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
+	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.File = file })
 	g.do("PUT", "/v1/stop", `{"reason":"a fire drill"}`).want(200)
 	c.call(g, 200, "GET /v1/journal/verify", "").want(200, `"intact":true`)
 	c.call(g, 400, "GET /v1/store/backup?to=disk", "")
 	if err := os.WriteFile(copied, []byte(c.call(g, 200, "GET /v1/store/backup", "").body), 0o600); err != nil {
 		c.t.Fatal(err)
 	}
-	restored := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = copied })
+	restored := startGateway(c.t, func(cfg *Config) { cfg.Limits.File = copied })
 	restored.do("GET", "/v1/stop", "").want(200, "a fire drill")
 
 	db, err := os.OpenFile(file, os.O_RDWR, 0)

@@ -46,7 +46,7 @@ func (c *contract) versions() {
 
 func (c *contract) storeIncident() {
 	file := filepath.Join(c.t.TempDir(), "state.db")
-	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
+	g := startGateway(c.t, func(cfg *Config) { cfg.Limits.File = file })
 	g.do("PUT", "/v1/firm", `{"limits":[{"product":"*","max_trade_quantity":1}]}`).want(200)
 	g.do("PUT", "/v1/stop", "").want(200)
 	g.do("PUT", "/v1/accounts/ACME/stop", "").want(200)
@@ -56,7 +56,7 @@ func (c *contract) storeIncident() {
 	if err := os.Remove(file); err != nil {
 		c.t.Fatal(err)
 	}
-	g = startGateway(c.t, func(cfg *Config) { cfg.Limits.StateFile = file })
+	g = startGateway(c.t, func(cfg *Config) { cfg.Limits.File = file })
 	var state StoreState
 	eventually(c.t, "the incident shows", func() bool {
 		c.call(g, 200, "GET /v1/store", "").into(&state)

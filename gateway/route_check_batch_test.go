@@ -59,7 +59,7 @@ func TestABatchKnowsTheIDsThatAnotherGatewayTook(t *testing.T) {
 	url := redistest.Start(t, redistest.Options{Durable: true}).URL()
 	onRedis := func(cfg *Config) {
 		cfg.Data = DataConfig{Demo: true, Redis: RedisConfig{URL: url}}
-		cfg.Limits.StateFile = ""
+		cfg.Limits.File = ""
 	}
 	reserving, checking := startGateway(t, onRedis), startGateway(t, onRedis)
 	reserving.do("PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`).want(200)

@@ -46,7 +46,7 @@ func accountsIn(text []byte) (accounts []trade.Account) {
 
 func reserve(c *call) error {
 	return c.withTrade(c.body, func(t *trade.Trade) error {
-		v, err := c.service.Reserve(c.caller, t, service.Terms{IfState: ifStateArg.in(c)})
+		v, err := c.service.Reserve(c.caller, t, ifStateArg.in(c))
 		return c.answerVerdict(t.Type, v, err)
 	})
 }

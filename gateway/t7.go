@@ -8,7 +8,6 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/link"
 	"github.com/tesgate/tesgate/refdata"
-	"github.com/tesgate/tesgate/t7"
 	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/t7/standin"
 	"github.com/tesgate/tesgate/trade"
@@ -16,13 +15,8 @@ import (
 
 // T7Config sets up the link to T7. The zero value is no link.
 type T7Config struct {
-	Session t7.Config
-	// Trader is the name of the session's user, such as ABCFRTRD001.
-	Trader trade.Trader
-	// Grace is how long an entry whose answer was lost is looked for. It defaults to a minute.
-	Grace time.Duration
-	// BoundsTimeout is how long a broker waits for T7's bounds. It defaults to 250 ms.
-	BoundsTimeout time.Duration
+	// Options get their service, Redis, clock and log from the gateway.
+	link.Options
 	// StandIn runs a stand-in for T7 in this process. It is for a demo or a rehearsal.
 	StandIn bool
 	// DemoStandIn does so for a demo that keeps nothing. It is not asked for bounds, so it changes no verdict.
@@ -33,15 +27,15 @@ type T7Config struct {
 const standInApproval = 2 * time.Second
 
 func (g *Gateway) openT7() (err error) {
-	cfg := &g.config
-	o := link.Options{
-		Session: cfg.T7.Session, Trader: cfg.T7.Trader, Grace: cfg.T7.Grace, BoundsTimeout: cfg.T7.BoundsTimeout,
-		Service: g.service, Redis: g.data.Redis, Clock: g.clock, Log: g.log,
-	}
+	cfg, o := &g.config, g.config.T7.Options
+	o.Service = g.service
+	o.Redis = g.data.Redis
+	o.Clock = g.clock
+	o.Log = g.log
 	demo := g.data.IsDemo()
 	rehearsal := demo || o.Session.Rehearsal
 	// The stand-in forgets its trades when it ends, so the limits must too.
-	keepsNothing := o.Redis == nil && cfg.Limits.StateFile == ""
+	keepsNothing := o.Redis == nil && cfg.Limits.File == ""
 	switch {
 	case cfg.T7.StandIn && (!rehearsal || !keepsNothing):
 		return errors.New("the stand-in makes executions up: it needs --demo or --clock, and no --state or --redis")
@@ -73,7 +67,7 @@ func (g *Gateway) openT7() (err error) {
 		}
 	})
 	if g.link.Enters() && (g.standIn == nil || cfg.T7.StandIn) {
-		g.service.AskForBounds(g.link.Bounds)
+		g.service.Bounds = g.link.Bounds
 	}
 	return nil
 }

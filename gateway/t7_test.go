@@ -53,7 +53,7 @@ func newStandIn(t testing.TB, options standin.Options) *linked {
 }
 
 func (l *linked) config(cfg *Config) {
-	cfg.T7 = T7Config{
+	cfg.T7.Options = link.Options{
 		Session: l.t7.Config(), Trader: standin.Trader, Grace: 300 * time.Millisecond, BoundsTimeout: 5 * time.Second,
 	}
 }
@@ -356,7 +356,7 @@ func TestANearMatchIsAQuestionAndNotCountedTwice(t *testing.T) {
 
 func TestARestartFetchesWhatWasMissed(t *testing.T) {
 	file := t.TempDir() + "/state.db"
-	keep := func(cfg *Config) { cfg.Limits.StateFile = file }
+	keep := func(cfg *Config) { cfg.Limits.File = file }
 	l := startLinked(t, standin.Options{}, keep)
 	l.t7.Approve(l.onScreen(2500, "5790"), eti.Clearing{})
 	l.await("/v1/trades/T7-20261215-FESX-1%2F1")
@@ -461,7 +461,7 @@ func BenchmarkEntry(b *testing.B) {
 		timed(&commits, func() (limits.Reservation, error) { return l.book.Confirm(call, plain, "") })
 		l.reserve(entered, 2001)
 		timed(&entries, func() (limits.Reservation, error) {
-			return l.Gateway.link.Enter(call, entered, link.Details{Counterparty: otherFirm})
+			return l.link.Enter(call, entered, link.Details{Counterparty: otherFirm})
 		})
 		l.await("/v1/trades/"+entered, `"EXECUTED"`)
 	}

@@ -46,14 +46,14 @@ func (c *command) dataFlags(cfg *gateway.Config) (finish func() error) {
 
 func (c *command) limitsFlags(cfg *gateway.Config) (finish func() error) {
 	flags, l := c.flags, &cfg.Limits
-	flags.StringVar(&l.StateFile, "state", "", "`file` of limits, trades and the journal "+
+	flags.StringVar(&l.File, "state", "", "`file` of limits, trades and the journal "+
 		"(default ~/.local/state/tesgate/state.db; none for a demo or with --clock)")
 	flags.IntVar(&l.WaitReplicas, "redis-wait-replicas", 0,
 		"acknowledge a change only once this `number` of Redis replicas hold it (default all that Redis has)")
 	flags.BoolVar(&l.AllowLoss, "redis-allow-loss", false,
 		"keep limits even in a Redis that evicts keys, or does not sync each write to disk")
 	flags.DurationVar(&l.WaitTimeout, "redis-wait-timeout", time.Second, "how long the replicas may take")
-	flags.BoolVar(&l.Require, "require-limits", false,
+	flags.BoolVar(&l.RequireLimits, "require-limits", false,
 		"reject a check that names an account while no limits are set up (default true with --keys)")
 	flags.BoolVar(&l.FourEyes, "four-eyes", false, "make whatever loosens a limit wait for a second risk key")
 	flags.StringVar(&l.Witness, "witness", "", "`file` by which a gateway that starts notices a store that has gone "+
@@ -65,7 +65,7 @@ func (c *command) limitsFlags(cfg *gateway.Config) (finish func() error) {
 		"further `weekdays` that a day stays in the store before --archive takes it")
 	return func() (err error) {
 		if !flags.Changed("require-limits") {
-			l.Require = cfg.Access.KeysFile != ""
+			l.RequireLimits = cfg.Access.KeysFile != ""
 		}
 		l.Rehearsal = cfg.Clock != nil
 		l.HoldClock = !l.Rehearsal
@@ -79,16 +79,16 @@ func (c *command) limitsFlags(cfg *gateway.Config) (finish func() error) {
 		case cfg.Data.Redis.URL != "" && c.typed("state"):
 			return errors.New("with --redis, limits and trades are kept in Redis: leave out --state")
 		case cfg.Data.Redis.URL != "":
-			l.StateFile = ""
+			l.File = ""
 			if l.Witness == "" {
 				l.Witness, err = inStateFolder("redis.witness", "--witness")
 			}
 		// Made-up prices or a made-up time stay out of the real journal unless a file is named.
-		case l.StateFile == "" && cfg.Data.Dir != "" && cfg.Clock == nil:
-			l.StateFile, err = inStateFolder("state.db", "--state")
+		case l.File == "" && cfg.Data.Dir != "" && cfg.Clock == nil:
+			l.File, err = inStateFolder("state.db", "--state")
 		}
-		if l.StateFile != "" {
-			cfg.Data.MarketFile = l.StateFile + ".market"
+		if l.File != "" {
+			cfg.Data.MarketFile = l.File + ".market"
 		}
 		return err
 	}

@@ -112,7 +112,7 @@ type State struct {
 func New(o Options) *Link {
 	o.Grace = cmp.Or(o.Grace, DefaultGrace)
 	o.BoundsTimeout = cmp.Or(o.BoundsTimeout, DefaultBoundsTimeout)
-	l := &Link{options: o, book: o.Service.Book()}
+	l := &Link{options: o, book: o.Service.Book}
 	l.state = State{Status: Connecting, Since: o.Clock(), Enters: l.Enters(), Trader: o.Trader}
 	if o.Redis != nil {
 		l.relay = &relay{link: l, redis: o.Redis, name: rand.Text()}

@@ -34,7 +34,7 @@ func (k *Checker) CheckBlotter(ctx context.Context, b *blotter.Blotter, o Blotte
 	}
 	var tally *limits.Tally
 	if k.view != nil {
-		tally = k.service.Book().Tally()
+		tally = k.service.Book.Tally()
 	}
 	// The rows share the memory of the figures that only the limits see.
 	var spare []trade.Figures

@@ -34,8 +34,8 @@ const mostQuestions = 20
 func (s *Service) Begin(k *Checker, call limits.Call, explain bool) {
 	if k.service != s {
 		*k = Checker{service: s}
-		if s.Book() != nil {
-			k.view = s.Book().View()
+		if s.Book != nil {
+			k.view = s.Book.View()
 		}
 	}
 	if k.view != nil {
@@ -100,15 +100,15 @@ func (k *Checker) Resolver() *resolve.Resolver {
 // judge leaves the verdict the figures that the limits took.
 func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 	s := k.service
-	withLimits := k.view != nil && (namesAccount(t) || s.Book().BindsEveryCheck())
+	withLimits := k.view != nil && (namesAccount(t) || s.Book.BindsEveryCheck())
 	detail := k.detail
 	if withLimits {
 		detail = cmp.Or(detail, validate.ForLimits)
 	}
 	k.validator.CheckInto(v, t, k.market, k.call.Now, detail)
-	if s.bounds != nil && k.questions < mostQuestions && validate.PriceInDoubt(v) {
+	if s.Bounds != nil && k.questions < mostQuestions && validate.PriceInDoubt(v) {
 		k.questions++
-		if low, high, known := s.bounds(t, v, false); known {
+		if low, high, known := s.Bounds(t, v, false); known {
 			k.validator.WithT7Bounds(low, high).CheckInto(v, t, k.market, k.call.Now, detail)
 		}
 	}
@@ -116,7 +116,7 @@ func (k *Checker) judge(v *trade.Verdict, t *trade.Trade) {
 		s.Note(k.view.Look(k.call, k.request(t, v)))
 	}
 	if !IsMalformed(v) {
-		v.RejectOn(s.options.RejectOn)
+		v.RejectOn(s.RejectOn)
 	}
 }
 

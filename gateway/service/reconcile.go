@@ -24,17 +24,17 @@ func (s *Service) Reconcile(
 	ctx context.Context, call limits.Call, extract *blotter.Blotter, o ReconcileOptions,
 ) (*reconcile.Report, error) {
 	call.Reason = cmp.Or(call.Reason, "reconciled with Eurex's extract")
-	summaries, err := s.Book().Summaries(o.Day)
+	summaries, err := s.Book.Summaries(o.Day)
 	if err != nil {
 		return nil, err
 	}
-	accounts, err := s.Book().FindAccounts(call, limits.AccountQuery{})
+	accounts, err := s.Book.FindAccounts(call, limits.AccountQuery{})
 	if err != nil {
 		return nil, err
 	}
 	ours := reconcile.Ours{
 		Summaries: summaries,
-		Fetch:     func(ids []string) ([]limits.Reservation, error) { return s.Book().Reservations(call, ids) },
+		Fetch:     func(ids []string) ([]limits.Reservation, error) { return s.Book.Reservations(call, ids) },
 	}
 	validator, _ := s.Data()
 	matcher := reconcile.Matcher{Day: o.Day, Data: validator.Snapshot(), Accounts: accounts}
@@ -62,7 +62,7 @@ const eventCancelled = "CANCELLED_AT_EUREX"
 
 func (s *Service) cancelledSince(ctx context.Context, day trade.Date) (map[string]bool, error) {
 	names := map[string]bool{}
-	for e, err := range s.Book().Entries(ctx, limits.Query{From: day, Kinds: []limits.Kind{limits.Noted}}) {
+	for e, err := range s.Book.Entries(ctx, limits.Query{From: day, Kinds: []limits.Kind{limits.Noted}}) {
 		if err != nil {
 			return nil, err
 		}
@@ -76,12 +76,12 @@ func (s *Service) cancelledSince(ctx context.Context, day trade.Date) (map[strin
 func (s *Service) applyItem(call limits.Call, day trade.Date, item *reconcile.Item) (err error) {
 	switch item.Action {
 	case reconcile.Confirm:
-		_, err = s.Book().Confirm(call, item.ID, item.TESID)
+		_, err = s.Book.Confirm(call, item.ID, item.TESID)
 	case reconcile.Release:
-		_, err = s.Book().ReleaseWith(call, item.ID, limits.ReleaseOptions{})
+		_, err = s.Book.ReleaseWith(call, item.ID, limits.ReleaseOptions{})
 	case reconcile.Note:
 		const text = "Eurex has cancelled this trade, which was not held here"
-		err = s.Book().RecordEvent(call, limits.Event{Name: eventCancelled, ID: item.Name, Text: text})
+		err = s.Book.RecordEvent(call, limits.Event{Name: eventCancelled, ID: item.Name, Text: text})
 	default:
 		var done limits.Reservation
 		done, err = s.Record(call, item.Execution(day, call.Now))
@@ -93,7 +93,7 @@ func (s *Service) applyItem(call limits.Call, day trade.Date, item *reconcile.It
 // recordable says why Record would refuse the trade however often it were tried.
 func (s *Service) recordable(call limits.Call, matcher reconcile.Matcher, t *trade.Trade) error {
 	// An extract without dates may be an earlier day's.
-	carriers, err := s.Book().ByTESID(call, t.TESID)
+	carriers, err := s.Book.ByTESID(call, t.TESID)
 	for i := range carriers {
 		other := &carriers[i]
 		if other.Entry.Day == matcher.Day || other.State != trade.Confirmed {

@@ -166,14 +166,14 @@ func truthOf(deals []deal) map[string]int {
 // booked reads the journal back in the form of truthOf.
 func (d riskDesk) booked() map[string]int {
 	day := trade.DayOf(d.call.Now)
-	trades, err := daybook.Collect(daybook.Trades(daybook.Of(d.t.Context(), d.Book()), day, day))
+	trades, err := daybook.Collect(daybook.Trades(daybook.Of(d.t.Context(), d.Book), day, day))
 	if err != nil {
 		d.t.Fatal(err)
 	}
 	booked := map[string]int{}
 	for _, held := range trades {
 		// The day book reads archives too, so it follows a trade's life apart from the limits.
-		r, err := d.Book().Reservation(d.call, held.ID)
+		r, err := d.Book.Reservation(d.call, held.ID)
 		if err != nil || r.State != held.State || r.TESID != held.TESID || r.Entry != held.Entry || r.Breach != held.Breach {
 			d.t.Fatalf("the day book has %+v, and the limits %+v, %v", held, r, err)
 		}
@@ -201,7 +201,7 @@ func (d riskDesk) booked() map[string]int {
 }
 
 func (d riskDesk) entries() int64 {
-	days, err := d.Book().Days()
+	days, err := d.Book.Days()
 	if err != nil {
 		d.t.Fatal(err)
 	}

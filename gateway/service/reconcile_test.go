@@ -60,7 +60,7 @@ func (d riskDesk) reserve(text string) {
 	if fault != nil {
 		d.t.Fatal(fault.Message)
 	}
-	if v, err := d.Reserve(d.call, &t, service.Terms{}); err != nil || !v.Accepted() {
+	if v, err := d.Reserve(d.call, &t, ""); err != nil || !v.Accepted() {
 		d.t.Fatalf("%s: %v %+v", text, err, v.Reasons)
 	}
 }
@@ -116,7 +116,7 @@ func (d riskDesk) use() string {
 	d.t.Helper()
 	var parts []string
 	for _, name := range []trade.Account{"A1", "acme", "ACME", "BOREAS", "CEDAR"} {
-		account, err := d.Book().AccountOn(d.call, name, trade.DayOf(d.call.Now))
+		account, err := d.Book.AccountOn(d.call, name, trade.DayOf(d.call.Now))
 		if errors.Is(err, limits.ErrNotFound) || account.Account != name {
 			continue
 		}
@@ -428,7 +428,7 @@ func TestAnAccountNamesItsClearingAccounts(t *testing.T) {
 	d := newRiskDesk(t, demoMarket, demoMorning)
 	rows := []limits.Limit{{Product: "*"}}
 	names := limits.SetOptions{ClearingAccounts: map[trade.Account][]string{"ACME": {"A1", "gcm-7"}, "BOREAS": {"A1"}}}
-	if _, err := d.Book().SetLimitsWith(d.call, map[trade.Account][]limits.Limit{"ACME": rows, "BOREAS": rows}, names); err != nil {
+	if _, err := d.Book.SetLimitsWith(d.call, map[trade.Account][]limits.Limit{"ACME": rows, "BOREAS": rows}, names); err != nil {
 		t.Fatal(err)
 	}
 	d.want(d.apply(sheet("", strings.Replace(block, "ACME", "GCM-7", 1))), oneBlock)
@@ -448,7 +448,7 @@ func (d riskDesk) reserveMany(count int, quantityOf func(int) int) {
 			t.ID = fmt.Sprint("M-", i)
 			t.Quantity = trade.Quantity(quantityOf(i))
 			t.Intended = true
-			_, err := d.Reserve(d.call, &t, service.Terms{})
+			_, err := d.Reserve(d.call, &t, "")
 			return err
 		})
 	}

@@ -9,18 +9,13 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// Terms are the conditions of a reservation.
-type Terms struct {
-	// IfState, if set, refuses to replace a trade that is in another state.
-	IfState trade.State
-}
-
 // Reserve judges a trade and, if it passes, takes its part of the limits. The verdict is journalled either way.
+// With ifState, it refuses to replace a trade that is in another state.
 // After an error that IsRefusal there is no verdict; after any other, the verdict says that the store failed.
-func (s *Service) Reserve(call limits.Call, t *trade.Trade, terms Terms) (trade.Verdict, error) {
+func (s *Service) Reserve(call limits.Call, t *trade.Trade, ifState trade.State) (trade.Verdict, error) {
 	r := s.Judge(call, t, true)
-	r.IfState = terms.IfState
-	err := s.Book().Reserve(call, r)
+	r.IfState = ifState
+	err := s.Book.Reserve(call, r)
 	s.Note(err)
 	if r.Verdict.Accepted() {
 		s.countSlip(t, r.Verdict)
@@ -36,18 +31,18 @@ func (s *Service) Refuse(
 	validator, _ := s.Data()
 	var v trade.Verdict
 	validator.Malformed(&v, id, fault)
-	err := s.Book().RecordUnreadFor(call, &v, accounts)
+	err := s.Book.RecordUnreadFor(call, &v, accounts)
 	s.Note(err)
 	return v, err
 }
 
 // Record counts a trade that T7 has taken, whatever its verdict. Concurrent calls share commits.
 func (s *Service) Record(call limits.Call, t *trade.Trade) (limits.Reservation, error) {
-	done, err := s.Book().Execute(call, s.Judge(call, t, false))
+	done, err := s.Book.Execute(call, s.Judge(call, t, false))
 	s.Note(err)
 	s.countSlip(t, &done.Verdict)
 	if done.Breach {
-		s.options.Log.Warn().Str("id", done.ID).Str("tes_id", done.TESID).Str("by", call.By).
+		s.Log.Warn().Str("id", done.ID).Str("tes_id", done.TESID).Str("by", call.By).
 			Msg("an execution breaks a stop or a limit")
 	}
 	return done, err
@@ -67,8 +62,8 @@ func (s *Service) Judge(call limits.Call, t *trade.Trade, reserving bool) limits
 	validator, market := s.Data()
 	v := new(trade.Verdict)
 	fed := validator.CheckFed(v, t, market, call.Now, nil)
-	if reserving && s.bounds != nil && !IsMalformed(v) {
-		if low, high, known := s.bounds(t, v, true); known {
+	if reserving && s.Bounds != nil && !IsMalformed(v) {
+		if low, high, known := s.Bounds(t, v, true); known {
 			fed = validator.WithT7Bounds(low, high).CheckFed(v, t, market, call.Now, nil)
 		}
 	}

@@ -28,9 +28,10 @@ type Options struct {
 
 // Service checks, reserves and records trades. It is safe for concurrent use.
 type Service struct {
-	options Options
-	// bounds is nil without a link to T7.
-	bounds Bounds
+	Options
+	// Bounds asks T7 between which prices it would take a trade, whose verdict by our own interval is v. They decide
+	// each reservation, and each check whose price is in doubt. Set it before the first of them, if there is a link.
+	Bounds func(t *trade.Trade, v *trade.Verdict, reserving bool) (low, high trade.Price, known bool)
 
 	intendedSlips atomic.Uint64
 	// failures takes those of the store, once in a while.
@@ -39,7 +40,7 @@ type Service struct {
 
 // New returns a service, which needs no closing.
 func New(o Options) *Service {
-	return &Service{options: o, failures: o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 5 * time.Second})}
+	return &Service{Options: o, failures: o.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 5 * time.Second})}
 }
 
 // Local returns a service that has one version of the reference data and nothing else.
@@ -47,19 +48,6 @@ func Local(data *refdata.Snapshot) *Service {
 	validator := validate.New(data)
 	return New(Options{Data: func() (*validate.Validator, *refdata.Market) { return validator, nil }})
 }
-
-// Bounds asks T7 between which prices it would take a trade. v is the verdict by our own interval.
-type Bounds func(t *trade.Trade, v *trade.Verdict, reserving bool) (low, high trade.Price, known bool)
-
-// AskForBounds lets T7's bounds decide each reservation, and each check whose price is in doubt.
-// Call it before the first of them.
-func (s *Service) AskForBounds(bounds Bounds) { s.bounds = bounds }
-
-// Book returns the firm's limits, for the changes and reads that need no verdict.
-func (s *Service) Book() *limits.Book { return s.options.Book }
-
-// Data returns what trades are judged by.
-func (s *Service) Data() (*validate.Validator, *refdata.Market) { return s.options.Data() }
 
 // IsRefusal tells an error that is the caller's, with nothing changed, from a failure of the store.
 func IsRefusal(err error) bool {

@@ -41,7 +41,7 @@ func newFirm(t *testing.T, keep int) *firm {
 	data := func() (*validate.Validator, *refdata.Market) { return validator, nil }
 	block, _ := wire.ParseTrade([]byte(
 		`{"id":"T-1","account":"ACME","side":"BUY","product":"FESX","expiry":"2027-03","quantity":2000,"price":5800}`))
-	v, err := service.New(service.Options{Data: data, Book: book}).Reserve(f.call(), &block, service.Terms{})
+	v, err := service.New(service.Options{Data: data, Book: book}).Reserve(f.call(), &block, "")
 	if err != nil || !v.Accepted() {
 		t.Fatal(err, v.Reasons)
 	}
