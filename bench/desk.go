@@ -3,21 +3,23 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
-	"errors"
+	"fmt"
 	"math/rand/v2"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
 )
 
 const (
+	accounts       = 200
 	productsTraded = 500
 	// contractsEach is how many of a product's contracts are traded.
 	contractsEach = 4
@@ -25,8 +27,8 @@ const (
 
 // desk holds trades that pass at every build, at their settlement prices and their minimum sizes.
 type desk struct {
-	// blocks are the futures and the options.
-	blocks, futures, options []trade.Trade
+	// blocks are futures and options.
+	blocks []trade.Trade
 	// spreads and fourLegs are hedged.
 	spreads, fourLegs []trade.Trade
 	// names are the codes of the products, and the names of their underlyings.
@@ -47,9 +49,17 @@ type listedContract struct {
 	Underlying trade.Price `json:"underlying_price"`
 }
 
-func (r *rig) findTrades() (d desk) {
-	gateway := r.builds[0].onFile().risk
-	products := must(apiclient.Get[struct{ Products []listedProduct }](r.ctx, gateway, "/v1/products", nil)).Products
+// listed returns what this build lists at path.
+func listed(path string) (answer struct {
+	Products  []listedProduct
+	Contracts []listedContract
+}) {
+	check(json.Unmarshal(builds[0].onFile().call(http.MethodGet, path, nil), &answer))
+	return answer
+}
+
+func findTrades() (d desk) {
+	products := listed("/v1/products").Products
 	random := rand.New(rand.NewPCG(1, 1))
 	for n, i := range random.Perm(len(products)) {
 		p := products[i]
@@ -57,38 +67,34 @@ func (r *rig) findTrades() (d desk) {
 		d.names = append(d.names, string(p.Product), cmp.Or(underlying, string(p.Product)))
 		hedge := slices.IndexFunc(products, func(f listedProduct) bool { return f.Product == p.VolaFuture })
 		if hedge >= 0 {
-			d.addHedged(p, r.frontMonth(p), products[hedge], r.frontMonth(products[hedge]))
+			d.addHedged(p, products[hedge])
 		}
 		if n >= productsTraded {
 			continue
 		}
-		series := r.frontMonth(p)
+		series := p.frontMonth()
 		for _, i := range random.Perm(len(series))[:min(len(series), contractsEach)] {
 			c := series[i]
 			block := trade.Trade{Contract: c.Contract, Price: c.Settlement, Quantity: max(p.MinBlock, 1)}
 			d.blocks = append(d.blocks, block)
 		}
 	}
-	d.blocks, d.spreads, d.fourLegs = r.passing(d.blocks), r.passing(d.spreads), r.passing(d.fourLegs)
-	d.futures = slices.DeleteFunc(slices.Clone(d.blocks), func(t trade.Trade) bool { return t.PutCall != "" })
-	d.options = slices.DeleteFunc(slices.Clone(d.blocks), func(t trade.Trade) bool { return t.PutCall == "" })
-	return d
+	return desk{seq.Filter(d.blocks, passes), seq.Filter(d.spreads, passes), seq.Filter(d.fourLegs, passes), d.names}
 }
 
 // frontMonth returns a product's futures, or the options of its first expiry, by rising strike.
-func (r *rig) frontMonth(p listedProduct) []listedContract {
-	query := url.Values{"product": {string(p.Product)}, "limit": {"300"}}
-	type listing struct{ Contracts []listedContract }
-	all := must(apiclient.Get[listing](r.ctx, r.builds[0].onFile().risk, "/v1/contracts", query)).Contracts
-	return slices.DeleteFunc(slices.Clone(all), func(c listedContract) bool {
-		return c.Version != 0 || c.PutCall != "" && c.Expiry != all[0].Expiry
+func (p listedProduct) frontMonth() []listedContract {
+	all := listed("/v1/contracts?limit=300&product=" + string(p.Product)).Contracts
+	return seq.Filter(all, func(c listedContract) bool {
+		return c.Version == 0 && (c.PutCall == "" || c.Expiry == all[0].Expiry)
 	})
 }
 
 // addHedged adds call spreads near the money, alone and against a put spread, with futures sold against them.
-func (d *desk) addHedged(p listedProduct, series []listedContract, future listedProduct, futures []listedContract) {
-	calls := slices.DeleteFunc(slices.Clone(series), func(c listedContract) bool { return c.PutCall != trade.Call })
-	puts := slices.DeleteFunc(series, func(c listedContract) bool { return c.PutCall != trade.Put })
+func (d *desk) addHedged(p, future listedProduct) {
+	series, futures := p.frontMonth(), future.frontMonth()
+	calls := seq.Filter(series, func(c listedContract) bool { return c.PutCall == trade.Call })
+	puts := seq.Filter(series, func(c listedContract) bool { return c.PutCall == trade.Put })
 	money := slices.IndexFunc(calls, func(c listedContract) bool { return c.Strike >= c.Underlying })
 	if len(futures) == 0 || future.PointValue == 0 {
 		return
@@ -115,36 +121,28 @@ func (d *desk) addHedged(p listedProduct, series []listedContract, future listed
 	}
 }
 
-// passing keeps the trades that every build accepts for an account, at the least and the most that vary makes of them.
-func (r *rig) passing(trades []trade.Trade) []trade.Trade {
-	for _, b := range r.builds {
-		for _, factor := range []trade.Quantity{1, 2} {
-			batch := slices.Clone(trades)
-			for i, t := range batch {
-				batch[i].Account, batch[i].Side = accountName(0), trade.Buy
-				if t.Hedge == nil {
-					batch[i].Quantity *= factor
-				}
-			}
-			type outcome struct{ Verdict trade.Outcome }
-			gateway := b.onFile().risk
-			verdicts := must(apiclient.Send[[]outcome](r.ctx, gateway, http.MethodPost, "/v1/check/batch", batch))
-			trades = keep(trades, func(i int) bool { return verdicts[i].Verdict == trade.Accept })
-		}
-	}
-	return trades
+// accepts reports whether every build does.
+func accepts(path string, body []byte) bool {
+	return !slices.ContainsFunc(builds, func(b *build) bool {
+		reply, _ := b.onFile().risk.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: path, Body: body})
+		return !bytes.Contains(reply, []byte(accepted))
+	})
 }
 
-func keep[T any](all []T, passes func(i int) bool) (kept []T) {
-	for i, each := range all {
-		if passes(i) {
-			kept = append(kept, each)
-		}
+// passes tries a trade for an account, at the least and the most that vary makes of it.
+func passes(t trade.Trade) bool {
+	t.Account, t.Side = accountName(0), trade.Buy
+	least := asJSON(t)
+	if t.Hedge == nil {
+		t.Quantity *= 2
 	}
-	if len(kept) == 0 {
-		check(errors.New("no trade of a kind passes"))
-	}
-	return kept
+	return accepts("/v1/check", least) && accepts("/v1/check", asJSON(t))
+}
+
+// passingLines leaves out those that a build finds ambiguous or rejects.
+func passingLines(trades []trade.Trade) [][]byte {
+	lines := seq.Map(draw(trades, 1000), asLine)
+	return seq.Filter(lines, func(line []byte) bool { return accepts(blotterRoute, line) })
 }
 
 // vary draws one of the trades, with an id, an account, a side and a size, so that hardly any two are alike.
@@ -169,3 +167,22 @@ func draw(trades []trade.Trade, count int) (drawn []trade.Trade) {
 }
 
 func asJSON[T any](value T) []byte { return must(json.Marshal(value)) }
+
+// accountName numbers them as the load test does.
+func accountName(i int) trade.Account {
+	return trade.Account(strings.TrimSuffix("CLIENT-"+strconv.Itoa(i+1), "-1"))
+}
+
+// allLimits bind no trade, but each must be worked out.
+func allLimits() []byte {
+	const notional = `"max_daily_notional":"100000000000000000","currency":"EUR",` +
+		`"rates":"CHF=1.07 USD=0.92 GBP=1.17 SEK=0.09 DKK=0.13 NOK=0.09 JPY=0.006 ` +
+		`KRW=0.0007 TWD=0.03 ILS=0.25 RUB=0.01"`
+	const own = `"max_trade_quantity":999999,"max_price_deviation":"20%",` + notional
+	var each []string
+	for i := range accounts {
+		each = append(each, fmt.Sprintf(`{"account":%q,"limits":[{"product":"*",%s}]}`, accountName(i), own))
+	}
+	return fmt.Appendf(nil, `{"firm":{"limits":[{"product":"*",%s}]},"accounts":[%s]}`,
+		notional, strings.Join(each, ","))
+}

@@ -4,16 +4,17 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
+	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -25,23 +26,14 @@ import (
 
 const patience = 2 * time.Minute
 
-// rig is the processes of one run, and the scratch folder of their files.
-type rig struct {
-	settings
-	ctx context.Context
-	dir string
+var (
 	// The servers share one core, and the load has another.
 	serverCore, loadCore, bothCores unix.CPUSet
-	servers                         []*server
-	// builds are this one and, if it is given, the release.
-	builds []*build
-	// clock is a time at which the market is open.
-	clock string
-	desk  desk
-	bare  *server
-}
+	// servers are all that run.
+	servers []*server
+)
 
-func (r *rig) setUp() {
+func shareOutCores() {
 	var allowed unix.CPUSet
 	check(unix.SchedGetaffinity(0, &allowed))
 	var cores []int
@@ -50,61 +42,55 @@ func (r *rig) setUp() {
 			cores = append(cores, core)
 		}
 	}
-	if len(cores) < 2 {
-		check(errors.New("the benchmark needs two cores"))
-	}
+	insist(len(cores) >= 2, "the benchmark needs two cores")
 	// The last core is the likeliest not to share its hardware with the first.
-	for set, core := range map[*unix.CPUSet]int{&r.serverCore: cores[0], &r.loadCore: cores[len(cores)-1]} {
+	for set, core := range map[*unix.CPUSet]int{&serverCore: cores[0], &loadCore: cores[len(cores)-1]} {
 		set.Set(core)
-		r.bothCores.Set(core)
+		bothCores.Set(core)
 	}
 	runtime.GOMAXPROCS(1)
 	for _, thread := range must(os.ReadDir("/proc/self/task")) {
-		check(unix.SchedSetaffinity(must(strconv.Atoi(thread.Name())), &r.loadCore))
+		check(unix.SchedSetaffinity(must(strconv.Atoi(thread.Name())), &loadCore))
 	}
-	for _, program := range []string{r.tesgate, r.release} {
-		if program != "" {
-			r.builds = append(r.builds, newBuild(r, program))
-		}
-	}
-	r.desk = r.findTrades()
 }
 
 // newPath names a file in a folder of its own.
-func (r *rig) newPath(name string) string { return filepath.Join(must(os.MkdirTemp(r.dir, "")), name) }
+func newPath(name string) string { return filepath.Join(must(os.MkdirTemp(scratch, "")), name) }
 
 // launch starts a process on the cores, without the user's settings, and ends it with this one at the latest.
-func (r *rig) launch(cores *unix.CPUSet, cmd *exec.Cmd) {
-	cmd.Env = []string{"XDG_STATE_HOME=" + r.newPath("state"), "XDG_CACHE_HOME=" + r.dir, "CPU_PROFILE=" + r.profile}
+func launch(cores *unix.CPUSet, cmd *exec.Cmd) {
+	cmd.Env = []string{"XDG_STATE_HOME=" + newPath("state"), "XDG_CACHE_HOME=" + scratch, "CPU_PROFILE=" + *profile}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	runtime.LockOSThread() // a child takes its cores from the thread that starts it
 	defer runtime.UnlockOSThread()
-	check(errors.Join(unix.SchedSetaffinity(0, cores), cmd.Start(), unix.SchedSetaffinity(0, &r.loadCore)))
+	check(errors.Join(unix.SchedSetaffinity(0, cores), cmd.Start(), unix.SchedSetaffinity(0, &loadCore)))
 }
 
 // server is a process that listens on loopback.
 type server struct {
 	address, log string
-	cmd          *exec.Cmd
+	*exec.Cmd
 	// shared servers serve many doors; the others end with theirs.
 	shared bool
-	// beside are the servers whose CPU counts as this one's.
-	beside []*server
+	// redis, if there is one, has its CPU counted as this one's.
+	redis *server
 	// risk may do everything, and broker names each of the accounts.
 	risk, broker *apiclient.Client
 }
 
-// start runs a server, whose arguments are made for a free address, and waits until it listens.
-func (r *rig) start(cores *unix.CPUSet, program string, args func(address string) []string) *server {
+// start runs a server, with a free port in place of PORT, and waits until it listens.
+func start(cores *unix.CPUSet, program string, args ...string) *server {
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	s := &server{address: listener.Addr().String(), log: r.newPath("log")}
+	s := &server{address: listener.Addr().String(), log: newPath("log"), Cmd: exec.Command(program)}
 	check(listener.Close())
+	for _, arg := range args {
+		s.Args = append(s.Args, strings.ReplaceAll(arg, "PORT", strings.TrimPrefix(s.address, "127.0.0.1:")))
+	}
 	log := must(os.Create(s.log))
 	defer log.Close()
-	s.cmd = exec.Command(program, args(s.address)...)
-	s.cmd.Stdout, s.cmd.Stderr = log, log
-	r.launch(cores, s.cmd)
-	r.servers = append(r.servers, s)
+	s.Stdout, s.Stderr = log, log
+	launch(cores, s.Cmd)
+	servers = append(servers, s)
 	s.await(func() bool {
 		conn, err := net.Dial("tcp", s.address)
 		return err == nil && conn.Close() == nil
@@ -112,85 +98,132 @@ func (r *rig) start(cores *unix.CPUSet, program string, args func(address string
 	return s
 }
 
+func (s *server) share() *server {
+	s.shared = true
+	if s.redis != nil {
+		s.redis.share()
+	}
+	return s
+}
+
+func (s *server) stop() {
+	_ = s.Process.Kill() // nothing that it holds is kept
+	_ = s.Wait()
+}
+
 func (s *server) await(done func() bool) {
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
 		// A process that has ended has no memory.
-		if time.Now().After(deadline) || s.peakMegabytes() == 0 {
-			check(fmt.Errorf("%s does not answer: %s", s.cmd, must(os.ReadFile(s.log))))
-		}
+		insist(time.Now().Before(deadline) && s.peakMegabytes() > 0, "%s does not answer", s.Cmd)
 	}
 }
 
-func (s *server) signal(signal os.Signal) { check(s.cmd.Process.Signal(signal)) }
-
-// signalAndAwait returns once the server has logged the text again.
-func (s *server) signalAndAwait(signal os.Signal, text string) {
+// signal returns once the server has logged the text again.
+func (s *server) signal(signal os.Signal, text string) {
 	logged := func() int { return bytes.Count(must(os.ReadFile(s.log)), []byte(text)) }
 	before := logged()
-	s.signal(signal)
+	check(s.Process.Signal(signal))
 	s.await(func() bool { return logged() > before })
 }
 
-// cpu reads the CPU clocks, of user and system time alike.
-func (s *server) cpu() (total time.Duration) {
-	const processClock = 2
-	for _, each := range append(slices.Clip(s.beside), s) {
-		var now unix.Timespec
-		check(unix.ClockGettime(int32(^each.cmd.Process.Pid<<3|processClock), &now))
-		total += time.Duration(now.Nano())
-	}
-	return total
+// call is for setting a gateway up, and for requests that go one by one.
+func (s *server) call(method, path string, body []byte) []byte {
+	return must(s.risk.Do(ctx, apiclient.Request{Method: method, Path: path, Body: body}))
 }
 
+// cpu reads the CPU clock, of user and system time alike.
+func (s *server) cpu() time.Duration {
+	if s == nil {
+		return 0
+	}
+	const processClock = 2
+	var now unix.Timespec
+	check(unix.ClockGettime(int32(^s.Process.Pid<<3|processClock), &now))
+	return time.Duration(now.Nano()) + s.redis.cpu()
+}
+
+// spends returns the milliseconds of CPU that the server takes while work is done.
+func (s *server) spends(work func()) float64 {
+	before := s.cpu()
+	work()
+	return milliseconds(s.cpu() - before)
+}
+
+func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
+
 func (s *server) peakMegabytes() (peak float64) {
-	status := must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.cmd.Process.Pid)))
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.Process.Pid))
 	_, kilobytes, _ := bytes.Cut(status, []byte("VmHWM:"))
 	_, _ = fmt.Sscan(string(kilobytes), &peak)
 	return peak / 1024
 }
 
-// lastWords returns the logs of the door's own servers, and of those that have died.
-func (r *rig) lastWords() (logs string) {
-	for _, s := range r.servers {
-		if !s.shared || s.peakMegabytes() == 0 {
-			logs += fmt.Sprintf("\n%s: %.3000s", s.cmd, must(os.ReadFile(s.log)))
-		}
+// build is one tesgate binary, with the files that it has written for itself.
+type build struct {
+	program, refdata, keys      string
+	riskKey, brokerKey, feedKey string
+	// These return its shared gateways. Nothing changes the busy one's day.
+	onFile, onRedis, busy func() *server
+}
+
+func newBuild(program string, market []string) *build {
+	b := &build{program: program, refdata: newPath("refdata"), keys: newPath("keys.json")}
+	// The real product lists must lie in the past to reach back to the market's day, as they do for a user.
+	b.command(append([]string{"refdata", "import", "--out", b.refdata, "--date", "2026-12-15"}, market...)...)
+	var names []string
+	for i := range accounts {
+		names = append(names, string(accountName(i)))
 	}
-	return logs
-}
-
-func (r *rig) stopServers(which func(*server) bool) {
-	r.servers = slices.DeleteFunc(r.servers, func(s *server) bool {
-		if which(s) {
-			_ = s.cmd.Process.Kill() // nothing that it holds is kept
-			_ = s.cmd.Wait()
-		}
-		return which(s)
-	})
-}
-
-func (r *rig) close() {
-	r.stopServers(func(*server) bool { return true })
-	_ = os.RemoveAll(r.dir)
-}
-
-// durableRedis syncs each commit before it answers.
-func (r *rig) durableRedis() *server {
-	return r.start(&r.serverCore, "redis-server", func(address string) []string {
-		_, port, _ := net.SplitHostPort(address)
-		return []string{"--bind", "127.0.0.1", "--port", port, "--dir", r.newPath("."), "--save", "",
-			"--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0"}
-	})
-}
-
-// bareTurn sends a broker's checks to a server that reads nothing of them.
-func (r *rig) bareTurn() turn {
-	if r.bare == nil {
-		r.bare = r.start(&r.serverCore, os.Args[0], func(address string) []string { return []string{"-bare", address} })
-		r.bare.shared = true
-		r.bare.broker = must(apiclient.New(r.bare.address, r.builds[0].brokerKey, nil))
+	addKey := func(role string, accounts ...string) string {
+		key, _ := b.command("keys", "add", role, "--keys="+b.keys, "--role="+role,
+			"--accounts="+strings.Join(accounts, ","))
+		return key
 	}
-	return r.checks(r.bare, r.desk.blocks)
+	b.riskKey, b.brokerKey, b.feedKey = addKey("risk"), addKey("broker", names...), addKey("feed")
+	b.onFile = sync.OnceValue(func() *server { return b.newOnFile(&serverCore).share() })
+	b.onRedis = sync.OnceValue(func() *server { return b.newOnRedis(1)[0].share() })
+	b.busy = sync.OnceValue(func() *server { return b.newOnFile(&serverCore).withTrades().share() })
+	return b
+}
+
+// command runs one that must succeed, and returns its output and its milliseconds of CPU.
+func (b *build) command(args ...string) (string, float64) {
+	var out, errs bytes.Buffer
+	cmd := exec.Command(b.program, args...)
+	cmd.Stdout, cmd.Stderr = &out, &errs
+	launch(&bothCores, cmd)
+	insist(cmd.Wait() == nil, "%s failed: %.900s%.900s", cmd, &out, &errs)
+	return out.String(), milliseconds(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime())
+}
+
+// gateway starts one with keys and limits. Later arguments beat the usual ones.
+func (b *build) gateway(cores *unix.CPUSet, args ...string) *server {
+	usual := []string{"serve", "--listen", "127.0.0.1:PORT", "--refdata", b.refdata, "--clock", clock, "--keys", b.keys}
+	s := start(cores, b.program, append(usual, args...)...)
+	s.risk, s.broker = s.client(b.riskKey), s.client(b.brokerKey)
+	s.call(http.MethodPut, "/v1/limits", allLimits())
+	// A new gateway stores its reference data in the background, which is no door's cost.
+	s.await(func() bool { return s.spends(func() { time.Sleep(100 * time.Millisecond) }) < 5 })
+	return s
+}
+
+func (s *server) client(key string) *apiclient.Client {
+	return must(apiclient.New(s.address, key, nil))
+}
+
+func (b *build) newOnFile(cores *unix.CPUSet, args ...string) *server {
+	return b.gateway(cores, append([]string{"--state", newPath("state.db")}, args...)...)
+}
+
+// newOnRedis starts gateways that share a new Redis, which syncs each commit before it answers.
+func (b *build) newOnRedis(count int) (gateways []*server) {
+	redis := start(&serverCore, "redis-server", "--bind", "127.0.0.1", "--port", "PORT", "--dir", newPath("."),
+		"--save", "", "--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0")
+	for range count {
+		gateways = append(gateways, b.gateway(&serverCore, "--redis", "redis://"+redis.address))
+	}
+	gateways[0].redis = redis
+	return gateways
 }
 
 // fixedReply is as long as a real verdict.
@@ -198,13 +231,12 @@ const fixedReply = `{"id":"T-1001","verdict":"ACCEPT","refdata":"2026-12-15.3f9a
 	`"reasons":[],"warnings":[],"bounds":{"min_quantity":100,"max_quantity":999999,"tick":"0.01",` +
 	`"price_low":"1233.7","price_high":"1266.7","window_closes":"2026-12-15T22:00:00+01:00"}}` + "\n"
 
-func serveBare(ctx context.Context, address string) {
+func serveBare(address string) {
 	// The same savings as the gateway's own server makes, so that the floor is as low as fasthttp goes.
 	server := fasthttp.Server{NoDefaultServerHeader: true, NoDefaultDate: true, LazyRequestTime: true}
 	server.Handler = func(c *fasthttp.RequestCtx) {
 		c.SetContentType("application/json")
 		c.SetBodyString(fixedReply)
 	}
-	context.AfterFunc(ctx, func() { _ = server.Shutdown() })
 	check(server.ListenAndServe(address))
 }

@@ -81,36 +81,29 @@ func (c *Client) Reserve(ctx context.Context, t trade.Trade) (trade.Verdict, err
 
 // Confirm records that Eurex has taken a reserved trade. tesID is Eurex's id for it, and may be empty.
 func (c *Client) Confirm(ctx context.Context, id, tesID string) error {
-	_, err := c.send(ctx, http.MethodPost, "/v1/trades/"+apiclient.Segment(id)+"/confirm", struct {
-		TESID string `json:"tes_id,omitzero"`
-	}{tesID})
-	return err
+	return c.change(ctx, http.MethodPost, apiclient.Segment(id)+"/confirm", "tes_id", tesID)
 }
 
 // Execute records a trade that T7 has taken, whatever the verdict, which it returns. The trade needs a TESID and an
 // account. With the ID of an open reservation it confirms that one at the terms really done. An error means that it
 // may not be recorded: send it again.
 func (c *Client) Execute(ctx context.Context, t trade.Trade) (trade.Verdict, error) {
-	body, err := c.send(ctx, http.MethodPost, "/v1/executions", t)
-	if err != nil {
-		return trade.Verdict{}, err
-	}
-	return parseVerdict(body)
+	return parseVerdict(c.send(ctx, http.MethodPost, "/v1/executions", t))
 }
 
 // ReleaseRefused frees the limits of a trade that T7 has refused, and journals T7's own words.
 func (c *Client) ReleaseRefused(ctx context.Context, id, t7Error string) error {
-	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
-		T7Error string `json:"t7_error"`
-	}{t7Error})
-	return err
+	return c.change(ctx, http.MethodDelete, apiclient.Segment(id), "t7_error", t7Error)
 }
 
 // Release frees a trade's limits. Once the trade is confirmed, that takes the risk role and a reason.
 func (c *Client) Release(ctx context.Context, id, reason string) error {
-	_, err := c.send(ctx, http.MethodDelete, "/v1/trades/"+apiclient.Segment(id), struct {
-		Reason string `json:"reason,omitzero"`
-	}{reason})
+	return c.change(ctx, http.MethodDelete, apiclient.Segment(id), "reason", reason)
+}
+
+// change sends one field to a path beneath the trades.
+func (c *Client) change(ctx context.Context, method, path, field, value string) error {
+	_, err := c.send(ctx, method, "/v1/trades/"+path, map[string]string{field: value})
 	return err
 }
 
@@ -118,17 +111,18 @@ func (c *Client) judge(ctx context.Context, path string, t trade.Trade) (trade.V
 	body, err := c.send(ctx, http.MethodPost, path, t)
 	// A rejection may come with a status of 4xx. With 503 the outcome is open, which a verdict would hide.
 	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status/100 == 4 {
-		if v, err := parseVerdict(refusal.Body); err == nil && !v.Accepted() {
+		if v, err := parseVerdict(refusal.Body, nil); err == nil && !v.Accepted() {
 			return v, nil
 		}
 	}
-	if err != nil {
-		return trade.Verdict{}, err
-	}
-	return parseVerdict(body)
+	return parseVerdict(body, err)
 }
 
-func parseVerdict(body []byte) (v trade.Verdict, err error) {
+// parseVerdict takes the results of send.
+func parseVerdict(body []byte, failure error) (v trade.Verdict, err error) {
+	if failure != nil {
+		return v, failure
+	}
 	if err := json.Unmarshal(body, &v); err != nil {
 		return trade.Verdict{}, fmt.Errorf("the answer is no verdict: %w", err)
 	}

@@ -53,12 +53,14 @@ func TestEveryCallCountsOnceThoughRepliesAreLost(t *testing.T) {
 	g := proctest.Serve(t, "--demo", "--clock", "2026-12-15T11:00:00+01:00", "--keys", keysFile)
 	g.Key = riskKey
 	connect := func(key string) *client.Client {
-		return must(client.New(g.URL, client.Options{Key: key, HTTPClient: &http.Client{Transport: new(lossyTransport)}}))
+		return must(client.New(g.URL, client.Options{Key: key,
+			HTTPClient: &http.Client{Transport: new(lossyTransport)}}))
 	}
 	broker, risk := connect(brokerKey), connect(riskKey)
 
 	var small trade.Trade
-	if err := json.Unmarshal([]byte(`{"product":"FESX","expiry":"2027-03","price":1,"quantity":1,"side":"BUY"}`), &small); err != nil {
+	if err := json.Unmarshal([]byte(`{"product":"FESX","expiry":"2027-03","price":1,"quantity":1,"side":"BUY"}`),
+		&small); err != nil {
 		t.Fatal(err)
 	}
 	rejected := must(broker.Check(ctx, small))
@@ -70,12 +72,14 @@ func TestEveryCallCountsOnceThoughRepliesAreLost(t *testing.T) {
 	if v := must(broker.Check(ctx, trade.Trade{})); !v.Has(trade.Malformed) {
 		t.Errorf("an empty trade got %+v", v)
 	}
-	if vs := must(broker.CheckBatch(ctx, []trade.Trade{good, small, {}})); !vs[0].Accepted() || vs[1].Accepted() || !vs[2].Has(trade.Malformed) {
+	if vs := must(broker.CheckBatch(ctx, []trade.Trade{good, small, {}})); !vs[0].Accepted() || vs[1].Accepted() ||
+		!vs[2].Has(trade.Malformed) {
 		t.Errorf("a batch got %+v", vs)
 	}
 
 	// The limit has room for two, so a trade that counted twice would show.
-	g.Must(200, "PUT", "/v1/accounts/ACME", fmt.Sprintf(`{"limits":[{"product":"FESX","max_daily_quantity":%d}]}`, 2*good.Quantity))
+	g.Must(200, "PUT", "/v1/accounts/ACME", fmt.Sprintf(`{"limits":[{"product":"FESX","max_daily_quantity":%d}]}`,
+		2*good.Quantity))
 	reserve := func(id string, want trade.Code) {
 		t.Helper()
 		good.ID, good.Account = id, "ACME"
@@ -90,7 +94,8 @@ func TestEveryCallCountsOnceThoughRepliesAreLost(t *testing.T) {
 	if err := errors.Join(broker.Confirm(ctx, first, "4711"), broker.Release(ctx, second, "")); err != nil {
 		t.Fatal(err)
 	}
-	if shown := g.Must(200, "GET", "/v1/trades/2026%2F1", ""); !strings.Contains(shown, "CONFIRMED") || !strings.Contains(shown, "4711") {
+	if shown := g.Must(200, "GET", "/v1/trades/2026%2F1", ""); !strings.Contains(shown, "CONFIRMED") ||
+		!strings.Contains(shown, "4711") {
 		t.Errorf("got %s", shown)
 	}
 	reserve(second, trade.IDConflict)
@@ -140,7 +145,8 @@ func TestARedirectIsNoSuccess(t *testing.T) {
 	defer proxy.Close()
 	own := &http.Client{}
 	err := must(client.New(proxy.URL, client.Options{HTTPClient: own})).Release(t.Context(), "T-1", "")
-	if e, ok := errors.AsType[*client.Error](err); !ok || e.Status != http.StatusMovedPermanently || own.CheckRedirect != nil {
+	if e, ok := errors.AsType[*client.Error](err); !ok || e.Status != http.StatusMovedPermanently ||
+		own.CheckRedirect != nil {
 		t.Errorf("got %v", err)
 	}
 }

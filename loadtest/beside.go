@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math/rand/v2"
 	"net/http"
 	"regexp"
@@ -19,9 +20,12 @@ import (
 // What goes on beside the load: progress, market updates, swaps of the reference data, and samples of the metrics.
 
 // ticks yields the time from the start at each multiple of step, until the context ends.
-func (r *run) ticks(ctx context.Context, step time.Duration) func(func(time.Duration) bool) {
+func (r *run) ticks(ctx context.Context, step time.Duration) iter.Seq[time.Duration] {
 	return func(yield func(time.Duration) bool) {
-		for sleepUntil(ctx, r.start.Add(max(0, time.Since(r.start)).Truncate(step)+step)) && yield(time.Since(r.start)) {
+		for sleepUntil(ctx, r.start.Add(max(0, time.Since(r.start)).Truncate(step)+step)) {
+			if !yield(time.Since(r.start)) {
+				return
+			}
 		}
 	}
 }
@@ -84,7 +88,8 @@ func (r *run) feed(ctx context.Context) {
 		if err == nil {
 			r.result.MarketUpdates++
 		} else if ctx.Err() == nil {
-			failed, first = failed+1, cmp.Or(first, err)
+			failed++
+			first = cmp.Or(first, err)
 		}
 	}
 	if failed > 0 {

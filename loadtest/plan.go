@@ -69,7 +69,8 @@ func (r *run) plan(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.Name, err)
 		}
-		r.result.Phases = append(r.result.Phases, Phase{Name: p.Name, StartS: start.Seconds(), DurationS: p.Duration.Seconds()})
+		r.result.Phases = append(r.result.Phases,
+			Phase{Name: p.Name, StartS: start.Seconds(), DurationS: p.Duration.Seconds()})
 		if p.Swap {
 			r.swaps = append(r.swaps, start+p.Duration/2)
 		}
@@ -162,7 +163,8 @@ const usualLimits = `{"limits":[{"product":"*","max_trade_quantity":200000}]}`
 func (r *run) setUpAccounts(ctx context.Context) error {
 	firm, err := apiclient.Get[limits.Account](ctx, r.risk, "/v1/firm", nil)
 	hidden := apiclient.HasStatus(err, http.StatusForbidden)
-	r.result.note(when(hidden, "The key may not see the firm's own limits, so any rejection by a limit counts as right."))
+	r.result.note(when(hidden,
+		"The key may not see the firm's own limits, so any rejection by a limit counts as right."))
 	// The firm's limits bind a check that names no account too.
 	r.noAccount = mix.NewAccount("", nil, firm.Limits, hidden)
 	if r.Account == "" || !r.reserves() && r.Scenario.Accounts == 0 {

@@ -138,21 +138,22 @@ func (r *Result) countVerdict(s *shot, o outcome) (wrong int64) {
 	for _, reason := range v.Reasons {
 		bump(r.Reasons, string(reason.Code))
 	}
-	switch {
-	case v.Outcome == trade.Reject:
+	switch v.Outcome {
+	case trade.Reject:
 		r.Rejected++
-	case v.Outcome == trade.Accept && s.serial > 0:
-		r.Reserved++
-		r.ReservedContracts += s.contracts
-		fallthrough
-	case v.Outcome == trade.Accept:
+	case trade.Accept:
 		r.Accepted++
+		if s.serial > 0 {
+			r.Reserved++
+			r.ReservedContracts += s.contracts
+		}
 	}
 	if v.wrong == "" {
 		return 0
 	}
 	sent := o.request[s.body:]
-	if len(r.Wrong) < wrongKept && !slices.ContainsFunc(r.Wrong, func(w WrongVerdict) bool { return bytes.Equal(w.Trade, sent) }) {
+	same := func(w WrongVerdict) bool { return bytes.Equal(w.Trade, sent) }
+	if len(r.Wrong) < wrongKept && !slices.ContainsFunc(r.Wrong, same) {
 		r.Wrong = append(r.Wrong, WrongVerdict{bytes.Clone(sent), s.expect.String(), v.wrong})
 	}
 	return 1
@@ -230,12 +231,14 @@ func (r *recorder) blame(i Interval, connections int, sameMachine bool) string {
 	allBusy := i.busy.Seconds() >= full*float64(connections)*r.step.Seconds()
 	return cmp.Or(
 		when(i.ownCores >= full*cores,
-			"it used %.0f %% of its %v cores; run several generators and merge their results", 100*i.ownCores/cores, cores),
+			"it used %.0f %% of its %v cores; run several generators and merge their results",
+			100*i.ownCores/cores, cores),
 		when(sameMachine && i.ownCores+i.gatewayCores >= full*cores && i.ownCores >= i.gatewayCores/2,
 			"it took %.1f of the %v cores that it shares with the gateway, which got %.1f; run it on another machine",
 			i.ownCores, cores, i.gatewayCores),
 		when(2*i.late >= i.waited, "it came to its requests late; give it an idle machine"),
 		// Behind an overloaded gateway the round trips grow. Here they did not.
 		when(allBusy && i.busy/time.Duration(i.Answered) < 2*r.quickest,
-			"its %d connections were all busy while the gateway answered as fast as ever; raise --connections", connections))
+			"its %d connections were all busy while the gateway answered as fast as ever; raise --connections",
+			connections))
 }

@@ -134,14 +134,16 @@ func (r *run) loadReplay(ctx context.Context, jobs []job, file []recorded, now t
 		}
 	}
 	r.result.note(when(unlogged > 0, "%d of the %d trades have no logged verdict under this gateway's reference data. "+
-		"They were held to the answer that it gave at rest, which finds only what load makes wrong.", unlogged, len(file)))
+		"They were held to the answer that it gave at rest, which finds only what load makes wrong.",
+		unlogged, len(file)))
 	return nil
 }
 
 // binds reports whether the logged verdict holds for the replayed trade under that version of the reference data.
 func (r recorded) binds(refdata string) bool {
 	// What was malformed may have been the account, which the replay leaves out.
-	return r.refdata != "" && r.refdata == refdata && (r.trade.Account == "" || !slices.Contains(r.codes, trade.Malformed))
+	return r.refdata != "" && r.refdata == refdata &&
+		(r.trade.Account == "" || !slices.Contains(r.codes, trade.Malformed))
 }
 
 // check returns the trade pinned to its moment and without its accounts, whose limits have moved on.

@@ -17,9 +17,9 @@ var reportPage string
 // WriteHTML writes the report: one page that needs no other file, no script and no network.
 func (r *Result) WriteHTML(w io.Writer) error {
 	report, err := template.New("report").Funcs(template.FuncMap{
-		"subject": r.subject, "statement": r.stressStatement, "remarks": r.remarks, "facts": r.facts, "charts": r.charts,
-		"phases": r.phasesAndAll, "tallies": r.tallies, "rate": Phase.rate, "ranked": ranked, "say": say, "figure": figure,
-		"frankfurt": trade.Frankfurt,
+		"subject": r.subject, "statement": r.stressStatement, "remarks": r.remarks, "facts": r.facts,
+		"charts": r.charts, "phases": r.phasesAndAll, "tallies": r.tallies, "rate": Phase.rate, "ranked": ranked,
+		"say": say, "figure": figure, "frankfurt": trade.Frankfurt,
 	}).Parse(reportPage)
 	if err != nil {
 		return err
@@ -58,7 +58,8 @@ func (r *Result) charts() []*chart {
 		rates.Levels = []mark{{"peak", peak}, {"twice the peak", stressFactor * peak}}
 	}
 
-	latencies := r.overTime("Latency, from when a request was due", func(ms float64) string { return Millis(ms).String() })
+	latencies := r.overTime("Latency, from when a request was due",
+		func(ms float64) string { return Millis(ms).String() })
 	latencies.log, latencies.Levels = true, []mark{{"p99 threshold", float64(r.Thresholds.holdingP99())}}
 	percentile := func(name, class string, p float64) {
 		r.addSeries(latencies, name, class, func(i Interval, _ float64) float64 {
@@ -204,10 +205,12 @@ func (c *chart) Grid() (lines []mark) {
 	step := roundStep(max(high*1.05/5, 1))
 	next := func(y float64) float64 { return y + step }
 	if c.log {
-		c.low, next = math.Pow(10, math.Floor(math.Log10(low))), func(y float64) float64 { return y * 10 }
+		c.low = math.Pow(10, math.Floor(math.Log10(low)))
+		next = func(y float64) float64 { return y * 10 }
 	}
 	for y := c.low; c.high <= high*1.05; y = next(y) {
-		c.high, lines = y, append(lines, mark{c.label(y), y})
+		c.high = y
+		lines = append(lines, mark{c.label(y), y})
 	}
 	return lines
 }

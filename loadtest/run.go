@@ -149,7 +149,8 @@ func (m machine) run(ctx context.Context, config Config) (_ *Result, err error) 
 	r := &run{Config: config, machine: m, id: strings.ToLower(rand.Text()[:10])}
 	r.meter = progress.New(cmp.Or(r.Progress, io.Discard))
 	// These make the calls around the load: listings, set-up and metrics.
-	for client, key := range map[**apiclient.Client]string{&r.gateway: r.Key, &r.risk: r.RiskKey, &r.feeder: r.FeedKey} {
+	var clients []*apiclient.Client
+	for _, key := range []string{r.Key, r.RiskKey, r.FeedKey} {
 		c, err := apiclient.New(r.URL, cmp.Or(key, r.Key), r.TLS.Clone())
 		if err != nil {
 			return nil, err
@@ -158,10 +159,12 @@ func (m machine) run(ctx context.Context, config Config) (_ *Result, err error) 
 		// They must reach the very server that gets the load, and the load knows no proxy.
 		c.Transport().Proxy, c.Transport().DialContext = nil, m.dial
 		c.Attempts = 3
-		*client = c
+		clients = append(clients, c)
 	}
+	r.gateway, r.risk, r.feeder = clients[0], clients[1], clients[2]
 	r.recorder = &recorder{result: newResult(r.Scenario.Name, r.gateway.URL.String())}
-	r.result.Ramp, r.result.Thresholds, r.result.Rehearsal = r.Scenario.StopWhenBroken, r.Scenario.Thresholds, r.Rehearsal
+	r.result.Ramp, r.result.Thresholds = r.Scenario.StopWhenBroken, r.Scenario.Thresholds
+	r.result.Rehearsal = r.Rehearsal
 	if err := refuseRealT7(ctx, r.gateway); err != nil {
 		return nil, err
 	}
@@ -217,7 +220,8 @@ func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 	result, late := r.result, time.Since(r.StartAt)
 	before, noMetrics := r.readGauges(ctx)
 	result.note(when(noMetrics != nil, "The gateway's memory and processor time are unknown: %v.", noMetrics),
-		when(!r.StartAt.IsZero() && late > time.Second, "The run began %s after its start time.", elapsed(late.Seconds())),
+		when(!r.StartAt.IsZero() && late > time.Second,
+			"The run began %s after its start time.", elapsed(late.Seconds())),
 		when(r.Rehearsal, "The gateway was the load test's own, on the demo market and on the generator's machine."))
 	r.start = time.Now().Add(max(0, time.Until(r.StartAt)))
 	result.Started, result.Build = r.start.Round(time.Millisecond), before.build
@@ -244,9 +248,10 @@ func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 		result.GatewayCPUMicros = perRequest(max(after.cpu-before.cpu, 0))
 	}
 	host, _ := os.Hostname() // an unknown name is no reason to lose a run
+	host = cmp.Or(host, "an unnamed host")
 	g := Generator{
 		ID: r.id, Seed: r.Scenario.Seed, Connections: r.Connections, Cores: runtime.GOMAXPROCS(0), Program: r.Program,
-		Machine: say("%s (%s/%s, %d cores)", cmp.Or(host, "an unnamed host"), runtime.GOOS, runtime.GOARCH, runtime.NumCPU()),
+		Machine: say("%s (%s/%s, %d cores)", host, runtime.GOOS, runtime.GOARCH, runtime.NumCPU()),
 		RanBy:   r.ranBy(ctx), CPUMicros: perRequest(cpu), LateP99Ms: r.late.P99Ms,
 		Bottleneck: r.bottleneck(r.Connections, httpcall.IsLoopback(r.gateway.URL)),
 	}

@@ -108,7 +108,8 @@ func TestErrorsAreCountedByCause(t *testing.T) {
 		want := map[string]int64{
 			"HTTP 503 OVERLOADED [2J": 10, string(rawhttp.NotHTTP): 10, string(rawhttp.ConnectionLost): 10,
 		}
-		if !maps.Equal(r.ErrorCauses, want) || r.Passed || r.Due != 100 || r.WrongVerdicts != 0 || r.Histogram.total() != 70 {
+		if !maps.Equal(r.ErrorCauses, want) || r.Passed || r.Due != 100 || r.WrongVerdicts != 0 ||
+			r.Histogram.total() != 70 {
 			t.Fatal(r.ErrorCauses, summary(r))
 		}
 		if err := r.Judge(Thresholds{ErrorPercent: 29}); err != nil || r.Passed {
@@ -270,7 +271,8 @@ func TestAnInterruptionAfterTheLastRequestFailsTheRun(t *testing.T) {
 			}
 			return false
 		}
-		r := must(f.run(ctx, Config{Scenario: must(LoadScenario("steady")), Rate: 100, Duration: 200 * ms, Connections: 1}))
+		r := must(f.run(ctx, Config{Scenario: must(LoadScenario("steady")), Rate: 100, Duration: 200 * ms,
+			Connections: 1}))
 		if r.Passed || !r.Interrupted {
 			t.Fatal(summary(r))
 		}

@@ -80,7 +80,8 @@ func LoadScenario(name string) (*Scenario, error) {
 		text, err = readText(name, maxScenarioBytes)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%q is neither a file nor one of the scenarios %s", name, strings.Join(Scenarios(), ", "))
+		return nil, fmt.Errorf("%q is neither a file nor one of the scenarios %s",
+			name, strings.Join(Scenarios(), ", "))
 	} else if err != nil {
 		return nil, err
 	}

@@ -86,7 +86,8 @@ func (s *shot) judge(request []byte, status int, body []byte) (*verdict, rawhttp
 	unread := json.Unmarshal(body, v) != nil || v.Outcome == ""
 	codes := seq.Map(v.Reasons, func(reason coded) trade.Code { return reason.Code })
 	if status/100 != 2 && (unread || status/100 != 4) {
-		return nil, rawhttp.Failure(progress.Plain(fmt.Sprint("HTTP ", status, " ", cmp.Or(v.Code, cmp.Or(codes...))), 60))
+		code := cmp.Or(v.Code, cmp.Or(codes...))
+		return nil, rawhttp.Failure(progress.Plain(fmt.Sprint("HTTP ", status, " ", code), 60))
 	}
 	id, wanted := s.id, http.StatusOK
 	if s.serial > 0 {

@@ -54,9 +54,9 @@ func (r *Result) phaseTable() string {
 	for _, p := range phases {
 		width = max(width, utf8.RuneCountInString(progress.Plain(p.Name, 30)))
 	}
-	text := fmt.Sprintf("  %-*s   requests  a second       p50       p99       max  errors   wrong\n", width, "phase")
+	text := fmt.Sprintf("  %-*s  requests  a second       p50       p99       max  errors   wrong\n", width, "phase")
 	for _, p := range phases {
-		text += fmt.Sprintf("  %-*s", width, progress.Plain(p.Name, 30)) + say(" %10d %9.0f %9s %9s %9s %7d %7d\n",
+		text += fmt.Sprintf("  %-*s", width, progress.Plain(p.Name, 30)) + say(" %9d %9.0f %9s %9s %9s %7d %7d\n",
 			p.Due, p.rate(), p.P50Ms, p.P99Ms, p.MaxMs, p.Errors, p.WrongVerdicts)
 	}
 	return text
@@ -92,7 +92,8 @@ func (r *Result) facts() (facts []fact) {
 		when(len(r.SwapsS) > 0, "reference data swapped at %s", strings.Join(seq.Map(r.SwapsS, elapsed), ", ")))
 	var memory, growth string
 	if n := len(r.Memory); n > 0 {
-		memory = say("memory %s at the start, %s at the end", mebibytes(r.Memory[0].mebibytes()), mebibytes(r.Memory[n-1].mebibytes()))
+		memory = say("memory %s at the start, %s at the end",
+			mebibytes(r.Memory[0].mebibytes()), mebibytes(r.Memory[n-1].mebibytes()))
 	}
 	if r.MemoryGrowthPercent != nil {
 		growth = say("%+.1f %% after warming up", *r.MemoryGrowthPercent)

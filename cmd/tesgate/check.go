@@ -74,7 +74,8 @@ spreadsheet, or lines as brokers write them.
 
 Headers are the trade's field names, such as product, expiry, quantity, price, reference.isin, legs[0].product or
 tags.desk; --column names others. The rest are carried through. A row that cannot be read is rejected as MALFORMED, and
-spoils no other. The exit code is 0 if all trades pass, 1 if any does not, and 2 if the check could not be made.`
+spoils no other. The exit code is 0 if all trades pass, 1 if any does not, and 2 if the check could not be made.
+With --format json, each verdict is one line.`
 	dir := c.flags.String("refdata", "", "check against the reference data in this `folder`")
 	c.flags.Bool("demo", false, "check against the demo market, whose prices are made up")
 	c.flags.Func("at", "`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)",
@@ -177,7 +178,7 @@ func (c *blotterCommand) read() (*blotter.Blotter, error) {
 
 // looksLikeTrade tells a trade on the command line from the name of a file that is not there.
 func looksLikeTrade(text string) bool {
-	isFile := slices.Contains([]string{"csv", "tsv", "txt", "xlsx", "xls", "json", "jsonl", "log", "fix"}, extension(text))
+	isFile := slices.Contains(strings.Fields("csv tsv txt xlsx xls json jsonl log fix"), extension(text))
 	return !isFile && (strings.ContainsAny(text, "{@|\x01") || len(strings.Fields(text)) > 2)
 }
 

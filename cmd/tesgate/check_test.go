@@ -18,7 +18,8 @@ import (
 
 const (
 	checkTime    = "--at=2026-12-15 11:00"
-	checkBlotter = "ID;Symbol;Expiry;Qty;Price;Desk\nok;FESX;Mar27;2.000;5.801,5;A\nsmall;FESX;Mar27;500;5800;B\nbad;FESX;Mar27;many;5800;C\n"
+	checkBlotter = "ID;Symbol;Expiry;Qty;Price;Desk\nok;FESX;Mar27;2.000;5.801,5;A\nsmall;FESX;Mar27;500;5800;B\n" +
+		"bad;FESX;Mar27;many;5800;C\n"
 )
 
 func writeCheckFile(t *testing.T, dir, name, text string) string {
@@ -36,7 +37,8 @@ func checkFolder(t *testing.T) string {
 	dir := t.TempDir()
 	writeCheckFile(t, dir, "products.csv", "product,tick,min_block\nFESX,0.5,2000\n")
 	writeCheckFile(t, dir, "contracts.csv",
-		"date;product;expiry;last_trading_day;previous_settlement;margin_parameter\n2026-12-15;FESX;2027-03;2027-03-19;5800;400\n")
+		"date;product;expiry;last_trading_day;previous_settlement;margin_parameter\n"+
+			"2026-12-15;FESX;2027-03;2027-03-19;5800;400\n")
 	return "--refdata=" + dir
 }
 
@@ -67,7 +69,8 @@ func TestCheckAtAGatewayInBatches(t *testing.T) {
 	}
 	here := runCommand(t, file.String(), "check", data, checkTime, "--format=json", "-").want(exitRejected)
 	there := runCommand(t, file.String(), "check", "--url", gateway.URL, "--format=json", "-").want(exitRejected)
-	if got, want := checkSummary(t, there.stdout), checkSummary(t, here.stdout); len(got) != 3+blotter.MaxRouteRows || !slices.Equal(got, want) {
+	if got, want := checkSummary(t, there.stdout), checkSummary(t, here.stdout); len(got) != 3+blotter.MaxRouteRows ||
+		!slices.Equal(got, want) {
 		t.Errorf("the gateway's %d verdicts differ from the %d made here", len(got), len(want))
 	}
 	runCommand(t, "", "check", "--url", gateway.URL, "--explain", "FESX Mar27 2000 @ 5801.5").want(exitOK, "passed: ")
@@ -84,7 +87,8 @@ func TestCheckGivesTheKnownVerdictsInEveryFormat(t *testing.T) {
 		lines.WriteByte('\n')
 	}
 	check := []string{"check", "--refdata", casetest.Refdata(t), checkTime, "--format=json"}
-	inputs := []string{writeCheckFile(t, dir, "cases.jsonl", lines.String()), filepath.Join(dir, "cases.csv"), filepath.Join(dir, "cases.xlsx")}
+	inputs := []string{writeCheckFile(t, dir, "cases.jsonl", lines.String()), filepath.Join(dir, "cases.csv"),
+		filepath.Join(dir, "cases.xlsx")}
 	for _, sheet := range inputs[1:] {
 		runCommand(t, "", append(check, inputs[0], "--out", sheet)...).want(exitRejected)
 	}

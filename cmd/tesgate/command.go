@@ -102,7 +102,8 @@ func (c *command) choiceFlag(place *string, name, usage string, words ...string)
 		return nil
 	})
 	c.Flag(name).DefValue = *place
-	cobra.CheckErr(c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+	complete := cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(c.RegisterFlagCompletionFunc(name, complete))
 }
 
 // formatFlag adds --format, whose default is the first of the formats.

@@ -85,7 +85,8 @@ func TestTheLastCommandOfGoLiveIsSafe(t *testing.T) {
 	if v, err := check(string(key), "ACME"); err != nil || v.Accepted() {
 		t.Errorf("an account without limits: %+v %v", v, err)
 	}
-	runCommand(t, "", "limits", "stop", "--firm", "--url", g.URL, "--tls-ca", certificate.CertFile, "--key", string(key)).
+	runCommand(t, "", "limits", "stop", "--firm", "--url", g.URL, "--tls-ca", certificate.CertFile, "--key",
+		string(key)).
 		want(exitOK)
 	redistest.Eventually(t, "a witness is kept", func() error {
 		if !holdsWitness(serve.Dir) {
@@ -170,7 +171,8 @@ func awaitCheck(t *testing.T, g *proctest.Gateway, line, want string) {
 
 func TestComposeIsSafeAndFetchesItsData(t *testing.T) {
 	api := apitest.Start(t, "2026-12-15", "2026-12-14")
-	c := compose(t, map[string]string{"REDIS_PASSWORD": "secret", "EUREX_API_KEY": apitest.Key, "EUREX_API_URL": api.URL})
+	c := compose(t, map[string]string{"REDIS_PASSWORD": "secret", "EUREX_API_KEY": apitest.Key,
+		"EUREX_API_URL": api.URL})
 	b, a := c.up("gateway-b"), c.up("gateway-a")
 	const line = "FESX Mar27 2000 @ 5800"
 	awaitCheck(t, b, line, `"ACCEPT"`)

@@ -16,7 +16,8 @@ import (
 )
 
 func feedCommand() *cobra.Command {
-	c := gatewayCommand("feed (FILE|DIR... | --poll URL)", "Feed the day's ranges from Deutsche Börse's post-trade files",
+	c := gatewayCommand("feed (FILE|DIR... | --poll URL)",
+		"Feed the day's ranges from Deutsche Börse's post-trade files",
 		"feed DEUR-posttrade-2026-12-15T*.json.gz",
 		"feed downloads --every 30s",
 		"feed --poll https://mfs.deutsche-boerse.com/api/DEUR-posttrade --url http://127.0.0.1:8080")
@@ -72,7 +73,8 @@ func (c *command) feedOnce(feeder *feed.Feeder) error {
 	return nil
 }
 
-// keepFeeding outlasts any outage, but ends if it cannot reach the gateway at the start: that is most often a wrong flag.
+// keepFeeding outlasts any outage, but ends if it cannot reach the gateway at the start, which is most often a
+// wrong flag.
 func (c *command) keepFeeding(feeder *feed.Feeder, every time.Duration) error {
 	for first, ctx := true, c.Context(); ; first = false {
 		round, err := feeder.Round(ctx)

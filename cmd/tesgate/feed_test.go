@@ -28,9 +28,11 @@ import (
 
 // postTradeLine is a FESX trade; fields in more override its own.
 func postTradeLine(id string, price int, more string) string {
-	return fmt.Sprintf(`{"messageId":"posttrade","transactionIdentificationCode":%q,"instrumentIdentificationCode":"DE0009652388",`+
+	return fmt.Sprintf(`{"messageId":"posttrade","transactionIdentificationCode":%q,`+
+		`"instrumentIdentificationCode":"DE0009652388",`+
 		`"contractDate":"2027-03-19","mmtTradingMode":"2","quantity":1,"price":%d,`+
-		`"tradingDateAndTime":"2026-12-15T09:00:00Z","publicationDateAndTime":"2026-12-15T09:00:01Z"%s}`+"\n", id, price, more)
+		`"tradingDateAndTime":"2026-12-15T09:00:00Z","publicationDateAndTime":"2026-12-15T09:00:01Z"%s}`+
+		"\n", id, price, more)
 }
 
 func wantFedRanges(t *testing.T, g *proctest.Gateway, want string) {
@@ -50,7 +52,8 @@ func wantFedRanges(t *testing.T, g *proctest.Gateway, want string) {
 
 func TestFeedFromTheRealSample(t *testing.T) {
 	sample, dir := eurextest.File(t, "posttrade-DEUR-2026-09-17T15_05-sample.ndjson"), foldertest.Market{}.Folder(t)
-	foldertest.Put(t, dir, "contracts.csv", "date,product,expiry,previous_settlement\n2026-09-17,FESX,2026-09,6300\n2026-09-17,FESX,2026-12,6300\n")
+	foldertest.Put(t, dir, "contracts.csv", "date,product,expiry,previous_settlement\n2026-09-17,FESX,2026-09,6300\n"+
+		"2026-09-17,FESX,2026-12,6300\n")
 	g := proctest.Serve(t, "--refdata", dir, "--clock", "2026-09-17T17:30:00+02:00")
 	runCommand(t, "", "feed", sample, "--url", g.URL).want(exitOK, "ranges fed 2", "5  order-book trades")
 	wantFedRanges(t, g, "FESX 2026-09 6322-6322, FESX 2026-12 6343-6343")
@@ -65,8 +68,10 @@ func TestFeedFromDisk(t *testing.T) {
 	foldertest.Put(t, dir, "old.json", postTradeLine("0", 1, `,"tradingDateAndTime":"2026-12-14T22:59:59Z"`))
 	run(dir).want(exitFailed, "another day", "nothing was fed")
 
-	foldertest.Put(t, dir, "a.json", postTradeLine("1", 5800, "")+postTradeLine("2", 6100, "")+postTradeLine("3", 1000, `,"mmtTradingMode":"5"`)+
-		postTradeLine("4", 1, `,"contractDate":"2027-06-18"`)+postTradeLine("5", 1, `,"instrumentIdentificationCode":"US0378331005"`))
+	foldertest.Put(t, dir, "a.json", postTradeLine("1", 5800, "")+postTradeLine("2", 6100, "")+
+		postTradeLine("3", 1000, `,"mmtTradingMode":"5"`)+
+		postTradeLine("4", 1, `,"contractDate":"2027-06-18"`)+
+		postTradeLine("5", 1, `,"instrumentIdentificationCode":"US0378331005"`))
 	foldertest.Put(t, dir, "b.json", "{")
 	run(dir).want(exitFailed, "b.json, line 1")
 	wantFedRanges(t, g, "")
@@ -97,7 +102,8 @@ func TestATradeThatMayBeInAnAdjustedSeriesWidensNothing(t *testing.T) {
 	const call = `,"instrumentIdentificationCode":"DE0009652396","optionCategory":"C","originalStrikePrice":5800`
 	foldertest.Put(t, files, "a.json",
 		postTradeLine("1", 352, call)+postTradeLine("2", 262, call+`,"contractDate":"2027-06-18"`))
-	runCommand(t, "", "feed", files, "--url", g.URL).want(exitOK, "adjusted series, left out: OESX 2027-03-19 CALL 5800")
+	runCommand(t, "", "feed", files, "--url", g.URL).
+		want(exitOK, "adjusted series, left out: OESX 2027-03-19 CALL 5800")
 	wantFedRanges(t, g, "OESX 2027-06 CALL 5800 262-262")
 }
 
@@ -167,7 +173,8 @@ func TestFeedByPolling(t *testing.T) {
 	if len(files.fetched) != 3 {
 		t.Errorf("today's 3 files took the downloads %v", files.fetched)
 	}
-	runCommand(t, "", "feed", "--url", g.URL, "--poll", server.URL+"/api/DEUR-posttrade", "--every", "0", "--pace", "1ms").
+	runCommand(t, "", "feed", "--url", g.URL, "--poll", server.URL+"/api/DEUR-posttrade", "--every", "0", "--pace",
+		"1ms").
 		want(exitOK, "files read 3")
 }
 

@@ -137,7 +137,8 @@ func searchCommand() *cobra.Command {
 			return errors.New("--last must be at least 1")
 		}
 		// Archives can be read only from their start.
-		j.query.NewestFirst, j.query.Limit = len(j.archives) == 0, *last+1
+		j.query.NewestFirst = len(j.archives) == 0
+		j.query.Limit = *last + 1
 		var found []*limits.Entry
 		for entry, err := range j.journal(j.query) {
 			if err != nil {
@@ -207,7 +208,8 @@ func tradesCommand(name, short string, wanted daybook.Selection) *cobra.Command 
 		if len(j.archives) == 0 && q.To == 0 {
 			first = last
 		}
-		q.From, wanted.Account = cmp.Or(q.From, first), q.Account
+		q.From = cmp.Or(q.From, first)
+		wanted.Account = q.Account
 		gone := slices.ContainsFunc(days, func(d limits.Day) bool { return d.Day == q.From && d.Archived })
 		if gone && len(j.archives) == 0 && q.To == q.From {
 			return errArchived(q.From)

@@ -29,8 +29,8 @@ const daysPath = "/v1/journal/days"
 func daysCommand() *cobra.Command {
 	return lists(gatewayCommand("days", "List the days of the journal", "journal days"), daysPath, "days",
 		listing[limits.Day]{"DAY\tENTRIES\tOPEN\tARCHIVED\tREFERENCE DATA", func(d limits.Day) (cells, _ []string) {
-			versions := strings.Join(d.Refdata, " ")
-			return []string{d.Day.String(), fmt.Sprint(d.Entries), fmt.Sprint(d.Open), fmt.Sprint(d.Archived), versions}, nil
+			cells = []string{d.Day.String(), fmt.Sprint(d.Entries), fmt.Sprint(d.Open), fmt.Sprint(d.Archived)}
+			return append(cells, strings.Join(d.Refdata, " ")), nil
 		}})
 }
 
@@ -148,7 +148,8 @@ func (c *command) verifyStore() error {
 	case !found.Intact:
 		return outcome(false, c.say("%s", found.Damage))
 	}
-	return c.say("The store's %d entries form one chain. Its head at entry %d is %s", found.Entries, found.To, found.Head)
+	return c.say("The store's %d entries form one chain. Its head at entry %d is %s",
+		found.Entries, found.To, found.Head)
 }
 
 func (c *command) verify(path, digest string) error {
@@ -256,7 +257,8 @@ func (c *command) replay(day dayarchive.Source, dir string) (err error) {
 	if changes > 0 {
 		err = listing[replay.Change]{"ENTRY\tID\tTRADE\tTHEN\tNOW\tWHY", changeRow}.print(c, report.Changes)
 	}
-	c.note("judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; rejected for other reasons: %d",
+	c.note("judged again: %d; would now be rejected: %d; would now pass Eurex's rules: %d; "+
+		"rejected for other reasons: %d",
 		report.Judged, report.NowRejected, report.NowAccepted, changes-report.NowRejected-report.NowAccepted)
 	return outcome(changes == 0, err)
 }

@@ -98,8 +98,10 @@ func TestNoAddOnIsImpliedWithoutADayRange(t *testing.T) {
 
 func TestAReplayKnowsTheFedUnderlyingOfAFlexibleOption(t *testing.T) {
 	dir := t.TempDir()
-	foldertest.Put(t, dir, "contracts.csv", "date,product,expiry,last_trading_day,put_call,strike,previous_settlement,underlying_price\n"+
-		"2026-12-15,OESX,2027-03,2027-03-19,CALL,5800,200,5800\n2026-12-15,OESX,2027-03,2027-03-19,CALL,6000,110,5800\n")
+	foldertest.Put(t, dir, "contracts.csv",
+		"date,product,expiry,last_trading_day,put_call,strike,previous_settlement,underlying_price\n"+
+			"2026-12-15,OESX,2027-03,2027-03-19,CALL,5800,200,5800\n"+
+			"2026-12-15,OESX,2027-03,2027-03-19,CALL,6000,110,5800\n")
 	g := proctest.Serve(t, "--refdata", dir, "--clock", limitsClock)
 	g.Must(200, "PUT", "/v1/accounts/ACME", openAccount)
 	const flexible = `{"id":"F","account":"ACME","product":"OESX","flex":true,"expiry":"2027-03-10","put_call":"CALL",

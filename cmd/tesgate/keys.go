@@ -43,14 +43,16 @@ func keysAddCommand(path *string) *cobra.Command {
 	counterparties := c.flags.StringSlice("counterparties", nil,
 		"colleagues' `accounts` that a broker may name as the other side, without seeing their limits, or '*' for all")
 	rate := c.flags.Int("rate-limit", 0, "most `requests` a second, in place of the gateway's --rate-limit")
-	c.flags.Func("expires", "`when` the key ends: a last day (2027-06-30), a time (2027-06-30T18:00) or a span (12h, 90d)",
+	c.flags.Func("expires",
+		"`when` the key ends: a last day (2027-06-30), a time (2027-06-30T18:00) or a span (12h, 90d)",
 		into(&key.Expires, parseKeyExpiry))
 	return c.runs(cobra.ExactArgs(1), func() (err error) {
 		// The variable is the gateway's limit for all keys, which must not be frozen into this one.
 		if c.typed("rate-limit") {
 			key.Rate = *rate
 		}
-		key.Name, key.Created = c.args[0], thisSecond()
+		key.Name = c.args[0]
+		key.Created = thisSecond()
 		key.Accounts, key.Counterparties = seq.Map(*accounts, keyAccount), seq.Map(*counterparties, keyAccount)
 		key.Role, _ = keys.ParseRole(role) // it is one of the choices
 		secret, err := keys.Add(*path, key)

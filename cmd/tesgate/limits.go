@@ -178,7 +178,8 @@ func (c *command) sayStop(a limits.Account) error {
 	if a.Stop == nil {
 		return c.say("%s is not stopped", who)
 	}
-	return c.say("%s is STOPPED since %s, by %s", who, frankfurtTime(a.Stop.Time), seq.Join(": ", a.Stop.By, a.Stop.Reason))
+	by := seq.Join(": ", a.Stop.By, a.Stop.Reason)
+	return c.say("%s is STOPPED since %s, by %s", who, frankfurtTime(a.Stop.Time), by)
 }
 
 func stopCommand(name, position, method string) *cobra.Command {
@@ -221,7 +222,8 @@ func limitsRemoveCommand() *cobra.Command {
 	c := changeCommand("remove ACCOUNT", "Remove an account's limits; its trades stay",
 		`limits remove ACME --reason "client has left"`)
 	return c.runs(cobra.ExactArgs(1), func() error {
-		if _, err := changeLimits[limits.Account](c, http.MethodDelete, accountPath(c.args[0]), c.fields()); err != nil {
+		_, err := changeLimits[limits.Account](c, http.MethodDelete, accountPath(c.args[0]), c.fields())
+		if err != nil {
 			return err
 		}
 		return c.say("account %s is removed", c.args[0])

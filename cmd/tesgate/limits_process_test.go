@@ -64,7 +64,8 @@ func (f *floor) reserve(client int, id string, quantity int) (accepted bool) {
 	const mostAttempts = 1200
 	for attempt := 0; f.t.Context().Err() == nil && !f.t.Failed(); attempt++ {
 		// A retry goes to the other gateway, if there is one.
-		status, reply, err := f.gateways[(client+attempt)%len(f.gateways)].Do("POST", "/v1/trades", limitsTrade(id, quantity))
+		status, reply, err := f.gateways[(client+attempt)%len(f.gateways)].Do("POST", "/v1/trades",
+			limitsTrade(id, quantity))
 		f.mu.Lock()
 		if status == http.StatusCreated && err == nil {
 			f.acknowledged[id] = trade.Quantity(quantity)
@@ -140,7 +141,8 @@ func (f *floor) audit() (total trade.Quantity) {
 			t.Fatalf("%s has used %+v, and the journal adds up to %d", path, a.Use, total)
 		}
 	}
-	t.Logf("%d trades of %d contracts acknowledged and journalled once; %d requests were sent again", len(journalled), total, f.unanswered)
+	t.Logf("%d trades of %d contracts acknowledged and journalled once; %d requests were sent again", len(journalled),
+		total, f.unanswered)
 	return total
 }
 
@@ -155,7 +157,8 @@ func TestTwoGatewaysShareOneLimit(t *testing.T) {
 	url := redistest.Start(t, redistest.Options{}).URL()
 	one, other := serveLimits(t, "--redis", url), serveLimits(t, "--redis", url)
 	one.AwaitLog("no append-only file")
-	one.Must(200, "PUT", "/v1/accounts/ACME", fmt.Sprintf(`{"limits":[{"product":"FESX","max_daily_quantity":%d}]}`, limit))
+	one.Must(200, "PUT", "/v1/accounts/ACME", fmt.Sprintf(`{"limits":[{"product":"FESX","max_daily_quantity":%d}]}`,
+		limit))
 	f := openFloor(t, func(client int) int { return 2000 * (1 + client%3) }, one, other)
 	f.clients.Wait()
 	if total := f.audit(); total != limit {
@@ -165,7 +168,8 @@ func TestTwoGatewaysShareOneLimit(t *testing.T) {
 	allowAll(one)
 	for i := range 20 {
 		one.Must(200, "PUT", "/v1/stop", "")
-		stopped := other.Must(422, "POST", "/v1/trades", limitsTrade(fmt.Sprint(i), 2000)) + other.Must(200, "POST", "/v1/check", limitsTrade("", 2000))
+		stopped := other.Must(422, "POST", "/v1/trades", limitsTrade(fmt.Sprint(i), 2000)) +
+			other.Must(200, "POST", "/v1/check", limitsTrade("", 2000))
 		if strings.Count(stopped, "ACCOUNT_STOPPED") != 2 {
 			t.Fatalf("the other gateway missed the stop: %s", stopped)
 		}
@@ -176,8 +180,10 @@ func TestTwoGatewaysShareOneLimit(t *testing.T) {
 
 func TestKilledGatewayLosesNothing(t *testing.T) {
 	for store, args := range map[string]func(*testing.T) []string{
-		"file":  func(t *testing.T) []string { return []string{"--state", filepath.Join(t.TempDir(), "state.db")} },
-		"redis": func(t *testing.T) []string { return []string{"--redis", redistest.Start(t, redistest.Options{}).URL()} },
+		"file": func(t *testing.T) []string { return []string{"--state", filepath.Join(t.TempDir(), "state.db")} },
+		"redis": func(t *testing.T) []string {
+			return []string{"--redis", redistest.Start(t, redistest.Options{}).URL()}
+		},
 	} {
 		t.Run(store, func(t *testing.T) {
 			g := serveLimits(t, args(t)...)
@@ -190,7 +196,8 @@ func TestKilledGatewayLosesNothing(t *testing.T) {
 			f.await(150)
 			f.audit()
 			g.Must(200, "PUT", "/v1/accounts/ACME/stop", "")
-			if reply := g.Restart().Must(422, "POST", "/v1/trades", limitsTrade("late", 2000)); !strings.Contains(reply, "ACCOUNT_STOPPED") {
+			reply := g.Restart().Must(422, "POST", "/v1/trades", limitsTrade("late", 2000))
+			if !strings.Contains(reply, "ACCOUNT_STOPPED") {
 				t.Fatal(reply)
 			}
 		})
@@ -205,9 +212,12 @@ func TestKilledRedisLosesNothing(t *testing.T) {
 	for range 2 {
 		f.await(200)
 		server.Kill()
-		named, plain := limitsTrade("away", 2000), strings.Replace(limitsTrade("away", 2000), `"account":"ACME",`, "", 1)
-		away := one.Must(503, "POST", "/v1/trades", strings.Replace(named, "ACME", "NONE", 1)) + one.Must(200, "POST", "/v1/check", named)
-		if strings.Count(away, "LIMITS_UNAVAILABLE") != 2 || !strings.Contains(one.Must(200, "POST", "/v1/check", plain), `"ACCEPT"`) {
+		named, plain := limitsTrade("away", 2000),
+			strings.Replace(limitsTrade("away", 2000), `"account":"ACME",`, "", 1)
+		away := one.Must(503, "POST", "/v1/trades", strings.Replace(named, "ACME", "NONE", 1)) +
+			one.Must(200, "POST", "/v1/check", named)
+		if strings.Count(away, "LIMITS_UNAVAILABLE") != 2 ||
+			!strings.Contains(one.Must(200, "POST", "/v1/check", plain), `"ACCEPT"`) {
 			t.Fatalf("without Redis: %s", away)
 		}
 		server.Restart()
@@ -232,7 +242,8 @@ func TestSentinelFailoverLosesNothing(t *testing.T) {
 	// The replica falls behind first, so that the failover really does lose writes: those that were not acknowledged.
 	master, replica, watcher := group.Master.Conn(), group.Replica.Conn(), group.Watcher.Conn()
 	order := func(server *redisconn.Conn, args ...any) {
-		redistest.Eventually(t, fmt.Sprint(args...), func() error { return server.Do(context.Background(), args...).Err() })
+		redistest.Eventually(t, fmt.Sprint(args...),
+			func() error { return server.Do(context.Background(), args...).Err() })
 	}
 	order(replica, "config", "set", "masterauth", "not-the-password")
 	order(master, "client", "kill", "type", "replica")
@@ -250,7 +261,8 @@ func TestSentinelFailoverLosesNothing(t *testing.T) {
 	group.Master.Kill()
 	host, port, _ := net.SplitHostPort(group.Replica.Addr)
 	redistest.Eventually(t, "the failover", func() error {
-		if named, err := watcher.Do(t.Context(), "sentinel", "get-master-addr-by-name", "main").StringSlice(); !slices.Contains(named, port) {
+		named, err := watcher.Do(t.Context(), "sentinel", "get-master-addr-by-name", "main").StringSlice()
+		if !slices.Contains(named, port) {
 			return fmt.Errorf("the master is %v: %w", named, err)
 		}
 		return nil
@@ -269,7 +281,9 @@ func TestAPlannedFailoverLosesNothing(t *testing.T) {
 	f := openFloor(t, mixedSizes, one, other)
 	f.await(200)
 	watcher := group.Watcher.Conn()
-	redistest.Eventually(t, "the order", func() error { return watcher.Do(t.Context(), "sentinel", "failover", "main").Err() })
+	redistest.Eventually(t, "the order", func() error {
+		return watcher.Do(t.Context(), "sentinel", "failover", "main").Err()
+	})
 	_, port, _ := net.SplitHostPort(group.Replica.Addr)
 	redistest.Eventually(t, "the failover", func() error {
 		named, err := watcher.Do(t.Context(), "sentinel", "get-master-addr-by-name", "main").StringSlice()
@@ -329,8 +343,10 @@ func TestDefaultState(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
 	defer cancel()
 	var said strings.Builder
-	args := []string{"serve", "--listen", "127.0.0.1:0", "--demo", "--state", filepath.Join(home, "tesgate", "state.db")}
-	if code := run(ctx, args, nil, &said, &said); code != exitFailed || !strings.Contains(said.String(), "holds real limits and trades") {
+	args := []string{"serve", "--listen", "127.0.0.1:0", "--demo", "--state",
+		filepath.Join(home, "tesgate", "state.db")}
+	if code := run(ctx, args, nil, &said, &said); code != exitFailed ||
+		!strings.Contains(said.String(), "holds real limits and trades") {
 		t.Fatalf("exit code %d: %s", code, &said)
 	}
 }

@@ -28,12 +28,15 @@ func limitsFile(t *testing.T, name, content string) string {
 
 // limitsMarket is a folder with one made-up future and an option on it.
 func limitsMarket(t *testing.T, settlement string) string {
-	return filepath.Dir(limitsFile(t, "contracts.csv", "date,product,expiry,last_trading_day,put_call,strike,previous_settlement,margin_parameter\n"+
-		"2026-12-15,FESX,2027-03,2027-03-19,,,"+settlement+",400\n2026-12-15,OESX,2027-03,2027-03-19,CALL,5800,200,\n"))
+	return filepath.Dir(limitsFile(t, "contracts.csv",
+		"date,product,expiry,last_trading_day,put_call,strike,previous_settlement,margin_parameter\n"+
+			"2026-12-15,FESX,2027-03,2027-03-19,,,"+settlement+",400\n"+
+			"2026-12-15,OESX,2027-03,2027-03-19,CALL,5800,200,\n"))
 }
 
 func limitsTrade(id string, quantity int) string {
-	body := fmt.Sprintf(`{"id":%q,"account":"ACME","side":"BUY","product":"FESX","expiry":"2027-03","price":"5801.5","quantity":%d}`, id, quantity)
+	body := fmt.Sprintf(`{"id":%q,"account":"ACME","side":"BUY","product":"FESX","expiry":"2027-03",`+
+		`"price":"5801.5","quantity":%d}`, id, quantity)
 	return strings.Replace(body, `"id":"",`, "", 1)
 }
 
@@ -46,8 +49,9 @@ func against(t *testing.T, g *proctest.Gateway) func(args ...string) commandResu
 func TestLimitsCommands(t *testing.T) {
 	g := serveLimits(t)
 	run := against(t, g)
-	file := limitsFile(t, "limits.csv", "\ufeffAccount;Product;Max daily quantity;Max daily notional;Currency;Max price deviation\r\n"+
-		"ACME;fesx;10.000;1.000.000.000,50;eur;1,5%\r\n=cmd;*;5;;;\r\n(Firm);*;20.000;;;\r\n")
+	file := limitsFile(t, "limits.csv",
+		"\ufeffAccount;Product;Max daily quantity;Max daily notional;Currency;Max price deviation\r\n"+
+			"ACME;fesx;10.000;1.000.000.000,50;eur;1,5%\r\n=cmd;*;5;;;\r\n(Firm);*;20.000;;;\r\n")
 	run("limits", "set", file, "--dry-run").want(0, "ACME,FESX,,,,10000,,1000000000.5,EUR,,1.5%", "'=cmd")
 	g.Must(404, "GET", "/v1/accounts/ACME", "")
 	run("limits", "set", file, "--reason", "review").want(0, "3 changed")
@@ -112,7 +116,8 @@ func TestExecutionCommands(t *testing.T) {
 
 func TestOverrideCommands(t *testing.T) {
 	file, secrets := filepath.Join(t.TempDir(), "keys.json"), map[string]string{}
-	for _, key := range []keys.Key{{Name: "rita", Role: keys.Risk}, {Name: "bob", Role: keys.Broker, Accounts: []trade.Account{"ACME"}}} {
+	for _, key := range []keys.Key{{Name: "rita", Role: keys.Risk},
+		{Name: "bob", Role: keys.Broker, Accounts: []trade.Account{"ACME"}}} {
 		secret, err := keys.Add(file, key)
 		if secrets[key.Name] = secret; err != nil {
 			t.Fatal(err)
@@ -154,8 +159,10 @@ func TestReplayAndArchive(t *testing.T) {
 	g.Must(201, "POST", "/v1/trades", option("option"))
 
 	run, corrected := against(t, g), limitsMarket(t, "5880")
-	run("journal", "replay", "2026-12-15").want(0, "judged again: 6; would now be rejected: 0; would now pass Eurex's rules: 0")
-	run("journal", "replay", "2026-12-15", "--refdata", corrected).want(1, "ACCEPT", "REJECT PRICE_BELOW_INTERVAL", "would now be rejected: 1; would now pass Eurex's rules: 1")
+	run("journal", "replay", "2026-12-15").want(0,
+		"judged again: 6; would now be rejected: 0; would now pass Eurex's rules: 0")
+	run("journal", "replay", "2026-12-15", "--refdata", corrected).
+		want(1, "ACCEPT", "REJECT PRICE_BELOW_INTERVAL", "would now be rejected: 1; would now pass Eurex's rules: 1")
 	dir := t.TempDir()
 	run("journal", "archive", "2026-12-15", "--out", dir).want(2, "is not over yet")
 	g.Stop()
@@ -176,6 +183,7 @@ func TestReplayAndArchive(t *testing.T) {
 
 	archive := filepath.Join(dir, "journal-2026-12-15.zip")
 	runCommand(t, "", "journal", "replay", archive).want(0, "judged again: 6")
-	runCommand(t, "", "journal", "replay", archive, "--refdata", corrected, "--format", "json").want(1, `"id":"low"`, `"id":"high"`)
+	runCommand(t, "", "journal", "replay", archive, "--refdata", corrected, "--format", "json").
+		want(1, `"id":"low"`, `"id":"high"`)
 	runCommand(t, "", "journal", "replay", filepath.Join(dir, "data.zip")).want(2, "no archive of the journal")
 }

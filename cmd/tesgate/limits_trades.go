@@ -24,7 +24,8 @@ func openCommand() *cobra.Command {
 	c.pass("account", "only this `account`")
 	c.pass("overdue", "only those past Eurex's time for entry and approval")
 	c.passed.Set("limit", strconv.Itoa(limits.MaxPage))
-	return lists(c, "/v1/trades", "trades", listing[limits.Reservation]{"ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRow})
+	return lists(c, "/v1/trades", "trades",
+		listing[limits.Reservation]{"ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRow})
 }
 
 func openRow(r limits.Reservation) (cells, further []string) {
@@ -37,7 +38,8 @@ func openRow(r limits.Reservation) (cells, further []string) {
 }
 
 func confirmCommand() *cobra.Command {
-	c := gatewayCommand("confirm ID", "Note that Eurex has taken a reserved trade", "limits confirm T-1001 --tes-id 4711")
+	c := gatewayCommand("confirm ID", "Note that Eurex has taken a reserved trade",
+		"limits confirm T-1001 --tes-id 4711")
 	c.pass("tes_id", "Eurex's `id` of the trade")
 	return c.changesTrade(http.MethodPost, "/confirm")
 }
@@ -87,7 +89,7 @@ func (c *command) sayTrade(r limits.Reservation, err error) error {
 	if err != nil {
 		return err
 	}
-	reasons := seq.Map(r.Reasons, func(reason trade.Reason) string { return string(reason.Code) + ": " + reason.Message })
+	reasons := seq.Map(r.Reasons, func(why trade.Reason) string { return string(why.Code) + ": " + why.Message })
 	return c.say("%s is %s: %s%s", r.ID, r.State, daybook.Line(r.Trade, &r.Verdict), indented(reasons))
 }
 
@@ -96,18 +98,20 @@ func messages(reasons []trade.Reason) []string {
 }
 
 func breachesCommand() *cobra.Command {
-	c := gatewayCommand("breaches", "List the executions that broke a stop or a limit", "limits breaches --day 2026-12-15")
+	c := gatewayCommand("breaches", "List the executions that broke a stop or a limit",
+		"limits breaches --day 2026-12-15")
 	c.pass("day", "the `date` on which they count (default today)")
 	return lists(c, "/v1/breaches", "breaches", listing[limits.Reservation]{"ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES",
 		func(r limits.Reservation) (cells, further []string) {
 			cells = []string{r.ID, r.TESID, string(r.State), r.ReservedBy, daybook.Line(r.Trade, &r.Verdict)}
-			return cells, messages(seq.Filter(r.Reasons, func(reason trade.Reason) bool { return reason.Code.IsFirm() }))
+			return cells, messages(seq.Filter(r.Reasons, func(why trade.Reason) bool { return why.Code.IsFirm() }))
 		}})
 }
 
 func overridesCommand() *cobra.Command {
+	c := gatewayCommand("overrides", "List today's overrides", "limits overrides")
 	const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
-	return lists(gatewayCommand("overrides", "List today's overrides", "limits overrides"), "/v1/overrides", "overrides",
+	return lists(c, "/v1/overrides", "overrides",
 		listing[limits.Override]{header, func(v limits.Override) (cells, further []string) {
 			what := daybook.Line(v.Trade, nil) + ": " + v.Reason
 			return []string{v.ID, string(v.State), v.AskedBy, v.DecidedBy, what}, messages(v.Breaches)

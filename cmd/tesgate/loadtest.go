@@ -191,7 +191,8 @@ func newLoadtestJudge(cmd *command) *loadtestJudge {
 	c.formatFlag("text", "json")
 	c.flags.StringVar(&c.out, "out", "", "also write the result to this JSON `file`")
 	c.flags.StringVar(&c.report, "report", "", "also write a report to this HTML `file`")
-	number(&c.given.Peak, "peak", 0, "your peak of the past six months, in `requests` a second; twice that must be held")
+	number(&c.given.Peak, "peak", 0,
+		"your peak of the past six months, in `requests` a second; twice that must be held")
 	number(&c.given.PeakVolume, "peak-volume", 0,
 		"the `contracts` of your busiest day in the past six months; twice as many must be reserved")
 	c.flags.DurationVar(&c.p99, "max-p99", 0, "fail above this p99 `latency` (default 100ms)")

@@ -32,7 +32,8 @@ func loadtestResult(t *testing.T, output string) (r loadtest.Result) {
 
 func runLoadtest(t *testing.T, code int, args ...string) loadtest.Result {
 	t.Helper()
-	return loadtestResult(t, runCommand(t, "", append(append([]string{"loadtest"}, args...), patient...)...).want(code).stdout)
+	return loadtestResult(t, runCommand(t, "", append(append([]string{"loadtest"}, args...), patient...)...).
+		want(code).stdout)
 }
 
 func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
@@ -41,7 +42,8 @@ func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
 	}
 	t.Parallel()
 	scratch, report := t.TempDir(), filepath.Join(t.TempDir(), "report.html")
-	command := proctest.Command(t, append([]string{"loadtest", "--day", "2027-03-19", "--rate", "400", "--duration", "18s", "--report", report}, patient...)...)
+	command := proctest.Command(t, append([]string{"loadtest", "--day", "2027-03-19", "--rate", "400", "--duration",
+		"18s", "--report", report}, patient...)...)
 	command.Env = append(command.Env, "TMPDIR="+scratch, "TESGATE_REDIS=not for the rehearsal")
 	var log bytes.Buffer
 	command.Stderr = &log
@@ -52,11 +54,13 @@ func TestLoadtestRehearsesAnExpiryDayOnItsOwnGateway(t *testing.T) {
 	r := loadtestResult(t, string(output))
 	if len(r.Kinds) != 7 || len(r.Refdata) != 2 || r.Reasons["OUTSIDE_WINDOW"] == 0 || len(r.Reasons) < 9 ||
 		r.MarketUpdates == 0 || r.Reserved == 0 || len(r.Memory) < 2 {
-		t.Errorf("kinds %v, data %v, reasons %v, %d updates, %d reserved, memory %v", r.Kinds, r.Refdata, r.Reasons, r.MarketUpdates, r.Reserved, r.Memory)
+		t.Errorf("kinds %v, data %v, reasons %v, %d updates, %d reserved, memory %v", r.Kinds, r.Refdata, r.Reasons,
+			r.MarketUpdates, r.Reserved, r.Memory)
 	}
 	if r.Released != r.Reserved || r.Reasons["TRADE_LIMIT_EXCEEDED"] == 0 || r.Build == "" ||
 		!strings.HasSuffix(r.Generators[0].RanBy, "with the key broker") {
-		t.Errorf("released %d of %d, reasons %v, build %q, %+v", r.Released, r.Reserved, r.Reasons, r.Build, r.Generators)
+		t.Errorf("released %d of %d, reasons %v, build %q, %+v", r.Released, r.Reserved, r.Reasons, r.Build,
+			r.Generators)
 	}
 	if page, _ := os.ReadFile(report); !bytes.Contains(page, []byte("before 13:00")) {
 		t.Error("the report lacks the phases")
@@ -80,11 +84,13 @@ func TestLoadtestAgainstARunningGateway(t *testing.T) {
 	g.Must(http.StatusNotFound, http.MethodGet, "/v1/accounts/LOADTEST", "")
 	runCommand(t, "", "loadtest", "report", file("a.json"), "--peak", "150").want(exitOK, "This run shows it")
 	runCommand(t, "", "loadtest", "report", file("a.json"), "--peak", "151").want(exitRejected, "twice the peak is 302")
-	runCommand(t, "", "loadtest", "report", file("a.json"), "--report", file("a.json")).want(exitFailed, "would overwrite")
+	runCommand(t, "", "loadtest", "report", file("a.json"), "--report", file("a.json")).
+		want(exitFailed, "would overwrite")
 	runCommand(t, "", "loadtest", "compare", file("a.json"), file("a.json")).want(exitOK, "No regression")
 	runCommand(t, "", "loadtest", "merge", file("a.json"), file("a.json")).want(exitFailed, "given twice")
 
-	if lax := runLoadtest(t, exitRejected, append(load, "--url", acceptingProxy(t, g.URL), "--out", file("lax.json"))...); lax.WrongVerdicts != first.Rejected {
+	if lax := runLoadtest(t, exitRejected, append(load, "--url", acceptingProxy(t, g.URL), "--out",
+		file("lax.json"))...); lax.WrongVerdicts != first.Rejected {
 		t.Errorf("%d wrong verdicts of a gateway that accepts everything, want %d", lax.WrongVerdicts, first.Rejected)
 	}
 	runCommand(t, "", "loadtest", "compare", file("a.json"), file("lax.json")).want(exitRejected, "wrong_verdicts")
@@ -107,7 +113,8 @@ func TestLoadtestExpectsTheFirmsLimitsAndLeavesNoUse(t *testing.T) {
 	t.Parallel()
 	g := proctest.Serve(t, "--demo", "--clock", "2026-12-15T11:00")
 	g.Must(http.StatusOK, http.MethodPut, "/v1/firm", `{"limits":[{"product":"*","max_daily_quantity":50000}]}`)
-	r := runLoadtest(t, exitOK, "--url", g.URL, "--reserve", "--rate", "200", "--duration", "1s", "--peak-volume", "20000")
+	r := runLoadtest(t, exitOK, "--url", g.URL, "--reserve", "--rate", "200", "--duration", "1s", "--peak-volume",
+		"20000")
 	if r.Reasons["DAILY_LIMIT_EXCEEDED"] == 0 || r.Reserved == 0 || r.Released != r.Reserved {
 		t.Errorf("reasons %v, released %d of %d", r.Reasons, r.Released, r.Reserved)
 	}
@@ -116,7 +123,8 @@ func TestLoadtestExpectsTheFirmsLimitsAndLeavesNoUse(t *testing.T) {
 	}
 
 	g.Must(http.StatusOK, http.MethodPut, "/v1/firm", `{"limits":[{"product":"*","max_trade_quantity":2500}]}`)
-	if r := runLoadtest(t, exitOK, "--url", g.URL, "--rate", "200", "--duration", "1s"); r.Reasons["TRADE_LIMIT_EXCEEDED"] == 0 {
+	if r := runLoadtest(t, exitOK, "--url", g.URL, "--rate", "200", "--duration",
+		"1s"); r.Reasons["TRADE_LIMIT_EXCEEDED"] == 0 {
 		t.Errorf("checks with no account met no limit of the firm: %v", r.Reasons)
 	}
 }
@@ -124,7 +132,8 @@ func TestLoadtestExpectsTheFirmsLimitsAndLeavesNoUse(t *testing.T) {
 func TestAReplayWithoutAccountsKeepsTheVerdicts(t *testing.T) {
 	t.Parallel()
 	dir, log := t.TempDir(), filepath.Join(t.TempDir(), "decisions.log")
-	contracts := "date,product,expiry,last_trading_day,previous_settlement,margin_parameter\n2026-12-15,FESX,2027-03,2027-03-19,5800,400\n"
+	contracts := "date,product,expiry,last_trading_day,previous_settlement,margin_parameter\n" +
+		"2026-12-15,FESX,2027-03,2027-03-19,5800,400\n"
 	if err := os.WriteFile(filepath.Join(dir, "contracts.csv"), []byte(contracts), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -135,7 +144,8 @@ func TestAReplayWithoutAccountsKeepsTheVerdicts(t *testing.T) {
 			"index_members":20,"index_weight_percent":60,"members_value_percent":100}}`
 	g.Must(http.StatusOK, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"ACME"`))
 	g.Must(http.StatusOK, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"OTHER"`))
-	g.Must(http.StatusBadRequest, http.MethodPost, "/v1/check", fmt.Sprintf(efp, `"account":"ON-NO-SIDE","side":"SELL"`))
+	g.Must(http.StatusBadRequest, http.MethodPost, "/v1/check",
+		fmt.Sprintf(efp, `"account":"ON-NO-SIDE","side":"SELL"`))
 	g.Stop()
 	r := runLoadtest(t, exitOK, "--url", g.Restart().URL, "--replay", log, "--rate", "100")
 	if r.Sent != 3 || r.Accepted != 2 || r.Reasons["REFERENCE_NOT_OPPOSITE"] != 1 {
@@ -168,7 +178,8 @@ func TestLoadtestGeneratorsMerge(t *testing.T) {
 	dir := t.TempDir()
 	a, b := filepath.Join(dir, "a.json"), filepath.Join(dir, "b.json")
 	start := time.Now().Add(2 * time.Second)
-	load := append([]string{"loadtest", "--url", g.URL, "--rate", "20", "--duration", "1s", "--start-at", start.Format(time.RFC3339Nano)}, patient...)
+	load := append([]string{"loadtest", "--url", g.URL, "--rate", "20", "--duration", "1s", "--start-at",
+		start.Format(time.RFC3339Nano)}, patient...)
 	other := proctest.Command(t, append(load, "--seed", "2", "--out", b)...)
 	if err := other.Start(); err != nil {
 		t.Fatal(err)

@@ -69,7 +69,8 @@ func newRoot() *cobra.Command {
 	root.Long = `tesgate tells a broker, before entry, whether Eurex will take an off-book (TES) trade.
 
 Every flag is also an environment variable: --reject-on is TESGATE_REJECT_ON. A flag beats its variable.
-The exit code is 0 for success, 1 for a rejected trade or a missed threshold, and 2 if the command could not do its job.`
+The exit code is 0 for success, 1 for a rejected trade or a missed threshold, and 2 if the command could not do its
+job.`
 	root.Version = programVersion()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = readEnvironment

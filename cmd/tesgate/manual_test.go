@@ -16,8 +16,10 @@ import (
 )
 
 // The manual's examples follow these rules:
-//   - In a console block, a line after "$ " is a command for sh, continued by an open quote or a backslash. What follows is its output.
-//   - Output that is JSON may leave out fields, but no element of an array. In other output, a line "…" stands for any lines.
+//   - In a console block, a line after "$ " is a command for sh, continued by an open quote or a backslash. What
+//     follows is its output.
+//   - Output that is JSON may leave out fields, but no element of an array. In other output, a line "…" stands for any
+//     lines.
 //   - A go block is a whole program, whose output stands in a comment "// Output: ".
 //   - Other blocks are not run.
 var (
@@ -146,7 +148,8 @@ func isPartOf(part, whole any) bool {
 }
 
 func TestShownOutputMustBeTrue(t *testing.T) {
-	const answer = `{"verdict":"ACCEPT","reasons":[],"warnings":[{"code":"DEMO_DATA","message":"made up"}],"bounds":{"tick":"0.5"}}`
+	const answer = `{"verdict":"ACCEPT","reasons":[],"warnings":[{"code":"DEMO_DATA","message":"made up"}],` +
+		`"bounds":{"tick":"0.5"}}`
 	for _, c := range []struct {
 		shown, got string
 		holds      bool

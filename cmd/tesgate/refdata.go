@@ -36,7 +36,8 @@ func (c *command) redisFlags(s *redisconn.Settings) {
 	text(&s.URL, "redis", "",
 		"`URL` of Redis: redis://host:6379, redis+sentinel://a,b/master or redis+cluster://a,b; rediss for TLS")
 	text(&s.Prefix, "redis-prefix", redisconn.DefaultPrefix, "`word` that begins every key; give a rehearsal its own")
-	text(&s.Password, "redis-password", "", "`password`; better set TESGATE_REDIS_PASSWORD, which other users cannot see")
+	text(&s.Password, "redis-password", "",
+		"`password`; better set TESGATE_REDIS_PASSWORD, which other users cannot see")
 	text(&s.PasswordFile, "redis-password-file", "", "`file` that holds the password")
 	text(&s.SentinelUser, "redis-sentinel-user", "", "ACL `user` of the sentinels themselves")
 	text(&s.SentinelPassword, "redis-sentinel-password", "", "`password` of the sentinels themselves")
@@ -151,7 +152,8 @@ func (v *versions) publish(c *published.Cache, sender published.Sender) error {
 		done += ", in place of " + before
 	}
 	size := head.Current().Largest()
-	return v.say("%s.\nProducts: %d. Contracts: %d. Days: %s.", done, size.Products, size.Contracts, listDays(s.Dates()))
+	return v.say("%s.\nProducts: %d. Contracts: %d. Days: %s.",
+		done, size.Products, size.Contracts, listDays(s.Dates()))
 }
 
 func rollbackCommand() *cobra.Command {
@@ -188,5 +190,6 @@ func (v *versions) rollBackFolder(dir string, force bool) error {
 		return forceHint(version, err)
 	}
 	return v.say("%s holds %s again; what it held is in %s.\n"+
-		"A gateway takes it on SIGHUP, at its next refresh, or once you publish it.", dir, version, reffile.Previous(dir))
+		"A gateway takes it on SIGHUP, at its next refresh, or once you publish it.",
+		dir, version, reffile.Previous(dir))
 }

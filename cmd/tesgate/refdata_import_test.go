@@ -27,7 +27,8 @@ func TestSyncThenImportThenCheck(t *testing.T) {
 	t.Setenv("TESGATE_API_KEY", apitest.Key)
 	runCommand(t, "", "refdata", "sync").want(exitFailed, "--out DIR")
 	for _, r := range []commandResult{
-		runCommand(t, "", "refdata", "sync", "--out", dir, "--products", "fesx, OESX").want(exitOK, "fetching Contracts", "5 contracts for 2026-12-15"),
+		runCommand(t, "", "refdata", "sync", "--out", dir, "--products", "fesx, OESX").
+			want(exitOK, "fetching Contracts", "5 contracts for 2026-12-15"),
 		runCommand(t, "", "refdata", "sync", "--help").want(exitOK),
 	} {
 		if strings.Contains(r.stdout+r.stderr, apitest.Key) {
@@ -36,6 +37,8 @@ func TestSyncThenImportThenCheck(t *testing.T) {
 	}
 	margins := sourceFile(t, "Symbol;Margin\nFESX;1,500\n")
 	runCommand(t, "", "refdata", "import", margins, "--out", dir).want(exitFailed, "line 2", "--decimal")
-	runCommand(t, "", "refdata", "import", margins, "--out", dir, "--decimal", "point", "--as-of", "2026-12-15").want(exitOK, "took 1 parameter, from 2026-12-15")
-	runCommand(t, "product,expiry,price,quantity\nFESX,2027-03,6100,1800\n", "check", "--refdata", dir, "--at", "2026-12-15T11:00", "-").want(exitOK)
+	runCommand(t, "", "refdata", "import", margins, "--out", dir, "--decimal", "point", "--as-of", "2026-12-15").
+		want(exitOK, "took 1 parameter, from 2026-12-15")
+	runCommand(t, "product,expiry,price,quantity\nFESX,2027-03,6100,1800\n", "check", "--refdata", dir, "--at",
+		"2026-12-15T11:00", "-").want(exitOK)
 }

@@ -38,7 +38,8 @@ func showCommand() *cobra.Command {
 window or minimum. Except with --url, it also names the products that have rules but no class or contract,
 since a misspelt code binds no trade.
 
-The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest that it has.`
+The figures are for today or the next exchange day. If the version lacks that day, they are for the nearest
+that it has.`
 	v.gatewayFlags("")
 	v.flags.Bool("demo", false, "show the demo market")
 	all := v.flags.Bool("all", false, "name every product of a gap, not the first few")

@@ -39,7 +39,8 @@ func changeCommand(use, short string, examples ...string) *command {
 func (c *command) gatewayFlags(defaultURL string) {
 	c.flags.StringVar(&c.url, "url", defaultURL, "`URL` of a running gateway")
 	c.flags.StringVar(&c.key, "key", "", "API `key`; better set TESGATE_KEY, which other users cannot see")
-	c.flags.StringVar(&c.tlsCA, "tls-ca", "", "trust the gateway's certificate if it is signed by one in this PEM `file`")
+	c.flags.StringVar(&c.tlsCA, "tls-ca", "",
+		"trust the gateway's certificate if it is signed by one in this PEM `file`")
 	c.gateway = sync.OnceValues(func() (*apiclient.Client, error) {
 		config, err := c.tlsConfig()
 		if err != nil {

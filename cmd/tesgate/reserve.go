@@ -42,13 +42,13 @@ The exit code is 0 if all trades are reserved, 1 if any is not, and 2 if the com
 		if err != nil {
 			return nil, err
 		}
-		return b, c.reserve(gateway, b, *id, trade.Account(*account))
+		return b, c.reserve(gateway, b, *id, *account)
 	})
 }
 
 // reserve replaces each row's verdict with that of its reservation. After a failure it sends no further row.
 // The id and the account are for the trades that have none.
-func (c *command) reserve(gateway *client.Client, b *blotter.Blotter, id string, account trade.Account) (failure error) {
+func (c *command) reserve(gateway *client.Client, b *blotter.Blotter, id, account string) (failure error) {
 	lines := map[string]int{}
 	for i := range b.Rows {
 		r := &b.Rows[i]
@@ -64,7 +64,7 @@ func (c *command) reserve(gateway *client.Client, b *blotter.Blotter, id string,
 			r.ID = t.ID
 		}
 		if len(t.Sides) == 0 {
-			t.Account = cmp.Or(t.Account, account)
+			t.Account = cmp.Or(t.Account, trade.Account(account))
 		}
 		r.Together = nil
 		refuse := func(code trade.Code, message string) {

@@ -95,7 +95,7 @@ func (c *command) readDay(date trade.Date, dir, inputs string) (*settle.Day, err
 	if err != nil || inputs == "" {
 		return day, err
 	}
-	return day, withFile(inputs, func(name string, src io.ReadSeeker) error { return day.ReadInputs(name, src, c.locale) })
+	return day, withFile(inputs, func(name string, f io.ReadSeeker) error { return day.ReadInputs(name, f, c.locale) })
 }
 
 func withFile(name string, read func(string, io.ReadSeeker) error) error {
@@ -108,7 +108,8 @@ func withFile(name string, read func(string, io.ReadSeeker) error) error {
 
 func (c *command) printSettlements(results []settle.Result) error {
 	if c.format != "csv" {
-		return listing[settle.Result]{"DATE\tPRODUCT\tEXPIRY\tKIND\tPRICE\tSTEP\tDETAIL", settlementRow}.print(c, results)
+		const header = "DATE\tPRODUCT\tEXPIRY\tKIND\tPRICE\tSTEP\tDETAIL"
+		return listing[settle.Result]{header, settlementRow}.print(c, results)
 	}
 	rows := [][]string{{"date", "product", "expiry", "final", "price", "unrounded", "step", "detail", "source"}}
 	for _, r := range results {

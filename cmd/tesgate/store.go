@@ -13,6 +13,7 @@ import (
 
 	"github.com/tesgate/tesgate/gateway"
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
 // The commands that look after a running gateway and its store.
@@ -45,7 +46,7 @@ no settings.`
 		if err != nil {
 			return outcome(false, c.say("not ready: %v", err))
 		}
-		return c.say("ready: reference data %s", strings.Join(append([]string{answer.Refdata}, answer.Problems...), "; "))
+		return c.say("ready: reference data %s", seq.Join("; ", answer.Refdata, strings.Join(answer.Problems, "; ")))
 	})
 }
 
@@ -102,13 +103,14 @@ func (c *command) sayStore(state gateway.StoreState, err error) error {
 		lines = append(lines, "Problem: "+problem)
 	}
 	if incident := state.Incident; incident != nil && !state.OK {
-		sayIf(true, "Incident %s was noticed at %s.", incident.ID, incident.NoticedAt.Format(time.RFC3339))
+		lines = append(lines, "Incident "+incident.ID+" was noticed at "+incident.NoticedAt.Format(time.RFC3339)+".")
 		sayIf(incident.FirmStopLost, "The firm's stop was lost.")
 		for _, account := range incident.LostStops {
-			sayIf(true, "The stop of %s was lost.", account)
+			lines = append(lines, "The stop of "+string(account)+" was lost.")
 		}
 		sayIf(incident.StopsUnknown, "Further stops may be lost: no gateway ran while the store went back.")
-		sayIf(true, "Set stops and limits again, then run: tesgate store acknowledge %s --reason TEXT", incident.ID)
+		lines = append(lines,
+			"Set stops and limits again, then run: tesgate store acknowledge "+incident.ID+" --reason TEXT")
 	}
 	return outcome(state.OK, c.say("%s", strings.Join(lines, "\n")))
 }

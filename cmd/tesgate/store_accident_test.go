@@ -109,7 +109,8 @@ func TestRedisIsFlushed(t *testing.T) {
 	for _, entry := range page.Entries {
 		story = append(story, fmt.Sprint(entry.Place.Number, " ", entry.Kind))
 	}
-	holdsAll(t, strings.Join(story, ", "), "1 LOST, 2 LOST, 3 LOST, 4 STORE_INCIDENT, 5 LIMITS_SET, 6 STORE_ACKNOWLEDGED, 7 RESERVED")
+	holdsAll(t, strings.Join(story, ", "), "1 LOST, 2 LOST, 3 LOST, 4 STORE_INCIDENT, 5 LIMITS_SET, 6 "+
+		"STORE_ACKNOWLEDGED, 7 RESERVED")
 	awaitReply(t, one, "/readyz", `"ok"`)
 }
 
@@ -210,7 +211,8 @@ func TestRequireLimits(t *testing.T) {
 	g.Kill()
 	redis.Restart()
 	g = serveLimits(t, "--redis", redis.URL(), "--require-limits")
-	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "REJECT", "LIMITS_UNAVAILABLE", "requires them")
+	holdsAll(t, g.Must(200, "POST", "/v1/check", limitsTrade("", 2000)), "REJECT", "LIMITS_UNAVAILABLE",
+		"requires them")
 	holdsAll(t, g.Must(422, "POST", "/v1/trades", limitsTrade("a", 2000)), "UNKNOWN_ACCOUNT")
 	awaitReply(t, g, "/readyz", "degraded", "no limits are set up")
 }
@@ -267,7 +269,8 @@ func TestRedisIsShortOfReplicas(t *testing.T) {
 	t.Parallel()
 	t.Run("by the gateway's count", func(t *testing.T) {
 		url := redistest.Start(t, redistest.Options{}).URL()
-		takesNoWrites(t, serveLimits(t, "--redis", url, "--redis-wait-replicas", "1", "--redis-wait-timeout", "20ms"), "0 of 1")
+		takesNoWrites(t, serveLimits(t, "--redis", url, "--redis-wait-replicas", "1", "--redis-wait-timeout", "20ms"),
+			"0 of 1")
 	})
 	t.Run("by its own", func(t *testing.T) {
 		url := redistest.Start(t, redistest.Options{Config: []string{"min-replicas-to-write 1"}}).URL()
@@ -291,10 +294,12 @@ func TestStateFileIsDamaged(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := limitsFile(t, "state.db", string(content))
-			cmd := proctest.Command(t, "serve", "--listen", "127.0.0.1:0", "--refdata", releaseFile(t, "market"), "--state", path)
+			cmd := proctest.Command(t, "serve", "--listen", "127.0.0.1:0", "--refdata", releaseFile(t, "market"),
+				"--state", path)
 			output, _ := cmd.CombinedOutput()
 			after, _ := os.ReadFile(path)
-			if cmd.ProcessState.ExitCode() != 2 || bytes.Contains(output, []byte("goroutine")) || !bytes.Equal(after, content) {
+			if cmd.ProcessState.ExitCode() != 2 || bytes.Contains(output, []byte("goroutine")) ||
+				!bytes.Equal(after, content) {
 				t.Fatalf("%v: %s", cmd.ProcessState, output)
 			}
 			holdsAll(t, string(output), path, "damaged")

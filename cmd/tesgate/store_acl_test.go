@@ -58,7 +58,8 @@ func workADay(t *testing.T, redis ...string) {
 	t.Helper()
 	refdata := func(args ...string) {
 		t.Helper()
-		runCommand(t, "", append(append([]string{"refdata"}, append(args, "--date", "2026-12-15")...), redis...)...).want(exitOK)
+		runCommand(t, "", append(append([]string{"refdata"}, append(args, "--date", "2026-12-15")...), redis...)...).
+			want(exitOK)
 	}
 	for _, settlement := range []string{"5800", "5801", "5802", "5803", "5804", "5805", "5806"} {
 		refdata("publish", limitsMarket(t, settlement))
@@ -94,7 +95,8 @@ func workADay(t *testing.T, redis ...string) {
 
 	tomorrow := proctest.Serve(t, append([]string{"--clock", "2026-12-17T11:00"}, redis...)...)
 	awaitReply(t, tomorrow, "/v1/refdata", `"version":"2026-12-15`)
-	against(t, tomorrow)("journal", "archive", "2026-12-15", "--out", t.TempDir(), "--include-open", "--reason", "year end").
+	against(t, tomorrow)("journal", "archive", "2026-12-15", "--out", t.TempDir(), "--include-open", "--reason",
+		"year end").
 		want(exitOK)
 	against(t, tomorrow)("store", "show").want(exitOK, "in order")
 }

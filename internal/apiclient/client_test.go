@@ -61,8 +61,10 @@ func TestRepeatsOnlyWhatIsSafe(t *testing.T) {
 	} {
 		for repeatable, want := range map[bool]bool{true: c.ifRepeatable, false: c.anyway} {
 			client, requests := failingOnce(t, c.fail)
-			body, err := client.Do(t.Context(), Request{Method: "POST", Path: "/" + Segment("a/b") + "/" + Segment(".."), Body: []byte("{}"), Repeatable: repeatable})
-			if want && string(body) != "Bearer tg_KEY /a%2Fb/%2E%2E {}" || !want && (err == nil || requests.Load() != 1) {
+			body, err := client.Do(t.Context(), Request{Method: "POST", Path: "/" + Segment("a/b") + "/" +
+				Segment(".."), Body: []byte("{}"), Repeatable: repeatable})
+			if want && string(body) != "Bearer tg_KEY /a%2Fb/%2E%2E {}" || !want &&
+				(err == nil || requests.Load() != 1) {
 				t.Errorf("%s, repeatable %v: %d requests, %q, %v", name, repeatable, requests.Load(), body, err)
 			}
 			if strings.Contains(fmt.Sprint(err), "\x1b") {
@@ -75,7 +77,8 @@ func TestRepeatsOnlyWhatIsSafe(t *testing.T) {
 func TestHonoursRetryAfter(t *testing.T) {
 	client, _ := failingOnce(t, answer(429, "RATE_LIMITED", "1"))
 	began := time.Now()
-	if _, err := client.Do(t.Context(), Request{Method: "GET", Path: "/"}); err != nil || time.Since(began) < time.Second {
+	if _, err := client.Do(t.Context(), Request{Method: "GET", Path: "/"}); err != nil ||
+		time.Since(began) < time.Second {
 		t.Errorf("after %v: %v", time.Since(began), err)
 	}
 
@@ -83,13 +86,15 @@ func TestHonoursRetryAfter(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
 	defer cancel()
 	_, err := client.Do(ctx, Request{Method: "GET", Path: "/"})
-	if refusal, ok := errors.AsType[*Error](err); !ok || refusal.Status != 429 || requests.Load() != 1 || ctx.Err() != nil {
+	if refusal, ok := errors.AsType[*Error](err); !ok || refusal.Status != 429 || requests.Load() != 1 ||
+		ctx.Err() != nil {
 		t.Errorf("a wait beyond the deadline: %d requests, %v", requests.Load(), err)
 	}
 }
 
 func TestBadSettingsAreNotQuoted(t *testing.T) {
-	for address, key := range map[string]string{"http://me:hidden@localhost": "", "ftp://hidden": "", "localhost?key=hidden": "", "localhost": "hidden\r\nX: y"} {
+	for address, key := range map[string]string{"http://me:hidden@localhost": "", "ftp://hidden": "",
+		"localhost?key=hidden": "", "localhost": "hidden\r\nX: y"} {
 		if _, err := New(address, key, nil); err == nil || strings.Contains(err.Error(), "hidden") {
 			t.Errorf("%s: got %v", address, err)
 		}

@@ -42,9 +42,10 @@ func (m *Market) Draw(random *rand.Rand, wish Wish, n int) ([]Case, error) {
 			wish.From.In(trade.Frankfurt()).Format(layout), wish.To.In(trade.Frankfurt()).Format(layout))
 	}
 	cases := make([]Case, n)
+	seconds := max(1, int64(wish.To.Sub(wish.From)/time.Second))
 	for i := range cases {
 		t := templates[sort.SearchFloat64s(cumulative, random.Float64()*cumulative[len(cumulative)-1])]
-		at := wish.From.Add(time.Duration(random.Int64N(max(1, int64(wish.To.Sub(wish.From)/time.Second)))) * time.Second)
+		at := wish.From.Add(time.Duration(random.Int64N(seconds)) * time.Second)
 		switch {
 		case !t.holds(at):
 			cases[i] = Case{t.kind, t.good, fails(trade.OutsideWindow)}

@@ -54,7 +54,8 @@ func TestDrawsFollowTheWeights(t *testing.T) {
 	m := &Market{Day: day}
 	for i, code := range []trade.ProductCode{"FESX", "FDAX"} {
 		p := &product{Code: code, weight: []float64{3, 1}[i]}
-		c := contract{window: window{At(day, 0), At(day, 22*time.Hour)}, price: 100 * trade.One, tick: trade.One, minimum: 10}
+		c := contract{window: window{At(day, 0), At(day, 22*time.Hour)}, price: 100 * trade.One, tick: trade.One,
+			minimum: 10}
 		c.Product = code
 		// More contracts must not give a product more weight.
 		m.templates = append(m.templates, slices.Repeat([]template{outright(p, c)}, 1+4*i)...)
@@ -76,7 +77,8 @@ func TestDrawsFollowTheWeights(t *testing.T) {
 			got[string(c.Trade.Product)]++
 		}
 	}
-	for name, want := range map[string]float64{"roll": 0.2, "ACCEPT": 0.9, "FESX": 0.9 * 0.8 * 0.75, "FDAX": 0.9 * 0.8 * 0.25} {
+	for name, want := range map[string]float64{"roll": 0.2, "ACCEPT": 0.9, "FESX": 0.9 * 0.8 * 0.75,
+		"FDAX": 0.9 * 0.8 * 0.25} {
 		if math.Abs(got[name]/n-want) > 0.01 {
 			t.Errorf("%s: %v, want %v", name, got[name]/n, want)
 		}

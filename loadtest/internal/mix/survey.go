@@ -137,7 +137,8 @@ func Survey(ctx context.Context, gateway *apiclient.Client, weights Weights, day
 	}
 	none := "no product is open and has settlement prices"
 	if weights[Others] == 0 {
-		none = fmt.Sprintf("none of the products %v is open and has settlement prices", slices.Sorted(maps.Keys(weights)))
+		none = fmt.Sprintf("none of the products %v is open and has settlement prices",
+			slices.Sorted(maps.Keys(weights)))
 	}
 	var obstacle string
 	for _, day := range days {
@@ -175,7 +176,8 @@ func choose(listed []*product, weights Weights) (chosen []*product) {
 		switch weight, named := weights[p.Code]; {
 		case p.Closed || p.Listed == 0:
 		case weight > 0:
-			p.weight, chosen = weight, append(chosen, p)
+			p.weight = weight
+			chosen = append(chosen, p)
 		case !named && weights[Others] > 0:
 			others = append(others, p)
 		}
@@ -183,7 +185,8 @@ func choose(listed []*product, weights Weights) (chosen []*product) {
 	n := min(len(others), otherProducts)
 	for i := range n {
 		p := others[i*len(others)/n]
-		p.weight, chosen = weights[Others]/float64(n), append(chosen, p)
+		p.weight = weights[Others] / float64(n)
+		chosen = append(chosen, p)
 	}
 	return chosen
 }
@@ -192,7 +195,7 @@ func (m *Market) findContracts(ctx context.Context, p *product) error {
 	// An expiry has those two fields of a contract.
 	type list struct{ Expiries, Contracts []contract }
 	all, err := ask[list](ctx, m, "/v1/contracts", url.Values{"product": {string(p.Code)}, "limit": {"1"}})
-	live := slices.DeleteFunc(all.Expiries, func(e contract) bool { return e.LastTradingDay != 0 && e.LastTradingDay < m.Day })
+	live := seq.Filter(all.Expiries, func(e contract) bool { return cmp.Or(e.LastTradingDay, m.Day) >= m.Day })
 	for _, e := range live[:min(len(live), expiriesPerProduct)] {
 		query := url.Values{"product": {string(p.Code)}, "expiry": {e.Expiry.String()}, "limit": {"1000"}}
 		series, err := ask[list](ctx, m, "/v1/contracts", query)
@@ -227,11 +230,13 @@ func nearTheMoney(series []contract, expiry trade.Expiry) (near []contract) {
 	return near
 }
 
-// addContract asks for its own tick, minimum and window, which a profile or a last day may set apart from the product's.
+// addContract asks for its own tick, minimum and window, which a profile or a last day may set apart from the
+// product's.
 func (m *Market) addContract(ctx context.Context, p *product, c contract) error {
 	query := url.Values{"product": {string(p.Code)}, "expiry": {c.Expiry.String()}}
 	if c.PutCall != "" {
-		query["put_call"], query["strike"] = []string{string(c.PutCall)}, []string{c.Strike.String()}
+		query.Set("put_call", string(c.PutCall))
+		query.Set("strike", c.Strike.String())
 	}
 	answer, err := ask[trade.Verdict](ctx, m, "/v1/bounds", query)
 	if i := slices.IndexFunc(answer.Reasons, func(r trade.Reason) bool { return !IsWarning(r.Code) }); i >= 0 {

@@ -120,7 +120,8 @@ func spread(kind Kind, p *product, bought, sold contract) template {
 	t.good = trade.Trade{
 		Price: bought.price - sold.price, Quantity: max(bought.minimum, sold.minimum), Side: trade.Buy,
 		Legs: []trade.Leg{
-			{Contract: bought.Contract, Side: trade.Buy, Ratio: 1}, {Contract: sold.Contract, Side: trade.Sell, Ratio: 1},
+			{Contract: bought.Contract, Side: trade.Buy, Ratio: 1},
+			{Contract: sold.Contract, Side: trade.Sell, Ratio: 1},
 		},
 	}
 	return t
@@ -174,7 +175,8 @@ func (h hedge) vola(o contract) template {
 	if o.PutCall == trade.Call {
 		t.good.Side = trade.Sell
 		if !o.Delta.Valid {
-			delta, t.good.Option.Delta, t.good.Intended = trade.One/2, trade.Some(trade.One/2), true
+			delta = trade.One / 2
+			t.good.Option.Delta, t.good.Intended = trade.Some(delta), true
 		}
 	}
 	t.good.Quantity = h.lots(delta, o.minimum)
@@ -229,7 +231,8 @@ func (m *Market) addTemplates(ctx context.Context, products []*product) error {
 	}
 	answers, err := Ask(ctx, m.gateway, probes)
 	for i, answer := range answers {
-		if !answer.Has(trade.TypeNotAdmitted) && !answer.Has(trade.VolaPairNotAdmitted) && pending[i].finish(answer.Bounds) {
+		admitted := !answer.Has(trade.TypeNotAdmitted) && !answer.Has(trade.VolaPairNotAdmitted)
+		if admitted && pending[i].finish(answer.Bounds) {
 			m.templates = append(m.templates, pending[i])
 		}
 	}
