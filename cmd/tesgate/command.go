@@ -126,20 +126,20 @@ func (c *command) sheetFlags() {
 	c.flags.StringVar(&c.locale.Sheet, "sheet", "", "`name` of the sheet to read, where a workbook has several")
 }
 
-// pass adds a flag that goes into passed. If its usage names no `value`, it is a switch.
+// pass adds a flag that goes into passed.
 func (c *command) pass(name, usage string) {
-	flag := strings.ReplaceAll(name, "_", "-")
-	if !strings.Contains(usage, "`") {
-		c.flags.BoolFunc(flag, usage, func(text string) error {
-			on, err := strconv.ParseBool(text)
-			c.passed.Set(name, strconv.FormatBool(on))
-			return err
-		})
-		return
-	}
-	c.flags.Func(flag, usage, func(text string) error {
+	c.flags.Func(strings.ReplaceAll(name, "_", "-"), usage, func(text string) error {
 		c.passed.Set(name, text)
 		return nil
+	})
+}
+
+// passSwitch is pass for a flag that is on or off.
+func (c *command) passSwitch(name, usage string) {
+	c.flags.BoolFunc(name, usage, func(text string) error {
+		on, err := strconv.ParseBool(text)
+		c.passed.Set(name, strconv.FormatBool(on))
+		return err
 	})
 }
 

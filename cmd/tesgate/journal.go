@@ -48,7 +48,11 @@ func newJournalReader(name, short, example string, filters ...string) *journalRe
 	c := gatewayCommand(name+" [ARCHIVE.zip...]", short,
 		"journal "+name+" "+example, "journal "+name+" archive/journal-2026-12-15.zip")
 	for _, filter := range daybook.Filters {
-		if filters == nil || slices.Contains(filters, filter.Name) {
+		switch {
+		case filters != nil && !slices.Contains(filters, filter.Name):
+		case filter.Switch:
+			c.passSwitch(filter.Name, filter.Usage)
+		default:
 			c.pass(filter.Name, filter.Usage)
 		}
 	}

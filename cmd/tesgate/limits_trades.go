@@ -22,7 +22,7 @@ import (
 func openCommand() *cobra.Command {
 	c := gatewayCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue")
 	c.pass("account", "only this `account`")
-	c.pass("overdue", "only those past Eurex's time for entry and approval")
+	c.passSwitch("overdue", "only those past Eurex's time for entry and approval")
 	c.passed.Set("limit", strconv.Itoa(limits.MaxPage))
 	return lists(c, "/v1/trades", "trades",
 		listing[limits.Reservation]{"ID\tACCOUNT\tTRADE\tRESERVED\tBY\tDUE", openRow})

@@ -105,7 +105,7 @@ trade_date and side_id where it has them. --apply confirms the matches, records 
 cancellations and corrections; running it twice does no harm. Where a row is unclear, the report offers answers.
 The exit code is 0 if all match, 1 if not, and 2 if the day could not be reconciled.`
 	c.pass("day", "the `date` (default the file's, else today)")
-	c.pass("apply", "book what was understood")
+	c.passSwitch("apply", "book what was understood")
 	answers := c.flags.StringArray("answer", nil, "one of the `answers` that the report offers; may be repeated")
 	var columns []blotter.Mapping
 	c.blotterFlags(&columns)
