@@ -23,6 +23,22 @@ func TestAFrozenGatewayFailsWithoutAnyThreshold(t *testing.T) {
 	})
 }
 
+func TestAFreezeShowsThoughTheLatestRequestIsAnsweredFirst(t *testing.T) {
+	withFake(t, func(t *testing.T, f *fake) {
+		f.stallAt(41, 2500*ms)
+		stall := f.intercept
+		f.intercept = func(w http.ResponseWriter, n int) bool {
+			stall(w, n)
+			time.Sleep(time.Duration(100-n) * time.Microsecond)
+			return false
+		}
+		r := runAgainst(t, f, "stop_when_broken: true\nphases: [{duration: 10s, rate: 10}]", Config{Connections: 64})
+		if r.Passed || r.LongestSilenceS != 2.5 {
+			t.Fatal(r.LongestSilenceS, summary(r))
+		}
+	})
+}
+
 // The first release saved neither the longest silence nor the machine.
 func TestAFreezeShowsInTheTimeLineOfAnOldResult(t *testing.T) {
 	r := madeUp("a", 100, ms, 3*time.Second, 2*time.Second, ms, ms)

@@ -23,6 +23,8 @@ const (
 	mostKeys = 100
 	// smallLate is a lateness that any busy machine shows, and that decides no threshold worth setting.
 	smallLate Millis = 5
+	// shortestGap between answers is the least that shows in a silence, which is given in tenths of a second.
+	shortestGap = 50 * time.Millisecond
 	// full is the use from which cores or connections count as used up.
 	full = 0.85
 
@@ -59,6 +61,8 @@ type recorder struct {
 	quickest time.Duration
 	// answered is when the gateway last answered, and unanswered when the first request since then was sent in vain.
 	answered, unanswered time.Duration
+	// gapFrom and gapTo are the ends of the latest gap between answers.
+	gapFrom, gapTo time.Duration
 	// held are the serial numbers of the reservations that the gateway may hold.
 	held []int64
 }
@@ -122,8 +126,12 @@ func (r *recorder) timeSilence(o outcome) {
 	if o.cause == rawhttp.ConnectionLost {
 		return
 	}
-	since := max(r.answered, cmp.Or(r.unanswered, o.began))
-	r.result.LongestSilenceS = max(r.result.LongestSilenceS, tenths((o.ended - since).Seconds()))
+	if o.ended-r.answered >= shortestGap {
+		r.gapFrom, r.gapTo = r.answered, o.ended
+	}
+	// A gap is silence from when a request waited in it. The one that waited longest need not be answered first.
+	since := max(r.gapFrom, cmp.Or(r.unanswered, o.began))
+	r.result.LongestSilenceS = max(r.result.LongestSilenceS, tenths((r.gapTo - since).Seconds()))
 	if o.cause == rawhttp.TimedOut {
 		r.unanswered = since
 	} else {
