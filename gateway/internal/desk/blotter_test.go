@@ -5,6 +5,7 @@ package desk_test
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -122,7 +123,7 @@ func TestPastedCellsAndWorkbooks(t *testing.T) {
 		t.Errorf("the saved row is %q", row)
 	}
 
-	p.do(chromedp.SetUploadFiles(chromedp.CSS("#blotter-file"), []string{write(t, filepath.Join(t.TempDir(), "again.xlsx"), saved)}))
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{write(t, filepath.Join(t.TempDir(), "again.xlsx"), saved)}))
 	p.see("#drop", "again.xlsx", "1 row checked")
 
 	p.drop(write(t, filepath.Join(t.TempDir(), "notes.csv"), []byte("colour,shape,size\nred,round,1\n")))
@@ -239,4 +240,38 @@ func TestCorrectedRowsGoBack(t *testing.T) {
 			t.Errorf("a corrected row was saved as %q", row)
 		}
 	}
+}
+
+func TestACorrectionStaysWithItsOwnSheet(t *testing.T) {
+	book := excelize.NewFile()
+	must(book.NewSheet("Late"))(t)
+	for sheet, quantity := range map[string]int{"Sheet1": 500, "Late": 700} {
+		err := errors.Join(book.SetSheetRow(sheet, "A1", &[]string{"product", "expiry", "quantity", "price"}),
+			book.SetSheetRow(sheet, "A2", &[]string{"FESX", "Mar27", fmt.Sprint(quantity), "5800"}))
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	p := open(t, serveCases(t).URL)
+	p.drop(write(t, filepath.Join(t.TempDir(), "day.xlsx"), must(book.WriteToBuffer())(t).Bytes()))
+	p.press("Say how to read it")
+	p.retype("dialog [name=sheet]", "Sheet1")
+	p.press("Read it so")
+	p.click("#grid td", "500")
+	p.keys(kb.Enter)
+	p.press("Use 2,000")
+	p.press("Back to the blotter")
+	p.see("#blotter-note", "0 rejected, 1 corrected")
+
+	p.press("Columns and formats")
+	p.retype("dialog [name=sheet]", "Late")
+	p.press("Read it so")
+	p.see("#grid td", "700 5800")
+	p.see("#blotter-note", "1 rejected.")
+
+	p.press("Back to day.xlsx")
+	p.click("#grid td", "2000")
+	p.press("Take the correction back")
+	p.see("#grid td", "500 5800")
+	p.see("#blotter-note", "1 rejected.")
 }

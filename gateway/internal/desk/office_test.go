@@ -90,7 +90,7 @@ func TestRiskEditsEveryKindOfLimit(t *testing.T) {
 	p.retype("#find-account", "acm")
 	p.gone(`[aria-label="Edit C-39"]`)
 	p.press("Edit ACME")
-	p.retype("dialog [data-figure=max_daily_quantity]", "8k")
+	p.retype("dialog [name=max_daily_quantity]", "8k")
 	p.press("+ Row")
 	p.keys("bond\t\t\t250m\t1.5bn\teur\t\t \t2%\tf\tCHF=1,07\t\t ")
 	p.see("dialog", "contracts in a day 6,000 → 8,000")
@@ -136,6 +136,8 @@ func TestFromADoneTradeToTheReconciledDay(t *testing.T) {
 	p.drop(write(t, filepath.Join(t.TempDir(), "t7.csv"), []byte(extract)))
 	p.see("#reconciled", "Only at Eurex 1", "Matched 2", "To confirm", "To record")
 	p.shoot("reconcile")
+	p.press("Only at Eurex")
+	p.await(`document.querySelectorAll('#reconciled tbody tr').length === 1`)
 	p.press("Book what is listed")
 	p.see("dialog", "To confirm: 1 trade", "To record: 1 trade")
 	p.keys(kb.Enter)
@@ -191,7 +193,7 @@ func TestALooserLimitWaitsForASecondKey(t *testing.T) {
 	ralf.answer("seen the mandate")
 
 	rita.press("Edit ACME")
-	rita.retype("dialog [data-figure=max_daily_quantity]", "20k")
+	rita.retype("dialog [name=max_daily_quantity]", "20k")
 	rita.answer("")
 	rita.see("#toast", "Nothing has changed yet")
 	ralf.see("#proposals", "contracts in a day 10,000 → 20,000")
@@ -201,4 +203,22 @@ func TestALooserLimitWaitsForASecondKey(t *testing.T) {
 	rita.gone("#proposals")
 	rita.see("#journal td", "Proposal declined", "too much")
 	rita.see("#accounts", "10,000")
+}
+
+func TestLongListsComeInPages(t *testing.T) {
+	g := serveCases(t)
+	g.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`)
+	for i := range 201 {
+		g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME(fmt.Sprintf("T-%03d", i), 2000+i))
+	}
+	p := open(t, g.URL+"/#risk")
+	p.see("#reservations", "These are the oldest 200.")
+	p.press("Show more")
+	p.see("#reservations", "T-000", "T-200")
+
+	p.see("#journal td", "T-200", "T-151")
+	p.press("Older")
+	p.see("#journal td", "T-150", "T-101")
+	p.press("Newer")
+	p.see("#journal td", "T-200")
 }

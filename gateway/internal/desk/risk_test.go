@@ -196,6 +196,9 @@ func TestKillSwitchNeedsAConfirmation(t *testing.T) {
 	rita.answer("margin call")
 	rita.see("#accounts", "Stopped")
 	anna.verdict("Reject", "ACCOUNT_STOPPED")
+	rita.press("Resume ACME")
+	rita.answer("margin is in")
+	anna.verdict("Accept")
 }
 
 func TestUsersTextStaysText(t *testing.T) {

@@ -296,3 +296,23 @@ func TestReadmePicture(t *testing.T) {
 	p.see("#own-reservations", "T-1041")
 	write(t, *readmePicture, p.screenshot("light"))
 }
+
+func TestPicksAndTheThemeByMouse(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.click(field("product"), "")
+	p.click(".picks li", "FESX")
+	p.wantField("product", "FESX")
+	p.gone(".picks")
+	p.click(field("expiry"), "")
+	p.click(".picks li", "Mar27")
+	p.verdict("Incomplete", "Still needs quantity, price", "5708.56 – 5891.76")
+
+	const background = `getComputedStyle(document.body).backgroundColor`
+	system := run(p, chromedp.Evaluate[string](background))
+	p.click("#theme", "")
+	p.do(chromedp.Reload())
+	p.verdict("Incomplete")
+	p.await(script(background+` !== %s`, system))
+	p.click("#theme", "")
+	p.await(script(background+` === %s`, system))
+}

@@ -1,37 +1,34 @@
 // The buttons and keys of the ticket, with the questions that some of them ask.
 
-/** @import {Booking, Outcome, TicketMachine} from './machine.js' */
-/** @import {TicketView} from './ticket.js' */
+/** @import {Booking, Outcome} from './machine.js' */
 import { described, endings, fate } from './booking.js';
 import { ask } from './dialog.js';
-import { button, draw, el, find } from './dom.js';
+import { draw, el, find } from './dom.js';
 import { changesText } from './draft.js';
 import { findingList, reasonList } from './finding.js';
 import { sentence, tradeText } from './format.js';
+import { judged } from './judge.js';
 import { readBack } from './readback.js';
 import { change, may, on, session } from './session.js';
 import { entering } from './t7.js';
+import { amend, focusLine, machine, openTicket } from './ticket.js';
 import { toast, withdrawToast } from './toast.js';
+import { button, withKey } from './widgets.js';
 
-/** @param {Outcome} outcome */
-const namesAccount = ({ trade }) => Boolean(trade?.account || trade?.sides?.some((side) => side.account));
-
-/** @param {Outcome} outcome */
-const judged = ({ state }) => state === 'accept' || state === 'reject';
+const onlyNow = 'Only a trade judged now can be reserved.';
 
 /** Why the trade cannot be booked whatever its verdict, or ''. @param {Outcome} outcome */
-function hindrance(outcome) {
-  const { trade, origin } = outcome;
-  if (!trade || !judged(outcome)) return '';
+function hindrance({ trade, origin }) {
   if (origin && origin.state !== 'RESERVED') return `${origin.id} has been ${fate(origin)}, so it cannot be amended.`;
-  if (session.at) return 'Only a trade judged now can be reserved.';
-  return namesAccount(outcome) ? '' : 'Name an account to reserve its limit.';
+  if (session.at) return onlyNow;
+  return trade?.account || trade?.sides?.some((side) => side.account) ? '' : 'Name an account to reserve its limit.';
 }
 
-/** @param {Outcome} outcome */
-const overridable = ({ state, answer }) =>
-  state === 'reject' &&
-  Boolean(answer?.reasons.every(({ code, doubtful }) => doubtful || session.codes.get(code)?.overridable));
+/** @param {Reason} reason */
+const overridable = ({ code, doubtful }) => doubtful || session.codes.get(code)?.overridable;
+
+/** @param {Verdict|undefined} answer */
+const duplicatesOf = (answer) => answer?.warnings.filter(({ code }) => code === 'POSSIBLE_DUPLICATE') ?? [];
 
 /** Reports a refusal, also once the ticket has moved on. @param {string} what @param {Promise<string>} sent */
 async function report(what, sent) {
@@ -40,51 +37,47 @@ async function report(what, sent) {
   if (refusal) toast(`${what} is not booked. ${sentence(refusal)}`, 'bad');
 }
 
-/** Every reservation and amendment goes this way. @param {TicketView} view @param {Outcome} shown */
-function reserve(view, shown) {
+/** Every reservation and amendment goes this way. @param {Outcome} shown */
+function reserve(shown) {
   const { trade = {}, answer } = shown;
   function go() {
-    report(tradeText(trade), view.machine.reserve(shown));
-    view.focusLine();
+    report(tradeText(trade), machine.reserve(shown));
+    focusLine();
   }
-  const duplicates = answer?.warnings.filter(({ code }) => code === 'POSSIBLE_DUPLICATE') ?? [];
   // The gateway cannot warn of a trade that has not reached it yet.
-  const twins = view.machine.unanswered.filter((other) => tradeText(other.trade) === tradeText(trade));
-  if (duplicates.length + twins.length === 0) return go();
+  const twins = machine.unanswered.filter((other) => tradeText(other.trade) === tradeText(trade));
+  if (duplicatesOf(answer).length + twins.length === 0) return go();
   return ask({
     title: 'Is this a second trade?',
-    text: [tradeText(trade), reasonList(duplicates, 'slip'), ...twins.map(unansweredText)],
+    text: [tradeText(trade), reasonList(duplicatesOf(answer), 'slip'), ...twins.map(unansweredText)],
     fields: [{ name: 'second', label: 'Yes, it is another trade on the same terms', type: 'checkbox', required: true }],
     grave: true,
-    answers: [{ verb: trade.replaces ? 'Amend' : 'Reserve', act: go }],
-  }).then(() => view.machine.booking && view.focusLine());
+    verb: trade.replaces ? 'Amend' : 'Reserve',
+    act: go,
+  }).then(() => machine.booking && focusLine());
 }
 
-/** @param {TicketMachine} machine @param {Outcome} shown */
-function recordAsDone(machine, shown) {
+/** @param {Outcome} shown */
+function recordAsDone(shown) {
   const { trade = {}, answer, origin } = shown;
-  /** @param {Record<string, string>} values */
-  async function act({ tes_id }) {
-    const refusal = await machine.record(shown, tes_id);
-    if (refusal) throw new Error(refusal);
-  }
   return ask({
     title: 'Record as done',
     text: [
       tradeText(trade),
       readBack(trade, answer),
-      findingList(answer && { ...answer, warnings: answer.warnings.filter((w) => w.code === 'POSSIBLE_DUPLICATE') }),
+      findingList(answer && { ...answer, warnings: duplicatesOf(answer) }),
       origin && `This confirms ${described(origin)} at the terms above.`,
       'Only for a trade that T7 has taken. It counts whatever the verdict, and only risk can release it.',
     ],
     fields: [{ name: 'tes_id', label: "Eurex's TES id", required: true, value: trade.tes_id }],
     goal: 'Recording the trade',
-    answers: [{ verb: 'Record', act }],
+    verb: 'Record',
+    act: ({ tes_id }) => machine.record(shown, tes_id).then((refusal) => refusal && Promise.reject(new Error(refusal))),
   });
 }
 
-/** @param {TicketMachine} machine @param {Outcome} shown */
-function askOverride(machine, shown) {
+/** @param {Outcome} shown */
+function askOverride(shown) {
   /** One id for every try, so that a retry counts once. @type {Outcome['trade']} */
   let trade;
   return ask({
@@ -97,12 +90,8 @@ function askOverride(machine, shown) {
     ],
     fields: [{ name: 'reason', label: 'Why it should pass', required: true }],
     goal: 'The request for an override',
-    answers: [
-      {
-        verb: 'Ask risk',
-        act: ({ reason }) => change('POST', 'v1/overrides', { trade: (trade ??= machine.claim(shown)), reason }),
-      },
-    ],
+    verb: 'Ask risk',
+    act: ({ reason }) => change('POST', 'v1/overrides', { trade: (trade ??= machine.claim(shown)), reason }),
   });
 }
 
@@ -110,64 +99,70 @@ function askOverride(machine, shown) {
 const unansweredText = ({ trade, kind }) =>
   `${trade.id}: ${tradeText(trade)} may or may not be ${kind === 'record' ? 'recorded' : 'reserved'}.`;
 
-/** A lost request stays in view until its fate is known. @param {TicketMachine} machine @param {Booking} booking */
-const lostNote = (machine, booking) =>
-  el(
-    'p',
-    { class: 'warn', 'data-key': booking.trade.id },
-    el('span', {}, unansweredText(booking), ' Sending it again is safe.'),
+/** A lost request stays in view until its fate is known. @param {Booking} booking */
+const lostNote = (booking) =>
+  el('p.strip.inline.warn', { 'data-key': booking.trade.id }, [
+    el('span', unansweredText(booking), ' Sending it again is safe.'),
     button('Send again', () => report(booking.trade.id, machine.deliver(booking)), 'small primary'),
     button('Give it up', () => machine.giveUp(booking), 'small'),
-  );
+  ]);
 
-/** @param {TicketMachine} machine @param {Outcome} settled */
-function amendingNote({ phase, ticket }, { origin, trade }) {
+/** @param {Outcome} settled */
+function amendingNote({ origin, trade }) {
   const changes = origin && trade && (changesText(origin.trade, trade) || 'Nothing is changed yet.');
-  return phase === 'amending' && el('p', 'amending', el('b', {}, `Amends ${ticket.fields.replaces}`), changes);
+  return el('p.strip.inline.accent', el('b', `Amends ${machine.ticket.fields.replaces}`), changes);
 }
 
-/** @param {TicketView} view */
-function buttons(view) {
-  const { machine } = view;
-  const { outcome, phase } = machine;
-  const { reservation, trade, origin } = outcome;
-  if (!may('broker', 'risk')) return [el('span', 'muted', 'This key can check, but not reserve.')];
-  if (reservation) {
-    return [
-      entering(reservation, true),
-      ...endings(reservation),
-      reservation.state === 'RESERVED' && !reservation.t7 && button('Amend', () => view.amend(reservation)),
-      button('The same again', () => machine.copy(), { title: 'Starts another trade on the same terms' }),
-    ];
-  }
-  const why = hindrance(outcome) || (judged(outcome) && trade?.at ? 'Only a trade judged now can be reserved.' : '');
-  const asking = overridable(outcome) && why === '';
+/** @param {Reservation} reservation */
+const whenBooked = (reservation) => [
+  entering(reservation, true),
+  endings(reservation),
+  reservation.state === 'RESERVED' && !reservation.t7 && button('Amend', () => amend(reservation)),
+  button('The same again', () => machine.copy(), '', { title: 'Starts another trade on the same terms' }),
+];
+
+/** @param {Outcome} outcome */
+function untilBooked(outcome) {
+  const { state, trade, origin, answer } = outcome;
+  const why = judged(outcome) && (hindrance(outcome) || (trade?.at && onlyNow));
+  const asking = state === 'reject' && !why && answer?.reasons.every(overridable);
+  const verb = machine.phase === 'amending' ? 'Amend' : 'Reserve';
   const unchanged = origin && trade && !changesText(origin.trade, trade);
   return [
-    button(
-      [phase === 'amending' ? 'Amend' : 'Reserve', !asking && el('kbd', {}, 'Ctrl ↵')],
-      () => reserve(view, outcome),
-      {
-        id: 'reserve',
-        class: 'primary',
-        disabled: outcome.state !== 'accept' || why !== '' || unchanged,
-        'aria-describedby': 'reserve-note',
-      },
-    ),
-    asking &&
-      button(['Ask for an override', el('kbd', {}, 'Ctrl ↵')], () => askOverride(machine, outcome), {
-        id: 'ask-override',
-      }),
-    el('span', { id: 'reserve-note', class: 'muted' }, why),
-    button(['Record as done', el('kbd', {}, 'Ctrl D')], () => recordAsDone(machine, outcome), {
+    button(asking ? verb : withKey(verb, '↵'), () => reserve(outcome), 'primary', {
+      id: 'reserve',
+      disabled: state !== 'accept' || why || unchanged,
+      'aria-describedby': 'reserve-note',
+    }),
+    asking && button(withKey('Ask for an override', '↵'), () => askOverride(outcome), '', { id: 'ask-override' }),
+    el('small.grow', { id: 'reserve-note' }, why),
+    button(withKey('Record as done', 'D'), () => recordAsDone(outcome), '', {
       id: 'record',
-      disabled: !judged(outcome) || hindrance(outcome) !== '',
+      disabled: !judged(outcome) || hindrance(outcome),
       title: 'For a trade that T7 has taken, whatever the verdict',
     }),
   ];
 }
 
-/** Each key presses a button, so it can do nothing that is not on screen. @type {Record<string, string>} */
+const undo = find('#undo', HTMLButtonElement);
+const redo = find('#redo', HTMLButtonElement);
+undo.onclick = () => machine.step(-1);
+redo.onclick = () => machine.step(1);
+find('#clear').onclick = () => openTicket();
+
+let settled = machine.outcome;
+on(['outcome', 'poll'], () => {
+  const { outcome } = machine;
+  if (outcome.state !== 'checking' || settled.ticket?.key !== machine.ticket.key) settled = outcome;
+  const lost = machine.unanswered.filter(({ phase }) => phase === 'lost');
+  draw('#origin', machine.phase === 'amending' && amendingNote(settled), lost.map(lostNote));
+  const buttons = outcome.reservation ? whenBooked(outcome.reservation) : untilBooked(outcome);
+  draw('#actions', may('broker', 'risk') ? buttons : el('span.muted', 'This key can check, but not reserve.'));
+  undo.disabled = !machine.canStep(-1);
+  redo.disabled = !machine.canStep(1);
+});
+
+/** Each key presses a button, so it can do nothing that is not on screen. @type {Fields} */
 const keys = {
   enter: '#reserve:enabled, #ask-override',
   '.': '#findings .fix',
@@ -178,39 +173,13 @@ const keys = {
   y: '#redo',
 };
 
-/** @param {KeyboardEvent} event */
-function shortcut(event) {
+addEventListener('keydown', (event) => {
   const key = event.key.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || event.altKey || !keys[key] || document.querySelector('dialog')) return;
-  if (event.shiftKey && key !== 'z') return;
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || (event.shiftKey && key !== 'z')) return;
+  if (!keys[key] || session.view !== '#ticket' || document.querySelector('dialog')) return;
   event.preventDefault();
   const target = document.querySelector(event.shiftKey ? keys.y : keys[key]);
   if (event.repeat && key !== 'z' && key !== 'y') return;
   if (target instanceof HTMLElement) target.click();
   else if (key === '.') find('#level [name="market.last"]').focus();
-}
-
-/** @param {TicketView} view */
-export function startActions(view) {
-  const { machine } = view;
-  const undo = find('#undo', HTMLButtonElement);
-  const redo = find('#redo', HTMLButtonElement);
-  let settled = machine.outcome;
-  function show() {
-    if (machine.outcome.state !== 'checking' || settled.ticket?.key !== machine.ticket.key) settled = machine.outcome;
-    const lost = machine.unanswered.filter(({ phase }) => phase === 'lost');
-    draw(
-      find('#origin'),
-      amendingNote(machine, settled),
-      lost.map((booking) => lostNote(machine, booking)),
-    );
-    draw(find('#actions'), buttons(view));
-    undo.disabled = !machine.canStep(-1);
-    redo.disabled = !machine.canStep(1);
-  }
-  undo.addEventListener('click', () => machine.step(-1));
-  redo.addEventListener('click', () => machine.step(1));
-  find('#clear').addEventListener('click', () => view.open());
-  addEventListener('keydown', (event) => view.view.hidden || shortcut(event));
-  on(['outcome', 'poll'], show);
-}
+});

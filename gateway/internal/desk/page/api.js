@@ -4,6 +4,10 @@ import { sentence } from './format.js';
 import { recall } from './storage.js';
 
 const usualTimeout = 5000;
+/** For a long list, or a change. */
+export const longTimeout = 20_000;
+/** For a file, or for days of the journal. */
+export const fileTimeout = 120_000;
 
 /** An answer that is not the one asked for. Status 0 means that none came. */
 export class Failure extends Error {
@@ -21,15 +25,15 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
 /** @param {unknown} error */
 export const errorText = (error) => sentence(messageOf(error));
 
-/** @param {unknown} error @param {number} status */
+/** @param {unknown} error @param {number} status @returns {error is Failure} */
 export const hasStatus = (error, status) => error instanceof Failure && error.status === status;
 
 /** Whether a change may have been made all the same. A proxy, too, answers 5xx. @param {unknown} error */
 export const undecided = (error) => error instanceof Failure && (error.status === 0 || error.status >= 500);
 
-/** @param {string} goal such as "The stop of ACME" @param {unknown} error */
+/** @param {string|undefined} goal such as "The stop of ACME" @param {unknown} error */
 export const failureText = (goal, error) =>
-  `${goal} ${undecided(error) ? 'may not have gone through' : 'failed'}. ${errorText(error)}`;
+  (goal ? `${goal} ${undecided(error) ? 'may not have gone through' : 'failed'}. ` : '') + errorText(error);
 
 /** @returns {Record<string, string>} */
 export function keyHeader() {
@@ -38,13 +42,20 @@ export function keyHeader() {
 }
 
 /**
+ * @typedef {Record<string, string|string[]|undefined>} Query empty values are left out
  * @typedef {object} Options
- * @property {Record<string, string|string[]|undefined>} [query] empty values are left out
+ * @property {Query} [query]
  * @property {unknown} [json]
  * @property {Blob|FormData|string} [body]
  * @property {number[]} [also] statuses besides 2xx that are an answer if they carry a verdict
  * @property {number} [timeout] in milliseconds
  */
+
+const unanswered = () => Promise.reject(new Failure(0, 'The gateway does not answer.'));
+
+/** T7's ids may have more digits than a JavaScript number holds. @param {Blob} content */
+const jsonOf = async (content) =>
+  JSON.parse((await content.text()).replace(/"instrument_id":(\d+)/g, '"instrument_id":"$1"'));
 
 /** @param {string} method @param {string} path @param {Options} options */
 export async function request(method, path, { query = {}, json, body, also = [], timeout = usualTimeout } = {}) {
@@ -52,54 +63,44 @@ export async function request(method, path, { query = {}, json, body, also = [],
   for (const [name, values] of Object.entries(query)) {
     for (const value of [values].flat()) if (value) search.append(name, value);
   }
-  let response, content;
-  try {
-    response = await fetch(search.size ? `${path}?${search}` : path, {
-      method,
-      headers: keyHeader(),
-      body: json === undefined ? body : JSON.stringify(json),
-      cache: 'no-store',
-      signal: AbortSignal.timeout(timeout),
-    });
-    content = await response.blob();
-  } catch {
-    throw new Failure(0, 'The gateway does not answer.');
-  }
+  const response = await fetch(search.size ? `${path}?${search}` : path, {
+    method,
+    headers: keyHeader(),
+    body: json === undefined ? body : JSON.stringify(json),
+    cache: 'no-store',
+    signal: AbortSignal.timeout(timeout),
+  }).catch(unanswered);
+  const content = await response.blob().catch(unanswered);
   if (response.ok) return content;
   /** @type {Problem} */
-  const problem =
-    (await content
-      .text()
-      .then(JSON.parse)
-      .catch(() => null)) ?? {};
+  const problem = (await jsonOf(content).catch(() => null)) ?? {};
   if (also.includes(response.status) && problem.verdict === 'REJECT') return content;
   const message = problem.message ?? problem.reasons?.[0]?.message ?? `The gateway answered ${response.status}.`;
   throw new Failure(response.status, message, problem);
 }
 
-/**
- * @template T
- * @param {string} method @param {string} path @param {Options} [options]
- * @returns {Promise<T>}
- */
-export async function call(method, path, options) {
-  const content = await request(method, path, options);
-  // T7's ids may have more digits than a JavaScript number holds.
-  return JSON.parse((await content.text()).replace(/"instrument_id":(\d+)/g, '"instrument_id":"$1"'));
-}
+/** @template T @param {string} method @param {string} path @param {Options} [options] @returns {Promise<T>} */
+export const call = (method, path, options) => request(method, path, options).then(jsonOf);
+
+/** @type {<Path extends keyof Answers>(path: Path, query?: Query, timeout?: number) => Promise<Answers[Path]>} */
+export const get = (path, query, timeout) => call('GET', path, { query, timeout });
+
+/** Gets what may not exist. @template T @param {string} path @returns {Promise<T|undefined>} */
+export const getIfAny = (path) =>
+  call('GET', path).catch((error) => (hasStatus(error, 404) ? undefined : Promise.reject(error)));
 
 /**
- * Gets what may not exist.
- * @template T
- * @param {string} path
- * @returns {Promise<T|undefined>}
+ * Follows `next` until there is enough. A page may be short, or empty, while there is more.
+ * @template {'v1/trades'|'v1/journal'} Path
+ * @param {Path} path @param {Query} query @param {(pages: Answers[Path][]) => boolean} enough
  */
-export async function getIfAny(path) {
-  try {
-    return await call('GET', path);
-  } catch (error) {
-    if (hasStatus(error, 404)) return undefined;
-    throw error;
+export async function getPages(path, query, enough) {
+  /** @type {Answers[Path][]} */
+  const pages = [];
+  for (let { after } = query; ; after = pages.at(-1)?.next) {
+    const last = await get(path, { ...query, after }, longTimeout);
+    pages.push(last);
+    if (!last.next || enough(pages)) return { pages, last };
   }
 }
 
@@ -126,4 +127,4 @@ export class Turns {
 }
 
 /** The gateway then refuses a change to what has changed since it was shown. @param {{version?: number}} seen */
-export const ifAsSeen = ({ version }) => ({ query: { if_version: version?.toString() } });
+export const ifAsSeen = ({ version }) => ({ if_version: version?.toString() });

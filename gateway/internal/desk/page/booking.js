@@ -1,12 +1,11 @@
 // What ends a reservation: it is confirmed or released. Each dialog follows the trade while it is open.
 
 import { ifAsSeen, route } from './api.js';
-import { ask } from './dialog.js';
-import { rowButton } from './dom.js';
+import { ask, freeReason, neededReason } from './dialog.js';
 import { tradeText } from './format.js';
 import { lookUp } from './judge.js';
 import { change, may } from './session.js';
-import { toast } from './toast.js';
+import { rowButton } from './widgets.js';
 
 /** @param {Reservation} r */
 export const described = (r) => `${r.id}: ${tradeText(r.trade)} for ${r.accounts.join(', ')}`;
@@ -23,7 +22,7 @@ export const whileAsSeen = (seen) => async () => {
   if (!current) return { obstacle: `${seen.id} is no longer in the book.` };
   if (current.state !== seen.state) return { obstacle: `${seen.id} has been ${fate(current)} meanwhile.` };
   if (current.t7?.status !== seen.t7?.status) return { obstacle: `${seen.id} has moved on in T7 meanwhile.` };
-  return current.tes_id === seen.tes_id ? {} : { obstacle: `${seen.id} has another TES id meanwhile.` };
+  return { obstacle: current.tes_id !== seen.tes_id && `${seen.id} has another TES id meanwhile.` };
 };
 
 /** @param {Reservation} r */
@@ -34,21 +33,16 @@ const confirm = (r) =>
     watch: whileAsSeen(r),
     fields: [{ name: 'tes_id', label: "Eurex's TES id, if you have it" }],
     goal: `The confirmation of ${r.id}`,
-    answers: [
-      {
-        verb: 'Confirm',
-        async act({ tes_id }) {
-          await change('POST', route`v1/trades/${r.id}/confirm`, tes_id ? { tes_id } : {});
-          toast(`${r.id} is confirmed.`);
-        },
-      },
-    ],
+    success: `${r.id} is confirmed.`,
+    verb: 'Confirm',
+    act: ({ tes_id }) => change('POST', route`v1/trades/${r.id}/confirm`, tes_id ? { tes_id } : {}),
   });
 
 /** @param {Reservation} r */
 function release(r) {
   const confirmed = r.state === 'CONFIRMED';
-  const reason = { name: 'reason', label: confirmed ? 'Reason' : 'Reason, if you like', required: confirmed };
+  const refusal = { name: 't7_error', label: "If T7 refused it, T7's own words" };
+  const query = { if_state: r.state, ...ifAsSeen(r) };
   return ask({
     title: confirmed ? 'Release a confirmed trade' : 'Release the trade',
     text: [
@@ -58,23 +52,13 @@ function release(r) {
       'Its limit becomes free again, and its id cannot be used again.',
     ],
     watch: whileAsSeen(r),
-    fields: confirmed || r.t7 ? [reason] : [reason, { name: 't7_error', label: "If T7 refused it, T7's own words" }],
+    fields: confirmed ? [neededReason] : r.t7 ? [freeReason] : [freeReason, refusal],
     goal: `The release of ${r.id}`,
+    success: `${r.id} is released.`,
     grave: true,
-    answers: [
-      {
-        verb: 'Release',
-        async act({ reason, t7_error }) {
-          await change(
-            'DELETE',
-            route`v1/trades/${r.id}`,
-            { reason, t7_error: t7_error || undefined },
-            { query: { if_state: r.state, ...ifAsSeen(r).query } },
-          );
-          toast(`${r.id} is released.`);
-        },
-      },
-    ],
+    verb: 'Release',
+    act: ({ reason, t7_error }) =>
+      change('DELETE', route`v1/trades/${r.id}`, { reason, t7_error: t7_error || undefined }, query),
   });
 }
 
@@ -84,23 +68,20 @@ const correctTESID = (r) =>
     title: 'Correct the TES id',
     text: [described(r)],
     watch: whileAsSeen(r),
-    fields: [
-      { name: 'tes_id', label: "Eurex's TES id; empty for none", value: r.tes_id },
-      { name: 'reason', label: 'Reason', required: true },
-    ],
+    fields: [{ name: 'tes_id', label: "Eurex's TES id; empty for none", value: r.tes_id }, neededReason],
     goal: `The correction of ${r.id}`,
-    answers: [
-      { verb: 'Correct', act: (values) => change('PUT', route`v1/trades/${r.id}/tes_id`, values, ifAsSeen(r)) },
-    ],
+    verb: 'Correct',
+    act: (values) => change('PUT', route`v1/trades/${r.id}/tes_id`, values, ifAsSeen(r)),
   });
 
 /** The buttons for what the caller may do with a trade of the book. @param {Reservation} r */
 export function endings(r) {
-  const releasing = rowButton('Release', r.id, () => release(r));
-  // T7 itself confirms what was sent to it.
-  if (r.state === 'RESERVED' && may('broker', 'risk'))
-    return [!r.t7 && rowButton('Confirm', r.id, () => confirm(r)), releasing];
-  return r.state === 'CONFIRMED' && may('risk')
-    ? [rowButton('Correct TES id', r.id, () => correctTESID(r)), releasing]
-    : [];
+  const open = r.state === 'RESERVED' && may('broker', 'risk');
+  const done = r.state === 'CONFIRMED' && may('risk');
+  return [
+    // T7 itself confirms what was sent to it.
+    open && !r.t7 && rowButton('Confirm', r.id, () => confirm(r)),
+    done && rowButton('Correct TES id', r.id, () => correctTESID(r)),
+    (open || done) && rowButton('Release', r.id, () => release(r)),
+  ];
 }

@@ -1,111 +1,81 @@
-// Gives an input a list to pick from, as WAI-ARIA's combobox pattern describes.
+// Gives an input a list to pick from, as WAI-ARIA's combobox pattern describes. The page has one list, which stands
+// under the input that has the focus.
 
 import { Turns } from './api.js';
-import { el } from './dom.js';
+import { draw, el, find } from './dom.js';
 
 /** @typedef {{value: string, note: string, central?: boolean}} Pick the list opens at the central one */
 
-let made = 0;
+const list = el('ul.picks.floating', { id: 'picks', role: 'listbox', 'aria-label': 'Suggestions', 'data-guest': true });
+list.tabIndex = -1;
+list.addEventListener('mousedown', (event) => event.preventDefault()); // the input keeps the focus
+const turns = new Turns();
+/** @type {Pick[]} */
+let picks = [];
+let active = -1;
+
+/** @param {HTMLInputElement} input @param {Pick[]} found @param {number} index of the active one */
+function show(input, found, index) {
+  picks = found;
+  active = index;
+  const options = found.map((pick, i) => {
+    const state = { id: `pick-${i}`, role: 'option', 'aria-selected': String(i === index) };
+    return el('li', { ...state, onclick: () => close(input, pick) }, el('b', pick.value), el('span.muted', pick.note));
+  });
+  draw(list, options);
+  input.ariaExpanded = String(found.length > 0);
+  input.setAttribute('aria-activedescendant', list.children[index]?.id ?? '');
+  list.children[index]?.scrollIntoView({ block: 'nearest' });
+}
+
+/** @param {HTMLInputElement} input @param {Pick} [pick] changes the input as typing would */
+function close(input, pick) {
+  if (pick && pick.value !== input.value) {
+    input.value = pick.value;
+    input.dispatchEvent(new Event('input', { bubbles: true }));
+  }
+  turns.take();
+  show(input, [], -1);
+}
 
 /**
- * @param {HTMLInputElement} input a pick changes it as typing would
+ * The attributes that make an input a combobox.
  * @param {(text: string) => Pick[]|Promise<Pick[]>} source
  * @param {boolean} completes Tab and Enter take the first match. Not where a prefix is a value too, as of a strike.
+ * @returns {Record<string, string|((event: KeyboardEvent & {target: HTMLInputElement}) => unknown)>}
  */
-export function combo(input, source, completes) {
-  const list = el('ul', {
-    id: `picks-${++made}`,
-    class: 'picks',
-    role: 'listbox',
-    'aria-label': 'Suggestions',
-    tabindex: '-1',
-    hidden: true,
-  });
-  const turns = new Turns();
-  /** @type {Pick[]} */
-  let picks = [];
-  let active = -1;
-  Object.assign(input, { role: 'combobox', ariaAutoComplete: 'list', ariaExpanded: 'false' }).setAttribute(
-    'aria-controls',
-    list.id,
-  );
+export function combo(source, completes) {
+  const central = () => picks.findIndex((pick) => pick.central);
 
-  /** @param {number} index */
-  function activate(index) {
-    active = index;
-    [...list.children].forEach((item, i) => {
-      item.ariaSelected = String(i === index);
-    });
-    input.setAttribute('aria-activedescendant', list.children[index]?.id ?? '');
-    list.children[index]?.scrollIntoView({ block: 'nearest' });
-  }
-
-  /** @param {Pick[]} found */
-  function show(found) {
-    picks = found;
-    list.replaceChildren(
-      ...found.map(({ value, note }, i) =>
-        el('li', { id: `${list.id}-${i}`, role: 'option' }, el('b', {}, value), el('span', {}, note)),
-      ),
-    );
-    list.hidden = found.length === 0;
-    input.ariaExpanded = String(!list.hidden);
-    activate(-1);
-  }
-
-  function close() {
-    turns.take();
-    show([]);
-  }
-
-  /** @param {string} text */
-  async function open(text) {
+  /** @param {HTMLInputElement} input */
+  async function open(input, text = '') {
     const latest = turns.take();
     active = -1;
     const found = await Promise.resolve(source(text)).catch(() => []); // the verdict reports a gateway that is away
     if (!latest()) return;
-    show(found);
-    const central = list.children[found.findIndex((pick) => pick.central)];
-    if (completes && text) activate(0);
-    else if (central instanceof HTMLElement) list.scrollTop = central.offsetTop - list.clientHeight / 2;
+    input.closest('.field')?.append(list);
+    show(input, found, completes && text ? 0 : -1);
+    if (central() >= 0) list.scrollTop = find(`#pick-${central()}`).offsetTop - list.clientHeight / 2;
   }
 
-  /** @param {Pick|undefined} pick */
-  function choose(pick) {
-    if (pick && pick.value !== input.value) {
-      input.value = pick.value;
-      input.dispatchEvent(new Event('input', { bubbles: true }));
-    }
-    close();
-  }
-
-  /** @param {number} by */
-  function move(by) {
-    if (list.hidden) return open('');
-    const first = Math.max(
-      picks.findIndex((pick) => pick.central),
-      0,
-    );
-    return activate(active < 0 ? first : Math.min(Math.max(active + by, 0), picks.length - 1));
-  }
-
-  input.addEventListener('input', () => open(input.value.trim()));
-  input.addEventListener('click', () => open(''));
-  input.addEventListener('focus', () => input.value || open(''));
-  input.addEventListener('blur', close);
-  input.addEventListener('keydown', (event) => {
-    if (event.key === 'ArrowDown' || event.key === 'ArrowUp') {
-      event.preventDefault();
-      move(event.key === 'ArrowDown' ? 1 : -1);
-    } else if (['Enter', 'Tab', 'Escape'].includes(event.key) && !list.hidden) {
+  return {
+    role: 'combobox',
+    'aria-autocomplete': 'list',
+    'aria-expanded': 'false',
+    'aria-controls': list.id,
+    oninput: ({ target }) => open(target, target.value.trim()),
+    onclick: ({ target }) => open(target),
+    onfocus: ({ target }) => target.value || open(target),
+    onblur: ({ target }) => close(target),
+    onkeydown(event) {
+      const { key, target } = event;
+      const by = { ArrowDown: 1, ArrowUp: -1 }[key];
+      if (!by && !(picks.length && ['Enter', 'Tab', 'Escape'].includes(key))) return;
       // The key is the list's. It neither submits nor closes a dialog around it.
-      if (event.key !== 'Tab') event.preventDefault();
-      choose(event.key === 'Escape' ? undefined : picks[active]);
-    }
-  });
-  list.addEventListener('mousedown', (event) => event.preventDefault()); // the input keeps the focus
-  list.addEventListener('click', (event) =>
-    choose(picks[[...list.children].findIndex((item) => item.contains(/** @type {Node} */ (event.target)))]),
-  );
-  return list;
+      if (key !== 'Tab') event.preventDefault();
+      if (!by) close(target, key === 'Escape' ? undefined : picks[active]);
+      else if (picks.length === 0) open(target);
+      else show(target, picks, Math.min(Math.max(active < 0 ? central() : active + by, 0), picks.length - 1));
+    },
+  };
 }

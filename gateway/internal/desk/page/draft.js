@@ -1,6 +1,7 @@
 // A ticket as typed: text by path, such as legs[1].price. A reason's field is such a path too.
 
-import { capitalised, expiryText, fieldName, grouped, instantOf, isAmount, valueText, wallClock } from './format.js';
+import { atMost, capitalised, expiryText, fieldName, grouped, instantOf, isAmount } from './format.js';
+import { valueText, wallClock } from './format.js';
 import { today } from './session.js';
 
 /** @param {unknown} value a trade, or the part of one at path @returns {[string, string][]} values by path */
@@ -49,16 +50,11 @@ export const termsOf = ({ id, replaces, at, tes_id, intended, ...terms }) => fie
 /** Such as "Quantity 2,501 → 3,000". @param {Trade} before @param {Trade} after */
 export function changesText(before, after) {
   const old = termsOf(before);
-  const changes = Object.entries(changedFields(old, termsOf(after))).map(([path, value]) =>
-    [
-      fieldName(path),
-      valueText(path, old[path] ?? '', before.side) || 'none',
-      '→',
-      valueText(path, value, after.side) || 'none',
-    ].join(' '),
-  );
-  const more = changes.length > mostChanges ? `, and ${changes.length - mostChanges} more` : '';
-  return capitalised(changes.slice(0, mostChanges).join(', ')) + more;
+  const changes = Object.entries(changedFields(old, termsOf(after))).map(([path, value]) => {
+    const was = valueText(path, old[path] ?? '', before.side) || 'none';
+    return `${fieldName(path)} ${was} → ${valueText(path, value, after.side) || 'none'}`;
+  });
+  return capitalised(atMost(changes, mostChanges).join(', '));
 }
 
 /** @param {Fields} draft @param {string} prefix */
@@ -86,12 +82,4 @@ export function take(draft, prefix, only) {
   );
   for (const [path] of taken) delete draft[path];
   return Object.fromEntries(taken.map(([path, value]) => [path.slice(prefix.length), value]));
-}
-
-/** Those after it move up. @param {Fields} draft @param {string} list @param {number} index */
-export function removeElement(draft, list, index) {
-  const kept = elements(draft, list)
-    .map((prefix) => take(draft, prefix))
-    .toSpliced(index, 1);
-  kept.forEach((values, i) => fill(draft, `${list}[${i}].`, values));
 }

@@ -1,28 +1,27 @@
 // A journal entry in words.
 
-import { badge } from './dom.js';
 import { changesText } from './draft.js';
 import { isSlip } from './finding.js';
-import { capitalised, contractText, counted, sentence, words } from './format.js';
+import { capitalised, contractText, counted, quoting, sentence, words } from './format.js';
 import { detailsText, limitChanges } from './limit.js';
 import { proposalLines } from './proposals.js';
 import { statusBadge } from './t7.js';
+import { badge } from './widgets.js';
 
-/** @typedef {Entry & {amended?: Trade}} Event an entry, with the trade that it took the place of */
+/** @param {Entry} e */
+const replacedId = (e) => e.kind === 'RESERVED' && e.trade?.replaces;
 
 /**
  * An amendment is written as a release and a reservation. It is one event. Where a page or a filter holds only one of
  * the two, that one still says what it is.
- * @param {Entry[]} entries @returns {Event[]}
+ * @param {Entry[]} entries @returns {Entry[]}
  */
 export function eventsOf(entries) {
-  const replaced = new Map(
-    entries.filter((e) => e.kind === 'RELEASED' && e.replaced_by).map((e) => [e.replaced_by, e]),
-  );
-  const amending = new Set(entries.filter((e) => e.kind === 'RESERVED' && e.trade?.replaces).map((e) => e.id));
+  const amending = new Set(entries.filter(replacedId).map((e) => e.id));
+  const replaced = entries.filter((e) => e.kind === 'RELEASED' && e.replaced_by && amending.has(e.replaced_by));
   return entries
-    .filter((e) => !(e.kind === 'RELEASED' && amending.has(e.replaced_by)))
-    .map((e) => (e.kind === 'RESERVED' ? { ...e, amended: replaced.get(e.id)?.trade } : e));
+    .filter((e) => !replaced.includes(e))
+    .map((e) => ({ ...e, amended: replaced.find((old) => old.replaced_by === e.id)?.trade }));
 }
 
 /** @param {Entry} e */
@@ -31,7 +30,7 @@ export function kindOf(e) {
   if (e.event) return words(e.event);
   if (e.t7) return statusBadge(e);
   if (e.kind === 'EXECUTED') return 'Recorded as done';
-  if (e.replaced_by || (e.kind === 'RESERVED' && e.trade?.replaces)) return 'Amended';
+  if (e.replaced_by || replacedId(e)) return 'Amended';
   return e.kind === 'REJECTED' || e.kind === 'STOPPED' ? badge('bad', words(e.kind)) : words(e.kind);
 }
 
@@ -56,14 +55,14 @@ const correctionLine = (c) =>
 export const holderOf = (e) =>
   e.accounts?.join(', ') ?? (['LIMITS_SET', 'STOPPED', 'RESUMED'].includes(e.kind) ? 'The firm' : '');
 
-/** What the entry says beside its trade. @param {Event} e */
+/** What the entry says beside its trade. @param {Entry} e */
 export function linesOf(e) {
-  const replaces = e.kind === 'RESERVED' && e.trade?.replaces;
+  const replaces = replacedId(e);
   const lines = [
     replaces && `Replaces ${replaces}${e.amended && e.trade ? `. ${changesText(e.amended, e.trade)}` : ''}`,
     e.replaced_by && `Replaced by ${e.replaced_by}`,
     e.tes_id_before ? `TES id ${e.tes_id_before} → ${e.tes_id ?? 'none'}` : e.tes_id && `TES id ${e.tes_id}`,
-    e.t7_error && `T7 said: “${e.t7_error}”`,
+    e.t7_error && quoting('T7 said', e.t7_error),
     e.archive && `${e.archive.day}, with ${counted(e.archive.entries, 'row')}`,
     e.reason && (e.event ? sentence(e.reason) : `“${e.reason}”`),
     e.incident && sentence(e.incident.message),

@@ -26,3 +26,7 @@ export function stepped(price, tick, up) {
   const past = ((from % step) + step) % step;
   return priceText(up ? from - past + step : from - (past || step));
 }
+
+/** A quantity times a ratio, if both are whole. @param {string|number} quantity @param {string|number} ratio */
+export const multiplied = (quantity, ratio) =>
+  /^\d+ \d+$/.test(`${quantity} ${ratio}`) ? String(BigInt(quantity) * BigInt(ratio)) : undefined;

@@ -1,18 +1,12 @@
 // How a verdict reads to a broker, wherever it is shown: its grade, its reasons, and how sure its figures are.
 
-import { badge, el } from './dom.js';
+import { el } from './dom.js';
 import { capitalised, joined } from './format.js';
 import { session } from './session.js';
+import { badge } from './widgets.js';
 
-/** @typedef {'accept'|'slip'|'doubt'|'reject'} Grade */
-
-/** @type {Record<Grade, {sign: string, word: string, tone: Tone}>} */
-export const grades = {
-  accept: { sign: '✓', word: 'Accept', tone: 'good' },
-  slip: { sign: '!', word: 'Likely slip', tone: 'slip' },
-  doubt: { sign: '?', word: "Can't tell", tone: 'doubt' },
-  reject: { sign: '✕', word: 'Reject', tone: 'bad' },
-};
+/** A verdict's grade is its tone, which also gives it its sign. */
+export const grades = { good: 'Accept', slip: 'Likely slip', doubt: "Can't tell", bad: 'Reject' };
 
 /** @param {Reason} reason */
 export const isSlip = ({ code }) => code === 'LIKELY_SLIP';
@@ -20,11 +14,11 @@ export const isSlip = ({ code }) => code === 'LIKELY_SLIP';
 /** @param {Reason} reason @returns {Tone} */
 const toneOf = (reason) => (isSlip(reason) ? 'slip' : reason.doubtful ? 'doubt' : 'bad');
 
-/** @param {Verdict} verdict @returns {Grade} */
+/** @param {Verdict} verdict */
 export function gradeOf({ verdict, reasons, doubtful }) {
-  if (verdict === 'ACCEPT') return 'accept';
+  if (verdict === 'ACCEPT') return 'good';
   if (reasons.some(isSlip)) return 'slip';
-  return doubtful ? 'doubt' : 'reject';
+  return doubtful ? 'doubt' : 'bad';
 }
 
 /** A slip comes with its cause, and the page says the demo more loudly. @param {Verdict|undefined} verdict */
@@ -45,20 +39,18 @@ export function findingsOf(verdict) {
   return findings.concat(warningsOf(verdict).map((warning) => [warning, 'warn']));
 }
 
-/** @type {Partial<Record<Tone, [sign: string, name: string]>>} */
-const signs = { bad: ['✕', 'Reason'], slip: ['!', 'Likely slip'], doubt: ['?', 'In doubt'], warn: ['▲', 'Warning'] };
+/** What a screen reader calls the signs. @type {Fields} */
+const signNames = { bad: 'Reason', slip: 'Likely slip', doubt: 'In doubt', warn: 'Warning' };
 
-/** @param {Reason} reason @param {Tone} tone @param {Child|Child[]} [action] */
-export function finding(reason, tone, action) {
-  const [sign, name] = signs[tone] ?? [];
-  const lift = reason.passes_if && el('span', 'lift', el('b', {}, 'Passes if '), reason.passes_if, '.');
-  const code = el('code', {}, joined([reason.code, reason.clause]));
-  const text = el('p', {}, el('span', 'message', capitalised(reason.message)), ' ', lift, ' ', code);
-  return el('li', tone, el('span', { class: 'sign', role: 'img', 'aria-label': name }, sign), text, action);
+/** @param {Partial<Reason>} reason @param {Tone} tone @param {Child} [action] */
+export function finding({ message = '', passes_if, code, clause }, tone, action) {
+  const lift = passes_if && el('span.lift', el('b', 'Passes if '), passes_if, '.');
+  const text = el('p', el('span.message', capitalised(message)), ' ', lift, ' ', el('code', joined([code, clause])));
+  return el(`li.inline.${tone}`, el('span.signed', { role: 'img', 'aria-label': signNames[tone] }), text, action);
 }
 
 /** @param {[Reason, Tone][]} found */
-const listOf = (found) => found.length > 0 && el('ul', 'findings', ...found.map((one) => finding(...one)));
+const listOf = (found) => found.length > 0 && el('ul.findings', ...found.map((one) => finding(...one)));
 
 /** @param {Reason[]} reasons @param {Tone} [tone] */
 export const reasonList = (reasons, tone) => listOf(reasons.map((reason) => [reason, tone ?? toneOf(reason)]));
@@ -67,10 +59,7 @@ export const reasonList = (reasons, tone) => listOf(reasons.map((reason) => [rea
 export const findingList = (verdict) => listOf(findingsOf(verdict));
 
 /** @param {Verdict} verdict */
-export function verdictBadge(verdict) {
-  const { tone, word } = grades[gradeOf(verdict)];
-  return badge(tone, word);
-}
+export const verdictBadge = (verdict) => badge(gradeOf(verdict), grades[gradeOf(verdict)]);
 
 /** @type {Record<Mark, string>} */
 const markNames = {
@@ -87,11 +76,6 @@ const markNames = {
 /** @param {Mark|undefined} mark */
 export const doubtful = (mark) => mark === 'A' || mark === 'E';
 
-/** @param {{mark?: Mark, source?: string}|undefined} figure */
-export const markOf = (figure) =>
-  figure?.mark &&
-  el(
-    'span',
-    { class: doubtful(figure.mark) ? 'mark assumed' : 'mark', title: figure.source },
-    markNames[figure.mark] ?? figure.mark,
-  );
+/** @param {{mark?: Mark, source?: string}} [figure] */
+export const markOf = ({ mark, source } = {}) =>
+  mark && el('span.mark', { class: doubtful(mark) && 'assumed', title: source }, markNames[mark] ?? mark);

@@ -1,139 +1,111 @@
-// The ticket's form: it shows fields, and reports what the user makes of them.
+// The ticket's form: it shows fields, and tells the machine what the user makes of them.
 
-/** @import {Control} from './control.js' */
-/** @import {Field, FieldRow} from './layout.js' */
-import { controlFor } from './control.js';
-import { arrange, button, draw, el, find } from './dom.js';
+/** @import {FieldRow} from './layout.js' */
+import { draw, el, find, valueOf } from './dom.js';
+import { fieldsOf, shownText } from './draft.js';
 import { stepped } from './exact.js';
-import { sentence } from './format.js';
+import { sentence, typeName, valueText, words } from './format.js';
 import { sectionsOf } from './layout.js';
 import { partsOf, removeRow } from './parts.js';
+import { picksFor } from './picks.js';
+import { on, session } from './session.js';
 import { setField } from './shelf.js';
+import { focusField, machine } from './ticket.js';
+import { button, field, removeButton } from './widgets.js';
 
-/** @template T @param {Map<string, T>} kept @param {string} key @param {() => T} make */
-function keep(kept, key, make) {
-  const value = kept.get(key) ?? make();
-  kept.set(key, value);
-  return value;
+const form = find('#ticket', HTMLFieldSetElement);
+/** As on screen. @type {Fields} */
+let draft = {};
+/** What the arrow keys move the price by. @type {string|undefined} */
+let tick;
+
+/** @param {string} path @param {string} text */
+function edit(path, text) {
+  const changed = { ...draft };
+  const shelf = { ...machine.ticket.shelf };
+  setField(changed, shelf, path, text);
+  machine.edit(path, changed, shelf);
 }
 
-export class TicketForm {
-  /** What the arrow keys move the price by. @type {string|undefined} */
-  tick;
-  /** As on screen. @type {Fields} */
-  #draft = {};
-  /** @type {Fields} */
-  #shelf = {};
-  /** @type {Map<string, Control>} */
-  #controls = new Map();
-  /** @type {Map<string, Element>} */
-  #boxes = new Map();
-  #parts = el('div', { class: 'parts', role: 'group', 'aria-label': 'Add to the ticket' });
-  #form = find('#ticket', HTMLFieldSetElement);
-  #edited;
+/** An edit that is a step of undo by itself. @param {string} path @param {string} value as the API writes it */
+export function set(path, value) {
+  machine.endStep();
+  edit(path, shownText(path, value));
+}
 
-  /** @param {(path: string, draft: Fields, shelf?: Fields) => void} edited no path, for a part added or removed */
-  constructor(edited) {
-    this.#edited = edited;
-    this.#form.addEventListener('keydown', (event) => this.#key(event));
-    this.#form.addEventListener('input', ({ target }) => {
-      const input = /** @type {HTMLInputElement} */ (target);
-      this.edit(input.name, input.type === 'checkbox' ? (input.checked ? 'true' : '') : input.value);
-    });
-  }
+/** Adds or removes a part. @param {(draft: Fields) => string} change returns the path to focus */
+function reshape(change) {
+  const changed = { ...draft };
+  const path = change(changed);
+  machine.edit('', changed);
+  focusField(path);
+}
 
-  /** @param {string} path @param {string} text */
-  edit(path, text) {
-    const draft = { ...this.#draft };
-    const shelf = { ...this.#shelf };
-    setField(draft, shelf, path, text);
-    this.#edited(path, draft, shelf);
-  }
+/** @param {Field} own */
+function control(own) {
+  const { name } = own;
+  const value = draft[name] ?? '';
+  const { reservation, answer } = machine.outcome;
+  const invalid = !reservation && answer?.reasons.some((reason) => reason.field === name);
+  // A value that the type does not offer came with a loaded trade. It is sent, so it must show.
+  const offered = Array.isArray(own.choices) ? ['', ...own.choices, value] : undefined;
+  const choices = offered && Object.fromEntries(offered.map((c) => [c, words(valueText(name, c, draft.side))]));
+  return field({ ...own, value, choices }, { 'aria-invalid': String(!!invalid), ...picksFor(name, draft) });
+}
 
-  /** @param {string} path */
-  focus(path) {
-    this.#inputs()
-      .find((input) => input.name === path)
-      ?.focus();
-  }
+/** @param {FieldRow} row */
+function rowOf({ name, fields, list, index = 0 }) {
+  const remove = list && removeButton(`Remove ${name.toLowerCase()}`, () => reshape((d) => removeRow(d, list, index)));
+  const group = { class: list && 'listed', role: 'group', 'aria-label': name, 'data-key': name };
+  const result = name === 'Published' && draft['variance.result'];
+  return [el('div.row', group, fields.map(control), remove), result && el('output.muted', sentence(result))];
+}
 
-  /**
-   * @param {Fields} draft @param {Fields} shelf
-   * @param {{locked: boolean, invalid: (string|undefined)[]}} look invalid has paths
-   */
-  show(draft, shelf, { locked, invalid }) {
-    this.#draft = draft;
-    this.#shelf = shelf;
-    const sections = sectionsOf(draft).map(({ title, rows, note }) =>
-      arrange(
-        keep(this.#boxes, `section ${title}`, () => el('div', 'section')),
-        [
-          title !== 'Trade' && keep(this.#boxes, `title ${title}`, () => el('h3', {}, title)),
-          ...rows.map((row) => this.#row(row)),
-          note && el('output', 'muted', sentence(note)),
-        ],
-      ),
-    );
-    draw(
-      this.#parts,
-      partsOf(draft).map(({ label, apply }) => button(label, () => this.#reshape(apply), 'small')),
-    );
-    arrange(this.#form, [...sections, !locked && this.#parts]);
-    this.#form.disabled = locked;
-    for (const input of this.#inputs()) input.ariaInvalid = String(invalid.includes(input.name));
-  }
-
-  /** @param {FieldRow} row */
-  #row({ name, fields, list, index = 0 }) {
-    const remove =
-      list &&
-      keep(this.#boxes, `remove ${name}`, () =>
-        button('×', () => this.#reshape((draft) => removeRow(draft, list, index)), {
-          class: 'quiet remove',
-          'aria-label': `Remove ${name.toLowerCase()}`,
-        }),
-      );
-    const box = keep(this.#boxes, `row ${name}`, () =>
-      el('div', { class: list ? 'row listed' : 'row', role: 'group', 'aria-label': name }),
-    );
-    return arrange(box, [...fields.map((field) => this.#control(field)), remove]);
-  }
-
-  /** @param {Field} field */
-  #control(field) {
-    const control = keep(this.#controls, `${field.kind} ${field.path}`, () => controlFor(field, () => this.#draft));
-    control.show(field, this.#draft[field.path] ?? '');
-    return control.element;
-  }
-
-  /** @param {(draft: Fields) => string} change returns the path to focus */
-  #reshape(change) {
-    const draft = { ...this.#draft };
-    const path = change(draft);
-    this.#edited('', draft);
-    this.focus(path);
-  }
-
-  #inputs() {
-    return /** @type {HTMLInputElement[]} */ ([
-      ...this.#form.querySelectorAll('input:not([type=radio]), input:checked, select'),
-    ]);
-  }
-
-  /** Enter moves on, and the arrows move the price by a tick. @param {KeyboardEvent} event */
-  #key(event) {
-    const input = event.target;
-    if (!(input instanceof HTMLInputElement || input instanceof HTMLSelectElement) || event.ctrlKey || event.metaKey)
-      return;
-    if (event.key === 'Enter') {
-      event.preventDefault();
-      const inputs = this.#inputs();
-      const next = inputs[inputs.findIndex((other) => other === input) + 1];
-      next?.focus();
-      next?.select?.();
-    } else if (input.name === 'price' && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
-      event.preventDefault();
-      this.edit('price', stepped(input.value, this.tick, event.key === 'ArrowUp'));
-    }
+/** Fields show how they were read, so that a misreading shows: H27 as Mar27, 2k as 2,000. */
+function show() {
+  const { ticket, booking, outcome } = machine;
+  const inHand = document.activeElement?.closest('#ticket, #level') && document.activeElement.getAttribute('name');
+  // A weekly's date changes the product, which waits until the date is whole.
+  const spared = inHand ? [inHand, inHand.replace(/expiry$/, 'product')] : [];
+  const read = Object.entries(outcome.read ?? {}).filter(([path]) => !(spared.includes(path) && ticket.fields[path]));
+  draft = booking ? fieldsOf(booking.trade) : { ...ticket.fields, ...Object.fromEntries(read) };
+  if (outcome.state !== 'checking') tick = outcome.answer?.bounds?.tick;
+  const types = [...session.types.keys()].map((value) =>
+    el('label', el('input', { type: 'radio', name: 'type', value, checked: value === draft.type }), typeName(value)),
+  );
+  const sections = sectionsOf(draft).map(({ title, rows }) => {
+    const head = title ? el('h3', title) : el('div.types', { role: 'radiogroup', 'aria-label': 'Trade type' }, types);
+    return el('div.section.stack', { 'data-key': title }, head, rows.map(rowOf));
+  });
+  const parts = partsOf(draft).map(({ label, apply }) => button(label, () => reshape(apply), 'small'));
+  draw(form, sections, !booking && el('div.parts.inline', { role: 'group', 'aria-label': 'Add to the ticket' }, parts));
+  form.disabled = Boolean(booking);
+  form.classList.toggle('behind-line', Boolean(ticket.unread) && outcome.state !== 'checking');
+  for (const input of find('#level').querySelectorAll('input')) {
+    if (input.value !== (draft[input.name] ?? '')) input.value = draft[input.name] ?? '';
   }
 }
+
+// Enter moves on, and the arrows move the price by a tick.
+form.addEventListener('keydown', (event) => {
+  const { key, target } = event;
+  const inputs = /** @type {HTMLInputElement[]} */ ([
+    ...form.querySelectorAll('[name]:not([type=radio]), input:checked'),
+  ]);
+  const at = inputs.findIndex((input) => input === target);
+  if (at < 0 || event.ctrlKey || event.metaKey) return;
+  if (key === 'Enter') {
+    event.preventDefault();
+    inputs[at + 1]?.focus();
+    inputs[at + 1]?.select?.();
+  } else if (inputs[at].name === 'price' && (key === 'ArrowUp' || key === 'ArrowDown')) {
+    event.preventDefault();
+    edit('price', stepped(inputs[at].value, tick, key === 'ArrowUp'));
+  }
+});
+form.oninput = find('#level').oninput = ({ target }) => {
+  const input = /** @type {HTMLInputElement} */ (target);
+  edit(input.name, valueOf(input));
+};
+find('#ticket-view').addEventListener('focusin', show);
+on(['outcome'], show);

@@ -1,7 +1,6 @@
 // Writes numbers, times and trades as a desk reads them. Times are Frankfurt's, wherever the browser is.
 
 const months = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
-const weekdays = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
 
 /** The names of the trade types, which the session fills in from the gateway. @type {Map<string, string>} */
 export const typeNames = new Map();
@@ -65,10 +64,7 @@ export const minuteText = (instant) => wallClock(instant).slice(11, 16);
 export const secondText = (instant) => wallClock(instant).slice(11);
 
 /** 2026-12-15 reads "Tue 15 Dec 2026". @param {string} date */
-export function dayText(date) {
-  const day = new Date(`${date.slice(0, 10)}T00:00Z`);
-  return `${weekdays[day.getUTCDay()]} ${day.getUTCDate()} ${months[day.getUTCMonth()]} ${day.getUTCFullYear()}`;
-}
+export const dayText = (date) => new Date(date.slice(0, 10)).toUTCString().slice(0, 16).replace(/, 0?/, ' ');
 
 /** @param {number|string} instant */
 export const momentText = (instant) => `${dayText(wallClock(instant))} ${minuteText(instant)}`;
@@ -82,16 +78,8 @@ export function durationText(milliseconds) {
 }
 
 /** @param {Contract} c */
-export const contractText = (c) =>
-  [
-    c.product ?? c.isin ?? c.instrument_id,
-    c.flex && 'flex',
-    c.expiry && expiryText(c.expiry),
-    c.strike,
-    c.put_call?.charAt(0),
-  ]
-    .filter(Boolean)
-    .join(' ');
+export const contractText = ({ product, isin, instrument_id, flex, expiry = '', strike, put_call }) =>
+  joined([product ?? isin ?? instrument_id, flex && 'flex', expiryText(expiry), strike, put_call?.charAt(0)], ' ');
 
 /** @param {Leg[]} legs */
 const legsText = (legs) =>
@@ -102,10 +90,11 @@ export function tradeText(t) {
   const type = t.type && t.type !== 'BLOCK' && typeName(t.type);
   const terms = t.quantity && t.price && `${grouped(t.quantity)} @ ${t.price}`;
   const hedge = t.hedge ? `vs ${contractText(t.hedge)}` : t.shares && 'vs shares';
-  return [type, t.side && words(t.side), t.legs ? legsText(t.legs) : contractText(t), terms, hedge]
-    .filter(Boolean)
-    .join(' ');
+  return joined([type, t.side && words(t.side), t.legs ? legsText(t.legs) : contractText(t), terms, hedge], ' ');
 }
+
+/** @param {{class: string}} product */
+export const isOption = (product) => product.class.endsWith('_OPTION');
 
 /** @param {Trade} trade */
 export const productOfTrade = (trade) => trade.product ?? trade.legs?.[0]?.product ?? trade.isin;
@@ -113,8 +102,15 @@ export const productOfTrade = (trade) => trade.product ?? trade.legs?.[0]?.produ
 /** @param {string|undefined} side none counts as buying */
 export const opposite = (side) => (side === 'SELL' ? 'BUY' : 'SELL');
 
-/** The parts that there are, in one line. @param {(string|false|undefined)[]} parts */
-export const joined = (parts) => parts.filter(Boolean).join(' · ');
+/** The parts that there are, in one line. @param {(string|false|0|undefined)[]} parts */
+export const joined = (parts, separator = ' · ') => parts.filter(Boolean).join(separator);
+
+/** The first lines, and how many are left out. @param {string[]} lines @param {number} most */
+export const atMost = (lines, most) =>
+  lines.length > most ? [...lines.slice(0, most), `and ${lines.length - most} more`] : lines;
+
+/** @param {string} who @param {string|undefined} reason */
+export const quoting = (who, reason) => (reason ? `${who}: “${reason}”` : who);
 
 /** Where a field's name, with spaces for its punctuation, is not what a broker calls it. */
 const ownNames = new Map([

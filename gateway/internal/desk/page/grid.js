@@ -1,152 +1,91 @@
-// A table that stays quick at any length, because only the rows in sight exist.
+// The blotter's table, which stays quick at any length, because only the rows in sight exist.
 
-import { draw, el } from './dom.js';
+import { draw, el, find } from './dom.js';
 
-/** As in tables.css. */
+/** As in files.css. */
 const rowHeight = 26;
 const spareRows = 10;
 
 /**
- * @template T
- * @typedef {{title: string, width: number, numeric?: boolean, faint?: boolean, cell: (row: T) => Child}} Column
+ * @typedef {Row & {index: number}} Placed
+ * @typedef {{title: string, width: number, numeric?: boolean, faint?: boolean, cell: (row: Placed) => Child}} Column
  * The width is in characters.
+ * @typedef {{columns: Column[], rows: Placed[], selected: (row?: Placed) => void, open: (index: number) => void}} Grid
  */
 
-/** @template T */
-export class Grid {
-  /** @type {T[]} */
-  #rows = [];
-  /** @type {Column<T>[]} */
-  #columns = [];
-  #selected = -1;
-  #first = -1;
-  #top = 0;
-  #head = el('thead');
-  #body = el('tbody');
-  #table = el('table', { role: 'grid', tabindex: '0', 'aria-label': 'Verdicts by row' }, this.#head, this.#body);
-  #sheet = el('div', {}, this.#table);
-  #port;
-  #handlers;
+const port = find('#grid');
+/** @type {Grid} */
+let grid = { columns: [], rows: [], selected() {}, open() {} };
+let selected = -1;
+/** A hidden element forgets where it was scrolled to. */
+let top = 0;
 
-  /**
-   * @param {HTMLElement} port scrolls
-   * @param {{select: (row: T|undefined) => void, open: (row: T) => void, same: (a: T, b: T) => boolean}} handlers
-   */
-  constructor(port, handlers) {
-    this.#port = port;
-    this.#handlers = handlers;
-    port.append(this.#sheet);
-    port.addEventListener('scroll', () => this.#scrolled());
-    new ResizeObserver(() => this.#restore()).observe(port);
-    this.#table.addEventListener('keydown', (event) => this.#key(event));
-    this.#body.addEventListener('click', ({ target }) => {
-      const row = /** @type {Element} */ (target).closest('tr');
-      if (row) this.#select(this.#first + row.sectionRowIndex);
-    });
-    this.#body.addEventListener('dblclick', () => this.#open());
-  }
-
-  /**
-   * A selected row that is still there stays selected, and in its place.
-   * @param {Column<T>[]} columns @param {T[]} rows @param {boolean} fromTop without such a row, it scrolls back
-   */
-  show(columns, rows, fromTop) {
-    const selected = this.#rows[this.#selected];
-    const { same } = this.#handlers;
-    const before = this.#selected;
-    this.#selected = selected ? rows.findIndex((row) => same(row, selected)) : -1;
-    const moved = this.#selected < 0 ? 0 : this.#selected - before;
-    const top = fromTop && this.#selected < 0 ? 0 : this.#top + moved * rowHeight;
-    this.#columns = columns;
-    this.#rows = rows;
-    this.#head.replaceChildren(
-      el(
-        'tr',
-        { 'aria-rowindex': '1' },
-        columns.map(({ title, width, numeric, faint }) => {
-          const cell = el(
-            'th',
-            { scope: 'col', class: numeric && 'number', title: faint ? `${title}: not checked` : title },
-            faint ? el('i', {}, title) : title,
-          );
-          cell.style.width = `${width + 3}ch`;
-          return cell;
-        }),
-      ),
-    );
-    this.#table.ariaRowCount = String(rows.length + 1);
-    this.#sheet.style.height = `${(rows.length + 1) * rowHeight}px`;
-    this.#top = top;
-    this.#restore();
-    this.#handlers.select(rows[this.#selected]);
-  }
-
-  focus() {
-    this.#table.focus({ preventScroll: true });
-  }
-
-  /** A hidden element forgets where it was scrolled to. */
-  #restore() {
-    if (this.#port.clientHeight === 0) return;
-    this.#port.scrollTop = this.#top;
-    this.#draw();
-  }
-
-  #scrolled() {
-    if (this.#port.clientHeight === 0) return;
-    this.#top = this.#port.scrollTop;
-    if (this.#first !== this.#firstInSight()) this.#draw();
-  }
-
-  #firstInSight() {
-    return Math.max(Math.floor(this.#port.scrollTop / rowHeight) - spareRows, 0);
-  }
-
-  #draw() {
-    const first = this.#firstInSight();
-    this.#first = first;
-    const count = Math.ceil(this.#port.clientHeight / rowHeight) + 2 * spareRows;
-    this.#sheet.style.paddingTop = `${first * rowHeight}px`;
-    draw(
-      this.#body,
-      this.#rows.slice(first, first + count).map((row, i) =>
-        el(
-          'tr',
-          { id: `row-${first + i}`, 'aria-rowindex': String(first + i + 2) },
-          this.#columns.map(({ numeric, cell }) => el('td', numeric ? 'number' : {}, cell(row))),
-        ),
-      ),
-    );
-    this.#markSelected();
-  }
-
-  #markSelected() {
-    for (const row of this.#body.rows) row.ariaSelected = String(this.#first + row.sectionRowIndex === this.#selected);
-    this.#table.setAttribute('aria-activedescendant', this.#body.rows[this.#selected - this.#first]?.id ?? '');
-  }
-
-  /** @param {number} index */
-  #select(index) {
-    this.#selected = Math.min(Math.max(index, 0), this.#rows.length - 1);
-    this.#handlers.select(this.#rows[this.#selected]);
-    const top = this.#selected * rowHeight;
-    const port = this.#port;
-    port.scrollTop = Math.min(Math.max(port.scrollTop, top + 2 * rowHeight - port.clientHeight), top);
-    this.#top = port.scrollTop;
-    this.#markSelected();
-  }
-
-  #open() {
-    if (this.#selected >= 0) this.#handlers.open(this.#rows[this.#selected]);
-  }
-
-  /** @param {KeyboardEvent} event */
-  #key(event) {
-    const page = Math.floor(this.#port.clientHeight / rowHeight) - 1;
-    const by = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: Infinity, Home: -Infinity }[event.key];
-    if (by) this.#select(this.#selected + by);
-    else if (event.key === 'Enter') this.#open();
-    else return;
-    event.preventDefault();
-  }
+/**
+ * A selected row that is still there stays selected, and in its place.
+ * @param {Partial<Grid>} next @param {boolean} fromTop without such a row, it scrolls back
+ */
+export function showGrid(next, fromTop) {
+  const before = selected;
+  const index = grid.rows[selected]?.index;
+  grid = { ...grid, ...next };
+  selected = grid.rows.findIndex((row) => row.index === index);
+  grid.selected(grid.rows[selected]);
+  scroll(selected >= 0 ? top + (selected - before) * rowHeight : fromTop ? 0 : top);
 }
+
+export const focusGrid = () => port.querySelector('table')?.focus({ preventScroll: true });
+
+function scroll(to = top) {
+  top = Math.max(Math.min(to, (grid.rows.length + 1) * rowHeight - port.clientHeight), 0);
+  drawGrid();
+  port.scrollTop = top;
+}
+
+/** @param {Column} column */
+function heading({ title, width, numeric, faint }) {
+  const look = { class: numeric && 'number', style: `width: ${width + 3}ch` };
+  const hint = faint ? `${title}: not checked` : title;
+  return el('th', { scope: 'col', title: hint, ...look }, faint ? el('i', title) : title);
+}
+
+/** @param {Placed} row @param {number} at */
+function line(row, at) {
+  const state = { id: `row-${at}`, 'aria-rowindex': at + 2, 'aria-selected': String(at === selected) };
+  const cells = grid.columns.map(({ numeric, cell }) => el('td', { class: numeric && 'number' }, cell(row)));
+  return el('tr', { ...state, onclick: () => select(at), ondblclick: () => grid.open(row.index) }, cells);
+}
+
+function drawGrid() {
+  const { columns, rows } = grid;
+  const first = Math.max(Math.floor(top / rowHeight) - spareRows, 0);
+  const inSight = rows.slice(first, first + Math.ceil(port.clientHeight / rowHeight) + 2 * spareRows);
+  const state = { 'aria-rowcount': rows.length + 1, 'aria-activedescendant': selected >= 0 && `row-${selected}` };
+  const table = el('table', { role: 'grid', tabindex: '0', 'aria-label': 'Verdicts by row', ...state }, [
+    el('thead', el('tr', { 'aria-rowindex': 1 }, columns.map(heading))),
+    el('tbody', ...inSight.map((row, i) => line(row, first + i))),
+  ]);
+  const style = `height: ${(rows.length + 1) * rowHeight}px; padding-top: ${first * rowHeight}px`;
+  draw(port, el('div', { style }, table));
+}
+
+/** @param {number} at */
+function select(at) {
+  selected = Math.min(Math.max(at, 0), grid.rows.length - 1);
+  grid.selected(grid.rows[selected]);
+  scroll(Math.min(Math.max(top, (selected + 2) * rowHeight - port.clientHeight), selected * rowHeight));
+}
+
+port.addEventListener('keydown', (event) => {
+  const page = Math.floor(port.clientHeight / rowHeight) - 1;
+  const by = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: Infinity, Home: -Infinity }[event.key];
+  if (by) select(selected + by);
+  else if (event.key === 'Enter' && selected >= 0) grid.open(grid.rows[selected].index);
+  else return;
+  event.preventDefault();
+});
+port.onscroll = () => {
+  if (port.clientHeight === 0 || port.scrollTop === top) return;
+  top = port.scrollTop;
+  drawGrid();
+};
+new ResizeObserver(() => scroll()).observe(port);

@@ -1,11 +1,14 @@
 // What the ticket asks of the gateway: to read it, to judge it, and to book it.
 
 /** @import {Outcome, Request} from './machine.js' */
-import { call, getIfAny, hasStatus, messageOf, route, undecided } from './api.js';
+import { call, get, getIfAny, hasStatus, messageOf, route, undecided } from './api.js';
 import { flatten, shownFields } from './draft.js';
 import { counted, fieldName, wallClock } from './format.js';
 import { missingFields } from './layout.js';
 import { change, now, session } from './session.js';
+
+/** @param {Outcome} outcome */
+export const judged = ({ state }) => state === 'accept' || state === 'reject';
 
 /** @param {string} id @returns {Promise<Reservation|undefined>} */
 export const lookUp = (id) => getIfAny(route`v1/trades/${id}`);
@@ -25,7 +28,7 @@ export function amendedId(id) {
 /** @param {{fields?: Fields, numbers?: Fields}} json @returns {Promise<Reading>} */
 export const read = (json) => call('POST', 'v1/read', { json, query: { at: session.at } });
 
-/** @param {string} input @returns {Promise<{fields?: Fields, readBack?: string, note?: string, suggestions?: string[]}>} */
+/** @param {string} input */
 export async function readLine(input) {
   const { fields = {}, fault, suggestions, read_back: readBack } = await read({ fields: { input } });
   return fault ? { note: fault.message, suggestions } : { fields: shownFields({ type: 'BLOCK', ...fields }), readBack };
@@ -62,12 +65,8 @@ async function whatWouldPass({ product, expiry, put_call, strike, version, isin,
   const named = isin || (expiry && !missing.some((path) => ['product', 'put_call', 'strike'].includes(path)));
   if (!named || flex) return undefined;
   const query = { product, expiry, put_call, strike, version, isin, type, at: at ?? session.at };
-  try {
-    return await call('GET', 'v1/bounds', { query });
-  } catch (error) {
-    if (hasStatus(error, 400)) return undefined; // half-typed
-    throw error;
-  }
+  // What is refused is half-typed.
+  return get('v1/bounds', query).catch((error) => (hasStatus(error, 400) ? undefined : Promise.reject(error)));
 }
 
 /** It fails if the gateway cannot be asked. @param {Fields} typed @returns {Promise<Outcome>} */
@@ -103,7 +102,7 @@ export async function judge(typed) {
 export async function send({ kind, trade }) {
   try {
     const query = { if_state: trade.replaces && 'RESERVED' };
-    await change('POST', kind === 'record' ? 'v1/executions' : 'v1/trades', trade, { query });
+    await change('POST', kind === 'record' ? 'v1/executions' : 'v1/trades', trade, query);
     return '';
   } catch (error) {
     if (undecided(error)) throw error;

@@ -1,30 +1,72 @@
 // Which fields a ticket has, given its trade type, its products and the parts added to it.
 
 import { elements, hasAny } from './draft.js';
-import { capitalised, fieldName, words } from './format.js';
+import { capitalised, fieldName, isOption } from './format.js';
 import { productNamed, session } from './session.js';
 
 /**
- * @typedef {'type'|'product'|'expiry'|'strike'|'account'|'code'|'text'|'date'|'time'|'choice'|'flag'} Kind
- * @typedef {{path: string, label: string, kind: Kind, width: number, needed?: boolean, choices?: string[]}} Field
  * @typedef {{name: string, fields: Field[], list?: string, index?: number}} FieldRow one of a list can be removed
- * @typedef {{title: string, rows: FieldRow[], note?: string}} Section
+ * @typedef {{title: string, rows: FieldRow[]}} Section
  */
 
-/** @param {string} path @param {string} label @param {Kind} kind @returns {Field} */
-const field = (path, label, kind = 'text', width = 3) => ({ path, label, kind, width });
+const date = { placeholder: 'YYYY-MM-DD' };
 
-/** @param {Field} f @returns {Field} */
-const needed = (f, when = true) => ({ ...f, needed: when });
+/** How a field differs from plain text, by the last step of its path. @type {Record<string, Partial<Field>>} */
+const kinds = {
+  product: { class: 'code', placeholder: 'Code or name' },
+  put_call: { choices: ['CALL', 'PUT'] },
+  flex: { type: 'checkbox' },
+  isin: { class: 'code', width: 5 },
+  version: { width: 2 },
+  side: { choices: ['BUY', 'SELL'], width: 2 },
+  ratio: { width: 1 },
+  at_index_close: { type: 'checkbox' },
+  intended: { type: 'checkbox' },
+  agreed_at: { placeholder: 'hh:mm' },
+  trade_id: { label: 'Their trade id' },
 
-/** @param {string} path @param {string} label @param {string[]} choices @returns {Field} */
-const choice = (path, label, choices, width = 2) => ({ ...field(path, label, 'choice', width), choices });
+  trader: { class: 'code', width: 5 },
+  capacity: { choices: ['CUSTOMER', 'PRINCIPAL', 'MARKET_MAKER'], width: 5 },
+  position: { choices: ['OPEN', 'CLOSE'] },
+  clearing_account: { class: 'code', width: 6 },
+  give_up: { label: 'Give up to', class: 'code', width: 6 },
+  client_id: { label: "Client's code", width: 6 },
+  text: { width: 9 },
+  counterparty: { label: "The other side's trader, such as ABCFRTRD001" },
+  settlement: { choices: ['CASH', 'PHYSICAL'] },
+  exercise: { choices: ['EUROPEAN', 'AMERICAN'] },
 
-/** @param {string} prefix */
-const side = (prefix, label = 'Side') => choice(`${prefix}side`, label, ['BUY', 'SELL']);
+  currency: { class: 'code', width: 2 },
+  maturity: date,
+  start: date,
+  end: date,
+  index_weight_percent: { label: 'Index weight, %' },
+  members_value_percent: { label: 'Value in members, %' },
 
-/** @param {string} name @param {...(Field|Field[]|false)} fields @returns {FieldRow} */
-const row = (name, ...fields) => ({ name, fields: fields.flat().filter((f) => f !== false) });
+  volatility: { label: 'Volatility, %' },
+  total_observations: { label: 'Observations in all' },
+  observations: { label: 'Observations so far' },
+  realised_volatility: { label: 'Realised vol., %' },
+  standard_volatility: { label: 'Standard vol., %' },
+  armvm: { label: 'ARMVM' },
+};
+
+/** legs[0].price ends in price. A tag's name is the user's own, and means nothing here. @param {string} path */
+export const lastStep = (path) => (path.startsWith('tags.') ? '' : path.slice(path.lastIndexOf('.') + 1));
+
+/** @param {string} name its path @param {Partial<Field>} [more] @returns {Field} */
+export function fieldAt(name, more) {
+  return { name, label: capitalised(fieldName(lastStep(name))), ...kinds[lastStep(name)], ...more };
+}
+
+/** @param {string} name @param {string} [label] */
+const needed = (name, label) => fieldAt(name, label ? { label, required: true } : { required: true });
+
+/** @param {string} prefix @param {string[]} names */
+const under = (prefix, names) => names.map((name) => fieldAt(prefix + name));
+
+/** @param {string} name @param {...(Field|Field[]|false|undefined)} fields @returns {FieldRow} */
+const row = (name, ...fields) => ({ name, fields: fields.flat().filter((f) => !!f) });
 
 /** @param {Fields} draft @param {string} prefix */
 export const productOf = (draft, prefix) => productNamed(draft[`${prefix}product`] ?? '');
@@ -32,262 +74,131 @@ export const productOf = (draft, prefix) => productNamed(draft[`${prefix}product
 /** @param {Fields} draft */
 export const typeOf = (draft) => session.types.get(draft.type ?? '');
 
-/** @param {Fields} draft */
-export const takesLegs = (draft) => Boolean(typeOf(draft)?.legs);
+/** How a side is cleared. */
+export const clearingNames = ['trader', 'capacity', 'position', 'clearing_account', 'give_up', 'client_id', 'text'];
 
-/** How a side is cleared. The ticket shows only those that it has. */
-export const clearingFields = [
-  field('trader', 'Trader', 'code', 5),
-  choice('capacity', 'Capacity', ['CUSTOMER', 'PRINCIPAL', 'MARKET_MAKER'], 5),
-  choice('position', 'Position', ['OPEN', 'CLOSE'], 3),
-  field('clearing_account', 'Clearing account', 'code', 6),
-  field('give_up', 'Give up to', 'code', 6),
-  field('client_id', "Client's code", 'text', 6),
-  field('text', 'Text', 'text', 9),
-];
-
-/** @param {Fields} draft @param {string} prefix @param {string} name */
-const clearing = (draft, prefix, name) =>
-  row(
-    name,
-    clearingFields.map((f) => ({ ...f, path: prefix + f.path })).filter(({ path }) => path in draft),
-  );
+/** The ticket shows only those of the rarer fields that it has. @param {Fields} draft @param {string} prefix */
+const added = (draft, prefix, names = clearingNames) => under(prefix, names).filter(({ name }) => name in draft);
 
 /** @param {Fields} draft @param {string} prefix */
 function contract(draft, prefix) {
   const product = productOf(draft, prefix);
-  const named = !draft[`${prefix}isin`] && !draft[`${prefix}instrument_id`];
+  const required = !draft[`${prefix}isin`] && !draft[`${prefix}instrument_id`];
   // Half-way through a new code the product is unknown, and the strike must not be lost.
-  const option = product
-    ? product.class.endsWith('_OPTION')
-    : prefix.startsWith('option.') || `${prefix}strike` in draft;
-  const added = [
-    field(`${prefix}flex`, 'Flexible', 'flag', 2),
-    field(`${prefix}isin`, 'ISIN', 'code', 4),
-    field(`${prefix}version`, 'Version', 'text', 2),
-  ];
+  const option = product ? isOption(product) : prefix.startsWith('option.') || `${prefix}strike` in draft;
+  const label = !prefix && product?.name ? `Product: ${product.name}` : 'Product';
   return [
-    needed(
-      field(
-        `${prefix}product`,
-        !prefix && product?.name ? `Product: ${product.name}` : 'Product',
-        'product',
-        prefix ? 3 : 6,
-      ),
-      named,
-    ),
-    field(`${prefix}expiry`, 'Expiry', 'expiry'),
-    ...(option
-      ? [
-          needed(field(`${prefix}strike`, 'Strike', 'strike'), named),
-          needed(choice(`${prefix}put_call`, 'Call or put', ['CALL', 'PUT'], 3), named),
-        ]
-      : []),
-    ...added.filter((f) => f.path in draft),
+    fieldAt(`${prefix}product`, { label, required, width: prefix ? 3 : 6 }),
+    fieldAt(`${prefix}expiry`, draft[`${prefix}flex`] ? date : {}),
+    ...(option ? ['strike', 'put_call'] : []).map((name) => fieldAt(prefix + name, { required })),
+    ...added(draft, prefix, ['flex', 'isin', 'version']),
   ];
 }
 
-/**
- * @param {Fields} draft @param {string} list @param {string} noun
- * @param {(prefix: string, number: number) => Field[]} fields
- */
-const listRows = (draft, list, noun, fields) =>
-  elements(draft, list).map((prefix, index) => ({
-    name: `${noun} ${index + 1}`,
-    fields: fields(prefix, index + 1),
-    list,
-    index,
-  }));
-
 /** A contract, or the legs in its place. @param {Fields} draft @param {''|'option.'} prefix */
 function contractOrLegs(draft, prefix) {
-  const legs = listRows(draft, `${prefix}legs`, prefix ? 'Option leg' : 'Leg', (leg, number) => [
-    needed(side(leg, `Leg ${number}`)),
-    needed(field(`${leg}ratio`, 'Ratio', 'text', 1)),
-    ...contract(draft, leg),
-    ...(prefix ? [] : [field(`${leg}price`, 'Leg price')]),
-  ]);
+  const list = `${prefix}legs`;
+  const legs = elements(draft, list).map((leg, index) => {
+    const fields = [needed(`${leg}side`, `Leg ${index + 1}`), needed(`${leg}ratio`), ...contract(draft, leg)];
+    const price = !prefix && fieldAt(`${leg}price`, { label: 'Leg price' });
+    return { ...row(`${prefix ? 'Option leg' : 'Leg'} ${index + 1}`, fields, price), list, index };
+  });
   return legs.length ? legs : [row(prefix ? 'Option' : 'Contract', contract(draft, prefix))];
 }
 
 /** @param {Fields} draft */
-function terms(draft) {
+function trade(draft) {
   const type = typeOf(draft);
   const several = hasAny(draft, 'sides[');
+  const hasLegs = hasAny(draft, 'legs[');
   const spread = productOf(draft, '')?.class === 'TOTAL_RETURN_FUTURE';
-  const price = type?.legs && hasAny(draft, 'legs[') ? 'Net price' : spread ? 'Spread, bp' : 'Price';
   return [
+    ...(type?.legs ? contractOrLegs(draft, '') : [row('Contract', contract(draft, ''))]),
     row(
       'Terms',
-      needed(side('', hasAny(draft, 'legs[') ? 'Our side' : 'Side'), !several && Boolean(type?.needs_side)),
-      needed(field('quantity', several ? 'Total bought' : 'Quantity')),
-      needed(field('price', price)),
-      Boolean(type?.index_level) && needed(field('index_level', 'Index level')),
-      Boolean(type?.at_index_close) && field('at_index_close', 'At index close', 'flag'),
-      'share_price' in draft && field('share_price', 'Share level'),
-      'intended' in draft && field('intended', 'I mean it', 'flag', 1),
+      fieldAt('side', { label: hasLegs ? 'Our side' : 'Side', required: !several && type?.needs_side }),
+      needed('quantity', several ? 'Total bought' : 'Quantity'),
+      needed('price', type?.legs && hasLegs ? 'Net price' : spread ? 'Spread, bp' : 'Price'),
+      type?.index_level && needed('index_level'),
+      type?.at_index_close && fieldAt('at_index_close'),
+      added(draft, '', ['share_price', 'intended']),
     ),
-    row(
-      'Booking',
-      !several && field('account', 'Account', 'account'),
-      field('agreed_at', 'Agreed at', 'time'),
-      field('id', 'Trade id'),
-    ),
-    clearing(draft, '', 'Clearing'),
+    row('Booking', !several && fieldAt('account'), fieldAt('agreed_at'), fieldAt('id')),
+    row('Clearing', added(draft, '')),
   ];
 }
 
-/** How each field of a reference is typed. The gateway says which a kind has. @type {Record<string, Field>} */
-const referenceFields = {
-  currency: field('reference.currency', 'Currency', 'code', 2),
-  isin: field('reference.isin', 'ISIN', 'code', 5),
-  nominal: field('reference.nominal', 'Nominal'),
-  value: field('reference.value', 'Value'),
-  maturity: field('reference.maturity', 'Maturity', 'date'),
-  start: field('reference.start', 'Start', 'date'),
-  end: field('reference.end', 'End', 'date'),
-  index_members: field('reference.index_members', 'Index members'),
-  index_weight_percent: field('reference.index_weight_percent', 'Index weight, %'),
-  members_value_percent: field('reference.members_value_percent', 'Value in members, %'),
-};
-
-/** @param {string} name */
-const referenceField = (name) => referenceFields[name] ?? field(`reference.${name}`, words(name));
-
-/** @param {Fields} draft */
+/** The gateway says which fields a kind of reference has. @param {Fields} draft */
 function reference(draft) {
   const references = typeOf(draft)?.references ?? [];
   if (references.length === 0) return [];
-  const kinds = references.map(({ kind }) => kind);
-  const names = references.find(({ kind }) => kind === draft['reference.kind'])?.fields ?? [];
-  const details = names.filter((name) => name !== 'currency').map(referenceField);
+  const kind = fieldAt('reference.kind', { choices: references.map((terms) => terms.kind), required: true });
+  const own = [fieldAt('reference.side', { label: 'Side in it' }), fieldAt('reference.id', { label: 'Its id' })];
+  const names = references.find((terms) => terms.kind === draft[kind.name])?.fields ?? [];
+  const details = under('reference.', names).filter(({ name }) => name !== 'reference.currency');
   return [
-    row(
-      'Reference',
-      needed(choice('reference.kind', 'Kind', kinds, 3)),
-      side('reference.', 'Side in it'),
-      field('reference.id', 'Its id'),
-      referenceFields.currency,
-    ),
+    row('Reference', kind, own, fieldAt('reference.currency')),
     row('Reference details', details.slice(0, 4)),
     row('More reference details', details.slice(4)),
   ];
 }
 
-/** @param {Fields} draft */
-const option = (draft) =>
-  !typeOf(draft)?.option
-    ? []
-    : [
-        ...contractOrLegs(draft, 'option.'),
-        row(
-          'Option terms',
-          needed(side('option.')),
-          needed(field('option.quantity', 'Options')),
-          field('option.delta', 'Delta'),
-          field('option.trade_id', 'Their trade id'),
-        ),
-      ];
+/** @param {Fields} draft @param {'hedge.'|'shares.'} prefix @param {string} noun */
+function hedge(draft, prefix, noun) {
+  if (!typeOf(draft)?.legs || !hasAny(draft, prefix)) return [];
+  const what = prefix === 'hedge.' && contract(draft, prefix);
+  return [row('Hedge', needed(`${prefix}side`), needed(`${prefix}quantity`, noun), what, needed(`${prefix}price`))];
+}
 
 /** @param {Fields} draft */
-const hedge = (draft) =>
-  !takesLegs(draft) || !hasAny(draft, 'hedge.')
-    ? []
-    : [
-        row(
-          'Hedge',
-          needed(side('hedge.')),
-          needed(field('hedge.quantity', 'Futures')),
-          contract(draft, 'hedge.'),
-          needed(field('hedge.price', 'Price')),
-        ),
-      ];
-
-/** @param {Fields} draft */
-const shares = (draft) =>
-  takesLegs(draft) && hasAny(draft, 'shares.')
-    ? [
-        row(
-          'Shares',
-          needed(side('shares.')),
-          needed(field('shares.quantity', 'Shares')),
-          needed(field('shares.price', 'Price')),
-        ),
-      ]
-    : [];
-
-const vegaRows = Object.entries({
-  Agreed: {
-    vega: 'Vega',
-    volatility: 'Volatility, %',
-    total_observations: 'Observations in all',
-    observations: 'Observations so far',
-  },
-  Published: {
-    realised_volatility: 'Realised vol., %',
-    standard_volatility: 'Standard vol., %',
-    discount_factor: 'Discount factor',
-    armvm: 'ARMVM',
-  },
-}).map(([name, labels]) => row(name, ...Object.entries(labels).map(([own, label]) => field(`variance.${own}`, label))));
+function option(draft) {
+  const terms = [needed('option.side'), needed('option.quantity', 'Options'), under('option.', ['delta', 'trade_id'])];
+  return typeOf(draft)?.option ? [...contractOrLegs(draft, 'option.'), row('Option terms', ...terms)] : [];
+}
 
 /** @param {Fields} draft */
 const sides = (draft) =>
-  listRows(draft, 'sides', 'Side', (party, number) => [
-    needed(side(party, `Side ${number}`)),
-    needed(field(`${party}quantity`, 'Quantity')),
-    field(`${party}account`, 'Account', 'account'),
-  ]).flatMap((own) => [own, clearing(draft, `sides[${own.index}].`, `${own.name} clearing`)]);
+  elements(draft, 'sides').flatMap((party, index) => {
+    const name = `Side ${index + 1}`;
+    const own = row(name, needed(`${party}side`, name), needed(`${party}quantity`), fieldAt(`${party}account`));
+    return [{ ...own, list: 'sides', index }, row(`${name} clearing`, added(draft, party))];
+  });
+
+const vegaRows = [
+  row('Agreed', under('variance.', ['vega', 'volatility', 'total_observations', 'observations'])),
+  row('Published', under('variance.', ['realised_volatility', 'standard_volatility', 'discount_factor', 'armvm'])),
+];
 
 /** The sections that the trade type calls for. @param {Fields} draft @returns {Section[]} */
-export function usualSections(draft) {
+function usualSections(draft) {
   const whose = draft.side ? 'as we trade it' : 'for the buyer';
-  const sections = [
-    {
-      title: 'Trade',
-      rows: [
-        row('Type', field('type', 'Trade type', 'type')),
-        ...(takesLegs(draft) ? contractOrLegs(draft, '') : [row('Contract', contract(draft, ''))]),
-        ...terms(draft),
-      ],
-    },
-    { title: `Futures hedge, ${whose}`, rows: hedge(draft) },
-    { title: `Hedge in shares, ${whose}`, rows: shares(draft) },
-    { title: 'Reference transaction', rows: reference(draft) },
-    { title: 'Options that it hedges', rows: option(draft) },
-    { title: 'Sides', rows: sides(draft) },
-    {
-      title: 'From vega: sets the quantity and the price',
-      rows: productOf(draft, '')?.class === 'VARIANCE_FUTURE' ? vegaRows : [],
-      note: draft['variance.result'],
-    },
-  ];
-  return sections
-    .map((section) => ({ ...section, rows: section.rows.filter(({ fields }) => fields.length) }))
-    .filter(({ rows }) => rows.length);
+  return Object.entries({
+    '': trade(draft),
+    [`Futures hedge, ${whose}`]: hedge(draft, 'hedge.', 'Futures'),
+    [`Hedge in shares, ${whose}`]: hedge(draft, 'shares.', 'Shares'),
+    'Reference transaction': reference(draft),
+    'Options that it hedges': option(draft),
+    Sides: sides(draft),
+    'From vega: sets the quantity and the price': productOf(draft, '')?.class === 'VARIANCE_FUTURE' ? vegaRows : [],
+  }).map(([title, rows]) => ({ title, rows: rows.filter(({ fields }) => fields.length) }));
 }
 
-/** @param {Section[]} sections */
-export const fieldsIn = (sections) => sections.flatMap((section) => section.rows.flatMap((r) => r.fields));
+/** @param {Fields} draft */
+export const usualFields = (draft) => usualSections(draft).flatMap(({ rows }) => rows.flatMap(({ fields }) => fields));
 
 /** The paths of the fields that a whole trade needs, and that are empty. @param {Fields} draft */
 export const missingFields = (draft) =>
-  fieldsIn(usualSections(draft))
-    .filter((f) => f.needed && !draft[f.path]?.trim())
-    .map((f) => f.path);
+  usualFields(draft).flatMap(({ name, required }) => (required && !draft[name]?.trim() ? name : []));
 
-/** These stand beside the verdict, or above the buttons. */
-const shownElsewhere = ['market.last', 'market.expiry', 'replaces', 'variance.result'];
+/** These stand above the fields, beside the verdict, or above the buttons. */
+const shownElsewhere = ['type', 'market.last', 'market.expiry', 'replaces', 'variance.result'];
 
 /** All sections. What else a line or a blotter's row brought is shown too, since it is sent. @param {Fields} draft */
 export function sectionsOf(draft) {
-  const sections = usualSections(draft);
-  const placed = new Set([...shownElsewhere, ...fieldsIn(sections).map((f) => f.path)]);
+  const placed = new Set([...shownElsewhere, ...usualFields(draft).map(({ name }) => name)]);
   const others = Object.keys(draft)
     .filter((path) => !placed.has(path))
-    .map((path) => {
-      const isFlag = !path.startsWith('tags.') && /\b(flex|at_index_close)$/.test(path);
-      return field(path, capitalised(fieldName(path)), isFlag ? 'flag' : 'text');
-    });
-  return others.length ? [...sections, { title: 'Other fields', rows: [row('Other fields', others)] }] : sections;
+    .map((name) => ({ name, label: capitalised(fieldName(name)), type: kinds[lastStep(name)]?.type }));
+  const rest = { title: 'Other fields', rows: others.length ? [row('Other fields', others)] : [] };
+  return [...usualSections(draft), rest].filter(({ rows }) => rows.length);
 }

@@ -15,9 +15,8 @@ export const figures = {
 };
 
 /** @param {Limit} limit */
-export function coverText({ product, class: family }) {
-  return product === '*' ? 'All products' : (product ?? `${words(family ?? '')}s`);
-}
+export const coverText = ({ product, class: family = '' }) =>
+  product === '*' ? 'All products' : (product ?? `${words(family)}s`);
 
 /** What a row of limits covers, with its trade types. @param {Limit} limit */
 export const scopeText = (limit) => [coverText(limit), ...(limit.types ?? []).map(typeName)].join(', ');
@@ -51,9 +50,7 @@ function figuresOf(limit) {
 }
 
 /** @param {Limit} limit */
-function limitText(limit) {
-  return [...figuresOf(limit)].map((figure) => figure.join(' ')).join(', ') || 'no limit';
-}
+const limitText = (limit) => [...figuresOf(limit)].map((figure) => figure.join(' ')).join(', ') || 'no limit';
 
 /** @param {Limit} before @param {Limit} after */
 function changeText(before, after) {

@@ -1,12 +1,13 @@
 // The fields of one row of limits.
 
 import { combo } from './combo.js';
-import { el } from './dom.js';
+import { el, valuesOf } from './dom.js';
 import { grouped, typeName } from './format.js';
 import { read } from './judge.js';
 import { coverText, figures, ratesText } from './limit.js';
 import { products } from './picks.js';
 import { productNamed, session } from './session.js';
+import { field } from './widgets.js';
 
 /** All products, and each class. @returns {Limit[]} */
 function families() {
@@ -31,102 +32,80 @@ function coverOf(text) {
   return family ?? { product: productNamed(text)?.product ?? text.toUpperCase() };
 }
 
-/** @param {string} label @param {number} width @param {HTMLElement} control @param {HTMLElement} [list] */
-function labelled(label, width, control, list) {
-  const field = el('div', 'field', el('span', {}, label), control, list);
-  control.ariaLabel = label;
-  field.style.setProperty('--width', String(width));
-  return field;
-}
+/** The figures that are typed in a row, by their names. @param {Element} row */
+const typedIn = (row) => Object.entries(valuesOf(row)).filter(([name, text]) => text && name in figures);
 
 /** @param {Limit} limit @param {HTMLElement} remove its button */
 export function limitRow(limit, remove) {
-  const stored = Boolean(limit.product ?? limit.class);
-  const covers = el('input', { value: stored && coverText(limit), placeholder: 'Product or class' });
-  const inputs = Object.keys(figures).map((name) => {
+  const covers = (limit.product ?? limit.class) && coverText(limit);
+  const amounts = Object.entries(figures).map(([name, [label, width]]) => {
     const value = String(limit[/** @type {keyof Limit} */ (name)] ?? '');
-    const collar = name === 'max_price_deviation';
-    return el('input', {
-      'data-figure': name,
-      value: collar ? value : grouped(value),
-      placeholder: collar && '40 or 2%',
+    return field({
+      name,
+      label,
+      width,
+      ...(label === 'Collar' ? { value, placeholder: '40 or 2%' } : { value: grouped(value) }),
     });
   });
-  const fields = Object.values(figures).map(([label, width], i) => labelled(label, width, inputs[i]));
-  const currency = el('input', { class: 'code', value: limit.currency });
-  const rates = el('input', { value: ratesText(limit), placeholder: 'CHF=1.07' });
-  const from = el('select', {}, new Option('Settlement', ''), new Option('Fair value', 'FAIR_VALUE'));
-  from.value = limit.collar_from === 'FAIR_VALUE' ? limit.collar_from : '';
-  const ticks = [...session.types.keys()].map((value) =>
-    el('input', { type: 'checkbox', value, checked: limit.types?.includes(value) ?? true }),
+  const ticks = [...session.types.keys()].map((name) =>
+    field({ name, label: typeName(name), type: 'checkbox' }, { checked: limit.types?.includes(name) ?? true }),
   );
-  const typed = () => inputs.filter((input) => input.value.trim());
-  const unlimited = el('input', { type: 'checkbox', class: 'unlimited', checked: stored && typed().length === 0 });
-  const choice = el(
-    'label',
-    { class: 'tick', hidden: typed().length > 0 },
-    unlimited,
-    'No limit: any size at any price',
-  );
-  const permitted = ticks.map((tick) => el('label', 'tick', tick, typeName(tick.value)));
-  const rarer = [
-    fields[4],
-    labelled('Collar from', 3, from),
-    labelled('Rates', 3, rates),
-    el('div', 'field permitted', el('span', {}, 'Permitted trade types'), el('div', {}, permitted)),
-  ];
-  const element = el(
-    'div',
-    { class: 'limit', role: 'group', 'aria-label': 'Row of limits' },
-    el(
-      'div',
-      'row',
-      labelled('Covers', 5, covers, combo(covers, coverPicks, true)),
-      fields.slice(0, 4),
-      labelled('Currency', 1, currency),
-      remove,
+  const fair = limit.collar_from === 'FAIR_VALUE' ? limit.collar_from : '';
+  const usual = el('div.row', [
+    field(
+      { name: 'covers', label: 'Covers', width: 5, value: covers, placeholder: 'Product or class' },
+      combo(coverPicks, true),
     ),
-    el(
-      'details',
-      { open: Boolean(limit.max_price_deviation ?? limit.rates ?? limit.types) },
-      el('summary', 'muted', 'Collar, rates and trade types'),
-      el('div', 'row', rarer),
-    ),
-    choice,
-  );
-  element.addEventListener('input', ({ target }) => {
-    choice.hidden = typed().length > 0;
-    if (choice.hidden || target === covers) unlimited.checked = false;
+    amounts.slice(0, -1),
+    field({ name: 'currency', label: 'Currency', width: 1, value: limit.currency, class: 'code' }),
+    remove,
+  ]);
+  const rarer = el('div.row', [
+    amounts.at(-1),
+    field({ name: 'from', label: 'Collar from', value: fair, choices: { '': 'Settlement', FAIR_VALUE: 'Fair value' } }),
+    field({ name: 'rates', label: 'Rates', value: ratesText(limit), placeholder: 'CHF=1.07' }),
+    el('div', el('small', 'Permitted trade types'), el('div.inline', ticks)),
+  ]);
+  const open = Boolean(limit.max_price_deviation ?? limit.rates ?? limit.types);
+  const more = el('details', { open }, el('summary', 'Collar, rates and trade types'), rarer);
+  const row = el('div.limit.stack', { role: 'group', 'aria-label': 'Row of limits' }, usual, more);
+  const unlimited = el('input', {
+    name: 'unlimited',
+    type: 'checkbox',
+    checked: !!covers && typedIn(row).length === 0,
   });
+  const choice = el('label.tick', { hidden: typedIn(row).length > 0 }, unlimited, 'No limit: any size at any price');
+  row.append(choice);
+  row.oninput = ({ target }) => {
+    choice.hidden = typedIn(row).length > 0;
+    if (choice.hidden || target === row.querySelector('[name=covers]')) unlimited.checked = false;
+  };
+  return row;
+}
 
-  /** It fails with what a field lacks. @returns {Promise<Limit>} */
-  async function value() {
-    const cover = coverOf(covers.value.trim());
-    const fail = (/** @type {string} */ problem) => new Error(`${coverText(cover)}: ${problem}`);
-    const types = ticks.filter((tick) => tick.checked).map((tick) => tick.value);
-    if (types.length === 0) throw fail('permit a trade type, or remove the row.');
-    if (typed().length === 0 && !unlimited.checked) throw fail('give a limit, or tick “No limit”.');
-    const pairs = rates.value
-      .toUpperCase()
-      .replace(/\s*=\s*/g, '=')
-      .split(/[,;]?\s+|;/)
-      .filter(Boolean)
-      .map((pair) => `${pair}=`.split('=', 2));
-    const [own, rated] = await Promise.all([
-      read({ numbers: Object.fromEntries(typed().map((input) => [input.dataset.figure, input.value])) }),
-      pairs.length ? read({ numbers: Object.fromEntries(pairs) }) : undefined,
-    ]);
-    for (const input of inputs) input.ariaInvalid = String(input.dataset.figure === own.fault?.field);
-    if (own.fault) throw fail(own.fault.message);
-    if (rated?.fault) throw fail('write the rates as CHF=1.07 USD=0.92.');
-    return {
-      ...cover,
-      ...own.numbers,
-      currency: currency.value.trim().toUpperCase() || undefined,
-      rates: rated?.numbers,
-      collar_from: from.value || undefined,
-      types: types.length < ticks.length ? types : undefined,
-    };
-  }
-  return { element, value, focus: () => covers.focus() };
+/** It fails with what a field lacks. @param {Element} row @returns {Promise<Limit>} */
+export async function limitIn(row) {
+  const { covers, currency, from, rates, unlimited, ...ticked } = valuesOf(row);
+  const cover = coverOf(covers);
+  const fail = (/** @type {string} */ problem) => new Error(`${coverText(cover)}: ${problem}`);
+  const types = [...session.types.keys()].filter((type) => ticked[type]);
+  if (types.length === 0) throw fail('permit a trade type, or remove the row.');
+  if (typedIn(row).length === 0 && !unlimited) throw fail('give a limit, or tick “No limit”.');
+  const written = rates.toUpperCase().replace(/\s*=\s*/g, '=');
+  const pairs = written.split(/[,;]?\s+|;/).flatMap((pair) => (pair ? [`${pair}=`.split('=', 2)] : []));
+  const [own, rated] = await Promise.all([
+    read({ numbers: Object.fromEntries(typedIn(row)) }),
+    pairs.length ? read({ numbers: Object.fromEntries(pairs) }) : undefined,
+  ]);
+  for (const input of row.querySelectorAll('input')) input.ariaInvalid = String(input.name === own.fault?.field);
+  if (own.fault) throw fail(own.fault.message);
+  if (rated?.fault) throw fail('write the rates as CHF=1.07 USD=0.92.');
+  return {
+    ...cover,
+    ...own.numbers,
+    currency: currency.toUpperCase() || undefined,
+    rates: rated?.numbers,
+    collar_from: from || undefined,
+    types: types.length < session.types.size ? types : undefined,
+  };
 }

@@ -10,7 +10,7 @@
 
 import { messageOf } from './api.js';
 import { changedFields, fieldsOf, termsOf } from './draft.js';
-import { amendedId, find, judge, lookUp, newId, readLine, send } from './judge.js';
+import { amendedId, find, judge, judged, lookUp, newId, readLine, send } from './judge.js';
 
 /**
  * @typedef {object} RowLink the row of a blotter that a trade corrects
@@ -249,8 +249,8 @@ export class TicketMachine {
   }
 
   /** The trade that was shown, if the ticket is still that one and free to be sent. @param {Outcome} shown */
-  #asShown({ ticket, trade, state }) {
-    if (ticket === this.ticket && !this.booking && trade && (state === 'accept' || state === 'reject')) return trade;
+  #asShown(shown) {
+    if (shown.ticket === this.ticket && !this.booking && shown.trade && judged(shown)) return shown.trade;
     throw new Error('The ticket has changed meanwhile. Look at it again.');
   }
 

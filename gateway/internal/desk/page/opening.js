@@ -1,6 +1,6 @@
 // Finds a moment at which the market is open, for those who come on a closed day or at night.
 
-import { call } from './api.js';
+import { get, longTimeout } from './api.js';
 import { attempt } from './toast.js';
 import { wallClock } from './format.js';
 import { judgeAt, now, session } from './session.js';
@@ -30,8 +30,7 @@ export const judgeWhileOpen = (code) =>
   attempt(async () => {
     for (const date of candidates()) {
       const at = `${date}T11:00`;
-      /** @type {{products: Product[]}} */
-      const { products } = await call('GET', 'v1/products', { query: { at, product: code }, timeout: 20_000 });
+      const { products } = await get('v1/products', { at, product: code }, longTimeout);
       const open = products.find((p) => !p.closed);
       if (!open) continue;
       const [opens, closes] = [open.window_opens, open.window_closes].map((time) => wallClock(time).slice(0, 16));

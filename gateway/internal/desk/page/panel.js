@@ -1,56 +1,45 @@
 // Keeps a table of the book up to date while its view is shown.
 
 import { Turns, errorText } from './api.js';
-import { draw, el } from './dom.js';
+import { draw, el, find, valuesOf } from './dom.js';
 import { on, session } from './session.js';
+import './start.js';
 
 /**
  * What cannot be loaded again is greyed out under the cause: old limits must not pass for current ones.
  * @template T
- * @param {HTMLElement} place
- * @param {() => Promise<T>} load
- * @param {(data: T) => Child|Child[]} show
+ * @param {string} selector of a card, which is hidden while it has nothing to show
+ * @param {(filter: Fields) => Promise<T>} load gets what the card's own controls hold
+ * @param {(data: T) => Child} show
  * @param {{costly?: boolean}} options what is costly to load does not follow other people's changes
- * @returns {{reload: () => Promise<void>, redraw: () => void}}
  */
-export function panel(place, load, show, { costly = false } = {}) {
+export function panel(selector, load, show, { costly = false } = {}) {
+  const card = find(selector);
+  const place = card.appendChild(el('div'));
   const turns = new Turns();
-  const view = /** @type {HTMLElement} */ (place.closest('main > section'));
-  const fault = el('p', { class: 'nothing fault', hidden: true });
-  const content = el('div');
-  place.append(fault, content);
-  /** @type {{data: T}|undefined} */
-  let loaded;
+  /** @type {T|undefined} */
+  let data;
+  let fault = '';
   let loading = 0;
   let overtaken = false;
 
-  function redraw() {
-    if (loaded) draw(content, show(loaded.data));
-  }
-
-  /** @param {string} cause */
-  function markStale(cause) {
-    fault.textContent = cause && loaded ? `${cause} What stands below may be out of date.` : cause;
-    fault.hidden = cause === '';
-    content.classList.toggle('stale', cause !== '');
+  function redraw(cause = fault) {
+    fault = cause;
+    const content = data && show(data);
+    const note = fault && el('p.nothing.fault', fault, content && ' What stands below may be out of date.');
+    draw(place, note, el('div.content', { class: fault && 'stale' }, content));
+    if (data) card.hidden = !content;
   }
 
   async function reload() {
-    if (view.hidden) return;
+    if (!card.closest(`${session.view}-view`)) return;
     const latest = turns.take();
     loading++;
-    try {
-      const data = await load();
-      if (!latest()) return;
-      loaded = { data };
-      markStale('');
-      redraw();
-    } catch (error) {
-      if (latest()) markStale(errorText(error));
-    } finally {
-      loading--;
-      if (overtaken) follow();
-    }
+    const [result] = await Promise.allSettled([load(valuesOf(card))]);
+    loading--;
+    if (latest() && result.status === 'fulfilled') data = result.value;
+    if (latest()) redraw(result.status === 'rejected' ? errorText(result.reason) : '');
+    if (overtaken) follow();
   }
 
   /** On a slow gateway each load would otherwise overtake the one before, and none be shown. */
@@ -60,7 +49,7 @@ export function panel(place, load, show, { costly = false } = {}) {
   }
 
   if (!costly) on(['news'], follow);
-  on(['poll'], () => (session.trouble ? markStale(errorText(session.trouble)) : fault.hidden || costly || follow()));
+  on(['poll'], () => (session.trouble ? redraw(errorText(session.trouble)) : fault && !costly && follow()));
   on(['view', 'book'], reload);
-  return { reload, redraw };
+  return { reload, redraw: () => redraw() };
 }

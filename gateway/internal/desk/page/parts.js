@@ -1,13 +1,13 @@
 // The parts that can be added to a ticket and taken off it: legs, a hedge, sides, and the rarer fields.
 
-import { elements, fill, hasAny, removeElement, take } from './draft.js';
+import { elements, fill, hasAny, take } from './draft.js';
+import { multiplied } from './exact.js';
 import { grouped, opposite } from './format.js';
-import { clearingFields, productOf, takesLegs, typeOf } from './layout.js';
+import { clearingNames, productOf, typeOf } from './layout.js';
 
 /** @typedef {{label: string, apply: (draft: Fields) => string}} Part apply returns the path to focus */
 
 const contractFields = ['product', 'expiry', 'put_call', 'strike', 'version', 'isin', 'instrument_id', 'flex'];
-const clearingNames = clearingFields.map(({ path }) => path);
 
 /** Makes the contract the first leg. @param {Fields} draft @param {string} prefix */
 function startLegs(draft, prefix) {
@@ -50,11 +50,8 @@ function removeHedge(draft) {
 /** @param {Fields} draft */
 function addSide(draft) {
   if (!hasAny(draft, 'sides[')) {
-    fill(draft, 'sides[0].', {
-      side: draft.side || 'BUY',
-      quantity: draft.quantity,
-      ...take(draft, '', ['account', ...clearingNames]),
-    });
+    const own = take(draft, '', ['account', ...clearingNames]);
+    fill(draft, 'sides[0].', { side: draft.side || 'BUY', quantity: draft.quantity, ...own });
   }
   const next = `sides[${elements(draft, 'sides').length}].`;
   // The second side is most often the whole other side.
@@ -65,8 +62,8 @@ function addSide(draft) {
 
 /** Multiplies a field's quantity, if both can be read. @param {Fields} draft @param {string} path @param {string} by */
 function multiply(draft, path, by) {
-  const quantity = draft[path]?.replaceAll(',', '');
-  if (/^\d+ \d+$/.test(`${quantity} ${by}`)) draft[path] = grouped(String(BigInt(quantity) * BigInt(by)));
+  const total = multiplied(draft[path]?.replaceAll(',', ''), by);
+  if (total) draft[path] = grouped(total);
 }
 
 /**
@@ -90,9 +87,10 @@ function endLegs(draft, prefix) {
   draft.price = price || (side === 'SELL' ? net.replace(/^-/, '') : net);
 }
 
-/** @param {Fields} draft @param {string} list @param {number} index */
+/** Those after it move up. @param {Fields} draft @param {string} list @param {number} index */
 export function removeRow(draft, list, index) {
-  removeElement(draft, list, index);
+  const rows = elements(draft, list).map((prefix) => take(draft, prefix));
+  rows.toSpliced(index, 1).forEach((values, i) => fill(draft, `${list}[${i}].`, values));
   if (list === 'legs' && !hasAny(draft, 'legs[')) take(draft, 'hedge.');
   if (list.endsWith('legs')) endLegs(draft, list.slice(0, -'legs'.length));
   return 'quantity';
@@ -108,20 +106,17 @@ function contracts(draft) {
 /** @param {Fields} draft @param {string} label @param {string[]} names @returns {Part|false} */
 function moreFields(draft, label, names, all = contracts(draft)) {
   const absent = all.flatMap((prefix) => names.map((name) => prefix + name)).filter((path) => !(path in draft));
-  return (
-    absent.length > 0 && {
-      label,
-      apply(changed) {
-        for (const path of absent) changed[path] = path === 'flex' && all.length === 1 ? 'true' : '';
-        return absent[0];
-      },
-    }
-  );
+  /** @param {Fields} changed */
+  function apply(changed) {
+    for (const path of absent) changed[path] = path === 'flex' && all.length === 1 ? 'true' : '';
+    return absent[0];
+  }
+  return absent.length > 0 && { label, apply };
 }
 
 /** @param {Fields} draft @returns {Part[]} */
 export function partsOf(draft) {
-  const legs = takesLegs(draft);
+  const legs = Boolean(typeOf(draft)?.legs);
   const hedged = hasAny(draft, 'hedge.') || hasAny(draft, 'shares.');
   /** @type {(Part|false)[]} */
   const parts = [

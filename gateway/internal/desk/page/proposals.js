@@ -1,21 +1,22 @@
 // Four eyes: a change that loosens a limit or lifts a stop waits here for a second risk key.
 
-/** @import {Options} from './api.js' */
-import { call, route } from './api.js';
-import { ask } from './dialog.js';
-import { el, find, rowButton, small, table } from './dom.js';
+import { get, route } from './api.js';
+import { ask, neededReason } from './dialog.js';
+import { el } from './dom.js';
+import { quoting } from './format.js';
 import { limitChanges } from './limit.js';
 import { panel } from './panel.js';
 import { change, may, session, timeText } from './session.js';
 import { toast } from './toast.js';
+import { rowButton, table } from './widgets.js';
 
 /**
  * Makes a change that may need a second key, and says which it was.
- * @param {string} done @param {string} method @param {string} path @param {unknown} json @param {Options} [options]
+ * @param {string} done @param {Parameters<typeof change>} request
  */
-export async function changeOrPropose(done, method, path, json, options) {
+export async function changeOrPropose(done, ...request) {
   /** @type {Partial<Proposal>} */
-  const { changes } = await change(method, path, json, options);
+  const { changes } = await change(...request);
   toast(changes ? 'Nothing has changed yet: a second risk key must approve it.' : done);
 }
 
@@ -28,10 +29,9 @@ export const proposalLines = (p) =>
   });
 
 /** @param {Proposal} p */
-const askedText = (p) => `${p.asked_by} at ${timeText(p.asked_at)}${p.reason ? `: “${p.reason}”` : ''}`;
+const askedText = (p) => quoting(`${p.asked_by} at ${timeText(p.asked_at)}`, p.reason);
 
-/** @returns {Promise<{proposals: Proposal[]}>} */
-const loadWaiting = () => call('GET', 'v1/proposals', { query: { state: 'WAITING' } });
+const loadWaiting = async () => (await get('v1/proposals', { state: 'WAITING' })).proposals;
 
 /** @param {Proposal} p @param {'Approve'|'Decline'} verb */
 const decide = (p, verb) =>
@@ -39,27 +39,23 @@ const decide = (p, verb) =>
     title: `${verb} the change`,
     text: [...proposalLines(p), askedText(p)],
     async watch() {
-      const { proposals } = await loadWaiting();
-      return proposals.some(({ id }) => id === p.id) ? {} : { obstacle: 'It has been decided or overtaken meanwhile.' };
+      const waits = (await loadWaiting()).some(({ id }) => id === p.id);
+      return { obstacle: !waits && 'It has been decided or overtaken meanwhile.' };
     },
-    fields: [{ name: 'reason', label: 'Reason, for the journal', required: true }],
+    fields: [neededReason],
     goal: 'The decision',
-    answers: [{ verb, act: (values) => change('POST', route`v1/proposals/${p.id}/${verb.toLowerCase()}`, values) }],
+    verb,
+    act: (values) => change('POST', route`v1/proposals/${p.id}/${verb.toLowerCase()}`, values),
   });
 
 /** @param {Proposal} p @returns {Cells} */
 function row(p) {
-  const lines = proposalLines(p).map((line) => el('p', 'trade', line));
+  const lines = proposalLines(p).map((line) => el('p.trade', line));
   const approval =
     p.asked_by !== session.caller.name && rowButton('Approve', p.id, () => decide(p, 'Approve'), 'primary');
   const refusal = rowButton('Decline', p.id, () => decide(p, 'Decline'));
-  return [p.id, [...lines, small(askedText(p))], may('risk') && [approval, refusal]];
+  return [p.id, [lines, el('small', askedText(p))], may('risk') && [approval, refusal]];
 }
 
-export function startProposals() {
-  if (!session.caller.four_eyes) return;
-  panel(find('#proposals > div'), loadWaiting, ({ proposals }) => {
-    find('#proposals').hidden = proposals.length === 0;
-    return table({ Change: '', '': 'buttons' }, proposals.map(row));
-  });
-}
+if (session.caller.four_eyes)
+  panel('#proposals', loadWaiting, (all) => table({ Change: '', '': 'buttons' }, all.map(row)));

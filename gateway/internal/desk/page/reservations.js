@@ -1,69 +1,61 @@
-// The table of open reservations.
+// The tables of trades in the book: the open reservations, and today's breaches.
 
-/** @import {TicketView} from './ticket.js' */
-import { call } from './api.js';
+import { get, getPages } from './api.js';
 import { endings } from './booking.js';
-import { badge, button, el, nothing, rowButton, small, table } from './dom.js';
-import { grouped, joined, tradeText } from './format.js';
+import { el, find } from './dom.js';
+import { capitalised, grouped, joined, tradeText } from './format.js';
 import { panel } from './panel.js';
-import { may, timeText } from './session.js';
+import { may, session, timeText } from './session.js';
+import { showStory } from './story.js';
 import { entering, statusBadge } from './t7.js';
-
-/** @typedef {{trades: Reservation[], next?: string}} Page */
+import { amend } from './ticket.js';
+import { badge, button, item, nothing, rowButton, table } from './widgets.js';
 
 const pageSize = 200;
 
-/** A page may be short, or empty, while there is more. @param {boolean} overdue only those @param {number} wanted */
-async function load(overdue, wanted) {
-  /** @type {Page} */
-  const all = { trades: [] };
-  do {
-    const query = {
-      limit: String(Math.min(wanted - all.trades.length, 1000)),
-      overdue: overdue ? 'true' : '',
-      after: all.next,
-    };
-    /** @type {Page} */
-    const page = await call('GET', 'v1/trades', { query, timeout: 20_000 });
-    all.trades.push(...page.trades);
-    all.next = page.next;
-  } while (all.next && all.trades.length < wanted);
-  return all;
-}
-
-/** @param {Reservation} r @param {TicketView} ticket @returns {Cells} */
-const row = (r, ticket) => [
+/** @param {Reservation} r @returns {Cells} */
+const openRow = (r) => [
   r.id,
-  [
-    el('span', 'trade', tradeText(r.trade), ' ', statusBadge(r)),
-    small(joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
-  ],
-  [timeText(r.due), r.overdue && small(badge('bad', 'Overdue'))],
-  [entering(r), ...endings(r), may('broker', 'risk') && !r.t7 && rowButton('Amend', r.id, () => ticket.amend(r))],
+  item([tradeText(r.trade), ' ', statusBadge(r)], joined([r.accounts.join(', '), r.id, `by ${r.reserved_by}`])),
+  [timeText(r.due), r.overdue && el('small', badge('bad', 'Overdue'))],
+  [entering(r), endings(r), may('broker', 'risk') && !r.t7 && rowButton('Amend', r.id, () => amend(r))],
 ];
 
-/**
- * @param {HTMLElement} card
- * @param {TicketView} ticket
- * @param {HTMLInputElement} [onlyOverdue] without it, the card shows only while it has rows
- */
-export function startReservations(card, ticket, onlyOverdue) {
+/** @param {string} card @param {string} [none] without it, the card shows only while it has rows */
+function openPanel(card, none) {
   let wanted = pageSize;
+  /** @param {Fields} filter */
+  function load(filter) {
+    const query = { ...filter, limit: String(Math.min(wanted, 1000)) };
+    return getPages('v1/trades', query, (pages) => pages.flatMap((page) => page.trades).length >= wanted);
+  }
   function more() {
     wanted += pageSize;
     reload();
   }
-  /** @param {Page} page */
-  function show({ trades, next }) {
-    card.hidden = !onlyOverdue && trades.length === 0;
-    if (trades.length === 0) return nothing('None.');
-    const rows = trades.map((r) => row(r, ticket));
-    const shown = el('span', 'muted', `These are the oldest ${grouped(trades.length)}.`);
-    return [
-      table({ Trade: '', Due: '', '': 'buttons' }, rows),
-      next && el('div', 'toolbar', shown, button('Show more', more, 'small')),
-    ];
-  }
-  const { reload } = panel(card.appendChild(el('div')), () => load(Boolean(onlyOverdue?.checked), wanted), show);
-  onlyOverdue?.addEventListener('change', reload);
+  const { reload } = panel(card, load, ({ pages, last }) => {
+    const rows = pages.flatMap((page) => page.trades.map(openRow));
+    const shown = el('span.muted', `These are the oldest ${grouped(rows.length)}.`);
+    const further = last.next && el('div.toolbar.inline', shown, button('Show more', more, 'small'));
+    return rows.length ? [table({ Trade: '', Due: '', '': 'buttons' }, rows), further] : none && nothing(none);
+  });
+  find(card).onchange = reload;
 }
+
+/** Eurex took it although a stop or a limit of the firm stood against it. @param {Reservation} r @returns {Cells} */
+function breachRow(r) {
+  const about = [r.accounts.join(', '), r.id, `TES id ${r.tes_id}`, `by ${r.reserved_by}`];
+  return [
+    r.id,
+    timeText(r.trade.at ?? r.changed_at ?? r.reserved_at),
+    item(tradeText(r.trade), joined([...about, r.state === 'RELEASED' && 'released since'])),
+    r.reasons.map(({ code, message }) => session.codes.get(code)?.firm && el('p', capitalised(message))),
+    rowButton('Open', r.id, () => showStory(r.id)),
+  ];
+}
+
+openPanel('#own-reservations');
+openPanel('#reservations', 'None.');
+const breachColumns = { Time: 'tight', Trade: '', 'What it broke': '', '': 'buttons' };
+const loadBreaches = () => get('v1/breaches');
+panel('#breaches', loadBreaches, ({ breaches }) => table(breachColumns, breaches.toReversed().map(breachRow)));

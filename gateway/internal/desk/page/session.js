@@ -1,8 +1,7 @@
 // What all views share: who calls, the gateway's clock and data, and the moment that trades are judged at.
 
-/** @import {Options} from './api.js' */
-import { call } from './api.js';
-import { dayText, instantOf, typeNames, wallClock } from './format.js';
+import { call, get, longTimeout } from './api.js';
+import { dayText, instantOf, isOption, typeNames, wallClock } from './format.js';
 
 export const session = {
   /** @type {Caller} */
@@ -19,8 +18,6 @@ export const session = {
   waiting: [],
   /** @type {Map<string, Product>} */
   products: new Map(),
-  /** Products by their other names, in capitals. @type {Map<string, Product>} */
-  aliases: new Map(),
   /** @type {Map<string, TradeType>} */
   types: new Map(),
   /** The catalogue of reasons and warnings. @type {Map<string, CodeEntry>} */
@@ -29,14 +26,16 @@ export const session = {
   at: '',
   /** Why the gateway cannot be asked; empty while it can. */
   trouble: '',
+  /** The view that is shown, such as #ticket. */
+  view: '',
 };
 
 /**
  * poll: the gateway was asked how it is. second: the clock moved. moment: session.at changed.
  * products: their list did. view: another view is shown. locked: the key is no longer good.
  * book: this page changed a reservation, an override or an account. news: anyone may have.
- * outcome: the ticket shows another.
- * @typedef {'poll'|'second'|'moment'|'products'|'view'|'book'|'news'|'locked'|'outcome'} Topic
+ * outcome: the ticket shows another. corrected: a row of a blotter was.
+ * @typedef {'poll'|'second'|'moment'|'products'|'view'|'book'|'news'|'locked'|'outcome'|'corrected'} Topic
  */
 const topics = new EventTarget();
 
@@ -51,12 +50,10 @@ export const announce = (name) => topics.dispatchEvent(new Event(name));
 /**
  * Makes a change, and has the page look again even if it failed: someone else may have been first.
  * It is worth a longer wait than a check, since without an answer nobody knows whether it was made.
- * @template T
- * @param {string} method @param {string} path @param {unknown} json @param {Options} options
- * @returns {Promise<T>}
+ * @type {<T>(method: string, path: string, json: unknown, query?: import('./api.js').Query) => Promise<T>}
  */
-export const change = (method, path, json, options = {}) =>
-  /** @type {Promise<T>} */ (call(method, path, { json, timeout: 20_000, ...options })).finally(() => announce('book'));
+export const change = (method, path, json, query) =>
+  call(method, path, { json, query, timeout: longTimeout }).finally(() => announce('book'));
 
 /** @param {string} hash such as #ticket */
 export function showView(hash) {
@@ -84,6 +81,9 @@ export const moment = () => (session.at ? instantOf(session.at) : now());
 /** The day that trades are judged on, such as 2026-12-15. */
 export const today = () => wallClock(moment()).slice(0, 10);
 
+/** @param {number} milliseconds */
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 /** A time of day, with its date unless that is today. @param {string} instant @param {'minute'|'second'} to */
 export function timeText(instant, to = 'minute') {
   const [day, clock] = wallClock(instant).split('T');
@@ -91,16 +91,21 @@ export function timeText(instant, to = 'minute') {
   return wallClock(now()).startsWith(day) ? time : `${time} on ${dayText(day)}`;
 }
 
-/** A product by its code or by another of its names. @param {string} text */
+/**
+ * A product by its code or by another of its names. A name that a future shares with its options means the future.
+ * @param {string} text
+ */
 export function productNamed(text) {
   const name = text.trim().toUpperCase();
-  return session.products.get(name) ?? session.aliases.get(name);
+  if (!name || session.products.has(name)) return session.products.get(name);
+  const bearers = [...session.products.values()].filter((p) => p.aliases?.some((own) => own.toUpperCase() === name));
+  const meant = bearers.every(isOption) ? bearers : bearers.filter((p) => !isOption(p));
+  return meant.length === 1 ? meant[0] : undefined;
 }
 
 /** Loads what stays the same while a gateway runs. */
 export async function loadCatalogues() {
-  /** @type {[{types: TradeType[]}, {reasons: CodeEntry[]}]} */
-  const [{ types }, { reasons }] = await Promise.all([call('GET', 'v1/types'), call('GET', 'v1/reasons')]);
+  const [{ types }, { reasons }] = await Promise.all([get('v1/types'), get('v1/reasons')]);
   session.types = new Map(types.map((type) => [type.type, type]));
   session.codes = new Map(reasons.map((entry) => [entry.code, entry]));
   for (const { type, name } of types) typeNames.set(type, name);
@@ -116,35 +121,13 @@ export function judgeAt(at) {
 /** The version and day that session.products is for. */
 let listed = '';
 
-/** A name that a future shares with its options means the future. @param {Product[]} products */
-function aliasesOf(products) {
-  /** @type {Map<string, Product[]>} */
-  const bearers = new Map();
-  for (const product of products) {
-    for (const alias of product.aliases ?? []) {
-      const name = alias.toUpperCase();
-      bearers.set(name, [...new Set(bearers.get(name)).add(product)]);
-    }
-  }
-  /** @type {Map<string, Product>} */
-  const aliases = new Map();
-  for (const [name, all] of bearers) {
-    const futures = all.filter((product) => !product.class.endsWith('_OPTION'));
-    const meant = futures.length ? futures : all;
-    if (meant.length === 1) aliases.set(name, meant[0]);
-  }
-  return aliases;
-}
-
 export async function loadProducts() {
   const wanted = () => `${session.refdata?.version} ${today()}`;
   const asked = wanted();
   if (asked === listed) return;
-  /** @type {{products: Product[]}} */
-  const { products } = await call('GET', 'v1/products', { query: { at: session.at }, timeout: 20_000 });
+  const { products } = await get('v1/products', { at: session.at }, longTimeout);
   if (asked !== wanted()) return;
   listed = asked;
   session.products = new Map(products.map((p) => [p.product, p]));
-  session.aliases = aliasesOf(products);
   announce('products');
 }

@@ -2,12 +2,12 @@
 // ticket. Their values wait on a shelf, unsent, and come back with their fields.
 
 import { take } from './draft.js';
-import { fieldsIn, productOf, typeOf, usualSections } from './layout.js';
+import { productOf, typeOf, usualFields } from './layout.js';
 
 const kind = 'reference.kind';
 
 /** @param {Fields} draft */
-const placed = (draft) => new Set(fieldsIn(usualSections(draft)).map((field) => field.path));
+const placed = (draft) => new Set(usualFields(draft).map((field) => field.name));
 
 /** Each trade type has its own kinds of reference. @param {Fields} draft @param {Fields} shelf */
 function swapKind(draft, shelf) {

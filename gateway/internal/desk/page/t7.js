@@ -1,18 +1,18 @@
 // The link to T7: entering a reserved trade, what became of it, and the entries that wait for our approval.
 
-/** @import {Input} from './dialog.js' */
-/** @import {TicketView} from './ticket.js' */
 import { Failure, route } from './api.js';
 import { described, whileAsSeen } from './booking.js';
 import { ask } from './dialog.js';
-import { badge, button, draw, el, find, rowButton, small, table } from './dom.js';
+import { draw, find } from './dom.js';
 import { fieldsOf } from './draft.js';
 import { verdictBadge } from './finding.js';
-import { joined, tradeText } from './format.js';
-import { clearingFields } from './layout.js';
+import { joined, productOfTrade, tradeText } from './format.js';
+import { clearingNames, fieldAt, lastStep } from './layout.js';
 import { readBack } from './readback.js';
 import { change, may, on, session, timeText } from './session.js';
+import { openTicket } from './ticket.js';
 import { attempt } from './toast.js';
+import { badge, button, item, rowButton, table, withKey } from './widgets.js';
 
 /** @type {Record<string, [Tone, string]>} */
 const statuses = {
@@ -30,94 +30,69 @@ export const statusBadge = ({ t7 }) =>
 /** The entry of another firm's that a reservation may be the answer to. @param {Reservation} r */
 function entryFor({ id, trade }) {
   const alike = (/** @type {Waiting} */ w) =>
-    w.product === (trade.product ?? trade.legs?.[0]?.product) &&
+    w.product === productOfTrade(trade) &&
     (Boolean(trade.legs) || w.side === trade.side) &&
     w.quantity === trade.quantity &&
     w.price.replace('-', '') === trade.price?.replace('-', '');
   return session.waiting.find((w) => w.entry === id) ?? session.waiting.find(alike);
 }
 
-/** What a request to enter can add to a trade. @type {Record<string, {label: string, choices?: string[]}>} */
-const askable = {
-  counterparty: { label: "The other side's trader, such as ABCFRTRD001" },
-  settlement: { label: 'Settlement', choices: ['CASH', 'PHYSICAL'] },
-  exercise: { label: 'Exercise', choices: ['EUROPEAN', 'AMERICAN'] },
-  ...Object.fromEntries(clearingFields.map(({ path, label, choices }) => [path, { label, choices }])),
-};
+/** What a request to enter can add to a trade. */
+const askable = ['counterparty', 'settlement', 'exercise', ...clearingNames];
 
 /**
  * The fields that T7 needs, if typing them would help. A request fills the gaps of all our sides.
  * @param {unknown} error
  */
 function lacking(error) {
-  const paths = (error instanceof Failure && error.problem.fields) || [];
-  const names = [...new Set(paths.map((path) => path.slice(path.lastIndexOf('.') + 1)))];
-  return names.every((name) => name in askable) ? names : [];
+  const names = [...new Set(error instanceof Failure ? error.problem.fields?.map(lastStep) : [])];
+  return names.every((name) => askable.includes(name)) ? names : [];
 }
 
 /**
+ * The button that sends a reservation to T7, where that can be done.
  * @param {Reservation} r
  * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless there is a choice or a gap
  */
-function enter(r, onScreen) {
+export function entering(r, onScreen = false) {
+  if (!session.t7.enters || r.state !== 'RESERVED' || r.t7 || !may('broker', 'risk')) return undefined;
   const { entry, from } = entryFor(r) ?? {};
-  const byTerms = entry && entry !== r.id;
   const verb = entry ? 'Approve in T7' : 'Enter in T7';
   const goal = `Sending ${r.id} to T7`;
+  const byTerms = entry && entry !== r.id && `${from} has entered a trade on these terms. Is it this one?`;
   const mayWithhold = !entry && r.publication === 'DEFERRED';
-  /** @param {Input[]} fields @param {Fields} given @returns {Promise<void>} */
-  const askFor = (fields, given) =>
-    ask({
-      title: verb,
-      text: [
-        described(r),
-        readBack(r.trade, r),
-        byTerms && `${from} has entered a trade on these terms. Is it this one?`,
-      ],
-      watch: whileAsSeen(r),
-      fields,
-      goal,
-      answers: [{ verb, act: (values) => submit({ ...given, ...values }) }],
-    });
+  const choices = mayWithhold ? [{ name: 'withhold', label: 'Put off its publication', type: 'checkbox' }] : [];
+  /** @param {Field[]} fields @param {Fields} [given] */
+  function askFor(fields, given) {
+    const text = [described(r), readBack(r.trade, r), byTerms];
+    ask({ title: verb, text, watch: whileAsSeen(r), fields, goal, verb, act: (more) => submit({ ...given, ...more }) });
+  }
   /** @param {Fields} values */
   async function submit(values) {
     const json = { ...values, entry, withhold: values.withhold ? true : undefined };
-    try {
-      await change('POST', route`v1/trades/${r.id}/${entry ? 'approve' : 'enter'}`, json);
-    } catch (error) {
-      const names = lacking(error).filter((name) => !values[name]);
-      if (names.length === 0) throw error;
-      const fields = names.map((name) => ({ name, ...askable[name], required: true }));
+    await change('POST', route`v1/trades/${r.id}/${entry ? 'approve' : 'enter'}`, json).catch((error) => {
+      const fields = lacking(error).flatMap((name) => (values[name] ? [] : fieldAt(name, { required: true })));
+      if (fields.length === 0) throw error;
       askFor(fields, values);
-    }
+    });
   }
-  if (onScreen && !mayWithhold && !byTerms) return attempt(() => submit({}), goal);
-  return askFor(mayWithhold ? [{ name: 'withhold', label: 'Put off its publication', type: 'checkbox' }] : [], {});
+  if (!onScreen) return rowButton(verb, r.id, () => askFor(choices));
+  const enter = () => (mayWithhold || byTerms ? askFor(choices) : attempt(() => submit({}), goal));
+  return button(withKey(verb, 'E'), enter, 'primary', { id: 'enter' });
 }
 
-/** The button that sends a reservation to T7, where that can be done. @param {Reservation} r */
-export function entering(r, onScreen = false) {
-  if (!session.t7.enters || r.state !== 'RESERVED' || r.t7 || !may('broker', 'risk')) return undefined;
-  const verb = entryFor(r) ? 'Approve in T7' : 'Enter in T7';
-  if (!onScreen) return rowButton(verb, r.id, () => enter(r, false));
-  return button([verb, el('kbd', {}, 'Ctrl E')], () => enter(r, true), { id: 'enter', class: 'primary' });
-}
-
-/** @param {Waiting} w @param {TicketView} ticket @returns {Cells} */
-function row(w, ticket) {
+/** @param {Waiting} w @returns {Cells} */
+function row(w) {
   // T7 does not tell the legs of a strategy, so the broker types them.
   const { entry: id, type, product, side, quantity, price } = w;
   const trade = w.trade ?? { id, type, product, side, quantity, price };
-  const title = el('span', 'trade', tradeText(trade), ' ', w.verdict && verdictBadge(w.verdict));
-  const about = small(joined([`From ${w.from} at ${timeText(w.received_at)}`, !w.trade && 'type its legs']));
-  return [id, [title, about], rowButton('Open', id, () => ticket.open({ fields: fieldsOf(trade) }, 'account'))];
+  const about = joined([`From ${w.from} at ${timeText(w.received_at)}`, !w.trade && 'type its legs']);
+  const open = rowButton('Open', id, () => openTicket({ fields: fieldsOf(trade) }, 'account'));
+  return [id, item([tradeText(trade), ' ', w.verdict && verdictBadge(w.verdict)], about), open];
 }
 
-/** @param {TicketView} ticket */
-export function startWaiting(ticket) {
-  on(['poll'], () => {
-    find('#waiting').hidden = session.waiting.length === 0;
-    const rows = session.waiting.map((w) => row(w, ticket));
-    draw(find('#waiting > div'), table({ 'Name an account and reserve it, then approve it': '', '': 'buttons' }, rows));
-  });
-}
+on(['poll'], () => {
+  const columns = { 'Name an account and reserve it, then approve it': '', '': 'buttons' };
+  find('#waiting').hidden = session.waiting.length === 0;
+  draw('#waiting > div', table(columns, session.waiting.map(row)));
+});

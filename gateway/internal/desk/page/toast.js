@@ -1,30 +1,20 @@
 // Reports what an action did. Good news goes by itself; a failure stays until it is dismissed or no longer true.
 
-import { errorText, failureText } from './api.js';
-import { button, el, find } from './dom.js';
+import { failureText } from './api.js';
+import { el, find } from './dom.js';
+import { button } from './widgets.js';
 
 const goodNewsLife = 5000;
 
-/** @type {Map<string, HTMLElement>} */
-const bySubject = new Map();
-
 /** @param {string} subject */
-export function withdrawToast(subject) {
-  bySubject.get(subject)?.remove();
-  bySubject.delete(subject);
-}
+export const withdrawToast = (subject) =>
+  document.querySelector(`#toast [data-key="${CSS.escape(subject)}"]`)?.remove();
 
 /** @param {string} text @param {'good'|'bad'} tone @param {string} subject a later toast on it takes its place */
 export function toast(text, tone = 'good', subject = tone) {
   withdrawToast(subject);
-  /** @type {HTMLElement} */
-  const shown = el(
-    'p',
-    tone,
-    el('span', {}, text),
-    button('Dismiss', () => shown.remove(), 'small'),
-  );
-  bySubject.set(subject, shown);
+  const dismiss = button('Dismiss', () => withdrawToast(subject), 'small');
+  const shown = el(`p.floating.signed.${tone}`, { 'data-key': subject }, el('span', text), dismiss);
   find('#toast').append(shown);
   if (tone === 'good') setTimeout(() => shown.remove(), goodNewsLife);
 }
@@ -35,5 +25,5 @@ export function toast(text, tone = 'good', subject = tone) {
  */
 export async function attempt(action, goal) {
   withdrawToast('bad');
-  await action().catch((error) => toast(goal ? failureText(goal, error) : errorText(error), 'bad'));
+  await action().catch((error) => toast(failureText(goal, error), 'bad'));
 }

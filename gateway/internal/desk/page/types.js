@@ -4,9 +4,13 @@
 /**
  * The page's own.
  * @typedef {Record<string, string>} Fields a ticket as typed, by path
- * @typedef {Node|string|false|null|undefined} Child
- * @typedef {[key: string, ...cells: (Child|Child[])[]]} Cells a row of a table
- * @typedef {'good'|'bad'|'warn'|'doubt'|'slip'|'plain'} Tone
+ * @typedef {Node|string|false|0|undefined} Content
+ * @typedef {Content|(Content|Content[])[]} Child what is falsy is left out
+ * @typedef {Record<string, string|number|boolean|undefined|((event: never) => unknown)>} Attributes
+ * @typedef {[key: string, ...cells: Child[]]} Cells a row of a table
+ * @typedef {{name: string, label: string, value?: string, choices?: string[]|Fields, type?: string, required?: boolean,
+ *   width?: number, class?: string, placeholder?: string}} Field a control with its label; choices may have labels too
+ * @typedef {'good'|'bad'|'warn'|'doubt'|'slip'|'other-time'|'plain'} Tone
  */
 
 /**
@@ -20,8 +24,7 @@
  *   maturity?: string}} Reference
  * @typedef {Deal & {id?: string, type?: string, account?: string, sides?: {account?: string}[], hedge?: Deal,
  *   shares?: Deal, intended?: boolean, option?: Deal, reference?: Reference, share_price?: Price,
- *   market?: {last?: Price}, at?: string,
- *   replaces?: string, tes_id?: string}} Trade
+ *   market?: {last?: Price}, at?: string, replaces?: string, tes_id?: string}} Trade
  */
 
 /**
@@ -34,7 +37,7 @@
  *   tick?: Price, price_low?: Price, price_high?: Price, window_closes?: string}} Bounds
  * @typedef {{field?: string, contract: Contract, class: string, min_quantity?: Figure, window_opens?: string,
  *   window_closes?: string, window_mark?: Mark, settlement?: Figure, margin_parameter?: Figure, day_low?: Figure,
- *   day_high?: Figure, day_range_as_of?: string, add_on?: Figure, volatility?: Figure, band_low?: Price,
+ *   day_high?: Figure, day_range_as_of?: string, add_on?: Figure, band_low?: Price,
  *   band_high?: Price, certain_low?: Price, certain_high?: Price, low?: Price, high?: Price,
  *   synthetic_low?: Price, synthetic_high?: Price}} Figures
  * @typedef {{value: Price, low: Price, high: Price, delta: Price, level: Price}} Fair
@@ -52,7 +55,7 @@
 
 /**
  * The gateway and its reference data.
- * @typedef {{keys_required: boolean, name?: string, roles: string[], accounts?: string[],
+ * @typedef {{keys_required: boolean, name?: string, roles: string[],
  *   counterparties?: string[], four_eyes?: boolean}} Caller
  * @typedef {{version: string, demo: boolean, days: string[], date: string, products: number, contracts: number,
  *   priced: number, gaps: Record<string, string[]>, source: string, loaded_at: string, now: string,
@@ -61,10 +64,9 @@
  *   lost_entries?: number, lost_stops?: string[], firm_stop_lost?: boolean, stops_unknown?: boolean}}} Store
  * @typedef {{type: string, name: string, classes: string[], legs: boolean, option: boolean, index_level: boolean,
  *   at_index_close: boolean, needs_side: boolean, references: {kind: string, fields: string[]}[]}} TradeType
- * @typedef {{code: string, meaning: string, remedy: string, firm?: boolean, overridable?: boolean,
- *   slip?: boolean}} CodeEntry
+ * @typedef {{code: string, firm?: boolean, overridable?: boolean, slip?: boolean}} CodeEntry
  * @typedef {{product: string, name?: string, class: string, closed: boolean, window_opens: string,
- *   window_closes: string, contracts: number, underlying?: string, vola_future?: string, aliases?: string[]}} Product
+ *   window_closes: string, contracts: number, aliases?: string[]}} Product
  * @typedef {{expiries: {expiry?: string, last_trading_day?: string}[],
  *   contracts: (Contract & {previous_settlement?: Price, underlying_price?: Price})[]}} Listing
  */
@@ -73,8 +75,7 @@
  * A blotter.
  * @typedef {{columns?: string[], fields?: string[], known_fields?: string[], sheets?: string[]}} Layout
  * @typedef {{line: number, cells: string[], input?: string, trade?: Trade, fields?: Record<string, string>,
- *   verdict: Verdict,
- *   corrected?: boolean, read_back?: string, suggestions?: string[], together?: Reason[]}} Row
+ *   verdict: Verdict, corrected?: boolean, read_back?: string, together?: Reason[]}} Row
  * @typedef {{code: string, message: string}} Note
  * @typedef {Layout & {columns: string[], accepted: number, rejected: number, doubtful?: number, rows: Row[],
  *   notes?: Note[], ambiguous?: string[], suggestions?: {field: string, column: string}[]}} Blotter
@@ -102,7 +103,8 @@
  *   refdata?: string, trade?: Trade, verdict?: Verdict, tes_id?: string, tes_id_before?: string, t7_error?: string,
  *   replaced_by?: string, breach?: boolean, override?: Override, limits?: Limit[], limits_before?: Limit[],
  *   archive?: {day: string, entries: number}, corrections?: Correction[], t7?: T7, proposal?: Proposal,
- *   details?: Details, event?: string, incident?: {message: string}}} Entry
+ *   details?: Details, event?: string, incident?: {message: string}, amended?: Trade}} Entry the page adds
+ *   `amended`, the trade that it took the place of
  * @typedef {{contract: Contract, field: string, before?: Price, after?: Price}} Correction
  */
 
@@ -124,4 +126,15 @@
  * @typedef {{from: string, to: string, trades: number, agreed: number, percent?: string, t7_took: number,
  *   t7_took_doubtful: number, t7_refused: number, unanswered: number, archived?: string[],
  *   disagreements: Disagreement[]}} Agreement
+ */
+
+/**
+ * What the routes answer to a GET.
+ * @typedef {{'v1/whoami': Caller, 'v1/refdata': Refdata, 'v1/store': Store, 'v1/types': {types: TradeType[]},
+ *   'v1/reasons': {reasons: CodeEntry[]}, 'v1/products': {products: Product[]}, 'v1/contracts': Listing,
+ *   'v1/bounds': Verdict, 'v1/stop': Switch, 'v1/firm': Account, 'v1/accounts': {accounts: Account[]},
+ *   'v1/trades': {trades: Reservation[], next?: string}, 'v1/breaches': {breaches: Reservation[]},
+ *   'v1/overrides': {overrides: Override[]}, 'v1/proposals': {proposals: Proposal[]}, 'v1/t7': Link,
+ *   'v1/t7/entries': {entries: Waiting[]}, 'v1/journal': {entries: Entry[], next?: string, archived?: string[]},
+ *   'v1/journal/agreement': Agreement}} Answers
  */

@@ -1,17 +1,14 @@
 // Keeps the session current. The journal's events say at once that the book has moved; a heartbeat brings the clock,
 // the data and the links' states, which are no events, and notices a gateway that has gone.
 
-import { call, hasStatus, keyHeader, messageOf } from './api.js';
-import { announce, loadProducts, on, session, setClock } from './session.js';
+import { get, hasStatus, keyHeader, messageOf } from './api.js';
+import { announce, loadProducts, on, session, setClock, sleep } from './session.js';
 
 const heartbeat = 3000;
 /** However busy the journal is, the page looks no more often than this. */
 const leastGap = 1500;
 /** A reservation becomes overdue with no event. */
 const longestQuiet = 15_000;
-
-/** @param {number} milliseconds */
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 let lastNews = 0;
 let newsDue = false;
@@ -33,30 +30,24 @@ async function heard(events) {
 }
 
 async function loadStop() {
-  session.firm = await call('GET', 'v1/stop').catch(() => session.firm);
+  session.firm = await get('v1/stop').catch(() => session.firm);
   announce('poll');
 }
 
 async function loadT7() {
-  /** @type {Link} */
-  const link = await call('GET', 'v1/t7');
-  /** @type {{entries: Waiting[]}} */
-  const { entries } = link.waiting ? await call('GET', 'v1/t7/entries') : { entries: [] };
-  Object.assign(session, { t7: link, waiting: entries });
+  const link = await get('v1/t7');
+  session.waiting = link.waiting ? (await get('v1/t7/entries')).entries : [];
+  session.t7 = link;
 }
 
 async function poll() {
   try {
-    /** @type {Refdata} */
-    const refdata = await call('GET', 'v1/refdata');
-    setClock(refdata.now);
-    session.refdata = refdata;
+    session.refdata = await get('v1/refdata');
+    setClock(session.refdata.now);
     await loadProducts();
     session.trouble = '';
     // Plain checks go on while the limits or T7 are unreachable, so a failure here is no trouble.
-    const store = call('GET', 'v1/store').catch(() => session.store);
-    await loadT7().catch(() => {});
-    session.store = await store;
+    await Promise.allSettled([loadT7(), get('v1/store').then((store) => (session.store = store))]);
   } catch (error) {
     // Past its rate a key is told to wait, which says nothing against the verdict it has.
     if (!hasStatus(error, 429)) session.trouble = messageOf(error);

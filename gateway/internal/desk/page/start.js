@@ -1,18 +1,21 @@
-// Asks for a key where the gateway has keys.
+// Asks for a key where the gateway has keys, and loads the session. A module that imports this one waits for both.
 
-import { call } from './api.js';
+import { get, messageOf } from './api.js';
 import { ask } from './dialog.js';
-import { button, el, find } from './dom.js';
-import { may, on, session } from './session.js';
+import { draw, el } from './dom.js';
+import './header.js';
+import { announce, loadCatalogues, may, on, session, sleep } from './session.js';
 import { remember } from './storage.js';
+import { watchGateway } from './watch.js';
+import { button } from './widgets.js';
 
 /** Whether the gateway lets the caller use the page. */
 async function admitted() {
-  session.caller = /** @type {Caller} */ (await call('GET', 'v1/whoami'));
+  session.caller = await get('v1/whoami');
   return may('broker', 'risk', 'read-only');
 }
 
-/** @param {Record<string, string>} values */
+/** @param {Fields} values */
 async function tryKey({ key }) {
   // A header cannot carry other characters, and no key has them.
   remember('key', /^[!-~]+$/.test(key) ? key : '');
@@ -30,7 +33,8 @@ const askForKey = () =>
       'It is kept in this tab only, until you close it or sign out.',
     ],
     fields: [{ name: 'key', label: 'API key', required: true, type: 'password' }],
-    answers: [{ verb: 'Sign in', act: tryKey }],
+    verb: 'Sign in',
+    act: tryKey,
     binding: true,
   });
 
@@ -45,12 +49,20 @@ function signOut() {
   lock();
 }
 
-/** Resolves once the caller is known. It fails if the gateway does not answer. */
-export async function signIn() {
-  if (!(await admitted())) await askForKey();
-  const { keys_required, name = '', roles } = session.caller;
-  const who = find('#who');
-  who.hidden = !keys_required;
-  who.append(el('b', {}, name), el('span', 'muted', roles.join(', ')), button('Sign out', signOut, 'small'));
-  on(['locked'], lock);
+// The start is tried until the gateway has answered.
+for (;;) {
+  try {
+    if (!(await admitted())) await askForKey();
+    await loadCatalogues();
+    break;
+  } catch (error) {
+    session.trouble = messageOf(error);
+    announce('poll');
+    await sleep(2000);
+  }
 }
+const { keys_required, name, roles } = session.caller;
+const leave = button('Sign out', signOut, 'small');
+if (keys_required) draw('#who', el('b', name), el('span.muted', roles.join(', ')), leave);
+on(['locked'], lock);
+await watchGateway();
