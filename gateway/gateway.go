@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fasthttp/router"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/singleflight"
 
@@ -71,6 +72,7 @@ type Gateway struct {
 	decisions *decisionLog
 
 	routes      []*route
+	router      *router.Router
 	calls       sync.Pool
 	capacity    *capacity
 	cohort      cohort
@@ -96,6 +98,7 @@ func Open(ctx context.Context, cfg Config) (*Gateway, error) {
 		cfg.Clock = time.Now
 	}
 	g := &Gateway{config: cfg, clock: cfg.Clock, log: cfg.Log, routes: routes()}
+	g.router = newRouter(g.routes)
 	g.capacity = newCapacity(cfg.MaxConnections)
 	g.counters = g.newCounters()
 	g.calls.New = func() any { return &call{Gateway: g} }

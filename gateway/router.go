@@ -5,18 +5,21 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/fasthttp/router"
+	"github.com/valyala/fasthttp"
 
 	"github.com/tesgate/tesgate/gateway/keys"
 )
 
 // route is one method on one path.
 type route struct {
-	// path may hold one whole segment such as {id}, which lies between prefix and suffix.
-	method, path, prefix, suffix string
+	method string
+	// path may hold one whole segment such as {id}, whose name is parameter. A literal segment beats it.
+	path, parameter string
 	// roles may call the route: keys.Broker|keys.Risk, keys.AnyRole, or keys.Public.
 	roles keys.Role
 	// handle replies, or returns why not.
@@ -73,8 +76,8 @@ func (rt *route) is(t trait) bool { return rt.traits&t != 0 }
 func on(line string, roles keys.Role, handle func(*call) error, o ...option) *route {
 	rt := &route{roles: roles, handle: handle}
 	rt.method, rt.path, _ = strings.Cut(line, " ")
-	rt.prefix, _, _ = strings.Cut(rt.path, "{")
-	_, rt.suffix, _ = strings.Cut(rt.path, "}")
+	_, rest, _ := strings.Cut(rt.path, "{")
+	rt.parameter, _, _ = strings.Cut(rest, "}")
 	options(o).addTo(rt)
 	return rt
 }
@@ -107,49 +110,59 @@ func change[B interface{ reason() string }](
 	}, maxBody(maxNoteBytes), reasonArg, options(o))
 }
 
-// match takes the path as it was sent, so an escaped slash or dot in an id cannot change the route.
-// A parameter is never empty: an empty account would be the firm.
-func (rt *route) match(path []byte) (param []byte, ok bool) {
-	if len(rt.prefix) == len(rt.path) {
-		return nil, string(path) == rt.path
+// routeKey is the user value under which the router leaves the route that it has found.
+type routeKey struct{}
+
+// newRouter matches the path as it was sent, so an escaped slash or dot in an id cannot change the route.
+// It panics if a route is repeated.
+func newRouter(routes []*route) *router.Router {
+	paths := router.New()
+	paths.RedirectTrailingSlash = false
+	paths.RedirectFixedPath = false
+	paths.HandleOPTIONS = false
+	paths.NotFound = func(*fasthttp.RequestCtx) {}
+	paths.MethodNotAllowed = func(*fasthttp.RequestCtx) {}
+	for _, rt := range routes {
+		found := func(ctx *fasthttp.RequestCtx) { ctx.SetUserValue(routeKey{}, rt) }
+		paths.Handle(rt.method, rt.path, found)
+		if rt.method == http.MethodGet {
+			paths.HEAD(rt.path, found)
+		}
 	}
-	rest, begins := bytes.CutPrefix(path, []byte(rt.prefix))
-	param, ends := bytes.CutSuffix(rest, []byte(rt.suffix))
-	return param, begins && ends && len(param) > 0 && !bytes.ContainsRune(param, '/')
+	return paths
 }
 
 // findRoute sets the call's route and parameter.
-func (c *call) findRoute() error {
-	path := c.http.URI().PathOriginal()
-	allowed := make([]string, 0, 4)
-	for _, rt := range c.routes {
-		switch param, ok := rt.match(path); {
-		case !ok:
-		case rt.method == string(c.http.Method()) || rt.method == http.MethodGet && c.http.IsHead():
-			c.route = rt
-			return c.setParam(param)
-		case rt.method == http.MethodGet:
-			allowed = append(allowed, http.MethodGet, http.MethodHead)
-		default:
-			allowed = append(allowed, rt.method)
-		}
+func (c *call) findRoute() (err error) {
+	c.router.Handler(c.http)
+	c.route, _ = c.http.UserValue(routeKey{}).(*route)
+	if c.route == nil {
+		return c.refuseUnrouted()
 	}
-	if len(allowed) == 0 {
-		return notFound.with("there is no route %.200q; /openapi.json lists them", path)
-	}
-	slices.Sort(allowed)
-	c.http.Response.Header.Set("Allow", strings.Join(allowed, ", "))
-	return methodNotAllowed.with("%.200q takes %s", path, strings.Join(allowed, ", "))
-}
-
-func (c *call) setParam(escaped []byte) (err error) {
-	if escaped == nil {
+	name := c.route.parameter
+	if name == "" {
 		return nil
 	}
-	c.param, err = url.PathUnescape(string(escaped))
-	if rt := c.route; err != nil || !utf8.ValidString(c.param) || strings.ContainsFunc(c.param, unicode.IsControl) {
-		name := strings.Trim(rt.path[len(rt.prefix):len(rt.path)-len(rt.suffix)], "{}")
+	escaped, _ := c.http.UserValue(name).(string)
+	// An empty account would be the firm.
+	if escaped == "" {
+		return c.refuseUnrouted()
+	}
+	c.param, err = url.PathUnescape(escaped)
+	if err != nil || !utf8.ValidString(c.param) || strings.ContainsFunc(c.param, unicode.IsControl) {
 		return badRequest.with("the %s in the path is not percent-encoded UTF-8 without control characters", name)
 	}
 	return nil
+}
+
+func (c *call) refuseUnrouted() error {
+	path, header := c.http.URI().PathOriginal(), &c.http.Response.Header
+	// The router lists OPTIONS whether or not a route takes it.
+	allowed := strings.Replace(string(header.Peek("Allow")), "OPTIONS, ", "", 1)
+	allowed = strings.TrimSuffix(allowed, ", OPTIONS")
+	if allowed == "" {
+		return notFound.with("there is no route %.200q; /openapi.json lists them", path)
+	}
+	header.Set("Allow", allowed)
+	return methodNotAllowed.with("%.200q takes %s", path, allowed)
 }

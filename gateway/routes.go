@@ -17,7 +17,7 @@ const (
 	maxBatchBytes = 16 << 20
 )
 
-// routes is the whole API. They are tried in this order, so those of a trade come first.
+// routes is the whole API.
 func routes() []*route {
 	oneTrade := options{maxBody(wire.MaxTradeBytes), judges}
 	// A small workbook may unpack to many rows, so a blotter is heavy whatever its size.
