@@ -60,7 +60,8 @@ func (c *command) limitsFlags(cfg *gateway.Config) (finish func() error) {
 		"back (default beside the state file, or in ~/.local/state/tesgate)")
 	flags.StringVar(&l.AlertURL, "alert-url", "",
 		"post each alert to this `URL`, such as a chat's webhook; TESGATE_ALERT_URL keeps it out of the process list")
-	flags.StringVar(&l.Close.Dir, "archive", "", "close each day into this `folder`: its trades, exceptions and journal")
+	flags.StringVar(&l.Close.Dir, "archive", "",
+		"close each day into this `folder`: its trades, exceptions and journal")
 	flags.IntVar(&l.Close.KeepDays, "keep-days", 1,
 		"further `weekdays` that a day stays in the store before --archive takes it")
 	return func() (err error) {
@@ -118,7 +119,8 @@ func (c *command) t7Flags(cfg *gateway.Config) (finish func() error) {
 		"`number` of the ETI session; "+sessionPasswordVariable+" holds its password")
 	flags.Uint32Var(&session.User, "t7-user", 0,
 		"`number` of the user who enters trades; "+userPasswordVariable+" holds the password")
-	flags.Func("t7-trader", "that user's member and `name`, such as ABCFRTRD001", into(&cfg.T7.Trader, trade.ParseTrader))
+	flags.Func("t7-trader", "that user's member and `name`, such as ABCFRTRD001",
+		into(&cfg.T7.Trader, trade.ParseTrader))
 	authorities := flags.String("t7-ca", "", "trust T7's certificate if it is signed by one in this PEM `file`")
 	flags.DurationVar(&cfg.T7.Grace, "t7-grace", link.DefaultGrace,
 		"how long an entry whose answer was lost is looked for in T7")
