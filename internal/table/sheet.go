@@ -167,7 +167,10 @@ func (b *workbook) number(stored string, format cellFormat) (sheetCell, error) {
 		return b.moment(f, format.typ), nil
 	}
 	if len(stored) > spreadsheetDigits {
-		f, _ = strconv.ParseFloat(strconv.FormatFloat(f, 'e', spreadsheetDigits-1, 64), 64)
+		// The largest floats would round to infinity.
+		if rounded, err := strconv.ParseFloat(strconv.FormatFloat(f, 'e', spreadsheetDigits-1, 64), 64); err == nil {
+			f = rounded
+		}
 	}
 	cell := sheetCell{text: withoutNoise(strconv.FormatFloat(cmp.Or(f, 0), 'f', -1, 64)), typ: numberCell}
 	switch {

@@ -218,3 +218,12 @@ func FuzzSheet(f *testing.F) {
 		}
 	})
 }
+
+func TestTheLargestFloatIsNotRoundedToInfinity(t *testing.T) {
+	book := excelize.NewFile()
+	fillSheet(t, book, "Sheet1", []any{"product", "price"}, []any{"A", styled{7, 10, ""}})
+	file := rewritten(t, saved(t, book), strings.NewReplacer("<v>7</v>", "<v>1.7976931348623157E+308</v>").Replace)
+	if got := dump(file, Options{}); got != "A 17976931348623157"+strings.Repeat("0", 294)+"%" {
+		t.Error(got)
+	}
+}
