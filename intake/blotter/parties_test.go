@@ -50,6 +50,7 @@ func TestATradeOnSeveralLinesIsOneRow(t *testing.T) {
 		buy + sell:                             {bought, sold},
 		"Today:\n" + buy + sell:                {bought, sold},
 		buy + sell + "all for ACME\n":          {bought + "; for account ACME", sold + "; for account ACME"},
+		buy + sell + "ALL for İŞ\n":            {bought + "; for account İŞ", sold + "; for account İŞ"},
 		buy + sell + "net 80\n":                {spread},
 		buy + "sell 2000 6000 C @ 105\n" + buy: {spread, bought},
 		"OESX call spread:\n" + buy + sell:     {spread},

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -221,12 +223,21 @@ func trimmed(text string) word {
 	return w
 }
 
-// lower keeps the length of the text, which strings.ToLower does not for a few letters.
+// lower keeps each byte in its place, which strings.ToLower does not: a few letters, such as İ, stay as they are.
 func lower(text string) string {
-	if inLower := strings.ToLower(text); len(inLower) == len(text) {
-		return inLower
+	var changed []byte
+	for at, r := range text {
+		if small := unicode.ToLower(r); small != r && utf8.RuneLen(small) == utf8.RuneLen(r) {
+			if changed == nil {
+				changed = []byte(text)
+			}
+			utf8.EncodeRune(changed[at:], small)
+		}
 	}
-	return text
+	if changed == nil {
+		return text
+	}
+	return string(changed)
 }
 
 var noToken token
