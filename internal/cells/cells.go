@@ -17,6 +17,8 @@ type Column struct {
 	table.Column
 	// Lenient takes a text as it is written, even in a row that is too long or if it is a spreadsheet's error.
 	Lenient bool
+	// Keeps, if set, chooses the rows by their cells in this column. The later columns of other rows are not read.
+	Keeps func(text string) bool
 	// Text writes the variable as a cell.
 	Text func() string
 	// Take copies the variable of a like column into this one's.
@@ -103,30 +105,41 @@ func (r Reader) Each(use func() error) error {
 	}
 	above := make([]string, len(r.columns))
 	for r.Next() {
-		for _, col := range present {
-			c := &r.columns[col]
-			text, err := r.Cell(col)
-			if at := r.Position(col); err != nil && c.Lenient && at < len(r.Cells()) {
-				text = r.Cells()[at]
-			}
-			switch {
-			case err != nil && !c.Lenient:
-				return err
-			case text == "" && c.Required:
-				return r.Fault(col, errors.New("is empty"))
-			case text == above[col]:
-				continue
-			}
-			if err := c.set(text); err != nil {
-				return r.Fault(col, fmt.Errorf("%.60q %w", text, err))
-			}
-			above[col] = text
+		kept, err := r.readRow(present, above)
+		if kept {
+			err = use()
 		}
-		if err := use(); err != nil {
+		if err != nil {
 			return r.Fault(-1, err)
 		}
 	}
 	return r.Err()
+}
+
+// readRow sets the variables whose cells differ from those that they were last set from.
+func (r Reader) readRow(present []int, above []string) (kept bool, err error) {
+	for _, col := range present {
+		c := &r.columns[col]
+		text, err := r.Cell(col)
+		if err != nil && c.Lenient && r.Position(col) < len(r.Cells()) {
+			text = r.Cells()[r.Position(col)]
+		}
+		switch {
+		case err != nil && !c.Lenient:
+			return false, err
+		case c.Keeps != nil && !c.Keeps(text):
+			return false, nil
+		case text == "" && c.Required:
+			return false, r.Fault(col, errors.New("is empty"))
+		case text == above[col]:
+			continue
+		}
+		if err := c.set(text); err != nil {
+			return false, r.Fault(col, fmt.Errorf("%.60q %w", text, err))
+		}
+		above[col] = text
+	}
+	return true, nil
 }
 
 // Fault is an error in the named column of the row that is being used.

@@ -46,7 +46,7 @@ func readSettlementFile(b *batch, in input, meter *progress.Meter) error {
 			meter.Set(read)
 		}
 		f.fields = strings.Split(strings.Trim(lines.Text(), " \t\x1a"), ";")
-		if err := cmp.Or(f.record(), f.fault); err != nil {
+		if err := f.record(); err != nil {
 			return fmt.Errorf("%s, line %d: %w", in.name, line, err)
 		}
 	}
@@ -90,7 +90,8 @@ func (f *settlementFile) record() error {
 	case len(f.fields) < need:
 		return fmt.Errorf("the %s record is cut short: it has %d fields and needs %d", kind, len(f.fields), need)
 	}
-	return records[kind].read(f)
+	err := records[kind].read(f)
+	return cmp.Or(err, f.fault)
 }
 
 func get[T any](f *settlementFile, text, name string, parse func(string) (T, error)) T {

@@ -41,8 +41,8 @@ func subTypeWord(header, word string) string {
 // subTypeRow is a row of T7's file: a strategy with one of its legs.
 type subTypeRow struct {
 	strategies.Row
-	leg, legs, line                                        int
-	market, side, ratio, right, expiry, strike, definition string
+	leg, legs, line                                int
+	side, ratio, right, expiry, strike, definition string
 }
 
 // readCatalogue reads T7's instrumentSubTypes file into rows of strategies.csv.
@@ -56,7 +56,7 @@ func readCatalogue(b *batch, in input) error {
 	var r subTypeRow
 	number := cells.Of(table.Count, cells.Whole(1, math.MaxUint8))
 	reader, err := in.open(
-		cells.Text(&r.market, "Market"),
+		eurexOnly(),
 		cells.Text(&r.InstrumentType, "InstrumentType"),
 		cells.Text(&r.Name, "ShortName").Needed(),
 		number(&r.legs, "NumberOfLegs").Needed(),
@@ -77,9 +77,7 @@ func readCatalogue(b *batch, in input) error {
 	}
 	var rows []subTypeRow
 	err = reader.Each(func() error {
-		if isEurex(r.market) {
-			rows = append(rows, r.inOurWords(reader.Line()))
-		}
+		rows = append(rows, r.inOurWords(reader.Line()))
 		return nil
 	})
 	b.own = &reffile.Data{}
@@ -94,7 +92,12 @@ func readCatalogue(b *batch, in input) error {
 	return err
 }
 
-func isEurex(market string) bool { return market == "" || strings.EqualFold(market, "EUREX") }
+// eurexOnly is the column by which the rows of T7's other markets are passed over. It must come first.
+func eurexOnly() cells.Column {
+	c := cells.Text(new(string), "Market")
+	c.Keeps = func(market string) bool { return market == "" || strings.EqualFold(market, "EUREX") }
+	return c
+}
 
 func (r subTypeRow) inOurWords(line int) subTypeRow {
 	r.line = line
@@ -144,21 +147,13 @@ var (
 // readTradingParameters reads T7's tradingParameters file, which has one row for each instrument type of a product.
 func readTradingParameters(b *batch, in input) error {
 	b.kind, b.mark, b.addsOnly = "T7's trading parameters", trade.Published, true
-	var market, symbol, instrument string
+	var code trade.ProductCode
+	var instrument string
 	columns := []cells.Column{
-		cells.Text(&market, "market"),
-		cells.Text(&symbol, "Symbol").Needed(),
-		cells.Text(&instrument, "InstrumentType"),
+		eurexOnly(), cells.Product(&code, "Symbol").Needed(), cells.Text(&instrument, "InstrumentType"),
 	}
 	types := map[trade.ProductCode]strategies.Types{}
 	err := in.each(columns, func() error {
-		if !isEurex(market) {
-			return nil
-		}
-		code, err := trade.ParseProductCode(symbol)
-		if err != nil {
-			return cells.Fault("Symbol", "%.60q %w", symbol, err)
-		}
 		one, err := strategies.ParseTypes(instrument)
 		if err != nil {
 			b.noteText("rows skipped: tesgate does not know their instrument type", clip(instrument))

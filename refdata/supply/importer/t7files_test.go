@@ -80,3 +80,20 @@ func TestT7sCatalogueSortedOrCutShort(t *testing.T) {
 	d.refuses("a leg is too many", d.file("twice.csv", cut+firstLeg+firstLeg))
 	d.refuses("lacks the column StrikeRule", d.file("narrow.csv", strings.Replace(cut, "StrikeRule", "Rule", 1)))
 }
+
+func TestT7sRowsOfOtherMarketsAreNotRead(t *testing.T) {
+	d := newDesk(t)
+	d.Force = true
+	d.imports(d.prices("20261214", "5800"))
+	const catalogue = "InstrumentSubTypeID;InstrumentType;ShortName;NumberOfLegs;Leg;LegBuySell;Ratio;CallPut;" +
+		`ExpiryRule;StrikeRule;Market
+7;STRIP;;2 to 72;0;BUY;1.000;;;;EEX
+1;STANDARD_OPTION_STRATEGY;NEW;2;1;BUY;1;C;;;EUREX
+7;STRIP;;2 to 72;0;BUY;1.000;;;;EEX
+1;STANDARD_OPTION_STRATEGY;NEW;2;2;SELL;4;C;EQ;GT;EUREX
+`
+	d.says(d.imports(d.file("a.csv", catalogue)), "took 1 strategies")
+	const parameters = "Symbol;InstrumentType;market\n;SIMPLE_INSTRUMENT;EEX\nFESX;SIMPLE_INSTRUMENT;EUREX\n"
+	d.says(d.imports(d.file("b.csv", parameters)), "took 1 product")
+	d.refuses(`line 4, column Symbol: "F ?"`, d.file("c.csv", parameters+"F ?;SIMPLE_INSTRUMENT;EUREX\n"))
+}
