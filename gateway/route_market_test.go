@@ -163,3 +163,12 @@ func TestOnlyAFeedMovesTheMarket(t *testing.T) {
 	g.as("broker", keys.Broker, "*").do("POST", "/v1/market", "[]").want(http.StatusForbidden)
 	g.as("feed", keys.Feed).do("POST", "/v1/market", "[]").want(http.StatusOK)
 }
+
+func TestATakeBackThatNamesNoContractIsNotApplied(t *testing.T) {
+	g := startGateway(t)
+	for _, figure := range []string{"0", "null"} {
+		takeBack := `[{"product":"OESX","correction":true,"day_high":` + figure
+		g.do("POST", "/v1/market", takeBack+`}]`).want(200, `"applied":0`, `"contract":"OESX"`)
+		g.do("POST", "/v1/market", takeBack+`,"underlying_price":5800}]`).want(200, `"applied":1`)
+	}
+}

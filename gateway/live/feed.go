@@ -52,14 +52,16 @@ func (d *Data) Feed(
 	return receipt, corrected, nil
 }
 
-// reportOf gives an update its listed contract, and the steps that tell a jump. A product alone stands for its
-// underlying. It is false if the day has no such contract.
+// reportOf gives an update its listed contract, and the steps that tell a jump. A product alone with only prices
+// of its underlying stands for that. It is false if the day has no such contract.
 func reportOf(validator *validate.Validator, u refdata.Update, day trade.Date) (r levels.Report, listed bool) {
-	data, own := validator.Snapshot(), u.Contract != trade.Contract{Product: u.Product}
+	data := validator.Snapshot()
+	own := u.Contract != (trade.Contract{Product: u.Product}) || !u.HasUnderlying()
 	for f := range levels.Underlying {
 		own = own || levels.Traded(*u.Figure(f)).Valid
 	}
-	r.Update, listed = u, true
+	r.Update = u
+	listed = true
 	if own {
 		r.Contract, listed = data.Resolve(u.Contract, day)
 	}
@@ -104,7 +106,8 @@ func findSlips(validator *validate.Validator, market *refdata.Market, offers []o
 	for _, o := range offers {
 		if o.slip == nil {
 			// Here a correction only widens, and each price counts as the newest.
-			o.Correction, o.AsOf = false, time.Time{}
+			o.Correction = false
+			o.AsOf = time.Time{}
 			rest = append(rest, o.Update)
 		}
 	}
