@@ -119,13 +119,16 @@ func (c *call) moment() time.Time { return cmp.Or(atArg.in(c), c.caller.Now) }
 // readArguments also refuses one that is repeated, or that the route does not know: a misspelt one must not pass
 // unnoticed, and a change is not made on a guess at what ?dry_run=true or ?reson= was meant to do.
 func (c *call) readArguments() error {
-	rt, query := c.route, c.http.QueryArgs()
+	rt := c.route
+	query := c.http.QueryArgs()
 	if query.Len() == 0 || !rt.is(strict) {
 		return nil
 	}
 	for name, text := range query.All() {
-		at, given := slices.Index(rt.arguments, string(name)), len(query.PeekMultiBytes(name))
-		switch repeats := slices.Contains(repeatable, string(name)); {
+		at := slices.Index(rt.arguments, string(name))
+		given := len(query.PeekMultiBytes(name))
+		repeats := slices.Contains(repeatable, string(name))
+		switch {
 		case at < 0:
 			known := strings.Join(rt.arguments, ", ")
 			return badRequest.with("%.40q is not an argument of this route, which takes %s", name, known)
@@ -190,10 +193,14 @@ func parsePlace(text string) (place limits.Place, err error) {
 }
 
 // parseWarnings reads codes that are separated by commas.
-func parseWarnings(text string) (codes []trade.Code, err error) {
+func parseWarnings(text string) ([]trade.Code, error) {
+	var codes []trade.Code
 	for name := range strings.SplitSeq(text, ",") {
-		code, unknown := trade.ParseWarning(strings.TrimSpace(name))
-		codes, err = append(codes, code), cmp.Or(err, unknown)
+		code, err := trade.ParseWarning(strings.TrimSpace(name))
+		if err != nil {
+			return nil, err
+		}
+		codes = append(codes, code)
 	}
-	return codes, err
+	return codes, nil
 }

@@ -35,3 +35,16 @@ func TestLongWorkEndsWithItsClient(t *testing.T) {
 		t.Errorf("the work went on; %v", err)
 	}
 }
+
+func TestWorkThatWasCutShortIsNoAnswer(t *testing.T) {
+	work := func(ctx context.Context, c *call) error {
+		<-ctx.Done()
+		return c.reply("half of the rows")
+	}
+	g := serveGateway(t, openWithRoutes(t, []*route{on("GET /test/long", keys.Risk, long(work))}))
+	client := g.dial().send(requestHead("GET /test/long"))
+	if err := client.Conn.(*net.TCPConn).CloseWrite(); err != nil {
+		t.Fatal(err)
+	}
+	client.reply().want(408, `"TIMEOUT"`)
+}

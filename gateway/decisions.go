@@ -67,7 +67,8 @@ func (d *decisionLog) open() error {
 	}
 	d.file = file
 	// A line that a crash cut short must not swallow the next one.
-	if info, err := file.Stat(); err == nil && info.Size() > 0 && !endsLine(d.path, info.Size()) {
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !endsLine(d.path, info.Size()) {
 		d.unwritten = *bytes.NewBuffer(append([]byte("\n"), d.unwritten.Bytes()...))
 	}
 	return nil

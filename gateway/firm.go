@@ -32,7 +32,8 @@ type CloseConfig struct {
 }
 
 func (g *Gateway) openBook() (err error) {
-	cfg, conn := g.config.Limits.Options, g.data.Redis
+	cfg := g.config.Limits.Options
+	conn := g.data.Redis
 	cfg.Demo = g.data.IsDemo()
 	cfg.Program = g.config.Version
 	cfg.RejectOn = g.config.RejectOn
@@ -63,7 +64,7 @@ func (g *Gateway) openBook() (err error) {
 		g.log.Warn().Msg(risk)
 	}
 	g.service = service.New(service.Options{Data: g.data.Current, Book: g.book, RejectOn: cfg.RejectOn, Log: g.log})
-	g.corrections.waiting = make(chan func() error, maxWaitingEntries)
+	g.corrections.waiting = make(chan *correctionEntry, maxWaitingEntries)
 	g.closers = append(g.closers, func() error {
 		g.flushCorrections()
 		return g.book.Close()

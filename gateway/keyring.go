@@ -28,7 +28,10 @@ type keyholder struct {
 	limiter *rate.Limiter
 }
 
-var localCaller, anonymous = holderOf(keys.Local), holderOf(keys.Anonymous)
+var (
+	localCaller = holderOf(keys.Local)
+	anonymous   = holderOf(keys.Anonymous)
+)
 
 func holderOf(key *keys.Key) *keyholder {
 	return &keyholder{Key: key, caller: limits.Call{
@@ -48,7 +51,8 @@ func (a *access) identify(secret []byte, client *conn) *keyholder {
 	if a.local() {
 		return localCaller
 	}
-	ring, known := a.ring.Load(), &client.known
+	ring := a.ring.Load()
+	known := &client.known
 	if known.ring != ring || subtle.ConstantTimeCompare(known.secret, secret) != 1 {
 		holder := cmp.Or((*ring)[keys.DigestOf(secret)], anonymous)
 		*known = knownCaller{holder, ring, append(known.secret[:0], secret...)}
@@ -58,6 +62,9 @@ func (a *access) identify(secret []byte, client *conn) *keyholder {
 
 // watchKeys keeps the keys in force current, once the store is open. It logs each new fault of the file once.
 func (g *Gateway) watchKeys() {
+	if g.access.local() {
+		return
+	}
 	g.access.revokedInStore = func(key *keys.Key) bool { return g.book.Note(revocationNote(key)) != "" }
 	var logged string
 	follow := func() {
@@ -107,7 +114,8 @@ func (a *access) loadKeys(anyway bool) (err error) {
 		var list []keys.Key
 		list, err = keys.Load(a.KeysFile)
 		if err == nil {
-			a.keys, a.keysInfo = list, info
+			a.keys = list
+			a.keysInfo = info
 			ring = a.ringOf(list, ring)
 		}
 	}
@@ -121,7 +129,8 @@ func (a *access) loadKeys(anyway bool) (err error) {
 func (a *access) ringOf(list []keys.Key, before keyring) keyring {
 	ring := keyring{}
 	for _, key := range list {
-		holder, perSecond := holderOf(key.Indexed()), cmp.Or(key.Rate, a.RateLimit)
+		holder := holderOf(key.Indexed())
+		perSecond := cmp.Or(key.Rate, a.RateLimit)
 		// A reload must not hand out a fresh burst.
 		if was := before[key.Digest]; was != nil && was.limiter != nil && was.limiter.Burst() == perSecond {
 			holder.limiter = was.limiter

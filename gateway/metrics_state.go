@@ -16,7 +16,7 @@ func (g collector) collectData(out scrape) {
 	out.flag("refdata_refused", "1 while the latest version offered could not be loaded.", data.LoadErr != nil)
 	if s := data.Snapshot; s != nil {
 		out.gauge("refdata_info", "The version of the reference data in force.", 1,
-			"version", s.Version(), "demo", strconv.FormatBool(s.IsDemo()))
+			label{"version", s.Version()}, label{"demo", strconv.FormatBool(s.IsDemo())})
 		out.gauge("refdata_age_seconds", "Time since this version came into force here.",
 			now.Sub(data.LoadedAt).Seconds())
 		out.gauge("refdata_contracts", "Contracts in the reference data.", float64(s.Len()))
@@ -39,7 +39,7 @@ func (g collector) collectData(out scrape) {
 func (g collector) collectStore(out scrape) {
 	health := g.storeHealth()
 	up := health.Unreadable == nil
-	out.flag("store_up", "1 while the store of the limits answers.", up, "store", g.storeName())
+	out.flag("store_up", "1 while the store of the limits answers.", up, label{"store", g.storeName()})
 	out.flag("store_writable", "1 while the store takes writes.", up && health.Unwritable == nil)
 	if !up {
 		return
@@ -70,10 +70,12 @@ func (g collector) collectRisk(out scrape) {
 	}
 	const waiting = "Requests that wait for a second person."
 	if all, err := book.Overrides(call); err == nil {
-		out.gauge("approvals_waiting", waiting, float64(len(overridesIn(limits.Waiting, all))), "kind", "override")
+		out.gauge("approvals_waiting", waiting, float64(len(overridesIn(limits.Waiting, all))),
+			label{"kind", "override"})
 	}
 	if all, err := book.Proposals(); err == nil {
-		out.gauge("approvals_waiting", waiting, float64(len(proposalsIn(limits.Waiting, all))), "kind", "proposal")
+		out.gauge("approvals_waiting", waiting, float64(len(proposalsIn(limits.Waiting, all))),
+			label{"kind", "proposal"})
 	}
 	if overdue, err := book.Overdue(call.Now); err == nil {
 		out.gauge("reservations_overdue", "Open reservations past Eurex's time for entry and approval.",
@@ -82,7 +84,7 @@ func (g collector) collectRisk(out scrape) {
 }
 
 func (g collector) collectGateway(out scrape) {
-	out.gauge("build_info", "The program's version.", 1, "version", g.config.Version)
+	out.gauge("build_info", "The program's version.", 1, label{"version", g.config.Version})
 	out.gauge("connections", "Open connections.", float64(g.capacity.connections.Load()))
 	out.gauge("event_streams", "Open event streams.", float64(g.streams.open.Load()))
 	out.gauge("queued_requests", "Large requests that wait for their turn.", float64(g.capacity.queued.Load()))

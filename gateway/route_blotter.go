@@ -15,20 +15,14 @@ import (
 
 	"github.com/tesgate/tesgate/gateway/service"
 	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/internal/strictjson"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/journal/daybook"
-	"github.com/tesgate/tesgate/journal/reconcile"
 	"github.com/tesgate/tesgate/trade"
 )
 
-const (
-	maxCorrections = 2000
-	// maxExtractRows is above that of a blotter, since a day cannot be reconciled in parts.
-	maxExtractRows = 200_000
-)
+const maxCorrections = 2000
 
 func checkBlotter(c *call) error {
 	c.beginCheck()
@@ -93,24 +87,6 @@ func (c *call) sendSheet(name string, write func(io.Writer) error) error {
 	return c.send(http.StatusOK, sheetTypes[format], file.Bytes())
 }
 
-func reconcileDay(ctx context.Context, c *call) error {
-	options := service.ReconcileOptions{Day: dayArg.in(c), Apply: applyArg.in(c), Answers: answerArg.allIn(c)}
-	if options.Apply && !c.caller.Risk {
-		return forbidden.with("only the role risk may apply a reconciliation")
-	}
-	reading := blotter.Options{Resolver: resolve.New(c.data.Current()), Now: c.caller.Now, Extract: true}
-	if options.Day != 0 {
-		// A row that gives only a month, or only a time, means one as of the day that is reconciled.
-		reading.Now = reconcile.Noon(options.Day)
-	}
-	extract, err := c.readBlotter(reading, maxExtractRows)
-	if err != nil {
-		return refuseBlotter(err)
-	}
-	options.Day = cmp.Or(options.Day, reconcile.DayOf(extract.Rows), c.day())
-	return c.answer(c.service.Reconcile(ctx, c.caller, extract, options))
-}
-
 // readBlotter reads the body with the options and its arguments.
 func (c *call) readBlotter(options blotter.Options, maxRows int) (*blotter.Blotter, error) {
 	options.Columns = columnArg.allIn(c)
@@ -142,9 +118,10 @@ func (c *call) readBlotter(options blotter.Options, maxRows int) (*blotter.Blott
 func (c *call) formParts() (map[string][]byte, error) {
 	mediaType, parameters, _ := mime.ParseMediaType(string(c.http.Request.Header.ContentType()))
 	if mediaType != "multipart/form-data" {
-		return named("file", c.body), nil
+		return map[string][]byte{"file": c.body}, nil
 	}
-	form, parts := multipart.NewReader(bytes.NewReader(c.body), parameters["boundary"]), map[string][]byte{}
+	form := multipart.NewReader(bytes.NewReader(c.body), parameters["boundary"])
+	parts := map[string][]byte{}
 	part, err := form.NextPart()
 	for ; err == nil; part, err = form.NextPart() {
 		name := part.FormName()

@@ -42,7 +42,8 @@ func check(c *call) error {
 
 // writeCheck judges what was decoded from sent, counts the verdict and writes it.
 func (c *call) writeCheck(t *trade.Trade, fault *trade.Reason, sent []byte) decision {
-	v, start := &c.verdict, len(c.written)
+	v := &c.verdict
+	start := len(c.written)
 	c.reading = c.checker.CheckSent(v, t, fault, sent)
 	if c.reading != nil && c.reading.Trade != nil {
 		t = c.reading.Trade
@@ -67,8 +68,11 @@ func (c *call) writeVerdict(v *trade.Verdict) {
 
 // record writes to the decision log, if there is one.
 func (c *call) record(decided ...decision) {
-	for i := 0; c.decisions != nil && i < len(decided); i++ {
-		c.decisions.record(c.caller.Now, c.key.Name, decided[i])
+	if c.decisions == nil {
+		return
+	}
+	for _, made := range decided {
+		c.decisions.record(c.caller.Now, c.key.Name, made)
 	}
 }
 
@@ -79,7 +83,8 @@ func checkBatch(c *call) (err error) {
 	var parts net.Buffers
 	// The decision log's lines wait, since the batch may yet be refused as a whole.
 	var decided []decision
-	size, separator := 0, ""
+	size := 0
+	separator := ""
 	fault := c.decoder.Batch(c.body, func(t *trade.Trade, fault *trade.Reason) {
 		if len(c.written) >= replyPartBytes {
 			parts = append(parts, c.written)
@@ -92,7 +97,8 @@ func checkBatch(c *call) (err error) {
 		}
 		c.written = append(c.written, separator...)
 		separator = ","
-		if made := c.writeCheck(t, fault, c.decoder.Raw()); c.decisions != nil {
+		made := c.writeCheck(t, fault, c.decoder.Raw())
+		if c.decisions != nil {
 			decided = append(decided, made)
 		}
 	})

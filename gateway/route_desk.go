@@ -11,9 +11,7 @@ import (
 	"github.com/tesgate/tesgate/gateway/internal/desk"
 	"github.com/tesgate/tesgate/intake/blotter"
 	"github.com/tesgate/tesgate/intake/resolve"
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate/variance"
 )
 
 func sendDeskFile(c *call) error {
@@ -69,7 +67,11 @@ func readTyped(c *call) error {
 	if typed.Fields != nil {
 		options := blotter.Options{Resolver: resolve.New(c.data.Current()), At: atArg.in(c), Now: c.caller.Now}
 		row := blotter.ReadTyped(typed.Fields, options)
-		reading = typedReading{row.Trade, row.Fields, reading.Numbers, row.Fault, row.ReadBack, row.Suggestions}
+		reading.Trade = row.Trade
+		reading.Fields = row.Fields
+		reading.Fault = row.Fault
+		reading.ReadBack = row.ReadBack
+		reading.Suggestions = row.Suggestions
 	}
 	for _, name := range slices.Sorted(maps.Keys(typed.Numbers)) {
 		text := strings.TrimSpace(typed.Numbers[name])
@@ -84,14 +86,4 @@ func readTyped(c *call) error {
 		reading.Fault.Message = blotter.WithoutFlags(reading.Fault.Message)
 	}
 	return c.reply(reading)
-}
-
-func convertVariance(c *call) error {
-	var request variance.Request
-	if err := c.decode(&request); err != nil {
-		return err
-	}
-	constant := c.data.Status().Snapshot.Parameter(refdata.VarianceConstant, trade.DayOf(c.caller.Now))
-	result, err := variance.Convert(request, constant)
-	return c.answer(result, invalid(err))
 }

@@ -30,7 +30,8 @@ type streams struct {
 }
 
 func openEvents(c *call) error {
-	header, after := &c.http.Request.Header, c.book.Seq()
+	header := &c.http.Request.Header
+	after := c.book.Seq()
 	if last := header.Peek("Last-Event-ID"); len(last) > 0 {
 		seq, err := strconv.ParseUint(string(last), 10, 62)
 		if err != nil {

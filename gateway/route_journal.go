@@ -66,9 +66,14 @@ func (g *Gateway) archivedDays(from, to trade.Date) (archived []trade.Date, err 
 }
 
 func listDayTrades(ctx context.Context, c *call) error {
-	day, format := c.day(), formatArg.in(c)
-	if archived, err := c.archivedDays(day, day); archived != nil || err != nil {
-		return cmp.Or[error](err, conflict.with("%s is archived; tesgate journal trades reads its file", day))
+	day := c.day()
+	format := formatArg.in(c)
+	archived, err := c.archivedDays(day, day)
+	if err != nil {
+		return err
+	}
+	if archived != nil {
+		return conflict.with("%s is archived; tesgate journal trades reads its file", day)
 	}
 	wanted := daybook.Selection{Exceptions: exceptionsArg.in(c), Rejected: rejectedArg.in(c)}
 	trades := wanted.Of(daybook.Trades(daybook.Of(ctx, c.book), day, day))
@@ -112,7 +117,8 @@ func verifyJournal(ctx context.Context, c *call) error {
 	proof, err := c.book.Verify(ctx)
 	var damage string
 	if errors.Is(err, limits.ErrDamaged) {
-		damage, err = err.Error(), nil
+		damage = err.Error()
+		err = nil
 	}
 	return c.answer(struct {
 		limits.Proof

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/trade"
@@ -63,7 +62,8 @@ type newLimits struct {
 
 // newLimits holds limits to the products of the reference data.
 func (c *call) newLimits() *newLimits {
-	data, today := c.data.Status().Snapshot, trade.DayOf(c.caller.Now)
+	data := c.data.Status().Snapshot
+	today := trade.DayOf(c.caller.Now)
 	n := &newLimits{map[trade.Account][]limits.Limit{}, limits.SetOptions{
 		Entry: map[trade.Account]trade.Clearing{}, ClearingAccounts: map[trade.Account][]string{},
 		// The class tells a row that narrows one for its class from one that permits a further product.
@@ -81,7 +81,8 @@ func (n *newLimits) add(name trade.Account, b *limitsBody) (err error) {
 		return errors.New("limits is missing: send a list, empty for none")
 	case b.Stopped != nil && b.Day == nil:
 		return errors.New("stopped is not set here: use the stop route")
-	case b.Entry != nil:
+	}
+	if b.Entry != nil {
 		n.Entry[name] = *b.Entry
 	}
 	if b.ClearingAccounts != nil {
@@ -108,7 +109,8 @@ type oneAccount struct {
 }
 
 func setAccount(c *call, body oneAccount) error {
-	n, name := c.newLimits(), c.account()
+	n := c.newLimits()
+	name := c.account()
 	if body.Account != "" && body.Account != name {
 		return badRequest.with("the body is for account %.130q, and the path is not", body.Account)
 	}
@@ -151,64 +153,4 @@ func setMany(c *call, body manyAccounts) error {
 	}
 	changed, err := c.book.SetLimitsWith(c.caller, n.rows, n.SetOptions)
 	return c.answer(named("changed", changed), err)
-}
-
-type askingOverride struct {
-	because
-	Trade json.RawMessage `json:"trade"`
-}
-
-func askOverride(c *call, body askingOverride) error {
-	return c.withTrade(body.Trade, func(t *trade.Trade) error {
-		r := c.service.Judge(c.caller, t, true)
-		if r.Verdict.Has(trade.Malformed) {
-			return c.sendVerdict(*r.Verdict)
-		}
-		override, err := c.book.AskOverride(c.caller, r)
-		if errors.Is(err, limits.ErrNotOverridable) {
-			return c.sendVerdict(*r.Verdict)
-		}
-		return c.created(override, err)
-	})
-}
-
-type approvingOverride struct {
-	because
-	Seen []string `json:"seen"`
-}
-
-func approveOverride(c *call, body approvingOverride) error {
-	if c.access.local() {
-		return forbidden.with("an override takes two keys, and this gateway runs without keys")
-	}
-	return c.answer(c.book.ApproveOverride(c.caller, c.param, body.Seen))
-}
-
-func declineOverride(c *call, _ because) error {
-	return c.answer(c.book.DeclineOverride(c.caller, c.param, ifOverrideArg.in(c)))
-}
-
-func showOverride(c *call) error { return c.answer(c.book.Override(c.caller, c.param)) }
-
-func listOverrides(c *call) error {
-	all, err := c.book.Overrides(c.caller)
-	return c.answer(named("overrides", overridesIn(overrideStateArg.in(c), all)), err)
-}
-
-func listProposals(c *call) error {
-	all, err := c.book.Proposals()
-	return c.answer(named("proposals", proposalsIn(proposalStateArg.in(c), all)), err)
-}
-
-// overridesIn keeps those in the state, or all without one.
-func overridesIn(state limits.ApprovalState, all []limits.Override) []limits.Override {
-	return slices.DeleteFunc(all, func(o limits.Override) bool { return state != "" && o.State != state })
-}
-
-func proposalsIn(state limits.ApprovalState, all []limits.Proposal) []limits.Proposal {
-	return slices.DeleteFunc(all, func(p limits.Proposal) bool { return state != "" && p.State != state })
-}
-
-func decideProposal(to limits.ApprovalState) func(*call, because) error {
-	return func(c *call, _ because) error { return c.answer(c.book.DecideProposal(c.caller, c.param, to)) }
 }

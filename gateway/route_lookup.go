@@ -82,7 +82,9 @@ type writtenProducts struct {
 
 func listProducts(c *call) error {
 	validator, market := c.data.Current()
-	data, resolver, at := validator.Snapshot(), resolve.New(validator, market), c.moment()
+	data := validator.Snapshot()
+	resolver := resolve.New(validator, market)
+	at := c.moment()
 	found, contract := resolver.Search(searchArg.in(c), at)
 	list := productList{
 		Refdata: data.Version(), Demo: data.IsDemo(), Now: c.caller.Now.In(trade.Frankfurt()), Day: trade.DayOf(at),
@@ -93,7 +95,9 @@ func listProducts(c *call) error {
 		written = &writtenProducts{version: list.Refdata, day: list.Day}
 		c.products.Store(written)
 	}
-	views, only, aliases := make([][]byte, 0, len(found)), productArg.in(c), resolver.Aliases(at)
+	views := make([][]byte, 0, len(found))
+	only := productArg.in(c)
+	aliases := resolver.Aliases(at)
 	for _, code := range found {
 		if cmp.Or(only, code) != code {
 			continue
@@ -154,8 +158,11 @@ const (
 )
 
 func listContracts(c *call) error {
-	code, expiry, day := productArg.in(c), expiryArg.in(c), trade.DayOf(c.moment())
-	limit, offset := cmp.Or(contractLimitArg.in(c), contractPage), offsetArg.in(c)
+	code := productArg.in(c)
+	expiry := expiryArg.in(c)
+	day := trade.DayOf(c.moment())
+	limit := cmp.Or(contractLimitArg.in(c), contractPage)
+	offset := offsetArg.in(c)
 	validator, _ := c.data.Current()
 	p, known := validator.Product(code, day)
 	if code == "" {

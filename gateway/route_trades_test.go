@@ -171,3 +171,24 @@ func TestLimitRoutesRefuseBadInput(t *testing.T) {
 	shown := g.do("PUT", "/v1/firm", `{"limits":[{"class":"INDEX_FUTURE","max_daily_notional":1e9,"currency":"EUR","max_price_deviation":"2%"}]}`).want(200).body
 	g.do("PUT", "/v1/firm", shown).want(200, shown)
 }
+
+func TestAChangeThatNeedsABodyIsRefusedWithoutOne(t *testing.T) {
+	g := startGateway(t)
+	g.do("PUT", "/v1/firm", `{"limits":[{"product":"*","max_trade_quantity":9000}]}`).want(200)
+	g.do("PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*"}]}`).want(200)
+	g.do("POST", "/v1/trades", sampleBlock("A", 2000)).want(201)
+	g.do("POST", "/v1/trades/A/confirm", `{"tes_id":7}`).want(200)
+	before := g.book.Seq()
+	for _, line := range []string{
+		"PUT /v1/firm", "PUT /v1/accounts/ACME", "PUT /v1/limits", "PUT /v1/trades/A/tes_id",
+		"POST /v1/store/acknowledge", "POST /v1/journal/days/2026-12-14/archive",
+	} {
+		method, path, _ := strings.Cut(line, " ")
+		for _, body := range []string{"", " \n", "{}"} {
+			g.do(method, path+"?reason=none", body).want(400, `"BAD_REQUEST"`)
+		}
+	}
+	if g.book.Seq() != before {
+		t.Error("the journal has grown")
+	}
+}

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -27,7 +26,8 @@ type T7Config struct {
 const standInApproval = 2 * time.Second
 
 func (g *Gateway) openT7() (err error) {
-	cfg, o := &g.config, g.config.T7.Options
+	cfg := &g.config
+	o := g.config.T7.Options
 	o.Service = g.service
 	o.Redis = g.data.Redis
 	o.Clock = g.clock
@@ -97,40 +97,4 @@ func (g *Gateway) madeUpBounds(of eti.Instrument) (low, high trade.Price, known 
 	}
 	settlement := product.Expirations[at].Series(0).Settlement.Value
 	return settlement - settlement/50, settlement + settlement/50, settlement > 0
-}
-
-func showLink(c *call) error {
-	state := link.State{Status: link.Off}
-	if c.link != nil {
-		state = c.link.State()
-	}
-	state.StandIn = c.standIn != nil
-	// They name trades of any account.
-	if !c.caller.Auditor {
-		state.Unbooked = nil
-	}
-	return c.reply(state)
-}
-
-func listWaiting(c *call) error {
-	entries, err := c.link.Waiting(c.caller)
-	return c.answer(named("entries", entries), err)
-}
-
-type entering struct {
-	because
-	link.Details
-}
-
-func enter(c *call, body entering) error {
-	return c.answerReservation(c.link.Enter(c.caller, c.param, body.Details))
-}
-
-type approvingEntry struct {
-	entering
-	Entry string `json:"entry"`
-}
-
-func approveEntry(c *call, body approvingEntry) error {
-	return c.answerReservation(c.link.Approve(c.caller, c.param, cmp.Or(body.Entry, c.param), body.Details))
 }

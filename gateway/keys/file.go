@@ -112,7 +112,11 @@ func named(list []Key, name string) int {
 // Add stores a new key, creating the file if need be, and returns its secret, which is kept nowhere.
 func Add(path string, key Key) (secret string, err error) {
 	secret = key.newSecret()
-	return secret, update(path, func(list []Key) ([]Key, error) { return append(list, key), key.check(list) })
+	err = update(path, func(list []Key) ([]Key, error) { return append(list, key), key.check(list) })
+	if err != nil {
+		return "", err
+	}
+	return secret, nil
 }
 
 func (k *Key) newSecret() string {

@@ -159,7 +159,8 @@ func (d *Data) openRanges(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		log, d.cache = dayrange.InRedis(d.Redis), published.New(d.Redis)
+		log = dayrange.InRedis(d.Redis)
+		d.cache = published.New(d.Redis)
 	} else if d.MarketFile != "" {
 		log = dayrange.InFile(d.MarketFile)
 	}

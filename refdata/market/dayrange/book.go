@@ -244,7 +244,8 @@ func (b *Book) take(text []byte, touched levels.Days) error {
 func (b *Book) set(contract trade.Contract, day levels.Day, touched levels.Days) bool {
 	news := day != b.known[contract]
 	if news {
-		b.known[contract], touched[contract] = day, day
+		b.known[contract] = day
+		touched[contract] = day
 	}
 	return news
 }

@@ -47,7 +47,8 @@ func (l *fileLog) read(_ context.Context, day trade.Date) (batches [][]byte, fro
 			ErrFormat, title, strings.TrimSpace(fileTitle))
 	}
 	if !hasTitle || date != day.String() {
-		l.day, l.begun = day, false
+		l.day = day
+		l.begun = false
 		return nil, true, nil
 	}
 	// A power cut may leave zeros in place of the last prices.
@@ -59,7 +60,8 @@ func (l *fileLog) read(_ context.Context, day trade.Date) (batches [][]byte, fro
 			return nil, false, err
 		}
 	}
-	l.day, l.begun = day, true
+	l.day = day
+	l.begun = true
 	return slices.Collect(bytes.Lines(lines)), true, nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
-	"net/url"
 	"slices"
 	"time"
 
@@ -25,7 +24,8 @@ type span struct {
 }
 
 // takenBack returns a correction of the high or low that a revised trade has left at the gateway, and that no longer
-// stands. That may be one which an earlier run sent. It gives no price, which would escape the test of plausibility.
+// stands. That may be one which an earlier run sent. The figure is 0, which takes the old one back: a price in a
+// correction would escape the test of plausibility.
 func (s span) takenBack(sent span) (u refdata.Update) {
 	lost := func(isBeyond func(a, b trade.NullPrice) bool, now, before, revised, revisedBefore trade.NullPrice) bool {
 		return isBeyond(before, now) || revised != revisedBefore && isBeyond(revised, now)
@@ -44,7 +44,7 @@ type change struct {
 	contract   trade.Contract
 	instrument posttrade.Instrument
 	span
-	// last is the index of its last update in the request.
+	// last is the index of its last update in the request, or -1 without one.
 	last int
 }
 
@@ -86,7 +86,7 @@ func (f *Feeder) send(ctx context.Context, round *Round) error {
 		case adjusted:
 			round.Adjusted = append(round.Adjusted, contract.Name())
 		default:
-			changes = append(changes, change{contract, i, s, -1})
+			changes = append(changes, change{contract: contract, instrument: i, span: s, last: -1})
 		}
 	}
 	slices.Sort(round.Adjusted)
@@ -101,46 +101,6 @@ func (f *Feeder) send(ctx context.Context, round *Round) error {
 	return nil
 }
 
-type listedExpiry struct {
-	LastTradingDay trade.Date `json:"last_trading_day"`
-	ExpirationDate trade.Date `json:"expiration_date"`
-	Adjusted       bool       `json:"adjusted"`
-}
-
-// lookUp returns no code for an ISIN that no product claims, or several. The files give a series' original strike and
-// no version, so any trade in an expiry with an adjusted series may be one in that series.
-func (f *Feeder) lookUp(ctx context.Context, i posttrade.Instrument) (_ trade.ProductCode, adjusted bool, _ error) {
-	type product struct {
-		Code trade.ProductCode `json:"product"`
-		ISIN trade.ISIN        `json:"product_isin"`
-	}
-	if f.codes == nil {
-		list, err := apiclient.Get[struct{ Products []product }](ctx, f.Gateway, "/v1/products", nil)
-		if err != nil {
-			return "", false, err
-		}
-		f.codes = map[trade.ISIN]trade.ProductCode{}
-		for _, p := range list.Products {
-			if _, claimed := f.codes[p.ISIN]; claimed {
-				p.Code = ""
-			}
-			f.codes[p.ISIN] = p.Code
-		}
-	}
-	code := f.codes[i.ProductISIN]
-	if _, asked := f.expiries[code]; !asked && code != "" {
-		query := url.Values{"product": {string(code)}, "limit": {"1"}}
-		list, err := apiclient.Get[struct{ Expiries []listedExpiry }](ctx, f.Gateway, "/v1/contracts", query)
-		if err != nil {
-			return "", false, err
-		}
-		f.expiries[code] = list.Expiries
-	}
-	return code, slices.ContainsFunc(f.expiries[code], func(e listedExpiry) bool {
-		return e.Adjusted && (e.LastTradingDay == i.Expiry || e.ExpirationDate == i.Expiry)
-	}), nil
-}
-
 // post first takes back a high or low that is lost, and then sends the range as any other.
 // It counts as sent only what the gateway has stored, so the next round offers the rest again.
 func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, round *Round) error {
@@ -150,7 +110,9 @@ func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, rou
 			c.takenBack(f.sent[c.instrument]), {DayHigh: c.current.High, DayLow: c.current.Low},
 		} {
 			if u.HasRange() {
-				u.Contract, u.Date, u.AsOf = c.contract, f.day, asOf
+				u.Contract = c.contract
+				u.Date = f.day
+				u.AsOf = asOf
 				changes[i].last = len(updates)
 				updates = append(updates, u)
 			}
@@ -162,7 +124,8 @@ func (f *Feeder) post(ctx context.Context, changes []change, asOf time.Time, rou
 	if err != nil {
 		return err
 	}
-	unknown, slips := map[int]bool{}, map[int]string{}
+	unknown := map[int]bool{}
+	slips := map[int]string{}
 	for _, skipped := range receipt.Unknown {
 		unknown[skipped.Index] = true
 	}
