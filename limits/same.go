@@ -3,7 +3,6 @@ package limits
 import (
 	"cmp"
 	"encoding/json"
-	"slices"
 	"time"
 
 	"github.com/tesgate/tesgate/trade"
@@ -53,22 +52,4 @@ func termsOf(t *trade.Trade, figures []trade.Figures) *trade.Trade {
 		}
 	}
 	return terms
-}
-
-// cloneTrade lets the caller read her next trade into the same memory.
-func cloneTrade(t trade.Trade) *trade.Trade {
-	t.Sides, t.Legs, t.Tags = slices.Clone(t.Sides), slices.Clone(t.Legs), slices.Clone(t.Tags)
-	t.Hedge, t.Shares, t.Option = copyOf(t.Hedge), copyOf(t.Shares), copyOf(t.Option)
-	t.Reference, t.Market = copyOf(t.Reference), copyOf(t.Market)
-	if t.Option != nil {
-		t.Option.Legs = slices.Clone(t.Option.Legs)
-	}
-	return &t
-}
-
-func copyOf[T any](value *T) *T {
-	if value == nil {
-		return nil
-	}
-	return new(*value)
 }
