@@ -23,8 +23,6 @@ const (
 	answerTime = 5 * time.Second
 	// throttleTries is how often a request is sent that T7 turns away unread.
 	throttleTries = 3
-	// throttleLook is how often a request looks for a place in a full throttle.
-	throttleLook = 2 * time.Millisecond
 )
 
 var (
@@ -128,10 +126,8 @@ func (s *Session) Close() {
 // have carried the request out.
 func (s *Session) Call(ctx context.Context, request *eti.Message, ready func() error) (*eti.Message, error) {
 	for try := 1; ; try++ {
-		for !s.throttle.take(1) {
-			if err := wait.For(ctx, throttleLook); err != nil {
-				return nil, fmt.Errorf("%w, whose throttle is full: %w", ErrNotSent, err)
-			}
+		if err := s.throttle.await(ctx); err != nil {
+			return nil, fmt.Errorf("%w, whose throttle is full: %w", ErrNotSent, err)
 		}
 		answer, err := s.exchange(ctx, request, ready)
 		refusal, refused := errors.AsType[*eti.Refusal](err)
@@ -144,7 +140,8 @@ func (s *Session) Call(ctx context.Context, request *eti.Message, ready func() e
 
 // Ask is Call for a question that can go unanswered: it never waits for the throttle, and leaves half of it to entries.
 func (s *Session) Ask(ctx context.Context, request *eti.Message) (*eti.Message, error) {
-	if !s.throttle.take(2) {
+	found, _ := s.throttle.take(2)
+	if !found {
 		return nil, fmt.Errorf("%w, whose throttle is near", ErrNotSent)
 	}
 	return s.exchange(ctx, request, nil)

@@ -35,9 +35,9 @@ func (s *Session) CatchUp(ctx context.Context, partitions []uint16) error {
 func (s *Session) retransmit(ctx context.Context, id streamID) error {
 	for {
 		first := s.Book.completeTo(id) + 1
-		request := &eti.Message{Template: eti.Retransmit, RefApplID: id.stream, PartitionID: id.partition}
-		request.ApplBegSeqNum = first
-		answer, err := s.Call(ctx, request, nil)
+		answer, err := s.Call(ctx, &eti.Message{
+			Template: eti.Retransmit, RefApplID: id.stream, PartitionID: id.partition, ApplBegSeqNum: first,
+		}, nil)
 		switch {
 		case err != nil:
 			return err
