@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"sync/atomic"
@@ -67,11 +68,14 @@ func (d *dayIndex) addWord(word string) {
 }
 
 // words returns those of the entry with a number.
-func (d *dayIndex) words(number int64) []byte {
-	if number == 1 {
-		return d.Words[:d.WordsEnd[0]]
+func (d *dayIndex) words(number int64) (ids, others []byte) {
+	var start int64
+	if number > 1 {
+		start = d.WordsEnd[number-2]
 	}
-	return d.Words[d.WordsEnd[number-2]:d.WordsEnd[number-1]]
+	words := d.Words[start:d.WordsEnd[number-1]]
+	joint := bytes.LastIndexByte(words, idsEnd[0])
+	return words[:joint], words[joint:]
 }
 
 // firstSeq is that of the oldest entry in the journal, or limit if that is less.

@@ -254,3 +254,19 @@ func TestAFilesClockMaySleepButNotGoBack(t *testing.T) {
 		buyEach(t, b, 1)
 	}
 }
+
+// Otherwise a search for ids that begin with an account's name would read that account's whole day, in empty pages.
+func TestASearchForAnIDReadsNoEntryForItsOtherWords(t *testing.T) {
+	b := unwatched(t, Options{})
+	buyEach(t, b, 3)
+	for q, want := range map[*Query]int{{IDPart: "t-"}: 3, {IDPart: "res"}: 0, {ID: "A"}: 0, {TESID: "rita"}: 0} {
+		read := 0
+		_, err := b.scan(q, func(Place, *Entry, int) error {
+			read++
+			return nil
+		})
+		if err != nil || read != want {
+			t.Errorf("%+v read %d entries, not %d: %v", q, read, want, err)
+		}
+	}
+}

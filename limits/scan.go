@@ -54,7 +54,8 @@ func (b *Book) scan(q *Query, visit func(Place, *Entry, int) error) (archived []
 
 // candidates narrows the entries down by the index in memory, so that only those which may match are read.
 func (q *Query) candidates(index map[trade.Date]dayIndex, ends []int64) iter.Seq[location] {
-	days, onwards := slices.Sorted(maps.Keys(index)), 1
+	days := slices.Sorted(maps.Keys(index))
+	onwards := 1
 	if q.NewestFirst {
 		slices.Reverse(days)
 		onwards = -1
@@ -78,25 +79,29 @@ func (q *Query) candidates(index map[trade.Date]dayIndex, ends []int64) iter.Seq
 }
 
 // sieve tests the words of an entry for what a matching one must have.
-func (q *Query) sieve() func(words []byte) bool {
-	var all [][]byte
-	need := func(before, word, after string) {
+func (q *Query) sieve() func(ids, others []byte) bool {
+	var inIDs, inOthers, anyKind [][]byte
+	need := func(in *[][]byte, before, word, after string) {
 		if word != "" {
-			all = append(all, []byte(before+strings.ToLower(word)+after))
+			*in = append(*in, []byte(before+strings.ToLower(word)+after))
 		}
 	}
-	need("", q.ID, wordEnd)
-	need("", tesKey(q.TESID), wordEnd)
-	need("", q.IDPart, "")
-	need(wordEnd, string(q.Account), wordEnd)
-	need(wordEnd, q.By, wordEnd)
-	if q.Breach {
-		need(wordEnd, "breach", wordEnd)
+	need(&inIDs, "", q.ID, wordEnd)
+	need(&inIDs, "", tesKey(q.TESID), wordEnd)
+	need(&inIDs, "", q.IDPart, "")
+	need(&inOthers, wordEnd, string(q.Account), wordEnd)
+	need(&inOthers, wordEnd, q.By, wordEnd)
+	need(&inOthers, wordEnd, seq.If(q.Breach, "breach"), wordEnd)
+	for _, kind := range q.Kinds {
+		need(&anyKind, idsEnd+wordEnd, string(kind), wordEnd)
 	}
-	anyKind := seq.Map(q.Kinds, func(k Kind) []byte { return bytes.ToLower([]byte(idsEnd + wordEnd + k + wordEnd)) })
-	return func(words []byte) bool {
-		has := func(part []byte) bool { return bytes.Contains(words, part) }
-		lacks := func(part []byte) bool { return !has(part) }
-		return !slices.ContainsFunc(all, lacks) && (len(anyKind) == 0 || slices.ContainsFunc(anyKind, has))
+	return func(ids, others []byte) bool {
+		isKind := func(kind []byte) bool { return bytes.HasPrefix(others, kind) }
+		return (anyKind == nil || slices.ContainsFunc(anyKind, isKind)) &&
+			containsAll(ids, inIDs) && containsAll(others, inOthers)
 	}
+}
+
+func containsAll(text []byte, parts [][]byte) bool {
+	return !slices.ContainsFunc(parts, func(part []byte) bool { return !bytes.Contains(text, part) })
 }
