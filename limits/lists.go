@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -19,8 +20,17 @@ func where(records map[string]*record, wanted func(*record) bool) (found []*reco
 	return found
 }
 
+// sortByEntry reads each record once, since they lie all over the memory.
 func sortByEntry(records []*record) {
-	slices.SortFunc(records, func(a, b *record) int { return a.Entry.compare(b.Entry) })
+	type placed struct {
+		order int64
+		*record
+	}
+	all := seq.Map(records, func(r *record) placed { return placed{int64(r.Entry.Day)<<40 | r.Entry.Number, r} })
+	slices.SortFunc(all, func(a, b placed) int { return cmp.Compare(a.order, b.order) })
+	for i := range all {
+		records[i] = all[i].record
+	}
 }
 
 // list shows the trades that pick selects and the caller may reach, oldest first, and up to most of them.

@@ -18,7 +18,9 @@ import (
 type money struct{ w0, w1, w2, w3 uint64 }
 
 const (
-	moneyDigits, moneyDecimals = 50, 26
+	// moneyDigits are those before the point.
+	moneyDigits   = 50
+	moneyDecimals = 26
 	// unitsInNotional turns the 16 decimals of a price times a point value into money's.
 	unitsInNotional = 10_000_000_000
 )
@@ -96,15 +98,27 @@ func (m money) isZero() bool           { return m == money{} }
 func (m money) isNegative() bool       { return int64(m.w3) < 0 }
 func (m money) above(other money) bool { return other.minus(m).isNegative() }
 
+// decimal has no zeros at the end of its fraction, which makes it quick to write.
 func (m money) decimal() decimal.Decimal {
 	if m.isNegative() {
 		return money{}.minus(m).decimal().Neg()
+	}
+	exponent := int32(-moneyDecimals)
+	for _, step := range [...]struct {
+		divisor uint64
+		digits  int32
+	}{{1e16, 16}, {1e8, 8}, {1e4, 4}, {1e2, 2}, {10, 1}} {
+		shorter := m.over(step.divisor)
+		if exponent+step.digits <= 0 && shorter.times(step.divisor) == m {
+			m = shorter
+			exponent += step.digits
+		}
 	}
 	var bytes [32]byte
 	for i, word := range [...]uint64{m.w0, m.w1, m.w2, m.w3} {
 		binary.BigEndian.PutUint64(bytes[24-8*i:], word)
 	}
-	return decimal.NewFromBigInt(new(big.Int).SetBytes(bytes[:]), -moneyDecimals)
+	return decimal.NewFromBigInt(new(big.Int).SetBytes(bytes[:]), exponent)
 }
 
 func (m money) String() string { return m.decimal().String() }
