@@ -40,11 +40,14 @@ func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOpti
 			return 0, err
 		}
 		wanted[holder], err = cleanSettings(limits[holder])
-		if rows, guarded := o.Before[holder]; guarded && err == nil {
+		if err != nil {
+			return 0, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
+		}
+		if rows, guarded := o.Before[holder]; guarded {
 			before[holder], err = cleanSettings(rows)
 		}
 		if err != nil {
-			return 0, refuse(ErrInvalid, "%s: %v", holderName(holder), err)
+			return 0, refuse(ErrInvalid, "%s: limits_before: %v", holderName(holder), err)
 		}
 	}
 	err = b.updateEverywhere(&c, control, func(tx *txn) error {
@@ -67,8 +70,9 @@ func (b *Book) SetLimitsWith(c Call, limits map[trade.Account][]Limit, o SetOpti
 			if cmp.Or(before[holder], own).rowsText != own.rowsText {
 				return refuse(ErrConflict, "the limits of %s have changed since they were read", holderName(holder))
 			}
-			one := Change{Account: holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.Limits}
-			one.Details = details
+			one := Change{
+				Account: holder, Kind: LimitsSet, LimitsBefore: own.Limits, Limits: next.Limits, Details: details,
+			}
 			if b.options.FourEyes {
 				one.Loosens = loosenings(holder, own, next, o.ClassOf)
 			}

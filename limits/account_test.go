@@ -117,6 +117,11 @@ func TestLimitsChangedMeanwhile(t *testing.T) {
 		d.ok(d.book.SetLimitsWith(d.call, all{"A": {{Product: "FDAX"}}}, asRead))
 	}
 	d.refused(limits.ErrConflict)(d.book.SetLimitsWith(d.call, all{"A": {{Product: "FGBL"}}}, asRead))
+
+	twice := limits.SetOptions{Before: all{"A": {{Product: "FDAX"}, {Product: "FDAX"}}}}
+	_, err := d.book.SetLimitsWith(d.call, all{"A": {{Product: "FGBL"}}}, twice)
+	d.refused(limits.ErrInvalid)(err)
+	d.equal(err, "account A: limits_before: limits[0] and limits[1] are both for FDAX")
 }
 
 func TestColleaguesClient(t *testing.T) {

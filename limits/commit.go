@@ -136,7 +136,10 @@ func (b *Book) attempt(turn turn, changes []*change) (err error) {
 	if turn.err != nil {
 		return turn.err
 	}
-	if err := cmp.Or(b.takeIn(turn.missed), b.fits(&b.state.Chain)); err != nil {
+	if err := b.takeIn(turn.missed); err != nil {
+		return err
+	}
+	if err := b.fits(&b.state.Chain); err != nil {
 		return err
 	}
 	reported := b.suspected.Load()

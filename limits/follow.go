@@ -51,7 +51,8 @@ func (b *Book) probe([]struct{}) error {
 // reach asks for the log's head, and catches up unless that is the one that was known before the trip.
 // With renew, the same trip takes a new read lease.
 func (b *Book) reach(renew bool) (err error) {
-	known, began := b.progress(), b.uptime()
+	known := b.progress()
+	began := b.uptime()
 	var head store.Head
 	if renew {
 		head, err = b.redis.Renew(known.head.Seq)

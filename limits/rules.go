@@ -44,8 +44,9 @@ func (j *judgement) limits() {
 	for _, account := range j.accounts {
 		own := j.tx.settings(account)
 		if !own.SetUp {
-			field, name := accountField(j.Trade, account), string(account)
-			j.reject(account, reason(trade.UnknownAccount, field, name, "account %s has no limits set up", name))
+			const message = "account %s has no limits set up"
+			field := accountField(j.Trade, account)
+			j.reject(account, reason(trade.UnknownAccount, field, string(account), message, account))
 		} else if !own.hasAll {
 			j.coverage(account, own)
 		}
@@ -102,7 +103,8 @@ func (j *judgement) tradeType(holder trade.Account, l *Limit) {
 	kind := cmp.Or(j.Trade.Type, trade.Block)
 	if len(l.Types) > 0 && !slices.Contains(l.Types, kind) {
 		const message = "%s may not trade %s in %s, only %s"
-		who, permitted := holderName(holder), seq.Join(" ", l.Types...)
+		who := holderName(holder)
+		permitted := seq.Join(" ", l.Types...)
 		r := reason(trade.NotPermitted, "type", string(kind), message, who, kind, l.scopeInWords(), permitted)
 		j.reject(holder, r)
 	}

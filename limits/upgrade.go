@@ -253,6 +253,9 @@ func (m *migration) copyDay(day *Day) {
 	texts, err := m.tables.Journal(day.Day.String(), day.Entries)
 	m.err = cmp.Or(m.err, err)
 	for text := range texts {
+		if m.err != nil {
+			return
+		}
 		place.Number++
 		e, err := decodeEntry(0, text)
 		if err != nil || e.Place != place {

@@ -13,14 +13,21 @@ import (
 	"github.com/tesgate/tesgate/internal/seq"
 )
 
-const sentinel, cluster = "+sentinel", "+cluster"
+type topology string
 
-// target is a parsed URL. Its topology is empty for one server.
+const (
+	standalone topology = ""
+	sentinel   topology = "+sentinel"
+	cluster    topology = "+cluster"
+)
+
+// target is a parsed URL.
 type target struct {
-	tls                              bool
-	topology, user, password, master string
-	addrs                            []string
-	db                               int
+	tls                    bool
+	topology               topology
+	user, password, master string
+	addrs                  []string
+	db                     int
 	// name is the URL without user and password.
 	name string
 }
@@ -36,7 +43,7 @@ func parseURL(raw string) (t target, err error) {
 		return t, errors.New("it must begin with redis://, redis+sentinel:// or redis+cluster:// (rediss for TLS), " +
 			"as in redis://127.0.0.1:6379")
 	}
-	t = target{tls: parts[2] != "", topology: strings.ToLower(parts[3])}
+	t = target{tls: parts[2] != "", topology: topology(strings.ToLower(parts[3]))}
 	info, hosts, path := parts[4], parts[5], parts[6]
 	if !strings.Contains(info, ":") {
 		// redis-cli reads a lone word as the password too.
@@ -46,7 +53,8 @@ func parseURL(raw string) (t target, err error) {
 	var badUser, badPassword, badDB error
 	t.user, badUser = url.PathUnescape(user)
 	t.password, badPassword = url.PathUnescape(password)
-	port, db := "6379", path
+	port := "6379"
+	db := path
 	if t.topology == sentinel {
 		port = "26379"
 		t.master, db, _ = strings.Cut(path, "/")
@@ -65,7 +73,7 @@ func parseURL(raw string) (t target, err error) {
 			"the prefix, password and certificates have flags of their own")
 	case slices.Contains(t.addrs, ""):
 		err = errors.New("each address must be HOST or HOST:PORT, with a port from 1 to 65535")
-	case t.topology == "" && len(t.addrs) > 1:
+	case t.topology == standalone && len(t.addrs) > 1:
 		err = errors.New("several addresses need redis+sentinel:// or redis+cluster://")
 	case t.topology == sentinel && t.master == "":
 		err = errors.New("name the master after the sentinels, as in redis+sentinel://host1,host2/mymaster")

@@ -24,7 +24,8 @@ func exceptions(t *Trade) (list []string) {
 	note(t.Breach, "a breach of the firm's limits")
 	note(!t.Verdict.Accepted(), "done against a rejection: "+blotter.Codes(t.Verdict.Reasons))
 	if o := t.Override; o != nil {
-		note(true, "override of "+blotter.Codes(o.Breaches)+", asked by "+o.AskedBy+" and approved by "+o.DecidedBy)
+		who := "asked by " + o.AskedBy + " and approved by " + o.DecidedBy
+		list = append(list, "override of "+blotter.Codes(o.Breaches)+", "+who)
 	}
 	note(t.reserved != "", "done at other terms than "+t.reserved)
 	note(t.Reconciled() != "", "found only by reconciling")

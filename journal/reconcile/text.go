@@ -55,29 +55,21 @@ var participles = map[Action]string{
 	Confirm: "confirmed", Record: "recorded", Correct: "corrected", Release: "released", Note: "noted",
 }
 
-// where returns a part of an item's text, or nothing.
-func where(known bool, text string) string {
-	if !known {
-		return ""
-	}
-	return text
-}
-
 func (item *Item) heading() string {
-	return seq.Join(", ", item.ID, where(item.TESID != "", "TES id "+item.TESID), string(item.Account),
-		where(item.Line != 0, fmt.Sprint("line ", item.Line)),
-		where(!item.Done, string(item.State)), where(item.Done, "now "+participles[item.Action]))
+	return seq.Join(", ", item.ID, seq.If(item.TESID != "", "TES id "+item.TESID), string(item.Account),
+		seq.If(item.Line != 0, fmt.Sprint("line ", item.Line)),
+		seq.If(!item.Done, string(item.State)), seq.If(item.Done, "now "+participles[item.Action]))
 }
 
 func (item *Item) details() []string {
 	lines := []string{
-		where(item.Here != "", "here:  "+item.Here),
-		where(item.Eurex != "" && item.Eurex != item.Here, "Eurex: "+item.Eurex),
+		seq.If(item.Here != "", "here:  "+item.Here),
+		seq.If(item.Eurex != "" && item.Eurex != item.Here, "Eurex: "+item.Eurex),
 		item.Message,
 	}
 	for _, choice := range item.Choices {
-		lines = append(lines, where(item.Action == "", fmt.Sprintf("--answer %q: %s", choice.Answer, choice.Label)))
+		lines = append(lines, seq.If(item.Action == "", fmt.Sprintf("--answer %q: %s", choice.Answer, choice.Label)))
 	}
-	lines = append(lines, where(item.Error != "", "failed: "+item.Error))
+	lines = append(lines, seq.If(item.Error != "", "failed: "+item.Error))
 	return seq.Filter(lines, func(line string) bool { return line != "" })
 }

@@ -91,7 +91,8 @@ func (w *pageWalk) page(number uint64, from, below []byte) error {
 
 // rows goes from the last to the first, so that each name bounds the one before it.
 func (w *pageWalk) rows(page, from, below []byte) (err error) {
-	kind, count := native.Uint16(page[8:]), int(native.Uint16(page[10:]))
+	kind := native.Uint16(page[8:])
+	count := int(native.Uint16(page[10:]))
 	if kind != leafPage && (kind != branchPage || count == 0) {
 		return errors.New("a page is no page of rows")
 	}
@@ -102,7 +103,8 @@ func (w *pageWalk) rows(page, from, below []byte) (err error) {
 		if kind == leafPage {
 			offset, nameBytes, valueBytes = word(1), word(2), word(3)
 		}
-		name, value := element[offset:][:nameBytes], slices.Clip(element[offset+nameBytes:][:valueBytes])
+		name := element[offset:][:nameBytes]
+		value := slices.Clip(element[offset+nameBytes:][:valueBytes])
 		inOrder := bytes.Compare(name, from) >= 0 && (below == nil || bytes.Compare(name, below) < 0)
 		switch {
 		case offset < elementBytes || nameBytes == 0 || !inOrder:
