@@ -129,6 +129,10 @@ func TestFileOfFormat1SurvivesATornLine(t *testing.T) {
 	must(t, os.WriteFile(path, append(fixture, `{"format":1,"ran`...), 0o600))
 	d := newDesk(t, InFile(path))
 	d.want("5700 5900")
+	// The line may be one that a running gateway is writing: a second one reads before it finds the state file locked.
+	if text, _ := os.ReadFile(path); !strings.HasSuffix(string(text), `"ran`) {
+		t.Error("reading has changed the file")
+	}
 	option := trade.Contract{Product: "OESX", Expiry: fesx.Expiry, PutCall: trade.Call, Strike: trade.MustPrice("5800"), Version: 1}
 	for _, contract := range []trade.Contract{fesx, option} {
 		var again storedRange

@@ -20,8 +20,9 @@ const fileTitle = "tesgate day ranges 1 "
 type fileLog struct {
 	path string
 	day  trade.Date
-	// begun is set once the file has the day's title.
-	begun bool
+	// whole is the length of the day's whole lines, and torn is set while a crash has left more behind them.
+	whole int64
+	torn  bool
 }
 
 // InFile returns the log of a gateway that runs alone. The file is made when there is something to keep.
@@ -46,33 +47,29 @@ func (l *fileLog) read(_ context.Context, day trade.Date) (batches [][]byte, fro
 			"the file %w: it begins %.40q, and this tesgate reads %q; upgrade tesgate, or delete the file",
 			ErrFormat, title, strings.TrimSpace(fileTitle))
 	}
+	*l = fileLog{path: l.path, day: day}
 	if !hasTitle || date != day.String() {
-		l.day = day
-		l.begun = false
 		return nil, true, nil
 	}
 	// A power cut may leave zeros in place of the last prices.
 	lines, _, _ = bytes.Cut(lines, []byte{0})
 	lines = lines[:bytes.LastIndexByte(lines, '\n')+1]
-	// What a crash has left behind the last whole line must not spoil the next.
-	if whole := len(title) + 1 + len(lines); whole < len(text) {
-		if err := os.Truncate(l.path, int64(whole)); err != nil {
-			return nil, false, err
-		}
-	}
-	l.day = day
-	l.begun = true
+	l.whole = int64(len(title) + 1 + len(lines))
+	l.torn = l.whole < int64(len(text))
 	return slices.Collect(bytes.Lines(lines)), true, nil
 }
 
 func (l *fileLog) write(_ context.Context, day trade.Date, batches [][]byte, holding content) (err error) {
 	text := append(bytes.Join(batches, []byte("\n")), '\n')
-	if holding == wholeBook || !l.begun {
-		err = atomicfile.WriteBytes(l.path, 0o600, append([]byte(fileTitle+day.String()+"\n"), text...))
+	if holding == wholeBook || l.whole == 0 {
+		text = append([]byte(fileTitle+day.String()+"\n"), text...)
+		l.whole = 0
+		err = atomicfile.WriteBytes(l.path, 0o600, text)
 	} else {
 		err = l.extend(text, holding)
 	}
-	l.begun = true
+	l.whole += int64(len(text))
+	l.torn = false
 	if err != nil {
 		// Reading the file afresh shows what it lacks, even if someone has deleted it.
 		l.day = 0
@@ -83,11 +80,16 @@ func (l *fileLog) write(_ context.Context, day trade.Date, batches [][]byte, hol
 // extend waits for the disk only after a correction. Prices that a power cut takes are the last of a feed that it
 // interrupts anyway.
 func (l *fileLog) extend(text []byte, holding content) error {
-	f, err := os.OpenFile(l.path, os.O_WRONLY|os.O_APPEND, 0)
+	f, err := os.OpenFile(l.path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	_, err = f.Write(text)
+	if l.torn {
+		err = f.Truncate(l.whole)
+	}
+	if err == nil {
+		_, err = f.WriteAt(text, l.whole)
+	}
 	if err == nil && holding == corrections {
 		err = f.Sync()
 	}
