@@ -133,7 +133,7 @@ func (o Options) readHeader(header []string) []column {
 		case ok && !taken[c.Name]:
 			columns[at].path = c.Name
 		default:
-			free[keyWithoutZone(cell)] = at
+			free[keyWithoutZone(cell, table.Key(cell))] = at
 		}
 	}
 	applyFallbacks(fallbacks, columns, free)

@@ -130,7 +130,9 @@ func (b *Blotter) settle(r *Row, d draft) (resolved bool) {
 	r.fail(fault)
 	slices.Sort(contracts)
 	for _, prefix := range slices.Compact(contracts) {
-		resolved = r.Fault == nil && b.resolveContract(r, d, prefix) || resolved
+		if r.Fault == nil && b.resolveContract(r, d, prefix) {
+			resolved = true
+		}
 	}
 	return resolved
 }

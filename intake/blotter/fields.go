@@ -150,7 +150,7 @@ func Field(header string) (table.Column, bool) {
 		header = unitHeader.ReplaceAllString(header, "")
 	}
 	key := table.Key(header)
-	if instant := keyWithoutZone(header); instant != key && fieldsByKey[instant].Kind == table.Instant {
+	if instant := keyWithoutZone(header, key); instant != key && fieldsByKey[instant].Kind == table.Instant {
 		key = instant
 	}
 	m := listHeader.FindStringSubmatch(key)

@@ -60,16 +60,20 @@ func (b *Blotter) addReports(trades []fix.Trade, status Status) error {
 
 // spreadReport leaves a report that names its contract in words to whoever has a market to read them.
 func (b *Blotter) spreadReport(r *Row) {
+	if r.Fault == nil || r.unread || b.options.Resolver != nil {
+		b.spread(r, b.flatten(r.Trade))
+		return
+	}
 	var values []value
 	for _, path := range slices.Sorted(maps.Keys(r.Fields)) {
 		// FIX writes numbers in one way only, and a table's reader would take others.
-		r.unread = r.unread || kindOf(path).Numeric() && strings.Trim(r.Fields[path], "-.0123456789") != ""
+		if kindOf(path).Numeric() && strings.Trim(r.Fields[path], "-.0123456789") != "" {
+			r.unread, values = true, nil
+			break
+		}
 		values = append(values, value{path, r.Fields[path]})
 	}
-	if r.unread || b.options.Resolver != nil {
-		values = nil
-	}
-	b.spread(r, values...)
+	b.spread(r, values)
 }
 
 func (b *Blotter) noteSkippedMessages(log *fix.Log) {
@@ -97,7 +101,10 @@ func (b *Blotter) noteSkippedMessages(log *fix.Log) {
 func (b *Blotter) noteGaps(gaps []fix.Gap) {
 	missing := map[NoteCode][]string{}
 	for _, gap := range gaps {
-		code := map[bool]NoteCode{false: SkippedMessages, true: SkippedRows}[gap.Lost]
+		code := SkippedMessages
+		if gap.Lost {
+			code = SkippedRows
+		}
 		numbers := fmt.Sprint(gap.From) + seq.If(gap.To > gap.From, fmt.Sprint(" to ", gap.To))
 		missing[code] = append(missing[code], fmt.Sprintf("%s of %.20q", numbers, gap.Sender))
 	}

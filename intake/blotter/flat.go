@@ -1,21 +1,15 @@
 package blotter
 
 import (
-	"bytes"
-	"cmp"
 	"encoding"
-	"encoding/json"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
-	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/trade"
 )
 
@@ -25,25 +19,17 @@ const inputColumn = "input"
 // value is the text of one field of a trade.
 type value struct{ path, text string }
 
-// appendTrade writes a trade that was read as JSON.
-func appendTrade(text []byte, t *trade.Trade) []byte {
-	if wire.IsOrdinary(t) {
-		return wire.AppendTrade(text, t)
-	}
-	return appendJSON(text, t)
-}
-
-func appendJSON[T *trade.Trade | draft | []trade.Reason | Reply](text []byte, value T) []byte {
-	written, _ := json.Marshal(value) // none of these has anything that cannot be written
-	return append(text, written...)
-}
-
 // flatten lists the fields of a trade as its JSON has them, without the moment of entry that the check gave it.
-func (b *Blotter) flatten(t trade.Trade) []value {
-	if t.At.Equal(b.options.At) {
-		t.At = time.Time{}
+// No trade has none.
+func (b *Blotter) flatten(t *trade.Trade) []value {
+	if t == nil {
+		return nil
 	}
-	return appendValues(make([]value, 0, 12), "", reflect.ValueOf(&t).Elem())
+	values := appendValues(make([]value, 0, 12), "", reflect.ValueOf(t).Elem())
+	if t.At.Equal(b.options.At) {
+		return slices.DeleteFunc(values, func(v value) bool { return v.path == "at" })
+	}
+	return values
 }
 
 func appendValues(values []value, path string, v reflect.Value) []value {
@@ -100,58 +86,12 @@ func jsonFieldsOf(t reflect.Type) (list []jsonField) {
 	return list
 }
 
-func (b *Blotter) draftOf(t *trade.Trade) draft {
-	d := draft{}
-	for _, v := range b.flatten(*t) {
+func draftOf(values []value) draft {
+	d := make(draft, len(values))
+	for _, v := range values {
 		d[v.path] = v.text
 	}
 	return d
-}
-
-// paths keeps the fields of each object together, and puts legs[10] after legs[2].
-func (d draft) paths() []string {
-	paths := slices.AppendSeq(make([]string, 0, len(d)), maps.Keys(d))
-	slices.SortFunc(paths, func(a, b string) int {
-		if at := strings.IndexByte(a, '['); at >= 0 && strings.HasPrefix(b, a[:at+1]) {
-			return cmp.Or(strings.IndexByte(a, ']')-strings.IndexByte(b, ']'), strings.Compare(a, b))
-		}
-		return strings.Compare(a, b)
-	})
-	return paths
-}
-
-// appendNested writes the paths, which share their first bytes, as an object or a list. It closes the gaps in a list,
-// so legs may be counted from 0 or from 1. The names of tags do not nest.
-func (d draft) appendNested(text []byte, paths []string, shared int, brackets string) []byte {
-	text = append(text, brackets[0])
-	for len(paths) > 0 {
-		path, count := paths[0], 1
-		end := shared + strings.IndexAny(path[shared:], ".[")
-		if end < shared || path[:shared] == tagPrefix {
-			end = len(path)
-		}
-		if name := path[shared:end]; brackets == "{}" {
-			text = append(wire.AppendWord(text, &name), ':')
-		}
-		for end < len(path) && count < len(paths) && strings.HasPrefix(paths[count], path[:end+1]) {
-			count++
-		}
-		switch written := d[path]; {
-		case end < len(path):
-			text = d.appendNested(text, paths[:count], end+1, cmp.Or(seq.If(path[end] == '[', "[]"), "{}"))
-		case written == "true" && kindOf(path) == table.Bool:
-			text = append(text, written...)
-		default:
-			text = wire.AppendWord(text, &written)
-		}
-		text, paths = append(text, ','), paths[count:]
-	}
-	return append(bytes.TrimSuffix(text, []byte(",")), brackets[1])
-}
-
-func kindOf(path string) table.Kind {
-	c, _ := Field(path)
-	return c.Kind
 }
 
 // put writes one field into its cell.
@@ -166,11 +106,13 @@ func (b *Blotter) put(r *Row, path, text string) {
 
 // spread gives cells to a row that came without any: one to each field, unless the sheet would grow too wide.
 // Any other row is kept as it was written, and marked.
-func (b *Blotter) spread(r *Row, values ...value) {
-	if r.Trade != nil {
-		values = b.flatten(*r.Trade)
+func (b *Blotter) spread(r *Row, values []value) {
+	added := 0
+	for _, v := range values {
+		if !b.has(v.path) {
+			added++
+		}
 	}
-	added := len(seq.Filter(values, func(v value) bool { return !b.has(v.path) }))
 	asWritten := values == nil || added > 0 && len(b.places)+added > table.MaxColumns/2
 	if asWritten {
 		values = []value{{"id", r.ID}, {inputColumn, r.source}}

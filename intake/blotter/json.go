@@ -51,11 +51,15 @@ func (b *Blotter) readJSON(text string, byLine bool) error {
 	for _, rec := range records {
 		row := Row{Line: rec.Line, source: rec.Text}
 		row.parse([]byte(rec.Text))
-		if row.Trade != nil {
+		parsed, values := row.Trade, b.flatten(row.Trade)
+		if parsed != nil {
 			// Its symbols are looked up as they will be for its row of a saved sheet.
-			b.complete(&row, b.draftOf(row.Trade))
+			b.complete(&row, draftOf(values))
 		}
-		b.spread(&row)
+		if row.Trade != parsed {
+			values = b.flatten(row.Trade)
+		}
+		b.spread(&row, values)
 		row.unread = row.Fault != nil
 		if err := b.add(&row); err != nil {
 			return err

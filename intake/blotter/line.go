@@ -24,7 +24,7 @@ func (b *Blotter) readLines(text string) error {
 			row.fail(&trade.Reason{Message: "a broker's line cannot be read without reference data"})
 		} else {
 			b.readLine(&row, each.Text)
-			b.spread(&row)
+			b.spread(&row, b.flatten(row.Trade))
 		}
 		if err := b.add(&row); err != nil {
 			return err
@@ -53,7 +53,7 @@ func (b *Blotter) readLine(r *Row, text string) {
 	case len(reading.Fields) == 0:
 		r.Trade, r.ReadBack = &reading.Trade, reading.ReadBack
 	default:
-		d := b.draftOf(&reading.Trade)
+		d := draftOf(b.flatten(&reading.Trade))
 		settled := line.Settle([]string{text}, b.settled)
 		for _, f := range reading.Fields {
 			r.fail(d.setNamed(f, settled))

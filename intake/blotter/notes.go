@@ -160,12 +160,14 @@ func (r *Row) needsLimits() bool { return r.passesWithoutLimits() && r.namesAcco
 func (b *Blotter) idNotes() []Note {
 	var lines []int
 	var repeats []string
-	named := b.rowsWhere(func(r *Row) bool { return r.ID != "" })
-	for _, same := range seq.GroupBy(named, func(r *Row) string { return r.ID }) {
-		if len(same) > 1 {
-			repeats = append(repeats, fmt.Sprintf("%.40q in %s", same[0].ID, linesText(linesOf(same))))
-			lines = append(lines, linesOf(same)...)
-		}
+	uses := make(map[string]int, len(b.Rows))
+	for i := range b.Rows {
+		uses[b.Rows[i].ID]++
+	}
+	repeated := b.rowsWhere(func(r *Row) bool { return r.ID != "" && uses[r.ID] > 1 })
+	for _, same := range seq.GroupBy(repeated, func(r *Row) string { return r.ID }) {
+		repeats = append(repeats, fmt.Sprintf("%.40q in %s", same[0].ID, linesText(linesOf(same))))
+		lines = append(lines, linesOf(same)...)
 	}
 	slices.Sort(lines)
 	return noted(nil, RepeatedID, "An id is repeated, and can be reserved only once: "+listed(repeats)+".", lines)

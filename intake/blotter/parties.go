@@ -15,10 +15,9 @@ var (
 
 // parseWithParties makes the trade's sides of a sheet's Buyer and Seller.
 func (r *Row) parseWithParties(d draft) {
-	paths := slices.DeleteFunc(d.paths(), func(path string) bool { return path == "buyer" || path == "seller" })
-	r.parse(d.appendNested(make([]byte, 0, 256), paths, 0, "{}"))
+	r.parse(d.json())
 	t := r.Trade
-	if t == nil || len(t.Sides) > 0 || len(paths) == len(d) {
+	if t == nil || len(t.Sides) > 0 || d["buyer"]+d["seller"] == "" {
 		return
 	}
 	t.Sides = slices.Concat(partiesIn(d["buyer"], trade.Buy, t), partiesIn(d["seller"], trade.Sell, t))

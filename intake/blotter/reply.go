@@ -157,7 +157,7 @@ func (b *Blotter) take(rows []*Row, answers []Row) error {
 			r.fail(fault)
 		}
 		if b.format == linesFormat {
-			b.spread(r)
+			b.spread(r, b.flatten(r.Trade))
 		}
 	}
 	return nil

@@ -109,7 +109,7 @@ func (b *Blotter) takeStrategy(d draft, words string) bool {
 	}
 	delete(d, "product")
 	delete(d, "expiry")
-	for _, v := range b.flatten(t) {
+	for _, v := range b.flatten(&t) {
 		if d[v.path] == "" || v.path == "price" {
 			d[v.path] = v.text
 		}

@@ -33,9 +33,9 @@ func cutZone(header string) (name, zone string) {
 	return strings.Replace(header, written, "", 1), cmp.Or(zone, strings.ToUpper(written))
 }
 
-// keyWithoutZone is table.Key for a header that may be a time's. Each cell near the top of a file is tried as one.
-func keyWithoutZone(header string) string {
-	key := table.Key(header)
+// keyWithoutZone takes the zone out of the table.Key of a header that may be a time's. Each cell near the top of a file
+// is tried as one.
+func keyWithoutZone(header, key string) string {
 	for _, word := range []string{"time", "zeit", "date", "agreed"} {
 		if strings.Contains(key, word) || strings.HasPrefix(key, "at") {
 			name, _ := cutZone(header)

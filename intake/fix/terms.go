@@ -22,7 +22,7 @@ func (t Terms) set(path, text string) {
 	}
 }
 
-// setAll adds the terms of a side or a leg.
+// setAll adds the terms of a leg.
 func (t Terms) setAll(prefix string, inner Terms) {
 	for name, text := range inner {
 		t.set(prefix+name, text)
@@ -102,59 +102,74 @@ func (t Terms) readTime(fs fields) error {
 	return nil
 }
 
+// party is one side of a report, or one of its allocations.
+type party struct {
+	side              trade.Side
+	quantity, account string
+}
+
 func (t Terms) readSides(fs fields) error {
 	parties, err := partiesOf(fs)
 	if err != nil {
 		return err
 	}
 	if len(parties) == 1 {
-		if isLegReport(fs) {
-			delete(parties[0], "quantity")
+		t.set("side", string(parties[0].side))
+		t.set("account", parties[0].account)
+		if !isLegReport(fs) {
+			t.set("quantity", parties[0].quantity)
 		}
-		t.setAll("", parties[0])
 		return nil
 	}
 	onSide := map[trade.Side]int{}
 	for _, p := range parties {
-		onSide[p.side()]++
+		onSide[p.side]++
+	}
+	for i, p := range parties {
+		if p.quantity == "" && onSide[p.side] > 1 {
+			return errors.New("several sides buy, or several sell, so each needs its SideLastQty (1009)")
+		}
+		prefix := fmt.Sprintf("sides[%d].", i)
+		t.set(prefix+"side", string(p.side))
+		t.set(prefix+"quantity", cmp.Or(p.quantity, t["quantity"]))
+		t.set(prefix+"account", p.account)
 	}
 	// A report of our side alone, split among accounts, leaves out the counterparty.
 	if len(onSide) == 1 {
-		parties = append(parties, Terms{"side": string(parties[0].side().Opposite())})
-	}
-	for i, p := range parties {
-		if p["quantity"] == "" && onSide[p.side()] > 1 {
-			return errors.New("several sides buy, or several sell, so each needs its SideLastQty (1009)")
-		}
-		p.set("quantity", cmp.Or(p["quantity"], t["quantity"]))
-		t.setAll(fmt.Sprintf("sides[%d].", i), p)
+		prefix := fmt.Sprintf("sides[%d].", len(parties))
+		t.set(prefix+"side", string(parties[0].side.Opposite()))
+		t.set(prefix+"quantity", t["quantity"])
 	}
 	return nil
 }
 
-// partiesOf returns the sides of a report, or their allocations.
-func partiesOf(fs fields) (parties []Terms, err error) {
+func partiesOf(fs fields) ([]party, error) {
 	members, err := fs.group(noSides, sideCode, account, sideLastQty)
 	if err == nil && members == nil && fs.get(sideCode, account) != "" {
-		members, err = []fields{fs}, fs.single(sideCode, account)
+		members = []fields{fs}
+		err = fs.single(sideCode, account)
 	}
-	for i := 0; i < len(members) && err == nil; i++ {
-		member := members[i]
-		side := string(sideCodes[member.get(sideCode)])
-		if side == "" {
+	if err != nil {
+		return nil, err
+	}
+	var parties []party
+	for _, member := range members {
+		side, ok := sideCodes[member.get(sideCode)]
+		if !ok {
 			return nil, fmt.Errorf("a Side (54) of %.10q is neither 1 for buy nor 2 for sell", member.get(sideCode))
 		}
-		var allocations []fields
-		allocations, err = member.group(noAllocs, allocAccount, allocQty)
+		allocations, err := member.group(noAllocs, allocAccount, allocQty)
+		if err != nil {
+			return nil, err
+		}
 		for _, a := range allocations {
-			parties = append(parties, Terms{"side": side, "quantity": a.get(allocQty), "account": a.get(allocAccount)})
+			parties = append(parties, party{side, a.get(allocQty), a.get(allocAccount)})
 		}
 		if allocations == nil {
-			own := Terms{"side": side, "quantity": member.get(sideLastQty), "account": accountOf(member)}
-			parties = append(parties, own)
+			parties = append(parties, party{side, member.get(sideLastQty), accountOf(member)})
 		}
 	}
-	return parties, err
+	return parties, nil
 }
 
 // accountOf returns a side's Account, or else its party in the role of the customer's account.

@@ -2,7 +2,6 @@ package line
 
 import (
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -195,7 +194,7 @@ func (j *joined) restates(above *joined) bool {
 		!j.scan().options && above.scan().options && above.scan().has&(versusWord|deltaWord|deltaFigure) == 0 {
 		return true
 	}
-	if !list.MatchString(above.Text) || list.MatchString(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
+	if !hasList(above.Text) || hasList(j.Text) || above.scan().has&(strategyWord|ratioWord) == 0 {
 		return false
 	}
 	tokens := j.scan().tokens
@@ -207,8 +206,15 @@ func (j *joined) restates(above *joined) bool {
 		(strings.HasPrefix(lower(j.Text), "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
 }
 
-// list finds a slash or a dash between two digits, and spares most lines a scan.
-var list = regexp.MustCompile(`\d[/-]\d`)
+// hasList spares most lines a scan: it reports whether a slash or a dash stands between two digits.
+func hasList(text string) bool {
+	for i := 2; i < len(text); i++ {
+		if (text[i-1] == '/' || text[i-1] == '-') && isDigit(text[i-2]) && isDigit(text[i]) {
+			return true
+		}
+	}
+	return false
+}
 
 func (j *joined) linkOf() link {
 	words := strings.Fields(j.Text)

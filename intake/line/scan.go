@@ -225,17 +225,15 @@ func trimmed(text string) word {
 
 // lower keeps each byte in its place, which strings.ToLower does not: a few letters, such as İ, stay as they are.
 func lower(text string) string {
-	var changed []byte
-	for at, r := range text {
-		if small := unicode.ToLower(r); small != r && utf8.RuneLen(small) == utf8.RuneLen(r) {
-			if changed == nil {
-				changed = []byte(text)
-			}
-			utf8.EncodeRune(changed[at:], small)
-		}
-	}
-	if changed == nil {
+	first := strings.IndexFunc(text, unicode.IsUpper)
+	if first < 0 {
 		return text
+	}
+	changed := []byte(text)
+	for at, r := range text[first:] {
+		if small := unicode.ToLower(r); small != r && utf8.RuneLen(small) == utf8.RuneLen(r) {
+			utf8.EncodeRune(changed[first+at:], small)
+		}
 	}
 	return string(changed)
 }

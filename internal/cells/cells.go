@@ -41,6 +41,11 @@ func Of[T comparable](kind table.Kind, parse func(string) (T, error)) Type[T] {
 	return Written(kind, parse, func(value T) string { return fmt.Sprint(value) })
 }
 
+// Word returns a type of text that is written as it is.
+func Word[T ~string](parse func(string) (T, error)) Type[T] {
+	return Written(table.Text, parse, func(word T) string { return string(word) })
+}
+
 // Written returns a type whose values are written by format.
 func Written[T comparable](kind table.Kind, parse func(string) (T, error), format func(T) string) Type[T] {
 	var empty T
@@ -70,8 +75,8 @@ var (
 	Text          = Unparsed(table.Text)
 	Date          = Written(table.Date, trade.ParseDate, trade.Date.String)
 	Expiry        = Written(table.Expiry, trade.ParseExpiry, trade.Expiry.String)
-	Product       = Of(table.Text, trade.ParseProductCode)
-	Currency      = Of(table.Text, trade.ParseCurrency)
+	Product       = Word(trade.ParseProductCode)
+	Currency      = Word(trade.ParseCurrency)
 	AnyPrice      = Written(table.Number, Price, trade.NullPrice.String)
 	PositivePrice = Written(table.Number, Positive(trade.ParsePrice), trade.Price.String)
 	Quantity      = Of(table.Count, Positive(trade.ParseQuantity))

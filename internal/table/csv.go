@@ -41,14 +41,14 @@ func openText(open func() io.Reader) ([]source, error) {
 // with LazyQuotes, lets a stray one swallow the rows that follow; and it has no limit on a row's size.
 type splitter struct {
 	lines     *bufio.Scanner
-	separator string
+	separator byte
 	// number is the last line's, and open is set if that has no line break.
 	number int
 	open   bool
 }
 
 func newSplitter(src io.Reader, separator byte) *splitter {
-	s := &splitter{lines: bufio.NewScanner(src), separator: string([]byte{separator})}
+	s := &splitter{lines: bufio.NewScanner(src), separator: separator}
 	s.lines.Buffer(make([]byte, 16<<10), maxRowBytes)
 	s.lines.Split(s.cutLine)
 	return s
@@ -95,16 +95,23 @@ func (s *splitter) next(w *row) error {
 		if len(w.cells) == MaxColumns {
 			return &Error{Line: w.line, Err: errWideRow}
 		}
-		if rest != "" && rest[0] == s.separator[0] { // most cells of a market's file are empty
+		if rest != "" && rest[0] == s.separator { // most cells of a market's file are empty
 			w.cells, rest = append(w.cells, ""), rest[1:]
 			continue
 		}
-		var quoted, plain string
-		if start, isQuoted := strings.CutPrefix(strings.TrimLeft(rest, " "), `"`); isQuoted {
-			quoted, rest, err = s.unquote(start, w.line)
+		var quoted string
+		if start := strings.TrimLeft(rest, " "); start != "" && start[0] == '"' {
+			quoted, rest, err = s.unquote(start[1:], w.line)
 		}
-		plain, rest, more = strings.Cut(rest, s.separator)
-		w.cells = append(w.cells, tidy(quoted+plain))
+		cell, end := rest, strings.IndexByte(rest, s.separator)
+		more = end >= 0
+		if more {
+			cell, rest = rest[:end], rest[end+1:]
+		}
+		if quoted != "" {
+			cell = quoted + cell
+		}
+		w.cells = append(w.cells, tidy(cell))
 	}
 	w.open = s.open
 	return err
@@ -126,7 +133,7 @@ func (s *splitter) unquote(text string, line int) (cell, rest string, err error)
 		case strings.HasPrefix(after, `"`):
 			b.WriteByte('"')
 			text = after[1:]
-		case s.number == line || next == "" || next[0] == s.separator[0]:
+		case s.number == line || next == "" || next[0] == s.separator:
 			return b.String(), after, nil
 		default:
 			return "", "", &Error{Line: line, Err: errOpenQuote}

@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -49,7 +48,7 @@ func scanNumber(s string) (n number, ok bool) {
 		return n, true
 	}
 	s = n.takeAffixes(ornaments.Replace(s))
-	ok = n.takePlain(s) || leadingDigits(s) > 0 && n.takeGrouped(s)
+	ok = n.takePlain(s) || n.takeGrouped(s)
 	return n, ok
 }
 
@@ -68,20 +67,28 @@ func (n *number) takePlain(s string) bool {
 	return s != ""
 }
 
-// grouped is a number whose thousands separators are of one kind, and stand three digits apart.
-var grouped = regexp.MustCompile(`^([1-9]\d?\d?)((?:\.\d{3})+|(?:,\d{3})+|(?:'\d{3})+|(?: \d{3})+)(?:([.,])(\d+))?$`)
-
+// takeGrouped reads a number whose thousands separators are of one kind, and stand three digits apart.
 func (n *number) takeGrouped(s string) bool {
-	m := grouped.FindStringSubmatch(s)
-	if m == nil || m[2][:1] == m[3] {
+	first := leadingDigits(s)
+	if first < 1 || first > 3 || first == len(s) || s[0] == '0' || strings.IndexByte(".,' ", s[first]) < 0 {
 		return false
 	}
-	n.whole, n.fraction = m[1]+strings.ReplaceAll(m[2], m[2][:1], ""), m[4]
-	if m[3] != "" {
-		n.mark = m[3][0]
-	} else if group := m[2][0]; group == '.' || group == ',' {
-		n.mark = '.' + ',' - group
+	group, end := s[first], first
+	for end+4 <= len(s) && s[end] == group && allDigits(s[end+1:end+4]) {
+		end += 4
 	}
+	switch rest := s[end:]; {
+	case rest == "" && group == '.':
+		n.mark = ','
+	case rest == "" && group == ',':
+		n.mark = '.'
+	case rest == "":
+	case rest[0] != group && markNames[rest[0]] != "" && allDigits(rest[1:]):
+		n.mark, n.fraction = rest[0], rest[1:]
+	default:
+		return false
+	}
+	n.whole = strings.ReplaceAll(s[:end], s[first:first+1], "")
 	return true
 }
 

@@ -16,6 +16,8 @@ type tags struct {
 	*xml.Lexer
 	// name is the current tag's, without its prefix, and text is what stands between it and the tag before.
 	name, text []byte
+	// runs is the room in which content joins a text.
+	runs []byte
 	// ref, typ and style are the attributes r or ref, t and s of a start tag.
 	ref, typ, style []byte
 	// isEmpty is set while the end of an element such as <row/> is still to be told.
@@ -76,18 +78,21 @@ type content struct {
 
 // content reads up to the end of an element. It joins runs of text, and leaves out phonetic hints.
 func (t *tags) content(element string) (c content, err error) {
-	var inline []byte
-	for phonetic := false; t.next(); phonetic = phonetic || t.starts("rPh") {
+	t.runs = t.runs[:0]
+	phonetic := false
+	for t.next() {
 		switch {
+		case t.starts("rPh"):
+			phonetic = true
 		case t.ends(element):
-			c.inline = unescape(inline)
+			c.inline = unescape(t.runs)
 			return c, nil
 		case t.ends("v"):
 			c.value, c.hasValue = unescape(t.text), true
 		case t.ends("f"):
 			c.formula, c.hasFormula = string(t.text), true
 		case t.ends("t") && !phonetic:
-			inline = append(inline, t.text...)
+			t.runs = append(t.runs, t.text...)
 		}
 	}
 	return c, damaged(t.Err())

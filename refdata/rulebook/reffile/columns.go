@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/table"
@@ -13,17 +14,17 @@ import (
 
 // The types of cell that are the folder's own.
 var (
-	classCell      = cells.Of(table.Text, trade.ParseClass)
-	isinCell       = cells.Of(table.Text, trade.ParseISIN)
-	groupCell      = cells.Of(table.Text, parseGroup)
+	classCell      = cells.Word(trade.ParseClass)
+	isinCell       = cells.Word(trade.ParseISIN)
+	groupCell      = cells.Word(parseGroup)
 	textCell       = textOf[string](table.Text, maxTextBytes)
 	numberTextCell = textOf[string](table.Number, maxTextBytes)
 	longTextCell   = textOf[string](table.Text, math.MaxInt)
 	listCell       = textOf[List](table.Text, maxTextBytes)
-	marginCell     = cells.Of(table.Number, ParseMargin)
+	marginCell     = cells.Written(table.Number, ParseMargin, Margin.String)
 	minimumCell    = cells.Written(table.Count, parseMinimum, formatMinimum)
 	quantityCell   = cells.Of(table.Count, parseQuantity)
-	indexCell      = cells.Of(table.Number, cells.Whole(0, 9999))
+	indexCell      = cells.Written(table.Number, cells.Whole(0, 9999), strconv.Itoa)
 	clockCell      = cells.Of(table.Clock, ParseClock)
 	flagCell       = cells.Written(table.Bool, ParseFlag, Flag.String)
 	putCallCell    = cells.Written(table.Text, trade.ParsePutCall, initial)
@@ -65,7 +66,7 @@ func (o *Origin) after(own ...cells.Column) []cells.Column {
 		cells.Date(&o.ValidFrom, "valid_from"),
 		cells.Date(&o.ValidTo, "valid_to"),
 		cells.Date(&o.Confirmed, "confirmed"),
-		cells.Of(table.Text, parseMark)(&o.Mark, "mark"),
+		cells.Word(parseMark)(&o.Mark, "mark"),
 		textCell(&o.Source, "source"),
 		CommentColumn(&o.Comment),
 	)
@@ -96,7 +97,7 @@ func (r *Contract) columns() []cells.Column {
 		flagCell(&r.Primary, "primary"),
 		boolCell(&r.Estimated, "estimated"),
 		cells.Date(&r.ExpirationDate, "expiration_date"),
-		cells.Of(table.Text, parseInstrumentID)(&r.InstrumentID, "instrument_id"),
+		cells.Written(table.Text, parseInstrumentID, trade.InstrumentID.String)(&r.InstrumentID, "instrument_id"),
 		CommentColumn(&r.Comment),
 	}
 }
@@ -116,7 +117,7 @@ func (r *Product) terms() []cells.Column {
 		clockCell(&r.Closes, "closes"),
 		clockCell(&r.LastDayCloses, "last_day_closes"),
 		clockCell(&r.MarchCloses, "march_closes"),
-		cells.Of(table.Text, parseLastDayRule)(&r.LastDayRule, "last_day_rule"),
+		cells.Word(parseLastDayRule)(&r.LastDayRule, "last_day_rule"),
 		flagCell(&r.Flex, "flex"),
 		flagCell(&r.American, "american"),
 		cells.Product(&r.Underlying, "underlying"),
@@ -135,7 +136,7 @@ func (r *Product) columns() []cells.Column {
 		isinCell(&r.ProductISIN, "product_isin"),
 		classCell(&r.Class, "class"),
 		groupCell(&r.Group, "group"),
-		cells.Of(table.Text, ParseSymbol)(&r.UnderlyingSymbol, "underlying_symbol"),
+		cells.Word(ParseSymbol)(&r.UnderlyingSymbol, "underlying_symbol"),
 		listCell(&r.VendorCodes, "vendor_codes"),
 		cells.Of(table.Text, strategies.ParseTypes)(&r.InstrumentTypes, "instrument_types"),
 		listCell(&r.SkippedProfiles, "skipped_profiles"),
@@ -147,7 +148,7 @@ func (r *Product) columns() []cells.Column {
 
 // columnsByID is for a file with no other column for the product than product_id, which then means its code.
 func (r *Product) columnsByID() []cells.Column {
-	codeNotNumber := cells.Of(table.Text, func(text string) (trade.ProductCode, error) {
+	codeNotNumber := cells.Word(func(text string) (trade.ProductCode, error) {
 		if _, err := ParseProductID(text); err == nil {
 			return "", errors.New("looks like T7's number: add a column product, with Eurex's code")
 		}
@@ -161,8 +162,8 @@ func (r *Product) columnsByID() []cells.Column {
 func (r *Profile) columns() []cells.Column {
 	return r.after(
 		ProductColumn(&r.Product).Needed(),
-		cells.Of(table.Text, trade.ParseType)(&r.TradeType, "trade_type type"),
-		cells.Of(table.Text, ParseInstrument)(&r.Instrument, "instrument_type"),
+		cells.Word(trade.ParseType)(&r.TradeType, "trade_type type"),
+		cells.Word(ParseInstrument)(&r.Instrument, "instrument_type"),
 		indexCell(&r.FromExpiryIndex, "from_expiry_index"),
 		minimumCell(&r.MinQuantity, "min_quantity min_qty"),
 		quantityCell(&r.MinNonPrimary, "min_non_primary"),
@@ -195,7 +196,7 @@ func (r *Holiday) columns() []cells.Column {
 }
 
 func (r *Parameter) columns() []cells.Column {
-	name := cells.Of(table.Text, oneOf(ParameterNames...))
+	name := cells.Word(oneOf(ParameterNames...))
 	return r.after(name(&r.Name, "name parameter").Needed(), cells.AnyPrice(&r.Value, "value"))
 }
 
