@@ -207,7 +207,8 @@ var decoders = sync.Pool{New: func() any { return new(wire.Decoder) }}
 func (r *Row) parse(body []byte) {
 	decoder := decoders.Get().(*wire.Decoder)
 	t, fault := decoder.Trade(body)
-	r.ID, r.Trade = cmp.Or(t.ID, r.ID), new(*t)
+	r.ID = cmp.Or(t.ID, r.ID)
+	r.Trade = new(*t)
 	r.fail(fault)
 	// What is nested or escaped stays in the decoder's memory, so such a trade keeps the decoder.
 	if fault == nil && bytes.LastIndexByte(body, '{') == 0 && bytes.IndexByte(body, '\\') < 0 {

@@ -56,7 +56,10 @@ var labelledHeader = regexp.MustCompile(`^(.*\S) +\[(\S+)\]$`)
 
 // cutLabel splits "Client [account]", which is how a saved sheet keeps a mapping.
 func cutLabel(header string) (base, path string, ok bool) {
-	if m := labelledHeader.FindStringSubmatch(seq.If(strings.HasSuffix(header, "]"), header)); m != nil {
+	if !strings.HasSuffix(header, "]") {
+		return header, "", false
+	}
+	if m := labelledHeader.FindStringSubmatch(header); m != nil {
 		if c, known := anyField(m[2]); known && c.Name == m[2] || m[2] == unchecked {
 			return m[1], c.Name, true
 		}

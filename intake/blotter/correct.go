@@ -87,7 +87,8 @@ func (b *Blotter) edited(r *Row, edits map[string]string) Row {
 		if row.Fault != nil {
 			return row
 		}
-		d, row.Trade = b.written(&row), nil
+		d = b.written(&row)
+		row.Trade = nil
 	}
 	for _, path := range slices.Sorted(maps.Keys(edits)) {
 		if path != inputColumn {

@@ -168,7 +168,10 @@ func (b *Blotter) markUnstated() {
 		}
 		return said
 	}
-	path := cmp.Or(seq.If(saidIn("status") == nil && saidIn("action") != nil, "action"), "status")
+	path := "status"
+	if saidIn("status") == nil && saidIn("action") != nil {
+		path = "action"
+	}
 	if said := saidIn(path); b.has(path) && (said == nil || slices.Contains(said, Executed)) {
 		for i := range b.Rows {
 			b.Rows[i].Reported.Unstated = seq.If(b.cell(&b.Rows[i], path) == "", path)

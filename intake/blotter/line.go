@@ -46,7 +46,9 @@ func (b *Blotter) lineRecords(text string) (records []line.Record, err error) {
 // readLine fills in a row from a broker's line. The values of its field=value words are read as a table's cells are.
 func (b *Blotter) readLine(r *Row, text string) {
 	reading := b.options.Resolver.Line(text, b.options.Now, b.settled)
-	r.source, r.ID, r.Suggestions = text, reading.Trade.ID, reading.Suggestions
+	r.source = text
+	r.ID = reading.Trade.ID
+	r.Suggestions = reading.Suggestions
 	r.fail(reading.Fault)
 	switch {
 	case r.Fault != nil:

@@ -27,7 +27,8 @@ func ParseMarket(text string) (StatedMarket, error) {
 		if err != nil {
 			return m, errNotMarket
 		}
-		m.Product, text = code, levels
+		m.Product = code
+		text = levels
 	}
 	levels := strings.Split(text, "/")
 	if len(levels) != 1 && len(levels) != 3 {

@@ -146,7 +146,8 @@ func (b *Blotter) take(rows []*Row, answers []Row) error {
 	for i, r := range rows {
 		answer := answers[i]
 		answer.Line, answer.Cells, answer.plain, answer.source = r.Line, r.Cells, r.plain, r.source
-		answer.ID, answer.ReadBack = answer.Verdict.ID, cmp.Or(answer.ReadBack, r.ReadBack)
+		answer.ID = answer.Verdict.ID
+		answer.ReadBack = cmp.Or(answer.ReadBack, r.ReadBack)
 		if answer.Trade == nil && len(answer.Verdict.Reasons) == 0 {
 			return fmt.Errorf("its answer to line %d has neither a trade nor a reason", r.Line)
 		}

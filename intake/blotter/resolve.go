@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -71,8 +70,11 @@ func (b *Blotter) resolveContract(r *Row, d draft, prefix string) (changed bool)
 		return true
 	case err != nil && notCode == nil && !expiryIsWords:
 		return changed // the rules call it an unknown product
+	case err != nil && listed:
+		r.fail(d.fault(prefix+"expiry", "names no contract: "+err.Error()))
+		return false
 	case err != nil:
-		r.fail(d.fault(prefix+cmp.Or(seq.If(listed, "expiry"), "product"), "names no contract: "+err.Error()))
+		r.fail(d.fault(prefix+"product", "names no contract: "+err.Error()))
 		return false
 	case expiryIsWords && c.Expiry == 0:
 		r.fail(d.fault(prefix+"expiry", "is not a month or a date"))

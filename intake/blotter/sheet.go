@@ -77,9 +77,11 @@ func (b *Blotter) readSheet(s *table.Reader) error {
 	for col, c := range s.Columns() {
 		if at := s.Position(col); at >= 0 {
 			present = append(present, col)
-			_, zone := cutZone(seq.If(c.Kind == table.Instant, b.Columns[at]))
-			b.columns[at].kind, b.columns[at].zone = c.Kind, zone
 			b.places[c.Name] = at
+			b.columns[at].kind = c.Kind
+			if c.Kind == table.Instant {
+				_, b.columns[at].zone = cutZone(b.Columns[at])
+			}
 		}
 	}
 	if s.Separator() != 0 {
@@ -238,7 +240,9 @@ func (b *Blotter) refuseCell(r *Row, c table.Column, at int, err error) {
 	if ofCell || c.Name == "price" {
 		b.markUnread(r, at)
 	}
-	b.noteAmbiguous(seq.If(errors.Is(err, table.ErrAmbiguous), err.Error()))
+	if errors.Is(err, table.ErrAmbiguous) {
+		b.noteAmbiguous(err.Error())
+	}
 }
 
 func (b *Blotter) markUnread(r *Row, at int) {

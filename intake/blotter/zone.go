@@ -51,5 +51,8 @@ func inZone(text, zone string) string {
 		return text
 	}
 	zoned, err := table.Canonical(text+" "+zone, table.Instant, table.Options{})
-	return cmp.Or(seq.If(err == nil, zoned), text+" "+zone)
+	if err != nil {
+		return text + " " + zone
+	}
+	return zoned
 }

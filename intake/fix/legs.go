@@ -47,13 +47,15 @@ func (t Terms) setLegs(legs []Terms, hedge int) error {
 	for i, leg := range legs {
 		switch {
 		case i == hedge:
-			leg["ratio"], leg["quantity"] = "", contracts[i].String()
+			delete(leg, "ratio")
+			leg["quantity"] = contracts[i].String()
 			t.setAll("hedge.", leg)
 		case contracts[i]%strategies != 0:
 			return fmt.Errorf("leg %d has %d contracts, which is no multiple of the %d traded",
 				i+1, contracts[i], strategies)
 		default:
-			leg["ratio"], leg["quantity"] = (contracts[i] / strategies).String(), ""
+			delete(leg, "quantity")
+			leg["ratio"] = (contracts[i] / strategies).String()
 			t.setAll(fmt.Sprintf("legs[%d].", count), leg)
 			count++
 		}

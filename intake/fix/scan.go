@@ -74,7 +74,8 @@ func scan(log string) iter.Seq[message] {
 				return
 			}
 			line += strings.Count(m.text, "\n")
-			end, start, separator = start+len(m.text), next, nextSeparator
+			end = start + len(m.text)
+			start, separator = next, nextSeparator
 		}
 	}
 }

@@ -127,7 +127,8 @@ func (p *parser) joinDates(tokens []token) []token {
 				month.kind |= dayWord
 			}
 			// The other readings start from the text's own tokens.
-			tokens, i = slices.Concat(tokens[:from], []token{month}, tokens[to:]), from
+			tokens = slices.Concat(tokens[:from], []token{month}, tokens[to:])
+			i = from
 		}
 	}
 	return tokens

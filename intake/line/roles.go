@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -164,11 +163,16 @@ func (p *parser) cast() {
 			left--
 		}
 	}
+	missing := p.missing()
 	for _, each := range []role{strikeRole, priceRole, sizeRole, levelRole} {
-		if field := fields[each]; p.missing()&each != 0 {
-			p.fail(field, &noToken, "%s is missing", strings.Replace(field, "hedge.price", "the level of the hedge", 1))
+		if missing&each != 0 {
+			p.fail(fields[each], &noToken, "%s is missing", missingWords[each])
 		}
 	}
+}
+
+var missingWords = map[role]string{
+	sizeRole: "quantity", priceRole: "price", strikeRole: "strike", levelRole: "the level of the hedge",
 }
 
 func shifted(roles, from, to role) role {

@@ -13,7 +13,8 @@ import (
 
 // Symbol is for line.Names.
 func (r *reader) Symbol(words string) (is, goesOn bool) {
-	s, whole := r.allSymbols().find(words), strings.Trim(words, "-") == words
+	s := r.allSymbols().find(words)
+	whole := strings.Trim(words, "-") == words
 	return whole && (s.isCode || len(s.products) > 0), whole && s.goesOn
 }
 

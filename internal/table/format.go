@@ -47,19 +47,25 @@ func customFormat(code string) cellFormat {
 		switch c, rest := code[i], code[i+1:]; c {
 		case '"':
 			literal, _, _ := strings.Cut(rest, `"`)
-			mask, i = append(mask, literal...), i+len(literal)+1
+			mask = append(mask, literal...)
+			i += len(literal) + 1
 		case '\\':
-			mask, i = append(mask, rest[:min(len(rest), 1)]...), i+1
+			mask = append(mask, rest[:min(len(rest), 1)]...)
+			i++
 		case '_':
 			i++
 		case '*':
-			symbols, i = append(symbols, c), i+1
+			symbols = append(symbols, c)
+			i++
 		case '[':
-			symbols, i = append(symbols, c), i+strings.IndexByte(rest, ']')+1
+			symbols = append(symbols, c)
+			i += strings.IndexByte(rest, ']') + 1
 		case '0':
-			symbols, mask = append(symbols, c), append(mask, 0)
+			symbols = append(symbols, c)
+			mask = append(mask, 0)
 		default:
-			symbols, mask = append(symbols, c), append(mask, c)
+			symbols = append(symbols, c)
+			mask = append(mask, c)
 		}
 	}
 	symbols = bytes.ToLower(symbols)

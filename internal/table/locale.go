@@ -112,7 +112,8 @@ func (r *Reader) unsureNumber(text string, n number, kind Kind) (string, error) 
 	if pointIsUsual && r.locale == nil && !r.source.hasQuotes() {
 		return n.canonical('.'), nil // no cell can hold a comma, so a large file need not be read twice
 	}
-	l, doubt := r.survey(), ""
+	l := r.survey()
+	doubt := ""
 	if pointIsUsual && !l.anyComma {
 		return n.canonical('.'), nil
 	} else if commaSeparated && n.unsure == '.' && l.decimal.proven() == "comma" {

@@ -35,7 +35,8 @@ func (t *tags) next() bool {
 		case xml.ErrorToken:
 			return false
 		case xml.StartTagToken, xml.EndTagToken:
-			t.name, t.isEnd = t.Text()[bytes.IndexByte(t.Text(), ':')+1:], token == xml.EndTagToken
+			t.name = t.Text()[bytes.IndexByte(t.Text(), ':')+1:]
+			t.isEnd = token == xml.EndTagToken
 		case xml.AttributeToken:
 			t.keepAttribute()
 		case xml.StartTagCloseToken, xml.StartTagCloseVoidToken:

@@ -125,7 +125,8 @@ func (b *workbook) load() ([]sheetEntry, error) {
 		if taken[part] && part != "" {
 			return nil, damaged(fmt.Errorf("sheet %.40q has no cells of its own", s.Name))
 		}
-		book.Sheets[i].part, taken[part] = part, true
+		book.Sheets[i].part = part
+		taken[part] = true
 	}
 	return book.Sheets, cmp.Or(b.loadFormats(byType["styles"]), b.loadTexts(byType["sharedStrings"]))
 }

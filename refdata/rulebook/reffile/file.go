@@ -160,7 +160,8 @@ func (p *pair[R]) overlay() {
 // collect reads all rows, and refuses two that say different things of the same.
 func (f file[R]) collect(src namedFile, o table.Options) (rows []R, err error) {
 	type place struct{ row, line int }
-	p, seen := f.pair(), map[string]place{}
+	p := f.pair()
+	seen := map[string]place{}
 	err = f.scan(src, o, func(row *R, line int) *CellError {
 		p.top = *row
 		key := p.topKey()
@@ -192,7 +193,9 @@ func (f file[R]) merge(base, top []R, mend func(merged, base, top *R)) []R {
 	if len(top) == 0 {
 		return base
 	}
-	p, rows, index := f.pair(), slices.Clone(base), make(map[string]int, len(base))
+	p := f.pair()
+	rows := slices.Clone(base)
+	index := make(map[string]int, len(base))
 	for i := range rows {
 		p.top = rows[i]
 		index[p.topKey()] = i

@@ -2,8 +2,6 @@ package reffile
 
 import (
 	"bufio"
-	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -132,28 +130,6 @@ func (s *Source) open(fsys fs.FS, kind, name string) error {
 	return err
 }
 
-// reopener lets the table reader go over a file of an archive twice without holding it in memory.
-type reopener struct {
-	fsys fs.FS
-	name string
-	file fs.File
-	at   int64
-}
-
-func (r *reopener) ReadAt(p []byte, offset int64) (int, error) {
-	if offset < r.at {
-		fresh, err := r.fsys.Open(r.name)
-		if err != nil {
-			return 0, err
-		}
-		r.file, r.at = fresh, 0
-	}
-	skipped, errSkip := io.CopyN(io.Discard, r.file, offset-r.at)
-	n, err := io.ReadFull(r.file, p)
-	r.at += skipped + int64(n)
-	return n, cmp.Or(errSkip, err)
-}
-
 // Close releases the files.
 func (s *Source) Close() {
 	for _, f := range s.opened {
@@ -190,36 +166,6 @@ func (s *Source) Contracts(use func(row *Contract, line int) *CellError) error {
 		return fmt.Errorf("%s %w", s.where, ErrNoContracts)
 	}
 	return contractsFile.scan(f, s.limited(MaxContracts), use)
-}
-
-// Scan streams rows of contracts.csv, as Source.Contracts does.
-type Scan func(use func(row *Contract, line int) *CellError) error
-
-// ByProduct divides contracts.csv without reading its cells. It is right only for a file that tesgate wrote,
-// in which a row is one line and the product is its second cell.
-func (s *Source) ByProduct() (map[trade.ProductCode]Scan, error) {
-	text, err := os.ReadFile(s.ContractsName())
-	header := text[:bytes.IndexByte(text, '\n')+1]
-	runs, scans := map[string][][]byte{}, map[trade.ProductCode]Scan{}
-	for rest := text[len(header):]; len(rest) > 0; {
-		day, others, _ := bytes.Cut(rest, []byte(","))
-		code, _, _ := bytes.Cut(others, []byte(","))
-		prefix, length := rest[:min(len(day)+len(code)+2, len(rest))], 0
-		for line := range bytes.Lines(rest) {
-			if length > 0 && !bytes.HasPrefix(line, prefix) {
-				break
-			}
-			length += len(line)
-		}
-		runs[string(code)], rest = append(runs[string(code)], rest[:length]), rest[length:]
-	}
-	for code, own := range runs {
-		scans[trade.ProductCode(code)] = func(use func(*Contract, int) *CellError) error {
-			file := bytes.NewReader(slices.Concat(header, slices.Concat(own...)))
-			return contractsFile.scan(namedFile{s.ContractsName(), file}, s.limited(MaxContracts), use)
-		}
-	}
-	return scans, err
 }
 
 // ContractsName returns the path of contracts.csv, for errors that only its rows together show.

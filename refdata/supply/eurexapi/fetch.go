@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -31,7 +30,7 @@ func (c *Client) Fetch(ctx context.Context, s Selection) (*Answers, error) {
 	defer c.http.CloseIdleConnections()
 	answers := &Answers{}
 	for _, t := range answers.tables() {
-		q := &query{namedTable: t, filter: map[string]equals{}, refused: map[string]bool{}}
+		q := &query{namedTable: t, asked: t.fields(), filter: map[string]equals{}}
 		if t.name == "SettlementPrices" {
 			if answers.Contracts.Date == 0 {
 				continue
@@ -103,9 +102,8 @@ func (c *Client) fetchPages(ctx context.Context, q *query, paged func()) error {
 // query never sorts, since the service drops the rows whose sort field is null.
 type query struct {
 	namedTable
-	filter map[string]equals
-	// refused holds the fields that the service does not know, and missing those that nothing stands in for.
-	refused map[string]bool
+	asked   []field
+	filter  map[string]equals
 	missing []string
 }
 
@@ -113,27 +111,24 @@ type equals struct {
 	Eq string `json:"eq"`
 }
 
-// asked returns the fields that the service may know.
-func (q *query) asked() []reflect.StructField {
-	return seq.Filter(q.fields(), func(f reflect.StructField) bool {
-		newer, isOlder := strings.CutPrefix(f.Tag.Get("api"), "for ")
-		return !q.refused[f.Name] && (!isOlder || q.refused[newer])
-	})
-}
-
 func (q *query) body(cursor string) []byte {
-	type page struct {
-		First int    `json:"first"`
-		After string `json:"after,omitempty"`
+	var request struct {
+		Query     string `json:"query"`
+		Variables struct {
+			Page struct {
+				First int    `json:"first"`
+				After string `json:"after,omitempty"`
+			} `json:"page"`
+			Filter map[string]equals `json:"filter,omitempty"`
+		} `json:"variables"`
 	}
-	variables := map[string]any{"page": page{pageSize, cursor}}
-	if len(q.filter) > 0 {
-		variables["filter"] = q.filter
-	}
-	names := seq.Map(q.asked(), func(f reflect.StructField) string { return f.Name })
-	text := fmt.Sprintf("query($page: PaginationInput, $filter: %[1]sFilter) { %[1]s(page: $page, filter: $filter) "+
-		"{ date pageInfo { hasNextPage endCursor } data { %[2]s } } }", q.name, strings.Join(names, " "))
-	body, _ := json.Marshal(map[string]any{"query": text, "variables": variables}) // it holds only texts and a number
+	names := seq.Map(q.asked, func(f field) string { return f.name })
+	const form = "query($page: PaginationInput, $filter: %[1]sFilter) { %[1]s(page: $page, filter: $filter) " +
+		"{ date pageInfo { hasNextPage endCursor } data { %[2]s } } }"
+	request.Query = fmt.Sprintf(form, q.name, strings.Join(names, " "))
+	request.Variables.Page.First, request.Variables.Page.After = pageSize, cursor
+	request.Variables.Filter = q.filter
+	body, _ := json.Marshal(request) // it holds only texts and a number
 	return body
 }
 
@@ -143,15 +138,16 @@ var unknownField = regexp.MustCompile(`Cannot query field ["'](\w+)["']|Field ["
 // adapt makes the query do without the fields that the service does not know, and reports whether it could.
 func (q *query) adapt(messages refusal) bool {
 	for _, m := range messages {
-		match, asked := unknownField.FindStringSubmatch(m.Message), q.asked()
-		isNamed := func(f reflect.StructField) bool { return match != nil && f.Name == match[1]+match[2] }
-		i := slices.IndexFunc(asked, isNamed)
-		if i < 0 || asked[i].Tag.Get("api") == "required" {
+		match := unknownField.FindStringSubmatch(m.Message)
+		i := slices.IndexFunc(q.asked, func(f field) bool { return match != nil && f.name == match[1]+match[2] })
+		switch {
+		case i < 0 || q.asked[i].required:
 			return false
-		}
-		q.refused[asked[i].Name] = true
-		if len(q.asked()) < len(asked) {
-			q.missing = append(q.missing, q.name+"."+asked[i].Name)
+		case q.asked[i].older != "":
+			q.asked[i] = field{name: q.asked[i].older}
+		default:
+			q.missing = append(q.missing, q.name+"."+q.asked[i].name)
+			q.asked = slices.Delete(q.asked, i, i+1)
 		}
 	}
 	return true

@@ -25,8 +25,7 @@ type namedTable struct {
 
 type anyTable interface {
 	add(page json.RawMessage) (*pageInfo, error)
-	// fields are those of a row.
-	fields() []reflect.StructField
+	fields() []field
 	size() int
 	unfinished() bool
 }
@@ -52,9 +51,8 @@ func (r refusal) Error() string {
 	return fmt.Sprintf("the service says %.300q", strings.Join(texts, "; "))
 }
 
-func (t *Table[R]) size() int                     { return len(t.Rows) }
-func (t *Table[R]) unfinished() bool              { return t.open }
-func (t *Table[R]) fields() []reflect.StructField { return reflect.VisibleFields(reflect.TypeFor[R]()) }
+func (t *Table[R]) size() int        { return len(t.Rows) }
+func (t *Table[R]) unfinished() bool { return t.open }
 
 func (t *Table[R]) add(raw json.RawMessage) (*pageInfo, error) {
 	var page struct {
@@ -80,6 +78,26 @@ func (t *Table[R]) add(raw json.RawMessage) (*pageInfo, error) {
 	t.open = (t.open || t.Date == 0) && page.PageInfo != nil && page.PageInfo.HasNextPage
 	t.Date, t.Rows = page.Date, append(t.Rows, page.Data...)
 	return page.PageInfo, nil
+}
+
+// field is a name in a query.
+type field struct {
+	name string
+	// older is its name in the schema before.
+	older    string
+	required bool
+}
+
+func (*Table[R]) fields() []field {
+	var fields []field
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[R]()) {
+		if newer, ok := strings.CutPrefix(f.Tag.Get("api"), "for "); ok {
+			fields[slices.IndexFunc(fields, func(f field) bool { return f.name == newer })].older = f.Name
+		} else {
+			fields = append(fields, field{name: f.Name, required: f.Tag.Get("api") == "required"})
+		}
+	}
+	return fields
 }
 
 // ReadSaved adds the answers in r, one after another as a client saved them.

@@ -42,12 +42,14 @@ type tickKey struct {
 }
 
 func (a *answers) profiles(b *batch) {
-	ticks, places := a.tickRules(b), map[trade.ProductCode]int{}
+	ticks := a.tickRules(b)
+	places := map[trade.ProductCode]int{}
 	byTier := func(x, y eurexapi.TESProfile) int { return cmp.Compare(x.MinExpiryRange, y.MinExpiryRange) }
 	for _, row := range slices.SortedStableFunc(slices.Values(a.TESProfiles.Rows), byTier) {
 		code, ok := b.code(row.Product)
 		if _, placed := places[code]; ok && !placed {
-			places[code], b.products = len(b.products), append(b.products, reffile.Product{Product: code})
+			places[code] = len(b.products)
+			b.products = append(b.products, reffile.Product{Product: code})
 		}
 		key := tickKey{code, a.word(row.TESType), a.word(row.InstrumentType)}
 		if !ok || key.tradeType == ignored || key.instrument == ignored {

@@ -126,7 +126,8 @@ func (l list) add(p reffile.Product, remark string) error {
 	case p.Product == "TOTAL" || p.Product == "SUMME":
 		remark = "rows skipped: they are sums"
 	case !repeated:
-		l.first[p.Product], l.products = listed{p, l.Line()}, append(l.products, p)
+		l.first[p.Product] = listed{p, l.Line()}
+		l.products = append(l.products, p)
 	case first.Product == p:
 		remark = "rows skipped: they repeat an earlier one"
 	default:

@@ -71,7 +71,8 @@ func readMargins(b *batch, in input) error {
 			return cells.Fault("margin_parameter", "%s contradicts %s in an earlier row for %s",
 				value, was, key.product)
 		}
-		seen[key], percents = value, percents || value.Percent
+		seen[key] = value
+		percents = percents || value.Percent
 		b.margins = append(b.margins, margin{key.series, key.from, value})
 		return nil
 	})
@@ -123,7 +124,8 @@ func (m *merger) setMargins(b *batch, from trade.Date, margins map[series]reffil
 		for _, key := range []series{{c.Product, c.Expiry}, {c.Product, c.LastTradingDay.Expiry()},
 			{c.Product, cmp.Or(c.ExpirationDate, c.LastTradingDay).Expiry()}, {product: c.Product}} {
 			if value, ok := margins[key]; ok && c.Date >= from {
-				c.Margin, used[key] = value, true
+				c.Margin = value
+				used[key] = true
 				if key.expiry == 0 {
 					c.Margin = reffile.Margin{}
 				}
@@ -216,7 +218,8 @@ func (m *merger) carryMargins(fresh []reffile.Contract) {
 	if len(fresh) == 0 {
 		return
 	}
-	day, last := fresh[0].Date, map[series]*reffile.Contract{}
+	day := fresh[0].Date
+	last := map[series]*reffile.Contract{}
 	for i := range m.data.Contracts {
 		c := &m.data.Contracts[i]
 		if was := last[series{c.Product, c.Expiry}]; c.Date <= day && (was == nil || was.Date < c.Date) {

@@ -41,7 +41,8 @@ func readSettlementFile(b *batch, in input, meter *progress.Meter) error {
 	lines := bufio.NewScanner(table.Decode(in.fromStart()))
 	line, read := 0, int64(0)
 	for lines.Scan() {
-		line, read = line+1, read+int64(len(lines.Bytes()))+2
+		line++
+		read += int64(len(lines.Bytes())) + 2
 		if line%4096 == 0 {
 			meter.Set(read)
 		}

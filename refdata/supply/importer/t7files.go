@@ -102,7 +102,8 @@ func eurexOnly() cells.Column {
 func (r subTypeRow) inOurWords(line int) subTypeRow {
 	r.line = line
 	r.Name, r.InstrumentType = strings.ToUpper(r.Name), strings.ToUpper(r.InstrumentType)
-	r.FloorTicks, r.Hedge = subTypeWord("MinimumNetPrice", r.FloorTicks), strings.ToLower(r.Hedge)
+	r.FloorTicks = subTypeWord("MinimumNetPrice", r.FloorTicks)
+	r.Hedge = strings.ToLower(r.Hedge)
 	r.Legs = seq.Join(" ", strings.ToLower(r.side), r.ratio, subTypeWord("CallPut", r.right))
 	if r.leg > 1 {
 		r.Legs = seq.Join(" ", r.Legs, subTypeWord("ExpiryRule", r.expiry), subTypeWord("StrikeRule", r.strike))
@@ -146,7 +147,9 @@ var (
 
 // readTradingParameters reads T7's tradingParameters file, which has one row for each instrument type of a product.
 func readTradingParameters(b *batch, in input) error {
-	b.kind, b.mark, b.addsOnly = "T7's trading parameters", trade.Published, true
+	b.kind = "T7's trading parameters"
+	b.mark = trade.Published
+	b.addsOnly = true
 	var code trade.ProductCode
 	var instrument string
 	columns := []cells.Column{

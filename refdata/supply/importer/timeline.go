@@ -79,7 +79,8 @@ func (t timeline[R]) revise(held, fresh []R, day trade.Date, source string, cove
 			news[t.figures(row)], o.Confirmed = false, max(o.Confirmed, day)
 		default:
 			if o.Confirmed > day {
-				rows, next[code] = append(rows, t.from(row, o.Confirmed)), least(next[code], o.Confirmed-1)
+				rows = append(rows, t.from(row, o.Confirmed))
+				next[code] = least(next[code], o.Confirmed-1)
 			}
 			if o.ValidFrom == day {
 				continue

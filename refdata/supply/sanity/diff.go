@@ -149,20 +149,20 @@ func twinOf(e *refdata.Expiration, in *refdata.Product) *refdata.Expiration {
 }
 
 func (d *DayDiff) terms(was, is *refdata.Product) {
-	term := func(kind Kind, what string, a, b any) { d.note(kind, is, what, fmt.Sprint(a), fmt.Sprint(b)) }
+	term := func(kind Kind, what, a, b string) { d.note(kind, is, what, a, b) }
 	term(Hours, "window", clock(was.Opens)+"-"+clock(was.Closes), clock(is.Opens)+"-"+clock(is.Closes))
 	term(Hours, "close on a last trading day", earlyClose(was), earlyClose(is))
 	term(Hours, "closed for", was.ClosedFor, is.ClosedFor)
-	term(Terms, "class", was.Class, is.Class)
+	term(Terms, "class", string(was.Class), string(is.Class))
 	term(Terms, "group", was.Group, is.Group)
-	term(Terms, "underlying", was.UnderlyingSymbol, is.UnderlyingSymbol)
-	term(Terms, "instrument types", was.InstrumentTypes, is.InstrumentTypes)
-	term(Terms, "currency", was.Currency, is.Currency)
-	term(Terms, "point value", was.PointValue, is.PointValue)
-	term(Terms, "maximum quantity", was.MaxQuantity, is.MaxQuantity)
-	term(Terms, "flexible contracts", was.Flexible, is.Flexible)
-	term(Terms, "add-on in percent", was.AddOn.Percent, is.AddOn.Percent)
-	term(Terms, "add-on in points", was.AddOn.Points, is.AddOn.Points)
+	term(Terms, "underlying", string(was.UnderlyingSymbol), string(is.UnderlyingSymbol))
+	term(Terms, "instrument types", was.InstrumentTypes.String(), is.InstrumentTypes.String())
+	term(Terms, "currency", string(was.Currency), string(is.Currency))
+	term(Terms, "point value", was.PointValue.String(), is.PointValue.String())
+	term(Terms, "maximum quantity", was.MaxQuantity.String(), is.MaxQuantity.String())
+	term(Terms, "flexible contracts", strconv.FormatBool(was.Flexible), strconv.FormatBool(is.Flexible))
+	term(Terms, "add-on in percent", was.AddOn.Percent.String(), is.AddOn.Percent.String())
+	term(Terms, "add-on in points", was.AddOn.Points.String(), is.AddOn.Points.String())
 }
 
 func earlyClose(p *refdata.Product) string {

@@ -19,9 +19,11 @@ type Stray struct {
 // Strays goes through the operator's rules, leaving out those that ended before the day.
 func Strays(s *refdata.Snapshot, day trade.Date) []Stray {
 	rules := s.OwnRules()
-	dates, strays := append(days(s, day), day), map[Stray]bool{}
+	dates := append(days(s, day), day)
+	strays := map[Stray]bool{}
 	note := func(file string, code trade.ProductCode, from, until trade.Date) {
-		stray, isDescribed := Stray{file, code}, func(d trade.Date) bool { return described(s, code, d) }
+		stray := Stray{file, code}
+		isDescribed := func(d trade.Date) bool { return described(s, code, d) }
 		if _, seen := strays[stray]; !seen && code != "" && cmp.Or(until, day) >= day {
 			strays[stray] = !isDescribed(max(from, day)) && !slices.ContainsFunc(dates, isDescribed)
 		}

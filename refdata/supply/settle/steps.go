@@ -74,7 +74,9 @@ func (f *future) settle() *Result {
 	r := &Result{Date: f.Day, Product: f.Code, Expiry: f.expiration.Expiry, lastTradingDay: f.expiration.LastTradingDay}
 	r.Final = r.lastTradingDay == f.Day
 	steps, whyNot := f.steps(r.Final)
-	r.Step, r.Detail, r.Source = NoPrice, whyNot, f.procedure.source
+	r.Step = NoPrice
+	r.Detail = whyNot
+	r.Source = f.procedure.source
 	for _, step := range steps {
 		o := step()
 		if o.step != NoPrice {
