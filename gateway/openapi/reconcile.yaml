@@ -5,8 +5,8 @@ paths:
       operationId: reconcile
       summary: Hold a day's trades against Eurex's extract or a FIX log
       description: >
-        The body is read as that of `/v1/check/blotter`, and has a column `tes_id`. Trades are paired by TES id, else by
-        `id`, else by their terms. An item is one account's side of a trade.
+        The body is read as that of `/v1/check/blotter`, but takes no corrections. It has a column `tes_id`. Trades are
+        paired by TES id, else by `id`, else by their terms. An item is one account's side of a trade.
       parameters:
         - {name: day, in: query, schema: *date, description: "The default is the one day of the file's rows, else today."}
         - {name: apply, in: query, schema: *flag, description: "Carries out the items' actions. It takes the role risk, and may be repeated."}
