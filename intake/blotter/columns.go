@@ -91,25 +91,33 @@ func (m Mapping) find(header []string) []int {
 }
 
 // fallback lists headers, by their table.Key, that name a field only where none of the fields in unless has a column.
-type fallback struct{ path, headers, unless string }
+type fallback struct {
+	path            string
+	headers, unless []string
+}
+
+// under takes the headers apart by spaces. It does so once, since each row near the top of a file is tried as a header.
+func under(path, headers string, unless ...string) fallback {
+	return fallback{path, strings.Fields(headers), append(unless, path)}
+}
 
 const contractHeaders = "contract instrument instrumentmnemonic security contractname kontrakt"
 
 // fallbacks hold the tags of Eurex's reports and the names of FIX fields, which extracts use as headers.
 // They give way to a field's own names, so that an extract with both can be read.
 var fallbacks = []fallback{
-	{"product", "prodid", ""},
-	{"expiry", "contractdate cntrexpdat maturitymonthyear deliverymonth", ""},
-	{"product", contractHeaders, "isin legs[0].product legs[1].product"},
-	{"expiry", contractHeaders, "isin instrument_id legs[0].product legs[1].product"},
-	{"instrument_id", "securityid", "isin expiry"},
-	{"put_call", "cntrclascod right", ""},
-	{"strike", "exerprc", ""},
-	{"version", "verno versionnumber", ""},
-	{"side", "buycod buysellindicator", "sides[0].side sides[1].side"},
-	{"quantity", "execqty tesqty trdqty tradequantity tradeqty lastqty lastshares", ""},
-	{"price", "execprc tesprice trdprc executionprice lastpx", ""},
-	{"tes_id", "testradeid t7tesid packageid", ""},
+	under("product", "prodid"),
+	under("expiry", "contractdate cntrexpdat maturitymonthyear deliverymonth"),
+	under("product", contractHeaders, "isin", "legs[0].product", "legs[1].product"),
+	under("expiry", contractHeaders, "isin", "instrument_id", "legs[0].product", "legs[1].product"),
+	under("instrument_id", "securityid", "isin", "expiry"),
+	under("put_call", "cntrclascod right"),
+	under("strike", "exerprc"),
+	under("version", "verno versionnumber"),
+	under("side", "buycod buysellindicator", "sides[0].side", "sides[1].side"),
+	under("quantity", "execqty tesqty trdqty tradequantity tradeqty lastqty lastshares"),
+	under("price", "execprc tesprice trdprc executionprice lastpx"),
+	under("tes_id", "testradeid t7tesid packageid"),
 }
 
 // readHeader says of each cell of a header which field it holds.
@@ -152,8 +160,8 @@ func isInstantPath(path string) bool { return path == "at" || path == "agreed_at
 func applyFallbacks(fallbacks []fallback, columns []column, free map[string]int) {
 	isPresent := func(path string) bool { return slices.Contains(pathsOf(columns), path) }
 	for _, f := range fallbacks {
-		for key := range strings.FieldsSeq(f.headers) {
-			if at, found := free[key]; found && !slices.ContainsFunc(strings.Fields(f.path+" "+f.unless), isPresent) {
+		for _, key := range f.headers {
+			if at, found := free[key]; found && !slices.ContainsFunc(f.unless, isPresent) {
 				columns[at].path = f.path
 				delete(free, key)
 			}

@@ -43,7 +43,7 @@ func (b *Blotter) Correct(c Correction) error {
 		if whole.Fault != nil {
 			return fmt.Errorf("the correction of %s", whole.Fault.Message)
 		}
-		edits = draftOf(b.flatten(whole.Trade))
+		edits = b.draftOf(whole.Trade)
 		for path := range before {
 			edits[path] += ""
 		}
@@ -62,7 +62,7 @@ func (b *Blotter) Correct(c Correction) error {
 // has the mark of that, so that nothing takes it for a value.
 func (b *Blotter) written(r *Row) draft {
 	if r.Trade != nil {
-		return draftOf(b.flatten(r.Trade))
+		return b.draftOf(r.Trade)
 	}
 	fields := draft{}
 	maps.Copy(fields, r.Fields)

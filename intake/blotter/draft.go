@@ -48,7 +48,8 @@ var (
 func (d draft) set(c table.Column, text string) {
 	_, name := cutPath(c.Name)
 	among := func(words []string) bool {
-		return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
+		isFigure := '0' <= text[0] && text[0] <= '9'
+		return !isFigure && slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(word, text) })
 	}
 	number, percent := strings.CutSuffix(text, "%")
 	switch {

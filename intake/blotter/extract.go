@@ -71,17 +71,17 @@ var (
 		field("trade_date", table.Date), field("side_id", table.Text),
 	}
 	extractFallbacks = []fallback{
-		{"status", "status tradestatus tesstatus state tradestate dealstatus", ""},
-		{"action", `action transactiontype transtype event eventtype exectype reporttype activity recordtype aktion
-			vorgang`, ""},
-		{"cancelled", `cancelled canceled cancelflag iscancelled busted deleted reversed reversal reversalindicator
-			storno storniert`, ""},
-		{"trade_date", `tradedate tradingday tradeday trddat executiondate transactiondate businessday businessdate
-			date handelstag handelsdatum datum`, ""},
-		{"side_id", "sideid tessideid sidetradeid allocid allocationid", ""},
-		{"at", `executiontime exectime tradetime transactiontime transacttime timestamp datetime time uhrzeit
-			zeit`, ""},
-		{"clearing_account", "clearingaccount positionaccount accttypgrp", ""},
+		under("status", "status tradestatus tesstatus state tradestate dealstatus"),
+		under("action", `action transactiontype transtype event eventtype exectype reporttype activity recordtype aktion
+			vorgang`),
+		under("cancelled", `cancelled canceled cancelflag iscancelled busted deleted reversed reversal reversalindicator
+			storno storniert`),
+		under("trade_date", `tradedate tradingday tradeday trddat executiondate transactiondate businessday businessdate
+			date handelstag handelsdatum datum`),
+		under("side_id", "sideid tessideid sidetradeid allocid allocationid"),
+		under("at", `executiontime exectime tradetime transactiontime transacttime timestamp datetime time uhrzeit
+			zeit`),
+		under("clearing_account", "clearingaccount positionaccount accttypgrp"),
 	}
 )
 

@@ -86,8 +86,11 @@ func jsonFieldsOf(t reflect.Type) (list []jsonField) {
 	return list
 }
 
-func draftOf(values []value) draft {
-	d := make(draft, len(values))
+func (b *Blotter) draftOf(t *trade.Trade) draft { return draft{}.reset(b.flatten(t)) }
+
+// reset leaves the draft with just the values, and returns it.
+func (d draft) reset(values []value) draft {
+	clear(d)
 	for _, v := range values {
 		d[v.path] = v.text
 	}

@@ -48,13 +48,14 @@ func (b *Blotter) readJSON(text string, byLine bool) error {
 	if len(records) > 0 && !tradeKey.MatchString(text) {
 		return errors.New("it is JSON, but not a blotter: nothing in it has a product, a price or a quantity")
 	}
+	d := draft{}
 	for _, rec := range records {
 		row := Row{Line: rec.Line, source: rec.Text}
 		row.parse([]byte(rec.Text))
 		parsed, values := row.Trade, b.flatten(row.Trade)
 		if parsed != nil {
 			// Its symbols are looked up as they will be for its row of a saved sheet.
-			b.complete(&row, draftOf(values))
+			b.complete(&row, d.reset(values))
 		}
 		if row.Trade != parsed {
 			values = b.flatten(row.Trade)

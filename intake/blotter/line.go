@@ -55,7 +55,7 @@ func (b *Blotter) readLine(r *Row, text string) {
 	case len(reading.Fields) == 0:
 		r.Trade, r.ReadBack = &reading.Trade, reading.ReadBack
 	default:
-		d := draftOf(b.flatten(&reading.Trade))
+		d := b.draftOf(&reading.Trade)
 		settled := line.Settle([]string{text}, b.settled)
 		for _, f := range reading.Fields {
 			r.fail(d.setNamed(f, settled))

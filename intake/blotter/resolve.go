@@ -3,12 +3,13 @@ package blotter
 import (
 	"cmp"
 	"fmt"
-	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -141,17 +142,27 @@ func (b *Blotter) takeProductISIN(d draft, prefix string) bool {
 
 // merge adds what a symbol says to the cells beside it, which must not say otherwise.
 func (d draft) merge(prefix string, c trade.Contract) *trade.Reason {
-	for _, said := range appendValues(nil, "", reflect.ValueOf(&c).Elem()) {
+	for _, said := range []value{
+		{"expiry", seq.If(c.Expiry != 0, c.Expiry.String())},
+		{"put_call", string(c.PutCall)},
+		{"strike", seq.If(c.Strike != 0, c.Strike.String())},
+		{"version", seq.If(c.Version != 0, strconv.Itoa(int(c.Version)))},
+		{"isin", string(c.ISIN)},
+		{"instrument_id", seq.If(c.InstrumentID != 0, c.InstrumentID.String())},
+		{"flex", seq.If(c.Flex, "true")},
+	} {
 		switch path := prefix + said.path; {
-		case said.path == "product":
+		case said.text == "":
 		case d[path] != "" && !agrees(said, d[path]):
 			return d.fault(path, fmt.Sprintf("contradicts %.60q, which is %s", d[prefix+"product"], c.Name()))
 		case len(said.text) > len(d[path]):
 			d[path] = said.text
 		}
 	}
-	delete(d, prefix+"product")
-	d.set(table.Column{Name: prefix + "product"}, string(c.Product))
+	d[prefix+"product"] = string(c.Product)
+	if c.Product == "" {
+		delete(d, prefix+"product")
+	}
 	return nil
 }
 

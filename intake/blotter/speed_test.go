@@ -13,11 +13,12 @@ import (
 func BenchmarkRows(b *testing.B) {
 	const rows = 1000
 	const header = "id,product,expiry,put_call,strike,quantity,price,side,account\n"
-	file := func(row string) (text string) {
+	file := func(row string) string {
+		var text strings.Builder
 		for i := range rows {
-			text += fmt.Sprintf(row, i+1)
+			fmt.Fprintf(&text, row, i+1)
 		}
-		return text
+		return text.String()
 	}
 	csv := header + file("T%d,OESX,2027-03,C,5800,1500,185.5,BUY,ACME\n")
 	var cells [][]table.Value

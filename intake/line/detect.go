@@ -138,7 +138,7 @@ func joinParagraph(lines []Record) []joined {
 		switch {
 		case next.link == idle:
 		case next.link == part && above > 0 && each.Line-trades[above].Line < mostLines &&
-			strings.HasPrefix(lower(each.Text), "all "):
+			startsWith(each.Text, "all "):
 			if len(trades) > sharedTo {
 				sharedFrom, sharedTo = sharedTo, len(trades)
 			}
@@ -189,8 +189,9 @@ func (j *joined) restates(above *joined) bool {
 		return true
 	}
 	// ACME buys the options, and ACME sells their futures.
-	who, _, _ := strings.Cut(lower(j.Text), " ")
-	if lexicon[who].kind&^whoWord == 0 && isLetter(who[0]) && strings.HasPrefix(lower(above.Text), who+" ") &&
+	who, _, _ := strings.Cut(j.Text, " ")
+	who = lower(who)
+	if lexicon[who].kind&^whoWord == 0 && isLetter(who[0]) && startsWith(above.Text, who+" ") &&
 		!j.scan().options && above.scan().options && above.scan().has&(versusWord|deltaWord|deltaFigure) == 0 {
 		return true
 	}
@@ -203,7 +204,12 @@ func (j *joined) restates(above *joined) bool {
 	hasStrike := func(t token) bool { return t.is(listWord) && slices.ContainsFunc(t.parts, isStrike) }
 	// A line with its own account or id is a trade of its own.
 	return j.scan().has&(nameLabel|forWord) == 0 &&
-		(strings.HasPrefix(lower(j.Text), "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
+		(startsWith(j.Text, "leg") || slices.ContainsFunc(above.scan().tokens, hasStrike))
+}
+
+// startsWith takes any letter case.
+func startsWith(text, start string) bool {
+	return strings.EqualFold(text[:min(len(text), len(start))], start)
 }
 
 // hasList spares most lines a scan: it reports whether a slash or a dash stands between two digits.

@@ -12,9 +12,16 @@ import (
 
 // ReadBack says a trade in plain words. Legs and hedge are told as the trade's own side does them.
 func ReadBack(t *trade.Trade) string {
-	words := make([]string, 0, 32)
-	say := func(more ...string) { words = append(words, more...) }
-	say(seq.If(t.Type != "" && t.Type != trade.Block, strings.ReplaceAll(string(t.Type), "_", "-")+": "))
+	var text strings.Builder
+	text.Grow(200)
+	say := func(words ...string) {
+		for _, word := range words {
+			text.WriteString(word)
+		}
+	}
+	if t.Type != "" && t.Type != trade.Block {
+		say(strings.ReplaceAll(string(t.Type), "_", "-"), ": ")
+	}
 	say(verbs[t.Side], counted(t.Quantity))
 	if len(t.Legs) == 0 {
 		say(" ", inWords(t.Contract), " at ", t.Price.String())
@@ -47,12 +54,15 @@ func ReadBack(t *trade.Trade) string {
 		name := cmp.Or(string(party.Account), "an unnamed side")
 		say("; ", name, " ", does("", party.Side), " ", counted(party.Quantity), clearingInWords(party.Clearing))
 	}
-	say(seq.If(t.Account != "" && len(t.Sides) == 0, "; for account "+string(t.Account)), clearingInWords(t.Clearing))
+	if t.Account != "" && len(t.Sides) == 0 {
+		say("; for account ", string(t.Account))
+	}
+	say(clearingInWords(t.Clearing))
 	if !t.AgreedAt.IsZero() {
 		say("; agreed at ", t.AgreedAt.In(trade.Frankfurt()).Format("15:04 on 2 January"))
 	}
 	say(seq.If(t.Intended, "; as intended"), ".")
-	return strings.Join(words, "")
+	return text.String()
 }
 
 // LegsOf takes a contract without legs for one leg that is bought.
@@ -65,9 +75,14 @@ func LegsOf(c trade.Contract, legs []trade.Leg) []trade.Leg {
 
 var verbs = map[trade.Side]string{trade.Buy: "Buy ", trade.Sell: "Sell "}
 
-func clearingInWords(c trade.Clearing) string {
-	position := seq.If(c.Position != "", ", to "+strings.ToLower(string(c.Position)))
-	return position + seq.If(c.GiveUp != "", ", given up to "+string(c.GiveUp))
+func clearingInWords(c trade.Clearing) (text string) {
+	if c.Position != "" {
+		text += ", to " + strings.ToLower(string(c.Position))
+	}
+	if c.GiveUp != "" {
+		text += ", given up to " + string(c.GiveUp)
+	}
+	return text
 }
 
 func legsInWords(own trade.Side, legs []trade.Leg, quantity trade.Quantity) string {
@@ -103,7 +118,10 @@ func inWords(c trade.Contract) string {
 }
 
 func versionInWords(c trade.Contract) string {
-	return seq.If(c.Version != 0, "version "+strconv.Itoa(int(c.Version)))
+	if c.Version == 0 {
+		return ""
+	}
+	return "version " + strconv.Itoa(int(c.Version))
 }
 
 func referenceInWords(r *trade.Reference) string {

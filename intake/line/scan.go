@@ -4,8 +4,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -223,16 +221,16 @@ func trimmed(text string) word {
 	return w
 }
 
-// lower keeps each byte in its place, which strings.ToLower does not: a few letters, such as İ, stay as they are.
+// lower keeps the length of the text, which strings.ToLower does not for a few letters such as İ.
+// Beside one of those, only A to Z are changed.
 func lower(text string) string {
-	first := strings.IndexFunc(text, unicode.IsUpper)
-	if first < 0 {
-		return text
+	if inLower := strings.ToLower(text); len(inLower) == len(text) {
+		return inLower
 	}
 	changed := []byte(text)
-	for at, r := range text[first:] {
-		if small := unicode.ToLower(r); small != r && utf8.RuneLen(small) == utf8.RuneLen(r) {
-			utf8.EncodeRune(changed[first+at:], small)
+	for at, c := range changed {
+		if isUpper(c) {
+			changed[at] += 'a' - 'A'
 		}
 	}
 	return string(changed)
@@ -256,7 +254,7 @@ func (s *scanner) phrase(words []word) (used int) {
 	}
 	before, start := s.last(), len(s.tokens)
 	t, used := s.longPhrase(words)
-	isExchange := len(first.text) == 2 && Country(first.text) != ""
+	isExchange := Country(first.text) != ""
 	switch {
 	case used > 1 && !before.is(nameLabel):
 		s.add(t)

@@ -311,7 +311,12 @@ var exchanges = map[string]string{
 }
 
 // Country returns the country of a share ticker's exchange, such as DE for GY, or "".
-func Country(exchange string) string { return exchanges[strings.ToUpper(exchange)] }
+func Country(exchange string) string {
+	if len(exchange) != 2 {
+		return ""
+	}
+	return exchanges[strings.ToUpper(exchange)]
+}
 
 // entry is what the lexicon holds of a word or a phrase.
 type entry struct {

@@ -14,7 +14,7 @@ import (
 // Symbol is for line.Names.
 func (r *reader) Symbol(words string) (is, goesOn bool) {
 	s := r.allSymbols().find(words)
-	whole := strings.Trim(words, "-") == words
+	whole := !strings.HasPrefix(words, "-") && !strings.HasSuffix(words, "-")
 	return whole && (s.isCode || len(s.products) > 0), whole && s.goesOn
 }
 

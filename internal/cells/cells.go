@@ -101,7 +101,7 @@ func Open(name string, src io.ReadSeeker, o table.Options, columns ...Column) (R
 
 // Each calls use for every row, up to the first fault, and gives its error the row's place.
 // Most cells repeat the one above and are not parsed again, so use must leave the variables as they are.
-func (r Reader) Each(use func() error) error {
+func (r *Reader) Each(use func() error) error {
 	var present []int
 	for col := range r.columns {
 		if r.Has(col) {
@@ -122,7 +122,7 @@ func (r Reader) Each(use func() error) error {
 }
 
 // readRow sets the variables whose cells differ from those that they were last set from.
-func (r Reader) readRow(present []int, above []string) (kept bool, err error) {
+func (r *Reader) readRow(present []int, above []string) (kept bool, err error) {
 	for _, col := range present {
 		c := &r.columns[col]
 		text, err := r.Cell(col)

@@ -46,7 +46,12 @@ func GroupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 
 // Join joins the texts that are not empty.
 func Join[T ~string](separator string, texts ...T) string {
+	size := 0
+	for _, text := range texts {
+		size += len(text) + len(separator)
+	}
 	var joined strings.Builder
+	joined.Grow(size)
 	for _, text := range texts {
 		if text != "" && joined.Len() > 0 {
 			joined.WriteString(separator)
@@ -56,7 +61,7 @@ func Join[T ~string](separator string, texts ...T) string {
 	return joined.String()
 }
 
-// If returns the text if it applies, and else nothing.
+// If returns the text if it applies, and else nothing. The text is worked out either way.
 func If(applies bool, text string) string {
 	if applies {
 		return text

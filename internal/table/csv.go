@@ -100,7 +100,11 @@ func (s *splitter) next(w *row) error {
 			continue
 		}
 		var quoted string
-		if start := strings.TrimLeft(rest, " "); start != "" && start[0] == '"' {
+		start := rest
+		for start != "" && start[0] == ' ' {
+			start = start[1:]
+		}
+		if start != "" && start[0] == '"' {
 			quoted, rest, err = s.unquote(start[1:], w.line)
 		}
 		cell, end := rest, strings.IndexByte(rest, s.separator)

@@ -53,9 +53,9 @@ var errorValue = regexp.MustCompile(
 var errUnread = errors.New("could not be read when this sheet was saved: correct the row, and remove the " + Unread)
 
 // fault says why a cell holds no value that can be trusted.
-func (r *row) fault(at int) error {
-	switch text, typ := r.cell(at); {
-	case slices.ContainsFunc(r.merged, func(a area) bool { return a.left < at && at <= a.right }):
+func (r *row) fault(at int, text string, typ cellType) error {
+	switch {
+	case r.merged != nil && slices.ContainsFunc(r.merged, func(a area) bool { return a.left < at && at <= a.right }):
 		return errMergedAcross
 	case typ == faultyCell:
 		return r.typed[at].fault

@@ -258,11 +258,14 @@ func (r *Reader) Cell(col int) (string, error) {
 	if text == "" && r.row.merged == nil {
 		return "", nil
 	}
-	if err := r.row.fault(at); err != nil || text == "" {
+	err := r.row.fault(at, text, typ)
+	if err == nil && text != "" {
+		text, err = r.canonical(text, r.header.columns[col].Kind, typ)
+	}
+	if err != nil {
 		return "", r.Fault(col, err)
 	}
-	text, err := r.canonical(text, r.header.columns[col].Kind, typ)
-	return text, r.Fault(col, err)
+	return text, nil
 }
 
 func (r *Reader) canonical(text string, kind Kind, typ cellType) (string, error) {
