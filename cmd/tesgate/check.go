@@ -41,7 +41,7 @@ type blotterCommand struct {
 func newBlotterCommand(cmd *command) *blotterCommand {
 	c := &blotterCommand{command: cmd}
 	c.flags.StringVar(&c.out, "out", "", "also write the sheet with verdict columns to this .csv or .xlsx `file`")
-	c.flags.Func("market",
+	c.listFlag("market",
 		"`level` on your screen of the front future or the share: FESX=3505, or with low and high FESX=3505/3480/3520",
 		onto(&c.Markets, blotter.ParseMarket))
 	c.ignoreVariable("market") // its level would be stale
@@ -53,13 +53,13 @@ func newBlotterCommand(cmd *command) *blotterCommand {
 // blotterFlags adds those that say how a blotter is read.
 func (c *command) blotterFlags(columns *[]blotter.Mapping) {
 	c.sheetFlags()
-	c.flags.Func("column",
+	c.listFlag("column",
 		"`FIELD=HEADER` for a column that is not recognised, such as account=Client or at=Date+Time; may be repeated",
 		onto(columns, blotter.ParseMapping))
 }
 
 func (c *command) rejectOnFlag(codes *[]trade.Code) {
-	c.flags.Func("reject-on", "`warnings` that reject a trade, separated by commas",
+	c.listFlag("reject-on", "`warnings` that reject a trade, separated by commas",
 		commas(onto(codes, trade.ParseWarning)))
 }
 
@@ -79,7 +79,7 @@ With --format json, each verdict is one line.`
 	dir := c.flags.String("refdata", "", "check against the reference data in this `folder`")
 	c.flags.Bool("demo", false, "check against the demo market, whose prices are made up")
 	c.flags.Func("at", "`time` of entry for trades that give none, in Frankfurt unless it has a zone (default now)",
-		into(&c.At, trade.ParseTime))
+		optional(&c.At, trade.ParseTime))
 	c.flags.BoolVar(&c.explain, "explain", false, "show each rule with its inputs and arithmetic")
 	c.rejectOnFlag(&c.RejectOn)
 	c.gatewayFlags("")
@@ -157,7 +157,8 @@ func (c *blotterCommand) print(b *blotter.Blotter) error {
 
 // read takes the blotter from where the arguments say.
 func (c *blotterCommand) read() (*blotter.Blotter, error) {
-	c.reading.At, c.reading.Table = c.At, c.locale
+	c.reading.At = c.At
+	c.reading.Table = c.locale
 	c.reading.Table.MaxBytes, c.reading.Table.MaxRows = maxBlotterBytes, maxBlotterRows
 	name := strings.Join(c.args, " ")
 	switch _, notFile := os.Stat(name); {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -142,7 +143,7 @@ func searchCommand() *cobra.Command {
 		}
 		// Archives can be read only from their start.
 		j.query.NewestFirst = len(j.archives) == 0
-		j.query.Limit = *last + 1
+		j.query.Limit = min(*last, math.MaxInt-1) + 1
 		var found []*limits.Entry
 		for entry, err := range j.journal(j.query) {
 			if err != nil {
@@ -208,7 +209,9 @@ func tradesCommand(name, short string, wanted daybook.Selection) *cobra.Command 
 		if err != nil {
 			return err
 		}
-		q, first, last := &j.query, days[0].Day, days[len(days)-1].Day
+		q := &j.query
+		first := days[0].Day
+		last := days[len(days)-1].Day
 		if len(j.archives) == 0 && q.To == 0 {
 			first = last
 		}

@@ -45,7 +45,7 @@ func keysAddCommand(path *string) *cobra.Command {
 	rate := c.flags.Int("rate-limit", 0, "most `requests` a second, in place of the gateway's --rate-limit")
 	c.flags.Func("expires",
 		"`when` the key ends: a last day (2027-06-30), a time (2027-06-30T18:00) or a span (12h, 90d)",
-		into(&key.Expires, parseKeyExpiry))
+		optional(&key.Expires, parseKeyExpiry))
 	return c.runs(cobra.ExactArgs(1), func() (err error) {
 		// The variable is the gateway's limit for all keys, which must not be frozen into this one.
 		if c.typed("rate-limit") {

@@ -126,7 +126,7 @@ func (c *command) exportLimits(sets []limitsfile.Set) error {
 
 func limitsShowCommand() *cobra.Command {
 	c := gatewayCommand("show [ACCOUNT]", "Show limits with the day's use", "limits show ACME")
-	c.pass("day", "the `date` whose use is shown (default today)")
+	c.passDay("the `date` whose use is shown (default today)")
 	c.formatFlag("table", "json")
 	return c.runs(cobra.MaximumNArgs(1), func() error {
 		accounts, err := c.accounts()
@@ -187,7 +187,8 @@ func stopCommand(name, position, method string) *cobra.Command {
 		"limits "+name+` ACME --reason "margin call"`)
 	firm := c.flags.Bool("firm", false, "every account at once")
 	return c.runs(cobra.MaximumNArgs(1), func() error {
-		account, path := strings.Join(c.args, ""), "/v1/stop"
+		account := strings.Join(c.args, "")
+		path := "/v1/stop"
 		if *firm != (account == "") || *firm && len(c.args) > 0 {
 			return errors.New("name an account, or give --firm")
 		}

@@ -137,7 +137,8 @@ func (f *floor) audit() (total trade.Quantity) {
 	}
 	for _, path := range []string{"/v1/accounts/ACME", "/v1/firm"} {
 		var a limits.Account
-		if get(path, &a); a.Use[0].Bought != total || a.Use[0].BoughtNotional.String() != (total*58015).String() {
+		get(path, &a)
+		if a.Use[0].Bought != total || a.Use[0].BoughtNotional.String() != (total*58015).String() {
 			t.Fatalf("%s has used %+v, and the journal adds up to %d", path, a.Use, total)
 		}
 	}

@@ -119,7 +119,8 @@ func TestOverrideCommands(t *testing.T) {
 	for _, key := range []keys.Key{{Name: "rita", Role: keys.Risk},
 		{Name: "bob", Role: keys.Broker, Accounts: []trade.Account{"ACME"}}} {
 		secret, err := keys.Add(file, key)
-		if secrets[key.Name] = secret; err != nil {
+		secrets[key.Name] = secret
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

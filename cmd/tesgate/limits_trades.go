@@ -17,8 +17,6 @@ import (
 	"github.com/tesgate/tesgate/trade"
 )
 
-// The commands under limits that deal with single trades, and with what waits for a decision.
-
 func openCommand() *cobra.Command {
 	c := gatewayCommand("open", "List reservations that are neither confirmed nor released", "limits open --overdue")
 	c.pass("account", "only this `account`")
@@ -100,52 +98,10 @@ func messages(reasons []trade.Reason) []string {
 func breachesCommand() *cobra.Command {
 	c := gatewayCommand("breaches", "List the executions that broke a stop or a limit",
 		"limits breaches --day 2026-12-15")
-	c.pass("day", "the `date` on which they count (default today)")
+	c.passDay("the `date` on which they count (default today)")
 	return lists(c, "/v1/breaches", "breaches", listing[limits.Reservation]{"ID\tTES ID\tSTATE\tBY\tTRADE AND BREACHES",
 		func(r limits.Reservation) (cells, further []string) {
 			cells = []string{r.ID, r.TESID, string(r.State), r.ReservedBy, daybook.Line(r.Trade, &r.Verdict)}
 			return cells, messages(seq.Filter(r.Reasons, func(why trade.Reason) bool { return why.Code.IsFirm() }))
 		}})
-}
-
-func overridesCommand() *cobra.Command {
-	c := gatewayCommand("overrides", "List today's overrides", "limits overrides")
-	const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tTRADE, REASON AND BREACHES"
-	return lists(c, "/v1/overrides", "overrides",
-		listing[limits.Override]{header, func(v limits.Override) (cells, further []string) {
-			what := daybook.Line(v.Trade, nil) + ": " + v.Reason
-			return []string{v.ID, string(v.State), v.AskedBy, v.DecidedBy, what}, messages(v.Breaches)
-		}})
-}
-
-func proposalsCommand() *cobra.Command {
-	c := gatewayCommand("proposals", "List the changes that wait, or waited, for a second risk key", "limits proposals")
-	const header = "ID\tSTATE\tASKED BY\tDECIDED BY\tREASON, AND WHAT IT LOOSENS"
-	return lists(c, "/v1/proposals", "proposals",
-		listing[limits.Proposal]{header, func(p limits.Proposal) (cells, further []string) {
-			return []string{p.ID, string(p.State), p.AskedBy, p.DecidedBy, p.Reason}, p.Loosenings()
-		}})
-}
-
-// decideCommand takes the method, and the end of the path, that decide an override.
-func decideCommand(name, verb, method, action string) *cobra.Command {
-	c := changeCommand(name+" ID", verb+" the override for a trade id, or a proposal",
-		"limits "+name+` T-1001 --reason "quarterly roll"`)
-	proposal := c.flags.Bool("proposal", false, "the id is that of a proposal")
-	return c.runs(cobra.ExactArgs(1), func() error {
-		id := apiclient.Segment(c.args[0])
-		if *proposal {
-			p, err := send[limits.Proposal](c, http.MethodPost, "/v1/proposals/"+id+"/"+name, c.fields())
-			if err != nil {
-				return err
-			}
-			return c.say("proposal %s is %s%s", p.ID, p.State, indented(p.Loosenings()))
-		}
-		v, err := send[limits.Override](c, method, "/v1/overrides/"+id+action, c.fields())
-		if err != nil {
-			return err
-		}
-		what := daybook.Line(v.Trade, nil) + indented(messages(v.Breaches))
-		return c.say("the override for %s is %s: %s", v.ID, v.State, what)
-	})
 }

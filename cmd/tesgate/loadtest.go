@@ -5,10 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -50,7 +47,8 @@ The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold mi
 	flags.Float64Var(&cfg.Rate, "rate", 0, "the scenario's highest rate, in `requests` a second")
 	flags.DurationVar(&cfg.Duration, "duration", 0, "the scenario's `length`, such as 30s or 10m")
 	flags.Uint64Var(&c.seed, "seed", 0, "the `number` that the trades are drawn from, in place of the scenario's")
-	c.dateFlag(&cfg.Day, "day", "the `date` that the trades carry (default: one for which the gateway has prices)")
+	flags.Func("day", "the `date` that the trades carry (default: one for which the gateway has prices)",
+		optional(&cfg.Day, trade.ParseDate))
 	flags.StringVar(&cfg.Replay, "replay", "", "replay the trades of this blotter or decision log `file`")
 	flags.Float64Var(&cfg.Speed, "speed", 0, "replay at this `multiple` of the file's own pace (default 2)")
 	c.localeFlags()
@@ -58,7 +56,7 @@ The exit code is 0 if the run passed, 1 if a verdict was wrong or a threshold mi
 	flags.DurationVar(&cfg.Timeout, "timeout", 10*time.Second,
 		"how `long` a request waits for a free connection, and then for its answer")
 	flags.Func("start-at", "begin at this `time`, so that several generators run together",
-		into(&cfg.StartAt, trade.ParseTime))
+		optional(&cfg.StartAt, trade.ParseTime))
 	flags.BoolVar(&c.reserve, "reserve", false,
 		"send reservations, and release them afterwards; both stay in the gateway's journal")
 	flags.StringVar(&c.account, "account", "LOADTEST", "the `account` of the reservations; set up if it does not exist")
@@ -98,8 +96,12 @@ func (c *loadtestRun) run() error {
 	if c.swapCommand != "" {
 		cfg.Swap = c.swap
 	}
-	cfg.Scenario, cfg.URL, cfg.Key, cfg.Locale = scenario, c.url, c.key, c.locale
-	cfg.Program, cfg.Progress = programVersion(), c.ErrOrStderr()
+	cfg.Scenario = scenario
+	cfg.URL = c.url
+	cfg.Key = c.key
+	cfg.Locale = c.locale
+	cfg.Program = programVersion()
+	cfg.Progress = c.ErrOrStderr()
 	cfg.TLS, err = c.tlsConfig()
 	if err != nil {
 		return err
@@ -120,9 +122,13 @@ func (c *loadtestRun) run() error {
 }
 
 func (c *loadtestRun) checkFlags() error {
-	for _, name := range []string{"rate", "duration", "speed", "connections", "timeout"} {
+	cfg := &c.config
+	for name, value := range map[string]float64{
+		"rate": cfg.Rate, "duration": cfg.Duration.Seconds(), "speed": cfg.Speed,
+		"connections": float64(cfg.Connections), "timeout": cfg.Timeout.Seconds(),
+	} {
 		// The load test would take zero for its default.
-		if value := c.Flag(name).Value.String(); c.flags.Changed(name) && (value == "0" || value == "0s") {
+		if c.flags.Changed(name) && value <= 0 {
 			return fmt.Errorf("--%s must be above 0", name)
 		}
 	}
@@ -175,124 +181,5 @@ func scenariosCommand() *cobra.Command {
 			lines = append(lines, fmt.Sprintf("%-12s%s", name, scenario.About))
 		}
 		return c.say("%s", strings.Join(lines, "\n"))
-	})
-}
-
-// loadtestJudge is a command with the flags that judge a result and say where it goes.
-type loadtestJudge struct {
-	*command
-	report string
-	p99    time.Duration
-	given  loadtest.Thresholds
-}
-
-func newLoadtestJudge(cmd *command) *loadtestJudge {
-	c, number := &loadtestJudge{command: cmd}, cmd.flags.Float64Var
-	c.formatFlag("text", "json")
-	c.flags.StringVar(&c.out, "out", "", "also write the result to this JSON `file`")
-	c.flags.StringVar(&c.report, "report", "", "also write a report to this HTML `file`")
-	number(&c.given.Peak, "peak", 0,
-		"your peak of the past six months, in `requests` a second; twice that must be held")
-	number(&c.given.PeakVolume, "peak-volume", 0,
-		"the `contracts` of your busiest day in the past six months; twice as many must be reserved")
-	c.flags.DurationVar(&c.p99, "max-p99", 0, "fail above this p99 `latency` (default 100ms)")
-	number(&c.given.ErrorPercent, "max-errors", 0, "fail if more than this `percent` of the requests get no verdict")
-	number(&c.given.MinRate, "min-rate", 0, "fail unless this many `requests` a second are held")
-	number(&c.given.MemoryGrowthPercent, "max-memory-growth", 0,
-		"fail if the gateway's memory grows by more than this `percent`")
-	return c
-}
-
-// layThresholdsOver replaces those for which a flag was given.
-func (c *loadtestJudge) layThresholdsOver(t *loadtest.Thresholds) {
-	take := func(flag string, into *float64, value float64) {
-		if c.flags.Changed(flag) {
-			*into = value
-		}
-	}
-	take("peak", &t.Peak, c.given.Peak)
-	take("peak-volume", &t.PeakVolume, c.given.PeakVolume)
-	take("max-p99", (*float64)(&t.P99Ms), float64(c.p99)/float64(time.Millisecond))
-	take("max-errors", &t.ErrorPercent, c.given.ErrorPercent)
-	take("min-rate", &t.MinRate, c.given.MinRate)
-	take("max-memory-growth", &t.MemoryGrowthPercent, c.given.MemoryGrowthPercent)
-}
-
-// checkFiles finds out before a long run that its files cannot be written, or would replace one of its inputs.
-func (c *loadtestJudge) checkFiles(inputs []string) error {
-	if c.out != "" && filepath.Clean(c.out) == filepath.Clean(c.report) {
-		return errors.New("--out and --report name the same file")
-	}
-	for flag, path := range map[string]string{"--out": c.out, "--report": c.report} {
-		if path == "" {
-			continue
-		}
-		for _, input := range inputs {
-			if sameFile(input, path) {
-				return fmt.Errorf("%s would overwrite %s", flag, input)
-			}
-		}
-		_, missing := os.Stat(path)
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o644)
-		if err != nil {
-			return fmt.Errorf("%s: %w", flag, err)
-		}
-		file.Close()
-		if missing != nil {
-			os.Remove(path)
-		}
-	}
-	return nil
-}
-
-// write gives every output that it can, so that one full disk does not lose a long run.
-func (c *loadtestJudge) write(result *loadtest.Result) error {
-	return outcome(result.Passed, errors.Join(saveLoadtestFile(c.out, result.WriteJSON),
-		saveLoadtestFile(c.report, result.WriteHTML), printLine(c.command, result, result.WriteText)))
-}
-
-func saveLoadtestFile(path string, write func(io.Writer) error) error {
-	if path == "" {
-		return nil
-	}
-	var content strings.Builder
-	if err := write(&content); err != nil {
-		return err
-	}
-	return os.WriteFile(path, []byte(content.String()), 0o644)
-}
-
-// judgesResults completes a command that reads results, merges them if there are several, and judges anew.
-func judgesResults(takes cobra.PositionalArgs, cmd *command) *cobra.Command {
-	c := newLoadtestJudge(cmd)
-	return c.runs(takes, func() error {
-		result, err := loadtest.ReadResults(c.args...)
-		if err := errors.Join(err, c.checkFiles(c.args)); err != nil {
-			return err
-		}
-		c.layThresholdsOver(&result.Thresholds)
-		if err := result.Judge(result.Thresholds); err != nil {
-			return err
-		}
-		return c.write(result)
-	})
-}
-
-func compareCommand() *cobra.Command {
-	c := newCommand("compare BEFORE AFTER", "Compare two results; exit 1 if the second is worse",
-		"loadtest compare september.json december.json --tolerance 10")
-	c.formatFlag("text", "json")
-	tolerance := c.flags.Float64("tolerance", 25, "by how many `percent` a measure may be worse")
-	return c.runs(cobra.ExactArgs(2), func() error {
-		before, err := loadtest.ReadResult(c.args[0])
-		after, afterErr := loadtest.ReadResult(c.args[1])
-		if err := cmp.Or(err, afterErr); err != nil {
-			return err
-		}
-		comparison, err := loadtest.Compare(before, after, *tolerance)
-		if err != nil {
-			return err
-		}
-		return outcome(len(comparison.Regressions) == 0, printLine(c, comparison, comparison.WriteText))
 	})
 }

@@ -39,7 +39,9 @@ func (g *rehearsalGateway) start(ctx context.Context, config *loadtest.Config) (
 		return err
 	}
 	config.Day = cmp.Or(config.Day, calendar.NextQuarterlyExpiry(trade.DayOf(time.Now())))
-	config.MarketUpdates, config.Rehearsal, config.Swap = true, true, g.swap
+	config.MarketUpdates = true
+	config.Rehearsal = true
+	config.Swap = g.swap
 	for secret, key := range map[*string]keys.Key{
 		&config.Key:     {Name: "broker", Role: keys.Broker, Accounts: []trade.Account{"*"}},
 		&config.RiskKey: {Name: "risk", Role: keys.Risk},
@@ -81,7 +83,8 @@ func (g *rehearsalGateway) serve(ctx context.Context, args ...string) (string, e
 	}
 	child := exec.CommandContext(context.WithoutCancel(ctx), program, args...)
 	// The user's settings, such as TESGATE_REDIS, must not lead a rehearsal to the real thing.
-	child.Env, child.Dir = environmentWithoutFlags(), g.scratch
+	child.Env = environmentWithoutFlags()
+	child.Dir = g.scratch
 	inOwnGroup(child)
 	log, err := child.StderrPipe()
 	if err == nil {

@@ -115,7 +115,8 @@ func shows(shown, got string) bool {
 	}
 	var pattern, text strings.Builder
 	for line := range strings.Lines(shown) {
-		if line = strings.TrimRight(line, " \n"); line == "…" {
+		line = strings.TrimRight(line, " \n")
+		if line == "…" {
 			pattern.WriteString(`(?:.*\n)*`)
 		} else {
 			pattern.WriteString(regexp.QuoteMeta(line) + `\n`)

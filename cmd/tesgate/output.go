@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -16,24 +15,6 @@ import (
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
-
-// readInput returns the file that the argument names, of at most so many bytes, or standard input for "-".
-func (c *command) readInput(most int64) ([]byte, error) {
-	source := c.InOrStdin()
-	if c.args[0] != "-" {
-		file, err := os.Open(c.args[0])
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		source = file
-	}
-	content, err := io.ReadAll(io.LimitReader(source, most+1))
-	if int64(len(content)) > most {
-		return nil, fmt.Errorf("%s: too large: the limit is %d bytes", c.args[0], most)
-	}
-	return content, err
-}
 
 func (c *command) say(format string, args ...any) error {
 	_, err := fmt.Fprintln(c.OutOrStdout(), table.Printable(fmt.Sprintf(format, args...)))
@@ -108,17 +89,6 @@ func printLine[T any](c *command, report T, text func(io.Writer) error) error {
 }
 
 func frankfurtTime(t time.Time) string { return t.In(trade.Frankfurt()).Format(time.DateTime) }
-
-// extension returns that of a file's name in lower case, without its dot.
-func extension(name string) string {
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))
-}
-
-func sameFile(a, b string) bool {
-	one, err := os.Stat(a)
-	other, otherErr := os.Stat(b)
-	return err == nil && otherErr == nil && os.SameFile(one, other)
-}
 
 // export writes to standard output, or to the file of --out, which appears only once it is whole and on disk.
 func (c *command) export(write func(io.Writer) error) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
@@ -8,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"maps"
 	"net/http"
 	"net/url"
 	"os"
@@ -136,13 +138,15 @@ func member[T any](p page, name string) (value T, err error) {
 // pages follows "next" to the last page, or to an error.
 func (c *command) pages(path string, query url.Values) iter.Seq2[page, error] {
 	return func(yield func(page, error) bool) {
+		arguments := url.Values{}
+		maps.Copy(arguments, query)
 		for {
-			p, err := get[page](c, path, query)
-			next, _ := member[string](p, "next")
-			if !yield(p, err) || next == "" {
+			p, err := get[page](c, path, arguments)
+			next, unread := member[string](p, "next")
+			if !yield(p, cmp.Or(err, unread)) || next == "" {
 				return
 			}
-			query.Set("after", next)
+			arguments.Set("after", next)
 		}
 	}
 }

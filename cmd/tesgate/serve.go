@@ -32,9 +32,11 @@ SIGHUP reloads the keys, the certificate and the reference data, and reopens the
 SIGINT and SIGTERM finish the requests in flight and stop.`
 	var cfg gateway.Config
 	var start time.Time
-	flags, access, logFormat := c.flags, &cfg.Access, "auto"
+	flags := c.flags
+	access := &cfg.Access
+	logFormat := "auto"
 	listen := flags.String("listen", defaultAddress, "`address` to listen on; port 0 takes a free one")
-	flags.Func("clock", "start the clock at this `time`, for rehearsals and tests", into(&start, trade.ParseTime))
+	flags.Func("clock", "start the clock at this `time`, for rehearsals and tests", optional(&start, trade.ParseTime))
 	c.rejectOnFlag(&cfg.RejectOn)
 	flags.StringVar(&cfg.DecisionLog, "decision-log", "", "append every plain check to this `file`")
 	c.choiceFlag(&logFormat, "log-format", "`format` of the log: text, json, or auto (text on a terminal)",
@@ -52,7 +54,8 @@ SIGINT and SIGTERM finish the requests in flight and stop.`
 		if *firstKey != "" && access.KeysFile == "" {
 			return errors.New("--first-key needs --keys")
 		}
-		cfg.Version, cfg.Log = programVersion(), newLogger(c.ErrOrStderr(), logFormat)
+		cfg.Version = programVersion()
+		cfg.Log = newLogger(c.ErrOrStderr(), logFormat)
 		if began := time.Now(); !start.IsZero() {
 			cfg.Clock = func() time.Time { return start.Add(time.Since(began)) }
 			cfg.Log.Warn().Msgf("the clock is set to %s: this is a rehearsal", start.Format(time.RFC3339))

@@ -120,7 +120,7 @@ func (c *command) t7Flags(cfg *gateway.Config) (finish func() error) {
 	flags.Uint32Var(&session.User, "t7-user", 0,
 		"`number` of the user who enters trades; "+userPasswordVariable+" holds the password")
 	flags.Func("t7-trader", "that user's member and `name`, such as ABCFRTRD001",
-		into(&cfg.T7.Trader, trade.ParseTrader))
+		optional(&cfg.T7.Trader, trade.ParseTrader))
 	authorities := flags.String("t7-ca", "", "trust T7's certificate if it is signed by one in this PEM `file`")
 	flags.DurationVar(&cfg.T7.Grace, "t7-grace", link.DefaultGrace,
 		"how long an entry whose answer was lost is looked for in T7")
