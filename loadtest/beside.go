@@ -73,14 +73,15 @@ func (r *run) status(now time.Duration) string {
 }
 
 func (r *run) feed(ctx context.Context) {
-	if !r.feeds() || r.today == nil {
+	if !r.feeds() || r.today == nil || !sleepUntil(ctx, r.start) {
 		return
 	}
 	random := rand.New(rand.NewPCG(r.Scenario.Seed, 1))
 	var failed int
 	var first error
-	for due := r.start; sleepUntil(ctx, due); {
-		due = time.Now().Add(seconds(min(1/r.Scenario.MarketUpdates, maxDuration.Seconds())))
+	ticker := time.NewTicker(seconds(min(1/r.Scenario.MarketUpdates, maxDuration.Seconds())))
+	defer ticker.Stop()
+	for ctx.Err() == nil {
 		update, err := r.today.Update(random, time.Since(r.start).Seconds()/r.length.Seconds())
 		if err == nil {
 			_, err = apiclient.Send[struct{}](ctx, r.feeder, http.MethodPost, "/v1/market", []refdata.Update{update})
@@ -90,6 +91,10 @@ func (r *run) feed(ctx context.Context) {
 		} else if ctx.Err() == nil {
 			failed++
 			first = cmp.Or(first, err)
+		}
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
 		}
 	}
 	if failed > 0 {

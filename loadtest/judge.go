@@ -71,7 +71,8 @@ func (r *Result) Judge(t Thresholds) error {
 // failures come gravest first.
 func (r *Result) failures(t Thresholds) []string {
 	lost := r.ErrorCauses[string(rawhttp.NoConnection)] + r.ErrorCauses[string(rawhttp.ConnectionLost)]
-	silence, growth := r.longestSilence(), *cmp.Or(r.MemoryGrowthPercent, new(0.0))
+	silence := r.longestSilence()
+	growth := *cmp.Or(r.MemoryGrowthPercent, new(0.0))
 	rate, volume := stressFactor*t.Peak, stressFactor*t.PeakVolume
 	offered := r.bestRate(func(Interval) bool { return true })
 	return said(

@@ -6,15 +6,9 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"net/http"
 	"slices"
-	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/tesgate/tesgate/internal/apiclient"
-	"github.com/tesgate/tesgate/limits"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
 	"github.com/tesgate/tesgate/refdata/rulebook/calendar"
 	"github.com/tesgate/tesgate/trade"
@@ -49,7 +43,8 @@ func (r *run) plan(ctx context.Context) error {
 		return err
 	}
 	phases := r.Scenario.Phases.scaled(r.Rate, r.Duration)
-	r.length, r.waiting = phases.length(), int(phases.topRate()*r.Timeout.Seconds())
+	r.length = phases.length()
+	r.waiting = int(phases.topRate() * r.Timeout.Seconds())
 	random := rand.New(rand.NewPCG(r.Scenario.Seed, 0))
 	var reservations []*shot
 	if r.reserves() {
@@ -62,7 +57,8 @@ func (r *run) plan(ctx context.Context) error {
 	}
 	checks := make([][]*shot, len(phases))
 	for i, p := range phases {
-		clock, start := cmp.Or(p.Clock, usualClock), phases[:i].length()
+		clock := cmp.Or(p.Clock, usualClock)
+		start := phases[:i].length()
 		wish := mix.Wish{From: mix.At(market.Day, clock.from), To: mix.At(market.Day, clock.to)}
 		n := min(tradesPerPhase, tradesPerRun/len(phases), int(max(p.Rate, p.endRate())*p.Duration.Seconds())+1)
 		checks[i], err = r.draw(random, market, wish, n, i+1)
@@ -107,7 +103,8 @@ func (r *run) survey(ctx context.Context, listing mix.Listing) (*mix.Market, err
 	if err != nil {
 		return nil, err
 	}
-	r.result.Day, r.today = market.Day, market
+	r.result.Day = market.Day
+	r.today = market
 	if market.Day != listing.Day && (r.reserves() || r.feeds()) {
 		r.today, err = mix.Survey(ctx, r.gateway, r.Scenario.Products, listing.Day)
 		if err != nil {
@@ -137,7 +134,8 @@ func (r *run) draw(random *rand.Rand, market *mix.Market, wish mix.Wish, n, pool
 
 // noteOmissions says which parts of the scenario this run leaves out.
 func (r *run) noteOmissions(market *mix.Market) {
-	s, note := r.Scenario, r.result.note
+	s := r.Scenario
+	note := r.result.note
 	for _, kind := range mix.Kinds {
 		note(when(s.Mix[kind] > 0 && !market.Has(kind),
 			"The gateway's contracts allow no trade of the kind %s; the other kinds took its share.", kind))
@@ -154,73 +152,4 @@ func (r *run) noteOmissions(market *mix.Market) {
 	note(when(s.MarketUpdates > 0 && !r.MarketUpdates,
 		"No market updates were sent: they change the gateway, and need --market-updates."))
 	note(when(len(r.swaps) > 0 && r.Swap == nil, "The reference data was not swapped: that needs --swap-command."))
-}
-
-// usualLimits are those of an account that the run sets up. Only trades that are built to fail are above them.
-const usualLimits = `{"limits":[{"product":"*","max_trade_quantity":200000}]}`
-
-// setUpAccounts finds out which limits the run's trades will meet.
-func (r *run) setUpAccounts(ctx context.Context) error {
-	firm, err := apiclient.Get[limits.Account](ctx, r.risk, "/v1/firm", nil)
-	hidden := apiclient.HasStatus(err, http.StatusForbidden)
-	r.result.note(when(hidden,
-		"The key may not see the firm's own limits, so any rejection by a limit counts as right."))
-	// The firm's limits bind a check that names no account too.
-	r.noAccount = mix.NewAccount("", nil, firm.Limits, hidden)
-	if r.Account == "" || !r.reserves() && r.Scenario.Accounts == 0 {
-		return nil
-	}
-	for i := range max(r.Scenario.Accounts, 1) {
-		name := r.Account
-		if i > 0 {
-			name += trade.Account(fmt.Sprint("-", i+1))
-		}
-		// The key that will trade asks, since it must cover the account.
-		path := "/v1/accounts/" + apiclient.Segment(string(name))
-		account, err := apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
-		if apiclient.HasStatus(err, http.StatusNotFound) {
-			_, err = r.risk.Do(ctx, apiclient.Request{Method: http.MethodPut, Path: path, Body: []byte(usualLimits)})
-			// Limits that cannot be read back are not expected, and show as wrong verdicts if they bind.
-			account, _ = apiclient.Get[limits.Account](ctx, r.gateway, path, nil)
-		}
-		if i > 0 && apiclient.HasStatus(err, http.StatusForbidden) {
-			r.result.note(say("The keys allow only %d of the scenario's accounts.", i))
-			break
-		}
-		if err != nil {
-			return fmt.Errorf("the account %q for the reservations cannot be set up: %w", name, err)
-		}
-		r.accounts = append(r.accounts, mix.NewAccount(name, account.Limits, firm.Limits, hidden))
-	}
-	return nil
-}
-
-func (r *run) reservationStem() string { return "LOAD-" + r.id + "-" }
-
-// release gives back what the run reserved, also after an interruption, so that it leaves no use and nothing overdue.
-func (r *run) release(ctx context.Context) {
-	if len(r.held) > 0 {
-		r.meter.Say(say("Releasing %d reservations", len(r.held)))
-	}
-	releases, ctx := errgroup.WithContext(context.WithoutCancel(ctx))
-	releases.SetLimit(usualConnections)
-	for _, serial := range r.held {
-		releases.Go(func() error {
-			ctx, cancel := context.WithTimeout(ctx, max(r.Timeout, usualTimeout))
-			defer cancel()
-			_, err := r.gateway.Do(ctx, apiclient.Request{
-				Method: http.MethodDelete, Path: "/v1/trades/" + reservationID(r.reservationStem(), serial),
-				Body: []byte(`{"reason":"load test"}`), Repeatable: true,
-			})
-			if err == nil {
-				atomic.AddInt64(&r.result.Released, 1)
-			} else if apiclient.HasStatus(err, http.StatusNotFound) {
-				return nil // its request never arrived
-			}
-			return err
-		})
-	}
-	if err := releases.Wait(); err != nil {
-		r.fault("Reservations whose ids begin %s are still open: %v.", r.reservationStem(), err)
-	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"math"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -70,9 +69,11 @@ type recorder struct {
 // begin lays out the time line.
 func (r *recorder) begin(length, timeout time.Duration) {
 	r.result.IntervalS = int(math.Ceil(length.Seconds() / mostIntervals))
-	r.step, r.quickest = time.Duration(r.result.IntervalS)*time.Second, math.MaxInt64
+	r.step = time.Duration(r.result.IntervalS) * time.Second
+	r.quickest = math.MaxInt64
 	n := (length+2*timeout)/r.step + 2
-	r.expected, r.result.Intervals = make([]atomic.Int64, n), make([]Interval, n)
+	r.expected = make([]atomic.Int64, n)
+	r.result.Intervals = make([]Interval, n)
 	for i := range r.result.Phases {
 		r.result.Phases[i].Histogram = newHistogram(fineDigits)
 	}
@@ -90,7 +91,9 @@ func (r *recorder) fault(format string, args ...any) {
 func (r *recorder) record(j job, o outcome) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	phase, interval, latency := &r.result.Phases[j.phase], &r.result.Intervals[r.index(j.due)], o.ended-j.due
+	phase := &r.result.Phases[j.phase]
+	interval := &r.result.Intervals[r.index(j.due)]
+	latency := o.ended - j.due
 	slow := millis(latency) > r.result.Thresholds.holdingP99()
 	if o.verdict != nil || slow || o.cause == rawhttp.TimedOut || o.cause == unsent {
 		interval.record(latency)
@@ -135,7 +138,8 @@ func (r *recorder) timeSilence(o outcome) {
 	if o.cause == rawhttp.TimedOut {
 		r.unanswered = since
 	} else {
-		r.answered, r.unanswered = max(r.answered, o.ended), 0
+		r.answered = max(r.answered, o.ended)
+		r.unanswered = 0
 	}
 }
 
@@ -194,7 +198,8 @@ func (r *recorder) broken(now time.Duration) bool {
 
 // finish completes the result of a run that lasted for length.
 func (r *recorder) finish(length time.Duration) {
-	result, n := r.result, 0
+	result := r.result
+	n := 0
 	result.DurationS = length.Seconds()
 	for i := range result.Intervals {
 		interval := &result.Intervals[i]
@@ -212,41 +217,4 @@ func (r *recorder) finish(length time.Duration) {
 	result.Phases = slices.DeleteFunc(result.Phases, func(p Phase) bool { return p.DurationS <= 0 && p.Due == 0 })
 	r.late.settle()
 	result.total()
-}
-
-// bottleneck says why the generator, and not the gateway, set the figures of a finished run, if it did.
-// With sameMachine, the gateway runs on the generator's cores.
-func (r *recorder) bottleneck(connections int, sameMachine bool) string {
-	// Each interval that missed the thresholds is put down to the generator or not, and the majority decides.
-	missed, blamed, reason := 0, 0, ""
-	for _, interval := range r.result.Intervals {
-		if interval.P99Ms > r.result.Thresholds.holdingP99() {
-			missed++
-			if why := r.blame(interval, connections, sameMachine); why != "" {
-				blamed, reason = blamed+1, why
-			}
-		}
-	}
-	if blamed > 0 && 2*blamed >= missed {
-		return reason
-	}
-	return when(r.late.P99Ms > smallLate && r.late.P99Ms >= r.result.P99Ms/2,
-		"it came to its requests late, by %s at the p99; give it an idle machine", r.late.P99Ms)
-}
-
-func (r *recorder) blame(i Interval, connections int, sameMachine bool) string {
-	cores := float64(runtime.GOMAXPROCS(0))
-	allBusy := i.busy.Seconds() >= full*float64(connections)*r.step.Seconds()
-	return cmp.Or(
-		when(i.ownCores >= full*cores,
-			"it used %.0f %% of its %v cores; run several generators and merge their results",
-			100*i.ownCores/cores, cores),
-		when(sameMachine && i.ownCores+i.gatewayCores >= full*cores && i.ownCores >= i.gatewayCores/2,
-			"it took %.1f of the %v cores that it shares with the gateway, which got %.1f; run it on another machine",
-			i.ownCores, cores, i.gatewayCores),
-		when(2*i.late >= i.waited, "it came to its requests late; give it an idle machine"),
-		// Behind an overloaded gateway the round trips grow. Here they did not.
-		when(allBusy && i.busy/time.Duration(i.Answered) < 2*r.quickest,
-			"its %d connections were all busy while the gateway answered as fast as ever; raise --connections",
-			connections))
 }

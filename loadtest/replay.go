@@ -1,29 +1,18 @@
 package loadtest
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/tesgate/tesgate/intake/blotter"
-	"github.com/tesgate/tesgate/intake/resolve"
 	"github.com/tesgate/tesgate/internal/seq"
-	"github.com/tesgate/tesgate/internal/table"
-	"github.com/tesgate/tesgate/internal/wire"
 	"github.com/tesgate/tesgate/loadtest/internal/mix"
-	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
-	"github.com/tesgate/tesgate/validate"
 )
 
 const (
@@ -35,24 +24,6 @@ const (
 	// decisionVersion is the newest form of the decision log that is known here.
 	decisionVersion = 1
 )
-
-// recorded is one trade of a blotter or a decision log.
-type recorded struct {
-	trade trade.Trade
-	// when is zero in a blotter without times.
-	when time.Time
-	// refdata and codes are those of the logged verdict; a blotter has none.
-	refdata string
-	codes   []trade.Code
-}
-
-// recording is a file to replay.
-type recording struct {
-	trades []recorded
-	// skipped counts what is no trade, and firstSkipped says where and why.
-	skipped      int
-	firstSkipped string
-}
 
 func (r *run) planReplay(ctx context.Context, now time.Time) error {
 	path := cmp.Or(r.Replay, r.Scenario.Replay.File)
@@ -75,7 +46,8 @@ func (r *run) planReplay(ctx context.Context, now time.Time) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	r.jobs, r.waiting = slices.Values(jobs), len(jobs)
+	r.jobs = slices.Values(jobs)
+	r.waiting = len(jobs)
 	r.result.Phases = []Phase{{Name: filepath.Base(path), DurationS: r.length.Seconds()}}
 	return r.loadReplay(ctx, jobs, file.trades, now)
 }
@@ -87,9 +59,11 @@ func (r *run) paceReplay(trades []recorded) (jobs []job, err error) {
 		slices.SortStableFunc(trades, func(a, b recorded) int { return a.when.Compare(b.when) })
 	}
 	offset := func(i int) float64 { return trades[i].when.Sub(trades[0].when).Seconds() }
-	span, speed := offset(len(trades)-1), cmp.Or(r.Speed, r.Scenario.Replay.Speed, 1)
+	span := offset(len(trades) - 1)
+	speed := cmp.Or(r.Speed, r.Scenario.Replay.Speed, 1)
 	if even := untimed || span == 0; even || r.Rate > 0 {
-		span, offset = float64(len(trades)), func(i int) float64 { return float64(i) + 0.5 }
+		span = float64(len(trades))
+		offset = func(i int) float64 { return float64(i) + 0.5 }
 		speed = cmp.Or(r.Rate, r.Scenario.Replay.Rate, usualReplayRate) * cmp.Or(r.Speed, 1)
 		r.result.note(when(even,
 			"The file gives no pace, since its trades do not all have times that differ: they were sent evenly."))
@@ -120,7 +94,8 @@ func (r *run) loadReplay(ctx context.Context, jobs []job, file []recorded, now t
 			return err
 		}
 		for i, record := range batch {
-			t, codes := trades[i], mix.Breaches(mix.Codes(atRest[i].Reasons))
+			t := trades[i]
+			codes := mix.Breaches(mix.Codes(atRest[i].Reasons))
 			if !record.binds(atRest[i].Refdata) {
 				unlogged++
 			} else if !slices.Equal(lasting(record.codes), lasting(codes)) {
@@ -160,7 +135,9 @@ func (r recorded) check(now time.Time) trade.Trade {
 	if len(sides) == 1 {
 		t.Side = cmp.Or(t.Side, sides[0])
 	}
-	t.At, t.Account, t.Replaces = cmp.Or(t.At, r.when, now), "", ""
+	t.At = cmp.Or(t.At, r.when, now)
+	t.Account = ""
+	t.Replaces = ""
 	return t
 }
 
@@ -170,75 +147,4 @@ func lasting(codes []trade.Code) []trade.Code {
 		return code.IsFirm() ||
 			code == trade.PriceAboveInterval || code == trade.PriceBelowInterval || code == trade.IntervalUndecided
 	})
-}
-
-func (r *recording) skip(line int, why string) {
-	r.skipped++
-	r.firstSkipped = cmp.Or(r.firstSkipped, fmt.Sprintf("line %d: %s", line, why))
-}
-
-func (r *recording) read(path string, options table.Options) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	src := bufio.NewReaderSize(table.Decode(file), maxDecisionBytes)
-	// Two lines are looked at, since the first may be torn where a log was cut.
-	start, _ := src.Peek(maxDecisionBytes)
-	lines := bytes.SplitN(bytes.TrimSpace(start), []byte("\n"), 3)
-	for _, line := range lines[:min(len(lines), 2)] {
-		var keys struct{ Trade, Verdict json.RawMessage }
-		if json.Unmarshal(line, &keys) == nil && keys.Trade != nil && keys.Verdict != nil {
-			return r.readDecisions(path, src)
-		}
-	}
-	options.MaxBytes, options.MaxRows = maxBlotterBytes, maxReplayTrades
-	// Any market will do for lines with product codes and full expiries.
-	resolver := resolve.New(validate.New(refdata.Demo()), nil)
-	sheet, err := blotter.Read(path, src, blotter.Options{Table: options, Resolver: resolver})
-	if err != nil {
-		return err
-	}
-	for _, row := range sheet.Rows {
-		if row.Trade == nil {
-			r.skip(row.Line, row.Fault.Message)
-		} else {
-			r.trades = append(r.trades, recorded{trade: *row.Trade, when: cmp.Or(row.Trade.At, row.Trade.AgreedAt)})
-		}
-	}
-	return nil
-}
-
-func (r *recording) readDecisions(path string, src io.Reader) error {
-	lines, line := bufio.NewScanner(src), 1
-	lines.Buffer(nil, maxDecisionBytes)
-	for ; lines.Scan(); line++ {
-		var d struct {
-			Version int `json:"v"`
-			Time    string
-			Trade   json.RawMessage
-			Verdict *trade.Verdict
-		}
-		err := json.Unmarshal(lines.Bytes(), &d)
-		when, noTime := trade.ParseTime(d.Time)
-		switch t, fault := wire.ParseTrade(d.Trade); {
-		case len(bytes.TrimSpace(lines.Bytes())) == 0:
-		case d.Version > decisionVersion:
-			return fmt.Errorf("%s, line %d: the decision log has version %d, and this tesgate reads up to %d",
-				path, line, d.Version, decisionVersion)
-		case len(r.trades) == maxReplayTrades:
-			return errors.New(say("%s has more than %d trades: replay a part of it", path, maxReplayTrades))
-		case err != nil || d.Verdict == nil || noTime != nil:
-			r.skip(line, "it is not a decision with a time, a trade and a verdict")
-		case fault != nil:
-			r.skip(line, fault.Message)
-		default:
-			r.trades = append(r.trades, recorded{t, when, d.Verdict.Refdata, mix.Codes(d.Verdict.Reasons)})
-		}
-	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("%s, line %d: it is longer than any decision", path, line)
-	}
-	return lines.Err()
 }

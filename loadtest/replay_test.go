@@ -51,7 +51,7 @@ func TestReplayOfABlotter(t *testing.T) {
 		if !r.Passed || r.Accepted != 1 || r.Reasons["OFF_TICK"] != 1 {
 			t.Fatal(summary(r))
 		}
-		says(t, summary(r), "line 4", "sent evenly")
+		says(t, summary(r), "the first being line 4: price", "sent evenly")
 	})
 }
 

@@ -60,7 +60,8 @@ func (r *Result) charts() []*chart {
 
 	latencies := r.overTime("Latency, from when a request was due",
 		func(ms float64) string { return Millis(ms).String() })
-	latencies.log, latencies.Levels = true, []mark{{"p99 threshold", float64(r.Thresholds.holdingP99())}}
+	latencies.log = true
+	latencies.Levels = []mark{{"p99 threshold", float64(r.Thresholds.holdingP99())}}
 	percentile := func(name, class string, p float64) {
 		r.addSeries(latencies, name, class, func(i Interval, _ float64) float64 {
 			if i.Histogram.total() == 0 {
@@ -80,19 +81,27 @@ func (r *Result) charts() []*chart {
 	for n := 3.0; n <= nines; n++ {
 		spread.XTicks = append(spread.XTicks, mark{"p99." + strings.Repeat("9", int(n)-2), n})
 	}
-	for x := nines; x > 0 && r.Histogram.total() > 0; x -= nines / 120 {
-		spread.add(x, float64(r.Histogram.at(100-100*math.Pow(10, -x))))
+	const steps = 120
+	for i := 1.0; i <= steps && r.Histogram.total() > 0; i++ {
+		x := nines * i / steps
+		percentile := 100 - 100*math.Pow(10, -x)
+		latency := r.Histogram.at(percentile)
+		spread.add(x, float64(latency))
+		spread.Tips = append(spread.Tips,
+			spread.strip(fmt.Sprintf("p%.*f: %s", int(x), percentile, latency), x-nines/steps, x))
 	}
 	if len(r.Memory) < 2 {
-		return []*chart{rates, latencies, spread}
+		return []*chart{rates.fit(), latencies.fit(), spread.fit()}
 	}
 
 	memory := r.overTime("Resident memory of the gateway", mebibytes)
 	memory.Series = []series{{Class: "first"}}
-	for _, sample := range r.Memory {
+	for i, sample := range r.Memory {
 		memory.add(sample.AtS, sample.mebibytes())
+		tip := "At " + elapsed(sample.AtS) + ": " + mebibytes(sample.mebibytes())
+		memory.Tips = append(memory.Tips, memory.strip(tip, r.Memory[max(i-1, 0)].AtS, sample.AtS))
 	}
-	return []*chart{rates, latencies, memory, spread}
+	return []*chart{rates.fit(), latencies.fit(), memory.fit(), spread.fit()}
 }
 
 // overTime returns a chart with the run's time axis, phases and swaps.
@@ -113,134 +122,32 @@ func (r *Result) overTime(title string, label func(float64) string) *chart {
 	}
 	for i, p := range r.Phases {
 		const letter = 6.6 // a generous width of one character
-		x, width := c.X(p.StartS), tenths(c.X(p.StartS+p.DurationS)-c.X(p.StartS))
-		fits := len(r.Phases) > 1 && float64(len([]rune(p.Name)))*letter < width
-		c.Bands = append(c.Bands, band{when(fits, "%s", p.Name), x, x + width/2, width, i%2 == 1})
+		band := c.strip(p.Name, p.StartS, p.StartS+p.DurationS)
+		band.Shaded = i%2 == 1
+		if len(r.Phases) == 1 || float64(len([]rune(p.Name)))*letter >= band.Width {
+			band.Text = ""
+		}
+		c.Bands = append(c.Bands, band)
 	}
 	return c
 }
 
-// addSeries draws one value of each interval in the interval's middle.
+// addSeries draws one value of each interval in the interval's middle, and adds it to the interval's tip.
 func (r *Result) addSeries(c *chart, name, class string, value func(i Interval, span float64) float64) {
 	c.Series = append(c.Series, series{Name: name, Class: class})
 	for i, interval := range r.Intervals {
 		from := float64(i * r.IntervalS)
-		if span := min(float64(r.IntervalS), c.maxX-from); span > 0 {
-			c.add(from+span/2, value(interval, span))
+		span := min(float64(r.IntervalS), c.maxX-from)
+		if span <= 0 {
+			break
+		}
+		if len(c.Tips) == i {
+			c.Tips = append(c.Tips, c.strip("From "+elapsed(from), from, from+span))
+		}
+		y := value(interval, span)
+		c.add(from+span/2, y)
+		if !math.IsNaN(y) {
+			c.Tips[i].Text += "\n" + name + ": " + c.label(y)
 		}
 	}
-}
-
-// chart is a line chart whose x axis runs from 0 to maxX. The page draws it, and gives the colours by class.
-type chart struct {
-	Title  string
-	Series []series
-	// Levels are horizontal lines and Swaps vertical ones.
-	XTicks, Levels []mark
-	Swaps          []float64
-	Bands          []band
-
-	maxX float64
-	// log makes the y axis logarithmic; else it starts at 0.
-	log   bool
-	label func(y float64) string
-	// low and high are the ends of the y axis.
-	low, high float64
-}
-
-type series struct {
-	Name, Class string
-	// points are x and y. A y of NaN is a gap in the line.
-	points [][2]float64
-}
-
-type mark struct {
-	Name string
-	At   float64
-}
-
-// band is a phase in the background, placed in the drawing.
-type band struct {
-	Name             string
-	X, Middle, Width float64
-	Shaded           bool
-}
-
-// The edges of the area inside the axes, in a drawing of 920 by 250.
-const left, right, top, bottom = 68.0, 900.0, 24.0, 222.0
-
-// add continues the last series.
-func (c *chart) add(x, y float64) {
-	s := &c.Series[len(c.Series)-1]
-	s.points = append(s.points, [2]float64{x, y})
-}
-
-// roundStep returns 1, 2 or 5 times a power of ten, at least as large as rough.
-func roundStep(rough float64) float64 {
-	unit := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{1, 2, 5} {
-		if factor*unit >= rough {
-			return factor * unit
-		}
-	}
-	return 10 * unit
-}
-
-// Grid fits the y axis to every point and level, and returns its lines. It comes before any Y.
-func (c *chart) Grid() (lines []mark) {
-	low, high := math.Inf(1), 0.0
-	see := func(y float64) {
-		if y > 0 {
-			low, high = min(low, y), max(high, y)
-		}
-	}
-	for _, s := range c.Series {
-		for _, point := range s.points {
-			see(point[1])
-		}
-	}
-	for _, level := range c.Levels {
-		see(level.At)
-	}
-	step := roundStep(max(high*1.05/5, 1))
-	next := func(y float64) float64 { return y + step }
-	if c.log {
-		c.low = math.Pow(10, math.Floor(math.Log10(low)))
-		next = func(y float64) float64 { return y * 10 }
-	}
-	for y := c.low; c.high <= high*1.05; y = next(y) {
-		c.high = y
-		lines = append(lines, mark{c.label(y), y})
-	}
-	return lines
-}
-
-// X places a value in the drawing.
-func (c *chart) X(value float64) float64 {
-	return tenths(left + (right-left)*min(max(value/c.maxX, 0), 1))
-}
-
-// Y places a value in the drawing.
-func (c *chart) Y(value float64) float64 {
-	part := value / c.high
-	if c.log {
-		part = math.Log(max(value, c.low)/c.low) / math.Log(c.high/c.low)
-	}
-	return tenths(bottom - (bottom-top)*part)
-}
-
-// Path returns the SVG path of a series.
-func (c *chart) Path(s series) (path string) {
-	// The step of no length leaves a dot where a point stands alone.
-	const move, draw = "M%v %vh0", "L%v %v"
-	step := move
-	for _, point := range s.points {
-		if math.IsNaN(point[1]) {
-			step = move
-			continue
-		}
-		path += fmt.Sprintf(step, c.X(point[0]), c.Y(point[1]))
-		step = draw
-	}
-	return path
 }

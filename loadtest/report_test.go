@@ -37,6 +37,18 @@ func TestTheReportOfARunWithoutAnswers(t *testing.T) {
 	says(t, page.String(), "No request fell due.")
 }
 
+func TestEachChartShowsItsFiguresUnderThePointer(t *testing.T) {
+	r := madeUp("a", 100, ms, 2*ms, ms)
+	r.Memory = []MemorySample{{0, 50 << 20}, {1, 60 << 20}}
+	var page strings.Builder
+	if err := r.WriteHTML(&page); err != nil {
+		t.Fatal(err)
+	}
+	says(t, strings.Join(strings.Fields(page.String()), " "), "<title>From 1 s due: 100 answered: 100</title>",
+		"<title>From 1 s max: 2.01 ms p99: 2.01 ms p50: 2.01 ms</title>", "<title>At 1 s: 60 MiB</title>",
+		"<title>p99.00: 2 ms</title>")
+}
+
 func TestTheReportInABrowser(t *testing.T) {
 	t.Parallel()
 	browser, err := exec.LookPath("chromium")

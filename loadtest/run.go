@@ -88,6 +88,9 @@ const (
 
 func (c *Config) check() error {
 	s := c.Scenario
+	if s == nil {
+		return errors.New("there is no scenario")
+	}
 	c.Connections, c.Timeout = cmp.Or(c.Connections, usualConnections), cmp.Or(c.Timeout, usualTimeout)
 	if c.Rate == 0 && s.Replay == nil && !s.StopWhenBroken {
 		c.Rate = math.Ceil(stressFactor * s.Thresholds.Peak)
@@ -157,13 +160,15 @@ func (m machine) run(ctx context.Context, config Config) (_ *Result, err error) 
 		}
 		defer c.HTTP.CloseIdleConnections()
 		// They must reach the very server that gets the load, and the load knows no proxy.
-		c.Transport().Proxy, c.Transport().DialContext = nil, m.dial
+		c.Transport().Proxy = nil
+		c.Transport().DialContext = m.dial
 		c.Attempts = 3
 		clients = append(clients, c)
 	}
 	r.gateway, r.risk, r.feeder = clients[0], clients[1], clients[2]
 	r.recorder = &recorder{result: newResult(r.Scenario.Name, r.gateway.URL.String())}
-	r.result.Ramp, r.result.Thresholds = r.Scenario.StopWhenBroken, r.Scenario.Thresholds
+	r.result.Ramp = r.Scenario.StopWhenBroken
+	r.result.Thresholds = r.Scenario.Thresholds
 	r.result.Rehearsal = r.Rehearsal
 	if err := refuseRealT7(ctx, r.gateway); err != nil {
 		return nil, err
@@ -181,7 +186,8 @@ func (m machine) run(ctx context.Context, config Config) (_ *Result, err error) 
 	}
 	connections := make([]rawhttp.Conn, r.Connections)
 	for i := range connections {
-		connections[i].Gateway, connections[i].MaxBytes = r.gateway, maxVerdictBytes
+		connections[i].Gateway = r.gateway
+		connections[i].MaxBytes = maxVerdictBytes
 		if err := connections[i].Open(ctx, time.Now().Add(usualTimeout)); err != nil {
 			return nil, fmt.Errorf("connection %d of %d: %w", i+1, r.Connections, err)
 		}
@@ -217,14 +223,16 @@ func sleepUntil(ctx context.Context, t time.Time) bool {
 
 func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 	runtime.GC() // the garbage of the preparation is not to be collected during the run
-	result, late := r.result, time.Since(r.StartAt)
+	result := r.result
+	late := time.Since(r.StartAt)
 	before, noMetrics := r.readGauges(ctx)
 	result.note(when(noMetrics != nil, "The gateway's memory and processor time are unknown: %v.", noMetrics),
 		when(!r.StartAt.IsZero() && late > time.Second,
 			"The run began %s after its start time.", elapsed(late.Seconds())),
 		when(r.Rehearsal, "The gateway was the load test's own, on the demo market and on the generator's machine."))
 	r.start = time.Now().Add(max(0, time.Until(r.StartAt)))
-	result.Started, result.Build = r.start.Round(time.Millisecond), before.build
+	result.Started = r.start.Round(time.Millisecond)
+	result.Build = before.build
 
 	beside, stop := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
@@ -255,82 +263,23 @@ func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 		RanBy:   r.ranBy(ctx), CPUMicros: perRequest(cpu), LateP99Ms: r.late.P99Ms,
 		Bottleneck: r.bottleneck(r.Connections, httpcall.IsLoopback(r.gateway.URL)),
 	}
-	result.Generators, result.GeneratorBound = []Generator{g}, g.Bottleneck != ""
+	result.Generators = []Generator{g}
+	result.GeneratorBound = g.Bottleneck != ""
 	result.note(when(result.Ramp && cut == 0,
 		"The ramp ended before anything gave way for three seconds; the breaking point may be higher."))
 }
 
 func (r *run) ranBy(ctx context.Context) string {
-	account, _ := user.Current()
+	who := r.RanBy
+	if account, err := user.Current(); err == nil {
+		who = cmp.Or(who, account.Username)
+	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	key, _ := apiclient.Get[struct {
 		KeysRequired bool `json:"keys_required"`
 		Name         string
 	}](ctx, r.gateway, "/v1/whoami", nil)
-	who := cmp.Or(r.RanBy, cmp.Or(account, new(user.User)).Username, "an unknown user")
+	who = cmp.Or(who, "an unknown user")
 	return progress.Plain(who+when(key.KeysRequired, ", with the key %s", key.Name), 200)
-}
-
-// job is one request. Its times count from the start of the run.
-type job struct {
-	shot   *shot
-	phase  int
-	serial int64
-	due    time.Duration
-	// late is how long after due the pacer came to it: the generator's own part of the latency.
-	late time.Duration
-}
-
-// drive sends jobs when they are due. One that finds no free connection waits, and its latency runs on.
-// It returns when every job has its outcome. If the run was cut short, it says at what time.
-func (r *run) drive(ctx context.Context, connections []rawhttp.Conn) (cut time.Duration) {
-	queue := make(chan job, min(r.waiting+1024, maxQueue))
-	var workers sync.WaitGroup
-	for i := range connections {
-		workers.Go(func() { r.work(ctx, &connections[i], queue) })
-	}
-	defer workers.Wait()
-	defer close(queue)
-	for j := range r.jobs {
-		for {
-			now := time.Since(r.start)
-			if r.enough.Load() || ctx.Err() != nil {
-				return max(min(now, j.due), time.Millisecond)
-			}
-			j.late = now - j.due
-			if j.late >= 0 {
-				break
-			}
-			r.sleep(min(max(-j.late, shortestNap), longestNap))
-		}
-		r.expected[r.index(j.due)].Add(1)
-		select {
-		case queue <- j:
-		default:
-			r.record(j, outcome{cause: unsent, ended: j.due + r.Timeout})
-		}
-	}
-	return 0
-}
-
-func (r *run) work(ctx context.Context, c *rawhttp.Conn, queue <-chan job) {
-	var scratch []byte
-	for j := range queue {
-		now := time.Now()
-		o := outcome{cause: unsent, began: now.Sub(r.start)}
-		// A request that is sent gets a whole timeout of its own. With only what the queue left of it,
-		// an overload would break one connection after another.
-		if o.began < j.due+r.Timeout {
-			o.request = j.shot.load(&scratch, j.serial)
-			o.cause = c.Exchange(ctx, o.request, now, now.Add(r.Timeout))
-		}
-		o.ended = time.Since(r.start)
-		if o.cause == "" {
-			o.verdict, o.cause = j.shot.judge(o.request, c.Response.StatusCode(), c.Response.Body())
-		} else if ctx.Err() != nil {
-			continue // the interruption is not the gateway's error
-		}
-		r.record(j, o)
-	}
 }

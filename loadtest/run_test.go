@@ -9,6 +9,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -204,6 +205,23 @@ func TestChangesAreMadeWhenAllowed(t *testing.T) {
 			r.MarketUpdates != 40 || f.keys["Bearer feed"] != 40 || f.writes["/v1/market"] != 40 ||
 			r.Refdata["v1"] != 20 || r.Refdata["v2"] != 180 {
 			t.Fatal(f.writes, summary(r))
+		}
+	})
+}
+
+func TestALateMarketUpdateDoesNotMoveTheNext(t *testing.T) {
+	withFake(t, func(t *testing.T, f *fake) {
+		serve := f.server.Handler
+		var slow atomic.Bool
+		f.server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path == "/v1/market" && !slow.Swap(!slow.Load()) {
+				time.Sleep(15 * ms)
+			}
+			serve.ServeHTTP(w, r)
+		})
+		r := runAgainst(t, f, "market_updates: 100\nphases: [{duration: 1s, rate: 500}]", Config{MarketUpdates: true})
+		if r.MarketUpdates != 100 {
+			t.Fatal(summary(r))
 		}
 	})
 }

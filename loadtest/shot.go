@@ -53,16 +53,19 @@ func reservationID(stem string, serial int64) string {
 
 // newShot makes a check of c, or a reservation if its trade names an account and no moment.
 func newShot(gateway *apiclient.Client, c mix.Case) *shot {
-	s, path := &shot{id: c.Trade.ID, kind: c.Kind, expect: c.Expect, contracts: c.Contracts()}, "/v1/check"
+	s := &shot{id: c.Trade.ID, kind: c.Kind, expect: c.Expect, contracts: c.Contracts()}
+	path := "/v1/check"
 	reserves := c.Trade.Account != "" && c.Trade.At.IsZero()
 	if reserves {
-		path, c.Trade.ID = "/v1/trades", reservationID(s.id, 0)
+		path = "/v1/trades"
+		c.Trade.ID = reservationID(s.id, 0)
 	}
 	body, _ := json.Marshal(c.Trade) // a trade that could not be written would get a wrong verdict
 	s.request = rawhttp.Request(gateway, http.MethodPost, path, body)
 	s.body = len(s.request) - len(body)
 	if reserves {
-		s.once, s.serial = true, s.body+bytes.Index(body, []byte(c.Trade.ID))+len(s.id)
+		s.once = true
+		s.serial = s.body + bytes.Index(body, []byte(c.Trade.ID)) + len(s.id)
 	}
 	return s
 }
@@ -89,9 +92,11 @@ func (s *shot) judge(request []byte, status int, body []byte) (*verdict, rawhttp
 		code := cmp.Or(v.Code, cmp.Or(codes...))
 		return nil, rawhttp.Failure(progress.Plain(fmt.Sprint("HTTP ", status, " ", code), 60))
 	}
-	id, wanted := s.id, http.StatusOK
+	id := s.id
+	wanted := http.StatusOK
 	if s.serial > 0 {
-		id, wanted = id+string(request[s.serial:s.serial+serialDigits]), http.StatusUnprocessableEntity
+		id = id + string(request[s.serial:s.serial+serialDigits])
+		wanted = http.StatusUnprocessableEntity
 	}
 	if cmp.Or(codes...) == trade.Malformed {
 		wanted = http.StatusBadRequest

@@ -5,16 +5,10 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
-
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 
 	"github.com/tesgate/tesgate/internal/progress"
 	"github.com/tesgate/tesgate/internal/seq"
@@ -50,16 +44,14 @@ func (r *Result) subject() string {
 }
 
 func (r *Result) phaseTable() string {
-	phases, width := r.phasesAndAll(), len("phase")
-	for _, p := range phases {
-		width = max(width, utf8.RuneCountInString(progress.Plain(p.Name, 30)))
+	rows := [][]string{{"phase", "requests", "a second", "p50", "p99", "max", "errors", "wrong"}}
+	for _, p := range r.phasesAndAll() {
+		rows = append(rows, []string{
+			progress.Plain(p.Name, 30), say("%d", p.Due), say("%.0f", p.rate()), p.P50Ms.String(), p.P99Ms.String(),
+			p.MaxMs.String(), say("%d", p.Errors), say("%d", p.WrongVerdicts),
+		})
 	}
-	text := fmt.Sprintf("  %-*s  requests  a second       p50       p99       max  errors   wrong\n", width, "phase")
-	for _, p := range phases {
-		text += fmt.Sprintf("  %-*s", width, progress.Plain(p.Name, 30)) + say(" %9d %9.0f %9s %9s %9s %7d %7d\n",
-			p.Due, p.rate(), p.P50Ms, p.P99Ms, p.MaxMs, p.Errors, p.WrongVerdicts)
-	}
-	return text
+	return columns(rows, 2)
 }
 
 func (r *Result) phasesAndAll() []Phase {
@@ -133,51 +125,3 @@ func ranked(counts map[string]int64) []string {
 		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
 	})
 }
-
-// oneLine matches as many words as fit a terminal of 80 columns behind the longest label, or else one long word.
-var oneLine = regexp.MustCompile(`(\S.{0,68}|\S+)(?: +|$)`)
-
-// paragraphs writes each text behind the label, wrapped and made safe for a terminal.
-func paragraphs(label string, texts ...string) (out string) {
-	indent := strings.Repeat(" ", len(label))
-	for _, text := range texts {
-		out += label + strings.TrimSpace(oneLine.ReplaceAllString(progress.Plain(text, 2000), indent+"$1\n")) + "\n"
-	}
-	return out
-}
-
-var english = message.NewPrinter(language.English)
-
-// say is Sprintf with commas in its numbers.
-func say(format string, args ...any) string { return english.Sprintf(format, args...) }
-
-// when says something only if it holds.
-func when(holds bool, format string, args ...any) string {
-	if !holds {
-		return ""
-	}
-	return say(format, args...)
-}
-
-// said leaves out the empty texts.
-func said(texts ...string) []string {
-	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
-}
-
-// figure writes three significant digits, or all before the point.
-func figure(x float64) string {
-	return cmp.Or(when(math.Abs(x) >= 100, "%.0f", x), strconv.FormatFloat(x, 'g', 3, 64))
-}
-
-// elapsed writes a span of a run.
-func elapsed(s float64) string {
-	if s < 120 {
-		return fmt.Sprintf("%v s", tenths(s))
-	}
-	text := strings.NewReplacer("h", " h ", "m", " min ", "s", " s").Replace(seconds(math.Round(s)).String())
-	return strings.TrimSuffix(strings.TrimSuffix(text, " 0 s"), " 0 min")
-}
-
-func (s MemorySample) mebibytes() float64 { return float64(s.Bytes) / (1 << 20) }
-
-func mebibytes(n float64) string { return figure(n) + " MiB" }

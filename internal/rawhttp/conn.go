@@ -60,7 +60,8 @@ type Conn struct {
 
 // Open connects. Ending ctx closes the connection.
 func (c *Conn) Open(ctx context.Context, deadline time.Time) error {
-	dial, address := c.Gateway.Transport().DialContext, c.Gateway.URL
+	dial := c.Gateway.Transport().DialContext
+	address := c.Gateway.URL
 	if address.Scheme == "https" {
 		dial = (&tls.Dialer{Config: c.Gateway.Transport().TLSClientConfig}).DialContext
 	} else if dial == nil {
@@ -72,7 +73,9 @@ func (c *Conn) Open(ctx context.Context, deadline time.Time) error {
 	if err != nil {
 		return err
 	}
-	c.socket, c.reader, c.used = socket, bufio.NewReader(socket), time.Now()
+	c.socket = socket
+	c.reader = bufio.NewReader(socket)
+	c.used = time.Now()
 	c.release = context.AfterFunc(ctx, func() { _ = socket.Close() })
 	return nil
 }

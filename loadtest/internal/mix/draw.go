@@ -8,7 +8,6 @@ import (
 	"sort"
 	"time"
 
-	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -142,11 +141,17 @@ func (m *Market) Expires() bool {
 // Update returns a day range for a future, which grows to 1 % either side of its settlement price as done goes from
 // 0 to 1. That is far from every price that is built to fail.
 func (m *Market) Update(random *rand.Rand, done float64) (refdata.Update, error) {
-	futures := seq.Filter(m.templates, func(t template) bool { return t.kind == Future })
+	// Copies of the templates would be garbage to collect while latency is measured.
+	var futures []*contract
+	for i := range m.templates {
+		if t := &m.templates[i]; t.kind == Future {
+			futures = append(futures, &t.lead)
+		}
+	}
 	if len(futures) == 0 {
 		return refdata.Update{}, errors.New("the gateway lists no future whose range could move")
 	}
-	c := futures[random.IntN(len(futures))].lead
+	c := futures[random.IntN(len(futures))]
 	reach := onTick(c.price/100_000*trade.Price(min(done, 1)*1000), c.tick)
 	high, low := trade.Some(c.price+reach), trade.Some(c.price-reach)
 	return refdata.Update{Contract: c.Contract, DayHigh: high, DayLow: low}, nil

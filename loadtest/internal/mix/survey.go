@@ -248,13 +248,17 @@ func (m *Market) addContract(ctx context.Context, p *product, c contract) error 
 		return err
 	}
 	f := answer.Figures[0]
-	c.Contract, c.window = c.WithoutIdentifiers(), window{f.WindowOpens, f.WindowCloses}
-	c.price, c.tick, c.minimum = onTick(c.Settlement.Price, b.Tick), b.Tick, b.MinQuantity
+	c.Contract = c.WithoutIdentifiers()
+	c.window = window{f.WindowOpens, f.WindowCloses}
+	c.price = onTick(c.Settlement.Price, b.Tick)
+	c.tick = b.Tick
+	c.minimum = b.MinQuantity
 	room := min(b.PriceHigh.Price-c.price, c.price-b.PriceLow.Price)
 	c.decided = f.MarginParameter.Known()
 	if p.Class.IsOption() {
 		// An option's interval moves with its underlying: only the settlement price is sure to stay inside.
-		c.decided, room = f.Volatility.Known() && f.UnderlyingPrice.Known(), -1
+		c.decided = f.Volatility.Known() && f.UnderlyingPrice.Known()
+		room = -1
 	}
 	c.slack = max(room, 0)
 	if (room >= 0 || c.price == c.Settlement.Price) && c.price > 0 {

@@ -116,7 +116,8 @@ func outright(p *product, c contract) template {
 // spread buys one contract and sells another: a calendar roll, or a call or put spread.
 func spread(kind Kind, p *product, bought, sold contract) template {
 	t := buying(kind, p, bought)
-	t.window, t.first = t.and(sold.window), min(t.first, sold.LastTradingDay)
+	t.window = t.and(sold.window)
+	t.first = min(t.first, sold.LastTradingDay)
 	t.good = trade.Trade{
 		Price: bought.price - sold.price, Quantity: max(bought.minimum, sold.minimum), Side: trade.Buy,
 		Legs: []trade.Leg{
@@ -156,10 +157,12 @@ func (h hedge) lots(delta trade.Price, options trade.Quantity) trade.Quantity {
 
 // spread buys the lower strike and sells the higher, which is long delta in calls and in puts, and sells futures.
 func (h hedge) spread(lower, higher contract) template {
-	t, delta := spread(Hedged, h.options, lower, higher), lower.Delta.Price-higher.Delta.Price
+	t := spread(Hedged, h.options, lower, higher)
+	delta := lower.Delta.Price - higher.Delta.Price
 	if !lower.Delta.Valid || !higher.Delta.Valid {
 		// A delta that was guessed may look like a slip.
-		delta, t.good.Intended = trade.One/10, true
+		delta = trade.One / 10
+		t.good.Intended = true
 	}
 	t.window = t.and(h.window)
 	lots := max(h.lots(delta, t.good.Quantity), 1)
@@ -169,14 +172,18 @@ func (h hedge) spread(lower, higher contract) template {
 
 // vola hedges bought options.
 func (h hedge) vola(o contract) template {
-	t, delta := buying(Vola, h.options, h.contract), o.Delta.Price
-	t.window, t.first = t.and(o.window), o.LastTradingDay
-	t.good.Type, t.good.Option = trade.Vola, &trade.Option{Contract: o.Contract, Side: trade.Buy, Quantity: o.minimum}
+	t := buying(Vola, h.options, h.contract)
+	delta := o.Delta.Price
+	t.window = t.and(o.window)
+	t.first = o.LastTradingDay
+	t.good.Type = trade.Vola
+	t.good.Option = &trade.Option{Contract: o.Contract, Side: trade.Buy, Quantity: o.minimum}
 	if o.PutCall == trade.Call {
 		t.good.Side = trade.Sell
 		if !o.Delta.Valid {
 			delta = trade.One / 2
-			t.good.Option.Delta, t.good.Intended = trade.Some(delta), true
+			t.good.Option.Delta = trade.Some(delta)
+			t.good.Intended = true
 		}
 	}
 	t.good.Quantity = h.lots(delta, o.minimum)
