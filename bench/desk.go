@@ -27,8 +27,8 @@ const (
 
 // desk holds trades that pass at every build, at their settlement prices and their minimum sizes.
 type desk struct {
-	// blocks are futures and options.
-	blocks []trade.Trade
+	// blocks are the futures and the options.
+	blocks, futures, options []trade.Trade
 	// spreads and fourLegs are hedged.
 	spreads, fourLegs []trade.Trade
 	// names are the codes of the products, and the names of their underlyings.
@@ -79,7 +79,16 @@ func findTrades() (d desk) {
 			d.blocks = append(d.blocks, block)
 		}
 	}
-	return desk{seq.Filter(d.blocks, passes), seq.Filter(d.spreads, passes), seq.Filter(d.fourLegs, passes), d.names}
+	d.blocks, d.spreads, d.fourLegs = keep(d.blocks, passes), keep(d.spreads, passes), keep(d.fourLegs, passes)
+	d.futures = keep(d.blocks, func(t trade.Trade) bool { return t.PutCall == "" })
+	d.options = keep(d.blocks, func(t trade.Trade) bool { return t.PutCall != "" })
+	return d
+}
+
+func keep[T any](all []T, passes func(T) bool) []T {
+	kept := seq.Filter(all, passes)
+	insist(len(kept) > 0, "no trade of a kind passes")
+	return kept
 }
 
 // frontMonth returns a product's futures, or the options of its first expiry, by rising strike.
@@ -124,7 +133,10 @@ func (d *desk) addHedged(p, future listedProduct) {
 // accepts reports whether every build does.
 func accepts(path string, body []byte) bool {
 	return !slices.ContainsFunc(builds, func(b *build) bool {
-		reply, _ := b.onFile().risk.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: path, Body: body})
+		reply, err := b.onFile().risk.Do(ctx, apiclient.Request{Method: http.MethodPost, Path: path, Body: body})
+		if !apiclient.HasStatus(err, http.StatusBadRequest) {
+			check(err)
+		}
 		return !bytes.Contains(reply, []byte(accepted))
 	})
 }
@@ -142,7 +154,7 @@ func passes(t trade.Trade) bool {
 // passingLines leaves out those that a build finds ambiguous or rejects.
 func passingLines(trades []trade.Trade) [][]byte {
 	lines := seq.Map(draw(trades, 1000), asLine)
-	return seq.Filter(lines, func(line []byte) bool { return accepts(blotterRoute, line) })
+	return keep(lines, func(line []byte) bool { return accepts(blotterRoute, line) })
 }
 
 // vary draws one of the trades, with an id, an account, a side and a size, so that hardly any two are alike.

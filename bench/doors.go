@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -43,40 +44,37 @@ var (
 
 const blotterRoute = "/v1/check/blotter"
 
+// doors prepares nothing, so that -help can name them and -only costs no more than its own.
 func doors() []door {
-	futures := seq.Filter(trades.blocks, func(t trade.Trade) bool { return t.PutCall == "" })
-	options := seq.Filter(trades.blocks, func(t trade.Trade) bool { return t.PutCall != "" })
-	blocks := draw(trades.blocks, 2000)
-	lines, optionLines := passingLines(trades.blocks), passingLines(options)
-	batches := seq.Map(slices.Collect(slices.Chunk(blocks, 100)), asJSON)
-	tickets := seq.Map(lines, func(line []byte) []byte { return fmt.Appendf(nil, `{"fields":{"input":%q}}`, line) })
-	unknown := seq.Map(draw(futures, 1000), func(t trade.Trade) []byte {
-		t.Product = "Q" + t.Product + "Q"
-		return asLine(t)
-	})
+	lines := sync.OnceValue(func() [][]byte { return passingLines(trades.blocks) })
+	tickets := func() [][]byte {
+		return seq.Map(lines(), func(line []byte) []byte { return fmt.Appendf(nil, `{"fields":{"input":%q}}`, line) })
+	}
+	plain := func() [][]byte { return seq.Map(trades.blocks, asJSON) }
+	checks := func() [][]byte { return seq.Map(draw(trades.blocks, 2000), asJSON) }
+	batches := func() [][]byte { return seq.Map(slices.Collect(slices.Chunk(draw(trades.blocks, 2000), 100)), asJSON) }
 	return []door{
 		{"check", "A broker's check, with a state file", micros,
 			func(b *build) turn { return b.onFile().withTrades().checks(trades.blocks) }},
 		{"check-redis", "The same on Redis, with its CPU", micros,
 			func(b *build) turn { return b.onRedis().withTrades().checks(trades.blocks) }},
-		{"plain", "A check with no account", micros,
-			posting(connections, "/v1/check", accepted, 1, seq.Map(trades.blocks, asJSON)...)},
-		{"batch", "A broker's check in a batch of 100", micros,
-			posting(4, "/v1/check/batch", accepted, 100, batches...)},
-		{"strategy", "A hedged four-leg strategy ÷ a future", ratio,
-			func(b *build) turn { return b.onFile().checks(trades.fourLegs).over(b.onFile().checks(futures)) }},
+		{"plain", "A check with no account", micros, posting(connections, "/v1/check", accepted, 1, plain)},
+		{"batch", "A broker's check in a batch of 100", micros, posting(4, "/v1/check/batch", accepted, 100, batches)},
+		{"strategy", "A hedged four-leg strategy ÷ a future", ratio, func(b *build) turn {
+			return b.onFile().checks(trades.fourLegs).over(b.onFile().checks(trades.futures))
+		}},
 		{"p99-redis", "A check's p99 on Redis ÷ with a state file", ratio,
 			func(b *build) turn { return b.onRedis().p99(10_000).over(b.onFile().p99(10_000)) }},
 		{"p99-blotters", "A check's p99 beside two large blotters ÷ alone", ratio, besideBlotters},
 
-		{"csv", "A row of a blotter in CSV", micros, posting(1, blotterRoute, accepted, len(blocks), asCSV(blocks))},
-		{"xlsx", "A row in xlsx", micros, posting(1, blotterRoute, accepted, len(blocks), asXLSX(blocks))},
-		{"fix", "A report in a FIX log", micros, posting(1, blotterRoute, accepted, len(blocks), asFIX(blocks))},
-		{"line-future", "A line with a future", micros, asOneFile(passingLines(futures))},
-		{"line-option", "A line with an option", micros, asOneFile(optionLines)},
-		{"line-spread", "A line with a hedged spread", micros, asOneFile(passingLines(trades.spreads))},
+		{"csv", "A row of a blotter in CSV", micros, blotter(asCSV)},
+		{"xlsx", "A row in xlsx", micros, blotter(asXLSX)},
+		{"fix", "A report in a FIX log", micros, blotter(asFIX)},
+		{"line-future", "A line with a future", micros, asOneFile(&trades.futures)},
+		{"line-option", "A line with an option", micros, asOneFile(&trades.options)},
+		{"line-spread", "A line with a hedged spread", micros, asOneFile(&trades.spreads)},
 		{"line-unknown", "A line with an unknown product, sent alone", micros,
-			posting(4, blotterRoute, `"verdict":"REJECT"`, 1, unknown...)},
+			posting(4, blotterRoute, `"verdict":"REJECT"`, 1, unknownProducts)},
 		{"products", "A search of the products", micros, searchProducts},
 		{"refuse-xlsx", "Refusing a workbook of ten million empty rows", slowMillis, refusing(emptyWorkbook)},
 		{"refuse-text", "Refusing 16 MB of line breaks", slowMillis,
@@ -91,6 +89,7 @@ func doors() []door {
 		{"stop", "The wait for a stop under a full load of those, on Redis", millis, stopUnderLoad},
 		{"events", "A reservation with its confirmation, and 20 listeners to events", newMicros, withListeners},
 		{"reserve-line", "Reserving a line", newMicros, func(b *build) turn {
+			lines := lines()
 			return b.onFile().cpuOf(connections, func(c *caller) {
 				line := lines[c.random.IntN(len(lines))]
 				c.post("/v1/trades", fmt.Appendf(nil, `{"id":"%x","line":%q}`, c.random.Uint64(), line), accepted)
@@ -100,6 +99,7 @@ func doors() []door {
 		{"reconcile", "Reconciling a row, on a day of 2,000 trades", micros, reconcileDay},
 
 		{"command", "One line by `tesgate check --refdata`", slowMillis, func(b *build) turn {
+			optionLines := passingLines(trades.options)
 			return func() float64 {
 				line := optionLines[rand.IntN(len(optionLines))]
 				_, cpu := b.command("check", "--refdata", b.refdata, "--at", clock, string(line))
@@ -107,18 +107,17 @@ func doors() []door {
 			}
 		}},
 		{"reload", "Reloading an unchanged folder", slowMillis, func(b *build) turn { return b.onFile().reload }},
-		{"import", "Importing one margin parameter", slowMillis, importingOneRow(futures[0].Product)},
+		{"import", "Importing one margin parameter", slowMillis, importOneRow},
 		{"memory", "Peak memory with 700,000 contracts", megabytes, func(b *build) turn { return b.peakMemory }},
 
 		// The page, a feed and a monitor use these all day.
-		{"explain", "A check with its explanation", micros,
-			posting(4, "/v1/check?explain=true", accepted, 1, seq.Map(blocks, asJSON)...)},
-		{"line-alone", "A line, sent alone as a check", newMicros, posting(4, "/v1/check", accepted, 1, lines...)},
-		{"read", "Reading a line into a ticket", newMicros, posting(4, "/v1/read", `"read_back":`, 1, tickets...)},
+		{"explain", "A check with its explanation", micros, posting(4, "/v1/check?explain=true", accepted, 1, checks)},
+		{"line-alone", "A line, sent alone as a check", newMicros, posting(4, "/v1/check", accepted, 1, lines)},
+		{"read", "Reading a line into a ticket", newMicros, posting(4, "/v1/read", `"read_back":`, 1, tickets)},
 		{"bounds", "The bounds of a contract", micros, lookingUp("/v1/bounds", `"tradable":true`)},
 		{"contracts", "The contracts of an expiry", micros, lookingUp("/v1/contracts", `"total":`)},
-		{"feed", "Feeding one price", micros, feeding(futures, 1)},
-		{"feed-many", "A price among 100 that are fed at once", micros, feeding(futures, 100)},
+		{"feed", "Feeding one price", micros, feeding(1)},
+		{"feed-many", "A price among 100 that are fed at once", micros, feeding(100)},
 		{"accounts", "The use of 200 accounts, on a day of 2,000 trades", micros,
 			onABusyDay("/v1/accounts", `"accounts":[{`)},
 		{"open", "A page of 100 open trades", micros, onABusyDay("/v1/trades?limit=100", `"next":`)},
@@ -130,12 +129,30 @@ func doors() []door {
 	}
 }
 
-func posting(count int, path, want string, trades int, bodies ...[]byte) func(*build) turn {
-	return func(b *build) turn { return b.onFile().posts(count, path, want, trades, bodies...) }
+func posting(count int, path, want string, trades int, bodies func() [][]byte) func(*build) turn {
+	return func(b *build) turn { return b.onFile().posts(count, path, want, trades, bodies()...) }
 }
 
-func asOneFile(lines [][]byte) func(*build) turn {
-	return posting(1, blotterRoute, accepted, len(lines), bytes.Join(lines, []byte("\n")))
+func blotter(write func([]trade.Trade) []byte) func(*build) turn {
+	const rows = 2000
+	return func(b *build) turn {
+		return b.onFile().posts(1, blotterRoute, accepted, rows, write(draw(trades.blocks, rows)))
+	}
+}
+
+// asOneFile sends lines of a kind of trade that the desk will have found by then.
+func asOneFile(kind *[]trade.Trade) func(*build) turn {
+	return func(b *build) turn {
+		lines := passingLines(*kind)
+		return b.onFile().posts(1, blotterRoute, accepted, len(lines), bytes.Join(lines, []byte("\n")))
+	}
+}
+
+func unknownProducts() [][]byte {
+	return seq.Map(draw(trades.futures, 1000), func(t trade.Trade) []byte {
+		t.Product = "Q" + t.Product + "Q"
+		return asLine(t)
+	})
 }
 
 func onABusyDay(path, want string) func(*build) turn {
@@ -218,18 +235,17 @@ func (s *server) reload() float64 {
 	return s.spends(func() { s.signal(syscall.SIGHUP, `"message":"reloaded"`) })
 }
 
-func importingOneRow(product trade.ProductCode) func(*build) turn {
-	return func(b *build) turn {
-		dir, file, percent := newPath("refdata"), newPath("margins.csv"), 7.0
-		check(os.CopyFS(dir, os.DirFS(b.refdata)))
-		day, _, _ := strings.Cut(clock, "T")
-		return func() float64 {
-			percent += 0.1
-			row := fmt.Appendf(nil, "product,margin_parameter\n%s,%.1f%%\n", product, percent)
-			check(os.WriteFile(file, row, 0o600))
-			_, cpu := b.command("refdata", "import", file, "--out", dir, "--date", day, "--as-of", day)
-			return cpu
-		}
+func importOneRow(b *build) turn {
+	dir, file := newPath("refdata"), newPath("margins.csv")
+	check(os.CopyFS(dir, os.DirFS(b.refdata)))
+	day, _, _ := strings.Cut(clock, "T")
+	percent := 7.0
+	return func() float64 {
+		percent += 0.1
+		row := fmt.Appendf(nil, "product,margin_parameter\n%s,%.1f%%\n", trades.futures[0].Product, percent)
+		check(os.WriteFile(file, row, 0o600))
+		_, cpu := b.command("refdata", "import", file, "--out", dir, "--date", day, "--as-of", day)
+		return cpu
 	}
 }
 
@@ -249,25 +265,26 @@ func (b *build) peakMemory() float64 {
 }
 
 func lookingUp(path, want string) func(*build) turn {
-	paths := seq.Map(trades.blocks, func(t trade.Trade) string {
+	pathOf := func(t trade.Trade) string {
 		query := fmt.Sprintf("%s?product=%s&expiry=%s", path, t.Product, t.Expiry)
 		if t.PutCall != "" && path == "/v1/bounds" {
 			query += fmt.Sprintf("&put_call=%s&strike=%s", t.PutCall, t.Strike)
 		}
 		return query
-	})
-	return func(b *build) turn { return b.onFile().gets(want, paths...) }
+	}
+	return func(b *build) turn { return b.onFile().gets(want, seq.Map(trades.blocks, pathOf)...) }
 }
 
 // feeding sends futures' settlement prices as their latest, to a gateway of its own, so that no other door sees them.
-func feeding(futures []trade.Trade, prices int) func(*build) turn {
+func feeding(prices int) func(*build) turn {
 	type update struct {
 		trade.Contract
 		Last trade.Price `json:"last"`
 	}
-	updates := seq.Map(draw(futures, 2000), func(t trade.Trade) update { return update{t.Contract, t.Price} })
-	bodies := seq.Map(slices.Collect(slices.Chunk(updates, prices)), asJSON)
 	return func(b *build) turn {
+		futures := draw(trades.futures, 2000)
+		updates := seq.Map(futures, func(t trade.Trade) update { return update{t.Contract, t.Price} })
+		bodies := seq.Map(slices.Collect(slices.Chunk(updates, prices)), asJSON)
 		gateway := b.newOnFile(&serverCore)
 		gateway.broker = gateway.client(b.feedKey)
 		return gateway.posts(4, "/v1/market", `"unknown":[],"implausible":[]`, 1, bodies...).per(prices)

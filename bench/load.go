@@ -10,9 +10,10 @@ import (
 	"net/http"
 	"os"
 	"strconv"
-	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
 	"github.com/tesgate/tesgate/internal/rawhttp"
@@ -45,13 +46,22 @@ func (c *caller) exchange(request []byte, want string, times int) {
 	now := time.Now()
 	failure := c.Exchange(ctx, request, now, now.Add(patience))
 	if failure != "" || bytes.Count(c.Response.Body(), []byte(want)) != times {
-		insist(false, "not %d times %s in the reply %s%.1500s\nto %.600q",
-			times, want, failure, c.Response.Body(), request)
+		check(fmt.Errorf("not %d times %s in the reply %s%.1500s\nto %.600q",
+			times, want, failure, c.Response.Body(), request))
 	}
 }
 
 func (c *caller) post(path string, body []byte, want string) {
 	c.exchange(rawhttp.Request(c.Gateway, http.MethodPost, path, body), want, 1)
+}
+
+// together starts work in so many goroutines. A failure of one comes out of wait.
+func together(count int, work func(i int)) (wait func()) {
+	var all errgroup.Group
+	for i := range count {
+		all.Go(func() error { return attempt(func() { work(i) }) })
+	}
+	return func() { check(all.Wait()) }
 }
 
 // load keeps so many connections to the gateways busy with a step, as fast as they answer. The load test cannot do
@@ -66,17 +76,14 @@ func load(count int, step func(*caller), gateways ...*server) (rate, cpu turn) {
 	var steps atomic.Int64
 	rate = func() float64 {
 		steps.Store(0)
-		var all sync.WaitGroup
 		start := time.Now()
-		for i := range callers {
-			all.Go(func() {
-				for more := true; more; more = time.Since(start) < *turnLength {
-					step(&callers[i])
-					steps.Add(1)
-				}
-			})
-		}
-		all.Wait()
+		wait := together(count, func(i int) {
+			for more := true; more; more = time.Since(start) < *turnLength {
+				step(&callers[i])
+				steps.Add(1)
+			}
+		})
+		wait()
 		defer time.Sleep(20 * time.Millisecond) // what the server does after its last reply counts too
 		return float64(steps.Load()) / time.Since(start).Seconds()
 	}
@@ -152,7 +159,7 @@ func (s *server) p99(rate int) turn {
 // stream makes a request, and returns what reads its reply to the end without keeping it: the load has one thread,
 // whose pauses to copy and collect a large reply would count as latency.
 func stream(gateway *apiclient.Client, method, path string, body []byte) (discard func()) {
-	request := must(http.NewRequest(method, gateway.URL.String()+path, bytes.NewReader(body)))
+	request := must(http.NewRequestWithContext(ctx, method, gateway.URL.String()+path, bytes.NewReader(body)))
 	request.Header.Set("Authorization", "Bearer "+gateway.Key)
 	response := must(gateway.HTTP.Do(request))
 	insist(response.StatusCode == http.StatusOK, "%s answers %s", path, response.Status)
@@ -166,15 +173,12 @@ func stream(gateway *apiclient.Client, method, path string, body []byte) (discar
 func (t turn) beside(count int, work func()) turn {
 	return func() float64 {
 		var done atomic.Bool
-		var all sync.WaitGroup
-		for range count {
-			all.Go(func() {
-				for !done.Load() {
-					work()
-				}
-			})
-		}
-		defer all.Wait()
+		wait := together(count, func(int) {
+			for !done.Load() {
+				work()
+			}
+		})
+		defer wait()
 		defer done.Store(true)
 		return t()
 	}

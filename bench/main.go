@@ -7,6 +7,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -16,7 +17,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"sync"
 	"syscall"
 	"time"
 
@@ -28,7 +28,7 @@ var (
 	release = flag.String("release", "", "the `binary` of the release to compare it with")
 	eurex   = flag.String("eurex", cmp.Or(os.Getenv("TESGATE_EUREX_FILES"), "../shared/eurex"),
 		"`folder` of the real Eurex files; where they are absent, a market is made up")
-	only    = flag.String("only", "", "measure only the doors whose names in bench/doors.go match this `pattern`")
+	only    = flag.String("only", "", "measure only the doors whose names match this `pattern`: ")
 	profile = flag.String("profile", "",
 		"write the CPU profile of the gateway with a state file to this `file`; it needs a build with -tags profile")
 	rounds     = flag.Int("rounds", 15, "interleaved `rounds`; slow doors get a third of them")
@@ -39,7 +39,7 @@ var (
 
 // These are set before the first door.
 var (
-	ctx     = context.Background()
+	ctx     context.Context
 	scratch string
 	// clock is a time at which the market is open.
 	clock string
@@ -49,44 +49,57 @@ var (
 )
 
 func main() {
+	flag.Lookup("only").Usage += seq.Join(" ", seq.Map(doors(), func(d door) string { return d.name })...)
 	flag.Parse()
-	if *bare != "" {
-		serveBare(*bare)
-	}
 	if *quick {
 		*rounds, *turnLength = 5, 100*time.Millisecond
 	}
+	if err := attempt(run); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+// run goes on after a door that fails, and fails at the end. However it ends, it leaves no server and no file.
+func run() {
+	if *bare != "" {
+		serveBare(*bare)
+	}
 	wanted := must(regexp.Compile(*only))
-	scratch = must(os.MkdirTemp("", "tesgate-bench-"))
-	defer cleanUp()
-	interrupted, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	var stop context.CancelFunc
+	ctx, stop = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	defer context.AfterFunc(interrupted, func() { check(context.Cause(interrupted)) })()
+	scratch = must(os.MkdirTemp("", "tesgate-bench-"))
+	defer os.RemoveAll(scratch)
+	defer stopServers(func(*server) bool { return true })
 
 	shareOutCores()
 	market := marketFiles()
-	for _, program := range slices.DeleteFunc([]string{*tesgate, *release}, func(p string) bool { return p == "" }) {
-		builds = append(builds, newBuild(program, market))
+	builds = []*build{newBuild(*tesgate, market)}
+	if *release != "" {
+		builds = append(builds, newBuild(*release, market))
 	}
 	trades = findTrades()
 	// The floor is a server that reads nothing of a broker's checks.
-	floor := start(&serverCore, os.Args[0], "-bare", "127.0.0.1:PORT").share()
+	floor := start(&serverCore, os.Args[0], "-bare", "127.0.0.1:"+freePort).share()
 	floor.broker = floor.client(builds[0].brokerKey)
-	table := seq.Filter(doors(), func(d door) bool { return wanted.MatchString(d.name) })
 	if *profile != "" {
 		check(builds[0].onFile().Process.Signal(syscall.SIGUSR1))
 		defer builds[0].onFile().signal(syscall.SIGUSR1, "profile written")
 	}
 	fmt.Print("| Door | This release | Previous release | Ratio | ÷ bare fasthttp |\n|---|--:|--:|--:|--:|\n")
-	for _, d := range table {
-		measure(d, floor)
-		servers = slices.DeleteFunc(servers, func(s *server) bool {
-			if !s.shared {
-				s.stop()
-			}
-			return !s.shared
-		})
+	var failures []error
+	for _, d := range doors() {
+		if !wanted.MatchString(d.name) || ctx.Err() != nil {
+			continue
+		}
+		if err := attempt(func() { measure(d, floor) }); err != nil {
+			fmt.Printf("| %s | failed | | | |\n", d.title)
+			failures = append(failures, fmt.Errorf("%s: %w%s", d.name, err, lastWords()))
+		}
+		stopServers(func(s *server) bool { return !s.shared })
 	}
+	check(cmp.Or(context.Cause(ctx), errors.Join(failures...)))
 }
 
 // marketFiles returns the real files of 2015-11-30, or else a made-up market, and sets the clock to its day.
@@ -98,7 +111,8 @@ func marketFiles() []string {
 	if _, err := os.Stat(files[0]); err != nil {
 		fmt.Fprintln(os.Stderr, "The real files are not in", *eurex, "so the market is made up.")
 		dir, _ := madeUpMarket(900)
-		clock, files = madeUpClock, must(filepath.Glob(filepath.Join(dir, "*.csv")))
+		clock = madeUpClock
+		files = must(filepath.Glob(filepath.Join(dir, "*.csv")))
 	}
 	return files
 }
@@ -122,6 +136,7 @@ func measure(d door, floor *server) {
 	var taken [3][]float64
 	for round := first; round <= last; round++ {
 		for i := range turns {
+			check(ctx.Err())
 			if who := (i + round) % len(turns); turns[who] != nil {
 				if figure := turns[who](); round > 0 {
 					taken[who] = append(taken[who], figure)
@@ -150,33 +165,34 @@ func median(figures []float64, unit string) string {
 	return strconv.FormatFloat(middle, 'f', decimals, 64) + unit
 }
 
-func cleanUp() {
-	for _, s := range servers {
-		s.stop()
-	}
-	_ = os.RemoveAll(scratch)
-}
+// failure ends a door's measurement from any depth: no step can go on without the one before it.
+type failure struct{ error }
 
-var failing sync.Mutex
-
-// insist ends the benchmark unless something holds: no step can go on without the one before it.
-// It shows the logs of the door's own servers, and of those that have died.
-func insist(holds bool, format string, args ...any) {
-	if holds {
-		return
-	}
-	failing.Lock() // the first failure is the cause of any other
-	fmt.Fprintln(os.Stderr, "bench:", fmt.Sprintf(format, args...))
-	for _, s := range servers {
-		if log, _ := os.ReadFile(s.log); !s.shared || s.peakMegabytes() == 0 {
-			fmt.Fprintf(os.Stderr, "%s: %.3000s\n", s.Cmd, log)
+// attempt returns what check found amiss.
+func attempt(work func()) (err error) {
+	defer func() {
+		cause := recover()
+		if failed, ours := cause.(failure); ours {
+			err = failed.error
+		} else if cause != nil {
+			panic(cause)
 		}
-	}
-	cleanUp()
-	os.Exit(1)
+	}()
+	work()
+	return nil
 }
 
-func check(err error) { insist(err == nil, "%v", err) }
+func check(err error) {
+	if err != nil {
+		panic(failure{err})
+	}
+}
+
+func insist(holds bool, format string, args ...any) {
+	if !holds {
+		check(fmt.Errorf(format, args...))
+	}
+}
 
 func must[T any](value T, err error) T {
 	check(err)

@@ -7,14 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"time"
 
@@ -22,9 +21,14 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/tesgate/tesgate/internal/apiclient"
+	"github.com/tesgate/tesgate/internal/seq"
 )
 
-const patience = 2 * time.Minute
+const (
+	patience = 2 * time.Minute
+	// freePort stands for one in a server's arguments.
+	freePort = "{port}"
+)
 
 var (
 	// The servers share one core, and the load has another.
@@ -78,13 +82,13 @@ type server struct {
 	risk, broker *apiclient.Client
 }
 
-// start runs a server, with a free port in place of PORT, and waits until it listens.
+// start runs a server, and waits until it listens.
 func start(cores *unix.CPUSet, program string, args ...string) *server {
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	s := &server{address: listener.Addr().String(), log: newPath("log"), Cmd: exec.Command(program)}
 	check(listener.Close())
 	for _, arg := range args {
-		s.Args = append(s.Args, strings.ReplaceAll(arg, "PORT", strings.TrimPrefix(s.address, "127.0.0.1:")))
+		s.Args = append(s.Args, strings.ReplaceAll(arg, freePort, strings.TrimPrefix(s.address, "127.0.0.1:")))
 	}
 	log := must(os.Create(s.log))
 	defer log.Close()
@@ -106,15 +110,30 @@ func (s *server) share() *server {
 	return s
 }
 
-func (s *server) stop() {
-	_ = s.Process.Kill() // nothing that it holds is kept
-	_ = s.Wait()
+func stopServers(which func(*server) bool) {
+	for _, s := range seq.Filter(servers, which) {
+		_ = s.Process.Kill() // nothing that it holds is kept
+		_ = s.Wait()
+	}
+	servers = slices.DeleteFunc(servers, which)
+}
+
+// lastWords returns the logs of the door's own servers, and of those that have died.
+func lastWords() (logs string) {
+	for _, s := range servers {
+		if !s.shared || s.peakMegabytes() == 0 {
+			logs += fmt.Sprintf("\n%s: %.3000s", s.Cmd, must(os.ReadFile(s.log)))
+		}
+	}
+	return logs
 }
 
 func (s *server) await(done func() bool) {
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
 		// A process that has ended has no memory.
-		insist(time.Now().Before(deadline) && s.peakMegabytes() > 0, "%s does not answer", s.Cmd)
+		if time.Now().After(deadline) || s.peakMegabytes() == 0 {
+			check(fmt.Errorf("%s does not answer: %.3000s", s.Cmd, must(os.ReadFile(s.log))))
+		}
 	}
 }
 
@@ -156,74 +175,6 @@ func (s *server) peakMegabytes() (peak float64) {
 	_, kilobytes, _ := bytes.Cut(status, []byte("VmHWM:"))
 	_, _ = fmt.Sscan(string(kilobytes), &peak)
 	return peak / 1024
-}
-
-// build is one tesgate binary, with the files that it has written for itself.
-type build struct {
-	program, refdata, keys      string
-	riskKey, brokerKey, feedKey string
-	// These return its shared gateways. Nothing changes the busy one's day.
-	onFile, onRedis, busy func() *server
-}
-
-func newBuild(program string, market []string) *build {
-	b := &build{program: program, refdata: newPath("refdata"), keys: newPath("keys.json")}
-	// The real product lists must lie in the past to reach back to the market's day, as they do for a user.
-	b.command(append([]string{"refdata", "import", "--out", b.refdata, "--date", "2026-12-15"}, market...)...)
-	var names []string
-	for i := range accounts {
-		names = append(names, string(accountName(i)))
-	}
-	addKey := func(role string, accounts ...string) string {
-		key, _ := b.command("keys", "add", role, "--keys="+b.keys, "--role="+role,
-			"--accounts="+strings.Join(accounts, ","))
-		return key
-	}
-	b.riskKey, b.brokerKey, b.feedKey = addKey("risk"), addKey("broker", names...), addKey("feed")
-	b.onFile = sync.OnceValue(func() *server { return b.newOnFile(&serverCore).share() })
-	b.onRedis = sync.OnceValue(func() *server { return b.newOnRedis(1)[0].share() })
-	b.busy = sync.OnceValue(func() *server { return b.newOnFile(&serverCore).withTrades().share() })
-	return b
-}
-
-// command runs one that must succeed, and returns its output and its milliseconds of CPU.
-func (b *build) command(args ...string) (string, float64) {
-	var out, errs bytes.Buffer
-	cmd := exec.Command(b.program, args...)
-	cmd.Stdout, cmd.Stderr = &out, &errs
-	launch(&bothCores, cmd)
-	insist(cmd.Wait() == nil, "%s failed: %.900s%.900s", cmd, &out, &errs)
-	return out.String(), milliseconds(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime())
-}
-
-// gateway starts one with keys and limits. Later arguments beat the usual ones.
-func (b *build) gateway(cores *unix.CPUSet, args ...string) *server {
-	usual := []string{"serve", "--listen", "127.0.0.1:PORT", "--refdata", b.refdata, "--clock", clock, "--keys", b.keys}
-	s := start(cores, b.program, append(usual, args...)...)
-	s.risk, s.broker = s.client(b.riskKey), s.client(b.brokerKey)
-	s.call(http.MethodPut, "/v1/limits", allLimits())
-	// A new gateway stores its reference data in the background, which is no door's cost.
-	s.await(func() bool { return s.spends(func() { time.Sleep(100 * time.Millisecond) }) < 5 })
-	return s
-}
-
-func (s *server) client(key string) *apiclient.Client {
-	return must(apiclient.New(s.address, key, nil))
-}
-
-func (b *build) newOnFile(cores *unix.CPUSet, args ...string) *server {
-	return b.gateway(cores, append([]string{"--state", newPath("state.db")}, args...)...)
-}
-
-// newOnRedis starts gateways that share a new Redis, which syncs each commit before it answers.
-func (b *build) newOnRedis(count int) (gateways []*server) {
-	redis := start(&serverCore, "redis-server", "--bind", "127.0.0.1", "--port", "PORT", "--dir", newPath("."),
-		"--save", "", "--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0")
-	for range count {
-		gateways = append(gateways, b.gateway(&serverCore, "--redis", "redis://"+redis.address))
-	}
-	gateways[0].redis = redis
-	return gateways
 }
 
 // fixedReply is as long as a real verdict.
