@@ -211,7 +211,7 @@ func (r *Row) parse(body []byte) {
 	r.Trade = new(*t)
 	r.fail(fault)
 	// What is nested or escaped stays in the decoder's memory, so such a trade keeps the decoder.
-	if fault == nil && bytes.LastIndexByte(body, '{') == 0 && bytes.IndexByte(body, '\\') < 0 {
+	if fault == nil && bytes.IndexByte(body[1:], '{') < 0 && bytes.IndexByte(body, '\\') < 0 {
 		decoders.Put(decoder)
 	}
 }
