@@ -1,21 +1,29 @@
 // Builds elements, and draws them over those on screen. A string only ever becomes a text node or an attribute's value,
 // never markup.
 
-/** What each element was given, so that drawing leaves alone what the user has set, such as `open`. */
-const given = /** @type {WeakMap<Node, Attributes>} */ (new WeakMap());
+/**
+ * What each element was given, so that drawing leaves alone what the user has set, such as `open`.
+ * @type {WeakMap<Node, {identity: string, attributes: Attributes}>}
+ */
+const given = new WeakMap();
 
-/** @param {Element} element @param {Attributes} attributes */
-function assign(element, attributes) {
-  const before = given.get(element) ?? {};
-  for (const name of Object.keys({ ...before, ...attributes })) {
+/** @param {Element} element @param {Attributes} attributes @param {Attributes} before */
+function assign(element, attributes, before) {
+  for (const name in { ...before, ...attributes }) {
     const value = attributes[name];
+    const editable = name === 'value' || name === 'checked';
+    if (value === (editable ? Reflect.get(element, name) : before[name])) continue;
     // These are properties: drawing then replaces a handler, and the page's policy allows a style in no other way.
-    if (/^(on.*|style|value|checked)$/.test(name)) {
-      if (Reflect.get(element, name) !== value) Reflect.set(element, name, value ?? '');
-    } else if (!value) element.removeAttribute(name);
-    else if (value !== before[name]) element.setAttribute(name, value === true ? '' : String(value));
+    if (editable || name === 'style' || name.startsWith('on')) Reflect.set(element, name, value ?? '');
+    else if (value) element.setAttribute(name, value === true ? '' : String(value));
+    else if (before[name]) element.removeAttribute(name);
   }
-  given.set(element, attributes);
+}
+
+/** @param {Element} parent @param {Child|Attributes|(Child|Attributes|Child[])[]} child */
+function append(parent, child) {
+  if (Array.isArray(child)) for (const one of child) append(parent, one);
+  else if (child) parent.append(/** @type {Node|string} */ (child));
 }
 
 /**
@@ -28,10 +36,14 @@ function assign(element, attributes) {
 export function el(selector, first, ...children) {
   const [tag, ...classes] = selector.split('.');
   const element = document.createElement(/** @type {Tag} */ (tag));
-  const attributes = /** @type {Attributes} */ (first?.constructor === Object ? first : {});
-  const content = [first === attributes ? [] : first, ...children].flat(3);
-  element.append(.../** @type {(Node|string)[]} */ (content.filter(Boolean)));
-  assign(element, { ...attributes, class: [...classes, attributes.class].filter(Boolean).join(' ') });
+  const own = /** @type {Attributes} */ (first?.constructor === Object ? first : {});
+  append(element, first === own ? children : [first, children]);
+  if (own.class) classes.push(String(own.class));
+  /** @type {Attributes} */
+  const attributes = { ...own, class: classes.join(' ') };
+  assign(element, attributes, {});
+  const name = tag === 'button' ? (own['aria-label'] ?? element.textContent) : classes[0];
+  given.set(element, { identity: `${tag} ${own['data-key'] || own.id || name}`, attributes });
   return element;
 }
 
@@ -47,26 +59,38 @@ export function find(selector, type) {
 }
 
 /** What makes two nodes the same one, drawn twice. A row says so with `data-key`. @param {Node} node */
-function identity(node) {
-  if (!(node instanceof HTMLElement)) return node.nodeName;
-  const name = node instanceof HTMLButtonElement ? (node.ariaLabel ?? node.textContent) : node.classList[0];
-  return `${node.tagName} ${node.dataset.key ?? (node.id || name)}`;
-}
+const identity = (node) => given.get(node)?.identity ?? node.nodeName;
 
 /** Makes a node that is on screen look like a fresh one. @param {ChildNode} shown @param {Node} fresh */
 function update(shown, fresh) {
-  if (shown instanceof Element) {
+  const before = given.get(shown);
+  const after = given.get(fresh);
+  if (before && after) {
     merge(shown, fresh);
-    assign(shown, given.get(fresh) ?? {});
+    assign(/** @type {Element} */ (shown), after.attributes, before.attributes);
+    before.attributes = after.attributes;
   } else if (shown.nodeValue !== fresh.nodeValue) shown.nodeValue = fresh.nodeValue;
   return shown;
 }
 
+/** Several times quicker than a copy of `childNodes`. @param {Node} parent */
+function childrenOf(parent) {
+  const children = [];
+  for (let child = parent.firstChild; child; child = child.nextSibling) children.push(child);
+  return children;
+}
+
 /** It moves no child that stays, and touches none marked `data-guest`. @param {Node} parent @param {Node} model */
 function merge(parent, model) {
-  const own = [...parent.childNodes].filter((node) => !given.get(node)?.['data-guest']);
+  const own = childrenOf(parent).filter((node) => !given.get(node)?.attributes['data-guest']);
+  const drawn = childrenOf(model);
+  // A keystroke draws hundreds of elements, and nearly all of them have the children that they had.
+  if (own.length === drawn.length && own.every((node, i) => identity(node) === identity(drawn[i]))) {
+    own.forEach((node, i) => update(node, drawn[i]));
+    return;
+  }
   const spare = Map.groupBy(own, identity);
-  const wanted = [...model.childNodes].map((fresh) => {
+  const wanted = drawn.map((fresh) => {
     const shown = spare.get(identity(fresh))?.shift();
     return shown ? update(shown, fresh) : fresh;
   });

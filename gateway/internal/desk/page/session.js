@@ -18,6 +18,8 @@ export const session = {
   waiting: [],
   /** @type {Map<string, Product>} */
   products: new Map(),
+  /** Products by their other names, in capitals. @type {Map<string, Set<Product>>} */
+  aliases: new Map(),
   /** @type {Map<string, TradeType>} */
   types: new Map(),
   /** The catalogue of reasons and warnings. @type {Map<string, CodeEntry>} */
@@ -97,8 +99,8 @@ export function timeText(instant, to = 'minute') {
  */
 export function productNamed(text) {
   const name = text.trim().toUpperCase();
-  if (!name || session.products.has(name)) return session.products.get(name);
-  const bearers = [...session.products.values()].filter((p) => p.aliases?.some((own) => own.toUpperCase() === name));
+  if (session.products.has(name)) return session.products.get(name);
+  const bearers = [...(session.aliases.get(name) ?? [])];
   const meant = bearers.every(isOption) ? bearers : bearers.filter((p) => !isOption(p));
   return meant.length === 1 ? meant[0] : undefined;
 }
@@ -129,5 +131,12 @@ export async function loadProducts() {
   if (asked !== wanted()) return;
   listed = asked;
   session.products = new Map(products.map((p) => [p.product, p]));
+  session.aliases = new Map();
+  for (const product of products) {
+    for (const alias of product.aliases ?? []) {
+      const name = alias.toUpperCase();
+      session.aliases.set(name, new Set(session.aliases.get(name)).add(product));
+    }
+  }
   announce('products');
 }
