@@ -222,3 +222,14 @@ func TestLongListsComeInPages(t *testing.T) {
 	p.press("Newer")
 	p.see("#journal td", "T-200")
 }
+
+func TestAnAccountThatHasChangedCannotBeRemovedFromItsOldLimits(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL+"/#risk")
+	p.press("Edit ACME")
+	g.Must(http.StatusOK, "PUT", "/v1/accounts/ACME", `{"limits":[{"product":"*","max_daily_quantity":1}]}`)
+	p.see("dialog", "changed meanwhile")
+	if p.holds(`[...document.querySelectorAll('dialog .buttons :enabled')].length > 1`) {
+		t.Error("more than Cancel is on offer")
+	}
+}

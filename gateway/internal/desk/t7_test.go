@@ -75,16 +75,22 @@ func TestATradeIsEnteredAndDeletedInT7(t *testing.T) {
 	p.verdict("Released", "Deleted in T7")
 }
 
-func TestAnEntryOfAnotherFirmIsReservedAndApproved(t *testing.T) {
-	g, exchange := serveLinked(t)
-	p := open(t, g.URL)
+// enterForOurApproval has the other firm enter that we buy 2,000 FESX Mar27 at 5800.
+func enterForOurApproval(t *testing.T, exchange *standin.Server) eti.Package {
+	t.Helper()
 	listing := t7.Listing{Data: refdata.Demo(), Day: demoDay, Product: refdata.Demo().Product}
 	block := trade.Trade{Contract: trade.Contract{Product: "FESX", Expiry: trade.NewExpiry(2027, 3)}, Price: 5800 * trade.One}
 	order := must(listing.Order(&block, &trade.Verdict{}, t7.Choices{}))(t)
-	key := exchange.Enter(otherFirm, order.Entry("", []trade.Party{
+	return exchange.Enter(otherFirm, order.Entry("", []trade.Party{
 		{Side: trade.Buy, Quantity: 2000, Clearing: trade.Clearing{Trader: standin.Trader}},
 		{Side: trade.Sell, Quantity: 2000, Clearing: trade.Clearing{Trader: otherFirm}},
 	}))
+}
+
+func TestAnEntryOfAnotherFirmIsReservedAndApproved(t *testing.T) {
+	g, exchange := serveLinked(t)
+	p := open(t, g.URL)
+	key := enterForOurApproval(t, exchange)
 	p.see("#waiting", "Buy FESX Mar27 2,000 @ 5800", string(otherFirm))
 	p.shoot("t7-waiting")
 	p.click("#waiting button", "Open")
@@ -100,4 +106,36 @@ func TestAnEntryOfAnotherFirmIsReservedAndApproved(t *testing.T) {
 	exchange.Approve(key, eti.Clearing{})
 	p.verdict("Confirmed", "Executed in T7")
 	p.gone("#waiting")
+}
+
+func TestARowApprovesAnEntryThatCameAfterItWasDrawn(t *testing.T) {
+	g, exchange := serveLinked(t)
+	g.Must(http.StatusCreated, "POST", "/v1/trades",
+		`{"id":"T-1","account":"NORDIC","line":"buy FESX Mar27 2000 @ 5800"}`)
+	p := open(t, g.URL)
+	p.see("#own-reservations", "Enter in T7")
+	enterForOurApproval(t, exchange)
+	p.see("#waiting", string(otherFirm))
+	p.click("#own-reservations button", "")
+	p.see("dialog", "Approve in T7", "Is it this one?")
+}
+
+func TestADoubleClickOnReserveEntersNothingInT7(t *testing.T) {
+	g, _ := serveLinked(t)
+	p := open(t, g.URL)
+	p.line("buy FESX Mar27 2000 @ 5800 for NORDIC")
+	p.verdict("Accept")
+	p.press("Reserve")
+	p.see("#actions", "Enter in T7")
+	p.holds(`(send => window.fetch = (path, options) => {
+		window.entered ||= path.endsWith('/enter');
+		return send(path, options);
+	})(fetch)`)
+	// The reply was quicker than the finger, so the second click lands on the next button.
+	p.holds(`document.querySelector('#enter').dispatchEvent(new MouseEvent('click', {detail: 2}))`)
+	if p.holds("window.entered") {
+		t.Error("the trade was sent to T7")
+	}
+	p.click("#enter", "")
+	p.await("window.entered")
 }

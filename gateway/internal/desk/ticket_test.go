@@ -316,3 +316,50 @@ func TestPicksAndTheThemeByMouse(t *testing.T) {
 	p.click("#theme", "")
 	p.await(script(background+` === %s`, system))
 }
+
+func TestAListGoesWithItsField(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.line("FESX Mar27 2000 @ 5800 for ACME")
+	p.wantField("account", "ACME")
+	p.press("+ Leg")
+	p.retype(field("legs[1].product"), "O")
+	p.see(".picks [aria-selected=true]", "O")
+	// Not every browser tells a field that is removed that it has lost the focus.
+	p.holds(`addEventListener('blur', event => event.stopPropagation(), true)`)
+	p.ctrl("z")
+	p.ctrl("z")
+	p.gone(field("legs[1].product"))
+	p.retype(field("account"), "\t")
+	got := run(p, chromedp.Evaluate[string](script(`document.querySelector(%s).value`, field("account"))))
+	if got != "ACME" {
+		t.Errorf("the account is %q", got)
+	}
+}
+
+func TestALegsChoicesAreLegibleOnASmallScreen(t *testing.T) {
+	p := open(t, serveCases(t).URL)
+	p.do(chromedp.EmulateViewport(1024, 768))
+	p.line("OESX Mar27 5800/6000 CS 2000 @ 80")
+	p.wantField("legs[1].side", "SELL")
+	clipped := run(p, chromedp.Evaluate[[]string](`[...document.querySelectorAll('#ticket select')].filter(select => {
+		const shown = select.offsetWidth;
+		select.style.width = 'max-content';
+		return select.offsetWidth > shown;
+	}).map(select => select.name)`))
+	if len(clipped) > 0 {
+		t.Errorf("%q are clipped", clipped)
+	}
+}
+
+func TestTheCaretStaysWhileTheBookMoves(t *testing.T) {
+	g := serveWithACME(t)
+	p := open(t, g.URL)
+	p.line("buy FESX Mar27 2000 @ 5800 for ACME")
+	p.verdict("Accept")
+	p.retype(field("price"), "581"+kb.ArrowLeft)
+	g.Must(http.StatusCreated, "POST", "/v1/trades", fesxForACME("T-1", 4500))
+	p.see("#own-reservations", "T-1")
+	p.see("#findings", "DAILY")
+	p.keys("0")
+	p.verdict("Reject", "@ 5801")
+}

@@ -61,7 +61,9 @@ async function check(work = works[0], stray = false) {
     fail(work, error);
   }
   const [current, ...others] = works;
-  const back = others.map((other) => button(`Back to ${other.sheet.name}`, () => check(other)));
+  const back = others.map((other) =>
+    button(`Back to ${other.sheet.name}`, () => check(other), '', { 'data-key': other.key }),
+  );
   result.ariaBusy = 'false';
   find('#how-to-read').hidden = !current;
   draw('#blotter-name', current?.sheet.name ?? 'Drop a blotter here');

@@ -52,7 +52,7 @@ export function combo(source, completes) {
     const latest = turns.take();
     active = -1;
     const found = await Promise.resolve(source(text)).catch(() => []); // the verdict reports a gateway that is away
-    if (!latest()) return;
+    if (!latest() || !input.isConnected) return;
     input.closest('.field')?.append(list);
     show(input, found, completes && text ? 0 : -1);
     if (central() >= 0) list.scrollTop = find(`#pick-${central()}`).offsetTop - list.clientHeight / 2;
@@ -65,7 +65,11 @@ export function combo(source, completes) {
     'aria-controls': list.id,
     oninput: ({ target }) => open(target, target.value.trim()),
     onclick: ({ target }) => open(target),
-    onfocus: ({ target }) => target.value || open(target),
+    onfocus({ target }) {
+      // A field that is removed may go without a blur, and its picks must not become this one's.
+      close(target);
+      if (!target.value) open(target);
+    },
     onblur: ({ target }) => close(target),
     onkeydown(event) {
       const { key, target } = event;

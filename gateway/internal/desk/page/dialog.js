@@ -52,6 +52,7 @@ export function ask({ title, text, watch, fields = [], editor, verb, act, other,
   /** Cancel is disabled while the dialog acts. */
   function setBusy(busy = cancel.disabled) {
     submit.disabled = busy || obstacle.textContent !== '';
+    if (instead) instead.disabled = submit.disabled;
     cancel.disabled = busy;
   }
 

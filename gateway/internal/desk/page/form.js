@@ -103,9 +103,11 @@ form.addEventListener('keydown', (event) => {
     edit('price', stepped(inputs[at].value, tick, key === 'ArrowUp'));
   }
 });
-form.oninput = find('#level').oninput = ({ target }) => {
-  const input = /** @type {HTMLInputElement} */ (target);
-  edit(input.name, valueOf(input));
-};
+for (const place of [form, find('#level')]) {
+  place.oninput = ({ target }) => {
+    const input = /** @type {HTMLInputElement} */ (target);
+    edit(input.name, valueOf(input));
+  };
+}
 find('#ticket-view').addEventListener('focusin', show);
 on(['outcome'], show);

@@ -1,4 +1,4 @@
-// Puts the page together, and moves between its views.
+// Puts the page together once the session is loaded, and moves between its views.
 
 import './accounts.js';
 import './actions.js';
@@ -38,4 +38,6 @@ addEventListener('keydown', (event) => {
 addEventListener('hashchange', followHash);
 for (const link of ['#risk-link', '#reconcile-link']) find(link).hidden = !may('risk', 'read-only');
 followHash();
+// The views have missed the first one.
+announce('poll');
 find('#line').focus();

@@ -3,7 +3,6 @@
 import { Turns, errorText } from './api.js';
 import { draw, el, find, valuesOf } from './dom.js';
 import { on, session } from './session.js';
-import './start.js';
 
 /**
  * What cannot be loaded again is greyed out under the cause: old limits must not pass for current ones.

@@ -27,9 +27,9 @@ function placed(row, index) {
 /** The gravest and most frequent first. @param {Placed[]} rows @returns {Filter[]} */
 function codeFilters(rows) {
   const all = rows.flatMap((row) => findingsOf(row.verdict).map(([reason, tone]) => ({ reason, tone, row })));
-  const named = Map.groupBy(all, ({ reason, tone }) =>
-    isSlip(reason) && tone === 'warn' ? 'MEANT_SLIP' : reason.code,
-  );
+  // A slip that rejects is a grade, and has its filter among those.
+  const coded = all.filter(({ tone }) => tone !== 'slip');
+  const named = Map.groupBy(coded, ({ reason }) => (isSlip(reason) ? 'MEANT_SLIP' : reason.code));
   const byCode = [...named].map(([code, found]) => {
     const tone = found.some((one) => one.tone === 'bad') ? 'bad' : found[0].tone;
     return { label: words(code), tone, rows: [...new Set(found.map(({ row }) => row))] };
@@ -43,7 +43,7 @@ function filtersOf(rows) {
   const graded = (label, tone) => ({ label, tone, rows: rows.filter((row) => gradeOf(row.verdict) === tone) });
   const always = [{ label: 'All', tone: '', rows }, graded('Accepted', 'good'), graded('Rejected', 'bad')];
   const corrected = { label: 'Corrected', tone: '', rows: rows.filter((row) => row.corrected) };
-  const occasional = [graded(grades.doubt, 'doubt'), corrected];
+  const occasional = [graded(grades.doubt, 'doubt'), graded(grades.slip, 'slip'), corrected];
   return [...always, ...occasional.filter((filter) => filter.rows.length > 0), ...codeFilters(rows)];
 }
 

@@ -1,4 +1,5 @@
-// Asks for a key where the gateway has keys, and loads the session. A module that imports this one waits for both.
+// The page's entry: it asks for a key where the gateway has keys, and loads the session and then the views.
+// No module may import it: before version 27, Safari mishandles a module that awaits and has several importers.
 
 import { get, messageOf } from './api.js';
 import { ask } from './dialog.js';
@@ -66,3 +67,4 @@ const leave = button('Sign out', signOut, 'small');
 if (keys_required) draw('#who', el('b', name), el('span.muted', roles.join(', ')), leave);
 on(['locked'], lock);
 await watchGateway();
+await import('./main.js');

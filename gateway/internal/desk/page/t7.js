@@ -3,7 +3,7 @@
 import { Failure, route } from './api.js';
 import { described, whileAsSeen } from './booking.js';
 import { ask } from './dialog.js';
-import { draw, find } from './dom.js';
+import { draw, el, find } from './dom.js';
 import { fieldsOf } from './draft.js';
 import { verdictBadge } from './finding.js';
 import { joined, productOfTrade, tradeText } from './format.js';
@@ -12,7 +12,7 @@ import { readBack } from './readback.js';
 import { change, may, on, session, timeText } from './session.js';
 import { openTicket } from './ticket.js';
 import { attempt } from './toast.js';
-import { badge, button, item, rowButton, table, withKey } from './widgets.js';
+import { badge, item, rowButton, table, withKey } from './widgets.js';
 
 /** @type {Record<string, [Tone, string]>} */
 const statuses = {
@@ -37,6 +37,9 @@ function entryFor({ id, trade }) {
   return session.waiting.find((w) => w.entry === id) ?? session.waiting.find(alike);
 }
 
+/** @param {Reservation} r */
+const verbFor = (r) => (entryFor(r) ? 'Approve in T7' : 'Enter in T7');
+
 /** What a request to enter can add to a trade. */
 const askable = ['counterparty', 'settlement', 'exercise', ...clearingNames];
 
@@ -50,14 +53,13 @@ function lacking(error) {
 }
 
 /**
- * The button that sends a reservation to T7, where that can be done.
  * @param {Reservation} r
  * @param {boolean} onScreen the ticket shows the trade, so nothing is asked unless there is a choice or a gap
  */
-export function entering(r, onScreen = false) {
-  if (!session.t7.enters || r.state !== 'RESERVED' || r.t7 || !may('broker', 'risk')) return undefined;
+function enter(r, onScreen) {
+  // The other firm's entry may have come or gone since the button was drawn.
   const { entry, from } = entryFor(r) ?? {};
-  const verb = entry ? 'Approve in T7' : 'Enter in T7';
+  const verb = verbFor(r);
   const goal = `Sending ${r.id} to T7`;
   const byTerms = entry && entry !== r.id && `${from} has entered a trade on these terms. Is it this one?`;
   const mayWithhold = !entry && r.publication === 'DEFERRED';
@@ -76,9 +78,17 @@ export function entering(r, onScreen = false) {
       askFor(fields, values);
     });
   }
-  if (!onScreen) return rowButton(verb, r.id, () => askFor(choices));
-  const enter = () => (mayWithhold || byTerms ? askFor(choices) : attempt(() => submit({}), goal));
-  return button(withKey(verb, 'E'), enter, 'primary', { id: 'enter' });
+  if (onScreen && !mayWithhold && !byTerms) attempt(() => submit({}), goal);
+  else askFor(choices);
+}
+
+/** The button that sends a reservation to T7, where that can be done. @param {Reservation} r */
+export function entering(r, onScreen = false) {
+  if (!session.t7.enters || r.state !== 'RESERVED' || r.t7 || !may('broker', 'risk')) return undefined;
+  if (!onScreen) return rowButton(verbFor(r), r.id, () => enter(r, false));
+  // It takes the place of Reserve, so it may get the second half of a double click on that.
+  const onclick = (/** @type {MouseEvent} */ { detail }) => detail > 1 || enter(r, true);
+  return el('button.primary', { id: 'enter', onclick }, withKey(verbFor(r), 'E'));
 }
 
 /** @param {Waiting} w @returns {Cells} */

@@ -6,7 +6,6 @@ import { exampleLines } from './examples.js';
 import { sentence } from './format.js';
 import { TicketMachine } from './machine.js';
 import { announce, now, on, session, showView, sleep } from './session.js';
-import './start.js';
 import { recall, remember } from './storage.js';
 import { button } from './widgets.js';
 import { correct } from './work.js';
