@@ -4,20 +4,21 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"slices"
+	"maps"
 	"strings"
 	"testing"
 	"unicode/utf8"
 )
 
-// audited are the groups that decide a verdict, which an auditor must be able to follow.
-var audited = []string{"validate", "limits"}
+// productSources leaves out the tests' helpers.
+func productSources(t *testing.T) map[string]string {
+	files := sources(t)
+	maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasPrefix(name, "internal/testkit/") })
+	return files
+}
 
-func TestRulesKeepTo120Columns(t *testing.T) {
-	for name, text := range sources(t) {
-		if !slices.Contains(audited, groupOf(name)) {
-			continue
-		}
+func TestTheSourceKeepsTo120Columns(t *testing.T) {
+	for name, text := range productSources(t) {
 		for i, line := range strings.Split(text, "\n") {
 			if columns := utf8.RuneCountInString(strings.ReplaceAll(line, "\t", "    ")); columns > 120 {
 				t.Errorf("%s:%d has %d columns", name, i+1, columns)
@@ -27,11 +28,8 @@ func TestRulesKeepTo120Columns(t *testing.T) {
 }
 
 // The head of an if or a switch may declare what it tests. It may not call or assign on the side.
-func TestRulesHaveOneStatementToALine(t *testing.T) {
-	for name, text := range sources(t) {
-		if !slices.Contains(audited, groupOf(name)) {
-			continue
-		}
+func TestTheSourceHasOneStatementToALine(t *testing.T) {
+	for name, text := range productSources(t) {
 		positions := token.NewFileSet()
 		file, err := parser.ParseFile(positions, name, text, 0)
 		if err != nil {
