@@ -174,8 +174,10 @@ func (b *Blotter) read(data []byte) (err error) {
 		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	}
 	isLog := fix.IsLog(text)
-	inJSON, byLine := isJSON(text)
-	areLines, surely := line.LooksLikeLines(text)
+	// Trimmed once, a file of blank lines is refused at a third of the cost.
+	filled := strings.TrimSpace(text)
+	inJSON, byLine := isJSON(filled)
+	areLines, surely := line.LooksLikeLines(filled)
 	switch {
 	case err != nil:
 		return err

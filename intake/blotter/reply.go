@@ -48,7 +48,9 @@ func (b *Blotter) ReplyJSON() ([]byte, error) {
 		Notes: seq.Map(b.Notes(), func(n Note) Note { return Note{n.Code, WithoutFlags(n.Message), n.Lines} }),
 	})
 	const usualRowBytes = 800
-	text := append(slices.Grow(head[:len(head)-1], len(b.Rows)*usualRowBytes), `,"rows":[`...)
+	// slices.Grow would clear these megabytes in one step, and the collector would stop all checks until it is done.
+	text := append(make([]byte, 0, len(head)+len(b.Rows)*usualRowBytes), head[:len(head)-1]...)
+	text = append(text, `,"rows":[`...)
 	for i := range b.Rows {
 		text = append(b.appendRow(text, &b.Rows[i]), ',')
 	}
