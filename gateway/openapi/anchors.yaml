@@ -1,5 +1,5 @@
 # The files of this folder are joined into /openapi.json, each read with this one before it.
-# openapi.go adds the reason codes, classes and trade types, and each route's roles, body limit and common refusals.
+# route_openapi.go adds the reason codes, classes and trade types, and each route's roles, body limit and common refusals.
 anchors:
   - &text {type: string}
   - &flag {type: boolean}
