@@ -54,8 +54,8 @@ var timeLayouts = [...]string{
 // ParseTime reads RFC 3339. A space may stand for the T, seconds may be left out,
 // and a time without a zone is Frankfurt time.
 func ParseTime(s string) (time.Time, error) {
-	// The layouts alone would take an hour of one digit.
-	if len(s) < 16 || s[13] != ':' || digits(s[:4]) < firstYear {
+	// The layouts alone would take an hour of one digit, a decimal comma, and offsets such as +24:00 and +01:60.
+	if len(s) < 16 || s[13] != ':' || digits(s[:4]) < firstYear || strings.Contains(s, ",") || hasOddOffset(s[16:]) {
 		return time.Time{}, errNotTime
 	}
 	s = strings.ToUpper(strings.Replace(s, " ", "T", 1))
@@ -65,4 +65,9 @@ func ParseTime(s string) (time.Time, error) {
 		}
 	}
 	return time.Time{}, errNotTime
+}
+
+func hasOddOffset(s string) bool {
+	offset := s[strings.IndexAny(s, "+-")+1:]
+	return offset != s && len(offset) >= 4 && (offset[:2] > "23" || offset[len(offset)-2:] > "59")
 }
