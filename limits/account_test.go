@@ -202,6 +202,14 @@ func TestABrokerSeesNoFigureOfTheFirm(t *testing.T) {
 	d.equal(bob.look(`{`+outright("FESX", "5800", 9000)+`}`, trade.TradeLimitExceeded).Reasons[0].Bound, 7777)
 }
 
+func TestAVersionThatNobodyCanWriteIsNotKept(t *testing.T) {
+	d := open(t, limits.Options{})
+	d.set("A", `{"product":"*"}`)
+	if kept, err := d.book.KeepRefdata(limits.Call{}, "unwritten", nil); kept || err == nil {
+		t.Errorf("kept: %v, %v", kept, err)
+	}
+}
+
 func TestTheFirmBindsACheckWithoutAnAccount(t *testing.T) {
 	d := open(t, limits.Options{})
 	plain := func(quantity int) string { return `{` + outright("FESX", "5800", quantity) + `}` }

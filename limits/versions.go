@@ -74,6 +74,9 @@ func (b *Book) storeVersion(c *Call, version string, write func(io.Writer) error
 	if first != nil || err != nil {
 		return err
 	}
+	if write == nil {
+		return errNotKept
+	}
 	// Content would be written even to a Redis that is full.
 	condition, err := b.probeStore()
 	if err != nil || condition.Unwritable != nil {

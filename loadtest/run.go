@@ -224,8 +224,8 @@ func sleepUntil(ctx context.Context, t time.Time) bool {
 func (r *run) measure(ctx context.Context, connections []rawhttp.Conn) {
 	runtime.GC() // the garbage of the preparation is not to be collected during the run
 	result := r.result
-	late := time.Since(r.StartAt)
 	before, noMetrics := r.readGauges(ctx)
+	late := time.Since(r.StartAt)
 	result.note(when(noMetrics != nil, "The gateway's memory and processor time are unknown: %v.", noMetrics),
 		when(!r.StartAt.IsZero() && late > time.Second,
 			"The run began %s after its start time.", elapsed(late.Seconds())),

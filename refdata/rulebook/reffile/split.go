@@ -2,7 +2,7 @@ package reffile
 
 import (
 	"bytes"
-	"os"
+	"io"
 
 	"github.com/tesgate/tesgate/trade"
 )
@@ -13,7 +13,18 @@ type Scan func(use func(row *Contract, line int) *CellError) error
 // ByProduct divides contracts.csv without reading its cells. It is right only for a file that tesgate wrote,
 // in which a row is one line and the product is its second cell.
 func (s *Source) ByProduct() (map[trade.ProductCode]Scan, error) {
-	text, err := os.ReadFile(s.ContractsName())
+	f, ok := s.files[contractsFile.name]
+	if !ok {
+		return nil, ErrNoContracts
+	}
+	size, err := f.Seek(0, io.SeekEnd)
+	if err == nil {
+		_, err = f.Seek(0, io.SeekStart)
+	}
+	text := make([]byte, min(size, maxFileBytes))
+	if err == nil {
+		_, err = io.ReadFull(f, text)
+	}
 	if err != nil {
 		return nil, err
 	}

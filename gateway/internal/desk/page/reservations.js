@@ -34,9 +34,11 @@ function openPanel(card, none) {
     reload();
   }
   const { reload } = panel(card, load, ({ pages, last }) => {
-    const rows = pages.flatMap((page) => page.trades.map(openRow));
+    const loaded = pages.flatMap((page) => page.trades);
+    const rows = loaded.slice(0, wanted).map(openRow);
+    const hasMore = last.next || loaded.length > wanted;
     const shown = el('span.muted', `These are the oldest ${grouped(rows.length)}.`);
-    const further = last.next && el('div.toolbar.inline', shown, button('Show more', more, 'small'));
+    const further = hasMore && el('div.toolbar.inline', shown, button('Show more', more, 'small'));
     return rows.length ? [table({ Trade: '', Due: '', '': 'buttons' }, rows), further] : none && nothing(none);
   });
   find(card).onchange = reload;
