@@ -145,10 +145,8 @@ func accepts(path string, body []byte) bool {
 func passes(t trade.Trade) bool {
 	t.Account, t.Side = accountName(0), trade.Buy
 	least := asJSON(t)
-	if t.Hedge == nil {
-		t.Quantity *= 2
-	}
-	return accepts("/v1/check", least) && accepts("/v1/check", asJSON(t))
+	t.Quantity *= 2
+	return accepts("/v1/check", least) && (t.Hedge != nil || accepts("/v1/check", asJSON(t)))
 }
 
 // passingLines leaves out those that a build finds ambiguous or rejects.

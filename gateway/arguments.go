@@ -80,14 +80,19 @@ const maxRepeats = 100
 func (a argument[T]) addTo(rt *route) {
 	rt.traits |= strict
 	rt.arguments = append(rt.arguments, a.name)
-	rt.checks = append(rt.checks, a.check)
+	rt.checks = append(rt.checks, func(text string) error {
+		_, err := a.read(text)
+		return err
+	})
 }
 
-func (a argument[T]) check(text string) error {
-	if _, err := a.parse(text); err != nil {
-		return badRequest.with("%s %.60q %v", a.name, text, err)
+// read parses a text, wherever in the request it came, and refuses a faulty one.
+func (a argument[T]) read(text string) (T, error) {
+	value, err := a.parse(text)
+	if err != nil {
+		return value, badRequest.with("%s %.60q %v", a.name, text, err)
 	}
-	return nil
+	return value, nil
 }
 
 // in returns the zero value if the argument is absent.

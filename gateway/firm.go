@@ -86,7 +86,8 @@ func (g *Gateway) keepRefdata() {
 	// This keeps the version that is in force at the start, or when the first account is set up.
 	var kept string
 	g.every(time.Second, func() {
-		if data := g.data.Status().Snapshot; data != nil && data.Version() != kept && keep(data) {
+		data := g.data.Snapshot()
+		if data != nil && data.Version() != kept && keep(data) {
 			kept = data.Version()
 		}
 	})

@@ -122,7 +122,10 @@ func (a *access) loadKeys(anyway bool) (err error) {
 	maps.DeleteFunc(ring, func(_ keys.Digest, holder *keyholder) bool {
 		return !holder.InForce(a.realTime()) || a.revokedInStore != nil && a.revokedInStore(holder.Key)
 	})
-	a.ring.Store(&ring)
+	// A new ring has every connection hash its key again.
+	if !maps.Equal(ring, *a.ring.Load()) {
+		a.ring.Store(&ring)
+	}
 	return err
 }
 

@@ -64,9 +64,11 @@ func (c *call) observeRow(r *blotter.Row) {
 	if c.decisions == nil {
 		return
 	}
-	sent, _ := json.Marshal(r.Trade) // what fails is logged as malformed, and fails the reply too
+	var sent []byte
 	if r.Fault != nil {
 		sent, _ = json.Marshal(r.Cells) // texts cannot fail
+	} else {
+		sent, _ = json.Marshal(r.Trade) // what fails is logged as malformed, and fails the reply too
 	}
 	c.record(decision{sent, wire.AppendVerdict(nil, &r.Verdict), sent == nil})
 }

@@ -38,9 +38,9 @@ type archiving struct {
 }
 
 func archiveDay(c *call, body archiving) error {
-	date, err := trade.ParseDate(c.param)
+	date, err := dayArg.read(c.param)
 	if err != nil {
-		return dayArg.check(c.param)
+		return err
 	}
 	archive := limits.Archive{Day: date, Entries: body.Entries, SHA256: body.SHA256}
 	return c.answer(c.book.Archive(c.caller, archive, body.IncludeOpen))

@@ -62,7 +62,7 @@ type newLimits struct {
 
 // newLimits holds limits to the products of the reference data.
 func (c *call) newLimits() *newLimits {
-	data := c.data.Status().Snapshot
+	data := c.data.Snapshot()
 	today := trade.DayOf(c.caller.Now)
 	n := &newLimits{map[trade.Account][]limits.Limit{}, limits.SetOptions{
 		Entry: map[trade.Account]trade.Clearing{}, ClearingAccounts: map[trade.Account][]string{},

@@ -103,10 +103,11 @@ type releasing struct {
 func release(c *call, body releasing) error {
 	o := limits.ReleaseOptions{T7Error: cmp.Or(body.T7Error, t7ErrorArg.in(c)), IfState: ifStateArg.in(c)}
 	if body.IfState != "" {
-		if err := ifStateArg.check(body.IfState); err != nil {
+		state, err := ifStateArg.read(body.IfState)
+		if err != nil {
 			return err
 		}
-		o.IfState, _ = ifStateArg.parse(body.IfState)
+		o.IfState = state
 	}
 	// If T7 does not delete a pending entry, risk can still release it with a reason.
 	if c.isPendingInT7(o.IfState) {

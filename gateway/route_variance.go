@@ -11,7 +11,7 @@ func convertVariance(c *call) error {
 	if err := c.decode(&request); err != nil {
 		return err
 	}
-	constant := c.data.Status().Snapshot.Parameter(refdata.VarianceConstant, trade.DayOf(c.caller.Now))
+	constant := c.data.Snapshot().Parameter(refdata.VarianceConstant, trade.DayOf(c.caller.Now))
 	result, err := variance.Convert(request, constant)
 	return c.answer(result, invalid(err))
 }

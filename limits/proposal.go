@@ -61,7 +61,8 @@ func (tx *txn) change(c *Call, changes ...Change) error {
 		return nil
 	}
 	waiting := slices.DeleteFunc(tx.allProposals(), func(p Proposal) bool { return p.State != Waiting })
-	again := slices.IndexFunc(waiting, func(p Proposal) bool { return jsonOf(p.Changes) == jsonOf(changes) })
+	asked := jsonOf(changes)
+	again := slices.IndexFunc(waiting, func(p Proposal) bool { return jsonOf(p.Changes) == asked })
 	switch {
 	case again >= 0:
 		// The first asker stays, and asking for the same is no approval of it.

@@ -145,9 +145,14 @@ func (r *Result) total() {
 		r.Latency.add(p.Latency)
 	}
 	r.Rate = tenths(float64(r.Due-r.Errors) / r.DurationS)
+	n := len(r.Memory)
+	if n < leastSamples {
+		return
+	}
 	// The first fifth is the warm-up.
-	if n := len(r.Memory); n >= leastSamples && medianBytes(r.Memory[n/5:2*n/5]) > 0 {
-		r.MemoryGrowthPercent = new(tenths((medianBytes(r.Memory[4*n/5:])/medianBytes(r.Memory[n/5:2*n/5]) - 1) * 100))
+	early := medianBytes(r.Memory[n/5 : 2*n/5])
+	if early > 0 {
+		r.MemoryGrowthPercent = new(tenths((medianBytes(r.Memory[4*n/5:])/early - 1) * 100))
 	}
 }
 

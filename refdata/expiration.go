@@ -213,7 +213,7 @@ func (e *Expiration) Series(i int) Series {
 		return s
 	}
 	if c.Settlement.Valid {
-		s.Settlement = (trade.Figure{Value: c.Settlement.Price, Mark: e.mark})
+		s.Settlement = trade.Figure{Value: c.Settlement.Price, Mark: e.mark}
 		if c.Estimated {
 			s.Settlement.Mark = trade.Estimated
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tesgate/tesgate/internal/cells"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/refdata/rulebook/reffile"
 	"github.com/tesgate/tesgate/refdata/rulebook/strategies"
@@ -72,10 +73,6 @@ type listingKey struct {
 
 const differsInExpiry = "%v differs from %v in an earlier row of the same expiry"
 
-func faultIn(column, format string, args ...any) *reffile.CellError {
-	return &reffile.CellError{Column: column, Err: fmt.Errorf(format, args...)}
-}
-
 func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 	l := b.last
 	if l == nil || l.expiry != c.Expiry || l.date != c.Date || l.product != c.Product {
@@ -88,17 +85,19 @@ func (b *builder) add(c *reffile.Contract, line int) *reffile.CellError {
 	}
 	switch {
 	case len(l.rows) > 0 && (l.rows[0].right == strategies.Future) != (c.PutCall == ""):
-		return faultIn("put_call", "%s cannot be both a future and an option; see line %d", c.Product, l.rows[0].line)
+		return cells.Fault("put_call", "%s cannot be both a future and an option; see line %d",
+			c.Product, l.rows[0].line)
 	case c.LastTradingDay != 0 && c.LastTradingDay != l.lastTradingDay:
-		return faultIn("last_trading_day",
+		return cells.Fault("last_trading_day",
 			"%s differs from %s in line %d, of the same expiry; a weekly contract takes its date as its expiry",
 			c.LastTradingDay, l.lastTradingDay, l.rows[0].line)
 	case c.ExpirationDate != 0 && c.ExpirationDate < l.lastTradingDay:
-		return faultIn("expiration_date", "%s is before the last trading day, %s", c.ExpirationDate, l.lastTradingDay)
+		return cells.Fault("expiration_date", "%s is before the last trading day, %s",
+			c.ExpirationDate, l.lastTradingDay)
 	case c.ExpirationDate != 0 && l.expirationDate != 0 && c.ExpirationDate != l.expirationDate:
-		return faultIn("expiration_date", differsInExpiry, c.ExpirationDate, l.expirationDate)
+		return cells.Fault("expiration_date", differsInExpiry, c.ExpirationDate, l.expirationDate)
 	case c.ExpiryIndex != 0 && l.index != 0 && c.ExpiryIndex != l.index:
-		return faultIn("expiry_index", differsInExpiry, c.ExpiryIndex, l.index)
+		return cells.Fault("expiry_index", differsInExpiry, c.ExpiryIndex, l.index)
 	}
 	l.index = cmp.Or(l.index, c.ExpiryIndex)
 	if c.ExpirationDate > l.lastTradingDay {
@@ -124,19 +123,19 @@ func (b *builder) listingOf(c *reffile.Contract) (*listing, *reffile.CellError) 
 	t, described := b.terms(rows, c.Date)
 	if c.Expiry.IsDate() {
 		l.lastTradingDay = cmp.Or(l.lastTradingDay, c.Expiry.Date())
-	} else if c.Expiry != 0 {
-		l.lastTradingDay = cmp.Or(l.lastTradingDay, lastTradingDay(t.LastDayRule, c.Expiry))
+	} else if c.Expiry != 0 && l.lastTradingDay == 0 {
+		l.lastTradingDay = lastTradingDay(t.LastDayRule, c.Expiry)
 	}
 	classed := t.Class != trade.OtherFuture && t.Class != trade.OtherOption
 	listed := len(rows.listings) > 0
 	switch {
 	case described && (classed || listed) && t.Class.IsOption() != (c.PutCall != ""):
-		return nil, faultIn("put_call",
+		return nil, cells.Fault("put_call",
 			"%s is of class %s: put_call and strike are for options, and every option needs them", code, t.Class)
 	case c.Expiry == 0 && t.LastDayRule != "", listed && (rows.listings[0].expiry == 0) != (c.Expiry == 0):
-		return nil, faultIn("expiry", "%s expires, so each of its rows needs an expiry", code)
+		return nil, cells.Fault("expiry", "%s expires, so each of its rows needs an expiry", code)
 	case c.Expiry != 0 && l.lastTradingDay == 0:
-		return nil, faultIn("last_trading_day", "last_trading_day is empty, and no rule gives it for %s", code)
+		return nil, cells.Fault("last_trading_day", "last_trading_day is empty, and no rule gives it for %s", code)
 	}
 	b.listings[listingKey{l.product, l.expiry, l.date}], rows.listings = l, append(rows.listings, l)
 	return l, nil

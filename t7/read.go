@@ -3,9 +3,9 @@ package t7
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/refdata"
 	"github.com/tesgate/tesgate/t7/eti"
 	"github.com/tesgate/tesgate/trade"
@@ -46,9 +46,7 @@ func (l Listing) Whole(t *Trade) (trade.Trade, error) {
 // Executions returns each of our sides that stream 8 has reported in full.
 func (l Listing) Executions(t *Trade) (executions []trade.Trade, err error) {
 	// A preliminary trade is reported again with its final price.
-	fills := slices.DeleteFunc(slices.Clone(t.fills), func(fill *eti.Message) bool {
-		return fill.TradeReportType != t.fills[0].TradeReportType
-	})
+	fills := seq.Filter(t.fills, func(m *eti.Message) bool { return m.TradeReportType == t.fills[0].TradeReportType })
 	legs := map[uint32][]*eti.Message{}
 	for _, fill := range fills {
 		side := []*eti.Message{fill}

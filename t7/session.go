@@ -182,9 +182,13 @@ func answerTo(request, answer *eti.Message) (*eti.Message, error) {
 	case request.Template.Answer():
 		return answer, nil
 	case eti.Reject:
-		return nil, &eti.Refusal{Reason: answer.SessionRejectReason, Text: answer.VarText}
+		return nil, refusalIn(answer)
 	}
 	return nil, fmt.Errorf("T7 answered %s with %s", request.Template, answer.Template)
+}
+
+func refusalIn(reject *eti.Message) *eti.Refusal {
+	return &eti.Refusal{Reason: reject.SessionRejectReason, Text: reject.VarText}
 }
 
 // notSent is an ErrNotSent in the words of its cause.
@@ -263,7 +267,7 @@ func (s *Session) read() error {
 		}
 		if m.Template == eti.Reject && m.SessionStatus == eti.LoggedOut {
 			// Not as a refusal, since it refuses one request only, and the others' fate is unknown.
-			return fmt.Errorf("T7 ended the session: %s (T7's code %d)", m.VarText, m.SessionRejectReason)
+			return errors.New("T7 ended the session: " + refusalIn(m).Error())
 		}
 	}
 }

@@ -32,13 +32,14 @@ func ParseDate(s string) (Date, error) {
 	return e.Date(), nil
 }
 
-func (d Date) utc() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
+// UTC returns the midnight in UTC that begins d.
+func (d Date) UTC() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
 
 // Parts returns the year, month and day.
-func (d Date) Parts() (year int, month time.Month, day int) { return d.utc().Date() }
+func (d Date) Parts() (year int, month time.Month, day int) { return d.UTC().Date() }
 
 // Weekday returns the day of the week.
-func (d Date) Weekday() time.Weekday { return d.utc().Weekday() }
+func (d Date) Weekday() time.Weekday { return d.UTC().Weekday() }
 
 // Expiry returns d as the expiry of a weekly, daily or flexible contract.
 func (d Date) Expiry() Expiry {

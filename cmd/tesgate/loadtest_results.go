@@ -1,13 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -93,11 +93,11 @@ func saveLoadtestFile(path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
-	var content strings.Builder
+	var content bytes.Buffer
 	if err := write(&content); err != nil {
 		return err
 	}
-	return os.WriteFile(path, []byte(content.String()), 0o644)
+	return os.WriteFile(path, content.Bytes(), 0o644)
 }
 
 // judgesResults completes a command that reads results, merges them if there are several, and judges anew.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tesgate/tesgate/internal/atomicfile"
+	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/internal/table"
 	"github.com/tesgate/tesgate/trade"
 )
@@ -52,19 +53,15 @@ func (l listing[T]) write(out io.Writer, format string, items []T) error {
 	}
 	columns := newColumns(out)
 	oneLine := strings.NewReplacer("\t", " ", "\n", " ")
-	fmt.Fprint(columns, l.header)
+	shown := func(cell string) string { return oneLine.Replace(table.Printable(cell)) }
+	fmt.Fprintln(columns, l.header)
 	for _, item := range items {
 		cells, further := l.row(item)
-		before := "\n"
-		for i, cell := range append(cells, further...) {
-			if i >= len(cells) {
-				before = "\n" + strings.Repeat("\t", len(cells)-1)
-			}
-			fmt.Fprint(columns, before, oneLine.Replace(table.Printable(cell)))
-			before = "\t"
+		fmt.Fprintln(columns, strings.Join(seq.Map(cells, shown), "\t"))
+		for _, line := range further {
+			fmt.Fprintln(columns, strings.Repeat("\t", len(cells)-1)+shown(line))
 		}
 	}
-	fmt.Fprintln(columns)
 	return columns.Flush()
 }
 

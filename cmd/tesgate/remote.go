@@ -88,11 +88,11 @@ func get[Answer any](c *command, path string, query url.Values) (Answer, error) 
 
 // send makes a change, once.
 func send[Answer, Body any](c *command, method, path string, body Body) (answer Answer, err error) {
-	text, err := json.Marshal(body)
+	gateway, err := c.gateway()
 	if err != nil {
 		return answer, err
 	}
-	return call[Answer](c, apiclient.Request{Method: method, Path: path, Body: text})
+	return apiclient.Send[Answer](c.Context(), gateway, method, path, body)
 }
 
 // upload posts a file to a route that may be given it twice.

@@ -197,11 +197,20 @@ func (d *Data) Current() (*validate.Validator, *refdata.Market) {
 	return nil, nil
 }
 
+// Snapshot is the version in force, or nil until one is loaded.
+func (d *Data) Snapshot() *refdata.Snapshot {
+	v := d.version.Load()
+	if v == nil {
+		return nil
+	}
+	return v.snapshot
+}
+
 // Loaded is false only while the gateway waits for a first version to be published.
 func (d *Data) Loaded() bool { return d.version.Load() != nil }
 
 // IsDemo reports whether the version in force has made-up prices.
-func (d *Data) IsDemo() bool { return d.Loaded() && d.version.Load().snapshot.IsDemo() }
+func (d *Data) IsDemo() bool { return d.Loaded() && d.Snapshot().IsDemo() }
 
 func (d *Data) today() trade.Date { return trade.DayOf(d.clock()) }
 

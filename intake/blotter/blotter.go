@@ -177,13 +177,14 @@ func (b *Blotter) read(data []byte) (err error) {
 	// Trimmed once, a file of blank lines is refused at a third of the cost.
 	filled := strings.TrimSpace(text)
 	inJSON, byLine := isJSON(filled)
-	areLines, surely := line.LooksLikeLines(filled)
 	switch {
 	case err != nil:
 		return err
 	case inJSON && (!isLog || priceKey.MatchString(text)): // a logger may wrap each FIX message in JSON
 		return b.readJSON(text, byLine)
-	case surely && !isLog:
+	}
+	areLines, surely := line.LooksLikeLines(filled)
+	if surely && !isLog {
 		return b.readLines(text)
 	}
 	sheet, err := b.openSheet(data)

@@ -168,11 +168,14 @@ func (b *Blotter) markUnstated() {
 		}
 		return said
 	}
-	path := "status"
-	if saidIn("status") == nil && saidIn("action") != nil {
-		path = "action"
+	path, said := "status", saidIn("status")
+	if said == nil {
+		said = saidIn("action")
+		if said != nil {
+			path = "action"
+		}
 	}
-	if said := saidIn(path); b.has(path) && (said == nil || slices.Contains(said, Executed)) {
+	if b.has(path) && (said == nil || slices.Contains(said, Executed)) {
 		for i := range b.Rows {
 			b.Rows[i].Reported.Unstated = seq.If(b.cell(&b.Rows[i], path) == "", path)
 		}

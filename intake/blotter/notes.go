@@ -195,11 +195,12 @@ func (b *Blotter) findings(of func(*Row) []trade.Reason, kind func(*trade.Reason
 	places := map[[3]string]int{}
 	for i := range b.Rows {
 		for _, reason := range of(&b.Rows[i]) {
-			if _, seen := places[kind(&reason)]; !seen {
-				places[kind(&reason)] = len(all)
+			key := kind(&reason)
+			if _, seen := places[key]; !seen {
+				places[key] = len(all)
 				all = append(all, finding{Reason: reason})
 			}
-			f := &all[places[kind(&reason)]]
+			f := &all[places[key]]
 			f.lines = append(f.lines, b.Rows[i].Line)
 			f.varies = f.varies || reason.Message != f.Message
 		}

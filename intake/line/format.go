@@ -62,7 +62,7 @@ func legsAsWords(legs []trade.Leg) (words string) {
 func plain(price trade.Price) string { return table.Unambiguous(price.String()) }
 
 func asWords(c trade.Contract) string {
-	month := seq.If(c.Expiry != 0, dateOf(c.Expiry).Format(seq.If(c.Expiry.IsDate(), "02")+"Jan06"))
+	month := seq.If(c.Expiry != 0, c.Expiry.Date().UTC().Format(seq.If(c.Expiry.IsDate(), "02")+"Jan06"))
 	strike := seq.If(c.PutCall != "", fmt.Sprintf("%s%.1s", plain(c.Strike), c.PutCall))
 	return seq.Join(" ", string(c.Product), month, seq.If(c.Flex, "flex"), strike, versionInWords(c), string(c.ISIN))
 }

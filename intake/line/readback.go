@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tesgate/tesgate/internal/seq"
 	"github.com/tesgate/tesgate/trade"
@@ -96,10 +95,8 @@ func legsInWords(own trade.Side, legs []trade.Leg, quantity trade.Quantity) stri
 func counted(quantity trade.Quantity) string { return grouped(quantity.String()) }
 
 func monthInWords(e trade.Expiry) string {
-	return seq.If(e != 0, dateOf(e).Format(seq.If(e.IsDate(), "2 ")+"January 2006"))
+	return seq.If(e != 0, e.Date().UTC().Format(seq.If(e.IsDate(), "2 ")+"January 2006"))
 }
-
-func dateOf(e trade.Expiry) time.Time { return time.Unix(int64(e.Date())*24*60*60, 0).UTC() }
 
 // does returns the verb for what the trade's side does, given what the buyer does.
 func does(own, buyers trade.Side) string {

@@ -112,7 +112,8 @@ func (r *reader) named(s *line.Series, option bool) (trade.ProductCode, *line.Fa
 		meant = append(meant, r.ofKind(r.forShare(s.Symbol, family), option))
 	}
 	isOfKind := func(code trade.ProductCode) bool {
-		return r.find(code) != nil && r.find(code).Class.IsOption() == option
+		p := r.find(code)
+		return p != nil && p.Class.IsOption() == option
 	}
 	if fitting := seq.Filter(meant, isOfKind); fitting != nil {
 		meant = fitting

@@ -148,7 +148,7 @@ func (r *Reader) readRow(present []int, above []string) (kept bool, err error) {
 }
 
 // Fault is an error in the named column of the row that is being used.
-func Fault(column, format string, args ...any) error {
+func Fault(column, format string, args ...any) *table.Error {
 	return &table.Error{Column: column, Err: fmt.Errorf(format, args...)}
 }
 

@@ -194,7 +194,8 @@ const currencyHeaders = "currency cur ccy"
 // Eurex writes more fields than the header has, and a row whose fields have slipped shows by its currency.
 func readGroups(b *batch, in input) error {
 	b.kind = "Eurex's product list with groups"
-	if in.has(minimumHeaders) {
+	hasSizes := in.has(minimumHeaders)
+	if hasSizes {
 		b.kind = "a product list with groups and block sizes"
 	}
 	var s spec
@@ -219,7 +220,7 @@ func readGroups(b *batch, in input) error {
 		}
 		p := b.productOf(&s)
 		p.Currency = unit
-		if isLong && in.has(minimumHeaders) {
+		if isLong && hasSizes {
 			b.note("block sizes left out: their rows have more fields than the header", p.Product)
 		} else if size != "" {
 			p.MinBlock, err = parseBlockSize(size)

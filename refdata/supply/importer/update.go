@@ -121,9 +121,12 @@ func (m *merger) enoughRules(batches []*batch, chosen codes) error {
 		return err
 	}
 	for _, b := range batches {
-		held := len(seq.Filter(m.data.Profiles, func(p reffile.Profile) bool {
-			return p.Source == b.source && p.InForce(b.day) && (len(chosen) == 0 || chosen[p.Product])
-		}))
+		held := 0
+		for _, p := range m.data.Profiles {
+			if p.Source == b.source && p.InForce(b.day) && (len(chosen) == 0 || chosen[p.Product]) {
+				held++
+			}
+		}
 		switch {
 		case b.source == profilesSource && farSmaller(len(b.profiles), held):
 			return fmt.Errorf("%s gives %s, against %s held: %w",

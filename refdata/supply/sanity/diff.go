@@ -193,7 +193,8 @@ func (d *DayDiff) profiles(was, is *refdata.Product) {
 		for _, instrument := range instruments {
 			for n, tier := range tiers {
 				a, b := was.Profile(tradeType, instrument, tier), is.Profile(tradeType, instrument, tier)
-				if minimum(a) == minimum(b) && slices.Equal(a.Ticks, b.Ticks) {
+				sameMinimum := a.MinQuantity == b.MinQuantity && a.MinNonPrimary == b.MinNonPrimary
+				if sameMinimum && slices.Equal(a.Ticks, b.Ticks) {
 					continue
 				}
 				what := fmt.Sprintf("%s %s", tradeType, strings.ToLower(string(instrument)))

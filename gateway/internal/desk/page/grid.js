@@ -55,9 +55,11 @@ function line(row, at) {
   return el('tr', { ...state, onclick: () => select(at), ondblclick: () => grid.open(row.index) }, cells);
 }
 
+const firstDrawn = () => Math.max(Math.floor(top / rowHeight) - spareRows, 0);
+
 function drawGrid() {
   const { columns, rows } = grid;
-  const first = Math.max(Math.floor(top / rowHeight) - spareRows, 0);
+  const first = firstDrawn();
   const inSight = rows.slice(first, first + Math.ceil(port.clientHeight / rowHeight) + 2 * spareRows);
   const state = { 'aria-rowcount': rows.length + 1, 'aria-activedescendant': selected >= 0 && `row-${selected}` };
   const table = el('table', { role: 'grid', tabindex: '0', 'aria-label': 'Verdicts by row', ...state }, [
@@ -84,8 +86,9 @@ port.addEventListener('keydown', (event) => {
   event.preventDefault();
 });
 port.onscroll = () => {
-  if (port.clientHeight === 0 || port.scrollTop === top) return;
+  if (port.clientHeight === 0) return;
+  const before = firstDrawn();
   top = port.scrollTop;
-  drawGrid();
+  if (firstDrawn() !== before) drawGrid();
 };
 new ResizeObserver(() => scroll()).observe(port);

@@ -117,8 +117,9 @@ function verdictLanes({ bounds: { price_low: low, price_high: high } = {}, t7_bo
  * @param {Lane[]} lanes @param {Price} [price]
  */
 function scaleOf(lanes, price) {
-  const least = Number(endsOf(lanes)[0]);
-  const most = Number(endsOf(lanes).at(-1));
+  const ends = endsOf(lanes);
+  const least = Number(ends[0]);
+  const most = Number(ends.at(-1));
   const width = most - least || Math.abs(most) / 50 || 1;
   const pinned = (/** @type {number} */ value) => Math.min(Math.max(value, least - width / 2), most + width / 2);
   const shown = pinned(Number(price ?? least));

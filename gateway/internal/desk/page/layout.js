@@ -183,8 +183,11 @@ function usualSections(draft) {
   }).map(([title, rows]) => ({ title, rows: rows.filter(({ fields }) => fields.length) }));
 }
 
+/** @param {Section[]} sections */
+const fieldsIn = (sections) => sections.flatMap(({ rows }) => rows.flatMap(({ fields }) => fields));
+
 /** @param {Fields} draft */
-export const usualFields = (draft) => usualSections(draft).flatMap(({ rows }) => rows.flatMap(({ fields }) => fields));
+export const usualFields = (draft) => fieldsIn(usualSections(draft));
 
 /** The paths of the fields that a whole trade needs, and that are empty. @param {Fields} draft */
 export const missingFields = (draft) =>
@@ -195,10 +198,11 @@ const shownElsewhere = ['type', 'market.last', 'market.expiry', 'replaces', 'var
 
 /** All sections. What else a line or a blotter's row brought is shown too, since it is sent. @param {Fields} draft */
 export function sectionsOf(draft) {
-  const placed = new Set([...shownElsewhere, ...usualFields(draft).map(({ name }) => name)]);
+  const usual = usualSections(draft);
+  const placed = new Set([...shownElsewhere, ...fieldsIn(usual).map(({ name }) => name)]);
   const others = Object.keys(draft)
     .filter((path) => !placed.has(path))
     .map((name) => ({ name, label: capitalised(fieldName(name)), type: kinds[lastStep(name)]?.type }));
   const rest = { title: 'Other fields', rows: others.length ? [row('Other fields', others)] : [] };
-  return [...usualSections(draft), rest].filter(({ rows }) => rows.length);
+  return [...usual, rest].filter(({ rows }) => rows.length);
 }

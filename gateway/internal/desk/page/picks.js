@@ -90,13 +90,13 @@ async function accounts(text, otherSide) {
 
 /** The attributes that give a field its list, if it has one. @param {string} path @param {Fields} draft */
 export function picksFor(path, draft) {
+  const step = lastStep(path);
   const prefix = path.slice(0, path.lastIndexOf('.') + 1);
+  if (step === 'product') return combo(products, true);
+  if (step === 'account') return combo((text) => accounts(text, prefix !== ''), false);
+  if (step !== 'expiry' && step !== 'strike') return undefined;
+  const listed = !draft[`${prefix}flex`] && productOf(draft, prefix);
+  if (step === 'expiry') return combo((text) => (listed ? expiries(listed.product, text) : []), true);
   const month = draft[`${prefix}expiry`] ?? '';
-  const listed = /^(expiry|strike)$/.test(lastStep(path)) && !draft[`${prefix}flex`] && productOf(draft, prefix);
-  return {
-    product: combo(products, true),
-    expiry: combo((text) => (listed ? expiries(listed.product, text) : []), true),
-    strike: combo((text) => (listed ? strikes(listed.product, month, text) : []), false),
-    account: combo((text) => accounts(text, prefix !== ''), false),
-  }[lastStep(path)];
+  return combo((text) => (listed ? strikes(listed.product, month, text) : []), false);
 }
